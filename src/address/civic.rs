@@ -1,0 +1,224 @@
+//! The address value itself.
+
+use std::fmt;
+use std::ops::Range;
+
+use compact_str::CompactString;
+use serde::de::{MapAccess, Visitor};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use smallvec::SmallVec;
+
+use super::{Element, ElementSet, text};
+
+/// A civic address, or any part of one.
+///
+/// An element is omitted, blank (`""`, which asserts that there is no value) or filled. Values are
+/// [cleaned](text::clean) on the way in and share one buffer, so an address costs one allocation.
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+pub struct Address {
+    present: ElementSet,
+    text: String,
+    /// Where each present element's value ends in `text`.
+    ends: SmallVec<[u32; 10]>,
+}
+
+impl Address {
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// An empty address with room for a typical whole one.
+    pub fn roomy() -> Self {
+        Self { text: String::with_capacity(96), ..Self::default() }
+    }
+
+    /// `None` when the element is omitted.
+    pub fn get(&self, element: Element) -> Option<&str> {
+        self.present.contains(element).then(|| &self.text[self.span(self.rank(element))])
+    }
+
+    /// `""` when the element is omitted or blank.
+    pub fn value(&self, element: Element) -> &str {
+        self.get(element).unwrap_or_default()
+    }
+
+    /// Whether the element has a value that is not blank.
+    pub fn has(&self, element: Element) -> bool {
+        !self.value(element).is_empty()
+    }
+
+    pub fn number(&self) -> Option<u32> {
+        text::whole_number(self.value(Element::Hno))
+    }
+
+    /// The elements that are filled or blank.
+    pub fn present(&self) -> ElementSet {
+        self.present
+    }
+
+    pub fn filled(&self) -> ElementSet {
+        self.iter().filter(|(_, value)| !value.is_empty()).map(|(element, _)| element).collect()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.present.is_empty()
+    }
+
+    /// The present elements, in testing order.
+    pub fn iter(&self) -> impl Iterator<Item = (Element, &str)> + Clone {
+        self.present.iter().enumerate().map(|(rank, element)| (element, &self.text[self.span(rank)]))
+    }
+
+    pub fn set(&mut self, element: Element, value: &str) {
+        self.set_clean(element, &text::clean(value));
+    }
+
+    /// Sets the element unless `value` is blank, as records do: they have no use for asserted blanks.
+    pub fn fill(&mut self, element: Element, value: &str) {
+        let value = text::clean(value);
+        if !value.is_empty() {
+            self.set_clean(element, &value);
+        }
+    }
+
+    /// Adds words to the end of an element's value.
+    pub fn append(&mut self, element: Element, words: &str) {
+        match self.value(element) {
+            "" => self.fill(element, words),
+            earlier => self.set(element, &format!("{earlier} {words}")),
+        }
+    }
+
+    /// Copies every present element of `other` over this address.
+    pub fn overlay(&mut self, other: &Self) {
+        for (element, value) in other.iter() {
+            self.set_clean(element, value);
+        }
+    }
+
+    pub fn remove(&mut self, element: Element) {
+        if self.present.contains(element) {
+            self.set_clean(element, "");
+            self.ends.remove(self.rank(element));
+            self.present = self.present.without(element);
+        }
+    }
+
+    /// A copy with only these elements.
+    pub fn select(&self, elements: ElementSet) -> Self {
+        let mut part = Self::new();
+        part.copy_from(self, elements);
+        part
+    }
+
+    /// Becomes [`source.select(elements)`](Self::select), reusing this address's buffer.
+    pub fn copy_from(&mut self, source: &Self, elements: ElementSet) {
+        self.present = source.present & elements;
+        self.text.clear();
+        self.ends.clear();
+        for element in self.present.iter() {
+            self.text.push_str(source.value(element));
+            self.ends.push(self.text.len() as u32);
+        }
+    }
+
+    fn set_clean(&mut self, element: Element, value: &str) {
+        let rank = self.rank(element);
+        if rank == self.ends.len() {
+            self.text.push_str(value);
+            self.ends.push(self.text.len() as u32);
+        } else {
+            if !self.present.contains(element) {
+                self.ends.insert(rank, self.span(rank).start as u32);
+            }
+            let old = self.span(rank);
+            for end in &mut self.ends[rank..] {
+                *end = (*end as usize - old.len() + value.len()) as u32;
+            }
+            self.text.replace_range(old, value);
+        }
+        self.present = self.present.with(element);
+    }
+
+    fn rank(&self, element: Element) -> usize {
+        self.present.before(element).len()
+    }
+
+    fn span(&self, rank: usize) -> Range<usize> {
+        let start = rank.checked_sub(1).map_or(0, |previous| self.ends[previous]);
+        start as usize..self.ends[rank] as usize
+    }
+}
+
+impl<T: AsRef<str>> FromIterator<(Element, T)> for Address {
+    fn from_iter<I: IntoIterator<Item = (Element, T)>>(values: I) -> Self {
+        let mut address = Self::new();
+        for (element, value) in values {
+            address.set(element, value.as_ref());
+        }
+        address
+    }
+}
+
+impl fmt::Debug for Address {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_map().entries(self.iter().map(|(element, value)| (element.name(), value))).finish()
+    }
+}
+
+impl Serialize for Address {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_map(self.iter())
+    }
+}
+
+/// The strict form, for what this program wrote. Requests are read leniently in `wire`.
+impl<'de> Deserialize<'de> for Address {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        struct Elements;
+
+        impl<'de> Visitor<'de> for Elements {
+            type Value = Address;
+
+            fn expecting(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+                formatter.write_str("an object of civic address elements")
+            }
+
+            fn visit_map<M: MapAccess<'de>>(self, mut map: M) -> Result<Address, M::Error> {
+                let mut address = Address::roomy();
+                while let Some((element, value)) = map.next_entry::<Element, CompactString>()? {
+                    address.set(element, &value);
+                }
+                Ok(address)
+            }
+        }
+
+        deserializer.deserialize_map(Elements)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeMap;
+
+    use super::*;
+
+    #[test]
+    fn behaves_like_an_ordered_map_under_random_changes() {
+        let mut random = fastrand::Rng::with_seed(1);
+        let (mut address, mut model) = (Address::new(), BTreeMap::new());
+        for _ in 0..5_000 {
+            let element = Element::ALL[random.usize(..Element::ALL.len())];
+            if random.u8(..3) == 0 {
+                address.remove(element);
+                model.remove(&element);
+            } else {
+                let value = ["", "a", "Côte", "a longer value"][random.usize(..4)];
+                address.set(element, value);
+                model.insert(element, value);
+            }
+            assert!(address.iter().eq(model.iter().map(|(&element, &value)| (element, value))));
+            assert_eq!(address.get(element), model.get(&element).copied());
+        }
+    }
+}

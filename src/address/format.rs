@@ -1,0 +1,151 @@
+//! Writing an address on one line, the way people say it.
+
+use super::Element::{self, *};
+use super::{Address, text, vocabulary};
+
+impl Address {
+    /// For example `30 Aberdeen Avenue, Apartment 2, Cambridge, MA 02138`.
+    pub fn one_line(&self) -> String {
+        let mut line = Line(String::with_capacity(96));
+        for element in [Site, Subsite] {
+            line.push(", ", self.value(element));
+        }
+        if self.value(Bld).len() > 3 {
+            line.push(", ", self.value(Bld));
+        }
+        line.push(", ", self.value(Mp));
+        let before_street = line.push_number(self);
+        line.push_street(before_street, self);
+        line.push_interior(self);
+
+        let town = if self.has(A3) || self.has(A4) { A3 } else { Pcn };
+        for element in [A5, A4, town] {
+            line.push(", ", self.value(element));
+        }
+        if !(self.has(A4) || self.has(town)) {
+            line.push(", ", self.value(A2));
+        }
+        line.push(", ", self.value(A1));
+        line.push(if self.has(A1) { " " } else { ", " }, self.value(Pc));
+        if self.has(Pc) {
+            line.push("-", self.value(Pce));
+        }
+        line.0
+    }
+
+    /// The complete street name, such as `North Avenue of the Americas`.
+    pub fn street_line(&self) -> String {
+        let mut line = Line(String::new());
+        line.push_street("", self);
+        line.0
+    }
+
+    /// The complete house number, such as `194-03½`.
+    pub fn number_line(&self) -> String {
+        let mut line = Line(String::new());
+        line.push_number(self);
+        line.0
+    }
+}
+
+struct Line(String);
+
+impl Line {
+    fn push(&mut self, separator: &str, value: &str) {
+        if !value.is_empty() {
+            if !self.0.is_empty() {
+                self.0.push_str(separator);
+            }
+            self.0.push_str(value);
+        }
+    }
+
+    /// Returns the separator that the street needs after it.
+    fn push_number(&mut self, address: &Address) -> &'static str {
+        let (prefix, number, suffix) = (address.value(Hnp), address.value(Hno), address.value(Hns));
+        if number.is_empty() {
+            return ", ";
+        }
+        if address.has(Hnc) {
+            self.push(", ", address.value(Hnc));
+            return " ";
+        }
+        self.push(", ", prefix);
+        let before_number = match prefix {
+            "" => ", ",
+            _ if text::whole_number(prefix).is_some() => "-",
+            _ => "",
+        };
+        self.push(before_number, number);
+        // A space keeps `12 1/2` from reading as 121/2, and `12 Rear` from reading as one word.
+        let stands_apart = suffix.starts_with(|c: char| c.is_ascii_digit()) || suffix.chars().count() > 2;
+        self.push(if stands_apart { " " } else { "" }, suffix);
+        " "
+    }
+
+    fn push_street(&mut self, mut separator: &str, address: &Address) {
+        for element in Element::SPOKEN_STREET {
+            let value = address.value(element);
+            if !value.is_empty() {
+                self.push(separator, value);
+                separator = if element == Stps && value.ends_with(['\'', '’']) { "" } else { " " };
+            }
+        }
+    }
+
+    fn push_interior(&mut self, address: &Address) {
+        if address.value(Bld).len() <= 3 {
+            self.push_labelled("Building", address.value(Bld));
+        }
+        self.push_labelled("Wing", address.value(Wing));
+        self.push_labelled("Floor", address.value(Flr));
+        self.push_labelled("Unit", address.value(Unit));
+        if address.has(UnitPretype) {
+            self.push(", ", address.value(UnitPretype));
+            self.push(" ", address.value(UnitValue));
+        } else {
+            self.push_labelled("Unit", address.value(UnitValue));
+        }
+        for (label, element) in [("Room", Room), ("Section", Section), ("Row", Row), ("Seat", Seat)] {
+            self.push_labelled(label, address.value(element));
+        }
+        self.push(", ", address.value(Pn));
+    }
+
+    /// A bare identifier gets its label; `Empire Room` or `Basement` speaks for itself.
+    fn push_labelled(&mut self, label: &str, value: &str) {
+        if !value.is_empty() && !value.contains(' ') && !vocabulary::is_unit_position(value) {
+            self.push(", ", label);
+            self.push(" ", value);
+        } else {
+            self.push(", ", value);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn lines_read_as_people_write_them() {
+        let cases: &[(&[(Element, &str)], &str)] = &[
+            (
+                &[(Hno, "7"), (Rd, "Elm"), (Sts, "Street"), (A3, "Ash"), (A1, "NH"), (Pc, "03999")],
+                "7 Elm Street, Ash, NH 03999",
+            ),
+            (&[(Hnp, "194"), (Hno, "3"), (Hns, "½"), (Hnc, "194-03½"), (Rd, "50th")], "194-03½ 50th"),
+            (&[(Hnp, "5"), (Hno, "5415"), (Rd, "Kuhio")], "5-5415 Kuhio"),
+            (&[(Hnp, "N89W"), (Hno, "16758"), (Hns, "1/2"), (Rd, "Elm")], "N89W16758 1/2 Elm"),
+            (&[(Hno, "4"), (Stp, "Rue"), (Stps, "d'"), (Rd, "Amour"), (Unit, "12")], "4 Rue d'Amour, Unit 12"),
+            (&[(Mp, "Milepost 4"), (Stp, "Route"), (Rd, "9"), (Dt, "northbound")], "Milepost 4, Route 9 northbound"),
+            (
+                &[(Site, "Ash Park"), (Bld, "C"), (Flr, "Basement"), (A2, "Birch County")],
+                "Ash Park, Building C, Basement, Birch County",
+            ),
+        ];
+        for (elements, line) in cases {
+            assert_eq!(elements.iter().copied().collect::<Address>().one_line(), *line);
+        }
+    }
+}

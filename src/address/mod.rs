@@ -1,0 +1,14 @@
+//! Civic addresses: the elements, how their values compare, the rules an address must meet
+//! before any data is consulted, the words addresses are made of, and one-line formatting.
+
+mod civic;
+mod element;
+mod element_set;
+mod format;
+pub mod rules;
+pub mod text;
+pub mod vocabulary;
+
+pub use civic::Address;
+pub use element::{Element, Group, Namespace};
+pub use element_set::ElementSet;

@@ -1,0 +1,191 @@
+//! What an address must meet before any data is consulted: the elements its country requires, and
+//! the business rules of CLDXF-US (NENA-STA-004.2 §3).
+
+use serde::Deserialize;
+
+use super::Element::{self, *};
+use super::{Address, ElementSet, text, vocabulary};
+
+/// The national profile that an address is read under.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Profile {
+    UnitedStates,
+    /// Also serves any other country, since it asks for less.
+    Canada,
+}
+
+impl Profile {
+    pub fn of(address: &Address) -> Self {
+        match address.value(Country) {
+            country if country.is_empty() || text::same(country, "US") => Self::UnitedStates,
+            _ => Self::Canada,
+        }
+    }
+
+    /// Elements of RFC 5139 or an older CLDXF that the profile does not use (§3.6).
+    pub fn retired(self) -> ElementSet {
+        let everywhere = ElementSet::of(&[A6, Lmk, Lmkp, PoBox, RdSec, RdBr, RdSubBr, Nam]);
+        match self {
+            Self::UnitedStates => everywhere.with(AddCode).with(Unit),
+            Self::Canada => everywhere,
+        }
+    }
+}
+
+/// The elements that every address must fill, by country.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Required {
+    pub us: ElementSet,
+    pub ca: ElementSet,
+}
+
+impl Required {
+    pub const NOTHING: Self = Self { us: ElementSet::EMPTY, ca: ElementSet::EMPTY };
+
+    pub fn under(&self, profile: Profile) -> ElementSet {
+        match profile {
+            Profile::UnitedStates => self.us,
+            Profile::Canada => self.ca,
+        }
+    }
+}
+
+impl Default for Required {
+    fn default() -> Self {
+        Self { us: ElementSet::of(&[Country, A1, A2]), ca: ElementSet::of(&[Country, A1]) }
+    }
+}
+
+/// A broken rule.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
+pub enum Breach {
+    #[error("{0} ({label}) is required.", label = .0.label())]
+    Required(Element),
+    #[error("{missing} ({}) is required when {given} ({}) is given.", missing.label(), given.label())]
+    Needed { missing: Element, given: Element },
+    #[error(
+        "An address needs a street with a house number or distance marker, or a site, structure or location marker."
+    )]
+    NothingToFind(Element),
+    #[error(
+        "HNO (house number) must be a whole number of at most nine digits. Letters and fractions go in HNP or HNS."
+    )]
+    NotANumber,
+    #[error("{0} ({label}) is given more than once.", label = .0.label())]
+    Repeated(Element),
+}
+
+impl Breach {
+    /// The element that the sender must add or mend.
+    pub fn element(self) -> Element {
+        match self {
+            Self::Required(element) | Self::NothingToFind(element) | Self::Repeated(element) => element,
+            Self::Needed { missing, .. } => missing,
+            Self::NotANumber => Hno,
+        }
+    }
+
+    pub fn is_omission(self) -> bool {
+        !matches!(self, Self::NotANumber | Self::Repeated(_))
+    }
+}
+
+/// Any element on the left needs the one on the right.
+const NEEDS: [(ElementSet, Element); 5] = [
+    (ElementSet::STREET.with(Hno).with(Hnc).with(Mp), Rd),
+    (ElementSet::of(&[Stps]), Stp),
+    (ElementSet::of(&[Hnp, Hns]), Hno),
+    (ElementSet::of(&[UnitPretype]), UnitValue),
+    (ElementSet::of(&[Pce]), Pc),
+];
+
+/// With no street address, any element on the left needs one of those on the right (§3.4).
+const NEEDS_WITHOUT_STREET: [(ElementSet, &[Element]); 3] = [
+    (ElementSet::of(&[Subsite]), &[Site]),
+    (ElementSet::of(&[Wing, Flr, Unit, UnitValue, Room, Section, Row, Seat]), &[Bld]),
+    (ElementSet::of(&[Loc]), &[Site, Bld]),
+];
+
+/// The elements that can stand for a whole address.
+pub const LANDMARKS: ElementSet = ElementSet::of(&[Site, Bld, Pn]);
+
+/// Whether these filled elements make a street with a number or distance marker.
+pub fn is_street_address(filled: ElementSet) -> bool {
+    filled.contains(Rd) && (filled.contains(Hno) || filled.contains(Mp))
+}
+
+/// The first rule that the address breaks. `repeated` holds the elements its sender gave twice.
+pub fn first_breach(address: &Address, repeated: ElementSet, required: &Required) -> Option<Breach> {
+    let filled = address.filled();
+    if let Some(missing) = (required.under(Profile::of(address)) - filled).first() {
+        return Some(Breach::Required(missing));
+    }
+    let on_street = is_street_address(filled);
+    if !on_street && !filled.intersects(LANDMARKS) {
+        return Some(Breach::NothingToFind(if filled.contains(Rd) { Hno } else { Rd }));
+    }
+    let needed = |dependents: ElementSet, any_of: &[Element]| {
+        let given = (filled & dependents).first()?;
+        (!filled.intersects(ElementSet::of(any_of))).then_some(Breach::Needed { missing: any_of[0], given })
+    };
+    let always = NEEDS.iter().filter_map(|&(dependents, element)| needed(dependents, &[element]));
+    let off_street =
+        NEEDS_WITHOUT_STREET.iter().filter(|_| !on_street).filter_map(|&(set, any_of)| needed(set, any_of));
+    let not_a_number = (filled.contains(Hno) && address.number().is_none()).then_some(Breach::NotANumber);
+    let twice = repeated.first().map(Breach::Repeated);
+    always.chain(off_street).chain(not_a_number).chain(twice).min_by_key(|breach| breach.element())
+}
+
+/// The filled elements whose values lie outside their registry or format.
+pub fn outside_registry(address: &Address) -> ElementSet {
+    const REGISTERED: ElementSet = ElementSet::of(&[Country, A1, Prd, Stp, Stps, Sts, Pod, Dt, Pc, Pce, Plc]);
+    let is_outside =
+        |&element: &Element| address.has(element) && !vocabulary::is_registered(element, address.value(element));
+    (address.present() & REGISTERED).iter().filter(is_outside).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn breach(country: &str, elements: &[Element]) -> Option<Element> {
+        let mut address: Address = elements.iter().map(|&element| (element, "1")).collect();
+        address.set(Country, country);
+        address.set(A1, "XX");
+        first_breach(&address, ElementSet::EMPTY, &Required::default()).map(Breach::element)
+    }
+
+    #[test]
+    fn only_the_united_states_needs_a_county() {
+        assert_eq!(breach("us", &[Rd, Hno]), Some(A2));
+        assert_eq!(breach("CA", &[Rd, Hno]), None);
+    }
+
+    #[test]
+    fn each_business_rule_names_the_element_to_add() {
+        let cases: &[(&[Element], Option<Element>)] = &[
+            (&[], Some(Rd)),
+            (&[Rd], Some(Hno)),
+            (&[Hno], Some(Rd)),
+            (&[Rd, Mp], None),
+            (&[Site], None),
+            (&[Pn], None),
+            (&[Site, Sts], Some(Rd)),
+            (&[Site, Hnc], Some(Rd)),
+            (&[Rd, Hno, Stps], Some(Stp)),
+            (&[Rd, Mp, Hns], Some(Hno)),
+            (&[Rd, Mp, Hnp], Some(Hno)),
+            (&[Rd, Hno, UnitPretype], Some(UnitValue)),
+            (&[Rd, Hno, Pce], Some(Pc)),
+            (&[Bld, Subsite], Some(Site)),
+            (&[Site, Flr], Some(Bld)),
+            (&[Bld, Seat], None),
+            (&[Pn, Loc], Some(Site)),
+            (&[Rd, Hno, Subsite, Room, Loc], None),
+        ];
+        for (elements, expected) in cases {
+            assert_eq!(breach("CA", elements), *expected, "{elements:?}");
+        }
+    }
+}

@@ -1,0 +1,71 @@
+//! How values compare: trimmed, spaces collapsed, Unicode NFC, letter case ignored. Nothing else.
+
+use std::borrow::Cow;
+
+use compact_str::CompactString;
+use unicode_normalization::UnicodeNormalization;
+
+/// Trims, collapses white space and normalises to NFC. Borrows when there is nothing to do.
+pub fn clean(value: &str) -> Cow<'_, str> {
+    let mut previous = b' ';
+    let is_plain = value.bytes().all(|byte| {
+        let fits = byte.is_ascii_graphic() || (byte == b' ' && previous != b' ');
+        previous = byte;
+        fits
+    });
+    if value.is_empty() || (is_plain && previous != b' ') {
+        return Cow::Borrowed(value);
+    }
+    Cow::Owned(value.split_whitespace().collect::<Vec<_>>().join(" ").nfc().collect())
+}
+
+/// Whether two cleaned values are equal apart from letter case.
+pub fn same(left: &str, right: &str) -> bool {
+    left.eq_ignore_ascii_case(right) || (!(left.is_ascii() && right.is_ascii()) && caseless(left).eq(caseless(right)))
+}
+
+/// A key that is equal for exactly the values that are the [`same`].
+pub fn fold(value: &str) -> CompactString {
+    if value.is_ascii() {
+        let mut folded = CompactString::new(value);
+        folded.make_ascii_lowercase();
+        return folded;
+    }
+    caseless(value).collect()
+}
+
+/// Going through upper case makes `ß` equal `SS`, and a final sigma equal any other.
+fn caseless(value: &str) -> impl Iterator<Item = char> + '_ {
+    value.chars().flat_map(char::to_uppercase).flat_map(char::to_lowercase)
+}
+
+/// Reads a house number: up to nine digits and nothing else.
+pub fn whole_number(value: &str) -> Option<u32> {
+    let is_digits = (1..=9).contains(&value.len()) && value.bytes().all(|byte| byte.is_ascii_digit());
+    is_digits.then(|| value.parse().ok()).flatten()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn spacing_case_and_composition_are_ignored() {
+        assert!(same(&clean("  CO\u{302}TE \t des\u{a0}Neiges "), &clean("Côte des Neiges")));
+        assert_eq!(clean(" "), "");
+    }
+
+    #[test]
+    fn accents_and_abbreviations_are_not() {
+        assert!(!same("Cote", "Côte"));
+        assert!(!same("St", "Street"));
+    }
+
+    #[test]
+    fn a_house_number_is_digits_only() {
+        assert_eq!(whole_number("030"), Some(30));
+        for malformed in ["", "+3", "-3", "3.0", "12a", "１２", "12345678901"] {
+            assert_eq!(whole_number(malformed), None, "{malformed}");
+        }
+    }
+}

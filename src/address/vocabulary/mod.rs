@@ -1,0 +1,178 @@
+//! The words that addresses are made of, in English and French, read from the tables beside this
+//! file. Each line of a table is a full form, then `:` and its abbreviations.
+
+use std::sync::LazyLock;
+
+use compact_str::CompactString;
+use foldhash::HashMap;
+
+use super::{Element, text};
+
+/// One list of full forms and their abbreviations.
+pub struct Table {
+    entries: Vec<Entry>,
+    by_spelling: HashMap<CompactString, usize>,
+}
+
+pub struct Entry {
+    pub full: &'static str,
+    pub abbreviations: Vec<&'static str>,
+}
+
+macro_rules! table {
+    ($(#[$doc:meta])* $name:ident, $file:literal) => {
+        $(#[$doc])*
+        pub static $name: LazyLock<Table> = LazyLock::new(|| Table::parse(include_str!($file)));
+    };
+}
+
+table!(STREET_TYPES, "street_types.txt");
+table!(DIRECTIONS, "directions.txt");
+table!(TRAVEL_DIRECTIONS, "travel_directions.txt");
+table!(SEPARATORS, "separators.txt");
+table!(UNIT_TYPES, "unit_types.txt");
+table!(UNIT_POSITIONS, "unit_positions.txt");
+table!(NAME_WORDS, "name_words.txt");
+table!(PLACE_TYPES, "place_types.txt");
+table!(COUNTRIES, "countries.txt");
+table!(US_STATES, "us_states.txt");
+table!(PROVINCES, "provinces.txt");
+
+impl Table {
+    fn parse(source: &'static str) -> Self {
+        let lines = source.lines().filter(|line| !line.is_empty() && !line.starts_with('#'));
+        let entries: Vec<Entry> = lines
+            .flat_map(|line| line.split(';'))
+            .map(|entry| {
+                let (full, short) = entry.split_once(':').unwrap_or((entry, ""));
+                let abbreviations = short.split(',').map(str::trim).filter(|word| !word.is_empty()).collect();
+                Entry { full: full.trim(), abbreviations }
+            })
+            .collect();
+        // A full form wins over an abbreviation spelt the same, and an earlier entry over a later one.
+        let mut by_spelling = HashMap::default();
+        let full_forms = entries.iter().enumerate().map(|(index, entry)| (entry.full, index));
+        let short_forms = entries
+            .iter()
+            .enumerate()
+            .flat_map(|(index, entry)| entry.abbreviations.iter().map(move |&word| (word, index)));
+        for (spelling, index) in full_forms.chain(short_forms) {
+            by_spelling.entry(text::fold(spelling)).or_insert(index);
+        }
+        Self { entries, by_spelling }
+    }
+
+    pub fn entries(&self) -> &[Entry] {
+        &self.entries
+    }
+
+    /// The full form of a word or abbreviation, in any letter case and with or without full stops.
+    pub fn full_form(&self, word: &str) -> Option<&'static str> {
+        let mut key = text::fold(word);
+        if key.contains('.') {
+            key.retain(|c| c != '.');
+        }
+        self.by_spelling.get(&key).map(|&index| self.entries[index].full)
+    }
+
+    /// Whether `word` is a full form.
+    pub fn lists(&self, word: &str) -> bool {
+        self.full_form(word).is_some_and(|full| text::same(full, word))
+    }
+}
+
+/// The two-letter code of a state or province, from its code or name, and its country's code.
+pub fn region(name: &str) -> Option<(&'static str, &'static str)> {
+    US_STATES.full_form(name).map(|code| (code, "US")).or_else(|| PROVINCES.full_form(name).map(|code| (code, "CA")))
+}
+
+/// What an abbreviated type or direction stands for. `None` if `value` is not an abbreviation.
+pub fn spell_out(element: Element, value: &str) -> Option<&'static str> {
+    let table = match element {
+        Element::Sts | Element::Stp => &STREET_TYPES,
+        Element::Prd | Element::Pod => &DIRECTIONS,
+        Element::Dt => &TRAVEL_DIRECTIONS,
+        Element::UnitPretype => &UNIT_TYPES,
+        _ => return None,
+    };
+    table.full_form(value).filter(|full| !text::same(full, value))
+}
+
+/// Whether a value lies in its element's registry or format. True for elements that have none.
+pub fn is_registered(element: Element, value: &str) -> bool {
+    match element {
+        Element::Country => value.len() == 2 && value.bytes().all(|byte| byte.is_ascii_alphabetic()),
+        Element::A1 => US_STATES.lists(value) || PROVINCES.lists(value),
+        Element::Prd | Element::Pod => DIRECTIONS.lists(value),
+        Element::Dt => TRAVEL_DIRECTIONS.lists(value),
+        // Types may be combined or carry a jurisdiction, as in "Rhode Island Route" (§3.2.4.6).
+        Element::Stp | Element::Sts => {
+            STREET_TYPES.lists(value.rsplit(' ').next().unwrap_or(value)) || STREET_TYPES.lists(value)
+        }
+        Element::Stps => SEPARATORS.lists(value),
+        Element::Plc => PLACE_TYPES.lists(value),
+        Element::Pc => has_shape(value, "99999") || has_shape(value, "A9A 9A9"),
+        Element::Pce => has_shape(value, "9999"),
+        _ => true,
+    }
+}
+
+/// Whether `value` follows a pattern in which `9` is any digit and `A` any letter.
+pub fn has_shape(value: &str, shape: &str) -> bool {
+    let fits = |(byte, wanted): (u8, u8)| match wanted {
+        b'9' => byte.is_ascii_digit(),
+        b'A' => byte.is_ascii_alphabetic(),
+        _ => byte == wanted,
+    };
+    value.len() == shape.len() && value.bytes().zip(shape.bytes()).all(fits)
+}
+
+/// Whether a word such as `Rear` or `Basement` names a unit all by itself.
+pub fn is_unit_position(word: &str) -> bool {
+    UNIT_POSITIONS.full_form(word).is_some()
+}
+
+/// Splits a single `UNIT` into CLDXF-US's type and value, as written: `Apt 3` gives `Apt` and `3`.
+pub fn split_unit(unit: &str) -> (Option<&str>, &str) {
+    match unit.split_once(' ') {
+        Some((first, rest)) if UNIT_TYPES.full_form(first).is_some() => {
+            (Some(first), rest.trim_start_matches(['#', ' ']))
+        }
+        _ => (None, unit.trim_start_matches(['#', ' '])),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn abbreviations_spell_out_in_both_languages() {
+        assert_eq!(spell_out(Element::Sts, "AVE."), Some("Avenue"));
+        assert_eq!(spell_out(Element::Stp, "boul"), Some("Boulevard"));
+        assert_eq!(spell_out(Element::Pod, "N.W."), Some("Northwest"));
+        assert_eq!(spell_out(Element::Pod, "NO"), Some("Nord-Ouest"));
+        assert_eq!(spell_out(Element::Sts, "STREET"), None);
+    }
+
+    #[test]
+    fn registries_hold_full_forms_only() {
+        assert!(is_registered(Element::Stp, "Rhode Island Route"));
+        assert!(is_registered(Element::Pc, "V1E 4N2"));
+        assert!(!is_registered(Element::Sts, "St"));
+        assert!(!is_registered(Element::A1, "Vermont"));
+    }
+
+    #[test]
+    fn a_region_is_found_by_code_or_name() {
+        assert_eq!(region("new hampshire"), Some(("NH", "US")));
+        assert_eq!(region("Québec"), Some(("QC", "CA")));
+    }
+
+    #[test]
+    fn a_single_unit_splits_only_after_a_type() {
+        assert_eq!(split_unit("Apt #3"), (Some("Apt"), "3"));
+        assert_eq!(split_unit("#3"), (None, "3"));
+        assert_eq!(split_unit("Knollwood Suite"), (None, "Knollwood Suite"));
+    }
+}

@@ -1,0 +1,11 @@
+//! A Location Validation Function for Next Generation 9-1-1.
+//!
+//! Each module uses only those listed before it; `docs/architecture.md` tells how they fit.
+
+pub mod address;
+
+pub mod record;
+
+pub mod quality;
+
+pub mod gis;

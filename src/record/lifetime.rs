@@ -1,0 +1,80 @@
+//! When a record is in force.
+
+use chrono::{DateTime, NaiveDate, NaiveDateTime, NaiveTime, Utc};
+use serde::{Deserialize, Serialize};
+
+pub type Timestamp = DateTime<Utc>;
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub enum Status {
+    #[default]
+    Active,
+    Proposed,
+    Retired,
+    Unofficial,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Lifetime {
+    pub status: Status,
+    /// The first instant in force.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub effective: Option<Timestamp>,
+    /// The first instant no longer in force.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub expires: Option<Timestamp>,
+}
+
+impl Lifetime {
+    pub fn in_force(&self, at: Timestamp) -> bool {
+        self.status == Status::Active
+            && self.effective.is_none_or(|start| start <= at)
+            && self.expires.is_none_or(|end| at < end)
+    }
+
+    /// The first instant after `at` when the record comes into force or leaves it.
+    pub fn next_change(&self, at: Timestamp) -> Option<Timestamp> {
+        let dates = [self.effective, self.expires].into_iter().flatten();
+        dates.filter(|&date| self.status == Status::Active && date > at).min()
+    }
+
+    pub fn is_unlimited(&self) -> bool {
+        *self == Self::default()
+    }
+}
+
+/// Reads an RFC 3339 time. A time with no offset is UTC, and a date alone is its first instant.
+pub fn parse_timestamp(text: &str) -> Option<Timestamp> {
+    let text = text.trim();
+    // chrono also reads signed and five-digit years, which RFC 3339 cannot write.
+    if text.bytes().position(|byte| !byte.is_ascii_digit()) != Some(4) {
+        return None;
+    }
+    let with_offset = DateTime::parse_from_rfc3339(text).map(|time| time.to_utc());
+    with_offset
+        .or_else(|_| text.parse::<NaiveDateTime>().map(|time| time.and_utc()))
+        .or_else(|_| text.parse::<NaiveDate>().map(|date| date.and_time(NaiveTime::MIN).and_utc()))
+        .ok()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_record_is_in_force_from_its_effective_instant_until_just_before_it_expires() {
+        let at = |text| parse_timestamp(text).unwrap();
+        let lifetime = Lifetime {
+            effective: Some(at("2030-01-01")),
+            expires: Some(at("2031-01-01T00:00:00")),
+            ..Lifetime::default()
+        };
+        assert!(!lifetime.in_force(at("2029-12-31T23:59:59Z")));
+        assert!(lifetime.in_force(at("2029-12-31T19:00:00-05:00")));
+        assert!(!lifetime.in_force(at("2031-01-01")));
+        assert_eq!(lifetime.next_change(at("2030-01-01")), lifetime.expires);
+        assert!(!Lifetime { status: Status::Proposed, ..lifetime }.in_force(at("2030-06-01")));
+    }
+}
