@@ -1,0 +1,90 @@
+//! Service boundaries laid on a plane in metres, repaired, and indexed for repeated questions.
+
+use geo::indexed::IntervalTreeMultiPolygon;
+use geo::{
+    Area as _, BooleanOps, BoundingRect, Coord, Intersects, MapCoords, MultiPolygon, Polygon, RemoveRepeatedPoints,
+    Validation, unary_union,
+};
+use rstar::primitives::Line;
+use rstar::{AABB, RTree};
+
+use crate::record::{Position, Record, ServiceBoundary};
+
+/// Metres east and north of an origin. The mapping is linear, so edges that meet in degrees still
+/// meet, and lengths are true to a few percent across a state.
+#[derive(Clone, Copy)]
+pub struct Plane(Position);
+
+impl Plane {
+    pub fn around<'a>(boundaries: impl Iterator<Item = &'a ServiceBoundary>) -> Option<Self> {
+        let boxes: MultiPolygon = boundaries.filter_map(|boundary| boundary.area.bounding_rect()).collect();
+        boxes.bounding_rect().map(|all| Self(all.center().into()))
+    }
+
+    pub fn project(self, position: impl Into<Position>) -> Coord {
+        self.0.offset_to(position.into()).into()
+    }
+
+    pub fn position(self, at: Coord) -> Position {
+        self.0.moved(at.x, at.y)
+    }
+}
+
+pub struct Area<'a> {
+    pub record: &'a Record,
+    pub boundary: &'a ServiceBoundary,
+    /// Valid, whatever the source was.
+    pub ground: MultiPolygon,
+    pub envelope: AABB<[f64; 2]>,
+    /// What was wrong with the source polygon.
+    pub tangle: Option<&'static str>,
+    inside: IntervalTreeMultiPolygon<f64>,
+    edges: RTree<Line<[f64; 2]>>,
+}
+
+impl<'a> Area<'a> {
+    /// `None` if the boundary is too thin to have any ground.
+    pub fn new(record: &'a Record, boundary: &'a ServiceBoundary, plane: Plane) -> Option<Self> {
+        let source = boundary.area.map_coords(|vertex| plane.project(vertex)).remove_repeated_points();
+        let parts: Vec<MultiPolygon> = source.iter().map(|part| part.union(&MultiPolygon::empty())).collect();
+        let ground = unary_union(&parts);
+        let bounds = ground.bounding_rect()?;
+        let edges =
+            ground.rings().flat_map(|ring| ring.lines()).map(|edge| Line::new(edge.start.into(), edge.end.into()));
+        Some(Self {
+            record,
+            boundary,
+            envelope: AABB::from_corners(bounds.min().into(), bounds.max().into()),
+            tangle: tangle(&source, &ground),
+            inside: IntervalTreeMultiPolygon::new(&ground),
+            edges: RTree::bulk_load(edges.collect()),
+            ground,
+        })
+    }
+
+    pub fn name(&self) -> &str {
+        self.boundary.display_name.as_deref().unwrap_or(&self.boundary.service_uri)
+    }
+
+    /// Whether `at` is inside, or at most `metres` outside.
+    pub fn reaches(&self, at: Coord, metres: f64) -> bool {
+        self.envelope.distance_2(&at.into()) <= metres * metres
+            && (self.inside.intersects(&at)
+                || self.edges.locate_within_distance(at.into(), metres * metres).next().is_some())
+    }
+
+    pub fn metres_to_edge(&self, at: Coord) -> f64 {
+        self.edges.nearest_neighbor_with_distance_2(at.into()).map_or(f64::INFINITY, |(_, squared)| squared.sqrt())
+    }
+}
+
+/// Rings are tested one by one, and their arrangement by area: testing a whole polygon relates
+/// every pair of rings, which is slow and assumes the validity that is in question.
+fn tangle(source: &MultiPolygon, repaired: &MultiPolygon) -> Option<&'static str> {
+    if source.rings().any(|ring| !Polygon::new(ring.clone(), Vec::new()).is_valid()) {
+        return Some("A ring of the polygon crosses or touches itself, or has fewer than three corners.");
+    }
+    let (stated, actual) = (source.unsigned_area(), repaired.unsigned_area());
+    ((stated - actual).abs() > 1.0 + actual * 1e-5)
+        .then_some("Parts of the polygon overlap, or a hole lies outside it.")
+}

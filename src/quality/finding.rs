@@ -1,0 +1,128 @@
+//! One thing to fix, and the one table of kinds, severities and advice.
+
+use serde::{Serialize, Serializer};
+
+use super::shapes;
+use crate::record::{Position, Record};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize)]
+#[serde(rename_all = "camelCase")]
+pub enum Severity {
+    /// An address cannot be validated, or a call cannot be routed.
+    Critical,
+    /// Probably a mistake, but the record can be served.
+    Warning,
+}
+
+impl Severity {
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::Critical => "critical",
+            Self::Warning => "warning",
+        }
+    }
+}
+
+macro_rules! kinds {
+    ($($variant:ident $name:literal $severity:ident $advice:literal;)*) => {
+        #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        pub enum Kind { $($variant,)* }
+
+        impl Kind {
+            pub const ALL: &[Self] = &[$(Self::$variant,)*];
+
+            const ROWS: &[(&str, Severity, &str)] = &[$(($name, Severity::$severity, $advice),)*];
+        }
+    };
+}
+
+kinds! {
+    UnreadableRow "unreadableRow" Critical "Mend the row in the source file. It cannot be imported as it is.";
+    BadNguid "badNguid" Critical "Give the record an NGUID of 1 to 254 bytes with no control characters.";
+    RepeatedNguid "repeatedNguid" Critical "Keep the NGUID on the original record and give each other record a new one.";
+    MissingRequired "missingRequired" Critical "Fill in or mend the element. The record cannot be used without it.";
+    InvalidGeometry "invalidGeometry" Critical "Redraw the feature, and check the coordinate system of the file.";
+    DuplicateAddress "duplicateAddress" Critical "Retire one point, or add the unit, structure or suffix that tells them apart.";
+    OverlappingRanges "overlappingRanges" Critical "Shorten one range or correct its parity, so that each number has one segment.";
+    OutsideBoundary "outsideBoundary" Critical "Move the point, extend the boundary, or hand the point to the authority that serves it.";
+    PsapGap "psapGap" Critical "Agree which PSAP answers here and snap the neighbouring edges together.";
+    PsapOverlap "psapOverlap" Critical "Agree which PSAP answers here and cut the area out of the other.";
+    NguidForm "nguidForm" Warning "Use urn:emergency:uid:gis:LAYER:LOCAL-ID:AGENCY-DOMAIN.";
+    MissingValue "missingValue" Warning "Fill in the field. NENA's data model requires it.";
+    OutOfDomain "outOfDomain" Warning "Use a value that NENA's data model allows, spelled out in full.";
+    NeverInForce "neverInForce" Warning "Correct the dates, or retire the record.";
+    TangledBoundary "tangledBoundary" Warning "Repair the polygon with your GIS's geometry repair tool.";
+    ParityError "parityError" Warning "Correct the range or its parity. A side with no addresses is 0 to 0 with parity Z.";
+    NoRoad "noRoad" Warning "Make the street and municipality agree between the point and its road, or add the road.";
+    FitsNoRange "fitsNoRange" Warning "Correct the house number, or the range or parity of its road segment.";
+    WrongSide "wrongSide" Warning "Move the point, or check the segment's direction and whether its ranges are swapped.";
+    FarFromRoad "farFromRoad" Warning "Check the point's position and number, and the range of the segment.";
+    RoadOutsideBoundary "roadOutsideBoundary" Warning "Split the segment at the boundary, or extend the boundary.";
+}
+
+impl Kind {
+    /// The name used in every output format.
+    pub const fn name(self) -> &'static str {
+        Self::ROWS[self as usize].0
+    }
+
+    pub const fn severity(self) -> Severity {
+        Self::ROWS[self as usize].1
+    }
+
+    /// What to do about a finding of this kind.
+    pub const fn advice(self) -> &'static str {
+        Self::ROWS[self as usize].2
+    }
+}
+
+impl Serialize for Kind {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(self.name())
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Finding {
+    pub kind: Kind,
+    pub severity: Severity,
+    /// Empty when the row has none, or the finding is about a whole layer.
+    pub nguid: String,
+    pub location: Option<Position>,
+    pub message: String,
+    pub advice: &'static str,
+    /// The NGUIDs of the other records involved.
+    pub related: Vec<String>,
+}
+
+impl Finding {
+    /// For a row that the file reader rejected.
+    pub fn unreadable_row(message: String, nguid: Option<String>) -> Self {
+        Self::unplaced(Kind::UnreadableRow, nguid.unwrap_or_default(), message)
+    }
+
+    /// For a row that the file reader rejected because an earlier row has its NGUID.
+    pub fn repeated_nguid(message: String, nguid: String) -> Self {
+        Self::unplaced(Kind::RepeatedNguid, nguid, message)
+    }
+
+    pub(super) fn unplaced(kind: Kind, nguid: String, message: String) -> Self {
+        let (severity, advice) = (kind.severity(), kind.advice());
+        Self { kind, severity, nguid, location: None, message, advice, related: Vec::new() }
+    }
+
+    pub(super) fn new(kind: Kind, record: &Record, message: String) -> Self {
+        let location = shapes::location(&record.feature).map(Position::rounded);
+        Self { location, ..Self::unplaced(kind, record.nguid.clone(), message) }
+    }
+
+    pub(super) fn at(self, position: Position) -> Self {
+        Self { location: Some(position.rounded()), ..self }
+    }
+
+    pub(super) fn with(mut self, other: &Record) -> Self {
+        self.related.push(other.nguid.clone());
+        self
+    }
+}

@@ -1,0 +1,40 @@
+//! NGUIDs that are unusable, repeated or not in NENA's form.
+
+use super::{Finding, Kind, Report};
+use crate::record::{Layer, Record, nguid};
+
+/// `records` are sorted by NGUID.
+pub fn check(records: &[&Record], report: &mut Report) {
+    for holders in records.chunk_by(|left, right| !left.nguid.is_empty() && left.nguid == right.nguid) {
+        for record in holders {
+            if holders.len() > 1 {
+                let message = format!("{} records have this NGUID.", holders.len());
+                report.findings.push(Finding::new(Kind::RepeatedNguid, record, message));
+            }
+            report.findings.extend(fault(record).map(|(kind, message)| Finding::new(kind, record, message)));
+        }
+    }
+}
+
+/// NENA's indicator for a layer. Boundaries have one for each service.
+pub fn indicator(layer: Layer) -> Option<&'static str> {
+    match layer {
+        Layer::AddressPoint => Some("SSAP"),
+        Layer::RoadCenterline => Some("RCL"),
+        Layer::ServiceBoundary => None,
+    }
+}
+
+fn fault(record: &Record) -> Option<(Kind, String)> {
+    if record.nguid.trim().is_empty() {
+        return Some((Kind::BadNguid, "The record has no NGUID.".into()));
+    }
+    if !nguid::is_usable(&record.nguid) {
+        return Some((Kind::BadNguid, "The NGUID is too long or holds a control character.".into()));
+    }
+    let Some((given, ..)) = nguid::parts(&record.nguid).filter(|_| !record.nguid.contains(' ')) else {
+        return Some((Kind::NguidForm, "The NGUID is not in NENA's form.".into()));
+    };
+    let wanted = indicator(record.layer()).filter(|wanted| !wanted.eq_ignore_ascii_case(given))?;
+    Some((Kind::NguidForm, format!("The NGUID's layer indicator is {given}, not {wanted}.")))
+}

@@ -1,0 +1,133 @@
+//! What saving an edit fills in, after the attribute rules of the CSRD's address point guide (§4).
+
+use std::collections::BTreeMap;
+
+use chrono::SecondsFormat;
+use compact_str::{CompactString, ToCompactString};
+use serde::Deserialize;
+
+use super::fields::DATE_UPDATE;
+use super::full_address::full_address;
+use super::identifiers;
+use super::ranges::SIDE_ELEMENTS;
+use super::refusals::{self, SaveError};
+use crate::address::rules::Required;
+use crate::address::{Address, Element, text};
+use crate::record::{Feature, Record, Timestamp, nguid};
+
+const QA_STATUS: &str = "QAStatus";
+
+/// The `[editing]` table of the settings file.
+#[derive(Debug, Clone, Default, PartialEq, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct SaveRules {
+    /// By domain name: NENA's `DiscrpAgID`.
+    pub agencies: BTreeMap<String, Agency>,
+    /// `ADDCODE` by locality (`A3`). Letter case and full stops are ignored.
+    pub add_codes: BTreeMap<String, String>,
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Agency {
+    /// Saved as the `Agency` attribute.
+    pub name: Option<String>,
+    /// Elements that a new record gets when it omits them.
+    pub defaults: Address,
+}
+
+impl SaveRules {
+    /// Completes a record for saving and sets its QA status to Pending, or gives every reason to
+    /// refuse it and leaves it untouched. A record is new when its NGUID is empty.
+    pub fn apply(
+        &self,
+        record: &mut Record,
+        required: &Required,
+        now: Timestamp,
+        new_local_id: &str,
+    ) -> Result<(), Vec<SaveError>> {
+        let mut saved = self.completed(record, now, new_local_id);
+        saved.attributes.insert(QA_STATUS.into(), "Pending".into());
+        accept(saved, record, required)
+    }
+
+    /// [`apply`](Self::apply) for a change to `previous`, which lets a review be recorded: a QA status
+    /// that the editor changed is kept, and so is the old one while the feature stays the same.
+    pub fn apply_change(
+        &self,
+        record: &mut Record,
+        previous: &Record,
+        required: &Required,
+        now: Timestamp,
+    ) -> Result<(), Vec<SaveError>> {
+        let mut saved = self.completed(&Record { nguid: previous.nguid.clone(), ..record.clone() }, now, "");
+        let (given, earlier) = (saved.attributes.get(QA_STATUS), previous.attributes.get(QA_STATUS));
+        let is_same = saved.feature == previous.feature && saved.agency == previous.agency;
+        let status = given.filter(|_| given != earlier).or(earlier.filter(|_| is_same)).cloned();
+        saved.attributes.insert(QA_STATUS.into(), status.unwrap_or("Pending".into()));
+        accept(saved, record, required)
+    }
+
+    fn completed(&self, record: &Record, now: Timestamp, new_local_id: &str) -> Record {
+        let mut record = record.clone();
+        let domain = record.agency.clone().unwrap_or_default();
+        let agency = self.agencies.iter().find(|(key, _)| key.eq_ignore_ascii_case(&domain)).map(|(_, agency)| agency);
+        let defaults = agency.filter(|_| record.nguid.is_empty()).map(|agency| &agency.defaults);
+        if record.nguid.is_empty()
+            && let Some(indicator) = identifiers::indicator(record.layer())
+        {
+            record.nguid = nguid::compose(indicator, new_local_id, &domain);
+        }
+
+        record.attributes.retain(|_, value| !value.trim().is_empty());
+        let mut set = |name: &str, value: &str| record.attributes.insert(name.into(), value.into());
+        set(DATE_UPDATE, &now.to_rfc3339_opts(SecondsFormat::Secs, true));
+        if let Some(name) = agency.and_then(|agency| agency.name.as_deref()) {
+            set("Agency", name);
+        }
+        match &mut record.feature {
+            Feature::Point(point) => {
+                self.complete(&mut point.address, defaults.cloned());
+                set("Full_Addr", &full_address(&point.address));
+                set("Latitude", &format!("{:.6}", point.position.latitude));
+                set("Longitude", &format!("{:.6}", point.position.longitude));
+            }
+            Feature::Road(road) => {
+                road.street = road.street.select(road.street.filled());
+                for side in [&mut road.left, &mut road.right] {
+                    self.complete(&mut side.place, defaults.map(|defaults| defaults.select(SIDE_ELEMENTS)));
+                }
+            }
+            Feature::Boundary(_) => {}
+        }
+        record
+    }
+
+    fn complete(&self, address: &mut Address, defaults: Option<Address>) {
+        let mut whole = defaults.unwrap_or_default();
+        whole.overlay(address);
+        if let Some(number) = whole.number() {
+            whole.set(Element::Hno, &number.to_compact_string());
+        }
+        // With no table there is nothing to derive from, and an imported code must survive an edit.
+        if !self.add_codes.is_empty() {
+            let locality = locality_key(whole.value(Element::A3));
+            let code = self.add_codes.iter().find(|(name, _)| locality_key(name) == locality);
+            whole.set(Element::AddCode, code.map_or("", |(_, code)| code));
+        }
+        *address = whole.select(whole.filled());
+    }
+}
+
+fn accept(saved: Record, record: &mut Record, required: &Required) -> Result<(), Vec<SaveError>> {
+    let errors = refusals::reasons(&saved, required);
+    if !errors.is_empty() {
+        return Err(errors);
+    }
+    *record = saved;
+    Ok(())
+}
+
+fn locality_key(name: &str) -> CompactString {
+    text::fold(&text::clean(&name.replace('.', "")))
+}
