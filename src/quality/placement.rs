@@ -48,6 +48,11 @@ fn misplacement(record: &Record, point: &AddressPoint, streets: &Streets) -> Opt
     };
     let sides = streets.sides_for(address).filter(|side| in_force_together(record, side.record));
     if sides.clone().next().is_none() {
+        if let Some(side) = streets.sides_spoken_like(address).find(|side| in_force_together(record, side.record)) {
+            let (own, roads) = (address.value(Element::Rd), side.road.street.value(Element::Rd));
+            let fault = format!("is split into elements unlike its road: RD is \"{own}\" here and \"{roads}\" there");
+            return Some(finding(Kind::NoRoad, fault).with(side.record));
+        }
         let town = [Element::A3, Element::A2].into_iter().find(|&element| address.has(element));
         let town = town.map_or("the dataset", |element| address.value(element));
         return Some(finding(Kind::NoRoad, format!("has no road of that name in {town}")));
@@ -61,6 +66,9 @@ fn misplacement(record: &Record, point: &AddressPoint, streets: &Streets) -> Opt
         let measured = sides.filter_map(|side| Some((side, approach(side)?)));
         let beside = measured.filter(|(side, approach)| approach.hand.is_none_or(|hand| hand == side.hand));
         return Some(match nearest(beside) {
+            Some((side, _)) if side.range.high() == 0 => {
+                finding(Kind::FitsNoRange, "fits no range. The side it lies on has no numbers".into()).with(side.record)
+            }
             Some((side, _)) => {
                 finding(Kind::FitsNoRange, format!("fits no range. The nearest is {}", side.description()))
                     .with(side.record)

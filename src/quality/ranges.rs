@@ -1,7 +1,8 @@
 //! The house number ranges of each street: parity errors, and numbers that two segments claim.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
+use compact_str::CompactString;
 use foldhash::HashMap;
 
 use super::likeness::{self, disagree, in_force_together, told_apart};
@@ -25,16 +26,25 @@ pub struct Side<'a> {
     validates: bool,
 }
 
-/// Road sides by street name and then by place, lowest numbers first.
-pub struct Streets<'a>(HashMap<String, BTreeMap<String, Vec<Side<'a>>>>);
+type Places<'a> = BTreeMap<String, Vec<Side<'a>>>;
+
+pub struct Streets<'a> {
+    /// Sides by street name and then by place, lowest numbers first.
+    sides: HashMap<String, Places<'a>>,
+    /// For each name as it is spoken, the keys of `sides`: one for each way it is split into elements.
+    splits: HashMap<CompactString, BTreeSet<String>>,
+}
 
 impl<'a> Streets<'a> {
     pub fn new(records: &[&'a Record]) -> Self {
-        let mut streets: HashMap<String, BTreeMap<String, Vec<Side>>> = HashMap::default();
+        let mut streets: HashMap<String, Places> = HashMap::default();
+        let mut splits: HashMap<CompactString, BTreeSet<String>> = HashMap::default();
         for &record in records {
             let Feature::Road(road) = &record.feature else { continue };
             let is_measurable = shapes::defect(&record.feature).is_none();
-            let places = streets.entry(likeness::key(&road.street, ElementSet::STREET)).or_default();
+            let key = likeness::key(&road.street, ElementSet::STREET);
+            splits.entry(text::fold(&road.street.street_line())).or_default().insert(key.clone());
+            let places = streets.entry(key).or_default();
             for (hand, &RoadSide { ref place, range, validates, .. }) in road.sides() {
                 let side = Side { record, road, hand, range, is_measurable, place, validates };
                 places.entry(likeness::key(place, place.present())).or_default().push(side);
@@ -43,11 +53,11 @@ impl<'a> Streets<'a> {
         for sides in streets.values_mut().flat_map(BTreeMap::values_mut) {
             sides.sort_by_key(|side| side.range.low());
         }
-        Self(streets)
+        Self { sides: streets, splits }
     }
 
     pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
+        self.sides.is_empty()
     }
 
     pub fn have_numbers(&self) -> bool {
@@ -56,7 +66,17 @@ impl<'a> Streets<'a> {
 
     /// The sides of an address's street in its municipality.
     pub fn sides_for(&self, address: &Address) -> impl Iterator<Item = &Side<'a>> + Clone {
-        let places = self.0.get(&likeness::key(address, ElementSet::STREET)).into_iter().flat_map(BTreeMap::values);
+        Self::in_town(self.sides.get(&likeness::key(address, ElementSet::STREET)), address)
+    }
+
+    /// The same for every street whose name reads the same, however it is split into elements.
+    pub fn sides_spoken_like(&self, address: &Address) -> impl Iterator<Item = &Side<'a>> {
+        let keys = self.splits.get(&text::fold(&address.street_line())).into_iter().flatten();
+        keys.flat_map(|key| Self::in_town(self.sides.get(key), address))
+    }
+
+    fn in_town<'s>(places: Option<&'s Places<'a>>, address: &Address) -> impl Iterator<Item = &'s Side<'a>> + Clone {
+        let places = places.into_iter().flat_map(BTreeMap::values);
         places.filter(move |sides| !disagree(sides[0].place, address, ElementSet::TOWN)).flatten()
     }
 
@@ -74,7 +94,7 @@ impl<'a> Streets<'a> {
     }
 
     fn by_place(&self) -> impl Iterator<Item = &Vec<Side<'a>>> {
-        self.0.values().flat_map(BTreeMap::values)
+        self.sides.values().flat_map(BTreeMap::values)
     }
 }
 

@@ -53,12 +53,21 @@ fn a_point_needs_a_road_of_its_name_in_its_municipality() {
 }
 
 #[test]
+fn a_name_that_is_only_split_differently_is_explained() {
+    let finding =
+        only(Kind::NoRoad, &[block(1).element(Rd, "Quince Street").element(Sts, ""), point(1, 7, -20.0, 10.0)]);
+    assert!(finding.message.ends_with("RD is \"Quince\" here and \"Quince Street\" there."), "{}", finding.message);
+}
+
+#[test]
 fn a_number_outside_every_range_is_shown_the_range_beside_it() {
     let finding = only(Kind::FitsNoRange, &[block(1), point(1, 100, 20.0, 90.0)]);
     assert_eq!(
         finding.message,
         "100 Quince Street fits no range. The nearest is 2 to 98 on the right of Quince Street."
     );
+    let unnumbered = only(Kind::FitsNoRange, &[block(1), next_block(range(101, 199, Odd)), point(1, 150, 20.0, 150.0)]);
+    assert!(unnumbered.message.ends_with("has no numbers."), "{}", unnumbered.message);
     assert_clean(&[block(1), point(1, 98, 20.0, 90.0)]);
 }
 
