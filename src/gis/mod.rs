@@ -1,1 +1,21 @@
 //! GIS files in and out.
+//!
+//! A container (`format`) yields layers of text rows with a shape. A mapping (`schema`) says what
+//! each column means, `convert` turns rows into records by it, and `export` goes the other way.
+//! Everything here blocks, so call it from outside any async runtime.
+
+mod convert;
+mod crs;
+mod date;
+mod error;
+mod format;
+mod import;
+mod schema;
+mod shape;
+mod summary;
+pub mod table;
+
+pub use error::Error;
+pub use import::{Event, ReadOptions, Rejection, RejectionKind, read};
+pub use schema::{is_public_attribute, schema_names};
+pub use summary::{LayerSummary, ReadSummary};

@@ -1,0 +1,92 @@
+//! Other names for a record: legacy street fields, the MSAG community, and rows of alias tables.
+//!
+//! A record keeps its alias rows whole, as JSON in one attribute, so that a single table can carry them.
+
+use std::cell::Cell;
+use std::collections::BTreeMap;
+
+use csv::StringRecord;
+use foldhash::HashMap;
+
+use super::{Converter, Reading};
+use crate::address::{Address, Element};
+use crate::gis::schema::Role;
+use crate::record::{Alias, AliasKind};
+
+pub const ATTRIBUTE: &str = "lvf_Aliases";
+
+/// Elements by their PIDF-LO names, and the table's other columns by their own.
+pub type AliasRow = BTreeMap<String, String>;
+
+/// The rows of every alias table, by the NGUID that they belong to.
+pub type AliasRows = HashMap<String, Linked>;
+
+#[derive(Default)]
+pub struct Linked {
+    pub rows: Vec<AliasRow>,
+    /// The layer and row number of each, to report those that no record claims.
+    pub origins: Vec<(usize, u64)>,
+    pub is_claimed: Cell<bool>,
+}
+
+pub fn name_in(row: &AliasRow) -> Address {
+    row.iter().filter_map(|(key, value)| Some((Element::from_name(key)?, value))).collect()
+}
+
+impl Converter {
+    /// A row of an alias table, and the NGUID that it belongs to.
+    pub fn alias_row(&self, cells: &StringRecord) -> Result<(String, AliasRow), String> {
+        let mut reading = Reading::new(self, cells);
+        let owner = reading.optional(Role::AliasOf).ok_or("names no record that it is an alias of")?;
+        let name = reading.address(&self.binding.elements, false)?;
+        if ![Element::Rd, Element::Site, Element::A3].into_iter().any(|element| name.has(element)) {
+            return Err("has no street, landmark or community name".into());
+        }
+        reading.keep_the_rest();
+        let others = reading.attributes.iter().filter(|(key, _)| Element::from_name(key).is_none());
+        let others = others.map(|(key, value)| (key.as_str(), value.as_str()));
+        let values = name.iter().map(|(element, value)| (element.name(), value)).chain(others);
+        Ok((owner, values.map(|(key, value)| (key.to_owned(), value.to_owned())).collect()))
+    }
+}
+
+impl Reading<'_> {
+    pub(super) fn aliases(&mut self) -> Result<Vec<Alias>, String> {
+        let mut rows: Vec<AliasRow> = match self.optional(Role::Aliases) {
+            Some(json) => {
+                serde_json::from_str(json).map_err(|_| self.complain(Role::Aliases, "is not a JSON list of names"))?
+            }
+            None => Vec::new(),
+        };
+        let tables = &self.converter.alias_rows;
+        if !tables.is_empty()
+            && let Some(linked) = tables.get(self.text(Role::Nguid)).or_else(|| tables.get(self.text(Role::Id)))
+        {
+            linked.is_claimed.set(true);
+            rows.extend(linked.rows.iter().cloned());
+        }
+        let mut aliases = Vec::new();
+        if !rows.is_empty() {
+            rows.sort();
+            rows.dedup();
+            aliases.extend(rows.iter().map(|row| Alias { kind: AliasKind::Alias, name: name_in(row) }));
+            self.attributes.insert(ATTRIBUTE.into(), serde_json::json!(rows).to_string().into());
+        }
+        let parts = Role::LEGACY_STREET.map(|(role, element)| (role, element, self.text(role)));
+        let parts = parts.into_iter().filter(|(.., value)| !value.is_empty());
+        if self.text(Role::LegacyName).is_empty() {
+            self.attributes.extend(parts.map(|(role, _, value)| (role.name().into(), value.into())));
+        } else {
+            aliases.push(Alias {
+                kind: AliasKind::Legacy,
+                name: parts.map(|(_, element, value)| (element, value)).collect(),
+            });
+        }
+        Ok(aliases)
+    }
+
+    pub(super) fn msag(&self, role: Role) -> Option<Alias> {
+        self.optional::<&str>(role)
+            .map(|name| Alias { kind: AliasKind::Msag, name: [(Element::A3, name)].into_iter().collect() })
+    }
+}

@@ -1,0 +1,183 @@
+//! A mapping resolved against one layer's columns, so that reading a row looks nothing up by name.
+
+use compact_str::CompactString;
+use csv::StringRecord;
+
+use crate::address::{Element, ElementSet};
+use crate::gis::schema::{Column, Content, Field, Mapping, Role, SIDED, Section, attribute_name};
+use crate::record::Hand;
+
+/// Where one field's value comes from.
+#[derive(Clone, Default)]
+pub struct Input {
+    column: Option<usize>,
+    /// The column as the file names it.
+    pub name: CompactString,
+    /// The attribute that the column is kept under when the record cannot hold it as written.
+    pub kept_as: CompactString,
+    /// From `--set` or the mapping, for rows that leave the field empty.
+    default: CompactString,
+    /// What the source's codes stand for, the mapping's blanks among them.
+    values: Vec<(String, String)>,
+    is_street_name: bool,
+}
+
+impl Input {
+    pub fn written<'a>(&self, cells: &'a StringRecord) -> &'a str {
+        self.column.and_then(|column| cells.get(column)).map_or("", str::trim)
+    }
+
+    pub fn value<'a>(&'a self, cells: &'a StringRecord) -> &'a str {
+        let written = self.written(cells);
+        let meant = self.values.iter().find(|(code, _)| code.eq_ignore_ascii_case(written));
+        match meant.map_or(written, |(_, value)| value) {
+            "" | "<Null>" | "\\N" => &self.default,
+            // Null is also a surname, and so the name of some streets.
+            "NULL" if !self.is_street_name => &self.default,
+            value => value,
+        }
+    }
+}
+
+pub struct Binding {
+    /// In the order of the elements, which is the cheapest order to fill an address in.
+    pub elements: Vec<(Element, Input)>,
+    pub left: Vec<(Element, Input)>,
+    pub right: Vec<(Element, Input)>,
+    roles: Vec<Option<Input>>,
+    /// Whether any column is a source of elements rather than one element itself.
+    pub has_indirect: bool,
+    pub attributes: Vec<(CompactString, Input)>,
+    /// Coded and indirect columns, which are read and also kept as written.
+    pub also_kept: Vec<Input>,
+}
+
+impl Binding {
+    /// `defaults` are tried in order.
+    pub fn new(columns: &[String], mapping: &Mapping, section: &Section, defaults: &[(Field, String)]) -> Self {
+        let content = section.content;
+        let mut binding = Self {
+            elements: Vec::new(),
+            left: Vec::new(),
+            right: Vec::new(),
+            roles: vec![None; Role::ALL.len()],
+            has_indirect: false,
+            attributes: Vec::new(),
+            also_kept: Vec::new(),
+        };
+        // Of two columns for one field, the one that the mapping lists first is read and the other kept.
+        let mut places: Vec<(usize, Option<usize>)> =
+            columns.iter().map(|name| section.position(name)).enumerate().collect();
+        places.sort_by_key(|(_, place)| place.unwrap_or(usize::MAX));
+        let (mut fields, mut kept_names): (Vec<(Field, Input)>, Vec<String>) = Default::default();
+        for (index, place) in places {
+            let known = place.map(|place| &section.columns[place]);
+            let name = if columns[index].is_empty() { format!("column_{}", index + 1) } else { columns[index].clone() };
+            let mut kept_as = attribute_name(known.map_or(&name, |column| &column.name), content);
+            if kept_names.iter().any(|taken| taken.eq_ignore_ascii_case(&kept_as)) {
+                kept_as = format!("{kept_as}_{}", index + 1);
+            }
+            kept_names.push(kept_as.clone());
+            let mut input =
+                Input { column: Some(index), name: name.as_str().into(), kept_as: kept_as.into(), ..Input::default() };
+            let field = known.map_or_else(|| standard_attribute(&name), |column| column.field.clone());
+            match field.filter(|field| has_home(field, content) && fields.iter().all(|(taken, _)| taken != field)) {
+                Some(field) => {
+                    input.values = codes(known, mapping);
+                    input.is_street_name = field == Field::Element(Element::Rd, None);
+                    let is_coded = known.is_some_and(|column| !column.values.is_empty());
+                    if is_coded || matches!(field, Field::Role(role) if role.is_indirect()) {
+                        binding.also_kept.push(Input { values: Vec::new(), ..input.clone() });
+                    }
+                    fields.push((field, input));
+                }
+                None => binding.attributes.push((input.kept_as.clone(), input)),
+            }
+        }
+        // A side's own column goes before one that serves both sides.
+        fields.sort_by_key(|(field, _)| matches!(field, Field::Element(_, None)));
+        for (field, input) in fields {
+            binding.each_input(&field, content, |place| {
+                if place.column.is_none() {
+                    *place = input.clone();
+                }
+            });
+        }
+        for (field, value) in defaults.iter().rev().filter(|(field, _)| has_home(field, content)) {
+            binding.each_input(field, content, |place| place.default = value.trim().into());
+        }
+        for elements in [&mut binding.elements, &mut binding.left, &mut binding.right] {
+            elements.sort_by_key(|(element, _)| *element);
+        }
+        binding
+    }
+
+    /// Changes the inputs of a field, adding them if need be. On a road, one field may be both sides'.
+    fn each_input(&mut self, field: &Field, content: Content, mut change: impl FnMut(&mut Input)) {
+        fn entry<K: PartialEq>(inputs: &mut Vec<(K, Input)>, key: K) -> &mut Input {
+            let place = inputs.iter().position(|(other, _)| *other == key).unwrap_or_else(|| {
+                inputs.push((key, Input::default()));
+                inputs.len() - 1
+            });
+            &mut inputs[place].1
+        }
+        match *field {
+            Field::Element(element, hand) if content == Content::Roads && SIDED.contains(element) => {
+                for (side, inputs) in [(Hand::Left, &mut self.left), (Hand::Right, &mut self.right)] {
+                    if hand.is_none_or(|hand| hand == side) {
+                        change(entry(inputs, element));
+                    }
+                }
+            }
+            Field::Element(element, _) => change(entry(&mut self.elements, element)),
+            Field::Attribute(name) => change(entry(&mut self.attributes, name.into())),
+            Field::Role(role) => {
+                self.has_indirect |= role.is_indirect() && role != Role::Id;
+                change(
+                    self.roles[role as usize]
+                        .get_or_insert_with(|| Input { name: role.name().into(), ..Input::default() }),
+                );
+            }
+        }
+    }
+
+    pub fn role(&self, role: Role) -> Option<&Input> {
+        self.roles[role as usize].as_ref()
+    }
+
+    pub fn has_coordinates(&self) -> bool {
+        let has = |role| self.role(role).is_some();
+        has(Role::Wkt) || (has(Role::X) && has(Role::Y)) || (has(Role::Longitude) && has(Role::Latitude))
+    }
+}
+
+fn codes(column: Option<&Column>, mapping: &Mapping) -> Vec<(String, String)> {
+    let blanks = mapping.blank.iter().map(|blank| (blank.clone(), String::new()));
+    column.iter().flat_map(|column| column.values.iter().cloned()).chain(blanks).collect()
+}
+
+/// A column that no mapping mentions is still NENA's `ESN` if that is its name.
+fn standard_attribute(name: &str) -> Option<Field> {
+    Field::named(name).filter(|field| matches!(field, Field::Attribute(_)))
+}
+
+/// Whether a record of this kind has a place for the field. If not, its column is kept as an attribute.
+fn has_home(field: &Field, content: Content) -> bool {
+    use Role::*;
+    match (field, content) {
+        (Field::Attribute(_), _) => true,
+        (Field::Element(element, None), Content::Points | Content::Aliases) => element.gis_field().is_some(),
+        (Field::Element(element, _), Content::Roads) => SIDED.union(ElementSet::STREET).contains(*element),
+        (Field::Element(..), _) => false,
+        (Field::Role(role), Content::Aliases) => *role == AliasOf,
+        (Field::Role(Nguid | Agency | Effective | Expire | Updated | Status | Wkt | Id), _) => true,
+        (Field::Role(ServiceUrn | ServiceUri | ServiceNumber | DisplayName), _) => content == Content::Boundaries,
+        (Field::Role(MsagLeft | MsagRight | FromLeft | ToLeft | FromRight | ToRight), _) => content == Content::Roads,
+        (Field::Role(ParityLeft | ParityRight | ValidLeft | ValidRight), _) => content == Content::Roads,
+        (Field::Role(Aliases | Msag | LegacyName | LegacyPreDirection | LegacyType | LegacyPostDirection), _)
+        | (Field::Role(FullStreet | StreetType | TypeIsPrefix | Direction | DirectionIsPrefix), _) => {
+            content != Content::Boundaries
+        }
+        (Field::Role(role), _) => content == Content::Points && *role != AliasOf,
+    }
+}

@@ -1,0 +1,105 @@
+//! A row's civic elements, put in the form that CLDXF asks for.
+
+use super::{Input, Reading, whole_number};
+use crate::address::rules::Profile;
+use crate::address::{Address, Element, text, vocabulary};
+use crate::gis::error::quoted;
+
+impl Reading<'_> {
+    /// `is_whole` is false for one side of a road, which has only some elements.
+    pub(super) fn address(&mut self, inputs: &[(Element, Input)], is_whole: bool) -> Result<Address, String> {
+        let mut address = Address::roomy();
+        let mut digits = itoa::Buffer::new();
+        for (element, input) in inputs {
+            let written = input.value(self.cells);
+            if written.is_empty() {
+                continue;
+            }
+            let value = match element {
+                Element::Hno => digits.format(
+                    whole_number(written)
+                        .ok_or_else(|| format!("{} {} is not a whole number", input.name, quoted(written)))?,
+                ),
+                _ => self.in_full(*element, written),
+            };
+            if self.converter.keep_spelling && value != written {
+                self.keep(input);
+            }
+            if !value.is_ascii() || value.bytes().any(|byte| byte.is_ascii_control()) {
+                check_characters(input, value)?;
+            }
+            address.fill(*element, value);
+        }
+        if is_whole && self.converter.binding.has_indirect {
+            self.fill_indirectly(&mut address)?;
+        }
+        if !address.has(Element::Country)
+            && let Some((_, country)) = vocabulary::region(address.value(Element::A1))
+        {
+            address.set(Element::Country, country);
+        }
+        if Profile::of(&address) == Profile::UnitedStates {
+            self.split_unit(&mut address);
+            self.mend_zip_code(&mut address, is_whole);
+        }
+        Ok(address)
+    }
+
+    /// Types and directions spelled out, and countries and states as their codes.
+    pub(super) fn in_full<'v>(&mut self, element: Element, value: &'v str) -> &'v str {
+        match element {
+            Element::Country if value.len() > 2 => vocabulary::COUNTRIES.full_form(value),
+            Element::A1 if value.len() > 2 => vocabulary::region(value).map(|(code, _)| code),
+            _ => vocabulary::spell_out(element, value).inspect(|_| self.repairs.abbreviations += 1),
+        }
+        .unwrap_or(value)
+    }
+
+    /// CLDXF-US has no single unit element: it has a type and a value.
+    fn split_unit(&mut self, address: &mut Address) {
+        let Some(unit) = address.get(Element::Unit).map(str::to_owned) else { return };
+        address.remove(Element::Unit);
+        let (kind, value) = vocabulary::split_unit(&unit);
+        if !address.has(Element::UnitValue) {
+            address.fill(Element::UnitValue, value);
+            if let Some(kind) = kind.filter(|_| !address.has(Element::UnitPretype)) {
+                address.fill(Element::UnitPretype, self.in_full(Element::UnitPretype, kind));
+            }
+        } else if !text::same(value, address.value(Element::UnitValue)) {
+            self.attributes.insert("source_Unit".into(), unit.into());
+        }
+    }
+
+    /// Restores the zeros that a column of numbers drops, and takes ZIP+4 apart.
+    fn mend_zip_code(&mut self, address: &mut Address, is_whole: bool) {
+        let code = address.value(Element::Pc);
+        let is_plus_four =
+            ["99999-9999", "99999 9999", "999999999"].iter().any(|shape| vocabulary::has_shape(code, shape));
+        if is_whole && is_plus_four && !address.has(Element::Pce) {
+            let code = code.to_owned();
+            address.set(Element::Pc, &code[..5]);
+            address.set(Element::Pce, &code[code.len() - 4..]);
+        }
+        // The lowest ZIP code is 00501.
+        for (element, width, lowest) in [(Element::Pc, 5, 501), (Element::Pce, 4, 1)] {
+            let written = address.value(element);
+            if written.len() != width
+                && let Some(number) =
+                    whole_number(written).filter(|number| (lowest..10_u32.pow(width as u32)).contains(number))
+            {
+                address.set(element, &format!("{number:0width$}"));
+                self.repairs.postal_codes += 1;
+            }
+        }
+    }
+}
+
+/// Such a value could never be matched, and XML cannot carry it.
+fn check_characters(input: &Input, value: &str) -> Result<(), String> {
+    match value.chars().find(|&c| (c.is_control() && !c.is_whitespace()) || c >= '\u{fffd}' && c <= '\u{ffff}') {
+        Some(stray) => {
+            Err(format!("{} {} holds the stray character U+{:04X}", input.name, quoted(value), stray as u32))
+        }
+        None => Ok(()),
+    }
+}

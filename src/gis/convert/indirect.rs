@@ -1,0 +1,108 @@
+//! Columns that hold several elements, or whose element depends on another column.
+//!
+//! They fill only what the row's plain columns left empty.
+
+use super::{Reading, flag, whole_number};
+use crate::address::rules::Profile;
+use crate::address::{Address, Element, text, vocabulary};
+use crate::gis::schema::Role;
+
+/// Subaddress types that CLDXF gives an element of their own. Any other names a unit.
+const SUBADDRESS_TYPES: [(Element, &[&str]); 7] = [
+    (Element::Bld, &["building", "bldg", "bld", "tower", "terminal", "hangar"]),
+    (Element::Wing, &["wing", "concourse"]),
+    (Element::Flr, &["floor", "flr", "fl", "level"]),
+    (Element::Room, &["room", "rm"]),
+    (Element::Section, &["section"]),
+    (Element::Row, &["row"]),
+    (Element::Seat, &["seat", "desk", "cubicle"]),
+];
+
+impl Reading<'_> {
+    pub(super) fn fill_indirectly(&mut self, address: &mut Address) -> Result<(), String> {
+        let mut found = Address::new();
+        self.number(&mut found)?;
+        for (role, is_prefix, before, after) in [
+            (Role::StreetType, Role::TypeIsPrefix, Element::Stp, Element::Sts),
+            (Role::Direction, Role::DirectionIsPrefix, Element::Prd, Element::Pod),
+        ] {
+            let stated = self.optional::<&str>(is_prefix).map_or(Some(false), flag);
+            let leads = stated.ok_or_else(|| self.complain(is_prefix, "is neither true nor false"))?;
+            found.fill(if leads { before } else { after }, self.text(role));
+        }
+        self.sites(&mut found);
+        let profile = Profile::of(address);
+        let first = [Role::UnitPrefix, Role::SubaddressId1, Role::UnitSuffix].map(|role| self.text(role)).concat();
+        sort_subaddress(self.text(Role::SubaddressType1), &first, profile, &mut found);
+        sort_subaddress(self.text(Role::SubaddressType2), self.text(Role::SubaddressId2), profile, &mut found);
+        for (element, value) in found.iter() {
+            if !address.has(element) {
+                address.fill(element, self.in_full(element, value));
+            }
+        }
+        Ok(())
+    }
+
+    /// Splits `61-43`, `N123`, `12A` or `12 1/2`. A hyphen stays with the prefix, as in CLDXF.
+    fn number(&self, found: &mut Address) -> Result<(), String> {
+        let Some(whole) = self.optional::<&str>(Role::FullNumber) else { return Ok(()) };
+        let is_digit = |c: char| c.is_ascii_digit();
+        let after_hyphen =
+            whole.split_once('-').filter(|(_, rest)| rest.starts_with(is_digit)).map(|(first, _)| first.len() + 1);
+        let (prefix, rest) = whole.split_at(after_hyphen.or_else(|| whole.find(is_digit)).unwrap_or(0));
+        let (digits, suffix) = match whole_number(rest) {
+            Some(_) => (rest, ""),
+            None => rest.split_at(rest.find(|c| !is_digit(c)).unwrap_or(rest.len())),
+        };
+        let number = whole_number(digits).filter(|_| !suffix.starts_with('/'));
+        let number = number.ok_or_else(|| self.complain(Role::FullNumber, "holds no house number"))?;
+        found.fill(Element::Hnp, prefix);
+        found.fill(Element::Hno, &number.to_string());
+        found.fill(Element::Hns, suffix.trim_start_matches('-'));
+        Ok(())
+    }
+
+    /// A hierarchy runs from the inside out: the outermost name is the site, and the row's own a structure in it.
+    fn sites(&self, found: &mut Address) {
+        let own = self.text(Role::SiteName);
+        let hierarchy = self.text(Role::SiteHierarchy);
+        // The row's own name may hold commas, so what follows it is found before splitting.
+        let outside =
+            hierarchy.split_once(own).filter(|(_, rest)| !own.is_empty() && (rest.is_empty() || rest.starts_with(',')));
+        let unit = self.text(Role::SubaddressId1);
+        let is_unit =
+            |part: &str| (!unit.is_empty() && part.contains(unit)) || vocabulary::split_unit(part).0.is_some();
+        let parents = outside.map_or(hierarchy, |(_, rest)| rest).split(',').map(str::trim);
+        let parents =
+            parents.skip_while(|part| outside.is_none() && is_unit(part)).filter(|part| !text::same(part, own));
+        let names: Vec<&str> = [own].into_iter().chain(parents).filter(|name| !name.is_empty()).collect();
+        if let [inner @ .., site] = &names[..] {
+            found.fill(Element::Site, site);
+            if let [structure, between @ ..] = inner {
+                found.fill(Element::Bld, structure);
+                found.fill(Element::Subsite, &between.join(", "));
+            }
+        }
+    }
+}
+
+/// Puts one FGDC type and identifier in the element that CLDXF has for it.
+fn sort_subaddress(kind: &str, identifier: &str, profile: Profile, found: &mut Address) {
+    let word = text::fold(kind.trim_end_matches('.'));
+    let home = SUBADDRESS_TYPES.iter().find(|(_, words)| words.contains(&word.as_str()));
+    let kind = vocabulary::UNIT_TYPES.full_form(kind).unwrap_or(kind);
+    match home {
+        _ if kind.is_empty() && identifier.is_empty() => {}
+        // These elements hold the type word too, as in "Building 6" and "Floor 2".
+        Some(&(element, _)) => found.append(element, &format!("{kind} {identifier}")),
+        None if identifier.is_empty() => found.append(Element::Unit, kind),
+        None if profile == Profile::Canada || kind.is_empty() && !found.has(Element::UnitValue) => {
+            found.append(Element::Unit, identifier)
+        }
+        None if found.has(Element::UnitValue) => found.append(Element::UnitValue, &format!("{kind} {identifier}")),
+        None => {
+            found.fill(Element::UnitPretype, kind);
+            found.fill(Element::UnitValue, identifier);
+        }
+    }
+}

@@ -1,0 +1,115 @@
+//! Where a row is: its geometry, or failing that its coordinate columns, in WGS 84.
+
+use std::rc::Rc;
+
+use geo::Coord;
+use geo::orient::{Direction, Orient};
+
+use super::{Fault, Reading};
+use crate::gis::crs::{Projection, as_degrees};
+use crate::gis::schema::Role;
+use crate::gis::shape::Shape;
+use crate::record::Position;
+
+/// Coordinate columns this close to the geometry say nothing more than it does.
+const SAME_PLACE_METRES: f64 = 1.0;
+
+/// What a layer's coordinates are in.
+#[derive(Clone, Default)]
+pub struct Placing {
+    pub projection: Option<Rc<Projection>>,
+    /// True when the CRS is only the schema's usual one, which coordinates in degrees overrule.
+    pub is_presumed: bool,
+}
+
+impl Placing {
+    fn place(&self, at: Coord, may_be_degrees: bool) -> Result<Coord, Fault> {
+        let Coord { x, y } = at;
+        if (x == 0.0 && y == 0.0) || x.is_nan() || y.is_nan() {
+            return Err(format!("has no location: its coordinates are {x}, {y}").into());
+        }
+        let not_degrees =
+            || Fault::NotDegrees(format!("the coordinates {x}, {y} cannot be degrees of longitude and latitude"));
+        match self.projection.as_deref() {
+            None => as_degrees(at).ok_or_else(not_degrees),
+            Some(projection) if !projection.is_projected => projection.to_degrees(at).ok_or_else(not_degrees),
+            Some(projection) => as_degrees(at)
+                .filter(|_| may_be_degrees || self.is_presumed)
+                .or_else(|| projection.to_degrees(at))
+                .ok_or_else(|| format!("the coordinates {x}, {y} lie outside {}", projection.label).into()),
+        }
+    }
+}
+
+impl Reading<'_> {
+    pub(super) fn shape(&mut self, geometry: Option<Shape>) -> Result<Shape, Fault> {
+        const DEGREES: [Role; 2] = [Role::Longitude, Role::Latitude];
+        const GRID: [Role; 2] = [Role::X, Role::Y];
+        let placing = &self.converter.placing;
+        let geometry = match (geometry, self.optional(Role::Wkt)) {
+            (None, Some(text)) => Shape::from_wkt(text)?,
+            (geometry, _) => {
+                self.keep_role(Role::Wkt);
+                geometry
+            }
+        };
+        let mut unused =
+            if placing.projection.is_some() && !placing.is_presumed { &[GRID, DEGREES][..] } else { &[DEGREES, GRID] };
+        let shape = match geometry {
+            Some(shape) => tidy(shape.try_map(|at| placing.place(at, false))?)?,
+            None => loop {
+                let [pair, rest @ ..] = unused else { return Err("has no location".to_owned().into()) };
+                unused = rest;
+                if let Some(at) = self.pair(*pair)? {
+                    break Shape::Point(placing.place(at, *pair == DEGREES)?, None);
+                }
+            },
+        };
+        let Shape::Point(at, z) = shape else { return Ok(shape) };
+        for &pair in unused {
+            let Some(stated) = self.pair(pair).transpose() else { continue };
+            let stated = stated.ok().and_then(|stated| placing.place(stated, true).ok());
+            if stated.is_none_or(|stated| Position::from(stated).metres_to(at.into()) > SAME_PLACE_METRES) {
+                pair.into_iter().for_each(|role| self.keep_role(role));
+            }
+        }
+        let stated_z = self.coordinate(Role::Z)?;
+        if z.is_some() && stated_z != z {
+            self.keep_role(Role::Z);
+        }
+        Ok(Shape::Point(at, z.or(stated_z)))
+    }
+
+    fn pair(&self, [x, y]: [Role; 2]) -> Result<Option<Coord>, String> {
+        match (self.coordinate(x)?, self.coordinate(y)?) {
+            (Some(x), Some(y)) => Ok(Some(Coord { x, y })),
+            (None, None) => Ok(None),
+            _ => Err(format!("has only one of {} and {}", x.name(), y.name())),
+        }
+    }
+
+    fn coordinate(&self, role: Role) -> Result<Option<f64>, String> {
+        let Some(text) = self.optional::<&str>(role) else { return Ok(None) };
+        let number = text.parse::<f64>().or_else(|_| text.replace(',', ".").replace('\u{2212}', "-").parse());
+        number.ok().filter(|number| number.is_finite()).map(Some).ok_or_else(|| self.complain(role, "is not a number"))
+    }
+}
+
+/// Drops empty parts, and winds rings one way whatever the container's habit.
+fn tidy(shape: Shape) -> Result<Shape, String> {
+    match shape {
+        Shape::Point(..) => Ok(shape),
+        Shape::Lines(mut lines) => {
+            lines.0.retain(|line| line.0.len() >= 2);
+            if lines.0.is_empty() { Err("has no location: its line is empty".into()) } else { Ok(Shape::Lines(lines)) }
+        }
+        Shape::Area(mut area) => {
+            area.0.retain(|polygon| polygon.exterior().0.len() >= 4);
+            if area.0.is_empty() {
+                Err("has no location: its polygon is empty".into())
+            } else {
+                Ok(Shape::Area(area.orient(Direction::Default)))
+            }
+        }
+    }
+}

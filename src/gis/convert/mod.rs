@@ -1,0 +1,222 @@
+//! From a row of text to a record, by a mapping.
+
+pub mod aliases;
+mod binding;
+mod civic;
+mod indirect;
+mod location;
+mod road;
+
+use std::rc::Rc;
+
+use compact_str::CompactString;
+use csv::StringRecord;
+
+pub use binding::Binding;
+use binding::Input;
+pub use location::Placing;
+
+use super::date::{self, DateOrder};
+use super::error::quoted;
+use super::schema::{Content, Role};
+use super::shape::{MaybeShape, Shape};
+use crate::address::{Element, ElementSet};
+use crate::record::{AddressPoint, Attributes, Feature, Lifetime, Record, ServiceBoundary, Status, Timestamp};
+
+/// Why a row makes no record.
+pub enum Fault {
+    Value(String),
+    /// If every row has this fault, it is the file that lacks a CRS.
+    NotDegrees(String),
+}
+
+impl From<String> for Fault {
+    fn from(cause: String) -> Self {
+        Self::Value(cause)
+    }
+}
+
+/// How many values were put right.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct Repairs {
+    pub abbreviations: u64,
+    pub postal_codes: u64,
+}
+
+pub struct Converter {
+    pub content: Content,
+    pub binding: Binding,
+    pub placing: Placing,
+    pub dates: Option<DateOrder>,
+    pub keep_spelling: bool,
+    pub alias_rows: Rc<aliases::AliasRows>,
+}
+
+/// One row on its way to being a record.
+struct Reading<'a> {
+    converter: &'a Converter,
+    cells: &'a StringRecord,
+    attributes: Attributes,
+    repairs: Repairs,
+}
+
+impl Converter {
+    /// The record's NGUID is empty if the row has none.
+    pub fn record(&self, cells: &StringRecord, shape: MaybeShape) -> Result<(Record, Repairs), Fault> {
+        let mut row = Reading::new(self, cells);
+        let shape = row.shape(shape?)?;
+        let nguid = row.text(Role::Nguid);
+        let lifetime =
+            Lifetime { status: row.status()?, effective: row.date(Role::Effective)?, expires: row.date(Role::Expire)? };
+        let feature = match (self.content, shape) {
+            (Content::Points, Shape::Point(at, z)) => Feature::Point(row.point(at, z)?),
+            (Content::Roads, Shape::Lines(line)) => Feature::Road(Box::new(row.road(line)?)),
+            (Content::Boundaries, Shape::Area(area)) => Feature::Boundary(Box::new(row.boundary(area)?)),
+            (content, shape) => {
+                return Err(format!("has a {} in a layer of {}", shape.kind().label(), content.label()).into());
+            }
+        };
+        if self.content != Content::Boundaries {
+            row.updated();
+        }
+        row.keep_the_rest();
+        let agency = row.optional(Role::Agency);
+        Ok((Record { nguid: nguid.to_owned(), agency, lifetime, feature, attributes: row.attributes }, row.repairs))
+    }
+
+    pub fn text<'a>(&'a self, role: Role, cells: &'a StringRecord) -> &'a str {
+        self.binding.role(role).map_or("", |input| input.value(cells))
+    }
+}
+
+impl<'a> Reading<'a> {
+    fn new(converter: &'a Converter, cells: &'a StringRecord) -> Self {
+        Self { converter, cells, attributes: Attributes::new(), repairs: Repairs::default() }
+    }
+
+    fn text(&self, role: Role) -> &'a str {
+        self.converter.text(role, self.cells)
+    }
+
+    fn optional<T: From<&'a str>>(&self, role: Role) -> Option<T> {
+        Some(self.text(role)).filter(|text| !text.is_empty()).map(T::from)
+    }
+
+    fn complain(&self, role: Role, problem: &str) -> String {
+        let column = self.converter.binding.role(role).map_or(role.name(), |input| &input.name);
+        format!("{column} {} {problem}", quoted(self.text(role)))
+    }
+
+    /// Keeps a column as it was written.
+    fn keep(&mut self, input: &Input) {
+        let written = input.written(self.cells);
+        if !written.is_empty() {
+            self.attributes.insert(input.kept_as.clone(), written.into());
+        }
+    }
+
+    fn keep_role(&mut self, role: Role) {
+        if let Some(input) = self.converter.binding.role(role) {
+            self.keep(input);
+        }
+    }
+
+    fn keep_the_rest(&mut self) {
+        let binding = &self.converter.binding;
+        binding.also_kept.iter().for_each(|input| self.keep(input));
+        for (name, input) in &binding.attributes {
+            let value = input.value(self.cells);
+            if !value.is_empty() {
+                self.attributes.insert(name.clone(), value.into());
+            }
+        }
+    }
+
+    fn status(&self) -> Result<Status, String> {
+        let text = self.text(Role::Status);
+        let known = STATUS_NAMES.iter().find(|(_, name)| text.is_empty() || name.eq_ignore_ascii_case(text));
+        known.map(|&(status, _)| status).ok_or_else(|| {
+            self.complain(
+                Role::Status,
+                "is not active, proposed, retired or unofficial; translate it in a mapping's [values]",
+            )
+        })
+    }
+
+    fn date(&mut self, role: Role) -> Result<Option<Timestamp>, String> {
+        let Some(text) = self.optional::<&str>(role) else { return Ok(None) };
+        let time = date::parse(text, self.converter.dates).map_err(|problem| self.complain(role, problem))?;
+        if self.converter.keep_spelling && date::write(time) != text {
+            self.keep_role(role);
+        }
+        Ok(Some(time))
+    }
+
+    /// The date of the last change decides no verdict, so one that cannot be read is kept as it is.
+    fn updated(&mut self) -> Option<Timestamp> {
+        let text = self.optional::<&str>(Role::Updated)?;
+        let time = self.date(Role::Updated).ok().flatten();
+        if time.is_none() || self.converter.content != Content::Boundaries {
+            let value = time.map_or_else(|| CompactString::from(text), |time| date::write(time).into());
+            self.attributes.insert(Role::Updated.name().into(), value);
+        }
+        time
+    }
+
+    fn point(&mut self, at: geo::Coord, z: Option<f64>) -> Result<AddressPoint, String> {
+        const NAMES_A_PLACE: ElementSet =
+            ElementSet::of(&[Element::Rd, Element::Site, Element::Subsite, Element::Bld, Element::Pn]);
+        let address = self.address(&self.converter.binding.elements, true)?;
+        if !address.present().intersects(NAMES_A_PLACE) {
+            return Err("has no street name, site, structure or location marker".into());
+        }
+        let mut aliases = self.aliases()?;
+        aliases.extend(self.msag(Role::Msag));
+        // NENA's template makes every point three-dimensional, and a height that nobody measured is 0.
+        let elevation = z.map(|z| (z * 1e3).round() / 1e3).filter(|z| z.is_normal());
+        Ok(AddressPoint {
+            address,
+            position: at.into(),
+            elevation,
+            aliases,
+            replaced_by: self.optional(Role::ReplacedBy),
+        })
+    }
+
+    fn boundary(&mut self, area: geo::MultiPolygon) -> Result<ServiceBoundary, String> {
+        let required = |role: Role| self.optional(role).ok_or_else(|| format!("has no {}", role.name()));
+        Ok(ServiceBoundary {
+            service_urn: required(Role::ServiceUrn)?,
+            service_uri: required(Role::ServiceUri)?,
+            service_number: self.optional(Role::ServiceNumber),
+            display_name: self.optional(Role::DisplayName),
+            updated: self.updated(),
+            area,
+        })
+    }
+}
+
+/// The first is what a row with no status has.
+pub const STATUS_NAMES: [(Status, &str); 4] = [
+    (Status::Active, "active"),
+    (Status::Proposed, "proposed"),
+    (Status::Retired, "retired"),
+    (Status::Unofficial, "unofficial"),
+];
+
+/// Reads `12`, and also the `12.0` of a column of real numbers.
+fn whole_number(text: &str) -> Option<u32> {
+    let is_zero = |fraction: &str| {
+        matches!(fraction, "0" | "00") || (fraction.len() > 3 && fraction.bytes().all(|digit| digit == b'0'))
+    };
+    // Three zeros are left alone: 1.000 and 1,000 are a thousand to some.
+    let whole = text.split_once(['.', ',']).filter(|(_, fraction)| is_zero(fraction)).map_or(text, |(whole, _)| whole);
+    crate::address::text::whole_number(whole)
+}
+
+fn flag(text: &str) -> Option<bool> {
+    let is_among = |words: [&str; 5]| words.iter().any(|word| word.eq_ignore_ascii_case(text));
+    [(true, ["y", "yes", "t", "true", "1"]), (false, ["n", "no", "f", "false", "0"])]
+        .into_iter()
+        .find_map(|(value, words)| is_among(words).then_some(value))
+}

@@ -1,0 +1,54 @@
+//! From a file's coordinate reference system to WGS 84 degrees.
+
+use geo::Coord;
+use terrio_crs::{SpatialRef, Transformer};
+
+use super::error::quoted;
+use crate::record::Position;
+
+const WGS_84: u32 = 4326;
+
+pub struct Projection {
+    /// `None` when the source is WGS 84 already.
+    transformer: Option<Transformer>,
+    pub is_projected: bool,
+    pub label: String,
+}
+
+impl Projection {
+    /// Reads an authority code such as `EPSG:26911`, well-known text or a PROJ string.
+    pub fn new(definition: &str) -> Result<Self, String> {
+        let unknown = |cause: String| {
+            format!("the CRS {} cannot be used ({cause}); name one with --crs, as in EPSG:26915", quoted(definition))
+        };
+        let definition = definition.trim();
+        let code = definition.strip_prefix("EPSG:").unwrap_or(definition);
+        if code.parse() == Ok(WGS_84) || definition.ends_with("CRS84") {
+            return Ok(Self { transformer: None, is_projected: false, label: "WGS 84".into() });
+        }
+        // The parser would take anything else for the name of a file, and a dataset must not name files to open.
+        if !definition.contains([':', '[', '=']) && code.parse::<u32>().is_err() {
+            return Err(unknown("it is not a code, well-known text or a PROJ string".into()));
+        }
+        terrio_crs::set_network_enabled(Some(false));
+        let build = || {
+            let source = code.parse().map_or_else(|_| SpatialRef::parse(definition), SpatialRef::from_epsg)?;
+            let transformer = Some(Transformer::new(&source, &SpatialRef::from_epsg(WGS_84)?)?);
+            let label = source.name().unwrap_or_else(|| source.label());
+            Ok(Self { transformer, is_projected: !source.is_geographic(), label })
+        };
+        build().map_err(|error: terrio_crs::Error| unknown(error.to_string()))
+    }
+
+    /// `None` when the coordinates lie outside the system.
+    pub fn to_degrees(&self, at: Coord) -> Option<Coord> {
+        let Some(transformer) = &self.transformer else { return as_degrees(at) };
+        let is_finite = at.x.is_finite() && at.y.is_finite();
+        as_degrees(is_finite.then(|| transformer.transform(at.x, at.y))?.ok()?.into())
+    }
+}
+
+/// The coordinates rounded as records hold them, if they can be degrees.
+pub fn as_degrees(at: Coord) -> Option<Coord> {
+    Position::new(at.y, at.x).map(|position| position.rounded().into())
+}

@@ -1,0 +1,36 @@
+//! Faults that stop a whole read or export. A fault in one row is a [`Rejection`](super::Rejection).
+
+use std::fmt::Display;
+
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    #[error("{file}: {cause}")]
+    Unreadable { file: String, cause: String },
+    #[error(
+        "{file}: the columns fit no known schema. Save this draft, correct it, and pass it with --mapping:\n\n{draft}"
+    )]
+    UnknownSchema { file: String, draft: String },
+    #[error("mapping {name}: {cause}")]
+    Mapping { name: String, cause: String },
+    #[error("{0}")]
+    Option(String),
+    #[error("cannot write {file}: {cause}")]
+    Unwritable { file: String, cause: String },
+    /// The sink asked to stop.
+    #[error("reading was stopped")]
+    Stopped,
+}
+
+impl Error {
+    pub(super) fn unreadable(file: &str, cause: impl Display) -> Self {
+        Self::Unreadable { file: file.to_owned(), cause: cause.to_string() }
+    }
+}
+
+/// A value as a message shows it: quoted, escaped, and cut short if it is long.
+pub(super) fn quoted(value: &str) -> String {
+    match value.char_indices().nth(60) {
+        Some((end, _)) => format!("{:?}…", &value[..end]),
+        None => format!("{value:?}"),
+    }
+}

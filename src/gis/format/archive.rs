@@ -1,0 +1,107 @@
+//! Zip and gzip, each held to a limit on what it unpacks to.
+
+use std::cell::Cell;
+use std::fs::{self, File};
+use std::io::{self, Read};
+use std::path::Path;
+use std::rc::Rc;
+
+use flate2::read::MultiGzDecoder;
+use tempfile::TempDir;
+use zip::ZipArchive;
+
+use crate::gis::table::encoding::peek;
+
+const MAX_ENTRIES: usize = 10_000;
+/// Any archive may unpack to this much.
+const FREE_BYTES: u64 = 256 << 20;
+/// A larger one may grow this many times. Padded dBASE tables, the most compressible real data, reach about 100.
+const MAX_RATIO: u64 = 200;
+const MAX_UNPACKED_BYTES: u64 = 64 << 30;
+
+fn limit(path: &Path) -> u64 {
+    super::file_size(path).saturating_mul(MAX_RATIO).clamp(FREE_BYTES, MAX_UNPACKED_BYTES)
+}
+
+fn past_limit(limit: u64) -> io::Error {
+    let limit = limit >> 20;
+    io::Error::other(format!(
+        "unpacks to more than {limit} MiB, the limit for its size; unpack it yourself if you trust it"
+    ))
+}
+
+fn damaged(error: impl std::fmt::Display) -> io::Error {
+    io::Error::other(format!("the archive is damaged or cut short ({error})"))
+}
+
+/// A file's bytes, gunzipped if need be.
+pub struct Stream {
+    bytes: Box<dyn Read>,
+    /// For a gzipped file, the limit and how much has come out.
+    unpacking: Option<(u64, u64)>,
+    /// How much of the file itself has been read.
+    pub done: Rc<Cell<u64>>,
+}
+
+struct Counted(File, Rc<Cell<u64>>);
+
+impl Read for Counted {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.0.read(buffer).inspect(|&length| self.1.set(self.1.get() + length as u64))
+    }
+}
+
+impl Stream {
+    pub fn open(path: &Path) -> io::Result<Self> {
+        let done = Rc::default();
+        let (magic, file) = peek(Counted(File::open(path)?, Rc::clone(&done)), 2)?;
+        Ok(match magic[..] {
+            [0x1f, 0x8b] => {
+                Self { bytes: Box::new(MultiGzDecoder::new(file)), unpacking: Some((limit(path), 0)), done }
+            }
+            _ => Self { bytes: Box::new(file), unpacking: None, done },
+        })
+    }
+}
+
+impl Read for Stream {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let Some((limit, unpacked)) = &mut self.unpacking else { return self.bytes.read(buffer) };
+        let length = self.bytes.read(buffer).map_err(damaged)?;
+        *unpacked += length as u64;
+        if unpacked > limit { Err(past_limit(*limit)) } else { Ok(length) }
+    }
+}
+
+/// Whether the file is a zip archive other than an Excel workbook.
+pub fn is_zip_of_files(path: &Path) -> io::Result<bool> {
+    if !matches!(peek(File::open(path)?, 4)?.0[..], [b'P', b'K', 3, 4] | [b'P', b'K', 5, 6]) {
+        return Ok(false);
+    }
+    Ok(ZipArchive::new(File::open(path)?).map_err(damaged)?.by_name("xl/workbook.xml").is_err())
+}
+
+/// Unpacks into a temporary folder, since most containers need to seek. Links become plain files.
+pub fn unzip(path: &Path) -> io::Result<TempDir> {
+    let mut archive = ZipArchive::new(File::open(path)?).map_err(damaged)?;
+    let limit = limit(path);
+    if archive.len() > MAX_ENTRIES {
+        return Err(io::Error::other(format!("holds more than {MAX_ENTRIES} files")));
+    } else if archive.decompressed_size().is_some_and(|stated| stated > u128::from(limit)) {
+        return Err(past_limit(limit));
+    }
+    let (folder, mut room) = (tempfile::Builder::new().prefix("lvf-").tempdir()?, limit);
+    for index in 0..archive.len() {
+        let entry = archive.by_index(index).map_err(damaged)?;
+        if entry.is_dir() {
+            continue;
+        }
+        let name = entry.enclosed_name().ok_or_else(|| io::Error::other("names a file outside itself"))?;
+        let target = folder.path().join(name);
+        fs::create_dir_all(target.parent().unwrap_or(folder.path()))?;
+        let size = io::copy(&mut entry.take(room + 1), &mut File::create(target)?)
+            .map_err(|error| io::Error::other(format!("cannot be unpacked: {error}")))?;
+        room = room.checked_sub(size).ok_or_else(|| past_limit(limit))?;
+    }
+    Ok(folder)
+}

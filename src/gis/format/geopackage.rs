@@ -1,0 +1,134 @@
+//! Reading a GeoPackage: an SQLite file whose geometry is well-known binary behind a short header.
+
+use std::path::Path;
+
+use csv::StringRecord;
+use futures_util::TryStreamExt;
+use sqlx::sqlite::{SqliteConnectOptions, SqliteRow};
+use sqlx::{AssertSqlSafe, Connection, Row as _, SqliteConnection, TypeInfo, ValueRef};
+use tokio::runtime::Runtime;
+
+use super::{Heading, Layer, Row, Visit};
+use crate::gis::Error;
+use crate::gis::shape::{MaybeShape, Shape, ShapeKind};
+use crate::gis::table::encoding;
+
+/// sqlx is async, so a GeoPackage brings a small runtime to wait on.
+pub fn connect(options: &SqliteConnectOptions) -> sqlx::Result<(Runtime, SqliteConnection)> {
+    let runtime = tokio::runtime::Builder::new_current_thread().enable_time().build()?;
+    let connection = runtime.block_on(SqliteConnection::connect_with(options))?;
+    Ok((runtime, connection))
+}
+
+pub fn identifier(name: &str) -> String {
+    format!("\"{}\"", name.replace('"', "\"\""))
+}
+
+fn damaged(file: &str, error: &sqlx::Error) -> Error {
+    Error::unreadable(file, format!("is not a GeoPackage, or is damaged or cut short ({error})"))
+}
+
+pub fn open(path: &Path, file: &str) -> Result<Vec<Layer>, Error> {
+    // Immutable leaves no files beside it, but would miss what an open editor has yet to merge.
+    let is_being_edited = Path::new(&format!("{}-wal", path.display())).exists();
+    let options =
+        SqliteConnectOptions::new().filename(path).read_only(true).immutable(!is_being_edited).row_buffer_size(1024);
+    let layers =
+        connect(&options).and_then(|(runtime, mut database)| runtime.block_on(layers(&mut database, &options, file)));
+    layers.map_err(|error| damaged(file, &error))
+}
+
+async fn layers(
+    database: &mut SqliteConnection,
+    options: &SqliteConnectOptions,
+    file: &str,
+) -> sqlx::Result<Vec<Layer>> {
+    const TABLES: &str =
+        "SELECT table_name FROM gpkg_contents WHERE data_type IN ('features', 'attributes', 'aspatial') ORDER BY 1";
+    const GEOMETRY: &str = "SELECT column_name, geometry_type_name, organization, organization_coordsys_id, definition
+        FROM gpkg_geometry_columns LEFT JOIN gpkg_spatial_ref_sys USING (srs_id) WHERE table_name = ? COLLATE NOCASE";
+    const COLUMNS: &str = "SELECT name, pk AND upper(type) = 'INTEGER' FROM pragma_table_info(?)";
+    type GeometryColumn = (String, String, Option<String>, Option<i64>, Option<String>);
+
+    let mut layers = Vec::new();
+    for table in sqlx::query_scalar::<_, String>(TABLES).fetch_all(&mut *database).await? {
+        let mut heading = Heading { file: file.to_owned(), ..Heading::default() };
+        let mut shape_column = None;
+        let geometry: Option<GeometryColumn> =
+            sqlx::query_as(GEOMETRY).bind(&table).fetch_optional(&mut *database).await?;
+        if let Some((column, kind, authority, code, definition)) = geometry {
+            (heading.is_spatial, heading.shape_kind, shape_column) = (true, ShapeKind::named(&kind), Some(column));
+            heading.crs = match (authority.unwrap_or_default().to_ascii_uppercase().as_str(), code) {
+                (authority @ ("EPSG" | "ESRI"), Some(code)) => Some(format!("{authority}:{code}")),
+                (_, Some(-1 | 0)) => None,
+                _ => definition.filter(|text| text.contains('[') && !text.contains("Undefined")),
+            };
+        }
+        let columns: Vec<(String, bool)> = sqlx::query_as(COLUMNS).bind(&table).fetch_all(&mut *database).await?;
+        let key = columns.iter().find(|(_, is_key)| *is_key).map(|(name, _)| name.clone());
+        let is_data =
+            |name: &String| ![&key, &shape_column].into_iter().flatten().any(|own| own.eq_ignore_ascii_case(name));
+        heading.columns = columns.into_iter().map(|(name, _)| name).filter(is_data).collect();
+
+        let from = identifier(&table);
+        let count = sqlx::query_scalar::<_, i64>(AssertSqlSafe(format!("SELECT count(*) FROM {from}")));
+        heading.size = count.fetch_one(&mut *database).await?.unsigned_abs();
+        (heading.is_empty, heading.name) = (heading.size == 0, Some(table));
+        let leading = [key, shape_column].map(|name| name.as_deref().map_or_else(|| "NULL".to_owned(), identifier));
+        let selected: Vec<String> =
+            leading.into_iter().chain(heading.columns.iter().map(|name| identifier(name))).collect();
+        let (query, options) = (format!("SELECT {} FROM {from}", selected.join(", ")), options.clone());
+        layers.push(Layer::new(heading, move |heading, visit| scan(&options, &query, heading, visit)));
+    }
+    Ok(layers)
+}
+
+fn scan(
+    options: &SqliteConnectOptions,
+    query: &str,
+    heading: &Heading,
+    visit: Visit<'_>,
+) -> Result<Vec<String>, Error> {
+    let damaged = |error| damaged(&heading.file, &error);
+    let (runtime, mut database) = connect(options).map_err(damaged)?;
+    let mut rows = sqlx::query(AssertSqlSafe(query.to_owned())).fetch(&mut database);
+    let (mut cells, mut done) = (StringRecord::new(), 0);
+    // Rows are visited outside the runtime, so that the visitor is free to block.
+    while let Some(row) = runtime.block_on(rows.try_next()).map_err(damaged)? {
+        done += 1;
+        cells.clear();
+        let filled = (2..row.len())
+            .try_for_each(|column| push_text(&row, column, &mut cells).map_err(|error| error.to_string()));
+        let blob = row.try_get_unchecked::<Option<&[u8]>, _>(1).map_err(damaged)?;
+        let number = row.try_get::<Option<i64>, _>(0).ok().flatten().map_or(done, i64::unsigned_abs);
+        visit(Row { number, cells: &cells, shape: filled.and_then(|()| blob.map_or(Ok(None), shape)), done })?;
+    }
+    Ok(Vec::new())
+}
+
+fn push_text(row: &SqliteRow, column: usize, cells: &mut StringRecord) -> Result<(), Box<dyn std::error::Error>> {
+    let value = row.try_get_raw(column)?;
+    if value.is_null() {
+        cells.push_field("");
+        return Ok(());
+    }
+    match value.type_info().name() {
+        "INTEGER" => cells.push_field(itoa::Buffer::new().format(row.try_get_unchecked::<i64, _>(column)?)),
+        "REAL" => cells.push_field(&row.try_get_unchecked::<f64, _>(column)?.to_string()),
+        "BLOB" => cells.push_field(&hex::encode(row.try_get_unchecked::<&[u8], _>(column)?)),
+        _ => cells.push_field(&encoding::decode(row.try_get_unchecked(column)?).ok_or(encoding::UNKNOWN_ENCODING)?),
+    }
+    Ok(())
+}
+
+/// GeoPackage 1.4 §2.1.3: `GP`, a version, flags, the CRS, an envelope that the flags size, then the shape.
+fn shape(blob: &[u8]) -> MaybeShape {
+    const IS_EMPTY: u8 = 0x10;
+    let damaged = || "the geometry is damaged".to_owned();
+    let &[b'G', b'P', _, flags, ..] = blob else { return Err(damaged()) };
+    if flags & IS_EMPTY != 0 {
+        return Ok(None);
+    }
+    let envelope = [0, 32, 48, 48, 64].get(usize::from(flags >> 1 & 7)).ok_or_else(damaged)?;
+    Shape::from_wkb(blob.get(8 + envelope..).ok_or_else(damaged)?)
+}

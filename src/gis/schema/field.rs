@@ -1,0 +1,157 @@
+//! What a column can mean: the right-hand side of a line in a mapping.
+
+use compact_str::CompactString;
+
+use crate::address::{Element, ElementSet};
+use crate::record::Hand;
+
+/// The elements that a road holds once for each side.
+pub const SIDED: ElementSet =
+    ElementSet::TOWN.union(ElementSet::LOCALITY).union(ElementSet::of(&[Element::Hnp, Element::Pcn, Element::Pc]));
+
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub enum Field {
+    /// A civic element, of one side of a road if a side is given.
+    Element(Element, Option<Hand>),
+    Role(Role),
+    /// One of NENA's fields that a record keeps as an attribute.
+    Attribute(&'static str),
+}
+
+macro_rules! roles {
+    ($($(#[$doc:meta])* $variant:ident $name:literal,)*) => {
+        /// A meaning other than a civic element. NENA's name is used where there is one.
+        #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+        pub enum Role { $($(#[$doc])* $variant,)* }
+
+        impl Role {
+            pub const ALL: &[(Self, &'static str)] = &[$((Self::$variant, $name),)*];
+        }
+    };
+}
+
+roles! {
+    Nguid "NGUID",
+    Agency "DiscrpAgID",
+    Effective "Effective",
+    Expire "Expire",
+    Updated "DateUpdate",
+    Status "status",
+    ReplacedBy "replaced_by",
+    /// Rows of an alias table, as JSON.
+    Aliases "aliases",
+    /// In an alias table, the NGUID of the record that the row is another name for.
+    AliasOf "alias_of",
+    Longitude "Longitude",
+    Latitude "Latitude",
+    X "x",
+    Y "y",
+    Z "z",
+    Wkt "wkt",
+    LegacyPreDirection "LSt_PreDir",
+    LegacyName "LSt_Name",
+    LegacyType "LSt_Typ",
+    LegacyPostDirection "LSt_PosDir",
+    Msag "MSAGComm",
+    MsagLeft "MSAGComm_L",
+    MsagRight "MSAGComm_R",
+    FromLeft "FromAddr_L",
+    ToLeft "ToAddr_L",
+    FromRight "FromAddr_R",
+    ToRight "ToAddr_R",
+    ParityLeft "Parity_L",
+    ParityRight "Parity_R",
+    ValidLeft "Valid_L",
+    ValidRight "Valid_R",
+    ServiceUrn "ServiceURN",
+    ServiceUri "ServiceURI",
+    ServiceNumber "ServiceNum",
+    DisplayName "DsplayName",
+    /// The local part of the NGUID to make. From here on, a record also keeps the column as written.
+    Id "id",
+    FullAddress "full_address",
+    FullStreet "full_street",
+    FullNumber "full_number",
+    StreetType "street_type",
+    TypeIsPrefix "street_type_is_prefix",
+    Direction "direction",
+    DirectionIsPrefix "direction_is_prefix",
+    SubaddressType1 "subaddress_type_1",
+    SubaddressId1 "subaddress_id_1",
+    SubaddressType2 "subaddress_type_2",
+    SubaddressId2 "subaddress_id_2",
+    UnitPrefix "unit_prefix",
+    UnitSuffix "unit_suffix",
+    SiteName "site_name",
+    SiteHierarchy "site_hierarchy",
+}
+
+impl Role {
+    pub const LEGACY_STREET: [(Self, Element); 4] = [
+        (Self::LegacyName, Element::Rd),
+        (Self::LegacyPreDirection, Element::Prd),
+        (Self::LegacyType, Element::Sts),
+        (Self::LegacyPostDirection, Element::Pod),
+    ];
+
+    pub fn name(self) -> &'static str {
+        Self::ALL[self as usize].1
+    }
+
+    /// Whether the column is only a source of elements, so that the record does not hold its value as such.
+    pub fn is_indirect(self) -> bool {
+        self as usize >= Self::Id as usize
+    }
+}
+
+/// NENA's fields that have no typed home in a record and say nothing private.
+const PUBLIC_ATTRIBUTES: [&str; 17] = [
+    "DateUpdate",
+    "ESN",
+    "ESN_L",
+    "ESN_R",
+    "LCountyID",
+    "LCntyID_L",
+    "LCntyID_R",
+    "FloorIndex",
+    "Placement",
+    "Elevation",
+    "Altitude",
+    "Height",
+    "RoadClass",
+    "OneWay",
+    "SpeedLimit",
+    "Agency_ID",
+    "AVcard_URI",
+];
+
+/// It leads to data about a building and its occupants.
+const PRIVATE_ATTRIBUTES: [&str; 1] = ["AddDataURI"];
+
+/// Whether an attribute may be shown to a caller with no key. Only NENA's own fields may: any
+/// other could hold a name or a gate code.
+pub fn is_public_attribute(name: &str) -> bool {
+    PUBLIC_ATTRIBUTES.contains(&name) || Role::LEGACY_STREET.iter().any(|(role, _)| role.name() == name)
+}
+
+impl Field {
+    /// Reads a role, a NENA field, or any name of an element, with `_L` or `_R` for a side.
+    pub fn named(name: &str) -> Option<Self> {
+        let key = squash(name);
+        let role = Role::ALL.iter().find(|(_, name)| squash(name) == key).map(|&(role, _)| Self::Role(role));
+        let attribute = || PUBLIC_ATTRIBUTES.into_iter().chain(PRIVATE_ATTRIBUTES).find(|name| squash(name) == key);
+        let sided = |suffix: char, hand: Hand| {
+            let element = Element::from_any_name(key.strip_suffix(suffix)?)?;
+            SIDED.contains(element).then_some(Self::Element(element, Some(hand)))
+        };
+        role.or_else(|| attribute().map(Self::Attribute))
+            .or_else(|| Element::from_any_name(name).map(|element| Self::Element(element, None)))
+            .or_else(|| sided('l', Hand::Left))
+            .or_else(|| sided('r', Hand::Right))
+    }
+}
+
+/// A name without its letter case, spaces and punctuation, which vary from file to file.
+pub fn squash(name: &str) -> CompactString {
+    name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}

@@ -1,0 +1,239 @@
+//! The mapping language, read from TOML and checked.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use compact_str::CompactString;
+use serde::Deserialize;
+use toml::Spanned;
+
+use super::{Content, Field, squash};
+use crate::gis::Error;
+use crate::gis::date::DateOrder;
+use crate::gis::format::Heading;
+
+/// A Shapefile cuts column names to this length.
+const SHAPEFILE_NAME_LENGTH: usize = 10;
+
+/// Table entries with their place in the file, since the order of columns is the order of an export.
+type Ordered<T> = BTreeMap<Spanned<String>, T>;
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Document {
+    extends: Option<String>,
+    layer: Option<String>,
+    crs: Option<String>,
+    dates: Option<DateOrder>,
+    #[serde(default)]
+    blank: Vec<String>,
+    #[serde(default)]
+    keep_spelling: bool,
+    #[serde(default)]
+    recognise: BTreeMap<Content, Vec<String>>,
+    #[serde(default)]
+    set: BTreeMap<String, String>,
+    #[serde(default)]
+    also: BTreeMap<String, Vec<String>>,
+    #[serde(default)]
+    values: BTreeMap<String, Ordered<String>>,
+    #[serde(default)]
+    optional: Vec<String>,
+    points: Option<Ordered<String>>,
+    roads: Option<Ordered<String>>,
+    boundaries: Option<Ordered<String>>,
+    aliases: Option<Ordered<String>>,
+}
+
+#[derive(Debug, Clone)]
+pub struct Mapping {
+    pub name: String,
+    /// The CRS of coordinates that are not degrees, in a file that names none.
+    pub crs: Option<String>,
+    pub dates: Option<DateOrder>,
+    /// Values that stand for no value.
+    pub blank: Vec<String>,
+    /// Whether a value that was rewritten is also kept as written, for an export in the same schema.
+    pub keep_spelling: bool,
+    pub set: Vec<(Field, String)>,
+    pub sections: Vec<Section>,
+}
+
+/// The columns of one kind of table.
+#[derive(Debug, Clone)]
+pub struct Section {
+    pub content: Content,
+    /// The mapping's own columns in order, then those of the schema it extends.
+    pub columns: Vec<Column>,
+    /// A table qualifies if it has every column of one of these sets. With none, it needs any one column.
+    signs: Vec<Vec<String>>,
+    layer: Option<String>,
+}
+
+#[derive(Debug, Clone)]
+pub struct Column {
+    pub name: String,
+    /// `None` for a column that is only kept as an attribute.
+    pub field: Option<Field>,
+    /// What the source's codes stand for.
+    pub values: Vec<(String, String)>,
+    /// Read when a file has it, but written only when a record needs it.
+    pub is_optional: bool,
+    is_inherited: bool,
+    spellings: Vec<CompactString>,
+}
+
+fn in_order(table: &Ordered<String>) -> Vec<(String, String)> {
+    let mut entries: Vec<_> = table.iter().collect();
+    entries.sort_by_key(|(key, _)| key.span().start);
+    entries.into_iter().map(|(key, value)| (key.get_ref().clone(), value.clone())).collect()
+}
+
+fn field(name: &str) -> Result<Field, String> {
+    Field::named(name)
+        .ok_or_else(|| format!("{name:?} is not a civic element or field; docs/data-formats.md lists them"))
+}
+
+impl Mapping {
+    pub fn load(path: &Path) -> Result<Self, Error> {
+        let name = path.display().to_string();
+        let source = std::fs::read_to_string(path).map_err(|error| error.to_string());
+        let mapping =
+            source.and_then(|source| Self::parse(&name, source.trim_start_matches('\u{feff}'), super::builtin()));
+        mapping.map_err(|cause| Error::Mapping { name, cause })
+    }
+
+    pub(super) fn parse(name: &str, source: &str, known: &[Self]) -> Result<Self, String> {
+        let document: Document = toml::from_str(source).map_err(|error| error.to_string())?;
+        let find = |base: &String| {
+            known.iter().find(|other| other.name == *base).ok_or(format!("there is no schema {base:?} to extend"))
+        };
+        let base = document.extends.as_ref().map(find).transpose()?;
+        let tables = [
+            (Content::Points, &document.points),
+            (Content::Roads, &document.roads),
+            (Content::Boundaries, &document.boundaries),
+            (Content::Aliases, &document.aliases),
+        ];
+        let names_no_table = tables.iter().all(|(_, table)| table.is_none());
+        let mut sections = Vec::new();
+        for (content, table) in tables {
+            let inherited = base.and_then(|base| base.section(content));
+            if table.is_some() || (names_no_table && inherited.is_some()) {
+                sections.push(document.section(content, table.as_ref(), inherited)?);
+            }
+        }
+        if sections.is_empty() {
+            return Err("it needs a [points], [roads], [boundaries] or [aliases] table".into());
+        }
+        let is_mapped = |name: &String| sections.iter().any(|section| section.column(name).is_some());
+        if let Some(stray) = document.values.keys().chain(document.also.keys()).find(|name| !is_mapped(name)) {
+            return Err(format!("{stray:?} has values or other names, but is not a column of any table"));
+        }
+        let set = document
+            .set
+            .iter()
+            .map(|(name, value)| Ok((field(name)?, value.clone())))
+            .collect::<Result<_, String>>()?;
+        let Document { crs, dates, blank, keep_spelling, .. } = document;
+        Ok(Self { name: name.to_owned(), crs, dates, blank, keep_spelling, set, sections })
+    }
+
+    pub fn section(&self, content: Content) -> Option<&Section> {
+        self.sections.iter().find(|section| section.content == content)
+    }
+
+    /// The mapping for a file that the user says is in it, whatever columns the file lacks.
+    pub fn insisted(&self) -> Self {
+        let mut mapping = self.clone();
+        if let [only] = &mut mapping.sections[..] {
+            only.signs.clear();
+        }
+        mapping
+    }
+}
+
+impl Document {
+    fn section(
+        &self,
+        content: Content,
+        table: Option<&Ordered<String>>,
+        base: Option<&Section>,
+    ) -> Result<Section, String> {
+        let mut columns: Vec<Column> = Vec::new();
+        for (name, meaning) in table.map(in_order).unwrap_or_default() {
+            let field = (!meaning.is_empty()).then(|| field(&meaning)).transpose()?;
+            let is_optional = self.optional.contains(&name);
+            if let Some(other) = columns.iter().find(|other| field.is_some() && other.field == field && !is_optional) {
+                return Err(format!("{:?} and {name:?} are both mapped to {meaning}", other.name));
+            }
+            let spellings = [&name]
+                .into_iter()
+                .chain(self.also.get(&name).into_iter().flatten())
+                .map(|name| squash(name))
+                .collect();
+            let values = self.values.get(&name).map(in_order).unwrap_or_default();
+            columns.push(Column { name, field, values, is_optional, is_inherited: false, spellings });
+        }
+        let inherited = base.iter().flat_map(|base| &base.columns);
+        columns.extend(inherited.map(|column| Column { is_optional: true, is_inherited: true, ..column.clone() }));
+        let signs = match self.recognise.get(&content) {
+            Some(sets) => sets.iter().map(|set| set.split_whitespace().map(str::to_owned).collect()).collect(),
+            None => base.map(|base| base.signs.clone()).unwrap_or_default(),
+        };
+        Ok(Section { content, columns, signs, layer: self.layer.clone() })
+    }
+}
+
+impl Section {
+    /// The column that a file's name for it stands for.
+    pub fn column(&self, name: &str) -> Option<&Column> {
+        self.position(name).map(|position| &self.columns[position])
+    }
+
+    pub fn position(&self, name: &str) -> Option<usize> {
+        let key = squash(name);
+        self.columns.iter().position(|column| column.spellings.contains(&key)).or_else(|| {
+            let is_cut = |column: &Column| {
+                column.name.get(..SHAPEFILE_NAME_LENGTH).is_some_and(|cut| cut.eq_ignore_ascii_case(name))
+            };
+            let mut cut = self.columns.iter().enumerate().filter(|(_, column)| is_cut(column));
+            cut.next().filter(|_| cut.next().is_none()).map(|(position, _)| position)
+        })
+    }
+
+    /// How many of a layer's columns are known, and how many of those are the mapping's own.
+    /// `None` if the layer does not qualify.
+    pub(super) fn fit(&self, heading: &Heading) -> Option<(usize, usize)> {
+        let is_chosen = self
+            .layer
+            .as_ref()
+            .zip(heading.name.as_ref())
+            .is_none_or(|(wanted, name)| wanted.eq_ignore_ascii_case(name));
+        let has_shape = heading.shape_kind.zip(self.content.shape_kind()).is_none_or(|(found, wanted)| found == wanted);
+        let found: Vec<&Column> = heading.columns.iter().filter_map(|name| self.column(name)).collect();
+        // A schema that renames a column still has it: what counts is the field.
+        let has = |name: &String| {
+            let Some(sign) = self.columns.iter().find(|column| column.name == *name) else { return false };
+            found.iter().any(|column| column.name == *name || (sign.is_inherited && column.field == sign.field))
+        };
+        let has_signs = if self.signs.is_empty() {
+            found.iter().any(|column| column.field.is_some())
+        } else {
+            self.signs.iter().any(|set| set.iter().all(has))
+        };
+        let own = found.iter().filter(|column| !column.is_inherited).count();
+        (is_chosen && has_shape && has_signs).then_some((found.len(), own))
+    }
+
+    /// The mapped columns of the mapping itself that a layer lacks.
+    pub fn missing_from(&self, heading: &Heading) -> Vec<&str> {
+        let found: Vec<usize> = heading.columns.iter().filter_map(|name| self.position(name)).collect();
+        let lacking =
+            self.columns.iter().enumerate().filter(|(position, _)| !found.contains(position)).map(|(_, column)| column);
+        lacking
+            .filter(|column| !column.is_optional && column.field.is_some())
+            .map(|column| column.name.as_str())
+            .collect()
+    }
+}

@@ -1,0 +1,100 @@
+//! Schemas: what each column of a file means. Every one is a mapping in TOML, whether it is built
+//! in or written by a user, and `docs/data-formats.md` describes the language.
+
+mod draft;
+mod field;
+mod mapping;
+
+use std::sync::LazyLock;
+
+pub use draft::draft;
+pub use field::{Field, Role, SIDED, is_public_attribute, squash};
+pub use mapping::{Column, Mapping, Section};
+
+use super::Error;
+use super::format::Heading;
+use super::shape::ShapeKind;
+
+macro_rules! builtin {
+    ($($name:literal),*) => { [$(($name, include_str!(concat!("builtin/", $name, ".toml")))),*] };
+}
+
+/// A schema comes after the one it extends, and the earlier of two that fit alike is chosen.
+static BUILTIN: LazyLock<Vec<Mapping>> = LazyLock::new(|| {
+    let mut mappings = Vec::new();
+    for (name, source) in builtin!("nena-v3", "nena-v2", "nena-v1", "csrd", "metrogis", "bc-schema", "bc-elements") {
+        mappings.push(Mapping::parse(name, source, &mappings).expect("the tests load every built-in schema"));
+    }
+    mappings
+});
+
+/// What a table's rows are.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Content {
+    /// First, since the records that follow take their aliases from it.
+    Aliases,
+    Points,
+    Roads,
+    Boundaries,
+}
+
+impl Content {
+    pub fn label(self) -> &'static str {
+        match self {
+            Self::Aliases => "aliases",
+            Self::Points => "address points",
+            Self::Roads => "road segments",
+            Self::Boundaries => "service boundaries",
+        }
+    }
+
+    pub fn shape_kind(self) -> Option<ShapeKind> {
+        match self {
+            Self::Aliases => None,
+            Self::Points => Some(ShapeKind::Point),
+            Self::Roads => Some(ShapeKind::Lines),
+            Self::Boundaries => Some(ShapeKind::Area),
+        }
+    }
+}
+
+/// The names that `--schema` takes.
+pub fn schema_names() -> impl Iterator<Item = &'static str> {
+    BUILTIN.iter().map(|mapping| mapping.name.as_str())
+}
+
+pub fn builtin() -> &'static [Mapping] {
+    &BUILTIN
+}
+
+/// NENA-STA-006.3, the schema that records are modelled on.
+pub fn standard() -> &'static Mapping {
+    &BUILTIN[0]
+}
+
+pub fn named(name: &str) -> Result<&'static Mapping, Error> {
+    let name_given = if squash(name) == "nena" { &standard().name } else { name };
+    BUILTIN.iter().find(|mapping| squash(&mapping.name) == squash(name_given)).ok_or_else(|| {
+        Error::Option(format!(
+            "there is no schema {name:?}; choose from {}",
+            schema_names().collect::<Vec<_>>().join(", ")
+        ))
+    })
+}
+
+/// The section that knows the most of a layer's columns, among those that the layer qualifies for.
+pub fn recognise<'a>(heading: &Heading, mappings: &'a [Mapping]) -> Option<(&'a Mapping, &'a Section)> {
+    let sections = mappings.iter().flat_map(|mapping| mapping.sections.iter().map(move |section| (mapping, section)));
+    let fitting = sections.filter_map(|(mapping, section)| Some((section.fit(heading)?, mapping, section)));
+    fitting.rev().max_by_key(|(fit, ..)| *fit).map(|(_, mapping, section)| (mapping, section))
+}
+
+/// The name that a source column is kept under among a record's attributes.
+///
+/// A column that NENA's schemas would read as something else gets a prefix, so that an export can hold both.
+pub fn attribute_name(column: &str, content: Content) -> String {
+    let editions = BUILTIN.iter().filter(|mapping| mapping.name.starts_with("nena"));
+    let mut known = editions.filter_map(|mapping| mapping.section(content)?.column(column)?.field.as_ref());
+    if known.any(|field| *field != Field::Role(Role::Id)) { format!("source_{column}") } else { column.to_owned() }
+}

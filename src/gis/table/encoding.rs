@@ -1,0 +1,44 @@
+//! Text whose encoding is not stated: UTF-16 is told by its first bytes, and what is not UTF-8 is Windows-1252.
+
+use std::borrow::Cow;
+use std::io::{self, Cursor, Read};
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs_io::DecodeReaderBytesBuilder;
+
+pub const LEGACY_NOTE: &str = "text that is not UTF-8 was read as Windows-1252; check the accents";
+pub const UNKNOWN_ENCODING: &str = "the text is neither UTF-8 nor Windows-1252; save the file as UTF-8";
+
+/// The first bytes of a stream, and the stream with those bytes still to come.
+pub fn peek<'a>(mut source: impl Read + 'a, length: u64) -> io::Result<(Vec<u8>, impl Read + 'a)> {
+    let mut opening = Vec::new();
+    source.by_ref().take(length).read_to_end(&mut opening)?;
+    Ok((opening.clone(), Cursor::new(opening).chain(source)))
+}
+
+/// Drops a byte-order mark and turns UTF-16 into UTF-8. Other bytes pass unchanged.
+pub fn without_utf16<'a>(source: impl Read + 'a) -> io::Result<Box<dyn Read + 'a>> {
+    let (opening, mut source) = peek(source, 4)?;
+    let encoding = match (Encoding::for_bom(&opening), opening.as_slice()) {
+        (_, [0xff, 0xfe, 0, 0] | [0, 0, ..] | [_, 0, 0, 0]) => return Err(io::Error::other(UNKNOWN_ENCODING)),
+        (Some((encoding, length)), _) if encoding == UTF_8 => {
+            source.read_exact(&mut [0; 3][..length])?;
+            return Ok(Box::new(source));
+        }
+        (Some((encoding, _)), _) => encoding,
+        (None, [_, 0, _, 0]) => UTF_16LE,
+        (None, [0, _, 0, _]) => UTF_16BE,
+        (None, _) => return Ok(Box::new(source)),
+    };
+    Ok(Box::new(DecodeReaderBytesBuilder::new().encoding(Some(encoding)).strip_bom(true).build(source)))
+}
+
+/// Borrows UTF-8 and converts Windows-1252. `None` for text that is plainly in some other code page.
+pub fn decode(bytes: &[u8]) -> Option<Cow<'_, str>> {
+    if let Ok(text) = str::from_utf8(bytes) {
+        return Some(Cow::Borrowed(text));
+    }
+    // DOS and Mac code pages keep their accented letters where Windows-1252 has gaps and rare signs.
+    let is_foreign = |byte: &u8| matches!(byte, 0x81..=0x84 | 0x86..=0x8b | 0x8d..=0x90 | 0x98 | 0x9b | 0x9d..=0x9f);
+    (!bytes.iter().any(is_foreign)).then(|| WINDOWS_1252.decode_without_bom_handling(bytes).0)
+}
