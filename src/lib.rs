@@ -6,6 +6,10 @@ pub mod address;
 
 pub mod record;
 
+pub mod index;
+
+pub mod validate;
+
 pub mod quality;
 
 pub mod gis;

@@ -8,6 +8,7 @@ mod format;
 pub mod rules;
 pub mod text;
 pub mod vocabulary;
+pub mod words;
 
 pub use civic::Address;
 pub use element::{Element, Group, Namespace};

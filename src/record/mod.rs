@@ -16,7 +16,7 @@ use serde::{Deserialize, Serialize};
 
 pub use geometry::Position;
 pub use lifetime::{Lifetime, Status, Timestamp, parse_timestamp};
-pub use road::{Hand, NumberRange, Parity, RoadSegment, RoadSide};
+pub use road::{Hand, NumberRange, Parity, RoadSegment, RoadSide, fraction_abreast};
 
 use crate::address::Address;
 

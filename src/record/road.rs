@@ -111,19 +111,11 @@ impl RoadSegment {
 impl Hand {
     /// The position beside a line, `fraction` of the way along it. `None` if the line is empty.
     pub fn beside(self, line: &MultiLineString, fraction: f64) -> Option<Position> {
-        let steps = || {
-            let ends = line
-                .iter()
-                .flat_map(|part| part.lines())
-                .map(|step| (Position::from(step.start), Position::from(step.end)));
-            ends.map(|(start, end)| (start, start.offset_to(end)))
-                .map(|(start, (east, north))| (start, east, north, east.hypot(north)))
-        };
-        let mut remaining = fraction * steps().map(|(.., length)| length).sum::<f64>();
+        let mut remaining = fraction * steps(line).map(|step| step.length).sum::<f64>();
         let leftward = if self == Self::Left { SETBACK_METRES } else { -SETBACK_METRES };
         let mut position = line.iter().flat_map(|part| part.coords()).next().map(|&coord| Position::from(coord));
-        for (start, east, north, length) in steps().filter(|(.., length)| *length > 0.0) {
-            let (along, east, north) = (remaining.min(length), east / length, north / length);
+        for Step { start, east, north, length } in steps(line) {
+            let along = remaining.min(length);
             position = Some(start.moved(east * along - north * leftward, north * along + east * leftward));
             remaining -= length;
             if remaining <= 0.0 {
@@ -132,6 +124,38 @@ impl Hand {
         }
         position.map(Position::rounded)
     }
+}
+
+/// How far along a line, from 0 to 1, it comes closest to `position`.
+pub fn fraction_abreast(line: &MultiLineString, position: Position) -> f64 {
+    let (mut travelled, mut closest) = (0.0, (f64::INFINITY, 0.0));
+    for Step { start, east, north, length } in steps(line) {
+        let (x, y) = start.offset_to(position);
+        let along = (x * east + y * north).clamp(0.0, length);
+        let distance = (x - east * along).hypot(y - north * along);
+        if distance < closest.0 {
+            closest = (distance, travelled + along);
+        }
+        travelled += length;
+    }
+    if travelled > 0.0 { closest.1 / travelled } else { 0.5 }
+}
+
+/// A straight piece of a line: its start, its heading as a unit vector, and its length in metres.
+struct Step {
+    start: Position,
+    east: f64,
+    north: f64,
+    length: f64,
+}
+
+fn steps(line: &MultiLineString) -> impl Iterator<Item = Step> {
+    line.iter().flat_map(|part| part.lines()).filter_map(|piece| {
+        let start = Position::from(piece.start);
+        let (east, north) = start.offset_to(piece.end.into());
+        let length = east.hypot(north);
+        (length > 0.0).then(|| Step { start, east: east / length, north: north / length, length })
+    })
 }
 
 #[cfg(test)]

@@ -1,10 +1,14 @@
 //! The words that addresses are made of, in English and French, read from the tables beside this
 //! file. Each line of a table is a full form, then `:` and its abbreviations.
 
+mod term;
+
 use std::sync::LazyLock;
 
 use compact_str::CompactString;
 use foldhash::HashMap;
+
+pub use term::Term;
 
 use super::{Element, text};
 
@@ -33,6 +37,7 @@ table!(SEPARATORS, "separators.txt");
 table!(UNIT_TYPES, "unit_types.txt");
 table!(UNIT_POSITIONS, "unit_positions.txt");
 table!(NAME_WORDS, "name_words.txt");
+table!(NUMERALS, "numerals.txt");
 table!(PLACE_TYPES, "place_types.txt");
 table!(COUNTRIES, "countries.txt");
 table!(US_STATES, "us_states.txt");

@@ -1,0 +1,107 @@
+//! Everything the tables say about one word, gathered so that a word is looked up once.
+
+use std::sync::LazyLock;
+
+use compact_str::CompactString;
+use foldhash::HashMap;
+
+use super::{
+    DIRECTIONS, NAME_WORDS, NUMERALS, SEPARATORS, STREET_TYPES, TRAVEL_DIRECTIONS, Table, UNIT_POSITIONS, UNIT_TYPES,
+};
+use crate::address::words::plain;
+
+/// Small words that people drop from names, or add to them.
+const PARTICLES: [&str; 7] = ["the", "and", "le", "les", "et", "el", "las"];
+
+/// The types that end most street names. Others, such as Hill or Park, are as often part of the name.
+const USUAL_TYPES: [&str; 24] = [
+    "alley",
+    "avenue",
+    "boulevard",
+    "bypass",
+    "calle",
+    "chemin",
+    "circle",
+    "court",
+    "crescent",
+    "drive",
+    "expressway",
+    "freeway",
+    "highway",
+    "interstate",
+    "lane",
+    "parkway",
+    "place",
+    "road",
+    "route",
+    "rue",
+    "street",
+    "terrace",
+    "turnpike",
+    "way",
+];
+
+#[derive(Debug, Default)]
+pub struct Term {
+    /// The full forms that the word stands for, itself included if it is one. The likeliest inside
+    /// a name comes first: `st` gives `saint`, then `street`.
+    pub meanings: Vec<CompactString>,
+    pub is_type: bool,
+    pub is_usual_type: bool,
+    pub is_direction: bool,
+    pub is_travel_direction: bool,
+    pub is_particle: bool,
+    pub is_unit_type: bool,
+    pub is_unit_position: bool,
+    /// The value of a number word such as `third`.
+    pub numeral: Option<u32>,
+}
+
+impl Term {
+    /// Looks up a [`plain`] word. A word that no table lists has an empty term.
+    pub fn of(word: &str) -> &'static Self {
+        static UNLISTED: LazyLock<Term> = LazyLock::new(Term::default);
+        static TERMS: LazyLock<HashMap<CompactString, Term>> = LazyLock::new(gather);
+        TERMS.get(word).unwrap_or(&UNLISTED)
+    }
+
+    pub fn shares_meaning(&self, other: &Self) -> bool {
+        self.meanings.iter().any(|meaning| other.meanings.contains(meaning))
+    }
+}
+
+fn gather() -> HashMap<CompactString, Term> {
+    let mut terms: HashMap<CompactString, Term> = HashMap::default();
+    let mut mark = |table: &Table, flag: fn(&mut Term)| {
+        for entry in table.entries() {
+            let full = plain(entry.full);
+            for spelling in entry.abbreviations.iter().chain([&entry.full]) {
+                let term = terms.entry(plain(spelling)).or_default();
+                flag(term);
+                if !term.meanings.contains(&full) {
+                    // A word that is a full form means itself before anything it might abbreviate.
+                    let place = if *spelling == entry.full { 0 } else { term.meanings.len() };
+                    term.meanings.insert(place, full.clone());
+                }
+                term.is_usual_type |= term.is_type && USUAL_TYPES.contains(&full.as_str());
+            }
+        }
+    };
+    mark(&NAME_WORDS, |_| ());
+    mark(&DIRECTIONS, |term| term.is_direction = true);
+    mark(&STREET_TYPES, |term| term.is_type = true);
+    mark(&TRAVEL_DIRECTIONS, |term| term.is_travel_direction = true);
+    mark(&UNIT_TYPES, |term| term.is_unit_type = true);
+    mark(&UNIT_POSITIONS, |term| term.is_unit_position = true);
+
+    let separator_words = SEPARATORS.entries().iter().flat_map(|entry| entry.full.split(' '));
+    for word in separator_words.chain(PARTICLES) {
+        terms.entry(plain(word)).or_default().is_particle = true;
+    }
+    for entry in NUMERALS.entries() {
+        for word in &entry.abbreviations {
+            terms.entry(plain(word)).or_default().numeral = entry.full.parse().ok();
+        }
+    }
+    terms
+}

@@ -1,0 +1,216 @@
+//! Text as a list of words, with case, accents and punctuation taken out. Verdicts never look at
+//! text this loosely; it is how suggestions find what was meant.
+
+use std::ops::Range;
+
+use compact_str::CompactString;
+use unicode_normalization::char::{decompose_compatible, is_combining_mark};
+
+use super::text;
+use super::vocabulary::Term;
+
+/// What separates a word from the one before it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Gap {
+    /// Nothing, as between `#` and `2`, or `12` and `½`.
+    None,
+    Space,
+    Hyphen,
+    /// A comma, semicolon, bracket or line break, or the start of the text.
+    Break,
+}
+
+#[derive(Debug, Clone)]
+pub struct Word {
+    /// The word made [`plain`].
+    pub text: CompactString,
+    /// Where it stands in the source, with any full stop after it.
+    pub source: Range<usize>,
+    pub gap: Gap,
+    pub term: &'static Term,
+    /// The value of `3`, `03rd` or `Third`.
+    pub numeral: Option<u32>,
+}
+
+impl Word {
+    pub fn new(text: CompactString, source: Range<usize>, gap: Gap) -> Self {
+        let term = Term::of(&text);
+        let digits = text.bytes().take_while(u8::is_ascii_digit).count();
+        let is_count = matches!(&text[digits..], "" | "st" | "nd" | "rd" | "th" | "e" | "er" | "re" | "eme" | "ieme");
+        let numeral = term.numeral.or_else(|| text::whole_number(&text[..digits]).filter(|_| is_count));
+        Self { text, source, gap, term, numeral }
+    }
+
+    pub fn has_digit(&self) -> bool {
+        self.text.bytes().any(|byte| byte.is_ascii_digit())
+    }
+
+    pub fn is_digits(&self) -> bool {
+        self.text.bytes().all(|byte| byte.is_ascii_digit())
+    }
+
+    /// Appends the spelling that the word shares with its abbreviations and numerals.
+    pub fn push_canonical(&self, key: &mut CompactString) {
+        match (self.numeral, self.term.meanings.first()) {
+            (Some(number), _) => key.push_str(itoa::Buffer::new().format(number)),
+            (None, Some(meaning)) => key.push_str(meaning),
+            (None, None) => key.push_str(&self.text),
+        }
+    }
+}
+
+/// The words run together, so that `Fresh Pond` and `Freshpond` have one key.
+pub fn literal_key<'a>(words: impl IntoIterator<Item = &'a Word>) -> CompactString {
+    words.into_iter().map(|word| word.text.as_str()).collect()
+}
+
+/// Like [`literal_key`], but also shared by `Mt` and `Mount`, or `3rd` and `Third`.
+pub fn canonical_key<'a>(words: impl IntoIterator<Item = &'a Word>) -> CompactString {
+    let mut key = CompactString::default();
+    words.into_iter().for_each(|word| word.push_canonical(&mut key));
+    key
+}
+
+/// Lower-case letters and digits only, without accents.
+pub fn plain(text: &str) -> CompactString {
+    let mut plain = CompactString::default();
+    text.chars().filter(|c| c.is_alphanumeric()).for_each(|c| push_plain(&mut plain, c));
+    plain
+}
+
+fn push_plain(plain: &mut CompactString, c: char) {
+    if c.is_ascii() {
+        return plain.push(c.to_ascii_lowercase());
+    }
+    decompose_compatible(c, |part| match part {
+        'œ' | 'Œ' => plain.push_str("oe"),
+        'æ' | 'Æ' => plain.push_str("ae"),
+        'ß' => plain.push_str("ss"),
+        '⁄' => plain.push('/'),
+        _ if is_combining_mark(part) => {}
+        _ => plain.extend(part.to_lowercase()),
+    });
+}
+
+/// The words of `text`, in order.
+pub fn split(text: &str) -> impl Iterator<Item = Word> {
+    let mut words = Splitter { text, position: 0 }.peekable();
+    std::iter::from_fn(move || {
+        let mut word = words.next()?;
+        // "Twenty-First" is one number.
+        if let Some(tens) = word.term.numeral.filter(|&number| number >= 20)
+            && let Some(last) =
+                words.next_if(|next| next.gap != Gap::Break && next.term.numeral.is_some_and(|n| n < 10))
+        {
+            word.text.push_str(&last.text);
+            word.source.end = last.source.end;
+            word.numeral = last.numeral.map(|units| tens + units);
+        }
+        Some(word)
+    })
+}
+
+struct Splitter<'a> {
+    text: &'a str,
+    position: usize,
+}
+
+fn is_fraction(c: char) -> bool {
+    matches!(c, '¼'..='¾' | '⅐'..='⅞')
+}
+
+impl Splitter<'_> {
+    fn peek(&self, ahead: usize) -> Option<char> {
+        self.text[self.position..].chars().nth(ahead)
+    }
+
+    /// Moves to the start of the next word.
+    fn skip_gap(&mut self) -> Option<Gap> {
+        let mut gap = if self.position == 0 { Gap::Break } else { Gap::None };
+        loop {
+            let c = self.peek(0)?;
+            gap = gap.max(match c {
+                ',' | ';' | '(' | ')' | '\n' | '|' => Gap::Break,
+                '-' | '\u{2010}'..='\u{2015}' => Gap::Hyphen,
+                '#' | '&' => return Some(gap),
+                _ if c.is_alphanumeric() => return Some(gap),
+                _ => Gap::Space,
+            });
+            self.position += c.len_utf8();
+        }
+    }
+
+    fn read_word(&mut self) -> CompactString {
+        let mut word = CompactString::default();
+        let mut letters_since_stop = 0;
+        while let Some(c) = self.peek(0) {
+            let between_digits =
+                || word.ends_with(|c: char| c.is_ascii_digit()) && self.peek(1).is_some_and(|c| c.is_ascii_digit());
+            let (keep, is_last) = match c {
+                _ if c.is_ascii_alphanumeric() => (true, false),
+                _ if (c == '#' || c == '&' || is_fraction(c)) && !word.is_empty() => break,
+                _ if c == '#' || c == '&' || is_fraction(c) => (true, true),
+                '\'' | '’' | '‘' | '`' | 'ʻ' => (false, false),
+                '.' | '/' if between_digits() => (true, false),
+                // "N.W." is one word, and "Mt.Hope" two.
+                '.' => {
+                    let initial_follows = self.peek(1).is_some_and(char::is_alphabetic)
+                        && !self.peek(2).is_some_and(char::is_alphanumeric);
+                    (false, !(std::mem::take(&mut letters_since_stop) == 1 && initial_follows))
+                }
+                _ if c.is_alphanumeric() || is_combining_mark(c) => (true, false),
+                _ => break,
+            };
+            if keep {
+                push_plain(&mut word, c);
+                letters_since_stop += 1;
+            }
+            self.position += c.len_utf8();
+            if is_last {
+                break;
+            }
+        }
+        if word == "&" { "and".into() } else { word }
+    }
+}
+
+impl Iterator for Splitter<'_> {
+    type Item = Word;
+
+    fn next(&mut self) -> Option<Word> {
+        loop {
+            let gap = self.skip_gap()?;
+            let start = self.position;
+            let text = self.read_word();
+            if !text.is_empty() {
+                return Some(Word::new(text, start..self.position, gap));
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn punctuation_splits_or_joins_as_people_mean_it() {
+        let cases = [
+            ("Mt.Hope Ave., N.W.", "mt hope ave nw"),
+            ("O'Brien's Côte-des-Neiges", "obriens cote des neiges"),
+            ("194-03½ #2b", "194 03 1/2 # 2b"),
+            ("12 1/2 Km 2.7 A&P", "12 1/2 km 2.7 a and p"),
+            ("Twenty-First St", "twentyfirst st"),
+        ];
+        for (text, expected) in cases {
+            assert_eq!(split(text).map(|word| word.text).collect::<Vec<_>>().join(" "), expected);
+        }
+    }
+
+    #[test]
+    fn abbreviations_and_numerals_share_a_key() {
+        let key = |text| canonical_key(&split(text).collect::<Vec<_>>());
+        assert_eq!(key("Mt. St Mary"), key("Mount Saint Mary"));
+        assert_eq!(key("Twenty Third"), key("023rd"));
+    }
+}

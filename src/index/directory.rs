@@ -1,0 +1,130 @@
+//! Finding towns: exactly by their elements, or loosely by any name or postal code they have.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use compact_str::CompactString;
+use foldhash::HashMap;
+
+use super::extents::Extents;
+use super::{Lexicon, Town};
+use crate::address::words::{self, Word};
+use crate::address::{Address, Element, ElementSet, text};
+use crate::record::AliasKind;
+
+/// Words that say what kind of place a name is, and that people leave out or add.
+const DESIGNATORS: [&str; 16] = [
+    "city",
+    "town",
+    "township",
+    "twp",
+    "village",
+    "borough",
+    "county",
+    "co",
+    "parish",
+    "municipio",
+    "ville",
+    "of",
+    "de",
+    "regional",
+    "district",
+    "municipality",
+];
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum PlaceKind {
+    /// `A2` to `A5`, or `PCN`.
+    Element(Element),
+    Alias(AliasKind),
+}
+
+/// A name that leads to some towns.
+#[derive(Debug, Clone)]
+pub struct PlaceName {
+    pub name: CompactString,
+    pub kind: PlaceKind,
+    /// Places in [`Snapshot::towns`](super::Snapshot::towns). Only a county has more than one.
+    pub towns: Range<usize>,
+}
+
+pub(super) struct Directory {
+    /// Ordered by [`town_key`], so that a county's or state's towns are next to each other.
+    pub towns: Vec<Arc<Town>>,
+    /// The towns under each leading part of a key, the empty one included.
+    pub by_key: HashMap<String, Range<usize>>,
+    pub by_name: Lexicon<PlaceName>,
+    pub by_postal_code: HashMap<CompactString, Vec<usize>>,
+    pub extents: Extents,
+}
+
+/// The folded values of `elements`, a line each. Cleaned values hold no line breaks.
+pub(super) fn town_key(key: &mut String, address: &Address, elements: ElementSet) {
+    key.clear();
+    for element in elements.iter() {
+        key.push_str(&text::fold(address.value(element)));
+        key.push('\n');
+    }
+}
+
+/// `Ash` for `Town of Ash` or `Ash County`.
+pub fn without_designator(mut name: &[Word]) -> &[Word] {
+    let is_designator = |word: &Word| DESIGNATORS.contains(&word.text.as_str());
+    while let [rest @ .., last] = name
+        && !rest.is_empty()
+        && is_designator(last)
+    {
+        name = rest;
+    }
+    let leading = name.iter().take_while(|word| is_designator(word)).count();
+    if (2..name.len()).contains(&leading) { &name[leading..] } else { name }
+}
+
+impl Directory {
+    /// `keyed` is in order of key.
+    pub fn new(keyed: impl Iterator<Item = (String, Arc<Town>)>) -> Self {
+        let mut by_key: HashMap<String, Range<usize>> = HashMap::default();
+        let mut by_postal_code: HashMap<CompactString, Vec<usize>> = HashMap::default();
+        let mut towns = Vec::new();
+        for (index, (key, town)) in keyed.enumerate() {
+            for end in [0].into_iter().chain(key.match_indices('\n').map(|(at, _)| at + 1)) {
+                by_key.entry(key[..end].to_owned()).or_insert(index..index).end = index + 1;
+            }
+            for code in &town.postal_codes {
+                by_postal_code.entry(words::plain(code)).or_default().push(index);
+            }
+            towns.push(town);
+        }
+        let by_name = names(&towns, &by_key);
+        let extents = Extents::new(towns.iter().map(|town| town.bounds()));
+        Self { towns, by_key, by_name, by_postal_code, extents }
+    }
+}
+
+fn names(towns: &[Arc<Town>], by_key: &HashMap<String, Range<usize>>) -> Lexicon<PlaceName> {
+    let mut entries = Vec::new();
+    let mut add = |kind: PlaceKind, name: &str, towns: Range<usize>| {
+        let words: Vec<Word> = words::split(name).collect();
+        let mut keys = vec![
+            words::literal_key(&words),
+            words::canonical_key(&words),
+            words::canonical_key(without_designator(&words)),
+        ];
+        keys.sort_unstable();
+        keys.dedup();
+        let place = PlaceName { name: name.into(), kind, towns };
+        entries.extend(keys.into_iter().filter(|key| !key.is_empty()).map(|key| (key, place.clone())));
+    };
+    let mut county_key = String::new();
+    for (index, town) in towns.iter().enumerate() {
+        add(PlaceKind::Element(Element::A3), town.place.value(Element::A3), index..index + 1);
+        for (kind, name) in &town.other_names {
+            add(*kind, name, index..index + 1);
+        }
+        town_key(&mut county_key, &town.place, ElementSet::TOWN.without(Element::A3));
+        if let Some(county) = by_key.get(&county_key).filter(|county| county.start == index) {
+            add(PlaceKind::Element(Element::A2), town.place.value(Element::A2), county.clone());
+        }
+    }
+    Lexicon::new(entries)
+}

@@ -1,0 +1,35 @@
+//! Keeps one copy of each distinct value while a town is built.
+
+use std::hash::{BuildHasher, Hash};
+
+use foldhash::fast::RandomState;
+use hashbrown::HashTable;
+
+#[derive(Default)]
+pub struct Interner<T> {
+    values: Vec<T>,
+    ids: HashTable<u32>,
+    hasher: RandomState,
+    latest: u32,
+}
+
+impl<T: Hash + Eq + Clone> Interner<T> {
+    pub fn intern(&mut self, value: &T) -> u32 {
+        // Neighbouring rows of a file mostly repeat each other.
+        if self.values.get(self.latest as usize) != Some(value) {
+            let Self { values, ids, hasher, .. } = self;
+            let is_value = |&id: &u32| values[id as usize] == *value;
+            let entry = ids.entry(hasher.hash_one(value), is_value, |&id| hasher.hash_one(&values[id as usize]));
+            self.latest = *entry.or_insert(values.len() as u32).get();
+            if self.latest as usize == values.len() {
+                values.push(value.clone());
+            }
+        }
+        self.latest
+    }
+
+    /// The values, each at the index that [`intern`](Self::intern) returned for it.
+    pub fn into_values(self) -> Box<[T]> {
+        self.values.into()
+    }
+}

@@ -1,0 +1,52 @@
+//! From a position to the addresses around it.
+
+use geo::{Coord, Rect};
+
+use super::{Entry, Snapshot, extents};
+use crate::record::{Position, Timestamp, fraction_abreast};
+
+const FIRST_RADIUS_METRES: f64 = 50.0;
+
+#[derive(Debug, Clone, Copy)]
+pub struct Nearby<'a> {
+    pub entry: Entry<'a>,
+    pub metres: f64,
+}
+
+impl Snapshot {
+    /// Up to `limit` addresses within `max_metres`, nearest first.
+    ///
+    /// A street that has ranges but no address points offers the number abreast of `position`.
+    pub fn nearest(&self, position: Position, limit: usize, max_metres: f64, at: Timestamp) -> Vec<Nearby<'_>> {
+        let mut radius = FIRST_RADIUS_METRES.min(max_metres);
+        loop {
+            let area = extents::widened(Rect::new::<Coord>(position.into(), position.into()), radius);
+            // An interpolated address lies a little off its line, so its segment may lie outside the area.
+            let sides = self.sides_touching(extents::widened(area, FIRST_RADIUS_METRES));
+            let ranged = sides.filter(|side| !side.street().points().any(|point| point.in_force(at)));
+            let entries = self.points_in(area).chain(ranged.filter_map(|side| abreast(side, position)));
+            let mut found: Vec<Nearby<'_>> = entries
+                .filter(|entry| entry.in_force(at))
+                .map(|entry| Nearby { entry, metres: position.metres_to(entry.position()) })
+                .filter(|nearby| nearby.metres <= radius)
+                .collect();
+            if found.len() >= limit || radius >= max_metres {
+                let tie_break = |nearby: &Nearby<'_>| (nearby.entry.detail().present().len(), nearby.entry.nguid());
+                found.sort_unstable_by(|a, b| {
+                    a.metres.total_cmp(&b.metres).then_with(|| tie_break(a).cmp(&tie_break(b)))
+                });
+                found.truncate(limit);
+                return found;
+            }
+            radius = (radius * 2.0).min(max_metres);
+        }
+    }
+}
+
+/// The address on a road side that is level with `position`.
+fn abreast(side: Entry<'_>, position: Position) -> Option<Entry<'_>> {
+    let (range, (_, line)) = (side.range()?, side.road()?);
+    let span = f64::from(range.to) - f64::from(range.from);
+    let number = (f64::from(range.from) + span * fraction_abreast(line, position)).round() as u32;
+    side.numbered(range.closest(number)?)
+}

@@ -1,0 +1,189 @@
+//! One immutable version of all the data.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use geo::Rect;
+use serde::Serialize;
+
+use super::boundaries::Boundaries;
+use super::directory::{self, Directory};
+use super::{Boundary, Entry, Lexicon, PlaceName, SnapshotBuilder, Town, extents};
+use crate::address::{Address, ElementSet, words};
+use crate::record::{Feature, Hand, NumberRange, Position, Record, RoadSegment, RoadSide, Timestamp};
+
+pub struct Snapshot {
+    pub(super) directory: Directory,
+    pub(super) boundaries: Boundaries,
+    pub(super) version: DataVersion,
+}
+
+/// Which state of the database a snapshot shows.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct DataVersion {
+    /// Goes up by one with every import, edit and rollback, in any dataset.
+    pub revision: i64,
+    /// When that revision was made.
+    pub made: Option<Timestamp>,
+    pub datasets: Vec<DatasetVersion>,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+pub struct DatasetVersion {
+    pub name: String,
+    pub version: i64,
+    pub updated: Timestamp,
+    #[serde(flatten)]
+    pub counts: Counts,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Counts {
+    pub address_points: i64,
+    pub road_segments: i64,
+    pub service_boundaries: i64,
+}
+
+impl Counts {
+    pub fn total(self) -> i64 {
+        self.address_points + self.road_segments + self.service_boundaries
+    }
+}
+
+impl DataVersion {
+    pub fn counts(&self) -> Counts {
+        self.datasets.iter().fold(Counts::default(), |sum, dataset| Counts {
+            address_points: sum.address_points + dataset.counts.address_points,
+            road_segments: sum.road_segments + dataset.counts.road_segments,
+            service_boundaries: sum.service_boundaries + dataset.counts.service_boundaries,
+        })
+    }
+}
+
+impl Default for Snapshot {
+    fn default() -> Self {
+        Self {
+            directory: Directory::new([].into_iter()),
+            boundaries: Boundaries::default(),
+            version: DataVersion::default(),
+        }
+    }
+}
+
+impl FromIterator<Record> for Snapshot {
+    fn from_iter<I: IntoIterator<Item = Record>>(records: I) -> Self {
+        let mut builder = SnapshotBuilder::revising(Arc::default());
+        records.into_iter().for_each(|record| builder.add(record));
+        builder.finish(DataVersion::default())
+    }
+}
+
+impl Snapshot {
+    pub fn version(&self) -> &DataVersion {
+        &self.version
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.towns().is_empty() && self.boundaries().is_empty()
+    }
+
+    /// In order of country, state, county and name.
+    pub fn towns(&self) -> &[Arc<Town>] {
+        &self.directory.towns
+    }
+
+    /// Where in [`towns`](Self::towns) are those that agree with `address` on `elements`, which
+    /// are the first few of `country`, `A1`, `A2` and `A3`.
+    pub fn towns_matching(&self, address: &Address, elements: ElementSet) -> Range<usize> {
+        let mut key = String::with_capacity(64);
+        directory::town_key(&mut key, address, elements);
+        self.directory.by_key.get(&key).cloned().unwrap_or_default()
+    }
+
+    pub fn towns_with_postal_code(&self, code: &str) -> &[usize] {
+        self.directory.by_postal_code.get(&words::plain(code)).map_or(&[], Vec::as_slice)
+    }
+
+    /// The towns whose bounds come within `metres` of `area`.
+    pub fn towns_near(&self, area: Rect, metres: f64) -> impl Iterator<Item = usize> {
+        self.directory.extents.touching(extents::widened(area, metres))
+    }
+
+    /// Leads from loosely typed words to towns.
+    pub fn place_names(&self) -> &Lexicon<PlaceName> {
+        &self.directory.by_name
+    }
+
+    /// The box around every record.
+    pub fn bounds(&self) -> Option<Rect> {
+        extents::enclosing(self.directory.extents.bounds().into_iter().chain(self.boundaries.extents.bounds()))
+    }
+
+    /// The address points inside `area`, in force or not.
+    pub fn points_in(&self, area: Rect) -> impl Iterator<Item = Entry<'_>> {
+        self.towns_near(area, 0.0).flat_map(move |index| self.towns()[index].points_in(area))
+    }
+
+    /// The road sides whose bounds touch `area`, in force or not.
+    pub fn sides_touching(&self, area: Rect) -> impl Iterator<Item = Entry<'_>> {
+        self.towns_near(area, 0.0).flat_map(move |index| self.towns()[index].sides_touching(area))
+    }
+
+    /// In order of NGUID.
+    pub fn boundaries(&self) -> &[Arc<Boundary>] {
+        &self.boundaries.all
+    }
+
+    /// The service boundaries whose bounds touch `area`, in force or not.
+    pub fn boundaries_touching(&self, area: Rect) -> impl Iterator<Item = &Boundary> {
+        self.boundaries.extents.touching(area).map(|index| &*self.boundaries.all[index])
+    }
+
+    /// The service boundaries that hold `position`, in force or not.
+    pub fn boundaries_at(&self, position: Position) -> impl Iterator<Item = &Boundary> {
+        let spot = Rect::new::<geo::Coord>(position.into(), position.into());
+        self.boundaries_touching(spot).filter(move |boundary| boundary.holds(position))
+    }
+
+    /// The PSAP that serves `position`. Where areas overlap, the smallest.
+    pub fn psap_at(&self, position: Position, at: Timestamp) -> Option<&Boundary> {
+        let serving = self
+            .boundaries_at(position)
+            .filter(|boundary| boundary.service.is_psap() && boundary.lifetime.in_force(at));
+        serving.min_by(|a, b| a.compare_size(b))
+    }
+
+    /// The address point, or the two road sides, with this NGUID. It asks every town.
+    pub fn find<'a>(&'a self, nguid: &str) -> impl Iterator<Item = Entry<'a>> {
+        self.towns().iter().flat_map(move |town| town.find(nguid)).map(|(_, entry)| entry)
+    }
+
+    /// A record as far as the index knows it: without its agency, attributes or private elements.
+    pub fn record(&self, nguid: &str) -> Option<Record> {
+        if let Ok(index) = self.boundaries().binary_search_by(|boundary| boundary.nguid.as_str().cmp(nguid)) {
+            let boundary = &self.boundaries()[index];
+            let feature = Feature::Boundary(Box::new(boundary.service.clone()));
+            return Some(Record { lifetime: boundary.lifetime, ..Record::new(nguid, feature) });
+        }
+        let entries: Vec<Entry<'_>> = self.find(nguid).collect();
+        let first = *entries.first()?;
+        let side = |wanted: Hand| {
+            let entry = entries.iter().find(|entry| entry.road().is_some_and(|(hand, _)| hand == wanted));
+            let empty =
+                RoadSide { place: Address::new(), range: NumberRange::default(), validates: true, aliases: Vec::new() };
+            entry.and_then(|entry| entry.to_side()).unwrap_or(empty)
+        };
+        let feature = match first.road() {
+            None => Feature::Point(first.to_point()),
+            Some((_, line)) => Feature::Road(Box::new(RoadSegment {
+                street: first.street().name().select(ElementSet::STREET),
+                left: side(Hand::Left),
+                right: side(Hand::Right),
+                line: line.clone(),
+                aliases: Vec::new(),
+            })),
+        };
+        Some(Record { lifetime: *first.lifetime(), ..Record::new(nguid, feature) })
+    }
+}

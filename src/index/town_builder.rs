@@ -1,0 +1,302 @@
+//! Gathers one town's records and lays them out as a [`Town`].
+//!
+//! The layout depends only on the records, never on the order they came in, so every process that
+//! holds the same data gives the same answers in the same order.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
+
+use compact_str::CompactString;
+use foldhash::HashMap;
+use geo::{BoundingRect, Coord, MultiLineString, Rect};
+use hashbrown::HashTable;
+
+use super::entry::IN_CONTEXT;
+use super::extents::{self, Extents};
+use super::interner::Interner;
+use super::street_keys::push_keys;
+use super::town::{self, Context, OtherNames, POINTS_PER_LEAF, PointRow, Row, Shared, SideRow, StreetRow};
+use super::{Entry, Landmark, Lexicon, PlaceKind, Town};
+use crate::address::{Address, Element, ElementSet, rules, text};
+use crate::record::{AddressPoint, Alias, AliasKind, Hand, Lifetime, RoadSide};
+
+const IN_STREET: ElementSet = ElementSet::LOCALITY.union(ElementSet::STREET);
+
+/// Private elements are left out, so that no reply built from the index can leak them.
+const IN_DETAIL: ElementSet = ElementSet::SUBADDRESS.union(ElementSet::of(&[
+    Element::Hnp,
+    Element::Hns,
+    Element::Mp,
+    Element::Pce,
+    Element::Hnc,
+    Element::Plc,
+]));
+
+#[derive(Default)]
+pub struct TownBuilder {
+    place: Address,
+    points: Vec<PointRow>,
+    sides: Vec<SideRow>,
+    streets: Interner<Address>,
+    details: Interner<Address>,
+    contexts: Interner<Context>,
+    lifetimes: Interner<Lifetime>,
+    other_names: Interner<OtherNames>,
+    lines: Vec<MultiLineString>,
+    local_ids: String,
+    /// Reused for every record, to save allocating.
+    scratch: (Address, Context),
+}
+
+impl TownBuilder {
+    pub fn add_point(&mut self, nguid: &str, lifetime: &Lifetime, point: AddressPoint) {
+        let other_names = OtherNames { aliases: point.aliases, replaced_by: point.replaced_by };
+        let row = self.row(nguid, lifetime, &point.address, &other_names);
+        let number = point.address.number().unwrap_or(PointRow::NO_NUMBER);
+        let position =
+            [point.position.longitude, point.position.latitude].map(|degrees| (degrees * 1e7).round() as i32);
+        self.points.push(PointRow { row, number, position });
+    }
+
+    /// `side.place` holds the street's elements as well as the side's own.
+    pub fn add_side(&mut self, nguid: &str, lifetime: &Lifetime, hand: Hand, side: RoadSide, line: &MultiLineString) {
+        let row = self.row(nguid, lifetime, &side.place, &OtherNames { aliases: side.aliases, replaced_by: None });
+        if self.lines.last() != Some(line) {
+            self.lines.push(line.clone());
+        }
+        let line = self.lines.len() as u32 - 1;
+        self.sides.push(SideRow { row, range: side.range, validates: side.validates, hand, line });
+    }
+
+    /// Carries an entry over from an earlier snapshot.
+    pub fn keep(&mut self, entry: Entry<'_>) {
+        match entry.road().zip(entry.to_side()) {
+            Some(((hand, line), side)) => {
+                self.add_side(
+                    &entry.nguid(),
+                    entry.lifetime(),
+                    hand,
+                    RoadSide { place: entry.address(), ..side },
+                    line,
+                );
+            }
+            None => self.add_point(&entry.nguid(), entry.lifetime(), entry.to_point()),
+        }
+    }
+
+    fn row(&mut self, nguid: &str, lifetime: &Lifetime, address: &Address, other_names: &OtherNames) -> Row {
+        let (part, context) = &mut self.scratch;
+        part.copy_from(address, ElementSet::TOWN);
+        if *part != self.place && is_better_spelling(part, &self.place) {
+            self.place = part.clone();
+        }
+        part.copy_from(address, IN_STREET);
+        let street = self.streets.intern(part);
+        part.copy_from(address, IN_DETAIL);
+        let detail = self.details.intern(part);
+
+        let [before, local_id, after] = town::split_nguid(nguid);
+        context.postal.copy_from(address, IN_CONTEXT);
+        before.clone_into(&mut context.before_local_id);
+        after.clone_into(&mut context.after_local_id);
+        let start = self.local_ids.len() as u32;
+        self.local_ids.push_str(local_id);
+        Row {
+            street,
+            detail,
+            context: self.contexts.intern(context),
+            lifetime: self.lifetimes.intern(lifetime),
+            other_names: self.other_names.intern(other_names),
+            local_id: [start, self.local_ids.len() as u32],
+        }
+    }
+
+    /// `None` when the town has no records left.
+    pub fn finish(self) -> Option<Town> {
+        let Self { place, mut points, mut sides, .. } = self;
+        if points.is_empty() && sides.is_empty() {
+            return None;
+        }
+        let shared = Shared {
+            details: self.details.into_values(),
+            contexts: self.contexts.into_values(),
+            lifetimes: self.lifetimes.into_values(),
+            other_names: self.other_names.into_values(),
+            lines: self.lines.into(),
+            local_ids: self.local_ids.into(),
+        };
+        let (names, new_index) = merge_streets(self.streets.into_values());
+        for row in points.iter_mut().map(|point| &mut point.row).chain(sides.iter_mut().map(|side| &mut side.row)) {
+            row.street = new_index[row.street as usize];
+        }
+        let break_tie = |a: &Row, b: &Row| {
+            let [detail_a, detail_b] = [a, b].map(|row| &shared.details[row.detail as usize]);
+            let id = |row: &Row| (shared.local_id(row), &shared.contexts[row.context as usize].after_local_id);
+            let tested = |detail: &Address| (detail.present() - ElementSet::UNTESTED).len();
+            tested(detail_a)
+                .cmp(&tested(detail_b))
+                .then_with(|| detail_a.iter().cmp(detail_b.iter()))
+                .then_with(|| id(a).cmp(&id(b)))
+        };
+        points.sort_unstable_by(|a, b| {
+            (a.row.street, a.number).cmp(&(b.row.street, b.number)).then_with(|| break_tie(&a.row, &b.row))
+        });
+        sides.sort_unstable_by(|a, b| {
+            let key = |side: &SideRow| (side.row.street, side.range.low(), side.hand);
+            key(a).cmp(&key(b)).then_with(|| break_tie(&a.row, &b.row))
+        });
+
+        let streets = street_rows(names, &points, &sides, &shared);
+        let landmarks = landmarks(&points, &shared);
+        let mut landmark_keys = Vec::new();
+        for (index, landmark) in landmarks.iter().enumerate() {
+            push_keys(&mut landmark_keys, &landmark.name, index);
+        }
+        let point_box = |point: &PointRow| Rect::new::<Coord>(point.position().into(), point.position().into());
+        Some(Town {
+            streets_by_name: streets_by_name(&streets),
+            street_keys: street_keys(&streets),
+            landmark_keys: Lexicon::new(landmark_keys),
+            other_names: other_place_names(&streets, &shared),
+            postal_codes: distinct(shared.contexts.iter().map(|context| context.postal.value(Element::Pc))).collect(),
+            point_extents: Extents::new(
+                points.chunks(POINTS_PER_LEAF).map(|run| extents::enclosing(run.iter().map(point_box))),
+            ),
+            side_extents: Extents::new(sides.iter().map(|side| shared.lines[side.line as usize].bounding_rect())),
+            by_local_id: by_local_id(&points, &sides, &shared),
+            points: points.into(),
+            sides: sides.into(),
+            place,
+            streets,
+            landmarks,
+            shared,
+        })
+    }
+}
+
+/// Where records differ only in letter case, one spelling stands for all: `Elm` rather than `ELM`.
+fn is_better_spelling(candidate: &Address, current: &Address) -> bool {
+    candidate.iter().gt(current.iter())
+}
+
+/// Sorts streets by name and merges those that differ only in case. Also returns where each went.
+fn merge_streets(streets: Box<[Address]>) -> (Vec<Address>, Vec<u32>) {
+    let sort_key = |street: &Address| {
+        let mut key = text::fold(street.value(Element::Rd));
+        for (element, value) in street.iter().filter(|(element, _)| *element != Element::Rd) {
+            key.extend(["\n", element.name(), " ", &text::fold(value)]);
+        }
+        key
+    };
+    let mut new_index = vec![0; streets.len()];
+    let mut keyed: Vec<_> =
+        streets.into_iter().enumerate().map(|(old, street)| (sort_key(&street), old, street)).collect();
+    keyed.sort_unstable_by(|a, b| a.0.cmp(&b.0));
+    let (mut merged, mut last_key) = (Vec::<Address>::new(), None);
+    for (key, old, street) in keyed {
+        match merged.last_mut().filter(|_| last_key.as_ref() == Some(&key)) {
+            Some(kept) if is_better_spelling(&street, kept) => *kept = street,
+            Some(_) => {}
+            None => merged.push(street),
+        }
+        new_index[old] = merged.len() as u32 - 1;
+        last_key = Some(key);
+    }
+    (merged, new_index)
+}
+
+fn street_rows(names: Vec<Address>, points: &[PointRow], sides: &[SideRow], shared: &Shared) -> Box<[StreetRow]> {
+    let (mut points_seen, mut sides_seen) = (0, 0);
+    let row = |(index, name): (usize, Address)| {
+        let on_street = |row: &&Row| row.street as usize == index;
+        let point_rows = points[points_seen..].iter().map(|point| &point.row).take_while(on_street);
+        let side_rows = sides[sides_seen..].iter().map(|side| &side.row).take_while(on_street);
+        let mut aliases: Vec<Alias> = Vec::new();
+        for alias in point_rows
+            .clone()
+            .chain(side_rows.clone())
+            .flat_map(|row| &shared.other_names[row.other_names as usize].aliases)
+        {
+            if alias.name.has(Element::Rd) && !aliases.contains(alias) {
+                aliases.push(alias.clone());
+            }
+        }
+        let advance = |seen: &mut usize, count: usize| std::mem::replace(seen, *seen + count) as u32..*seen as u32;
+        let (points, sides) =
+            (advance(&mut points_seen, point_rows.count()), advance(&mut sides_seen, side_rows.count()));
+        StreetRow { name, points, sides, aliases: aliases.into() }
+    };
+    names.into_iter().enumerate().map(row).collect()
+}
+
+fn streets_by_name(streets: &[StreetRow]) -> HashMap<CompactString, Range<u32>> {
+    let mut by_name: HashMap<CompactString, Range<u32>> = HashMap::default();
+    for (index, street) in (0..).zip(streets) {
+        by_name.entry(text::fold(street.name.value(Element::Rd))).or_insert(index..index).end = index + 1;
+    }
+    by_name
+}
+
+fn street_keys(streets: &[StreetRow]) -> Lexicon<super::NameKey> {
+    let mut keys = Vec::new();
+    for (index, street) in streets.iter().enumerate() {
+        for name in [&street.name].into_iter().chain(street.aliases.iter().map(|alias| &alias.name)) {
+            push_keys(&mut keys, name.value(Element::Rd), index);
+        }
+    }
+    Lexicon::new(keys)
+}
+
+fn landmarks(points: &[PointRow], shared: &Shared) -> Box<[Landmark]> {
+    let mut landmarks: BTreeMap<(CompactString, Element, bool), Landmark> = BTreeMap::new();
+    for (index, point) in (0..).zip(points) {
+        let own = (&shared.details[point.row.detail as usize], false);
+        let aliases =
+            shared.other_names[point.row.other_names as usize].aliases.iter().map(|alias| (&alias.name, true));
+        for (names, is_alias) in [own].into_iter().chain(aliases) {
+            for element in (names.present() & rules::LANDMARKS).iter() {
+                let name = names.value(element);
+                let new = || Landmark { name: name.into(), element, is_alias, points: Vec::new() };
+                landmarks.entry((text::fold(name), element, is_alias)).or_insert_with(new).points.push(index);
+            }
+        }
+    }
+    landmarks.into_values().collect()
+}
+
+fn distinct<'a>(values: impl Iterator<Item = &'a str>) -> impl Iterator<Item = CompactString> {
+    values.filter(|value| !value.is_empty()).collect::<BTreeSet<_>>().into_iter().map(CompactString::from)
+}
+
+/// The names, besides its own, by which people may call the town or part of it.
+fn other_place_names(streets: &[StreetRow], shared: &Shared) -> Box<[(PlaceKind, CompactString)]> {
+    let mut names = Vec::new();
+    for element in [Element::A4, Element::A5] {
+        names.extend(
+            distinct(streets.iter().map(|street| street.name.value(element)))
+                .map(|name| (PlaceKind::Element(element), name)),
+        );
+    }
+    let postal = distinct(shared.contexts.iter().map(|context| context.postal.value(Element::Pcn)));
+    names.extend(postal.map(|name| (PlaceKind::Element(Element::Pcn), name)));
+    for kind in [AliasKind::Msag, AliasKind::Alias] {
+        let aliases = shared.other_names.iter().flat_map(|other| &other.aliases).filter(|alias| alias.kind == kind);
+        names.extend(
+            distinct(aliases.map(|alias| alias.name.value(Element::A3))).map(|name| (PlaceKind::Alias(kind), name)),
+        );
+    }
+    names.into()
+}
+
+fn by_local_id(points: &[PointRow], sides: &[SideRow], shared: &Shared) -> HashTable<u32> {
+    let hash = |&slot: &u32| {
+        let row =
+            points.get(slot as usize).map_or_else(|| &sides[slot as usize - points.len()].row, |point| &point.row);
+        town::hash_local_id(shared.local_id(row))
+    };
+    let mut table = HashTable::with_capacity(points.len() + sides.len());
+    for slot in 0..(points.len() + sides.len()) as u32 {
+        table.insert_unique(hash(&slot), slot, hash);
+    }
+    table
+}

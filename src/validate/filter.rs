@@ -1,0 +1,209 @@
+//! Filters one tier's records by the submitted elements, in order.
+//!
+//! The result is what testing every record would give. The index narrows the search to the town,
+//! street and number asked for, and widens it only to learn how far a failing address gets.
+
+use smallvec::SmallVec;
+
+use super::{Validator, same_value};
+use crate::address::Element::{self, *};
+use crate::address::{Address, ElementSet, rules};
+use crate::index::{Entry, Street, Town};
+use crate::record::Timestamp;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Tier {
+    Points,
+    /// Points that have no subaddress, for an address whose subaddress is not on record.
+    Buildings,
+    Roads,
+}
+
+#[derive(Default)]
+pub struct Filtered<'a> {
+    pub survivors: SmallVec<[Entry<'a>; 2]>,
+    /// The element that the last records failed. `None` if some survived, or the tier has none.
+    pub emptied_by: Option<Element>,
+    /// The elements that the records which got furthest were found to have.
+    pub passed: ElementSet,
+}
+
+const ON_STREET: ElementSet = ElementSet::LOCALITY.union(ElementSet::STREET);
+
+impl Tier {
+    fn tested(self, address: &Address) -> ElementSet {
+        let untested = match self {
+            Self::Points => ElementSet::EMPTY,
+            Self::Buildings => ElementSet::SUBADDRESS,
+            Self::Roads => ElementSet::SUBADDRESS | ElementSet::of(&[Hno, Hns, Mp, Pce]),
+        };
+        address.present() - ElementSet::UNTESTED - untested
+    }
+}
+
+/// The submitted elements that a record passes by having no value.
+fn optional(address: &Address) -> ElementSet {
+    let always = ElementSet::of(&[Pcn, Pc, Pce, Dt]);
+    (if address.has(Hno) { always.with(Mp) } else { always }) & address.filled()
+}
+
+/// The elements that `entry` passed only by having no value.
+pub fn unconfirmed(address: &Address, entry: Entry<'_>) -> ElementSet {
+    optional(address).iter().filter(|&element| entry.value(element).is_empty()).collect()
+}
+
+pub fn run<'a>(validator: &Validator<'a>, address: &Address, tier: Tier) -> Filtered<'a> {
+    let mut filter = Filter {
+        address,
+        number: address.number(),
+        tier,
+        tested: tier.tested(address),
+        optional: optional(address),
+        as_of: validator.as_of,
+        result: Filtered::default(),
+    };
+    let snapshot = validator.snapshot;
+    let mut known =
+        (ElementSet::TOWN - address.present()).first().map_or(ElementSet::TOWN, |gap| ElementSet::TOWN.before(gap));
+    for town in &snapshot.towns()[snapshot.towns_matching(address, known)] {
+        filter.visit_town(town);
+    }
+    // Each wider circle of towns fails no later than the element that was dropped to reach it.
+    while let Some(dropped) = known.iter().last().filter(|&dropped| !filter.has_reached(dropped)) {
+        known = known.without(dropped);
+        for town in &snapshot.towns()[snapshot.towns_matching(address, known)] {
+            filter.visit_town(town);
+            if filter.has_reached(dropped) {
+                break;
+            }
+        }
+    }
+    filter.result
+}
+
+struct Filter<'a, 'q> {
+    address: &'q Address,
+    number: Option<u32>,
+    tier: Tier,
+    tested: ElementSet,
+    optional: ElementSet,
+    as_of: Timestamp,
+    result: Filtered<'a>,
+}
+
+impl<'a> Filter<'a, '_> {
+    fn visit_town(&mut self, town: &'a Town) {
+        if let Some(failed) = self.first_failure(ElementSet::TOWN, |element| town.place().value(element)) {
+            if !self.has_reached(failed) && town.streets().any(|street| self.first_record(street).is_some()) {
+                self.note_failure(failed, ElementSet::EMPTY);
+            }
+            return;
+        }
+        let landmark = (self.address.filled() & self.tested & rules::LANDMARKS).first();
+        let narrowed_by = match (self.address.has(Rd), landmark) {
+            (true, _) => {
+                town.streets_named(self.address.value(Rd)).for_each(|street| self.visit_street(street));
+                Some(Rd)
+            }
+            (false, Some(landmark)) => {
+                town.points_named(self.address.value(landmark))
+                    .for_each(|point| self.visit_record(point, ElementSet::TOWN));
+                Some(landmark)
+            }
+            (false, None) => None,
+        };
+        for street in town.streets() {
+            // With nothing to narrow by, the address broke a rule, and only its valid elements are wanted.
+            if narrowed_by.map_or(!self.result.survivors.is_empty(), |element| self.has_reached(element)) {
+                break;
+            }
+            self.visit_street(street);
+        }
+    }
+
+    fn visit_street(&mut self, street: Street<'a>) {
+        let failed = self.first_failure(ON_STREET, |element| street.name().value(element));
+        let lacking = if street.name().has(Dt) { ElementSet::EMPTY } else { self.optional & ElementSet::of(&[Dt]) };
+        let seen = ElementSet::TOWN | ON_STREET;
+        let others_fail = match (failed, self.number, self.tier) {
+            (Some(failed), ..) => failed,
+            (None, Some(number), Tier::Roads) => {
+                street.sides_holding(number).for_each(|side| self.visit_record(side, seen));
+                Hno
+            }
+            (None, Some(number), _) => {
+                street.points_numbered(number).for_each(|point| self.visit_record(point, seen));
+                Hno
+            }
+            // A range cannot vouch for a distance marker.
+            (None, None, Tier::Roads) if self.address.has(Mp) => Mp,
+            (None, None, Tier::Roads) => return street.sides().for_each(|side| self.visit_record(side, seen)),
+            (None, None, _) => return street.points().for_each(|point| self.visit_record(point, seen)),
+        };
+        if !self.has_passed(others_fail) && self.first_record(street).is_some() {
+            self.note_failure(others_fail, lacking);
+        }
+    }
+
+    /// `seen` holds the elements that the record is known to pass.
+    fn visit_record(&mut self, entry: Entry<'a>, seen: ElementSet) {
+        if !self.takes_part(entry) {
+            return;
+        }
+        let remaining = self.tested - seen;
+        let wrong_number = Some(Hno).filter(|_| remaining.contains(Hno) && entry.number() != self.number);
+        let wrong_value = self.first_failure(remaining.without(Hno), |element| entry.value(element));
+        let lacking = self.optional.iter().filter(|&element| entry.value(element).is_empty()).collect();
+        match wrong_number.into_iter().chain(wrong_value).min() {
+            Some(failed) => self.note_failure(failed, lacking),
+            None => {
+                if self.result.emptied_by.take().is_some() {
+                    self.result.passed = ElementSet::EMPTY;
+                }
+                self.result.passed |= self.tested - lacking;
+                // A landmark is listed once for each element that names it.
+                if self.address.has(Rd) || !self.result.survivors.iter().any(|earlier| earlier.is_same_record(entry)) {
+                    self.result.survivors.push(entry);
+                }
+            }
+        }
+    }
+
+    fn first_failure<'v>(&self, elements: ElementSet, value_of: impl Fn(Element) -> &'v str) -> Option<Element> {
+        (self.tested & elements).iter().find(|&element| {
+            let value = value_of(element);
+            !(same_value(element, self.address.value(element), value)
+                || value.is_empty() && self.optional.contains(element))
+        })
+    }
+
+    fn takes_part(&self, entry: Entry<'a>) -> bool {
+        entry.in_force(self.as_of) && !(self.tier == Tier::Buildings && entry.has_subaddress())
+    }
+
+    fn first_record(&self, street: Street<'a>) -> Option<Entry<'a>> {
+        match self.tier {
+            Tier::Roads => street.sides().find(|&side| self.takes_part(side)),
+            _ => street.points().find(|&point| self.takes_part(point)),
+        }
+    }
+
+    fn note_failure(&mut self, failed: Element, lacking: ElementSet) {
+        if self.has_passed(failed) {
+            return;
+        }
+        if self.result.emptied_by.replace(failed) != Some(failed) {
+            self.result.passed = ElementSet::EMPTY;
+        }
+        self.result.passed |= self.tested.before(failed) - lacking;
+    }
+
+    /// Whether some record has got as far as being tested on `element`.
+    fn has_reached(&self, element: Element) -> bool {
+        !self.result.survivors.is_empty() || self.result.emptied_by >= Some(element)
+    }
+
+    fn has_passed(&self, element: Element) -> bool {
+        !self.result.survivors.is_empty() || self.result.emptied_by > Some(element)
+    }
+}

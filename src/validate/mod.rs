@@ -1,0 +1,127 @@
+//! The strict verdict, by NENA-INF-027.1 §2.5. Pure: the same address, snapshot and time always
+//! give the same answer. `docs/rules.md` states the rules in words.
+
+mod explain;
+mod filter;
+mod older_elements;
+mod single_out;
+mod verdict;
+
+use smallvec::SmallVec;
+
+pub use verdict::{ElementLists, Outcome, Reason, Verdict};
+
+use crate::address::rules::{self, Required};
+use crate::address::{Address, Element, ElementSet, text};
+use crate::index::{Entry, Snapshot};
+use crate::record::{Layer, Timestamp};
+use filter::{Filtered, Tier};
+
+/// The choices that the standards leave to an operator.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Policy {
+    pub required: Required,
+    /// Makes a building's own point the match when no unit is given, rather than one of several.
+    pub prefer_base_point: bool,
+}
+
+/// Validates addresses against one snapshot, as of one moment.
+#[derive(Clone, Copy)]
+pub struct Validator<'a> {
+    pub snapshot: &'a Snapshot,
+    pub policy: Policy,
+    pub as_of: Timestamp,
+}
+
+impl<'a> Validator<'a> {
+    pub fn verdict(&self, address: &Address) -> Verdict<'a> {
+        self.verdict_with_repeats(address, ElementSet::EMPTY)
+    }
+
+    /// `repeated` holds the elements that the sender gave more than once.
+    pub fn verdict_with_repeats(&self, address: &Address, repeated: ElementSet) -> Verdict<'a> {
+        older_elements::read_as_successors(address, |address| self.judge(address, repeated))
+    }
+
+    fn judge(&self, address: &Address, repeated: ElementSet) -> Verdict<'a> {
+        let Some(breach) = rules::first_breach(address, repeated, &self.policy.required) else {
+            return self.look_up(address);
+        };
+        // The elements before the faulty one are still tested, so that `valid` tells the truth.
+        let before = address.select(address.present().before(breach.element()));
+        let passed = [Tier::Points, Tier::Roads].map(|tier| filter::run(self, &before, tier).passed);
+        let elements = ElementLists::failing(address, passed[0] | passed[1], breach.element());
+        Verdict { outcome: Outcome::Breach(breach), elements, several: Vec::new() }
+    }
+
+    fn look_up(&self, address: &Address) -> Verdict<'a> {
+        let filled = address.filled();
+        let on_street = rules::is_street_address(filled);
+        let mut tried: SmallVec<[Filtered<'a>; 3]> = SmallVec::new();
+        for tier in [Tier::Points, Tier::Buildings, Tier::Roads] {
+            let applies = match tier {
+                Tier::Points => true,
+                Tier::Buildings => {
+                    on_street && filled.intersects(ElementSet::SUBADDRESS) && tried[0].survivors.is_empty()
+                }
+                Tier::Roads => on_street,
+            };
+            if !applies {
+                continue;
+            }
+            let filtered = filter::run(self, address, tier);
+            if let Some(entry) = self.sole(&filtered.survivors) {
+                let valid = filtered.passed - filter::unconfirmed(address, entry);
+                let elements = ElementLists { valid, invalid: ElementSet::EMPTY, unchecked: address.present() - valid };
+                let several = tried.iter().find(|earlier| !earlier.survivors.is_empty());
+                let several = several.map(|earlier| earlier.survivors.to_vec()).unwrap_or_default();
+                return Verdict { outcome: Outcome::Match(entry), elements, several };
+            }
+            tried.push(filtered);
+        }
+
+        if let Some(first) = tried.iter().find(|filtered| !filtered.survivors.is_empty()) {
+            let invalid = telling_apart(&first.survivors, address.present()).unwrap_or(Element::Hno);
+            let elements = ElementLists::failing(address, first.passed, invalid);
+            return Verdict { outcome: Outcome::Ambiguous, elements, several: first.survivors.to_vec() };
+        }
+        // `max_by_key` keeps the last of equals, and a tie goes to the earlier tier.
+        let furthest = tried.iter().rev().max_by_key(|filtered| filtered.emptied_by).unwrap_or(&tried[0]);
+        let invalid = furthest.emptied_by.or(address.present().first()).unwrap_or(Element::Country);
+        Verdict {
+            outcome: Outcome::NoMatch,
+            elements: ElementLists::failing(address, furthest.passed, invalid),
+            several: Vec::new(),
+        }
+    }
+
+    /// The match among a tier's survivors, if they come to one record.
+    fn sole(&self, survivors: &[Entry<'a>]) -> Option<Entry<'a>> {
+        let &first = survivors.first()?;
+        if survivors.iter().all(|other| other.is_same_record(first)) {
+            return Some(first);
+        }
+        if !self.policy.prefer_base_point || first.layer() != Layer::AddressPoint {
+            return None;
+        }
+        let mut buildings = survivors.iter().copied().filter(|point| !point.has_subaddress());
+        let is_one_address = telling_apart(survivors, ElementSet::SUBADDRESS | ElementSet::POSTAL).is_none();
+        buildings.next().filter(|_| is_one_address && buildings.next().is_none())
+    }
+}
+
+/// The first tested element, not among `except`, on which the entries disagree.
+pub fn telling_apart(entries: &[Entry<'_>], except: ElementSet) -> Option<Element> {
+    let (&first, others) = entries.split_first()?;
+    let mut tested = Element::ALL.iter().copied().filter(|&element| !(except | ElementSet::UNTESTED).contains(element));
+    tested.find(|&element| {
+        others.iter().any(|other| match element {
+            Element::Hno => other.number() != first.number(),
+            _ => !same_value(element, other.value(element), first.value(element)),
+        })
+    })
+}
+
+fn same_value(element: Element, left: &str, right: &str) -> bool {
+    if element == Element::AddCode { left == right } else { text::same(left, right) }
+}

@@ -1,0 +1,50 @@
+//! Writes a record's address so that, sent back unchanged, it is valid with the same NGUID.
+
+use super::{Outcome, Validator, Verdict};
+use crate::address::rules::{self, Profile};
+use crate::address::{Address, Element, ElementSet};
+use crate::index::Entry;
+use crate::record::Layer;
+
+impl<'a> Validator<'a> {
+    /// The entry's address, with `""` for each element where only a blank tells it from a
+    /// neighbour. `None` when no address can single it out, as with identical twins.
+    pub fn single_out(&self, entry: Entry<'a>) -> Option<Address> {
+        let mut address = entry.address();
+        loop {
+            let verdict = self.verdict(&address);
+            if verdict.matched().is_some_and(|matched| matched.is_same_record(entry)) {
+                return Some(address);
+            }
+            // Each round asserts one more blank, so this ends.
+            let rivals =
+                verdict.matched().into_iter().chain(verdict.several).filter(|rival| !rival.is_same_record(entry));
+            let filled_by_rivals = rivals.fold(ElementSet::EMPTY, |filled, rival| filled | rival.address().present());
+            address.set((filled_by_rivals - address.present() - ElementSet::UNTESTED).first()?, "");
+        }
+    }
+
+    /// The address to return for a valid verdict on `submitted`.
+    pub fn matched_address(&self, submitted: &Address, verdict: &Verdict<'a>) -> Option<Address> {
+        let Outcome::Match(entry) = verdict.outcome else { return None };
+        // The whole record filters at least as hard as a part of it that left only this record.
+        let tested = submitted.present() - ElementSet::UNTESTED;
+        if entry.layer() == Layer::AddressPoint
+            && verdict.elements.valid == tested
+            && (tested - submitted.filled()).is_empty()
+        {
+            let whole = entry.address();
+            let has_older_unit = whole.has(Element::Unit) && Profile::of(&whole) == Profile::UnitedStates;
+            if !has_older_unit && rules::first_breach(&whole, ElementSet::EMPTY, &self.policy.required).is_none() {
+                return Some(whole);
+            }
+        }
+        // The record's other values may break a rule, or lead to a point instead of this road.
+        // What was submitted does neither.
+        self.single_out(entry).or_else(|| {
+            let mut address = submitted.select(tested | verdict.elements.valid);
+            address.overlay(&entry.address().select(verdict.elements.valid));
+            Some(address)
+        })
+    }
+}

@@ -1,0 +1,84 @@
+//! What a validation concludes.
+
+use serde::Serialize;
+
+use crate::address::rules::Breach;
+use crate::address::{Address, Element, ElementSet};
+use crate::index::Entry;
+
+#[derive(Debug, Clone)]
+pub struct Verdict<'a> {
+    pub outcome: Outcome<'a>,
+    pub elements: ElementLists,
+    /// The survivors of the first tier that left several records, even if a later tier matched.
+    pub several: Vec<Entry<'a>>,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub enum Outcome<'a> {
+    Match(Entry<'a>),
+    Breach(Breach),
+    Ambiguous,
+    NoMatch,
+}
+
+/// Why an address is not valid.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "camelCase")]
+pub enum Reason {
+    NoMatch,
+    Ambiguous,
+    MissingElement,
+    MalformedElement,
+    OutsideCoverage,
+}
+
+/// Every submitted element is in exactly one list. `invalid` holds at most one, perhaps an omitted one.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize)]
+pub struct ElementLists {
+    pub valid: ElementSet,
+    pub invalid: ElementSet,
+    pub unchecked: ElementSet,
+}
+
+impl ElementLists {
+    /// Only what `passed` before the invalid element is valid.
+    pub fn failing(address: &Address, passed: ElementSet, invalid: Element) -> Self {
+        let valid = passed.before(invalid) & address.present();
+        Self { valid, invalid: ElementSet::of(&[invalid]), unchecked: address.present().without(invalid) - valid }
+    }
+}
+
+impl Reason {
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::NoMatch => "noMatch",
+            Self::Ambiguous => "ambiguous",
+            Self::MissingElement => "missingElement",
+            Self::MalformedElement => "malformedElement",
+            Self::OutsideCoverage => "outsideCoverage",
+        }
+    }
+}
+
+impl<'a> Verdict<'a> {
+    pub fn matched(&self) -> Option<Entry<'a>> {
+        match self.outcome {
+            Outcome::Match(entry) => Some(entry),
+            _ => None,
+        }
+    }
+
+    /// `None` when the address is valid.
+    pub fn reason(&self) -> Option<Reason> {
+        let is_elsewhere = self.elements.invalid.intersects(ElementSet::TOWN.without(Element::A3));
+        match self.outcome {
+            Outcome::Match(_) => None,
+            Outcome::Breach(breach) if breach.is_omission() => Some(Reason::MissingElement),
+            Outcome::Breach(_) => Some(Reason::MalformedElement),
+            Outcome::Ambiguous => Some(Reason::Ambiguous),
+            Outcome::NoMatch if is_elsewhere => Some(Reason::OutsideCoverage),
+            Outcome::NoMatch => Some(Reason::NoMatch),
+        }
+    }
+}
