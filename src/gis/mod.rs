@@ -8,6 +8,7 @@ mod convert;
 mod crs;
 mod date;
 mod error;
+mod export;
 mod format;
 mod import;
 mod schema;
@@ -16,6 +17,7 @@ mod summary;
 pub mod table;
 
 pub use error::Error;
+pub use export::{ExportSummary, export};
 pub use import::{Event, ReadOptions, Rejection, RejectionKind, read};
 pub use schema::{is_public_attribute, schema_names};
 pub use summary::{LayerSummary, ReadSummary};

@@ -30,13 +30,10 @@ impl Reading<'_> {
             }
             address.fill(*element, value);
         }
+        infer_country(&mut address);
         if is_whole && self.converter.binding.has_indirect {
             self.fill_indirectly(&mut address)?;
-        }
-        if !address.has(Element::Country)
-            && let Some((_, country)) = vocabulary::region(address.value(Element::A1))
-        {
-            address.set(Element::Country, country);
+            infer_country(&mut address);
         }
         if Profile::of(&address) == Profile::UnitedStates {
             self.split_unit(&mut address);
@@ -65,7 +62,12 @@ impl Reading<'_> {
             if let Some(kind) = kind.filter(|_| !address.has(Element::UnitPretype)) {
                 address.fill(Element::UnitPretype, self.in_full(Element::UnitPretype, kind));
             }
-        } else if !text::same(value, address.value(Element::UnitValue)) {
+        } else if !text::same(value, address.value(Element::UnitValue))
+            && !text::same(
+                &unit,
+                &format!("{} {}", address.value(Element::UnitPretype), address.value(Element::UnitValue)),
+            )
+        {
             self.attributes.insert("source_Unit".into(), unit.into());
         }
     }
@@ -91,6 +93,14 @@ impl Reading<'_> {
                 self.repairs.postal_codes += 1;
             }
         }
+    }
+}
+
+fn infer_country(address: &mut Address) {
+    if !address.has(Element::Country)
+        && let Some((_, country)) = vocabulary::region(address.value(Element::A1))
+    {
+        address.set(Element::Country, country);
     }
 }
 

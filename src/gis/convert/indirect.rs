@@ -8,15 +8,27 @@ use crate::address::{Address, Element, text, vocabulary};
 use crate::gis::schema::Role;
 
 /// Subaddress types that CLDXF gives an element of their own. Any other names a unit.
-const SUBADDRESS_TYPES: [(Element, &[&str]); 7] = [
-    (Element::Bld, &["building", "bldg", "bld", "tower", "terminal", "hangar"]),
-    (Element::Wing, &["wing", "concourse"]),
-    (Element::Flr, &["floor", "flr", "fl", "level"]),
-    (Element::Room, &["room", "rm"]),
-    (Element::Section, &["section"]),
-    (Element::Row, &["row"]),
-    (Element::Seat, &["seat", "desk", "cubicle"]),
+const SUBADDRESS_TYPES: [(Element, &str, &[&str]); 12] = [
+    (Element::Bld, "Building", &["bldg", "bld"]),
+    (Element::Bld, "Tower", &["twr"]),
+    (Element::Bld, "Terminal", &[]),
+    (Element::Bld, "Hangar", &["hngr"]),
+    (Element::Wing, "Wing", &[]),
+    (Element::Wing, "Concourse", &[]),
+    (Element::Flr, "Floor", &["flr", "fl", "level"]),
+    (Element::Room, "Room", &["rm"]),
+    (Element::Section, "Section", &[]),
+    (Element::Row, "Row", &[]),
+    (Element::Seat, "Seat", &[]),
+    (Element::Seat, "Desk", &[]),
 ];
+
+/// The element that a subaddress type belongs in, and the type in full.
+pub fn subaddress_type(word: &str) -> Option<(Element, &'static str)> {
+    let is_word = |other: &&str| other.eq_ignore_ascii_case(word.trim_end_matches('.'));
+    let known = SUBADDRESS_TYPES.iter().find(|(_, full, short)| is_word(full) || short.iter().any(is_word));
+    known.map(|&(element, full, _)| (element, full))
+}
 
 impl Reading<'_> {
     pub(super) fn fill_indirectly(&mut self, address: &mut Address) -> Result<(), String> {
@@ -88,13 +100,13 @@ impl Reading<'_> {
 
 /// Puts one FGDC type and identifier in the element that CLDXF has for it.
 fn sort_subaddress(kind: &str, identifier: &str, profile: Profile, found: &mut Address) {
-    let word = text::fold(kind.trim_end_matches('.'));
-    let home = SUBADDRESS_TYPES.iter().find(|(_, words)| words.contains(&word.as_str()));
+    let home = subaddress_type(kind);
     let kind = vocabulary::UNIT_TYPES.full_form(kind).unwrap_or(kind);
     match home {
         _ if kind.is_empty() && identifier.is_empty() => {}
-        // These elements hold the type word too, as in "Building 6" and "Floor 2".
-        Some(&(element, _)) => found.append(element, &format!("{kind} {identifier}")),
+        // CLDXF-US §3.4: a floor or room is its bare identifier, while the others keep their type, as in "Building 6".
+        Some((element @ (Element::Flr | Element::Room), _)) => found.append(element, identifier),
+        Some((element, kind)) => found.append(element, &format!("{kind} {identifier}")),
         None if identifier.is_empty() => found.append(Element::Unit, kind),
         None if profile == Profile::Canada || kind.is_empty() && !found.has(Element::UnitValue) => {
             found.append(Element::Unit, identifier)

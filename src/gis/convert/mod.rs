@@ -14,7 +14,9 @@ use csv::StringRecord;
 
 pub use binding::Binding;
 use binding::Input;
+pub use indirect::subaddress_type;
 pub use location::Placing;
+pub use road::{PARITIES, side_roles};
 
 use super::date::{self, DateOrder};
 use super::error::quoted;

@@ -1,12 +1,16 @@
 //! Containers. Each opens as layers: named columns, and rows of text with a shape.
 
 mod archive;
-pub mod geojson;
+mod dbase;
+mod filegdb;
+mod geojson;
 pub mod geopackage;
+mod shapefile;
 mod tabular;
+pub mod transfer;
 
 use std::fs;
-use std::io::{self, Read};
+use std::io;
 use std::path::{Path, PathBuf};
 
 use csv::StringRecord;
@@ -79,7 +83,7 @@ pub struct Source {
     unpacked: Option<TempDir>,
 }
 
-const DATA_EXTENSIONS: [&str; 9] = ["gpkg", "shp", "gdb", "geojson", "json", "csv", "tsv", "xlsx", "gz"];
+const DATA_EXTENSIONS: [&str; 9] = ["gpkg", "shp", "geojsonl", "geojson", "json", "csv", "tsv", "xlsx", "gz"];
 const SIDECAR_EXTENSIONS: [&str; 10] = ["shx", "dbf", "prj", "cpg", "sbn", "sbx", "qix", "qmd", "xml", "csvt"];
 const MAX_FOLDER_DEPTH: usize = 8;
 
@@ -106,13 +110,17 @@ impl Source {
     }
 
     fn add_folder(&mut self, folder: &Path, label: &str, depth: usize) -> Result<(), Error> {
+        if filegdb::is_geodatabase(folder) {
+            self.layers.extend(filegdb::open(folder, label)?);
+            return Ok(());
+        }
         let paths = entries(folder).map_err(|error| Error::unreadable(label, error))?;
         for path in &paths {
             let name = path.file_name().unwrap_or_default().to_string_lossy();
             let (file, extension) = (format!("{}/{name}", label.trim_end_matches('/')), extension(path));
             let is_table = match extension.as_str() {
                 "dbf" => sibling(path, "shp").is_none(),
-                "xml" => path.with_extension("").extension().is_none(),
+                "xml" => transfer::is_transfer_file(path),
                 other => DATA_EXTENSIONS.contains(&other),
             };
             if name.starts_with('.') || name == "__MACOSX" {
@@ -133,23 +141,34 @@ impl Source {
 fn open_file(path: &Path, file: &str) -> Result<Vec<Layer>, Error> {
     let unreadable = |error: io::Error| Error::unreadable(file, error);
     let (magic, _) = encoding::peek(fs::File::open(path).map_err(unreadable)?, 16).map_err(unreadable)?;
-    if magic.starts_with(b"SQLite format 3") {
+    if ["shp", "shx", "dbf"].contains(&extension(path).as_str()) {
+        return shapefile::open(path, file);
+    } else if magic.starts_with(b"SQLite format 3") {
         return geopackage::open(path, file);
     } else if magic.starts_with(b"PK\x03\x04") {
         return tabular::open_workbook(path, file);
     } else if magic.starts_with(b"\xd0\xcf\x11\xe0") {
         return Err(Error::unreadable(file, "is an old or encrypted Excel workbook; save it as .xlsx or CSV"));
     }
-    let mut opening = Vec::new();
-    let text = Stream::open(path).and_then(encoding::without_utf16).map_err(unreadable)?;
-    text.take(4096).read_to_end(&mut opening).map_err(unreadable)?;
-    match opening.trim_ascii_start().first() {
+    match opening(path).map_err(unreadable)?.trim_ascii_start().first() {
+        Some(b'<') => transfer::open(path, file),
         Some(b'{' | b'[') => geojson::open(path, file),
         _ => tabular::open_csv(path, file),
     }
 }
 
-pub fn extension(path: &Path) -> String {
+/// The start of a text file.
+fn opening(path: &Path) -> io::Result<Vec<u8>> {
+    Ok(encoding::peek(encoding::without_utf16(Stream::open(path)?)?, 16 << 10)?.0)
+}
+
+/// What the .prj beside a file says.
+fn sidecar_crs(path: &Path) -> Option<String> {
+    let text = opening(&sibling(path, "prj")?).ok()?;
+    Some(String::from_utf8_lossy(&text).trim().to_owned()).filter(|text| !text.is_empty())
+}
+
+fn extension(path: &Path) -> String {
     path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase()
 }
 

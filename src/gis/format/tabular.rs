@@ -3,12 +3,12 @@
 use std::path::Path;
 
 use super::archive::Stream;
-use super::{Heading, Layer, Row, Visit, file_size, sibling};
+use super::{Heading, Layer, Row, Visit, file_size, sidecar_crs};
 use crate::gis::Error;
 use crate::gis::table::{self, Table};
 
 pub fn open_csv(path: &Path, file: &str) -> Result<Vec<Layer>, Error> {
-    let crs = sibling(path, "prj").and_then(|prj| std::fs::read_to_string(prj).ok());
+    let crs = sidecar_crs(path);
     let size = file_size(path);
     let path = path.to_owned();
     let open = move |file: &str| {

@@ -4,9 +4,11 @@ use std::hash::BuildHasher;
 
 use foldhash::quality::RandomState;
 use foldhash::{HashMap, HashSet};
+use geo::{Coord, CoordsIter};
 use sha2::{Digest, Sha256};
 
 use crate::address::{Address, ElementSet, text};
+use crate::gis::schema::boundary_layer;
 use crate::record::{Feature, Record, nguid};
 
 type Fingerprint = [u8; 12];
@@ -40,12 +42,12 @@ impl Identities {
         if self.is_shared.get(&plain) != Some(&true) {
             return hex::encode(plain);
         }
-        let mut coordinates: Box<dyn Iterator<Item = geo::Coord>> = match &record.feature {
-            Feature::Point(point) => Box::new([point.position.into()].into_iter()),
-            Feature::Road(road) => Box::new(geo::CoordsIter::coords_iter(&road.line)),
-            Feature::Boundary(boundary) => Box::new(geo::CoordsIter::coords_iter(&boundary.area)),
+        let coordinates: Vec<Coord> = match &record.feature {
+            Feature::Point(point) => vec![point.position.into()],
+            Feature::Road(road) => road.line.coords_iter().collect(),
+            Feature::Boundary(boundary) => boundary.area.coords_iter().collect(),
         };
-        let place: String = coordinates.by_ref().map(|at| format!("|{:.6} {:.6}", at.x, at.y)).collect();
+        let place: String = coordinates.iter().map(|at| format!("|{:.6} {:.6}", at.x, at.y)).collect();
         let placed = fingerprint(&format!("{description}{place}|{}", record.lifetime.status as u8));
         match self.twins.entry(placed).and_modify(|count| *count += 1).or_insert(1) {
             1 => hex::encode(placed),
@@ -59,11 +61,7 @@ pub fn compose(record: &Record, local_id: &str, dataset: &str) -> String {
     let indicator = match &record.feature {
         Feature::Point(_) => "SSAP",
         Feature::Road(_) => "RCL",
-        Feature::Boundary(boundary) if boundary.is_psap() => "Psap",
-        Feature::Boundary(boundary) => [("police", "Pol"), ("fire", "Fire"), ("ems", "Ems")]
-            .into_iter()
-            .find(|(service, _)| boundary.service_urn.split('.').any(|part| part == *service))
-            .map_or("Svc", |(_, indicator)| indicator),
+        Feature::Boundary(boundary) => boundary_layer(boundary).1,
     };
     let agency = record.agency.as_deref().or(Some(dataset).filter(|name| !name.is_empty())).unwrap_or("lvf.invalid");
     let agency = agency.replace(|c: char| c == ':' || c.is_whitespace(), "-");

@@ -118,10 +118,7 @@ impl Planner {
             } else {
                 "a WKT column"
             };
-            return Err(Error::unreadable(
-                &source,
-                format!("has no coordinates; {} need geometry or {needed}", content.label()),
-            ));
+            summary.notes.push(format!("{source} has no coordinates; {} need geometry or {needed}", content.label()));
         }
         let placing = match (&self.projection, heading.crs.as_ref().or(mapping.crs.as_ref())) {
             (None, Some(crs)) => Placing {

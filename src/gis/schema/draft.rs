@@ -6,6 +6,7 @@ use super::{Content, Field, Role, squash};
 use crate::address::Element;
 use crate::gis::format::Heading;
 use crate::gis::shape::ShapeKind;
+use crate::record::Hand;
 
 /// A field, then names that agencies give it, without case or punctuation.
 const COMMON_NAMES: &str = "
@@ -23,7 +24,7 @@ const COMMON_NAMES: &str = "
     A3 townname cityname muni muniname locality
     PC zip5 postal
     UNIT unitorsuite unitnum unitno
-    subaddress_type_1 subaddresstype subtype
+    subaddress_type_1 subaddresstype
     subaddress_id_1 subaddressid subid
     full_address address addr fulladdr siteaddress primaryaddress
     full_street fullname fullst fullstreetname
@@ -46,12 +47,11 @@ fn guess(column: &str) -> Option<String> {
     }
     let short_sides = key.replace("left", "l").replace("right", "r");
     Some(match Field::named(column).or_else(|| Field::named(&short_sides))? {
-        Field::Element(element, None) => element.name().to_owned(),
-        Field::Element(element, Some(hand)) => format!("{element}_{}", &format!("{hand:?}")[..1]),
-        // What an agency's own status codes mean cannot be guessed.
-        Field::Role(Role::Status | Role::Aliases) => return None,
-        Field::Role(role) => role.name().to_owned(),
-        Field::Attribute(name) => name.to_owned(),
+        Field::Element(element, Some(Hand::Left)) => format!("{element}_L"),
+        Field::Element(element, Some(Hand::Right)) => format!("{element}_R"),
+        // What an agency means by these cannot be told from the name.
+        Field::Role(Role::Status | Role::Aliases | Role::Direction) => return None,
+        field => field.name().to_owned(),
     })
 }
 
@@ -61,12 +61,13 @@ pub fn draft(heading: &Heading) -> String {
         guesses.push(guess(column).filter(|field| !guesses.iter().flatten().any(|taken| taken == field)));
     }
     let has = |field: &str| guesses.iter().flatten().any(|guess| guess == field || *guess == format!("{field}_L"));
-    let (content, table) = match heading.shape_kind {
-        Some(ShapeKind::Area) => (Content::Boundaries, "boundaries"),
-        Some(ShapeKind::Lines) => (Content::Roads, "roads"),
-        None if has("FromAddr_L") => (Content::Roads, "roads"),
-        _ => (Content::Points, "points"),
+    let content = match heading.shape_kind {
+        Some(ShapeKind::Area) => Content::Boundaries,
+        Some(ShapeKind::Lines) => Content::Roads,
+        None if has("FromAddr_L") => Content::Roads,
+        _ => Content::Points,
     };
+    let table = content.key();
     let mut text = String::new();
     if heading.crs.is_none() {
         text.push_str("# crs = \"EPSG:26915\"  # needed if the coordinates are not degrees\n\n");

@@ -84,6 +84,8 @@ roles! {
     UnitSuffix "unit_suffix",
     SiteName "site_name",
     SiteHierarchy "site_hierarchy",
+    /// Reading needs only the lack of a number, but an export fills it.
+    IsNonCivic "is_non_civic",
 }
 
 impl Role {
@@ -135,6 +137,25 @@ pub fn is_public_attribute(name: &str) -> bool {
 }
 
 impl Field {
+    /// The field that a record's attribute of exactly this name holds.
+    pub fn of_attribute(name: &str) -> Option<Self> {
+        let mut roles = Role::LEGACY_STREET.into_iter().map(|(role, _)| role).chain([Role::Updated]);
+        let mut attributes = PUBLIC_ATTRIBUTES.into_iter().chain(PRIVATE_ATTRIBUTES);
+        roles
+            .find(|role| role.name() == name)
+            .map(Self::Role)
+            .or_else(|| attributes.find(|known| *known == name).map(Self::Attribute))
+    }
+
+    /// Without its side.
+    pub fn name(&self) -> &'static str {
+        match self {
+            Self::Element(element, _) => element.name(),
+            Self::Role(role) => role.name(),
+            Self::Attribute(name) => name,
+        }
+    }
+
     /// Reads a role, a NENA field, or any name of an element, with `_L` or `_R` for a side.
     pub fn named(name: &str) -> Option<Self> {
         let key = squash(name);

@@ -14,6 +14,7 @@ pub use mapping::{Column, Mapping, Section};
 use super::Error;
 use super::format::Heading;
 use super::shape::ShapeKind;
+use crate::record::ServiceBoundary;
 
 macro_rules! builtin {
     ($($name:literal),*) => { [$(($name, include_str!(concat!("builtin/", $name, ".toml")))),*] };
@@ -40,6 +41,16 @@ pub enum Content {
 }
 
 impl Content {
+    /// The name of its table in a mapping.
+    pub fn key(self) -> &'static str {
+        match self {
+            Self::Aliases => "aliases",
+            Self::Points => "points",
+            Self::Roads => "roads",
+            Self::Boundaries => "boundaries",
+        }
+    }
+
     pub fn label(self) -> &'static str {
         match self {
             Self::Aliases => "aliases",
@@ -56,6 +67,18 @@ impl Content {
             Self::Roads => Some(ShapeKind::Lines),
             Self::Boundaries => Some(ShapeKind::Area),
         }
+    }
+}
+
+/// The layer of NENA's template that a boundary belongs in, and its indicator in an NGUID.
+pub fn boundary_layer(boundary: &ServiceBoundary) -> (&'static str, &'static str) {
+    let serves = |service| boundary.service_urn.split('.').any(|part| part.eq_ignore_ascii_case(service));
+    match () {
+        () if boundary.is_psap() => ("PsapPolygon", "Psap"),
+        () if serves("police") => ("PolicePolygon", "Pol"),
+        () if serves("fire") => ("FirePolygon", "Fire"),
+        () if serves("ems") || serves("ambulance") => ("EmsPolygon", "Ems"),
+        () => ("ServiceBoundaryPolygon", "Svc"),
     }
 }
 

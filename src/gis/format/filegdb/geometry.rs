@@ -1,0 +1,73 @@
+//! A geodatabase's shapes: variable-length integers on a grid. X and Y come before any Z or M.
+
+use geo::{Coord, LineString};
+use geonative_filegdb::bytes::LeReader;
+use geonative_filegdb::{GdbError, GeomFieldMeta as Grid, Result};
+
+use crate::gis::shape::Shape;
+
+const HAS_Z: u64 = 0x8000_0000;
+const HAS_CURVES: u64 = 0x2000_0000;
+
+/// `curves` counts the curved segments, of which only the ends are read.
+pub fn decode(blob: &[u8], grid: &Grid, curves: &mut u64) -> Result<Option<Shape>> {
+    let reader = &mut LeReader::new(blob);
+    let code = reader.read_varuint()?;
+    match code & 0xff {
+        0 => Ok(None),
+        kind @ (1 | 9 | 11 | 21 | 52) => point(reader, grid, matches!(kind, 9 | 11) || code & HAS_Z != 0),
+        8 | 18 | 20 | 28 | 53 => {
+            let count = reader.read_varuint()?;
+            skip_bounds(reader, count)?;
+            let points = path(reader, grid, count, &mut (0, 0))?;
+            Shape::only(points.into_iter().map(|at| Shape::Point(at, None))).map_err(GdbError::unsupported)
+        }
+        3 | 10 | 13 | 23 | 50 => Ok(Some(Shape::Lines(parts(reader, grid, code, curves)?.into_iter().collect()))),
+        5 | 15 | 19 | 25 | 51 => Ok(Some(Shape::from_rings(parts(reader, grid, code, curves)?.into_iter()))),
+        kind => Err(GdbError::unsupported(format!("shape type {kind} is not a point, line or polygon"))),
+    }
+}
+
+fn point(reader: &mut LeReader<'_>, grid: &Grid, has_z: bool) -> Result<Option<Shape>> {
+    // Each is stored plus one, so that zero can mean empty.
+    let mut ordinate = |origin: f64, scale: f64| {
+        reader.read_varuint().map(|stored| stored.checked_sub(1).map(|steps| steps as f64 / scale + origin))
+    };
+    let (x, y) = (ordinate(grid.xorigin, grid.xyscale)?, ordinate(grid.yorigin, grid.xyscale)?);
+    let z = match grid.zorigin.zip(grid.zscale) {
+        Some((origin, scale)) if has_z => ordinate(origin, scale)?,
+        _ => None,
+    };
+    Ok(x.zip(y).map(|at| Shape::Point(at.into(), z)))
+}
+
+fn skip_bounds(reader: &mut LeReader<'_>, points: u64) -> Result<()> {
+    (0..if points == 0 { 0 } else { 4 }).try_for_each(|_| reader.read_varuint().map(drop))
+}
+
+fn parts(reader: &mut LeReader<'_>, grid: &Grid, code: u64, curves: &mut u64) -> Result<Vec<LineString>> {
+    let points = reader.read_varuint()?;
+    if points == 0 {
+        return Ok(Vec::new());
+    }
+    let parts = reader.read_varuint()?;
+    if code & HAS_CURVES != 0 {
+        *curves = curves.saturating_add(reader.read_varuint()?);
+    }
+    skip_bounds(reader, points)?;
+    // The last part's length is what the others leave.
+    let mut lengths = (1..parts).map(|_| reader.read_varuint()).collect::<Result<Vec<_>>>()?;
+    let last = lengths.iter().try_fold(points, |left, &length| left.checked_sub(length));
+    lengths.push(last.ok_or_else(|| GdbError::malformed("its parts have more points than it has"))?);
+    let mut cursor = (0, 0);
+    lengths.into_iter().map(|length| path(reader, grid, length, &mut cursor)).collect()
+}
+
+/// Each point is a step from the one before, across parts too.
+fn path(reader: &mut LeReader<'_>, grid: &Grid, length: u64, (x, y): &mut (i64, i64)) -> Result<LineString> {
+    let mut next = |_| {
+        (*x, *y) = (x.wrapping_add(reader.read_varint()?), y.wrapping_add(reader.read_varint()?));
+        Ok(Coord { x: *x as f64 / grid.xyscale + grid.xorigin, y: *y as f64 / grid.xyscale + grid.yorigin })
+    };
+    (0..length).map(&mut next).collect()
+}

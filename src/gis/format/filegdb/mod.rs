@@ -1,0 +1,175 @@
+//! Reading an Esri File Geodatabase: a folder with a catalogue and two files for each table.
+//!
+//! `geonative-filegdb` decodes the row index and the rows. Its own reading of field descriptions
+//! loses its place after a GlobalID, and it refuses shapes with Z, so those two are done here.
+
+mod fields;
+mod geometry;
+
+use std::fs::{self, File};
+use std::io::{BufReader, Read, Seek};
+use std::path::Path;
+
+use csv::StringRecord;
+use geonative_core::Value;
+use geonative_filegdb::bytes::LeReader;
+use geonative_filegdb::{DecodedRow, FieldSection, FieldTypeCode, GdbError, Result as GdbResult, Tablx};
+
+use super::{Heading, Layer, Row, Visit, file_size};
+use crate::gis::shape::ShapeKind;
+use crate::gis::{Error, date};
+
+const CATALOGUE: &str = "a00000001.gdbtable";
+const HEADER_BYTES: usize = 40;
+
+pub fn is_geodatabase(folder: &Path) -> bool {
+    folder.join(CATALOGUE).is_file()
+}
+
+fn unreadable(place: &str, error: &GdbError) -> Error {
+    Error::unreadable(
+        place,
+        format!("the File Geodatabase is damaged, cut short or of a kind that is not read ({error})"),
+    )
+}
+
+pub fn open(folder: &Path, file: &str) -> Result<Vec<Layer>, Error> {
+    let mut layers = Vec::new();
+    for (id, name) in table_names(folder).map_err(|error| unreadable(file, &error))? {
+        let path = folder.join(geonative_filegdb::physical_filename_for_fid(id));
+        let mut heading = Heading { file: file.to_owned(), name: Some(name), ..Heading::default() };
+        if path.with_extension("gdbtable.cdf").exists() {
+            return Err(Error::unreadable(
+                &heading.label(),
+                "is compressed; run Uncompress File Geodatabase Data on it",
+            ));
+        }
+        let table = Table::open(&path).map_err(|error| unreadable(&heading.label(), &error))?;
+        let fields = &table.fields.fields;
+        let geometry = fields.iter().find_map(|field| field.geometry.as_ref());
+        heading.columns = fields.iter().filter(|field| is_data(field.ty)).map(|field| field.name.clone()).collect();
+        heading.crs = geometry.map(|geometry| geometry.srs_wkt.clone()).filter(|text| text.contains('['));
+        heading.is_spatial = geometry.is_some();
+        heading.shape_kind = match table.fields.flags.geometry_type_code() {
+            1 | 2 => Some(ShapeKind::Point),
+            3 => Some(ShapeKind::Lines),
+            4 => Some(ShapeKind::Area),
+            _ => None,
+        };
+        (heading.is_empty, heading.size) = (table.rows == 0, table.rows);
+        layers.push(Layer::new(heading, move |heading, visit| scan(&path, &heading.label(), visit)));
+    }
+    Ok(layers)
+}
+
+fn table_names(folder: &Path) -> GdbResult<Vec<(i64, String)>> {
+    let path = folder.join(CATALOGUE);
+    let (mut catalogue, mut names) = (Table::open(&path)?, Vec::new());
+    for (index, offset) in row_index(&path)?.iter_present() {
+        let row = catalogue.row(index, offset)?;
+        let name =
+            row.values.into_iter().find_map(|value| if let Value::String(name) = value { Some(name) } else { None });
+        names.extend(name.filter(|name| !name.starts_with("GDB_")).map(|name| (row.fid, name)));
+    }
+    Ok(names)
+}
+
+fn is_data(kind: FieldTypeCode) -> bool {
+    !matches!(kind, FieldTypeCode::ObjectId | FieldTypeCode::Geometry)
+}
+
+fn scan(path: &Path, label: &str, visit: Visit<'_>) -> Result<Vec<String>, Error> {
+    let damaged = |error| unreadable(label, &error);
+    let mut table = Table::open(path).map_err(damaged)?;
+    let (mut cells, mut done, mut curves) = (StringRecord::new(), 0, 0);
+    for (index, offset) in row_index(path).map_err(damaged)?.iter_present() {
+        let row = table.row(index, offset).map_err(damaged)?;
+        let fields = &table.fields.fields;
+        cells.clear();
+        cells.extend(
+            row.values.into_iter().zip(fields).filter(|(_, field)| is_data(field.ty)).map(|(value, _)| text(value)),
+        );
+        let blob = row.geometry_blob.zip(fields.iter().find_map(|field| field.geometry.as_ref()));
+        let shape = blob.map_or(Ok(None), |(blob, grid)| geometry::decode(&blob, grid, &mut curves));
+        done += 1;
+        visit(Row {
+            number: index + 1,
+            cells: &cells,
+            shape: shape.map_err(|error| format!("the geometry cannot be read: {error}")),
+            done,
+        })?;
+    }
+    if done != table.rows {
+        return Err(damaged(GdbError::malformed(format!("{done} of its {} rows were found", table.rows))));
+    }
+    Ok((curves > 0)
+        .then(|| format!("curved segments read as straight lines between their ends: {curves}"))
+        .into_iter()
+        .collect())
+}
+
+fn text(value: Value) -> String {
+    match value {
+        Value::String(text) | Value::Xml(text) => text,
+        Value::Int16(number) => number.to_string(),
+        Value::Int32(number) => number.to_string(),
+        Value::Int64(number) => number.to_string(),
+        Value::Float32(number) => number.to_string(),
+        Value::Float64(number) => number.to_string(),
+        Value::DateTime(days) => date::from_day_count(days).map_or_else(|| days.to_string(), date::write),
+        Value::Binary(bytes) => hex::encode(bytes),
+        Value::Guid(mut bytes) => {
+            // The first three groups are stored little-endian.
+            [0..4, 4..6, 6..8].into_iter().for_each(|group| bytes[group].reverse());
+            format!("{{{}}}", [0..4, 4..6, 6..8, 8..10, 10..16].map(|group| hex::encode_upper(&bytes[group])).join("-"))
+        }
+        _ => String::new(),
+    }
+}
+
+fn row_index(table: &Path) -> GdbResult<Tablx> {
+    let bytes = fs::read(table.with_extension("gdbtablx"))?;
+    // The parser reserves room for as many blocks as the header claims.
+    if geonative_filegdb::parse_tablx_header(&mut LeReader::new(&bytes))?.n_1024_blocks_present
+        > bytes.len() as u64 / 1024
+    {
+        return Err(GdbError::malformed("its row index is cut short"));
+    }
+    Tablx::parse(&bytes)
+}
+
+struct Table {
+    file: BufReader<File>,
+    size: u64,
+    rows: u64,
+    fields: FieldSection,
+}
+
+impl Table {
+    fn open(path: &Path) -> GdbResult<Self> {
+        let (mut file, size) = (BufReader::new(File::open(path)?), file_size(path));
+        let mut header = [0; HEADER_BYTES];
+        file.read_exact(&mut header)?;
+        let header = geonative_filegdb::parse_table_header(&mut LeReader::new(&header))?;
+        let fields = fields::parse(&block(&mut file, header.field_desc_offset, size)?)?;
+        Ok(Self { file, size, rows: header.valid_record_count.unsigned_abs(), fields })
+    }
+
+    fn row(&mut self, index: u64, offset: u64) -> GdbResult<DecodedRow> {
+        geonative_filegdb::decode_row_blob(&block(&mut self.file, offset, self.size)?, index as i64 + 1, &self.fields)
+    }
+}
+
+/// The bytes that follow a 32-bit length at `offset`.
+fn block(file: &mut BufReader<File>, offset: u64, size: u64) -> GdbResult<Vec<u8>> {
+    let past_end = || GdbError::malformed("a row lies past the end of its file");
+    let room = size.checked_sub(offset).ok_or_else(past_end)?;
+    let here = file.stream_position()?;
+    file.seek_relative(offset as i64 - here as i64)?;
+    let mut length = [0; 4];
+    file.read_exact(&mut length)?;
+    let length = Some(u32::from_le_bytes(length)).filter(|&length| u64::from(length) < room).ok_or_else(past_end)?;
+    let mut bytes = vec![0; length as usize];
+    file.read_exact(&mut bytes)?;
+    Ok(bytes)
+}
