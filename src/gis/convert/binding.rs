@@ -48,8 +48,10 @@ pub struct Binding {
     /// Whether any column is a source of elements rather than one element itself.
     pub has_indirect: bool,
     pub attributes: Vec<(CompactString, Input)>,
-    /// Coded and indirect columns, which are read and also kept as written.
-    pub also_kept: Vec<Input>,
+    /// Columns that are read and also kept as written.
+    pub indirect: Vec<Input>,
+    /// Columns whose codes are kept beside what they stand for.
+    pub coded: Vec<Input>,
 }
 
 impl Binding {
@@ -63,21 +65,19 @@ impl Binding {
             roles: vec![None; Role::ALL.len()],
             has_indirect: false,
             attributes: Vec::new(),
-            also_kept: Vec::new(),
+            indirect: Vec::new(),
+            coded: Vec::new(),
         };
         // Of two columns for one field, the one that the mapping lists first is read and the other kept.
         let mut places: Vec<(usize, Option<usize>)> =
             columns.iter().map(|name| section.position(name)).enumerate().collect();
         places.sort_by_key(|(_, place)| place.unwrap_or(usize::MAX));
-        let (mut fields, mut kept_names): (Vec<(Field, Input)>, Vec<String>) = Default::default();
+        let mut fields: Vec<(Field, Input)> = Vec::new();
         for (index, place) in places {
             let known = place.map(|place| &section.columns[place]);
             let name = if columns[index].is_empty() { format!("column_{}", index + 1) } else { columns[index].clone() };
-            let mut kept_as = attribute_name(known.map_or(&name, |column| &column.name), content);
-            if kept_names.iter().any(|taken| taken.eq_ignore_ascii_case(&kept_as)) {
-                kept_as = format!("{kept_as}_{}", index + 1);
-            }
-            kept_names.push(kept_as.clone());
+            let kept_as = attribute_name(known.map_or(&name, |column| &column.name), content);
+
             let mut input =
                 Input { column: Some(index), name: name.as_str().into(), kept_as: kept_as.into(), ..Input::default() };
             let field = known.map_or_else(|| standard_attribute(&name), |column| column.field.clone());
@@ -85,13 +85,23 @@ impl Binding {
                 Some(field) => {
                     input.values = codes(known, mapping);
                     input.is_street_name = field == Field::Element(Element::Rd, None);
-                    let is_coded = known.is_some_and(|column| !column.values.is_empty());
-                    if is_coded || matches!(field, Field::Role(role) if role.is_indirect()) {
-                        binding.also_kept.push(Input { values: Vec::new(), ..input.clone() });
+                    if matches!(field, Field::Role(role) if role.is_indirect()) {
+                        binding.indirect.push(input.clone());
+                    } else if known.is_some_and(|column| !column.values.is_empty()) {
+                        binding.coded.push(input.clone());
                     }
                     fields.push((field, input));
                 }
-                None => binding.attributes.push((input.kept_as.clone(), input)),
+                None => {
+                    let is_taken =
+                        binding.attributes.iter().any(|(taken, _)| taken.eq_ignore_ascii_case(&input.kept_as));
+                    let name = if is_taken {
+                        format!("{}_{}", input.kept_as, index + 1).into()
+                    } else {
+                        input.kept_as.clone()
+                    };
+                    binding.attributes.push((name, input));
+                }
             }
         }
         // A side's own column goes before one that serves both sides.
@@ -162,7 +172,7 @@ fn standard_attribute(name: &str) -> Option<Field> {
 }
 
 /// Whether a record of this kind has a place for the field. If not, its column is kept as an attribute.
-fn has_home(field: &Field, content: Content) -> bool {
+pub fn has_home(field: &Field, content: Content) -> bool {
     use Role::*;
     match (field, content) {
         (Field::Attribute(_), _) => true,

@@ -104,8 +104,9 @@ fn sort_subaddress(kind: &str, identifier: &str, profile: Profile, found: &mut A
     let kind = vocabulary::UNIT_TYPES.full_form(kind).unwrap_or(kind);
     match home {
         _ if kind.is_empty() && identifier.is_empty() => {}
-        // CLDXF-US §3.4: a floor or room is its bare identifier, while the others keep their type, as in "Building 6".
-        Some((element @ (Element::Flr | Element::Room), _)) => found.append(element, identifier),
+        Some((element, kind)) if identifier.is_empty() => found.append(element, kind),
+        // CLDXF-US §3.4: "Building 6" and "Desk 4" keep their type, but "Floor 2" and "Seat 4" do not.
+        Some((element, "Floor" | "Room" | "Section" | "Row" | "Seat")) => found.append(element, identifier),
         Some((element, kind)) => found.append(element, &format!("{kind} {identifier}")),
         None if identifier.is_empty() => found.append(Element::Unit, kind),
         None if profile == Profile::Canada || kind.is_empty() && !found.has(Element::UnitValue) => {

@@ -12,8 +12,8 @@ use std::rc::Rc;
 use compact_str::CompactString;
 use csv::StringRecord;
 
-pub use binding::Binding;
 use binding::Input;
+pub use binding::{Binding, has_home};
 pub use indirect::subaddress_type;
 pub use location::Placing;
 pub use road::{PARITIES, side_roles};
@@ -125,7 +125,9 @@ impl<'a> Reading<'a> {
 
     fn keep_the_rest(&mut self) {
         let binding = &self.converter.binding;
-        binding.also_kept.iter().for_each(|input| self.keep(input));
+        let cells = self.cells;
+        let translated = binding.coded.iter().filter(|input| input.value(cells) != input.written(cells));
+        binding.indirect.iter().chain(translated).for_each(|input| self.keep(input));
         for (name, input) in &binding.attributes {
             let value = input.value(self.cells);
             if !value.is_empty() {

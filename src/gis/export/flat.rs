@@ -1,5 +1,6 @@
 //! A record taken apart into fields again: the reverse of `convert`.
 
+use crate::address::rules::Profile;
 use crate::address::{Address, Element};
 use crate::gis::convert::aliases::{self, AliasRow};
 use crate::gis::convert::{PARITIES, STATUS_NAMES, side_roles};
@@ -14,6 +15,7 @@ pub struct Flat<'a> {
     /// The attributes that are no field of NENA's.
     pub others: Vec<(&'a str, &'a str)>,
     pub wkt: String,
+    pub is_in_united_states: bool,
 }
 
 impl<'a> Flat<'a> {
@@ -73,6 +75,7 @@ impl<'a> Flat<'a> {
     fn point(&mut self, point: &AddressPoint, record: &Record) {
         let (x, y) = (point.position.longitude, point.position.latitude);
         self.address(&point.address, None);
+        self.is_in_united_states = Profile::of(&point.address) == Profile::UnitedStates;
         self.role(Role::Longitude, x);
         self.role(Role::Latitude, y);
         self.role(Role::ReplacedBy, point.replaced_by.as_deref().unwrap_or_default());

@@ -169,7 +169,8 @@ impl Layout {
         };
         let pair = |place: usize| self.subaddresses(flat).into_iter().nth(place).unwrap_or_default();
         let role = match field {
-            Field::Element(Unit, _) if !self.has(&Field::Element(UnitValue, None)) => {
+            // Reading splits a single unit again, but only in the United States.
+            Field::Element(Unit, _) if flat.is_in_united_states && !self.has(&Field::Element(UnitValue, None)) => {
                 return joined(&[Unit, UnitPretype, UnitValue], " ");
             }
             Field::Role(role) => role,
@@ -206,6 +207,7 @@ impl Layout {
             split.filter(|(word, _)| subaddress_type(word).is_some_and(|(home, _)| home == element)).unwrap_or_default()
         };
         let unit = match flat.element(Element::Unit) {
+            "" if !flat.is_in_united_states => Default::default(),
             "" => (flat.element(Element::UnitPretype), flat.element(Element::UnitValue)),
             single => ("", single),
         };

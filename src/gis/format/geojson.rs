@@ -49,6 +49,19 @@ pub fn open(path: &Path, file: &str) -> Result<Vec<Layer>, Error> {
     if groups.is_empty() {
         return Err(Error::unreadable(file, "holds no GeoJSON features"));
     }
+    // Beside one kind of geometry, features with none are faulty rows of that layer rather than another table.
+    if groups.len() == 2
+        && let Some((unplaced, count)) = groups.remove(&None)
+    {
+        for (columns, size) in groups.values_mut() {
+            unplaced
+                .names
+                .iter()
+                .try_for_each(|name| columns.add(name))
+                .map_err(|cause| Error::unreadable(file, cause))?;
+            *size += count;
+        }
+    }
     let is_mixed = groups.len() > 1;
     let layers = groups.into_iter().map(|(kind, (columns, size))| {
         let heading = Heading {
@@ -67,7 +80,7 @@ pub fn open(path: &Path, file: &str) -> Result<Vec<Layer>, Error> {
             let (mut cells, mut number, mut done) = (StringRecord::new(), 0, 0);
             each_feature(&path, &heading.file, &mut |feature| {
                 number += 1;
-                if feature.kind() != kind {
+                if is_mixed && feature.kind() != kind {
                     return Ok(());
                 }
                 done += 1;

@@ -4,12 +4,14 @@ use std::borrow::Cow;
 use std::rc::Rc;
 
 use super::ReadOptions;
-use crate::gis::convert::{Binding, Converter, Placing};
+use crate::address::Element;
+use crate::gis::convert::{Binding, Converter, Placing, has_home};
 use crate::gis::crs::Projection;
 use crate::gis::date::DateOrder;
 use crate::gis::format::{Heading, Layer, Source};
 use crate::gis::schema::{self, Content, Field, Mapping, Role, Section};
 use crate::gis::{Error, LayerSummary, ReadSummary};
+use crate::record::Hand;
 
 pub struct Job<'a> {
     pub layer: &'a Layer,
@@ -80,6 +82,12 @@ impl Planner {
                 Cow::Borrowed(_) => Error::UnknownSchema { file: heading.label(), draft: schema::draft(heading) },
             });
         }
+        if jobs.is_empty() {
+            summary.notes.push(format!(
+                "{} has the layers of a known schema, but no rows in them",
+                source.layers[0].heading.file
+            ));
+        }
         let not_served = |heading: &&Heading| {
             format!("{}: not address points, roads, service boundaries or aliases in a known schema", heading.label())
         };
@@ -108,8 +116,13 @@ impl Planner {
             }
             summary.notes.push(format!("{source} {note}"));
         }
+        let mut section = section.clone();
+        // A file with every column of its schema has renamed none.
+        if !self.is_custom && !missing.is_empty() {
+            summary.notes.extend(adopt_renamed(&mut section, heading).iter().map(|note| format!("{source}: {note}")));
+        }
         let defaults = [&self.set[..], &mapping.set].concat();
-        let binding = Binding::new(&heading.columns, mapping, section, &defaults);
+        let binding = Binding::new(&heading.columns, mapping, &section, &defaults);
         let is_located = heading.is_spatial
             || if content == Content::Points { binding.has_coordinates() } else { binding.role(Role::Wkt).is_some() };
         if content != Content::Aliases && !is_located {
@@ -144,4 +157,32 @@ impl Planner {
             summary,
         })
     }
+}
+
+/// Looks at the columns that a built-in schema does not list, since an address that quietly lost its
+/// street type would be wrong. One with an element's plain name is read as it; a likely one is pointed out.
+fn adopt_renamed(section: &mut Section, heading: &Heading) -> Vec<String> {
+    let mut notes = Vec::new();
+    for name in &heading.columns {
+        let guessed = schema::guess(name).filter(|_| section.column(name).is_none());
+        let Some(field @ Field::Element(element, _)) = guessed.as_deref().and_then(Field::named) else { continue };
+        let mut present = heading.columns.iter().filter_map(|other| section.column(other)?.field.as_ref());
+        let is_taken = present.any(|other| {
+            *other == field
+                || *other == Field::Element(element, Some(Hand::Left)) && field == Field::Element(element, None)
+        });
+        if is_taken || !has_home(&field, section.content) {
+            continue;
+        }
+        if Element::from_any_name(name) == Some(element) || Field::named(name).as_ref() == Some(&field) {
+            notes.push(format!("column {name} was read as the {}", element.label()));
+            section.adopt(name, field);
+        } else {
+            notes.push(format!(
+                "column {name} may be the {}, but was only kept as an attribute; a mapping can say so",
+                element.label()
+            ));
+        }
+    }
+    notes
 }

@@ -39,7 +39,7 @@ const COMMON_NAMES: &str = "
     FromAddr_R rfrom fromright rightfrom rfadd rfromadd fromaddr
     ToAddr_R rto toright rightto rtadd rtoadd toaddr";
 
-fn guess(column: &str) -> Option<String> {
+pub fn guess(column: &str) -> Option<String> {
     let key = squash(column);
     let mut lines = COMMON_NAMES.lines().filter_map(|line| line.trim().split_once(' '));
     if let Some((field, _)) = lines.find(|(_, names)| names.split(' ').any(|name| name == key)) {

@@ -226,6 +226,19 @@ impl Section {
         (is_chosen && has_shape && has_signs).then_some((found.len(), own))
     }
 
+    /// Adds a column that the schema does not list.
+    pub fn adopt(&mut self, name: &str, field: Field) {
+        let (name, spellings) = (name.to_owned(), vec![squash(name)]);
+        self.columns.push(Column {
+            name,
+            field: Some(field),
+            values: Vec::new(),
+            is_optional: true,
+            is_inherited: false,
+            spellings,
+        });
+    }
+
     /// The mapped columns of the mapping itself that a layer lacks.
     pub fn missing_from(&self, heading: &Heading) -> Vec<&str> {
         let found: Vec<usize> = heading.columns.iter().filter_map(|name| self.position(name)).collect();

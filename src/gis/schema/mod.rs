@@ -7,7 +7,7 @@ mod mapping;
 
 use std::sync::LazyLock;
 
-pub use draft::draft;
+pub use draft::{draft, guess};
 pub use field::{Field, Role, SIDED, is_public_attribute, squash};
 pub use mapping::{Column, Mapping, Section};
 

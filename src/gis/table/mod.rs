@@ -104,9 +104,12 @@ impl<'a> Table<'a> {
     }
 
     fn new(rows: Vec<Row>, rest: Option<Delimited<'a>>) -> Result<Self, Error> {
-        // A title fills a cell or two, while a header fills about as many as the fullest row.
-        let fullest = rows.iter().take(OPENING_ROWS).map(Row::filled).max().ok_or(Error::Empty)?;
-        let title_rows = rows.iter().position(|row| row.filled() * 3 >= fullest * 2).ok_or(Error::Empty)?;
+        // A title fills a cell or two, while a header fills about as many as a typical row, or more.
+        let mut filled: Vec<usize> =
+            rows.iter().take(OPENING_ROWS).map(Row::filled).filter(|&count| count > 1).collect();
+        filled.sort_unstable();
+        let typical = filled.get(filled.len() / 2).copied().unwrap_or(1);
+        let title_rows = rows.iter().position(|row| row.filled() * 4 >= typical * 3).ok_or(Error::Empty)?;
         let mut held = rows.into_iter();
         let header = held.nth(title_rows).ok_or(Error::Empty)?;
         if header.cells.len() > MAX_COLUMNS {
