@@ -25,6 +25,7 @@ pub fn parse(text: &str, order: Option<DateOrder>) -> Result<Timestamp, &'static
     if let (12 | 13, Ok(milliseconds)) = (text.len(), text.parse()) {
         return DateTime::from_timestamp_millis(milliseconds).ok_or(NOT_A_DATE);
     }
+    let text = text.strip_suffix(".0").unwrap_or(text);
     let (date, time) = match text.find(':') {
         Some(colon) => text[..colon].rfind([' ', 'T']).map(|at| (&text[..at], &text[at + 1..])).ok_or(NOT_A_DATE)?,
         None => (text, "00:00"),

@@ -23,8 +23,13 @@ pub enum Error {
 
 impl Error {
     pub(super) fn unreadable(file: &str, cause: impl Display) -> Self {
-        Self::Unreadable { file: file.to_owned(), cause: cause.to_string() }
+        Self::Unreadable { file: printable(file), cause: printable(&cause.to_string()) }
     }
+}
+
+/// Names come from the files, and must not steer the terminal.
+pub(super) fn printable(text: &str) -> String {
+    text.replace(char::is_control, " ")
 }
 
 /// A value as a message shows it: quoted, escaped, and cut short if it is long.

@@ -2,7 +2,8 @@
 
 use std::fmt;
 
-use crate::address::{Address, Element, rules::Profile};
+use super::error::printable;
+use crate::address::{Element, rules::Profile};
 use crate::record::{Feature, Record};
 
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -13,6 +14,7 @@ pub struct ReadSummary {
     pub abbreviations_spelled_out: u64,
     pub postal_codes_mended: u64,
     pub nguids_made: u64,
+    pub unread_update_dates: u64,
     /// Records that lack the country, the state or province, or a US county.
     pub lacking: [u64; 3],
     pub notes: Vec<String>,
@@ -44,11 +46,12 @@ impl ReadSummary {
             Feature::Road(road) => [&road.left.place, &road.right.place],
             Feature::Boundary(_) => return,
         };
+        let stated = places[0].present().union(places[1].present());
         for (count, element) in self.lacking.iter_mut().zip(NEEDED) {
-            let lacks = |place: &&Address| {
-                !place.has(element) && (element != Element::A2 || Profile::of(place) == Profile::UnitedStates)
-            };
-            *count += u64::from(places.iter().all(lacks));
+            *count += u64::from(
+                !stated.contains(element)
+                    && (element != Element::A2 || Profile::of(places[0]) == Profile::UnitedStates),
+            );
         }
     }
 }
@@ -66,6 +69,10 @@ impl fmt::Display for ReadSummary {
             ("Abbreviations spelled out", self.abbreviations_spelled_out),
             ("ZIP codes restored to their full digits", self.postal_codes_mended),
             ("NGUIDs made", self.nguids_made),
+            (
+                "Update dates kept as text, being unreadable or ambiguous (see --set dates=month-first)",
+                self.unread_update_dates,
+            ),
         ];
         lines.extend(counts.iter().filter(|(_, count)| *count > 0).map(|(what, count)| format!("{what}: {count}")));
         lines.extend(self.notes.iter().map(|note| format!("Note: {note}")));
@@ -75,8 +82,8 @@ impl fmt::Display for ReadSummary {
                 "Warning: records with no {label}: {count}. They cannot validate; fill it with --set {element}=VALUE"
             ));
         }
-        // Names come from the files, and must not steer the terminal.
-        let lines: Vec<String> = lines.iter().map(|line| line.replace(char::is_control, " ")).collect();
+
+        let lines: Vec<String> = lines.iter().map(|line| printable(line)).collect();
         formatter.write_str(&lines.join("\n"))
     }
 }

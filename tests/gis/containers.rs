@@ -114,3 +114,18 @@ fn a_sink_can_stop_the_read() {
     let outcome = gis::read(&[fixture("town.geojson")], &options(), &mut |_| ControlFlow::Break(()));
     assert!(matches!(outcome, Err(gis::Error::Stopped)));
 }
+
+#[test]
+fn a_geodatabases_arcs_become_short_steps_along_them() {
+    let records = read(fixture("bends.gdb.zip")).whole();
+    // Each is half a circle from south to north; the first passes east and the second west.
+    for (record, side) in records.iter().zip([1.0, -1.0]) {
+        let line = &road(record).line.0[0].0;
+        let offsets = || line.iter().map(|at| (side * (at.x + 72.5), at.y - 44.25));
+        assert!(
+            line.len() > 40 && offsets().all(|(east, north)| east > -1e-7 && (east.hypot(north) - 0.001).abs() < 2e-7),
+            "{line:?}"
+        );
+    }
+    assert_eq!(records.len(), 2);
+}

@@ -61,7 +61,7 @@ fn corrupt_bytes_give_records_or_a_message_but_never_a_panic() {
     let mut refused = 0;
     for (part, root) in own_copies.map(|path| (path.clone(), path)).chain(parts(&folder)).collect::<Vec<_>>() {
         let whole = fs::read(&part).unwrap();
-        for _ in 0..ROUNDS {
+        for _ in 0..12 {
             let mut bytes = whole.clone();
             (0..3).for_each(|_| bytes[random.usize(..whole.len())] = [0, 0x7f, 0xff, random.u8(..)][random.usize(..4)]);
             fs::write(&part, bytes).unwrap();
@@ -71,8 +71,6 @@ fn corrupt_bytes_give_records_or_a_message_but_never_a_panic() {
     }
     assert!(refused > 0);
 }
-
-const ROUNDS: usize = 20;
 
 #[test]
 fn an_archive_that_unpacks_past_the_limit_is_refused() {

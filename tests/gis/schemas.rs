@@ -139,3 +139,10 @@ fn only_nenas_harmless_fields_are_public() {
         !["Addressnotes", "PIN", "created_user", "AddDataURI", "source_Unit"].into_iter().any(gis::is_public_attribute)
     );
 }
+
+#[test]
+fn an_older_editions_column_does_not_displace_the_current_one() {
+    let records = read_text("A1,A2,County,Add_Number,St_Name,X,Y\nVT,Maple County,007,3,Elm,-72,44\n").whole();
+    assert_eq!(spelled(&point(&records[0]).address), "country=US|A1=VT|A2=Maple County|RD=Elm|HNO=3");
+    assert_eq!(records[0].attributes["source_County"], "007");
+}

@@ -69,6 +69,8 @@ fn dates_are_read_in_any_spelling_that_has_one_meaning() {
 fn a_date_with_two_meanings_is_refused_until_the_order_is_given() {
     let text = clean_csv().replace("2020-01-31", "01/02/2020");
     assert!(read_text(&text).causes()[0].1.contains("--set dates=month-first"));
+    let updates = read_text(text.replace("Effective", "DateUpdate"));
+    assert_eq!((updates.summary.unread_update_dates, &*updates.records[0].attributes["DateUpdate"]), (2, "01/02/2020"));
     let day_first = ReadOptions { set: vec![("dates".into(), "day-first".into())], ..options() };
     let records = try_read_text(&text, &day_first).unwrap().whole();
     assert_eq!(records[0].lifetime.effective, lvf::record::parse_timestamp("2020-02-01"));
@@ -112,8 +114,13 @@ fn each_bad_row_is_reported_by_its_line_and_the_rest_are_read() {
 
 #[test]
 fn text_in_another_code_page_is_named_rather_than_garbled() {
-    let outcome = read_text(encoding_rs::MACINTOSH.encode(&clean_csv()).0);
-    assert!(outcome.records.is_empty() && outcome.causes()[0].1.contains("save the file as UTF-8"));
+    let mut faulty_utf8 = clean_csv().replace("Côte", "Côte?").into_bytes();
+    faulty_utf8.iter_mut().filter(|byte| **byte == b'?').for_each(|byte| *byte = 0xff);
+    let cyrillic = encoding_rs::WINDOWS_1251.encode(&clean_csv().replace("Côte", "Садовая")).0.into();
+    for text in [encoding_rs::MACINTOSH.encode(&clean_csv()).0.into(), cyrillic, faulty_utf8] {
+        let outcome = read_text(text);
+        assert!(outcome.records.is_empty() && outcome.causes()[0].1.contains("save the file as UTF-8"));
+    }
 }
 
 #[test]

@@ -25,9 +25,7 @@ impl Reading<'_> {
             if self.converter.keep_spelling && value != written {
                 self.keep(input);
             }
-            if !value.is_ascii() || value.bytes().any(|byte| byte.is_ascii_control()) {
-                check_characters(input, value)?;
-            }
+            check_characters(&input.name, value)?;
             address.fill(*element, value);
         }
         infer_country(&mut address);
@@ -105,11 +103,10 @@ fn infer_country(address: &mut Address) {
 }
 
 /// Such a value could never be matched, and XML cannot carry it.
-fn check_characters(input: &Input, value: &str) -> Result<(), String> {
-    match value.chars().find(|&c| (c.is_control() && !c.is_whitespace()) || c >= '\u{fffd}' && c <= '\u{ffff}') {
-        Some(stray) => {
-            Err(format!("{} {} holds the stray character U+{:04X}", input.name, quoted(value), stray as u32))
-        }
+pub(super) fn check_characters(column: &str, value: &str) -> Result<(), String> {
+    let is_stray = |c: &char| (c.is_control() && !c.is_whitespace()) || ('\u{fffd}'..='\u{ffff}').contains(c);
+    match value.chars().find(is_stray) {
+        Some(stray) => Err(format!("{column} {} holds the stray character U+{:04X}", quoted(value), stray as u32)),
         None => Ok(()),
     }
 }

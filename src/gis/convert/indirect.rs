@@ -2,6 +2,7 @@
 //!
 //! They fill only what the row's plain columns left empty.
 
+use super::civic::check_characters;
 use super::{Reading, flag, whole_number};
 use crate::address::rules::Profile;
 use crate::address::{Address, Element, text, vocabulary};
@@ -49,6 +50,7 @@ impl Reading<'_> {
         sort_subaddress(self.text(Role::SubaddressType2), self.text(Role::SubaddressId2), profile, &mut found);
         for (element, value) in found.iter() {
             if !address.has(element) {
+                check_characters(element.label(), value)?;
                 address.fill(element, self.in_full(element, value));
             }
         }

@@ -25,6 +25,17 @@ use super::shape::{MaybeShape, Shape};
 use crate::address::{Element, ElementSet};
 use crate::record::{AddressPoint, Attributes, Feature, Lifetime, Record, ServiceBoundary, Status, Timestamp};
 
+/// Besides the elements, the fields whose text can reach a reply.
+const SERVED_ROLES: [Role; 7] = [
+    Role::Agency,
+    Role::ServiceUrn,
+    Role::ServiceUri,
+    Role::ServiceNumber,
+    Role::DisplayName,
+    Role::LegacyName,
+    Role::ReplacedBy,
+];
+
 /// Why a row makes no record.
 pub enum Fault {
     Value(String),
@@ -43,6 +54,8 @@ impl From<String> for Fault {
 pub struct Repairs {
     pub abbreviations: u64,
     pub postal_codes: u64,
+    /// Dates of change that were left as they are.
+    pub unread_dates: u64,
 }
 
 pub struct Converter {
@@ -68,6 +81,9 @@ impl Converter {
         let mut row = Reading::new(self, cells);
         let shape = row.shape(shape?)?;
         let nguid = row.text(Role::Nguid);
+        for input in SERVED_ROLES.into_iter().filter_map(|role| self.binding.role(role)) {
+            civic::check_characters(&input.name, input.value(cells))?;
+        }
         let lifetime =
             Lifetime { status: row.status()?, effective: row.date(Role::Effective)?, expires: row.date(Role::Expire)? };
         let feature = match (self.content, shape) {
@@ -160,6 +176,7 @@ impl<'a> Reading<'a> {
     fn updated(&mut self) -> Option<Timestamp> {
         let text = self.optional::<&str>(Role::Updated)?;
         let time = self.date(Role::Updated).ok().flatten();
+        self.repairs.unread_dates += u64::from(time.is_none());
         if time.is_none() || self.converter.content != Content::Boundaries {
             let value = time.map_or_else(|| CompactString::from(text), |time| date::write(time).into());
             self.attributes.insert(Role::Updated.name().into(), value);

@@ -7,10 +7,10 @@ use csv::StringRecord;
 
 use super::flat::Flat;
 use crate::address::Element;
-use crate::gis::convert::{Binding, Converter, Placing, subaddress_type};
+use crate::gis::convert::{Binding, Converter, Placing};
 use crate::gis::schema::{self, Column, Content, Field, Mapping, Role, Section, attribute_name};
 use crate::gis::shape::Shape;
-use crate::record::{Record, nguid};
+use crate::record::Record;
 
 pub struct Layout {
     pub content: Content,
@@ -73,32 +73,13 @@ impl Layout {
         if is_taken { format!("source_{name}") } else { attribute_name(name, self.content) }
     }
 
-    fn has(&self, field: &Field) -> bool {
+    pub(super) fn has(&self, field: &Field) -> bool {
         self.own.iter().any(|(column, _)| column.field.as_ref() == Some(field))
     }
 
     pub fn cells<'a>(&self, record: &'a Record) -> Cells<'a> {
         let flat = Flat::of(record);
-        let mut own = self.own_cells(&flat, false);
-        let mut survivors = None;
-        if let Some(reader) = &self.reader {
-            let read_back = |cells: &[String]| {
-                let (record, _) = reader.record(&StringRecord::from(cells), Shape::from_wkt(&flat.wkt)).ok()?;
-                Some(Flat::of(&record).fields)
-            };
-            let as_written = self.own_cells(&flat, true);
-            survivors = read_back(&own);
-            // The source's spelling is used unless an edit has since made it untrue.
-            if let Some(spelled) = read_back(&as_written)
-                && spelled
-                    .iter()
-                    .all(|field| flat.fields.contains(field) || survivors.iter().flatten().any(|other| other == field))
-                && survivors.iter().flatten().all(|field| spelled.contains(field) || !flat.fields.contains(field))
-            {
-                (own, survivors) = (as_written, Some(spelled));
-            }
-        }
-        let survivors = survivors.unwrap_or_default();
+        let (own, survivors) = self.faithful_cells(&flat);
         let is_geometry = |field: &Field| matches!(field, Field::Role(Role::Z)) && !self.needs_coordinates;
         let lost = flat
             .fields
@@ -112,6 +93,24 @@ impl Layout {
             flat.others.iter().filter(|(name, _)| self.own.iter().all(|(_, kept_as)| kept_as.as_deref() != Some(name)));
         let attributes = unplaced.copied().collect();
         Cells { own, extra, attributes, wkt: flat.wkt }
+    }
+
+    /// The schema's own cells, and the fields that reading them back gives.
+    fn faithful_cells(&self, flat: &Flat<'_>) -> (Vec<String>, Vec<(Field, String)>) {
+        let derived = self.own_cells(flat, false);
+        let Some(reader) = &self.reader else { return (derived, Vec::new()) };
+        let read_back = |cells: Vec<String>| {
+            let read = reader.record(&StringRecord::from(&cells[..]), Shape::from_wkt(&flat.wkt)).ok();
+            let back = read.as_ref().map(|(record, _)| Flat::of(record));
+            // The country decides how a unit is read, so nothing can be relied on if it did not survive.
+            let back = back.filter(|back| back.element(Element::Country) == flat.element(Element::Country));
+            (cells, back.map(|back| back.fields).unwrap_or_default())
+        };
+        let (derived, as_written) = (read_back(derived), read_back(self.own_cells(flat, true)));
+        // The source's spelling is used unless an edit has since made it untrue.
+        let is_true = as_written.1.iter().all(|field| flat.fields.contains(field) || derived.1.contains(field));
+        let is_whole = derived.1.iter().all(|field| as_written.1.contains(field) || !flat.fields.contains(field));
+        if is_true && is_whole && !as_written.1.is_empty() { as_written } else { derived }
     }
 
     fn standard_name(&self, field: &Field) -> &'static str {
@@ -148,82 +147,5 @@ impl Layout {
         let mut indirect =
             self.own.iter().filter(|(column, _)| matches!(column.field, Some(Field::Role(role)) if role.is_indirect()));
         indirect.any(|(_, kept_as)| flat.others.iter().any(|(name, _)| kept_as.as_deref() == Some(name)))
-    }
-
-    fn derive(&self, field: &Field, flat: &Flat<'_>) -> String {
-        use Element::*;
-        let either = |one, other| {
-            Some(flat.element(one)).filter(|value| !value.is_empty()).unwrap_or(flat.element(other)).to_owned()
-        };
-        let leads = |before, after| {
-            let is_stated = !either(before, after).is_empty();
-            if is_stated { flat.element(after).is_empty().to_string() } else { String::new() }
-        };
-        let joined = |elements: &[Element], separator| {
-            elements
-                .iter()
-                .map(|&element| flat.element(element))
-                .filter(|value| !value.is_empty())
-                .collect::<Vec<_>>()
-                .join(separator)
-        };
-        let pair = |place: usize| self.subaddresses(flat).into_iter().nth(place).unwrap_or_default();
-        let role = match field {
-            // Reading splits a single unit again, but only in the United States.
-            Field::Element(Unit, _) if flat.is_in_united_states && !self.has(&Field::Element(UnitValue, None)) => {
-                return joined(&[Unit, UnitPretype, UnitValue], " ");
-            }
-            Field::Role(role) => role,
-            _ => return flat.get(field).to_owned(),
-        };
-        match role {
-            Role::Id if !self.has(&Field::Role(Role::Nguid)) => {
-                let whole = flat.get(&Field::Role(Role::Nguid));
-                nguid::parts(whole).map_or(whole, |(_, local_id, _)| local_id).to_owned()
-            }
-            Role::Status if flat.get(field).is_empty() => "active".to_owned(),
-            Role::Wkt => flat.wkt.clone(),
-            Role::StreetType => either(Sts, Stp),
-            Role::TypeIsPrefix => leads(Stp, Sts),
-            Role::Direction => either(Pod, Prd),
-            Role::DirectionIsPrefix => leads(Prd, Pod),
-            Role::SubaddressType1 => pair(0).0.to_owned(),
-            Role::SubaddressId1 => pair(0).1.to_owned(),
-            Role::SubaddressType2 => pair(1).0.to_owned(),
-            Role::SubaddressId2 => pair(1).1.to_owned(),
-            Role::SiteName if !flat.element(Site).is_empty() => either(Bld, Site),
-            Role::SiteHierarchy if !flat.element(Site).is_empty() && !flat.element(Bld).is_empty() => {
-                joined(&[Bld, Subsite, Site], ", ")
-            }
-            Role::IsNonCivic => flat.element(Hno).is_empty().to_string(),
-            _ => flat.get(field).to_owned(),
-        }
-    }
-
-    /// As many types and identifiers as the schema has columns for, from the outside in.
-    fn subaddresses<'f>(&self, flat: &'f Flat<'_>) -> Vec<(&'f str, &'f str)> {
-        let typed = |element: Element| {
-            let split = flat.element(element).split_once(' ');
-            split.filter(|(word, _)| subaddress_type(word).is_some_and(|(home, _)| home == element)).unwrap_or_default()
-        };
-        let unit = match flat.element(Element::Unit) {
-            "" if !flat.is_in_united_states => Default::default(),
-            "" => (flat.element(Element::UnitPretype), flat.element(Element::UnitValue)),
-            single => ("", single),
-        };
-        let has_structure_column = self.has(&Field::Role(Role::SiteName)) && !flat.element(Element::Site).is_empty();
-        let structure = if has_structure_column { Default::default() } else { typed(Element::Bld) };
-        // With their depth, in the order that they get a column.
-        let pairs = [
-            (2, unit),
-            (0, structure),
-            (3, ("Room", flat.element(Element::Room))),
-            (1, ("Floor", flat.element(Element::Flr))),
-        ];
-        let room = if self.has(&Field::Role(Role::SubaddressId2)) { 2 } else { 1 };
-        let mut chosen: Vec<_> =
-            pairs.into_iter().filter(|(_, (_, identifier))| !identifier.is_empty()).take(room).collect();
-        chosen.sort();
-        chosen.into_iter().map(|(_, pair)| pair).collect()
     }
 }

@@ -2,6 +2,7 @@
 //!
 //! Which columns a table needs is known only after its last record, so rows wait in a temporary file.
 
+mod derive;
 mod flat;
 mod geojson;
 mod geopackage;

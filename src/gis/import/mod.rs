@@ -13,7 +13,7 @@ use plan::{Job, Planner};
 
 use super::convert::aliases::AliasRows;
 use super::convert::{Fault, Repairs};
-use super::error::quoted;
+use super::error::{printable, quoted};
 use super::format::{Row, Source};
 use super::schema::{Content, Role};
 use super::{Error, ReadSummary};
@@ -39,7 +39,6 @@ pub struct ReadOptions {
 }
 
 #[derive(Debug)]
-#[expect(clippy::large_enum_variant, reason = "nearly every event is a record, so a box would only add an allocation")]
 pub enum Event {
     Record(Record),
     Rejected(Rejection),
@@ -69,7 +68,7 @@ impl fmt::Display for Rejection {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let layer = self.layer.as_ref().map(|name| format!(", layer {name}")).unwrap_or_default();
         let line = format!("{}{layer}, row {}: {}", self.file, self.row, self.cause);
-        formatter.write_str(&line.replace(char::is_control, " "))
+        formatter.write_str(&printable(&line))
     }
 }
 
@@ -263,6 +262,7 @@ impl Run<'_> {
         self.summary.layers[index].read += 1;
         self.summary.abbreviations_spelled_out += repairs.abbreviations;
         self.summary.postal_codes_mended += repairs.postal_codes;
+        self.summary.unread_update_dates += repairs.unread_dates;
         self.summary.count_gaps(&record);
         self.send(Event::Record(record))
     }

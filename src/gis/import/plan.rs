@@ -8,6 +8,7 @@ use crate::address::Element;
 use crate::gis::convert::{Binding, Converter, Placing, has_home};
 use crate::gis::crs::Projection;
 use crate::gis::date::DateOrder;
+use crate::gis::error::printable;
 use crate::gis::format::{Heading, Layer, Source};
 use crate::gis::schema::{self, Content, Field, Mapping, Role, Section};
 use crate::gis::{Error, LayerSummary, ReadSummary};
@@ -79,7 +80,9 @@ impl Planner {
                         chosen[0].name
                     ),
                 ),
-                Cow::Borrowed(_) => Error::UnknownSchema { file: heading.label(), draft: schema::draft(heading) },
+                Cow::Borrowed(_) => {
+                    Error::UnknownSchema { file: printable(&heading.label()), draft: schema::draft(heading) }
+                }
             });
         }
         if jobs.is_empty() {

@@ -82,6 +82,9 @@ pub fn draft(heading: &Heading) -> String {
         text.push('\n');
     }
     let _ = writeln!(text, "[{table}]  # column = \"field\"; a column with \"\" is kept as an attribute");
+    if content != Content::Boundaries && !["RD", "full_street", "full_address"].into_iter().any(has) {
+        text.push_str("# No column looks like the street name: map one to RD, full_street or full_address.\n");
+    }
     let mut written = Vec::new();
     for (column, guess) in heading.columns.iter().zip(&guesses) {
         if column.is_empty() || written.contains(&column) {

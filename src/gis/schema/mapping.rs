@@ -223,7 +223,12 @@ impl Section {
             self.signs.iter().any(|set| set.iter().all(has))
         };
         let own = found.iter().filter(|column| !column.is_inherited).count();
-        (is_chosen && has_shape && has_signs).then_some((found.len(), own))
+        // A second column for one field must not tip the choice to a schema that would prefer it.
+        let is_repeat = |&(place, column): &(usize, &&Column)| {
+            column.field.is_some() && found[..place].iter().any(|other| other.field == column.field)
+        };
+        let known = found.len() - found.iter().enumerate().filter(is_repeat).count();
+        (is_chosen && has_shape && has_signs).then_some((known, own))
     }
 
     /// Adds a column that the schema does not list.

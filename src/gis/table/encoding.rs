@@ -38,7 +38,16 @@ pub fn decode(bytes: &[u8]) -> Option<Cow<'_, str>> {
     if let Ok(text) = str::from_utf8(bytes) {
         return Some(Cow::Borrowed(text));
     }
+    is_western(bytes).then(|| WINDOWS_1252.decode_without_bom_handling(bytes).0)
+}
+
+/// Whether the bytes read as English, French or Spanish in Windows-1252.
+fn is_western(bytes: &[u8]) -> bool {
     // DOS and Mac code pages keep their accented letters where Windows-1252 has gaps and rare signs.
-    let is_foreign = |byte: &u8| matches!(byte, 0x81..=0x84 | 0x86..=0x8b | 0x8d..=0x90 | 0x98 | 0x9b | 0x9d..=0x9f);
-    (!bytes.iter().any(is_foreign)).then(|| WINDOWS_1252.decode_without_bom_handling(bytes).0)
+    let is_rare = |byte: &u8| matches!(byte, 0x81..=0x84 | 0x86..=0x8b | 0x8d..=0x90 | 0x98 | 0x9b | 0x9d..=0x9f);
+    // Other alphabets, and UTF-8 with a fault in it, come out as runs of accents and signs.
+    let is_sign = |byte: &u8| matches!(byte, 0xa1..=0xaa | 0xac..=0xba | 0xbc..=0xbf);
+    let has_signs = bytes.windows(2).any(|pair| pair.iter().all(|&byte| byte > 0xa0) && pair.iter().any(is_sign));
+    let has_accents = bytes.windows(3).any(|run| run.iter().all(|&byte| byte >= 0xc0));
+    !(bytes.iter().any(is_rare) || has_signs || has_accents)
 }

@@ -27,7 +27,7 @@ pub enum Error {
     Io(#[from] io::Error),
     #[error("the file is empty")]
     Empty,
-    #[error("the file is not text; save it as CSV")]
+    #[error("the file holds NUL bytes, so it is not text; save it as CSV")]
     NotText,
     #[error("the table has more than {MAX_COLUMNS} columns")]
     TooWide,
@@ -80,7 +80,7 @@ impl<'a> Table<'a> {
         let (mut opening, mut row, mut bytes) = (Vec::new(), Row::default(), 0);
         while opening.len() < OPENING_ROWS && bytes < MAX_ROW_BYTES && rest.read(&mut row)? {
             if !row.is_blank() {
-                bytes += row.cells.as_slice().len() as u64;
+                bytes += (row.cells.as_slice().len() + row.cells.len() * size_of::<usize>()) as u64;
                 opening.push(std::mem::take(&mut row));
             }
         }

@@ -1,16 +1,20 @@
 //! A geodatabase's shapes: variable-length integers on a grid. X and Y come before any Z or M.
 
+use foldhash::HashMap;
 use geo::{Coord, LineString};
 use geonative_filegdb::bytes::LeReader;
 use geonative_filegdb::{GdbError, GeomFieldMeta as Grid, Result};
 
+use super::curve::Curve;
 use crate::gis::shape::Shape;
 
 const HAS_Z: u64 = 0x8000_0000;
+const HAS_M: u64 = 0x4000_0000;
 const HAS_CURVES: u64 = 0x2000_0000;
+/// One byte that stands for a whole line of unknown measures.
+const NO_MEASURES: u8 = 0x42;
 
-/// `curves` counts the curved segments, of which only the ends are read.
-pub fn decode(blob: &[u8], grid: &Grid, curves: &mut u64) -> Result<Option<Shape>> {
+pub fn decode(blob: &[u8], grid: &Grid) -> Result<Option<Shape>> {
     let reader = &mut LeReader::new(blob);
     let code = reader.read_varuint()?;
     match code & 0xff {
@@ -22,8 +26,8 @@ pub fn decode(blob: &[u8], grid: &Grid, curves: &mut u64) -> Result<Option<Shape
             let points = path(reader, grid, count, &mut (0, 0))?;
             Shape::only(points.into_iter().map(|at| Shape::Point(at, None))).map_err(GdbError::unsupported)
         }
-        3 | 10 | 13 | 23 | 50 => Ok(Some(Shape::Lines(parts(reader, grid, code, curves)?.into_iter().collect()))),
-        5 | 15 | 19 | 25 | 51 => Ok(Some(Shape::from_rings(parts(reader, grid, code, curves)?.into_iter()))),
+        3 | 10 | 13 | 23 | 50 => Ok(Some(Shape::Lines(parts(reader, grid, code)?.into_iter().collect()))),
+        5 | 15 | 19 | 25 | 51 => Ok(Some(Shape::from_rings(parts(reader, grid, code)?.into_iter()))),
         kind => Err(GdbError::unsupported(format!("shape type {kind} is not a point, line or polygon"))),
     }
 }
@@ -45,22 +49,48 @@ fn skip_bounds(reader: &mut LeReader<'_>, points: u64) -> Result<()> {
     (0..if points == 0 { 0 } else { 4 }).try_for_each(|_| reader.read_varuint().map(drop))
 }
 
-fn parts(reader: &mut LeReader<'_>, grid: &Grid, code: u64, curves: &mut u64) -> Result<Vec<LineString>> {
+fn parts(reader: &mut LeReader<'_>, grid: &Grid, code: u64) -> Result<Vec<LineString>> {
     let points = reader.read_varuint()?;
     if points == 0 {
         return Ok(Vec::new());
     }
     let parts = reader.read_varuint()?;
-    if code & HAS_CURVES != 0 {
-        *curves = curves.saturating_add(reader.read_varuint()?);
-    }
+    let curves = if code & HAS_CURVES != 0 { reader.read_varuint()? } else { 0 };
     skip_bounds(reader, points)?;
     // The last part's length is what the others leave.
     let mut lengths = (1..parts).map(|_| reader.read_varuint()).collect::<Result<Vec<_>>>()?;
     let last = lengths.iter().try_fold(points, |left, &length| left.checked_sub(length));
     lengths.push(last.ok_or_else(|| GdbError::malformed("its parts have more points than it has"))?);
     let mut cursor = (0, 0);
-    lengths.into_iter().map(|length| path(reader, grid, length, &mut cursor)).collect()
+    let lines = lengths.into_iter().map(|length| path(reader, grid, length, &mut cursor)).collect::<Result<_>>()?;
+    if curves == 0 {
+        return Ok(lines);
+    }
+    if code & HAS_Z != 0 {
+        (0..points).try_for_each(|_| reader.read_varint().map(drop))?;
+    }
+    if code & HAS_M != 0 {
+        let measures = if reader.peek_u8()? == NO_MEASURES { 1 } else { points };
+        (0..measures).try_for_each(|_| reader.read_varint().map(drop))?;
+    }
+    let curves = (0..curves).map(|_| Ok((reader.read_varuint()?, Curve::read(reader)?))).collect::<Result<_>>()?;
+    Ok(bend(lines, &curves))
+}
+
+/// `curves` are keyed by the point that they start at, counting through all the parts.
+fn bend(lines: Vec<LineString>, curves: &HashMap<u64, Curve>) -> Vec<LineString> {
+    let mut numbers = 0..;
+    let bent = |line: LineString| {
+        let mut points = Vec::new();
+        for ((index, &at), number) in line.0.iter().enumerate().zip(&mut numbers) {
+            points.push(at);
+            if let Some((curve, &next)) = curves.get(&number).zip(line.0.get(index + 1)) {
+                points.extend(curve.between(at, next));
+            }
+        }
+        LineString(points)
+    };
+    lines.into_iter().map(bent).collect()
 }
 
 /// Each point is a step from the one before, across parts too.

@@ -3,6 +3,7 @@
 //! `geonative-filegdb` decodes the row index and the rows. Its own reading of field descriptions
 //! loses its place after a GlobalID, and it refuses shapes with Z, so those two are done here.
 
+mod curve;
 mod fields;
 mod geometry;
 
@@ -81,7 +82,7 @@ fn is_data(kind: FieldTypeCode) -> bool {
 fn scan(path: &Path, label: &str, visit: Visit<'_>) -> Result<Vec<String>, Error> {
     let damaged = |error| unreadable(label, &error);
     let mut table = Table::open(path).map_err(damaged)?;
-    let (mut cells, mut done, mut curves) = (StringRecord::new(), 0, 0);
+    let (mut cells, mut done) = (StringRecord::new(), 0);
     for (index, offset) in row_index(path).map_err(damaged)?.iter_present() {
         let row = table.row(index, offset).map_err(damaged)?;
         let fields = &table.fields.fields;
@@ -90,7 +91,7 @@ fn scan(path: &Path, label: &str, visit: Visit<'_>) -> Result<Vec<String>, Error
             row.values.into_iter().zip(fields).filter(|(_, field)| is_data(field.ty)).map(|(value, _)| text(value)),
         );
         let blob = row.geometry_blob.zip(fields.iter().find_map(|field| field.geometry.as_ref()));
-        let shape = blob.map_or(Ok(None), |(blob, grid)| geometry::decode(&blob, grid, &mut curves));
+        let shape = blob.map_or(Ok(None), |(blob, grid)| geometry::decode(&blob, grid));
         done += 1;
         visit(Row {
             number: index + 1,
@@ -102,10 +103,7 @@ fn scan(path: &Path, label: &str, visit: Visit<'_>) -> Result<Vec<String>, Error
     if done != table.rows {
         return Err(damaged(GdbError::malformed(format!("{done} of its {} rows were found", table.rows))));
     }
-    Ok((curves > 0)
-        .then(|| format!("curved segments read as straight lines between their ends: {curves}"))
-        .into_iter()
-        .collect())
+    Ok(Vec::new())
 }
 
 fn text(value: Value) -> String {
