@@ -10,6 +10,10 @@ pub mod index;
 
 pub mod validate;
 
+pub mod suggest;
+
 pub mod quality;
 
 pub mod gis;
+
+pub mod store;

@@ -10,7 +10,7 @@ use super::boundaries::Boundaries;
 use super::directory::{self, Directory};
 use super::{Boundary, Entry, Lexicon, PlaceName, SnapshotBuilder, Town, extents};
 use crate::address::{Address, ElementSet, words};
-use crate::record::{Feature, Hand, NumberRange, Position, Record, RoadSegment, RoadSide, Timestamp};
+use crate::record::{Feature, Hand, Layer, NumberRange, Position, Record, RoadSegment, RoadSide, Timestamp};
 
 pub struct Snapshot {
     pub(super) directory: Directory,
@@ -46,6 +46,14 @@ pub struct Counts {
 }
 
 impl Counts {
+    pub fn of(&mut self, layer: Layer) -> &mut i64 {
+        match layer {
+            Layer::AddressPoint => &mut self.address_points,
+            Layer::RoadCenterline => &mut self.road_segments,
+            Layer::ServiceBoundary => &mut self.service_boundaries,
+        }
+    }
+
     pub fn total(self) -> i64 {
         self.address_points + self.road_segments + self.service_boundaries
     }

@@ -147,6 +147,12 @@ impl AddressPoint {
 }
 
 impl Layer {
+    pub const ALL: [Self; 3] = [Self::AddressPoint, Self::RoadCenterline, Self::ServiceBoundary];
+
+    pub fn from_name(name: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|layer| layer.name() == name)
+    }
+
     /// The name used in JSON and in the database.
     pub const fn name(self) -> &'static str {
         match self {

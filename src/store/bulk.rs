@@ -1,0 +1,85 @@
+//! The few statements that differ by database, all for moving many rows at once.
+
+use sqlx::QueryBuilder;
+
+use super::database::Transaction;
+use super::row::to_json;
+use super::{Error, Row};
+
+/// Writes one statement for each database. `$1` is a JSON array of the NGUIDs that it applies to.
+macro_rules! for_nguids {
+    ($transaction:expr, $sql:literal) => {
+        match $transaction {
+            Transaction::Postgres(_) => concat!($sql, " nguid = ANY (ARRAY(SELECT json_array_elements_text($1::json)))"),
+            Transaction::Sqlite(_) => concat!($sql, " nguid IN (SELECT value FROM json_each($1))"),
+        }
+    };
+}
+
+impl Transaction {
+    pub(super) async fn insert_records(&mut self, dataset_id: i64, version: i64, rows: &[Row]) -> Result<(), Error> {
+        match self {
+            Self::Postgres(connection) => {
+                const COPY: &str = "COPY records (dataset_id, added_in, digest, edited, nguid, layer, body, attributes) FROM STDIN (FORMAT binary)";
+                let mut copy = connection.copy_in_raw(COPY).await?;
+                copy.send(binary_copy(dataset_id, version, rows)).await?;
+                copy.finish().await?;
+            }
+            Self::Sqlite(connection) => {
+                for rows in rows.chunks(250) {
+                    let mut insert = QueryBuilder::new("INSERT INTO records (dataset_id, added_in, digest, edited, nguid, layer, body, attributes) ");
+                    insert.push_values(rows, |mut values, row| {
+                        values.push_bind(dataset_id).push_bind(version).push_bind(row.digest).push_bind(row.edited);
+                        values.push_bind(&row.nguid).push_bind(row.layer.name()).push_bind(&row.body).push_bind(&row.attributes);
+                    });
+                    insert.build().execute(&mut **connection).await?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Moves current records to `past_records`.
+    pub(super) async fn supersede_records(&mut self, version: i64, nguids: &[&str]) -> Result<(), Error> {
+        let nguids = to_json(&nguids);
+        let keep = for_nguids!(
+            self,
+            "INSERT INTO past_records (dataset_id, added_in, removed_in, digest, edited, nguid, layer, body, attributes)
+             SELECT dataset_id, added_in, $2, digest, edited, nguid, layer, body, attributes FROM records WHERE"
+        );
+        self.execute(keep, &[(&nguids).into(), version.into()]).await?;
+        self.execute(for_nguids!(self, "DELETE FROM records WHERE"), &[(&nguids).into()]).await?;
+        Ok(())
+    }
+
+    /// One of these NGUIDs that a dataset already has, and that dataset's name.
+    pub(super) async fn owner_of_any(&mut self, nguids: &[&str]) -> Result<Option<(String, String)>, Error> {
+        let find = for_nguids!(self, "SELECT nguid, name FROM records JOIN datasets ON id = dataset_id WHERE");
+        self.optional(find, &[(&to_json(&nguids)).into()]).await
+    }
+}
+
+/// PostgreSQL's binary COPY format, which needs no escaping: each field follows its length.
+fn binary_copy(dataset_id: i64, version: i64, rows: &[Row]) -> Vec<u8> {
+    let mut data = Vec::with_capacity(rows.len() * 400);
+    data.extend(b"PGCOPY\n\xff\r\n\0\0\0\0\0\0\0\0\0");
+    for row in rows {
+        let fields: [&[u8]; 8] = [
+            &dataset_id.to_be_bytes(),
+            &version.to_be_bytes(),
+            &row.digest.to_be_bytes(),
+            &[row.edited.into()],
+            row.nguid.as_bytes(),
+            row.layer.name().as_bytes(),
+            row.body.as_bytes(),
+            row.attributes.as_bytes(),
+        ];
+        data.extend((fields.len() as i16).to_be_bytes());
+        for field in fields {
+            data.extend((field.len() as i32).to_be_bytes());
+            data.extend(field);
+        }
+    }
+    data.extend((-1_i16).to_be_bytes());
+    data
+}

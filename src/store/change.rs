@@ -1,0 +1,108 @@
+//! What imports, edits and rollbacks share: one transaction that makes a dataset's next version.
+
+use chrono::Utc;
+
+use super::database::{Pool, Transaction, Value};
+use super::planned::Planner;
+use super::{Difference, Error, Row, error, write_time};
+use crate::index::Counts;
+use crate::record::Layer;
+
+/// The PostgreSQL channel on which changes are announced.
+pub(super) const CHANNEL: &str = "lvf_changes";
+
+pub(super) struct Change {
+    pool: Pool,
+    pub transaction: Transaction,
+    pub dataset_id: i64,
+    /// The version being made.
+    pub version: i64,
+    pub counts: Counts,
+    planner: Planner,
+}
+
+/// Why a version was made.
+pub(super) enum Cause {
+    Import,
+    Edit,
+    Rollback { to: i64 },
+}
+
+impl Change {
+    /// Creates the dataset if it is new, and keeps other writers off it until the end.
+    pub async fn begin(pool: &Pool, dataset: &str) -> Result<Self, Error> {
+        error::check_name(dataset)?;
+        let mut transaction = pool.write().await?;
+        const NEXT_VERSION: &str = "INSERT INTO datasets (name, version) VALUES ($1, 1)
+            ON CONFLICT (name) DO UPDATE SET version = datasets.version + 1 RETURNING id, version";
+        let (dataset_id, version): (i64, i64) = transaction.one(NEXT_VERSION, &[dataset.into()]).await?;
+        const COUNTS: &str = "SELECT address_points, road_segments, service_boundaries FROM versions WHERE dataset_id = $1 AND version = $2";
+        let before = transaction.optional(COUNTS, &[dataset_id.into(), (version - 1).into()]).await?;
+        let (address_points, road_segments, service_boundaries) = before.unwrap_or_default();
+        let counts = Counts { address_points, road_segments, service_boundaries };
+        Ok(Self { pool: pool.clone(), transaction, dataset_id, version, counts, planner: Planner::new(Utc::now()) })
+    }
+
+    pub async fn insert(&mut self, rows: &[Row]) -> Result<(), Error> {
+        if rows.is_empty() {
+            return Ok(());
+        }
+        for row in rows {
+            *self.counts.of(row.layer) += 1;
+            self.planner.note_dates(row)?;
+        }
+        match self.transaction.insert_records(self.dataset_id, self.version, rows).await {
+            Err(Error::Duplicate) => {
+                let nguids: Vec<&str> = rows.iter().map(|row| row.nguid.as_str()).collect();
+                let owner = self.pool.read().await?.owner_of_any(&nguids).await?;
+                Err(owner.map_or(Error::Duplicate, |(nguid, dataset)| Error::NguidTaken { nguid, dataset }))
+            }
+            inserted => inserted,
+        }
+    }
+
+    /// Takes current records out of the dataset, keeping them as history.
+    pub async fn supersede(&mut self, records: &[(&str, Layer)]) -> Result<(), Error> {
+        for records in records.chunks(10_000) {
+            records.iter().for_each(|&(_, layer)| *self.counts.of(layer) -= 1);
+            let nguids: Vec<&str> = records.iter().map(|&(nguid, _)| nguid).collect();
+            self.transaction.supersede_records(self.version, &nguids).await?;
+        }
+        Ok(())
+    }
+
+    pub async fn commit(mut self, cause: Cause, source: &str, difference: &Difference) -> Result<i64, Error> {
+        if self.version > 1 {
+            self.planner.note_differences(&mut self.transaction, self.dataset_id, self.version).await?;
+        }
+        // From here to the commit, writers to every dataset take turns.
+        let (revision,): (i64,) = self.transaction.one("UPDATE revision SET number = number + 1 RETURNING number", &[]).await?;
+        self.planner.write(&mut self.transaction).await?;
+        let (kind, restores) = match cause {
+            Cause::Import => ("import", None),
+            Cause::Edit => ("edit", None),
+            Cause::Rollback { to } => ("rollback", Some(to)),
+        };
+        let made_at = write_time(Utc::now());
+        const INSERT: &str = "INSERT INTO versions (kind, source, made_at, restores, dataset_id, version, revision,
+                added, changed, removed, address_points, road_segments, service_boundaries)
+            VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13)";
+        let Counts { address_points, road_segments, service_boundaries } = self.counts;
+        let numbers = [self.dataset_id, self.version, revision, difference.added, difference.changed, difference.removed.total()];
+        let mut values = vec![kind.into(), source.into(), (&made_at).into(), Value::Integer(restores)];
+        values.extend(numbers.into_iter().chain([address_points, road_segments, service_boundaries]).map(Value::from));
+        self.transaction.execute(INSERT, &values).await?;
+        self.transaction.announce_and_commit().await?;
+        Ok(self.version)
+    }
+}
+
+impl Transaction {
+    /// Commits, and wakes the servers that are listening. On SQLite they find out by polling.
+    pub(super) async fn announce_and_commit(mut self) -> Result<(), Error> {
+        if matches!(self, Self::Postgres(_)) {
+            self.execute("SELECT pg_notify($1, '')", &[CHANNEL.into()]).await?;
+        }
+        self.commit().await
+    }
+}

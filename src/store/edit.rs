@@ -1,0 +1,37 @@
+//! Saving one record.
+
+use super::change::{Cause, Change};
+use super::{Difference, Error, Row, Store, StoredRecord};
+use crate::record::Record;
+
+pub struct Edit<'a> {
+    pub dataset: &'a str,
+    pub record: Record,
+    /// The stored record that this one is based on. `None` for a new record.
+    pub replaces: Option<&'a StoredRecord>,
+    /// The name of the key that makes the edit.
+    pub author: &'a str,
+}
+
+impl Store {
+    /// Saves the record, unless the one it replaces has changed since it was read.
+    pub async fn save(&self, edit: Edit<'_>) -> Result<StoredRecord, Error> {
+        let mut change = Change::begin(&self.pool, edit.dataset).await?;
+        if change.version == 1 {
+            return Err(Error::NoDataset(edit.dataset.to_owned()));
+        }
+        let mut difference = Difference { added: 1, ..Difference::default() };
+        if let Some(earlier) = edit.replaces {
+            const VERSION: &str = "SELECT added_in FROM records WHERE nguid = $1 AND dataset_id = $2";
+            let current = change.transaction.optional(VERSION, &[(&earlier.record.nguid).into(), change.dataset_id.into()]).await?;
+            if current != Some((earlier.version,)) {
+                return Err(Error::Stale);
+            }
+            change.supersede(&[(&earlier.record.nguid, earlier.record.layer())]).await?;
+            (difference.added, difference.changed) = (0, 1);
+        }
+        change.insert(&[Row { edited: true, ..edit.record.clone().into() }]).await?;
+        let version = change.commit(Cause::Edit, edit.author, &difference).await?;
+        Ok(StoredRecord { record: edit.record, dataset: edit.dataset.to_owned(), version, edited: true })
+    }
+}

@@ -1,0 +1,93 @@
+//! API keys. Only a hash of each secret is stored.
+
+use std::str::FromStr;
+
+use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
+use chrono::Utc;
+use sha2::{Digest, Sha256};
+
+use super::database::Value;
+use super::{Error, Store, error, read_time, write_time};
+use crate::record::Timestamp;
+
+/// What a key may do. Each scope includes those before it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Scope {
+    Validate,
+    Read,
+    Write,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct ApiKey {
+    pub name: String,
+    pub hash: String,
+    pub scope: Scope,
+    /// The agency whose records the key may change and see the private fields of.
+    pub agency: Option<String>,
+    pub created: Timestamp,
+    pub revoked: Option<Timestamp>,
+}
+
+impl Scope {
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::Validate => "validate",
+            Self::Read => "read",
+            Self::Write => "write",
+        }
+    }
+}
+
+impl FromStr for Scope {
+    type Err = String;
+
+    fn from_str(name: &str) -> Result<Self, String> {
+        let scopes = [Self::Validate, Self::Read, Self::Write];
+        scopes.into_iter().find(|scope| scope.name() == name).ok_or_else(|| format!("{name:?} is not validate, read or write"))
+    }
+}
+
+/// Secrets are 256 random bits, so a fast hash protects them as well as a slow one would.
+pub fn hash_secret(secret: &str) -> String {
+    hex::encode(Sha256::digest(secret))
+}
+
+impl Store {
+    /// Returns the secret, which cannot be had again.
+    pub async fn create_key(&self, name: &str, scope: Scope, agency: Option<&str>) -> Result<String, Error> {
+        error::check_name(name)?;
+        let mut random = [0; 32];
+        getrandom::fill(&mut random).map_err(|cause| Error::Unavailable(format!("no source of randomness: {cause}")))?;
+        let secret = format!("lvf_{}", BASE64_URL_SAFE_NO_PAD.encode(random));
+        let (hash, now) = (hash_secret(&secret), write_time(Utc::now()));
+
+        const INSERT: &str = "INSERT INTO api_keys (name, hash, scope, agency, created_at) VALUES ($1, $2, $3, $4, $5)";
+        let mut transaction = self.pool.write().await?;
+        match transaction.execute(INSERT, &[name.into(), (&hash).into(), scope.name().into(), Value::Text(agency), (&now).into()]).await {
+            Err(Error::Duplicate) => return Err(Error::KeyExists(name.to_owned())),
+            inserted => inserted?,
+        };
+        transaction.announce_and_commit().await?;
+        Ok(secret)
+    }
+
+    pub async fn revoke_key(&self, name: &str) -> Result<(), Error> {
+        const REVOKE: &str = "UPDATE api_keys SET revoked_at = $2 WHERE name = $1 AND revoked_at IS NULL";
+        let mut transaction = self.pool.write().await?;
+        if transaction.execute(REVOKE, &[name.into(), (&write_time(Utc::now())).into()]).await? == 0 {
+            return Err(Error::NoKey(name.to_owned()));
+        }
+        transaction.announce_and_commit().await
+    }
+
+    /// Every key, revoked ones too, in order of name.
+    pub async fn keys(&self) -> Result<Vec<ApiKey>, Error> {
+        const KEYS: &str = "SELECT name, hash, scope, agency, created_at, revoked_at FROM api_keys ORDER BY name";
+        let decode = |(name, hash, scope, agency, created, revoked): (_, _, String, _, String, Option<String>)| {
+            let (scope, created) = (scope.parse().map_err(Error::Damaged)?, read_time(&created)?);
+            Ok(ApiKey { name, hash, scope, agency, created, revoked: revoked.as_deref().map(read_time).transpose()? })
+        };
+        self.pool.read().await?.all(KEYS, &[]).await?.into_iter().map(decode).collect()
+    }
+}

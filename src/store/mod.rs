@@ -1,0 +1,43 @@
+//! The record of all data, in PostgreSQL or SQLite: datasets, their versions, edits and keys.
+//!
+//! Every import, edit and rollback is one transaction that makes the dataset's next version. A
+//! record it replaces moves to `past_records`, which gives history, rollback, and the exact
+//! difference that a running server needs to catch up.
+
+mod bulk;
+mod change;
+mod connect;
+mod database;
+mod edit;
+mod error;
+mod keys;
+mod load;
+mod planned;
+mod read;
+mod replace;
+mod row;
+
+pub use edit::Edit;
+pub use error::Error;
+pub use keys::{ApiKey, Scope, hash_secret};
+pub use load::Notices;
+pub use planned::PlannedChange;
+pub use read::{PastRecord, StoredRecord, Version};
+pub use replace::{Difference, Edits, Replacement};
+pub use row::Row;
+
+use crate::record::{Timestamp, parse_timestamp};
+
+/// A pool of connections to one database. Cheap to clone.
+#[derive(Clone)]
+pub struct Store {
+    pool: database::Pool,
+}
+
+fn write_time(time: Timestamp) -> String {
+    time.to_rfc3339_opts(chrono::SecondsFormat::Micros, true)
+}
+
+fn read_time(text: &str) -> Result<Timestamp, Error> {
+    parse_timestamp(text).ok_or_else(|| Error::Damaged(format!("{text:?} is not a time")))
+}

@@ -1,0 +1,105 @@
+//! Planned changes: which streets and landmarks carriers should validate again, and from when.
+//!
+//! They are worked out as each version is written, so that every server gives the same ids.
+
+use foldhash::HashSet;
+use futures_util::TryStreamExt;
+
+use super::database::Transaction;
+use super::{Error, Row, Store, read_time, row, write_time};
+use crate::address::{Address, Element, ElementSet, rules};
+use crate::record::{Feature, Record, Status, Timestamp};
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct PlannedChange {
+    /// Counts up from 1, in the order that changes were learnt of.
+    pub id: i64,
+    pub effective: Timestamp,
+    /// Every address that has these values may be affected.
+    pub location: Address,
+}
+
+pub(super) struct Planner {
+    now: Timestamp,
+    changes: HashSet<(Timestamp, Address)>,
+}
+
+impl Planner {
+    pub fn new(now: Timestamp) -> Self {
+        Self { now, changes: HashSet::default() }
+    }
+
+    /// Notes the future dates of a record that is being written.
+    pub fn note_dates(&mut self, row: &Row) -> Result<(), Error> {
+        if row.last_date > Some(self.now) {
+            self.note(&row::decode_body(row.nguid.clone(), &row.body)?, false);
+        }
+        Ok(())
+    }
+
+    /// Notes both sides of what `version` changes, leaving out changes to attributes alone.
+    pub async fn note_differences(&mut self, transaction: &mut Transaction, dataset_id: i64, version: i64) -> Result<(), Error> {
+        const DIFFERENCES: &str = "SELECT now.nguid, now.body, was.body FROM records AS now
+                LEFT JOIN past_records AS was ON was.nguid = now.nguid AND was.dataset_id = $1 AND was.removed_in = $2
+                WHERE now.dataset_id = $1 AND now.added_in = $2 AND (was.body IS NULL OR was.body <> now.body)
+            UNION ALL SELECT was.nguid, NULL, was.body FROM past_records AS was
+                WHERE was.dataset_id = $1 AND was.removed_in = $2 AND NOT EXISTS (SELECT 1 FROM records WHERE nguid = was.nguid)";
+        let mut rows = transaction.stream::<(String, Option<String>, Option<String>)>(DIFFERENCES, &[dataset_id.into(), version.into()]);
+        while let Some((nguid, after, before)) = rows.try_next().await? {
+            let [after, before] = [after, before].map(|body| body.map(|body| row::decode_body(nguid.clone(), &body)).transpose());
+            let states = [after?, before?];
+            // Giving a record a future expiry date changes nothing today.
+            let [today, yesterday] = states.each_ref().map(|state| state.as_ref().filter(|record| record.lifetime.in_force(self.now)));
+            let changes_today = today.map(|record| &record.feature) != yesterday.map(|record| &record.feature);
+            states.iter().flatten().for_each(|record| self.note(record, changes_today));
+        }
+        Ok(())
+    }
+
+    fn note(&mut self, record: &Record, changes_today: bool) {
+        let lifetime = &record.lifetime;
+        let future = [lifetime.effective, lifetime.expires].into_iter().flatten().filter(|&date| date > self.now);
+        let today = Some(self.now).filter(|&now| changes_today && lifetime.in_force(now));
+        for date in future.chain(today).filter(|_| lifetime.status == Status::Active) {
+            self.changes.extend(locations(record).into_iter().map(|location| (date, location)));
+        }
+    }
+
+    /// The caller holds the revision lock, which keeps ids in commit order.
+    pub async fn write(&self, transaction: &mut Transaction) -> Result<(), Error> {
+        let mut changes: Vec<_> = self.changes.iter().map(|(date, location)| (write_time(*date), row::to_json(location))).collect();
+        changes.sort_unstable();
+        let (last_id,): (i64,) = transaction.one("SELECT COALESCE(MAX(id), 0) FROM planned_changes", &[]).await?;
+        for (id, (effective, location)) in (last_id + 1..).zip(&changes) {
+            const INSERT: &str = "INSERT INTO planned_changes (id, effective, location) VALUES ($1, $2, $3)";
+            transaction.execute(INSERT, &[id.into(), effective.into(), location.into()]).await?;
+        }
+        Ok(())
+    }
+}
+
+/// The town and street of a record, or its landmark when it has no street.
+fn locations(record: &Record) -> Vec<Address> {
+    let on_street = ElementSet::TOWN | ElementSet::STREET.without(Element::Dt);
+    match &record.feature {
+        Feature::Point(point) if point.address.has(Element::Rd) => vec![point.address.select(on_street)],
+        Feature::Point(point) => vec![point.address.select(ElementSet::TOWN | rules::LANDMARKS)],
+        Feature::Road(road) => {
+            let sides = road.sides().map(|(_, side)| side.place.iter().chain(road.street.iter()).collect::<Address>());
+            sides.iter().map(|address| address.select(on_street)).collect()
+        }
+        Feature::Boundary(_) => Vec::new(),
+    }
+}
+
+impl Store {
+    /// Up to `limit` planned changes, in order, from the first one past `after`.
+    pub async fn planned_changes(&self, after: i64, limit: u32) -> Result<Vec<PlannedChange>, Error> {
+        const PAGE: &str = "SELECT id, effective, location FROM planned_changes WHERE id > $1 ORDER BY id LIMIT $2";
+        let decode = |(id, effective, location): (i64, String, String)| {
+            let location = serde_json::from_str(&location).map_err(|cause| Error::Damaged(format!("planned change {id}: {cause}")))?;
+            Ok(PlannedChange { id, effective: read_time(&effective)?, location })
+        };
+        self.pool.read().await?.all(PAGE, &[after.into(), i64::from(limit).into()]).await?.into_iter().map(decode).collect()
+    }
+}

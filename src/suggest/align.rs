@@ -1,0 +1,255 @@
+//! Lines typed words up with the words of a stored name, at the least cost.
+
+use std::ops::Range;
+
+use smallvec::SmallVec;
+
+use super::fault::{Cost, Fault, Faults, PLAUSIBLE_NAME};
+use super::likeness::{self, Likeness};
+use crate::address::Element::{self, *};
+use crate::address::words::{self, Word};
+use crate::address::{Address, text};
+
+/// Longer names are compared by their first words only, which bounds the work.
+const MAX_WORDS: usize = 12;
+
+/// How many typed words may stand for how many stored ones, besides one for one.
+const GROUPS: [(usize, usize); 5] = [(1, 2), (2, 1), (2, 2), (1, 3), (3, 1)];
+
+/// Some words of a line, with the text that their positions refer to.
+#[derive(Clone, Copy)]
+pub struct Typed<'t> {
+    pub source: &'t str,
+    pub words: &'t [Word],
+}
+
+impl<'t> Typed<'t> {
+    /// The words as they were typed.
+    pub fn text(self) -> &'t str {
+        self.words.first().zip(self.words.last()).map_or("", |(first, last)| &self.source[first.source.start..last.source.end])
+    }
+
+    pub fn part(self, words: Range<usize>) -> Self {
+        Self { words: &self.words[words], ..self }
+    }
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct Alignment {
+    pub faults: Faults,
+    /// The typed words, each under the element it stands for.
+    pub as_typed: Address,
+}
+
+#[derive(Clone)]
+struct Step {
+    typed: Range<usize>,
+    stored: Range<usize>,
+    likeness: Likeness,
+}
+
+type Steps = SmallVec<[Step; 6]>;
+
+/// The words of a stored name, and the element that each belongs to.
+struct Stored {
+    words: SmallVec<[Word; 6]>,
+    elements: SmallVec<[Element; 6]>,
+    /// The element that holds the name proper.
+    core: Element,
+}
+
+/// Aligns with a street's name. `None` if they are too different.
+pub fn with_street(typed: Typed<'_>, street: &Address) -> Option<Alignment> {
+    // An address says its direction of travel apart from the name, if at all.
+    let parts = Element::SPOKEN_STREET.into_iter().filter(|&element| element != Dt);
+    align(typed, parts.filter_map(|element| Some((element, street.get(element)?))), Rd)
+}
+
+/// Aligns with a name that is all in one element, such as a town's or a building's.
+pub fn with_name(typed: Typed<'_>, name: &str, element: Element) -> Option<Alignment> {
+    align(typed, [(element, name)].into_iter(), element)
+}
+
+/// The faults that turn one whole value into another.
+pub fn between(typed: &str, stored: &str, element: Element) -> Option<Faults> {
+    if text::same(typed, stored) {
+        return Some(Faults::default());
+    }
+    let words: SmallVec<[Word; 6]> = words::split(typed).take(MAX_WORDS).collect();
+    Some(with_name(Typed { source: typed, words: &words }, stored, element)?.faults)
+}
+
+fn align<'s>(typed: Typed<'_>, parts: impl Iterator<Item = (Element, &'s str)> + Clone, core: Element) -> Option<Alignment> {
+    let mut stored = Stored { words: SmallVec::new(), elements: SmallVec::new(), core };
+    for (element, word) in parts.clone().flat_map(|(element, value)| words::split(value).map(move |word| (element, word))).take(MAX_WORDS) {
+        stored.words.push(word);
+        stored.elements.push(element);
+    }
+    if typed.words.len() > MAX_WORDS {
+        return None;
+    }
+    let mut steps = word_for_word(typed.words, &stored).or_else(|| cheapest_steps(typed.words, &stored))?;
+    let crossed = cross_sides(&mut steps, typed.words, &stored);
+
+    let mut alignment = Alignment::default();
+    let (mut is_past_core, mut edits) = (false, 0);
+    let mut spans: SmallVec<[(Element, Range<usize>); 6]> = SmallVec::new();
+    for step in &steps {
+        let elements = &stored.elements[step.stored.clone()];
+        let element = match elements.first() {
+            _ if elements.contains(&core) => core,
+            Some(&element) => element,
+            None => stored.home_of_extra(&typed.words[step.typed.start], is_past_core),
+        };
+        is_past_core |= elements.contains(&core) && !step.typed.is_empty();
+        for _ in 0..step.likeness.times {
+            alignment.faults.add(element, step.likeness.fault);
+        }
+        if step.likeness.fault == Fault::Spelling && element == core {
+            edits += step.likeness.times as usize;
+        }
+        match spans.last_mut() {
+            _ if step.typed.is_empty() => {}
+            Some((last, span)) if *last == element => span.end = step.typed.end,
+            _ => spans.push((element, step.typed.clone())),
+        }
+    }
+    crossed.into_iter().for_each(|element| alignment.faults.add(element, Fault::WrongSide));
+    // One letter in three makes another name (Bay and Day), where one in eight is a slip.
+    let letters: usize = stored.words.iter().zip(&stored.elements).filter(|(_, element)| **element == core).map(|(word, _)| word.text.len()).sum();
+    if edits * 4 > letters {
+        alignment.faults.add(core, Fault::LooseSpelling);
+    }
+    if !is_past_core || alignment.faults.cost() > PLAUSIBLE_NAME {
+        return None;
+    }
+    for (element, span) in spans {
+        alignment.as_typed.append(element, typed.part(span).text());
+    }
+    Some(with_finer_faults(alignment, typed, parts))
+}
+
+/// Adds the differences that words do not show: accents and punctuation.
+fn with_finer_faults<'s>(mut alignment: Alignment, typed: Typed<'_>, parts: impl Iterator<Item = (Element, &'s str)> + Clone) -> Alignment {
+    if parts.clone().any(|(_, value)| value.ends_with(|c: char| !c.is_alphanumeric()) || value.starts_with(|c: char| !c.is_alphanumeric())) {
+        // Such a value does not end where a word does, so only the whole can be compared.
+        let whole: Address = parts.clone().collect();
+        let line = if whole.has(Rd) { whole.street_line() } else { parts.clone().map(|(_, value)| value).collect() };
+        let start = typed.words[0].source.start.saturating_sub(line.find(char::is_alphanumeric).unwrap_or(0));
+        let fits = typed.source.get(start..start + line.len()).is_some_and(|text| text::same(text, &line));
+        if fits && typed.words.last().is_some_and(|last| last.source.end <= start + line.len()) {
+            return Alignment { faults: Faults::default(), as_typed: whole };
+        }
+    }
+    for (element, value) in parts {
+        let as_typed = alignment.as_typed.value(element);
+        if !as_typed.is_empty() && alignment.faults.worst_in(element).is_none() && !text::same(as_typed, value) {
+            let letters = |value: &str| value.chars().filter(|c| c.is_alphanumeric()).collect::<String>();
+            let fault = if text::same(&letters(as_typed), &letters(value)) { Fault::Punctuation } else { Fault::Accent };
+            alignment.faults.add(element, fault);
+        }
+    }
+    alignment
+}
+
+/// The usual case, which needs no search: every word is its counterpart.
+fn word_for_word(typed: &[Word], stored: &Stored) -> Option<Steps> {
+    if typed.len() != stored.words.len() {
+        return None;
+    }
+    let step = |(at, (typed, stored))| Some(Step { typed: at..at + 1, stored: at..at + 1, likeness: likeness::same_word(typed, stored)? });
+    typed.iter().zip(&stored.words).enumerate().map(step).collect()
+}
+
+fn cheapest_steps(typed: &[Word], stored: &Stored) -> Option<Steps> {
+    // For each count of typed and stored words used: the least cost, and the step that gave it.
+    let width = stored.words.len() + 1;
+    let mut best: SmallVec<[Option<(Cost, Step)>; 25]> = smallvec::smallvec![None; (typed.len() + 1) * width];
+    best[0] = Some((0, Step { typed: 0..0, stored: 0..0, likeness: Likeness::SAME }));
+    for (t, s) in (0..=typed.len()).flat_map(|t| (0..width).map(move |s| (t, s))) {
+        let Some((so_far, _)) = best[t * width + s] else { continue };
+        for (takes, gives) in [(1, 1), (0, 1), (1, 0)].into_iter().chain(GROUPS) {
+            let (Some(left), Some(right)) = (typed.get(t..t + takes), stored.words.get(s..s + gives)) else { continue };
+            let cell = &mut best[(t + takes) * width + s + gives];
+            let to_beat = cell.as_ref().map_or(PLAUSIBLE_NAME + 1, |(cost, _)| *cost);
+            let likeness = match (takes, gives) {
+                _ if so_far >= to_beat => None,
+                (1, 1) => likeness::of_word(&left[0], &right[0], stored.elements[s]),
+                (0, 1) => Some(Likeness::once(stored.fault_of_missing(s))),
+                (1, 0) => Some(Likeness::once(stored.fault_of_extra(typed, t))),
+                _ => likeness::of_group(left, right),
+            };
+            if let Some(likeness) = likeness.filter(|likeness| so_far + likeness.cost() < to_beat) {
+                *cell = Some((so_far + likeness.cost(), Step { typed: t..t + takes, stored: s..s + gives, likeness }));
+            }
+        }
+    }
+    let (mut steps, mut cell) = (Steps::new(), best.len() - 1);
+    while cell > 0 {
+        let (_, step) = best[cell].take()?;
+        cell = step.typed.start * width + step.stored.start;
+        steps.push(step);
+    }
+    steps.reverse();
+    Some(steps)
+}
+
+/// A direction or type that is missing on one side and extra on the other is one fault, not two.
+/// Returns the elements that it happened to.
+fn cross_sides(steps: &mut Steps, typed: &[Word], stored: &Stored) -> SmallVec<[Element; 2]> {
+    let mut crossed = SmallVec::new();
+    for missing in 0..steps.len() {
+        let at = steps[missing].stored.start;
+        if !steps[missing].typed.is_empty() || stored.elements[at] == stored.core {
+            continue;
+        }
+        let is_its_twin = |step: &Step| step.stored.is_empty() && step.likeness.times > 0 && likeness::same_word(&typed[step.typed.start], &stored.words[at]).is_some();
+        if let Some(extra) = steps.iter().position(is_its_twin) {
+            steps[missing].likeness = Likeness::SAME;
+            steps[extra].likeness = Likeness::SAME;
+            crossed.push(stored.elements[at]);
+        }
+    }
+    crossed
+}
+
+impl Stored {
+    fn fault_of_missing(&self, at: usize) -> Fault {
+        let word = &self.words[at];
+        match self.elements[at] {
+            Stps => Fault::Particle,
+            Prd | Pod => Fault::MissingDirection,
+            Sts | Stp => Fault::MissingType,
+            Prm | Pom => Fault::MissingModifier,
+            _ if word.term.is_particle => Fault::Particle,
+            Rd if word.term.is_direction => Fault::MissingDirection,
+            Rd if word.term.is_usual_type => Fault::MissingType,
+            _ if (word.text.len() == 1 && !word.has_digit()) || matches!(word.text.as_str(), "jr" | "junior") => Fault::MissingInitial,
+            _ => Fault::MissingWord,
+        }
+    }
+
+    fn fault_of_extra(&self, typed: &[Word], at: usize) -> Fault {
+        let word = &typed[at];
+        let has_type = self.elements.iter().any(|element| matches!(element, Sts));
+        match at.checked_sub(1).map(|previous| &typed[previous]) {
+            Some(previous) if !word.has_digit() && likeness::same_word(word, previous).is_some() => Fault::Repetition,
+            _ if word.term.is_particle => Fault::Particle,
+            _ if self.core != Rd => Fault::ExtraWord,
+            _ if word.term.is_direction => Fault::ExtraDirection,
+            // "Elm Hill Road" for Elm Hill has a type too many; for Elm Road it names another street.
+            _ if word.term.is_usual_type || (word.term.is_type && !has_type && at + 1 == typed.len()) => Fault::ExtraType,
+            _ => Fault::ExtraWord,
+        }
+    }
+
+    fn home_of_extra(&self, word: &Word, is_past_core: bool) -> Element {
+        match (self.core, is_past_core) {
+            (Rd, false) if word.term.is_direction => Prd,
+            (Rd, true) if word.term.is_direction => Pod,
+            (Rd, false) if word.term.is_usual_type => Stp,
+            (Rd, true) if word.term.is_type => Sts,
+            (core, _) => core,
+        }
+    }
+}

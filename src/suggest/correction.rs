@@ -1,0 +1,81 @@
+//! What a suggestion changes, element by element.
+
+use serde::Serialize;
+
+use super::fault::{Fault, Faults, Weight};
+use crate::address::Element::{self, *};
+use crate::address::{Address, ElementSet, text};
+use crate::index::Entry;
+use crate::record::Timestamp;
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+pub struct Correction {
+    pub element: Element,
+    /// `None` when the element was omitted.
+    pub submitted: Option<String>,
+    /// `None` when the element should be dropped.
+    pub suggested: Option<String>,
+    pub reason: &'static str,
+    /// For a former address: when it went out of force.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub since: Option<Timestamp>,
+    /// For a future address: when it comes into force.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub from: Option<Timestamp>,
+}
+
+/// The two sides of a suggestion, and what is known of why they differ.
+pub struct Comparison<'c> {
+    pub submitted: &'c Address,
+    pub suggested: &'c Address,
+    pub faults: &'c Faults,
+    /// Omitted elements that count as corrections even with no fault against them.
+    pub expected: ElementSet,
+    /// True for text, whose words were put under elements by this program, not by the sender.
+    pub is_text: bool,
+    pub stands_for: Option<Entry<'c>>,
+}
+
+impl Comparison<'_> {
+    pub fn corrections(&self) -> Vec<Correction> {
+        let with_faults: ElementSet = self.faults.iter().filter(|(_, fault)| fault.weight() > Weight::Exact).map(|(element, _)| element).collect();
+        let elements = ((self.submitted.present() | self.suggested.filled()) - ElementSet::UNTESTED) | (with_faults & self.submitted.present());
+        elements.iter().filter_map(|element| self.correction(element, with_faults.contains(element))).collect()
+    }
+
+    fn correction(&self, element: Element, has_fault: bool) -> Option<Correction> {
+        let (submitted, suggested) = (self.submitted.get(element), self.suggested.get(element).filter(|value| !value.is_empty()));
+        let is_same = match element {
+            Hno => self.submitted.number().is_some() && self.submitted.number() == self.suggested.number(),
+            AddCode => submitted.unwrap_or_default() == suggested.unwrap_or_default(),
+            _ => text::same(submitted.unwrap_or_default(), suggested.unwrap_or_default()),
+        };
+        let is_in_name = (ElementSet::STREET | ElementSet::NUMBER).without(Dt).without(Mp).contains(element);
+        let passes_blank = suggested.is_none() && matches!(element, Pcn | Pc | Pce | Dt | Mp);
+        let may_differ = match submitted {
+            None => !is_in_name && !self.expected.contains(element),
+            Some(_) => passes_blank || (self.is_text && !is_in_name && self.stands_for.is_none()),
+        };
+        if is_same || (may_differ && !has_fault) {
+            return None;
+        }
+        // Another name for the street explains every difference in its elements.
+        let renamings = [Fault::FormerAddress, Fault::FutureAddress, Fault::Alias, Fault::LegacyStreet];
+        let renaming = renamings.into_iter().find(|&fault| {
+            let is_dated = matches!(fault, Fault::FormerAddress | Fault::FutureAddress);
+            self.faults.has(fault) && (is_dated || (ElementSet::STREET.contains(element) && self.faults.iter().any(|found| found == (Rd, fault))))
+        });
+        let is_omission = submitted.is_none_or(str::is_empty) && (!is_in_name || self.expected.contains(element));
+        let crossed = Some(Fault::WrongSide).filter(|&fault| is_in_name && self.faults.has(fault));
+        let fault = renaming.filter(|_| !is_omission).or(self.faults.worst_in(element)).or(crossed).unwrap_or(if is_omission { Fault::Missing } else { Fault::Misplaced });
+        let lifetime = self.stands_for.map(Entry::lifetime);
+        Some(Correction {
+            element,
+            submitted: submitted.map(str::to_owned),
+            suggested: suggested.map(str::to_owned),
+            reason: fault.reason(),
+            since: lifetime.and_then(|lifetime| lifetime.expires).filter(|_| fault == Fault::FormerAddress),
+            from: lifetime.and_then(|lifetime| lifetime.effective).filter(|_| fault == Fault::FutureAddress),
+        })
+    }
+}

@@ -1,0 +1,129 @@
+//! Guesses at what some words of a line are.
+
+use std::ops::Range;
+
+use super::{Line, number, subaddress};
+use crate::address::Element::*;
+use crate::address::vocabulary::{self, has_shape};
+use crate::address::words::Gap;
+use crate::address::{Address, Group};
+use crate::suggest::align::Typed;
+use crate::suggest::fault::{Cost, Fault};
+
+const MAX_NAME_WORDS: usize = 12;
+const MAX_PLACE_WORDS: usize = 5;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Role {
+    Number,
+    /// The street or landmark.
+    Name,
+    /// A unit, floor, distance marker or the like.
+    Detail,
+    /// A unit with no label, which only makes sense right after the street.
+    BareUnit,
+    /// A town, community or county that the data knows.
+    Place,
+    /// A state, province or country.
+    Region,
+    PostalCode,
+    /// Words that could be anything: a misspelt town, a building's name, noise.
+    Loose,
+}
+
+#[derive(Debug, Clone)]
+pub struct Phrase {
+    pub words: Range<usize>,
+    pub role: Role,
+    /// How unlikely the guess is before any data is seen. It ranks, but is not a fault.
+    pub cost: Cost,
+    /// The elements that the words state, as typed. Empty where only the data can tell.
+    pub values: Address,
+}
+
+/// Every phrase of the line, in order of first word.
+pub fn list(line: &Line, mut is_place: impl FnMut(Typed<'_>) -> bool) -> Vec<Phrase> {
+    let mut phrases = Vec::with_capacity(32);
+    for at in 0..line.words.len() {
+        phrases.extend(number::forms(line, at));
+        subaddress::push_phrases(&mut phrases, line, at);
+        phrases.extend(postal_code(line, at));
+        let is_number = line.words[at].is_digits();
+        for end in (at + 1..=line.words.len().min(at + MAX_PLACE_WORDS)).take_while(|&end| line.is_unbroken(at..end)) {
+            phrases.extend(regions(line, at..end));
+            if !(is_number && end == at + 1) && is_place(line.typed(at..end)) {
+                phrases.push(Phrase { words: at..end, role: Role::Place, cost: 0, values: Address::new() });
+            }
+        }
+    }
+    let known = phrases.len();
+    for at in 0..line.words.len() {
+        for end in at + 1..=line.words.len().min(at + MAX_NAME_WORDS) {
+            let last = &line.words[end - 1];
+            // A name may take in a direction or type that a comma set apart: "Main St, NW, Ash".
+            let is_set_apart = (last.term.is_direction || last.term.is_usual_type) && line.breaks_at(end) && line.is_unbroken(at..end - 1);
+            if !line.is_unbroken(at..end) && !is_set_apart {
+                break;
+            }
+            phrases.push(Phrase { words: at..end, role: Role::Name, cost: 0, values: Address::new() });
+            let is_explained = |phrase: &Phrase| match phrase.role {
+                Role::Place | Role::Detail => phrase.words == (at..end),
+                Role::PostalCode => phrase.cost == 0 && phrase.words.end == end && phrase.words.start >= at,
+                Role::Region => phrase.words.end == end && (phrase.words.start == at || last.text.len() == 2),
+                _ => false,
+            };
+            if line.is_unbroken(at..end) && !phrases[..known].iter().any(is_explained) {
+                let cost = if line.breaks_at(at) && line.breaks_at(end) { 3 } else { 5 };
+                phrases.push(Phrase { words: at..end, role: Role::Loose, cost, values: Address::new() });
+            }
+        }
+    }
+    for phrase in &mut phrases {
+        if is_misplaced(line, phrase) {
+            phrase.cost += Fault::Misplaced.cost();
+        }
+    }
+    phrases.sort_by_key(|phrase| phrase.words.start);
+    phrases
+}
+
+/// Whether structured input had these words in an element that says they are something else.
+fn is_misplaced(line: &Line, phrase: &Phrase) -> bool {
+    line.strays_from(phrase.words.clone(), |element, group| match phrase.role {
+        Role::Number => group == Group::Number || element == Hnc,
+        Role::Name => matches!(group, Group::Street | Group::Subaddress | Group::Untested),
+        Role::Detail | Role::BareUnit => matches!(element, Mp | Dt),
+        Role::Place => element == A3,
+        Role::Region => element == A1,
+        Role::PostalCode => element == Pc,
+        Role::Loose => !matches!(group, Group::Street | Group::Number),
+    })
+}
+
+fn regions(line: &Line, words: Range<usize>) -> impl Iterator<Item = Phrase> {
+    let text = line.typed(words.clone()).text().trim_end_matches('.');
+    let state = vocabulary::region(text).map(|_| A1);
+    let country = vocabulary::COUNTRIES.full_form(text).map(|_| Country);
+    let phrase = move |element| Phrase { words: words.clone(), role: Role::Region, cost: 0, values: [(element, text)].into_iter().collect() };
+    state.into_iter().chain(country).map(phrase)
+}
+
+fn postal_code(line: &Line, at: usize) -> Option<Phrase> {
+    let word = line.words[at].text.as_str();
+    let next = line.words.get(at + 1).filter(|next| next.gap != Gap::Break).map_or("", |next| next.text.as_str());
+    let phrase = |length: usize, cost: Cost, code: &str, extension: &str| {
+        let mut values: Address = [(Pc, code)].into_iter().collect();
+        values.fill(Pce, extension);
+        Some(Phrase { words: at..at + length, role: Role::PostalCode, cost, values })
+    };
+    match word.len() {
+        5 if has_shape(word, "99999") && has_shape(next, "9999") => phrase(2, 0, word, next),
+        5 if has_shape(word, "99999") => phrase(1, 0, word, ""),
+        9 if has_shape(word, "999999999") => phrase(1, 0, &word[..5], &word[5..]),
+        // A spreadsheet drops the leading zero of a ZIP code.
+        4 if has_shape(word, "9999") && at > 1 && at + 1 == line.words.len() => phrase(1, 2, word, ""),
+        6 if has_shape(word, "A9A9A9") => phrase(1, 0, line.typed(at..at + 1).text(), ""),
+        3 if has_shape(word, "A9A") && has_shape(next, "9A9") => phrase(2, 0, line.typed(at..at + 2).text(), ""),
+        _ => None,
+    }
+}

@@ -1,0 +1,163 @@
+//! Tries the readings of a line against the data, and collects the records that they could mean.
+//!
+//! Readings come cheapest first, and each good candidate lowers the cost worth exploring, so an
+//! ordinary address is settled by one exact look-up. The slower searches (misspelt names, other
+//! towns) run only while they could still find a rival.
+
+mod details;
+mod names;
+mod places;
+mod records;
+
+use std::ops::Range;
+use std::rc::Rc;
+
+use foldhash::HashMap;
+
+pub use places::places_named;
+
+use super::align::Alignment;
+use super::fault::{CLEAR_LEAD, Cost, Fault, Faults, PLAUSIBLE_TOTAL, Weight};
+use super::read::{Line, Reading, Readings};
+use crate::address::{Address, Element};
+use crate::index::{Entry, Street};
+use crate::validate::Validator;
+use names::{NameMatch, Probe};
+use places::{PlaceHit, Setting};
+
+/// The most steps that one request may take. A step is about one look-up or comparison.
+pub const WORK_LIMIT: usize = 100_000;
+
+/// A record that the input could mean.
+#[derive(Clone)]
+pub struct Candidate<'a> {
+    pub entry: Entry<'a>,
+    pub cost: Cost,
+    pub faults: Faults,
+    pub attempt: Rc<Attempt<'a>>,
+    /// Words that turned out to be part of the record's subaddress, or noise.
+    pub loose_words: Address,
+    /// The former or future record that the input named, if it led to this one.
+    pub stands_for: Option<Entry<'a>>,
+}
+
+/// One reading tried against one street or landmark.
+pub struct Attempt<'a> {
+    pub reading: Rc<Reading>,
+    pub setting: Rc<Setting<'a>>,
+    pub name: Rc<Alignment>,
+    /// `None` for a landmark.
+    pub street: Option<Street<'a>>,
+}
+
+#[derive(Default)]
+pub struct Findings<'a> {
+    pub candidates: Vec<Candidate<'a>>,
+    /// Every street in force that the words fit, whether or not it has the number.
+    pub streets: Vec<Rc<Attempt<'a>>>,
+    /// Records that the input names well but that are not in force.
+    pub out_of_force: Vec<Entry<'a>>,
+    /// False if the search stopped at a limit, so that a rival may have been missed.
+    pub is_complete: bool,
+    pub work: usize,
+}
+
+struct Search<'a, 'l> {
+    validator: Validator<'a>,
+    line: &'l Line,
+    findings: Findings<'a>,
+    /// Nothing that costs this much could change the result.
+    limit: Cost,
+    known_places: HashMap<Range<usize>, Rc<[PlaceHit<'a>]>>,
+    known_names: HashMap<(Probe, usize), Rc<[NameMatch<'a>]>>,
+    /// A town that the data knows stands where a town is expected, so other towns need no search.
+    has_plain_town: bool,
+}
+
+pub fn search<'a>(validator: &Validator<'a>, line: &Line) -> Findings<'a> {
+    let mut search = Search {
+        validator: *validator,
+        line,
+        findings: Findings::default(),
+        limit: PLAUSIBLE_TOTAL + 1,
+        known_places: HashMap::default(),
+        known_names: HashMap::default(),
+        has_plain_town: false,
+    };
+    let mut readings = Readings::new(line, |words| places_named(validator.snapshot, words.words).next().is_some());
+    let mut tried = Vec::new();
+    while let Some(reading) = readings.next_below(search.limit).filter(|_| search.spend(10)) {
+        let reading = Rc::new(reading);
+        let towns = search.towns_for(&reading);
+        search.try_towns(&reading, &towns, false);
+        tried.push((reading, towns));
+    }
+    // The two likeliest readings are enough to recognise an address that was put in the wrong town.
+    for (reading, towns) in tried.iter().filter(|(reading, _)| reading.values.has(Element::Hno)).take(2) {
+        if reading.cost + Fault::NeighboringTown.cost() < search.limit {
+            let others = search.other_towns(reading, towns);
+            search.try_towns(reading, &others, true);
+        }
+    }
+    search.findings.is_complete = search.spend(0) && !readings.is_cut_short();
+    search.findings
+}
+
+impl<'a> Search<'a, '_> {
+    /// Counts work. False once there has been too much.
+    fn spend(&mut self, steps: usize) -> bool {
+        self.findings.work += steps;
+        self.findings.work < WORK_LIMIT
+    }
+
+    /// In a town that was not named, only the very street and number count.
+    fn try_towns(&mut self, reading: &Rc<Reading>, towns: &[usize], is_elsewhere: bool) {
+        for allows_slips in [false, true] {
+            if allows_slips && (is_elsewhere || reading.cost + Fault::Spelling.cost() >= self.limit) {
+                return;
+            }
+            let probe = Probe::new(reading, allows_slips);
+            let keys = names::keys(self.line.typed(reading.name.clone()).words);
+            for &town in towns {
+                if !self.spend(keys.len()) {
+                    return;
+                }
+                // Most of many towns have no such name, and then how they fit does not matter.
+                if towns.len() > 4 && self.names_in(town, &probe, &keys).is_empty() {
+                    continue;
+                }
+                let setting = Rc::new(self.setting(reading, town, is_elsewhere));
+                let least_slip = if allows_slips { Fault::Spelling.cost() } else { 0 };
+                if reading.cost + setting.least_cost + least_slip >= self.limit {
+                    continue;
+                }
+                for found in self.names_in(town, &probe, &keys).iter() {
+                    if !is_elsewhere || found.alignment.faults.weight() <= Weight::Form {
+                        self.try_name(reading, &setting, found, is_elsewhere);
+                    }
+                }
+            }
+        }
+    }
+
+    fn keep(&mut self, candidate: Candidate<'a>) {
+        if candidate.cost > PLAUSIBLE_TOTAL {
+            return;
+        }
+        // Beside a doubtful candidate, others are worth offering even if they cost rather more.
+        let reach = if candidate.faults.weight() == Weight::Doubt { 2 * CLEAR_LEAD } else { CLEAR_LEAD };
+        self.limit = self.limit.min(candidate.cost + reach);
+        self.findings.candidates.push(candidate);
+    }
+}
+
+impl Candidate<'_> {
+    /// The input as this candidate understands it: each value as typed, under its element.
+    pub fn as_typed(&self) -> Address {
+        let mut address = self.attempt.reading.values.clone();
+        for part in [&self.attempt.name.as_typed, &self.loose_words] {
+            address.overlay(part);
+        }
+        address
+    }
+}

@@ -1,0 +1,135 @@
+//! Finds the streets and landmarks of one town that some typed words could name.
+
+use std::ops::Range;
+use std::rc::Rc;
+
+use compact_str::CompactString;
+use smallvec::SmallVec;
+
+use super::Search;
+use crate::address::Element;
+use crate::address::words::{self, Word};
+use crate::index::{Landmark, Lexicon, NameKey, Street, Town};
+use crate::record::AliasKind;
+use crate::suggest::align::{self, Alignment, Typed};
+use crate::suggest::fault::Fault;
+use crate::suggest::likeness;
+use crate::suggest::read::Reading;
+
+/// What is looked for. Readings that agree on it share one look-up.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Probe {
+    words: Range<usize>,
+    number: Option<u32>,
+    may_be_landmark: bool,
+    allows_slips: bool,
+}
+
+pub struct NameMatch<'a> {
+    pub owner: Owner<'a>,
+    pub alignment: Rc<Alignment>,
+}
+
+#[derive(Clone, Copy)]
+pub enum Owner<'a> {
+    Street(Street<'a>),
+    Landmark(&'a Town, &'a Landmark),
+}
+
+pub struct Key {
+    text: CompactString,
+    /// It is spelt as typed, and is not a mere type or direction, so it may hold a slip.
+    may_slip: bool,
+}
+
+impl Probe {
+    pub fn new(reading: &Reading, allows_slips: bool) -> Self {
+        let number = reading.values.number();
+        Self { words: reading.name.clone(), number, may_be_landmark: number.is_none() && !reading.values.has(Element::Mp), allows_slips }
+    }
+}
+
+/// Any run of the words may be the name proper, with types and directions around it.
+pub fn keys(name: &[Word]) -> SmallVec<[Key; 8]> {
+    let mut keys: SmallVec<[Key; 8]> = SmallVec::new();
+    for run in (0..name.len()).flat_map(|start| (start + 1..=name.len()).map(move |end| &name[start..end])) {
+        if run.len() > 4 && run.len() < name.len() {
+            continue;
+        }
+        let is_frame = |word: &Word| word.term.is_usual_type || word.term.is_direction;
+        let may_slip = run.len() == name.len() || !(is_frame(&run[0]) && run.len() == 1);
+        let initials = Some(run).filter(|run| run.len() == 3).map(|run| run.iter().filter_map(|word| word.text.chars().next()).collect());
+        for (text, may_slip) in [(Some(words::literal_key(run)), may_slip), (Some(words::canonical_key(run)), false), (initials, false)] {
+            if let Some(text) = text.filter(|text| !keys.iter().any(|key| key.text == *text)) {
+                keys.push(Key { text, may_slip });
+            }
+        }
+    }
+    keys
+}
+
+impl<'a> Search<'a, '_> {
+    /// With `allows_slips`, only the names that the probe without it does not find.
+    pub(super) fn names_in(&mut self, index: usize, probe: &Probe, keys: &[Key]) -> Rc<[NameMatch<'a>]> {
+        let known = (probe.clone(), index);
+        if let Some(found) = self.known_names.get(&known) {
+            return found.clone();
+        }
+        let (town, line): (&'a Town, _) = (&self.validator.snapshot.towns()[index], self.line);
+        let typed = line.typed(probe.words.clone());
+        let mut found = Vec::new();
+        for key in self.owners(town.street_keys(), keys, probe.allows_slips) {
+            let street = town.street(key.owner);
+            // Many streets share a word such as Hill. Those without the number are not worth aligning.
+            let has_number = |number| street.points_numbered(number).next().is_some() || street.sides_holding(number).next().is_some();
+            if (key.is_whole || probe.number.is_none_or(has_number)) && self.spend(20) {
+                found.extend(best_name_of(typed, street).map(|alignment| NameMatch { owner: Owner::Street(street), alignment: alignment.into() }));
+            }
+        }
+        if probe.may_be_landmark {
+            for key in self.owners(town.landmark_keys(), keys, probe.allows_slips) {
+                let landmark = town.landmark(key.owner);
+                if let Some(mut alignment) = self.spend(20).then(|| align::with_name(typed, &landmark.name, landmark.element)).flatten() {
+                    if landmark.is_alias {
+                        alignment.faults.add(landmark.element, Fault::Alias);
+                    }
+                    found.push(NameMatch { owner: Owner::Landmark(town, landmark), alignment: alignment.into() });
+                }
+            }
+        }
+        let found: Rc<[NameMatch<'a>]> = found.into();
+        if !found.is_empty() || probe.allows_slips {
+            self.known_names.insert(known, found.clone());
+        }
+        found
+    }
+
+    /// Each owner once, by its whole name if any key was that.
+    fn owners(&mut self, lexicon: &Lexicon<NameKey>, keys: &[Key], allows_slips: bool) -> SmallVec<[NameKey; 8]> {
+        let mut owners: SmallVec<[NameKey; 8]> = keys.iter().flat_map(|key| lexicon.exact(&key.text)).copied().collect();
+        if allows_slips {
+            let exact = std::mem::take(&mut owners);
+            for Key { text, .. } in keys.iter().filter(|key| key.may_slip && likeness::allowed_edits(&key.text) > 0 || key.text.len() == 2) {
+                let is_near = |key: &str| likeness::edits_between(text, key).is_some() || likeness::sounds_alike(text, key);
+                let near = lexicon.near(text, likeness::allowed_edits(text).max(1)).filter(|(key, _)| is_near(key));
+                let longer = lexicon.starting_with(text).filter(|_| text.len() >= 3);
+                owners.extend(near.chain(longer).map(|(_, key)| *key).filter(|key| !exact.iter().any(|seen| seen.owner == key.owner && seen.is_whole >= key.is_whole)));
+                self.spend(lexicon.len() / 32);
+            }
+        }
+        self.spend(owners.len());
+        owners.sort_unstable_by_key(|key| (key.owner, !key.is_whole));
+        owners.dedup_by_key(|key| key.owner);
+        owners
+    }
+}
+
+/// The street's own name or one of its aliases, whichever fits best.
+fn best_name_of(typed: Typed<'_>, street: Street<'_>) -> Option<Alignment> {
+    let aliases = street.aliases().iter().filter_map(|alias| {
+        let mut alignment = align::with_street(typed, &alias.name)?;
+        alignment.faults.add(Element::Rd, if alias.kind == AliasKind::Legacy { Fault::LegacyStreet } else { Fault::Alias });
+        Some(alignment)
+    });
+    align::with_street(typed, street.name()).into_iter().chain(aliases).min_by_key(|alignment| alignment.faults.cost())
+}

@@ -1,0 +1,171 @@
+//! Which towns a reading points to, and how well its place names fit each.
+
+use std::ops::Range;
+use std::rc::Rc;
+
+use smallvec::SmallVec;
+
+use super::Search;
+use crate::address::Element::{self, *};
+use crate::address::words::{self, Word};
+use crate::address::{Address, ElementSet, text, vocabulary};
+use crate::index::{PlaceKind, PlaceName, Snapshot, without_designator};
+use crate::record::AliasKind;
+use crate::suggest::align::{self, Typed};
+use crate::suggest::fault::{Cost, Fault, Faults, Weight};
+use crate::suggest::likeness;
+use crate::suggest::read::{Reading, Role};
+
+/// Towns whose records come this close to each other count as neighbours.
+const NEIGHBORING_METRES: f64 = 1_000.0;
+
+/// A place that some words could name.
+#[derive(Clone)]
+pub struct PlaceHit<'a> {
+    pub place: &'a PlaceName,
+    /// How the words differ from the name.
+    pub faults: Faults,
+}
+
+/// How a reading's place names and loose words fit one town.
+pub struct Setting<'a> {
+    /// For each unsettled phrase of the reading, the names of this town that it could be.
+    pub hits: SmallVec<[SmallVec<[PlaceHit<'a>; 2]>; 2]>,
+    /// No record of the town can fit for less.
+    pub least_cost: Cost,
+    pub is_neighbor: bool,
+}
+
+/// The places with exactly these words, give or take abbreviations and "Town of" or "County".
+pub fn places_named<'a>(snapshot: &'a Snapshot, name: &[Word]) -> impl Iterator<Item = &'a PlaceName> {
+    let bare = without_designator(name);
+    let mut keys: SmallVec<[_; 2]> = smallvec::smallvec![words::canonical_key(name)];
+    keys.extend(Some(words::literal_key(name)).filter(|literal| *literal != keys[0]));
+    let mut found: SmallVec<[&PlaceName; 4]> = keys.iter().flat_map(|key| snapshot.place_names().exact(key)).collect();
+    if found.is_empty() && bare.len() < name.len() {
+        found.extend(snapshot.place_names().exact(&words::canonical_key(bare)));
+    }
+    found.into_iter()
+}
+
+impl PlaceHit<'_> {
+    /// The element that typed words are taken for. Any name given as the town is taken for `A3`.
+    pub fn element(&self) -> Element {
+        match self.place.kind {
+            PlaceKind::Element(element @ (A2 | A4 | A5)) => element,
+            _ => A3,
+        }
+    }
+
+    fn is_county(&self) -> bool {
+        self.element() == A2
+    }
+}
+
+fn hit<'a>(typed: Typed<'_>, place: &'a PlaceName, otherwise: &[Fault]) -> PlaceHit<'a> {
+    let mut hit = PlaceHit { place, faults: Faults::default() };
+    let element = hit.element();
+    if !text::same(typed.text(), &place.name) {
+        match align::with_name(typed, &place.name, element).filter(|alignment| alignment.faults.weight() <= Weight::Form) {
+            Some(alignment) => hit.faults = alignment.faults,
+            None => otherwise.iter().for_each(|&fault| hit.faults.add(element, fault)),
+        }
+    }
+    match place.kind {
+        PlaceKind::Alias(AliasKind::Msag) => hit.faults.add(A3, Fault::MsagCommunity),
+        PlaceKind::Alias(_) => hit.faults.add(A3, Fault::Alias),
+        PlaceKind::Element(A4 | A5) => hit.faults.add(A3, Fault::Locality),
+        PlaceKind::Element(_) => {}
+    }
+    hit
+}
+
+impl<'a> Search<'a, '_> {
+    fn hits(&mut self, role: Role, words: &Range<usize>) -> Rc<[PlaceHit<'a>]> {
+        if let Some(known) = self.known_places.get(words) {
+            return known.clone();
+        }
+        let (snapshot, line) = (self.validator.snapshot, self.line);
+        let typed = line.typed(words.clone());
+        let hits: Rc<[PlaceHit<'a>]> = if role == Role::Place {
+            places_named(snapshot, typed.words).map(|place| hit(typed, place, &[Fault::Designator])).collect()
+        } else {
+            self.spend(snapshot.place_names().len() / 32);
+            let key = words::literal_key(typed.words);
+            let misspelt = |(name, place): (&str, &'a PlaceName)| match likeness::edits_between(&key, name) {
+                Some(1) if name.len() > 3 => Some(hit(typed, place, &[Fault::Spelling])),
+                // Two letters are all that part Arlington from Burlington.
+                edits => (edits.is_some() || likeness::sounds_alike(&key, name)).then(|| hit(typed, place, &[Fault::Spelling, Fault::LooseSpelling])),
+            };
+            snapshot.place_names().near(&key, likeness::allowed_edits(&key)).filter_map(misspelt).collect()
+        };
+        self.known_places.insert(words.clone(), hits.clone());
+        hits
+    }
+
+    /// The towns that the reading names, by place name or postal code; failing that, every town
+    /// that it does not rule out.
+    pub(super) fn towns_for(&mut self, reading: &Reading) -> Vec<usize> {
+        let snapshot = self.validator.snapshot;
+        let (mut towns, mut counties) = (Vec::new(), Vec::new());
+        for (role, words) in &reading.unsettled {
+            let hits = self.hits(*role, words);
+            let is_town = hits.iter().any(|hit| !hit.is_county());
+            let named = hits.iter().filter(|hit| hit.is_county() != is_town).flat_map(|hit| hit.place.towns.clone());
+            if is_town { towns.extend(named) } else { counties.extend(named) }
+            let follows_street = words.start > 0 && (self.line.breaks_at(words.start) || self.line.words[words.start - 1].term.is_usual_type);
+            self.has_plain_town |= *role == Role::Place && is_town && follows_street;
+        }
+        for element in [A4, A5, Pcn].into_iter().filter(|&element| reading.values.has(element)) {
+            let name: Vec<Word> = words::split(reading.values.value(element)).collect();
+            towns.extend(places_named(snapshot, &name).filter(|place| place.kind != PlaceKind::Element(A2)).flat_map(|place| place.towns.clone()));
+        }
+        if let Some(code) = reading.values.get(Pc) {
+            towns.extend(snapshot.towns_with_postal_code(&format!("{code:0>5}")));
+        }
+        if towns.is_empty() {
+            let names_unknown_town = reading.unsettled.iter().any(|(_, words)| words.start > reading.name.start && self.line.breaks_at(words.start));
+            towns = if !counties.is_empty() || names_unknown_town || self.has_plain_town { counties } else { self.towns_of_region(&reading.values).collect() };
+        }
+        towns.sort_unstable();
+        towns.dedup();
+        towns
+    }
+
+    /// Where to look when the towns named do not have the address: next door, or, if no town was
+    /// recognised, anywhere in the region.
+    pub(super) fn other_towns(&mut self, reading: &Reading, named: &[usize]) -> Vec<usize> {
+        let snapshot = self.validator.snapshot;
+        let mut towns: Vec<usize> = match named.len() {
+            0 if !self.has_plain_town => self.towns_of_region(&reading.values).collect(),
+            1..=8 => named.iter().filter_map(|&town| snapshot.towns()[town].bounds()).flat_map(|bounds| snapshot.towns_near(bounds, NEIGHBORING_METRES)).collect(),
+            _ => Vec::new(),
+        };
+        towns.retain(|town| !named.contains(town));
+        towns.sort_unstable();
+        towns.dedup();
+        towns
+    }
+
+    /// The towns of the county or state given, or else all.
+    fn towns_of_region(&self, values: &Address) -> Range<usize> {
+        let snapshot = self.validator.snapshot;
+        let Some((state, country)) = vocabulary::region(values.value(A1)) else { return 0..snapshot.towns().len() };
+        let region: Address = [(Country, country), (A1, state), (A2, values.value(A2))].into_iter().collect();
+        let county = Some(snapshot.towns_matching(&region, region.filled())).filter(|towns| !towns.is_empty());
+        county.unwrap_or_else(|| snapshot.towns_matching(&region, ElementSet::of(&[Country, A1])))
+    }
+
+    pub(super) fn setting(&mut self, reading: &Reading, town: usize, is_elsewhere: bool) -> Setting<'a> {
+        let mut setting = Setting { hits: SmallVec::new(), least_cost: 0, is_neighbor: false };
+        for (role, words) in &reading.unsettled {
+            let all = self.hits(*role, words);
+            let here: SmallVec<[PlaceHit<'a>; 2]> = all.iter().filter(|hit| hit.place.towns.contains(&town)).cloned().collect();
+            let otherwise = if *role == Role::Place { Fault::Noise.cost() } else { 0 };
+            setting.least_cost += here.iter().map(|hit| hit.faults.cost()).min().unwrap_or(otherwise);
+            setting.is_neighbor |= is_elsewhere && !all.is_empty();
+            setting.hits.push(here);
+        }
+        setting
+    }
+}

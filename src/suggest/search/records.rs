@@ -1,0 +1,173 @@
+//! From a street or landmark that fits to the records on it that are worth offering.
+
+use std::rc::Rc;
+
+use geo::{Coord, Rect};
+use smallvec::SmallVec;
+
+use super::names::{NameMatch, Owner};
+use super::places::Setting;
+use super::{Attempt, Candidate, Search, details};
+use crate::address::Element::*;
+use crate::address::{ElementSet, rules};
+use crate::index::{Entry, Street};
+use crate::record::Status;
+use crate::suggest::fault::{Cost, Fault, Weight};
+use crate::suggest::read::{Reading, distance_of};
+
+/// A name that costs more than this is too unsure to offer other numbers on.
+const NAME_COST_FOR_OTHER_NUMBERS: Cost = 10;
+const NUMBERS_EACH_WAY: usize = 2;
+/// Records this close are at the same spot: one may be the other under an earlier or later name.
+const SAME_SPOT_METRES: f64 = 1.0;
+
+type Entries<'a> = SmallVec<[Entry<'a>; 4]>;
+
+impl<'a> Search<'a, '_> {
+    pub(super) fn try_name(&mut self, reading: &Rc<Reading>, setting: &Rc<Setting<'a>>, found: &NameMatch<'a>, is_elsewhere: bool) {
+        let attempt = |street| Rc::new(Attempt { reading: reading.clone(), setting: setting.clone(), name: found.alignment.clone(), street });
+        let street = match found.owner {
+            Owner::Landmark(town, landmark) => return drop(self.try_points(&attempt(None), town.points_of(landmark))),
+            Owner::Street(street) => street,
+        };
+        let (attempt, as_of) = (attempt(Some(street)), self.validator.as_of);
+        let has_points = street.points().any(|point| point.in_force(as_of));
+        if has_points || street.sides().any(|side| side.in_force(as_of)) {
+            self.findings.streets.push(attempt.clone());
+        }
+        let may_stray = !is_elsewhere && found.alignment.faults.cost() <= NAME_COST_FOR_OTHER_NUMBERS;
+        match (reading.values.number(), distance_of(reading.values.value(Mp))) {
+            (Some(number), _) => {
+                let fitting = self.try_points(&attempt, street.points_numbered(number));
+                let is_on_record = street.points_numbered(number).any(|point| point.in_force(as_of));
+                let mut is_in_range = false;
+                for side in street.sides_holding(number).filter(|_| fitting != 1) {
+                    is_in_range |= side.in_force(as_of);
+                    for mut candidate in self.candidates_for(&attempt, side) {
+                        if has_points && !is_on_record {
+                            candidate.add(Hno, Fault::OnlyInRange);
+                        }
+                        self.keep(candidate);
+                    }
+                }
+                if may_stray && !is_on_record && !is_in_range {
+                    let nearest = self.nearest_numbers(street, number);
+                    self.try_in_turn(&attempt, nearest);
+                }
+            }
+            (None, Some((distance, _))) => {
+                let gap = |point: &Entry<'_>| distance_of(point.value(Mp)).map(|(marked, _)| (marked - distance).abs());
+                let mut marked: Vec<_> = street.points().filter_map(|point| Some((gap(&point)?, point))).collect();
+                self.spend(marked.len());
+                marked.sort_by(|a, b| a.0.total_cmp(&b.0));
+                let exact = marked.partition_point(|(gap, _)| *gap == 0.0);
+                self.try_points(&attempt, marked[..exact].iter().map(|&(_, point)| point));
+                if may_stray && exact == 0 {
+                    self.try_in_turn(&attempt, marked.iter().take(NUMBERS_EACH_WAY).map(|&(_, point)| point).collect());
+                }
+            }
+            // With no number to go by, only a street that has hardly any is worth listing.
+            (None, None) if may_stray && street.points().nth(3).is_none() => self.try_in_turn(&attempt, street.points().collect()),
+            (None, None) => {}
+        }
+    }
+
+    /// Returns how many of the points fit as well as a point can: none, one, or several alike.
+    fn try_points(&mut self, attempt: &Rc<Attempt<'a>>, points: impl Iterator<Item = Entry<'a>>) -> usize {
+        let mut candidates: SmallVec<[Candidate<'a>; 2]> = SmallVec::new();
+        for point in points {
+            if !self.spend(5) {
+                break;
+            }
+            candidates.extend(self.candidates_for(attempt, point));
+        }
+        // A building's name need not be typed, unless it is what tells neighbours apart.
+        let of_record = ElementSet::NUMBER | ElementSet::SUBADDRESS;
+        let fits = |candidate: &Candidate<'_>| !candidate.faults.iter().any(|(element, fault)| of_record.contains(element) && fault.weight() == Weight::Doubt);
+        let least = candidates.iter().filter(|candidate| fits(candidate)).map(|candidate| candidate.cost).min();
+        let is_best = |candidate: &Candidate<'_>| fits(candidate) && Some(candidate.cost) == least;
+        let best = candidates.iter().filter(|candidate| is_best(candidate)).count();
+        let mut fitting = 0;
+        for mut candidate in candidates {
+            let unsaid = (best > 1).then(|| (candidate.entry.detail().present() & rules::LANDMARKS.with(Subsite).with(Mp)) - candidate.as_typed().present());
+            match unsaid.and_then(ElementSet::first) {
+                Some(element) if is_best(&candidate) => candidate.add(element, Fault::OneOfSeveral),
+                _ => fitting += usize::from(is_best(&candidate)),
+            }
+            self.keep(candidate);
+        }
+        fitting
+    }
+
+    /// Each costs a little more than the one before, which keeps them in order.
+    fn try_in_turn(&mut self, attempt: &Rc<Attempt<'a>>, entries: Entries<'a>) {
+        for (rank, entry) in (0..).zip(entries) {
+            if entry.in_force(self.validator.as_of) {
+                let mut candidate = details::compare(self.line, attempt, entry);
+                candidate.cost += rank;
+                self.keep(candidate);
+            }
+        }
+    }
+
+    /// The real numbers closest to one that the street lacks, those on the same side first.
+    fn nearest_numbers(&self, street: Street<'a>, number: u32) -> Entries<'a> {
+        let as_of = self.validator.as_of;
+        let mut nearest = Entries::new();
+        let mut take = |points: &mut dyn Iterator<Item = Entry<'a>>| {
+            let mut numbers: SmallVec<[u32; 4]> = SmallVec::new();
+            for near in points.filter(|point| point.in_force(as_of)).filter_map(Entry::number) {
+                if numbers.len() == NUMBERS_EACH_WAY {
+                    break;
+                }
+                if !numbers.contains(&near) {
+                    numbers.push(near);
+                    nearest.extend(street.points_numbered(near).find(|point| point.in_force(as_of)));
+                }
+            }
+        };
+        take(&mut street.points_below(number));
+        take(&mut street.points_from(number));
+        if nearest.is_empty() {
+            nearest.extend(street.sides().filter(|side| side.in_force(as_of)).filter_map(|side| side.numbered(side.range()?.closest(number)?)));
+        }
+        nearest.sort_by_key(|entry| entry.number().map(|near| near.abs_diff(number)).map(|gap| u64::from(gap) + 2 * u64::from(gap % 2)));
+        nearest.truncate(2 * NUMBERS_EACH_WAY);
+        nearest
+    }
+
+    /// The entry itself if it is in force, or else whatever stands in its place.
+    fn candidates_for(&mut self, attempt: &Rc<Attempt<'a>>, entry: Entry<'a>) -> SmallVec<[Candidate<'a>; 1]> {
+        let as_of = self.validator.as_of;
+        let candidate = details::compare(self.line, attempt, entry);
+        if entry.in_force(as_of) {
+            return smallvec::smallvec![candidate];
+        }
+        if candidate.faults.weight() == Weight::Doubt {
+            return SmallVec::new();
+        }
+        self.findings.out_of_force.push(entry);
+        let lifetime = entry.lifetime();
+        let is_future = lifetime.status == Status::Proposed || lifetime.effective.is_some_and(|start| start > as_of);
+        let stand_in = |current: Entry<'a>| {
+            let mut candidate = Candidate { stands_for: Some(entry), ..details::compare(self.line, attempt, current) };
+            candidate.add(Rd, if is_future { Fault::FutureAddress } else { Fault::FormerAddress });
+            candidate
+        };
+        self.spend(50);
+        self.in_place_of(entry).into_iter().filter(|current| current.in_force(as_of)).take(20).map(stand_in).collect()
+    }
+
+    fn in_place_of(&self, entry: Entry<'a>) -> Entries<'a> {
+        let snapshot = self.validator.snapshot;
+        if let Some(nguid) = entry.replaced_by() {
+            return snapshot.find(nguid).collect();
+        }
+        let position = entry.position();
+        let around = |metres: f64| Rect::new::<Coord>(position.moved(-metres, -metres).into(), position.moved(metres, metres).into());
+        match entry.road().zip(entry.number()) {
+            None => snapshot.points_in(around(SAME_SPOT_METRES)).collect(),
+            Some((road, number)) => snapshot.sides_touching(around(50.0)).filter(|side| side.road() == Some(road)).filter_map(|side| side.numbered(number)).collect(),
+        }
+    }
+}

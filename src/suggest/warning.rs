@@ -1,0 +1,95 @@
+//! Things worth telling a caller that do not change the verdict.
+
+use serde::Serialize;
+
+use crate::address::rules::{self, Profile};
+use crate::address::{Address, Element, ElementSet, vocabulary};
+use crate::index::Entry;
+use crate::record::{Layer, Position, Status, Timestamp};
+
+/// A coordinate further than this from its address point is suspect. A large parcel is not.
+const FAR_FROM_POINT_METRES: f64 = 250.0;
+/// An interpolated position can itself be off by the length of a rural segment.
+const FAR_FROM_ROAD_METRES: f64 = 1_000.0;
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+pub struct Warning {
+    pub code: WarningCode,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub element: Option<Element>,
+    pub message: String,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "camelCase")]
+pub enum WarningCode {
+    UnknownKey,
+    UnreadableCoordinate,
+    OutsideRegistry,
+    RetiredElement,
+    SubaddressUnchecked,
+    FarFromMatch,
+    IdenticalRecords,
+    FormerAddress,
+    FutureAddress,
+    SearchIncomplete,
+}
+
+impl Warning {
+    pub fn new(code: WarningCode, message: String) -> Self {
+        Self { code, element: None, message }
+    }
+
+    fn about(element: Element, code: WarningCode, message: String) -> Self {
+        Self { code, element: Some(element), message }
+    }
+
+    /// Values outside their registries, and elements that the address's profile does not use.
+    pub(super) fn about_elements(address: &Address) -> impl Iterator<Item = Self> {
+        let outside = rules::outside_registry(address).iter().map(|element| {
+            let value = address.value(element);
+            let advice = vocabulary::spell_out(element, value).map(|full| format!(" It is written \"{full}\".")).unwrap_or_default();
+            Self::about(element, WarningCode::OutsideRegistry, format!("\"{value}\" is not a standard {} ({element}).{advice}", element.label()))
+        });
+        let retired = (address.present() & Profile::of(address).retired()).iter().filter(|&element| address.has(element)).map(|element| {
+            let instead = match element {
+                Element::Unit => " It is read as UNIT_PRETYPE and UNIT_VALUE.",
+                Element::Lmk => " It is read as SITE or BLD.",
+                _ => "",
+            };
+            Self::about(element, WarningCode::RetiredElement, format!("{element} ({}) is not used in this country's profile.{instead}", element.label()))
+        });
+        outside.chain(retired)
+    }
+
+    pub(super) fn unchecked_subaddress(unchecked: ElementSet) -> Option<Self> {
+        let names: Vec<&str> = unchecked.iter().map(Element::name).collect();
+        let message = || format!("The street address is valid, but no record confirms its {}.", names.join(", "));
+        unchecked.first().map(|first| Self::about(first, WarningCode::SubaddressUnchecked, message()))
+    }
+
+    pub(super) fn if_far(given: Position, matched: Position, layer: Layer) -> Option<Self> {
+        let metres = given.metres_to(matched);
+        let allowed = if layer == Layer::AddressPoint { FAR_FROM_POINT_METRES } else { FAR_FROM_ROAD_METRES };
+        (metres > allowed).then(|| Self::new(WarningCode::FarFromMatch, format!("The coordinate sent with the address is {metres:.0} m from it.")))
+    }
+
+    pub(super) fn about_twins(twins: &[Entry<'_>]) -> Option<Self> {
+        let nguids: Vec<String> = twins.iter().take(10).map(|twin| twin.nguid()).collect();
+        let message = || format!("No address can single out these records, which their agency should mend: {}.", nguids.join(", "));
+        (!twins.is_empty()).then(|| Self::new(WarningCode::IdenticalRecords, message()))
+    }
+
+    pub(super) fn out_of_force(entry: Entry<'_>, as_of: Timestamp) -> Self {
+        let (lifetime, address) = (entry.lifetime(), entry.address().one_line());
+        let day = |date: Timestamp| date.format("%Y-%m-%d");
+        let (code, standing) = match (lifetime.status, lifetime.effective, lifetime.expires) {
+            (Status::Active, Some(start), _) if start > as_of => (WarningCode::FutureAddress, format!("is in force from {}", day(start))),
+            (Status::Proposed, ..) => (WarningCode::FutureAddress, "is only proposed".to_owned()),
+            (Status::Unofficial, ..) => (WarningCode::FormerAddress, "is not an official address".to_owned()),
+            (_, _, Some(end)) if end <= as_of => (WarningCode::FormerAddress, format!("has been out of force since {}", day(end))),
+            _ => (WarningCode::FormerAddress, "has been retired".to_owned()),
+        };
+        Self::new(code, format!("{address} {standing}."))
+    }
+}
