@@ -17,3 +17,13 @@ pub mod quality;
 pub mod gis;
 
 pub mod store;
+
+pub mod wire;
+
+pub mod demo;
+
+pub mod server;
+
+pub mod config;
+
+pub mod cli;

@@ -1,1 +1,7 @@
-fn main() {}
+/// Indexing and validating make many small allocations, which this allocator serves faster than the system's.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
+fn main() -> std::process::ExitCode {
+    lvf::cli::main()
+}

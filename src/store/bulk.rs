@@ -10,7 +10,9 @@ use super::{Error, Row};
 macro_rules! for_nguids {
     ($transaction:expr, $sql:literal) => {
         match $transaction {
-            Transaction::Postgres(_) => concat!($sql, " nguid = ANY (ARRAY(SELECT json_array_elements_text($1::json)))"),
+            Transaction::Postgres(_) => {
+                concat!($sql, " nguid = ANY (ARRAY(SELECT json_array_elements_text($1::json)))")
+            }
             Transaction::Sqlite(_) => concat!($sql, " nguid IN (SELECT value FROM json_each($1))"),
         }
     };
@@ -27,10 +29,16 @@ impl Transaction {
             }
             Self::Sqlite(connection) => {
                 for rows in rows.chunks(250) {
-                    let mut insert = QueryBuilder::new("INSERT INTO records (dataset_id, added_in, digest, edited, nguid, layer, body, attributes) ");
+                    let mut insert = QueryBuilder::new(
+                        "INSERT INTO records (dataset_id, added_in, digest, edited, nguid, layer, body, attributes) ",
+                    );
                     insert.push_values(rows, |mut values, row| {
                         values.push_bind(dataset_id).push_bind(version).push_bind(row.digest).push_bind(row.edited);
-                        values.push_bind(&row.nguid).push_bind(row.layer.name()).push_bind(&row.body).push_bind(&row.attributes);
+                        values
+                            .push_bind(&row.nguid)
+                            .push_bind(row.layer.name())
+                            .push_bind(&row.body)
+                            .push_bind(&row.attributes);
                     });
                     insert.build().execute(&mut **connection).await?;
                 }

@@ -76,7 +76,8 @@ impl Change {
             self.planner.note_differences(&mut self.transaction, self.dataset_id, self.version).await?;
         }
         // From here to the commit, writers to every dataset take turns.
-        let (revision,): (i64,) = self.transaction.one("UPDATE revision SET number = number + 1 RETURNING number", &[]).await?;
+        let (revision,): (i64,) =
+            self.transaction.one("UPDATE revision SET number = number + 1 RETURNING number", &[]).await?;
         self.planner.write(&mut self.transaction).await?;
         let (kind, restores) = match cause {
             Cause::Import => ("import", None),
@@ -88,7 +89,8 @@ impl Change {
                 added, changed, removed, address_points, road_segments, service_boundaries)
             VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13)";
         let Counts { address_points, road_segments, service_boundaries } = self.counts;
-        let numbers = [self.dataset_id, self.version, revision, difference.added, difference.changed, difference.removed.total()];
+        let numbers =
+            [self.dataset_id, self.version, revision, difference.added, difference.changed, difference.removed.total()];
         let mut values = vec![kind.into(), source.into(), (&made_at).into(), Value::Integer(restores)];
         values.extend(numbers.into_iter().chain([address_points, road_segments, service_boundaries]).map(Value::from));
         self.transaction.execute(INSERT, &values).await?;

@@ -29,6 +29,19 @@ impl Store {
         Ok(Self { pool })
     }
 
+    /// The same database through a new pool. A connection belongs to the runtime that opened it.
+    pub fn with_own_connections(&self) -> Self {
+        let pool = match &self.pool {
+            Pool::Postgres(pool) => {
+                Pool::Postgres(pool.options().clone().connect_lazy_with((*pool.connect_options()).clone()))
+            }
+            Pool::Sqlite(pool) => {
+                Pool::Sqlite(pool.options().clone().connect_lazy_with((*pool.connect_options()).clone()))
+            }
+        };
+        Self { pool }
+    }
+
     /// Waits for connections to close, which folds SQLite's log back into its file.
     pub async fn close(&self) {
         match &self.pool {
@@ -39,19 +52,32 @@ impl Store {
 }
 
 async fn open_postgres(url: &str) -> Result<Pool, Error> {
-    let options = PgConnectOptions::from_str(url).map_err(cannot_open)?.application_name("lvf").disable_statement_logging();
+    let options =
+        PgConnectOptions::from_str(url).map_err(cannot_open)?.application_name("lvf").disable_statement_logging();
     // A pool would hide the cause of a refusal behind its own time-out.
     let connecting = tokio::time::timeout(WAIT_FOR_SERVER, options.connect()).await;
     let mut connection = connecting.map_err(|_| cannot_open("the server did not answer"))?.map_err(cannot_open)?;
     POSTGRES.run(&mut connection).await.map_err(cannot_migrate)?;
     connection.close().await?;
-    Ok(Pool::Postgres(PgPoolOptions::new().max_connections(CONNECTIONS).acquire_timeout(WAIT_FOR_POOL).connect_lazy_with(options)))
+    Ok(Pool::Postgres(
+        PgPoolOptions::new().max_connections(CONNECTIONS).acquire_timeout(WAIT_FOR_POOL).connect_lazy_with(options),
+    ))
 }
 
 async fn open_sqlite(url: &str) -> Result<Pool, Error> {
+    if url.contains(":memory:") || url.contains("mode=memory") {
+        return Err(cannot_open("an in-memory database would lose every import; name a file"));
+    }
     let options = SqliteConnectOptions::from_str(url).map_err(cannot_open)?;
-    let options = options.create_if_missing(true).journal_mode(SqliteJournalMode::Wal).row_buffer_size(4096).disable_statement_logging();
-    let pool = SqlitePoolOptions::new().max_connections(CONNECTIONS).acquire_timeout(WAIT_FOR_SERVER).connect_lazy_with(options);
+    let options = options
+        .create_if_missing(true)
+        .journal_mode(SqliteJournalMode::Wal)
+        .row_buffer_size(4096)
+        .disable_statement_logging();
+    let pool = SqlitePoolOptions::new()
+        .max_connections(CONNECTIONS)
+        .acquire_timeout(WAIT_FOR_SERVER)
+        .connect_lazy_with(options);
     // SQLite has no lock for migrations. Of two processes that start together one fails, and then
     // finds the work done.
     let mut attempts_left = 10;

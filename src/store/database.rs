@@ -67,7 +67,9 @@ impl Pool {
     /// Every query of the transaction sees the same state of the database.
     pub async fn read(&self) -> Result<Transaction, Error> {
         Ok(match self {
-            Self::Postgres(pool) => Transaction::Postgres(pool.begin_with("BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY").await?),
+            Self::Postgres(pool) => {
+                Transaction::Postgres(pool.begin_with("BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY").await?)
+            }
             Self::Sqlite(pool) => Transaction::Sqlite(pool.begin().await?),
         })
     }
@@ -75,7 +77,9 @@ impl Pool {
     /// Waits five seconds at most for other writers, then gives [`Error::Busy`].
     pub async fn write(&self) -> Result<Transaction, Error> {
         Ok(match self {
-            Self::Postgres(pool) => Transaction::Postgres(pool.begin_with("BEGIN; SET LOCAL lock_timeout = '5s'").await?),
+            Self::Postgres(pool) => {
+                Transaction::Postgres(pool.begin_with("BEGIN; SET LOCAL lock_timeout = '5s'").await?)
+            }
             Self::Sqlite(pool) => Transaction::Sqlite(pool.begin_with("BEGIN IMMEDIATE").await?),
         })
     }
@@ -84,10 +88,17 @@ impl Pool {
 impl Transaction {
     /// Returns the number of rows affected.
     pub async fn execute(&mut self, sql: &'static str, values: &[Value<'_>]) -> Result<u64, Error> {
-        Ok(on_either!(self, sqlx::query(sql), values, |query, connection| query.execute(connection).await?.rows_affected()))
+        Ok(on_either!(self, sqlx::query(sql), values, |query, connection| query
+            .execute(connection)
+            .await?
+            .rows_affected()))
     }
 
-    pub fn stream<'a, T: Columns>(&'a mut self, sql: &'static str, values: &[Value<'_>]) -> BoxStream<'a, Result<T, Error>> {
+    pub fn stream<'a, T: Columns>(
+        &'a mut self,
+        sql: &'static str,
+        values: &[Value<'_>],
+    ) -> BoxStream<'a, Result<T, Error>> {
         on_either!(self, sqlx::query_as(sql), values, |query, connection| query.fetch(connection).err_into().boxed())
     }
 

@@ -23,7 +23,10 @@ impl Store {
         let mut difference = Difference { added: 1, ..Difference::default() };
         if let Some(earlier) = edit.replaces {
             const VERSION: &str = "SELECT added_in FROM records WHERE nguid = $1 AND dataset_id = $2";
-            let current = change.transaction.optional(VERSION, &[(&earlier.record.nguid).into(), change.dataset_id.into()]).await?;
+            let current = change
+                .transaction
+                .optional(VERSION, &[(&earlier.record.nguid).into(), change.dataset_id.into()])
+                .await?;
             if current != Some((earlier.version,)) {
                 return Err(Error::Stale);
             }

@@ -44,7 +44,10 @@ impl FromStr for Scope {
 
     fn from_str(name: &str) -> Result<Self, String> {
         let scopes = [Self::Validate, Self::Read, Self::Write];
-        scopes.into_iter().find(|scope| scope.name() == name).ok_or_else(|| format!("{name:?} is not validate, read or write"))
+        scopes
+            .into_iter()
+            .find(|scope| scope.name() == name)
+            .ok_or_else(|| format!("{name:?} is not validate, read or write"))
     }
 }
 
@@ -58,13 +61,17 @@ impl Store {
     pub async fn create_key(&self, name: &str, scope: Scope, agency: Option<&str>) -> Result<String, Error> {
         error::check_name(name)?;
         let mut random = [0; 32];
-        getrandom::fill(&mut random).map_err(|cause| Error::Unavailable(format!("no source of randomness: {cause}")))?;
+        getrandom::fill(&mut random)
+            .map_err(|cause| Error::Unavailable(format!("no source of randomness: {cause}")))?;
         let secret = format!("lvf_{}", BASE64_URL_SAFE_NO_PAD.encode(random));
         let (hash, now) = (hash_secret(&secret), write_time(Utc::now()));
 
         const INSERT: &str = "INSERT INTO api_keys (name, hash, scope, agency, created_at) VALUES ($1, $2, $3, $4, $5)";
         let mut transaction = self.pool.write().await?;
-        match transaction.execute(INSERT, &[name.into(), (&hash).into(), scope.name().into(), Value::Text(agency), (&now).into()]).await {
+        match transaction
+            .execute(INSERT, &[name.into(), (&hash).into(), scope.name().into(), Value::Text(agency), (&now).into()])
+            .await
+        {
             Err(Error::Duplicate) => return Err(Error::KeyExists(name.to_owned())),
             inserted => inserted?,
         };

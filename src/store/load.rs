@@ -56,17 +56,25 @@ impl Store {
         let mut transaction = self.pool.read().await?;
         let (version, dataset_ids) = transaction.data_version().await?;
         // After a restore from backup, the base's revision may be gone or have been made anew.
-        let base_made = transaction.optional::<(String,)>("SELECT made_at FROM versions WHERE revision = $1", &[base.version().revision.into()]).await?;
+        let base_made = transaction
+            .optional::<(String,)>(
+                "SELECT made_at FROM versions WHERE revision = $1",
+                &[base.version().revision.into()],
+            )
+            .await?;
         if base_made.map(|(made,)| read_time(&made)).transpose()? != base.version().made {
             base = Arc::default();
         }
-        let held = |name: &str| base.version().datasets.iter().find(|held| held.name == name).map_or(0, |held| held.version);
-        let behind = dataset_ids.into_iter().zip(&version.datasets).filter(|(_, dataset)| held(&dataset.name) < dataset.version);
+        let held =
+            |name: &str| base.version().datasets.iter().find(|held| held.name == name).map_or(0, |held| held.version);
+        let behind =
+            dataset_ids.into_iter().zip(&version.datasets).filter(|(_, dataset)| held(&dataset.name) < dataset.version);
         let behind: Vec<[Value<'_>; 2]> = behind.map(|(id, dataset)| [id.into(), held(&dataset.name).into()]).collect();
 
         let (sender, receiver) = mpsc::channel(8);
         let building = tokio::task::spawn_blocking(move || build(base, receiver));
-        const REMOVED: &str = "SELECT nguid, body FROM past_records WHERE dataset_id = $1 AND removed_in > $2 AND added_in <= $2";
+        const REMOVED: &str =
+            "SELECT nguid, body FROM past_records WHERE dataset_id = $1 AND removed_in > $2 AND added_in <= $2";
         const ADDED: &str = "SELECT nguid, body FROM records WHERE dataset_id = $1 AND added_in > $2";
         // All removals come first, because an NGUID may have moved between datasets.
         'reading: for (sql, are_removed) in [(REMOVED, true), (ADDED, false)] {
@@ -101,7 +109,8 @@ fn build(base: Arc<Snapshot>, mut batches: mpsc::Receiver<Batch>) -> Result<Snap
 impl Transaction {
     /// Also returns each dataset's id.
     async fn data_version(&mut self) -> Result<(DataVersion, Vec<i64>), Error> {
-        const LATEST: &str = "SELECT id, name, datasets.version, revision, made_at, address_points, road_segments, service_boundaries
+        const LATEST: &str =
+            "SELECT id, name, datasets.version, revision, made_at, address_points, road_segments, service_boundaries
             FROM datasets JOIN versions ON dataset_id = id AND versions.version = datasets.version ORDER BY name";
         let (mut data, mut ids) = (DataVersion::default(), Vec::new());
         for columns in self.all::<(_, _, _, i64, String, _, _, _)>(LATEST, &[]).await? {
@@ -111,7 +120,12 @@ impl Transaction {
                 (data.revision, data.made) = (revision, Some(updated));
             }
             ids.push(id);
-            data.datasets.push(DatasetVersion { name, version, updated, counts: Counts { address_points, road_segments, service_boundaries } });
+            data.datasets.push(DatasetVersion {
+                name,
+                version,
+                updated,
+                counts: Counts { address_points, road_segments, service_boundaries },
+            });
         }
         Ok((data, ids))
     }

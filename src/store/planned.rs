@@ -38,18 +38,26 @@ impl Planner {
     }
 
     /// Notes both sides of what `version` changes, leaving out changes to attributes alone.
-    pub async fn note_differences(&mut self, transaction: &mut Transaction, dataset_id: i64, version: i64) -> Result<(), Error> {
+    pub async fn note_differences(
+        &mut self,
+        transaction: &mut Transaction,
+        dataset_id: i64,
+        version: i64,
+    ) -> Result<(), Error> {
         const DIFFERENCES: &str = "SELECT now.nguid, now.body, was.body FROM records AS now
                 LEFT JOIN past_records AS was ON was.nguid = now.nguid AND was.dataset_id = $1 AND was.removed_in = $2
                 WHERE now.dataset_id = $1 AND now.added_in = $2 AND (was.body IS NULL OR was.body <> now.body)
             UNION ALL SELECT was.nguid, NULL, was.body FROM past_records AS was
                 WHERE was.dataset_id = $1 AND was.removed_in = $2 AND NOT EXISTS (SELECT 1 FROM records WHERE nguid = was.nguid)";
-        let mut rows = transaction.stream::<(String, Option<String>, Option<String>)>(DIFFERENCES, &[dataset_id.into(), version.into()]);
+        let mut rows = transaction
+            .stream::<(String, Option<String>, Option<String>)>(DIFFERENCES, &[dataset_id.into(), version.into()]);
         while let Some((nguid, after, before)) = rows.try_next().await? {
-            let [after, before] = [after, before].map(|body| body.map(|body| row::decode_body(nguid.clone(), &body)).transpose());
+            let [after, before] =
+                [after, before].map(|body| body.map(|body| row::decode_body(nguid.clone(), &body)).transpose());
             let states = [after?, before?];
             // Giving a record a future expiry date changes nothing today.
-            let [today, yesterday] = states.each_ref().map(|state| state.as_ref().filter(|record| record.lifetime.in_force(self.now)));
+            let [today, yesterday] =
+                states.each_ref().map(|state| state.as_ref().filter(|record| record.lifetime.in_force(self.now)));
             let changes_today = today.map(|record| &record.feature) != yesterday.map(|record| &record.feature);
             states.iter().flatten().for_each(|record| self.note(record, changes_today));
         }
@@ -67,7 +75,8 @@ impl Planner {
 
     /// The caller holds the revision lock, which keeps ids in commit order.
     pub async fn write(&self, transaction: &mut Transaction) -> Result<(), Error> {
-        let mut changes: Vec<_> = self.changes.iter().map(|(date, location)| (write_time(*date), row::to_json(location))).collect();
+        let mut changes: Vec<_> =
+            self.changes.iter().map(|(date, location)| (write_time(*date), row::to_json(location))).collect();
         changes.sort_unstable();
         let (last_id,): (i64,) = transaction.one("SELECT COALESCE(MAX(id), 0) FROM planned_changes", &[]).await?;
         for (id, (effective, location)) in (last_id + 1..).zip(&changes) {
@@ -97,9 +106,17 @@ impl Store {
     pub async fn planned_changes(&self, after: i64, limit: u32) -> Result<Vec<PlannedChange>, Error> {
         const PAGE: &str = "SELECT id, effective, location FROM planned_changes WHERE id > $1 ORDER BY id LIMIT $2";
         let decode = |(id, effective, location): (i64, String, String)| {
-            let location = serde_json::from_str(&location).map_err(|cause| Error::Damaged(format!("planned change {id}: {cause}")))?;
+            let location = serde_json::from_str(&location)
+                .map_err(|cause| Error::Damaged(format!("planned change {id}: {cause}")))?;
             Ok(PlannedChange { id, effective: read_time(&effective)?, location })
         };
-        self.pool.read().await?.all(PAGE, &[after.into(), i64::from(limit).into()]).await?.into_iter().map(decode).collect()
+        self.pool
+            .read()
+            .await?
+            .all(PAGE, &[after.into(), i64::from(limit).into()])
+            .await?
+            .into_iter()
+            .map(decode)
+            .collect()
     }
 }

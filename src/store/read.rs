@@ -77,13 +77,30 @@ impl Store {
     }
 
     /// Up to `limit` of a dataset's records, in order of NGUID, from the first one past `after`.
-    pub async fn records(&self, dataset: &str, layer: Option<Layer>, after: &str, limit: u32) -> Result<Vec<StoredRecord>, Error> {
-        const PAGE: &str = "SELECT nguid, body, attributes, name, added_in, edited FROM records JOIN datasets ON id = dataset_id
+    pub async fn records(
+        &self,
+        dataset: &str,
+        layer: Option<Layer>,
+        after: &str,
+        limit: u32,
+    ) -> Result<Vec<StoredRecord>, Error> {
+        const PAGE: &str =
+            "SELECT nguid, body, attributes, name, added_in, edited FROM records JOIN datasets ON id = dataset_id
             WHERE dataset_id = $1 AND layer = COALESCE($2, layer) AND nguid > $3 ORDER BY nguid LIMIT $4";
         let mut transaction = self.pool.read().await?;
         let id = transaction.dataset_id(dataset).await?;
         let values = [id.into(), Value::Text(layer.map(Layer::name)), after.into(), i64::from(limit).into()];
         transaction.all(PAGE, &values).await?.into_iter().map(RecordColumns::decode).collect()
+    }
+
+    /// Whether the dataset is named for the agency, or has any record of its.
+    pub async fn has_agency(&self, dataset: &str, agency: &str) -> Result<bool, Error> {
+        // A body opens with its agency, so no JSON needs parsing.
+        const FIND: &str = "SELECT added_in FROM records WHERE dataset_id = $1 AND lower(substr(body, 1, length($2))) = lower($2) LIMIT 1";
+        let mut transaction = self.pool.read().await?;
+        let (id, opening) = (transaction.dataset_id(dataset).await?, format!("{{\"agency\":{}", row::to_json(&agency)));
+        Ok(dataset.eq_ignore_ascii_case(agency)
+            || transaction.optional::<(i64,)>(FIND, &[id.into(), (&opening).into()]).await?.is_some())
     }
 
     /// Calls `visit` with each of a dataset's records, all of one version, in order of NGUID.
@@ -119,9 +136,10 @@ impl Store {
         const VERSIONS: &str = "SELECT version, kind, source, made_at, restores, added, changed, removed FROM versions WHERE dataset_id = $1 ORDER BY version DESC";
         let mut transaction = self.pool.read().await?;
         let id = transaction.dataset_id(dataset).await?;
-        let decode = |(version, kind, source, made, restores, added, changed, removed): (_, _, _, String, _, _, _, _)| {
-            Ok(Version { version, kind, source, made: read_time(&made)?, restores, added, changed, removed })
-        };
+        let decode =
+            |(version, kind, source, made, restores, added, changed, removed): (_, _, _, String, _, _, _, _)| {
+                Ok(Version { version, kind, source, made: read_time(&made)?, restores, added, changed, removed })
+            };
         transaction.all(VERSIONS, &[id.into()]).await?.into_iter().map(decode).collect()
     }
 }

@@ -64,7 +64,12 @@ impl Store {
 
     /// Offers the records of version `to`, or by default of the version before the import now in
     /// effect, so that each rollback goes one import further back. Also returns that version.
-    pub async fn begin_rollback(&self, dataset: &str, to: Option<i64>, edits: Edits) -> Result<(Replacement, i64), Error> {
+    pub async fn begin_rollback(
+        &self,
+        dataset: &str,
+        to: Option<i64>,
+        edits: Edits,
+    ) -> Result<(Replacement, i64), Error> {
         let mut replacement = self.begin_import(dataset, edits).await?;
         let versions = self.versions(dataset).await?;
         let to = match to {
@@ -79,7 +84,10 @@ impl Store {
                     in_effect = made.restores.unwrap_or(made.version);
                     made.kind == "import"
                 });
-                import.map(|import| import.version - 1).filter(|&to| to > 0).ok_or_else(|| Error::NothingToRollBack(dataset.to_owned()))?
+                import
+                    .map(|import| import.version - 1)
+                    .filter(|&to| to > 0)
+                    .ok_or_else(|| Error::NothingToRollBack(dataset.to_owned()))?
             }
         };
         replacement.cause = Cause::Rollback { to };
@@ -87,10 +95,13 @@ impl Store {
         const AT_VERSION: &str = "SELECT nguid, body, attributes, edited FROM records WHERE dataset_id = $1 AND added_in <= $2
             UNION ALL SELECT nguid, body, attributes, edited FROM past_records WHERE dataset_id = $1 AND added_in <= $2 AND removed_in > $2";
         let mut reading = self.pool.read().await?;
-        let rows = reading.stream::<(String, String, String, bool)>(AT_VERSION, &[replacement.change.dataset_id.into(), to.into()]);
+        let rows = reading
+            .stream::<(String, String, String, bool)>(AT_VERSION, &[replacement.change.dataset_id.into(), to.into()]);
         let mut batches = rows.try_chunks(Replacement::BATCH).map_err(|failure| failure.1);
         while let Some(batch) = batches.try_next().await? {
-            let restore = |(nguid, body, attributes, edited): (_, String, String, _)| Ok(Row { edited, ..row::decode(nguid, &body, &attributes)?.into() });
+            let restore = |(nguid, body, attributes, edited): (_, String, String, _)| {
+                Ok(Row { edited, ..row::decode(nguid, &body, &attributes)?.into() })
+            };
             replacement.offer(batch.into_iter().map(restore).collect::<Result<_, Error>>()?).await?;
         }
         Ok((replacement, to))

@@ -22,7 +22,8 @@ impl From<Record> for Row {
         let (body, attributes) = (to_json(&record), to_json(&record.attributes));
         let hash = Sha256::new().chain_update(&body).chain_update(&attributes).finalize();
         let digest = hash.iter().take(8).fold(0, |digest, &byte| digest << 8 | i64::from(byte));
-        let last_date = record.lifetime.effective.max(record.lifetime.expires).filter(|_| record.lifetime.status == Status::Active);
+        let last_date =
+            record.lifetime.effective.max(record.lifetime.expires).filter(|_| record.lifetime.status == Status::Active);
         Self { layer: record.layer(), nguid: record.nguid, body, attributes, digest, edited: false, last_date }
     }
 }
@@ -40,6 +41,7 @@ pub(super) fn decode_body(nguid: String, body: &str) -> Result<Record, Error> {
 }
 
 pub(super) fn decode(nguid: String, body: &str, attributes: &str) -> Result<Record, Error> {
-    let attributes = serde_json::from_str(attributes).map_err(|cause| Error::Damaged(format!("record {nguid:?}: {cause}")))?;
+    let attributes =
+        serde_json::from_str(attributes).map_err(|cause| Error::Damaged(format!("record {nguid:?}: {cause}")))?;
     Ok(Record { attributes, ..decode_body(nguid, body)? })
 }

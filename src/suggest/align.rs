@@ -26,7 +26,10 @@ pub struct Typed<'t> {
 impl<'t> Typed<'t> {
     /// The words as they were typed.
     pub fn text(self) -> &'t str {
-        self.words.first().zip(self.words.last()).map_or("", |(first, last)| &self.source[first.source.start..last.source.end])
+        self.words
+            .first()
+            .zip(self.words.last())
+            .map_or("", |(first, last)| &self.source[first.source.start..last.source.end])
     }
 
     pub fn part(self, words: Range<usize>) -> Self {
@@ -79,9 +82,15 @@ pub fn between(typed: &str, stored: &str, element: Element) -> Option<Faults> {
     Some(with_name(Typed { source: typed, words: &words }, stored, element)?.faults)
 }
 
-fn align<'s>(typed: Typed<'_>, parts: impl Iterator<Item = (Element, &'s str)> + Clone, core: Element) -> Option<Alignment> {
+fn align<'s>(
+    typed: Typed<'_>,
+    parts: impl Iterator<Item = (Element, &'s str)> + Clone,
+    core: Element,
+) -> Option<Alignment> {
     let mut stored = Stored { words: SmallVec::new(), elements: SmallVec::new(), core };
-    for (element, word) in parts.clone().flat_map(|(element, value)| words::split(value).map(move |word| (element, word))).take(MAX_WORDS) {
+    for (element, word) in
+        parts.clone().flat_map(|(element, value)| words::split(value).map(move |word| (element, word))).take(MAX_WORDS)
+    {
         stored.words.push(word);
         stored.elements.push(element);
     }
@@ -116,7 +125,13 @@ fn align<'s>(typed: Typed<'_>, parts: impl Iterator<Item = (Element, &'s str)> +
     }
     crossed.into_iter().for_each(|element| alignment.faults.add(element, Fault::WrongSide));
     // One letter in three makes another name (Bay and Day), where one in eight is a slip.
-    let letters: usize = stored.words.iter().zip(&stored.elements).filter(|(_, element)| **element == core).map(|(word, _)| word.text.len()).sum();
+    let letters: usize = stored
+        .words
+        .iter()
+        .zip(&stored.elements)
+        .filter(|(_, element)| **element == core)
+        .map(|(word, _)| word.text.len())
+        .sum();
     if edits * 4 > letters {
         alignment.faults.add(core, Fault::LooseSpelling);
     }
@@ -130,8 +145,14 @@ fn align<'s>(typed: Typed<'_>, parts: impl Iterator<Item = (Element, &'s str)> +
 }
 
 /// Adds the differences that words do not show: accents and punctuation.
-fn with_finer_faults<'s>(mut alignment: Alignment, typed: Typed<'_>, parts: impl Iterator<Item = (Element, &'s str)> + Clone) -> Alignment {
-    if parts.clone().any(|(_, value)| value.ends_with(|c: char| !c.is_alphanumeric()) || value.starts_with(|c: char| !c.is_alphanumeric())) {
+fn with_finer_faults<'s>(
+    mut alignment: Alignment,
+    typed: Typed<'_>,
+    parts: impl Iterator<Item = (Element, &'s str)> + Clone,
+) -> Alignment {
+    if parts.clone().any(|(_, value)| {
+        value.ends_with(|c: char| !c.is_alphanumeric()) || value.starts_with(|c: char| !c.is_alphanumeric())
+    }) {
         // Such a value does not end where a word does, so only the whole can be compared.
         let whole: Address = parts.clone().collect();
         let line = if whole.has(Rd) { whole.street_line() } else { parts.clone().map(|(_, value)| value).collect() };
@@ -145,7 +166,8 @@ fn with_finer_faults<'s>(mut alignment: Alignment, typed: Typed<'_>, parts: impl
         let as_typed = alignment.as_typed.value(element);
         if !as_typed.is_empty() && alignment.faults.worst_in(element).is_none() && !text::same(as_typed, value) {
             let letters = |value: &str| value.chars().filter(|c| c.is_alphanumeric()).collect::<String>();
-            let fault = if text::same(&letters(as_typed), &letters(value)) { Fault::Punctuation } else { Fault::Accent };
+            let fault =
+                if text::same(&letters(as_typed), &letters(value)) { Fault::Punctuation } else { Fault::Accent };
             alignment.faults.add(element, fault);
         }
     }
@@ -157,7 +179,9 @@ fn word_for_word(typed: &[Word], stored: &Stored) -> Option<Steps> {
     if typed.len() != stored.words.len() {
         return None;
     }
-    let step = |(at, (typed, stored))| Some(Step { typed: at..at + 1, stored: at..at + 1, likeness: likeness::same_word(typed, stored)? });
+    let step = |(at, (typed, stored))| {
+        Some(Step { typed: at..at + 1, stored: at..at + 1, likeness: likeness::same_word(typed, stored)? })
+    };
     typed.iter().zip(&stored.words).enumerate().map(step).collect()
 }
 
@@ -203,7 +227,11 @@ fn cross_sides(steps: &mut Steps, typed: &[Word], stored: &Stored) -> SmallVec<[
         if !steps[missing].typed.is_empty() || stored.elements[at] == stored.core {
             continue;
         }
-        let is_its_twin = |step: &Step| step.stored.is_empty() && step.likeness.times > 0 && likeness::same_word(&typed[step.typed.start], &stored.words[at]).is_some();
+        let is_its_twin = |step: &Step| {
+            step.stored.is_empty()
+                && step.likeness.times > 0
+                && likeness::same_word(&typed[step.typed.start], &stored.words[at]).is_some()
+        };
         if let Some(extra) = steps.iter().position(is_its_twin) {
             steps[missing].likeness = Likeness::SAME;
             steps[extra].likeness = Likeness::SAME;
@@ -224,7 +252,9 @@ impl Stored {
             _ if word.term.is_particle => Fault::Particle,
             Rd if word.term.is_direction => Fault::MissingDirection,
             Rd if word.term.is_usual_type => Fault::MissingType,
-            _ if (word.text.len() == 1 && !word.has_digit()) || matches!(word.text.as_str(), "jr" | "junior") => Fault::MissingInitial,
+            _ if (word.text.len() == 1 && !word.has_digit()) || matches!(word.text.as_str(), "jr" | "junior") => {
+                Fault::MissingInitial
+            }
             _ => Fault::MissingWord,
         }
     }
@@ -238,7 +268,9 @@ impl Stored {
             _ if self.core != Rd => Fault::ExtraWord,
             _ if word.term.is_direction => Fault::ExtraDirection,
             // "Elm Hill Road" for Elm Hill has a type too many; for Elm Road it names another street.
-            _ if word.term.is_usual_type || (word.term.is_type && !has_type && at + 1 == typed.len()) => Fault::ExtraType,
+            _ if word.term.is_usual_type || (word.term.is_type && !has_type && at + 1 == typed.len()) => {
+                Fault::ExtraType
+            }
             _ => Fault::ExtraWord,
         }
     }

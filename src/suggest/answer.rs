@@ -54,16 +54,24 @@ pub fn answer<'a>(validator: &Validator<'a>, request: &Request) -> Answer<'a> {
     if let Some(matched) = &answer.matched {
         answer.psap = validator.snapshot.psap_at(matched.position, validator.as_of);
         let lifetimes = [Some(matched.entry.lifetime()), answer.psap.map(|psap| &psap.lifetime)];
-        answer.revalidate_after = lifetimes.into_iter().flatten().filter_map(|lifetime| lifetime.next_change(validator.as_of)).min();
+        answer.revalidate_after =
+            lifetimes.into_iter().flatten().filter_map(|lifetime| lifetime.next_change(validator.as_of)).min();
     }
     // A coordinate far from a correction is a reason to doubt the correction.
-    let best = answer.matched.as_ref().or(answer.suggestions.first().filter(|first| first.confident).map(|first| &first.found));
-    if let Some(far) = request.position.zip(best).and_then(|(given, best)| Warning::if_far(given, best.position, best.entry.layer())) {
+    let best = answer.matched.as_ref().or(answer
+        .suggestions
+        .first()
+        .filter(|first| first.confident)
+        .map(|first| &first.found));
+    if let Some(far) =
+        request.position.zip(best).and_then(|(given, best)| Warning::if_far(given, best.position, best.entry.layer()))
+    {
         answer.warnings.push(far);
         answer.suggestions.iter_mut().for_each(|suggestion| suggestion.confident = false);
     }
     // A county or state that a confident correction mends was mistyped, not out of coverage.
-    if answer.reason == Some(Reason::OutsideCoverage) && answer.suggestions.first().is_some_and(|first| first.confident) {
+    if answer.reason == Some(Reason::OutsideCoverage) && answer.suggestions.first().is_some_and(|first| first.confident)
+    {
         answer.reason = Some(Reason::NoMatch);
     }
     answer.suggestions.truncate(request.max_suggestions);
@@ -84,18 +92,39 @@ impl<'a> Suggestion<'a> {
 
 impl<'a> Answer<'a> {
     /// Adds a search's results. `submitted` is `None` for text.
-    pub(super) fn suggest(&mut self, validator: &Validator<'a>, findings: &Findings<'a>, ranking: Ranking<'a>, submitted: Option<(&Address, ElementSet)>) {
+    pub(super) fn suggest(
+        &mut self,
+        validator: &Validator<'a>,
+        findings: &Findings<'a>,
+        ranking: Ranking<'a>,
+        submitted: Option<(&Address, ElementSet)>,
+    ) {
         for (place, Ranked { candidate, address, .. }) in ranking.ranked.into_iter().enumerate() {
             let as_typed = submitted.is_none().then(|| candidate.as_typed()).unwrap_or_default();
             let (given, expected) = submitted.unwrap_or((&as_typed, ElementSet::EMPTY));
-            let comparison = Comparison { submitted: given, suggested: &address, faults: &candidate.faults, expected, is_text: submitted.is_none(), stands_for: candidate.stands_for };
+            let comparison = Comparison {
+                submitted: given,
+                suggested: &address,
+                faults: &candidate.faults,
+                expected,
+                is_text: submitted.is_none(),
+                stands_for: candidate.stands_for,
+            };
             let corrections = comparison.corrections();
             let suggestion = Suggestion::new(Found::new(candidate.entry, address), candidate.cost, corrections);
             self.suggestions.push(Suggestion { confident: place == 0 && ranking.is_confident, ..suggestion });
         }
         self.warnings.extend(Warning::about_twins(&ranking.twins));
-        let is_settled = self.suggestions.first().is_some_and(|first| first.confident && first.corrections.iter().all(|change| !change.reason.ends_with("Address")));
-        self.warnings.extend(findings.out_of_force.first().filter(|_| !is_settled).map(|&entry| Warning::out_of_force(entry, validator.as_of)));
+        let is_settled = self.suggestions.first().is_some_and(|first| {
+            first.confident && first.corrections.iter().all(|change| !change.reason.ends_with("Address"))
+        });
+        self.warnings.extend(
+            findings
+                .out_of_force
+                .first()
+                .filter(|_| !is_settled)
+                .map(|&entry| Warning::out_of_force(entry, validator.as_of)),
+        );
         if !findings.is_complete {
             let message = "The search was cut short, so better suggestions may exist. Give the town or postal code.";
             self.warnings.push(Warning::new(WarningCode::SearchIncomplete, message.to_owned()));

@@ -43,7 +43,12 @@ struct Typing<'a, 'l> {
 }
 
 /// Up to `limit` completions: the closest fits first and, among equals, those nearest to `near`.
-pub fn autocomplete<'a>(validator: &Validator<'a>, text: &str, near: Option<Position>, limit: usize) -> Vec<Completion<'a>> {
+pub fn autocomplete<'a>(
+    validator: &Validator<'a>,
+    text: &str,
+    near: Option<Position>,
+    limit: usize,
+) -> Vec<Completion<'a>> {
     let line = Line::from_text(text);
     if line.words.is_empty() || line.words.len() > MAX_WORDS {
         return Vec::new();
@@ -70,7 +75,11 @@ pub fn autocomplete<'a>(validator: &Validator<'a>, text: &str, near: Option<Posi
     choices.sort_by_cached_key(|choice| (choice.cost, near.map(|near| near.metres_to(choice.entry.position()) as u64)));
     let mut seen = HashSet::default();
     let complete = |Choice { entry, is_street, .. }: Choice<'a>| {
-        let address = if is_street { entry.address().select(ElementSet::TOWN | ElementSet::STREET) } else { validator.single_out(entry)? };
+        let address = if is_street {
+            entry.address().select(ElementSet::TOWN | ElementSet::STREET)
+        } else {
+            validator.single_out(entry)?
+        };
         seen.insert(address.clone()).then(|| match is_street {
             true => Completion::Street { address, position: entry.position() },
             false => Completion::Address(Found::new(entry, address)),
@@ -82,10 +91,13 @@ pub fn autocomplete<'a>(validator: &Validator<'a>, text: &str, near: Option<Posi
 /// Every town, with those most likely meant first, since the search may not reach them all.
 fn towns_in_order<'a>(validator: &Validator<'a>, words: &[Word], near: Option<Position>) -> Vec<&'a Town> {
     let snapshot = validator.snapshot;
-    let runs = (1..words.len()).flat_map(|start| (start + 1..=words.len().min(start + 3)).map(move |end| &words[start..end]));
-    let named: HashSet<usize> = runs.flat_map(|run| places_named(snapshot, run)).flat_map(|place| place.towns.clone()).collect();
+    let runs =
+        (1..words.len()).flat_map(|start| (start + 1..=words.len().min(start + 3)).map(move |end| &words[start..end]));
+    let named: HashSet<usize> =
+        runs.flat_map(|run| places_named(snapshot, run)).flat_map(|place| place.towns.clone()).collect();
     let mut towns: Vec<(usize, &'a Town)> = snapshot.towns().iter().map(|town| &**town).enumerate().collect();
-    let distance = |town: &Town| near.zip(town.bounds()).map(|(near, bounds)| near.metres_to(bounds.center().into()) as u64);
+    let distance =
+        |town: &Town| near.zip(town.bounds()).map(|(near, bounds)| near.metres_to(bounds.center().into()) as u64);
     towns.sort_by_cached_key(|&(index, town)| (!named.contains(&index), distance(town)));
     towns.into_iter().map(|(_, town)| town).collect()
 }
@@ -106,7 +118,8 @@ impl<'a> Typing<'a, '_> {
                     self.offer(point, false, None, allows_slip);
                 }
             }
-            let side = street.sides_holding(number).find(|side| side.in_force(as_of)).filter(|_| self.choices.len() == before);
+            let side =
+                street.sides_holding(number).find(|side| side.in_force(as_of)).filter(|_| self.choices.len() == before);
             side.into_iter().for_each(|side| self.offer(side, false, None, allows_slip));
         }
         for owner in self.number.is_none().then(|| self.owners(town.landmark_keys(), allows_slip)).unwrap_or_default() {
@@ -123,11 +136,21 @@ impl<'a> Typing<'a, '_> {
         let leading = self.words.iter().take_while(is_frame).count();
         let mut owners = Vec::new();
         // A route is indexed by its number, which comes after the words of its type.
-        for word in self.words.iter().take(leading + 1).chain(self.words.iter().skip(leading + 1).take(3).filter(|word| word.has_digit())) {
+        for word in self
+            .words
+            .iter()
+            .take(leading + 1)
+            .chain(self.words.iter().skip(leading + 1).take(3).filter(|word| word.has_digit()))
+        {
             owners.extend(lexicon.starting_with(&word.text).map(|(_, key)| key.owner));
             owners.extend(lexicon.exact(&words::canonical_key([word])).map(|key| key.owner));
             if allows_slip && word.text.len() >= 3 {
-                owners.extend(lexicon.nearly_starting_with(&word.text).filter(|(key, _)| nearly_starts_with(key, &word.text)).map(|(_, key)| key.owner));
+                owners.extend(
+                    lexicon
+                        .nearly_starting_with(&word.text)
+                        .filter(|(key, _)| nearly_starts_with(key, &word.text))
+                        .map(|(_, key)| key.owner),
+                );
                 self.work += lexicon.len() / 8;
             }
         }
@@ -141,7 +164,14 @@ impl<'a> Typing<'a, '_> {
         self.work += 20;
         let mut cost = 0;
         if let Some(number) = &self.number {
-            for (typed, stored) in [(Element::Hnp, Element::Hnp), (Element::Hns, Element::Hns), (Element::UnitValue, if entry.detail().has(Element::Unit) { Element::Unit } else { Element::UnitValue })] {
+            for (typed, stored) in [
+                (Element::Hnp, Element::Hnp),
+                (Element::Hns, Element::Hns),
+                (
+                    Element::UnitValue,
+                    if entry.detail().has(Element::Unit) { Element::Unit } else { Element::UnitValue },
+                ),
+            ] {
                 match (plain(number.value(typed)), plain(entry.value(stored))) {
                     (typed, stored) if typed == stored => {}
                     (typed, _) if typed.is_empty() => cost += SKIP,
@@ -151,8 +181,12 @@ impl<'a> Typing<'a, '_> {
         }
         let street = entry.street().name().street_line();
         let name: SmallVec<[Word; 12]> = words::split(landmark.unwrap_or(&street)).collect();
-        let detail = (entry.detail().present() & ElementSet::SUBADDRESS).iter().filter(|_| !is_street).map(|element| entry.value(element));
-        let place = [Element::A4, Element::A3, Element::Pcn, Element::A1, Element::Pc].map(|element| entry.value(element));
+        let detail = (entry.detail().present() & ElementSet::SUBADDRESS)
+            .iter()
+            .filter(|_| !is_street)
+            .map(|element| entry.value(element));
+        let place =
+            [Element::A4, Element::A3, Element::Pcn, Element::A1, Element::Pc].map(|element| entry.value(element));
         let rest = landmark.map(|_| street.as_str()).into_iter().chain(detail).chain(place).flat_map(words::split);
         let stored: SmallVec<[Word; 12]> = name.iter().cloned().chain(rest).take(2 * MAX_WORDS).collect();
         if let Some(fit) = fit(self.words, &stored, name.len(), allows_slip) {
@@ -167,7 +201,9 @@ fn fit(typed: &[Word], stored: &[Word], name_length: usize, mut allows_slip: boo
     let (mut cost, mut next) = (0, 0);
     for (index, word) in typed.iter().enumerate() {
         let reach = &stored[next..if index == 0 { name_length.min(stored.len()) } else { stored.len() }];
-        let begins = |candidate: &Word| candidate.text.starts_with(word.text.as_str()) || likeness::same_word(word, candidate).is_some();
+        let begins = |candidate: &Word| {
+            candidate.text.starts_with(word.text.as_str()) || likeness::same_word(word, candidate).is_some()
+        };
         let skipped = match reach.iter().position(begins) {
             Some(skipped) => skipped,
             None if index > 0 && (word.text == "#" || word.term.is_unit_type) => continue,
@@ -185,5 +221,9 @@ fn fit(typed: &[Word], stored: &[Word], name_length: usize, mut allows_slip: boo
 
 fn nearly_starts_with(word: &str, prefix: &str) -> bool {
     let lengths = [prefix.len(), prefix.len() - 1, prefix.len() + 1];
-    prefix.len() >= 3 && lengths.into_iter().filter_map(|length| word.get(..length)).any(|start| start.len() >= 3 && likeness::edits_between(prefix, start) == Some(1))
+    prefix.len() >= 3
+        && lengths
+            .into_iter()
+            .filter_map(|length| word.get(..length))
+            .any(|start| start.len() >= 3 && likeness::edits_between(prefix, start) == Some(1))
 }

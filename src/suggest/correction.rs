@@ -38,13 +38,20 @@ pub struct Comparison<'c> {
 
 impl Comparison<'_> {
     pub fn corrections(&self) -> Vec<Correction> {
-        let with_faults: ElementSet = self.faults.iter().filter(|(_, fault)| fault.weight() > Weight::Exact).map(|(element, _)| element).collect();
-        let elements = ((self.submitted.present() | self.suggested.filled()) - ElementSet::UNTESTED) | (with_faults & self.submitted.present());
+        let with_faults: ElementSet = self
+            .faults
+            .iter()
+            .filter(|(_, fault)| fault.weight() > Weight::Exact)
+            .map(|(element, _)| element)
+            .collect();
+        let elements = ((self.submitted.present() | self.suggested.filled()) - ElementSet::UNTESTED)
+            | (with_faults & self.submitted.present());
         elements.iter().filter_map(|element| self.correction(element, with_faults.contains(element))).collect()
     }
 
     fn correction(&self, element: Element, has_fault: bool) -> Option<Correction> {
-        let (submitted, suggested) = (self.submitted.get(element), self.suggested.get(element).filter(|value| !value.is_empty()));
+        let (submitted, suggested) =
+            (self.submitted.get(element), self.suggested.get(element).filter(|value| !value.is_empty()));
         let is_same = match element {
             Hno => self.submitted.number().is_some() && self.submitted.number() == self.suggested.number(),
             AddCode => submitted.unwrap_or_default() == suggested.unwrap_or_default(),
@@ -63,11 +70,17 @@ impl Comparison<'_> {
         let renamings = [Fault::FormerAddress, Fault::FutureAddress, Fault::Alias, Fault::LegacyStreet];
         let renaming = renamings.into_iter().find(|&fault| {
             let is_dated = matches!(fault, Fault::FormerAddress | Fault::FutureAddress);
-            self.faults.has(fault) && (is_dated || (ElementSet::STREET.contains(element) && self.faults.iter().any(|found| found == (Rd, fault))))
+            self.faults.has(fault)
+                && (is_dated
+                    || (ElementSet::STREET.contains(element) && self.faults.iter().any(|found| found == (Rd, fault))))
         });
         let is_omission = submitted.is_none_or(str::is_empty) && (!is_in_name || self.expected.contains(element));
         let crossed = Some(Fault::WrongSide).filter(|&fault| is_in_name && self.faults.has(fault));
-        let fault = renaming.filter(|_| !is_omission).or(self.faults.worst_in(element)).or(crossed).unwrap_or(if is_omission { Fault::Missing } else { Fault::Misplaced });
+        let fault = renaming
+            .filter(|_| !is_omission)
+            .or(self.faults.worst_in(element))
+            .or(crossed)
+            .unwrap_or(if is_omission { Fault::Missing } else { Fault::Misplaced });
         let lifetime = self.stands_for.map(Entry::lifetime);
         Some(Correction {
             element,

@@ -38,7 +38,8 @@ pub fn allowed_edits(word: &str) -> u32 {
 pub fn edits_between(typed: &str, stored: &str) -> Option<u32> {
     let (shorter, longer) = if typed.len() < stored.len() { (typed, stored) } else { (stored, typed) };
     let allowed = allowed_edits(longer) as usize;
-    if longer.len() - shorter.len() > allowed || shorter.len() < 2 || shorter.bytes().any(|byte| byte.is_ascii_digit()) {
+    if longer.len() - shorter.len() > allowed || shorter.len() < 2 || shorter.bytes().any(|byte| byte.is_ascii_digit())
+    {
         return None;
     }
     let letters = |word: &str| word.bytes().fold(0_u32, |letters, byte| letters | 1 << (byte % 32));
@@ -50,7 +51,10 @@ pub fn edits_between(typed: &str, stored: &str) -> Option<u32> {
 
 pub fn sounds_alike(typed: &str, stored: &str) -> bool {
     let is_name = |word: &str| word.len() >= 4 && word.bytes().all(|byte| byte.is_ascii_alphabetic());
-    is_name(typed) && is_name(stored) && typed.len().abs_diff(stored.len()) <= 3 && sound_key(typed) == sound_key(stored)
+    is_name(typed)
+        && is_name(stored)
+        && typed.len().abs_diff(stored.len()) <= 3
+        && sound_key(typed) == sound_key(stored)
 }
 
 /// The two are one word, in one of its usual forms.
@@ -59,7 +63,8 @@ pub fn same_word(typed: &Word, stored: &Word) -> Option<Likeness> {
         return Some(Likeness::SAME);
     }
     // "Route 2E" is not Route 2, though "2e" is French for second.
-    let is_lettered = |word: &Word| word.text.strip_suffix('e').is_some_and(|rest| rest.bytes().all(|byte| byte.is_ascii_digit()));
+    let is_lettered =
+        |word: &Word| word.text.strip_suffix('e').is_some_and(|rest| rest.bytes().all(|byte| byte.is_ascii_digit()));
     let is_lettered_route = (is_lettered(typed) && stored.is_digits()) || (is_lettered(stored) && typed.is_digits());
     if typed.numeral.is_some() && typed.numeral == stored.numeral && !is_lettered_route {
         return Some(Likeness::once(Fault::Ordinal));
@@ -73,7 +78,9 @@ pub fn of_word(typed: &Word, stored: &Word, element: Element) -> Option<Likeness
         return Some(same);
     }
     let is_type = matches!(element, Element::Sts | Element::Stp);
-    if element == Element::Stp && vocabulary::region(&typed.text).is_some_and(|region| Some(region) == vocabulary::region(&stored.text)) {
+    if element == Element::Stp
+        && vocabulary::region(&typed.text).is_some_and(|region| Some(region) == vocabulary::region(&stored.text))
+    {
         return Some(Likeness::once(Fault::Abbreviation));
     }
     if typed.term.is_direction && stored.term.is_direction {
@@ -110,7 +117,8 @@ fn shortened(typed: &Word, stored: &Word, is_type: bool) -> Option<Fault> {
         return Some(if is_type || is_clear { Fault::Shortening } else { Fault::LooseShortening });
     }
     let mut rest = long.bytes();
-    let keeps_order = short.as_bytes()[0] == long.as_bytes()[0] && short.bytes().all(|letter| rest.any(|byte| byte == letter));
+    let keeps_order =
+        short.as_bytes()[0] == long.as_bytes()[0] && short.bytes().all(|letter| rest.any(|byte| byte == letter));
     (keeps_order && is_type).then_some(Fault::Shortening)
 }
 
@@ -121,14 +129,17 @@ pub fn of_group(typed: &[Word], stored: &[Word]) -> Option<Likeness> {
         _ => false,
     };
     // Two letters are the initials of too many names, so they count only for well-known ones.
-    let is_known = |long: &[Word]| long.len() > 2 || long.iter().all(|word| word.term.is_direction) || is_listed_pair(long);
+    let is_known =
+        |long: &[Word]| long.len() > 2 || long.iter().all(|word| word.term.is_direction) || is_listed_pair(long);
     if (are_initials(typed, stored) && is_known(stored)) || (are_initials(stored, typed) && is_known(typed)) {
         return Some(Likeness::once(Fault::Initials));
     }
     let length = |words: &[Word]| words.iter().map(|word| word.text.len()).sum::<usize>();
-    let has_short_form = typed.iter().chain(stored).any(|word| word.term.meanings.first().is_some_and(|full| *full != word.text));
+    let has_short_form =
+        typed.iter().chain(stored).any(|word| word.term.meanings.first().is_some_and(|full| *full != word.text));
     let is_number_run = |words: &[Word]| words.windows(2).any(|pair| pair[0].has_digit() && pair[1].has_digit());
-    if (length(typed).abs_diff(length(stored)) > 2 && !has_short_form) || is_number_run(typed) || is_number_run(stored) {
+    if (length(typed).abs_diff(length(stored)) > 2 && !has_short_form) || is_number_run(typed) || is_number_run(stored)
+    {
         return None;
     }
     let (typed_key, stored_key) = (words::literal_key(typed), words::literal_key(stored));
@@ -146,5 +157,7 @@ pub fn of_group(typed: &[Word], stored: &[Word]) -> Option<Likeness> {
 
 fn is_listed_pair(pair: &[Word]) -> bool {
     let name = pair.iter().map(|word| word.text.as_str()).collect::<Vec<_>>().join(" ");
-    [&vocabulary::STREET_TYPES, &vocabulary::COUNTRIES, &vocabulary::US_STATES, &vocabulary::PROVINCES].iter().any(|table| table.full_form(&name).is_some())
+    [&vocabulary::STREET_TYPES, &vocabulary::COUNTRIES, &vocabulary::US_STATES, &vocabulary::PROVINCES]
+        .iter()
+        .any(|table| table.full_form(&name).is_some())
 }

@@ -43,7 +43,8 @@ pub fn rank<'a>(validator: &Validator<'a>, findings: &Findings<'a>, wanted: usiz
     let (mut best_cost, mut twin_cost) = (None, Cost::MAX);
     for candidate in order.into_iter().take(MAX_CHECKED) {
         let has_rival = ranking.ranked.iter().skip(1).any(|ranked| !ranked.is_displaced);
-        if best_cost.is_some_and(|best| candidate.cost > best + WINDOW) || (ranking.ranked.len() >= wanted && has_rival) {
+        if best_cost.is_some_and(|best| candidate.cost > best + WINDOW) || (ranking.ranked.len() >= wanted && has_rival)
+        {
             break;
         }
         if !seen.insert((candidate.entry.nguid(), candidate.entry.number())) {
@@ -57,7 +58,9 @@ pub fn rank<'a>(validator: &Validator<'a>, findings: &Findings<'a>, wanted: usiz
             }
             None if best_cost.is_none_or(|best| candidate.cost < best + CLEAR_LEAD) => {
                 // The road that twins stand on is the same address, not a rival to them.
-                let is_covered = |other: &Candidate<'_>| other.entry.layer() == Layer::RoadCenterline && is_same_building(other.entry, candidate.entry);
+                let is_covered = |other: &Candidate<'_>| {
+                    other.entry.layer() == Layer::RoadCenterline && is_same_building(other.entry, candidate.entry)
+                };
                 if candidate.entry.layer() == Layer::RoadCenterline || !findings.candidates.iter().any(is_covered) {
                     twin_cost = twin_cost.min(candidate.cost);
                 }
@@ -71,7 +74,9 @@ pub fn rank<'a>(validator: &Validator<'a>, findings: &Findings<'a>, wanted: usiz
         let is_close = |cost: Cost| cost < best.cost + CLEAR_LEAD;
         let mut rivals = others.iter().filter(|other| !other.is_displaced && is_close(other.candidate.cost));
         let is_alone = findings.is_complete && !is_close(twin_cost);
-        ranking.is_exact = is_alone && best.faults.weight() == Weight::Exact && rivals.clone().all(|rival| rival.candidate.faults.weight() != Weight::Exact);
+        ranking.is_exact = is_alone
+            && best.faults.weight() == Weight::Exact
+            && rivals.clone().all(|rival| rival.candidate.faults.weight() != Weight::Exact);
         ranking.is_confident = is_alone
             && rivals.next().is_none()
             && !first.is_displaced
@@ -91,18 +96,23 @@ fn displaces<'a>(other: &Attempt<'a>, candidate: &Candidate<'a>) -> bool {
     let own = &candidate.attempt;
     let (Some(other_street), Some(own_street)) = (other.street, own.street) else { return false };
     let (words, own_words) = (&other.reading.name, &own.reading.name);
-    let is_in_named_town = other.setting.least_cost <= own.setting.least_cost && other.reading.cost <= own.reading.cost + 1;
+    let is_in_named_town =
+        other.setting.least_cost <= own.setting.least_cost && other.reading.cost <= own.reading.cost + 1;
     if !is_in_named_town || words.start > own_words.start || words.end < own_words.end {
         return false;
     }
     let elements = ElementSet::STREET.without(Element::Dt).iter();
     let current = candidate.entry.street().name();
-    let is_same_name = |street: &Address| elements.clone().all(|element| text::same(other_street.name().value(element), street.value(element)));
+    let is_same_name = |street: &Address| {
+        elements.clone().all(|element| text::same(other_street.name().value(element), street.value(element)))
+    };
     if is_same_name(current) || (is_same_name(own_street.name()) && candidate.stands_for.is_none()) {
         // The town that was named has this street, so moving the address to another is a guess.
         return candidate.faults.has(Fault::TownByPostalCode) && other.setting.least_cost < own.setting.least_cost;
     }
     let [is_as_typed, is_own_as_typed] = [other, &**own].map(|attempt| attempt.name.faults.weight() <= Weight::Form);
     let (cost, own_cost) = (other.name.faults.cost(), own.name.faults.cost());
-    (is_as_typed && (!is_own_as_typed || words != own_words || cost == 0 && own_cost > 0 || candidate.stands_for.is_some())) || cost + 2 < own_cost
+    (is_as_typed
+        && (!is_own_as_typed || words != own_words || cost == 0 && own_cost > 0 || candidate.stands_for.is_some()))
+        || cost + 2 < own_cost
 }

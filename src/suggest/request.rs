@@ -30,6 +30,12 @@ impl Request {
     pub const MAX_SUGGESTIONS: usize = 50;
 
     pub fn new(input: Input) -> Self {
-        Self { input, repeated: ElementSet::EMPTY, position: None, max_suggestions: Self::DEFAULT_SUGGESTIONS, warnings: Vec::new() }
+        Self {
+            input,
+            repeated: ElementSet::EMPTY,
+            position: None,
+            max_suggestions: Self::DEFAULT_SUGGESTIONS,
+            warnings: Vec::new(),
+        }
     }
 }

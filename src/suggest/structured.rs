@@ -12,7 +12,10 @@ use crate::validate::{Validator, telling_apart};
 pub fn answer<'a>(validator: &Validator<'a>, address: &Address, request: &Request) -> Answer<'a> {
     let verdict = validator.verdict_with_repeats(address, request.repeated);
     let mut answer = Answer {
-        matched: verdict.matched().zip(validator.matched_address(address, &verdict)).map(|(entry, address)| Found::new(entry, address)),
+        matched: verdict
+            .matched()
+            .zip(validator.matched_address(address, &verdict))
+            .map(|(entry, address)| Found::new(entry, address)),
         reason: verdict.reason(),
         message: verdict.explain(address),
         elements: verdict.elements,
@@ -20,7 +23,11 @@ pub fn answer<'a>(validator: &Validator<'a>, address: &Address, request: &Reques
         ..Answer::default()
     };
     let unchecked = verdict.elements.unchecked & ElementSet::SUBADDRESS;
-    let unconfirmed = if answer.matched.is_some() && !unchecked.is_empty() { unchecked & address.filled() } else { ElementSet::EMPTY };
+    let unconfirmed = if answer.matched.is_some() && !unchecked.is_empty() {
+        unchecked & address.filled()
+    } else {
+        ElementSet::EMPTY
+    };
     answer.warnings.extend(Warning::unchecked_subaddress(unconfirmed));
 
     if !verdict.several.is_empty() {
@@ -29,7 +36,11 @@ pub fn answer<'a>(validator: &Validator<'a>, address: &Address, request: &Reques
         let mut findings = search::search(validator, &Line::from_elements(address));
         if answer.matched.is_some() {
             // The building is settled. All that is left to offer is the unit that was meant.
-            let is_that_unit = |found: &search::Candidate<'_>| found.entry.has_subaddress() && found.faults.weight() < Weight::Doubt && !found.faults.has(Fault::NotOnRecord);
+            let is_that_unit = |found: &search::Candidate<'_>| {
+                found.entry.has_subaddress()
+                    && found.faults.weight() < Weight::Doubt
+                    && !found.faults.has(Fault::NotOnRecord)
+            };
             findings.candidates.retain(is_that_unit);
             findings.out_of_force.clear();
         }
@@ -43,7 +54,13 @@ pub fn answer<'a>(validator: &Validator<'a>, address: &Address, request: &Reques
 }
 
 /// The records that all fit become suggestions, each with what would single it out.
-fn offer_several<'a>(answer: &mut Answer<'a>, validator: &Validator<'a>, submitted: &Address, several: &[Entry<'a>], wanted: usize) {
+fn offer_several<'a>(
+    answer: &mut Answer<'a>,
+    validator: &Validator<'a>,
+    submitted: &Address,
+    several: &[Entry<'a>],
+    wanted: usize,
+) {
     let mut expected = ElementSet::EMPTY;
     while let Some(element) = telling_apart(several, expected) {
         expected = expected.with(element);
@@ -57,7 +74,15 @@ fn offer_several<'a>(answer: &mut Answer<'a>, validator: &Validator<'a>, submitt
             twins.push(entry);
             continue;
         };
-        let corrections = Comparison { submitted, suggested: &address, faults: &no_faults, expected, is_text: false, stands_for: None }.corrections();
+        let corrections = Comparison {
+            submitted,
+            suggested: &address,
+            faults: &no_faults,
+            expected,
+            is_text: false,
+            stands_for: None,
+        }
+        .corrections();
         let cost = if corrections.is_empty() { 0 } else { Fault::OneOfSeveral.cost() };
         answer.suggestions.push(Suggestion::new(Found::new(entry, address), cost, corrections));
     }

@@ -19,7 +19,12 @@ pub struct Parsed {
 pub fn parse_with_data(validator: &Validator<'_>, text: &str) -> Parsed {
     let findings = search::search(validator, &Line::from_text(text));
     let fits = |candidate: &&Candidate<'_>| candidate.attempt.name.faults.cost() <= CONFIDENT_NAME;
-    match findings.candidates.iter().filter(fits).min_by_key(|candidate| (candidate.faults.weight() != Weight::Exact, candidate.cost)) {
+    match findings
+        .candidates
+        .iter()
+        .filter(fits)
+        .min_by_key(|candidate| (candidate.faults.weight() != Weight::Exact, candidate.cost))
+    {
         Some(best) => Parsed { address: best.as_typed(), is_from_data: true },
         None => Parsed { address: read::parse(text), is_from_data: false },
     }
@@ -36,14 +41,19 @@ pub fn answer<'a>(validator: &Validator<'a>, text: &str, request: &Request) -> A
         let is_road = best.candidate.entry.road().is_some();
         let is_confirmed = |&element: &Element| best.address.has(element) && !(is_road && element == Element::Hno);
         let is_unit = |&element: &Element| matches!(element, Element::UnitPretype | Element::UnitValue);
-        let valid: ElementSet = as_typed.present().iter().filter(|element| is_confirmed(element) || is_unit(element)).collect();
+        let valid: ElementSet =
+            as_typed.present().iter().filter(|element| is_confirmed(element) || is_unit(element)).collect();
         answer.elements = ElementLists { valid, invalid: ElementSet::EMPTY, unchecked: as_typed.present() - valid };
         answer.matched = Some(Found::new(best.candidate.entry, best.address));
         return answer;
     }
 
     let best_cost = ranking.ranked.first().map(|best| best.candidate.cost);
-    let spelt_out = ranking.ranked.iter().map(|ranked| &ranked.candidate).filter(|candidate| Some(candidate.cost) == best_cost && is_spelt_out(candidate));
+    let spelt_out = ranking
+        .ranked
+        .iter()
+        .map(|ranked| &ranked.candidate)
+        .filter(|candidate| Some(candidate.cost) == best_cost && is_spelt_out(candidate));
     let tied: Vec<_> = spelt_out.map(|candidate| candidate.entry).collect();
     answer.suggest(validator, &findings, ranking, None);
     let as_typed = as_typed.unwrap_or_else(|| read::parse(text));
@@ -55,13 +65,19 @@ pub fn answer<'a>(validator: &Validator<'a>, text: &str, request: &Request) -> A
     (answer.reason, answer.elements, answer.message) = match first_change {
         _ if tied.len() > 1 => {
             let element = telling_apart(&tied, ElementSet::EMPTY).unwrap_or(Element::Hno);
-            let message = format!("Several records fit this address. {element} ({}) tells them apart.", element.label());
+            let message =
+                format!("Several records fit this address. {element} ({}) tells them apart.", element.label());
             (Some(Reason::Ambiguous), ElementLists::failing(&as_typed, as_typed.present(), element), Some(message))
         }
-        Some(change) if verdict.elements.invalid.first() != Some(change.element) || verdict.reason() == Some(Reason::Ambiguous) => {
+        Some(change)
+            if verdict.elements.invalid.first() != Some(change.element)
+                || verdict.reason() == Some(Reason::Ambiguous) =>
+        {
             let label = change.element.label();
             let message = match &change.submitted {
-                Some(value) if ElementSet::UNTESTED.contains(change.element) => format!("\"{value}\" is not part of the address."),
+                Some(value) if ElementSet::UNTESTED.contains(change.element) => {
+                    format!("\"{value}\" is not part of the address.")
+                }
                 Some(value) => format!("The {label} \"{value}\" is not on record for this address."),
                 None => format!("The address needs its {label}."),
             };
@@ -69,8 +85,13 @@ pub fn answer<'a>(validator: &Validator<'a>, text: &str, request: &Request) -> A
             (Some(reason), ElementLists::failing(&as_typed, as_typed.present(), change.element), Some(message))
         }
         _ if verdict.matched().is_some() => {
-            let message = "No record has exactly these words. Check the street's type and direction, and give the town.";
-            (Some(Reason::NoMatch), ElementLists::failing(&as_typed, verdict.elements.valid, Element::Rd), Some(message.to_owned()))
+            let message =
+                "No record has exactly these words. Check the street's type and direction, and give the town.";
+            (
+                Some(Reason::NoMatch),
+                ElementLists::failing(&as_typed, verdict.elements.valid, Element::Rd),
+                Some(message.to_owned()),
+            )
         }
         _ => (verdict.reason(), verdict.elements, verdict.explain(&as_typed)),
     };
@@ -79,5 +100,8 @@ pub fn answer<'a>(validator: &Validator<'a>, text: &str, request: &Request) -> A
 
 /// Whether the words are all the record's own, even if they do not say enough to single it out.
 fn is_spelt_out(candidate: &Candidate<'_>) -> bool {
-    candidate.faults.iter().all(|(_, fault)| fault.weight() == Weight::Exact || fault == super::fault::Fault::OneOfSeveral)
+    candidate
+        .faults
+        .iter()
+        .all(|(_, fault)| fault.weight() == Weight::Exact || fault == super::fault::Fault::OneOfSeveral)
 }

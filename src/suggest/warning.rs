@@ -40,6 +40,14 @@ impl Warning {
         Self { code, element: None, message }
     }
 
+    /// Notes a key or XML element that was ignored. Only the first few are, and only their beginnings.
+    pub fn push_unknown(warnings: &mut Vec<Self>, name: &str) {
+        if warnings.len() < 20 {
+            let name: String = name.chars().take(100).collect();
+            warnings.push(Self::new(WarningCode::UnknownKey, format!("\"{name}\" is not known, and was ignored.")));
+        }
+    }
+
     fn about(element: Element, code: WarningCode, message: String) -> Self {
         Self { code, element: Some(element), message }
     }
@@ -48,17 +56,30 @@ impl Warning {
     pub(super) fn about_elements(address: &Address) -> impl Iterator<Item = Self> {
         let outside = rules::outside_registry(address).iter().map(|element| {
             let value = address.value(element);
-            let advice = vocabulary::spell_out(element, value).map(|full| format!(" It is written \"{full}\".")).unwrap_or_default();
-            Self::about(element, WarningCode::OutsideRegistry, format!("\"{value}\" is not a standard {} ({element}).{advice}", element.label()))
+            let advice = vocabulary::spell_out(element, value)
+                .map(|full| format!(" It is written \"{full}\"."))
+                .unwrap_or_default();
+            Self::about(
+                element,
+                WarningCode::OutsideRegistry,
+                format!("\"{value}\" is not a standard {} ({element}).{advice}", element.label()),
+            )
         });
-        let retired = (address.present() & Profile::of(address).retired()).iter().filter(|&element| address.has(element)).map(|element| {
-            let instead = match element {
-                Element::Unit => " It is read as UNIT_PRETYPE and UNIT_VALUE.",
-                Element::Lmk => " It is read as SITE or BLD.",
-                _ => "",
-            };
-            Self::about(element, WarningCode::RetiredElement, format!("{element} ({}) is not used in this country's profile.{instead}", element.label()))
-        });
+        let retired = (address.present() & Profile::of(address).retired())
+            .iter()
+            .filter(|&element| address.has(element))
+            .map(|element| {
+                let instead = match element {
+                    Element::Unit => " It is read as UNIT_PRETYPE and UNIT_VALUE.",
+                    Element::Lmk => " It is read as SITE or BLD.",
+                    _ => "",
+                };
+                Self::about(
+                    element,
+                    WarningCode::RetiredElement,
+                    format!("{element} ({}) is not used in this country's profile.{instead}", element.label()),
+                )
+            });
         outside.chain(retired)
     }
 
@@ -71,12 +92,19 @@ impl Warning {
     pub(super) fn if_far(given: Position, matched: Position, layer: Layer) -> Option<Self> {
         let metres = given.metres_to(matched);
         let allowed = if layer == Layer::AddressPoint { FAR_FROM_POINT_METRES } else { FAR_FROM_ROAD_METRES };
-        (metres > allowed).then(|| Self::new(WarningCode::FarFromMatch, format!("The coordinate sent with the address is {metres:.0} m from it.")))
+        (metres > allowed).then(|| {
+            Self::new(
+                WarningCode::FarFromMatch,
+                format!("The coordinate sent with the address is {metres:.0} m from it."),
+            )
+        })
     }
 
     pub(super) fn about_twins(twins: &[Entry<'_>]) -> Option<Self> {
         let nguids: Vec<String> = twins.iter().take(10).map(|twin| twin.nguid()).collect();
-        let message = || format!("No address can single out these records, which their agency should mend: {}.", nguids.join(", "));
+        let message = || {
+            format!("No address can single out these records, which their agency should mend: {}.", nguids.join(", "))
+        };
         (!twins.is_empty()).then(|| Self::new(WarningCode::IdenticalRecords, message()))
     }
 
@@ -84,10 +112,14 @@ impl Warning {
         let (lifetime, address) = (entry.lifetime(), entry.address().one_line());
         let day = |date: Timestamp| date.format("%Y-%m-%d");
         let (code, standing) = match (lifetime.status, lifetime.effective, lifetime.expires) {
-            (Status::Active, Some(start), _) if start > as_of => (WarningCode::FutureAddress, format!("is in force from {}", day(start))),
+            (Status::Active, Some(start), _) if start > as_of => {
+                (WarningCode::FutureAddress, format!("is in force from {}", day(start)))
+            }
             (Status::Proposed, ..) => (WarningCode::FutureAddress, "is only proposed".to_owned()),
             (Status::Unofficial, ..) => (WarningCode::FormerAddress, "is not an official address".to_owned()),
-            (_, _, Some(end)) if end <= as_of => (WarningCode::FormerAddress, format!("has been out of force since {}", day(end))),
+            (_, _, Some(end)) if end <= as_of => {
+                (WarningCode::FormerAddress, format!("has been out of force since {}", day(end)))
+            }
             _ => (WarningCode::FormerAddress, "has been retired".to_owned()),
         };
         Self::new(code, format!("{address} {standing}."))

@@ -7,6 +7,7 @@ mod older_elements;
 mod single_out;
 mod verdict;
 
+use serde::Deserialize;
 use smallvec::SmallVec;
 
 pub use verdict::{ElementLists, Outcome, Reason, Verdict};
@@ -18,7 +19,8 @@ use crate::record::{Layer, Timestamp};
 use filter::{Filtered, Tier};
 
 /// The choices that the standards leave to an operator.
-#[derive(Debug, Clone, Copy, Default)]
+#[derive(Debug, Clone, Copy, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
 pub struct Policy {
     pub required: Required,
     /// Makes a building's own point the match when no unit is given, rather than one of several.

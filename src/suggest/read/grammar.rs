@@ -34,14 +34,16 @@ fn settle(line: &Line, reading: &Reading) -> (Address, Cost) {
     let mut address = reading.values.clone();
     let street = street(name);
     let has_type = street.has(Sts) || street.has(Stp);
-    let is_on_street = address.has(Hno) || address.has(Mp) || street.has(Stp) || name.words.iter().any(|word| word.term.is_usual_type);
+    let is_on_street =
+        address.has(Hno) || address.has(Mp) || street.has(Stp) || name.words.iter().any(|word| word.term.is_usual_type);
     if is_on_street {
         address.overlay(&street);
     } else {
         address.set(Site, name.text());
     }
 
-    let (before, after): (Vec<_>, Vec<_>) = reading.unsettled.iter().map(|(_, words)| words.clone()).partition(|words| words.start < reading.name.start);
+    let (before, after): (Vec<_>, Vec<_>) =
+        reading.unsettled.iter().map(|(_, words)| words.clone()).partition(|words| words.start < reading.name.start);
     for words in &before {
         address.append(Site, line.typed(words.clone()).text());
     }
@@ -53,19 +55,34 @@ fn settle(line: &Line, reading: &Reading) -> (Address, Cost) {
     }
 
     let runs_on = |words: &Range<usize>| !line.breaks_at(words.start);
-    let is_modifier = |word: &Word| word.term.is_direction || POST_MODIFIERS.iter().any(|full| word.term.meanings.iter().any(|meaning| meaning == full) || word.text == full);
+    let is_modifier = |word: &Word| {
+        word.term.is_direction
+            || POST_MODIFIERS
+                .iter()
+                .any(|full| word.term.meanings.iter().any(|meaning| meaning == full) || word.text == full)
+    };
     let modifier = crate::address::words::split(street.value(Pom)).next();
-    let is_canadian = vocabulary::region(address.value(A1)).is_some_and(|(_, country)| country == "CA") || address.value(Pc).contains(char::is_alphabetic);
+    let is_canadian = vocabulary::region(address.value(A1)).is_some_and(|(_, country)| country == "CA")
+        || address.value(Pc).contains(char::is_alphabetic);
     let oddities = [
         (modifier.is_some_and(|word| !is_modifier(&word)), 8),
         (!has_type, 2),
-        (name.words.len() > 1 && name.words.iter().any(|word| word.text == "#" || (word.term.is_unit_type && !word.term.is_type)), 4),
+        (
+            name.words.len() > 1
+                && name.words.iter().any(|word| word.text == "#" || (word.term.is_unit_type && !word.term.is_type)),
+            4,
+        ),
         (name.words.iter().all(|word| word.term.is_usual_type), 8),
         (address.has(A1) && after.is_empty(), 1),
         (after.first().is_some_and(runs_on) && after.len() > 1, 6),
         (after.iter().any(|words| line.words[words.start].term.is_usual_type && runs_on(words)), 4),
         (after.iter().any(|words| line.words[words.clone()].iter().any(Word::has_digit)), 4),
-        (reading.has_unit_in_number != is_canadian && line.words[0].is_digits() && (reading.has_unit_in_number || address.has(Hnp)), 2),
+        (
+            reading.has_unit_in_number != is_canadian
+                && line.words[0].is_digits()
+                && (reading.has_unit_in_number || address.has(Hnp)),
+            2,
+        ),
         (address.has(Country) && !address.has(A1), 1),
     ];
     (address, oddities.iter().filter(|(applies, _)| *applies).map(|(_, cost)| cost).sum())
@@ -76,16 +93,23 @@ fn street(name: Typed<'_>) -> Address {
     let words = name.words;
     let mut street = Address::new();
     let mut set = |element: Element, span: Range<usize>| street.fill(element, name.part(span).text());
-    let means = |at: usize, any_of: &[&str]| words[at].term.meanings.iter().any(|meaning| any_of.contains(&meaning.as_str()));
+    let means =
+        |at: usize, any_of: &[&str]| words[at].term.meanings.iter().any(|meaning| any_of.contains(&meaning.as_str()));
     let is_direction = |at: usize| words.get(at).is_some_and(|word| word.term.is_direction);
     let is_usual_type = |at: usize| words.get(at).is_some_and(|word| word.term.is_usual_type);
-    let is_designator = |at: usize| words.get(at).is_some_and(|word| word.has_digit() || (word.text.len() == 1 && !word.term.is_direction));
+    let is_designator = |at: usize| {
+        words.get(at).is_some_and(|word| word.has_digit() || (word.text.len() == 1 && !word.term.is_direction))
+    };
     // A direction is only a direction if a name is left without it.
-    let name_follows = |at: usize| words.len() > at && (!is_usual_type(at) || (words.len() > at + 1 && !is_direction(at + 1)));
+    let name_follows =
+        |at: usize| words.len() > at && (!is_usual_type(at) || (words.len() > at + 1 && !is_direction(at + 1)));
 
     let mut start = 0;
     let is_modifier = PRE_MODIFIERS.contains(&words[0].text.as_str());
-    let opens_a_region = words.len() > 2 && words[2].term.is_type && is_designator(3) && vocabulary::region(name.part(0..2).text()).is_some();
+    let opens_a_region = words.len() > 2
+        && words[2].term.is_type
+        && is_designator(3)
+        && vocabulary::region(name.part(0..2).text()).is_some();
     if (is_modifier || is_direction(0)) && is_direction(1) && name_follows(2) {
         set(Prm, 0..1);
         set(Prd, 1..2);
@@ -122,16 +146,24 @@ fn street(name: Typed<'_>) -> Address {
         None if last_word > start && words[last_word].term.is_type => last_word,
         None => last_word + 1,
     };
-    let is_further_type = |word: &&Word| word.term.is_type && !word.term.is_direction && !word.term.meanings.iter().any(|meaning| meaning == "extension");
-    let type_end = last_type.map_or(last_word + 1, |last| last + 1 + words[last + 1..].iter().take_while(is_further_type).count());
+    let is_further_type = |word: &&Word| {
+        word.term.is_type && !word.term.is_direction && !word.term.meanings.iter().any(|meaning| meaning == "extension")
+    };
+    let type_end =
+        last_type.map_or(last_word + 1, |last| last + 1 + words[last + 1..].iter().take_while(is_further_type).count());
     let direction_end = type_end + usize::from(is_direction(type_end));
     set(Rd, start..type_start);
     set(Sts, type_start..type_end);
     set(Pod, type_end..direction_end);
     set(Pom, direction_end..words.len());
 
-    let elided = street.value(Rd).split_once(['\'', '’']).filter(|(particle, rest)| particle.eq_ignore_ascii_case("d") && !rest.is_empty());
-    if let Some((particle, rest)) = elided.filter(|_| street.has(Stp)).map(|(particle, rest)| (format!("{particle}'"), rest.to_owned())) {
+    let elided = street
+        .value(Rd)
+        .split_once(['\'', '’'])
+        .filter(|(particle, rest)| particle.eq_ignore_ascii_case("d") && !rest.is_empty());
+    if let Some((particle, rest)) =
+        elided.filter(|_| street.has(Stp)).map(|(particle, rest)| (format!("{particle}'"), rest.to_owned()))
+    {
         street.append(Stps, &particle);
         street.set(Rd, &rest);
     }

@@ -39,7 +39,16 @@ impl Line {
         push(", ", Mp);
         push(", ", Hnp);
         let prefix = address.value(Hnp);
-        push(if prefix.is_empty() { ", " } else if text::whole_number(prefix).is_some() { "-" } else { "" }, if address.has(Hno) { Hno } else { Hnc });
+        push(
+            if prefix.is_empty() {
+                ", "
+            } else if text::whole_number(prefix).is_some() {
+                "-"
+            } else {
+                ""
+            },
+            if address.has(Hno) { Hno } else { Hnc },
+        );
         push(" ", Hns);
         Element::SPOKEN_STREET.into_iter().for_each(|element| push(" ", element));
         let has_street = address.filled().intersects(ElementSet::STREET.with(Hno));
@@ -81,7 +90,8 @@ impl Line {
 
     /// Whether any of these words came in an element that is not one of `fitting`.
     pub fn strays_from(&self, words: Range<usize>, fitting: impl Fn(Element, Group) -> bool) -> bool {
-        let origin = |word: &Word| self.origins.iter().find(|(end, _)| word.source.start < *end).map(|&(_, element)| element);
+        let origin =
+            |word: &Word| self.origins.iter().find(|(end, _)| word.source.start < *end).map(|&(_, element)| element);
         self.words[words].iter().filter_map(origin).any(|element| !fitting(element, element.group()))
     }
 }

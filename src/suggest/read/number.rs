@@ -13,12 +13,16 @@ fn around_digits(word: &str) -> Option<(&str, &str, &str)> {
     let (prefix, digits, suffix) = (&word[..start], &word[start..end], &word[end..]);
     let is_prefix = prefix.len() <= 2 || is_grid(prefix);
     let is_ordinal = matches!(suffix, "st" | "nd" | "rd" | "th");
-    (is_prefix && suffix.len() <= 4 && !is_ordinal && !word.contains(['/', '.']) && digits.len() <= 9).then_some((prefix, digits, suffix))
+    (is_prefix && suffix.len() <= 4 && !is_ordinal && !word.contains(['/', '.']) && digits.len() <= 9)
+        .then_some((prefix, digits, suffix))
 }
 
 /// A cell of a map grid, as in Wisconsin and Illinois: `n89w`, `w148`, `30w`.
 fn is_grid(prefix: &str) -> bool {
-    prefix.len() <= 8 && prefix.contains(|c: char| c.is_ascii_digit()) && prefix.contains(['n', 's', 'e', 'w']) && prefix.chars().all(|c| "nsew0123456789".contains(c))
+    prefix.len() <= 8
+        && prefix.contains(|c: char| c.is_ascii_digit())
+        && prefix.contains(['n', 's', 'e', 'w'])
+        && prefix.chars().all(|c| "nsew0123456789".contains(c))
 }
 
 fn is_letter(word: &Word) -> bool {
@@ -37,7 +41,9 @@ pub fn forms(line: &Line, at: usize) -> Vec<Phrase> {
                 forms.with_endings(at + 1, 1, [&format!("{prefix}{}", &digits[..cut]), &digits[cut..], suffix], "");
             }
         }
-    } else if let Some((digits, fraction)) = first.text.split_once('.').filter(|(digits, _)| text::whole_number(digits).is_some()) {
+    } else if let Some((digits, fraction)) =
+        first.text.split_once('.').filter(|(digits, _)| text::whole_number(digits).is_some())
+    {
         forms.push(at + 1, 0, ["", digits, &format!(".{fraction}")], "");
     }
     if let Some(second) = line.words.get(at + 1).filter(|second| second.gap != Gap::Break)
@@ -45,7 +51,9 @@ pub fn forms(line: &Line, at: usize) -> Vec<Phrase> {
     {
         let is_hyphenated = second.gap == Gap::Hyphen;
         let joined = format!("{}{prefix}", first.text);
-        if is_grid(&joined) && !joined.ends_with(|c: char| c.is_ascii_digit()) || prefix.is_empty() && (is_letter(first) || first.is_digits() && is_hyphenated) {
+        if is_grid(&joined) && !joined.ends_with(|c: char| c.is_ascii_digit())
+            || prefix.is_empty() && (is_letter(first) || first.is_digits() && is_hyphenated)
+        {
             forms.with_endings(at + 2, 0, [&joined, digits, suffix], "");
         }
         if is_hyphenated && (first.has_digit() || is_letter(first)) {
@@ -66,7 +74,9 @@ impl Forms<'_> {
     /// Adds the number as it stands, and with whatever after it could be its suffix.
     fn with_endings(&mut self, end: usize, cost: Cost, [prefix, digits, suffix]: [&str; 3], unit: &str) {
         let next = self.line.words.get(end).filter(|next| next.gap != Gap::Break);
-        let is_tied_to_next = next.is_some_and(|next| next.text.contains('/') || (next.gap == Gap::Hyphen && (next.has_digit() || is_letter(next))));
+        let is_tied_to_next = next.is_some_and(|next| {
+            next.text.contains('/') || (next.gap == Gap::Hyphen && (next.has_digit() || is_letter(next)))
+        });
         if !is_tied_to_next {
             self.push(end, cost, [prefix, digits, suffix], unit);
         }
@@ -82,7 +92,12 @@ impl Forms<'_> {
             if unit.is_empty() && !next.text.contains('/') && !next.term.is_direction && next.text != "rear" {
                 self.push(end + 1, cost + 2, [prefix, digits, ""], as_typed);
             }
-            if let Some(letter) = self.line.words.get(end + 1).filter(|word| word.gap != Gap::Break && is_letter(word) && next.text.contains('/')) {
+            if let Some(letter) = self
+                .line
+                .words
+                .get(end + 1)
+                .filter(|word| word.gap != Gap::Break && is_letter(word) && next.text.contains('/'))
+            {
                 self.push(end + 2, cost + 1, [prefix, digits, &format!("{as_typed} {}", letter.text)], unit);
             }
         }

@@ -61,7 +61,9 @@ pub fn list(line: &Line, mut is_place: impl FnMut(Typed<'_>) -> bool) -> Vec<Phr
         for end in at + 1..=line.words.len().min(at + MAX_NAME_WORDS) {
             let last = &line.words[end - 1];
             // A name may take in a direction or type that a comma set apart: "Main St, NW, Ash".
-            let is_set_apart = (last.term.is_direction || last.term.is_usual_type) && line.breaks_at(end) && line.is_unbroken(at..end - 1);
+            let is_set_apart = (last.term.is_direction || last.term.is_usual_type)
+                && line.breaks_at(end)
+                && line.is_unbroken(at..end - 1);
             if !line.is_unbroken(at..end) && !is_set_apart {
                 break;
             }
@@ -104,7 +106,12 @@ fn regions(line: &Line, words: Range<usize>) -> impl Iterator<Item = Phrase> {
     let text = line.typed(words.clone()).text().trim_end_matches('.');
     let state = vocabulary::region(text).map(|_| A1);
     let country = vocabulary::COUNTRIES.full_form(text).map(|_| Country);
-    let phrase = move |element| Phrase { words: words.clone(), role: Role::Region, cost: 0, values: [(element, text)].into_iter().collect() };
+    let phrase = move |element| Phrase {
+        words: words.clone(),
+        role: Role::Region,
+        cost: 0,
+        values: [(element, text)].into_iter().collect(),
+    };
     state.into_iter().chain(country).map(phrase)
 }
 

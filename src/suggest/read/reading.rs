@@ -52,7 +52,12 @@ impl<'l> Readings<'l> {
     pub fn new(line: &'l Line, is_place: impl FnMut(Typed<'_>) -> bool) -> Self {
         let mut partials = Vec::with_capacity(32);
         partials.push(Partial::default());
-        Self { line, phrases: phrase::list(line, is_place), partials, queue: BinaryHeap::from([(Reverse(0), 0, Reverse(0))]) }
+        Self {
+            line,
+            phrases: phrase::list(line, is_place),
+            partials,
+            queue: BinaryHeap::from([(Reverse(0), 0, Reverse(0))]),
+        }
     }
 
     /// The next reading, if it costs less than `limit`.
@@ -75,7 +80,9 @@ impl<'l> Readings<'l> {
     fn extend(&mut self, index: usize, at: usize, cost: Cost) {
         let partial = self.partials[index];
         let first = self.phrases.partition_point(|phrase| phrase.words.start < at);
-        for (choice, phrase) in self.phrases.iter().enumerate().skip(first).take_while(|(_, phrase)| phrase.words.start == at) {
+        for (choice, phrase) in
+            self.phrases.iter().enumerate().skip(first).take_while(|(_, phrase)| phrase.words.start == at)
+        {
             let Some(oddness) = self.oddness(partial, phrase) else { continue };
             let next = Partial {
                 link: Some((index, choice)),
@@ -112,7 +119,12 @@ impl<'l> Readings<'l> {
             Role::BareUnit => (previous == Some(Role::Name) && has_number).then_some(0),
             _ if awaits_street => None,
             Role::Place if partial.places >= 4 => None,
-            Role::Loose if partial.loose >= 3 || (previous == Some(Role::Loose) && !self.line.breaks_at(phrase.words.start)) => None,
+            Role::Loose
+                if partial.loose >= 3
+                    || (previous == Some(Role::Loose) && !self.line.breaks_at(phrase.words.start)) =>
+            {
+                None
+            }
             Role::Loose => Some(0),
             Role::Place if partial.has_name => Some(if partial.stated.contains(A1) { 3 } else { 0 }),
             Role::Place => Some(4),
@@ -126,7 +138,13 @@ impl<'l> Readings<'l> {
     }
 
     fn assemble(&self, mut index: usize, cost: Cost) -> Reading {
-        let mut reading = Reading { cost, name: 0..0, unsettled: SmallVec::new(), values: self.line.given.clone(), has_unit_in_number: false };
+        let mut reading = Reading {
+            cost,
+            name: 0..0,
+            unsettled: SmallVec::new(),
+            values: self.line.given.clone(),
+            has_unit_in_number: false,
+        };
         while let Some((earlier, phrase)) = self.partials[index].link {
             let Phrase { words, role, values, .. } = &self.phrases[phrase];
             match role {

@@ -55,7 +55,9 @@ pub fn push_phrases(phrases: &mut Vec<Phrase>, line: &Line, at: usize) {
         phrases.push(Phrase { words: at..end, role, cost, values: values.iter().copied().collect::<Address>() });
     };
     // An identifier may go on after a hyphen: 2-B.
-    let end_of = |start: usize| start + 1 + usize::from(following(start + 1).is_some_and(|next| next.gap == Gap::Hyphen && is_identifier(next)));
+    let end_of = |start: usize| {
+        start + 1 + usize::from(following(start + 1).is_some_and(|next| next.gap == Gap::Hyphen && is_identifier(next)))
+    };
     let word = &line.words[at];
 
     let lead_in = match (word.text.as_str(), following(at + 1).map(|next| next.text.as_str())) {
@@ -70,7 +72,9 @@ pub fn push_phrases(phrases: &mut Vec<Phrase>, line: &Line, at: usize) {
         if following(start).is_some_and(|next| if element == Mp { next.has_digit() } else { is_identifier(next) }) {
             let end = end_of(start);
             match element {
-                UnitPretype => push(end, Role::Detail, 0, &[(UnitPretype, text(at, after_label)), (UnitValue, text(start, end))]),
+                UnitPretype => {
+                    push(end, Role::Detail, 0, &[(UnitPretype, text(at, after_label)), (UnitValue, text(start, end))])
+                }
                 Mp | PoBox | Bld => push(end, Role::Detail, 0, &[(element, text(at, end))]),
                 _ => push(end, Role::Detail, 0, &[(element, text(start, end))]),
             }
@@ -89,7 +93,9 @@ pub fn push_phrases(phrases: &mut Vec<Phrase>, line: &Line, at: usize) {
     }
     // Or come after it: 2nd floor, E wing.
     if let Some(element @ (Flr | Wing)) = following(at + 1).and_then(|next| labelled_by(&next.text))
-        && ((word.numeral.is_some() && (!word.is_digits() || at > 0)) || word.term.is_direction || matches!(word.text.as_str(), "ground" | "top"))
+        && ((word.numeral.is_some() && (!word.is_digits() || at > 0))
+            || word.term.is_direction
+            || matches!(word.text.as_str(), "ground" | "top"))
     {
         push(at + 2, Role::Detail, Cost::from(word.is_digits()), &[(element, text(at, at + 1))]);
     }

@@ -20,7 +20,8 @@ const NAMES: ElementSet = rules::LANDMARKS.with(Subsite);
 pub fn compare<'a>(line: &Line, attempt: &Rc<Attempt<'a>>, entry: Entry<'a>) -> Candidate<'a> {
     let faults = attempt.name.faults.clone();
     let cost = attempt.reading.cost + faults.cost();
-    let mut candidate = Candidate { entry, cost, faults, attempt: attempt.clone(), loose_words: Address::new(), stands_for: None };
+    let mut candidate =
+        Candidate { entry, cost, faults, attempt: attempt.clone(), loose_words: Address::new(), stands_for: None };
     let typed = &attempt.reading.values;
     let has_town = candidate.compare_phrases(line);
     candidate.compare_number(typed);
@@ -56,8 +57,12 @@ impl Candidate<'_> {
             let typed = line.typed(words.clone());
             let as_place = hits.iter().filter_map(|hit| place_faults(hit, entry, &self.loose_words));
             let named = (entry.detail().present() & ElementSet::SUBADDRESS.without(UnitPretype)).iter();
-            let as_subaddress = named.filter_map(|element| Some((element, align::with_name(typed, entry.value(element), element)?.faults)));
-            match as_place.chain(as_subaddress.filter(|(_, faults)| faults.weight() < Weight::Doubt)).min_by_key(|(_, faults)| faults.cost()) {
+            let as_subaddress = named
+                .filter_map(|element| Some((element, align::with_name(typed, entry.value(element), element)?.faults)));
+            match as_place
+                .chain(as_subaddress.filter(|(_, faults)| faults.weight() < Weight::Doubt))
+                .min_by_key(|(_, faults)| faults.cost())
+            {
                 Some((element, faults)) => {
                     has_town |= matches!(element, A3 | A4 | A5 | Pcn);
                     self.loose_words.append(element, typed.text());
@@ -67,10 +72,13 @@ impl Candidate<'_> {
             }
         }
         // The last words that could be the town are taken for it. Any others are noise.
-        let could_be_town = |(role, words): &(Role, &std::ops::Range<usize>)| *role == Role::Place || words.start > attempt.reading.name.start;
+        let could_be_town = |(role, words): &(Role, &std::ops::Range<usize>)| {
+            *role == Role::Place || words.start > attempt.reading.name.start
+        };
         let town = unexplained.iter().rposition(could_be_town).filter(|_| !has_town);
         for (index, (_, words)) in unexplained.into_iter().enumerate() {
-            let stands_apart = line.breaks_at(words.start) && (line.breaks_at(words.end) || words.end < attempt.reading.name.start);
+            let stands_apart =
+                line.breaks_at(words.start) && (line.breaks_at(words.end) || words.end < attempt.reading.name.start);
             let (element, fault) = match () {
                 () if Some(index) != town => (Loc, if stands_apart { Fault::Noise } else { Fault::RunOnNoise }),
                 () if !line.breaks_at(words.start) && !attempt.setting.is_neighbor => (A3, Fault::OtherTown),
@@ -100,13 +108,17 @@ impl Candidate<'_> {
             return self.add(Hno, Fault::OtherNumber);
         }
         // Appendix A of CLDXF-US keeps the hyphen and leading zero in the prefix: "194-0".
-        let affix = |value: &str| words::literal_key(&words::split(value.strip_suffix("-0").unwrap_or(value)).collect::<Vec<_>>());
+        let affix = |value: &str| {
+            words::literal_key(&words::split(value.strip_suffix("-0").unwrap_or(value)).collect::<Vec<_>>())
+        };
         for element in [Hnp, Hns].into_iter().filter(|_| typed.has(Hno)) {
             let (given, stored) = (typed.value(element), entry.value(element));
             match () {
                 () if text::same(given, stored) => {}
                 () if affix(given) == affix(stored) => self.add(element, Fault::Punctuation),
-                () if given.is_empty() && affix(typed.value(UnitValue)) == affix(stored) => self.add(element, Fault::UnitForSuffix),
+                () if given.is_empty() && affix(typed.value(UnitValue)) == affix(stored) => {
+                    self.add(element, Fault::UnitForSuffix)
+                }
                 () => self.add(element, Fault::NumberAffix),
             }
         }
@@ -120,7 +132,9 @@ impl Candidate<'_> {
 
     fn compare_subaddress(&mut self, typed: &Address) {
         let detail = self.entry.detail();
-        let mut unmatched = (detail.present() & ElementSet::SUBADDRESS) - self.loose_words.present() - self.attempt.name.as_typed.present();
+        let mut unmatched = (detail.present() & ElementSet::SUBADDRESS)
+            - self.loose_words.present()
+            - self.attempt.name.as_typed.present();
         if typed.present().intersects(UNITS) {
             unmatched = unmatched - self.compare_unit(typed);
         }
@@ -129,12 +143,16 @@ impl Candidate<'_> {
             unmatched = unmatched.without(element);
             if stored.is_empty() {
                 // A site's name may have been given as the structure's, or the other way round.
-                match (unmatched & NAMES).iter().find(|&other| NAMES.contains(element) && text::same(given, detail.value(other))) {
+                match (unmatched & NAMES)
+                    .iter()
+                    .find(|&other| NAMES.contains(element) && text::same(given, detail.value(other)))
+                {
                     Some(_) => self.add(element, Fault::Misplaced),
                     None => self.add(element, Fault::NotOnRecord),
                 }
             } else if identifier(given) != identifier(stored) {
-                let near = align::between(given, stored, element).filter(|faults| NAMES.contains(element) && faults.weight() < Weight::Doubt);
+                let near = align::between(given, stored, element)
+                    .filter(|faults| NAMES.contains(element) && faults.weight() < Weight::Doubt);
                 self.add_all(&near.unwrap_or(Faults::of(element, Fault::OtherSubaddress)));
             } else if !text::same(given, stored) && !self.is_labelled_alike(given, stored) {
                 self.add(element, Fault::Abbreviation);
@@ -169,8 +187,15 @@ impl Candidate<'_> {
             let is_canadian = text::same(self.entry.value(Country), "CA");
             match () {
                 () if self.faults.has(Fault::UnitForSuffix) => {}
-                () if detail.has(Flr) && identifier(&given) == identifier(detail.value(Flr)) && !given.contains(char::is_numeric) => return UNITS.with(Flr),
-                () if self.attempt.reading.has_unit_in_number && !(is_canadian && given.contains(char::is_numeric)) => self.add(Hno, Fault::NumberAffix),
+                () if detail.has(Flr)
+                    && identifier(&given) == identifier(detail.value(Flr))
+                    && !given.contains(char::is_numeric) =>
+                {
+                    return UNITS.with(Flr);
+                }
+                () if self.attempt.reading.has_unit_in_number && !(is_canadian && given.contains(char::is_numeric)) => {
+                    self.add(Hno, Fault::NumberAffix)
+                }
                 () => self.add(element, Fault::NotOnRecord),
             }
             return UNITS;
@@ -186,7 +211,10 @@ impl Candidate<'_> {
             let is_mere_label = stored_type.is_empty() && text::same(&given_type, "Unit");
             if !given_type.is_empty() && !is_mere_label && !text::same(&given_type, &stored_type) {
                 let full = |kind: &str| vocabulary::UNIT_TYPES.full_form(kind);
-                self.add(UnitPretype, if full(&given_type) == full(&stored_type) { Fault::Abbreviation } else { Fault::UnitType });
+                self.add(
+                    UnitPretype,
+                    if full(&given_type) == full(&stored_type) { Fault::Abbreviation } else { Fault::UnitType },
+                );
             }
         }
         UNITS
@@ -194,9 +222,22 @@ impl Candidate<'_> {
 
     fn compare_region(&mut self, element: Element, given: &str) {
         let stored = self.entry.value(element);
-        let code = |name: &str| if element == A1 { vocabulary::region(name).map(|(code, _)| code) } else { vocabulary::COUNTRIES.full_form(name) };
+        let code = |name: &str| {
+            if element == A1 {
+                vocabulary::region(name).map(|(code, _)| code)
+            } else {
+                vocabulary::COUNTRIES.full_form(name)
+            }
+        };
         if !text::same(given, stored) {
-            self.add(element, if code(given).is_some() && code(given) == code(stored) { Fault::Abbreviation } else { Fault::OtherRegion });
+            self.add(
+                element,
+                if code(given).is_some() && code(given) == code(stored) {
+                    Fault::Abbreviation
+                } else {
+                    Fault::OtherRegion
+                },
+            );
         }
     }
 
@@ -218,7 +259,16 @@ impl Candidate<'_> {
         let stored = self.entry.value(Pc);
         if !stored.is_empty() && !text::same(given, stored) {
             let is_same_code = format!("{:0>5}", plain(given)) == plain(stored);
-            self.add(Pc, if is_same_code { Fault::PostalFormat } else if has_town { Fault::OtherPostalCode } else { Fault::OnlyPostalCode });
+            self.add(
+                Pc,
+                if is_same_code {
+                    Fault::PostalFormat
+                } else if has_town {
+                    Fault::OtherPostalCode
+                } else {
+                    Fault::OnlyPostalCode
+                },
+            );
         }
     }
 }
@@ -227,14 +277,23 @@ impl Candidate<'_> {
 fn place_faults(hit: &PlaceHit<'_>, entry: Entry<'_>, already: &Address) -> Option<(Element, Faults)> {
     let is_records = match hit.place.kind {
         PlaceKind::Element(element) => text::same(entry.value(element), &hit.place.name),
-        PlaceKind::Alias(kind) => entry.aliases().iter().any(|alias| alias.kind == kind && text::same(alias.name.value(A3), &hit.place.name)),
+        PlaceKind::Alias(kind) => {
+            entry.aliases().iter().any(|alias| alias.kind == kind && text::same(alias.name.value(A3), &hit.place.name))
+        }
     };
     let (element, mut faults) = (hit.element(), hit.faults.clone());
     let is_postal = hit.place.kind == PlaceKind::Element(Pcn);
     match () {
         () if !is_records => return None,
-        () if is_postal && (already.has(A3) || !(entry.value(A3).is_empty() && entry.value(A4).is_empty())) && text::same(entry.value(A3), &hit.place.name) => return None,
-        () if is_postal && (already.has(A3) || entry.value(A3).is_empty()) && !already.has(Pcn) => return Some((Pcn, faults)),
+        () if is_postal
+            && (already.has(A3) || !(entry.value(A3).is_empty() && entry.value(A4).is_empty()))
+            && text::same(entry.value(A3), &hit.place.name) =>
+        {
+            return None;
+        }
+        () if is_postal && (already.has(A3) || entry.value(A3).is_empty()) && !already.has(Pcn) => {
+            return Some((Pcn, faults));
+        }
         () if already.has(element) => return Some((Loc, Faults::of(Loc, Fault::Repetition))),
         () if is_postal => faults.add(A3, Fault::PostalCommunity),
         () => {}

@@ -45,7 +45,12 @@ pub struct Key {
 impl Probe {
     pub fn new(reading: &Reading, allows_slips: bool) -> Self {
         let number = reading.values.number();
-        Self { words: reading.name.clone(), number, may_be_landmark: number.is_none() && !reading.values.has(Element::Mp), allows_slips }
+        Self {
+            words: reading.name.clone(),
+            number,
+            may_be_landmark: number.is_none() && !reading.values.has(Element::Mp),
+            allows_slips,
+        }
     }
 }
 
@@ -58,8 +63,12 @@ pub fn keys(name: &[Word]) -> SmallVec<[Key; 8]> {
         }
         let is_frame = |word: &Word| word.term.is_usual_type || word.term.is_direction;
         let may_slip = run.len() == name.len() || !(is_frame(&run[0]) && run.len() == 1);
-        let initials = Some(run).filter(|run| run.len() == 3).map(|run| run.iter().filter_map(|word| word.text.chars().next()).collect());
-        for (text, may_slip) in [(Some(words::literal_key(run)), may_slip), (Some(words::canonical_key(run)), false), (initials, false)] {
+        let initials = Some(run)
+            .filter(|run| run.len() == 3)
+            .map(|run| run.iter().filter_map(|word| word.text.chars().next()).collect());
+        for (text, may_slip) in
+            [(Some(words::literal_key(run)), may_slip), (Some(words::canonical_key(run)), false), (initials, false)]
+        {
             if let Some(text) = text.filter(|text| !keys.iter().any(|key| key.text == *text)) {
                 keys.push(Key { text, may_slip });
             }
@@ -81,15 +90,22 @@ impl<'a> Search<'a, '_> {
         for key in self.owners(town.street_keys(), keys, probe.allows_slips) {
             let street = town.street(key.owner);
             // Many streets share a word such as Hill. Those without the number are not worth aligning.
-            let has_number = |number| street.points_numbered(number).next().is_some() || street.sides_holding(number).next().is_some();
+            let has_number = |number| {
+                street.points_numbered(number).next().is_some() || street.sides_holding(number).next().is_some()
+            };
             if (key.is_whole || probe.number.is_none_or(has_number)) && self.spend(20) {
-                found.extend(best_name_of(typed, street).map(|alignment| NameMatch { owner: Owner::Street(street), alignment: alignment.into() }));
+                found.extend(
+                    best_name_of(typed, street)
+                        .map(|alignment| NameMatch { owner: Owner::Street(street), alignment: alignment.into() }),
+                );
             }
         }
         if probe.may_be_landmark {
             for key in self.owners(town.landmark_keys(), keys, probe.allows_slips) {
                 let landmark = town.landmark(key.owner);
-                if let Some(mut alignment) = self.spend(20).then(|| align::with_name(typed, &landmark.name, landmark.element)).flatten() {
+                if let Some(mut alignment) =
+                    self.spend(20).then(|| align::with_name(typed, &landmark.name, landmark.element)).flatten()
+                {
                     if landmark.is_alias {
                         alignment.faults.add(landmark.element, Fault::Alias);
                     }
@@ -106,14 +122,22 @@ impl<'a> Search<'a, '_> {
 
     /// Each owner once, by its whole name if any key was that.
     fn owners(&mut self, lexicon: &Lexicon<NameKey>, keys: &[Key], allows_slips: bool) -> SmallVec<[NameKey; 8]> {
-        let mut owners: SmallVec<[NameKey; 8]> = keys.iter().flat_map(|key| lexicon.exact(&key.text)).copied().collect();
+        let mut owners: SmallVec<[NameKey; 8]> =
+            keys.iter().flat_map(|key| lexicon.exact(&key.text)).copied().collect();
         if allows_slips {
             let exact = std::mem::take(&mut owners);
-            for Key { text, .. } in keys.iter().filter(|key| key.may_slip && likeness::allowed_edits(&key.text) > 0 || key.text.len() == 2) {
-                let is_near = |key: &str| likeness::edits_between(text, key).is_some() || likeness::sounds_alike(text, key);
+            for Key { text, .. } in
+                keys.iter().filter(|key| key.may_slip && likeness::allowed_edits(&key.text) > 0 || key.text.len() == 2)
+            {
+                let is_near =
+                    |key: &str| likeness::edits_between(text, key).is_some() || likeness::sounds_alike(text, key);
                 let near = lexicon.near(text, likeness::allowed_edits(text).max(1)).filter(|(key, _)| is_near(key));
                 let longer = lexicon.starting_with(text).filter(|_| text.len() >= 3);
-                owners.extend(near.chain(longer).map(|(_, key)| *key).filter(|key| !exact.iter().any(|seen| seen.owner == key.owner && seen.is_whole >= key.is_whole)));
+                owners.extend(
+                    near.chain(longer).map(|(_, key)| *key).filter(|key| {
+                        !exact.iter().any(|seen| seen.owner == key.owner && seen.is_whole >= key.is_whole)
+                    }),
+                );
                 self.spend(lexicon.len() / 32);
             }
         }
@@ -128,7 +152,9 @@ impl<'a> Search<'a, '_> {
 fn best_name_of(typed: Typed<'_>, street: Street<'_>) -> Option<Alignment> {
     let aliases = street.aliases().iter().filter_map(|alias| {
         let mut alignment = align::with_street(typed, &alias.name)?;
-        alignment.faults.add(Element::Rd, if alias.kind == AliasKind::Legacy { Fault::LegacyStreet } else { Fault::Alias });
+        alignment
+            .faults
+            .add(Element::Rd, if alias.kind == AliasKind::Legacy { Fault::LegacyStreet } else { Fault::Alias });
         Some(alignment)
     });
     align::with_street(typed, street.name()).into_iter().chain(aliases).min_by_key(|alignment| alignment.faults.cost())

@@ -66,7 +66,9 @@ fn hit<'a>(typed: Typed<'_>, place: &'a PlaceName, otherwise: &[Fault]) -> Place
     let mut hit = PlaceHit { place, faults: Faults::default() };
     let element = hit.element();
     if !text::same(typed.text(), &place.name) {
-        match align::with_name(typed, &place.name, element).filter(|alignment| alignment.faults.weight() <= Weight::Form) {
+        match align::with_name(typed, &place.name, element)
+            .filter(|alignment| alignment.faults.weight() <= Weight::Form)
+        {
             Some(alignment) => hit.faults = alignment.faults,
             None => otherwise.iter().for_each(|&fault| hit.faults.add(element, fault)),
         }
@@ -95,7 +97,8 @@ impl<'a> Search<'a, '_> {
             let misspelt = |(name, place): (&str, &'a PlaceName)| match likeness::edits_between(&key, name) {
                 Some(1) if name.len() > 3 => Some(hit(typed, place, &[Fault::Spelling])),
                 // Two letters are all that part Arlington from Burlington.
-                edits => (edits.is_some() || likeness::sounds_alike(&key, name)).then(|| hit(typed, place, &[Fault::Spelling, Fault::LooseSpelling])),
+                edits => (edits.is_some() || likeness::sounds_alike(&key, name))
+                    .then(|| hit(typed, place, &[Fault::Spelling, Fault::LooseSpelling])),
             };
             snapshot.place_names().near(&key, likeness::allowed_edits(&key)).filter_map(misspelt).collect()
         };
@@ -112,20 +115,36 @@ impl<'a> Search<'a, '_> {
             let hits = self.hits(*role, words);
             let is_town = hits.iter().any(|hit| !hit.is_county());
             let named = hits.iter().filter(|hit| hit.is_county() != is_town).flat_map(|hit| hit.place.towns.clone());
-            if is_town { towns.extend(named) } else { counties.extend(named) }
-            let follows_street = words.start > 0 && (self.line.breaks_at(words.start) || self.line.words[words.start - 1].term.is_usual_type);
+            if is_town {
+                towns.extend(named)
+            } else {
+                counties.extend(named)
+            }
+            let follows_street = words.start > 0
+                && (self.line.breaks_at(words.start) || self.line.words[words.start - 1].term.is_usual_type);
             self.has_plain_town |= *role == Role::Place && is_town && follows_street;
         }
         for element in [A4, A5, Pcn].into_iter().filter(|&element| reading.values.has(element)) {
             let name: Vec<Word> = words::split(reading.values.value(element)).collect();
-            towns.extend(places_named(snapshot, &name).filter(|place| place.kind != PlaceKind::Element(A2)).flat_map(|place| place.towns.clone()));
+            towns.extend(
+                places_named(snapshot, &name)
+                    .filter(|place| place.kind != PlaceKind::Element(A2))
+                    .flat_map(|place| place.towns.clone()),
+            );
         }
         if let Some(code) = reading.values.get(Pc) {
             towns.extend(snapshot.towns_with_postal_code(&format!("{code:0>5}")));
         }
         if towns.is_empty() {
-            let names_unknown_town = reading.unsettled.iter().any(|(_, words)| words.start > reading.name.start && self.line.breaks_at(words.start));
-            towns = if !counties.is_empty() || names_unknown_town || self.has_plain_town { counties } else { self.towns_of_region(&reading.values).collect() };
+            let names_unknown_town = reading
+                .unsettled
+                .iter()
+                .any(|(_, words)| words.start > reading.name.start && self.line.breaks_at(words.start));
+            towns = if !counties.is_empty() || names_unknown_town || self.has_plain_town {
+                counties
+            } else {
+                self.towns_of_region(&reading.values).collect()
+            };
         }
         towns.sort_unstable();
         towns.dedup();
@@ -138,7 +157,11 @@ impl<'a> Search<'a, '_> {
         let snapshot = self.validator.snapshot;
         let mut towns: Vec<usize> = match named.len() {
             0 if !self.has_plain_town => self.towns_of_region(&reading.values).collect(),
-            1..=8 => named.iter().filter_map(|&town| snapshot.towns()[town].bounds()).flat_map(|bounds| snapshot.towns_near(bounds, NEIGHBORING_METRES)).collect(),
+            1..=8 => named
+                .iter()
+                .filter_map(|&town| snapshot.towns()[town].bounds())
+                .flat_map(|bounds| snapshot.towns_near(bounds, NEIGHBORING_METRES))
+                .collect(),
             _ => Vec::new(),
         };
         towns.retain(|town| !named.contains(town));
@@ -160,7 +183,8 @@ impl<'a> Search<'a, '_> {
         let mut setting = Setting { hits: SmallVec::new(), least_cost: 0, is_neighbor: false };
         for (role, words) in &reading.unsettled {
             let all = self.hits(*role, words);
-            let here: SmallVec<[PlaceHit<'a>; 2]> = all.iter().filter(|hit| hit.place.towns.contains(&town)).cloned().collect();
+            let here: SmallVec<[PlaceHit<'a>; 2]> =
+                all.iter().filter(|hit| hit.place.towns.contains(&town)).cloned().collect();
             let otherwise = if *role == Role::Place { Fault::Noise.cost() } else { 0 };
             setting.least_cost += here.iter().map(|hit| hit.faults.cost()).min().unwrap_or(otherwise);
             setting.is_neighbor |= is_elsewhere && !all.is_empty();

@@ -24,10 +24,26 @@ const SAME_SPOT_METRES: f64 = 1.0;
 type Entries<'a> = SmallVec<[Entry<'a>; 4]>;
 
 impl<'a> Search<'a, '_> {
-    pub(super) fn try_name(&mut self, reading: &Rc<Reading>, setting: &Rc<Setting<'a>>, found: &NameMatch<'a>, is_elsewhere: bool) {
-        let attempt = |street| Rc::new(Attempt { reading: reading.clone(), setting: setting.clone(), name: found.alignment.clone(), street });
+    pub(super) fn try_name(
+        &mut self,
+        reading: &Rc<Reading>,
+        setting: &Rc<Setting<'a>>,
+        found: &NameMatch<'a>,
+        is_elsewhere: bool,
+    ) {
+        let attempt = |street| {
+            Rc::new(Attempt {
+                reading: reading.clone(),
+                setting: setting.clone(),
+                name: found.alignment.clone(),
+                street,
+            })
+        };
         let street = match found.owner {
-            Owner::Landmark(town, landmark) => return drop(self.try_points(&attempt(None), town.points_of(landmark))),
+            Owner::Landmark(town, landmark) => {
+                self.try_points(&attempt(None), town.points_of(landmark));
+                return;
+            }
             Owner::Street(street) => street,
         };
         let (attempt, as_of) = (attempt(Some(street)), self.validator.as_of);
@@ -67,7 +83,9 @@ impl<'a> Search<'a, '_> {
                 }
             }
             // With no number to go by, only a street that has hardly any is worth listing.
-            (None, None) if may_stray && street.points().nth(3).is_none() => self.try_in_turn(&attempt, street.points().collect()),
+            (None, None) if may_stray && street.points().nth(3).is_none() => {
+                self.try_in_turn(&attempt, street.points().collect())
+            }
             (None, None) => {}
         }
     }
@@ -83,13 +101,21 @@ impl<'a> Search<'a, '_> {
         }
         // A building's name need not be typed, unless it is what tells neighbours apart.
         let of_record = ElementSet::NUMBER | ElementSet::SUBADDRESS;
-        let fits = |candidate: &Candidate<'_>| !candidate.faults.iter().any(|(element, fault)| of_record.contains(element) && fault.weight() == Weight::Doubt);
+        let fits = |candidate: &Candidate<'_>| {
+            !candidate
+                .faults
+                .iter()
+                .any(|(element, fault)| of_record.contains(element) && fault.weight() == Weight::Doubt)
+        };
         let least = candidates.iter().filter(|candidate| fits(candidate)).map(|candidate| candidate.cost).min();
         let is_best = |candidate: &Candidate<'_>| fits(candidate) && Some(candidate.cost) == least;
         let best = candidates.iter().filter(|candidate| is_best(candidate)).count();
         let mut fitting = 0;
         for mut candidate in candidates {
-            let unsaid = (best > 1).then(|| (candidate.entry.detail().present() & rules::LANDMARKS.with(Subsite).with(Mp)) - candidate.as_typed().present());
+            let unsaid = (best > 1).then(|| {
+                (candidate.entry.detail().present() & rules::LANDMARKS.with(Subsite).with(Mp))
+                    - candidate.as_typed().present()
+            });
             match unsaid.and_then(ElementSet::first) {
                 Some(element) if is_best(&candidate) => candidate.add(element, Fault::OneOfSeveral),
                 _ => fitting += usize::from(is_best(&candidate)),
@@ -129,9 +155,16 @@ impl<'a> Search<'a, '_> {
         take(&mut street.points_below(number));
         take(&mut street.points_from(number));
         if nearest.is_empty() {
-            nearest.extend(street.sides().filter(|side| side.in_force(as_of)).filter_map(|side| side.numbered(side.range()?.closest(number)?)));
+            nearest.extend(
+                street
+                    .sides()
+                    .filter(|side| side.in_force(as_of))
+                    .filter_map(|side| side.numbered(side.range()?.closest(number)?)),
+            );
         }
-        nearest.sort_by_key(|entry| entry.number().map(|near| near.abs_diff(number)).map(|gap| u64::from(gap) + 2 * u64::from(gap % 2)));
+        nearest.sort_by_key(|entry| {
+            entry.number().map(|near| near.abs_diff(number)).map(|gap| u64::from(gap) + 2 * u64::from(gap % 2))
+        });
         nearest.truncate(2 * NUMBERS_EACH_WAY);
         nearest
     }
@@ -164,10 +197,16 @@ impl<'a> Search<'a, '_> {
             return snapshot.find(nguid).collect();
         }
         let position = entry.position();
-        let around = |metres: f64| Rect::new::<Coord>(position.moved(-metres, -metres).into(), position.moved(metres, metres).into());
+        let around = |metres: f64| {
+            Rect::new::<Coord>(position.moved(-metres, -metres).into(), position.moved(metres, metres).into())
+        };
         match entry.road().zip(entry.number()) {
             None => snapshot.points_in(around(SAME_SPOT_METRES)).collect(),
-            Some((road, number)) => snapshot.sides_touching(around(50.0)).filter(|side| side.road() == Some(road)).filter_map(|side| side.numbered(number)).collect(),
+            Some((road, number)) => snapshot
+                .sides_touching(around(50.0))
+                .filter(|side| side.road() == Some(road))
+                .filter_map(|side| side.numbered(number))
+                .collect(),
         }
     }
 }

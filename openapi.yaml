@@ -1,0 +1,611 @@
+openapi: 3.1.0
+info:
+  title: lvf
+  version: 0.1.0
+  summary: A Location Validation Function for Next Generation 9-1-1.
+  description: |
+    Checks civic addresses against a 9-1-1 authority's GIS data, and suggests corrections.
+
+    A key is sent as `Authorization: Bearer KEY` or `X-API-Key: KEY`. Validation needs one only if
+    the operator says so. Searching and listing need one off loopback. Writing always does.
+
+    Replies may gain fields, and lists of codes may gain values.
+  license: {name: Apache-2.0, identifier: Apache-2.0}
+tags:
+  - {name: Validation, description: Verdicts and corrections. Scope `validate`.}
+  - {name: Search, description: Finding addresses. Scope `read`.}
+  - {name: Data, description: 'Datasets and records. Scope `read`, or `write` to change them.'}
+  - {name: Service, description: Always open.}
+security: [{}, {bearer: []}, {header: []}]
+
+paths:
+  /v1/validate:
+    post:
+      operationId: validate
+      tags: [Validation]
+      summary: Validate an address
+      description: |
+        Valid or not, the reply is 200. With `Accept: application/pidf+xml` a match comes back as
+        PIDF-LO; an address that is not valid still gets JSON, which can carry the suggestions.
+      parameters:
+        - {name: asOf, in: query, schema: {$ref: '#/components/schemas/Moment'}}
+        - {name: maxSuggestions, in: query, schema: {$ref: '#/components/schemas/MaxSuggestions'}}
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: '#/components/schemas/ValidationRequest'}
+            example: {address: {country: US, A1: NH, A2: Tamarack County, A3: Fernhollow, HNO: '12', RD: Mapel, STS: St}}
+          application/pidf+xml:
+            schema: {type: string, description: 'A presence document or a bare civicAddress, in UTF-8 or UTF-16.'}
+          application/xml:
+            schema: {type: string}
+      responses:
+        '200':
+          description: The verdict.
+          content:
+            application/json: {schema: {$ref: '#/components/schemas/Answer'}}
+            application/pidf+xml: {schema: {type: string}}
+        4XX: {$ref: '#/components/responses/Refused'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+
+  /v1/parse:
+    post:
+      operationId: parse
+      tags: [Validation]
+      summary: Split a line into elements
+      description: Values stay as typed. The data settles an ambiguous name where it can.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: '#/components/schemas/TextRequest'}
+            example: {text: '194-03½ 50th Ave, New York NY 11365'}
+      responses:
+        '200':
+          description: The elements. There are none if no address can be made of the line.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [address, fromData, warnings]
+                properties:
+                  address: {$ref: '#/components/schemas/Address'}
+                  fromData: {type: boolean, description: False when the words were split by their shape alone.}
+                  warnings: {type: array, items: {$ref: '#/components/schemas/Warning'}}
+        4XX: {$ref: '#/components/responses/Refused'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+
+  /v1/autocomplete:
+    get:
+      operationId: autocomplete
+      tags: [Search]
+      summary: Complete an address as it is typed
+      description: Forgives one slip. With a position, nearer addresses come first among equals.
+      parameters:
+        - {name: q, in: query, required: true, schema: {type: string, maxLength: 500}, example: 12 map}
+        - {name: latitude, in: query, schema: {$ref: '#/components/schemas/Latitude'}}
+        - {name: longitude, in: query, schema: {$ref: '#/components/schemas/Longitude'}}
+        - {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 50, default: 10}}
+      responses:
+        '200':
+          description: Addresses or, when no number was typed, streets and landmarks.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [results, dataVersion]
+                properties:
+                  results: {type: array, items: {$ref: '#/components/schemas/Completion'}}
+                  dataVersion: {$ref: '#/components/schemas/DataVersion'}
+        4XX: {$ref: '#/components/responses/Refused'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+
+  /v1/nearest:
+    get:
+      operationId: nearest
+      tags: [Search]
+      summary: Find the addresses closest to a position
+      parameters:
+        - {name: latitude, in: query, required: true, schema: {$ref: '#/components/schemas/Latitude'}, example: 44.994}
+        - {name: longitude, in: query, required: true, schema: {$ref: '#/components/schemas/Longitude'}, example: -71.4}
+        - {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 100, default: 5}}
+        - {name: radius, in: query, description: In metres., schema: {type: number, minimum: 1, maximum: 50000, default: 5000}}
+      responses:
+        '200':
+          description: Nearest first. A street with ranges but no points offers an interpolated number.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [results, dataVersion]
+                properties:
+                  results:
+                    type: array
+                    items:
+                      allOf: [{$ref: '#/components/schemas/Match'}]
+                      required: [distanceMeters]
+                      properties: {distanceMeters: {type: number}}
+                  dataVersion: {$ref: '#/components/schemas/DataVersion'}
+        4XX: {$ref: '#/components/responses/Refused'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+
+  /v1/datasets:
+    get:
+      operationId: listDatasets
+      tags: [Data]
+      summary: List the datasets being served
+      responses:
+        '200':
+          description: In order of name.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [datasets, dataVersion]
+                properties:
+                  datasets: {type: array, items: {$ref: '#/components/schemas/Dataset'}}
+                  dataVersion: {$ref: '#/components/schemas/DataVersion'}
+        4XX: {$ref: '#/components/responses/Refused'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+
+  /v1/datasets/{name}/versions:
+    parameters: [{$ref: '#/components/parameters/Dataset'}]
+    get:
+      operationId: listVersions
+      tags: [Data]
+      summary: List a dataset's imports, edits and rollbacks
+      parameters:
+        - {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 1000, default: 100}}
+      responses:
+        '200':
+          description: Newest first.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [versions]
+                properties:
+                  versions: {type: array, items: {$ref: '#/components/schemas/Version'}}
+        4XX: {$ref: '#/components/responses/Refused'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+
+  /v1/datasets/{name}/findings:
+    parameters: [{$ref: '#/components/parameters/Dataset'}]
+    get:
+      operationId: listFindings
+      tags: [Data]
+      summary: Check a dataset's quality
+      description: A heavy job, which reads the whole dataset. Private fields are not checked.
+      parameters:
+        - {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 100000, default: 1000}}
+      responses:
+        '200':
+          description: Critical findings first. The counts include those past the limit.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [critical, warnings, findings, skipped]
+                properties:
+                  critical: {type: integer}
+                  warnings: {type: integer}
+                  findings: {type: array, items: {$ref: '#/components/schemas/Finding'}}
+                  skipped: {type: array, items: {type: string}, description: 'The checks that could not be made, and why.'}
+        4XX: {$ref: '#/components/responses/Refused'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+
+  /v1/datasets/{name}/records:
+    parameters: [{$ref: '#/components/parameters/Dataset'}]
+    get:
+      operationId: listRecords
+      tags: [Data]
+      summary: List a dataset's records
+      parameters:
+        - {name: layer, in: query, schema: {$ref: '#/components/schemas/Layer'}}
+        - {name: after, in: query, description: The `next` of the page before., schema: {type: string}}
+        - {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 1000, default: 100}}
+      responses:
+        '200':
+          description: In order of NGUID.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [records, next]
+                properties:
+                  records: {type: array, items: {$ref: '#/components/schemas/Record'}}
+                  next: {type: [string, 'null']}
+        4XX: {$ref: '#/components/responses/Refused'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+    post:
+      operationId: createRecord
+      tags: [Data]
+      summary: Add an address point or road segment
+      description: It belongs to the key's agency, and gets an NGUID unless it has one.
+      security: &writers [{bearer: []}, {header: []}]
+      requestBody: {$ref: '#/components/requestBodies/Record'}
+      responses:
+        '201': {$ref: '#/components/responses/Record'}
+        4XX: {$ref: '#/components/responses/Refused'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+
+  /v1/records/{nguid}:
+    parameters: [{$ref: '#/components/parameters/Nguid'}]
+    get:
+      operationId: getRecord
+      tags: [Data]
+      summary: Read a record
+      description: |
+        Private fields need a key. While the database is down the record comes from memory, with no
+        attributes and no ETag.
+      responses:
+        '200': {$ref: '#/components/responses/Record'}
+        4XX: {$ref: '#/components/responses/Refused'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+    put:
+      operationId: changeRecord
+      tags: [Data]
+      summary: Replace a record
+      description: Send the whole record, as read with a key. What is left out is removed.
+      security: *writers
+      parameters: [{$ref: '#/components/parameters/IfMatch'}]
+      requestBody: {$ref: '#/components/requestBodies/Record'}
+      responses:
+        '200': {$ref: '#/components/responses/Record'}
+        4XX: {$ref: '#/components/responses/Refused'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+    delete:
+      operationId: retireRecord
+      tags: [Data]
+      summary: Retire a record
+      description: It stops being valid, and stays on record as a former address.
+      security: *writers
+      parameters: [{$ref: '#/components/parameters/IfMatch'}]
+      responses:
+        '200': {$ref: '#/components/responses/Record'}
+        4XX: {$ref: '#/components/responses/Refused'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+
+  /v1/records/{nguid}/history:
+    parameters: [{$ref: '#/components/parameters/Nguid'}]
+    get:
+      operationId: getHistory
+      tags: [Data]
+      summary: Read every state that a record has had
+      responses:
+        '200':
+          description: Newest first.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [history]
+                properties:
+                  history:
+                    type: array
+                    items:
+                      type: object
+                      required: [kind, source, made, supersededIn, record]
+                      properties:
+                        kind: {$ref: '#/components/schemas/VersionKind'}
+                        source: {type: [string, 'null'], description: The files or the key's name. Private.}
+                        made: {type: string, format: date-time}
+                        supersededIn: {type: [integer, 'null'], description: The version that replaced or removed this state.}
+                        record: {$ref: '#/components/schemas/Record'}
+        4XX: {$ref: '#/components/responses/Refused'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+
+  /health/live:
+    get:
+      operationId: live
+      tags: [Service]
+      summary: Whether the process is running
+      security: []
+      responses:
+        '200':
+          description: It is.
+          content:
+            application/json: {schema: {type: object, required: [status], properties: {status: {const: live}}}}
+
+  /health/ready:
+    get:
+      operationId: ready
+      tags: [Service]
+      summary: Whether addresses can be validated
+      security: []
+      responses:
+        '200':
+          description: '`ready`, or `degraded` when the data cannot be confirmed as current.'
+          content: {application/json: {schema: {$ref: '#/components/schemas/Readiness'}}}
+        '503':
+          description: '`loading`, `empty` or `stopping`.'
+          content: {application/json: {schema: {$ref: '#/components/schemas/Readiness'}}}
+
+  /metrics:
+    get:
+      operationId: metrics
+      tags: [Service]
+      summary: Prometheus metrics
+      security: []
+      responses:
+        '200': {description: The metrics., content: {application/openmetrics-text: {schema: {type: string}}}}
+
+  /openapi.yaml:
+    get:
+      operationId: openapi
+      tags: [Service]
+      summary: This document
+      security: []
+      responses:
+        '200': {description: This document., content: {application/yaml: {}}}
+
+components:
+  securitySchemes:
+    bearer: {type: http, scheme: bearer}
+    header: {type: apiKey, in: header, name: X-API-Key}
+
+  parameters:
+    Dataset: {name: name, in: path, required: true, schema: {type: string}, example: demo}
+    Nguid: {name: nguid, in: path, required: true, schema: {type: string}, example: 'urn:emergency:uid:gis:SSAP:2:demo.example'}
+    IfMatch:
+      {name: If-Match, in: header, required: true, description: 'The ETag last read. A stale one gets 412, and none 428.', schema: {type: string}, example: '*'}
+
+  requestBodies:
+    Record:
+      required: true
+      content:
+        application/json:
+          schema: {$ref: '#/components/schemas/RecordBody'}
+          example:
+            address: {country: US, A1: NH, A2: Tamarack County, A3: Fernhollow, HNO: '62', RD: Maple, STS: Street}
+            location: {latitude: 44.9939, longitude: -71.3937}
+
+  responses:
+    Record:
+      description: The record.
+      headers:
+        ETag: {description: Send it in If-Match to change the record., schema: {type: string}}
+      content: {application/json: {schema: {$ref: '#/components/schemas/Record'}}}
+    Refused:
+      description: |
+        400 unreadable, 401 no good key, 403 not allowed, 404 not found, 408 too slow, 409 NGUID taken,
+        412 or 428 stale or missing ETag, 413 too large, 415 wrong media type, 422 no civic address
+        or a record that breaks a rule, 429 too fast.
+      content: {application/problem+json: {schema: {$ref: '#/components/schemas/Problem'}}}
+    Unavailable:
+      description: No data is loaded, the server is at capacity, or the route needs the database and it is down.
+      content: {application/problem+json: {schema: {$ref: '#/components/schemas/Problem'}}}
+
+  schemas:
+    ValidationRequest:
+      description: An address as elements, as a line of text, or bare with the options beside its elements.
+      anyOf:
+        - allOf: [{$ref: '#/components/schemas/Options'}]
+          required: [address]
+          properties: {address: {$ref: '#/components/schemas/SubmittedAddress'}}
+        - {$ref: '#/components/schemas/TextRequest'}
+        - allOf: [{$ref: '#/components/schemas/Options'}]
+          minProperties: 1
+    TextRequest:
+      allOf: [{$ref: '#/components/schemas/Options'}]
+      required: [text]
+      properties: {text: {type: string, maxLength: 500}}
+    Options:
+      type: object
+      properties:
+        asOf: {$ref: '#/components/schemas/Moment'}
+        maxSuggestions: {$ref: '#/components/schemas/MaxSuggestions'}
+        location: {$ref: '#/components/schemas/Position', description: A warning is given if this is far from the match.}
+    Moment:
+      description: Validate as of this date or time. Without an offset it is UTC.
+      type: string
+      anyOf: [{format: date-time}, {format: date}]
+    MaxSuggestions: {type: integer, minimum: 0, maximum: 50, default: 5}
+    SubmittedAddress:
+      description: |
+        Keys are element names in any letter case, or plain names such as `streetName`, `houseNumber`,
+        `city` and `zip`. `""` asserts a blank; a missing key or `null` says nothing.
+      type: object
+      additionalProperties: {type: [string, number, 'null'], maxLength: 500}
+    Address:
+      description: Civic elements by their PIDF-LO names. `""` marks a blank that tells the record from a neighbour.
+      type: object
+      propertyNames: {$ref: '#/components/schemas/Element'}
+      additionalProperties: {type: string}
+    Element:
+      enum: [country, A1, A2, A3, A4, A5, ADDCODE, RD, PRM, PRD, STP, STPS, STS, POD, POM, DT, HNO, HNP, HNS, MP,
+             SITE, SUBSITE, BLD, WING, FLR, UNIT, UNIT_PRETYPE, UNIT_VALUE, ROOM, SECTION, ROW, SEAT, PN, PCN, PC, PCE,
+             HNC, LOC, PLC, NAM, LMK, LMKP, A6, POBOX, RDSEC, RDBR, RDSUBBR]
+    Latitude: {type: number, minimum: -90, maximum: 90}
+    Longitude: {type: number, minimum: -180, maximum: 180}
+    Position:
+      type: object
+      required: [latitude, longitude]
+      properties: {latitude: {$ref: '#/components/schemas/Latitude'}, longitude: {$ref: '#/components/schemas/Longitude'}}
+    Layer: {enum: [addressPoint, roadCenterline, serviceBoundary]}
+    DataVersion: {type: integer, description: 'Goes up with every import, edit and rollback. Also in the X-Data-Version header.'}
+
+    Answer:
+      type: object
+      required: [valid, reason, message, elements, match, suggestions, warnings, psap, revalidateAfter, dataVersion]
+      properties:
+        valid: {type: boolean}
+        reason: {enum: [null, noMatch, ambiguous, missingElement, malformedElement, outsideCoverage]}
+        message: {type: string}
+        elements:
+          type: object
+          required: [valid, invalid, unchecked]
+          properties:
+            valid: {type: array, items: {$ref: '#/components/schemas/Element'}}
+            invalid: {type: array, maxItems: 1, items: {$ref: '#/components/schemas/Element'}}
+            unchecked: {type: array, items: {$ref: '#/components/schemas/Element'}}
+        match: {oneOf: [{$ref: '#/components/schemas/Match'}, {type: 'null'}]}
+        suggestions: {type: array, items: {$ref: '#/components/schemas/Suggestion'}}
+        warnings: {type: array, items: {$ref: '#/components/schemas/Warning'}}
+        psap:
+          description: The PSAP that serves the match.
+          type: [object, 'null']
+          required: [nguid, displayName, uri, serviceNumber]
+          properties:
+            nguid: {type: string}
+            displayName: {type: [string, 'null']}
+            uri: {type: string}
+            serviceNumber: {type: [string, 'null']}
+        revalidateAfter: {type: [string, 'null'], format: date-time, description: The next known change to the match or its PSAP's boundary.}
+        dataVersion: {$ref: '#/components/schemas/DataVersion'}
+    Match:
+      description: Its address, sent back unchanged, is valid with the same NGUID.
+      type: object
+      required: [nguid, layer, address, fullAddress, location]
+      properties:
+        nguid: {type: string}
+        layer: {$ref: '#/components/schemas/Layer'}
+        address: {$ref: '#/components/schemas/Address'}
+        fullAddress: {type: string}
+        location: {$ref: '#/components/schemas/Position', description: 'On a road it is interpolated, on the correct side.'}
+    Suggestion:
+      allOf: [{$ref: '#/components/schemas/Match'}]
+      required: [score, confident, corrections]
+      properties:
+        score: {type: integer, minimum: 0, maximum: 100, description: It orders suggestions. It is not a probability.}
+        confident: {type: boolean, description: Safe to accept unseen. Only the first suggestion can be.}
+        corrections: {type: array, items: {$ref: '#/components/schemas/Correction'}}
+    Correction:
+      type: object
+      required: [element, submitted, suggested, reason]
+      properties:
+        element: {$ref: '#/components/schemas/Element'}
+        submitted: {type: [string, 'null']}
+        suggested: {type: [string, 'null']}
+        reason: {type: string, examples: [spelling, abbreviation, missingType, formerAddress]}
+        since: {type: string, format: date-time, description: When a former address went out of force.}
+        from: {type: string, format: date-time, description: When a future address comes into force.}
+    Warning:
+      type: object
+      required: [code, message]
+      properties:
+        code:
+          enum: [unknownKey, unreadableCoordinate, outsideRegistry, retiredElement, subaddressUnchecked, farFromMatch,
+                 identicalRecords, formerAddress, futureAddress, searchIncomplete]
+        element: {$ref: '#/components/schemas/Element'}
+        message: {type: string}
+    Completion:
+      type: object
+      required: [nguid, layer, address, fullAddress, location]
+      properties:
+        nguid: {type: [string, 'null'], description: Null for a street that still needs its number.}
+        layer: {enum: [addressPoint, roadCenterline, null]}
+        address: {$ref: '#/components/schemas/Address'}
+        fullAddress: {type: string}
+        location: {$ref: '#/components/schemas/Position'}
+
+    RecordBody:
+      description: An address point has `address` and `location`. A road segment has `street`, `left`, `right` and `line`.
+      type: object
+      properties:
+        nguid: {type: string}
+        agency: {type: [string, 'null'], description: NENA's DiscrpAgID.}
+        status: {enum: [active, proposed, retired, unofficial]}
+        effective: {type: [string, 'null'], format: date-time}
+        expires: {type: [string, 'null'], format: date-time}
+        address: {$ref: '#/components/schemas/Address'}
+        location: {$ref: '#/components/schemas/Position'}
+        elevation: {type: [number, 'null']}
+        replacedBy: {type: [string, 'null'], description: The NGUID to use instead of a former or unofficial address.}
+        street: {$ref: '#/components/schemas/Address'}
+        left: {$ref: '#/components/schemas/RoadSide'}
+        right: {$ref: '#/components/schemas/RoadSide'}
+        line: {$ref: '#/components/schemas/Paths', description: The coordinates of a GeoJSON MultiLineString.}
+        aliases: {$ref: '#/components/schemas/Aliases'}
+        attributes: {type: object, additionalProperties: {type: string}, description: 'Every other source value, by its NENA field name or its own.'}
+    Record:
+      allOf: [{$ref: '#/components/schemas/RecordBody'}]
+      required: [nguid, layer, dataset, version, edited, agency, status, effective, expires, attributes]
+      properties:
+        layer: {$ref: '#/components/schemas/Layer'}
+        dataset: {type: [string, 'null']}
+        version: {type: [integer, 'null'], description: The version of the dataset that wrote this state.}
+        edited: {type: [boolean, 'null'], description: 'Written through the API, so that imports leave it alone.'}
+        fullAddress: {type: string}
+        serviceUrn: {type: string}
+        serviceUri: {type: string}
+        serviceNumber: {type: string}
+        displayName: {type: string}
+        updated: {type: string, format: date-time}
+        area: {type: array, items: {$ref: '#/components/schemas/Paths'}, description: The coordinates of a GeoJSON MultiPolygon.}
+    RoadSide:
+      type: object
+      required: [from, to, parity]
+      properties:
+        place: {$ref: '#/components/schemas/Address'}
+        from: {type: integer, minimum: 0}
+        to: {type: integer, minimum: 0}
+        parity: {enum: [O, E, B, Z]}
+        validates: {type: boolean, default: true}
+        aliases: {$ref: '#/components/schemas/Aliases'}
+    Paths:
+      type: array
+      items: {type: array, items: {type: array, items: {type: number}, minItems: 2, maxItems: 2}}
+    Aliases:
+      type: array
+      items:
+        type: object
+        required: [kind, name]
+        properties: {kind: {enum: [alias, legacy, msag]}, name: {$ref: '#/components/schemas/Address'}}
+
+    Counts:
+      type: object
+      required: [addressPoints, roadSegments, serviceBoundaries]
+      properties: {addressPoints: {type: integer}, roadSegments: {type: integer}, serviceBoundaries: {type: integer}}
+    Dataset:
+      allOf: [{$ref: '#/components/schemas/Counts'}]
+      required: [name, version, updated]
+      properties: {name: {type: string}, version: {type: integer}, updated: {type: string, format: date-time}}
+    VersionKind: {enum: [import, edit, rollback]}
+    Version:
+      type: object
+      required: [version, kind, source, made, restores, added, changed, removed]
+      properties:
+        version: {type: integer}
+        kind: {$ref: '#/components/schemas/VersionKind'}
+        source: {type: string, description: 'The files imported, or the name of the key that made an edit. A name is blank without a key.'}
+        made: {type: string, format: date-time}
+        restores: {type: [integer, 'null'], description: The version that a rollback went back to.}
+        added: {type: integer}
+        changed: {type: integer}
+        removed: {type: integer}
+    Finding:
+      type: object
+      required: [kind, severity, nguid, location, message, advice]
+      properties:
+        kind: {type: string}
+        severity: {enum: [critical, warning]}
+        nguid: {type: string}
+        location: {oneOf: [{$ref: '#/components/schemas/Position'}, {type: 'null'}]}
+        message: {type: string}
+        advice: {type: string}
+        related: {type: array, items: {type: string}}
+    Readiness:
+      type: object
+      required: [status, detail, dataVersion, dataAgeSeconds, counts, datasets]
+      properties:
+        status: {enum: [ready, degraded, loading, empty, stopping]}
+        detail: {type: [string, 'null']}
+        dataVersion: {$ref: '#/components/schemas/DataVersion'}
+        dataAgeSeconds: {type: [integer, 'null'], description: Since the data was last known to match the database.}
+        counts: {$ref: '#/components/schemas/Counts'}
+        datasets: {type: array, items: {$ref: '#/components/schemas/Dataset'}}
+    Problem:
+      description: RFC 9457 problem details.
+      type: object
+      required: [type, title, status, detail]
+      properties:
+        type: {type: string}
+        title: {type: string}
+        status: {type: integer}
+        detail: {type: string}
+        errors:
+          description: Why a record was not saved.
+          type: array
+          items: {type: object, required: [field, message], properties: {field: {type: string}, message: {type: string}}}

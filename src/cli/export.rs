@@ -1,0 +1,32 @@
+//! `lvf export`.
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use anyhow::{Result, anyhow};
+
+use super::terminal::say;
+use super::with_store;
+use crate::gis;
+use crate::server::Settings;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    dataset: String,
+    /// Its extension chooses the container: .gpkg, .geojson, .csv or .xml
+    file: PathBuf,
+    /// A built-in schema [default: NENA's version 3]
+    #[arg(long, value_name = "NAME")]
+    schema: Option<String>,
+}
+
+pub async fn run(Arguments { dataset, file, schema }: Arguments, settings: &Settings) -> Result<ExitCode> {
+    // Read whole before any is written, so that a lost connection cannot leave half an export.
+    let mut records = Vec::new();
+    with_store(settings, async |store| Ok(store.for_each_record(&dataset, |record| records.push(record)).await?))
+        .await?;
+    let writing = std::thread::spawn(move || gis::export(&mut records.into_iter(), &file, schema.as_deref()));
+    let summary = writing.join().map_err(|_| anyhow!("the export failed"))??;
+    say(summary.to_string().trim_end())?;
+    Ok(ExitCode::SUCCESS)
+}

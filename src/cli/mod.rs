@@ -1,0 +1,117 @@
+//! The subcommands. Results go to standard output; progress, logs and errors to standard error.
+//!
+//! The exit status is 0 for success, 1 for a negative answer (an invalid address, critical
+//! findings, a server that is not ready) and 2 for an error.
+
+mod check;
+mod datasets;
+mod export;
+mod health;
+mod import;
+mod keys;
+mod serve;
+mod source;
+mod terminal;
+mod validate;
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use anyhow::Result;
+use clap::{Parser, Subcommand};
+
+use crate::config;
+use crate::server::Settings;
+use crate::store::Store;
+
+/// Checks civic addresses against a 9-1-1 authority's GIS data.
+#[derive(Parser)]
+#[command(version)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    /// postgres://… or sqlite://… [default: sqlite://lvf.db; env: LVF_DATABASE, DATABASE_URL]
+    #[arg(long, global = true, value_name = "URL", display_order = 100)]
+    database: Option<String>,
+    /// A TOML file of settings
+    #[arg(long, global = true, value_name = "FILE", env = "LVF_CONFIG", display_order = 100)]
+    config: Option<PathBuf>,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Serve the API, LoST and the console
+    Serve(serve::Arguments),
+    /// Load GIS files as the next version of a dataset
+    Import(import::Arguments),
+    /// Validate an address or a list, with no server
+    Validate(validate::Arguments),
+    /// List what is wrong with GIS files or a dataset
+    Check(check::Arguments),
+    /// Write a dataset to a GeoPackage, GeoJSON, CSV or XML file
+    Export(export::Arguments),
+    /// List the datasets, or the versions of one
+    Datasets(datasets::ListArguments),
+    /// Undo a dataset's latest import
+    Rollback(datasets::RollbackArguments),
+    /// Make, list and revoke API keys
+    #[command(subcommand)]
+    Keys(keys::Command),
+    /// Ask a running server whether it is ready
+    Health(health::Arguments),
+}
+
+pub fn main() -> ExitCode {
+    match run(Cli::parse()) {
+        Ok(status) => status,
+        // The reader of a pipe has seen enough.
+        Err(error)
+            if error
+                .downcast_ref::<std::io::Error>()
+                .is_some_and(|error| error.kind() == std::io::ErrorKind::BrokenPipe) =>
+        {
+            ExitCode::SUCCESS
+        }
+        Err(error) => {
+            terminal::note(format_args!("error: {error:#}"));
+            ExitCode::from(2)
+        }
+    }
+}
+
+fn run(cli: Cli) -> Result<ExitCode> {
+    let variables =
+        std::env::vars_os().filter_map(|(name, value)| Some((name.into_string().ok()?, value.into_string().ok()?)));
+    let mut settings = config::load(cli.config.as_deref(), variables)?;
+    let has_database_flag = cli.database.is_some();
+    settings.database = cli.database.unwrap_or(settings.database);
+    crate::server::crypto_provider().install_default().ok();
+    let runtime = tokio::runtime::Runtime::new()?;
+    let status = runtime.block_on(async {
+        match cli.command {
+            Command::Serve(arguments) => serve::run(arguments, settings, has_database_flag).await,
+            Command::Import(arguments) => import::run(arguments, &settings).await,
+            Command::Validate(arguments) => validate::run(arguments, &settings).await,
+            Command::Check(arguments) => check::run(arguments, &settings).await,
+            Command::Export(arguments) => export::run(arguments, &settings).await,
+            Command::Datasets(arguments) => datasets::list(arguments, &settings).await,
+            Command::Rollback(arguments) => datasets::roll_back(arguments, &settings).await,
+            Command::Keys(command) => keys::run(command, &settings).await,
+            Command::Health(arguments) => health::run(arguments, &settings).await,
+        }
+    });
+    runtime.shutdown_background();
+    status
+}
+
+/// Opens the database for `work`, and closes it afterwards whatever the result.
+async fn with_store<T>(settings: &Settings, work: impl AsyncFnOnce(&Store) -> Result<T>) -> Result<T> {
+    let store = Store::open(&settings.database).await?;
+    let result = work(&store).await;
+    store.close().await;
+    result
+}
+
+fn status(is_positive: bool) -> ExitCode {
+    if is_positive { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+}

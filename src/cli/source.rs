@@ -1,0 +1,67 @@
+//! How to read GIS files, which `import` and `check` share.
+
+use std::ops::ControlFlow;
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+use indicatif::{ProgressBar, ProgressStyle};
+
+use crate::gis::{self, Event, ReadOptions, ReadSummary, Rejection};
+use crate::record::Record;
+
+#[derive(clap::Args)]
+pub struct SourceArguments {
+    /// A built-in schema, when it should not be recognised from the columns
+    #[arg(long, value_name = "NAME", conflicts_with = "mapping")]
+    schema: Option<String>,
+    /// A TOML file that says what the columns mean
+    #[arg(long, value_name = "FILE")]
+    mapping: Option<PathBuf>,
+    /// The coordinate reference system, such as EPSG:26911, when the file does not state it
+    #[arg(long)]
+    crs: Option<String>,
+    /// A value for records that lack one, such as A1=MA
+    #[arg(long, value_name = "ELEMENT=VALUE", value_parser = assignment)]
+    set: Vec<(String, String)>,
+}
+
+fn assignment(text: &str) -> Result<(String, String), &'static str> {
+    text.split_once('=').map(|(name, value)| (name.to_owned(), value.to_owned())).ok_or("write it as ELEMENT=VALUE")
+}
+
+/// A dataset's name unless one is given: the file's, up to its first full stop.
+pub fn dataset_name(file: &Path) -> String {
+    let name = file.file_prefix().unwrap_or_default().to_string_lossy();
+    name.chars().take(100).map(|c| if c.is_alphanumeric() || matches!(c, ' ' | '_') { c } else { '-' }).collect()
+}
+
+impl SourceArguments {
+    /// Reads on a thread of its own, under a progress bar. `visit` can stop it early.
+    pub fn read(
+        self,
+        files: Vec<PathBuf>,
+        dataset: String,
+        mut visit: impl FnMut(Result<Record, Rejection>, &ProgressBar) -> ControlFlow<()> + Send + 'static,
+    ) -> impl Future<Output = Result<ReadSummary>> {
+        let options = ReadOptions { schema: self.schema, mapping: self.mapping, crs: self.crs, set: self.set, dataset };
+        let (sender, summary) = tokio::sync::oneshot::channel();
+        std::thread::spawn(move || {
+            let style = ProgressStyle::with_template("Reading {wide_bar} {percent}%  {elapsed}")
+                .unwrap_or_else(|_| ProgressStyle::default_bar());
+            let bar = ProgressBar::new(1).with_style(style);
+            let summary = gis::read(&files, &options, &mut |event| match event {
+                Event::Record(record) => visit(Ok(record), &bar),
+                Event::Rejected(rejection) => visit(Err(rejection), &bar),
+                Event::Progress { done, total } => {
+                    bar.set_length(total);
+                    bar.set_position(done);
+                    ControlFlow::Continue(())
+                }
+            });
+            bar.finish_and_clear();
+            drop(visit);
+            sender.send(summary).ok();
+        });
+        async { Ok(summary.await??) }
+    }
+}

@@ -1,0 +1,51 @@
+//! Writing for people. Users' text never reaches a terminal with its control characters.
+
+use std::fmt::Display;
+use std::io::{self, Write};
+
+use crate::index::Counts;
+
+fn harmless(text: impl Display) -> String {
+    text.to_string()
+        .chars()
+        .map(|c| if c.is_control() && c != '\n' { char::REPLACEMENT_CHARACTER } else { c })
+        .collect()
+}
+
+/// A line on standard output.
+pub fn say(text: impl Display) -> io::Result<()> {
+    writeln!(io::stdout(), "{}", harmless(text))
+}
+
+/// A line on standard error, where a failure to write has nowhere to be reported.
+pub fn note(text: impl Display) {
+    writeln!(io::stderr(), "{}", harmless(text)).ok();
+}
+
+pub fn table<const COLUMNS: usize>(
+    header: [&str; COLUMNS],
+    rows: impl IntoIterator<Item = [String; COLUMNS]>,
+) -> io::Result<()> {
+    let rows: Vec<_> = [header.map(str::to_owned)].into_iter().chain(rows).collect();
+    let widths: [usize; COLUMNS] =
+        std::array::from_fn(|column| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0));
+    rows.iter().try_for_each(|row| {
+        say(row.iter().zip(widths).map(|(cell, width)| format!("{cell:width$}  ")).collect::<String>().trim_end())
+    })
+}
+
+/// Such as `1 road segment` or `2,623 road segments`.
+pub fn count(number: impl TryInto<u64>, one: &str, several: &str) -> String {
+    let number = number.try_into().unwrap_or(0);
+    format!("{} {}", indicatif::HumanCount(number), if number == 1 { one } else { several })
+}
+
+pub fn counts(counts: Counts) -> String {
+    let points = count(counts.address_points, "address point", "address points");
+    let roads = count(counts.road_segments, "road segment", "road segments");
+    format!("{points}, {roads} and {}", count(counts.service_boundaries, "service boundary", "service boundaries"))
+}
+
+pub fn time(time: crate::record::Timestamp) -> String {
+    time.format("%Y-%m-%d %H:%M UTC").to_string()
+}

@@ -1,0 +1,88 @@
+//! `lvf validate`.
+
+use std::process::ExitCode;
+
+use anyhow::{Result, ensure};
+use chrono::Utc;
+
+use super::terminal::say;
+use super::{status, with_store};
+use crate::index::Snapshot;
+use crate::record::{Timestamp, parse_timestamp};
+use crate::server::Settings;
+use crate::suggest::{self, Answer, Input, Request};
+use crate::validate::Validator;
+use crate::wire::json::{AnswerReply, Validation, read_validation};
+use crate::{demo, wire};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// An address on one line, or a JSON or PIDF-LO request
+    #[arg(required = true, value_name = "TEXT")]
+    text: Vec<String>,
+    /// Validate as of this date or time, and not now
+    #[arg(long, value_name = "DATE", value_parser = timestamp)]
+    as_of: Option<Timestamp>,
+    /// Print the reply of the REST API
+    #[arg(long)]
+    json: bool,
+    /// Use the made-up town, and not the database
+    #[arg(long)]
+    demo: bool,
+}
+
+fn timestamp(text: &str) -> Result<Timestamp, &'static str> {
+    parse_timestamp(text).ok_or("write it as 2031-07-01 or 2031-07-01T12:00:00Z")
+}
+
+pub async fn run(arguments: Arguments, settings: &Settings) -> Result<ExitCode> {
+    let Validation { request, as_of } = read(&arguments.text.join(" "))?;
+    let snapshot: Snapshot = match arguments.demo {
+        true => demo::records().into_iter().collect(),
+        false => with_store(settings, async |store| Ok(store.snapshot().await?)).await?,
+    };
+    ensure!(!snapshot.is_empty(), "the database has no data; run `lvf import FILE` first, or add --demo");
+    let validator = Validator {
+        snapshot: &snapshot,
+        policy: settings.validation,
+        as_of: arguments.as_of.or(as_of).unwrap_or_else(Utc::now),
+    };
+    let answer = suggest::answer(&validator, &request);
+    if arguments.json {
+        say(serde_json::to_string_pretty(&AnswerReply::new(&answer, snapshot.version().revision))?)?;
+    } else {
+        describe(&answer)?;
+    }
+    Ok(status(answer.matched.is_some()))
+}
+
+fn read(text: &str) -> Result<Validation, wire::Error> {
+    let request = match text.trim_start().chars().next() {
+        Some('{') => return read_validation(text),
+        Some('<') => wire::pidf::read(text)?,
+        _ => wire::check_length("The address", text).map(|()| Request::new(Input::Text(text.to_owned())))?,
+    };
+    Ok(Validation { request, as_of: None })
+}
+
+fn describe(answer: &Answer<'_>) -> std::io::Result<()> {
+    match &answer.matched {
+        Some(found) => say(format_args!("Valid: {}\n  {}", found.address.one_line(), found.entry.nguid()))?,
+        None => say(format_args!("Not valid. {}", answer.message.as_deref().unwrap_or_default()))?,
+    }
+    for suggestion in &answer.suggestions {
+        let (lead, found) = (if suggestion.confident { "Confident correction" } else { "Perhaps" }, &suggestion.found);
+        say(format_args!(
+            "{lead}: {} (score {})\n  {}",
+            found.address.one_line(),
+            suggestion.score,
+            found.entry.nguid()
+        ))?;
+        for change in &suggestion.corrections {
+            let [submitted, suggested] =
+                [&change.submitted, &change.suggested].map(|value| value.as_deref().unwrap_or("(none)"));
+            say(format_args!("  {}: {submitted} -> {suggested} ({})", change.element, change.reason))?;
+        }
+    }
+    answer.warnings.iter().try_for_each(|warning| say(format_args!("Warning: {}", warning.message)))
+}

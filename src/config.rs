@@ -1,0 +1,113 @@
+//! Gathers the settings: defaults, then the TOML file, then `LVF_*` variables. Flags come last, in `cli`.
+
+use std::path::{Path, PathBuf};
+
+use toml::{Table, Value};
+
+use crate::server::Settings;
+
+/// The settings that are not in a section, and the sections, as a variable's name gives them.
+const TOP_LEVEL: [&str; 3] = ["listen", "database", "poll_seconds"];
+const SECTIONS: [&str; 7] = ["validation_required", "validation", "access", "tls", "limits", "log", "lost"];
+
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    #[error("cannot read {path}: {cause}")]
+    Unreadable { path: PathBuf, cause: std::io::Error },
+    /// The text around the fault is left out, since it may hold a password.
+    #[error("{origin}: {cause}")]
+    Invalid { origin: String, cause: String },
+}
+
+/// `LVF_LIMITS_BODY_BYTES` sets `body_bytes` under `[limits]`. `DATABASE_URL` stands in for `LVF_DATABASE`.
+pub fn load(file: Option<&Path>, variables: impl IntoIterator<Item = (String, String)>) -> Result<Settings, Error> {
+    let mut table = Table::new();
+    if let Some(path) = file {
+        let text = std::fs::read_to_string(path).map_err(|cause| Error::Unreadable { path: path.to_owned(), cause })?;
+        let invalid = |cause: toml::de::Error| {
+            let line = cause
+                .span()
+                .and_then(|span| text.get(..span.start))
+                .map_or(1, |before| before.matches('\n').count() + 1);
+            Error::Invalid { origin: format!("{}, line {line}", path.display()), cause: cause.message().to_owned() }
+        };
+        table = text.parse().map_err(invalid)?;
+        // A section such as [tls] may be completed by variables, so only other faults are the file's.
+        toml::from_str::<Settings>(&text)
+            .map(drop)
+            .or_else(|cause| if cause.message().starts_with("missing field") { Ok(()) } else { Err(invalid(cause)) })?;
+    }
+
+    // Sorted, so that LVF_DATABASE comes after DATABASE_URL.
+    let mut variables: Vec<_> = variables.into_iter().filter(|(_, value)| !value.is_empty()).collect();
+    variables.sort();
+    for (variable, text) in &variables {
+        let name = match variable.as_str() {
+            "DATABASE_URL" | "LVF_DATABASE_URL" => "database".to_owned(),
+            "LVF_LOG" => "log_level".to_owned(),
+            other => other.strip_prefix("LVF_").unwrap_or_default().to_lowercase(),
+        };
+        let in_section =
+            SECTIONS.iter().find_map(|section| Some((*section, name.strip_prefix(section)?.strip_prefix('_')?)));
+        let Some((section, key)) = in_section.or(TOP_LEVEL.contains(&name.as_str()).then_some(("", &name))) else {
+            continue;
+        };
+        let mut target = Some(&mut table);
+        for part in section.split('_').filter(|part| !part.is_empty()) {
+            target = target.and_then(|table| table.entry(part).or_insert(Table::new().into()).as_table_mut());
+        }
+        // Numbers, booleans and lists are written as in the file. Anything else is text.
+        target.map(|table| table.insert(key.to_owned(), text.parse().unwrap_or_else(|_| Value::from(text.as_str()))));
+        match table.clone().try_into::<Settings>() {
+            Err(cause) if !cause.message().starts_with("missing field") => {
+                return Err(Error::Invalid { origin: variable.clone(), cause: cause.message().to_owned() });
+            }
+            _ => {}
+        }
+    }
+    table.try_into().map_err(|cause: toml::de::Error| Error::Invalid {
+        origin: "the settings".into(),
+        cause: cause.to_string().trim().replace('\n', " "),
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn with(file: &str, variables: &[(&str, &str)]) -> Result<Settings, Error> {
+        let path = tempfile::NamedTempFile::new().unwrap();
+        std::fs::write(&path, file).unwrap();
+        load(Some(path.path()), variables.iter().map(|&(name, value)| (name.to_owned(), value.to_owned())))
+    }
+
+    #[test]
+    fn variables_override_the_file() {
+        let variables = [
+            ("LVF_DATABASE", "sqlite://c"),
+            ("DATABASE_URL", "sqlite://b"),
+            ("LVF_LIMITS_BODY_BYTES", "9"),
+            ("LVF_VALIDATION_REQUIRED_US", "['country']"),
+        ];
+        let settings = with("database = 'sqlite://a'\n[limits]\nbody_bytes = 5\nbatch_rows = 7", &variables).unwrap();
+        assert_eq!(
+            (settings.database.as_str(), settings.limits.body_bytes.get(), settings.limits.batch_rows.get()),
+            ("sqlite://c", 9, 7)
+        );
+        assert_eq!(settings.validation.required.us.len(), 1);
+    }
+
+    #[test]
+    fn a_misspelt_setting_is_refused_with_its_place() {
+        let in_file =
+            with("database = 'postgres://u:secret@h/d'\n[access]\nraed = 'key'", &[]).unwrap_err().to_string();
+        assert!(in_file.contains("line 3") && in_file.contains("raed") && !in_file.contains("secret"), "{in_file}");
+        assert!(with("", &[("LVF_ACCESS_READ", "closed")]).unwrap_err().to_string().starts_with("LVF_ACCESS_READ"));
+    }
+
+    #[test]
+    fn the_example_file_shows_the_defaults() {
+        let example = with(include_str!("../config/lvf.toml"), &[]).unwrap();
+        assert_eq!(format!("{example:?}"), format!("{:?}", Settings::default()));
+    }
+}

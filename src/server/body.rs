@@ -1,0 +1,75 @@
+//! Reading a request's body within the limits, and writing a JSON reply.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use axum::extract::{FromRequest, Request};
+use axum::http::header::CONTENT_TYPE;
+use axum::http::{HeaderMap, HeaderValue, StatusCode, Uri};
+use axum::response::{IntoResponse, Response};
+use bytes::Bytes;
+use http_body_util::{BodyExt, LengthLimitError, Limited};
+use hyper::body::Body;
+use serde::Serialize;
+
+use super::app::App;
+use super::problem::Problem;
+use crate::wire;
+
+/// A whole request, with a body no larger than `limits.body_bytes`.
+pub struct Submitted {
+    pub uri: Uri,
+    pub headers: HeaderMap,
+    pub bytes: Bytes,
+}
+
+impl FromRequest<Arc<App>> for Submitted {
+    type Rejection = Problem;
+
+    async fn from_request(request: Request, app: &Arc<App>) -> Result<Self, Problem> {
+        let limit = app.settings.limits.body_bytes.get();
+        let too_large = || {
+            Problem::new(StatusCode::PAYLOAD_TOO_LARGE, format!("The body is too large: the limit is {limit} bytes."))
+        };
+        let (parts, body) = request.into_parts();
+        if body.size_hint().lower() > limit.into() {
+            return Err(too_large());
+        }
+        match Limited::new(body, limit as usize).collect().await {
+            Ok(body) => Ok(Self { uri: parts.uri, headers: parts.headers, bytes: body.to_bytes() }),
+            Err(cause) if cause.is::<LengthLimitError>() => Err(too_large()),
+            Err(_) => Err(Problem::bad_request("The body ended early.")),
+        }
+    }
+}
+
+impl Submitted {
+    /// The body as text. JSON is decoded as XML is, since some clients send it as UTF-16 too.
+    pub fn text(&self) -> Result<Cow<'_, str>, wire::Error> {
+        let parameters =
+            content_type(&self.headers).split(';').skip(1).filter_map(|parameter| parameter.split_once('='));
+        let charset = parameters.into_iter().find(|(name, _)| name.trim().eq_ignore_ascii_case("charset"));
+        wire::xml::decode(&self.bytes, charset.map(|(_, value)| value.trim().trim_matches('"')))
+    }
+}
+
+fn content_type(headers: &HeaderMap) -> &str {
+    headers.get(CONTENT_TYPE).and_then(|value| value.to_str().ok()).unwrap_or_default()
+}
+
+/// The media type without its parameters, in lower case. Empty if none was sent.
+pub fn media_type(headers: &HeaderMap) -> compact_str::CompactString {
+    crate::address::text::fold(content_type(headers).split(';').next().unwrap_or_default().trim())
+}
+
+pub fn json(value: &impl Serialize) -> Response {
+    let mut body = Vec::with_capacity(1024);
+    match serde_json::to_writer(&mut body, value) {
+        Ok(()) => ([(CONTENT_TYPE, HeaderValue::from_static("application/json"))], axum::body::Body::from(body))
+            .into_response(),
+        Err(cause) => {
+            Problem::new(StatusCode::INTERNAL_SERVER_ERROR, format!("The reply could not be written: {cause}."))
+                .into_response()
+        }
+    }
+}

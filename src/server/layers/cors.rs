@@ -1,0 +1,29 @@
+//! Lets web pages from the configured origins call the API.
+
+use axum::http::header::{AUTHORIZATION, CONTENT_TYPE, ETAG, IF_MATCH, LOCATION, RETRY_AFTER};
+use axum::http::{HeaderValue, Method};
+use tower_http::cors::{AllowOrigin, CorsLayer};
+
+use super::access::API_KEY;
+use super::observe::{DATA_VERSION, REQUEST_ID};
+use crate::server::Error;
+
+/// `None` when no origin is configured.
+pub fn cors(origins: &[String]) -> Result<Option<CorsLayer>, Error> {
+    let parse = |origin: &String| {
+        let is_origin = origin.split_once("://").is_some_and(|(_, host)| !host.is_empty() && !host.contains('/'));
+        let refuse = || {
+            Error::Setting(format!("access.cors_origins: {origin:?} is not an origin such as \"https://maps.example\""))
+        };
+        HeaderValue::from_str(origin).ok().filter(|_| is_origin).ok_or_else(refuse)
+    };
+    let allowed = match origins {
+        [] => return Ok(None),
+        [any] if any == "*" => AllowOrigin::any(),
+        _ => AllowOrigin::list(origins.iter().map(parse).collect::<Result<Vec<_>, _>>()?),
+    };
+    let layer =
+        CorsLayer::new().allow_origin(allowed).allow_methods([Method::GET, Method::POST, Method::PUT, Method::DELETE]);
+    let layer = layer.allow_headers([AUTHORIZATION, CONTENT_TYPE, IF_MATCH, API_KEY, REQUEST_ID]);
+    Ok(Some(layer.expose_headers([ETAG, LOCATION, RETRY_AFTER, REQUEST_ID, DATA_VERSION])))
+}

@@ -1,0 +1,14 @@
+//! What happens around a handler, outermost first: `observe`, `cors`, then `guard`, which applies
+//! `access` and `rate_limit`.
+
+mod access;
+mod cors;
+mod guard;
+mod observe;
+mod rate_limit;
+
+pub use access::Caller;
+pub use cors::cors;
+pub use guard::{Guard, guard};
+pub use observe::{DATA_VERSION, observe};
+pub use rate_limit::RateLimit;

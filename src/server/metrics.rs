@@ -1,0 +1,97 @@
+//! Prometheus metrics. Labels come from fixed sets, never from a request.
+
+use std::sync::atomic::AtomicU64;
+use std::time::Duration;
+
+use prometheus_client::metrics::counter::Counter;
+use prometheus_client::metrics::family::Family;
+use prometheus_client::metrics::gauge::Gauge;
+use prometheus_client::metrics::histogram::{Histogram, exponential_buckets};
+use prometheus_client::registry::Registry;
+
+use super::live_data::{LiveData, Trouble};
+use crate::record::Layer;
+use crate::validate::Reason;
+
+type Label = [(&'static str, &'static str); 1];
+
+pub struct Metrics {
+    registry: Registry,
+    requests: Family<(Label, [(&'static str, u16); 1]), Counter>,
+    latency: Family<Label, Histogram, fn() -> Histogram>,
+    verdicts: Family<Label, Counter>,
+    reloads: Family<Label, Counter>,
+    reload_seconds: Gauge<f64, AtomicU64>,
+    data_age: Gauge<f64, AtomicU64>,
+    data_version: Gauge,
+    database_up: Gauge,
+    records: Family<Label, Gauge>,
+}
+
+impl Default for Metrics {
+    fn default() -> Self {
+        let mut registry = Registry::with_prefix("lvf");
+        macro_rules! register {
+            ($name:literal, $help:literal, $metric:expr) => {{
+                let metric = $metric;
+                registry.register($name, $help, metric.clone());
+                metric
+            }};
+        }
+        let buckets: fn() -> Histogram = || Histogram::new(exponential_buckets(0.000_025, 4.0, 10));
+        Self {
+            requests: register!("http_requests", "Requests answered, by route and status", Family::default()),
+            latency: register!(
+                "http_request_duration_seconds",
+                "Time until the reply began",
+                Family::new_with_constructor(buckets)
+            ),
+            verdicts: register!("verdicts", "Addresses validated, by result", Family::default()),
+            reloads: register!("reloads", "Attempts to load new data, by result", Family::default()),
+            reload_seconds: register!(
+                "last_reload_duration_seconds",
+                "Time that the latest reload took",
+                Gauge::default()
+            ),
+            data_age: register!(
+                "data_age_seconds",
+                "Time since the data was last known to match the database",
+                Gauge::default()
+            ),
+            data_version: register!("data_version", "The revision being served", Gauge::default()),
+            database_up: register!("database_up", "1 if the database answered when last asked", Gauge::default()),
+            records: register!("records", "Records being served, by layer", Family::default()),
+            registry,
+        }
+    }
+}
+
+impl Metrics {
+    pub fn count_request(&self, route: &'static str, status: u16, elapsed: Duration) {
+        self.requests.get_or_create(&([("route", route)], [("status", status)])).inc();
+        self.latency.get_or_create(&[("route", route)]).observe(elapsed.as_secs_f64());
+    }
+
+    pub fn count_verdict(&self, reason: Option<Reason>) {
+        self.verdicts.get_or_create(&[("result", reason.map_or("valid", Reason::name))]).inc();
+    }
+
+    pub fn count_reload(&self, has_succeeded: bool, elapsed: Duration) {
+        self.reloads.get_or_create(&[("result", if has_succeeded { "ok" } else { "failed" })]).inc();
+        self.reload_seconds.set(elapsed.as_secs_f64());
+    }
+
+    pub fn render(&self, data: &LiveData) -> Result<String, std::fmt::Error> {
+        let (snapshot, freshness) = (data.snapshot(), data.freshness());
+        self.data_age.set(freshness.confirmed.map_or(0.0, |confirmed| confirmed.elapsed().as_secs_f64()));
+        self.data_version.set(snapshot.version().revision);
+        self.database_up.set((freshness.trouble != Some(Trouble::DatabaseUnreachable)).into());
+        let mut counts = snapshot.version().counts();
+        for layer in Layer::ALL {
+            self.records.get_or_create(&[("layer", layer.name())]).set(*counts.of(layer));
+        }
+        let mut text = String::new();
+        prometheus_client::encoding::text::encode(&mut text, &self.registry)?;
+        Ok(text)
+    }
+}

@@ -1,0 +1,86 @@
+//! The HTTP service. `router` shows every route and the layers around it.
+//!
+//! A handler reads the request, calls one pure function on the current snapshot, and writes the
+//! reply. Only the routes that manage data ever wait for the database.
+
+mod app;
+mod body;
+mod connection;
+mod layers;
+mod listener;
+mod live_data;
+mod lost;
+mod metrics;
+mod problem;
+mod query;
+mod reload;
+mod router;
+mod routes;
+mod settings;
+mod tls;
+
+use std::io;
+use std::net::SocketAddr;
+use std::sync::Arc;
+
+use tokio::net::TcpListener;
+use tokio_rustls::TlsAcceptor;
+
+pub use settings::{Access, Limits, Log, LogFormat, Openness, Settings, Tls};
+pub use tls::crypto_provider;
+
+use crate::store::{self, Store};
+use app::App;
+
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    #[error("cannot listen on {address}: {cause}")]
+    Listen { address: SocketAddr, cause: io::Error },
+    #[error("cannot set up TLS: {0}")]
+    Tls(String),
+    #[error("{0}")]
+    Setting(String),
+    #[error("cannot start a thread: {0}")]
+    Thread(io::Error),
+    #[error(transparent)]
+    Store(#[from] store::Error),
+}
+
+/// A server that has its socket and its database, and is loading the data.
+pub struct Server {
+    app: Arc<App>,
+    router: axum::Router,
+    listener: TcpListener,
+    address: SocketAddr,
+    tls: Option<TlsAcceptor>,
+}
+
+impl Server {
+    pub async fn start(settings: Settings) -> Result<Self, Error> {
+        let tls = settings.tls.as_ref().map(tls::acceptor).transpose()?;
+        let cannot_listen = |cause| Error::Listen { address: settings.listen, cause };
+        let listener = TcpListener::bind(settings.listen).await.map_err(cannot_listen)?;
+        let address = listener.local_addr().map_err(cannot_listen)?;
+        let store = Store::open(&settings.database).await?;
+        let app = Arc::new(App::new(settings, store));
+        app.data.refresh_keys(&app.store).await?;
+        let router = router::router(&app)?;
+        reload::start(app.clone()).map_err(Error::Thread)?;
+        Ok(Self { app, router, listener, address, tls })
+    }
+
+    /// The base URL, with the real port if port 0 was asked for.
+    pub fn url(&self) -> String {
+        format!("{}://{}", if self.tls.is_some() { "https" } else { "http" }, self.address)
+    }
+
+    /// Waits until the database has been read, or has failed to be.
+    pub async fn loaded(&self) {
+        self.app.data.catch_up().await;
+    }
+
+    /// Serves until `stop` completes, then finishes the requests under way.
+    pub async fn run(self, stop: impl Future<Output = ()>) {
+        listener::serve(self, stop).await;
+    }
+}

@@ -1,0 +1,104 @@
+//! Errors as RFC 9457 problem details.
+//!
+//! Each layer below has its own error type, and this is the one place where they get a status:
+//! `wire` errors are the sender's fault, and `store` errors are mostly the database's.
+
+use axum::http::header::{CONTENT_TYPE, RETRY_AFTER, WWW_AUTHENTICATE};
+use axum::http::{HeaderValue, StatusCode};
+use axum::response::{IntoResponse, Response};
+use serde_json::json;
+
+use crate::quality::SaveError;
+use crate::{store, wire};
+
+#[derive(Debug)]
+pub struct Problem {
+    pub status: StatusCode,
+    pub detail: String,
+    errors: Vec<SaveError>,
+}
+
+impl Problem {
+    pub fn new(status: StatusCode, detail: impl Into<String>) -> Self {
+        Self { status, detail: detail.into(), errors: Vec::new() }
+    }
+
+    pub fn bad_request(detail: impl Into<String>) -> Self {
+        Self::new(StatusCode::BAD_REQUEST, detail)
+    }
+
+    pub fn forbidden(detail: impl Into<String>) -> Self {
+        Self::new(StatusCode::FORBIDDEN, detail)
+    }
+
+    pub fn not_found(detail: impl Into<String>) -> Self {
+        Self::new(StatusCode::NOT_FOUND, detail)
+    }
+
+    pub fn unavailable(detail: impl Into<String>) -> Self {
+        Self::new(StatusCode::SERVICE_UNAVAILABLE, detail)
+    }
+}
+
+impl IntoResponse for Problem {
+    fn into_response(self) -> Response {
+        let mut body = json!({"type": "about:blank", "title": self.status.canonical_reason(), "status": self.status.as_u16(), "detail": self.detail});
+        if !self.errors.is_empty() {
+            body["errors"] = json!(self.errors);
+        }
+        let mut response =
+            (self.status, [(CONTENT_TYPE, "application/problem+json")], body.to_string()).into_response();
+        let advice = match self.status {
+            StatusCode::UNAUTHORIZED => Some((WWW_AUTHENTICATE, "Bearer")),
+            StatusCode::TOO_MANY_REQUESTS | StatusCode::SERVICE_UNAVAILABLE => Some((RETRY_AFTER, "1")),
+            _ => None,
+        };
+        response.headers_mut().extend(advice.map(|(name, value)| (name, HeaderValue::from_static(value))));
+        response
+    }
+}
+
+impl From<wire::Error> for Problem {
+    fn from(error: wire::Error) -> Self {
+        let status = if error == wire::Error::NoCivicAddress {
+            StatusCode::UNPROCESSABLE_ENTITY
+        } else {
+            StatusCode::BAD_REQUEST
+        };
+        Self::new(status, error.to_string())
+    }
+}
+
+impl From<Vec<SaveError>> for Problem {
+    fn from(errors: Vec<SaveError>) -> Self {
+        let reasons: Vec<String> = errors.iter().map(SaveError::to_string).collect();
+        Self {
+            errors,
+            ..Self::new(StatusCode::UNPROCESSABLE_ENTITY, format!("The record was not saved. {}", reasons.join(" ")))
+        }
+    }
+}
+
+impl From<store::Error> for Problem {
+    fn from(error: store::Error) -> Self {
+        match error {
+            store::Error::NoDataset(name) | store::Error::BadName(name) => {
+                Self::not_found(format!("There is no dataset named {name:?}."))
+            }
+            store::Error::Stale => {
+                Self::new(StatusCode::PRECONDITION_FAILED, "The record has changed since it was read. Read it again.")
+            }
+            store::Error::NguidTaken { .. } | store::Error::Duplicate => {
+                Self::new(StatusCode::CONFLICT, "A record with this NGUID already exists.")
+            }
+            store::Error::Busy => {
+                Self::unavailable("An import or another edit is changing the dataset. Try again shortly.")
+            }
+            // The cause can name hosts and users, which are the operator's business.
+            cause => {
+                tracing::error!(%cause, "a request needed the database");
+                Self::unavailable("The database is unavailable. Validation goes on from memory.")
+            }
+        }
+    }
+}

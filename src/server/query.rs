@@ -1,0 +1,82 @@
+//! Query and path parameters, refused as problems that name the parameter.
+
+use std::fmt::Display;
+use std::ops::RangeInclusive;
+use std::str::FromStr;
+
+use axum::extract::{FromRequestParts, Path};
+use axum::http::Uri;
+use axum::http::request::Parts;
+
+use super::problem::Problem;
+use crate::record::Position;
+
+pub struct Query(pub Vec<(String, String)>);
+
+/// The one parameter in a route's path.
+pub struct Segment(pub String);
+
+impl<S: Send + Sync> FromRequestParts<S> for Query {
+    type Rejection = Problem;
+
+    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self, Problem> {
+        Self::of(&parts.uri)
+    }
+}
+
+impl<S: Send + Sync> FromRequestParts<S> for Segment {
+    type Rejection = Problem;
+
+    async fn from_request_parts(parts: &mut Parts, state: &S) -> Result<Self, Problem> {
+        let path = Path::from_request_parts(parts, state).await;
+        path.map(|Path(segment)| Self(segment)).map_err(|_| Problem::bad_request("The path is not valid UTF-8."))
+    }
+}
+
+impl Query {
+    pub fn of(uri: &Uri) -> Result<Self, Problem> {
+        if uri.query().is_none() {
+            return Ok(Self(Vec::new()));
+        }
+        axum::extract::Query::try_from_uri(uri)
+            .map(|query| Self(query.0))
+            .map_err(|cause| Problem::bad_request(cause.body_text()))
+    }
+
+    /// The parameter under its name, or under any of the other names after it.
+    pub fn text(&self, names: &[&str]) -> Option<&str> {
+        self.0
+            .iter()
+            .find(|(name, _)| names.iter().any(|known| known.eq_ignore_ascii_case(name)))
+            .map(|(_, value)| value.as_str())
+    }
+
+    pub fn number<T: FromStr + PartialOrd + Display>(
+        &self,
+        names: &[&str],
+        allowed: RangeInclusive<T>,
+    ) -> Result<Option<T>, Problem> {
+        let refuse = || {
+            Problem::bad_request(format!(
+                "{} must be a number from {} to {}.",
+                names[0],
+                allowed.start(),
+                allowed.end()
+            ))
+        };
+        self.text(names)
+            .map(|text| text.parse().ok().filter(|number| allowed.contains(number)).ok_or_else(refuse))
+            .transpose()
+    }
+
+    pub fn position(&self) -> Result<Option<Position>, Problem> {
+        match (
+            self.number(&["latitude", "lat"], -90.0..=90.0)?,
+            self.number(&["longitude", "lon", "lng"], -180.0..=180.0)?,
+        ) {
+            (Some(latitude), Some(longitude)) => Ok(Some(Position { latitude, longitude })),
+            (None, None) => Ok(None),
+            _ => Err(Problem::bad_request("Give both latitude and longitude.")),
+        }
+    }
+}

@@ -1,0 +1,144 @@
+//! Creating, changing and retiring address points and road segments.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use axum::extract::State;
+use axum::http::header::{IF_MATCH, LOCATION};
+use axum::http::{HeaderMap, StatusCode};
+use axum::response::{IntoResponse, Response};
+use chrono::Utc;
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
+
+use super::records::{entity_tag, no_record, tagged};
+use crate::address::text;
+use crate::record::{Layer, Record, Status, nguid};
+use crate::server::app::App;
+use crate::server::body::Submitted;
+use crate::server::layers::Caller;
+use crate::server::problem::Problem;
+use crate::server::query::Segment;
+use crate::store::{self, Edit, StoredRecord};
+use crate::wire::json::{self, RecordBody};
+
+const IN_PATH: &AsciiSet = &NON_ALPHANUMERIC.remove(b':').remove(b'.').remove(b'-').remove(b'_');
+
+/// A saved edit is acknowledged after this long even if the snapshot is still catching up.
+const WAIT_FOR_RELOAD: Duration = Duration::from_secs(5);
+
+pub async fn create(
+    State(app): State<Arc<App>>,
+    caller: Caller,
+    Segment(dataset): Segment,
+    submitted: Submitted,
+) -> Result<Response, Problem> {
+    let mut record = read(&caller, &submitted)?;
+    if let Some((.., agency)) = nguid::parts(&record.nguid)
+        .filter(|(.., agency)| record.agency.as_deref().is_none_or(|own| !text::same(own, agency)))
+    {
+        return Err(Problem::forbidden(format!(
+            "The NGUID names the agency {agency:?}, which this key is not bound to."
+        )));
+    }
+    if !app.store.has_agency(&dataset, record.agency.as_deref().unwrap_or_default()).await?
+        && !app.settings.editing.agencies.contains_key(record.agency.as_deref().unwrap_or_default())
+    {
+        return Err(Problem::forbidden(
+            "This dataset has no records of the key's agency, and `editing.agencies` does not list it.",
+        ));
+    }
+    let mut local_id = [0; 16];
+    getrandom::fill(&mut local_id).map_err(|_| Problem::unavailable("No NGUID could be made."))?;
+    app.settings.editing.apply(&mut record, &app.settings.validation.required, Utc::now(), &hex::encode(local_id))?;
+    let saved = save(&app, &caller, &dataset, record, None).await?;
+    let location = format!("/v1/records/{}", utf8_percent_encode(&saved.record.nguid, IN_PATH));
+    Ok((StatusCode::CREATED, [(LOCATION, location)], tagged(&caller, saved)).into_response())
+}
+
+pub async fn change(
+    State(app): State<Arc<App>>,
+    caller: Caller,
+    Segment(nguid): Segment,
+    submitted: Submitted,
+) -> Result<Response, Problem> {
+    let current = current(&app, &caller, &nguid, &submitted.headers).await?;
+    let record = read(&caller, &submitted)?;
+    if record.layer() != current.record.layer() || !(record.nguid.is_empty() || record.nguid == nguid) {
+        return Err(Problem::new(StatusCode::UNPROCESSABLE_ENTITY, "A record's NGUID and layer cannot change."));
+    }
+    revise(&app, &caller, record, &current).await
+}
+
+/// The record stays, as a former address.
+pub async fn retire(
+    State(app): State<Arc<App>>,
+    caller: Caller,
+    Segment(nguid): Segment,
+    headers: HeaderMap,
+) -> Result<Response, Problem> {
+    let current = current(&app, &caller, &nguid, &headers).await?;
+    let (mut record, now) = (current.record.clone(), Utc::now());
+    record.agency = record.agency.or_else(|| Some(current.dataset.as_str().into()));
+    record.lifetime.status = Status::Retired;
+    if current.record.lifetime.in_force(now) {
+        record.lifetime.expires = Some(chrono::SubsecRound::trunc_subsecs(now, 3));
+    }
+    revise(&app, &caller, record, &current).await
+}
+
+/// The record sent, as the caller's agency's.
+fn read(caller: &Caller, submitted: &Submitted) -> Result<Record, Problem> {
+    let agency = caller
+        .0
+        .as_ref()
+        .and_then(|key| key.agency.as_deref())
+        .ok_or_else(|| Problem::forbidden("This key is bound to no agency."))?;
+    let mut record: Record = json::parse::<RecordBody>(&submitted.text()?)?.try_into()?;
+    if !text::same(record.agency.get_or_insert_with(|| agency.into()), agency) {
+        return Err(Problem::forbidden(format!("This key writes only the records of {agency:?}.")));
+    }
+    Ok(record)
+}
+
+/// The stored record, if it is the caller's to change and is the one that the caller last read.
+async fn current(app: &App, caller: &Caller, nguid: &str, headers: &HeaderMap) -> Result<StoredRecord, Problem> {
+    let current = app.store.record(nguid).await?.ok_or_else(no_record)?;
+    if !caller.owns(&current) {
+        return Err(Problem::forbidden("This record belongs to another agency."));
+    }
+    if current.record.layer() == Layer::ServiceBoundary {
+        return Err(Problem::new(StatusCode::UNPROCESSABLE_ENTITY, "Service boundaries change by import only."));
+    }
+    let required = || {
+        Problem::new(
+            StatusCode::PRECONDITION_REQUIRED,
+            "Send the record's ETag in If-Match, so that no other edit is lost.",
+        )
+    };
+    let tags = headers.get(IF_MATCH).ok_or_else(required)?.to_str().unwrap_or_default();
+    // A proxy that compresses replies makes their tags weak.
+    let is_current = tags
+        .split(',')
+        .map(|tag| tag.trim().trim_start_matches("W/"))
+        .any(|tag| tag == "*" || tag == entity_tag(&current));
+    if is_current { Ok(current) } else { Err(store::Error::Stale.into()) }
+}
+
+async fn revise(app: &App, caller: &Caller, mut record: Record, current: &StoredRecord) -> Result<Response, Problem> {
+    app.settings.editing.apply_change(&mut record, &current.record, &app.settings.validation.required, Utc::now())?;
+    Ok(tagged(caller, save(app, caller, &current.dataset, record, Some(current)).await?))
+}
+
+async fn save(
+    app: &App,
+    caller: &Caller,
+    dataset: &str,
+    record: Record,
+    replaces: Option<&StoredRecord>,
+) -> Result<StoredRecord, Problem> {
+    let author = caller.0.as_ref().map_or("", |key| &key.name);
+    let saved = app.store.save(Edit { dataset, record, replaces, author }).await?;
+    tracing::info!(nguid = saved.record.nguid, dataset, version = saved.version, key = author, "record saved");
+    tokio::time::timeout(WAIT_FOR_RELOAD, app.data.catch_up()).await.ok();
+    Ok(saved)
+}

@@ -1,0 +1,19 @@
+//! The handlers, a file for each part of the API.
+
+pub mod datasets;
+pub mod edit;
+pub mod health;
+pub mod records;
+pub mod search;
+pub mod validate;
+
+use axum::response::Response;
+
+use super::layers::DATA_VERSION;
+use crate::index::Snapshot;
+
+/// Names the data that a reply came from.
+fn versioned(snapshot: &Snapshot, mut response: Response) -> Response {
+    response.headers_mut().insert(DATA_VERSION, snapshot.version().revision.into());
+    response
+}

@@ -1,0 +1,85 @@
+//! Validating and parsing one address.
+
+use std::sync::Arc;
+
+use axum::extract::State;
+use axum::http::header::{ACCEPT, CONTENT_TYPE};
+use axum::http::{HeaderMap, StatusCode};
+use axum::response::{IntoResponse, Response};
+use chrono::Utc;
+use serde_json::json;
+
+use super::versioned;
+use crate::server::app::App;
+use crate::server::body::{self, Submitted};
+use crate::server::problem::Problem;
+use crate::server::query::Query;
+use crate::suggest::{self, Input, Warning};
+use crate::wire::json::{AnswerReply, Validation, read_validation};
+use crate::wire::pidf;
+
+pub async fn validate(State(app): State<Arc<App>>, submitted: Submitted) -> Result<Response, Problem> {
+    let Validation { request, as_of } = read(&submitted)?;
+    let snapshot = app.snapshot()?;
+    let answer = app.answer(&app.validator(&snapshot, as_of), &request);
+    let response = match &answer.matched {
+        Some(matched) if wants_pidf(&submitted.headers) => {
+            ([(CONTENT_TYPE, pidf::MEDIA_TYPE)], pidf::write(matched, Utc::now())).into_response()
+        }
+        _ => body::json(&AnswerReply::new(&answer, snapshot.version().revision)),
+    };
+    Ok(versioned(&snapshot, response))
+}
+
+/// Works with no data loaded too.
+pub async fn parse(State(app): State<Arc<App>>, submitted: Submitted) -> Result<Response, Problem> {
+    let Validation { request, as_of } = read_validation(&submitted.text()?)?;
+    let Input::Text(text) = &request.input else {
+        return Err(Problem::bad_request("Send the line to parse as \"text\"."));
+    };
+    let snapshot = app.data.snapshot();
+    let parsed = suggest::parse_with_data(&app.validator(&snapshot, as_of), text);
+    Ok(versioned(
+        &snapshot,
+        body::json(&json!({"address": parsed.address, "fromData": parsed.is_from_data, "warnings": request.warnings})),
+    ))
+}
+
+fn read(submitted: &Submitted) -> Result<Validation, Problem> {
+    let media_type = body::media_type(&submitted.headers);
+    let is_xml = match media_type.as_str() {
+        json if json.ends_with("/json") || json.ends_with("+json") => Some(false),
+        xml if xml.ends_with("/xml") || xml.ends_with("+xml") => Some(true),
+        // What curl and fetch send when they are not told.
+        "" | "text/plain" | "application/x-www-form-urlencoded" | "application/octet-stream" => None,
+        _ => {
+            return Err(Problem::new(
+                StatusCode::UNSUPPORTED_MEDIA_TYPE,
+                "Send application/json, application/pidf+xml or application/xml.",
+            ));
+        }
+    };
+    let text = submitted.text()?;
+    let mut validation = match is_xml.unwrap_or_else(|| text.trim_start().starts_with('<')) {
+        true => Validation { request: pidf::read(&text)?, as_of: None },
+        false => read_validation(&text)?,
+    };
+    for (name, value) in Query::of(&submitted.uri)?.0 {
+        if !validation.set_option(&name, &value)? {
+            Warning::push_unknown(&mut validation.request.warnings, &name);
+        }
+    }
+    Ok(validation)
+}
+
+/// Whether `Accept` ranks PIDF-LO above JSON.
+fn wants_pidf(headers: &HeaderMap) -> bool {
+    let accept = headers.get(ACCEPT).and_then(|value| value.to_str().ok()).unwrap_or_default();
+    let quality = |wanted: &str| {
+        let mut ranges = accept.split(',').map(|range| range.split(';').map(str::trim));
+        let mut parameters =
+            ranges.find_map(|mut range| range.next()?.eq_ignore_ascii_case(wanted).then_some(range))?;
+        Some(parameters.find_map(|parameter| parameter.strip_prefix("q=")?.parse().ok()).unwrap_or(1.0_f32))
+    };
+    quality(pidf::MEDIA_TYPE).is_some_and(|pidf| pidf > 0.0 && pidf >= quality("application/json").unwrap_or(0.0))
+}

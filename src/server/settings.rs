@@ -1,0 +1,137 @@
+//! What an operator can set. `config/lvf.toml` explains each setting and shows its default.
+
+use std::net::{Ipv4Addr, SocketAddr};
+use std::num::NonZeroU32;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use serde::Deserialize;
+
+use crate::quality::SaveRules;
+use crate::validate::Policy;
+
+#[derive(Debug, Clone, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Settings {
+    pub listen: SocketAddr,
+    pub database: String,
+    pub poll_seconds: NonZeroU32,
+    pub validation: Policy,
+    pub access: Access,
+    pub tls: Option<Tls>,
+    pub limits: Limits,
+    pub log: Log,
+    pub editing: SaveRules,
+}
+
+#[derive(Debug, Clone, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Access {
+    /// Open unless set.
+    pub validate: Option<Openness>,
+    /// Unless set, open on loopback only.
+    pub read: Option<Openness>,
+    pub cors_origins: Vec<String>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Openness {
+    Open,
+    Key,
+}
+
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Tls {
+    pub certificate: PathBuf,
+    pub key: PathBuf,
+    pub client_ca: Option<PathBuf>,
+    #[serde(default)]
+    pub client_certificate_optional: bool,
+}
+
+#[derive(Debug, Clone, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Limits {
+    pub body_bytes: NonZeroU32,
+    pub batch_rows: NonZeroU32,
+    pub request_seconds: NonZeroU32,
+    pub idle_seconds: NonZeroU32,
+    /// Zero is no limit. Unless set, there is one only off loopback.
+    pub requests_per_second: Option<u32>,
+    pub concurrent_requests: NonZeroU32,
+    pub heavy_jobs: NonZeroU32,
+    pub connections: NonZeroU32,
+    pub shutdown_seconds: NonZeroU32,
+}
+
+#[derive(Debug, Clone, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Log {
+    pub level: String,
+    pub format: LogFormat,
+    pub requests: bool,
+    pub addresses: bool,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum LogFormat {
+    /// Text on a terminal, and JSON anywhere else.
+    Auto,
+    Text,
+    Json,
+}
+
+const fn positive(number: u32) -> NonZeroU32 {
+    NonZeroU32::new(number).expect("defaults are above zero")
+}
+
+pub(super) fn seconds(count: NonZeroU32) -> Duration {
+    Duration::from_secs(count.get().into())
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            listen: (Ipv4Addr::LOCALHOST, 8080).into(),
+            database: "sqlite://lvf.db".into(),
+            poll_seconds: positive(1),
+            validation: Policy::default(),
+            access: Access::default(),
+            tls: None,
+            limits: Limits::default(),
+            log: Log::default(),
+            editing: SaveRules::default(),
+        }
+    }
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self {
+            body_bytes: positive(256 * 1024),
+            batch_rows: positive(5_000_000),
+            request_seconds: positive(10),
+            idle_seconds: positive(30),
+            requests_per_second: None,
+            concurrent_requests: positive(512),
+            heavy_jobs: positive(4),
+            connections: positive(4_096),
+            shutdown_seconds: positive(20),
+        }
+    }
+}
+
+impl Default for Log {
+    fn default() -> Self {
+        Self { level: "info".into(), format: LogFormat::Auto, requests: false, addresses: false }
+    }
+}
+
+impl Settings {
+    pub(super) fn is_on_loopback(&self) -> bool {
+        self.listen.ip().is_loopback()
+    }
+}

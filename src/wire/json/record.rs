@@ -1,0 +1,210 @@
+//! A whole record, as it is read and written over REST. What `GET` returns, `PUT` takes.
+
+use compact_str::CompactString;
+use geo::{LineString, MultiLineString};
+use serde::de::IgnoredAny;
+use serde::{Deserialize, Serialize};
+
+use crate::address::{Address, ElementSet};
+use crate::gis::is_public_attribute;
+use crate::record::{
+    AddressPoint, Alias, Attributes, Feature, Layer, Lifetime, NumberRange, Parity, Position, Record, RoadSegment,
+    RoadSide, ServiceBoundary, Status, Timestamp, parse_timestamp,
+};
+use crate::store::StoredRecord;
+use crate::wire::Error;
+
+type Lines = Vec<Vec<[f64; 2]>>;
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+pub struct RecordReply {
+    nguid: String,
+    layer: Layer,
+    /// These three are `None` when the database could not be asked.
+    dataset: Option<String>,
+    version: Option<i64>,
+    edited: Option<bool>,
+    agency: Option<CompactString>,
+    status: Status,
+    effective: Option<Timestamp>,
+    expires: Option<Timestamp>,
+    #[serde(flatten)]
+    feature: FeatureReply,
+    attributes: Attributes,
+}
+
+#[derive(Serialize)]
+#[serde(untagged, rename_all_fields = "camelCase")]
+enum FeatureReply {
+    Point {
+        address: Address,
+        full_address: String,
+        location: Position,
+        elevation: Option<f64>,
+        aliases: Vec<Alias>,
+        replaced_by: Option<String>,
+    },
+    Road {
+        street: Address,
+        left: Box<Side>,
+        right: Box<Side>,
+        line: Lines,
+        aliases: Vec<Alias>,
+    },
+    Boundary(Box<ServiceBoundary>),
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Side {
+    #[serde(default)]
+    place: Address,
+    from: u32,
+    to: u32,
+    parity: Parity,
+    validates: Option<bool>,
+    #[serde(default)]
+    aliases: Vec<Alias>,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase", deny_unknown_fields)]
+pub struct RecordBody {
+    nguid: Option<String>,
+    agency: Option<CompactString>,
+    #[serde(default)]
+    status: Status,
+    effective: Option<String>,
+    expires: Option<String>,
+    address: Option<Address>,
+    location: Option<Position>,
+    elevation: Option<f64>,
+    replaced_by: Option<String>,
+    street: Option<Address>,
+    left: Option<Side>,
+    right: Option<Side>,
+    line: Option<Lines>,
+    #[serde(default)]
+    aliases: Vec<Alias>,
+    #[serde(default)]
+    attributes: Attributes,
+    // The server works these out. They are let through so that a reply can be sent back.
+    #[serde(rename = "layer")]
+    _layer: Option<IgnoredAny>,
+    #[serde(rename = "dataset")]
+    _dataset: Option<IgnoredAny>,
+    #[serde(rename = "version")]
+    _version: Option<IgnoredAny>,
+    #[serde(rename = "edited")]
+    _edited: Option<IgnoredAny>,
+    #[serde(rename = "fullAddress")]
+    _full_address: Option<IgnoredAny>,
+}
+
+impl RecordReply {
+    pub fn new(mut record: Record, shows_private: bool) -> Self {
+        record.attributes.retain(|name, _| shows_private || is_public_attribute(name));
+        let layer = record.layer();
+        let visible = |address: Address| {
+            if shows_private { address } else { address.select(address.present() - ElementSet::PRIVATE) }
+        };
+        let side = |RoadSide { place, range, validates, aliases }| {
+            Box::new(Side {
+                place: visible(place),
+                from: range.from,
+                to: range.to,
+                parity: range.parity,
+                validates: Some(validates),
+                aliases,
+            })
+        };
+        let feature = match record.feature {
+            Feature::Point(AddressPoint { address, position, elevation, aliases, replaced_by }) => {
+                FeatureReply::Point {
+                    full_address: address.one_line(),
+                    address: visible(address),
+                    location: position,
+                    elevation,
+                    aliases,
+                    replaced_by,
+                }
+            }
+            Feature::Road(road) => {
+                let line = road.line.iter().map(|part| part.coords().map(|&coord| coord.into()).collect()).collect();
+                FeatureReply::Road {
+                    street: visible(road.street),
+                    left: side(road.left),
+                    right: side(road.right),
+                    line,
+                    aliases: road.aliases,
+                }
+            }
+            Feature::Boundary(boundary) => FeatureReply::Boundary(boundary),
+        };
+        let Record { nguid, agency, attributes, lifetime: Lifetime { status, effective, expires }, .. } = record;
+        Self {
+            nguid,
+            layer,
+            dataset: None,
+            version: None,
+            edited: None,
+            agency,
+            status,
+            effective,
+            expires,
+            feature,
+            attributes,
+        }
+    }
+
+    pub fn stored(StoredRecord { record, dataset, version, edited }: StoredRecord, shows_private: bool) -> Self {
+        Self {
+            dataset: Some(dataset),
+            version: Some(version),
+            edited: Some(edited),
+            ..Self::new(record, shows_private)
+        }
+    }
+}
+
+impl TryFrom<RecordBody> for Record {
+    type Error = Error;
+
+    /// The NGUID is empty when none was sent.
+    fn try_from(body: RecordBody) -> Result<Self, Error> {
+        let side = |Side { place, from, to, parity, validates, aliases }| RoadSide {
+            place,
+            range: NumberRange { from, to, parity },
+            validates: validates.unwrap_or(true),
+            aliases,
+        };
+        let RecordBody { elevation, aliases, replaced_by, .. } = body;
+        let feature = match ((body.address, body.location), (body.street, body.left, body.right, body.line)) {
+            ((Some(address), Some(position)), (None, None, None, None)) => Feature::Point(AddressPoint { address, position, elevation, aliases, replaced_by }),
+            ((None, None), (Some(street), Some(left), Some(right), Some(line))) => {
+                let line: MultiLineString = line.into_iter().map(LineString::from).collect();
+                Feature::Road(Box::new(RoadSegment { street, left: side(left), right: side(right), line, aliases }))
+            }
+            _ => return Err(Error::Invalid("An address point has \"address\" and \"location\". A road segment has \"street\", \"left\", \"right\" and \"line\".".into())),
+        };
+        let time = |name: &str, text: Option<String>| {
+            let unreadable = || {
+                Error::Invalid(format!("\"{name}\" must be a date or time such as 2031-07-01 or 2031-07-01T12:00:00Z."))
+            };
+            text.map(|text| parse_timestamp(&text).ok_or_else(unreadable)).transpose()
+        };
+        let lifetime = Lifetime {
+            status: body.status,
+            effective: time("effective", body.effective)?,
+            expires: time("expires", body.expires)?,
+        };
+        Ok(Self {
+            nguid: body.nguid.unwrap_or_default(),
+            agency: body.agency,
+            lifetime,
+            feature,
+            attributes: body.attributes,
+        })
+    }
+}

@@ -1,0 +1,220 @@
+//! Reads a validation request: `{"address": {…}}`, a bare address, or `{"text": "…"}`.
+
+use std::fmt;
+
+use compact_str::{CompactString, ToCompactString};
+use serde::de::{self, DeserializeSeed, IgnoredAny, MapAccess, Visitor};
+use serde::{Deserialize, Deserializer};
+
+use crate::address::{Address, Element, ElementSet};
+use crate::record::{Position, Timestamp, parse_timestamp};
+use crate::suggest::{Input, Request, Warning};
+use crate::wire::{Error, add_element, check_length};
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Validation {
+    pub request: Request,
+    pub as_of: Option<Timestamp>,
+}
+
+pub fn read_validation(json: &str) -> Result<Validation, Error> {
+    let Fields { address, has_address, repeated, text, position, as_of, max_suggestions, warnings } =
+        super::parse(json)?;
+    let input = match (text, has_address || !address.is_empty()) {
+        (Some(text), false) => Input::Text(text),
+        (None, true) => Input::Address(address),
+        (Some(_), true) => {
+            return Err(Error::Invalid("Send either \"text\" or an address's elements, not both.".into()));
+        }
+        (None, false) => {
+            let ignored: String = warnings.iter().map(|warning| format!(" {}", warning.message)).collect();
+            return Err(Error::Invalid(format!(
+                "The request has no address: send \"address\", \"text\" or an address's elements.{ignored}"
+            )));
+        }
+    };
+    let max_suggestions = max_suggestions.unwrap_or(Request::DEFAULT_SUGGESTIONS);
+    Ok(Validation { request: Request { input, repeated, position, max_suggestions, warnings }, as_of })
+}
+
+impl Validation {
+    /// Applies `asOf` or `maxSuggestions` from a query string. False for any other name.
+    pub fn set_option(&mut self, name: &str, value: &str) -> Result<bool, Error> {
+        match option_named(name) {
+            Some(Key::AsOf) => self.as_of = Some(read_as_of(value)?),
+            Some(Key::MaxSuggestions) => self.request.max_suggestions = read_max_suggestions(value)?,
+            _ => return Ok(false),
+        }
+        Ok(true)
+    }
+}
+
+fn read_as_of(value: &str) -> Result<Timestamp, Error> {
+    // An offset's plus sign arrives as a space when a query string does not escape it.
+    let time = parse_timestamp(value).or_else(|| parse_timestamp(&value.replace(' ', "+")));
+    time.ok_or_else(|| Error::Invalid("asOf must be a date or time such as 2031-07-01 or 2031-07-01T12:00:00Z.".into()))
+}
+
+fn read_max_suggestions(value: &str) -> Result<usize, Error> {
+    let count = value.parse().ok().filter(|&count| count <= Request::MAX_SUGGESTIONS);
+    count.ok_or_else(|| {
+        Error::Invalid(format!("maxSuggestions must be a whole number from 0 to {}.", Request::MAX_SUGGESTIONS))
+    })
+}
+
+enum Key {
+    Address,
+    Text,
+    Location,
+    AsOf,
+    MaxSuggestions,
+}
+
+fn option_named(name: &str) -> Option<Key> {
+    let keys = [
+        ("address", Key::Address),
+        ("text", Key::Text),
+        ("location", Key::Location),
+        ("asOf", Key::AsOf),
+        ("maxSuggestions", Key::MaxSuggestions),
+    ];
+    keys.into_iter().find(|(known, _)| known.eq_ignore_ascii_case(name)).map(|(_, key)| key)
+}
+
+#[derive(Default)]
+struct Fields {
+    address: Address,
+    has_address: bool,
+    repeated: ElementSet,
+    text: Option<String>,
+    position: Option<Position>,
+    as_of: Option<Timestamp>,
+    max_suggestions: Option<usize>,
+    warnings: Vec<Warning>,
+}
+
+impl<'de> Deserialize<'de> for Fields {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let mut fields = Self { address: Address::roomy(), ..Self::default() };
+        deserializer.deserialize_map(Object { fields: &mut fields, is_outer: true })?;
+        Ok(fields)
+    }
+}
+
+/// The request object, or the `address` inside it. Both may hold elements.
+struct Object<'f> {
+    fields: &'f mut Fields,
+    is_outer: bool,
+}
+
+impl<'de> DeserializeSeed<'de> for Object<'_> {
+    type Value = ();
+
+    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<(), D::Error> {
+        deserializer.deserialize_any(self)
+    }
+}
+
+impl<'de> Visitor<'de> for Object<'_> {
+    type Value = ();
+
+    fn expecting(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(if self.is_outer {
+            "an object"
+        } else {
+            "\"address\" to be an object (a line of text goes in \"text\")"
+        })
+    }
+
+    fn visit_unit<E>(self) -> Result<(), E> {
+        Ok(())
+    }
+
+    fn visit_map<M: MapAccess<'de>>(self, mut map: M) -> Result<(), M::Error> {
+        let fields = self.fields;
+        let refuse = |error: Error| de::Error::custom(error.to_string().trim_end_matches('.'));
+        fields.has_address |= !self.is_outer;
+        while let Some(name) = map.next_key::<CompactString>()? {
+            let scalar = Scalar { name: &name };
+            match self.is_outer.then(|| option_named(&name)).flatten() {
+                Some(Key::Address) => map.next_value_seed(Object { fields, is_outer: false })?,
+                Some(Key::Text) => {
+                    fields.text = map.next_value_seed(scalar)?.map(String::from);
+                    check_length("text", fields.text.as_deref().unwrap_or_default()).map_err(refuse)?;
+                }
+                Some(Key::Location) => {
+                    let given: Option<Position> = map.next_value()?;
+                    let checked = |given: Position| {
+                        Position::new(given.latitude, given.longitude)
+                            .ok_or_else(|| de::Error::custom("location is not in degrees"))
+                    };
+                    fields.position = given.map(checked).transpose()?;
+                }
+                Some(Key::AsOf) => {
+                    fields.as_of =
+                        map.next_value_seed(scalar)?.map(|value| read_as_of(&value)).transpose().map_err(refuse)?
+                }
+                Some(Key::MaxSuggestions) => {
+                    fields.max_suggestions = map
+                        .next_value_seed(scalar)?
+                        .map(|value| read_max_suggestions(&value))
+                        .transpose()
+                        .map_err(refuse)?;
+                }
+                None => match Element::from_any_name(&name) {
+                    Some(element) => {
+                        if let Some(value) = map.next_value_seed(scalar)? {
+                            add_element(&mut fields.address, &mut fields.repeated, element, &value).map_err(refuse)?;
+                        }
+                    }
+                    None => {
+                        map.next_value::<IgnoredAny>()?;
+                        Warning::push_unknown(&mut fields.warnings, &name);
+                    }
+                },
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Text or a number, as text. `null` says nothing.
+struct Scalar<'n> {
+    name: &'n str,
+}
+
+impl<'de> DeserializeSeed<'de> for Scalar<'_> {
+    type Value = Option<CompactString>;
+
+    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<Self::Value, D::Error> {
+        deserializer.deserialize_any(self)
+    }
+}
+
+impl Visitor<'_> for Scalar<'_> {
+    type Value = Option<CompactString>;
+
+    fn expecting(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "{:?} to be text, a number or null", self.name)
+    }
+
+    fn visit_str<E>(self, text: &str) -> Result<Self::Value, E> {
+        Ok(Some(text.into()))
+    }
+
+    fn visit_u64<E>(self, number: u64) -> Result<Self::Value, E> {
+        Ok(Some(number.to_compact_string()))
+    }
+
+    fn visit_i64<E>(self, number: i64) -> Result<Self::Value, E> {
+        Ok(Some(number.to_compact_string()))
+    }
+
+    fn visit_f64<E>(self, number: f64) -> Result<Self::Value, E> {
+        Ok(Some(number.to_string().into()))
+    }
+
+    fn visit_unit<E>(self) -> Result<Self::Value, E> {
+        Ok(None)
+    }
+}

@@ -1,0 +1,53 @@
+//! JSON, PIDF-LO and LoST, to and from the program's own types. Nothing is decided here.
+//!
+//! Reading is lenient, since real senders break the schemas. Writing never does.
+
+pub mod civic;
+pub mod json;
+pub mod pidf;
+pub mod xml;
+
+use crate::address::{Address, Element, ElementSet};
+use crate::suggest::MAX_TEXT_LENGTH;
+
+/// The deepest that a JSON or XML document may nest.
+pub const MAX_DEPTH: usize = 32;
+
+/// Why a request could not be read. Each message is a sentence for the sender.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+pub enum Error {
+    #[error("The JSON is malformed: {0}.")]
+    Json(String),
+    #[error("The XML is malformed: {0}.")]
+    Xml(String),
+    #[error("A DOCTYPE is not accepted.")]
+    Doctype,
+    #[error("The document is nested too deeply: the limit is {MAX_DEPTH} levels.")]
+    TooDeep,
+    #[error("The text encoding cannot be read: {0}.")]
+    Encoding(String),
+    #[error("The document has no civic address.")]
+    NoCivicAddress,
+    #[error("{0} is too long: the limit is {MAX_TEXT_LENGTH} characters.")]
+    TooLong(String),
+    /// Well-formed, but not what the route takes.
+    #[error("{0}")]
+    Invalid(String),
+}
+
+/// Refuses a value past the length limit. `name` is what the sender called it.
+pub fn check_length(name: &str, value: &str) -> Result<(), Error> {
+    let is_too_long = value.len() > MAX_TEXT_LENGTH && value.chars().count() > MAX_TEXT_LENGTH;
+    if is_too_long { Err(Error::TooLong(name.to_owned())) } else { Ok(()) }
+}
+
+/// Adds an element to an address being read. Of two values, the first is kept.
+fn add_element(address: &mut Address, repeated: &mut ElementSet, element: Element, value: &str) -> Result<(), Error> {
+    check_length(element.name(), value)?;
+    if address.present().contains(element) {
+        *repeated = repeated.with(element);
+    } else {
+        address.set(element, value);
+    }
+    Ok(())
+}

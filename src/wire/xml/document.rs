@@ -1,0 +1,182 @@
+//! A parsed document whose elements are known by namespace, never by prefix.
+//!
+//! A DOCTYPE is refused, so no entity can expand and nothing is ever fetched.
+
+use std::borrow::Cow;
+
+use quick_xml::escape::resolve_predefined_entity;
+use quick_xml::events::{BytesRef, BytesStart, Event};
+use quick_xml::name::ResolveResult;
+use quick_xml::{NsReader, XmlVersion};
+use smallvec::SmallVec;
+
+use crate::wire::{Error, MAX_DEPTH};
+
+/// Checking attributes for repeats takes the square of their number.
+const MAX_ATTRIBUTES: usize = 64;
+const MAX_NAMESPACES: usize = 64;
+
+pub struct Document<'a> {
+    /// In document order, so that an element's descendants follow it.
+    elements: Vec<Element<'a>>,
+    namespaces: Vec<String>,
+}
+
+struct Element<'a> {
+    tag: BytesStart<'a>,
+    /// Where the local name lies in `tag`.
+    name: (usize, usize),
+    namespace: usize,
+    text: Cow<'a, str>,
+    /// The place of the first element that is not inside this one.
+    end: usize,
+}
+
+#[derive(Clone, Copy)]
+pub struct Node<'d> {
+    document: &'d Document<'d>,
+    index: usize,
+}
+
+fn malformed(cause: impl ToString) -> Error {
+    Error::Xml(cause.to_string())
+}
+
+impl<'a> Document<'a> {
+    pub fn parse(text: &'a str) -> Result<Self, Error> {
+        let mut document = Self { elements: Vec::with_capacity(24), namespaces: Vec::new() };
+        let mut reader = NsReader::from_str(text);
+        let mut open: SmallVec<[usize; MAX_DEPTH]> = SmallVec::new();
+        loop {
+            let (namespace, event) = match reader.read_resolved_event() {
+                Ok(resolved) => resolved,
+                Err(cause) => return Err(Error::Xml(format!("{cause}, at byte {}", reader.error_position()))),
+            };
+            let content = match event {
+                Event::Start(_) | Event::Empty(_) if open.len() == MAX_DEPTH => return Err(Error::TooDeep),
+                Event::Start(_) | Event::Empty(_) if open.is_empty() && !document.elements.is_empty() => {
+                    return Err(malformed("there is more than one root element"));
+                }
+                Event::Start(tag) => {
+                    open.push(document.elements.len());
+                    document.push(tag, &namespace)?;
+                    continue;
+                }
+                Event::Empty(tag) => {
+                    document.push(tag, &namespace)?;
+                    continue;
+                }
+                Event::End(_) => {
+                    let closed = open.pop().ok_or_else(|| malformed("an end tag has no start tag"))?;
+                    document.elements[closed].end = document.elements.len();
+                    continue;
+                }
+                Event::Text(text) => text.into_inner(),
+                Event::CData(text) => text.into_inner(),
+                Event::GeneralRef(reference) => resolve(&reference)?,
+                Event::DocType(_) => return Err(Error::Doctype),
+                Event::Comment(_) | Event::Decl(_) | Event::PI(_) => continue,
+                Event::Eof => break,
+            };
+            match open.last().map(|&index| &mut document.elements[index].text) {
+                Some(text) if text.trim_start().is_empty() => *text = content,
+                Some(text) => text.to_mut().push_str(&content),
+                None if content.trim().is_empty() => {}
+                None => return Err(malformed("there is text outside the root element")),
+            }
+        }
+        match open.last() {
+            Some(&index) => Err(Error::Xml(format!("it ends before <{}> is closed", document.node(index).name()))),
+            None if document.elements.is_empty() => Err(malformed("there is no root element")),
+            None => Ok(document),
+        }
+    }
+
+    pub fn root(&self) -> Node<'_> {
+        self.node(0)
+    }
+
+    fn node(&self, index: usize) -> Node<'_> {
+        Node { document: self, index }
+    }
+
+    fn push(&mut self, tag: BytesStart<'a>, namespace: &ResolveResult<'_>) -> Result<(), Error> {
+        let uri = match namespace {
+            // RFC 4119's own example has a space before one.
+            ResolveResult::Bound(uri) => uri.0.trim(),
+            ResolveResult::Unbound => "",
+            ResolveResult::Unknown(prefix) => return Err(Error::Xml(format!("the prefix {prefix:?} is not declared"))),
+        };
+        for (count, attribute) in tag.attributes().enumerate() {
+            attribute.map_err(malformed)?;
+            if count == MAX_ATTRIBUTES {
+                return Err(Error::Xml(format!("an element has more than {MAX_ATTRIBUTES} attributes")));
+            }
+        }
+        let namespace = self.namespaces.iter().rposition(|known| known == uri).unwrap_or(self.namespaces.len());
+        if namespace == MAX_NAMESPACES {
+            return Err(Error::Xml(format!("it uses more than {MAX_NAMESPACES} namespaces")));
+        } else if namespace == self.namespaces.len() {
+            self.namespaces.push(uri.to_owned());
+        }
+        let qualified = tag.name().0;
+        let name = (qualified.bytes().position(|byte| byte == b':').map_or(0, |colon| colon + 1), qualified.len());
+        self.elements.push(Element { tag, name, namespace, text: Cow::Borrowed(""), end: self.elements.len() + 1 });
+        Ok(())
+    }
+}
+
+fn resolve<'a>(reference: &BytesRef<'_>) -> Result<Cow<'a, str>, Error> {
+    match reference.resolve_char_ref().map_err(malformed)? {
+        Some(character) => Ok(character.to_string().into()),
+        None => resolve_predefined_entity(reference)
+            .map(Cow::from)
+            .ok_or_else(|| Error::Xml(format!("the entity &{}; is not defined", &**reference))),
+    }
+}
+
+impl<'d> Node<'d> {
+    fn element(self) -> &'d Element<'d> {
+        &self.document.elements[self.index]
+    }
+
+    /// The local name.
+    pub fn name(self) -> &'d str {
+        let Element { tag, name: (start, end), .. } = self.element();
+        &tag[*start..*end]
+    }
+
+    /// `""` when the element is in no namespace.
+    pub fn namespace(self) -> &'d str {
+        &self.document.namespaces[self.element().namespace]
+    }
+
+    pub fn is(self, namespace: &str, name: &str) -> bool {
+        self.name() == name && self.namespace() == namespace
+    }
+
+    /// The element's own text, trimmed.
+    pub fn text(self) -> &'d str {
+        self.element().text.trim()
+    }
+
+    /// An attribute by its local name, whatever its prefix.
+    pub fn attribute(self, name: &str) -> Option<Cow<'d, str>> {
+        let mut attributes = self.element().tag.attributes();
+        attributes.with_checks(false);
+        let found = attributes
+            .flatten()
+            .find(|found| found.key.local_name().as_ref() == name && found.key.as_namespace_binding().is_none())?;
+        found.normalized_value(XmlVersion::Implicit1_0).ok()
+    }
+
+    pub fn children(self) -> impl Iterator<Item = Node<'d>> + Clone {
+        let inside = move |index: usize| (index < self.element().end).then(|| self.document.node(index));
+        std::iter::successors(inside(self.index + 1), move |child| inside(child.element().end))
+    }
+
+    /// This element and everything inside it, in document order.
+    pub fn descendants(self) -> impl Iterator<Item = Node<'d>> + Clone {
+        (self.index..self.element().end).map(move |index| self.document.node(index))
+    }
+}
