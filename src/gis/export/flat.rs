@@ -43,7 +43,9 @@ impl<'a> Flat<'a> {
                 flat.wkt = well_known_text(&boundary.area);
             }
         }
-        for (name, value) in record.attributes.iter().filter(|(name, _)| *name != aliases::ATTRIBUTE) {
+        // An edit over REST also records the position as attributes.
+        let written_above = [aliases::ATTRIBUTE, Role::Longitude.name(), Role::Latitude.name()];
+        for (name, value) in record.attributes.iter().filter(|(name, _)| !written_above.contains(&name.as_str())) {
             match Field::of_attribute(name).filter(|field| flat.get(field).is_empty()) {
                 Some(field) => flat.add(field, value),
                 None => flat.others.push((name, value)),
