@@ -134,3 +134,24 @@ fn a_made_nguid_outlives_a_move_and_twins_each_get_one() {
     let twins = made_nguids(&["1,Elm,-72,44,a".into(), "1,Elm,-72,44,b".into()]);
     assert_eq!(twins[1].1, twins[0].1.replace(":maple", "-2:maple"));
 }
+
+#[test]
+fn a_single_address_column_is_parsed_and_wins_over_what_is_set() {
+    let mapping = "[set]\nA3 = 'Birch'\n[points]\nline = 'full_address'\nx = 'x'\ny = 'y'";
+    let text = "line,x,y\n\"12 N Elm St Apt 3, Alder, VT 05001\",-72,44\n7 Mill Rd,-72,44\n???,-72,44\n";
+    let outcome = mapped(mapping, text).unwrap();
+    let addresses: Vec<_> = outcome.records.iter().map(|record| spelled(&point(record).address)).collect();
+    let first =
+        "country=US|A1=VT|A3=Alder|RD=Elm|PRD=North|STS=Street|HNO=12|UNIT_PRETYPE=Apartment|UNIT_VALUE=3|PC=05001";
+    assert_eq!(addresses, [first, "A3=Birch|RD=Mill|STS=Road|HNO=7"]);
+    assert_eq!(outcome.records[1].attributes["line"], "7 Mill Rd");
+    assert_eq!(outcome.causes(), [(4, "line \"???\" cannot be read as an address")]);
+}
+
+#[test]
+fn a_whole_street_name_is_split_and_loses_no_word() {
+    let text = "name,x,y\nElm St N,-72,44\nCounty Road 7,-72,44\nMill Road Unit Two,-72,44\n";
+    let records = mapped("[points]\nname = 'full_street'\nx = 'x'\ny = 'y'", text).unwrap().whole();
+    let addresses: Vec<_> = records.iter().map(|record| spelled(&point(record).address)).collect();
+    assert_eq!(addresses, ["RD=Elm|STS=Street|POD=North", "RD=7|STP=County Road", "RD=Mill Road Unit Two"]);
+}

@@ -30,7 +30,10 @@ impl Reading<'_> {
         }
         infer_country(&mut address);
         if is_whole && self.converter.binding.has_indirect {
-            self.fill_indirectly(&mut address)?;
+            let stated =
+                inputs.iter().filter(|(element, input)| address.has(*element) && !input.written(self.cells).is_empty());
+            let stated = stated.map(|(element, _)| *element).collect();
+            self.fill_indirectly(&mut address, stated)?;
             infer_country(&mut address);
         }
         if Profile::of(&address) == Profile::UnitedStates {

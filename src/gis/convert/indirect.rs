@@ -1,12 +1,13 @@
 //! Columns that hold several elements, or whose element depends on another column.
 //!
-//! They fill only what the row's plain columns left empty.
+//! They yield to the row's plain columns, but not to the values that were set for the whole file.
 
 use super::civic::check_characters;
 use super::{Reading, flag, whole_number};
 use crate::address::rules::Profile;
-use crate::address::{Address, Element, text, vocabulary};
+use crate::address::{Address, Element, ElementSet, text, vocabulary};
 use crate::gis::schema::Role;
+use crate::suggest;
 
 /// Subaddress types that CLDXF gives an element of their own. Any other names a unit.
 const SUBADDRESS_TYPES: [(Element, &str, &[&str]); 12] = [
@@ -32,8 +33,8 @@ pub fn subaddress_type(word: &str) -> Option<(Element, &'static str)> {
 }
 
 impl Reading<'_> {
-    pub(super) fn fill_indirectly(&mut self, address: &mut Address) -> Result<(), String> {
-        let mut found = Address::new();
+    pub(super) fn fill_indirectly(&mut self, address: &mut Address, stated: ElementSet) -> Result<(), String> {
+        let mut found = self.parsed(stated)?;
         self.number(&mut found)?;
         for (role, is_prefix, before, after) in [
             (Role::StreetType, Role::TypeIsPrefix, Element::Stp, Element::Sts),
@@ -49,12 +50,30 @@ impl Reading<'_> {
         sort_subaddress(self.text(Role::SubaddressType1), &first, profile, &mut found);
         sort_subaddress(self.text(Role::SubaddressType2), self.text(Role::SubaddressId2), profile, &mut found);
         for (element, value) in found.iter() {
-            if !address.has(element) {
+            if !stated.contains(element) {
                 check_characters(element.label(), value)?;
                 address.fill(element, self.in_full(element, value));
             }
         }
         Ok(())
+    }
+
+    /// What the grammar makes of a whole address and a whole street name.
+    fn parsed(&self, stated: ElementSet) -> Result<Address, String> {
+        let mut found = Address::new();
+        if let Some(line) = self.optional(Role::FullAddress) {
+            found = suggest::parse(line);
+            if found.filled().is_empty() && !stated.contains(Element::Rd) {
+                return Err(self.complain(Role::FullAddress, "cannot be read as an address"));
+            }
+        }
+        let street = self.optional(Role::FullStreet).map(street);
+        // The parts of one street name never come from two places.
+        if street.is_some() || stated.contains(Element::Rd) {
+            ElementSet::STREET.iter().for_each(|element| found.remove(element));
+        }
+        street.filter(|_| !stated.contains(Element::Rd)).into_iter().for_each(|street| found.overlay(&street));
+        Ok(found)
     }
 
     /// Splits `61-43`, `N123`, `12A` or `12 1/2`. A hyphen stays with the prefix, as in CLDXF.
@@ -97,6 +116,17 @@ impl Reading<'_> {
                 found.fill(Element::Subsite, &between.join(", "));
             }
         }
+    }
+}
+
+/// A name of which the grammar would take some words for a unit or a town is left in one piece.
+fn street(name: &str) -> Address {
+    let parsed = suggest::parse(&format!("1 {name}"));
+    let is_all_street = parsed.filled().iter().all(|element| ElementSet::STREET.with(Element::Hno).contains(element));
+    if is_all_street && parsed.has(Element::Rd) && parsed.number() == Some(1) {
+        parsed.select(ElementSet::STREET)
+    } else {
+        [(Element::Rd, name)].into_iter().collect()
     }
 }
 
