@@ -7,11 +7,12 @@ use chrono::Utc;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 use tokio_util::sync::CancellationToken;
 
-use super::Settings;
 use super::layers::RateLimit;
 use super::live_data::LiveData;
+use super::lost::Lost;
 use super::metrics::Metrics;
 use super::problem::Problem;
+use super::{Error, Settings};
 use crate::index::Snapshot;
 use crate::record::Timestamp;
 use crate::store::Store;
@@ -22,6 +23,7 @@ pub struct App {
     pub settings: Settings,
     pub store: Store,
     pub data: LiveData,
+    pub lost: Lost,
     pub metrics: Metrics,
     pub rate_limit: RateLimit,
     /// One permit for each request under way, health probes aside.
@@ -32,8 +34,9 @@ pub struct App {
 }
 
 impl App {
-    pub fn new(settings: Settings, store: Store) -> Self {
-        Self {
+    pub fn new(settings: Settings, store: Store) -> Result<Self, Error> {
+        Ok(Self {
+            lost: Lost::new(&settings)?,
             data: LiveData::default(),
             metrics: Metrics::default(),
             rate_limit: RateLimit::new(&settings),
@@ -42,7 +45,7 @@ impl App {
             stopping: CancellationToken::new(),
             settings,
             store,
-        }
+        })
     }
 
     /// The current snapshot. A request takes it once, so its whole reply comes from one version.

@@ -26,6 +26,7 @@ use std::sync::Arc;
 use tokio::net::TcpListener;
 use tokio_rustls::TlsAcceptor;
 
+pub use lost::{Peer as LostPeer, Settings as LostSettings};
 pub use settings::{Access, Limits, Log, LogFormat, Openness, Settings, Tls};
 pub use tls::crypto_provider;
 
@@ -62,7 +63,7 @@ impl Server {
         let listener = TcpListener::bind(settings.listen).await.map_err(cannot_listen)?;
         let address = listener.local_addr().map_err(cannot_listen)?;
         let store = Store::open(&settings.database).await?;
-        let app = Arc::new(App::new(settings, store));
+        let app = Arc::new(App::new(settings, store)?);
         app.data.refresh_keys(&app.store).await?;
         let router = router::router(&app)?;
         reload::start(app.clone()).map_err(Error::Thread)?;

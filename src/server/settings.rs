@@ -7,6 +7,7 @@ use std::time::Duration;
 
 use serde::Deserialize;
 
+use super::lost;
 use crate::quality::SaveRules;
 use crate::validate::Policy;
 
@@ -21,6 +22,7 @@ pub struct Settings {
     pub tls: Option<Tls>,
     pub limits: Limits,
     pub log: Log,
+    pub lost: lost::Settings,
     pub editing: SaveRules,
 }
 
@@ -84,7 +86,7 @@ pub enum LogFormat {
     Json,
 }
 
-const fn positive(number: u32) -> NonZeroU32 {
+pub(super) const fn positive(number: u32) -> NonZeroU32 {
     NonZeroU32::new(number).expect("defaults are above zero")
 }
 
@@ -103,6 +105,7 @@ impl Default for Settings {
             tls: None,
             limits: Limits::default(),
             log: Log::default(),
+            lost: lost::Settings::default(),
             editing: SaveRules::default(),
         }
     }

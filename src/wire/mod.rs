@@ -4,6 +4,7 @@
 
 pub mod civic;
 pub mod json;
+pub mod lost;
 pub mod pidf;
 pub mod xml;
 

@@ -146,6 +146,11 @@ impl<'d> Node<'d> {
         &tag[*start..*end]
     }
 
+    /// The name as it was written, with any prefix.
+    pub fn qualified_name(self) -> &'d str {
+        self.element().tag.name().0
+    }
+
     /// `""` when the element is in no namespace.
     pub fn namespace(self) -> &'d str {
         &self.document.namespaces[self.element().namespace]
@@ -168,6 +173,12 @@ impl<'d> Node<'d> {
             .flatten()
             .find(|found| found.key.local_name().as_ref() == name && found.key.as_namespace_binding().is_none())?;
         found.normalized_value(XmlVersion::Implicit1_0).ok()
+    }
+
+    /// Every readable attribute under the name it was written with, namespace declarations too.
+    pub fn attributes(self) -> impl Iterator<Item = (&'d str, Cow<'d, str>)> {
+        let attributes = self.element().tag.attributes().flatten();
+        attributes.filter_map(|found| Some((found.key.0, found.normalized_value(XmlVersion::Implicit1_0).ok()?)))
     }
 
     pub fn children(self) -> impl Iterator<Item = Node<'d>> + Clone {

@@ -4,7 +4,7 @@ pub struct Writer(String);
 
 impl Default for Writer {
     fn default() -> Self {
-        let mut text = String::with_capacity(1024);
+        let mut text = String::with_capacity(1536);
         text.push_str(r#"<?xml version="1.0" encoding="UTF-8"?>"#);
         Self(text)
     }

@@ -1,0 +1,71 @@
+//! What LoST works out about one snapshot, once, when it is first needed. Pure.
+
+use std::sync::{Arc, OnceLock, Weak};
+
+use foldhash::HashMap;
+use geo::CoordsIter;
+use sha2::{Digest, Sha256};
+use smallvec::SmallVec;
+
+use crate::index::{Boundary, Entry, Snapshot};
+use crate::record::Position;
+
+#[derive(Default)]
+pub struct Catalog {
+    /// Weak, so that an idle catalog does not keep old data in memory.
+    snapshot: Weak<Snapshot>,
+    /// In the order of the snapshot's boundaries.
+    keys: Box<[OnceLock<String>]>,
+    /// In the order of the snapshot's towns.
+    samples: Box<[OnceLock<Vec<Sample>>]>,
+}
+
+/// A position, and how many records' positions lie in the very same boundaries.
+pub type Sample = (Position, usize);
+
+impl Catalog {
+    pub fn new(snapshot: &Arc<Snapshot>) -> Self {
+        Self {
+            snapshot: Arc::downgrade(snapshot),
+            keys: snapshot.boundaries().iter().map(|_| OnceLock::new()).collect(),
+            samples: snapshot.towns().iter().map(|_| OnceLock::new()).collect(),
+        }
+    }
+
+    /// The other methods must be given the snapshot for which this is true.
+    pub fn is_of(&self, snapshot: &Arc<Snapshot>) -> bool {
+        self.snapshot.as_ptr() == Arc::as_ptr(snapshot)
+    }
+
+    /// 128 bits of a hash of the outline: the same on every server, and new when it changes (RFC 5222 §5.6).
+    pub fn key(&self, snapshot: &Snapshot, boundary: &Boundary) -> &str {
+        let index = snapshot.boundaries().partition_point(|other| other.nguid < boundary.nguid);
+        self.keys[index].get_or_init(|| {
+            let mut hash = Sha256::new();
+            for corner in boundary.service.area.coords_iter() {
+                hash.update(corner.x.to_be_bytes());
+                hash.update(corner.y.to_be_bytes());
+            }
+            hex::encode_upper(&hash.finalize()[..16])
+        })
+    }
+
+    /// A few positions that stand for all of a town's records, for any service at any time.
+    pub fn samples(&self, snapshot: &Snapshot, town: usize) -> &[Sample] {
+        self.samples[town].get_or_init(|| {
+            let town = &snapshot.towns()[town];
+            let mut samples: HashMap<SmallVec<[*const Boundary; 8]>, Sample> = HashMap::default();
+            for position in town.points().chain(town.sides()).flat_map(positions) {
+                let holders = snapshot.boundaries_at(position).map(std::ptr::from_ref).collect();
+                samples.entry(holders).or_insert((position, 0)).1 += 1;
+            }
+            samples.into_values().collect()
+        })
+    }
+}
+
+/// Where a record's addresses are: a point's position, or the middle and both ends of a road side.
+pub fn positions(entry: Entry<'_>) -> impl Iterator<Item = Position> {
+    let ends = entry.range().into_iter().flat_map(|range| [range.from, range.to]);
+    ends.filter_map(move |number| entry.numbered(number)).chain([entry]).map(Entry::position)
+}

@@ -1,0 +1,107 @@
+//! The `[lost]` settings. `config/lvf.toml` explains each.
+
+use std::num::{NonZeroU8, NonZeroU32};
+use std::path::PathBuf;
+
+use serde::Deserialize;
+
+use crate::address::{Address, ElementSet};
+use crate::record::Position;
+use crate::server::settings::positive;
+use crate::wire::lost::{ServerName, is_uri};
+
+#[derive(Debug, Clone, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Settings {
+    pub name: ServerName,
+    pub cache_seconds: u32,
+    pub similar_locations: NonZeroU8,
+    /// Where calls go when no boundary can be chosen.
+    pub default_uri: Option<String>,
+    pub default_name: String,
+    pub forward_seconds: NonZeroU32,
+    pub parent: Option<Peer>,
+    pub peers: Vec<Peer>,
+}
+
+/// Another LoST server.
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Peer {
+    pub name: ServerName,
+    /// Without one, clients are always redirected.
+    pub url: Option<String>,
+    pub key: Option<String>,
+    pub ca: Option<PathBuf>,
+    pub identity: Option<PathBuf>,
+    /// The places it serves, each as some of `country`, `A1`, `A2` and `A3`.
+    #[serde(default)]
+    pub civic: Vec<Address>,
+    /// The outline of what it serves, as latitudes and longitudes.
+    #[serde(default)]
+    pub area: Vec<[f64; 2]>,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            name: ServerName::default(),
+            cache_seconds: 3_600,
+            similar_locations: NonZeroU8::new(5).expect("five is above zero"),
+            default_uri: None,
+            default_name: "Default PSAP".into(),
+            forward_seconds: positive(3),
+            parent: None,
+            peers: Vec::new(),
+        }
+    }
+}
+
+impl Settings {
+    pub(super) fn others(&self) -> impl Iterator<Item = &Peer> {
+        self.peers.iter().chain(&self.parent)
+    }
+
+    /// Finds what would otherwise show only when a call is being routed.
+    pub(super) fn check(&self, request_seconds: NonZeroU32) -> Result<(), String> {
+        if self.default_uri.as_deref().is_some_and(|uri| !is_uri(uri)) {
+            return Err("lost.default_uri must be a URI such as sip:sos@psap.example".into());
+        }
+        if self.others().next().is_some() && self.name == ServerName::default() {
+            return Err("lost.name must be set when there are other servers, since loops are found by name".into());
+        }
+        if self.others().any(|peer| peer.url.is_some()) && self.forward_seconds >= request_seconds {
+            return Err("lost.forward_seconds must be less than limits.request_seconds".into());
+        }
+        if self.parent.as_ref().is_some_and(Peer::has_region) {
+            return Err("lost.parent takes no civic or area: it gets whatever no peer serves".into());
+        }
+        if let Some(peer) = self.peers.iter().find(|peer| !peer.has_region()) {
+            return Err(format!("the LoST server {} needs civic or area, to say what it serves", peer.name));
+        }
+        self.others().try_for_each(|peer| match self.fault_of(peer) {
+            Some(fault) => Err(format!("the LoST server {} {fault}", peer.name)),
+            None => Ok(()),
+        })
+    }
+
+    fn fault_of(&self, peer: &Peer) -> Option<&'static str> {
+        let is_place = |place: &Address| !place.is_empty() && place.present() == place.filled() & ElementSet::TOWN;
+        let is_corner = |&[latitude, longitude]: &[f64; 2]| Position::new(latitude, longitude).is_some();
+        if peer.name == self.name || self.others().filter(|other| other.name == peer.name).count() > 1 {
+            Some("is named twice")
+        } else if !peer.civic.iter().all(is_place) {
+            Some("has a civic entry that is empty, or has more than country, A1, A2 and A3")
+        } else if (1..3).contains(&peer.area.len()) || !peer.area.iter().all(is_corner) {
+            Some("has an area that is not three or more pairs of latitude and longitude")
+        } else {
+            None
+        }
+    }
+}
+
+impl Peer {
+    fn has_region(&self) -> bool {
+        !self.civic.is_empty() || !self.area.is_empty()
+    }
+}

@@ -1,0 +1,37 @@
+//! The JSON of the planned-change polling interface.
+
+use serde::Serialize;
+
+use super::syntax::date_time;
+use crate::store::PlannedChange;
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+pub struct ChangeSet<'a> {
+    change_set_id: String,
+    change_set_effective: String,
+    partial_location_list: Vec<LocationElement<'a>>,
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+struct LocationElement<'a> {
+    namespace: &'static str,
+    ca_type: &'static str,
+    value: &'a str,
+}
+
+impl<'a> From<&'a PlannedChange> for ChangeSet<'a> {
+    fn from(change: &'a PlannedChange) -> Self {
+        let elements = change.location.iter().map(|(element, value)| LocationElement {
+            namespace: element.namespace().uri(),
+            ca_type: element.name(),
+            value,
+        });
+        Self {
+            change_set_id: change.id.to_string(),
+            change_set_effective: date_time(change.effective),
+            partial_location_list: elements.collect(),
+        }
+    }
+}

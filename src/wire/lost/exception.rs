@@ -1,0 +1,71 @@
+//! LoST's errors and warnings, which share one form (RFC 5222 §13).
+
+use std::borrow::Cow;
+
+use crate::wire::{self, xml::Writer};
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Exception {
+    pub kind: Kind,
+    pub message: Cow<'static, str>,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Kind {
+    BadRequest,
+    DefaultMappingReturned,
+    Forbidden,
+    InternalError,
+    LocationInvalid,
+    /// Holds the profiles, with spaces between.
+    LocationProfileUnrecognized(String),
+    LocationValidationUnavailable,
+    Loop,
+    NotFound,
+    ServerError,
+    ServerTimeout,
+    ServiceNotImplemented,
+    ServiceSubstitution,
+    SrsInvalid,
+}
+
+impl Kind {
+    pub fn because(self, message: impl Into<Cow<'static, str>>) -> Exception {
+        Exception { kind: self, message: message.into() }
+    }
+
+    pub fn name(&self) -> &'static str {
+        match self {
+            Self::BadRequest => "badRequest",
+            Self::DefaultMappingReturned => "defaultMappingReturned",
+            Self::Forbidden => "forbidden",
+            Self::InternalError => "internalError",
+            Self::LocationInvalid => "locationInvalid",
+            Self::LocationProfileUnrecognized(_) => "locationProfileUnrecognized",
+            Self::LocationValidationUnavailable => "locationValidationUnavailable",
+            Self::Loop => "loop",
+            Self::NotFound => "notFound",
+            Self::ServerError => "serverError",
+            Self::ServerTimeout => "serverTimeout",
+            Self::ServiceNotImplemented => "serviceNotImplemented",
+            Self::ServiceSubstitution => "serviceSubstitution",
+            Self::SrsInvalid => "SRSInvalid",
+        }
+    }
+}
+
+impl Exception {
+    pub(super) fn write(&self, writer: &mut Writer) {
+        let mut attributes = vec![("message", &*self.message), ("xml:lang", "en")];
+        if let Kind::LocationProfileUnrecognized(profiles) = &self.kind {
+            attributes.push(("unsupportedProfiles", profiles));
+        }
+        writer.element(self.kind.name(), &attributes, |_| {});
+    }
+}
+
+impl From<wire::Error> for Exception {
+    fn from(error: wire::Error) -> Self {
+        Kind::BadRequest.because(error.to_string())
+    }
+}

@@ -1,0 +1,215 @@
+//! The shapes of the `geodetic-2d` profile (RFC 5491 §5.2). Curved ones are read as polygons.
+//!
+//! Shapes are known by local name, since senders mix up the GML and PIDF-LO namespaces.
+
+use std::fmt::Write;
+
+use geo::orient::Direction;
+use geo::{Area, ConvexHull, Coord, LineString, MultiPolygon, Orient, Polygon};
+
+use super::{Exception, Kind};
+use crate::record::Position;
+use crate::wire::xml::{Node, Writer};
+
+/// A ring that crosses itself takes the square of this to overlay.
+const MAX_POSITIONS: usize = 256;
+const MAX_METRES: f64 = 1_000_000.0;
+/// An arc drawn in this many steps strays by about a thousandth of its radius.
+const ARC_STEPS: u32 = 64;
+/// In square degrees: about a square metre. Anything smaller is a point.
+const LEAST_AREA: f64 = 1e-10;
+
+#[derive(Debug, Clone, PartialEq)]
+pub enum Shape {
+    Point(Position),
+    Area(Polygon),
+}
+
+fn invalid(message: String) -> Exception {
+    Kind::LocationInvalid.because(message)
+}
+
+pub(super) fn is_shape(node: Node<'_>) -> bool {
+    matches!(node.name(), "Point" | "Circle" | "Ellipse" | "ArcBand" | "Polygon")
+}
+
+pub(super) fn read(shape: Node<'_>) -> Result<Shape, Exception> {
+    let dimensions = match shape.attribute("srsName").as_deref().map(epsg_code) {
+        None | Some("4326") => 2,
+        Some("4979") => 3,
+        Some(_) => return Err(Kind::SrsInvalid.because("srsName must be urn:ogc:def:crs:EPSG::4326.")),
+    };
+    if shape.name() == "Polygon" {
+        return read_polygon(shape, dimensions);
+    }
+    let centre = read_pos(child(shape, "pos")?)?;
+    let outline: Vec<Coord> = match shape.name() {
+        "Circle" => arc(centre, metres(shape, "radius")?, 0.0, 360.0).collect(),
+        "Ellipse" => {
+            let (major, minor) = (metres(shape, "semiMajorAxis")?, metres(shape, "semiMinorAxis")?);
+            let (east, north) = degrees(shape, "orientation")?.to_radians().sin_cos();
+            let corner = |(across, along): (f64, f64)| {
+                let (across, along) = (across * minor, along * major);
+                centre.moved(along * east + across * north, along * north - across * east).into()
+            };
+            bearings(0.0, 360.0).map(corner).collect()
+        }
+        "ArcBand" => {
+            let (inner, outer) = (metres(shape, "innerRadius")?, metres(shape, "outerRadius")?);
+            let (start, opening) = (degrees(shape, "startAngle")?, degrees(shape, "openingAngle")?);
+            if inner > outer {
+                return Err(invalid("innerRadius is greater than outerRadius.".into()));
+            }
+            arc(centre, outer, start, opening).chain(arc(centre, inner, start + opening, -opening)).collect()
+        }
+        _ => return Ok(Shape::Point(centre)),
+    };
+    Ok(enclosed_by(outline, Vec::new()))
+}
+
+fn read_polygon(polygon: Node<'_>, dimensions: usize) -> Result<Shape, Exception> {
+    let mut room = MAX_POSITIONS;
+    let mut read_ring = |ring: Node<'_>| {
+        let mut corners = Vec::new();
+        for node in ring.descendants() {
+            match node.name() {
+                "pos" => corners.push(read_pos(node)?.into()),
+                "posList" => {
+                    for values in numbers(node)?.chunks(dimensions) {
+                        corners.push(position(values)?.into());
+                    }
+                }
+                _ => {}
+            }
+        }
+        room = room
+            .checked_sub(corners.len())
+            .ok_or_else(|| invalid(format!("The polygon is too large: the limit is {MAX_POSITIONS} positions.")))?;
+        if corners.len() < 3 { Err(invalid("A ring needs at least three positions.".into())) } else { Ok(corners) }
+    };
+    let outline = read_ring(child(polygon, "exterior")?)?;
+    let holes = polygon.children().filter(|ring| ring.name() == "interior").map(|ring| read_ring(ring).map(LineString));
+    Ok(enclosed_by(outline, holes.collect::<Result<_, _>>()?))
+}
+
+/// `outline` is not empty, and need not be closed.
+fn enclosed_by(outline: Vec<Coord>, holes: Vec<LineString>) -> Shape {
+    let first = outline[0];
+    let polygon = Polygon::new(LineString(outline), holes);
+    // The hull, since the two halves of a ring that crosses itself can cancel out.
+    if polygon.convex_hull().unsigned_area() < LEAST_AREA { Shape::Point(first.into()) } else { Shape::Area(polygon) }
+}
+
+/// The steps east and north along each bearing. Angles are in degrees, clockwise from north.
+fn bearings(start: f64, sweep: f64) -> impl Iterator<Item = (f64, f64)> {
+    (0..=ARC_STEPS).map(move |step| (start + sweep * f64::from(step) / f64::from(ARC_STEPS)).to_radians().sin_cos())
+}
+
+fn arc(centre: Position, radius: f64, start: f64, sweep: f64) -> impl Iterator<Item = Coord> {
+    bearings(start, sweep).map(move |(east, north)| centre.moved(east * radius, north * radius).into())
+}
+
+fn child<'d>(parent: Node<'d>, name: &str) -> Result<Node<'d>, Exception> {
+    let found = parent.children().find(|child| child.name() == name);
+    found.ok_or_else(|| invalid(format!("The {} has no {name}.", parent.name())))
+}
+
+fn epsg_code(name: &str) -> &str {
+    name.trim().rsplit([':', '/', '#']).next().unwrap_or_default()
+}
+
+/// Some senders put a comma between latitude and longitude.
+fn numbers(node: Node<'_>) -> Result<Vec<f64>, Exception> {
+    let words = node.text().split(|c: char| c == ',' || c.is_whitespace()).filter(|word| !word.is_empty());
+    let numbers: Option<_> = words.map(|word| word.parse().ok().filter(|number: &f64| number.is_finite())).collect();
+    numbers.ok_or_else(|| invalid(format!("{} holds something that is not a number.", node.name())))
+}
+
+fn read_pos(pos: Node<'_>) -> Result<Position, Exception> {
+    position(&numbers(pos)?)
+}
+
+fn position(values: &[f64]) -> Result<Position, Exception> {
+    let position = match *values {
+        [latitude, longitude] | [latitude, longitude, _] => Position::new(latitude, longitude),
+        _ => None,
+    };
+    position.ok_or_else(|| invalid("A position is a latitude up to 90, then a longitude up to 180.".into()))
+}
+
+/// A number and the EPSG code of its unit.
+fn measure(shape: Node<'_>, name: &str) -> Result<(f64, Option<String>), Exception> {
+    let node = child(shape, name)?;
+    match numbers(node)?[..] {
+        [value] => Ok((value, node.attribute("uom").map(|unit| epsg_code(&unit).to_owned()))),
+        _ => Err(invalid(format!("{name} must be one number."))),
+    }
+}
+
+fn metres(shape: Node<'_>, name: &str) -> Result<f64, Exception> {
+    let (value, unit) = measure(shape, name)?;
+    let is_good = matches!(unit.as_deref(), None | Some("9001")) && (0.0..=MAX_METRES).contains(&value);
+    is_good
+        .then_some(value)
+        .ok_or_else(|| invalid(format!("{name} must be from 0 to {MAX_METRES} metres (EPSG::9001).")))
+}
+
+/// Any unit but the radian is taken for the degree, whose code senders get wrong.
+fn degrees(shape: Node<'_>, name: &str) -> Result<f64, Exception> {
+    let (value, unit) = measure(shape, name)?;
+    let degrees = if unit.as_deref() == Some("9101") { value.to_degrees() } else { value };
+    // A full turn in rounded radians can come to a little more than 360.
+    let is_good = degrees.abs() < 361.0;
+    is_good.then_some(degrees.clamp(-360.0, 360.0)).ok_or_else(|| invalid(format!("{name} is more than a full turn.")))
+}
+
+/// Writes one `Polygon` for each part, with its outline counter-clockwise as RFC 5491 §5 asks.
+pub(super) fn write(writer: &mut Writer, area: &MultiPolygon) {
+    let write_ring = |writer: &mut Writer, name: &str, ring: &LineString| {
+        let mut list = String::with_capacity(ring.0.len() * 24);
+        for &corner in ring {
+            let Position { latitude, longitude } = Position::from(corner).rounded();
+            write!(list, "{latitude} {longitude} ").ok();
+        }
+        writer.element(name, &[], |writer| {
+            writer.element("gml:LinearRing", &[], |writer| writer.leaf("gml:posList", list.trim_end()));
+        });
+    };
+    let attributes = [("xmlns:gml", "http://www.opengis.net/gml"), ("srsName", "urn:ogc:def:crs:EPSG::4326")];
+    for polygon in area.orient(Direction::Default) {
+        writer.element("gml:Polygon", &attributes, |writer| {
+            write_ring(writer, "gml:exterior", polygon.exterior());
+            polygon.interiors().iter().for_each(|hole| write_ring(writer, "gml:interior", hole));
+        });
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use geo::Contains;
+
+    use super::*;
+    use crate::wire::xml::Document;
+
+    /// Which of the spots, in metres east and north of 45 10, the shape holds.
+    fn holds<const N: usize>(shape: &str, spots: [(f64, f64); N]) -> [bool; N] {
+        let Ok(Shape::Area(area)) = read(Document::parse(shape).unwrap().root()) else { panic!("{shape} is no area") };
+        spots.map(|(east, north)| area.contains(&Coord::from(Position::new(45.0, 10.0).unwrap().moved(east, north))))
+    }
+
+    #[test]
+    fn an_ellipse_is_turned_clockwise_from_north() {
+        let ellipse = "<Ellipse><pos>45 10</pos><semiMajorAxis>1000</semiMajorAxis><semiMinorAxis>100</semiMinorAxis>\
+            <orientation uom='urn:ogc:def:uom:EPSG::9101'>0.5236</orientation></Ellipse>";
+        let spots = [(450.0, 780.0), (-450.0, 780.0), (780.0, 450.0), (-450.0, -780.0)];
+        assert_eq!(holds(ellipse, spots), [true, false, false, true]);
+    }
+
+    #[test]
+    fn an_arc_band_opens_clockwise_and_leaves_out_its_centre() {
+        let band = "<ArcBand><pos>45, 10</pos><innerRadius>100</innerRadius><outerRadius>200</outerRadius>\
+            <startAngle>90</startAngle><openingAngle>90</openingAngle></ArcBand>";
+        let spots = [(100.0, -100.0), (100.0, 100.0), (20.0, -20.0), (200.0, -200.0)];
+        assert_eq!(holds(band, spots), [true, false, false, false]);
+    }
+}

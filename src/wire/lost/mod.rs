@@ -1,0 +1,26 @@
+//! LoST (RFC 5222), with similar locations (draft 19), planned changes (draft 17) and NENA's ids.
+
+mod changes;
+mod exception;
+mod gml;
+mod query;
+mod relay;
+mod reply;
+mod syntax;
+
+pub use changes::ChangeSet;
+pub use exception::{Exception, Kind};
+pub use gml::Shape;
+pub use query::{CallIds, FindOptions, Located, Location, Operation, Query, read};
+pub use relay::{onward_query, relayed_reply};
+pub use reply::{Extent, Mapping, Replier, ServiceFound, Validation};
+pub use syntax::{ServerName, is_uri};
+
+pub const MEDIA_TYPE: &str = "application/lost+xml";
+
+const LOST: &str = "urn:ietf:params:xml:ns:lost1";
+const SIMILAR_LOCATION: &str = "urn:ietf:params:xml:ns:lost-rli1";
+const PLANNED_CHANGE: &str = "urn:ietf:params:xml:ns:lostPlannedChange1";
+
+const CIVIC: &str = "civic";
+const GEODETIC: &str = "geodetic-2d";
