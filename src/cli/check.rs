@@ -6,7 +6,7 @@ use std::ops::ControlFlow;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 
 use super::source::{self, SourceArguments};
 use super::terminal::note;
@@ -39,6 +39,10 @@ enum Format {
 }
 
 pub async fn run(Arguments { targets, source, format, output }: Arguments, settings: &Settings) -> Result<ExitCode> {
+    if let Some(existing) = output.as_ref().and_then(|path| path.canonicalize().ok()) {
+        let is_output = |target: &PathBuf| target.canonicalize().is_ok_and(|target| target == existing);
+        ensure!(!targets.iter().any(is_output), "--output names a file that is being checked");
+    }
     let (records, mut findings) = match targets.as_slice() {
         [name] if !name.exists() && name.components().count() == 1 => {
             let mut records = Vec::new();

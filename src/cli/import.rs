@@ -72,7 +72,7 @@ async fn import(arguments: Arguments, store: &Store) -> Result<()> {
     say(summary.to_string().trim_end())?;
     edits.report(&difference)?;
 
-    if difference.after.total() == 0 && !(force && summary.rejected() == 0) {
+    if summary.layers.iter().all(|layer| layer.read == 0) && !(force && summary.rejected() == 0) {
         bail!("no record could be read, so nothing was imported");
     }
     let objection = match summary.rejected() {

@@ -5,7 +5,7 @@ use std::net::{SocketAddr, ToSocketAddrs};
 use std::process::ExitCode;
 
 use anyhow::{Context, Result, ensure};
-use tracing_subscriber::EnvFilter;
+use tracing_subscriber::filter::{EnvFilter, LevelFilter};
 
 use super::terminal::say;
 use super::with_store;
@@ -34,6 +34,7 @@ pub async fn run(arguments: Arguments, mut settings: Settings, has_database_flag
     );
     settings.listen = arguments.listen.unwrap_or(settings.listen);
     start_logging(&settings.log)?;
+    allow_many_connections();
     let stop = stop_signal()?;
     let demo = if arguments.demo { Some(set_up_demo(&mut settings).await?) } else { None };
 
@@ -69,8 +70,17 @@ async fn set_up_demo(settings: &mut Settings) -> Result<(tempfile::TempDir, Stri
 }
 
 fn start_logging(log: &Log) -> Result<()> {
-    // PostgreSQL's notices only say that tables already exist.
-    let filter = EnvFilter::try_new(format!("sqlx=warn,{}", log.level)).context("log.level")?;
+    // A filter would take a misspelt level for the name of a module, and log nothing at all.
+    let mut levels = log.level.split(',').filter(|directive| !directive.contains('='));
+    ensure!(
+        levels.all(|level| level.parse::<LevelFilter>().is_ok()),
+        "log.level: {:?} is not error, warn, info, debug or trace",
+        log.level
+    );
+    // PostgreSQL's notices only say that tables already exist, and sqlx's warnings about a URL or
+    // a password file quote it.
+    let filter =
+        EnvFilter::try_new(format!("sqlx=warn,sqlx_postgres::options=off,{}", log.level)).context("log.level")?;
     let is_terminal = io::stderr().is_terminal();
     let logger = tracing_subscriber::fmt()
         .with_env_filter(filter)
@@ -81,7 +91,23 @@ fn start_logging(log: &Log) -> Result<()> {
         (LogFormat::Text, _) | (LogFormat::Auto, true) => logger.with_ansi(is_terminal).init(),
         _ => logger.json().flatten_event(true).with_span_list(false).init(),
     }
+    // A panic's message can quote the text that it was working on.
+    let may_quote = log.addresses;
+    std::panic::set_hook(Box::new(move |panic| {
+        let (place, cause) = (panic.location().map(ToString::to_string), panic.payload_as_str().filter(|_| may_quote));
+        tracing::error!(place, cause, "internal error");
+    }));
     Ok(())
+}
+
+/// The usual soft limit of 1,024 open files is below `limits.connections`.
+fn allow_many_connections() {
+    #[cfg(target_os = "linux")]
+    {
+        use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
+        let maximum = getrlimit(Resource::Nofile).maximum;
+        setrlimit(Resource::Nofile, Rlimit { current: maximum, maximum }).ok();
+    }
 }
 
 /// Completes on SIGTERM or Ctrl-C. Listening starts now, so that an early signal is not fatal.

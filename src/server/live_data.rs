@@ -18,8 +18,9 @@ pub struct LiveData {
     freshness: ArcSwap<Freshness>,
     waiting: Mutex<Vec<oneshot::Sender<()>>>,
     wanted: Notify,
-    /// Held while keys are being read, so that an older list never replaces a newer one.
-    pub reading_keys: tokio::sync::Mutex<()>,
+    /// When the latest reading of the keys began. Held while they are being read, so that an older
+    /// list never replaces a newer one.
+    keys_read: tokio::sync::Mutex<Option<Instant>>,
 }
 
 /// How far the snapshot can be trusted to be current.
@@ -54,10 +55,17 @@ impl LiveData {
         self.keys.load().get(&hash_secret(secret)).cloned()
     }
 
+    /// Callers who wait together share one reading, so wrong keys cannot flood the database.
     pub async fn refresh_keys(&self, store: &Store) -> Result<(), store::Error> {
-        let _reading = self.reading_keys.lock().await;
+        let asked = Instant::now();
+        let mut keys_read = self.keys_read.lock().await;
+        if *keys_read > Some(asked) {
+            return Ok(());
+        }
+        let began = Instant::now();
         let in_use = store.keys().await?.into_iter().filter(|key| key.revoked.is_none());
         self.keys.store(Arc::new(in_use.map(|key| (key.hash.clone(), Arc::new(key))).collect()));
+        *keys_read = Some(began);
         Ok(())
     }
 

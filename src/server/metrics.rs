@@ -39,7 +39,7 @@ impl Default for Metrics {
             }};
         }
         let buckets: fn() -> Histogram = || Histogram::new(exponential_buckets(0.000_025, 4.0, 10));
-        Self {
+        let metrics = Self {
             requests: register!("http_requests", "Requests answered, by route and status", Family::default()),
             latency: register!(
                 "http_request_duration_seconds",
@@ -62,7 +62,10 @@ impl Default for Metrics {
             database_up: register!("database_up", "1 if the database answered when last asked", Gauge::default()),
             records: register!("records", "Records being served, by layer", Family::default()),
             registry,
-        }
+        };
+        // An alert on an increase misses the first failure of a series that was not there before.
+        metrics.reloads.get_or_create(&[("result", "failed")]).inc_by(0);
+        metrics
     }
 }
 

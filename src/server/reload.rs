@@ -3,6 +3,7 @@
 //! It has a thread, a runtime and connections of its own, so that reading a whole state never
 //! takes a turn from a request.
 
+use std::convert::Infallible;
 use std::io;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -68,7 +69,10 @@ async fn refresh(app: &App, store: &Store) -> Result<(), (Trouble, Error)> {
         return Ok(());
     }
     let started = Instant::now();
-    let reloaded = store.catch_up(current.clone()).await;
+    let reloaded = tokio::select! {
+        reloaded = store.catch_up(current.clone()) => reloaded,
+        never = follow_keys(app, store) => match never {},
+    };
     app.metrics.count_reload(reloaded.is_ok(), started.elapsed());
     let snapshot = reloaded.map_err(|cause| (Trouble::ReloadFailed, cause))?;
     let (data_version, records) = (snapshot.version().revision, snapshot.version().counts().total());
@@ -82,11 +86,21 @@ async fn refresh(app: &App, store: &Store) -> Result<(), (Trouble, Error)> {
     Ok(())
 }
 
+/// A revoked key must not go on working for as long as a large reload takes.
+async fn follow_keys(app: &App, store: &Store) -> Infallible {
+    loop {
+        sleep(seconds(app.settings.poll_seconds)).await;
+        timeout(PATIENCE, app.data.refresh_keys(store)).await.ok();
+    }
+}
+
 async fn relay_notices(app: Arc<App>, store: Store) {
     loop {
         match store.listen().await {
             Ok(None) => return,
             Ok(Some(mut notices)) => {
+                // Anything announced before now was missed.
+                app.data.wake();
                 while notices.next().await {
                     app.data.wake();
                 }

@@ -26,7 +26,7 @@ pub use read::{PastRecord, StoredRecord, Version};
 pub use replace::{Difference, Edits, Replacement};
 pub use row::Row;
 
-use crate::record::{Timestamp, parse_timestamp};
+use crate::record::Timestamp;
 
 /// A pool of connections to one database. Cheap to clone.
 #[derive(Clone)]
@@ -39,5 +39,5 @@ fn write_time(time: Timestamp) -> String {
 }
 
 fn read_time(text: &str) -> Result<Timestamp, Error> {
-    parse_timestamp(text).ok_or_else(|| Error::Damaged(format!("{text:?} is not a time")))
+    text.parse().map_err(|_| Error::Damaged(format!("{text:?} is not a time")))
 }

@@ -4,9 +4,9 @@ use foldhash::HashMap;
 use futures_util::TryStreamExt;
 
 use super::change::{Cause, Change};
-use super::{Error, Row, Store, row};
+use super::{Error, Row, Store, edit, row};
 use crate::index::Counts;
-use crate::record::Layer;
+use crate::record::{Layer, Record};
 
 /// What to do with records that were written through the API.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -33,6 +33,8 @@ pub struct Replacement {
     edits: Edits,
     /// The current records that no offered row has matched yet.
     unmatched: HashMap<String, Current>,
+    /// Those of them that were written through the API, in full.
+    edited: HashMap<String, Record>,
     difference: Difference,
 }
 
@@ -57,9 +59,17 @@ impl Store {
             let layer = Layer::from_name(&layer).ok_or_else(|| Error::Damaged(format!("{layer:?} is not a layer")))?;
             Ok((nguid, Current { layer, digest, edited }))
         };
-        let unmatched = rows.and_then(current).try_collect().await?;
+        let unmatched: HashMap<_, _> = rows.and_then(current).try_collect().await?;
+        let mut edited = HashMap::default();
+        if unmatched.values().any(|current| current.edited) {
+            const EDITED: &str = "SELECT nguid, body, attributes FROM records WHERE dataset_id = $1 AND edited";
+            let rows = change.transaction.all::<(String, String, String)>(EDITED, &[change.dataset_id.into()]).await?;
+            for (nguid, body, attributes) in rows {
+                edited.insert(nguid.clone(), row::decode(nguid, &body, &attributes)?);
+            }
+        }
         let difference = Difference { before: change.counts, ..Difference::default() };
-        Ok(Replacement { change, cause: Cause::Import, edits, unmatched, difference })
+        Ok(Replacement { change, cause: Cause::Import, edits, unmatched, edited, difference })
     }
 
     /// Offers the records of version `to`, or by default of the version before the import now in
@@ -120,10 +130,10 @@ impl Replacement {
                 self.difference.added += 1;
                 return true;
             };
+            let is_same = current.digest == row.digest && current.edited == row.edited;
             // An edit that the new data agrees with is rewritten as an ordinary record, so that
             // later imports can change it again.
-            let is_same = current.digest == row.digest;
-            if (is_same && current.edited == row.edited) || (!is_same && self.spares(&nguid, &current)) {
+            if is_same || (!self.agrees_with_edit(row) && self.spares(&nguid, &current)) {
                 return false;
             }
             self.difference.changed += 1;
@@ -153,6 +163,13 @@ impl Replacement {
     pub async fn commit(mut self, source: &str) -> Result<i64, Error> {
         let difference = self.finish().await?;
         self.change.commit(self.cause, source, &difference).await
+    }
+
+    fn agrees_with_edit(&self, row: &Row) -> bool {
+        self.edited.get(&row.nguid).is_some_and(|edited| {
+            row::decode(row.nguid.clone(), &row.body, &row.attributes)
+                .is_ok_and(|offered| edit::is_kept_by(edited, &offered))
+        })
     }
 
     /// Notes an edited record that the new data would undo, and says whether it stays.

@@ -11,10 +11,13 @@ use axum::http::{HeaderMap, HeaderName, StatusCode};
 use crate::address::text;
 use crate::server::Openness;
 use crate::server::app::App;
+use crate::server::live_data::Trouble;
 use crate::server::problem::Problem;
 use crate::store::{ApiKey, Scope, StoredRecord};
 
 pub const API_KEY: HeaderName = HeaderName::from_static("x-api-key");
+
+const WAIT_FOR_KEYS: Duration = Duration::from_secs(2);
 
 /// The key that a request came with, if any. `guard` has already checked its scope.
 #[derive(Clone, Default)]
@@ -40,9 +43,9 @@ impl Caller {
         if let Some(key) = app.data.key(secret) {
             return Ok(Self(Some(key)));
         }
-        // It may have been made since the last poll. One look at a time, so guesses cannot flood the database.
-        if app.data.reading_keys.try_lock().is_ok() {
-            Box::pin(tokio::time::timeout(Duration::from_millis(500), app.data.refresh_keys(&app.store))).await.ok();
+        // It may have been made since the last poll.
+        if app.data.freshness().trouble != Some(Trouble::DatabaseUnreachable) {
+            Box::pin(tokio::time::timeout(WAIT_FOR_KEYS, app.data.refresh_keys(&app.store))).await.ok();
         }
         let key = app
             .data
@@ -80,6 +83,11 @@ impl Caller {
     pub fn owns(&self, stored: &StoredRecord) -> bool {
         let owner = stored.record.agency.as_deref().unwrap_or(&stored.dataset);
         self.0.as_ref().and_then(|key| key.agency.as_deref()).is_some_and(|agency| text::same(agency, owner))
+    }
+
+    /// Whether the caller may know that the key of this name made an edit.
+    pub fn may_see_editor(&self, name: &str) -> bool {
+        self.0.as_ref().is_some_and(|key| key.scope >= Scope::Read && (key.agency.is_none() || key.name == name))
     }
 
     /// Private fields go to a key that may read, unless it is bound to another agency.

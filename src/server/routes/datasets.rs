@@ -16,7 +16,6 @@ use crate::server::body;
 use crate::server::layers::Caller;
 use crate::server::problem::Problem;
 use crate::server::query::{Query, Segment};
-use crate::store::Scope;
 
 pub async fn list(State(app): State<Arc<App>>) -> Response {
     let snapshot = app.data.snapshot();
@@ -36,8 +35,10 @@ pub async fn versions(
     let mut versions = app.store.versions(&name).await?;
     versions.truncate(limit);
     // Who made an edit is as private as the editor fields.
-    if !caller.0.is_some_and(|key| key.scope >= Scope::Read) {
-        versions.iter_mut().filter(|version| version.kind == "edit").for_each(|version| version.source.clear());
+    for version in &mut versions {
+        if version.kind == "edit" && !caller.may_see_editor(&version.source) {
+            version.source.clear();
+        }
     }
     Ok(body::json(&json!({"versions": versions})))
 }

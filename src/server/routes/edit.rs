@@ -40,9 +40,9 @@ pub async fn create(
             "The NGUID names the agency {agency:?}, which this key is not bound to."
         )));
     }
-    if !app.store.has_agency(&dataset, record.agency.as_deref().unwrap_or_default()).await?
-        && !app.settings.editing.agencies.contains_key(record.agency.as_deref().unwrap_or_default())
-    {
+    let agency = record.agency.as_deref().unwrap_or_default();
+    let is_listed = app.settings.editing.agencies.keys().any(|listed| text::same(listed, agency));
+    if !is_listed && !app.store.has_agency(&dataset, agency).await? {
         return Err(Problem::forbidden(
             "This dataset has no records of the key's agency, and `editing.agencies` does not list it.",
         ));

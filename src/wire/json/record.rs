@@ -1,7 +1,8 @@
 //! A whole record, as it is read and written over REST. What `GET` returns, `PUT` takes.
 
+use chrono::Datelike;
 use compact_str::CompactString;
-use geo::{LineString, MultiLineString};
+use geo::{Coord, LineString, MultiLineString};
 use serde::de::IgnoredAny;
 use serde::{Deserialize, Serialize};
 
@@ -13,6 +14,9 @@ use crate::record::{
 };
 use crate::store::StoredRecord;
 use crate::wire::Error;
+
+const SHAPES: &str = "An address point has \"address\" and \"location\". \
+    A road segment has \"street\", \"left\", \"right\" and \"line\".";
 
 type Lines = Vec<Vec<[f64; 2]>>;
 
@@ -171,7 +175,7 @@ impl RecordReply {
 impl TryFrom<RecordBody> for Record {
     type Error = Error;
 
-    /// The NGUID is empty when none was sent.
+    /// The NGUID is empty when none was sent. Coordinates are rounded as an import rounds them.
     fn try_from(body: RecordBody) -> Result<Self, Error> {
         let side = |Side { place, from, to, parity, validates, aliases }| RoadSide {
             place,
@@ -181,18 +185,27 @@ impl TryFrom<RecordBody> for Record {
         };
         let RecordBody { elevation, aliases, replaced_by, .. } = body;
         let feature = match ((body.address, body.location), (body.street, body.left, body.right, body.line)) {
-            ((Some(address), Some(position)), (None, None, None, None)) => Feature::Point(AddressPoint { address, position, elevation, aliases, replaced_by }),
+            ((Some(address), Some(position)), (None, None, None, None)) => {
+                Feature::Point(AddressPoint { address, position: position.rounded(), elevation, aliases, replaced_by })
+            }
             ((None, None), (Some(street), Some(left), Some(right), Some(line))) => {
-                let line: MultiLineString = line.into_iter().map(LineString::from).collect();
+                if elevation.is_some() || replaced_by.is_some() {
+                    return Err(Error::Invalid("Only an address point has \"elevation\" or \"replacedBy\".".into()));
+                }
+                let vertex = |[longitude, latitude]: [f64; 2]| Coord::from(Position { latitude, longitude }.rounded());
+                let line: MultiLineString =
+                    line.into_iter().map(|part| LineString::from_iter(part.into_iter().map(vertex))).collect();
                 Feature::Road(Box::new(RoadSegment { street, left: side(left), right: side(right), line, aliases }))
             }
-            _ => return Err(Error::Invalid("An address point has \"address\" and \"location\". A road segment has \"street\", \"left\", \"right\" and \"line\".".into())),
+            _ => return Err(Error::Invalid(SHAPES.into())),
         };
         let time = |name: &str, text: Option<String>| {
             let unreadable = || {
                 Error::Invalid(format!("\"{name}\" must be a date or time such as 2031-07-01 or 2031-07-01T12:00:00Z."))
             };
-            text.map(|text| parse_timestamp(&text).ok_or_else(unreadable)).transpose()
+            // An offset can carry a time into a year that RFC 3339 cannot write.
+            let is_writable = |time: &Timestamp| (1..=9999).contains(&time.year());
+            text.map(|text| parse_timestamp(&text).filter(is_writable).ok_or_else(unreadable)).transpose()
         };
         let lifetime = Lifetime {
             status: body.status,

@@ -4,9 +4,12 @@ pub mod contract;
 pub mod postgres;
 mod server;
 mod site;
+mod socket;
+pub mod town;
 
 pub use server::{Call, Reply, Server};
-pub use site::{Outcome, Site};
+pub use site::Site;
+pub use socket::Socket;
 
 use std::time::{Duration, Instant};
 

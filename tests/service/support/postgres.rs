@@ -27,7 +27,8 @@ fn find_programs() -> Option<PathBuf> {
     chosen
         .unwrap_or_else(|| on_path.into_iter().chain(debian).collect())
         .into_iter()
-        .find(|folder| folder.join("initdb").exists())
+        // A link on the path may be there for only some of the programs.
+        .find_map(|folder| Some(folder.join("initdb").canonicalize().ok()?.parent()?.to_owned()))
 }
 
 impl Postgres {
@@ -58,6 +59,11 @@ impl Postgres {
 
     pub fn stop(&self) {
         self.run("pg_ctl", &["stop", "-D", "data", "-m", "fast"]);
+    }
+
+    /// Stops with no checkpoint, so that the next start must recover.
+    pub fn crash(&self) {
+        self.run("pg_ctl", &["stop", "-D", "data", "-m", "immediate"]);
     }
 
     /// `restart` also starts a stopped server, with the options it had.

@@ -97,9 +97,29 @@ impl Server {
         self.validate(serde_json::json!({"text": text}))["valid"] == true
     }
 
+    /// The reply of `/health/ready`.
+    pub fn readiness(&self) -> Value {
+        self.get("/health/ready").json
+    }
+
+    #[track_caller]
+    pub fn wait_for_version(&self, version: i64) {
+        super::eventually(&format!("version {version} is served"), || self.readiness()["dataVersion"] == version);
+    }
+
+    /// The value of a series, such as `lvf_reloads_total{result="ok"}`.
+    pub fn metric(&self, series: &str) -> Option<f64> {
+        self.get("/metrics").text.lines().find_map(|line| line.strip_prefix(series)?.strip_prefix(' ')?.parse().ok())
+    }
+
+    /// Sends a signal, such as `TERM`.
+    pub fn signal(&self, name: &str) {
+        assert!(Command::new("kill").args(["-s", name, &self.process.id().to_string()]).status().unwrap().success());
+    }
+
     /// Sends SIGTERM, and waits for the process to end.
     pub fn terminate(&mut self) -> ExitStatus {
-        assert!(Command::new("kill").arg(self.process.id().to_string()).status().unwrap().success());
+        self.signal("TERM");
         self.process.wait().unwrap()
     }
 }

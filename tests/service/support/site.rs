@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use std::process::Command;
 
 use lvf::record::Record;
+use sqlx::{Connection, PgConnection, SqliteConnection};
 use tempfile::TempDir;
 
 use super::Server;
@@ -78,6 +79,27 @@ impl Site {
         let outcome = self.run(arguments);
         assert_eq!(outcome.status, 0, "{outcome:?}");
         outcome.stdout
+    }
+
+    /// Runs a command that must end in an error with these words.
+    #[track_caller]
+    pub fn fail(&self, arguments: &[&str], words: &str) -> Outcome {
+        let outcome = self.run(arguments);
+        assert!(outcome.status == 2 && outcome.stderr.contains(words), "no error with {words:?}: {outcome:?}");
+        outcome
+    }
+
+    /// Runs statements behind the program's back.
+    #[track_caller]
+    pub fn sql(&self, statements: &str) {
+        let statements = sqlx::raw_sql(sqlx::AssertSqlSafe(statements));
+        let running = async {
+            match self.postgres {
+                Some(_) => statements.execute(&mut PgConnection::connect(&self.database).await?).await.map(drop),
+                None => statements.execute(&mut SqliteConnection::connect(&self.database).await?).await.map(drop),
+            }
+        };
+        tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap().block_on(running).unwrap();
     }
 
     /// Makes a key and returns its secret.
