@@ -49,6 +49,53 @@ paths:
         4XX: {$ref: '#/components/responses/Refused'}
         '503': {$ref: '#/components/responses/Unavailable'}
 
+  /v1/validate/batch:
+    post:
+      operationId: validateBatch
+      tags: [Validation]
+      summary: Validate a list
+      description: |
+        A heavy job. The list is uploaded whole, up to 1 GiB, and its results then stream in order, all
+        from one version of the data. A row that cannot be read spoils only itself. The reply is in the
+        list's own format (CSV for a workbook) unless `format` or `Accept` asks for another.
+      parameters:
+        - name: format
+          in: query
+          description: '`progress` is NDJSON whose lines carry the CSV in pieces, and then the summary.'
+          schema: {enum: [csv, json, ndjson, progress]}
+        - name: column
+          in: query
+          description: 'What a column holds, as `HEADER=ROLE`. A role is `text`, `ignore` or an element.'
+          schema: {type: array, items: {type: string, pattern: '='}}
+        - {name: asOf, in: query, schema: {$ref: '#/components/schemas/Moment'}}
+        - {name: maxSuggestions, in: query, schema: {$ref: '#/components/schemas/MaxSuggestions'}}
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {type: array, items: {anyOf: [{$ref: '#/components/schemas/ValidationRequest'}, {type: string}]}}
+            example: [{text: '12 Maple Street, Fernhollow'}, '12 Mapel St, Fernhollow']
+          application/x-ndjson: {schema: {type: string, description: One request a line.}}
+          text/csv: {schema: {type: string, description: 'A header row, with one address column or a column for each part.'}}
+          application/vnd.openxmlformats-officedocument.spreadsheetml.sheet: {}
+      responses:
+        '200':
+          description: The results. If the job fails part way, the reply is broken off.
+          headers:
+            X-Batch-Rows: {description: How many results will follow., schema: {type: integer}}
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [results, summary]
+                properties:
+                  results: {type: array, items: {$ref: '#/components/schemas/BatchResult'}}
+                  summary: {$ref: '#/components/schemas/BatchSummary'}
+            application/x-ndjson: {schema: {type: string, description: 'A result a line, and then `{"summary": …}`.'}}
+            text/csv: {schema: {type: string, description: 'The list''s own columns, and then the `lvf_` columns.'}}
+        4XX: {$ref: '#/components/responses/Refused'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+
   /v1/parse:
     post:
       operationId: parse
@@ -127,6 +174,27 @@ paths:
                       required: [distanceMeters]
                       properties: {distanceMeters: {type: number}}
                   dataVersion: {$ref: '#/components/schemas/DataVersion'}
+        4XX: {$ref: '#/components/responses/Refused'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+
+  /v1/map:
+    get:
+      operationId: map
+      tags: [Search]
+      summary: Get what to draw in a box
+      description: |
+        The records in force, with lines thinned to the box's scale. Past 5,000 points or about 8,000
+        roads, an even sample is given. Past 300 boundaries, the largest are. Pairs are longitude, latitude.
+      parameters:
+        - name: bbox
+          in: query
+          description: West, south, east and north, in degrees. All of the data unless given.
+          schema: {type: string}
+          example: '-71.41,44.99,-71.39,45'
+      responses:
+        '200':
+          description: The layers.
+          content: {application/json: {schema: {$ref: '#/components/schemas/Map'}}}
         4XX: {$ref: '#/components/responses/Refused'}
         '503': {$ref: '#/components/responses/Unavailable'}
 
@@ -499,6 +567,87 @@ components:
         address: {$ref: '#/components/schemas/Address'}
         fullAddress: {type: string}
         location: {$ref: '#/components/schemas/Position'}
+
+    BatchResult:
+      type: object
+      required: [row]
+      properties:
+        row: {type: integer, description: 'The line of the file, the row of the sheet or the place in the array, from 1.'}
+        cells: {type: array, items: {type: string}, description: 'A table''s own cells, in the order of the summary''s `columns`.'}
+      oneOf:
+        - {$ref: '#/components/schemas/Answer'}
+        - {required: [error], properties: {error: {type: string, description: Why the row could not be read.}}}
+    BatchSummary:
+      type: object
+      required: [rows, valid, correctable, needsReview, unreadable, matchPercent, correctedPercent, targetPercent,
+                 meetsTarget, failingElements, streets, firstFailures, columns, notes]
+      additionalProperties: false
+      properties:
+        rows: {type: integer, description: The sum of the next four.}
+        valid: {type: integer}
+        correctable: {type: integer, description: 'Not valid, but with a confident correction.'}
+        needsReview: {type: integer}
+        unreadable: {type: integer}
+        matchPercent: {type: number, description: 'The valid rows among all rows, rounded down to a tenth.'}
+        correctedPercent: {type: number, description: What it would be with the confident corrections.}
+        targetPercent: {type: integer, description: The 98 that NENA asks for.}
+        meetsTarget: {type: boolean}
+        failingElements: {type: object, additionalProperties: {type: integer}, description: How many rows fail at each element.}
+        streets:
+          description: The ten with the most failures.
+          type: array
+          items:
+            type: object
+            required: [street, failures, correctable]
+            properties: {street: {type: string}, failures: {type: integer}, correctable: {type: integer}}
+        firstFailures:
+          description: The first hundred rows that are not valid.
+          type: array
+          items:
+            type: object
+            required: [row, address, element, message, correction, confident]
+            properties:
+              row: {type: integer}
+              address: {type: [string, 'null']}
+              element: {type: [string, 'null']}
+              message: {type: string}
+              correction: {type: [string, 'null']}
+              confident: {type: boolean}
+        columns:
+          description: How a table's columns were read.
+          type: array
+          items: {type: object, required: [name, role], properties: {name: {type: string}, role: {type: string}}}
+        notes: {type: array, items: {type: string}, description: What was assumed about the file.}
+    Map:
+      type: object
+      required: [bounds, points, roads, boundaries, sampled, dataVersion]
+      properties:
+        bounds: {type: array, items: {type: number}, minItems: 4, maxItems: 4, description: The box around all of the data.}
+        points:
+          type: array
+          items:
+            type: object
+            required: [number, at]
+            additionalProperties: false
+            properties: {number: {type: string}, at: {type: array, items: {type: number}, minItems: 2, maxItems: 2}}
+        roads:
+          type: array
+          items:
+            type: object
+            required: [name, line]
+            properties: {name: {type: string}, line: {$ref: '#/components/schemas/Paths'}}
+        boundaries:
+          type: array
+          items:
+            type: object
+            required: [name, service, psap, rings]
+            properties:
+              name: {type: [string, 'null']}
+              service: {type: string}
+              psap: {type: boolean}
+              rings: {$ref: '#/components/schemas/Paths'}
+        sampled: {type: array, items: {enum: [points, roads, boundaries]}, description: The layers that have more than is given.}
+        dataVersion: {$ref: '#/components/schemas/DataVersion'}
 
     RecordBody:
       description: An address point has `address` and `location`. A road segment has `street`, `left`, `right` and `line`.

@@ -20,6 +20,8 @@ pub mod store;
 
 pub mod wire;
 
+pub mod batch;
+
 pub mod demo;
 
 pub mod server;

@@ -14,7 +14,7 @@ use super::app::App;
 use super::layers::{self, Guard};
 use super::lost;
 use super::problem::Problem;
-use super::routes::{datasets, edit, health, records, search, validate};
+use super::routes::{batch, datasets, edit, health, map, records, search, validate};
 use crate::store::Scope::{self, Read, Validate, Write};
 
 type Route = MethodRouter<Arc<App>>;
@@ -28,6 +28,7 @@ pub fn router(app: &Arc<App>) -> Result<Router, Error> {
 
     let routes: Vec<(&'static str, Route)> = vec![
         ("/v1/validate", needs(Validate, post(validate::validate))),
+        ("/v1/validate/batch", heavy(Validate, post(batch::validate))),
         ("/v1/parse", needs(Validate, post(validate::parse))),
         ("/lost", needs(Validate, post(lost::query))),
         ("/LoST", needs(Validate, post(lost::query))),
@@ -37,6 +38,7 @@ pub fn router(app: &Arc<App>) -> Result<Router, Error> {
         ("/LoST/v1/GetChangeSet", needs(Read, get(lost::change_set))),
         ("/v1/autocomplete", needs(Read, get(search::autocomplete))),
         ("/v1/nearest", needs(Read, get(search::nearest))),
+        ("/v1/map", needs(Read, get(map::map))),
         ("/v1/datasets", needs(Read, get(datasets::list))),
         ("/v1/datasets/{name}/versions", needs(Read, get(datasets::versions))),
         ("/v1/datasets/{name}/findings", heavy(Read, get(datasets::findings))),

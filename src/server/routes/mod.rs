@@ -1,8 +1,10 @@
 //! The handlers, a file for each part of the API.
 
+pub mod batch;
 pub mod datasets;
 pub mod edit;
 pub mod health;
+pub mod map;
 pub mod records;
 pub mod search;
 pub mod validate;

@@ -1,5 +1,7 @@
 //! `lvf validate`.
 
+mod list;
+
 use std::process::ExitCode;
 
 use anyhow::{Result, ensure};
@@ -18,12 +20,14 @@ use crate::{demo, wire};
 #[derive(clap::Args)]
 pub struct Arguments {
     /// An address on one line, or a JSON or PIDF-LO request
-    #[arg(required = true, value_name = "TEXT")]
+    #[arg(required_unless_present = "file", conflicts_with = "list", value_name = "TEXT")]
     text: Vec<String>,
+    #[command(flatten)]
+    list: list::Arguments,
     /// Validate as of this date or time, and not now
     #[arg(long, value_name = "DATE", value_parser = timestamp)]
     as_of: Option<Timestamp>,
-    /// Print the reply of the REST API
+    /// Print the reply of the REST API; for a list, one a line
     #[arg(long)]
     json: bool,
     /// Use the made-up town, and not the database
@@ -36,24 +40,35 @@ fn timestamp(text: &str) -> Result<Timestamp, &'static str> {
 }
 
 pub async fn run(arguments: Arguments, settings: &Settings) -> Result<ExitCode> {
-    let Validation { request, as_of } = read(&arguments.text.join(" "))?;
-    let snapshot: Snapshot = match arguments.demo {
-        true => demo::records().into_iter().collect(),
-        false => with_store(settings, async |store| Ok(store.snapshot().await?)).await?,
-    };
-    ensure!(!snapshot.is_empty(), "the database has no data; run `lvf import FILE` first, or add --demo");
-    let validator = Validator {
-        snapshot: &snapshot,
+    let validator = |snapshot, as_of: Option<Timestamp>| Validator {
+        snapshot,
         policy: settings.validation,
         as_of: arguments.as_of.or(as_of).unwrap_or_else(Utc::now),
     };
-    let answer = suggest::answer(&validator, &request);
+    let snapshot;
+    if let Some(path) = &arguments.list.file {
+        let job = list::Job::open(path, &arguments.list, arguments.json, settings)?;
+        snapshot = load(arguments.demo, settings).await?;
+        return Ok(status(job.run(validator(&snapshot, None), arguments.as_of.is_some())?));
+    }
+    let Validation { request, as_of } = read(&arguments.text.join(" "))?;
+    snapshot = load(arguments.demo, settings).await?;
+    let answer = suggest::answer(&validator(&snapshot, as_of), &request);
     if arguments.json {
         say(serde_json::to_string_pretty(&AnswerReply::new(&answer, snapshot.version().revision))?)?;
     } else {
         describe(&answer)?;
     }
     Ok(status(answer.matched.is_some()))
+}
+
+async fn load(is_demo: bool, settings: &Settings) -> Result<Snapshot> {
+    let snapshot: Snapshot = match is_demo {
+        true => demo::records().into_iter().collect(),
+        false => with_store(settings, async |store| Ok(store.snapshot().await?)).await?,
+    };
+    ensure!(!snapshot.is_empty(), "the database has no data; run `lvf import FILE` first, or add --demo");
+    Ok(snapshot)
 }
 
 fn read(text: &str) -> Result<Validation, wire::Error> {

@@ -1,0 +1,206 @@
+//! How a list fared: its match rate, and where its failures gather.
+
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+
+use compact_str::CompactString;
+use foldhash::HashMap;
+use serde::Serialize;
+
+use super::Column;
+use super::list::Row;
+use crate::address::{Address, Element, text};
+use crate::suggest::{self, Answer, Input};
+
+/// The match rate that NENA asks for before a list is moved to NG9-1-1.
+pub const TARGET_PERCENT: u64 = 98;
+
+const STREETS_SHOWN: usize = 10;
+const FAILURES_SHOWN: usize = 100;
+/// Past twice this many streets the rarer half is forgotten, so that memory stays bounded.
+const STREETS_KEPT: usize = 10_000;
+
+#[derive(Debug, Default, Serialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Summary {
+    /// The sum of the next four.
+    pub rows: u64,
+    pub valid: u64,
+    /// Not valid, but with a confident correction.
+    pub correctable: u64,
+    pub needs_review: u64,
+    pub unreadable: u64,
+    /// Percentages are rounded down to a tenth, so that a near miss never shows as the target.
+    pub match_percent: f64,
+    pub corrected_percent: f64,
+    pub target_percent: u64,
+    pub meets_target: bool,
+    pub failing_elements: BTreeMap<Element, u64>,
+    /// Most failures first.
+    pub streets: Vec<Street>,
+    pub first_failures: Vec<Failure>,
+    pub columns: Vec<Column>,
+    pub notes: Vec<String>,
+}
+
+#[derive(Debug, Serialize)]
+pub struct Street {
+    pub street: String,
+    pub failures: u64,
+    pub correctable: u64,
+}
+
+#[derive(Debug, Default, Serialize)]
+pub struct Failure {
+    row: u64,
+    /// The row on one line. `None` when it is unreadable.
+    address: Option<String>,
+    element: Option<Element>,
+    message: String,
+    correction: Option<String>,
+    confident: bool,
+}
+
+pub enum Outcome {
+    Valid,
+    Failed { failure: Failure, street: Option<String> },
+}
+
+impl Outcome {
+    pub(super) fn unreadable(row: &Row, message: String) -> Self {
+        let message = message.chars().take(1_000).collect();
+        Self::Failed { failure: Failure { row: row.number, message, ..Failure::default() }, street: None }
+    }
+
+    pub(super) fn new(row: &Row, input: Input, answer: &Answer<'_>) -> Self {
+        if answer.matched.is_some() {
+            return Self::Valid;
+        }
+        let (line, submitted) = match input {
+            Input::Address(address) => (address.one_line(), address),
+            Input::Text(line) => {
+                let address = suggest::parse(&line);
+                (line, address)
+            }
+        };
+        let best = answer.suggestions.first();
+        // Spellings of one street count together, where it is plain which street is meant.
+        let meant = best.filter(|best| best.confident || is_same_street(&submitted, &best.found.address));
+        let failure = Failure {
+            row: row.number,
+            address: Some(line),
+            element: answer.elements.invalid.first(),
+            message: answer.message.clone().unwrap_or_default(),
+            correction: best.map(|best| best.found.address.one_line()),
+            confident: best.is_some_and(|best| best.confident),
+        };
+        Self::Failed { failure, street: street_and_town(meant.map_or(&submitted, |best| &best.found.address)) }
+    }
+}
+
+fn towns(address: &Address) -> impl Iterator<Item = &str> {
+    [Element::A3, Element::A4, Element::Pcn].into_iter().map(|town| address.value(town)).filter(|town| !town.is_empty())
+}
+
+fn is_same_street(submitted: &Address, found: &Address) -> bool {
+    text::same(submitted.value(Element::Rd), found.value(Element::Rd))
+        && towns(submitted).all(|town| towns(found).any(|other| text::same(town, other)))
+}
+
+fn street_and_town(address: &Address) -> Option<String> {
+    let street = Some(address.street_line()).filter(|street| !street.is_empty())?;
+    Some(towns(address).next().map(|town| format!("{street}, {town}")).unwrap_or(street))
+}
+
+#[derive(Default)]
+pub struct Tally {
+    summary: Summary,
+    streets: HashMap<CompactString, Street>,
+}
+
+impl Tally {
+    pub fn rows(&self) -> u64 {
+        self.summary.rows
+    }
+
+    pub fn add(&mut self, outcome: Outcome) {
+        let summary = &mut self.summary;
+        summary.rows += 1;
+        let Outcome::Failed { failure, street } = outcome else {
+            summary.valid += 1;
+            return;
+        };
+        match (&failure.address, failure.confident) {
+            (None, _) => summary.unreadable += 1,
+            (_, true) => summary.correctable += 1,
+            (_, false) => summary.needs_review += 1,
+        }
+        if let Some(element) = failure.element {
+            *summary.failing_elements.entry(element).or_default() += 1;
+        }
+        if let Some(street) = street {
+            let counts =
+                self.streets.entry(text::fold(&street)).or_insert(Street { street, failures: 0, correctable: 0 });
+            counts.failures += 1;
+            counts.correctable += u64::from(failure.confident);
+        }
+        if summary.first_failures.len() < FAILURES_SHOWN {
+            summary.first_failures.push(failure);
+        }
+        if self.streets.len() > 2 * STREETS_KEPT {
+            self.streets = self.take_worst_streets(STREETS_KEPT).collect();
+        }
+    }
+
+    pub fn finish(mut self, columns: Vec<Column>, notes: Vec<String>) -> Summary {
+        let Summary { rows, valid, correctable, .. } = self.summary;
+        let percent = |count: u64| (count * 1_000).checked_div(rows).unwrap_or(0) as f64 / 10.0;
+        Summary {
+            match_percent: percent(valid),
+            corrected_percent: percent(valid + correctable),
+            target_percent: TARGET_PERCENT,
+            meets_target: rows > 0 && valid * 100 >= rows * TARGET_PERCENT,
+            streets: self.take_worst_streets(STREETS_SHOWN).map(|(_, street)| street).collect(),
+            columns,
+            notes,
+            ..self.summary
+        }
+    }
+
+    fn take_worst_streets(&mut self, count: usize) -> impl Iterator<Item = (CompactString, Street)> + use<> {
+        let mut streets: Vec<_> = self.streets.drain().collect();
+        streets.sort_by_cached_key(|(key, street)| (Reverse(street.failures), key.clone()));
+        streets.into_iter().take(count)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn failure_on(street: String) -> Outcome {
+        Outcome::Failed { failure: Failure::default(), street: Some(street) }
+    }
+
+    #[test]
+    fn the_worst_street_is_found_among_more_streets_than_are_kept() {
+        let mut tally = Tally::default();
+        for number in 0..5 * STREETS_KEPT {
+            tally.add(failure_on(if number % 100 == 0 { "Worst Way".into() } else { format!("Street {number}") }));
+            assert!(tally.streets.len() <= 2 * STREETS_KEPT);
+        }
+        let worst = &tally.finish(Vec::new(), Vec::new()).streets[0];
+        assert_eq!((worst.street.as_str(), worst.failures), ("Worst Way", 500));
+    }
+
+    #[test]
+    fn a_near_miss_is_not_rounded_up_to_the_target() {
+        for (failures, expected) in [(200, (98.0, true)), (201, (97.9, false))] {
+            let mut tally = Tally::default();
+            (0..10_000)
+                .for_each(|row| tally.add(if row < failures { failure_on("Elm".into()) } else { Outcome::Valid }));
+            let summary = tally.finish(Vec::new(), Vec::new());
+            assert_eq!((summary.match_percent, summary.meets_target), expected);
+        }
+    }
+}

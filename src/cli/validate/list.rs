@@ -1,0 +1,119 @@
+//! `lvf validate --file`.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, ensure};
+use indicatif::{HumanCount, ProgressBar, ProgressStyle};
+
+use crate::batch::{Assignment, Batch, Format, Limits, List, MAX_SPOOLED_BYTES, Role, Summary};
+use crate::cli::terminal::{count, note};
+use crate::server::Settings;
+use crate::suggest;
+use crate::validate::Validator;
+
+#[derive(clap::Args)]
+#[group(id = "list")]
+pub struct Arguments {
+    /// A list of addresses: CSV, xlsx, a JSON array or NDJSON; - is standard input
+    #[arg(long, value_name = "FILE")]
+    pub file: Option<PathBuf>,
+    /// Write the results to this .csv, .json or .ndjson file, and not to standard output
+    #[arg(long, short, value_name = "FILE", requires = "file")]
+    output: Option<PathBuf>,
+    /// Say what a column holds: text, ignore, or an element such as HNO, RD or city
+    #[arg(long, value_name = "HEADER=ROLE", requires = "file")]
+    column: Vec<Assignment>,
+}
+
+/// A list that has been found readable, and where its results go.
+pub struct Job<'a> {
+    list: List,
+    format: Format,
+    output: Option<&'a Path>,
+}
+
+impl<'a> Job<'a> {
+    pub fn open(path: &Path, arguments: &'a Arguments, wants_json: bool, settings: &Settings) -> Result<Self> {
+        let output = arguments.output.as_deref();
+        let format = match output.and_then(Path::extension).and_then(|extension| extension.to_str()) {
+            Some(extension) => Format::from_name(extension).context("--output must end in .csv, .json or .ndjson")?,
+            None if wants_json => Format::Ndjson,
+            None => Format::Csv,
+        };
+        let is_same_file = output.and_then(|output| output.canonicalize().ok()).zip(path.canonicalize().ok());
+        ensure!(is_same_file.is_none_or(|(a, b)| a != b), "--output would replace the list itself; name another file");
+        let limits = Limits { rows: u64::MAX, row_bytes: settings.limits.body_bytes.get() as usize };
+        let list = seekable(path).and_then(|file| Ok(List::open(&file, None, &arguments.column, limits)?));
+        Ok(Self { list: list.with_context(|| path.display().to_string())?, format, output })
+    }
+
+    /// Whether the list meets NENA's match rate. `is_dated` is true when the user chose the validator's time.
+    pub fn run(self, validator: Validator<'_>, is_dated: bool) -> Result<bool> {
+        let style = ProgressStyle::with_template("{wide_bar} {human_pos} of {human_len} rows, {eta} left")?;
+        let bar = ProgressBar::new(self.list.rows).with_style(style);
+        let as_of = is_dated.then_some(validator.as_of);
+        let batch = Batch { validator, as_of, max_suggestions: None, format: self.format, answer: suggest::answer };
+        let progress = |done| bar.set_position(done);
+        let summary = match self.output {
+            None => batch.run(self.list, io::stdout().lock(), progress).map_err(|error| match error {
+                // As itself, so that a closed pipe is recognised.
+                crate::batch::Error::Io(cause) => anyhow::Error::from(cause),
+                other => other.into(),
+            }),
+            Some(path) => File::create(path)
+                .map_err(Into::into)
+                .and_then(|file| batch.run(self.list, file, progress))
+                .with_context(|| format!("cannot write {}", path.display())),
+        };
+        bar.finish_and_clear();
+        let summary = summary?;
+        describe(&summary);
+        Ok(summary.meets_target)
+    }
+}
+
+/// A list is read twice, which a pipe cannot be.
+fn seekable(path: &Path) -> Result<File> {
+    let source: Box<dyn Read> = match path.to_str() {
+        Some("-") => Box::new(io::stdin()),
+        _ if path.is_file() => return Ok(File::open(path)?),
+        _ => Box::new(File::open(path)?),
+    };
+    let mut file = tempfile::tempfile()?;
+    let size = io::copy(&mut source.take(MAX_SPOOLED_BYTES + 1), &mut file)?;
+    ensure!(size <= MAX_SPOOLED_BYTES, "a piped list may be {} MiB at most; name a file", MAX_SPOOLED_BYTES >> 20);
+    Ok(file)
+}
+
+fn describe(summary: &Summary) {
+    let used = summary.columns.iter().filter(|column| column.role != Role::Ignore);
+    let used: Vec<String> = used.map(|column| format!("{}={}", column.name, column.role)).collect();
+    if !used.is_empty() {
+        note(format_args!("Columns: {}", used.join(", ")));
+    }
+    summary.notes.iter().for_each(|text| note(format_args!("Note: {text}")));
+    note(count(summary.rows, "row", "rows"));
+    for (number, label) in [
+        (summary.valid, "valid"),
+        (summary.correctable, "with a confident correction"),
+        (summary.needs_review, "to review"),
+        (summary.unreadable, "unreadable"),
+    ] {
+        note(format_args!("{:>11}  {label}", HumanCount(number).to_string()));
+    }
+    let standing = if summary.meets_target { "meets" } else { "is below" };
+    let Summary { match_percent, target_percent, corrected_percent, .. } = summary;
+    note(format_args!("Match rate: {match_percent:.1}%, which {standing} the {target_percent}% that NENA asks for."));
+    if summary.correctable > 0 {
+        note(format_args!("With the confident corrections: {corrected_percent:.1}%."));
+    }
+    if !summary.streets.is_empty() {
+        note("Streets with the most failures:");
+    }
+    for street in &summary.streets {
+        let failures = HumanCount(street.failures).to_string();
+        note(format_args!("{failures:>11}  {} ({} correctable)", street.street, HumanCount(street.correctable)));
+    }
+}
