@@ -101,7 +101,7 @@ fn align<'s>(
     let crossed = cross_sides(&mut steps, typed.words, &stored);
 
     let mut alignment = Alignment::default();
-    let (mut is_past_core, mut edits) = (false, 0);
+    let (mut is_past_core, mut has_telling_word, mut edits) = (false, false, 0);
     let mut spans: SmallVec<[(Element, Range<usize>); 6]> = SmallVec::new();
     for step in &steps {
         let elements = &stored.elements[step.stored.clone()];
@@ -111,6 +111,8 @@ fn align<'s>(
             None => stored.home_of_extra(&typed.words[step.typed.start], is_past_core),
         };
         is_past_core |= elements.contains(&core) && !step.typed.is_empty();
+        has_telling_word |= elements.contains(&core)
+            && typed.words[step.typed.clone()].iter().any(|word| !word.term.is_type && !word.term.is_direction);
         for _ in 0..step.likeness.times {
             alignment.faults.add(element, step.likeness.fault);
         }
@@ -135,7 +137,10 @@ fn align<'s>(
     if edits * 4 > letters {
         alignment.faults.add(core, Fault::LooseSpelling);
     }
-    if !is_past_core || alignment.faults.cost() > PLAUSIBLE_NAME {
+    // Names that differ by a whole word need more in common than Park or North.
+    let is_other_name =
+        !has_telling_word && (alignment.faults.has(Fault::ExtraWord) || alignment.faults.has(Fault::MissingWord));
+    if !is_past_core || is_other_name || alignment.faults.cost() > PLAUSIBLE_NAME {
         return None;
     }
     for (element, span) in spans {

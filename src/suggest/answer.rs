@@ -100,14 +100,16 @@ impl<'a> Answer<'a> {
         submitted: Option<(&Address, ElementSet)>,
     ) {
         for (place, Ranked { candidate, address, .. }) in ranking.ranked.into_iter().enumerate() {
-            let as_typed = submitted.is_none().then(|| candidate.as_typed()).unwrap_or_default();
+            let as_typed = candidate.as_typed();
             let (given, expected) = submitted.unwrap_or((&as_typed, ElementSet::EMPTY));
             let comparison = Comparison {
                 submitted: given,
                 suggested: &address,
                 faults: &candidate.faults,
+                read_as: as_typed.filled(),
                 expected,
                 is_text: submitted.is_none(),
+                is_landmark: candidate.attempt.street.is_none(),
                 stands_for: candidate.stands_for,
             };
             let corrections = comparison.corrections();

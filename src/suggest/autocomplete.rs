@@ -206,6 +206,13 @@ fn fit(typed: &[Word], stored: &[Word], name_length: usize, mut allows_slip: boo
         };
         let skipped = match reach.iter().position(begins) {
             Some(skipped) => skipped,
+            None if let Some(count) = (2..=3).find(|&count| {
+                reach.get(..count).is_some_and(|run| likeness::of_group(&typed[index..=index], run).is_some())
+            }) =>
+            {
+                next += count;
+                continue;
+            }
             None if index > 0 && (word.text == "#" || word.term.is_unit_type) => continue,
             None if std::mem::take(&mut allows_slip) => {
                 cost += SLIP;

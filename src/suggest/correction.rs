@@ -29,10 +29,14 @@ pub struct Comparison<'c> {
     pub submitted: &'c Address,
     pub suggested: &'c Address,
     pub faults: &'c Faults,
+    /// The elements that the submitted words were read as, whichever they came in.
+    pub read_as: ElementSet,
     /// Omitted elements that count as corrections even with no fault against them.
     pub expected: ElementSet,
     /// True for text, whose words were put under elements by this program, not by the sender.
     pub is_text: bool,
+    /// True when a landmark was named, so that no street was expected.
+    pub is_landmark: bool,
     pub stands_for: Option<Entry<'c>>,
 }
 
@@ -57,7 +61,8 @@ impl Comparison<'_> {
             AddCode => submitted.unwrap_or_default() == suggested.unwrap_or_default(),
             _ => text::same(submitted.unwrap_or_default(), suggested.unwrap_or_default()),
         };
-        let is_in_name = (ElementSet::STREET | ElementSet::NUMBER).without(Dt).without(Mp).contains(element);
+        let is_in_name =
+            (ElementSet::STREET | ElementSet::NUMBER).without(Dt).without(Mp).contains(element) && !self.is_landmark;
         let passes_blank = suggested.is_none() && matches!(element, Pcn | Pc | Pce | Dt | Mp);
         let may_differ = match submitted {
             None => !is_in_name && !self.expected.contains(element),
@@ -74,10 +79,10 @@ impl Comparison<'_> {
                 && (is_dated
                     || (ElementSet::STREET.contains(element) && self.faults.iter().any(|found| found == (Rd, fault))))
         });
-        let is_omission = submitted.is_none_or(str::is_empty) && (!is_in_name || self.expected.contains(element));
+        let is_omission = submitted.is_none_or(str::is_empty) && !self.read_as.contains(element);
         let crossed = Some(Fault::WrongSide).filter(|&fault| is_in_name && self.faults.has(fault));
         let fault = renaming
-            .filter(|_| !is_omission)
+            .filter(|_| is_in_name || !is_omission)
             .or(self.faults.worst_in(element))
             .or(crossed)
             .unwrap_or(if is_omission { Fault::Missing } else { Fault::Misplaced });

@@ -25,12 +25,21 @@ impl Likeness {
 }
 
 /// Longer words can take more slips and still be recognised. Numbers take none.
-pub fn allowed_edits(word: &str) -> u32 {
-    match word.len() {
-        _ if word.bytes().any(|byte| byte.is_ascii_digit()) => 0,
+fn allowed_edits(word: &str) -> u32 {
+    if word.bytes().any(|byte| byte.is_ascii_digit()) { 0 } else { edits_for_length(word.len()) }
+}
+
+/// The most edits that can part a typed word from a stored one, which may be the longer.
+pub fn reach(typed: &str) -> u32 {
+    edits_for_length(typed.len() + 1)
+}
+
+fn edits_for_length(length: usize) -> u32 {
+    match length {
         0..=2 => 0,
         3..=4 => 1,
-        _ => 2,
+        5..=8 => 2,
+        _ => 3,
     }
 }
 
@@ -148,11 +157,17 @@ pub fn of_group(typed: &[Word], stored: &[Word]) -> Option<Likeness> {
     }
     // A direction or type that one side lacks must cost as such, not pass as a letter or two.
     let is_loose_end = |word: &Word| word.text.len() <= 2 && (word.term.is_direction || word.term.is_usual_type);
-    if typed.len() == stored.len() || typed.iter().chain(stored).any(is_loose_end) {
+    if typed.len() != stored.len() && typed.iter().chain(stored).any(is_loose_end) {
         return None;
     }
     // The lost or stray space is a slip too, but often the same slip as a wrong letter.
-    edits_between(&typed_key, &stored_key).map(|times| Likeness { fault: Fault::Spelling, times })
+    // Two words for two get no more, or "Elm Hill" would be a misspelling of "Elm Mall".
+    let is_moved_space = typed[0].text.len() != stored[0].text.len()
+        && typed.last().map(|word| word.text.len()) != stored.last().map(|word| word.text.len());
+    let most = if typed.len() != stored.len() { 2 } else { u32::from(is_moved_space) };
+    edits_between(&typed_key, &stored_key)
+        .filter(|&edits| edits <= most)
+        .map(|times| Likeness { fault: Fault::Spelling, times })
 }
 
 fn is_listed_pair(pair: &[Word]) -> bool {

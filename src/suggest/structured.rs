@@ -78,8 +78,10 @@ fn offer_several<'a>(
             submitted,
             suggested: &address,
             faults: &no_faults,
+            read_as: submitted.filled(),
             expected,
             is_text: false,
+            is_landmark: false,
             stands_for: None,
         }
         .corrections();

@@ -28,7 +28,7 @@ impl<'a> Validator<'a> {
     pub fn matched_address(&self, submitted: &Address, verdict: &Verdict<'a>) -> Option<Address> {
         let Outcome::Match(entry) = verdict.outcome else { return None };
         // The whole record filters at least as hard as a part of it that left only this record.
-        let tested = submitted.present() - ElementSet::UNTESTED;
+        let tested = submitted.present() - ElementSet::UNTESTED.without(Element::Lmk);
         if entry.layer() == Layer::AddressPoint
             && verdict.elements.valid == tested
             && (tested - submitted.filled()).is_empty()
@@ -42,7 +42,7 @@ impl<'a> Validator<'a> {
         // The record's other values may break a rule, or lead to a point instead of this road.
         // What was submitted does neither.
         self.single_out(entry).or_else(|| {
-            let mut address = submitted.select(tested | verdict.elements.valid);
+            let mut address = submitted.select(tested);
             address.overlay(&entry.address().select(verdict.elements.valid));
             Some(address)
         })

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::{Line, Reading, Readings};
 use crate::address::Element::{self, *};
-use crate::address::words::Word;
+use crate::address::words::{self, Word};
 use crate::address::{Address, vocabulary};
 use crate::suggest::align::Typed;
 use crate::suggest::fault::{Cost, PLAUSIBLE_TOTAL};
@@ -61,18 +61,27 @@ fn settle(line: &Line, reading: &Reading) -> (Address, Cost) {
                 .iter()
                 .any(|full| word.term.meanings.iter().any(|meaning| meaning == full) || word.text == full)
     };
-    let modifier = crate::address::words::split(street.value(Pom)).next();
+    let modifier = words::split(street.value(Pom)).next();
+    let ends_with_route = matches!(name.words, [.., kind, number] if number.has_digit() && kind.term.meanings.iter().any(|meaning| meaning == "road"));
     let is_canadian = vocabulary::region(address.value(A1)).is_some_and(|(_, country)| country == "CA")
         || address.value(Pc).contains(char::is_alphabetic);
     let oddities = [
-        (modifier.is_some_and(|word| !is_modifier(&word)), 8),
+        (modifier.is_some_and(|word| !is_modifier(&word)) && !ends_with_route, 8),
+        (name.words.iter().any(|word| word.term.is_travel_direction), 4),
+        (!is_on_street && !before.is_empty(), 6),
+        (
+            before
+                .iter()
+                .any(|words| line.words[words.clone()].iter().any(|word| word.has_digit() || word.term.is_usual_type)),
+            8,
+        ),
         (!has_type, 2),
         (
             name.words.len() > 1
                 && name.words.iter().any(|word| word.text == "#" || (word.term.is_unit_type && !word.term.is_type)),
             4,
         ),
-        (name.words.iter().all(|word| word.term.is_usual_type), 8),
+        (matches!(name.words, [only] if only.term.is_usual_type), 8),
         (address.has(A1) && after.is_empty(), 1),
         (after.first().is_some_and(runs_on) && after.len() > 1, 6),
         (after.iter().any(|words| line.words[words.start].term.is_usual_type && runs_on(words)), 4),
@@ -124,7 +133,11 @@ fn street(name: Typed<'_>) -> Address {
 
     let first_type = (start + 1..words.len()).find(|&at| is_usual_type(at) && !is_usual_type(at + 1));
     let route_type = first_type.filter(|&at| means(at, &ROUTE_TYPES) && is_designator(at + 1));
-    let particles = words[start + 1..].iter().take_while(|word| word.term.is_particle).count();
+    let particles = words[start + 1..]
+        .iter()
+        .take(words.len().saturating_sub(start + 2))
+        .take_while(|word| word.term.is_particle)
+        .count();
     let is_saint_or_doctor = means(start, &["saint", "doctor"]);
     let opens_with_type = words[start].term.is_type && words.len() > start + 1 + particles && !is_saint_or_doctor;
     if let Some(last) = route_type {

@@ -105,14 +105,16 @@ impl<'l> Readings<'l> {
         let previous = partial.link.map(|(_, phrase)| self.phrases[phrase].role);
         let has_number = partial.stated.contains(Hno);
         let awaits_street = has_number && !partial.has_name;
-        let opens_with_number = self.line.words[0].is_digits();
+        let first = self.phrases.partition_point(|other| other.words.start < phrase.words.start);
+        // Numbers are listed first at each word.
+        let opens_with_number = !has_number && self.phrases[first].role == Role::Number;
         match phrase.role {
             _ if partial.stated.intersects(phrase.values.present()) => None,
             Role::Name if partial.has_name => None,
             // Leading digits are the house number, or else they start the name.
             Role::Loose if previous.is_none() && opens_with_number && !self.line.breaks_at(phrase.words.end) => None,
             Role::Name if previous == Some(Role::Loose) && !self.line.breaks_at(phrase.words.start) => None,
-            Role::Name if previous.is_none() && opens_with_number => Some(6),
+            Role::Name if opens_with_number => Some(6),
             Role::Name | Role::Detail => Some(0),
             Role::Number if !partial.has_name => Some(0),
             Role::Number => Some(if previous == Some(Role::Name) { 3 } else { 7 }),

@@ -126,12 +126,10 @@ impl<'a> Search<'a, '_> {
             keys.iter().flat_map(|key| lexicon.exact(&key.text)).copied().collect();
         if allows_slips {
             let exact = std::mem::take(&mut owners);
-            for Key { text, .. } in
-                keys.iter().filter(|key| key.may_slip && likeness::allowed_edits(&key.text) > 0 || key.text.len() == 2)
-            {
+            for Key { text, .. } in keys.iter().filter(|key| key.may_slip && key.text.len() > 1) {
                 let is_near =
                     |key: &str| likeness::edits_between(text, key).is_some() || likeness::sounds_alike(text, key);
-                let near = lexicon.near(text, likeness::allowed_edits(text).max(1)).filter(|(key, _)| is_near(key));
+                let near = lexicon.near(text, likeness::reach(text)).filter(|(key, _)| is_near(key));
                 let longer = lexicon.starting_with(text).filter(|_| text.len() >= 3);
                 owners.extend(
                     near.chain(longer).map(|(_, key)| *key).filter(|key| {

@@ -97,10 +97,10 @@ impl<'a> Search<'a, '_> {
             let misspelt = |(name, place): (&str, &'a PlaceName)| match likeness::edits_between(&key, name) {
                 Some(1) if name.len() > 3 => Some(hit(typed, place, &[Fault::Spelling])),
                 // Two letters are all that part Arlington from Burlington.
-                edits => (edits.is_some() || likeness::sounds_alike(&key, name))
+                edits => (edits.is_some_and(|edits| edits <= 2) || likeness::sounds_alike(&key, name))
                     .then(|| hit(typed, place, &[Fault::Spelling, Fault::LooseSpelling])),
             };
-            snapshot.place_names().near(&key, likeness::allowed_edits(&key)).filter_map(misspelt).collect()
+            snapshot.place_names().near(&key, likeness::reach(&key).min(2)).filter_map(misspelt).collect()
         };
         self.known_places.insert(words.clone(), hits.clone());
         hits
@@ -120,9 +120,12 @@ impl<'a> Search<'a, '_> {
             } else {
                 counties.extend(named)
             }
-            let follows_street = words.start > 0
-                && (self.line.breaks_at(words.start) || self.line.words[words.start - 1].term.is_usual_type);
-            self.has_plain_town |= *role == Role::Place && is_town && follows_street;
+            // Only a town's name that runs straight on from the street's may really be its last word.
+            let could_end_name = words.start == reading.name.end
+                && !self.line.breaks_at(words.start)
+                && !self.line.words[words.start - 1].term.is_usual_type
+                && !reading.values.has(A1);
+            self.has_plain_town |= *role == Role::Place && is_town && !could_end_name;
         }
         for element in [A4, A5, Pcn].into_iter().filter(|&element| reading.values.has(element)) {
             let name: Vec<Word> = words::split(reading.values.value(element)).collect();

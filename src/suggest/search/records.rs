@@ -99,6 +99,23 @@ impl<'a> Search<'a, '_> {
             }
             candidates.extend(self.candidates_for(attempt, point));
         }
+        // Beside a point that has the unit asked for, those that lack it are the wrong door.
+        let lacks_part = |candidate: &Candidate<'_>| {
+            candidate
+                .faults
+                .iter()
+                .find(|&(element, fault)| fault == Fault::NotOnRecord && ElementSet::SUBADDRESS.contains(element))
+        };
+        if candidates
+            .iter()
+            .any(|candidate| lacks_part(candidate).is_none() && candidate.faults.weight() < Weight::Doubt)
+        {
+            for candidate in &mut candidates {
+                if let Some((element, _)) = lacks_part(candidate) {
+                    candidate.add(element, Fault::OtherSubaddress);
+                }
+            }
+        }
         // A building's name need not be typed, unless it is what tells neighbours apart.
         let of_record = ElementSet::NUMBER | ElementSet::SUBADDRESS;
         let fits = |candidate: &Candidate<'_>| {

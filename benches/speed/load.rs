@@ -1,0 +1,97 @@
+//! A load generator that costs as little as it can, since it shares the machine with the server.
+
+use std::cell::Cell;
+use std::net::SocketAddr;
+use std::time::{Duration, Instant};
+
+use futures_util::future::join_all;
+use tokio::io::{AsyncReadExt, AsyncWriteExt};
+use tokio::net::TcpStream;
+use tokio::time::MissedTickBehavior;
+
+const CONNECTIONS: usize = 32;
+const CALM_PERIOD: Duration = Duration::from_secs(2);
+const LONGEST_RELOAD: Duration = Duration::from_secs(60);
+
+struct Connection {
+    stream: TcpStream,
+    reply: Vec<u8>,
+}
+
+impl Connection {
+    async fn open(address: SocketAddr) -> Self {
+        let stream = TcpStream::connect(address).await.unwrap();
+        stream.set_nodelay(true).unwrap();
+        Self { stream, reply: Vec::with_capacity(8_192) }
+    }
+
+    /// Returns the reply's head and body.
+    async fn exchange(&mut self, request: &[u8]) -> (&str, &str) {
+        self.stream.write_all(request).await.unwrap();
+        self.reply.clear();
+        let split = loop {
+            assert!(self.stream.read_buf(&mut self.reply).await.unwrap() > 0, "the server hung up");
+            let parts = str::from_utf8(&self.reply).ok().and_then(|reply| reply.split_once("\r\n\r\n"));
+            if let Some((head, _)) =
+                parts.filter(|(head, body)| header(head, "content-length: ") == Some(body.len() as i64))
+            {
+                break head.len();
+            }
+        };
+        let (head, body) = str::from_utf8(&self.reply).unwrap().split_at(split);
+        assert!(head.starts_with("HTTP/1.1 200"), "{head}{body}");
+        (head, body.trim_start())
+    }
+}
+
+fn header(head: &str, name: &str) -> Option<i64> {
+    head.lines().find_map(|line| line.strip_prefix(name))?.parse().ok()
+}
+
+/// Replies a second, with every connection sending as fast as it is answered.
+pub async fn throughput(address: SocketAddr, requests: &[Vec<u8>], duration: Duration) -> f64 {
+    let (started, first, sent) = (Instant::now(), fastrand::usize(..requests.len()), Cell::new(0));
+    let client = async |_| {
+        let mut connection = Connection::open(address).await;
+        while started.elapsed() < duration {
+            let count = sent.replace(sent.get() + 1);
+            let (_, body) = connection.exchange(&requests[(first + count) % requests.len()]).await;
+            // A sample is enough to know that these are the replies that were meant to be timed.
+            let is_valid = || {
+                body.starts_with(r#"{"valid":true"#)
+                    || body.contains("live")
+                    || (body.contains("<valid") && !body.contains("<invalid"))
+            };
+            assert!(count % 1_000 > 0 || is_valid(), "{body}");
+        }
+    };
+    join_all((0..CONNECTIONS).map(client)).await;
+    sent.get() as f64 / started.elapsed().as_secs_f64()
+}
+
+/// The 99th percentile in milliseconds at `rate` requests a second: for a while, or for as long as
+/// replies still come from `old_version`.
+pub async fn slowest_percent(address: SocketAddr, requests: &[Vec<u8>], rate: f64, old_version: Option<i64>) -> f64 {
+    let (started, duration) = (Instant::now(), if old_version.is_some() { LONGEST_RELOAD } else { CALM_PERIOD });
+    let client = async |index: usize| {
+        let (mut connection, mut latencies) = (Connection::open(address).await, Vec::new());
+        let mut ticks = tokio::time::interval(Duration::from_secs_f64(CONNECTIONS as f64 / rate));
+        ticks.set_missed_tick_behavior(MissedTickBehavior::Burst);
+        for request in requests.iter().skip(index).step_by(CONNECTIONS).cycle() {
+            ticks.tick().await;
+            let sent = Instant::now();
+            let (head, _) = connection.exchange(request).await;
+            latencies.push(sent.elapsed().as_secs_f64() * 1e3);
+            if started.elapsed() > duration
+                || old_version.is_some_and(|old| header(head, "x-data-version: ") != Some(old))
+            {
+                break;
+            }
+        }
+        latencies
+    };
+    let mut latencies = join_all((0..CONNECTIONS).map(client)).await.concat();
+    assert!(latencies.len() > 1_000, "the reload was over before it could be measured");
+    latencies.sort_by(f64::total_cmp);
+    latencies[latencies.len() * 99 / 100]
+}
