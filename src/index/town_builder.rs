@@ -184,7 +184,8 @@ fn merge_streets(streets: Box<[Address]>) -> (Vec<Address>, Vec<u32>) {
     let sort_key = |street: &Address| {
         let mut key = text::fold(street.value(Element::Rd));
         for (element, value) in street.iter().filter(|(element, _)| *element != Element::Rd) {
-            key.extend(["\n", element.name(), " ", &text::fold(value)]);
+            let comparable = if element == Element::AddCode { value.into() } else { text::fold(value) };
+            key.extend(["\n", element.name(), " ", &comparable]);
         }
         key
     };
