@@ -7,7 +7,7 @@ use geo::CoordsIter;
 use sha2::{Digest, Sha256};
 use smallvec::SmallVec;
 
-use crate::index::{Boundary, Entry, Snapshot};
+use crate::index::{Boundary, Entry, Snapshot, Town};
 use crate::record::Position;
 
 #[derive(Default)]
@@ -15,20 +15,32 @@ pub struct Catalog {
     /// Weak, so that an idle catalog does not keep old data in memory.
     snapshot: Weak<Snapshot>,
     /// In the order of the snapshot's boundaries.
-    keys: Box<[OnceLock<String>]>,
+    keys: Box<[Memo<Boundary, String>]>,
     /// In the order of the snapshot's towns.
-    samples: Box<[OnceLock<Vec<Sample>>]>,
+    samples: Box<[Memo<Town, Vec<Sample>>]>,
 }
+
+/// A part of a snapshot, and a fact about it that later snapshots with the same part can share.
+type Memo<P, F> = (Weak<P>, Arc<OnceLock<F>>);
 
 /// A position, and how many records' positions lie in the very same boundaries.
 pub type Sample = (Position, usize);
 
+fn carry_over<P, F>(parts: &[Arc<P>], earlier: &[Memo<P, F>]) -> Box<[Memo<P, F>]> {
+    let known: HashMap<_, _> = earlier.iter().map(|(part, fact)| (part.as_ptr(), fact)).collect();
+    let fact = |part| known.get(&Arc::as_ptr(part)).map(|&fact| fact.clone()).unwrap_or_default();
+    parts.iter().map(|part| (Arc::downgrade(part), fact(part))).collect()
+}
+
 impl Catalog {
-    pub fn new(snapshot: &Arc<Snapshot>) -> Self {
+    /// Keeps what still holds of `earlier`, so that an edit costs only its own town's samples.
+    pub fn new(snapshot: &Arc<Snapshot>, earlier: &Self) -> Self {
+        let before = earlier.keys.iter().map(|(boundary, _)| boundary.as_ptr());
+        let has_same_boundaries = before.eq(snapshot.boundaries().iter().map(Arc::as_ptr));
         Self {
             snapshot: Arc::downgrade(snapshot),
-            keys: snapshot.boundaries().iter().map(|_| OnceLock::new()).collect(),
-            samples: snapshot.towns().iter().map(|_| OnceLock::new()).collect(),
+            keys: carry_over(snapshot.boundaries(), &earlier.keys),
+            samples: carry_over(snapshot.towns(), if has_same_boundaries { &earlier.samples } else { &[] }),
         }
     }
 
@@ -40,7 +52,7 @@ impl Catalog {
     /// 128 bits of a hash of the outline: the same on every server, and new when it changes (RFC 5222 §5.6).
     pub fn key(&self, snapshot: &Snapshot, boundary: &Boundary) -> &str {
         let index = snapshot.boundaries().partition_point(|other| other.nguid < boundary.nguid);
-        self.keys[index].get_or_init(|| {
+        self.keys[index].1.get_or_init(|| {
             let mut hash = Sha256::new();
             for corner in boundary.service.area.coords_iter() {
                 hash.update(corner.x.to_be_bytes());
@@ -52,7 +64,7 @@ impl Catalog {
 
     /// A few positions that stand for all of a town's records, for any service at any time.
     pub fn samples(&self, snapshot: &Snapshot, town: usize) -> &[Sample] {
-        self.samples[town].get_or_init(|| {
+        self.samples[town].1.get_or_init(|| {
             let town = &snapshot.towns()[town];
             let mut samples: HashMap<SmallVec<[*const Boundary; 8]>, Sample> = HashMap::default();
             for position in town.points().chain(town.sides()).flat_map(positions) {

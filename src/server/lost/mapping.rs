@@ -45,7 +45,10 @@ impl<'a> Atlas<'a> {
     pub fn serving(self, place: Place<'_, 'a>, urn: &str) -> Option<&'a Boundary> {
         match place {
             Place::Geodetic(Shape::Point(position)) => self.holding(*position, urn),
-            Place::Geodetic(Shape::Area(area)) => self.overlapping(area, urn),
+            // A ring that doubles back on itself encloses nothing, but its corners are still somewhere.
+            Place::Geodetic(Shape::Area(area)) => {
+                self.overlapping(area, urn).or_else(|| self.holding((*area.exterior().0.first()?).into(), urn))
+            }
             Place::Civic(address, answer) => match (&answer.matched, answer.suggestions.first()) {
                 (Some(_), _) if service::is_psap(urn) => answer.psap,
                 (Some(matched), _) => self.holding(matched.position, urn),

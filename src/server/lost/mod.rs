@@ -112,7 +112,7 @@ fn limit_suggestions(query: &mut Query, settings: &Settings) {
 
 fn with_responder<T>(app: &App, snapshot: &Arc<Snapshot>, query: &Query, job: impl FnOnce(Responder<'_>) -> T) -> T {
     let current = app.lost.catalog.load();
-    let fresh = (!current.is_of(snapshot)).then(|| Arc::new(Catalog::new(snapshot)));
+    let fresh = (!current.is_of(snapshot)).then(|| Arc::new(Catalog::new(snapshot, &current)));
     if let Some(fresh) = &fresh {
         app.lost.catalog.store(fresh.clone());
     }

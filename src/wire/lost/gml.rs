@@ -4,15 +4,17 @@
 
 use std::fmt::Write;
 
+use geo::line_intersection::line_intersection;
 use geo::orient::Direction;
-use geo::{Area, ConvexHull, Coord, LineString, MultiPolygon, Orient, Polygon};
+use geo::{Area, ConvexHull, Coord, Line, LineString, LinesIter, MultiPolygon, Orient, Polygon};
 
 use super::{Exception, Kind};
 use crate::record::Position;
 use crate::wire::xml::{Node, Writer};
 
-/// A ring that crosses itself takes the square of this to overlay.
 const MAX_POSITIONS: usize = 256;
+/// Every crossing slows an overlay. A polygon with more than this is read as its convex hull.
+const MAX_CROSSINGS: usize = 16;
 const MAX_METRES: f64 = 1_000_000.0;
 /// An arc drawn in this many steps strays by about a thousandth of its radius.
 const ARC_STEPS: u32 = 64;
@@ -97,7 +99,17 @@ fn enclosed_by(outline: Vec<Coord>, holes: Vec<LineString>) -> Shape {
     let first = outline[0];
     let polygon = Polygon::new(LineString(outline), holes);
     // The hull, since the two halves of a ring that crosses itself can cancel out.
-    if polygon.convex_hull().unsigned_area() < LEAST_AREA { Shape::Point(first.into()) } else { Shape::Area(polygon) }
+    let hull = polygon.convex_hull();
+    if hull.unsigned_area() < LEAST_AREA {
+        return Shape::Point(first.into());
+    }
+    Shape::Area(if is_tangled(&polygon) { hull } else { polygon })
+}
+
+fn is_tangled(polygon: &Polygon) -> bool {
+    let edges: Vec<Line> = polygon.lines_iter().collect();
+    let pairs = edges.iter().enumerate().flat_map(|(index, a)| edges[..index].iter().map(move |b| (*a, *b)));
+    pairs.filter(|&(a, b)| line_intersection(a, b).is_some_and(|at| at.is_proper())).nth(MAX_CROSSINGS).is_some()
 }
 
 /// The steps east and north along each bearing. Angles are in degrees, clockwise from north.
@@ -203,6 +215,20 @@ mod tests {
             <orientation uom='urn:ogc:def:uom:EPSG::9101'>0.5236</orientation></Ellipse>";
         let spots = [(450.0, 780.0), (-450.0, 780.0), (780.0, 450.0), (-450.0, -780.0)];
         assert_eq!(holds(ellipse, spots), [true, false, false, true]);
+    }
+
+    #[test]
+    fn a_polygon_keeps_its_notch_and_hole_but_a_tangle_becomes_its_hull() {
+        let ring =
+            |name: &str, list: &str| format!("<{name}><LinearRing><posList>{list}</posList></LinearRing></{name}>");
+        let outline = ring("exterior", "44.9 9.9 44.9 10.1 45.1 10.1 45.05 10 45.1 9.9");
+        let polygon = format!("<Polygon>{outline}{}</Polygon>", ring("interior", "44.99 9.99 44.99 10.01 45.01 10"));
+        assert_eq!(holds(&polygon, [(0.0, 0.0), (0.0, 9e3), (0.0, 3e3)]), [false, false, true]);
+
+        let corners = (0..21).map(|step| (f64::from(step * 10) * std::f64::consts::TAU / 21.0).sin_cos());
+        let star: Vec<String> = corners.map(|(y, x)| format!("{} {}", 45.0 + y, 10.0 + x)).collect();
+        let star = format!("<Polygon>{}</Polygon>", ring("exterior", &star.join(" ")));
+        assert_eq!(holds(&star, [(0.0, 0.0), (-7e4, 0.0), (7e4, 1e4), (0.0, 2e5)]), [true, true, true, false]);
     }
 
     #[test]
