@@ -1,7 +1,6 @@
 //! `lvf check`.
 
-use std::fs::File;
-use std::io::{self, BufWriter, Write};
+use std::io::{self, Write};
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -9,7 +8,7 @@ use std::process::ExitCode;
 use anyhow::{Context, Result, ensure};
 
 use super::source::{self, SourceArguments};
-use super::terminal::note;
+use super::terminal::{note, unless_unread};
 use super::{status, with_store};
 use crate::gis::RejectionKind;
 use crate::quality::{self, Finding, Report};
@@ -61,19 +60,20 @@ pub async fn run(Arguments { targets, source, format, output }: Arguments, setti
 
     let by_extension =
         output.as_ref().and_then(|path| clap::ValueEnum::from_str(path.extension()?.to_str()?, true).ok());
-    let mut writer: BufWriter<Box<dyn Write>> = BufWriter::new(match &output {
-        Some(path) => Box::new(File::create(path).with_context(|| format!("cannot write {}", path.display()))?),
-        None => Box::new(io::stdout()),
-    });
-    match format.or(by_extension).unwrap_or(Format::Text) {
-        Format::Text => report.write_text(&mut writer)?,
-        Format::Geojson => report.write_geojson(&mut writer)?,
-        Format::Csv => {
-            report.skipped.iter().for_each(note);
-            report.write_csv(&mut writer)?;
-        }
+    let format = format.or(by_extension).unwrap_or(Format::Text);
+    if matches!(format, Format::Csv) {
+        report.skipped.iter().for_each(note);
     }
-    writer.flush()?;
+    let mut findings = Vec::new();
+    match format {
+        Format::Text => report.write_text(&mut findings)?,
+        Format::Csv => report.write_csv(&mut findings)?,
+        Format::Geojson => report.write_geojson(&mut findings)?,
+    }
+    match output {
+        Some(path) => std::fs::write(&path, findings).with_context(|| format!("cannot write {}", path.display()))?,
+        None => unless_unread(io::stdout().write_all(&findings))?,
+    }
     Ok(status(!report.has_critical()))
 }
 

@@ -14,7 +14,12 @@ fn harmless(text: impl Display) -> String {
 
 /// A line on standard output.
 pub fn say(text: impl Display) -> io::Result<()> {
-    writeln!(io::stdout(), "{}", harmless(text))
+    unless_unread(writeln!(io::stdout(), "{}", harmless(text)))
+}
+
+/// A reader such as `head` that has seen enough must not stop an import or change an exit status.
+pub fn unless_unread(written: io::Result<()>) -> io::Result<()> {
+    written.or_else(|cause| if cause.kind() == io::ErrorKind::BrokenPipe { Ok(()) } else { Err(cause) })
 }
 
 /// A line on standard error, where a failure to write has nowhere to be reported.

@@ -3,7 +3,7 @@
 use std::net::SocketAddr;
 use std::pin::pin;
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use tokio::net::TcpStream;
 use tokio::sync::Semaphore;
@@ -13,16 +13,26 @@ use tokio_util::task::TaskTracker;
 use super::settings::seconds;
 use super::{Server, connection};
 
+const WAIT_FOR_STORE: Duration = Duration::from_secs(2);
+
+/// Refused connections come in floods, and the log must not.
+const WARN_EVERY: Duration = Duration::from_secs(10);
+
 pub async fn serve(server: Server, stop: impl Future<Output = ()>) {
     let Server { app, router, listener, tls, .. } = server;
     let (connections, slots) =
         (TaskTracker::new(), Arc::new(Semaphore::new(app.settings.limits.connections.get() as usize)));
-    let admit = |stream: TcpStream, peer: SocketAddr| match slots.clone().try_acquire_owned() {
+    let mut warned: Option<Instant> = None;
+    let mut admit = |stream: TcpStream, peer: SocketAddr| match slots.clone().try_acquire_owned() {
         Ok(slot) => {
             let serving = connection::serve(app.clone(), router.clone(), tls.clone(), stream, peer);
             connections.spawn(async move { (serving.await, drop(slot)) });
         }
-        Err(_) => tracing::warn!(%peer, "refused a connection: limits.connections are open"),
+        Err(_) if warned.is_some_and(|warned| warned.elapsed() < WARN_EVERY) => {}
+        Err(_) => {
+            warned = Some(Instant::now());
+            tracing::warn!(%peer, "refusing connections: limits.connections are open");
+        }
     };
 
     let mut stop = pin!(stop);
@@ -58,4 +68,5 @@ pub async fn serve(server: Server, stop: impl Future<Output = ()>) {
     if timeout(seconds(app.settings.limits.shutdown_seconds), connections.wait()).await.is_err() {
         tracing::warn!(connections = connections.len(), "gave up waiting for requests to finish");
     }
+    timeout(WAIT_FOR_STORE, app.store.close()).await.ok();
 }

@@ -42,11 +42,15 @@ impl Store {
         Self { pool }
     }
 
-    /// Waits for connections to close, which folds SQLite's log back into its file.
+    /// Waits for connections to close. SQLite's log is folded into its file first, so that a copy
+    /// of that one file is whole.
     pub async fn close(&self) {
         match &self.pool {
             Pool::Postgres(pool) => pool.close().await,
-            Pool::Sqlite(pool) => pool.close().await,
+            Pool::Sqlite(pool) => {
+                sqlx::query("PRAGMA wal_checkpoint(PASSIVE)").execute(pool).await.ok();
+                pool.close().await;
+            }
         }
     }
 }

@@ -193,7 +193,9 @@ fn private_fields_go_only_to_a_key_that_may_read_that_agency() {
     // The requests do reach the library, so their silence means something.
     let reached = routes_that_tell(None, &["Square"]);
     assert!(
-        ["/v1/validate", "/v1/nearest", "/v1/autocomplete"].iter().all(|route| reached.contains(route)),
+        ["/v1/validate", "/v1/validate/batch", "/lost", "/v1/nearest", "/v1/autocomplete"]
+            .iter()
+            .all(|route| reached.contains(route)),
         "{reached:?}"
     );
     for key in [None, Some(&carrier), Some(&foreign)] {

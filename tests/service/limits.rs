@@ -47,6 +47,7 @@ fn oversized_input_is_refused_under_a_memory_cap() {
         (post("/v1/validate", "Content-Length: 99999999999"), "a", "413"),
         (post("/v1/validate", "Transfer-Encoding: chunked"), &chunk, "413"),
         (post("/v1/parse", "Transfer-Encoding: chunked"), &chunk, "413"),
+        (post("/v1/validate/batch", "Content-Type: text/csv\r\nContent-Length: 99999999999"), "a", "413"),
         ("GET /health/live HTTP/1.1\r\nX-Long: ".into(), "a", "431"),
         ("GET /health/live HTTP/1.1\r\n".into(), "X-Many: a\r\n", "431"),
         ("GET /v1/autocomplete?q=".into(), "a", "4"),
@@ -55,6 +56,11 @@ fn oversized_input_is_refused_under_a_memory_cap() {
         let reply = flood(&server, &head, filler);
         assert!(reply.starts_with(&format!("HTTP/1.1 {status}")), "{head:?}: {reply}");
     }
+
+    assert!(flood(&server, &post("/lost", "Transfer-Encoding: chunked"), &chunk).contains("too large"));
+    let one_long_row =
+        server.call("POST", "/v1/validate/batch").body("text/csv", format!("text\n{}", "a".repeat(100 << 20)));
+    assert_eq!(one_long_row.send().status / 100, 4);
 
     let (json, xml) = ("application/json", "application/xml");
     let entities: String = (1..30).map(|n| format!("<!ENTITY e{n} \"&e{0};&e{0};\">", n - 1)).collect();
@@ -139,4 +145,19 @@ fn connections_past_the_limit_are_closed_until_one_ends() {
     assert!(!is_served());
     drop(only);
     eventually("a connection is taken again", is_served);
+}
+
+#[test]
+fn heavy_jobs_have_places_of_their_own_and_hold_up_no_validation_or_probe() {
+    // One thread for requests, which a job would block if it ran there.
+    let server = Server::demo(&[("LVF_LIMITS_HEAVY_JOBS", "1"), ("TOKIO_WORKER_THREADS", "1")]);
+    let list = format!("text\n{}", "12 Mapel St Fernholow\n".repeat(200_000));
+    let mut batch = Socket::begin_post(&server, "/v1/validate/batch", "text/csv", list.len());
+    batch.send(list);
+    eventually("the batch is running", || server.metric(r#"lvf_verdicts_total{result="noMatch"}"#).is_some());
+
+    assert_eq!((status_of_validation(&server), server.get("/health/ready").status), (200, 200));
+    server.get("/v1/datasets/demo/findings").assert_problem(503, "long jobs");
+    drop(batch);
+    eventually("its place is free", || server.get("/v1/datasets/demo/findings").status == 200);
 }

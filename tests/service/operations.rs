@@ -135,6 +135,17 @@ fn shutdown_finishes_a_request_under_way_and_takes_no_new_connection() {
 }
 
 #[test]
+fn after_shutdown_the_sqlite_file_alone_has_every_edit() {
+    let site = Site::sqlite();
+    site.import_alder("Quince", 1..=3);
+    let (key, mut server) = (site.alder_key(), site.serve(""));
+    server.call("POST", "/v1/datasets/alder/records").key(&key).json(&house(7, "Rowan")).send();
+    server.terminate();
+    std::fs::copy(site.path("test.db"), site.path("copy.db")).unwrap();
+    site.succeed(&["validate", "7 Rowan Road", "--database", "sqlite://copy.db"]);
+}
+
+#[test]
 fn shutdown_does_not_wait_for_ever() {
     let mut server = Server::demo(&[("LVF_LIMITS_SHUTDOWN_SECONDS", "1"), ("LVF_LIMITS_REQUEST_SECONDS", "60")]);
     let _stalled = Socket::begin_post(&server, "/v1/validate", "application/json", 10);

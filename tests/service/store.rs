@@ -154,3 +154,14 @@ fn findings_or_an_export_never_replace_the_file_being_checked_or_the_database() 
     assert_eq!(site.run(&["export", "alder", "test.db"]).status, 2);
     assert!(is_valid(&site, "1 Quince Road"));
 }
+
+#[test]
+fn a_reader_that_stops_early_changes_neither_the_work_nor_the_exit_status() {
+    let site = Site::sqlite();
+    let unread =
+        |arguments: &[&str]| site.command(arguments).stdout(std::io::pipe().unwrap().1).status().unwrap().code();
+    site.write("alder.csv", town::csv("Quince", 1..=3).replace(",3,Quince", ",2,Quince"));
+    assert_eq!(unread(&["import", "alder.csv"]), Some(0));
+    assert_eq!(versions(&site), ["import 3 0 0"]);
+    assert_eq!(unread(&["check", "alder"]), Some(1));
+}

@@ -4,7 +4,7 @@ use chrono::Datelike;
 use compact_str::CompactString;
 use geo::{Coord, LineString, MultiLineString};
 use serde::de::IgnoredAny;
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize};
 
 use crate::address::{Address, ElementSet};
 use crate::gis::is_public_attribute;
@@ -67,6 +67,7 @@ struct Side {
     from: u32,
     to: u32,
     parity: Parity,
+    #[serde(default, deserialize_with = "not_null")]
     validates: Option<bool>,
     #[serde(default)]
     aliases: Vec<Alias>,
@@ -75,19 +76,26 @@ struct Side {
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
 pub struct RecordBody {
+    #[serde(default, deserialize_with = "not_null")]
     nguid: Option<String>,
     agency: Option<CompactString>,
     #[serde(default)]
     status: Status,
     effective: Option<String>,
     expires: Option<String>,
+    #[serde(default, deserialize_with = "not_null")]
     address: Option<Address>,
+    #[serde(default, deserialize_with = "not_null")]
     location: Option<Position>,
     elevation: Option<f64>,
     replaced_by: Option<String>,
+    #[serde(default, deserialize_with = "not_null")]
     street: Option<Address>,
+    #[serde(default, deserialize_with = "not_null")]
     left: Option<Side>,
+    #[serde(default, deserialize_with = "not_null")]
     right: Option<Side>,
+    #[serde(default, deserialize_with = "not_null")]
     line: Option<Lines>,
     #[serde(default)]
     aliases: Vec<Alias>,
@@ -104,6 +112,11 @@ pub struct RecordBody {
     _edited: Option<IgnoredAny>,
     #[serde(rename = "fullAddress")]
     _full_address: Option<IgnoredAny>,
+}
+
+/// For a field that may be left out, but that `openapi.yaml` does not allow to be null.
+fn not_null<'de, T: Deserialize<'de>, D: Deserializer<'de>>(deserializer: D) -> Result<Option<T>, D::Error> {
+    T::deserialize(deserializer).map(Some)
 }
 
 impl RecordReply {
