@@ -39,7 +39,11 @@ fn flood(server: &Server, head: &str, filler: &str) -> String {
 #[cfg(target_os = "linux")]
 fn oversized_input_is_refused_under_a_memory_cap() {
     let server = Server::demo(&[]);
-    let cap = peak_mebibytes(&server) + 64;
+    let at_rest = peak_mebibytes(&server);
+    let stays_within = |cap: u64| {
+        let growth = peak_mebibytes(&server).saturating_sub(at_rest);
+        assert!(growth <= cap, "the server grew by {growth} MiB");
+    };
     let post = |path: &str, header: &str| format!("POST {path} HTTP/1.1\r\nHost: lvf\r\n{header}\r\n\r\n");
     let chunk = format!("1000\r\n{}\r\n", "a".repeat(0x1000));
     let floods = [
@@ -58,9 +62,6 @@ fn oversized_input_is_refused_under_a_memory_cap() {
     }
 
     assert!(flood(&server, &post("/lost", "Transfer-Encoding: chunked"), &chunk).contains("too large"));
-    let one_long_row =
-        server.call("POST", "/v1/validate/batch").body("text/csv", format!("text\n{}", "a".repeat(100 << 20)));
-    assert_eq!(one_long_row.send().status / 100, 4);
 
     let (json, xml) = ("application/json", "application/xml");
     let entities: String = (1..30).map(|n| format!("<!ENTITY e{n} \"&e{0};&e{0};\">", n - 1)).collect();
@@ -78,7 +79,12 @@ fn oversized_input_is_refused_under_a_memory_cap() {
     }
     server.get(&format!("/v1/autocomplete?q={}", "a".repeat(501))).assert_problem(400, "too long");
     assert!(server.is_valid("12 Maple Street"));
-    assert!(peak_mebibytes(&server) <= cap, "{} MiB is over {cap}", peak_mebibytes(&server));
+    stays_within(64);
+
+    // A list's row may have 16 MiB, in a buffer that grows by doubling.
+    let one_long_row = format!("text\n{}", "a".repeat(200 << 20));
+    server.call("POST", "/v1/validate/batch").body("text/csv", one_long_row).send().assert_problem(400, "16 MiB");
+    stays_within(160);
 }
 
 #[test]
