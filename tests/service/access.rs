@@ -11,11 +11,15 @@ const OFF_LOOPBACK: &str = "listen = '0.0.0.0:0'\n";
 
 /// Routes that hold no data. Any route not listed here or under `VALIDATING` must need a key that
 /// reads or, unless it is a GET, one that writes.
-const OPEN: [&str; 6] = ["/health/live", "/health/ready", "/metrics", "/openapi.yaml", "/", "/console/{file}"];
+const OPEN: [&str; 7] =
+    ["/health/live", "/health/ready", "/metrics", "/openapi.yaml", "/openapi.json", "/", "/console/{file}"];
 const VALIDATING: [&str; 6] = ["/v1/validate", "/v1/validate/batch", "/v1/parse", "/lost", "/LoST", "/LoST/Versions"];
 
 /// Routes that standards or browsers define, which `openapi.yaml` need not describe.
-const BESIDE_THE_DOCUMENT: [(&str, &str); 5] = [
+const BESIDE_THE_DOCUMENT: [(&str, &str); 8] = [
+    ("GET", "/"),
+    ("GET", "/console/{file}"),
+    ("GET", "/openapi.json"),
     ("POST", "/lost"),
     ("POST", "/LoST"),
     ("GET", "/LoST/Versions"),
