@@ -1,0 +1,1 @@
+<listServicesByLocation xmlns="urn:ietf:params:xml:ns:lost1"><location id="a" profile="geodetic-2d"><Point xmlns="http://www.opengis.net/gml" srsName="urn:ogc:def:crs:EPSG::4326"><pos>44.994 -71.4</pos></Point></location><service>urn:service:sos</service><path><via source="a.example"/></path></listServicesByLocation>

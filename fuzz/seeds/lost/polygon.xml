@@ -1,0 +1,1 @@
+<findService xmlns="urn:ietf:params:xml:ns:lost1"><location id="a" profile="geodetic-2d"><Polygon xmlns="http://www.opengis.net/gml" srsName="urn:ogc:def:crs:EPSG::4326"><exterior><LinearRing><posList>45 -71 45 -72 44 -72 45 -71</posList></LinearRing></exterior></Polygon></location><service>urn:service:sos</service><path><via source="a.example"/></path></findService>

@@ -1,0 +1,1 @@
+<findServiceResponse xmlns="urn:ietf:params:xml:ns:lost1"><mapping source="a.example" sourceId="1" expires="NO-CACHE" lastUpdated="2030-01-01T00:00:00Z"><service>urn:service:sos</service><uri>sip:sos@a.example</uri></mapping><path><via source="a.example"/></path></findServiceResponse>

@@ -1,0 +1,1 @@
+<?xml version="1.0" encoding="ISO-8859-1"?><civicAddress xmlns="urn:ietf:params:xml:ns:pidf:geopriv10:civicAddr" xmlns:e="urn:ietf:params:xml:ns:pidf:geopriv10:civicAddr:ext" xml:lang="en"><country>US</country><A1>NH</A1><A2>Tamarack County</A2><RD>Maple</RD><STS><![CDATA[St]]></STS><HNO>1&#50;</HNO><e:MP/></civicAddress>
