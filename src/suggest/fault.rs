@@ -116,7 +116,7 @@ faults! {
     Missing            0 Slip  "missing";
     PostOfficeBox      2 Slip  "noise";
     Noise              5 Slip  "noise";
-    RunOnNoise        10 Doubt "noise";
+    DoubtfulNoise     10 Doubt "noise";
 }
 
 /// The faults found so far, each with the element it concerns.

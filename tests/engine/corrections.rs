@@ -260,6 +260,7 @@ fn doubt_is_never_confident() {
         ("5 Tanner Road, Ashby", "maybe 5 Tanner Pond Road: missingWord"),
         ("40 Orchard Road, Ashby", "maybe 40 Orchard Road, Brookfield: neighboringTown"),
         ("10 Chestnut Street, Metropolis, NH", "maybe 10 Chestnut Street: wrongTown"),
+        ("Metropolis, 10 Chestnut Street", "maybe 10 Chestnut Street: noise"),
         ("10 Chestnut Street, Ashby, TX", "maybe 10 Chestnut Street: wrongRegion"),
         ("10 Chestnut Street 99999", "maybe 10 Chestnut Street: postalCode"),
         // Nothing is plausible.

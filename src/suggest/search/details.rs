@@ -79,8 +79,10 @@ impl Candidate<'_> {
         for (index, (_, words)) in unexplained.into_iter().enumerate() {
             let stands_apart =
                 line.breaks_at(words.start) && (line.breaks_at(words.end) || words.end < attempt.reading.name.start);
+            // With nothing else to place the address, these words may name a town that is not loaded.
+            let is_harmless = stands_apart && (has_town || town.is_some() || self.is_vouched_for());
             let (element, fault) = match () {
-                () if Some(index) != town => (Loc, if stands_apart { Fault::Noise } else { Fault::RunOnNoise }),
+                () if Some(index) != town => (Loc, if is_harmless { Fault::Noise } else { Fault::DoubtfulNoise }),
                 () if !line.breaks_at(words.start) && !attempt.setting.is_neighbor => (A3, Fault::OtherTown),
                 () if self.is_vouched_for() => (A3, Fault::TownByPostalCode),
                 () => (A3, if attempt.setting.is_neighbor { Fault::NeighboringTown } else { Fault::OtherTown }),

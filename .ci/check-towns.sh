@@ -1,0 +1,93 @@
+#!/usr/bin/env bash
+# Verdicts and suggestions on real towns, on both databases.
+set -euo pipefail
+work=$(mktemp -d)
+chmod 777 "$work"
+postgres_bin=$(dirname "$(find /usr/lib/postgresql -name initdb | sort -V | tail -n 1)")
+
+as_postgres() {
+  if [ "$(id -u)" = 0 ]; then (cd "$work" && runuser -u postgres -- "$postgres_bin/$1" "${@:2}"); else "$postgres_bin/$1" "${@:2}"; fi
+}
+
+clean_up() {
+  as_postgres pg_ctl stop -D "$work/postgres" -m immediate >/dev/null 2>&1 || true
+  cat "$work"/*.pid 2>/dev/null | xargs -r kill 2>/dev/null || true
+  rm -rf "$work"
+}
+trap clean_up EXIT
+
+# serve NAME DATABASE: starts a server and sets $url once it is ready.
+serve() {
+  "$LVF" serve --database "$2" --listen 127.0.0.1:0 >"$work/$1.out" 2>"$work/$1.log" &
+  echo $! >"$work/$1.pid"
+  for _ in $(seq 600); do
+    url=$(grep -so 'http://[0-9.:]*' "$work/$1.out") && curl -sf "$url/health/ready" >/dev/null && return
+    sleep 0.2
+  done
+  cat "$work/$1.log"
+  return 1
+}
+
+stop() {
+  kill "$(cat "$work/$1.pid")"
+  wait "$(cat "$work/$1.pid")"
+  rm "$work/$1.pid" "$work/$1.out"
+}
+
+post_xml() { curl -s "$url/v1/validate" -H 'Content-Type: application/pidf+xml' --data-binary "@$1" "${@:2}"; }
+
+check_samples() {
+  post_xml "$SHARED/specs/samples/pidf-lo/teams-shape.xml" |
+    jq -e '.valid == false and .suggestions[0].confident and (.suggestions[0].fullAddress | startswith("30 Aberdeen Avenue,"))' >/dev/null
+  for sample in "$SHARED"/specs/samples/{pidf-lo,civic-fragment}/*.xml; do
+    post_xml "$sample" | jq -e 'has("valid") or (.status == 422 and (.detail | contains("no civic address")))' >/dev/null ||
+      { echo "$sample got neither a verdict nor a refusal for having no address"; return 1; }
+  done
+}
+
+# A match as PIDF-LO, with elements from every namespace, meets the published schemas.
+check_pidf_output() {
+  "$LVF" serve --demo --listen 127.0.0.1:0 >"$work/demo.out" 2>/dev/null &
+  echo $! >"$work/demo.pid"
+  for _ in $(seq 300); do url=$(grep -som 1 'http://[0-9.:]*' "$work/demo.out") && break; sleep 0.1; done
+  for text in "100 Maple Street, Apartment 2B" "Milepost 12, State Route 145" "12-431 Rue des Érables" "151 Quarry Road" "Heron Pond Park"; do
+    curl -sf "$url/v1/validate" -H 'Accept: application/pidf+xml' -d "{\"text\": \"$text\"}" |
+      xmllint --noout --nonet --schema "$SHARED/specs/schemas/pidflo-all.xsd" -
+  done
+  stop demo
+}
+
+# check NAME CAMBRIDGE_DATABASE VERMONT_DATABASE
+check() {
+  "$LVF" import "$SHARED/data/cambridge/cambridge.gpkg" --database "$2" | tail -n 1
+  serve "$1" "$2"
+  for via in json pidf; do
+    python3 "$SHARED/tools/check_verdicts.py" "$url" "$SHARED/data/cambridge/verdicts.jsonl.gz" $via
+  done
+  check_samples
+  stop "$1"
+  serve "$1" "$2"
+  echo "After a restart:"
+  python3 "$SHARED/tools/check_verdicts.py" "$url" "$SHARED/data/cambridge/verdicts.jsonl.gz" json
+  python3 "$SHARED/tools/score_suggestions.py" "$url" "$SHARED/data/cambridge/queries.csv" | tail -n 1
+  stop "$1"
+
+  "$LVF" import "$SHARED/data/vermont/vermont.csv.gz" --database "$3" | tail -n 1
+  serve "$1" "$3"
+  python3 "$SHARED/tools/score_suggestions.py" "$url" "$SHARED/data/vermont/queries.csv" | tail -n 1
+  stop "$1"
+}
+
+as_postgres initdb -D "$work/postgres" -U lvf -A trust -E UTF8 --no-locale --no-sync >/dev/null
+as_postgres pg_ctl start -D "$work/postgres" -l "$work/postgres.log" -o "-c listen_addresses='' -k $work -c fsync=off" >/dev/null
+as_postgres createdb -h "$work" -U lvf cambridge
+as_postgres createdb -h "$work" -U lvf vermont
+
+check_pidf_output
+check sqlite "sqlite://$work/cambridge.db" "sqlite://$work/vermont.db" >"$work/sqlite.txt" 2>&1 &
+on_sqlite=$!
+echo "PostgreSQL:"
+check postgres "postgres://lvf@localhost/cambridge?host=$work" "postgres://lvf@localhost/vermont?host=$work"
+echo "SQLite:"
+wait $on_sqlite || { cat "$work/sqlite.txt"; exit 1; }
+cat "$work/sqlite.txt"
