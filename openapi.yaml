@@ -13,6 +13,7 @@ info:
   license: {name: Apache-2.0, identifier: Apache-2.0}
 tags:
   - {name: Validation, description: Verdicts and corrections. Scope `validate`.}
+  - {name: LoST, description: 'RFC 5222, and polling for planned changes.'}
   - {name: Search, description: Finding addresses. Scope `read`.}
   - {name: Data, description: 'Datasets and records. Scope `read`, or `write` to change them.'}
   - {name: Service, description: Always open.}
@@ -120,6 +121,113 @@ paths:
                   address: {$ref: '#/components/schemas/Address'}
                   fromData: {type: boolean, description: False when the words were split by their shape alone.}
                   warnings: {type: array, items: {$ref: '#/components/schemas/Warning'}}
+        4XX: {$ref: '#/components/responses/Refused'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+
+  /lost:
+    post:
+      operationId: lost
+      tags: [LoST]
+      summary: Answer a LoST query (RFC 5222)
+      description: findService, listServices, listServicesByLocation or getServiceBoundary. See docs/lost.md.
+      requestBody:
+        required: true
+        content:
+          application/lost+xml:
+            schema: {type: string}
+            example: <listServices xmlns="urn:ietf:params:xml:ns:lost1"/>
+          application/xml: {schema: {type: string}}
+      responses:
+        '200':
+          description: A LoST response, redirect or errors, on one line. An unreadable query is answered here too.
+          headers:
+            X-Data-Version: {description: The revision of the data that this server holds., schema: {type: integer}}
+          content: {application/lost+xml: {schema: {type: string}}}
+        4XX: {$ref: '#/components/responses/Refused'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+
+  /LoST:
+    post:
+      operationId: lostAlias
+      tags: [LoST]
+      summary: The same as /lost, as some clients spell it
+      requestBody:
+        required: true
+        content:
+          application/lost+xml:
+            schema: {type: string}
+            example: <listServices xmlns="urn:ietf:params:xml:ns:lost1"/>
+          application/xml: {schema: {type: string}}
+      responses:
+        '200':
+          description: As for /lost.
+          content: {application/lost+xml: {schema: {type: string}}}
+        4XX: {$ref: '#/components/responses/Refused'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+
+  /LoST/Versions:
+    get:
+      operationId: plannedChangeVersions
+      tags: [LoST]
+      summary: List the versions of the planned-change interface
+      responses:
+        '200':
+          description: One entry for each major version.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [versions]
+                properties:
+                  versions:
+                    type: array
+                    items:
+                      type: object
+                      additionalProperties: false
+                      required: [major, minor]
+                      properties: {major: {type: integer}, minor: {type: integer}}
+        4XX: {$ref: '#/components/responses/Refused'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+
+  /LoST/v1/PlannedChangePoll:
+    get:
+      operationId: pollPlannedChanges
+      tags: [LoST]
+      summary: List the change sets that a client has not yet seen
+      parameters:
+        - {name: changeSetId, in: query, description: The last id from the previous poll. An unknown one gets 404., schema: {type: string}}
+      responses:
+        '200':
+          description: Ids in order. Poll again with the last until the list is empty.
+          content: {application/json: {schema: {type: array, maxItems: 10000, items: {type: string}}}}
+        4XX: {$ref: '#/components/responses/Refused'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+
+  /LoST/v1/GetChangeSet:
+    get:
+      operationId: getChangeSet
+      tags: [LoST]
+      summary: Get one change set
+      parameters:
+        - {name: changeSetId, in: query, required: true, schema: {type: string}, example: '1'}
+      responses:
+        '200':
+          description: Every address that has all of these values may be affected from this time.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [changeSetId, changeSetEffective, partialLocationList]
+                properties:
+                  changeSetId: {type: string}
+                  changeSetEffective: {type: string, format: date-time}
+                  partialLocationList:
+                    type: array
+                    items:
+                      type: object
+                      additionalProperties: false
+                      required: [namespace, caType, value]
+                      properties: {namespace: {type: string}, caType: {type: string}, value: {type: string}}
         4XX: {$ref: '#/components/responses/Refused'}
         '503': {$ref: '#/components/responses/Unavailable'}
 

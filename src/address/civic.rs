@@ -33,16 +33,19 @@ impl Address {
     }
 
     /// `None` when the element is omitted.
+    #[inline]
     pub fn get(&self, element: Element) -> Option<&str> {
         self.present.contains(element).then(|| &self.text[self.span(self.rank(element))])
     }
 
     /// `""` when the element is omitted or blank.
+    #[inline]
     pub fn value(&self, element: Element) -> &str {
         self.get(element).unwrap_or_default()
     }
 
     /// Whether the element has a value that is not blank.
+    #[inline]
     pub fn has(&self, element: Element) -> bool {
         !self.value(element).is_empty()
     }
@@ -117,7 +120,7 @@ impl Address {
         self.text.clear();
         self.ends.clear();
         for element in self.present.iter() {
-            self.text.push_str(source.value(element));
+            self.text.push_str(&source.text[source.span(source.rank(element))]);
             self.ends.push(self.text.len() as u32);
         }
     }
@@ -140,10 +143,12 @@ impl Address {
         self.present = self.present.with(element);
     }
 
+    #[inline]
     fn rank(&self, element: Element) -> usize {
         self.present.before(element).len()
     }
 
+    #[inline]
     fn span(&self, rank: usize) -> Range<usize> {
         let start = rank.checked_sub(1).map_or(0, |previous| self.ends[previous]);
         start as usize..self.ends[rank] as usize

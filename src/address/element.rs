@@ -77,6 +77,11 @@ macro_rules! elements {
         impl Element {
             pub const ALL: &[Self] = &[$(Self::$variant,)*];
 
+            /// Looks up an exact PIDF-LO name.
+            pub fn from_name(name: &str) -> Option<Self> {
+                match name { $($name => Some(Self::$variant),)* _ => None }
+            }
+
             const ROWS: &[Row] = &[$(Row {
                 name: $name,
                 namespace: Namespace::$namespace,
@@ -179,13 +184,6 @@ impl Element {
         self.row().label
     }
 
-    /// Looks up an exact PIDF-LO name.
-    pub fn from_name(name: &str) -> Option<Self> {
-        static BY_NAME: LazyLock<HashMap<&str, Element>> =
-            LazyLock::new(|| Element::ALL.iter().map(|&element| (element.name(), element)).collect());
-        BY_NAME.get(name).copied()
-    }
-
     /// Looks up a PIDF-LO name, GIS field or plain name, ignoring case, spaces and punctuation.
     pub fn from_any_name(name: &str) -> Option<Self> {
         static BY_NAME: LazyLock<HashMap<CompactString, Element>> = LazyLock::new(|| {
@@ -218,8 +216,22 @@ impl Serialize for Element {
 
 impl<'de> Deserialize<'de> for Element {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let name = CompactString::deserialize(deserializer)?;
-        Self::from_any_name(&name).ok_or_else(|| de::Error::custom(format!("{name:?} is not a civic address element")))
+        struct Name;
+
+        impl de::Visitor<'_> for Name {
+            type Value = Element;
+
+            fn expecting(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+                formatter.write_str("the name of a civic address element")
+            }
+
+            fn visit_str<E: de::Error>(self, name: &str) -> Result<Element, E> {
+                Element::from_any_name(name)
+                    .ok_or_else(|| E::custom(format!("{name:?} is not a civic address element")))
+            }
+        }
+
+        deserializer.deserialize_str(Name)
     }
 }
 

@@ -20,8 +20,11 @@ pub fn clean(value: &str) -> Cow<'_, str> {
 }
 
 /// Whether two cleaned values are equal apart from letter case.
+#[inline]
 pub fn same(left: &str, right: &str) -> bool {
-    left.eq_ignore_ascii_case(right) || (!(left.is_ascii() && right.is_ascii()) && caseless(left).eq(caseless(right)))
+    left == right
+        || left.eq_ignore_ascii_case(right)
+        || (!(left.is_ascii() && right.is_ascii()) && caseless(left).eq(caseless(right)))
 }
 
 /// A key that is equal for exactly the values that are the [`same`].

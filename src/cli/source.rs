@@ -20,7 +20,7 @@ pub struct SourceArguments {
     /// The coordinate reference system, such as EPSG:26911, when the file does not state it
     #[arg(long)]
     crs: Option<String>,
-    /// A value for records that lack one, such as A1=MA
+    /// A value for records that lack one, such as A1=MA; or dates=month-first or dates=day-first
     #[arg(long, value_name = "ELEMENT=VALUE", value_parser = assignment)]
     set: Vec<(String, String)>,
 }

@@ -62,7 +62,13 @@ pub(super) struct Directory {
 pub(super) fn town_key(key: &mut String, address: &Address, elements: ElementSet) {
     key.clear();
     for element in elements.iter() {
-        key.push_str(&text::fold(address.value(element)));
+        let (value, start) = (address.value(element), key.len());
+        if value.is_ascii() {
+            key.push_str(value);
+            key[start..].make_ascii_lowercase();
+        } else {
+            key.push_str(&text::fold(value));
+        }
         key.push('\n');
     }
 }

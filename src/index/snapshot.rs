@@ -8,8 +8,8 @@ use serde::Serialize;
 
 use super::boundaries::Boundaries;
 use super::directory::{self, Directory};
-use super::{Boundary, Entry, Lexicon, PlaceName, SnapshotBuilder, Town, extents};
-use crate::address::{Address, ElementSet, words};
+use super::{Boundary, Entry, Lexicon, PlaceKind, PlaceName, SnapshotBuilder, Town, extents};
+use crate::address::{Address, Element, ElementSet, words};
 use crate::record::{Feature, Hand, Layer, NumberRange, Position, Record, RoadSegment, RoadSide, Timestamp};
 
 pub struct Snapshot {
@@ -107,6 +107,14 @@ impl Snapshot {
         let mut key = String::with_capacity(64);
         directory::town_key(&mut key, address, elements);
         self.directory.by_key.get(&key).cloned().unwrap_or_default()
+    }
+
+    /// The towns whose `A3` is `name`, and perhaps a few spelt much like it. `None` if it has no words.
+    pub fn towns_called(&self, name: &str) -> Option<impl Iterator<Item = &Town> + use<'_>> {
+        let key = words::literal_key(&words::split(name).collect::<Vec<_>>());
+        let named = self.place_names().exact(&key).filter(|place| place.kind == PlaceKind::Element(Element::A3));
+        let towns: Vec<&Town> = named.map(|place| &*self.towns()[place.towns.start]).collect();
+        (!key.is_empty()).then(|| towns.into_iter())
     }
 
     pub fn towns_with_postal_code(&self, code: &str) -> &[usize] {

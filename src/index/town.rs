@@ -131,8 +131,8 @@ impl Shared {
 
 /// Splits an NGUID around its local id, the only part that differs between neighbours.
 pub(super) fn split_nguid(nguid: &str) -> [&str; 3] {
-    let end = nguid.rfind([':', '@']).unwrap_or(nguid.len());
-    let start = nguid[..end].rfind(':').map_or(0, |colon| colon + 1);
+    let end = nguid.bytes().rposition(|byte| byte == b':' || byte == b'@').unwrap_or(nguid.len());
+    let start = nguid[..end].bytes().rposition(|byte| byte == b':').map_or(0, |colon| colon + 1);
     // Ids of other forms may end with what differs, and must not each become a context.
     if nguid[end..].contains('.') { [&nguid[..start], &nguid[start..end], &nguid[end..]] } else { ["", nguid, ""] }
 }

@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use futures_util::TryStreamExt;
 use sqlx::postgres::PgListener;
+use sqlx::{ColumnIndex, Decode, FromRow};
 use tokio::sync::mpsc;
 
 use super::change::CHANNEL;
@@ -17,10 +18,23 @@ const BATCH: usize = 2_000;
 /// How long the database may go quiet in the middle of a load.
 const STALL: Duration = Duration::from_secs(60);
 
-/// NGUIDs and bodies, on their way to the thread that builds the snapshot.
+/// Rows on their way to the thread that builds the snapshot.
 struct Batch {
     are_removed: bool,
-    rows: Vec<(String, String)>,
+    rows: Vec<Body>,
+}
+
+/// An NGUID and its body. Checking the columns' types anew for each row took a tenth of a load.
+struct Body(String, String);
+
+impl<'r, R: sqlx::Row> FromRow<'r, R> for Body
+where
+    usize: ColumnIndex<R>,
+    String: Decode<'r, R::Database>,
+{
+    fn from_row(row: &'r R) -> sqlx::Result<Self> {
+        Ok(Self(row.try_get_unchecked(0)?, row.try_get_unchecked(1)?))
+    }
 }
 
 /// PostgreSQL's notices that something has changed.
@@ -98,7 +112,7 @@ impl Store {
 fn build(base: Arc<Snapshot>, mut batches: mpsc::Receiver<Batch>) -> Result<SnapshotBuilder, Error> {
     let mut builder = SnapshotBuilder::revising(base);
     while let Some(Batch { are_removed, rows }) = batches.blocking_recv() {
-        for (nguid, body) in rows {
+        for Body(nguid, body) in rows {
             let record = row::decode_body(nguid, &body)?;
             if are_removed { builder.remove(&record) } else { builder.add(record) }
         }

@@ -60,9 +60,12 @@ pub fn edits_between(typed: &str, stored: &str) -> Option<u32> {
 
 pub fn sounds_alike(typed: &str, stored: &str) -> bool {
     let is_name = |word: &str| word.len() >= 4 && word.bytes().all(|byte| byte.is_ascii_alphabetic());
+    // No other letter opens a word with the sound of one of these, which rules most pairs out cheaply.
+    let unmistakable = |word: &str| word.bytes().next().filter(|first| b"bhlmtv".contains(first));
     is_name(typed)
         && is_name(stored)
         && typed.len().abs_diff(stored.len()) <= 3
+        && unmistakable(typed) == unmistakable(stored)
         && sound_key(typed) == sound_key(stored)
 }
 

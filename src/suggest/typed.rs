@@ -1,6 +1,6 @@
 //! Answers an address that came as a line of text.
 
-use super::fault::{CONFIDENT_NAME, Weight};
+use super::fault::{CONFIDENT_NAME, Fault, Weight};
 use super::read::{self, Line};
 use super::search::{self, Candidate};
 use super::{Answer, Found, Request, rank};
@@ -61,7 +61,13 @@ pub fn answer<'a>(validator: &Validator<'a>, text: &str, request: &Request) -> A
 
     // The strict verdict on the words as typed explains most failures, as it would for elements.
     let lenient = Validator { policy: Policy { required: Required::NOTHING, ..validator.policy }, ..*validator };
-    let verdict = lenient.verdict(&as_typed);
+    // It is asked in the best suggestion's town, and not in every town that the line leaves open.
+    let mut placed =
+        answer.suggestions.first().map(|first| first.found.address.select(ElementSet::TOWN)).unwrap_or_default();
+    placed.overlay(&as_typed);
+    let verdict = lenient.verdict(&placed);
+    let invalid = verdict.elements.invalid.first().unwrap_or(Element::Rd);
+    let elements = ElementLists::failing(&as_typed, verdict.elements.valid, invalid);
     (answer.reason, answer.elements, answer.message) = match first_change {
         _ if tied.len() > 1 => {
             let element = telling_apart(&tied, ElementSet::EMPTY).unwrap_or(Element::Hno);
@@ -87,21 +93,14 @@ pub fn answer<'a>(validator: &Validator<'a>, text: &str, request: &Request) -> A
         _ if verdict.matched().is_some() => {
             let message =
                 "No record has exactly these words. Check the street's type and direction, and give the town.";
-            (
-                Some(Reason::NoMatch),
-                ElementLists::failing(&as_typed, verdict.elements.valid, Element::Rd),
-                Some(message.to_owned()),
-            )
+            (Some(Reason::NoMatch), elements, Some(message.to_owned()))
         }
-        _ => (verdict.reason(), verdict.elements, verdict.explain(&as_typed)),
+        _ => (verdict.reason(), elements, verdict.explain(&placed)),
     };
     answer
 }
 
 /// Whether the words are all the record's own, even if they do not say enough to single it out.
 fn is_spelt_out(candidate: &Candidate<'_>) -> bool {
-    candidate
-        .faults
-        .iter()
-        .all(|(_, fault)| fault.weight() == Weight::Exact || fault == super::fault::Fault::OneOfSeveral)
+    candidate.faults.iter().all(|(_, fault)| fault.weight() == Weight::Exact || fault == Fault::OneOfSeveral)
 }

@@ -52,7 +52,10 @@ pub fn unconfirmed(address: &Address, entry: Entry<'_>) -> ElementSet {
     optional(address).iter().filter(|&element| entry.value(element).is_empty()).collect()
 }
 
-pub fn run<'a>(validator: &Validator<'a>, address: &Address, tier: Tier) -> Filtered<'a> {
+/// A tier that fails no later than an `earlier` one decides nothing, so how early is not looked into.
+pub fn run<'a>(validator: &Validator<'a>, address: &Address, tier: Tier, earlier: &[Filtered<'a>]) -> Filtered<'a> {
+    let progress =
+        |filtered: &Filtered<'_>| if filtered.survivors.is_empty() { filtered.emptied_by } else { Some(Pce) };
     let mut filter = Filter {
         address,
         number: address.number(),
@@ -60,13 +63,20 @@ pub fn run<'a>(validator: &Validator<'a>, address: &Address, tier: Tier) -> Filt
         tested: tier.tested(address),
         optional: optional(address),
         as_of: validator.as_of,
+        to_beat: earlier.iter().filter_map(progress).max(),
         result: Filtered::default(),
     };
     let snapshot = validator.snapshot;
-    let mut known =
-        (ElementSet::TOWN - address.present()).first().map_or(ElementSet::TOWN, |gap| ElementSet::TOWN.before(gap));
-    for town in &snapshot.towns()[snapshot.towns_matching(address, known)] {
-        filter.visit_town(town);
+    let first_omitted = (ElementSet::TOWN - address.present()).first();
+    let mut known = first_omitted.map_or(ElementSet::TOWN, |omitted| ElementSet::TOWN.before(omitted));
+    match first_omitted.and_then(|_| snapshot.towns_called(address.value(A3))) {
+        Some(towns) => {
+            towns.for_each(|town| filter.visit_town(town));
+            known = known.with(A3);
+        }
+        None => {
+            snapshot.towns()[snapshot.towns_matching(address, known)].iter().for_each(|town| filter.visit_town(town))
+        }
     }
     // Each wider circle of towns fails no later than the element that was dropped to reach it.
     while let Some(dropped) = known.iter().last().filter(|&dropped| !filter.has_reached(dropped)) {
@@ -88,11 +98,18 @@ struct Filter<'a, 'q> {
     tested: ElementSet,
     optional: ElementSet,
     as_of: Timestamp,
+    /// How far an earlier tier got.
+    to_beat: Option<Element>,
     result: Filtered<'a>,
 }
 
 impl<'a> Filter<'a, '_> {
     fn visit_town(&mut self, town: &'a Town) {
+        let has_records =
+            if self.tier == Tier::Roads { town.sides().next().is_some() } else { town.points().next().is_some() };
+        if !has_records {
+            return;
+        }
         if let Some(failed) = self.first_failure(ElementSet::TOWN, |element| town.place().value(element)) {
             if !self.has_reached(failed) && town.streets().any(|street| self.first_record(street).is_some()) {
                 self.note_failure(failed, ElementSet::EMPTY);
@@ -198,9 +215,9 @@ impl<'a> Filter<'a, '_> {
         self.result.passed |= self.tested.before(failed) - lacking;
     }
 
-    /// Whether some record has got as far as being tested on `element`.
+    /// Whether some record, of this tier or an earlier one, has got as far as being tested on `element`.
     fn has_reached(&self, element: Element) -> bool {
-        !self.result.survivors.is_empty() || self.result.emptied_by >= Some(element)
+        !self.result.survivors.is_empty() || self.result.emptied_by.max(self.to_beat) >= Some(element)
     }
 
     fn has_passed(&self, element: Element) -> bool {

@@ -51,8 +51,9 @@ impl<'a> Validator<'a> {
         };
         // The elements before the faulty one are still tested, so that `valid` tells the truth.
         let before = address.select(address.present().before(breach.element()));
-        let passed = [Tier::Points, Tier::Roads].map(|tier| filter::run(self, &before, tier).passed);
-        let elements = ElementLists::failing(address, passed[0] | passed[1], breach.element());
+        let points = filter::run(self, &before, Tier::Points, &[]);
+        let passed = points.passed | filter::run(self, &before, Tier::Roads, &[points]).passed;
+        let elements = ElementLists::failing(address, passed, breach.element());
         Verdict { outcome: Outcome::Breach(breach), elements, several: Vec::new() }
     }
 
@@ -71,7 +72,7 @@ impl<'a> Validator<'a> {
             if !applies {
                 continue;
             }
-            let filtered = filter::run(self, address, tier);
+            let filtered = filter::run(self, address, tier, &tried);
             if let Some(entry) = self.sole(&filtered.survivors) {
                 let valid = filtered.passed - filter::unconfirmed(address, entry);
                 let elements = ElementLists { valid, invalid: ElementSet::EMPTY, unchecked: address.present() - valid };

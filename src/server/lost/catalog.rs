@@ -6,6 +6,8 @@ use foldhash::HashMap;
 use geo::CoordsIter;
 use sha2::{Digest, Sha256};
 use smallvec::SmallVec;
+use tokio::runtime::{Handle, RuntimeFlavor};
+use tokio::task::block_in_place;
 
 use crate::index::{Boundary, Entry, Snapshot, Town};
 use crate::record::Position;
@@ -64,7 +66,8 @@ impl Catalog {
 
     /// A few positions that stand for all of a town's records, for any service at any time.
     pub fn samples(&self, snapshot: &Snapshot, town: usize) -> &[Sample] {
-        self.samples[town].1.get_or_init(|| {
+        let known = &self.samples[town].1;
+        let scan = || {
             let town = &snapshot.towns()[town];
             let mut samples: HashMap<SmallVec<[*const Boundary; 8]>, Sample> = HashMap::default();
             for position in town.points().chain(town.sides()).flat_map(positions) {
@@ -72,7 +75,15 @@ impl Catalog {
                 samples.entry(holders).or_insert((position, 0)).1 += 1;
             }
             samples.into_values().collect()
-        })
+        };
+        // The first call reads the whole town, so the worker hands its other requests to another thread.
+        let is_on_worker =
+            Handle::try_current().is_ok_and(|runtime| runtime.runtime_flavor() == RuntimeFlavor::MultiThread);
+        if known.get().is_none() && is_on_worker {
+            block_in_place(|| known.get_or_init(scan))
+        } else {
+            known.get_or_init(scan)
+        }
     }
 }
 

@@ -127,7 +127,7 @@ impl<'l> Readings<'l> {
             {
                 None
             }
-            Role::Loose => Some(0),
+            Role::Loose => Some(if opens_with_number && !partial.has_name { 6 } else { 0 }),
             Role::Place if partial.has_name => Some(if partial.stated.contains(A1) { 3 } else { 0 }),
             Role::Place => Some(4),
             Role::Region | Role::PostalCode => Some(if partial.has_name { 0 } else { 6 }),

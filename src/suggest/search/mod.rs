@@ -70,7 +70,7 @@ struct Search<'a, 'l> {
     limit: Cost,
     known_places: HashMap<Range<usize>, Rc<[PlaceHit<'a>]>>,
     known_names: HashMap<(Probe, usize), Rc<[NameMatch<'a>]>>,
-    /// A town that the data knows stands where a town is expected, so other towns need no search.
+    /// A known town or postal code stands where one is expected, so there is no need to search everywhere.
     has_plain_town: bool,
 }
 

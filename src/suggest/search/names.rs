@@ -38,7 +38,7 @@ pub enum Owner<'a> {
 
 pub struct Key {
     text: CompactString,
-    /// It is spelt as typed, and is not a mere type or direction, so it may hold a slip.
+    /// It is spelt as typed, and does not end in a type or direction, so it may hold a slip.
     may_slip: bool,
 }
 
@@ -62,7 +62,8 @@ pub fn keys(name: &[Word]) -> SmallVec<[Key; 8]> {
             continue;
         }
         let is_frame = |word: &Word| word.term.is_usual_type || word.term.is_direction;
-        let may_slip = run.len() == name.len() || !(is_frame(&run[0]) && run.len() == 1);
+        let may_slip =
+            name.len() == 1 || !(is_frame(&run[run.len() - 1]) || (run[0].term.is_direction && run.len() > 2));
         let initials = Some(run)
             .filter(|run| run.len() == 3)
             .map(|run| run.iter().filter_map(|word| word.text.chars().next()).collect());

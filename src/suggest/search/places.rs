@@ -125,7 +125,8 @@ impl<'a> Search<'a, '_> {
                 && !self.line.breaks_at(words.start)
                 && !self.line.words[words.start - 1].term.is_usual_type
                 && !reading.values.has(A1);
-            self.has_plain_town |= *role == Role::Place && is_town && !could_end_name;
+            self.has_plain_town |=
+                is_town && if *role == Role::Place { !could_end_name } else { self.line.breaks_at(words.start) };
         }
         for element in [A4, A5, Pcn].into_iter().filter(|&element| reading.values.has(element)) {
             let name: Vec<Word> = words::split(reading.values.value(element)).collect();
@@ -136,7 +137,9 @@ impl<'a> Search<'a, '_> {
             );
         }
         if let Some(code) = reading.values.get(Pc) {
-            towns.extend(snapshot.towns_with_postal_code(&format!("{code:0>5}")));
+            let with_code = snapshot.towns_with_postal_code(&format!("{code:0>5}"));
+            self.has_plain_town |= !with_code.is_empty() && reading.values.has(Hno);
+            towns.extend(with_code);
         }
         if towns.is_empty() {
             let names_unknown_town = reading
