@@ -61,7 +61,10 @@ async fn import(arguments: Arguments, store: &Store) -> Result<()> {
     let mut batches = Batches { rows: Vec::new(), sender };
     let reading = arguments.source.read(files, dataset.clone(), move |row, bar| match row {
         Ok(record) => batches.push(record.into()),
-        Err(rejection) => ControlFlow::Continue(bar.suspend(|| note(rejection))),
+        Err(rejection) => {
+            bar.suspend(|| note(rejection));
+            ControlFlow::Continue(())
+        }
     });
     let mut replacement = store.begin_import(&dataset, edits.choice()).await?;
     while let Some(rows) = receiver.recv().await {

@@ -13,11 +13,11 @@ use super::live_data::{LiveData, Trouble};
 use crate::record::Layer;
 use crate::validate::Reason;
 
-type Label = [(&'static str, &'static str); 1];
+type Label<Value = &'static str> = [(&'static str, Value); 1];
 
 pub struct Metrics {
     registry: Registry,
-    requests: Family<(Label, [(&'static str, u16); 1]), Counter>,
+    requests: Family<(Label, Label<u16>), Counter>,
     latency: Family<Label, Histogram, fn() -> Histogram>,
     verdicts: Family<Label, Counter>,
     reloads: Family<Label, Counter>,

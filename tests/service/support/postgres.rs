@@ -39,7 +39,7 @@ impl Postgres {
             static NOTICE: Once = Once::new();
             // Written directly, since the test runner hides what a passing test prints.
             NOTICE.call_once(|| {
-                writeln!(std::io::stderr(), "\nPostgreSQL is not installed, so its tests are left out.").unwrap()
+                writeln!(std::io::stderr(), "\nPostgreSQL is not installed, so its tests are left out.").ok();
             });
             return None;
         };
