@@ -516,6 +516,15 @@ paths:
       responses:
         '200': {description: This document., content: {application/yaml: {}}}
 
+  /openapi.json:
+    get:
+      operationId: openapiJson
+      tags: [Service]
+      summary: This document, as JSON
+      security: []
+      responses:
+        '200': {description: This document., content: {application/json: {schema: {type: object, additionalProperties: true}}}}
+
 components:
   securitySchemes:
     bearer: {type: http, scheme: bearer}
@@ -577,7 +586,7 @@ components:
       description: Validate as of this date or time. Without an offset it is UTC.
       type: string
       anyOf: [{format: date-time}, {format: date}]
-    MaxSuggestions: {type: integer, minimum: 0, maximum: 50, default: 5}
+    MaxSuggestions: {description: The most suggestions to give., type: integer, minimum: 0, maximum: 50, default: 5}
     SubmittedAddress:
       description: |
         Keys are element names in any letter case, or plain names such as `streetName`, `houseNumber`,

@@ -8,7 +8,7 @@ use serde::{Serialize, Serializer};
 use super::Error;
 use crate::address::Element::{self, *};
 use crate::address::rules::{Profile, Required};
-use crate::address::{Address, ElementSet};
+use crate::address::{Address, ElementSet, vocabulary};
 use crate::suggest::Input;
 use crate::wire;
 
@@ -222,12 +222,24 @@ pub fn input(columns: &[Column], cells: &[String], required: &Required) -> Resul
 
 /// Unlike [`Address::one_line`], this keeps the county and country, so that a wrong one is noticed.
 fn one_line(lines: &[&str], address: &Address) -> String {
-    let within_town = address.select(address.present() - PLACE).one_line();
+    let mut within_town = address.select(address.present() - PLACE);
+    // `#` claims no type, whereas a bare identifier would be written as a `Unit` and miss an `Apartment`.
+    let unit = [Unit, UnitValue].into_iter().find(|&unit| address.has(unit) && !address.has(UnitPretype));
+    if let Some(unit) = unit.filter(|&unit| is_bare_identifier(address.value(unit))) {
+        within_town.remove(unit);
+        within_town.set(UnitPretype, "#");
+        within_town.set(UnitValue, address.value(unit).trim_start_matches('#'));
+    }
+    let within_town = within_town.one_line();
     let last_line = address.select(ElementSet::of(&[A1, Pc, Pce])).one_line();
     let town = if address.has(A3) { A3 } else { Pcn };
     let places = [A5, A4, town, A2].map(|element| address.value(element));
     let parts = [lines, &[within_town.as_str()], &places, &[last_line.as_str(), address.value(Country)]].concat();
     parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(", ")
+}
+
+fn is_bare_identifier(unit: &str) -> bool {
+    !unit.contains(' ') && !vocabulary::is_unit_position(unit)
 }
 
 fn has_text(columns: &[Column]) -> bool {

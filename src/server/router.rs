@@ -14,7 +14,7 @@ use super::app::App;
 use super::layers::{self, Guard};
 use super::lost;
 use super::problem::Problem;
-use super::routes::{batch, datasets, edit, health, map, records, search, validate};
+use super::routes::{batch, console, datasets, edit, health, map, records, search, validate};
 use crate::store::Scope::{self, Read, Validate, Write};
 
 type Route = MethodRouter<Arc<App>>;
@@ -54,6 +54,9 @@ pub fn router(app: &Arc<App>) -> Result<Router, Error> {
         ("/health/ready", get(health::ready)),
         ("/metrics", get(health::metrics)),
         ("/openapi.yaml", get(health::openapi)),
+        ("/openapi.json", get(console::openapi_json)),
+        ("/", get(console::page)),
+        ("/console/{file}", get(console::file)),
     ];
 
     let cors = layers::cors(&app.settings.access.cors_origins)?;

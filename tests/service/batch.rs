@@ -73,6 +73,7 @@ fn columns_become_the_requests_that_the_manual_states() {
             json!({"text": "100 Maple Street, Apartment 1A, Fernhollow, NH 03999"}),
             true,
         ),
+        ("address,apt\n100 Maple Street,1A", json!({"text": "100 Maple Street, # 1A"}), true),
         (
             "Street Type;Street;Number;PreDir;City\nSt;Main;4;N;Fernhollow",
             json!({"text": "4 N Main St, Fernhollow"}),

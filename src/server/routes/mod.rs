@@ -1,6 +1,7 @@
 //! The handlers, a file for each part of the API.
 
 pub mod batch;
+pub mod console;
 pub mod datasets;
 pub mod edit;
 pub mod health;

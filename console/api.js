@@ -1,0 +1,77 @@
+// Requests to the public API. Paths are relative, so the console works under a proxy's prefix too.
+
+const KEY = "lvf-key";
+
+export const key = {
+  get: () => sessionStorage.getItem(KEY) ?? "",
+  /** @param {string} secret */
+  set(secret) {
+    sessionStorage.setItem(KEY, secret);
+    dispatchEvent(new Event("keychange"));
+  },
+};
+
+/** A refusal, with the server's own explanation. */
+export class Refusal extends Error {
+  /** @param {number} status @param {{detail?: string, errors?: {field: string, message: string}[]}} body */
+  constructor(status, { detail, errors }) {
+    const wantsKey = status === 401 && !key.get() && detail?.startsWith("This needs");
+    super(wantsKey ? "This needs an API key. Choose “Enter key” above." : (detail ?? `The server replied ${status}.`));
+    this.status = status;
+    this.errors = errors ?? [];
+  }
+}
+
+/**
+ * @param {string} path
+ * @param {Omit<RequestInit, "headers"> & {headers?: Record<string, string>}} options
+ */
+export async function send(path, options = {}, secret = key.get()) {
+  const headers = { ...options.headers, ...(secret && { Authorization: `Bearer ${secret}` }) };
+  const response = await fetch(path, { ...options, headers, cache: "no-store" }).catch((error) => {
+    throw error instanceof TypeError ? new Error("The server cannot be reached.") : error;
+  });
+  if (!response.ok) throw new Refusal(response.status, await response.json().catch(() => ({})));
+  return response;
+}
+
+/**
+ * @template Reply
+ * @param {string} path
+ * @param {Record<string, string | number>} query
+ * @param {AbortSignal} [signal]
+ * @returns {Promise<Reply>}
+ */
+export async function get(path, query = {}, signal = undefined) {
+  const parameters = new URLSearchParams(Object.entries(query).map(([name, value]) => [name, String(value)]));
+  return (await send(`${path}?${parameters}`, { signal })).json();
+}
+
+/** @param {Position} position @param {AbortSignal} [signal] */
+export async function nearest(position, signal) {
+  /** @type {{results: (Found & {distanceMeters: number})[]}} */
+  const { results } = await get("v1/nearest", { ...position, limit: 1 }, signal);
+  return results.at(0);
+}
+
+/** A source of signals, each of which aborts the one before, so that a late reply cannot replace a newer one. */
+export function latestOnly() {
+  let controller = new AbortController();
+  return () => {
+    controller.abort();
+    controller = new AbortController();
+    return controller.signal;
+  };
+}
+
+/** The request as a shell command. The key is left to a variable. @param {string} path @param {string} type @param {string} body */
+export function asCurl(path, type, body) {
+  const quoted = (/** @type {string} */ text) => `'${text.replaceAll("'", "'\\''")}'`;
+  const lines = [
+    `curl ${quoted(new URL(path, location.href).href)}`,
+    `-H 'Content-Type: ${type}'`,
+    key.get() && '-H "Authorization: Bearer $LVF_KEY"',
+    `--data-raw ${quoted(body)}`,
+  ];
+  return lines.filter(Boolean).join(" \\\n  ");
+}

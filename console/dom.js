@@ -1,0 +1,80 @@
+// Building the page. Strings only ever become text nodes, so data cannot turn into markup.
+
+/** @typedef {Node | string | false | null | undefined} Child */
+
+/**
+ * @template {keyof HTMLElementTagNameMap} Tag
+ * @param {Tag} tag
+ * @param {string | Partial<HTMLElementTagNameMap[Tag]>} properties A class name, or the element's properties.
+ * @param {...Child} children
+ */
+export function h(tag, properties = {}, ...children) {
+  const element = document.createElement(tag);
+  Object.assign(element, typeof properties === "string" ? { className: properties } : properties);
+  fill(element, ...children);
+  return element;
+}
+
+/** Replaces an element's content. @param {Element} parent @param {...Child} children */
+export function fill(parent, ...children) {
+  parent.replaceChildren(...children.flatMap((child) => child || []));
+}
+
+/**
+ * @template {HTMLElement} [Kind=HTMLElement]
+ * @param {string} id
+ * @param {new () => Kind} [kind]
+ */
+export function byId(id, kind) {
+  const element = document.getElementById(id);
+  if (!(element instanceof (kind ?? HTMLElement))) throw new Error(`The page has no #${id}.`);
+  return /** @type {Kind} */ (element);
+}
+
+/** @param {string} label @param {() => unknown} onclick */
+export function button(label, onclick, className = "") {
+  return h("button", { type: "button", className, onclick: () => void onclick() }, label);
+}
+
+/** @param {string} tone @param {string} text */
+export function badge(tone, text) {
+  return h("span", `badge ${tone}`, text);
+}
+
+/** @param {string[]} headings @param {Child[][]} rows */
+export function table(headings, rows, className = "") {
+  const head = h("tr", {}, ...headings.map((heading) => h("th", { scope: "col" }, heading)));
+  const body = rows.map((cells) => h("tr", {}, ...cells.map((cell) => h("td", {}, cell))));
+  return h("div", "scrolls", h("table", className, h("thead", {}, head), h("tbody", {}, ...body)));
+}
+
+/** Terms and their values, without those that have none. @param {[string, Child][]} pairs */
+export function facts(pairs) {
+  return h("dl", "facts", ...pairs.flatMap(([term, value]) => (value ? [h("dt", {}, term), h("dd", {}, value)] : [])));
+}
+
+/** What went wrong, unless the request was only given up for a newer one. @param {unknown} error */
+export function problem(error) {
+  if (error instanceof DOMException && error.name === "AbortError") return null;
+  return h("p", { className: "notice bad", role: "alert" }, error instanceof Error ? error.message : String(error));
+}
+
+/** @param {number} number */
+export function count(number, one = "", several = `${one}s`) {
+  return number.toLocaleString("en") + (one && ` ${number === 1 ? one : several}`);
+}
+
+/** `wrongType` as `wrong type`. @param {string} code */
+export function words(code) {
+  return code.replace(/[A-Z]/g, (capital) => ` ${capital.toLowerCase()}`);
+}
+
+/** @param {string} time */
+export function when(time) {
+  return new Date(time).toLocaleString("en", { dateStyle: "medium", timeStyle: "short" });
+}
+
+/** A link to one of the console's views. @param {string} view @param {Record<string, string>} parameters */
+export function route(view, parameters) {
+  return `#${view}?${new URLSearchParams(parameters)}`;
+}

@@ -1,0 +1,55 @@
+// What people call the civic elements, in the order that an address is spoken.
+
+/** @type {Record<string, string>} */
+export const LABELS = {
+  HNP: "Number prefix",
+  HNO: "House number",
+  HNS: "Number suffix",
+  HNC: "Complete number",
+  MP: "Distance marker",
+  PRM: "Pre modifier",
+  PRD: "Leading direction",
+  STP: "Leading type",
+  STPS: "Type separator",
+  RD: "Street name",
+  STS: "Street type",
+  POD: "Trailing direction",
+  POM: "Post modifier",
+  DT: "Direction of travel",
+  SITE: "Site or landmark",
+  SUBSITE: "Subsite",
+  BLD: "Building",
+  WING: "Wing",
+  FLR: "Floor",
+  UNIT: "Complete unit",
+  UNIT_PRETYPE: "Unit type",
+  UNIT_VALUE: "Unit",
+  ROOM: "Room",
+  SECTION: "Section",
+  ROW: "Row",
+  SEAT: "Seat",
+  PN: "Location marker",
+  A5: "Neighborhood",
+  A4: "Community",
+  A3: "Municipality",
+  A2: "County",
+  A1: "State or province",
+  PCN: "Postal community",
+  PC: "Postal code",
+  PCE: "Postal code extension",
+  country: "Country",
+  ADDCODE: "Additional code",
+  LOC: "Additional location",
+  PLC: "Place type",
+};
+
+/** @param {string} element */
+export function labelOf(element) {
+  return LABELS[element] ?? element;
+}
+
+/** Compares two elements by their spoken order. Unknown ones come last. @param {string} a @param {string} b */
+export function bySpokenOrder(a, b) {
+  const order = [...Object.keys(LABELS), a, b];
+  return order.indexOf(a) - order.indexOf(b);
+}

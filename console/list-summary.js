@@ -1,0 +1,71 @@
+// How a list fared, as the Lists view shows it.
+
+import { badge, count, h, route, table } from "./dom.js";
+import { labelOf } from "./elements.js";
+
+const SHARES = /** @type {const} */ ([
+  ["valid", "good", "Valid"],
+  ["correctable", "info", "Confident correction"],
+  ["needsReview", "warn", "To review"],
+  ["unreadable", "bad", "Unreadable"],
+]);
+
+/** @param {string} name @param {Summary} summary @param {HTMLElement} download */
+export function listSummary(name, summary, download) {
+  const { streets, firstFailures, rows, valid } = summary;
+  const title = h("div", {}, h("h2", {}, name), h("p", "muted", count(rows, "row")));
+  const streetRows = streets.map(({ street, failures, correctable }) => [street, count(failures), count(correctable)]);
+  const elementRows = Object.entries(summary.failingElements)
+    .sort(([, a], [, b]) => b - a)
+    .map(([element, failures]) => [labelOf(element), count(failures)]);
+  const causes = [
+    section("Streets with the most failures", table(["Street", "Failures", "Correctable"], streetRows, "numbers")),
+    section("Where rows fail", table(["Element", "Failures"], elementRows, "numbers")),
+  ];
+  const isPart = firstFailures.length < rows - valid;
+  const failures = table(["Row", "Address", "Best correction"], firstFailures.map(failureRow), "failures");
+  return [
+    h("section", "card stack", h("div", "spread", title, download), rate(summary), ...shares(summary)),
+    ...summary.notes.map((note) => h("p", "notice warn", `Note: ${note}.`)),
+    elementRows.length > 0 && h("div", "pair", ...causes),
+    rows > valid && section(isPart ? `The first ${firstFailures.length} failures` : "Failures", failures),
+  ];
+}
+
+/** @param {string} heading @param {HTMLElement} content */
+function section(heading, content) {
+  return h("section", "card", h("h3", {}, heading), content);
+}
+
+/** @param {Summary} summary */
+function rate({ matchPercent, correctedPercent, targetPercent, meetsTarget, correctable }) {
+  const standing = badge(meetsTarget ? "good" : "bad", `${meetsTarget ? "Meets" : "Below"} NENA's ${targetPercent}%`);
+  const figure = (/** @type {number} */ percent) => h("strong", {}, `${percent.toFixed(1)}%`);
+  return h(
+    "div",
+    "rates",
+    h("p", {}, figure(matchPercent), "match rate ", standing),
+    correctable > 0 && h("p", {}, figure(correctedPercent), "with the confident corrections"),
+  );
+}
+
+/** @param {Summary} summary */
+function shares(summary) {
+  const parts = SHARES.map(([share, tone]) => {
+    const part = h("span", tone);
+    part.style.flexGrow = String(summary[share]);
+    return part;
+  });
+  const key = SHARES.map(([share, tone, label]) => h("li", tone, `${label} `, h("strong", {}, count(summary[share]))));
+  return [h("div", "shares", ...parts), h("ul", "share-key", ...key)];
+}
+
+/** @param {Failure} failure */
+function failureRow({ row, address, message, correction, confident }) {
+  const link = address && h("a", { href: route("validate", { q: address }) }, address);
+  return [
+    String(row),
+    h("div", {}, link, h("p", "muted small", message)),
+    correction && h("div", {}, `${correction} `, confident && badge("good", "Confident")),
+  ];
+}

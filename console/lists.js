@@ -1,0 +1,108 @@
+// The Lists view: sends a file, follows its progress, and offers the results.
+
+import { latestOnly, Refusal, send } from "./api.js";
+import { byId, count, fill, h, problem } from "./dom.js";
+import { listSummary } from "./list-summary.js";
+
+const picker = byId("list-file", HTMLInputElement);
+const mapping = byId("mapping", HTMLTextAreaElement);
+const mappingPanel = byId("list-mapping", HTMLDetailsElement);
+const bar = byId("list-bar", HTMLProgressElement);
+const [drop, progress, result] = [byId("drop"), byId("list-progress"), byId("list-result")];
+const nextSignal = latestOnly();
+/** @type {File | undefined} */
+let current;
+let resultsUrl = "";
+
+/** @param {File | undefined} file */
+function begin(file) {
+  if (!file) return;
+  current = file;
+  mapping.value = "";
+  validate(file);
+}
+
+/** @param {File} file */
+async function validate(file) {
+  const signal = nextSignal();
+  URL.revokeObjectURL(resultsUrl);
+  fill(result);
+  fill(byId("list-status"), `Sending ${file.name}…`);
+  bar.removeAttribute("value");
+  progress.hidden = false;
+  mappingPanel.hidden = true;
+  try {
+    const { summary, csv } = await run(file, signal);
+    resultsUrl = URL.createObjectURL(csv);
+    const download = `${file.name.replace(/\.\w+$/, "")}-validated.csv`;
+    const link = h("a", { className: "button primary", href: resultsUrl, download }, "Download results");
+    fill(result, ...listSummary(file.name, summary, link));
+    result.focus({ preventScroll: true });
+    const used = summary.columns.filter(({ role }) => role !== "ignore");
+    mapping.value ||= used.map(({ name, role }) => `${name}=${role}`).join("\n");
+    Object.assign(mappingPanel, { hidden: used.length === 0, open: false });
+  } catch (error) {
+    if (signal.aborted) return;
+    fill(result, problem(error));
+    Object.assign(mappingPanel, { hidden: !(error instanceof Refusal && error.status === 400), open: true });
+  }
+  progress.hidden = true;
+}
+
+/** @param {File} file @param {AbortSignal} signal */
+async function run(file, signal) {
+  const columns = mapping.value.split("\n").filter((line) => line.trim());
+  const query = new URLSearchParams([["format", "progress"], ...columns.map((line) => ["column", line])]);
+  const headers = { "Content-Type": "application/octet-stream" };
+  const response = await send(`v1/validate/batch?${query}`, { method: "POST", headers, body: file, signal });
+  const rows = Number(response.headers.get("X-Batch-Rows"));
+  // A browser can keep blobs on disk, which it cannot do with strings.
+  const pieces = [];
+  for await (const line of lines(response)) {
+    /** @type {{done: number, csv: string} | {summary: Summary}} */
+    const event = JSON.parse(line);
+    if ("summary" in event) return { summary: event.summary, csv: new Blob(pieces, { type: "text/csv" }) };
+    pieces.push(new Blob([event.csv]));
+    bar.value = event.done / (rows || 1);
+    fill(byId("list-status"), `Validated ${count(event.done)} of ${count(rows, "row")}`);
+  }
+  throw new Error("The results were cut off. Send the list again.");
+}
+
+/** The whole lines of a reply, until it ends or breaks. @param {Response} response */
+async function* lines(response) {
+  const reader = response.body?.pipeThrough(new TextDecoderStream()).getReader();
+  let rest = "";
+  for (;;) {
+    const chunk = await reader?.read().catch(() => undefined);
+    if (!chunk || chunk.done) return;
+    const whole = (rest + chunk.value).split("\n");
+    rest = whole.pop() ?? "";
+    yield* whole;
+  }
+}
+
+picker.onchange = () => {
+  begin(picker.files?.[0]);
+  // Or choosing the same file again, after mending it, would do nothing.
+  picker.value = "";
+};
+drop.ondragover = (event) => {
+  event.preventDefault();
+  drop.classList.add("over");
+};
+drop.ondragleave = () => drop.classList.remove("over");
+drop.ondrop = (event) => {
+  event.preventDefault();
+  drop.classList.remove("over");
+  begin(event.dataTransfer?.files[0]);
+};
+byId("list-cancel").onclick = () => {
+  nextSignal();
+  progress.hidden = true;
+  picker.focus();
+};
+byId("mapping-form").onsubmit = (event) => {
+  event.preventDefault();
+  if (current) validate(current);
+};

@@ -1,0 +1,102 @@
+// The parts of openapi.yaml that the console reads. Only the type checker uses this file.
+
+type Address = Record<string, string>;
+type Position = { latitude: number; longitude: number };
+/** Longitude, then latitude; or x, then y. */
+type Pair = [number, number];
+/** West, south, east and north. */
+type Box = [number, number, number, number];
+
+type Found = { nguid: string; layer: string; address: Address; fullAddress: string; location: Position };
+type Completion = Omit<Found, "nguid"> & { nguid: string | null };
+type Correction = { element: string; submitted: string | null; suggested: string | null; reason: string };
+type Suggestion = Found & { score: number; confident: boolean; corrections: Correction[] };
+type Answer = {
+  valid: boolean;
+  message: string;
+  elements: Record<"valid" | "invalid" | "unchecked", string[]>;
+  match: Found | null;
+  suggestions: Suggestion[];
+  warnings: { message: string }[];
+  psap: { displayName: string | null; uri: string } | null;
+  revalidateAfter: string | null;
+};
+
+type Failure = { row: number; address: string | null; message: string; correction: string | null; confident: boolean };
+type Summary = Record<"rows" | "valid" | "correctable" | "needsReview" | "unreadable", number> & {
+  matchPercent: number;
+  correctedPercent: number;
+  targetPercent: number;
+  meetsTarget: boolean;
+  failingElements: Record<string, number>;
+  streets: { street: string; failures: number; correctable: number }[];
+  firstFailures: Failure[];
+  columns: { name: string; role: string }[];
+  notes: string[];
+};
+
+type MapLayers = {
+  bounds: Box;
+  points: { number: string; at: Pair }[];
+  roads: { name: string; line: Pair[][] }[];
+  boundaries: { name: string | null; psap: boolean; rings: Pair[][] }[];
+  sampled: string[];
+};
+/** One with a label is a pin, and one without is a dot. */
+type Marker = { location: Position; tone: "good" | "info" | "warn" | "bad"; label?: string; choose?: () => void };
+
+type Counts = Record<"addressPoints" | "roadSegments" | "serviceBoundaries", number>;
+type Dataset = Counts & { name: string; version: number; updated: string };
+type Version = Record<"version" | "added" | "changed" | "removed", number> & Record<"kind" | "source" | "made", string>;
+type Finding = Record<"kind" | "severity" | "nguid" | "message" | "advice", string> & { location: Position | null };
+type QualityReport = { critical: number; warnings: number; findings: Finding[]; skipped: string[] };
+type PointRecord = {
+  nguid?: string;
+  layer?: string;
+  dataset?: string;
+  version?: number;
+  fullAddress?: string;
+  agency?: string | null;
+  status?: string;
+  effective?: string | null;
+  expires?: string | null;
+  elevation?: number | null;
+  location?: Position;
+  address: Address;
+  aliases: { kind: string; name: Address }[];
+  attributes: Record<string, string>;
+};
+
+type Schema = {
+  $ref?: string;
+  type?: string | string[];
+  description?: string;
+  enum?: unknown[];
+  const?: unknown;
+  default?: unknown;
+  minimum?: number;
+  maximum?: number;
+  items?: Schema;
+  properties?: Record<string, Schema>;
+  required?: string[];
+  allOf?: Schema[];
+  anyOf?: Schema[];
+  oneOf?: Schema[];
+};
+type Parameter = { name: string; in: string; required?: boolean; description?: string; schema: Schema };
+type Content = { description?: string; content?: Record<string, { schema?: Schema; example?: unknown }> };
+type Operation = {
+  operationId: string;
+  tags: string[];
+  summary: string;
+  description?: string;
+  parameters?: Parameter[];
+  requestBody?: Content;
+  responses: Record<string, Content>;
+};
+type Description = {
+  info: { version: string; description: string };
+  tags: { name: string; description: string }[];
+  paths: Record<string, Record<string, Operation> & { parameters?: Parameter[] }>;
+  components: { schemas: Record<string, Schema> };
+};

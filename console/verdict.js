@@ -1,0 +1,104 @@
+// An answer, as the Validate view shows it.
+
+import { badge, button, facts, h, route, table, when, words } from "./dom.js";
+import { bySpokenOrder, labelOf } from "./elements.js";
+
+const STANDINGS = /** @type {const} */ ([
+  ["valid", "good", "Valid"],
+  ["invalid", "bad", "Invalid"],
+  ["unchecked", "plain", "Unchecked"],
+]);
+
+/**
+ * @param {Answer} answer
+ * @param {Address} submitted
+ * @param {string} curl
+ * @param {(suggestion: Suggestion) => void} apply
+ */
+export function verdict(answer, submitted, curl, apply) {
+  const { match, suggestions, warnings } = answer;
+  const offered = suggestions.map((suggestion, index) => suggestionCard(suggestion, index, apply));
+  const heading = h("h2", {}, answer.valid ? "Valid" : "Not valid");
+  return [
+    h("div", `banner ${answer.valid ? "good" : "bad"}`, heading, h("p", {}, match?.fullAddress ?? answer.message)),
+    ...warnings.map((warning) => h("p", "notice warn", warning.message)),
+    match && matchFacts(match, answer),
+    offered.length > 0 && h("section", {}, h("h3", {}, "Suggestions"), h("ol", "suggestions", ...offered)),
+    elementTable(answer, submitted),
+    request(curl),
+  ];
+}
+
+/** @param {Found} match @param {Answer} answer */
+function matchFacts({ nguid, layer, location }, { psap, revalidateAfter }) {
+  const edit = h("a", { href: route("edit", { nguid }) }, "Open record");
+  return facts([
+    ["Matched", layer === "addressPoint" ? h("span", {}, "An address point · ", edit) : "A road's address range"],
+    ["PSAP", psap && (psap.displayName ?? psap.uri)],
+    ["Position", `${location.latitude.toFixed(6)}, ${location.longitude.toFixed(6)}`],
+    ["Check again", revalidateAfter && when(revalidateAfter)],
+    ["NGUID", h("code", {}, nguid)],
+  ]);
+}
+
+/** @param {Suggestion} suggestion @param {number} index @param {(suggestion: Suggestion) => void} apply */
+function suggestionCard(suggestion, index, apply) {
+  const use = button("Apply", () => apply(suggestion), suggestion.confident ? "primary" : "");
+  use.ariaLabel = `Apply ${suggestion.fullAddress}`;
+  const standing = h(
+    "p",
+    "muted small",
+    suggestion.confident && badge("good", "Confident"),
+    ` Score ${suggestion.score}`,
+    suggestion.layer === "roadCenterline" && " · from a road's range",
+  );
+  const changes = h("ul", "changes", ...suggestion.corrections.map(change));
+  const title = [h("span", "pin", String(index + 1)), h("strong", {}, suggestion.fullAddress)];
+  return h("li", "card", ...title, use, h("div", {}, changes, standing));
+}
+
+/** @param {Correction} correction */
+function change({ element, submitted, suggested, reason }) {
+  return h(
+    "li",
+    {},
+    h("span", "muted", `${labelOf(element)} `),
+    submitted ? h("del", {}, submitted) : "add ",
+    submitted && (suggested ? " → " : " removed"),
+    suggested && h("ins", {}, suggested),
+    h("span", "muted", ` ${words(reason)}`),
+  );
+}
+
+/** @param {Answer} answer @param {Address} submitted */
+function elementTable({ elements, match, suggestions }, submitted) {
+  // A line's words can be put under elements in several ways, and the best suggestion's way is the verdict's.
+  const corrected = new Map(suggestions[0]?.corrections.map((change) => [change.element, change.submitted]));
+  const listed = STANDINGS.flatMap(([list, tone, word]) => elements[list].map((name) => ({ name, tone, word })));
+  const rows = listed
+    .sort((a, b) => bySpokenOrder(a.name, b.name))
+    .map(({ name, tone, word }) => [
+      h("span", {}, `${labelOf(name)} `, h("code", "muted", name)),
+      corrected.get(name) || submitted[name] || match?.address[name] || h("span", "muted", "–"),
+      badge(tone, word),
+    ]);
+  return rows.length > 0 && table(["Element", "Value", "Result"], rows);
+}
+
+/** @param {string} curl */
+function request(curl) {
+  const command = h("pre", { tabIndex: 0 }, curl);
+  const details = h("details", {}, h("summary", {}, "The request"), command);
+  const copy = button("Copy as curl", async () => {
+    try {
+      await navigator.clipboard.writeText(curl);
+      copy.textContent = "Copied";
+    } catch {
+      // Plain HTTP has no clipboard off loopback, so the command is selected instead.
+      details.open = true;
+      getSelection()?.selectAllChildren(command);
+      copy.textContent = "Now press Ctrl+C";
+    }
+  });
+  return h("div", "request", details, copy);
+}

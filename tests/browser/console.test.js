@@ -1,0 +1,228 @@
+// The console, as a person uses it, against the real binary.
+
+import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
+import { readFile } from "node:fs/promises";
+import { after, test } from "node:test";
+import { startBrowser, startDemo, visit } from "./support.js";
+
+const [demo, browser] = await Promise.all([startDemo(), startBrowser()]);
+after(() => Promise.all([browser.close(), demo.stop()]));
+
+const at = (view, steps, options) => visit(browser, `${demo.url}/#${view}`, steps, options);
+const see = (page, role, name) => page.getByRole(role, { name, exact: true }).waitFor();
+const press = (page, name) => page.getByRole("button", { name, exact: true }).click();
+const follow = (page, name) => page.getByRole("link", { name, exact: true }).click();
+const box = (page, name) => page.getByLabel(name, { exact: true }).filter({ visible: true });
+const upload = (page, text) =>
+  page.locator("#list-file").setInputFiles({ name: "list.csv", mimeType: "text/csv", buffer: Buffer.from(text) });
+
+async function validate(page, text) {
+  await box(page, "Address").fill(text);
+  await page.keyboard.press("Enter");
+}
+
+async function enterKey(page, key) {
+  await press(page, "Enter key");
+  await box(page, "Key").fill(key);
+  await press(page, "Use key");
+  await see(page, "button", "Change key");
+}
+
+async function api(path, body) {
+  const options = { headers: { "X-API-Key": demo.key }, ...(body && { method: "POST", body: JSON.stringify(body) }) };
+  const response = await fetch(`${demo.url}/v1/${path}`, options);
+  assert.ok(response.ok, await response.clone().text());
+  return response.json();
+}
+
+test("a misspelt address becomes valid when its suggestion is applied", () =>
+  at("validate", async (page) => {
+    await validate(page, "12 Mapel St, Fernhollow");
+    await see(page, "heading", "Not valid");
+    await see(page, "row", "Street name RD Mapel Invalid");
+    await see(page, "row", "House number HNO 12 Unchecked");
+    assert.match(await page.locator(".changes").first().innerText(), /Mapel → Maple/);
+    await press(page, "Apply 12 Maple Street, Fernhollow, NH 03999");
+    await see(page, "heading", "Valid");
+    await see(page, "row", "Street name RD Maple Valid");
+  }));
+
+test("a completion can be chosen by keyboard", () =>
+  at("validate", async (page) => {
+    await box(page, "Address").pressSequentially("14 mount pl");
+    await page.getByRole("option", { name: /^14 Mount Pleasant Road/ }).waitFor();
+    await page.keyboard.press("ArrowDown");
+    await page.keyboard.press("Enter");
+    await see(page, "heading", "Valid");
+    assert.match(await box(page, "Address").inputValue(), /^14 Mount Pleasant Road/);
+  }));
+
+test("pasted PIDF-LO is corrected in the form by element", () =>
+  at("validate", async (page) => {
+    await page.getByRole("radio", { name: "PIDF-LO" }).check();
+    await box(page, "PIDF-LO document").fill(`<civicAddress xmlns="urn:ietf:params:xml:ns:pidf:geopriv10:civicAddr">
+      <country>US</country><A1>NH</A1><A2>Tamarack County</A2><RD>Maple</RD><STS>St</STS><HNO>12</HNO></civicAddress>`);
+    await press(page, "Validate");
+    await see(page, "row", "Street type STS St Invalid");
+    await press(page, "Apply 12 Maple Street, Fernhollow, NH 03999");
+    await see(page, "heading", "Valid");
+    await box(page, "House number HNO").fill("999");
+    await press(page, "Validate");
+    await see(page, "row", "House number HNO 999 Invalid");
+  }));
+
+test("the copied curl command makes the same request", () =>
+  at(
+    "validate",
+    async (page) => {
+      const text = "12 O'Mapel $HOME St";
+      await validate(page, text);
+      await press(page, "Copy as curl");
+      await see(page, "button", "Copied");
+      const command = await page.evaluate(() => navigator.clipboard.readText());
+      const printed = execFileSync("sh", ["-c", `${command} --silent --noproxy 127.0.0.1`]);
+      assert.deepEqual(JSON.parse(printed), await api("validate", { text }));
+    },
+    { permissions: ["clipboard-read", "clipboard-write"] },
+  ));
+
+test("the map pans, zooms, and finds the nearest address", () =>
+  at("validate", async (page) => {
+    await validate(page, "20 Maple Street");
+    await page.waitForResponse(/v1\/map\?bbox/);
+    const card = page.locator("#map-card");
+    await page.locator("canvas").click();
+    await card.getByText("20 Maple Street").waitFor();
+    for (const key of ["-", "ArrowRight", "ArrowRight", "ArrowRight", "Enter"]) await page.keyboard.press(key);
+    await card.getByText(/^[34]\d Maple Street/).waitFor();
+    await page.mouse.down();
+    await page.mouse.move(1270, 430);
+    await page.mouse.up();
+    await page.keyboard.press("Enter");
+    await card.getByText(/^1?\d Maple Street/).waitFor();
+  }));
+
+test("a list is mapped, summed up and downloaded", () =>
+  at("lists", async (page) => {
+    await upload(page, 'id,where\n=1+1,12 Maple Street\n2,"14 Mapel St, Fernhollow"\n');
+    await page.getByRole("alert").getByText("no column holds an address").waitFor();
+    await page.getByLabel("HEADER=ROLE").fill("where=text");
+    await press(page, "Validate again");
+    await page.getByText("50.0%match rate Below NENA's 98%").waitFor();
+    await see(page, "row", "Maple Street, Fernhollow 1 1");
+    const [download] = await Promise.all([page.waitForEvent("download"), follow(page, "Download results")]);
+    const [header, first, second] = (await readFile(await download.path(), "utf8")).split("\r\n");
+    assert.match(header, /^\uFEFFid,where,lvf_valid,/);
+    assert.match(first, /^'=1\+1,12 Maple Street,true,urn:/);
+    assert.match(second, /,false,.*"14 Maple Street, Fernhollow, NH 03999",true,/);
+    await follow(page, "14 Mapel St, Fernhollow");
+    await see(page, "heading", "Not valid");
+  }));
+
+test("an edit is refused with its reason, then saved with the other fields kept", () =>
+  at("validate", async (page) => {
+    await validate(page, "1 Library Square");
+    await follow(page, "Open record");
+    await see(page, "button", "Enter a key to edit");
+    await enterKey(page, demo.key);
+    await see(page, "button", "Save");
+    await box(page, "House number").fill("three");
+    await press(page, "Save");
+    await page.getByRole("alert").getByText("Not saved").waitFor();
+    assert.equal(await box(page, "House number").getAttribute("aria-invalid"), "true");
+    await box(page, "House number").fill("3");
+    await press(page, "Save");
+    await page.getByText("Saved as version").waitFor();
+    const { match } = await api("validate", { text: "3 Library Square" });
+    const { address, attributes } = await api(`records/${match.nguid}`);
+    assert.deepEqual([address.LOC, attributes.Notes], ["Key box by the side door", "Closed on Mondays"]);
+  }));
+
+test("a street named <script> shows as text everywhere", () =>
+  at("data", async (page) => {
+    const street = "<script>alert(1)</script>";
+    const shown = (selector) => page.locator(selector).getByText(street).first().waitFor();
+    await enterKey(page, demo.key);
+    await follow(page, "Add an address point");
+    await box(page, "House number").fill("5");
+    await box(page, "Street name").fill(street);
+    await page.locator("canvas").click({ position: { x: 250, y: 600 } });
+    await page.waitForFunction(() =>
+      [...document.querySelectorAll("input")].some((it) => it.value === "Tamarack County"),
+    );
+    await press(page, "Save");
+    await shown("#view-edit h1");
+    // A twin makes a finding that quotes the address.
+    const { address, location } = await api(`records/${page.url().split("nguid=")[1]}`);
+    await api("datasets/demo/records", { address, location });
+
+    await follow(page, "Data");
+    await press(page, "Check quality");
+    await page.locator(".findings").getByText(street).first().click();
+    await shown("#map-card");
+    await page.getByText("Versions").click();
+    await page.getByText("edit: demo").first().waitFor();
+
+    await follow(page, "Lists");
+    await upload(page, `address\n6 ${street}\n`);
+    await shown(".failures");
+    await page.locator(".failures a").click();
+    await shown("#verdict");
+    assert.equal(await page.locator("script").count(), 1);
+  }));
+
+test("a server that wants a key for searching still validates, and maps once it has one", async (context) => {
+  const guarded = await startDemo({ LVF_ACCESS_READ: "key" });
+  context.after(guarded.stop);
+  await visit(browser, guarded.url, async (page) => {
+    await validate(page, "12 Maple Street");
+    await see(page, "heading", "Valid");
+    await page.getByText("No map. This needs an API key").waitFor();
+    await press(page, "Enter key");
+    await box(page, "Key").fill("wrong");
+    await press(page, "Use key");
+    await page.getByText("unknown or has been revoked").waitFor();
+    await press(page, "Cancel");
+    await enterKey(page, guarded.key);
+    await page.getByText("No map").waitFor({ state: "hidden" });
+  });
+});
+
+test("the reference has every operation, and its types lead to their schemas", () =>
+  at("api", async (page) => {
+    const description = await readFile(new URL("../../openapi.yaml", import.meta.url), "utf8");
+    await page.getByText("Validate an address", { exact: true }).filter({ visible: true }).click();
+    assert.equal(await page.locator(".method").count(), description.match(/operationId:/g).length);
+    await page.getByRole("button", { name: "Suggestion", exact: true }).first().click();
+    await page.locator("#schema-Suggestion").getByText("Safe to accept unseen").waitFor();
+  }));
+
+test("the page's policy forbids inline and outside content", async () => {
+  const policy = (await fetch(demo.url)).headers.get("Content-Security-Policy");
+  assert.match(policy, /^default-src 'none'; script-src 'self'; style-src 'self';/);
+  assert.doesNotMatch(policy, /unsafe|\*|http/);
+});
+
+test("every view fits a phone's width", () =>
+  at(
+    "validate",
+    async (page) => {
+      const fits = async (text) => {
+        await page.getByText(text).filter({ visible: true }).first().waitFor();
+        assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 360, text);
+      };
+      await validate(page, "12 Maple Street");
+      await fits("NGUID");
+      await follow(page, "Open record");
+      await fits("Quick entry");
+      await follow(page, "Lists");
+      await upload(page, "address\n12 Mapel St\n");
+      await fits("match rate");
+      await follow(page, "Data");
+      await fits("Check quality");
+      await follow(page, "API");
+      await fits("Schemas");
+    },
+    { viewport: { width: 360, height: 740 } },
+  ));
