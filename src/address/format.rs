@@ -4,7 +4,7 @@ use super::Element::{self, *};
 use super::{Address, text, vocabulary};
 
 impl Address {
-    /// For example `30 Aberdeen Avenue, Apartment 2, Cambridge, MA 02138`.
+    /// For example `100 Maple Street, Apartment 2, Fernhollow, NH 03999`.
     pub fn one_line(&self) -> String {
         let mut line = Line(String::with_capacity(96));
         for element in [Site, Subsite] {

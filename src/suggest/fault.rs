@@ -94,6 +94,7 @@ faults! {
     NumberAffix       12 Doubt "number";
     OtherNumber       16 Doubt "number";
     // The subaddress.
+    OnlyPoint          4 Slip  "missing";
     OneOfSeveral       6 Doubt "missing";
     NotOnRecord        3 Slip  "notOnRecord";
     UnitType           2 Slip  "unitType";

@@ -163,7 +163,9 @@ impl Candidate<'_> {
         // Naming the unit is enough. Naming nothing means the point that has nothing.
         let names_unit = detail.present().intersects(UNITS) && !unmatched.intersects(UNITS);
         if let Some(element) = (unmatched - NAMES).first().filter(|_| !names_unit) {
-            self.add(element, Fault::OneOfSeveral);
+            let is_alone =
+                self.entry.number().is_some_and(|number| self.entry.street().points_numbered(number).nth(1).is_none());
+            self.add(element, if is_alone { Fault::OnlyPoint } else { Fault::OneOfSeveral });
         }
     }
 

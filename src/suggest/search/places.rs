@@ -96,7 +96,7 @@ impl<'a> Search<'a, '_> {
             let key = words::literal_key(typed.words);
             let misspelt = |(name, place): (&str, &'a PlaceName)| match likeness::edits_between(&key, name) {
                 Some(1) if name.len() > 3 => Some(hit(typed, place, &[Fault::Spelling])),
-                // Two letters are all that part Arlington from Burlington.
+                // Two letters are all that part many real towns, such as Weston and Easton.
                 edits => (edits.is_some_and(|edits| edits <= 2) || likeness::sounds_alike(&key, name))
                     .then(|| hit(typed, place, &[Fault::Spelling, Fault::LooseSpelling])),
             };

@@ -9,6 +9,7 @@ use super::names::{NameMatch, Owner};
 use super::places::Setting;
 use super::{Attempt, Candidate, Search, details};
 use crate::address::Element::*;
+use crate::address::words::Word;
 use crate::address::{ElementSet, rules};
 use crate::index::{Entry, Street};
 use crate::record::Status;
@@ -83,11 +84,16 @@ impl<'a> Search<'a, '_> {
                 }
             }
             // With no number to go by, only a street that has hardly any is worth listing.
-            (None, None) if may_stray && street.points().nth(3).is_none() => {
+            (None, None) if may_stray && !self.has_stray_number(reading) && street.points().nth(3).is_none() => {
                 self.try_in_turn(&attempt, street.points().collect())
             }
             (None, None) => {}
         }
+    }
+
+    /// Whether the reading passes over what is likely the real street address.
+    fn has_stray_number(&self, reading: &Reading) -> bool {
+        reading.unsettled.iter().flat_map(|(_, words)| &self.line.words[words.clone()]).any(Word::has_digit)
     }
 
     /// Returns how many of the points fit as well as a point can: none, one, or several alike.
@@ -119,10 +125,9 @@ impl<'a> Search<'a, '_> {
         // A building's name need not be typed, unless it is what tells neighbours apart.
         let of_record = ElementSet::NUMBER | ElementSet::SUBADDRESS;
         let fits = |candidate: &Candidate<'_>| {
-            !candidate
-                .faults
-                .iter()
-                .any(|(element, fault)| of_record.contains(element) && fault.weight() == Weight::Doubt)
+            !candidate.faults.iter().any(|(element, fault)| {
+                fault == Fault::OnlyPoint || (of_record.contains(element) && fault.weight() == Weight::Doubt)
+            })
         };
         let least = candidates.iter().filter(|candidate| fits(candidate)).map(|candidate| candidate.cost).min();
         let is_best = |candidate: &Candidate<'_>| fits(candidate) && Some(candidate.cost) == least;
