@@ -107,7 +107,7 @@ impl App {
 /// Lowers the scheduling priority of this thread and those it starts. Only Linux has one per thread.
 pub fn yield_to_requests() {
     #[cfg(target_os = "linux")]
-    if let Err(cause) = rustix::process::setpriority_process(Some(rustix::thread::gettid()), 19) {
+    if let Err(cause) = rustix::process::setpriority_process(Some(rustix::thread::gettid()), 10) {
         tracing::debug!(%cause, "background work keeps its priority");
     }
 }

@@ -122,7 +122,10 @@ impl<'a> Typing<'a, '_> {
                 street.sides_holding(number).find(|side| side.in_force(as_of)).filter(|_| self.choices.len() == before);
             side.into_iter().for_each(|side| self.offer(side, false, None, allows_slip));
         }
-        for owner in self.number.is_none().then(|| self.owners(town.landmark_keys(), allows_slip)).unwrap_or_default() {
+        if self.number.is_some() {
+            return;
+        }
+        for owner in self.owners(town.landmark_keys(), allows_slip) {
             let landmark = town.landmark(owner);
             for point in town.points_of(landmark).filter(|point| point.in_force(as_of)).take(self.limit) {
                 self.offer(point, false, Some(&landmark.name), allows_slip);

@@ -84,10 +84,13 @@ fn a_stored_address_formatted_and_read_back_finds_itself() {
     ];
     // Each has a number of its own, so none is another's twin.
     let describe = |number: u32| {
-        let chosen = parts
-            .iter()
-            .filter_map(|(share, choices)| (random.u8(..100) < *share).then(|| choices[random.usize(..choices.len())]));
-        format!("HNO={number}|{}", chosen.collect::<Vec<_>>().join("|"))
+        let mut elements = format!("HNO={number}");
+        for (share, choices) in parts {
+            if random.u8(..100) < share {
+                elements.extend(["|", choices[random.usize(..choices.len())]]);
+            }
+        }
+        elements
     };
     let town: Snapshot = (1..600).map(describe).map(|elements| point(&elements)).collect();
     for snapshot in [&town, &DEMO] {

@@ -34,10 +34,13 @@ fn pick<T: Copy>(random: &mut Rng, choices: &[T]) -> T {
 }
 
 fn any_address(random: &mut Rng) -> Address {
-    VALUES
-        .iter()
-        .filter_map(|(element, share, values)| (random.u32(..100) < *share).then(|| (*element, pick(random, values))))
-        .collect()
+    let mut address = Address::new();
+    for (element, share, values) in VALUES {
+        if random.u32(..100) < share {
+            address.set(element, pick(random, values));
+        }
+    }
+    address
 }
 
 pub fn records(random: &mut Rng, count: usize) -> Vec<Record> {

@@ -31,7 +31,8 @@ impl Line {
         let mut push = |separator: &str, element: Element| {
             let value = address.value(element);
             // CLDXF-US's own examples put this word in A3, though its rules say to leave A3 out.
-            if !value.is_empty() && !(element == A3 && text::same(value, "Unincorporated")) {
+            let is_placeholder = element == A3 && text::same(value, "Unincorporated");
+            if !value.is_empty() && !is_placeholder {
                 source.extend([if source.is_empty() { "" } else { separator }, value]);
                 origins.push((source.len(), element));
             }

@@ -108,7 +108,10 @@ impl<'a> Document<'a> {
             ResolveResult::Unknown(prefix) => return Err(Error::Xml(format!("the prefix {prefix:?} is not declared"))),
         };
         for (count, attribute) in tag.attributes().enumerate() {
-            attribute.map_err(malformed)?;
+            let attribute = attribute.map_err(malformed)?;
+            if attribute.value.contains('&') {
+                attribute.normalized_value(XmlVersion::Implicit1_0).map_err(malformed)?;
+            }
             if count == MAX_ATTRIBUTES {
                 return Err(Error::Xml(format!("an element has more than {MAX_ATTRIBUTES} attributes")));
             }
