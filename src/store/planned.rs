@@ -44,22 +44,28 @@ impl Planner {
         dataset_id: i64,
         version: i64,
     ) -> Result<(), Error> {
-        const DIFFERENCES: &str = "SELECT now.nguid, now.body, was.body FROM records AS now
-                LEFT JOIN past_records AS was ON was.nguid = now.nguid AND was.dataset_id = $1 AND was.removed_in = $2
-                WHERE now.dataset_id = $1 AND now.added_in = $2 AND (was.body IS NULL OR was.body <> now.body)
-            UNION ALL SELECT was.nguid, NULL, was.body FROM past_records AS was
-                WHERE was.dataset_id = $1 AND was.removed_in = $2 AND NOT EXISTS (SELECT 1 FROM records WHERE nguid = was.nguid)";
-        let mut rows = transaction
-            .stream::<(String, Option<String>, Option<String>)>(DIFFERENCES, &[dataset_id.into(), version.into()]);
-        while let Some((nguid, after, before)) = rows.try_next().await? {
-            let [after, before] =
-                [after, before].map(|body| body.map(|body| row::decode_body(nguid.clone(), &body)).transpose());
-            let states = [after?, before?];
+        // The two states are paired here, not by a join: PostgreSQL has no statistics yet on rows that
+        // this transaction wrote, and would plan one that takes the square of their number.
+        const STATES: &str = "SELECT nguid, body FROM past_records WHERE dataset_id = $1 AND removed_in = $2
+            UNION ALL SELECT nguid, body FROM records WHERE dataset_id = $1 AND added_in = $2 ORDER BY nguid";
+        let mut rows = transaction.stream::<(String, String)>(STATES, &[dataset_id.into(), version.into()]);
+        let mut next = rows.try_next().await?;
+        while let Some((nguid, body)) = next {
+            next = rows.try_next().await?;
+            let other = next.take_if(|(following, _)| *following == nguid).map(|(_, body)| body);
+            if other.is_some() {
+                next = rows.try_next().await?;
+            }
+            if other.as_ref() == Some(&body) {
+                continue;
+            }
+            let other = other.map(|body| row::decode_body(nguid.clone(), &body)).transpose()?;
+            let states = [Some(row::decode_body(nguid, &body)?), other];
             // Giving a record a future expiry date changes nothing today.
-            let [today, yesterday] =
-                states.each_ref().map(|state| state.as_ref().filter(|record| record.lifetime.in_force(self.now)));
-            let changes_today = today.map(|record| &record.feature) != yesterday.map(|record| &record.feature);
-            states.iter().flatten().for_each(|record| self.note(record, changes_today));
+            let [one, other] = states.each_ref().map(|state| {
+                state.as_ref().filter(|record| record.lifetime.in_force(self.now)).map(|record| &record.feature)
+            });
+            states.iter().flatten().for_each(|record| self.note(record, one != other));
         }
         Ok(())
     }
