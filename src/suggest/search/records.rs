@@ -9,7 +9,6 @@ use super::names::{NameMatch, Owner};
 use super::places::Setting;
 use super::{Attempt, Candidate, Search, details};
 use crate::address::Element::*;
-use crate::address::words::Word;
 use crate::address::{ElementSet, rules};
 use crate::index::{Entry, Street};
 use crate::record::Status;
@@ -83,17 +82,12 @@ impl<'a> Search<'a, '_> {
                     self.try_in_turn(&attempt, marked.iter().take(NUMBERS_EACH_WAY).map(|&(_, point)| point).collect());
                 }
             }
-            // With no number to go by, only a street that has hardly any is worth listing.
-            (None, None) if may_stray && !self.has_stray_number(reading) && street.points().nth(3).is_none() => {
+            // With no number to go by, only a street that is named in full and has hardly any is worth listing.
+            (None, None) if found.alignment.faults.weight() <= Weight::Form && street.points().nth(3).is_none() => {
                 self.try_in_turn(&attempt, street.points().collect())
             }
             (None, None) => {}
         }
-    }
-
-    /// Whether the reading passes over what is likely the real street address.
-    fn has_stray_number(&self, reading: &Reading) -> bool {
-        reading.unsettled.iter().flat_map(|(_, words)| &self.line.words[words.clone()]).any(Word::has_digit)
     }
 
     /// Returns how many of the points fit as well as a point can: none, one, or several alike.
