@@ -141,8 +141,8 @@ test("an edit is refused with its reason, then saved with the other fields kept"
 
 test("a street named <script> shows as text everywhere", () =>
   at("data", async (page) => {
-    const street = "<script>alert(1)</script>";
-    const shown = (selector) => page.locator(selector).getByText(street).first().waitFor();
+    const street = "<script>document.title=1</script>";
+    const shown = (selector) => page.locator(selector).getByText(street).filter({ visible: true }).first().waitFor();
     await enterKey(page, demo.key);
     await follow(page, "Add an address point");
     await box(page, "House number").fill("5");
@@ -156,6 +156,8 @@ test("a street named <script> shows as text everywhere", () =>
     // A twin makes a finding that quotes the address.
     const { address, location } = await api(`records/${page.url().split("nguid=")[1]}`);
     await api("datasets/demo/records", { address, location });
+    // A neighbour gives the verdict a suggestion that quotes it too.
+    await api("datasets/demo/records", { address: { ...address, HNO: "8" }, location });
 
     await follow(page, "Data");
     await press(page, "Check quality");
@@ -168,6 +170,7 @@ test("a street named <script> shows as text everywhere", () =>
     await upload(page, `address\n6 ${street}\n`);
     await shown(".failures");
     await page.locator(".failures a").click();
+    await validate(page, `6 ${street}, Fernhollow`);
     await shown("#verdict");
     assert.equal(await page.locator("script").count(), 1);
   }));
