@@ -44,13 +44,6 @@ pub async fn guard(
     if !is_timed {
         return Ok(next.run(request).await);
     }
-    // A body that came with its headers is read on the next turn. Only a slower one is worth a timer.
-    let mut reply = std::pin::pin!(next.run(request));
-    tokio::select! {
-        biased;
-        response = &mut reply => return Ok(response),
-        () = tokio::task::yield_now() => {}
-    }
     let limit = app.settings.limits.request_seconds;
     let too_slow = |_| match scope {
         // These routes wait for nothing but the sender.
@@ -59,5 +52,5 @@ pub async fn guard(
         }
         _ => Problem::unavailable(format!("The request was not done within {limit} seconds.")),
     };
-    tokio::time::timeout(seconds(limit), reply).await.map_err(too_slow)
+    tokio::time::timeout(seconds(limit), next.run(request)).await.map_err(too_slow)
 }
