@@ -3,7 +3,7 @@
 # short. It runs last, since it builds over the binary that the other checks use.
 set -euo pipefail
 work=$(mktemp -d)
-trap 'jobs -p | xargs -r kill 2>/dev/null; rm -rf "$work"' EXIT
+trap 'jobs -p | xargs -r kill 2>/dev/null || true; rm -rf "$work"' EXIT
 target=$(dirname "$(dirname "$LVF")")
 
 cargo install --quiet --locked --debug --target-dir "$target" --root "$work/path" --path .
