@@ -1,4 +1,4 @@
-//! Keeps one copy of each distinct value while a town is built.
+//! Values that are kept once, and known by their place in a list.
 
 use std::hash::{BuildHasher, Hash};
 
@@ -32,4 +32,13 @@ impl<T: Hash + Eq + Clone> Interner<T> {
     pub fn into_values(self) -> Box<[T]> {
         self.values.into()
     }
+}
+
+/// A hash table of places in some list, which keeps the keys. It is a few bytes an entry, so it stays in cache.
+pub fn table_of(places: impl ExactSizeIterator<Item = u32>, hash: impl Fn(u32) -> u64) -> HashTable<u32> {
+    let mut table = HashTable::with_capacity(places.len());
+    for place in places {
+        table.insert_unique(hash(place), place, |&place| hash(place));
+    }
+    table
 }

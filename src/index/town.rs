@@ -4,7 +4,7 @@ use std::hash::BuildHasher;
 use std::ops::Range;
 
 use compact_str::CompactString;
-use foldhash::HashMap;
+
 use foldhash::fast::FixedState;
 use geo::{Intersects, MultiLineString, Rect};
 use hashbrown::HashTable;
@@ -22,9 +22,12 @@ pub struct Town {
     pub(super) place: Address,
     /// Ordered by street name.
     pub(super) streets: Box<[StreetRow]>,
-    pub(super) streets_by_name: HashMap<CompactString, Range<u32>>,
+    /// The first street with each name.
+    pub(super) streets_by_name: HashTable<u32>,
     /// Ordered by street and number, a building's own point before its units.
     pub(super) points: Box<[PointRow]>,
+    /// Each point's number again, packed close, so that searching a street reads little memory.
+    pub(super) numbers: Box<[u32]>,
     /// Ordered by street and lowest number.
     pub(super) sides: Box<[SideRow]>,
     pub(super) shared: Shared,
@@ -93,6 +96,8 @@ pub(super) struct SideRow {
 
 pub(super) struct StreetRow {
     pub name: Address,
+    /// For the first street with its `RD`: how many have it.
+    pub namesakes: u32,
     pub points: Range<u32>,
     pub sides: Range<u32>,
     pub aliases: Box<[Alias]>,
@@ -137,8 +142,8 @@ pub(super) fn split_nguid(nguid: &str) -> [&str; 3] {
     if nguid[end..].contains('.') { [&nguid[..start], &nguid[start..end], &nguid[end..]] } else { ["", nguid, ""] }
 }
 
-pub(super) fn hash_local_id(local_id: &str) -> u64 {
-    FixedState::default().hash_one(local_id)
+pub(super) fn hash_text(text: &str) -> u64 {
+    FixedState::default().hash_one(text)
 }
 
 impl Town {
@@ -157,7 +162,10 @@ impl Town {
 
     /// The streets whose `RD` is the same as `name`.
     pub fn streets_named(&self, name: &str) -> impl Iterator<Item = Street<'_>> + use<'_> {
-        self.streets_by_name.get(&text::fold(name)).cloned().unwrap_or_default().map(|index| self.street(index))
+        let is_it = |&index: &u32| text::same(self.street(index).name().value(Element::Rd), name);
+        let first = self.streets_by_name.find(hash_text(&text::fold(name)), is_it);
+        let indexes = first.map_or(0..0, |&first| first..first + self.street(first).row.namesakes);
+        indexes.map(|index| self.street(index))
     }
 
     pub fn landmark(&self, index: u32) -> &Landmark {
@@ -211,7 +219,7 @@ impl Town {
     /// The point or road sides with this NGUID, each with its place among points, then sides.
     pub(super) fn find<'a>(&'a self, nguid: &str) -> impl Iterator<Item = (usize, Entry<'a>)> {
         let parts = split_nguid(nguid);
-        let slots = self.by_local_id.iter_hash(hash_local_id(parts[1])).map(|&slot| slot as usize);
+        let slots = self.by_local_id.iter_hash(hash_text(parts[1])).map(|&slot| slot as usize);
         slots.map(|slot| (slot, self.entry(slot))).filter(move |(_, entry)| entry.nguid_parts() == parts)
     }
 
@@ -240,21 +248,24 @@ impl<'a> Street<'a> {
 
     /// In order of number, those with no number last.
     pub fn points(self) -> impl Iterator<Item = Entry<'a>> {
-        self.entries(self.point_rows())
+        self.entries(self.row.points.start as usize..self.row.points.end as usize)
     }
 
     pub fn points_numbered(self, number: u32) -> impl Iterator<Item = Entry<'a>> {
-        self.points_from(number).take_while(move |point| point.number() == Some(number))
+        let first = self.first_from(number);
+        let count =
+            self.town.numbers[first..self.row.points.end as usize].iter().take_while(|&&next| next == number).count();
+        self.entries(first..first + count)
     }
 
     /// The points from `number` up.
     pub fn points_from(self, number: u32) -> impl Iterator<Item = Entry<'a>> {
-        self.entries(self.split_at(number).1)
+        self.entries(self.first_from(number)..self.row.points.end as usize)
     }
 
     /// The points below `number`, highest first.
     pub fn points_below(self, number: u32) -> impl Iterator<Item = Entry<'a>> {
-        self.entries(self.split_at(number).0).rev()
+        self.entries(self.row.points.start as usize..self.first_from(number)).rev()
     }
 
     pub fn sides(self) -> impl Iterator<Item = Entry<'a>> {
@@ -267,15 +278,13 @@ impl<'a> Street<'a> {
         self.sides().filter_map(move |side| side.numbered(number))
     }
 
-    fn point_rows(self) -> &'a [PointRow] {
-        &self.town.points[self.row.points.start as usize..self.row.points.end as usize]
+    /// The place in the town of the street's first point with at least this number.
+    fn first_from(self, number: u32) -> usize {
+        let (start, end) = (self.row.points.start as usize, self.row.points.end as usize);
+        start + self.town.numbers[start..end].partition_point(|&other| other < number)
     }
 
-    fn split_at(self, number: u32) -> (&'a [PointRow], &'a [PointRow]) {
-        self.point_rows().split_at(self.point_rows().partition_point(|point| point.number < number))
-    }
-
-    fn entries(self, rows: &'a [PointRow]) -> impl DoubleEndedIterator<Item = Entry<'a>> {
-        rows.iter().map(|point| Entry::point(self.town, point))
+    fn entries(self, points: Range<usize>) -> impl DoubleEndedIterator<Item = Entry<'a>> {
+        self.town.points[points].iter().map(|point| Entry::point(self.town, point))
     }
 }

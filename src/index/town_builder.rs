@@ -4,16 +4,15 @@
 //! holds the same data gives the same answers in the same order.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::ops::Range;
 
 use compact_str::CompactString;
-use foldhash::HashMap;
+
 use geo::{BoundingRect, Coord, MultiLineString, Rect};
 use hashbrown::HashTable;
 
 use super::entry::IN_CONTEXT;
 use super::extents::{self, Extents};
-use super::interner::Interner;
+use super::interner::{Interner, table_of};
 use super::street_keys::push_keys;
 use super::town::{self, Context, OtherNames, POINTS_PER_LEAF, PointRow, Row, Shared, SideRow, StreetRow};
 use super::{Entry, Landmark, Lexicon, PlaceKind, Town};
@@ -146,7 +145,7 @@ impl TownBuilder {
             key(a).cmp(&key(b)).then_with(|| break_tie(&a.row, &b.row))
         });
 
-        let streets = street_rows(names, &points, &sides, &shared);
+        let mut streets = street_rows(names, &points, &sides, &shared);
         let landmarks = landmarks(&points, &shared);
         let mut landmark_keys = Vec::new();
         for (index, landmark) in landmarks.iter().enumerate() {
@@ -154,7 +153,7 @@ impl TownBuilder {
         }
         let point_box = |point: &PointRow| Rect::new::<Coord>(point.position().into(), point.position().into());
         Some(Town {
-            streets_by_name: streets_by_name(&streets),
+            streets_by_name: index_by_name(&mut streets),
             street_keys: street_keys(&streets),
             landmark_keys: Lexicon::new(landmark_keys),
             other_names: other_place_names(&streets, &shared),
@@ -164,6 +163,7 @@ impl TownBuilder {
             ),
             side_extents: Extents::new(sides.iter().map(|side| shared.lines[side.line as usize].bounding_rect())),
             by_local_id: by_local_id(&points, &sides, &shared),
+            numbers: points.iter().map(|point| point.number).collect(),
             points: points.into(),
             sides: sides.into(),
             place,
@@ -225,17 +225,20 @@ fn street_rows(names: Vec<Address>, points: &[PointRow], sides: &[SideRow], shar
         let advance = |seen: &mut usize, count: usize| std::mem::replace(seen, *seen + count) as u32..*seen as u32;
         let (points, sides) =
             (advance(&mut points_seen, point_rows.count()), advance(&mut sides_seen, side_rows.count()));
-        StreetRow { name, points, sides, aliases: aliases.into() }
+        StreetRow { name, namesakes: 1, points, sides, aliases: aliases.into() }
     };
     names.into_iter().enumerate().map(row).collect()
 }
 
-fn streets_by_name(streets: &[StreetRow]) -> HashMap<CompactString, Range<u32>> {
-    let mut by_name: HashMap<CompactString, Range<u32>> = HashMap::default();
-    for (index, street) in (0..).zip(streets) {
-        by_name.entry(text::fold(street.name.value(Element::Rd))).or_insert(index..index).end = index + 1;
+/// Counts each street's namesakes, and lists the first of each.
+fn index_by_name(streets: &mut [StreetRow]) -> HashTable<u32> {
+    let (mut firsts, mut next) = (Vec::new(), 0);
+    for run in streets.chunk_by_mut(|a, b| text::same(a.name.value(Element::Rd), b.name.value(Element::Rd))) {
+        firsts.push(next);
+        run[0].namesakes = run.len() as u32;
+        next += run[0].namesakes;
     }
-    by_name
+    table_of(firsts.into_iter(), |first| town::hash_text(&text::fold(streets[first as usize].name.value(Element::Rd))))
 }
 
 fn street_keys(streets: &[StreetRow]) -> Lexicon<super::NameKey> {
@@ -290,14 +293,9 @@ fn other_place_names(streets: &[StreetRow], shared: &Shared) -> Box<[(PlaceKind,
 }
 
 fn by_local_id(points: &[PointRow], sides: &[SideRow], shared: &Shared) -> HashTable<u32> {
-    let hash = |&slot: &u32| {
+    table_of(0..(points.len() + sides.len()) as u32, |slot| {
         let row =
             points.get(slot as usize).map_or_else(|| &sides[slot as usize - points.len()].row, |point| &point.row);
-        town::hash_local_id(shared.local_id(row))
-    };
-    let mut table = HashTable::with_capacity(points.len() + sides.len());
-    for slot in 0..(points.len() + sides.len()) as u32 {
-        table.insert_unique(hash(&slot), slot, hash);
-    }
-    table
+        town::hash_text(shared.local_id(row))
+    })
 }

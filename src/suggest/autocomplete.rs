@@ -145,16 +145,17 @@ impl<'a> Typing<'a, '_> {
             .take(leading + 1)
             .chain(self.words.iter().skip(leading + 1).take(3).filter(|word| word.has_digit()))
         {
-            owners.extend(lexicon.starting_with(&word.text).map(|(_, key)| key.owner));
-            owners.extend(lexicon.exact(&words::canonical_key([word])).map(|key| key.owner));
+            owners.extend(lexicon.starting_with(&word.text).flat_map(|item| item.values).map(|key| key.owner));
+            owners.extend(lexicon.exact(&words::canonical_key([word])).iter().map(|key| key.owner));
             if allows_slip && word.text.len() >= 3 {
                 owners.extend(
                     lexicon
                         .nearly_starting_with(&word.text)
-                        .filter(|(key, _)| nearly_starts_with(key, &word.text))
-                        .map(|(_, key)| key.owner),
+                        .filter(|item| nearly_starts_with(item.key, &word.text))
+                        .flat_map(|item| item.values)
+                        .map(|key| key.owner),
                 );
-                self.work += lexicon.len() / 8;
+                self.work += lexicon.key_count() / 8;
             }
         }
         self.work += 2 + owners.len();

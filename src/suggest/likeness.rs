@@ -1,9 +1,13 @@
 //! Whether one typed word, or a few, can stand for the stored ones.
 
+use std::cell::LazyCell;
+
+use rapidfuzz::distance::osa;
+
 use super::fault::{Cost, Fault};
 use crate::address::words::{self, Word};
 use crate::address::{Element, vocabulary};
-use crate::index::sound_key;
+use crate::index::{Item, Lexicon, sound_key};
 
 /// A way in which typed words stand for stored ones: a fault, so many times over.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -26,39 +30,60 @@ impl Likeness {
 
 /// Longer words can take more slips and still be recognised. Numbers take none.
 fn allowed_edits(word: &str) -> u32 {
-    if word.bytes().any(|byte| byte.is_ascii_digit()) { 0 } else { edits_for_length(word.len()) }
+    if has_digit(word) { 0 } else { edits_for_length(word.len()) }
 }
 
-/// The most edits that can part a typed word from a stored one, which may be the longer.
-pub fn reach(typed: &str) -> u32 {
-    edits_for_length(typed.len() + 1)
+fn has_digit(word: &str) -> bool {
+    word.bytes().any(|byte| byte.is_ascii_digit())
 }
+
+pub const MOST_EDITS: u32 = 3;
 
 fn edits_for_length(length: usize) -> u32 {
     match length {
         0..=2 => 0,
         3..=4 => 1,
         5..=8 => 2,
-        _ => 3,
+        _ => MOST_EDITS,
     }
+}
+
+/// The most edits that may part two words. `None` if no slip could.
+fn allowance(typed: &str, stored: &str) -> Option<u32> {
+    let (shorter, longer) = if typed.len() < stored.len() { (typed, stored) } else { (stored, typed) };
+    let allowed = allowed_edits(longer);
+    (longer.len() - shorter.len() <= allowed as usize && shorter.len() >= 2 && !has_digit(shorter)).then_some(allowed)
 }
 
 /// The insertions, deletions, substitutions and swaps between two words, if they are few enough.
 pub fn edits_between(typed: &str, stored: &str) -> Option<u32> {
-    let (shorter, longer) = if typed.len() < stored.len() { (typed, stored) } else { (stored, typed) };
-    let allowed = allowed_edits(longer) as usize;
-    if longer.len() - shorter.len() > allowed || shorter.len() < 2 || shorter.bytes().any(|byte| byte.is_ascii_digit())
-    {
+    let allowed = allowance(typed, stored)?;
+    let [typed_letters, stored_letters] =
+        [typed, stored].map(|word| word.bytes().fold(0_u32, |letters, byte| letters | 1 << (byte % 32)));
+    if (typed_letters & !stored_letters).count_ones().max((stored_letters & !typed_letters).count_ones()) > allowed {
         return None;
     }
-    let letters = |word: &str| word.bytes().fold(0_u32, |letters, byte| letters | 1 << (byte % 32));
-    if (letters(longer) & !letters(shorter)).count_ones() as usize > allowed {
-        return None;
-    }
-    Some(strsim::osa_distance(typed, stored)).filter(|&edits| edits <= allowed).map(|edits| edits as u32)
+    Some(osa::distance(typed.chars(), stored.chars()) as u32).filter(|&edits| edits <= allowed)
 }
 
-pub fn sounds_alike(typed: &str, stored: &str) -> bool {
+/// The keys that `typed` could be a misspelling of, each with its [edits](edits_between), or with
+/// `None` if it only sounds alike.
+pub fn near_keys<'a, T>(
+    lexicon: &'a Lexicon<T>,
+    typed: &str,
+    most_edits: u32,
+) -> impl Iterator<Item = (Item<'a, T>, Option<u32>)> {
+    // The stored word may be the longer, and so be allowed more.
+    let reach = edits_for_length(typed.len() + 1).min(most_edits);
+    let pattern = LazyCell::new(|| osa::BatchComparator::new(typed.chars()));
+    lexicon.near(typed, reach).filter_map(move |(item, may_sound_alike)| {
+        let within = |allowed: u32| Some(pattern.distance(item.key.chars()) as u32).filter(|&edits| edits <= allowed);
+        let edits = allowance(typed, item.key).and_then(|allowed| within(allowed.min(most_edits)));
+        (edits.is_some() || (may_sound_alike && sounds_alike(typed, item.key))).then_some((item, edits))
+    })
+}
+
+fn sounds_alike(typed: &str, stored: &str) -> bool {
     let is_name = |word: &str| word.len() >= 4 && word.bytes().all(|byte| byte.is_ascii_alphabetic());
     // No other letter opens a word with the sound of one of these, which rules most pairs out cheaply.
     let unmistakable = |word: &str| word.bytes().next().filter(|first| b"bhlmtv".contains(first));

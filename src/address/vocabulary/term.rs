@@ -65,6 +65,10 @@ impl Term {
         TERMS.get(word).unwrap_or(&UNLISTED)
     }
 
+    pub fn is_unlisted(&self) -> bool {
+        self.meanings.is_empty() && self.numeral.is_none() && !self.is_particle
+    }
+
     pub fn shares_meaning(&self, other: &Self) -> bool {
         self.meanings.iter().any(|meaning| other.meanings.contains(meaning))
     }

@@ -12,6 +12,7 @@ mod records;
 use std::ops::Range;
 use std::rc::Rc;
 
+use compact_str::CompactString;
 use foldhash::HashMap;
 
 pub use places::places_named;
@@ -20,7 +21,7 @@ use super::align::Alignment;
 use super::fault::{CLEAR_LEAD, Cost, Fault, Faults, PLAUSIBLE_TOTAL, Weight};
 use super::read::{Line, Reading, Readings};
 use crate::address::{Address, Element};
-use crate::index::{Entry, Street};
+use crate::index::{Entry, Lexicon, NameKey, Street};
 use crate::validate::Validator;
 use names::{NameMatch, Probe};
 use places::{PlaceHit, Setting};
@@ -70,6 +71,8 @@ struct Search<'a, 'l> {
     limit: Cost,
     known_places: HashMap<Range<usize>, Rc<[PlaceHit<'a>]>>,
     known_names: HashMap<(Probe, usize), Rc<[NameMatch<'a>]>>,
+    /// What the keys like a typed one lead to, in one town's lexicon. Many readings share a key.
+    known_slips: HashMap<(*const Lexicon<NameKey>, CompactString), Vec<&'a [NameKey]>>,
     /// A known town or postal code stands where one is expected, so there is no need to search everywhere.
     has_plain_town: bool,
 }
@@ -82,6 +85,7 @@ pub fn search<'a>(validator: &Validator<'a>, line: &Line) -> Findings<'a> {
         limit: PLAUSIBLE_TOTAL + 1,
         known_places: HashMap::default(),
         known_names: HashMap::default(),
+        known_slips: HashMap::default(),
         has_plain_town: false,
     };
     let mut readings = Readings::new(line, |words| places_named(validator.snapshot, words.words).next().is_some());

@@ -16,6 +16,9 @@ use crate::suggest::fault::Fault;
 use crate::suggest::likeness;
 use crate::suggest::read::Reading;
 
+/// A word that more of a town's names have than this, such as Hill, says little about which is meant.
+const COMMON_WORD: usize = 8;
+
 /// What is looked for. Readings that agree on it share one look-up.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Probe {
@@ -40,6 +43,8 @@ pub struct Key {
     text: CompactString,
     /// It is spelt as typed, and does not end in a type or direction, so it may hold a slip.
     may_slip: bool,
+    /// It is one word that no table lists, so a name that fits must have that word or one like it.
+    is_proper_word: bool,
 }
 
 impl Probe {
@@ -67,11 +72,13 @@ pub fn keys(name: &[Word]) -> SmallVec<[Key; 8]> {
         let initials = Some(run)
             .filter(|run| run.len() == 3)
             .map(|run| run.iter().filter_map(|word| word.text.chars().next()).collect());
+        let is_proper_word =
+            matches!(run, [word] if word.text.len() >= 4 && word.term.is_unlisted() && !word.has_digit());
         for (text, may_slip) in
             [(Some(words::literal_key(run)), may_slip), (Some(words::canonical_key(run)), false), (initials, false)]
         {
             if let Some(text) = text.filter(|text| !keys.iter().any(|key| key.text == *text)) {
-                keys.push(Key { text, may_slip });
+                keys.push(Key { text, may_slip, is_proper_word });
             }
         }
     }
@@ -122,29 +129,44 @@ impl<'a> Search<'a, '_> {
     }
 
     /// Each owner once, by its whole name if any key was that.
-    fn owners(&mut self, lexicon: &Lexicon<NameKey>, keys: &[Key], allows_slips: bool) -> SmallVec<[NameKey; 8]> {
+    fn owners(&mut self, lexicon: &'a Lexicon<NameKey>, keys: &[Key], allows_slips: bool) -> SmallVec<[NameKey; 8]> {
+        let found: SmallVec<[_; 8]> = keys.iter().map(|key| (key, lexicon.exact(&key.text))).collect();
+        let rarest = found.iter().filter(|(key, _)| key.is_proper_word).min_by_key(|(_, names)| names.len());
+        // The rarest proper word leads to every name of several words that could fit, so common ones need not.
+        let worth_trying = |key: &Key, names: &'a [NameKey]| {
+            let wants_parts = names.len() <= COMMON_WORD || rarest.is_none_or(|(rarest, _)| rarest.text == key.text);
+            names.iter().copied().filter(move |name| name.is_whole || wants_parts)
+        };
         let mut owners: SmallVec<[NameKey; 8]> =
-            keys.iter().flat_map(|key| lexicon.exact(&key.text)).copied().collect();
+            found.iter().flat_map(|(key, names)| worth_trying(key, names)).collect();
         if allows_slips {
-            let exact = std::mem::take(&mut owners);
-            for Key { text, .. } in keys.iter().filter(|key| key.may_slip && key.text.len() > 1) {
-                let is_near =
-                    |key: &str| likeness::edits_between(text, key).is_some() || likeness::sounds_alike(text, key);
-                let near = lexicon.near(text, likeness::reach(text)).filter(|(key, _)| is_near(key));
-                let longer = lexicon.starting_with(text).filter(|_| text.len() >= 3);
-                owners.extend(
-                    near.chain(longer).map(|(_, key)| *key).filter(|key| {
-                        !exact.iter().any(|seen| seen.owner == key.owner && seen.is_whole >= key.is_whole)
-                    }),
-                );
-                self.spend(lexicon.len() / 32);
+            let mut exact = std::mem::take(&mut owners);
+            keep_each_once(&mut exact);
+            let is_new = |key: &NameKey| {
+                !exact
+                    .binary_search_by_key(&key.owner, |seen| seen.owner)
+                    .is_ok_and(|at| exact[at].is_whole >= key.is_whole)
+            };
+            for key @ Key { text, .. } in keys.iter().filter(|key| key.may_slip && key.text.len() > 1) {
+                let similar =
+                    self.known_slips.entry((std::ptr::from_ref(lexicon), text.clone())).or_insert_with(|| {
+                        let near = likeness::near_keys(lexicon, text, likeness::MOST_EDITS).map(|(name, _)| name);
+                        let longer = (text.len() >= 3).then(|| lexicon.starting_with(text)).into_iter().flatten();
+                        near.chain(longer).map(|name| name.values).collect()
+                    });
+                owners.extend(similar.iter().flat_map(|names| worth_trying(key, names)).filter(is_new));
+                self.spend(lexicon.key_count() / 32);
             }
         }
         self.spend(owners.len());
-        owners.sort_unstable_by_key(|key| (key.owner, !key.is_whole));
-        owners.dedup_by_key(|key| key.owner);
+        keep_each_once(&mut owners);
         owners
     }
+}
+
+fn keep_each_once(owners: &mut SmallVec<[NameKey; 8]>) {
+    owners.sort_unstable_by_key(|key| (key.owner, !key.is_whole));
+    owners.dedup_by_key(|key| key.owner);
 }
 
 /// The street's own name or one of its aliases, whichever fits best.

@@ -92,15 +92,17 @@ impl<'a> Search<'a, '_> {
         let hits: Rc<[PlaceHit<'a>]> = if role == Role::Place {
             places_named(snapshot, typed.words).map(|place| hit(typed, place, &[Fault::Designator])).collect()
         } else {
-            self.spend(snapshot.place_names().len() / 32);
+            self.spend(snapshot.place_names().key_count() / 32);
             let key = words::literal_key(typed.words);
-            let misspelt = |(name, place): (&str, &'a PlaceName)| match likeness::edits_between(&key, name) {
-                Some(1) if name.len() > 3 => Some(hit(typed, place, &[Fault::Spelling])),
+            let mut hits = Vec::new();
+            for (name, edits) in likeness::near_keys(snapshot.place_names(), &key, 2) {
                 // Two letters are all that part many real towns, such as Weston and Easton.
-                edits => (edits.is_some_and(|edits| edits <= 2) || likeness::sounds_alike(&key, name))
-                    .then(|| hit(typed, place, &[Fault::Spelling, Fault::LooseSpelling])),
-            };
-            snapshot.place_names().near(&key, likeness::reach(&key).min(2)).filter_map(misspelt).collect()
+                let is_sure = edits == Some(1) && name.key.len() > 3;
+                let faults: &[Fault] =
+                    if is_sure { &[Fault::Spelling] } else { &[Fault::Spelling, Fault::LooseSpelling] };
+                hits.extend(name.values.iter().map(|place| hit(typed, place, faults)));
+            }
+            hits.into()
         };
         self.known_places.insert(words.clone(), hits.clone());
         hits

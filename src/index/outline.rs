@@ -1,0 +1,94 @@
+//! Rules keys out as misspellings without reading them, sixteen at a time.
+
+use super::sound_key;
+
+const BLOCK: usize = 16;
+
+/// What a slip can change only a little of.
+#[derive(Clone, Copy)]
+pub struct Outline {
+    /// A bit for each letter that the key has.
+    letters: u32,
+    sound: u16,
+    length: i16,
+}
+
+pub struct Outlines {
+    blocks: Box<[Block]>,
+    count: usize,
+}
+
+/// Like fields side by side, tested without branches, are what the compiler turns into vector instructions.
+#[derive(Default)]
+struct Block {
+    letters: [u32; BLOCK],
+    sounds: [u16; BLOCK],
+    lengths: [i16; BLOCK],
+}
+
+impl Outline {
+    pub fn of(key: &str) -> Self {
+        Self {
+            letters: key.bytes().fold(0, |letters, byte| letters | 1 << (byte % 32)),
+            sound: sound_key(key).bytes().fold(0_u16, |hash, byte| hash.wrapping_mul(31).wrapping_add(byte.into())),
+            length: key.len().try_into().unwrap_or(i16::MAX),
+        }
+    }
+}
+
+impl Outlines {
+    pub fn new(outlines: &[Outline]) -> Self {
+        let block = |outlines: &[Outline]| {
+            let mut block = Block::default();
+            for (at, outline) in outlines.iter().enumerate() {
+                (block.letters[at], block.sounds[at], block.lengths[at]) =
+                    (outline.letters, outline.sound, outline.length);
+            }
+            block
+        };
+        Self { blocks: outlines.chunks(BLOCK).map(block).collect(), count: outlines.len() }
+    }
+
+    /// The places of the keys that may be within `edits`, which is three at most, or may sound alike.
+    pub fn near(&self, wanted: Outline, edits: u32) -> Vec<usize> {
+        let edits = edits.min(3) as i16;
+        self.scan(|key| {
+            // Each edit can bring one new letter and take one away, unless it goes to changing the length.
+            let longer_by = key.length - wanted.length;
+            let is_close = has_at_most(key.letters & !wanted.letters, edits + longer_by.min(0))
+                & has_at_most(wanted.letters & !key.letters, edits - longer_by.max(0));
+            is_close | (key.sound == wanted.sound)
+        })
+    }
+
+    pub fn may_sound_alike(&self, index: usize, wanted: Outline) -> bool {
+        self.blocks[index / BLOCK].sounds[index % BLOCK] == wanted.sound
+    }
+
+    /// The places of the keys that may hold all of `wanted`, give or take one slip.
+    pub fn nearly_holding(&self, wanted: Outline) -> Vec<usize> {
+        self.scan(|key| (key.length >= wanted.length - 1) & has_at_most(wanted.letters & !key.letters, 1))
+    }
+
+    fn scan(&self, keep: impl Fn(Outline) -> bool) -> Vec<usize> {
+        let mut kept = Vec::new();
+        for (index, Block { letters, sounds, lengths }) in self.blocks.iter().enumerate() {
+            let mut flags = [0_u8; BLOCK];
+            for (at, flag) in flags.iter_mut().enumerate() {
+                *flag = keep(Outline { letters: letters[at], sound: sounds[at], length: lengths[at] }).into();
+            }
+            if flags != [0; BLOCK] {
+                kept.extend(
+                    (index * BLOCK..self.count).zip(flags).filter(|&(_, flag)| flag != 0).map(|(place, _)| place),
+                );
+            }
+        }
+        kept
+    }
+}
+
+/// `count` is three at most. Clearing the lowest bit so many times is quicker than counting them all.
+fn has_at_most(bits: u32, count: i16) -> bool {
+    let rest = (0..3).fold(bits, |bits, round| bits & bits.wrapping_sub((round < count).into()));
+    (count >= 0) & (rest == 0)
+}
