@@ -42,33 +42,45 @@ pub fn load(file: Option<&Path>, variables: impl IntoIterator<Item = (String, St
     let mut variables: Vec<_> = variables.into_iter().filter(|(_, value)| !value.is_empty()).collect();
     variables.sort();
     for (variable, text) in &variables {
-        let name = match variable.as_str() {
-            "DATABASE_URL" | "LVF_DATABASE_URL" => "database".to_owned(),
-            "LVF_LOG" => "log_level".to_owned(),
-            other => other.strip_prefix("LVF_").unwrap_or_default().to_lowercase(),
-        };
-        let in_section =
-            SECTIONS.iter().find_map(|section| Some((*section, name.strip_prefix(section)?.strip_prefix('_')?)));
-        let Some((section, key)) = in_section.or(TOP_LEVEL.contains(&name.as_str()).then_some(("", &name))) else {
-            continue;
-        };
-        let mut target = Some(&mut table);
-        for part in section.split('_').filter(|part| !part.is_empty()) {
-            target = target.and_then(|table| table.entry(part).or_insert(Table::new().into()).as_table_mut());
-        }
-        // Numbers, booleans and lists are written as in the file. Anything else is text.
-        target.map(|table| table.insert(key.to_owned(), text.parse().unwrap_or_else(|_| Value::from(text.as_str()))));
-        match table.clone().try_into::<Settings>() {
-            Err(cause) if !cause.message().starts_with("missing field") => {
-                return Err(Error::Invalid { origin: variable.clone(), cause: cause.message().to_owned() });
+        let Some((section, key)) = setting_named(variable) else { continue };
+        let mut set = |value: Value| {
+            let mut target = Some(&mut table);
+            for part in section.split('_').filter(|part| !part.is_empty()) {
+                target = target.and_then(|table| table.entry(part).or_insert(Table::new().into()).as_table_mut());
             }
-            _ => {}
+            target.map(|table| table.insert(key.clone(), value));
+            table.clone().try_into::<Settings>().err().filter(|cause| !cause.message().starts_with("missing field"))
+        };
+        // Numbers, booleans and lists are written as in the file. Anything else is text, as 911 may be too.
+        let as_text = || Value::from(text.as_str());
+        if let Some(cause) = set(text.parse().unwrap_or_else(|_| as_text())).filter(|_| set(as_text()).is_some()) {
+            return Err(Error::Invalid { origin: variable.clone(), cause: cause.message().to_owned() });
         }
     }
     table.try_into().map_err(|cause: toml::de::Error| Error::Invalid {
         origin: "the settings".into(),
         cause: cause.to_string().trim().replace('\n', " "),
     })
+}
+
+/// The section and key that a variable sets.
+fn setting_named(variable: &str) -> Option<(&'static str, String)> {
+    let name = match variable {
+        "DATABASE_URL" | "LVF_DATABASE_URL" => "database".to_owned(),
+        "LVF_LOG" => "log_level".to_owned(),
+        other => other.strip_prefix("LVF_")?.to_lowercase(),
+    };
+    let in_section =
+        SECTIONS.iter().find_map(|section| Some((*section, name.strip_prefix(section)?.strip_prefix('_')?.to_owned())));
+    in_section.or(TOP_LEVEL.contains(&name.as_str()).then_some(("", name)))
+}
+
+/// Whether a variable looks meant for lvf and sets nothing.
+pub fn is_stray(variable: &str) -> bool {
+    // The last two are what Kubernetes defines beside a service named lvf.
+    const OTHER_USES: [&str; 4] = ["CONFIG", "KEY", "SERVICE", "PORT"];
+    let has_other_use = |name: &str| name.split('_').next().is_some_and(|first| OTHER_USES.contains(&first));
+    variable.strip_prefix("LVF_").is_some_and(|name| !has_other_use(name)) && setting_named(variable).is_none()
 }
 
 #[cfg(test)]
@@ -103,6 +115,18 @@ mod tests {
             with("database = 'postgres://u:secret@h/d'\n[access]\nraed = 'key'", &[]).unwrap_err().to_string();
         assert!(in_file.contains("line 3") && in_file.contains("raed") && !in_file.contains("secret"), "{in_file}");
         assert!(with("", &[("LVF_ACCESS_READ", "closed")]).unwrap_err().to_string().starts_with("LVF_ACCESS_READ"));
+    }
+
+    #[test]
+    fn a_name_may_look_like_a_number() {
+        assert_eq!(with("", &[("LVF_LOST_DEFAULT_NAME", "911")]).unwrap().lost.default_name, "911");
+        assert!(with("", &[("LVF_LIMITS_BODY_BYTES", "-1")]).is_err());
+    }
+
+    #[test]
+    fn a_variable_in_no_section_is_noticed() {
+        let variables = ["LVF_ACESS_READ", "LVF_ACCESS_READ", "LVF_CONFIG", "LVF_PORT_8080_TCP", "PATH"];
+        assert_eq!(variables.map(is_stray), [true, false, false, false, false]);
     }
 
     #[test]

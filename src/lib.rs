@@ -2,6 +2,8 @@
 //!
 //! Each module uses only those listed before it; `docs/architecture.md` tells how they fit.
 
+pub mod escape;
+
 pub mod address;
 
 pub mod record;

@@ -8,13 +8,13 @@ use lvf::address::Element::{A3, Hno, Rd, Sts};
 use sqlx::{AssertSqlSafe, Connection, PgConnection};
 
 use crate::postgres::Postgres;
-
-const DURATION: Duration = Duration::from_secs(3);
+use crate::process::Lvf;
 
 pub struct Baseline<'a> {
     postgres: &'a Postgres,
     connection: PgConnection,
     csv: Vec<u8>,
+    random: fastrand::Rng,
 }
 
 impl<'a> Baseline<'a> {
@@ -27,7 +27,8 @@ impl<'a> Baseline<'a> {
             .map(|name| format!("{:?} text", name.to_lowercase()))
             .collect();
         let connection = PgConnection::connect(&postgres.url()).await.unwrap();
-        let mut baseline = Self { postgres, connection, csv: std::fs::read(points).unwrap() };
+        let mut baseline =
+            Self { postgres, connection, csv: std::fs::read(points).unwrap(), random: fastrand::Rng::with_seed(3) };
         baseline.run(format!("CREATE TABLE baseline ({})", columns.join(", "))).await;
         baseline
     }
@@ -40,9 +41,14 @@ impl<'a> Baseline<'a> {
         format!("{}/{database}", self.postgres.url().rsplit_once('/').unwrap().0)
     }
 
-    pub async fn new_database(&mut self, name: &str) -> String {
-        self.run(format!("CREATE DATABASE {name}")).await;
-        self.url_of(name)
+    /// lvf on a new database, with nothing left to write from earlier work.
+    pub async fn emptied(&mut self, name: &str) -> Lvf {
+        for sql in
+            [format!("DROP DATABASE IF EXISTS {name} (FORCE)"), format!("CREATE DATABASE {name}"), "CHECKPOINT".into()]
+        {
+            self.run(sql).await;
+        }
+        Lvf::new(self.url_of(name)).await
     }
 
     /// Seconds to copy the file into a table that has no index.
@@ -57,12 +63,14 @@ impl<'a> Baseline<'a> {
         started.elapsed().as_secs_f64()
     }
 
-    /// Seconds for `psql` to read a table and throw it away.
-    pub fn copy_out(&self, database: &str, table: &str) -> f64 {
-        let started = Instant::now();
-        self.postgres
-            .run("psql", &[&self.url_of(database), "-o", "/dev/null", "-c", &format!("COPY {table} TO STDOUT")]);
-        started.elapsed().as_secs_f64()
+    /// Seconds for `psql` to read the table and throw it away, less the time that `psql` takes to start.
+    pub fn copy_out(&self) -> f64 {
+        let time = |sql: &str| {
+            let started = Instant::now();
+            self.postgres.run("psql", &[&self.postgres.url(), "-o", "/dev/null", "-c", sql]);
+            started.elapsed().as_secs_f64()
+        };
+        time("COPY baseline TO STDOUT") - time("SELECT")
     }
 
     /// Does the housekeeping that follows a load, so that it is not counted in the first read.
@@ -78,36 +86,39 @@ impl<'a> Baseline<'a> {
             CREATE INDEX ON lines (add_number)";
         self.run(INDEXES.into()).await;
         self.settle("postgres");
-        self.settle("state0");
     }
 
     /// Prepared look-ups a second, through a B-tree.
-    pub async fn exact(&mut self, addresses: &[Address]) -> f64 {
+    pub async fn exact(&mut self, addresses: &[Address], duration: Duration) -> f64 {
         const EXACT: &str =
             "SELECT * FROM baseline WHERE lower(a3) = lower($1) AND lower(st_name) = lower($2) AND add_number = $3
             AND lower(coalesce(st_postyp, '')) = lower($4)";
         self.rate(
             EXACT,
+            duration,
             addresses.iter().map(|address| [A3, Rd, Hno, Sts].map(|element| address.value(element)).to_vec()),
         )
         .await
     }
 
     /// Trigram searches a second, among the rows that have the line's house number.
-    pub async fn fuzzy(&mut self, texts: &[String]) -> f64 {
+    pub async fn fuzzy(&mut self, texts: &[String], duration: Duration) -> f64 {
         const FUZZY: &str =
             "SELECT nguid, line FROM lines WHERE add_number = $1 ORDER BY similarity(line, $2) DESC LIMIT 3";
         self.rate(
             FUZZY,
+            duration,
             texts.iter().map(|text| vec![text.split(|c: char| !c.is_ascii_digit()).next().unwrap_or_default(), text]),
         )
         .await
     }
 
-    async fn rate(&mut self, sql: &'static str, queries: impl Iterator<Item = Vec<&str>> + Clone) -> f64 {
+    async fn rate(&mut self, sql: &'static str, duration: Duration, queries: impl Iterator<Item = Vec<&str>>) -> f64 {
+        let mut queries: Vec<_> = queries.collect();
+        self.random.shuffle(&mut queries);
         let (started, mut count, mut found) = (Instant::now(), 0_u32, 0);
-        for values in queries.cycle().take_while(|_| started.elapsed() < DURATION) {
-            let query = values.into_iter().fold(sqlx::query(sql), |query, value| query.bind(value));
+        for values in queries.iter().cycle().take_while(|_| started.elapsed() < duration) {
+            let query = values.iter().fold(sqlx::query(sql), |query, &value| query.bind(value));
             found += u32::from(!query.fetch_all(&mut self.connection).await.unwrap().is_empty());
             count += 1;
         }

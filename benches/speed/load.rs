@@ -5,6 +5,7 @@ use std::net::SocketAddr;
 use std::time::{Duration, Instant};
 
 use futures_util::future::join_all;
+use memchr::memmem;
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::net::TcpStream;
 use tokio::time::MissedTickBehavior;
@@ -26,26 +27,24 @@ impl Connection {
     }
 
     /// Returns the reply's head and body.
-    async fn exchange(&mut self, request: &[u8]) -> (&str, &str) {
+    async fn exchange(&mut self, request: &[u8]) -> (&[u8], &[u8]) {
         self.stream.write_all(request).await.unwrap();
         self.reply.clear();
-        let split = loop {
+        let body_start = loop {
             assert!(self.stream.read_buf(&mut self.reply).await.unwrap() > 0, "the server hung up");
-            let parts = str::from_utf8(&self.reply).ok().and_then(|reply| reply.split_once("\r\n\r\n"));
-            if let Some((head, _)) =
-                parts.filter(|(head, body)| header(head, "content-length: ") == Some(body.len() as i64))
-            {
-                break head.len();
+            let Some(end) = memmem::find(&self.reply, b"\r\n\r\n").map(|at| at + 4) else { continue };
+            if header(&self.reply[..end], "content-length: ") == Some((self.reply.len() - end) as i64) {
+                break end;
             }
         };
-        let (head, body) = str::from_utf8(&self.reply).unwrap().split_at(split);
-        assert!(head.starts_with("HTTP/1.1 200"), "{head}{body}");
-        (head, body.trim_start())
+        assert!(self.reply.starts_with(b"HTTP/1.1 200"), "{}", String::from_utf8_lossy(&self.reply));
+        self.reply.split_at(body_start)
     }
 }
 
-fn header(head: &str, name: &str) -> Option<i64> {
-    head.lines().find_map(|line| line.strip_prefix(name))?.parse().ok()
+fn header(head: &[u8], name: &str) -> Option<i64> {
+    let value = &head[memmem::find(head, name.as_bytes())? + name.len()..];
+    str::from_utf8(value.split(|&byte| byte == b'\r').next()?).ok()?.parse().ok()
 }
 
 /// Replies a second, with every connection sending as fast as it is answered.
@@ -57,12 +56,12 @@ pub async fn throughput(address: SocketAddr, requests: &[Vec<u8>], duration: Dur
             let count = sent.replace(sent.get() + 1);
             let (_, body) = connection.exchange(&requests[(first + count) % requests.len()]).await;
             // A sample is enough to know that these are the replies that were meant to be timed.
-            let is_valid = || {
-                body.starts_with(r#"{"valid":true"#)
-                    || body.contains("live")
-                    || (body.contains("<valid") && !body.contains("<invalid"))
-            };
-            assert!(count % 1_000 > 0 || is_valid(), "{body}");
+            if count % 1_000 == 0 {
+                let body = String::from_utf8_lossy(body);
+                let is_valid =
+                    body.starts_with(r#"{"valid":true"#) || (body.contains("<valid") && !body.contains("<invalid"));
+                assert!(is_valid || body == r#"{"status":"live"}"#, "{body}");
+            }
         }
     };
     join_all((0..CONNECTIONS).map(client)).await;

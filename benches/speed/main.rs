@@ -14,36 +14,85 @@ mod load;
 mod postgres;
 mod process;
 mod requests;
+mod table;
 
 use std::hint::black_box;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use baseline::Baseline;
+use lvf::address::Address;
 use lvf::index::Snapshot;
 use lvf::store::Store;
 use lvf::suggest::{self, Input, Request};
 use lvf::validate::{Policy, Validator};
 use postgres::Postgres;
 use process::Lvf;
+use table::{Pairs, median};
 
 /// As in the binary.
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
-const ROUNDS: usize = 5;
-const ROUND: Duration = Duration::from_millis(700);
+/// Each round measures both sides of a ratio, one straight after the other.
+const ROUNDS: usize = 15;
+const ROUND: Duration = Duration::from_millis(400);
+/// For imports, start-ups and reloads, which take seconds each.
+const LONG_ROUNDS: usize = 3;
 /// The size of the smaller set when it is generated.
 const STATE_POINTS: usize = 250_000;
+/// So few addresses that the processor's cache holds all that they touch.
+const CACHED: usize = 200;
+
+/// An imported set of points, and valid addresses drawn from it.
+struct Data {
+    lvf: Lvf,
+    files: Vec<PathBuf>,
+    snapshot: Snapshot,
+    addresses: Vec<Address>,
+}
+
+impl Data {
+    async fn load(lvf: Lvf, files: Vec<PathBuf>) -> Self {
+        let snapshot = Store::open(&lvf.database).await.unwrap().snapshot().await.unwrap();
+        Self { addresses: requests::addresses(&snapshot), lvf, files, snapshot }
+    }
+
+    fn points(&self) -> usize {
+        self.snapshot.version().counts().address_points as usize
+    }
+
+    fn exact(&self, count: usize) -> impl FnMut() -> f64 {
+        self.timer(self.addresses.iter().take(count).cloned().map(Input::Address).collect())
+    }
+
+    fn fuzzy(&self, texts: &[String]) -> impl FnMut() -> f64 + use<'_> {
+        self.timer(texts.iter().cloned().map(Input::Text).collect())
+    }
+
+    /// Each call measures whole answers a second, on one core, going on from where the last one stopped.
+    fn timer(&self, inputs: Vec<Input>) -> impl FnMut() -> f64 {
+        let validator = Validator { snapshot: &self.snapshot, policy: Policy::default(), as_of: chrono::Utc::now() };
+        let (requests, mut next): (Vec<_>, _) = (inputs.into_iter().map(Request::new).collect(), 0);
+        move || {
+            let (started, first) = (Instant::now(), next);
+            while next % 100 > 0 || started.elapsed() < ROUND {
+                black_box(suggest::answer(&validator, &requests[next % requests.len()]));
+                next += 1;
+            }
+            (next - first) as f64 / started.elapsed().as_secs_f64()
+        }
+    }
+}
 
 fn free_port() -> u16 {
     std::net::TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port()
 }
 
-fn main() {
+#[tokio::main(flavor = "current_thread")]
+async fn main() {
     let given: Vec<PathBuf> =
         std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).map(PathBuf::from).collect();
-    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap();
     let postgres = Postgres::create("-c shared_buffers=1GB -c max_wal_size=8GB -c autovacuum=off")
         .expect("the baseline needs PostgreSQL");
     let folder = tempfile::tempdir().unwrap();
@@ -52,157 +101,105 @@ fn main() {
         Some(file) => generate::unpack(file, &points),
         None => drop(generate::write(STATE_POINTS, &points, false)),
     }
-    println!("| measure | lvf | against | ratio | target |\n|---|--:|--:|--:|---|");
-    runtime.block_on(measure(&postgres, &points, given.get(1).map(PathBuf::as_path)));
+    table::begin();
+    let mut baseline = Baseline::connect(&postgres, &points).await;
+    let state = import_and_start(&mut baseline, vec![points]).await;
+    in_process(&mut baseline, &state, given.get(1).map(PathBuf::as_path)).await;
+    let large = generate::write(10 * state.points(), &folder.path().join("large.csv"), true);
+    ten_times(&mut baseline, &state, large).await;
+    over_http(&state).await;
 }
 
-async fn measure(postgres: &Postgres, points: &Path, queries: Option<&Path>) {
-    let mut baseline = Baseline::connect(postgres, points).await;
-    let (mut imports, mut copies_in) = (Vec::new(), Vec::new());
-    for round in 0..3 {
-        copies_in.push(baseline.copy_in().await);
-        imports.push(
-            Lvf::new(baseline.new_database(&format!("state{round}")).await).await.import(&[points.to_owned()], &[]),
-        );
+async fn import_and_start(baseline: &mut Baseline<'_>, files: Vec<PathBuf>) -> Data {
+    let (mut imports, mut starts) = (Pairs::default(), Pairs::default());
+    for _ in 0..LONG_ROUNDS + 2 {
+        imports.add(baseline.emptied("state").await.import(&files, &[]), baseline.copy_in().await);
     }
-    let (state, import) = (Lvf::new(baseline.url_of("state0")).await, median(imports));
-    row("import, and a plain `COPY` of the file", "s", import, median(copies_in), "at most 4");
+    imports.print("import, and a plain `COPY` of the file", "s", "at most 4");
     baseline.index().await;
-    let (mut starts, mut copies_out, mut copies_of_records) = (Vec::new(), Vec::new(), Vec::new());
+    baseline.settle("state");
+    let lvf = Lvf::new(baseline.url_of("state")).await;
     for _ in 0..ROUNDS {
-        starts.push(state.serve().startup);
-        copies_out.push(baseline.copy_out("postgres", "baseline"));
-        copies_of_records.push(baseline.copy_out("state0", "records"));
+        starts.add(lvf.serve().startup, baseline.copy_out());
     }
-    let start = median(starts);
-    row("start to ready, and `COPY … TO` of the file's rows", "s", start, median(copies_out), "at most 3");
-    row("start to ready, and `COPY … TO` of lvf's own rows", "s", start, median(copies_of_records), "at most 3");
+    starts.print("start to ready, and `COPY … TO` of the file's rows", "s", "at most 3");
+    Data::load(lvf, files).await
+}
 
-    let snapshot = Store::open(&state.database).await.unwrap().snapshot().await.unwrap();
-    let addresses = requests::addresses(&snapshot);
-    let exact: Vec<Request> = addresses.iter().map(|address| Request::new(Input::Address(address.clone()))).collect();
-    let slips = requests::slips(&addresses);
-    let texts = queries.map_or_else(|| slips.clone(), requests::read_texts);
-    row(
-        "exact look-ups in process, and PostgreSQL's prepared query",
-        "/s",
-        in_process(&snapshot, &exact),
-        baseline.exact(&addresses).await,
-        "at least 10",
-    );
-    row(
-        "one-line queries in process, and `pg_trgm`",
-        "/s",
-        in_process(&snapshot, &as_requests(&texts)),
-        baseline.fuzzy(&texts).await,
-        "at least 20",
-    );
-
-    let server = state.serve();
-    let mixes = [vec![requests::live()], requests::json(&addresses), requests::lost(&addresses)];
-    let mut rates = [const { Vec::new() }; 3];
+async fn in_process(baseline: &mut Baseline<'_>, state: &Data, queries: Option<&Path>) {
+    let texts = queries.map_or_else(|| requests::slips(&state.addresses), requests::read_texts);
+    let (mut our_exact, mut our_fuzzy) = (state.exact(usize::MAX), state.fuzzy(&texts));
+    let (mut exact, mut fuzzy) = (Pairs::default(), Pairs::default());
     for _ in 0..ROUNDS {
-        for (mix, rates) in mixes.iter().zip(&mut rates) {
-            rates.push(load::throughput(server.address, mix, ROUND).await);
-        }
+        exact.add(our_exact(), baseline.exact(&state.addresses, ROUND).await);
+        fuzzy.add(our_fuzzy(), baseline.fuzzy(&texts, ROUND).await);
     }
-    let [live, json, lost] = rates.map(median);
-    row("valid JSON over HTTP, and `/health/live`", "/s", json, live, "at least 0.7");
-    row("valid LoST over HTTP, and `/health/live`", "/s", lost, live, "at least 0.5");
+    exact.print("exact look-ups in process, and PostgreSQL's prepared query", "/s", "at least 10");
+    fuzzy.print("one-line queries in process, and `pg_trgm`", "/s", "at least 20");
+}
 
-    let steady = server.memory("VmRSS");
-    let (mut calm, mut reloading, mut peak) = (Vec::new(), Vec::new(), 0.0_f64);
-    for place_type in ["residence", "office", "store"] {
-        calm.push(load::slowest_percent(server.address, &mixes[1], json / 2.0, None).await);
-        let version = server.data_version();
-        server.forget_peak_memory();
-        // Every record changes, which is the most that a reload can have to do.
-        state.import(&[points.to_owned()], &["--set", &format!("PLC={place_type}")]);
-        reloading.push(load::slowest_percent(server.address, &mixes[1], json / 2.0, Some(version)).await);
-        peak = peak.max(server.memory("VmHWM"));
+async fn ten_times(baseline: &mut Baseline<'_>, state: &Data, files: Vec<PathBuf>) {
+    let (mut imports, mut starts) = (Pairs::default(), Pairs::default());
+    for _ in 0..LONG_ROUNDS {
+        let small = baseline.emptied("small").await.import(&state.files, &[]);
+        imports.add(baseline.emptied("large").await.import(&files, &[]), small);
     }
-    row("peak memory in a full reload, and steady", "MB", peak / 1e6, steady / 1e6, "at most 2.2");
-    row(
-        "99th percentile at half load in a full reload, and without",
-        "ms",
-        median(reloading),
-        median(calm),
-        "at most 3",
-    );
-    drop(server);
-
-    let count = snapshot.version().counts().address_points as usize;
-    let files = generate::write(10 * count, &points.with_file_name("large.csv"), true);
-    let large = Lvf::new(baseline.new_database("large").await).await;
-    row("import at ten times the data", "s", large.import(&files, &[]), import, "at most 12");
+    imports.print("import at ten times the data", "s", "at most 12");
     baseline.settle("large");
-    row(
-        "start at ten times the data",
-        "s",
-        median((0..3).map(|_| large.serve().startup).collect()),
-        start,
-        "at most 12",
-    );
-    let bytes_per_point = (large.serve().memory("VmRSS") - state.serve().memory("VmRSS")) / (9 * count) as f64;
-    println!(
-        "| resident memory for each added point, its roads included | {bytes_per_point:.0} bytes | | | at most 200 |"
-    );
+    let lvf = Lvf::new(baseline.url_of("large")).await;
+    let mut added_bytes = Vec::new();
+    for _ in 0..LONG_ROUNDS {
+        let (small, large) = (state.lvf.serve(), lvf.serve());
+        starts.add(large.startup, small.startup);
+        added_bytes.push(large.memory("VmRSS") - small.memory("VmRSS"));
+    }
+    starts.print("start at ten times the data", "s", "at most 12");
+    let each = median(added_bytes) / (9 * state.points()) as f64;
+    table::print_alone("resident memory for each added point, its roads included", each, "bytes", "at most 200");
 
-    let large_snapshot = Store::open(&large.database).await.unwrap().snapshot().await.unwrap();
-    let large_addresses = requests::addresses(&large_snapshot);
-    let large_exact: Vec<Request> =
-        large_addresses.iter().map(|address| Request::new(Input::Address(address.clone()))).collect();
-    let large_slips = as_requests(&requests::slips(&large_addresses));
-    row(
+    let large = Data::load(lvf, files).await;
+    Pairs::of(ROUNDS, large.exact(usize::MAX), state.exact(usize::MAX)).print(
         "exact look-ups at ten times the data",
         "/s",
-        in_process(&large_snapshot, &large_exact),
-        in_process(&snapshot, &exact),
         "at least 0.8",
     );
-    row(
+    Pairs::of(ROUNDS, large.exact(CACHED), state.exact(CACHED)).print(
+        "the same, for so few addresses that they stay in cache",
+        "/s",
+        "",
+    );
+    let [large_slips, slips] = [&large, state].map(|data| requests::slips(&data.addresses));
+    Pairs::of(ROUNDS, large.fuzzy(&large_slips), state.fuzzy(&slips)).print(
         "seeded slips at ten times the data",
         "/s",
-        in_process(&large_snapshot, &large_slips),
-        in_process(&snapshot, &as_requests(&slips)),
         "at least 0.5",
     );
 }
 
-fn as_requests(texts: &[String]) -> Vec<Request> {
-    texts.iter().map(|text| Request::new(Input::Text(text.clone()))).collect()
-}
+async fn over_http(state: &Data) {
+    let server = state.lvf.serve();
+    let (live, json, lost) = ([requests::live()], requests::json(&state.addresses), requests::lost(&state.addresses));
+    let (mut as_json, mut as_lost) = (Pairs::default(), Pairs::default());
+    for _ in 0..2 * ROUNDS {
+        let json = load::throughput(server.address, &json, ROUND).await;
+        let live = load::throughput(server.address, &live, ROUND).await;
+        as_json.add(json, live);
+        as_lost.add(load::throughput(server.address, &lost, ROUND).await, live);
+    }
+    as_json.print("valid JSON over HTTP, and `/health/live`", "/s", "at least 0.7");
+    as_lost.print("valid LoST over HTTP, and `/health/live`", "/s", "at least 0.5");
 
-/// Whole answers a second, on one core.
-fn in_process(snapshot: &Snapshot, requests: &[Request]) -> f64 {
-    let validator = Validator { snapshot, policy: Policy::default(), as_of: chrono::Utc::now() };
-    let mut requests = requests.iter().cycle();
-    let round = |_| {
-        let (started, mut count) = (Instant::now(), 0);
-        while started.elapsed() < ROUND {
-            count += requests
-                .by_ref()
-                .take(100)
-                .map(|request| black_box(suggest::answer(&validator, request)))
-                .fold(0, |count, _| count + 1);
-        }
-        f64::from(count) / started.elapsed().as_secs_f64()
-    };
-    median((0..ROUNDS).map(round).collect())
-}
-
-fn median(mut samples: Vec<f64>) -> f64 {
-    samples.sort_by(f64::total_cmp);
-    samples[samples.len() / 2]
-}
-
-fn row(measure: &str, unit: &str, ours: f64, theirs: f64, target: &str) {
-    let show = |value: f64| {
-        if value >= 100.0 {
-            format!("{} {unit}", indicatif::HumanCount(value as u64))
-        } else {
-            format!("{value:.2} {unit}")
-        }
-    };
-    println!("| {measure} | {} | {} | {:.2} | {target} |", show(ours), show(theirs), ours / theirs);
+    let (steady, half_load) = (server.memory("VmRSS"), as_json.ours() / 2.0);
+    let (mut peak, mut latency) = (0.0_f64, Pairs::default());
+    for round in 0..LONG_ROUNDS {
+        let calm = load::slowest_percent(server.address, &json, half_load, None).await;
+        let version = server.data_version();
+        server.forget_peak_memory();
+        // Every record changes, which is the most that a reload can have to do.
+        state.lvf.import(&state.files, &["--set", ["PLC=residence", "PLC=office"][round % 2]]);
+        latency.add(load::slowest_percent(server.address, &json, half_load, Some(version)).await, calm);
+        peak = peak.max(server.memory("VmHWM"));
+    }
+    Pairs::of(1, || peak / 1e6, || steady / 1e6).print("peak memory in a full reload, and steady", "MB", "at most 2.2");
+    latency.print("99th percentile at half load in a full reload, and without", "ms", "at most 3");
 }

@@ -44,7 +44,9 @@ pub fn read_texts(file: &Path) -> Vec<String> {
     let mut reader = csv::Reader::from_path(file).unwrap();
     let column =
         reader.headers().unwrap().iter().position(|name| name == "text").expect("the queries need a text column");
-    reader.records().map(|row| row.unwrap()[column].to_owned()).collect()
+    let mut texts: Vec<String> = reader.records().map(|row| row.unwrap()[column].to_owned()).collect();
+    Rng::with_seed(4).shuffle(&mut texts);
+    texts
 }
 
 pub fn live() -> Vec<u8> {

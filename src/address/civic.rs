@@ -35,7 +35,7 @@ impl Address {
     /// `None` when the element is omitted.
     #[inline]
     pub fn get(&self, element: Element) -> Option<&str> {
-        self.present.contains(element).then(|| &self.text[self.span(self.rank(element))])
+        if self.present.contains(element) { Some(&self.text[self.span(self.rank(element))]) } else { None }
     }
 
     /// `""` when the element is omitted or blank.
@@ -60,7 +60,9 @@ impl Address {
     }
 
     pub fn filled(&self) -> ElementSet {
-        self.iter().filter(|(_, value)| !value.is_empty()).map(|(element, _)| element).collect()
+        let mut start = 0;
+        let is_filled = |&(_, &end): &(Element, &u32)| std::mem::replace(&mut start, end) != end;
+        self.present.iter().zip(&self.ends).filter(is_filled).map(|(element, _)| element).collect()
     }
 
     pub fn is_empty(&self) -> bool {
@@ -94,6 +96,14 @@ impl Address {
 
     /// Copies every present element of `other` over this address.
     pub fn overlay(&mut self, other: &Self) {
+        // A whole address is put together from its parts in order, which takes only appending.
+        if other.present.first().is_some_and(|first| self.present.before(first) == self.present) {
+            let offset = self.text.len() as u32;
+            self.text.push_str(&other.text);
+            self.ends.extend(other.ends.iter().map(|end| end + offset));
+            self.present |= other.present;
+            return;
+        }
         for (element, value) in other.iter() {
             self.set_clean(element, value);
         }
@@ -224,6 +234,10 @@ mod tests {
             }
             assert!(address.iter().eq(model.iter().map(|(&element, &value)| (element, value))));
             assert_eq!(address.get(element), model.get(&element).copied());
+            assert!(address.filled().iter().eq(model.keys().copied().filter(|element| !model[element].is_empty())));
+            let mut halves = address.select(address.present().before(element));
+            halves.overlay(&address.select(address.present() - halves.present()));
+            assert_eq!(halves, address);
         }
     }
 }

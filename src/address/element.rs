@@ -7,6 +7,8 @@ use compact_str::CompactString;
 use foldhash::HashMap;
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
+use super::text::squash;
+
 /// The XML namespace that an element is written in.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Namespace {
@@ -196,10 +198,6 @@ impl Element {
         });
         Self::from_name(name).or_else(|| BY_NAME.get(&squash(name)).copied())
     }
-}
-
-fn squash(name: &str) -> CompactString {
-    name.chars().filter(|c| !matches!(c, ' ' | '_' | '-' | '.')).map(|c| c.to_ascii_lowercase()).collect()
 }
 
 impl fmt::Display for Element {

@@ -19,6 +19,9 @@ impl ElementSet {
     pub const SUBADDRESS: Self = Self::group(Group::Subaddress);
     pub const POSTAL: Self = Self::group(Group::Postal);
     pub const UNTESTED: Self = Self::group(Group::Untested);
+    /// The elements that a road holds once for each side.
+    pub const ROAD_SIDE: Self =
+        Self::TOWN.union(Self::LOCALITY).union(Self::of(&[Element::Hnp, Element::Pcn, Element::Pc]));
     /// Elements that can hold gate codes or people's names. Only a caller with a key sees them.
     pub const PRIVATE: Self = Self::of(&[Element::Loc, Element::Nam]);
 

@@ -112,9 +112,8 @@ impl Line {
         self.push(", ", address.value(Pn));
     }
 
-    /// A bare identifier gets its label; `Empire Room` or `Basement` speaks for itself.
     fn push_labelled(&mut self, label: &str, value: &str) {
-        if !value.is_empty() && !value.contains(' ') && !vocabulary::is_unit_position(value) {
+        if vocabulary::is_bare_identifier(value) {
             self.push(", ", label);
             self.push(" ", value);
         } else {

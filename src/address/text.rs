@@ -42,6 +42,11 @@ fn caseless(value: &str) -> impl Iterator<Item = char> + '_ {
     value.chars().flat_map(char::to_uppercase).flat_map(char::to_lowercase)
 }
 
+/// The name of a field or column without its letter case, spaces and punctuation, which vary from file to file.
+pub fn squash(name: &str) -> CompactString {
+    name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}
+
 /// Reads a house number: up to nine digits and nothing else.
 pub fn whole_number(value: &str) -> Option<u32> {
     let is_digits = (1..=9).contains(&value.len()) && value.bytes().all(|byte| byte.is_ascii_digit());

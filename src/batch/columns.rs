@@ -8,6 +8,7 @@ use serde::{Serialize, Serializer};
 use super::Error;
 use crate::address::Element::{self, *};
 use crate::address::rules::{Profile, Required};
+use crate::address::text::squash;
 use crate::address::{Address, ElementSet, vocabulary};
 use crate::suggest::Input;
 use crate::wire;
@@ -225,7 +226,7 @@ fn one_line(lines: &[&str], address: &Address) -> String {
     let mut within_town = address.select(address.present() - PLACE);
     // `#` claims no type, whereas a bare identifier would be written as a `Unit` and miss an `Apartment`.
     let unit = [Unit, UnitValue].into_iter().find(|&unit| address.has(unit) && !address.has(UnitPretype));
-    if let Some(unit) = unit.filter(|&unit| is_bare_identifier(address.value(unit))) {
+    if let Some(unit) = unit.filter(|&unit| vocabulary::is_bare_identifier(address.value(unit))) {
         within_town.remove(unit);
         within_town.set(UnitPretype, "#");
         within_town.set(UnitValue, address.value(unit).trim_start_matches('#'));
@@ -236,10 +237,6 @@ fn one_line(lines: &[&str], address: &Address) -> String {
     let places = [A5, A4, town, A2].map(|element| address.value(element));
     let parts = [lines, &[within_town.as_str()], &places, &[last_line.as_str(), address.value(Country)]].concat();
     parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(", ")
-}
-
-fn is_bare_identifier(unit: &str) -> bool {
-    !unit.contains(' ') && !vocabulary::is_unit_position(unit)
 }
 
 fn has_text(columns: &[Column]) -> bool {
@@ -259,10 +256,6 @@ fn is_some_address(name: &str) -> bool {
 fn is_among(name: &str, names: &str) -> bool {
     let name = squash(name);
     names.split(' ').any(|known| known == name)
-}
-
-fn squash(name: &str) -> String {
-    name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }
 
 fn clipped(name: &str) -> String {

@@ -7,7 +7,7 @@ use serde_json::json;
 
 use super::Summary;
 use super::list::Row;
-use crate::gis::table::guard_cell;
+use crate::escape::guard_cell;
 use crate::suggest::{Answer, Correction};
 use crate::wire::json::AnswerReply;
 

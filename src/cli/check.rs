@@ -38,10 +38,10 @@ enum Format {
 }
 
 pub async fn run(Arguments { targets, source, format, output }: Arguments, settings: &Settings) -> Result<ExitCode> {
-    if let Some(existing) = output.as_ref().and_then(|path| path.canonicalize().ok()) {
-        let is_output = |target: &PathBuf| target.canonicalize().is_ok_and(|target| target == existing);
-        ensure!(!targets.iter().any(is_output), "--output names a file that is being checked");
-    }
+    ensure!(
+        !targets.iter().any(|target| super::is_same_file(output.as_deref(), target)),
+        "--output names a file that is being checked"
+    );
     let (records, mut findings) = match targets.as_slice() {
         [name] if !name.exists() && name.components().count() == 1 => {
             let mut records = Vec::new();

@@ -14,10 +14,10 @@ mod source;
 mod terminal;
 mod validate;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use clap::{Parser, Subcommand};
 
 use crate::config;
@@ -80,16 +80,24 @@ pub fn main() -> ExitCode {
 }
 
 fn run(cli: Cli) -> Result<ExitCode> {
-    let variables =
-        std::env::vars_os().filter_map(|(name, value)| Some((name.into_string().ok()?, value.into_string().ok()?)));
+    let variables: Vec<_> = std::env::vars_os()
+        .filter_map(|(name, value)| Some((name.into_string().ok()?, value.into_string().ok()?)))
+        .collect();
+    for (name, _) in variables.iter().filter(|(name, _)| config::is_stray(name)) {
+        terminal::note(format_args!("warning: {name} is not a setting, and is ignored"));
+    }
     let mut settings = config::load(cli.config.as_deref(), variables)?;
-    let has_database_flag = cli.database.is_some();
+    let is_demo = matches!(
+        cli.command,
+        Command::Serve(serve::Arguments { demo: true, .. }) | Command::Validate(validate::Arguments { demo: true, .. })
+    );
+    ensure!(!(is_demo && cli.database.is_some()), "--demo has data of its own, so it cannot be used with --database");
     settings.database = cli.database.unwrap_or(settings.database);
     crate::server::crypto_provider().install_default().ok();
     let runtime = tokio::runtime::Runtime::new()?;
     let status = runtime.block_on(async {
         match cli.command {
-            Command::Serve(arguments) => serve::run(arguments, settings, has_database_flag).await,
+            Command::Serve(arguments) => serve::run(arguments, settings).await,
             Command::Import(arguments) => import::run(arguments, &settings).await,
             Command::Validate(arguments) => validate::run(arguments, &settings).await,
             Command::Check(arguments) => check::run(arguments, &settings).await,
@@ -110,6 +118,11 @@ async fn with_store<T>(settings: &Settings, work: impl AsyncFnOnce(&Store) -> Re
     let result = work(&store).await;
     store.close().await;
     result
+}
+
+/// Whether writing to `output` would replace `input`.
+fn is_same_file(output: Option<&Path>, input: &Path) -> bool {
+    output.and_then(|output| output.canonicalize().ok()).zip(input.canonicalize().ok()).is_some_and(|(a, b)| a == b)
 }
 
 fn status(is_positive: bool) -> ExitCode {

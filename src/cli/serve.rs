@@ -17,7 +17,7 @@ use crate::store::{Edits, Row, Scope};
 pub struct Arguments {
     /// Serve a small made-up town from a temporary database
     #[arg(long)]
-    demo: bool,
+    pub demo: bool,
     /// [default: 127.0.0.1:8080; env: LVF_LISTEN]
     #[arg(long, value_name = "ADDRESS:PORT", value_parser = socket_address)]
     listen: Option<SocketAddr>,
@@ -27,11 +27,7 @@ fn socket_address(text: &str) -> io::Result<SocketAddr> {
     text.to_socket_addrs()?.min().ok_or_else(|| io::ErrorKind::NotFound.into())
 }
 
-pub async fn run(arguments: Arguments, mut settings: Settings, has_database_flag: bool) -> Result<ExitCode> {
-    ensure!(
-        !(arguments.demo && has_database_flag),
-        "--demo has a temporary database of its own, so it cannot be used with --database"
-    );
+pub async fn run(arguments: Arguments, mut settings: Settings) -> Result<ExitCode> {
     settings.listen = arguments.listen.unwrap_or(settings.listen);
     start_logging(&settings.log)?;
     allow_many_connections();

@@ -3,13 +3,11 @@
 use std::fmt::Display;
 use std::io::{self, Write};
 
+use crate::escape::printable;
 use crate::index::Counts;
 
 fn harmless(text: impl Display) -> String {
-    text.to_string()
-        .chars()
-        .map(|c| if c.is_control() && c != '\n' { char::REPLACEMENT_CHARACTER } else { c })
-        .collect()
+    text.to_string().split('\n').map(printable).collect::<Vec<_>>().join("\n")
 }
 
 /// A line on standard output.

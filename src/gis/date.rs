@@ -3,7 +3,7 @@
 use chrono::{DateTime, Datelike, FixedOffset, NaiveDate, NaiveTime, SecondsFormat, TimeDelta};
 use serde::Deserialize;
 
-use crate::record::{Timestamp, parse_timestamp};
+use crate::record::{Timestamp, parse_timestamp, writable};
 
 const NOT_A_DATE: &str = "is not a date; write it as 2030-12-31";
 const AMBIGUOUS: &str = "could be either day or month first; add --set dates=month-first or --set dates=day-first";
@@ -19,7 +19,7 @@ pub enum DateOrder {
 /// A time with no offset is UTC. The error completes a sentence that begins with the value.
 pub fn parse(text: &str, order: Option<DateOrder>) -> Result<Timestamp, &'static str> {
     if let Some(time) = parse_timestamp(text).or_else(|| Some(DateTime::parse_from_rfc2822(text).ok()?.to_utc())) {
-        return Ok(time);
+        return Ok(writable(time));
     }
     // ArcGIS services give milliseconds since 1970.
     if let (12 | 13, Ok(milliseconds)) = (text.len(), text.parse()) {
@@ -32,7 +32,7 @@ pub fn parse(text: &str, order: Option<DateOrder>) -> Result<Timestamp, &'static
     };
     let (time, offset) = time_of_day(time).ok_or(NOT_A_DATE)?;
     let local = day(date.trim_end_matches([',', ' ']), order)?.and_time(time);
-    local.and_local_timezone(offset).single().map(|time| time.to_utc()).ok_or(NOT_A_DATE)
+    local.and_local_timezone(offset).single().map(|time| writable(time.to_utc())).ok_or(NOT_A_DATE)
 }
 
 fn day(text: &str, order: Option<DateOrder>) -> Result<NaiveDate, &'static str> {
@@ -63,9 +63,22 @@ fn time_of_day(text: &str) -> Option<(NaiveTime, FixedOffset)> {
 /// From days since 30 December 1899, as a File Geodatabase counts them.
 pub fn from_day_count(days: f64) -> Option<Timestamp> {
     let epoch = NaiveDate::from_ymd_opt(1899, 12, 30)?.and_time(NaiveTime::MIN).and_utc();
-    epoch.checked_add_signed(TimeDelta::try_milliseconds((days * 86_400_000.0).round() as i64)?)
+    epoch.checked_add_signed(TimeDelta::try_milliseconds((days * 86_400_000.0).round() as i64)?).map(writable)
 }
 
 pub fn write(time: Timestamp) -> String {
     time.to_rfc3339_opts(SecondsFormat::AutoSi, true)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn never_is_written_so_that_it_can_be_read_again() {
+        let spellings = ["9999-12-31T23:00:00-05:00", "12/31/9999 11:00 PM -05", "Fri, 31 Dec 9999 23:00:00 -0500"];
+        for time in spellings.map(|text| parse(text, None).unwrap()).into_iter().chain(from_day_count(3e6)) {
+            assert_eq!(write(time), "9999-12-31T23:59:59Z");
+        }
+    }
 }

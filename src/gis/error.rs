@@ -2,6 +2,8 @@
 
 use std::fmt::Display;
 
+use crate::escape::printable;
+
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
     #[error("{file}: {cause}")]
@@ -23,13 +25,8 @@ pub enum Error {
 
 impl Error {
     pub(super) fn unreadable(file: &str, cause: impl Display) -> Self {
-        Self::Unreadable { file: printable(file), cause: printable(&cause.to_string()) }
+        Self::Unreadable { file: printable(file).into(), cause: printable(&cause.to_string()).into() }
     }
-}
-
-/// Names come from the files, and must not steer the terminal.
-pub(super) fn printable(text: &str) -> String {
-    text.replace(char::is_control, " ")
 }
 
 /// A value as a message shows it: quoted, escaped, and cut short if it is long.

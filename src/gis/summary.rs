@@ -2,8 +2,8 @@
 
 use std::fmt;
 
-use super::error::printable;
 use crate::address::{Element, rules::Profile};
+use crate::escape::printable;
 use crate::record::{Feature, Record};
 
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -24,8 +24,8 @@ pub struct ReadSummary {
 pub struct LayerSummary {
     /// The file, and the layer if it can hold several.
     pub source: String,
-    /// What its rows are, such as `address points`.
-    pub content: &'static str,
+    /// What its rows are, one and several: `address point`, `address points`.
+    pub content: [&'static str; 2],
     pub schema: String,
     /// The CRS that it was projected in, if any.
     pub projection: Option<String>,
@@ -62,6 +62,7 @@ impl fmt::Display for ReadSummary {
         for LayerSummary { source, content, schema, projection, read, rejected } in &self.layers {
             let from = projection.as_ref().map(|name| format!(", reprojected from {name}")).unwrap_or_default();
             let rejected = if *rejected > 0 { format!(", {rejected} rejected") } else { String::new() };
+            let content = content[usize::from(*read != 1)];
             lines.push(format!("{source}: {read} {content}{rejected} ({schema}{from})"));
         }
         lines.extend(self.skipped.iter().map(|skipped| format!("Skipped {skipped}")));
@@ -83,7 +84,7 @@ impl fmt::Display for ReadSummary {
             ));
         }
 
-        let lines: Vec<String> = lines.iter().map(|line| printable(line)).collect();
+        let lines: Vec<_> = lines.iter().map(|line| printable(line)).collect();
         formatter.write_str(&lines.join("\n"))
     }
 }

@@ -16,15 +16,12 @@ pub fn full_address(address: &Address) -> String {
     join(", ", [&doorstep, &join(" ", [&town, &postal])])
 }
 
+/// As in any other line, except that the guide puts a dash before a suffix that is a number.
 fn number(address: &Address) -> String {
-    let (prefix, suffix) = (address.value(Hnp), address.value(Hns));
-    let dash_if_numeric = |part| if text::whole_number(part).is_some() { "-" } else { "" };
-    let before_suffix = match dash_if_numeric(suffix) {
-        // Or 12 1/2 would read as 121/2.
-        "" if suffix.starts_with(|c: char| c.is_ascii_digit()) => " ",
-        dash => dash,
-    };
-    [prefix, dash_if_numeric(prefix), address.value(Hno), before_suffix, suffix].concat()
+    match text::whole_number(address.value(Hns)).filter(|_| !address.has(Hnc)) {
+        Some(_) => join("-", [&address.select(address.present().without(Hns)).number_line(), address.value(Hns)]),
+        None => address.number_line(),
+    }
 }
 
 fn street(address: &Address) -> String {

@@ -21,9 +21,9 @@ mod tests;
 mod values;
 
 pub use finding::{Finding, Kind, Severity};
-pub use on_save::{Agency, SaveRules};
+pub use on_save::{Agency, SaveRules, filled_in_on_save};
 pub use refusals::SaveError;
-pub use report::{Report, spreadsheet_text};
+pub use report::Report;
 
 use crate::address::rules::Required;
 use crate::record::{Record, Status};

@@ -9,13 +9,18 @@ use serde::Deserialize;
 use super::fields::DATE_UPDATE;
 use super::full_address::full_address;
 use super::identifiers;
-use super::ranges::SIDE_ELEMENTS;
 use super::refusals::{self, SaveError};
 use crate::address::rules::Required;
-use crate::address::{Address, Element, text};
+use crate::address::{Address, Element, ElementSet, text};
 use crate::record::{Feature, Record, Timestamp, nguid};
 
 const QA_STATUS: &str = "QAStatus";
+
+/// The attributes of a saved record that saving set, and its editor did not.
+pub fn filled_in_on_save(saved: &Record) -> impl Iterator<Item = &'static str> + use<> {
+    let is_unreviewed = saved.attributes.get(QA_STATUS).is_some_and(|status| status == "Pending");
+    ["Agency", DATE_UPDATE, "Full_Addr", "Latitude", "Longitude"].into_iter().chain(is_unreviewed.then_some(QA_STATUS))
+}
 
 /// The `[editing]` table of the settings file.
 #[derive(Debug, Clone, Default, PartialEq, Deserialize)]
@@ -95,7 +100,7 @@ impl SaveRules {
             Feature::Road(road) => {
                 road.street = road.street.select(road.street.filled());
                 for side in [&mut road.left, &mut road.right] {
-                    self.complete(&mut side.place, defaults.map(|defaults| defaults.select(SIDE_ELEMENTS)));
+                    self.complete(&mut side.place, defaults.map(|defaults| defaults.select(ElementSet::ROAD_SIDE)));
                 }
             }
             Feature::Boundary(_) => {}

@@ -162,14 +162,10 @@ pub fn side_breach(road: &RoadSegment, side: &RoadSide, required: &Required) -> 
     address.overlay(&road.street);
     address.set(Element::Hno, "1");
     // An operator may require of requests what a road cannot carry, such as a unit.
-    let carried = SIDE_ELEMENTS | ElementSet::STREET;
+    let carried = ElementSet::ROAD_SIDE | ElementSet::STREET;
     let required = Required { us: required.us & carried, ca: required.ca & carried };
     rules::first_breach(&address, ElementSet::EMPTY, &required).map(|breach| match breach {
         Breach::NothingToFind(element) => Breach::Required(element),
         other => other,
     })
 }
-
-/// The elements that belong to a side of a road.
-pub const SIDE_ELEMENTS: ElementSet =
-    ElementSet::TOWN.union(ElementSet::LOCALITY).with(Element::Hnp).with(Element::Pcn).with(Element::Pc);

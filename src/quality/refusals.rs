@@ -3,12 +3,12 @@
 use serde::Serialize;
 
 use super::fields::{self, MAX_HOUSE_NUMBER};
-use super::ranges::{self, SIDE_ELEMENTS};
-use super::report::printable;
+use super::ranges;
 use super::shapes;
 use crate::address::rules::{self, Breach, Required};
 use crate::address::vocabulary::{self, DIRECTIONS, NAME_WORDS, STREET_TYPES};
 use crate::address::{Address, Element, ElementSet, text};
+use crate::escape::printable;
 use crate::record::{AddressPoint, Alias, Feature, Record, RoadSegment, Status, nguid};
 
 /// The most characters in an agency's domain or an attribute's name.
@@ -104,7 +104,7 @@ impl Refusals<'_> {
         for (hand, side) in road.sides() {
             let prefix = format!("{}.", ranges::hand_name(hand));
             self.elements(&prefix, &side.place);
-            self.only(&prefix, &side.place, SIDE_ELEMENTS, "a side of a road");
+            self.only(&prefix, &side.place, ElementSet::ROAD_SIDE, "a side of a road");
             self.aliases(&prefix, &side.aliases);
             if side.range.high() > MAX_HOUSE_NUMBER {
                 self.add(&format!("{prefix}range"), &format!("The range goes above {MAX_HOUSE_NUMBER}."));

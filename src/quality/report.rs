@@ -1,12 +1,12 @@
 //! A dataset's findings in order, written as text, CSV or GeoJSON.
 
-use std::borrow::Cow;
 use std::io::{self, BufWriter, Write};
 
 use serde::Serialize;
 use serde_json::json;
 
 use super::{Finding, Severity};
+use crate::escape::{guard_cell, printable};
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize)]
 pub struct Report {
@@ -67,7 +67,7 @@ impl Report {
             csv::ErrorKind::Io(error) => error,
             other => io::Error::other(format!("{other:?}")),
         };
-        let cell = |text: &str| spreadsheet_text(&printable(text)).into_owned();
+        let cell = |text: &str| guard_cell(&printable(text)).into_owned();
         let mut writer = csv::Writer::from_writer(output);
         let header = ["severity", "kind", "nguid", "latitude", "longitude", "message", "advice", "related"];
         writer.write_record(header).map_err(unwrapped)?;
@@ -121,19 +121,4 @@ fn write_entry(output: &mut impl Write, finding: &Finding) -> io::Result<()> {
     let related = (!finding.related.is_empty()).then(|| format!("with {}", finding.related.join(" ")));
     let details: Vec<String> = [nguid, location, related].into_iter().flatten().collect();
     if details.is_empty() { Ok(()) } else { writeln!(output, "    {}", printable(&details.join(" "))) }
-}
-
-/// Puts an apostrophe before a cell that a spreadsheet would run as a formula.
-pub fn spreadsheet_text(cell: &str) -> Cow<'_, str> {
-    let would_run = cell.starts_with(['\t', '\r']) || cell.trim_start().starts_with(['=', '+', '-', '@']);
-    if would_run { Cow::Owned(format!("'{cell}")) } else { Cow::Borrowed(cell) }
-}
-
-/// Spells out the characters that would drive a terminal or reorder its line.
-pub(super) fn printable(text: &str) -> Cow<'_, str> {
-    let is_hidden = |c: char| c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
-    if !text.contains(is_hidden) {
-        return Cow::Borrowed(text);
-    }
-    text.chars().map(|c| if is_hidden(c) { c.escape_default().to_string() } else { c.to_string() }).collect()
 }

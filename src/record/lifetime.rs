@@ -57,6 +57,14 @@ pub fn parse_timestamp(text: &str) -> Option<Timestamp> {
         .or_else(|_| text.parse::<NaiveDateTime>().map(|time| time.and_utc()))
         .or_else(|_| text.parse::<NaiveDate>().map(|date| date.and_time(NaiveTime::MIN).and_utc()))
         .ok()
+        .map(writable)
+}
+
+/// The nearest time that RFC 3339 can write. An offset carries "never", 31 December 9999, past it.
+pub fn writable(time: Timestamp) -> Timestamp {
+    const FIRST: Timestamp = Timestamp::from_timestamp(-62_135_596_800, 0).expect("the start of year 1 is a time");
+    const LAST: Timestamp = Timestamp::from_timestamp(253_402_300_799, 0).expect("the end of 9999 is a time");
+    time.clamp(FIRST, LAST)
 }
 
 #[cfg(test)]

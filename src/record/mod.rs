@@ -15,7 +15,7 @@ use geo::MultiPolygon;
 use serde::{Deserialize, Serialize};
 
 pub use geometry::Position;
-pub use lifetime::{Lifetime, Status, Timestamp, parse_timestamp};
+pub use lifetime::{Lifetime, Status, Timestamp, parse_timestamp, writable};
 pub use road::{Hand, NumberRange, Parity, RoadSegment, RoadSide, fraction_abreast};
 
 use crate::address::Address;

@@ -4,6 +4,7 @@
 //! reply. Only the routes that manage data ever wait for the database.
 
 mod app;
+mod background;
 mod body;
 mod connection;
 mod layers;

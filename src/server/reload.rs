@@ -10,7 +10,8 @@ use std::time::{Duration, Instant};
 
 use tokio::time::{sleep, timeout};
 
-use super::app::{self, App};
+use super::app::App;
+use super::background;
 use super::live_data::{Freshness, Trouble};
 use super::settings::seconds;
 use crate::store::{Error, Store};
@@ -42,7 +43,7 @@ async fn follow(app: &App, store: &Store) {
                 }
                 // The first load takes all the processor it can get. Later ones must not.
                 if !app.data.snapshot().is_empty() {
-                    app::yield_to_requests();
+                    background::yield_to_requests();
                 }
             }
             Err((trouble, cause)) => {

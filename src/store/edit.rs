@@ -2,6 +2,7 @@
 
 use super::change::{Cause, Change};
 use super::{Difference, Error, Row, Store, StoredRecord};
+use crate::quality::filled_in_on_save;
 use crate::record::Record;
 
 pub struct Edit<'a> {
@@ -42,13 +43,11 @@ impl Store {
 /// Whether `offered` has all that an editor put in `edited`, and no more. What saving fills in by
 /// itself does not count, since an agency's own GIS would never arrive at the same values.
 pub(super) fn is_kept_by(edited: &Record, offered: &Record) -> bool {
-    const FILLED_IN: [&str; 5] = ["Agency", "DateUpdate", "Full_Addr", "Latitude", "Longitude"];
-    let is_unreviewed = edited.attributes.get("QAStatus").is_some_and(|status| status == "Pending");
     let [edited, offered] = [edited, offered].map(|record| {
         let mut record = record.clone();
-        record
-            .attributes
-            .retain(|name, _| !(FILLED_IN.contains(&name.as_str()) || (is_unreviewed && name == "QAStatus")));
+        for name in filled_in_on_save(edited) {
+            record.attributes.remove(name);
+        }
         // Saving gives an agency to a record that had none.
         record.agency = record.agency.filter(|_| offered.agency.is_some());
         record

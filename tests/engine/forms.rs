@@ -118,6 +118,12 @@ fn other_layouts_parse_with_no_data() {
             "56 Elm St, Upper Falls, Ashby, Birch County, NH",
             "HNO=56|RD=Elm|STS=St|A4=Upper Falls|A3=Ashby|A2=Birch County|A1=NH",
         ),
+        ("56 Elm St, Washington, DC 20001", "HNO=56|RD=Elm|STS=St|A3=Washington|A1=DC|PC=20001"),
+        ("56 Elm St, New York NY", "HNO=56|RD=Elm|STS=St|A3=New York|A1=NY"),
+        ("56 Elm St New York New York 10001", "HNO=56|RD=Elm|STS=St|A3=New York|A1=New York|PC=10001"),
+        ("56 Rue Elm, Québec, QC", "HNO=56|STP=Rue|RD=Elm|A3=Québec|A1=QC"),
+        ("56 Indiana Ave, Indiana, PA", "HNO=56|RD=Indiana|STS=Ave|A3=Indiana|A1=PA"),
+        ("56 Elm St, Ashby, Washington, USA", "HNO=56|RD=Elm|STS=St|A3=Ashby|A1=Washington|country=USA"),
         ("", ""),
     ];
     assert_no_faults(cases.map(|(line, elements)| differs(line, suggest::parse(line), elements)));

@@ -137,6 +137,11 @@ pub fn is_unit_position(word: &str) -> bool {
     UNIT_POSITIONS.full_form(word).is_some()
 }
 
+/// Whether a value such as `2B` needs a label to be understood, as `Empire Room` or `Basement` does not.
+pub fn is_bare_identifier(value: &str) -> bool {
+    !value.is_empty() && !value.contains(' ') && !is_unit_position(value)
+}
+
 /// Splits a single `UNIT` into CLDXF-US's type and value, as written: `Apt 3` gives `Apt` and `3`.
 pub fn split_unit(unit: &str) -> (Option<&str>, &str) {
     match unit.split_once(' ') {

@@ -38,12 +38,13 @@ impl<'a> Job<'a> {
     pub fn open(path: &Path, arguments: &'a Arguments, wants_json: bool, settings: &Settings) -> Result<Self> {
         let output = arguments.output.as_deref();
         let format = match output.and_then(Path::extension).and_then(|extension| extension.to_str()) {
-            Some(extension) => Format::from_name(extension).context("--output must end in .csv, .json or .ndjson")?,
+            Some(extension) => Format::from_name(extension)
+                .filter(|format| !matches!(format, Format::Progress))
+                .context("--output must end in .csv, .json or .ndjson")?,
             None if wants_json => Format::Ndjson,
             None => Format::Csv,
         };
-        let is_same_file = output.and_then(|output| output.canonicalize().ok()).zip(path.canonicalize().ok());
-        ensure!(is_same_file.is_none_or(|(a, b)| a != b), "--output would replace the list itself; name another file");
+        ensure!(!crate::cli::is_same_file(output, path), "--output would replace the list itself; name another file");
         let limits = Limits { rows: u64::MAX, row_bytes: settings.limits.body_bytes.get() as usize };
         let list = seekable(path).and_then(|file| Ok(List::open(&file, None, &arguments.column, limits)?));
         Ok(Self { list: list.with_context(|| path.display().to_string())?, format, output })

@@ -32,7 +32,7 @@ pub struct Arguments {
     json: bool,
     /// Use the made-up town, and not the database
     #[arg(long)]
-    demo: bool,
+    pub demo: bool,
 }
 
 fn timestamp(text: &str) -> Result<Timestamp, &'static str> {

@@ -4,7 +4,7 @@ use compact_str::CompactString;
 use csv::StringRecord;
 
 use crate::address::{Element, ElementSet};
-use crate::gis::schema::{Column, Content, Field, Mapping, Role, SIDED, Section, attribute_name};
+use crate::gis::schema::{Column, Content, Field, Mapping, Role, Section, attribute_name};
 use crate::record::Hand;
 
 /// Where one field's value comes from.
@@ -132,7 +132,7 @@ impl Binding {
             &mut inputs[place].1
         }
         match *field {
-            Field::Element(element, hand) if content == Content::Roads && SIDED.contains(element) => {
+            Field::Element(element, hand) if content == Content::Roads && ElementSet::ROAD_SIDE.contains(element) => {
                 for (side, inputs) in [(Hand::Left, &mut self.left), (Hand::Right, &mut self.right)] {
                     if hand.is_none_or(|hand| hand == side) {
                         change(entry(inputs, element));
@@ -177,7 +177,9 @@ pub fn has_home(field: &Field, content: Content) -> bool {
     match (field, content) {
         (Field::Attribute(_), _) => true,
         (Field::Element(element, None), Content::Points | Content::Aliases) => element.gis_field().is_some(),
-        (Field::Element(element, _), Content::Roads) => SIDED.union(ElementSet::STREET).contains(*element),
+        (Field::Element(element, _), Content::Roads) => {
+            ElementSet::ROAD_SIDE.union(ElementSet::STREET).contains(*element)
+        }
         (Field::Element(..), _) => false,
         (Field::Role(role), Content::Aliases) => *role == AliasOf,
         (Field::Role(Nguid | Agency | Effective | Expire | Updated | Status | Wkt | Id), _) => true,

@@ -7,6 +7,7 @@ use csv::StringRecord;
 
 use super::flat::Flat;
 use crate::address::Element;
+use crate::address::text::squash;
 use crate::gis::convert::{Binding, Converter, Placing};
 use crate::gis::schema::{self, Column, Content, Field, Mapping, Role, Section, attribute_name};
 use crate::gis::shape::Shape;
@@ -66,10 +67,8 @@ impl Layout {
 
     /// The column for an attribute, named so that reading it back gives an attribute again.
     pub fn attribute_column(&self, name: &str) -> String {
-        let is_taken = self
-            .own
-            .iter()
-            .any(|(column, _)| column.field.is_some() && schema::squash(&column.name) == schema::squash(name));
+        let is_taken =
+            self.own.iter().any(|(column, _)| column.field.is_some() && squash(&column.name) == squash(name));
         if is_taken { format!("source_{name}") } else { attribute_name(name, self.content) }
     }
 

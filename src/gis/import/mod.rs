@@ -13,10 +13,11 @@ use plan::{Job, Planner};
 
 use super::convert::aliases::AliasRows;
 use super::convert::{Fault, Repairs};
-use super::error::{printable, quoted};
+use super::error::quoted;
 use super::format::{Row, Source};
 use super::schema::{Content, Role};
 use super::{Error, ReadSummary};
+use crate::escape::printable;
 use crate::record::{Record, nguid};
 
 const ROWS_BETWEEN_PROGRESS: u64 = 2_048;

@@ -5,10 +5,10 @@ use std::rc::Rc;
 
 use super::ReadOptions;
 use crate::address::Element;
+use crate::escape::printable;
 use crate::gis::convert::{Binding, Converter, Placing, has_home};
 use crate::gis::crs::Projection;
 use crate::gis::date::DateOrder;
-use crate::gis::error::printable;
 use crate::gis::format::{Heading, Layer, Source};
 use crate::gis::schema::{self, Content, Field, Mapping, Role, Section};
 use crate::gis::{Error, LayerSummary, ReadSummary};
@@ -81,7 +81,7 @@ impl Planner {
                     ),
                 ),
                 Cow::Borrowed(_) => {
-                    Error::UnknownSchema { file: printable(&heading.label()), draft: schema::draft(heading) }
+                    Error::UnknownSchema { file: printable(&heading.label()).into(), draft: schema::draft(heading) }
                 }
             });
         }
@@ -147,7 +147,7 @@ impl Planner {
         let projection = stated.map(|projection| projection.label.clone());
         let summary = LayerSummary {
             source,
-            content: content.label(),
+            content: content.nouns(),
             schema: mapping.name.clone(),
             projection,
             read: 0,

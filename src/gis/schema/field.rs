@@ -1,13 +1,8 @@
 //! What a column can mean: the right-hand side of a line in a mapping.
 
-use compact_str::CompactString;
-
+use crate::address::text::squash;
 use crate::address::{Element, ElementSet};
 use crate::record::Hand;
-
-/// The elements that a road holds once for each side.
-pub const SIDED: ElementSet =
-    ElementSet::TOWN.union(ElementSet::LOCALITY).union(ElementSet::of(&[Element::Hnp, Element::Pcn, Element::Pc]));
 
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub enum Field {
@@ -163,16 +158,11 @@ impl Field {
         let attribute = || PUBLIC_ATTRIBUTES.into_iter().chain(PRIVATE_ATTRIBUTES).find(|name| squash(name) == key);
         let sided = |suffix: char, hand: Hand| {
             let element = Element::from_any_name(key.strip_suffix(suffix)?)?;
-            SIDED.contains(element).then_some(Self::Element(element, Some(hand)))
+            ElementSet::ROAD_SIDE.contains(element).then_some(Self::Element(element, Some(hand)))
         };
         role.or_else(|| attribute().map(Self::Attribute))
             .or_else(|| Element::from_any_name(name).map(|element| Self::Element(element, None)))
             .or_else(|| sided('l', Hand::Left))
             .or_else(|| sided('r', Hand::Right))
     }
-}
-
-/// A name without its letter case, spaces and punctuation, which vary from file to file.
-pub fn squash(name: &str) -> CompactString {
-    name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }

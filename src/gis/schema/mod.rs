@@ -7,8 +7,9 @@ mod mapping;
 
 use std::sync::LazyLock;
 
+use crate::address::text::squash;
 pub use draft::{draft, guess};
-pub use field::{Field, Role, SIDED, is_public_attribute, squash};
+pub use field::{Field, Role, is_public_attribute};
 pub use mapping::{Column, Mapping, Section};
 
 use super::Error;
@@ -51,13 +52,18 @@ impl Content {
         }
     }
 
-    pub fn label(self) -> &'static str {
+    /// What one row is called, and several.
+    pub fn nouns(self) -> [&'static str; 2] {
         match self {
-            Self::Aliases => "aliases",
-            Self::Points => "address points",
-            Self::Roads => "road segments",
-            Self::Boundaries => "service boundaries",
+            Self::Aliases => ["alias", "aliases"],
+            Self::Points => ["address point", "address points"],
+            Self::Roads => ["road segment", "road segments"],
+            Self::Boundaries => ["service boundary", "service boundaries"],
         }
+    }
+
+    pub fn label(self) -> &'static str {
+        self.nouns()[1]
     }
 
     pub fn shape_kind(self) -> Option<ShapeKind> {

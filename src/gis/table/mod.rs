@@ -6,7 +6,6 @@ mod delimited;
 pub(super) mod encoding;
 mod workbook;
 
-use std::borrow::Cow;
 use std::io::{self, Read};
 use std::path::Path;
 
@@ -152,20 +151,4 @@ impl<'a> Table<'a> {
         let is_legacy = self.rest.as_ref().is_some_and(|rest| rest.met_legacy_text);
         titles.into_iter().chain(is_legacy.then(|| encoding::LEGACY_NOTE.to_owned())).collect()
     }
-}
-
-/// Puts `'` before a CSV cell that a spreadsheet would run as a formula. [`Table`] takes it off again.
-pub fn guard_cell(cell: &str) -> Cow<'_, str> {
-    if needs_guard(cell) { Cow::Owned(format!("'{cell}")) } else { Cow::Borrowed(cell) }
-}
-
-fn needs_guard(cell: &str) -> bool {
-    // Text that already looks guarded gets one more mark, so that taking one off is always right.
-    let bare = cell.trim_start_matches(['\'', ' ']);
-    let is_number = || bare[1..].bytes().all(|byte| byte.is_ascii_digit() || byte == b'.');
-    bare.starts_with(['=', '@', '\t', '\r']) || (bare.starts_with(['+', '-']) && !is_number())
-}
-
-fn unguard_cell(cell: &str) -> &str {
-    cell.strip_prefix('\'').filter(|rest| needs_guard(rest)).unwrap_or(cell)
 }

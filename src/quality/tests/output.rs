@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::*;
-use crate::quality::{Report, Severity, spreadsheet_text};
+use crate::quality::{Report, Severity};
 
 fn report() -> Report {
     let mut report = check(&[point(1, 7, 0.0, 0.0).element(Sts, "St")]);
@@ -42,7 +42,6 @@ fn csv_keeps_formulas_as_text_and_coordinates_as_numbers() {
     let rows: Vec<_> = csv::Reader::from_reader(text.as_bytes()).records().map(Result::unwrap).collect();
     assert!(rows[0][2].starts_with("'@id") && rows[0][5].starts_with("'=1+1,\""), "{rows:?}");
     assert_eq!((&rows[1][1], &rows[1][3], &rows[1][4]), ("outOfDomain", "45", "-100"));
-    assert_eq!((spreadsheet_text(" +1"), spreadsheet_text("1-2")), ("' +1".into(), "1-2".into()));
 }
 
 #[test]

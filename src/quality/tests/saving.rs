@@ -97,6 +97,8 @@ fn the_full_address_joins_its_parts_as_the_guide_does() {
         (&[(Hnp, "12"), (Hno, "3"), (Hns, "1"), (Rd, "Quince")], "12-3-1 Quince"),
         (&[(Hnp, "A"), (Hno, "3"), (Hns, "B"), (Rd, "Quince")], "A3B Quince"),
         (&[(Hno, "3"), (Hns, "1/2"), (Rd, "Quince")], "3 1/2 Quince"),
+        (&[(Hno, "3"), (Hns, "Rear"), (Rd, "Quince")], "3 Rear Quince"),
+        (&[(Hnp, "194"), (Hno, "3"), (Hnc, "194-03"), (Rd, "Quince")], "194-03 Quince"),
         (&[(Hno, "3"), (Prm, "Old"), (Prd, "West"), (Stp, "Highway"), (Stps, "-"), (Rd, "9")], "3 Old West Highway-9"),
         (&[(Hno, "3"), (Stp, "Avenue"), (Stps, "of the"), (Rd, "Pears")], "3 Avenue of the Pears"),
         (&[(Site, "Quince Park")], "Quince Park"),

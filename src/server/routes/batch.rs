@@ -23,6 +23,7 @@ use super::versioned;
 use crate::batch::{self, Assignment, Batch, Format, Kind, Limits, List, MAX_SPOOLED_BYTES};
 use crate::record::Timestamp;
 use crate::server::app::App;
+use crate::server::background;
 use crate::server::body::media_type;
 use crate::server::problem::Problem;
 use crate::server::query::Query;
@@ -54,7 +55,7 @@ pub async fn validate(State(app): State<Arc<App>>, query: Query, request: Reques
 
     let (opened, opening) = oneshot::channel();
     let (chunks, mut received) = mpsc::channel(2);
-    let job = App::spawn_heavy(permit, move || {
+    let job = background::spawn(permit, move || {
         let limits = &app.settings.limits;
         let limits = Limits { rows: limits.batch_rows.get().into(), row_bytes: limits.body_bytes.get() as usize };
         let list = List::open(&file, kind, &options.assignments, limits)?;

@@ -12,6 +12,7 @@ use crate::gis::is_public_attribute;
 use crate::quality::{self, Severity};
 use crate::record::{Feature, Record};
 use crate::server::app::App;
+use crate::server::background;
 use crate::server::body;
 use crate::server::layers::Caller;
 use crate::server::problem::Problem;
@@ -56,7 +57,7 @@ pub async fn findings(State(app): State<Arc<App>>, Segment(name): Segment, query
             &json!({"critical": critical, "warnings": warnings, "findings": findings, "skipped": report.skipped}),
         ))
     };
-    App::spawn_heavy(permit, job).await?
+    background::spawn(permit, job).await?
 }
 
 /// A finding may quote the value that it is about.

@@ -68,10 +68,16 @@ pub fn list(line: &Line, mut is_place: impl FnMut(Typed<'_>) -> bool) -> Vec<Phr
                 break;
             }
             phrases.push(Phrase { words: at..end, role: Role::Name, cost: 0, values: Address::new() });
+            // In "Washington, DC" the first name of a state is a town's.
+            let state_follows = phrases[..known]
+                .iter()
+                .any(|next| next.words.start == end && next.role == Role::Region && next.values.has(A1));
             let is_explained = |phrase: &Phrase| match phrase.role {
                 Role::Place | Role::Detail => phrase.words == (at..end),
                 Role::PostalCode => phrase.cost == 0 && phrase.words.end == end && phrase.words.start >= at,
-                Role::Region => phrase.words.end == end && (phrase.words.start == at || last.text.len() == 2),
+                Role::Region => {
+                    phrase.words.end == end && ((phrase.words.start == at && !state_follows) || last.text.len() == 2)
+                }
                 _ => false,
             };
             if line.is_unbroken(at..end) && !phrases[..known].iter().any(is_explained) {

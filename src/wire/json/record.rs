@@ -1,6 +1,5 @@
 //! A whole record, as it is read and written over REST. What `GET` returns, `PUT` takes.
 
-use chrono::Datelike;
 use compact_str::CompactString;
 use geo::{Coord, LineString, MultiLineString};
 use serde::de::IgnoredAny;
@@ -216,9 +215,7 @@ impl TryFrom<RecordBody> for Record {
             let unreadable = || {
                 Error::Invalid(format!("\"{name}\" must be a date or time such as 2031-07-01 or 2031-07-01T12:00:00Z."))
             };
-            // An offset can carry a time into a year that RFC 3339 cannot write.
-            let is_writable = |time: &Timestamp| (1..=9999).contains(&time.year());
-            text.map(|text| parse_timestamp(&text).filter(is_writable).ok_or_else(unreadable)).transpose()
+            text.map(|text| parse_timestamp(&text).ok_or_else(unreadable)).transpose()
         };
         let lifetime = Lifetime {
             status: body.status,

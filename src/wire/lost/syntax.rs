@@ -8,7 +8,7 @@ use compact_str::CompactString;
 use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
 use serde::Deserialize;
 
-use crate::record::Timestamp;
+use crate::record::{Timestamp, writable};
 
 /// What a LoST server goes by: a DNS name with a dot (RFC 5222 §4).
 #[derive(Debug, Clone, Deserialize)]
@@ -94,10 +94,9 @@ pub(super) fn is_token(text: &str) -> bool {
 
 /// In UTC, and within the years that every `dateTime` reader takes.
 pub(super) fn date_time(time: Timestamp) -> String {
-    const LAST: Timestamp = Timestamp::from_timestamp(253_402_300_799, 0).expect("the end of 9999 is a time");
     // `dateTime` has no leap second.
-    let time = Timestamp::from_timestamp_millis(time.timestamp_millis()).unwrap_or(LAST);
-    time.clamp(Timestamp::UNIX_EPOCH, LAST).to_rfc3339_opts(SecondsFormat::AutoSi, true)
+    let time = Timestamp::from_timestamp_millis(time.timestamp_millis()).unwrap_or(time);
+    writable(time).max(Timestamp::UNIX_EPOCH).to_rfc3339_opts(SecondsFormat::AutoSi, true)
 }
 
 #[cfg(test)]

@@ -3,11 +3,13 @@
 //! A DOCTYPE is refused, so no entity can expand and nothing is ever fetched.
 
 use std::borrow::Cow;
+use std::ops::Range;
 
 use quick_xml::escape::resolve_predefined_entity;
-use quick_xml::events::{BytesRef, BytesStart, Event};
-use quick_xml::name::ResolveResult;
-use quick_xml::{NsReader, XmlVersion};
+use quick_xml::events::attributes::{Attribute, Attributes};
+use quick_xml::events::{BytesRef, Event};
+use quick_xml::name::{Namespace, NamespaceResolver, QName, ResolveResult};
+use quick_xml::{Reader, XmlVersion};
 use smallvec::SmallVec;
 
 use crate::wire::{Error, MAX_DEPTH};
@@ -19,13 +21,14 @@ const MAX_NAMESPACES: usize = 64;
 pub struct Document<'a> {
     /// In document order, so that an element's descendants follow it.
     elements: Vec<Element<'a>>,
+    attributes: Vec<Attribute<'a>>,
     namespaces: Vec<String>,
 }
 
 struct Element<'a> {
-    tag: BytesStart<'a>,
-    /// Where the local name lies in `tag`.
-    name: (usize, usize),
+    qualified_name: &'a str,
+    name: &'a str,
+    attributes: Range<usize>,
     namespace: usize,
     text: Cow<'a, str>,
     /// The place of the first element that is not inside this one.
@@ -44,26 +47,33 @@ fn malformed(cause: impl ToString) -> Error {
 
 impl<'a> Document<'a> {
     pub fn parse(text: &'a str) -> Result<Self, Error> {
-        let mut document = Self { elements: Vec::with_capacity(24), namespaces: Vec::new() };
-        let mut reader = NsReader::from_str(text);
+        let mut document =
+            Self { elements: Vec::with_capacity(24), attributes: Vec::with_capacity(12), namespaces: Vec::new() };
+        // The reader would pass over a byte-order mark without counting it.
+        let text = text.trim_start_matches('\u{feff}');
+        let (mut reader, mut prefixes) = (Reader::from_str(text), NamespaceResolver::default());
         let mut open: SmallVec<[usize; MAX_DEPTH]> = SmallVec::new();
         loop {
-            let (namespace, event) = match reader.read_resolved_event() {
-                Ok(resolved) => resolved,
-                Err(cause) => return Err(Error::Xml(format!("{cause}, at byte {}", reader.error_position()))),
-            };
+            let start = reader.buffer_position() as usize;
+            let event = reader
+                .read_event()
+                .map_err(|cause| Error::Xml(format!("{cause}, at byte {}", reader.error_position())))?;
             let content = match event {
                 Event::Start(_) | Event::Empty(_) if open.len() == MAX_DEPTH => return Err(Error::TooDeep),
                 Event::Start(_) | Event::Empty(_) if open.is_empty() && !document.elements.is_empty() => {
                     return Err(malformed("there is more than one root element"));
                 }
-                Event::Start(tag) => {
-                    open.push(document.elements.len());
-                    document.push(tag, &namespace)?;
-                    continue;
-                }
-                Event::Empty(tag) => {
-                    document.push(tag, &namespace)?;
+                Event::Start(ref tag) | Event::Empty(ref tag) => {
+                    // Forgets what closed elements declared, and then opens a scope for this one.
+                    prefixes.set_level(open.len() as u16);
+                    prefixes.set_level(open.len() as u16 + 1);
+                    if matches!(event, Event::Start(_)) {
+                        open.push(document.elements.len());
+                    }
+                    // The tag again, but borrowed from the text, which outlives the event.
+                    let source =
+                        text.get(start + 1..start + 1 + tag.len()).ok_or_else(|| malformed("a tag is cut short"))?;
+                    document.push(source, tag.name().0.len(), &mut prefixes)?;
                     continue;
                 }
                 Event::End(_) => {
@@ -100,31 +110,44 @@ impl<'a> Document<'a> {
         Node { document: self, index }
     }
 
-    fn push(&mut self, tag: BytesStart<'a>, namespace: &ResolveResult<'_>) -> Result<(), Error> {
+    /// Reads each attribute once: doing so for every look-up was a tenth of a LoST query's time.
+    fn push(&mut self, tag: &'a str, name_length: usize, prefixes: &mut NamespaceResolver) -> Result<(), Error> {
+        let first = self.attributes.len();
+        for attribute in Attributes::new(tag, name_length) {
+            let attribute = attribute.map_err(malformed)?;
+            if attribute.value.contains('&') {
+                attribute.normalized_value(XmlVersion::Implicit1_0).map_err(malformed)?;
+            }
+            if self.attributes.len() - first == MAX_ATTRIBUTES {
+                return Err(Error::Xml(format!("an element has more than {MAX_ATTRIBUTES} attributes")));
+            }
+            if let Some(prefix) = attribute.key.as_namespace_binding() {
+                prefixes.add(prefix, Namespace(&attribute.value)).map_err(malformed)?;
+            }
+            self.attributes.push(attribute);
+        }
+        let qualified_name = tag.get(..name_length).unwrap_or(tag);
+        let (namespace, name) = prefixes.resolve_element(QName(qualified_name));
         let uri = match namespace {
             // RFC 4119's own example has a space before one.
             ResolveResult::Bound(uri) => uri.0.trim(),
             ResolveResult::Unbound => "",
             ResolveResult::Unknown(prefix) => return Err(Error::Xml(format!("the prefix {prefix:?} is not declared"))),
         };
-        for (count, attribute) in tag.attributes().enumerate() {
-            let attribute = attribute.map_err(malformed)?;
-            if attribute.value.contains('&') {
-                attribute.normalized_value(XmlVersion::Implicit1_0).map_err(malformed)?;
-            }
-            if count == MAX_ATTRIBUTES {
-                return Err(Error::Xml(format!("an element has more than {MAX_ATTRIBUTES} attributes")));
-            }
-        }
         let namespace = self.namespaces.iter().rposition(|known| known == uri).unwrap_or(self.namespaces.len());
         if namespace == MAX_NAMESPACES {
             return Err(Error::Xml(format!("it uses more than {MAX_NAMESPACES} namespaces")));
         } else if namespace == self.namespaces.len() {
             self.namespaces.push(uri.to_owned());
         }
-        let qualified = tag.name().0;
-        let name = (qualified.bytes().position(|byte| byte == b':').map_or(0, |colon| colon + 1), qualified.len());
-        self.elements.push(Element { tag, name, namespace, text: Cow::Borrowed(""), end: self.elements.len() + 1 });
+        self.elements.push(Element {
+            qualified_name,
+            name: name.into_inner(),
+            attributes: first..self.attributes.len(),
+            namespace,
+            text: Cow::Borrowed(""),
+            end: self.elements.len() + 1,
+        });
         Ok(())
     }
 }
@@ -145,13 +168,12 @@ impl<'d> Node<'d> {
 
     /// The local name.
     pub fn name(self) -> &'d str {
-        let Element { tag, name: (start, end), .. } = self.element();
-        &tag[*start..*end]
+        self.element().name
     }
 
     /// The name as it was written, with any prefix.
     pub fn qualified_name(self) -> &'d str {
-        self.element().tag.name().0
+        self.element().qualified_name
     }
 
     /// `""` when the element is in no namespace.
@@ -170,17 +192,18 @@ impl<'d> Node<'d> {
 
     /// An attribute by its local name, whatever its prefix.
     pub fn attribute(self, name: &str) -> Option<Cow<'d, str>> {
-        let mut attributes = self.element().tag.attributes();
-        attributes.with_checks(false);
-        let found = attributes
-            .flatten()
-            .find(|found| found.key.local_name().as_ref() == name && found.key.as_namespace_binding().is_none())?;
+        let is_it = |found: &&Attribute<'_>| {
+            found.key.0.ends_with(name)
+                && found.key.local_name().as_ref() == name
+                && found.key.as_namespace_binding().is_none()
+        };
+        let found = self.document.attributes[self.element().attributes.clone()].iter().find(is_it)?;
         found.normalized_value(XmlVersion::Implicit1_0).ok()
     }
 
     /// Every readable attribute under the name it was written with, namespace declarations too.
     pub fn attributes(self) -> impl Iterator<Item = (&'d str, Cow<'d, str>)> {
-        let attributes = self.element().tag.attributes().flatten();
+        let attributes = self.document.attributes[self.element().attributes.clone()].iter();
         attributes.filter_map(|found| Some((found.key.0, found.normalized_value(XmlVersion::Implicit1_0).ok()?)))
     }
 

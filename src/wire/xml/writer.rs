@@ -30,7 +30,9 @@ impl Writer {
 
     /// Characters that XML cannot carry at all become U+FFFD.
     pub fn text(&mut self, text: &str) {
-        if text.bytes().all(|byte| matches!(byte, b' '..=b'~') && !matches!(byte, b'<' | b'>' | b'&' | b'"')) {
+        let is_plain = |byte: u8| matches!(byte, b' '..=b'~') & !matches!(byte, b'<' | b'>' | b'&' | b'"');
+        // Not stopping at the first fault lets many bytes be tested at once.
+        if text.bytes().fold(true, |all, byte| all & is_plain(byte)) {
             return self.0.push_str(text);
         }
         for character in text.chars() {
