@@ -119,7 +119,17 @@ impl<'a> Filter<'a, '_> {
         let landmark = (self.address.filled() & self.tested & rules::LANDMARKS).first();
         let narrowed_by = match (self.address.has(Rd), landmark) {
             (true, _) => {
-                town.streets_named(self.address.value(Rd)).for_each(|street| self.visit_street(street));
+                // How far the streets of another type get matters only if the right one has no match.
+                let mut others: SmallVec<[_; 8]> = SmallVec::new();
+                for street in town.streets_named(self.address.value(Rd)) {
+                    match self.first_failure(ON_STREET.without(Rd), |element| street.name().value(element)) {
+                        None => self.visit_street(street, None),
+                        failed => others.push((street, failed)),
+                    }
+                }
+                if self.result.survivors.is_empty() {
+                    others.into_iter().for_each(|(street, failed)| self.visit_street(street, failed));
+                }
                 Some(Rd)
             }
             (false, Some(landmark)) => {
@@ -134,12 +144,12 @@ impl<'a> Filter<'a, '_> {
             if narrowed_by.map_or(!self.result.survivors.is_empty(), |element| self.has_reached(element)) {
                 break;
             }
-            self.visit_street(street);
+            self.visit_street(street, self.first_failure(ON_STREET, |element| street.name().value(element)));
         }
     }
 
-    fn visit_street(&mut self, street: Street<'a>) {
-        let failed = self.first_failure(ON_STREET, |element| street.name().value(element));
+    /// `failed` is the first of the street's own elements that differs.
+    fn visit_street(&mut self, street: Street<'a>, failed: Option<Element>) {
         let lacking = if street.name().has(Dt) { ElementSet::EMPTY } else { self.optional & ElementSet::of(&[Dt]) };
         let seen = ElementSet::TOWN | ON_STREET;
         let others_fail = match (failed, self.number, self.tier) {
@@ -149,7 +159,7 @@ impl<'a> Filter<'a, '_> {
                 Hno
             }
             (None, Some(number), _) => {
-                street.points_numbered(number).for_each(|point| self.visit_record(point, seen));
+                self.visit_building(street, number, seen);
                 Hno
             }
             // A range cannot vouch for a distance marker.
@@ -160,6 +170,21 @@ impl<'a> Filter<'a, '_> {
         if !self.has_passed(others_fail) && self.first_record(street).is_some() {
             self.note_failure(others_fail, lacking);
         }
+    }
+
+    /// Of a building's many units, those with other names matter only if none has the right one.
+    fn visit_building(&mut self, street: Street<'a>, number: u32, seen: ElementSet) {
+        if let Some(element) = (self.tested & ElementSet::SUBADDRESS).iter().last() {
+            let wanted = self.address.value(element);
+            let named = street
+                .points_numbered(number)
+                .filter(|point| same_value(element, point.detail().value(element), wanted));
+            named.for_each(|point| self.visit_record(point, seen));
+            if !self.result.survivors.is_empty() {
+                return;
+            }
+        }
+        street.points_numbered(number).for_each(|point| self.visit_record(point, seen));
     }
 
     /// `seen` holds the elements that the record is known to pass.
