@@ -141,7 +141,11 @@ async fn in_process(baseline: &mut Baseline<'_>, state: &Data, queries: Option<&
 async fn ten_times(baseline: &mut Baseline<'_>, state: &Data, files: Vec<PathBuf>) {
     let (mut imports, mut starts) = (Pairs::default(), Pairs::default());
     for _ in 0..LONG_ROUNDS {
-        let small = baseline.emptied("small").await.import(&state.files, &[]);
+        // A long import meets the machine's slow spells, so the short one is given several chances to.
+        let mut small = 0.0;
+        for _ in 0..LONG_ROUNDS {
+            small += baseline.emptied("small").await.import(&state.files, &[]) / LONG_ROUNDS as f64;
+        }
         imports.add(baseline.emptied("large").await.import(&files, &[]), small);
     }
     imports.print("import at ten times the data", "s", "at most 12");

@@ -33,13 +33,13 @@ impl Address {
     }
 
     /// `None` when the element is omitted.
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, element: Element) -> Option<&str> {
-        if self.present.contains(element) { Some(&self.text[self.span(self.rank(element))]) } else { None }
+        if self.present.contains(element) { Some(self.present_value(element)) } else { None }
     }
 
     /// `""` when the element is omitted or blank.
-    #[inline]
+    #[inline(always)]
     pub fn value(&self, element: Element) -> &str {
         self.get(element).unwrap_or_default()
     }
@@ -151,6 +151,11 @@ impl Address {
             self.text.replace_range(old, value);
         }
         self.present = self.present.with(element);
+    }
+
+    /// Apart from [`get`](Self::get), so that asking for an omitted element, as most callers do, costs no call.
+    fn present_value(&self, element: Element) -> &str {
+        &self.text[self.span(self.rank(element))]
     }
 
     #[inline]

@@ -94,7 +94,7 @@ impl SnapshotBuilder {
         if self.base.is_empty() {
             towns.par_extend(touched.into_par_iter().filter_map(rebuild));
         } else {
-            towns.extend(touched.into_iter().filter_map(rebuild));
+            towns.extend(touched.into_iter().filter_map(rebuild).inspect(|_| std::thread::yield_now()));
         }
         let boundaries = Boundaries::new(self.boundaries.into_values().collect());
         Snapshot { directory: Directory::new(towns.into_iter()), boundaries, version }

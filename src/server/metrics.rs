@@ -20,6 +20,8 @@ pub struct Metrics {
     requests: Family<(Label, Label<u16>), Counter>,
     latency: Family<Label, Histogram, fn() -> Histogram>,
     verdicts: Family<Label, Counter>,
+    /// The usual one of `verdicts`, which need not be looked up each time.
+    valid_verdicts: Counter,
     reloads: Family<Label, Counter>,
     reload_seconds: Gauge<f64, AtomicU64>,
     data_age: Gauge<f64, AtomicU64>,
@@ -39,6 +41,8 @@ impl Default for Metrics {
             }};
         }
         let buckets: fn() -> Histogram = || Histogram::new(exponential_buckets(0.000_025, 4.0, 10));
+        let verdicts: Family<Label, Counter> =
+            register!("verdicts", "Addresses validated, by result", Family::default());
         let metrics = Self {
             requests: register!("http_requests", "Requests answered, by route and status", Family::default()),
             latency: register!(
@@ -46,7 +50,8 @@ impl Default for Metrics {
                 "Time until the reply began",
                 Family::new_with_constructor(buckets)
             ),
-            verdicts: register!("verdicts", "Addresses validated, by result", Family::default()),
+            valid_verdicts: verdicts.get_or_create_owned(&[("result", "valid")]),
+            verdicts,
             reloads: register!("reloads", "Attempts to load new data, by result", Family::default()),
             reload_seconds: register!(
                 "last_reload_duration_seconds",
@@ -76,7 +81,10 @@ impl Metrics {
     }
 
     pub fn count_verdict(&self, reason: Option<Reason>) {
-        self.verdicts.get_or_create(&[("result", reason.map_or("valid", Reason::name))]).inc();
+        match reason {
+            None => self.valid_verdicts.inc(),
+            Some(reason) => self.verdicts.get_or_create(&[("result", reason.name())]).inc(),
+        };
     }
 
     pub fn count_reload(&self, has_succeeded: bool, elapsed: Duration) {

@@ -6,48 +6,42 @@ use axum::Router;
 use axum::http::StatusCode;
 use axum::middleware::from_fn_with_state;
 use axum::response::{IntoResponse, Response};
-use axum::routing::{MethodRouter, get, post, put};
+use axum::routing::{MethodRouter, get, post};
 use tower_http::catch_panic::CatchPanicLayer;
 
 use super::Error;
 use super::app::App;
-use super::layers::{self, Guard};
+use super::layers::{self, needs};
 use super::lost;
 use super::problem::Problem;
 use super::routes::{batch, console, datasets, edit, health, map, records, search, validate};
-use crate::store::Scope::{self, Read, Validate, Write};
+use crate::store::Scope::{Read, Validate, Write};
 
 type Route = MethodRouter<Arc<App>>;
 
 pub fn router(app: &Arc<App>) -> Result<Router, Error> {
-    let guarded = |scope: Scope, is_timed: bool, route: Route| {
-        route.route_layer(from_fn_with_state(Guard { app: app.clone(), scope, is_timed }, layers::guard))
-    };
-    let needs = |scope: Scope, route: Route| guarded(scope, true, route);
-    let heavy = |scope: Scope, route: Route| guarded(scope, false, route);
-
     let routes: Vec<(&'static str, Route)> = vec![
-        ("/v1/validate", needs(Validate, post(validate::validate))),
-        ("/v1/validate/batch", heavy(Validate, post(batch::validate))),
-        ("/v1/parse", needs(Validate, post(validate::parse))),
-        ("/lost", needs(Validate, post(lost::query))),
-        ("/LoST", needs(Validate, post(lost::query))),
-        ("/LoST/Versions", needs(Validate, get(lost::versions))),
+        ("/v1/validate", post(needs(Validate, validate::validate))),
+        ("/v1/validate/batch", post(needs(Validate, batch::validate).untimed())),
+        ("/v1/parse", post(needs(Validate, validate::parse))),
+        ("/lost", post(needs(Validate, lost::query))),
+        ("/LoST", post(needs(Validate, lost::query))),
+        ("/LoST/Versions", get(needs(Validate, lost::versions))),
         // Searching and listing.
-        ("/LoST/v1/PlannedChangePoll", needs(Read, get(lost::poll))),
-        ("/LoST/v1/GetChangeSet", needs(Read, get(lost::change_set))),
-        ("/v1/autocomplete", needs(Read, get(search::autocomplete))),
-        ("/v1/nearest", needs(Read, get(search::nearest))),
-        ("/v1/map", needs(Read, get(map::map))),
-        ("/v1/datasets", needs(Read, get(datasets::list))),
-        ("/v1/datasets/{name}/versions", needs(Read, get(datasets::versions))),
-        ("/v1/datasets/{name}/findings", heavy(Read, get(datasets::findings))),
-        ("/v1/records/{nguid}/history", needs(Read, get(records::history))),
+        ("/LoST/v1/PlannedChangePoll", get(needs(Read, lost::poll))),
+        ("/LoST/v1/GetChangeSet", get(needs(Read, lost::change_set))),
+        ("/v1/autocomplete", get(needs(Read, search::autocomplete))),
+        ("/v1/nearest", get(needs(Read, search::nearest))),
+        ("/v1/map", get(needs(Read, map::map))),
+        ("/v1/datasets", get(needs(Read, datasets::list))),
+        ("/v1/datasets/{name}/versions", get(needs(Read, datasets::versions))),
+        ("/v1/datasets/{name}/findings", get(needs(Read, datasets::findings).untimed())),
+        ("/v1/records/{nguid}/history", get(needs(Read, records::history))),
         // Editing.
-        ("/v1/datasets/{name}/records", needs(Read, get(records::list)).merge(needs(Write, post(edit::create)))),
+        ("/v1/datasets/{name}/records", get(needs(Read, records::list)).post(needs(Write, edit::create))),
         (
             "/v1/records/{nguid}",
-            needs(Read, get(records::one)).merge(needs(Write, put(edit::change).delete(edit::retire))),
+            get(needs(Read, records::one)).put(needs(Write, edit::change)).delete(needs(Write, edit::retire)),
         ),
         // Always open, and never shed or limited.
         ("/health/live", get(health::live)),

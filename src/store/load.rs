@@ -13,7 +13,10 @@ use super::database::{Pool, Transaction, Value};
 use super::{Error, Store, read_time, row};
 use crate::index::{Counts, DataVersion, DatasetVersion, Snapshot, SnapshotBuilder};
 
-const BATCH: usize = 2_000;
+/// A fraction of a millisecond's work. A low priority alone leaves a thread the rest of its time
+/// slice while a request waits, so both threads give way after each batch.
+const BATCH: usize = 100;
+const BATCHES_IN_HAND: usize = 160;
 
 /// How long the database may go quiet in the middle of a load.
 const STALL: Duration = Duration::from_secs(60);
@@ -85,7 +88,7 @@ impl Store {
             dataset_ids.into_iter().zip(&version.datasets).filter(|(_, dataset)| held(&dataset.name) < dataset.version);
         let behind: Vec<[Value<'_>; 2]> = behind.map(|(id, dataset)| [id.into(), held(&dataset.name).into()]).collect();
 
-        let (sender, receiver) = mpsc::channel(8);
+        let (sender, receiver) = mpsc::channel(BATCHES_IN_HAND);
         let building = tokio::task::spawn_blocking(move || build(base, receiver));
         const REMOVED: &str =
             "SELECT nguid, body FROM past_records WHERE dataset_id = $1 AND removed_in > $2 AND added_in <= $2";
@@ -99,6 +102,7 @@ impl Store {
                     if sender.send(Batch { are_removed, rows }).await.is_err() {
                         break 'reading;
                     }
+                    std::thread::yield_now();
                 }
             }
         }
@@ -116,6 +120,7 @@ fn build(base: Arc<Snapshot>, mut batches: mpsc::Receiver<Batch>) -> Result<Snap
             let record = row::decode_body(nguid, &body)?;
             if are_removed { builder.remove(&record) } else { builder.add(record) }
         }
+        std::thread::yield_now();
     }
     Ok(builder)
 }

@@ -9,6 +9,6 @@ mod rate_limit;
 
 pub use access::Caller;
 pub use cors::cors;
-pub use guard::{Guard, guard};
+pub use guard::needs;
 pub use observe::{DATA_VERSION, observe};
 pub use rate_limit::RateLimit;
