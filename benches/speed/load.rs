@@ -5,11 +5,13 @@ use std::net::SocketAddr;
 use std::time::{Duration, Instant};
 
 use futures_util::future::join_all;
+use futures_util::{StreamExt, stream};
 use memchr::memmem;
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::net::TcpStream;
 use tokio::time::MissedTickBehavior;
 
+/// For measuring latency.
 const CONNECTIONS: usize = 32;
 const CALM_PERIOD: Duration = Duration::from_secs(2);
 const LONGEST_RELOAD: Duration = Duration::from_secs(60);
@@ -48,10 +50,10 @@ fn header(head: &[u8], name: &str) -> Option<i64> {
 }
 
 /// Replies a second, with every connection sending as fast as it is answered.
-pub async fn throughput(address: SocketAddr, requests: &[Vec<u8>], duration: Duration) -> f64 {
+pub async fn throughput(address: SocketAddr, requests: &[Vec<u8>], connections: usize, duration: Duration) -> f64 {
+    let opened = stream::iter(0..connections).then(|_| Connection::open(address)).collect::<Vec<_>>().await;
     let (started, first, sent) = (Instant::now(), fastrand::usize(..requests.len()), Cell::new(0));
-    let client = async |_| {
-        let mut connection = Connection::open(address).await;
+    let client = async |mut connection: Connection| {
         while started.elapsed() < duration {
             let count = sent.replace(sent.get() + 1);
             let (_, body) = connection.exchange(&requests[(first + count) % requests.len()]).await;
@@ -64,7 +66,7 @@ pub async fn throughput(address: SocketAddr, requests: &[Vec<u8>], duration: Dur
             }
         }
     };
-    join_all((0..CONNECTIONS).map(client)).await;
+    join_all(opened.into_iter().map(client)).await;
     sent.get() as f64 / started.elapsed().as_secs_f64()
 }
 

@@ -183,17 +183,22 @@ async fn ten_times(baseline: &mut Baseline<'_>, state: &Data, files: Vec<PathBuf
 async fn over_http(state: &Data) {
     let server = state.lvf.serve();
     let (live, json, lost) = ([requests::live()], requests::json(&state.addresses), requests::lost(&state.addresses));
-    let (mut as_json, mut as_lost) = (Pairs::default(), Pairs::default());
-    for _ in 0..2 * ROUNDS {
-        let json = load::throughput(server.address, &json, ROUND).await;
-        let live = load::throughput(server.address, &live, ROUND).await;
-        as_json.add(json, live);
-        as_lost.add(load::throughput(server.address, &lost, ROUND).await, live);
+    let mut half_load = f64::MAX;
+    // With few connections, the cores stand idle part of the time.
+    for connections in [32, 256] {
+        let (mut as_json, mut as_lost) = (Pairs::default(), Pairs::default());
+        let rate = async |requests| load::throughput(server.address, requests, connections, ROUND).await;
+        for _ in 0..2 * ROUNDS {
+            let (json, live, lost) = (rate(&json).await, rate(&live).await, rate(&lost).await);
+            as_json.add(json, live);
+            as_lost.add(lost, live);
+        }
+        as_json.print(&format!("valid JSON, and `/health/live`, on {connections} connections"), "/s", "at least 0.7");
+        as_lost.print(&format!("valid LoST, and `/health/live`, on {connections} connections"), "/s", "at least 0.5");
+        half_load = half_load.min(as_json.ours() / 2.0);
     }
-    as_json.print("valid JSON over HTTP, and `/health/live`", "/s", "at least 0.7");
-    as_lost.print("valid LoST over HTTP, and `/health/live`", "/s", "at least 0.5");
 
-    let (steady, half_load) = (server.memory("VmRSS"), as_json.ours() / 2.0);
+    let steady = server.memory("VmRSS");
     let (mut peak, mut latency) = (0.0_f64, Pairs::default());
     for round in 0..LONG_ROUNDS {
         let calm = load::slowest_percent(server.address, &json, half_load, None).await;

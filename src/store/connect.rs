@@ -3,16 +3,13 @@
 use std::str::FromStr;
 use std::time::Duration;
 
-use sqlx::migrate::{MigrateError, Migrator};
+use sqlx::migrate::MigrateError;
 use sqlx::postgres::{PgConnectOptions, PgPoolOptions};
 use sqlx::sqlite::{SqliteConnectOptions, SqliteJournalMode, SqlitePoolOptions};
 use sqlx::{ConnectOptions, Connection};
 
 use super::database::Pool;
-use super::{Error, Store};
-
-static POSTGRES: Migrator = sqlx::migrate!("migrations/postgres");
-static SQLITE: Migrator = sqlx::migrate!("migrations/sqlite");
+use super::{Error, Store, migrations};
 
 const CONNECTIONS: u32 = 8;
 const WAIT_FOR_POOL: Duration = Duration::from_secs(2);
@@ -61,7 +58,7 @@ async fn open_postgres(url: &str) -> Result<Pool, Error> {
     // A pool would hide the cause of a refusal behind its own time-out.
     let connecting = tokio::time::timeout(WAIT_FOR_SERVER, options.connect()).await;
     let mut connection = connecting.map_err(|_| cannot_open("the server did not answer"))?.map_err(cannot_open)?;
-    POSTGRES.run(&mut connection).await.map_err(cannot_migrate)?;
+    migrations::for_postgres().run(&mut connection).await.map_err(cannot_migrate)?;
     connection.close().await?;
     Ok(Pool::Postgres(
         PgPoolOptions::new().max_connections(CONNECTIONS).acquire_timeout(WAIT_FOR_POOL).connect_lazy_with(options),
@@ -86,7 +83,7 @@ async fn open_sqlite(url: &str) -> Result<Pool, Error> {
     // finds the work done.
     let mut attempts_left = 10;
     loop {
-        match SQLITE.run(&pool).await.map_err(cannot_migrate) {
+        match migrations::for_sqlite().run(&pool).await.map_err(cannot_migrate) {
             Ok(()) => return Ok(Pool::Sqlite(pool)),
             Err(Error::Open(_)) if attempts_left > 0 => attempts_left -= 1,
             Err(error) => return Err(error),

@@ -12,6 +12,7 @@ mod edit;
 mod error;
 mod keys;
 mod load;
+mod migrations;
 mod planned;
 mod read;
 mod replace;

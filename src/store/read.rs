@@ -43,37 +43,17 @@ pub struct Version {
     pub removed: i64,
 }
 
-#[derive(sqlx::FromRow)]
-struct RecordColumns {
-    nguid: String,
-    body: String,
-    attributes: String,
-    name: String,
-    added_in: i64,
-    edited: bool,
-}
+/// `nguid, body, attributes, name, added_in, edited`.
+type RecordColumns = (String, String, String, String, i64, bool);
 
-#[derive(sqlx::FromRow)]
-struct HistoryColumns {
-    #[sqlx(flatten)]
-    record: RecordColumns,
-    kind: String,
-    source: String,
-    made_at: String,
-    removed_in: Option<i64>,
-}
-
-impl RecordColumns {
-    fn decode(self) -> Result<StoredRecord, Error> {
-        let record = row::decode(self.nguid, &self.body, &self.attributes)?;
-        Ok(StoredRecord { record, dataset: self.name, version: self.added_in, edited: self.edited })
-    }
+fn stored((nguid, body, attributes, dataset, version, edited): RecordColumns) -> Result<StoredRecord, Error> {
+    Ok(StoredRecord { record: row::decode(nguid, &body, &attributes)?, dataset, version, edited })
 }
 
 impl Store {
     pub async fn record(&self, nguid: &str) -> Result<Option<StoredRecord>, Error> {
         const FIND: &str = "SELECT nguid, body, attributes, name, added_in, edited FROM records JOIN datasets ON id = dataset_id WHERE nguid = $1";
-        self.pool.read().await?.optional(FIND, &[nguid.into()]).await?.map(RecordColumns::decode).transpose()
+        self.pool.read().await?.optional(FIND, &[nguid.into()]).await?.map(stored).transpose()
     }
 
     /// Up to `limit` of a dataset's records, in order of NGUID, from the first one past `after`.
@@ -90,7 +70,7 @@ impl Store {
         let mut transaction = self.pool.read().await?;
         let id = transaction.dataset_id(dataset).await?;
         let values = [id.into(), Value::Text(layer.map(Layer::name)), after.into(), i64::from(limit).into()];
-        transaction.all(PAGE, &values).await?.into_iter().map(RecordColumns::decode).collect()
+        transaction.all(PAGE, &values).await?.into_iter().map(stored).collect()
     }
 
     /// Whether the dataset is named for the agency, or has any record of its.
@@ -124,9 +104,10 @@ impl Store {
             JOIN datasets ON id = states.dataset_id
             JOIN versions ON versions.dataset_id = id AND versions.version = added_in
             ORDER BY revision DESC";
-        let decode = |state: HistoryColumns| {
-            let (stored, made) = (state.record.decode()?, read_time(&state.made_at)?);
-            Ok(PastRecord { stored, kind: state.kind, source: state.source, made, superseded_in: state.removed_in })
+        let decode = |columns: (_, _, _, _, _, _, _, _, String, _)| {
+            let (nguid, body, attributes, name, added_in, edited, kind, source, made, superseded_in) = columns;
+            let stored = stored((nguid, body, attributes, name, added_in, edited))?;
+            Ok(PastRecord { stored, kind, source, made: read_time(&made)?, superseded_in })
         };
         self.pool.read().await?.all(HISTORY, &[nguid.into()]).await?.into_iter().map(decode).collect()
     }

@@ -121,6 +121,7 @@ fn other_layouts_parse_with_no_data() {
         ("56 Elm St, Washington, DC 20001", "HNO=56|RD=Elm|STS=St|A3=Washington|A1=DC|PC=20001"),
         ("56 Elm St, New York NY", "HNO=56|RD=Elm|STS=St|A3=New York|A1=NY"),
         ("56 Elm St New York New York 10001", "HNO=56|RD=Elm|STS=St|A3=New York|A1=New York|PC=10001"),
+        ("56 Elm St, Port Washington 11050", "HNO=56|RD=Elm|STS=St|A3=Port Washington|PC=11050"),
         ("56 Rue Elm, Québec, QC", "HNO=56|STP=Rue|RD=Elm|A3=Québec|A1=QC"),
         ("56 Indiana Ave, Indiana, PA", "HNO=56|RD=Indiana|STS=Ave|A3=Indiana|A1=PA"),
         ("56 Elm St, Ashby, Washington, USA", "HNO=56|RD=Elm|STS=St|A3=Ashby|A1=Washington|country=USA"),

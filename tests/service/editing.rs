@@ -215,7 +215,7 @@ fn a_refused_edit_names_its_cause_and_changes_nothing() {
         ("line", json!([]), 400, "has \"address\" and \"location\""),
         ("location", Value::Null, 400, "null"),
         ("expires", json!("soon"), 400, "expires"),
-        ("expires", json!("9999-12-31T23:59:59-05:00"), 400, "expires"),
+        ("expires", json!("+10000-01-01T00:00:00Z"), 400, "expires"),
         ("adress", json!({}), 400, "adress"),
         ("agency", json!("demo.example"), 403, "writes only"),
         ("nguid", json!("urn:emergency:uid:gis:SSAP:9999:demo.example"), 403, "not bound"),

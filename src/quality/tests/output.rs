@@ -30,7 +30,7 @@ fn only_critical_findings_fail_a_check_and_they_come_first() {
 fn text_gives_the_place_the_advice_and_the_totals() {
     let text = written(|report, bytes| report.write_text(bytes));
     let place = "SSAP:1:ashby.example at 45.000000, -100.000000";
-    for part in [place, Kind::OutOfDomain.advice(), "\\u{1b}[2J\\n", "Skipped: There are no roads"] {
+    for part in [place, Kind::OutOfDomain.advice(), "\\u{1b}[2J \\u{9b}", "Skipped: There are no roads"] {
         assert!(text.contains(part), "{part} in {text}");
     }
     assert!(text.ends_with("1 critical, 1 warning.\n"));

@@ -65,7 +65,12 @@ fn settle(line: &Line, reading: &Reading) -> (Address, Cost) {
     let ends_with_route = matches!(name.words, [.., kind, number] if number.has_digit() && kind.term.meanings.iter().any(|meaning| meaning == "road"));
     let is_canadian = vocabulary::region(address.value(A1)).is_some_and(|(_, country)| country == "CA")
         || address.value(Pc).contains(char::is_alphabetic);
+    let ends_with_state = |words: &Range<usize>| {
+        (words.start + 1..words.end).any(|start| vocabulary::region(line.typed(start..words.end).text()).is_some())
+    };
     let oddities = [
+        // Whoever gives a postal code has most likely given the state too.
+        (address.has(Pc) && !address.has(A1) && after.last().is_some_and(ends_with_state), 1),
         (modifier.is_some_and(|word| !is_modifier(&word)) && !ends_with_route, 8),
         (name.words.iter().any(|word| word.term.is_travel_direction), 4),
         (!is_on_street && !before.is_empty(), 6),
