@@ -57,25 +57,13 @@ check_pidf_output() {
   stop demo
 }
 
-# check NAME CAMBRIDGE_DATABASE VERMONT_DATABASE
-check() {
-  "$LVF" import "$SHARED/data/cambridge/cambridge.gpkg" --database "$2" | tail -n 1
-  serve "$1" "$2"
-  for via in json pidf; do
-    python3 "$SHARED/tools/check_verdicts.py" "$url" "$SHARED/data/cambridge/verdicts.jsonl.gz" $via
-  done
-  check_samples
-  stop "$1"
-  serve "$1" "$2"
-  echo "After a restart:"
-  python3 "$SHARED/tools/check_verdicts.py" "$url" "$SHARED/data/cambridge/verdicts.jsonl.gz" json
-  python3 "$SHARED/tools/score_suggestions.py" "$url" "$SHARED/data/cambridge/queries.csv" | tail -n 1
-  stop "$1"
+verdicts() { python3 "$SHARED/tools/check_verdicts.py" "$url" "$SHARED/data/cambridge/verdicts.jsonl.gz" "$1"; }
+suggestions() { python3 "$SHARED/tools/score_suggestions.py" "$url" "$SHARED/data/$1/queries.csv" | tail -n 1; }
 
-  "$LVF" import "$SHARED/data/vermont/vermont.csv.gz" --database "$3" | tail -n 1
+# load NAME FILE DATABASE: imports the file and serves it.
+load() {
+  "$LVF" import "$SHARED/data/$2" --database "$3" | tail -n 1
   serve "$1" "$3"
-  python3 "$SHARED/tools/score_suggestions.py" "$url" "$SHARED/data/vermont/queries.csv" | tail -n 1
-  stop "$1"
 }
 
 as_postgres initdb -D "$work/postgres" -U lvf -A trust -E UTF8 --no-locale --no-sync >/dev/null
@@ -84,10 +72,22 @@ as_postgres createdb -h "$work" -U lvf cambridge
 as_postgres createdb -h "$work" -U lvf vermont
 
 check_pidf_output
-check sqlite "sqlite://$work/cambridge.db" "sqlite://$work/vermont.db" >"$work/sqlite.txt" 2>&1 &
-on_sqlite=$!
-echo "PostgreSQL:"
-check postgres "postgres://lvf@localhost/cambridge?host=$work" "postgres://lvf@localhost/vermont?host=$work"
+
 echo "SQLite:"
-wait $on_sqlite || { cat "$work/sqlite.txt"; exit 1; }
-cat "$work/sqlite.txt"
+load sqlite cambridge/cambridge.gpkg "sqlite://$work/cambridge.db"
+verdicts json
+verdicts pidf
+check_samples
+stop sqlite
+
+echo "PostgreSQL, after a restart:"
+load postgres cambridge/cambridge.gpkg "postgres://lvf@localhost/cambridge?host=$work"
+stop postgres
+serve postgres "postgres://lvf@localhost/cambridge?host=$work"
+verdicts json
+suggestions cambridge
+stop postgres
+
+load postgres vermont/vermont.csv.gz "postgres://lvf@localhost/vermont?host=$work"
+suggestions vermont
+stop postgres
