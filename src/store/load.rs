@@ -27,7 +27,7 @@ struct Batch {
     rows: Vec<Body>,
 }
 
-/// An NGUID and its body. Checking the columns' types anew for each row took a tenth of a load.
+/// An NGUID and its body. Checking the columns' types anew for each row would add a tenth to a load.
 struct Body(String, String);
 
 impl<'r, R: sqlx::Row> FromRow<'r, R> for Body

@@ -381,3 +381,22 @@ fn autocomplete_finishes_what_is_being_typed() {
         assert!(first("14 chest", Some(position)).starts_with(text));
     }
 }
+
+#[test]
+fn a_word_that_many_streets_share_hides_none_of_them() {
+    let names = "Alder Basalt Cobalt Dunlin Egret Fulmar Gannet Heron Ibises Jasper Kestrel Linnet".split(' ');
+    let mut elements: Vec<String> = names.map(|name| format!("HNO=7|RD={name} Hill|STS=Road")).collect();
+    elements.push("HNO=9|RD=Upper Merlin Hill|STS=Road".into());
+    let town: lvf::index::Snapshot = elements.iter().map(|elements| point(elements)).collect();
+    let cases = [
+        ("7 Kestrle Hill Road", "Kestrel Hill"),
+        ("7 Gannet Hil Road", "Gannet Hill"),
+        ("7 Fulmar Road", "Fulmar Hill"),
+        ("9 Merlin Hill Road", "Upper Merlin Hill"),
+    ];
+    for (line, street) in cases {
+        let answer = ask_text(&town, &format!("{line}, Ashby"));
+        let first = answer.suggestions.first().map(|first| first.found.address.value(lvf::address::Element::Rd));
+        assert_eq!(first, Some(street), "{line}");
+    }
+}

@@ -193,6 +193,8 @@ fn unreadable_requests_are_refused_with_the_cause() {
         (xml, "<presence>".into(), 400, "ends before <presence> is closed"),
         (xml, "<a/><b/>".into(), 400, "more than one root"),
         (xml, "<a xmlns:e='urn:a&b'><e:MP/></a>".into(), 400, "XML is malformed"),
+        (xml, "<a><b xmlns:e='urn:e'/><e:MP/></a>".into(), 400, "is not declared"),
+        (xml, "<a><b xmlns:e='urn:e'><e:MP/></b><c><e:MP/></c></a>".into(), 400, "is not declared"),
         (xml, "<x:a/>".into(), 400, "not declared"),
         (xml, civic("<c:HNO>&twelve;</c:HNO>"), 400, "&twelve; is not defined"),
         (xml, format!("<!DOCTYPE a [<!ENTITY e \"12\">]>{}", civic("<c:HNO>&e;</c:HNO>")), 400, "DOCTYPE"),

@@ -110,7 +110,7 @@ impl<'a> Document<'a> {
         Node { document: self, index }
     }
 
-    /// Reads each attribute once: doing so for every look-up was a tenth of a LoST query's time.
+    /// Keeps the attributes as it checks them, since LoST asks the root for several.
     fn push(&mut self, tag: &'a str, name_length: usize, prefixes: &mut NamespaceResolver) -> Result<(), Error> {
         let first = self.attributes.len();
         for attribute in Attributes::new(tag, name_length) {
