@@ -1,6 +1,6 @@
 //! A row for each correction, and for each time that one must not be confident.
 
-use lvf::address::Address;
+use lvf::address::{Address, Element};
 use lvf::index::Snapshot;
 use lvf::record::{Alias, AliasKind, Feature, Lifetime, Record, Status, parse_timestamp};
 use lvf::suggest::{self, Answer, Completion, Input, WarningCode};
@@ -387,7 +387,7 @@ fn a_word_that_many_streets_share_hides_none_of_them() {
     let names = "Alder Basalt Cobalt Dunlin Egret Fulmar Gannet Heron Ibises Jasper Kestrel Linnet".split(' ');
     let mut elements: Vec<String> = names.map(|name| format!("HNO=7|RD={name} Hill|STS=Road")).collect();
     elements.push("HNO=9|RD=Upper Merlin Hill|STS=Road".into());
-    let town: lvf::index::Snapshot = elements.iter().map(|elements| point(elements)).collect();
+    let town: Snapshot = elements.iter().map(|elements| point(elements)).collect();
     let cases = [
         ("7 Kestrle Hill Road", "Kestrel Hill"),
         ("7 Gannet Hil Road", "Gannet Hill"),
@@ -396,7 +396,7 @@ fn a_word_that_many_streets_share_hides_none_of_them() {
     ];
     for (line, street) in cases {
         let answer = ask_text(&town, &format!("{line}, Ashby"));
-        let first = answer.suggestions.first().map(|first| first.found.address.value(lvf::address::Element::Rd));
+        let first = answer.suggestions.first().map(|first| first.found.address.value(Element::Rd));
         assert_eq!(first, Some(street), "{line}");
     }
 }

@@ -65,8 +65,11 @@ fn settle(line: &Line, reading: &Reading) -> (Address, Cost) {
     let ends_with_route = matches!(name.words, [.., kind, number] if number.has_digit() && kind.term.meanings.iter().any(|meaning| meaning == "road"));
     let is_canadian = vocabulary::region(address.value(A1)).is_some_and(|(_, country)| country == "CA")
         || address.value(Pc).contains(char::is_alphabetic);
+    // Two words, as in Port Washington, are as likely to be one town.
     let ends_with_state = |words: &Range<usize>| {
-        (words.start + 1..words.end).any(|start| vocabulary::region(line.typed(start..words.end).text()).is_some())
+        words.len() > 2
+            && (words.start + 1..words.end)
+                .any(|start| vocabulary::region(line.typed(start..words.end).text()).is_some())
     };
     let oddities = [
         // Whoever gives a postal code has most likely given the state too.
