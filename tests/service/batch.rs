@@ -253,6 +253,7 @@ fn the_command_line_gives_what_the_server_does() {
     let outcome = site.run(&["validate", "--demo", "--file", "list.csv", "--output", "./list.csv"]);
     assert!(outcome.status == 2 && outcome.stderr.contains("would replace the list"), "{outcome:?}");
     assert_eq!(std::fs::read_to_string(site.path("list.csv")).unwrap(), LIST);
+    site.fail(&["validate", "--demo", "--file", "list.csv", "--output", "list.progress"], "must end in .csv");
 }
 
 #[test]

@@ -165,3 +165,9 @@ fn a_reader_that_stops_early_changes_neither_the_work_nor_the_exit_status() {
     assert_eq!(versions(&site), ["import 3 0 0"]);
     assert_eq!(unread(&["check", "alder"]), Some(1));
 }
+
+#[test]
+fn one_record_is_counted_in_the_singular() {
+    let summary = Site::sqlite().import_alder("Quince", 1..=1);
+    assert!(summary.contains(".csv: 1 address point ("), "{summary}");
+}

@@ -39,9 +39,9 @@ fn the_demo_prints_a_request_that_works_and_leaves_the_database_alone() {
     assert_eq!(answer["suggestions"][0]["confident"], true);
     assert!(server.terminate().success());
     assert_eq!(std::fs::read_dir(site.path("")).unwrap().count(), 0);
-    assert!(
-        site.run(&["serve", "--demo", "--database", &site.database]).stderr.contains("cannot be used with --database")
-    );
+    for command in [&["serve"][..], &["validate", "12 Maple Street"]] {
+        site.fail(&[command, &["--demo", "--database", &site.database]].concat(), "cannot be used with --database");
+    }
 }
 
 #[test]
