@@ -5,6 +5,7 @@ mod civic;
 mod element;
 mod element_set;
 mod format;
+pub(crate) mod number;
 pub mod rules;
 pub mod text;
 pub mod vocabulary;

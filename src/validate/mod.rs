@@ -126,5 +126,9 @@ pub fn telling_apart(entries: &[Entry<'_>], except: ElementSet) -> Option<Elemen
 }
 
 fn same_value(element: Element, left: &str, right: &str) -> bool {
-    if element == Element::AddCode { left == right } else { text::same(left, right) }
+    match element {
+        Element::AddCode => left == right,
+        Element::Hnp => crate::address::number::same_prefix(left, right),
+        _ => text::same(left, right),
+    }
 }

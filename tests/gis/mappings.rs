@@ -47,14 +47,14 @@ fn ranges_get_their_parity_from_their_ends_and_blanks_mean_none() {
 
 #[test]
 fn a_whole_house_number_is_split() {
-    let text = "n,s,x,y\n61-43,Elm,-72,44\n12A,Elm,-72,44\n12 1/2,Elm,-72,44\nN7,Elm,-72,44\n1/2,Elm,-72,44\n";
+    let text = "n,s,x,y\n61-43,Elm,-72,44\n12A,Elm,-72,44\n12 1/2,Elm,-72,44\nN7,Elm,-72,44\n121/2,Elm,-72,44\n";
     let outcome = mapped("[points]\nn = 'full_number'\ns = 'RD'\nx = 'x'\ny = 'y'", text).unwrap();
     let addresses: Vec<_> = outcome.records.iter().map(|record| spelled(&point(record).address)).collect();
     assert_eq!(
         addresses,
-        ["RD=Elm|HNO=43|HNP=61-", "RD=Elm|HNO=12|HNS=A", "RD=Elm|HNO=12|HNS=1/2", "RD=Elm|HNO=7|HNP=N"]
+        ["RD=Elm|HNO=43|HNP=61", "RD=Elm|HNO=12|HNS=A", "RD=Elm|HNO=12|HNS=1/2", "RD=Elm|HNO=7|HNP=N"]
     );
-    assert_eq!(outcome.causes(), [(6, "n \"1/2\" holds no house number")]);
+    assert_eq!(outcome.causes(), [(6, "n \"121/2\" holds no house number")]);
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! The words that addresses are made of, in English and French, read from the tables beside this
 //! file. Each line of a table is a full form, then `:` and its abbreviations.
 
+mod short_types;
 mod term;
 
 use std::sync::LazyLock;
@@ -8,6 +9,7 @@ use std::sync::LazyLock;
 use compact_str::CompactString;
 use foldhash::HashMap;
 
+pub(crate) use short_types::ShortType;
 pub use term::Term;
 
 use super::{Element, text};
@@ -91,8 +93,12 @@ pub fn region(name: &str) -> Option<(&'static str, &'static str)> {
     US_STATES.full_form(name).map(|code| (code, "US")).or_else(|| PROVINCES.full_form(name).map(|code| (code, "CA")))
 }
 
-/// What an abbreviated type or direction stands for. `None` if `value` is not an abbreviation.
+/// What an abbreviated type or direction stands for. `None` if `value` is not an abbreviation,
+/// or is one with several meanings, as `CR` is after a name.
 pub fn spell_out(element: Element, value: &str) -> Option<&'static str> {
+    if let Some(short) = ShortType::of(value).filter(|_| element == Element::Sts) {
+        return short.sure_meaning();
+    }
     let table = match element {
         Element::Sts | Element::Stp => &STREET_TYPES,
         Element::Prd | Element::Pod => &DIRECTIONS,
@@ -163,6 +169,8 @@ mod tests {
         assert_eq!(spell_out(Element::Pod, "N.W."), Some("Northwest"));
         assert_eq!(spell_out(Element::Pod, "NO"), Some("Nord-Ouest"));
         assert_eq!(spell_out(Element::Sts, "STREET"), None);
+        assert_eq!(spell_out(Element::Stp, "CR"), Some("County Road"));
+        assert_eq!((spell_out(Element::Sts, "CR"), spell_out(Element::Sts, "la")), (None, Some("Lane")));
     }
 
     #[test]

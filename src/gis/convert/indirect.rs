@@ -4,6 +4,7 @@
 
 use super::civic::check_characters;
 use super::{Reading, flag, whole_number};
+use crate::address::number::HouseNumber;
 use crate::address::rules::Profile;
 use crate::address::{Address, Element, ElementSet, text, vocabulary};
 use crate::gis::schema::Role;
@@ -76,22 +77,11 @@ impl Reading<'_> {
         Ok(found)
     }
 
-    /// Splits `61-43`, `N123`, `12A` or `12 1/2`. A hyphen stays with the prefix, as in CLDXF.
     fn number(&self, found: &mut Address) -> Result<(), String> {
         let Some(whole) = self.optional::<&str>(Role::FullNumber) else { return Ok(()) };
-        let is_digit = |c: char| c.is_ascii_digit();
-        let after_hyphen =
-            whole.split_once('-').filter(|(_, rest)| rest.starts_with(is_digit)).map(|(first, _)| first.len() + 1);
-        let (prefix, rest) = whole.split_at(after_hyphen.or_else(|| whole.find(is_digit)).unwrap_or(0));
-        let (digits, suffix) = match whole_number(rest) {
-            Some(_) => (rest, ""),
-            None => rest.split_at(rest.find(|c| !is_digit(c)).unwrap_or(rest.len())),
-        };
-        let number = whole_number(digits).filter(|_| !suffix.starts_with('/'));
-        let number = number.ok_or_else(|| self.complain(Role::FullNumber, "holds no house number"))?;
-        found.fill(Element::Hnp, prefix);
-        found.fill(Element::Hno, &number.to_string());
-        found.fill(Element::Hns, suffix.trim_start_matches('-'));
+        let plain = whole_number(whole).map(|number| number.to_string());
+        let number = HouseNumber::parse(plain.as_deref().unwrap_or(whole));
+        number.ok_or_else(|| self.complain(Role::FullNumber, "holds no house number"))?.fill(found);
         Ok(())
     }
 
