@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 use super::boundaries::Boundaries;
 use super::directory::{self, Directory};
-use super::town_builder::TownBuilder;
+use super::town_builder::{Source, TownBuilder};
 use super::{Boundary, DataVersion, Snapshot, Town};
 use crate::address::{Address, ElementSet};
 use crate::record::{Feature, Record};
@@ -36,16 +36,17 @@ impl SnapshotBuilder {
     }
 
     pub fn add(&mut self, record: Record) {
-        let Record { nguid, lifetime, .. } = record;
+        let Record { nguid, lifetime, agency, .. } = record;
+        let source = Source { nguid: &nguid, agency: agency.as_deref().unwrap_or_default(), lifetime: &lifetime };
         match record.feature {
-            Feature::Point(point) => self.town(&point.address).added.add_point(&nguid, &lifetime, point),
+            Feature::Point(point) => self.town(&point.address).added.add_point(source, point),
             Feature::Road(road) if road.line.coords_count() == 0 => {}
             Feature::Road(road) => {
                 for (hand, side) in road.sides() {
                     let mut side = side.clone();
                     side.place.overlay(&road.street);
                     side.aliases.extend_from_slice(&road.aliases);
-                    self.town(&side.place).added.add_side(&nguid, &lifetime, hand, side, &road.line);
+                    self.town(&side.place).added.add_side(source, hand, side, &road.line);
                 }
             }
             Feature::Boundary(service) => {

@@ -54,6 +54,11 @@ impl<'a> Entry<'a> {
         self.nguid_parts().concat()
     }
 
+    /// The agency that maintains the record. Empty if it names none.
+    pub fn agency(self) -> &'a str {
+        &self.context().agency
+    }
+
     /// Whether both are the same record. The two sides of a segment are.
     pub fn is_same_record(self, other: Self) -> bool {
         std::ptr::eq(self.row(), other.row()) || self.nguid_parts() == other.nguid_parts()
@@ -125,6 +130,13 @@ impl<'a> Entry<'a> {
         }
         address.overlay(self.detail());
         address.overlay(&self.context().postal);
+        address
+    }
+
+    /// [`address`](Self::address), in the record's own letter case.
+    pub(super) fn address_as_given(self) -> Address {
+        let mut address = self.address();
+        self.context().own_spelling.iter().for_each(|spelling| address.overlay(spelling));
         address
     }
 

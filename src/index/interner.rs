@@ -28,6 +28,10 @@ impl<T: Hash + Eq + Clone> Interner<T> {
         self.latest
     }
 
+    pub fn get(&self, id: u32) -> &T {
+        &self.values[id as usize]
+    }
+
     /// The values, each at the index that [`intern`](Self::intern) returned for it.
     pub fn into_values(self) -> Box<[T]> {
         self.values.into()

@@ -4,6 +4,7 @@
 //! self-contained, immutable index, so look-ups stay local however many towns there are, and a
 //! change rebuilds only the towns it touches while the next snapshot shares the rest.
 
+pub mod block;
 mod boundaries;
 mod builder;
 mod directory;
@@ -15,6 +16,7 @@ mod nearest;
 mod outline;
 mod snapshot;
 mod sound;
+mod spelling;
 mod street_keys;
 mod town;
 mod town_builder;

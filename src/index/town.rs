@@ -60,6 +60,9 @@ pub(super) struct Context {
     pub postal: Address,
     pub before_local_id: String,
     pub after_local_id: String,
+    pub agency: CompactString,
+    /// The town and street as the records write them, if most others use other letter case.
+    pub own_spelling: Option<Box<Address>>,
 }
 
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
@@ -202,6 +205,12 @@ impl Town {
         self.sides.iter().map(|side| Entry::side(self, side))
     }
 
+    /// The agencies that have records here, each perhaps several times, and whether those records'
+    /// NGUIDs end in a domain name.
+    pub fn agencies(&self) -> impl Iterator<Item = (&str, bool)> {
+        self.shared.contexts.iter().map(|context| (context.agency.as_str(), !context.after_local_id.is_empty()))
+    }
+
     pub fn bounds(&self) -> Option<Rect> {
         extents::enclosing(self.point_extents.bounds().into_iter().chain(self.side_extents.bounds()))
     }
@@ -214,6 +223,11 @@ impl Town {
 
     pub(super) fn sides_touching(&self, area: Rect) -> impl Iterator<Item = Entry<'_>> {
         self.side_extents.touching(area).map(|index| Entry::side(self, &self.sides[index]))
+    }
+
+    /// Whether both sides of an entry's road segment are in this town.
+    pub fn has_both_sides(&self, side: Entry<'_>) -> bool {
+        self.find(&side.nguid()).count() == 2
     }
 
     /// The point or road sides with this NGUID, each with its place among points, then sides.

@@ -13,13 +13,14 @@ use hashbrown::HashTable;
 use super::entry::IN_CONTEXT;
 use super::extents::{self, Extents};
 use super::interner::{Interner, table_of};
+use super::spelling::Spellings;
 use super::street_keys::push_keys;
 use super::town::{self, Context, OtherNames, POINTS_PER_LEAF, PointRow, Row, Shared, SideRow, StreetRow};
 use super::{Entry, Landmark, Lexicon, PlaceKind, Town};
 use crate::address::{Address, Element, ElementSet, rules, text};
 use crate::record::{AddressPoint, Alias, AliasKind, Hand, Lifetime, RoadSide};
 
-const IN_STREET: ElementSet = ElementSet::LOCALITY.union(ElementSet::STREET);
+const TOWN_AND_STREET: ElementSet = ElementSet::TOWN.union(ElementSet::LOCALITY).union(ElementSet::STREET);
 
 /// Private elements are left out, so that no reply built from the index can leak them.
 const IN_DETAIL: ElementSet = ElementSet::SUBADDRESS.union(ElementSet::of(&[
@@ -31,12 +32,20 @@ const IN_DETAIL: ElementSet = ElementSet::SUBADDRESS.union(ElementSet::of(&[
     Element::Plc,
 ]));
 
+/// The record that a point or road side comes from.
+#[derive(Clone, Copy)]
+pub struct Source<'a> {
+    pub nguid: &'a str,
+    pub agency: &'a str,
+    pub lifetime: &'a Lifetime,
+}
+
 #[derive(Default)]
 pub struct TownBuilder {
-    place: Address,
     points: Vec<PointRow>,
     sides: Vec<SideRow>,
-    streets: Interner<Address>,
+    /// Each way that the town and a street are written. Until the end, a row's `street` is one of these.
+    spellings: Interner<Address>,
     details: Interner<Address>,
     contexts: Interner<Context>,
     lifetimes: Interner<Lifetime>,
@@ -48,9 +57,9 @@ pub struct TownBuilder {
 }
 
 impl TownBuilder {
-    pub fn add_point(&mut self, nguid: &str, lifetime: &Lifetime, point: AddressPoint) {
+    pub fn add_point(&mut self, source: Source<'_>, point: AddressPoint) {
         let other_names = OtherNames { aliases: point.aliases, replaced_by: point.replaced_by };
-        let row = self.row(nguid, lifetime, &point.address, &other_names);
+        let row = self.row(source, &point.address, &other_names);
         let number = point.address.number().unwrap_or(PointRow::NO_NUMBER);
         let position =
             [point.position.longitude, point.position.latitude].map(|degrees| (degrees * 1e7).round() as i32);
@@ -58,8 +67,8 @@ impl TownBuilder {
     }
 
     /// `side.place` holds the street's elements as well as the side's own.
-    pub fn add_side(&mut self, nguid: &str, lifetime: &Lifetime, hand: Hand, side: RoadSide, line: &MultiLineString) {
-        let row = self.row(nguid, lifetime, &side.place, &OtherNames { aliases: side.aliases, replaced_by: None });
+    pub fn add_side(&mut self, source: Source<'_>, hand: Hand, side: RoadSide, line: &MultiLineString) {
+        let row = self.row(source, &side.place, &OtherNames { aliases: side.aliases, replaced_by: None });
         if self.lines.last() != Some(line) {
             self.lines.push(line.clone());
         }
@@ -69,28 +78,19 @@ impl TownBuilder {
 
     /// Carries an entry over from an earlier snapshot.
     pub fn keep(&mut self, entry: Entry<'_>) {
+        let source = Source { nguid: &entry.nguid(), agency: entry.agency(), lifetime: entry.lifetime() };
+        let address = entry.address_as_given();
         match entry.road().zip(entry.to_side()) {
-            Some(((hand, line), side)) => {
-                self.add_side(
-                    &entry.nguid(),
-                    entry.lifetime(),
-                    hand,
-                    RoadSide { place: entry.address(), ..side },
-                    line,
-                );
-            }
-            None => self.add_point(&entry.nguid(), entry.lifetime(), entry.to_point()),
+            Some(((hand, line), side)) => self.add_side(source, hand, RoadSide { place: address, ..side }, line),
+            None => self.add_point(source, AddressPoint { address, ..entry.to_point() }),
         }
     }
 
-    fn row(&mut self, nguid: &str, lifetime: &Lifetime, address: &Address, other_names: &OtherNames) -> Row {
+    fn row(&mut self, source: Source<'_>, address: &Address, other_names: &OtherNames) -> Row {
+        let Source { nguid, agency, lifetime } = source;
         let (part, context) = &mut self.scratch;
-        part.copy_from(address, ElementSet::TOWN);
-        if *part != self.place && is_better_spelling(part, &self.place) {
-            self.place = part.clone();
-        }
-        part.copy_from(address, IN_STREET);
-        let street = self.streets.intern(part);
+        part.copy_from(address, TOWN_AND_STREET);
+        let street = self.spellings.intern(part);
         part.copy_from(address, IN_DETAIL);
         let detail = self.details.intern(part);
 
@@ -98,6 +98,9 @@ impl TownBuilder {
         context.postal.copy_from(address, IN_CONTEXT);
         before.clone_into(&mut context.before_local_id);
         after.clone_into(&mut context.after_local_id);
+        if context.agency != agency {
+            context.agency = agency.into();
+        }
         let start = self.local_ids.len() as u32;
         self.local_ids.push_str(local_id);
         Row {
@@ -110,9 +113,30 @@ impl TownBuilder {
         }
     }
 
+    /// Points each row at its street. One that is spelt unlike the rest keeps its spelling, so that
+    /// the next rebuild counts the same votes as a fresh start would.
+    fn settle_spellings(&mut self) -> (Address, Vec<Address>) {
+        let given = std::mem::take(&mut self.spellings).into_values();
+        let mut records = vec![0; given.len()];
+        let rows = self.points.iter().map(|point| &point.row).chain(self.sides.iter().map(|side| &side.row));
+        rows.for_each(|row| records[row.street as usize] += 1);
+        let Spellings { place, streets, verdicts } = Spellings::settle(&given, &records);
+        let points = self.points.iter_mut().map(|point| &mut point.row);
+        for row in points.chain(self.sides.iter_mut().map(|side| &mut side.row)) {
+            let (street, is_usual) = verdicts[row.street as usize];
+            if !is_usual {
+                let own_spelling = Some(Box::new(given[row.street as usize].clone()));
+                row.context = self.contexts.intern(&Context { own_spelling, ..self.contexts.get(row.context).clone() });
+            }
+            row.street = street;
+        }
+        (place, streets)
+    }
+
     /// `None` when the town has no records left.
-    pub fn finish(self) -> Option<Town> {
-        let Self { place, mut points, mut sides, .. } = self;
+    pub fn finish(mut self) -> Option<Town> {
+        let (place, names) = self.settle_spellings();
+        let Self { mut points, mut sides, .. } = self;
         if points.is_empty() && sides.is_empty() {
             return None;
         }
@@ -124,13 +148,12 @@ impl TownBuilder {
             lines: self.lines.into(),
             local_ids: self.local_ids.into(),
         };
-        let (names, new_index) = merge_streets(self.streets.into_values());
-        for row in points.iter_mut().map(|point| &mut point.row).chain(sides.iter_mut().map(|side| &mut side.row)) {
-            row.street = new_index[row.street as usize];
-        }
         let break_tie = |a: &Row, b: &Row| {
             let [detail_a, detail_b] = [a, b].map(|row| &shared.details[row.detail as usize]);
-            let id = |row: &Row| (shared.local_id(row), &shared.contexts[row.context as usize].after_local_id);
+            let id = |row: &Row| {
+                let context = &shared.contexts[row.context as usize];
+                (shared.local_id(row), &context.after_local_id, &context.before_local_id)
+            };
             let tested = |detail: &Address| (detail.present() - ElementSet::UNTESTED).len();
             tested(detail_a)
                 .cmp(&tested(detail_b))
@@ -172,38 +195,6 @@ impl TownBuilder {
             shared,
         })
     }
-}
-
-/// Where records differ only in letter case, one spelling stands for all: `Elm` rather than `ELM`.
-fn is_better_spelling(candidate: &Address, current: &Address) -> bool {
-    candidate.iter().gt(current.iter())
-}
-
-/// Sorts streets by name and merges those that differ only in case. Also returns where each went.
-fn merge_streets(streets: Box<[Address]>) -> (Vec<Address>, Vec<u32>) {
-    let sort_key = |street: &Address| {
-        let mut key = text::fold(street.value(Element::Rd));
-        for (element, value) in street.iter().filter(|(element, _)| *element != Element::Rd) {
-            let comparable = if element == Element::AddCode { value.into() } else { text::fold(value) };
-            key.extend(["\n", element.name(), " ", &comparable]);
-        }
-        key
-    };
-    let mut new_index = vec![0; streets.len()];
-    let mut keyed: Vec<_> =
-        streets.into_iter().enumerate().map(|(old, street)| (sort_key(&street), old, street)).collect();
-    keyed.sort_unstable_by(|a, b| a.0.cmp(&b.0));
-    let (mut merged, mut last_key) = (Vec::<Address>::new(), None);
-    for (key, old, street) in keyed {
-        match merged.last_mut().filter(|_| last_key.as_ref() == Some(&key)) {
-            Some(kept) if is_better_spelling(&street, kept) => *kept = street,
-            Some(_) => {}
-            None => merged.push(street),
-        }
-        new_index[old] = merged.len() as u32 - 1;
-        last_key = Some(key);
-    }
-    (merged, new_index)
 }
 
 fn street_rows(names: Vec<Address>, points: &[PointRow], sides: &[SideRow], shared: &Shared) -> Box<[StreetRow]> {
