@@ -7,7 +7,7 @@ use toml::{Table, Value};
 use crate::server::Settings;
 
 /// The settings that are not in a section, and the sections, as a variable's name gives them.
-const TOP_LEVEL: [&str; 3] = ["listen", "database", "poll_seconds"];
+const TOP_LEVEL: [&str; 4] = ["listen", "database", "poll_seconds", "cache_dir"];
 const SECTIONS: [&str; 7] = ["validation_required", "validation", "access", "tls", "limits", "log", "lost"];
 
 #[derive(Debug, thiserror::Error)]

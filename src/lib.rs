@@ -4,6 +4,10 @@
 
 pub mod escape;
 
+mod private_file;
+
+mod turns;
+
 pub mod address;
 
 pub mod record;
@@ -15,6 +19,8 @@ pub mod validate;
 pub mod suggest;
 
 pub mod quality;
+
+mod territory;
 
 pub mod gis;
 

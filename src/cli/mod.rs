@@ -9,6 +9,7 @@ mod export;
 mod health;
 mod import;
 mod keys;
+mod logging;
 mod serve;
 mod source;
 mod terminal;

@@ -1,16 +1,16 @@
 //! `lvf serve`.
 
-use std::io::{self, IsTerminal};
+use std::io;
 use std::net::{SocketAddr, ToSocketAddrs};
 use std::process::ExitCode;
 
-use anyhow::{Context, Result, ensure};
-use tracing_subscriber::filter::{EnvFilter, LevelFilter};
+use anyhow::{Context, Result};
+use futures_util::{Stream, StreamExt};
 
 use super::terminal::say;
-use super::with_store;
+use super::{logging, with_store};
 use crate::demo;
-use crate::server::{Log, LogFormat, Server, Settings};
+use crate::server::{Server, Settings};
 use crate::store::{Edits, Row, Scope};
 
 #[derive(clap::Args)]
@@ -29,12 +29,20 @@ fn socket_address(text: &str) -> io::Result<SocketAddr> {
 
 pub async fn run(arguments: Arguments, mut settings: Settings) -> Result<ExitCode> {
     settings.listen = arguments.listen.unwrap_or(settings.listen);
-    start_logging(&settings.log)?;
+    let _logging = logging::start(&settings.log)?;
     allow_many_connections();
-    let stop = stop_signal()?;
+    let (stop, hangups) = (stop_signal()?, hangups()?);
     let demo = if arguments.demo { Some(set_up_demo(&mut settings).await?) } else { None };
 
     let server = Server::start(settings).await?;
+    let reload = server.certificate_reloader();
+    tokio::spawn(hangups.for_each(move |()| {
+        match reload() {
+            Ok(()) => tracing::info!("certificates read again"),
+            Err(cause) => tracing::error!(%cause, "keeping the certificates in use"),
+        }
+        std::future::ready(())
+    }));
     let url = server.url();
     let mut greeting = format!("Listening on {url}");
     if let Some((_, key)) = &demo {
@@ -56,6 +64,8 @@ pub async fn run(arguments: Arguments, mut settings: Settings) -> Result<ExitCod
 async fn set_up_demo(settings: &mut Settings) -> Result<(tempfile::TempDir, String)> {
     let folder = tempfile::Builder::new().prefix("lvf-demo-").tempdir().context("the demo needs a temporary folder")?;
     settings.database = format!("sqlite://{}", folder.path().join("demo.db").display());
+    // The real data's cache is not to be overwritten.
+    settings.cache_dir = None;
     let key = with_store(settings, async |store| {
         let mut import = store.begin_import(demo::DATASET, Edits::Keep).await?;
         import.offer(demo::records().into_iter().map(Row::from).collect()).await?;
@@ -63,37 +73,6 @@ async fn set_up_demo(settings: &mut Settings) -> Result<(tempfile::TempDir, Stri
         Ok(store.create_key("demo", Scope::Write, Some(demo::AGENCY)).await?)
     });
     Ok((folder, key.await?))
-}
-
-fn start_logging(log: &Log) -> Result<()> {
-    // A filter would take a misspelt level for the name of a module, and log nothing at all.
-    let mut levels = log.level.split(',').filter(|directive| !directive.contains('='));
-    ensure!(
-        levels.all(|level| level.parse::<LevelFilter>().is_ok()),
-        "log.level: {:?} is not error, warn, info, debug or trace",
-        log.level
-    );
-    // PostgreSQL's notices only say that tables already exist, and sqlx's warnings about a URL or
-    // a password file quote it.
-    let filter =
-        EnvFilter::try_new(format!("sqlx=warn,sqlx_postgres::options=off,{}", log.level)).context("log.level")?;
-    let is_terminal = io::stderr().is_terminal();
-    let logger = tracing_subscriber::fmt()
-        .with_env_filter(filter)
-        .with_writer(io::stderr)
-        .with_target(false)
-        .log_internal_errors(false);
-    match (log.format, is_terminal) {
-        (LogFormat::Text, _) | (LogFormat::Auto, true) => logger.with_ansi(is_terminal).init(),
-        _ => logger.json().flatten_event(true).with_span_list(false).init(),
-    }
-    // A panic's message can quote the text that it was working on.
-    let may_quote = log.addresses;
-    std::panic::set_hook(Box::new(move |panic| {
-        let (place, cause) = (panic.location().map(ToString::to_string), panic.payload_as_str().filter(|_| may_quote));
-        tracing::error!(place, cause, "internal error");
-    }));
-    Ok(())
 }
 
 /// The usual soft limit of 1,024 open files is below `limits.connections`.
@@ -122,4 +101,16 @@ fn stop_signal() -> io::Result<impl Future<Output = ()>> {
 #[cfg(not(unix))]
 fn stop_signal() -> io::Result<impl Future<Output = ()>> {
     Ok(async { drop(tokio::signal::ctrl_c().await) })
+}
+
+/// Each SIGHUP, which would otherwise end the process.
+#[cfg(unix)]
+fn hangups() -> io::Result<impl Stream<Item = ()>> {
+    let mut hangup = tokio::signal::unix::signal(tokio::signal::unix::SignalKind::hangup())?;
+    Ok(futures_util::stream::poll_fn(move |context| hangup.poll_recv(context)))
+}
+
+#[cfg(not(unix))]
+fn hangups() -> io::Result<impl Stream<Item = ()>> {
+    Ok(futures_util::stream::empty())
 }

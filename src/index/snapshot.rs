@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use geo::Rect;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::boundaries::Boundaries;
 use super::directory::{self, Directory};
@@ -19,7 +19,7 @@ pub struct Snapshot {
 }
 
 /// Which state of the database a snapshot shows.
-#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct DataVersion {
     /// Goes up by one with every import, edit and rollback, in any dataset.
     pub revision: i64,
@@ -28,7 +28,7 @@ pub struct DataVersion {
     pub datasets: Vec<DatasetVersion>,
 }
 
-#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct DatasetVersion {
     pub name: String,
     pub version: i64,
@@ -37,7 +37,7 @@ pub struct DatasetVersion {
     pub counts: Counts,
 }
 
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub struct Counts {
     pub address_points: i64,

@@ -3,20 +3,26 @@
 use std::sync::Arc;
 
 use chrono::Utc;
-use tokio::sync::{OwnedSemaphorePermit, Semaphore};
+use tokio::sync::Mutex;
 use tokio_util::sync::CancellationToken;
 
+use super::fair::{Client, Place, Places, Searches};
 use super::layers::RateLimit;
-use super::live_data::LiveData;
+use super::live_data::{LiveData, Trouble};
 use super::lost::Lost;
 use super::metrics::Metrics;
 use super::problem::Problem;
+use super::routes::findings::Checked;
 use super::{Error, Settings};
 use crate::index::Snapshot;
 use crate::record::Timestamp;
 use crate::store::Store;
 use crate::suggest::{Answer, Input, Request};
+use crate::turns::Turns;
 use crate::validate::Validator;
+
+/// Of the pool's connections, how many one client's reads may use.
+const QUERIES_AT_ONCE: usize = 3;
 
 pub struct App {
     pub settings: Settings,
@@ -25,11 +31,21 @@ pub struct App {
     pub lost: Lost,
     pub metrics: Metrics,
     pub rate_limit: RateLimit,
-    /// One permit for each request under way, health probes aside.
-    pub requests: Semaphore,
-    heavy_jobs: Arc<Semaphore>,
-    /// Cancelled when shutdown begins.
+    /// A place for each request under way, health probes aside.
+    pub requests: Places,
+    heavy_jobs: Places,
+    /// A place for each MiB of the uploads in the temporary folder.
+    pub uploads: Places,
+    pub searches: Searches,
+    /// For reading the database. All callers with no key (`None`) share one queue.
+    pub queries: Turns<Option<Client>>,
+    pub waiting_for_check: Turns<Client>,
+    /// Held by the one quality check that may run.
+    pub latest_check: Arc<Mutex<Option<Checked>>>,
+    /// Cancelled when shutdown begins, when the port has been closed, and when the last request has ended.
     pub stopping: CancellationToken,
+    pub closed: CancellationToken,
+    pub stopped: CancellationToken,
 }
 
 impl App {
@@ -39,9 +55,16 @@ impl App {
             data: LiveData::default(),
             metrics: Metrics::default(),
             rate_limit: RateLimit::new(&settings),
-            requests: Semaphore::new(settings.limits.concurrent_requests.get() as usize),
-            heavy_jobs: Arc::new(Semaphore::new(settings.limits.heavy_jobs.get() as usize)),
+            requests: Places::new(settings.limits.concurrent_requests),
+            heavy_jobs: Places::new(settings.limits.heavy_jobs),
+            uploads: Places::new(settings.limits.upload_mebibytes),
+            searches: Searches::new(settings.limits.request_time() / 2).map_err(Error::Thread)?,
+            queries: Turns::new(QUERIES_AT_ONCE),
+            waiting_for_check: Turns::new(1),
+            latest_check: Arc::default(),
             stopping: CancellationToken::new(),
+            closed: CancellationToken::new(),
+            stopped: CancellationToken::new(),
             settings,
             store,
         })
@@ -57,6 +80,14 @@ impl App {
         }
     }
 
+    /// The database, unless it is not the one whose data and keys are being served.
+    pub fn store(&self) -> Result<&Store, Problem> {
+        match self.data.freshness().trouble {
+            Some(trouble @ Trouble::OtherDatabase) => Err(Problem::unavailable(trouble.detail())),
+            _ => Ok(&self.store),
+        }
+    }
+
     /// `as_of` is now unless given.
     pub fn validator<'a>(&self, snapshot: &'a Snapshot, as_of: Option<Timestamp>) -> Validator<'a> {
         Validator { snapshot, policy: self.settings.validation, as_of: as_of.unwrap_or_else(Utc::now) }
@@ -64,7 +95,15 @@ impl App {
 
     /// Answers a request, and counts and logs the verdict.
     pub fn answer<'a>(&self, validator: &Validator<'a>, request: &Request) -> Answer<'a> {
-        let answer = crate::suggest::answer(validator, request);
+        self.noted(request, crate::suggest::answer(validator, request))
+    }
+
+    /// [`answer`](Self::answer), unless that is too long a job for a request thread. It is then one for `searches`.
+    pub fn answer_quickly<'a>(&self, validator: &Validator<'a>, request: &Request) -> Option<Answer<'a>> {
+        Some(self.noted(request, crate::suggest::answer(validator, request)))
+    }
+
+    fn noted<'a>(&self, request: &Request, answer: Answer<'a>) -> Answer<'a> {
         self.metrics.count_verdict(answer.reason);
         if self.settings.log.addresses {
             let address = match &request.input {
@@ -77,10 +116,9 @@ impl App {
     }
 
     /// Leave to run one long job. There is no queue: past the limit, the caller is told to retry.
-    pub fn admit_heavy_job(&self) -> Result<OwnedSemaphorePermit, Problem> {
+    pub fn admit_heavy_job(&self, client: &Client) -> Result<Place, Problem> {
         self.heavy_jobs
-            .clone()
-            .try_acquire_owned()
-            .map_err(|_| Problem::unavailable("Too many long jobs are running. Try again shortly."))
+            .take(client)
+            .ok_or_else(|| Problem::unavailable("Too many long jobs are running. Try again shortly."))
     }
 }

@@ -1,20 +1,20 @@
 //! Work that must not hold up validation.
 
 use axum::http::StatusCode;
-use tokio::sync::OwnedSemaphorePermit;
 
+use super::fair::Place;
 use super::problem::Problem;
 
 /// Runs a long job on a thread of its own, at a priority that yields to validation.
 pub fn spawn<T: Send + 'static>(
-    permit: OwnedSemaphorePermit,
+    place: Place,
     job: impl FnOnce() -> T + Send + 'static,
 ) -> impl Future<Output = Result<T, Problem>> {
     let (sender, result) = tokio::sync::oneshot::channel();
     let started = std::thread::Builder::new().name("lvf-heavy".into()).spawn(move || {
         yield_to_requests();
         let output = job();
-        drop(permit);
+        drop(place);
         sender.send(output).ok();
     });
     async move {
@@ -25,8 +25,18 @@ pub fn spawn<T: Send + 'static>(
 
 /// Lowers the scheduling priority of this thread and those it starts. Only Linux has one per thread.
 pub fn yield_to_requests() {
+    set_niceness(10);
+}
+
+/// For a thread whose work a caller is waiting on: after quick requests, and before long jobs.
+pub fn yield_a_little() {
+    set_niceness(3);
+}
+
+#[cfg_attr(not(target_os = "linux"), expect(unused_variables))]
+fn set_niceness(niceness: i32) {
     #[cfg(target_os = "linux")]
-    if let Err(cause) = rustix::process::setpriority_process(Some(rustix::thread::gettid()), 10) {
+    if let Err(cause) = rustix::process::setpriority_process(Some(rustix::thread::gettid()), niceness) {
         tracing::debug!(%cause, "background work keeps its priority");
     }
 }

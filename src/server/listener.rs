@@ -1,41 +1,57 @@
 //! Accepts connections, and shuts down without failing a request that was accepted.
 
 use std::net::SocketAddr;
+use std::panic::AssertUnwindSafe;
 use std::pin::pin;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use futures_util::FutureExt;
 use tokio::net::TcpStream;
-use tokio::sync::Semaphore;
 use tokio::time::{sleep, timeout};
 use tokio_util::task::TaskTracker;
 
+use super::fair::Connections;
 use super::settings::seconds;
-use super::{Server, connection};
+use super::{Limits, Server, connection};
 
 const WAIT_FOR_STORE: Duration = Duration::from_secs(2);
+const WAIT_FOR_CACHE: Duration = Duration::from_secs(2);
 
-/// Refused connections come in floods, and the log must not.
+/// Too many connections come in floods, and the log must not.
 const WARN_EVERY: Duration = Duration::from_secs(10);
 
 pub async fn serve(server: Server, stop: impl Future<Output = ()>) {
-    let Server { app, router, listener, tls, .. } = server;
-    let (connections, slots) =
-        (TaskTracker::new(), Arc::new(Semaphore::new(app.settings.limits.connections.get() as usize)));
+    let Server { app, router, listener, tls, caching, .. } = server;
+    let (tasks, connections) = (TaskTracker::new(), Arc::new(Connections::new(most_connections(&app.settings.limits))));
     let mut warned: Option<Instant> = None;
-    let mut admit = |stream: TcpStream, peer: SocketAddr| match slots.clone().try_acquire_owned() {
-        Ok(slot) => {
-            let serving = connection::serve(app.clone(), router.clone(), tls.clone(), stream, peer);
-            connections.spawn(async move { (serving.await, drop(slot)) });
-        }
-        Err(_) if warned.is_some_and(|warned| warned.elapsed() < WARN_EVERY) => {}
-        Err(_) => {
+    let mut admit = |stream: TcpStream, peer: SocketAddr| {
+        let (link, was_full) = connections.admit(peer);
+        if was_full && warned.is_none_or(|warned| warned.elapsed() > WARN_EVERY) {
             warned = Some(Instant::now());
-            tracing::warn!(%peer, "refusing connections: limits.connections are open");
+            tracing::warn!(%peer, "closing connections: limits.connections are open");
         }
+        let Some(link) = link else { return };
+        let acceptor = tls.load_full().map(Into::into);
+        let serving = connection::serve(app.clone(), router.clone(), acceptor, stream, link.clone());
+        let connections = connections.clone();
+        tasks.spawn(async move {
+            tokio::select! {
+                biased;
+                _ = AssertUnwindSafe(serving).catch_unwind() => {}
+                () = link.evicted() => {}
+            }
+            connections.release(&link);
+        });
     };
 
-    let mut stop = pin!(stop);
+    // A load balancer gets time to see `stopping` and send its requests elsewhere.
+    let mut stop = pin!(async {
+        stop.await;
+        tracing::info!("shutting down");
+        app.stopping.cancel();
+        sleep(Duration::from_secs(app.settings.limits.stopping_seconds.into())).await;
+    });
     loop {
         tokio::select! {
             () = &mut stop => break,
@@ -50,7 +66,6 @@ pub async fn serve(server: Server, stop: impl Future<Output = ()>) {
         }
     }
 
-    tracing::info!("shutting down");
     // The kernel has already accepted what is queued, and closing the socket would reset it.
     if let Ok(queue) = listener.into_std() {
         let queued: Vec<_> = std::iter::from_fn(|| queue.accept().ok()).take(1024).collect();
@@ -63,10 +78,21 @@ pub async fn serve(server: Server, stop: impl Future<Output = ()>) {
                 .ok();
         }
     }
-    app.stopping.cancel();
-    connections.close();
-    if timeout(seconds(app.settings.limits.shutdown_seconds), connections.wait()).await.is_err() {
-        tracing::warn!(connections = connections.len(), "gave up waiting for requests to finish");
+    app.closed.cancel();
+    tasks.close();
+    if timeout(seconds(app.settings.limits.shutdown_seconds), tasks.wait()).await.is_err() {
+        tracing::warn!(connections = tasks.len(), "gave up waiting for requests to finish");
     }
-    timeout(WAIT_FOR_STORE, app.store.close()).await.ok();
+    app.stopped.cancel();
+    let _ = tokio::join!(timeout(WAIT_FOR_STORE, app.store.close()), timeout(WAIT_FOR_CACHE, caching.wait()));
+}
+
+/// With no file descriptor left nothing could be accepted, and so no room be made either.
+fn most_connections(limits: &Limits) -> usize {
+    let wanted = u64::from(limits.connections.get());
+    #[cfg(target_os = "linux")]
+    let wanted = rustix::process::getrlimit(rustix::process::Resource::Nofile)
+        .current
+        .map_or(wanted, |files| wanted.min(files / 2));
+    wanted as usize
 }

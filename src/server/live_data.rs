@@ -7,20 +7,23 @@ use arc_swap::ArcSwap;
 use foldhash::HashMap;
 use tokio::sync::{Notify, oneshot};
 
+use super::reload::succession;
 use crate::index::Snapshot;
-use crate::store::{self, ApiKey, Store, hash_secret};
+use crate::store::{self, ApiKey, Standing, Store};
 
 #[derive(Default)]
 pub struct LiveData {
     snapshot: ArcSwap<Snapshot>,
-    /// Keys in use, by hash. They are held here so that they work while the database is down.
+    /// The latest that was believed. The snapshot may still be catching up with it.
+    standing: ArcSwap<Standing>,
+    /// Its keys, by hash. They are held here so that they work while the database is down.
     keys: ArcSwap<HashMap<String, Arc<ApiKey>>>,
     freshness: ArcSwap<Freshness>,
     waiting: Mutex<Vec<oneshot::Sender<()>>>,
     wanted: Notify,
-    /// When the latest reading of the keys began. Held while they are being read, so that an older
-    /// list never replaces a newer one.
-    keys_read: tokio::sync::Mutex<Option<Instant>>,
+    /// When the latest reading of the standing began. Held while it is being read, so that an older
+    /// one never replaces a newer one.
+    consulted: tokio::sync::Mutex<Option<Instant>>,
 }
 
 /// How far the snapshot can be trusted to be current.
@@ -36,6 +39,56 @@ pub struct Freshness {
 pub enum Trouble {
     DatabaseUnreachable,
     ReloadFailed,
+    Restoring,
+    OtherDatabase,
+    ReplicaBehind,
+    /// The data is the cache's, and the database has not been heard from yet.
+    Unconfirmed,
+}
+
+/// A trouble, with what the log should say of it.
+pub struct Setback {
+    pub trouble: Trouble,
+    pub cause: String,
+}
+
+impl Trouble {
+    pub const fn detail(self) -> &'static str {
+        match self {
+            Self::DatabaseUnreachable => "The database cannot be reached.",
+            Self::ReloadFailed => "Newer data could not be loaded. The log has the cause.",
+            Self::Restoring => "The database's tables are missing or incomplete, as they are during a restore.",
+            Self::OtherDatabase => {
+                "The database is empty or is another one, and lacks datasets or keys that are in use. Restore it or, \
+                 once it has what it should, restart this server."
+            }
+            Self::ReplicaBehind => "The database is a replica that is behind the data being served.",
+            Self::Unconfirmed => "The data is from the cache, and has not caught up with the database yet.",
+        }
+    }
+}
+
+impl From<Trouble> for Setback {
+    fn from(trouble: Trouble) -> Self {
+        Self { trouble, cause: trouble.detail().to_owned() }
+    }
+}
+
+impl From<store::Error> for Setback {
+    fn from(error: store::Error) -> Self {
+        let is_restoring = matches!(error, store::Error::Incomplete);
+        Self {
+            trouble: if is_restoring { Trouble::Restoring } else { Trouble::DatabaseUnreachable },
+            cause: error.to_string(),
+        }
+    }
+}
+
+impl Freshness {
+    /// Whether it is worth asking the database anything on a request's behalf.
+    pub fn has_database(&self) -> bool {
+        matches!(self.trouble, None | Some(Trouble::ReloadFailed | Trouble::Unconfirmed))
+    }
 }
 
 impl LiveData {
@@ -51,22 +104,37 @@ impl LiveData {
         self.freshness.load().confirmed.is_some()
     }
 
-    pub fn key(&self, secret: &str) -> Option<Arc<ApiKey>> {
-        self.keys.load().get(&hash_secret(secret)).cloned()
+    /// It may have been revoked.
+    pub fn key(&self, hash: &str) -> Option<Arc<ApiKey>> {
+        self.keys.load().get(hash).cloned()
     }
 
-    /// Callers who wait together share one reading, so wrong keys cannot flood the database.
-    pub async fn refresh_keys(&self, store: &Store) -> Result<(), store::Error> {
-        let asked = Instant::now();
-        let mut keys_read = self.keys_read.lock().await;
-        if *keys_read > Some(asked) {
-            return Ok(());
+    pub fn standing(&self) -> Arc<Standing> {
+        self.standing.load_full()
+    }
+
+    pub fn hold(&self, standing: Standing) {
+        if standing.keys != self.standing.load().keys {
+            self.keys
+                .store(Arc::new(standing.keys.iter().map(|key| (key.hash.clone(), Arc::new(key.clone()))).collect()));
         }
-        let began = Instant::now();
-        let in_use = store.keys().await?.into_iter().filter(|key| key.revoked.is_none());
-        self.keys.store(Arc::new(in_use.map(|key| (key.hash.clone(), Arc::new(key))).collect()));
-        *keys_read = Some(began);
-        Ok(())
+        self.standing.store(Arc::new(standing));
+    }
+
+    /// Asks the database how it stands, and takes its keys if it is to be believed. Callers who wait
+    /// together share one reading, so wrong keys cannot flood the database.
+    pub async fn consult(&self, store: &Store) -> Result<Arc<Standing>, Setback> {
+        let asked = Instant::now();
+        let mut consulted = self.consulted.lock().await;
+        if *consulted <= Some(asked) {
+            let (began, offered) = (Instant::now(), store.standing().await?);
+            if let Some(trouble) = succession::objection(&self.standing(), &offered) {
+                return Err(trouble.into());
+            }
+            self.hold(offered);
+            *consulted = Some(began);
+        }
+        Ok(self.standing())
     }
 
     /// Returns once a reload that began after this call has ended, well or badly.
@@ -90,8 +158,8 @@ impl LiveData {
         std::mem::take(&mut *self.waiting.lock().unwrap_or_else(PoisonError::into_inner))
     }
 
-    pub fn replace(&self, snapshot: Snapshot) {
-        self.snapshot.store(Arc::new(snapshot));
+    pub fn replace(&self, snapshot: Arc<Snapshot>) {
+        self.snapshot.store(snapshot);
     }
 
     pub fn report(&self, freshness: Freshness) {

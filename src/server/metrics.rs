@@ -1,6 +1,6 @@
 //! Prometheus metrics. Labels come from fixed sets, never from a request.
 
-use std::sync::atomic::AtomicU64;
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Duration;
 
 use prometheus_client::metrics::counter::Counter;
@@ -9,6 +9,7 @@ use prometheus_client::metrics::gauge::Gauge;
 use prometheus_client::metrics::histogram::{Histogram, exponential_buckets};
 use prometheus_client::registry::Registry;
 
+use super::LogQueue;
 use super::live_data::{LiveData, Trouble};
 use crate::record::Layer;
 use crate::validate::Reason;
@@ -28,6 +29,8 @@ pub struct Metrics {
     data_version: Gauge,
     database_up: Gauge,
     records: Family<Label, Gauge>,
+    cache_current: Gauge,
+    log_lines_dropped: Counter,
 }
 
 impl Default for Metrics {
@@ -66,6 +69,16 @@ impl Default for Metrics {
             data_version: register!("data_version", "The revision being served", Gauge::default()),
             database_up: register!("database_up", "1 if the database answered when last asked", Gauge::default()),
             records: register!("records", "Records being served, by layer", Family::default()),
+            cache_current: register!(
+                "cache_current",
+                "1 if the cache was brought up to date when last tried",
+                Gauge::default()
+            ),
+            log_lines_dropped: register!(
+                "log_lines_dropped",
+                "Log lines that nothing read in time",
+                Counter::default()
+            ),
             registry,
         };
         // An alert on an increase misses the first failure of a series that was not there before.
@@ -92,11 +105,16 @@ impl Metrics {
         self.reload_seconds.set(elapsed.as_secs_f64());
     }
 
+    pub fn note_cache(&self, is_current: bool) {
+        self.cache_current.set(is_current.into());
+    }
+
     pub fn render(&self, data: &LiveData) -> Result<String, std::fmt::Error> {
         let (snapshot, freshness) = (data.snapshot(), data.freshness());
         self.data_age.set(freshness.confirmed.map_or(0.0, |confirmed| confirmed.elapsed().as_secs_f64()));
         self.data_version.set(snapshot.version().revision);
         self.database_up.set((freshness.trouble != Some(Trouble::DatabaseUnreachable)).into());
+        self.log_lines_dropped.inner().store(LogQueue::dropped(), Ordering::Relaxed);
         let mut counts = snapshot.version().counts();
         for layer in Layer::ALL {
             self.records.get_or_create(&[("layer", layer.name())]).set(*counts.of(layer));

@@ -6,10 +6,13 @@
 mod app;
 mod background;
 mod body;
+mod cache;
 mod connection;
+mod fair;
 mod layers;
 mod listener;
 mod live_data;
+mod log_queue;
 mod lost;
 mod metrics;
 mod problem;
@@ -24,9 +27,12 @@ use std::io;
 use std::net::SocketAddr;
 use std::sync::Arc;
 
+use arc_swap::ArcSwapOption;
+use rustls::ServerConfig;
 use tokio::net::TcpListener;
-use tokio_rustls::TlsAcceptor;
+use tokio_util::task::TaskTracker;
 
+pub(crate) use log_queue::LogQueue;
 pub use lost::{Peer as LostPeer, Settings as LostSettings};
 pub use settings::{Access, Limits, Log, LogFormat, Openness, Settings, Tls};
 pub use tls::crypto_provider;
@@ -48,37 +54,47 @@ pub enum Error {
     Store(#[from] store::Error),
 }
 
-/// A server that has its socket and its database, and is loading the data.
+/// A server that has its socket and its database or cache, and is loading the data.
 pub struct Server {
     app: Arc<App>,
     router: axum::Router,
     listener: TcpListener,
     address: SocketAddr,
-    tls: Option<TlsAcceptor>,
+    tls: Arc<ArcSwapOption<ServerConfig>>,
+    caching: TaskTracker,
 }
 
 impl Server {
     pub async fn start(settings: Settings) -> Result<Self, Error> {
-        let tls = settings.tls.as_ref().map(tls::acceptor).transpose()?;
+        let tls = Arc::new(ArcSwapOption::new(settings.tls.as_ref().map(tls::read).transpose()?));
         let cannot_listen = |cause| Error::Listen { address: settings.listen, cause };
         let listener = TcpListener::bind(settings.listen).await.map_err(cannot_listen)?;
         let address = listener.local_addr().map_err(cannot_listen)?;
-        let store = Store::open(&settings.database).await?;
+        let store = Store::unopened(&settings.database)?;
+        let start = reload::Start::find(&settings, &store).await?;
         let app = Arc::new(App::new(settings, store)?);
-        app.data.refresh_keys(&app.store).await?;
         let router = router::router(&app)?;
-        reload::start(app.clone()).map_err(Error::Thread)?;
-        Ok(Self { app, router, listener, address, tls })
+        let caching = reload::start(app.clone(), start).map_err(Error::Thread)?;
+        Ok(Self { app, router, listener, address, tls, caching })
     }
 
     /// The base URL, with the real port if port 0 was asked for.
     pub fn url(&self) -> String {
-        format!("{}://{}", if self.tls.is_some() { "https" } else { "http" }, self.address)
+        format!("{}://{}", if self.app.settings.tls.is_some() { "https" } else { "http" }, self.address)
     }
 
     /// Waits until the database has been read, or has failed to be.
     pub async fn loaded(&self) {
         self.app.data.catch_up().await;
+    }
+
+    /// What reads the certificate files again, for new connections. If that fails, the old ones stay.
+    pub fn certificate_reloader(&self) -> impl Fn() -> Result<(), Error> + use<> {
+        let (app, current) = (self.app.clone(), self.tls.clone());
+        move || {
+            current.store(app.settings.tls.as_ref().map(tls::read).transpose()?);
+            Ok(())
+        }
     }
 
     /// Serves until `stop` completes, then finishes the requests under way.

@@ -9,6 +9,7 @@ use axum::response::{IntoResponse, Response};
 use serde_json::json;
 
 use crate::quality::SaveError;
+use crate::territory::Trespass;
 use crate::{store, wire};
 
 #[derive(Debug)]
@@ -79,6 +80,13 @@ impl From<Vec<SaveError>> for Problem {
     }
 }
 
+impl From<Trespass> for Problem {
+    fn from(trespass: Trespass) -> Self {
+        let is_taken = matches!(trespass, Trespass::Address { .. });
+        Self::new(if is_taken { StatusCode::CONFLICT } else { StatusCode::FORBIDDEN }, trespass.to_string())
+    }
+}
+
 impl From<store::Error> for Problem {
     fn from(error: store::Error) -> Self {
         match error {
@@ -94,6 +102,7 @@ impl From<store::Error> for Problem {
             store::Error::Busy => {
                 Self::unavailable("An import or another edit is changing the dataset. Try again shortly.")
             }
+            store::Error::ReadOnly => Self::unavailable("This server's database is a read-only replica."),
             // The cause can name hosts and users, which are the operator's business.
             cause => {
                 tracing::error!(%cause, "a request needed the database");

@@ -14,7 +14,7 @@ use super::app::App;
 use super::layers::{self, needs};
 use super::lost;
 use super::problem::Problem;
-use super::routes::{batch, console, datasets, edit, health, map, records, search, validate};
+use super::routes::{batch, console, datasets, edit, findings, health, map, records, search, validate};
 use crate::store::Scope::{Read, Validate, Write};
 
 type Route = MethodRouter<Arc<App>>;
@@ -28,17 +28,17 @@ pub fn router(app: &Arc<App>) -> Result<Router, Error> {
         ("/LoST", post(needs(Validate, lost::query))),
         ("/LoST/Versions", get(needs(Validate, lost::versions))),
         // Searching and listing.
-        ("/LoST/v1/PlannedChangePoll", get(needs(Read, lost::poll))),
-        ("/LoST/v1/GetChangeSet", get(needs(Read, lost::change_set))),
-        ("/v1/autocomplete", get(needs(Read, search::autocomplete))),
-        ("/v1/nearest", get(needs(Read, search::nearest))),
-        ("/v1/map", get(needs(Read, map::map))),
+        ("/LoST/v1/PlannedChangePoll", get(needs(Read, lost::poll).querying())),
+        ("/LoST/v1/GetChangeSet", get(needs(Read, lost::change_set).querying())),
+        ("/v1/autocomplete", get(needs(Read, search::autocomplete).searching())),
+        ("/v1/nearest", get(needs(Read, search::nearest).searching())),
+        ("/v1/map", get(needs(Read, map::map).searching())),
         ("/v1/datasets", get(needs(Read, datasets::list))),
-        ("/v1/datasets/{name}/versions", get(needs(Read, datasets::versions))),
-        ("/v1/datasets/{name}/findings", get(needs(Read, datasets::findings).untimed())),
-        ("/v1/records/{nguid}/history", get(needs(Read, records::history))),
+        ("/v1/datasets/{name}/versions", get(needs(Read, datasets::versions).querying())),
+        ("/v1/datasets/{name}/findings", get(needs(Read, findings::findings).untimed())),
+        ("/v1/records/{nguid}/history", get(needs(Read, records::history).querying())),
         // Editing.
-        ("/v1/datasets/{name}/records", get(needs(Read, records::list)).post(needs(Write, edit::create))),
+        ("/v1/datasets/{name}/records", get(needs(Read, records::list).querying()).post(needs(Write, edit::create))),
         (
             "/v1/records/{nguid}",
             get(needs(Read, records::one)).put(needs(Write, edit::change)).delete(needs(Write, edit::retire)),

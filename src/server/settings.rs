@@ -1,6 +1,6 @@
 //! What an operator can set. `config/lvf.toml` explains each setting and shows its default.
 
-use std::net::{Ipv4Addr, SocketAddr};
+use std::net::{IpAddr, Ipv4Addr, SocketAddr};
 use std::num::NonZeroU32;
 use std::path::PathBuf;
 use std::time::Duration;
@@ -17,6 +17,7 @@ pub struct Settings {
     pub listen: SocketAddr,
     pub database: String,
     pub poll_seconds: NonZeroU32,
+    pub cache_dir: Option<PathBuf>,
     pub validation: Policy,
     pub access: Access,
     pub tls: Option<Tls>,
@@ -34,6 +35,7 @@ pub struct Access {
     /// Unless set, open on loopback only.
     pub read: Option<Openness>,
     pub cors_origins: Vec<String>,
+    pub trusted_proxies: Vec<IpAddr>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
@@ -64,7 +66,10 @@ pub struct Limits {
     pub requests_per_second: Option<u32>,
     pub concurrent_requests: NonZeroU32,
     pub heavy_jobs: NonZeroU32,
+    pub upload_mebibytes: NonZeroU32,
+    pub checked_records: NonZeroU32,
     pub connections: NonZeroU32,
+    pub stopping_seconds: u32,
     pub shutdown_seconds: NonZeroU32,
 }
 
@@ -100,6 +105,7 @@ impl Default for Settings {
             listen: (Ipv4Addr::LOCALHOST, 8080).into(),
             database: "sqlite://lvf.db".into(),
             poll_seconds: positive(1),
+            cache_dir: None,
             validation: Policy::default(),
             access: Access::default(),
             tls: None,
@@ -121,7 +127,10 @@ impl Default for Limits {
             requests_per_second: None,
             concurrent_requests: positive(512),
             heavy_jobs: positive(4),
+            upload_mebibytes: positive(4_096),
+            checked_records: positive(1_000_000),
             connections: positive(4_096),
+            stopping_seconds: 0,
             shutdown_seconds: positive(20),
         }
     }
@@ -130,6 +139,12 @@ impl Default for Limits {
 impl Default for Log {
     fn default() -> Self {
         Self { level: "info".into(), format: LogFormat::Auto, requests: false, addresses: false }
+    }
+}
+
+impl Limits {
+    pub(super) fn request_time(&self) -> Duration {
+        seconds(self.request_seconds)
     }
 }
 

@@ -8,7 +8,6 @@ use rustls::pki_types::pem::PemObject;
 use rustls::pki_types::{CertificateDer, PrivateKeyDer};
 use rustls::server::WebPkiClientVerifier;
 use rustls::{RootCertStore, ServerConfig};
-use tokio_rustls::TlsAcceptor;
 
 use super::{Error, Tls};
 
@@ -17,7 +16,7 @@ pub fn crypto_provider() -> rustls::crypto::CryptoProvider {
     rustls::crypto::ring::default_provider()
 }
 
-pub fn acceptor(tls: &Tls) -> Result<TlsAcceptor, Error> {
+pub fn read(tls: &Tls) -> Result<Arc<ServerConfig>, Error> {
     let provider = Arc::new(crypto_provider());
     let verifier = match &tls.client_ca {
         None => WebPkiClientVerifier::no_client_auth(),
@@ -34,7 +33,7 @@ pub fn acceptor(tls: &Tls) -> Result<TlsAcceptor, Error> {
         .with_safe_default_protocol_versions()
         .map_err(|cause| Error::Tls(cause.to_string()))?;
     let config = builder.with_client_cert_verifier(verifier).with_single_cert(certificates(&tls.certificate)?, key);
-    Ok(Arc::new(config.map_err(|cause| in_file(&tls.certificate, cause))?).into())
+    Ok(Arc::new(config.map_err(|cause| in_file(&tls.certificate, cause))?))
 }
 
 fn certificates(path: &Path) -> Result<Vec<CertificateDer<'static>>, Error> {

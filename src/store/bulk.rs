@@ -60,6 +60,23 @@ impl Transaction {
         Ok(())
     }
 
+    /// The caller holds the revision lock, which keeps ids in commit order.
+    pub(super) async fn insert_planned_changes(&mut self, changes: &str) -> Result<(), Error> {
+        let insert = match self {
+            Self::Postgres(_) => {
+                "INSERT INTO planned_changes (id, effective, location)
+                 SELECT (SELECT COALESCE(MAX(id), 0) FROM planned_changes) + place, change ->> 0, change ->> 1
+                 FROM json_array_elements($1::json) WITH ORDINALITY AS changes (change, place)"
+            }
+            Self::Sqlite(_) => {
+                "INSERT INTO planned_changes (id, effective, location)
+                 SELECT (SELECT COALESCE(MAX(id), 0) FROM planned_changes) + key + 1, value ->> 0, value ->> 1
+                 FROM json_each($1)"
+            }
+        };
+        self.execute(insert, &[changes.into()]).await.map(drop)
+    }
+
     /// One of these NGUIDs that a dataset already has, and that dataset's name.
     pub(super) async fn owner_of_any(&mut self, nguids: &[&str]) -> Result<Option<(String, String)>, Error> {
         let find = for_nguids!(self, "SELECT nguid, name FROM records JOIN datasets ON id = dataset_id WHERE");

@@ -1,15 +1,25 @@
 //! What imports, edits and rollbacks share: one transaction that makes a dataset's next version.
 
-use chrono::Utc;
+use std::time::Duration;
+
+use chrono::{SubsecRound, Utc};
+use tokio::time::{Instant, sleep, timeout_at};
 
 use super::database::{Pool, Transaction, Value};
 use super::planned::Planner;
 use super::{Difference, Error, Row, error, write_time};
 use crate::index::Counts;
-use crate::record::Layer;
+use crate::record::{Layer, Timestamp};
+use crate::turns::Turn;
 
 /// The PostgreSQL channel on which changes are announced.
 pub(super) const CHANNEL: &str = "lvf_changes";
+
+/// How long a writer waits for its dataset.
+const WAIT_FOR_DATASET: Duration = Duration::from_secs(5);
+
+/// Between attempts, it leaves its connection to others for this long.
+const PAUSE: Duration = Duration::from_millis(500);
 
 pub(super) struct Change {
     pool: Pool,
@@ -19,6 +29,7 @@ pub(super) struct Change {
     pub version: i64,
     pub counts: Counts,
     planner: Planner,
+    _turn: Turn,
 }
 
 /// Why a version was made.
@@ -32,15 +43,20 @@ impl Change {
     /// Creates the dataset if it is new, and keeps other writers off it until the end.
     pub async fn begin(pool: &Pool, dataset: &str) -> Result<Self, Error> {
         error::check_name(dataset)?;
-        let mut transaction = pool.write().await?;
-        const NEXT_VERSION: &str = "INSERT INTO datasets (name, version) VALUES ($1, 1)
-            ON CONFLICT (name) DO UPDATE SET version = datasets.version + 1 RETURNING id, version";
-        let (dataset_id, version): (i64, i64) = transaction.one(NEXT_VERSION, &[dataset.into()]).await?;
+        let deadline = Instant::now() + WAIT_FOR_DATASET;
+        let turn = timeout_at(deadline, pool.turn_to_write(dataset)).await.map_err(|_| Error::Busy)?;
+        let (mut transaction, dataset_id, version) = loop {
+            match lock_dataset(pool, dataset).await {
+                Err(Error::Busy) if Instant::now() + PAUSE < deadline => sleep(PAUSE).await,
+                locked => break locked?,
+            }
+        };
         const COUNTS: &str = "SELECT address_points, road_segments, service_boundaries FROM versions WHERE dataset_id = $1 AND version = $2";
         let before = transaction.optional(COUNTS, &[dataset_id.into(), (version - 1).into()]).await?;
         let (address_points, road_segments, service_boundaries) = before.unwrap_or_default();
         let counts = Counts { address_points, road_segments, service_boundaries };
-        Ok(Self { pool: pool.clone(), transaction, dataset_id, version, counts, planner: Planner::new(Utc::now()) })
+        let planner = Planner::new(Utc::now());
+        Ok(Self { pool: pool.clone(), transaction, dataset_id, version, counts, planner, _turn: turn })
     }
 
     pub async fn insert(&mut self, rows: &[Row]) -> Result<(), Error> {
@@ -71,20 +87,30 @@ impl Change {
         Ok(())
     }
 
-    pub async fn commit(mut self, cause: Cause, source: &str, difference: &Difference) -> Result<i64, Error> {
+    /// Returns the new version, and when it was made.
+    pub async fn commit(
+        mut self,
+        cause: Cause,
+        source: &str,
+        difference: &Difference,
+    ) -> Result<(i64, Timestamp), Error> {
         if self.version > 1 {
             self.planner.note_differences(&mut self.transaction, self.dataset_id, self.version).await?;
         }
-        // From here to the commit, writers to every dataset take turns.
+        let planned = self.planner.to_json();
+        // From here to the commit, writers to every dataset take turns. So all that is left is a few
+        // short statements, and a writer that freezes among them is cut off before another gives up.
+        self.transaction.set_patience("3s", "7s").await?;
         let (revision,): (i64,) =
             self.transaction.one("UPDATE revision SET number = number + 1 RETURNING number", &[]).await?;
-        self.planner.write(&mut self.transaction).await?;
+        self.transaction.insert_planned_changes(&planned).await?;
         let (kind, restores) = match cause {
             Cause::Import => ("import", None),
             Cause::Edit => ("edit", None),
             Cause::Rollback { to } => ("rollback", Some(to)),
         };
-        let made_at = write_time(Utc::now());
+        let made = Utc::now().trunc_subsecs(6);
+        let made_at = write_time(made);
         const INSERT: &str = "INSERT INTO versions (kind, source, made_at, restores, dataset_id, version, revision,
                 added, changed, removed, address_points, road_segments, service_boundaries)
             VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13)";
@@ -95,8 +121,19 @@ impl Change {
         values.extend(numbers.into_iter().chain([address_points, road_segments, service_boundaries]).map(Value::from));
         self.transaction.execute(INSERT, &values).await?;
         self.transaction.announce_and_commit().await?;
-        Ok(self.version)
+        Ok((self.version, made))
     }
+}
+
+/// Returns the dataset's id and its next version.
+async fn lock_dataset(pool: &Pool, dataset: &str) -> Result<(Transaction, i64, i64), Error> {
+    const NEXT_VERSION: &str = "INSERT INTO datasets (name, version) VALUES ($1, 1)
+        ON CONFLICT (name) DO UPDATE SET version = datasets.version + 1 RETURNING id, version";
+    let mut transaction = pool.write().await?;
+    transaction.set_patience("10s", "250ms").await?;
+    let (id, version) = transaction.one(NEXT_VERSION, &[dataset.into()]).await?;
+    transaction.set_patience("10s", "5s").await?;
+    Ok((transaction, id, version))
 }
 
 impl Transaction {

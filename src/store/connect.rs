@@ -1,50 +1,82 @@
-//! Opening a database and bringing its tables up to date.
+//! Opening a database.
 
 use std::str::FromStr;
+use std::sync::Arc;
 use std::time::Duration;
 
-use sqlx::migrate::MigrateError;
-use sqlx::postgres::{PgConnectOptions, PgPoolOptions};
 use sqlx::sqlite::{SqliteConnectOptions, SqliteJournalMode, SqlitePoolOptions};
-use sqlx::{ConnectOptions, Connection};
+use sqlx::{ConnectOptions, Connection, SqlitePool};
 
-use super::database::Pool;
-use super::{Error, Store, migrations};
+use super::database::{Backend, CONNECTIONS, Pool};
+use super::migrations::{self, WhenEmpty};
+use super::postgres::Hosts;
+use super::{Error, Store};
+use crate::turns::Turns;
 
-const CONNECTIONS: u32 = 8;
-const WAIT_FOR_POOL: Duration = Duration::from_secs(2);
 const WAIT_FOR_SERVER: Duration = Duration::from_secs(10);
 
 impl Store {
     /// Opens `postgres://…` or `sqlite://…`. A SQLite file is created if it is missing.
     pub async fn open(url: &str) -> Result<Self, Error> {
-        let pool = match url.split_once(':') {
-            Some(("postgres" | "postgresql", _)) => open_postgres(url).await?,
-            Some(("sqlite", _)) => open_sqlite(url).await?,
+        let store = Self::unopened(url)?;
+        store.prepare(WhenEmpty::Create, WAIT_FOR_SERVER).await?;
+        Ok(store)
+    }
+
+    /// Only reads the URL. [`prepare`](Self::prepare) comes next.
+    pub(crate) fn unopened(url: &str) -> Result<Self, Error> {
+        let backend = match url.split_once(':') {
+            Some(("postgres" | "postgresql", _)) => Backend::Postgres(Hosts::new(url)?),
+            Some(("sqlite", _)) => Backend::Sqlite(sqlite_pool(url)?),
             _ => return Err(Error::UnknownScheme),
         };
-        Ok(Self { pool })
+        Ok(Self { pool: Pool { backend, writers: Arc::new(Turns::new(1)) } })
+    }
+
+    /// Reaches the database, and brings its tables up to date if they are not.
+    pub(crate) async fn prepare(&self, when_empty: WhenEmpty, patience: Duration) -> Result<(), Error> {
+        match &self.pool.backend {
+            Backend::Postgres(hosts) => {
+                let mut connection = hosts.choose(patience).await.map_err(Error::Open)?;
+                migrations::run_on_postgres(&mut connection, when_empty).await?;
+                Ok(connection.close().await?)
+            }
+            Backend::Sqlite(pool) => {
+                // It will hold private fields. SQLite gives its side files the same permissions.
+                crate::private_file::create_new(pool.connect_options().get_filename()).ok();
+                migrations::run_on_sqlite(pool).await
+            }
+        }
+    }
+
+    /// Where the database is: its file, or each of its hosts.
+    pub(crate) fn locations(&self) -> Vec<String> {
+        match &self.pool.backend {
+            Backend::Postgres(hosts) => hosts.locations(),
+            Backend::Sqlite(pool) => {
+                let file = pool.connect_options().get_filename().to_owned();
+                vec![std::path::absolute(&file).unwrap_or(file).display().to_string()]
+            }
+        }
     }
 
     /// The same database through a new pool. A connection belongs to the runtime that opened it.
     pub fn with_own_connections(&self) -> Self {
-        let pool = match &self.pool {
-            Pool::Postgres(pool) => {
-                Pool::Postgres(pool.options().clone().connect_lazy_with((*pool.connect_options()).clone()))
-            }
-            Pool::Sqlite(pool) => {
-                Pool::Sqlite(pool.options().clone().connect_lazy_with((*pool.connect_options()).clone()))
+        let backend = match &self.pool.backend {
+            Backend::Postgres(hosts) => Backend::Postgres(hosts.with_own_connections()),
+            Backend::Sqlite(pool) => {
+                Backend::Sqlite(pool.options().clone().connect_lazy_with((*pool.connect_options()).clone()))
             }
         };
-        Self { pool }
+        Self { pool: Pool { backend, ..self.pool.clone() } }
     }
 
     /// Waits for connections to close. SQLite's log is folded into its file first, so that a copy
     /// of that one file is whole.
     pub async fn close(&self) {
-        match &self.pool {
-            Pool::Postgres(pool) => pool.close().await,
-            Pool::Sqlite(pool) => {
+        match &self.pool.backend {
+            Backend::Postgres(hosts) => hosts.close().await,
+            Backend::Sqlite(pool) => {
                 sqlx::query("PRAGMA wal_checkpoint(PASSIVE)").execute(pool).await.ok();
                 pool.close().await;
             }
@@ -52,54 +84,18 @@ impl Store {
     }
 }
 
-async fn open_postgres(url: &str) -> Result<Pool, Error> {
-    let options =
-        PgConnectOptions::from_str(url).map_err(cannot_open)?.application_name("lvf").disable_statement_logging();
-    // A pool would hide the cause of a refusal behind its own time-out.
-    let connecting = tokio::time::timeout(WAIT_FOR_SERVER, options.connect()).await;
-    let mut connection = connecting.map_err(|_| cannot_open("the server did not answer"))?.map_err(cannot_open)?;
-    migrations::for_postgres().run(&mut connection).await.map_err(cannot_migrate)?;
-    connection.close().await?;
-    Ok(Pool::Postgres(
-        PgPoolOptions::new().max_connections(CONNECTIONS).acquire_timeout(WAIT_FOR_POOL).connect_lazy_with(options),
-    ))
-}
-
-async fn open_sqlite(url: &str) -> Result<Pool, Error> {
+fn sqlite_pool(url: &str) -> Result<SqlitePool, Error> {
     if url.contains(":memory:") || url.contains("mode=memory") {
-        return Err(cannot_open("an in-memory database would lose every import; name a file"));
+        return Err(Error::Open("an in-memory database would lose every import; name a file".into()));
     }
-    let options = SqliteConnectOptions::from_str(url).map_err(cannot_open)?;
+    let options = SqliteConnectOptions::from_str(url).map_err(|cause| Error::BadUrl(cause.to_string()))?;
     let options = options
         .create_if_missing(true)
         .journal_mode(SqliteJournalMode::Wal)
         .row_buffer_size(4096)
         .disable_statement_logging();
-    let pool = SqlitePoolOptions::new()
+    Ok(SqlitePoolOptions::new()
         .max_connections(CONNECTIONS)
         .acquire_timeout(WAIT_FOR_SERVER)
-        .connect_lazy_with(options);
-    // SQLite has no lock for migrations. Of two processes that start together one fails, and then
-    // finds the work done.
-    let mut attempts_left = 10;
-    loop {
-        match migrations::for_sqlite().run(&pool).await.map_err(cannot_migrate) {
-            Ok(()) => return Ok(Pool::Sqlite(pool)),
-            Err(Error::Open(_)) if attempts_left > 0 => attempts_left -= 1,
-            Err(error) => return Err(error),
-        }
-        tokio::time::sleep(Duration::from_millis(50)).await;
-    }
-}
-
-fn cannot_open(cause: impl ToString) -> Error {
-    Error::Open(cause.to_string())
-}
-
-fn cannot_migrate(error: MigrateError) -> Error {
-    match error {
-        MigrateError::VersionMissing(version) => Error::Newer(version),
-        MigrateError::Execute(cause) => cannot_open(cause),
-        other => cannot_open(other),
-    }
+        .connect_lazy_with(options))
 }

@@ -1,17 +1,31 @@
 //! Runs the same SQL on either database. Both read `$1` as a parameter, and values only ever
 //! travel as parameters.
 
+use std::sync::Arc;
+
 use futures_util::stream::BoxStream;
 use futures_util::{StreamExt, TryStreamExt};
 use sqlx::postgres::PgRow;
 use sqlx::sqlite::SqliteRow;
-use sqlx::{FromRow, PgPool, Postgres, Sqlite, SqlitePool};
+use sqlx::{FromRow, Postgres, Sqlite, SqlitePool};
 
 use super::Error;
+use super::postgres::{Hosts, Purpose};
+use crate::turns::{Turn, Turns};
+
+/// In each pool.
+pub const CONNECTIONS: u32 = 8;
 
 #[derive(Clone)]
-pub enum Pool {
-    Postgres(PgPool),
+pub struct Pool {
+    pub backend: Backend,
+    /// This process's writers queue here, by dataset, and so hold no connection while they wait.
+    pub writers: Arc<Turns<String>>,
+}
+
+#[derive(Clone)]
+pub enum Backend {
+    Postgres(Hosts),
     Sqlite(SqlitePool),
 }
 
@@ -66,26 +80,38 @@ macro_rules! on_either {
 impl Pool {
     /// Every query of the transaction sees the same state of the database.
     pub async fn read(&self) -> Result<Transaction, Error> {
-        Ok(match self {
-            Self::Postgres(pool) => {
-                Transaction::Postgres(pool.begin_with("BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY").await?)
-            }
-            Self::Sqlite(pool) => Transaction::Sqlite(pool.begin().await?),
+        Ok(match &self.backend {
+            Backend::Postgres(hosts) => Transaction::Postgres(Box::pin(hosts.begin(Purpose::Read)).await?),
+            Backend::Sqlite(pool) => Transaction::Sqlite(pool.begin().await?),
         })
     }
 
     /// Waits five seconds at most for other writers, then gives [`Error::Busy`].
     pub async fn write(&self) -> Result<Transaction, Error> {
-        Ok(match self {
-            Self::Postgres(pool) => {
-                Transaction::Postgres(pool.begin_with("BEGIN; SET LOCAL lock_timeout = '5s'").await?)
-            }
-            Self::Sqlite(pool) => Transaction::Sqlite(pool.begin_with("BEGIN IMMEDIATE").await?),
+        Ok(match &self.backend {
+            Backend::Postgres(hosts) => Transaction::Postgres(Box::pin(hosts.begin(Purpose::Write)).await?),
+            Backend::Sqlite(pool) => Transaction::Sqlite(pool.begin_with("BEGIN IMMEDIATE").await?),
         })
+    }
+
+    /// SQLite has one writer at a time, so there all datasets share a queue.
+    pub async fn turn_to_write(&self, dataset: &str) -> Turn {
+        let queue = if matches!(self.backend, Backend::Postgres(_)) { dataset } else { "" };
+        self.writers.wait(queue.to_owned()).await
     }
 }
 
 impl Transaction {
+    /// How long the transaction may sit idle before PostgreSQL ends it, and may wait for a lock.
+    pub async fn set_patience(&mut self, idle: &str, lock: &str) -> Result<(), Error> {
+        const SET: &str =
+            "SELECT set_config('idle_in_transaction_session_timeout', $1, true), set_config('lock_timeout', $2, true)";
+        if matches!(self, Self::Postgres(_)) {
+            self.execute(SET, &[idle.into(), lock.into()]).await?;
+        }
+        Ok(())
+    }
+
     /// Returns the number of rows affected.
     pub async fn execute(&mut self, sql: &'static str, values: &[Value<'_>]) -> Result<u64, Error> {
         Ok(on_either!(self, sqlx::query(sql), values, |query, connection| query

@@ -1,7 +1,7 @@
 //! Saving one record.
 
 use super::change::{Cause, Change};
-use super::{Difference, Error, Row, Store, StoredRecord};
+use super::{Difference, Error, Row, Store, StoredRecord, write_time};
 use crate::quality::filled_in_on_save;
 use crate::record::Record;
 
@@ -23,20 +23,22 @@ impl Store {
         }
         let mut difference = Difference { added: 1, ..Difference::default() };
         if let Some(earlier) = edit.replaces {
-            const VERSION: &str = "SELECT added_in FROM records WHERE nguid = $1 AND dataset_id = $2";
+            const VERSION: &str = "SELECT added_in, made_at FROM records
+                JOIN versions ON versions.dataset_id = records.dataset_id AND version = added_in
+                WHERE nguid = $1 AND records.dataset_id = $2";
             let current = change
                 .transaction
                 .optional(VERSION, &[(&earlier.record.nguid).into(), change.dataset_id.into()])
                 .await?;
-            if current != Some((earlier.version,)) {
+            if current != Some((earlier.version, write_time(earlier.written))) {
                 return Err(Error::Stale);
             }
             change.supersede(&[(&earlier.record.nguid, earlier.record.layer())]).await?;
             (difference.added, difference.changed) = (0, 1);
         }
         change.insert(&[Row { edited: true, ..edit.record.clone().into() }]).await?;
-        let version = change.commit(Cause::Edit, edit.author, &difference).await?;
-        Ok(StoredRecord { record: edit.record, dataset: edit.dataset.to_owned(), version, edited: true })
+        let (version, written) = change.commit(Cause::Edit, edit.author, &difference).await?;
+        Ok(StoredRecord { record: edit.record, dataset: edit.dataset.to_owned(), version, written, edited: true })
     }
 }
 

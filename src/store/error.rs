@@ -32,15 +32,25 @@ pub enum Error {
     NoKey(String),
     #[error("a value that must be unique was stored twice")]
     Duplicate,
+    #[error("the database URL cannot be used: {0}")]
+    BadUrl(String),
+    #[error("the database is read-only, as a replica is; add the primary's host to the URL")]
+    ReadOnly,
+    #[error("the database's tables are missing or incomplete, as they are during a restore")]
+    Incomplete,
+    #[error("dataset {dataset:?} should have {expected} records in its {layer} layer, and {found} were read")]
+    Miscounted { dataset: String, layer: &'static str, expected: i64, found: i64 },
 }
 
 impl From<sqlx::Error> for Error {
     fn from(error: sqlx::Error) -> Self {
-        // PostgreSQL's lock_not_available, then SQLite's BUSY and BUSY_SNAPSHOT.
-        const BUSY: [&str; 3] = ["55P03", "5", "517"];
-        match error.as_database_error() {
-            Some(refusal) if refusal.is_unique_violation() => Self::Duplicate,
-            Some(refusal) if refusal.code().is_some_and(|code| BUSY.contains(&&*code)) => Self::Busy,
+        let refusal = error.as_database_error();
+        match refusal.and_then(|refusal| refusal.code()).as_deref() {
+            _ if refusal.is_some_and(|refusal| refusal.is_unique_violation()) => Self::Duplicate,
+            // PostgreSQL's lock_not_available and deadlock_detected, then SQLite's BUSY and BUSY_SNAPSHOT.
+            Some("55P03" | "40P01" | "5" | "517") => Self::Busy,
+            // undefined_table.
+            Some("42P01") => Self::Incomplete,
             _ => Self::Unavailable(error.to_string()),
         }
     }

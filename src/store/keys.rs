@@ -4,21 +4,23 @@ use std::str::FromStr;
 
 use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
 use chrono::Utc;
+use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
-use super::database::Value;
+use super::database::{Transaction, Value};
 use super::{Error, Store, error, read_time, write_time};
 use crate::record::Timestamp;
 
 /// What a key may do. Each scope includes those before it.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
 pub enum Scope {
     Validate,
     Read,
     Write,
 }
 
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct ApiKey {
     pub name: String,
     pub hash: String,
@@ -90,11 +92,17 @@ impl Store {
 
     /// Every key, revoked ones too, in order of name.
     pub async fn keys(&self) -> Result<Vec<ApiKey>, Error> {
+        self.pool.read().await?.keys().await
+    }
+}
+
+impl Transaction {
+    pub(super) async fn keys(&mut self) -> Result<Vec<ApiKey>, Error> {
         const KEYS: &str = "SELECT name, hash, scope, agency, created_at, revoked_at FROM api_keys ORDER BY name";
         let decode = |(name, hash, scope, agency, created, revoked): (_, _, String, _, String, Option<String>)| {
             let (scope, created) = (scope.parse().map_err(Error::Damaged)?, read_time(&created)?);
             Ok(ApiKey { name, hash, scope, agency, created, revoked: revoked.as_deref().map(read_time).transpose()? })
         };
-        self.pool.read().await?.all(KEYS, &[]).await?.into_iter().map(decode).collect()
+        self.all(KEYS, &[]).await?.into_iter().map(decode).collect()
     }
 }

@@ -9,9 +9,10 @@ use sqlx::{ColumnIndex, Decode, FromRow};
 use tokio::sync::mpsc;
 
 use super::change::CHANNEL;
-use super::database::{Pool, Transaction, Value};
-use super::{Error, Store, read_time, row};
-use crate::index::{Counts, DataVersion, DatasetVersion, Snapshot, SnapshotBuilder};
+use super::database::{Backend, Transaction};
+use super::{Error, Standing, Store, read_time, row};
+use crate::index::{Counts, DatasetVersion, Snapshot, SnapshotBuilder};
+use crate::record::Layer;
 
 /// A fraction of a millisecond's work. A low priority alone leaves a thread the rest of its time
 /// slice while a request waits, so both threads give way after each batch.
@@ -23,6 +24,8 @@ const STALL: Duration = Duration::from_secs(60);
 
 /// Rows on their way to the thread that builds the snapshot.
 struct Batch {
+    /// A place in the list of those that are behind.
+    dataset: usize,
     are_removed: bool,
     rows: Vec<Body>,
 }
@@ -40,6 +43,17 @@ where
     }
 }
 
+/// A dataset that has changed since the base snapshot.
+#[derive(Clone)]
+struct Behind {
+    id: i64,
+    /// The version in the base, or 0.
+    held: i64,
+    /// The base's counts, and then those of the snapshot being built.
+    counts: Counts,
+    latest: DatasetVersion,
+}
+
 /// PostgreSQL's notices that something has changed.
 pub struct Notices(PgListener);
 
@@ -53,15 +67,15 @@ impl Notices {
 impl Store {
     /// `None` on SQLite, which can only be polled.
     pub async fn listen(&self) -> Result<Option<Notices>, Error> {
-        let Pool::Postgres(pool) = &self.pool else { return Ok(None) };
-        let mut listener = PgListener::connect_with(pool).await?;
+        let Backend::Postgres(hosts) = &self.pool.backend else { return Ok(None) };
+        // Notices do not reach a replica, which would log each attempt as an error.
+        if self.pool.read().await?.replayed_until().await?.is_some() {
+            return Err(Error::ReadOnly);
+        }
+        let mut listener = PgListener::connect_with(hosts.current()).await?;
         listener.eager_reconnect(false);
         listener.listen(CHANNEL).await?;
         Ok(Some(Notices(listener)))
-    }
-
-    pub async fn data_version(&self) -> Result<DataVersion, Error> {
-        Ok(self.pool.read().await?.data_version().await?.0)
     }
 
     pub async fn snapshot(&self) -> Result<Snapshot, Error> {
@@ -69,83 +83,115 @@ impl Store {
     }
 
     /// The current state of the database, sharing with `base` every town that has not changed.
-    pub async fn catch_up(&self, mut base: Arc<Snapshot>) -> Result<Snapshot, Error> {
+    pub async fn catch_up(&self, base: Arc<Snapshot>) -> Result<Snapshot, Error> {
+        self.pool.read().await?.catch_up(base).await
+    }
+
+    /// [`catch_up`](Self::catch_up), unless the database has been replaced or has gone back since `seen`.
+    pub(crate) async fn catch_up_to(&self, seen: &Standing, base: Arc<Snapshot>) -> Result<Snapshot, Error> {
         let mut transaction = self.pool.read().await?;
-        let (version, dataset_ids) = transaction.data_version().await?;
-        // After a restore from backup, the base's revision may be gone or have been made anew.
-        let base_made = transaction
-            .optional::<(String,)>(
-                "SELECT made_at FROM versions WHERE revision = $1",
-                &[base.version().revision.into()],
-            )
-            .await?;
-        if base_made.map(|(made,)| read_time(&made)).transpose()? != base.version().made {
-            base = Arc::default();
+        let revision = transaction.data_version().await?.0.revision;
+        if transaction.origin().await? != seen.origin || revision < seen.version.revision {
+            return Err(Error::Incomplete);
         }
-        let held =
-            |name: &str| base.version().datasets.iter().find(|held| held.name == name).map_or(0, |held| held.version);
-        let behind =
-            dataset_ids.into_iter().zip(&version.datasets).filter(|(_, dataset)| held(&dataset.name) < dataset.version);
-        let behind: Vec<[Value<'_>; 2]> = behind.map(|(id, dataset)| [id.into(), held(&dataset.name).into()]).collect();
+        transaction.catch_up(base).await
+    }
+}
+
+impl Transaction {
+    async fn catch_up(mut self, base: Arc<Snapshot>) -> Result<Snapshot, Error> {
+        let (version, ids) = self.data_version().await?;
+        // After a restore from backup, the base's revision may be gone or have been made anew.
+        const MADE: &str = "SELECT made_at FROM versions WHERE revision = $1";
+        let made = self.optional::<(String,)>(MADE, &[base.version().revision.into()]).await?;
+        let is_listed = |held: &DatasetVersion| version.datasets.iter().any(|dataset| dataset.name == held.name);
+        let is_ancestor = made.map(|(made,)| read_time(&made)).transpose()? == base.version().made
+            && base.version().datasets.iter().all(is_listed);
+        let base = if is_ancestor { base } else { Arc::default() };
+        let is_partial = !base.version().datasets.is_empty();
+        let builder = match self.read_changes(base, &ids, &version.datasets).await {
+            // Only the history may be at fault.
+            Err(Error::Miscounted { .. }) if is_partial => {
+                self.read_changes(Arc::default(), &ids, &version.datasets).await
+            }
+            read => read,
+        }?;
+        drop(self);
+        tokio::task::spawn_blocking(move || builder.finish(version)).await.map_err(failed)
+    }
+
+    async fn read_changes(
+        &mut self,
+        base: Arc<Snapshot>,
+        ids: &[i64],
+        datasets: &[DatasetVersion],
+    ) -> Result<SnapshotBuilder, Error> {
+        let behind = |(&id, latest): (&i64, &DatasetVersion)| {
+            let held = base.version().datasets.iter().find(|held| held.name == latest.name);
+            let (held, counts) = held.map(|held| (held.version, held.counts)).unwrap_or_default();
+            (held < latest.version).then(|| Behind { id, held, counts, latest: latest.clone() })
+        };
+        let behind: Vec<Behind> = ids.iter().zip(datasets).filter_map(behind).collect();
 
         let (sender, receiver) = mpsc::channel(BATCHES_IN_HAND);
-        let building = tokio::task::spawn_blocking(move || build(base, receiver));
+        let tallies = behind.clone();
+        let building = tokio::task::spawn_blocking(move || build(base, tallies, receiver));
         const REMOVED: &str =
             "SELECT nguid, body FROM past_records WHERE dataset_id = $1 AND removed_in > $2 AND added_in <= $2";
         const ADDED: &str = "SELECT nguid, body FROM records WHERE dataset_id = $1 AND added_in > $2";
         // All removals come first, because an NGUID may have moved between datasets.
         'reading: for (sql, are_removed) in [(REMOVED, true), (ADDED, false)] {
-            for values in &behind {
-                let mut batches = transaction.stream(sql, values).try_chunks(BATCH).map_err(|failure| failure.1);
+            for (dataset, &Behind { id, held, .. }) in behind.iter().enumerate() {
+                let rows = self.stream(sql, &[id.into(), held.into()]);
+                let mut batches = rows.try_chunks(BATCH).map_err(|failure| failure.1);
                 let stalled = |_| Error::Unavailable("it stopped answering".into());
                 while let Some(rows) = tokio::time::timeout(STALL, batches.try_next()).await.map_err(stalled)?? {
-                    if sender.send(Batch { are_removed, rows }).await.is_err() {
+                    if sender.send(Batch { dataset, are_removed, rows }).await.is_err() {
                         break 'reading;
                     }
                     std::thread::yield_now();
                 }
             }
         }
-        drop((sender, transaction));
-        let failed = |cause: tokio::task::JoinError| Error::Damaged(cause.to_string());
-        let builder = building.await.map_err(failed)??;
-        tokio::task::spawn_blocking(move || builder.finish(version)).await.map_err(failed)
+        drop(sender);
+        building.await.map_err(failed)?
     }
 }
 
-fn build(base: Arc<Snapshot>, mut batches: mpsc::Receiver<Batch>) -> Result<SnapshotBuilder, Error> {
+fn failed(cause: tokio::task::JoinError) -> Error {
+    Error::Damaged(cause.to_string())
+}
+
+fn build(
+    base: Arc<Snapshot>,
+    mut datasets: Vec<Behind>,
+    mut batches: mpsc::Receiver<Batch>,
+) -> Result<SnapshotBuilder, Error> {
     let mut builder = SnapshotBuilder::revising(base);
-    while let Some(Batch { are_removed, rows }) = batches.blocking_recv() {
+    while let Some(Batch { dataset, are_removed, rows }) = batches.blocking_recv() {
+        let Behind { counts, latest, .. } = &mut datasets[dataset];
         for Body(nguid, body) in rows {
-            let record = row::decode_body(nguid, &body)?;
+            let mut record = row::decode_body(nguid, &body)?;
+            *counts.of(record.layer()) += if are_removed { -1 } else { 1 };
+            // A record with no agency belongs to its dataset's name.
+            record.agency.get_or_insert_with(|| latest.name.as_str().into());
             if are_removed { builder.remove(&record) } else { builder.add(record) }
         }
         std::thread::yield_now();
     }
+    datasets.into_iter().try_for_each(Behind::check_counts)?;
     Ok(builder)
 }
 
-impl Transaction {
-    /// Also returns each dataset's id.
-    async fn data_version(&mut self) -> Result<(DataVersion, Vec<i64>), Error> {
-        const LATEST: &str =
-            "SELECT id, name, datasets.version, revision, made_at, address_points, road_segments, service_boundaries
-            FROM datasets JOIN versions ON dataset_id = id AND versions.version = datasets.version ORDER BY name";
-        let (mut data, mut ids) = (DataVersion::default(), Vec::new());
-        for columns in self.all::<(_, _, _, i64, String, _, _, _)>(LATEST, &[]).await? {
-            let (id, name, version, revision, made, address_points, road_segments, service_boundaries) = columns;
-            let updated = read_time(&made)?;
-            if revision > data.revision {
-                (data.revision, data.made) = (revision, Some(updated));
+impl Behind {
+    /// A version states how many records it has, so a load that has lost some cannot pass for it.
+    fn check_counts(mut self) -> Result<(), Error> {
+        for layer in Layer::ALL {
+            let (expected, found) = (*self.latest.counts.of(layer), *self.counts.of(layer));
+            if found != expected {
+                return Err(Error::Miscounted { dataset: self.latest.name, layer: layer.name(), expected, found });
             }
-            ids.push(id);
-            data.datasets.push(DatasetVersion {
-                name,
-                version,
-                updated,
-                counts: Counts { address_points, road_segments, service_boundaries },
-            });
         }
-        Ok((data, ids))
+        Ok(())
     }
 }

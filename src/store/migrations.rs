@@ -2,8 +2,12 @@
 //!
 //! sqlx's macro would list them too, but it builds both database drivers a second time.
 
-use sqlx::SqlStr;
-use sqlx::migrate::{Migration, MigrationType, Migrator};
+use std::time::Duration;
+
+use sqlx::migrate::{MigrateError, Migration, MigrationType, Migrator};
+use sqlx::{Connection, PgConnection, SqlStr, SqlitePool};
+
+use super::{Error, postgres};
 
 /// A file's name, and its text for PostgreSQL and for SQLite.
 macro_rules! both {
@@ -21,12 +25,77 @@ macro_rules! both {
 /// In order. A migration's version is its place here, from 1.
 const FILES: &[(&str, [&str; 2])] = &[both!("0001_initial.sql")];
 
-pub fn for_postgres() -> Migrator {
-    migrator(|[postgres, _]| postgres)
+/// What to do with a PostgreSQL database that has no tables.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum WhenEmpty {
+    Create,
+    /// It may be about to be restored, and new tables would be in the way.
+    Leave,
 }
 
-pub fn for_sqlite() -> Migrator {
-    migrator(|[_, sqlite]| sqlite)
+/// Only reads when there is nothing to do, so a replica or a role without `CREATE` is enough then.
+pub async fn run_on_postgres(connection: &mut PgConnection, when_empty: WhenEmpty) -> Result<(), Error> {
+    let mut migrator = migrator(|[postgres, _]| postgres);
+    let mut transaction = connection.begin_with(postgres::BEGIN).await?;
+    let applied = applied(&mut transaction).await?;
+    if let Some(&(newest, _)) = applied.last().filter(|(newest, _)| !migrator.version_exists(*newest)) {
+        return Err(Error::Newer(newest));
+    }
+    let known = migrator.iter().map(|migration| (migration.version, &*migration.checksum));
+    if known.eq(applied.iter().map(|(version, checksum)| (*version, &checksum[..]))) {
+        return Ok(transaction.commit().await?);
+    }
+    if applied.is_empty() && when_empty == WhenEmpty::Leave {
+        return Err(Error::Incomplete);
+    }
+    // The migrator's own lock belongs to a session, which a pooler may hand to someone else.
+    sqlx::raw_sql("SELECT pg_advisory_xact_lock(hashtext('lvf migrations'))").execute(&mut *transaction).await?;
+    migrator.set_locking(false).run_direct(None, &mut *transaction, false).await.map_err(cannot_migrate)?;
+    Ok(transaction.commit().await?)
+}
+
+/// Each migration that has run, and its checksum.
+async fn applied(connection: &mut PgConnection) -> Result<Vec<(i64, Vec<u8>)>, Error> {
+    // A restore keeps the table locked for as long as it lasts.
+    sqlx::raw_sql("SET LOCAL lock_timeout = '2s'").execute(&mut *connection).await?;
+    let has_table = sqlx::query_scalar("SELECT to_regclass('_sqlx_migrations') IS NOT NULL");
+    let list = sqlx::query_as("SELECT version, checksum FROM _sqlx_migrations WHERE success ORDER BY version");
+    let applied = match has_table.fetch_one(&mut *connection).await? {
+        true => list.fetch_all(&mut *connection).await.map_err(Error::from),
+        false => Ok(Vec::new()),
+    };
+    let applied = applied.map_err(|error| if matches!(error, Error::Busy) { Error::Incomplete } else { error })?;
+    sqlx::raw_sql("SET LOCAL lock_timeout = 0").execute(connection).await?;
+    Ok(applied)
+}
+
+/// SQLite has no lock for migrations. Of two processes that start together one fails, and then
+/// finds the work done.
+pub async fn run_on_sqlite(pool: &SqlitePool) -> Result<(), Error> {
+    let mut attempts_left = 10;
+    loop {
+        match migrator(|[_, sqlite]| sqlite).run(pool).await.map_err(cannot_migrate) {
+            Err(Error::Open(_)) if attempts_left > 0 => attempts_left -= 1,
+            done => return done,
+        }
+        tokio::time::sleep(Duration::from_millis(50)).await;
+    }
+}
+
+fn cannot_migrate(error: MigrateError) -> Error {
+    let cause = match error {
+        MigrateError::VersionMissing(version) => return Error::Newer(version),
+        MigrateError::Execute(cause) | MigrateError::ExecuteMigration(cause, _) => cause,
+        other => return Error::Open(other.to_string()),
+    };
+    // PostgreSQL's insufficient_privilege and read_only_sql_transaction.
+    Error::Open(match cause.as_database_error().and_then(|refusal| refusal.code()).as_deref() {
+        Some("42501" | "25006") => format!(
+            "its tables must first be made or brought up to date, which this connection cannot do ({cause}); \
+             run `lvf datasets` once on the primary, as the tables' owner"
+        ),
+        _ => cause.to_string(),
+    })
 }
 
 fn migrator(choose: fn([&'static str; 2]) -> &'static str) -> Migrator {

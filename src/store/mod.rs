@@ -14,18 +14,22 @@ mod keys;
 mod load;
 mod migrations;
 mod planned;
+mod postgres;
 mod read;
 mod replace;
 mod row;
+mod standing;
 
 pub use edit::Edit;
 pub use error::Error;
 pub use keys::{ApiKey, Scope, hash_secret};
 pub use load::Notices;
+pub(crate) use migrations::WhenEmpty;
 pub use planned::PlannedChange;
 pub use read::{PastRecord, StoredRecord, Version};
 pub use replace::{Difference, Edits, Replacement};
 pub use row::Row;
+pub(crate) use standing::Standing;
 
 use crate::record::Timestamp;
 

@@ -79,17 +79,12 @@ impl Planner {
         }
     }
 
-    /// The caller holds the revision lock, which keeps ids in commit order.
-    pub async fn write(&self, transaction: &mut Transaction) -> Result<(), Error> {
+    /// Each change's date and location, in order, for [`Transaction::insert_planned_changes`].
+    pub fn to_json(&self) -> String {
         let mut changes: Vec<_> =
             self.changes.iter().map(|(date, location)| (write_time(*date), row::to_json(location))).collect();
         changes.sort_unstable();
-        let (last_id,): (i64,) = transaction.one("SELECT COALESCE(MAX(id), 0) FROM planned_changes", &[]).await?;
-        for (id, (effective, location)) in (last_id + 1..).zip(&changes) {
-            const INSERT: &str = "INSERT INTO planned_changes (id, effective, location) VALUES ($1, $2, $3)";
-            transaction.execute(INSERT, &[id.into(), effective.into(), location.into()]).await?;
-        }
-        Ok(())
+        row::to_json(&changes)
     }
 }
 

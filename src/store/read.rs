@@ -13,6 +13,8 @@ pub struct StoredRecord {
     pub dataset: String,
     /// The version of the dataset that wrote this state of the record.
     pub version: i64,
+    /// When that version was made. A restore can make a version's number repeat, but not this.
+    pub written: Timestamp,
     pub edited: bool,
 }
 
@@ -43,16 +45,19 @@ pub struct Version {
     pub removed: i64,
 }
 
-/// `nguid, body, attributes, name, added_in, edited`.
-type RecordColumns = (String, String, String, String, i64, bool);
+/// `nguid, body, attributes, name, added_in, edited, made_at`.
+type RecordColumns = (String, String, String, String, i64, bool, String);
 
-fn stored((nguid, body, attributes, dataset, version, edited): RecordColumns) -> Result<StoredRecord, Error> {
-    Ok(StoredRecord { record: row::decode(nguid, &body, &attributes)?, dataset, version, edited })
+fn stored((nguid, body, attributes, dataset, version, edited, made): RecordColumns) -> Result<StoredRecord, Error> {
+    let record = row::decode(nguid, &body, &attributes)?;
+    Ok(StoredRecord { record, dataset, version, written: read_time(&made)?, edited })
 }
 
 impl Store {
     pub async fn record(&self, nguid: &str) -> Result<Option<StoredRecord>, Error> {
-        const FIND: &str = "SELECT nguid, body, attributes, name, added_in, edited FROM records JOIN datasets ON id = dataset_id WHERE nguid = $1";
+        const FIND: &str = "SELECT nguid, body, attributes, name, added_in, edited, made_at FROM records
+            JOIN datasets ON id = records.dataset_id JOIN versions ON versions.dataset_id = id AND versions.version = added_in
+            WHERE nguid = $1";
         self.pool.read().await?.optional(FIND, &[nguid.into()]).await?.map(stored).transpose()
     }
 
@@ -64,8 +69,9 @@ impl Store {
         after: &str,
         limit: u32,
     ) -> Result<Vec<StoredRecord>, Error> {
-        const PAGE: &str =
-            "SELECT nguid, body, attributes, name, added_in, edited FROM records JOIN datasets ON id = dataset_id
+        const PAGE: &str = "SELECT nguid, body, attributes, name, added_in, edited,
+                (SELECT made_at FROM versions WHERE versions.dataset_id = id AND versions.version = added_in)
+            FROM records JOIN datasets ON id = dataset_id
             WHERE dataset_id = $1 AND layer = COALESCE($2, layer) AND nguid > $3 ORDER BY nguid LIMIT $4";
         let mut transaction = self.pool.read().await?;
         let id = transaction.dataset_id(dataset).await?;
@@ -106,8 +112,8 @@ impl Store {
             ORDER BY revision DESC";
         let decode = |columns: (_, _, _, _, _, _, _, _, String, _)| {
             let (nguid, body, attributes, name, added_in, edited, kind, source, made, superseded_in) = columns;
-            let stored = stored((nguid, body, attributes, name, added_in, edited))?;
-            Ok(PastRecord { stored, kind, source, made: read_time(&made)?, superseded_in })
+            let stored = stored((nguid, body, attributes, name, added_in, edited, made))?;
+            Ok(PastRecord { made: stored.written, stored, kind, source, superseded_in })
         };
         self.pool.read().await?.all(HISTORY, &[nguid.into()]).await?.into_iter().map(decode).collect()
     }

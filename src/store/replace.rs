@@ -53,6 +53,8 @@ impl Difference {
 impl Store {
     pub async fn begin_import(&self, dataset: &str, edits: Edits) -> Result<Replacement, Error> {
         let mut change = Change::begin(&self.pool, dataset).await?;
+        // Reading a large file can keep an import silent for minutes.
+        change.transaction.set_patience("15min", "5s").await?;
         const CURRENT: &str = "SELECT nguid, layer, digest, edited FROM records WHERE dataset_id = $1";
         let rows = change.transaction.stream(CURRENT, &[change.dataset_id.into()]);
         let current = async |(nguid, layer, digest, edited): (String, String, i64, bool)| {
@@ -162,7 +164,7 @@ impl Replacement {
     /// Returns the new version. `source` says where the data came from.
     pub async fn commit(mut self, source: &str) -> Result<i64, Error> {
         let difference = self.finish().await?;
-        self.change.commit(self.cause, source, &difference).await
+        Ok(self.change.commit(self.cause, source, &difference).await?.0)
     }
 
     fn agrees_with_edit(&self, row: &Row) -> bool {

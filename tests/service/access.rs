@@ -5,7 +5,7 @@ mod tls;
 use serde_json::{Value, json};
 
 use crate::support::contract::DOCUMENT;
-use crate::support::{Call, Server, Site, eventually, on_both_databases, town};
+use crate::support::{Call, Server, Site, Socket, eventually, on_both_databases, town};
 
 const OFF_LOOPBACK: &str = "listen = '0.0.0.0:0'\n";
 
@@ -167,6 +167,41 @@ fn with_no_key_only_loopback_or_the_operator_opens_the_data_and_nothing_opens_wr
 }
 
 #[test]
+fn on_loopback_reading_is_open_to_local_callers_only() {
+    let server = Server::demo(&[("LVF_ACCESS_CORS_ORIGINS", "['https://maps.example']")]);
+    let status = |version: &str, headers: &str| {
+        let mut socket = Socket::open(&server);
+        socket.send(format!(
+            "GET /v1/datasets HTTP/{version}\r\n{}\r\nConnection: close\r\n\r\n",
+            headers.replace('|', "\r\n")
+        ));
+        socket.rest()[9..12].to_owned()
+    };
+    let local = [
+        "Host: localhost:8080",
+        "Host: [::1]",
+        "Host: 127.0.0.1:9|Origin: http://127.0.0.1:9|Sec-Fetch-Site: same-origin",
+        "Host: lvf.localhost|Sec-Fetch-Site: none",
+        "Host: localhost|Origin: https://maps.example|Sec-Fetch-Site: cross-site",
+    ];
+    let foreign = [
+        "Host: other.example",
+        "Host: localhost.other.example|Origin: http://localhost.other.example",
+        "Host: localhost|Origin: https://other.example",
+        "Host: localhost:8080|Origin: http://localhost:3000",
+        "Host: localhost|Origin: null",
+        "Host: localhost|Sec-Fetch-Site: cross-site",
+        "Host: localhost|X-Forwarded-For: 192.0.2.7",
+        "Host: localhost|Forwarded: for=192.0.2.7",
+        "Host: localhost|Via: 1.1 proxy",
+    ];
+    assert_eq!(local.map(|headers| status("1.1", headers)), ["200"; 5]);
+    assert_eq!(foreign.map(|headers| status("1.1", headers)), ["401"; 9]);
+    // What a bare proxy_pass of nginx sends.
+    assert_eq!(status("1.0", "Host: 127.0.0.1:8080"), "401");
+}
+
+#[test]
 fn private_fields_go_only_to_a_key_that_may_read_that_agency() {
     let site = Site::sqlite().with_demo();
     let [own, any] = [("clerk", "write", Some("demo.example")), ("viewer", "read", None)];
@@ -237,6 +272,7 @@ on_both_databases! {
         assert_eq!(unreadable.send().header("X-Request-Id"), "call-7");
         assert_ne!(server.call("GET", "/health/live").header("X-Request-Id", "a b\"").send().header("X-Request-Id"), "a b\"");
 
+        server.wait_for_log("call-7");
         let log = server.log();
         for secret in [&key, "lvf_mistyped", "hunter2", "Library", "Quince", "44.99481"] {
             assert_eq!(log.lines().find(|line| line.contains(secret)), None);
@@ -251,7 +287,7 @@ on_both_databases! {
 fn addresses_are_logged_when_the_operator_asks_and_a_misspelt_level_is_refused() {
     let server = Server::demo(&[("LVF_LOG_ADDRESSES", "true")]);
     server.is_valid("12 Maple Street");
-    assert!(server.log().contains("12 Maple Street"));
+    server.wait_for_log("12 Maple Street");
 
     let site = Site::sqlite();
     site.write("lvf.toml", "listen = '127.0.0.1:0'\n[log]\nlevel = 'inof'");

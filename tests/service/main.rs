@@ -3,10 +3,13 @@
 mod support;
 
 mod access;
+mod agencies;
 mod batch;
 mod editing;
+mod fairness;
 mod limits;
 mod lost;
 mod operations;
+mod postgres;
 mod store;
 mod validation;

@@ -1,5 +1,8 @@
 //! Staying up: live reload, outages, restores, shutdown, and what an operator watches.
 
+mod cache;
+mod caught_up;
+mod restore;
 mod soak;
 
 use std::net::TcpStream;
@@ -132,6 +135,32 @@ fn shutdown_finishes_a_request_under_way_and_takes_no_new_connection() {
     under_way.send(body);
     assert!(under_way.rest().contains(r#""valid":true"#));
     assert!(server.process.wait().unwrap().success());
+}
+
+#[test]
+fn a_server_says_that_it_is_stopping_for_the_set_time_and_serves_meanwhile() {
+    let mut server = Server::demo(&[("LVF_LIMITS_STOPPING_SECONDS", "5")]);
+    server.signal("TERM");
+    wait_for_status(&server, "stopping");
+    let reply = server.call("POST", "/v1/validate").json(&json!({"text": "12 Maple Street"})).send();
+    assert_eq!((&reply.json["valid"], reply.header("Connection")), (&json!(true), "close"));
+    assert_eq!((server.get("/health/ready").status, server.get("/health/live").status), (503, 200));
+    assert!(server.process.wait().unwrap().success());
+}
+
+#[test]
+fn a_revoked_key_is_refused_without_asking_the_database_which_may_be_frozen() {
+    let Some(site) = Site::postgres() else { return };
+    site.import_alder("Quince", 1..=3);
+    let key = site.alder_key();
+    site.succeed(&["keys", "revoke", "clerk"]);
+    let server = site.serve("poll_seconds = 3600");
+    let reads = "SELECT count(*) FROM pg_stat_activity WHERE application_name = 'lvf' AND state_change > ";
+    let postgres = site.postgres.as_ref().unwrap();
+    eventually("it is quiet", || postgres.ask(&format!("{reads} now() - interval '2s'")) == "0");
+    let since = postgres.ask("SELECT now()");
+    assert!((0..20).all(|_| server.call("GET", "/v1/datasets").key(&key).send().status == 401));
+    assert_eq!(postgres.ask(&format!("{reads} '{since}'")), "0");
 }
 
 #[test]

@@ -3,21 +3,81 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use axum::extract::FromRequestParts;
+use axum::extract::{FromRequestParts, Request};
 use axum::http::header::AUTHORIZATION;
 use axum::http::request::Parts;
-use axum::http::{HeaderMap, HeaderName, StatusCode};
+use axum::http::{HeaderName, StatusCode};
 
+use super::origin;
 use crate::address::text;
 use crate::server::Openness;
 use crate::server::app::App;
-use crate::server::live_data::Trouble;
+use crate::server::fair::Client;
 use crate::server::problem::Problem;
-use crate::store::{ApiKey, Scope, StoredRecord};
+use crate::store::{ApiKey, Scope, StoredRecord, hash_secret};
 
 pub const API_KEY: HeaderName = HeaderName::from_static("x-api-key");
 
 const WAIT_FOR_KEYS: Duration = Duration::from_secs(2);
+
+/// What a request offers to say who sent it.
+#[derive(Clone)]
+pub enum Credential {
+    Absent,
+    /// It may have been revoked.
+    Known(Arc<ApiKey>),
+    /// The hash of a secret that no key has.
+    Unknown(String),
+}
+
+impl Credential {
+    pub fn of(app: &App, request: &Request) -> Self {
+        let headers = request.headers();
+        let bearer = headers.get(AUTHORIZATION).and_then(|value| value.to_str().ok()?.split_once(' '));
+        let bearer =
+            bearer.filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer")).map(|(_, secret)| secret.trim());
+        let secret = bearer.or_else(|| Some(headers.get(API_KEY)?.to_str().unwrap_or_default()));
+        secret
+            .map(hash_secret)
+            .map_or(Self::Absent, |hash| app.data.key(&hash).map_or(Self::Unknown(hash), Self::Known))
+    }
+
+    /// `None` unless it is a good key.
+    pub fn client(&self) -> Option<Client> {
+        match self {
+            Self::Known(key) if key.revoked.is_none() => Some(Client::Key(key.name.as_str().into())),
+            _ => None,
+        }
+    }
+
+    /// A key that is sent must be good, even on a route that needs none.
+    pub async fn verify(&mut self, app: &App) -> Result<Caller, Problem> {
+        // It may have been made since the last poll.
+        if let Self::Unknown(hash) = self
+            && app.data.freshness().has_database()
+        {
+            Box::pin(tokio::time::timeout(WAIT_FOR_KEYS, app.data.consult(&app.store))).await.ok();
+            if let Some(key) = app.data.key(hash) {
+                *self = Self::Known(key);
+            }
+        }
+        match self {
+            Self::Absent => Ok(Caller(None)),
+            Self::Known(key) if key.revoked.is_none() => Ok(Caller(Some(key.clone()))),
+            _ => Err(Problem::new(StatusCode::UNAUTHORIZED, "The API key is unknown or has been revoked.")),
+        }
+    }
+
+    /// For the log. A little of an unknown secret's hash tells one from another, and gives nothing away.
+    pub fn label(&self) -> Option<String> {
+        match self {
+            Self::Absent => None,
+            Self::Known(key) if key.revoked.is_some() => Some(format!("{} (revoked)", key.name)),
+            Self::Known(key) => Some(key.name.clone()),
+            Self::Unknown(hash) => Some(format!("(unknown {})", &hash[..8])),
+        }
+    }
+}
 
 /// The key that a request came with, if any. `guard` has already checked its scope.
 #[derive(Clone, Default)]
@@ -32,33 +92,14 @@ impl<S: Send + Sync> FromRequestParts<S> for Caller {
 }
 
 impl Caller {
-    /// A key that is sent must be good, even on a route that needs none.
-    pub async fn identify(app: &App, headers: &HeaderMap) -> Result<Self, Problem> {
-        let bearer = headers.get(AUTHORIZATION).and_then(|value| value.to_str().ok()?.split_once(' '));
-        let bearer =
-            bearer.filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer")).map(|(_, secret)| secret.trim());
-        let Some(secret) = bearer.or_else(|| Some(headers.get(API_KEY)?.to_str().unwrap_or_default())) else {
-            return Ok(Self(None));
-        };
-        if let Some(key) = app.data.key(secret) {
-            return Ok(Self(Some(key)));
-        }
-        // It may have been made since the last poll.
-        if app.data.freshness().trouble != Some(Trouble::DatabaseUnreachable) {
-            Box::pin(tokio::time::timeout(WAIT_FOR_KEYS, app.data.refresh_keys(&app.store))).await.ok();
-        }
-        let key = app
-            .data
-            .key(secret)
-            .ok_or_else(|| Problem::new(StatusCode::UNAUTHORIZED, "The API key is unknown or has been revoked."))?;
-        Ok(Self(Some(key)))
-    }
-
-    pub fn check(&self, app: &App, needed: Scope) -> Result<(), Problem> {
+    pub fn check(&self, app: &App, needed: Scope, request: &Request) -> Result<(), Problem> {
         let access = &app.settings.access;
         let is_open = match needed {
             Scope::Validate => access.validate != Some(Openness::Key),
-            Scope::Read => access.read.map_or(app.settings.is_on_loopback(), |read| read == Openness::Open),
+            Scope::Read => match access.read {
+                Some(read) => read == Openness::Open,
+                None => app.settings.is_on_loopback() && origin::is_local(request, &access.cors_origins),
+            },
             Scope::Write => false,
         };
         match &self.0 {

@@ -1,37 +1,63 @@
-//! Lets a request in, or not: capacity, key, rate and scope, and then a time limit.
+//! Lets a request in, or not: rate, capacity, key and scope, and then a time limit.
 
-use std::net::Ipv4Addr;
+use std::net::{IpAddr, Ipv4Addr};
 use std::sync::Arc;
+use std::time::Duration;
 
 use axum::extract::Request;
 use axum::handler::Handler;
 use axum::http::StatusCode;
 use axum::response::{IntoResponse, Response};
+use futures_util::FutureExt;
 use futures_util::future::BoxFuture;
+use tokio::time::timeout;
 
-use super::Caller;
+use super::access::Credential;
+use super::origin;
 use crate::server::app::App;
-use crate::server::connection::Peer;
+use crate::server::fair::{Client, Link, Place};
 use crate::server::problem::Problem;
 use crate::server::settings::seconds;
 use crate::store::Scope;
+
+/// How long a validation may take once its address has used its share. One that has arrived whole
+/// needs far less, so a client that stalls does not shut out others at its address.
+const OVERFLOW_TIME: Duration = Duration::from_millis(500);
 
 /// A handler behind the guard. As a layer, it would be copied and boxed for every request.
 #[derive(Clone)]
 pub struct Guarded<H> {
     handler: H,
     scope: Scope,
-    is_timed: bool,
+    work: Work,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Work {
+    Ordinary,
+    Search,
+    Query,
+    LongJob,
 }
 
 pub fn needs<H>(scope: Scope, handler: H) -> Guarded<H> {
-    Guarded { handler, scope, is_timed: true }
+    Guarded { handler, scope, work: Work::Ordinary }
 }
 
 impl<H> Guarded<H> {
     /// For a route that `limits.heavy_jobs` bounds instead.
     pub fn untimed(self) -> Self {
-        Self { is_timed: false, ..self }
+        Self { work: Work::LongJob, ..self }
+    }
+
+    /// For a handler that computes and never waits. It runs on the threads for searches.
+    pub fn searching(self) -> Self {
+        Self { work: Work::Search, ..self }
+    }
+
+    /// For a handler that reads the database. A client gets only a few of the connections.
+    pub fn querying(self) -> Self {
+        Self { work: Work::Query, ..self }
     }
 }
 
@@ -39,39 +65,80 @@ impl<H: Handler<T, Arc<App>>, T: 'static> Handler<T, Arc<App>> for Guarded<H> {
     type Future = BoxFuture<'static, Response>;
 
     fn call(self, request: Request, app: Arc<App>) -> Self::Future {
-        Box::pin(async move { guard(self, request, &app).await.into_response() })
+        Box::pin(async move {
+            let mut credential = Credential::of(&app, &request);
+            let mut response = guard(self, request, &app, &mut credential).await.into_response();
+            if app.settings.log.requests || !response.status().is_success() {
+                response.extensions_mut().insert(credential);
+            }
+            response
+        })
     }
 }
 
 async fn guard<T>(
-    Guarded { handler, scope, is_timed }: Guarded<impl Handler<T, Arc<App>>>,
+    Guarded { handler, scope, work }: Guarded<impl Handler<T, Arc<App>>>,
     mut request: Request,
     app: &Arc<App>,
+    credential: &mut Credential,
 ) -> Result<Response, Problem> {
-    let _place = app
-        .requests
-        .try_acquire()
-        .map_err(|_| Problem::unavailable("The server is at capacity. Try again shortly."))?;
-    let caller = Caller::identify(app, request.headers()).await;
-    let peer = request.extensions().get::<Peer>().map_or(Ipv4Addr::UNSPECIFIED.into(), |peer| peer.0.ip());
     // A bad key counts against its sender's address, so guessing is limited too.
-    app.rate_limit.check(caller.as_ref().unwrap_or(&Caller(None)), peer)?;
-    let caller = caller?;
-    caller.check(app, scope)?;
+    let client = credential.client().unwrap_or_else(|| Client::at(sender(app, &request)));
+    app.rate_limit.check(&client)?;
+    let (_place, is_overflow) = take_place(app, &client, scope == Scope::Validate && work == Work::Ordinary)?;
+    let caller = credential.verify(app).await?;
+    caller.check(app, scope, &request)?;
     if caller.0.is_some() {
+        request.extensions().get::<Arc<Link>>().inspect(|link| link.note_key());
         request.extensions_mut().insert(caller);
     }
-    let response = handler.call(request, app.clone());
-    if !is_timed {
-        return Ok(response.await);
-    }
+    request.extensions_mut().insert(client.clone());
+
+    let response = async {
+        match work {
+            Work::Ordinary | Work::LongJob => Ok(handler.call(request, app.clone()).await),
+            Work::Query => {
+                let _turn = app.queries.wait(client.has_key().then_some(client)).await;
+                Ok(handler.call(request, app.clone()).await)
+            }
+            Work::Search => {
+                let handling = handler.call(request, app.clone());
+                let response = app.searches.run(&client, || handling.now_or_never()).await?;
+                response.ok_or_else(|| Problem::new(StatusCode::INTERNAL_SERVER_ERROR, "The search did not finish."))
+            }
+        }
+    };
     let limit = app.settings.limits.request_seconds;
     let too_slow = |_| match scope {
-        // These routes wait for nothing but the sender.
+        _ if is_overflow => at_capacity(),
+        // These routes wait for nothing else so long.
         Scope::Validate => {
             Problem::new(StatusCode::REQUEST_TIMEOUT, format!("The request did not arrive within {limit} seconds."))
         }
         _ => Problem::unavailable(format!("The request was not done within {limit} seconds.")),
     };
-    tokio::time::timeout(seconds(limit), response).await.map_err(too_slow)
+    match work {
+        Work::LongJob => response.await,
+        _ => timeout(if is_overflow { OVERFLOW_TIME } else { seconds(limit) }, response).await.map_err(too_slow)?,
+    }
+}
+
+pub fn sender(app: &App, request: &Request) -> IpAddr {
+    let peer = request.extensions().get::<Arc<Link>>().map_or(Ipv4Addr::UNSPECIFIED.into(), |link| link.peer.ip());
+    origin::address(peer, request.headers(), &app.settings.access.trusted_proxies)
+}
+
+/// Also says whether the place is past the client's share.
+fn take_place(app: &App, client: &Client, may_overflow: bool) -> Result<(Place, bool), Problem> {
+    match (app.requests.take(client), client) {
+        (Some(place), _) => Ok((place, false)),
+        (None, &Client::Address(address)) if may_overflow => {
+            Ok((app.requests.take(&Client::Overflow(address)).ok_or_else(at_capacity)?, true))
+        }
+        (None, _) => Err(at_capacity()),
+    }
+}
+
+fn at_capacity() -> Problem {
+    Problem::unavailable("The server is at capacity for this client. Try again shortly.")
 }

@@ -1,10 +1,11 @@
 //! What happens around a handler, outermost first: `observe`, `cors`, then `guard`, which applies
-//! `access` and `rate_limit`.
+//! `rate_limit` and `access`.
 
 mod access;
 mod cors;
 mod guard;
 mod observe;
+mod origin;
 mod rate_limit;
 
 pub use access::Caller;

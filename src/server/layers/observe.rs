@@ -12,8 +12,9 @@ use axum::middleware::Next;
 use axum::response::Response;
 use tracing::Instrument;
 
+use super::access::Credential;
+use super::guard::sender;
 use crate::server::app::App;
-use crate::server::connection::Peer;
 
 pub const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
 pub const DATA_VERSION: HeaderName = HeaderName::from_static("x-data-version");
@@ -23,7 +24,7 @@ pub async fn observe(State((app, route)): State<(Arc<App>, &'static str)>, reque
     let started = Instant::now();
     let id = request.headers().get(REQUEST_ID).filter(|id| is_harmless(id.as_bytes())).cloned().unwrap_or_else(new_id);
     let request_id = id.to_str().unwrap_or_default();
-    let (method, peer) = (request.method().clone(), request.extensions().get::<Peer>().map(|peer| peer.0.ip()));
+    let (method, peer) = (request.method().clone(), sender(&app, &request));
     // A span costs as much as a validation, so there is one only when something will be logged in it.
     let span = if app.settings.log.addresses || app.settings.log.requests {
         tracing::info_span!("request", request_id)
@@ -35,8 +36,8 @@ pub async fn observe(State((app, route)): State<(Arc<App>, &'static str)>, reque
     let (status, elapsed) = (response.status().as_u16(), started.elapsed());
     app.metrics.count_request(route, status, elapsed);
     if app.settings.log.requests || (status >= 400 && !route.starts_with("/health")) {
-        let peer = peer.map(tracing::field::display);
-        tracing::info!(request_id, %method, route, status, microseconds = elapsed.as_micros() as u64, peer, "request");
+        let key = response.extensions().get::<Credential>().and_then(Credential::label);
+        tracing::info!(request_id, %method, route, status, microseconds = elapsed.as_micros() as u64, %peer, key, "request");
     }
     let headers = response.headers_mut();
     headers.insert(X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));

@@ -25,6 +25,7 @@ use crate::record::Timestamp;
 use crate::server::app::App;
 use crate::server::background;
 use crate::server::body::media_type;
+use crate::server::fair::{Client, Link, Place};
 use crate::server::problem::Problem;
 use crate::server::query::Query;
 use crate::server::settings::seconds;
@@ -33,7 +34,7 @@ use crate::wire::json::Validation;
 
 const BATCH_ROWS: HeaderName = HeaderName::from_static("x-batch-rows");
 
-/// An upload must bring this much in every `limits.idle_seconds`, or a trickle could hold a job's place for ever.
+/// An upload must bring this much in every `limits.idle_seconds`, or a trickle could hold its room for ever.
 const LEAST_PROGRESS_BYTES: u64 = 4 << 10;
 
 #[derive(Default)]
@@ -44,18 +45,27 @@ struct Options {
     max_suggestions: Option<usize>,
 }
 
-pub async fn validate(State(app): State<Arc<App>>, query: Query, request: Request) -> Result<Response, Problem> {
+pub async fn validate(
+    State(app): State<Arc<App>>,
+    client: Client,
+    query: Query,
+    request: Request,
+) -> Result<Response, Problem> {
     let (kind, options) = (kind_sent(request.headers())?, Options::read(query)?);
     let wanted = options.format.or_else(|| format_accepted(request.headers()));
     app.snapshot()?;
-    let permit = app.admit_heavy_job()?;
-    let file = spool(&app, request.into_body()).await?;
+    // A job's place is taken only once the list is here, but nobody should send one in vain.
+    drop(app.admit_heavy_job(&client)?);
+    let busy = request.extensions().get::<Arc<Link>>().map(Link::busy);
+    let (file, room) = spool(&app, &client, request.into_body()).await?;
+    let place = app.admit_heavy_job(&client)?;
     let snapshot = app.snapshot()?;
     let response = versioned(&snapshot, Response::default());
 
     let (opened, opening) = oneshot::channel();
     let (chunks, mut received) = mpsc::channel(2);
-    let job = background::spawn(permit, move || {
+    let job = background::spawn(place, move || {
+        let _until_done = (busy, room);
         let limits = &app.settings.limits;
         let limits = Limits { rows: limits.batch_rows.get().into(), row_bytes: limits.body_bytes.get() as usize };
         let list = List::open(&file, kind, &options.assignments, limits)?;
@@ -137,7 +147,8 @@ fn format_accepted(headers: &HeaderMap) -> Option<Format> {
     })
 }
 
-async fn spool(app: &App, mut body: Body) -> Result<File, Problem> {
+/// Returns the file, and its share of `limits.upload_mebibytes`.
+async fn spool(app: &App, client: &Client, mut body: Body) -> Result<(File, Place), Problem> {
     let too_large = || {
         let limit = MAX_SPOOLED_BYTES >> 20;
         Problem::new(StatusCode::PAYLOAD_TOO_LARGE, format!("The list is too large: the limit is {limit} MiB."))
@@ -145,6 +156,8 @@ async fn spool(app: &App, mut body: Body) -> Result<File, Problem> {
     if body.size_hint().lower() > MAX_SPOOLED_BYTES {
         return Err(too_large());
     }
+    let crowded = || Problem::unavailable("There is no room for so large a list now. Split it, or try again shortly.");
+    let mut room = app.uploads.take(client).ok_or_else(crowded)?;
     let idle = app.settings.limits.idle_seconds;
     let stalled = |_| Problem::new(StatusCode::REQUEST_TIMEOUT, format!("The upload stalled for {idle} seconds."));
     let mut file = tokio::fs::File::from_std(tempfile::tempfile().map_err(no_room)?);
@@ -155,13 +168,16 @@ async fn spool(app: &App, mut body: Body) -> Result<File, Problem> {
         if size > MAX_SPOOLED_BYTES {
             return Err(too_large());
         }
+        if !room.grow_to(size.div_ceil(1 << 20)) {
+            return Err(crowded());
+        }
         file.write_all(&bytes).await.map_err(no_room)?;
         if size - size_at_deadline >= LEAST_PROGRESS_BYTES {
             (size_at_deadline, deadline) = (size, Instant::now() + seconds(idle));
         }
     }
     file.flush().await.map_err(no_room)?;
-    Ok(file.into_std().await)
+    Ok((file.into_std().await, room))
 }
 
 fn no_room(cause: io::Error) -> Problem {

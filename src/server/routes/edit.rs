@@ -12,19 +12,24 @@ use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 
 use super::records::{entity_tag, no_record, tagged};
 use crate::address::text;
-use crate::record::{Layer, Record, Status, nguid};
+use crate::index::Snapshot;
+use crate::record::{Layer, Record, Status};
 use crate::server::app::App;
 use crate::server::body::Submitted;
 use crate::server::layers::Caller;
 use crate::server::problem::Problem;
 use crate::server::query::Segment;
 use crate::store::{self, Edit, StoredRecord};
+use crate::territory::{self, Writer};
 use crate::wire::json::{self, RecordBody};
 
 const IN_PATH: &AsciiSet = &NON_ALPHANUMERIC.remove(b':').remove(b'.').remove(b'-').remove(b'_');
 
 /// A saved edit is acknowledged after this long even if the snapshot is still catching up.
 const WAIT_FOR_RELOAD: Duration = Duration::from_secs(5);
+
+/// Past this, an edit is judged by the data already in memory.
+const WAIT_FOR_IMPORT: Duration = Duration::from_secs(1);
 
 pub async fn create(
     State(app): State<Arc<App>>,
@@ -33,16 +38,11 @@ pub async fn create(
     submitted: Submitted,
 ) -> Result<Response, Problem> {
     let mut record = read(&caller, &submitted)?;
-    if let Some((.., agency)) = nguid::parts(&record.nguid)
-        .filter(|(.., agency)| record.agency.as_deref().is_none_or(|own| !text::same(own, agency)))
-    {
-        return Err(Problem::forbidden(format!(
-            "The NGUID names the agency {agency:?}, which this key is not bound to."
-        )));
+    let writer = writer(&app, &caller)?;
+    if !record.nguid.is_empty() {
+        territory::check_nguid(&*loaded(&app)?, writer.agency, &record.nguid)?;
     }
-    let agency = record.agency.as_deref().unwrap_or_default();
-    let is_listed = app.settings.editing.agencies.keys().any(|listed| text::same(listed, agency));
-    if !is_listed && !app.store.has_agency(&dataset, agency).await? {
+    if !writer.is_listed && !app.store()?.has_agency(&dataset, writer.agency).await? {
         return Err(Problem::forbidden(
             "This dataset has no records of the key's agency, and `editing.agencies` does not list it.",
         ));
@@ -86,13 +86,27 @@ pub async fn retire(
     revise(&app, &caller, record, &current).await
 }
 
-/// The record sent, as the caller's agency's.
-fn read(caller: &Caller, submitted: &Submitted) -> Result<Record, Problem> {
-    let agency = caller
+fn agency_of(caller: &Caller) -> Result<&str, Problem> {
+    caller
         .0
         .as_ref()
         .and_then(|key| key.agency.as_deref())
-        .ok_or_else(|| Problem::forbidden("This key is bound to no agency."))?;
+        .ok_or_else(|| Problem::forbidden("This key is bound to no agency."))
+}
+
+fn writer<'a>(app: &App, caller: &'a Caller) -> Result<Writer<'a>, Problem> {
+    let agency = agency_of(caller)?;
+    Ok(Writer { agency, is_listed: app.settings.editing.agencies.keys().any(|listed| text::same(listed, agency)) })
+}
+
+/// The snapshot, which may be empty. Before the first load it would show every town as free.
+fn loaded(app: &App) -> Result<Arc<Snapshot>, Problem> {
+    if app.data.has_loaded() { Ok(app.data.snapshot()) } else { app.snapshot() }
+}
+
+/// The record sent, as the caller's agency's.
+fn read(caller: &Caller, submitted: &Submitted) -> Result<Record, Problem> {
+    let agency = agency_of(caller)?;
     let mut record: Record = json::parse::<RecordBody>(&submitted.text()?)?.try_into()?;
     if !text::same(record.agency.get_or_insert_with(|| agency.into()), agency) {
         return Err(Problem::forbidden(format!("This key writes only the records of {agency:?}.")));
@@ -102,7 +116,7 @@ fn read(caller: &Caller, submitted: &Submitted) -> Result<Record, Problem> {
 
 /// The stored record, if it is the caller's to change and is the one that the caller last read.
 async fn current(app: &App, caller: &Caller, nguid: &str, headers: &HeaderMap) -> Result<StoredRecord, Problem> {
-    let current = app.store.record(nguid).await?.ok_or_else(no_record)?;
+    let current = app.store()?.record(nguid).await?.ok_or_else(no_record)?;
     if !caller.owns(&current) {
         return Err(Problem::forbidden("This record belongs to another agency."));
     }
@@ -117,10 +131,12 @@ async fn current(app: &App, caller: &Caller, nguid: &str, headers: &HeaderMap) -
     };
     let tags = headers.get(IF_MATCH).ok_or_else(required)?.to_str().unwrap_or_default();
     // A proxy that compresses replies makes their tags weak.
+    // The version alone is the tag that earlier releases gave.
+    let current_tags = ["*".to_owned(), entity_tag(&current), format!("\"{}\"", current.version)];
     let is_current = tags
         .split(',')
         .map(|tag| tag.trim().trim_start_matches("W/"))
-        .any(|tag| tag == "*" || tag == entity_tag(&current));
+        .any(|tag| current_tags.iter().any(|current| current == tag));
     if is_current { Ok(current) } else { Err(store::Error::Stale.into()) }
 }
 
@@ -137,7 +153,13 @@ async fn save(
     replaces: Option<&StoredRecord>,
 ) -> Result<StoredRecord, Problem> {
     let author = caller.0.as_ref().map_or("", |key| &key.name);
-    let saved = app.store.save(Edit { dataset, record, replaces, author }).await?;
+    // An import that has just been made may have drawn the territory anew.
+    if app.store()?.data_version().await? != *app.data.snapshot().version() {
+        tokio::time::timeout(WAIT_FOR_IMPORT, app.data.catch_up()).await.ok();
+    }
+    let earlier = replaces.map(|earlier| &earlier.record);
+    territory::check_write(&*loaded(app)?, writer(app, caller)?, &record, earlier, Utc::now())?;
+    let saved = app.store()?.save(Edit { dataset, record, replaces, author }).await?;
     tracing::info!(nguid = saved.record.nguid, dataset, version = saved.version, key = author, "record saved");
     tokio::time::timeout(WAIT_FOR_RELOAD, app.data.catch_up()).await.ok();
     Ok(saved)

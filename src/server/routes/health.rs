@@ -28,10 +28,7 @@ pub async fn ready(State(app): State<Arc<App>>) -> Response {
         Some(_) => (StatusCode::OK, "degraded"),
         None => (StatusCode::OK, "ready"),
     };
-    let detail = freshness.trouble.map(|trouble| match trouble {
-        Trouble::DatabaseUnreachable => "The database cannot be reached.",
-        Trouble::ReloadFailed => "Newer data could not be loaded. The log has the cause.",
-    });
+    let detail = freshness.trouble.map(Trouble::detail);
     let version = snapshot.version();
     let reply = json!({
         "status": status,

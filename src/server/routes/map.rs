@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use axum::extract::State;
-use axum::http::StatusCode;
 use axum::response::Response;
 use chrono::Utc;
 use geo::{Coord, LineString, Rect};
@@ -63,8 +62,7 @@ struct Area<'a> {
 pub async fn map(State(app): State<Arc<App>>, query: Query) -> Result<Response, Problem> {
     let area = query.text(&["bbox"]).map(read_box).transpose()?;
     let snapshot = app.snapshot()?;
-    let drawn = tokio::task::spawn_blocking(move || versioned(&snapshot, body::json(&draw(&snapshot, area))));
-    drawn.await.map_err(|_| Problem::new(StatusCode::INTERNAL_SERVER_ERROR, "The map could not be made."))
+    Ok(versioned(&snapshot, body::json(&draw(&snapshot, area))))
 }
 
 fn read_box(text: &str) -> Result<Rect, Problem> {

@@ -4,6 +4,7 @@ pub mod batch;
 pub mod console;
 pub mod datasets;
 pub mod edit;
+pub mod findings;
 pub mod health;
 pub mod map;
 pub mod records;

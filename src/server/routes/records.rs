@@ -13,7 +13,6 @@ use crate::record::Layer;
 use crate::server::app::App;
 use crate::server::body;
 use crate::server::layers::Caller;
-use crate::server::live_data::Trouble;
 use crate::server::problem::Problem;
 use crate::server::query::{Query, Segment};
 use crate::store::{PastRecord, StoredRecord};
@@ -26,8 +25,9 @@ pub fn no_record() -> Problem {
     Problem::not_found("There is no record with this NGUID.")
 }
 
+/// The time keeps it from repeating when a restore has taken the version numbers back.
 pub fn entity_tag(stored: &StoredRecord) -> String {
-    format!("\"{}\"", stored.version)
+    format!("\"{}-{:x}\"", stored.version, stored.written.timestamp_micros())
 }
 
 fn visible(caller: &Caller, stored: StoredRecord) -> RecordReply {
@@ -40,7 +40,7 @@ pub fn tagged(caller: &Caller, stored: StoredRecord) -> Response {
 }
 
 pub async fn one(State(app): State<Arc<App>>, caller: Caller, Segment(nguid): Segment) -> Result<Response, Problem> {
-    if app.data.freshness().trouble != Some(Trouble::DatabaseUnreachable)
+    if app.data.freshness().has_database()
         && let Ok(Ok(stored)) = tokio::time::timeout(PATIENCE, app.store.record(&nguid)).await
     {
         return Ok(tagged(&caller, stored.ok_or_else(no_record)?));
@@ -58,7 +58,7 @@ pub async fn list(
     let unknown_layer = || Problem::bad_request("layer must be addressPoint, roadCenterline or serviceBoundary.");
     let layer = query.text(&["layer"]).map(|name| Layer::from_name(name).ok_or_else(unknown_layer)).transpose()?;
     let limit = query.number(&["limit"], 1..=1_000)?.unwrap_or(100);
-    let page = app.store.records(&dataset, layer, query.text(&["after"]).unwrap_or_default(), limit).await?;
+    let page = app.store()?.records(&dataset, layer, query.text(&["after"]).unwrap_or_default(), limit).await?;
     let next = page.last().filter(|_| page.len() == limit as usize).map(|last| last.record.nguid.clone());
     let records: Vec<_> = page.into_iter().map(|stored| visible(&caller, stored)).collect();
     Ok(body::json(&json!({"records": records, "next": next})))
@@ -74,6 +74,6 @@ pub async fn history(
         let source = caller.may_see_private(&stored).then_some(source);
         json!({"kind": kind, "source": source, "made": made, "supersededIn": superseded_in, "record": visible(&caller, stored)})
     };
-    let history: Vec<_> = app.store.history(&nguid).await?.into_iter().map(state).collect();
+    let history: Vec<_> = app.store()?.history(&nguid).await?.into_iter().map(state).collect();
     if history.is_empty() { Err(no_record()) } else { Ok(body::json(&json!({"history": history}))) }
 }

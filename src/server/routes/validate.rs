@@ -10,39 +10,50 @@ use chrono::Utc;
 use serde_json::json;
 
 use super::versioned;
+use crate::index::Snapshot;
 use crate::server::app::App;
 use crate::server::body::{self, Submitted};
+use crate::server::fair::Client;
 use crate::server::problem::Problem;
 use crate::server::query::Query;
-use crate::suggest::{self, Input, Warning};
+use crate::suggest::{self, Answer, Input, Request, Warning};
 use crate::wire::json::{AnswerReply, Validation, read_validation};
 use crate::wire::pidf;
 
-pub async fn validate(State(app): State<Arc<App>>, submitted: Submitted) -> Result<Response, Problem> {
+pub async fn validate(State(app): State<Arc<App>>, client: Client, submitted: Submitted) -> Result<Response, Problem> {
     let Validation { request, as_of } = read(&submitted)?;
-    let snapshot = app.snapshot()?;
-    let answer = app.answer(&app.validator(&snapshot, as_of), &request);
+    let (snapshot, as_pidf) = (app.snapshot()?, wants_pidf(&submitted.headers));
+    if let Some(answer) = app.answer_quickly(&app.validator(&snapshot, as_of), &request) {
+        return Ok(write(&snapshot, &answer, as_pidf));
+    }
+    let shared = app.clone();
+    let search = move || write(&snapshot, &shared.answer(&shared.validator(&snapshot, as_of), &request), as_pidf);
+    Box::pin(app.searches.run(&client, search)).await
+}
+
+fn write(snapshot: &Snapshot, answer: &Answer<'_>, as_pidf: bool) -> Response {
     let response = match &answer.matched {
-        Some(matched) if wants_pidf(&submitted.headers) => {
+        Some(matched) if as_pidf => {
             ([(CONTENT_TYPE, pidf::MEDIA_TYPE)], pidf::write(matched, Utc::now())).into_response()
         }
-        _ => body::json(&AnswerReply::new(&answer, snapshot.version().revision)),
+        _ => body::json(&AnswerReply::new(answer, snapshot.version().revision)),
     };
-    Ok(versioned(&snapshot, response))
+    versioned(snapshot, response)
 }
 
 /// Works with no data loaded too.
-pub async fn parse(State(app): State<Arc<App>>, submitted: Submitted) -> Result<Response, Problem> {
+pub async fn parse(State(app): State<Arc<App>>, client: Client, submitted: Submitted) -> Result<Response, Problem> {
     let Validation { request, as_of } = read_validation(&submitted.text()?)?;
-    let Input::Text(text) = &request.input else {
+    let Request { input: Input::Text(text), warnings, .. } = request else {
         return Err(Problem::bad_request("Send the line to parse as \"text\"."));
     };
-    let snapshot = app.data.snapshot();
-    let parsed = suggest::parse_with_data(&app.validator(&snapshot, as_of), text);
-    Ok(versioned(
-        &snapshot,
-        body::json(&json!({"address": parsed.address, "fromData": parsed.is_from_data, "warnings": request.warnings})),
-    ))
+    let (snapshot, shared) = (app.data.snapshot(), app.clone());
+    let search = move || {
+        let parsed = suggest::parse_with_data(&shared.validator(&snapshot, as_of), &text);
+        let reply = json!({"address": parsed.address, "fromData": parsed.is_from_data, "warnings": warnings});
+        versioned(&snapshot, body::json(&reply))
+    };
+    app.searches.run(&client, search).await
 }
 
 fn read(submitted: &Submitted) -> Result<Validation, Problem> {

@@ -174,7 +174,7 @@ impl RecordReply {
         }
     }
 
-    pub fn stored(StoredRecord { record, dataset, version, edited }: StoredRecord, shows_private: bool) -> Self {
+    pub fn stored(StoredRecord { record, dataset, version, edited, .. }: StoredRecord, shows_private: bool) -> Self {
         Self {
             dataset: Some(dataset),
             version: Some(version),

@@ -83,3 +83,22 @@ fn unusable_certificate_files_are_named_and_nothing_is_served() {
         site.fail(&["serve", "--config", "lvf.toml"], cause);
     }
 }
+
+#[test]
+fn sighup_reads_the_certificates_again_and_keeps_the_old_if_the_new_are_unusable() {
+    let (site, [old, new]) = (Site::sqlite().with_demo(), ["Old", "New"].map(Authority::new));
+    site.write("server.pem", old.issue("127.0.0.1"));
+    let server = site.start(TLS);
+    eventually("it serves", || old.is_served(&server, None));
+    site.write("server.pem", "half written");
+    server.signal("HUP");
+    assert!(server.wait_for_log("keeping the certificates").contains("server.pem") && old.is_served(&server, None));
+    site.write("server.pem", new.issue("127.0.0.1"));
+    server.signal("HUP");
+    eventually("the new one is used", || new.is_served(&server, None));
+
+    let plain = Server::demo(&[]);
+    plain.signal("HUP");
+    plain.wait_for_log("certificates read again");
+    assert!(plain.is_valid("12 Maple Street"));
+}

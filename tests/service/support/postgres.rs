@@ -2,6 +2,7 @@
 //!
 //! Without one installed, tests that need it are left out, and say so. With `CI` set they fail.
 
+use std::ffi::OsStr;
 use std::io::Write;
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::path::PathBuf;
@@ -13,7 +14,7 @@ use tempfile::TempDir;
 pub struct Postgres {
     programs: PathBuf,
     folder: TempDir,
-    port: u16,
+    pub port: u16,
 }
 
 fn find_programs() -> Option<PathBuf> {
@@ -43,14 +44,39 @@ impl Postgres {
             });
             return None;
         };
+        let postgres = Self::empty(programs);
+        postgres.run("initdb", &["-D", "data", "-U", "lvf", "-A", "trust", "-E", "UTF8", "--no-locale", "--no-sync"]);
+        postgres.start_with(settings);
+        Some(postgres)
+    }
+
+    /// A streaming replica of this server.
+    pub fn replica(&self) -> Self {
+        let replica = Self::empty(self.programs.clone());
+        replica.run("pg_basebackup", &["-D", "data", "-d", &self.url(), "-R", "--checkpoint=fast", "--no-sync"]);
+        replica.start_with("-c fsync=off -c shared_buffers=16MB");
+        replica
+    }
+
+    fn empty(programs: PathBuf) -> Self {
         let folder = tempfile::tempdir().unwrap();
         std::fs::set_permissions(&folder, std::fs::Permissions::from_mode(0o777)).unwrap();
-        let postgres = Self { programs, folder, port: super::free_port() };
-        postgres.run("initdb", &["-D", "data", "-U", "lvf", "-A", "trust", "-E", "UTF8", "--no-locale", "--no-sync"]);
+        Self { programs, folder, port: super::free_port() }
+    }
+
+    fn start_with(&self, settings: &str) {
         let options =
-            format!("-p {} -c listen_addresses=127.0.0.1 -c unix_socket_directories='' {settings}", postgres.port);
-        postgres.run("pg_ctl", &["start", "-D", "data", "-l", "log", "-o", &options]);
-        Some(postgres)
+            format!("-p {} -c listen_addresses=127.0.0.1 -c unix_socket_directories='' {settings}", self.port);
+        self.run("pg_ctl", &["start", "-D", "data", "-l", "log", "-o", &options]);
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.folder.path().join(name)
+    }
+
+    /// The one value that a query gives.
+    pub fn ask(&self, query: &str) -> String {
+        self.run("psql", &["-Atc", query, &self.url()]).trim().to_owned()
     }
 
     pub fn url(&self) -> String {
@@ -78,12 +104,19 @@ impl Postgres {
         String::from_utf8(output.stdout).unwrap()
     }
 
-    fn command(&self, program: &str) -> Command {
-        // PostgreSQL refuses to run as root.
-        let is_root = self.folder.path().metadata().unwrap().uid() == 0;
-        let mut command = Command::new(if is_root { "runuser".into() } else { self.programs.join(program) });
-        if is_root {
-            command.args(["-u", "postgres", "--"]).arg(self.programs.join(program));
+    pub fn command(&self, program: &str) -> Command {
+        self.as_its_user(self.programs.join(program))
+    }
+
+    /// PostgreSQL refuses to run as root.
+    pub fn is_run_by_root(&self) -> bool {
+        self.folder.path().metadata().unwrap().uid() == 0
+    }
+
+    pub fn as_its_user(&self, program: impl AsRef<OsStr>) -> Command {
+        let mut command = Command::new(if self.is_run_by_root() { "runuser".as_ref() } else { program.as_ref() });
+        if self.is_run_by_root() {
+            command.args(["-u", "postgres", "--"]).arg(program);
         }
         command.current_dir(&self.folder);
         command

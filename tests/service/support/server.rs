@@ -46,10 +46,16 @@ impl Server {
         server
     }
 
-    pub fn spawn(mut command: Command) -> Self {
+    pub fn spawn(command: Command) -> Self {
+        Self::spawn_logging_to(command, None)
+    }
+
+    /// Unless `stderr` is given, it goes to the file that [`log`](Self::log) reads.
+    pub fn spawn_logging_to(mut command: Command, stderr: Option<Stdio>) -> Self {
         lvf::server::crypto_provider().install_default().ok();
         let log = NamedTempFile::new().unwrap();
-        let mut process = command.stdout(Stdio::piped()).stderr(log.reopen().unwrap()).spawn().unwrap();
+        let stderr = stderr.unwrap_or_else(|| log.reopen().unwrap().into());
+        let mut process = command.stdout(Stdio::piped()).stderr(stderr).spawn().unwrap();
         let (mut stdout, mut greeting) = (BufReader::new(process.stdout.take().unwrap()), String::new());
         stdout.read_line(&mut greeting).unwrap();
         let url = greeting
@@ -68,6 +74,19 @@ impl Server {
     /// Everything logged so far.
     pub fn log(&self) -> String {
         std::fs::read_to_string(&self.log).unwrap()
+    }
+
+    /// The first line with these words. The log is written a moment after the reply.
+    #[track_caller]
+    pub fn wait_for_log(&self, words: &str) -> String {
+        let find = || {
+            self.log()
+                .split_inclusive('\n')
+                .find(|line| line.contains(words) && line.ends_with('\n'))
+                .map(str::to_owned)
+        };
+        super::eventually(&format!("{words:?} is logged"), || find().is_some());
+        find().unwrap()
     }
 
     pub fn call(&self, method: &str, path: &str) -> Call {

@@ -1,0 +1,49 @@
+//! The server's log.
+
+use std::io::{self, IsTerminal};
+
+use anyhow::{Context, Result, ensure};
+use tracing_subscriber::filter::{EnvFilter, LevelFilter};
+
+use crate::server::{Log, LogFormat, LogQueue};
+
+/// Writes out the last lines when it is dropped.
+pub struct Logging;
+
+impl Drop for Logging {
+    fn drop(&mut self) {
+        LogQueue::finish();
+    }
+}
+
+pub fn start(log: &Log) -> Result<Logging> {
+    // A filter would take a misspelt level for the name of a module, and log nothing at all.
+    let mut levels = log.level.split(',').filter(|directive| !directive.contains('='));
+    ensure!(
+        levels.all(|level| level.parse::<LevelFilter>().is_ok()),
+        "log.level: {:?} is not error, warn, info, debug or trace",
+        log.level
+    );
+    // PostgreSQL's notices only say that tables already exist, and sqlx's warnings about a URL or
+    // a password file quote it.
+    let filter =
+        EnvFilter::try_new(format!("sqlx=warn,sqlx_postgres::options=off,{}", log.level)).context("log.level")?;
+    LogQueue::start()?;
+    let is_terminal = io::stderr().is_terminal();
+    let logger = tracing_subscriber::fmt()
+        .with_env_filter(filter)
+        .with_writer(|| LogQueue)
+        .with_target(false)
+        .log_internal_errors(false);
+    match (log.format, is_terminal) {
+        (LogFormat::Text, _) | (LogFormat::Auto, true) => logger.with_ansi(is_terminal).init(),
+        _ => logger.json().flatten_event(true).with_span_list(false).init(),
+    }
+    // A panic's message can quote the text that it was working on.
+    let may_quote = log.addresses;
+    std::panic::set_hook(Box::new(move |panic| {
+        let (place, cause) = (panic.location().map(ToString::to_string), panic.payload_as_str().filter(|_| may_quote));
+        tracing::error!(place, cause, "internal error");
+    }));
+    Ok(Logging)
+}

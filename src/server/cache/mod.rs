@@ -1,0 +1,106 @@
+//! The last good data on this machine's disk, so that a server can start with no database.
+//!
+//! The folder holds a manifest, and a file for each of the snapshot's [blocks](crate::index::block)
+//! that is named by its SHA-256. A change writes the blocks that differ and then replaces the
+//! manifest, so a crash leaves the old state or the new one.
+
+mod writer;
+
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
+
+pub use writer::{Served, Writer};
+
+use crate::index::{Snapshot, block};
+use crate::record::Timestamp;
+use crate::store::Standing;
+
+const MANIFEST: &str = "manifest";
+const BLOCK_EXTENSION: &str = "block";
+
+/// Raise it with every change to [`Manifest`].
+const MANIFEST_FORMAT: u32 = 1;
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Manifest {
+    /// Where the database was.
+    pub locations: Vec<String>,
+    /// Its version is that of the blocks.
+    pub standing: Standing,
+    /// When the blocks were last known to match the database.
+    pub confirmed: Timestamp,
+    towns: Vec<String>,
+    boundaries: String,
+}
+
+/// Why a cache cannot be used.
+#[derive(Debug, thiserror::Error)]
+pub enum Fault {
+    #[error("it is of another format")]
+    Format,
+    #[error("it is of another database")]
+    Foreign,
+    #[error("{0} is damaged")]
+    Damaged(PathBuf),
+    #[error("{0} cannot be read: {1}")]
+    Unreadable(PathBuf, io::Error),
+}
+
+impl Fault {
+    pub fn log(&self) {
+        tracing::warn!(cause = %self, "the cache is ignored");
+    }
+}
+
+/// How the manifest's first line opens. The hash of the other lines ends it.
+fn heading() -> String {
+    format!("lvf cache {MANIFEST_FORMAT}.{} ", block::FORMAT)
+}
+
+fn hash(bytes: &[u8]) -> String {
+    hex::encode(Sha256::digest(bytes))
+}
+
+fn block_path(folder: &Path, name: &str) -> PathBuf {
+    folder.join(name).with_extension(BLOCK_EXTENSION)
+}
+
+impl Manifest {
+    /// `None` when nothing has been kept yet.
+    pub fn read(folder: &Path) -> Result<Option<Self>, Fault> {
+        let path = folder.join(MANIFEST);
+        let text = match std::fs::read_to_string(&path) {
+            Err(cause) if cause.kind() == io::ErrorKind::NotFound => return Ok(None),
+            read => read.map_err(|cause| Fault::Unreadable(path.clone(), cause))?,
+        };
+        let (first, rest) = text.split_once('\n').unwrap_or_default();
+        match first.strip_prefix(&heading()) {
+            None if first.starts_with("lvf cache ") => Err(Fault::Format),
+            Some(stated) if stated == hash(rest.as_bytes()) => serde_json::from_str(rest).map_err(|_| Fault::Format),
+            _ => Err(Fault::Damaged(path)),
+        }
+    }
+
+    fn to_text(&self) -> io::Result<String> {
+        let json = serde_json::to_string(self)?;
+        Ok(format!("{}{}\n{json}", heading(), hash(json.as_bytes())))
+    }
+
+    pub fn snapshot(&self, folder: &Path) -> Result<Snapshot, Fault> {
+        let damaged = |name: &str| Fault::Damaged(block_path(folder, name));
+        let read = |name: &str| {
+            let path = block_path(folder, name);
+            let bytes = std::fs::read(&path).map_err(|cause| Fault::Unreadable(path, cause))?;
+            if hash(&bytes) == name { Ok(bytes) } else { Err(damaged(name)) }
+        };
+        let town = |name: &String| block::town(&read(name)?).map(Arc::new).ok_or_else(|| damaged(name));
+        let towns = self.towns.par_iter().map(town).collect::<Result<_, _>>()?;
+        block::snapshot(towns, &read(&self.boundaries)?, self.standing.version.clone())
+            .ok_or_else(|| damaged(&self.boundaries))
+    }
+}

@@ -1,0 +1,186 @@
+//! Keeps the cache in step with what is served, on a thread that nothing waits for.
+
+use std::collections::{HashMap, HashSet};
+use std::fs::{File, TryLockError};
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Weak};
+
+use chrono::TimeDelta;
+use tokio::sync::watch;
+
+use super::{BLOCK_EXTENSION, MANIFEST, Manifest, block_path, hash};
+use crate::index::{Boundary, Snapshot, Town, block};
+use crate::private_file;
+use crate::record::Timestamp;
+use crate::server::background;
+use crate::store::Standing;
+
+/// With nothing else to write, the manifest's time of confirmation is renewed this often.
+const RENEW_AFTER: TimeDelta = TimeDelta::seconds(60);
+
+const UNFINISHED: &str = "unfinished";
+
+/// What the cache should hold.
+#[derive(Clone)]
+pub struct Served {
+    pub snapshot: Arc<Snapshot>,
+    /// Of the snapshot's database. It may be of a later version, with later keys.
+    pub standing: Arc<Standing>,
+    pub confirmed: Timestamp,
+}
+
+pub struct Writer {
+    folder: PathBuf,
+    locations: Vec<String>,
+    /// Held for as long as this server is the one that writes here.
+    lock: Option<File>,
+    written: Option<Manifest>,
+    /// The parts of the written snapshot, in the manifest's order. Weak, so that old data is freed.
+    towns: Vec<Weak<Town>>,
+    boundaries: Vec<Weak<Boundary>>,
+}
+
+impl Writer {
+    pub fn new(folder: PathBuf, locations: Vec<String>) -> io::Result<Self> {
+        private_file::create_folder(&folder)?;
+        Ok(Self { folder, locations, lock: None, written: None, towns: Vec::new(), boundaries: Vec::new() })
+    }
+
+    pub fn folder(&self) -> &Path {
+        &self.folder
+    }
+
+    /// Takes note that the folder already holds this snapshot.
+    pub fn has(&mut self, manifest: Manifest, snapshot: &Snapshot) {
+        self.written = Some(manifest);
+        self.towns = snapshot.towns().iter().map(Arc::downgrade).collect();
+        self.boundaries = snapshot.boundaries().iter().map(Arc::downgrade).collect();
+    }
+
+    /// Writes the latest of what it is sent, and tells `report` how that went, until the sender has gone.
+    pub fn run(mut self, mut served: watch::Receiver<Option<Served>>, report: impl Fn(bool)) -> io::Result<()> {
+        background::yield_to_requests();
+        let (waiting, mut was_failing) = (tokio::runtime::Builder::new_current_thread().build()?, false);
+        while waiting.block_on(served.changed()).is_ok() {
+            let Some(latest) = served.borrow_and_update().clone() else { continue };
+            let written = self.write(&latest);
+            if let (Err(cause), false) = (&written, was_failing) {
+                tracing::error!(%cause, folder = %self.folder.display(), "cannot write the cache");
+            }
+            was_failing = written.is_err();
+            report(written.is_ok());
+        }
+        Ok(())
+    }
+
+    fn write(&mut self, Served { snapshot, standing, confirmed }: &Served) -> io::Result<()> {
+        self.take_lock()?;
+        if !self.folder.join(MANIFEST).exists() {
+            self.written = None;
+        }
+        if let Some(written) = self.written.as_ref().filter(|written| written.standing.origin == standing.origin) {
+            let is_same_data = written.standing.version == *snapshot.version();
+            let is_due = is_same_data && (*confirmed - written.confirmed).abs() > RENEW_AFTER;
+            // Keys come first, so that a revocation neither waits for a large change nor fails with it.
+            if is_due || written.standing.keys != standing.keys || written.locations != self.locations {
+                let mut manifest = Manifest { locations: self.locations.clone(), ..written.clone() };
+                manifest.standing.keys.clone_from(&standing.keys);
+                manifest.confirmed = if is_same_data { *confirmed } else { written.confirmed };
+                self.commit(&manifest)?;
+                self.written = Some(manifest);
+            }
+            if is_same_data {
+                return Ok(());
+            }
+        }
+        let manifest = Manifest {
+            locations: self.locations.clone(),
+            standing: Standing { version: snapshot.version().clone(), ..(**standing).clone() },
+            confirmed: *confirmed,
+            towns: self.write_towns(snapshot)?,
+            boundaries: self.write_boundaries(snapshot)?,
+        };
+        self.commit(&manifest)?;
+        tracing::info!(data_version = snapshot.version().revision, "cache written");
+        let swept = self.sweep(&manifest);
+        self.has(manifest, snapshot);
+        swept
+    }
+
+    /// Two servers that wrote to one folder would delete each other's blocks.
+    fn take_lock(&mut self) -> io::Result<()> {
+        let path = self.folder.join("lock");
+        if self.lock.is_some() && path.exists() {
+            return Ok(());
+        }
+        private_file::create_folder(&self.folder)?;
+        let file = private_file::create_new(&path).or_else(|_| File::open(&path))?;
+        match file.try_lock() {
+            Ok(()) => self.lock = Some(file),
+            Err(TryLockError::Error(cause)) => return Err(cause),
+            Err(TryLockError::WouldBlock) => {
+                self.written = None;
+                return Err(io::Error::other("another server is writing to it"));
+            }
+        }
+        Ok(())
+    }
+
+    fn write_towns(&self, snapshot: &Snapshot) -> io::Result<Vec<String>> {
+        let names = self.written.iter().flat_map(|written| &written.towns);
+        let known: HashMap<_, _> = self.towns.iter().map(Weak::as_ptr).zip(names).collect();
+        let name = |town: &Arc<Town>| match known.get(&Arc::as_ptr(town)) {
+            Some(&name) if block_path(&self.folder, name).exists() => Ok(name.clone()),
+            _ => self.write_block(&block::of_town(town)),
+        };
+        snapshot.towns().iter().map(name).collect()
+    }
+
+    fn write_boundaries(&self, snapshot: &Snapshot) -> io::Result<String> {
+        let are_same = self.boundaries.iter().map(Weak::as_ptr).eq(snapshot.boundaries().iter().map(Arc::as_ptr));
+        match self.written.as_ref().map(|written| &written.boundaries) {
+            Some(name) if are_same && block_path(&self.folder, name).exists() => Ok(name.clone()),
+            _ => self.write_block(&block::of_boundaries(snapshot.boundaries())),
+        }
+    }
+
+    fn write_block(&self, bytes: &[u8]) -> io::Result<String> {
+        let name = hash(bytes);
+        self.replace(&block_path(&self.folder, &name), bytes).map(|()| name)
+    }
+
+    /// The blocks' names must be on disk before the manifest that lists them, and it before any is swept.
+    fn commit(&self, manifest: &Manifest) -> io::Result<()> {
+        // Not every system can open a folder.
+        let sync_folder = || File::open(&self.folder).and_then(|folder| folder.sync_all()).ok();
+        sync_folder();
+        self.replace(&self.folder.join(MANIFEST), manifest.to_text()?.as_bytes())?;
+        sync_folder();
+        Ok(())
+    }
+
+    fn replace(&self, path: &Path, bytes: &[u8]) -> io::Result<()> {
+        let unfinished = self.folder.join(UNFINISHED);
+        std::fs::remove_file(&unfinished).ok();
+        let mut file = private_file::create_new(&unfinished)?;
+        file.write_all(bytes)?;
+        file.sync_all()?;
+        std::fs::rename(unfinished, path)
+    }
+
+    /// Deletes the blocks that the manifest does not list, and nothing else.
+    fn sweep(&self, manifest: &Manifest) -> io::Result<()> {
+        let listed: HashSet<&str> = manifest.towns.iter().chain([&manifest.boundaries]).map(String::as_str).collect();
+        for entry in std::fs::read_dir(&self.folder)? {
+            let path = entry?.path();
+            let name = path.file_stem().and_then(|name| name.to_str()).unwrap_or_default();
+            let is_block =
+                path.extension().is_some_and(|it| it == BLOCK_EXTENSION) && name.len() == manifest.boundaries.len();
+            if is_block && !listed.contains(name) {
+                std::fs::remove_file(path)?;
+            }
+        }
+        Ok(())
+    }
+}

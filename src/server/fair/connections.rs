@@ -1,0 +1,146 @@
+//! The open connections. When there is no room for another, the greediest client's oldest are closed.
+//!
+//! A newcomer cannot be turned away instead, since nothing shows that it is a probe or has a key
+//! until it has been let in.
+
+use std::cmp::Reverse;
+use std::net::SocketAddr;
+use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, LazyLock, Mutex, MutexGuard, PoisonError};
+use std::time::Instant;
+
+use foldhash::HashMap;
+use tokio::sync::Notify;
+
+use super::Client;
+
+/// A connection that has shown no key counts as this many that have.
+const WEIGHT_WITHOUT_KEY: usize = 8;
+
+/// Room is made for this part of the limit at a time, so that a flood does not cost a search each.
+const CLOSED_AT_ONCE: usize = 64;
+
+pub struct Connections {
+    limit: usize,
+    open: Mutex<HashMap<usize, Arc<Link>>>,
+}
+
+/// What is known of one connection. Each of its requests has it among its extensions.
+pub struct Link {
+    pub peer: SocketAddr,
+    requests: AtomicU32,
+    has_key: AtomicBool,
+    /// By [`clock`].
+    last_used: AtomicU64,
+    evicted: Notify,
+}
+
+/// Counts as a request under way until it is dropped.
+pub struct Busy(Arc<Link>);
+
+/// Microseconds.
+fn clock() -> u64 {
+    static START: LazyLock<Instant> = LazyLock::new(Instant::now);
+    START.elapsed().as_micros() as u64
+}
+
+impl Connections {
+    pub fn new(limit: usize) -> Self {
+        Self { limit, open: Mutex::default() }
+    }
+
+    /// `None` if no connection can be closed for it. Also says whether the limit had been reached.
+    pub fn admit(&self, peer: SocketAddr) -> (Option<Arc<Link>>, bool) {
+        let mut open = self.open();
+        let was_full = open.len() >= self.limit;
+        if was_full {
+            for link in least_deserving(open.values(), self.limit.div_ceil(CLOSED_AT_ONCE)) {
+                open.remove(&link.id());
+                link.evicted.notify_one();
+            }
+        }
+        let link = (open.len() < self.limit).then(|| Arc::new(Link::new(peer)));
+        open.extend(link.iter().map(|link| (link.id(), link.clone())));
+        (link, was_full)
+    }
+
+    pub fn release(&self, link: &Arc<Link>) {
+        self.open().remove(&link.id());
+    }
+
+    fn open(&self) -> MutexGuard<'_, HashMap<usize, Arc<Link>>> {
+        self.open.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+/// Up to `count` connections of the client that has most, idle ones first. A request under way is
+/// spared if it came with a key, or on its address's only connection.
+fn least_deserving<'a>(open: impl Iterator<Item = &'a Arc<Link>>, count: usize) -> Vec<Arc<Link>> {
+    let mut by_client: HashMap<(Client, bool), Vec<&Arc<Link>>> = HashMap::default();
+    for link in open {
+        by_client.entry((Client::at(link.peer.ip()), link.has_key.load(Relaxed))).or_default().push(link);
+    }
+    let candidates = by_client.into_iter().filter_map(|((_, has_key), mut links)| {
+        let held = links.len();
+        links.retain(|link| !link.is_busy() || (!has_key && held > 1));
+        links.sort_by_cached_key(|link| (link.is_busy(), link.last_used.load(Relaxed)));
+        links.truncate(count.min(held.div_ceil(2)));
+        let weight = held * if has_key { 1 } else { WEIGHT_WITHOUT_KEY };
+        Some(((weight, Reverse(links.first()?.last_used.load(Relaxed))), links))
+    });
+    candidates.max_by_key(|(greed, _)| *greed).into_iter().flat_map(|(_, links)| links).cloned().collect()
+}
+
+impl Link {
+    fn new(peer: SocketAddr) -> Self {
+        Self { peer, requests: 0.into(), has_key: false.into(), last_used: clock().into(), evicted: Notify::new() }
+    }
+
+    fn id(self: &Arc<Self>) -> usize {
+        Arc::as_ptr(self).addr()
+    }
+
+    pub fn busy(self: &Arc<Self>) -> Busy {
+        self.requests.fetch_add(1, Relaxed);
+        Busy(self.clone())
+    }
+
+    fn is_busy(&self) -> bool {
+        self.requests.load(Relaxed) > 0
+    }
+
+    pub fn note_key(&self) {
+        self.has_key.store(true, Relaxed);
+    }
+
+    /// Completes when the connection must give up its place.
+    pub async fn evicted(&self) {
+        self.evicted.notified().await;
+    }
+}
+
+impl Drop for Busy {
+    fn drop(&mut self) {
+        self.0.last_used.store(clock(), Relaxed);
+        self.0.requests.fetch_sub(1, Relaxed);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use futures_util::FutureExt;
+
+    use super::*;
+
+    #[test]
+    fn a_flood_closes_only_its_own_connections_that_have_no_key() {
+        let connections = Connections::new(100);
+        let from = |last: u8| connections.admit(([192, 0, 2, last], 1).into()).0.unwrap();
+        let (neighbour, keyed) = (from(1), from(2));
+        keyed.note_key();
+        let flood: Vec<_> = (0..1_000).map(|_| from(2)).map(|link| (link.busy(), link)).collect();
+        let is_closed = |link: &Link| link.evicted().now_or_never().is_some();
+        assert!(!is_closed(&neighbour) && !is_closed(&keyed) && connections.open().len() <= 100);
+        assert!(is_closed(&flood[0].1) && !is_closed(&flood[999].1));
+    }
+}

@@ -1,0 +1,126 @@
+//! A fixed number of places, of which no client can take the last.
+//!
+//! A client gets another only while it holds fewer than twice as many as are free, as a network
+//! switch shares its buffers. So one alone can have two thirds, and each share shrinks as others
+//! come. Callers with no key do not see the last quarter at all.
+
+use std::num::NonZeroU32;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use foldhash::HashMap;
+
+use super::Client;
+
+#[derive(Clone)]
+pub struct Places(Arc<Mutex<Ledger>>);
+
+#[derive(Default)]
+struct Ledger {
+    free: u32,
+    free_without_key: u32,
+    held: HashMap<Client, u32>,
+}
+
+/// Given back when it is dropped.
+pub struct Place {
+    places: Places,
+    client: Client,
+    count: u32,
+}
+
+impl Places {
+    pub fn new(limit: NonZeroU32) -> Self {
+        let free = limit.get();
+        Self(Arc::new(Mutex::new(Ledger { free, free_without_key: free - free / 4, ..Ledger::default() })))
+    }
+
+    pub fn take(&self, client: &Client) -> Option<Place> {
+        let is_given = self.ledger().give(client);
+        is_given.then(|| Place { places: self.clone(), client: client.clone(), count: 1 })
+    }
+
+    fn ledger(&self) -> MutexGuard<'_, Ledger> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl Ledger {
+    fn give(&mut self, client: &Client) -> bool {
+        let free = if client.has_key() { self.free } else { self.free.min(self.free_without_key) };
+        let held = self.held.get(client).copied().unwrap_or(0);
+        if held >= free.saturating_mul(2) {
+            return false;
+        }
+        self.held.insert(client.clone(), held + 1);
+        self.free -= 1;
+        self.free_without_key -= u32::from(!client.has_key());
+        true
+    }
+}
+
+impl Place {
+    /// Takes more places until it has `count`. False if the client may not have so many.
+    pub fn grow_to(&mut self, count: u64) -> bool {
+        while u64::from(self.count) < count && self.places.ledger().give(&self.client) {
+            self.count += 1;
+        }
+        u64::from(self.count) >= count
+    }
+}
+
+impl Drop for Place {
+    fn drop(&mut self) {
+        let mut ledger = self.places.ledger();
+        ledger.free += self.count;
+        ledger.free_without_key += if self.client.has_key() { 0 } else { self.count };
+        match ledger.held.get_mut(&self.client) {
+            Some(held) if *held > self.count => *held -= self.count,
+            _ => drop(ledger.held.remove(&self.client)),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn address(last: u8) -> Client {
+        Client::at([192, 0, 2, last].into())
+    }
+
+    #[test]
+    fn one_client_leaves_room_for_another_and_any_number_without_keys_for_one_with() {
+        for limit in [4, 5, 16, 512] {
+            let places = Places::new(NonZeroU32::new(limit).unwrap());
+            let all = |client: Client| std::iter::from_fn(|| places.take(&client)).collect::<Vec<_>>();
+            for greedy in [address(1), Client::Key("greedy".into())] {
+                let held = all(greedy);
+                assert!(held.len() as u32 >= limit / 2 && places.take(&address(2)).is_some(), "{limit}");
+            }
+            let crowd: Vec<_> = (0..=255).flat_map(|last| all(address(last))).collect();
+            assert_eq!(crowd.len() as u32, limit - limit / 4);
+            assert!(places.take(&Client::Key("carrier".into())).is_some());
+        }
+    }
+
+    #[test]
+    fn the_limit_holds_and_every_place_comes_back() {
+        let (places, mut random, mut held) =
+            (Places::new(NonZeroU32::new(40).unwrap()), fastrand::Rng::with_seed(4), Vec::new());
+        for _ in 0..5_000 {
+            let client =
+                if random.bool() { address(random.u8(..4)) } else { Client::Key(random.u8(..4).to_string().into()) };
+            held.extend(places.take(&client));
+            let chosen = random.usize(..held.len());
+            match random.u8(..4) {
+                0 => drop(held[chosen].grow_to(random.u64(..9))),
+                _ if held.len() > 1 && random.bool() => drop(held.swap_remove(chosen)),
+                _ => {}
+            }
+            assert_eq!(held.iter().map(|place| place.count).sum::<u32>() + places.ledger().free, 40);
+        }
+        drop(held);
+        let ledger = places.ledger();
+        assert_eq!((ledger.free, ledger.free_without_key, ledger.held.len()), (40, 30, 0));
+    }
+}

@@ -1,0 +1,52 @@
+//! Threads for the searches that would keep a request thread too long. Clients take turns on them.
+
+use std::num::NonZero;
+use std::time::Duration;
+
+use axum::http::StatusCode;
+use rayon::{ThreadPool, ThreadPoolBuilder};
+
+use super::Client;
+use crate::server::background;
+use crate::server::problem::Problem;
+use crate::turns::Turns;
+
+pub struct Searches {
+    threads: ThreadPool,
+    /// A client can fill the threads once over, and all with no key (`None`) together no more. So
+    /// the threads' own queue takes each client in turn.
+    turns: Turns<Option<Client>>,
+    patience: Duration,
+}
+
+impl Searches {
+    /// `patience` is how long a search may wait for its turn.
+    pub fn new(patience: Duration) -> std::io::Result<Self> {
+        let count = std::thread::available_parallelism().map_or(1, NonZero::get);
+        let builder = ThreadPoolBuilder::new().num_threads(count).thread_name(|_| "lvf-search".into());
+        let builder = builder.start_handler(|_| background::yield_a_little()).panic_handler(drop);
+        Ok(Self { threads: builder.build().map_err(std::io::Error::other)?, turns: Turns::new(count), patience })
+    }
+
+    pub async fn run<T: Send + 'static>(
+        &self,
+        client: &Client,
+        search: impl FnOnce() -> T + Send + 'static,
+    ) -> Result<T, Problem> {
+        let waiting = async {
+            let own = self.turns.wait(Some(client.clone())).await;
+            (own, if client.has_key() { None } else { Some(self.turns.wait(None).await) })
+        };
+        let turns = tokio::time::timeout(self.patience, waiting).await;
+        let turns =
+            turns.map_err(|_| Problem::unavailable("Too many long searches are waiting. Try again shortly."))?;
+        let (sender, result) = tokio::sync::oneshot::channel();
+        self.threads.spawn_fifo(move || {
+            if !sender.is_closed() {
+                sender.send(search()).ok();
+            }
+            drop(turns);
+        });
+        result.await.map_err(|_| Problem::new(StatusCode::INTERNAL_SERVER_ERROR, "The server failed on this request."))
+    }
+}

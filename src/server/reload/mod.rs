@@ -1,0 +1,252 @@
+//! Keeps the live data in step with the database, and the cache with the live data.
+//!
+//! It has a thread, a runtime and connections of its own, so that reading a whole state never
+//! takes a turn from a request.
+
+mod start;
+pub mod succession;
+
+use std::convert::Infallible;
+use std::io;
+use std::pin::pin;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use chrono::Utc;
+use tokio::sync::watch;
+use tokio::time::{sleep, timeout};
+use tokio_util::task::TaskTracker;
+
+pub use start::Start;
+
+use super::app::App;
+use super::background;
+use super::cache::{Fault, Manifest, Served, Writer};
+use super::live_data::{Freshness, Setback, Trouble};
+use super::settings::seconds;
+use crate::index::{DataVersion, Snapshot};
+use crate::record::Timestamp;
+use crate::store::{Error, Standing, Store, WhenEmpty};
+
+/// A database that takes longer than this to state its version counts as unreachable. It leaves
+/// time to give up on one host and find another.
+const PATIENCE: Duration = Duration::from_secs(5);
+
+/// A server that can catch up from its cache within this time never answers from the older data.
+const HEAD_START: Duration = Duration::from_secs(2);
+
+/// A version that could not be loaded is tried again after this many times as long as the attempt took.
+const REST: u32 = 3;
+
+struct Follower {
+    app: Arc<App>,
+    store: Store,
+    /// The database that the snapshot came from.
+    origin: Option<Timestamp>,
+    /// Whether the tables may be of an earlier release, as after a start with no database or a restore.
+    may_need_migrating: bool,
+    resting: Option<(DataVersion, Instant)>,
+    to_cache: watch::Sender<Option<Served>>,
+}
+
+/// The tracker is empty once the server has stopped and its cache is written.
+pub fn start(app: Arc<App>, start: Start) -> io::Result<TaskTracker> {
+    let runtime =
+        tokio::runtime::Builder::new_current_thread().enable_all().thread_keep_alive(Duration::ZERO).build()?;
+    let Start { standing, has_database, cached, mut writer } = start;
+    let (to_cache, served) = watch::channel(None);
+    let store = app.store.with_own_connections();
+    let mut follower =
+        Follower { app, store, origin: standing.origin, may_need_migrating: !has_database, resting: None, to_cache };
+    follower.app.data.hold(standing);
+    let writing = TaskTracker::new();
+    let token = writer.is_some().then(|| writing.token());
+    writing.close();
+    std::thread::Builder::new().name("lvf-reload".into()).spawn(move || {
+        let cached = cached.zip(writer.as_mut()).and_then(|(manifest, writer)| follower.read_cache(manifest, writer));
+        if let Some(writer) = writer {
+            let app = follower.app.clone();
+            let write = move || (writer.run(served, |is_current| app.metrics.note_cache(is_current)), token).0;
+            if let Err(cause) = std::thread::Builder::new().name("lvf-cache".into()).spawn(write) {
+                tracing::error!(%cause, "cannot write the cache");
+            }
+        }
+        runtime.block_on(async {
+            tokio::spawn(relay_notices(follower.app.clone(), follower.store.clone()));
+            follower.follow(cached, if has_database { HEAD_START } else { Duration::ZERO }).await;
+        });
+    })?;
+    Ok(writing)
+}
+
+impl Follower {
+    /// Also returns when the snapshot was last confirmed.
+    fn read_cache(&mut self, manifest: Manifest, writer: &mut Writer) -> Option<(Arc<Snapshot>, Timestamp)> {
+        let (started, confirmed) = (Instant::now(), manifest.confirmed);
+        let Ok(snapshot) = manifest.snapshot(writer.folder()).inspect_err(Fault::log) else {
+            // With no data to lose, any database will do.
+            self.app.data.hold(Standing { keys: self.app.data.standing().keys.clone(), ..Standing::default() });
+            return None;
+        };
+        writer.has(manifest, &snapshot);
+        let (data_version, milliseconds) = (snapshot.version().revision, started.elapsed().as_millis() as u64);
+        tracing::info!(data_version, milliseconds, "cache read");
+        Some((Arc::new(snapshot), confirmed))
+    }
+
+    async fn follow(mut self, mut cached: Option<(Arc<Snapshot>, Timestamp)>, head_start: Duration) {
+        let app = self.app.clone();
+        loop {
+            let (waiting, started) = (app.data.take_waiting(), Instant::now());
+            let refreshed = match cached.take() {
+                Some((snapshot, confirmed)) => self.refresh_cached(snapshot, confirmed, head_start).await,
+                None => self.refresh(app.data.snapshot()).await,
+            };
+            self.report(refreshed, started);
+            drop(waiting);
+            // Polling covers SQLite, replicas, and any notice that was lost.
+            tokio::select! {
+                () = app.stopped.cancelled() => return,
+                _ = timeout(seconds(app.settings.poll_seconds), app.data.woken()) => {}
+            }
+        }
+    }
+
+    fn report(&self, refreshed: Result<(), Setback>, started: Instant) {
+        let (data, before) = (&self.app.data, self.app.data.freshness());
+        match refreshed {
+            Ok(()) => {
+                data.report(Freshness { confirmed: Some(started), trouble: None });
+                if before.trouble.is_some() {
+                    tracing::info!("the data is current again");
+                }
+            }
+            Err(Setback { trouble, cause }) => {
+                data.report(Freshness { trouble: Some(trouble), ..*before });
+                if before.trouble != Some(trouble) {
+                    tracing::error!(cause, "cannot reload; still serving the data already in memory");
+                }
+            }
+        }
+        let (snapshot, standing) = (data.snapshot(), data.standing());
+        // The first load takes all the processor it can get. Later ones must not.
+        if !snapshot.is_empty() {
+            background::yield_to_requests();
+        }
+        let is_worth_keeping = self.origin.is_some() && self.origin == standing.origin;
+        if let Some(confirmed) = data.freshness().confirmed.filter(|_| is_worth_keeping) {
+            self.to_cache.send_replace(Some(Served {
+                snapshot,
+                standing,
+                confirmed: Utc::now() - confirmed.elapsed(),
+            }));
+        }
+    }
+
+    /// Catches up from the cache, and serves the cache itself if that fails or takes long.
+    async fn refresh_cached(
+        &mut self,
+        snapshot: Arc<Snapshot>,
+        confirmed: Timestamp,
+        head_start: Duration,
+    ) -> Result<(), Setback> {
+        let app = self.app.clone();
+        let mut refreshing = pin!(self.refresh(snapshot.clone()));
+        let early = timeout(head_start, &mut refreshing).await;
+        if !matches!(early, Ok(Ok(()))) {
+            let (now, age) = (Instant::now(), (Utc::now() - confirmed).to_std().unwrap_or_default());
+            app.data.report(Freshness {
+                confirmed: now.checked_sub(age).or(Some(now)),
+                trouble: Some(Trouble::Unconfirmed),
+            });
+            app.data.replace(snapshot);
+        }
+        match early {
+            Ok(refreshed) => refreshed,
+            Err(_) => refreshing.await,
+        }
+    }
+
+    async fn refresh(&mut self, base: Arc<Snapshot>) -> Result<(), Setback> {
+        let app = self.app.clone();
+        if self.may_need_migrating {
+            self.migrate().await;
+        }
+        let latest = timeout(PATIENCE, app.data.consult(&self.store)).await.unwrap_or_else(|_| Err(no_answer().into()));
+        let latest = latest.inspect_err(|setback| self.may_need_migrating |= setback.trouble == Trouble::Restoring)?;
+        if latest.version == *base.version() {
+            self.origin = latest.origin;
+            app.data.replace(base);
+            return Ok(());
+        }
+        if self.resting.as_ref().is_some_and(|(version, until)| *version == latest.version && Instant::now() < *until) {
+            return Err(Trouble::ReloadFailed.into());
+        }
+        let started = Instant::now();
+        let reloaded = tokio::select! {
+            reloaded = self.store.catch_up_to(&latest, base.clone()) => reloaded,
+            never = follow_keys(&app, &self.store) => match never {},
+        };
+        app.metrics.count_reload(reloaded.is_ok(), started.elapsed());
+        let snapshot = reloaded.map_err(|cause| {
+            if matches!(cause, Error::Damaged(_) | Error::Miscounted { .. }) {
+                self.resting = Some((latest.version.clone(), Instant::now() + started.elapsed() * REST));
+            }
+            Setback { trouble: Trouble::ReloadFailed, cause: cause.to_string() }
+        })?;
+        let (data_version, records) = (snapshot.version().revision, snapshot.version().counts().total());
+        self.origin = latest.origin;
+        app.data.replace(Arc::new(snapshot));
+        tracing::info!(data_version, records, milliseconds = started.elapsed().as_millis() as u64, "data loaded");
+        // Freeing the old towns falls to whoever lets go last, which should not be a request.
+        tokio::spawn(async move {
+            sleep(Duration::from_millis(100)).await;
+            drop(base);
+        });
+        Ok(())
+    }
+
+    /// Not before the tables are whole, since that would get in a restore's way.
+    async fn migrate(&mut self) {
+        if !timeout(PATIENCE, self.store.is_whole()).await.unwrap_or(false) {
+            return;
+        }
+        let prepared = timeout(PATIENCE, self.store.prepare(WhenEmpty::Leave, PATIENCE)).await;
+        match prepared.unwrap_or_else(|_| Err(no_answer())) {
+            Ok(()) => {}
+            Err(Error::Incomplete | Error::Unavailable(_)) => return,
+            Err(cause) => tracing::error!(%cause, "the tables are not those of this release"),
+        }
+        self.may_need_migrating = false;
+    }
+}
+
+fn no_answer() -> Error {
+    Error::Unavailable("it did not answer".into())
+}
+
+/// A revoked key must not go on working for as long as a large reload takes.
+async fn follow_keys(app: &App, store: &Store) -> Infallible {
+    loop {
+        sleep(seconds(app.settings.poll_seconds)).await;
+        timeout(PATIENCE, app.data.consult(store)).await.ok();
+    }
+}
+
+async fn relay_notices(app: Arc<App>, store: Store) {
+    loop {
+        match store.listen().await {
+            Ok(None) => return,
+            Ok(Some(mut notices)) => {
+                // Anything announced before now was missed.
+                app.data.wake();
+                while notices.next().await {
+                    app.data.wake();
+                }
+            }
+            Err(cause) => tracing::debug!(%cause, "cannot listen for changes"),
+        }
+        app.data.wake();
+        sleep(Duration::from_secs(1)).await;
+    }
+}

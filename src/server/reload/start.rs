@@ -1,0 +1,65 @@
+//! What a server starts from: the database, its cache, or both.
+
+use std::time::Duration;
+
+use tokio::time::timeout;
+
+use crate::server::cache::{Fault, Manifest, Writer};
+use crate::server::{Error, Settings};
+use crate::store::{self, Standing, Store, WhenEmpty};
+
+/// How long the database is waited for when there is a cache to start from, and when there is none.
+const PATIENCE_WITH_CACHE: Duration = Duration::from_secs(2);
+const PATIENCE: Duration = Duration::from_secs(10);
+
+pub struct Start {
+    /// The keys to begin with, and the database that is to be followed.
+    pub standing: Standing,
+    pub has_database: bool,
+    pub cached: Option<Manifest>,
+    pub writer: Option<Writer>,
+}
+
+impl Start {
+    /// Fails only if there is neither a database nor a cache of it.
+    pub async fn find(settings: &Settings, store: &Store) -> Result<Self, Error> {
+        let (locations, folder) = (store.locations(), settings.cache_dir.as_ref());
+        let writer = folder.and_then(|folder| {
+            // A disk that has failed is no reason not to serve.
+            let failed = |cause| tracing::error!(%cause, folder = %folder.display(), "cannot write the cache");
+            Writer::new(folder.clone(), locations.clone()).map_err(failed).ok()
+        });
+        let kept = writer.as_ref().and_then(|writer| Manifest::read(writer.folder()).inspect_err(Fault::log).ok()?);
+        let is_from_here = kept.as_ref().is_some_and(|kept| kept.locations.iter().any(|at| locations.contains(at)));
+        let reached = match is_from_here {
+            true => reach(store, WhenEmpty::Leave, PATIENCE_WITH_CACHE).await,
+            false => reach(store, WhenEmpty::Create, PATIENCE).await,
+        };
+        // A database that can say which it is may have moved. One that cannot is known by its place.
+        let fits = |kept: &Manifest| match reached.as_ref().ok().and_then(|standing| standing.origin) {
+            Some(origin) => kept.standing.origin == Some(origin),
+            None => is_from_here,
+        };
+        let cached =
+            kept.and_then(|kept| fits(&kept).then_some(kept).ok_or(Fault::Foreign).inspect_err(Fault::log).ok());
+        let has_database = reached.is_ok();
+        let standing = match (reached, &cached) {
+            (Ok(standing), None) => standing,
+            (Err(cause @ store::Error::Newer(_)), _) | (Err(cause), None) => return Err(cause.into()),
+            (Ok(standing), Some(cached)) if super::succession::objection(&cached.standing, &standing).is_none() => {
+                standing
+            }
+            (Ok(_), Some(cached)) => cached.standing.clone(),
+            (Err(cause), Some(cached)) => {
+                tracing::warn!(%cause, "starting from the cache");
+                cached.standing.clone()
+            }
+        };
+        Ok(Self { standing, has_database, cached, writer })
+    }
+}
+
+async fn reach(store: &Store, when_empty: WhenEmpty, patience: Duration) -> Result<Standing, store::Error> {
+    store.prepare(when_empty, patience).await?;
+    timeout(patience, store.standing()).await.unwrap_or_else(|_| Err(super::no_answer()))
+}

@@ -1,0 +1,117 @@
+//! A dataset's quality findings.
+//!
+//! A check holds its whole dataset in memory. So one runs at a time, and all who ask about the same
+//! data share its result.
+
+use std::sync::Arc;
+
+use axum::body::Body;
+use axum::extract::State;
+use axum::http::StatusCode;
+use axum::http::header::CONTENT_TYPE;
+use axum::response::{IntoResponse, Response};
+use bytes::Bytes;
+use chrono::Utc;
+use serde_json::json;
+
+use crate::address::ElementSet;
+use crate::gis::is_public_attribute;
+use crate::index::DataVersion;
+use crate::quality::{self, Report, Severity};
+use crate::record::{Feature, Record};
+use crate::server::app::App;
+use crate::server::background;
+use crate::server::fair::Client;
+use crate::server::problem::Problem;
+use crate::server::query::{Query, Segment};
+use crate::{store, territory};
+
+const MAX_FINDINGS: usize = 100_000;
+
+/// The latest check, as JSON that every reply shares.
+pub struct Checked {
+    dataset: String,
+    /// The database's, and that of the snapshot in which duplicates were looked for.
+    versions: [DataVersion; 2],
+    opening: Bytes,
+    findings: Bytes,
+    /// Where each finding ends in `findings`.
+    ends: Vec<usize>,
+    closing: Bytes,
+}
+
+pub async fn findings(
+    State(app): State<Arc<App>>,
+    client: Client,
+    Segment(dataset): Segment,
+    query: Query,
+) -> Result<Response, Problem> {
+    let limit = query.number(&["limit"], 1..=MAX_FINDINGS)?.unwrap_or(1_000);
+    // Each client queues once, so that nobody waits behind another's hundred requests.
+    let _turn = app.waiting_for_check.wait(client.clone()).await;
+    let mut latest = app.latest_check.clone().lock_owned().await;
+    let (snapshot, asking) = (app.data.snapshot(), app.store()?.data_version());
+    let version = tokio::time::timeout(app.settings.limits.request_time(), asking).await;
+    let versions =
+        [version.map_err(|_| store::Error::Unavailable("it did not answer".into()))??, snapshot.version().clone()];
+    if let Some(checked) = latest.as_ref().filter(|checked| checked.dataset == dataset && checked.versions == versions)
+    {
+        return Ok(checked.reply(limit));
+    }
+    let count = countable(&app, &versions[0], &dataset)?;
+    let (place, runtime) = (app.admit_heavy_job(&client)?, tokio::runtime::Handle::current());
+    let job = move || {
+        *latest = None;
+        let mut records = Vec::with_capacity(count);
+        runtime.block_on(app.store.for_each_record(&dataset, |record| records.push(without_private(record))))?;
+        let Report { mut findings, skipped } = quality::check_requiring(&records, &app.settings.validation.required);
+        findings.extend(territory::clashes_with_other_datasets(&records, &snapshot, Utc::now()));
+        drop(records);
+        Ok(latest.insert(Checked::new(dataset, versions, &Report::new(findings, skipped))).reply(limit))
+    };
+    background::spawn(place, job).await?
+}
+
+/// The number of the dataset's records, unless that is too many to check here.
+fn countable(app: &App, version: &DataVersion, name: &str) -> Result<usize, Problem> {
+    let dataset = version.datasets.iter().find(|dataset| dataset.name == name);
+    let count = dataset.ok_or_else(|| store::Error::NoDataset(name.to_owned()))?.counts.total();
+    let limit = app.settings.limits.checked_records;
+    if count > limit.get().into() {
+        let detail = format!(
+            "The dataset has {count} records, and this server checks up to {limit} (limits.checked_records). Run `lvf check`."
+        );
+        return Err(Problem::new(StatusCode::UNPROCESSABLE_ENTITY, detail));
+    }
+    Ok(count.try_into().unwrap_or(0))
+}
+
+/// A finding may quote the value that it is about.
+fn without_private(mut record: Record) -> Record {
+    record.attributes.retain(|name, _| is_public_attribute(name) || name == "CEN_GEO");
+    if let Feature::Point(point) = &mut record.feature {
+        ElementSet::PRIVATE.iter().for_each(|element| point.address.remove(element));
+    }
+    record
+}
+
+impl Checked {
+    fn new(dataset: String, versions: [DataVersion; 2], report: &Report) -> Self {
+        let (mut findings, mut ends) = (String::new(), Vec::new());
+        for finding in report.findings.iter().take(MAX_FINDINGS) {
+            findings.extend([if ends.is_empty() { "" } else { "," }, &json!(finding).to_string()]);
+            ends.push(findings.len());
+        }
+        let (critical, warnings) = (report.count(Severity::Critical), report.count(Severity::Warning));
+        let opening = format!(r#"{{"critical":{critical},"warnings":{warnings},"findings":["#).into();
+        let closing = format!(r#"],"skipped":{}}}"#, json!(report.skipped)).into();
+        Self { dataset, versions, opening, findings: findings.into(), ends, closing }
+    }
+
+    fn reply(&self, limit: usize) -> Response {
+        let end = self.ends.get(limit - 1).map_or(self.findings.len(), |&end| end);
+        let parts = [self.opening.clone(), self.findings.slice(..end), self.closing.clone()];
+        let body = Body::from_stream(futures_util::stream::iter(parts.map(Ok::<_, std::convert::Infallible>)));
+        ([(CONTENT_TYPE, "application/json")], body).into_response()
+    }
+}

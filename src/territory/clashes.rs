@@ -1,0 +1,71 @@
+//! Findings that a dataset alone cannot show: its addresses that another dataset has too.
+
+use super::{Claim, claims, in_force_together, town_of};
+use crate::address::{Element, ElementSet, rules, text};
+use crate::index::{Entry, Snapshot};
+use crate::quality::{Finding, Kind};
+use crate::record::{Feature, Hand, Record, Timestamp};
+
+/// `records` are one whole dataset in order of NGUID, and `snapshot` holds all datasets.
+pub fn clashes_with_other_datasets(records: &[Record], snapshot: &Snapshot, now: Timestamp) -> Vec<Finding> {
+    if snapshot.version().datasets.len() < 2 {
+        return Vec::new();
+    }
+    let is_foreign = |entry: &Entry<'_>| {
+        let nguid = entry.nguid();
+        records.binary_search_by(|record| record.nguid.cmp(&nguid)).is_err()
+    };
+    let clash = |record: &Record| {
+        claims(record).into_iter().find_map(|claim| {
+            let mut twins = claim.twins(snapshot);
+            let other =
+                twins.find(|other| in_force_together(&record.lifetime, other.lifetime(), now) && is_foreign(other))?;
+            Some(finding(record, &claim, other))
+        })
+    };
+    records.iter().filter_map(clash).collect()
+}
+
+impl Claim {
+    /// The records that no address can tell from this one.
+    fn twins<'a>(&self, snapshot: &'a Snapshot) -> impl Iterator<Item = Entry<'a>> + use<'a> {
+        let (filled, town) = (self.address.filled(), town_of(snapshot, &self.address));
+        // A whole site is left out, or each of its points would be compared with all the others.
+        let candidates: Vec<Entry<'a>> = match (town, (filled & rules::LANDMARKS).first()) {
+            (None, _) => Vec::new(),
+            (Some(town), Some(name)) if !rules::is_street_address(filled) => {
+                town.points_named(self.address.value(name)).collect()
+            }
+            (Some(town), _) => self.neighbours(town).collect(),
+        };
+        let address = self.address.clone();
+        let is_same = move |entry: &Entry<'_>| {
+            let same = |element: Element| text::same(entry.value(element), address.value(element));
+            let told = (filled | entry.detail().filled() | entry.street().name().filled()) - ElementSet::UNTESTED;
+            let is_blank = |element| entry.value(element).is_empty() || !address.has(element);
+            told.without(Element::Hno)
+                .iter()
+                .all(|it| same(it) || (ElementSet::POSTAL.with(Element::Dt).contains(it) && is_blank(it)))
+        };
+        candidates.into_iter().filter(is_same)
+    }
+}
+
+fn finding(record: &Record, claim: &Claim, other: Entry<'_>) -> Finding {
+    let (address, agency) = (claim.address.one_line(), other.agency());
+    let (kind, location, message) = match &record.feature {
+        Feature::Point(point) => (
+            Kind::DuplicateAddress,
+            Some(point.position),
+            format!("{address} is also the address of a point of {agency}, in another dataset."),
+        ),
+        Feature::Road(road) => (
+            Kind::OverlappingRanges,
+            Hand::Left.beside(&road.line, 0.5),
+            format!("Numbers on {address} are also on a segment of {agency}, in another dataset."),
+        ),
+        Feature::Boundary(_) => unreachable!("a boundary claims no address"),
+    };
+    let (severity, advice) = (kind.severity(), kind.advice());
+    Finding { kind, severity, nguid: record.nguid.clone(), location, message, advice, related: vec![other.nguid()] }
+}
