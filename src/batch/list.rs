@@ -150,10 +150,7 @@ impl Source {
         let mut signature = Vec::new();
         rewound(file)?.take(4).read_to_end(&mut signature)?;
         let table = if signature == ZIP_SIGNATURE {
-            // Workbooks are opened by name, and an upload has none.
-            let mut named = tempfile::NamedTempFile::new()?;
-            io::copy(&mut rewound(file)?, &mut named)?;
-            Table::from_xlsx(named.path())?
+            Table::from_workbook(rewound(file)?)?
         } else {
             Table::from_csv(rewound(file)?)?
         };

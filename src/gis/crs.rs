@@ -7,6 +7,7 @@ use super::error::quoted;
 use crate::record::Position;
 
 const WGS_84: u32 = 4326;
+const FIRST_ESRI_CODE: u32 = 32_768;
 
 pub struct Projection {
     /// `None` when the source is WGS 84 already.
@@ -32,7 +33,12 @@ impl Projection {
         }
         terrio_crs::set_network_enabled(Some(false));
         let build = || {
-            let source = code.parse().map_or_else(|_| SpatialRef::parse(definition), SpatialRef::from_epsg)?;
+            let source = match code.parse() {
+                // ArcGIS shows its own codes and EPSG's alike, as bare numbers.
+                Ok(code @ FIRST_ESRI_CODE..) => SpatialRef::parse(&format!("ESRI:{code}")),
+                Ok(code) => SpatialRef::from_epsg(code),
+                Err(_) => SpatialRef::parse(definition),
+            }?;
             let transformer = Some(Transformer::new(&source, &SpatialRef::from_epsg(WGS_84)?)?);
             let label = source.name().unwrap_or_else(|| source.label());
             Ok(Self { transformer, is_projected: !source.is_geographic(), label })

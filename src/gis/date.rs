@@ -1,10 +1,12 @@
 //! Dates as databases, spreadsheets and people spell them.
 
-use chrono::{DateTime, Datelike, FixedOffset, NaiveDate, NaiveTime, SecondsFormat, TimeDelta};
+use chrono::{DateTime, Datelike, FixedOffset, NaiveDate, NaiveDateTime, NaiveTime, SecondsFormat, TimeDelta};
 use serde::Deserialize;
 
+use super::table::number;
 use crate::record::{Timestamp, parse_timestamp, writable};
 
+const MILLISECONDS_A_DAY: i64 = 86_400_000;
 const NOT_A_DATE: &str = "is not a date; write it as 2030-12-31";
 const AMBIGUOUS: &str = "could be either day or month first; add --set dates=month-first or --set dates=day-first";
 
@@ -21,9 +23,8 @@ pub fn parse(text: &str, order: Option<DateOrder>) -> Result<Timestamp, &'static
     if let Some(time) = parse_timestamp(text).or_else(|| Some(DateTime::parse_from_rfc2822(text).ok()?.to_utc())) {
         return Ok(writable(time));
     }
-    // ArcGIS services give milliseconds since 1970.
-    if let (12 | 13, Ok(milliseconds)) = (text.len(), text.parse()) {
-        return DateTime::from_timestamp_millis(milliseconds).ok_or(NOT_A_DATE);
+    if let Some(time) = from_number(text) {
+        return Ok(time);
     }
     let text = text.strip_suffix(".0").unwrap_or(text);
     let (date, time) = match text.find(':') {
@@ -33,6 +34,49 @@ pub fn parse(text: &str, order: Option<DateOrder>) -> Result<Timestamp, &'static
     let (time, offset) = time_of_day(time).ok_or(NOT_A_DATE)?;
     let local = day(date.trim_end_matches([',', ' ']), order)?.and_time(time);
     local.and_local_timezone(offset).single().map(|time| writable(time.to_utc())).ok_or(NOT_A_DATE)
+}
+
+/// Whether the text is what a database or spreadsheet writes for no date: zeros, or its own day zero.
+#[allow(dead_code)]
+pub fn is_blank(text: &str) -> bool {
+    let is_day_zero = |time: Timestamp| matches!((time.year(), time.month(), time.day()), (1899, 12, 29..));
+    text.bytes().all(|byte| b"0-/.:TZ ".contains(&byte))
+        || ["12:00:00 AM", "1/0/1900", "1900-01-00", "0001-01-01", "1/1/0001"].iter().any(|zero| text.starts_with(zero))
+        || ((text.contains("1899") || text.starts_with('-')) && parse(text, None).is_ok_and(is_day_zero))
+}
+
+/// Whether a time is on the first day of SQL Server's or Unix's count, which as an expiry date means none.
+#[allow(dead_code)]
+pub fn is_epoch(time: Timestamp) -> bool {
+    matches!((time.year(), time.ordinal()), (1900 | 1970, 1))
+}
+
+/// A spreadsheet's count of days, a date and time with no punctuation, or ArcGIS's milliseconds since 1970.
+fn from_number(text: &str) -> Option<Timestamp> {
+    /// From 1927 to 2173, and Excel's last day. A smaller number could be a year, and a larger one a year and month.
+    fn is_day_count(days: &f64) -> bool {
+        (10_000.0..100_000.0).contains(days) || days.floor() == 2_958_465.0
+    }
+    if let Some(days) = number::decimal(text).filter(is_day_count) {
+        return from_day_count(days);
+    }
+    let digits = text.strip_suffix(".0").unwrap_or(text);
+    let milliseconds = digits.parse::<i64>().ok();
+    let format = match digits.len() {
+        // Twelve digits are also the milliseconds of 1973 to 2001, of which only a midnight is likely.
+        12 if milliseconds.is_some_and(|count| count % MILLISECONDS_A_DAY != 0) => "%Y%m%d%H%M",
+        14 => "%Y%m%d%H%M%S",
+        15 | 16 => "%Y%m%dT%H%M%S",
+        _ => "",
+    };
+    let written = NaiveDateTime::parse_from_str(digits.trim_end_matches('Z'), format).ok();
+    written.filter(|time| matches!(time.year(), 1899..=2200 | 2999 | 9999)).map(|time| time.and_utc()).or_else(|| {
+        milliseconds.filter(|_| matches!(digits.trim_start_matches('-').len(), 12 | 13)).and_then(from_milliseconds)
+    })
+}
+
+pub fn from_milliseconds(since_1970: i64) -> Option<Timestamp> {
+    DateTime::from_timestamp_millis(since_1970).map(writable)
 }
 
 fn day(text: &str, order: Option<DateOrder>) -> Result<NaiveDate, &'static str> {
@@ -60,10 +104,12 @@ fn time_of_day(text: &str) -> Option<(NaiveTime, FixedOffset)> {
     Some((formats.iter().find_map(|format| NaiveTime::parse_from_str(time.trim(), format).ok())?, offset))
 }
 
-/// From days since 30 December 1899, as a File Geodatabase counts them.
+/// From days since 30 December 1899, as a File Geodatabase and a spreadsheet count them.
 pub fn from_day_count(days: f64) -> Option<Timestamp> {
     let epoch = NaiveDate::from_ymd_opt(1899, 12, 30)?.and_time(NaiveTime::MIN).and_utc();
-    epoch.checked_add_signed(TimeDelta::try_milliseconds((days * 86_400_000.0).round() as i64)?).map(writable)
+    epoch
+        .checked_add_signed(TimeDelta::try_milliseconds((days * MILLISECONDS_A_DAY as f64).round() as i64)?)
+        .map(writable)
 }
 
 pub fn write(time: Timestamp) -> String {

@@ -1,12 +1,9 @@
-//! The geometry of one row, whatever container it came in, and its well-known forms.
+//! The geometry of one row, whatever container it came in.
 
-use geo::{Contains, Coord, LineString, MapCoords, MultiLineString, MultiPolygon, Point, Polygon, Winding};
-use geo_traits::{
-    CoordTrait, Dimensions, GeometryTrait, GeometryType, LineStringTrait, MultiLineStringTrait, MultiPointTrait,
-    MultiPolygonTrait, PointTrait, PolygonTrait,
+use geo::{
+    Area, Centroid, Contains, Coord, LineString, LinesIter, MapCoords, MultiLineString, MultiPolygon, Point, Polygon,
+    Winding,
 };
-
-use super::error::quoted;
 
 #[derive(Debug, Clone, PartialEq)]
 pub enum Shape {
@@ -53,59 +50,21 @@ impl Shape {
         }
     }
 
-    pub fn from_wkb(bytes: &[u8]) -> MaybeShape {
-        let code = match *bytes {
-            [0, a, b, c, d, ..] => u32::from_be_bytes([a, b, c, d]),
-            [1, a, b, c, d, ..] => u32::from_le_bytes([a, b, c, d]),
-            _ => return Err("the geometry is damaged".into()),
-        };
-        if (code & 0xffff) % 1000 > 6 {
-            return Err(
-                "the geometry is a curve or a collection; convert it with ogr2ogr -nlt CONVERT_TO_LINEAR".into()
-            );
-        }
-        Self::from_geometry(&wkb::reader::read_wkb(bytes).map_err(|error| format!("the geometry is damaged: {error}"))?)
-    }
-
-    pub fn from_wkt(text: &str) -> MaybeShape {
-        let unreadable = || format!("{} is not a point, line or polygon in well-known text", quoted(text));
-        let text = text.split_once(';').map_or(text, |(_srid, rest)| rest);
-        // Checked first because collections nest, and the parser would follow them to any depth.
-        text.split('(').next().and_then(ShapeKind::named).ok_or_else(unreadable)?;
-        Self::from_geometry(&text.parse::<wkt::Wkt<f64>>().map_err(|_| unreadable())?)
-    }
-
-    fn from_geometry(geometry: &impl GeometryTrait<T = f64>) -> MaybeShape {
-        fn point(point: &impl PointTrait<T = f64>) -> Option<Shape> {
-            let has_z = matches!(point.dim(), Dimensions::Xyz | Dimensions::Xyzm);
-            let at = point.coord()?;
-            Some(Shape::Point(Coord { x: at.x(), y: at.y() }, at.nth(2).filter(|_| has_z)))
-        }
-        fn line(line: &impl LineStringTrait<T = f64>) -> LineString {
-            line.coords().map(|at| Coord { x: at.x(), y: at.y() }).collect()
-        }
-        fn polygon(polygon: &impl PolygonTrait<T = f64>) -> Option<Polygon> {
-            Some(Polygon::new(line(&polygon.exterior()?), polygon.interiors().map(|ring| line(&ring)).collect()))
-        }
-        Ok(match geometry.as_type() {
-            GeometryType::Point(one) => point(one),
-            GeometryType::MultiPoint(many) => return Self::only(many.points().filter_map(|one| point(&one))),
-            GeometryType::LineString(one) => Some(Self::Lines(line(one).into())),
-            GeometryType::MultiLineString(many) => {
-                Some(Self::Lines(many.line_strings().map(|one| line(&one)).collect()))
+    /// The members of a collection as one shape. They must be of one kind, and points must coincide.
+    pub fn merged(mut members: impl Iterator<Item = Self>) -> MaybeShape {
+        let Some(mut whole) = members.next() else { return Ok(None) };
+        for member in members {
+            match (&mut whole, member) {
+                (Self::Point(first, _), Self::Point(other, _)) if *first == other => {}
+                (Self::Point(..), Self::Point(..)) => {
+                    return Err("the geometry is several points, and an address has one".into());
+                }
+                (Self::Lines(lines), Self::Lines(more)) => lines.0.extend(more),
+                (Self::Area(area), Self::Area(more)) => area.0.extend(more),
+                _ => return Err("the geometry mixes points, lines and polygons".into()),
             }
-            GeometryType::Polygon(one) => Some(Self::Area(polygon(one).into_iter().collect())),
-            GeometryType::MultiPolygon(many) => {
-                Some(Self::Area(many.polygons().filter_map(|one| polygon(&one)).collect()))
-            }
-            _ => return Err("the geometry is not a point, line or polygon".into()),
-        })
-    }
-
-    /// The one point of a multipoint.
-    pub fn only(mut points: impl Iterator<Item = Self>) -> MaybeShape {
-        let first = points.next();
-        points.next().map_or(Ok(first), |_| Err("the geometry is several points, and an address has one".into()))
+        }
+        Ok(Some(whole))
     }
 
     /// An area from Esri's rings: outer ones run clockwise, and holes come in any order.
@@ -129,4 +88,21 @@ impl Shape {
             Self::Area(area) => Self::Area(area.try_map_coords(place)?),
         })
     }
+}
+
+/// A point inside the largest part of a parcel or building: its centroid if that is inside, and otherwise the
+/// middle of the widest stretch level with it. Unlike `geo`'s interior point, this takes rings that cross themselves.
+pub fn point_inside(area: &MultiPolygon) -> Option<Coord> {
+    let largest = area.iter().max_by(|one, other| one.unsigned_area().total_cmp(&other.unsigned_area()))?;
+    let centre = largest.centroid()?.0;
+    let crossing = largest.lines_iter().filter(|edge| (edge.start.y > centre.y) != (edge.end.y > centre.y));
+    let mut edges: Vec<f64> =
+        crossing.map(|edge| edge.start.x + (centre.y - edge.start.y) * edge.dx() / edge.dy()).collect();
+    edges.sort_by(f64::total_cmp);
+    let stretches = edges.as_chunks::<2>().0;
+    if stretches.iter().any(|&[west, east]| west < centre.x && centre.x < east) {
+        return Some(centre);
+    }
+    let widest = stretches.iter().max_by(|one, other| (one[1] - one[0]).total_cmp(&(other[1] - other[0])));
+    widest.map(|&[west, east]| Coord { x: west.midpoint(east), y: centre.y }).or(largest.exterior().0.first().copied())
 }

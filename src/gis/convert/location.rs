@@ -7,12 +7,15 @@ use geo::orient::{Direction, Orient};
 
 use super::{Fault, Reading};
 use crate::gis::crs::{Projection, as_degrees};
-use crate::gis::schema::Role;
-use crate::gis::shape::Shape;
+use crate::gis::format::geometry;
+use crate::gis::schema::{Content, Role};
+use crate::gis::shape::{Shape, point_inside};
+use crate::gis::table::number;
 use crate::record::Position;
 
 /// Coordinate columns this close to the geometry say nothing more than it does.
 const SAME_PLACE_METRES: f64 = 1.0;
+const MAX_DEGREES: f64 = 360.0;
 
 /// What a layer's coordinates are in.
 #[derive(Clone, Default)]
@@ -46,17 +49,24 @@ impl Reading<'_> {
         const DEGREES: [Role; 2] = [Role::Longitude, Role::Latitude];
         const GRID: [Role; 2] = [Role::X, Role::Y];
         let placing = &self.converter.placing;
+        let is_written = geometry.is_none();
         let geometry = match (geometry, self.optional(Role::Wkt)) {
-            (None, Some(text)) => Shape::from_wkt(text)?,
+            (None, Some(text)) => geometry::from_text(text)?,
             (geometry, _) => {
                 self.keep_role(Role::Wkt);
                 geometry
             }
         };
+        let geometry = match geometry {
+            Some(Shape::Area(area)) if self.converter.content == Content::Points => {
+                point_inside(&area).map(|at| Shape::Point(at, None))
+            }
+            other => other,
+        };
         let mut unused =
             if placing.projection.is_some() && !placing.is_presumed { &[GRID, DEGREES][..] } else { &[DEGREES, GRID] };
         let shape = match geometry {
-            Some(shape) => tidy(shape.try_map(|at| placing.place(at, false))?)?,
+            Some(shape) => tidy(shape.try_map(|at| placing.place(at, is_written))?)?,
             None => loop {
                 let [pair, rest @ ..] = unused else { return Err("has no location".to_owned().into()) };
                 unused = rest;
@@ -82,6 +92,11 @@ impl Reading<'_> {
 
     fn pair(&self, [x, y]: [Role; 2]) -> Result<Option<Coord>, String> {
         match (self.coordinate(x)?, self.coordinate(y)?) {
+            // In a grid, `697,271` is hundreds of thousands and not a fraction.
+            (Some(east), Some(north)) if east.abs().max(north.abs()) > MAX_DEGREES => {
+                let grouped = |role| number::whole(self.text(role)).map(f64::from);
+                Ok(Some(Coord { x: grouped(x).unwrap_or(east), y: grouped(y).unwrap_or(north) }))
+            }
             (Some(x), Some(y)) => Ok(Some(Coord { x, y })),
             (None, None) => Ok(None),
             _ => Err(format!("has only one of {} and {}", x.name(), y.name())),
@@ -90,8 +105,7 @@ impl Reading<'_> {
 
     fn coordinate(&self, role: Role) -> Result<Option<f64>, String> {
         let Some(text) = self.optional::<&str>(role) else { return Ok(None) };
-        let number = text.parse::<f64>().or_else(|_| text.replace(',', ".").replace('\u{2212}', "-").parse());
-        number.ok().filter(|number| number.is_finite()).map(Some).ok_or_else(|| self.complain(role, "is not a number"))
+        number::decimal(text).map(Some).ok_or_else(|| self.complain(role, "is not a number"))
     }
 }
 

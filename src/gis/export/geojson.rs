@@ -6,6 +6,7 @@ use geo::{LineString, Polygon};
 use serde_json::{Map, Value, json};
 
 use super::sheet::{Kind, Sheet};
+use crate::gis::format::geometry::from_text;
 use crate::gis::shape::Shape;
 
 pub fn write(sheets: &mut [Sheet], out: &mut impl Write) -> io::Result<()> {
@@ -17,7 +18,7 @@ pub fn write(sheets: &mut [Sheet], out: &mut impl Write) -> io::Result<()> {
             // A layer's first feature names every column, so that readers learn them all and in order.
             let shown = columns.iter().zip(cells).filter(|(_, cell)| is_first || !cell.is_empty());
             let properties: Map<_, _> = shown.map(|((name, kind), cell)| (name.clone(), value(*kind, cell))).collect();
-            let geometry = Shape::from_wkt(wkt).map_err(io::Error::other)?.as_ref().map(geometry);
+            let geometry = from_text(wkt).map_err(io::Error::other)?.as_ref().map(geometry);
             write!(out, "{separator}{}", json!({"type": "Feature", "properties": properties, "geometry": geometry}))?;
             (separator, is_first) = (",\n", false);
             Ok(())

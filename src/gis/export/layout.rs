@@ -9,8 +9,8 @@ use super::flat::Flat;
 use crate::address::Element;
 use crate::address::text::squash;
 use crate::gis::convert::{Binding, Converter, Placing};
+use crate::gis::format::geometry::from_text;
 use crate::gis::schema::{self, Column, Content, Field, Mapping, Role, Section, attribute_name};
-use crate::gis::shape::Shape;
 use crate::record::Record;
 
 pub struct Layout {
@@ -99,7 +99,7 @@ impl Layout {
         let derived = self.own_cells(flat, false);
         let Some(reader) = &self.reader else { return (derived, Vec::new()) };
         let read_back = |cells: Vec<String>| {
-            let read = reader.record(&StringRecord::from(&cells[..]), Shape::from_wkt(&flat.wkt)).ok();
+            let read = reader.record(&StringRecord::from(&cells[..]), from_text(&flat.wkt)).ok();
             let back = read.as_ref().map(|(record, _)| Flat::of(record));
             // The country decides how a unit is read, so nothing can be relied on if it did not survive.
             let back = back.filter(|back| back.element(Element::Country) == flat.element(Element::Country));

@@ -7,8 +7,8 @@ use std::path::Path;
 use std::rc::Rc;
 
 use flate2::read::MultiGzDecoder;
-use tempfile::TempDir;
 use zip::ZipArchive;
+use zip::result::ZipError;
 
 use crate::gis::table::encoding::peek;
 
@@ -81,27 +81,43 @@ pub fn is_zip_of_files(path: &Path) -> io::Result<bool> {
     Ok(ZipArchive::new(File::open(path)?).map_err(damaged)?.by_name("xl/workbook.xml").is_err())
 }
 
-/// Unpacks into a temporary folder, since most containers need to seek. Links become plain files.
-pub fn unzip(path: &Path) -> io::Result<TempDir> {
-    let mut archive = ZipArchive::new(File::open(path)?).map_err(damaged)?;
-    let limit = limit(path);
-    if archive.len() > MAX_ENTRIES {
-        return Err(io::Error::other(format!("holds more than {MAX_ENTRIES} files")));
-    } else if archive.decompressed_size().is_some_and(|stated| stated > u128::from(limit)) {
-        return Err(past_limit(limit));
+/// What is left of the limits on one archive, which the archives inside it draw on too.
+pub struct Allowance {
+    limit: u64,
+    bytes: u64,
+    entries: usize,
+}
+
+impl Allowance {
+    pub fn new(archive: &Path) -> Self {
+        Self { limit: limit(archive), bytes: limit(archive), entries: MAX_ENTRIES }
     }
-    let (folder, mut room) = (tempfile::Builder::new().prefix("lvf-").tempdir()?, limit);
+}
+
+/// Unpacks into a folder, since most containers need to seek. Links become plain files.
+pub fn unzip(path: &Path, folder: &Path, left: &mut Allowance) -> io::Result<()> {
+    let mut archive = ZipArchive::new(File::open(path)?).map_err(damaged)?;
+    let too_many = || io::Error::other(format!("holds more than {MAX_ENTRIES} files"));
+    left.entries = left.entries.checked_sub(archive.len()).ok_or_else(too_many)?;
+    if archive.decompressed_size().is_some_and(|stated| stated > u128::from(left.bytes)) {
+        return Err(past_limit(left.limit));
+    }
     for index in 0..archive.len() {
-        let entry = archive.by_index(index).map_err(damaged)?;
+        let entry = archive.by_index(index).map_err(|error| match error {
+            ZipError::UnsupportedArchive(_) | ZipError::CompressionMethodNotSupported(_) => io::Error::other(format!(
+                "has a password or an unusual compression method; unpack it yourself and name the folder ({error})"
+            )),
+            error => damaged(error),
+        })?;
         if entry.is_dir() {
             continue;
         }
         let name = entry.enclosed_name().ok_or_else(|| io::Error::other("names a file outside itself"))?;
-        let target = folder.path().join(name);
-        fs::create_dir_all(target.parent().unwrap_or(folder.path()))?;
-        let size = io::copy(&mut entry.take(room + 1), &mut File::create(target)?)
+        let target = folder.join(name);
+        fs::create_dir_all(target.parent().unwrap_or(folder))?;
+        let size = io::copy(&mut entry.take(left.bytes + 1), &mut File::create(target)?)
             .map_err(|error| io::Error::other(format!("cannot be unpacked: {error}")))?;
-        room = room.checked_sub(size).ok_or_else(|| past_limit(limit))?;
+        left.bytes = left.bytes.checked_sub(size).ok_or_else(|| past_limit(left.limit))?;
     }
-    Ok(folder)
+    Ok(())
 }

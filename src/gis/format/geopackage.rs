@@ -1,6 +1,7 @@
 //! Reading a GeoPackage: an SQLite file whose geometry is well-known binary behind a short header.
 
 use std::path::Path;
+use std::rc::Rc;
 
 use csv::StringRecord;
 use futures_util::TryStreamExt;
@@ -8,10 +9,13 @@ use sqlx::sqlite::{SqliteConnectOptions, SqliteRow};
 use sqlx::{AssertSqlSafe, Connection, Row as _, SqliteConnection, TypeInfo, ValueRef};
 use tokio::runtime::Runtime;
 
-use super::{Heading, Layer, Row, Visit};
+use super::{Domain, Heading, Layer, Row, Visit, geometry};
 use crate::gis::Error;
-use crate::gis::shape::{MaybeShape, Shape, ShapeKind};
+use crate::gis::shape::{MaybeShape, ShapeKind};
 use crate::gis::table::encoding;
+
+/// ArcGIS numbers the coordinate systems that users define from here on.
+const FIRST_PRIVATE_CODE: i64 = 200_000;
 
 /// sqlx is async, so a GeoPackage brings a small runtime to wait on.
 pub fn connect(options: &SqliteConnectOptions) -> sqlx::Result<(Runtime, SqliteConnection)> {
@@ -29,10 +33,17 @@ fn damaged(file: &str, error: &sqlx::Error) -> Error {
 }
 
 pub fn open(path: &Path, file: &str) -> Result<Vec<Layer>, Error> {
-    // Immutable leaves no files beside it, but would miss what an open editor has yet to merge.
-    let is_being_edited = Path::new(&format!("{}-wal", path.display())).exists();
+    // SQLite keeps its logs beside the file itself, not beside a link to it.
+    let path = path.canonicalize().map_err(|error| Error::unreadable(file, error))?;
+    let has_log = |ending: &str| {
+        let mut log = path.clone().into_os_string();
+        log.push(ending);
+        super::file_size(log.as_ref()) > 0
+    };
+    // Immutable leaves no files beside it, but would miss what an open editor has yet to merge or undo.
+    let is_being_edited = has_log("-wal") || has_log("-journal");
     let options =
-        SqliteConnectOptions::new().filename(path).read_only(true).immutable(!is_being_edited).row_buffer_size(1024);
+        SqliteConnectOptions::new().filename(&path).read_only(true).immutable(!is_being_edited).row_buffer_size(1024);
     let layers =
         connect(&options).and_then(|(runtime, mut database)| runtime.block_on(layers(&mut database, &options, file)));
     layers.map_err(|error| damaged(file, &error))
@@ -43,23 +54,30 @@ async fn layers(
     options: &SqliteConnectOptions,
     file: &str,
 ) -> sqlx::Result<Vec<Layer>> {
-    const TABLES: &str =
-        "SELECT table_name FROM gpkg_contents WHERE data_type IN ('features', 'attributes', 'aspatial') ORDER BY 1";
+    // QGIS keeps its symbols in `layer_styles`.
+    const TABLES: &str = "SELECT table_name FROM gpkg_contents
+        WHERE data_type IN ('features', 'attributes', 'aspatial') AND table_name != 'layer_styles' ORDER BY 1";
     const GEOMETRY: &str = "SELECT column_name, geometry_type_name, organization, organization_coordsys_id, definition
         FROM gpkg_geometry_columns LEFT JOIN gpkg_spatial_ref_sys USING (srs_id) WHERE table_name = ? COLLATE NOCASE";
     const COLUMNS: &str = "SELECT name, pk AND upper(type) = 'INTEGER' FROM pragma_table_info(?)";
     type GeometryColumn = (String, String, Option<String>, Option<i64>, Option<String>);
 
     let mut layers = Vec::new();
+    let has_geometry = has_table(database, "gpkg_geometry_columns").await?;
     for table in sqlx::query_scalar::<_, String>(TABLES).fetch_all(&mut *database).await? {
         let mut heading = Heading { file: file.to_owned(), ..Heading::default() };
         let mut shape_column = None;
-        let geometry: Option<GeometryColumn> =
-            sqlx::query_as(GEOMETRY).bind(&table).fetch_optional(&mut *database).await?;
+        heading.domains = domains(database, &table).await?;
+        let geometry: Option<GeometryColumn> = match has_geometry {
+            true => sqlx::query_as(GEOMETRY).bind(&table).fetch_optional(&mut *database).await?,
+            false => None,
+        };
         if let Some((column, kind, authority, code, definition)) = geometry {
             (heading.is_spatial, heading.shape_kind, shape_column) = (true, ShapeKind::named(&kind), Some(column));
             heading.crs = match (authority.unwrap_or_default().to_ascii_uppercase().as_str(), code) {
-                (authority @ ("EPSG" | "ESRI"), Some(code)) => Some(format!("{authority}:{code}")),
+                (authority @ ("EPSG" | "ESRI"), Some(code @ 1..FIRST_PRIVATE_CODE)) => {
+                    Some(format!("{authority}:{code}"))
+                }
                 (_, Some(-1 | 0)) => None,
                 _ => definition.filter(|text| text.contains('[') && !text.contains("Undefined")),
             };
@@ -81,6 +99,26 @@ async fn layers(
         layers.push(Layer::new(heading, move |heading, visit| scan(&options, &query, heading, visit)));
     }
     Ok(layers)
+}
+
+async fn has_table(database: &mut SqliteConnection, name: &str) -> sqlx::Result<bool> {
+    sqlx::query_scalar("SELECT count(*) > 0 FROM sqlite_master WHERE name = ?").bind(name).fetch_one(database).await
+}
+
+/// The lists of values in the schema extension (GeoPackage 1.4, Annex F.9).
+async fn domains(database: &mut SqliteConnection, table: &str) -> sqlx::Result<Vec<(String, Rc<Domain>)>> {
+    const CODES: &str = "SELECT column_name, CAST(value AS TEXT), CAST(codes.description AS TEXT)
+        FROM gpkg_data_columns JOIN gpkg_data_column_constraints AS codes USING (constraint_name)
+        WHERE table_name = ? COLLATE NOCASE AND constraint_type = 'enum' AND value NOTNULL AND codes.description NOTNULL
+        ORDER BY 1";
+    if !has_table(database, "gpkg_data_columns").await? || !has_table(database, "gpkg_data_column_constraints").await? {
+        return Ok(Vec::new());
+    }
+    let codes: Vec<(String, String, String)> = sqlx::query_as(CODES).bind(table).fetch_all(database).await?;
+    let domain = |codes: &[(String, String, String)]| {
+        (codes[0].0.clone(), Rc::new(codes.iter().map(|(_, code, name)| (code.as_str(), name.as_str())).collect()))
+    };
+    Ok(codes.chunk_by(|one, other| one.0 == other.0).map(domain).collect())
 }
 
 fn scan(
@@ -130,5 +168,5 @@ fn shape(blob: &[u8]) -> MaybeShape {
         return Ok(None);
     }
     let envelope = [0, 32, 48, 48, 64].get(usize::from(flags >> 1 & 7)).ok_or_else(damaged)?;
-    Shape::from_wkb(blob.get(8 + envelope..).ok_or_else(damaged)?)
+    geometry::from_wkb(blob.get(8 + envelope..).ok_or_else(damaged)?)
 }

@@ -1,10 +1,14 @@
 //! Containers. Each opens as layers: named columns, and rows of text with a shape.
 
 mod archive;
+mod code_page;
 mod dbase;
+mod domain;
 mod filegdb;
-mod geojson;
+mod foreign;
+pub mod geometry;
 pub mod geopackage;
+mod json;
 mod shapefile;
 mod source;
 mod tabular;
@@ -13,9 +17,11 @@ pub mod transfer;
 use std::fs;
 use std::io;
 use std::path::{Path, PathBuf};
+use std::rc::Rc;
 
 use csv::StringRecord;
 
+pub use domain::Domain;
 pub use source::Source;
 
 use super::Error;
@@ -31,6 +37,8 @@ pub struct Heading {
     /// The table's name, in a container that can hold several.
     pub name: Option<String>,
     pub columns: Vec<String>,
+    /// The columns that hold codes, by name, with what the container says the codes stand for.
+    pub domains: Vec<(String, Rc<Domain>)>,
     pub crs: Option<String>,
     /// Whether rows can come with a shape, rather than with coordinates in columns.
     pub is_spatial: bool,
@@ -43,6 +51,12 @@ pub struct Heading {
 }
 
 impl Heading {
+    #[allow(dead_code)]
+    pub fn domain(&self, column: usize) -> Option<&Rc<Domain>> {
+        let name = self.columns.get(column)?;
+        self.domains.iter().find(|(coded, _)| coded.eq_ignore_ascii_case(name)).map(|(_, domain)| domain)
+    }
+
     pub fn label(&self) -> String {
         self.name.as_ref().map_or_else(|| self.file.clone(), |name| format!("{}, layer {name}", self.file))
     }
@@ -91,10 +105,19 @@ fn extension(path: &Path) -> String {
     path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase()
 }
 
-/// The file of the same name with another extension, in either letter case.
+/// The file of the same name with another extension, in any letter case, as Windows would find it.
 fn sibling(path: &Path, extension: &str) -> Option<PathBuf> {
-    let candidates = [extension.to_owned(), extension.to_ascii_uppercase()];
-    candidates.into_iter().map(|extension| path.with_extension(extension)).find(|path| path.is_file())
+    let wanted = path.with_extension(extension);
+    if wanted.is_file() {
+        return Some(wanted);
+    }
+    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let name = wanted.file_name()?;
+    let mut others = fs::read_dir(folder).ok()?.flatten();
+    others
+        .find(|other| other.file_name().eq_ignore_ascii_case(name))
+        .map(|other| other.path())
+        .filter(|path| path.is_file())
 }
 
 fn entries(folder: &Path) -> io::Result<Vec<PathBuf>> {

@@ -1,16 +1,21 @@
 //! Reading a Shapefile: shapes in the .shp, attributes in the .dbf and the CRS in the .prj.
 
+use std::fs::File;
+use std::io::{self, BufReader, Cursor, Read};
 use std::path::Path;
 
 use csv::StringRecord;
 use geo::{Coord, LineString};
 use shapefile::record::traits::HasXY;
-use shapefile::{NO_DATA, Shape as Esri, ShapeReader};
+use shapefile::{NO_DATA, ReadableShape, Shape as Esri, ShapeReader};
 
 use super::{Heading, Layer, Row, Visit, dbase, file_size, sibling};
 use crate::gis::Error;
 use crate::gis::shape::{MaybeShape, Shape, ShapeKind};
 use crate::gis::table::encoding;
+
+/// Of the .shp and of the .shx.
+const HEADER_BYTES: u64 = 100;
 
 fn damaged(file: &str, error: impl std::fmt::Display) -> Error {
     Error::unreadable(file, format!("the Shapefile is damaged or cut short ({error})"))
@@ -31,7 +36,8 @@ pub fn open(part: &Path, file: &str) -> Result<Vec<Layer>, Error> {
         ..Heading::default()
     };
     if let Some(path) = &shapes_path {
-        let header = *ShapeReader::from_path(path).map_err(|error| damaged(file, error))?.header();
+        let shapes = File::open(path).map_err(|error| Error::unreadable(file, error))?;
+        let header = *ShapeReader::new(shapes).map_err(|error| damaged(file, error))?.header();
         // The header counts 16-bit words.
         if file_size(path) < u64::from(header.file_length.unsigned_abs()) * 2 {
             return Err(damaged(file, "the .shp is shorter than its header says"));
@@ -43,21 +49,66 @@ pub fn open(part: &Path, file: &str) -> Result<Vec<Layer>, Error> {
 
 fn scan(shapes: Option<&Path>, table: &Path, file: &str, visit: Visit<'_>) -> Result<Vec<String>, Error> {
     let mut table = dbase::Table::open(table).map_err(|error| Error::unreadable(file, error))?;
-    let mut reader = shapes.map(ShapeReader::from_path).transpose().map_err(|error| damaged(file, error))?;
-    let mut shapes = reader.as_mut().map(ShapeReader::iter_shapes);
+    let mut shapes = shapes.map(Shapes::open).transpose().map_err(|error| damaged(file, error))?;
     let out_of_step = || damaged(file, "the .shp and the .dbf have different numbers of rows");
     let mut cells = StringRecord::new();
     for number in 1..=table.rows {
-        let next = shapes.as_mut().map_or(Some(Ok(Esri::NullShape)), Iterator::next);
-        let esri = next.ok_or_else(out_of_step)?.map_err(|error| damaged(file, format!("row {number}: {error}")))?;
+        let next = shapes.as_mut().map_or(Ok(Some(Esri::NullShape)), Shapes::next);
+        let esri = next.map_err(|error| damaged(file, format!("row {number}: {error}")))?.ok_or_else(out_of_step)?;
         if let Some(decoded) = table.read(&mut cells).map_err(|error| Error::unreadable(file, error))? {
             visit(Row { number, cells: &cells, shape: decoded.and_then(|()| shape(&esri)), done: number })?;
         }
     }
-    if shapes.is_some_and(|mut shapes| shapes.next().is_some()) {
+    if shapes.is_some_and(|mut shapes| !matches!(shapes.next(), Ok(None))) {
         return Err(out_of_step());
     }
     Ok(table.met_legacy_text.then(|| encoding::LEGACY_NOTE.to_owned()).into_iter().collect())
+}
+
+/// The shapes in the order of the .shx. An editor moves a shape that has grown to the end of the .shp and
+/// leaves the old one behind, and the `shapefile` crate's own iterator stops when it has been there.
+struct Shapes {
+    file: BufReader<File>,
+    index: Option<BufReader<File>>,
+    position: u64,
+    /// As the header states it.
+    size: u64,
+    record: Vec<u8>,
+}
+
+impl Shapes {
+    fn open(path: &Path) -> Result<Self, shapefile::Error> {
+        let mut file = BufReader::new(File::open(path)?);
+        let size = u64::from(ShapeReader::new(&mut file)?.header().file_length.unsigned_abs()) * 2;
+        let mut index = sibling(path, "shx").map(File::open).transpose()?.map(BufReader::new);
+        index.iter_mut().try_for_each(|index| index.seek_relative(HEADER_BYTES as i64))?;
+        Ok(Self { file, index, position: HEADER_BYTES, size, record: Vec::new() })
+    }
+
+    fn next(&mut self) -> Result<Option<Esri>, shapefile::Error> {
+        let start = match self.index.as_mut().map(lengths) {
+            Some(Ok([offset, _])) => offset,
+            Some(Err(error)) if error.kind() != io::ErrorKind::UnexpectedEof => return Err(error.into()),
+            None if self.position < self.size => self.position,
+            _ => return Ok(None),
+        };
+        self.file.seek_relative(start as i64 - self.position as i64)?;
+        let [_, length] = lengths(&mut self.file)?;
+        self.record.clear();
+        if self.file.by_ref().take(length).read_to_end(&mut self.record)? as u64 != length {
+            return Err(shapefile::Error::InvalidShapeRecordSize);
+        }
+        self.position = start + 8 + length;
+        let length = i32::try_from(length).map_err(|_| shapefile::Error::InvalidShapeRecordSize)?;
+        Esri::read_from(&mut Cursor::new(&self.record), length).map(Some)
+    }
+}
+
+/// The two numbers of an index entry or a record's header, from 16-bit words to bytes.
+fn lengths(file: &mut BufReader<File>) -> io::Result<[u64; 2]> {
+    let mut words = [[0; 4]; 2];
+    file.read_exact(words.as_flattened_mut())?;
+    Ok(words.map(|count| u64::from(u32::from_be_bytes(count)) * 2))
 }
 
 fn shape(esri: &Esri) -> MaybeShape {
@@ -74,7 +125,7 @@ fn shape(esri: &Esri) -> MaybeShape {
         Shape::from_rings(rings.iter().map(|ring| line(ring.points())))
     }
     fn only(points: &[impl HasXY]) -> MaybeShape {
-        Shape::only(points.iter().map(|point| Shape::Point(coord(point), None)))
+        Shape::merged(points.iter().map(|point| Shape::Point(coord(point), None)))
     }
     Ok(Some(match esri {
         Esri::NullShape => return Ok(None),

@@ -1,11 +1,18 @@
 //! CSV files and Excel sheets as layers. Their coordinates are in columns.
 
+use std::fs::File;
 use std::path::Path;
+use std::rc::Rc;
 
 use super::archive::Stream;
 use super::{Heading, Layer, Row, Visit, file_size, sidecar_crs};
 use crate::gis::Error;
-use crate::gis::table::{self, Table};
+use crate::gis::table::{self, Table, Workbook};
+
+/// Whether a file that could be any text holds a table.
+pub fn is_delimited(path: &Path) -> bool {
+    Stream::open(path).is_ok_and(|stream| Table::from_csv(stream).is_ok_and(|table| table.is_regular()))
+}
 
 pub fn open_csv(path: &Path, file: &str) -> Result<Vec<Layer>, Error> {
     let crs = sidecar_crs(path);
@@ -29,23 +36,25 @@ pub fn open_csv(path: &Path, file: &str) -> Result<Vec<Layer>, Error> {
 
 pub fn open_workbook(path: &Path, file: &str) -> Result<Vec<Layer>, Error> {
     let unreadable = |error| Error::unreadable(file, error);
+    let workbook = File::open(path).map_err(Into::into).and_then(Workbook::open).map_err(unreadable)?;
     let mut layers = Vec::new();
-    for (name, mut table) in Table::sheets(path).map_err(unreadable)? {
-        let mut rows = Vec::new();
-        while let Some(row) = table.next_row().map_err(unreadable)? {
-            rows.push(row.clone());
-        }
-        let heading = Heading {
-            file: file.to_owned(),
-            name: Some(name),
-            columns: table.header().to_vec(),
-            size: rows.len() as u64,
-            ..Heading::default()
+    for (index, name) in workbook.sheet_names().enumerate() {
+        let columns = match Table::from_sheet(&workbook, index) {
+            Err(table::Error::Empty) => continue,
+            table => table.map_err(unreadable)?.header().to_vec(),
         };
-        let notes = table.notes();
-        layers.push(Layer::new(heading, move |_, visit| {
-            rows.iter().zip(1..).try_for_each(|(row, done)| hand_over(row, done, visit))?;
-            Ok(notes.clone())
+        let (name, size) = (Some(name.to_owned()), workbook.sheet_size(index));
+        let heading =
+            Heading { file: file.to_owned(), name, columns, crs: sidecar_crs(path), size, ..Heading::default() };
+        let workbook = Rc::clone(&workbook);
+        layers.push(Layer::new(heading, move |heading, visit| {
+            let unreadable = |error| Error::unreadable(&heading.label(), error);
+            let (mut table, mut done) = (Table::from_sheet(&workbook, index).map_err(unreadable)?, 0);
+            while let Some(row) = table.next_row().map_err(unreadable)? {
+                hand_over(row, done, visit)?;
+                done = table.sheet_bytes_read();
+            }
+            Ok(table.notes())
         }));
     }
     Ok(layers)

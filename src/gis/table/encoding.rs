@@ -1,13 +1,22 @@
 //! Text whose encoding is not stated: UTF-16 is told by its first bytes, and what is not UTF-8 is Windows-1252.
 
 use std::borrow::Cow;
+use std::fs::File;
 use std::io::{self, Cursor, Read};
+use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
 pub const LEGACY_NOTE: &str = "text that is not UTF-8 was read as Windows-1252; check the accents";
 pub const UNKNOWN_ENCODING: &str = "the text is neither UTF-8 nor Windows-1252; save the file as UTF-8";
+
+/// The text of a small file that a person edits, such as a mapping, in whichever encoding their editor saved it.
+pub fn read_text(path: &Path) -> io::Result<String> {
+    let mut bytes = Vec::new();
+    without_utf16(File::open(path)?)?.read_to_end(&mut bytes)?;
+    decode(&bytes).map(Cow::into_owned).ok_or_else(|| io::Error::new(io::ErrorKind::InvalidData, UNKNOWN_ENCODING))
+}
 
 /// The first bytes of a stream, and the stream with those bytes still to come.
 pub fn peek<'a>(mut source: impl Read + 'a, length: u64) -> io::Result<(Vec<u8>, impl Read + 'a)> {

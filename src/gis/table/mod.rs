@@ -2,16 +2,24 @@
 //!
 //! The encoding and separator are detected, and titles above the header and blank rows are passed over.
 
+#[allow(dead_code)]
+pub(crate) mod cell;
 mod delimited;
 pub(super) mod encoding;
+pub(crate) mod number;
 mod workbook;
 
+use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
+use std::rc::Rc;
 
 use csv::StringRecord;
 
 use delimited::Delimited;
+pub use encoding::read_text;
+use workbook::Sheet;
+pub(super) use workbook::Workbook;
 
 /// Enough for a county's boundary as well-known text.
 pub const MAX_ROW_BYTES: u64 = 16 << 20;
@@ -19,6 +27,7 @@ pub const MAX_COLUMNS: usize = 1_000;
 
 /// The header is looked for in this many rows.
 const OPENING_ROWS: usize = 30;
+const DOS_END_OF_FILE: &str = "\u{1a}";
 
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
@@ -59,53 +68,73 @@ impl Row {
     }
 
     fn is_blank(&self) -> bool {
-        self.fault.is_none() && self.iter().all(str::is_empty)
+        self.fault.is_none() && self.iter().all(|cell| cell.is_empty() || cell == DOS_END_OF_FILE)
     }
 }
 
+enum Rows<'a> {
+    Delimited(Delimited<'a>),
+    Sheet(Sheet),
+}
+
+impl Rows<'_> {
+    fn read(&mut self, row: &mut Row) -> Result<bool, Error> {
+        match self {
+            Self::Delimited(rows) => rows.read(row),
+            Self::Sheet(rows) => rows.read(row),
+        }
+    }
+}
+
+/// Holds only a few rows at a time.
 pub struct Table<'a> {
     header: Vec<String>,
     title_rows: usize,
-    /// Rows that were read ahead: a whole sheet, or the opening of a CSV file.
+    /// The rows that were read ahead to find the header.
     held: std::vec::IntoIter<Row>,
-    rest: Option<Delimited<'a>>,
+    rest: Rows<'a>,
     current: Row,
 }
 
 impl<'a> Table<'a> {
-    /// Streams delimited text, holding only a few rows at a time.
+    /// Streams delimited text.
     pub fn from_csv(source: impl Read + 'a) -> Result<Self, Error> {
-        let mut rest = Delimited::new(source)?;
-        let (mut opening, mut row, mut bytes) = (Vec::new(), Row::default(), 0);
-        while opening.len() < OPENING_ROWS && bytes < MAX_ROW_BYTES && rest.read(&mut row)? {
-            if !row.is_blank() {
-                bytes += (row.cells.as_slice().len() + row.cells.len() * size_of::<usize>()) as u64;
-                opening.push(std::mem::take(&mut row));
+        Self::new(Rows::Delimited(Delimited::new(source)?))
+    }
+
+    /// Streams the first sheet that holds a table.
+    pub fn from_xlsx(path: &Path) -> Result<Self, Error> {
+        Self::from_workbook(File::open(path)?)
+    }
+
+    pub(crate) fn from_workbook(file: File) -> Result<Self, Error> {
+        let (workbook, mut first_filled) = (Workbook::open(file)?, None);
+        for index in 0..workbook.sheet_names().count() {
+            match Self::from_sheet(&workbook, index) {
+                Ok(table) if table.header.len() > 1 && table.has_rows() => return Ok(table),
+                Ok(_) => first_filled = first_filled.or(Some(index)),
+                Err(Error::Empty) => {}
+                Err(error) => return Err(error),
             }
         }
-        Self::new(opening, Some(rest))
+        Self::from_sheet(&workbook, first_filled.ok_or(Error::Empty)?)
     }
 
-    /// The first sheet that holds a table. The workbook is read into memory.
-    pub fn from_xlsx(path: &Path) -> Result<Self, Error> {
-        let mut sheets = Self::sheets(path)?;
-        let first_with_rows = sheets.iter().position(|(_, table)| table.header.len() > 1 && table.held.len() > 0);
-        Ok(sheets.swap_remove(first_with_rows.unwrap_or(0)).1)
+    /// Only the sheet that was opened last may be read.
+    pub(super) fn from_sheet(workbook: &Rc<Workbook>, index: usize) -> Result<Self, Error> {
+        Self::new(Rows::Sheet(Sheet::open(workbook, index)?))
     }
 
-    /// Every sheet that is not empty, with its name. There is at least one.
-    pub(super) fn sheets(path: &Path) -> Result<Vec<(String, Self)>, Error> {
-        let sheets = workbook::read(path)?;
-        if sheets.is_empty() {
-            return Err(Error::Empty);
+    fn new(mut rest: Rows<'a>) -> Result<Self, Error> {
+        let (mut rows, mut row, mut bytes) = (Vec::new(), Row::default(), 0);
+        while rows.len() < OPENING_ROWS && bytes < MAX_ROW_BYTES && rest.read(&mut row)? {
+            if !row.is_blank() {
+                bytes += (row.cells.as_slice().len() + row.cells.len() * size_of::<usize>()) as u64;
+                rows.push(std::mem::take(&mut row));
+            }
         }
-        sheets.into_iter().map(|(name, rows)| Ok((name, Self::new(rows, None)?))).collect()
-    }
-
-    fn new(rows: Vec<Row>, rest: Option<Delimited<'a>>) -> Result<Self, Error> {
         // A title fills a cell or two, while a header fills about as many as a typical row, or more.
-        let mut filled: Vec<usize> =
-            rows.iter().take(OPENING_ROWS).map(Row::filled).filter(|&count| count > 1).collect();
+        let mut filled: Vec<usize> = rows.iter().map(Row::filled).filter(|&count| count > 1).collect();
         filled.sort_unstable();
         let typical = filled.get(filled.len() / 2).copied().unwrap_or(1);
         let title_rows = rows.iter().position(|row| row.filled() * 4 >= typical * 3).ok_or(Error::Empty)?;
@@ -122,15 +151,32 @@ impl<'a> Table<'a> {
         &self.header
     }
 
-    /// The next row that is not blank, or `None` at the end.
+    /// Whether any row follows the header. Ask before reading one.
+    fn has_rows(&self) -> bool {
+        self.held.len() > 0
+    }
+
+    /// Whether the opening rows are each as wide as a header of several columns, as lines of prose are not.
+    pub(super) fn is_regular(&self) -> bool {
+        let alike = self.held.as_slice().iter().filter(|row| row.cells.len() == self.header.len()).count();
+        self.header.len() >= 3 && self.has_rows() && alike * 10 >= self.held.len() * 8
+    }
+
+    /// How much of a sheet's XML has been read.
+    pub(super) fn sheet_bytes_read(&self) -> u64 {
+        if let Rows::Sheet(sheet) = &self.rest { sheet.bytes_read() } else { 0 }
+    }
+
+    /// The next row that is not blank, or `None` at the end. Files that were joined repeat the header, which is no row.
     pub fn next_row(&mut self) -> Result<Option<&Row>, Error> {
         loop {
             if let Some(row) = self.held.next() {
                 self.current = row;
-            } else if !self.rest.as_mut().map_or(Ok(false), |rest| rest.read(&mut self.current))? {
+            } else if !self.rest.read(&mut self.current)? {
                 return Ok(None);
             }
-            if !self.current.is_blank() {
+            let is_header = self.header.len() > 1 && self.current.iter().eq(&self.header);
+            if !self.current.is_blank() && !is_header {
                 break;
             }
         }
@@ -139,7 +185,7 @@ impl<'a> Table<'a> {
         if count > width && row.iter().skip(width).any(|cell| !cell.is_empty()) {
             row.fault =
                 Some(format!("has {count} cells but the header has {width}; quote values that hold the separator"));
-        } else if count < width && self.rest.as_ref().is_some_and(|rest| rest.was_unfinished(row)) {
+        } else if count < width && matches!(&self.rest, Rows::Delimited(rest) if rest.was_unfinished(row)) {
             row.fault = Some(format!("ends after {count} of {width} cells; the file is cut short or a quote is open"));
         }
         Ok(Some(row))
@@ -148,7 +194,7 @@ impl<'a> Table<'a> {
     /// What was assumed about the file so far, for a summary.
     pub fn notes(&self) -> Vec<String> {
         let titles = (self.title_rows > 0).then(|| format!("rows above the header passed over: {}", self.title_rows));
-        let is_legacy = self.rest.as_ref().is_some_and(|rest| rest.met_legacy_text);
+        let is_legacy = matches!(&self.rest, Rows::Delimited(rest) if rest.met_legacy_text);
         titles.into_iter().chain(is_legacy.then(|| encoding::LEGACY_NOTE.to_owned())).collect()
     }
 }

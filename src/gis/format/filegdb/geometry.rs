@@ -5,7 +5,7 @@ use geo::{Coord, LineString};
 use geonative_filegdb::bytes::LeReader;
 use geonative_filegdb::{GdbError, GeomFieldMeta as Grid, Result};
 
-use super::curve::Curve;
+use crate::gis::format::geometry::Curve;
 use crate::gis::shape::Shape;
 
 const HAS_Z: u64 = 0x8000_0000;
@@ -13,6 +13,10 @@ const HAS_M: u64 = 0x4000_0000;
 const HAS_CURVES: u64 = 0x2000_0000;
 /// One byte that stands for a whole line of unknown measures.
 const NO_MEASURES: u8 = 0x42;
+
+const IS_STRAIGHT: u32 = 0x01 | 0x20 | 0x40;
+const IS_ANTICLOCKWISE: u32 = 0x08;
+const HAS_INTERIOR_POINT: u32 = 0x80;
 
 pub fn decode(blob: &[u8], grid: &Grid) -> Result<Option<Shape>> {
     let reader = &mut LeReader::new(blob);
@@ -24,7 +28,7 @@ pub fn decode(blob: &[u8], grid: &Grid) -> Result<Option<Shape>> {
             let count = reader.read_varuint()?;
             skip_bounds(reader, count)?;
             let points = path(reader, grid, count, &mut (0, 0))?;
-            Shape::only(points.into_iter().map(|at| Shape::Point(at, None))).map_err(GdbError::unsupported)
+            Shape::merged(points.into_iter().map(|at| Shape::Point(at, None))).map_err(GdbError::unsupported)
         }
         3 | 10 | 13 | 23 | 50 => Ok(Some(Shape::Lines(parts(reader, grid, code)?.into_iter().collect()))),
         5 | 15 | 19 | 25 | 51 => Ok(Some(Shape::from_rings(parts(reader, grid, code)?.into_iter()))),
@@ -73,8 +77,25 @@ fn parts(reader: &mut LeReader<'_>, grid: &Grid, code: u64) -> Result<Vec<LineSt
         let measures = if reader.peek_u8()? == NO_MEASURES { 1 } else { points };
         (0..measures).try_for_each(|_| reader.read_varint().map(drop))?;
     }
-    let curves = (0..curves).map(|_| Ok((reader.read_varuint()?, Curve::read(reader)?))).collect::<Result<_>>()?;
+    let curves = (0..curves).map(|_| Ok((reader.read_varuint()?, curve(reader)?))).collect::<Result<_>>()?;
     Ok(bend(lines, &curves))
+}
+
+fn curve(reader: &mut LeReader<'_>) -> Result<Curve> {
+    let coord = |reader: &mut LeReader<'_>| Ok::<_, GdbError>(Coord { x: reader.read_f64()?, y: reader.read_f64()? });
+    match reader.read_varuint()? {
+        1 => {
+            let (point, flags) = (coord(reader)?, reader.read_u32()?);
+            let is_anticlockwise = flags & IS_ANTICLOCKWISE != 0;
+            Ok(match flags {
+                _ if flags & IS_STRAIGHT != 0 => Curve::Straight,
+                _ if flags & HAS_INTERIOR_POINT != 0 => Curve::Through { point, is_anticlockwise },
+                _ => Curve::Around { centre: point, is_anticlockwise },
+            })
+        }
+        4 => Ok(Curve::Bezier(coord(reader)?, coord(reader)?)),
+        _ => Err(GdbError::unsupported("an elliptic arc; run Densify on the layer")),
+    }
 }
 
 /// `curves` are keyed by the point that they start at, counting through all the parts.

@@ -3,22 +3,25 @@
 //! `geonative-filegdb` decodes the row index and the rows. Its own reading of field descriptions
 //! loses its place after a GlobalID, and it refuses shapes with Z, so those two are done here.
 
-mod curve;
+mod domains;
 mod fields;
 mod geometry;
+mod row_index;
 
-use std::fs::{self, File};
+use std::fs::File;
 use std::io::{BufReader, Read, Seek};
 use std::path::Path;
 
 use csv::StringRecord;
 use geonative_core::Value;
 use geonative_filegdb::bytes::LeReader;
-use geonative_filegdb::{DecodedRow, FieldSection, FieldTypeCode, GdbError, Result as GdbResult, Tablx};
+use geonative_filegdb::{DecodedRow, FieldSection, FieldTypeCode, GdbError, Result as GdbResult};
 
 use super::{Heading, Layer, Row, Visit, file_size};
 use crate::gis::shape::ShapeKind;
 use crate::gis::{Error, date};
+use domains::Definitions;
+use row_index::RowIndex;
 
 const CATALOGUE: &str = "a00000001.gdbtable";
 const HEADER_BYTES: usize = 40;
@@ -36,9 +39,14 @@ fn unreadable(place: &str, error: &GdbError) -> Error {
 
 pub fn open(folder: &Path, file: &str) -> Result<Vec<Layer>, Error> {
     let mut layers = Vec::new();
-    for (id, name) in table_names(folder).map_err(|error| unreadable(file, &error))? {
-        let path = folder.join(geonative_filegdb::physical_filename_for_fid(id));
-        let mut heading = Heading { file: file.to_owned(), name: Some(name), ..Heading::default() };
+    let tables = table_names(folder).map_err(|error| unreadable(file, &error))?;
+    let path_of = |id: i64| folder.join(geonative_filegdb::physical_filename_for_fid(id));
+    let items = tables.iter().find(|(_, name)| name == "GDB_Items").map(|&(id, _)| Definitions::read(&path_of(id)));
+    let definitions = items.transpose().map_err(|error| unreadable(file, &error))?.unwrap_or_default();
+    for (id, name) in tables.iter().filter(|(_, name)| !is_machinery(name, &tables)) {
+        let path = path_of(*id);
+        let domains = definitions.domains_of(name);
+        let mut heading = Heading { file: file.to_owned(), name: Some(name.clone()), domains, ..Heading::default() };
         if path.with_extension("gdbtable.cdf").exists() {
             return Err(Error::unreadable(
                 &heading.label(),
@@ -66,13 +74,23 @@ pub fn open(folder: &Path, file: &str) -> Result<Vec<Layer>, Error> {
 fn table_names(folder: &Path) -> GdbResult<Vec<(i64, String)>> {
     let path = folder.join(CATALOGUE);
     let (mut catalogue, mut names) = (Table::open(&path)?, Vec::new());
-    for (index, offset) in row_index(&path)?.iter_present() {
-        let row = catalogue.row(index, offset)?;
+    for place in RowIndex::open(&path)? {
+        let row = catalogue.row(place?)?;
         let name =
             row.values.into_iter().find_map(|value| if let Value::String(name) = value { Some(name) } else { None });
-        names.extend(name.filter(|name| !name.starts_with("GDB_")).map(|name| (row.fid, name)));
+        names.extend(name.map(|name| (row.fid, name)));
     }
     Ok(names)
+}
+
+/// The geodatabase's own tables, attachments, rasters, and the workings of topologies (`T_1_…`) and networks.
+fn is_machinery(name: &str, tables: &[(i64, String)]) -> bool {
+    let numbered = name.strip_prefix("T_").or(name.strip_prefix("N_")).and_then(|rest| rest.split_once('_'));
+    name.starts_with("GDB_")
+        || name.starts_with("fras_")
+        || name.ends_with("__ATTACH")
+        || numbered.is_some_and(|(number, _)| number.parse::<u8>().is_ok())
+        || tables.iter().any(|(_, other)| other.strip_prefix("fras_ras_") == Some(name))
 }
 
 fn is_data(kind: FieldTypeCode) -> bool {
@@ -83,8 +101,8 @@ fn scan(path: &Path, label: &str, visit: Visit<'_>) -> Result<Vec<String>, Error
     let damaged = |error| unreadable(label, &error);
     let mut table = Table::open(path).map_err(damaged)?;
     let (mut cells, mut done) = (StringRecord::new(), 0);
-    for (index, offset) in row_index(path).map_err(damaged)?.iter_present() {
-        let row = table.row(index, offset).map_err(damaged)?;
+    for place in RowIndex::open(path).map_err(damaged)? {
+        let row = place.and_then(|place| table.row(place)).map_err(damaged)?;
         let fields = &table.fields.fields;
         cells.clear();
         cells.extend(
@@ -94,7 +112,7 @@ fn scan(path: &Path, label: &str, visit: Visit<'_>) -> Result<Vec<String>, Error
         let shape = blob.map_or(Ok(None), |(blob, grid)| geometry::decode(&blob, grid));
         done += 1;
         visit(Row {
-            number: index + 1,
+            number: row.fid.unsigned_abs(),
             cells: &cells,
             shape: shape.map_err(|error| format!("the geometry cannot be read: {error}")),
             done,
@@ -125,17 +143,6 @@ fn text(value: Value) -> String {
     }
 }
 
-fn row_index(table: &Path) -> GdbResult<Tablx> {
-    let bytes = fs::read(table.with_extension("gdbtablx"))?;
-    // The parser reserves room for as many blocks as the header claims.
-    if geonative_filegdb::parse_tablx_header(&mut LeReader::new(&bytes))?.n_1024_blocks_present
-        > bytes.len() as u64 / 1024
-    {
-        return Err(GdbError::malformed("its row index is cut short"));
-    }
-    Tablx::parse(&bytes)
-}
-
 struct Table {
     file: BufReader<File>,
     size: u64,
@@ -153,7 +160,7 @@ impl Table {
         Ok(Self { file, size, rows: header.valid_record_count.unsigned_abs(), fields })
     }
 
-    fn row(&mut self, index: u64, offset: u64) -> GdbResult<DecodedRow> {
+    fn row(&mut self, (index, offset): (u64, u64)) -> GdbResult<DecodedRow> {
         geonative_filegdb::decode_row_blob(&block(&mut self.file, offset, self.size)?, index as i64 + 1, &self.fields)
     }
 }

@@ -1,47 +1,37 @@
-//! Circular arcs and Bézier curves, which a geodatabase keeps between two points of a line, as short steps.
+//! Circular arcs and Bézier curves between two points of a line, as short steps.
 
 use std::f64::consts::TAU;
 
 use geo::{Coord, Vector2DOps};
-use geonative_filegdb::bytes::LeReader;
-use geonative_filegdb::{GdbError, Result};
 
 /// Steps in a whole circle or a Bézier curve. On a bend of 100 m radius they stray by 6 cm.
 const STEPS: u32 = 90;
 
-const IS_STRAIGHT: u32 = 0x01 | 0x20 | 0x40;
-const IS_ANTICLOCKWISE: u32 = 0x08;
-const HAS_INTERIOR_POINT: u32 = 0x80;
-
 pub enum Curve {
-    /// Its centre or a point on it, as the flags say.
-    Arc(Coord, u32),
+    Straight,
+    Around {
+        centre: Coord,
+        is_anticlockwise: bool,
+    },
+    /// An arc through a point. The direction matters only to a whole circle, which is drawn to the opposite point.
+    Through {
+        point: Coord,
+        is_anticlockwise: bool,
+    },
     Bezier(Coord, Coord),
 }
 
 impl Curve {
-    pub fn read(reader: &mut LeReader<'_>) -> Result<Self> {
-        let coord =
-            |reader: &mut LeReader<'_>| Ok::<_, GdbError>(Coord { x: reader.read_f64()?, y: reader.read_f64()? });
-        match reader.read_varuint()? {
-            1 => Ok(Self::Arc(coord(reader)?, reader.read_u32()?)),
-            4 => Ok(Self::Bezier(coord(reader)?, coord(reader)?)),
-            _ => Err(GdbError::unsupported("an elliptic arc; run Densify on the layer")),
-        }
-    }
-
     /// The points between the two ends.
     pub fn between(&self, start: Coord, end: Coord) -> Vec<Coord> {
         match *self {
-            Self::Arc(_, flags) if flags & IS_STRAIGHT != 0 => Vec::new(),
-            Self::Arc(centre, flags) if flags & HAS_INTERIOR_POINT == 0 => {
-                arc(start, end, centre, flags & IS_ANTICLOCKWISE != 0)
+            Self::Straight => Vec::new(),
+            Self::Around { centre, is_anticlockwise } => arc(start, end, centre, is_anticlockwise),
+            Self::Through { point, is_anticlockwise } if start == end => {
+                arc(start, end, (start + point) / 2.0, is_anticlockwise)
             }
-            Self::Arc(opposite, flags) if start == end => {
-                arc(start, end, (start + opposite) / 2.0, flags & IS_ANTICLOCKWISE != 0)
-            }
-            Self::Arc(through, _) => {
-                let (near, far) = (through - start, end - start);
+            Self::Through { point, .. } => {
+                let (near, far) = (point - start, end - start);
                 let turn = near.wedge_product(far);
                 let centre = start
                     + (near.left() * far.magnitude_squared() - far.left() * near.magnitude_squared()) / (2.0 * turn);
@@ -53,6 +43,14 @@ impl Curve {
                 (1..STEPS).map(|step| f64::from(step) / f64::from(STEPS)).map(|t| at(t, 1.0 - t)).collect()
             }
         }
+    }
+
+    /// Draws the curve from the line's last point to `end`.
+    pub fn extend(&self, line: &mut Vec<Coord>, end: Coord) {
+        if let Some(&start) = line.last() {
+            line.extend(self.between(start, end));
+        }
+        line.push(end);
     }
 }
 

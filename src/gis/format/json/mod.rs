@@ -1,0 +1,108 @@
+//! Reading GeoJSON and Esri JSON, one feature at a time: a collection, a bare array, or a feature on each line.
+//!
+//! A first pass finds the CRS and the properties. Each kind of geometry then makes a layer of its own.
+
+mod preamble;
+mod walk;
+
+use std::borrow::Cow;
+use std::collections::BTreeMap;
+use std::path::Path;
+use std::rc::Rc;
+
+use csv::StringRecord;
+use serde::de::IgnoredAny;
+use serde_json::Value;
+
+use super::geometry::JsonGeometry;
+use super::{Columns, Heading, Layer, Row, Visit};
+use crate::gis::shape::ShapeKind;
+use crate::gis::{Error, date};
+use preamble::Preamble;
+pub use walk::RECORD_SEPARATOR;
+use walk::{Feature, each_feature};
+
+/// The column that a feature's own `id` goes in, when it is text. A number only counts the features.
+const ID_COLUMN: &str = "feature_id";
+const ONE_PAGE: &str =
+    "the server sent only one page of the layer (exceededTransferLimit); import all its pages together";
+
+/// JSON that holds no features has no layers.
+pub fn open(path: &Path, file: &str) -> Result<Vec<Layer>, Error> {
+    let too_wide = |cause| Error::unreadable(file, cause);
+    let mut groups: BTreeMap<Option<ShapeKind>, (Columns, u64)> = BTreeMap::new();
+    let preamble = Rc::new(each_feature(path, file, &mut |feature: Feature<IgnoredAny>| {
+        let (columns, count) = groups.entry(feature.kind()).or_default();
+        *count += 1;
+        let names = feature.properties.iter().map(|(name, _)| name.as_str());
+        names.chain(feature.id.as_ref().map(|_| ID_COLUMN)).try_for_each(|name| columns.add(name)).map_err(too_wide)
+    })?);
+    if let Some(refusal) = &preamble.refusal {
+        return Err(Error::unreadable(file, refusal));
+    }
+    // Beside one kind of geometry, features with none are faulty rows of that layer rather than another table.
+    if groups.len() == 2
+        && let Some((unplaced, count)) = groups.remove(&None)
+    {
+        for (columns, size) in groups.values_mut() {
+            unplaced.names.iter().try_for_each(|name| columns.add(name)).map_err(too_wide)?;
+            *size += count;
+        }
+    }
+    let is_mixed = groups.len() > 1;
+    let layers = groups.into_iter().map(|(kind, (columns, size))| {
+        let heading = Heading {
+            file: file.to_owned(),
+            name: is_mixed.then(|| kind.map_or_else(|| "no geometry".to_owned(), |kind| format!("{}s", kind.label()))),
+            columns: columns.names.clone(),
+            domains: preamble.domains.clone(),
+            crs: preamble.crs.clone(),
+            is_spatial: kind.is_some(),
+            shape_kind: kind,
+            is_sparse: true,
+            is_empty: false,
+            size,
+        };
+        let (path, preamble) = (path.to_owned(), Rc::clone(&preamble));
+        Layer::new(heading, move |heading, visit| {
+            scan(&path, heading, &columns, &preamble, visit)?;
+            Ok(preamble.is_one_page.then(|| ONE_PAGE.to_owned()).into_iter().collect())
+        })
+    });
+    Ok(layers.collect())
+}
+
+fn scan(path: &Path, heading: &Heading, columns: &Columns, preamble: &Preamble, visit: Visit<'_>) -> Result<(), Error> {
+    let (mut cells, mut place, mut done) = (StringRecord::new(), 0, 0);
+    let take = &mut |feature: Feature<Value>| {
+        place += 1;
+        if heading.name.is_some() && feature.kind() != heading.shape_kind {
+            return Ok(());
+        }
+        done += 1;
+        let cell = |name, value| text(value, preamble.dates.contains(name));
+        let values: Vec<_> =
+            feature.properties.iter().map(|(name, value)| (name.as_str(), cell(name, value))).collect();
+        let id = feature.id.as_deref().map(|id| (ID_COLUMN, id));
+        let arranged =
+            columns.arrange(values.iter().map(|(name, value)| (*name, value.as_ref())).chain(id), &mut cells);
+        let shape = arranged.and_then(|()| feature.geometry.as_ref().map_or(Ok(None), JsonGeometry::shape));
+        let object_id = feature.properties.iter().find(|(name, _)| Some(name) == preamble.object_id.as_ref());
+        let number = object_id.and_then(|(_, id)| id.as_u64()).unwrap_or(place);
+        visit(Row { number, cells: &cells, shape, done })
+    };
+    each_feature(path, &heading.file, take).map(drop)
+}
+
+fn text(value: &Value, is_date: bool) -> Cow<'_, str> {
+    match value {
+        Value::Null => "".into(),
+        Value::String(text) => text.into(),
+        // Written as other containers give it: 12 rather than 12.0.
+        Value::Number(number) if number.is_f64() => number.as_f64().unwrap_or_default().to_string().into(),
+        Value::Number(number) if is_date && number.as_i64() != Some(0) => {
+            number.as_i64().and_then(date::from_milliseconds).map_or_else(|| number.to_string(), date::write).into()
+        }
+        other => other.to_string().into(),
+    }
+}

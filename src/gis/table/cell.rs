@@ -1,0 +1,67 @@
+//! Undoes what a spreadsheet does to the parts of an address, or says that it cannot be undone.
+
+use std::borrow::Cow;
+
+use super::number;
+use crate::address::Element::{self, *};
+use crate::address::vocabulary::has_shape;
+
+/// Stands in a workbook's cell whose formula was saved without its result.
+pub(super) const NOT_CALCULATED: &str = "#NOT CALCULATED!";
+const ERRORS: [&str; 9] = ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!"];
+const FRACTIONS: [(&str, &str); 3] = [("0.5", "1/2"), ("0.25", "1/4"), ("0.75", "3/4")];
+const MONTHS: [&str; 12] = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"];
+/// Two house numbers this close, as in `101,103`, are a list rather than one number with its thousands marked.
+const NEIGHBOURS: u32 = 10;
+
+/// Why a cell holds no value at all. It completes a sentence that begins with the cell.
+pub fn error(text: &str) -> Option<&'static str> {
+    if !text.starts_with('#') {
+        None
+    } else if text == NOT_CALCULATED {
+        Some("is a formula with no saved result; open the workbook and save it again")
+    } else {
+        (ERRORS.contains(&text) || text.starts_with("####")).then_some("is a spreadsheet's error")
+    }
+}
+
+/// The value as it was typed. The error completes a sentence that begins with the cell.
+pub fn restore(element: Element, text: &str) -> Result<Cow<'_, str>, &'static str> {
+    if let Some(problem) = error(text) {
+        return Err(problem);
+    }
+    let is_numbering = matches!(element, Hno | Hnp | Hns | Bld | Flr | Unit | UnitValue | Room | Seat | Pc | Pce);
+    if !is_numbering || text.bytes().all(|byte| byte.is_ascii_alphanumeric()) {
+        return Ok(text.into());
+    }
+    if is_date(text) {
+        return Err("is a date, as a spreadsheet makes of 1/2 or 3-4; format the column as text and type it again");
+    }
+    Ok(match element {
+        Hns => FRACTIONS.iter().find(|(decimal, _)| *decimal == text).map_or(text, |(_, fraction)| fraction).into(),
+        Hno if is_two_numbers(text) => text.into(),
+        Hno | Pc | Pce => number::digits(text).unwrap_or(text.into()),
+        // Units `1,200` and `1.00` may be just that.
+        _ => text.strip_suffix(".0").filter(|whole| whole.parse::<u32>().is_ok()).unwrap_or(text).into(),
+    })
+}
+
+/// As a workbook holds it, or as Excel writes it to CSV: `2-Jan`, `Mar-04`, `1/2/2030`.
+fn is_date(text: &str) -> bool {
+    let is_day = |part: &str| has_shape(part, "9") || has_shape(part, "99");
+    let is_day_and_month = |(day, month): (&str, &str)| is_day(day) && MONTHS.contains(&month);
+    let is_slashed = |(start, year): (&str, &str)| {
+        has_shape(year, "9999") && start.split_once('/').is_some_and(|(first, second)| is_day(first) && is_day(second))
+    };
+    text.get(..11).is_some_and(|start| has_shape(start, "9999-99-99T"))
+        || text
+            .split_once('-')
+            .is_some_and(|(one, other)| is_day_and_month((one, other)) || is_day_and_month((other, one)))
+        || text.rsplit_once('/').is_some_and(is_slashed)
+}
+
+/// Whether text such as `101,103` lists two house numbers.
+pub fn is_two_numbers(text: &str) -> bool {
+    let numbers = text.split_once(',').and_then(|(first, second)| first.parse::<u32>().ok().zip(second.parse().ok()));
+    numbers.is_some_and(|(first, second): (u32, u32)| first >= 90 && second > first && second - first <= NEIGHBOURS)
+}
