@@ -7,13 +7,15 @@ RUN --mount=type=cache,target=/usr/local/cargo/registry \
     --mount=type=cache,target=/source/target \
     cargo build --release --locked --bin lvf \
     && install -D --strip target/release/lvf /out/lvf \
-    && mkdir /out/state
+    && mkdir /out/state /out/cache
 
 # The C library and little else: no shell and no package manager.
 FROM gcr.io/distroless/cc-debian12:nonroot
 COPY --from=build /out/lvf /usr/local/bin/lvf
 # With no database named, SQLite's file is made here.
 COPY --from=build --chown=65532:65532 /out/state /var/lib/lvf
+# A volume that is mounted here for LVF_CACHE_DIR gets this owner.
+COPY --from=build --chown=65532:65532 /out/cache /var/cache/lvf
 WORKDIR /var/lib/lvf
 USER 65532:65532
 ENV LVF_LISTEN=0.0.0.0:8080

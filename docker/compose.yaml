@@ -11,20 +11,28 @@ services:
       LVF_DATABASE: postgres://lvf@database/lvf
       # Apart from the URL, where it would need escaping.
       PGPASSWORD: ${POSTGRES_PASSWORD:?choose a password for the database}
+      LVF_CACHE_DIR: /var/cache/lvf
+      LVF_LIMITS_STOPPING_SECONDS: 5
+      # Within /tmp.
+      LVF_LIMITS_UPLOAD_MEBIBYTES: 768
+    volumes:
+      - cache:/var/cache/lvf
     ports:
       # This machine only, until TLS is set up here or in a proxy.
       - 127.0.0.1:8080:8080
     depends_on:
       database:
-        condition: service_healthy
+        # Not its health: with a cache, the server can start without it.
+        condition: service_started
     read_only: true
-    # Zip files are unpacked here during an import.
-    tmpfs: [/tmp]
+    # Uploads are kept here, and zip files unpacked during an import. It counts as memory.
+    tmpfs: ["/tmp:size=${TMP_SIZE:-1g},mode=1777"]
+    mem_limit: ${MEMORY_LIMIT:-4g}
     cap_drop: [ALL]
     security_opt: ["no-new-privileges:true"]
     restart: unless-stopped
-    # Longer than limits.shutdown_seconds.
-    stop_grace_period: 25s
+    # Longer than limits.stopping_seconds and limits.shutdown_seconds together.
+    stop_grace_period: 30s
 
   database:
     image: postgres:17
@@ -41,4 +49,5 @@ services:
     restart: unless-stopped
 
 volumes:
+  cache:
   database:
