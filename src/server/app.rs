@@ -1,6 +1,7 @@
 //! What every handler shares.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use chrono::Utc;
 use tokio::sync::Mutex;
@@ -14,7 +15,7 @@ use super::metrics::Metrics;
 use super::problem::Problem;
 use super::routes::findings::Checked;
 use super::{Error, Settings};
-use crate::index::Snapshot;
+use crate::index::{DataVersion, Snapshot};
 use crate::record::Timestamp;
 use crate::store::Store;
 use crate::suggest::{Answer, Input, Request};
@@ -23,6 +24,8 @@ use crate::validate::Validator;
 
 /// Of the pool's connections, how many one client's reads may use.
 const QUERIES_AT_ONCE: usize = 3;
+
+const WAIT_FOR_RELOAD: Duration = Duration::from_secs(2);
 
 pub struct App {
     pub settings: Settings,
@@ -86,6 +89,15 @@ impl App {
             Some(trouble @ Trouble::OtherDatabase) => Err(Problem::unavailable(trouble.detail())),
             _ => Ok(&self.store),
         }
+    }
+
+    /// The database's version, and a snapshot that has had a moment to catch up with it.
+    pub async fn snapshot_as_stored(&self) -> Result<(Arc<Snapshot>, DataVersion), Problem> {
+        let stored = self.store()?.data_version().await?;
+        if stored != *self.data.snapshot().version() {
+            tokio::time::timeout(WAIT_FOR_RELOAD, self.data.catch_up()).await.ok();
+        }
+        Ok((self.data.snapshot(), stored))
     }
 
     /// `as_of` is now unless given.

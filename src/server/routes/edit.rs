@@ -28,9 +28,6 @@ const IN_PATH: &AsciiSet = &NON_ALPHANUMERIC.remove(b':').remove(b'.').remove(b'
 /// A saved edit is acknowledged after this long even if the snapshot is still catching up.
 const WAIT_FOR_RELOAD: Duration = Duration::from_secs(5);
 
-/// Past this, an edit is judged by the data already in memory.
-const WAIT_FOR_IMPORT: Duration = Duration::from_secs(1);
-
 pub async fn create(
     State(app): State<Arc<App>>,
     caller: Caller,
@@ -154,9 +151,7 @@ async fn save(
 ) -> Result<StoredRecord, Problem> {
     let author = caller.0.as_ref().map_or("", |key| &key.name);
     // An import that has just been made may have drawn the territory anew.
-    if app.store()?.data_version().await? != *app.data.snapshot().version() {
-        tokio::time::timeout(WAIT_FOR_IMPORT, app.data.catch_up()).await.ok();
-    }
+    app.snapshot_as_stored().await?;
     let earlier = replaces.map(|earlier| &earlier.record);
     territory::check_write(&*loaded(app)?, writer(app, caller)?, &record, earlier, Utc::now())?;
     let saved = app.store()?.save(Edit { dataset, record, replaces, author }).await?;

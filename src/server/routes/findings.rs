@@ -50,10 +50,9 @@ pub async fn findings(
     // Each client queues once, so that nobody waits behind another's hundred requests.
     let _turn = app.waiting_for_check.wait(client.clone()).await;
     let mut latest = app.latest_check.clone().lock_owned().await;
-    let (snapshot, asking) = (app.data.snapshot(), app.store()?.data_version());
-    let version = tokio::time::timeout(app.settings.limits.request_time(), asking).await;
-    let versions =
-        [version.map_err(|_| store::Error::Unavailable("it did not answer".into()))??, snapshot.version().clone()];
+    let asking = tokio::time::timeout(app.settings.limits.request_time(), app.snapshot_as_stored()).await;
+    let (snapshot, stored) = asking.map_err(|_| store::Error::Unavailable("it did not answer".into()))??;
+    let versions = [stored, snapshot.version().clone()];
     if let Some(checked) = latest.as_ref().filter(|checked| checked.dataset == dataset && checked.versions == versions)
     {
         return Ok(checked.reply(limit));
@@ -64,8 +63,15 @@ pub async fn findings(
         *latest = None;
         let mut records = Vec::with_capacity(count);
         runtime.block_on(app.store.for_each_record(&dataset, |record| records.push(without_private(record))))?;
-        let Report { mut findings, skipped } = quality::check_requiring(&records, &app.settings.validation.required);
-        findings.extend(territory::clashes_with_other_datasets(&records, &snapshot, Utc::now()));
+        let Report { mut findings, mut skipped } =
+            quality::check_requiring(&records, &app.settings.validation.required);
+        // In an older snapshot, the dataset's own former records would look like another's.
+        match versions.each_ref().map(|version| version.datasets.iter().find(|it| it.name == dataset)) {
+            [stored, served] if stored == served => {
+                findings.extend(territory::clashes_with_other_datasets(&records, &snapshot, Utc::now()));
+            }
+            _ => skipped.push("Other datasets were not compared, since this one is still being loaded.".into()),
+        }
         drop(records);
         Ok(latest.insert(Checked::new(dataset, versions, &Report::new(findings, skipped))).reply(limit))
     };
