@@ -244,7 +244,7 @@ paths:
         - {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 50, default: 10}}
       responses:
         '200':
-          description: Addresses or, when no number was typed, streets and landmarks.
+          description: Addresses or, when no number was typed, streets and landmarks. Intersections and blocks come last.
           content:
             application/json:
               schema:
@@ -275,12 +275,7 @@ paths:
                 type: object
                 required: [results, dataVersion]
                 properties:
-                  results:
-                    type: array
-                    items:
-                      allOf: [{$ref: '#/components/schemas/Match'}]
-                      required: [distanceMeters]
-                      properties: {distanceMeters: {type: number}}
+                  results: {type: array, items: {$ref: '#/components/schemas/Nearby'}}
                   dataVersion: {$ref: '#/components/schemas/DataVersion'}
         4XX: {$ref: '#/components/responses/Refused'}
         '503': {$ref: '#/components/responses/Unavailable'}
@@ -466,6 +461,7 @@ paths:
                       properties:
                         kind: {$ref: '#/components/schemas/VersionKind'}
                         source: {type: [string, 'null'], description: The files or the key's name. Private.}
+                        author: {type: [string, 'null'], description: 'Who made the version: an account, or a key''s name. Private.'}
                         made: {type: string, format: date-time}
                         supersededIn: {type: [integer, 'null'], description: The version that replaced or removed this state.}
                         record: {$ref: '#/components/schemas/Record'}
@@ -554,7 +550,8 @@ components:
       content: {application/json: {schema: {$ref: '#/components/schemas/Record'}}}
     Refused:
       description: |
-        400 unreadable, 401 no good key, 403 not allowed, 404 not found, 408 too slow, 409 NGUID taken,
+        400 unreadable, 401 no good key, 403 not allowed or outside the agency's territory, 404 not found,
+        408 too slow, 409 NGUID or address taken,
         412 or 428 stale or missing ETag, 413 too large, 415 wrong media type, 422 no civic address
         or a record that breaks a rule, 429 too fast.
       content: {application/problem+json: {schema: {$ref: '#/components/schemas/Problem'}}}
@@ -613,7 +610,7 @@ components:
 
     Answer:
       type: object
-      required: [valid, reason, message, elements, match, suggestions, warnings, psap, revalidateAfter, dataVersion]
+      required: [valid, reason, message, elements, match, suggestions, duplicates, places, warnings, psap, revalidateAfter, dataVersion]
       properties:
         valid: {type: boolean}
         reason: {enum: [null, noMatch, ambiguous, missingElement, malformedElement, outsideCoverage]}
@@ -627,20 +624,40 @@ components:
             unchecked: {type: array, items: {$ref: '#/components/schemas/Element'}}
         match: {oneOf: [{$ref: '#/components/schemas/Match'}, {type: 'null'}]}
         suggestions: {type: array, items: {$ref: '#/components/schemas/Suggestion'}}
+        duplicates:
+          description: The records that share the address which was surely meant. No address is valid for just one of them.
+          type: array
+          maxItems: 50
+          items: {$ref: '#/components/schemas/Match'}
+        places: {type: array, maxItems: 10, items: {$ref: '#/components/schemas/Place'}}
         warnings: {type: array, items: {$ref: '#/components/schemas/Warning'}}
-        psap:
-          description: The PSAP that serves the match.
-          type: [object, 'null']
-          required: [nguid, displayName, uri, serviceNumber]
-          properties:
-            nguid: {type: string}
-            displayName: {type: [string, 'null']}
-            uri: {type: string}
-            serviceNumber: {type: [string, 'null']}
-        revalidateAfter: {type: [string, 'null'], format: date-time, description: The next known change to the match or its PSAP's boundary.}
+        psap: {$ref: '#/components/schemas/Psap', description: The PSAP that serves the match.}
+        revalidateAfter: {type: [string, 'null'], format: date-time, description: The next known change to the verdict or its PSAP's boundary.}
         dataVersion: {$ref: '#/components/schemas/DataVersion'}
+    Psap:
+      type: [object, 'null']
+      required: [nguid, displayName, uri, serviceNumber]
+      properties:
+        nguid: {type: string}
+        displayName: {type: [string, 'null']}
+        uri: {type: string}
+        serviceNumber: {type: [string, 'null']}
+    Place:
+      description: An intersection or block. It is never valid.
+      type: object
+      required: [kind, label, location, psap, nearest]
+      properties:
+        kind: {enum: [intersection, block]}
+        label: {type: string}
+        location: {$ref: '#/components/schemas/Position'}
+        psap: {$ref: '#/components/schemas/Psap'}
+        nearest: {type: array, maxItems: 5, items: {$ref: '#/components/schemas/Nearby'}, description: 'Valid addresses, nearest first.'}
+    Nearby:
+      allOf: [{$ref: '#/components/schemas/Match'}]
+      required: [distanceMeters]
+      properties: {distanceMeters: {type: number}}
     Match:
-      description: Its address, sent back unchanged, is valid with the same NGUID.
+      description: Its address, sent back unchanged, is valid with the same NGUID, unless it is listed as a duplicate.
       type: object
       required: [nguid, layer, address, fullAddress, location]
       properties:
@@ -651,10 +668,17 @@ components:
         location: {$ref: '#/components/schemas/Position', description: 'On a road it is interpolated, on the correct side.'}
     Suggestion:
       allOf: [{$ref: '#/components/schemas/Match'}]
-      required: [score, confident, corrections]
+      required: [score, confident, change, veto, corrections]
       properties:
         score: {type: integer, minimum: 0, maximum: 100, description: It orders suggestions. It is not a probability.}
         confident: {type: boolean, description: Safe to accept unseen. Only the first suggestion can be.}
+        change:
+          description: '`form` is the same address, written otherwise. `slip` mends a mistake. `guess` is any suggestion that is not confident.'
+          enum: [form, slip, guess]
+        veto:
+          description: The first rule that keeps it from being confident.
+          enum: [null, otherNumber, otherPlace, otherDirection, otherStreet, otherUnit, unreadWords, twoConflicts, manySlips,
+                 streetExists, rival, notAllRead, farAway]
         corrections: {type: array, items: {$ref: '#/components/schemas/Correction'}}
     Correction:
       type: object
@@ -677,9 +701,10 @@ components:
         message: {type: string}
     Completion:
       type: object
-      required: [nguid, layer, address, fullAddress, location]
+      required: [kind, nguid, layer, address, fullAddress, location]
       properties:
-        nguid: {type: [string, 'null'], description: Null for a street that still needs its number.}
+        kind: {enum: [address, street, intersection, block], description: A street still needs its number. An intersection's or block's `address` has only its town.}
+        nguid: {type: [string, 'null'], description: Only an address has one.}
         layer: {enum: [addressPoint, roadCenterline, null]}
         address: {$ref: '#/components/schemas/Address'}
         fullAddress: {type: string}
@@ -696,7 +721,7 @@ components:
         - {required: [error], properties: {error: {type: string, description: Why the row could not be read.}}}
     BatchSummary:
       type: object
-      required: [rows, valid, correctable, needsReview, unreadable, matchPercent, correctedPercent, targetPercent,
+      required: [rows, valid, correctable, needsReview, unreadable, changes, matchPercent, correctedPercent, targetPercent,
                  meetsTarget, failingElements, streets, firstFailures, columns, notes]
       additionalProperties: false
       properties:
@@ -705,6 +730,11 @@ components:
         correctable: {type: integer, description: 'Not valid, but with a confident correction.'}
         needsReview: {type: integer}
         unreadable: {type: integer}
+        changes:
+          description: The rows that are not valid, by their first suggestion's `change`. `form` and `slip` add up to `correctable`.
+          type: object
+          required: [form, slip, guess]
+          properties: {form: {type: integer}, slip: {type: integer}, guess: {type: integer}}
         matchPercent: {type: number, description: 'The valid rows among all rows, rounded down to a tenth.'}
         correctedPercent: {type: number, description: What it would be with the confident corrections.}
         targetPercent: {type: integer, description: The 98 that NENA asks for.}
@@ -722,7 +752,7 @@ components:
           type: array
           items:
             type: object
-            required: [row, address, element, message, correction, confident]
+            required: [row, address, element, message, correction, confident, change]
             properties:
               row: {type: integer}
               address: {type: [string, 'null']}
@@ -730,6 +760,7 @@ components:
               message: {type: string}
               correction: {type: [string, 'null']}
               confident: {type: boolean}
+              change: {enum: [null, form, slip, guess]}
         columns:
           description: How a table's columns were read.
           type: array
@@ -837,6 +868,7 @@ components:
         kind: {$ref: '#/components/schemas/VersionKind'}
         source: {type: string, description: 'The files imported, or the name of the key that made an edit. A name is blank without a key.'}
         made: {type: string, format: date-time}
+        author: {type: [string, 'null'], description: 'Who made the version: an account, or a key''s name. Private.'}
         restores: {type: [integer, 'null'], description: The version that a rollback went back to.}
         added: {type: integer}
         changed: {type: integer}

@@ -14,15 +14,26 @@ impl Address {
             line.push(", ", self.value(Bld));
         }
         line.push(", ", self.value(Mp));
-        let before_street = line.push_number(self);
+        let leading_unit = self.leading_unit();
+        let before_street = match leading_unit {
+            Some(unit) => {
+                line.push(", ", unit);
+                line.push("-", &self.number_line());
+                " "
+            }
+            None => line.push_number(self),
+        };
         line.push_street(before_street, self);
-        line.push_interior(self);
+        line.push_interior(self, leading_unit.is_none());
 
-        let town = if self.has(A3) || self.has(A4) { A3 } else { Pcn };
-        for element in [A5, A4, town] {
-            line.push(", ", self.value(element));
+        let town = match self.municipality() {
+            "" if !self.has(A4) => self.value(Pcn),
+            municipality => municipality,
+        };
+        for name in [self.value(A5), self.value(A4), town] {
+            line.push(", ", name);
         }
-        if !(self.has(A4) || self.has(town)) {
+        if !self.has(A4) && town.is_empty() {
             line.push(", ", self.value(A2));
         }
         line.push(", ", self.value(A1));
@@ -31,6 +42,21 @@ impl Address {
             line.push("-", self.value(Pce));
         }
         line.0
+    }
+
+    /// `A3`, unless it only says that there is none, as it does in CLDXF-US's own examples.
+    pub(crate) fn municipality(&self) -> &str {
+        Some(self.value(A3)).filter(|name| !is_placeholder_town(name)).unwrap_or_default()
+    }
+
+    /// In Canada a plain unit goes before the number: `12-431 Main Road`.
+    fn leading_unit(&self) -> Option<&str> {
+        let unit = self.value(if self.has(Unit) { Unit } else { UnitValue });
+        let is_plain = unit.bytes().all(|byte| byte.is_ascii_alphanumeric())
+            && (unit.len() == 1 || unit.contains(|c: char| c.is_ascii_digit()));
+        let has_plain_number = self.has(Hno) && !self.has(Hnp) && !self.has(Hnc);
+        (text::same(self.value(Country), "CA") && is_plain && has_plain_number && !self.has(UnitPretype))
+            .then_some(unit)
     }
 
     /// The complete street name, such as `North Avenue of the Americas`.
@@ -46,6 +72,10 @@ impl Address {
         line.push_number(self);
         line.0
     }
+}
+
+pub(crate) fn is_placeholder_town(name: &str) -> bool {
+    text::same(name, "Unincorporated")
 }
 
 struct Line(String);
@@ -93,17 +123,19 @@ impl Line {
         }
     }
 
-    fn push_interior(&mut self, address: &Address) {
+    fn push_interior(&mut self, address: &Address, has_unit: bool) {
         if address.value(Bld).len() <= 3 {
             self.push_labelled("Building", address.value(Bld));
         }
         self.push_labelled("Wing", address.value(Wing));
         self.push_labelled("Floor", address.value(Flr));
-        self.push_labelled("Unit", address.value(Unit));
+        if has_unit {
+            self.push_labelled("Unit", address.value(Unit));
+        }
         if address.has(UnitPretype) {
             self.push(", ", address.value(UnitPretype));
             self.push(" ", address.value(UnitValue));
-        } else {
+        } else if has_unit {
             self.push_labelled("Unit", address.value(UnitValue));
         }
         for (label, element) in [("Room", Room), ("Section", Section), ("Row", Row), ("Seat", Seat)] {
@@ -137,6 +169,9 @@ mod tests {
             (&[(Hnp, "5"), (Hno, "5415"), (Rd, "Kuhio")], "5-5415 Kuhio"),
             (&[(Hnp, "N89W"), (Hno, "16758"), (Hns, "1/2"), (Rd, "Elm")], "N89W16758 1/2 Elm"),
             (&[(Hno, "4"), (Stp, "Rue"), (Stps, "d'"), (Rd, "Amour"), (Unit, "12")], "4 Rue d'Amour, Unit 12"),
+            (&[(Country, "CA"), (Hno, "431"), (Hns, "A"), (Rd, "Main"), (Unit, "12")], "12-431A Main"),
+            (&[(Country, "CA"), (Hno, "431"), (Rd, "Main"), (Unit, "Basement")], "431 Main, Basement"),
+            (&[(Hno, "7"), (Rd, "Elm"), (A3, "Unincorporated"), (Pcn, "Larchport")], "7 Elm, Larchport"),
             (&[(Mp, "Milepost 4"), (Stp, "Route"), (Rd, "9"), (Dt, "northbound")], "Milepost 4, Route 9 northbound"),
             (
                 &[(Site, "Ash Park"), (Bld, "C"), (Flr, "Basement"), (A2, "Birch County")],

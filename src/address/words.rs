@@ -9,6 +9,9 @@ use unicode_normalization::char::{decompose_compatible, is_combining_mark};
 use super::text;
 use super::vocabulary::Term;
 
+/// The marks that end one part of a line.
+pub(crate) const BREAKS: [char; 6] = [',', ';', '(', ')', '\n', '|'];
+
 /// What separates a word from the one before it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Gap {
@@ -30,6 +33,8 @@ pub struct Word {
     pub term: &'static Term,
     /// The value of `3`, `03rd` or `Third`.
     pub numeral: Option<u32>,
+    /// The source has a [local short form](super::LocalWords) here, and this is what it stands for.
+    pub is_local: bool,
 }
 
 impl Word {
@@ -38,7 +43,7 @@ impl Word {
         let digits = text.bytes().take_while(u8::is_ascii_digit).count();
         let is_count = matches!(&text[digits..], "" | "st" | "nd" | "rd" | "th" | "e" | "er" | "re" | "eme" | "ieme");
         let numeral = term.numeral.or_else(|| text::whole_number(&text[..digits]).filter(|_| is_count));
-        Self { text, source, gap, term, numeral }
+        Self { text, source, gap, term, numeral, is_local: false }
     }
 
     pub fn has_digit(&self) -> bool {
@@ -130,7 +135,7 @@ impl Splitter<'_> {
         loop {
             let c = self.peek(0)?;
             gap = gap.max(match c {
-                ',' | ';' | '(' | ')' | '\n' | '|' => Gap::Break,
+                _ if BREAKS.contains(&c) => Gap::Break,
                 '-' | '\u{2010}'..='\u{2015}' => Gap::Hyphen,
                 '#' | '&' => return Some(gap),
                 _ if c.is_alphanumeric() => return Some(gap),

@@ -11,7 +11,7 @@ use crate::escape::guard_cell;
 use crate::suggest::{Answer, Correction};
 use crate::wire::json::AnswerReply;
 
-const ADDED_COLUMNS: [&str; 10] = [
+const ADDED_COLUMNS: [&str; 11] = [
     "lvf_valid",
     "lvf_nguid",
     "lvf_reason",
@@ -22,6 +22,7 @@ const ADDED_COLUMNS: [&str; 10] = [
     "lvf_correction_nguid",
     "lvf_changes",
     "lvf_warnings",
+    "lvf_change",
 ];
 
 /// Without it, Excel reads UTF-8 as Windows-1252.
@@ -73,7 +74,7 @@ impl Format {
 fn added_cells(result: Result<&Answer<'_>, &str>) -> [String; ADDED_COLUMNS.len()] {
     let answer = match result {
         Ok(answer) => answer,
-        Err(fault) => return ["false", "", "unreadable", "", fault, "", "", "", "", ""].map(str::to_owned),
+        Err(fault) => return ["false", "", "unreadable", "", fault, "", "", "", "", "", ""].map(str::to_owned),
     };
     let best = answer.suggestions.first().filter(|_| answer.matched.is_none());
     let warnings: Vec<&str> = answer.warnings.iter().map(|warning| warning.message.as_str()).collect();
@@ -88,6 +89,7 @@ fn added_cells(result: Result<&Answer<'_>, &str>) -> [String; ADDED_COLUMNS.len(
         best.map(|best| best.found.entry.nguid()),
         best.map(|best| best.corrections.iter().map(describe).collect::<Vec<_>>().join("; ")),
         Some(warnings.join(" ")),
+        best.map(|best| best.change.name().to_owned()),
     ]
     .map(Option::unwrap_or_default)
 }

@@ -10,7 +10,7 @@ use serde::Serialize;
 use super::Column;
 use super::list::Row;
 use crate::address::{Address, Element, text};
-use crate::suggest::{self, Answer, Input};
+use crate::suggest::{self, Answer, Change, Input};
 
 /// The match rate that NENA asks for before a list is moved to NG9-1-1.
 pub const TARGET_PERCENT: u64 = 98;
@@ -30,6 +30,8 @@ pub struct Summary {
     pub correctable: u64,
     pub needs_review: u64,
     pub unreadable: u64,
+    /// The rows that are not valid, by how far their first suggestion departs from them.
+    pub changes: Changes,
     /// Percentages are rounded down to a tenth, so that a near miss never shows as the target.
     pub match_percent: f64,
     pub corrected_percent: f64,
@@ -41,6 +43,14 @@ pub struct Summary {
     pub first_failures: Vec<Failure>,
     pub columns: Vec<Column>,
     pub notes: Vec<String>,
+}
+
+/// `form` and `slip` add up to `correctable`.
+#[derive(Debug, Default, Serialize)]
+pub struct Changes {
+    pub form: u64,
+    pub slip: u64,
+    pub guess: u64,
 }
 
 #[derive(Debug, Serialize)]
@@ -59,6 +69,7 @@ pub struct Failure {
     message: String,
     correction: Option<String>,
     confident: bool,
+    change: Option<Change>,
 }
 
 pub enum Outcome {
@@ -93,6 +104,7 @@ impl Outcome {
             message: answer.message.clone().unwrap_or_default(),
             correction: best.map(|best| best.found.address.one_line()),
             confident: best.is_some_and(|best| best.confident),
+            change: best.map(|best| best.change),
         };
         Self::Failed { failure, street: street_and_town(meant.map_or(&submitted, |best| &best.found.address)) }
     }
@@ -134,6 +146,12 @@ impl Tally {
             (None, _) => summary.unreadable += 1,
             (_, true) => summary.correctable += 1,
             (_, false) => summary.needs_review += 1,
+        }
+        match failure.change {
+            Some(Change::Form) => summary.changes.form += 1,
+            Some(Change::Slip) => summary.changes.slip += 1,
+            Some(Change::Guess) => summary.changes.guess += 1,
+            None => {}
         }
         if let Some(element) = failure.element {
             *summary.failing_elements.entry(element).or_default() += 1;

@@ -86,6 +86,21 @@ pub fn without_designator(mut name: &[Word]) -> &[Word] {
     if (2..name.len()).contains(&leading) { &name[leading..] } else { name }
 }
 
+/// Whether two names say that they are different kinds of place, as Barre City and Barre Town do.
+pub(crate) fn designators_conflict(left: &[Word], right: &[Word]) -> bool {
+    fn kind(name: &[Word]) -> Option<&str> {
+        let bare = without_designator(name).as_ptr_range();
+        let mut designators = name.iter().filter(|&word| !bare.contains(&std::ptr::from_ref(word)));
+        designators.next().map(|word| match word.text.as_str() {
+            "township" | "twp" => "town",
+            "co" | "parish" => "county",
+            "ville" => "city",
+            other => other,
+        })
+    }
+    kind(left).zip(kind(right)).is_some_and(|(left, right)| left != right)
+}
+
 impl Directory {
     /// `keyed` is in order of key.
     pub fn new(keyed: impl Iterator<Item = (String, Arc<Town>)>) -> Self {

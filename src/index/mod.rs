@@ -23,6 +23,7 @@ mod town_builder;
 
 pub use boundaries::Boundary;
 pub use builder::SnapshotBuilder;
+pub(crate) use directory::designators_conflict;
 pub use directory::{PlaceKind, PlaceName, without_designator};
 pub use entry::Entry;
 pub use lexicon::{Item, Lexicon};

@@ -3,6 +3,7 @@
 use compact_str::CompactString;
 use smallvec::SmallVec;
 
+use crate::address::vocabulary;
 use crate::address::words::{self, Word};
 
 /// What a key of a town's lexicon leads to.
@@ -15,7 +16,7 @@ pub struct NameKey {
 }
 
 /// Adds the keys for one name: its words run together, each word that tells it from other names,
-/// and the initials of a long one.
+/// the initials of a long one, and the short forms of a state's.
 pub fn push_keys(keys: &mut Vec<(CompactString, NameKey)>, name: &str, owner: usize) {
     let words: SmallVec<[Word; 4]> = words::split(name).collect();
     let first = keys.len();
@@ -26,6 +27,11 @@ pub fn push_keys(keys: &mut Vec<(CompactString, NameKey)>, name: &str, owner: us
     };
     push(words::literal_key(&words), true);
     push(words::canonical_key(&words), true);
+    // Highway 17/601 is also written 17-601.
+    push(words::literal_key(&words).replace('/', "").into(), true);
+    for short in vocabulary::short_forms_of_region(name) {
+        push(words::plain(short), false);
+    }
     if words.len() > 1 {
         let is_telling = |word: &&Word| !(word.term.is_particle || word.term.is_usual_type || word.term.is_direction);
         push(words::canonical_key(words.iter().filter(is_telling)), true);
@@ -34,6 +40,10 @@ pub fn push_keys(keys: &mut Vec<(CompactString, NameKey)>, name: &str, owner: us
         }
     }
     if words.len() > 2 {
-        push(words.iter().take(3).filter_map(|word| word.text.chars().next()).collect(), true);
+        let named = words.iter().skip_while(|word| word.term.is_title).take(3);
+        let initials: CompactString = named.filter_map(|word| word.text.chars().next()).collect();
+        if initials.len() == 3 {
+            push(initials, true);
+        }
     }
 }

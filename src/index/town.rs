@@ -177,10 +177,24 @@ impl Town {
 
     /// The points that have `name` as their site, structure or location marker, or as an alias.
     pub fn points_named(&self, name: &str) -> impl Iterator<Item = Entry<'_>> + use<'_> {
+        self.landmarks_named(name).flat_map(|landmark| self.points_of(landmark))
+    }
+
+    /// The points whose own `element` is `name`, each once.
+    pub(crate) fn points_with(&self, element: Element, name: &str) -> impl Iterator<Item = Entry<'_>> + use<'_> {
+        let own = self.landmarks_named(name).filter(move |landmark| landmark.element == element && !landmark.is_alias);
+        own.flat_map(|landmark| self.points_of(landmark))
+    }
+
+    fn landmarks_named(&self, name: &str) -> impl Iterator<Item = &Landmark> + use<'_> {
         let key = text::fold(name);
         let first = self.landmarks.partition_point(|landmark| text::fold(&landmark.name) < key);
-        let named = self.landmarks[first..].iter().take_while(move |landmark| text::fold(&landmark.name) == key);
-        named.flat_map(|landmark| self.points_of(landmark))
+        self.landmarks[first..].iter().take_while(move |landmark| text::fold(&landmark.name) == key)
+    }
+
+    /// Whether any record has a date or status that limits when it is in force.
+    pub(crate) fn has_limited_lifetimes(&self) -> bool {
+        !self.shared.lifetimes.iter().all(Lifetime::is_unlimited)
     }
 
     pub fn points_of<'a>(&'a self, landmark: &'a Landmark) -> impl Iterator<Item = Entry<'a>> {
@@ -267,8 +281,7 @@ impl<'a> Street<'a> {
 
     pub fn points_numbered(self, number: u32) -> impl Iterator<Item = Entry<'a>> {
         let first = self.first_from(number);
-        let count =
-            self.town.numbers[first..self.row.points.end as usize].iter().take_while(|&&next| next == number).count();
+        let count = self.town.numbers[first..self.row.points.end as usize].partition_point(|&next| next == number);
         self.entries(first..first + count)
     }
 

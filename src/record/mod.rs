@@ -113,10 +113,14 @@ pub struct ServiceBoundary {
 impl ServiceBoundary {
     /// Whether emergency calls from this area go to its service, rather than responders being sent by it.
     pub fn is_psap(&self) -> bool {
-        const PSAP_SERVICES: [&str; 3] =
-            ["urn:service:sos", "urn:emergency:service:sos", "urn:emergency:service:sos.psap"];
-        let is_older_psap = self.service_urn.eq_ignore_ascii_case("urn:nena:service:sos.psap");
-        is_older_psap || PSAP_SERVICES.iter().any(|urn| urn.eq_ignore_ascii_case(&self.service_urn))
+        const PSAP_SERVICES: [&str; 5] = [
+            "urn:service:sos",
+            "urn:emergency:service:sos",
+            "urn:emergency:service:sos.psap",
+            "urn:nena:service:sos",
+            "urn:nena:service:sos.psap",
+        ];
+        PSAP_SERVICES.iter().any(|urn| urn.eq_ignore_ascii_case(&self.service_urn))
     }
 }
 

@@ -5,7 +5,7 @@ use std::ops::Range;
 use smallvec::SmallVec;
 
 use super::fault::{Cost, Fault, Faults, PLAUSIBLE_NAME};
-use super::likeness::{self, Likeness};
+use super::likeness::{self, Likeness, Slot};
 use crate::address::Element::{self, *};
 use crate::address::words::{self, Word};
 use crate::address::{Address, text};
@@ -184,8 +184,10 @@ fn word_for_word(typed: &[Word], stored: &Stored) -> Option<Steps> {
     if typed.len() != stored.words.len() {
         return None;
     }
-    let step = |(at, (typed, stored))| {
-        Some(Step { typed: at..at + 1, stored: at..at + 1, likeness: likeness::same_word(typed, stored)? })
+    let step = |(at, (typed, word))| {
+        let likeness = likeness::same_word(typed, word)?;
+        let is_other = likeness.times > 0 && likeness::is_letter_for_direction(typed, word, stored.slot(at));
+        (!is_other).then_some(Step { typed: at..at + 1, stored: at..at + 1, likeness })
     };
     typed.iter().zip(&stored.words).enumerate().map(step).collect()
 }
@@ -203,10 +205,10 @@ fn cheapest_steps(typed: &[Word], stored: &Stored) -> Option<Steps> {
             let to_beat = cell.as_ref().map_or(PLAUSIBLE_NAME + 1, |(cost, _)| *cost);
             let likeness = match (takes, gives) {
                 _ if so_far >= to_beat => None,
-                (1, 1) => likeness::of_word(&left[0], &right[0], stored.elements[s]),
+                (1, 1) => likeness::of_word(&left[0], &right[0], stored.slot(s)),
                 (0, 1) => Some(Likeness::once(stored.fault_of_missing(s))),
                 (1, 0) => Some(Likeness::once(stored.fault_of_extra(typed, t))),
-                _ => likeness::of_group(left, right),
+                _ => likeness::of_group(left, right, stored.slot(s).is_in_long_name()),
             };
             if let Some(likeness) = likeness.filter(|likeness| so_far + likeness.cost() < to_beat) {
                 *cell = Some((so_far + likeness.cost(), Step { typed: t..t + takes, stored: s..s + gives, likeness }));
@@ -247,19 +249,31 @@ fn cross_sides(steps: &mut Steps, typed: &[Word], stored: &Stored) -> SmallVec<[
 }
 
 impl Stored {
+    fn slot(&self, at: usize) -> Slot {
+        let element = self.elements[at];
+        Slot { element, words: self.elements.iter().filter(|&&other| other == element).count() }
+    }
+
+    /// Whether the name is long enough to lose or gain a title or initial and stay the same name.
+    fn is_personal(&self, least_words: usize) -> bool {
+        let core = self.words.iter().zip(&self.elements).filter(|(_, element)| **element == self.core);
+        core.clone().count() >= least_words && !core.into_iter().any(|(word, _)| word.has_digit())
+    }
+
     fn fault_of_missing(&self, at: usize) -> Fault {
         let word = &self.words[at];
         match self.elements[at] {
             Stps => Fault::Particle,
             Prd | Pod => Fault::MissingDirection,
+            // Canal Street Extension is another street, whichever element holds its last word.
+            _ if word.term.means("extension") => Fault::MissingModifier,
             Sts | Stp => Fault::MissingType,
             Prm | Pom => Fault::MissingModifier,
-            _ if word.term.is_particle => Fault::Particle,
+            _ if is_particle(&self.words, at) => Fault::Particle,
+            _ if word.term.is_title && self.is_personal(3) => Fault::Title,
             Rd if word.term.is_direction => Fault::MissingDirection,
             Rd if word.term.is_usual_type => Fault::MissingType,
-            _ if (word.text.len() == 1 && !word.has_digit()) || matches!(word.text.as_str(), "jr" | "junior") => {
-                Fault::MissingInitial
-            }
+            Rd if word.text.len() == 1 && self.is_personal(3) => Fault::MissingInitial,
             _ => Fault::MissingWord,
         }
     }
@@ -269,9 +283,11 @@ impl Stored {
         let has_type = self.elements.iter().any(|element| matches!(element, Sts));
         match at.checked_sub(1).map(|previous| &typed[previous]) {
             Some(previous) if !word.has_digit() && likeness::same_word(word, previous).is_some() => Fault::Repetition,
-            _ if word.term.is_particle => Fault::Particle,
+            _ if is_particle(typed, at) => Fault::Particle,
+            _ if word.term.is_title && at + 1 < typed.len() && self.is_personal(3) => Fault::Title,
             _ if self.core != Rd => Fault::ExtraWord,
             _ if word.term.is_direction => Fault::ExtraDirection,
+            _ if word.term.means("extension") => Fault::ExtraWord,
             // "Elm Hill Road" for Elm Hill has a type too many; for Elm Road it names another street.
             _ if word.term.is_usual_type || (word.term.is_type && !has_type && at + 1 == typed.len()) => {
                 Fault::ExtraType
@@ -289,4 +305,10 @@ impl Stored {
             (core, _) => core,
         }
     }
+}
+
+/// At either end of a name, `A` is a letter and not the French `à`.
+fn is_particle(words: &[Word], at: usize) -> bool {
+    let is_inside = at > 0 && words.get(at + 1).is_some_and(|next| !next.term.is_usual_type);
+    words[at].term.is_particle && (words[at].text.len() > 1 || is_inside)
 }

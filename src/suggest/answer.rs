@@ -1,14 +1,17 @@
 //! The whole answer to a request, from which every wire format is written.
 
 use super::correction::{Comparison, Correction};
-use super::fault::Cost;
+use super::fault::{Cost, Fault};
 use super::rank::{Ranked, Ranking};
-use super::search::Findings;
-use super::{Input, Request, Warning, WarningCode, structured, typed};
+use super::search::{Candidate, Findings, WORK_LIMIT};
+use super::{Change, Input, Place, Request, Veto, Warning, WarningCode, explain, structured, typed};
 use crate::address::{Address, ElementSet};
 use crate::index::{Boundary, Entry};
 use crate::record::{Position, Timestamp};
 use crate::validate::{ElementLists, Reason, Validator};
+
+/// The most records that are listed in [`Answer::duplicates`].
+const MAX_DUPLICATES: usize = 50;
 
 #[derive(Default)]
 pub struct Answer<'a> {
@@ -19,10 +22,14 @@ pub struct Answer<'a> {
     pub elements: ElementLists,
     /// Best first. Only the first can be confident.
     pub suggestions: Vec<Suggestion<'a>>,
+    /// The records that share the address which was surely meant. No address singles one out.
+    pub duplicates: Vec<Found<'a>>,
+    /// The intersections or blocks that the words name, best first.
+    pub places: Vec<Place<'a>>,
     pub warnings: Vec<Warning>,
     /// The PSAP that serves the match.
     pub psap: Option<&'a Boundary>,
-    /// The next known change to the matched record or its PSAP's boundary.
+    /// The next known change to the verdict, or to the PSAP's boundary.
     pub revalidate_after: Option<Timestamp>,
     /// The steps that the search for suggestions took.
     pub work: usize,
@@ -41,34 +48,44 @@ pub struct Suggestion<'a> {
     pub found: Found<'a>,
     /// From 0 to 100. It orders suggestions; it is not a probability.
     pub score: u32,
+    /// True exactly when there is no veto.
     pub confident: bool,
+    pub veto: Option<Veto>,
+    pub change: Change,
     pub corrections: Vec<Correction>,
 }
 
+/// Enough steps for nearly every valid or ordinarily misspelt address.
+pub const QUICK_STEPS: usize = 1_500;
+
 pub fn answer<'a>(validator: &Validator<'a>, request: &Request) -> Answer<'a> {
+    answer_up_to(validator, request, WORK_LIMIT)
+}
+
+/// Exactly what [`answer`] gives, or `None` as soon as that has taken `steps`.
+pub fn answer_within<'a>(validator: &Validator<'a>, request: &Request, steps: usize) -> Option<Answer<'a>> {
+    if matches!(&request.input, Input::Address(address) if validator.touches_more_than(address, steps)) {
+        return None;
+    }
+    Some(answer_up_to(validator, request, steps.min(WORK_LIMIT))).filter(|answer| answer.work < steps)
+}
+
+fn answer_up_to<'a>(validator: &Validator<'a>, request: &Request, steps: usize) -> Answer<'a> {
     let mut answer = match &request.input {
-        Input::Address(address) => structured::answer(validator, address, request),
-        Input::Text(text) => typed::answer(validator, text, request),
+        Input::Address(address) => structured::answer(validator, address, request, steps),
+        Input::Text(text) => typed::answer(validator, text, request, steps),
     };
     answer.warnings.splice(0..0, request.warnings.iter().cloned());
     if let Some(matched) = &answer.matched {
         answer.psap = validator.snapshot.psap_at(matched.position, validator.as_of);
-        let lifetimes = [Some(matched.entry.lifetime()), answer.psap.map(|psap| &psap.lifetime)];
-        answer.revalidate_after =
-            lifetimes.into_iter().flatten().filter_map(|lifetime| lifetime.next_change(validator.as_of)).min();
+        let asked = if let Input::Address(address) = &request.input { address } else { &matched.address };
+        let of_boundary = answer.psap.and_then(|psap| psap.lifetime.next_change(validator.as_of));
+        answer.revalidate_after = validator.next_change(asked, matched.entry).into_iter().chain(of_boundary).min();
     }
-    // A coordinate far from a correction is a reason to doubt the correction.
-    let best = answer.matched.as_ref().or(answer
-        .suggestions
-        .first()
-        .filter(|first| first.confident)
-        .map(|first| &first.found));
-    if let Some(far) =
-        request.position.zip(best).and_then(|(given, best)| Warning::if_far(given, best.position, best.entry.layer()))
-    {
-        answer.warnings.push(far);
-        answer.suggestions.iter_mut().for_each(|suggestion| suggestion.confident = false);
-    }
+    let doubted = answer.suggestions.first().filter(|first| first.veto == Some(Veto::FarAway));
+    let best = answer.matched.as_ref().or(doubted.map(|first| &first.found));
+    let far = request.position.zip(best).and_then(|(at, best)| Warning::if_far(at, best.position, best.entry.layer()));
+    answer.warnings.extend(far);
     // A county or state that a confident correction mends was mistyped, not out of coverage.
     if answer.reason == Some(Reason::OutsideCoverage) && answer.suggestions.first().is_some_and(|first| first.confident)
     {
@@ -85,8 +102,9 @@ impl<'a> Found<'a> {
 }
 
 impl<'a> Suggestion<'a> {
-    pub(super) fn new(found: Found<'a>, cost: Cost, corrections: Vec<Correction>) -> Self {
-        Self { found, score: 100_u32.saturating_sub(cost), confident: false, corrections }
+    /// A suggestion that is not confident.
+    pub(super) fn guess(found: Found<'a>, cost: Cost, veto: Veto, corrections: Vec<Correction>) -> Self {
+        Self { found, score: score(cost), confident: false, veto: Some(veto), change: Change::Guess, corrections }
     }
 }
 
@@ -99,27 +117,21 @@ impl<'a> Answer<'a> {
         ranking: Ranking<'a>,
         submitted: Option<(&Address, ElementSet)>,
     ) {
-        for (place, Ranked { candidate, address, .. }) in ranking.ranked.into_iter().enumerate() {
-            let as_typed = candidate.as_typed();
-            let (given, expected) = submitted.unwrap_or((&as_typed, ElementSet::EMPTY));
-            let comparison = Comparison {
-                submitted: given,
-                suggested: &address,
-                faults: &candidate.faults,
-                read_as: as_typed.filled(),
-                expected,
-                is_text: submitted.is_none(),
-                is_landmark: candidate.attempt.street.is_none(),
-                stands_for: candidate.stands_for,
-            };
-            let corrections = comparison.corrections();
-            let suggestion = Suggestion::new(Found::new(candidate.entry, address), candidate.cost, corrections);
-            self.suggestions.push(Suggestion { confident: place == 0 && ranking.is_confident, ..suggestion });
+        for Ranked { candidate, address, veto } in ranking.ranked {
+            let corrections = corrections(&candidate, &address, submitted);
+            self.suggestions.push(Suggestion {
+                found: Found::new(candidate.entry, address),
+                score: score(candidate.cost),
+                confident: veto.is_none(),
+                veto,
+                change: Change::of(&candidate.faults, veto),
+                corrections,
+            });
         }
         self.warnings.extend(Warning::about_twins(&ranking.twins));
-        let is_settled = self.suggestions.first().is_some_and(|first| {
-            first.confident && first.corrections.iter().all(|change| !change.reason.ends_with("Address"))
-        });
+        let is_dated = |change: &Correction| matches!(change.fault, Fault::FormerAddress | Fault::FutureAddress);
+        let is_settled =
+            self.suggestions.first().is_some_and(|first| first.confident && !first.corrections.iter().any(is_dated));
         self.warnings.extend(
             findings
                 .out_of_force
@@ -133,4 +145,38 @@ impl<'a> Answer<'a> {
         }
         self.work = findings.work;
     }
+
+    /// Lists the records that share the address meant, and says so. Does nothing if there are none.
+    pub(super) fn list_duplicates(&mut self, entries: &[Entry<'a>]) {
+        let listed = entries.iter().take(MAX_DUPLICATES);
+        self.duplicates = listed.map(|&entry| Found::new(entry, entry.address())).collect();
+        if let Some(message) = explain::duplicates(&self.duplicates, entries.len()) {
+            (self.reason, self.message) = (Some(Reason::Ambiguous), Some(message));
+        }
+    }
+}
+
+fn score(cost: Cost) -> u32 {
+    100_u32.saturating_sub(cost)
+}
+
+/// What would change if the input became `address`. `submitted` is `None` for text.
+pub(super) fn corrections(
+    candidate: &Candidate<'_>,
+    address: &Address,
+    submitted: Option<(&Address, ElementSet)>,
+) -> Vec<Correction> {
+    let as_written = candidate.as_written();
+    let (given, expected) = submitted.unwrap_or((&as_written, ElementSet::EMPTY));
+    let comparison = Comparison {
+        submitted: given,
+        suggested: address,
+        faults: &candidate.faults,
+        read_as: as_written.filled(),
+        expected,
+        is_text: submitted.is_none(),
+        is_landmark: candidate.attempt.street.is_none(),
+        stands_for: candidate.stands_for,
+    };
+    comparison.corrections()
 }

@@ -6,12 +6,14 @@
 use foldhash::HashSet;
 use smallvec::SmallVec;
 
+use super::fault::Fault;
+use super::place::{self, Place, Work};
 use super::read::{Line, number_forms};
 use super::search::{WORK_LIMIT, places_named};
 use super::{Found, likeness};
 use crate::address::words::{self, Word, plain};
 use crate::address::{Address, Element, ElementSet};
-use crate::index::{Entry, Lexicon, NameKey, Town};
+use crate::index::{Entry, Lexicon, NameKey, Street, Town};
 use crate::record::Position;
 use crate::validate::Validator;
 
@@ -20,11 +22,12 @@ const SLIP: u32 = 10;
 const SKIP: u32 = 1;
 const MAX_WORDS: usize = 16;
 
-/// A whole address, or a street that still needs its number.
+/// A whole address, a street that still needs its number, or an intersection or block.
 #[derive(Debug, Clone)]
 pub enum Completion<'a> {
     Address(Found<'a>),
     Street { address: Address, position: Position },
+    Place(Place<'a>),
 }
 
 struct Choice<'a> {
@@ -54,7 +57,10 @@ pub fn autocomplete<'a>(
         return Vec::new();
     }
     let towns = towns_in_order(validator, &line.words, near);
-    let numbers = number_forms(&line, 0).into_iter().map(|phrase| (Some(phrase.values), phrase.words.end));
+    let numbers = number_forms(&line, 0)
+        .into_iter()
+        .filter(|phrase| !phrase.faults.has(Fault::RangeEnd))
+        .map(|phrase| (Some(phrase.values), phrase.words.end));
     let mut typing = Typing { validator: *validator, number: None, words: &[], limit, choices: Vec::new(), work: 0 };
     let starts: Vec<_> = numbers.chain([(None, 0)]).filter(|(_, end)| *end < line.words.len()).collect();
     for allows_slip in [false, true] {
@@ -71,6 +77,10 @@ pub fn autocomplete<'a>(
         }
     }
 
+    let mut work = Work { done: typing.work, limit: WORK_LIMIT };
+    let mut places = place::blocks(validator, &line, &mut work);
+    places.extend(intersections(validator, &line, near, limit, &mut work));
+
     let mut choices = typing.choices;
     choices.sort_by_cached_key(|choice| (choice.cost, near.map(|near| near.metres_to(choice.entry.position()) as u64)));
     let mut seen = HashSet::default();
@@ -85,7 +95,34 @@ pub fn autocomplete<'a>(
             false => Completion::Address(Found::new(entry, address)),
         })
     };
-    choices.into_iter().take(20 * limit).filter_map(complete).take(limit).collect()
+    let addresses = choices.into_iter().take(20 * limit).filter_map(complete);
+    addresses.chain(places.into_iter().map(Completion::Place)).take(limit).collect()
+}
+
+/// After `Elm St &`, the streets that meet Elm Street and begin as the rest of the line does.
+fn intersections<'a>(
+    validator: &Validator<'a>,
+    line: &Line,
+    near: Option<Position>,
+    limit: usize,
+    work: &mut Work,
+) -> Vec<Place<'a>> {
+    let mut found = Vec::new();
+    for joint in place::joints(line) {
+        let firsts = work.streets(validator, &line.of_street(joint.first, 0..0));
+        let cost_of = |street: Street<'a>| {
+            let name = street.name().street_line();
+            let town = [Element::A3, Element::A1].map(|element| street.town().place().value(element));
+            let stored: Vec<Word> = [name.as_str()].into_iter().chain(town).flat_map(words::split).collect();
+            fit(&line.words[joint.rest.clone()], &stored, words::split(&name).count(), true)
+        };
+        found.extend(place::crossings(validator, &firsts, cost_of, work));
+    }
+    // A slip is allowed for only where nothing fits without one.
+    let least = found.iter().map(|&(cost, _)| cost).min().unwrap_or(0);
+    found.retain(|&(cost, _)| cost < least + SLIP / 2);
+    found.sort_by_key(|(cost, crossing)| (*cost, near.map(|near| near.metres_to(crossing.position) as u64)));
+    found.iter().take(limit).map(|(_, crossing)| Place::at_crossing(validator, crossing)).collect()
 }
 
 /// Every town, with those most likely meant first, since the search may not reach them all.
@@ -211,7 +248,7 @@ fn fit(typed: &[Word], stored: &[Word], name_length: usize, mut allows_slip: boo
         let skipped = match reach.iter().position(begins) {
             Some(skipped) => skipped,
             None if let Some(count) = (2..=3).find(|&count| {
-                reach.get(..count).is_some_and(|run| likeness::of_group(&typed[index..=index], run).is_some())
+                reach.get(..count).is_some_and(|run| likeness::of_group(&typed[index..=index], run, false).is_some())
             }) =>
             {
                 next += count;

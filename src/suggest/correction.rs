@@ -22,6 +22,9 @@ pub struct Correction {
     /// For a future address: when it comes into force.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub from: Option<Timestamp>,
+    /// What decisions go by. `reason` is its name for readers.
+    #[serde(skip)]
+    pub(crate) fault: Fault,
 }
 
 /// The two sides of a suggestion, and what is known of why they differ.
@@ -68,7 +71,9 @@ impl Comparison<'_> {
             None => !is_in_name && !self.expected.contains(element),
             Some(_) => passes_blank || (self.is_text && !is_in_name && self.stands_for.is_none()),
         };
-        if is_same || (may_differ && !has_fault) {
+        // A line has no place for the hyphen that a record keeps in its prefix.
+        let is_spelt = self.is_text && submitted.is_some() && self.faults.worst_in(element) == Some(Fault::Separator);
+        if is_same || is_spelt || (may_differ && !has_fault) {
             return None;
         }
         // Another name for the street explains every difference in its elements.
@@ -85,6 +90,7 @@ impl Comparison<'_> {
             .filter(|_| is_in_name || !is_omission)
             .or(self.faults.worst_in(element))
             .or(crossed)
+            .or(Some(Fault::RunTogether).filter(|&fault| is_in_name && self.faults.has(fault)))
             .unwrap_or(if is_omission { Fault::Missing } else { Fault::Misplaced });
         let lifetime = self.stands_for.map(Entry::lifetime);
         Some(Correction {
@@ -92,6 +98,7 @@ impl Comparison<'_> {
             submitted: submitted.map(str::to_owned),
             suggested: suggested.map(str::to_owned),
             reason: fault.reason(),
+            fault,
             since: lifetime.and_then(|lifetime| lifetime.expires).filter(|_| fault == Fault::FormerAddress),
             from: lifetime.and_then(|lifetime| lifetime.effective).filter(|_| fault == Fault::FutureAddress),
         })

@@ -1,19 +1,17 @@
 //! The one table of what can differ between an address as given and a record, and what each costs.
 //!
-//! A suggestion's score is 100 less its costs. `docs/suggestions.md` explains the table.
+//! A suggestion's score is 100 less its costs. Costs only rank: confidence is for `veto` to decide.
+//! `docs/suggestions.md` explains the table.
 
 use smallvec::SmallVec;
 
+use super::veto::Veto;
 use crate::address::Element;
 
 pub type Cost = u32;
 
-/// How far ahead of every rival a confident suggestion must be.
+/// A record that is not this far behind the best is its rival.
 pub const CLEAR_LEAD: Cost = 4;
-/// The most that the street's name alone may cost in a confident suggestion.
-pub const CONFIDENT_NAME: Cost = 13;
-/// The most that a confident suggestion may cost in all.
-pub const CONFIDENT_TOTAL: Cost = 22;
 /// Past these, a name or a whole suggestion is too far-fetched to offer.
 pub const PLAUSIBLE_NAME: Cost = 20;
 pub const PLAUSIBLE_TOTAL: Cost = 34;
@@ -27,12 +25,12 @@ pub enum Weight {
     Form,
     /// Something else was written, and a correction may still be confident.
     Slip,
-    /// Never confident.
+    /// It brings a veto.
     Doubt,
 }
 
 macro_rules! faults {
-    ($($variant:ident $cost:literal $weight:ident $reason:literal;)*) => {
+    ($($variant:ident $cost:literal $weight:ident $(($veto:ident))? $reason:literal;)*) => {
         #[derive(Debug, Clone, Copy, PartialEq, Eq)]
         pub enum Fault { $($variant,)* }
 
@@ -48,6 +46,10 @@ macro_rules! faults {
                 match self { $(Self::$variant => Weight::$weight,)* }
             }
 
+            pub fn veto(self) -> Option<Veto> {
+                match self { $(Self::$variant => None$(.or(Some(Veto::$veto)))?,)* }
+            }
+
             /// The `reason` of the correction that mends it.
             pub const fn reason(self) -> &'static str {
                 match self { $(Self::$variant => $reason,)* }
@@ -58,66 +60,97 @@ macro_rules! faults {
 
 faults! {
     // How a name is written.
-    Abbreviation       1 Form  "abbreviation";
-    Accent             1 Form  "accent";
-    Punctuation        1 Form  "punctuation";
-    Ordinal            1 Form  "ordinal";
-    Spacing            2 Form  "spacing";
-    Initials           2 Form  "abbreviation";
-    Repetition         2 Form  "noise";
-    Particle           3 Slip  "particle";
-    Spelling           5 Slip  "spelling";
-    Shortening         7 Slip  "abbreviation";
-    SoundAlike         9 Slip  "soundAlike";
-    LooseSpelling      5 Doubt "spelling";
-    LooseShortening   14 Doubt "abbreviation";
-    MissingInitial     4 Slip  "missingWord";
-    MissingWord       14 Doubt "missingWord";
-    ExtraWord         14 Doubt "extraWord";
+    Abbreviation       1 Form                  "abbreviation";
+    Accent             1 Form                  "accent";
+    Punctuation        1 Form                  "punctuation";
+    Ordinal            1 Form                  "ordinal";
+    Translation        1 Form                  "translation";
+    LocalWord          1 Form                  "localWord";
+    Spacing            2 Form                  "spacing";
+    RunTogether        2 Form                  "spacing";
+    Initials           2 Form                  "abbreviation";
+    SpeltLetter        2 Form                  "spelling";
+    Title              2 Form                  "title";
+    Repetition         2 Form                  "noise";
+    Particle           3 Slip                  "particle";
+    Spelling           5 Slip                  "spelling";
+    ShortType          2 Slip                  "abbreviation";
+    Shortening         7 Slip                  "abbreviation";
+    SoundAlike         9 Slip                  "soundAlike";
+    MissingInitial     4 Slip                  "missingWord";
+    LooseSpelling      5 Doubt(OtherStreet)    "spelling";
+    LookAlike         10 Doubt(OtherStreet)    "spelling";
+    LooseShortening   14 Doubt(OtherStreet)    "abbreviation";
+    MissingWord       14 Doubt(OtherStreet)    "missingWord";
+    ExtraWord         14 Doubt(OtherStreet)    "extraWord";
     // The words around a street's name.
-    WrongSide          3 Slip  "wrongSide";
-    MissingType        4 Slip  "missingType";
-    ExtraType          6 Slip  "extraType";
-    WrongType          9 Slip  "wrongType";
-    MissingDirection   6 Slip  "missingDirection";
-    ExtraDirection     8 Slip  "extraDirection";
-    WrongDirection    12 Doubt "wrongDirection";
-    MissingModifier    8 Slip  "missingModifier";
+    WrongSide          3 Slip                  "wrongSide";
+    MissingType        4 Slip                  "missingType";
+    ExtraType          6 Slip                  "extraType";
+    WrongType          9 Slip                  "wrongType";
+    MissingDirection   6 Slip                  "missingDirection";
+    ExtraDirection     8 Doubt(OtherDirection) "extraDirection";
+    WrongDirection    12 Doubt(OtherDirection) "wrongDirection";
+    MissingModifier    8 Doubt(OtherStreet)    "missingModifier";
     // Other names for the same address.
-    Alias              4 Slip  "alias";
-    LegacyStreet       4 Slip  "legacyStreet";
-    FormerAddress      4 Slip  "formerAddress";
-    FutureAddress      4 Slip  "futureAddress";
+    Alias              4 Slip                  "alias";
+    LegacyStreet       4 Slip                  "legacyStreet";
+    FormerAddress      4 Slip                  "formerAddress";
+    FutureAddress      4 Slip                  "futureAddress";
     // The number.
-    OnlyInRange        4 Exact "number";
-    UnitForSuffix      5 Doubt "number";
-    NumberAffix       12 Doubt "number";
-    OtherNumber       16 Doubt "number";
+    Separator          0 Exact                 "punctuation";
+    Padding            4 Exact                 "number";
+    OnlyInRange        4 Exact                 "number";
+    NumberInWords      1 Form                  "ordinal";
+    Hyphen             4 Form                  "punctuation";
+    RangeEnd           4 Slip                  "range";
+    WideRange          0 Doubt(OtherNumber)    "range";
+    UnitForSuffix      5 Doubt(OtherNumber)    "number";
+    NumberAffix       12 Doubt(OtherNumber)    "number";
+    OtherNumber       16 Doubt(OtherNumber)    "number";
+    OtherBlock        20 Doubt(OtherNumber)    "number";
     // The subaddress.
-    OnlyPoint          4 Slip  "missing";
-    OneOfSeveral       6 Doubt "missing";
-    NotOnRecord        3 Slip  "notOnRecord";
-    UnitType           2 Slip  "unitType";
-    OtherSubaddress   12 Doubt "subaddress";
+    Compound           2 Form                  "misplaced";
+    OnlyPoint          4 Slip                  "missing";
+    NotOnRecord        3 Slip                  "notOnRecord";
+    UnitType           5 Slip                  "unitType";
+    OneOfSeveral       6 Doubt(OtherUnit)      "missing";
+    OtherSubaddress   12 Doubt(OtherUnit)      "subaddress";
     // The place.
-    Locality           0 Exact "community";
-    Designator         4 Slip  "designator";
-    PostalCommunity    4 Slip  "postalCommunity";
-    MsagCommunity      4 Slip  "msagCommunity";
-    OtherArea          7 Slip  "wrongArea";
-    TownByPostalCode   9 Slip  "wrongTown";
-    NeighboringTown   13 Doubt "neighboringTown";
-    OtherTown         16 Doubt "wrongTown";
-    OtherRegion       20 Doubt "wrongRegion";
-    PostalFormat       1 Form  "postalCode";
-    OtherPostalCode    7 Slip  "postalCode";
-    OnlyPostalCode    14 Doubt "postalCode";
+    Locality           0 Exact                 "community";
+    PostalFormat       1 Form                  "postalCode";
+    Designator         4 Form                  "designator";
+    PostalCommunity    4 Slip                  "postalCommunity";
+    MsagCommunity      4 Slip                  "msagCommunity";
+    OtherArea          7 Slip                  "wrongArea";
+    OtherPostalCode    7 Slip                  "postalCode";
+    UnknownPlace       9 Slip                  "wrongTown";
+    LooseTown          5 Doubt(OtherPlace)     "spelling";
+    OtherDesignator    9 Doubt(OtherPlace)     "designator";
+    OtherCounty        7 Doubt(OtherPlace)     "wrongArea";
+    TownByPostalCode   9 Doubt(OtherPlace)     "wrongTown";
+    NeighboringTown   13 Doubt(OtherPlace)     "neighboringTown";
+    OnlyPostalCode    10 Doubt(OtherPlace)     "postalCode";
+    OtherTown         16 Doubt(OtherPlace)     "wrongTown";
+    OtherRegion       20 Doubt(OtherPlace)     "wrongRegion";
     // The rest of the input.
-    Misplaced          4 Slip  "misplaced";
-    Missing            0 Slip  "missing";
-    PostOfficeBox      2 Slip  "noise";
-    Noise              5 Slip  "noise";
-    DoubtfulNoise     10 Doubt "noise";
+    Misplaced          4 Form                  "misplaced";
+    Missing            0 Form                  "missing";
+    PostOfficeBox      2 Slip                  "noise";
+    Noise              5 Slip                  "noise";
+    DoubtfulNoise     10 Doubt(UnreadWords)    "noise";
+}
+
+impl Fault {
+    /// Whether the words are a name that the data itself gives the address.
+    pub fn is_other_name_on_record(self) -> bool {
+        matches!(self, Self::Alias | Self::LegacyStreet | Self::FormerAddress | Self::FutureAddress)
+    }
+
+    /// Whether a town or county is replaced by another, and not merely respelt.
+    pub fn replaces_place(self) -> bool {
+        matches!(self, Self::OtherArea | Self::UnknownPlace) || self.veto() == Some(Veto::OtherPlace)
+    }
 }
 
 /// The faults found so far, each with the element it concerns.
@@ -171,6 +204,7 @@ mod tests {
             let row = manual.lines().find(|line| line.starts_with(&format!("| `{}` |", fault.reason())));
             let costs = row.and_then(|row| row.split('|').nth(2)).unwrap_or_default();
             let mut costs = costs.split(|c: char| !c.is_ascii_digit());
+            assert_eq!(fault.veto().is_some(), fault.weight() == Weight::Doubt, "{fault:?}");
             assert!(costs.any(|cost| cost == fault.cost().to_string()), "{fault:?}");
         }
     }

@@ -5,8 +5,9 @@ use std::cell::LazyCell;
 use rapidfuzz::distance::osa;
 
 use super::fault::{Cost, Fault};
+use crate::address::Element;
+use crate::address::vocabulary::{self, ShortType};
 use crate::address::words::{self, Word};
-use crate::address::{Element, vocabulary};
 use crate::index::{Item, Lexicon, sound_key};
 
 /// A way in which typed words stand for stored ones: a fault, so many times over.
@@ -27,6 +28,25 @@ impl Likeness {
         self.fault.cost() * self.times
     }
 }
+
+/// Where in a stored name a word stands.
+#[derive(Clone, Copy)]
+pub struct Slot {
+    pub element: Element,
+    /// How many words that element has.
+    pub words: usize,
+}
+
+impl Slot {
+    /// A street name of three words or more is most likely a person's, and has initials and titles.
+    pub fn is_in_long_name(self) -> bool {
+        self.words >= 3 && self.element == Element::Rd
+    }
+}
+
+/// Parts of names that tell one street or town from its counterpart: Eastwood and Westwood.
+const CONTRASTS: [&[&str]; 4] =
+    [&["north", "south", "east", "west"], &["upper", "lower"], &["inner", "outer"], &["old", "new"]];
 
 /// Longer words can take more slips and still be recognised. Numbers take none.
 fn allowed_edits(word: &str) -> u32 {
@@ -97,7 +117,7 @@ fn sounds_alike(typed: &str, stored: &str) -> bool {
 /// The two are one word, in one of its usual forms.
 pub fn same_word(typed: &Word, stored: &Word) -> Option<Likeness> {
     if typed.text == stored.text {
-        return Some(Likeness::SAME);
+        return Some(if typed.is_local { Likeness::once(Fault::LocalWord) } else { Likeness::SAME });
     }
     // "Route 2E" is not Route 2, though "2e" is French for second.
     let is_lettered =
@@ -106,20 +126,53 @@ pub fn same_word(typed: &Word, stored: &Word) -> Option<Likeness> {
     if typed.numeral.is_some() && typed.numeral == stored.numeral && !is_lettered_route {
         return Some(Likeness::once(Fault::Ordinal));
     }
-    typed.term.shares_meaning(stored.term).then_some(Likeness::once(Fault::Abbreviation))
+    let is_either_way =
+        |is_pair: fn(&str, &str) -> bool| is_pair(&typed.text, &stored.text) || is_pair(&stored.text, &typed.text);
+    // "92d" is an old way to write 92nd.
+    let is_short_ordinal = |short: &str, long: &str| {
+        short
+            .strip_suffix('d')
+            .is_some_and(|digits| matches!(long.strip_prefix(digits), Some("nd" | "rd")) && has_digit(digits))
+    };
+    let fault = match () {
+        () if typed.term.shares_meaning(stored.term) => Fault::Abbreviation,
+        () if is_either_way(|short, long| matches!((short, long), ("no", "north") | ("so", "south"))) => {
+            Fault::Abbreviation
+        }
+        // In English, "No" and "So" are never the French quadrants.
+        () if typed.term.translates(stored.term) && !matches!(typed.text.as_str(), "no" | "so") => Fault::Translation,
+        () if is_either_way(is_short_ordinal) => Fault::Ordinal,
+        () if is_either_way(|word, fraction| matches!((word, fraction), ("half", "1/2") | ("quarter", "1/4"))) => {
+            Fault::Ordinal
+        }
+        () => return None,
+    };
+    Some(Likeness::once(fault))
 }
 
-/// One typed word for one stored word of `element`.
-pub fn of_word(typed: &Word, stored: &Word, element: Element) -> Option<Likeness> {
+/// Whether one is the letter `E` and the other the word `East`. As a whole name, they are two streets.
+pub fn is_letter_for_direction(typed: &Word, stored: &Word, slot: Slot) -> bool {
+    let is_whole_name = slot.element == Element::Rd && slot.words == 1;
+    is_whole_name
+        && typed.term.is_direction
+        && stored.term.is_direction
+        && (typed.text.len() == 1) != (stored.text.len() == 1)
+}
+
+/// One typed word for one stored word.
+pub fn of_word(typed: &Word, stored: &Word, slot: Slot) -> Option<Likeness> {
+    let element = slot.element;
     if let Some(same) = same_word(typed, stored) {
-        return Some(same);
+        return Some(if is_letter_for_direction(typed, stored, slot) {
+            Likeness::once(Fault::LooseSpelling)
+        } else {
+            same
+        });
+    }
+    if let Some(fault) = short_form(typed, stored, slot) {
+        return Some(Likeness::once(fault));
     }
     let is_type = matches!(element, Element::Sts | Element::Stp);
-    if element == Element::Stp
-        && vocabulary::region(&typed.text).is_some_and(|region| Some(region) == vocabulary::region(&stored.text))
-    {
-        return Some(Likeness::once(Fault::Abbreviation));
-    }
     if typed.term.is_direction && stored.term.is_direction {
         return (element != Element::Rd).then_some(Likeness::once(Fault::WrongDirection));
     }
@@ -129,23 +182,72 @@ pub fn of_word(typed: &Word, stored: &Word, element: Element) -> Option<Likeness
     if typed.numeral.is_some() && stored.numeral.is_some() {
         return None;
     }
-    let misspelling = misspelt(&typed.text, &stored.text);
-    let shortening = shortened(typed, stored, is_type).map(Likeness::once);
+    let misspelling = misspelt(&typed.text, &stored.text, is_type)
+        .or_else(|| (is_type && is_near_abbreviation(typed, stored)).then_some(Likeness::once(Fault::Spelling)));
+    let shortening = shortened(typed, stored, is_type, slot).map(Likeness::once);
     misspelling.into_iter().chain(shortening).min_by_key(|likeness| likeness.cost())
 }
 
-fn misspelt(typed: &str, stored: &str) -> Option<Likeness> {
+/// A short form that only its place in the name makes sense of.
+fn short_form(typed: &Word, stored: &Word, slot: Slot) -> Option<Fault> {
+    let (short, long) = if typed.text.len() <= stored.text.len() { (typed, stored) } else { (stored, typed) };
+    let is_same_region =
+        || vocabulary::region(&typed.text).is_some_and(|region| Some(region) == vocabulary::region(&stored.text));
+    let may_mean = |kind: &ShortType| kind.meanings.iter().any(|full| stored.term.means(&words::plain(full)));
+    match slot.element {
+        Element::Sts if ShortType::of(&typed.text).is_some_and(may_mean) => Some(Fault::ShortType),
+        Element::Stp if is_same_region() => Some(Fault::Abbreviation),
+        Element::Rd if slot.words == 1 && short.text.len() == 1 => spelt_letter(&short.text, &long.text),
+        Element::Rd if slot.words == 1 && is_same_region() => Some(Fault::Shortening),
+        _ if slot.is_in_long_name() && short.text.len() == 1 && !short.has_digit() && !long.term.is_direction => {
+            (long.text.starts_with(short.text.as_str()) && long.text.len() > 2).then_some(Fault::Initials)
+        }
+        _ => None,
+    }
+}
+
+/// `Eye` for I. `Jay` is a name of its own as well.
+fn spelt_letter(letter: &str, word: &str) -> Option<Fault> {
+    let entry = vocabulary::LETTERS.entries().iter().find(|entry| entry.full.eq_ignore_ascii_case(letter))?;
+    let spelling = entry.abbreviations.iter().find(|spelling| spelling.eq_ignore_ascii_case(word))?;
+    Some(if spelling.starts_with(char::is_uppercase) { Fault::LookAlike } else { Fault::SpeltLetter })
+}
+
+/// Whether two spellings that are close are likelier two names than one name and a slip.
+pub fn look_alike(typed: &str, stored: &str) -> bool {
+    let contrast = |set: &&[&str]| {
+        let part = |word: &str| set.iter().position(|part| word.starts_with(part) || word.ends_with(part));
+        part(typed).zip(part(stored)).is_some_and(|(typed, stored)| typed != stored)
+    };
+    // People seldom mistake a name's first letter, and many names differ by it alone: Medford and Bedford.
+    let differ_at_first =
+        typed.len() == stored.len() && typed.get(1..) == stored.get(1..) && !sounds_alike(typed, stored);
+    typed != stored && (CONTRASTS.iter().any(contrast) || differ_at_first)
+}
+
+fn misspelt(typed: &str, stored: &str, is_type: bool) -> Option<Likeness> {
     match edits_between(typed, stored) {
+        Some(_) if !is_type && look_alike(typed, stored) => Some(Likeness::once(Fault::LookAlike)),
         Some(1) => Some(Likeness::once(Fault::Spelling)),
         _ if sounds_alike(typed, stored) => Some(Likeness::once(Fault::SoundAlike)),
         edits => edits.map(|times| Likeness { fault: Fault::Spelling, times }),
     }
 }
 
+/// A slip in a type's abbreviation: `ABVE` or `BKVD`.
+fn is_near_abbreviation(typed: &Word, stored: &Word) -> bool {
+    let types = &vocabulary::STREET_TYPES;
+    let full = types.full_form(&stored.text).filter(|_| typed.text.len() >= 3);
+    let entry = full.and_then(|full| types.entries().iter().find(|entry| entry.full == full));
+    entry
+        .and_then(|entry| entry.abbreviations.first())
+        .is_some_and(|short| short.len() >= 3 && edits_between(&typed.text, short) == Some(1))
+}
+
 /// An abbreviation that no table lists: `Comm` for Commonwealth, or `Trnpke` for Turnpike.
-fn shortened(typed: &Word, stored: &Word, is_type: bool) -> Option<Fault> {
+fn shortened(typed: &Word, stored: &Word, is_type: bool, slot: Slot) -> Option<Fault> {
     let (short, long) = (typed.text.as_str(), stored.text.as_str());
-    if short.len() < 3 || short.len() >= long.len() || typed.has_digit() {
+    if short.len() < if slot.words > 1 && !is_type { 2 } else { 3 } || short.len() >= long.len() || typed.has_digit() {
         return None;
     }
     if long.starts_with(short) {
@@ -160,16 +262,27 @@ fn shortened(typed: &Word, stored: &Word, is_type: bool) -> Option<Fault> {
 }
 
 /// Several words for one, one for several, or two for two: words split or joined, or initials.
-pub fn of_group(typed: &[Word], stored: &[Word]) -> Option<Likeness> {
+pub fn of_group(typed: &[Word], stored: &[Word], is_in_long_name: bool) -> Option<Likeness> {
     let are_initials = |short: &[Word], long: &[Word]| match short {
         [word] => word.text.chars().eq(long.iter().filter_map(|word| word.text.chars().next())) && !word.has_digit(),
         _ => false,
     };
     // Two letters are the initials of too many names, so they count only for well-known ones.
-    let is_known =
-        |long: &[Word]| long.len() > 2 || long.iter().all(|word| word.term.is_direction) || is_listed_pair(long);
+    let is_known = |long: &[Word]| {
+        long.len() > 2 || is_in_long_name || long.iter().all(|word| word.term.is_direction) || is_listed_pair(long)
+    };
     if (are_initials(typed, stored) && is_known(stored)) || (are_initials(stored, typed) && is_known(typed)) {
         return Some(Likeness::once(Fault::Initials));
+    }
+    let is_slashed = |one: &[Word], two: &[Word]| match (one, two) {
+        ([one], [first, second]) => one.text.split_once('/') == Some((&first.text, &second.text)),
+        _ => false,
+    };
+    if is_slashed(typed, stored) || is_slashed(stored, typed) {
+        return Some(Likeness::once(Fault::Punctuation));
+    }
+    if typed.len() == stored.len() && same_word(&typed[0], &stored[0]).is_some() {
+        return None;
     }
     let length = |words: &[Word]| words.iter().map(|word| word.text.len()).sum::<usize>();
     let has_short_form =
@@ -183,9 +296,11 @@ pub fn of_group(typed: &[Word], stored: &[Word]) -> Option<Likeness> {
     if typed_key == stored_key || (has_short_form && words::canonical_key(typed) == words::canonical_key(stored)) {
         return Some(Likeness::once(Fault::Spacing));
     }
-    // A direction or type that one side lacks must cost as such, not pass as a letter or two.
+    // A direction, type or letter that one side lacks must cost as such, not pass as a slip or two.
     let is_loose_end = |word: &Word| word.text.len() <= 2 && (word.term.is_direction || word.term.is_usual_type);
-    if typed.len() != stored.len() && typed.iter().chain(stored).any(is_loose_end) {
+    let is_word_apart =
+        typed.iter().any(|word| word.text == stored_key) || stored.iter().any(|word| word.text == typed_key);
+    if (typed.len() != stored.len() && typed.iter().chain(stored).any(is_loose_end)) || is_word_apart {
         return None;
     }
     // The lost or stray space is a slip too, but often the same slip as a wrong letter.
@@ -193,9 +308,12 @@ pub fn of_group(typed: &[Word], stored: &[Word]) -> Option<Likeness> {
     let is_moved_space = typed[0].text.len() != stored[0].text.len()
         && typed.last().map(|word| word.text.len()) != stored.last().map(|word| word.text.len());
     let most = if typed.len() != stored.len() { 2 } else { u32::from(is_moved_space) };
-    edits_between(&typed_key, &stored_key)
-        .filter(|&edits| edits <= most)
-        .map(|times| Likeness { fault: Fault::Spelling, times })
+    edits_between(&typed_key, &stored_key).filter(|&edits| edits <= most).map(|times| {
+        match look_alike(&typed_key, &stored_key) {
+            true => Likeness::once(Fault::LookAlike),
+            false => Likeness { fault: Fault::Spelling, times },
+        }
+    })
 }
 
 fn is_listed_pair(pair: &[Word]) -> bool {

@@ -1,28 +1,35 @@
 //! From a request to its whole answer: the strict verdict, plus corrections. Pure.
 //!
 //! Text and structured input take one path. [`read`] lists the ways the words can be understood,
-//! [`search`] lets the data choose among them, each slip costing what [`fault`] says, and [`rank`]
-//! decides whether the best is far enough ahead to be called confident.
+//! [`search`] lets the data choose among them, each slip costing what [`fault`] says, [`rank`] puts
+//! the records in order, and [`veto`] decides whether the first is confident. Intersections and
+//! blocks are no addresses, and are found by [`place`].
 
 mod align;
 mod answer;
 mod autocomplete;
+mod compare;
 mod correction;
+mod explain;
 mod fault;
 mod likeness;
+mod place;
 mod rank;
 mod read;
 mod request;
 mod search;
 mod structured;
 mod typed;
+mod veto;
 mod warning;
 
-pub use answer::{Answer, Found, Suggestion, answer};
+pub use answer::{Answer, Found, QUICK_STEPS, Suggestion, answer, answer_within};
 pub use autocomplete::{Completion, autocomplete};
 pub use correction::Correction;
-pub use read::parse;
+pub use place::{Place, PlaceKind};
+pub use read::{Context, parse, parse_in, parse_street};
 pub use request::{Input, MAX_TEXT_LENGTH, Request};
 pub use search::WORK_LIMIT;
 pub use typed::{Parsed, parse_with_data};
+pub use veto::{Change, Veto};
 pub use warning::{Warning, WarningCode};

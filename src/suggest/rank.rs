@@ -1,90 +1,146 @@
-//! Orders the candidates, and decides whether the first is a correction that can be promised.
+//! Orders the candidates, and gathers the evidence on which each is confident or vetoed.
 
 use foldhash::HashSet;
 
-use super::fault::{CLEAR_LEAD, CONFIDENT_NAME, CONFIDENT_TOTAL, Cost, Fault, Weight};
+use super::fault::{CLEAR_LEAD, Cost, Fault, Weight};
 use super::search::{Attempt, Candidate, Findings};
+use super::veto::{Evidence, Veto};
+use super::{Request, Warning};
 use crate::address::{Address, Element, ElementSet, text};
 use crate::index::Entry;
 use crate::record::Layer;
-use crate::validate::Validator;
+use crate::validate::{Validator, are_duplicates};
 
 /// Candidates that cost this much more than the best are not worth showing beside it.
 const WINDOW: Cost = 12;
 
-/// The most candidates that are checked for an address of their own.
-const MAX_CHECKED: usize = 200;
+/// The most candidates that are checked for an address of their own, beyond those wanted.
+const MAX_PASSED_OVER: usize = 50;
 
 pub struct Ranked<'a> {
     pub candidate: Candidate<'a>,
     /// The address that, sent back, is valid with this record's NGUID.
     pub address: Address,
-    /// The street as typed exists, or a likelier one does, and this candidate is on another.
-    is_displaced: bool,
+    /// `None` only for a confident first one.
+    pub veto: Option<Veto>,
 }
 
 #[derive(Default)]
 pub struct Ranking<'a> {
     pub ranked: Vec<Ranked<'a>>,
+    /// The candidate that fits best, even if no address can single it out.
+    pub best: Option<Candidate<'a>>,
     /// Good candidates that no address can single out.
     pub twins: Vec<Entry<'a>>,
-    pub is_confident: bool,
+    /// The records that share the address which was surely meant.
+    pub duplicates: Vec<Entry<'a>>,
     /// The words, as typed, spell the first candidate and no other.
     pub is_exact: bool,
 }
 
-/// Keeps at least `wanted` candidates if there are that many, and two in any case.
-pub fn rank<'a>(validator: &Validator<'a>, findings: &Findings<'a>, wanted: usize) -> Ranking<'a> {
+/// A candidate that is in the running.
+struct Contender<'f, 'a> {
+    candidate: &'f Candidate<'a>,
+    address: Option<Address>,
+    /// The street as typed exists, or a likelier one does, and this candidate is on another.
+    is_displaced: bool,
+}
+
+/// Keeps at least as many candidates as the request wants if there are that many, and two in any case.
+pub fn rank<'a>(validator: &Validator<'a>, findings: &Findings<'a>, request: &Request) -> Ranking<'a> {
+    let mut ranking = Ranking::default();
+    let mut contenders = contenders(validator, findings, request.max_suggestions, &mut ranking.twins);
+    let Some(&Contender { candidate: best, is_displaced, .. }) = contenders.first() else { return ranking };
+
+    let is_duplicate = |other: &Candidate<'_>| other.cost == best.cost && are_duplicates(other.entry, best.entry);
+    let mut seen = HashSet::default();
+    let others = findings.candidates.iter().filter(|other| is_duplicate(other)).map(|other| other.entry);
+    let mut group: Vec<Entry<'a>> =
+        [best.entry].into_iter().chain(others).filter(|entry| seen.insert(entry.nguid())).collect();
+    if group.len() > 1 && validator.count_as_one(&group) {
+        contenders.retain(|other| std::ptr::eq(other.candidate, best) || !is_duplicate(other.candidate));
+        ranking.twins.retain(|&twin| !are_duplicates(twin, best.entry));
+        group.truncate(1);
+    }
+
+    let is_rival = |other: &&Contender<'_, '_>| {
+        !other.is_displaced && other.candidate.cost < best.cost + CLEAR_LEAD && !is_duplicate(other.candidate)
+    };
+    let mut rivals = contenders[1..].iter().filter(is_rival);
+    let is_single = group.len() == 1 && contenders[0].address.is_some();
+    ranking.is_exact = is_single
+        && findings.is_complete
+        && best.faults.weight() == Weight::Exact
+        && rivals.clone().all(|rival| rival.candidate.faults.weight() != Weight::Exact);
+    let is_far = |given| Warning::if_far(given, best.entry.position(), best.entry.layer()).is_some();
+    let evidence = Evidence {
+        faults: &best.faults,
+        is_displaced,
+        has_rival: rivals.next().is_some(),
+        // Of an element given twice, only the first value was searched for.
+        is_all_read: findings.is_complete && request.repeated.is_empty(),
+        is_far: request.position.is_some_and(is_far),
+    };
+    if group.len() > 1 && evidence.veto().is_none() {
+        contenders.retain(|other| is_same_building(other.candidate.entry, best.entry));
+        ranking.duplicates = group;
+    }
+    for (place, Contender { candidate, address, is_displaced }) in contenders.into_iter().enumerate() {
+        let has_rival = evidence.has_rival || place > 0 || !is_single;
+        let veto = Evidence { faults: &candidate.faults, is_displaced, has_rival, ..evidence }.veto();
+        ranking.ranked.extend(address.map(|address| Ranked { candidate: candidate.clone(), address, veto }));
+    }
+    ranking.best = Some(best.clone());
+    ranking
+}
+
+/// Best first, and each record once.
+fn contenders<'f, 'a>(
+    validator: &Validator<'a>,
+    findings: &'f Findings<'a>,
+    wanted: usize,
+    twins: &mut Vec<Entry<'a>>,
+) -> Vec<Contender<'f, 'a>> {
     let mut order: Vec<&Candidate<'a>> = findings.candidates.iter().collect();
     // The sort is stable and the search is deterministic, so ties keep the order of the index.
     order.sort_by_key(|candidate| (candidate.faults.weight() != Weight::Exact, candidate.cost));
-    let mut ranking = Ranking::default();
-    let mut seen = HashSet::default();
-    let (mut best_cost, mut twin_cost) = (None, Cost::MAX);
-    for candidate in order.into_iter().take(MAX_CHECKED) {
-        let has_rival = ranking.ranked.iter().skip(1).any(|ranked| !ranked.is_displaced);
-        if best_cost.is_some_and(|best| candidate.cost > best + WINDOW) || (ranking.ranked.len() >= wanted && has_rival)
-        {
+    let mut contenders: Vec<Contender<'f, 'a>> = Vec::new();
+    let (mut seen, mut offered, mut has_runner_up) = (HashSet::default(), 0, false);
+    for candidate in order {
+        let best = contenders.first().map(|best| best.candidate);
+        let is_outclassed = best.is_some_and(|best| candidate.cost > best.cost + WINDOW);
+        let is_close = best.is_none_or(|best| candidate.cost < best.cost + CLEAR_LEAD);
+        if is_outclassed || (offered >= wanted && (has_runner_up || !is_close) && best.is_some()) {
             break;
         }
-        if !seen.insert((candidate.entry.nguid(), candidate.entry.number())) {
+        let is_duplicate = best.is_some_and(|best| are_duplicates(best.entry, candidate.entry));
+        // Past the limit, duplicates of the best are skipped. Any other record still stands as its rival.
+        let is_past_limit = seen.len() > wanted + MAX_PASSED_OVER;
+        if (is_past_limit && is_duplicate) || !seen.insert((candidate.entry.nguid(), candidate.entry.number())) {
             continue;
         }
-        match validator.single_out(candidate.entry) {
-            Some(address) => {
-                best_cost.get_or_insert(candidate.cost);
-                let is_displaced = findings.streets.iter().any(|other| displaces(other, candidate));
-                ranking.ranked.push(Ranked { candidate: candidate.clone(), address, is_displaced });
-            }
-            None if best_cost.is_none_or(|best| candidate.cost < best + CLEAR_LEAD) => {
-                // The road that twins stand on is the same address, not a rival to them.
-                let is_covered = |other: &Candidate<'_>| {
-                    other.entry.layer() == Layer::RoadCenterline && is_same_building(other.entry, candidate.entry)
-                };
-                if candidate.entry.layer() == Layer::RoadCenterline || !findings.candidates.iter().any(is_covered) {
-                    twin_cost = twin_cost.min(candidate.cost);
-                }
-                ranking.twins.push(candidate.entry);
-            }
-            None => {}
+        let address = validator.single_out(candidate.entry);
+        if address.is_none() && is_close {
+            twins.push(candidate.entry);
+        }
+        if address.is_some() || !is_covered_by_road(validator, findings, candidate.entry) {
+            let is_displaced = !is_past_limit && findings.streets.iter().any(|other| displaces(other, candidate));
+            offered += usize::from(address.is_some());
+            has_runner_up |= best.is_some() && !is_displaced && !is_duplicate;
+            contenders.push(Contender { candidate, address, is_displaced });
+        }
+        if is_past_limit && !contenders.is_empty() {
+            break;
         }
     }
-    if let Some((first, others)) = ranking.ranked.split_first() {
-        let best = &first.candidate;
-        let is_close = |cost: Cost| cost < best.cost + CLEAR_LEAD;
-        let mut rivals = others.iter().filter(|other| !other.is_displaced && is_close(other.candidate.cost));
-        let is_alone = findings.is_complete && !is_close(twin_cost);
-        ranking.is_exact = is_alone
-            && best.faults.weight() == Weight::Exact
-            && rivals.clone().all(|rival| rival.candidate.faults.weight() != Weight::Exact);
-        ranking.is_confident = is_alone
-            && rivals.next().is_none()
-            && !first.is_displaced
-            && best.faults.weight() < Weight::Doubt
-            && best.attempt.name.faults.cost() <= CONFIDENT_NAME
-            && best.cost <= CONFIDENT_TOTAL;
-    }
-    ranking
+    contenders
+}
+
+/// The road that twin points stand on is the same address, and the verdict falls to it.
+fn is_covered_by_road<'a>(validator: &Validator<'a>, findings: &Findings<'a>, twin: Entry<'a>) -> bool {
+    let mut roads = findings.candidates.iter().map(|other| other.entry);
+    let road = roads.find(|&other| other.layer() == Layer::RoadCenterline && is_same_building(other, twin));
+    twin.layer() == Layer::AddressPoint && road.is_some_and(|road| validator.single_out(road).is_some())
 }
 
 fn is_same_building(a: Entry<'_>, b: Entry<'_>) -> bool {
@@ -95,7 +151,7 @@ fn is_same_building(a: Entry<'_>, b: Entry<'_>) -> bool {
 fn displaces<'a>(other: &Attempt<'a>, candidate: &Candidate<'a>) -> bool {
     let own = &candidate.attempt;
     let (Some(other_street), Some(own_street)) = (other.street, own.street) else { return false };
-    let (words, own_words) = (&other.reading.name, &own.reading.name);
+    let (words, own_words) = (&other.reading.name_in_source, &own.reading.name_in_source);
     let is_in_named_town =
         other.setting.least_cost <= own.setting.least_cost && other.reading.cost <= own.reading.cost + 1;
     if !is_in_named_town || words.start > own_words.start || words.end < own_words.end {
@@ -107,12 +163,15 @@ fn displaces<'a>(other: &Attempt<'a>, candidate: &Candidate<'a>) -> bool {
         elements.clone().all(|element| text::same(other_street.name().value(element), street.value(element)))
     };
     if is_same_name(current) || (is_same_name(own_street.name()) && candidate.stands_for.is_none()) {
-        // The town that was named has this street, so moving the address to another is a guess.
-        return candidate.faults.has(Fault::TownByPostalCode) && other.setting.least_cost < own.setting.least_cost;
+        // The town that was named has this street, so the same street in another town is a guess.
+        return !std::ptr::eq(other_street.town(), own_street.town())
+            && other.setting.is_named
+            && !own.setting.is_named;
     }
     let [is_as_typed, is_own_as_typed] = [other, &**own].map(|attempt| attempt.name.faults.weight() <= Weight::Form);
     let (cost, own_cost) = (other.name.faults.cost(), own.name.faults.cost());
-    (is_as_typed
-        && (!is_own_as_typed || words != own_words || cost == 0 && own_cost > 0 || candidate.stands_for.is_some()))
+    let is_indirect = candidate.stands_for.is_some()
+        || (candidate.faults.has(Fault::RunTogether) && !other.reading.faults.has(Fault::RunTogether));
+    (is_as_typed && (!is_own_as_typed || words != own_words || cost == 0 && own_cost > 0 || is_indirect))
         || cost + 2 < own_cost
 }

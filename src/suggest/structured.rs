@@ -3,13 +3,13 @@
 use super::correction::Comparison;
 use super::fault::{Fault, Faults, Weight};
 use super::read::Line;
-use super::{Answer, Found, Request, Suggestion, Warning, rank, search};
+use super::{Answer, Found, Request, Suggestion, Veto, Warning, explain, place, rank, search};
 use crate::address::rules::Profile;
-use crate::address::{Address, ElementSet};
+use crate::address::{Address, Element, ElementSet, vocabulary};
 use crate::index::Entry;
-use crate::validate::{Validator, telling_apart};
+use crate::validate::{Reason, Validator, are_duplicates, telling_apart};
 
-pub fn answer<'a>(validator: &Validator<'a>, address: &Address, request: &Request) -> Answer<'a> {
+pub fn answer<'a>(validator: &Validator<'a>, address: &Address, request: &Request, steps: usize) -> Answer<'a> {
     let verdict = validator.verdict_with_repeats(address, request.repeated);
     let mut answer = Answer {
         matched: verdict
@@ -32,8 +32,12 @@ pub fn answer<'a>(validator: &Validator<'a>, address: &Address, request: &Reques
 
     if !verdict.several.is_empty() {
         offer_several(&mut answer, validator, address, &verdict.several, request.max_suggestions);
+        if answer.matched.is_none() {
+            answer.list_duplicates(&duplicates_among(&verdict.several, address));
+        }
     } else if answer.matched.is_none() || !unconfirmed.is_empty() {
-        let mut findings = search::search(validator, &Line::from_elements(address));
+        let line = Line::from_elements(address);
+        let mut findings = search::search(validator, &line, steps);
         if answer.matched.is_some() {
             // The building is settled. All that is left to offer is the unit that was meant.
             let is_that_unit = |found: &search::Candidate<'_>| {
@@ -44,13 +48,57 @@ pub fn answer<'a>(validator: &Validator<'a>, address: &Address, request: &Reques
             findings.candidates.retain(is_that_unit);
             findings.out_of_force.clear();
         }
-        let mut ranking = rank::rank(validator, &findings, request.max_suggestions);
-        // Of an element given twice, only the first value was searched for.
-        ranking.is_confident &= request.repeated.is_empty();
+        let mut ranking = rank::rank(validator, &findings, request);
+        let duplicates = std::mem::take(&mut ranking.duplicates);
         let expected = validator.policy.required.under(Profile::of(address)) | verdict.elements.invalid;
         answer.suggest(validator, &findings, ranking, Some((address, expected)));
+        if answer.matched.is_none() {
+            answer.message = truer_message(&answer, &findings, address).or(answer.message);
+            answer.list_duplicates(&duplicates);
+            place::add_to(&mut answer, validator, &line, steps);
+        }
     }
     answer
+}
+
+/// The strict verdict takes `St` for a street that does not exist. The search knows better.
+fn truer_message(answer: &Answer<'_>, findings: &search::Findings<'_>, sent: &Address) -> Option<String> {
+    let invalid = answer.elements.invalid.first()?;
+    if !matches!(answer.reason?, Reason::NoMatch | Reason::OutsideCoverage) {
+        return None;
+    }
+    let first = answer.suggestions.first();
+    let is_settled = first.is_some_and(|first| first.confident);
+    let of_number =
+        || explain::missing_number(findings).filter(|_| ElementSet::STREET.contains(invalid) && !is_settled);
+    let of_form = || {
+        let change = first?.corrections.iter().find(|change| change.element == invalid)?;
+        (explain::is_spelling_only(change) && change.suggested.is_some()).then(|| explain::correction(change))
+    };
+    let of_placing = || {
+        let first = first.filter(|first| first.confident && invalid == Element::Rd)?;
+        let is_moved =
+            first.corrections.iter().any(|change| change.element == invalid && change.fault == Fault::Misplaced);
+        is_moved.then(|| format!("RD (street name) must hold only \"{}\".", first.found.address.value(invalid)))
+    };
+    let is_abbreviated =
+        ElementSet::STREET.contains(invalid) && vocabulary::spell_out(invalid, sent.value(invalid)).is_some();
+    let of_street = || explain::missing_street(findings, sent, sent.value(Element::A3)).filter(|_| is_abbreviated);
+    of_number().or_else(of_form).or_else(of_placing).or_else(of_street)
+}
+
+/// The duplicates among several records that fit, if they are what the address names.
+fn duplicates_among<'a>(several: &[Entry<'a>], submitted: &Address) -> Vec<Entry<'a>> {
+    let of_door = ElementSet::SUBADDRESS | ElementSet::NUMBER;
+    let says_no_more = |entry: &Entry<'_>| ((entry.detail().present() & of_door) - submitted.present()).is_empty();
+    let mut named: Vec<Entry<'a>> = several.iter().copied().filter(says_no_more).collect();
+    if named.is_empty() {
+        named = several.to_vec();
+    }
+    // The two sides of a segment are one record.
+    named.dedup_by(|a, b| a.is_same_record(*b));
+    let is_one_address = named.len() > 1 && named.iter().all(|&other| are_duplicates(other, named[0]));
+    if is_one_address { named } else { Vec::new() }
 }
 
 /// The records that all fit become suggestions, each with what would single it out.
@@ -86,7 +134,7 @@ fn offer_several<'a>(
         }
         .corrections();
         let cost = if corrections.is_empty() { 0 } else { Fault::OneOfSeveral.cost() };
-        answer.suggestions.push(Suggestion::new(Found::new(entry, address), cost, corrections));
+        answer.suggestions.push(Suggestion::guess(Found::new(entry, address), cost, Veto::Rival, corrections));
     }
     answer.suggestions.sort_by_key(|suggestion| std::cmp::Reverse(suggestion.score));
     answer.warnings.extend(Warning::about_twins(&twins));

@@ -1,9 +1,10 @@
 //! Answers an address that came as a line of text.
 
-use super::fault::{CONFIDENT_NAME, Fault, Weight};
+use super::answer::corrections;
+use super::fault::{Fault, Weight};
 use super::read::{self, Line};
 use super::search::{self, Candidate};
-use super::{Answer, Found, Request, rank};
+use super::{Answer, Found, Request, Veto, explain, place, rank};
 use crate::address::rules::Required;
 use crate::address::{Address, Element, ElementSet};
 use crate::validate::{ElementLists, Policy, Reason, Validator, telling_apart};
@@ -17,8 +18,13 @@ pub struct Parsed {
 }
 
 pub fn parse_with_data(validator: &Validator<'_>, text: &str) -> Parsed {
-    let findings = search::search(validator, &Line::from_text(text));
-    let fits = |candidate: &&Candidate<'_>| candidate.attempt.name.faults.cost() <= CONFIDENT_NAME;
+    let findings = search::search(validator, &Line::from_text(text), search::WORK_LIMIT);
+    // A record in another town, or with other words, would only bend the line to its own shape.
+    let fits = |candidate: &&Candidate<'_>| {
+        let is_bent = |fault| matches!(fault, Fault::DoubtfulNoise | Fault::ExtraWord | Fault::OtherRegion);
+        candidate.attempt.name.faults.cost() < Fault::MissingWord.cost()
+            && !candidate.faults.iter().any(|(_, fault)| is_bent(fault))
+    };
     match findings
         .candidates
         .iter()
@@ -30,11 +36,12 @@ pub fn parse_with_data(validator: &Validator<'_>, text: &str) -> Parsed {
     }
 }
 
-pub fn answer<'a>(validator: &Validator<'a>, text: &str, request: &Request) -> Answer<'a> {
-    let findings = search::search(validator, &Line::from_text(text));
-    let mut ranking = rank::rank(validator, &findings, request.max_suggestions);
+pub fn answer<'a>(validator: &Validator<'a>, text: &str, request: &Request, steps: usize) -> Answer<'a> {
+    let line = Line::from_text(text);
+    let findings = search::search(validator, &line, steps);
+    let mut ranking = rank::rank(validator, &findings, request);
     let mut answer = Answer { work: findings.work, ..Answer::default() };
-    let as_typed = ranking.ranked.first().map(|best| best.candidate.as_typed());
+    let as_typed = ranking.best.as_ref().map(Candidate::as_typed);
 
     if let Some(as_typed) = as_typed.as_ref().filter(|_| ranking.is_exact) {
         let best = ranking.ranked.swap_remove(0);
@@ -48,27 +55,28 @@ pub fn answer<'a>(validator: &Validator<'a>, text: &str, request: &Request) -> A
         return answer;
     }
 
-    let best_cost = ranking.ranked.first().map(|best| best.candidate.cost);
+    let best_cost = ranking.best.as_ref().map(|best| best.cost);
     let spelt_out = ranking
         .ranked
         .iter()
         .map(|ranked| &ranked.candidate)
         .filter(|candidate| Some(candidate.cost) == best_cost && is_spelt_out(candidate));
     let tied: Vec<_> = spelt_out.map(|candidate| candidate.entry).collect();
+    let duplicates = std::mem::take(&mut ranking.duplicates);
+    let best = ranking.best.take().map(|best| (best.entry.address(), best));
     answer.suggest(validator, &findings, ranking, None);
     let as_typed = as_typed.unwrap_or_else(|| read::parse(text));
-    let first_change = answer.suggestions.first().and_then(|first| first.corrections.first());
+    let changes = best.as_ref().map(|(address, best)| corrections(best, address, None)).unwrap_or_default();
 
     // The strict verdict on the words as typed explains most failures, as it would for elements.
     let lenient = Validator { policy: Policy { required: Required::NOTHING, ..validator.policy }, ..*validator };
     // It is asked in the best suggestion's town, and not in every town that the line leaves open.
-    let mut placed =
-        answer.suggestions.first().map(|first| first.found.address.select(ElementSet::TOWN)).unwrap_or_default();
+    let mut placed = best.map(|(address, _)| address.select(ElementSet::TOWN)).unwrap_or_default();
     placed.overlay(&as_typed);
     let verdict = lenient.verdict(&placed);
     let invalid = verdict.elements.invalid.first().unwrap_or(Element::Rd);
     let elements = ElementLists::failing(&as_typed, verdict.elements.valid, invalid);
-    (answer.reason, answer.elements, answer.message) = match first_change {
+    (answer.reason, answer.elements, answer.message) = match changes.first() {
         _ if tied.len() > 1 => {
             let element = telling_apart(&tied, ElementSet::EMPTY).unwrap_or(Element::Hno);
             let message =
@@ -77,16 +85,12 @@ pub fn answer<'a>(validator: &Validator<'a>, text: &str, request: &Request) -> A
         }
         Some(change)
             if verdict.elements.invalid.first() != Some(change.element)
-                || verdict.reason() == Some(Reason::Ambiguous) =>
+                || verdict.reason() == Some(Reason::Ambiguous)
+                || explain::is_spelling_only(change) =>
         {
-            let label = change.element.label();
-            let message = match &change.submitted {
-                Some(value) if ElementSet::UNTESTED.contains(change.element) => {
-                    format!("\"{value}\" is not part of the address.")
-                }
-                Some(value) => format!("The {label} \"{value}\" is not on record for this address."),
-                None => format!("The address needs its {label}."),
-            };
+            // What would keep the line from being accepted says more than a mere abbreviation does.
+            let weightiest = changes.iter().rev().max_by_key(|change| change.fault.weight()).unwrap_or(change);
+            let message = explain::correction(weightiest);
             let reason = if change.submitted.is_some() { Reason::NoMatch } else { Reason::MissingElement };
             (Some(reason), ElementLists::failing(&as_typed, as_typed.present(), change.element), Some(message))
         }
@@ -97,6 +101,22 @@ pub fn answer<'a>(validator: &Validator<'a>, text: &str, request: &Request) -> A
         }
         _ => (verdict.reason(), elements, verdict.explain(&placed)),
     };
+    let is_settled = answer.suggestions.first().is_some_and(|first| first.confident);
+    let is_about_street = answer.elements.invalid.intersects(ElementSet::STREET | ElementSet::NUMBER);
+    if !duplicates.is_empty() {
+        answer.elements = ElementLists::failing(&as_typed, as_typed.present(), Element::Hno);
+        answer.list_duplicates(&duplicates);
+    } else if !is_settled && is_about_street {
+        // A far-fetched record may have split the line oddly, so its shape says what the street was.
+        let is_lost = answer.suggestions.first().is_none_or(|first| first.veto == Some(Veto::OtherStreet));
+        let of_street =
+            || is_lost.then(|| explain::missing_street(&findings, &read::parse(text), placed.value(Element::A3)));
+        answer.message = explain::missing_number(&findings).or_else(|| of_street().flatten()).or(answer.message);
+    }
+    if place::add_to(&mut answer, validator, &line, steps) {
+        answer.reason = Some(Reason::MissingElement);
+        answer.elements = ElementLists::failing(&Address::new(), ElementSet::EMPTY, Element::Hno);
+    }
     answer
 }
 

@@ -102,10 +102,12 @@ impl Warning {
 
     pub(super) fn about_twins(twins: &[Entry<'_>]) -> Option<Self> {
         let nguids: Vec<String> = twins.iter().take(10).map(|twin| twin.nguid()).collect();
-        let message = || {
-            format!("No address can single out these records, which their agency should mend: {}.", nguids.join(", "))
-        };
-        (!twins.is_empty()).then(|| Self::new(WarningCode::IdenticalRecords, message()))
+        let message = format!(
+            "No address can single out these records, such as {}, which their agency should mend: {}.",
+            twins.first()?.address().one_line(),
+            nguids.join(", ")
+        );
+        Some(Self::new(WarningCode::IdenticalRecords, message))
     }
 
     pub(super) fn out_of_force(entry: Entry<'_>, as_of: Timestamp) -> Self {

@@ -133,7 +133,7 @@ impl<'a> Filter<'a, '_> {
                 Some(Rd)
             }
             (false, Some(landmark)) => {
-                town.points_named(self.address.value(landmark))
+                town.points_with(landmark, self.address.value(landmark))
                     .for_each(|point| self.visit_record(point, ElementSet::TOWN));
                 Some(landmark)
             }
@@ -203,10 +203,7 @@ impl<'a> Filter<'a, '_> {
                     self.result.passed = ElementSet::EMPTY;
                 }
                 self.result.passed |= self.tested - lacking;
-                // A landmark is listed once for each element that names it.
-                if self.address.has(Rd) || !self.result.survivors.iter().any(|earlier| earlier.is_same_record(entry)) {
-                    self.result.survivors.push(entry);
-                }
+                self.result.survivors.push(entry);
             }
         }
     }

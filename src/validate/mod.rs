@@ -1,8 +1,10 @@
 //! The strict verdict, by NENA-INF-027.1 §2.5. Pure: the same address, snapshot and time always
 //! give the same answer. `docs/rules.md` states the rules in words.
 
+mod duplicates;
 mod explain;
 mod filter;
+mod namesakes;
 mod older_elements;
 mod single_out;
 mod verdict;
@@ -10,10 +12,11 @@ mod verdict;
 use serde::Deserialize;
 use smallvec::SmallVec;
 
+pub(crate) use duplicates::are_duplicates;
 pub use verdict::{ElementLists, Outcome, Reason, Verdict};
 
 use crate::address::rules::{self, Required};
-use crate::address::{Address, Element, ElementSet, text};
+use crate::address::{Address, Element, ElementSet, LocalWords, text};
 use crate::index::{Entry, Snapshot};
 use crate::record::{Layer, Timestamp};
 use filter::{Filtered, Tier};
@@ -25,6 +28,10 @@ pub struct Policy {
     pub required: Required,
     /// Makes a building's own point the match when no unit is given, rather than one of several.
     pub prefer_base_point: bool,
+    /// Duplicate points this close together, and in one PSAP's area, count as one record. 0 is off.
+    pub merge_duplicates_meters: u32,
+    /// Short forms that lead to corrections, never to a valid verdict.
+    pub words: LocalWords,
 }
 
 /// Validates addresses against one snapshot, as of one moment.
@@ -101,15 +108,15 @@ impl<'a> Validator<'a> {
     /// The match among a tier's survivors, if they come to one record.
     fn sole(&self, survivors: &[Entry<'a>]) -> Option<Entry<'a>> {
         let &first = survivors.first()?;
-        if survivors.iter().all(|other| other.is_same_record(first)) {
+        if survivors.iter().all(|other| other.is_same_record(first)) || self.count_as_one(survivors) {
             return Some(first);
         }
         if !self.policy.prefer_base_point || first.layer() != Layer::AddressPoint {
             return None;
         }
-        let mut buildings = survivors.iter().copied().filter(|point| !point.has_subaddress());
+        let buildings: Vec<_> = survivors.iter().copied().filter(|point| !point.has_subaddress()).collect();
         let is_one_address = telling_apart(survivors, ElementSet::SUBADDRESS | ElementSet::POSTAL).is_none();
-        buildings.next().filter(|_| is_one_address && buildings.next().is_none())
+        buildings.first().copied().filter(|_| is_one_address && (buildings.len() == 1 || self.count_as_one(&buildings)))
     }
 }
 

@@ -79,3 +79,42 @@ pub fn assert_no_faults(faults: impl IntoIterator<Item = Option<String>>) {
     let faults: Vec<String> = faults.into_iter().flatten().collect();
     assert!(faults.is_empty(), "\n{}", faults.join("\n"));
 }
+
+/// Points that share some elements. `RD=Elm|HNO=2; HNO=4` is two, and the second is the first with its number changed.
+pub fn town_of(points: &str) -> Snapshot {
+    let first = points.split("; ").next().unwrap();
+    let each = points.split("; ").enumerate();
+    each.map(|(place, own)| Record { nguid: place.to_string(), ..point(&format!("{first}|{own}")) }).collect()
+}
+
+/// A line, or elements in Ashby if it has an `=`.
+pub fn ask_either<'a>(snapshot: &'a Snapshot, sent: &str) -> Answer<'a> {
+    if sent.contains('=') { ask(snapshot, Input::Address(in_ashby(sent))) } else { ask_text(snapshot, sent) }
+}
+
+/// `valid 0`, `form 0`, `slip 0`, or the veto and the NGUID of the first suggestion.
+pub fn standing(answer: &Answer<'_>) -> String {
+    match (&answer.matched, answer.suggestions.first()) {
+        (Some(found), _) => format!("valid {}", found.entry.nguid()),
+        (None, None) => "nothing".to_owned(),
+        (None, Some(first)) => {
+            assert!(!first.confident || !first.corrections.is_empty(), "{first:?}");
+            let word = first.veto.map_or(first.change.name().to_owned(), |veto| format!("{veto:?}"));
+            format!("{word} {}", first.found.entry.nguid())
+        }
+    }
+}
+
+/// Each row is the points of [`town_of`], what is sent, and its [`standing`].
+#[track_caller]
+pub fn check_standings(cases: &[(&str, &str, &str)]) {
+    assert_no_faults(cases.iter().map(|(points, sent, expected)| {
+        let town = town_of(points);
+        let answer = ask_either(&town, sent);
+        let reasons: Vec<_> =
+            answer.suggestions.iter().take(1).flat_map(|it| &it.corrections).map(|it| it.reason).collect();
+        Some(standing(&answer))
+            .filter(|got| got != expected)
+            .map(|got| format!("{sent} => {got} {reasons:?}, not {expected}"))
+    }));
+}

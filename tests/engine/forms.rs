@@ -54,7 +54,7 @@ const PLAIN: &[(&str, &str)] = &[
     ("650 South Terminal Avenue", "HNO=650|PRD=South|RD=Terminal|STS=Avenue"),
     ("A19 Calle 117", "HNP=A|HNO=19|STP=Calle|RD=117"),
     ("194-23 50th Avenue", "HNP=194|HNO=23|RD=50th|STS=Avenue"),
-    ("194-03½ 50th Avenue", "HNP=194|HNO=3|HNS=½|RD=50th|STS=Avenue"),
+    ("194-03½ 50th Avenue", "HNP=194|HNO=3|HNS=½|HNC=194-03½|RD=50th|STS=Avenue"),
     ("5-5415 Kuhio Highway", "HNP=5|HNO=5415|RD=Kuhio|STS=Highway"),
     ("N89W16758 Elm Street", "HNP=N89W|HNO=16758|RD=Elm|STS=Street"),
     ("W148 N9748 Elm Street", "HNP=W148N|HNO=9748|RD=Elm|STS=Street"),

@@ -2,8 +2,13 @@
 
 mod brute_force;
 mod corrections;
+mod duplicates;
 mod fixture;
 mod forms;
+mod parsing;
+mod places;
 mod properties;
 mod random_town;
 mod verdicts;
+mod vetoes;
+mod writing;

@@ -40,6 +40,7 @@ table!(UNIT_TYPES, "unit_types.txt");
 table!(UNIT_POSITIONS, "unit_positions.txt");
 table!(NAME_WORDS, "name_words.txt");
 table!(NUMERALS, "numerals.txt");
+table!(LETTERS, "letters.txt");
 table!(PLACE_TYPES, "place_types.txt");
 table!(COUNTRIES, "countries.txt");
 table!(US_STATES, "us_states.txt");
@@ -91,6 +92,20 @@ impl Table {
 /// The two-letter code of a state or province, from its code or name, and its country's code.
 pub fn region(name: &str) -> Option<(&'static str, &'static str)> {
     US_STATES.full_form(name).map(|code| (code, "US")).or_else(|| PROVINCES.full_form(name).map(|code| (code, "CA")))
+}
+
+/// The code and other spellings of the state or province that is called `name` in full.
+pub(crate) fn short_forms_of_region(name: &str) -> impl Iterator<Item = &'static str> {
+    let entry = [&*US_STATES, &*PROVINCES].into_iter().find_map(|table| {
+        let entry = &table.entries[*table.by_spelling.get(&text::fold(name))?];
+        entry.abbreviations.first().is_some_and(|full| text::same(full, name)).then_some(entry)
+    });
+    entry.into_iter().flat_map(|entry| entry.abbreviations[1..].iter().copied().chain([entry.full]))
+}
+
+/// Whether a [plain](super::words::plain) word ends the name of a county.
+pub(crate) fn is_county_word(word: &str) -> bool {
+    matches!(word, "county" | "parish" | "cnty")
 }
 
 /// What an abbreviated type or direction stands for. `None` if `value` is not an abbreviation,

@@ -13,6 +13,23 @@ use crate::address::words::plain;
 /// Small words that people drop from names, or add to them.
 const PARTICLES: [&str; 7] = ["the", "and", "le", "les", "et", "el", "las"];
 
+/// Words before or after a person's name, which a street named for them may have or lack.
+const TITLES: [&str; 5] = ["doctor", "reverend", "president", "junior", "senior"];
+
+/// French directions and types, and the English words that people use for them.
+const TRANSLATIONS: [(&str, &str); 10] = [
+    ("nord", "north"),
+    ("sud", "south"),
+    ("est", "east"),
+    ("ouest", "west"),
+    ("nordest", "northeast"),
+    ("nordouest", "northwest"),
+    ("sudest", "southeast"),
+    ("sudouest", "southwest"),
+    ("rue", "street"),
+    ("chemin", "road"),
+];
+
 /// The types that end most street names. Others, such as Hill or Park, are as often part of the name.
 const USUAL_TYPES: [&str; 24] = [
     "alley",
@@ -55,6 +72,9 @@ pub struct Term {
     pub is_unit_position: bool,
     /// The value of a number word such as `third`.
     pub numeral: Option<u32>,
+    pub is_title: bool,
+    /// For a direction: its English name, whatever its language or form.
+    pub bearing: Option<&'static str>,
 }
 
 impl Term {
@@ -71,6 +91,19 @@ impl Term {
 
     pub fn shares_meaning(&self, other: &Self) -> bool {
         self.meanings.iter().any(|meaning| other.meanings.contains(meaning))
+    }
+
+    pub(crate) fn means(&self, full: &str) -> bool {
+        self.meanings.iter().any(|meaning| meaning == full)
+    }
+
+    /// Whether one is French and the other its English.
+    pub(crate) fn translates(&self, other: &Self) -> bool {
+        let is_pair = |french: &Self, english: &Self| {
+            TRANSLATIONS.iter().any(|(word, translation)| french.means(word) && english.means(translation))
+        };
+        let is_alike = (self.is_direction && other.is_direction) || (self.is_usual_type && other.is_usual_type);
+        is_alike && (is_pair(self, other) || is_pair(other, self))
     }
 }
 
@@ -106,6 +139,11 @@ fn gather() -> HashMap<CompactString, Term> {
         for word in &entry.abbreviations {
             terms.entry(plain(word)).or_default().numeral = entry.full.parse().ok();
         }
+    }
+    for term in terms.values_mut() {
+        term.is_title = TITLES.iter().any(|title| term.means(title));
+        let translated = TRANSLATIONS.iter().find(|(french, english)| term.means(french) || term.means(english));
+        term.bearing = translated.filter(|_| term.is_direction).map(|&(_, english)| english);
     }
     terms
 }

@@ -85,6 +85,15 @@ fn describe(answer: &Answer<'_>) -> std::io::Result<()> {
         Some(found) => say(format_args!("Valid: {}\n  {}", found.address.one_line(), found.entry.nguid()))?,
         None => say(format_args!("Not valid. {}", answer.message.as_deref().unwrap_or_default()))?,
     }
+    for duplicate in &answer.duplicates {
+        say(format_args!("Duplicate: {}\n  {}", duplicate.address.one_line(), duplicate.entry.nguid()))?;
+    }
+    for place in &answer.places {
+        say(format_args!("Place: {} ({:.6}, {:.6})", place.label, place.position.latitude, place.position.longitude))?;
+        for (found, metres) in &place.nearest {
+            say(format_args!("  {metres:.0} m from {}", found.address.one_line()))?;
+        }
+    }
     for suggestion in &answer.suggestions {
         let (lead, found) = (if suggestion.confident { "Confident correction" } else { "Perhaps" }, &suggestion.found);
         say(format_args!(
@@ -98,6 +107,9 @@ fn describe(answer: &Answer<'_>) -> std::io::Result<()> {
                 [&change.submitted, &change.suggested].map(|value| value.as_deref().unwrap_or("(none)"));
             say(format_args!("  {}: {submitted} -> {suggested} ({})", change.element, change.reason))?;
         }
+    }
+    if let Some(veto) = answer.suggestions.first().and_then(|first| first.veto).filter(|_| answer.matched.is_none()) {
+        say(format_args!("No correction is confident. {}", veto.rule()))?;
     }
     answer.warnings.iter().try_for_each(|warning| say(format_args!("Warning: {}", warning.message)))
 }

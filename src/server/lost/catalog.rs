@@ -69,12 +69,18 @@ impl Catalog {
         let known = &self.samples[town].1;
         let scan = || {
             let town = &snapshot.towns()[town];
-            let mut samples: HashMap<SmallVec<[*const Boundary; 8]>, Sample> = HashMap::default();
+            // In the order first seen, so that every server gives the same answer.
+            let mut samples: Vec<Sample> = Vec::new();
+            let mut by_holders: HashMap<SmallVec<[*const Boundary; 8]>, usize> = HashMap::default();
             for position in town.points().chain(town.sides()).flat_map(positions) {
                 let holders = snapshot.boundaries_at(position).map(std::ptr::from_ref).collect();
-                samples.entry(holders).or_insert((position, 0)).1 += 1;
+                let index = *by_holders.entry(holders).or_insert(samples.len());
+                if index == samples.len() {
+                    samples.push((position, 0));
+                }
+                samples[index].1 += 1;
             }
-            samples.into_values().collect()
+            samples
         };
         // The first call reads the whole town, so the worker hands its other requests to another thread.
         let is_on_worker =

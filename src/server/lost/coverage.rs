@@ -48,7 +48,7 @@ fn for_address<'s>(
     // A misspelling of a loaded town is answered here. A town that was swapped for another is not.
     let respelt = answer.suggestions.first().filter(|first| {
         let mut of_town = first.corrections.iter().filter(|change| ElementSet::TOWN.contains(change.element));
-        first.confident && !of_town.any(|change| change.reason.starts_with("wrong"))
+        first.confident && !of_town.any(|change| change.fault.replaces_place())
     });
     let holds = |region: &Address, address: &Address| agree(region, address, region.present());
     let regions = settings.peers.iter().flat_map(|peer| peer.civic.iter().map(move |region| (region, peer)));

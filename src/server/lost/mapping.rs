@@ -1,5 +1,7 @@
 //! Chooses the service boundary for a location. Pure.
 
+use std::collections::BTreeSet;
+
 use geo::{Area, BooleanOps, BoundingRect, MultiPolygon, Polygon, Rect};
 
 use super::catalog::{Catalog, Sample, positions};
@@ -7,7 +9,7 @@ use super::{coverage, service};
 use crate::address::{Address, Element, ElementSet, text};
 use crate::index::{Boundary, Entry, Snapshot, Street};
 use crate::record::{Position, Timestamp};
-use crate::suggest::Answer;
+use crate::suggest::{Answer, Found};
 use crate::wire::lost::Shape;
 
 /// The most boundaries that one shape is overlaid with (RFC 5222 §12.2 allows a limit).
@@ -37,9 +39,21 @@ impl<'a> Atlas<'a> {
         self.snapshot.boundaries().iter().map(|boundary| &**boundary).filter(move |it| it.lifetime.in_force(self.at))
     }
 
-    /// The boundary for the service or, failing that, for a broader one, and which service that is.
-    pub fn choose<'s>(self, place: Place<'_, 'a>, urn: &'s str) -> Option<(&'a Boundary, &'s str)> {
-        service::with_parents(urn).find_map(|urn| Some((self.serving(place, urn)?, urn)))
+    /// The boundary for the service or, failing that, for a narrower or broader one, and which service that is.
+    pub fn choose<'s>(self, place: Place<'_, 'a>, urn: &'s str) -> Option<(&'a Boundary, &'s str)>
+    where
+        'a: 's,
+    {
+        let by = |urn: &'s str| Some((self.serving(place, urn)?, urn));
+        let narrower = || self.sub_services(urn).into_iter().filter_map(by).min_by(|a, b| a.0.compare_size(b.0));
+        by(urn).or_else(narrower).or_else(|| service::with_parents(urn).skip(1).find_map(by))
+    }
+
+    /// The loaded kinds of a service, such as the sheriff for the police. `listServices` names the
+    /// service because of them, so they answer for it.
+    pub fn sub_services(self, urn: &str) -> BTreeSet<&'a str> {
+        let offered = self.in_force().map(|boundary| boundary.service.service_urn.as_str());
+        offered.filter(|offered| service::is_kind_of(offered, urn)).collect()
     }
 
     pub fn serving(self, place: Place<'_, 'a>, urn: &str) -> Option<&'a Boundary> {
@@ -49,13 +63,13 @@ impl<'a> Atlas<'a> {
             Place::Geodetic(Shape::Area(area)) => {
                 self.overlapping(area, urn).or_else(|| self.holding((*area.exterior().0.first()?).into(), urn))
             }
-            Place::Civic(address, answer) => match (&answer.matched, answer.suggestions.first()) {
+            Place::Civic(address, answer) => match (&answer.matched, records_meant(answer).as_slice()) {
                 (Some(_), _) if service::is_psap(urn) => answer.psap,
                 (Some(matched), _) => self.holding(matched.position, urn),
-                (None, Some(first)) if first.confident => self.holding(first.found.position, urn),
-                (None, _) => {
+                (None, []) => {
                     self.over_town(address, urn).or_else(|| self.over_street(address, answer.elements.valid, urn))
                 }
+                (None, meant) => self.holding_all(meant.iter().map(|found| (found.position, 1)), urn),
             },
         }
     }
@@ -134,6 +148,12 @@ impl<'a> Atlas<'a> {
         let best = overlaps.into_iter().filter(|&(size, _)| size > 0.0 && size >= greatest * TIE);
         best.map(|(_, boundary)| boundary).min_by(|a, b| a.compare_size(b))
     }
+}
+
+/// What an address that is not valid surely means: its confident correction, or the duplicates that share it.
+pub fn records_meant<'r, 'a>(answer: &'r Answer<'a>) -> Vec<&'r Found<'a>> {
+    let corrected = answer.suggestions.first().filter(|first| first.confident && answer.matched.is_none());
+    corrected.map(|first| &first.found).into_iter().chain(&answer.duplicates).collect()
 }
 
 /// In square degrees, which is good enough to compare neighbours by.

@@ -27,37 +27,49 @@ pub use settings::{Peer, Settings};
 use super::Error;
 use super::app::App;
 use super::body::Submitted;
+use super::fair::Client;
 use super::layers::DATA_VERSION;
 use super::problem::Problem;
 use super::settings::seconds;
 use crate::index::Snapshot;
-use crate::wire::lost::{self, CallIds, Exception, Kind, Location, Operation, Query, Replier, ServerName, Shape};
+use crate::wire::lost::{self, CallIds, Exception, Kind, Location, Operation, Query, Replier, ServerName};
 use catalog::Catalog;
 use mapping::Atlas;
-use respond::{Outcome, Responder};
+use respond::{Outcome, Pace, Responder};
 use upstream::Upstream;
 
 /// What LoST keeps between requests.
 pub struct Lost {
-    upstreams: Vec<Upstream>,
+    upstreams: ArcSwap<Vec<Upstream>>,
     catalog: ArcSwap<Catalog>,
 }
 
 impl Lost {
     pub fn new(all: &super::Settings) -> Result<Self, Error> {
         all.lost.check(all.limits.request_seconds).map_err(Error::Setting)?;
-        let upstreams = all.lost.others().filter_map(|peer| {
-            let upstream = Upstream::new(peer, peer.url.as_ref()?, seconds(all.lost.forward_seconds));
-            Some(upstream.map_err(|cause| Error::Setting(format!("the LoST server {}: {cause}", peer.name))))
-        });
-        Ok(Self { upstreams: upstreams.collect::<Result<_, _>>()?, catalog: ArcSwap::default() })
+        Ok(Self { upstreams: ArcSwap::from_pointee(upstreams(&all.lost)?), catalog: ArcSwap::default() })
+    }
+
+    /// Reads the files that secure the connections to other servers again. A failure leaves the old ones in use.
+    #[expect(dead_code, reason = "the reload on SIGHUP is about to call it")]
+    pub fn reload_certificates(&self, all: &super::Settings) -> Result<(), Error> {
+        self.upstreams.store(Arc::new(upstreams(&all.lost)?));
+        Ok(())
     }
 }
 
-pub async fn query(State(app): State<Arc<App>>, submitted: Result<Submitted, Problem>) -> Response {
+fn upstreams(settings: &Settings) -> Result<Vec<Upstream>, Error> {
+    let upstream = |peer: &Peer| {
+        let upstream = Upstream::new(peer, peer.url.as_ref()?, seconds(settings.forward_seconds));
+        Some(upstream.map_err(|cause| Error::Setting(format!("the LoST server {}: {cause}", peer.name))))
+    };
+    settings.others().filter_map(upstream).collect()
+}
+
+pub async fn query(State(app): State<Arc<App>>, client: Client, submitted: Result<Submitted, Problem>) -> Response {
     let snapshot = app.data.snapshot();
     let reply = match submitted {
-        Ok(submitted) => answer(&app, &snapshot, &submitted).await,
+        Ok(submitted) => answer(&app, &client, &snapshot, &submitted).await,
         Err(problem) => Err(Kind::BadRequest.because(problem.detail)),
     };
     let reply = reply.unwrap_or_else(|error| Replier { name: &app.settings.lost.name, path: &[] }.error(&error));
@@ -67,7 +79,12 @@ pub async fn query(State(app): State<Arc<App>>, submitted: Result<Submitted, Pro
     response
 }
 
-async fn answer(app: &Arc<App>, snapshot: &Arc<Snapshot>, submitted: &Submitted) -> Result<String, Exception> {
+async fn answer(
+    app: &Arc<App>,
+    client: &Client,
+    snapshot: &Arc<Snapshot>,
+    submitted: &Submitted,
+) -> Result<String, Exception> {
     let text = submitted.text()?;
     let mut query = lost::read(&text)?;
     if let Some(CallIds { call, incident }) = &query.call {
@@ -78,21 +95,16 @@ async fn answer(app: &Arc<App>, snapshot: &Arc<Snapshot>, submitted: &Submitted)
         return Err(Kind::InternalError.because("The data is still being loaded."));
     }
     limit_suggestions(&mut query, &app.settings.lost);
-    let outcome = match query.located().map(|located| &located.location) {
-        Some(Location::Geodetic(Shape::Area(_))) => {
-            // Overlaying polygons can take milliseconds, which other requests should not wait for.
-            let (app, snapshot) = (app.clone(), snapshot.clone());
-            let job = move || (with_responder(&app, &snapshot, &query, |responder| responder.respond()), query);
-            let done = tokio::task::spawn_blocking(job).await;
-            let (outcome, returned) =
-                done.map_err(|_| Kind::InternalError.because("The shape could not be placed."))?;
-            query = returned;
-            outcome
-        }
-        _ => with_responder(app, snapshot, &query, |responder| responder.respond()),
-    };
+    let mut outcome = with_responder(app, snapshot, &query, Pace::Quick, |responder| responder.respond());
+    if matches!(outcome, Ok(Outcome::TooSlow)) {
+        let (shared, snapshot) = (app.clone(), snapshot.clone());
+        let job = move || (with_responder(&shared, &snapshot, &query, Pace::Thorough, |it| it.respond()), query);
+        let done = Box::pin(app.searches.run(client, job)).await;
+        (outcome, query) = done.map_err(|problem| Kind::InternalError.because(problem.detail))?;
+    }
     match outcome? {
         Outcome::Reply(reply) => Ok(reply),
+        Outcome::TooSlow => Err(Kind::InternalError.because("The search was not finished.")),
         // Boxed, so that the usual request does not carry room for an HTTP client.
         Outcome::Recurse(name) => Box::pin(recurse(app, snapshot, &query, &text, &name)).await,
     }
@@ -110,7 +122,13 @@ fn limit_suggestions(query: &mut Query, settings: &Settings) {
     }
 }
 
-fn with_responder<T>(app: &App, snapshot: &Arc<Snapshot>, query: &Query, job: impl FnOnce(Responder<'_>) -> T) -> T {
+fn with_responder<T>(
+    app: &App,
+    snapshot: &Arc<Snapshot>,
+    query: &Query,
+    pace: Pace,
+    job: impl FnOnce(Responder<'_>) -> T,
+) -> T {
     let current = app.lost.catalog.load();
     let fresh = (!current.is_of(snapshot)).then(|| Arc::new(Catalog::new(snapshot, &current)));
     if let Some(fresh) = &fresh {
@@ -118,7 +136,7 @@ fn with_responder<T>(app: &App, snapshot: &Arc<Snapshot>, query: &Query, job: im
     }
     let now = Utc::now();
     let at = query.as_of.map_or(now, |asked| asked.max(now));
-    job(Responder { app, atlas: Atlas { snapshot, catalog: fresh.as_ref().unwrap_or(&current), at }, query, now })
+    job(Responder { app, atlas: Atlas { snapshot, catalog: fresh.as_ref().unwrap_or(&current), at }, query, now, pace })
 }
 
 async fn recurse(
@@ -128,7 +146,8 @@ async fn recurse(
     text: &str,
     name: &ServerName,
 ) -> Result<String, Exception> {
-    let upstream = app.lost.upstreams.iter().find(|upstream| upstream.name == *name);
+    let upstreams = app.lost.upstreams.load_full();
+    let upstream = upstreams.iter().find(|upstream| upstream.name == *name);
     let upstream = upstream.ok_or(Kind::InternalError.because("The server for this location has no URL."))?;
     let onward = lost::onward_query(text, Replier { name: &app.settings.lost.name, path: &query.path })?;
     let expected = match query.operation {
@@ -138,6 +157,6 @@ async fn recurse(
     upstream.ask(onward, expected).await.or_else(|failure| {
         // Not the message, which can quote a reply that holds an address.
         tracing::warn!(server = %name, error = failure.kind.name(), "a LoST query could not be sent on");
-        with_responder(app, snapshot, query, |responder| responder.fall_back(failure))
+        with_responder(app, snapshot, query, Pace::Quick, |responder| responder.fall_back(failure))
     })
 }

@@ -22,7 +22,7 @@ pub async fn versions() -> Response {
 
 pub async fn poll(State(app): State<Arc<App>>, query: Query) -> Result<Response, Problem> {
     let last = named_change(&app, &query).await?.map_or(0, |change| change.id);
-    let changes = app.store.planned_changes(last, PAGE).await?;
+    let changes = app.store()?.planned_changes(last, PAGE).await?;
     if !changes.is_empty() {
         // The client will now validate again, and must not be answered from the data before the change.
         app.data.catch_up().await;
@@ -41,5 +41,5 @@ async fn named_change(app: &App, query: &Query) -> Result<Option<PlannedChange>,
     let unknown =
         || Problem::not_found("There is no change set with this changeSetId. Poll without one to start again.");
     let id: i64 = id.parse().ok().filter(|&id| id > 0).ok_or_else(unknown)?;
-    app.store.planned_changes(id - 1, 1).await?.pop().filter(|change| change.id == id).map(Some).ok_or_else(unknown)
+    app.store()?.planned_changes(id - 1, 1).await?.pop().filter(|change| change.id == id).map(Some).ok_or_else(unknown)
 }

@@ -4,23 +4,32 @@ use std::collections::BTreeSet;
 
 use chrono::TimeDelta;
 
-use super::mapping::{Atlas, Place};
+use super::mapping::{Atlas, Place, records_meant};
 use super::settings::Settings;
 use super::{coverage, service};
-use crate::address::{Address, ElementSet};
+use crate::address::{Address, Element, ElementSet};
 use crate::index::Boundary;
 use crate::record::Timestamp;
 use crate::server::app::App;
 use crate::suggest::{Answer, Input};
 use crate::wire::lost::{
     Exception, Extent, FindOptions, Kind, Located, Location, Mapping, Operation, Query, Replier, ServerName,
-    ServiceFound, Validation,
+    ServiceFound, Shape, Validation,
 };
 
 pub enum Outcome {
     Reply(String),
     /// Ask this server, and relay its reply.
     Recurse(ServerName),
+    /// The search is too long for a request thread.
+    TooSlow,
+}
+
+/// Whether a long search is given up or seen through.
+#[derive(Clone, Copy)]
+pub enum Pace {
+    Quick,
+    Thorough,
 }
 
 pub struct Responder<'a> {
@@ -29,6 +38,7 @@ pub struct Responder<'a> {
     pub atlas: Atlas<'a>,
     pub query: &'a Query,
     pub now: Timestamp,
+    pub pace: Pace,
 }
 
 impl<'a> Responder<'a> {
@@ -98,16 +108,26 @@ impl<'a> Responder<'a> {
         }
     }
 
-    fn at_place<T>(&self, located: &Located, then: impl FnOnce(Place<'_, 'a>) -> T) -> T {
-        match &located.location {
-            Location::Geodetic(shape) => then(Place::Geodetic(shape)),
-            Location::Civic { request, .. } => {
-                let answer = self.app.answer(&self.app.validator(self.atlas.snapshot, Some(self.atlas.at)), request);
-                match &request.input {
-                    Input::Address(address) => then(Place::Civic(address, &answer)),
-                    Input::Text(_) => then(Place::Civic(&Address::new(), &answer)),
-                }
-            }
+    fn at_place(
+        &self,
+        located: &Located,
+        then: impl FnOnce(Place<'_, 'a>) -> Result<Outcome, Exception>,
+    ) -> Result<Outcome, Exception> {
+        let request = match (&located.location, self.pace) {
+            // Overlaying polygons can take milliseconds.
+            (Location::Geodetic(Shape::Area(_)), Pace::Quick) => return Ok(Outcome::TooSlow),
+            (Location::Geodetic(shape), _) => return then(Place::Geodetic(shape)),
+            (Location::Civic { request, .. }, _) => request,
+        };
+        let validator = self.app.validator(self.atlas.snapshot, Some(self.atlas.at));
+        let answer = match self.pace {
+            Pace::Quick => self.app.answer_quickly(&validator, request),
+            Pace::Thorough => Some(self.app.answer(&validator, request)),
+        };
+        match (&answer, &request.input) {
+            (None, _) => Ok(Outcome::TooSlow),
+            (Some(answer), Input::Address(address)) => then(Place::Civic(address, answer)),
+            (Some(answer), Input::Text(_)) => then(Place::Civic(&Address::new(), answer)),
         }
     }
 
@@ -181,7 +201,10 @@ impl<'a> Responder<'a> {
             // The query's own profile must be among them (RFC 5222 §5.5): the town, or else just this address.
             Place::Civic(address, _) => {
                 let has_town = self.atlas.over_town(address, urn).is_some_and(|it| std::ptr::eq(it, boundary));
-                let elements = if has_town { ElementSet::TOWN } else { address.present() - ElementSet::UNTESTED };
+                // Without its landmark or older street element, an address would claim the whole town.
+                let locating = address.present()
+                    - ElementSet::UNTESTED.without(Element::Lmk).without(Element::A6).without(Element::Hnc);
+                let elements = if has_town { ElementSet::TOWN } else { locating };
                 Extent::Value { civic: Some(address.select(elements)), area }
             }
         };
@@ -200,13 +223,20 @@ impl<'a> Responder<'a> {
             uri: Some(&boundary.service.service_uri),
             number: boundary.service.service_number.as_deref(),
         };
-        self.found(mapping)
+        let mut found = self.found(mapping);
+        if let Some(meant) = answer.and_then(|answer| records_meant(answer).first().copied()) {
+            let message = format!("The address is not valid. It was mapped as {}.", meant.address.one_line());
+            found.warnings.push(Kind::LocationInvalid.because(message));
+        }
+        found
     }
 
     /// A verdict can travel only beside a mapping, so a query for one always gets a mapping, if need be with no URI.
     fn without_boundary(&self, place: Place<'_, 'a>, options: FindOptions) -> Result<ServiceFound<'a>, Exception> {
         let is_offered = |urn| self.atlas.in_force().any(|boundary| service::is_offered_by(&boundary.service, urn));
-        if !service::with_parents(self.service()).any(|urn| service::is_psap(urn) || is_offered(urn)) {
+        if !service::with_parents(self.service()).any(|urn| service::is_psap(urn) || is_offered(urn))
+            && self.atlas.sub_services(self.service()).is_empty()
+        {
             return Err(Kind::ServiceNotImplemented.because("No boundary is loaded for this service."));
         }
         let found = self.by_default(why_unmapped(place));

@@ -30,6 +30,14 @@ pub fn is_offered_by(boundary: &ServiceBoundary, urn: &str) -> bool {
     }
 }
 
+/// Whether `offered` is a kind of the service. A top level such as `responder` has none, since its
+/// children are different services, and nor does a PSAP.
+pub fn is_kind_of(offered: &str, urn: &str) -> bool {
+    let (offered, wanted) = nena_part(offered).zip(nena_part(urn)).unwrap_or((offered, urn));
+    let is_under = |(head, rest): (&str, &str)| head.eq_ignore_ascii_case(wanted) && rest.starts_with('.');
+    wanted.contains('.') && !is_psap(urn) && offered.split_at_checked(wanted.len()).is_some_and(is_under)
+}
+
 /// The service, then each broader one that can stand in for it: `sos.fire`, then `sos`.
 pub fn with_parents(urn: &str) -> impl Iterator<Item = &str> {
     // No registered service is deeper, and each level costs a search.

@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use axum::extract::State;
 use axum::response::Response;
-use serde::Serialize;
 use serde_json::json;
 
 use super::versioned;
@@ -14,15 +13,7 @@ use crate::server::problem::Problem;
 use crate::server::query::Query;
 use crate::suggest::{self, Found};
 use crate::wire;
-use crate::wire::json::{CompletionReply, FoundReply};
-
-#[derive(Serialize)]
-#[serde(rename_all = "camelCase")]
-struct NearbyReply<'a> {
-    #[serde(flatten)]
-    found: FoundReply<'a>,
-    distance_meters: f64,
-}
+use crate::wire::json::{CompletionReply, NearbyReply};
 
 pub async fn nearest(State(app): State<Arc<App>>, query: Query) -> Result<Response, Problem> {
     let position = query.position()?.ok_or_else(|| Problem::bad_request("Give latitude and longitude."))?;
@@ -36,10 +27,7 @@ pub async fn nearest(State(app): State<Arc<App>>, query: Query) -> Result<Respon
         .filter_map(|near| Some((Found::new(near.entry, validator.single_out(near.entry)?), near.metres)))
         .take(limit)
         .collect();
-    let results: Vec<_> = found
-        .iter()
-        .map(|(found, metres)| NearbyReply { found: found.into(), distance_meters: (metres * 10.0).round() / 10.0 })
-        .collect();
+    let results: Vec<_> = found.iter().map(NearbyReply::from).collect();
     Ok(versioned(&snapshot, body::json(&json!({"results": results, "dataVersion": snapshot.version().revision}))))
 }
 

@@ -2,14 +2,28 @@
 
 use std::ops::Range;
 
+use super::run_together;
 use crate::address::Element::{self, *};
 use crate::address::words::{self, Gap, Word};
-use crate::address::{Address, ElementSet, Group, text};
+use crate::address::{Address, ElementSet, Group, LocalWords, is_placeholder_town, text};
 use crate::suggest::align::Typed;
 
 /// No real address is longer. A longer line has no readings.
 const MAX_WORDS: usize = 40;
 
+/// What a line is expected to hold.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Scope {
+    Address,
+    /// An address, or a post office box in its place.
+    AddressOrBox,
+    /// A number, street and unit, with no town after them.
+    Doorstep,
+    /// A street and its town, with no number.
+    Street,
+}
+
+#[derive(Clone)]
 pub struct Line {
     source: String,
     pub words: Vec<Word>,
@@ -17,6 +31,11 @@ pub struct Line {
     origins: Vec<(usize, Element)>,
     /// For structured input: the elements that are taken as they are, not read as words.
     pub given: Address,
+    pub scope: Scope,
+    /// Whether a name may run across commas and brackets, as a few in the data do.
+    pub spans_breaks: bool,
+    /// The words that were typed as one with the word after them.
+    pub run_together: Vec<usize>,
 }
 
 impl Line {
@@ -31,13 +50,16 @@ impl Line {
         let mut push = |separator: &str, element: Element| {
             let value = address.value(element);
             // CLDXF-US's own examples put this word in A3, though its rules say to leave A3 out.
-            let is_placeholder = element == A3 && text::same(value, "Unincorporated");
+            let is_placeholder = element == A3 && is_placeholder_town(value);
             if !value.is_empty() && !is_placeholder {
                 source.extend([if source.is_empty() { "" } else { separator }, value]);
                 origins.push((source.len(), element));
             }
         };
-        push(", ", Mp);
+        // A bare distance would be read as a house number.
+        if !address.value(Mp).starts_with(|c: char| c.is_ascii_digit()) {
+            push(", ", Mp);
+        }
         push(", ", Hnp);
         let prefix = address.value(Hnp);
         push(
@@ -72,7 +94,50 @@ impl Line {
         if words.len() > MAX_WORDS {
             words.clear();
         }
-        Self { source, words, origins, given }
+        Self { source, words, origins, given, scope: Scope::Address, spans_breaks: false, run_together: Vec::new() }
+    }
+
+    /// The line with the operator's short forms spelt out. `None` if it has none.
+    pub fn with_local_words(&self, local: LocalWords) -> Option<Self> {
+        let words = local.expand(&self.words).filter(|words| words.len() <= MAX_WORDS)?;
+        Some(Self { words, run_together: Vec::new(), ..self.clone() })
+    }
+
+    /// The line with words that were run together parted. `None` if it has none.
+    pub fn parted(&self) -> Option<Self> {
+        let (words, run_together) = run_together::parted(&self.words).filter(|_| self.run_together.is_empty())?;
+        Some(Self { words, run_together, ..self.clone() })
+    }
+
+    /// As [`parted`](Self::parted), but only if the words make no sense as they stand.
+    pub fn surely_parted(&self) -> Option<Self> {
+        run_together::has_type_for_ordinal(&self.words).then(|| self.parted()).flatten()
+    }
+
+    /// A line of one street's name, and then the words that say where it is.
+    pub fn of_street(&self, name: Range<usize>, place: Range<usize>) -> Self {
+        let mut words = Vec::new();
+        for run in [name, place].into_iter().filter(|run| !run.is_empty()) {
+            words.push(Word { gap: Gap::Break, ..self.words[run.start].clone() });
+            words.extend_from_slice(&self.words[run.start + 1..run.end]);
+        }
+        Self { words, scope: Scope::Street, run_together: Vec::new(), ..self.clone() }
+    }
+
+    /// What stands between the word at `at` and the one before it.
+    pub fn gap_before(&self, at: usize) -> &str {
+        let start = at.checked_sub(1).map_or(0, |previous| self.words[previous].source.end);
+        self.source.get(start..self.words[at].source.start).unwrap_or_default()
+    }
+
+    pub fn is_spaced_at(&self, at: usize) -> bool {
+        self.gap_before(at).contains(' ')
+    }
+
+    /// Whether some words are a value as it is stored, but for any marks at its ends.
+    pub fn spells(&self, words: Range<usize>, value: &str) -> bool {
+        let is_mark = |c: char| !c.is_alphanumeric();
+        text::same(self.typed(words).text().trim_matches(is_mark), value.trim_matches(is_mark))
     }
 
     pub fn typed(&self, words: Range<usize>) -> Typed<'_> {

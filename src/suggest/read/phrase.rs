@@ -2,16 +2,18 @@
 
 use std::ops::Range;
 
-use super::{Line, number, subaddress};
+use super::{Line, Scope, number, subaddress};
 use crate::address::Element::*;
 use crate::address::vocabulary::{self, has_shape};
 use crate::address::words::Gap;
 use crate::address::{Address, Group};
 use crate::suggest::align::Typed;
-use crate::suggest::fault::{Cost, Fault};
+use crate::suggest::fault::{Cost, Fault, Faults};
 
 const MAX_NAME_WORDS: usize = 12;
 const MAX_PLACE_WORDS: usize = 5;
+/// The most commas and brackets inside one name.
+const MAX_BREAKS: usize = 2;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Role {
@@ -31,6 +33,21 @@ pub enum Role {
     Loose,
 }
 
+/// Where a unit stands, which says what else its words could be.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum UnitPosition {
+    /// With a label, or set off by commas.
+    Apart,
+    /// `12-431 Main Road`.
+    BeforeNumber,
+    /// `431B Main Road`.
+    AfterNumber,
+    /// `253 Lower Foote Street`.
+    BeforeName,
+    /// `5 County Road 12`.
+    AfterName,
+}
+
 #[derive(Debug, Clone)]
 pub struct Phrase {
     pub words: Range<usize>,
@@ -39,20 +56,35 @@ pub struct Phrase {
     pub cost: Cost,
     /// The elements that the words state, as typed. Empty where only the data can tell.
     pub values: Address,
+    /// How the words differ from those values. `cost` counts them.
+    pub faults: Faults,
+    /// For a house number that has a unit in it.
+    pub unit_position: UnitPosition,
+}
+
+impl Phrase {
+    pub fn new(words: Range<usize>, role: Role, cost: Cost, values: Address) -> Self {
+        Self { words, role, cost, values, faults: Faults::default(), unit_position: UnitPosition::Apart }
+    }
 }
 
 /// Every phrase of the line, in order of first word.
 pub fn list(line: &Line, mut is_place: impl FnMut(Typed<'_>) -> bool) -> Vec<Phrase> {
     let mut phrases = Vec::with_capacity(32);
     for at in 0..line.words.len() {
-        phrases.extend(number::forms(line, at));
-        subaddress::push_phrases(&mut phrases, line, at);
+        if line.scope != Scope::Street {
+            phrases.extend(number::forms(line, at));
+            subaddress::push_phrases(&mut phrases, line, at);
+        }
+        if line.scope == Scope::Doorstep {
+            continue;
+        }
         phrases.extend(postal_code(line, at));
         let is_number = line.words[at].is_digits();
         for end in (at + 1..=line.words.len().min(at + MAX_PLACE_WORDS)).take_while(|&end| line.is_unbroken(at..end)) {
             phrases.extend(regions(line, at..end));
             if !(is_number && end == at + 1) && is_place(line.typed(at..end)) {
-                phrases.push(Phrase { words: at..end, role: Role::Place, cost: 0, values: Address::new() });
+                phrases.push(Phrase::new(at..end, Role::Place, 0, Address::new()));
             }
         }
     }
@@ -61,28 +93,32 @@ pub fn list(line: &Line, mut is_place: impl FnMut(Typed<'_>) -> bool) -> Vec<Phr
         for end in at + 1..=line.words.len().min(at + MAX_NAME_WORDS) {
             let last = &line.words[end - 1];
             // A name may take in a direction or type that a comma set apart: "Main St, NW, Ash".
+            let is_quadrant = last.term.is_direction && last.text.len() == 2;
             let is_set_apart = (last.term.is_direction || last.term.is_usual_type)
-                && line.breaks_at(end)
+                && (line.breaks_at(end) || is_quadrant)
                 && line.is_unbroken(at..end - 1);
-            if !line.is_unbroken(at..end) && !is_set_apart {
+            let breaks = (at + 1..end).filter(|&at| line.breaks_at(at)).count();
+            let may_span = breaks <= if line.spans_breaks { MAX_BREAKS } else { 0 };
+            if !may_span && !is_set_apart {
                 break;
             }
-            phrases.push(Phrase { words: at..end, role: Role::Name, cost: 0, values: Address::new() });
+            phrases.push(Phrase::new(at..end, Role::Name, 0, Address::new()));
             // In "Washington, DC" the first name of a state is a town's.
             let state_follows = phrases[..known]
                 .iter()
                 .any(|next| next.words.start == end && next.role == Role::Region && next.values.has(A1));
             let is_explained = |phrase: &Phrase| match phrase.role {
-                Role::Place | Role::Detail => phrase.words == (at..end),
+                Role::Place => phrase.words == (at..end),
                 Role::PostalCode => phrase.cost == 0 && phrase.words.end == end && phrase.words.start >= at,
                 Role::Region => {
-                    phrase.words.end == end && ((phrase.words.start == at && !state_follows) || last.text.len() == 2)
+                    phrase.words.end == end
+                        && ((phrase.words.start == at && !state_follows) || (last.text.len() == 2 && at > 0))
                 }
                 _ => false,
             };
-            if line.is_unbroken(at..end) && !phrases[..known].iter().any(is_explained) {
+            if may_span && line.scope != Scope::Doorstep && !phrases[..known].iter().any(is_explained) {
                 let cost = if line.breaks_at(at) && line.breaks_at(end) { 3 } else { 5 };
-                phrases.push(Phrase { words: at..end, role: Role::Loose, cost, values: Address::new() });
+                phrases.push(Phrase::new(at..end, Role::Loose, cost, Address::new()));
             }
         }
     }
@@ -112,12 +148,7 @@ fn regions(line: &Line, words: Range<usize>) -> impl Iterator<Item = Phrase> {
     let text = line.typed(words.clone()).text().trim_end_matches('.');
     let state = vocabulary::region(text).map(|_| A1);
     let country = vocabulary::COUNTRIES.full_form(text).map(|_| Country);
-    let phrase = move |element| Phrase {
-        words: words.clone(),
-        role: Role::Region,
-        cost: 0,
-        values: [(element, text)].into_iter().collect(),
-    };
+    let phrase = move |element| Phrase::new(words.clone(), Role::Region, 0, [(element, text)].into_iter().collect());
     state.into_iter().chain(country).map(phrase)
 }
 
@@ -127,7 +158,7 @@ fn postal_code(line: &Line, at: usize) -> Option<Phrase> {
     let phrase = |length: usize, cost: Cost, code: &str, extension: &str| {
         let mut values: Address = [(Pc, code)].into_iter().collect();
         values.fill(Pce, extension);
-        Some(Phrase { words: at..at + length, role: Role::PostalCode, cost, values })
+        Some(Phrase::new(at..at + length, Role::PostalCode, cost, values))
     };
     match word.len() {
         5 if has_shape(word, "99999") && has_shape(next, "9999") => phrase(2, 0, word, next),

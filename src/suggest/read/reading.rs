@@ -4,13 +4,14 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::ops::Range;
 
+use compact_str::CompactString;
 use smallvec::SmallVec;
 
-use super::{Line, Phrase, Role, phrase};
+use super::{Line, Phrase, Role, Scope, UnitPosition, phrase};
 use crate::address::Element::*;
-use crate::address::{Address, ElementSet};
+use crate::address::{Address, ElementSet, vocabulary};
 use crate::suggest::align::Typed;
-use crate::suggest::fault::{Cost, PLAUSIBLE_TOTAL};
+use crate::suggest::fault::{Cost, Fault, Faults, PLAUSIBLE_TOTAL, Weight};
 
 /// The most partial readings that one line may have. It bounds the work, whatever the text.
 const MAX_PARTIALS: usize = 4_000;
@@ -20,12 +21,23 @@ pub struct Reading {
     /// How unusual this order of phrases is.
     pub cost: Cost,
     pub name: Range<usize>,
+    /// The same in bytes, which holds however the line is cut into words.
+    pub name_in_source: Range<usize>,
     /// The `Place` and `Loose` phrases, which only the data can tell the meaning of.
     pub unsettled: SmallVec<[(Role, Range<usize>); 3]>,
     /// What the other phrases state, over the line's given elements.
     pub values: Address,
-    /// The unit was written as part of the number, as in `12-431` or `431B`, so it may not be a unit.
-    pub has_unit_in_number: bool,
+    /// How the words differ from those values, before any record is seen. `cost` counts them.
+    pub faults: Faults,
+    /// The words as they were written, where `values` has something else.
+    pub written: Address,
+    pub number_as_written: CompactString,
+    /// The first half of each word that was parted, and the whole word.
+    pub run_together: Vec<(CompactString, CompactString)>,
+    pub unit_position: UnitPosition,
+    pub number_follows_name: bool,
+    /// Nothing but a postal code or country follows the state.
+    pub ends_with_region: bool,
 }
 
 pub struct Readings<'l> {
@@ -52,11 +64,12 @@ impl<'l> Readings<'l> {
     pub fn new(line: &'l Line, is_place: impl FnMut(Typed<'_>) -> bool) -> Self {
         let mut partials = Vec::with_capacity(32);
         partials.push(Partial::default());
+        let first_cost = if line.run_together.is_empty() { 0 } else { Fault::RunTogether.cost() };
         Self {
             line,
             phrases: phrase::list(line, is_place),
             partials,
-            queue: BinaryHeap::from([(Reverse(0), 0, Reverse(0))]),
+            queue: BinaryHeap::from([(Reverse(first_cost), 0, Reverse(0))]),
         }
     }
 
@@ -64,7 +77,7 @@ impl<'l> Readings<'l> {
     pub fn next_below(&mut self, limit: Cost) -> Option<Reading> {
         while self.queue.peek().is_some_and(|(Reverse(cost), ..)| *cost < limit) {
             let (Reverse(cost), at, Reverse(index)) = self.queue.pop()?;
-            if at == self.line.words.len() && self.partials[index].has_name {
+            if at == self.line.words.len() && self.is_whole(self.partials[index]) {
                 return Some(self.assemble(index, cost));
             }
             self.extend(index, at, cost);
@@ -75,6 +88,27 @@ impl<'l> Readings<'l> {
     /// Whether some readings were never listed.
     pub fn is_cut_short(&self) -> bool {
         self.partials.len() >= MAX_PARTIALS
+    }
+
+    /// How many partial readings have been made, as a measure of work.
+    pub fn count(&self) -> usize {
+        self.partials.len()
+    }
+
+    fn is_whole(&self, partial: Partial) -> bool {
+        let is_box = self.line.scope == Scope::AddressOrBox && partial.stated.contains(PoBox);
+        partial.has_name || (is_box && !partial.stated.contains(Hno))
+    }
+
+    /// Whether the phrase says again the state or postal code that an earlier one said.
+    fn repeats(&self, partial: Partial, phrase: &Phrase) -> bool {
+        let said =
+            |phrase: &'_ Phrase| (vocabulary::region(phrase.values.value(A1)), phrase.values.value(Pc).to_owned());
+        let mut earlier = std::iter::successors(partial.link, |&(index, _)| self.partials[index].link);
+        // In "New York, NY" the first is the town.
+        partial.places + partial.loose > 0
+            && (phrase.values.has(A1) || phrase.values.has(Pc))
+            && earlier.any(|(_, other)| said(&self.phrases[other]) == said(phrase))
     }
 
     fn extend(&mut self, index: usize, at: usize, cost: Cost) {
@@ -93,7 +127,7 @@ impl<'l> Readings<'l> {
             };
             let is_last = phrase.words.end == self.line.words.len();
             let cost = cost + phrase.cost + oddness + if is_last { self.final_oddness(next) } else { 0 };
-            if cost <= PLAUSIBLE_TOTAL && (next.has_name || !is_last) && self.partials.len() < MAX_PARTIALS {
+            if cost <= PLAUSIBLE_TOTAL && (self.is_whole(next) || !is_last) && self.partials.len() < MAX_PARTIALS {
                 self.queue.push((Reverse(cost), phrase.words.end, Reverse(self.partials.len())));
                 self.partials.push(next);
             }
@@ -106,10 +140,18 @@ impl<'l> Readings<'l> {
         let has_number = partial.stated.contains(Hno);
         let awaits_street = has_number && !partial.has_name;
         let first = self.phrases.partition_point(|other| other.words.start < phrase.words.start);
+        // Beside a distance marker, I-5 is a road.
+        let has_marker = partial.stated.contains(Mp) || self.line.given.has(Mp);
         // Numbers are listed first at each word.
-        let opens_with_number = !has_number && self.phrases[first].role == Role::Number;
+        let opens_with_number = !has_number
+            && self.phrases[first].role == Role::Number
+            && !self.phrases[first].faults.has(Fault::NumberInWords)
+            && (!has_marker || self.line.words[phrase.words.start].has_digit());
+        let has_subject = self.is_whole(partial);
         match phrase.role {
-            _ if partial.stated.intersects(phrase.values.present()) => None,
+            _ if partial.stated.intersects(phrase.values.present()) => {
+                self.repeats(partial, phrase).then_some(Fault::Repetition.cost())
+            }
             Role::Name if partial.has_name => None,
             // Leading digits are the house number, or else they start the name.
             Role::Loose if previous.is_none() && opens_with_number && !self.line.breaks_at(phrase.words.end) => None,
@@ -122,7 +164,7 @@ impl<'l> Readings<'l> {
             _ if awaits_street => None,
             Role::Place if partial.places >= 4 => None,
             Role::Loose
-                if partial.loose >= 3
+                if partial.loose >= if self.line.scope == Scope::AddressOrBox { 5 } else { 3 }
                     || (previous == Some(Role::Loose) && !self.line.breaks_at(phrase.words.start)) =>
             {
                 None
@@ -130,33 +172,81 @@ impl<'l> Readings<'l> {
             Role::Loose => Some(if opens_with_number && !partial.has_name { 6 } else { 0 }),
             Role::Place if partial.has_name => Some(if partial.stated.contains(A1) { 3 } else { 0 }),
             Role::Place => Some(4),
-            Role::Region | Role::PostalCode => Some(if partial.has_name { 0 } else { 6 }),
+            Role::Region | Role::PostalCode => Some(if has_subject { 0 } else { 6 }),
         }
     }
 
     /// A reading that names no place sends the search through every town, so it comes later.
     fn final_oddness(&self, whole: Partial) -> Cost {
-        if whole.places + whole.loose == 0 && !whole.stated.contains(Pc) { 2 } else { 0 }
+        if whole.places + whole.loose == 0 && !whole.stated.contains(Pc) && self.line.scope != Scope::Doorstep {
+            2
+        } else {
+            0
+        }
     }
 
-    fn assemble(&self, mut index: usize, cost: Cost) -> Reading {
+    fn assemble(&self, index: usize, cost: Cost) -> Reading {
+        let line = self.line;
+        let links = std::iter::successors(self.partials[index].link, |&(earlier, _)| self.partials[earlier].link);
+        let mut chosen: SmallVec<[&Phrase; 8]> = links.map(|(_, phrase)| &self.phrases[phrase]).collect();
+        chosen.reverse();
+        let name = chosen.iter().find(|phrase| phrase.role == Role::Name).map_or(0..0, |name| name.words.clone());
+        let ends = line.words[name.clone()].first().zip(line.words[name.clone()].last());
+        let halves = |&at: &usize| (line.typed(at..at + 1).text().into(), line.typed(at..at + 2).text().into());
         let mut reading = Reading {
             cost,
-            name: 0..0,
+            name_in_source: ends.map_or(0..0, |(first, last)| first.source.start..last.source.end),
+            name,
             unsettled: SmallVec::new(),
-            values: self.line.given.clone(),
-            has_unit_in_number: false,
+            values: line.given.clone(),
+            faults: Faults::default(),
+            written: Address::new(),
+            number_as_written: CompactString::default(),
+            run_together: line.run_together.iter().map(halves).collect(),
+            unit_position: UnitPosition::Apart,
+            number_follows_name: false,
+            ends_with_region: false,
         };
-        while let Some((earlier, phrase)) = self.partials[index].link {
-            let Phrase { words, role, values, .. } = &self.phrases[phrase];
-            match role {
-                Role::Name => reading.name = words.clone(),
-                Role::Place | Role::Loose => reading.unsettled.insert(0, (*role, words.clone())),
-                _ => reading.values.overlay(values),
-            }
-            reading.has_unit_in_number |= *role == Role::Number && values.has(UnitValue);
-            index = earlier;
+        if !line.run_together.is_empty() {
+            reading.faults.add(Rd, Fault::RunTogether);
         }
+        chosen.into_iter().for_each(|phrase| reading.take(line, phrase));
         reading
+    }
+}
+
+impl Reading {
+    fn take(&mut self, line: &Line, phrase: &Phrase) {
+        let Phrase { words, role, values, faults, .. } = phrase;
+        let (text, first) = (line.typed(words.clone()).text(), &line.words[words.start]);
+        let is_region = matches!(role, Role::Region | Role::PostalCode);
+        self.ends_with_region = is_region && (self.ends_with_region || values.has(A1));
+        match role {
+            Role::Name => return,
+            Role::Place | Role::Loose => return self.unsettled.push((*role, words.clone())),
+            _ if is_region && self.values.present().intersects(values.present()) => {
+                self.written.append(Loc, text);
+                return self.faults.add(Loc, Fault::Repetition);
+            }
+            Role::Number => {
+                (self.number_as_written, self.number_follows_name) = (text.into(), words.start > self.name.start);
+                if faults.weight() > Weight::Exact {
+                    self.written.set(Hno, text);
+                }
+            }
+            _ => {}
+        }
+        self.values.overlay(values);
+        self.faults.extend(faults);
+        if values.has(UnitValue) {
+            let could_open_name = first.term.is_unit_position || first.term.is_type;
+            self.unit_position = match role {
+                Role::BareUnit if !line.breaks_at(words.start) => UnitPosition::AfterName,
+                Role::Detail if words.end == self.name.start && !line.breaks_at(words.end) && could_open_name => {
+                    UnitPosition::BeforeName
+                }
+                _ => phrase.unit_position,
+            };
+        }
     }
 }

@@ -6,8 +6,11 @@
 
 mod details;
 mod names;
+mod number_faults;
+mod place_faults;
 mod places;
 mod records;
+mod subaddress_faults;
 
 use std::ops::Range;
 use std::rc::Rc;
@@ -19,7 +22,7 @@ pub use places::places_named;
 
 use super::align::Alignment;
 use super::fault::{CLEAR_LEAD, Cost, Fault, Faults, PLAUSIBLE_TOTAL, Weight};
-use super::read::{Line, Reading, Readings};
+use super::read::{Line, Reading, Readings, Scope};
 use crate::address::{Address, Element};
 use crate::index::{Entry, Lexicon, NameKey, Street};
 use crate::validate::Validator;
@@ -28,6 +31,9 @@ use places::{PlaceHit, Setting};
 
 /// The most steps that one request may take. A step is about one look-up or comparison.
 pub const WORK_LIMIT: usize = 100_000;
+
+/// What it takes to put one reading together and find its towns.
+const READING_STEPS: usize = 10;
 
 /// A record that the input could mean.
 #[derive(Clone)]
@@ -61,12 +67,15 @@ pub struct Findings<'a> {
     /// False if the search stopped at a limit, so that a rival may have been missed.
     pub is_complete: bool,
     pub work: usize,
+    /// A name that was met has a comma or bracket in it.
+    has_broken_name: bool,
 }
 
 struct Search<'a, 'l> {
     validator: Validator<'a>,
     line: &'l Line,
     findings: Findings<'a>,
+    work_limit: usize,
     /// Nothing that costs this much could change the result.
     limit: Cost,
     known_places: HashMap<Range<usize>, Rc<[PlaceHit<'a>]>>,
@@ -77,20 +86,50 @@ struct Search<'a, 'l> {
     has_plain_town: bool,
 }
 
-pub fn search<'a>(validator: &Validator<'a>, line: &Line) -> Findings<'a> {
+/// Stops once it has taken `work_limit` steps. For a line of [`Scope::Street`], each candidate stands for its street.
+pub fn search<'a>(validator: &Validator<'a>, line: &Line, work_limit: usize) -> Findings<'a> {
+    let parted = line.surely_parted();
+    let line = parted.as_ref().unwrap_or(line);
+    let mut findings = search_once(validator, line, work_limit, Findings { is_complete: true, ..Findings::default() });
+    let best = |findings: &Findings<'_>| findings.candidates.iter().map(|found| found.faults.weight()).min();
+    // Other ways to cut the line into words are tried only while its own words fit nothing well.
+    let local = line.with_local_words(validator.policy.words);
+    if let Some(local) = local.as_ref().filter(|_| best(&findings) != Some(Weight::Exact)) {
+        findings = search_once(validator, local, work_limit, findings);
+    }
+    let line = local.as_ref().unwrap_or(line);
+    if findings.has_broken_name && best(&findings) != Some(Weight::Exact) {
+        let mut spanning = line.clone();
+        spanning.spans_breaks = true;
+        findings = search_once(validator, &spanning, work_limit, findings);
+    }
+    if best(&findings).is_none_or(|weight| weight > Weight::Form)
+        && let Some(parted) = line.parted()
+    {
+        findings = search_once(validator, &parted, work_limit, findings);
+    }
+    findings
+}
+
+/// Adds to `earlier`.
+fn search_once<'a>(validator: &Validator<'a>, line: &Line, work_limit: usize, earlier: Findings<'a>) -> Findings<'a> {
     let mut search = Search {
         validator: *validator,
         line,
-        findings: Findings::default(),
-        limit: PLAUSIBLE_TOTAL + 1,
+        limit: earlier.candidates.iter().map(Candidate::reach).fold(PLAUSIBLE_TOTAL + 1, Cost::min),
+        findings: earlier,
+        work_limit,
         known_places: HashMap::default(),
         known_names: HashMap::default(),
         known_slips: HashMap::default(),
         has_plain_town: false,
     };
     let mut readings = Readings::new(line, |words| places_named(validator.snapshot, words.words).next().is_some());
-    let mut tried = Vec::new();
-    while let Some(reading) = readings.next_below(search.limit).filter(|_| search.spend(10)) {
+    let (mut tried, mut listed) = (Vec::new(), 0);
+    while let Some(reading) = readings.next_below(search.limit) {
+        if !search.spend(READING_STEPS + readings.count() - std::mem::replace(&mut listed, readings.count())) {
+            break;
+        }
         let reading = Rc::new(reading);
         let towns = search.towns_for(&reading);
         search.try_towns(&reading, &towns, false);
@@ -103,7 +142,7 @@ pub fn search<'a>(validator: &Validator<'a>, line: &Line) -> Findings<'a> {
             search.try_towns(reading, &others, true);
         }
     }
-    search.findings.is_complete = search.spend(0) && !readings.is_cut_short();
+    search.findings.is_complete &= search.spend(readings.count() - listed) && !readings.is_cut_short();
     search.findings
 }
 
@@ -111,7 +150,7 @@ impl<'a> Search<'a, '_> {
     /// Counts work. False once there has been too much.
     fn spend(&mut self, steps: usize) -> bool {
         self.findings.work += steps;
-        self.findings.work < WORK_LIMIT
+        self.findings.work < self.work_limit
     }
 
     /// In a town that was not named, only the very street and number count.
@@ -145,17 +184,36 @@ impl<'a> Search<'a, '_> {
     }
 
     fn keep(&mut self, candidate: Candidate<'a>) {
-        if candidate.cost > PLAUSIBLE_TOTAL {
+        // Nothing is gained by parting a letter from 812E only to drop it.
+        let is_idle = candidate.faults.has(Fault::RunTogether) && candidate.faults.has(Fault::ExtraDirection);
+        if candidate.cost > PLAUSIBLE_TOTAL || is_idle {
             return;
         }
-        // Beside a doubtful candidate, others are worth offering even if they cost rather more.
-        let reach = if candidate.faults.weight() == Weight::Doubt { 2 * CLEAR_LEAD } else { CLEAR_LEAD };
-        self.limit = self.limit.min(candidate.cost + reach);
+        // A street that is named well may still not be the one that meets the other, or has the block.
+        let further = if self.line.scope == Scope::Street { Fault::MissingDirection.cost() } else { 0 };
+        self.limit = self.limit.min(candidate.reach() + further);
         self.findings.candidates.push(candidate);
     }
 }
 
 impl Candidate<'_> {
+    /// The cost from which other candidates no longer matter beside this one.
+    fn reach(&self) -> Cost {
+        // Beside a doubtful candidate, others are worth offering even if they cost rather more.
+        self.cost + if self.faults.weight() == Weight::Doubt { 2 * CLEAR_LEAD } else { CLEAR_LEAD }
+    }
+
+    /// As [`as_typed`](Self::as_typed), but with the very words where those were not a value as they stood.
+    pub fn as_written(&self) -> Address {
+        let (mut address, reading) = (self.as_typed(), &self.attempt.reading);
+        for (half, whole) in &reading.run_together {
+            let holder = address.iter().find(|(_, value)| value == half).map(|(element, _)| element);
+            holder.into_iter().for_each(|element| address.set(element, whole));
+        }
+        address.overlay(&reading.written);
+        address
+    }
+
     /// The input as this candidate understands it: each value as typed, under its element.
     pub fn as_typed(&self) -> Address {
         let mut address = self.attempt.reading.values.clone();

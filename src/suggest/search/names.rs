@@ -7,14 +7,15 @@ use compact_str::CompactString;
 use smallvec::SmallVec;
 
 use super::Search;
-use crate::address::Element;
+use super::number_faults::numeric_prefix;
 use crate::address::words::{self, Word};
+use crate::address::{Address, Element, vocabulary};
 use crate::index::{Landmark, Lexicon, NameKey, Street, Town};
 use crate::record::AliasKind;
 use crate::suggest::align::{self, Alignment, Typed};
 use crate::suggest::fault::Fault;
 use crate::suggest::likeness;
-use crate::suggest::read::Reading;
+use crate::suggest::read::{Reading, Scope};
 
 /// A word that more of a town's names have than this, such as Hill, says little about which is meant.
 const COMMON_WORD: usize = 8;
@@ -82,7 +83,41 @@ pub fn keys(name: &[Word]) -> SmallVec<[Key; 8]> {
             }
         }
     }
+    for text in name.iter().flat_map(other_spellings) {
+        if !keys.iter().any(|key| key.text == text) {
+            keys.push(Key { text, may_slip: false, is_proper_word: false });
+        }
+    }
     keys
+}
+
+/// The keys of the names that a word may be another way to write: `Eye` and `I`, `92d`, `17/601`.
+fn other_spellings(word: &Word) -> SmallVec<[CompactString; 2]> {
+    let (text, letters) = (word.text.as_str(), &vocabulary::LETTERS);
+    let mut spellings = SmallVec::new();
+    if word.has_digit() {
+        spellings.extend(text.strip_suffix('d').map(CompactString::from));
+        spellings.extend(text.contains('/').then(|| text.replace('/', "").into()));
+    } else if text.len() == 1 {
+        let entry = letters.entries().iter().find(|entry| entry.full.eq_ignore_ascii_case(text));
+        spellings.extend(entry.iter().flat_map(|entry| &entry.abbreviations).map(|spelling| words::plain(spelling)));
+    } else {
+        spellings.extend(letters.full_form(text).map(words::plain));
+    }
+    spellings
+}
+
+/// Whether any value has a comma or bracket, where a line would be taken to go on to its next part.
+pub fn has_break(values: &Address) -> bool {
+    values.iter().any(|(_, value)| value.contains(words::BREAKS))
+}
+
+/// Whether the street may have the number, with or without a hyphen in it.
+fn may_have(street: Street<'_>, number: u32) -> bool {
+    let has = |number| street.points_numbered(number).next().is_some() || street.sides_holding(number).next().is_some();
+    let lowest = street.points().chain(street.sides()).next();
+    let is_hyphenated = || lowest.is_some_and(|entry| numeric_prefix(entry.value(Element::Hnp)).is_some());
+    has(number) || (is_hyphenated() && (has(number % 100) || has(number % 1_000)))
 }
 
 impl<'a> Search<'a, '_> {
@@ -98,19 +133,18 @@ impl<'a> Search<'a, '_> {
         for key in self.owners(town.street_keys(), keys, probe.allows_slips) {
             let street = town.street(key.owner);
             // Many streets share a word such as Hill. Those without the number are not worth aligning.
-            let has_number = |number| {
-                street.points_numbered(number).next().is_some() || street.sides_holding(number).next().is_some()
-            };
-            if (key.is_whole || probe.number.is_none_or(has_number)) && self.spend(20) {
+            if (key.is_whole || probe.number.is_none_or(|number| may_have(street, number))) && self.spend(20) {
+                self.findings.has_broken_name |= has_break(street.name());
                 found.extend(
                     best_name_of(typed, street)
                         .map(|alignment| NameMatch { owner: Owner::Street(street), alignment: alignment.into() }),
                 );
             }
         }
-        if probe.may_be_landmark {
+        if probe.may_be_landmark && line.scope != Scope::Street {
             for key in self.owners(town.landmark_keys(), keys, probe.allows_slips) {
                 let landmark = town.landmark(key.owner);
+                self.findings.has_broken_name |= landmark.name.contains(words::BREAKS);
                 if let Some(mut alignment) =
                     self.spend(20).then(|| align::with_name(typed, &landmark.name, landmark.element)).flatten()
                 {

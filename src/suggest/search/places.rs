@@ -9,12 +9,12 @@ use super::Search;
 use crate::address::Element::{self, *};
 use crate::address::words::{self, Word};
 use crate::address::{Address, ElementSet, text, vocabulary};
-use crate::index::{PlaceKind, PlaceName, Snapshot, without_designator};
+use crate::index::{PlaceKind, PlaceName, Snapshot, designators_conflict, without_designator};
 use crate::record::AliasKind;
 use crate::suggest::align::{self, Typed};
 use crate::suggest::fault::{Cost, Fault, Faults, Weight};
-use crate::suggest::likeness;
 use crate::suggest::read::{Reading, Role};
+use crate::suggest::{compare, likeness};
 
 /// Towns whose records come this close to each other count as neighbours.
 const NEIGHBORING_METRES: f64 = 1_000.0;
@@ -28,12 +28,19 @@ pub struct PlaceHit<'a> {
 }
 
 /// How a reading's place names and loose words fit one town.
+#[derive(Default)]
 pub struct Setting<'a> {
     /// For each unsettled phrase of the reading, the names of this town that it could be.
     pub hits: SmallVec<[SmallVec<[PlaceHit<'a>; 2]>; 2]>,
     /// No record of the town can fit for less.
     pub least_cost: Cost,
     pub is_neighbor: bool,
+    /// The town was called by its own name.
+    pub is_named: bool,
+    /// For each unsettled phrase, whether it is the name of another loaded town and none of this one's.
+    pub is_elsewhere: SmallVec<[bool; 4]>,
+    /// The county or postal code given is that of another town of the same name.
+    pub has_likelier_namesake: bool,
 }
 
 /// The places with exactly these words, give or take abbreviations and "Town of" or "County".
@@ -90,16 +97,24 @@ impl<'a> Search<'a, '_> {
         let (snapshot, line) = (self.validator.snapshot, self.line);
         let typed = line.typed(words.clone());
         let hits: Rc<[PlaceHit<'a>]> = if role == Role::Place {
-            places_named(snapshot, typed.words).map(|place| hit(typed, place, &[Fault::Designator])).collect()
+            let places: SmallVec<[&PlaceName; 4]> = places_named(snapshot, typed.words).collect();
+            let is_town = |place: &PlaceName| place.kind == PlaceKind::Element(A3);
+            let is_spelt = places.iter().any(|place| is_town(place) && text::same(typed.text(), &place.name));
+            let with_designator = |place: &'a PlaceName| {
+                // Barre City is not Barre Town. Nor is Rutland the same as Rutland City where both are towns.
+                let name: Vec<Word> = words::split(&place.name).collect();
+                let is_other = designators_conflict(typed.words, &name) || (is_spelt && is_town(place));
+                hit(typed, place, &[if is_other { Fault::OtherDesignator } else { Fault::Designator }])
+            };
+            places.into_iter().map(with_designator).collect()
         } else {
             self.spend(snapshot.place_names().key_count() / 32);
             let key = words::literal_key(typed.words);
             let mut hits = Vec::new();
             for (name, edits) in likeness::near_keys(snapshot.place_names(), &key, 2) {
                 // Two letters are all that part many real towns, such as Weston and Easton.
-                let is_sure = edits == Some(1) && name.key.len() > 3;
-                let faults: &[Fault] =
-                    if is_sure { &[Fault::Spelling] } else { &[Fault::Spelling, Fault::LooseSpelling] };
+                let is_sure = edits == Some(1) && name.key.len() > 3 && !likeness::look_alike(&key, name.key);
+                let faults: &[Fault] = if is_sure { &[Fault::Spelling] } else { &[Fault::Spelling, Fault::LooseTown] };
                 hits.extend(name.values.iter().map(|place| hit(typed, place, faults)));
             }
             hits.into()
@@ -144,10 +159,10 @@ impl<'a> Search<'a, '_> {
             towns.extend(with_code);
         }
         if towns.is_empty() {
-            let names_unknown_town = reading
-                .unsettled
-                .iter()
-                .any(|(_, words)| words.start > reading.name.start && self.line.breaks_at(words.start));
+            let names_unknown_town = reading.unsettled.iter().any(|(_, words)| {
+                let stands_as_town = words.start > reading.name.start && self.line.breaks_at(words.start);
+                stands_as_town && !self.line.holds_detail(words.clone())
+            });
             towns = if !counties.is_empty() || names_unknown_town || self.has_plain_town {
                 counties
             } else {
@@ -188,7 +203,17 @@ impl<'a> Search<'a, '_> {
     }
 
     pub(super) fn setting(&mut self, reading: &Reading, town: usize, is_elsewhere: bool) -> Setting<'a> {
-        let mut setting = Setting { hits: SmallVec::new(), least_cost: 0, is_neighbor: false };
+        let (snapshot, county) = (self.validator.snapshot, reading.values.value(A2));
+        let place = snapshot.towns()[town].place();
+        let with_code = reading.values.get(Pc).map_or(&[][..], |code| snapshot.towns_with_postal_code(code));
+        let by_county = || {
+            let mut namesakes = snapshot.towns_called(place.value(A3)).into_iter().flatten();
+            namesakes.any(|other| compare::values(A2, county, other.place().value(A2)).is_some())
+        };
+        let is_namesake = |&other: &usize| text::same(snapshot.towns()[other].place().value(A3), place.value(A3));
+        let has_likelier_namesake = (!county.is_empty() && !text::same(county, place.value(A2)) && by_county())
+            || (!with_code.contains(&town) && with_code.iter().any(is_namesake));
+        let mut setting = Setting { has_likelier_namesake, ..Setting::default() };
         for (role, words) in &reading.unsettled {
             let all = self.hits(*role, words);
             let here: SmallVec<[PlaceHit<'a>; 2]> =
@@ -196,6 +221,11 @@ impl<'a> Search<'a, '_> {
             let otherwise = if *role == Role::Place { Fault::Noise.cost() } else { 0 };
             setting.least_cost += here.iter().map(|hit| hit.faults.cost()).min().unwrap_or(otherwise);
             setting.is_neighbor |= is_elsewhere && !all.is_empty();
+            setting.is_named |= here.iter().any(|hit| hit.place.kind == PlaceKind::Element(A3));
+            let is_town = |hit: &PlaceHit<'_>| !hit.is_county() && !hit.faults.has(Fault::LooseTown);
+            let is_county =
+                !all.is_empty() && all.iter().all(|hit| hit.is_county() && hit.faults.weight() <= Weight::Form);
+            setting.is_elsewhere.push(here.is_empty() && (all.iter().any(is_town) || is_county));
             setting.hits.push(here);
         }
         setting

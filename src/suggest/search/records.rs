@@ -5,7 +5,8 @@ use std::rc::Rc;
 use geo::{Coord, Rect};
 use smallvec::SmallVec;
 
-use super::names::{NameMatch, Owner};
+use super::names::{NameMatch, Owner, has_break};
+use super::number_faults::{Hyphenated, hyphenated, numeric_prefix, with_hyphen_moved};
 use super::places::Setting;
 use super::{Attempt, Candidate, Search, details};
 use crate::address::Element::*;
@@ -13,11 +14,13 @@ use crate::address::{ElementSet, rules};
 use crate::index::{Entry, Street};
 use crate::record::Status;
 use crate::suggest::fault::{Cost, Fault, Weight};
-use crate::suggest::read::{Reading, distance_of};
+use crate::suggest::read::{Reading, Scope, distance_of};
 
 /// A name that costs more than this is too unsure to offer other numbers on.
 const NAME_COST_FOR_OTHER_NUMBERS: Cost = 10;
 const NUMBERS_EACH_WAY: usize = 2;
+/// The most points that are passed over on the way to a nearby number.
+const MOST_PASSED: usize = 2_000;
 /// Records this close are at the same spot: one may be the other under an earlier or later name.
 const SAME_SPOT_METRES: f64 = 1.0;
 
@@ -40,6 +43,8 @@ impl<'a> Search<'a, '_> {
             })
         };
         let street = match found.owner {
+            // A line that opens with a house number and street is no landmark's, whatever its town is called.
+            Owner::Landmark(..) if reading.name.start > 0 && self.line.words[0].is_digits() => return,
             Owner::Landmark(town, landmark) => {
                 self.try_points(&attempt(None), town.points_of(landmark));
                 return;
@@ -51,26 +56,12 @@ impl<'a> Search<'a, '_> {
         if has_points || street.sides().any(|side| side.in_force(as_of)) {
             self.findings.streets.push(attempt.clone());
         }
+        if self.line.scope == Scope::Street {
+            return self.try_street(&attempt, street);
+        }
         let may_stray = !is_elsewhere && found.alignment.faults.cost() <= NAME_COST_FOR_OTHER_NUMBERS;
         match (reading.values.number(), distance_of(reading.values.value(Mp))) {
-            (Some(number), _) => {
-                let fitting = self.try_points(&attempt, street.points_numbered(number));
-                let is_on_record = street.points_numbered(number).any(|point| point.in_force(as_of));
-                let mut is_in_range = false;
-                for side in street.sides_holding(number).filter(|_| fitting != 1) {
-                    is_in_range |= side.in_force(as_of);
-                    for mut candidate in self.candidates_for(&attempt, side) {
-                        if has_points && !is_on_record {
-                            candidate.add(Hno, Fault::OnlyInRange);
-                        }
-                        self.keep(candidate);
-                    }
-                }
-                if may_stray && !is_on_record && !is_in_range {
-                    let nearest = self.nearest_numbers(street, number);
-                    self.try_in_turn(&attempt, nearest);
-                }
-            }
+            (Some(number), _) => self.try_number(&attempt, street, number, has_points, may_stray),
             (None, Some((distance, _))) => {
                 let gap = |point: &Entry<'_>| distance_of(point.value(Mp)).map(|(marked, _)| (marked - distance).abs());
                 let mut marked: Vec<_> = street.points().filter_map(|point| Some((gap(&point)?, point))).collect();
@@ -90,6 +81,61 @@ impl<'a> Search<'a, '_> {
         }
     }
 
+    fn try_number(
+        &mut self,
+        attempt: &Rc<Attempt<'a>>,
+        street: Street<'a>,
+        number: u32,
+        has_points: bool,
+        may_stray: bool,
+    ) {
+        let (as_of, typed) = (self.validator.as_of, &attempt.reading.values);
+        let (own, moved) = ((numeric_prefix(typed.value(Hnp)), number), with_hyphen_moved(typed));
+        let is_moved = |entry: &Entry<'_>| hyphenated(*entry).is_some_and(|stored| moved.contains(&stored));
+        let is_meant = |entry: Entry<'_>| entry.in_force(as_of) && (hyphenated(entry) == Some(own) || is_moved(&entry));
+        // Two cuts of a number may leave the same digits, as 10-05 and 1-005 do.
+        let mut others: SmallVec<[u32; 3]> = moved.iter().map(|&(_, other)| other).collect();
+        others.dedup();
+        let points = || {
+            let moved = others.iter().flat_map(|&other| street.points_numbered(other)).filter(is_moved);
+            street.points_numbered(number).chain(moved)
+        };
+        let fitting = self.try_points(attempt, points());
+        let is_on_record = points().any(is_meant);
+        let mut is_in_range = false;
+        if fitting != 1 {
+            let moved = others.iter().flat_map(|&other| street.sides_holding(other)).filter(is_moved);
+            for side in street.sides_holding(number).chain(moved) {
+                is_in_range |= is_meant(side);
+                for mut candidate in self.candidates_for(attempt, side) {
+                    if has_points && !is_on_record {
+                        candidate.add(Hno, Fault::OnlyInRange);
+                    }
+                    self.keep(candidate);
+                }
+            }
+        }
+        if may_stray && !is_on_record && !is_in_range {
+            let mut spellings = [own].into_iter().chain(moved.first().copied().filter(|_| own.0.is_none()));
+            let nearest =
+                spellings.find_map(|near| Some(self.nearest_numbers(street, near)).filter(|found| !found.is_empty()));
+            // On a block with no records, any number at least shows the street.
+            let any =
+                || street.points().filter(|point| point.in_force(as_of) && point.number().is_some()).take(1).collect();
+            self.try_in_turn(attempt, nearest.unwrap_or_else(any));
+        }
+    }
+
+    /// One record stands for the whole street: one with the postal code that was given, if any has it.
+    fn try_street(&mut self, attempt: &Rc<Attempt<'a>>, street: Street<'a>) {
+        let (as_of, code) = (self.validator.as_of, attempt.reading.values.value(Pc));
+        let records = || street.sides().chain(street.points()).filter(|entry| entry.in_force(as_of));
+        let with_code = records().take(MOST_PASSED).find(|entry| code.is_empty() || entry.value(Pc) == code);
+        if let Some(entry) = with_code.or_else(|| records().next()).filter(|_| self.spend(5)) {
+            self.keep(details::compare_setting(self.line, attempt, entry));
+        }
+    }
+
     /// Returns how many of the points fit as well as a point can: none, one, or several alike.
     fn try_points(&mut self, attempt: &Rc<Attempt<'a>>, points: impl Iterator<Item = Entry<'a>>) -> usize {
         let mut candidates: SmallVec<[Candidate<'a>; 2]> = SmallVec::new();
@@ -97,6 +143,7 @@ impl<'a> Search<'a, '_> {
             if !self.spend(5) {
                 break;
             }
+            self.findings.has_broken_name |= has_break(point.detail());
             candidates.extend(self.candidates_for(attempt, point));
         }
         // Beside a point that has the unit asked for, those that lack it are the wrong door.
@@ -153,30 +200,27 @@ impl<'a> Search<'a, '_> {
     }
 
     /// The real numbers closest to one that the street lacks, those on the same side first.
-    fn nearest_numbers(&self, street: Street<'a>, number: u32) -> Entries<'a> {
+    fn nearest_numbers(&self, street: Street<'a>, (prefix, number): Hyphenated) -> Entries<'a> {
         let as_of = self.validator.as_of;
+        let counts = |entry: &Entry<'_>| entry.in_force(as_of) && numeric_prefix(entry.value(Hnp)) == prefix;
         let mut nearest = Entries::new();
         let mut take = |points: &mut dyn Iterator<Item = Entry<'a>>| {
             let mut numbers: SmallVec<[u32; 4]> = SmallVec::new();
-            for near in points.filter(|point| point.in_force(as_of)).filter_map(Entry::number) {
+            for near in points.take(MOST_PASSED).filter(counts).filter_map(Entry::number) {
                 if numbers.len() == NUMBERS_EACH_WAY {
                     break;
                 }
                 if !numbers.contains(&near) {
                     numbers.push(near);
-                    nearest.extend(street.points_numbered(near).find(|point| point.in_force(as_of)));
+                    nearest.extend(street.points_numbered(near).find(counts));
                 }
             }
         };
         take(&mut street.points_below(number));
         take(&mut street.points_from(number));
         if nearest.is_empty() {
-            nearest.extend(
-                street
-                    .sides()
-                    .filter(|side| side.in_force(as_of))
-                    .filter_map(|side| side.numbered(side.range()?.closest(number)?)),
-            );
+            nearest
+                .extend(street.sides().filter(counts).filter_map(|side| side.numbered(side.range()?.closest(number)?)));
         }
         nearest.sort_by_key(|entry| {
             entry.number().map(|near| near.abs_diff(number)).map(|gap| u64::from(gap) + 2 * u64::from(gap % 2))

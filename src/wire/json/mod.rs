@@ -5,6 +5,7 @@ mod reply;
 mod request;
 
 pub use record::{RecordBody, RecordReply};
+pub(crate) use reply::NearbyReply;
 pub use reply::{AnswerReply, CompletionReply, FoundReply};
 pub use request::{Validation, read_validation};
 

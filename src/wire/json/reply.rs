@@ -5,7 +5,7 @@ use serde::Serialize;
 use crate::address::Address;
 use crate::index::Boundary;
 use crate::record::{Layer, Position, Timestamp};
-use crate::suggest::{Answer, Completion, Correction, Found, Suggestion, Warning};
+use crate::suggest::{Answer, Change, Completion, Correction, Found, Place, PlaceKind, Suggestion, Veto, Warning};
 use crate::validate::{ElementLists, Reason};
 
 #[derive(Serialize)]
@@ -18,6 +18,8 @@ pub struct AnswerReply<'a> {
     #[serde(rename = "match")]
     matched: Option<FoundReply<'a>>,
     suggestions: Vec<SuggestionReply<'a>>,
+    duplicates: Vec<FoundReply<'a>>,
+    places: Vec<PlaceReply<'a>>,
     warnings: &'a [Warning],
     psap: Option<PsapReply<'a>>,
     revalidate_after: Option<Timestamp>,
@@ -40,7 +42,26 @@ struct SuggestionReply<'a> {
     found: FoundReply<'a>,
     score: u32,
     confident: bool,
+    change: Change,
+    veto: Option<Veto>,
     corrections: &'a [Correction],
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+pub(crate) struct NearbyReply<'a> {
+    #[serde(flatten)]
+    found: FoundReply<'a>,
+    distance_meters: f64,
+}
+
+#[derive(Serialize)]
+struct PlaceReply<'a> {
+    kind: PlaceKind,
+    label: &'a str,
+    location: Position,
+    psap: Option<PsapReply<'a>>,
+    nearest: Vec<NearbyReply<'a>>,
 }
 
 #[derive(Serialize)]
@@ -52,10 +73,11 @@ struct PsapReply<'a> {
     service_number: Option<&'a str>,
 }
 
-/// A street has no NGUID or layer, since it still needs its number.
+/// Only a whole address has an NGUID and a layer.
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
 pub struct CompletionReply<'a> {
+    kind: &'static str,
     nguid: Option<String>,
     layer: Option<Layer>,
     address: &'a Address,
@@ -72,6 +94,8 @@ impl<'a> AnswerReply<'a> {
             elements: answer.elements,
             matched: answer.matched.as_ref().map(FoundReply::from),
             suggestions: answer.suggestions.iter().map(SuggestionReply::from).collect(),
+            duplicates: answer.duplicates.iter().map(FoundReply::from).collect(),
+            places: answer.places.iter().map(PlaceReply::from).collect(),
             warnings: &answer.warnings,
             psap: answer.psap.map(PsapReply::from),
             revalidate_after: answer.revalidate_after,
@@ -93,8 +117,26 @@ impl<'a> From<&'a Found<'a>> for FoundReply<'a> {
 }
 
 impl<'a> From<&'a Suggestion<'a>> for SuggestionReply<'a> {
-    fn from(Suggestion { found, score, confident, corrections }: &'a Suggestion<'a>) -> Self {
-        Self { found: found.into(), score: *score, confident: *confident, corrections }
+    fn from(Suggestion { found, score, confident, change, veto, corrections }: &'a Suggestion<'a>) -> Self {
+        Self { found: found.into(), score: *score, confident: *confident, change: *change, veto: *veto, corrections }
+    }
+}
+
+impl<'a> From<&'a (Found<'a>, f64)> for NearbyReply<'a> {
+    fn from((found, metres): &'a (Found<'a>, f64)) -> Self {
+        Self { found: found.into(), distance_meters: (metres * 10.0).round() / 10.0 }
+    }
+}
+
+impl<'a> From<&'a Place<'a>> for PlaceReply<'a> {
+    fn from(place: &'a Place<'a>) -> Self {
+        Self {
+            kind: place.kind,
+            label: &place.label,
+            location: place.position,
+            psap: place.psap.map(PsapReply::from),
+            nearest: place.nearest.iter().map(NearbyReply::from).collect(),
+        }
     }
 }
 
@@ -111,15 +153,20 @@ impl<'a> From<&'a Boundary> for PsapReply<'a> {
 
 impl<'a> From<&'a Completion<'a>> for CompletionReply<'a> {
     fn from(completion: &'a Completion<'a>) -> Self {
-        let (entry, address, location) = match completion {
-            Completion::Address(found) => (Some(found.entry), &found.address, found.position),
-            Completion::Street { address, position } => (None, address, *position),
+        let (kind, entry, address, location) = match completion {
+            Completion::Address(found) => ("address", Some(found.entry), &found.address, found.position),
+            Completion::Street { address, position } => ("street", None, address, *position),
+            Completion::Place(place) => (place.kind.name(), None, &place.town, place.position),
         };
         Self {
+            kind,
             nguid: entry.map(|entry| entry.nguid()),
             layer: entry.map(|entry| entry.layer()),
             address,
-            full_address: address.one_line(),
+            full_address: match completion {
+                Completion::Place(place) => place.label.clone(),
+                _ => address.one_line(),
+            },
             location,
         }
     }

@@ -1,0 +1,135 @@
+//! Units, floors and rooms, which are the same only if every run of letters or digits is.
+
+use compact_str::{CompactString, ToCompactString};
+use smallvec::SmallVec;
+
+use crate::address::Element::{self, *};
+use crate::address::words::{self, Word};
+use crate::address::{Address, text, vocabulary};
+use crate::suggest::fault::{Fault, Faults};
+use crate::suggest::read::labelled_by;
+
+/// Unit types that people use for one another.
+const GENERAL_TYPES: [&str; 8] =
+    ["Unit", "Unité", "Apartment", "Appartement", "Suite", "Condominium", "Bureau", "Local"];
+/// Unit types that are numbered apart from a building's other units: PH 1 is not unit 1.
+const OWN_SERIES: [&str; 2] = ["Penthouse", "Townhouse"];
+
+/// `2-B` and `2b` give `2` and `b`. `1-12` and `11-2` stay apart.
+type Runs = SmallVec<[CompactString; 3]>;
+
+fn runs(element: Element, value: &str) -> Runs {
+    let mut runs = Runs::new();
+    for word in words::split(value) {
+        match word.numeral {
+            // Only a floor is counted in ordinals. Elsewhere `2e` is 2 and E.
+            Some(number) if element == Flr || !word.has_digit() => runs.push(number.to_compact_string()),
+            _ if word.term.is_unit_position || (element == Wing && word.term.is_direction) => {
+                runs.extend(word.term.meanings.first().cloned())
+            }
+            _ => {
+                let characters: SmallVec<[char; 8]> = word.text.chars().collect();
+                for run in characters.chunk_by(|a, b| a.is_alphabetic() == b.is_alphabetic()) {
+                    let run: CompactString = run.iter().collect();
+                    runs.push(text::whole_number(&run).map_or(run, |number| number.to_compact_string()));
+                }
+            }
+        }
+    }
+    runs
+}
+
+/// The runs that are left without a label such as `Floor` or `#`, and that label.
+fn without_label(element: Element, value: &str) -> (Runs, Option<CompactString>) {
+    let mut runs = runs(element, value);
+    let mut label = None;
+    while runs.len() > 1
+        && let Some(at) = [0, runs.len() - 1].into_iter().find(|&at| labelled_by(&runs[at]).is_some())
+    {
+        let removed = runs.remove(at);
+        label = Some(removed).filter(|removed| labelled_by(removed) != Some(UnitValue)).or(label);
+    }
+    (runs, label)
+}
+
+/// Whether a value is a name, such as `Grange Hall`, and not an identifier.
+pub fn is_name(value: &str) -> bool {
+    let is_proper = |word: Word| word.text.len() > 3 && !word.has_digit() && labelled_by(&word.text).is_none();
+    words::split(value).any(is_proper)
+}
+
+pub fn same_identifier(given: &str, stored: &str) -> bool {
+    let bare = |value| {
+        let mut runs = runs(UnitValue, value);
+        runs.retain(|run| labelled_by(run).is_none());
+        runs
+    };
+    !bare(given).is_empty() && bare(given) == bare(stored)
+}
+
+/// Compares two values of an element, either of which may carry its label.
+pub fn labelled(element: Element, given: &str, stored: &str) -> Option<Faults> {
+    let ((given_runs, given_label), (stored_runs, stored_label)) =
+        (without_label(element, given), without_label(element, stored));
+    let is_own = |label: &Option<CompactString>| label.as_ref().is_none_or(|label| labelled_by(label) == Some(element));
+    let is_labelled_alike = given_label == stored_label || (is_own(&given_label) && is_own(&stored_label));
+    if given_runs != stored_runs || !is_labelled_alike {
+        return None;
+    }
+    // In a line, `Floor 2` spells both the value `2` and the value `Floor 2`.
+    let has_word = |longer: &str, word: &str| longer.split(' ').any(|part| text::same(part, word));
+    let is_spelt =
+        has_word(stored, given) || (has_word(given, stored) && given.to_lowercase().starts_with("building "));
+    Some(if is_spelt { Faults::default() } else { Faults::of(element, Fault::Abbreviation) })
+}
+
+/// An address's unit, whichever elements hold it.
+struct WrittenUnit<'u> {
+    kind: &'u str,
+    value: &'u str,
+    runs: Runs,
+    full_kind: Option<&'static str>,
+}
+
+impl<'u> WrittenUnit<'u> {
+    fn of(address: &'u Address) -> Self {
+        let (kind, value) = match address.get(Unit).filter(|unit| !unit.is_empty()).map(vocabulary::split_unit) {
+            Some((kind, value)) => (kind.unwrap_or_default(), value),
+            None => (address.value(UnitPretype), address.value(UnitValue)),
+        };
+        // The type may be run into the value: PH4, unit402.
+        let (runs, label) = without_label(UnitValue, value);
+        let full_kind = vocabulary::UNIT_TYPES.full_form(label.as_deref().unwrap_or(kind));
+        Self { kind, value, runs, full_kind }
+    }
+}
+
+/// Compares the units of two addresses. `None` if they are different units.
+pub fn unit(given: &Address, stored: &Address) -> Option<Faults> {
+    let element = if stored.has(Unit) { Unit } else { UnitValue };
+    let (given, stored) = (WrittenUnit::of(given), WrittenUnit::of(stored));
+    let is_any_of = |unit: &WrittenUnit<'_>, kinds: &[&str]| unit.full_kind.is_some_and(|kind| kinds.contains(&kind));
+    let is_particular = |unit: &WrittenUnit<'_>| unit.full_kind.is_some() && !is_any_of(unit, &GENERAL_TYPES);
+    let is_other_series = given.full_kind != stored.full_kind
+        && (is_any_of(&given, &OWN_SERIES)
+            || is_any_of(&stored, &OWN_SERIES)
+            || (is_particular(&given) && is_particular(&stored)));
+    if given.runs != stored.runs || is_other_series {
+        return None;
+    }
+    let mut faults = Faults::default();
+    let whole = |unit: &WrittenUnit<'_>| format!("{}{}", unit.kind, unit.value).replace(' ', "");
+    if stored.kind.is_empty() && !given.kind.is_empty() && text::same(&whole(&given), &whole(&stored)) {
+        return Some(faults);
+    }
+    if !text::same(given.value, stored.value) {
+        faults.add(element, Fault::Punctuation);
+    }
+    // "Unit" labels any value that has no type of its own.
+    let is_mere_label = stored.kind.is_empty() && text::same(given.kind, "Unit");
+    if !given.kind.is_empty() && !is_mere_label && !text::same(given.kind, stored.kind) {
+        faults
+            .add(UnitPretype, if given.full_kind == stored.full_kind { Fault::Abbreviation } else { Fault::UnitType });
+    }
+    Some(faults)
+}

@@ -1,0 +1,107 @@
+//! How a given value compares with a record's. Each kind of element has its own way.
+//!
+//! Only a name can be misspelt. Unit 2E is not a slip for unit 2, nor southbound for northbound.
+
+mod identifier;
+
+pub use identifier::{same_identifier, unit};
+
+use super::align;
+use super::fault::{Fault, Faults, Weight};
+use super::read::distance_of;
+use crate::address::Element::{self, *};
+use crate::address::words::{self, Word, plain};
+use crate::address::{number, text, vocabulary};
+use crate::index::{designators_conflict, without_designator};
+
+enum Kind {
+    /// A house number's prefix or suffix: the same characters, or another door.
+    Affix,
+    /// A distance marker: the same distance.
+    Distance,
+    /// A unit, floor or room: the same runs of letters and digits.
+    Identifier,
+    /// A direction of travel: the same one, spelt out or not.
+    Travel,
+    /// A country or state: the same code.
+    Region,
+    /// A postal or other code: the same characters.
+    Code,
+    /// The name of a county or community, which may be misspelt or lack its "County".
+    Area,
+    /// The name of a site or building, which may be misspelt.
+    Name,
+}
+
+fn kind_of(element: Element, stored: &str) -> Kind {
+    match element {
+        Hnp | Hns => Kind::Affix,
+        Mp => Kind::Distance,
+        Dt => Kind::Travel,
+        Country | A1 => Kind::Region,
+        Pc | Pce | AddCode => Kind::Code,
+        A2 | A3 | A4 | A5 | Pcn => Kind::Area,
+        _ if identifier::is_name(stored) => Kind::Name,
+        _ => Kind::Identifier,
+    }
+}
+
+/// The faults that turn `given` into `stored`. `None` if it is another value altogether.
+///
+/// A street's name spans several elements, and is compared in [`align`].
+pub fn values(element: Element, given: &str, stored: &str) -> Option<Faults> {
+    if text::same(given, stored) {
+        return Some(Faults::default());
+    }
+    let only_if = |is_same: bool, fault: Fault| is_same.then(|| Faults::of(element, fault));
+    let as_name = || align::between(given, stored, element).filter(|faults| faults.weight() < Weight::Doubt);
+    match kind_of(element, stored) {
+        Kind::Affix => affix(given, stored).map(|fault| Faults::of(element, fault)),
+        Kind::Distance => {
+            only_if(distance_of(given).is_some() && distance_of(given) == distance_of(stored), Fault::Abbreviation)
+        }
+        Kind::Identifier => identifier::labelled(element, given, stored),
+        Kind::Travel => only_if(travel(given).is_some() && travel(given) == travel(stored), Fault::Abbreviation),
+        Kind::Region => {
+            let code = |name| match element {
+                A1 => vocabulary::region(name).map(|(code, _)| code),
+                _ => vocabulary::COUNTRIES.full_form(name),
+            };
+            only_if(code(given).is_some() && code(given) == code(stored), Fault::Abbreviation)
+        }
+        // A spreadsheet drops the leading zeros of a code.
+        Kind::Code => {
+            only_if(plain(given).trim_start_matches('0') == plain(stored).trim_start_matches('0'), Fault::PostalFormat)
+        }
+        Kind::Area => as_name().or_else(|| only_if(differ_by_designator(given, stored), Fault::Designator)),
+        Kind::Name => identifier::labelled(element, given, stored).or_else(as_name),
+    }
+}
+
+fn affix(given: &str, stored: &str) -> Option<Fault> {
+    // In a line, `61-43` spells both the prefix `61` and the prefix `61-`.
+    let tight = |value: &str| value.trim_start_matches('-').replace(' ', "");
+    let key = |value: &str| words::literal_key(&split(value));
+    match () {
+        () if number::same_prefix(&tight(given), &tight(stored)) => Some(Fault::Separator),
+        () if key(given) == key(stored) => Some(Fault::Punctuation),
+        () => None,
+    }
+}
+
+/// `north` for `NB`, `Northbound` or `North Bound`.
+fn travel(value: &str) -> Option<&'static str> {
+    let word = plain(value);
+    let full = vocabulary::TRAVEL_DIRECTIONS.full_form(&word).unwrap_or(&word);
+    vocabulary::Term::of(full.trim_end_matches("bound")).bearing
+}
+
+fn differ_by_designator(given: &str, stored: &str) -> bool {
+    let (given, stored) = (split(given), split(stored));
+    words::canonical_key(without_designator(&given)) == words::canonical_key(without_designator(&stored))
+        && !designators_conflict(&given, &stored)
+}
+
+fn split(value: &str) -> Vec<Word> {
+    words::split(value).collect()
+}

@@ -1,0 +1,68 @@
+//! Says why an address is not valid, where the search knows more than the strict verdict does.
+
+use std::rc::Rc;
+
+use super::fault::{Fault, Weight};
+use super::search::{Attempt, Findings};
+use super::veto::Veto;
+use super::{Correction, Found};
+use crate::address::{Address, Element, ElementSet};
+
+/// One sentence about one correction.
+pub fn correction(change: &Correction) -> String {
+    let label = change.element.label();
+    match (&change.submitted, &change.suggested) {
+        (Some(value), _) if ElementSet::UNTESTED.contains(change.element) => {
+            format!("\"{value}\" is not part of the address.")
+        }
+        (value, stored) if change.fault == Fault::WrongSide => {
+            format!(
+                "\"{}\" belongs on the other side of the street's name.",
+                value.as_deref().or(stored.as_deref()).unwrap_or(label)
+            )
+        }
+        (Some(value), Some(stored)) if is_spelling_only(change) => {
+            format!("The {label} \"{value}\" is written \"{stored}\".")
+        }
+        (Some(value), _) if !value.is_empty() => format!("The {label} \"{value}\" is not on record for this address."),
+        _ => format!("The address needs its {label}."),
+    }
+}
+
+/// Whether a correction only writes the same value another way.
+pub fn is_spelling_only(change: &Correction) -> bool {
+    let is_moved = matches!(change.fault, Fault::Misplaced | Fault::Compound | Fault::Hyphen | Fault::Locality);
+    change.fault.weight() <= Weight::Form && !is_moved
+}
+
+pub fn duplicates(records: &[Found<'_>], count: usize) -> Option<String> {
+    let address = records.first()?.address.one_line();
+    Some(format!("The data holds {address} as {count} duplicate records, so no one of them is the match."))
+}
+
+/// The street was written well enough, and it is the number that it lacks.
+pub fn missing_number(findings: &Findings<'_>) -> Option<String> {
+    let cost = |attempt: &Attempt<'_>| attempt.reading.cost + attempt.setting.least_cost + attempt.name.faults.cost();
+    let street = findings.streets.iter().min_by_key(|attempt| cost(attempt))?;
+    let has_number = findings.candidates.iter().any(|candidate| {
+        (Rc::ptr_eq(&candidate.attempt, street) || cost(&candidate.attempt) <= cost(street))
+            && candidate.faults.iter().all(|(_, fault)| fault.veto() != Some(Veto::OtherNumber))
+    });
+    let typed = &street.reading.values;
+    if has_number || street.name.faults.weight() > Weight::Form || typed.has(Element::Mp) || !findings.is_complete {
+        return None;
+    }
+    let name = street.street?.name().street_line();
+    Some(match typed.has(Element::Hno) {
+        true => format!("{name} has no number {}.", street.reading.number_as_written),
+        false => format!("An address on {name} needs a house number."),
+    })
+}
+
+/// No street is written as this one is, even allowing for abbreviations.
+pub fn missing_street(findings: &Findings<'_>, written: &Address, town: &str) -> Option<String> {
+    let is_found = findings.streets.iter().any(|street| street.name.faults.weight() <= Weight::Form);
+    let town = if town.is_empty() { "The loaded data" } else { town };
+    (!is_found && written.has(Element::Rd))
+        .then(|| format!("{town} has no street named \"{}\".", written.street_line()))
+}

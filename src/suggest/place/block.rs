@@ -1,0 +1,83 @@
+//! Finds a block: the stretch of a street that has some hundred of its numbers.
+
+use std::ops::RangeInclusive;
+
+use super::wording::Block;
+use super::{Place, PlaceKind, Work, best_of};
+use crate::index::{Entry, Street};
+use crate::record::{Position, Timestamp};
+use crate::suggest::read::Line;
+use crate::validate::Validator;
+
+/// The most buildings of a block that its middle is worked out from.
+const MAX_BUILDINGS: usize = 200;
+
+/// The blocks that fit, or a sentence on why there is none.
+pub fn find<'a>(
+    validator: &Validator<'a>,
+    line: &Line,
+    block: &Block,
+    work: &mut Work,
+) -> Result<Vec<Place<'a>>, String> {
+    let street_line = line.of_street(block.rest.clone(), 0..0);
+    let streets = work.streets(validator, &street_line);
+    let (low, high) = (*block.numbers.start(), *block.numbers.end());
+    let title = if high - low == 99 { format!("{low} block") } else { format!("{low}-{high} block") };
+    let Some(best) = streets.first() else {
+        return Err(format!("No street was found for the {title} of \"{}\".", line.typed(block.rest.clone()).text()));
+    };
+    // The block of another direction or type is not this street's, if this street exists as written.
+    let is_as_written = best.attempt.name.faults.weight() <= crate::suggest::fault::Weight::Form;
+    let fitting = streets
+        .iter()
+        .filter(|street| !is_as_written || street.attempt.name.faults.cost() <= best.attempt.name.faults.cost());
+    let mut found = Vec::new();
+    for street in fitting {
+        let entries = addresses_in(street.entry.street(), &block.numbers, validator.as_of);
+        work.done += entries.len();
+        found.extend((!entries.is_empty()).then_some((street.cost, entries)));
+    }
+    let place = |mut entries: Vec<Entry<'a>>| {
+        let middle = middle_of(&entries);
+        entries.sort_by(|a, b| middle.metres_to(a.position()).total_cmp(&middle.metres_to(b.position())));
+        let name = format!("{title} of {}", entries[0].street().name().street_line());
+        Place::new(validator, PlaceKind::Block, name, entries[0], middle).with_nearest(validator, entries.into_iter())
+    };
+    let places: Vec<_> = best_of(found).map(place).collect();
+    match places.is_empty() {
+        true => Err(format!("{} has no numbers from {low} to {high}.", best.entry.street().name().street_line())),
+        false => Ok(places),
+    }
+}
+
+/// A point for each of the block's numbers or, if it has none, the ends and middle of its road sides.
+fn addresses_in<'a>(street: Street<'a>, numbers: &RangeInclusive<u32>, as_of: Timestamp) -> Vec<Entry<'a>> {
+    let is_inside = |entry: &Entry<'_>| entry.number().is_some_and(|number| numbers.contains(&number));
+    let mut entries: Vec<Entry<'a>> = Vec::new();
+    for point in street.points_from(*numbers.start()).take_while(is_inside).filter(|point| point.in_force(as_of)) {
+        if entries.len() < MAX_BUILDINGS && entries.last().is_none_or(|last| last.number() != point.number()) {
+            entries.push(point);
+        }
+    }
+    if entries.is_empty() {
+        for (side, range) in
+            street.sides().filter(|side| side.in_force(as_of)).filter_map(|side| Some((side, side.range()?)))
+        {
+            let (low, high) = (range.low().max(*numbers.start()), range.high().min(*numbers.end()));
+            let spots =
+                [low, low.midpoint(high), high].into_iter().filter_map(|number| side.numbered(range.closest(number)?));
+            entries.extend(spots.filter(is_inside).take(MAX_BUILDINGS.saturating_sub(entries.len())));
+        }
+    }
+    entries
+}
+
+/// The median of each coordinate, which one misplaced point does not move.
+fn middle_of(entries: &[Entry<'_>]) -> Position {
+    let median = |of: fn(Position) -> f64| {
+        let mut values: Vec<f64> = entries.iter().map(|entry| of(entry.position())).collect();
+        values.sort_by(f64::total_cmp);
+        values[(values.len() - 1) / 2].midpoint(values[values.len() / 2])
+    };
+    Position { latitude: median(|at| at.latitude), longitude: median(|at| at.longitude) }
+}

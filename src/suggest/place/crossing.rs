@@ -1,0 +1,165 @@
+//! Finds where two streets meet, from their centrelines, at the time of asking.
+
+use foldhash::HashMap;
+use geo::line_intersection::{LineIntersection, line_intersection};
+use geo::{BoundingRect, Coord, CoordsIter, Intersects, MultiLineString, Rect};
+
+use super::wording::{Joint, joints};
+use super::{NEAREST_ADDRESSES, NEAREST_METRES, Place, Work, best_of};
+use crate::address::Address;
+use crate::index::{Entry, Street};
+use crate::record::Position;
+use crate::suggest::fault::{Cost, Weight};
+use crate::suggest::read::Line;
+use crate::suggest::search::Candidate;
+use crate::validate::Validator;
+
+/// A centreline that ends this close to another was meant to reach it.
+const GAP_METRES: f64 = 5.0;
+/// Meetings this close are one intersection, as those with the two halves of a divided road are.
+const SAME_CROSSING_METRES: f64 = 30.0;
+
+pub struct Crossing<'a> {
+    /// A road side of each street.
+    pub sides: [Entry<'a>; 2],
+    pub position: Position,
+}
+
+/// The intersections that a line names, or a sentence on why there is none. `None` if its words
+/// are not two streets.
+pub fn find<'a>(validator: &Validator<'a>, line: &Line, work: &mut Work) -> Option<Result<Vec<Place<'a>>, String>> {
+    let (mut found, mut apart) = (Vec::new(), None);
+    for joint in joints(line).filter(|joint| !joint.rest.is_empty()) {
+        let Some((firsts, seconds)) = two_streets(validator, line, &joint, work) else { continue };
+        let costs: HashMap<*const Address, Cost> = seconds.iter().map(|it| (key(it.entry.street()), it.cost)).collect();
+        found.extend(crossings(validator, &firsts, |street| costs.get(&key(street)).copied(), work));
+        apart = apart.or(Some([firsts[0].clone(), seconds[0].clone()]));
+    }
+    let place = |crossing: Crossing<'a>| {
+        let around =
+            validator.snapshot.nearest(crossing.position, 20 * NEAREST_ADDRESSES, NEAREST_METRES, validator.as_of);
+        Place::at_crossing(validator, &crossing).with_nearest(validator, around.into_iter().map(|near| near.entry))
+    };
+    let places: Vec<_> = best_of(found).map(place).collect();
+    let streets = apart?;
+    // Where a name fits several streets, no one of them was what the caller said.
+    let name = |street: &Candidate<'_>| match street.attempt.name.faults.weight() <= Weight::Form {
+        true => street.entry.street().name().street_line(),
+        false => street.attempt.name.as_typed.street_line(),
+    };
+    let [first, second] = streets.each_ref().map(name);
+    Some(match streets.iter().find(|street| street.entry.street().sides().next().is_none()) {
+        _ if !places.is_empty() => Ok(places),
+        _ if work.done >= work.limit => Err(format!("The search for {first} & {second} was cut short. Give the town.")),
+        Some(street) => {
+            Err(format!("{first} & {second} cannot be placed, because no centerline is loaded for {}.", name(street)))
+        }
+        None => Err(format!("The centerlines of {first} and {second} do not meet.")),
+    })
+}
+
+/// What each side of a joint could mean. The town comes after the second street, and holds for both.
+fn two_streets<'a>(
+    validator: &Validator<'a>,
+    line: &Line,
+    Joint { first, rest }: &Joint,
+    work: &mut Work,
+) -> Option<(Vec<Candidate<'a>>, Vec<Candidate<'a>>)> {
+    let seconds = work.streets(validator, &line.of_street(rest.clone(), 0..0));
+    let name_end = seconds.first()?.attempt.reading.name_in_source.end;
+    let place_start = rest.clone().find(|&at| line.words[at].source.start >= name_end).unwrap_or(rest.end);
+    let firsts = work.streets(validator, &line.of_street(first.clone(), place_start..rest.end));
+    (!firsts.is_empty()).then_some((firsts, seconds))
+}
+
+fn key(street: Street<'_>) -> *const Address {
+    std::ptr::from_ref(street.name())
+}
+
+/// Where any of `streets` meets a street that `cost_of` accepts, each with the cost of both names.
+pub fn crossings<'a>(
+    validator: &Validator<'a>,
+    streets: &[Candidate<'a>],
+    mut cost_of: impl FnMut(Street<'a>) -> Option<Cost>,
+    work: &mut Work,
+) -> Vec<(Cost, Crossing<'a>)> {
+    let mut found: Vec<(Cost, Crossing<'a>)> = Vec::new();
+    let mut known_costs: HashMap<*const Address, Option<(Cost, String)>> = HashMap::default();
+    let in_force = |side: &Entry<'_>| side.in_force(validator.as_of);
+    for street in streets {
+        let name = street.entry.street().name().street_line();
+        for side in street.entry.street().sides().filter(in_force) {
+            let Some((line, bounds)) = side.road().and_then(|(_, line)| Some((line, line.bounding_rect()?))) else {
+                continue;
+            };
+            for other in validator.snapshot.sides_touching(widened(bounds)).filter(in_force) {
+                work.done += 1;
+                if work.done >= work.limit {
+                    return found;
+                }
+                let named = || Some((cost_of(other.street())?, other.street().name().street_line()));
+                let Some((cost, other_name)) = known_costs.entry(key(other.street())).or_insert_with(named) else {
+                    continue;
+                };
+                let Some((_, other_line)) = other.road().filter(|_| *other_name != name) else { continue };
+                work.done += line.coords_count() * other_line.coords_count() / 32;
+                for position in meetings(line, other_line) {
+                    let (cost, crossing) = (street.cost + *cost, Crossing { sides: [side, other], position });
+                    match found.iter_mut().find(|(_, earlier)| is_same(earlier, &crossing)) {
+                        Some(earlier) if cost < earlier.0 => *earlier = (cost, crossing),
+                        Some(_) => {}
+                        None => found.push((cost, crossing)),
+                    }
+                    work.done += found.len() / 8;
+                }
+            }
+        }
+    }
+    found
+}
+
+/// One spot, and streets of the same names, whichever way round and on whichever side of a town line.
+fn is_same(a: &Crossing<'_>, b: &Crossing<'_>) -> bool {
+    let names = |crossing: &Crossing<'_>| {
+        let mut names = crossing.sides.map(|side| side.street().name().street_line());
+        names.sort();
+        names
+    };
+    a.position.metres_to(b.position) <= SAME_CROSSING_METRES && names(a) == names(b)
+}
+
+fn widened(bounds: Rect) -> Rect {
+    let (low, high) = (Position::from(bounds.min()), Position::from(bounds.max()));
+    Rect::new::<Coord>(low.moved(-GAP_METRES, -GAP_METRES).into(), high.moved(GAP_METRES, GAP_METRES).into())
+}
+
+/// Where two lines cross, and where either ends at the other.
+fn meetings(a: &MultiLineString, b: &MultiLineString) -> Vec<Position> {
+    let mut meetings: Vec<Position> = ends_at(a, b).chain(ends_at(b, a)).collect();
+    let Some(bounds) = b.bounding_rect() else { return meetings };
+    for piece in a.iter().flat_map(|part| part.lines()).filter(|piece| bounds.intersects(&piece.bounding_rect())) {
+        for other in b.iter().flat_map(|part| part.lines()) {
+            // Lines that run together touch at every corner. Only where they cross, or part, is a meeting.
+            if let Some(LineIntersection::SinglePoint { intersection, is_proper }) = line_intersection(piece, other)
+                && (is_proper || meetings.is_empty())
+            {
+                meetings.push(intersection.into());
+            }
+        }
+    }
+    meetings
+}
+
+fn ends_at<'l>(line: &'l MultiLineString, other: &'l MultiLineString) -> impl Iterator<Item = Position> + 'l {
+    let ends =
+        line.iter().flat_map(|part| part.0.first().into_iter().chain(part.0.last())).map(|&end| Position::from(end));
+    ends.filter(|&end| {
+        other.iter().flat_map(|part| part.lines()).any(|piece| {
+            let [(x, y), (far_x, far_y)] = [piece.start, piece.end].map(|corner| end.offset_to(corner.into()));
+            let (east, north) = (far_x - x, far_y - y);
+            let along =
+                (-(x * east + y * north) / (east * east + north * north).max(f64::MIN_POSITIVE)).clamp(0.0, 1.0);
+            (x + east * along).hypot(y + north * along) <= GAP_METRES
+        })
+    })
+}

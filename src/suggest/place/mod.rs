@@ -1,0 +1,177 @@
+//! Intersections and blocks. CLDXF has no form for them, so they are never valid, but they say
+//! where a caller is.
+
+mod block;
+mod crossing;
+mod wording;
+
+use foldhash::HashSet;
+use serde::Serialize;
+
+use super::fault::{Cost, Fault};
+use super::read::Line;
+use super::search::{self, Candidate};
+use super::{Answer, Found, Veto};
+use crate::address::{Address, ElementSet};
+use crate::index::{Boundary, Entry};
+use crate::record::Position;
+use crate::validate::Validator;
+use crossing::Crossing;
+pub(super) use crossing::crossings;
+pub(super) use wording::joints;
+
+/// The most places in one answer.
+const MAX_PLACES: usize = 10;
+const NEAREST_ADDRESSES: usize = 5;
+/// An address further from an intersection than this is no help in finding it.
+const NEAREST_METRES: f64 = 500.0;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "camelCase")]
+pub enum PlaceKind {
+    Intersection,
+    Block,
+}
+
+impl PlaceKind {
+    /// The name used in JSON.
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::Intersection => "intersection",
+            Self::Block => "block",
+        }
+    }
+}
+
+#[derive(Clone)]
+pub struct Place<'a> {
+    pub kind: PlaceKind,
+    /// For example `Elm Street & Main Street, Ashby, NH`.
+    pub label: String,
+    /// The elements from `country` to `A3`.
+    pub town: Address,
+    pub position: Position,
+    pub psap: Option<&'a Boundary>,
+    /// Valid addresses and their distances in metres, nearest first.
+    pub nearest: Vec<(Found<'a>, f64)>,
+}
+
+impl std::fmt::Debug for Place<'_> {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(formatter, "{} ({:?})", self.label, self.position)
+    }
+}
+
+impl<'a> Place<'a> {
+    /// With no nearest addresses yet.
+    fn new(validator: &Validator<'a>, kind: PlaceKind, name: String, on: Entry<'a>, position: Position) -> Self {
+        let area = on.address().select(ElementSet::TOWN | ElementSet::LOCALITY).one_line();
+        let position = position.rounded();
+        Self {
+            kind,
+            label: if area.is_empty() { name } else { format!("{name}, {area}") },
+            town: on.town().place().clone(),
+            position,
+            psap: validator.snapshot.psap_at(position, validator.as_of),
+            nearest: Vec::new(),
+        }
+    }
+
+    pub(super) fn at_crossing(validator: &Validator<'a>, crossing: &Crossing<'a>) -> Self {
+        let [first, second] = crossing.sides.map(|side| side.street().name().street_line());
+        Self::new(
+            validator,
+            PlaceKind::Intersection,
+            format!("{first} & {second}"),
+            crossing.sides[0],
+            crossing.position,
+        )
+    }
+
+    /// Lists the first few buildings of `entries`, which are nearest first.
+    fn with_nearest(mut self, validator: &Validator<'a>, entries: impl Iterator<Item = Entry<'a>>) -> Self {
+        let mut seen = HashSet::default();
+        let buildings =
+            entries.filter(|entry| seen.insert((std::ptr::from_ref(entry.street().name()), entry.number())));
+        let valid = buildings
+            .take(4 * NEAREST_ADDRESSES)
+            .filter_map(|entry| Some(Found::new(entry, validator.single_out(entry)?)));
+        let with_distance = |found: Found<'a>| {
+            let metres = self.position.metres_to(found.position);
+            (found, metres)
+        };
+        self.nearest = valid.take(NEAREST_ADDRESSES).map(with_distance).collect();
+        self
+    }
+}
+
+/// Counts the steps of several searches against one limit.
+pub(super) struct Work {
+    pub done: usize,
+    pub limit: usize,
+}
+
+impl Work {
+    /// The streets that a line of one street's name could mean, likeliest first and each once.
+    pub(super) fn streets<'a>(&mut self, validator: &Validator<'a>, line: &Line) -> Vec<Candidate<'a>> {
+        let findings = search::search(validator, line, self.limit.saturating_sub(self.done));
+        self.done += findings.work;
+        let mut streets = findings.candidates;
+        // A place in the wrong town, or on a street with other words in its name, is worse than none.
+        let is_astray = |fault: Fault| matches!(fault.veto(), Some(Veto::OtherPlace | Veto::OtherStreet));
+        streets.retain(|street| !street.faults.iter().any(|(_, fault)| is_astray(fault)));
+        streets.sort_by_key(|street| street.cost);
+        let mut seen = HashSet::default();
+        streets.retain(|street| seen.insert(std::ptr::from_ref(street.entry.street().name())));
+        // Beside a street that is spelt as typed, those that are only spelt like it were not meant.
+        let is_respelt = |street: &Candidate<'_>| {
+            let mut faults = street.attempt.name.faults.iter();
+            faults.any(|(_, fault)| matches!(fault, Fault::Spelling | Fault::SoundAlike | Fault::Shortening))
+        };
+        if streets.first().is_some_and(|best| !is_respelt(best)) {
+            streets.retain(|street| !is_respelt(street));
+        }
+        streets
+    }
+}
+
+/// Adds the places that a line names, unless it is surely an address. Returns whether it names one,
+/// found or not.
+pub(super) fn add_to<'a>(answer: &mut Answer<'a>, validator: &Validator<'a>, line: &Line, steps: usize) -> bool {
+    let mut work = Work { done: answer.work, limit: steps };
+    let first = answer.suggestions.first().filter(|first| first.confident).map(|first| &first.found);
+    let settled = first.or(answer.duplicates.first()).map(|found| found.address.street_line().to_lowercase());
+    let outcome = match wording::block(line) {
+        // A street may be called Block House Road.
+        Some(_) if settled.as_ref().is_some_and(|street| street.contains("block")) => None,
+        Some(block) => Some(block::find(validator, line, &block, &mut work)),
+        None if settled.is_some() => None,
+        None => crossing::find(validator, line, &mut work),
+    };
+    answer.work = work.done;
+    let Some(outcome) = outcome else { return false };
+    answer.suggestions.clear();
+    answer.duplicates.clear();
+    answer.message = Some(match outcome {
+        Ok(places) => {
+            answer.places = places;
+            let kind = if answer.places[0].kind == PlaceKind::Block { "A block" } else { "An intersection" };
+            format!("{kind} is not a civic address, so it cannot be valid. This is {}.", answer.places[0].label)
+        }
+        Err(why) => why,
+    });
+    true
+}
+
+/// The blocks that a line names, for completing it.
+pub(super) fn blocks<'a>(validator: &Validator<'a>, line: &Line, work: &mut Work) -> Vec<Place<'a>> {
+    wording::block(line).and_then(|block| block::find(validator, line, &block, work).ok()).unwrap_or_default()
+}
+
+/// The cheapest, and those about as cheap.
+fn best_of<T>(mut found: Vec<(Cost, T)>) -> impl Iterator<Item = T> {
+    found.sort_by_key(|&(cost, _)| cost);
+    let least = found.first().map_or(0, |&(cost, _)| cost);
+    let is_close = move |(cost, _): &(Cost, T)| *cost < least + super::fault::CLEAR_LEAD;
+    found.into_iter().take_while(is_close).take(MAX_PLACES).map(|(_, place)| place)
+}

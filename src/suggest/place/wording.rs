@@ -1,0 +1,78 @@
+//! The words that make a line an intersection or a block.
+
+use std::ops::{Range, RangeInclusive};
+
+use crate::address::text;
+use crate::address::words::{Gap, Word};
+use crate::suggest::read::Line;
+
+/// The words that join two streets. `&` is read as `and`.
+const JOINING_WORDS: [&str; 5] = ["and", "at", "et", "x", "near"];
+const JOINING_MARKS: [char; 4] = ['/', '\\', '@', '+'];
+/// Words that may come before the first street, or before a block's number.
+const LEAD_INS: [&str; 9] = ["at", "on", "in", "the", "corner", "intersection", "junction", "coin", "of"];
+/// A name may have a joining word of its own, but no line needs more tries than this.
+const MAX_JOINTS: usize = 3;
+const BLOCK_SIZE: u32 = 100;
+
+/// Where a line may part into two streets.
+pub struct Joint {
+    pub first: Range<usize>,
+    /// The second street, and whatever follows it.
+    pub rest: Range<usize>,
+}
+
+pub struct Block {
+    pub numbers: RangeInclusive<u32>,
+    /// The street, and whatever follows it.
+    pub rest: Range<usize>,
+}
+
+/// How many words lead in. `Corner Road` keeps its first word.
+fn lead_in(words: &[Word]) -> usize {
+    let leading = words.iter().take_while(|word| LEAD_INS.contains(&word.text.as_str())).count();
+    let is_preposition = |word: &Word| matches!(word.text.as_str(), "at" | "on" | "in" | "of");
+    words[..leading].iter().rposition(is_preposition).map_or(0, |last| last + 1)
+}
+
+pub fn joints(line: &Line) -> impl Iterator<Item = Joint> {
+    let (start, end) = (lead_in(&line.words), line.words.len());
+    let joint = move |at: usize| {
+        let is_word = JOINING_WORDS.contains(&line.words[at].text.as_str());
+        let is_joined = is_word || line.gap_before(at).contains(JOINING_MARKS);
+        is_joined.then(|| Joint { first: start..at, rest: at + usize::from(is_word)..end })
+    };
+    (start + 1..end).filter_map(joint).take(MAX_JOINTS)
+}
+
+/// `500 block of`, `3400-BLK`, `1200 - 1299 BLOCK OF`, `500BLK`, `unit block of`, `block 500` or `5XX`.
+pub fn block(line: &Line) -> Option<Block> {
+    let start = line.words.iter().take_while(|word| LEAD_INS.contains(&word.text.as_str())).count();
+    let is_block = |text: &str| matches!(text, "block" | "blk" | "blck");
+    let number = |word: &Word| text::whole_number(&word.text);
+    let hundred = |number: u32| number / BLOCK_SIZE * BLOCK_SIZE..=number / BLOCK_SIZE * BLOCK_SIZE + BLOCK_SIZE - 1;
+    let (numbers, length) = match &line.words[start..] {
+        [low, high, word, ..] if is_block(&word.text) && high.gap == Gap::Hyphen => {
+            let (low, high) = (number(low)?, number(high)?);
+            (low.min(high)..=low.max(high), 3)
+        }
+        [first, word, ..] if is_block(&word.text) && first.text == "unit" => (hundred(0), 2),
+        [first, word, ..] if is_block(&word.text) => (hundred(number(first)?), 2),
+        [word, second, ..] if is_block(&word.text) => (hundred(number(second)?), 2),
+        [first, ..] => {
+            let ending = first.text.trim_start_matches(|c: char| c.is_ascii_digit());
+            let digits = text::whole_number(&first.text[..first.text.len() - ending.len()])?;
+            match ending {
+                "xx" => (hundred(digits.checked_mul(BLOCK_SIZE).filter(|&low| low < u32::MAX - BLOCK_SIZE)?), 1),
+                _ if is_block(ending) => (hundred(digits), 1),
+                _ => return None,
+            }
+        }
+        [] => return None,
+    };
+    let after = start + length;
+    let rest = after + usize::from(line.words.get(after).is_some_and(|word| word.text == "of"))..line.words.len();
+    // In "100 Block Road" the word is the street's name.
+    let is_type_alone = line.words.get(after).is_some_and(|word| word.term.is_usual_type) && line.breaks_at(after + 1);
+    (!rest.is_empty() && !is_type_alone).then_some(Block { numbers, rest })
+}

@@ -1,0 +1,81 @@
+//! Parts words that were typed with no space between: `265N`, `CR712`, `108ST`, `AVENW`.
+
+use crate::address::vocabulary::{self, Term};
+use crate::address::words::{Gap, Word};
+
+/// The endings that are split from a name, as in `MainSt`. Longer types are found as spacing slips.
+const SHORT_TYPES: [&str; 7] = ["blvd", "ave", "st", "rd", "dr", "ln", "ct"];
+
+/// Where the word at `at` would be cut in two.
+fn cut(words: &[Word], at: usize) -> Option<usize> {
+    let word = &words[at];
+    let text = word.text.as_str();
+    if !word.term.is_unlisted() || !text.is_ascii() || word.is_local {
+        return None;
+    }
+    let is_frame = |part: &str| Term::of(part).is_direction || Term::of(part).is_type;
+    let digits = text.bytes().take_while(u8::is_ascii_digit).count();
+    let letters = text.bytes().take_while(u8::is_ascii_alphabetic).count();
+    if digits > 0 {
+        let after = &text[digits..];
+        let ordinal = ordinal_ending(&text[..digits]);
+        return match after.strip_prefix(ordinal) {
+            Some(rest) => is_frame(rest).then_some(digits + ordinal.len()),
+            None if at == 0 && after.len() > 3 && after.bytes().all(|byte| byte.is_ascii_alphabetic()) => Some(digits),
+            None => is_frame(after).then_some(digits),
+        };
+    }
+    if letters < text.len() {
+        let label = &text[..letters];
+        let is_route = is_frame(label) || label == "us" || label == "i" || label == "ih";
+        return (at > 0 && (is_route || vocabulary::region(label).is_some()) || label.len() > 1 && is_route)
+            .then_some(letters);
+    }
+    let is_type_and_direction =
+        |&cut: &usize| Term::of(&text[..cut]).is_usual_type && Term::of(&text[cut..]).is_direction;
+    let has_type = words.iter().any(|word| word.term.is_usual_type);
+    let type_at_end = || SHORT_TYPES.iter().find_map(|end| text.strip_suffix(end)).map(str::len);
+    (text.len().saturating_sub(2).max(2)..text.len())
+        .find(is_type_and_direction)
+        .or_else(|| type_at_end().filter(|&length| length >= 3 && !has_type && at <= 2))
+}
+
+/// Whether a line has an ending that cannot be its number's own, and no other type: `108ST`.
+pub fn has_type_for_ordinal(words: &[Word]) -> bool {
+    let is_type = |word: &Word| {
+        let digits = word.text.strip_suffix("st").or(word.text.strip_suffix("rd"));
+        word.numeral.is_some()
+            && word.has_digit()
+            && digits.is_some_and(|digits| !word.text.ends_with(ordinal_ending(digits)))
+    };
+    words.iter().any(is_type) && !words.iter().any(|word| word.term.is_usual_type)
+}
+
+fn ordinal_ending(digits: &str) -> &'static str {
+    match digits.as_bytes() {
+        [.., b'1', _] => "th",
+        [.., b'1'] => "st",
+        [.., b'2'] => "nd",
+        [.., b'3'] => "rd",
+        _ => "th",
+    }
+}
+
+/// The words with each such word in two, and the place of each first half. `None` if there is none.
+pub fn parted(words: &[Word]) -> Option<(Vec<Word>, Vec<usize>)> {
+    let (mut parted, mut firsts) = (Vec::with_capacity(words.len() + 2), Vec::new());
+    for (at, word) in words.iter().enumerate() {
+        // An apostrophe or accent would put the cut elsewhere in the source.
+        let is_plain = word.source.len() == word.text.len();
+        let is_unit = at > 0 && super::labelled_by(&words[at - 1].text).is_some();
+        let Some(cut) = cut(words, at).filter(|_| is_plain && !is_unit) else {
+            parted.push(word.clone());
+            continue;
+        };
+        let middle = word.source.start + cut;
+        firsts.push(parted.len());
+        parted.push(Word::new(word.text[..cut].into(), word.source.start..middle, word.gap));
+        parted.push(Word::new(word.text[cut..].into(), middle..word.source.end, Gap::Space));
+    }
+    (!firsts.is_empty()).then_some((parted, firsts))
+}

@@ -1,0 +1,179 @@
+//! Compares a reading's town, region, postal code and left-over words with one record.
+
+use std::ops::Range;
+
+use smallvec::SmallVec;
+
+use super::Candidate;
+use super::places::PlaceHit;
+use crate::address::Element::{self, *};
+use crate::address::words::Word;
+use crate::address::{Address, ElementSet, is_placeholder_town, text, vocabulary};
+use crate::index::{Entry, PlaceKind};
+use crate::record::Layer;
+use crate::suggest::compare;
+use crate::suggest::fault::{Fault, Faults};
+use crate::suggest::read::{Line, Role, is_modifier};
+
+impl Candidate<'_> {
+    pub(super) fn compare_place(&mut self, line: &Line, typed: &Address) {
+        let has_town = self.compare_phrases(line);
+        for (element, given) in typed.iter().filter(|(_, given)| !given.is_empty()) {
+            let stored = self.entry.value(element);
+            let otherwise = match element {
+                Pce if self.entry.layer() == Layer::RoadCenterline => continue,
+                Pcn | Pc | Pce | Dt if stored.is_empty() => continue,
+                A2 | A4 | A5 | AddCode if stored.is_empty() => Fault::NotOnRecord,
+                Country | A1 => Fault::OtherRegion,
+                Dt => Fault::WrongDirection,
+                Pc if has_town && !self.attempt.setting.has_likelier_namesake => Fault::OtherPostalCode,
+                Pc => Fault::OnlyPostalCode,
+                // Many counties have a Union Township, and many communities a Main Street.
+                A2 if self.attempt.setting.has_likelier_namesake || !self.is_vouched_for() => Fault::OtherCounty,
+                A4 | AddCode if !self.is_vouched_for() => Fault::OtherCounty,
+                Pcn if !has_town && !self.is_vouched_for() => Fault::OtherCounty,
+                A2 | A4 | A5 | AddCode | Pcn | Pce => Fault::OtherArea,
+                _ => continue,
+            };
+            self.add_or(compare::values(element, given, stored), element, otherwise);
+        }
+    }
+
+    /// Settles what each place name or run of loose words is. Returns whether one named the town.
+    fn compare_phrases(&mut self, line: &Line) -> bool {
+        let (attempt, entry) = (self.attempt.clone(), self.entry);
+        let (mut has_town, mut unexplained) = (false, SmallVec::<[usize; 2]>::new());
+        for (index, ((_, words), hits)) in attempt.reading.unsettled.iter().zip(&attempt.setting.hits).enumerate() {
+            let typed = line.typed(words.clone());
+            let as_place = hits.iter().filter_map(|hit| place_faults(hit, entry, &self.loose_words));
+            let unsaid =
+                (entry.detail().present() & ElementSet::SUBADDRESS.without(UnitPretype)) - self.loose_words.present();
+            let as_subaddress = unsaid.iter().filter_map(|element| {
+                let stored = entry.value(element);
+                let with_type = || format!("{} {stored}", entry.value(UnitPretype));
+                let is_spelt = line.spells(words.clone(), stored)
+                    || (element == UnitValue && line.spells(words.clone(), &with_type()));
+                Some((
+                    element,
+                    if is_spelt { Faults::default() } else { compare::values(element, typed.text(), stored)? },
+                ))
+            });
+            match as_place.chain(as_subaddress).min_by_key(|(_, faults)| faults.cost()) {
+                Some((element, mut faults)) => {
+                    // The postal code settles which of two like names was meant.
+                    if faults.has(Fault::LooseTown) && self.is_vouched_for() {
+                        faults = Faults::of(element, Fault::Spelling);
+                    }
+                    has_town |= matches!(element, A3 | A4 | A5 | Pcn);
+                    self.loose_words.append(element, typed.text());
+                    self.add_all(&faults);
+                }
+                None => unexplained.push(index),
+            }
+        }
+        // The last words that could be the town are taken for it.
+        let could_be_town = |&&index: &&usize| {
+            let (role, words) = &attempt.reading.unsettled[index];
+            (*role == Role::Place || words.start > attempt.reading.name.start)
+                && !is_county(&line.words[words.clone()])
+                && !line.holds_detail(words.clone())
+        };
+        let town = unexplained.iter().rev().find(could_be_town).copied().filter(|_| !has_town);
+        for index in unexplained {
+            let words = attempt.reading.unsettled[index].1.clone();
+            let (element, fault) = match () {
+                () if Some(index) == town => (A3, self.fault_of_town(line, index)),
+                () if is_county(&line.words[words.clone()]) && self.entry.value(A2).is_empty() => {
+                    (A2, Fault::NotOnRecord)
+                }
+                () if is_county(&line.words[words.clone()]) => (A2, Fault::OtherCounty),
+                () if attempt.setting.is_elsewhere[index] && words.start > attempt.reading.name.start => {
+                    (A4, Fault::OtherCounty)
+                }
+                // With nothing else to place the address, these words may name a town that is not loaded.
+                () if (has_town || town.is_some() || self.is_vouched_for()) && self.stands_apart(line, &words) => {
+                    (Loc, Fault::Noise)
+                }
+                () => (Loc, Fault::DoubtfulNoise),
+            };
+            self.loose_words.append(element, line.typed(words).text());
+            self.add(element, fault);
+        }
+        has_town
+    }
+
+    /// The fault of a town's name that is none of the record's.
+    fn fault_of_town(&self, line: &Line, index: usize) -> Fault {
+        let (reading, setting) = (&self.attempt.reading, &self.attempt.setting);
+        let words = &reading.unsettled[index].1;
+        let is_set_off = line.breaks_at(words.start) || setting.is_neighbor || self.follows_street(line, words);
+        match () {
+            () if !is_set_off => Fault::OtherTown,
+            // A postal code crosses town lines, and each town may have a street of this name.
+            () if self.is_vouched_for() && setting.is_elsewhere[index] => Fault::TownByPostalCode,
+            () if self.is_vouched_for() => Fault::UnknownPlace,
+            () if setting.is_neighbor => Fault::NeighboringTown,
+            () => Fault::OtherTown,
+        }
+    }
+
+    /// Whether some words can be dropped without taking part of the number, street, unit or town.
+    fn stands_apart(&self, line: &Line, words: &Range<usize>) -> bool {
+        let run = &line.words[words.clone()];
+        if line.holds_detail(words.clone()) || run.iter().all(Word::has_digit) {
+            return false;
+        }
+        if words.end <= self.attempt.reading.name.start {
+            return line.breaks_at(words.end) || words.end < self.attempt.reading.name.start;
+        }
+        let continues_street = run.iter().all(|word| word.term.is_direction || is_modifier(word));
+        line.breaks_at(words.end)
+            && !continues_street
+            && (line.breaks_at(words.start) || self.follows_street(line, words))
+    }
+
+    /// Whether the words come after a street that is plainly finished, and cannot be more of its name.
+    fn follows_street(&self, line: &Line, words: &Range<usize>) -> bool {
+        let reading = &self.attempt.reading;
+        let (last, first) = (&line.words[reading.name.end - 1], &line.words[words.start]);
+        let is_next = reading.unsettled.iter().all(|(_, other)| other.end != words.start);
+        let is_street_word = first.term.is_type || first.term.is_direction || first.term.is_unit_position;
+        is_next
+            && words.start >= reading.name.end
+            && (last.term.is_usual_type || last.term.is_direction)
+            && !(is_street_word || is_modifier(first) || first.has_digit() || first.text.len() == 1)
+    }
+
+    /// Whether the postal code or community given is the record's own.
+    fn is_vouched_for(&self) -> bool {
+        let typed = &self.attempt.reading.values;
+        let agrees = |element| compare::values(element, typed.value(element), self.entry.value(element)).is_some();
+        [Pc, Pcn].into_iter().find(|&element| typed.has(element)).is_some_and(agrees)
+    }
+}
+
+fn is_county(words: &[Word]) -> bool {
+    matches!(words, [_, .., last] if vocabulary::is_county_word(&last.text))
+}
+
+/// What it costs for typed words to be this name of the record's. `None` if it is not the record's.
+fn place_faults(hit: &PlaceHit<'_>, entry: Entry<'_>, already: &Address) -> Option<(Element, Faults)> {
+    let is_records = match hit.place.kind {
+        PlaceKind::Element(element) => text::same(entry.value(element), &hit.place.name),
+        PlaceKind::Alias(kind) => {
+            entry.aliases().iter().any(|alias| alias.kind == kind && text::same(alias.name.value(A3), &hit.place.name))
+        }
+    };
+    let (element, mut faults) = (hit.element(), hit.faults.clone());
+    let is_postal = hit.place.kind == PlaceKind::Element(Pcn);
+    let has_no_town = entry.value(A3).is_empty() || is_placeholder_town(entry.value(A3));
+    match () {
+        () if !is_records => return None,
+        () if is_postal && text::same(entry.value(A3), &hit.place.name) => return None,
+        () if is_postal && (already.has(A3) || has_no_town) && !already.has(Pcn) => return Some((Pcn, faults)),
+        () if already.has(element) => return Some((Loc, Faults::of(Loc, Fault::Repetition))),
+        () if is_postal => faults.add(A3, Fault::PostalCommunity),
+        () => {}
+    }
+    Some((element, faults))
+}

@@ -1,0 +1,141 @@
+//! The one table that decides `confident`. The first suggestion is confident unless a veto applies,
+//! whatever its score. `docs/suggestions.md` has the table in the same words.
+
+use serde::Serialize;
+
+use super::fault::{Fault, Faults, Weight};
+use crate::address::{Element, ElementSet};
+
+const MOST_SLIPS_IN_NAME: usize = 2;
+const MOST_SLIPS: usize = 4;
+
+macro_rules! vetoes {
+    ($($variant:ident $rule:literal;)*) => {
+        /// Why a suggestion is not confident.
+        #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+        #[serde(rename_all = "camelCase")]
+        pub enum Veto { $(#[doc = $rule] $variant,)* }
+
+        impl Veto {
+            pub const ALL: &[Self] = &[$(Self::$variant,)*];
+
+            /// The rule, as a sentence.
+            pub const fn rule(self) -> &'static str {
+                match self { $(Self::$variant => $rule,)* }
+            }
+        }
+    };
+}
+
+vetoes! {
+    OtherNumber    "The house number, its prefix or suffix, or the distance marker would change.";
+    OtherPlace     "The address would leave the town, county or state that was named.";
+    OtherDirection "A direction would be changed or dropped.";
+    OtherStreet    "The name differs by a whole word, or by enough to be another name.";
+    OtherUnit      "The unit, floor or room would change, or one of several must be chosen.";
+    UnreadWords    "Words would be dropped that may be part of the address.";
+    TwoConflicts   "The postal code or area disagrees with the record, and so does the street or the town.";
+    ManySlips      "There are over two slips in the street or four in all, or the type changes beside another slip.";
+    StreetExists   "The street as written exists in that town, or another one there fits clearly better.";
+    Rival          "Another record fits about as well, or better.";
+    NotAllRead     "The search was cut short, or an element was given twice.";
+    FarAway        "The coordinate sent with the address is far from the record.";
+}
+
+/// How far a suggestion departs from what was sent.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "camelCase")]
+pub enum Change {
+    /// The same address, written otherwise.
+    Form,
+    /// Something was wrong or left out, and only this record can have been meant.
+    Slip,
+    /// It may be another door.
+    Guess,
+}
+
+/// What is known of a candidate when it is judged.
+#[derive(Clone, Copy)]
+pub struct Evidence<'e> {
+    pub faults: &'e Faults,
+    pub is_displaced: bool,
+    pub has_rival: bool,
+    pub is_all_read: bool,
+    pub is_far: bool,
+}
+
+impl Evidence<'_> {
+    /// The first veto that applies.
+    pub fn veto(self) -> Option<Veto> {
+        Veto::ALL.iter().copied().find(|&veto| match veto {
+            Veto::TwoConflicts => self.has_two_conflicts(),
+            Veto::ManySlips => self.has_many_slips(),
+            Veto::StreetExists => self.is_displaced,
+            Veto::Rival => self.has_rival,
+            Veto::NotAllRead => !self.is_all_read,
+            Veto::FarAway => self.is_far,
+            _ => self.faults.iter().any(|(_, fault)| fault.veto() == Some(veto)),
+        })
+    }
+
+    fn slips(&self) -> impl Iterator<Item = (Element, Fault)> {
+        self.faults.iter().filter(|(_, fault)| fault.weight() == Weight::Slip)
+    }
+
+    /// One wrong value is a slip. Two that both disagree with the record describe somewhere else.
+    fn has_two_conflicts(self) -> bool {
+        let of_area = |fault| matches!(fault, Fault::OtherPostalCode | Fault::OtherArea | Fault::UnknownPlace);
+        let of_name = |fault| {
+            matches!(
+                fault,
+                Fault::Spelling | Fault::SoundAlike | Fault::Shortening | Fault::WrongType | Fault::MissingDirection
+            )
+        };
+        let areas = self.slips().filter(|&(_, fault)| of_area(fault)).count();
+        areas > 1
+            || (areas == 1 && self.slips().any(|(element, fault)| of_name(fault) && element != Element::Sts))
+            || (areas == 1 && self.faults.has(Fault::WrongType))
+    }
+
+    fn has_many_slips(self) -> bool {
+        let is_in_name = |&(element, fault): &(Element, Fault)| {
+            ElementSet::STREET.contains(element) && !fault.is_other_name_on_record()
+        };
+        let in_name = self.slips().filter(is_in_name).count();
+        let most = if self.faults.has(Fault::WrongType) { 1 } else { MOST_SLIPS_IN_NAME };
+        in_name > most || self.slips().count() > MOST_SLIPS
+    }
+}
+
+impl Change {
+    pub(super) fn of(faults: &Faults, veto: Option<Veto>) -> Self {
+        match veto {
+            Some(_) => Self::Guess,
+            None if faults.weight() <= Weight::Form => Self::Form,
+            None => Self::Slip,
+        }
+    }
+
+    /// The name used in JSON.
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::Form => "form",
+            Self::Slip => "slip",
+            Self::Guess => "guess",
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_manual_states_every_veto_in_the_same_words() {
+        let manual = include_str!("../../docs/suggestions.md");
+        for veto in Veto::ALL {
+            let name = serde_json::to_value(veto).unwrap();
+            assert!(manual.contains(&format!("| `{}` | {} |", name.as_str().unwrap(), veto.rule())), "{veto:?}");
+        }
+    }
+}

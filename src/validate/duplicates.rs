@@ -1,0 +1,38 @@
+//! Records that have the same address, and when they may count as one.
+
+use super::{Validator, telling_apart};
+use crate::address::{Element, ElementSet, text};
+use crate::index::Entry;
+use crate::record::{Layer, Position};
+
+/// Whether two records of one layer name the same door. Only two postal codes can part them,
+/// since a city may use a street's name twice.
+pub fn are_duplicates(a: Entry<'_>, b: Entry<'_>) -> bool {
+    let is_same_code = || {
+        let (a, b) = (a.value(Element::Pc), b.value(Element::Pc));
+        a.is_empty() || b.is_empty() || text::same(a, b)
+    };
+    a.layer() == b.layer()
+        && a.number() == b.number()
+        && std::ptr::eq(a.street().name(), b.street().name())
+        && telling_apart(&[a, b], ElementSet::TOWN | ElementSet::STREET | ElementSet::POSTAL).is_none()
+        && is_same_code()
+}
+
+impl<'a> Validator<'a> {
+    /// Whether the operator counts these records as one: duplicate points, close together, with one PSAP.
+    pub(crate) fn count_as_one(&self, entries: &[Entry<'a>]) -> bool {
+        let Some(&first) = entries.first().filter(|_| self.policy.merge_duplicates_meters > 0) else { return false };
+        let psap = |entry: Entry<'_>| self.snapshot.psap_at(entry.position(), self.as_of).map(std::ptr::from_ref);
+        let corner = |pick: fn(f64, f64) -> f64| {
+            entries.iter().map(|entry| entry.position()).fold(first.position(), |corner, next| Position {
+                latitude: pick(corner.latitude, next.latitude),
+                longitude: pick(corner.longitude, next.longitude),
+            })
+        };
+        first.layer() == Layer::AddressPoint
+            && entries.iter().all(|&other| are_duplicates(other, first))
+            && corner(f64::min).metres_to(corner(f64::max)) <= f64::from(self.policy.merge_duplicates_meters)
+            && entries.iter().all(|&other| psap(other) == psap(first))
+    }
+}

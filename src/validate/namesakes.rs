@@ -1,0 +1,60 @@
+//! The records that could bear on a verdict: how many there are, and when they next change it.
+
+use std::collections::BTreeSet;
+
+use super::Validator;
+use crate::address::Element::*;
+use crate::address::{Address, ElementSet, rules};
+use crate::index::{Entry, Town};
+use crate::record::Timestamp;
+
+/// The verdict is worked out for this many dates. A later date is taken for a change unseen.
+const DATES_TRIED: usize = 8;
+
+impl<'a> Validator<'a> {
+    /// The first instant when `address` no longer has `matched` as its match: that record goes out
+    /// of force, or another comes into force that fits too.
+    pub(crate) fn next_change(&self, address: &Address, matched: Entry<'a>) -> Option<Timestamp> {
+        let own = matched.lifetime().next_change(self.as_of);
+        let mut dates = BTreeSet::new();
+        let mut visit = |town: &Town| {
+            if town.has_limited_lifetimes() {
+                let changes = namesakes(town, address).filter_map(|entry| entry.lifetime().next_change(self.as_of));
+                dates.extend(changes.filter(|&date| own.is_none_or(|own| date < own)));
+            }
+        };
+        if address.has(A3) {
+            visit(matched.town());
+        } else {
+            self.towns_open_to(address).for_each(visit);
+        }
+        let is_unchanged = |as_of| {
+            Validator { as_of, ..*self }.verdict(address).matched().is_some_and(|then| then.is_same_record(matched))
+        };
+        let mut dates = dates.into_iter().enumerate();
+        dates.find(|&(tried, date)| tried >= DATES_TRIED || !is_unchanged(date)).map(|(_, date)| date).or(own)
+    }
+
+    /// Whether the verdict on an address would read more than so many records, as that on a large site does.
+    pub(crate) fn touches_more_than(&self, address: &Address, records: usize) -> bool {
+        let named = self.snapshot.towns_called(address.value(A3)).map(Vec::from_iter);
+        let towns = named.unwrap_or_else(|| self.towns_open_to(address).collect());
+        towns.len() > records || towns.into_iter().flat_map(|town| namesakes(town, address)).nth(records).is_some()
+    }
+
+    fn towns_open_to(&self, address: &Address) -> impl Iterator<Item = &'a Town> + use<'a> {
+        let known = ElementSet::TOWN.iter().take_while(|&element| address.present().contains(element)).collect();
+        self.snapshot.towns()[self.snapshot.towns_matching(address, known)].iter().map(|town| &**town)
+    }
+}
+
+/// The records, in force or not, that have the address's street name and number, or its landmark.
+fn namesakes<'t>(town: &'t Town, address: &'t Address) -> impl Iterator<Item = Entry<'t>> {
+    let number = address.number();
+    let on_street = town.streets_named(address.value(Rd)).filter(|_| address.has(Rd)).flat_map(move |street| {
+        let numbered = number.map(|number| street.points_numbered(number).chain(street.sides_holding(number)));
+        numbered.into_iter().flatten().chain(number.is_none().then(|| street.points()).into_iter().flatten())
+    });
+    let names = (address.filled() & rules::LANDMARKS.with(Lmk)).iter().filter(|_| !address.has(Rd));
+    on_street.chain(names.flat_map(|element| town.points_named(address.value(element))))
+}
