@@ -33,12 +33,8 @@ export_city() {
     "$lvf" export --database "sqlite://$work/$1.db" city "$2" > export.log 2>&1 || fail "export $2: $(cat export.log)"
 }
 
-# Each call takes a different quarter of the recorded verdicts, which keeps the whole check short.
-quarter=0
 same_verdicts() {
     local port url
-    quarter=$(((quarter + 1) % 4))
-    zcat "$shared/data/cambridge/verdicts.jsonl.gz" | awk -v quarter=$quarter 'NR % 4 == quarter' | gzip > verdicts.jsonl.gz
     import served "$@"
     port=$(python3 -c 'import socket; s = socket.socket(); s.bind(("127.0.0.1", 0)); print(s.getsockname()[1])')
     url=http://127.0.0.1:$port
@@ -49,7 +45,7 @@ same_verdicts() {
         sleep 0.1
     done
     printf '%s: ' "$*"
-    python3 "$shared/tools/check_verdicts.py" "$url" verdicts.jsonl.gz
+    python3 "$shared/tools/check_verdicts.py" "$url" "$shared/data/cambridge/verdicts.jsonl.gz"
     kill "$server"
     wait "$server" || true
     server=
@@ -99,12 +95,16 @@ for file in "$shared"/data/agency-files/*; do
     # A refusal fails the command, and what matters here is that every row is accounted for.
     "$lvf" import --database "sqlite://$work/agency.db" --dry-run --mapping "$mappings/${name%%.*}.toml" "$file" \
         > import.log 2>&1 || true
-    counts=$(sed -nE 's/.*: ([0-9]+) (address points|road segments)(, ([0-9]+) rejected)? \(.*/\1 \4/p' import.log)
-    read -r taken refused <<< "$counts"
-    [ "$((${taken:-0} + ${refused:-0}))" = "$rows" ] || fail "$name has $rows rows, but: $(cat import.log)"
+    taken=$(grep -oP ': \K[0-9]+(?= (address points|road segments)(,| \())' import.log)
+    refused=$(grep -oP ', \K[0-9]+(?= rejected)' import.log || true)
+    blank=$(grep -oP '[0-9]+(?= left out as no address)' import.log || true)
+    [ "$((taken + ${refused:-0} + ${blank:-0}))" = "$rows" ] || fail "$name has $rows rows, but: $(cat import.log)"
     [ -z "$refused" ] || grep -qE 'row [0-9]+: .' import.log || fail "$name: no cause is given for the refused rows"
-    echo "$name: $taken read, ${refused:-0} refused"
+    echo "$name: $taken read, ${refused:-0} refused, ${blank:-0} no address"
 done
+
+echo "== Agencies' own files, with no mapping"
+python3 "$shared/tools/check_files.py" "$lvf" "$shared/data/agencies"
 
 echo "== Coordinate systems"
 checked=0

@@ -26,6 +26,8 @@ pub mod gis;
 
 pub mod store;
 
+mod intake;
+
 pub mod wire;
 
 pub mod batch;

@@ -103,7 +103,7 @@ impl Line {
         self.push(", ", prefix);
         let before_number = match prefix {
             "" => ", ",
-            _ if text::whole_number(prefix).is_some() => "-",
+            _ if text::whole_number(prefix) > Some(0) => "-",
             _ => "",
         };
         self.push(before_number, number);

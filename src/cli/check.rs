@@ -9,7 +9,7 @@ use anyhow::{Context, Result, ensure};
 
 use super::source::{self, SourceArguments};
 use super::terminal::{note, unless_unread};
-use super::{status, with_store};
+use super::{status, with_existing_store};
 use crate::gis::RejectionKind;
 use crate::quality::{self, Finding, Report};
 use crate::record::Record;
@@ -46,7 +46,7 @@ pub async fn run(Arguments { targets, source, format, output }: Arguments, setti
         [name] if !name.exists() && name.components().count() == 1 => {
             let mut records = Vec::new();
             let name = name.to_string_lossy();
-            let reading = with_store(settings, async |store| {
+            let reading = with_existing_store(settings, async |store| {
                 Ok(store.for_each_record(&name, |record| records.push(record)).await?)
             });
             reading.await.with_context(|| format!("there is no file named {name:?}"))?;

@@ -6,13 +6,22 @@ use anyhow::Result;
 
 use super::import::EditArguments;
 use super::terminal::{self, say};
-use super::with_store;
+use super::with_existing_store;
 use crate::server::Settings;
+use crate::store::{Store, Version};
 
 #[derive(clap::Args)]
 pub struct ListArguments {
     /// Show this dataset's versions
     dataset: Option<String>,
+    /// Show the mapping that the dataset's next import starts from
+    #[arg(long, requires = "dataset")]
+    mapping: bool,
+}
+
+#[derive(clap::Args)]
+pub struct RemoveArguments {
+    dataset: String,
 }
 
 #[derive(clap::Args)]
@@ -26,37 +35,72 @@ pub struct RollbackArguments {
 }
 
 pub async fn list(arguments: ListArguments, settings: &Settings) -> Result<ExitCode> {
-    if let Some(dataset) = arguments.dataset {
-        let versions = with_store(settings, async |store| Ok(store.versions(&dataset).await?)).await?;
-        let rows = versions.into_iter().map(|made| {
-            let [version, added, changed, removed] =
-                [made.version, made.added, made.changed, made.removed].map(|number| number.to_string());
-            [version, terminal::time(made.made), made.kind, added, changed, removed, made.source]
-        });
-        terminal::table(["VERSION", "MADE", "KIND", "ADDED", "CHANGED", "REMOVED", "SOURCE"], rows)?;
-        return Ok(ExitCode::SUCCESS);
+    let listing = with_existing_store(settings, async |store| match &arguments.dataset {
+        Some(dataset) if arguments.mapping => show_mapping(store, dataset).await,
+        Some(dataset) => list_versions(store, dataset).await,
+        None => list_datasets(store).await,
+    });
+    listing.await.map(|()| ExitCode::SUCCESS)
+}
+
+async fn show_mapping(store: &Store, dataset: &str) -> Result<()> {
+    store.versions(dataset).await?;
+    match store.mappings(dataset).await? {
+        Some(mappings) => Ok(say(mappings)?),
+        None => Ok(say(format_args!("# Dataset {dataset:?} has no mapping of its own."))?),
     }
-    let datasets = with_store(settings, async |store| Ok(store.data_version().await?.datasets)).await?;
-    if datasets.is_empty() {
-        say("There are no datasets. `lvf import FILE` makes one.")?;
-        return Ok(ExitCode::SUCCESS);
-    }
-    let rows = datasets.into_iter().map(|dataset| {
+}
+
+async fn list_versions(store: &Store, dataset: &str) -> Result<()> {
+    let rows = store.versions(dataset).await?.into_iter().map(|made| {
+        let [version, added, changed, removed] =
+            [made.version, made.added, made.changed, made.removed].map(|number| number.to_string());
+        [version, terminal::time(made.made), made.kind, added, changed, removed, made.source]
+    });
+    Ok(terminal::table(["VERSION", "MADE", "KIND", "ADDED", "CHANGED", "REMOVED", "SOURCE"], rows)?)
+}
+
+async fn list_datasets(store: &Store) -> Result<()> {
+    let (mut rows, mut removed) = (Vec::new(), Vec::new());
+    for dataset in store.data_version().await?.datasets {
         let counts = dataset.counts;
+        if counts.total() == 0 && store.versions(&dataset.name).await?.first().is_some_and(Version::is_removal) {
+            removed.push(dataset.name);
+            continue;
+        }
         let [version, points, roads, boundaries] =
             [dataset.version, counts.address_points, counts.road_segments, counts.service_boundaries]
                 .map(|number| number.to_string());
-        [dataset.name, version, points, roads, boundaries, terminal::time(dataset.updated)]
-    });
-    terminal::table(["DATASET", "VERSION", "POINTS", "ROADS", "BOUNDARIES", "UPDATED"], rows)?;
-    Ok(ExitCode::SUCCESS)
+        rows.push([dataset.name, version, points, roads, boundaries, terminal::time(dataset.updated)]);
+    }
+    match rows.is_empty() {
+        true => say("There are no datasets. `lvf import FILE` makes one.")?,
+        false => terminal::table(["DATASET", "VERSION", "POINTS", "ROADS", "BOUNDARIES", "UPDATED"], rows)?,
+    }
+    if !removed.is_empty() {
+        say(format_args!("Removed, until `lvf rollback NAME`: {}", removed.join(", ")))?;
+    }
+    Ok(())
+}
+
+pub async fn remove(RemoveArguments { dataset }: RemoveArguments, settings: &Settings) -> Result<ExitCode> {
+    with_existing_store(settings, async |store| {
+        let mut removal = store.begin_removal(&dataset).await?;
+        let counts = terminal::counts(removal.finish().await?.removed);
+        removal.commit("removal").await?;
+        say(format_args!(
+            "Dataset {dataset:?} is removed, with its {counts}. `lvf rollback {dataset:?}` brings it back."
+        ))?;
+        Ok(ExitCode::SUCCESS)
+    })
+    .await
 }
 
 pub async fn roll_back(
     RollbackArguments { dataset, to, edits }: RollbackArguments,
     settings: &Settings,
 ) -> Result<ExitCode> {
-    with_store(settings, async |store| {
+    with_existing_store(settings, async |store| {
         let (mut replacement, to) = store.begin_rollback(&dataset, to, edits.choice()).await?;
         let difference = replacement.finish().await?;
         let version = replacement.commit(&format!("version {to}")).await?;

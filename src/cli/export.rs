@@ -6,7 +6,7 @@ use std::process::ExitCode;
 use anyhow::{Result, anyhow};
 
 use super::terminal::say;
-use super::with_store;
+use super::with_existing_store;
 use crate::gis;
 use crate::server::Settings;
 
@@ -23,8 +23,10 @@ pub struct Arguments {
 pub async fn run(Arguments { dataset, file, schema }: Arguments, settings: &Settings) -> Result<ExitCode> {
     // Read whole before any is written, so that a lost connection cannot leave half an export.
     let mut records = Vec::new();
-    with_store(settings, async |store| Ok(store.for_each_record(&dataset, |record| records.push(record)).await?))
-        .await?;
+    with_existing_store(settings, async |store| {
+        Ok(store.for_each_record(&dataset, |record| records.push(record)).await?)
+    })
+    .await?;
     let writing = std::thread::spawn(move || gis::export(&mut records.into_iter(), &file, schema.as_deref()));
     let summary = writing.join().map_err(|_| anyhow!("the export failed"))??;
     say(summary.to_string().trim_end())?;

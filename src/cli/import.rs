@@ -1,18 +1,17 @@
-//! `lvf import`: files are read on one thread while the rows that differ are written on another.
+//! `lvf import`.
 
-use std::ops::ControlFlow;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::{Result, bail};
-use tokio::sync::mpsc;
 
 use super::source::{self, SourceArguments};
 use super::terminal::{self, count, note, say};
-use super::with_store;
-use crate::record::Layer;
+use super::{with_existing_store, with_store};
+use crate::gis::Event;
+use crate::intake::{self, Objection, Prepared};
 use crate::server::Settings;
-use crate::store::{Difference, Edits, Replacement, Row, Store};
+use crate::store::{Difference, Edits, Store};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -27,7 +26,7 @@ pub struct Arguments {
     /// Report what would change, and change nothing
     #[arg(long)]
     dry_run: bool,
-    /// Import even if rows are rejected or much of the dataset would be removed
+    /// Import even if rows are rejected, addresses are left out, much of the dataset would go, or it repeats another
     #[arg(long)]
     force: bool,
     #[command(flatten)]
@@ -41,69 +40,71 @@ pub struct EditArguments {
     overwrite_edits: bool,
 }
 
-/// Gathers rows into batches. Dropping it sends the last one.
-struct Batches {
-    rows: Vec<Row>,
-    sender: mpsc::Sender<Vec<Row>>,
-}
-
 pub async fn run(arguments: Arguments, settings: &Settings) -> Result<ExitCode> {
-    with_store(settings, async |store| import(arguments, store).await).await.map(|()| ExitCode::SUCCESS)
+    match arguments.dry_run {
+        true => with_existing_store(settings, async |store| import(arguments, store).await).await?,
+        false => with_store(settings, async |store| import(arguments, store).await).await?,
+    }
+    Ok(ExitCode::SUCCESS)
 }
 
 async fn import(arguments: Arguments, store: &Store) -> Result<()> {
-    let Arguments { files, dry_run, force, edits, .. } = arguments;
+    let Arguments { files, source, dry_run, force, edits, .. } = arguments;
     let dataset = arguments.dataset.unwrap_or_else(|| source::dataset_name(&files[0]));
-    let names: Vec<_> =
-        files.iter().map(|file| file.file_name().unwrap_or_default().to_string_lossy().into_owned()).collect();
-
-    let (sender, mut receiver) = mpsc::channel(4);
-    let mut batches = Batches { rows: Vec::new(), sender };
-    let reading = arguments.source.read(files, dataset.clone(), move |row, bar| match row {
-        Ok(record) => batches.push(record.into()),
-        Err(rejection) => {
-            bar.suspend(|| note(rejection));
-            ControlFlow::Continue(())
-        }
-    });
-    let mut replacement = store.begin_import(&dataset, edits.choice()).await?;
-    while let Some(rows) = receiver.recv().await {
-        replacement.offer(rows).await?;
+    let prepared = prepare(store, files, source, &dataset, edits.choice()).await?;
+    say(prepared.summary.to_string().trim_end())?;
+    edits.report(&prepared.difference)?;
+    heed_objections(&prepared, force)?;
+    if dry_run {
+        return Ok(say("This was a dry run: nothing was changed.")?);
     }
-    let summary = reading.await?;
-    let difference = replacement.finish().await?;
-    say(summary.to_string().trim_end())?;
-    edits.report(&difference)?;
-
-    if summary.layers.iter().all(|layer| layer.read == 0) && !(force && summary.rejected() == 0) {
-        bail!("no record could be read, so nothing was imported");
-    }
-    let objection = match summary.rejected() {
-        0 => removes_much(&difference).then(|| format!("this would remove {}", terminal::counts(difference.removed))),
-        rejected => Some(format!("{} rejected", count(rejected, "row was", "rows were"))),
-    };
-    match objection.filter(|_| !force) {
-        Some(objection) => bail!("{objection}, so nothing was changed; to import anyway, add --force"),
-        None if dry_run => say("This was a dry run: nothing was changed.")?,
-        None if difference.is_empty() => say(format_args!("Dataset {dataset:?} already has this data."))?,
-        None => {
-            let version = replacement.commit(&names.join(", ")).await?;
-            say(format_args!(
-                "Dataset {dataset:?} is at version {version}, with {}.",
-                terminal::counts(difference.after)
-            ))?;
-        }
+    let counts = terminal::counts(prepared.difference.after);
+    match prepared.commit().await? {
+        Some(version) => say(format_args!("Dataset {dataset:?} is at version {version}, with {counts}."))?,
+        None => say(format_args!("Dataset {dataset:?} already has this data."))?,
     }
     Ok(())
 }
 
-/// More than a fifth of a layer, or for a handful of records more than half, is likely a partial file.
-fn removes_much(difference: &Difference) -> bool {
-    let Difference { mut before, mut removed, .. } = *difference;
-    Layer::ALL.into_iter().any(|layer| {
-        let (before, removed) = (*before.of(layer), *removed.of(layer));
-        removed * if removed < 5 { 2 } else { 5 } > before
-    })
+/// Reads under a progress bar, naming each rejected row.
+pub async fn prepare<'a>(
+    store: &'a Store,
+    files: Vec<PathBuf>,
+    source: SourceArguments,
+    dataset: &str,
+    edits: Edits,
+) -> Result<Prepared<'a>> {
+    let bar = source::progress_bar();
+    let watch = move |event: &Event| match *event {
+        Event::Record(_) => {}
+        Event::Rejected(ref rejection) => bar.suspend(|| note(rejection)),
+        Event::Progress { done, total } => {
+            bar.set_length(total);
+            bar.set_position(done);
+        }
+    };
+    Ok(intake::prepare(store, files, source.options(dataset), edits, watch).await?)
+}
+
+pub fn heed_objections(prepared: &Prepared<'_>, force: bool) -> Result<()> {
+    let mut reasons = Vec::new();
+    for objection in prepared.objections() {
+        reasons.push(match objection {
+            Objection::Empty if force => continue,
+            Objection::NothingReadable | Objection::Empty => bail!("no record could be read, so nothing was imported"),
+            Objection::Misread(problem) => problem,
+            Objection::Rejected(rows) => format!("{} rejected", count(rows, "row was", "rows were")),
+            Objection::RemovesMuch(removed) => format!("this would remove {}", terminal::counts(removed)),
+            Objection::Repeats { dataset, percent } => format!(
+                "about {percent}% of these addresses are in dataset {dataset:?} too, and would become ambiguous \
+                 (if this is its next version, add --dataset {dataset:?})"
+            ),
+        });
+    }
+    if !reasons.is_empty() && !force {
+        bail!("{}, so nothing was changed; to import anyway, add --force", reasons.join("; and "));
+    }
+    Ok(())
 }
 
 impl EditArguments {
@@ -126,22 +127,5 @@ impl EditArguments {
             }
         }
         difference.conflicting_edits.iter().try_for_each(|nguid| say(format_args!("  {nguid}")))
-    }
-}
-
-impl Batches {
-    fn push(&mut self, row: Row) -> ControlFlow<()> {
-        self.rows.push(row);
-        if self.rows.len() < Replacement::BATCH { ControlFlow::Continue(()) } else { self.send() }
-    }
-
-    fn send(&mut self) -> ControlFlow<()> {
-        self.sender.blocking_send(std::mem::take(&mut self.rows)).map_or(ControlFlow::Break(()), ControlFlow::Continue)
-    }
-}
-
-impl Drop for Batches {
-    fn drop(&mut self) {
-        let _ = self.send();
     }
 }

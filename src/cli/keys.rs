@@ -5,9 +5,9 @@ use std::process::ExitCode;
 use anyhow::{Result, ensure};
 
 use super::terminal::{self, note, say};
-use super::with_store;
+use super::{with_existing_store, with_store};
 use crate::server::Settings;
-use crate::store::Scope;
+use crate::store::{Scope, Store};
 
 #[derive(clap::Subcommand)]
 pub enum Command {
@@ -29,7 +29,8 @@ pub enum Command {
 }
 
 pub async fn run(command: Command, settings: &Settings) -> Result<ExitCode> {
-    with_store(settings, async |store| {
+    let may_create = matches!(command, Command::Create { .. });
+    let work = async |store: &Store| {
         match command {
             Command::Create { name, scope, agency } => {
                 let agency = agency.as_deref().map(str::trim);
@@ -56,6 +57,6 @@ pub async fn run(command: Command, settings: &Settings) -> Result<ExitCode> {
             }
         }
         Ok(ExitCode::SUCCESS)
-    })
-    .await
+    };
+    if may_create { with_store(settings, work).await } else { with_existing_store(settings, work).await }
 }

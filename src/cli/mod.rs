@@ -10,6 +10,7 @@ mod health;
 mod import;
 mod keys;
 mod logging;
+mod preview;
 mod serve;
 mod source;
 mod terminal;
@@ -53,7 +54,9 @@ enum Command {
     Export(export::Arguments),
     /// List the datasets, or the versions of one
     Datasets(datasets::ListArguments),
-    /// Undo a dataset's latest import
+    /// Stop serving a dataset. A rollback brings it back
+    Remove(datasets::RemoveArguments),
+    /// Undo a dataset's latest import, or its removal
     Rollback(datasets::RollbackArguments),
     /// Make, list and revoke API keys
     #[command(subcommand)]
@@ -93,6 +96,11 @@ fn run(cli: Cli) -> Result<ExitCode> {
         Command::Serve(serve::Arguments { demo: true, .. }) | Command::Validate(validate::Arguments { demo: true, .. })
     );
     ensure!(!(is_demo && cli.database.is_some()), "--demo has data of its own, so it cannot be used with --database");
+    let has_files = matches!(&cli.command, Command::Serve(arguments) if !arguments.preview.files.is_empty());
+    ensure!(
+        !(has_files && cli.database.is_some()),
+        "files are served from a temporary database, so they cannot be given with --database; use `lvf import`"
+    );
     settings.database = cli.database.unwrap_or(settings.database);
     crate::server::crypto_provider().install_default().ok();
     let runtime = tokio::runtime::Runtime::new()?;
@@ -104,6 +112,7 @@ fn run(cli: Cli) -> Result<ExitCode> {
             Command::Check(arguments) => check::run(arguments, &settings).await,
             Command::Export(arguments) => export::run(arguments, &settings).await,
             Command::Datasets(arguments) => datasets::list(arguments, &settings).await,
+            Command::Remove(arguments) => datasets::remove(arguments, &settings).await,
             Command::Rollback(arguments) => datasets::roll_back(arguments, &settings).await,
             Command::Keys(command) => keys::run(command, &settings).await,
             Command::Health(arguments) => health::run(arguments, &settings).await,
@@ -119,6 +128,14 @@ async fn with_store<T>(settings: &Settings, work: impl AsyncFnOnce(&Store) -> Re
     let result = work(&store).await;
     store.close().await;
     result
+}
+
+/// Like [`with_store`], but a SQLite file that does not exist is taken for an empty one, and is not made.
+async fn with_existing_store<T>(settings: &Settings, work: impl AsyncFnOnce(&Store) -> Result<T>) -> Result<T> {
+    let mut settings = settings.clone();
+    let is_missing = Store::is_missing_file(&settings.database);
+    let _folder = is_missing.then(|| preview::use_temporary_database(&mut settings)).transpose()?;
+    with_store(&settings, work).await
 }
 
 /// Whether writing to `output` would replace `input`.

@@ -4,9 +4,10 @@ use std::io;
 use std::net::{SocketAddr, ToSocketAddrs};
 use std::process::ExitCode;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use futures_util::{Stream, StreamExt};
 
+use super::preview;
 use super::terminal::say;
 use super::{logging, with_store};
 use crate::demo;
@@ -21,6 +22,8 @@ pub struct Arguments {
     /// [default: 127.0.0.1:8080; env: LVF_LISTEN]
     #[arg(long, value_name = "ADDRESS:PORT", value_parser = socket_address)]
     listen: Option<SocketAddr>,
+    #[command(flatten)]
+    pub preview: preview::Arguments,
 }
 
 fn socket_address(text: &str) -> io::Result<SocketAddr> {
@@ -33,6 +36,11 @@ pub async fn run(arguments: Arguments, mut settings: Settings) -> Result<ExitCod
     allow_many_connections();
     let (stop, hangups) = (stop_signal()?, hangups()?);
     let demo = if arguments.demo { Some(set_up_demo(&mut settings).await?) } else { None };
+    let mut stop = std::pin::pin!(stop);
+    let files = tokio::select! {
+        loaded = preview::load(arguments.preview, &mut settings) => loaded?,
+        () = &mut stop => return Ok(ExitCode::SUCCESS),
+    };
 
     let server = Server::start(settings).await?;
     let reload = server.certificate_reloader();
@@ -53,6 +61,10 @@ pub async fn run(arguments: Arguments, mut settings: Settings) -> Result<ExitCod
         );
         greeting += &format!("\nEdits last until the demo stops. Its key is {key}");
     }
+    if files.is_some() {
+        server.loaded().await;
+        greeting += ". Open that address in a browser. Nothing is kept when the server stops.";
+    }
     // A closed standard output is no reason not to serve.
     say(greeting).ok();
     tracing::info!(url, version = env!("CARGO_PKG_VERSION"), "listening");
@@ -62,10 +74,7 @@ pub async fn run(arguments: Arguments, mut settings: Settings) -> Result<ExitCod
 
 /// Returns the folder of the demo's database, which goes when it is dropped, and a key to edit with.
 async fn set_up_demo(settings: &mut Settings) -> Result<(tempfile::TempDir, String)> {
-    let folder = tempfile::Builder::new().prefix("lvf-demo-").tempdir().context("the demo needs a temporary folder")?;
-    settings.database = format!("sqlite://{}", folder.path().join("demo.db").display());
-    // The real data's cache is not to be overwritten.
-    settings.cache_dir = None;
+    let folder = preview::use_temporary_database(settings)?;
     let key = with_store(settings, async |store| {
         let mut import = store.begin_import(demo::DATASET, Edits::Keep).await?;
         import.offer(demo::records().into_iter().map(Row::from).collect()).await?;

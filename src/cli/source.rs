@@ -20,7 +20,7 @@ pub struct SourceArguments {
     /// The coordinate reference system, such as EPSG:26911, when the file does not state it
     #[arg(long)]
     crs: Option<String>,
-    /// A value for records that lack one, such as A1=MA; or dates=month-first or dates=day-first
+    /// A value for records that lack one, such as A1=MA; a short type's meaning, such as CR=Circle; or dates=month-first or dates=day-first
     #[arg(long, value_name = "ELEMENT=VALUE", value_parser = assignment)]
     set: Vec<(String, String)>,
 }
@@ -31,11 +31,28 @@ fn assignment(text: &str) -> Result<(String, String), &'static str> {
 
 /// A dataset's name unless one is given: the file's, up to its first full stop.
 pub fn dataset_name(file: &Path) -> String {
-    let name = file.file_prefix().unwrap_or_default().to_string_lossy();
+    // `.` and `..` stand for folders that have names.
+    let whole = file.canonicalize().ok().filter(|_| file.file_name().is_none());
+    let name = whole.as_deref().unwrap_or(file).file_prefix().unwrap_or_default().to_string_lossy();
     name.chars().take(100).map(|c| if c.is_alphanumeric() || matches!(c, ' ' | '_') { c } else { '-' }).collect()
 }
 
+/// It is cleared when it is dropped.
+pub fn progress_bar() -> ProgressBar {
+    let style = ProgressStyle::with_template("Reading {wide_bar} {percent}%  {elapsed}");
+    ProgressBar::new(1).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
+}
+
 impl SourceArguments {
+    pub fn is_empty(&self) -> bool {
+        self.schema.is_none() && self.mapping.is_none() && self.crs.is_none() && self.set.is_empty()
+    }
+
+    pub fn options(self, dataset: &str) -> ReadOptions {
+        let Self { schema, mapping, crs, set } = self;
+        ReadOptions { schema, mapping, crs, set, dataset: dataset.to_owned(), kept: None }
+    }
+
     /// Reads on a thread of its own, under a progress bar. `visit` can stop it early.
     pub fn read(
         self,
@@ -43,12 +60,10 @@ impl SourceArguments {
         dataset: String,
         mut visit: impl FnMut(Result<Record, Rejection>, &ProgressBar) -> ControlFlow<()> + Send + 'static,
     ) -> impl Future<Output = Result<ReadSummary>> {
-        let options = ReadOptions { schema: self.schema, mapping: self.mapping, crs: self.crs, set: self.set, dataset };
+        let options = self.options(&dataset);
         let (sender, summary) = tokio::sync::oneshot::channel();
         std::thread::spawn(move || {
-            let style = ProgressStyle::with_template("Reading {wide_bar} {percent}%  {elapsed}")
-                .unwrap_or_else(|_| ProgressStyle::default_bar());
-            let bar = ProgressBar::new(1).with_style(style);
+            let bar = progress_bar();
             let summary = gis::read(&files, &options, &mut |event| match event {
                 Event::Record(record) => visit(Ok(record), &bar),
                 Event::Rejected(rejection) => visit(Err(rejection), &bar),

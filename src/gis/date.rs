@@ -37,7 +37,6 @@ pub fn parse(text: &str, order: Option<DateOrder>) -> Result<Timestamp, &'static
 }
 
 /// Whether the text is what a database or spreadsheet writes for no date: zeros, or its own day zero.
-#[allow(dead_code)]
 pub fn is_blank(text: &str) -> bool {
     let is_day_zero = |time: Timestamp| matches!((time.year(), time.month(), time.day()), (1899, 12, 29..));
     text.bytes().all(|byte| b"0-/.:TZ ".contains(&byte))
@@ -46,7 +45,6 @@ pub fn is_blank(text: &str) -> bool {
 }
 
 /// Whether a time is on the first day of SQL Server's or Unix's count, which as an expiry date means none.
-#[allow(dead_code)]
 pub fn is_epoch(time: Timestamp) -> bool {
     matches!((time.year(), time.ordinal()), (1900 | 1970, 1))
 }

@@ -1,7 +1,8 @@
 //! GIS files in and out.
 //!
 //! A container (`format`) yields layers of text rows with a shape. A mapping (`schema`) says what
-//! each column means, `convert` turns rows into records by it, and `export` goes the other way.
+//! each column means, and `infer` works one out where there is none. `convert` turns rows into
+//! records by it, and `export` goes the other way.
 //! Everything here blocks, so call it from outside any async runtime.
 
 mod convert;
@@ -11,6 +12,7 @@ mod error;
 mod export;
 mod format;
 mod import;
+mod infer;
 mod schema;
 mod shape;
 mod summary;
@@ -18,6 +20,8 @@ pub mod table;
 
 pub use error::Error;
 pub use export::{ExportSummary, export};
-pub use import::{Event, ReadOptions, Rejection, RejectionKind, read};
+pub use import::{Event, KeptMappings, ReadOptions, Rejection, RejectionKind, read};
+#[allow(unused_imports)]
+pub(crate) use import::{Origin, read_with_origins};
 pub use schema::{is_public_attribute, schema_names};
-pub use summary::{LayerSummary, ReadSummary};
+pub use summary::{ColumnReading, LayerSummary, ReadSummary};

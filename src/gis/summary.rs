@@ -1,7 +1,11 @@
 //! What a read found and assumed, as the lines printed under an import's summary.
 
+use std::collections::BTreeMap;
 use std::fmt;
 
+use super::KeptMappings;
+use super::convert::Repairs;
+use crate::address::vocabulary::ShortType;
 use crate::address::{Element, rules::Profile};
 use crate::escape::printable;
 use crate::record::{Feature, Record};
@@ -18,9 +22,16 @@ pub struct ReadSummary {
     /// Records that lack the country, the state or province, or a US county.
     pub lacking: [u64; 3],
     pub notes: Vec<String>,
+    pub warnings: Vec<String>,
+    /// Why the files cannot be what was meant, though their rows could be read. An import stops at these unless forced.
+    pub objections: Vec<String>,
+    /// For each short street type that was left as written, the records that have it.
+    pub unsettled_types: BTreeMap<&'static str, u64>,
+    /// To give as [`ReadOptions::kept`](super::ReadOptions::kept) next time. `None` if only built-in schemas were used.
+    pub mappings: Option<KeptMappings>,
 }
 
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct LayerSummary {
     /// The file, and the layer if it can hold several.
     pub source: String,
@@ -31,6 +42,23 @@ pub struct LayerSummary {
     pub projection: Option<String>,
     pub read: u64,
     pub rejected: u64,
+    /// Rows that are plainly no address, and were left out.
+    pub placeholders: u64,
+    /// How each column was read, if that was worked out.
+    pub columns: Vec<ColumnReading>,
+    /// How those columns compare with one that has the whole address.
+    pub proof: Option<String>,
+    /// A few rows by number, each as the address that it became.
+    pub samples: Vec<(u64, String)>,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct ColumnReading {
+    pub name: String,
+    /// As a mapping names it, and in plain words.
+    pub field: String,
+    pub meaning: String,
+    pub examples: Vec<String>,
 }
 
 const NEEDED: [Element; 3] = [Element::Country, Element::A1, Element::A2];
@@ -40,7 +68,13 @@ impl ReadSummary {
         self.layers.iter().map(|layer| layer.rejected).sum()
     }
 
-    pub(super) fn count_gaps(&mut self, record: &Record) {
+    pub(super) fn count(&mut self, record: &Record, repairs: &Repairs) {
+        self.abbreviations_spelled_out += repairs.mended.len() as u64;
+        self.postal_codes_mended += repairs.postal_codes;
+        self.unread_update_dates += repairs.unread_dates;
+        if let Some(short) = repairs.unsettled_type {
+            *self.unsettled_types.entry(short.code).or_default() += 1;
+        }
         let places = match &record.feature {
             Feature::Point(point) => [&point.address; 2],
             Feature::Road(road) => [&road.left.place, &road.right.place],
@@ -56,15 +90,34 @@ impl ReadSummary {
     }
 }
 
+impl LayerSummary {
+    fn describe(&self, lines: &mut Vec<String>) {
+        let Self { source, schema, read, columns, .. } = self;
+        let from = self.projection.as_ref().map(|name| format!(", reprojected from {name}")).unwrap_or_default();
+        let others = [(self.rejected, "rejected"), (self.placeholders, "left out as no address")];
+        let others: String =
+            others.iter().filter(|(count, _)| *count > 0).map(|(count, what)| format!(", {count} {what}")).collect();
+        lines.push(format!("{source}: {read} {}{others} ({schema}{from})", self.content[usize::from(*read != 1)]));
+
+        let row = |column: &ColumnReading| {
+            [column.name.clone(), format!("{} ({})", column.meaning, column.field), column.examples.join(" | ")]
+        };
+        let header = ["COLUMN", "READ AS", "EXAMPLES"].map(str::to_owned);
+        let table: Vec<_> =
+            [header].into_iter().filter(|_| !columns.is_empty()).chain(columns.iter().map(row)).collect();
+        let [first, second] = [0, 1].map(|cell| table.iter().map(|row| row[cell].chars().count()).max().unwrap_or(0));
+        lines.extend(table.iter().map(|[name, field, examples]| {
+            format!("  {name:first$}  {field:second$}  {examples}").trim_end().to_owned()
+        }));
+        lines.extend(self.proof.iter().map(|proof| format!("  {proof}")));
+        lines.extend(self.samples.iter().map(|(row, address)| format!("  Row {row} is {address}")));
+    }
+}
+
 impl fmt::Display for ReadSummary {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut lines = Vec::new();
-        for LayerSummary { source, content, schema, projection, read, rejected } in &self.layers {
-            let from = projection.as_ref().map(|name| format!(", reprojected from {name}")).unwrap_or_default();
-            let rejected = if *rejected > 0 { format!(", {rejected} rejected") } else { String::new() };
-            let content = content[usize::from(*read != 1)];
-            lines.push(format!("{source}: {read} {content}{rejected} ({schema}{from})"));
-        }
+        self.layers.iter().for_each(|layer| layer.describe(&mut lines));
         lines.extend(self.skipped.iter().map(|skipped| format!("Skipped {skipped}")));
         let counts = [
             ("Abbreviations spelled out", self.abbreviations_spelled_out),
@@ -77,12 +130,23 @@ impl fmt::Display for ReadSummary {
         ];
         lines.extend(counts.iter().filter(|(_, count)| *count > 0).map(|(what, count)| format!("{what}: {count}")));
         lines.extend(self.notes.iter().map(|note| format!("Note: {note}")));
+        lines.extend(self.warnings.iter().map(|warning| format!("Warning: {warning}")));
+        for (code, count) in &self.unsettled_types {
+            let meanings = ShortType::of(code).map_or(&[""][..], |short| short.meanings);
+            lines.push(format!(
+                "Warning: records whose street type is {code}: {count}. Is that {}? The file does not say, so it was \
+                 kept as written; answer with --set {code}={}",
+                meanings.join(" or "),
+                meanings.iter().find(|meaning| !meaning.contains(' ')).unwrap_or(&"TYPE"),
+            ));
+        }
         for (count, element) in self.lacking.iter().zip(NEEDED).filter(|(count, _)| **count > 0) {
             let label = element.label();
             lines.push(format!(
                 "Warning: records with no {label}: {count}. They cannot validate; fill it with --set {element}=VALUE"
             ));
         }
+        lines.extend(self.objections.iter().map(|objection| format!("Error: {objection}")));
 
         let lines: Vec<_> = lines.iter().map(|line| printable(line)).collect();
         formatter.write_str(&lines.join("\n"))

@@ -60,6 +60,12 @@ impl Store {
         }
     }
 
+    /// Whether opening this URL would create a SQLite file.
+    pub(crate) fn is_missing_file(url: &str) -> bool {
+        let is_file = url.starts_with("sqlite:") && !url.contains("memory");
+        is_file && SqliteConnectOptions::from_str(url).is_ok_and(|options| !options.get_filename().exists())
+    }
+
     /// The same database through a new pool. A connection belongs to the runtime that opened it.
     pub fn with_own_connections(&self) -> Self {
         let backend = match &self.pool.backend {

@@ -12,12 +12,14 @@ mod edit;
 mod error;
 mod keys;
 mod load;
+mod mappings;
 mod migrations;
 mod planned;
 mod postgres;
 mod read;
 mod replace;
 mod row;
+mod sample;
 mod standing;
 
 pub use edit::Edit;

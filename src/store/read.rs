@@ -45,6 +45,12 @@ pub struct Version {
     pub removed: i64,
 }
 
+impl Version {
+    pub(crate) fn is_removal(&self) -> bool {
+        self.restores == Some(0)
+    }
+}
+
 /// `nguid, body, attributes, name, added_in, edited, made_at`.
 type RecordColumns = (String, String, String, String, i64, bool, String);
 

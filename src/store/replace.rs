@@ -4,6 +4,7 @@ use foldhash::HashMap;
 use futures_util::TryStreamExt;
 
 use super::change::{Cause, Change};
+use super::mappings::import_in_effect;
 use super::{Error, Row, Store, edit, row};
 use crate::index::Counts;
 use crate::record::{Layer, Record};
@@ -74,6 +75,15 @@ impl Store {
         Ok(Replacement { change, cause: Cause::Import, edits, unmatched, edited, difference })
     }
 
+    /// A removal is a rollback to before the first version, so that another rollback undoes it.
+    pub(crate) async fn begin_removal(&self, dataset: &str) -> Result<Replacement, Error> {
+        let replacement = self.begin_import(dataset, Edits::Overwrite).await?;
+        match self.versions(dataset).await?.first() {
+            Some(latest) if latest.is_removal() => Err(Error::NoDataset(dataset.to_owned())),
+            _ => Ok(Replacement { cause: Cause::Rollback { to: 0 }, ..replacement }),
+        }
+    }
+
     /// Offers the records of version `to`, or by default of the version before the import now in
     /// effect, so that each rollback goes one import further back. Also returns that version.
     pub async fn begin_rollback(
@@ -88,16 +98,10 @@ impl Store {
             Some(version) if versions.iter().any(|known| known.version == version) => version,
             Some(version) => return Err(Error::NoVersion { dataset: dataset.to_owned(), version }),
             None => {
-                let mut in_effect = i64::MAX;
-                let import = versions.iter().find(|made| {
-                    if made.version > in_effect {
-                        return false;
-                    }
-                    in_effect = made.restores.unwrap_or(made.version);
-                    made.kind == "import"
-                });
-                import
-                    .map(|import| import.version - 1)
+                let undone =
+                    versions.first().filter(|latest| latest.is_removal()).or_else(|| import_in_effect(&versions));
+                undone
+                    .map(|undone| undone.version - 1)
                     .filter(|&to| to > 0)
                     .ok_or_else(|| Error::NothingToRollBack(dataset.to_owned()))?
             }

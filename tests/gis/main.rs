@@ -3,7 +3,10 @@
 mod containers;
 mod damage;
 mod export;
+mod inference;
 mod mappings;
+mod national;
+mod numbering;
 mod schemas;
 mod tables;
 

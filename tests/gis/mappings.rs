@@ -1,25 +1,12 @@
-//! Files in no known schema: drafts, mappings that users write, and made NGUIDs.
+//! Files in no known schema: mappings that users write, and made NGUIDs.
 
 use lvf::record::{NumberRange, Parity, Status};
 
 use super::*;
 
-fn mapped(mapping: &str, text: &str) -> Result<Outcome, gis::Error> {
+pub fn mapped(mapping: &str, text: &str) -> Result<Outcome, gis::Error> {
     let folder = Folder::new();
     try_read_text(text, &ReadOptions { mapping: Some(folder.file("mapping.toml", mapping)), ..options() })
-}
-
-#[test]
-fn the_draft_for_an_unknown_file_is_a_mapping_that_works() {
-    let text = "House Num,PreDir,Name,Type,Town,State,\"Owner \"\"A\"\"\",lon,lat\n12,N,Elm,Ave,Alder,VT,Pat,-72,44\n";
-    let Err(gis::Error::UnknownSchema { draft, .. }) = try_read_text(text, &options()) else { panic!() };
-    let outcome = mapped(&draft, text).unwrap();
-    assert_eq!(
-        spelled(&point(&outcome.records[0]).address),
-        "country=US|A1=VT|A3=Alder|RD=Elm|PRD=North|STS=Avenue|HNO=12"
-    );
-    assert_eq!(outcome.records[0].attributes["Owner \"A\""], "Pat");
-    assert!(outcome.summary.to_string().contains("Abbreviations spelled out: 2"));
 }
 
 #[test]

@@ -71,14 +71,10 @@ fn a_road_keeps_each_sides_range_and_flag() {
 }
 
 #[test]
-fn renamed_columns_are_read_and_doubtful_ones_pointed_out() {
+fn renamed_columns_are_read() {
     let outcome = read_text("Address Number,StreetName,StreetType,SufDir,City,Lon,Lat\n3,Elm,St,N,Alder,-72,44\n");
-    assert_eq!(spelled(&point(&outcome.records[0]).address), "A3=Alder|RD=Elm|STS=Street|HNO=3");
-    let summary = outcome.summary.to_string();
-    assert!(
-        summary.contains("column SufDir may be the trailing direction") && summary.contains("--set A1=VALUE"),
-        "{summary}"
-    );
+    assert_eq!(spelled(&point(&outcome.records[0]).address), "A3=Alder|RD=Elm|STS=Street|POD=North|HNO=3");
+    assert!(outcome.summary.to_string().contains("--set A1=VALUE"));
 }
 
 #[test]

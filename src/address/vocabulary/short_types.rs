@@ -45,7 +45,6 @@ impl ShortType {
         SHORT_TYPES.iter().find(|short| short.code.eq_ignore_ascii_case(word))
     }
 
-    #[expect(dead_code, reason = "the importer is about to use it")]
     pub fn usual_meaning(&self, profile: Profile) -> Option<&'static str> {
         match profile {
             Profile::UnitedStates => self.united_states,

@@ -8,7 +8,7 @@ use anyhow::{Result, ensure};
 use chrono::Utc;
 
 use super::terminal::say;
-use super::{status, with_store};
+use super::{status, with_existing_store};
 use crate::index::Snapshot;
 use crate::record::{Timestamp, parse_timestamp};
 use crate::server::Settings;
@@ -65,7 +65,7 @@ pub async fn run(arguments: Arguments, settings: &Settings) -> Result<ExitCode> 
 async fn load(is_demo: bool, settings: &Settings) -> Result<Snapshot> {
     let snapshot: Snapshot = match is_demo {
         true => demo::records().into_iter().collect(),
-        false => with_store(settings, async |store| Ok(store.snapshot().await?)).await?,
+        false => with_existing_store(settings, async |store| Ok(store.snapshot().await?)).await?,
     };
     ensure!(!snapshot.is_empty(), "the database has no data; run `lvf import FILE` first, or add --demo");
     Ok(snapshot)

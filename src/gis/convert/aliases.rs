@@ -9,6 +9,7 @@ use csv::StringRecord;
 use foldhash::HashMap;
 
 use super::{Converter, Reading};
+use crate::address::rules::Profile;
 use crate::address::{Address, Element};
 use crate::gis::schema::Role;
 use crate::record::{Alias, AliasKind};
@@ -38,7 +39,9 @@ impl Converter {
     pub fn alias_row(&self, cells: &StringRecord) -> Result<(String, AliasRow), String> {
         let mut reading = Reading::new(self, cells);
         let owner = reading.optional(Role::AliasOf).ok_or("names no record that it is an alias of")?;
-        let name = reading.address(&self.binding.elements, false)?;
+        let mut name = reading.address(&self.binding.elements, false)?;
+        let profile = Profile::of(&name);
+        reading.settle_short_type(&mut name, profile);
         if ![Element::Rd, Element::Site, Element::A3].into_iter().any(|element| name.has(element)) {
             return Err("has no street, landmark or community name".into());
         }

@@ -31,12 +31,16 @@ impl Input {
         let written = self.written(cells);
         let meant = self.values.iter().find(|(code, _)| code.eq_ignore_ascii_case(written));
         match meant.map_or(written, |(_, value)| value) {
-            "" | "<Null>" | "\\N" => &self.default,
             // Null is also a surname, and so the name of some streets.
-            "NULL" if !self.is_street_name => &self.default,
+            "NULL" if self.is_street_name => written,
+            value if is_null(value) => &self.default,
             value => value,
         }
     }
+}
+
+pub fn is_null(cell: &str) -> bool {
+    matches!(cell, "" | "<Null>" | "\\N" | "NULL")
 }
 
 pub struct Binding {
@@ -155,6 +159,12 @@ impl Binding {
         self.roles[role as usize].as_ref()
     }
 
+    /// Where the house number is, by itself or at the start of a whole address.
+    pub fn number(&self) -> Option<&Input> {
+        let plain = self.elements.iter().find(|(element, _)| *element == Element::Hno).map(|(_, input)| input);
+        plain.or(self.role(Role::FullNumber)).or(self.role(Role::FullAddress))
+    }
+
     pub fn has_coordinates(&self) -> bool {
         let has = |role| self.role(role).is_some();
         has(Role::Wkt) || (has(Role::X) && has(Role::Y)) || (has(Role::Longitude) && has(Role::Latitude))
@@ -167,7 +177,7 @@ fn codes(column: Option<&Column>, mapping: &Mapping) -> Vec<(String, String)> {
 }
 
 /// A column that no mapping mentions is still NENA's `ESN` if that is its name.
-fn standard_attribute(name: &str) -> Option<Field> {
+pub fn standard_attribute(name: &str) -> Option<Field> {
     Field::named(name).filter(|field| matches!(field, Field::Attribute(_)))
 }
 

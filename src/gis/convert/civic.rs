@@ -1,9 +1,12 @@
 //! A row's civic elements, put in the form that CLDXF asks for.
 
-use super::{Input, Reading, whole_number};
+use super::{Input, Reading, is_no_number};
+use crate::address::number::HouseNumber;
 use crate::address::rules::Profile;
+use crate::address::vocabulary::ShortType;
 use crate::address::{Address, Element, text, vocabulary};
 use crate::gis::error::quoted;
+use crate::gis::table::{cell, number};
 
 impl Reading<'_> {
     /// `is_whole` is false for one side of a road, which has only some elements.
@@ -12,15 +15,23 @@ impl Reading<'_> {
         let mut digits = itoa::Buffer::new();
         for (element, input) in inputs {
             let written = input.value(self.cells);
-            if written.is_empty() {
+            if written.is_empty() || *element == Element::Hno && is_no_number(written) {
                 continue;
             }
+            let complain = |problem: &str| format!("{} {} {problem}", input.name, quoted(written));
+            let restored = cell::restore(*element, written).map_err(complain)?;
             let value = match element {
-                Element::Hno => digits.format(
-                    whole_number(written)
-                        .ok_or_else(|| format!("{} {} is not a whole number", input.name, quoted(written)))?,
-                ),
-                _ => self.in_full(*element, written),
+                Element::Hno => {
+                    let number = text::whole_number(&restored).ok_or_else(|| complain("is not a whole number"))?;
+                    let is_led_by_zero =
+                        restored.starts_with('0') && HouseNumber::parse(&restored).is_some_and(|it| it.prefix == "0");
+                    let digits = digits.format(number);
+                    if is_led_by_zero && !self.converter.habits.numbers.explains_zero(digits) {
+                        address.set(Element::Hnp, "0");
+                    }
+                    digits
+                }
+                _ => self.in_full(*element, &restored),
             };
             if self.converter.keep_spelling && value != written {
                 self.keep(input);
@@ -48,7 +59,9 @@ impl Reading<'_> {
         match element {
             Element::Country if value.len() > 2 => vocabulary::COUNTRIES.full_form(value),
             Element::A1 if value.len() > 2 => vocabulary::region(value).map(|(code, _)| code),
-            _ => vocabulary::spell_out(element, value).inspect(|_| self.repairs.abbreviations += 1),
+            // It is settled once the whole address is known.
+            Element::Sts if ShortType::of(value).is_some() => None,
+            _ => vocabulary::spell_out(element, value).inspect(|full| self.repairs.mend(element, value, full)),
         }
         .unwrap_or(value)
     }
@@ -88,7 +101,7 @@ impl Reading<'_> {
             let written = address.value(element);
             if written.len() != width
                 && let Some(number) =
-                    whole_number(written).filter(|number| (lowest..10_u32.pow(width as u32)).contains(number))
+                    number::whole(written).filter(|number| (lowest..10_u32.pow(width as u32)).contains(number))
             {
                 address.set(element, &format!("{number:0width$}"));
                 self.repairs.postal_codes += 1;
@@ -97,7 +110,7 @@ impl Reading<'_> {
     }
 }
 
-fn infer_country(address: &mut Address) {
+pub(super) fn infer_country(address: &mut Address) {
     if !address.has(Element::Country)
         && let Some((_, country)) = vocabulary::region(address.value(Element::A1))
     {

@@ -2,13 +2,16 @@
 //!
 //! They yield to the row's plain columns, but not to the values that were set for the whole file.
 
-use super::civic::check_characters;
-use super::{Reading, flag, whole_number};
+use super::civic::{check_characters, infer_country};
+use super::{Reading, flag, is_no_number};
 use crate::address::number::HouseNumber;
 use crate::address::rules::Profile;
-use crate::address::{Address, Element, ElementSet, text, vocabulary};
+use crate::address::{Address, Element, ElementSet, text, vocabulary, words};
 use crate::gis::schema::Role;
-use crate::suggest;
+use crate::gis::table::cell;
+use crate::suggest::{self, Context};
+
+const UNITS: ElementSet = ElementSet::of(&[Element::Unit, Element::UnitPretype, Element::UnitValue]);
 
 /// Subaddress types that CLDXF gives an element of their own. Any other names a unit.
 const SUBADDRESS_TYPES: [(Element, &str, &[&str]); 12] = [
@@ -26,6 +29,41 @@ const SUBADDRESS_TYPES: [(Element, &str, &[&str]); 12] = [
     (Element::Seat, "Desk", &[]),
 ];
 
+/// In Canada these only say that a unit's number follows. Any other type tells two doors apart: `PH 1` is not `APT 1`.
+const PLAIN_UNIT_TYPES: [&str; 7] = ["#", "Apartment", "Appartement", "Bureau", "Suite", "Unit", "Unité"];
+
+/// Types as only French writes them, which stand before the name.
+const FRENCH_TYPES: [&str; 22] = [
+    "allee",
+    "aut",
+    "autoroute",
+    "av",
+    "boul",
+    "carre",
+    "cercle",
+    "ch",
+    "chemin",
+    "cote",
+    "crois",
+    "croissant",
+    "imp",
+    "impasse",
+    "montee",
+    "rang",
+    "rle",
+    "rue",
+    "ruelle",
+    "sentier",
+    "terrasse",
+    "tsse",
+];
+/// Types that both languages have. They lead in Quebec.
+const SHARED_TYPES: [&str; 7] = ["avenue", "boulevard", "pl", "place", "promenade", "route", "rte"];
+
+pub fn leads_in_french(street_type: &str) -> bool {
+    FRENCH_TYPES.contains(&words::plain(street_type).as_str())
+}
+
 /// The element that a subaddress type belongs in, and the type in full.
 pub fn subaddress_type(word: &str) -> Option<(Element, &'static str)> {
     let is_word = |other: &&str| other.eq_ignore_ascii_case(word.trim_end_matches('.'));
@@ -35,21 +73,44 @@ pub fn subaddress_type(word: &str) -> Option<(Element, &'static str)> {
 
 impl Reading<'_> {
     pub(super) fn fill_indirectly(&mut self, address: &mut Address, stated: ElementSet) -> Result<(), String> {
-        let mut found = self.parsed(stated)?;
-        self.number(&mut found)?;
+        let profile = Profile::of(address);
+        let mut found = self.parsed(address, stated)?;
+        self.number(&mut found, profile)?;
+        let parsed = found.present();
         for (role, is_prefix, before, after) in [
             (Role::StreetType, Role::TypeIsPrefix, Element::Stp, Element::Sts),
             (Role::Direction, Role::DirectionIsPrefix, Element::Prd, Element::Pod),
         ] {
-            let stated = self.optional::<&str>(is_prefix).map_or(Some(false), flag);
+            let usual = || role == Role::StreetType && leads_by_language(self.text(role), address);
+            let stated = self.optional::<&str>(is_prefix).map_or_else(|| Some(usual()), flag);
             let leads = stated.ok_or_else(|| self.complain(is_prefix, "is neither true nor false"))?;
             found.fill(if leads { before } else { after }, self.text(role));
         }
         self.sites(&mut found);
-        let profile = Profile::of(address);
         let first = [Role::UnitPrefix, Role::SubaddressId1, Role::UnitSuffix].map(|role| self.text(role)).concat();
-        sort_subaddress(self.text(Role::SubaddressType1), &first, profile, &mut found);
-        sort_subaddress(self.text(Role::SubaddressType2), self.text(Role::SubaddressId2), profile, &mut found);
+        let pairs = [
+            (Role::SubaddressType1, Role::SubaddressId1, &*first),
+            (Role::SubaddressType2, Role::SubaddressId2, self.text(Role::SubaddressId2)),
+        ];
+        let has_own_unit = stated.intersects(UNITS) || pairs.iter().any(|(.., identifier)| !identifier.is_empty());
+        if has_own_unit {
+            // A whole address has the same unit again.
+            (ElementSet::SUBADDRESS.without(Element::Site).without(Element::Subsite) & parsed)
+                .iter()
+                .for_each(|element| found.remove(element));
+        } else if found.has(Element::UnitValue)
+            && Profile::of(if address.has(Element::Country) { address } else { &found }) == Profile::Canada
+        {
+            let (kind, identifier) =
+                (found.value(Element::UnitPretype).to_owned(), found.value(Element::UnitValue).to_owned());
+            UNITS.iter().for_each(|element| found.remove(element));
+            sort_subaddress(&kind, &identifier, Profile::Canada, &mut found);
+        }
+        for (kind, role, identifier) in pairs {
+            let identifier =
+                cell::restore(Element::UnitValue, identifier).map_err(|problem| self.complain(role, problem))?;
+            sort_subaddress(self.text(kind), &identifier, profile, &mut found);
+        }
         for (element, value) in found.iter() {
             if !stated.contains(element) {
                 check_characters(element.label(), value)?;
@@ -59,29 +120,60 @@ impl Reading<'_> {
         Ok(())
     }
 
-    /// What the grammar makes of a whole address and a whole street name.
-    fn parsed(&self, stated: ElementSet) -> Result<Address, String> {
+    /// What the grammar makes of a whole address, a whole street name and a last line.
+    fn parsed(&self, address: &Address, stated: ElementSet) -> Result<Address, String> {
+        for role in [Role::FullAddress, Role::FullStreet, Role::LastLine] {
+            cell::error(self.text(role)).map_or(Ok(()), |problem| Err(self.complain(role, problem)))?;
+        }
+        let profile = address.has(Element::Country).then(|| Profile::of(address));
         let mut found = Address::new();
-        if let Some(line) = self.optional(Role::FullAddress) {
-            found = suggest::parse(line);
+        if let Some(line) = self.optional::<&str>(Role::FullAddress) {
+            found = suggest::parse_in(line, Context { profile, has_place: self.converter.habits.may_have_place(line) });
             if found.filled().is_empty() && !stated.contains(Element::Rd) {
                 return Err(self.complain(Role::FullAddress, "cannot be read as an address"));
             }
+            self.converter.habits.lines.remove_from(&mut found);
+            infer_country(&mut found);
         }
-        let street = self.optional(Role::FullStreet).map(street);
+        if let Some(last_line) = self.optional::<&str>(Role::LastLine) {
+            let parsed =
+                suggest::parse_in(&format!("1 Main Street, {last_line}"), Context { profile, has_place: true });
+            found.overlay(&parsed.select(ElementSet::TOWN | ElementSet::POSTAL));
+        }
+        let street = self.optional(Role::FullStreet).map(suggest::parse_street);
         // The parts of one street name never come from two places.
         if street.is_some() || stated.contains(Element::Rd) {
             ElementSet::STREET.iter().for_each(|element| found.remove(element));
         }
         street.filter(|_| !stated.contains(Element::Rd)).into_iter().for_each(|street| found.overlay(&street));
+        keep_overruled_words(&mut found, &address.select(stated));
         Ok(found)
     }
 
-    fn number(&self, found: &mut Address) -> Result<(), String> {
-        let Some(whole) = self.optional::<&str>(Role::FullNumber) else { return Ok(()) };
-        let plain = whole_number(whole).map(|number| number.to_string());
-        let number = HouseNumber::parse(plain.as_deref().unwrap_or(whole));
-        number.ok_or_else(|| self.complain(Role::FullNumber, "holds no house number"))?.fill(found);
+    fn number(&mut self, found: &mut Address, profile: Profile) -> Result<(), String> {
+        let Some(written) = self.optional::<&str>(Role::FullNumber).filter(|it| !is_no_number(it)) else {
+            return Ok(());
+        };
+        let whole = cell::restore(Element::Hno, written).map_err(|problem| self.complain(Role::FullNumber, problem))?;
+        // Canada Post writes the unit first: 71-7760 is unit 71.
+        let after_unit = whole.rsplit_once('-').filter(|_| profile == Profile::Canada).and_then(|(unit, number)| {
+            let number = HouseNumber::parse(number).filter(|it| !it.digits.is_empty() && it.prefix.is_empty())?;
+            Some((unit.trim_start_matches('#'), number)).filter(|(unit, _)| !unit.is_empty())
+        });
+        let (unit, number) = after_unit
+            .or_else(|| Some(("", HouseNumber::parse(&whole)?)))
+            .ok_or_else(|| self.complain(Role::FullNumber, "holds no house number"))?;
+        let mut parts = Address::new();
+        number.fill(&mut parts);
+        self.converter.habits.numbers.remove_from(&mut parts);
+        // A whole address may have read this very number as another's prefix.
+        if found.number() != parts.number() {
+            [Element::Hnp, Element::Hnc].into_iter().for_each(|element| found.remove(element));
+        }
+        found.overlay(&parts);
+        found.fill(Element::UnitValue, unit);
+        self.repairs.had_hyphen =
+            !number.prefix.is_empty() && whole[number.prefix.len()..].starts_with('-') && unit.is_empty();
         Ok(())
     }
 
@@ -109,20 +201,37 @@ impl Reading<'_> {
     }
 }
 
-/// A name of which the grammar would take some words for a unit or a town is left in one piece.
-fn street(name: &str) -> Address {
-    let parsed = suggest::parse(&format!("1 {name}"));
-    let is_all_street = parsed.filled().iter().all(|element| ElementSet::STREET.with(Element::Hno).contains(element));
-    if is_all_street && parsed.has(Element::Rd) && parsed.number() == Some(1) {
-        parsed.select(ElementSet::STREET)
-    } else {
-        [(Element::Rd, name)].into_iter().collect()
+/// `Rue Principale`, but `12e Rue`.
+fn leads_by_language(street_type: &str, address: &Address) -> bool {
+    let is_shared = || address.value(Element::A1) == "QC" && SHARED_TYPES.contains(&words::plain(street_type).as_str());
+    Profile::of(address) == Profile::Canada
+        && (leads_in_french(street_type) || is_shared())
+        && !address.value(Element::Rd).starts_with(|c: char| c.is_ascii_digit())
+}
+
+/// Where the row's own column has another type or direction than the grammar found, the grammar's
+/// was a word of the name: `Cedar Hill` beside a type of `Road`.
+fn keep_overruled_words(found: &mut Address, stated: &Address) {
+    let is_overruled = |&element: &Element| {
+        let (parsed, stated) = (found.value(element), stated.value(element));
+        let in_full = vocabulary::spell_out(element, parsed).unwrap_or(parsed);
+        !parsed.is_empty() && !stated.is_empty() && !text::same(parsed, stated) && !text::same(in_full, stated)
+    };
+    let name = Element::SPOKEN_STREET.iter().position(|&element| element == Element::Rd).unwrap_or_default();
+    let (before, after) = (&Element::SPOKEN_STREET[..name], &Element::SPOKEN_STREET[name + 1..]);
+    let start = before.iter().position(is_overruled).unwrap_or(name);
+    let end = after.iter().rposition(is_overruled).map_or(name, |place| name + 1 + place);
+    if start < end {
+        let joined: ElementSet = Element::SPOKEN_STREET[start..=end].iter().copied().collect();
+        let words = found.select(joined).street_line();
+        joined.iter().for_each(|element| found.remove(element));
+        found.set(Element::Rd, &words);
     }
 }
 
 /// Puts one FGDC type and identifier in the element that CLDXF has for it.
 fn sort_subaddress(kind: &str, identifier: &str, profile: Profile, found: &mut Address) {
-    let home = subaddress_type(kind);
+    let (home, written) = (subaddress_type(kind), kind);
     let kind = vocabulary::UNIT_TYPES.full_form(kind).unwrap_or(kind);
     match home {
         _ if kind.is_empty() && identifier.is_empty() => {}
@@ -131,6 +240,9 @@ fn sort_subaddress(kind: &str, identifier: &str, profile: Profile, found: &mut A
         Some((element, "Floor" | "Room" | "Section" | "Row" | "Seat")) => found.append(element, identifier),
         Some((element, kind)) => found.append(element, &format!("{kind} {identifier}")),
         None if identifier.is_empty() => found.append(Element::Unit, kind),
+        None if profile == Profile::Canada && !kind.is_empty() && !PLAIN_UNIT_TYPES.contains(&kind) => {
+            found.append(Element::Unit, &format!("{written} {identifier}"))
+        }
         None if profile == Profile::Canada || kind.is_empty() && !found.has(Element::UnitValue) => {
             found.append(Element::Unit, identifier)
         }

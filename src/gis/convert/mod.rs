@@ -3,26 +3,34 @@
 pub mod aliases;
 mod binding;
 mod civic;
+mod habits;
 mod indirect;
 mod location;
+mod placeholder;
 mod road;
 
 use std::rc::Rc;
 
 use compact_str::CompactString;
 use csv::StringRecord;
+use smallvec::SmallVec;
 
 use binding::Input;
-pub use binding::{Binding, has_home};
-pub use indirect::subaddress_type;
+pub use binding::{Binding, has_home, is_null, standard_attribute};
+pub use habits::Habits;
+pub use indirect::{leads_in_french, subaddress_type};
 pub use location::Placing;
+pub use placeholder::is_no_number;
 pub use road::{PARITIES, side_roles};
 
 use super::date::{self, DateOrder};
 use super::error::quoted;
 use super::schema::{Content, Role};
 use super::shape::{MaybeShape, Shape};
-use crate::address::{Element, ElementSet};
+use super::table::cell;
+use crate::address::rules::Profile;
+use crate::address::vocabulary::ShortType;
+use crate::address::{Address, Element, ElementSet};
 use crate::record::{AddressPoint, Attributes, Feature, Lifetime, Record, ServiceBoundary, Status, Timestamp};
 
 /// Besides the elements, the fields whose text can reach a reply.
@@ -41,6 +49,8 @@ pub enum Fault {
     Value(String),
     /// If every row has this fault, it is the file that lacks a CRS.
     NotDegrees(String),
+    /// It is plainly no address, which is nothing to mend.
+    Placeholder,
 }
 
 impl From<String> for Fault {
@@ -49,19 +59,30 @@ impl From<String> for Fault {
     }
 }
 
-/// How many values were put right.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+/// What was put right in a row, or could not be.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Repairs {
-    pub abbreviations: u64,
+    /// Each abbreviation that was spelled out: as written, and as stored.
+    pub mended: SmallVec<[(Element, CompactString, CompactString); 2]>,
     pub postal_codes: u64,
     /// Dates of change that were left as they are.
     pub unread_dates: u64,
+    pub unsettled_type: Option<&'static ShortType>,
+    /// Whether a hyphen followed the prefix in a column of whole house numbers.
+    pub had_hyphen: bool,
+}
+
+impl Repairs {
+    fn mend(&mut self, element: Element, written: &str, stored: &str) {
+        self.mended.push((element, written.into(), stored.into()));
+    }
 }
 
 pub struct Converter {
     pub content: Content,
     pub binding: Binding,
     pub placing: Placing,
+    pub habits: Habits,
     pub dates: Option<DateOrder>,
     pub keep_spelling: bool,
     pub alias_rows: Rc<aliases::AliasRows>,
@@ -79,10 +100,17 @@ impl Converter {
     /// The record's NGUID is empty if the row has none.
     pub fn record(&self, cells: &StringRecord, shape: MaybeShape) -> Result<(Record, Repairs), Fault> {
         let mut row = Reading::new(self, cells);
-        let shape = row.shape(shape?)?;
+        let shape = shape?;
+        if self.content == Content::Points && self.is_placeholder(cells) {
+            return Err(Fault::Placeholder);
+        }
+        let shape = row.shape(shape)?;
         let nguid = row.text(Role::Nguid);
         for input in SERVED_ROLES.into_iter().filter_map(|role| self.binding.role(role)) {
             civic::check_characters(&input.name, input.value(cells))?;
+        }
+        if let Some(problem) = cell::error(nguid) {
+            return Err(row.complain(Role::Nguid, problem).into());
         }
         let lifetime =
             Lifetime { status: row.status()?, effective: row.date(Role::Effective)?, expires: row.date(Role::Expire)? };
@@ -100,6 +128,11 @@ impl Converter {
         row.keep_the_rest();
         let agency = row.optional(Role::Agency);
         Ok((Record { nguid: nguid.to_owned(), agency, lifetime, feature, attributes: row.attributes }, row.repairs))
+    }
+
+    /// A point's address or a road's street, whatever else is wrong with the row.
+    pub fn address_in(&self, cells: &StringRecord) -> Option<Address> {
+        Reading::new(self, cells).address(&self.binding.elements, true).ok()
     }
 
     pub fn text<'a>(&'a self, role: Role, cells: &'a StringRecord) -> &'a str {
@@ -164,8 +197,11 @@ impl<'a> Reading<'a> {
     }
 
     fn date(&mut self, role: Role) -> Result<Option<Timestamp>, String> {
-        let Some(text) = self.optional::<&str>(role) else { return Ok(None) };
+        let Some(text) = self.optional::<&str>(role).filter(|text| !date::is_blank(text)) else { return Ok(None) };
         let time = date::parse(text, self.converter.dates).map_err(|problem| self.complain(role, problem))?;
+        if role == Role::Expire && date::is_epoch(time) {
+            return Ok(None);
+        }
         if self.converter.keep_spelling && date::write(time) != text {
             self.keep_role(role);
         }
@@ -174,7 +210,7 @@ impl<'a> Reading<'a> {
 
     /// The date of the last change decides no verdict, so one that cannot be read is kept as it is.
     fn updated(&mut self) -> Option<Timestamp> {
-        let text = self.optional::<&str>(Role::Updated)?;
+        let text = self.optional::<&str>(Role::Updated).filter(|text| !date::is_blank(text))?;
         let time = self.date(Role::Updated).ok().flatten();
         self.repairs.unread_dates += u64::from(time.is_none());
         if time.is_none() || self.converter.content != Content::Boundaries {
@@ -187,7 +223,9 @@ impl<'a> Reading<'a> {
     fn point(&mut self, at: geo::Coord, z: Option<f64>) -> Result<AddressPoint, String> {
         const NAMES_A_PLACE: ElementSet =
             ElementSet::of(&[Element::Rd, Element::Site, Element::Subsite, Element::Bld, Element::Pn]);
-        let address = self.address(&self.converter.binding.elements, true)?;
+        let mut address = self.address(&self.converter.binding.elements, true)?;
+        let profile = Profile::of(&address);
+        self.settle_short_type(&mut address, profile);
         if !address.present().intersects(NAMES_A_PLACE) {
             return Err("has no street name, site, structure or location marker".into());
         }
@@ -225,17 +263,7 @@ pub const STATUS_NAMES: [(Status, &str); 4] = [
     (Status::Unofficial, "unofficial"),
 ];
 
-/// Reads `12`, and also the `12.0` of a column of real numbers.
-fn whole_number(text: &str) -> Option<u32> {
-    let is_zero = |fraction: &str| {
-        matches!(fraction, "0" | "00") || (fraction.len() > 3 && fraction.bytes().all(|digit| digit == b'0'))
-    };
-    // Three zeros are left alone: 1.000 and 1,000 are a thousand to some.
-    let whole = text.split_once(['.', ',']).filter(|(_, fraction)| is_zero(fraction)).map_or(text, |(whole, _)| whole);
-    crate::address::text::whole_number(whole)
-}
-
-fn flag(text: &str) -> Option<bool> {
+pub fn flag(text: &str) -> Option<bool> {
     let is_among = |words: [&str; 5]| words.iter().any(|word| word.eq_ignore_ascii_case(text));
     [(true, ["y", "yes", "t", "true", "1"]), (false, ["n", "no", "f", "false", "0"])]
         .into_iter()

@@ -2,8 +2,12 @@
 
 use geo::MultiLineString;
 
-use super::{Reading, flag, whole_number};
+use super::{Reading, flag, is_no_number};
+use crate::address::Element;
+use crate::address::number::HouseNumber;
+use crate::address::rules::Profile;
 use crate::gis::schema::Role;
+use crate::gis::table::number;
 use crate::record::{Hand, NumberRange, Parity, RoadSegment, RoadSide};
 
 /// NENA's code for each parity, and the word that it stands for.
@@ -18,25 +22,28 @@ pub const fn side_roles(hand: Hand) -> [Role; 5] {
     }
 }
 
-impl Reading<'_> {
+impl<'a> Reading<'a> {
     pub(super) fn road(&mut self, line: MultiLineString) -> Result<RoadSegment, String> {
-        let street = self.address(&self.converter.binding.elements, true)?;
-        Ok(RoadSegment {
-            street,
-            left: self.side(Hand::Left)?,
-            right: self.side(Hand::Right)?,
-            line,
-            aliases: self.aliases()?,
-        })
+        let mut street = self.address(&self.converter.binding.elements, true)?;
+        let (left, right) = (self.side(Hand::Left)?, self.side(Hand::Right)?);
+        self.settle_short_type(&mut street, Profile::of(&left.place));
+        Ok(RoadSegment { street, left, right, line, aliases: self.aliases()? })
     }
 
     fn side(&mut self, hand: Hand) -> Result<RoadSide, String> {
         let [from, to, parity, valid, msag] = side_roles(hand);
         let binding = &self.converter.binding;
-        let place = self.address(if hand == Hand::Left { &binding.left } else { &binding.right }, false)?;
-        let (from, to) = (self.range_end(from)?, self.range_end(to)?);
+        let mut place = self.address(if hand == Hand::Left { &binding.left } else { &binding.right }, false)?;
+        let (first, last) = (self.range_end(from)?, self.range_end(to)?);
         // With one end missing, only the other is known to exist.
-        let (from, to) = (from.or(to).unwrap_or(0), to.or(from).unwrap_or(0));
+        let ends = first.or(last).zip(last.or(first));
+        let ((prefix, first), (last_prefix, last)) = ends.unwrap_or_default();
+        if !prefix.eq_ignore_ascii_case(last_prefix) {
+            return Err(self.complain(to, &format!("has another prefix than the range's start, {}", self.text(from))));
+        }
+        if !place.has(Element::Hnp) {
+            place.fill(Element::Hnp, prefix);
+        }
         let stated = self.text(parity);
         let known = PARITIES
             .iter()
@@ -47,14 +54,22 @@ impl Reading<'_> {
                 self.keep_role(role);
             }
         }
-        let range = NumberRange { from, to, parity: known.map_or_else(|| parity_of(from, to), |&(parity, ..)| parity) };
+        // A side with no range holds no number, whatever parity it was given.
+        let parity = known.filter(|_| ends.is_some()).map_or_else(|| parity_of(first, last), |&(parity, ..)| parity);
+        let range = NumberRange { from: first, to: last, parity };
         let aliases = self.msag(msag).or_else(|| self.msag(Role::Msag)).into_iter().collect();
         Ok(RoadSide { place, range, validates: validates != Some(false), aliases })
     }
 
-    fn range_end(&self, role: Role) -> Result<Option<u32>, String> {
-        let read = |text| whole_number(text).ok_or_else(|| self.complain(role, "is not a whole number"));
-        self.optional(role).map(read).transpose()
+    /// A number and its prefix, as in `194-01` or `N100`.
+    fn range_end(&self, role: Role) -> Result<Option<(&'a str, u32)>, String> {
+        let read = |text: &'a str| {
+            let prefixed =
+                || HouseNumber::parse(text).filter(|it| it.suffix.is_empty()).map(|it| (it.prefix, it.number()));
+            let end = number::whole(text).map(|number| ("", number)).or_else(prefixed);
+            end.ok_or_else(|| self.complain(role, "is not a whole number"))
+        };
+        self.optional(role).filter(|text: &&str| !(is_no_number(text) && text.starts_with('-'))).map(read).transpose()
     }
 }
 

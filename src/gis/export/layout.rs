@@ -53,6 +53,7 @@ impl Layout {
             content,
             binding: Binding::new(&names, mapping, section, &mapping.set),
             placing: Placing::default(),
+            habits: Default::default(),
             dates: mapping.dates,
             keep_spelling: false,
             alias_rows: Default::default(),

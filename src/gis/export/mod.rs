@@ -78,7 +78,11 @@ pub fn export(
     let known = ENDINGS.iter().find(|(ending, _)| name.to_ascii_lowercase().ends_with(ending));
     let &(ending, container) =
         known.ok_or_else(|| unwritable("its name must end in .gpkg, .geojson, .csv, .csv.gz or .xml".into()))?;
-    let mapping = schema::named(schema.unwrap_or(if container == Container::Xml { transfer::SCHEMA } else { "nena" }))?;
+    let mapping = schema::named_for_export(schema.unwrap_or(if container == Container::Xml {
+        transfer::SCHEMA
+    } else {
+        "nena"
+    }))?;
     if container == Container::Xml && mapping.name != transfer::SCHEMA {
         return Err(unwritable(format!("only the {} schema has an XML form", transfer::SCHEMA)));
     }

@@ -6,7 +6,6 @@ use foldhash::HashMap;
 pub struct Domain(HashMap<String, String>);
 
 impl Domain {
-    #[allow(dead_code)]
     pub fn name(&self, code: &str) -> Option<&str> {
         self.0.get(code).map(String::as_str)
     }

@@ -51,7 +51,6 @@ pub struct Heading {
 }
 
 impl Heading {
-    #[allow(dead_code)]
     pub fn domain(&self, column: usize) -> Option<&Rc<Domain>> {
         let name = self.columns.get(column)?;
         self.domains.iter().find(|(coded, _)| coded.eq_ignore_ascii_case(name)).map(|(_, domain)| domain)

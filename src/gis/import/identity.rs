@@ -7,7 +7,8 @@ use foldhash::{HashMap, HashSet};
 use geo::{Coord, CoordsIter};
 use sha2::{Digest, Sha256};
 
-use crate::address::{Address, ElementSet, text};
+use crate::address::{Address, Element, ElementSet, text};
+use crate::gis::convert::Repairs;
 use crate::gis::schema::boundary_layer;
 use crate::record::{Feature, Record, nguid};
 
@@ -30,14 +31,17 @@ impl Identities {
     }
 
     /// Every record with no id is announced before any is [named](Self::local_id), so that row order cannot matter.
-    pub fn announce(&mut self, record: &Record) {
-        self.is_shared.entry(fingerprint(&description(record))).and_modify(|is_shared| *is_shared = true).or_default();
+    pub fn announce(&mut self, record: &Record, repairs: &Repairs) {
+        self.is_shared
+            .entry(fingerprint(&description(record, repairs)))
+            .and_modify(|is_shared| *is_shared = true)
+            .or_default();
     }
 
     /// An id drawn from the address, so that it outlives a move of the point. Where several records
     /// have one address their geometry is drawn on too, and exact twins are numbered.
-    pub fn local_id(&mut self, record: &Record) -> String {
-        let description = description(record);
+    pub fn local_id(&mut self, record: &Record, repairs: &Repairs) -> String {
+        let description = description(record, repairs);
         let plain = fingerprint(&description);
         if self.is_shared.get(&plain) != Some(&true) {
             return hex::encode(plain);
@@ -69,11 +73,13 @@ pub fn compose(record: &Record, local_id: &str, dataset: &str) -> String {
 }
 
 /// What identifies a record. Changing this changes every NGUID that was ever made from it.
-fn description(record: &Record) -> String {
+fn description(record: &Record, repairs: &Repairs) -> String {
     let words = |address: &Address| -> String {
         let identifying =
             address.iter().filter(|(element, _)| !ElementSet::POSTAL.union(ElementSet::UNTESTED).contains(*element));
-        identifying.map(|(element, value)| format!("{element}={}|", text::fold(value))).collect()
+        // Stored NGUIDs were made from the prefix with its hyphen.
+        let hyphen = |element| if element == Element::Hnp && repairs.had_hyphen { "-" } else { "" };
+        identifying.map(|(element, value)| format!("{element}={}{}|", text::fold(value), hyphen(element))).collect()
     };
     match &record.feature {
         Feature::Point(point) => words(&point.address),

@@ -1,18 +1,21 @@
-//! Deciding how each layer is to be read, before any row is.
+//! Deciding which layers are read, and how, before any row is.
 
-use std::borrow::Cow;
 use std::rc::Rc;
 
-use super::ReadOptions;
-use crate::address::Element;
+use super::kept::KeptMapping;
+use super::passed_over::PassedOver;
+use super::recognise::{self, Recognised};
+use super::settings::Settings;
 use crate::escape::printable;
-use crate::gis::convert::{Binding, Converter, Placing, has_home};
+use crate::gis::convert::{Binding, Converter, Habits, Placing};
 use crate::gis::crs::Projection;
-use crate::gis::date::DateOrder;
 use crate::gis::format::{Heading, Layer, Source};
-use crate::gis::schema::{self, Content, Field, Mapping, Role, Section};
+use crate::gis::schema::{Content, Role};
+use crate::gis::shape::ShapeKind;
 use crate::gis::{Error, LayerSummary, ReadSummary};
-use crate::record::Hand;
+
+/// A layer with one of these in its name is not the one in use, if there is another.
+const DISUSED: [&str; 4] = ["retired", "histor", "archive", "delete"];
 
 pub struct Job<'a> {
     pub layer: &'a Layer,
@@ -20,172 +23,188 @@ pub struct Job<'a> {
     pub summary: LayerSummary,
 }
 
-/// The options, checked.
-pub struct Planner {
-    mappings: Cow<'static, [Mapping]>,
-    /// Whether the user wrote the mapping, so that a column it names and a file lacks is likely a slip.
-    is_custom: bool,
-    projection: Option<Rc<Projection>>,
-    set: Vec<(Field, String)>,
-    dates: Option<DateOrder>,
+#[derive(Default)]
+pub struct Plan<'a> {
+    pub jobs: Vec<Job<'a>>,
+    /// The layers that look like addresses and are not read.
+    pub passed_over: Vec<PassedOver>,
+    pub mappings: Vec<KeptMapping>,
 }
 
-impl Planner {
-    pub fn new(options: &ReadOptions) -> Result<Self, Error> {
-        let mappings = match (&options.schema, &options.mapping) {
-            (Some(_), Some(_)) => return Err(Error::Option("give --schema or --mapping, not both".into())),
-            (Some(name), None) => vec![schema::named(name)?.insisted()].into(),
-            (None, Some(path)) => vec![Mapping::load(path)?.insisted()].into(),
-            (None, None) => schema::builtin().into(),
-        };
-        // Unlike a dataset, the user may name a .prj file.
-        let crs = options.crs.as_ref().map(|crs| std::fs::read_to_string(crs).unwrap_or_else(|_| crs.clone()));
-        let projection = crs.map(|crs| Projection::new(&crs).map(Rc::new)).transpose().map_err(Error::Option)?;
-        let (mut set, mut dates) = (Vec::new(), None);
-        for (name, value) in &options.set {
-            let refuse = |problem: &str| Error::Option(format!("--set {name}={value}: {problem}"));
-            match (name.as_str(), value.as_str()) {
-                ("dates", "month-first") => dates = Some(DateOrder::MonthFirst),
-                ("dates", "day-first") => dates = Some(DateOrder::DayFirst),
-                ("dates", _) => return Err(refuse("dates are month-first or day-first")),
-                _ => {
-                    let field =
-                        Field::named(name).ok_or_else(|| refuse("there is no such civic element or NENA field"))?;
-                    set.push((field, value.clone()));
-                }
+impl<'a> Plan<'a> {
+    /// Adds a job for each of a source's layers that is to be read. It is an error if there is none.
+    pub fn add(&mut self, source: &'a Source, settings: &Settings, summary: &mut ReadSummary) -> Result<(), Error> {
+        let (empty, layers): (Vec<_>, Vec<_>) = source.layers.iter().partition(|layer| layer.heading.is_empty);
+        let known = |layer: &Layer| recognise::known(&layer.heading, settings).map(|(_, section, _)| section.content);
+        let only_chosen = settings.chosen.as_ref().filter(|chosen| !chosen.reads_other_layers);
+        let mut found = Vec::new();
+        for &layer in &layers {
+            let content =
+                if layer.heading.shape_kind == Some(ShapeKind::Lines) { Content::Roads } else { Content::Points };
+            let is_outdone = |other: &&Layer| known(other) == Some(content) && !is_areas(&other.heading);
+            let is_wanted = known(layer).is_some() || only_chosen.is_none() && !layers.iter().any(is_outdone);
+            found.push(recognise::recognise(layer, settings, layers.len() > 1, is_wanted)?);
+        }
+        let is_read: Vec<_> =
+            found.iter().map(|it| is_read(it, &found) && (it.is_known || only_chosen.is_none())).collect();
+        if !is_read.contains(&true) {
+            if found.iter().any(Recognised::has_addresses) || !empty.iter().any(|layer| known(layer).is_some()) {
+                return Err(refusal(source, found, settings));
+            }
+            let file = &source.layers[0].heading.file;
+            summary.notes.push(format!("{file} has the layers of a known schema, but no rows in them"));
+        }
+        for (recognised, is_read) in found.into_iter().zip(is_read) {
+            let label = recognised.layer.heading.label();
+            if is_read {
+                self.keep(&recognised);
+                self.jobs.push(job(recognised, settings, summary)?);
+            } else if recognised.has_addresses() && only_chosen.is_none_or(|chosen| !chosen.names_a_layer()) {
+                let converter = converter(&recognised, settings, Placing::default());
+                self.passed_over.push(PassedOver::new(&recognised, &converter));
+            } else {
+                summary.skipped.push(format!("{label}: not address points, roads, service boundaries or aliases"));
             }
         }
-        Ok(Self { mappings, is_custom: options.mapping.is_some(), projection, set, dates })
-    }
-
-    /// A job for each layer that fits a schema. It is an error if none does.
-    pub fn plan<'a>(&self, source: &'a Source, summary: &mut ReadSummary) -> Result<Vec<Job<'a>>, Error> {
-        let (mut jobs, mut unknown, mut is_template) = (Vec::new(), Vec::new(), false);
-        for layer in &source.layers {
-            match schema::recognise(&layer.heading, &self.mappings) {
-                fit if layer.heading.is_empty => is_template |= fit.is_some(),
-                Some((mapping, section)) => jobs.push(self.job(layer, mapping, section, summary)?),
-                None => unknown.push(&layer.heading),
-            }
-        }
-        if jobs.is_empty() && !is_template {
-            let largest = unknown.iter().copied().max_by_key(|heading| heading.size);
-            let heading = largest.unwrap_or(&source.layers[0].heading);
-            return Err(match &self.mappings {
-                Cow::Owned(chosen) => Error::unreadable(
-                    &heading.label(),
-                    format!(
-                        "its columns ({:?}) and geometry do not fit {}",
-                        heading.columns.join(", "),
-                        chosen[0].name
-                    ),
-                ),
-                Cow::Borrowed(_) => {
-                    Error::UnknownSchema { file: printable(&heading.label()).into(), draft: schema::draft(heading) }
-                }
-            });
-        }
-        if jobs.is_empty() {
-            summary.notes.push(format!(
-                "{} has the layers of a known schema, but no rows in them",
-                source.layers[0].heading.file
-            ));
-        }
-        let not_served = |heading: &&Heading| {
-            format!("{}: not address points, roads, service boundaries or aliases in a known schema", heading.label())
-        };
-        summary.skipped.extend(unknown.iter().map(not_served));
         summary
             .skipped
             .extend(source.passed_over.iter().map(|file| format!("{file}: not a kind of file that is read")));
-        Ok(jobs)
+        Ok(())
     }
 
-    fn job<'a>(
-        &self,
-        layer: &'a Layer,
-        mapping: &Mapping,
-        section: &Section,
-        summary: &mut ReadSummary,
-    ) -> Result<Job<'a>, Error> {
-        let (heading, content) = (&layer.heading, section.content);
-        let source = heading.label();
-        let missing = section.missing_from(heading);
-        if self.is_custom && !missing.is_empty() {
-            let note = format!("has no column {}, which the mapping names", missing.join(", "));
-            // A feature leaves out the properties that it has no value for; a table has no such excuse.
-            if !heading.is_sparse {
-                return Err(Error::unreadable(&source, note));
-            }
-            summary.notes.push(format!("{source} {note}"));
+    fn keep(&mut self, recognised: &Recognised<'_>) {
+        let mapping = &recognised.mapping;
+        if !mapping.is_builtin() && self.mappings.iter().all(|kept| kept.toml != mapping.text) {
+            self.mappings.push(KeptMapping { toml: mapping.text.clone(), is_guess: recognised.is_guess });
         }
-        let mut section = section.clone();
-        // A file with every column of its schema has renamed none.
-        if !self.is_custom && !missing.is_empty() {
-            summary.notes.extend(adopt_renamed(&mut section, heading).iter().map(|note| format!("{source}: {note}")));
+    }
+}
+
+impl Recognised<'_> {
+    fn has_addresses(&self) -> bool {
+        self.guess.as_ref().map_or(matches!(self.content, Content::Points | Content::Roads), |it| it.has_addresses)
+    }
+
+    fn is_sure(&self) -> bool {
+        self.guess.as_ref().is_none_or(|guess| guess.doubts.is_empty() && (guess.has_street || self.is_known))
+    }
+
+    fn is_in_use(&self) -> bool {
+        let heading = &self.layer.heading;
+        let name = heading.name.as_deref().unwrap_or(file_name(heading)).to_lowercase();
+        !name
+            .split(|c: char| !c.is_alphabetic())
+            .any(|word| word == "old" || DISUSED.iter().any(|it| word.contains(it)))
+    }
+
+    /// Of several layers with the same kind of address, such as points, parcels and buildings, the highest is read.
+    fn rank(&self) -> impl Ord + use<> {
+        let heading = &self.layer.heading;
+        (self.has_addresses(), !is_areas(heading), self.is_known, self.is_in_use(), heading.is_spatial, heading.size)
+    }
+}
+
+fn is_areas(heading: &Heading) -> bool {
+    heading.shape_kind == Some(ShapeKind::Area)
+}
+
+fn file_name(heading: &Heading) -> &str {
+    heading.file.rsplit('/').next().unwrap_or_default()
+}
+
+fn is_read(layer: &Recognised<'_>, all: &[Recognised<'_>]) -> bool {
+    if !matches!(layer.content, Content::Points | Content::Roads) {
+        return true;
+    }
+    let Some(best) = all.iter().filter(|it| it.content == layer.content).max_by_key(|it| it.rank()) else {
+        return false;
+    };
+    let (heading, best_heading) = (&layer.layer.heading, &best.layer.heading);
+    let stem = |heading| file_name(heading).split('.').next();
+    // One table cut into sheets or counties, rather than the same one saved twice.
+    let is_sequel = heading.columns == best_heading.columns
+        && heading.shape_kind == best_heading.shape_kind
+        && (heading.file == best_heading.file || stem(heading) != stem(best_heading))
+        && layer.is_in_use() == best.is_in_use();
+    let is_wanted = layer.has_addresses()
+        || layer.is_known
+        || !all.iter().any(Recognised::has_addresses) && std::ptr::eq(layer, best);
+    layer.is_sure() && is_wanted && (std::ptr::eq(layer, best) || is_sequel || layer.is_known && !is_areas(heading))
+}
+
+fn refusal(source: &Source, found: Vec<Recognised<'_>>, settings: &Settings) -> Error {
+    let likeliest =
+        found.into_iter().max_by_key(|it| (it.guess.as_ref().is_some_and(|guess| guess.has_street), it.rank()));
+    let heading = &likeliest.as_ref().map_or(&source.layers[0], |it| it.layer).heading;
+    let file = printable(&heading.label()).into();
+    match (&settings.chosen, likeliest.and_then(|it| it.guess)) {
+        (Some(chosen), _) if !chosen.reads_other_layers => {
+            let cause =
+                format!("its columns ({:?}) and geometry do not fit {}", heading.columns.join(", "), chosen.name);
+            Error::unreadable(&heading.label(), cause)
         }
-        let defaults = [&self.set[..], &mapping.set].concat();
-        let binding = Binding::new(&heading.columns, mapping, &section, &defaults);
-        let is_located = heading.is_spatial
-            || if content == Content::Points { binding.has_coordinates() } else { binding.role(Role::Wkt).is_some() };
-        if content != Content::Aliases && !is_located {
-            let needed = if content == Content::Points {
-                "Longitude and Latitude, X and Y, or WKT columns"
-            } else {
-                "a WKT column"
-            };
-            summary.notes.push(format!("{source} has no coordinates; {} need geometry or {needed}", content.label()));
+        (_, Some(guess)) if guess.has_street => {
+            Error::InDoubt { file, doubts: printable(&guess.doubts.join("; ")).into(), draft: guess.draft }
         }
-        let placing = match (&self.projection, heading.crs.as_ref().or(mapping.crs.as_ref())) {
+        (_, Some(guess)) => Error::UnknownSchema { file, draft: guess.draft },
+        (_, None) => Error::unreadable(&heading.label(), "has no rows"),
+    }
+}
+
+fn job<'a>(recognised: Recognised<'a>, settings: &Settings, summary: &mut ReadSummary) -> Result<Job<'a>, Error> {
+    let Recognised { layer, mapping, content, .. } = &recognised;
+    let (heading, source) = (&layer.heading, layer.heading.label());
+    let missing = recognised.section().missing_from(heading);
+    if !mapping.is_builtin() && !missing.is_empty() {
+        let note = format!("has no column {}, which the mapping names", missing.join(", "));
+        // A feature leaves out the properties that it has no value for; a table has no such excuse.
+        if !heading.is_sparse {
+            return Err(Error::unreadable(&source, note));
+        }
+        summary.notes.push(format!("{source} {note}"));
+    }
+    if !settings.kept.is_empty() && mapping.name != super::settings::KEPT_NAME && !recognised.is_known {
+        summary
+            .notes
+            .push(format!("{source} lacks columns of the dataset's last import, so they were worked out anew"));
+    }
+    let placing =
+        match (&settings.projection, heading.crs.as_ref().or(settings.to_keep.crs.as_ref()).or(mapping.crs.as_ref())) {
             (None, Some(crs)) => Placing {
                 projection: Some(Rc::new(Projection::new(crs).map_err(|cause| Error::unreadable(&source, cause))?)),
                 is_presumed: heading.crs.is_none(),
             },
             (projection, _) => Placing { projection: projection.clone(), is_presumed: false },
         };
-        let stated = placing.projection.as_ref().filter(|projection| projection.is_projected && !placing.is_presumed);
-        let projection = stated.map(|projection| projection.label.clone());
-        let summary = LayerSummary {
-            source,
-            content: content.nouns(),
-            schema: mapping.name.clone(),
-            projection,
-            read: 0,
-            rejected: 0,
-        };
-        let (dates, keep_spelling) = (self.dates.or(mapping.dates), mapping.keep_spelling);
-        Ok(Job {
-            layer,
-            converter: Converter { content, binding, placing, dates, keep_spelling, alias_rows: Rc::default() },
-            summary,
-        })
+    let stated = placing.projection.as_ref().filter(|projection| projection.is_projected && !placing.is_presumed);
+    let projection = stated.map(|projection| projection.label.clone());
+    let converter = converter(&recognised, settings, placing);
+    let (needed, is_located) = match content {
+        Content::Points => ("Longitude and Latitude, X and Y, or WKT columns", converter.binding.has_coordinates()),
+        _ => ("a WKT column", converter.binding.role(Role::Wkt).is_some()),
+    };
+    if *content != Content::Aliases && !heading.is_spatial && !is_located {
+        summary.notes.push(format!("{source} has no coordinates; {} need geometry or {needed}", content.label()));
     }
+    let (layer, content, schema) = (*layer, content.nouns(), mapping.name.clone());
+    summary.warnings.extend(recognised.warnings);
+    let (columns, proof) = recognised.guess.map(|guess| (guess.columns, guess.proof)).unwrap_or_default();
+    let summary = LayerSummary { source, content, schema, projection, columns, proof, ..LayerSummary::default() };
+    Ok(Job { layer, converter, summary })
 }
 
-/// Looks at the columns that a built-in schema does not list, since an address that quietly lost its
-/// street type would be wrong. One with an element's plain name is read as it; a likely one is pointed out.
-fn adopt_renamed(section: &mut Section, heading: &Heading) -> Vec<String> {
-    let mut notes = Vec::new();
-    for name in &heading.columns {
-        let guessed = schema::guess(name).filter(|_| section.column(name).is_none());
-        let Some(field @ Field::Element(element, _)) = guessed.as_deref().and_then(Field::named) else { continue };
-        let mut present = heading.columns.iter().filter_map(|other| section.column(other)?.field.as_ref());
-        let is_taken = present.any(|other| {
-            *other == field
-                || *other == Field::Element(element, Some(Hand::Left)) && field == Field::Element(element, None)
-        });
-        if is_taken || !has_home(&field, section.content) {
-            continue;
-        }
-        if Element::from_any_name(name) == Some(element) || Field::named(name).as_ref() == Some(&field) {
-            notes.push(format!("column {name} was read as the {}", element.label()));
-            section.adopt(name, field);
-        } else {
-            notes.push(format!(
-                "column {name} may be the {}, but was only kept as an attribute; a mapping can say so",
-                element.label()
-            ));
-        }
+fn converter(recognised: &Recognised<'_>, settings: &Settings, placing: Placing) -> Converter {
+    let mapping = &recognised.mapping;
+    let defaults = [&settings.set[..], &mapping.set].concat();
+    let binding = Binding::new(&recognised.layer.heading.columns, mapping, recognised.section(), &defaults);
+    let habits = Habits::new(&binding, &recognised.sample.rows, [&settings.types[..], &mapping.types].concat());
+    Converter {
+        content: recognised.content,
+        binding,
+        placing,
+        habits,
+        dates: settings.dates.or(mapping.dates),
+        keep_spelling: mapping.keep_spelling,
+        alias_rows: Rc::default(),
     }
-    notes
 }

@@ -67,6 +67,8 @@ roles! {
     FullAddress "full_address",
     FullStreet "full_street",
     FullNumber "full_number",
+    /// The town, state and postal code together.
+    LastLine "last_line",
     StreetType "street_type",
     TypeIsPrefix "street_type_is_prefix",
     Direction "direction",
@@ -131,6 +133,18 @@ pub fn is_public_attribute(name: &str) -> bool {
     PUBLIC_ATTRIBUTES.contains(&name) || Role::LEGACY_STREET.iter().any(|(role, _)| role.name() == name)
 }
 
+impl From<Element> for Field {
+    fn from(element: Element) -> Self {
+        Self::Element(element, None)
+    }
+}
+
+impl From<Role> for Field {
+    fn from(role: Role) -> Self {
+        Self::Role(role)
+    }
+}
+
 impl Field {
     /// The field that a record's attribute of exactly this name holds.
     pub fn of_attribute(name: &str) -> Option<Self> {
@@ -148,6 +162,44 @@ impl Field {
             Self::Element(element, _) => element.name(),
             Self::Role(role) => role.name(),
             Self::Attribute(name) => name,
+        }
+    }
+
+    /// What a mapping calls it.
+    pub fn key(&self) -> String {
+        match self {
+            Self::Element(element, Some(Hand::Left)) => format!("{element}_L"),
+            Self::Element(element, Some(Hand::Right)) => format!("{element}_R"),
+            field => field.name().to_owned(),
+        }
+    }
+
+    /// What a message calls it.
+    pub fn label(&self) -> String {
+        use Role::*;
+        match self {
+            Self::Element(element, Some(Hand::Left)) => format!("left {}", element.label()),
+            Self::Element(element, Some(Hand::Right)) => format!("right {}", element.label()),
+            Self::Element(element, None) => element.label().to_owned(),
+            Self::Attribute(name) => (*name).to_owned(),
+            Self::Role(role) => match role {
+                FullAddress => "whole address",
+                FullStreet => "whole street name",
+                FullNumber => "house number",
+                LastLine => "town, state and postal code",
+                StreetType => "street type",
+                SubaddressType1 | SubaddressType2 => "unit type",
+                SubaddressId1 | SubaddressId2 => "unit",
+                FromLeft => "left range's start",
+                ToLeft => "left range's end",
+                FromRight => "right range's start",
+                ToRight => "right range's end",
+                Msag | MsagLeft | MsagRight => "MSAG community",
+                Wkt => "geometry",
+                Id => "id in the NGUID",
+                other => other.name(),
+            }
+            .to_owned(),
         }
     }
 

@@ -8,12 +8,15 @@ use serde::Deserialize;
 use toml::Spanned;
 
 use super::{Content, Field, squash};
+use crate::address::vocabulary::ShortType;
 use crate::gis::Error;
 use crate::gis::date::DateOrder;
 use crate::gis::format::Heading;
+use crate::gis::shape::ShapeKind;
+use crate::gis::table::read_text;
 
 /// A Shapefile cuts column names to this length.
-const SHAPEFILE_NAME_LENGTH: usize = 10;
+pub const SHAPEFILE_NAME_LENGTH: usize = 10;
 
 /// Table entries with their place in the file, since the order of columns is the order of an export.
 type Ordered<T> = BTreeMap<Spanned<String>, T>;
@@ -23,6 +26,8 @@ type Ordered<T> = BTreeMap<Spanned<String>, T>;
 struct Document {
     extends: Option<String>,
     layer: Option<String>,
+    #[serde(default)]
+    read_other_layers: bool,
     crs: Option<String>,
     dates: Option<DateOrder>,
     #[serde(default)]
@@ -33,6 +38,8 @@ struct Document {
     recognise: BTreeMap<Content, Vec<String>>,
     #[serde(default)]
     set: BTreeMap<String, String>,
+    #[serde(default)]
+    types: BTreeMap<String, String>,
     #[serde(default)]
     also: BTreeMap<String, Vec<String>>,
     #[serde(default)]
@@ -48,6 +55,11 @@ struct Document {
 #[derive(Debug, Clone)]
 pub struct Mapping {
     pub name: String,
+    /// The TOML that it was read from. Empty for a built-in schema.
+    pub text: String,
+    pub extends: Option<String>,
+    /// Whether a source's layers that it does not fit are read as if no mapping were given.
+    pub reads_other_layers: bool,
     /// The CRS of coordinates that are not degrees, in a file that names none.
     pub crs: Option<String>,
     pub dates: Option<DateOrder>,
@@ -56,6 +68,8 @@ pub struct Mapping {
     /// Whether a value that was rewritten is also kept as written, for an export in the same schema.
     pub keep_spelling: bool,
     pub set: Vec<(Field, String)>,
+    /// What short street types stand for.
+    pub types: Vec<(&'static ShortType, String)>,
     pub sections: Vec<Section>,
 }
 
@@ -90,17 +104,20 @@ fn in_order(table: &Ordered<String>) -> Vec<(String, String)> {
 }
 
 fn field(name: &str) -> Result<Field, String> {
-    Field::named(name)
-        .ok_or_else(|| format!("{name:?} is not a civic element or field; docs/data-formats.md lists them"))
+    Field::named(name).ok_or_else(|| format!("{name:?} is not a civic element or field; docs/mappings.md lists them"))
 }
 
 impl Mapping {
     pub fn load(path: &Path) -> Result<Self, Error> {
         let name = path.display().to_string();
-        let source = std::fs::read_to_string(path).map_err(|error| error.to_string());
-        let mapping =
-            source.and_then(|source| Self::parse(&name, source.trim_start_matches('\u{feff}'), super::builtin()));
-        mapping.map_err(|cause| Error::Mapping { name, cause })
+        match read_text(path) {
+            Ok(text) => Self::from_text(&name, &text),
+            Err(error) => Err(Error::Mapping { name, cause: error.to_string() }),
+        }
+    }
+
+    pub fn from_text(name: &str, text: &str) -> Result<Self, Error> {
+        Self::parse(name, text, super::builtin()).map_err(|cause| Error::Mapping { name: name.to_owned(), cause })
     }
 
     pub(super) fn parse(name: &str, source: &str, known: &[Self]) -> Result<Self, String> {
@@ -135,8 +152,34 @@ impl Mapping {
             .iter()
             .map(|(name, value)| Ok((field(name)?, value.clone())))
             .collect::<Result<_, String>>()?;
-        let Document { crs, dates, blank, keep_spelling, .. } = document;
-        Ok(Self { name: name.to_owned(), crs, dates, blank, keep_spelling, set, sections })
+        let short_type = |(code, meaning): (&String, &String)| {
+            let short =
+                ShortType::of(code).ok_or(format!("{code:?} under [types] is not a short type that needs settling"))?;
+            Ok((short, meaning.clone()))
+        };
+        let types = document.types.iter().map(short_type).collect::<Result<_, String>>()?;
+        let Document { extends, read_other_layers, crs, dates, blank, keep_spelling, .. } = document;
+        Ok(Self {
+            name: name.to_owned(),
+            text: source.to_owned(),
+            extends,
+            reads_other_layers: read_other_layers,
+            crs,
+            dates,
+            blank,
+            keep_spelling,
+            set,
+            types,
+            sections,
+        })
+    }
+
+    pub fn is_builtin(&self) -> bool {
+        self.text.is_empty()
+    }
+
+    pub fn names_a_layer(&self) -> bool {
+        self.sections.iter().any(|section| section.layer.is_some())
     }
 
     pub fn section(&self, content: Content) -> Option<&Section> {
@@ -193,7 +236,9 @@ impl Section {
 
     pub fn position(&self, name: &str) -> Option<usize> {
         let key = squash(name);
-        self.columns.iter().position(|column| column.spellings.contains(&key)).or_else(|| {
+        // A file may have both ZIP4 and ZIP_4.
+        let exact = self.columns.iter().position(|column| !column.is_inherited && column.name == name);
+        exact.or_else(|| self.columns.iter().position(|column| column.spellings.contains(&key))).or_else(|| {
             let is_cut = |column: &Column| {
                 column.name.get(..SHAPEFILE_NAME_LENGTH).is_some_and(|cut| cut.eq_ignore_ascii_case(name))
             };
@@ -210,7 +255,11 @@ impl Section {
             .as_ref()
             .zip(heading.name.as_ref())
             .is_none_or(|(wanted, name)| wanted.eq_ignore_ascii_case(name));
-        let has_shape = heading.shape_kind.zip(self.content.shape_kind()).is_none_or(|(found, wanted)| found == wanted);
+        // A parcel or a building stands for the point inside it.
+        let has_shape = heading
+            .shape_kind
+            .zip(self.content.shape_kind())
+            .is_none_or(|(found, wanted)| found == wanted || (found, wanted) == (ShapeKind::Area, ShapeKind::Point));
         let found: Vec<&Column> = heading.columns.iter().filter_map(|name| self.column(name)).collect();
         // A schema that renames a column still has it: what counts is the field.
         let has = |name: &String| {
@@ -229,19 +278,6 @@ impl Section {
         };
         let known = found.len() - found.iter().enumerate().filter(is_repeat).count();
         (is_chosen && has_shape && has_signs).then_some((known, own))
-    }
-
-    /// Adds a column that the schema does not list.
-    pub fn adopt(&mut self, name: &str, field: Field) {
-        let (name, spellings) = (name.to_owned(), vec![squash(name)]);
-        self.columns.push(Column {
-            name,
-            field: Some(field),
-            values: Vec::new(),
-            is_optional: true,
-            is_inherited: false,
-            spellings,
-        });
     }
 
     /// The mapped columns of the mapping itself that a layer lacks.

@@ -1,16 +1,14 @@
 //! Schemas: what each column of a file means. Every one is a mapping in TOML, whether it is built
-//! in or written by a user, and `docs/data-formats.md` describes the language.
+//! in or written by a user, and `docs/mappings.md` describes the language.
 
-mod draft;
 mod field;
 mod mapping;
 
 use std::sync::LazyLock;
 
 use crate::address::text::squash;
-pub use draft::{draft, guess};
 pub use field::{Field, Role, is_public_attribute};
-pub use mapping::{Column, Mapping, Section};
+pub use mapping::{Column, Mapping, SHAPEFILE_NAME_LENGTH, Section};
 
 use super::Error;
 use super::format::Heading;
@@ -22,10 +20,16 @@ macro_rules! builtin {
 }
 
 /// A schema comes after the one it extends, and the earlier of two that fit alike is chosen.
+const WRITABLE: [(&str, &str); 7] =
+    builtin!("nena-v3", "nena-v2", "nena-v1", "csrd", "metrogis", "bc-schema", "bc-elements");
+/// Collections that nobody submits data to in this form.
+const READ_ONLY: [(&str, &str); 5] = builtin!("nad", "tiger", "openaddresses", "statcan-oda", "statcan-nar");
+
 static BUILTIN: LazyLock<Vec<Mapping>> = LazyLock::new(|| {
     let mut mappings = Vec::new();
-    for (name, source) in builtin!("nena-v3", "nena-v2", "nena-v1", "csrd", "metrogis", "bc-schema", "bc-elements") {
-        mappings.push(Mapping::parse(name, source, &mappings).expect("the tests load every built-in schema"));
+    for (name, source) in WRITABLE.into_iter().chain(READ_ONLY) {
+        let mapping = Mapping::parse(name, source, &mappings).expect("the tests load every built-in schema");
+        mappings.push(Mapping { text: String::new(), ..mapping });
     }
     mappings
 });
@@ -88,9 +92,9 @@ pub fn boundary_layer(boundary: &ServiceBoundary) -> (&'static str, &'static str
     }
 }
 
-/// The names that `--schema` takes.
+/// The schemas that can be both read and written.
 pub fn schema_names() -> impl Iterator<Item = &'static str> {
-    BUILTIN.iter().map(|mapping| mapping.name.as_str())
+    WRITABLE.iter().map(|&(name, _)| name)
 }
 
 pub fn builtin() -> &'static [Mapping] {
@@ -103,12 +107,18 @@ pub fn standard() -> &'static Mapping {
 }
 
 pub fn named(name: &str) -> Result<&'static Mapping, Error> {
+    find(name, &BUILTIN)
+}
+
+pub fn named_for_export(name: &str) -> Result<&'static Mapping, Error> {
+    find(name, &BUILTIN[..WRITABLE.len()])
+}
+
+fn find(name: &str, among: &'static [Mapping]) -> Result<&'static Mapping, Error> {
     let name_given = if squash(name) == "nena" { &standard().name } else { name };
-    BUILTIN.iter().find(|mapping| squash(&mapping.name) == squash(name_given)).ok_or_else(|| {
-        Error::Option(format!(
-            "there is no schema {name:?}; choose from {}",
-            schema_names().collect::<Vec<_>>().join(", ")
-        ))
+    among.iter().find(|mapping| squash(&mapping.name) == squash(name_given)).ok_or_else(|| {
+        let names: Vec<_> = among.iter().map(|mapping| mapping.name.as_str()).collect();
+        Error::Option(format!("there is no schema {name:?}; choose from {}", names.join(", ")))
     })
 }
 

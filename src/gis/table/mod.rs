@@ -2,7 +2,6 @@
 //!
 //! The encoding and separator are detected, and titles above the header and blank rows are passed over.
 
-#[allow(dead_code)]
 pub(crate) mod cell;
 mod delimited;
 pub(super) mod encoding;

@@ -65,7 +65,7 @@ impl Line {
         push(
             if prefix.is_empty() {
                 ", "
-            } else if text::whole_number(prefix).is_some() {
+            } else if text::whole_number(prefix) > Some(0) {
                 "-"
             } else {
                 ""

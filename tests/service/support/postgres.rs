@@ -83,6 +83,11 @@ impl Postgres {
         format!("postgres://lvf@127.0.0.1:{}/postgres", self.port)
     }
 
+    /// Where PostgreSQL's programs run.
+    pub fn folder(&self) -> &std::path::Path {
+        self.folder.path()
+    }
+
     pub fn stop(&self) {
         self.run("pg_ctl", &["stop", "-D", "data", "-m", "fast"]);
     }

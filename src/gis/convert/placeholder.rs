@@ -1,0 +1,39 @@
+//! Rows that are plainly no address, as a parcel file has for land with nothing on it.
+
+use csv::StringRecord;
+
+use super::Converter;
+use crate::address::{Element, rules};
+use crate::gis::schema::Role;
+use crate::gis::table::number;
+
+/// Whether a house number or a range's end is a mark for none: `-9`, `-1` or `0000`.
+pub fn is_no_number(text: &str) -> bool {
+    let is_negative = text.strip_prefix(['-', '\u{2212}']).is_some_and(|rest| number::whole(rest).is_some());
+    is_negative || text.len() > 1 && text.bytes().all(|byte| byte == b'0')
+}
+
+impl Converter {
+    pub(super) fn is_placeholder(&self, cells: &StringRecord) -> bool {
+        let number = self.binding.number().map_or("", |input| input.value(cells));
+        let line = self.text(Role::FullAddress, cells);
+        // What a script joins from empty parts: `, Alder, VT`.
+        let is_line_blank = line.is_empty() || line.starts_with(',') || line == "0";
+        let has = |wanted: &dyn Fn(Element) -> bool| {
+            self.binding.elements.iter().any(|(element, input)| wanted(*element) && !input.value(cells).is_empty())
+        };
+        let has_street = || {
+            has(&|element| element == Element::Rd) || !self.text(Role::FullStreet, cells).is_empty() || !is_line_blank
+        };
+        let is_marked =
+            is_no_number(number) || number == line && is_no_number(line.split(' ').next().unwrap_or_default());
+        let is_blank = || {
+            (number.is_empty() || number::whole(number) == Some(0) || number == line && is_line_blank) && !has_street()
+        };
+        let has_landmark = || {
+            has(&|element| rules::LANDMARKS.with(Element::Mp).contains(element))
+                || [Role::SiteName, Role::SiteHierarchy].iter().any(|&role| !self.text(role, cells).is_empty())
+        };
+        (is_marked || is_blank()) && !has_landmark()
+    }
+}

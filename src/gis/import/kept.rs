@@ -1,0 +1,34 @@
+//! How a dataset's files were read, kept so that next month's need no flags and are read alike.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+/// The store holds this as JSON, so a field may be added, with a default, but never renamed.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct KeptMappings {
+    pub(super) mappings: Vec<KeptMapping>,
+    /// From `--set` and `--crs`.
+    pub(super) set: Vec<(String, String)>,
+    pub(super) crs: Option<String>,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub(super) struct KeptMapping {
+    pub toml: String,
+    /// A guess is added to when a file has more columns. What a user wrote is not.
+    pub is_guess: bool,
+}
+
+impl fmt::Display for KeptMappings {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let set = self.set.iter().map(|(name, value)| format!(" --set {:?}", format!("{name}={value}")));
+        let flags: String = set.chain(self.crs.iter().map(|crs| format!(" --crs {crs:?}"))).collect();
+        if !flags.is_empty() {
+            writeln!(formatter, "# Imported with{flags}")?;
+        }
+        let mappings: Vec<_> = self.mappings.iter().map(|mapping| mapping.toml.trim_end()).collect();
+        formatter.write_str(&mappings.join("\n\n# ---- The mapping of another layer ----\n"))
+    }
+}

@@ -1,0 +1,99 @@
+//! Finding the mapping for one layer: the user's, the dataset's, a built-in schema, or a guess.
+
+use super::settings::Settings;
+use crate::address::{ElementSet, Group};
+use crate::gis::Error;
+use crate::gis::format::{Heading, Layer};
+use crate::gis::infer::{self, Given, Guess, Sample};
+use crate::gis::schema::{self, Content, Field, Mapping, Section};
+
+const GUESS_NAME: &str = "worked out from its columns";
+
+/// A layer, and a way to read it.
+pub struct Recognised<'a> {
+    pub layer: &'a Layer,
+    pub mapping: Mapping,
+    pub content: Content,
+    pub sample: Sample,
+    /// Present if the mapping was worked out, wholly or in part.
+    pub guess: Option<Guess>,
+    /// Whether a schema or a mapping said what kind of layer it is.
+    pub is_known: bool,
+    /// False for a mapping that a user wrote.
+    pub is_guess: bool,
+    pub warnings: Vec<String>,
+}
+
+impl Recognised<'_> {
+    pub fn section(&self) -> &Section {
+        self.mapping.section(self.content).expect("the content is that of one of the mapping's sections")
+    }
+}
+
+/// The mapping that says what a layer is, and whether it is a guess or a schema, which may be added to.
+pub fn known<'s>(heading: &Heading, settings: &'s Settings) -> Option<(&'s Mapping, &'s Section, bool)> {
+    let fitting = |mapping: &'s Mapping| schema::recognise(heading, std::slice::from_ref(mapping));
+    let is_whole = |(_, section): &(&Mapping, &Section)| section.missing_from(heading).is_empty();
+    if let Some(chosen) = &settings.chosen {
+        let fit = fitting(chosen).filter(|fit| !chosen.reads_other_layers || is_whole(fit));
+        if fit.is_some() || !chosen.reads_other_layers {
+            return fit.map(|(mapping, section)| (mapping, section, false));
+        }
+    }
+    let kept =
+        settings.kept.iter().find_map(|(mapping, is_guess)| Some((fitting(mapping).filter(is_whole)?, *is_guess)));
+    let builtin = || Some((schema::recognise(heading, schema::builtin())?, true));
+    kept.or_else(builtin).map(|((mapping, section), is_open)| (mapping, section, is_open))
+}
+
+/// `is_wanted` is false for a layer that will not be read, whatever it holds, so that a glance at it will do.
+pub fn recognise<'a>(
+    layer: &'a Layer,
+    settings: &Settings,
+    has_siblings: bool,
+    is_wanted: bool,
+) -> Result<Recognised<'a>, Error> {
+    let heading = &layer.heading;
+    let known = known(heading, settings);
+    let base = known.map(|(mapping, section, _)| (mapping, section));
+    let is_open = known.is_none_or(|(.., is_open)| is_open);
+    let is_doubtful = base.is_none_or(|(mapping, section)| match mapping.is_builtin() {
+        // A file with every column of its schema has renamed none.
+        true => !section.missing_from(heading).is_empty() && infer::is_worth_a_look(heading, section),
+        false => is_open || infer::is_worth_a_look(heading, section),
+    });
+    let sample = if is_open && is_doubtful && is_wanted { Sample::survey(layer)? } else { Sample::opening(layer)? };
+    let given = Given { base, set: &settings.set, crs: settings.to_keep.crs.as_deref(), has_siblings };
+    let guess = is_doubtful.then(|| infer::guess(heading, &sample, given));
+
+    let mut warnings = Vec::new();
+    let (mapping, content, guess) = match (base, guess) {
+        (Some((mapping, section)), Some(guess)) if !is_open => {
+            warnings.extend(left_out(&guess, section).map(|warning| format!("{}: {warning}", heading.label())));
+            (mapping.clone(), section.content, None)
+        }
+        (Some((mapping, section)), Some(guess)) if guess.additions.is_empty() && guess.doubts.is_empty() => {
+            (mapping.clone(), section.content, None)
+        }
+        (_, Some(guess)) => (Mapping::from_text(GUESS_NAME, &guess.draft)?.insisted(), guess.content, Some(guess)),
+        (Some((mapping, section)), None) => (mapping.clone(), section.content, None),
+        (None, None) => unreachable!("a layer in no schema is always guessed at"),
+    };
+    Ok(Recognised { layer, mapping, content, sample, guess, is_known: base.is_some(), is_guess: is_open, warnings })
+}
+
+/// The parts of the address that a user's mapping does not mention.
+fn left_out(guess: &Guess, section: &Section) -> impl Iterator<Item = String> {
+    let is_part = |(name, field): &&(String, Field)| {
+        let is_of_door = matches!(field, Field::Element(element, _)
+            if matches!(element.group(), Group::Street | Group::Number) || ElementSet::SUBADDRESS.contains(*element));
+        is_of_door && section.column(name).is_none()
+    };
+    guess.additions.iter().filter(is_part).map(|(name, field)| {
+        format!(
+            "column {name} looks like the {}, but the mapping leaves it out; map it to {}, or to \"\" if it is not",
+            field.label(),
+            field.key()
+        )
+    })
+}

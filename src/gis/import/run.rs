@@ -1,0 +1,230 @@
+//! Taking each layer's rows through conversion, naming and counting.
+
+use std::ops::ControlFlow;
+
+use super::identity::{self, Identities};
+use super::passed_over::PassedOver;
+use super::plan::Job;
+use super::tally::{Converted, Tally, is_numbered_zero};
+use super::{Event, Origin, Rejection, RejectionKind};
+use crate::gis::convert::Fault;
+use crate::gis::convert::aliases::AliasRows;
+use crate::gis::error::quoted;
+use crate::gis::format::Row;
+use crate::gis::schema::Role;
+use crate::gis::{Error, ReadSummary};
+use crate::record::{Record, nguid};
+
+const ROWS_BETWEEN_PROGRESS: u64 = 2_048;
+/// Progress is given in millionths, since each container measures its work in its own unit.
+const PROGRESS_TOTAL: u64 = 1_000_000;
+/// After this many rows that cannot be degrees and none that can, the layer is taken to lack a CRS.
+const ROWS_TO_DOUBT_CRS: usize = 100;
+
+pub type Sink<'a> = &'a mut dyn FnMut(Event, Option<Origin<'_>>) -> ControlFlow<()>;
+
+fn rejection(job: &Job<'_>, row: u64, nguid: &str, cause: String) -> Rejection {
+    let heading = &job.layer.heading;
+    let nguid = nguid::is_usable(nguid).then(|| nguid.to_owned());
+    Rejection {
+        file: heading.file.clone(),
+        layer: heading.name.clone(),
+        row,
+        nguid,
+        kind: RejectionKind::Unreadable,
+        cause,
+    }
+}
+
+pub struct Run<'a> {
+    sink: Sink<'a>,
+    summary: ReadSummary,
+    identities: Identities,
+    /// One for each job.
+    tallies: Vec<Tally>,
+    passed_over: Vec<PassedOver>,
+    dataset: &'a str,
+    /// The size of all layers, and of those that are finished.
+    work: u64,
+    done: u64,
+    rows: u64,
+}
+
+impl<'a> Run<'a> {
+    pub fn new(
+        sink: Sink<'a>,
+        mut summary: ReadSummary,
+        jobs: &[Job<'_>],
+        passed_over: Vec<PassedOver>,
+        dataset: &'a str,
+    ) -> Self {
+        summary.layers = jobs.iter().map(|job| job.summary.clone()).collect();
+        let tallies = jobs.iter().map(|_| Tally::default()).collect();
+        let work = jobs.iter().map(|job| job.layer.heading.size).sum::<u64>().max(1);
+        Self { sink, summary, identities: Identities::default(), tallies, passed_over, dataset, work, done: 0, rows: 0 }
+    }
+
+    pub fn finish(mut self, jobs: &[Job<'_>]) -> Result<ReadSummary, Error> {
+        self.send(Event::Progress { done: PROGRESS_TOTAL, total: PROGRESS_TOTAL })?;
+        let mut summary = self.summary;
+        summary.objections.extend(self.tallies.iter().zip(jobs).filter_map(|(tally, job)| tally.objection(job)));
+        self.passed_over.into_iter().for_each(|layer| layer.report(&mut summary));
+        Ok(summary)
+    }
+
+    fn send(&mut self, event: Event) -> Result<(), Error> {
+        (self.sink)(event, None).continue_value().ok_or(Error::Stopped)
+    }
+
+    fn reject(&mut self, index: usize, rejection: Rejection) -> Result<(), Error> {
+        self.summary.layers[index].rejected += 1;
+        self.send(Event::Rejected(rejection))
+    }
+
+    /// Visits a layer's rows, reporting progress.
+    fn scan(
+        &mut self,
+        job: &Job<'_>,
+        mut visit: impl FnMut(&mut Self, Row<'_>) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        let notes = job.layer.scan(&mut |row| {
+            if self.rows.is_multiple_of(ROWS_BETWEEN_PROGRESS) {
+                let share = ((self.done + row.done) as f64 / self.work as f64).min(1.0);
+                self.send(Event::Progress { done: (share * PROGRESS_TOTAL as f64) as u64, total: PROGRESS_TOTAL })?;
+            }
+            self.rows += 1;
+            visit(self, row)
+        })?;
+        self.done += job.layer.heading.size;
+        self.summary.notes.extend(notes.iter().map(|note| format!("{}: {note}", job.summary.source)));
+        Ok(())
+    }
+
+    pub fn read_aliases(&mut self, jobs: &[Job<'_>]) -> Result<AliasRows, Error> {
+        let mut aliases = AliasRows::default();
+        for (index, job) in jobs.iter().enumerate() {
+            self.scan(job, |run, row| match row.shape.and_then(|_| job.converter.alias_row(row.cells)) {
+                Ok((owner, alias)) => {
+                    let linked = aliases.entry(owner).or_default();
+                    linked.rows.push(alias);
+                    linked.origins.push((index, row.number));
+                    run.summary.layers[index].read += 1;
+                    Ok(())
+                }
+                Err(cause) => run.reject(index, rejection(job, row.number, "", cause)),
+            })?;
+        }
+        Ok(aliases)
+    }
+
+    pub fn reject_orphans(&mut self, aliases: &AliasRows, jobs: &[Job<'_>]) -> Result<(), Error> {
+        let unclaimed = aliases.iter().filter(|(_, linked)| !linked.is_claimed.get());
+        let mut orphans: Vec<_> =
+            unclaimed.flat_map(|(owner, linked)| linked.origins.iter().map(move |origin| (origin, owner))).collect();
+        orphans.sort();
+        orphans.into_iter().try_for_each(|(&(index, row), owner)| {
+            self.summary.layers[index].read -= 1;
+            let cause = format!("is an alias of {owner:?}, which is not among the records");
+            self.reject(index, rejection(&jobs[index], row, "", cause))
+        })
+    }
+
+    /// Sends the rows that have an id. True if others have none, and so wait for a second pass.
+    pub fn read_records(&mut self, index: usize, job: &Job<'_>) -> Result<bool, Error> {
+        let lacks_crs = |first: &Rejection| {
+            let advice = "name the file's coordinate system with --crs, as in --crs EPSG:26915";
+            Error::unreadable(&job.summary.source, format!("row {}: {}; {advice}", first.row, first.cause))
+        };
+        // Held back until some row shows that the layer is in degrees.
+        let (mut doubted, mut has_unnamed) = (Some(Vec::new()), false);
+        self.scan(job, |run, row| {
+            let reject = |cause| rejection(job, row.number, job.converter.text(Role::Nguid, row.cells), cause);
+            let (record, repairs) = match (job.converter.record(row.cells, row.shape), &mut doubted) {
+                (Ok(converted), _) => converted,
+                (Err(Fault::Placeholder), _) => {
+                    run.summary.layers[index].placeholders += 1;
+                    return Ok(());
+                }
+                (Err(Fault::NotDegrees(cause)), Some(doubted)) => {
+                    doubted.push(reject(cause));
+                    return if doubted.len() < ROWS_TO_DOUBT_CRS { Ok(()) } else { Err(lacks_crs(&doubted[0])) };
+                }
+                (Err(Fault::NotDegrees(cause) | Fault::Value(cause)), _) => return run.reject(index, reject(cause)),
+            };
+            doubted.take().into_iter().flatten().try_for_each(|held| run.reject(index, held))?;
+            let local_id = job.converter.text(Role::Id, row.cells).into();
+            if let Some(converted) = run.tallies[index].sift(Converted { row: row.number, local_id, record, repairs }) {
+                has_unnamed |= !run.accept_if_named(index, job, converted)?;
+            }
+            Ok(())
+        })?;
+        if let Some(first) = doubted.iter().flatten().next() {
+            return Err(lacks_crs(first));
+        }
+        self.summary.layers[index].placeholders += self.tallies[index].placeholders();
+        for converted in self.tallies[index].release_real_zeros() {
+            has_unnamed |= !self.accept_if_named(index, job, converted)?;
+        }
+        Ok(has_unnamed)
+    }
+
+    /// False if the row has no id.
+    fn accept_if_named(&mut self, index: usize, job: &Job<'_>, mut converted: Converted) -> Result<bool, Error> {
+        if converted.record.nguid.is_empty() {
+            if converted.local_id.is_empty() {
+                self.identities.announce(&converted.record, &converted.repairs);
+                return Ok(false);
+            }
+            self.name(&mut converted.record, &converted.local_id);
+        }
+        self.accept(index, job, converted).map(|()| true)
+    }
+
+    pub fn read_unnamed(&mut self, index: usize, job: &Job<'_>) -> Result<(), Error> {
+        let has_id =
+            |row: &Row<'_>| [Role::Nguid, Role::Id].iter().any(|&role| !job.converter.text(role, row.cells).is_empty());
+        let visited = job.layer.scan(&mut |row| {
+            if has_id(&row) {
+                return Ok(());
+            }
+            // The first pass counted the rows that make no record.
+            let Ok((record, repairs)) = job.converter.record(row.cells, row.shape) else { return Ok(()) };
+            if is_numbered_zero(&record) && self.tallies[index].placeholders() > 0 {
+                return Ok(());
+            }
+            let local_id = self.identities.local_id(&record, &repairs);
+            self.accept_if_named(index, job, Converted { row: row.number, local_id, record, repairs }).map(drop)
+        });
+        visited.map(drop)
+    }
+
+    fn name(&mut self, record: &mut Record, local_id: &str) {
+        record.nguid = identity::compose(record, local_id, self.dataset);
+        self.summary.nguids_made += 1;
+    }
+
+    fn accept(&mut self, index: usize, job: &Job<'_>, converted: Converted) -> Result<(), Error> {
+        let Converted { row, record, repairs, .. } = converted;
+        let nguid = &record.nguid;
+        if !nguid::is_usable(nguid) {
+            let cause = format!(
+                "the NGUID {} is longer than {} bytes or holds a control character",
+                quoted(nguid),
+                nguid::MAX_LENGTH
+            );
+            return self.reject(index, rejection(job, row, "", cause));
+        }
+        if !self.identities.is_new(nguid) {
+            let repeated = rejection(job, row, nguid, format!("an earlier row has the same NGUID, {nguid}"));
+            return self.reject(index, Rejection { kind: RejectionKind::RepeatedNguid, ..repeated });
+        }
+        let layer = &mut self.summary.layers[index];
+        layer.read += 1;
+        let shown = self.tallies[index].count(&record, !layer.columns.is_empty());
+        layer.samples.extend(shown.map(|line| (row, line)));
+        self.summary.count(&record, &repairs);
+        self.passed_over.iter_mut().for_each(|layer| layer.note(&record));
+        let origin = Origin { layer: index, row, mended: &repairs.mended };
+        (self.sink)(Event::Record(record), Some(origin)).continue_value().ok_or(Error::Stopped)
+    }
+}

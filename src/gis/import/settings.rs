@@ -1,0 +1,73 @@
+//! The options of a read, checked.
+
+use std::rc::Rc;
+
+use super::ReadOptions;
+use super::kept::{KeptMapping, KeptMappings};
+use crate::address::vocabulary::ShortType;
+use crate::gis::Error;
+use crate::gis::crs::Projection;
+use crate::gis::date::DateOrder;
+use crate::gis::schema::{self, Field, Mapping};
+use crate::gis::table::read_text;
+
+pub const KEPT_NAME: &str = "the dataset's mapping";
+
+#[derive(Default)]
+pub struct Settings {
+    /// From `--schema` or `--mapping`.
+    pub chosen: Option<Mapping>,
+    /// Each with whether it was a guess.
+    pub kept: Vec<(Mapping, bool)>,
+    /// Overrules the files' own.
+    pub projection: Option<Rc<Projection>>,
+    pub set: Vec<(Field, String)>,
+    pub dates: Option<DateOrder>,
+    pub types: Vec<(&'static ShortType, String)>,
+    /// The flags, this time's before last time's, and no mapping yet.
+    pub to_keep: KeptMappings,
+}
+
+impl Settings {
+    pub fn new(options: &ReadOptions) -> Result<Self, Error> {
+        let chosen = match (&options.schema, &options.mapping) {
+            (Some(_), Some(_)) => return Err(Error::Option("give --schema or --mapping, not both".into())),
+            (Some(name), None) => Some(schema::named(name)?.insisted()),
+            (None, Some(path)) => Some(Mapping::load(path)?.insisted()),
+            (None, None) => None,
+        };
+        let earlier = options.kept.clone().filter(|_| chosen.is_none()).unwrap_or_default();
+        let parse = |KeptMapping { toml, is_guess }: &KeptMapping| {
+            Ok((Mapping::from_text(KEPT_NAME, toml)?.insisted(), *is_guess))
+        };
+        // Unlike a dataset, the user may name a .prj file.
+        let crs = options.crs.as_ref().map(|crs| read_text(crs.as_ref()).unwrap_or_else(|_| crs.clone()));
+        let mut settings = Self {
+            chosen,
+            kept: earlier.mappings.iter().map(parse).collect::<Result<_, Error>>()?,
+            projection: crs.as_ref().map(|crs| Projection::new(crs).map(Rc::new)).transpose().map_err(Error::Option)?,
+            ..Self::default()
+        };
+        let is_new = |(name, _): &(String, String)| options.set.iter().all(|(again, _)| again != name);
+        let set = options.set.iter().cloned().chain(earlier.set.into_iter().filter(is_new)).collect();
+        let to_keep = KeptMappings { mappings: Vec::new(), set, crs: crs.or(earlier.crs) };
+        to_keep.set.iter().try_for_each(|(name, value)| settings.take(name, value))?;
+        Ok(Self { to_keep, ..settings })
+    }
+
+    fn take(&mut self, name: &str, value: &str) -> Result<(), Error> {
+        let refuse = |problem: &str| Error::Option(format!("--set {name}={value}: {problem}"));
+        match (name, value, ShortType::of(name)) {
+            ("dates", "month-first", _) => self.dates = Some(DateOrder::MonthFirst),
+            ("dates", "day-first", _) => self.dates = Some(DateOrder::DayFirst),
+            ("dates", ..) => return Err(refuse("dates are month-first or day-first")),
+            (_, "", Some(_)) => return Err(refuse("name the street type that it stands for")),
+            (_, _, Some(short)) => self.types.push((short, value.to_owned())),
+            (_, _, None) => {
+                let field = Field::named(name).ok_or_else(|| refuse("there is no such civic element or NENA field"))?;
+                self.set.push((field, value.to_owned()));
+            }
+        }
+        Ok(())
+    }
+}

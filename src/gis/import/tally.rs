@@ -1,0 +1,106 @@
+//! What a layer's records have in common, which no one row can show.
+
+use super::plan::Job;
+use crate::address::{Address, Element, ElementSet, rules};
+use crate::gis::convert::Repairs;
+use crate::gis::schema::{Content, Role};
+use crate::record::{Feature, Parity, Record};
+
+/// A few real houses are number 0. From this many rows, and this share of a layer, 0 stands for no number.
+const RUN_OF_ZEROS: (usize, f64) = (3, 0.01);
+const MAX_ZEROS_HELD: usize = 5_000;
+/// Fewer rows may all lack a number by chance, if the layer has a column for one.
+const ROWS_TO_EXPECT_NUMBERS: u64 = 10;
+const SAMPLE_ROWS: usize = 3;
+
+/// A converted row that has not been sent on yet.
+pub struct Converted {
+    pub row: u64,
+    pub local_id: String,
+    pub record: Record,
+    pub repairs: Repairs,
+}
+
+#[derive(Default)]
+pub struct Tally {
+    rows: u64,
+    zeros: usize,
+    /// Held back until the layer's end shows whether they are placeholders.
+    held: Vec<Converted>,
+    accepted: u64,
+    numbered: u64,
+    /// The sets of elements that the sample rows have.
+    shown: Vec<ElementSet>,
+}
+
+pub fn is_numbered_zero(record: &Record) -> bool {
+    let tells_more = rules::LANDMARKS.with(Element::Hnp).with(Element::Hns).with(Element::Mp);
+    matches!(&record.feature, Feature::Point(point) if point.address.value(Element::Hno) == "0" && !point.address.present().intersects(tells_more))
+}
+
+impl Tally {
+    /// Gives the row back unless it is numbered 0.
+    pub fn sift(&mut self, converted: Converted) -> Option<Converted> {
+        self.rows += 1;
+        if !is_numbered_zero(&converted.record) {
+            return Some(converted);
+        }
+        self.zeros += 1;
+        self.held.extend(Some(converted).filter(|_| self.zeros <= MAX_ZEROS_HELD));
+        None
+    }
+
+    /// How many rows numbered 0 are placeholders: all of them or none. It is known once the layer has been read.
+    pub fn placeholders(&self) -> u64 {
+        let (count, share) = RUN_OF_ZEROS;
+        let is_run = self.zeros >= count && self.zeros as f64 >= self.rows as f64 * share;
+        if is_run || self.zeros > MAX_ZEROS_HELD { self.zeros as u64 } else { 0 }
+    }
+
+    pub fn release_real_zeros(&mut self) -> Vec<Converted> {
+        let held = std::mem::take(&mut self.held);
+        if self.placeholders() == 0 { held } else { Vec::new() }
+    }
+
+    /// Returns the record on one line if it is worth showing, being unlike those shown before.
+    pub fn count(&mut self, record: &Record, is_shown: bool) -> Option<String> {
+        let (address, is_numbered): (&Address, _) = match &record.feature {
+            Feature::Point(point) => {
+                let finds_it = rules::LANDMARKS.with(Element::Hno).with(Element::Mp);
+                (&point.address, point.address.present().intersects(finds_it))
+            }
+            Feature::Road(road) => {
+                (&road.street, road.sides().iter().any(|(_, side)| side.range.parity != Parity::Zero))
+            }
+            Feature::Boundary(_) => return None,
+        };
+        self.accepted += 1;
+        self.numbered += u64::from(is_numbered);
+        let elements = address.present() - ElementSet::POSTAL - ElementSet::UNTESTED;
+        if !is_shown || !is_numbered || self.shown.len() == SAMPLE_ROWS || self.shown.contains(&elements) {
+            return None;
+        }
+        self.shown.push(elements);
+        let Feature::Road(road) = &record.feature else { return Some(address.one_line()) };
+        let [left, right] = road.sides().map(|(_, side)| format!("{} to {}", side.range.from, side.range.to));
+        Some(format!("{}, left {left}, right {right}", address.street_line()))
+    }
+
+    /// Why the layer cannot be what was meant, though each of its rows could be read.
+    pub fn objection(&self, job: &Job<'_>) -> Option<String> {
+        let (source, binding) = (&job.summary.source, &job.converter.binding);
+        let (lacking, all) = (self.accepted - self.numbered, self.accepted);
+        let (is_lacking, has_column, problem) = match job.converter.content {
+            Content::Points => (lacking * 2 > all, binding.number().is_some(), "address points have no house number"),
+            Content::Roads => (
+                all > 0 && lacking == all,
+                binding.role(Role::FromLeft).or(binding.role(Role::FromRight)).is_some(),
+                "roads have no address range",
+            ),
+            _ => return None,
+        };
+        let advice = if has_column { "" } else { "; no column was read as one, so name it in a mapping" };
+        (is_lacking && (!has_column || all >= ROWS_TO_EXPECT_NUMBERS))
+            .then(|| format!("{source}: {lacking} of {all} {problem}, and can never validate{advice}"))
+    }
+}

@@ -1,0 +1,87 @@
+//! Finding what identifies a record, and whether it is in use.
+
+use super::columns::{Column, Columns};
+use super::hints::Hint::*;
+use super::values::Value;
+use crate::address::text::squash;
+use crate::gis::convert::has_home;
+use crate::gis::schema::{self, Field, Role};
+
+/// A status, and what agencies call it. A word that is in no list leaves its address in use.
+const STATUSES: [(&str, &[&str]); 2] = [
+    ("retired", &["retired", "inactive", "historic", "historical", "deleted", "obsolete", "expired", "former"]),
+    ("proposed", &["proposed", "planned", "future"]),
+];
+/// Past this many, the sample may not have met every status.
+const MAX_STATUSES: usize = 20;
+
+pub fn find(columns: &mut Columns<'_>) {
+    find_standard_fields(columns);
+    let sample = columns.sample;
+    let is_unique = |column: &Column<'_>| column.values.distinct == sample.values(column.index).count();
+    // A file's row numbers and parcel keys do not last from month to month, so only a GUID will do.
+    columns.give(Role::Id, |it| squash(it.name) == "globalid" && is_unique(it));
+    columns.give(Role::Nguid, |it| {
+        it.hints.has(Nguid) && it.values.filled > 0.5 && is_unique(it) && !it.hints.any(&[Unlisted, Left, Right])
+    });
+    find_status(columns);
+}
+
+/// NENA's own names for fields that are no part of the address mean what NENA says.
+fn find_standard_fields(columns: &mut Columns<'_>) {
+    use Role::*;
+    let Some(standard) = schema::standard().section(columns.content) else { return };
+    for index in 0..columns.all.len() {
+        let column = &columns.all[index];
+        let field = standard.column(column.name).and_then(|known| known.field.clone()).filter(|field| {
+            let is_plain = matches!(
+                field,
+                Field::Role(
+                    Agency
+                        | Effective
+                        | Expire
+                        | Updated
+                        | ValidLeft
+                        | ValidRight
+                        | LegacyName
+                        | LegacyPreDirection
+                        | LegacyType
+                        | LegacyPostDirection
+                )
+            );
+            is_plain && column.field.is_none() && !column.is_settled && has_home(field, columns.content)
+        });
+        if let Some(field) = field {
+            columns.claim(index, field);
+        }
+    }
+}
+
+fn find_status(columns: &mut Columns<'_>) {
+    let sample = columns.sample;
+    let status = |column: &Column<'_>, value: &str| match crate::gis::convert::flag(value) {
+        Some(is_so) if column.hints.any(&[Active, Retired]) => {
+            Some("retired").filter(|_| is_so == column.hints.has(Retired))
+        }
+        _ => STATUSES.iter().find(|(_, words)| words.contains(&&*squash(value))).map(|&(status, _)| status),
+    };
+    let found = columns.give(Role::Status, |it| {
+        let is_named_so = it.hints.any(&[Status, Active, Retired])
+            && it.hints.within(&[Status, Active, Retired, Address, Street, Road, Code]);
+        let is_telling = it.hints.has(Status) || it.values.are(Value::is_flag);
+        is_named_so
+            && is_telling
+            && it.values.distinct <= MAX_STATUSES
+            && sample.values(it.index).any(|(_, value)| status(it, value).is_some())
+    });
+    let Some(index) = found else { return };
+    let column = &columns.all[index];
+    let mut codes: Vec<_> = columns
+        .sample
+        .values(index)
+        .map(|(_, value)| (value.to_lowercase(), status(column, value).unwrap_or("active").to_owned()))
+        .collect();
+    codes.sort();
+    codes.dedup();
+    columns.all[index].codes = codes;
+}

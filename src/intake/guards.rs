@@ -1,0 +1,44 @@
+//! The signs that an import is a mistake. Pure.
+
+use super::repeats::Repeat;
+use crate::gis::ReadSummary;
+use crate::index::Counts;
+use crate::record::Layer;
+use crate::store::Difference;
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) enum Objection {
+    /// The files have rows, and none made a record. Nothing overrides this.
+    NothingReadable,
+    Empty,
+    /// As [`ReadSummary::objections`] has it.
+    Misread(String),
+    Rejected(u64),
+    Repeats {
+        dataset: String,
+        percent: u8,
+    },
+    RemovesMuch(Counts),
+}
+
+pub(super) fn objections(summary: &ReadSummary, difference: &Difference, repeat: Option<&Repeat>) -> Vec<Objection> {
+    let rejected = summary.rejected();
+    let is_empty = summary.layers.iter().all(|layer| layer.read == 0);
+    let has_rows = rejected > 0 || summary.layers.iter().any(|layer| layer.placeholders > 0);
+    let mut objections = Vec::new();
+    objections.extend(is_empty.then_some(if has_rows { Objection::NothingReadable } else { Objection::Empty }));
+    objections.extend(summary.objections.iter().cloned().map(Objection::Misread));
+    objections.extend(repeat.map(|it| Objection::Repeats { dataset: it.dataset.clone(), percent: it.percent }));
+    objections.extend((rejected > 0).then_some(Objection::Rejected(rejected)));
+    objections.extend(removes_much(difference).then_some(Objection::RemovesMuch(difference.removed)));
+    objections
+}
+
+/// More than a fifth of a layer, or for a handful of records more than half, is likely a partial file.
+fn removes_much(difference: &Difference) -> bool {
+    let Difference { mut before, mut removed, .. } = *difference;
+    Layer::ALL.into_iter().any(|layer| {
+        let (before, removed) = (*before.of(layer), *removed.of(layer));
+        removed * if removed < 5 { 2 } else { 5 } > before
+    })
+}

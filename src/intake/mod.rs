@@ -1,0 +1,119 @@
+//! From files to a dataset's next version, and the guards that stand between the two.
+//!
+//! Files are read on one thread while the rows that differ are written on another.
+
+mod guards;
+mod repeats;
+
+use std::ops::ControlFlow;
+use std::path::PathBuf;
+
+use tokio::sync::{mpsc, oneshot};
+
+pub(crate) use guards::Objection;
+use repeats::{Repeat, Sketch};
+
+use crate::gis::{self, Event, ReadOptions, ReadSummary};
+use crate::store::{self, Difference, Edits, Replacement, Row, Store};
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum Error {
+    #[error(transparent)]
+    Files(#[from] gis::Error),
+    #[error(transparent)]
+    Store(store::Error),
+    #[error(
+        "NGUID {nguid:?} already belongs to dataset {dataset:?}; if this is its next version, add --dataset {dataset:?}"
+    )]
+    NguidTaken { nguid: String, dataset: String },
+}
+
+impl From<store::Error> for Error {
+    fn from(error: store::Error) -> Self {
+        match error {
+            store::Error::NguidTaken { nguid, dataset } => Self::NguidTaken { nguid, dataset },
+            other => Self::Store(other),
+        }
+    }
+}
+
+/// An import that has been read and compared. Dropping it changes nothing.
+pub(crate) struct Prepared<'a> {
+    pub summary: ReadSummary,
+    pub difference: Difference,
+    repeat: Option<Repeat>,
+    replacement: Replacement,
+    store: &'a Store,
+    dataset: String,
+    source: String,
+}
+
+/// Reads the files as the whole of the dataset that `options` names. `watch` sees every event, on another thread.
+pub(crate) async fn prepare<'a>(
+    store: &'a Store,
+    files: Vec<PathBuf>,
+    mut options: ReadOptions,
+    edits: Edits,
+    mut watch: impl FnMut(&Event) + Send + 'static,
+) -> Result<Prepared<'a>, Error> {
+    let dataset = options.dataset.clone();
+    let names: Vec<_> = files.iter().map(|file| file.file_name().unwrap_or_default().to_string_lossy()).collect();
+    let source = names.join(", ");
+    options.kept = store.mappings(&dataset).await?;
+    let mut others = store.data_version().await?.datasets;
+    others.retain(|other| other.name != dataset && other.counts.total() > 0);
+
+    let (sender, mut batches) = mpsc::channel(4);
+    let (done, reading) = oneshot::channel();
+    let mut sketch = (!others.is_empty()).then(Sketch::default);
+    std::thread::spawn(move || {
+        let mut rows: Vec<Row> = Vec::new();
+        let summary = gis::read(&files, &options, &mut |event| {
+            watch(&event);
+            if let Event::Record(record) = event {
+                sketch.iter_mut().for_each(|sketch| sketch.add(&record));
+                rows.push(record.into());
+            }
+            let is_refused =
+                rows.len() == Replacement::BATCH && sender.blocking_send(std::mem::take(&mut rows)).is_err();
+            if is_refused { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        });
+        sender.blocking_send(rows).ok();
+        drop((sender, watch));
+        done.send(summary.map(|summary| (summary, sketch))).ok();
+    });
+    let mut replacement = store.begin_import(&dataset, edits).await?;
+    while let Some(rows) = batches.recv().await {
+        replacement.offer(rows).await?;
+    }
+    let (summary, sketch) = reading.await.map_err(|_| gis::Error::Stopped)??;
+    let difference = replacement.finish().await?;
+
+    // Records that the dataset had before were looked at then.
+    let repeat = match sketch.filter(|_| difference.added * 2 > difference.after.total()) {
+        Some(sketch) => sketch.find_repeated(store, &dataset, &others).await?,
+        None => None,
+    };
+    Ok(Prepared { summary, difference, repeat, replacement, store, dataset, source })
+}
+
+impl Prepared<'_> {
+    /// The reasons not to go on, in the order that they should be seen to.
+    pub fn objections(&self) -> Vec<Objection> {
+        guards::objections(&self.summary, &self.difference, self.repeat.as_ref())
+    }
+
+    /// Returns the new version, or `None` if the dataset already has this data.
+    pub async fn commit(self) -> Result<Option<i64>, Error> {
+        let version = if self.difference.is_empty() {
+            drop(self.replacement);
+            None
+        } else {
+            Some(self.replacement.commit(&self.source).await?)
+        };
+        if let Some(mappings) = &self.summary.mappings {
+            self.store.keep_mappings(&self.dataset, mappings).await?;
+        }
+        Ok(version)
+    }
+}

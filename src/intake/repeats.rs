@@ -1,0 +1,87 @@
+//! Noticing that an import is another dataset over again, as next month's file under a new name is.
+//! Every address that two datasets both hold is ambiguous.
+
+use std::hash::{BuildHasher, Hash, Hasher};
+
+use foldhash::quality::FixedState;
+use foldhash::{HashMap, HashSet};
+
+use crate::address::{Address, ElementSet, words};
+use crate::index::DatasetVersion;
+use crate::record::{Feature, Record};
+use crate::store::{Error, Store};
+
+const MAX_KEYS: usize = 1 << 16;
+/// The other datasets are sampled so that a whole repeat would meet about this many keys.
+const EXPECTED_HITS: usize = 500;
+/// Fewer say too little about a dataset that is much smaller than the import.
+const FEWEST_HITS: usize = 20;
+
+pub struct Repeat {
+    pub dataset: String,
+    /// The share of the smaller of the two that both hold.
+    pub percent: u8,
+}
+
+/// The addresses whose hash ends in `zero_bits` zeros, which is a fair sample of a bounded size.
+#[derive(Default)]
+pub struct Sketch {
+    keys: HashSet<u64>,
+    zero_bits: u32,
+}
+
+impl Sketch {
+    pub fn add(&mut self, record: &Record) {
+        self.keys.extend(Some(key(record)).filter(|key| key.trailing_zeros() >= self.zero_bits));
+        if self.keys.len() > MAX_KEYS {
+            self.zero_bits += 1;
+            self.keys.retain(|key| key.trailing_zeros() >= self.zero_bits);
+        }
+    }
+
+    /// The dataset of which more than half is in the import, or that has more than half of it.
+    pub async fn find_repeated(
+        &self,
+        store: &Store,
+        own: &str,
+        others: &[DatasetVersion],
+    ) -> Result<Option<Repeat>, Error> {
+        let one_in = (self.keys.len() / EXPECTED_HITS).max(1);
+        let mut hits: HashMap<String, HashSet<u64>> = HashMap::default();
+        let sampling = store.sample_others(own, one_in as i64, |dataset, record| {
+            if let Some(&key) = self.keys.get(&key(&record)) {
+                hits.entry(dataset.to_owned()).or_default().insert(key);
+            }
+        });
+        sampling.await?;
+        let share = |other: &DatasetVersion| {
+            let hits = hits.get(&other.name)?.len();
+            let of_import = (hits * one_in) as f64 / self.keys.len() as f64;
+            let of_other = ((hits * one_in) << self.zero_bits) as f64 / other.counts.total() as f64;
+            let share = if hits < FEWEST_HITS { of_import } else { of_import.max(of_other) };
+            (share > 0.5).then(|| Repeat { dataset: other.name.clone(), percent: (share.min(1.0) * 100.0) as u8 })
+        };
+        Ok(others.iter().filter_map(share).max_by_key(|repeat| repeat.percent))
+    }
+}
+
+fn key(record: &Record) -> u64 {
+    let mut hasher = FixedState::default().build_hasher();
+    let mut add = |address: &Address| {
+        let telling =
+            address.iter().filter(|(element, _)| !(ElementSet::POSTAL | ElementSet::UNTESTED).contains(*element));
+        telling.for_each(|(_, value)| words::plain(value).hash(&mut hasher));
+    };
+    match &record.feature {
+        Feature::Point(point) => add(&point.address),
+        Feature::Road(road) => {
+            [&road.street, &road.left.place].into_iter().for_each(add);
+            road.sides().map(|(_, side)| (side.range.from, side.range.to)).hash(&mut hasher);
+        }
+        Feature::Boundary(boundary) => {
+            let corner = boundary.area.iter().flat_map(|polygon| polygon.exterior().coords()).next();
+            (&boundary.service_urn, &boundary.service_uri, corner.map(|at| at.x.to_bits())).hash(&mut hasher);
+        }
+    }
+    hasher.finish()
+}

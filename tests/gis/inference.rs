@@ -1,0 +1,297 @@
+//! Files in an agency's own schema: the mapping is worked out, or the doubt is named.
+
+use super::mappings::mapped;
+use super::*;
+
+/// Adds coordinates to rows that are given without them.
+pub fn located(text: &str) -> String {
+    let row = |(place, line): (usize, &str)| match place {
+        0 => format!("{line},lon,lat\n"),
+        _ => format!("{line},-72.5{place:03},44.25\n"),
+    };
+    text.lines().map(str::trim).enumerate().map(row).collect()
+}
+
+pub fn lines(outcome: &Outcome) -> Vec<String> {
+    assert_eq!(outcome.rejections, []);
+    outcome.records.iter().map(|record| point(record).address.one_line()).collect()
+}
+
+#[track_caller]
+fn assert_reads(text: &str, expected: &[&str]) -> Outcome {
+    let outcome = read_text(located(text));
+    assert_eq!(lines(&outcome), expected, "{}", outcome.summary);
+    assert_eq!(outcome.summary.objections, [""; 0]);
+    outcome
+}
+
+/// Returns the draft.
+#[track_caller]
+fn assert_doubts(text: &str, words: &str) -> String {
+    let Err(gis::Error::InDoubt { doubts, draft, .. }) = try_read_text(text, &options()) else { panic!("no doubt") };
+    assert!(doubts.contains(words), "{doubts}");
+    draft
+}
+
+#[test]
+fn a_whole_address_proves_the_parts_and_gives_their_order_whatever_they_are_called() {
+    let outcome = assert_reads(
+        "c1,c2,c3,c4,c5,c6,c7,c8
+         NW,12,N,Elm,St,,S,12 N Elm St NW
+         ,14,,Oak,Ave,1/2,N,14 1/2 Oak Ave
+         SE,3,W,Mill Pond,Rd,,E,3 W Mill Pond Rd SE",
+        &["12 North Elm Street Northwest", "14 1/2 Oak Avenue", "3 West Mill Pond Road Southeast"],
+    );
+    let printed = outcome.summary.to_string();
+    assert!(
+        printed.contains("c1      trailing direction (POD)") && printed.contains("agree with c8 in 3 of 3 rows"),
+        "{printed}"
+    );
+    assert!(printed.contains("Row 2 is 12 North Elm Street Northwest"));
+}
+
+#[test]
+fn a_few_plain_names_do_not_hide_the_other_parts() {
+    assert_reads(
+        "AddNum,PrefixDir,StreetName,StreetType,SuffixDir,UnitType,UnitID,City,State
+         540,S,100,,E,APT,3,Alder,UT
+         540,N,100,,E,,,Alder,UT
+         7,N,MAIN,ST,,FL,2,Alder,UT",
+        &[
+            "540 South 100 East, Apartment 3, Alder, UT",
+            "540 North 100 East, Alder, UT",
+            "7 North MAIN Street, Floor 2, Alder, UT",
+        ],
+    );
+    assert_reads("AddressNumber,StreetName\n12A,N Elm St\n14,Oak Ave", &["12A North Elm Street", "14 Oak Avenue"]);
+}
+
+#[test]
+fn a_part_that_only_the_whole_has_is_read_from_the_whole() {
+    assert_reads(
+        "HSE_NO,RD_NAME,RD_TYPE,SITUS\n540,Elm,St,540 S Elm St\n540,Elm,St,540 N Elm St\n2,Oak,Ave,2 Oak Ave",
+        &["540 South Elm Street", "540 North Elm Street", "2 Oak Avenue"],
+    );
+    assert_reads(
+        "HSE_NO,RD_NAME,RD_TYPE,SITUS\n5,Elm,St,5 Elm St Apt 2\n5,Elm,St,5 1/2 Elm St",
+        &["5 Elm Street, Apartment 2", "5 1/2 Elm Street"],
+    );
+}
+
+#[test]
+fn the_whole_gives_the_zero_that_a_column_of_numbers_lost() {
+    let text = "House,Street,Situs\n318,Elm St,0318 Elm St\n318,Elm St,318 Elm St";
+    assert_reads(text, &["0318 Elm Street", "318 Elm Street"]);
+    assert_reads(
+        "House,Street,Situs\n318,Elm St,0318 Elm St\n1200,Elm St,1200 Elm St",
+        &["318 Elm Street", "1200 Elm Street"],
+    );
+}
+
+#[test]
+fn a_part_that_the_whole_lacks_is_kept_beside_it() {
+    assert_reads(
+        "House,PreDir,Name,Label\n1,N,Elm,Elm St\n1,S,Elm,Elm St",
+        &["1 North Elm Street", "1 South Elm Street"],
+    );
+}
+
+#[test]
+fn a_unit_in_every_row_is_one_only_if_it_tells_doors_apart() {
+    let first = |house: fn(u32) -> u32| {
+        let rows: String = (0..40).map(|row| format!("{},Elm St,{}\n", house(row), 1 + row % 4)).collect();
+        lines(&read_text(located(&format!("House,Street,UNIT_NO\n{rows}")))).remove(0)
+    };
+    assert_eq!([first(|row| 1 + row), first(|row| 1 + row / 4)], ["1 Elm Street", "1 Elm Street, Unit 1"]);
+}
+
+#[test]
+fn a_name_that_ends_like_a_type_keeps_its_words() {
+    assert_reads(
+        "House,Street,Suffix\n1,N Cedar Hill,Rd\n2,Oak,Ave\n3,Elm,St",
+        &["1 North Cedar Hill Road", "2 Oak Avenue", "3 Elm Street"],
+    );
+}
+
+#[test]
+fn an_owners_address_is_not_taken_for_the_parcels() {
+    assert_reads(
+        "OWNER,ADDRESS,CITY,STATE,ZIP,LOCATION
+         A,PO Box 7,Tampa,FL,33602,12 Elm St
+         B,14 Oak Ave,Alder,VT,05001,14 Oak Ave
+         C,9 Bay Rd,Hull,MA,02045,3 Mill Rd",
+        &["12 Elm Street", "14 Oak Avenue", "3 Mill Road"],
+    );
+    let rivals = located("ADDR1,ADDR2\n9 Bay Rd,12 Elm St\n14 Oak Ave,14 Oak Ave\n6 Pine Ln,3 Mill Rd");
+    assert_doubts(&rivals, "holds other addresses");
+}
+
+#[test]
+fn a_direction_whose_side_is_unknown_is_asked_about_with_a_draft_that_works() {
+    let text = located("House Num,Street,Type,Dir,\"Note \"\"A\"\"\",State\n12,Elm,Ave,N,x,VT\n14,Oak,St,S,y,VT");
+    let draft = assert_doubts(&text, "column Dir (N, S) holds directions");
+    let outcome = mapped(&draft, &text).unwrap();
+    assert_eq!(lines(&outcome), ["12 Elm Avenue North, VT", "14 Oak Street South, VT"]);
+    assert_eq!(outcome.records[0].attributes["Note \"A\""], "x");
+}
+
+#[test]
+fn what_rests_on_nothing_is_in_doubt() {
+    assert_doubts(&located("q,w\n12,Elm St\n14,Oak Ave"), "column q (12, 14) was taken for the house number");
+    assert_doubts(&located("House,Street,StreetType\n1,Elm,3\n2,Oak,7"), "column StreetType (3, 7)");
+    assert_doubts("House,Street\n1,Elm St\n", "no column holds coordinates");
+    assert_refused(try_read_text(located("kind,count\nhydrant,2"), &options()), "fit no known schema");
+}
+
+#[test]
+fn codes_flags_and_counts_are_not_taken_for_parts() {
+    assert_reads(
+        "HouseNum,StreetName,SIDE,VACANT,UNITS,Structure,County,ZipCode,Status
+         1,Elm St,N,N,1,Yes,27,0,Current
+         2,Elm St,S,N,2,No,27,5001,Current",
+        &["1 Elm Street", "2 Elm Street, 05001"],
+    );
+}
+
+#[test]
+fn a_retired_address_is_read_as_retired() {
+    let outcome = read_text(located("House,Street,Status\n1,Elm St,Current\n2,Elm St,RETIRED"));
+    let statuses: Vec<_> = outcome.records.iter().map(|record| record.lifetime.status).collect();
+    assert_eq!(statuses, [lvf::record::Status::Active, lvf::record::Status::Retired]);
+}
+
+#[test]
+fn coordinates_are_found_by_their_values_even_under_each_others_names() {
+    for text in ["House,Street,X,Y\n1,Elm St,44.25,-72.5\n", "House,Street,spot\n1,Elm St,\"44.25, -72.5\"\n"] {
+        let position = point(&read_text(text).whole()[0]).position;
+        assert_eq!((position.latitude, position.longitude), (44.25, -72.5), "{text}");
+    }
+}
+
+#[test]
+fn a_roads_ranges_and_sides_are_found() {
+    let text = "LT_FROM,LT_TO,RT_FROM,RT_TO,FROM_ST,FULLNAME,ZIPL,ZIPR,shape
+                1,99,-1,-1,Oak Ave,N Elm St,05001,05002,\"LINESTRING (-72 44,-72 44.1)\"\n";
+    let records = read_text(text).whole();
+    let road = road(&records[0]);
+    assert_eq!(road.street.street_line(), "North Elm Street");
+    let sides = road.sides().map(|(_, side)| (side.range.from, side.range.to, spelled(&side.place)));
+    assert_eq!(sides, [(1, 99, "PC=05001".to_owned()), (0, 0, "PC=05002".to_owned())]);
+}
+
+#[test]
+fn points_with_no_numbers_and_roads_with_no_ranges_are_objected_to() {
+    let points = read_text(located("Street,Town\nElm St,Alder\nOak Ave,Alder"));
+    assert!(points.summary.objections[0].contains("2 of 2 address points have no house number"));
+    let roads = read_text("Street,shape\nElm St,\"LINESTRING (-72 44,-72 44.1)\"\n");
+    assert!(roads.summary.objections[0].contains("1 of 1 roads have no address range"));
+}
+
+#[test]
+fn a_skipped_layer_is_objected_to_unless_its_addresses_were_read_from_another() {
+    let objections = |other: &str| {
+        let folder = Folder::new();
+        let path = folder
+            .zip("county.zip", &[("points.csv", clean_csv().as_bytes()), ("parcels.csv", located(other).as_bytes())]);
+        let outcome = read(path);
+        assert_eq!(outcome.records.len(), 2);
+        outcome.summary.objections
+    };
+    assert_eq!(objections("SITUS\n12 Côte St\n14 Côte St"), [""; 0]);
+    assert!(objections("SITUS\n12 Côte St\n9 Bay Rd")[0].contains("parcels.csv looks like address points"));
+}
+
+#[test]
+fn a_mapping_that_leaves_a_part_out_is_warned_of() {
+    let text = located("n,s,pre_dir\n1,Elm St,N\n1,Elm St,S");
+    let mapping = "[points]\nn = 'HNO'\ns = 'full_street'\nlon = 'x'\nlat = 'y'\n";
+    assert!(
+        mapped(mapping, &text).unwrap().summary.warnings[0].contains("column pre_dir looks like the leading direction")
+    );
+    assert_eq!(mapped(&format!("{mapping}pre_dir = ''"), &text).unwrap().summary.warnings, [""; 0]);
+}
+
+#[test]
+fn a_kept_guess_reads_the_next_file_alike_and_takes_in_its_new_parts() {
+    let first = located("a,b,c,whole\n1,N,Elm St,1 N Elm St\n2,S,Oak Ave,2 S Oak Ave");
+    let flags = ReadOptions { set: vec![("A1".into(), "VT".into())], ..options() };
+    let kept = try_read_text(first, &flags).unwrap().summary.mappings;
+    let next = located("a,b,c,Apt\n1,N,Elm St,4");
+    assert_eq!(
+        lines(&try_read_text(next, &ReadOptions { kept, ..options() }).unwrap()),
+        ["1 North Elm Street, Unit 4, VT"]
+    );
+}
+
+/// For each part: names that agencies might give it, then the values of a made-up town.
+const PARTS: [(&[&str], &[&str]); 7] = [
+    (&["HOUSE_NO", "StNum", "addr_number", "CivicNbr", "ADDRESS"], &[]),
+    (&["HOUSE_SUF", "NumSuffix", "FRACTION", "add_sfx"], &["", "", "", "", "", "", "A", "1/2"]),
+    (&["PRE_DIR", "StPrefix", "DIRPRE", "DIR"], &["", "", "N", "S", "W"]),
+    (&["ST_NAME", "Road", "STREET_NAM", "NAME"], &["Elm", "Mill Pond", "Park", "5th", "Cedar Hill", "Oak"]),
+    (&["ST_TYPE", "Suffix", "RDTYPE", "sfx"], &["St", "Ave", "Rd", "Ln"]),
+    (&["POST_DIR", "SufDir", "QUAD", "ST_SUFFIX"], &["", "", "", "NE", "SW"]),
+    (&["UNIT_NO", "Apt", "SUITE", "SubAddr"], &["", "", "", "2", "B", "301"]),
+];
+const BYSTANDERS: [(&str, &[&str]); 5] = [
+    ("FACING", &["N", "S", "E", "W"]),
+    ("VERIFIED", &["Y", "N"]),
+    ("WARD", &["1", "2", "3"]),
+    ("OWNER_ADDR", &["4 Bay Rd", "PO Box 9", "77 Pine Ln"]),
+    ("USE", &["House", "Shop", "Park"]),
+];
+
+#[test]
+fn whatever_the_columns_are_called_a_file_is_read_right_or_refused() {
+    let (mut random, mut read) = (fastrand::Rng::with_seed(12), 0);
+    for _ in 0..60 {
+        let rows: Vec<[String; 7]> = (0..40)
+            .map(|_| {
+                PARTS.map(|(_, values)| {
+                    random.choice(values).map_or_else(|| random.u16(1..900).to_string(), |it| (*it).into())
+                })
+            })
+            .collect();
+        let has_whole = random.bool();
+        let mut columns: Vec<(String, Vec<String>)> = Vec::new();
+        for (part, (names, _)) in PARTS.iter().enumerate() {
+            let name = if has_whole && random.u8(..4) == 0 {
+                format!("F{part}")
+            } else {
+                (*random.choice(*names).unwrap()).into()
+            };
+            // The whole can stand in for a part that has no column.
+            if !has_whole || random.u8(..8) > 0 {
+                columns.push((name, rows.iter().map(|row| row[part].clone()).collect()));
+            }
+        }
+        let whole = |row: &[String; 7]| {
+            format!("{} {}", row[..6].join(" "), if row[6].is_empty() { String::new() } else { format!("#{}", row[6]) })
+        };
+        columns.extend(has_whole.then(|| ("LABEL".to_owned(), rows.iter().map(whole).collect())));
+        for (name, values) in BYSTANDERS {
+            let column = (name.to_owned(), rows.iter().map(|_| (*random.choice(values).unwrap()).into()).collect());
+            columns.insert(random.usize(..=columns.len()), column);
+        }
+        if has_whole {
+            random.shuffle(&mut columns);
+        }
+        let header = columns.iter().map(|(name, _)| name.as_str()).collect::<Vec<_>>().join(",");
+        let line = |row: usize| columns.iter().map(|(_, cells)| cells[row].as_str()).collect::<Vec<_>>().join(",");
+        let text = [header].into_iter().chain((0..rows.len()).map(line)).collect::<Vec<_>>().join("\n");
+
+        let Ok(outcome) = try_read_text(located(&text), &options()) else { continue };
+        let mapping = "[points]\na='HNO'\nb='HNS'\nc='PRD'\nd='RD'\ne='STS'\nf='POD'\ng='UNIT'\nlon='x'\nlat='y'";
+        let clean = rows.iter().fold("a,b,c,d,e,f,g\n".to_owned(), |text, row| text + &row.join(",") + "\n");
+        let addresses =
+            |outcome: &Outcome| outcome.records.iter().map(|it| spelled(&point(it).address)).collect::<Vec<_>>();
+        assert_eq!(
+            addresses(&outcome),
+            addresses(&mapped(mapping, &located(&clean)).unwrap()),
+            "{}\n{text}",
+            outcome.summary
+        );
+        read += 1;
+    }
+    assert!(read >= 55, "only {read} were read");
+}
