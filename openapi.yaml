@@ -884,6 +884,16 @@ components:
         message: {type: string}
         advice: {type: string}
         related: {type: array, items: {type: string}}
+        records: {type: integer, description: 'How many records share the cause. `nguid` is the first, and `related` has up to 19 more.'}
+        source: {$ref: '#/components/schemas/Source'}
+        relatedSources: {type: array, items: {$ref: '#/components/schemas/Source'}}
+    Source:
+      description: Where a record is in the file that it came from.
+      type: object
+      required: [layer, row]
+      properties:
+        layer: {type: string}
+        row: {type: integer}
     Readiness:
       type: object
       required: [status, detail, dataVersion, dataAgeSeconds, counts, datasets]
@@ -902,6 +912,7 @@ components:
         type: {type: string}
         title: {type: string}
         status: {type: integer}
+        columns: {type: array, items: {type: string}, description: The header of a list whose columns are in doubt.}
         detail: {type: string}
         errors:
           description: Why a record was not saved.

@@ -15,4 +15,4 @@ if grep -nE '(inner|outer)HTML|insertAdjacentHTML|setHTML|document\.write' ../..
   echo "The console must build its page from nodes, never from markup." >&2
   exit 1
 fi
-node --test console.test.js
+node --test --test-concurrency=1 ./*.test.js

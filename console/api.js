@@ -13,12 +13,13 @@ export const key = {
 
 /** A refusal, with the server's own explanation. */
 export class Refusal extends Error {
-  /** @param {number} status @param {{detail?: string, errors?: {field: string, message: string}[]}} body */
-  constructor(status, { detail, errors }) {
+  /** @param {number} status @param {{detail?: string, errors?: {field: string, message: string}[], columns?: string[]}} body */
+  constructor(status, { detail, errors, columns }) {
     const wantsKey = status === 401 && !key.get() && detail?.startsWith("This needs");
     super(wantsKey ? "This needs an API key. Choose “Enter key” above." : (detail ?? `The server replied ${status}.`));
     this.status = status;
     this.errors = errors ?? [];
+    this.columns = columns ?? [];
   }
 }
 

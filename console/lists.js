@@ -2,57 +2,50 @@
 
 import { latestOnly, Refusal, send } from "./api.js";
 import { byId, count, fill, h, problem } from "./dom.js";
+import { columnChooser } from "./list-columns.js";
 import { listSummary } from "./list-summary.js";
 
 const picker = byId("list-file", HTMLInputElement);
-const mapping = byId("mapping", HTMLTextAreaElement);
-const mappingPanel = byId("list-mapping", HTMLDetailsElement);
 const bar = byId("list-bar", HTMLProgressElement);
 const [drop, progress, result] = [byId("drop"), byId("list-progress"), byId("list-result")];
 const nextSignal = latestOnly();
-/** @type {File | undefined} */
-let current;
 let resultsUrl = "";
 
 /** @param {File | undefined} file */
 function begin(file) {
-  if (!file) return;
-  current = file;
-  mapping.value = "";
-  validate(file);
+  if (file) validate(file, []);
 }
 
-/** @param {File} file */
-async function validate(file) {
+/** @param {File} file @param {ListColumn[]} chosen The roles that the user gave. */
+async function validate(file, chosen) {
   const signal = nextSignal();
   URL.revokeObjectURL(resultsUrl);
   fill(result);
   fill(byId("list-status"), `Sending ${file.name}…`);
   bar.removeAttribute("value");
   progress.hidden = false;
-  mappingPanel.hidden = true;
+  const again = (/** @type {ListColumn[]} */ columns) => validate(file, columns);
   try {
-    const { summary, csv } = await run(file, signal);
+    const { summary, csv } = await run(file, chosen, signal);
     resultsUrl = URL.createObjectURL(csv);
     const download = `${file.name.replace(/\.\w+$/, "")}-validated.csv`;
     const link = h("a", { className: "button primary", href: resultsUrl, download }, "Download results");
-    fill(result, ...listSummary(file.name, summary, link));
+    const [totals, ...details] = listSummary(file.name, summary, link);
+    fill(result, totals, summary.columns.length > 0 && columnChooser(summary.columns, false, again), ...details);
     result.focus({ preventScroll: true });
-    const used = summary.columns.filter(({ role }) => role !== "ignore");
-    mapping.value ||= used.map(({ name, role }) => `${name}=${role}`).join("\n");
-    Object.assign(mappingPanel, { hidden: used.length === 0, open: false });
   } catch (error) {
     if (signal.aborted) return;
-    fill(result, problem(error));
-    Object.assign(mappingPanel, { hidden: !(error instanceof Refusal && error.status === 400), open: true });
+    const header = error instanceof Refusal ? error.columns : [];
+    const columns = header.map((name) => chosen.find((column) => column.name === name) ?? { name, role: "" });
+    fill(result, problem(error), columns.length > 0 && columnChooser(columns, true, again));
   }
   progress.hidden = true;
 }
 
-/** @param {File} file @param {AbortSignal} signal */
-async function run(file, signal) {
-  const columns = mapping.value.split("\n").filter((line) => line.trim());
-  const query = new URLSearchParams([["format", "progress"], ...columns.map((line) => ["column", line])]);
+/** @param {File} file @param {ListColumn[]} chosen @param {AbortSignal} signal */
+async function run(file, chosen, signal) {
+  const columns = chosen.map(({ name, role }) => ["column", `${name}=${role}`]);
+  const query = new URLSearchParams([["format", "progress"], ...columns]);
   const headers = { "Content-Type": "application/octet-stream" };
   const response = await send(`v1/validate/batch?${query}`, { method: "POST", headers, body: file, signal });
   const rows = Number(response.headers.get("X-Batch-Rows"));
@@ -101,8 +94,4 @@ byId("list-cancel").onclick = () => {
   nextSignal();
   progress.hidden = true;
   picker.focus();
-};
-byId("mapping-form").onsubmit = (event) => {
-  event.preventDefault();
-  if (current) validate(current);
 };

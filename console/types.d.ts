@@ -45,6 +45,8 @@ type MapLayers = {
 /** One with a label is a pin, and one without is a dot. */
 type Marker = { location: Position; tone: "good" | "info" | "warn" | "bad"; label?: string; choose?: () => void };
 
+type ListColumn = { name: string; role: string };
+
 type Counts = Record<"addressPoints" | "roadSegments" | "serviceBoundaries", number>;
 type Dataset = Counts & { name: string; version: number; updated: string };
 type Version = Record<"version" | "added" | "changed" | "removed", number> & Record<"kind" | "source" | "made", string>;

@@ -12,6 +12,19 @@ pub fn create_new(path: &Path) -> io::Result<File> {
     options.write(true).create_new(true).open(path)
 }
 
+/// Empties the file if it exists. A device or pipe is written to as it is.
+pub fn replace(path: &Path) -> io::Result<File> {
+    let file = match create_new(path) {
+        Err(error) if error.kind() == io::ErrorKind::AlreadyExists => File::create(path)?,
+        created => return created,
+    };
+    #[cfg(unix)]
+    if file.metadata()?.is_file() {
+        file.set_permissions(std::os::unix::fs::PermissionsExt::from_mode(0o600))?;
+    }
+    Ok(file)
+}
+
 /// A folder that exists is left as it is.
 pub fn create_folder(path: &Path) -> io::Result<()> {
     let mut builder = DirBuilder::new();

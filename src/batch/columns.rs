@@ -10,6 +10,7 @@ use crate::address::Element::{self, *};
 use crate::address::rules::{Profile, Required};
 use crate::address::text::squash;
 use crate::address::{Address, ElementSet, vocabulary};
+use crate::gis::table::cell;
 use crate::suggest::Input;
 use crate::wire;
 
@@ -88,11 +89,14 @@ impl Serialize for Role {
 pub fn recognise(header: &[&str], assignments: &[Assignment]) -> Result<Vec<Column>, Error> {
     let refuse = |cause: String| {
         let names: Vec<String> = header.iter().take(40).map(|name| format!("{:?}", clipped(name))).collect();
-        Error::Unreadable(format!("{cause}. The columns are {}", names.join(", ")))
+        let message = format!("{cause}. The columns are {}", names.join(", "));
+        Error::Columns { message, header: header.iter().map(|&name| name.to_owned()).collect() }
     };
-    let mut assigned = vec![None; header.len()];
+    let mut assigned: Vec<Option<Role>> = vec![None; header.len()];
     for Assignment(Column { name, role }) in assignments {
-        let exact = header.iter().position(|known| known == name);
+        // Columns may share a name, and are then given their roles in order.
+        let named = || (0..header.len()).filter(|&index| header[index] == name);
+        let exact = named().find(|&index| assigned[index].is_none()).or_else(|| named().next());
         let index = exact.or_else(|| header.iter().position(|known| squash(known) == squash(name)));
         assigned[index.ok_or_else(|| refuse(format!("no column is named {name:?}")))?] = Some(*role);
     }
@@ -198,17 +202,25 @@ impl<'a> Guess<'a> {
 /// A row as elements if the table has a column for all that its country requires, and otherwise as a line.
 pub fn input(columns: &[Column], cells: &[String], required: &Required) -> Result<Input, wire::Error> {
     let (mut address, mut lines) = (Address::roomy(), Vec::new());
-    for (Column { name, role }, cell) in columns.iter().zip(cells).filter(|(_, cell)| !cell.is_empty()) {
-        match role {
-            Role::Ignore => continue,
-            Role::Text => lines.push(cell.as_str()),
-            // A spreadsheet takes a ZIP code for a number, and drops its leading zeros.
-            Role::Element(Pc) if (3..5).contains(&cell.len()) && cell.bytes().all(|byte| byte.is_ascii_digit()) => {
-                address.fill(Pc, &format!("{cell:0>5}"));
-            }
-            Role::Element(element) => address.fill(*element, cell),
+    for (Column { name, role }, written) in columns.iter().zip(cells).filter(|(column, _)| column.role != Role::Ignore)
+    {
+        wire::check_length(name, written)?;
+        let invalid = |problem| wire::Error::Invalid(format!("{name} {written:?} {problem}."));
+        match *role {
+            // Null is also a surname, and so the name of some streets.
+            _ if cell::is_null(written) && !(*role == Role::Element(Rd) && written == "NULL") => {}
+            Role::Element(element) => match cell::restore(element, written).map_err(invalid)? {
+                // A spreadsheet takes a ZIP code for a number, and drops its leading zeros.
+                code if element == Pc
+                    && (3..5).contains(&code.len())
+                    && code.bytes().all(|byte| byte.is_ascii_digit()) =>
+                {
+                    address.fill(Pc, &format!("{code:0>5}"));
+                }
+                value => address.fill(element, &value),
+            },
+            _ => lines.push(cell::error(written).map_or(Ok(written.as_str()), |problem| Err(invalid(problem)))?),
         }
-        wire::check_length(name, cell)?;
     }
     if lines.is_empty() && address.is_empty() {
         return Err(wire::Error::Invalid("The row has no address.".into()));

@@ -148,8 +148,11 @@ impl Source {
             return Ok(Self::Json(JsonItems::new(rewound(file)?, kind == Kind::JsonArray, limits.row_bytes)?));
         }
         let mut signature = Vec::new();
-        rewound(file)?.take(4).read_to_end(&mut signature)?;
-        let table = if signature == ZIP_SIGNATURE {
+        rewound(file)?.take(1024).read_to_end(&mut signature)?;
+        if let Some(refusal) = table::foreign_list(&signature) {
+            return Err(Error::Unreadable(format!("the file {refusal}")));
+        }
+        let table = if signature.starts_with(ZIP_SIGNATURE) {
             Table::from_workbook(rewound(file)?)?
         } else {
             Table::from_csv(rewound(file)?)?

@@ -37,6 +37,9 @@ pub enum Error {
     Table(#[from] table::Error),
     #[error("{0}")]
     Unreadable(String),
+    /// The user must say what the columns hold.
+    #[error("{message}")]
+    Columns { message: String, header: Vec<String> },
     #[error("the list has more than {0} rows, which is the limit")]
     TooManyRows(u64),
     #[error(transparent)]

@@ -4,16 +4,18 @@ use std::io::{self, Write};
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 use std::process::ExitCode;
+use std::sync::Arc;
 
 use anyhow::{Context, Result, ensure};
+use chrono::Utc;
 
 use super::source::{self, SourceArguments};
 use super::terminal::{note, unless_unread};
 use super::{status, with_existing_store};
-use crate::gis::RejectionKind;
-use crate::quality::{self, Finding, Report};
-use crate::record::Record;
+use crate::gis::{self, Event, Rejection, RejectionKind};
+use crate::quality::{Checker, Finding, Kind, Report, Source};
 use crate::server::Settings;
+use crate::{private_file, territory};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -28,6 +30,21 @@ pub struct Arguments {
     /// Write the findings here, and not to standard output
     #[arg(long, short, value_name = "FILE")]
     output: Option<PathBuf>,
+    /// Print every finding, and not a few examples of each kind
+    #[arg(long)]
+    all: bool,
+    /// Give every record a finding of its own, however many share its cause; implies --all
+    #[arg(long)]
+    each_record: bool,
+    /// Report only this kind of finding, in full; may be repeated
+    #[arg(long, value_name = "KIND", value_parser = kind_named)]
+    kind: Vec<Kind>,
+}
+
+fn kind_named(name: &str) -> Result<Kind, String> {
+    let names = || Kind::ALL.iter().map(|kind| kind.name()).collect::<Vec<_>>().join(", ");
+    let kind = Kind::ALL.iter().find(|kind| kind.name().eq_ignore_ascii_case(name));
+    kind.copied().ok_or_else(|| format!("choose from {}", names()))
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -37,26 +54,23 @@ enum Format {
     Geojson,
 }
 
-pub async fn run(Arguments { targets, source, format, output }: Arguments, settings: &Settings) -> Result<ExitCode> {
+pub async fn run(arguments: Arguments, settings: &Settings) -> Result<ExitCode> {
+    let Arguments { targets, source, format, output, all, each_record, kind: kinds } = arguments;
     ensure!(
         !targets.iter().any(|target| super::is_same_file(output.as_deref(), target)),
         "--output names a file that is being checked"
     );
-    let (records, mut findings) = match targets.as_slice() {
+    let checker = Checker::new(&settings.validation.required);
+    let checker = if each_record { checker.for_each_record() } else { checker };
+    let mut report = match targets.as_slice() {
         [name] if !name.exists() && name.components().count() == 1 => {
-            let mut records = Vec::new();
             let name = name.to_string_lossy();
-            let reading = with_existing_store(settings, async |store| {
-                Ok(store.for_each_record(&name, |record| records.push(record)).await?)
-            });
-            reading.await.with_context(|| format!("there is no file named {name:?}"))?;
-            (records, Vec::new())
+            check_dataset(&name, checker, settings).await.with_context(|| format!("there is no file named {name:?}"))?
         }
-        _ => read_files(targets, source).await?,
+        _ => tokio::task::spawn_blocking(move || check_files(&targets, source, checker)).await??,
     };
-    let report = quality::check_requiring(&records, &settings.validation.required);
-    findings.extend(report.findings);
-    let report = Report::new(findings, report.skipped);
+    let is_fit = !report.has_critical();
+    report.findings.retain(|finding| kinds.is_empty() || kinds.contains(&finding.kind));
 
     let by_extension =
         output.as_ref().and_then(|path| clap::ValueEnum::from_str(path.extension()?.to_str()?, true).ok());
@@ -64,34 +78,75 @@ pub async fn run(Arguments { targets, source, format, output }: Arguments, setti
     if matches!(format, Format::Csv) {
         report.skipped.iter().for_each(note);
     }
-    let mut findings = Vec::new();
-    match format {
-        Format::Text => report.write_text(&mut findings)?,
-        Format::Csv => report.write_csv(&mut findings)?,
-        Format::Geojson => report.write_geojson(&mut findings)?,
+    let is_whole = all || each_record || !kinds.is_empty() || output.is_some();
+    let write = |sink: &mut dyn Write| match format {
+        Format::Text if is_whole => report.write_text(sink),
+        Format::Text => report.write_overview(sink),
+        Format::Csv => report.write_csv(sink),
+        Format::Geojson => report.write_geojson(sink),
+    };
+    match &output {
+        Some(path) => private_file::replace(path)
+            .and_then(|mut file| write(&mut file))
+            .with_context(|| format!("cannot write {}", path.display()))?,
+        None => unless_unread(write(&mut io::stdout().lock()))?,
     }
-    match output {
-        Some(path) => std::fs::write(&path, findings).with_context(|| format!("cannot write {}", path.display()))?,
-        None => unless_unread(io::stdout().write_all(&findings))?,
-    }
-    Ok(status(!report.has_critical()))
+    Ok(status(is_fit))
 }
 
-async fn read_files(files: Vec<PathBuf>, source: SourceArguments) -> Result<(Vec<Record>, Vec<Finding>)> {
-    let (sender, rows) = std::sync::mpsc::channel();
-    let dataset = source::dataset_name(&files[0]);
-    source
-        .read(files, dataset, move |row, _| sender.send(row).map_or(ControlFlow::Break(()), ControlFlow::Continue))
-        .await?;
-    let (mut records, mut findings) = (Vec::new(), Vec::new());
-    for row in rows {
-        match row {
-            Ok(record) => records.push(record),
-            Err(rejection) => findings.push(match (rejection.to_string(), rejection.kind, rejection.nguid) {
-                (message, RejectionKind::RepeatedNguid, Some(nguid)) => Finding::repeated_nguid(message, nguid),
-                (message, _, nguid) => Finding::unreadable_row(message, nguid),
-            }),
+async fn check_dataset(name: &str, mut checker: Checker, settings: &Settings) -> Result<Report> {
+    with_existing_store(settings, async |store| {
+        store.for_each_record(name, |record| checker.add(record, None)).await?;
+        if store.data_version().await?.datasets.len() > 1 {
+            let snapshot = store.snapshot().await?;
+            checker.add_findings(territory::clashes_with_other_datasets(checker.records(), &snapshot, Utc::now()));
         }
+        Ok(())
+    })
+    .await?;
+    Ok(checker.finish())
+}
+
+fn check_files(files: &[PathBuf], source: SourceArguments, mut checker: Checker) -> Result<Report> {
+    let (options, bar) = (source.options(&source::dataset_name(&files[0])), source::progress_bar());
+    let mut layer = Arc::<str>::default();
+    let mut source = |name: &str, row| {
+        if *layer != *name {
+            layer = name.into();
+        }
+        Some(Source { layer: Arc::clone(&layer), row })
+    };
+    let summary = gis::read_with_origins(files, &options, &mut |event, origin| {
+        match event {
+            Event::Record(record) => {
+                for (element, written, stored) in origin.iter().flat_map(|origin| origin.mended) {
+                    checker.add_mended(&record, *element, written, stored);
+                }
+                checker.add(record, origin.and_then(|origin| source(origin.source, origin.row)));
+            }
+            Event::Rejected(rejection) => {
+                let layer = rejection.layer.as_ref().map(|name| format!(", layer {name}")).unwrap_or_default();
+                let place = format!("{}{layer}", rejection.file);
+                let (cause, finding) = (format!("{place}: {}", rejection.cause), unreadable(&rejection));
+                checker.add_rejected(cause, Finding { source: source(&place, rejection.row), ..finding });
+            }
+            Event::Progress { done, total } => {
+                bar.set_length(total);
+                bar.set_position(done);
+            }
+        }
+        ControlFlow::Continue(())
+    });
+    bar.finish_and_clear();
+    let mut summary = summary?;
+    checker.add_findings(summary.objections.drain(..).map(Finding::unusable_file));
+    note(format_args!("{summary}\n"));
+    Ok(checker.finish())
+}
+
+fn unreadable(rejection: &Rejection) -> Finding {
+    match (rejection.to_string(), rejection.kind, rejection.nguid.clone()) {
+        (message, RejectionKind::RepeatedNguid, Some(nguid)) => Finding::repeated_nguid(message, nguid),
+        (message, _, nguid) => Finding::unreadable_row(message, nguid),
     }
-    Ok((records, findings))
 }

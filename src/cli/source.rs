@@ -52,31 +52,4 @@ impl SourceArguments {
         let Self { schema, mapping, crs, set } = self;
         ReadOptions { schema, mapping, crs, set, dataset: dataset.to_owned(), kept: None }
     }
-
-    /// Reads on a thread of its own, under a progress bar. `visit` can stop it early.
-    pub fn read(
-        self,
-        files: Vec<PathBuf>,
-        dataset: String,
-        mut visit: impl FnMut(Result<Record, Rejection>, &ProgressBar) -> ControlFlow<()> + Send + 'static,
-    ) -> impl Future<Output = Result<ReadSummary>> {
-        let options = self.options(&dataset);
-        let (sender, summary) = tokio::sync::oneshot::channel();
-        std::thread::spawn(move || {
-            let bar = progress_bar();
-            let summary = gis::read(&files, &options, &mut |event| match event {
-                Event::Record(record) => visit(Ok(record), &bar),
-                Event::Rejected(rejection) => visit(Err(rejection), &bar),
-                Event::Progress { done, total } => {
-                    bar.set_length(total);
-                    bar.set_position(done);
-                    ControlFlow::Continue(())
-                }
-            });
-            bar.finish_and_clear();
-            drop(visit);
-            sender.send(summary).ok();
-        });
-        async { Ok(summary.await??) }
-    }
 }

@@ -8,7 +8,21 @@ use geo::{
 use rstar::primitives::Line;
 use rstar::{AABB, RTree};
 
-use crate::record::{Position, Record, ServiceBoundary};
+use super::shapes;
+use crate::record::{Feature, Position, Record, ServiceBoundary};
+
+/// A gap or overlap narrower than this is a sliver from digitising, and a point may lie this far outside.
+pub const SLIVER_METRES: f64 = 1.0;
+
+/// The boundaries that can be measured.
+pub fn usable<'a>(
+    records: impl Iterator<Item = &'a Record> + Clone,
+) -> impl Iterator<Item = (&'a Record, &'a ServiceBoundary)> + Clone {
+    records.filter_map(|record| match &record.feature {
+        Feature::Boundary(boundary) if shapes::defect(&record.feature).is_none() => Some((record, &**boundary)),
+        _ => None,
+    })
+}
 
 /// Metres east and north of an origin. The mapping is linear, so edges that meet in degrees still
 /// meet, and lengths are true to a few percent across a state.

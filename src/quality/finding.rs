@@ -1,5 +1,8 @@
 //! One thing to fix, and the one table of kinds, severities and advice.
 
+use std::fmt;
+use std::sync::Arc;
+
 use serde::{Serialize, Serializer};
 
 use super::shapes;
@@ -58,6 +61,13 @@ kinds! {
     WrongSide "wrongSide" Warning "Move the point, or check the segment's direction and whether its ranges are swapped.";
     FarFromRoad "farFromRoad" Warning "Check the point's position and number, and the range of the segment.";
     RoadOutsideBoundary "roadOutsideBoundary" Warning "Split the segment at the boundary, or extend the boundary.";
+    UnusableFile "unusableFile" Critical "Say what the columns hold with --mapping, or mend the file. An import refuses it as it is.";
+    FarFromOthers "farFromOthers" Warning "Correct the coordinates.";
+    TownDisagrees "townDisagrees" Warning "Correct the municipality of the point, or of that side of the road.";
+    EsnDisagrees "esnDisagrees" Warning "Correct the ESN of the point, or of that side of the road.";
+    RangeAgainstNeighbours "rangeAgainstNeighbours" Warning "Flip the segment, or correct its ranges, so that the numbers run on.";
+    NumberOutOfOrder "numberOutOfOrder" Warning "Correct the house number, or move the point.";
+    MendedAbbreviation "mendedAbbreviation" Warning "Spell it out in the source, as NENA's data model asks. An import does so by itself.";
 }
 
 impl Kind {
@@ -94,6 +104,29 @@ pub struct Finding {
     pub advice: &'static str,
     /// The NGUIDs of the other records involved.
     pub related: Vec<String>,
+    /// How many records share the cause. The rest of the finding is about the first, and `related` names some others.
+    pub records: u64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub source: Option<Source>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub related_sources: Vec<Source>,
+}
+
+/// Where a record is in the data that was checked.
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+pub struct Source {
+    /// The file, and the layer if it can hold several. Empty for a dataset, which may only have kept an object id.
+    pub layer: Arc<str>,
+    pub row: u64,
+}
+
+impl fmt::Display for Source {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &*self.layer {
+            "" => write!(formatter, "object id {}", self.row),
+            layer => write!(formatter, "{layer}, row {}", self.row),
+        }
+    }
 }
 
 impl Finding {
@@ -107,9 +140,31 @@ impl Finding {
         Self::unplaced(Kind::RepeatedNguid, nguid, message)
     }
 
-    pub(super) fn unplaced(kind: Kind, nguid: String, message: String) -> Self {
+    /// For a reason that an import would refuse the files.
+    pub fn unusable_file(message: String) -> Self {
+        Self::unplaced(Kind::UnusableFile, String::new(), message)
+    }
+
+    /// Critical first, then by kind, with the causes of the most records first.
+    pub(super) fn order(&self) -> impl Ord {
+        let Self { severity, kind, records, nguid, source, message, related, .. } = self;
+        (severity, kind, std::cmp::Reverse(records), nguid, source, message, related)
+    }
+
+    pub(crate) fn unplaced(kind: Kind, nguid: String, message: String) -> Self {
         let (severity, advice) = (kind.severity(), kind.advice());
-        Self { kind, severity, nguid, location: None, message, advice, related: Vec::new() }
+        Self {
+            kind,
+            severity,
+            nguid,
+            location: None,
+            message,
+            advice,
+            related: Vec::new(),
+            records: 1,
+            source: None,
+            related_sources: Vec::new(),
+        }
     }
 
     pub(super) fn new(kind: Kind, record: &Record, message: String) -> Self {

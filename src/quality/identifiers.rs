@@ -1,18 +1,21 @@
 //! NGUIDs that are unusable, repeated or not in NENA's form.
 
-use super::{Finding, Kind, Report};
+use super::causes::Causes;
+use super::{Finding, Kind};
 use crate::record::{Layer, Record, nguid};
 
+pub fn check_form(record: &Record, causes: &mut Causes) {
+    if let Some((kind, message)) = fault(record) {
+        causes.add_alike(Finding::new(kind, record, message));
+    }
+}
+
 /// `records` are sorted by NGUID.
-pub fn check(records: &[&Record], report: &mut Report) {
-    for holders in records.chunk_by(|left, right| !left.nguid.is_empty() && left.nguid == right.nguid) {
-        for record in holders {
-            if holders.len() > 1 {
-                let message = format!("{} records have this NGUID.", holders.len());
-                report.findings.push(Finding::new(Kind::RepeatedNguid, record, message));
-            }
-            report.findings.extend(fault(record).map(|(kind, message)| Finding::new(kind, record, message)));
-        }
+pub fn check_repeats(records: &[&Record], causes: &mut Causes) {
+    let holders = records.chunk_by(|left, right| !left.nguid.is_empty() && left.nguid == right.nguid);
+    for holders in holders.filter(|holders| holders.len() > 1) {
+        let message = format!("{} records have this NGUID.", holders.len());
+        causes.extend(holders.iter().map(|record| Finding::new(Kind::RepeatedNguid, record, message.clone())));
     }
 }
 

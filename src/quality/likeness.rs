@@ -1,5 +1,9 @@
 //! When two records answer to the same address at the same time, as the verdict compares them.
 
+use std::hash::BuildHasher;
+
+use foldhash::quality::FixedState;
+
 use crate::address::{Address, Element, ElementSet, text};
 use crate::record::{Record, Timestamp};
 
@@ -23,6 +27,11 @@ pub fn key(address: &Address, elements: ElementSet) -> String {
         key.push('\t');
     }
     key
+}
+
+/// A hash of the [`key`], to sort a large dataset by without holding its keys.
+pub fn digest(address: &Address, elements: ElementSet) -> u64 {
+    FixedState::default().hash_one(key(address, elements))
 }
 
 /// Whether the postal elements or the direction of travel separate two addresses.

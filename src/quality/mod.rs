@@ -2,7 +2,10 @@
 //!
 //! Both are pure. `docs/quality.md` lists every finding, threshold and rule.
 
+mod approach;
 mod areas;
+mod causes;
+mod checker;
 mod coverage;
 mod duplicates;
 mod fields;
@@ -11,22 +14,29 @@ mod full_address;
 mod identifiers;
 mod likeness;
 mod on_save;
+mod outliers;
 mod placement;
 mod ranges;
 mod refusals;
 mod report;
+mod seams;
+mod sequence;
 mod shapes;
+mod street_order;
 #[cfg(test)]
 mod tests;
+mod text;
 mod values;
 
-pub use finding::{Finding, Kind, Severity};
+pub use checker::Checker;
+pub use finding::{Finding, Kind, Severity, Source};
 pub use on_save::{Agency, SaveRules, filled_in_on_save};
 pub use refusals::SaveError;
 pub use report::Report;
+pub use seams::{Seam, seams};
 
 use crate::address::rules::Required;
-use crate::record::{Record, Status};
+use crate::record::Record;
 
 /// Everything that is wrong with a dataset, when the default elements are required.
 pub fn check(records: &[Record]) -> Report {
@@ -35,21 +45,7 @@ pub fn check(records: &[Record]) -> Report {
 
 /// [`check`], for an operator who has changed the required elements.
 pub fn check_requiring(records: &[Record], required: &Required) -> Report {
-    let mut report = Report::default();
-    // Sorted, so that the order of a file's rows does not decide which of two records is blamed.
-    let mut records: Vec<&Record> = records.iter().collect();
-    records.sort_by_key(|record| &record.nguid);
-    identifiers::check(&records, &mut report);
-
-    records.retain(|record| matches!(record.lifetime.status, Status::Active | Status::Proposed));
-    values::check(&records, required, &mut report);
-    shapes::check(&records, &mut report);
-
-    records.retain(|record| likeness::in_force_together(record, record));
-    duplicates::check(&records, &mut report);
-    let streets = ranges::Streets::new(&records);
-    streets.check(&mut report);
-    placement::check(&records, &streets, &mut report);
-    coverage::check(&records, &mut report);
-    Report::new(report.findings, report.skipped)
+    let mut checker = Checker::new(required);
+    records.iter().for_each(|record| checker.add(record.clone(), None));
+    checker.finish()
 }

@@ -1,128 +1,164 @@
-//! Address points against their roads: a street, a range, the right side, and not too far away.
+//! Address points against their roads: a street, a range, the right side, not too far away, and the same town and ESN.
 
-use geo::{Coord, MultiLineString};
+use foldhash::HashSet;
 use rayon::prelude::*;
 
-use super::likeness::in_force_together;
+use super::approach::Approach;
+use super::causes::Causes;
+use super::likeness::{disagree, in_force_together};
 use super::ranges::{Side, Streets, hand_name};
-use super::{Finding, Kind, Report, shapes};
-use crate::address::Element;
-use crate::record::{AddressPoint, Feature, Hand, Position, Record};
+use super::{Finding, Kind, shapes};
+use crate::address::{Element, ElementSet};
+use crate::record::{AddressPoint, Hand, Record};
 
 /// Longer than nearly every driveway, and shorter than a mistake of a few blocks.
 const FAR_METRES: f64 = 250.0;
 
-/// How well a centreline is drawn. A point this close to it, or to being equally near two stretches
-/// of it, has no certain side.
-const CENTRELINE_METRES: f64 = 3.0;
+/// Points are judged this many at a time, so that their findings are merged before the next are made.
+const CHUNK: usize = 4_096;
 
-pub fn check(records: &[&Record], streets: &Streets, report: &mut Report) {
-    if !records.iter().any(|record| matches!(record.feature, Feature::Point(_))) {
-        return report.skipped.push("There are no address points, so none was compared with the roads.".into());
+pub struct Placed<'a> {
+    pub record: &'a Record,
+    pub point: &'a AddressPoint,
+    pub esn: &'a str,
+    pub is_excused: bool,
+}
+
+/// A finding, and the cause that other points may share with it.
+type Caused = (String, Finding);
+
+/// Returns the NGUIDs of the points whose number does not fit their position.
+pub fn check<'a>(points: &[Placed<'a>], streets: &Streets, causes: &mut Causes) -> HashSet<&'a str> {
+    let mut misplaced = HashSet::default();
+    if points.is_empty() {
+        causes.skipped.push("There are no address points, so none was compared with the roads.".into());
+        return misplaced;
     }
     if streets.is_empty() {
-        return report.skipped.push("There are no roads, so points were not compared with them.".into());
+        causes.skipped.push("There are no roads, so points were not compared with them.".into());
+        return misplaced;
     }
     let have_numbers = streets.have_numbers();
     if !have_numbers {
-        report.skipped.push("No road has a range, so only the street names of points were compared.".into());
+        causes.skipped.push("No road has a range, so only the street names of points were compared.".into());
     }
-    report.findings.par_extend(records.par_iter().filter_map(|record| match &record.feature {
-        Feature::Point(point) if !is_excused(record) => {
-            misplacement(record, point, streets).filter(|finding| have_numbers || finding.kind == Kind::NoRoad)
+    for chunk in points.chunks(CHUNK) {
+        let judged = chunk.par_iter().filter(|placed| !placed.is_excused);
+        let found: Vec<_> = judged.filter_map(|placed| Some((placed.record, misplacement(placed, streets)?))).collect();
+        for (record, (cause, finding)) in
+            found.into_iter().filter(|(_, (_, finding))| have_numbers || finding.kind == Kind::NoRoad)
+        {
+            misplaced
+                .extend(matches!(finding.kind, Kind::FarFromRoad | Kind::FitsNoRange).then_some(record.nguid.as_str()));
+            causes.add_shared(cause, finding);
         }
-        _ => None,
-    }));
+    }
+    misplaced
 }
 
 /// MetroGIS marks the addresses that are known not to follow the centrelines.
-fn is_excused(record: &Record) -> bool {
+pub fn is_excused(record: &Record) -> bool {
     record.attributes.get("CEN_GEO").is_some_and(|value| value.trim().eq_ignore_ascii_case("No"))
 }
 
-fn misplacement(record: &Record, point: &AddressPoint, streets: &Streets) -> Option<Finding> {
-    let address = &point.address;
-    let number = address.number().filter(|_| address.has(Element::Rd))?;
-    let finding = |kind, fault: String| {
-        Finding::new(kind, record, format!("{} {} {fault}.", address.number_line(), address.street_line()))
-    };
-    let sides = streets.sides_for(address).filter(|side| in_force_together(record, side.record));
-    if sides.clone().next().is_none() {
-        if let Some(side) = streets.sides_spoken_like(address).find(|side| in_force_together(record, side.record)) {
-            let (own, roads) = (address.value(Element::Rd), side.road.street.value(Element::Rd));
-            let fault = format!("is split into elements unlike its road: RD is \"{own}\" here and \"{roads}\" there");
-            return Some(finding(Kind::NoRoad, fault).with(side.record));
-        }
-        let town = [Element::A3, Element::A2].into_iter().find(|&element| address.has(element));
-        let town = town.map_or("the dataset", |element| address.value(element));
-        return Some(finding(Kind::NoRoad, format!("has no road of that name in {town}")));
+impl Placed<'_> {
+    /// A fault that the units at one number share.
+    fn of_number(&self, kind: Kind, fault: &str, side: Option<&Side>) -> Caused {
+        let address = &self.point.address;
+        let message = format!("{} {} {fault}.", address.number_line(), address.street_line());
+        let finding = Finding::new(kind, self.record, message.clone());
+        (message, side.into_iter().fold(finding, |finding, side| finding.with(side.record)))
     }
 
-    let is_placed = shapes::defect(&record.feature).is_none();
-    let approach =
-        |side: &Side| (is_placed && side.is_measurable).then(|| Approach::new(point.position, &side.road.line));
+    /// A fault that all the numbers on a street may share.
+    fn of_street(&self, kind: Kind, fault: &str, side: Option<&Side>) -> Caused {
+        (format!("{} {fault}.", self.point.address.street_line()), self.of_number(kind, fault, side).1)
+    }
+
+    fn approach(&self, side: &Side) -> Option<Approach> {
+        let is_measurable = side.is_measurable && shapes::defect(&self.record.feature).is_none();
+        is_measurable.then(|| Approach::new(self.point.position, &side.road.line))
+    }
+
+    /// The road beside the point holds its number, but in another town.
+    fn in_other_town(&self, number: u32, streets: &Streets) -> Option<Caused> {
+        let address = &self.point.address;
+        let holders = streets.sides_elsewhere(address).filter(|side| side.holds(number, address));
+        let current = holders.filter(|side| in_force_together(self.record, side.record));
+        let (side, approach) = nearest(current.filter_map(|side| Some((side, self.approach(side)?))))?;
+        let differs = |&element: &Element| disagree(side.place, address, ElementSet::of(&[element]));
+        let element = ElementSet::TOWN.iter().find(differs).filter(|_| approach.metres <= FAR_METRES)?;
+        let fault =
+            format!("is in {}, but its side of the road is in {}", address.value(element), side.place.value(element));
+        Some(self.of_street(Kind::TownDisagrees, &fault, Some(side)))
+    }
+
+    /// `sides` hold the point's number and are near it.
+    fn in_other_zone<'s>(&self, mut sides: impl Iterator<Item = &'s Side<'s>> + Clone) -> Option<Caused> {
+        let esn = |side: &'s Side| {
+            let field = if side.hand == Hand::Left { "ESN_L" } else { "ESN_R" };
+            side.record.attributes.get(field).or(side.record.attributes.get("ESN")).map_or("", |esn| esn.as_str())
+        };
+        // A column of numbers drops the zeros in front, and has 0 for none.
+        let bare = |esn: &'_ str| esn.trim().trim_start_matches('0').to_owned();
+        let differs = |side| ![String::new(), bare(self.esn)].contains(&bare(esn(side)));
+        let side = sides.clone().next().filter(|_| !bare(self.esn).is_empty() && sides.all(differs))?;
+        let fault = format!("has ESN {}, but its side of the road has {}", self.esn, esn(side));
+        Some(self.of_street(Kind::EsnDisagrees, &fault, Some(side)))
+    }
+}
+
+fn misplacement(placed: &Placed, streets: &Streets) -> Option<Caused> {
+    let (record, address) = (placed.record, &placed.point.address);
+    let number = address.number().filter(|_| address.has(Element::Rd))?;
+    let sides = streets.sides_for(address).filter(|side| in_force_together(record, side.record));
     let holders: Vec<&Side> = sides.clone().filter(|side| side.holds(number, address)).collect();
     if holders.is_empty() {
-        let measured = sides.filter_map(|side| Some((side, approach(side)?)));
-        let beside = measured.filter(|(side, approach)| approach.hand.is_none_or(|hand| hand == side.hand));
-        return Some(match nearest(beside) {
-            Some((side, _)) if side.range.high() == 0 => {
-                finding(Kind::FitsNoRange, "fits no range. The side it lies on has no numbers".into()).with(side.record)
-            }
-            Some((side, _)) => {
-                finding(Kind::FitsNoRange, format!("fits no range. The nearest is {}", side.description()))
-                    .with(side.record)
-            }
-            None => finding(Kind::FitsNoRange, "fits no range".into()),
-        });
+        return placed.in_other_town(number, streets).or_else(|| Some(unheld(placed, sides, streets)));
     }
-
-    let measured: Vec<_> = holders.into_iter().filter_map(|side| Some((side, approach(side)?))).collect();
+    let measured: Vec<_> = holders.into_iter().filter_map(|side| Some((side, placed.approach(side)?))).collect();
     let (side, Approach { metres, .. }) = nearest(measured.iter().copied())?;
     if metres > FAR_METRES {
         let fault = format!("is {metres:.0} m from its range, {}", side.description());
-        return Some(finding(Kind::FarFromRoad, fault).with(side.record));
+        let far = || placed.of_number(Kind::FarFromRoad, &fault, Some(side));
+        return Some(placed.in_other_town(number, streets).unwrap_or_else(far));
     }
-    let mut near = measured.iter().filter(|(_, approach)| approach.metres <= FAR_METRES);
-    near.all(|(side, approach)| approach.hand.is_some_and(|hand| hand != side.hand)).then(|| {
-        let actual = hand_name(if side.hand == Hand::Left { Hand::Right } else { Hand::Left });
-        let fault = format!("lies {metres:.0} m to the {actual}, but its range is {}", side.description());
-        finding(Kind::WrongSide, fault).with(side.record)
-    })
+    let near = measured.iter().filter(|(_, approach)| approach.metres <= FAR_METRES);
+    if !near.clone().all(|(side, approach)| approach.hand.is_some_and(|hand| hand != side.hand)) {
+        return placed.in_other_zone(near.map(|&(side, _)| side));
+    }
+    let actual = hand_name(if side.hand == Hand::Left { Hand::Right } else { Hand::Left });
+    let fault = format!("lies {metres:.0} m to the {actual}, but its range is {}", side.description());
+    let cause = format!("They lie to the {actual}, but their range is {}.", side.description());
+    Some((cause, placed.of_number(Kind::WrongSide, &fault, Some(side)).1))
+}
+
+/// Why none of the street's `sides` in the point's town holds its number.
+fn unheld<'s>(placed: &Placed, sides: impl Iterator<Item = &'s Side<'s>> + Clone, streets: &Streets) -> Caused {
+    let address = &placed.point.address;
+    if sides.clone().next().is_none() {
+        let namesake = streets.sides_spoken_like(address).find(|side| in_force_together(placed.record, side.record));
+        let town = [Element::A3, Element::A2].into_iter().find(|&element| address.has(element));
+        let fault = match namesake.map(|side| (address.value(Element::Rd), side.road.street.value(Element::Rd))) {
+            Some((own, roads)) => {
+                format!("is split into elements unlike its road: RD is \"{own}\" here and \"{roads}\" there")
+            }
+            None => format!("has no road of that name in {}", town.map_or("the dataset", |town| address.value(town))),
+        };
+        return placed.of_street(Kind::NoRoad, &fault, namesake);
+    }
+    let measured = sides.filter_map(|side| Some((side, placed.approach(side)?)));
+    let beside = measured.filter(|(side, approach)| approach.hand.is_none_or(|hand| hand == side.hand));
+    let side = nearest(beside).map(|(side, _)| side);
+    let fault = match side {
+        Some(side) if side.range.high() == 0 => "fits no range. The side it lies on has no numbers".into(),
+        Some(side) => format!("fits no range. The nearest is {}", side.description()),
+        None => "fits no range".into(),
+    };
+    let (_, finding) = placed.of_number(Kind::FitsNoRange, &fault, side);
+    (format!("Each number on {} {fault}.", address.street_line()), finding)
 }
 
 fn nearest<T>(sides: impl Iterator<Item = (T, Approach)>) -> Option<(T, Approach)> {
     sides.min_by(|(_, left), (_, right)| left.metres.total_cmp(&right.metres))
-}
-
-/// Where a position lies in relation to a line.
-#[derive(Clone, Copy)]
-struct Approach {
-    metres: f64,
-    /// `None` when it is on the line, past its end, or between stretches that disagree.
-    hand: Option<Hand>,
-}
-
-impl Approach {
-    fn new(position: Position, line: &MultiLineString) -> Self {
-        let mut steps = Vec::new();
-        for part in line {
-            let mut vertices: Vec<Coord> =
-                part.coords().map(|&vertex| position.offset_to(vertex.into()).into()).collect();
-            vertices.dedup();
-            for (index, ends) in vertices.windows(2).enumerate() {
-                // The position is the origin.
-                let (start, run) = (ends[0], ends[1] - ends[0]);
-                let along = -(start.x * run.x + start.y * run.y) / (run.x * run.x + run.y * run.y);
-                let foot = start + run * along.clamp(0.0, 1.0);
-                let is_past_end = (index == 0 && along < 0.0) || (index + 2 == vertices.len() && along > 1.0);
-                let hand = if start.x * run.y - start.y * run.x > 0.0 { Hand::Left } else { Hand::Right };
-                steps.push(Self { metres: foot.x.hypot(foot.y), hand: (!is_past_end).then_some(hand) });
-            }
-        }
-        let metres = steps.iter().map(|step| step.metres).fold(f64::INFINITY, f64::min);
-        let hands = steps.iter().filter(|step| step.metres <= metres + CENTRELINE_METRES).map(|step| step.hand);
-        let agreed = hands.reduce(|left, right| left.filter(|_| left == right)).flatten();
-        Self { metres, hand: agreed.filter(|_| metres > CENTRELINE_METRES) }
-    }
 }

@@ -5,8 +5,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use compact_str::CompactString;
 use foldhash::HashMap;
 
+use super::causes::Causes;
 use super::likeness::{self, disagree, in_force_together, told_apart};
-use super::{Finding, Kind, Report, shapes};
+use super::{Finding, Kind, shapes};
 use crate::address::rules::{self, Breach, Required};
 use crate::address::{Address, Element, ElementSet, text};
 use crate::record::{Feature, Hand, NumberRange, Parity, Record, RoadSegment, RoadSide};
@@ -22,7 +23,7 @@ pub struct Side<'a> {
     pub hand: Hand,
     pub range: NumberRange,
     pub is_measurable: bool,
-    place: &'a Address,
+    pub place: &'a Address,
     validates: bool,
 }
 
@@ -69,7 +70,13 @@ impl<'a> Streets<'a> {
         Self::in_town(self.sides.get(&likeness::key(address, ElementSet::STREET)), address)
     }
 
-    /// The same for every street whose name reads the same, however it is split into elements.
+    /// The sides of a street of that name in other municipalities.
+    pub fn sides_elsewhere(&self, address: &Address) -> impl Iterator<Item = &Side<'a>> {
+        let places = self.sides.get(&likeness::key(address, ElementSet::STREET)).into_iter().flat_map(BTreeMap::values);
+        places.filter(move |sides| disagree(sides[0].place, address, ElementSet::TOWN)).flatten()
+    }
+
+    /// The sides in the municipality of every street whose name reads the same, however it is split into elements.
     pub fn sides_spoken_like(&self, address: &Address) -> impl Iterator<Item = &Side<'a>> {
         let keys = self.splits.get(&text::fold(&address.street_line())).into_iter().flatten();
         keys.flat_map(|key| Self::in_town(self.sides.get(key), address))
@@ -80,20 +87,22 @@ impl<'a> Streets<'a> {
         places.filter(move |sides| !disagree(sides[0].place, address, ElementSet::TOWN)).flatten()
     }
 
-    pub fn check(&self, report: &mut Report) {
+    pub fn check(&self, causes: &mut Causes) {
+        let mut faulty: Vec<_> = self.by_place().flatten().filter_map(Side::parity_error).collect();
+        faulty.sort_by(|(_, one), (_, other)| one.order().cmp(&other.order()));
+        faulty.into_iter().for_each(|(fault, finding)| causes.add_shared(format!("A range {fault}."), finding));
         for sides in self.by_place() {
-            report.findings.extend(sides.iter().filter_map(Side::parity_error));
             let claims = |side: &&Side| side.validates && has_numbers(side.range) && side.road.street.has(Element::Rd);
             let mut open: Vec<&Side> = Vec::new();
             for side in sides.iter().filter(claims) {
                 open.retain(|earlier| earlier.range.high() >= side.range.low());
-                report.findings.extend(open.iter().filter_map(|earlier| side.overlap(earlier)).take(MAX_OVERLAPS));
+                causes.extend(open.iter().filter_map(|earlier| side.overlap(earlier)).take(MAX_OVERLAPS));
                 open.push(side);
             }
         }
     }
 
-    fn by_place(&self) -> impl Iterator<Item = &Vec<Side<'a>>> {
+    pub fn by_place(&self) -> impl Iterator<Item = &Vec<Side<'a>>> {
         self.sides.values().flat_map(BTreeMap::values)
     }
 }
@@ -113,7 +122,7 @@ impl Side<'_> {
         format!("{} to {} on the {} of {street}", self.range.from, self.range.to, hand_name(self.hand))
     }
 
-    fn parity_error(&self) -> Option<Finding> {
+    fn parity_error(&self) -> Option<(&'static str, Finding)> {
         let NumberRange { from, to, parity } = self.range;
         let fault = match (parity, self.range.high()) {
             (Parity::Zero, 0) => return None,
@@ -123,7 +132,10 @@ impl Side<'_> {
             (Parity::Odd, _) => "has odd parity, but starts or ends on an even number",
             _ => "has even parity, but starts or ends on an odd number",
         };
-        Some(Finding::new(Kind::ParityError, self.record, format!("The range {} {fault}.", self.description())))
+        Some((
+            fault,
+            Finding::new(Kind::ParityError, self.record, format!("The range {} {fault}.", self.description())),
+        ))
     }
 
     /// `earlier` starts no higher than this side does.

@@ -1,16 +1,16 @@
-//! A dataset's findings in order, written as text, CSV or GeoJSON.
+//! A dataset's findings in order, written as CSV or GeoJSON.
 
 use std::io::{self, BufWriter, Write};
 
 use serde::Serialize;
 use serde_json::json;
 
-use super::{Finding, Severity};
+use super::{Finding, Severity, Source};
 use crate::escape::{guard_cell, printable};
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize)]
 pub struct Report {
-    /// Critical first, then by kind and NGUID.
+    /// Critical first, then by kind, by how many records share the cause, and by NGUID.
     pub findings: Vec<Finding>,
     /// A sentence for each check that the dataset lacks the layers for.
     pub skipped: Vec<String>,
@@ -19,10 +19,7 @@ pub struct Report {
 impl Report {
     /// Puts the findings in order.
     pub fn new(mut findings: Vec<Finding>, skipped: Vec<String>) -> Self {
-        fn order(finding: &Finding) -> impl Ord {
-            (finding.severity, finding.kind, &finding.nguid, &finding.message, &finding.related)
-        }
-        findings.sort_by(|left, right| order(left).cmp(&order(right)));
+        findings.sort_by(|left, right| left.order().cmp(&right.order()));
         Self { findings, skipped }
     }
 
@@ -34,32 +31,6 @@ impl Report {
         self.findings.iter().filter(|finding| finding.severity == severity).count()
     }
 
-    /// Each kind under its advice, then the totals, which are what stays on the screen.
-    pub fn write_text(&self, output: impl Write) -> io::Result<()> {
-        let mut output = BufWriter::new(output);
-        let kinds = || self.findings.chunk_by(|left, right| left.kind == right.kind);
-        for findings in kinds() {
-            let Finding { kind, severity, advice, .. } = findings[0];
-            writeln!(output, "{} ({}): {advice}", kind.name(), severity.name())?;
-            for finding in findings {
-                write_entry(&mut output, finding)?;
-            }
-            writeln!(output)?;
-        }
-        for findings in kinds() {
-            writeln!(output, "{:>8}  {:<8}  {}", findings.len(), findings[0].severity.name(), findings[0].kind.name())?;
-        }
-        for reason in &self.skipped {
-            writeln!(output, "Skipped: {}", printable(reason))?;
-        }
-        match (self.count(Severity::Critical), self.count(Severity::Warning)) {
-            (0, 0) => writeln!(output, "No findings.")?,
-            (critical, 1) => writeln!(output, "{critical} critical, 1 warning.")?,
-            (critical, warnings) => writeln!(output, "{critical} critical, {warnings} warnings.")?,
-        }
-        output.flush()
-    }
-
     /// A row for each finding. [`skipped`](Self::skipped) has no place in it.
     pub fn write_csv(&self, output: impl Write) -> io::Result<()> {
         // The csv crate's own conversion would hide a broken pipe from the caller.
@@ -69,11 +40,13 @@ impl Report {
         };
         let cell = |text: &str| guard_cell(&printable(text)).into_owned();
         let mut writer = csv::Writer::from_writer(output);
-        let header = ["severity", "kind", "nguid", "latitude", "longitude", "message", "advice", "related"];
-        writer.write_record(header).map_err(unwrapped)?;
+        let header = "severity kind nguid latitude longitude message advice related source row related_rows records";
+        writer.write_record(header.split(' ')).map_err(unwrapped)?;
         for finding in &self.findings {
             let [latitude, longitude] =
                 finding.location.map(|at| [at.latitude.to_string(), at.longitude.to_string()]).unwrap_or_default();
+            let [source, number] =
+                finding.source.as_ref().map(|source| [cell(&source.layer), source.row.to_string()]).unwrap_or_default();
             let row = [
                 finding.severity.name(),
                 finding.kind.name(),
@@ -83,6 +56,10 @@ impl Report {
                 &cell(&finding.message),
                 finding.advice,
                 &cell(&finding.related.join(" ")),
+                &source,
+                &number,
+                &cell(&related_rows(finding)),
+                &finding.records.to_string(),
             ];
             writer.write_record(row).map_err(unwrapped)?;
         }
@@ -105,6 +82,10 @@ impl Report {
                     "message": printable(&finding.message),
                     "advice": finding.advice,
                     "related": printable(&finding.related.join(" ")),
+                    "source": finding.source.as_ref().map(|source| printable(&source.layer)),
+                    "row": finding.source.as_ref().map(|source| source.row),
+                    "relatedRows": printable(&related_rows(finding)),
+                    "records": finding.records,
                 },
             });
             write!(output, "{}\n{feature}", if index == 0 { "" } else { "," })?;
@@ -114,11 +95,11 @@ impl Report {
     }
 }
 
-fn write_entry(output: &mut impl Write, finding: &Finding) -> io::Result<()> {
-    writeln!(output, "  {}", printable(&finding.message))?;
-    let nguid = (!finding.nguid.is_empty()).then(|| finding.nguid.clone());
-    let location = finding.location.map(|at| format!("at {:.6}, {:.6}", at.latitude, at.longitude));
-    let related = (!finding.related.is_empty()).then(|| format!("with {}", finding.related.join(" ")));
-    let details: Vec<String> = [nguid, location, related].into_iter().flatten().collect();
-    if details.is_empty() { Ok(()) } else { writeln!(output, "    {}", printable(&details.join(" "))) }
+/// The other records' rows, each with its layer if that is another.
+pub(super) fn related_rows(finding: &Finding) -> String {
+    let row = |other: &Source| match &finding.source {
+        Some(own) if own.layer == other.layer => other.row.to_string(),
+        _ => format!("{} of {}", other.row, other.layer),
+    };
+    finding.related_sources.iter().map(row).collect::<Vec<_>>().join(", ")
 }

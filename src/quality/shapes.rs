@@ -2,13 +2,13 @@
 
 use geo::{Area, CoordsIter, Polygon, Triangle};
 
-use super::{Finding, Kind, Report};
+use super::causes::Causes;
+use super::{Finding, Kind};
 use crate::record::{Feature, Position, Record};
 
-pub fn check(records: &[&Record], report: &mut Report) {
-    for record in records {
-        let finding = |defect: &str| Finding::new(Kind::InvalidGeometry, record, defect.into());
-        report.findings.extend(defect(&record.feature).map(finding));
+pub fn check(record: &Record, causes: &mut Causes) {
+    if let Some(defect) = defect(&record.feature) {
+        causes.add_alike(Finding::new(Kind::InvalidGeometry, record, defect.into()));
     }
 }
 

@@ -1,54 +1,88 @@
 //! Values that are missing or outside their domain, one record at a time.
 
+use super::causes::Causes;
 use super::fields::{self, DATE_UPDATE, MAX_HOUSE_NUMBER};
-use super::{Finding, Kind, Report, ranges};
-use crate::address::rules::{self, Required};
+use super::{Finding, Kind, ranges};
+use crate::address::rules::{self, Breach, Required};
 use crate::address::{Address, Element, ElementSet, vocabulary};
-use crate::record::{Feature, Layer, Record, RoadSegment, ServiceBoundary};
+use crate::record::{Feature, Hand, Layer, Record, RoadSegment, ServiceBoundary};
 
 const SERVICE_NAMESPACES: [&str; 3] = ["urn:emergency:service:", "urn:service:", "urn:nena:service:"];
 
 type Fault = (Kind, String);
 
-pub fn check(records: &[&Record], required: &Required, report: &mut Report) {
-    for record in records {
-        let mut faults = Vec::new();
-        match &record.feature {
-            Feature::Point(point) => {
-                let breach = rules::first_breach(&point.address, ElementSet::EMPTY, required);
-                faults.extend(breach.map(|breach| (Kind::MissingRequired, breach.to_string())));
-                faults.extend(element_faults(&point.address));
-            }
-            Feature::Road(road) => add_road_faults(road, required, &mut faults),
-            Feature::Boundary(boundary) => add_boundary_faults(boundary, &mut faults),
+/// A record's faults, each with the side of the road that it is on, if any.
+type Faults = Vec<(Fault, Option<Hand>)>;
+
+pub fn check(record: &Record, required: &Required, causes: &mut Causes) {
+    let (mut faults, mut sided) = (Vec::new(), Faults::new());
+    match &record.feature {
+        Feature::Point(point) => {
+            faults.extend(rules::first_breach(&point.address, ElementSet::EMPTY, required).map(unusable));
+            faults.extend(element_faults(&point.address));
         }
-        faults.extend(fields::attribute_faults(&record.attributes).map(|message| (Kind::OutOfDomain, message)));
-        if let (Some(start), Some(end)) = (record.lifetime.effective, record.lifetime.expires)
-            && end <= start
-        {
-            faults.push((Kind::NeverInForce, format!("Expire ({end}) is not after Effective ({start}).")));
-        }
-        report.findings.extend(faults.into_iter().map(|(kind, message)| Finding::new(kind, record, message)));
+        Feature::Road(road) => add_road_faults(road, required, &mut faults, &mut sided),
+        Feature::Boundary(boundary) => add_boundary_faults(boundary, &mut faults),
     }
-    check_filled(records, "DiscrpAgID", report, |record| record.agency.as_ref().is_some_and(|name| !name.is_empty()));
-    check_filled(records, DATE_UPDATE, report, |record| {
-        record.attributes.contains_key(DATE_UPDATE)
-            || matches!(&record.feature, Feature::Boundary(boundary) if boundary.updated.is_some())
-    });
+    faults.extend(fields::attribute_faults(&record.attributes).map(|message| (Kind::OutOfDomain, message)));
+    if let (Some(start), Some(end)) = (record.lifetime.effective, record.lifetime.expires)
+        && end <= start
+    {
+        faults.push((Kind::NeverInForce, format!("Expire ({end}) is not after Effective ({start}).")));
+    }
+    for ((kind, cause), hand) in faults.into_iter().map(|fault| (fault, None)).chain(sided) {
+        let message = hand.map_or_else(|| cause.clone(), |hand| format!("On the {}, {cause}", ranges::hand_name(hand)));
+        causes.add_shared(cause, Finding::new(kind, record, message));
+    }
 }
 
-/// A field that a whole layer lacks is one finding, so that it does not bury the rest.
-fn check_filled(records: &[&Record], field: &str, report: &mut Report, is_filled: impl Fn(&Record) -> bool) {
-    for layer in [Layer::AddressPoint, Layer::RoadCenterline, Layer::ServiceBoundary] {
-        let members = || records.iter().filter(|record| record.layer() == layer);
-        let lacking = || members().filter(|record| !is_filled(record));
-        let count = lacking().count();
-        if count > 1 && count == members().count() {
-            let message = format!("{field} is empty in all {count} {} records.", layer.name());
-            report.findings.push(Finding::unplaced(Kind::MissingValue, String::new(), message));
-        } else {
-            let finding = |record: &&Record| Finding::new(Kind::MissingValue, record, format!("{field} is empty."));
-            report.findings.extend(lacking().map(finding));
+fn unusable(breach: Breach) -> Fault {
+    let message = match breach {
+        Breach::Required(element) if ElementSet::TOWN.contains(element) => {
+            format!("{breach} If the file leaves it out, give it with --set {element}=VALUE.")
+        }
+        _ => breach.to_string(),
+    };
+    (Kind::MissingRequired, message)
+}
+
+/// Which records lack the fields that NENA requires of all. A field that a whole layer lacks is one finding.
+#[derive(Default)]
+pub struct Filled {
+    members: [usize; Layer::ALL.len()],
+    /// For each layer and each of [`Self::FIELDS`], the places of the records that lack it.
+    lacking: [[Vec<usize>; 2]; Layer::ALL.len()],
+}
+
+impl Filled {
+    const FIELDS: [&str; 2] = ["DiscrpAgID", DATE_UPDATE];
+
+    pub fn note(&mut self, record: &Record, place: usize) {
+        let has_agency = record.agency.as_ref().is_some_and(|name| !name.is_empty());
+        let has_date = record.attributes.contains_key(DATE_UPDATE)
+            || matches!(&record.feature, Feature::Boundary(boundary) if boundary.updated.is_some());
+        self.members[record.layer() as usize] += 1;
+        for (lacking, is_filled) in self.lacking[record.layer() as usize].iter_mut().zip([has_agency, has_date]) {
+            lacking.extend((!is_filled).then_some(place));
+        }
+    }
+
+    pub fn check(self, records: &[Record], causes: &mut Causes) {
+        for layer in Layer::ALL {
+            for (lacking, field) in self.lacking[layer as usize].iter().zip(Self::FIELDS) {
+                let count = lacking.len();
+                if count > 1 && count == self.members[layer as usize] {
+                    let message = format!("{field} is empty in all {count} {} records.", layer.name());
+                    causes.add(Finding {
+                        records: count as u64,
+                        ..Finding::unplaced(Kind::MissingValue, String::new(), message)
+                    });
+                    continue;
+                }
+                for &place in lacking {
+                    causes.add_alike(Finding::new(Kind::MissingValue, &records[place], format!("{field} is empty.")));
+                }
+            }
         }
     }
 }
@@ -70,7 +104,7 @@ fn element_faults(address: &Address) -> impl Iterator<Item = Fault> {
     })
 }
 
-fn add_road_faults(road: &RoadSegment, required: &Required, faults: &mut Vec<Fault>) {
+fn add_road_faults(road: &RoadSegment, required: &Required, faults: &mut Vec<Fault>, sided: &mut Faults) {
     faults.extend(element_faults(&road.street));
     let mut is_numbered = false;
     for (hand, side) in road.sides() {
@@ -81,10 +115,9 @@ fn add_road_faults(road: &RoadSegment, required: &Required, faults: &mut Vec<Fau
         if ranges::has_numbers(side.range) {
             is_numbered = true;
             let breach = ranges::side_breach(road, side, required);
-            side_faults.extend(breach.map(|breach| (Kind::MissingRequired, breach.to_string())));
+            side_faults.extend(breach.map(unusable));
         }
-        let on_side = |(kind, message)| (kind, format!("On the {}, {message}", ranges::hand_name(hand)));
-        faults.extend(side_faults.into_iter().map(on_side));
+        sided.extend(side_faults.into_iter().map(|fault| (fault, Some(hand))));
     }
     if !is_numbered && !road.street.has(Element::Rd) {
         faults.push((Kind::MissingValue, format!("{} is empty.", fields::title(Element::Rd))));

@@ -6,7 +6,7 @@
 use axum::http::header::{CONTENT_TYPE, RETRY_AFTER, WWW_AUTHENTICATE};
 use axum::http::{HeaderValue, StatusCode};
 use axum::response::{IntoResponse, Response};
-use serde_json::json;
+use serde_json::{Value, json};
 
 use crate::quality::SaveError;
 use crate::territory::Trespass;
@@ -16,12 +16,18 @@ use crate::{store, wire};
 pub struct Problem {
     pub status: StatusCode,
     pub detail: String,
-    errors: Vec<SaveError>,
+    /// Further members of the reply.
+    members: serde_json::Map<String, Value>,
 }
 
 impl Problem {
     pub fn new(status: StatusCode, detail: impl Into<String>) -> Self {
-        Self { status, detail: detail.into(), errors: Vec::new() }
+        Self { status, detail: detail.into(), members: serde_json::Map::new() }
+    }
+
+    pub fn with(mut self, name: &str, value: impl serde::Serialize) -> Self {
+        self.members.insert(name.to_owned(), json!(value));
+        self
     }
 
     pub fn bad_request(detail: impl Into<String>) -> Self {
@@ -44,9 +50,7 @@ impl Problem {
 impl IntoResponse for Problem {
     fn into_response(self) -> Response {
         let mut body = json!({"type": "about:blank", "title": self.status.canonical_reason(), "status": self.status.as_u16(), "detail": self.detail});
-        if !self.errors.is_empty() {
-            body["errors"] = json!(self.errors);
-        }
+        self.members.into_iter().for_each(|(name, value)| body[name] = value);
         let mut response =
             (self.status, [(CONTENT_TYPE, "application/problem+json")], body.to_string()).into_response();
         let advice = match self.status {
@@ -73,10 +77,8 @@ impl From<wire::Error> for Problem {
 impl From<Vec<SaveError>> for Problem {
     fn from(errors: Vec<SaveError>) -> Self {
         let reasons: Vec<String> = errors.iter().map(SaveError::to_string).collect();
-        Self {
-            errors,
-            ..Self::new(StatusCode::UNPROCESSABLE_ENTITY, format!("The record was not saved. {}", reasons.join(" ")))
-        }
+        let detail = format!("The record was not saved. {}", reasons.join(" "));
+        Self::new(StatusCode::UNPROCESSABLE_ENTITY, detail).with("errors", errors)
     }
 }
 

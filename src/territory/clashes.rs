@@ -66,6 +66,5 @@ fn finding(record: &Record, claim: &Claim, other: Entry<'_>) -> Finding {
         ),
         Feature::Boundary(_) => unreachable!("a boundary claims no address"),
     };
-    let (severity, advice) = (kind.severity(), kind.advice());
-    Finding { kind, severity, nguid: record.nguid.clone(), location, message, advice, related: vec![other.nguid()] }
+    Finding { location, related: vec![other.nguid()], ..Finding::unplaced(kind, record.nguid.clone(), message) }
 }

@@ -107,7 +107,7 @@ test("a list is mapped, summed up and downloaded", () =>
   at("lists", async (page) => {
     await upload(page, 'id,where\n=1+1,12 Maple Street\n2,"14 Mapel St, Fernhollow"\n');
     await page.getByRole("alert").getByText("no column holds an address").waitFor();
-    await page.getByLabel("HEADER=ROLE").fill("where=text");
+    await page.getByLabel("Column where").selectOption("text");
     await press(page, "Validate again");
     await page.getByText("50.0%match rate Below NENA's 98%").waitFor();
     await see(page, "row", "Maple Street, Fernhollow 1 1");

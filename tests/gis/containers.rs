@@ -116,8 +116,41 @@ fn a_sink_can_stop_the_read() {
 }
 
 #[test]
-fn a_geodatabases_arcs_become_short_steps_along_them() {
-    let records = read(fixture("bends.gdb.zip")).whole();
+fn arcs_become_short_steps_along_them() {
+    for container in ["bends.gdb.zip", "bends.gpkg.zip"] {
+        assert_half_circles(&read(fixture(container)).whole());
+    }
+}
+
+#[test]
+#[cfg(unix)]
+fn a_geopackage_is_read_with_what_its_editor_has_yet_to_merge_even_through_a_link() {
+    use sqlx::Connection;
+    let folder = Folder::new();
+    gis::export(&mut town().into_iter(), &folder.path("town.gpkg"), None).unwrap();
+    std::os::unix::fs::symlink(folder.path("town.gpkg"), folder.path("link.gpkg")).unwrap();
+    let runtime = tokio::runtime::Runtime::new().unwrap();
+    let url = format!("sqlite://{}", folder.path("town.gpkg").display());
+    let mut editor = runtime.block_on(sqlx::SqliteConnection::connect(&url)).unwrap();
+    let edit = sqlx::raw_sql("PRAGMA journal_mode = WAL; UPDATE SiteStructureAddressPoint SET St_Name = 'Edited'");
+    runtime.block_on(edit.execute(&mut editor)).unwrap();
+    assert!(spelled(&point(&read(folder.path("link.gpkg")).whole()[0]).address).contains("RD=Edited"));
+}
+
+#[test]
+#[cfg(unix)]
+fn an_export_is_for_its_owner_alone() {
+    use std::os::unix::fs::PermissionsExt;
+    let folder = Folder::new();
+    for name in ["town.gpkg", "town.geojson", "town.csv", "town.csv.gz", "town.xml"] {
+        gis::export(&mut town().into_iter(), &folder.path(name), None).unwrap();
+    }
+    let files = std::fs::read_dir(folder.path("")).unwrap();
+    let modes: Vec<u32> = files.map(|file| file.unwrap().metadata().unwrap().permissions().mode() & 0o777).collect();
+    assert_eq!(modes, [0o600; 9]);
+}
+
+pub fn assert_half_circles(records: &[Record]) {
     // Each is half a circle from south to north; the first passes east and the second west.
     for (record, side) in records.iter().zip([1.0, -1.0]) {
         let line = &road(record).line.0[0].0;

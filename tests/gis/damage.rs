@@ -10,7 +10,7 @@ fn samples(folder: &Folder) -> Vec<PathBuf> {
         gis::export(&mut containers::town().into_iter(), &folder.path(name), None).unwrap();
         folder.path(name)
     });
-    [&exported[..], &[tables::workbook(folder, &clean_csv()), fixture("town.gdb.zip"), fixture("town.shp.zip")]]
+    [&exported[..], &[workbooks::workbook(folder, &clean_csv()), fixture("town.gdb.zip"), fixture("town.shp.zip")]]
         .concat()
 }
 
@@ -33,7 +33,7 @@ fn parts(folder: &Folder) -> Vec<(PathBuf, PathBuf)> {
         let (mut zip, root) =
             (zip::ZipArchive::new(fs::File::open(fixture(archive)).unwrap()).unwrap(), folder.path(archive));
         zip.extract(&root).unwrap();
-        // Tables 2 to 8 of a geodatabase are its own, and are never opened.
+        // Tables 2 to 8 of a geodatabase are its own.
         let is_read = |name: &str| {
             wanted.iter().any(|end| name.ends_with(end)) && !(2..=8).any(|id| name.contains(&format!("a0000000{id}")))
         };

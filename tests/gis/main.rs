@@ -2,13 +2,20 @@
 
 mod containers;
 mod damage;
+mod domains;
 mod export;
+mod folders;
+mod geometry;
 mod inference;
+mod json;
 mod mappings;
 mod national;
 mod numbering;
 mod schemas;
+mod shapefiles;
+mod spellings;
 mod tables;
+mod workbooks;
 
 use std::io::Write;
 use std::ops::ControlFlow;

@@ -41,6 +41,8 @@ fn ordinary_variants_of_a_csv_file_load_the_same() {
         ("tabs", clean.replace(',', "\t").into()),
         ("decimal commas", clean.replace(',', ";").replace('.', ",").into()),
         ("named separator", format!("sep=|\n{}", clean.replace(',', "|")).into()),
+        ("files joined", clean.replace(ROWS[1], &format!("{HEADER}\n{}\n\u{1a}", ROWS[1])).into()),
+        ("bracketed header", clean.replace(HEADER, &format!("[{}]", HEADER.replace(',', "],["))).into()),
         ("padding", clean.replace(',', " , ").into()),
         ("header case", clean.replace(HEADER, &HEADER.to_lowercase().replace('_', " ")).into()),
         ("titles", format!("Address points,,,\nExported,31 January\n\n{clean}").into()),
@@ -146,47 +148,4 @@ fn formulas_are_guarded_and_come_back_as_they_were() {
         let text = format!("first,second\nx,{}\n", guard_cell(&cell));
         assert_eq!(Table::from_csv(text.as_bytes()).unwrap().next_row().unwrap().unwrap().get(1), cell);
     }
-}
-
-/// A workbook of one sheet, in which whatever looks like a number is one.
-pub fn workbook(folder: &Folder, lines: &str) -> PathBuf {
-    let cell = |(column, text): (char, &str), row: usize| match text.parse::<f64>() {
-        Ok(number) => format!(r#"<c r="{column}{row}"><v>{number:?}</v></c>"#),
-        Err(_) => format!(r#"<c r="{column}{row}" t="inlineStr"><is><t>{text}</t></is></c>"#),
-    };
-    let row = |(line, row): (&str, usize)| {
-        format!(
-            r#"<row r="{row}">{}</row>"#,
-            ('A'..).zip(line.split(',')).map(|each| cell(each, row)).collect::<String>()
-        )
-    };
-    let sheet = format!(
-        "<worksheet><sheetData>{}</sheetData></worksheet>",
-        lines.lines().zip(1..).map(row).collect::<String>()
-    );
-    let relation = |kind: &str, target: &str| {
-        let kind = format!("http://schemas.openxmlformats.org/officeDocument/2006/relationships/{kind}");
-        format!(r#"<Relationships><Relationship Id="rId1" Type="{kind}" Target="{target}"/></Relationships>"#)
-    };
-    folder.zip(
-        "points.xlsx",
-        &[
-            ("_rels/.rels", relation("officeDocument", "xl/workbook.xml").as_bytes()),
-            (
-                "xl/workbook.xml",
-                br#"<workbook><sheets><sheet name="Points" sheetId="1" r:id="rId1"/></sheets></workbook>"#,
-            ),
-            ("xl/_rels/workbook.xml.rels", relation("worksheet", "worksheets/sheet1.xml").as_bytes()),
-            ("xl/worksheets/sheet1.xml", sheet.as_bytes()),
-        ],
-    )
-}
-
-#[test]
-fn a_workbook_with_a_title_and_numeric_cells_loads_the_same() {
-    let folder = Folder::new();
-    let outcome = read(workbook(&folder, &format!("Address points\n\n{}", clean_csv())));
-    assert_eq!(outcome.summary.postal_codes_mended, 2);
-    assert_eq!(outcome.whole(), read_text(clean_csv()).whole());
-    assert_eq!(Table::from_xlsx(&folder.path("points.xlsx")).unwrap().next_row().unwrap().unwrap().number, 4);
 }

@@ -271,3 +271,32 @@ fn the_map_has_what_is_in_force_in_the_box() {
     }
     Server::demo(&[("LVF_ACCESS_READ", "key")]).get("/v1/map").assert_problem(401, "read scope");
 }
+
+#[test]
+fn a_list_that_a_spreadsheet_has_rewritten_gives_the_same_answers() {
+    let server = Server::demo(&[]);
+    let send = |row: &str| {
+        post(
+            &server,
+            "?format=json",
+            "text/csv",
+            format!("Number,Street,Street Type,Unit,City,State,ZIP,Ratio\n{row}\n"),
+        )
+    };
+    let clean = answers(&send("12,Maple,Street,,Fernhollow,NH,03999,1"));
+    assert_eq!(clean[0]["valid"], true);
+    assert_eq!(answers(&send("12.0,Maple,Street,<Null>,Fernhollow,NH,\"3,999\",#DIV/0!")), clean);
+    for (row, words) in
+        [("12,Maple,Street,2-Jan,,,,", "is a date"), ("12,Maple,Street,,#N/A,,,", "spreadsheet's error")]
+    {
+        let reply = send(row);
+        assert!(reply.json["summary"]["unreadable"] == 1 && reply.text.contains(words), "{}", reply.text);
+    }
+}
+
+#[test]
+fn a_list_in_doubt_is_refused_with_its_header_and_a_foreign_file_with_its_kind() {
+    let server = Server::demo(&[]);
+    assert_eq!(post(&server, "", "text/csv", "id,where\n1,here\n").json["columns"], json!(["id", "where"]));
+    post(&server, "", "text/csv", &b"\xd0\xcf\x11\xe0\0\0"[..]).assert_problem(400, "old or encrypted Excel");
+}

@@ -5,7 +5,7 @@ use std::process::Stdio;
 
 use serde_json::json;
 
-use crate::support::{Server, Site, Socket, eventually, town};
+use crate::support::{Server, Site, Socket, eventually};
 
 const BODY: &str = r#"{"text": "12 Maple Street"}"#;
 const PATIENT: &str = "[limits]\nrequest_seconds = 600\nidle_seconds = 600\n";
@@ -110,13 +110,10 @@ fn a_log_that_nobody_reads_loses_lines_and_no_request() {
 fn many_requests_for_findings_share_one_check_and_too_large_a_dataset_is_refused() {
     let site = Site::sqlite().with_demo();
     let import_twins = |count: u32| {
-        let twin = |line: &str| {
-            line.split(',')
-                .map(|value| if value.parse::<u32>().is_ok() { "1" } else { value })
-                .collect::<Vec<_>>()
-                .join(",")
-        };
-        site.write("alder.csv", town::csv("Quince", 1..=count).lines().map(twin).collect::<Vec<_>>().join("\n"));
+        // Each address has two points, whose NGUIDs are made.
+        let rows = (0..count).map(|row| format!("US,VT,Maple County,{},Quince,-72.5,44.25\n", 1 + row / 2));
+        let header = "Country,A1,A2,Add_Number,St_Name,Longitude,Latitude\n".to_owned();
+        site.write("alder.csv", header + &rows.collect::<String>());
         site.succeed(&["import", "alder.csv"]);
     };
     import_twins(200);
@@ -129,9 +126,9 @@ fn many_requests_for_findings_share_one_check_and_too_large_a_dataset_is_refused
         }
     });
     let all = findings(100_000).json;
-    assert_eq!((all["findings"].as_array().unwrap().len(), &all["critical"]), (200, &json!(199)));
+    assert_eq!((all["findings"].as_array().unwrap().len(), &all["critical"]), (102, &json!(100)));
     import_twins(190);
-    assert_eq!(findings(1).json["critical"], 189);
+    assert_eq!(findings(1).json["critical"], 95);
     import_twins(201);
     findings(1).assert_problem(422, "lvf check");
 }

@@ -5,6 +5,7 @@ mod support;
 mod access;
 mod agencies;
 mod batch;
+mod check;
 mod editing;
 mod fairness;
 mod intake;

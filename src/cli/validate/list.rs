@@ -50,7 +50,7 @@ impl<'a> Job<'a> {
         Ok(Self { list: list.with_context(|| path.display().to_string())?, format, output })
     }
 
-    /// Whether the list meets NENA's match rate. `is_dated` is true when the user chose the validator's time.
+    /// Whether the list meets the target match rate. `is_dated` is true when the user chose the validator's time.
     pub fn run(self, validator: Validator<'_>, is_dated: bool) -> Result<bool> {
         let style = ProgressStyle::with_template("{wide_bar} {human_pos} of {human_len} rows, {eta} left")?;
         let bar = ProgressBar::new(self.list.rows).with_style(style);
@@ -63,7 +63,7 @@ impl<'a> Job<'a> {
                 crate::batch::Error::Io(cause) => anyhow::Error::from(cause),
                 other => other.into(),
             }),
-            Some(path) => File::create(path)
+            Some(path) => crate::private_file::replace(path)
                 .map_err(Into::into)
                 .and_then(|file| batch.run(self.list, file, progress))
                 .with_context(|| format!("cannot write {}", path.display())),
@@ -106,9 +106,11 @@ fn describe(summary: &Summary) {
     }
     let standing = if summary.meets_target { "meets" } else { "is below" };
     let Summary { match_percent, target_percent, corrected_percent, .. } = summary;
-    note(format_args!("Match rate: {match_percent:.1}%, which {standing} the {target_percent}% that NENA asks for."));
+    note(format_args!("Match rate: {match_percent:.1}%, which {standing} the {target_percent}% target."));
     if summary.correctable > 0 {
         note(format_args!("With the confident corrections: {corrected_percent:.1}%."));
+        let [form, slip] = [summary.changes.form, summary.changes.slip].map(HumanCount);
+        note(format_args!("Of those corrections, {form} change only the form, and {slip} mend a slip."));
     }
     if !summary.streets.is_empty() {
         note("Streets with the most failures:");

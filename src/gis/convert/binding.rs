@@ -1,10 +1,14 @@
 //! A mapping resolved against one layer's columns, so that reading a row looks nothing up by name.
 
+use std::rc::Rc;
+
 use compact_str::CompactString;
 use csv::StringRecord;
 
 use crate::address::{Element, ElementSet};
+use crate::gis::format::{Domain, Heading};
 use crate::gis::schema::{Column, Content, Field, Mapping, Role, Section, attribute_name};
+use crate::gis::table::cell::is_null;
 use crate::record::Hand;
 
 /// Where one field's value comes from.
@@ -19,6 +23,8 @@ pub struct Input {
     default: CompactString,
     /// What the source's codes stand for, the mapping's blanks among them.
     values: Vec<(String, String)>,
+    /// What the container says that they stand for.
+    domain: Option<Rc<Domain>>,
     is_street_name: bool,
 }
 
@@ -29,18 +35,15 @@ impl Input {
 
     pub fn value<'a>(&'a self, cells: &'a StringRecord) -> &'a str {
         let written = self.written(cells);
-        let meant = self.values.iter().find(|(code, _)| code.eq_ignore_ascii_case(written));
-        match meant.map_or(written, |(_, value)| value) {
+        let mapped = |text| self.values.iter().find(|(code, _)| code.eq_ignore_ascii_case(text)).map(|(_, it)| &it[..]);
+        let named = || self.domain.as_ref()?.name(written).map(|name| mapped(name).unwrap_or(name));
+        match mapped(written).or_else(named).unwrap_or(written) {
             // Null is also a surname, and so the name of some streets.
             "NULL" if self.is_street_name => written,
             value if is_null(value) => &self.default,
             value => value,
         }
     }
-}
-
-pub fn is_null(cell: &str) -> bool {
-    matches!(cell, "" | "<Null>" | "\\N" | "NULL")
 }
 
 pub struct Binding {
@@ -60,8 +63,8 @@ pub struct Binding {
 
 impl Binding {
     /// `defaults` are tried in order.
-    pub fn new(columns: &[String], mapping: &Mapping, section: &Section, defaults: &[(Field, String)]) -> Self {
-        let content = section.content;
+    pub fn new(heading: &Heading, mapping: &Mapping, section: &Section, defaults: &[(Field, String)]) -> Self {
+        let (columns, content) = (&heading.columns, section.content);
         let mut binding = Self {
             elements: Vec::new(),
             left: Vec::new(),
@@ -88,10 +91,11 @@ impl Binding {
             match field.filter(|field| has_home(field, content) && fields.iter().all(|(taken, _)| taken != field)) {
                 Some(field) => {
                     input.values = codes(known, mapping);
+                    input.domain = heading.domain(index).map(|it| Rc::new(super::domain::translations(it, &field)));
                     input.is_street_name = field == Field::Element(Element::Rd, None);
                     if matches!(field, Field::Role(role) if role.is_indirect()) {
                         binding.indirect.push(input.clone());
-                    } else if known.is_some_and(|column| !column.values.is_empty()) {
+                    } else if input.domain.is_some() || known.is_some_and(|column| !column.values.is_empty()) {
                         binding.coded.push(input.clone());
                     }
                     fields.push((field, input));

@@ -3,6 +3,7 @@
 pub mod aliases;
 mod binding;
 mod civic;
+mod domain;
 mod habits;
 mod indirect;
 mod location;
@@ -15,8 +16,9 @@ use compact_str::CompactString;
 use csv::StringRecord;
 use smallvec::SmallVec;
 
+pub use super::table::cell::is_null;
 use binding::Input;
-pub use binding::{Binding, has_home, is_null, standard_attribute};
+pub use binding::{Binding, has_home, standard_attribute};
 pub use habits::Habits;
 pub use indirect::{leads_in_french, subaddress_type};
 pub use location::Placing;

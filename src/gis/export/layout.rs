@@ -9,6 +9,7 @@ use super::flat::Flat;
 use crate::address::Element;
 use crate::address::text::squash;
 use crate::gis::convert::{Binding, Converter, Placing};
+use crate::gis::format::Heading;
 use crate::gis::format::geometry::from_text;
 use crate::gis::schema::{self, Column, Content, Field, Mapping, Role, Section, attribute_name};
 use crate::record::Record;
@@ -51,7 +52,12 @@ impl Layout {
         let names: Vec<String> = columns.clone().map(|column| column.name.clone()).collect();
         let reader = (!std::ptr::eq(section, standard)).then(|| Converter {
             content,
-            binding: Binding::new(&names, mapping, section, &mapping.set),
+            binding: Binding::new(
+                &Heading { columns: names.clone(), ..Heading::default() },
+                mapping,
+                section,
+                &mapping.set,
+            ),
             placing: Placing::default(),
             habits: Default::default(),
             dates: mapping.dates,

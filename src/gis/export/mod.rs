@@ -134,8 +134,8 @@ fn write(
 }
 
 fn write_file(sheets: &mut [Sheet], container: Container, folder: &Path) -> io::Result<NamedTempFile> {
-    // Made as any new file is, rather than for its owner alone.
-    let file = tempfile::Builder::new().prefix(".lvf-").make_in(folder, |path| std::fs::File::create_new(path))?;
+    // It holds private fields, and a temporary file is its owner's alone.
+    let file = tempfile::Builder::new().prefix(".lvf-").tempfile_in(folder)?;
     let mut out = BufWriter::new(file.as_file());
     match container {
         Container::GeoPackage => geopackage::write(sheets, file.path())?,

@@ -5,7 +5,7 @@ mod code_page;
 mod dbase;
 mod domain;
 mod filegdb;
-mod foreign;
+pub mod foreign;
 pub mod geometry;
 pub mod geopackage;
 mod json;

@@ -44,10 +44,9 @@ pub struct ReadOptions {
 }
 
 /// Where a record came from.
-#[allow(dead_code)]
 pub struct Origin<'a> {
-    /// Its place among the summary's layers.
-    pub layer: usize,
+    /// The file, and the layer if it can hold several.
+    pub source: &'a str,
     pub row: u64,
     /// Each abbreviation that was spelled out: as written, and as stored.
     pub mended: &'a [(Element, CompactString, CompactString)],

@@ -196,7 +196,7 @@ fn job<'a>(recognised: Recognised<'a>, settings: &Settings, summary: &mut ReadSu
 fn converter(recognised: &Recognised<'_>, settings: &Settings, placing: Placing) -> Converter {
     let mapping = &recognised.mapping;
     let defaults = [&settings.set[..], &mapping.set].concat();
-    let binding = Binding::new(&recognised.layer.heading.columns, mapping, recognised.section(), &defaults);
+    let binding = Binding::new(&recognised.layer.heading, mapping, recognised.section(), &defaults);
     let habits = Habits::new(&binding, &recognised.sample.rows, [&settings.types[..], &mapping.types].concat());
     Converter {
         content: recognised.content,

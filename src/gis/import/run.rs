@@ -224,7 +224,7 @@ impl<'a> Run<'a> {
         layer.samples.extend(shown.map(|line| (row, line)));
         self.summary.count(&record, &repairs);
         self.passed_over.iter_mut().for_each(|layer| layer.note(&record));
-        let origin = Origin { layer: index, row, mended: &repairs.mended };
+        let origin = Origin { source: &job.summary.source, row, mended: &repairs.mended };
         (self.sink)(Event::Record(record), Some(origin)).continue_value().ok_or(Error::Stopped)
     }
 }

@@ -14,6 +14,11 @@ const MONTHS: [&str; 12] = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Au
 /// Two house numbers this close, as in `101,103`, are a list rather than one number with its thousands marked.
 const NEIGHBOURS: u32 = 10;
 
+/// Whether a cell is empty, or has a database's word for that.
+pub fn is_null(text: &str) -> bool {
+    matches!(text, "" | "<Null>" | "\\N" | "NULL")
+}
+
 /// Why a cell holds no value at all. It completes a sentence that begins with the cell.
 pub fn error(text: &str) -> Option<&'static str> {
     if !text.starts_with('#') {

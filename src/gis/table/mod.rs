@@ -71,6 +71,12 @@ impl Row {
     }
 }
 
+/// Why a file that begins so is no list, completing a sentence that begins with the file.
+pub(crate) fn foreign_list(opening: &[u8]) -> Option<String> {
+    let is_gzipped = opening.starts_with(&[0x1f, 0x8b]);
+    super::format::foreign::refusal(opening).or(is_gzipped.then(|| "is gzipped; unpack it first".into()))
+}
+
 enum Rows<'a> {
     Delimited(Delimited<'a>),
     Sheet(Sheet),

@@ -82,3 +82,11 @@ fn a_tangled_polygon_is_reported_and_still_covers_its_ground() {
     only(Kind::TangledBoundary, &[doubled, point(1, 7, -10.0, 50.0)]);
     assert_clean(&[psap(1, path(&[(0.0, 0.0), (0.0, 90.0), (0.0, 90.0), (90.0, 0.0)]))]);
 }
+
+#[test]
+fn an_overlap_has_its_areas_size_and_outline() {
+    let areas = [psap(1, rectangle(0.0, 0.0, 110.0, 100.0)), psap(2, rectangle(100.0, 0.0, 200.0, 100.0))];
+    let [seam] = &crate::quality::seams(&areas)[..] else { panic!("not one seam") };
+    assert!(!seam.is_gap && seam.nguids.len() == 2 && (seam.square_metres - 1_000.0).abs() < 5.0);
+    assert!(geo::Contains::contains(&Polygon::new(seam.outline.clone(), Vec::new()), &Coord::from(at(105.0, 50.0))));
+}

@@ -1,6 +1,8 @@
 //! Made-up records, laid out in metres east and north of a corner of an imaginary town.
 
 mod boundaries;
+mod causes;
+mod neighbours;
 mod output;
 mod properties;
 mod records;

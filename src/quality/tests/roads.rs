@@ -44,7 +44,7 @@ fn a_parity_must_agree_with_its_range() {
 #[test]
 fn a_point_needs_a_road_of_its_name_in_its_municipality() {
     only(Kind::NoRoad, &[block(1), point(1, 7, -20.0, 10.0).element(Sts, "Court")]);
-    only(Kind::NoRoad, &[block(1), point(1, 7, -20.0, 10.0).element(A3, "Elsewhere")]);
+    only(Kind::NoRoad, &[block(1), point(1, 7, -2000.0, 10.0).element(A3, "Elsewhere")]);
     only(
         Kind::NoRoad,
         &[block(1).in_status(Status::Retired), block(2).element(Rd, "Medlar"), point(1, 7, -20.0, 10.0)],

@@ -191,6 +191,9 @@ fn refusal(error: batch::Error) -> Problem {
         batch::Error::TooManyRows(_) => {
             Problem::new(StatusCode::PAYLOAD_TOO_LARGE, format!("Split the list: {error}."))
         }
+        batch::Error::Columns { message, header } => {
+            Problem::bad_request(format!("The list cannot be read: {message}.")).with("columns", header)
+        }
         _ => Problem::bad_request(format!("The list cannot be read: {error}.")),
     }
 }

@@ -32,6 +32,7 @@ const FILES: &[(&str, &str)] = embed![
     "icon.svg",
     "key.js",
     "layout.css",
+    "list-columns.js",
     "list-summary.js",
     "lists.js",
     "main.js",

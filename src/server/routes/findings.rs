@@ -17,7 +17,7 @@ use serde_json::json;
 use crate::address::ElementSet;
 use crate::gis::is_public_attribute;
 use crate::index::DataVersion;
-use crate::quality::{self, Report, Severity};
+use crate::quality::{Checker, Report, Severity};
 use crate::record::{Feature, Record};
 use crate::server::app::App;
 use crate::server::background;
@@ -57,29 +57,28 @@ pub async fn findings(
     {
         return Ok(checked.reply(limit));
     }
-    let count = countable(&app, &versions[0], &dataset)?;
+    check_size(&app, &versions[0], &dataset)?;
     let (place, runtime) = (app.admit_heavy_job(&client)?, tokio::runtime::Handle::current());
     let job = move || {
         *latest = None;
-        let mut records = Vec::with_capacity(count);
-        runtime.block_on(app.store.for_each_record(&dataset, |record| records.push(without_private(record))))?;
-        let Report { mut findings, mut skipped } =
-            quality::check_requiring(&records, &app.settings.validation.required);
+        let mut checker = Checker::new(&app.settings.validation.required);
+        runtime.block_on(app.store.for_each_record(&dataset, |record| checker.add(without_private(record), None)))?;
         // In an older snapshot, the dataset's own former records would look like another's.
-        match versions.each_ref().map(|version| version.datasets.iter().find(|it| it.name == dataset)) {
-            [stored, served] if stored == served => {
-                findings.extend(territory::clashes_with_other_datasets(&records, &snapshot, Utc::now()));
-            }
-            _ => skipped.push("Other datasets were not compared, since this one is still being loaded.".into()),
+        let [stored, served] = versions.each_ref().map(|version| version.datasets.iter().find(|it| it.name == dataset));
+        let is_served = stored == served;
+        if is_served {
+            checker.add_findings(territory::clashes_with_other_datasets(checker.records(), &snapshot, Utc::now()));
         }
-        drop(records);
-        Ok(latest.insert(Checked::new(dataset, versions, &Report::new(findings, skipped))).reply(limit))
+        let mut report = checker.finish();
+        if !is_served {
+            report.skipped.push("Other datasets were not compared, since this one is still being loaded.".into());
+        }
+        Ok(latest.insert(Checked::new(dataset, versions, &report)).reply(limit))
     };
     background::spawn(place, job).await?
 }
 
-/// The number of the dataset's records, unless that is too many to check here.
-fn countable(app: &App, version: &DataVersion, name: &str) -> Result<usize, Problem> {
+fn check_size(app: &App, version: &DataVersion, name: &str) -> Result<(), Problem> {
     let dataset = version.datasets.iter().find(|dataset| dataset.name == name);
     let count = dataset.ok_or_else(|| store::Error::NoDataset(name.to_owned()))?.counts.total();
     let limit = app.settings.limits.checked_records;
@@ -89,7 +88,7 @@ fn countable(app: &App, version: &DataVersion, name: &str) -> Result<usize, Prob
         );
         return Err(Problem::new(StatusCode::UNPROCESSABLE_ENTITY, detail));
     }
-    Ok(count.try_into().unwrap_or(0))
+    Ok(())
 }
 
 /// A finding may quote the value that it is about.

@@ -38,6 +38,9 @@ struct SharedStrings(String, Vec<u32>);
 impl Workbook {
     pub fn open(file: File) -> Result<Rc<Self>, Error> {
         let package = Package::open(file)?;
+        if !package.has("xl/workbook.xml") {
+            return Err(damaged("it is some other zip file; unpack it first"));
+        }
         let (mut listed, mut is_from_1904) = (Vec::new(), false);
         package.each_element("xl/workbook.xml", |element| {
             match element.name() {

@@ -1,0 +1,44 @@
+// Says which of a list's columns were read, and as what, and lets the user change that.
+
+import { h } from "./dom.js";
+import { LABELS, labelOf } from "./elements.js";
+
+/** @type {Record<string, string>} */
+const ROLES = { text: "Address, or a line of it", ignore: "Not read" };
+const MAX_NAMED = 60;
+
+/**
+ * @param {ListColumn[]} columns A column with no role is left for the server to work out.
+ * @param {boolean} isOpen
+ * @param {(chosen: ListColumn[]) => void} again
+ */
+export function columnChooser(columns, isOpen, again) {
+  const roles = Object.entries({ ...ROLES, ...LABELS });
+  const choosers = columns.map(({ name, role }) => {
+    const known = roles.some(([other]) => other === role) ? [] : [[role, role || "Work it out"]];
+    const options = [...known, ...roles].map(([value, label]) => new Option(label, value, false, value === role));
+    return { name, select: h("select", { ariaLabel: `Column ${name}` }, ...options) };
+  });
+  const isNarrow = columns.length <= MAX_NAMED;
+  /** @param {SubmitEvent} event */
+  function onsubmit(event) {
+    event.preventDefault();
+    const all = choosers.map(({ name, select }) => ({ name, role: select.value }));
+    // Naming each of a wide list's unread columns would make the request too long.
+    again(all.filter(({ role }, place) => role && (role !== "ignore" || columns[place].role !== "ignore" || isNarrow)));
+  }
+  const fields = choosers.map(({ name, select }) => h("label", "field", h("span", {}, name || "(no name)"), select));
+  const submit = h("div", "actions", h("button", { type: "submit" }, "Validate again"));
+  const form = h("form", { className: "stack", onsubmit }, h("div", "column-roles", ...fields), submit);
+  return h("details", { className: "card", open: isOpen }, h("summary", {}, ...heading(columns)), form);
+}
+
+/** @param {ListColumn[]} columns */
+function heading(columns) {
+  const read = columns.filter(({ role }) => role && role !== "ignore");
+  if (read.length === 0) return ["Say what the columns hold"];
+  const meaning = (/** @type {string} */ role) => (role === "text" ? "address" : labelOf(role).toLowerCase());
+  const parts = read.flatMap(({ name, role }, place) => [place > 0 && ", ", h("strong", {}, name), ` as ${meaning(role)}`]);
+  const unread = columns.length - read.length;
+  return ["Columns read: ", ...parts, unread > 0 ? `; ${unread} not read. Change…` : ". Change…"];
+}

@@ -1,0 +1,79 @@
+//! Which codes of a coded domain stand for their names.
+//!
+//! A domain's name is the value when the code is opaque (`2` for `Avenue`, `ALD` for `Alder`). Just as often the
+//! code is the value and the name only describes it (`05001`, `Alder`), so it depends on the field.
+
+use super::{PARITIES, STATUS_NAMES, flag};
+use crate::address::Element::{self, *};
+use crate::address::vocabulary::{self, ShortType};
+use crate::address::{ElementSet, text};
+use crate::gis::format::Domain;
+use crate::gis::schema::{Field, Role};
+
+/// A longer code with no digit in it is a word.
+const LONGEST_OPAQUE_CODE: usize = 5;
+const LONGEST_IDENTIFIER: usize = 4;
+
+/// The codes that a column of this field is to be translated by.
+pub fn translations(domain: &Domain, field: &Field) -> Domain {
+    let names = domain.iter().map(|(code, name)| (code, without_code(code, name)));
+    names.filter(|&(code, name)| !text::same(code, name) && !name.is_empty() && stands_for(field, code, name)).collect()
+}
+
+/// Names are often written `2 - Avenue` or `Avenue (2)`, so that editors see both.
+fn without_code<'a>(code: &str, name: &'a str) -> &'a str {
+    let after = name.strip_prefix(code).and_then(|rest| rest.trim_start().strip_prefix(['-', ':', '=']));
+    let before = || name.strip_suffix(')')?.strip_suffix(code)?.strip_suffix('(');
+    after.or_else(before).map_or(name, str::trim)
+}
+
+fn stands_for(field: &Field, code: &str, name: &str) -> bool {
+    use Role::*;
+    match *field {
+        Field::Element(element, _) => names_element(element, code, name),
+        Field::Role(StreetType) => names_element(Sts, code, name),
+        Field::Role(Direction) => names_element(Prd, code, name),
+        Field::Role(SubaddressType1 | SubaddressType2) => names_element(UnitPretype, code, name),
+        Field::Role(FullStreet | SiteName | Msag | MsagLeft | MsagRight) => is_opaque(code, name),
+        Field::Role(LegacyName | LegacyType | LegacyPreDirection | LegacyPostDirection) => {
+            is_number(code) && is_opaque(code, name)
+        }
+        Field::Role(ValidLeft | ValidRight | TypeIsPrefix | DirectionIsPrefix) => {
+            flag(name).is_some_and(|meant| flag(code) != Some(meant))
+        }
+        Field::Role(ParityLeft | ParityRight) => {
+            !PARITIES.iter().any(|(_, letter, word)| text::same(letter, code) || text::same(word, code))
+        }
+        Field::Role(Status) => !STATUS_NAMES.iter().any(|(_, status)| text::same(status, code)),
+        _ => false,
+    }
+}
+
+fn names_element(element: Element, code: &str, name: &str) -> bool {
+    let in_full = |value| vocabulary::spell_out(element, value).unwrap_or(value);
+    match element {
+        Country | A1 => is_number(code),
+        Pc | Pce => !vocabulary::is_registered(element, code) && vocabulary::is_registered(element, name),
+        Hno | Mp | AddCode => false,
+        Sts | Stp | Prd | Pod | Dt | UnitPretype if is_number(code) => true,
+        // The domain settles a short type such as `CR`, and explains one that is the agency's own.
+        Sts | Stp | Prd | Pod | Dt if vocabulary::is_registered(element, in_full(name)) => {
+            ShortType::of(code).is_some() || !text::same(in_full(code), in_full(name))
+        }
+        Sts | Stp | Prd | Pod | Dt | UnitPretype => false,
+        Rd | Site | Subsite | Pcn | Prm | Pom | Stps | Plc => is_opaque(code, name),
+        _ if ElementSet::TOWN.union(ElementSet::LOCALITY).contains(element) => is_opaque(code, name),
+        // A suffix or unit `1` may stand for `A`, but a floor `1` is not `First floor`.
+        _ => is_number(code) && name.len() <= LONGEST_IDENTIFIER && !name.contains(code),
+    }
+}
+
+fn is_number(code: &str) -> bool {
+    code.parse::<i64>().is_ok()
+}
+
+/// Whether the code is neither a name itself, nor a word of the one that it is given, as `RYE` is of `Town of Rye`.
+fn is_opaque(code: &str, name: &str) -> bool {
+    let is_short = code.len() <= LONGEST_OPAQUE_CODE || code.contains(|c: char| c.is_ascii_digit());
+    is_short && !code.contains(' ') && !name.split([' ', ',']).any(|word| text::same(word, code))
+}
