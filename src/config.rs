@@ -8,7 +8,8 @@ use crate::server::Settings;
 
 /// The settings that are not in a section, and the sections, as a variable's name gives them.
 const TOP_LEVEL: [&str; 4] = ["listen", "database", "poll_seconds", "cache_dir"];
-const SECTIONS: [&str; 7] = ["validation_required", "validation", "access", "tls", "limits", "log", "lost"];
+const SECTIONS: [&str; 10] =
+    ["validation_required", "validation", "access", "tls", "limits", "log", "lost", "i3_signing", "i3_sip", "i3"];
 
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
@@ -23,7 +24,8 @@ pub enum Error {
 pub fn load(file: Option<&Path>, variables: impl IntoIterator<Item = (String, String)>) -> Result<Settings, Error> {
     let mut table = Table::new();
     if let Some(path) = file {
-        let text = std::fs::read_to_string(path).map_err(|cause| Error::Unreadable { path: path.to_owned(), cause })?;
+        let text =
+            crate::gis::table::read_text(path).map_err(|cause| Error::Unreadable { path: path.to_owned(), cause })?;
         let invalid = |cause: toml::de::Error| {
             let line = cause
                 .span()

@@ -34,6 +34,8 @@ pub mod batch;
 
 pub mod demo;
 
+pub mod i3;
+
 pub mod server;
 
 pub mod config;

@@ -25,9 +25,9 @@ pub fn start(log: &Log) -> Result<Logging> {
         log.level
     );
     // PostgreSQL's notices only say that tables already exist, and sqlx's warnings about a URL or
-    // a password file quote it.
-    let filter =
-        EnvFilter::try_new(format!("sqlx=warn,sqlx_postgres::options=off,{}", log.level)).context("log.level")?;
+    // a password file quote it. The SIP and HTTP/2 stacks quote whole messages.
+    let filter = EnvFilter::try_new(format!("sqlx=warn,sqlx_postgres::options=off,rsipstack=off,h2=off,{}", log.level))
+        .context("log.level")?;
     LogQueue::start()?;
     let is_terminal = io::stderr().is_terminal();
     let logger = tracing_subscriber::fmt()

@@ -102,7 +102,7 @@ fn run(cli: Cli) -> Result<ExitCode> {
         "files are served from a temporary database, so they cannot be given with --database; use `lvf import`"
     );
     settings.database = cli.database.unwrap_or(settings.database);
-    crate::server::crypto_provider().install_default().ok();
+    crate::server::provider_for(&settings).install_default().ok();
     let runtime = tokio::runtime::Runtime::new()?;
     let status = runtime.block_on(async {
         match cli.command {

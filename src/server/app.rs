@@ -1,10 +1,11 @@
 //! What every handler shares.
 
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
+use arc_swap::ArcSwapOption;
 use chrono::Utc;
-use tokio::sync::Mutex;
+use tokio::sync::{Mutex, Notify};
 use tokio_util::sync::CancellationToken;
 
 use super::fair::{Client, Place, Places, Searches};
@@ -14,7 +15,8 @@ use super::lost::Lost;
 use super::metrics::Metrics;
 use super::problem::Problem;
 use super::routes::findings::Checked;
-use super::{Error, Settings};
+use super::{Error, Settings, background};
+use crate::i3::{Health, Logging};
 use crate::index::{DataVersion, Snapshot};
 use crate::record::Timestamp;
 use crate::store::Store;
@@ -27,11 +29,15 @@ const QUERIES_AT_ONCE: usize = 3;
 
 const WAIT_FOR_RELOAD: Duration = Duration::from_secs(2);
 
+/// How long the server counts as overloaded after it has refused a caller with a key.
+const OVERLOAD_LASTS: Duration = Duration::from_secs(5);
+
 pub struct App {
     pub settings: Settings,
     pub store: Store,
     pub data: LiveData,
     pub lost: Lost,
+    pub logging: Logging,
     pub metrics: Metrics,
     pub rate_limit: RateLimit,
     /// A place for each request under way, health probes aside.
@@ -45,6 +51,10 @@ pub struct App {
     pub waiting_for_check: Turns<Client>,
     /// Held by the one quality check that may run.
     pub latest_check: Arc<Mutex<Option<Checked>>>,
+    /// When a caller with a key was last refused for want of room.
+    pub last_overload: ArcSwapOption<Instant>,
+    /// Notified when the certificates and revocation lists have been read again.
+    pub trust_changed: Notify,
     /// Cancelled when shutdown begins, when the port has been closed, and when the last request has ended.
     pub stopping: CancellationToken,
     pub closed: CancellationToken,
@@ -55,6 +65,9 @@ impl App {
     pub fn new(settings: Settings, store: Store) -> Result<Self, Error> {
         Ok(Self {
             lost: Lost::new(&settings)?,
+            logging: Logging::start(&settings.i3, background::yield_to_requests).map_err(Error::Setting)?,
+            trust_changed: Notify::new(),
+            last_overload: ArcSwapOption::empty(),
             data: LiveData::default(),
             metrics: Metrics::default(),
             rate_limit: RateLimit::new(&settings),
@@ -80,6 +93,24 @@ impl App {
             (false, _) => Ok(snapshot),
             (true, false) => Err(Problem::unavailable("The data is still being loaded.")),
             (true, true) => Err(Problem::unavailable("No data has been imported yet. Run `lvf import`.")),
+        }
+    }
+
+    pub fn health(&self) -> Health {
+        match self.data.freshness().trouble {
+            _ if self.stopping.is_cancelled() => Health::Stopping,
+            _ if self.data.snapshot().is_empty() => {
+                if self.data.has_loaded() {
+                    Health::Empty
+                } else {
+                    Health::Loading
+                }
+            }
+            Some(trouble) => Health::Degraded(trouble.detail()),
+            None if self.last_overload.load().as_ref().is_some_and(|at| at.elapsed() < OVERLOAD_LASTS) => {
+                Health::Overloaded
+            }
+            None => Health::Ready,
         }
     }
 
@@ -112,7 +143,7 @@ impl App {
 
     /// [`answer`](Self::answer), unless that is too long a job for a request thread. It is then one for `searches`.
     pub fn answer_quickly<'a>(&self, validator: &Validator<'a>, request: &Request) -> Option<Answer<'a>> {
-        Some(self.noted(request, crate::suggest::answer(validator, request)))
+        Some(self.noted(request, crate::suggest::answer_within(validator, request, crate::suggest::QUICK_STEPS)?))
     }
 
     fn noted<'a>(&self, request: &Request, answer: Answer<'a>) -> Answer<'a> {

@@ -1,26 +1,33 @@
 //! One client's connection, and the limits on how slow that client may be.
 
-use std::io::{self, IoSlice};
-use std::pin::{Pin, pin};
+use std::convert::Infallible;
+use std::io;
+use std::pin::pin;
 use std::sync::Arc;
-use std::task::{Context, Poll};
 use std::time::Duration;
 
 use axum::Router;
+use axum::response::Response;
 use futures_util::FutureExt;
 use hyper::body::Incoming;
-use hyper::server::conn::http1;
-use hyper::service::service_fn;
-use hyper_util::rt::{TokioIo, TokioTimer};
-use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt, ReadBuf};
+use hyper::server::conn::{http1, http2};
+use hyper::service::{Service, service_fn};
+use hyper_util::rt::{TokioExecutor, TokioIo, TokioTimer};
+use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt};
 use tokio::net::TcpStream;
-use tokio::time::{Sleep, sleep, timeout};
+use tokio::time::{sleep, timeout};
 use tokio_rustls::TlsAcceptor;
 use tower::ServiceExt;
 
 use super::app::App;
 use super::fair::Link;
 use super::settings::seconds;
+use super::tls::HTTP_2;
+use super::write_deadline::WriteDeadline;
+use crate::i3;
+
+/// Requests at once on one HTTP/2 connection.
+const MAX_STREAMS: u32 = 32;
 
 /// The most that a request's line and headers may take.
 const MAX_HEAD_BYTES: usize = 64 * 1024;
@@ -36,24 +43,86 @@ pub async fn serve(app: Arc<App>, router: Router, tls: Option<TlsAcceptor>, stre
     let peer = link.peer;
     stream.set_nodelay(true).ok();
     let patience = seconds(app.settings.limits.idle_seconds);
-    let stream = WriteDeadline { stream, patience, stalled: None };
-    match tls {
-        None => speak_http(&app, router, stream, link).await,
-        Some(tls) => match timeout(patience, tls.accept(stream)).await {
-            Ok(Ok(stream)) => speak_http(&app, router, stream, link).await,
-            Ok(Err(cause)) => tracing::info!(%peer, %cause, "TLS handshake failed"),
-            Err(_) => tracing::info!(%peer, "TLS handshake timed out"),
-        },
+    let stream = WriteDeadline::new(stream, patience);
+    let Some(tls) = tls else { return speak_http1(&app, router, stream, link, std::future::pending()).await };
+    // A certificate is checked only as a connection opens, and may be revoked after that.
+    let trust_changed = app.trust_changed.notified();
+    let stream = match timeout(patience, tls.accept(stream)).await {
+        Ok(Ok(stream)) => stream,
+        Ok(Err(cause)) => return tracing::info!(%peer, %cause, "TLS handshake failed"),
+        Err(_) => return tracing::info!(%peer, "TLS handshake timed out"),
+    };
+    let session = stream.get_ref().1;
+    let certificate = session.peer_certificates().and_then(<[_]>::first);
+    if let Some(key) =
+        certificate.zip(app.settings.tls.as_ref()).and_then(|(der, tls)| i3::key_for(der, &tls.identities))
+    {
+        link.certified.get_or_init(|| Arc::new(key));
+    }
+    let has_certificate = certificate.is_some();
+    let doubted = async { if has_certificate { trust_changed.await } else { std::future::pending().await } };
+    match session.alpn_protocol() {
+        Some(HTTP_2) => Box::pin(speak_http2(&app, router, stream, link, doubted)).await,
+        _ => speak_http1(&app, router, stream, link, doubted).await,
     }
 }
 
-async fn speak_http(app: &App, router: Router, mut stream: impl AsyncRead + AsyncWrite + Unpin, link: Arc<Link>) {
-    let peer = link.peer;
-    let service = service_fn(move |mut request: hyper::Request<Incoming>| {
+fn service(
+    router: Router,
+    link: Arc<Link>,
+) -> impl Service<hyper::Request<Incoming>, Response = Response, Error = Infallible, Future: Send + 'static> {
+    service_fn(move |mut request: hyper::Request<Incoming>| {
         request.extensions_mut().insert(link.clone());
         let busy = link.busy();
         router.clone().oneshot(request).inspect(move |_| drop(busy))
-    });
+    })
+}
+
+/// Completes when a connection should finish what it is doing and close.
+async fn last_call(app: &App, doubted: impl Future<Output = ()>) {
+    tokio::select! {
+        () = app.closed.cancelled() => sleep(LAST_CALL).await,
+        () = doubted => {}
+    }
+}
+
+async fn speak_http2(
+    app: &App,
+    router: Router,
+    stream: impl AsyncRead + AsyncWrite + Unpin,
+    link: Arc<Link>,
+    doubted: impl Future<Output = ()>,
+) {
+    let mut builder = http2::Builder::new(TokioExecutor::new());
+    builder.timer(TokioTimer::new()).max_concurrent_streams(MAX_STREAMS).max_header_list_size(MAX_HEAD_BYTES as u32);
+    let mut connection = pin!(builder.serve_connection(TokioIo::new(stream), service(router, link.clone())));
+    let patience = seconds(app.settings.limits.idle_seconds);
+    let idle = async || {
+        while let Some(left) = patience.checked_sub(link.idle_for()) {
+            sleep(left).await;
+        }
+    };
+    tokio::select! {
+        _ = &mut connection => return,
+        () = last_call(app, doubted) => {}
+        () = idle() => {}
+    }
+    connection.as_mut().graceful_shutdown();
+    // A client can leave a reply unread for ever, by not opening its window.
+    tokio::select! {
+        _ = connection => {}
+        () = sleep(patience).then(|()| idle()) => {}
+    }
+}
+
+async fn speak_http1(
+    app: &App,
+    router: Router,
+    mut stream: impl AsyncRead + AsyncWrite + Unpin,
+    link: Arc<Link>,
+    doubted: impl Future<Output = ()>,
+) {
+    let peer = link.peer;
     let mut builder = http1::Builder::new();
     builder
         .timer(TokioTimer::new())
@@ -62,15 +131,11 @@ async fn speak_http(app: &App, router: Router, mut stream: impl AsyncRead + Asyn
         .max_buf_size(2 * MAX_HEAD_BYTES)
         .half_close(true);
     let ended = {
-        let mut connection = pin!(builder.serve_connection(TokioIo::new(&mut stream), service));
-        let last_call = async {
-            app.closed.cancelled().await;
-            sleep(LAST_CALL).await;
-        };
+        let mut connection = pin!(builder.serve_connection(TokioIo::new(&mut stream), service(router, link)));
         tokio::select! {
             biased;
             ended = &mut connection => ended,
-            () = last_call => {
+            () = last_call(app, doubted) => {
                 connection.as_mut().graceful_shutdown();
                 connection.await
             }
@@ -88,60 +153,4 @@ async fn linger(mut stream: impl AsyncRead + AsyncWrite + Unpin) -> io::Result<(
     let mut discarded = vec![0; 16 * 1024];
     while stream.read(&mut discarded).await? > 0 {}
     Ok(())
-}
-
-/// A socket that gives up on a client who stops reading.
-struct WriteDeadline {
-    stream: TcpStream,
-    patience: Duration,
-    stalled: Option<Pin<Box<Sleep>>>,
-}
-
-impl WriteDeadline {
-    fn watch<T>(&mut self, context: &mut Context<'_>, written: Poll<io::Result<T>>) -> Poll<io::Result<T>> {
-        if written.is_ready() {
-            self.stalled = None;
-            return written;
-        }
-        let stalled = self.stalled.get_or_insert_with(|| Box::pin(sleep(self.patience)));
-        stalled.as_mut().poll(context).map(|()| Err(io::ErrorKind::TimedOut.into()))
-    }
-}
-
-impl AsyncRead for WriteDeadline {
-    fn poll_read(
-        mut self: Pin<&mut Self>,
-        context: &mut Context<'_>,
-        buffer: &mut ReadBuf<'_>,
-    ) -> Poll<io::Result<()>> {
-        Pin::new(&mut self.stream).poll_read(context, buffer)
-    }
-}
-
-impl AsyncWrite for WriteDeadline {
-    fn poll_write(mut self: Pin<&mut Self>, context: &mut Context<'_>, data: &[u8]) -> Poll<io::Result<usize>> {
-        let written = Pin::new(&mut self.stream).poll_write(context, data);
-        self.watch(context, written)
-    }
-
-    fn poll_write_vectored(
-        mut self: Pin<&mut Self>,
-        context: &mut Context<'_>,
-        data: &[IoSlice<'_>],
-    ) -> Poll<io::Result<usize>> {
-        let written = Pin::new(&mut self.stream).poll_write_vectored(context, data);
-        self.watch(context, written)
-    }
-
-    fn is_write_vectored(&self) -> bool {
-        self.stream.is_write_vectored()
-    }
-
-    fn poll_flush(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<io::Result<()>> {
-        Pin::new(&mut self.stream).poll_flush(context)
-    }
-
-    fn poll_shutdown(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<io::Result<()>> {
-        Pin::new(&mut self.stream).poll_shutdown(context)
-    }
 }

@@ -16,13 +16,13 @@ use super::settings::seconds;
 use super::{Limits, Server, connection};
 
 const WAIT_FOR_STORE: Duration = Duration::from_secs(2);
-const WAIT_FOR_CACHE: Duration = Duration::from_secs(2);
+const WAIT_FOR_LAST_WORDS: Duration = Duration::from_secs(2);
 
 /// Too many connections come in floods, and the log must not.
 const WARN_EVERY: Duration = Duration::from_secs(10);
 
 pub async fn serve(server: Server, stop: impl Future<Output = ()>) {
-    let Server { app, router, listener, tls, caching, .. } = server;
+    let Server { app, router, listener, tls, finishing, .. } = server;
     let (tasks, connections) = (TaskTracker::new(), Arc::new(Connections::new(most_connections(&app.settings.limits))));
     let mut warned: Option<Instant> = None;
     let mut admit = |stream: TcpStream, peer: SocketAddr| {
@@ -84,7 +84,7 @@ pub async fn serve(server: Server, stop: impl Future<Output = ()>) {
         tracing::warn!(connections = tasks.len(), "gave up waiting for requests to finish");
     }
     app.stopped.cancel();
-    let _ = tokio::join!(timeout(WAIT_FOR_STORE, app.store.close()), timeout(WAIT_FOR_CACHE, caching.wait()));
+    let _ = tokio::join!(timeout(WAIT_FOR_STORE, app.store.close()), timeout(WAIT_FOR_LAST_WORDS, finishing.wait()));
 }
 
 /// With no file descriptor left nothing could be accepted, and so no room be made either.

@@ -11,6 +11,7 @@ use prometheus_client::registry::Registry;
 
 use super::LogQueue;
 use super::live_data::{LiveData, Trouble};
+use crate::i3::Logging;
 use crate::record::Layer;
 use crate::validate::Reason;
 
@@ -29,6 +30,8 @@ pub struct Metrics {
     data_version: Gauge,
     database_up: Gauge,
     records: Family<Label, Gauge>,
+    log_events: Family<(Label<u16>, Label), Counter>,
+    log_events_waiting: Family<Label<u16>, Gauge>,
     cache_current: Gauge,
     log_lines_dropped: Counter,
 }
@@ -79,6 +82,12 @@ impl Default for Metrics {
                 "Log lines that nothing read in time",
                 Counter::default()
             ),
+            log_events: register!("log_events", "i3 log events, by logger and what became of them", Family::default()),
+            log_events_waiting: register!(
+                "log_events_waiting",
+                "i3 log events in each logger's queue",
+                Family::default()
+            ),
             registry,
         };
         // An alert on an increase misses the first failure of a series that was not there before.
@@ -109,12 +118,19 @@ impl Metrics {
         self.cache_current.set(is_current.into());
     }
 
-    pub fn render(&self, data: &LiveData) -> Result<String, std::fmt::Error> {
+    pub fn render(&self, data: &LiveData, logging: &Logging) -> Result<String, std::fmt::Error> {
         let (snapshot, freshness) = (data.snapshot(), data.freshness());
         self.data_age.set(freshness.confirmed.map_or(0.0, |confirmed| confirmed.elapsed().as_secs_f64()));
         self.data_version.set(snapshot.version().revision);
         self.database_up.set((freshness.trouble != Some(Trouble::DatabaseUnreachable)).into());
         self.log_lines_dropped.inner().store(LogQueue::dropped(), Ordering::Relaxed);
+        for (number, tally) in (1..).zip(logging.tallies()) {
+            let logger = [("logger", number)];
+            for (result, count) in [("stored", tally.stored), ("refused", tally.refused), ("dropped", tally.dropped)] {
+                self.log_events.get_or_create(&(logger, [("result", result)])).inner().store(count, Ordering::Relaxed);
+            }
+            self.log_events_waiting.get_or_create(&logger).set(tally.waiting as i64);
+        }
         let mut counts = snapshot.version().counts();
         for layer in Layer::ALL {
             self.records.get_or_create(&[("layer", layer.name())]).set(*counts.of(layer));

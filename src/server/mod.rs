@@ -3,6 +3,7 @@
 //! A handler reads the request, calls one pure function on the current snapshot, and writes the
 //! reply. Only the routes that manage data ever wait for the database.
 
+mod announce;
 mod app;
 mod background;
 mod body;
@@ -22,6 +23,7 @@ mod router;
 mod routes;
 mod settings;
 mod tls;
+mod write_deadline;
 
 use std::io;
 use std::net::SocketAddr;
@@ -36,6 +38,7 @@ pub(crate) use log_queue::LogQueue;
 pub use lost::{Peer as LostPeer, Settings as LostSettings};
 pub use settings::{Access, Limits, Log, LogFormat, Openness, Settings, Tls};
 pub use tls::crypto_provider;
+pub(crate) use tls::provider_for;
 
 use crate::store::{self, Store};
 use app::App;
@@ -61,12 +64,15 @@ pub struct Server {
     listener: TcpListener,
     address: SocketAddr,
     tls: Arc<ArcSwapOption<ServerConfig>>,
-    caching: TaskTracker,
+    /// What has last words to write or send once the server has stopped.
+    finishing: TaskTracker,
 }
 
 impl Server {
     pub async fn start(settings: Settings) -> Result<Self, Error> {
-        let tls = Arc::new(ArcSwapOption::new(settings.tls.as_ref().map(tls::read).transpose()?));
+        settings.i3.check().map_err(Error::Setting)?;
+        provider_for(&settings).install_default().ok();
+        let tls = Arc::new(ArcSwapOption::new(tls::read(&settings)?));
         let cannot_listen = |cause| Error::Listen { address: settings.listen, cause };
         let listener = TcpListener::bind(settings.listen).await.map_err(cannot_listen)?;
         let address = listener.local_addr().map_err(cannot_listen)?;
@@ -74,8 +80,9 @@ impl Server {
         let start = reload::Start::find(&settings, &store).await?;
         let app = Arc::new(App::new(settings, store)?);
         let router = router::router(&app)?;
-        let caching = reload::start(app.clone(), start).map_err(Error::Thread)?;
-        Ok(Self { app, router, listener, address, tls, caching })
+        let finishing = reload::start(app.clone(), start).map_err(Error::Thread)?;
+        announce::start(&app, tls.clone(), &finishing).await?;
+        Ok(Self { app, router, listener, address, tls, finishing })
     }
 
     /// The base URL, with the real port if port 0 was asked for.
@@ -92,8 +99,9 @@ impl Server {
     pub fn certificate_reloader(&self) -> impl Fn() -> Result<(), Error> + use<> {
         let (app, current) = (self.app.clone(), self.tls.clone());
         move || {
-            current.store(app.settings.tls.as_ref().map(tls::read).transpose()?);
-            Ok(())
+            current.store(tls::read(&app.settings)?);
+            app.trust_changed.notify_waiters();
+            app.logging.reload_certificates(&app.settings.i3).map_err(Error::Tls)
         }
     }
 

@@ -8,6 +8,7 @@ use std::time::Duration;
 use serde::Deserialize;
 
 use super::lost;
+use crate::i3;
 use crate::quality::SaveRules;
 use crate::validate::Policy;
 
@@ -24,6 +25,7 @@ pub struct Settings {
     pub limits: Limits,
     pub log: Log,
     pub lost: lost::Settings,
+    pub i3: i3::Settings,
     pub editing: SaveRules,
 }
 
@@ -53,6 +55,10 @@ pub struct Tls {
     pub client_ca: Option<PathBuf>,
     #[serde(default)]
     pub client_certificate_optional: bool,
+    #[serde(default)]
+    pub revocation_lists: Vec<PathBuf>,
+    #[serde(default)]
+    pub identities: Vec<i3::Grant>,
 }
 
 #[derive(Debug, Clone, Deserialize)]
@@ -112,6 +118,7 @@ impl Default for Settings {
             limits: Limits::default(),
             log: Log::default(),
             lost: lost::Settings::default(),
+            i3: i3::Settings::default(),
             editing: SaveRules::default(),
         }
     }

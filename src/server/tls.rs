@@ -4,20 +4,38 @@ use std::fmt::Display;
 use std::path::Path;
 use std::sync::Arc;
 
+use rustls::crypto::CryptoProvider;
 use rustls::pki_types::pem::PemObject;
-use rustls::pki_types::{CertificateDer, PrivateKeyDer};
+use rustls::pki_types::{CertificateDer, CertificateRevocationListDer, PrivateKeyDer};
 use rustls::server::WebPkiClientVerifier;
-use rustls::{RootCertStore, ServerConfig};
+use rustls::{RootCertStore, ServerConfig, SupportedCipherSuite};
 
-use super::{Error, Tls};
+use super::{Error, Settings, Tls};
+
+/// Its name in the TLS handshake.
+pub const HTTP_2: &[u8] = b"h2";
 
 #[expect(deprecated, reason = "ring lacks post-quantum key exchange, but it is the provider that sqlx uses")]
-pub fn crypto_provider() -> rustls::crypto::CryptoProvider {
+pub fn crypto_provider() -> CryptoProvider {
     rustls::crypto::ring::default_provider()
 }
 
-pub fn read(tls: &Tls) -> Result<Arc<ServerConfig>, Error> {
-    let provider = Arc::new(crypto_provider());
+/// With only the ciphers that the settings allow.
+pub(crate) fn provider_for(settings: &Settings) -> CryptoProvider {
+    let mut provider = crypto_provider();
+    let key_bytes = |suite: &SupportedCipherSuite| match suite {
+        SupportedCipherSuite::Tls12(suite) => suite.aead_alg.key_block_shape().enc_key_len,
+        SupportedCipherSuite::Tls13(suite) => suite.aead_alg.key_len(),
+    };
+    provider.cipher_suites.retain(|suite| !settings.i3.only_256_bit_ciphers || key_bytes(suite) >= 32);
+    provider
+}
+
+/// `None` if the server speaks plain HTTP.
+pub fn read(settings: &Settings) -> Result<Option<Arc<ServerConfig>>, Error> {
+    let Some(tls) = &settings.tls else { return Ok(None) };
+    check(tls)?;
+    let provider = Arc::new(provider_for(settings));
     let verifier = match &tls.client_ca {
         None => WebPkiClientVerifier::no_client_auth(),
         Some(path) => {
@@ -25,6 +43,12 @@ pub fn read(tls: &Tls) -> Result<Arc<ServerConfig>, Error> {
             roots.add_parsable_certificates(certificates(path)?);
             let builder = WebPkiClientVerifier::builder_with_provider(roots.into(), provider.clone());
             let builder = if tls.client_certificate_optional { builder.allow_unauthenticated() } else { builder };
+            // An authority with no list here has revoked nothing, so lists can be added one at a time.
+            let mut builder = builder.allow_unknown_revocation_status();
+            for file in &tls.revocation_lists {
+                builder = builder.with_crls(revocation_lists(file)?);
+                builder.clone().build().map_err(|cause| in_file(file, cause))?;
+            }
             builder.build().map_err(|cause| in_file(path, cause))?
         }
     };
@@ -33,7 +57,26 @@ pub fn read(tls: &Tls) -> Result<Arc<ServerConfig>, Error> {
         .with_safe_default_protocol_versions()
         .map_err(|cause| Error::Tls(cause.to_string()))?;
     let config = builder.with_client_cert_verifier(verifier).with_single_cert(certificates(&tls.certificate)?, key);
-    Ok(Arc::new(config.map_err(|cause| in_file(&tls.certificate, cause))?))
+    let mut config = config.map_err(|cause| in_file(&tls.certificate, cause))?;
+    config.alpn_protocols = [HTTP_2, b"http/1.1", b"http/1.0"].map(Vec::from).into();
+    Ok(Some(Arc::new(config)))
+}
+
+fn check(tls: &Tls) -> Result<(), Error> {
+    if tls.client_ca.is_none() && !(tls.revocation_lists.is_empty() && tls.identities.is_empty()) {
+        return Err(Error::Tls("revocation_lists and identities need client_ca".into()));
+    }
+    tls.identities
+        .iter()
+        .try_for_each(|grant| grant.check().map_err(|cause| Error::Tls(format!("identities: {cause}"))))
+}
+
+/// Authorities publish them as DER, and OpenSSL writes PEM.
+fn revocation_lists(path: &Path) -> Result<Vec<CertificateRevocationListDer<'static>>, Error> {
+    let bytes = std::fs::read(path).map_err(|cause| in_file(path, cause))?;
+    let lists = CertificateRevocationListDer::pem_slice_iter(&bytes).collect::<Result<Vec<_>, _>>();
+    let lists = lists.map_err(|cause| in_file(path, cause))?;
+    Ok(if lists.is_empty() { vec![bytes.into()] } else { lists })
 }
 
 fn certificates(path: &Path) -> Result<Vec<CertificateDer<'static>>, Error> {

@@ -87,6 +87,36 @@ fn uploads_that_trickle_hold_no_jobs_place_and_only_their_share_of_the_disk() {
     list(format!("text\n{}", "12 Maple Street\n".repeat(7 << 16))).assert_problem(503, "no room");
 }
 
+/// The processor time, in clock ticks, of the server's threads with this name.
+#[cfg(target_os = "linux")]
+fn ticks(server: &Server, name: &str) -> u64 {
+    let threads = std::fs::read_dir(format!("/proc/{}/task", server.process.id())).unwrap();
+    let states = threads.filter_map(|thread| std::fs::read_to_string(thread.ok()?.path().join("stat")).ok());
+    let times = |state: String| state.split(' ').skip(13).take(2).map(|time| time.parse::<u64>().unwrap()).sum::<u64>();
+    states.filter(|state| state.contains(name)).map(times).sum()
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_long_search_is_done_off_the_request_threads_and_a_plain_one_is_not() {
+    let site = Site::sqlite();
+    let streets = ["Main", "New", "Hill", "Brook", "Center", "West", "Mill", "Maine"];
+    let row = |n: usize| {
+        format!("US,VT,Elm County,{} {},{},{},Road,-72,44\n", streets[n % 8], n / 64, n % 3 + 11, streets[n / 8 % 8])
+    };
+    let rows: String = (0..20_000).map(row).collect();
+    site.write("towns.csv", format!("Country,A1,A2,A3,Add_Number,St_Name,St_PosTyp,Longitude,Latitude\n{rows}"));
+    site.succeed(&["import", "towns.csv"]);
+    let server = site.serve("[limits]\nrequest_seconds = 600");
+    let plain = json!({"country": "US", "A1": "VT", "A2": "Elm County", "A3": "Main 0", "HNO": "11", "RD": "Main"});
+    (0..200).for_each(|_| assert_eq!(server.validate(plain.clone())["valid"], true));
+    assert_eq!(ticks(&server, "lvf-search"), 0);
+    let costly = json!({"text": "12 Mian , New Rd VT Hill West 2 12 Brook Center VT Mian Brook", "maxSuggestions": 50});
+    eventually("the search threads have worked", || {
+        server.validate(costly.clone())["valid"] == false && ticks(&server, "lvf-search") > 5
+    });
+}
+
 #[test]
 fn a_log_that_nobody_reads_loses_lines_and_no_request() {
     let site = Site::sqlite().with_demo();

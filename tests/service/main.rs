@@ -9,6 +9,7 @@ mod check;
 mod editing;
 mod fairness;
 mod intake;
+mod i3;
 mod limits;
 mod lost;
 mod operations;

@@ -6,13 +6,14 @@
 use std::cmp::Reverse;
 use std::net::SocketAddr;
 use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64, Ordering::Relaxed};
-use std::sync::{Arc, LazyLock, Mutex, MutexGuard, PoisonError};
-use std::time::Instant;
+use std::sync::{Arc, LazyLock, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::time::{Duration, Instant};
 
 use foldhash::HashMap;
 use tokio::sync::Notify;
 
 use super::Client;
+use crate::store::ApiKey;
 
 /// A connection that has shown no key counts as this many that have.
 const WEIGHT_WITHOUT_KEY: usize = 8;
@@ -28,6 +29,8 @@ pub struct Connections {
 /// What is known of one connection. Each of its requests has it among its extensions.
 pub struct Link {
     pub peer: SocketAddr,
+    /// The key that its client certificate stands for.
+    pub certified: OnceLock<Arc<ApiKey>>,
     requests: AtomicU32,
     has_key: AtomicBool,
     /// By [`clock`].
@@ -93,7 +96,14 @@ fn least_deserving<'a>(open: impl Iterator<Item = &'a Arc<Link>>, count: usize) 
 
 impl Link {
     fn new(peer: SocketAddr) -> Self {
-        Self { peer, requests: 0.into(), has_key: false.into(), last_used: clock().into(), evicted: Notify::new() }
+        Self {
+            peer,
+            certified: OnceLock::new(),
+            requests: 0.into(),
+            has_key: false.into(),
+            last_used: clock().into(),
+            evicted: Notify::new(),
+        }
     }
 
     fn id(self: &Arc<Self>) -> usize {
@@ -107,6 +117,11 @@ impl Link {
 
     fn is_busy(&self) -> bool {
         self.requests.load(Relaxed) > 0
+    }
+
+    /// Zero while a request is under way.
+    pub fn idle_for(&self) -> Duration {
+        Duration::from_micros(if self.is_busy() { 0 } else { clock().saturating_sub(self.last_used.load(Relaxed)) })
     }
 
     pub fn note_key(&self) {

@@ -12,7 +12,7 @@ use super::origin;
 use crate::address::text;
 use crate::server::Openness;
 use crate::server::app::App;
-use crate::server::fair::Client;
+use crate::server::fair::{Client, Link};
 use crate::server::problem::Problem;
 use crate::store::{ApiKey, Scope, StoredRecord, hash_secret};
 
@@ -31,15 +31,18 @@ pub enum Credential {
 }
 
 impl Credential {
+    /// A key in a header comes before a client certificate.
     pub fn of(app: &App, request: &Request) -> Self {
         let headers = request.headers();
         let bearer = headers.get(AUTHORIZATION).and_then(|value| value.to_str().ok()?.split_once(' '));
         let bearer =
             bearer.filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer")).map(|(_, secret)| secret.trim());
         let secret = bearer.or_else(|| Some(headers.get(API_KEY)?.to_str().unwrap_or_default()));
-        secret
-            .map(hash_secret)
-            .map_or(Self::Absent, |hash| app.data.key(&hash).map_or(Self::Unknown(hash), Self::Known))
+        let Some(hash) = secret.map(hash_secret) else {
+            let certified = request.extensions().get::<Arc<Link>>().and_then(|link| link.certified.get());
+            return certified.cloned().map_or(Self::Absent, Self::Known);
+        };
+        app.data.key(&hash).map_or(Self::Unknown(hash), Self::Known)
     }
 
     /// `None` unless it is a good key.

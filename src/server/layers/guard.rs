@@ -2,7 +2,7 @@
 
 use std::net::{IpAddr, Ipv4Addr};
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use axum::extract::Request;
 use axum::handler::Handler;
@@ -134,6 +134,10 @@ fn take_place(app: &App, client: &Client, may_overflow: bool) -> Result<(Place, 
         (Some(place), _) => Ok((place, false)),
         (None, &Client::Address(address)) if may_overflow => {
             Ok((app.requests.take(&Client::Overflow(address)).ok_or_else(at_capacity)?, true))
+        }
+        (None, Client::Key(_)) => {
+            app.last_overload.store(Some(Arc::new(Instant::now())));
+            Err(at_capacity())
         }
         (None, _) => Err(at_capacity()),
     }

@@ -6,6 +6,7 @@
 use std::fs::File;
 use std::io::{self, Write};
 use std::sync::Arc;
+use std::time::Duration;
 
 use axum::body::Body;
 use axum::extract::{Request, State};
@@ -16,6 +17,7 @@ use bytes::Bytes;
 use http_body_util::BodyExt;
 use hyper::body::Body as _;
 use tokio::io::AsyncWriteExt;
+use tokio::runtime::Handle;
 use tokio::sync::{mpsc, oneshot};
 use tokio::time::{Instant, timeout_at};
 
@@ -36,6 +38,8 @@ const BATCH_ROWS: HeaderName = HeaderName::from_static("x-batch-rows");
 
 /// An upload must bring this much in every `limits.idle_seconds`, or a trickle could hold its room for ever.
 const LEAST_PROGRESS_BYTES: u64 = 4 << 10;
+
+const CHUNK_BYTES: usize = 64 << 10;
 
 #[derive(Default)]
 struct Options {
@@ -63,7 +67,8 @@ pub async fn validate(
     let response = versioned(&snapshot, Response::default());
 
     let (opened, opening) = oneshot::channel();
-    let (chunks, mut received) = mpsc::channel(2);
+    let (sender, mut received) = mpsc::channel(8);
+    let chunks = Chunks { sender, runtime: Handle::current(), patience: seconds(app.settings.limits.idle_seconds) };
     let job = background::spawn(place, move || {
         let _until_done = (busy, room);
         let limits = &app.settings.limits;
@@ -78,7 +83,7 @@ pub async fn validate(
         let Options { as_of, max_suggestions, .. } = options;
         let answer = |validator: &_, request: &_| app.answer(validator, request);
         let batch = Batch { validator: app.validator(&snapshot, None), as_of, max_suggestions, format, answer };
-        batch.run(list, Chunks(chunks), |_| {}).map(drop)
+        batch.run(list, chunks, |_| {}).map(drop)
     });
     let Ok((format, rows)) = opening.await else {
         return Err(job.await?.err().map_or_else(|| Problem::unavailable("The list was not begun."), refusal));
@@ -198,12 +203,19 @@ fn refusal(error: batch::Error) -> Problem {
     }
 }
 
-/// Hands results to the connection. It waits while the client is behind, and fails once the client has gone.
-struct Chunks(mpsc::Sender<Bytes>);
+/// Hands results to the connection. It waits while the client is behind, and fails once the client has gone
+/// or stalled. Over HTTP/2 it can stall while its socket does not.
+struct Chunks {
+    sender: mpsc::Sender<Bytes>,
+    runtime: Handle,
+    patience: Duration,
+}
 
 impl Write for Chunks {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0.blocking_send(Bytes::copy_from_slice(bytes)).map_err(|_| io::ErrorKind::BrokenPipe)?;
+        let bytes = &bytes[..bytes.len().min(CHUNK_BYTES)];
+        let sending = self.sender.send_timeout(Bytes::copy_from_slice(bytes), self.patience);
+        self.runtime.block_on(sending).map_err(|_| io::ErrorKind::BrokenPipe)?;
         Ok(bytes.len())
     }
 

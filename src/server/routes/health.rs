@@ -8,6 +8,7 @@ use axum::http::header::CONTENT_TYPE;
 use axum::response::{IntoResponse, Response};
 use serde_json::json;
 
+use crate::i3::Health;
 use crate::server::app::App;
 use crate::server::body;
 use crate::server::live_data::Trouble;
@@ -19,15 +20,14 @@ pub async fn live() -> Response {
 
 /// Ready means able to validate, which does not take the database.
 pub async fn ready(State(app): State<Arc<App>>) -> Response {
-    let (snapshot, freshness) = (app.data.snapshot(), app.data.freshness());
-    let (code, status) = match freshness.trouble {
-        _ if app.stopping.is_cancelled() => (StatusCode::SERVICE_UNAVAILABLE, "stopping"),
-        _ if snapshot.is_empty() => {
-            (StatusCode::SERVICE_UNAVAILABLE, if app.data.has_loaded() { "empty" } else { "loading" })
-        }
-        Some(_) => (StatusCode::OK, "degraded"),
-        None => (StatusCode::OK, "ready"),
+    let (code, status) = match app.health() {
+        Health::Ready | Health::Overloaded => (StatusCode::OK, "ready"),
+        Health::Degraded(_) => (StatusCode::OK, "degraded"),
+        Health::Loading => (StatusCode::SERVICE_UNAVAILABLE, "loading"),
+        Health::Empty => (StatusCode::SERVICE_UNAVAILABLE, "empty"),
+        Health::Stopping => (StatusCode::SERVICE_UNAVAILABLE, "stopping"),
     };
+    let (snapshot, freshness) = (app.data.snapshot(), app.data.freshness());
     let detail = freshness.trouble.map(Trouble::detail);
     let version = snapshot.version();
     let reply = json!({
@@ -44,7 +44,7 @@ pub async fn ready(State(app): State<Arc<App>>) -> Response {
 pub async fn metrics(State(app): State<Arc<App>>) -> Result<Response, Problem> {
     let text = app
         .metrics
-        .render(&app.data)
+        .render(&app.data, &app.logging)
         .map_err(|_| Problem::new(StatusCode::INTERNAL_SERVER_ERROR, "The metrics could not be written."))?;
     Ok(([(CONTENT_TYPE, "application/openmetrics-text; version=1.0.0; charset=utf-8")], text).into_response())
 }

@@ -1,0 +1,221 @@
+//! One Logging Service: its queue, and delivering what is in it.
+
+use std::collections::VecDeque;
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+
+use reqwest::header::CONTENT_TYPE;
+use reqwest::{Certificate, Client, Identity, Url, redirect};
+use serde_json::Value;
+use tokio::sync::Notify;
+use tokio::time::sleep;
+
+use super::jws::{self, Signer};
+use super::{Entry, Event, Party, Shared};
+use crate::i3::{Settings, read_file};
+
+/// Events on their way to one logger at a time, so that its distance does not set the rate.
+const IN_FLIGHT: usize = 8;
+const PATIENCE: Duration = Duration::from_secs(10);
+const FIRST_PAUSE: Duration = Duration::from_millis(200);
+const LONGEST_PAUSE: Duration = Duration::from_secs(30);
+
+/// An event that the logger itself fails on may be the cause, and must not hold up the rest for ever.
+const ATTEMPTS_WHEN_FAILED: u32 = 4;
+const MAX_REPLY_BYTES: usize = 64 << 10;
+
+pub struct Logger {
+    /// Up to `/Logging`.
+    url: Url,
+    room: usize,
+    queue: Mutex<Queue>,
+    arrived: Notify,
+    /// Its latest answer at `Versions`.
+    versions: Mutex<Value>,
+}
+
+#[derive(Default)]
+struct Queue {
+    entries: VecDeque<Arc<Entry>>,
+    /// Of those in flight too.
+    bytes: usize,
+    tally: Tally,
+    is_failing: bool,
+}
+
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Tally {
+    pub stored: u64,
+    /// The logger would not take them.
+    pub refused: u64,
+    /// The queue was full.
+    pub dropped: u64,
+    pub waiting: u64,
+}
+
+/// What comes from certificate files, and is replaced when they are read again.
+pub struct Credentials {
+    client: Client,
+    signer: Option<Signer>,
+}
+
+impl Credentials {
+    pub fn read(settings: &Settings) -> Result<Self, String> {
+        let unusable = |path: &PathBuf| format!("{} is not the PEM file that is needed", path.display());
+        // Events hold addresses, so they go to the URLs that are set and nowhere else.
+        let mut builder = Client::builder().no_proxy().redirect(redirect::Policy::none());
+        builder = builder.timeout(PATIENCE).connect_timeout(PATIENCE / 2);
+        if let Some(path) = &settings.logger_ca {
+            let roots = Certificate::from_pem_bundle(&read_file(path)?).ok().filter(|roots| !roots.is_empty());
+            builder = builder.tls_certs_only(roots.ok_or_else(|| unusable(path))?);
+        } else if settings.loggers.iter().all(|url| url.starts_with("http:")) {
+            // A machine with no system certificates can still speak plain HTTP.
+            builder = builder.tls_certs_only([]);
+        }
+        if let Some(path) = &settings.logger_identity {
+            builder = builder.identity(Identity::from_pem(&read_file(path)?).map_err(|_| unusable(path))?);
+        }
+        let client = builder.build().map_err(describe)?;
+        Ok(Self { client, signer: settings.signing.as_ref().map(Signer::read).transpose()? })
+    }
+}
+
+impl Logger {
+    pub fn new(url: &str, room: usize) -> Result<Self, String> {
+        let url = Url::parse(url.trim_end_matches('/')).ok().filter(|url| matches!(url.scheme(), "http" | "https"));
+        let url = url.ok_or("each of i3.loggers must be a URL such as \"https://log.example/Logging\"")?;
+        Ok(Self { url, room, queue: Mutex::default(), arrived: Notify::new(), versions: Mutex::default() })
+    }
+
+    pub fn offer(&self, entry: &Arc<Entry>) {
+        let (bytes, mut queue) = (entry.bytes(), self.queue());
+        if queue.bytes + bytes > self.room {
+            queue.tally.dropped += 1;
+            return;
+        }
+        queue.entries.push_back(entry.clone());
+        queue.bytes += bytes;
+        queue.tally.waiting += 1;
+        drop(queue);
+        self.arrived.notify_one();
+    }
+
+    pub fn tally(&self) -> Tally {
+        self.queue().tally
+    }
+
+    pub async fn run(&self, shared: &Shared) {
+        self.read_versions(shared).await;
+        futures_util::future::join_all((0..IN_FLIGHT).map(|_| self.keep_delivering(shared))).await;
+    }
+
+    async fn keep_delivering(&self, shared: &Shared) {
+        loop {
+            let Some(entry) = self.queue().entries.pop_front() else {
+                self.arrived.notified().await;
+                continue;
+            };
+            let is_stored = self.deliver(shared, &shared.payload(&entry)).await;
+            let mut queue = self.queue();
+            queue.bytes -= entry.bytes();
+            queue.tally.waiting -= 1;
+            *(if is_stored { &mut queue.tally.stored } else { &mut queue.tally.refused }) += 1;
+        }
+    }
+
+    /// Keeps trying for as long as the logger is away. Returns whether it stored the event.
+    async fn deliver(&self, shared: &Shared, payload: &[u8]) -> bool {
+        let (mut pause, mut failures) = (FIRST_PAUSE, 0);
+        loop {
+            let answer = self.post(&shared.credentials.load_full(), payload).await.map_err(describe);
+            self.note(&answer);
+            match answer {
+                // 434 is a warning: the signature is bad, and the event is stored.
+                Ok(200..300 | 434) => return true,
+                Err(_) | Ok(408 | 429 | 502..=504) => {}
+                Ok(status @ (438 | 454 | 500..)) if failures + 1 < ATTEMPTS_WHEN_FAILED => {
+                    failures += 1;
+                    if status == 438 {
+                        self.read_versions(shared).await;
+                    }
+                }
+                Ok(_) => return false,
+            }
+            sleep(pause).await;
+            pause = LONGEST_PAUSE.min(pause * 2);
+        }
+    }
+
+    async fn post(&self, credentials: &Credentials, payload: &[u8]) -> reqwest::Result<u16> {
+        let signer = credentials.signer.as_ref().filter(|_| self.takes_signatures());
+        let body = signer.map_or_else(|| jws::unsigned(payload), |signer| signer.sign(payload));
+        let request =
+            credentials.client.post(self.entry_point("v1/LogEvents")).header(CONTENT_TYPE, "application/json");
+        let response = request.body(body).send().await?;
+        let status = response.status().as_u16();
+        // Reading it lets the connection be used again.
+        read_reply(response).await.ok();
+        Ok(status)
+    }
+
+    /// Unless the logger lists its algorithms and leaves EdDSA out.
+    fn takes_signatures(&self) -> bool {
+        let versions = self.versions.lock().unwrap_or_else(PoisonError::into_inner);
+        let listed = versions["versions"].as_array().map_or(&[][..], Vec::as_slice);
+        let ours = listed.iter().find(|version| version["major"] == 1).or(listed.first());
+        let algorithms = ours.and_then(|version| version["serviceInfo"]["requiredAlgorithms"].as_array());
+        algorithms.is_none_or(|names| names.is_empty() || names.iter().any(|name| name == "EdDSA"))
+    }
+
+    async fn read_versions(&self, shared: &Shared) {
+        let asking = shared.credentials.load().client.get(self.entry_point("Versions")).send();
+        let read = async { read_reply(asking.await?.error_for_status()?).await }.await;
+        let Some(latest) = read.ok().and_then(|bytes| serde_json::from_slice::<Value>(&bytes).ok()) else { return };
+        let earlier =
+            std::mem::replace(&mut *self.versions.lock().unwrap_or_else(PoisonError::into_inner), latest.clone());
+        if earlier != latest {
+            shared.log(Party::default(), Event::Versions { source: self.name(), response: latest.to_string() });
+        }
+    }
+
+    /// Says when the logger begins to fail and when it recovers, and not each time.
+    fn note(&self, answer: &Result<u16, String>) {
+        let is_failing = !matches!(answer, Ok(200..300));
+        match (std::mem::replace(&mut self.queue().is_failing, is_failing), answer) {
+            (true, Ok(200..300)) => tracing::info!(logger = self.name(), "a logger takes events again"),
+            (true, _) | (_, Ok(200..300)) => {}
+            (false, Ok(status)) => tracing::warn!(logger = self.name(), status, "a logger objects to events"),
+            (false, Err(cause)) => tracing::warn!(logger = self.name(), cause, "a logger cannot be reached"),
+        }
+    }
+
+    fn entry_point(&self, name: &str) -> Url {
+        let mut url = self.url.clone();
+        url.set_path(&format!("{}/{name}", self.url.path().trim_end_matches('/')));
+        url
+    }
+
+    /// Its URL, without any password.
+    fn name(&self) -> String {
+        self.url.origin().ascii_serialization() + self.url.path()
+    }
+
+    fn queue(&self) -> MutexGuard<'_, Queue> {
+        self.queue.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+async fn read_reply(mut response: reqwest::Response) -> reqwest::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    while bytes.len() < MAX_REPLY_BYTES
+        && let Some(chunk) = response.chunk().await?
+    {
+        bytes.extend_from_slice(&chunk);
+    }
+    Ok(bytes)
+}
+
+fn describe(cause: reqwest::Error) -> String {
+    format!("{:#}", anyhow::Error::from(cause.without_url()))
+}

@@ -1,0 +1,203 @@
+//! The client of i3's Logging Service (§4.12).
+//!
+//! A request only puts its events in each logger's queue. Encoding, signing and sending happen on a
+//! thread of their own, and what does not fit in a queue is dropped and counted.
+
+mod event;
+mod jws;
+mod logger;
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::time::Duration;
+
+use arc_swap::ArcSwap;
+use chrono::Utc;
+
+pub use event::{Direction, Event, Parameter, Party};
+
+use super::{Announced, Settings};
+use crate::record::Timestamp;
+use logger::{Credentials, Logger, Tally};
+
+/// The status for a reply that never came or could not be used.
+const UNSPECIFIED_ERROR: &str = "454";
+
+/// Cheap to clone. With no loggers set, every method returns at once.
+#[derive(Clone, Default)]
+pub struct Logging(Option<Arc<Shared>>);
+
+struct Shared {
+    element_id: String,
+    agency_id: String,
+    loggers: Vec<Logger>,
+    credentials: ArcSwap<Credentials>,
+    /// Counts on from a random start.
+    next_id: AtomicU64,
+}
+
+/// An event in the queues.
+struct Entry {
+    at: Timestamp,
+    party: Party,
+    event: Event,
+}
+
+/// A LoST query that has been logged, and whose reply has not. Dropping it logs that none came.
+pub struct Exchange {
+    logging: Logging,
+    /// The reply's party, direction and id.
+    awaited: Option<(Party, Direction, String)>,
+}
+
+impl Logging {
+    /// `on_thread` runs first on the thread that sends.
+    pub fn start(settings: &Settings, on_thread: fn()) -> Result<Self, String> {
+        if settings.loggers.is_empty() {
+            return Ok(Self::default());
+        }
+        let room = (settings.queue_mebibytes.get() as usize) << 20;
+        let shared = Arc::new(Shared {
+            element_id: settings.element_id(),
+            agency_id: settings.agency_id.clone().unwrap_or_default(),
+            loggers: settings.loggers.iter().map(|url| Logger::new(url, room)).collect::<Result<_, _>>()?,
+            credentials: ArcSwap::from_pointee(Credentials::read(settings)?),
+            next_id: getrandom::u64().map_err(|cause| cause.to_string())?.into(),
+        });
+        let runtime =
+            tokio::runtime::Builder::new_current_thread().enable_all().build().map_err(|it| it.to_string())?;
+        let sending = shared.clone();
+        let send = move || {
+            on_thread();
+            runtime.block_on(futures_util::future::join_all(sending.loggers.iter().map(|it| it.run(&sending))));
+        };
+        std::thread::Builder::new().name("lvf-events".into()).spawn(send).map_err(|cause| cause.to_string())?;
+        Ok(Self(Some(shared)))
+    }
+
+    pub(crate) fn reload_certificates(&self, settings: &Settings) -> Result<(), String> {
+        self.0
+            .iter()
+            .try_for_each(|shared| Credentials::read(settings).map(|it| shared.credentials.store(Arc::new(it))))
+    }
+
+    /// `party` is asked only if there are loggers. A query that could not be read `is_malformed`.
+    pub fn lost_query(
+        &self,
+        direction: Direction,
+        party: impl FnOnce() -> Party,
+        xml: &[u8],
+        is_malformed: bool,
+    ) -> Exchange {
+        let awaited = self.0.as_ref().map(|shared| {
+            let (party, id, text) = (party(), shared.new_id("queryid"), String::from_utf8_lossy(xml).into_owned());
+            let malformed_query = is_malformed.then(|| text.clone());
+            shared.log(
+                party.clone(),
+                Event::LostQuery { query_adapter: text, direction, query_id: id.clone(), malformed_query },
+            );
+            (party, direction.reversed(), id)
+        });
+        Exchange { logging: self.clone(), awaited }
+    }
+
+    /// `kind` is such as `DiscrepancyReportRequest`.
+    pub fn discrepancy_report(&self, direction: Direction, kind: &'static str, contents: &str) {
+        self.log(|| (Party::default(), Event::DiscrepancyReport { contents: contents.to_owned(), direction, kind }));
+    }
+
+    /// Logs whichever of the two states differ from `before`.
+    pub(crate) fn state_change(&self, before: Option<&Announced>, now: &Announced) {
+        let direction = Direction::Outgoing;
+        if before.is_none_or(|before| before.element != now.element) {
+            let (notification_contents, affected_element_id) = (now.element_body(), now.element_id.clone());
+            self.log(|| {
+                (Party::default(), Event::ElementStateChange { notification_contents, affected_element_id, direction })
+            });
+        }
+        if before.is_none_or(|before| (&before.service, before.posture) != (&now.service, now.posture)) {
+            let event = Event::ServiceStateChange {
+                new_state: now.service.0,
+                new_security_posture: now.posture,
+                affected_service_identifier: now.service_id.clone(),
+                direction,
+            };
+            self.log(|| (Party::default(), event));
+        }
+    }
+
+    pub(super) fn log(&self, make: impl FnOnce() -> (Party, Event)) {
+        if let Some(shared) = &self.0 {
+            let (party, event) = make();
+            shared.log(party, event);
+        }
+    }
+
+    /// A globally unique id of a kind such as `queryid`. Empty if there are no loggers.
+    pub(super) fn new_id(&self, kind: &str) -> String {
+        self.0.as_ref().map(|shared| shared.new_id(kind)).unwrap_or_default()
+    }
+
+    /// One for each logger, in the order of the settings.
+    pub(crate) fn tallies(&self) -> impl Iterator<Item = Tally> {
+        self.0.iter().flat_map(|shared| &shared.loggers).map(Logger::tally)
+    }
+
+    /// Completes once every queue is empty.
+    pub async fn flushed(&self) {
+        while self.tallies().any(|tally| tally.waiting > 0) {
+            tokio::time::sleep(Duration::from_millis(20)).await;
+        }
+    }
+}
+
+impl Shared {
+    fn log(&self, party: Party, event: Event) {
+        let entry = Arc::new(Entry { at: Utc::now(), party, event });
+        self.loggers.iter().for_each(|logger| logger.offer(&entry));
+    }
+
+    fn new_id(&self, kind: &str) -> String {
+        format!("urn:emergency:uid:{kind}:{:016x}:{}", self.next_id.fetch_add(1, Relaxed), self.element_id)
+    }
+
+    fn payload(&self, Entry { at, party, event }: &Entry) -> Vec<u8> {
+        let (element_id, agency_id) = (&self.element_id, &self.agency_id);
+        let payload = event::Payload { timestamp: super::timestamp(*at), element_id, agency_id, party, event };
+        serde_json::to_vec(&payload).expect("an event has text keys, so it always serialises")
+    }
+}
+
+impl Entry {
+    /// About how much memory it holds.
+    fn bytes(&self) -> usize {
+        let ids = [&self.party.call_id, &self.party.incident_id].into_iter().flatten();
+        2 * size_of::<Self>() + self.event.text_bytes() + ids.map(String::len).sum::<usize>()
+    }
+}
+
+impl Exchange {
+    pub fn replied(mut self, xml: &str) {
+        self.end(xml, None, None);
+    }
+
+    /// What came back is not a LoST reply.
+    pub fn garbled(mut self, body: &[u8]) {
+        self.end("", Some(UNSPECIFIED_ERROR), Some(body));
+    }
+
+    fn end(&mut self, xml: &str, response_status: Option<&'static str>, malformed: Option<&[u8]>) {
+        let Some((party, direction, response_id)) = self.awaited.take() else { return };
+        let malformed_response = malformed.map(|body| String::from_utf8_lossy(body).into_owned());
+        let response_adapter = xml.to_owned();
+        let event =
+            Event::LostResponse { response_adapter, direction, response_id, response_status, malformed_response };
+        self.logging.log(|| (party, event));
+    }
+}
+
+impl Drop for Exchange {
+    fn drop(&mut self) {
+        self.end("", Some(UNSPECIFIED_ERROR), None);
+    }
+}

@@ -1,0 +1,29 @@
+//! What NENA i3 (NENA-STA-010.3) asks of an LVF beside LoST: log events, state events and identities.
+//!
+//! Each is off unless the settings turn it on, and then has no thread, socket or queue.
+
+mod gaps;
+mod identity;
+mod logging;
+mod settings;
+mod sip;
+mod state;
+
+pub(crate) use gaps::gap_notices;
+pub use identity::Grant;
+pub(crate) use identity::key_for;
+pub use logging::{Direction, Exchange, Logging, Party};
+pub use settings::{Network, Settings, Signing, Sip};
+pub(crate) use sip::{Notifier, SecureConfig};
+pub(crate) use state::{Announced, Declared, Health};
+
+use crate::record::Timestamp;
+
+/// With `+00:00`, since some peers refuse `Z`.
+fn timestamp(time: Timestamp) -> String {
+    time.to_rfc3339_opts(chrono::SecondsFormat::Micros, false)
+}
+
+fn read_file(path: &std::path::Path) -> Result<Vec<u8>, String> {
+    std::fs::read(path).map_err(|cause| format!("cannot read {}: {cause}", path.display()))
+}

@@ -1,0 +1,203 @@
+//! A SIP notifier (RFC 6665) for ElementState, ServiceState and GapOverlap, and for who watches them.
+//!
+//! `rsipstack` has the transports and transactions. Each subscription is a task that watches what
+//! is announced.
+
+mod dialog;
+mod subscription;
+mod terms;
+mod transport;
+
+use std::collections::BTreeMap;
+use std::net::SocketAddr;
+use std::sync::Arc;
+use std::time::Duration;
+
+use rsipstack::EndpointBuilder;
+use rsipstack::sip::{Header, HeadersExt, Method, Request};
+use rsipstack::transaction::endpoint::EndpointInnerRef;
+use rsipstack::transaction::transaction::Transaction;
+use tokio::sync::watch;
+use tokio::time::Instant;
+use tokio_util::sync::CancellationToken;
+use tokio_util::task::TaskTracker;
+
+pub use transport::SecureConfig;
+
+use super::logging::{Event, Parameter};
+use super::{Announced, Direction, Logging, Party, Sip};
+use dialog::{Dialog, DialogId};
+use subscription::{Grant, Subscription};
+use terms::{Refusal, Terms, Topic};
+use transport::Gate;
+
+const MAX_SUBSCRIPTIONS: usize = 1_000;
+const DECLINE: Refusal = 603;
+
+pub struct Notifier(Arc<Shared>);
+
+struct Shared {
+    settings: Sip,
+    endpoint: EndpointInnerRef,
+    logging: Logging,
+    announced: watch::Sender<Announced>,
+    subscribers: watch::Sender<BTreeMap<DialogId, watch::Sender<Grant>>>,
+    subscriptions: TaskTracker,
+    stopping: CancellationToken,
+}
+
+impl Notifier {
+    pub async fn start(settings: &Sip, tls: SecureConfig, logging: Logging, first: Announced) -> Result<Self, String> {
+        if settings.tls_listen.is_some() && tls.load().is_none() {
+            return Err("i3.sip.tls_listen needs the certificate and key of [tls]".into());
+        }
+        let gate = Gate::new(settings);
+        let endpoint = EndpointBuilder::new().with_user_agent("lvf").with_transport_layer(gate.layer().await?).build();
+        let mut incoming = endpoint.incoming_transactions().map_err(|cause| cause.to_string())?;
+        for (address, tls) in [(settings.listen, None), (settings.tls_listen, Some(tls))] {
+            if let Some(address) = address {
+                gate.listen(address, endpoint.inner.clone(), tls).await?;
+            }
+        }
+        let shared = Arc::new(Shared {
+            settings: settings.clone(),
+            endpoint: endpoint.inner.clone(),
+            logging,
+            announced: watch::Sender::new(first),
+            subscribers: watch::Sender::default(),
+            subscriptions: TaskTracker::new(),
+            stopping: CancellationToken::new(),
+        });
+        tokio::spawn(async move { endpoint.serve().await });
+        let answering = shared.clone();
+        tokio::spawn(async move {
+            while let Some(transaction) = incoming.recv().await {
+                // A peer that does not read its replies holds up only itself.
+                tokio::spawn(answering.clone().answer(transaction));
+            }
+        });
+        Ok(Self(shared))
+    }
+
+    pub fn announce(&self, now: Announced) {
+        self.0.announced.send_replace(now);
+    }
+
+    /// Ends every subscription with a last notification.
+    pub async fn stop(&self) {
+        self.0.stopping.cancel();
+        self.0.subscriptions.close();
+        self.0.subscriptions.wait().await;
+    }
+}
+
+impl Shared {
+    async fn answer(self: Arc<Self>, mut transaction: Transaction) -> Option<()> {
+        let peer = transaction.connection.as_ref()?.get_remote_addr()?.get_socketaddr().ok()?;
+        let status = match transaction.original.method {
+            Method::Subscribe => return self.subscribe(transaction, peer).await,
+            _ if !self.settings.allows(peer.ip()) => DECLINE,
+            Method::Options => 200,
+            _ => 405,
+        };
+        let headers =
+            vec![Header::Allow("SUBSCRIBE, OPTIONS".into()), Header::Other("Allow-Events".into(), Topic::names())];
+        transaction.reply_with(status.into(), headers, None).await.ok()
+    }
+
+    async fn subscribe(self: Arc<Self>, mut transaction: Transaction, peer: SocketAddr) -> Option<()> {
+        let granted = self.consider(&transaction, peer);
+        self.log_subscribe(&transaction.original, peer, &granted);
+        let grant = match granted {
+            Ok(grant) => grant,
+            Err(status) => {
+                let events = (status == 489).then(|| Header::Other("Allow-Events".into(), Topic::names()));
+                return transaction.reply_with(status.into(), events.into_iter().collect(), None).await.ok();
+            }
+        };
+        let (request, id) = (&mut transaction.original, grant.dialog.id.clone());
+        let to = request.to_header().ok()?.clone();
+        if to.tag().ok()?.is_none() {
+            request.headers.unique_push(to.with_tag(id[2].as_str().into()).into());
+        }
+        let mut headers =
+            vec![Header::Expires(grant.terms.seconds.into()), Header::Contact(grant.dialog.contact.as_str().into())];
+        headers.extend(request.record_route_headers().into_iter().cloned().map(Header::RecordRoute));
+        transaction.reply_with(200.into(), headers, None).await.ok()?;
+        self.subscribers.send_modify(|all| match all.get(&id) {
+            Some(earlier) => drop(earlier.send_replace(grant)),
+            None => {
+                let (sender, grants) = watch::channel(grant);
+                all.insert(id, sender);
+                self.subscriptions.spawn(Subscription::run(self.clone(), grants));
+            }
+        });
+        Some(())
+    }
+
+    fn consider(&self, transaction: &Transaction, peer: SocketAddr) -> Result<Grant, Refusal> {
+        let request = &transaction.original;
+        if !self.settings.allows(peer.ip()) {
+            return Err(DECLINE);
+        }
+        let accept = request.headers.iter().filter(|header| header.name().eq_ignore_ascii_case("Accept"));
+        let accept: Vec<_> = accept.map(|header| header.value().to_string()).collect();
+        let [event, expires] = ["Event", "Expires"].map(|name| request.header_value(name));
+        let terms = Terms::read(&event.unwrap_or_default(), expires.as_deref(), &accept.join(","))?;
+        let tag = format!("{:016x}", getrandom::u64().map_err(|_| 500_u16)?);
+        let dialog = transaction.connection.as_ref().and_then(|connection| Dialog::of(request, connection, peer, &tag));
+        let (dialog, until) = (dialog.ok_or(400_u16)?, Instant::now() + Duration::from_secs(terms.seconds.into()));
+
+        let subscribers = self.subscribers.borrow();
+        match subscribers.get(&dialog.id).map(|earlier| earlier.borrow().clone()) {
+            Some(mut earlier) if earlier.terms.topic == terms.topic => {
+                earlier.dialog.follow(dialog);
+                Ok(Grant { terms, until, ..earlier })
+            }
+            _ if dialog.id[2] != tag => Err(481),
+            _ if subscribers.len() >= MAX_SUBSCRIPTIONS || self.stopping.is_cancelled() => Err(503),
+            _ => Ok(Grant { dialog, terms, until, id: self.logging.new_id("subid") }),
+        }
+    }
+
+    fn log_subscribe(&self, request: &Request, peer: SocketAddr, granted: &Result<Grant, Refusal>) {
+        let party = || Party { ip_address_port: Some(peer), ..Party::default() };
+        if let Err(status) = *granted {
+            tracing::info!(%peer, status, "a subscription was refused");
+        }
+        if matches!(granted, Err(400)) {
+            let (text, explanation_text) = (request.to_string(), "A header is missing or cannot be read.");
+            self.logging.log(|| {
+                (party(), Event::MalformedMessage { text, ip_address: peer.ip().to_string(), explanation_text })
+            });
+        }
+        self.logging.log(|| {
+            let header = request.header_value("Event").unwrap_or_default();
+            let (package, parameters) = terms::split_event(&header);
+            let is_in_dialog = request.to_header().and_then(|to| to.tag()).is_ok_and(|tag| tag.is_some());
+            let event = Event::Subscribe {
+                package: package.to_owned(),
+                peer: request
+                    .from_header()
+                    .and_then(|from| from.uri())
+                    .map_or_else(|_| peer.to_string(), |uri| uri.to_string()),
+                parameter: parameters
+                    .iter()
+                    .map(|&(name, value)| Parameter { name: name.into(), value: value.into() })
+                    .collect(),
+                expiration: granted.as_ref().map_or(0, |grant| grant.terms.seconds),
+                response: granted.as_ref().err().unwrap_or(&200).to_string(),
+                purpose: match (is_in_dialog, request.header_value("Expires").as_deref()) {
+                    (false, _) => "initial",
+                    (true, Some("0")) => "terminate",
+                    (true, _) => "refresh",
+                },
+                direction: Direction::Incoming,
+                subscription_id: granted
+                    .as_ref()
+                    .map_or_else(|_| self.logging.new_id("subid"), |grant| grant.id.clone()),
+            };
+            (party(), event)
+        });
+    }
+}

@@ -1,0 +1,162 @@
+//! What a SUBSCRIBE asks for: its package, how long, and how often (RFC 6665, RFC 6446). Pure.
+
+use std::time::Duration;
+
+const HOUR: u32 = 3_600;
+const DAY: u32 = 24 * HOUR;
+
+/// No heartbeat is faster than this.
+const FASTEST_RATE: f64 = 1.0;
+const SLOWEST_RATE: f64 = 1.0 / DAY as f64;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Package {
+    ElementState,
+    ServiceState,
+    GapOverlap,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Topic {
+    pub package: Package,
+    /// Whether it is about who subscribes to the package (RFC 3857).
+    pub is_watchers: bool,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Terms {
+    pub topic: Topic,
+    /// The `Event` header for notifications.
+    pub event: String,
+    /// Zero ends the subscription after one notification.
+    pub seconds: u32,
+    /// Notifications a second.
+    pub min_rate: Option<f64>,
+    pub max_rate: Option<f64>,
+}
+
+/// A SIP status.
+pub type Refusal = u16;
+
+impl Package {
+    const ALL: [Self; 3] = [Self::ElementState, Self::ServiceState, Self::GapOverlap];
+
+    pub fn name(self) -> String {
+        format!("emergency-{self:?}")
+    }
+}
+
+impl Topic {
+    fn all() -> impl Iterator<Item = Self> {
+        [false, true].into_iter().flat_map(|is_watchers| Package::ALL.map(|package| Self { package, is_watchers }))
+    }
+
+    /// For `Allow-Events`.
+    pub fn names() -> String {
+        Self::all().map(Self::name).collect::<Vec<_>>().join(", ")
+    }
+
+    fn name(self) -> String {
+        self.package.name() + if self.is_watchers { ".winfo" } else { "" }
+    }
+
+    pub fn media_type(self) -> String {
+        match self.is_watchers {
+            true => "application/watcherinfo+xml".to_owned(),
+            false => format!("Application/EmergencyCallData.{:?}+json", self.package),
+        }
+    }
+}
+
+/// An `Event` header's package and parameters.
+pub fn split_event(header: &str) -> (&str, Vec<(&str, &str)>) {
+    let mut parts = header.split(';').map(str::trim);
+    let package = parts.next().unwrap_or_default();
+    let pairs = parts.map(|part| part.split_once('=').unwrap_or((part, "")));
+    (package, pairs.map(|(name, value)| (name.trim(), value.trim())).collect())
+}
+
+impl Terms {
+    /// From the values of these headers. `accept` is empty if there was none.
+    pub fn read(event: &str, expires: Option<&str>, accept: &str) -> Result<Self, Refusal> {
+        let (name, parameters) = split_event(event);
+        let topic = Topic::all().find(|topic| topic.name().eq_ignore_ascii_case(name)).ok_or(489_u16)?;
+        let mut ranges = accept.split(',').map(|range| range.split(';').next().unwrap_or_default().trim());
+        let acceptable = ["", "*/*", "application/*", &topic.media_type()];
+        if !ranges.any(|range| acceptable.iter().any(|it| it.eq_ignore_ascii_case(range))) {
+            return Err(406);
+        }
+        let usual = if topic.package == Package::GapOverlap && !topic.is_watchers { DAY } else { HOUR };
+        let seconds = expires.map_or(Ok(usual.into()), str::parse::<u64>).map_err(|_| 400_u16)?.min(DAY.into()) as u32;
+
+        let parameter =
+            |wanted: &str| parameters.iter().find(|(name, _)| name.eq_ignore_ascii_case(wanted)).map(|it| it.1);
+        let rate = |name: &str| {
+            let read =
+                |text: &str| text.parse().ok().filter(|rate: &f64| rate.is_finite() && *rate > 0.0).ok_or(400_u16);
+            parameter(name).map(|text| read(text).map(|rate| rate.max(SLOWEST_RATE))).transpose()
+        };
+        let max_rate = rate("max-rate")?.map(|rate| rate.min(99.0));
+        let min_rate = rate("min-rate")?.map(|rate| rate.min(FASTEST_RATE).min(max_rate.unwrap_or(FASTEST_RATE)));
+        let event = name.to_owned() + &parameter("id").map(|id| format!(";id={id}")).unwrap_or_default();
+        Ok(Self { topic, event, seconds, min_rate, max_rate })
+    }
+
+    /// The longest silence. Gaps are repeated daily whatever is asked.
+    pub fn heartbeat(&self) -> Duration {
+        Duration::from_secs_f64(1.0 / self.min_rate.unwrap_or(SLOWEST_RATE))
+    }
+
+    /// The shortest time between notifications.
+    pub fn pause(&self) -> Duration {
+        self.max_rate.map_or(Duration::ZERO, |rate| Duration::from_secs_f64(1.0 / rate))
+    }
+
+    /// `Subscription-State` for one that goes on, with the rates that were granted.
+    pub fn active(&self, left: Duration) -> String {
+        let rates = [("min-rate", self.min_rate), ("max-rate", self.max_rate)].into_iter();
+        // RFC 6446 allows ten decimals.
+        let rates: String =
+            rates.filter_map(|(name, rate)| Some(format!(";{name}={}", (rate? * 1e10).round() / 1e10))).collect();
+        format!("active;expires={}{rates}", left.as_secs_f64().ceil())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn terms_have_defaults_and_bounds_and_what_cannot_be_met_is_refused() {
+        let granted = |event, expires, accept| {
+            Terms::read(event, expires, accept)
+                .map(|it| format!("{} {}", it.event, it.active(Duration::from_secs(it.seconds.into()))))
+        };
+        let cases = [
+            ("emergency-ElementState", None, "", Ok("emergency-ElementState active;expires=3600")),
+            ("emergency-gapoverlap ; id=7", None, "*/*", Ok("emergency-gapoverlap;id=7 active;expires=86400")),
+            (
+                "emergency-ServiceState;min-rate=50",
+                Some("99999999999"),
+                "",
+                Ok("emergency-ServiceState active;expires=86400;min-rate=1"),
+            ),
+            (
+                "emergency-ServiceState;min-rate=0.5;max-rate=0.1",
+                Some("60"),
+                "text/plain, application/emergencycalldata.servicestate+json;q=1",
+                Ok("emergency-ServiceState active;expires=60;min-rate=0.1;max-rate=0.1"),
+            ),
+            ("presence", None, "", Err(489)),
+            ("emergency-ElementState", None, "application/pidf+xml", Err(406)),
+            ("emergency-ElementState", Some("-1"), "", Err(400)),
+            ("emergency-ElementState;max-rate=0", None, "", Err(400)),
+            ("emergency-ElementState;min-rate=NaN", None, "", Err(400)),
+        ];
+        for (event, expires, accept, expected) in cases {
+            assert_eq!(granted(event, expires, accept), expected.map(str::to_owned));
+        }
+        let slowest = Terms::read("emergency-GapOverlap;max-rate=1e-300", None, "").unwrap();
+        assert_eq!([slowest.pause(), slowest.heartbeat()].map(|time| time.as_secs_f64().round()), [86_400.0; 2]);
+    }
+}

@@ -1,0 +1,143 @@
+//! The notifier's sockets. Strangers get only enough of them to be told 603.
+
+use std::io;
+use std::net::{IpAddr, SocketAddr};
+use std::num::NonZeroU32;
+use std::sync::Arc;
+use std::time::Duration;
+
+use arc_swap::ArcSwapOption;
+use governor::{DefaultDirectRateLimiter, Quota};
+use rsipstack::sip::Transport;
+use rsipstack::transaction::endpoint::EndpointInnerRef;
+use rsipstack::transport::tcp::TcpConnection;
+use rsipstack::transport::tls::TlsConnection;
+use rsipstack::transport::udp::UdpConnection;
+use rsipstack::transport::{SipAddr, SipConnection, TransportLayer};
+use rustls::ServerConfig;
+use tokio::net::{TcpListener, TcpStream};
+use tokio::time::{sleep, timeout};
+use tokio_rustls::TlsAcceptor;
+use tokio_util::sync::CancellationToken;
+
+use crate::i3::Sip;
+
+/// The server's own TLS settings, as they are now.
+pub type SecureConfig = Arc<ArcSwapOption<ServerConfig>>;
+
+/// Datagrams and connections a second, from all strangers together.
+const STRANGERS_RATE: NonZeroU32 = NonZeroU32::new(10).expect("it is above zero");
+
+/// How long a stranger's connection stays open, and a TLS handshake may take.
+const BRIEFLY: Duration = Duration::from_secs(5);
+
+/// Notifications go back over the connection, so it must outlast the longest subscription.
+const IDLE: Duration = Duration::from_secs(25 * 3_600);
+
+pub struct Gate {
+    settings: Sip,
+    strangers: DefaultDirectRateLimiter,
+}
+
+impl Gate {
+    pub fn new(settings: &Sip) -> Arc<Self> {
+        Arc::new(Self {
+            settings: settings.clone(),
+            strangers: DefaultDirectRateLimiter::direct(Quota::per_second(STRANGERS_RATE)),
+        })
+    }
+
+    fn admits(&self, address: IpAddr) -> bool {
+        self.settings.allows(address) || self.strangers.check().is_ok()
+    }
+
+    fn as_seen(&self, local: SocketAddr) -> Option<SocketAddr> {
+        self.settings.public_address.map(|address| SocketAddr::new(address, local.port()))
+    }
+
+    /// With the UDP socket in it, if there is one.
+    pub async fn layer(self: &Arc<Self>) -> Result<TransportLayer, String> {
+        let (layer, gate) = (TransportLayer::new(CancellationToken::new()), self.clone());
+        layer.set_stream_idle_timeout(IDLE);
+        layer.set_whitelist(move |address| std::future::ready(gate.admits(address)));
+        if let Some(address) = self.settings.listen {
+            let socket = UdpConnection::create_connection(address, self.as_seen(address), None).await;
+            layer.add_transport(socket.map_err(|cause| format!("cannot listen on {address}: {cause}"))?.into());
+        }
+        Ok(layer)
+    }
+
+    /// Binds, and then accepts in the background.
+    pub async fn listen(
+        self: &Arc<Self>,
+        address: SocketAddr,
+        endpoint: EndpointInnerRef,
+        tls: Option<SecureConfig>,
+    ) -> Result<(), String> {
+        let listener =
+            TcpListener::bind(address).await.map_err(|cause| format!("cannot listen on {address}: {cause}"))?;
+        let gate = self.clone();
+        tokio::spawn(async move {
+            loop {
+                match listener.accept().await {
+                    Ok((stream, peer)) if gate.admits(peer.ip()) => {
+                        tokio::spawn(gate.clone().take(stream, peer, endpoint.clone(), tls.clone()));
+                    }
+                    Ok(_) => {}
+                    Err(_) => sleep(Duration::from_millis(100)).await,
+                }
+            }
+        });
+        Ok(())
+    }
+
+    async fn take(
+        self: Arc<Self>,
+        stream: TcpStream,
+        peer: SocketAddr,
+        endpoint: EndpointInnerRef,
+        tls: Option<SecureConfig>,
+    ) {
+        let connection = match self.open(stream, peer, tls).await {
+            Ok(connection) => connection,
+            Err(cause) => return tracing::info!(%peer, %cause, "a SIP connection failed"),
+        };
+        if self.settings.allows(peer.ip()) {
+            return endpoint.transport_layer.add_connection(connection);
+        }
+        // Served here, so that it ends when this does.
+        let (sender, mut events) = tokio::sync::mpsc::unbounded_channel();
+        let first_message = async {
+            while let Some(event) = events.recv().await {
+                if let rsipstack::transport::TransportEvent::Incoming(message, connection, from) = event {
+                    endpoint.on_received_message(message, connection, &from).await.ok();
+                    return;
+                }
+            }
+        };
+        tokio::select! {
+            biased;
+            () = first_message => sleep(Duration::from_secs(1)).await,
+            _ = timeout(BRIEFLY, connection.serve_loop(sender, BRIEFLY)) => {}
+        }
+        connection.close().await.ok();
+    }
+
+    async fn open(&self, stream: TcpStream, peer: SocketAddr, tls: Option<SecureConfig>) -> io::Result<SipConnection> {
+        let local = stream.local_addr()?;
+        let over = |transport, address: SocketAddr| SipAddr { r#type: Some(transport), addr: address.into() };
+        let (local, token) = (self.as_seen(local).unwrap_or(local), Some(CancellationToken::new()));
+        let failed = |cause: rsipstack::Error| io::Error::other(cause.to_string());
+        let Some(tls) = tls else {
+            return TcpConnection::from_stream(stream, over(Transport::Tcp, local), token)
+                .map(Into::into)
+                .map_err(failed);
+        };
+        let mut config = ServerConfig::clone(&*tls.load_full().ok_or(io::ErrorKind::NotFound)?);
+        config.alpn_protocols.clear();
+        let stream = timeout(BRIEFLY, TlsAcceptor::from(Arc::new(config)).accept(stream)).await??;
+        let opening =
+            TlsConnection::from_server_stream(stream, over(Transport::Tls, local), over(Transport::Tls, peer), token);
+        opening.await.map(Into::into).map_err(failed)
+    }
+}

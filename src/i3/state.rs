@@ -1,0 +1,143 @@
+//! ElementState and ServiceState (i3 §2.4), from the server's health and the operator's word. Pure.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+use serde_json::json;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Health {
+    Ready,
+    Overloaded,
+    /// With the reason.
+    Degraded(&'static str),
+    Loading,
+    Empty,
+    Stopping,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub enum ElementState {
+    Normal,
+    ScheduledMaintenance,
+    ServiceDisruption,
+    Overloaded,
+    GoingDown,
+    Down,
+    Unreachable,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub enum ServiceState {
+    Normal,
+    Unstaffed,
+    ScheduledMaintenanceDown,
+    ScheduledMaintenanceAvailable,
+    MajorIncidentInProgress,
+    Partial,
+    Overloaded,
+    GoingDown,
+    Down,
+    Unreachable,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Posture {
+    Green,
+    Yellow,
+    Orange,
+    Red,
+}
+
+/// What the operator has written in `i3.state_file`.
+#[derive(Debug, Clone, Default, PartialEq, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Declared {
+    element: Option<ElementState>,
+    service: Option<ServiceState>,
+    security_posture: Option<Posture>,
+    reason: Option<String>,
+}
+
+/// All that subscribers are told.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Announced {
+    pub element_id: String,
+    pub service_id: String,
+    pub element: (ElementState, String),
+    pub service: (ServiceState, String),
+    pub posture: Option<Posture>,
+    /// The body of a notification for each gap and overlap.
+    pub gaps: Arc<[String]>,
+}
+
+impl Health {
+    /// Other servers share the database and the load, but not this one's start or stop.
+    fn states(self) -> ((ElementState, &'static str), (ServiceState, &'static str)) {
+        const SERVING: &str = "Serving.";
+        let both = |element, service, reason| ((element, reason), (service, reason));
+        match self {
+            Self::Ready => both(ElementState::Normal, ServiceState::Normal, SERVING),
+            Self::Overloaded => both(ElementState::Overloaded, ServiceState::Overloaded, "Requests are being refused."),
+            Self::Degraded(reason) => both(ElementState::ServiceDisruption, ServiceState::Partial, reason),
+            Self::Loading => both(ElementState::Down, ServiceState::Partial, "This server is loading its data."),
+            Self::Empty => both(ElementState::Down, ServiceState::Down, "No data has been imported."),
+            Self::Stopping => both(ElementState::GoingDown, ServiceState::Partial, "This server is shutting down."),
+        }
+    }
+}
+
+impl Announced {
+    /// The operator can make a state worse than it is, and never better.
+    pub fn new(ids: [&str; 2], health: Health, declared: &Declared, gaps: Arc<[String]>) -> Self {
+        let (element, service) = health.states();
+        let reason = declared.reason.as_deref().unwrap_or("Set by the operator.");
+        let is_serving = !matches!(element.0, ElementState::Down | ElementState::GoingDown);
+        let declared_element = declared.element.filter(|&state| state != ElementState::Normal && is_serving);
+        let declared_service =
+            declared.service.filter(|&state| state != ServiceState::Normal && service.0 != ServiceState::Down);
+        let element = declared_element.map_or(element, |state| (state, reason));
+        let service = declared_service.map_or(service, |state| (state, reason));
+        Self {
+            element_id: ids[0].to_owned(),
+            service_id: ids[1].to_owned(),
+            element: (element.0, element.1.to_owned()),
+            service: (service.0, service.1.to_owned()),
+            posture: declared.security_posture,
+            gaps,
+        }
+    }
+
+    pub fn element_body(&self) -> String {
+        json!({"elementId": self.element_id, "state": self.element.0, "reason": self.element.1}).to_string()
+    }
+
+    pub fn service_body(&self) -> String {
+        let mut body = json!({
+            "service": {"name": "LVF", "domain": self.service_id, "serviceId": self.service_id},
+            "serviceState": {"state": self.service.0, "reason": self.service.1},
+        });
+        if let Some(posture) = self.posture {
+            body["securityPosture"] = json!({"posture": posture});
+        }
+        body.to_string()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_operator_can_declare_maintenance_and_cannot_hide_a_fault() {
+        let states = |health, file: &str| {
+            let announced = Announced::new(["a", "b"], health, &toml::from_str(file).unwrap(), Arc::default());
+            format!("{:?} {:?}", announced.element.0, announced.service.0)
+        };
+        let maintenance = "element = 'ScheduledMaintenance'\nservice = 'ScheduledMaintenanceAvailable'";
+        assert_eq!(states(Health::Degraded(""), maintenance), "ScheduledMaintenance ScheduledMaintenanceAvailable");
+        assert_eq!(states(Health::Stopping, maintenance), "GoingDown ScheduledMaintenanceAvailable");
+        assert_eq!(states(Health::Empty, maintenance), "Down Down");
+        assert_eq!(states(Health::Degraded(""), "element = 'Normal'\nservice = 'Normal'"), "ServiceDisruption Partial");
+    }
+}
