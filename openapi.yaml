@@ -177,8 +177,9 @@ paths:
             application/json:
               schema:
                 type: object
-                required: [versions]
+                required: [fingerprint, versions]
                 properties:
+                  fingerprint: {type: string, description: The release of the server.}
                   versions:
                     type: array
                     items:

@@ -63,7 +63,7 @@ pub async fn run(arguments: Arguments, mut settings: Settings) -> Result<ExitCod
     }
     if files.is_some() {
         server.loaded().await;
-        greeting += ". Open that address in a browser. Nothing is kept when the server stops.";
+        greeting += ", until it is stopped. Open that address in a browser. Nothing is kept.";
     }
     // A closed standard output is no reason not to serve.
     say(greeting).ok();

@@ -1,13 +1,11 @@
 //! How to read GIS files, which `import` and `check` share.
 
-use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use indicatif::{ProgressBar, ProgressStyle};
 
-use crate::gis::{self, Event, ReadOptions, ReadSummary, Rejection};
-use crate::record::Record;
+use crate::gis::ReadOptions;
 
 #[derive(clap::Args)]
 pub struct SourceArguments {

@@ -20,8 +20,7 @@ pub mod table;
 
 pub use error::Error;
 pub use export::{ExportSummary, export};
+pub(crate) use import::read_with_origins;
 pub use import::{Event, KeptMappings, ReadOptions, Rejection, RejectionKind, read};
-#[allow(unused_imports)]
-pub(crate) use import::{Origin, read_with_origins};
 pub use schema::{is_public_attribute, schema_names};
 pub use summary::{ColumnReading, LayerSummary, ReadSummary};

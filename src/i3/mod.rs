@@ -27,3 +27,8 @@ fn timestamp(time: Timestamp) -> String {
 fn read_file(path: &std::path::Path) -> Result<Vec<u8>, String> {
     std::fs::read(path).map_err(|cause| format!("cannot read {}: {cause}", path.display()))
 }
+
+/// What each web service answers at `Versions` (i3 §2.8.3).
+pub(crate) fn versions() -> serde_json::Value {
+    serde_json::json!({"fingerprint": concat!("lvf-", env!("CARGO_PKG_VERSION")), "versions": [{"major": 1, "minor": 0}]})
+}

@@ -33,7 +33,7 @@ struct Notes {
 impl Checker {
     pub fn new(required: &Required) -> Self {
         let (causes, filled) = Default::default();
-        Self { required: required.clone(), causes, filled, records: Vec::new(), notes: Vec::new() }
+        Self { required: *required, causes, filled, records: Vec::new(), notes: Vec::new() }
     }
 
     /// Gives every record a finding of its own, however many share its cause.

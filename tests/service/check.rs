@@ -41,7 +41,10 @@ fn one_kind_can_be_listed_for_each_record_and_the_status_still_counts_all() {
 fn what_an_import_would_refuse_is_a_critical_finding() {
     let site = Site::sqlite();
     let row = |number| format!("VT,Birch County,Elm {number},0,0,\"LINESTRING (-72 44,-72 44.1)\"\n");
-    site.write("roads.csv", "A1,A2,St_Name,FromAddr_L,ToAddr_L,WKT\n".to_owned() + &(1..40).map(row).collect::<String>());
+    site.write(
+        "roads.csv",
+        "A1,A2,St_Name,FromAddr_L,ToAddr_L,WKT\n".to_owned() + &(1..40).map(row).collect::<String>(),
+    );
     let outcome = site.run(&["check", "roads.csv"]);
     assert!(outcome.status == 1 && outcome.stdout.contains("unusableFile (critical)"), "{outcome:?}");
 }

@@ -45,6 +45,8 @@ fn assert_keeps(now: &Value, then: &Value, path: &str) {
         (Value::Array(now), Value::Array(then)) if now.len() == then.len() => {
             now.iter().zip(then).for_each(|(now, then)| assert_keeps(now, then, path));
         }
+        // The notes went through jq, which writes -73.0 as -73.
+        (Value::Number(now), Value::Number(then)) => assert_eq!(now.as_f64(), then.as_f64(), "{path}"),
         _ => assert_eq!(now, then, "{path}"),
     }
 }
@@ -81,7 +83,7 @@ on_both_databases! {
             assert_eq!(creation.json(&town::house(9, "Côte")).send().status, 201);
             site.succeed(&["rollback", "alder", "--to", "2"]);
             site.write("cedar.csv", "House,Street,Town,State,Lon,Lat\n5,Oak St,Cedar,VT,-72.4,44.3\n");
-            site.succeed(&["import", "cedar.csv"]);
+            site.succeed(&["import", "cedar.csv", "--set", "A2=Birch County"]);
             server.wait_for_version(10);
             for line in ["55 Côte Road, Alder", "9 Côte Road, Alder", "1A Côte Road, Alder", "5 Oak Street, Cedar"] {
                 assert!(server.is_valid(line), "{line}");

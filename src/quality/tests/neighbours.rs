@@ -16,7 +16,8 @@ fn moved(mut record: Record, to: impl Fn(Position) -> Position) -> Record {
 
 #[test]
 fn a_position_on_another_continent_is_named_with_the_likely_slip() {
-    let slips: [(fn(Position) -> Position, &str); 2] = [
+    type Slip = fn(Position) -> Position;
+    let slips: [(Slip, &str); 2] = [
         (|at| Position { longitude: -at.longitude, ..at }, "lost its minus sign"),
         (|at| Position { latitude: -78.0, longitude: at.latitude }, "may be swapped"),
     ];

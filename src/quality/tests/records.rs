@@ -46,7 +46,10 @@ fn every_holder_of_a_repeated_nguid_is_shown_even_a_retired_one() {
 #[test]
 fn required_elements_follow_the_country_and_the_operator() {
     let no_county = [house().element(A2, "")];
-    assert_eq!(only(Kind::MissingRequired, &no_county).message, "A2 (county) is required. If the file leaves it out, give it with --set A2=VALUE.");
+    assert_eq!(
+        only(Kind::MissingRequired, &no_county).message,
+        "A2 (county) is required. If the file leaves it out, give it with --set A2=VALUE."
+    );
     assert_eq!(check_requiring(&no_county, &Required::NOTHING).findings, []);
     assert_clean(&[house().element(A2, "").element(Country, "CA").element(A1, "BC")]);
     assert_clean(&[house().element(A2, "").in_status(Status::Retired)]);

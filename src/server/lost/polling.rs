@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use axum::extract::State;
 use axum::response::Response;
-use serde_json::json;
 
 use crate::server::app::App;
 use crate::server::body;
@@ -17,7 +16,7 @@ use crate::wire::lost::ChangeSet;
 const PAGE: u32 = 10_000;
 
 pub async fn versions() -> Response {
-    body::json(&json!({"versions": [{"major": 1, "minor": 0}]}))
+    body::json(&crate::i3::versions())
 }
 
 pub async fn poll(State(app): State<Arc<App>>, query: Query) -> Result<Response, Problem> {

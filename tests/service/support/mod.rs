@@ -17,6 +17,7 @@ use std::time::{Duration, Instant};
 macro_rules! on_both_databases {
     ($(fn $name:ident($site:ident) $body:block)*) => {$(
         mod $name {
+            #[allow(unused_imports, reason = "some tests need nothing but the site")]
             use super::*;
 
             fn run($site: $crate::support::Site) $body
