@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Holds log events, state events and TLS against jwcrypto, NENA's schema, SIPp, OpenSSL and curl.
-# LVF names the binary and SHARED the folder of test data. Needs PostgreSQL, SIPp, OpenSSL, curl and python3-venv.
+# Holds log events, state events, discovery and TLS against jwcrypto, NENA's schema, SIPp, dnsmasq, OpenSSL and curl.
+# LVF names the binary and SHARED the folder of test data. Needs PostgreSQL, SIPp, dnsmasq, OpenSSL, curl and python3-venv.
 set -euo pipefail
 
 LVF=$(realpath "${LVF:?name the lvf binary}")

@@ -4,6 +4,8 @@
 
 pub mod escape;
 
+mod https_client;
+
 mod private_file;
 
 mod turns;
@@ -29,6 +31,8 @@ pub mod store;
 mod intake;
 
 pub mod wire;
+
+mod routing;
 
 pub mod batch;
 

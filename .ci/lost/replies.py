@@ -29,7 +29,7 @@ KINDS = """
     serviceBoundary serviceBoundaryReference valid invalid unchecked completeLocation similarLocation
     similarLocationsOmitted revalidateAfter asOf badRequest forbidden internalError locationInvalid SRSInvalid
     locationProfileUnrecognized loop notFound serverError serverTimeout serviceNotImplemented
-    serviceSubstitution defaultMappingReturned locationValidationUnavailable
+    serviceSubstitution defaultMappingReturned locationValidationUnavailable matchType degradedMatch
 """
 
 
@@ -65,6 +65,8 @@ def of_the_demo(demo: str) -> Iterator[str]:
         find_service(civic_address(**town, RD="Maple", STS="Street", HNO="100"), EVERYTHING),
         find_service(civic_address(**town, RD="Gravel Pit", STS="Road", HNO="2"), EVERYTHING),
         find_service(civic_address(country="USA", A3="Fernhollow", RD="Maple", HNO="x"), EVERYTHING),
+        find_service(civic_address(**town, RD="Mapel", STS="Street", HNO="13"), EVERYTHING),
+        find_service(civic_address(**town, RD="Maple", STS="Street", HNO="13"), EVERYTHING, "urn:service:sos.fire"),
         find_service(centre, extra="<asOf>9999-12-31T23:59:60-12:00</asOf>"),
         find_service(centre, service="urn:service:sos.police"),
         find_service(centre, service="urn:service:counseling"),

@@ -1,4 +1,4 @@
-"""Log events, state events and TLS, against peers that other people wrote. Run it through check-i3.sh."""
+"""Log events, state events, discovery and TLS, against peers that other people wrote. Run it through check-i3.sh."""
 
 import csv
 import json
@@ -11,6 +11,7 @@ from pathlib import Path
 
 import tls
 from certificates import PCA_NAME, Authority
+from discovery import check_discovery
 from logger import Logger
 from processes import (
     LVF,
@@ -152,6 +153,7 @@ def main() -> None:
         pca.issue("server", "IP:127.0.0.1")
         pca.issue("esrp", f"{PCA_NAME}ElementId/esrp.state.example/ESRP/state.example")
         check_events(site, pca)
+        check_discovery(site)
         tls.check(site, pca)
     check_requirements()
 

@@ -113,15 +113,21 @@ pub struct ServiceBoundary {
 impl ServiceBoundary {
     /// Whether emergency calls from this area go to its service, rather than responders being sent by it.
     pub fn is_psap(&self) -> bool {
-        const PSAP_SERVICES: [&str; 5] = [
-            "urn:service:sos",
-            "urn:emergency:service:sos",
-            "urn:emergency:service:sos.psap",
-            "urn:nena:service:sos",
-            "urn:nena:service:sos.psap",
-        ];
-        PSAP_SERVICES.iter().any(|urn| urn.eq_ignore_ascii_case(&self.service_urn))
+        is_psap_service(&self.service_urn)
     }
+}
+
+/// Whether the URN is one of the names for the service that takes emergency calls.
+pub(crate) fn is_psap_service(urn: &str) -> bool {
+    const NAMES: [&str; 6] = [
+        "urn:service:sos",
+        "urn:emergency:service:sos",
+        "urn:emergency:service:sos.psap",
+        "urn:emergency:service:psap",
+        "urn:nena:service:sos",
+        "urn:nena:service:sos.psap",
+    ];
+    NAMES.iter().any(|name| name.eq_ignore_ascii_case(urn))
 }
 
 impl Record {

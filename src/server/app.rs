@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use arc_swap::ArcSwapOption;
+use arc_swap::{ArcSwap, ArcSwapOption};
 use chrono::Utc;
 use tokio::sync::{Mutex, Notify};
 use tokio_util::sync::CancellationToken;
@@ -11,14 +11,15 @@ use tokio_util::sync::CancellationToken;
 use super::fair::{Client, Place, Places, Searches};
 use super::layers::RateLimit;
 use super::live_data::{LiveData, Trouble};
-use super::lost::Lost;
 use super::metrics::Metrics;
 use super::problem::Problem;
 use super::routes::findings::Checked;
+use super::upstream::Upstreams;
 use super::{Error, Settings, background};
 use crate::i3::{Health, Logging};
 use crate::index::{DataVersion, Snapshot};
 use crate::record::Timestamp;
+use crate::routing::Catalog;
 use crate::store::Store;
 use crate::suggest::{Answer, Input, Request};
 use crate::turns::Turns;
@@ -36,7 +37,9 @@ pub struct App {
     pub settings: Settings,
     pub store: Store,
     pub data: LiveData,
-    pub lost: Lost,
+    /// Of the snapshot that LoST last answered from.
+    pub catalog: ArcSwap<Catalog>,
+    pub upstreams: ArcSwap<Upstreams>,
     pub logging: Logging,
     pub metrics: Metrics,
     pub rate_limit: RateLimit,
@@ -64,7 +67,8 @@ pub struct App {
 impl App {
     pub fn new(settings: Settings, store: Store) -> Result<Self, Error> {
         Ok(Self {
-            lost: Lost::new(&settings)?,
+            catalog: ArcSwap::default(),
+            upstreams: ArcSwap::from_pointee(Upstreams::new(&settings.lost).map_err(Error::Setting)?),
             logging: Logging::start(&settings.i3, background::yield_to_requests).map_err(Error::Setting)?,
             trust_changed: Notify::new(),
             last_overload: ArcSwapOption::empty(),

@@ -1,6 +1,7 @@
 //! Work that must not hold up validation.
 
 use axum::http::StatusCode;
+use tokio::runtime::{Handle, RuntimeFlavor};
 
 use super::fair::Place;
 use super::problem::Problem;
@@ -20,6 +21,14 @@ pub fn spawn<T: Send + 'static>(
     async move {
         started.map_err(|cause| Problem::unavailable(format!("A thread could not be started: {cause}.")))?;
         result.await.map_err(|_| Problem::new(StatusCode::INTERNAL_SERVER_ERROR, "The job failed."))
+    }
+}
+
+/// Runs a long job that a request needs at once. A worker hands its other requests to another thread meanwhile.
+pub fn in_place(job: &mut dyn FnMut()) {
+    match Handle::try_current().map(|runtime| runtime.runtime_flavor()) {
+        Ok(RuntimeFlavor::MultiThread) => tokio::task::block_in_place(job),
+        _ => job(),
     }
 }
 

@@ -14,7 +14,6 @@ mod layers;
 mod listener;
 mod live_data;
 mod log_queue;
-mod lost;
 mod metrics;
 mod problem;
 mod query;
@@ -23,6 +22,7 @@ mod router;
 mod routes;
 mod settings;
 mod tls;
+mod upstream;
 mod write_deadline;
 
 use std::io;
@@ -34,14 +34,15 @@ use rustls::ServerConfig;
 use tokio::net::TcpListener;
 use tokio_util::task::TaskTracker;
 
+pub use crate::routing::{Peer as LostPeer, Settings as LostSettings};
 pub(crate) use log_queue::LogQueue;
-pub use lost::{Peer as LostPeer, Settings as LostSettings};
 pub use settings::{Access, Limits, Log, LogFormat, Openness, Settings, Tls};
 pub use tls::crypto_provider;
 pub(crate) use tls::provider_for;
 
 use crate::store::{self, Store};
 use app::App;
+use upstream::Upstreams;
 
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
@@ -71,6 +72,7 @@ pub struct Server {
 impl Server {
     pub async fn start(settings: Settings) -> Result<Self, Error> {
         settings.i3.check().map_err(Error::Setting)?;
+        settings.lost.check(settings.limits.request_seconds).map_err(Error::Setting)?;
         provider_for(&settings).install_default().ok();
         let tls = Arc::new(ArcSwapOption::new(tls::read(&settings)?));
         let cannot_listen = |cause| Error::Listen { address: settings.listen, cause };
@@ -101,6 +103,7 @@ impl Server {
         move || {
             current.store(tls::read(&app.settings)?);
             app.trust_changed.notify_waiters();
+            app.upstreams.store(Arc::new(Upstreams::new(&app.settings.lost).map_err(Error::Setting)?));
             app.logging.reload_certificates(&app.settings.i3).map_err(Error::Tls)
         }
     }

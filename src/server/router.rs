@@ -12,9 +12,8 @@ use tower_http::catch_panic::CatchPanicLayer;
 use super::Error;
 use super::app::App;
 use super::layers::{self, needs};
-use super::lost;
 use super::problem::Problem;
-use super::routes::{batch, console, datasets, edit, findings, health, map, records, search, validate};
+use super::routes::{batch, console, datasets, edit, findings, health, lost, map, polling, records, search, validate};
 use crate::store::Scope::{Read, Validate, Write};
 
 type Route = MethodRouter<Arc<App>>;
@@ -26,10 +25,10 @@ pub fn router(app: &Arc<App>) -> Result<Router, Error> {
         ("/v1/parse", post(needs(Validate, validate::parse))),
         ("/lost", post(needs(Validate, lost::query))),
         ("/LoST", post(needs(Validate, lost::query))),
-        ("/LoST/Versions", get(needs(Validate, lost::versions))),
+        ("/LoST/Versions", get(needs(Validate, polling::versions))),
         // Searching and listing.
-        ("/LoST/v1/PlannedChangePoll", get(needs(Read, lost::poll).querying())),
-        ("/LoST/v1/GetChangeSet", get(needs(Read, lost::change_set).querying())),
+        ("/LoST/v1/PlannedChangePoll", get(needs(Read, polling::poll).querying())),
+        ("/LoST/v1/GetChangeSet", get(needs(Read, polling::change_set).querying())),
         ("/v1/autocomplete", get(needs(Read, search::autocomplete).searching())),
         ("/v1/nearest", get(needs(Read, search::nearest).searching())),
         ("/v1/map", get(needs(Read, map::map).searching())),

@@ -7,9 +7,9 @@ use std::time::Duration;
 
 use serde::Deserialize;
 
-use super::lost;
 use crate::i3;
 use crate::quality::SaveRules;
+use crate::routing;
 use crate::validate::Policy;
 
 #[derive(Debug, Clone, Deserialize)]
@@ -24,7 +24,7 @@ pub struct Settings {
     pub tls: Option<Tls>,
     pub limits: Limits,
     pub log: Log,
-    pub lost: lost::Settings,
+    pub lost: routing::Settings,
     pub i3: i3::Settings,
     pub editing: SaveRules,
 }
@@ -117,7 +117,7 @@ impl Default for Settings {
             tls: None,
             limits: Limits::default(),
             log: Log::default(),
-            lost: lost::Settings::default(),
+            lost: routing::Settings::default(),
             i3: i3::Settings::default(),
             editing: SaveRules::default(),
         }

@@ -1,19 +1,19 @@
 //! One Logging Service: its queue, and delivering what is in it.
 
 use std::collections::VecDeque;
-use std::path::PathBuf;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use reqwest::header::CONTENT_TYPE;
-use reqwest::{Certificate, Client, Identity, Url, redirect};
+use reqwest::{Client, Url};
 use serde_json::Value;
 use tokio::sync::Notify;
 use tokio::time::sleep;
 
 use super::jws::{self, Signer};
 use super::{Entry, Event, Party, Shared};
-use crate::i3::{Settings, read_file};
+use crate::https_client::{self, Trust, describe};
+use crate::i3::Settings;
 
 /// Events on their way to one logger at a time, so that its distance does not set the rate.
 const IN_FLIGHT: usize = 8;
@@ -62,21 +62,10 @@ pub struct Credentials {
 
 impl Credentials {
     pub fn read(settings: &Settings) -> Result<Self, String> {
-        let unusable = |path: &PathBuf| format!("{} is not the PEM file that is needed", path.display());
-        // Events hold addresses, so they go to the URLs that are set and nowhere else.
-        let mut builder = Client::builder().no_proxy().redirect(redirect::Policy::none());
-        builder = builder.timeout(PATIENCE).connect_timeout(PATIENCE / 2);
-        if let Some(path) = &settings.logger_ca {
-            let roots = Certificate::from_pem_bundle(&read_file(path)?).ok().filter(|roots| !roots.is_empty());
-            builder = builder.tls_certs_only(roots.ok_or_else(|| unusable(path))?);
-        } else if settings.loggers.iter().all(|url| url.starts_with("http:")) {
-            // A machine with no system certificates can still speak plain HTTP.
-            builder = builder.tls_certs_only([]);
-        }
-        if let Some(path) = &settings.logger_identity {
-            builder = builder.identity(Identity::from_pem(&read_file(path)?).map_err(|_| unusable(path))?);
-        }
-        let client = builder.build().map_err(describe)?;
+        let is_plain = settings.loggers.iter().all(|url| url.starts_with("http:"));
+        let trust =
+            Trust { ca: settings.logger_ca.as_deref(), identity: settings.logger_identity.as_deref(), is_plain };
+        let client = https_client::new(trust, PATIENCE)?;
         Ok(Self { client, signer: settings.signing.as_ref().map(Signer::read).transpose()? })
     }
 }
@@ -214,8 +203,4 @@ async fn read_reply(mut response: reqwest::Response) -> reqwest::Result<Vec<u8>>
         bytes.extend_from_slice(&chunk);
     }
     Ok(bytes)
-}
-
-fn describe(cause: reqwest::Error) -> String {
-    format!("{:#}", anyhow::Error::from(cause.without_url()))
 }

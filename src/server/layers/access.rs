@@ -95,9 +95,9 @@ impl<S: Send + Sync> FromRequestParts<S> for Caller {
 }
 
 impl Caller {
-    pub fn check(&self, app: &App, needed: Scope, request: &Request) -> Result<(), Problem> {
+    pub fn may(&self, app: &App, needed: Scope, request: &Request) -> bool {
         let access = &app.settings.access;
-        let is_open = match needed {
+        let is_open = || match needed {
             Scope::Validate => access.validate != Some(Openness::Key),
             Scope::Read => match access.read {
                 Some(read) => read == Openness::Open,
@@ -105,9 +105,12 @@ impl Caller {
             },
             Scope::Write => false,
         };
+        self.0.as_ref().is_some_and(|key| key.scope >= needed) || is_open()
+    }
+
+    pub fn check(&self, app: &App, needed: Scope, request: &Request) -> Result<(), Problem> {
         match &self.0 {
-            _ if is_open => Ok(()),
-            Some(key) if key.scope >= needed => Ok(()),
+            _ if self.may(app, needed, request) => Ok(()),
             Some(key) => Err(Problem::forbidden(format!(
                 "This needs a key with the {} scope, and the key sent has {}.",
                 needed.name(),

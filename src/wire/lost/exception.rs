@@ -27,6 +27,8 @@ pub enum Kind {
     ServiceNotImplemented,
     ServiceSubstitution,
     SrsInvalid,
+    DegradedMatch,
+    TooManyMappings,
 }
 
 impl Kind {
@@ -50,6 +52,17 @@ impl Kind {
             Self::ServiceNotImplemented => "serviceNotImplemented",
             Self::ServiceSubstitution => "serviceSubstitution",
             Self::SrsInvalid => "SRSInvalid",
+            Self::DegradedMatch => "degradedMatch",
+            Self::TooManyMappings => "tooManyMappings",
+        }
+    }
+
+    /// The namespace of one of NENA's. The schema puts those after RFC 5222's own.
+    pub(super) fn extension(&self) -> Option<&'static str> {
+        match self {
+            Self::DegradedMatch => Some("urn:emergency:xml:ns:lostExt:degraded"),
+            Self::TooManyMappings => Some("urn:emergency:xml:ns:lostExt"),
+            _ => None,
         }
     }
 }
@@ -60,6 +73,7 @@ impl Exception {
         if let Kind::LocationProfileUnrecognized(profiles) = &self.kind {
             attributes.push(("unsupportedProfiles", profiles));
         }
+        attributes.extend(self.kind.extension().map(|namespace| ("xmlns", namespace)));
         writer.element(self.kind.name(), &attributes, |_| {});
     }
 }

@@ -1,4 +1,4 @@
-//! The shapes of the `geodetic-2d` profile (RFC 5491 §5.2). Curved ones are read as polygons.
+//! The shapes of RFC 5491 §5.2. Curved ones are read as polygons, and solid ones by their footprint.
 //!
 //! Shapes are known by local name, since senders mix up the GML and PIDF-LO namespaces.
 
@@ -32,22 +32,23 @@ fn invalid(message: String) -> Exception {
 }
 
 pub(super) fn is_shape(node: Node<'_>) -> bool {
-    matches!(node.name(), "Point" | "Circle" | "Ellipse" | "ArcBand" | "Polygon")
+    matches!(node.name(), "Point" | "Circle" | "Ellipse" | "ArcBand" | "Polygon" | "Sphere" | "Ellipsoid" | "Prism")
 }
 
 pub(super) fn read(shape: Node<'_>) -> Result<Shape, Exception> {
-    let dimensions = match shape.attribute("srsName").as_deref().map(epsg_code) {
-        None | Some("4326") => 2,
-        Some("4979") => 3,
-        Some(_) => return Err(Kind::SrsInvalid.because("srsName must be urn:ogc:def:crs:EPSG::4326.")),
-    };
-    if shape.name() == "Polygon" {
-        return read_polygon(shape, dimensions);
+    let dimensions = dimensions(shape, if shape.name() == "Prism" { 3 } else { 2 })?;
+    match shape.name() {
+        "Polygon" => return read_polygon(shape, dimensions),
+        "Prism" => {
+            let base = child(child(shape, "base")?, "Polygon")?;
+            return read_polygon(base, self::dimensions(base, dimensions)?);
+        }
+        _ => {}
     }
-    let centre = read_pos(child(shape, "pos")?)?;
+    let centre = read_pos(child(shape, "pos").or_else(|missing| child(shape, "coordinates").or(Err(missing)))?)?;
     let outline: Vec<Coord> = match shape.name() {
-        "Circle" => arc(centre, metres(shape, "radius")?, 0.0, 360.0).collect(),
-        "Ellipse" => {
+        "Circle" | "Sphere" => arc(centre, metres(shape, "radius")?, 0.0, 360.0).collect(),
+        "Ellipse" | "Ellipsoid" => {
             let (major, minor) = (metres(shape, "semiMajorAxis")?, metres(shape, "semiMinorAxis")?);
             let (east, north) = degrees(shape, "orientation")?.to_radians().sin_cos();
             let corner = |(across, along): (f64, f64)| {
@@ -69,6 +70,16 @@ pub(super) fn read(shape: Node<'_>) -> Result<Shape, Exception> {
     Ok(enclosed_by(outline, Vec::new()))
 }
 
+/// How many numbers make a position.
+fn dimensions(shape: Node<'_>, unless_stated: usize) -> Result<usize, Exception> {
+    match shape.attribute("srsName").as_deref().map(epsg_code) {
+        None => Ok(unless_stated),
+        Some("4326") => Ok(2),
+        Some("4979") => Ok(3),
+        Some(_) => Err(Kind::SrsInvalid.because("srsName must be urn:ogc:def:crs:EPSG::4326.")),
+    }
+}
+
 fn read_polygon(polygon: Node<'_>, dimensions: usize) -> Result<Shape, Exception> {
     let mut room = MAX_POSITIONS;
     let mut read_ring = |ring: Node<'_>| {
@@ -76,8 +87,8 @@ fn read_polygon(polygon: Node<'_>, dimensions: usize) -> Result<Shape, Exception
         for node in ring.descendants() {
             match node.name() {
                 "pos" => corners.push(read_pos(node)?.into()),
-                "posList" => {
-                    for values in numbers(node)?.chunks(dimensions) {
+                "posList" | "coordinates" => {
+                    for values in numbers(node)?.chunks(numbers_in_tuple(node).unwrap_or(dimensions)) {
                         corners.push(position(values)?.into());
                     }
                 }
@@ -89,9 +100,10 @@ fn read_polygon(polygon: Node<'_>, dimensions: usize) -> Result<Shape, Exception
             .ok_or_else(|| invalid(format!("The polygon is too large: the limit is {MAX_POSITIONS} positions.")))?;
         if corners.len() < 3 { Err(invalid("A ring needs at least three positions.".into())) } else { Ok(corners) }
     };
-    let outline = read_ring(child(polygon, "exterior")?)?;
-    let holes = polygon.children().filter(|ring| ring.name() == "interior").map(|ring| read_ring(ring).map(LineString));
-    Ok(enclosed_by(outline, holes.collect::<Result<_, _>>()?))
+    let outline =
+        read_ring(child(polygon, "exterior").or_else(|missing| child(polygon, "outerBoundaryIs").or(Err(missing)))?)?;
+    let holes = polygon.children().filter(|ring| matches!(ring.name(), "interior" | "innerBoundaryIs"));
+    Ok(enclosed_by(outline, holes.map(|ring| read_ring(ring).map(LineString)).collect::<Result<_, _>>()?))
 }
 
 /// `outline` is not empty, and need not be closed.
@@ -130,11 +142,34 @@ fn epsg_code(name: &str) -> &str {
     name.trim().rsplit([':', '/', '#']).next().unwrap_or_default()
 }
 
-/// Some senders put a comma between latitude and longitude.
+/// `gml:coordinates` has commas within a position and spaces between, and some senders write a `pos` so too.
 fn numbers(node: Node<'_>) -> Result<Vec<f64>, Exception> {
+    let usual = [("decimal", "."), ("cs", ","), ("ts", " ")];
+    if let Some((name, mark)) = usual.iter().find(|(name, mark)| node.attribute(name).is_some_and(|it| it != *mark)) {
+        return Err(invalid(format!("The {name} of {} must be {mark:?}.", node.name())));
+    }
     let words = node.text().split(|c: char| c == ',' || c.is_whitespace()).filter(|word| !word.is_empty());
-    let numbers: Option<_> = words.map(|word| word.parse().ok().filter(|number: &f64| number.is_finite())).collect();
+    if words.clone().next().is_some_and(|first| first.ends_with(['E', 'W'])) {
+        return Err(invalid("A position is a latitude, then a longitude.".into()));
+    }
+    let number = |word: &str| word.parse().ok().or_else(|| sexagesimal(word)).filter(|number: &f64| number.is_finite());
+    let numbers: Option<_> = words.map(number).collect();
     numbers.ok_or_else(|| invalid(format!("{} holds something that is not a number.", node.name())))
+}
+
+/// Degrees as RFC 4119 writes them: `122:25:10W`.
+fn sexagesimal(word: &str) -> Option<f64> {
+    let sign = if word.ends_with(['S', 'W']) { -1.0 } else { 1.0 };
+    let parts: Vec<f64> =
+        word.strip_suffix(['N', 'S', 'E', 'W'])?.split(':').map(|part| part.parse().ok()).collect::<Option<_>>()?;
+    let is_good = parts.len() <= 3 && parts[0] >= 0.0 && parts[1..].iter().all(|part| (0.0..60.0).contains(part));
+    is_good.then(|| sign * parts.iter().rev().fold(0.0, |smaller, part| part + smaller / 60.0))
+}
+
+/// Whether `gml:coordinates` gives heights shows in its commas, whatever the `srsName`.
+fn numbers_in_tuple(node: Node<'_>) -> Option<usize> {
+    let first = node.text().split_whitespace().next().filter(|_| node.name() == "coordinates")?;
+    Some(first.split(',').count()).filter(|&count| count > 1 && !first.ends_with(','))
 }
 
 fn read_pos(pos: Node<'_>) -> Result<Position, Exception> {
@@ -229,6 +264,37 @@ mod tests {
         let star: Vec<String> = corners.map(|(y, x)| format!("{} {}", 45.0 + y, 10.0 + x)).collect();
         let star = format!("<Polygon>{}</Polygon>", ring("exterior", &star.join(" ")));
         assert_eq!(holds(&star, [(0.0, 0.0), (-7e4, 0.0), (7e4, 1e4), (0.0, 2e5)]), [true, true, true, false]);
+    }
+
+    #[test]
+    fn a_solid_is_read_by_its_footprint() {
+        let spots = [(0.0, 90.0), (90.0, 0.0), (0.0, 1500.0)];
+        let sphere = "<Sphere srsName='urn:ogc:def:crs:EPSG::4979'><pos>45 10 300</pos><radius>100</radius></Sphere>";
+        assert_eq!(holds(sphere, spots), [true, true, false]);
+        let ellipsoid = "<Ellipsoid><pos>45 10 3</pos><semiMajorAxis>100</semiMajorAxis><semiMinorAxis>9</semiMinorAxis>\
+            <verticalAxis>2000</verticalAxis><orientation>90</orientation></Ellipsoid>";
+        assert_eq!(holds(ellipsoid, spots), [false, true, false]);
+        let prism = "<Prism><base><Polygon><exterior><LinearRing><posList>44.99 9.99 5 44.99 10.01 5 45.01 10 5</posList>\
+            </LinearRing></exterior></Polygon></base><height>3</height></Prism>";
+        assert_eq!(holds(prism, spots), [true, true, false]);
+    }
+
+    #[test]
+    fn coordinates_are_read_in_degrees_or_with_minutes_and_hemispheres() {
+        let point = |text: &str| {
+            read(Document::parse(&format!("<Point><coordinates>{text}</coordinates></Point>")).unwrap().root()).ok()
+        };
+        for text in ["37.5,-122.25", "37.5 -122.25", "37.5, -122.25, 30", "37:30:00N 122:15:00W", "37:30N,122.25W"] {
+            assert_eq!(point(text), Position::new(37.5, -122.25).map(Shape::Point), "{text}");
+        }
+        for text in ["72:15W 44:30N", "37:61N 122W", "-37N 122W", "N W", "37.5"] {
+            assert_eq!(point(text), None, "{text}");
+        }
+        for corners in ["44.99,9.99 44.99,10.01 45.01,10", "44.99,9.99,7 44.99,10.01,7 45.01,10,7"] {
+            let ring = format!("<LinearRing><coordinates>{corners}</coordinates></LinearRing>");
+            let polygon = format!("<Polygon><outerBoundaryIs>{ring}</outerBoundaryIs></Polygon>");
+            assert_eq!(holds(&polygon, [(0.0, 0.0), (0.0, 1500.0)]), [true, false]);
+        }
     }
 
     #[test]

@@ -21,6 +21,9 @@ pub const MEDIA_TYPE: &str = "application/lost+xml";
 const LOST: &str = "urn:ietf:params:xml:ns:lost1";
 const SIMILAR_LOCATION: &str = "urn:ietf:params:xml:ns:lost-rli1";
 const PLANNED_CHANGE: &str = "urn:ietf:params:xml:ns:lostPlannedChange1";
+const MATCH_TYPE: &str = "urn:emergency:xml:ns:lostExt:validation1";
 
 const CIVIC: &str = "civic";
 const GEODETIC: &str = "geodetic-2d";
+/// No RFC defines it, but senders of a Sphere, Ellipsoid or Prism use it.
+const GEODETIC_3D: &str = "geodetic-3d";

@@ -3,7 +3,7 @@
 use compact_str::{CompactString, ToCompactString};
 
 use super::syntax::{is_name, is_token};
-use super::{CIVIC, Exception, GEODETIC, Kind, LOST, ServerName, Shape, gml, is_uri};
+use super::{CIVIC, Exception, GEODETIC, GEODETIC_3D, Kind, LOST, ServerName, Shape, gml, is_uri};
 use crate::record::{Timestamp, parse_timestamp};
 use crate::suggest::Request;
 use crate::wire::xml::{Document, Node};
@@ -169,7 +169,7 @@ fn read_located(root: Node<'_>, recursive_by_default: bool) -> Result<Located, E
     let mut unrecognized = Vec::new();
     for holder in root.children().filter(|child| child.is(LOST, "location")) {
         let address = || holder.descendants().find(|&node| civic::is_address(node));
-        let shape = || holder.children().find(|&node| gml::is_shape(node));
+        let shape = || holder.descendants().find(|&node| gml::is_shape(node));
         let profile = holder.attribute("profile");
         let guessed = || address().map(|_| CIVIC).or_else(|| shape().map(|_| GEODETIC));
         let location = match profile.as_deref().map(str::trim).or_else(guessed) {
@@ -179,8 +179,9 @@ fn read_located(root: Node<'_>, recursive_by_default: bool) -> Result<Located, E
                 )
             })?)?,
             Some(GEODETIC) => Location::Geodetic(gml::read(shape().ok_or_else(|| {
-                Kind::LocationInvalid.because("The location has no Point, Circle, Ellipse, ArcBand or Polygon.")
+                Kind::LocationInvalid.because("The location has no Point, Polygon or other shape of RFC 5491.")
             })?)?),
+            Some(GEODETIC_3D) if let Some(Ok(shape)) = shape().map(gml::read) => Location::Geodetic(shape),
             other => {
                 unrecognized.push(other.filter(|name| is_token(name)).unwrap_or("unknown").to_owned());
                 continue;

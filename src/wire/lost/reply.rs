@@ -4,9 +4,9 @@ use geo::MultiPolygon;
 use smallvec::SmallVec;
 
 use super::syntax::{as_uri, date_time};
-use super::{CIVIC, Exception, GEODETIC, LOST, Located, PLANNED_CHANGE, SIMILAR_LOCATION, ServerName, gml};
+use super::{CIVIC, Exception, GEODETIC, LOST, Located, MATCH_TYPE, PLANNED_CHANGE, SIMILAR_LOCATION, ServerName, gml};
 use crate::address::{Address, ElementSet, Namespace};
-use crate::record::Timestamp;
+use crate::record::{Layer, Timestamp};
 use crate::suggest::Suggestion;
 use crate::validate::ElementLists;
 use crate::wire::civic;
@@ -22,6 +22,8 @@ pub struct Replier<'a> {
 /// A `findServiceResponse`.
 pub struct ServiceFound<'a> {
     pub mapping: Mapping<'a>,
+    /// Of other agencies that serve the same place.
+    pub further_mappings: Vec<Mapping<'a>>,
     pub validation: Option<Validation<'a>>,
     pub warnings: Vec<Exception>,
     /// Only when it is in the future.
@@ -55,6 +57,8 @@ pub struct Validation<'a> {
     pub similar: &'a [Suggestion<'a>],
     /// At least this many more similar locations exist.
     pub omitted: usize,
+    /// For a valid address: what it was matched to.
+    pub matched_layer: Option<Layer>,
     /// For a valid address: the next known change, if there is one.
     pub revalidate_after: Option<Option<Timestamp>>,
 }
@@ -69,13 +73,14 @@ fn document(root: &str, attributes: &[(&str, &str)], content: impl FnOnce(&mut W
 impl Replier<'_> {
     pub fn service_found(self, found: &ServiceFound<'_>, located: &Located) -> String {
         document("findServiceResponse", &civic::PREFIXES, |writer| {
-            self.write_mapping(writer, &found.mapping);
+            [&found.mapping].into_iter().chain(&found.further_mappings).for_each(|it| self.write_mapping(writer, it));
             if let Some(validation) = &found.validation {
                 write_validation(writer, validation);
             }
             if !found.warnings.is_empty() {
                 writer.element("warnings", &[self.source()], |writer| {
-                    found.warnings.iter().for_each(|warning| warning.write(writer));
+                    let (own, nena): (Vec<_>, _) = found.warnings.iter().partition(|it| it.kind.extension().is_none());
+                    own.into_iter().chain(nena).for_each(|warning| warning.write(writer));
                 });
             }
             self.write_path(writer, &[]);
@@ -195,6 +200,10 @@ fn write_validation(writer: &mut Writer, validation: &Validation<'_>) {
             writer.element("pc:revalidateAfter", &[("xmlns:pc", PLANNED_CHANGE)], |writer| {
                 writer.text(change.map(date_time).as_deref().unwrap_or("NO-EXPIRATION"));
             });
+        }
+        if let Some(layer) = validation.matched_layer {
+            let kind = if layer == Layer::AddressPoint { "Address" } else { "RoadCenterline" };
+            writer.element("matchType", &[("xmlns", MATCH_TYPE)], |writer| writer.text(kind));
         }
     });
 }

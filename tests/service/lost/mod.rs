@@ -3,6 +3,7 @@
 mod faults;
 mod find;
 mod forwarding;
+mod i3;
 mod planned;
 mod shapes;
 

@@ -68,7 +68,7 @@ on_both_databases! {
     fn polling_lists_planned_renamings_and_then_what_an_import_changed(site) {
         let site = site.with_demo();
         let server = site.serve("");
-        assert_eq!(server.get("/LoST/Versions").json, json!({"versions": [{"major": 1, "minor": 0}]}));
+        assert_eq!(server.get("/LoST/Versions").json["versions"], json!([{"major": 1, "minor": 0}]));
         let planned = poll(&server, None);
         assert_eq!(planned.iter().map(street).collect::<Vec<_>>(), ["Gravel Pit", "Meadow"]);
         assert!(planned.iter().all(|set| set["changeSetEffective"] == RENAMED), "{planned:?}");

@@ -67,7 +67,7 @@ fn a_shape_that_cannot_be_used_is_refused_with_the_cause() {
         (geodetic("Point", "<pos>91 0</pos>"), "locationInvalid", "latitude"),
         (geodetic("Point", "<pos>NaN 0</pos>"), "locationInvalid", "not a number"),
         (geodetic("Circle", &pos(0.0, 0.0)), "locationInvalid", "no radius"),
-        (geodetic("Sphere", ""), "locationInvalid", "no Point"),
+        (geodetic("Cone", ""), "locationInvalid", "no Point"),
         (circle(0.0, 0.0, -1.0), "locationInvalid", "radius"),
         (circle(0.0, 0.0, 1.0).replace("9001", "9002"), "locationInvalid", "metres"),
         (polygon(&[(0.0, 0.0), (1.0, 1.0)]), "locationInvalid", "three"),

@@ -4,51 +4,80 @@ use std::collections::BTreeSet;
 
 use chrono::TimeDelta;
 
-use super::mapping::{Atlas, Place, records_meant};
+use super::areas::{Place, ServiceAreas, records_meant};
 use super::settings::Settings;
 use super::{coverage, service};
-use crate::address::{Address, Element, ElementSet};
+use crate::address::{Element, ElementSet};
 use crate::index::Boundary;
-use crate::record::Timestamp;
-use crate::server::app::App;
-use crate::suggest::{Answer, Input};
+use crate::record::{Layer, Timestamp};
+use crate::suggest::{Answer, Input, Request};
 use crate::wire::lost::{
     Exception, Extent, FindOptions, Kind, Located, Location, Mapping, Operation, Query, Replier, ServerName,
-    ServiceFound, Shape, Validation,
+    ServiceFound, Validation,
 };
+
+/// The most mappings in one reply.
+const MAX_MAPPINGS: usize = 8;
 
 pub enum Outcome {
     Reply(String),
     /// Ask this server, and relay its reply.
     Recurse(ServerName),
-    /// The search is too long for a request thread.
-    TooSlow,
+    /// If this address point has an `AddDataURI`, reply with [`Responder::additional_data`].
+    AdditionalData {
+        nguid: String,
+        otherwise: Result<String, Exception>,
+    },
 }
 
-/// Whether a long search is given up or seen through.
-#[derive(Clone, Copy)]
-pub enum Pace {
-    Quick,
-    Thorough,
+/// Which side of the ESInet's edge a caller is on. One from outside gets a single mapping (i3 §4.3.2.1).
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Audience {
+    Inside,
+    Outside,
 }
 
 pub struct Responder<'a> {
-    pub app: &'a App,
+    pub settings: &'a Settings,
     /// At the time that the query asks about.
-    pub atlas: Atlas<'a>,
+    pub areas: ServiceAreas<'a>,
     pub query: &'a Query,
+    pub audience: Audience,
     pub now: Timestamp,
-    pub pace: Pace,
+}
+
+/// Asks for no more suggestions than the reply can use.
+pub fn limit_suggestions(query: &mut Query, settings: &Settings) {
+    let (located, shows_similar) = match &mut query.operation {
+        Operation::FindService(located, options) => (located, options.validates && options.wants_similar),
+        Operation::ListServicesByLocation(located) => (located, false),
+        Operation::ListServices | Operation::GetServiceBoundary { .. } => return,
+    };
+    if let Location::Civic { request, .. } = &mut located.location {
+        // One more than is shown: a confident correction to map by, or one to count as omitted.
+        request.max_suggestions = 1 + if shows_similar { settings.similar_locations.get().into() } else { 0 };
+    }
 }
 
 impl<'a> Responder<'a> {
-    pub fn respond(&self) -> Result<Outcome, Exception> {
-        let Atlas { snapshot, catalog, .. } = self.atlas;
+    /// `answer` is the one for the query's civic address, if it has one.
+    pub fn respond(&self, answer: Option<&Answer<'a>>) -> Result<Outcome, Exception> {
+        let ServiceAreas { snapshot, catalog, .. } = self.areas;
         match &self.query.operation {
             Operation::FindService(located, options) => {
-                self.at_place(located, |place| self.find_service(located, place, *options))
+                let place = place_of(located, answer)?;
+                let outcome = self.find_service(located, place, *options);
+                let point =
+                    answer.and_then(|it| it.matched.as_ref()).filter(|it| it.entry.layer() == Layer::AddressPoint);
+                let otherwise = match (outcome, point) {
+                    (Ok(Outcome::Reply(reply)), Some(_)) if self.asks_for_additional_data() => Ok(reply),
+                    (Err(error), Some(_)) if self.asks_for_additional_data() => Err(error),
+                    (outcome, _) => return outcome,
+                };
+                let nguid = point.map(|point| point.entry.nguid().to_string()).unwrap_or_default();
+                Ok(Outcome::AdditionalData { nguid, otherwise })
             }
-            Operation::ListServicesByLocation(located) => self.at_place(located, |place| self.list_at(located, place)),
+            Operation::ListServicesByLocation(located) => self.list_at(located, place_of(located, answer)?),
             Operation::ListServices => {
                 self.require_data()?;
                 let services = match self.query.service.as_deref() {
@@ -80,12 +109,29 @@ impl<'a> Responder<'a> {
         Ok(self.replier().service_found(&found, located))
     }
 
-    fn settings(&self) -> &'a Settings {
-        &self.app.settings.lost
+    /// The reply that maps an address point to its own additional data.
+    pub fn additional_data(&self, nguid: &str, uri: &str) -> Result<String, Exception> {
+        let located = self.query.located().ok_or(Kind::BadRequest.because("The query has no location."))?;
+        let found = self.found(Mapping {
+            source_id: nguid,
+            last_updated: self.data_time(),
+            // With no boundary, a client could not tell which locations a kept copy is good for.
+            expires: None,
+            display_name: "Additional data",
+            service: self.service(),
+            extent: None,
+            uri: Some(uri),
+            number: None,
+        });
+        Ok(self.replier().service_found(&found, located))
+    }
+
+    fn asks_for_additional_data(&self) -> bool {
+        service::asks_for_additional_data(self.service())
     }
 
     fn replier(&self) -> Replier<'a> {
-        Replier { name: &self.settings().name, path: &self.query.path }
+        Replier { name: &self.settings.name, path: &self.query.path }
     }
 
     fn service(&self) -> &'a str {
@@ -93,53 +139,30 @@ impl<'a> Responder<'a> {
     }
 
     fn services(&self) -> BTreeSet<&'a str> {
-        service::names(self.atlas.in_force().map(|boundary| &boundary.service))
+        service::names(self.areas.in_force().map(|boundary| &boundary.service))
     }
 
     fn future(&self) -> Option<Timestamp> {
-        Some(self.atlas.at).filter(|&at| at > self.now)
+        Some(self.areas.at).filter(|&at| at > self.now)
     }
 
     /// A server with no data can still send queries on, so this is asked only once that is ruled out.
     fn require_data(&self) -> Result<(), Exception> {
-        match self.atlas.snapshot.is_empty() {
+        match self.areas.snapshot.is_empty() {
             true => Err(Kind::InternalError.because("No data has been imported yet.")),
             false => Ok(()),
         }
     }
 
-    fn at_place(
-        &self,
-        located: &Located,
-        then: impl FnOnce(Place<'_, 'a>) -> Result<Outcome, Exception>,
-    ) -> Result<Outcome, Exception> {
-        let request = match (&located.location, self.pace) {
-            // Overlaying polygons can take milliseconds.
-            (Location::Geodetic(Shape::Area(_)), Pace::Quick) => return Ok(Outcome::TooSlow),
-            (Location::Geodetic(shape), _) => return then(Place::Geodetic(shape)),
-            (Location::Civic { request, .. }, _) => request,
-        };
-        let validator = self.app.validator(self.atlas.snapshot, Some(self.atlas.at));
-        let answer = match self.pace {
-            Pace::Quick => self.app.answer_quickly(&validator, request),
-            Pace::Thorough => Some(self.app.answer(&validator, request)),
-        };
-        match (&answer, &request.input) {
-            (None, _) => Ok(Outcome::TooSlow),
-            (Some(answer), Input::Address(address)) => then(Place::Civic(address, answer)),
-            (Some(answer), Input::Text(_)) => then(Place::Civic(&Address::new(), answer)),
-        }
-    }
-
     /// `None` when the place is this server's to answer for.
     fn send_on(&self, located: &Located, place: Place<'_, 'a>, is_mapped: bool) -> Result<Option<Outcome>, Exception> {
-        let Some(peer) = coverage::responsible(self.settings(), self.atlas.snapshot, place, is_mapped) else {
+        let Some(peer) = coverage::responsible(self.settings, self.areas.snapshot, place, is_mapped) else {
             return self.require_data().map(|()| None);
         };
-        if let Some(again) = self.query.path.iter().find(|&seen| *seen == peer.name || *seen == self.settings().name) {
+        if let Some(again) = self.query.path.iter().find(|&seen| *seen == peer.name || *seen == self.settings.name) {
             return Err(Kind::Loop.because(format!("The query has already been to {again}.")));
         }
-        Ok(Some(match located.is_recursive && peer.url.is_some() {
+        Ok(Some(match located.is_recursive && self.settings.can_ask(peer) {
             true => Outcome::Recurse(peer.name.clone()),
             false => Outcome::Reply(self.replier().redirect(&peer.name)),
         }))
@@ -147,11 +170,17 @@ impl<'a> Responder<'a> {
 
     fn list_at(&self, located: &Located, place: Place<'_, 'a>) -> Result<Outcome, Exception> {
         let mut services = self.services();
-        services.retain(|urn| self.atlas.serving(place, urn).is_some());
-        if let Some(outcome) = self.send_on(located, place, !services.is_empty())? {
+        let mut is_mapped = false;
+        services.retain(|urn| {
+            self.areas
+                .serving(place, urn)
+                .inspect(|_| is_mapped = true)
+                .is_some_and(|it| service::is_implemented(&it.service))
+        });
+        if let Some(outcome) = self.send_on(located, place, is_mapped)? {
             return Ok(outcome);
         }
-        if services.is_empty() {
+        if !is_mapped {
             return Err(Kind::NotFound.because(why_unmapped(place)));
         }
         let listed = service::children(services, self.query.service.as_deref());
@@ -164,23 +193,33 @@ impl<'a> Responder<'a> {
         place: Place<'_, 'a>,
         options: FindOptions,
     ) -> Result<Outcome, Exception> {
-        let chosen = self.atlas.choose(place, self.service());
+        let chosen = self.areas.choose(place, self.service());
         if let Some(outcome) = self.send_on(located, place, chosen.is_some())? {
             return Ok(outcome);
         }
         let mut found = match chosen {
+            Some((boundary, _)) if !service::is_implemented(&boundary.service) => {
+                return Err(Kind::ServiceNotImplemented.because("This service is not available at the location."));
+            }
             Some((boundary, urn)) => self.by_boundary(boundary, urn, place, options),
             None => self.without_boundary(place, options)?,
         };
         if let (true, Place::Civic(_, answer), Location::Civic { extensions, .. }) =
             (options.validates, place, &located.location)
         {
-            if self.atlas.snapshot.towns().is_empty() {
+            if self.areas.snapshot.towns().is_empty() {
                 found.warnings.push(Kind::LocationValidationUnavailable.because("No addresses have been imported."));
             } else {
                 let boundary = chosen.map(|(boundary, _)| boundary);
                 found.validation = Some(self.validation(answer, extensions, boundary, options));
             }
+        }
+        if let Place::Civic(_, answer) = place
+            && self.is_degraded(answer)
+        {
+            found
+                .warnings
+                .push(Kind::DegradedMatch.because("The address has no point. It was matched to a road's range."));
         }
         Ok(Outcome::Reply(self.replier().service_found(&found, located)))
     }
@@ -192,15 +231,51 @@ impl<'a> Responder<'a> {
         place: Place<'_, 'a>,
         options: FindOptions,
     ) -> ServiceFound<'a> {
+        let mut found = self.found(self.mapping(boundary, urn, place, options));
+        if self.audience == Audience::Inside && service::can_be_shared(urn) {
+            // Where a kind stands in for the service, so do its fellows. A parent's other kinds do not.
+            let wanted = if service::is_kind_of(urn, self.service()) { self.service() } else { urn };
+            let mut others = self.areas.beside(boundary, place, wanted);
+            if wanted != self.service() {
+                others.retain(|other| service::is_offered_by(&other.service, wanted));
+            }
+            if others.len() >= MAX_MAPPINGS {
+                let message = format!("{} agencies give this service here. These are the smallest.", others.len() + 1);
+                found.warnings.push(Kind::TooManyMappings.because(message));
+            }
+            let mapping = |other: &'a Boundary| {
+                let is_same = service::is_offered_by(&other.service, wanted);
+                self.mapping(other, if is_same { wanted } else { &other.service.service_urn }, place, options)
+            };
+            found.further_mappings.extend(others.into_iter().take(MAX_MAPPINGS - 1).map(mapping));
+        }
+        if let Place::Civic(_, answer) = place
+            && let Some(meant) = records_meant(answer).first()
+        {
+            let message = format!("The address is not valid. It was mapped as {}.", meant.address.one_line());
+            found.warnings.push(Kind::LocationInvalid.because(message));
+        }
+        found
+    }
+
+    /// A match to a road is second best only in a town that has points (i3 §3.4.10.2).
+    fn is_degraded(&self, answer: &Answer<'_>) -> bool {
+        let snapshot = self.areas.snapshot;
+        answer.matched.as_ref().filter(|matched| matched.entry.layer() == Layer::RoadCenterline).is_some_and(|road| {
+            coverage::towns_named(snapshot, &road.address).any(|town| snapshot.towns()[town].points().next().is_some())
+        })
+    }
+
+    fn mapping(&self, boundary: &'a Boundary, urn: &'a str, place: Place<'_, 'a>, options: FindOptions) -> Mapping<'a> {
         let area = &boundary.service.area;
         let extent = match place {
             _ if !options.wants_boundary_value => {
-                Extent::Reference { key: self.atlas.catalog.key(self.atlas.snapshot, boundary) }
+                Extent::Reference { key: self.areas.catalog.key(self.areas.snapshot, boundary) }
             }
             Place::Geodetic(_) => Extent::Value { civic: None, area },
             // The query's own profile must be among them (RFC 5222 §5.5): the town, or else just this address.
             Place::Civic(address, _) => {
-                let has_town = self.atlas.over_town(address, urn).is_some_and(|it| std::ptr::eq(it, boundary));
+                let has_town = self.areas.over_town(address, urn).is_some_and(|it| std::ptr::eq(it, boundary));
                 // Without its landmark or older street element, an address would claim the whole town.
                 let locating = address.present()
                     - ElementSet::UNTESTED.without(Element::Lmk).without(Element::A6).without(Element::Hnc);
@@ -209,11 +284,11 @@ impl<'a> Responder<'a> {
             }
         };
         let answer = if let Place::Civic(_, answer) = place { Some(answer) } else { None };
-        let lifetime = self.settings().cache_seconds;
+        let lifetime = self.settings.cache_seconds;
         let stale = Timestamp::from_timestamp(self.now.timestamp(), 0).unwrap_or(self.now)
             + TimeDelta::seconds(lifetime.into());
         let expires = self.next_change(answer, Some(boundary)).map_or(stale, |change| change.min(stale));
-        let mapping = Mapping {
+        Mapping {
             source_id: &boundary.nguid,
             last_updated: boundary.service.updated.unwrap_or_else(|| self.data_time()),
             expires: Some(expires).filter(|_| lifetime > 0 && self.future().is_none()),
@@ -221,21 +296,18 @@ impl<'a> Responder<'a> {
             service: urn,
             extent: Some(extent),
             uri: Some(&boundary.service.service_uri),
-            number: boundary.service.service_number.as_deref(),
-        };
-        let mut found = self.found(mapping);
-        if let Some(meant) = answer.and_then(|answer| records_meant(answer).first().copied()) {
-            let message = format!("The address is not valid. It was mapped as {}.", meant.address.one_line());
-            found.warnings.push(Kind::LocationInvalid.because(message));
+            number: service::number(urn, boundary.service.service_number.as_deref()),
         }
-        found
     }
 
     /// A verdict can travel only beside a mapping, so a query for one always gets a mapping, if need be with no URI.
     fn without_boundary(&self, place: Place<'_, 'a>, options: FindOptions) -> Result<ServiceFound<'a>, Exception> {
-        let is_offered = |urn| self.atlas.in_force().any(|boundary| service::is_offered_by(&boundary.service, urn));
-        if !service::with_parents(self.service()).any(|urn| service::is_psap(urn) || is_offered(urn))
-            && self.atlas.sub_services(self.service()).is_empty()
+        if self.asks_for_additional_data() {
+            return Err(Kind::NotFound.because("No additional data is known for the location."));
+        }
+        let is_offered = |urn| self.areas.in_force().any(|boundary| service::is_offered_by(&boundary.service, urn));
+        if !service::with_parents(self.service()).any(|urn| service::asks_for_psap(urn) || is_offered(urn))
+            && self.areas.sub_services(self.service()).is_empty()
         {
             return Err(Kind::ServiceNotImplemented.because("No boundary is loaded for this service."));
         }
@@ -248,17 +320,17 @@ impl<'a> Responder<'a> {
 
     /// The default URI is a PSAP's, so it does not stand in for a responder's.
     fn by_default(&self, why: &'static str) -> ServiceFound<'a> {
-        let psap = service::with_parents(self.service()).find(|urn| service::is_psap(urn));
-        let default = psap.zip(self.settings().default_uri.as_deref());
+        let psap = service::with_parents(self.service()).find(|urn| service::asks_for_psap(urn));
+        let default = psap.zip(self.settings.default_uri.as_deref());
         let mut found = self.found(Mapping {
             source_id: "default",
             last_updated: self.data_time(),
             expires: None,
-            display_name: if default.is_some() { &self.settings().default_name } else { "No route is known" },
+            display_name: if default.is_some() { &self.settings.default_name } else { "No route is known" },
             service: default.map_or(self.service(), |(urn, _)| urn),
             extent: None,
             uri: default.map(|(_, uri)| uri),
-            number: None,
+            number: default.and_then(|(urn, _)| service::number(urn, None)),
         });
         found.warnings.push(Kind::DefaultMappingReturned.because(why));
         found
@@ -270,7 +342,7 @@ impl<'a> Responder<'a> {
             let message = format!("{} stands in for {} here.", mapping.service, self.service());
             warnings.push(Kind::ServiceSubstitution.because(message));
         }
-        ServiceFound { mapping, validation: None, warnings, as_of: self.future() }
+        ServiceFound { mapping, further_mappings: Vec::new(), validation: None, warnings, as_of: self.future() }
     }
 
     fn validation<'v>(
@@ -282,24 +354,35 @@ impl<'a> Responder<'a> {
     ) -> Validation<'v> {
         let matched = answer.matched.as_ref();
         let similar = if options.wants_similar && matched.is_none() { &answer.suggestions[..] } else { &[] };
-        let (similar, omitted) = similar.split_at(similar.len().min(self.settings().similar_locations.get().into()));
+        let (similar, omitted) = similar.split_at(similar.len().min(self.settings.similar_locations.get().into()));
         Validation {
             elements: answer.elements,
             extensions,
             complete: matched.filter(|_| options.wants_complete).map(|matched| &matched.address),
             similar,
             omitted: omitted.len(),
+            matched_layer: matched.map(|matched| matched.entry.layer()),
             revalidate_after: matched.map(|_| self.next_change(Some(answer), boundary)),
         }
     }
 
     fn next_change(&self, answer: Option<&Answer<'_>>, boundary: Option<&Boundary>) -> Option<Timestamp> {
-        let of_boundary = boundary.and_then(|boundary| boundary.lifetime.next_change(self.atlas.at));
+        let of_boundary = boundary.and_then(|boundary| boundary.lifetime.next_change(self.areas.at));
         answer.and_then(|answer| answer.revalidate_after).into_iter().chain(of_boundary).min()
     }
 
     fn data_time(&self) -> Timestamp {
-        self.atlas.snapshot.version().made.unwrap_or(Timestamp::UNIX_EPOCH)
+        self.areas.snapshot.version().made.unwrap_or(Timestamp::UNIX_EPOCH)
+    }
+}
+
+fn place_of<'p, 'a>(located: &'p Located, answer: Option<&'p Answer<'a>>) -> Result<Place<'p, 'a>, Exception> {
+    match (&located.location, answer) {
+        (Location::Geodetic(shape), _) => Ok(Place::Geodetic(shape)),
+        (Location::Civic { request: Request { input: Input::Address(address), .. }, .. }, Some(answer)) => {
+            Ok(Place::Civic(address, answer))
+        }
+        _ => Err(Kind::InternalError.because("The address was not looked up.")),
     }
 }
 

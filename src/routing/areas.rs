@@ -1,10 +1,12 @@
 //! Chooses the service boundary for a location. Pure.
 
+use std::cell::OnceCell;
+use std::cmp::Ordering;
 use std::collections::BTreeSet;
 
 use geo::{Area, BooleanOps, BoundingRect, MultiPolygon, Polygon, Rect};
 
-use super::catalog::{Catalog, Sample, positions};
+use super::catalog::{Catalog, RunLongJob, Sample, positions};
 use super::{coverage, service};
 use crate::address::{Address, Element, ElementSet, text};
 use crate::index::{Boundary, Entry, Snapshot, Street};
@@ -28,13 +30,14 @@ pub enum Place<'p, 'a> {
 
 /// The boundaries of one snapshot, at one moment.
 #[derive(Clone, Copy)]
-pub struct Atlas<'a> {
+pub struct ServiceAreas<'a> {
     pub snapshot: &'a Snapshot,
     pub catalog: &'a Catalog,
     pub at: Timestamp,
+    pub run_long_job: RunLongJob,
 }
 
-impl<'a> Atlas<'a> {
+impl<'a> ServiceAreas<'a> {
     pub fn in_force(self) -> impl Iterator<Item = &'a Boundary> {
         self.snapshot.boundaries().iter().map(|boundary| &**boundary).filter(move |it| it.lifetime.in_force(self.at))
     }
@@ -45,8 +48,44 @@ impl<'a> Atlas<'a> {
         'a: 's,
     {
         let by = |urn: &'s str| Some((self.serving(place, urn)?, urn));
-        let narrower = || self.sub_services(urn).into_iter().filter_map(by).min_by(|a, b| a.0.compare_size(b.0));
+        let narrower = || {
+            let kinds = self.sub_services(urn).into_iter().filter_map(by);
+            kinds.filter(|(it, _)| service::is_implemented(&it.service)).min_by(|a, b| a.0.compare_size(b.0))
+        };
         by(urn).or_else(narrower).or_else(|| service::with_parents(urn).skip(1).find_map(by))
+    }
+
+    /// The other agencies that give the service, or a kind of it, where `chosen` does. Smallest first.
+    pub fn beside(self, chosen: &Boundary, place: Place<'_, 'a>, urn: &str) -> Vec<&'a Boundary> {
+        let is_wanted = |it: &&Boundary| {
+            let gives_it =
+                service::is_offered_by(&it.service, urn) || service::is_kind_of(&it.service.service_urn, urn);
+            gives_it && service::is_implemented(&it.service) && it.lifetime.in_force(self.at)
+        };
+        let holding_all = |positions: &[Position]| -> Vec<&'a Boundary> {
+            let at_first = positions.first().into_iter().flat_map(|&first| self.snapshot.boundaries_at(first));
+            at_first.filter(is_wanted).filter(|it| positions.iter().all(|&position| it.holds(position))).collect()
+        };
+        let mut found = match place {
+            Place::Geodetic(Shape::Point(position)) => holding_all(&[*position]),
+            // A neighbour that the shape merely reaches into has none of the chosen boundary's part.
+            Place::Geodetic(Shape::Area(area)) => {
+                let part = area.intersection(&chosen.service.area);
+                let shares_it = |it: &&Boundary| 2.0 * overlap(&part, &it.service.area) > part.unsigned_area();
+                let near =
+                    part.bounding_rect().into_iter().flat_map(|bounds| self.snapshot.boundaries_touching(bounds));
+                near.filter(is_wanted).take(MAX_OVERLAYS).filter(shares_it).collect()
+            }
+            Place::Civic(_, answer) => {
+                let records = answer.matched.iter().chain(records_meant(answer));
+                holding_all(&records.map(|found| found.position).collect::<Vec<_>>())
+            }
+        };
+        found.sort_by(|a, b| a.compare_size(b));
+        // An agency may have several outlines, or one under two URNs.
+        let mut uris = BTreeSet::from([chosen.service.service_uri.as_str()]);
+        found.retain(|&it| uris.insert(&it.service.service_uri));
+        found
     }
 
     /// The loaded kinds of a service, such as the sheriff for the police. `listServices` names the
@@ -64,7 +103,7 @@ impl<'a> Atlas<'a> {
                 self.overlapping(area, urn).or_else(|| self.holding((*area.exterior().0.first()?).into(), urn))
             }
             Place::Civic(address, answer) => match (&answer.matched, records_meant(answer).as_slice()) {
-                (Some(_), _) if service::is_psap(urn) => answer.psap,
+                (Some(_), _) if answer.psap.is_some_and(|psap| service::is_named_by(&psap.service, urn)) => answer.psap,
                 (Some(matched), _) => self.holding(matched.position, urn),
                 (None, []) => {
                     self.over_town(address, urn).or_else(|| self.over_street(address, answer.elements.valid, urn))
@@ -81,7 +120,8 @@ impl<'a> Atlas<'a> {
             return None;
         }
         let towns = coverage::towns_named(self.snapshot, address);
-        self.holding_all(towns.flat_map(|town| self.catalog.samples(self.snapshot, town)).copied(), urn)
+        let samples = towns.flat_map(|town| self.catalog.samples(self.snapshot, town, self.run_long_job));
+        self.holding_all(samples.copied(), urn)
     }
 
     /// The boundary that holds every record with the address's valid street and number.
@@ -124,30 +164,43 @@ impl<'a> Atlas<'a> {
         self.snapshot.boundaries_touching(bounds).filter(serves)
     }
 
-    /// Where boundaries overlap, the smallest.
     fn holding(self, position: Position, urn: &str) -> Option<&'a Boundary> {
         let spot = Rect::new::<geo::Coord>(position.into(), position.into());
-        self.near(spot, urn).filter(|boundary| boundary.holds(position)).min_by(|a, b| a.compare_size(b))
+        self.near(spot, urn).filter(|boundary| boundary.holds(position)).min_by(|a, b| precedence(a, b, urn))
     }
 
-    /// The boundary with the greatest overlap, and of equals the smallest.
+    /// The boundary with the greatest overlap. One with an equivalent URN counts only where none has the exact one.
     fn overlapping(self, area: &Polygon, urn: &str) -> Option<&'a Boundary> {
         let bounds = area.bounding_rect()?;
         let box_overlap = |it: &Boundary| it.service.area.bounding_rect().map_or(0.0, |other| shared(bounds, other));
         let mut near: Vec<_> = self.near(bounds, urn).map(|boundary| (box_overlap(boundary), boundary)).collect();
         near.sort_by(|a, b| b.0.total_cmp(&a.0));
+        near.truncate(MAX_OVERLAYS);
+        let is_exact = |it: &Boundary| service::is_named_by(&it.service, urn);
+        let (whole, unclaimed) = (MultiPolygon::from(area.clone()), OnceCell::new());
+        let subtract_exact = || {
+            let exact = near.iter().filter(|(_, it)| is_exact(it));
+            exact.fold(whole.clone(), |rest, (_, it)| rest.difference(&it.service.area))
+        };
         let (mut overlaps, mut greatest) = (Vec::new(), 0.0_f64);
-        for (at_most, boundary) in near.into_iter().take(MAX_OVERLAYS) {
+        for &(at_most, boundary) in &near {
             if at_most < greatest * TIE {
                 break;
             }
-            let size = overlap(area, &boundary.service.area);
+            let part = if is_exact(boundary) { &whole } else { unclaimed.get_or_init(subtract_exact) };
+            let size = overlap(part, &boundary.service.area);
             greatest = greatest.max(size);
             overlaps.push((size, boundary));
         }
         let best = overlaps.into_iter().filter(|&(size, _)| size > 0.0 && size >= greatest * TIE);
-        best.map(|(_, boundary)| boundary).min_by(|a, b| a.compare_size(b))
+        best.map(|(_, boundary)| boundary).min_by(|a, b| precedence(a, b, urn))
     }
+}
+
+/// Of two boundaries that serve a place, the one with the very URN that was asked for, and then the smaller.
+fn precedence(a: &Boundary, b: &Boundary, urn: &str) -> Ordering {
+    let is_exact = |it: &Boundary| service::is_named_by(&it.service, urn);
+    is_exact(b).cmp(&is_exact(a)).then_with(|| a.compare_size(b))
 }
 
 /// What an address that is not valid surely means: its confident correction, or the duplicates that share it.
@@ -157,7 +210,7 @@ pub fn records_meant<'r, 'a>(answer: &'r Answer<'a>) -> Vec<&'r Found<'a>> {
 }
 
 /// In square degrees, which is good enough to compare neighbours by.
-pub fn overlap(shape: &Polygon, area: &MultiPolygon) -> f64 {
+pub fn overlap(shape: &impl BooleanOps<Scalar = f64>, area: &MultiPolygon) -> f64 {
     shape.intersection(area).unsigned_area()
 }
 

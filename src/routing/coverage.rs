@@ -2,7 +2,7 @@
 
 use geo::{Intersects, LineString, MultiPolygon, Point, Polygon};
 
-use super::mapping::{Place, overlap};
+use super::areas::{Place, overlap};
 use super::settings::{Peer, Settings};
 use crate::address::{Address, ElementSet, text};
 use crate::index::Snapshot;

@@ -6,8 +6,6 @@ use foldhash::HashMap;
 use geo::CoordsIter;
 use sha2::{Digest, Sha256};
 use smallvec::SmallVec;
-use tokio::runtime::{Handle, RuntimeFlavor};
-use tokio::task::block_in_place;
 
 use crate::index::{Boundary, Entry, Snapshot, Town};
 use crate::record::Position;
@@ -27,6 +25,9 @@ type Memo<P, F> = (Weak<P>, Arc<OnceLock<F>>);
 
 /// A position, and how many records' positions lie in the very same boundaries.
 pub type Sample = (Position, usize);
+
+/// Runs its argument, and may first make way for other work.
+pub type RunLongJob = fn(&mut dyn FnMut());
 
 fn carry_over<P, F>(parts: &[Arc<P>], earlier: &[Memo<P, F>]) -> Box<[Memo<P, F>]> {
     let known: HashMap<_, _> = earlier.iter().map(|(part, fact)| (part.as_ptr(), fact)).collect();
@@ -64,8 +65,9 @@ impl Catalog {
         })
     }
 
-    /// A few positions that stand for all of a town's records, for any service at any time.
-    pub fn samples(&self, snapshot: &Snapshot, town: usize) -> &[Sample] {
+    /// A few positions that stand for all of a town's records, for any service at any time. The
+    /// first call reads the whole town.
+    pub fn samples(&self, snapshot: &Snapshot, town: usize, run_long_job: RunLongJob) -> &[Sample] {
         let known = &self.samples[town].1;
         let scan = || {
             let town = &snapshot.towns()[town];
@@ -82,14 +84,12 @@ impl Catalog {
             }
             samples
         };
-        // The first call reads the whole town, so the worker hands its other requests to another thread.
-        let is_on_worker =
-            Handle::try_current().is_ok_and(|runtime| runtime.runtime_flavor() == RuntimeFlavor::MultiThread);
-        if known.get().is_none() && is_on_worker {
-            block_in_place(|| known.get_or_init(scan))
-        } else {
-            known.get_or_init(scan)
+        if known.get().is_none() {
+            run_long_job(&mut || {
+                known.get_or_init(scan);
+            });
         }
+        known.get_or_init(scan)
     }
 }
 

@@ -1,5 +1,6 @@
 //! The `[lost]` settings. `config/lvf.toml` explains each.
 
+use std::net::SocketAddr;
 use std::num::{NonZeroU8, NonZeroU32};
 use std::path::PathBuf;
 
@@ -7,7 +8,6 @@ use serde::Deserialize;
 
 use crate::address::{Address, ElementSet};
 use crate::record::Position;
-use crate::server::settings::positive;
 use crate::wire::lost::{ServerName, is_uri};
 
 #[derive(Debug, Clone, Deserialize)]
@@ -20,6 +20,9 @@ pub struct Settings {
     pub default_uri: Option<String>,
     pub default_name: String,
     pub forward_seconds: NonZeroU32,
+    /// Whether a server with no `url` is looked up by U-NAPTR.
+    pub discovery: bool,
+    pub dns_servers: Vec<SocketAddr>,
     pub parent: Option<Peer>,
     pub peers: Vec<Peer>,
 }
@@ -29,7 +32,7 @@ pub struct Settings {
 #[serde(deny_unknown_fields)]
 pub struct Peer {
     pub name: ServerName,
-    /// Without one, clients are always redirected.
+    /// Without one, clients are redirected, unless `discovery` is on.
     pub url: Option<String>,
     pub key: Option<String>,
     pub ca: Option<PathBuf>,
@@ -50,7 +53,9 @@ impl Default for Settings {
             similar_locations: NonZeroU8::new(5).expect("five is above zero"),
             default_uri: None,
             default_name: "Default PSAP".into(),
-            forward_seconds: positive(3),
+            forward_seconds: NonZeroU32::new(3).expect("three is above zero"),
+            discovery: false,
+            dns_servers: Vec::new(),
             parent: None,
             peers: Vec::new(),
         }
@@ -58,19 +63,24 @@ impl Default for Settings {
 }
 
 impl Settings {
-    pub(super) fn others(&self) -> impl Iterator<Item = &Peer> {
+    pub(crate) fn others(&self) -> impl Iterator<Item = &Peer> {
         self.peers.iter().chain(&self.parent)
     }
 
+    /// Whether a recursive query can be sent on to it.
+    pub(crate) fn can_ask(&self, peer: &Peer) -> bool {
+        peer.url.is_some() || self.discovery
+    }
+
     /// Finds what would otherwise show only when a call is being routed.
-    pub(super) fn check(&self, request_seconds: NonZeroU32) -> Result<(), String> {
+    pub(crate) fn check(&self, request_seconds: NonZeroU32) -> Result<(), String> {
         if self.default_uri.as_deref().is_some_and(|uri| !is_uri(uri)) {
             return Err("lost.default_uri must be a URI such as sip:sos@psap.example".into());
         }
         if self.others().next().is_some() && self.name == ServerName::default() {
             return Err("lost.name must be set when there are other servers, since loops are found by name".into());
         }
-        if self.others().any(|peer| peer.url.is_some()) && self.forward_seconds >= request_seconds {
+        if self.others().any(|peer| self.can_ask(peer)) && self.forward_seconds >= request_seconds {
             return Err("lost.forward_seconds must be less than limits.request_seconds".into());
         }
         if self.parent.as_ref().is_some_and(Peer::has_region) {

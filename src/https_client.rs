@@ -1,0 +1,44 @@
+//! The HTTP client for whatever this server sends out. What it sends holds addresses, so it goes to
+//! the URL that is given and nowhere else: no proxy, and no redirect.
+
+use std::path::Path;
+use std::time::Duration;
+
+use reqwest::{Certificate, Client, Identity, redirect};
+
+#[derive(Default)]
+pub struct Trust<'a> {
+    /// The only authorities to trust, in place of the system's.
+    pub ca: Option<&'a Path>,
+    /// A client certificate with its key.
+    pub identity: Option<&'a Path>,
+    /// Whether every URL is `http:`. A machine with no system certificates can still speak that.
+    pub is_plain: bool,
+}
+
+/// A provider of ciphers must have been installed. Half of `patience` is for connecting, so that a
+/// name's next address can be tried.
+pub fn new(trust: Trust<'_>, patience: Duration) -> Result<Client, String> {
+    let mut builder = Client::builder().no_proxy().redirect(redirect::Policy::none());
+    builder = builder.timeout(patience).connect_timeout(patience / 2);
+    if let Some(path) = trust.ca {
+        let is_some = |found: &Vec<Certificate>| !found.is_empty();
+        builder = builder.tls_certs_only(read_pem(path, |pem| Certificate::from_pem_bundle(pem).ok().filter(is_some))?);
+    } else if trust.is_plain {
+        builder = builder.tls_certs_only([]);
+    }
+    if let Some(path) = trust.identity {
+        builder = builder.identity(read_pem(path, |pem| Identity::from_pem(pem).ok())?);
+    }
+    builder.build().map_err(describe)
+}
+
+/// With its causes, and without the URL, which may hold a password.
+pub fn describe(failure: reqwest::Error) -> String {
+    format!("{:#}", anyhow::Error::from(failure.without_url()))
+}
+
+fn read_pem<T>(path: &Path, parse: impl FnOnce(&[u8]) -> Option<T>) -> Result<T, String> {
+    let pem = std::fs::read(path).map_err(|cause| format!("cannot read {}: {cause}", path.display()))?;
+    parse(&pem).ok_or_else(|| format!("{} is not the PEM file that is needed", path.display()))
+}

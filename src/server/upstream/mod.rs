@@ -1,0 +1,150 @@
+//! Asks other LoST servers. Only one that the settings name is ever contacted.
+
+mod discovery;
+
+use std::time::Duration;
+
+use reqwest::header::{AUTHORIZATION, CACHE_CONTROL, CONTENT_TYPE, HeaderMap, HeaderValue};
+use reqwest::{Client, StatusCode, Url};
+
+use crate::https_client::{self, Trust};
+use crate::i3::{Direction, Logging, Party};
+use crate::routing::{Peer, Settings};
+use crate::wire::lost::{self, Exception, Kind, ServerName};
+use crate::wire::xml;
+use discovery::Discovery;
+
+/// Room for a boundary of some 150,000 corners.
+const MAX_REPLY_BYTES: usize = 4 << 20;
+
+pub struct Upstreams {
+    servers: Vec<Upstream>,
+    discovery: Option<Discovery>,
+    patience: Duration,
+}
+
+struct Upstream {
+    name: ServerName,
+    /// `None` if it is to be discovered.
+    url: Option<Url>,
+    headers: HeaderMap,
+    client: Client,
+}
+
+/// A query on its way to another server.
+pub struct Onward<'a> {
+    pub xml: String,
+    /// The root element of a good answer.
+    pub expected: &'a str,
+    pub validates: bool,
+    pub party: Party,
+    pub logging: &'a Logging,
+}
+
+impl Upstreams {
+    /// Reads the certificate files.
+    pub fn new(settings: &Settings) -> Result<Self, String> {
+        let patience = Duration::from_secs(settings.forward_seconds.get().into());
+        let server =
+            |peer: &Peer| Upstream::new(peer, patience).map_err(|it| format!("the LoST server {}: {it}", peer.name));
+        let discovery = settings.discovery.then(|| Discovery::new(&settings.dns_servers, patience));
+        Ok(Self {
+            servers: settings.others().filter(|peer| settings.can_ask(peer)).map(server).collect::<Result<_, _>>()?,
+            discovery: discovery.transpose().map_err(|cause| format!("lost.discovery: {cause}"))?,
+            patience,
+        })
+    }
+
+    /// The server's reply, checked and on one line. Its URLs are tried in turn until one gives a reply.
+    pub async fn ask(&self, name: &ServerName, query: &Onward<'_>) -> Result<String, Exception> {
+        let server = self.servers.iter().find(|server| server.name == *name);
+        let server = server.ok_or(Kind::InternalError.because("The server for this location has no URL."))?;
+        let in_turn = async {
+            let urls = match (&server.url, &self.discovery) {
+                (None, Some(discovery)) => discovery.urls(name, query.validates).await,
+                (url, _) => url.iter().cloned().collect(),
+            };
+            let mut reply = Err(Kind::ServerTimeout.because(format!("The DNS gave no URL for {name}.")));
+            // One that hangs must leave time for the next.
+            let share = self.patience / urls.len().clamp(1, 2) as u32;
+            for url in urls {
+                reply = tokio::time::timeout(share, server.ask(url, query)).await.unwrap_or(Err(silence(name)));
+                if reply.is_ok() {
+                    break;
+                }
+            }
+            reply
+        };
+        tokio::time::timeout(self.patience, in_turn).await.unwrap_or(Err(silence(name)))
+    }
+}
+
+fn silence(name: &ServerName) -> Exception {
+    Kind::ServerTimeout.because(format!("No answer came from {name}."))
+}
+
+impl Upstream {
+    fn new(peer: &Peer, patience: Duration) -> Result<Self, String> {
+        let parse = |url: &str| Url::parse(url).ok().filter(|url| matches!(url.scheme(), "http" | "https"));
+        let url = peer.url.as_deref().map(|url| parse(url).ok_or("its url must start with http:// or https://"));
+        let url = url.transpose()?;
+        let mut headers = HeaderMap::new();
+        headers.insert(CONTENT_TYPE, HeaderValue::from_static("application/lost+xml;charset=utf-8"));
+        headers.insert(CACHE_CONTROL, HeaderValue::from_static("no-cache"));
+        if let Some(key) = &peer.key {
+            let mut value = HeaderValue::try_from(format!("Bearer {key}")).map_err(|_| "its key is not plain text")?;
+            value.set_sensitive(true);
+            headers.insert(AUTHORIZATION, value);
+        }
+        let is_plain = url.as_ref().is_some_and(|url| url.scheme() == "http");
+        let trust = Trust { ca: peer.ca.as_deref(), identity: peer.identity.as_deref(), is_plain };
+        Ok(Self { name: peer.name.clone(), url, headers, client: https_client::new(trust, patience)? })
+    }
+
+    async fn ask(&self, url: Url, query: &Onward<'_>) -> Result<String, Exception> {
+        let exchange =
+            query.logging.lost_query(Direction::Outgoing, || query.party.clone(), query.xml.as_bytes(), false);
+        let bytes = self.post(url, query.xml.clone()).await?;
+        let read =
+            |text: std::borrow::Cow<'_, str>| Ok((lost::relayed_reply(&text, query.expected)?, text.into_owned()));
+        match xml::decode(&bytes, None).and_then(read) {
+            Ok((reply, as_sent)) => {
+                exchange.replied(&as_sent);
+                Ok(reply)
+            }
+            Err(cause) => {
+                exchange.garbled(&bytes);
+                Err(self.unusable(&cause.to_string()))
+            }
+        }
+    }
+
+    async fn post(&self, url: Url, query: String) -> Result<Vec<u8>, Exception> {
+        let name = &self.name;
+        let silent = |cause| {
+            tracing::warn!(server = %name, cause = https_client::describe(cause), "a LoST server cannot be reached");
+            silence(name)
+        };
+        let request = self.client.post(url).headers(self.headers.clone()).body(query);
+        let mut response = request.send().await.map_err(silent)?;
+        match response.status() {
+            status if status.is_success() => {}
+            StatusCode::UNAUTHORIZED | StatusCode::FORBIDDEN => {
+                return Err(Kind::Forbidden.because(format!("{name} refused the query.")));
+            }
+            status => return Err(self.unusable(&format!("Its HTTP status is {}.", status.as_u16()))),
+        }
+        let mut bytes = Vec::new();
+        while let Some(chunk) = response.chunk().await.map_err(silent)? {
+            if bytes.len() + chunk.len() > MAX_REPLY_BYTES {
+                return Err(self.unusable(&format!("It is too large: the limit is {MAX_REPLY_BYTES} bytes.")));
+            }
+            bytes.extend_from_slice(&chunk);
+        }
+        Ok(bytes)
+    }
+
+    fn unusable(&self, why: &str) -> Exception {
+        Kind::ServerError.because(format!("The reply from {} cannot be used. {why}", self.name))
+    }
+}
