@@ -58,7 +58,7 @@ check_pidf_output() {
 }
 
 verdicts() { python3 "$SHARED/tools/check_verdicts.py" "$url" "$SHARED/data/cambridge/verdicts.jsonl.gz" "$1"; }
-suggestions() { python3 "$SHARED/tools/score_suggestions.py" "$url" "$SHARED/data/$1/queries.csv" | tail -n 1; }
+suggestions() { python3 "$SHARED/tools/score_suggestions.py" "$url" "$SHARED/data/$1/queries.csv" "${@:2}" | tail -n 1; }
 
 # load NAME FILE DATABASE: imports the file and serves it.
 load() {
@@ -86,8 +86,17 @@ stop postgres
 serve postgres "postgres://lvf@localhost/cambridge?host=$work"
 verdicts json
 suggestions cambridge
+python3 "$(dirname "$0")/towns/crossings.py" "$url" "$SHARED/data/cambridge/cambridge.gpkg"
 stop postgres
 
 load postgres vermont/vermont.csv.gz "postgres://lvf@localhost/vermont?host=$work"
 suggestions vermont
 stop postgres
+
+for place in "$SHARED"/data/places/*; do
+  name=$(basename "$place")
+  "$LVF" import "$place/points.csv.gz" --mapping "$place/mapping.toml" --database "sqlite://$work/$name.db" | tail -n 1
+  serve "$name" "sqlite://$work/$name.db"
+  suggestions "places/$name" 0.99 0.95
+  stop "$name"
+done

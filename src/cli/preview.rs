@@ -45,8 +45,15 @@ pub async fn load(Arguments { files, source, force }: Arguments, settings: &mut 
         let prepared = prepare(store, files, source, &dataset, Edits::Keep).await?;
         note(prepared.summary.to_string().trim_end());
         heed_objections(&prepared, force)?;
-        Ok(prepared.commit().await?)
+        let lacking: Vec<_> = prepared.summary.lacking_elements().collect();
+        prepared.commit().await?;
+        Ok(lacking)
     });
-    loading.await?;
+    // Many files leave out their own county, and a first look at one should not have to wait for that.
+    for element in loading.await? {
+        let required = &mut settings.validation.required;
+        (required.us, required.ca) = (required.us.without(element), required.ca.without(element));
+        note(format_args!("For this look only, an address validates without a {}.", element.label()));
+    }
     Ok(Some(folder))
 }

@@ -64,6 +64,11 @@ pub struct ColumnReading {
 const NEEDED: [Element; 3] = [Element::Country, Element::A1, Element::A2];
 
 impl ReadSummary {
+    /// Those of country, state and county that some record lacks.
+    pub(crate) fn lacking_elements(&self) -> impl Iterator<Item = Element> {
+        self.lacking.iter().zip(NEEDED).filter(|(count, _)| **count > 0).map(|(_, element)| element)
+    }
+
     pub fn rejected(&self) -> u64 {
         self.layers.iter().map(|layer| layer.rejected).sum()
     }

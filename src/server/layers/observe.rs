@@ -42,7 +42,8 @@ pub async fn observe(State((app, route)): State<(Arc<App>, &'static str)>, reque
     let headers = response.headers_mut();
     headers.insert(X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
     headers.insert(REQUEST_ID, id);
-    if app.stopping.is_cancelled() {
+    // The rest of a body that is too large or too slow is not waited for, so the connection cannot be used again.
+    if app.stopping.is_cancelled() || matches!(status, 408 | 413) {
         headers.insert(CONNECTION, HeaderValue::from_static("close"));
     }
     response
