@@ -5,8 +5,8 @@ WORKDIR /source
 COPY . .
 RUN --mount=type=cache,target=/usr/local/cargo/registry \
     --mount=type=cache,target=/source/target \
-    cargo build --release --locked --bin lvf \
-    && install -D --strip target/release/lvf /out/lvf \
+    cargo build --profile dist --locked --bin lvf \
+    && install -D --strip target/dist/lvf /out/lvf \
     && mkdir /out/state /out/cache
 
 # The C library and little else: no shell and no package manager.

@@ -1,17 +1,14 @@
-//! A load generator that costs as little as it can, since it shares the machine with the server.
+//! Measures latency at a steady rate, which `wrk` cannot keep to.
 
-use std::cell::Cell;
 use std::net::SocketAddr;
 use std::time::{Duration, Instant};
 
 use futures_util::future::join_all;
-use futures_util::{StreamExt, stream};
 use memchr::memmem;
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::net::TcpStream;
 use tokio::time::MissedTickBehavior;
 
-/// For measuring latency.
 const CONNECTIONS: usize = 32;
 const CALM_PERIOD: Duration = Duration::from_secs(2);
 const LONGEST_RELOAD: Duration = Duration::from_secs(60);
@@ -28,8 +25,8 @@ impl Connection {
         Self { stream, reply: Vec::with_capacity(8_192) }
     }
 
-    /// Returns the reply's head and body.
-    async fn exchange(&mut self, request: &[u8]) -> (&[u8], &[u8]) {
+    /// Returns the reply's head.
+    async fn exchange(&mut self, request: &[u8]) -> &[u8] {
         self.stream.write_all(request).await.unwrap();
         self.reply.clear();
         let body_start = loop {
@@ -40,34 +37,13 @@ impl Connection {
             }
         };
         assert!(self.reply.starts_with(b"HTTP/1.1 200"), "{}", String::from_utf8_lossy(&self.reply));
-        self.reply.split_at(body_start)
+        &self.reply[..body_start]
     }
 }
 
 fn header(head: &[u8], name: &str) -> Option<i64> {
     let value = &head[memmem::find(head, name.as_bytes())? + name.len()..];
     str::from_utf8(value.split(|&byte| byte == b'\r').next()?).ok()?.parse().ok()
-}
-
-/// Replies a second, with every connection sending as fast as it is answered.
-pub async fn throughput(address: SocketAddr, requests: &[Vec<u8>], connections: usize, duration: Duration) -> f64 {
-    let opened = stream::iter(0..connections).then(|_| Connection::open(address)).collect::<Vec<_>>().await;
-    let (started, first, sent) = (Instant::now(), fastrand::usize(..requests.len()), Cell::new(0));
-    let client = async |mut connection: Connection| {
-        while started.elapsed() < duration {
-            let count = sent.replace(sent.get() + 1);
-            let (_, body) = connection.exchange(&requests[(first + count) % requests.len()]).await;
-            // A sample is enough to know that these are the replies that were meant to be timed.
-            if count % 1_000 == 0 {
-                let body = String::from_utf8_lossy(body);
-                let is_valid =
-                    body.starts_with(r#"{"valid":true"#) || (body.contains("<valid") && !body.contains("<invalid"));
-                assert!(is_valid || body == r#"{"status":"live"}"#, "{body}");
-            }
-        }
-    };
-    join_all(opened.into_iter().map(client)).await;
-    sent.get() as f64 / started.elapsed().as_secs_f64()
 }
 
 /// The 99th percentile in milliseconds at `rate` requests a second: for a while, or for as long as
@@ -81,7 +57,7 @@ pub async fn slowest_percent(address: SocketAddr, requests: &[Vec<u8>], rate: f6
         for request in requests.iter().skip(index).step_by(CONNECTIONS).cycle() {
             ticks.tick().await;
             let sent = Instant::now();
-            let (head, _) = connection.exchange(request).await;
+            let head = connection.exchange(request).await;
             latencies.push(sent.elapsed().as_secs_f64() * 1e3);
             if started.elapsed() > duration
                 || old_version.is_some_and(|old| header(head, "x-data-version: ") != Some(old))

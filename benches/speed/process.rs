@@ -1,13 +1,16 @@
-//! Runs the release binary, and reads its memory from `/proc`.
+//! Runs the binary, and reads its memory from `/proc`.
 
 use std::io::{Read, Write};
 use std::net::{SocketAddr, TcpStream};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
 
+const PATIENCE: Duration = Duration::from_secs(1_800);
+
 pub struct Lvf {
     pub database: String,
+    binary: PathBuf,
 }
 
 /// Killed when dropped.
@@ -22,13 +25,18 @@ impl Lvf {
     /// Creates the tables, so that an import's time is its own.
     pub async fn new(database: String) -> Self {
         lvf::store::Store::open(&database).await.unwrap().close().await;
-        Self { database }
+        Self { database, binary: env!("CARGO_BIN_EXE_lvf").into() }
     }
 
-    fn command(&self, subcommand: &str) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_lvf"));
+    pub fn with_binary(&self, binary: &Path) -> Self {
+        Self { database: self.database.clone(), binary: binary.into() }
+    }
+
+    fn command(&self, subcommand: &[&str]) -> Command {
+        let mut command = Command::new(&self.binary);
         command
-            .args([subcommand, "--database", &self.database])
+            .args(subcommand)
+            .args(["--database", &self.database])
             .env_clear()
             .env("LVF_LOG_LEVEL", "warn")
             .stdout(Stdio::null());
@@ -38,36 +46,78 @@ impl Lvf {
     /// Returns the seconds that it took.
     pub fn import(&self, files: &[PathBuf], options: &[&str]) -> f64 {
         let started = Instant::now();
-        assert!(self.command("import").args(files).args(options).status().unwrap().success());
+        assert!(self.command(&["import"]).args(files).args(options).status().unwrap().success());
         started.elapsed().as_secs_f64()
     }
 
+    pub fn write_key(&self, agency: &str) -> String {
+        let mut command = self.command(&["keys", "create", "clerk", "--scope", "write", "--agency", agency]);
+        String::from_utf8(command.stdout(Stdio::piped()).output().unwrap().stdout).unwrap().trim().to_owned()
+    }
+
     pub fn serve(&self) -> Server {
-        let (address, started) = (SocketAddr::from(([127, 0, 0, 1], crate::free_port())), Instant::now());
-        let mut server = Server {
-            process: self.command("serve").args(["--listen", &address.to_string()]).spawn().unwrap(),
-            address,
-            startup: 0.0,
-        };
-        while !server.readiness().is_ok_and(|reply| reply.starts_with("HTTP/1.1 200")) {
-            assert!(started.elapsed() < Duration::from_secs(300), "the server never became ready");
-            std::thread::sleep(Duration::from_millis(5));
-        }
-        server.startup = started.elapsed().as_secs_f64();
-        server
+        Server::start(&mut self.command(&["serve"]))
+    }
+
+    pub fn serve_with_cache(&self, folder: &Path) -> Server {
+        Server::start(self.command(&["serve"]).env("LVF_CACHE_DIR", folder))
+    }
+
+    /// A folder with a cache of the data.
+    pub fn fill_cache(&self) -> tempfile::TempDir {
+        let folder = tempfile::tempdir().unwrap();
+        self.serve_with_cache(folder.path()).wait_for_cache();
+        folder
     }
 }
 
 impl Server {
-    fn readiness(&self) -> std::io::Result<String> {
+    fn start(command: &mut Command) -> Self {
+        let (address, started) = (SocketAddr::from(([127, 0, 0, 1], crate::free_port())), Instant::now());
+        let process = command.args(["--listen", &address.to_string()]).spawn().unwrap();
+        let mut server = Self { process, address, startup: 0.0 };
+        while !server.get("/health/ready").is_ok_and(|reply| reply.contains(r#""status":"ready""#)) {
+            assert!(started.elapsed() < PATIENCE, "the server never became ready");
+            std::thread::sleep(Duration::from_millis(5).max(started.elapsed() / 200));
+        }
+        server.startup = started.elapsed().as_secs_f64();
+        server
+    }
+
+    /// Returns the seconds that it waited.
+    pub fn wait_for_cache(&self) -> f64 {
+        let started = Instant::now();
+        while !self.get("/metrics").unwrap().contains("lvf_cache_current 1") {
+            assert!(started.elapsed() < PATIENCE, "the cache was never written");
+            std::thread::sleep(Duration::from_millis(100));
+        }
+        started.elapsed().as_secs_f64()
+    }
+
+    /// Sends a request on a connection of its own, and returns the reply with its head.
+    pub fn exchange(&self, request: &[u8]) -> std::io::Result<String> {
         let (mut stream, mut reply) = (TcpStream::connect(self.address)?, String::new());
-        stream.write_all(b"GET /health/ready HTTP/1.1\r\nHost: lvf\r\nConnection: close\r\n\r\n")?;
+        stream
+            .write_all(String::from_utf8_lossy(request).replacen("\r\n", "\r\nConnection: close\r\n", 1).as_bytes())?;
         stream.read_to_string(&mut reply).map(|_| reply)
+    }
+
+    fn get(&self, path: &str) -> std::io::Result<String> {
+        self.exchange(format!("GET {path} HTTP/1.1\r\nHost: lvf\r\n\r\n").as_bytes())
+    }
+
+    pub fn post(&self, path: &str, key: &str, body: &serde_json::Value) -> String {
+        let body = body.to_string();
+        let head = format!(
+            "Host: lvf\r\nAuthorization: Bearer {key}\r\nContent-Type: application/json\r\nContent-Length: {}",
+            body.len()
+        );
+        self.exchange(format!("POST {path} HTTP/1.1\r\n{head}\r\n\r\n{body}").as_bytes()).unwrap()
     }
 
     pub fn data_version(&self) -> i64 {
         let body: serde_json::Value =
-            serde_json::from_str(self.readiness().unwrap().split_once("\r\n\r\n").unwrap().1).unwrap();
+            serde_json::from_str(self.get("/health/ready").unwrap().split_once("\r\n\r\n").unwrap().1).unwrap();
         body["dataVersion"].as_i64().unwrap()
     }
 

@@ -13,7 +13,8 @@ const SAMPLE: usize = 100_000;
 /// Valid addresses, evenly from all the points, in random order.
 pub fn addresses(snapshot: &Snapshot) -> Vec<Address> {
     let validator = Validator { snapshot, policy: Policy::default(), as_of: chrono::Utc::now() };
-    let mut points: Vec<_> = snapshot.towns().iter().flat_map(|town| town.points()).collect();
+    let step = (snapshot.version().counts().address_points as usize / SAMPLE).max(1);
+    let mut points: Vec<_> = snapshot.towns().iter().flat_map(|town| town.points()).step_by(step).collect();
     Rng::with_seed(1).shuffle(&mut points);
     points.into_iter().filter_map(|point| validator.single_out(point)).take(SAMPLE).collect()
 }
@@ -23,7 +24,7 @@ pub fn slips(addresses: &[Address]) -> Vec<String> {
     let mut random = Rng::with_seed(2);
     let slip = |address: &Address| {
         let mut address = address.clone();
-        address.remove(Element::Pc);
+        [Element::Pc, Element::Pce, Element::Hnc].into_iter().for_each(|element| address.remove(element));
         match random.u8(..6) {
             0 => address.remove(Element::Sts),
             1 => address.set(Element::Sts, "Blvd"),

@@ -18,19 +18,19 @@ impl Pairs {
     }
 
     /// The ratio is the median of each round's own, which a slow spell of the machine leaves alone.
-    pub fn print(&self, measure: &str, unit: &str, target: &str) {
+    pub fn print(&self, measure: &str, unit: &str) {
         let theirs = median(self.0.iter().map(|pair| pair.1).collect());
         let ratio = median(self.0.iter().map(|(ours, theirs)| ours / theirs).collect());
-        println!("| {measure} | {} | {} | {ratio:.2} | {target} |", show(self.ours(), unit), show(theirs, unit));
+        println!("| {measure} | {} | {} | {ratio:.2} |", show(self.ours(), unit), show(theirs, unit));
     }
 }
 
 pub fn begin() {
-    println!("| measure | lvf | against | ratio | target |\n|---|--:|--:|--:|---|");
+    println!("| measure | lvf | against | ratio |\n|---|--:|--:|--:|");
 }
 
-pub fn print_alone(measure: &str, value: f64, unit: &str, target: &str) {
-    println!("| {measure} | {} | | | {target} |", show(value, unit));
+pub fn print_alone(measure: &str, value: f64, unit: &str) {
+    println!("| {measure} | {} | | |", show(value, unit));
 }
 
 pub fn median(mut samples: Vec<f64>) -> f64 {

@@ -135,7 +135,8 @@ impl Address {
         }
     }
 
-    fn set_clean(&mut self, element: Element, value: &str) {
+    /// For a value that has been in an address already.
+    pub(crate) fn set_clean(&mut self, element: Element, value: &str) {
         let rank = self.rank(element);
         if rank == self.ends.len() {
             self.text.push_str(value);

@@ -45,6 +45,15 @@ impl ElementSet {
         Self(bits)
     }
 
+    pub(crate) const fn bits(self) -> u64 {
+        self.0
+    }
+
+    /// Bits that stand for no element are dropped.
+    pub(crate) const fn from_bits(bits: u64) -> Self {
+        Self(bits & const { Self::of(Element::ALL).0 })
+    }
+
     /// The same as `|`, for constants.
     pub const fn union(self, other: Self) -> Self {
         Self(self.0 | other.0)

@@ -9,6 +9,7 @@ mod local_words;
 pub(crate) mod number;
 pub mod rules;
 pub mod text;
+mod view;
 pub mod vocabulary;
 pub mod words;
 
@@ -17,3 +18,4 @@ pub use element::{Element, Group, Namespace};
 pub use element_set::ElementSet;
 pub(crate) use format::is_placeholder_town;
 pub use local_words::LocalWords;
+pub use view::AddressView;

@@ -1,70 +1,41 @@
-//! A snapshot as blocks of bytes, one for each town and one for the boundaries, for keeping on disk.
+//! A snapshot as blocks of bytes, for keeping on disk: one for each segment of each town, and one
+//! for the boundaries.
 //!
-//! A block holds only what the index holds, and so no private field. The same records always give
-//! the same bytes.
+//! A segment's block is its tables as they lie in memory, so it holds no private field. The same
+//! records always give the same bytes.
 
 use std::sync::Arc;
 
-use compact_str::CompactString;
-use geo::{LineString, MultiLineString};
-use serde::{Deserialize, Serialize};
-
 use super::boundaries::Boundaries;
-use super::directory::{self, Directory};
-use super::town_builder::{Source, TownBuilder};
-use super::{Boundary, DataVersion, Entry, Snapshot, Town};
-use crate::address::ElementSet;
-use crate::record::{AddressPoint, Hand, Lifetime, RoadSide, ServiceBoundary};
+use super::directory::Directory;
+use super::segment::partition::{Partition, hash_of_name};
+use super::{Boundary, DataVersion, Segment, Snapshot, Town};
+use crate::address::Element;
+use crate::record::{Lifetime, ServiceBoundary};
 
 /// Raise it with every change to what a block holds. A block of another format must not be read.
-pub const FORMAT: u32 = 1;
+pub const FORMAT: u32 = 2;
 
-/// An entry's NGUID, agency, lifetime and contents. A town's block has one on each line.
-type Line = (String, CompactString, Lifetime, Contents);
-
-#[derive(Serialize, Deserialize)]
-enum Contents {
-    Point(AddressPoint),
-    Side { is_left: bool, side: RoadSide, line: Vec<Vec<[f64; 2]>> },
+pub fn of_town(town: &Town) -> Vec<Vec<u8>> {
+    town.segments().iter().map(|segment| segment.to_block()).collect()
 }
 
-pub fn of_town(town: &Town) -> Vec<u8> {
-    let mut block = Vec::new();
-    for entry in town.points().chain(town.sides()) {
-        let line: Line = (entry.nguid(), entry.agency().into(), *entry.lifetime(), contents(entry));
-        serde_json::to_writer(&mut block, &line).expect("records have text keys, so they always serialise");
-        block.push(b'\n');
-    }
-    block
+/// `None` if the blocks are not such as [`of_town`] writes. Whatever they hold, a town that is
+/// returned is safe to ask, but only a hash of each block can show that it is the right one.
+pub fn town(blocks: &[Vec<u8>]) -> Option<Town> {
+    town_of(blocks.iter().map(|block| Segment::from_block(block)).collect::<Option<_>>()?)
 }
 
-fn contents(entry: Entry<'_>) -> Contents {
-    let place = entry.address_as_given();
-    match entry.road().zip(entry.to_side()) {
-        None => Contents::Point(AddressPoint { address: place, ..entry.to_point() }),
-        Some(((hand, line), side)) => Contents::Side {
-            is_left: hand == Hand::Left,
-            side: RoadSide { place, ..side },
-            line: line.iter().map(|part| part.coords().map(|at| [at.x, at.y]).collect()).collect(),
-        },
-    }
-}
-
-/// `None` unless [`of_town`] wrote the block.
-pub fn town(block: &[u8]) -> Option<Town> {
-    let mut builder = TownBuilder::default();
-    for line in serde_json::Deserializer::from_slice(block).into_iter::<Line>() {
-        let (nguid, agency, lifetime, contents) = line.ok()?;
-        let source = Source { nguid: &nguid, agency: &agency, lifetime: &lifetime };
-        match contents {
-            Contents::Point(point) => builder.add_point(source, point),
-            Contents::Side { is_left, side, line } => {
-                let line = MultiLineString(line.into_iter().map(LineString::from).collect());
-                builder.add_side(source, if is_left { Hand::Left } else { Hand::Right }, side, &line);
-            }
-        }
-    }
-    builder.finish()
+/// `None` unless each street is in the segment where it will be looked for.
+pub(crate) fn town_of(segments: Vec<Segment>) -> Option<Town> {
+    let partition = Partition::of(segments.iter().map(|segment| segment.tables.slot_count()).sum());
+    let is_in_place = |(index, Segment { tables, .. }): (usize, &Segment)| {
+        let mut names = tables.streets.iter().map(|street| tables.view(&street.name).value(Element::Rd));
+        names.all(|name| partition.segment_of(hash_of_name(name)) == index)
+    };
+    let is_whole = !segments.is_empty() && partition.segments == segments.len();
+    (is_whole && segments.iter().enumerate().all(is_in_place))
+        .then(|| Town::new(segments.into_iter().map(Arc::new).collect(), None))
 }
 
 pub fn of_boundaries(boundaries: &[Arc<Boundary>]) -> Vec<u8> {
@@ -76,14 +47,9 @@ pub fn of_boundaries(boundaries: &[Arc<Boundary>]) -> Vec<u8> {
 pub fn snapshot(towns: Vec<Arc<Town>>, boundaries: &[u8], version: DataVersion) -> Option<Snapshot> {
     let boundaries: Vec<(String, Lifetime, ServiceBoundary)> = serde_json::from_slice(boundaries).ok()?;
     let boundary = |(nguid, lifetime, service)| Arc::new(Boundary::new(nguid, lifetime, service));
-    let keyed = |town: Arc<Town>| {
-        let mut key = String::new();
-        directory::town_key(&mut key, town.place(), ElementSet::TOWN);
-        (key, town)
-    };
     Some(Snapshot {
-        directory: Directory::new(towns.into_iter().map(keyed)),
-        boundaries: Boundaries::new(boundaries.into_iter().map(boundary).collect()),
+        directory: Directory::new(towns),
+        boundaries: Arc::new(Boundaries::new(boundaries.into_iter().map(boundary).collect())),
         version,
     })
 }

@@ -8,31 +8,25 @@ use geo::CoordsIter;
 use rayon::prelude::*;
 
 use super::boundaries::Boundaries;
-use super::directory::{self, Directory};
-use super::town_builder::{Source, TownBuilder};
-use super::{Boundary, DataVersion, Snapshot, Town};
-use crate::address::{Address, ElementSet};
+use super::directory;
+use super::town_builder::Source;
+use super::town_change::TownChange;
+use super::{Boundary, DataVersion, Snapshot};
+use crate::address::{Address, Element, ElementSet};
 use crate::record::{Feature, Record};
 
 pub struct SnapshotBuilder {
     base: Arc<Snapshot>,
     touched: HashMap<String, TownChange>,
-    boundaries: BTreeMap<String, Arc<Boundary>>,
+    /// Those that change, by NGUID. `None` for one that is dropped.
+    boundaries: BTreeMap<String, Option<Arc<Boundary>>>,
     key: String,
-}
-
-struct TownChange {
-    earlier: Option<Arc<Town>>,
-    /// For each entry of the earlier town.
-    is_removed: Vec<bool>,
-    added: TownBuilder,
 }
 
 impl SnapshotBuilder {
     /// Starts from everything in `base`, which is left as it is.
     pub fn revising(base: Arc<Snapshot>) -> Self {
-        let boundaries = base.boundaries().iter().map(|boundary| (boundary.nguid.clone(), boundary.clone())).collect();
-        Self { base, touched: HashMap::default(), boundaries, key: String::new() }
+        Self { base, touched: HashMap::default(), boundaries: BTreeMap::new(), key: String::new() }
     }
 
     pub fn add(&mut self, record: Record) {
@@ -50,65 +44,48 @@ impl SnapshotBuilder {
                 }
             }
             Feature::Boundary(service) => {
-                self.boundaries.insert(nguid.clone(), Arc::new(Boundary::new(nguid, lifetime, *service)));
+                self.boundaries.insert(nguid.clone(), Some(Arc::new(Boundary::new(nguid, lifetime, *service))));
             }
         }
     }
 
     /// Drops a record of the base snapshot. Call it before adding the record's replacement.
     pub fn remove(&mut self, record: &Record) {
-        let places = match &record.feature {
-            Feature::Point(point) => vec![&point.address],
-            Feature::Road(road) => vec![&road.left.place, &road.right.place],
-            Feature::Boundary(_) => return drop(self.boundaries.remove(&record.nguid)),
+        let (street, places) = match &record.feature {
+            Feature::Point(point) => (&point.address, vec![&point.address]),
+            Feature::Road(road) => (&road.street, vec![&road.left.place, &road.right.place]),
+            Feature::Boundary(_) => return drop(self.boundaries.insert(record.nguid.clone(), None)),
         };
         for place in places {
-            let TownChange { earlier, is_removed, .. } = self.town(place);
-            for (slot, _) in earlier.iter().flat_map(|town| town.find(&record.nguid)) {
-                is_removed[slot] = true;
-            }
+            self.town(place).remove(&record.nguid, street.value(Element::Rd));
         }
     }
 
     fn town(&mut self, address: &Address) -> &mut TownChange {
         directory::town_key(&mut self.key, address, ElementSet::TOWN);
         if !self.touched.contains_key(&self.key) {
-            let earlier = self.base.directory.by_key.get(&self.key).map(|towns| self.base.towns()[towns.start].clone());
-            let entries = earlier.as_ref().map_or(0, |town| town.points.len() + town.sides.len());
-            let change = TownChange { earlier, is_removed: vec![false; entries], added: TownBuilder::default() };
-            self.touched.insert(self.key.clone(), change);
+            let earlier = self.base.directory.town(&self.key).map(|index| self.base.towns()[index].clone());
+            self.touched.insert(self.key.clone(), TownChange::new(earlier));
         }
         self.touched.get_mut(&self.key).expect("the town was just inserted")
     }
 
-    pub fn finish(mut self, version: DataVersion) -> Snapshot {
-        let mut towns = BTreeMap::new();
-        for town in self.base.towns() {
-            directory::town_key(&mut self.key, town.place(), ElementSet::TOWN);
-            if !self.touched.contains_key(&self.key) {
-                towns.insert(self.key.clone(), town.clone());
-            }
-        }
+    pub fn finish(self, version: DataVersion) -> Snapshot {
         let touched: Vec<_> = self.touched.into_iter().collect();
-        let rebuild = |(key, change): (String, TownChange)| Some((key, Arc::new(change.apply()?)));
+        let rebuild = |(key, change): (String, TownChange)| (key, change.apply().map(Arc::new));
         // With nothing being served yet every core can help. Later, requests need them.
-        if self.base.is_empty() {
-            towns.par_extend(touched.into_par_iter().filter_map(rebuild));
+        let towns = if self.base.is_empty() {
+            touched.into_par_iter().map(rebuild).collect()
         } else {
-            towns.extend(touched.into_iter().filter_map(rebuild).inspect(|_| std::thread::yield_now()));
+            touched.into_iter().map(rebuild).inspect(|_| std::thread::yield_now()).collect()
+        };
+        let mut boundaries = self.base.boundaries.clone();
+        if !self.boundaries.is_empty() {
+            let mut all: BTreeMap<_, _> =
+                boundaries.all.iter().map(|it| (it.nguid.clone(), Some(it.clone()))).collect();
+            all.extend(self.boundaries);
+            boundaries = Arc::new(Boundaries::new(all.into_values().flatten().collect()));
         }
-        let boundaries = Boundaries::new(self.boundaries.into_values().collect());
-        Snapshot { directory: Directory::new(towns.into_iter()), boundaries, version }
-    }
-}
-
-impl TownChange {
-    fn apply(mut self) -> Option<Town> {
-        if let Some(town) = &self.earlier {
-            for slot in (0..self.is_removed.len()).filter(|&slot| !self.is_removed[slot]) {
-                self.added.keep(town.entry(slot));
-            }
-        }
-        self.added.finish()
+        Snapshot { directory: self.base.directory.revised(towns), boundaries, version }
     }
 }

@@ -1,5 +1,6 @@
 //! Finding towns: exactly by their elements, or loosely by any name or postal code they have.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -51,12 +52,19 @@ pub struct PlaceName {
 pub(super) struct Directory {
     /// Ordered by [`town_key`], so that a county's or state's towns are next to each other.
     pub towns: Vec<Arc<Town>>,
+    /// An edit seldom changes these two, and then the next snapshot shares them.
+    pub names: Arc<TownNames>,
+    pub extents: Arc<Extents>,
+}
+
+pub(super) struct TownNames {
     /// The towns under each leading part of a key, the empty one included.
     pub by_key: HashMap<String, Range<usize>>,
     pub by_name: Lexicon<PlaceName>,
     pub by_postal_code: HashMap<CompactString, Vec<usize>>,
-    pub extents: Extents,
 }
+
+const POSTAL_CODE: PlaceKind = PlaceKind::Element(Element::Pc);
 
 /// The folded values of `elements`, a line each. Cleaned values hold no line breaks.
 pub(super) fn town_key(key: &mut String, address: &Address, elements: ElementSet) {
@@ -102,23 +110,61 @@ pub(crate) fn designators_conflict(left: &[Word], right: &[Word]) -> bool {
 }
 
 impl Directory {
-    /// `keyed` is in order of key.
-    pub fn new(keyed: impl Iterator<Item = (String, Arc<Town>)>) -> Self {
+    /// `towns` are in order of key.
+    pub fn new(towns: Vec<Arc<Town>>) -> Self {
+        Self { names: Arc::new(TownNames::new(&towns)), extents: extents_of(&towns), towns }
+    }
+
+    pub fn town(&self, key: &str) -> Option<usize> {
+        self.names.by_key.get(key).map(|towns| towns.start)
+    }
+
+    /// With the towns of these keys replaced, added or, for `None`, dropped.
+    pub fn revised(&self, changes: Vec<(String, Option<Arc<Town>>)>) -> Self {
+        let replacing = |(key, town): &(String, Option<Arc<Town>>)| self.town(key).zip(town.clone());
+        let Some(replaced) = changes.iter().map(replacing).collect::<Option<Vec<_>>>() else {
+            let mut towns = BTreeMap::new();
+            for town in &self.towns {
+                let mut key = String::new();
+                town_key(&mut key, &town.place, ElementSet::TOWN);
+                towns.insert(key, Some(town.clone()));
+            }
+            towns.extend(changes);
+            return Self::new(towns.into_values().flatten().collect());
+        };
+        let (mut towns, mut has_same_names, mut has_same_bounds) = (self.towns.clone(), true, true);
+        for (index, town) in replaced {
+            let earlier = std::mem::replace(&mut towns[index], town.clone());
+            has_same_names &= earlier.place == town.place && earlier.place_names == town.place_names;
+            has_same_bounds &= earlier.bounds() == town.bounds();
+        }
+        Self {
+            names: if has_same_names { self.names.clone() } else { Arc::new(TownNames::new(&towns)) },
+            extents: if has_same_bounds { self.extents.clone() } else { extents_of(&towns) },
+            towns,
+        }
+    }
+}
+
+fn extents_of(towns: &[Arc<Town>]) -> Arc<Extents> {
+    Arc::new(Extents::new(towns.iter().map(|town| town.bounds())))
+}
+
+impl TownNames {
+    fn new(towns: &[Arc<Town>]) -> Self {
         let mut by_key: HashMap<String, Range<usize>> = HashMap::default();
         let mut by_postal_code: HashMap<CompactString, Vec<usize>> = HashMap::default();
-        let mut towns = Vec::new();
-        for (index, (key, town)) in keyed.enumerate() {
+        let mut key = String::new();
+        for (index, town) in towns.iter().enumerate() {
+            town_key(&mut key, &town.place, ElementSet::TOWN);
             for end in [0].into_iter().chain(key.match_indices('\n').map(|(at, _)| at + 1)) {
                 by_key.entry(key[..end].to_owned()).or_insert(index..index).end = index + 1;
             }
-            for code in &town.postal_codes {
+            for (_, code) in town.other_names().filter(|(kind, _)| *kind == POSTAL_CODE) {
                 by_postal_code.entry(words::plain(code)).or_default().push(index);
             }
-            towns.push(town);
         }
-        let by_name = names(&towns, &by_key);
-        let extents = Extents::new(towns.iter().map(|town| town.bounds()));
-        Self { towns, by_key, by_name, by_postal_code, extents }
+        Self { by_name: names(towns, &by_key), by_key, by_postal_code }
     }
 }
 
@@ -139,8 +185,8 @@ fn names(towns: &[Arc<Town>], by_key: &HashMap<String, Range<usize>>) -> Lexicon
     let mut county_key = String::new();
     for (index, town) in towns.iter().enumerate() {
         add(PlaceKind::Element(Element::A3), town.place.value(Element::A3), index..index + 1);
-        for (kind, name) in &town.other_names {
-            add(*kind, name, index..index + 1);
+        for (kind, name) in town.other_names().filter(|(kind, _)| *kind != POSTAL_CODE) {
+            add(kind, name, index..index + 1);
         }
         town_key(&mut county_key, &town.place, ElementSet::TOWN.without(Element::A3));
         if let Some(county) = by_key.get(&county_key).filter(|county| county.start == index) {

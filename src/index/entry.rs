@@ -4,59 +4,66 @@ use std::fmt;
 
 use geo::MultiLineString;
 
-use super::town::{Context, OtherNames, PointRow, Row, SideRow};
+use super::segment::digits::Digits;
+use super::segment::nguid::NguidParts;
+use super::segment::rows::{ContextRow, NO_NUMBER, OtherNamesRow, PointRow, Row, SideRow, UNLIMITED};
+use super::segment::{Tables, line};
+use super::town_builder::IN_CONTEXT;
 use super::{Street, Town};
-use crate::address::{Address, Element, ElementSet, Group};
-use crate::record::{AddressPoint, Alias, Hand, Layer, Lifetime, NumberRange, Position, RoadSide, Timestamp};
-
-/// The elements kept in a row's context rather than its detail.
-pub(super) const IN_CONTEXT: ElementSet = ElementSet::of(&[Element::Pcn, Element::Pc]);
+use crate::address::{Address, AddressView, Element, ElementSet, Group};
+use crate::record::{
+    AddressPoint, Alias, AliasKind, Hand, Layer, Lifetime, NumberRange, Position, RoadSide, Timestamp,
+};
 
 /// An address point, or one side of a road segment. Cheap to copy.
 #[derive(Clone, Copy)]
 pub struct Entry<'a> {
-    town: &'a Town,
+    street: Street<'a>,
     kind: Kind<'a>,
 }
 
 #[derive(Clone, Copy)]
 enum Kind<'a> {
-    Point(&'a PointRow),
+    /// With its number, or [`NO_NUMBER`].
+    Point(&'a PointRow, u32),
     /// With the number that the side is standing for, if any.
     Side(&'a SideRow, Option<u32>),
 }
 
 impl<'a> Entry<'a> {
-    pub(super) fn point(town: &'a Town, point: &'a PointRow) -> Self {
-        Self { town, kind: Kind::Point(point) }
+    /// `index` is a place in the street's segment.
+    #[inline]
+    pub(super) fn point(street: Street<'a>, index: usize) -> Self {
+        let tables = &street.segment.tables;
+        Self { street, kind: Kind::Point(&tables.points[index], tables.numbers[index]) }
     }
 
-    pub(super) fn side(town: &'a Town, side: &'a SideRow) -> Self {
-        Self { town, kind: Kind::Side(side, None) }
+    pub(super) fn side(street: Street<'a>, side: &'a SideRow) -> Self {
+        Self { street, kind: Kind::Side(side, None) }
     }
 
     pub fn town(self) -> &'a Town {
-        self.town
+        self.street.town
     }
 
     pub fn street(self) -> Street<'a> {
-        self.town.street(self.row().street)
+        self.street
     }
 
     pub fn layer(self) -> Layer {
         match self.kind {
-            Kind::Point(_) => Layer::AddressPoint,
+            Kind::Point(..) => Layer::AddressPoint,
             Kind::Side(..) => Layer::RoadCenterline,
         }
     }
 
     pub fn nguid(self) -> String {
-        self.nguid_parts().concat()
+        self.nguid_parts().to_text()
     }
 
     /// The agency that maintains the record. Empty if it names none.
     pub fn agency(self) -> &'a str {
-        &self.context().agency
+        self.tables().text(self.context().agency)
     }
 
     /// Whether both are the same record. The two sides of a segment are.
@@ -64,26 +71,45 @@ impl<'a> Entry<'a> {
         std::ptr::eq(self.row(), other.row()) || self.nguid_parts() == other.nguid_parts()
     }
 
+    #[inline]
+    pub fn to_lifetime(self) -> Lifetime {
+        match self.row().lifetime {
+            UNLIMITED => Lifetime::default(),
+            index => self.tables().lifetimes[index as usize].lifetime(),
+        }
+    }
+
+    /// As [`to_lifetime`](Self::to_lifetime). The first call unpacks those of some thousand records, which
+    /// then stay in memory.
     pub fn lifetime(self) -> &'a Lifetime {
-        &self.town.shared.lifetimes[self.row().lifetime as usize]
+        self.street.segment.unpacked_lifetime(self.row().lifetime)
     }
 
+    #[inline]
     pub fn in_force(self, at: Timestamp) -> bool {
-        self.lifetime().in_force(at)
+        self.row().lifetime == UNLIMITED || self.to_lifetime().in_force(at)
     }
 
+    pub fn alias_views(self) -> impl Iterator<Item = (AliasKind, AddressView<'a>)> {
+        self.tables().aliases(self.other_names().aliases)
+    }
+
+    /// As [`alias_views`](Self::alias_views). The first call unpacks those of some thousand records, which
+    /// then stay in memory.
     pub fn aliases(self) -> &'a [Alias] {
-        &self.other_names().aliases
+        self.street.segment.unpacked_aliases(self.row().other_names)
     }
 
     /// The NGUID of the address to use instead of this one.
     pub fn replaced_by(self) -> Option<&'a str> {
-        self.other_names().replaced_by.as_deref()
+        let names = self.other_names();
+        (names.is_replaced != 0).then(|| self.tables().text(names.replaced_by))
     }
 
+    #[inline]
     pub fn number(self) -> Option<u32> {
         match self.kind {
-            Kind::Point(point) => Some(point.number).filter(|&number| number != PointRow::NO_NUMBER),
+            Kind::Point(_, number) => Some(number).filter(|&number| number != NO_NUMBER),
             Kind::Side(_, number) => number,
         }
     }
@@ -91,7 +117,7 @@ impl<'a> Entry<'a> {
     /// The numbers that validate on a road side.
     pub fn range(self) -> Option<NumberRange> {
         match self.kind {
-            Kind::Side(side, _) if side.validates => Some(side.range),
+            Kind::Side(side, _) if side.validates() => Some(side.range()),
             _ => None,
         }
     }
@@ -103,66 +129,99 @@ impl<'a> Entry<'a> {
     }
 
     /// The value of any element but `HNO`, for which there is [`number`](Self::number).
+    #[inline]
     pub fn value(self, element: Element) -> &'a str {
         match element.group() {
-            Group::Town => self.town.place.value(element),
-            Group::Locality | Group::Street => self.street().name().value(element),
-            _ if IN_CONTEXT.contains(element) => self.context().postal.value(element),
-            _ => self.detail().value(element),
+            Group::Town => self.town().place.value(element),
+            Group::Locality | Group::Street => self.street.name_view().value(element),
+            _ if IN_CONTEXT.contains(element) => self.tables().view(&self.context().postal).value(element),
+            _ if self.digits().elements().contains(element) => self.digits().value(element, self.number().unwrap_or(0)),
+            _ => self.detail_view().value(element),
         }
     }
 
     /// The elements that set the record apart from others with its street and number.
+    pub fn detail_elements(self) -> ElementSet {
+        self.stored_detail_elements() | self.digits().elements()
+    }
+
+    /// Those elements, except for a `PCE` or `HNC` that is plain digits.
+    #[inline]
+    pub(crate) fn detail_view(self) -> AddressView<'a> {
+        self.tables().view(&self.tables().details[self.row().detail as usize])
+    }
+
+    /// The elements that set the record apart from others with its street and number.
+    #[deprecated(note = "it doubles the memory of the records near this one; use `detail_elements` and `value`")]
     pub fn detail(self) -> &'a Address {
-        &self.town.shared.details[self.row().detail as usize]
+        let segment = self.street.segment;
+        segment.unpacked_detail(self.slot(), |slot| {
+            let entry = self.town().entry(segment, slot);
+            entry.address().select(entry.detail_elements())
+        })
     }
 
     pub fn has_subaddress(self) -> bool {
-        self.detail().present().intersects(ElementSet::SUBADDRESS)
+        self.stored_detail_elements().intersects(ElementSet::SUBADDRESS)
     }
 
     pub fn address(self) -> Address {
         let mut address = Address::roomy();
-        address.overlay(&self.town.place);
-        address.overlay(self.street().name());
-        if let Some(number) = self.number() {
-            address.set(Element::Hno, itoa::Buffer::new().format(number));
+        address.overlay(&self.town().place);
+        self.street.name_view().copy_to(&mut address);
+        let mut numeral = itoa::Buffer::new();
+        let number = self.number().map(|number| numeral.format(number));
+        number.into_iter().for_each(|number| address.set_clean(Element::Hno, number));
+        self.detail_view().copy_to(&mut address);
+        self.tables().view(&self.context().postal).copy_to(&mut address);
+        for element in self.digits().elements().iter() {
+            let repeated = number.filter(|_| element == Element::Hnc);
+            address.set_clean(element, repeated.unwrap_or_else(|| self.value(element)));
         }
-        address.overlay(self.detail());
-        address.overlay(&self.context().postal);
         address
     }
 
     /// [`address`](Self::address), in the record's own letter case.
     pub(super) fn address_as_given(self) -> Address {
-        let mut address = self.address();
-        self.context().own_spelling.iter().for_each(|spelling| address.overlay(spelling));
+        let (mut address, tables, context) = (self.address(), self.tables(), self.context());
+        let own = [&tables.spellings[context.town as usize].town, &context.own_street];
+        for (element, value) in own.into_iter().flat_map(|part| tables.view(part).iter()) {
+            if address.get(element) != Some(value) {
+                address.set_clean(element, value);
+            }
+        }
+        // Records of one town may differ in whether an element is omitted or blank.
+        (self.town().place.present() - own[0].present()).iter().for_each(|element| address.remove(element));
         address
     }
 
     /// On a road, the position is interpolated and lies on the entry's side.
     pub fn position(self) -> Position {
         match self.kind {
-            Kind::Point(point) => point.position(),
+            Kind::Point(point, _) => point.position(),
             Kind::Side(side, number) => {
-                let fraction = number.map_or(0.5, |number| side.range.fraction(number));
+                let fraction = number.map_or(0.5, |number| side.range().fraction(number));
                 // A segment with no coordinates is never indexed.
-                side.hand.beside(self.line_of(side), fraction).unwrap_or(Position { latitude: 0.0, longitude: 0.0 })
+                side.hand().beside(&self.line_of(side), fraction).unwrap_or(Position { latitude: 0.0, longitude: 0.0 })
             }
         }
     }
 
     /// For a road side: which side it is, and the segment's line.
-    pub fn road(self) -> Option<(Hand, &'a MultiLineString)> {
-        match self.kind {
-            Kind::Point(_) => None,
-            Kind::Side(side, _) => Some((side.hand, self.line_of(side))),
-        }
+    pub fn to_road(self) -> Option<(Hand, MultiLineString)> {
+        let Kind::Side(side, _) = self.kind else { return None };
+        Some((side.hand(), self.line_of(side)))
     }
 
-    pub(super) fn to_point(self) -> AddressPoint {
-        let OtherNames { aliases, replaced_by } = self.other_names().clone();
-        AddressPoint { aliases, replaced_by, ..AddressPoint::new(self.address(), self.position()) }
+    /// As [`to_road`](Self::to_road). The first call unpacks some hundred lines, which then stay in memory.
+    pub fn road(self) -> Option<(Hand, &'a MultiLineString)> {
+        let Kind::Side(side, _) = self.kind else { return None };
+        Some((side.hand(), self.street.segment.unpacked_line(self.slot() - self.tables().points.len())))
+    }
+
+    pub(super) fn to_point_with(self, address: Address) -> AddressPoint {
+        let replaced_by = self.replaced_by().map(str::to_owned);
+        AddressPoint { aliases: self.to_aliases(), replaced_by, ..AddressPoint::new(address, self.position()) }
     }
 
     /// The side as it was provided, except that its aliases include the street's.
@@ -170,31 +229,58 @@ impl<'a> Entry<'a> {
         let Kind::Side(side, _) = self.kind else { return None };
         let address = self.address();
         let place = address.select(address.present() - ElementSet::STREET.with(Element::Hno));
-        Some(RoadSide { place, range: side.range, validates: side.validates, aliases: self.aliases().to_vec() })
+        Some(RoadSide { place, range: side.range(), validates: side.validates(), aliases: self.to_aliases() })
     }
 
-    pub(super) fn nguid_parts(self) -> [&'a str; 3] {
-        let context = self.context();
-        [&context.before_local_id, self.town.shared.local_id(self.row()), &context.after_local_id]
+    pub(super) fn nguid_parts(self) -> NguidParts<'a> {
+        self.tables().nguid(self.row())
+    }
+
+    fn tables(self) -> &'a Tables {
+        &self.street.segment.tables
+    }
+
+    fn slot(self) -> usize {
+        let Tables { points, sides, .. } = self.tables();
+        let slot = match self.kind {
+            Kind::Point(point, _) => points.element_offset(point),
+            Kind::Side(side, _) => sides.element_offset(side).map(|index| points.len() + index),
+        };
+        slot.expect("an entry is in its street's segment")
     }
 
     fn row(self) -> &'a Row {
         match self.kind {
-            Kind::Point(point) => &point.row,
+            Kind::Point(point, _) => &point.row,
             Kind::Side(side, _) => &side.row,
         }
     }
 
-    fn context(self) -> &'a Context {
-        &self.town.shared.contexts[self.row().context as usize]
+    fn digits(self) -> Digits {
+        match self.kind {
+            Kind::Point(point, _) => point.digits,
+            Kind::Side(..) => Digits::default(),
+        }
     }
 
-    fn other_names(self) -> &'a OtherNames {
-        &self.town.shared.other_names[self.row().other_names as usize]
+    fn stored_detail_elements(self) -> ElementSet {
+        self.tables().details[self.row().detail as usize].present()
     }
 
-    fn line_of(self, side: &SideRow) -> &'a MultiLineString {
-        &self.town.shared.lines[side.line as usize]
+    fn context(self) -> &'a ContextRow {
+        &self.tables().contexts[self.row().context as usize]
+    }
+
+    fn other_names(self) -> &'a OtherNamesRow {
+        &self.tables().other_names[self.row().other_names as usize]
+    }
+
+    fn to_aliases(self) -> Vec<Alias> {
+        self.street.segment.to_aliases(self.other_names().aliases)
+    }
+
+    fn line_of(self, side: &SideRow) -> MultiLineString {
+        line::unpack(&self.tables().lines[side.line.range()])
     }
 }
 

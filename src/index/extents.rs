@@ -40,6 +40,11 @@ pub fn enclosing(boxes: impl IntoIterator<Item = Rect>) -> Option<Rect> {
     })
 }
 
+/// The smallest box that holds all of the positions.
+pub fn around(positions: impl Iterator<Item = Coord>) -> Option<Rect> {
+    enclosing(positions.map(|position| Rect::new(position, position)))
+}
+
 /// A box that holds everything within `metres` of `inner`. It does not wrap at the 180th meridian.
 pub fn widened(inner: Rect, metres: f64) -> Rect {
     let north = metres / Position::METRES_PER_DEGREE;

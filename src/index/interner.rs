@@ -28,13 +28,13 @@ impl<T: Hash + Eq + Clone> Interner<T> {
         self.latest
     }
 
-    pub fn get(&self, id: u32) -> &T {
-        &self.values[id as usize]
+    /// Each is at the index that [`intern`](Self::intern) returned for it.
+    pub fn values(&self) -> &[T] {
+        &self.values
     }
 
-    /// The values, each at the index that [`intern`](Self::intern) returned for it.
-    pub fn into_values(self) -> Box<[T]> {
-        self.values.into()
+    pub fn into_values(self) -> Vec<T> {
+        self.values
     }
 }
 

@@ -1,12 +1,12 @@
 //! A sorted list of short keys that can be searched exactly, by prefix, or with slips.
 
 use std::hash::BuildHasher;
-use std::ops::Range;
 
 use compact_str::CompactString;
 use foldhash::fast::RandomState;
 use hashbrown::HashTable;
 
+use super::NameKey;
 use super::interner::table_of;
 use super::outline::{Outline, Outlines};
 
@@ -15,16 +15,11 @@ pub struct Lexicon<T> {
     text: Box<str>,
     /// In order of key.
     values: Box<[T]>,
-    spans: Box<[Span]>,
+    /// Where each key's text and values start, and then where the last one's end.
+    starts: Box<[[u32; 2]]>,
     outlines: Outlines,
     by_text: HashTable<u32>,
     hasher: RandomState,
-}
-
-/// Where one key's text and values lie.
-struct Span {
-    text: Range<u32>,
-    values: Range<u32>,
 }
 
 /// A key and what it leads to.
@@ -33,21 +28,39 @@ pub struct Item<'a, T> {
     pub values: &'a [T],
 }
 
-impl<T> Lexicon<T> {
-    pub fn new(mut entries: Vec<(CompactString, T)>) -> Self {
-        entries.sort_by(|a, b| a.0.cmp(&b.0));
-        let (mut text, mut spans, mut outlines) = (String::new(), Vec::<Span>::new(), Vec::new());
-        for run in entries.chunk_by(|a, b| a.0 == b.0) {
-            let (start, first) = spans.last().map_or((0, 0), |last| (last.text.end, last.values.end));
-            text.push_str(&run[0].0);
-            spans.push(Span { text: start..text.len() as u32, values: first..first + run.len() as u32 });
-            outlines.push(Outline::of(&run[0].0));
+/// A lexicon that is being written, in order of key.
+struct Draft<T> {
+    text: String,
+    values: Vec<T>,
+    starts: Vec<[u32; 2]>,
+    outlines: Vec<Outline>,
+}
+
+impl<T> Draft<T> {
+    fn new() -> Self {
+        Self { text: String::new(), values: Vec::new(), starts: vec![[0, 0]], outlines: Vec::new() }
+    }
+
+    /// A key with no values is left out.
+    fn push(&mut self, key: &str, outline: Outline, values: impl Iterator<Item = T>) {
+        let before = self.values.len();
+        self.values.extend(values);
+        if self.values.len() > before {
+            self.text.push_str(key);
+            self.starts.push([self.text.len() as u32, self.values.len() as u32]);
+            self.outlines.push(outline);
         }
-        let mut lexicon = Self {
-            text: text.into(),
-            values: entries.into_iter().map(|(_, value)| value).collect(),
-            spans: spans.into(),
-            outlines: Outlines::new(&outlines),
+    }
+
+    /// Copies, because an allocator may keep the spare room of a list that is only shrunk.
+    fn finish(mut self) -> Lexicon<T> {
+        let mut values = Vec::with_capacity(self.values.len());
+        values.append(&mut self.values);
+        let mut lexicon = Lexicon {
+            text: self.text.as_str().into(),
+            values: values.into(),
+            starts: self.starts.as_slice().into(),
+            outlines: Outlines::new(&self.outlines),
             by_text: HashTable::new(),
             hasher: RandomState::default(),
         };
@@ -55,9 +68,52 @@ impl<T> Lexicon<T> {
         lexicon.by_text = table_of(0..lexicon.key_count() as u32, hash);
         lexicon
     }
+}
+
+impl<T> Default for Lexicon<T> {
+    fn default() -> Self {
+        Draft::new().finish()
+    }
+}
+
+impl Lexicon<NameKey> {
+    /// With each owner as `moved` has it or else dropped, and with the keys of new owners. Owners
+    /// must keep their order. A key leads to an owner once, by its whole name if it is that.
+    pub(super) fn revised(&self, moved: &[Option<u32>], mut added: Vec<(CompactString, NameKey)>) -> Self {
+        added.sort_unstable_by(|(a, x), (b, y)| (a, x.owner, !x.is_whole).cmp(&(b, y.owner, !y.is_whole)));
+        added.dedup_by(|(a, x), (b, y)| x.owner == y.owner && a == b);
+        let kept = |index: usize| {
+            let names = self.item(index).values.iter();
+            names.filter_map(|name| Some(NameKey { owner: moved[name.owner as usize]?, ..*name }))
+        };
+        let (mut draft, mut next, mut names) = (Draft::new(), 0, Vec::new());
+        for run in added.chunk_by(|a, b| a.0 == b.0).map(Some).chain([None]) {
+            let end = run.map_or(self.key_count(), |run| self.first_from(&run[0].0));
+            (next..end).for_each(|index| draft.push(self.item(index).key, self.outlines.get(index), kept(index)));
+            let Some(run @ [(key, _), ..]) = run else { break };
+            let is_known = end < self.key_count() && self.item(end).key == key;
+            names.extend(run.iter().map(|(_, name)| *name).chain(is_known.then(|| kept(end)).into_iter().flatten()));
+            names.sort_unstable();
+            draft.push(key, Outline::of(key), names.drain(..));
+            next = end + usize::from(is_known);
+        }
+        draft.finish()
+    }
+}
+
+impl<T> Lexicon<T> {
+    pub fn new(mut entries: Vec<(CompactString, T)>) -> Self {
+        entries.sort_by(|a, b| a.0.cmp(&b.0));
+        let (keys, values): (Vec<_>, Vec<_>) = entries.into_iter().unzip();
+        let (mut draft, mut values) = (Draft::new(), values.into_iter());
+        for run in keys.chunk_by(|a, b| a == b) {
+            draft.push(&run[0], Outline::of(&run[0]), values.by_ref().take(run.len()));
+        }
+        draft.finish()
+    }
 
     pub fn key_count(&self) -> usize {
-        self.spans.len()
+        self.starts.len() - 1
     }
 
     pub fn exact(&self, key: &str) -> &[T] {
@@ -66,8 +122,7 @@ impl<T> Lexicon<T> {
     }
 
     pub fn starting_with<'a>(&'a self, prefix: &str) -> impl Iterator<Item = Item<'a, T>> {
-        let first = self.spans.partition_point(|span| self.read(span).key < prefix);
-        let items = self.spans[first..].iter().map(|span| self.read(span));
+        let items = (self.first_from(prefix)..self.key_count()).map(|index| self.item(index));
         items.take_while(move |item| item.key.starts_with(prefix))
     }
 
@@ -84,13 +139,22 @@ impl<T> Lexicon<T> {
         self.outlines.nearly_holding(Outline::of(prefix)).into_iter().map(|index| self.item(index))
     }
 
-    fn item(&self, index: usize) -> Item<'_, T> {
-        self.read(&self.spans[index])
+    /// The place of the first key that does not come before `key`.
+    fn first_from(&self, key: &str) -> usize {
+        let (mut low, mut high) = (0, self.key_count());
+        while low < high {
+            let middle = low.midpoint(high);
+            (low, high) = if self.item(middle).key < key { (middle + 1, high) } else { (low, middle) };
+        }
+        low
     }
 
-    fn read(&self, Span { text, values }: &Span) -> Item<'_, T> {
-        let key = &self.text[text.start as usize..text.end as usize];
-        Item { key, values: &self.values[values.start as usize..values.end as usize] }
+    fn item(&self, index: usize) -> Item<'_, T> {
+        let ([text, values], [text_end, values_end]) = (self.starts[index], self.starts[index + 1]);
+        Item {
+            key: &self.text[text as usize..text_end as usize],
+            values: &self.values[values as usize..values_end as usize],
+        }
     }
 }
 

@@ -1,8 +1,9 @@
 //! The in-memory snapshot that every request reads.
 //!
 //! A [`Snapshot`] is a directory of towns plus the service boundaries. Each [`Town`] is a
-//! self-contained, immutable index, so look-ups stay local however many towns there are, and a
-//! change rebuilds only the towns it touches while the next snapshot shares the rest.
+//! self-contained, immutable index, so look-ups stay local however many towns there are. A town's
+//! records lie in flat segments, and a change rebuilds only the segments that it touches while the
+//! next snapshot shares the rest.
 
 pub mod block;
 mod boundaries;
@@ -11,24 +12,32 @@ mod directory;
 mod entry;
 mod extents;
 mod interner;
+mod landmarks;
 mod lexicon;
 mod nearest;
 mod outline;
+mod segment;
 mod snapshot;
 mod sound;
 mod spelling;
+mod street;
 mod street_keys;
+mod street_list;
 mod town;
 mod town_builder;
+mod town_change;
 
 pub use boundaries::Boundary;
 pub use builder::SnapshotBuilder;
 pub(crate) use directory::designators_conflict;
 pub use directory::{PlaceKind, PlaceName, without_designator};
 pub use entry::Entry;
+pub use landmarks::Landmark;
 pub use lexicon::{Item, Lexicon};
 pub use nearest::Nearby;
+pub(crate) use segment::Segment;
 pub use snapshot::{Counts, DataVersion, DatasetVersion, Snapshot};
 pub use sound::sound_key;
+pub use street::Street;
 pub use street_keys::NameKey;
-pub use town::{Landmark, Street, Town};
+pub use town::Town;

@@ -31,7 +31,7 @@ impl Snapshot {
                 .filter(|nearby| nearby.metres <= radius)
                 .collect();
             if found.len() >= limit || radius >= max_metres {
-                let tie_break = |nearby: &Nearby<'_>| (nearby.entry.detail().present().len(), nearby.entry.nguid());
+                let tie_break = |nearby: &Nearby<'_>| (nearby.entry.detail_elements().len(), nearby.entry.nguid());
                 found.sort_unstable_by(|a, b| {
                     a.metres.total_cmp(&b.metres).then_with(|| tie_break(a).cmp(&tie_break(b)))
                 });
@@ -45,8 +45,8 @@ impl Snapshot {
 
 /// The address on a road side that is level with `position`.
 fn abreast(side: Entry<'_>, position: Position) -> Option<Entry<'_>> {
-    let (range, (_, line)) = (side.range()?, side.road()?);
+    let (range, (_, line)) = (side.range()?, side.to_road()?);
     let span = f64::from(range.to) - f64::from(range.from);
-    let number = (f64::from(range.from) + span * fraction_abreast(line, position)).round() as u32;
+    let number = (f64::from(range.from) + span * fraction_abreast(&line, position)).round() as u32;
     side.numbered(range.closest(number)?)
 }

@@ -1,4 +1,4 @@
-//! Rules keys out as misspellings without reading them, sixteen at a time.
+//! A quick filter that rejects most keys, sixteen at a time, before edit distance is measured.
 
 use super::sound_key;
 
@@ -59,6 +59,11 @@ impl Outlines {
                 & has_at_most(wanted.letters & !key.letters, edits - longer_by.max(0));
             is_close | (key.sound == wanted.sound)
         })
+    }
+
+    pub fn get(&self, index: usize) -> Outline {
+        let (Block { letters, sounds, lengths }, at) = (&self.blocks[index / BLOCK], index % BLOCK);
+        Outline { letters: letters[at], sound: sounds[at], length: lengths[at] }
     }
 
     pub fn may_sound_alike(&self, index: usize, wanted: Outline) -> bool {

@@ -8,13 +8,14 @@ use serde::{Deserialize, Serialize};
 
 use super::boundaries::Boundaries;
 use super::directory::{self, Directory};
+use super::segment::nguid::NguidParts;
 use super::{Boundary, Entry, Lexicon, PlaceKind, PlaceName, SnapshotBuilder, Town, extents};
 use crate::address::{Address, Element, ElementSet, words};
 use crate::record::{Feature, Hand, Layer, NumberRange, Position, Record, RoadSegment, RoadSide, Timestamp};
 
 pub struct Snapshot {
     pub(super) directory: Directory,
-    pub(super) boundaries: Boundaries,
+    pub(super) boundaries: Arc<Boundaries>,
     pub(super) version: DataVersion,
 }
 
@@ -71,11 +72,7 @@ impl DataVersion {
 
 impl Default for Snapshot {
     fn default() -> Self {
-        Self {
-            directory: Directory::new([].into_iter()),
-            boundaries: Boundaries::default(),
-            version: DataVersion::default(),
-        }
+        Self { directory: Directory::new(Vec::new()), boundaries: Arc::default(), version: DataVersion::default() }
     }
 }
 
@@ -106,7 +103,7 @@ impl Snapshot {
     pub fn towns_matching(&self, address: &Address, elements: ElementSet) -> Range<usize> {
         let mut key = String::with_capacity(64);
         directory::town_key(&mut key, address, elements);
-        self.directory.by_key.get(&key).cloned().unwrap_or_default()
+        self.directory.names.by_key.get(&key).cloned().unwrap_or_default()
     }
 
     /// The towns whose `A3` is `name`, and perhaps a few spelt much like it. `None` if it has no words.
@@ -118,7 +115,7 @@ impl Snapshot {
     }
 
     pub fn towns_with_postal_code(&self, code: &str) -> &[usize] {
-        self.directory.by_postal_code.get(&words::plain(code)).map_or(&[], Vec::as_slice)
+        self.directory.names.by_postal_code.get(&words::plain(code)).map_or(&[], Vec::as_slice)
     }
 
     /// The towns whose bounds come within `metres` of `area`.
@@ -128,7 +125,7 @@ impl Snapshot {
 
     /// Leads from loosely typed words to towns.
     pub fn place_names(&self) -> &Lexicon<PlaceName> {
-        &self.directory.by_name
+        &self.directory.names.by_name
     }
 
     /// The box around every record.
@@ -172,7 +169,9 @@ impl Snapshot {
 
     /// The address point, or the two road sides, with this NGUID. It asks every town.
     pub fn find<'a>(&'a self, nguid: &str) -> impl Iterator<Item = Entry<'a>> {
-        self.towns().iter().flat_map(move |town| town.find(nguid)).map(|(_, entry)| entry)
+        let nguid = NguidParts::of(nguid);
+        let hash = nguid.hash();
+        self.towns().iter().flat_map(move |town| town.find_parts(nguid, hash))
     }
 
     /// A record as far as the index knows it: without its agency, attributes or private elements.
@@ -185,21 +184,21 @@ impl Snapshot {
         let entries: Vec<Entry<'_>> = self.find(nguid).collect();
         let first = *entries.first()?;
         let side = |wanted: Hand| {
-            let entry = entries.iter().find(|entry| entry.road().is_some_and(|(hand, _)| hand == wanted));
+            let entry = entries.iter().find(|entry| entry.to_road().is_some_and(|(hand, _)| hand == wanted));
             let empty =
                 RoadSide { place: Address::new(), range: NumberRange::default(), validates: true, aliases: Vec::new() };
             entry.and_then(|entry| entry.to_side()).unwrap_or(empty)
         };
-        let feature = match first.road() {
-            None => Feature::Point(first.to_point()),
+        let feature = match first.to_road() {
+            None => Feature::Point(first.to_point_with(first.address())),
             Some((_, line)) => Feature::Road(Box::new(RoadSegment {
-                street: first.street().name().select(ElementSet::STREET),
+                street: first.address().select(ElementSet::STREET),
                 left: side(Hand::Left),
                 right: side(Hand::Right),
-                line: line.clone(),
+                line,
                 aliases: Vec::new(),
             })),
         };
-        Some(Record { lifetime: *first.lifetime(), ..Record::new(nguid, feature) })
+        Some(Record { lifetime: first.to_lifetime(), ..Record::new(nguid, feature) })
     }
 }

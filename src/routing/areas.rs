@@ -130,7 +130,8 @@ impl<'a> ServiceAreas<'a> {
             return None;
         }
         let named = valid & (ElementSet::LOCALITY | ElementSet::STREET).without(Element::Dt);
-        let fits = |street: &Street<'_>| named.iter().all(|it| text::same(street.name().value(it), address.value(it)));
+        let fits =
+            |street: &Street<'_>| named.iter().all(|it| text::same(street.name_view().value(it), address.value(it)));
         let number = address.number().filter(|_| valid.contains(Element::Hno));
         let in_force = |record: &Entry<'_>| record.in_force(self.at);
         let spots = |street: Street<'a>| -> Vec<Position> {

@@ -8,7 +8,7 @@ use super::fault::{Cost, Fault, Faults, PLAUSIBLE_NAME};
 use super::likeness::{self, Likeness, Slot};
 use crate::address::Element::{self, *};
 use crate::address::words::{self, Word};
-use crate::address::{Address, text};
+use crate::address::{Address, AddressView, text};
 
 /// Longer names are compared by their first words only, which bounds the work.
 const MAX_WORDS: usize = 12;
@@ -62,7 +62,7 @@ struct Stored {
 }
 
 /// Aligns with a street's name. `None` if they are too different.
-pub fn with_street(typed: Typed<'_>, street: &Address) -> Option<Alignment> {
+pub fn with_street(typed: Typed<'_>, street: AddressView<'_>) -> Option<Alignment> {
     // An address says its direction of travel apart from the name, if at all.
     let parts = Element::SPOKEN_STREET.into_iter().filter(|&element| element != Dt);
     align(typed, parts.filter_map(|element| Some((element, street.get(element)?))), Rd)

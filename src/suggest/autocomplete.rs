@@ -111,7 +111,7 @@ fn intersections<'a>(
     for joint in place::joints(line) {
         let firsts = work.streets(validator, &line.of_street(joint.first, 0..0));
         let cost_of = |street: Street<'a>| {
-            let name = street.name().street_line();
+            let name = street.name_view().street_line();
             let town = [Element::A3, Element::A1].map(|element| street.town().place().value(element));
             let stored: Vec<Word> = [name.as_str()].into_iter().chain(town).flat_map(words::split).collect();
             fit(&line.words[joint.rest.clone()], &stored, words::split(&name).count(), true)
@@ -121,7 +121,10 @@ fn intersections<'a>(
     // A slip is allowed for only where nothing fits without one.
     let least = found.iter().map(|&(cost, _)| cost).min().unwrap_or(0);
     found.retain(|&(cost, _)| cost < least + SLIP / 2);
-    found.sort_by_key(|(cost, crossing)| (*cost, near.map(|near| near.metres_to(crossing.position) as u64)));
+    found.sort_by_cached_key(|(cost, crossing)| {
+        let distance = near.map(|near| near.metres_to(crossing.position) as u64);
+        (*cost, distance, crossing.sides.map(|side| side.street().name_view().street_line()))
+    });
     found.iter().take(limit).map(|(_, crossing)| Place::at_crossing(validator, crossing)).collect()
 }
 
@@ -210,7 +213,7 @@ impl<'a> Typing<'a, '_> {
                 (Element::Hns, Element::Hns),
                 (
                     Element::UnitValue,
-                    if entry.detail().has(Element::Unit) { Element::Unit } else { Element::UnitValue },
+                    if entry.detail_view().has(Element::Unit) { Element::Unit } else { Element::UnitValue },
                 ),
             ] {
                 match (plain(number.value(typed)), plain(entry.value(stored))) {
@@ -220,9 +223,9 @@ impl<'a> Typing<'a, '_> {
                 }
             }
         }
-        let street = entry.street().name().street_line();
+        let street = entry.street().name_view().street_line();
         let name: SmallVec<[Word; 12]> = words::split(landmark.unwrap_or(&street)).collect();
-        let detail = (entry.detail().present() & ElementSet::SUBADDRESS)
+        let detail = (entry.detail_elements() & ElementSet::SUBADDRESS)
             .iter()
             .filter(|_| !is_street)
             .map(|element| entry.value(element));

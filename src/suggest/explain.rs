@@ -52,7 +52,7 @@ pub fn missing_number(findings: &Findings<'_>) -> Option<String> {
     if has_number || street.name.faults.weight() > Weight::Form || typed.has(Element::Mp) || !findings.is_complete {
         return None;
     }
-    let name = street.street?.name().street_line();
+    let name = street.street?.name_view().street_line();
     Some(match typed.has(Element::Hno) {
         true => format!("{name} has no number {}.", street.reading.number_as_written),
         false => format!("An address on {name} needs a house number."),

@@ -6,7 +6,7 @@ use super::fault::{CLEAR_LEAD, Cost, Fault, Weight};
 use super::search::{Attempt, Candidate, Findings};
 use super::veto::{Evidence, Veto};
 use super::{Request, Warning};
-use crate::address::{Address, Element, ElementSet, text};
+use crate::address::{Address, AddressView, Element, ElementSet, text};
 use crate::index::Entry;
 use crate::record::Layer;
 use crate::validate::{Validator, are_duplicates};
@@ -144,7 +144,7 @@ fn is_covered_by_road<'a>(validator: &Validator<'a>, findings: &Findings<'a>, tw
 }
 
 fn is_same_building(a: Entry<'_>, b: Entry<'_>) -> bool {
-    std::ptr::eq(a.street().name(), b.street().name()) && a.number() == b.number()
+    a.street() == b.street() && a.number() == b.number()
 }
 
 /// Whether `other` is a street that the words name better than they name the candidate's.
@@ -158,11 +158,11 @@ fn displaces<'a>(other: &Attempt<'a>, candidate: &Candidate<'a>) -> bool {
         return false;
     }
     let elements = ElementSet::STREET.without(Element::Dt).iter();
-    let current = candidate.entry.street().name();
-    let is_same_name = |street: &Address| {
-        elements.clone().all(|element| text::same(other_street.name().value(element), street.value(element)))
+    let current = candidate.entry.street().name_view();
+    let is_same_name = |street: AddressView<'_>| {
+        elements.clone().all(|element| text::same(other_street.name_view().value(element), street.value(element)))
     };
-    if is_same_name(current) || (is_same_name(own_street.name()) && candidate.stands_for.is_none()) {
+    if is_same_name(current) || (is_same_name(own_street.name_view()) && candidate.stands_for.is_none()) {
         // The town that was named has this street, so the same street in another town is a guess.
         return !std::ptr::eq(other_street.town(), own_street.town())
             && other.setting.is_named

@@ -90,7 +90,7 @@ fn truer_message(answer: &Answer<'_>, findings: &search::Findings<'_>, sent: &Ad
 /// The duplicates among several records that fit, if they are what the address names.
 fn duplicates_among<'a>(several: &[Entry<'a>], submitted: &Address) -> Vec<Entry<'a>> {
     let of_door = ElementSet::SUBADDRESS | ElementSet::NUMBER;
-    let says_no_more = |entry: &Entry<'_>| ((entry.detail().present() & of_door) - submitted.present()).is_empty();
+    let says_no_more = |entry: &Entry<'_>| ((entry.detail_elements() & of_door) - submitted.present()).is_empty();
     let mut named: Vec<Entry<'a>> = several.iter().copied().filter(says_no_more).collect();
     if named.is_empty() {
         named = several.to_vec();

@@ -7,6 +7,7 @@ use super::search::{self, Candidate};
 use super::{Answer, Found, Request, Veto, explain, place, rank};
 use crate::address::rules::Required;
 use crate::address::{Address, Element, ElementSet};
+use crate::record::Layer;
 use crate::validate::{ElementLists, Policy, Reason, Validator, telling_apart};
 
 /// The elements of a line, with their values as typed.
@@ -45,7 +46,7 @@ pub fn answer<'a>(validator: &Validator<'a>, text: &str, request: &Request, step
 
     if let Some(as_typed) = as_typed.as_ref().filter(|_| ranking.is_exact) {
         let best = ranking.ranked.swap_remove(0);
-        let is_road = best.candidate.entry.road().is_some();
+        let is_road = best.candidate.entry.layer() == Layer::RoadCenterline;
         let is_confirmed = |&element: &Element| best.address.has(element) && !(is_road && element == Element::Hno);
         let is_unit = |&element: &Element| matches!(element, Element::UnitPretype | Element::UnitValue);
         let valid: ElementSet =

@@ -111,7 +111,7 @@ impl Warning {
     }
 
     pub(super) fn out_of_force(entry: Entry<'_>, as_of: Timestamp) -> Self {
-        let (lifetime, address) = (entry.lifetime(), entry.address().one_line());
+        let (lifetime, address) = (entry.to_lifetime(), entry.address().one_line());
         let day = |date: Timestamp| date.format("%Y-%m-%d");
         let (code, standing) = match (lifetime.status, lifetime.effective, lifetime.expires) {
             (Status::Active, Some(start), _) if start > as_of => {

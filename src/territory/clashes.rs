@@ -18,8 +18,8 @@ pub fn clashes_with_other_datasets(records: &[Record], snapshot: &Snapshot, now:
     let clash = |record: &Record| {
         claims(record).into_iter().find_map(|claim| {
             let mut twins = claim.twins(snapshot);
-            let other =
-                twins.find(|other| in_force_together(&record.lifetime, other.lifetime(), now) && is_foreign(other))?;
+            let other = twins
+                .find(|other| in_force_together(&record.lifetime, &other.to_lifetime(), now) && is_foreign(other))?;
             Some(finding(record, &claim, other))
         })
     };
@@ -41,7 +41,7 @@ impl Claim {
         let address = self.address.clone();
         let is_same = move |entry: &Entry<'_>| {
             let same = |element: Element| text::same(entry.value(element), address.value(element));
-            let told = (filled | entry.detail().filled() | entry.street().name().filled()) - ElementSet::UNTESTED;
+            let told = (filled | (entry.address().filled() - ElementSet::TOWN)) - ElementSet::UNTESTED;
             let is_blank = |element| entry.value(element).is_empty() || !address.has(element);
             told.without(Element::Hno)
                 .iter()

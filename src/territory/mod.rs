@@ -69,7 +69,7 @@ pub fn check_write(
             return Err(Trespass::Place(claim.address.select(ElementSet::TOWN).one_line()));
         }
         let is_rival = |other: &Entry<'_>| {
-            !text::same(other.agency(), writer.agency) && in_force_together(&record.lifetime, other.lifetime(), now)
+            !text::same(other.agency(), writer.agency) && in_force_together(&record.lifetime, &other.to_lifetime(), now)
         };
         if let Some(rival) = town.filter(|_| is_new || lasts_longer).and_then(|town| claim.rivals(town).find(is_rival))
         {

@@ -14,7 +14,7 @@ pub fn are_duplicates(a: Entry<'_>, b: Entry<'_>) -> bool {
     };
     a.layer() == b.layer()
         && a.number() == b.number()
-        && std::ptr::eq(a.street().name(), b.street().name())
+        && a.street() == b.street()
         && telling_apart(&[a, b], ElementSet::TOWN | ElementSet::STREET | ElementSet::POSTAL).is_none()
         && is_same_code()
 }

@@ -105,8 +105,7 @@ struct Filter<'a, 'q> {
 
 impl<'a> Filter<'a, '_> {
     fn visit_town(&mut self, town: &'a Town) {
-        let has_records =
-            if self.tier == Tier::Roads { town.sides().next().is_some() } else { town.points().next().is_some() };
+        let has_records = if self.tier == Tier::Roads { town.has_sides() } else { town.has_points() };
         if !has_records {
             return;
         }
@@ -122,7 +121,7 @@ impl<'a> Filter<'a, '_> {
                 // How far the streets of another type get matters only if the right one has no match.
                 let mut others: SmallVec<[_; 8]> = SmallVec::new();
                 for street in town.streets_named(self.address.value(Rd)) {
-                    match self.first_failure(ON_STREET.without(Rd), |element| street.name().value(element)) {
+                    match self.first_failure(ON_STREET.without(Rd), |element| street.name_view().value(element)) {
                         None => self.visit_street(street, None),
                         failed => others.push((street, failed)),
                     }
@@ -144,13 +143,14 @@ impl<'a> Filter<'a, '_> {
             if narrowed_by.map_or(!self.result.survivors.is_empty(), |element| self.has_reached(element)) {
                 break;
             }
-            self.visit_street(street, self.first_failure(ON_STREET, |element| street.name().value(element)));
+            self.visit_street(street, self.first_failure(ON_STREET, |element| street.name_view().value(element)));
         }
     }
 
     /// `failed` is the first of the street's own elements that differs.
     fn visit_street(&mut self, street: Street<'a>, failed: Option<Element>) {
-        let lacking = if street.name().has(Dt) { ElementSet::EMPTY } else { self.optional & ElementSet::of(&[Dt]) };
+        let lacking =
+            if street.name_view().has(Dt) { ElementSet::EMPTY } else { self.optional & ElementSet::of(&[Dt]) };
         let seen = ElementSet::TOWN | ON_STREET;
         let others_fail = match (failed, self.number, self.tier) {
             (Some(failed), ..) => failed,
@@ -178,7 +178,7 @@ impl<'a> Filter<'a, '_> {
             let wanted = self.address.value(element);
             let named = street
                 .points_numbered(number)
-                .filter(|point| same_value(element, point.detail().value(element), wanted));
+                .filter(|point| same_value(element, point.detail_view().value(element), wanted));
             named.for_each(|point| self.visit_record(point, seen));
             if !self.result.survivors.is_empty() {
                 return;

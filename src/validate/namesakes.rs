@@ -15,11 +15,11 @@ impl<'a> Validator<'a> {
     /// The first instant when `address` no longer has `matched` as its match: that record goes out
     /// of force, or another comes into force that fits too.
     pub(crate) fn next_change(&self, address: &Address, matched: Entry<'a>) -> Option<Timestamp> {
-        let own = matched.lifetime().next_change(self.as_of);
+        let own = matched.to_lifetime().next_change(self.as_of);
         let mut dates = BTreeSet::new();
         let mut visit = |town: &Town| {
             if town.has_limited_lifetimes() {
-                let changes = namesakes(town, address).filter_map(|entry| entry.lifetime().next_change(self.as_of));
+                let changes = namesakes(town, address).filter_map(|entry| entry.to_lifetime().next_change(self.as_of));
                 dates.extend(changes.filter(|&date| own.is_none_or(|own| date < own)));
             }
         };

@@ -9,6 +9,7 @@ mod parsing;
 mod places;
 mod properties;
 mod random_town;
+mod segments;
 mod verdicts;
 mod vetoes;
 mod writing;

@@ -16,7 +16,7 @@ use sha2::{Digest, Sha256};
 
 pub use writer::{Served, Writer};
 
-use crate::index::{Snapshot, block};
+use crate::index::{Segment, Snapshot, block};
 use crate::record::Timestamp;
 use crate::store::Standing;
 
@@ -24,7 +24,7 @@ const MANIFEST: &str = "manifest";
 const BLOCK_EXTENSION: &str = "block";
 
 /// Raise it with every change to [`Manifest`].
-const MANIFEST_FORMAT: u32 = 1;
+const MANIFEST_FORMAT: u32 = 2;
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Manifest {
@@ -34,7 +34,8 @@ pub struct Manifest {
     pub standing: Standing,
     /// When the blocks were last known to match the database.
     pub confirmed: Timestamp,
-    towns: Vec<String>,
+    /// The names of each town's blocks.
+    towns: Vec<Vec<String>>,
     boundaries: String,
 }
 
@@ -98,7 +99,11 @@ impl Manifest {
             let bytes = std::fs::read(&path).map_err(|cause| Fault::Unreadable(path, cause))?;
             if hash(&bytes) == name { Ok(bytes) } else { Err(damaged(name)) }
         };
-        let town = |name: &String| block::town(&read(name)?).map(Arc::new).ok_or_else(|| damaged(name));
+        let segment = |name: &String| Segment::from_block(&read(name)?).ok_or_else(|| damaged(name));
+        let town = |names: &Vec<String>| {
+            let town = block::town_of(names.par_iter().map(segment).collect::<Result<_, _>>()?);
+            town.map(Arc::new).ok_or_else(|| Fault::Damaged(folder.join(MANIFEST)))
+        };
         let towns = self.towns.par_iter().map(town).collect::<Result<_, _>>()?;
         block::snapshot(towns, &read(&self.boundaries)?, self.standing.version.clone())
             .ok_or_else(|| damaged(&self.boundaries))

@@ -10,7 +10,7 @@ use chrono::TimeDelta;
 use tokio::sync::watch;
 
 use super::{BLOCK_EXTENSION, MANIFEST, Manifest, block_path, hash};
-use crate::index::{Boundary, Snapshot, Town, block};
+use crate::index::{Boundary, Segment, Snapshot, block};
 use crate::private_file;
 use crate::record::Timestamp;
 use crate::server::background;
@@ -37,14 +37,14 @@ pub struct Writer {
     lock: Option<File>,
     written: Option<Manifest>,
     /// The parts of the written snapshot, in the manifest's order. Weak, so that old data is freed.
-    towns: Vec<Weak<Town>>,
+    segments: Vec<Weak<Segment>>,
     boundaries: Vec<Weak<Boundary>>,
 }
 
 impl Writer {
     pub fn new(folder: PathBuf, locations: Vec<String>) -> io::Result<Self> {
         private_file::create_folder(&folder)?;
-        Ok(Self { folder, locations, lock: None, written: None, towns: Vec::new(), boundaries: Vec::new() })
+        Ok(Self { folder, locations, lock: None, written: None, segments: Vec::new(), boundaries: Vec::new() })
     }
 
     pub fn folder(&self) -> &Path {
@@ -54,7 +54,7 @@ impl Writer {
     /// Takes note that the folder already holds this snapshot.
     pub fn has(&mut self, manifest: Manifest, snapshot: &Snapshot) {
         self.written = Some(manifest);
-        self.towns = snapshot.towns().iter().map(Arc::downgrade).collect();
+        self.segments = snapshot.towns().iter().flat_map(|town| town.segments()).map(Arc::downgrade).collect();
         self.boundaries = snapshot.boundaries().iter().map(Arc::downgrade).collect();
     }
 
@@ -127,14 +127,15 @@ impl Writer {
         Ok(())
     }
 
-    fn write_towns(&self, snapshot: &Snapshot) -> io::Result<Vec<String>> {
-        let names = self.written.iter().flat_map(|written| &written.towns);
-        let known: HashMap<_, _> = self.towns.iter().map(Weak::as_ptr).zip(names).collect();
-        let name = |town: &Arc<Town>| match known.get(&Arc::as_ptr(town)) {
-            Some(&name) if block_path(&self.folder, name).exists() => Ok(name.clone()),
-            _ => self.write_block(&block::of_town(town)),
+    fn write_towns(&self, snapshot: &Snapshot) -> io::Result<Vec<Vec<String>>> {
+        let names = self.written.iter().flat_map(|written| written.towns.iter().flatten());
+        let known: HashMap<_, _> = self.segments.iter().map(Weak::as_ptr).zip(names).collect();
+        let on_disk = self.blocks_on_disk()?;
+        let name = |segment: &Arc<Segment>| match known.get(&Arc::as_ptr(segment)) {
+            Some(&name) if on_disk.contains(name) => Ok(name.clone()),
+            _ => self.write_block(&segment.to_block()),
         };
-        snapshot.towns().iter().map(name).collect()
+        snapshot.towns().iter().map(|town| town.segments().iter().map(name).collect()).collect()
     }
 
     fn write_boundaries(&self, snapshot: &Snapshot) -> io::Result<String> {
@@ -171,16 +172,21 @@ impl Writer {
 
     /// Deletes the blocks that the manifest does not list, and nothing else.
     fn sweep(&self, manifest: &Manifest) -> io::Result<()> {
-        let listed: HashSet<&str> = manifest.towns.iter().chain([&manifest.boundaries]).map(String::as_str).collect();
+        let listed: HashSet<&String> = manifest.towns.iter().flatten().chain([&manifest.boundaries]).collect();
+        let is_spent = |name: &&String| name.len() == manifest.boundaries.len() && !listed.contains(name);
+        self.blocks_on_disk()?
+            .iter()
+            .filter(is_spent)
+            .try_for_each(|name| std::fs::remove_file(block_path(&self.folder, name)))
+    }
+
+    fn blocks_on_disk(&self) -> io::Result<HashSet<String>> {
+        let mut names = HashSet::new();
         for entry in std::fs::read_dir(&self.folder)? {
-            let path = entry?.path();
-            let name = path.file_stem().and_then(|name| name.to_str()).unwrap_or_default();
-            let is_block =
-                path.extension().is_some_and(|it| it == BLOCK_EXTENSION) && name.len() == manifest.boundaries.len();
-            if is_block && !listed.contains(name) {
-                std::fs::remove_file(path)?;
-            }
+            let file = entry?.file_name();
+            let parts = file.to_str().and_then(|file| file.split_once('.'));
+            names.extend(parts.filter(|(_, extension)| *extension == BLOCK_EXTENSION).map(|(name, _)| name.to_owned()));
         }
-        Ok(())
+        Ok(names)
     }
 }

@@ -90,8 +90,8 @@ fn draw(snapshot: &Snapshot, area: Option<Rect>) -> MapReply<'_> {
 
     let point = |entry: Entry<'_>| Point { number: entry.address().number_line(), at: pair(entry.position().into()) };
     let road = |side: Entry<'_>| {
-        let line = side.road()?.1.iter().map(|part| thinned(part, area)).collect();
-        Some(Road { name: side.street().name().street_line(), line })
+        let line = side.to_road()?.1.iter().map(|part| thinned(part, area)).collect();
+        Some(Road { name: side.street().name_view().street_line(), line })
     };
     let areas = boundaries.iter().take(MAX_BOUNDARIES).map(|boundary| {
         let service = &boundary.service;

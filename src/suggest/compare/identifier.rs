@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 
 use crate::address::Element::{self, *};
 use crate::address::words::{self, Word};
-use crate::address::{Address, text, vocabulary};
+use crate::address::{Address, AddressView, text, vocabulary};
 use crate::suggest::fault::{Fault, Faults};
 use crate::suggest::read::labelled_by;
 
@@ -92,10 +92,10 @@ struct WrittenUnit<'u> {
 }
 
 impl<'u> WrittenUnit<'u> {
-    fn of(address: &'u Address) -> Self {
-        let (kind, value) = match address.get(Unit).filter(|unit| !unit.is_empty()).map(vocabulary::split_unit) {
+    fn of(value_of: impl Fn(Element) -> &'u str) -> Self {
+        let (kind, value) = match Some(value_of(Unit)).filter(|unit| !unit.is_empty()).map(vocabulary::split_unit) {
             Some((kind, value)) => (kind.unwrap_or_default(), value),
-            None => (address.value(UnitPretype), address.value(UnitValue)),
+            None => (value_of(UnitPretype), value_of(UnitValue)),
         };
         // The type may be run into the value: PH4, unit402.
         let (runs, label) = without_label(UnitValue, value);
@@ -105,9 +105,9 @@ impl<'u> WrittenUnit<'u> {
 }
 
 /// Compares the units of two addresses. `None` if they are different units.
-pub fn unit(given: &Address, stored: &Address) -> Option<Faults> {
+pub fn unit(given: &Address, stored: AddressView<'_>) -> Option<Faults> {
     let element = if stored.has(Unit) { Unit } else { UnitValue };
-    let (given, stored) = (WrittenUnit::of(given), WrittenUnit::of(stored));
+    let (given, stored) = (WrittenUnit::of(|it| given.value(it)), WrittenUnit::of(|it| stored.value(it)));
     let is_any_of = |unit: &WrittenUnit<'_>, kinds: &[&str]| unit.full_kind.is_some_and(|kind| kinds.contains(&kind));
     let is_particular = |unit: &WrittenUnit<'_>| unit.full_kind.is_some() && !is_any_of(unit, &GENERAL_TYPES);
     let is_other_series = given.full_kind != stored.full_kind

@@ -40,12 +40,12 @@ pub fn find<'a>(
     let place = |mut entries: Vec<Entry<'a>>| {
         let middle = middle_of(&entries);
         entries.sort_by(|a, b| middle.metres_to(a.position()).total_cmp(&middle.metres_to(b.position())));
-        let name = format!("{title} of {}", entries[0].street().name().street_line());
+        let name = format!("{title} of {}", entries[0].street().name_view().street_line());
         Place::new(validator, PlaceKind::Block, name, entries[0], middle).with_nearest(validator, entries.into_iter())
     };
     let places: Vec<_> = best_of(found).map(place).collect();
     match places.is_empty() {
-        true => Err(format!("{} has no numbers from {low} to {high}.", best.entry.street().name().street_line())),
+        true => Err(format!("{} has no numbers from {low} to {high}.", best.entry.street().name_view().street_line())),
         false => Ok(places),
     }
 }

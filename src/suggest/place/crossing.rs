@@ -6,7 +6,6 @@ use geo::{BoundingRect, Coord, CoordsIter, Intersects, MultiLineString, Rect};
 
 use super::wording::{Joint, joints};
 use super::{NEAREST_ADDRESSES, NEAREST_METRES, Place, Work, best_of};
-use crate::address::Address;
 use crate::index::{Entry, Street};
 use crate::record::Position;
 use crate::suggest::fault::{Cost, Weight};
@@ -31,8 +30,8 @@ pub fn find<'a>(validator: &Validator<'a>, line: &Line, work: &mut Work) -> Opti
     let (mut found, mut apart) = (Vec::new(), None);
     for joint in joints(line).filter(|joint| !joint.rest.is_empty()) {
         let Some((firsts, seconds)) = two_streets(validator, line, &joint, work) else { continue };
-        let costs: HashMap<*const Address, Cost> = seconds.iter().map(|it| (key(it.entry.street()), it.cost)).collect();
-        found.extend(crossings(validator, &firsts, |street| costs.get(&key(street)).copied(), work));
+        let costs: HashMap<Street<'a>, Cost> = seconds.iter().map(|it| (it.entry.street(), it.cost)).collect();
+        found.extend(crossings(validator, &firsts, |street| costs.get(&street).copied(), work));
         apart = apart.or(Some([firsts[0].clone(), seconds[0].clone()]));
     }
     let place = |crossing: Crossing<'a>| {
@@ -44,7 +43,7 @@ pub fn find<'a>(validator: &Validator<'a>, line: &Line, work: &mut Work) -> Opti
     let streets = apart?;
     // Where a name fits several streets, no one of them was what the caller said.
     let name = |street: &Candidate<'_>| match street.attempt.name.faults.weight() <= Weight::Form {
-        true => street.entry.street().name().street_line(),
+        true => street.entry.street().name_view().street_line(),
         false => street.attempt.name.as_typed.street_line(),
     };
     let [first, second] = streets.each_ref().map(name);
@@ -72,10 +71,6 @@ fn two_streets<'a>(
     (!firsts.is_empty()).then_some((firsts, seconds))
 }
 
-fn key(street: Street<'_>) -> *const Address {
-    std::ptr::from_ref(street.name())
-}
-
 /// Where any of `streets` meets a street that `cost_of` accepts, each with the cost of both names.
 pub fn crossings<'a>(
     validator: &Validator<'a>,
@@ -84,12 +79,12 @@ pub fn crossings<'a>(
     work: &mut Work,
 ) -> Vec<(Cost, Crossing<'a>)> {
     let mut found: Vec<(Cost, Crossing<'a>)> = Vec::new();
-    let mut known_costs: HashMap<*const Address, Option<(Cost, String)>> = HashMap::default();
+    let mut known_costs: HashMap<Street<'a>, Option<(Cost, String)>> = HashMap::default();
     let in_force = |side: &Entry<'_>| side.in_force(validator.as_of);
     for street in streets {
-        let name = street.entry.street().name().street_line();
+        let name = street.entry.street().name_view().street_line();
         for side in street.entry.street().sides().filter(in_force) {
-            let Some((line, bounds)) = side.road().and_then(|(_, line)| Some((line, line.bounding_rect()?))) else {
+            let Some((bounds, line)) = side.to_road().and_then(|(_, line)| Some((line.bounding_rect()?, line))) else {
                 continue;
             };
             for other in validator.snapshot.sides_touching(widened(bounds)).filter(in_force) {
@@ -97,13 +92,13 @@ pub fn crossings<'a>(
                 if work.done >= work.limit {
                     return found;
                 }
-                let named = || Some((cost_of(other.street())?, other.street().name().street_line()));
-                let Some((cost, other_name)) = known_costs.entry(key(other.street())).or_insert_with(named) else {
+                let named = || Some((cost_of(other.street())?, other.street().name_view().street_line()));
+                let Some((cost, other_name)) = known_costs.entry(other.street()).or_insert_with(named) else {
                     continue;
                 };
-                let Some((_, other_line)) = other.road().filter(|_| *other_name != name) else { continue };
+                let Some((_, other_line)) = other.to_road().filter(|_| *other_name != name) else { continue };
                 work.done += line.coords_count() * other_line.coords_count() / 32;
-                for position in meetings(line, other_line) {
+                for position in meetings(&line, &other_line) {
                     let (cost, crossing) = (street.cost + *cost, Crossing { sides: [side, other], position });
                     match found.iter_mut().find(|(_, earlier)| is_same(earlier, &crossing)) {
                         Some(earlier) if cost < earlier.0 => *earlier = (cost, crossing),
@@ -121,7 +116,7 @@ pub fn crossings<'a>(
 /// One spot, and streets of the same names, whichever way round and on whichever side of a town line.
 fn is_same(a: &Crossing<'_>, b: &Crossing<'_>) -> bool {
     let names = |crossing: &Crossing<'_>| {
-        let mut names = crossing.sides.map(|side| side.street().name().street_line());
+        let mut names = crossing.sides.map(|side| side.street().name_view().street_line());
         names.sort();
         names
     };

@@ -78,7 +78,7 @@ impl<'a> Place<'a> {
     }
 
     pub(super) fn at_crossing(validator: &Validator<'a>, crossing: &Crossing<'a>) -> Self {
-        let [first, second] = crossing.sides.map(|side| side.street().name().street_line());
+        let [first, second] = crossing.sides.map(|side| side.street().name_view().street_line());
         Self::new(
             validator,
             PlaceKind::Intersection,
@@ -91,8 +91,7 @@ impl<'a> Place<'a> {
     /// Lists the first few buildings of `entries`, which are nearest first.
     fn with_nearest(mut self, validator: &Validator<'a>, entries: impl Iterator<Item = Entry<'a>>) -> Self {
         let mut seen = HashSet::default();
-        let buildings =
-            entries.filter(|entry| seen.insert((std::ptr::from_ref(entry.street().name()), entry.number())));
+        let buildings = entries.filter(|entry| seen.insert((entry.street(), entry.number())));
         let valid = buildings
             .take(4 * NEAREST_ADDRESSES)
             .filter_map(|entry| Some(Found::new(entry, validator.single_out(entry)?)));
@@ -122,7 +121,7 @@ impl Work {
         streets.retain(|street| !street.faults.iter().any(|(_, fault)| is_astray(fault)));
         streets.sort_by_key(|street| street.cost);
         let mut seen = HashSet::default();
-        streets.retain(|street| seen.insert(std::ptr::from_ref(street.entry.street().name())));
+        streets.retain(|street| seen.insert(street.entry.street()));
         // Beside a street that is spelt as typed, those that are only spelt like it were not meant.
         let is_respelt = |street: &Candidate<'_>| {
             let mut faults = street.attempt.name.faults.iter();

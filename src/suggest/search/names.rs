@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 use super::Search;
 use super::number_faults::numeric_prefix;
 use crate::address::words::{self, Word};
-use crate::address::{Address, Element, vocabulary};
+use crate::address::{AddressView, Element, vocabulary};
 use crate::index::{Landmark, Lexicon, NameKey, Street, Town};
 use crate::record::AliasKind;
 use crate::suggest::align::{self, Alignment, Typed};
@@ -108,7 +108,7 @@ fn other_spellings(word: &Word) -> SmallVec<[CompactString; 2]> {
 }
 
 /// Whether any value has a comma or bracket, where a line would be taken to go on to its next part.
-pub fn has_break(values: &Address) -> bool {
+pub fn has_break(values: AddressView<'_>) -> bool {
     values.iter().any(|(_, value)| value.contains(words::BREAKS))
 }
 
@@ -134,7 +134,7 @@ impl<'a> Search<'a, '_> {
             let street = town.street(key.owner);
             // Many streets share a word such as Hill. Those without the number are not worth aligning.
             if (key.is_whole || probe.number.is_none_or(|number| may_have(street, number))) && self.spend(20) {
-                self.findings.has_broken_name |= has_break(street.name());
+                self.findings.has_broken_name |= has_break(street.name_view());
                 found.extend(
                     best_name_of(typed, street)
                         .map(|alignment| NameMatch { owner: Owner::Street(street), alignment: alignment.into() }),
@@ -205,12 +205,13 @@ fn keep_each_once(owners: &mut SmallVec<[NameKey; 8]>) {
 
 /// The street's own name or one of its aliases, whichever fits best.
 fn best_name_of(typed: Typed<'_>, street: Street<'_>) -> Option<Alignment> {
-    let aliases = street.aliases().iter().filter_map(|alias| {
-        let mut alignment = align::with_street(typed, &alias.name)?;
-        alignment
-            .faults
-            .add(Element::Rd, if alias.kind == AliasKind::Legacy { Fault::LegacyStreet } else { Fault::Alias });
+    let aliases = street.alias_views().filter_map(|(kind, name)| {
+        let mut alignment = align::with_street(typed, name)?;
+        alignment.faults.add(Element::Rd, if kind == AliasKind::Legacy { Fault::LegacyStreet } else { Fault::Alias });
         Some(alignment)
     });
-    align::with_street(typed, street.name()).into_iter().chain(aliases).min_by_key(|alignment| alignment.faults.cost())
+    align::with_street(typed, street.name_view())
+        .into_iter()
+        .chain(aliases)
+        .min_by_key(|alignment| alignment.faults.cost())
 }

@@ -47,7 +47,7 @@ impl Candidate<'_> {
             let typed = line.typed(words.clone());
             let as_place = hits.iter().filter_map(|hit| place_faults(hit, entry, &self.loose_words));
             let unsaid =
-                (entry.detail().present() & ElementSet::SUBADDRESS.without(UnitPretype)) - self.loose_words.present();
+                (entry.detail_elements() & ElementSet::SUBADDRESS.without(UnitPretype)) - self.loose_words.present();
             let as_subaddress = unsaid.iter().filter_map(|element| {
                 let stored = entry.value(element);
                 let with_type = || format!("{} {stored}", entry.value(UnitPretype));
@@ -161,7 +161,7 @@ fn place_faults(hit: &PlaceHit<'_>, entry: Entry<'_>, already: &Address) -> Opti
     let is_records = match hit.place.kind {
         PlaceKind::Element(element) => text::same(entry.value(element), &hit.place.name),
         PlaceKind::Alias(kind) => {
-            entry.aliases().iter().any(|alias| alias.kind == kind && text::same(alias.name.value(A3), &hit.place.name))
+            entry.alias_views().any(|(of_kind, name)| of_kind == kind && text::same(name.value(A3), &hit.place.name))
         }
     };
     let (element, mut faults) = (hit.element(), hit.faults.clone());

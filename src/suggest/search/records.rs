@@ -12,7 +12,7 @@ use super::{Attempt, Candidate, Search, details};
 use crate::address::Element::*;
 use crate::address::{ElementSet, rules};
 use crate::index::{Entry, Street};
-use crate::record::Status;
+use crate::record::{Layer, Status};
 use crate::suggest::fault::{Cost, Fault, Weight};
 use crate::suggest::read::{Reading, Scope, distance_of};
 
@@ -143,7 +143,7 @@ impl<'a> Search<'a, '_> {
             if !self.spend(5) {
                 break;
             }
-            self.findings.has_broken_name |= has_break(point.detail());
+            self.findings.has_broken_name |= has_break(point.detail_view());
             candidates.extend(self.candidates_for(attempt, point));
         }
         // Beside a point that has the unit asked for, those that lack it are the wrong door.
@@ -176,7 +176,7 @@ impl<'a> Search<'a, '_> {
         let mut fitting = 0;
         for mut candidate in candidates {
             let unsaid = (best > 1).then(|| {
-                (candidate.entry.detail().present() & rules::LANDMARKS.with(Subsite).with(Mp))
+                (candidate.entry.detail_elements() & rules::LANDMARKS.with(Subsite).with(Mp))
                     - candidate.as_typed().present()
             });
             match unsaid.and_then(ElementSet::first) {
@@ -240,7 +240,7 @@ impl<'a> Search<'a, '_> {
             return SmallVec::new();
         }
         self.findings.out_of_force.push(entry);
-        let lifetime = entry.lifetime();
+        let lifetime = entry.to_lifetime();
         let is_future = lifetime.status == Status::Proposed || lifetime.effective.is_some_and(|start| start > as_of);
         let stand_in = |current: Entry<'a>| {
             let mut candidate = Candidate { stands_for: Some(entry), ..details::compare(self.line, attempt, current) };
@@ -254,17 +254,19 @@ impl<'a> Search<'a, '_> {
     fn in_place_of(&self, entry: Entry<'a>) -> Entries<'a> {
         let snapshot = self.validator.snapshot;
         if let Some(nguid) = entry.replaced_by() {
-            return snapshot.find(nguid).collect();
+            // A point's successor is nearly always in its own town, which spares asking all the others.
+            let nearby = entry.town().find(nguid).find(|found| found.layer() == Layer::AddressPoint);
+            return nearby.map_or_else(|| snapshot.find(nguid).collect(), |point| smallvec::smallvec![point]);
         }
         let position = entry.position();
         let around = |metres: f64| {
             Rect::new::<Coord>(position.moved(-metres, -metres).into(), position.moved(metres, metres).into())
         };
-        match entry.road().zip(entry.number()) {
+        match entry.to_road().zip(entry.number()) {
             None => snapshot.points_in(around(SAME_SPOT_METRES)).collect(),
             Some((road, number)) => snapshot
                 .sides_touching(around(50.0))
-                .filter(|side| side.road() == Some(road))
+                .filter(|side| side.to_road().as_ref() == Some(&road))
                 .filter_map(|side| side.numbered(number))
                 .collect(),
         }

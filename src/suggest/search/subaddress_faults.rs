@@ -2,7 +2,7 @@
 
 use super::Candidate;
 use crate::address::Element::{self, *};
-use crate::address::{Address, ElementSet, rules, text};
+use crate::address::{Address, AddressView, ElementSet, rules, text};
 use crate::suggest::compare;
 use crate::suggest::fault::Fault;
 use crate::suggest::read::{Line, UnitPosition, is_route_type};
@@ -15,7 +15,7 @@ const COMPOUND: [Element; 5] = [Bld, Flr, Unit, UnitValue, Room];
 
 impl Candidate<'_> {
     pub(super) fn compare_subaddress(&mut self, line: &Line, typed: &Address) {
-        let detail = self.entry.detail();
+        let detail = self.entry.detail_view();
         let mut unmatched = (detail.present() & ElementSet::SUBADDRESS)
             - self.loose_words.present()
             - self.attempt.name.as_typed.present();
@@ -57,7 +57,7 @@ impl Candidate<'_> {
 
     /// Returns the record's elements that the typed unit accounts for.
     fn compare_unit(&mut self, line: &Line, typed: &Address) -> ElementSet {
-        let detail = self.entry.detail();
+        let detail = self.entry.detail_view();
         let element = if detail.has(Unit) { Unit } else { UnitValue };
         if detail.has(element) {
             self.add_or(compare::unit(typed, detail), element, Fault::OtherSubaddress);
@@ -97,9 +97,13 @@ impl Candidate<'_> {
 }
 
 /// Whether one side has in a single element what the other has in several: A-101 for building A, unit 101.
-fn is_same_compound(typed: &Address, detail: &Address) -> bool {
-    let parts = |address: &Address| COMPOUND.iter().filter(|&&element| address.has(element)).count();
-    let joined = |address: &Address| COMPOUND.map(|element| address.value(element)).join(" ");
-    let (given, stored) = (parts(typed), parts(detail));
-    given.min(stored) == 1 && given != stored && compare::same_identifier(&joined(typed), &joined(detail))
+fn is_same_compound(typed: &Address, detail: AddressView<'_>) -> bool {
+    let [given, stored] = [typed.filled(), detail.filled()].map(|filled| (filled & ElementSet::of(&COMPOUND)).len());
+    let joined = |values: [&str; COMPOUND.len()]| values.join(" ");
+    given.min(stored) == 1
+        && given != stored
+        && compare::same_identifier(
+            &joined(COMPOUND.map(|it| typed.value(it))),
+            &joined(COMPOUND.map(|it| detail.value(it))),
+        )
 }

@@ -1,0 +1,168 @@
+//! A segment's tables, and the block of bytes that is nothing but those tables end to end.
+
+use zerocopy::{FromBytes, IntoBytes};
+
+use super::partition::{finish, stir};
+use super::rows::*;
+use super::{Segment, line};
+use crate::address::Element;
+
+/// No position is further from zero, in degrees. R-trees cannot hold infinities.
+const FURTHEST: f64 = 360.0;
+
+macro_rules! tables {
+    ($($(#[$doc:meta])* $name:ident: $row:ty,)*) => {
+        pub struct Tables {
+            /// Every name and value, each once.
+            pub text: Box<str>,
+            $($(#[$doc])* pub $name: Box<[$row]>,)*
+        }
+
+        /// The same while they grow.
+        #[derive(Default)]
+        pub struct Draft {
+            pub text: String,
+            $(pub $name: Vec<$row>,)*
+        }
+
+        impl Draft {
+            /// Copies, because an allocator may keep the spare room of a list that is only shrunk.
+            pub fn finish(&self) -> Tables {
+                Tables { text: self.text.as_str().into(), $($name: self.$name.as_slice().into(),)* }
+            }
+        }
+
+        impl Tables {
+            fn write(&self, block: &mut Vec<u8>) {
+                write_table(block, self.text.as_bytes());
+                $(write_table(block, self.$name.as_bytes());)*
+            }
+
+            fn read(block: &mut &[u8]) -> Option<Self> {
+                let text = str::from_utf8(take_table(block)?).ok()?.into();
+                Some(Self { text, $($name: read_rows(take_table(block)?)?,)* })
+            }
+        }
+    };
+}
+
+tables! {
+    /// Leads to the first street with each `RD`.
+    streets_by_name: u32,
+    /// In order of name.
+    streets: StreetRow,
+    /// Each point's number, packed close, so that searching a street reads little memory.
+    numbers: u32,
+    /// In order of street and number, a building's own point before its units.
+    points: PointRow,
+    /// Number prefix and suffix, distance marker, subaddress and the like.
+    details: Packed,
+    contexts: ContextRow,
+    lifetimes: LifetimeRow,
+    /// In order of street and lowest number.
+    sides: SideRow,
+    lines: i32,
+    other_names: OtherNamesRow,
+    /// Places in `aliases`.
+    alias_lists: u32,
+    aliases: AliasRow,
+    landmarks: LandmarkRow,
+    /// Places in `points`.
+    landmark_points: u32,
+    spellings: SpellingRow,
+    slots_by_nguid: u32,
+}
+
+fn write_table(block: &mut Vec<u8>, bytes: &[u8]) {
+    block.extend((bytes.len() as u64).to_ne_bytes());
+    block.extend_from_slice(bytes);
+}
+
+fn take_table<'b>(block: &mut &'b [u8]) -> Option<&'b [u8]> {
+    let (length, rest) = u64::read_from_prefix(block).ok()?;
+    *block = rest;
+    block.split_off(..usize::try_from(length).ok()?)
+}
+
+fn read_rows<T: FromBytes + IntoBytes + Clone>(bytes: &[u8]) -> Option<Box<[T]>> {
+    let mut rows = vec![T::new_zeroed(); bytes.len() / size_of::<T>()].into_boxed_slice();
+    (size_of_val(&*rows) == bytes.len()).then(|| rows.as_mut_bytes().copy_from_slice(bytes))?;
+    Some(rows)
+}
+
+/// Opens every block. It differs for another byte order, and for another table of elements, whose
+/// places the rows use.
+fn signature() -> [u8; 8] {
+    let describe = |hash, element: &Element| stir(stir(hash, element.name().as_bytes()), &[element.group() as u8]);
+    finish(Element::ALL.iter().fold(0, describe)).to_ne_bytes()
+}
+
+impl Segment {
+    pub(crate) fn to_block(&self) -> Vec<u8> {
+        let mut block = signature().to_vec();
+        self.tables.write(&mut block);
+        block
+    }
+
+    /// `None` unless every offset in the block leads somewhere.
+    pub(crate) fn from_block(block: &[u8]) -> Option<Self> {
+        let mut rest = block.strip_prefix(&signature())?;
+        Tables::read(&mut rest).filter(|tables| rest.is_empty() && tables.are_sound()).map(Self::new)
+    }
+}
+
+fn holds<T>(table: &[T], span: Span) -> bool {
+    table.get(span.range()).is_some()
+}
+
+fn has<T>(table: &[T], index: u32) -> bool {
+    (index as usize) < table.len()
+}
+
+/// Whether the spans follow each other from the start of a table to its end.
+fn cover(mut spans: impl Iterator<Item = Span>, length: usize) -> bool {
+    let follow = |end, span: Span| Some(span.range()).filter(|it| it.start == end && it.end >= end).map(|it| it.end);
+    spans.try_fold(0, follow) == Some(length)
+}
+
+impl Tables {
+    /// After this, the tables can be indexed by each other without a check.
+    fn are_sound(&self) -> bool {
+        let is_text = |span: Span| self.text.get(span.range()).is_some();
+        let is_row = |row: &Row| {
+            has(&self.details, row.detail)
+                && has(&self.contexts, row.context)
+                && has(&self.lifetimes, row.lifetime)
+                && has(&self.other_names, row.other_names)
+        };
+        let is_street = |(index, street): (usize, &StreetRow)| {
+            is_text(street.name.lines)
+                && holds(&self.alias_lists, street.aliases)
+                && street.namesakes as usize <= self.streets.len() - index
+        };
+        let is_line = |words: &[i32]| {
+            let mut corners = line::corners(words).peekable();
+            corners.peek().is_some() && corners.all(|at| at.x.abs() <= FURTHEST && at.y.abs() <= FURTHEST)
+        };
+        let is_context = |it: &ContextRow| {
+            [it.postal.lines, it.before_local_id, it.after_local_id, it.agency, it.own_street.lines]
+                .into_iter()
+                .all(is_text)
+                && has(&self.spellings, it.town)
+        };
+        self.streets.iter().enumerate().all(is_street)
+            && cover(self.streets.iter().map(|street| street.points), self.points.len())
+            && cover(self.streets.iter().map(|street| street.sides), self.sides.len())
+            && self.numbers.len() == self.points.len()
+            && self.points.iter().all(|point| is_row(&point.row))
+            && self.sides.iter().all(|side| is_row(&side.row) && self.lines.get(side.line.range()).is_some_and(is_line))
+            && self.details.iter().all(|detail| is_text(detail.lines))
+            && self.contexts.iter().all(is_context)
+            && self.other_names.iter().all(|it| holds(&self.alias_lists, it.aliases) && is_text(it.replaced_by))
+            && self.alias_lists.iter().all(|&alias| has(&self.aliases, alias))
+            && self.aliases.iter().all(|alias| is_text(alias.name.lines))
+            && self.landmarks.iter().all(|it| is_text(it.name) && holds(&self.landmark_points, it.points))
+            && self.landmark_points.iter().all(|&point| has(&self.points, point))
+            && self.spellings.iter().all(|spelling| is_text(spelling.town.lines))
+    }
+}

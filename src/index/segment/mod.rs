@@ -1,0 +1,139 @@
+//! An immutable part of a town: all the records of some of its street names, in flat tables.
+//!
+//! The tables hold numbers and offsets and no pointers, so the cache keeps them byte for byte. An
+//! edit lays out one segment again, and the next snapshot shares the others.
+
+mod bytes;
+pub(super) mod digits;
+mod layout;
+pub(super) mod line;
+pub(super) mod nguid;
+pub(super) mod partition;
+pub(super) mod rows;
+mod runs;
+mod slots;
+mod unpacked;
+
+use std::collections::BTreeSet;
+
+use compact_str::CompactString;
+use geo::Rect;
+
+pub(super) use bytes::Tables;
+pub(super) use layout::lay_out;
+pub(super) use runs::Run;
+
+use super::PlaceKind;
+use crate::address::{AddressView, Element, ElementSet, text};
+use crate::record::AliasKind;
+use nguid::NguidParts;
+use rows::{Packed, Row, Span};
+use runs::Runs;
+use unpacked::Unpacked;
+
+pub(crate) struct Segment {
+    pub(super) tables: Tables,
+    /// The rest is worked out from the tables whenever they are made or read.
+    pub(super) point_runs: Runs,
+    pub(super) side_runs: Runs,
+    pub(super) place_names: PlaceNames,
+    unpacked: Unpacked,
+}
+
+/// The names and codes, besides its own name, by which people may call a town or part of it. Each
+/// is listed once, in order, after its place in [`PLACE_KINDS`].
+pub(super) type PlaceNames = Box<[(usize, CompactString)]>;
+
+pub(super) const PLACE_KINDS: [PlaceKind; 6] = [
+    PlaceKind::Element(Element::A4),
+    PlaceKind::Element(Element::A5),
+    PlaceKind::Element(Element::Pcn),
+    PlaceKind::Alias(AliasKind::Msag),
+    PlaceKind::Alias(AliasKind::Alias),
+    PlaceKind::Element(Element::Pc),
+];
+
+impl Segment {
+    fn new(tables: Tables) -> Self {
+        Self {
+            point_runs: Runs::of_points(&tables),
+            side_runs: Runs::of_sides(&tables),
+            place_names: tables.place_names(),
+            unpacked: Unpacked::default(),
+            tables,
+        }
+    }
+
+    pub(super) fn bounds(&self) -> impl Iterator<Item = Rect> {
+        self.point_runs.bounds.into_iter().chain(self.side_runs.bounds)
+    }
+}
+
+impl Tables {
+    /// A point's slot is its place among the points. The sides' slots come after those.
+    pub fn slot_count(&self) -> usize {
+        self.points.len() + self.sides.len()
+    }
+
+    #[inline]
+    pub fn text(&self, span: Span) -> &str {
+        &self.text[span.range()]
+    }
+
+    #[inline]
+    pub fn view(&self, packed: &Packed) -> AddressView<'_> {
+        AddressView::new(packed.present(), self.text(packed.lines))
+    }
+
+    pub fn aliases(&self, list: Span) -> impl Iterator<Item = (AliasKind, AddressView<'_>)> + Clone {
+        let rows = self.alias_lists[list.range()].iter().map(|&index| &self.aliases[index as usize]);
+        rows.map(|alias| (alias.kind(), self.view(&alias.name)))
+    }
+
+    pub fn nguid(&self, row: &Row) -> NguidParts<'_> {
+        let context = &self.contexts[row.context as usize];
+        let around = [context.before_local_id, context.after_local_id].map(|span| self.text(span));
+        NguidParts::stored(around, context.id_form, row.local_id, &self.text)
+    }
+
+    /// The streets whose `RD` is the same as `name`, which has this [hash](partition::hash_of_name).
+    pub fn streets_named(&self, name: &str, hash: u64) -> &[rows::StreetRow] {
+        let is_it = |&first: &usize| text::same(self.view(&self.streets[first].name).value(Element::Rd), name);
+        let first = slots::candidates(&self.streets_by_name, self.streets.len(), hash).find(is_it);
+        first.map_or(&[], |first| &self.streets[first..][..self.streets[first].namesakes as usize])
+    }
+
+    /// The slots of the point or road sides with this NGUID, which has this [hash](NguidParts::hash).
+    pub fn slots_with(&self, nguid: NguidParts<'_>, hash: u64) -> impl Iterator<Item = usize> {
+        let candidates = slots::candidates(&self.slots_by_nguid, self.slot_count(), hash);
+        candidates.filter(move |&slot| self.nguid(self.row(slot)) == nguid)
+    }
+
+    pub fn row(&self, slot: usize) -> &Row {
+        self.points.get(slot).map_or_else(|| &self.sides[slot - self.points.len()].row, |point| &point.row)
+    }
+
+    pub fn street_of(&self, slot: usize) -> &rows::StreetRow {
+        &self.streets[match slot.checked_sub(self.points.len()) {
+            None => self.streets.partition_point(|street| street.points.range().end <= slot),
+            Some(side) => self.streets.partition_point(|street| street.sides.range().end <= side),
+        }]
+    }
+
+    fn place_names(&self) -> PlaceNames {
+        let with_locality = self.streets.iter().filter(|street| street.name.present().intersects(ElementSet::LOCALITY));
+        let parts = with_locality.map(|street| &street.name).chain(self.contexts.iter().map(|context| &context.postal));
+        let own =
+            parts.flat_map(|part| self.view(part).iter()).map(|(element, name)| (PlaceKind::Element(element), name));
+        let aliases = self
+            .aliases
+            .iter()
+            .map(|alias| (PlaceKind::Alias(alias.kind()), self.view(&alias.name).value(Element::A3)));
+        let names = own.chain(aliases).filter(|(_, name)| !name.is_empty());
+        distinct(names.filter_map(|(kind, name)| Some((PLACE_KINDS.iter().position(|&known| known == kind)?, name))))
+    }
+}
+
+pub(super) fn distinct<'a>(names: impl Iterator<Item = (usize, &'a str)>) -> PlaceNames {
+    names.collect::<BTreeSet<_>>().into_iter().map(|(kind, name)| (kind, name.into())).collect()
+}

@@ -1,0 +1,90 @@
+//! Which of a town's segments holds a street name, by linear hashing: as a town grows, one segment
+//! at a time splits in two. The count follows from the records alone, never from their history.
+
+use crate::address::text;
+
+/// On average. Laying out so many takes a few milliseconds.
+const RECORDS_IN_SEGMENT: usize = 2_048;
+
+#[derive(Clone, Copy)]
+pub struct Partition {
+    pub segments: usize,
+}
+
+impl Partition {
+    pub fn of(records: usize) -> Self {
+        Self { segments: records.div_ceil(RECORDS_IN_SEGMENT) }
+    }
+
+    /// There must be a segment.
+    #[inline]
+    pub fn segment_of(self, hash: u64) -> usize {
+        let all = self.segments.next_power_of_two();
+        let segment = hash as usize & (all - 1);
+        if segment < self.segments { segment } else { segment - all / 2 }
+    }
+
+    /// Whether a segment holds the same names in both.
+    pub fn agrees_on(self, segment: usize, other: Self) -> bool {
+        let modulus = |Self { segments }| {
+            let all = usize::next_power_of_two(segments);
+            let is_unsplit = segment < all / 2 && segment + all / 2 >= segments;
+            (segment < segments).then_some(if is_unsplit { all / 2 } else { all })
+        };
+        modulus(self).is_some() && modulus(self) == modulus(other)
+    }
+}
+
+/// Equal for names that are the [same](text::same).
+#[inline]
+pub fn hash_of_name(name: &str) -> u64 {
+    finish(stir(0, text::fold(name).as_bytes()))
+}
+
+/// Hashes are kept in the cache, so they cannot come from a crate that may change them.
+#[inline]
+pub fn stir(hash: u64, bytes: &[u8]) -> u64 {
+    let step = |hash: u64, word: u64| (hash.rotate_left(29) ^ word).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+    let (words, rest) = bytes.as_chunks();
+    let last = rest.iter().fold(1, |word, &byte| word << 8 | u64::from(byte));
+    step(words.iter().fold(hash, |hash, &word| step(hash, u64::from_le_bytes(word))), last)
+}
+
+/// Spreads what was [stirred](stir) in over all the bits.
+#[inline]
+pub fn finish(hash: u64) -> u64 {
+    let hash = (hash ^ hash >> 32).wrapping_mul(0xD6E8_FEB8_6659_FD93);
+    hash ^ hash >> 32
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn two_partitions_agree_on_a_segment_exactly_when_it_holds_the_same_names() {
+        let all = || (1..20).map(|segments| Partition { segments });
+        for (one, other) in all().flat_map(|one| all().map(move |other| (one, other))) {
+            for segment in 0..one.segments {
+                let is_same =
+                    (0..64).all(|hash| (one.segment_of(hash) == segment) == (other.segment_of(hash) == segment));
+                assert_eq!(
+                    one.agrees_on(segment, other),
+                    is_same,
+                    "{segment} of {} and {}",
+                    one.segments,
+                    other.segments
+                );
+            }
+        }
+    }
+
+    #[test]
+    fn names_that_differ_little_spread_evenly() {
+        let mut counts = [0; 16];
+        for number in 0..16_000 {
+            counts[Partition { segments: 16 }.segment_of(hash_of_name(&format!("County Road {number}")))] += 1;
+        }
+        assert!(counts.iter().all(|count| (850..1_150).contains(count)), "{counts:?}");
+    }
+}

@@ -1,0 +1,224 @@
+//! The rows of a segment's tables. Any change here is a change of [format](crate::index::block::FORMAT).
+
+use std::ops::Range;
+
+use zerocopy::{FromBytes, Immutable, IntoBytes};
+
+use super::digits::Digits;
+use crate::address::{Element, ElementSet};
+use crate::record::{AliasKind, Hand, Lifetime, NumberRange, Parity, Position, Status, Timestamp};
+
+/// Rows have no padding, and any bytes make one.
+macro_rules! rows {
+    ($($row:item)*) => { $(#[derive(Clone, Copy, Default, FromBytes, IntoBytes, Immutable)] #[repr(C)] $row)* };
+}
+
+rows! {
+    /// A stretch of the text, or of another table.
+    pub struct Span {
+        start: u32,
+        end: u32,
+    }
+
+    /// Some elements of an address.
+    pub struct Packed {
+        present: [u32; 2],
+        pub lines: Span,
+    }
+
+    pub struct StreetRow {
+        pub name: Packed,
+        pub points: Span,
+        pub sides: Span,
+        /// The other street names that its records have, in `alias_lists`.
+        pub aliases: Span,
+        /// For the first street with its `RD`: how many have it.
+        pub namesakes: u32,
+    }
+
+    /// What points and sides both have. All but the id are places in other tables.
+    pub struct Row {
+        pub local_id: [u8; 16],
+        pub detail: u32,
+        pub context: u32,
+        pub lifetime: u32,
+        pub other_names: u32,
+    }
+
+    pub struct PointRow {
+        pub row: Row,
+        /// Longitude and latitude in ten-millionths of a degree.
+        pub position: [i32; 2],
+        pub digits: Digits,
+    }
+
+    pub struct SideRow {
+        pub row: Row,
+        /// In `lines`.
+        pub line: Span,
+        numbers: [u32; 2],
+        parity: u16,
+        hand: u8,
+        validates: u8,
+    }
+
+    /// What long runs of records have in common.
+    pub struct ContextRow {
+        pub postal: Packed,
+        pub before_local_id: Span,
+        pub after_local_id: Span,
+        pub id_form: u32,
+        pub agency: Span,
+        /// In `spellings`.
+        pub town: u32,
+        /// The street as the records write it, if most others use other letter case.
+        pub own_street: Packed,
+    }
+
+    pub struct LifetimeRow {
+        seconds: [i64; 2],
+        nanoseconds: [u32; 2],
+        status: u64,
+    }
+
+    pub struct OtherNamesRow {
+        /// In `alias_lists`.
+        pub aliases: Span,
+        pub replaced_by: Span,
+        pub is_replaced: u32,
+    }
+
+    pub struct AliasRow {
+        pub name: Packed,
+        kind: u32,
+    }
+
+    pub struct LandmarkRow {
+        pub name: Span,
+        /// In `landmark_points`.
+        pub points: Span,
+        element: u16,
+        is_alias: u16,
+    }
+
+    /// One way that the records write their town.
+    pub struct SpellingRow {
+        pub town: Packed,
+        pub records: u32,
+    }
+}
+
+/// In `numbers`, for a point that has none.
+pub const NO_NUMBER: u32 = u32::MAX;
+
+/// The first row of `lifetimes`, which most records need not read.
+pub const UNLIMITED: u32 = 0;
+
+const PARITIES: [Parity; 4] = [Parity::Odd, Parity::Even, Parity::Both, Parity::Zero];
+const STATUSES: [Status; 4] = [Status::Active, Status::Proposed, Status::Retired, Status::Unofficial];
+const ALIAS_KINDS: [AliasKind; 3] = [AliasKind::Alias, AliasKind::Legacy, AliasKind::Msag];
+
+fn code<T: PartialEq>(all: &[T], value: T) -> u8 {
+    all.iter().position(|known| *known == value).expect("every value is listed") as u8
+}
+
+/// Any code means something, so codes need no checking.
+fn decode<T: Copy>(all: &[T], code: impl Into<u64>) -> T {
+    all[code.into() as usize % all.len()]
+}
+
+impl Span {
+    pub fn new(range: Range<usize>) -> Self {
+        let narrow = |place| u32::try_from(place).expect("no street name has four gigabytes of records");
+        Self { start: narrow(range.start), end: narrow(range.end) }
+    }
+
+    #[inline]
+    pub fn range(self) -> Range<usize> {
+        self.start as usize..self.end as usize
+    }
+}
+
+impl Packed {
+    pub fn new(present: ElementSet, lines: Span) -> Self {
+        Self { present: zerocopy::transmute!(present.bits()), lines }
+    }
+
+    #[inline]
+    pub fn present(&self) -> ElementSet {
+        ElementSet::from_bits(zerocopy::transmute!(self.present))
+    }
+}
+
+impl PointRow {
+    pub fn position(&self) -> Position {
+        super::line::from_fixed(self.position).into()
+    }
+}
+
+impl SideRow {
+    /// With no line yet.
+    pub fn new(row: Row, range: NumberRange, hand: Hand, validates: bool) -> Self {
+        Self {
+            row,
+            line: Span::default(),
+            numbers: [range.from, range.to],
+            parity: code(&PARITIES, range.parity).into(),
+            hand: u8::from(hand == Hand::Right),
+            validates: validates.into(),
+        }
+    }
+
+    pub fn range(&self) -> NumberRange {
+        NumberRange { from: self.numbers[0], to: self.numbers[1], parity: decode(&PARITIES, self.parity) }
+    }
+
+    pub fn hand(&self) -> Hand {
+        if self.hand == 0 { Hand::Left } else { Hand::Right }
+    }
+
+    pub fn validates(&self) -> bool {
+        self.validates != 0
+    }
+}
+
+impl LifetimeRow {
+    pub fn new(lifetime: &Lifetime) -> Self {
+        let times = [lifetime.effective, lifetime.expires];
+        Self {
+            // No time has so few seconds.
+            seconds: times.map(|time| time.map_or(i64::MIN, |time| time.timestamp())),
+            nanoseconds: times.map(|time| time.map_or(0, |time| time.timestamp_subsec_nanos())),
+            status: code(&STATUSES, lifetime.status).into(),
+        }
+    }
+
+    pub fn lifetime(&self) -> Lifetime {
+        let [effective, expires] = [0, 1].map(|at| Timestamp::from_timestamp(self.seconds[at], self.nanoseconds[at]));
+        Lifetime { status: decode(&STATUSES, self.status), effective, expires }
+    }
+}
+
+impl AliasRow {
+    pub fn new(kind: AliasKind, name: Packed) -> Self {
+        Self { name, kind: code(&ALIAS_KINDS, kind).into() }
+    }
+
+    pub fn kind(&self) -> AliasKind {
+        decode(&ALIAS_KINDS, self.kind)
+    }
+}
+
+impl LandmarkRow {
+    pub fn new(name: Span, element: Element, is_alias: bool, points: Span) -> Self {
+        Self { name, points, element: element as u16, is_alias: is_alias.into() }
+    }
+
+    pub fn element(&self) -> Element {
+        decode(Element::ALL, self.element)
+    }
+
+    pub fn is_alias(&self) -> bool {
+        self.is_alias != 0
+    }
+}

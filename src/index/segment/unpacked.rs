@@ -1,0 +1,55 @@
+//! Heap copies of a segment's values, for the methods that lend them. Each kind is made when it is
+//! first asked for and kept with the segment, so the server's own requests use views instead.
+
+use std::sync::OnceLock;
+
+use geo::MultiLineString;
+
+use super::rows::{LifetimeRow, Span, StreetRow};
+use super::{Segment, line};
+use crate::address::Address;
+use crate::record::{Alias, Lifetime};
+
+type Copies<T> = OnceLock<Box<[T]>>;
+
+#[derive(Default)]
+pub struct Unpacked {
+    streets: Copies<(Address, Vec<Alias>)>,
+    details: Copies<Address>,
+    lifetimes: Copies<Lifetime>,
+    aliases: Copies<Vec<Alias>>,
+    lines: Copies<MultiLineString>,
+}
+
+impl Segment {
+    /// The street's name and aliases.
+    pub(in crate::index) fn unpacked_street(&self, street: &StreetRow) -> &(Address, Vec<Alias>) {
+        let streets = &self.tables.streets;
+        let unpack = |row: &StreetRow| (self.tables.view(&row.name).to_address(), self.to_aliases(row.aliases));
+        let index = streets.element_offset(street).expect("a street is in its own segment");
+        &self.unpacked.streets.get_or_init(|| streets.iter().map(unpack).collect())[index]
+    }
+
+    pub(in crate::index) fn unpacked_detail(&self, slot: usize, of_slot: impl Fn(usize) -> Address) -> &Address {
+        &self.unpacked.details.get_or_init(|| (0..self.tables.slot_count()).map(of_slot).collect())[slot]
+    }
+
+    pub(in crate::index) fn unpacked_lifetime(&self, index: u32) -> &Lifetime {
+        let all = || self.tables.lifetimes.iter().map(LifetimeRow::lifetime).collect();
+        &self.unpacked.lifetimes.get_or_init(all)[index as usize]
+    }
+
+    pub(in crate::index) fn unpacked_aliases(&self, other_names: u32) -> &[Alias] {
+        let all = || self.tables.other_names.iter().map(|names| self.to_aliases(names.aliases)).collect();
+        &self.unpacked.aliases.get_or_init(all)[other_names as usize]
+    }
+
+    pub(in crate::index) fn unpacked_line(&self, side: usize) -> &MultiLineString {
+        let all = || self.tables.sides.iter().map(|side| line::unpack(&self.tables.lines[side.line.range()])).collect();
+        &self.unpacked.lines.get_or_init(all)[side]
+    }
+
+    pub(in crate::index) fn to_aliases(&self, list: Span) -> Vec<Alias> {
+        self.tables.aliases(list).map(|(kind, name)| Alias { kind, name: name.to_address() }).collect()
+    }
+}

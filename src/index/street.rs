@@ -1,0 +1,119 @@
+//! A view of one street of a town.
+
+use std::hash::{Hash, Hasher};
+use std::ops::Range;
+
+use geo::{Intersects, Rect};
+
+use super::segment::rows::StreetRow;
+use super::segment::{Run, Segment, line};
+use super::{Entry, Town, extents};
+use crate::address::{Address, AddressView};
+use crate::record::{Alias, AliasKind};
+
+/// The records of a town that agree on every element from `A4` to `DT`. Two are equal when they are
+/// one street of one snapshot.
+#[derive(Clone, Copy)]
+pub struct Street<'a> {
+    pub(super) town: &'a Town,
+    pub(super) segment: &'a Segment,
+    pub(super) row: &'a StreetRow,
+}
+
+impl<'a> Street<'a> {
+    pub fn town(self) -> &'a Town {
+        self.town
+    }
+
+    /// The locality and street elements.
+    #[inline]
+    pub fn name_view(self) -> AddressView<'a> {
+        self.segment.tables.view(&self.row.name)
+    }
+
+    /// The other street names that its records have.
+    pub fn alias_views(self) -> impl Iterator<Item = (AliasKind, AddressView<'a>)> {
+        self.segment.tables.aliases(self.row.aliases)
+    }
+
+    /// As [`name_view`](Self::name_view). The first call unpacks some hundred streets, which then stay in memory.
+    pub fn name(self) -> &'a Address {
+        &self.segment.unpacked_street(self.row).0
+    }
+
+    /// As [`alias_views`](Self::alias_views), at the cost of [`name`](Self::name).
+    pub fn aliases(self) -> &'a [Alias] {
+        &self.segment.unpacked_street(self.row).1
+    }
+
+    /// In order of number, those with no number last.
+    pub fn points(self) -> impl Iterator<Item = Entry<'a>> {
+        self.entries(self.row.points.range())
+    }
+
+    pub fn points_numbered(self, number: u32) -> impl Iterator<Item = Entry<'a>> {
+        let first = self.first_from(number);
+        let numbers = &self.segment.tables.numbers[first..self.row.points.range().end];
+        // Most numbers have one point, and the search for the end of a longer run reads more memory.
+        let searched = if numbers.get(1) == Some(&number) { numbers } else { &numbers[..numbers.len().min(1)] };
+        self.entries(first..first + searched.partition_point(|&next| next == number))
+    }
+
+    /// The points from `number` up.
+    pub fn points_from(self, number: u32) -> impl Iterator<Item = Entry<'a>> {
+        self.entries(self.first_from(number)..self.row.points.range().end)
+    }
+
+    /// The points below `number`, highest first.
+    pub fn points_below(self, number: u32) -> impl Iterator<Item = Entry<'a>> {
+        self.entries(self.row.points.range().start..self.first_from(number)).rev()
+    }
+
+    pub fn sides(self) -> impl Iterator<Item = Entry<'a>> {
+        self.segment.tables.sides[self.row.sides.range()].iter().map(move |side| Entry::side(self, side))
+    }
+
+    /// The sides on which `number` validates, each standing for the address with that number.
+    pub fn sides_holding(self, number: u32) -> impl Iterator<Item = Entry<'a>> {
+        self.sides().filter_map(move |side| side.numbered(number))
+    }
+
+    pub(super) fn points_in(self, run: Run, area: Rect) -> impl Iterator<Item = Entry<'a>> {
+        let points = self.entries(run.rows.start..run.rows.end.min(self.row.points.range().end));
+        points.filter(move |point| area.intersects(&geo::Coord::from(point.position())))
+    }
+
+    pub(super) fn sides_touching(self, run: Run, area: Rect) -> impl Iterator<Item = Entry<'a>> {
+        let tables = &self.segment.tables;
+        let sides = tables.sides[run.rows.start..run.rows.end.min(self.row.sides.range().end)].iter();
+        let touching = sides.filter(move |side| {
+            let bounds = extents::around(line::corners(&tables.lines[side.line.range()]));
+            bounds.is_some_and(|bounds| bounds.intersects(&area))
+        });
+        touching.map(move |side| Entry::side(self, side))
+    }
+
+    /// The place in the segment of the street's first point with at least this number.
+    fn first_from(self, number: u32) -> usize {
+        let points = self.row.points.range();
+        points.start + self.segment.tables.numbers[points].partition_point(|&other| other < number)
+    }
+
+    fn entries(self, points: Range<usize>) -> impl DoubleEndedIterator<Item = Entry<'a>> {
+        points.map(move |index| Entry::point(self, index))
+    }
+}
+
+impl PartialEq for Street<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        std::ptr::eq(self.row, other.row)
+    }
+}
+
+impl Eq for Street<'_> {}
+
+impl Hash for Street<'_> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        std::ptr::hash(self.row, state);
+    }
+}
