@@ -16,6 +16,7 @@ tags:
   - {name: LoST, description: 'RFC 5222, and polling for planned changes.'}
   - {name: Search, description: Finding addresses. Scope `read`.}
   - {name: Data, description: 'Datasets and records. Scope `read`, or `write` to change them.'}
+  - {name: Reports, description: 'Discrepancy reports: NENA i3''s web service for reporters, and each agency''s queue.'}
   - {name: Service, description: Always open.}
 security: [{}, {bearer: []}, {header: []}]
 
@@ -469,6 +470,204 @@ paths:
         4XX: {$ref: '#/components/responses/Refused'}
         '503': {$ref: '#/components/responses/Unavailable'}
 
+  /v1/compare:
+    post:
+      operationId: compare
+      tags: [Data]
+      summary: Match an ALI extract or an MSAG against the GIS data
+      description: A heavy job, with scope `read`. The file is held in memory, and nothing of it is kept or logged.
+      parameters:
+        - {name: dataset, in: query, description: 'Repeat it for several. Unless given, all.', schema: {type: string}}
+        - {name: layout, in: query, description: 'For fixed-width text. Unless given, the one that fits.', schema: {enum: [ali, msag]}}
+        - {name: column, in: query, description: '`HEADER=FIELD`, or `FROM-TO=FIELD` in fixed-width text. Repeat it for each.', schema: {type: string}}
+        - {name: limit, in: query, description: The most failing rows to list in JSON., schema: {type: integer, minimum: 0, maximum: 100000, default: 1000}}
+        - {name: format, in: query, description: '`csv` gives every failing row, and nothing else.', schema: {enum: [json, csv]}}
+      requestBody:
+        required: true
+        content:
+          text/csv:
+            schema: {type: string}
+            example: "Low,High,Parity,Street,Community\n1,59,O,MAPLE ST,FERNHOLLOW\n"
+          application/octet-stream:
+            schema: {type: string, description: 'CSV, an .xlsx workbook or fixed-width text.'}
+      responses:
+        '200':
+          description: The comparison.
+          content:
+            application/json: {schema: {$ref: '#/components/schemas/Comparison'}}
+            text/csv: {schema: {type: string}}
+        4XX: {$ref: '#/components/responses/Refused'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+
+  /DiscrepancyReports/Versions:
+    get:
+      operationId: reportVersions
+      tags: [Reports]
+      summary: The versions of the reporting service
+      responses:
+        '200':
+          description: The versions, and this build.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [fingerprint, versions]
+                properties:
+                  fingerprint: {type: string}
+                  versions: {type: array, items: {type: object, required: [major, minor]}}
+        4XX: {$ref: '#/components/responses/Refused'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+
+  /DiscrepancyReports/v1/Reports:
+    post:
+      operationId: fileReport
+      tags: [Reports]
+      summary: File a report
+      description: Off loopback it needs a key, of any scope. Sending the same report again files it once.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: '#/components/schemas/Filing'}
+            example:
+              reportType: GisDiscrepancyReport
+              problem: AddressRange
+              problemSeverity: Moderate
+              discrepancyReportId: '1001'
+              discrepancyReportSubmitTimeStamp: '2031-07-01T10:00:00-05:00'
+              reportingAgencyName: carrier.example
+              reportingContactJcard: '["vcard",[["fn",{},"text","Provisioning desk"]]]'
+              location: 64 Maple Street, Fernhollow
+      responses:
+        '201': {$ref: '#/components/responses/ReportStatus'}
+        4XX: {$ref: '#/components/responses/ReportRefused'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+
+  /DiscrepancyReports/v1/StatusUpdates:
+    get:
+      operationId: pollReportStatus
+      tags: [Reports]
+      summary: Ask after an open report
+      parameters: &reportNames
+        - {name: agencyName, in: query, required: true, description: The report's `reportingAgencyName`., schema: {type: string}, example: carrier.example}
+        - {name: discrepancyReportId, in: query, required: true, schema: {type: string}, example: example-1}
+      responses:
+        '200': {$ref: '#/components/responses/ReportStatus'}
+        4XX: {$ref: '#/components/responses/ReportRefused'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+
+  /DiscrepancyReports/v1/Resolutions:
+    get:
+      operationId: pollResolution
+      tags: [Reports]
+      summary: Fetch a report's resolution
+      parameters: *reportNames
+      responses:
+        '200': {$ref: '#/components/responses/ReportResolution'}
+        4XX: {$ref: '#/components/responses/ReportRefused'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+    post:
+      operationId: postResolution
+      tags: [Reports]
+      summary: Resolve a report from an agency's own system
+      description: It needs a write key of the agency that has the report.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [reportingAgencyName, discrepancyReportId, resolution]
+              properties:
+                reportingAgencyName: {type: string}
+                discrepancyReportId: {type: string}
+                resolution: {$ref: '#/components/schemas/ReportOutcome'}
+                responseComments: {type: string, maxLength: 4000}
+      responses:
+        '201': {$ref: '#/components/responses/ReportResolution'}
+        4XX: {$ref: '#/components/responses/ReportRefused'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+
+  /v1/reports:
+    get:
+      operationId: listReports
+      tags: [Reports]
+      summary: List an agency's reports
+      description: It needs a key that reads. One that is bound to no agency sees every queue.
+      parameters:
+        - {name: status, in: query, schema: {enum: [open, resolved], default: open}}
+        - {name: after, in: query, description: The `next` of the page before., schema: {type: string}}
+        - {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 1000, default: 100}}
+      responses:
+        '200':
+          description: Open reports come oldest first, and resolved ones newest first.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [reports, next]
+                properties:
+                  reports: {type: array, items: {$ref: '#/components/schemas/Report'}}
+                  next: {type: [string, 'null']}
+        4XX: {$ref: '#/components/responses/Refused'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+
+  /v1/reports/{id}:
+    parameters: &reportId [{name: id, in: path, required: true, schema: {type: string}}]
+    get:
+      operationId: getReport
+      tags: [Reports]
+      summary: Read a report, with how its address stands now
+      responses:
+        '200':
+          description: The report.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [report, review, dataset, contents]
+                properties:
+                  report: {$ref: '#/components/schemas/Report'}
+                  review:
+                    description: Null if the report names no address.
+                    type: [object, 'null']
+                    required: [valid, message, proposed]
+                    properties:
+                      valid: {type: boolean}
+                      message: {type: [string, 'null']}
+                      proposed: {$ref: '#/components/schemas/Address', description: The address as a new point would have it.}
+                  dataset: {type: [string, 'null'], description: Where a new point would belong.}
+                  contents: {type: [object, 'null'], description: The report as it was sent.}
+        4XX: {$ref: '#/components/responses/Refused'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+
+  /v1/reports/{id}/resolution:
+    parameters: *reportId
+    post:
+      operationId: resolveReport
+      tags: [Reports]
+      summary: Resolve a report
+      description: A report is resolved once. A second try gets 409.
+      security: *writers
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [resolution]
+              properties:
+                resolution: {$ref: '#/components/schemas/ReportOutcome'}
+                comments: {type: string, maxLength: 4000}
+                nguid: {type: string, description: The record that settles it. The reporter is told its address.}
+            example: {resolution: NoDiscrepancy, comments: The last house on that road is number 24.}
+      responses:
+        '200':
+          description: The report, now resolved.
+          content: {application/json: {schema: {$ref: '#/components/schemas/Report'}}}
+        4XX: {$ref: '#/components/responses/Refused'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+
   /health/live:
     get:
       operationId: live
@@ -555,6 +754,41 @@ components:
         408 too slow, 409 NGUID or address taken,
         412 or 428 stale or missing ETag, 413 too large, 415 wrong media type, 422 no civic address
         or a record that breaks a rule, 429 too fast.
+      content: {application/problem+json: {schema: {$ref: '#/components/schemas/Problem'}}}
+    ReportStatus:
+      description: The agency that has the report, and when to expect its answer.
+      content:
+        application/json:
+          schema:
+            type: object
+            required: [respondingAgencyName, respondingContactJcard, responseEstimatedReturnTime]
+            properties:
+              respondingAgencyName: {type: string}
+              respondingContactJcard: {type: string}
+              responseEstimatedReturnTime: {type: string, format: date-time}
+              responseComments: {type: string, description: 'On filing: whether the reporter will be called back.'}
+    ReportResolution:
+      description: The resolution, which is also what a call-back posts.
+      content:
+        application/json:
+          schema:
+            type: object
+            required: [respondingAgencyName, respondingContactJcard, discrepancyReportId, reportingAgencyName,
+                       problemService, responseTime, resolution]
+            properties:
+              respondingAgencyName: {type: string}
+              respondingContactJcard: {type: string}
+              discrepancyReportId: {type: string}
+              reportingAgencyName: {type: string}
+              reportingAgentId: {type: string}
+              problemService: {enum: [LoST, GIS]}
+              responseTime: {type: string, format: date-time}
+              resolution: {$ref: '#/components/schemas/ReportOutcome'}
+              responseComments: {type: string}
+    ReportRefused:
+      description: |
+        454 unreadable or past a limit, 470 not this server's, 471 or 472 not this caller's, 473 no such report,
+        474 already resolved, 475 not resolved yet. Also 401, 408, 413 and 429, as on any route.
       content: {application/problem+json: {schema: {$ref: '#/components/schemas/Problem'}}}
     Unavailable:
       description: No data is loaded, the server is at capacity, or the route needs the database and it is down.
@@ -738,7 +972,7 @@ components:
           properties: {form: {type: integer}, slip: {type: integer}, guess: {type: integer}}
         matchPercent: {type: number, description: 'The valid rows among all rows, rounded down to a tenth.'}
         correctedPercent: {type: number, description: What it would be with the confident corrections.}
-        targetPercent: {type: integer, description: The 98 that NENA asks for.}
+        targetPercent: {type: integer, description: 'Always 98: the share of valid rows at which a list passes.'}
         meetsTarget: {type: boolean}
         failingElements: {type: object, additionalProperties: {type: integer}, description: How many rows fail at each element.}
         streets:
@@ -895,6 +1129,124 @@ components:
       properties:
         layer: {type: string}
         row: {type: integer}
+    Filing:
+      description: i3's LostDiscrepancyReport or GisDiscrepancyReport. Other members are kept, and not read.
+      type: object
+      required: [reportType, problem, problemSeverity, discrepancyReportId, discrepancyReportSubmitTimeStamp,
+                 reportingAgencyName, reportingContactJcard]
+      properties:
+        reportType: {enum: [LostDiscrepancyReport, GisDiscrepancyReport]}
+        problem: {type: string, description: 'One of i3''s tokens for the type, such as BelievedValid or AddressRange.'}
+        problemSeverity: {enum: [Minor, Moderate, Degraded, Impaired, Severe, Critical]}
+        problemComments: {type: string, maxLength: 4000}
+        discrepancyReportId: {type: string, maxLength: 200}
+        discrepancyReportSubmitTimeStamp: {type: string, format: date-time}
+        reportingAgencyName: {type: string, maxLength: 200}
+        reportingAgentId: {type: string, maxLength: 200}
+        reportingContactJcard: {type: [string, array]}
+        resolutionUri: {type: string, description: Called only if the operator has allowed its host.}
+        query: {type: string, description: 'LoST: the kind of query, such as findService.'}
+        request: {type: string, description: 'LoST: the query that was sent.'}
+        response: {type: string, description: 'LoST: its reply.'}
+        location: {type: string, description: 'GIS: a line of text, a JSON request, PIDF-LO, or a latitude and longitude.'}
+    ReportOutcome: {enum: [EntryAdded, DiscrepancyCorrected, DataCorrected, NoDiscrepancy, OtherResponse]}
+    Report:
+      type: object
+      required: [id, received, service, problem, severity, reportingAgency, reportId, contact, agency, resolution]
+      properties:
+        id: {type: string}
+        filedBy: {type: [string, 'null'], description: The name of the key that it came with.}
+        received: {type: string, format: date-time}
+        submitted: {type: string, format: date-time}
+        service: {enum: [LoST, GIS]}
+        problem: {type: string}
+        severity: {type: string}
+        reportingAgency: {type: string, description: As the sender gave it.}
+        reportId: {type: string}
+        reportingAgent: {type: [string, 'null']}
+        contact: {type: string}
+        comments: {type: [string, 'null']}
+        resolutionUri: {type: [string, 'null']}
+        agency: {type: string, description: Whose queue it is in.}
+        fullAddress: {type: [string, 'null']}
+        address: {anyOf: [{$ref: '#/components/schemas/Address'}, {type: 'null'}]}
+        location: {anyOf: [{$ref: '#/components/schemas/Position'}, {type: 'null'}]}
+        isApproximate: {type: boolean, description: The location is only that of a record on the same street or in the same town.}
+        near: {type: [string, 'null'], description: The NGUID by which the agency was chosen.}
+        resolution:
+          type: [object, 'null']
+          required: [outcome, resolvedBy, resolved]
+          properties:
+            outcome: {$ref: '#/components/schemas/ReportOutcome'}
+            comments: {type: [string, 'null']}
+            nguid: {type: [string, 'null']}
+            resolvedBy: {type: string}
+            resolved: {type: string, format: date-time}
+        callback: {enum: [notAsked, notAllowed, waiting, delivered, failed, null]}
+        callbackAttempts: {type: integer}
+    Comparison:
+      type: object
+      required: [summary, fixes, failures, layout, columns, notes]
+      properties:
+        summary:
+          type: object
+          required: [kind, rows, matchedPoints, matchedRoads, unreadable, pointsPercent, roadsPercent, targetPercent, meetsTarget]
+          additionalProperties: false
+          properties:
+            kind: {enum: [ali, msag]}
+            rows: {type: integer, description: Unreadable ones included.}
+            matchedPoints: {type: integer}
+            matchedRoads: {type: integer}
+            failing: {type: integer, description: 'The rows that fail on either layer, or are unreadable.'}
+            unreadable: {type: integer}
+            pointsPercent: {type: [number, 'null'], description: Rounded down to a tenth. Null if the data has no points.}
+            roadsPercent: {type: [number, 'null']}
+            targetPercent: {type: integer}
+            meetsTarget: {type: boolean}
+            pointCauses: {type: object, additionalProperties: {type: integer}}
+            roadCauses: {type: object, additionalProperties: {type: integer}}
+        fixes:
+          description: Up to 1,000, those that gain the most rows first.
+          type: array
+          items:
+            type: object
+            required: [cause, action, rows, points, roads, stillFailing, firstRow]
+            properties:
+              cause: {$ref: '#/components/schemas/MissCause'}
+              action: {type: string}
+              rows: {type: integer, description: The rows that it alone would make match on a layer.}
+              points: {type: integer}
+              roads: {type: integer}
+              stillFailing: {type: integer, description: The rows that need it and another fix too.}
+              firstRow: {type: integer}
+        failures:
+          type: array
+          items:
+            type: object
+            required: [row, address, unreadable, points, roads]
+            properties:
+              row: {type: integer}
+              address: {type: [string, 'null']}
+              unreadable: {type: [string, 'null']}
+              points: {$ref: '#/components/schemas/Miss'}
+              roads: {$ref: '#/components/schemas/Miss'}
+        layout: {type: [string, 'null'], description: The fixed-width layout that was used.}
+        columns:
+          type: array
+          items: {type: object, required: [source, field], properties: {source: {type: string}, field: {type: string}}}
+        notes: {type: array, items: {type: string}}
+    MissCause: {enum: [street, community, range, parity, esn]}
+    Miss:
+      description: Why a row fails on a layer. Null if it matches there, or the data lacks the layer.
+      type: [object, 'null']
+      required: [cause, message, nearest]
+      properties:
+        cause: {$ref: '#/components/schemas/MissCause'}
+        message: {type: string}
+        nearest:
+          type: [object, 'null']
+          required: [address, nguid]
+          properties: {address: {type: string}, nguid: {type: string}}
     Readiness:
       type: object
       required: [status, detail, dataVersion, dataAgeSeconds, counts, datasets]

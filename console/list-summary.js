@@ -39,7 +39,7 @@ function section(heading, content) {
 
 /** @param {Summary} summary */
 function rate({ matchPercent, correctedPercent, targetPercent, meetsTarget, correctable }) {
-  const standing = badge(meetsTarget ? "good" : "bad", `${meetsTarget ? "Meets" : "Below"} NENA's ${targetPercent}%`);
+  const standing = badge(meetsTarget ? "good" : "bad", `${meetsTarget ? "Meets" : "Below"} ${targetPercent}%`);
   const figure = (/** @type {number} */ percent) => h("strong", {}, `${percent.toFixed(1)}%`);
   return h(
     "div",

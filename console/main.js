@@ -1,10 +1,12 @@
 // Shows the view that the address bar names, and the server's health.
 
+import { showCompare } from "./compare.js";
 import { showData } from "./data.js";
 import { byId, count } from "./dom.js";
 import { showEditor } from "./editor.js";
 import * as map from "./map.js";
 import { showReference } from "./reference.js";
+import { showReports } from "./reports.js";
 import { showValidate } from "./validate.js";
 import "./key.js";
 import "./lists.js";
@@ -15,6 +17,8 @@ const VIEWS = new Map([
   ["lists", { title: "Lists" }],
   ["data", { title: "Data", hasMap: true, show: showData }],
   ["edit", { title: "Address point", tab: "data", hasMap: true, show: showEditor }],
+  ["reports", { title: "Reports", hasMap: true, show: showReports }],
+  ["compare", { title: "MSAG and ALI", show: showCompare }],
   ["api", { title: "API", show: showReference }],
 ]);
 

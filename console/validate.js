@@ -5,6 +5,7 @@ import { autocomplete } from "./autocomplete.js";
 import { button, byId, fill, h, problem } from "./dom.js";
 import { readElements, writeElements } from "./element-form.js";
 import * as map from "./map.js";
+import { reportSection } from "./report-form.js";
 import { verdict } from "./verdict.js";
 
 /** @typedef {{text: string} | {address: Address} | {pidf: string}} Question */
@@ -91,7 +92,7 @@ async function ask(question) {
         : "address" in question
           ? question.address
           : civicValues(question.pidf);
-    fill(output, ...verdict(answer, submitted, asCurl(path, type, body), apply));
+    fill(output, ...verdict(answer, submitted, asCurl(path, type, body), apply), reportSection(answer, body));
     byId("verdict-spoken").textContent = answer.valid ? answer.message : `Not valid. ${answer.message}`;
     markers = markersOf(answer);
   } catch (error) {

@@ -8,8 +8,20 @@ use crate::server::Settings;
 
 /// The settings that are not in a section, and the sections, as a variable's name gives them.
 const TOP_LEVEL: [&str; 4] = ["listen", "database", "poll_seconds", "cache_dir"];
-const SECTIONS: [&str; 10] =
-    ["validation_required", "validation", "access", "tls", "limits", "log", "lost", "i3_signing", "i3_sip", "i3"];
+const SECTIONS: [&str; 12] = [
+    "validation_required",
+    "validation",
+    "access",
+    "tls",
+    "limits",
+    "log",
+    "lost",
+    "i3_signing",
+    "i3_sip",
+    "i3",
+    "reports",
+    "compare",
+];
 
 #[derive(Debug, thiserror::Error)]
 pub enum Error {

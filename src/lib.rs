@@ -36,6 +36,10 @@ mod routing;
 
 pub mod batch;
 
+pub mod discrepancy;
+
+pub mod legacy;
+
 pub mod demo;
 
 pub mod i3;

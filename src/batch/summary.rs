@@ -12,7 +12,7 @@ use super::list::Row;
 use crate::address::{Address, Element, text};
 use crate::suggest::{self, Answer, Change, Input};
 
-/// The match rate that NENA asks for before a list is moved to NG9-1-1.
+/// The share of valid rows at which a list passes. Matching ALI records is another test: see `legacy`.
 pub const TARGET_PERCENT: u64 = 98;
 
 const STREETS_SHOWN: usize = 10;

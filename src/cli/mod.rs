@@ -4,6 +4,7 @@
 //! findings, a server that is not ready) and 2 for an error.
 
 mod check;
+mod compare;
 mod datasets;
 mod export;
 mod health;
@@ -50,6 +51,8 @@ enum Command {
     Validate(validate::Arguments),
     /// List what is wrong with GIS files or a dataset
     Check(check::Arguments),
+    /// Match an ALI extract or an MSAG against the GIS data
+    Compare(compare::Arguments),
     /// Write a dataset to a GeoPackage, GeoJSON, CSV or XML file
     Export(export::Arguments),
     /// List the datasets, or the versions of one
@@ -93,7 +96,9 @@ fn run(cli: Cli) -> Result<ExitCode> {
     let mut settings = config::load(cli.config.as_deref(), variables)?;
     let is_demo = matches!(
         cli.command,
-        Command::Serve(serve::Arguments { demo: true, .. }) | Command::Validate(validate::Arguments { demo: true, .. })
+        Command::Serve(serve::Arguments { demo: true, .. })
+            | Command::Validate(validate::Arguments { demo: true, .. })
+            | Command::Compare(compare::Arguments { demo: true, .. })
     );
     ensure!(!(is_demo && cli.database.is_some()), "--demo has data of its own, so it cannot be used with --database");
     let has_files = matches!(&cli.command, Command::Serve(arguments) if !arguments.preview.files.is_empty());
@@ -110,6 +115,7 @@ fn run(cli: Cli) -> Result<ExitCode> {
             Command::Import(arguments) => import::run(arguments, &settings).await,
             Command::Validate(arguments) => validate::run(arguments, &settings).await,
             Command::Check(arguments) => check::run(arguments, &settings).await,
+            Command::Compare(arguments) => compare::run(arguments, &settings).await,
             Command::Export(arguments) => export::run(arguments, &settings).await,
             Command::Datasets(arguments) => datasets::list(arguments, &settings).await,
             Command::Remove(arguments) => datasets::remove(arguments, &settings).await,

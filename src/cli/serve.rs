@@ -79,6 +79,7 @@ async fn set_up_demo(settings: &mut Settings) -> Result<(tempfile::TempDir, Stri
         let mut import = store.begin_import(demo::DATASET, Edits::Keep).await?;
         import.offer(demo::records().into_iter().map(Row::from).collect()).await?;
         import.commit("built in").await?;
+        crate::discrepancy::desk::file_example(store).await?;
         Ok(store.create_key("demo", Scope::Write, Some(demo::AGENCY)).await?)
     });
     Ok((folder, key.await?))

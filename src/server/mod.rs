@@ -8,6 +8,7 @@ mod app;
 mod background;
 mod body;
 mod cache;
+mod callbacks;
 mod connection;
 mod fair;
 mod layers;
@@ -82,6 +83,7 @@ impl Server {
         let start = reload::Start::find(&settings, &store).await?;
         let app = Arc::new(App::new(settings, store)?);
         let router = router::router(&app)?;
+        callbacks::start(&app)?;
         let finishing = reload::start(app.clone(), start).map_err(Error::Thread)?;
         announce::start(&app, tls.clone(), &finishing).await?;
         Ok(Self { app, router, listener, address, tls, finishing })

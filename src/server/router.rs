@@ -14,6 +14,7 @@ use super::app::App;
 use super::layers::{self, needs};
 use super::problem::Problem;
 use super::routes::{batch, console, datasets, edit, findings, health, lost, map, polling, records, search, validate};
+use super::routes::{compare, discrepancies, reports};
 use crate::store::Scope::{Read, Validate, Write};
 
 type Route = MethodRouter<Arc<App>>;
@@ -42,6 +43,19 @@ pub fn router(app: &Arc<App>) -> Result<Router, Error> {
             "/v1/records/{nguid}",
             get(needs(Read, records::one)).put(needs(Write, edit::change)).delete(needs(Write, edit::retire)),
         ),
+        // Discrepancy reports, and the legacy files. These handlers ask more of a key than its scope.
+        ("/DiscrepancyReports/Versions", get(needs(Validate, discrepancies::versions))),
+        ("/DiscrepancyReports/v1/Reports", post(needs(Validate, discrepancies::file).querying())),
+        ("/DiscrepancyReports/v1/StatusUpdates", get(needs(Validate, discrepancies::status).querying())),
+        (
+            "/DiscrepancyReports/v1/Resolutions",
+            get(needs(Validate, discrepancies::resolution).querying())
+                .post(needs(Validate, discrepancies::resolve).querying()),
+        ),
+        ("/v1/reports", get(needs(Read, reports::list).querying())),
+        ("/v1/reports/{id}", get(needs(Read, reports::one).querying())),
+        ("/v1/reports/{id}/resolution", post(needs(Write, reports::resolve))),
+        ("/v1/compare", post(needs(Read, compare::compare).untimed())),
         // Always open, and never shed or limited.
         ("/health/live", get(health::live)),
         ("/health/ready", get(health::ready)),

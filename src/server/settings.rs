@@ -27,6 +27,8 @@ pub struct Settings {
     pub lost: routing::Settings,
     pub i3: i3::Settings,
     pub editing: SaveRules,
+    pub reports: crate::discrepancy::Settings,
+    pub compare: crate::legacy::Settings,
 }
 
 #[derive(Debug, Clone, Default, Deserialize)]
@@ -120,6 +122,8 @@ impl Default for Settings {
             lost: routing::Settings::default(),
             i3: i3::Settings::default(),
             editing: SaveRules::default(),
+            reports: Default::default(),
+            compare: Default::default(),
         }
     }
 }

@@ -18,6 +18,7 @@ mod planned;
 mod postgres;
 mod read;
 mod replace;
+mod reports;
 mod row;
 mod sample;
 mod standing;
@@ -30,6 +31,7 @@ pub(crate) use migrations::WhenEmpty;
 pub use planned::PlannedChange;
 pub use read::{PastRecord, StoredRecord, Version};
 pub use replace::{Difference, Edits, Replacement};
+pub(crate) use reports::{Filed, NewReport, StoredReport};
 pub use row::Row;
 pub(crate) use standing::Standing;
 

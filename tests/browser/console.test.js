@@ -109,7 +109,7 @@ test("a list is mapped, summed up and downloaded", () =>
     await page.getByRole("alert").getByText("no column holds an address").waitFor();
     await page.getByLabel("Column where").selectOption("text");
     await press(page, "Validate again");
-    await page.getByText("50.0%match rate Below NENA's 98%").waitFor();
+    await page.getByText("50.0%match rate Below 98%").waitFor();
     await see(page, "row", "Maple Street, Fernhollow 1 1");
     const [download] = await Promise.all([page.waitForEvent("download"), follow(page, "Download results")]);
     const [header, first, second] = (await readFile(await download.path(), "utf8")).split("\r\n");

@@ -51,6 +51,8 @@ fn need(method: &str, pattern: &str) -> Need {
     match method {
         _ if OPEN.contains(&pattern) => Need::Nothing,
         _ if VALIDATING.contains(&pattern) => Need::Validate,
+        _ if pattern.starts_with("/DiscrepancyReports/") => Need::Validate,
+        _ if pattern == "/v1/compare" => Need::Read,
         "GET" => Need::Read,
         _ => Need::Write,
     }
@@ -121,7 +123,9 @@ on_both_databases! {
             for (scope, key) in &keys {
                 assert_eq!(refusal(Some(key)), (need > *scope).then_some(403), "{method} {pattern} with {scope:?}");
             }
-            assert_eq!(refusal(Some(&foreign)), (need == Need::Write).then_some(403), "{method} {pattern}, foreign");
+            // Another agency's report is not found at all.
+            let is_refused = need == Need::Write && !pattern.starts_with("/v1/reports/");
+            assert_eq!(refusal(Some(&foreign)), is_refused.then_some(403), "{method} {pattern}, foreign");
         }
     }
 

@@ -4,7 +4,7 @@
 
 pub(crate) mod cell;
 mod delimited;
-pub(super) mod encoding;
+pub(crate) mod encoding;
 pub(crate) mod number;
 mod workbook;
 

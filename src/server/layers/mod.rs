@@ -12,4 +12,5 @@ pub use access::Caller;
 pub use cors::cors;
 pub use guard::needs;
 pub use observe::{DATA_VERSION, observe};
+pub use origin::is_local;
 pub use rate_limit::RateLimit;

@@ -153,24 +153,34 @@ fn format_accepted(headers: &HeaderMap) -> Option<Format> {
 }
 
 /// Returns the file, and its share of `limits.upload_mebibytes`.
-async fn spool(app: &App, client: &Client, mut body: Body) -> Result<(File, Place), Problem> {
+async fn spool(app: &App, client: &Client, body: Body) -> Result<(File, Place), Problem> {
+    spool_into(tempfile::tempfile(), MAX_SPOOLED_BYTES, app, client, body).await
+}
+
+pub(super) async fn spool_into(
+    file: io::Result<File>,
+    most_bytes: u64,
+    app: &App,
+    client: &Client,
+    mut body: Body,
+) -> Result<(File, Place), Problem> {
     let too_large = || {
-        let limit = MAX_SPOOLED_BYTES >> 20;
+        let limit = most_bytes >> 20;
         Problem::new(StatusCode::PAYLOAD_TOO_LARGE, format!("The list is too large: the limit is {limit} MiB."))
     };
-    if body.size_hint().lower() > MAX_SPOOLED_BYTES {
+    if body.size_hint().lower() > most_bytes {
         return Err(too_large());
     }
     let crowded = || Problem::unavailable("There is no room for so large a list now. Split it, or try again shortly.");
     let mut room = app.uploads.take(client).ok_or_else(crowded)?;
     let idle = app.settings.limits.idle_seconds;
     let stalled = |_| Problem::new(StatusCode::REQUEST_TIMEOUT, format!("The upload stalled for {idle} seconds."));
-    let mut file = tokio::fs::File::from_std(tempfile::tempfile().map_err(no_room)?);
+    let mut file = tokio::fs::File::from_std(file.map_err(no_room)?);
     let (mut size, mut size_at_deadline, mut deadline) = (0, 0, Instant::now() + seconds(idle));
     while let Some(frame) = timeout_at(deadline, body.frame()).await.map_err(stalled)? {
         let Ok(bytes) = frame.map_err(|_| Problem::bad_request("The body ended early."))?.into_data() else { continue };
         size += bytes.len() as u64;
-        if size > MAX_SPOOLED_BYTES {
+        if size > most_bytes {
             return Err(too_large());
         }
         if !room.grow_to(size.div_ceil(1 << 20)) {

@@ -1,8 +1,10 @@
 //! The handlers, a file for each part of the API.
 
 pub mod batch;
+pub mod compare;
 pub mod console;
 pub mod datasets;
+pub mod discrepancies;
 pub mod edit;
 pub mod findings;
 pub mod health;
@@ -10,6 +12,7 @@ pub mod lost;
 pub mod map;
 pub mod polling;
 pub mod records;
+pub mod reports;
 pub mod search;
 pub mod validate;
 

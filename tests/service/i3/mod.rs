@@ -1,6 +1,6 @@
 //! Log events and state events. `.ci/check-i3.sh` holds them against NENA's schema and other people's peers.
 
-mod logging;
+pub mod logging;
 mod sip;
 
 use crate::support::Site;

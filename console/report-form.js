@@ -1,0 +1,139 @@
+// The reporter's side: the button under a verdict, and how the reports sent from this browser stand.
+
+import { get, Refusal, send } from "./api.js";
+import { badge, button, fill, h, problem, when } from "./dom.js";
+
+const SERVICE = "DiscrepancyReports/v1";
+const STORED = "lvf-reports";
+const REMEMBERED = 20;
+
+/** @type {Record<string, string>} */
+export const OUTCOMES = {
+  EntryAdded: "Address added",
+  DiscrepancyCorrected: "Data corrected",
+  DataCorrected: "Data corrected",
+  NoDiscrepancy: "No discrepancy",
+  OtherResponse: "Other",
+};
+
+/** @param {string} label @param {HTMLElement} control */
+export function field(label, control) {
+  return h("label", "field", h("span", {}, label), control);
+}
+
+/**
+ * Runs a form's action once at a time, and shows what goes wrong.
+ * @param {HTMLFormElement} form @param {string} label @param {() => Promise<void>} action
+ */
+export function submitWith(form, label, action) {
+  const [submit, outcome] = [h("button", { className: "primary" }, label), h("div", "stack")];
+  form.append(outcome, h("div", "actions", submit));
+  form.onsubmit = async (event) => {
+    event.preventDefault();
+    submit.disabled = true;
+    fill(outcome);
+    await action().catch((error) => fill(outcome, problem(error)));
+    submit.disabled = false;
+  };
+  return form;
+}
+
+/** @returns {{reporter?: string, contact?: string, sent?: SentReport[]}} */
+function remembered() {
+  try {
+    return JSON.parse(localStorage.getItem(STORED) ?? "{}") ?? {};
+  } catch {
+    return {};
+  }
+}
+
+/** @param {Answer} answer @param {string} request The body that was validated. */
+export function reportSection(answer, request) {
+  const section = h("div", "report-offer");
+  function open() {
+    fill(section, reportForm(answer, request, section));
+    section.querySelector("input")?.focus();
+  }
+  const question = answer.valid ? "Is this answer wrong? " : "Sure that this address exists? ";
+  fill(section, h("div", "spread", h("span", "muted", question), button("Report a discrepancy", open)));
+  return section;
+}
+
+/** @param {Answer} answer @param {string} request @param {HTMLElement} section */
+function reportForm(answer, request, section) {
+  const before = remembered();
+  const reporter = h("input", { required: true, maxLength: 200, placeholder: "carrier.example" });
+  const contact = h("input", { type: "email", required: true, maxLength: 200 });
+  const comments = h("textarea", { rows: 3, maxLength: 4000 });
+  [reporter.value, contact.value] = [before.reporter ?? "", before.contact ?? ""];
+  const fields = [field("Your organisation's domain", reporter), field("Your email", contact)];
+  const form = h(
+    "form",
+    "card stack",
+    h("h2", {}, "Report a discrepancy"),
+    h("p", "muted small", "It goes to the agency that keeps this place's addresses."),
+    ...fields,
+    field("What do you know of this address?", comments),
+  );
+  // One id and time for the form, so that sending it again after a lost reply files it once.
+  const random = [...crypto.getRandomValues(new Uint8Array(12))];
+  const discrepancyReportId = random.map((byte) => byte.toString(16).padStart(2, "0")).join("");
+  const discrepancyReportSubmitTimeStamp = new Date().toISOString();
+  return submitWith(form, "Send report", async () => {
+    const agencyName = reporter.value.trim();
+    const card = Object.entries({ version: "4.0", fn: agencyName, email: contact.value });
+    const body = JSON.stringify({
+      reportType: "GisDiscrepancyReport",
+      problemService: "GIS",
+      problem: "IncorrectLost",
+      problemSeverity: "Moderate",
+      problemComments: comments.value,
+      detail: `The verdict was: ${answer.message}`,
+      location: request,
+      reportingAgencyName: agencyName,
+      reportingContactJcard: JSON.stringify(["vcard", card.map(([name, value]) => [name, {}, "text", value])]),
+      discrepancyReportId,
+      discrepancyReportSubmitTimeStamp,
+    });
+    const headers = { "Content-Type": "application/json" };
+    /** @type {{respondingAgencyName: string, responseEstimatedReturnTime: string}} */
+    const receipt = await (await send(`${SERVICE}/Reports`, { method: "POST", headers, body })).json();
+    const sent = [{ agencyName, discrepancyReportId, address: describe(request) }, ...(remembered().sent ?? [])];
+    const kept = { reporter: agencyName, contact: contact.value, sent: sent.slice(0, REMEMBERED) };
+    localStorage.setItem(STORED, JSON.stringify(kept));
+    const said = `Sent to ${receipt.respondingAgencyName}. Expect an answer by ${when(receipt.responseEstimatedReturnTime)}. `;
+    const notice = h("p", { className: "notice good", role: "status", tabIndex: -1 }, said);
+    notice.append(h("a", { href: "#reports" }, "Follow it"));
+    fill(section, notice);
+    notice.focus();
+  });
+}
+
+/** Enough of a request to know it by. @param {string} request */
+function describe(request) {
+  if (!request.startsWith("{")) return "A PIDF-LO address";
+  /** @type {{text?: string, address?: Address}} */
+  const { text, address = {} } = JSON.parse(request);
+  return text ?? ["HNO", "PRD", "STP", "RD", "STS", "A3"].flatMap((name) => address[name] || []).join(" ");
+}
+
+export function sentReports() {
+  const items = (remembered().sent ?? []).map(({ address, ...names }) => {
+    const [standing, answer] = [h("span"), h("p", "muted small")];
+    const asking = /** @type {Promise<{resolution: string, responseComments?: string}>} */ (
+      get(`${SERVICE}/Resolutions`, names)
+    );
+    asking.then(
+      ({ resolution, responseComments }) => {
+        fill(standing, badge("good", `Resolved: ${(OUTCOMES[resolution] ?? resolution).toLowerCase()}`));
+        fill(answer, responseComments);
+      },
+      (error) => {
+        if (error instanceof Refusal && error.status === 475) fill(standing, badge("warn", "Waiting"));
+        fill(answer, problem(error)?.textContent);
+      },
+    );
+    return h("li", "card", h("div", "spread", h("strong", {}, address), standing), answer);
+  });
+  return items.length > 0 && h("section", {}, h("h3", {}, "Sent from this browser"), h("ul", "report-list", ...items));
+}

@@ -1,0 +1,145 @@
+//! Receiving, finding and resolving reports in the store.
+
+use chrono::{SubsecRound, TimeDelta, Utc};
+use serde::de::DeserializeOwned;
+use serde_json::json;
+
+use super::report::Resolution;
+use super::{Callback, Filing, Outcome, Refusal, Report, Settings, Subject};
+use crate::record::Timestamp;
+use crate::store::{Error, Filed, NewReport, Store, StoredReport};
+use crate::validate::{Policy, Validator};
+
+#[derive(Clone, Copy)]
+pub struct Desk<'a> {
+    pub store: &'a Store,
+    pub settings: &'a Settings,
+}
+
+impl Desk<'_> {
+    /// Sending a report twice files it once.
+    pub async fn receive(self, filing: Filing, subject: Subject, filed_by: Option<&str>) -> Result<Report, Refusal> {
+        let (Filing { claim, contents, .. }, received) = (filing, Utc::now());
+        let random =
+            getrandom::u32().map_err(|cause| Error::Unavailable(format!("no source of randomness: {cause}")))?;
+        let report = NewReport {
+            id: &format!("{:014x}{random:08x}", received.timestamp_micros()),
+            reporting_agency: &claim.reporting_agency,
+            report_id: &claim.report_id,
+            filed_by: filed_by.unwrap_or_default(),
+            agency: &subject.agency,
+            received,
+            body: &json!([claim, subject]).to_string(),
+            contents: &contents,
+        };
+        let most_open = self.settings.open_per_sender.get();
+        let forget_before = received - TimeDelta::days(self.settings.keep_days.get().into());
+        match self.store.file_report(report, most_open, forget_before).await? {
+            Filed::IdTaken => Err(Refusal::IdTaken),
+            Filed::TooManyOpen => Err(Refusal::TooManyOpen(most_open)),
+            Filed::New | Filed::Again => {
+                let filed = self.find(&claim.reporting_agency, &claim.report_id).await?;
+                Ok(filed.ok_or_else(|| Error::Unavailable("a report that was filed cannot be read back".into()))?)
+            }
+        }
+    }
+
+    pub async fn get(self, id: &str) -> Result<Option<Report>, Error> {
+        self.store.report(id).await?.map(decode).transpose()
+    }
+
+    pub async fn find(self, reporting_agency: &str, report_id: &str) -> Result<Option<Report>, Error> {
+        self.store.report_of(reporting_agency.trim(), report_id.trim()).await?.map(decode).transpose()
+    }
+
+    pub async fn queue(
+        self,
+        agency: Option<&str>,
+        are_resolved: bool,
+        after: Option<&str>,
+        limit: u32,
+    ) -> Result<Vec<Report>, Error> {
+        self.store.reports(agency, are_resolved, after, limit).await?.into_iter().map(decode).collect()
+    }
+
+    /// The call-back is owed in the same transaction, so a server that stops cannot lose it.
+    pub async fn resolve(
+        self,
+        report: Report,
+        outcome: Outcome,
+        comments: Option<String>,
+        nguid: Option<String>,
+        key_name: &str,
+    ) -> Result<Report, Refusal> {
+        let resolved = Utc::now().trunc_subsecs(6);
+        let resolution = Resolution { outcome, comments, nguid, resolved_by: key_name.to_owned(), resolved };
+        let callback = match &report.claim.resolution_uri {
+            None => Callback::NotAsked,
+            Some(uri) if self.settings.allowed_callback(uri).is_some() => Callback::Waiting,
+            Some(_) => Callback::NotAllowed,
+        };
+        let [answer, state] = [json!(resolution), json!(callback)].map(|value| value.to_string());
+        if !self.store.resolve_report(&report.id, &answer, resolved, &state, callback == Callback::Waiting).await? {
+            return Err(Refusal::AlreadyResolved);
+        }
+        Ok(Report { resolution: Some(resolution), callback: Some(callback), ..report })
+    }
+
+    /// Takes up to `limit` call-backs that are due. No other server takes them before `until`.
+    pub async fn claim_callbacks(self, limit: u32, until: Timestamp) -> Result<Vec<Report>, Error> {
+        let mut claimed = Vec::new();
+        for mut due in self.store.callbacks_due(Utc::now(), limit).await? {
+            if self.store.claim_callback(&due.id, due.callback_attempts, until).await? {
+                due.callback_attempts += 1;
+                claimed.push(decode(due)?);
+            }
+        }
+        Ok(claimed)
+    }
+
+    /// Notes how an attempt went, and returns how the call-back then stands.
+    pub async fn note_callback(self, report: &Report, result: Callback) -> Result<Callback, Error> {
+        let pause = self.settings.pause_after(report.callback_attempts).filter(|_| result == Callback::Waiting);
+        let state = if result == Callback::Waiting && pause.is_none() { Callback::Failed } else { result };
+        let again = pause.map(|pause| Utc::now() + pause);
+        self.store.note_callback(&report.id, &json!(state).to_string(), again).await.map(|()| state)
+    }
+}
+
+fn decode(stored: StoredReport) -> Result<Report, Error> {
+    fn read<T: DeserializeOwned>(id: &str, json: &str) -> Result<T, Error> {
+        serde_json::from_str(json).map_err(|cause| Error::Damaged(format!("report {id}: {cause}")))
+    }
+    let StoredReport { id, filed_by, received, body, resolution, callback, callback_attempts } = stored;
+    let (claim, subject) = read(&id, &body)?;
+    Ok(Report {
+        filed_by: Some(filed_by).filter(|name| !name.is_empty()),
+        resolution: resolution.map(|json| read(&id, &json)).transpose()?,
+        callback: callback.map(|json| read(&id, &json)).transpose()?,
+        id,
+        received,
+        claim,
+        subject,
+        callback_attempts,
+    })
+}
+
+/// Gives the made-up town's agency a report to resolve: a house past the end of its road's range.
+pub async fn file_example(store: &Store) -> Result<(), Refusal> {
+    let report = json!({
+        "reportType": "GisDiscrepancyReport",
+        "problem": "AddressRange",
+        "problemSeverity": "Moderate",
+        "discrepancyReportId": "example-1",
+        "discrepancyReportSubmitTimeStamp": Utc::now(),
+        "reportingAgencyName": "carrier.example",
+        "reportingContactJcard": ["vcard", [["fn", {}, "text", "Provisioning desk"], ["email", {}, "text", "desk@carrier.example"]]],
+        "location": "26 Larkin Mill Rd, East Larkin",
+        "problemComments": "A new house, next door to number 24. Service starts on Monday.",
+    });
+    let (snapshot, settings, filing) =
+        (store.snapshot().await?, Settings::default(), Filing::read(&report.to_string())?);
+    let validator = Validator { snapshot: &snapshot, policy: Policy::default(), as_of: Utc::now() };
+    let subject = Subject::of(&filing, &validator, &settings)?;
+    Desk { store, settings: &settings }.receive(filing, subject, None).await.map(drop)
+}

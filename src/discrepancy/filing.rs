@@ -1,0 +1,185 @@
+//! Reads i3's reports and resolutions. Unknown members are ignored, and so is the letter case of tokens.
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
+
+use super::{Outcome, Refusal};
+use crate::record::{Timestamp, parse_timestamp};
+use crate::wire;
+
+const MAX_NAME_LENGTH: usize = 200;
+const MAX_PROSE_LENGTH: usize = 4_000;
+
+const SEVERITIES: &str = "Minor Moderate Degraded Impaired Severe Critical";
+const QUERIES: &str = "findService getServiceBoundary listServices listServicesByLocation";
+const LOST_PROBLEMS: &str = "BelievedValid BelievedInvalid NoSuchLocation RouteIncorrect MultipleMappings \
+    ServiceBoundaryIncorrect ServiceNumberIncorrect DataExpired IncorrectUri LocationErrorInError OtherLost";
+const GIS_PROBLEMS: &str = "Gap Overlap IncorrectLost BadGeometry DuplicateAttribute OmittedField IncorrectDataType \
+    AddressRange GeneralProvisioning MalformedUri DisplayData OtherGis";
+
+/// The service that a report is about, by its `problemService`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum Service {
+    #[serde(rename = "LoST")]
+    Lost,
+    #[serde(rename = "GIS")]
+    Gis,
+}
+
+/// What a reporter has said.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub(crate) struct Claim {
+    pub service: Service,
+    pub problem: String,
+    pub severity: String,
+    pub reporting_agency: String,
+    pub report_id: String,
+    pub reporting_agent: Option<String>,
+    /// The names, mail addresses and telephone numbers of its jCard.
+    pub contact: String,
+    pub comments: Option<String>,
+    pub submitted: Timestamp,
+    pub resolution_uri: Option<String>,
+}
+
+pub(crate) struct Filing {
+    pub claim: Claim,
+    /// The LoST query, or the `location` of a GIS report.
+    pub place: Option<String>,
+    /// The whole report, as JSON.
+    pub contents: String,
+}
+
+/// A resolution as an agency's own system sends it.
+pub(crate) struct Answered {
+    pub reporting_agency: String,
+    pub report_id: String,
+    pub outcome: Outcome,
+    pub comments: Option<String>,
+}
+
+struct Members(Map<String, Value>);
+
+impl Filing {
+    pub fn read(json: &str) -> Result<Self, Refusal> {
+        let members = Members(wire::json::parse(json)?);
+        let (service, problems, place) = match members.required("reportType", MAX_NAME_LENGTH)? {
+            kind if kind.eq_ignore_ascii_case("LostDiscrepancyReport") => {
+                members.token("query", QUERIES)?;
+                // It is empty when no reply came.
+                members.text("response", usize::MAX)?;
+                (Service::Lost, LOST_PROBLEMS, Some(members.required("request", usize::MAX)?))
+            }
+            kind if kind.eq_ignore_ascii_case("GisDiscrepancyReport") => {
+                (Service::Gis, GIS_PROBLEMS, members.text("location", usize::MAX)?)
+            }
+            _ => {
+                let ours = "This service takes a LostDiscrepancyReport or a GisDiscrepancyReport, and no other.";
+                return Err(Refusal::NotOurs(ours.into()));
+            }
+        };
+        let prose = ["problemComments", "discrepancyDetail", "detail"].map(|name| members.text(name, MAX_PROSE_LENGTH));
+        let prose: Vec<&str> = prose.into_iter().filter_map(Result::transpose).collect::<Result<_, _>>()?;
+        let claim = Claim {
+            service,
+            problem: members.token("problem", problems)?.to_owned(),
+            severity: members.token("problemSeverity", SEVERITIES)?.to_owned(),
+            reporting_agency: members.name("reportingAgencyName")?,
+            report_id: members.name("discrepancyReportId")?,
+            reporting_agent: members.text("reportingAgentId", MAX_NAME_LENGTH)?.map(str::to_owned),
+            contact: members.contact()?,
+            comments: (!prose.is_empty()).then(|| prose.join("\n")),
+            submitted: members.submitted()?,
+            resolution_uri: members.text("resolutionUri", MAX_PROSE_LENGTH)?.map(str::to_owned),
+        };
+        Ok(Self { claim, place: place.map(str::to_owned), contents: Value::Object(members.0.clone()).to_string() })
+    }
+}
+
+impl Answered {
+    pub fn read(json: &str) -> Result<Self, Refusal> {
+        let members = Members(wire::json::parse(json)?);
+        Ok(Self {
+            reporting_agency: members.name("reportingAgencyName")?,
+            report_id: members.name("discrepancyReportId")?,
+            outcome: members.outcome()?,
+            comments: members.text("responseComments", MAX_PROSE_LENGTH)?.map(str::to_owned),
+        })
+    }
+
+    /// The short form that the queue takes: the outcome, any comments, and the NGUID of the record that settles it.
+    pub fn read_brief(json: &str) -> Result<(Outcome, Option<String>, Option<String>), Refusal> {
+        let members = Members(wire::json::parse(json)?);
+        let prose = |name| members.text(name, MAX_PROSE_LENGTH).map(|text| text.map(str::to_owned));
+        Ok((members.outcome()?, prose("comments")?, prose("nguid")?))
+    }
+}
+
+fn fault(name: &str, what: impl std::fmt::Display) -> Refusal {
+    Refusal::Unreadable(format!("{name} {what}."))
+}
+
+impl Members {
+    /// `None` if it is missing, null or blank.
+    fn text(&self, name: &str, longest: usize) -> Result<Option<&str>, Refusal> {
+        match self.0.get(name) {
+            None | Some(Value::Null) => Ok(None),
+            Some(Value::String(text)) if text.chars().count() > longest => {
+                Err(fault(name, format_args!("is too long: the limit is {longest} characters")))
+            }
+            Some(Value::String(text)) => Ok(Some(text.trim()).filter(|text| !text.is_empty())),
+            Some(_) => Err(fault(name, "must be a string")),
+        }
+    }
+
+    fn required(&self, name: &str, longest: usize) -> Result<&str, Refusal> {
+        self.text(name, longest)?.ok_or_else(|| fault(name, "is missing"))
+    }
+
+    fn name(&self, name: &str) -> Result<String, Refusal> {
+        let text = Some(self.required(name, MAX_NAME_LENGTH)?).filter(|text| !text.contains(char::is_control));
+        text.map(str::to_owned).ok_or_else(|| fault(name, "must have no control characters"))
+    }
+
+    fn token(&self, name: &str, tokens: &'static str) -> Result<&'static str, Refusal> {
+        let given = self.required(name, MAX_NAME_LENGTH)?;
+        let found = tokens.split(' ').find(|token| token.eq_ignore_ascii_case(given));
+        found.ok_or_else(|| fault(name, format_args!("must be one of {}", tokens.replace(' ', ", "))))
+    }
+
+    fn outcome(&self) -> Result<Outcome, Refusal> {
+        // DiscrepancyNotFound is the standard's prose for NoDiscrepancy.
+        const TOKENS: &str =
+            "EntryAdded DiscrepancyCorrected DataCorrected NoDiscrepancy DiscrepancyNotFound OtherResponse";
+        Ok(match self.token("resolution", TOKENS)? {
+            "EntryAdded" => Outcome::EntryAdded,
+            "DiscrepancyCorrected" | "DataCorrected" => Outcome::DiscrepancyCorrected,
+            "OtherResponse" => Outcome::OtherResponse,
+            _ => Outcome::NoDiscrepancy,
+        })
+    }
+
+    /// The standard's OpenAPI file and its prose name it differently.
+    fn submitted(&self) -> Result<Timestamp, Refusal> {
+        const NAME: &str = "discrepancyReportSubmitTimeStamp";
+        let in_prose = self.text("discrepancyReportSubmittalTimeStamp", MAX_NAME_LENGTH)?;
+        let time = in_prose.map_or_else(|| self.required(NAME, MAX_NAME_LENGTH), Ok)?;
+        parse_timestamp(time).ok_or_else(|| fault(NAME, "must be a time such as 2031-07-01T10:00:00-05:00"))
+    }
+
+    /// A jCard (RFC 7095) is typed as a string, and also arrives as an array. Other text is kept as it is.
+    fn contact(&self) -> Result<String, Refusal> {
+        const NAME: &str = "reportingContactJcard";
+        let written = match self.0.get(NAME) {
+            Some(card @ Value::Array(_)) => card.to_string(),
+            _ => self.required(NAME, usize::MAX)?.to_owned(),
+        };
+        let card: Value = wire::json::parse(&written).unwrap_or_default();
+        let is_shown = |property: &&Value| matches!(property[0].as_str(), Some("fn" | "org" | "email" | "tel"));
+        let shown = card[1].as_array().into_iter().flatten().filter(is_shown);
+        let shown: Vec<&str> = shown.filter_map(|property| property[3].as_str()).filter(|it| !it.is_empty()).collect();
+        let line = if shown.is_empty() { written.clone() } else { shown.join(", ") };
+        Ok(line.chars().take(MAX_PROSE_LENGTH).collect())
+    }
+}

@@ -1,0 +1,39 @@
+//! Discrepancy reports (NENA-STA-010.3 §3.7): a carrier disputes an answer, and the data's agency replies.
+//!
+//! `filing` reads a report, `subject` finds the place and agency that it concerns, `report` says who
+//! may do what with it, and `messages` writes i3's replies. Those are pure; `desk` joins them to the store.
+
+pub(crate) mod desk;
+mod filing;
+pub(crate) mod messages;
+mod report;
+mod settings;
+mod subject;
+
+pub(crate) use filing::{Answered, Filing};
+pub(crate) use report::{Callback, Outcome, Report};
+pub use settings::Settings;
+pub(crate) use subject::{Review, Subject};
+
+/// Why a request about a report is turned down. Each message is a sentence for the sender.
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum Refusal {
+    #[error("{0}")]
+    Unreadable(String),
+    #[error("{0}")]
+    NotOurs(String),
+    #[error("This agency has already filed another report with this discrepancyReportId.")]
+    IdTaken,
+    #[error("This sender has {0} open reports, which is the limit. File more once some are resolved.")]
+    TooManyOpen(u32),
+    #[error("The report has been resolved already.")]
+    AlreadyResolved,
+    #[error(transparent)]
+    Store(#[from] crate::store::Error),
+}
+
+impl From<crate::wire::Error> for Refusal {
+    fn from(error: crate::wire::Error) -> Self {
+        Self::Unreadable(error.to_string())
+    }
+}

@@ -1,0 +1,191 @@
+//! The place that a report is about, the agency that answers for it, and how the data stands there now.
+
+use geo::Centroid;
+use serde::{Deserialize, Serialize};
+
+use super::filing::{Filing, Service};
+use super::{Refusal, Settings};
+use crate::address::Element::{self, *};
+use crate::address::{Address, ElementSet, text, vocabulary, words};
+use crate::index::{Entry, Town};
+use crate::record::Position;
+use crate::suggest::{self, Answer, Input, Request};
+use crate::validate::{Reason, Validator};
+use crate::wire::lost::{self, Location, Shape};
+use crate::wire::{self, json, pidf};
+
+/// A coordinate belongs to the agency of the nearest address, if that is so close.
+const NEAR_METRES: f64 = 2_000.0;
+const TOWN_NAMES: [Element; 3] = [A3, Pcn, A4];
+
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub(crate) struct Subject {
+    pub agency: String,
+    /// The address as it was sent, on one line.
+    pub full_address: Option<String>,
+    /// Its elements, if it was sent as elements.
+    pub address: Option<Address>,
+    pub location: Option<Position>,
+    /// Whether `location` is only that of something on the same street or in the same town.
+    pub is_approximate: bool,
+    /// The record by which the agency was chosen.
+    pub near: Option<String>,
+}
+
+/// What an agency needs in order to settle a report.
+#[derive(Debug, Serialize)]
+#[serde(rename_all = "camelCase")]
+pub(crate) struct Review {
+    pub valid: bool,
+    pub message: Option<String>,
+    /// The address as a new point would have it: spelt out, and in its town.
+    pub proposed: Address,
+}
+
+impl Subject {
+    pub fn of(filing: &Filing, validator: &Validator<'_>, settings: &Settings) -> Result<Self, Refusal> {
+        let (request, sent) =
+            filing.place.as_deref().map(|it| read_place(filing.claim.service, it)).unwrap_or_default();
+        let (mut subject, mut near, mut is_elsewhere) = (Self::default(), None, sent.is_some());
+        let mut matched = None;
+        if let Some(request) = &request {
+            let answer = suggest::answer(validator, request);
+            near = neighbour(validator, &answer, &elements(validator, request));
+            matched = answer.matched.as_ref().map(|found| found.position);
+            is_elsewhere |= answer.reason == Some(Reason::OutsideCoverage);
+            (subject.full_address, subject.address) = match &request.input {
+                Input::Address(address) => (Some(address.one_line()), Some(address.clone())),
+                Input::Text(line) => (Some(line.clone()), None),
+            };
+        }
+        let closest = |at| Some(validator.snapshot.nearest(at, 1, NEAR_METRES, validator.as_of).first()?.entry);
+        let near = near.or_else(|| sent.and_then(closest));
+        let is_served = sent.is_some_and(|at| validator.snapshot.boundaries_at(at).next().is_some());
+        let fallback = || {
+            let agencies = validator.snapshot.towns().iter().flat_map(|town| town.agencies()).map(|(name, _)| name);
+            settings.default_agency.as_deref().or_else(|| the_only(agencies, |name| name))
+        };
+        let agency = match near {
+            Some(entry) => entry.agency(),
+            None if is_elsewhere && !is_served => {
+                return Err(Refusal::NotOurs("The place is outside the area that this server has data for.".into()));
+            }
+            None => fallback().ok_or_else(|| {
+                Refusal::NotOurs("No agency here can be told from the report. Give a town, or a coordinate.".into())
+            })?,
+        };
+        let exact = sent.or(matched);
+        Ok(Self {
+            agency: agency.to_owned(),
+            location: exact.or(near.map(Entry::position)),
+            is_approximate: exact.is_none() && near.is_some(),
+            near: near.map(Entry::nguid),
+            ..subject
+        })
+    }
+
+    /// `None` if the report names no address.
+    pub fn review(&self, validator: &Validator<'_>) -> Option<Review> {
+        let input = self.address.clone().map(Input::Address).or(self.full_address.clone().map(Input::Text))?;
+        let request = Request::new(input);
+        let (answer, reported) = (suggest::answer(validator, &request), elements(validator, &request));
+        let near = neighbour(validator, &answer, &reported).map(Entry::address);
+        Some(Review { valid: answer.matched.is_some(), message: answer.message, proposed: proposal(&reported, near) })
+    }
+}
+
+/// i3 leaves a GIS report's `location` undefined, so it may be anything that `/v1/validate` takes, or a
+/// latitude and longitude. What cannot be read names no place: it may be just what the report is about.
+fn read_place(service: Service, text: &str) -> (Option<Request>, Option<Position>) {
+    let civic = |request: Request| {
+        let position = request.position;
+        (Some(request), position)
+    };
+    match lost::read(text).ok().as_ref().and_then(lost::Query::located).map(|located| &located.location) {
+        Some(Location::Civic { request, .. }) => return civic(request.clone()),
+        Some(Location::Geodetic(Shape::Point(position))) => return (None, Some(*position)),
+        Some(Location::Geodetic(Shape::Area(area))) => return (None, area.centroid().map(|centre| centre.0.into())),
+        None => {}
+    }
+    let request = match text.chars().next() {
+        Some('<') => pidf::read(text).ok(),
+        Some('{') => json::read_validation(text).ok().map(|validation| validation.request),
+        _ if service == Service::Lost || wire::check_length("location", text).is_err() => None,
+        _ => match pidf::read_position(&text.replace(',', " ")).filter(|_| !text.contains(char::is_alphabetic)) {
+            Some(position) => return (None, Some(position)),
+            None => Some(Request::new(Input::Text(text.to_owned()))),
+        },
+    };
+    request.map(civic).unwrap_or_default()
+}
+
+fn elements(validator: &Validator<'_>, request: &Request) -> Address {
+    match &request.input {
+        Input::Address(address) => address.clone(),
+        Input::Text(line) => suggest::parse_with_data(validator, line).address,
+    }
+}
+
+/// A record of the agency that would hold the address, as near to it as can be told.
+fn neighbour<'a>(validator: &Validator<'a>, answer: &Answer<'a>, reported: &Address) -> Option<Entry<'a>> {
+    let sure = answer.suggestions.first().filter(|first| first.confident).map(|first| &first.found);
+    if let Some(found) = answer.matched.as_ref().or(sure).or(answer.duplicates.first()) {
+        return Some(found.entry);
+    }
+    let towns = towns_named(validator, reported);
+    let names_no_town = TOWN_NAMES.iter().all(|&element| !reported.has(element));
+    let on_street = answer.suggestions.iter().map(|it| &it.found).filter(|found| {
+        let is_in_town = towns.iter().any(|town| std::ptr::eq(*town, found.entry.town()))
+            || (towns.is_empty() && names_no_town && answer.reason != Some(Reason::OutsideCoverage))
+            || (reported.has(Pcn) && text::same(reported.value(Pcn), found.address.value(Pcn)));
+        is_in_town && key(found.address.value(Rd)) == key(reported.value(Rd))
+    });
+    let on_street: Vec<Entry<'a>> = on_street.map(|found| found.entry).collect();
+    let in_town = towns.iter().filter_map(|town| town.points().next().or_else(|| town.sides().next()));
+    // Where one town has several agencies, the likeliest address on the street decides.
+    let first = on_street.first().copied().filter(|_| towns.len() == 1);
+    first.or_else(|| the_only(on_street, |entry| entry.agency())).or_else(|| the_only(in_town, |entry| entry.agency()))
+}
+
+/// The towns that the address may lie in, by its place names or else its postal code or county.
+fn towns_named<'a>(validator: &Validator<'a>, reported: &Address) -> Vec<&'a Town> {
+    let (snapshot, all) = (validator.snapshot, validator.snapshot.towns());
+    let state = vocabulary::region(reported.value(A1)).map_or(reported.value(A1), |(code, _)| code);
+    let is_in_state = |town: &&Town| state.is_empty() || text::same(town.place().value(A1), state);
+    let matching = |elements| all[snapshot.towns_matching(reported, elements)].iter().map(|town| &**town).collect();
+    let called = TOWN_NAMES.iter().filter_map(|&element| snapshot.towns_called(reported.value(element)));
+    let by_code = snapshot.towns_with_postal_code(reported.value(Pc)).iter().map(|&place| &*all[place]);
+    let guesses: [Vec<&Town>; 4] = [
+        matching(ElementSet::TOWN),
+        called.flatten().filter(is_in_state).collect(),
+        by_code.filter(is_in_state).collect(),
+        matching(ElementSet::TOWN.without(A3)),
+    ];
+    guesses.into_iter().find(|towns| !towns.is_empty()).unwrap_or_default()
+}
+
+/// The first item, if all are of one agency.
+fn the_only<'a, T: Copy>(items: impl IntoIterator<Item = T>, agency: impl Fn(T) -> &'a str) -> Option<T> {
+    let mut items = items.into_iter();
+    items.next().filter(|&first| items.all(|other| text::same(agency(other), agency(first))))
+}
+
+fn key(name: &str) -> compact_str::CompactString {
+    words::canonical_key(&words::split(name).collect::<Vec<_>>())
+}
+
+/// The number and street are always the reporter's. A neighbour lends its town, and its spelling of the same street.
+fn proposal(reported: &Address, near: Option<Address>) -> Address {
+    let own = reported.select(reported.filled() - ElementSet::UNTESTED);
+    let mut proposed: Address =
+        own.iter().map(|(element, value)| (element, vocabulary::spell_out(element, value).unwrap_or(value))).collect();
+    let Some(near) = near else { return proposed };
+    let mut lent = ElementSet::TOWN;
+    if key(&near.street_line()) == key(&proposed.street_line()) {
+        lent |= ElementSet::STREET | (ElementSet::of(&[Pcn, Pc]) - proposed.filled());
+    }
+    proposed = proposed.select(proposed.filled() - lent);
+    proposed.overlay(&near.select(near.filled() & lent));
+    proposed
+}

@@ -1,0 +1,247 @@
+//! Whether a row matches one layer and, if not, why, what comes nearest, and what would mend it. Pure.
+
+use serde::Serialize;
+
+use super::gis::{Holder, Layer};
+use super::lookalikes::Lookalikes;
+use super::row::{Kind, LegacyRow, numbers_line};
+use crate::address::number::same_prefix;
+use crate::record::{NumberRange, Parity};
+
+/// In the order that they are tested.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Cause {
+    Street,
+    Community,
+    Range,
+    Parity,
+    Esn,
+}
+
+#[derive(Debug, Serialize)]
+pub(crate) struct Miss {
+    pub cause: Cause,
+    pub message: String,
+    pub nearest: Option<Nearest>,
+    /// What to do. Rows that need the same thing have the same words.
+    #[serde(skip)]
+    pub(super) action: String,
+    /// Whether the row would match once that is done.
+    #[serde(skip)]
+    pub(super) is_enough: bool,
+}
+
+#[derive(Debug, Serialize)]
+pub(crate) struct Nearest {
+    pub address: String,
+    pub nguid: String,
+}
+
+/// How a row's numbers stand against one street in one community.
+struct Fit<'a> {
+    street: &'a str,
+    community: &'a str,
+    /// `None` for a match.
+    fault: Option<Cause>,
+    /// The first number that is at fault.
+    number: u32,
+    nearest: Option<&'a Holder>,
+}
+
+pub(super) struct Judge<'a> {
+    layer: &'a Layer,
+    lookalikes: Lookalikes<'a>,
+}
+
+impl<'a> Judge<'a> {
+    pub fn new(layer: &'a Layer) -> Self {
+        Self { layer, lookalikes: Lookalikes::new(layer) }
+    }
+
+    pub fn has_given_up(&self) -> bool {
+        self.lookalikes.has_given_up()
+    }
+
+    pub fn judge(&mut self, row: &LegacyRow) -> Result<(), Miss> {
+        match self.fit_at(row, &row.street, &row.community) {
+            Some(Fit { fault: None, .. }) => Ok(()),
+            Some(fit @ Fit { fault: Some(cause), .. }) => Err(self.misnumbered(row, cause, &fit)),
+            None => Err(self.misnamed(row)),
+        }
+    }
+
+    fn fit_at(&self, row: &LegacyRow, street: &str, community: &str) -> Option<Fit<'a>> {
+        let (street, communities) = self.layer.streets.get_key_value(street)?;
+        let (community, holders) = communities.get_key_value(community)?;
+        let is_in_state = |it: &&Holder| row.state.is_empty() || it.state.is_empty() || it.state == row.state;
+        if !holders.is_empty() && !holders.iter().any(|holder| is_in_state(&holder)) {
+            return None;
+        }
+        let own = |holders: &'a [Holder]| {
+            holders.iter().filter(is_in_state).filter(|it| same_prefix(&it.prefix, &row.prefix)).collect::<Vec<_>>()
+        };
+        let (fault, number, nearest) = if self.layer.has_ranges {
+            against_sides(row, &own(holders))
+        } else {
+            let start = holders.partition_point(|it| it.numbers.low() < row.numbers.low());
+            let end = holders.partition_point(|it| it.numbers.low() <= row.numbers.high());
+            let around = &holders[start.saturating_sub(1)..holders.len().min(end + 1)];
+            against_points(row, &own(around))
+        };
+        Some(Fit { street, community, fault, number, nearest })
+    }
+
+    /// The best fit on a street in any community.
+    fn fit_anywhere(&self, row: &LegacyRow, street: &str) -> Option<Fit<'a>> {
+        best(self.layer.streets.get(street)?.keys().filter_map(|community| self.fit_at(row, street, community)))
+    }
+
+    /// The layer lacks the street in the row's community.
+    fn misnamed(&mut self, row: &LegacyRow) -> Miss {
+        let LegacyRow { street, community, .. } = row;
+        let (lookalikes, is_known) =
+            (self.lookalikes.of(street, community), self.lookalikes.knows_community(community));
+        let fit =
+            |other: &&str| if is_known { self.fit_at(row, other, community) } else { self.fit_anywhere(row, other) };
+        let respelt = best(lookalikes.iter().filter_map(fit));
+        let holds_number = |fit: &Fit<'_>| matches!(fit.fault, None | Some(Cause::Esn));
+        // A namesake in another town is a lead only if it has the number, and no street in this one has.
+        let moved = self.fit_anywhere(row, street);
+        let moved = moved.filter(|fit| !is_known || (holds_number(fit) && !respelt.as_ref().is_some_and(holds_number)));
+        let miss = |cause, message, action, fit: Option<&Fit<'_>>, is_enough| Miss {
+            cause,
+            message,
+            nearest: fit.and_then(Fit::nearest),
+            action,
+            is_enough,
+        };
+        if let Some(fit) = moved {
+            let scope = if is_known { format!(" on {street}") } else { String::new() };
+            let action =
+                format!("Make the community agree{scope}: {community} in the file, {} in the GIS", fit.community);
+            let message = format!("{street} is in {}, not {community}.", fit.community);
+            return miss(Cause::Community, message, action, Some(&fit), fit.fault.is_none());
+        }
+        let place = [community.as_str(), row.state.as_str()].join(" ");
+        let message = format!("There is no {street} in {}.", place.trim_end());
+        match respelt {
+            Some(fit) => {
+                let action =
+                    format!("Make the street agree in {community}: {street} in the file, {} in the GIS", fit.street);
+                miss(Cause::Street, message, action, Some(&fit), fit.fault.is_none() && is_known)
+            }
+            None => miss(
+                Cause::Street,
+                message,
+                format!("Add {street} to {community}, or take it out of the file"),
+                None,
+                true,
+            ),
+        }
+    }
+
+    fn misnumbered(&self, row: &LegacyRow, cause: Cause, fit: &Fit<'_>) -> Miss {
+        let (place, number) = (format!("{}, {}", row.street, row.community), format!("{}{}", row.prefix, fit.number));
+        let numbers = numbers_line(&row.prefix, row.numbers, &row.suffix);
+        let (message, action) = match (cause, self.layer.has_ranges) {
+            (Cause::Esn, _) => {
+                let (ours, theirs) = (fit.nearest.map_or("", |it| it.esn.as_str()), &row.esn);
+                let action = format!("Make the ESN agree on {place}: {theirs} in the file, {ours} in the GIS");
+                (format!("Number {number} has ESN {ours}, not {theirs}."), action)
+            }
+            (Cause::Parity, true) => {
+                (format!("The range around {number} has the other parity."), format!("Correct the parity on {place}"))
+            }
+            (Cause::Parity, false) => {
+                (format!("The points in {numbers} have the other parity."), format!("Correct the parity on {place}"))
+            }
+            (_, true) => (format!("No range holds {number}."), format!("Extend the ranges of {place}")),
+            (_, false) => (format!("No point is numbered {numbers}."), format!("Add the missing points on {place}")),
+        };
+        // A long range may run on into sides with another ESN.
+        let is_enough = cause == Cause::Esn || !self.layer.has_ranges || !self.has_other_esn(row);
+        Miss { cause, message, nearest: fit.nearest(), action, is_enough }
+    }
+
+    fn has_other_esn(&self, row: &LegacyRow) -> bool {
+        let mut sides = self.layer.streets.get(&row.street).and_then(|it| it.get(&row.community)).into_iter().flatten();
+        sides.any(|side| !agrees(row, side) && first_shared(row.numbers, side.numbers).is_some())
+    }
+}
+
+impl Fit<'_> {
+    fn nearest(&self) -> Option<Nearest> {
+        let Holder { prefix, numbers, suffix, esn, nguid, .. } = self.nearest?;
+        let esn = if esn.is_empty() { String::new() } else { format!(", ESN {esn}") };
+        let address = format!("{} {}, {}{esn}", numbers_line(prefix, *numbers, suffix), self.street, self.community);
+        Some(Nearest { address, nguid: nguid.to_string() })
+    }
+}
+
+/// The first of those that get furthest through the tests.
+fn best<'a>(fits: impl Iterator<Item = Fit<'a>>) -> Option<Fit<'a>> {
+    fits.min_by_key(|fit| fit.fault.map(std::cmp::Reverse))
+}
+
+fn agrees(row: &LegacyRow, holder: &Holder) -> bool {
+    row.esn.is_empty() || holder.esn.is_empty() || row.esn == holder.esn
+}
+
+fn first_shared(one: NumberRange, other: NumberRange) -> Option<u32> {
+    let first = one.low().max(other.low());
+    [first, first.saturating_add(1)].into_iter().find(|&number| one.holds(number) && other.holds(number))
+}
+
+/// The fault if any, the number that it is at, and the nearest holder.
+type Finding<'a> = (Option<Cause>, u32, Option<&'a Holder>);
+
+fn closest<'a>(holders: &[&'a Holder], number: u32) -> Option<&'a Holder> {
+    holders.iter().copied().min_by_key(|it| it.numbers.closest(number).map_or(u32::MAX, |near| near.abs_diff(number)))
+}
+
+/// Every number of the row must be on some side that has its ESN.
+fn against_sides<'a>(row: &LegacyRow, sides: &[&'a Holder]) -> Finding<'a> {
+    if let Some(number) = first_uncovered(row.numbers, sides.iter().map(|side| side.numbers)) {
+        let around = sides.iter().find(|side| (side.numbers.low()..=side.numbers.high()).contains(&number));
+        return match around {
+            Some(side) => (Some(Cause::Parity), number, Some(side)),
+            None => (Some(Cause::Range), number, closest(sides, number)),
+        };
+    }
+    let agreeing: Vec<&Holder> = sides.iter().copied().filter(|side| agrees(row, side)).collect();
+    match first_uncovered(row.numbers, agreeing.iter().map(|side| side.numbers)) {
+        Some(number) => (Some(Cause::Esn), number, closest(sides, number)),
+        None => (None, row.numbers.low(), closest(&agreeing, row.numbers.closest(0).unwrap_or_default())),
+    }
+}
+
+/// `ranges` come in order of their lowest numbers.
+fn first_uncovered(wanted: NumberRange, ranges: impl Iterator<Item = NumberRange> + Clone) -> Option<u32> {
+    let of_parity = |parity: Parity| {
+        let mut next = [wanted.low(), wanted.low() + 1].into_iter().find(|&it| parity.fits(it) && wanted.holds(it))?;
+        for range in ranges.clone() {
+            if range.holds(next) {
+                next = range.high().checked_add(if parity.fits(range.high()) { 2 } else { 1 })?;
+            }
+        }
+        Some(next).filter(|&next| next <= wanted.high())
+    };
+    [Parity::Odd, Parity::Even].into_iter().filter_map(of_parity).min()
+}
+
+/// An ALI record needs a point with its number, suffix and ESN. An MSAG range needs a point, and none with another ESN.
+fn against_points<'a>(row: &LegacyRow, points: &[&'a Holder]) -> Finding<'a> {
+    let (low, high) = (row.numbers.low(), row.numbers.high());
+    let is_held =
+        |it: &&Holder| row.numbers.holds(it.numbers.low()) && (row.kind == Kind::Msag || it.suffix == row.suffix);
+    let (agreeing, others): (Vec<&Holder>, Vec<&Holder>) =
+        points.iter().copied().filter(is_held).partition(|it| agrees(row, it));
+    let inside = points.iter().find(|it| (low..=high).contains(&it.numbers.low()));
+    match (agreeing.first(), others.first(), inside) {
+        (Some(point), other, _) if other.is_none() || row.kind == Kind::Ali => (None, low, Some(point)),
+        (_, Some(point), _) => (Some(Cause::Esn), point.numbers.low(), Some(point)),
+        (_, _, Some(point)) if row.kind == Kind::Msag => (Some(Cause::Parity), low, Some(point)),
+        _ => (Some(Cause::Range), low, closest(points, low)),
+    }
+}

@@ -1,0 +1,215 @@
+//! Where a file keeps each field: under which header, or at which positions of a fixed-width line.
+
+use std::collections::BTreeMap;
+use std::fmt;
+use std::str::FromStr;
+
+use serde::de::IntoDeserializer;
+use serde::{Deserialize, Serialize};
+
+use super::Kind;
+use crate::address::text::squash;
+
+const BUILT_IN: [(&str, &str); 3] = [
+    ("ali", include_str!("layouts/ali.toml")),
+    ("msag", include_str!("layouts/msag.toml")),
+    ("table", include_str!("layouts/table.toml")),
+];
+
+pub(super) const MAX_LINE_BYTES: usize = 4_096;
+
+/// Headers that one provider uses for one field and the next for another.
+const DOUBTFUL_HEADERS: [(&str, [Field; 2]); 4] = [
+    ("suffix", [Field::Suffix, Field::Type]),
+    ("suf", [Field::Suffix, Field::Type]),
+    ("sfx", [Field::Suffix, Field::Type]),
+    ("type", [Field::Type, Field::Type]),
+];
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Field {
+    Number,
+    Suffix,
+    Low,
+    High,
+    Parity,
+    Predirection,
+    Street,
+    Type,
+    Postdirection,
+    Community,
+    State,
+    Esn,
+}
+
+impl fmt::Display for Field {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.serialize(formatter)
+    }
+}
+
+/// Positions in a line, from 1, with both ends included.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
+#[serde(try_from = "String")]
+pub(super) struct Span {
+    pub first: usize,
+    pub last: usize,
+}
+
+impl TryFrom<String> for Span {
+    type Error = String;
+
+    fn try_from(text: String) -> Result<Self, String> {
+        let (first, last) = text.split_once(['-', '–']).unwrap_or((&text, &text));
+        let ends = first.trim().parse().ok().zip(last.trim().parse().ok());
+        let ends = ends.filter(|&(first, last)| 1 <= first && first <= last && last <= MAX_LINE_BYTES);
+        let fault = || format!("{text:?} is not a position or a span such as 12-21, from 1 to {MAX_LINE_BYTES}");
+        ends.map(|(first, last)| Self { first, last }).ok_or_else(fault)
+    }
+}
+
+impl fmt::Display for Span {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "{}-{}", self.first, self.last)
+    }
+}
+
+/// `HEADER=FIELD` or `FROM-TO=FIELD`. The field `ignore` leaves a column unread.
+#[derive(Debug, Clone)]
+pub(crate) struct Assignment {
+    source: String,
+    field: Option<Field>,
+}
+
+impl FromStr for Assignment {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let (source, field) = text.rsplit_once('=').ok_or("write it as HEADER=FIELD, or as 12-21=FIELD")?;
+        let name = squash(field);
+        let read = || Field::deserialize(name.as_str().into_deserializer());
+        let field = (name != "ignore").then(read).transpose();
+        let field = field.map_err(|cause: serde::de::value::Error| format!("{cause}, or `ignore`"))?;
+        Ok(Self { source: source.trim().to_owned(), field })
+    }
+}
+
+impl Assignment {
+    pub(super) fn span(&self) -> Result<Span, String> {
+        self.source.clone().try_into()
+    }
+}
+
+#[derive(Debug, Clone, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct Layout {
+    #[serde(skip)]
+    pub(super) name: String,
+    pub(super) skip: Vec<String>,
+    pub(super) record_length: Option<usize>,
+    pub(super) positions: BTreeMap<Field, Span>,
+    headers: BTreeMap<Field, Vec<String>>,
+}
+
+impl Layout {
+    pub fn built_in_text(name: &str) -> Option<&'static str> {
+        BUILT_IN.iter().find(|(known, _)| known.eq_ignore_ascii_case(name)).map(|(_, text)| *text)
+    }
+
+    pub fn built_in(name: &str) -> Option<Self> {
+        Self::parse(&name.to_ascii_lowercase(), Self::built_in_text(name)?).ok()
+    }
+
+    pub fn parse(name: &str, toml: &str) -> Result<Self, String> {
+        let layout: Self = toml::from_str(toml).map_err(|cause| cause.message().to_owned())?;
+        if layout.positions.is_empty() == layout.headers.is_empty() {
+            return Err("a layout has either [positions] or [headers]".into());
+        }
+        if layout.record_length.is_some_and(|length| !(1..=MAX_LINE_BYTES).contains(&length)) {
+            return Err(format!("record_length must be from 1 to {MAX_LINE_BYTES}"));
+        }
+        Ok(Self { name: name.to_owned(), ..layout })
+    }
+
+    pub(super) fn is_fixed_width(&self) -> bool {
+        !self.positions.is_empty()
+    }
+
+    /// The layout with some fields moved. No two fields may then share a position.
+    pub(super) fn moved(mut self, assignments: &[Assignment]) -> Result<Self, String> {
+        for assignment in assignments {
+            let span = assignment.span()?;
+            self.positions.retain(|_, other| *other != span);
+            self.positions.extend(assignment.field.map(|field| (field, span)));
+        }
+        let mut fields: Vec<_> = self.positions.iter().collect();
+        fields.sort_by_key(|(_, span)| span.first);
+        match fields.array_windows().find(|[(_, one), (_, next)]| next.first <= one.last) {
+            Some([(one, at), (other, other_at)]) => Err(format!("{one} ({at}) and {other} ({other_at}) overlap")),
+            None => Ok(self),
+        }
+    }
+
+    /// Each field's place in a table's header.
+    pub(super) fn find(&self, header: &[String], assignments: &[Assignment]) -> Result<BTreeMap<Field, usize>, String> {
+        let names: Vec<_> = header.iter().map(|name| squash(name)).collect();
+        let place_of = |name: &str| {
+            let key = squash(name);
+            let mut places = (0..names.len()).filter(|&place| names[place] == key);
+            match (places.next(), places.next()) {
+                (Some(_), Some(_)) => Err(format!("two columns are named {name:?}; rename one")),
+                (place, _) => Ok(place),
+            }
+        };
+        let (mut found, mut taken) = (BTreeMap::new(), Vec::new());
+        for Assignment { source, field } in assignments {
+            let place = place_of(source)?.ok_or_else(|| format!("no column is named {source:?}"))?;
+            found.extend(field.map(|field| (field, place)));
+            taken.push(place);
+        }
+        for (field, known) in &self.headers {
+            let mut names = known.iter();
+            while let Some(name) = names.next().filter(|_| !found.contains_key(field)) {
+                if let Some(place) = place_of(name)?.filter(|place| !taken.contains(place)) {
+                    found.insert(*field, place);
+                    taken.push(place);
+                }
+            }
+        }
+        // A doubtful header belongs to the column that it follows.
+        for (name, meanings) in DOUBTFUL_HEADERS {
+            let Some(place) = place_of(name)?.filter(|place| !taken.contains(place)) else { continue };
+            let is_open = |field: &Field| {
+                !found.contains_key(field) && (*field != Field::Suffix || found.contains_key(&Field::Number))
+            };
+            // A `Type` far from the street is the type of the record.
+            let follows_street = found.get(&Field::Street).is_some_and(|street| street + 1 == place);
+            let follows_number = found.get(&Field::Number).is_some_and(|number| number + 1 == place);
+            let fits = |field: &Field| if *field == Field::Type { follows_street } else { follows_number };
+            match meanings.into_iter().filter(is_open).find(fits) {
+                Some(field) => drop(found.insert(field, place)),
+                None if name != "type" && meanings.iter().any(is_open) && found.contains_key(&Field::Street) => {
+                    return Err(format!(
+                        "the column {name:?} may be the number's suffix or the street's type; say which"
+                    ));
+                }
+                None => {}
+            }
+        }
+        Ok(found)
+    }
+}
+
+/// What a file with these fields is, or what it lacks.
+pub(super) fn kind_of(has: impl Fn(Field) -> bool) -> Result<Kind, String> {
+    let is_ranged = has(Field::Low) || has(Field::High);
+    if is_ranged && has(Field::Number) {
+        return Err("there are columns for both a house number and a range; set one or the other to `ignore`".into());
+    }
+    let (kind, numbers) =
+        if is_ranged { (Kind::Msag, &[Field::Low, Field::High][..]) } else { (Kind::Ali, &[Field::Number][..]) };
+    let needed = numbers.iter().chain(&[Field::Street, Field::Community]);
+    let missing: Vec<String> = needed.filter(|&&field| !has(field)).map(Field::to_string).collect();
+    if missing.is_empty() { Ok(kind) } else { Err(format!("no column was found for {}", missing.join(", "))) }
+}

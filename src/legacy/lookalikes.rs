@@ -1,0 +1,95 @@
+//! The streets of a layer that an unknown spelling may stand for.
+
+use compact_str::CompactString;
+use foldhash::HashMap;
+use rapidfuzz::distance::osa;
+
+use super::gis::Layer;
+use crate::address::words::{self, Word};
+
+/// How many pairs of names one comparison may measure. The wrong county's file would otherwise take hours.
+const MOST_PAIRS: usize = 100_000_000;
+const MOST_KEPT: usize = 20;
+
+/// Both keys are shared by abbreviations and numerals.
+struct Name {
+    whole: CompactString,
+    /// Without its directions and last type.
+    core: CompactString,
+}
+
+impl Name {
+    fn of(street: &str) -> Self {
+        let all: Vec<Word> = words::split(street).collect();
+        let mut core = &all[..];
+        for is_trailer in [|word: &Word| word.term.is_direction, |word: &Word| word.term.is_type] {
+            core =
+                core.split_last().filter(|(last, rest)| is_trailer(last) && !rest.is_empty()).map_or(core, |it| it.1);
+        }
+        core = core
+            .split_first()
+            .filter(|(first, rest)| first.term.is_direction && !rest.is_empty())
+            .map_or(core, |it| it.1);
+        Self { whole: words::canonical_key(&all), core: words::canonical_key(core) }
+    }
+
+    /// Lower is closer. Numbers get no edits: Road 1560 is not Road 1570.
+    fn distance(&self, other: &Self) -> Option<usize> {
+        if self.whole == other.whole {
+            return Some(0);
+        }
+        let allowed = (self.core.len() / 4).min(2);
+        let is_near = self.core.len().abs_diff(other.core.len()) <= allowed
+            && self.core.bytes().filter(u8::is_ascii_digit).eq(other.core.bytes().filter(u8::is_ascii_digit));
+        let edits = |one: &str, other: &str| osa::distance(one.chars(), other.chars());
+        let in_core = is_near.then(|| edits(&self.core, &other.core)).filter(|&count| count <= allowed)?;
+        Some(1 + 2 * in_core + usize::from(edits(&self.whole, &other.whole) > in_core))
+    }
+}
+
+pub(super) struct Lookalikes<'a> {
+    names: Vec<(&'a str, Name)>,
+    /// Places in `names`.
+    by_community: HashMap<&'a str, Vec<usize>>,
+    found: HashMap<(CompactString, CompactString), Vec<&'a str>>,
+    pairs: usize,
+}
+
+impl<'a> Lookalikes<'a> {
+    pub fn new(layer: &'a Layer) -> Self {
+        let mut by_community: HashMap<&str, Vec<usize>> = HashMap::default();
+        for (place, street) in layer.streets.values().enumerate() {
+            street.keys().for_each(|community| by_community.entry(community).or_default().push(place));
+        }
+        let names = layer.streets.keys().map(|street| (street.as_str(), Name::of(street))).collect();
+        Self { names, by_community, found: HashMap::default(), pairs: 0 }
+    }
+
+    pub fn knows_community(&self, community: &str) -> bool {
+        self.by_community.contains_key(community)
+    }
+
+    pub fn has_given_up(&self) -> bool {
+        self.pairs > MOST_PAIRS
+    }
+
+    /// Closest first: those in the community or, if the layer lacks it, those anywhere.
+    pub fn of(&mut self, street: &str, community: &str) -> Vec<&'a str> {
+        let key = (street.into(), community.into());
+        if let Some(found) = self.found.get(&key) {
+            return found.clone();
+        }
+        if self.has_given_up() {
+            return Vec::new();
+        }
+        let places = self.by_community.get(community).cloned().unwrap_or_else(|| (0..self.names.len()).collect());
+        self.pairs += places.len();
+        let wanted = Name::of(street);
+        let measure = |place: usize| Some((wanted.distance(&self.names[place].1)?, self.names[place].0));
+        let mut near: Vec<(usize, &str)> = places.into_iter().filter_map(measure).collect();
+        near.sort_unstable();
+        let near: Vec<&str> = near.into_iter().take(MOST_KEPT).map(|(_, street)| street).collect();
+        self.found.insert(key, near.clone());
+        near
+    }
+}

@@ -1,0 +1,219 @@
+//! The rows of a legacy file: CSV, a workbook, or fixed-width text.
+
+use std::collections::{BTreeMap, VecDeque};
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Read, Seek};
+
+use serde::Serialize;
+
+use super::Error;
+use super::layout::{self, Assignment, Field, Layout, MAX_LINE_BYTES};
+use super::row::{Kind, LegacyRow};
+use crate::gis::table::{self, Table, encoding};
+
+const ZIP_SIGNATURE: &[u8] = b"PK\x03\x04";
+/// So many lines show whether a layout fits.
+const SAMPLE_LINES: usize = 200;
+const ADVICE: &str = "A table needs a header, and a column can be named as HEADER=FIELD. \
+    Fixed-width text needs a layout that fits it, and a field can be moved as FROM-TO=FIELD";
+
+/// A row's number in the file, and the row or why it cannot be read.
+type Numbered = (u64, Result<LegacyRow, String>);
+
+pub(crate) struct LegacyFile {
+    kind: Kind,
+    source: Source,
+}
+
+enum Source {
+    Table(Box<Table<'static>>, BTreeMap<Field, usize>),
+    FixedWidth(Box<FixedWidth>),
+}
+
+/// Where a field was read from: a header, or positions.
+#[derive(Debug, Serialize)]
+pub(crate) struct Column {
+    pub source: String,
+    pub field: Field,
+}
+
+impl LegacyFile {
+    /// With no layout, the file is a table if its header is known, and else in whichever built-in layout fits.
+    pub fn open(file: &File, layout: Option<Layout>, assignments: &[Assignment]) -> Result<Self, Error> {
+        let mut opening = Vec::new();
+        rewound(file)?.take(1024).read_to_end(&mut opening)?;
+        if let Some(refusal) = table::foreign_list(&opening) {
+            return Err(Error::Unreadable(format!("the file {refusal}")));
+        }
+        let is_workbook = opening.starts_with(ZIP_SIGNATURE);
+        if let Some(layout) = layout.as_ref().filter(|layout| layout.is_fixed_width()) {
+            if is_workbook {
+                return Err(Error::Unreadable("a workbook has columns, so a fixed-width layout cannot apply".into()));
+            }
+            let (fitted, fault) = Self::fixed_width(file, layout.clone(), assignments)?;
+            return fitted
+                .ok_or_else(|| Error::Unreadable(format!("the layout {} does not fit: {fault}", layout.name)));
+        }
+        let may_be_fixed = !is_workbook && layout.is_none() && assignments.iter().all(|it| it.span().is_ok());
+        let table = if is_workbook { Table::from_workbook(rewound(file)?) } else { Table::from_csv(rewound(file)?) };
+        let headers = layout.or_else(|| Layout::built_in("table")).unwrap_or_default();
+        let fault = match table.map(|table| Self::table(table, &headers, assignments)) {
+            Ok(Ok(file)) => return Ok(file),
+            Ok(Err(fault)) if may_be_fixed => fault,
+            Ok(Err(fault)) => return Err(Error::Unreadable(format!("{fault}. {ADVICE}"))),
+            // Records with no line breaks between them look like one endless row.
+            Err(error @ (table::Error::TooWide | table::Error::Io(_))) if may_be_fixed => error.to_string(),
+            Err(error) => return Err(error.into()),
+        };
+        for layout in ["ali", "msag"].into_iter().filter_map(Layout::built_in) {
+            if let Ok((Some(fitted), _)) = Self::fixed_width(file, layout, assignments) {
+                return Ok(fitted);
+            }
+        }
+        Err(Error::Unreadable(format!("as a table, {fault}; as fixed-width text, no built-in layout fits. {ADVICE}")))
+    }
+
+    fn table(table: Table<'static>, layout: &Layout, assignments: &[Assignment]) -> Result<Self, String> {
+        let places = layout.find(table.header(), assignments)?;
+        let kind = layout::kind_of(|field| places.contains_key(&field))?;
+        Ok(Self { kind, source: Source::Table(Box::new(table), places) })
+    }
+
+    /// The file, if at least half of its first rows can be read in this layout. Else the first fault.
+    fn fixed_width(file: &File, layout: Layout, assignments: &[Assignment]) -> Result<(Option<Self>, String), Error> {
+        let layout = layout.moved(assignments).map_err(Error::Unreadable)?;
+        let kind = layout::kind_of(|field| layout.positions.contains_key(&field)).map_err(Error::Unreadable)?;
+        let text = FixedWidth::open(file, layout)?;
+        let rows = text.sample.iter().map(|(number, line)| (number, text.row(kind, line)));
+        let faults: Vec<String> =
+            rows.filter_map(|(number, row)| Some(format!("in line {number}, {}", row.err()?))).collect();
+        let fits = !text.sample.is_empty() && faults.len() * 2 <= text.sample.len();
+        let fault = faults.into_iter().next().unwrap_or("the file has no records".into());
+        Ok((fits.then(|| Self { kind, source: Source::FixedWidth(Box::new(text)) }), fault))
+    }
+
+    pub(super) fn kind(&self) -> Kind {
+        self.kind
+    }
+
+    pub(super) fn next_row(&mut self) -> Result<Option<Numbered>, Error> {
+        let kind = self.kind;
+        Ok(match &mut self.source {
+            Source::Table(table, places) => table.next_row()?.map(|row| {
+                let get = |field| places.get(&field).map_or("", |&place| row.get(place));
+                (row.number, row.fault.clone().map_or_else(|| LegacyRow::read(kind, get), Err))
+            }),
+            Source::FixedWidth(text) => {
+                let line = if text.sample.is_empty() { text.read_line()? } else { text.sample.pop_front() };
+                line.map(|(number, line)| (number, text.row(kind, &line)))
+            }
+        })
+    }
+
+    pub(super) fn layout_name(&self) -> Option<String> {
+        if let Source::FixedWidth(text) = &self.source { Some(text.layout.name.clone()) } else { None }
+    }
+
+    pub(super) fn columns(&self) -> Vec<Column> {
+        match &self.source {
+            Source::Table(table, places) => {
+                places.iter().map(|(&field, &place)| Column { source: table.header()[place].clone(), field }).collect()
+            }
+            Source::FixedWidth(text) => {
+                text.layout.positions.iter().map(|(&field, span)| Column { source: span.to_string(), field }).collect()
+            }
+        }
+    }
+
+    pub(super) fn notes(&self) -> Vec<String> {
+        match &self.source {
+            Source::Table(table, places) => {
+                let lacks_parity = self.kind == Kind::Msag && !places.contains_key(&Field::Parity);
+                let note = lacks_parity.then(|| "no column was found for parity, so each range has both".into());
+                table.notes().into_iter().chain(note).collect()
+            }
+            Source::FixedWidth(text) if Layout::built_in_text(&text.layout.name).is_some() => {
+                vec!["the built-in positions are unconfirmed; check them against your provider's record layout".into()]
+            }
+            Source::FixedWidth(_) => Vec::new(),
+        }
+    }
+}
+
+fn rewound(mut file: &File) -> io::Result<File> {
+    file.rewind()?;
+    file.try_clone()
+}
+
+struct FixedWidth {
+    layout: Layout,
+    reader: BufReader<Box<dyn Read>>,
+    /// `None` when records follow one another with nothing between.
+    line_end: Option<u8>,
+    lines_read: u64,
+    /// The first records, which have been read ahead.
+    sample: VecDeque<(u64, Vec<u8>)>,
+    /// The length that every plain record of the sample has, if they agree.
+    usual_length: Option<usize>,
+}
+
+impl FixedWidth {
+    fn open(file: &File, layout: Layout) -> Result<Self, Error> {
+        let (opening, source) = encoding::peek(encoding::without_utf16(rewound(file)?)?, 4 * MAX_LINE_BYTES as u64)?;
+        let inner = opening.trim_ascii_end();
+        let line_end = [b'\n', b'\r'].into_iter().find(|end| inner.contains(end));
+        let line_end = line_end.or(layout.record_length.is_none().then_some(b'\n'));
+        let reader = BufReader::new(Box::new(source) as Box<dyn Read>);
+        let mut text = Self { layout, reader, line_end, lines_read: 0, sample: VecDeque::new(), usual_length: None };
+        while text.sample.len() < SAMPLE_LINES
+            && let Some(line) = text.read_line()?
+        {
+            text.sample.push_back(line);
+        }
+        let mut lengths = text.sample.iter().filter(|(_, line)| line.is_ascii()).map(|(_, line)| line.len());
+        text.usual_length = lengths.next().filter(|&first| lengths.all(|length| length == first));
+        Ok(text)
+    }
+
+    /// The next line that is a record.
+    fn read_line(&mut self) -> Result<Option<(u64, Vec<u8>)>, Error> {
+        loop {
+            let (mut line, reader) = (Vec::new(), self.reader.by_ref());
+            let length = match self.line_end {
+                Some(end) => reader.take(MAX_LINE_BYTES as u64 + 3).read_until(end, &mut line)?,
+                None => reader.take(self.layout.record_length.unwrap_or(1) as u64).read_to_end(&mut line)?,
+            };
+            if length == 0 {
+                return Ok(None);
+            }
+            self.lines_read += 1;
+            while line.pop_if(|byte| matches!(*byte, b'\n' | b'\r' | 0x1a)).is_some() {}
+            if line.len() > MAX_LINE_BYTES {
+                let number = self.lines_read;
+                return Err(Error::Unreadable(format!("line {number} is longer than {MAX_LINE_BYTES} bytes")));
+            }
+            if !line.trim_ascii().is_empty() && !self.layout.skip.iter().any(|start| line.starts_with(start.as_bytes()))
+            {
+                return Ok(Some((self.lines_read, line)));
+            }
+        }
+    }
+
+    fn row(&self, kind: Kind, line: &[u8]) -> Result<LegacyRow, String> {
+        let text = encoding::decode(line).ok_or(encoding::UNKNOWN_ENCODING)?;
+        // Some programs pad UTF-8 by its bytes, and others by its characters.
+        let counts_bytes = line.is_ascii() || self.line_end.is_none() || self.usual_length == Some(line.len());
+        let values: BTreeMap<Field, String> = (self.layout.positions.iter())
+            .map(|(&field, span)| {
+                let (skipped, width) = (span.first - 1, span.last + 1 - span.first);
+                let bytes = &line[skipped.min(line.len())..span.last.min(line.len())];
+                let value = match counts_bytes {
+                    true => encoding::decode(bytes).unwrap_or_default().into_owned(),
+                    false => text.chars().skip(skipped).take(width).collect(),
+                };
+                (field, value)
+            })
+            .collect();
+        LegacyRow::read(kind, |field| values.get(&field).map_or("", |value| value.trim()))
+    }
+}

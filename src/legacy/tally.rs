@@ -1,0 +1,174 @@
+//! How a file fared, and the fixes in order of the rows that each would gain.
+
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+
+use foldhash::HashMap;
+use serde::Serialize;
+
+use super::judge::{Cause, Miss};
+use super::read::Column;
+use super::row::{Kind, LegacyRow};
+
+/// The share of rows that a county's GIS is commonly required to match.
+const TARGET_PERCENT: u64 = 98;
+const FIXES_LISTED: usize = 1_000;
+
+#[derive(Debug, Serialize)]
+pub(crate) struct Comparison {
+    pub summary: Summary,
+    pub fixes: Vec<Fix>,
+    pub failures: Vec<Failure>,
+    /// For fixed-width text.
+    pub layout: Option<String>,
+    pub columns: Vec<Column>,
+    pub notes: Vec<String>,
+}
+
+#[derive(Debug, Serialize)]
+#[serde(rename_all = "camelCase")]
+pub(crate) struct Summary {
+    pub kind: Kind,
+    pub rows: u64,
+    pub matched_points: u64,
+    pub matched_roads: u64,
+    pub failing: u64,
+    pub unreadable: u64,
+    /// Rounded down to a tenth. `None` if the data lacks the layer.
+    pub points_percent: Option<f64>,
+    pub roads_percent: Option<f64>,
+    pub target_percent: u64,
+    pub meets_target: bool,
+    pub point_causes: BTreeMap<Cause, u64>,
+    pub road_causes: BTreeMap<Cause, u64>,
+}
+
+#[derive(Debug, Serialize)]
+#[serde(rename_all = "camelCase")]
+pub(crate) struct Fix {
+    pub cause: Cause,
+    pub action: String,
+    /// The rows that this alone would make match on a layer, and then on each.
+    pub rows: u64,
+    pub points: u64,
+    pub roads: u64,
+    /// The rows that need this and something else.
+    pub still_failing: u64,
+    pub first_row: u64,
+}
+
+#[derive(Debug, Serialize)]
+pub(crate) struct Failure {
+    pub row: u64,
+    pub address: Option<String>,
+    pub unreadable: Option<String>,
+    pub points: Option<Miss>,
+    pub roads: Option<Miss>,
+}
+
+/// Each pair is for points, and then roads.
+pub(super) struct Tally {
+    kind: Kind,
+    has_layer: [bool; 2],
+    rows: u64,
+    failing: u64,
+    unreadable: u64,
+    matched: [u64; 2],
+    causes: [BTreeMap<Cause, u64>; 2],
+    /// By their actions, which are moved into them at the end.
+    fixes: HashMap<String, Fix>,
+    without_esn: u64,
+}
+
+impl Tally {
+    pub fn new(kind: Kind, has_layer: [bool; 2]) -> Self {
+        let (causes, fixes) = Default::default();
+        Self { kind, has_layer, rows: 0, failing: 0, unreadable: 0, matched: [0; 2], causes, fixes, without_esn: 0 }
+    }
+
+    pub fn rows(&self) -> u64 {
+        self.rows
+    }
+
+    pub fn add_unreadable(&mut self, number: u64, fault: String) -> Failure {
+        self.rows += 1;
+        self.failing += 1;
+        self.unreadable += 1;
+        Failure { row: number, address: None, unreadable: Some(fault), points: None, roads: None }
+    }
+
+    /// A verdict is `None` where the data lacks the layer.
+    pub fn add(&mut self, number: u64, row: &LegacyRow, verdicts: [Option<Result<(), Miss>>; 2]) -> Option<Failure> {
+        self.rows += 1;
+        self.without_esn += u64::from(row.esn.is_empty());
+        for (layer, verdict) in verdicts.iter().enumerate() {
+            match verdict {
+                Some(Ok(())) => self.matched[layer] += 1,
+                Some(Err(miss)) => *self.causes[layer].entry(miss.cause).or_default() += 1,
+                None => {}
+            }
+        }
+        let [points, roads] = verdicts.map(|verdict| verdict.and_then(Result::err));
+        match (&points, &roads) {
+            (None, None) => return None,
+            (Some(one), Some(other)) if one.action == other.action => {
+                self.credit(number, one, [one.is_enough, other.is_enough])
+            }
+            _ => {
+                points.iter().for_each(|miss| self.credit(number, miss, [miss.is_enough, false]));
+                roads.iter().for_each(|miss| self.credit(number, miss, [false, miss.is_enough]));
+            }
+        }
+        self.failing += 1;
+        Some(Failure { row: number, address: Some(row.to_string()), unreadable: None, points, roads })
+    }
+
+    fn credit(&mut self, number: u64, miss: &Miss, [points, roads]: [bool; 2]) {
+        let new = Fix {
+            cause: miss.cause,
+            action: String::new(),
+            rows: 0,
+            points: 0,
+            roads: 0,
+            still_failing: 0,
+            first_row: number,
+        };
+        let fix = self.fixes.entry(miss.action.clone()).or_insert(new);
+        fix.points += u64::from(points);
+        fix.roads += u64::from(roads);
+        *(if points || roads { &mut fix.rows } else { &mut fix.still_failing }) += 1;
+    }
+
+    pub fn finish(self, layout: Option<String>, columns: Vec<Column>, mut notes: Vec<String>) -> Comparison {
+        let Self { kind, has_layer, rows, failing, unreadable, matched, causes: [point_causes, road_causes], .. } =
+            self;
+        let percent = |layer: usize| {
+            has_layer[layer].then(|| (matched[layer] * 1_000).checked_div(rows).unwrap_or(0) as f64 / 10.0)
+        };
+        // An MSAG range may rightly have no house in it, so roads alone decide where there are any.
+        let decides = [has_layer[0] && (kind == Kind::Ali || !has_layer[1]), has_layer[1]];
+        let reaches = |layer: usize| !decides[layer] || matched[layer] * 100 >= rows * TARGET_PERCENT;
+        let summary = Summary {
+            kind,
+            rows,
+            matched_points: matched[0],
+            matched_roads: matched[1],
+            failing,
+            unreadable,
+            points_percent: percent(0),
+            roads_percent: percent(1),
+            target_percent: TARGET_PERCENT,
+            meets_target: rows > 0 && reaches(0) && reaches(1),
+            point_causes,
+            road_causes,
+        };
+        if self.without_esn > 0 {
+            notes.push(format!("{} of {rows} rows have no ESN, so theirs was not compared", self.without_esn));
+        }
+        let mut fixes: Vec<Fix> = self.fixes.into_iter().map(|(action, fix)| Fix { action, ..fix }).collect();
+        let rank = |fix: &Fix| (Reverse((fix.rows, fix.points + fix.roads, fix.still_failing)), fix.first_row);
+        fixes.sort_by(|a, b| rank(a).cmp(&rank(b)).then_with(|| a.action.cmp(&b.action)));
+        fixes.truncate(FIXES_LISTED);
+        Comparison { summary, fixes, failures: Vec::new(), layout, columns, notes }
+    }
+}

@@ -1,0 +1,120 @@
+//! i3's Discrepancy Reporting web service, with i3's own statuses.
+
+use std::sync::Arc;
+
+use axum::extract::{FromRequest, Request, State};
+use axum::http::StatusCode;
+use axum::response::{IntoResponse, Response};
+use chrono::Utc;
+use serde_json::Value;
+
+use super::reports::desk;
+use crate::discrepancy::{Answered, Filing, Refusal, Report, Subject, messages};
+use crate::i3::{self, Direction};
+use crate::server::app::App;
+use crate::server::body::{self, Submitted};
+use crate::server::fair::Client;
+use crate::server::layers::{Caller, is_local};
+use crate::server::problem::Problem;
+use crate::server::query::Query;
+
+/// A status of i3's registry, and its title.
+struct Status(u16, &'static str);
+
+const UNSPECIFIED: Status = Status(454, "Unspecified Error");
+const NOT_OURS: Status = Status(470, "Unknown Service/Database");
+const UNAUTHORIZED_REPORTER: Status = Status(471, "Unauthorized Reporter");
+const UNAUTHORIZED_RESPONDER: Status = Status(472, "Unauthorized Responder");
+const UNKNOWN_REPORT: Status = Status(473, "Unknown ReportId");
+const ALREADY_RESOLVED: Status = Status(474, "Resolution Already Provided");
+const PENDING: Status = Status(475, "Response Not Available Yet");
+
+impl Status {
+    fn because(self, detail: impl Into<String>) -> Problem {
+        Problem::new(StatusCode::from_u16(self.0).unwrap_or(StatusCode::BAD_REQUEST), detail).with("title", self.1)
+    }
+}
+
+fn refused(refusal: impl Into<Refusal>) -> Problem {
+    match refusal.into() {
+        Refusal::Store(error) => error.into(),
+        Refusal::NotOurs(why) => NOT_OURS.because(why),
+        other => UNSPECIFIED.because(other.to_string()),
+    }
+}
+
+pub async fn versions() -> Response {
+    body::json(&i3::versions())
+}
+
+pub async fn file(
+    State(app): State<Arc<App>>,
+    client: Client,
+    caller: Caller,
+    request: Request,
+) -> Result<Response, Problem> {
+    let is_local = app.settings.is_on_loopback() && is_local(&request, &app.settings.access.cors_origins);
+    if caller.0.is_none() && !app.settings.reports.without_key.unwrap_or(is_local) {
+        return Err(UNAUTHORIZED_REPORTER.because("Filing a report needs an API key, of any scope."));
+    }
+    let submitted = Submitted::from_request(request, &app).await?;
+    let text = submitted.text().map_err(refused)?;
+    app.logging.discrepancy_report(Direction::Incoming, "DiscrepancyReportRequest", &text);
+    let (filing, snapshot, shared) = (Filing::read(&text).map_err(refused)?, app.snapshot()?, app.clone());
+    let locate = move || (Subject::of(&filing, &shared.validator(&snapshot, None), &shared.settings.reports), filing);
+    let (subject, filing) = app.searches.run(&client, locate).await?;
+    let key_name = caller.0.as_ref().map(|key| key.name.as_str());
+    let report = desk(&app)?.receive(filing, subject.map_err(refused)?, key_name).await.map_err(refused)?;
+    tracing::info!(report = report.id, agency = report.subject.agency, key = key_name, "report filed");
+    let receipt = messages::receipt(&report, &app.settings.reports);
+    Ok((StatusCode::CREATED, logged(&app, "DiscrepancyReportResponse", &receipt)).into_response())
+}
+
+pub async fn status(State(app): State<Arc<App>>, caller: Caller, query: Query) -> Result<Response, Problem> {
+    let report = polled(&app, &caller, &query).await?;
+    if report.resolution.is_some() {
+        return Err(ALREADY_RESOLVED.because("The report has been resolved. Ask at /Resolutions."));
+    }
+    Ok(logged(&app, "StatusUpdate", &messages::status_update(&report, &app.settings.reports, Utc::now())))
+}
+
+pub async fn resolution(State(app): State<Arc<App>>, caller: Caller, query: Query) -> Result<Response, Problem> {
+    let report = polled(&app, &caller, &query).await?;
+    let pending = || PENDING.because(format!("The report is waiting for {}.", report.subject.agency));
+    let message = messages::resolution(&report, &app.settings.reports).ok_or_else(pending)?;
+    Ok(logged(&app, "DiscrepancyResolution", &message))
+}
+
+/// This service files no reports, so a resolution can only be the owning agency's.
+pub async fn resolve(State(app): State<Arc<App>>, caller: Caller, submitted: Submitted) -> Result<Response, Problem> {
+    let not_theirs = || UNAUTHORIZED_RESPONDER.because("This needs a write key of the agency that has the report.");
+    let key = caller.0.ok_or_else(not_theirs)?;
+    let text = submitted.text().map_err(refused)?;
+    let Answered { reporting_agency, report_id, outcome, comments } = Answered::read(&text).map_err(refused)?;
+    let report = find(&app, &reporting_agency, &report_id).await?;
+    if !report.may_be_resolved_by(&key) {
+        return Err(not_theirs());
+    }
+    app.logging.discrepancy_report(Direction::Incoming, "DiscrepancyResolution", &text);
+    let report = desk(&app)?.resolve(report, outcome, comments, None, &key.name).await.map_err(refused)?;
+    tracing::info!(report = report.id, key = key.name, "report resolved");
+    Ok((StatusCode::CREATED, body::json(&messages::resolution(&report, &app.settings.reports))).into_response())
+}
+
+async fn find(app: &App, reporting_agency: &str, report_id: &str) -> Result<Report, Problem> {
+    let report = desk(app)?.find(reporting_agency, report_id).await?;
+    report.ok_or_else(|| UNKNOWN_REPORT.because("That agency has filed no report with this id."))
+}
+
+async fn polled(app: &App, caller: &Caller, query: &Query) -> Result<Report, Problem> {
+    // The second name is the one in the standard's prose.
+    let asked = query.text(&["agencyName", "reportingAgencyName"]).zip(query.text(&["discrepancyReportId"]));
+    let (agency, id) = asked.ok_or_else(|| UNSPECIFIED.because("Give agencyName and discrepancyReportId."))?;
+    let report = Some(find(app, agency, id).await?).filter(|report| report.may_be_polled_by(caller.0.as_deref()));
+    report.ok_or_else(|| UNAUTHORIZED_REPORTER.because("Ask with the key that filed the report."))
+}
+
+fn logged(app: &App, kind: &'static str, message: &Value) -> Response {
+    app.logging.discrepancy_report(Direction::Outgoing, kind, &message.to_string());
+    body::json(message)
+}

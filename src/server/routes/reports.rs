@@ -1,0 +1,99 @@
+//! An agency's queue of discrepancy reports.
+
+use std::sync::Arc;
+
+use axum::extract::State;
+use axum::http::StatusCode;
+use axum::response::Response;
+use serde_json::{Value, json};
+
+use crate::discrepancy::desk::Desk;
+use crate::discrepancy::{Answered, Refusal, Report, Review, messages};
+use crate::server::app::App;
+use crate::server::body::{self, Submitted};
+use crate::server::fair::Client;
+use crate::server::layers::Caller;
+use crate::server::problem::Problem;
+use crate::server::query::{Query, Segment};
+use crate::store::ApiKey;
+
+pub fn desk(app: &App) -> Result<Desk<'_>, Problem> {
+    Ok(Desk { store: app.store()?, settings: &app.settings.reports })
+}
+
+pub async fn list(State(app): State<Arc<App>>, caller: Caller, query: Query) -> Result<Response, Problem> {
+    let are_resolved = match query.text(&["status"]) {
+        None | Some("open") => false,
+        Some("resolved") => true,
+        Some(_) => return Err(Problem::bad_request("status must be open or resolved.")),
+    };
+    let (agency, limit) = (key_of(&caller)?.agency.as_deref(), query.number(&["limit"], 1..=1_000)?.unwrap_or(100));
+    let reports = desk(&app)?.queue(agency, are_resolved, query.text(&["after"]), limit).await?;
+    let next = reports.last().filter(|_| reports.len() == limit as usize).map(|last| &last.id);
+    Ok(body::json(&json!({"reports": reports, "next": next})))
+}
+
+pub async fn one(
+    State(app): State<Arc<App>>,
+    client: Client,
+    caller: Caller,
+    Segment(id): Segment,
+) -> Result<Response, Problem> {
+    let (report, store) = (visible(&app, &caller, &id).await?, app.store()?);
+    let near = store.record(report.subject.near.as_deref().unwrap_or_default()).await?;
+    let contents = store.report_contents(&id).await?.and_then(|json| serde_json::from_str::<Value>(&json).ok());
+    Ok(body::json(&json!({
+        "review": review(&app, &client, &report).await?,
+        "dataset": near.map(|near| near.dataset),
+        "contents": contents,
+        "report": report,
+    })))
+}
+
+pub async fn resolve(
+    State(app): State<Arc<App>>,
+    client: Client,
+    caller: Caller,
+    Segment(id): Segment,
+    submitted: Submitted,
+) -> Result<Response, Problem> {
+    let (key, report) = (key_of(&caller)?, visible(&app, &caller, &id).await?);
+    if !report.may_be_resolved_by(key) {
+        return Err(Problem::forbidden("This needs a write key of the agency that has the report."));
+    }
+    let (outcome, comments, nguid) = Answered::read_brief(&submitted.text()?).map_err(refused)?;
+    let mut record = None;
+    if let Some(nguid) = &nguid {
+        let unknown = || Problem::new(StatusCode::UNPROCESSABLE_ENTITY, "There is no record with this NGUID.");
+        record = Some(app.store()?.record(nguid).await?.ok_or_else(unknown)?.record);
+    }
+    let comments = messages::comments(comments, record.as_ref(), review(&app, &client, &report).await?.as_ref());
+    let report = desk(&app)?.resolve(report, outcome, comments, nguid, &key.name).await.map_err(refused)?;
+    tracing::info!(report = report.id, key = key.name, "report resolved");
+    Ok(body::json(&report))
+}
+
+/// Reports name people and their addresses, so open reading does not reach them.
+fn key_of(caller: &Caller) -> Result<&ApiKey, Problem> {
+    caller.0.as_deref().ok_or_else(|| Problem::forbidden("Reports are shown only to a key that may read."))
+}
+
+async fn visible(app: &App, caller: &Caller, id: &str) -> Result<Report, Problem> {
+    let key = key_of(caller)?;
+    let report = desk(app)?.get(id).await?.filter(|report| report.is_shown_to(key));
+    report.ok_or_else(|| Problem::not_found("This key's queue has no such report."))
+}
+
+/// The point may have been added a moment ago, through another server.
+async fn review(app: &Arc<App>, client: &Client, report: &Report) -> Result<Option<Review>, Problem> {
+    let ((snapshot, _), subject, shared) = (app.snapshot_as_stored().await?, report.subject.clone(), app.clone());
+    app.searches.run(client, move || subject.review(&shared.validator(&snapshot, None))).await
+}
+
+fn refused(refusal: Refusal) -> Problem {
+    match refusal {
+        Refusal::Store(error) => error.into(),
+        Refusal::AlreadyResolved => Problem::new(StatusCode::CONFLICT, refusal.to_string()),
+        _ => Problem::bad_request(refusal.to_string()),
+    }
+}

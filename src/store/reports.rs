@@ -1,0 +1,162 @@
+//! Discrepancy reports, their resolutions, and the call-backs that are owed. What they say is JSON to the store.
+
+use super::database::Value;
+use super::{Error, Store, read_time, write_time};
+use crate::address::text;
+use crate::record::Timestamp;
+
+pub(crate) struct NewReport<'a> {
+    pub id: &'a str,
+    pub reporting_agency: &'a str,
+    pub report_id: &'a str,
+    pub filed_by: &'a str,
+    pub agency: &'a str,
+    pub received: Timestamp,
+    pub body: &'a str,
+    pub contents: &'a str,
+}
+
+pub(crate) struct StoredReport {
+    pub id: String,
+    /// The name of a key, or empty.
+    pub filed_by: String,
+    pub received: Timestamp,
+    pub body: String,
+    pub resolution: Option<String>,
+    pub callback: Option<String>,
+    pub callback_attempts: i64,
+}
+
+pub(crate) enum Filed {
+    New,
+    /// The same sender has filed the very same report before.
+    Again,
+    IdTaken,
+    TooManyOpen,
+}
+
+type ReportColumns = (String, String, String, String, Option<String>, Option<String>, i64);
+
+macro_rules! select_reports {
+    ($rest:literal) => {
+        concat!("SELECT id, filed_by, received_at, body, resolution, callback, callback_attempts FROM reports ", $rest)
+    };
+}
+
+impl Store {
+    /// Also deletes the reports that were resolved before `forget_before`.
+    pub(crate) async fn file_report(
+        &self,
+        report: NewReport<'_>,
+        most_open: u32,
+        forget_before: Timestamp,
+    ) -> Result<Filed, Error> {
+        const FORGET: &str = "DELETE FROM reports WHERE resolved_at < $1 AND callback_due IS NULL";
+        const EARLIER: &str = "SELECT filed_by, contents FROM reports WHERE reporting_agency = $1 AND report_id = $2";
+        const OPEN: &str = "SELECT COUNT(*) FROM reports WHERE filed_by = $1 AND resolved_at IS NULL";
+        const INSERT: &str =
+            "INSERT INTO reports (reporting_agency, report_id, id, filed_by, agency, received_at, body, contents)
+            VALUES ($1, $2, $3, $4, $5, $6, $7, $8) ON CONFLICT (reporting_agency, report_id) DO NOTHING";
+        let NewReport { id, report_id, filed_by, body, contents, .. } = report;
+        let [reporter, agency] = [report.reporting_agency, report.agency].map(text::fold);
+        let received = write_time(report.received);
+        let values =
+            [reporter.as_str(), report_id, id, filed_by, agency.as_str(), &received, body, contents].map(Value::from);
+
+        let mut transaction = self.pool.write().await?;
+        transaction.execute(FORGET, &[(&write_time(forget_before)).into()]).await?;
+        let (open,): (i64,) = transaction.one(OPEN, &[filed_by.into()]).await?;
+        if open < most_open.into() && transaction.execute(INSERT, &values).await? == 1 {
+            return transaction.commit().await.map(|()| Filed::New);
+        }
+        Ok(match transaction.optional::<(String, String)>(EARLIER, &values[..2]).await? {
+            Some((earlier_sender, earlier)) if earlier_sender == filed_by && earlier == contents => Filed::Again,
+            Some(_) => Filed::IdTaken,
+            None => Filed::TooManyOpen,
+        })
+    }
+
+    pub(crate) async fn report(&self, id: &str) -> Result<Option<StoredReport>, Error> {
+        Ok(self.select_reports(select_reports!("WHERE id = $1"), &[id.into()]).await?.pop())
+    }
+
+    /// By the names that its reporter gave.
+    pub(crate) async fn report_of(&self, reporter: &str, report_id: &str) -> Result<Option<StoredReport>, Error> {
+        const FIND: &str = select_reports!("WHERE reporting_agency = $1 AND report_id = $2");
+        Ok(self.select_reports(FIND, &[text::fold(reporter).as_str().into(), report_id.into()]).await?.pop())
+    }
+
+    /// The report as it was sent.
+    pub(crate) async fn report_contents(&self, id: &str) -> Result<Option<String>, Error> {
+        const FIND: &str = "SELECT contents FROM reports WHERE id = $1";
+        Ok(self.pool.read().await?.optional(FIND, &[id.into()]).await?.map(|(contents,)| contents))
+    }
+
+    /// Open reports come oldest first, and resolved ones newest first. With no agency, those of all.
+    pub(crate) async fn reports(
+        &self,
+        agency: Option<&str>,
+        are_resolved: bool,
+        after: Option<&str>,
+        limit: u32,
+    ) -> Result<Vec<StoredReport>, Error> {
+        const OPEN: &str = select_reports!(
+            "WHERE agency = COALESCE($1, agency) AND resolved_at IS NULL AND ($2 = '' OR id > $2) ORDER BY id LIMIT $3"
+        );
+        const RESOLVED: &str = select_reports!(
+            "WHERE agency = COALESCE($1, agency) AND resolved_at IS NOT NULL AND ($2 = '' OR id < $2)
+            ORDER BY id DESC LIMIT $3"
+        );
+        let agency = agency.map(text::fold);
+        let values = [Value::Text(agency.as_deref()), after.unwrap_or_default().into(), i64::from(limit).into()];
+        self.select_reports(if are_resolved { RESOLVED } else { OPEN }, &values).await
+    }
+
+    /// False if it has been resolved already.
+    pub(crate) async fn resolve_report(
+        &self,
+        id: &str,
+        resolution: &str,
+        at: Timestamp,
+        callback: &str,
+        is_due: bool,
+    ) -> Result<bool, Error> {
+        const RESOLVE: &str = "UPDATE reports SET resolution = $2, resolved_at = $3, callback = $4, callback_due = $5
+            WHERE id = $1 AND resolved_at IS NULL";
+        let at = write_time(at);
+        let due = Value::Text(is_due.then_some(at.as_str()));
+        self.update_report(RESOLVE, &[id.into(), resolution.into(), (&at).into(), callback.into(), due]).await
+    }
+
+    pub(crate) async fn callbacks_due(&self, now: Timestamp, limit: u32) -> Result<Vec<StoredReport>, Error> {
+        const DUE: &str = select_reports!("WHERE callback_due <= $1 ORDER BY callback_due LIMIT $2");
+        self.select_reports(DUE, &[(&write_time(now)).into(), i64::from(limit).into()]).await
+    }
+
+    /// Counts one more attempt, and keeps other servers off until `until`. False if one of them was first.
+    pub(crate) async fn claim_callback(&self, id: &str, attempts: i64, until: Timestamp) -> Result<bool, Error> {
+        const CLAIM: &str = "UPDATE reports SET callback_attempts = $2 + 1, callback_due = $3
+            WHERE id = $1 AND callback_attempts = $2 AND callback_due IS NOT NULL";
+        self.update_report(CLAIM, &[id.into(), attempts.into(), (&write_time(until)).into()]).await
+    }
+
+    pub(crate) async fn note_callback(&self, id: &str, state: &str, again: Option<Timestamp>) -> Result<(), Error> {
+        const NOTE: &str = "UPDATE reports SET callback = $2, callback_due = $3 WHERE id = $1";
+        let again = again.map(write_time);
+        self.update_report(NOTE, &[id.into(), state.into(), Value::Text(again.as_deref())]).await.map(drop)
+    }
+
+    async fn select_reports(&self, sql: &'static str, values: &[Value<'_>]) -> Result<Vec<StoredReport>, Error> {
+        let decode = |(id, filed_by, received, body, resolution, callback, callback_attempts): ReportColumns| {
+            let received = read_time(&received)?;
+            Ok(StoredReport { id, filed_by, received, body, resolution, callback, callback_attempts })
+        };
+        self.pool.read().await?.all(sql, values).await?.into_iter().map(decode).collect()
+    }
+
+    async fn update_report(&self, sql: &'static str, values: &[Value<'_>]) -> Result<bool, Error> {
+        let mut transaction = self.pool.write().await?;
+        let changed = transaction.execute(sql, values).await?;
+        transaction.commit().await.map(|()| changed == 1)
+    }
+}
