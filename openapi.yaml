@@ -17,6 +17,8 @@ tags:
   - {name: Search, description: Finding addresses. Scope `read`.}
   - {name: Data, description: 'Datasets and records. Scope `read`, or `write` to change them.'}
   - {name: Reports, description: 'Discrepancy reports: NENA i3''s web service for reporters, and each agency''s queue.'}
+  - {name: Drafts, description: 'Uploading, reviewing and publishing a dataset. Scope `write`; an agency sees only its own drafts.'}
+  - {name: Watch lists, description: 'A carrier''s addresses, and what changes for them. A key of any scope; only that key sees the list.'}
   - {name: Service, description: Always open.}
 security: [{}, {bearer: []}, {header: []}]
 
@@ -363,6 +365,7 @@ paths:
                 properties:
                   critical: {type: integer}
                   warnings: {type: integer}
+                  accepted: {type: integer, description: 'How many findings are left out, being accepted.'}
                   findings: {type: array, items: {$ref: '#/components/schemas/Finding'}}
                   skipped: {type: array, items: {type: string}, description: 'The checks that could not be made, and why.'}
         4XX: {$ref: '#/components/responses/Refused'}
@@ -668,6 +671,307 @@ paths:
         4XX: {$ref: '#/components/responses/Refused'}
         '503': {$ref: '#/components/responses/Unavailable'}
 
+  /v1/datasets/{name}/drafts:
+    parameters: [{$ref: '#/components/parameters/Dataset'}]
+    post:
+      operationId: createDraft
+      tags: [Drafts]
+      summary: Upload a dataset's next version as a draft
+      description: The body is the whole dataset, as one file that `lvf import` reads. Its review is a heavy job, which goes on after the reply.
+      security: [{bearer: []}, {header: []}]
+      parameters:
+        - {name: filename, in: query, description: What messages and the version call the file., schema: {type: string}}
+        - {name: schema, in: query, description: A built-in schema., schema: {type: string}}
+        - {name: crs, in: query, schema: {type: string, pattern: '^[A-Za-z]+:[0-9]+$'}}
+        - {name: set, in: query, description: 'A value for records that lack one, as `ELEMENT=VALUE`.', schema: {type: array, items: {type: string, pattern: '='}}}
+        - {name: overwriteEdits, in: query, schema: {type: boolean, default: false}}
+      requestBody:
+        required: true
+        content:
+          application/octet-stream: {schema: {type: string, format: binary}}
+      responses:
+        '202': {$ref: '#/components/responses/Reviewing'}
+        4XX: {$ref: '#/components/responses/Refused'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+
+  /v1/drafts:
+    get:
+      operationId: listDrafts
+      tags: [Drafts]
+      summary: List the agency's drafts
+      security: [{bearer: []}, {header: []}]
+      responses:
+        '200':
+          description: Newest first.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [drafts]
+                properties:
+                  drafts: {type: array, items: {$ref: '#/components/schemas/DraftHeading'}}
+        4XX: {$ref: '#/components/responses/Refused'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+
+  /v1/drafts/{id}:
+    parameters: [{$ref: '#/components/parameters/Draft'}]
+    get:
+      operationId: getDraft
+      tags: [Drafts]
+      summary: See what publishing a draft would do
+      security: [{bearer: []}, {header: []}]
+      responses:
+        '200':
+          description: The draft. Poll while its `state` is `reviewing`.
+          content: {application/json: {schema: {$ref: '#/components/schemas/Draft'}}}
+        4XX: {$ref: '#/components/responses/Refused'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+    delete:
+      operationId: deleteDraft
+      tags: [Drafts]
+      summary: Delete a draft
+      security: [{bearer: []}, {header: []}]
+      responses:
+        '204': {description: It is gone. A version that it made stays.}
+        4XX: {$ref: '#/components/responses/Refused'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+
+  /v1/drafts/{id}/review:
+    parameters: [{$ref: '#/components/parameters/Draft'}]
+    post:
+      operationId: reviewDraft
+      tags: [Drafts]
+      summary: Review a draft again, perhaps read another way
+      description: What the body leaves out of the reading stays as it was.
+      security: [{bearer: []}, {header: []}]
+      requestBody:
+        content:
+          application/json:
+            schema:
+              allOf: [{$ref: '#/components/schemas/Reading'}]
+              properties:
+                columns:
+                  description: For a table of the draft's mappings, columns and the fields that they hold. Even if it is empty, the mappings shown become the draft's own.
+                  type: object
+                  additionalProperties: {type: object, additionalProperties: {type: string}}
+            example: {columns: {points: {SUFFIX: STS}}, set: {A2: Tamarack County}}
+      responses:
+        '202': {$ref: '#/components/responses/Reviewing'}
+        4XX: {$ref: '#/components/responses/Refused'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+
+  /v1/drafts/{id}/publish:
+    parameters: [{$ref: '#/components/parameters/Draft'}]
+    post:
+      operationId: publishDraft
+      tags: [Drafts]
+      summary: Make a draft the dataset's next version
+      description: A heavy job. It gets 409 unless the draft is `ready`, is not `barred`, and has no `objections` or is forced.
+      security: [{bearer: []}, {header: []}]
+      parameters:
+        - {name: force, in: query, schema: {type: boolean, default: false}}
+      requestBody:
+        content:
+          application/json:
+            schema: {type: object, properties: {force: {type: boolean, description: Publish despite the objections.}}}
+            example: {force: false}
+      responses:
+        '200':
+          description: It is committed. A draft that changes nothing makes no new version.
+          content: {application/json: {schema: {$ref: '#/components/schemas/VersionMade'}}}
+        4XX: {$ref: '#/components/responses/Refused'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+
+  /v1/datasets/{name}/rollback:
+    parameters: [{$ref: '#/components/parameters/Dataset'}]
+    post:
+      operationId: rollBack
+      tags: [Drafts]
+      summary: Go back to an earlier version
+      description: A heavy job. It makes a new version, and may change only the records of the key's agency.
+      security: [{bearer: []}, {header: []}]
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                to: {type: integer, description: 'Unless given, the version before the import now in effect.'}
+                overwriteEdits: {type: boolean, default: false}
+            example: {to: 1}
+      responses:
+        '200':
+          description: It is committed.
+          content: {application/json: {schema: {$ref: '#/components/schemas/VersionMade'}}}
+        4XX: {$ref: '#/components/responses/Refused'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+
+  /v1/datasets/{name}/accepted-findings:
+    parameters: [{$ref: '#/components/parameters/Dataset'}]
+    get:
+      operationId: listAcceptedFindings
+      tags: [Data]
+      summary: List the findings that have been accepted
+      responses:
+        '200':
+          description: In order of id.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [accepted]
+                properties:
+                  accepted: {type: array, items: {$ref: '#/components/schemas/Acceptance'}}
+        4XX: {$ref: '#/components/responses/Refused'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+    post:
+      operationId: acceptFinding
+      tags: [Drafts]
+      summary: Accept a finding, with a reason
+      description: Send the finding as it was given, with `reason` added. It stays accepted through later imports.
+      security: [{bearer: []}, {header: []}]
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [id, reason]
+              properties:
+                id: {type: string, pattern: '^[0-9a-f]{16}$'}
+                reason: {type: string, minLength: 1, maxLength: 500}
+                records: {type: integer, minimum: 1, default: 1}
+                message: {type: string}
+            example: {id: 0123456789abcdef, reason: Two doors share this number.}
+      responses:
+        '200':
+          description: It is accepted.
+          content: {application/json: {schema: {$ref: '#/components/schemas/Acceptance'}}}
+        4XX: {$ref: '#/components/responses/Refused'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+    delete:
+      operationId: reopenFinding
+      tags: [Drafts]
+      summary: Take an acceptance back
+      security: [{bearer: []}, {header: []}]
+      parameters:
+        - {name: id, in: query, required: true, schema: {type: string}}
+      responses:
+        '204': {description: The finding is open again.}
+        4XX: {$ref: '#/components/responses/Refused'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+
+  /v1/watchlists:
+    get:
+      operationId: listWatchlists
+      tags: [Watch lists]
+      summary: List the key's watch lists
+      security: [{bearer: []}, {header: []}]
+      responses:
+        '200':
+          description: In order of name.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [watchlists]
+                properties:
+                  watchlists: {type: array, items: {$ref: '#/components/schemas/Watchlist'}}
+        4XX: {$ref: '#/components/responses/Refused'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+
+  /v1/watchlists/{name}:
+    parameters: [{$ref: '#/components/parameters/Watchlist'}]
+    get:
+      operationId: getWatchlist
+      tags: [Watch lists]
+      summary: Describe a watch list
+      security: [{bearer: []}, {header: []}]
+      responses:
+        '200': {$ref: '#/components/responses/Watchlist'}
+        4XX: {$ref: '#/components/responses/Refused'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+    put:
+      operationId: putWatchlist
+      tags: [Watch lists]
+      summary: Store a watch list
+      description: A heavy job. The body is any list that a batch takes. A list with this name is replaced, and its changes go with it.
+      security: [{bearer: []}, {header: []}]
+      parameters:
+        - name: column
+          in: query
+          description: 'What a column holds, as `HEADER=ROLE`. A role is `text`, `ignore` or an element.'
+          schema: {type: array, items: {type: string, pattern: '='}}
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {type: array, items: {anyOf: [{$ref: '#/components/schemas/ValidationRequest'}, {type: string}]}}
+            example: ['12 Maple Street, Fernhollow', '2 Gravel Pit Road, Fernhollow']
+          application/x-ndjson: {schema: {type: string}}
+          text/csv: {schema: {type: string}}
+          application/vnd.openxmlformats-officedocument.spreadsheetml.sheet: {}
+      responses:
+        '200': {$ref: '#/components/responses/Watchlist'}
+        '201': {$ref: '#/components/responses/Watchlist'}
+        4XX: {$ref: '#/components/responses/Refused'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+    delete:
+      operationId: deleteWatchlist
+      tags: [Watch lists]
+      summary: Delete a watch list
+      security: [{bearer: []}, {header: []}]
+      responses:
+        '204': {description: Its rows and changes are gone.}
+        4XX: {$ref: '#/components/responses/Refused'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+
+  /v1/watchlists/{name}/changes:
+    parameters: [{$ref: '#/components/parameters/Watchlist'}]
+    get:
+      operationId: listWatchlistChanges
+      tags: [Watch lists]
+      summary: List the rows whose verdict, NGUID or PSAP has changed or is planned to
+      description: If the data has changed, the rows that it can touch are first validated again, as a heavy job. A cursor from a list that has since been replaced gets 410.
+      security: [{bearer: []}, {header: []}]
+      parameters:
+        - {name: cursor, in: query, description: 'From the last reply. Without one, the changes start from the first.', schema: {type: string}}
+        - {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 10000, default: 1000}}
+      responses:
+        '200':
+          description: In the order that they were noticed.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [header, changes, cursor, more, dataVersion]
+                properties:
+                  header: {type: array, items: {type: string}, description: The names of a change's `cells`.}
+                  changes: {type: array, items: {$ref: '#/components/schemas/RowChange'}}
+                  cursor: {type: string, description: 'Keep it for the next request, even if there were no changes.'}
+                  more: {type: boolean, description: Whether there is another page already.}
+                  dataVersion: {$ref: '#/components/schemas/DataVersion'}
+        4XX: {$ref: '#/components/responses/Refused'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+
+  /v1/watchlists/{name}/move:
+    parameters: [{$ref: '#/components/parameters/Watchlist'}]
+    post:
+      operationId: moveWatchlist
+      tags: [Watch lists]
+      summary: Give a watch list to another key
+      description: Its changes and cursors go with it.
+      security: [{bearer: []}, {header: []}]
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {type: object, required: [key], properties: {key: {type: string, description: The new key's secret.}}}
+      responses:
+        '200': {$ref: '#/components/responses/Watchlist'}
+        4XX: {$ref: '#/components/responses/Refused'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+
   /health/live:
     get:
       operationId: live
@@ -729,6 +1033,8 @@ components:
   parameters:
     Dataset: {name: name, in: path, required: true, schema: {type: string}, example: demo}
     Nguid: {name: nguid, in: path, required: true, schema: {type: string}, example: 'urn:emergency:uid:gis:SSAP:2:demo.example'}
+    Draft: {name: id, in: path, required: true, schema: {type: string}}
+    Watchlist: {name: name, in: path, required: true, schema: {type: string}, example: subscribers}
     IfMatch:
       {name: If-Match, in: header, required: true, description: 'The ETag last read. A stale one gets 412, and none 428.', schema: {type: string}, example: '*'}
 
@@ -748,10 +1054,18 @@ components:
       headers:
         ETag: {description: Send it in If-Match to change the record., schema: {type: string}}
       content: {application/json: {schema: {$ref: '#/components/schemas/Record'}}}
+    Reviewing:
+      description: The review has begun.
+      headers:
+        Location: {description: The draft., schema: {type: string}}
+      content: {application/json: {schema: {$ref: '#/components/schemas/DraftHeading'}}}
+    Watchlist:
+      description: The list.
+      content: {application/json: {schema: {$ref: '#/components/schemas/Watchlist'}}}
     Refused:
       description: |
         400 unreadable, 401 no good key, 403 not allowed or outside the agency's territory, 404 not found,
-        408 too slow, 409 NGUID or address taken,
+        408 too slow, 409 NGUID or address taken, or a draft that cannot be published, 410 an outdated cursor,
         412 or 428 stale or missing ETag, 413 too large, 415 wrong media type, 422 no civic address
         or a record that breaks a rule, 429 too fast.
       content: {application/problem+json: {schema: {$ref: '#/components/schemas/Problem'}}}
@@ -1112,6 +1426,7 @@ components:
       type: object
       required: [kind, severity, nguid, location, message, advice]
       properties:
+        id: {type: string, description: The same in every check while the fault is.}
         kind: {type: string}
         severity: {enum: [critical, warning]}
         nguid: {type: string}
@@ -1247,6 +1562,232 @@ components:
           type: [object, 'null']
           required: [address, nguid]
           properties: {address: {type: string}, nguid: {type: string}}
+    Acceptance:
+      type: object
+      required: [id, records, message, reason, made]
+      properties:
+        id: {type: string}
+        records: {type: integer, description: 'If more records come to share the cause, the finding is open again.'}
+        message: {type: string}
+        reason: {type: string}
+        made: {type: string, format: date-time}
+
+    DraftHeading:
+      type: object
+      required: [id, dataset, fileName, made, expires, state, progress, publishedVersion]
+      properties:
+        id: {type: string}
+        dataset: {type: string}
+        fileName: {type: string}
+        made: {type: string, format: date-time}
+        expires: {type: string, format: date-time}
+        state: {enum: [reviewing, interrupted, failed, ready, stale, published]}
+        progress:
+          type: object
+          required: [step, percent]
+          properties: {step: {enum: [reading, comparing, checking, impact, done]}, percent: {type: integer}}
+        publishedVersion: {type: [integer, 'null']}
+    Draft:
+      description: It has `error` and `read` once its review has ended, and the rest unless that failed.
+      allOf: [{$ref: '#/components/schemas/DraftHeading'}]
+      required: [reading]
+      properties:
+        reading: {$ref: '#/components/schemas/Reading'}
+        error: {type: [string, 'null'], description: Why the review failed.}
+        read: {$ref: '#/components/schemas/Read'}
+        baseVersion: {type: integer, description: The dataset's version that it was compared with. 0 for a new dataset.}
+        objections: {type: array, items: {type: string}, description: What would stop an import that is not forced.}
+        barred: {type: boolean, description: Whether its critical findings bar publishing.}
+        changes: {$ref: '#/components/schemas/DraftChanges'}
+        findings: {$ref: '#/components/schemas/DraftFindings'}
+        impact: {$ref: '#/components/schemas/Impact'}
+    Reading:
+      description: How a draft's file is to be read.
+      type: object
+      properties:
+        schema: {type: [string, 'null'], description: A built-in schema.}
+        crs: {type: [string, 'null'], description: 'A code such as EPSG:26911.'}
+        set: {type: object, additionalProperties: {type: string}, description: Values for the records that lack one.}
+        mappings: {type: array, items: {type: string}, description: Mappings in TOML. Each is used for the layers that have its columns.}
+        overwriteEdits: {type: boolean}
+    Read:
+      description: How the file was read.
+      type: object
+      required: [layers, mappings, notes, rejections]
+      properties:
+        layers:
+          type: array
+          items:
+            type: object
+            required: [source, content, schema, read, rejected, samples]
+            properties:
+              source: {type: string}
+              content: {type: string}
+              schema: {type: string}
+              read: {type: integer}
+              rejected: {type: integer}
+              samples: {type: array, items: {type: string}}
+        mappings:
+          description: Empty if only built-in schemas were needed.
+          type: array
+          items:
+            type: object
+            required: [toml, columns]
+            properties:
+              toml: {type: string}
+              columns:
+                type: array
+                items:
+                  type: object
+                  required: [table, name, field, examples]
+                  properties:
+                    table: {enum: [points, roads, boundaries, aliases]}
+                    name: {type: string}
+                    field: {type: string}
+                    examples: {type: array, items: {type: string}}
+        notes: {type: array, items: {type: string}}
+        rejections: {type: array, items: {type: string}, description: The first 100 rows that made no record.}
+    DraftChanges:
+      type: object
+      required: [added, changed, removed, attributesOnly, conflictingEdits, records]
+      properties:
+        added: {type: integer}
+        changed: {type: integer}
+        removed: {type: integer}
+        attributesOnly: {type: integer, description: Those of the changed records that differ in nothing that validation uses. They are not listed.}
+        conflictingEdits: {type: array, items: {type: string}, description: Up to 1000 edited records that the file lacks or disagrees with.}
+        records:
+          description: Up to 1000 of each kind of change.
+          type: array
+          items:
+            type: object
+            required: [change, nguid, layer, label, was, location]
+            properties:
+              change: {enum: [added, changed, removed]}
+              nguid: {type: string}
+              layer: {$ref: '#/components/schemas/Layer'}
+              label: {type: string}
+              was: {type: [string, 'null']}
+              location: {oneOf: [{$ref: '#/components/schemas/Position'}, {type: 'null'}]}
+    DraftFindings:
+      description: The counts leave out what is accepted.
+      type: object
+      required: [critical, newCritical, newWarnings, listed]
+      properties:
+        critical: {type: integer, description: New or not.}
+        newCritical: {type: integer}
+        newWarnings: {type: integer}
+        listed:
+          description: Up to 2000 of those that are new or critical.
+          type: array
+          items:
+            allOf: [{$ref: '#/components/schemas/Finding'}]
+            required: [id, isNew, accepted]
+            properties:
+              isNew: {type: boolean}
+              accepted: {type: [string, 'null'], description: The reason that it was accepted for.}
+    Impact:
+      description: Addresses that are valid now and would not be, or would go to another PSAP.
+      type: object
+      required: [invalid, rerouted, invalidRanges, reroutedRanges, watched, addresses]
+      properties:
+        invalid: {type: integer, description: 'Address points, and numbers on roads that are watched.'}
+        rerouted: {type: integer}
+        invalidRanges: {type: integer, description: 'Road sides, for their numbers that have no point.'}
+        reroutedRanges: {type: integer}
+        watched:
+          type: object
+          required: [addresses, rows, lists]
+          properties: {addresses: {type: integer}, rows: {type: integer}, lists: {type: integer}}
+        addresses:
+          description: Up to 5000. Those that are watched come first.
+          type: array
+          items:
+            type: object
+            required: [effect, effective, nguid, layer, fullAddress, location, numbers, psap, newPsap, replacement, watchedRows]
+            properties:
+              effect: {enum: [invalid, rerouted]}
+              effective: {type: [string, 'null'], format: date-time, description: Null for at once.}
+              nguid: {type: string}
+              layer: {$ref: '#/components/schemas/Layer'}
+              fullAddress: {type: string}
+              location: {$ref: '#/components/schemas/Position'}
+              numbers: {type: [array, 'null'], items: {type: integer}, description: 'For a road side, the lowest and highest numbers affected.'}
+              psap: {$ref: '#/components/schemas/Destination'}
+              newPsap: {$ref: '#/components/schemas/Destination'}
+              replacement: {$ref: '#/components/schemas/Replacement'}
+              watchedRows: {type: integer}
+    Destination:
+      description: A PSAP. Two are the same if their URI is.
+      type: [object, 'null']
+      required: [uri, displayName]
+      properties: {uri: {type: string}, displayName: {type: [string, 'null']}}
+    Replacement:
+      description: The same door's new address, if it has one.
+      type: [object, 'null']
+      required: [nguid, address, fullAddress, basis]
+      properties:
+        nguid: {type: string}
+        address: {$ref: '#/components/schemas/Address'}
+        fullAddress: {type: string}
+        basis: {enum: [sameRecord, replacedBy, samePlace, correction]}
+    VersionMade:
+      type: object
+      required: [dataset, version, added, changed, removed, conflictingEdits]
+      properties:
+        dataset: {type: string}
+        version: {type: integer}
+        restores: {type: integer, description: The version that a rollback went back to.}
+        added: {type: integer}
+        changed: {type: integer}
+        removed: {type: integer}
+        conflictingEdits: {type: array, items: {type: string}, description: Edited records that the new data lacks or disagrees with.}
+
+    Watchlist:
+      description: The counts are as of `dataVersion`, when the list was stored or its changes were last asked for.
+      type: object
+      required: [name, made, header, rows, valid, invalid, unreadable, changes, dataVersion]
+      properties:
+        name: {type: string}
+        made: {type: string, format: date-time}
+        header: {type: array, items: {type: string}}
+        rows: {type: integer}
+        valid: {type: integer}
+        invalid: {type: integer}
+        unreadable: {type: integer, description: These rows are not watched.}
+        changes: {type: integer}
+        dataVersion: {$ref: '#/components/schemas/DataVersion'}
+        columns:
+          description: On storing, how each column was read.
+          type: array
+          items: {type: object, required: [name, role], properties: {name: {type: string}, role: {type: string}}}
+        firstUnreadable:
+          description: On storing, up to 20.
+          type: array
+          items: {type: object, required: [row, error], properties: {row: {type: integer}, error: {type: string}}}
+    RowChange:
+      type: object
+      required: [row, cells, kind, changed, effective, before, after, message, correction, dataVersion, noticed]
+      properties:
+        row: {type: integer, description: As a batch numbers it.}
+        cells: {type: array, items: {type: string}, description: 'The carrier''s own columns or, for a JSON list, the item.'}
+        kind: {enum: [changed, planned, withdrawn]}
+        changed: {type: array, items: {enum: [verdict, nguid, psap]}}
+        effective: {type: [string, 'null'], format: date-time, description: When it is or was planned for.}
+        before: {$ref: '#/components/schemas/RowOutcome'}
+        after: {$ref: '#/components/schemas/RowOutcome'}
+        message: {type: [string, 'null'], description: Why it is not valid afterwards.}
+        correction: {$ref: '#/components/schemas/Replacement'}
+        dataVersion: {$ref: '#/components/schemas/DataVersion'}
+        noticed: {type: string, format: date-time}
+    RowOutcome:
+      type: object
+      required: [valid, nguid, psap]
+      properties:
+        valid: {type: boolean}
+        nguid: {type: [string, 'null']}
+        psap: {$ref: '#/components/schemas/Destination'}
+
     Readiness:
       type: object
       required: [status, detail, dataVersion, dataAgeSeconds, counts, datasets]

@@ -8,7 +8,7 @@ use crate::server::Settings;
 
 /// The settings that are not in a section, and the sections, as a variable's name gives them.
 const TOP_LEVEL: [&str; 4] = ["listen", "database", "poll_seconds", "cache_dir"];
-const SECTIONS: [&str; 12] = [
+const SECTIONS: [&str; 14] = [
     "validation_required",
     "validation",
     "access",
@@ -21,6 +21,8 @@ const SECTIONS: [&str; 12] = [
     "i3",
     "reports",
     "compare",
+    "drafts",
+    "watchlists",
 ];
 
 #[derive(Debug, thiserror::Error)]

@@ -15,6 +15,19 @@ pub const AGENCY: &str = "demo.example";
 /// A request that shows a confident correction.
 pub const EXAMPLE: &str = r#"{"text": "12 Mapel St, Fernhollow"}"#;
 
+/// A carrier's list. One row is on the street that will be renamed, and one was never valid.
+pub(crate) const WATCHLIST: &str = "subscribers";
+pub(crate) const WATCHED: &str = "Account,Address,City
+1001,12 Maple Street,Fernhollow
+1002,4 Third Avenue,Fernhollow
+1003,17 Third Avenue,Fernhollow
+1004,2 Gravel Pit Road,Fernhollow
+1005,1 Library Square,Fernhollow
+1006,500 Maple Street,Fernhollow
+";
+
+pub(crate) const DRAFT_FILE: &str = "next-month.geojson";
+
 const CENTRE: Position = Position { latitude: 44.994, longitude: -71.4 };
 
 type Values<'a> = &'a [(Element, &'a str)];
@@ -72,6 +85,23 @@ pub fn records() -> Vec<Record> {
         [[-900.0, -900.0], [500.0, 660.0]],
     );
     county.records
+}
+
+/// The county's next file, in which Third Avenue is renamed and the call box is gone.
+pub(crate) fn next_records() -> Vec<Record> {
+    let mut records = records();
+    records.retain(|record| !matches!(&record.feature, Feature::Point(point) if point.address.has(Pn)));
+    for record in &mut records {
+        let street = match &mut record.feature {
+            Feature::Point(point) => &mut point.address,
+            Feature::Road(road) => &mut road.street,
+            Feature::Boundary(_) => continue,
+        };
+        if street.value(Rd) == "Third" {
+            street.set(Rd, "Veterans");
+        }
+    }
+    records
 }
 
 #[derive(Default)]

@@ -40,6 +40,10 @@ pub mod discrepancy;
 
 pub mod legacy;
 
+mod watch;
+
+mod drafts;
+
 pub mod demo;
 
 pub mod i3;

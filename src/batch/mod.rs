@@ -8,6 +8,7 @@ mod columns;
 mod json_items;
 mod list;
 mod output;
+mod requests;
 mod summary;
 
 use std::io::{self, Write};

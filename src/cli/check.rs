@@ -95,16 +95,21 @@ pub async fn run(arguments: Arguments, settings: &Settings) -> Result<ExitCode> 
 }
 
 async fn check_dataset(name: &str, mut checker: Checker, settings: &Settings) -> Result<Report> {
-    with_existing_store(settings, async |store| {
+    let accepted = with_existing_store(settings, async |store| {
         store.for_each_record(name, |record| checker.add(record, None)).await?;
         if store.data_version().await?.datasets.len() > 1 {
             let snapshot = store.snapshot().await?;
             checker.add_findings(territory::clashes_with_other_datasets(checker.records(), &snapshot, Utc::now()));
         }
-        Ok(())
+        Ok(store.accepted_findings(name).await?)
     })
     .await?;
-    Ok(checker.finish())
+    let mut report = checker.finish();
+    match accepted.sift(&mut report.findings) {
+        0 => {}
+        left_out => note(format_args!("Accepted findings left out: {left_out}.")),
+    }
+    Ok(report)
 }
 
 fn check_files(files: &[PathBuf], source: SourceArguments, mut checker: Checker) -> Result<Report> {

@@ -1,13 +1,16 @@
 //! `lvf import`.
 
+use std::ops::ControlFlow;
 use std::path::PathBuf;
 use std::process::ExitCode;
+use std::sync::Arc;
 
 use anyhow::{Result, bail};
 
 use super::source::{self, SourceArguments};
 use super::terminal::{self, count, note, say};
 use super::{with_existing_store, with_store};
+use crate::drafts::{self, Impact};
 use crate::gis::Event;
 use crate::intake::{self, Objection, Prepared};
 use crate::server::Settings;
@@ -23,7 +26,7 @@ pub struct Arguments {
     dataset: Option<String>,
     #[command(flatten)]
     source: SourceArguments,
-    /// Report what would change, and change nothing
+    /// Report what would change and which addresses it would break, and change nothing
     #[arg(long)]
     dry_run: bool,
     /// Import even if rows are rejected, addresses are left out, much of the dataset would go, or it repeats another
@@ -41,23 +44,45 @@ pub struct EditArguments {
 }
 
 pub async fn run(arguments: Arguments, settings: &Settings) -> Result<ExitCode> {
+    let dataset = arguments.dataset.clone().unwrap_or_else(|| source::dataset_name(&arguments.files[0]));
     match arguments.dry_run {
-        true => with_existing_store(settings, async |store| import(arguments, store).await).await?,
-        false => with_store(settings, async |store| import(arguments, store).await).await?,
+        true => {
+            with_existing_store(settings, async |store| dry_run(arguments, &dataset, store, settings).await).await?
+        }
+        false => with_store(settings, async |store| import(arguments, &dataset, store).await).await?,
     }
     Ok(ExitCode::SUCCESS)
 }
 
-async fn import(arguments: Arguments, store: &Store) -> Result<()> {
-    let Arguments { files, source, dry_run, force, edits, .. } = arguments;
-    let dataset = arguments.dataset.unwrap_or_else(|| source::dataset_name(&files[0]));
-    let prepared = prepare(store, files, source, &dataset, edits.choice()).await?;
+async fn dry_run(arguments: Arguments, dataset: &str, store: &Store, settings: &Settings) -> Result<()> {
+    let Arguments { files, source, force, edits, .. } = arguments;
+    let mut show = show_progress();
+    let watch = move |event: &Event| {
+        show(event);
+        ControlFlow::Continue(())
+    };
+    let tried = intake::try_out(store, &files, source.options(dataset), (edits.choice(), false), watch, drop).await?;
+    say(tried.summary.to_string().trim_end())?;
+    edits.report(&tried.difference)?;
+    // With no change to what validation uses, the data need not be loaded.
+    let impact = match tried.delta.telling().next() {
+        Some(_) => {
+            let before = tried.trial.into_snapshot(Arc::default()).await?;
+            drafts::impact(store, settings.validation, &before, dataset, &tried.delta).await?
+        }
+        None => Impact::default(),
+    };
+    super::impact::print(&impact)?;
+    heed_objections(tried.objections, force)?;
+    Ok(say("This was a dry run: nothing was changed.")?)
+}
+
+async fn import(arguments: Arguments, dataset: &str, store: &Store) -> Result<()> {
+    let Arguments { files, source, force, edits, .. } = arguments;
+    let prepared = prepare(store, files, source, dataset, edits.choice()).await?;
     say(prepared.summary.to_string().trim_end())?;
     edits.report(&prepared.difference)?;
-    heed_objections(&prepared, force)?;
-    if dry_run {
-        return Ok(say("This was a dry run: nothing was changed.")?);
-    }
+    heed_objections(prepared.objections(), force)?;
     let counts = terminal::counts(prepared.difference.after);
     match prepared.commit().await? {
         Some(version) => say(format_args!("Dataset {dataset:?} is at version {version}, with {counts}."))?,
@@ -66,7 +91,6 @@ async fn import(arguments: Arguments, store: &Store) -> Result<()> {
     Ok(())
 }
 
-/// Reads under a progress bar, naming each rejected row.
 pub async fn prepare<'a>(
     store: &'a Store,
     files: Vec<PathBuf>,
@@ -74,31 +98,32 @@ pub async fn prepare<'a>(
     dataset: &str,
     edits: Edits,
 ) -> Result<Prepared<'a>> {
+    Ok(intake::prepare(store, files, source.options(dataset), edits, show_progress()).await?)
+}
+
+/// Moves a progress bar, and names each rejected row.
+fn show_progress() -> impl FnMut(&Event) + Send + 'static {
     let bar = source::progress_bar();
-    let watch = move |event: &Event| match *event {
+    move |event| match *event {
         Event::Record(_) => {}
         Event::Rejected(ref rejection) => bar.suspend(|| note(rejection)),
         Event::Progress { done, total } => {
             bar.set_length(total);
             bar.set_position(done);
         }
-    };
-    Ok(intake::prepare(store, files, source.options(dataset), edits, watch).await?)
+    }
 }
 
-pub fn heed_objections(prepared: &Prepared<'_>, force: bool) -> Result<()> {
+pub fn heed_objections(objections: Vec<Objection>, force: bool) -> Result<()> {
     let mut reasons = Vec::new();
-    for objection in prepared.objections() {
-        reasons.push(match objection {
+    for objection in objections {
+        reasons.push(match &objection {
             Objection::Empty if force => continue,
-            Objection::NothingReadable | Objection::Empty => bail!("no record could be read, so nothing was imported"),
-            Objection::Misread(problem) => problem,
-            Objection::Rejected(rows) => format!("{} rejected", count(rows, "row was", "rows were")),
-            Objection::RemovesMuch(removed) => format!("this would remove {}", terminal::counts(removed)),
-            Objection::Repeats { dataset, percent } => format!(
-                "about {percent}% of these addresses are in dataset {dataset:?} too, and would become ambiguous \
-                 (if this is its next version, add --dataset {dataset:?})"
-            ),
+            Objection::NothingReadable | Objection::Empty => bail!("{objection}, so nothing was imported"),
+            Objection::Repeats { dataset, .. } => {
+                format!("{objection} (if this is its next version, add --dataset {dataset:?})")
+            }
+            _ => objection.to_string(),
         });
     }
     if !reasons.is_empty() && !force {

@@ -2,12 +2,12 @@
 
 use std::process::ExitCode;
 
-use anyhow::{Result, ensure};
+use anyhow::{Result, bail, ensure};
 
 use super::terminal::{self, note, say};
 use super::{with_existing_store, with_store};
 use crate::server::Settings;
-use crate::store::{Scope, Store};
+use crate::store::{self, Scope, Store};
 
 #[derive(clap::Subcommand)]
 pub enum Command {
@@ -26,6 +26,8 @@ pub enum Command {
     List,
     /// Stop a key from working, on every server within seconds
     Revoke { name: String },
+    /// Give all of a key's watch lists to another key, even if the first is revoked
+    MoveLists { from: String, to: String },
 }
 
 pub async fn run(command: Command, settings: &Settings) -> Result<ExitCode> {
@@ -54,6 +56,18 @@ pub async fn run(command: Command, settings: &Settings) -> Result<ExitCode> {
             Command::Revoke { name } => {
                 store.revoke_key(&name).await?;
                 say(format_args!("Key {name:?} is revoked."))?;
+            }
+            Command::MoveLists { from, to } => {
+                let is_in_use = store.keys().await?.iter().any(|key| key.name == to && key.revoked.is_none());
+                ensure!(is_in_use, store::Error::NoKey(to));
+                let moved = match store.move_watchlists(&from, &to, None).await {
+                    Err(store::Error::Duplicate) => {
+                        bail!("both keys have a list with the same name, so none was moved")
+                    }
+                    Ok(0) => bail!("key {from:?} has no watch lists"),
+                    moved => moved?,
+                };
+                say(format_args!("Moved {} to key {to:?}.", terminal::count(moved, "watch list", "watch lists")))?;
             }
         }
         Ok(ExitCode::SUCCESS)

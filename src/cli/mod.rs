@@ -6,8 +6,10 @@
 mod check;
 mod compare;
 mod datasets;
+mod demo;
 mod export;
 mod health;
+mod impact;
 mod import;
 mod keys;
 mod logging;

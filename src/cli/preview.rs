@@ -44,7 +44,7 @@ pub async fn load(Arguments { files, source, force }: Arguments, settings: &mut 
     let loading = with_store(settings, async |store| {
         let prepared = prepare(store, files, source, &dataset, Edits::Keep).await?;
         note(prepared.summary.to_string().trim_end());
-        heed_objections(&prepared, force)?;
+        heed_objections(prepared.objections(), force)?;
         let lacking: Vec<_> = prepared.summary.lacking_elements().collect();
         prepared.commit().await?;
         Ok(lacking)

@@ -7,12 +7,10 @@ use std::process::ExitCode;
 use anyhow::Result;
 use futures_util::{Stream, StreamExt};
 
-use super::preview;
 use super::terminal::say;
-use super::{logging, with_store};
+use super::{logging, preview};
 use crate::demo;
 use crate::server::{Server, Settings};
-use crate::store::{Edits, Row, Scope};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -35,7 +33,7 @@ pub async fn run(arguments: Arguments, mut settings: Settings) -> Result<ExitCod
     let _logging = logging::start(&settings.log)?;
     allow_many_connections();
     let (stop, hangups) = (stop_signal()?, hangups()?);
-    let demo = if arguments.demo { Some(set_up_demo(&mut settings).await?) } else { None };
+    let demo = if arguments.demo { Some(super::demo::set_up(&mut settings).await?) } else { None };
     let mut stop = std::pin::pin!(stop);
     let files = tokio::select! {
         loaded = preview::load(arguments.preview, &mut settings) => loaded?,
@@ -59,7 +57,10 @@ pub async fn run(arguments: Arguments, mut settings: Settings) -> Result<ExitCod
             ", with a made-up town. Open that address in a browser, or try:\n\n  curl {url}/v1/validate -H 'Content-Type: application/json' -d '{}'\n",
             demo::EXAMPLE
         );
-        greeting += &format!("\nEdits last until the demo stops. Its key is {key}");
+        greeting += &format!(
+            "\nUnder Data there is a draft to publish, and under Watch a carrier's list that it would break.\n\
+             Changes last until the demo stops. Its key is {key}"
+        );
     }
     if files.is_some() {
         server.loaded().await;
@@ -70,19 +71,6 @@ pub async fn run(arguments: Arguments, mut settings: Settings) -> Result<ExitCod
     tracing::info!(url, version = env!("CARGO_PKG_VERSION"), "listening");
     server.run(stop).await;
     Ok(ExitCode::SUCCESS)
-}
-
-/// Returns the folder of the demo's database, which goes when it is dropped, and a key to edit with.
-async fn set_up_demo(settings: &mut Settings) -> Result<(tempfile::TempDir, String)> {
-    let folder = preview::use_temporary_database(settings)?;
-    let key = with_store(settings, async |store| {
-        let mut import = store.begin_import(demo::DATASET, Edits::Keep).await?;
-        import.offer(demo::records().into_iter().map(Row::from).collect()).await?;
-        import.commit("built in").await?;
-        crate::discrepancy::desk::file_example(store).await?;
-        Ok(store.create_key("demo", Scope::Write, Some(demo::AGENCY)).await?)
-    });
-    Ok((folder, key.await?))
 }
 
 /// The usual soft limit of 1,024 open files is below `limits.connections`.

@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::io::{self, Write};
 
 use crate::escape::printable;
-use crate::index::Counts;
+pub(crate) use crate::intake::wording::{count, counts};
 
 fn harmless(text: impl Display) -> String {
     text.to_string().split('\n').map(printable).collect::<Vec<_>>().join("\n")
@@ -35,18 +35,6 @@ pub fn table<const COLUMNS: usize>(
     rows.iter().try_for_each(|row| {
         say(row.iter().zip(widths).map(|(cell, width)| format!("{cell:width$}  ")).collect::<String>().trim_end())
     })
-}
-
-/// Such as `1 road segment` or `2,623 road segments`.
-pub fn count(number: impl TryInto<u64>, one: &str, several: &str) -> String {
-    let number = number.try_into().unwrap_or(0);
-    format!("{} {}", indicatif::HumanCount(number), if number == 1 { one } else { several })
-}
-
-pub fn counts(counts: Counts) -> String {
-    let points = count(counts.address_points, "address point", "address points");
-    let roads = count(counts.road_segments, "road segment", "road segments");
-    format!("{points}, {roads} and {}", count(counts.service_boundaries, "service boundary", "service boundaries"))
 }
 
 pub fn time(time: crate::record::Timestamp) -> String {

@@ -1,6 +1,9 @@
 //! The signs that an import is a mistake. Pure.
 
+use std::fmt;
+
 use super::repeats::Repeat;
+use super::wording::{count, counts};
 use crate::gis::ReadSummary;
 use crate::index::Counts;
 use crate::record::Layer;
@@ -19,6 +22,29 @@ pub(crate) enum Objection {
         percent: u8,
     },
     RemovesMuch(Counts),
+}
+
+impl Objection {
+    /// Whether an import may go ahead all the same, if it is forced.
+    pub fn can_be_overruled(&self) -> bool {
+        *self != Self::NothingReadable
+    }
+}
+
+/// A clause, with no advice that depends on how the import was asked for.
+impl fmt::Display for Objection {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::NothingReadable | Self::Empty => formatter.write_str("no record could be read"),
+            Self::Misread(problem) => formatter.write_str(problem),
+            Self::Rejected(rows) => write!(formatter, "{} rejected", count(*rows, "row was", "rows were")),
+            Self::RemovesMuch(removed) => write!(formatter, "this would remove {}", counts(*removed)),
+            Self::Repeats { dataset, percent } => write!(
+                formatter,
+                "about {percent}% of these addresses are in dataset {dataset:?} too, and would become ambiguous"
+            ),
+        }
+    }
 }
 
 pub(super) fn objections(summary: &ReadSummary, difference: &Difference, repeat: Option<&Repeat>) -> Vec<Objection> {

@@ -4,6 +4,8 @@
 
 mod guards;
 mod repeats;
+mod trial;
+pub(crate) mod wording;
 
 use std::ops::ControlFlow;
 use std::path::PathBuf;
@@ -12,9 +14,11 @@ use tokio::sync::{mpsc, oneshot};
 
 pub(crate) use guards::Objection;
 use repeats::{Repeat, Sketch};
+pub(crate) use trial::{Tried, try_out};
 
 use crate::gis::{self, Event, ReadOptions, ReadSummary};
-use crate::store::{self, Difference, Edits, Replacement, Row, Store};
+use crate::index::{DataVersion, DatasetVersion};
+use crate::store::{self, Delta, Difference, Edits, Replacement, Row, Store};
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum Error {
@@ -59,9 +63,8 @@ pub(crate) async fn prepare<'a>(
     let dataset = options.dataset.clone();
     let names: Vec<_> = files.iter().map(|file| file.file_name().unwrap_or_default().to_string_lossy()).collect();
     let source = names.join(", ");
-    options.kept = store.mappings(&dataset).await?;
-    let mut others = store.data_version().await?.datasets;
-    others.retain(|other| other.name != dataset && other.counts.total() > 0);
+    recall_mappings(store, &mut options).await?;
+    let others = other_datasets(&store.data_version().await?, &dataset);
 
     let (sender, mut batches) = mpsc::channel(4);
     let (done, reading) = oneshot::channel();
@@ -89,18 +92,49 @@ pub(crate) async fn prepare<'a>(
     let (summary, sketch) = reading.await.map_err(|_| gis::Error::Stopped)??;
     let difference = replacement.finish().await?;
 
-    // Records that the dataset had before were looked at then.
-    let repeat = match sketch.filter(|_| difference.added * 2 > difference.after.total()) {
-        Some(sketch) => sketch.find_repeated(store, &dataset, &others).await?,
-        None => None,
-    };
+    let repeat = find_repeat(store, &dataset, &others, sketch, &difference).await?;
     Ok(Prepared { summary, difference, repeat, replacement, store, dataset, source })
+}
+
+/// Those of the dataset's last import, unless the caller has brought its own.
+async fn recall_mappings(store: &Store, options: &mut ReadOptions) -> Result<(), Error> {
+    if options.kept.is_none() {
+        options.kept = store.mappings(&options.dataset).await?;
+    }
+    Ok(())
+}
+
+fn other_datasets(data: &DataVersion, own: &str) -> Vec<DatasetVersion> {
+    data.datasets.iter().filter(|other| other.name != own && other.counts.total() > 0).cloned().collect()
+}
+
+async fn find_repeat(
+    store: &Store,
+    own: &str,
+    others: &[DatasetVersion],
+    sketch: Option<Sketch>,
+    difference: &Difference,
+) -> Result<Option<Repeat>, Error> {
+    // Records that the dataset had before were looked at then.
+    Ok(match sketch.filter(|_| difference.added * 2 > difference.after.total()) {
+        Some(sketch) => sketch.find_repeated(store, own, others).await?,
+        None => None,
+    })
 }
 
 impl Prepared<'_> {
     /// The reasons not to go on, in the order that they should be seen to.
     pub fn objections(&self) -> Vec<Objection> {
         guards::objections(&self.summary, &self.difference, self.repeat.as_ref())
+    }
+
+    /// The version that is being replaced. 0 for a new dataset.
+    pub fn replaces(&self) -> i64 {
+        self.replacement.replaces()
+    }
+
+    pub async fn delta(&mut self) -> Result<Delta, Error> {
+        Ok(self.replacement.delta().await?)
     }
 
     /// Returns the new version, or `None` if the dataset already has this data.

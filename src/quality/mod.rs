@@ -2,6 +2,7 @@
 //!
 //! Both are pure. `docs/quality.md` lists every finding, threshold and rule.
 
+mod accepted;
 mod approach;
 mod areas;
 mod causes;
@@ -28,12 +29,14 @@ mod tests;
 mod text;
 mod values;
 
+pub(crate) use accepted::{Acceptance, Accepted};
 pub use checker::Checker;
 pub use finding::{Finding, Kind, Severity, Source};
 pub use on_save::{Agency, SaveRules, filled_in_on_save};
 pub use refusals::SaveError;
 pub use report::Report;
 pub use seams::{Seam, seams};
+pub(crate) use shapes::location;
 
 use crate::address::rules::Required;
 use crate::record::Record;

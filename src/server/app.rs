@@ -52,6 +52,7 @@ pub struct App {
     /// For reading the database. All callers with no key (`None`) share one queue.
     pub queries: Turns<Option<Client>>,
     pub waiting_for_check: Turns<Client>,
+    pub storing_lists: Turns<Client>,
     /// Held by the one quality check that may run.
     pub latest_check: Arc<Mutex<Option<Checked>>>,
     /// When a caller with a key was last refused for want of room.
@@ -81,6 +82,7 @@ impl App {
             searches: Searches::new(settings.limits.request_time() / 2).map_err(Error::Thread)?,
             queries: Turns::new(QUERIES_AT_ONCE),
             waiting_for_check: Turns::new(1),
+            storing_lists: Turns::new(1),
             latest_check: Arc::default(),
             stopping: CancellationToken::new(),
             closed: CancellationToken::new(),
@@ -133,6 +135,12 @@ impl App {
             tokio::time::timeout(WAIT_FOR_RELOAD, self.data.catch_up()).await.ok();
         }
         Ok((self.data.snapshot(), stored))
+    }
+
+    /// For a route with no time limit of its own: a short wait for the database must still end.
+    pub async fn in_time<T>(&self, asking: impl Future<Output = Result<T, Problem>>) -> Result<T, Problem> {
+        let answered = tokio::time::timeout(self.settings.limits.request_time(), asking).await;
+        answered.map_err(|_| crate::store::Error::Unavailable("it did not answer".into()))?
     }
 
     /// `as_of` is now unless given.

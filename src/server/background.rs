@@ -32,6 +32,15 @@ pub fn in_place(job: &mut dyn FnMut()) {
     }
 }
 
+/// [`spawn`], for a job that also waits for the database. It goes on even if the result is dropped.
+pub fn run<T: Send + 'static>(
+    place: Place,
+    job: impl AsyncFnOnce() -> T + Send + 'static,
+) -> impl Future<Output = Result<T, Problem>> {
+    let runtime = tokio::runtime::Handle::current();
+    spawn(place, move || runtime.block_on(job()))
+}
+
 /// Lowers the scheduling priority of this thread and those it starts. Only Linux has one per thread.
 pub fn yield_to_requests() {
     set_niceness(10);

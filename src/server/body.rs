@@ -44,6 +44,12 @@ impl FromRequest<Arc<App>> for Submitted {
 }
 
 impl Submitted {
+    /// For a route with no time limit of its own.
+    pub async fn in_time(app: &Arc<App>, request: Request) -> Result<Self, Problem> {
+        let reading = tokio::time::timeout(app.settings.limits.request_time(), Self::from_request(request, app)).await;
+        reading.map_err(|_| Problem::new(StatusCode::REQUEST_TIMEOUT, "The request did not arrive in time."))?
+    }
+
     /// The body as text. JSON is decoded as XML is, since some clients send it as UTF-16 too.
     pub fn text(&self) -> Result<Cow<'_, str>, wire::Error> {
         let parameters =

@@ -41,7 +41,9 @@ pub use settings::{Access, Limits, Log, LogFormat, Openness, Settings, Tls};
 pub use tls::crypto_provider;
 pub(crate) use tls::provider_for;
 
+pub use crate::drafts::Settings as DraftSettings;
 use crate::store::{self, Store};
+pub use crate::watch::Settings as WatchlistSettings;
 use app::App;
 use upstream::Upstreams;
 

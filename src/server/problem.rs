@@ -10,7 +10,7 @@ use serde_json::{Value, json};
 
 use crate::quality::SaveError;
 use crate::territory::Trespass;
-use crate::{store, wire};
+use crate::{drafts, store, watch, wire};
 
 #[derive(Debug)]
 pub struct Problem {
@@ -86,6 +86,41 @@ impl From<Trespass> for Problem {
     fn from(trespass: Trespass) -> Self {
         let is_taken = matches!(trespass, Trespass::Address { .. });
         Self::new(if is_taken { StatusCode::CONFLICT } else { StatusCode::FORBIDDEN }, trespass.to_string())
+    }
+}
+
+impl From<drafts::Error> for Problem {
+    fn from(error: drafts::Error) -> Self {
+        use drafts::Error::*;
+        let detail = error.to_string();
+        match error {
+            Store(store::Error::NothingToRollBack(_)) => {
+                Self::new(StatusCode::CONFLICT, "The dataset has no earlier import to go back to.")
+            }
+            Store(store::Error::NoVersion { version, .. }) => {
+                Self::not_found(format!("The dataset has no version {version}."))
+            }
+            Store(cause) => cause.into(),
+            Io(_) => Self::unavailable(detail),
+            Overreach(_) => Self::forbidden(detail),
+            Files(_) | TooManyRecords(_) => Self::new(StatusCode::UNPROCESSABLE_ENTITY, detail),
+            Objections(all) if all.iter().all(|it| it.can_be_overruled()) => {
+                Self::new(StatusCode::CONFLICT, detail + " To publish anyway, send {\"force\": true}.")
+            }
+            NguidTaken { .. } | NotReady(_) | Barred(_) | Objections(_) => Self::new(StatusCode::CONFLICT, detail),
+        }
+    }
+}
+
+impl From<watch::Error> for Problem {
+    fn from(error: watch::Error) -> Self {
+        match error {
+            watch::Error::List(cause) => Self::bad_request(format!("The list cannot be read: {cause}.")),
+            watch::Error::Store(store::Error::Busy | store::Error::Duplicate) | watch::Error::Gone => {
+                Self::unavailable("Another request or an import is writing to the list's tables. Try again shortly.")
+            }
+            watch::Error::Store(cause) => cause.into(),
+        }
     }
 }
 

@@ -69,6 +69,19 @@ impl Query {
             .transpose()
     }
 
+    /// False unless it is given. With no value it is true.
+    pub fn flag(&self, name: &str) -> Result<bool, Problem> {
+        match self.text(&[name]).map(str::to_ascii_lowercase).as_deref() {
+            None | Some("false" | "0") => Ok(false),
+            Some("true" | "1" | "") => Ok(true),
+            Some(_) => Err(Problem::bad_request(format!("{name} must be true or false."))),
+        }
+    }
+
+    pub fn unknown(name: &str, known: &str) -> Problem {
+        Problem::bad_request(format!("{name:?} is not a parameter of this route, which has {known}."))
+    }
+
     pub fn position(&self) -> Result<Option<Position>, Problem> {
         match (
             self.number(&["latitude", "lat"], -90.0..=90.0)?,

@@ -13,8 +13,10 @@ use super::Error;
 use super::app::App;
 use super::layers::{self, needs};
 use super::problem::Problem;
-use super::routes::{batch, console, datasets, edit, findings, health, lost, map, polling, records, search, validate};
-use super::routes::{compare, discrepancies, reports};
+use super::routes::{
+    accepted, batch, compare, console, datasets, discrepancies, drafts, edit, findings, health, lost, map, polling,
+    records, reports, search, validate, watchlists,
+};
 use crate::store::Scope::{Read, Validate, Write};
 
 type Route = MethodRouter<Arc<App>>;
@@ -56,6 +58,29 @@ pub fn router(app: &Arc<App>) -> Result<Router, Error> {
         ("/v1/reports/{id}", get(needs(Read, reports::one).querying())),
         ("/v1/reports/{id}/resolution", post(needs(Write, reports::resolve))),
         ("/v1/compare", post(needs(Read, compare::compare).untimed())),
+        // Publishing.
+        ("/v1/datasets/{name}/drafts", post(needs(Write, drafts::create).untimed())),
+        ("/v1/drafts", get(needs(Write, drafts::list).querying())),
+        ("/v1/drafts/{id}", get(needs(Write, drafts::one).querying()).delete(needs(Write, drafts::delete).querying())),
+        ("/v1/drafts/{id}/review", post(needs(Write, drafts::review_again).querying())),
+        ("/v1/drafts/{id}/publish", post(needs(Write, drafts::publish).untimed())),
+        ("/v1/datasets/{name}/rollback", post(needs(Write, drafts::roll_back).untimed())),
+        (
+            "/v1/datasets/{name}/accepted-findings",
+            get(needs(Read, accepted::list).querying())
+                .post(needs(Write, accepted::accept).querying())
+                .delete(needs(Write, accepted::reopen).querying()),
+        ),
+        // Watch lists, whose handlers ask for a key even where validation is open.
+        ("/v1/watchlists", get(needs(Validate, watchlists::list).querying())),
+        (
+            "/v1/watchlists/{name}",
+            get(needs(Validate, watchlists::one).querying())
+                .put(needs(Validate, watchlists::put).untimed())
+                .delete(needs(Validate, watchlists::delete).untimed()),
+        ),
+        ("/v1/watchlists/{name}/changes", get(needs(Validate, watchlists::changes).untimed())),
+        ("/v1/watchlists/{name}/move", post(needs(Validate, watchlists::hand_over).querying())),
         // Always open, and never shed or limited.
         ("/health/live", get(health::live)),
         ("/health/ready", get(health::ready)),

@@ -7,10 +7,10 @@ use std::time::Duration;
 
 use serde::Deserialize;
 
-use crate::i3;
 use crate::quality::SaveRules;
 use crate::routing;
 use crate::validate::Policy;
+use crate::{drafts, i3, watch};
 
 #[derive(Debug, Clone, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -29,6 +29,8 @@ pub struct Settings {
     pub editing: SaveRules,
     pub reports: crate::discrepancy::Settings,
     pub compare: crate::legacy::Settings,
+    pub drafts: drafts::Settings,
+    pub watchlists: watch::Settings,
 }
 
 #[derive(Debug, Clone, Default, Deserialize)]
@@ -124,6 +126,8 @@ impl Default for Settings {
             editing: SaveRules::default(),
             reports: Default::default(),
             compare: Default::default(),
+            drafts: drafts::Settings::default(),
+            watchlists: watch::Settings::default(),
         }
     }
 }

@@ -77,6 +77,11 @@ impl Transaction {
         self.execute(insert, &[changes.into()]).await.map(drop)
     }
 
+    /// The current records with these NGUIDs.
+    pub(super) async fn bodies(&mut self, nguids: &[String]) -> Result<Vec<(String, String)>, Error> {
+        self.all(for_nguids!(self, "SELECT nguid, body FROM records WHERE"), &[(&to_json(&nguids)).into()]).await
+    }
+
     /// One of these NGUIDs that a dataset already has, and that dataset's name.
     pub(super) async fn owner_of_any(&mut self, nguids: &[&str]) -> Result<Option<(String, String)>, Error> {
         let find = for_nguids!(self, "SELECT nguid, name FROM records JOIN datasets ON id = dataset_id WHERE");

@@ -96,7 +96,11 @@ impl Change {
     ) -> Result<(i64, Timestamp), Error> {
         if self.version > 1 {
             self.planner.note_differences(&mut self.transaction, self.dataset_id, self.version).await?;
+        } else if self.counts.service_boundaries > 0 {
+            let are_alone = self.counts.service_boundaries == self.counts.total();
+            self.planner.note_first_boundaries(&mut self.transaction, self.dataset_id, are_alone).await?;
         }
+        self.planner.note_streets_under_boundaries(&mut self.transaction).await?;
         let planned = self.planner.to_json();
         // From here to the commit, writers to every dataset take turns. So all that is left is a few
         // short statements, and a writer that freezes among them is cut off before another gives up.

@@ -39,6 +39,7 @@ pub enum Transaction {
 pub enum Value<'a> {
     Integer(Option<i64>),
     Text(Option<&'a str>),
+    Bytes(&'a [u8]),
 }
 
 impl From<i64> for Value<'_> {
@@ -71,6 +72,7 @@ macro_rules! on_either {
         let $bound = $values.iter().fold($query, |query, value| match *value {
             Value::Integer(integer) => query.bind(integer),
             Value::Text(text) => query.bind(text.map(str::to_owned)),
+            Value::Bytes(bytes) => query.bind(bytes.to_vec()),
         });
         let $connection = &mut **$inner;
         $run

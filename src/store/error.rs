@@ -56,7 +56,7 @@ impl From<sqlx::Error> for Error {
     }
 }
 
-pub(super) fn check_name(name: &str) -> Result<(), Error> {
+pub(crate) fn check_name(name: &str) -> Result<(), Error> {
     let is_fine = (1..=100).contains(&name.chars().count())
         && name.chars().all(|c| c.is_alphanumeric() || matches!(c, ' ' | '.' | '_' | '-'))
         && name.chars().any(char::is_alphanumeric);

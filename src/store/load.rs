@@ -99,7 +99,7 @@ impl Store {
 }
 
 impl Transaction {
-    async fn catch_up(mut self, base: Arc<Snapshot>) -> Result<Snapshot, Error> {
+    pub(super) async fn catch_up(mut self, base: Arc<Snapshot>) -> Result<Snapshot, Error> {
         let (version, ids) = self.data_version().await?;
         // After a restore from backup, the base's revision may be gone or have been made anew.
         const MADE: &str = "SELECT made_at FROM versions WHERE revision = $1";

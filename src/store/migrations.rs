@@ -23,7 +23,13 @@ macro_rules! both {
 }
 
 /// In order. A migration's version is its place here, from 1.
-const FILES: &[(&str, [&str; 2])] = &[both!("0001_initial.sql"), both!("0002_mappings.sql"), both!("0005_reports.sql")];
+const FILES: &[(&str, [&str; 2])] = &[
+    both!("0001_initial.sql"),
+    both!("0002_mappings.sql"),
+    both!("0003_drafts.sql"),
+    both!("0004_watchlists.sql"),
+    both!("0005_reports.sql"),
+];
 
 /// What to do with a PostgreSQL database that has no tables.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -4,10 +4,14 @@
 //! record it replaces moves to `past_records`, which gives history, rollback, and the exact
 //! difference that a running server needs to catch up.
 
+mod accepted;
+mod boundary_shift;
 mod bulk;
 mod change;
+mod comparison;
 mod connect;
 mod database;
+mod drafts;
 mod edit;
 mod error;
 mod keys;
@@ -22,9 +26,14 @@ mod reports;
 mod row;
 mod sample;
 mod standing;
+mod trial;
+mod watched_rows;
+mod watchlists;
 
+pub(crate) use drafts::StoredDraft;
 pub use edit::Edit;
 pub use error::Error;
+pub(crate) use error::check_name;
 pub use keys::{ApiKey, Scope, hash_secret};
 pub use load::Notices;
 pub(crate) use migrations::WhenEmpty;
@@ -33,7 +42,11 @@ pub use read::{PastRecord, StoredRecord, Version};
 pub use replace::{Difference, Edits, Replacement};
 pub(crate) use reports::{Filed, NewReport, StoredReport};
 pub use row::Row;
+pub(crate) use row::{from_json, to_json};
 pub(crate) use standing::Standing;
+pub(crate) use trial::{Delta, Trial};
+pub(crate) use watched_rows::{IndexedRow, OpenList, Probe, WatchedRow};
+pub(crate) use watchlists::Watchlist;
 
 use crate::record::Timestamp;
 

@@ -5,10 +5,11 @@
 use foldhash::HashSet;
 use futures_util::TryStreamExt;
 
+use super::boundary_shift::{self, Shift};
 use super::database::Transaction;
 use super::{Error, Row, Store, read_time, row, write_time};
 use crate::address::{Address, Element, ElementSet, rules};
-use crate::record::{Feature, Record, Status, Timestamp};
+use crate::record::{Feature, Layer, Record, Status, Timestamp};
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct PlannedChange {
@@ -22,11 +23,12 @@ pub struct PlannedChange {
 pub(super) struct Planner {
     now: Timestamp,
     changes: HashSet<(Timestamp, Address)>,
+    shifts: Vec<Shift>,
 }
 
 impl Planner {
     pub fn new(now: Timestamp) -> Self {
-        Self { now, changes: HashSet::default() }
+        Self { now, changes: HashSet::default(), shifts: Vec::new() }
     }
 
     /// Notes the future dates of a record that is being written.
@@ -66,6 +68,40 @@ impl Planner {
                 state.as_ref().filter(|record| record.lifetime.in_force(self.now)).map(|record| &record.feature)
             });
             states.iter().flatten().for_each(|record| self.note(record, one != other));
+            self.shifts.extend(Shift::between(states.each_ref().map(Option::as_ref), self.now));
+        }
+        Ok(())
+    }
+
+    /// Notes a new dataset's boundaries. Those that come with addresses change nothing today: nobody has asked yet.
+    pub async fn note_first_boundaries(
+        &mut self,
+        transaction: &mut Transaction,
+        dataset_id: i64,
+        are_alone: bool,
+    ) -> Result<(), Error> {
+        const BOUNDARIES: &str = "SELECT nguid, body FROM records WHERE dataset_id = $1 AND layer = $2";
+        let values = [dataset_id.into(), Layer::ServiceBoundary.name().into()];
+        for (nguid, body) in transaction.all::<(String, String)>(BOUNDARIES, &values).await? {
+            let shifts = Shift::between([None, Some(&row::decode_body(nguid, &body)?)], self.now);
+            self.shifts.extend(shifts.into_iter().filter(|shift| are_alone || shift.date > self.now));
+        }
+        Ok(())
+    }
+
+    /// Notes the streets, of any dataset, where a boundary that was noted changes who serves.
+    pub async fn note_streets_under_boundaries(&mut self, transaction: &mut Transaction) -> Result<(), Error> {
+        if self.shifts.is_empty() {
+            return Ok(());
+        }
+        const ADDRESSES: &str = "SELECT nguid, body FROM records WHERE layer <> $1";
+        let mut rows = transaction.stream::<(String, String)>(ADDRESSES, &[Layer::ServiceBoundary.name().into()]);
+        while let Some((nguid, body)) = rows.try_next().await? {
+            let record = row::decode_body(nguid, &body)?;
+            let positions = boundary_shift::positions(&record);
+            for shift in self.shifts.iter().filter(|it| record.lifetime.in_force(it.date) && it.touches(&positions)) {
+                self.changes.extend(locations(&record).into_iter().map(|location| (shift.date, location)));
+            }
         }
         Ok(())
     }

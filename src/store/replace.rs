@@ -1,13 +1,13 @@
 //! Replacing a whole dataset, by import or rollback. Only what differs is written.
 
-use foldhash::HashMap;
 use futures_util::TryStreamExt;
 
 use super::change::{Cause, Change};
+use super::comparison::{Comparison, Fate};
 use super::mappings::import_in_effect;
-use super::{Error, Row, Store, edit, row};
+use super::{Delta, Error, Row, Store, row};
 use crate::index::Counts;
-use crate::record::{Layer, Record};
+use crate::record::Layer;
 
 /// What to do with records that were written through the API.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -31,18 +31,7 @@ pub struct Difference {
 pub struct Replacement {
     change: Change,
     cause: Cause,
-    edits: Edits,
-    /// The current records that no offered row has matched yet.
-    unmatched: HashMap<String, Current>,
-    /// Those of them that were written through the API, in full.
-    edited: HashMap<String, Record>,
-    difference: Difference,
-}
-
-struct Current {
-    layer: Layer,
-    digest: i64,
-    edited: bool,
+    comparison: Comparison,
 }
 
 impl Difference {
@@ -56,23 +45,8 @@ impl Store {
         let mut change = Change::begin(&self.pool, dataset).await?;
         // Reading a large file can keep an import silent for minutes.
         change.transaction.set_patience("15min", "5s").await?;
-        const CURRENT: &str = "SELECT nguid, layer, digest, edited FROM records WHERE dataset_id = $1";
-        let rows = change.transaction.stream(CURRENT, &[change.dataset_id.into()]);
-        let current = async |(nguid, layer, digest, edited): (String, String, i64, bool)| {
-            let layer = Layer::from_name(&layer).ok_or_else(|| Error::Damaged(format!("{layer:?} is not a layer")))?;
-            Ok((nguid, Current { layer, digest, edited }))
-        };
-        let unmatched: HashMap<_, _> = rows.and_then(current).try_collect().await?;
-        let mut edited = HashMap::default();
-        if unmatched.values().any(|current| current.edited) {
-            const EDITED: &str = "SELECT nguid, body, attributes FROM records WHERE dataset_id = $1 AND edited";
-            let rows = change.transaction.all::<(String, String, String)>(EDITED, &[change.dataset_id.into()]).await?;
-            for (nguid, body, attributes) in rows {
-                edited.insert(nguid.clone(), row::decode(nguid, &body, &attributes)?);
-            }
-        }
-        let difference = Difference { before: change.counts, ..Difference::default() };
-        Ok(Replacement { change, cause: Cause::Import, edits, unmatched, edited, difference })
+        let comparison = Comparison::begin(&mut change.transaction, change.dataset_id, change.counts, edits).await?;
+        Ok(Replacement { change, cause: Cause::Import, comparison })
     }
 
     /// A removal is a rollback to before the first version, so that another rollback undoes it.
@@ -131,20 +105,13 @@ impl Replacement {
     /// Adds rows to the new contents. No NGUID may be offered twice.
     pub async fn offer(&mut self, mut rows: Vec<Row>) -> Result<(), Error> {
         let mut replaced = Vec::new();
-        rows.retain(|row| {
-            let Some((nguid, current)) = self.unmatched.remove_entry(&row.nguid) else {
-                self.difference.added += 1;
-                return true;
-            };
-            let is_same = current.digest == row.digest && current.edited == row.edited;
-            // An edit that the new data agrees with is rewritten as an ordinary record, so that
-            // later imports can change it again.
-            if is_same || (!self.agrees_with_edit(row) && self.spares(&nguid, &current)) {
-                return false;
+        rows.retain(|row| match self.comparison.offer(row) {
+            Fate::Added => true,
+            Fate::Replaces(layer) => {
+                replaced.push((row.nguid.clone(), layer));
+                true
             }
-            self.difference.changed += 1;
-            replaced.push((nguid, current.layer));
-            true
+            Fate::Unwritten => false,
         });
         self.supersede(&replaced).await?;
         self.change.insert(&rows).await
@@ -152,38 +119,35 @@ impl Replacement {
 
     /// Removes the records that were not offered, and tells what committing would do.
     pub async fn finish(&mut self) -> Result<Difference, Error> {
-        let mut removed = Vec::new();
-        for (nguid, current) in std::mem::take(&mut self.unmatched) {
-            if !self.spares(&nguid, &current) {
-                *self.difference.removed.of(current.layer) += 1;
-                removed.push((nguid, current.layer));
+        let removed = self.comparison.finish();
+        self.supersede(&removed).await?;
+        Ok(self.comparison.difference.clone())
+    }
+
+    /// The version that is being replaced. 0 for a new dataset.
+    pub(crate) fn replaces(&self) -> i64 {
+        self.change.version - 1
+    }
+
+    /// What has been written so far.
+    pub(crate) async fn delta(&mut self) -> Result<Delta, Error> {
+        const OLD: &str = "SELECT nguid, body FROM past_records WHERE dataset_id = $1 AND removed_in = $2";
+        const NEW: &str = "SELECT nguid, body FROM records WHERE dataset_id = $1 AND added_in = $2";
+        let (mut delta, values) = (Delta::default(), [self.change.dataset_id.into(), self.change.version.into()]);
+        for (sql, records) in [(OLD, &mut delta.old), (NEW, &mut delta.new)] {
+            let mut rows = self.change.transaction.stream::<(String, String)>(sql, &values);
+            while let Some((nguid, body)) = rows.try_next().await? {
+                records.push(row::decode_body(nguid, &body)?);
             }
         }
-        self.supersede(&removed).await?;
-        self.difference.after = self.change.counts;
-        self.difference.conflicting_edits.sort_unstable();
-        Ok(self.difference.clone())
+        delta.sort();
+        Ok(delta)
     }
 
     /// Returns the new version. `source` says where the data came from.
     pub async fn commit(mut self, source: &str) -> Result<i64, Error> {
         let difference = self.finish().await?;
         Ok(self.change.commit(self.cause, source, &difference).await?.0)
-    }
-
-    fn agrees_with_edit(&self, row: &Row) -> bool {
-        self.edited.get(&row.nguid).is_some_and(|edited| {
-            row::decode(row.nguid.clone(), &row.body, &row.attributes)
-                .is_ok_and(|offered| edit::is_kept_by(edited, &offered))
-        })
-    }
-
-    /// Notes an edited record that the new data would undo, and says whether it stays.
-    fn spares(&mut self, nguid: &str, current: &Current) -> bool {
-        if current.edited {
-            self.difference.conflicting_edits.push(nguid.to_owned());
-        }
-        current.edited && self.edits == Edits::Keep
     }
 
     async fn supersede(&mut self, records: &[(String, Layer)]) -> Result<(), Error> {

@@ -28,7 +28,12 @@ impl From<Record> for Row {
     }
 }
 
-pub(super) fn to_json(value: &impl serde::Serialize) -> String {
+/// `what` names the value if it cannot be read.
+pub(crate) fn from_json<T: serde::de::DeserializeOwned>(what: &str, json: &str) -> Result<T, Error> {
+    serde_json::from_str(json).map_err(|cause| Error::Damaged(format!("{what}: {cause}")))
+}
+
+pub(crate) fn to_json(value: &impl serde::Serialize) -> String {
     serde_json::to_string(value).expect("stored types have text keys, so they always serialise")
 }
 

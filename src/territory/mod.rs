@@ -119,7 +119,7 @@ fn may_found(snapshot: &Snapshot, writer: Writer<'_>, address: &Address) -> bool
 }
 
 /// Whether `later` is in force at no time when `earlier` was not.
-fn covers(earlier: &Lifetime, later: &Lifetime) -> bool {
+pub fn covers(earlier: &Lifetime, later: &Lifetime) -> bool {
     earlier.status == later.status
         && earlier.effective <= later.effective
         && earlier.expires.is_none_or(|end| later.expires.is_some_and(|later| later <= end))

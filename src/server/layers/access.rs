@@ -126,6 +126,10 @@ impl Caller {
         }
     }
 
+    pub fn name(&self) -> Option<&str> {
+        self.0.as_ref().map(|key| key.name.as_str())
+    }
+
     /// Whether the key is the record's agency's. A record with no agency belongs to its dataset's name.
     pub fn owns(&self, stored: &StoredRecord) -> bool {
         let owner = stored.record.agency.as_deref().unwrap_or(&stored.dataset);

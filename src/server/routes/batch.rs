@@ -128,7 +128,7 @@ impl Options {
     }
 }
 
-fn kind_sent(headers: &HeaderMap) -> Result<Option<Kind>, Problem> {
+pub(super) fn kind_sent(headers: &HeaderMap) -> Result<Option<Kind>, Problem> {
     match media_type(headers).as_str() {
         "application/json" => Ok(Some(Kind::JsonArray)),
         "application/x-ndjson" | "application/ndjson" | "application/jsonl" => Ok(Some(Kind::JsonLines)),
@@ -153,7 +153,7 @@ fn format_accepted(headers: &HeaderMap) -> Option<Format> {
 }
 
 /// Returns the file, and its share of `limits.upload_mebibytes`.
-async fn spool(app: &App, client: &Client, body: Body) -> Result<(File, Place), Problem> {
+pub(super) async fn spool(app: &App, client: &Client, body: Body) -> Result<(File, Place), Problem> {
     spool_into(tempfile::tempfile(), MAX_SPOOLED_BYTES, app, client, body).await
 }
 
@@ -166,12 +166,12 @@ pub(super) async fn spool_into(
 ) -> Result<(File, Place), Problem> {
     let too_large = || {
         let limit = most_bytes >> 20;
-        Problem::new(StatusCode::PAYLOAD_TOO_LARGE, format!("The list is too large: the limit is {limit} MiB."))
+        Problem::new(StatusCode::PAYLOAD_TOO_LARGE, format!("The upload is too large: the limit is {limit} MiB."))
     };
     if body.size_hint().lower() > most_bytes {
         return Err(too_large());
     }
-    let crowded = || Problem::unavailable("There is no room for so large a list now. Split it, or try again shortly.");
+    let crowded = || Problem::unavailable("There is no room for so large a file now. Split it, or try again shortly.");
     let mut room = app.uploads.take(client).ok_or_else(crowded)?;
     let idle = app.settings.limits.idle_seconds;
     let stalled = |_| Problem::new(StatusCode::REQUEST_TIMEOUT, format!("The upload stalled for {idle} seconds."));
@@ -196,11 +196,11 @@ pub(super) async fn spool_into(
 }
 
 fn no_room(cause: io::Error) -> Problem {
-    tracing::error!(%cause, "a list could not be kept in the temporary folder");
-    Problem::unavailable("The server could not keep the list in its temporary folder.")
+    tracing::error!(%cause, "an upload could not be kept in the temporary folder");
+    Problem::unavailable("The server could not keep the upload in its temporary folder.")
 }
 
-fn refusal(error: batch::Error) -> Problem {
+pub(super) fn refusal(error: batch::Error) -> Problem {
     match error {
         batch::Error::Io(cause) => no_room(cause),
         batch::Error::TooManyRows(_) => {

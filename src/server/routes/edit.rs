@@ -26,7 +26,7 @@ use crate::wire::json::{self, RecordBody};
 const IN_PATH: &AsciiSet = &NON_ALPHANUMERIC.remove(b':').remove(b'.').remove(b'-').remove(b'_');
 
 /// A saved edit is acknowledged after this long even if the snapshot is still catching up.
-const WAIT_FOR_RELOAD: Duration = Duration::from_secs(5);
+pub(super) const WAIT_FOR_RELOAD: Duration = Duration::from_secs(5);
 
 pub async fn create(
     State(app): State<Arc<App>>,
@@ -39,11 +39,7 @@ pub async fn create(
     if !record.nguid.is_empty() {
         territory::check_nguid(&*loaded(&app)?, writer.agency, &record.nguid)?;
     }
-    if !writer.is_listed && !app.store()?.has_agency(&dataset, writer.agency).await? {
-        return Err(Problem::forbidden(
-            "This dataset has no records of the key's agency, and `editing.agencies` does not list it.",
-        ));
-    }
+    check_dataset(&app, &caller, &dataset).await?;
     let mut local_id = [0; 16];
     getrandom::fill(&mut local_id).map_err(|_| Problem::unavailable("No NGUID could be made."))?;
     app.settings.editing.apply(&mut record, &app.settings.validation.required, Utc::now(), &hex::encode(local_id))?;
@@ -83,7 +79,7 @@ pub async fn retire(
     revise(&app, &caller, record, &current).await
 }
 
-fn agency_of(caller: &Caller) -> Result<&str, Problem> {
+pub(super) fn agency_of(caller: &Caller) -> Result<&str, Problem> {
     caller
         .0
         .as_ref()
@@ -91,9 +87,18 @@ fn agency_of(caller: &Caller) -> Result<&str, Problem> {
         .ok_or_else(|| Problem::forbidden("This key is bound to no agency."))
 }
 
-fn writer<'a>(app: &App, caller: &'a Caller) -> Result<Writer<'a>, Problem> {
+pub(super) fn writer<'a>(app: &App, caller: &'a Caller) -> Result<Writer<'a>, Problem> {
     let agency = agency_of(caller)?;
     Ok(Writer { agency, is_listed: app.settings.editing.agencies.keys().any(|listed| text::same(listed, agency)) })
+}
+
+/// Whether the key's agency has a say in a dataset that exists.
+pub(super) async fn check_dataset(app: &App, caller: &Caller, dataset: &str) -> Result<(), Problem> {
+    let writer = writer(app, caller)?;
+    if writer.is_listed || app.store()?.has_agency(dataset, writer.agency).await? {
+        return Ok(());
+    }
+    Err(Problem::forbidden("This dataset has no records of the key's agency, and `editing.agencies` does not list it."))
 }
 
 /// The snapshot, which may be empty. Before the first load it would show every town as free.

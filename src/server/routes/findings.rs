@@ -14,11 +14,9 @@ use bytes::Bytes;
 use chrono::Utc;
 use serde_json::json;
 
-use crate::address::ElementSet;
-use crate::gis::is_public_attribute;
+use crate::drafts::without_private;
 use crate::index::DataVersion;
-use crate::quality::{Checker, Report, Severity};
-use crate::record::{Feature, Record};
+use crate::quality::{Accepted, Checker, Report, Severity};
 use crate::server::app::App;
 use crate::server::background;
 use crate::server::fair::Client;
@@ -33,6 +31,7 @@ pub struct Checked {
     dataset: String,
     /// The database's, and that of the snapshot in which duplicates were looked for.
     versions: [DataVersion; 2],
+    accepted: Accepted,
     opening: Bytes,
     findings: Bytes,
     /// Where each finding ends in `findings`.
@@ -50,11 +49,11 @@ pub async fn findings(
     // Each client queues once, so that nobody waits behind another's hundred requests.
     let _turn = app.waiting_for_check.wait(client.clone()).await;
     let mut latest = app.latest_check.clone().lock_owned().await;
-    let asking = tokio::time::timeout(app.settings.limits.request_time(), app.snapshot_as_stored()).await;
-    let (snapshot, stored) = asking.map_err(|_| store::Error::Unavailable("it did not answer".into()))??;
+    let asking = async { Ok((app.snapshot_as_stored().await?, app.store()?.accepted_findings(&dataset).await?)) };
+    let ((snapshot, stored), accepted) = app.in_time(asking).await?;
     let versions = [stored, snapshot.version().clone()];
-    if let Some(checked) = latest.as_ref().filter(|checked| checked.dataset == dataset && checked.versions == versions)
-    {
+    let is_same = |it: &&Checked| it.dataset == dataset && it.versions == versions && it.accepted == accepted;
+    if let Some(checked) = latest.as_ref().filter(is_same) {
         return Ok(checked.reply(limit));
     }
     check_size(&app, &versions[0], &dataset)?;
@@ -73,7 +72,7 @@ pub async fn findings(
         if !is_served {
             report.skipped.push("Other datasets were not compared, since this one is still being loaded.".into());
         }
-        Ok(latest.insert(Checked::new(dataset, versions, &report)).reply(limit))
+        Ok(latest.insert(Checked::new(dataset, versions, accepted, report)).reply(limit))
     };
     background::spawn(place, job).await?
 }
@@ -91,26 +90,19 @@ fn check_size(app: &App, version: &DataVersion, name: &str) -> Result<(), Proble
     Ok(())
 }
 
-/// A finding may quote the value that it is about.
-fn without_private(mut record: Record) -> Record {
-    record.attributes.retain(|name, _| is_public_attribute(name) || name == "CEN_GEO");
-    if let Feature::Point(point) = &mut record.feature {
-        ElementSet::PRIVATE.iter().for_each(|element| point.address.remove(element));
-    }
-    record
-}
-
 impl Checked {
-    fn new(dataset: String, versions: [DataVersion; 2], report: &Report) -> Self {
+    fn new(dataset: String, versions: [DataVersion; 2], accepted: Accepted, mut report: Report) -> Self {
+        let left_out = accepted.sift(&mut report.findings);
         let (mut findings, mut ends) = (String::new(), Vec::new());
         for finding in report.findings.iter().take(MAX_FINDINGS) {
-            findings.extend([if ends.is_empty() { "" } else { "," }, &json!(finding).to_string()]);
+            findings.extend([if ends.is_empty() { "" } else { "," }, &json!(finding.identified()).to_string()]);
             ends.push(findings.len());
         }
         let (critical, warnings) = (report.count(Severity::Critical), report.count(Severity::Warning));
-        let opening = format!(r#"{{"critical":{critical},"warnings":{warnings},"findings":["#).into();
+        let opening =
+            format!(r#"{{"critical":{critical},"warnings":{warnings},"accepted":{left_out},"findings":["#).into();
         let closing = format!(r#"],"skipped":{}}}"#, json!(report.skipped)).into();
-        Self { dataset, versions, opening, findings: findings.into(), ends, closing }
+        Self { dataset, versions, accepted, opening, findings: findings.into(), ends, closing }
     }
 
     fn reply(&self, limit: usize) -> Response {

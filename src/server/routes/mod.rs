@@ -1,10 +1,12 @@
 //! The handlers, a file for each part of the API.
 
+pub mod accepted;
 pub mod batch;
 pub mod compare;
 pub mod console;
 pub mod datasets;
 pub mod discrepancies;
+pub mod drafts;
 pub mod edit;
 pub mod findings;
 pub mod health;
@@ -15,6 +17,7 @@ pub mod records;
 pub mod reports;
 pub mod search;
 pub mod validate;
+pub mod watchlists;
 
 use axum::response::Response;
 

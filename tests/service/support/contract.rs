@@ -28,6 +28,9 @@ pub fn check(method: &str, path: &str, reply: &Reply) {
     if let Some(reference) = response["$ref"].as_str() {
         response = DOCUMENT.pointer(&reference[1..]).unwrap();
     }
+    if reply.status == 204 {
+        return;
+    }
     let Some(content) = response["content"].get(reply.media_type()) else {
         panic!("{method} {path}: {} is not documented", reply.media_type())
     };

@@ -1,6 +1,7 @@
 //! Starts and drives `lvf` processes. Every JSON reply that a test gets is held against `openapi.yaml`.
 
 pub mod contract;
+pub mod county;
 pub mod postgres;
 mod server;
 mod site;

@@ -1,0 +1,53 @@
+//! What `lvf serve --demo` starts with: the made-up town, a key, a watch list, a draft and a report.
+
+use std::fs::File;
+use std::io::Write;
+
+use anyhow::Result;
+use tempfile::TempDir;
+
+use super::{preview, with_store};
+use crate::batch::{Limits, List};
+use crate::drafts::{self, Reading, Terms};
+use crate::server::Settings;
+use crate::store::{Edits, Row, Scope};
+use crate::territory::Writer;
+use crate::validate::Validator;
+use crate::{demo, gis, watch};
+
+const KEY: &str = "demo";
+
+/// Returns the folder of the demo's database, which goes when it is dropped, and a key to edit with.
+pub async fn set_up(settings: &mut Settings) -> Result<(TempDir, String)> {
+    let folder = preview::use_temporary_database(settings)?;
+    let path = folder.path().join(demo::DRAFT_FILE);
+    gis::export(&mut demo::next_records().into_iter(), &path, None)?;
+    let key = with_store(settings, async |store| {
+        let mut import = store.begin_import(demo::DATASET, Edits::Keep).await?;
+        import.offer(demo::records().into_iter().map(Row::from).collect()).await?;
+        import.commit("built in").await?;
+        crate::discrepancy::desk::file_example(store).await?;
+        let (snapshot, policy) = (std::sync::Arc::new(store.snapshot().await?), settings.validation);
+
+        let mut file = tempfile::tempfile()?;
+        file.write_all(demo::WATCHED.as_bytes())?;
+        let rows = List::open(&file, None, &[], Limits { rows: u64::MAX, row_bytes: usize::MAX })?;
+        watch::put(
+            store,
+            &Validator { snapshot: &snapshot, policy, as_of: chrono::Utc::now() },
+            KEY,
+            demo::WATCHLIST,
+            rows,
+        )
+        .await?;
+
+        let names = [demo::DATASET, demo::AGENCY, demo::DRAFT_FILE];
+        let draft = drafts::create(store, &settings.drafts, names, &Reading::default(), File::open(&path)?).await?;
+        let writer = Writer { agency: demo::AGENCY, is_listed: false };
+        drafts::review(store, Terms { writer, policy, bar_critical: false, most_records: u32::MAX }, snapshot, &draft)
+            .await?;
+        Ok(store.create_key(KEY, Scope::Write, Some(demo::AGENCY)).await?)
+    });
+    let key = key.await?;
+    Ok((folder, key))
+}

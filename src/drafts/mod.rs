@@ -1,0 +1,98 @@
+//! Drafts: a file that an agency has uploaded, what publishing it would do, and publishing it.
+//!
+//! The file and its [`Review`] are in the database, so any server can show or publish a draft.
+//! `review`, `publish` and `file` use the store, and compute for long: give them a thread of their own.
+//! The rest is pure.
+
+mod authority;
+mod changes;
+mod file;
+mod findings;
+mod impact;
+mod publish;
+mod reading;
+mod review;
+mod state;
+
+use std::num::NonZeroU32;
+
+use serde::Deserialize;
+
+pub(crate) use authority::Overreach;
+pub(crate) use file::create;
+pub(crate) use findings::without_private;
+pub(crate) use impact::{Effect, Impact, impact};
+pub(crate) use publish::{publish, roll_back};
+pub(crate) use reading::{Corrections, Reading};
+pub(crate) use review::{Review, restart, review};
+pub(crate) use state::{Progress, State};
+
+use crate::intake::{self, Objection};
+use crate::store;
+use crate::territory::Writer;
+use crate::validate::Policy;
+
+/// The `[drafts]` table of the settings file.
+#[derive(Debug, Clone, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Settings {
+    pub bar_critical: bool,
+    pub expire_hours: NonZeroU32,
+    pub file_mebibytes: NonZeroU32,
+    pub per_agency: u32,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        let [expire_hours, file_mebibytes] = const { [NonZeroU32::new(168).unwrap(), NonZeroU32::new(512).unwrap()] };
+        Self { bar_critical: false, expire_hours, file_mebibytes, per_agency: 10 }
+    }
+}
+
+/// Who is asking, and the operator's rules for them.
+#[derive(Clone, Copy)]
+pub(crate) struct Terms<'a> {
+    pub writer: Writer<'a>,
+    pub policy: Policy,
+    pub bar_critical: bool,
+    pub most_records: u32,
+}
+
+impl Terms<'_> {
+    /// Whether the operator bars publishing a draft with these findings.
+    pub fn bars(&self, findings: &findings::Findings) -> bool {
+        self.bar_critical && findings.critical > 0
+    }
+}
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum Error {
+    #[error(transparent)]
+    Store(#[from] store::Error),
+    #[error("{0}")]
+    Files(crate::gis::Error),
+    #[error("The server's temporary folder could not hold the file: {0}.")]
+    Io(#[from] std::io::Error),
+    #[error(transparent)]
+    Overreach(#[from] Overreach),
+    #[error("NGUID {nguid:?} already belongs to dataset {dataset:?}. If this is its next version, upload it there.")]
+    NguidTaken { nguid: String, dataset: String },
+    #[error("A draft and its dataset may each have {0} records (limits.checked_records). Use `lvf import`.")]
+    TooManyRecords(u32),
+    #[error("{}", .0.why_not_publishable())]
+    NotReady(State),
+    #[error("The draft has critical findings: {0}. Mend them, or accept each with a reason.")]
+    Barred(u64),
+    #[error("Nothing was published: {}.", .0.iter().map(Objection::to_string).collect::<Vec<_>>().join("; and "))]
+    Objections(Vec<Objection>),
+}
+
+impl From<intake::Error> for Error {
+    fn from(error: intake::Error) -> Self {
+        match error {
+            intake::Error::Files(cause) => Self::Files(cause),
+            intake::Error::Store(cause) => Self::Store(cause),
+            intake::Error::NguidTaken { nguid, dataset } => Self::NguidTaken { nguid, dataset },
+        }
+    }
+}

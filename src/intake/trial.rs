@@ -1,0 +1,52 @@
+//! Reading files as an import would, to see what it would do.
+
+use std::ops::ControlFlow;
+use std::path::PathBuf;
+
+use super::repeats::Sketch;
+use super::{Error, Objection, find_repeat, guards, other_datasets, recall_mappings};
+use crate::gis::{self, Event, ReadOptions, ReadSummary};
+use crate::record::Record;
+use crate::store::{Delta, Difference, Edits, Store, Trial};
+
+pub(crate) struct Tried {
+    pub summary: ReadSummary,
+    pub difference: Difference,
+    pub objections: Vec<Objection>,
+    pub delta: Delta,
+    pub trial: Trial,
+}
+
+/// `watch` sees every event and may stop the reading, and `written` gets each record that would be written.
+/// With `keeps_first`, the delta has the records of a database's very first import too, which can harm nothing.
+/// It blocks its thread while the files are read.
+pub(crate) async fn try_out(
+    store: &Store,
+    files: &[PathBuf],
+    mut options: ReadOptions,
+    (edits, keeps_first): (Edits, bool),
+    mut watch: impl FnMut(&Event) -> ControlFlow<()> + Send,
+    mut written: impl FnMut(Record) + Send,
+) -> Result<Tried, Error> {
+    recall_mappings(store, &mut options).await?;
+    let mut trial = store.begin_trial(&options.dataset, edits).await?;
+    let others = other_datasets(&trial.data, &options.dataset);
+    let keeps = keeps_first || trial.data.counts().total() > 0;
+    let mut sketch = (!others.is_empty()).then(Sketch::default);
+    let read = || {
+        gis::read(files, &options, &mut |event| {
+            watch(&event)?;
+            if let Event::Record(record) = event {
+                sketch.iter_mut().for_each(|sketch| sketch.add(&record));
+                trial.offer(record, keeps).map(&mut written);
+            }
+            ControlFlow::Continue(())
+        })
+    };
+    // Some readers start a runtime of their own, which cannot be done inside this one.
+    let summary = std::thread::scope(|scope| scope.spawn(read).join()).map_err(|_| gis::Error::Stopped)??;
+    let (difference, delta) = trial.finish().await?;
+    let repeat = find_repeat(store, &options.dataset, &others, sketch, &difference).await?;
+    let objections = guards::objections(&summary, &difference, repeat.as_ref());
+    Ok(Tried { summary, difference, objections, delta, trial })
+}

@@ -1,0 +1,152 @@
+//! Drafts and their files. What a reading, a progress or a review holds is for `drafts` to say.
+
+use chrono::{SubsecRound, Utc};
+
+use super::database::{Transaction, Value};
+use super::{Error, Store, error, read_time, write_time};
+use crate::record::Timestamp;
+
+#[derive(Debug, Clone)]
+pub(crate) struct StoredDraft {
+    pub id: String,
+    pub dataset: String,
+    pub agency: String,
+    pub file_name: String,
+    pub made: Timestamp,
+    pub expires: Timestamp,
+    pub reading: String,
+    pub attempt: i64,
+    pub progress: String,
+    pub touched: Timestamp,
+    pub review: Option<String>,
+    pub published: Option<i64>,
+}
+
+/// A draft whose file is being stored. Dropping it leaves nothing.
+pub(crate) struct Upload {
+    transaction: Transaction,
+    id: String,
+    parts: i64,
+}
+
+type Columns =
+    (String, String, String, String, String, String, String, i64, String, String, Option<String>, Option<i64>);
+
+fn decode(columns: Columns) -> Result<StoredDraft, Error> {
+    let (id, dataset, agency, file_name, made, expires, reading, attempt, progress, touched, review, published) =
+        columns;
+    let (made, expires, touched) = (read_time(&made)?, read_time(&expires)?, read_time(&touched)?);
+    Ok(StoredDraft {
+        id,
+        dataset,
+        agency,
+        file_name,
+        made,
+        expires,
+        reading,
+        attempt,
+        progress,
+        touched,
+        review,
+        published,
+    })
+}
+
+fn now() -> String {
+    write_time(Utc::now().trunc_subsecs(6))
+}
+
+impl Store {
+    pub(crate) async fn begin_upload(&self, draft: &StoredDraft) -> Result<Upload, Error> {
+        const INSERT: &str =
+            "INSERT INTO drafts (id, dataset, agency, file_name, reading, progress, made_at, touched_at,
+            expires_at, attempt) VALUES ($1, $2, $3, $4, $5, $6, $7, $7, $8, $9)";
+        let StoredDraft { id, dataset, agency, file_name, reading, progress, .. } = draft;
+        error::check_name(dataset)?;
+        let (made, expires) = (write_time(draft.made), write_time(draft.expires));
+        let mut values =
+            Vec::from([id, dataset, agency, file_name, reading, progress, &made, &expires].map(Value::from));
+        values.push(draft.attempt.into());
+        let mut transaction = self.pool.write().await?;
+        transaction.execute(INSERT, &values).await?;
+        Ok(Upload { transaction, id: id.clone(), parts: 0 })
+    }
+
+    /// `None` also once it has expired.
+    pub(crate) async fn draft(&self, id: &str) -> Result<Option<StoredDraft>, Error> {
+        const FIND: &str = "SELECT id, dataset, agency, file_name, made_at, expires_at, reading, attempt, progress,
+            touched_at, review, published FROM drafts WHERE id = $1 AND expires_at > $2";
+        self.pool.read().await?.optional(FIND, &[id.into(), (&now()).into()]).await?.map(decode).transpose()
+    }
+
+    /// Every draft that has not expired, newest first. A review is cut down to whether there is one.
+    pub(crate) async fn drafts(&self) -> Result<Vec<StoredDraft>, Error> {
+        const ALL: &str = "SELECT id, dataset, agency, file_name, made_at, expires_at, '', attempt, progress,
+            touched_at, substr(review, 1, 0), published FROM drafts WHERE expires_at > $1 ORDER BY made_at DESC";
+        self.pool.read().await?.all(ALL, &[(&now()).into()]).await?.into_iter().map(decode).collect()
+    }
+
+    /// One piece of a draft's file, counting from 0.
+    pub(crate) async fn draft_part(&self, id: &str, part: i64) -> Result<Option<Vec<u8>>, Error> {
+        const PART: &str = "SELECT bytes FROM draft_parts WHERE draft_id = $1 AND part = $2";
+        Ok(self.pool.read().await?.optional(PART, &[id.into(), part.into()]).await?.map(|(bytes,)| bytes))
+    }
+
+    /// Throws the review away. Returns the next attempt, unless the draft is published or gone.
+    pub(crate) async fn restart_draft(&self, id: &str, reading: &str, progress: &str) -> Result<Option<i64>, Error> {
+        const RESTART: &str = "UPDATE drafts SET reading = $2, progress = $3, touched_at = $4, review = NULL,
+            attempt = attempt + 1 WHERE id = $1 AND published IS NULL RETURNING attempt";
+        let mut transaction = self.pool.write().await?;
+        let found =
+            transaction.optional(RESTART, &[id.into(), reading.into(), progress.into(), (&now()).into()]).await?;
+        transaction.commit().await?;
+        Ok(found.map(|(attempt,)| attempt))
+    }
+
+    /// False if the attempt has ended or been overtaken, or the draft is gone.
+    pub(crate) async fn report_on_draft(
+        &self,
+        (id, attempt): (&str, i64),
+        progress: &str,
+        review: Option<&str>,
+    ) -> Result<bool, Error> {
+        const REPORT: &str = "UPDATE drafts SET progress = $3, touched_at = $4, review = $5
+            WHERE id = $1 AND attempt = $2 AND review IS NULL";
+        let (mut transaction, now) = (self.pool.write().await?, now());
+        let values = [id.into(), attempt.into(), progress.into(), (&now).into(), Value::Text(review)];
+        let is_wanted = transaction.execute(REPORT, &values).await? > 0;
+        transaction.commit().await?;
+        Ok(is_wanted)
+    }
+
+    pub(crate) async fn mark_published(&self, id: &str, version: i64) -> Result<(), Error> {
+        let mut transaction = self.pool.write().await?;
+        transaction.execute("UPDATE drafts SET published = $2 WHERE id = $1", &[id.into(), version.into()]).await?;
+        transaction.execute("DELETE FROM draft_parts WHERE draft_id = $1", &[id.into()]).await?;
+        transaction.commit().await
+    }
+
+    /// Deletes this draft, if one is named, and every one that has expired.
+    pub(crate) async fn delete_drafts(&self, id: Option<&str>) -> Result<(), Error> {
+        const PARTS: &str =
+            "DELETE FROM draft_parts WHERE draft_id IN (SELECT id FROM drafts WHERE id = $1 OR expires_at <= $2)";
+        let (mut transaction, now) = (self.pool.write().await?, now());
+        for sql in [PARTS, "DELETE FROM drafts WHERE id = $1 OR expires_at <= $2"] {
+            transaction.execute(sql, &[Value::Text(id), (&now).into()]).await?;
+        }
+        transaction.commit().await
+    }
+}
+
+impl Upload {
+    pub async fn append(&mut self, bytes: &[u8]) -> Result<(), Error> {
+        const APPEND: &str = "INSERT INTO draft_parts (draft_id, part, bytes) VALUES ($1, $2, $3)";
+        self.transaction.execute(APPEND, &[(&self.id).into(), self.parts.into(), Value::Bytes(bytes)]).await?;
+        self.parts += 1;
+        Ok(())
+    }
+
+    pub async fn commit(self) -> Result<(), Error> {
+        self.transaction.commit().await
+    }
+}
