@@ -48,9 +48,20 @@ export async function get(path, query = {}, signal = undefined) {
   return (await send(`${path}?${parameters}`, { signal })).json();
 }
 
+/** @param {string} path @param {object} body */
+export async function post(path, body) {
+  const headers = { "Content-Type": "application/json" };
+  return (await send(path, { method: "POST", headers, body: JSON.stringify(body) })).json();
+}
+
+/** The server tells a file's kind from its content. @param {string} method @param {string} path @param {File} file @param {AbortSignal} [signal] */
+export function upload(method, path, file, signal) {
+  return send(path, { method, headers: { "Content-Type": "application/octet-stream" }, body: file, signal });
+}
+
 /** @param {Position} position @param {AbortSignal} [signal] */
 export async function nearest(position, signal) {
-  /** @type {{results: (Found & {distanceMeters: number})[]}} */
+  /** @type {{results: Nearby[]}} */
   const { results } = await get("v1/nearest", { ...position, limit: 1 }, signal);
   return results.at(0);
 }

@@ -8,7 +8,7 @@ const PAUSE_MS = 120;
 /**
  * @param {HTMLInputElement} input
  * @param {HTMLElement} list
- * @param {(completion: Completion) => void} onAddress Called when a whole address is chosen.
+ * @param {(completion: Completion) => void} onAddress Called when a whole address, an intersection or a block is chosen.
  * @returns {() => void} Closes the list.
  */
 export function autocomplete(input, list, onAddress) {
@@ -40,7 +40,7 @@ export function autocomplete(input, list, onAddress) {
   /** @param {Completion} completion */
   function choose(completion) {
     close();
-    if (completion.nguid) return onAddress(completion);
+    if (completion.kind !== "street") return onAddress(completion);
     // A street still needs its number, which goes in front.
     input.value = ` ${completion.fullAddress}`;
     input.setSelectionRange(0, 0);

@@ -1,9 +1,9 @@
 // The MSAG view: sends an ALI extract or an MSAG, and lets the user say where its fields are.
 
-import { get, latestOnly, send } from "./api.js";
+import { get, latestOnly, upload } from "./api.js";
 import { comparisonResult } from "./compare-result.js";
 import { button, byId, fill, h, problem } from "./dom.js";
-import { field, submitWith } from "./report-form.js";
+import { dropZone, field, submitWith } from "./forms.js";
 
 const FAILURES_LISTED = 100;
 const FIELDS = {
@@ -24,15 +24,13 @@ const FIELDS = {
 /** @typedef {{layout: string, columns: LegacyColumn[]}} Choices */
 
 const nextSignal = latestOnly();
-const picker = h("input", { id: "compare-file", className: "unseen", type: "file" });
 const dataset = h("select", {}, new Option("Every dataset", ""));
 const result = h("div", { className: "stack", tabIndex: -1 });
-const drop = h(
-  "label",
-  "drop",
-  picker,
-  h("strong", {}, "Drop an ALI extract or an MSAG here, or choose a file"),
-  h("span", "muted", "CSV, Excel or fixed-width text. Telephone numbers and names are not read, kept or logged."),
+const drop = dropZone(
+  "compare-file",
+  "Drop an ALI extract or an MSAG here, or choose a file",
+  "CSV, Excel or fixed-width text. Telephone numbers and names are not read, kept or logged.",
+  compare,
 );
 const purpose = "Before a county leaves the old system, its points and centrelines must match 98% of its ALI records.";
 const scope = h("div", "compare-scope", field("Compare with", dataset));
@@ -47,22 +45,20 @@ export async function showCompare() {
 }
 
 /** @param {File} file @param {Choices} choices @param {string[]} more @param {AbortSignal} [signal] */
-function upload(file, { layout, columns }, more, signal) {
+function sendFile(file, { layout, columns }, more, signal) {
   const named = columns.map((column) => ["column", `${column.source}=${column.field}`]);
   const query = [["dataset", dataset.value], ["layout", layout], ...named, more].filter(([, value]) => value);
-  const options = { method: "POST", headers: { "Content-Type": "application/octet-stream" }, body: file, signal };
-  return send(`v1/compare?${new URLSearchParams(query)}`, options);
+  return upload("POST", `v1/compare?${new URLSearchParams(query)}`, file, signal);
 }
 
-/** @param {File | undefined} file @param {Choices} choices */
+/** @param {File} file @param {Choices} choices */
 async function compare(file, choices = { layout: "", columns: [] }) {
-  if (!file) return;
   const signal = nextSignal();
   dataset.onchange = () => compare(file, choices);
   fill(result, h("div", "card", h("p", { role: "status" }, `Comparing ${file.name}…`), h("progress")));
   try {
     /** @type {Comparison} */
-    const comparison = await (await upload(file, choices, ["limit", String(FAILURES_LISTED)], signal)).json();
+    const comparison = await (await sendFile(file, choices, ["limit", String(FAILURES_LISTED)], signal)).json();
     const save = button("Download failing rows", () => download(file, choices), "primary");
     const [totals, ...details] = comparisonResult(file.name, comparison, save);
     const used = { layout: comparison.layout ?? "", columns: comparison.columns };
@@ -76,7 +72,7 @@ async function compare(file, choices = { layout: "", columns: [] }) {
 /** @param {File} file @param {Choices} choices */
 async function download(file, choices) {
   try {
-    const href = URL.createObjectURL(await (await upload(file, choices, ["format", "csv"])).blob());
+    const href = URL.createObjectURL(await (await sendFile(file, choices, ["format", "csv"])).blob());
     h("a", { href, download: `${file.name.replace(/\.\w+$/, "")}-failing.csv` }).click();
     setTimeout(() => URL.revokeObjectURL(href), 60_000);
   } catch (error) {
@@ -114,18 +110,3 @@ function chooser(file, used, asked, open) {
   const heading = open ? "Say where the fields are" : `Fields read: ${read}. Change…`;
   return h("details", { className: "card", open }, h("summary", {}, heading), form);
 }
-
-picker.onchange = () => {
-  compare(picker.files?.[0]);
-  picker.value = "";
-};
-drop.ondragover = (event) => {
-  event.preventDefault();
-  drop.classList.add("over");
-};
-drop.ondragleave = () => drop.classList.remove("over");
-drop.ondrop = (event) => {
-  event.preventDefault();
-  drop.classList.remove("over");
-  compare(event.dataTransfer?.files[0]);
-};

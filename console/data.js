@@ -1,11 +1,12 @@
 // The Data view: datasets, their versions, and their quality findings on the map.
 
-import { get, latestOnly } from "./api.js";
-import { badge, button, byId, count, fill, h, problem, route, table, when, words } from "./dom.js";
+import { get, key, latestOnly, post } from "./api.js";
+import { button, byId, count, fill, h, problem, route, table, when } from "./dom.js";
+import { qualityReport } from "./findings.js";
+import { field, submitWith } from "./forms.js";
 import * as map from "./map.js";
 
 const FINDINGS_FETCHED = 5_000;
-const FINDINGS_LISTED = 100;
 const VERSIONS_LISTED = 50;
 
 const nextSignal = latestOnly();
@@ -35,7 +36,7 @@ function datasetCard({ name, version, updated, addressPoints, roadSegments, serv
       /** @type {QualityReport} */
       const report = reports.get(id) ?? (await get(`${path}/findings`, { limit: FINDINGS_FETCHED }));
       reports.set(id, report);
-      fill(quality, ...findings(report));
+      fill(quality, ...qualityReport(name, report, () => reports.delete(id) && check()));
     } catch (error) {
       fill(quality, problem(error));
     }
@@ -49,12 +50,13 @@ function datasetCard({ name, version, updated, addressPoints, roadSegments, serv
     boundaries: serviceBoundaries,
   });
   const add = h("a", { className: "button", href: route("edit", { dataset: name }) }, "Add an address point");
+  const next = h("a", { className: "button", href: route("drafts", { dataset: name }) }, "Upload a version");
   return h(
     "section",
     "card stack",
     h("div", {}, h("h2", {}, name), h("p", "muted small", `Version ${version} · ${when(updated)}`)),
     h("div", "sizes", ...sizes.map(([label, size]) => h("p", {}, h("strong", {}, count(size)), label))),
-    h("div", "actions", button("Check quality", check, "primary"), add),
+    h("div", "actions", button("Check quality", check, "primary"), add, next),
     versions(path),
     quality,
   );
@@ -74,7 +76,9 @@ function versions(path) {
     try {
       /** @type {{versions: Version[]}} */
       const reply = await get(`${path}/versions`, { limit: VERSIONS_LISTED });
-      fill(body, table(["No.", "Made by", "Records"], reply.versions.map(row)));
+      const earlier = key.get() ? reply.versions.slice(1) : [];
+      const all = table(["No.", "Made by", "Records"], reply.versions.map(row));
+      fill(body, all, earlier.length > 0 && rollback(path, earlier));
     } catch (error) {
       fill(body, problem(error));
     }
@@ -82,66 +86,16 @@ function versions(path) {
   return h("details", { ontoggle: load }, h("summary", {}, "Versions"), body);
 }
 
-/** @param {QualityReport} report */
-function findings({ critical, warnings, findings: all, skipped }) {
-  const kinds = Map.groupBy(all, (finding) => finding.kind);
-  const options = [...kinds].map(([kind, some]) => new Option(`${words(kind)} (${count(some.length)})`, kind));
-  const filter = h("select", { ariaLabel: "Kind of finding" }, new Option("Every kind", ""), ...options);
-  const list = h("ul", "findings");
-  function show() {
-    const some = kinds.get(filter.value) ?? all;
-    const item = (/** @type {Finding} */ finding) => {
-      const go = h(
-        "button",
-        { type: "button", onclick: () => visit(finding) },
-        severity(finding),
-        ` ${finding.message}`,
-      );
-      return h("li", {}, go);
-    };
-    const more = some.length - FINDINGS_LISTED;
-    fill(
-      list,
-      ...some.slice(0, FINDINGS_LISTED).map(item),
-      more > 0 && h("li", "muted", `${count(more)} more are on the map.`),
-    );
-    if (!byId("view-data").hidden) map.mark(some.flatMap(marker));
-  }
-  filter.onchange = show;
-  show();
-  const totals = [
-    badge(critical ? "bad" : "good", `${count(critical)} critical`),
-    badge("warn", count(warnings, "warning")),
-  ];
-  const cut = `The first ${count(all.length)} are shown. “lvf check” lists them all.`;
-  return [
-    h("p", { className: "actions", role: "status" }, ...totals),
-    all.length < critical + warnings && h("p", "muted small", cut),
-    ...skipped.map((why) => h("p", "muted small", why)),
-    all.length > 0 && filter,
-    list,
-  ];
-}
-
-/** @param {Finding} finding */
-function severity(finding) {
-  return finding.severity === "critical" ? badge("bad", "Critical") : badge("warn", "Warning");
-}
-
-/** @param {Finding} finding @returns {Marker[]} */
-function marker(finding) {
-  const tone = finding.severity === "critical" ? "bad" : "warn";
-  return finding.location ? [{ location: finding.location, tone, choose: () => visit(finding) }] : [];
-}
-
-/** @param {Finding} finding */
-function visit(finding) {
-  const { message, advice, nguid, location } = finding;
-  const open = h("a", { className: "button", href: route("edit", { nguid }) }, "Open record");
-  map.card(h("div", {}, h("p", {}, severity(finding), ` ${message}`), h("p", "muted small", advice)), nguid && open);
-  if (location) {
-    map.pin({ location, tone: finding.severity === "critical" ? "bad" : "warn", label: "!" });
-    map.frame([location]);
-  }
-  byId("map").scrollIntoView({ block: "nearest" });
+/** @param {string} path @param {Version[]} earlier */
+function rollback(path, earlier) {
+  const options = earlier.map(
+    ({ version, kind, made }) => new Option(`${version}: ${kind}, ${when(made)}`, `${version}`),
+  );
+  const to = h("select", {}, ...options);
+  const effect = h("p", "muted small", "This makes a new version, so it can be undone. Edits made here are kept.");
+  return submitWith(h("form", "stack group", field("Go back to version", to), effect), "Roll back", async () => {
+    await post(`${path}/rollback`, { to: Number(to.value) });
+    map.reload();
+    await showData();
+  });
 }

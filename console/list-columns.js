@@ -1,6 +1,7 @@
 // Says which of a list's columns were read, and as what, and lets the user change that.
 
-import { h } from "./dom.js";
+import { Refusal } from "./api.js";
+import { h, problem } from "./dom.js";
 import { LABELS, labelOf } from "./elements.js";
 
 /** @type {Record<string, string>} */
@@ -25,7 +26,9 @@ export function columnChooser(columns, isOpen, again) {
     event.preventDefault();
     const all = choosers.map(({ name, select }) => ({ name, role: select.value }));
     // Naming each of a wide list's unread columns would make the request too long.
-    again(all.filter(({ role }, place) => role && (role !== "ignore" || columns[place].role !== "ignore" || isNarrow)));
+    again(
+      all.filter(({ role }, place) => role && (role !== "ignore" || columns[place]?.role !== "ignore" || isNarrow)),
+    );
   }
   const fields = choosers.map(({ name, select }) => h("label", "field", h("span", {}, name || "(no name)"), select));
   const submit = h("div", "actions", h("button", { type: "submit" }, "Validate again"));
@@ -33,12 +36,26 @@ export function columnChooser(columns, isOpen, again) {
   return h("details", { className: "card", open: isOpen }, h("summary", {}, ...heading(columns)), form);
 }
 
+/**
+ * Why a list was refused and, if its columns are the cause, a form to name them.
+ * @param {unknown} error @param {ListColumn[]} chosen @param {(chosen: ListColumn[]) => void} again
+ */
+export function columnRefusal(error, chosen, again) {
+  const header = error instanceof Refusal ? error.columns : [];
+  const columns = header.map((name) => chosen.find((column) => column.name === name) ?? { name, role: "" });
+  return [problem(error), columns.length > 0 && columnChooser(columns, true, again)];
+}
+
 /** @param {ListColumn[]} columns */
 function heading(columns) {
   const read = columns.filter(({ role }) => role && role !== "ignore");
   if (read.length === 0) return ["Say what the columns hold"];
   const meaning = (/** @type {string} */ role) => (role === "text" ? "address" : labelOf(role).toLowerCase());
-  const parts = read.flatMap(({ name, role }, place) => [place > 0 && ", ", h("strong", {}, name), ` as ${meaning(role)}`]);
+  const parts = read.flatMap(({ name, role }, place) => [
+    place > 0 && ", ",
+    h("strong", {}, name),
+    ` as ${meaning(role)}`,
+  ]);
   const unread = columns.length - read.length;
   return ["Columns read: ", ...parts, unread > 0 ? `; ${unread} not read. Change…` : ". Change…"];
 }

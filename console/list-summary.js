@@ -26,10 +26,16 @@ export function listSummary(name, summary, download) {
   const failures = table(["Row", "Address", "Best correction"], firstFailures.map(failureRow), "failures");
   return [
     h("section", "card stack", h("div", "spread", title, download), rate(summary), ...shares(summary)),
+    summary.correctable > 0 && h("p", "muted small", kinds(summary.changes)),
     ...summary.notes.map((note) => h("p", "notice warn", `Note: ${note}.`)),
     elementRows.length > 0 && h("div", "pair", ...causes),
     rows > valid && section(isPart ? `The first ${firstFailures.length} failures` : "Failures", failures),
   ];
+}
+
+/** @param {Summary["changes"]} changes */
+function kinds({ form, slip }) {
+  return `Of the confident corrections, ${count(form)} only write the address another way, and ${count(slip)} mend a slip.`;
 }
 
 /** @param {string} heading @param {HTMLElement} content */

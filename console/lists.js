@@ -1,20 +1,18 @@
 // The Lists view: sends a file, follows its progress, and offers the results.
 
-import { latestOnly, Refusal, send } from "./api.js";
-import { byId, count, fill, h, problem } from "./dom.js";
-import { columnChooser } from "./list-columns.js";
+import { latestOnly, upload } from "./api.js";
+import { byId, count, fill, h } from "./dom.js";
+import { dropZone } from "./forms.js";
+import { columnChooser, columnRefusal } from "./list-columns.js";
 import { listSummary } from "./list-summary.js";
 
-const picker = byId("list-file", HTMLInputElement);
 const bar = byId("list-bar", HTMLProgressElement);
-const [drop, progress, result] = [byId("drop"), byId("list-progress"), byId("list-result")];
+const [progress, result] = [byId("list-progress"), byId("list-result")];
 const nextSignal = latestOnly();
 let resultsUrl = "";
 
-/** @param {File | undefined} file */
-function begin(file) {
-  if (file) validate(file, []);
-}
+const hint = "CSV or Excel, with one address column or a column for each part. JSON works too.";
+progress.before(dropZone("list-file", "Drop a list here, or choose a file", hint, (file) => validate(file, [])));
 
 /** @param {File} file @param {ListColumn[]} chosen The roles that the user gave. */
 async function validate(file, chosen) {
@@ -35,9 +33,7 @@ async function validate(file, chosen) {
     result.focus({ preventScroll: true });
   } catch (error) {
     if (signal.aborted) return;
-    const header = error instanceof Refusal ? error.columns : [];
-    const columns = header.map((name) => chosen.find((column) => column.name === name) ?? { name, role: "" });
-    fill(result, problem(error), columns.length > 0 && columnChooser(columns, true, again));
+    fill(result, ...columnRefusal(error, chosen, again));
   }
   progress.hidden = true;
 }
@@ -46,8 +42,7 @@ async function validate(file, chosen) {
 async function run(file, chosen, signal) {
   const columns = chosen.map(({ name, role }) => ["column", `${name}=${role}`]);
   const query = new URLSearchParams([["format", "progress"], ...columns]);
-  const headers = { "Content-Type": "application/octet-stream" };
-  const response = await send(`v1/validate/batch?${query}`, { method: "POST", headers, body: file, signal });
+  const response = await upload("POST", `v1/validate/batch?${query}`, file, signal);
   const rows = Number(response.headers.get("X-Batch-Rows"));
   // A browser can keep blobs on disk, which it cannot do with strings.
   const pieces = [];
@@ -75,23 +70,8 @@ async function* lines(response) {
   }
 }
 
-picker.onchange = () => {
-  begin(picker.files?.[0]);
-  // Or choosing the same file again, after mending it, would do nothing.
-  picker.value = "";
-};
-drop.ondragover = (event) => {
-  event.preventDefault();
-  drop.classList.add("over");
-};
-drop.ondragleave = () => drop.classList.remove("over");
-drop.ondrop = (event) => {
-  event.preventDefault();
-  drop.classList.remove("over");
-  begin(event.dataTransfer?.files[0]);
-};
 byId("list-cancel").onclick = () => {
   nextSignal();
   progress.hidden = true;
-  picker.focus();
+  byId("list-file").focus();
 };

@@ -3,11 +3,13 @@
 import { showCompare } from "./compare.js";
 import { showData } from "./data.js";
 import { byId, count } from "./dom.js";
+import { showDrafts } from "./drafts.js";
 import { showEditor } from "./editor.js";
 import * as map from "./map.js";
 import { showReference } from "./reference.js";
 import { showReports } from "./reports.js";
 import { showValidate } from "./validate.js";
+import { showWatchlists } from "./watchlists.js";
 import "./key.js";
 import "./lists.js";
 
@@ -15,8 +17,10 @@ import "./lists.js";
 const VIEWS = new Map([
   ["validate", { title: "Validate", hasMap: true, show: showValidate }],
   ["lists", { title: "Lists" }],
+  ["watch", { title: "Watch lists", show: showWatchlists }],
   ["data", { title: "Data", hasMap: true, show: showData }],
   ["edit", { title: "Address point", tab: "data", hasMap: true, show: showEditor }],
+  ["drafts", { title: "Drafts", hasMap: true, show: showDrafts }],
   ["reports", { title: "Reports", hasMap: true, show: showReports }],
   ["compare", { title: "MSAG and ALI", show: showCompare }],
   ["api", { title: "API", show: showReference }],

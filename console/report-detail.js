@@ -1,10 +1,11 @@
 // One report, and the two ways to settle it: adding its point, or answering it.
 
-import { send } from "./api.js";
+import { post } from "./api.js";
 import { badge, facts, h, route, when, words } from "./dom.js";
 import { bySpokenOrder, labelOf } from "./elements.js";
+import { field, submitWith } from "./forms.js";
 import * as map from "./map.js";
-import { field, OUTCOMES, submitWith } from "./report-form.js";
+import { OUTCOMES } from "./report-form.js";
 
 const ALWAYS_ASKED = ["HNO", "RD", "STS", "A3", "A2", "A1", "PC", "country"];
 const CALLBACKS = {
@@ -67,12 +68,6 @@ function resolved({ outcome, comments, nguid, resolved: time }) {
     comments && h("p", "report-prose", comments),
     h("p", "small", when(time), nguid && " · ", nguid && h("a", { href: route("edit", { nguid }) }, "Open record")),
   );
-}
-
-/** @param {string} path @param {object} body */
-async function post(path, body) {
-  const headers = { "Content-Type": "application/json" };
-  return (await send(path, { method: "POST", headers, body: JSON.stringify(body) })).json();
 }
 
 /** @param {DiscrepancyReport} report @param {() => Promise<void>} again */

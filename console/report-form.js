@@ -2,6 +2,7 @@
 
 import { get, Refusal, send } from "./api.js";
 import { badge, button, fill, h, problem, when } from "./dom.js";
+import { field, submitWith } from "./forms.js";
 
 const SERVICE = "DiscrepancyReports/v1";
 const STORED = "lvf-reports";
@@ -15,28 +16,6 @@ export const OUTCOMES = {
   NoDiscrepancy: "No discrepancy",
   OtherResponse: "Other",
 };
-
-/** @param {string} label @param {HTMLElement} control */
-export function field(label, control) {
-  return h("label", "field", h("span", {}, label), control);
-}
-
-/**
- * Runs a form's action once at a time, and shows what goes wrong.
- * @param {HTMLFormElement} form @param {string} label @param {() => Promise<void>} action
- */
-export function submitWith(form, label, action) {
-  const [submit, outcome] = [h("button", { className: "primary" }, label), h("div", "stack")];
-  form.append(outcome, h("div", "actions", submit));
-  form.onsubmit = async (event) => {
-    event.preventDefault();
-    submit.disabled = true;
-    fill(outcome);
-    await action().catch((error) => fill(outcome, problem(error)));
-    submit.disabled = false;
-  };
-  return form;
-}
 
 /** @returns {{reporter?: string, contact?: string, sent?: SentReport[]}} */
 function remembered() {

@@ -8,9 +8,12 @@ type Pair = [number, number];
 type Box = [number, number, number, number];
 
 type Found = { nguid: string; layer: string; address: Address; fullAddress: string; location: Position };
-type Completion = Omit<Found, "nguid"> & { nguid: string | null };
+type Nearby = Found & { distanceMeters: number };
+type Completion = Omit<Found, "nguid"> & { kind: "address" | "street" | "intersection" | "block" };
+type Psap = { displayName: string | null; uri: string };
+type Place = { kind: string; label: string; location: Position; psap: Psap | null; nearest: Nearby[] };
 type Correction = { element: string; submitted: string | null; suggested: string | null; reason: string };
-type Suggestion = Found & { score: number; confident: boolean; corrections: Correction[] };
+type Suggestion = Found & { score: number; confident: boolean; veto: string | null; corrections: Correction[] };
 type Answer = {
   valid: boolean;
   message: string;
@@ -18,12 +21,15 @@ type Answer = {
   match: Found | null;
   suggestions: Suggestion[];
   warnings: { message: string }[];
-  psap: { displayName: string | null; uri: string } | null;
+  duplicates: Found[];
+  places: Place[];
+  psap: Psap | null;
   revalidateAfter: string | null;
 };
 
 type Failure = { row: number; address: string | null; message: string; correction: string | null; confident: boolean };
 type Summary = Record<"rows" | "valid" | "correctable" | "needsReview" | "unreadable", number> & {
+  changes: Record<"form" | "slip" | "guess", number>;
   matchPercent: number;
   correctedPercent: number;
   targetPercent: number;
@@ -45,13 +51,26 @@ type MapLayers = {
 /** One with a label is a pin, and one without is a dot. */
 type Marker = { location: Position; tone: "good" | "info" | "warn" | "bad"; label?: string; choose?: () => void };
 
+/** Something in a list and on the map. The functions make nodes, since a node can be in only one of the two. */
+type Spot = {
+  location: Position | null;
+  tone: Marker["tone"];
+  tag: string;
+  text: string;
+  note?: string;
+  flag?: () => Node | false;
+  action?: () => Node | false;
+};
+
 type ListColumn = { name: string; role: string };
 
 type Counts = Record<"addressPoints" | "roadSegments" | "serviceBoundaries", number>;
 type Dataset = Counts & { name: string; version: number; updated: string };
 type Version = Record<"version" | "added" | "changed" | "removed", number> & Record<"kind" | "source" | "made", string>;
-type Finding = Record<"kind" | "severity" | "nguid" | "message" | "advice", string> & { location: Position | null };
-type QualityReport = { critical: number; warnings: number; findings: Finding[]; skipped: string[] };
+type Finding = Record<"id" | "kind" | "severity" | "nguid" | "message" | "advice", string> & {
+  location: Position | null;
+};
+type QualityReport = Record<"critical" | "warnings" | "accepted", number> & { findings: Finding[]; skipped: string[] };
 type PointRecord = {
   nguid?: string;
   layer?: string;

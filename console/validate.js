@@ -6,7 +6,7 @@ import { button, byId, fill, h, problem } from "./dom.js";
 import { readElements, writeElements } from "./element-form.js";
 import * as map from "./map.js";
 import { reportSection } from "./report-form.js";
-import { verdict } from "./verdict.js";
+import { letter, verdict } from "./verdict.js";
 
 /** @typedef {{text: string} | {address: Address} | {pidf: string}} Question */
 
@@ -15,7 +15,7 @@ const modes = /** @type {RadioNodeList} */ (form.elements.namedItem("mode"));
 const line = byId("line", HTMLInputElement);
 const output = byId("verdict");
 const nextSignal = latestOnly();
-const closeCompletions = autocomplete(line, byId("completions"), apply);
+const closeCompletions = autocomplete(line, byId("completions"), complete);
 /** @type {Marker[]} */
 let markers = [];
 let hasAsked = false;
@@ -62,7 +62,18 @@ async function welcome() {
   }
 }
 
-/** Validates a returned address by its elements, which is the form that is sure to single it out. @param {Completion} found */
+/** @param {Completion} completion */
+function complete(completion) {
+  if (completion.kind === "address") return apply(completion);
+  // An intersection or block has no elements.
+  line.value = completion.fullAddress;
+  ask({ text: completion.fullAddress });
+}
+
+/**
+ * Validates a returned address by its elements, which is the form that is sure to single it out.
+ * @param {{address: Address, fullAddress: string}} found
+ */
 function apply({ address, fullAddress }) {
   line.value = fullAddress;
   writeElements(address);
@@ -107,7 +118,7 @@ async function ask(question) {
 }
 
 /** @param {Answer} answer @returns {Marker[]} */
-function markersOf({ match, suggestions }) {
+function markersOf({ match, suggestions, duplicates, places }) {
   /** @type {Marker[]} */
   const offered = suggestions.map((suggestion, index) => ({
     location: suggestion.location,
@@ -119,7 +130,13 @@ function markersOf({ match, suggestions }) {
         button("Apply", () => apply(suggestion), "primary"),
       ),
   }));
+  offered.push(...[...duplicates, ...places].map(lettered));
   return match ? [{ location: match.location, tone: "good", label: "✓" }, ...offered] : offered;
+}
+
+/** @param {{location: Position}} spot @param {number} index @returns {Marker} */
+function lettered({ location }, index) {
+  return { location, tone: "info", label: letter(index) };
 }
 
 /** The values in a document that the server has already read. @param {string} xml @returns {Address} */

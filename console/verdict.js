@@ -13,20 +13,53 @@ const STANDINGS = /** @type {const} */ ([
  * @param {Answer} answer
  * @param {Address} submitted
  * @param {string} curl
- * @param {(suggestion: Suggestion) => void} apply
+ * @param {(found: Found) => void} apply
  */
 export function verdict(answer, submitted, curl, apply) {
-  const { match, suggestions, warnings } = answer;
+  const { match, suggestions, duplicates, places, warnings } = answer;
   const offered = suggestions.map((suggestion, index) => suggestionCard(suggestion, index, apply));
   const heading = h("h2", {}, answer.valid ? "Valid" : "Not valid");
   return [
     h("div", `banner ${answer.valid ? "good" : "bad"}`, heading, h("p", {}, match?.fullAddress ?? answer.message)),
     ...warnings.map((warning) => h("p", "notice warn", warning.message)),
     match && matchFacts(match, answer),
-    offered.length > 0 && h("section", {}, h("h3", {}, "Suggestions"), h("ol", "suggestions", ...offered)),
+    cards("Records with this address", duplicates.map(duplicateCard)),
+    cards(
+      "Places",
+      places.map((place, index) => placeCard(place, duplicates.length + index, apply)),
+    ),
+    cards("Suggestions", offered),
     elementTable(answer, submitted),
     request(curl),
   ];
+}
+
+/** @param {string} heading @param {HTMLElement[]} items */
+function cards(heading, items) {
+  return items.length > 0 && h("section", {}, h("h3", {}, heading), h("ol", "suggestions", ...items));
+}
+
+/** Duplicates and places have letters on the map, as suggestions have numbers. @param {number} index */
+export function letter(index) {
+  return String.fromCharCode(65 + (index % 26));
+}
+
+/** @param {Found} record @param {number} index */
+function duplicateCard({ fullAddress, nguid, layer }, index) {
+  const open = layer === "addressPoint" && h("a", { href: route("edit", { nguid }) }, "Open record");
+  const title = [h("span", "pin", letter(index)), h("strong", {}, fullAddress)];
+  return h("li", "card", ...title, open, h("div", "muted small", h("code", {}, nguid)));
+}
+
+/** @param {Place} place @param {number} index @param {(found: Found) => void} apply */
+function placeCard({ kind, label, psap, nearest }, index, apply) {
+  const nearby = nearest.map((found) => {
+    const link = button(found.fullAddress, () => apply(found), "link");
+    return h("li", {}, link, h("span", "muted", ` ${Math.round(found.distanceMeters)} m`));
+  });
+  const served = psap && h("p", "muted small", `PSAP: ${psap.displayName ?? psap.uri}`);
+  const title = [h("span", "pin", letter(index)), h("strong", {}, label), badge("plain", kind)];
+  return h("li", "card", ...title, h("div", {}, served, h("ul", "changes", ...nearby)));
 }
 
 /** @param {Found} match @param {Answer} answer */
@@ -41,7 +74,7 @@ function matchFacts({ nguid, layer, location }, { psap, revalidateAfter }) {
   ]);
 }
 
-/** @param {Suggestion} suggestion @param {number} index @param {(suggestion: Suggestion) => void} apply */
+/** @param {Suggestion} suggestion @param {number} index @param {(found: Found) => void} apply */
 function suggestionCard(suggestion, index, apply) {
   const use = button("Apply", () => apply(suggestion), suggestion.confident ? "primary" : "");
   use.ariaLabel = `Apply ${suggestion.fullAddress}`;
@@ -50,6 +83,7 @@ function suggestionCard(suggestion, index, apply) {
     "muted small",
     suggestion.confident && badge("good", "Confident"),
     ` Score ${suggestion.score}`,
+    index === 0 && suggestion.veto && ` · not confident: ${words(suggestion.veto)}`,
     suggestion.layer === "roadCenterline" && " · from a road's range",
   );
   const changes = h("ul", "changes", ...suggestion.corrections.map(change));

@@ -4,15 +4,13 @@ import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import { readFile } from "node:fs/promises";
 import { after, test } from "node:test";
-import { startBrowser, startDemo, visit } from "./support.js";
+import { enterKey, follow, press, shoot, startBrowser, startDemo, visit } from "./support.js";
 
 const [demo, browser] = await Promise.all([startDemo(), startBrowser()]);
 after(() => Promise.all([browser.close(), demo.stop()]));
 
 const at = (view, steps, options) => visit(browser, `${demo.url}/#${view}`, steps, options);
 const see = (page, role, name) => page.getByRole(role, { name, exact: true }).waitFor();
-const press = (page, name) => page.getByRole("button", { name, exact: true }).click();
-const follow = (page, name) => page.getByRole("link", { name, exact: true }).click();
 const box = (page, name) => page.getByLabel(name, { exact: true }).filter({ visible: true });
 const upload = (page, text) =>
   page.locator("#list-file").setInputFiles({ name: "list.csv", mimeType: "text/csv", buffer: Buffer.from(text) });
@@ -20,13 +18,6 @@ const upload = (page, text) =>
 async function validate(page, text) {
   await box(page, "Address").fill(text);
   await page.keyboard.press("Enter");
-}
-
-async function enterKey(page, key) {
-  await press(page, "Enter key");
-  await box(page, "Key").fill(key);
-  await press(page, "Use key");
-  await see(page, "button", "Change key");
 }
 
 async function api(path, body) {
@@ -56,6 +47,17 @@ test("a completion can be chosen by keyboard", () =>
     await page.keyboard.press("Enter");
     await see(page, "heading", "Valid");
     assert.match(await box(page, "Address").inputValue(), /^14 Mount Pleasant Road/);
+  }));
+
+test("an intersection is completed and placed, and leads to a valid address nearby", () =>
+  at("validate", async (page) => {
+    await box(page, "Address").pressSequentially("Maple St & thi");
+    await page.getByRole("option", { name: /^Maple Street & Third Avenue/ }).click();
+    await see(page, "heading", "Places");
+    await page.getByText("PSAP: Tamarack County 9-1-1").waitFor();
+    await shoot(page, "intersection");
+    await page.locator("#verdict .changes button").first().click();
+    await see(page, "heading", "Valid");
   }));
 
 test("pasted PIDF-LO is corrected in the form by element", () =>
@@ -172,6 +174,9 @@ test("a street named <script> shows as text everywhere", () =>
     await page.locator(".failures a").click();
     await validate(page, `6 ${street}, Fernhollow`);
     await shown("#verdict");
+    await validate(page, `5 ${street}, Fernhollow`);
+    await see(page, "heading", "Records with this address");
+    assert.equal(await page.locator("#verdict").getByRole("link", { name: "Open record" }).count(), 2);
     assert.equal(await page.locator("script").count(), 1);
   }));
 
@@ -224,6 +229,13 @@ test("every view fits a phone's width", () =>
       await fits("match rate");
       await follow(page, "Data");
       await fits("Check quality");
+      await enterKey(page, demo.key);
+      await follow(page, "Drafts");
+      await follow(page, "next-month.geojson");
+      await fits("Addresses affected");
+      await follow(page, "Watch");
+      await follow(page, "subscribers");
+      await fits("Changes, oldest first");
       await follow(page, "API");
       await fits("Schemas");
     },

@@ -5,7 +5,7 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { after, test } from "node:test";
 import { startPostgres } from "./replicas.js";
-import { startBrowser, startDemo, visit } from "./support.js";
+import { enterKey, follow, press, shoot, startBrowser, startDemo, visit } from "./support.js";
 
 const [site, demo, browser] = await Promise.all([startPostgres(), startDemo(), startBrowser()]);
 after(() => Promise.all([browser.close(), demo.stop(), site.stop()]));
@@ -19,22 +19,7 @@ const carrierKey = site.lvf("keys", "create", "carrier", "--scope", "validate");
 const agencyKey = site.lvf("keys", "create", "gis", "--scope", "write", "--agency", "alder.example");
 const [one, other] = [await site.serve(), await site.serve()];
 
-const press = (page, name) => page.getByRole("button", { name, exact: true }).click();
-const follow = (page, name) => page.getByRole("link", { name, exact: true }).click();
 const see = (page, name) => page.getByRole("heading", { name, exact: true }).waitFor();
-
-async function shoot(page, name) {
-  if (!process.env.SCREENSHOTS) return;
-  await page.waitForTimeout(600);
-  await page.screenshot({ path: `${process.env.SCREENSHOTS}/${name}.png` });
-}
-
-async function enterKey(page, key) {
-  await press(page, "Enter key");
-  await page.getByLabel("Key", { exact: true }).fill(key);
-  await press(page, "Use key");
-  await page.getByRole("button", { name: "Change key" }).waitFor();
-}
 
 async function validate(page, address) {
   await follow(page, "Validate");

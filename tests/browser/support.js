@@ -48,3 +48,20 @@ export async function visit(browser, url, steps, options = {}) {
     assert.deepEqual(faults, []);
   }
 }
+
+export const press = (page, name) => page.getByRole("button", { name, exact: true }).click();
+export const follow = (page, name) => page.getByRole("link", { name, exact: true }).click();
+
+export async function enterKey(page, key) {
+  await press(page, "Enter key");
+  await page.getByLabel("Key", { exact: true }).fill(key);
+  await press(page, "Use key");
+  await page.getByRole("button", { name: "Change key" }).waitFor();
+}
+
+/** Saves a picture of the page in the folder that SCREENSHOTS names, if it is set. */
+export async function shoot(page, name) {
+  if (!process.env.SCREENSHOTS) return;
+  await page.waitForTimeout(600);
+  await page.screenshot({ path: join(process.env.SCREENSHOTS, `${name}.png`) });
+}

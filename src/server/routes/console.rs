@@ -27,10 +27,16 @@ const FILES: &[(&str, &str)] = embed![
     "compare.js",
     "data.js",
     "dom.js",
+    "draft-reading.js",
+    "draft-review.js",
+    "draft.js",
+    "drafts.js",
     "editor-fields.js",
     "editor.js",
     "element-form.js",
     "elements.js",
+    "findings.js",
+    "forms.js",
     "icon.svg",
     "key.js",
     "layout.css",
@@ -46,10 +52,12 @@ const FILES: &[(&str, &str)] = embed![
     "report-form.js",
     "reports.css",
     "reports.js",
+    "spot-list.js",
     "validate.js",
     "verdict.js",
     "viewport.js",
-    "views.css"
+    "views.css",
+    "watchlists.js"
 ];
 
 pub async fn page() -> Response {

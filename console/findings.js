@@ -1,0 +1,78 @@
+// A dataset's quality findings, and accepting one with a reason.
+
+import { get, key, post, send } from "./api.js";
+import { badge, button, count, fill, h, problem, route, table, words } from "./dom.js";
+import { field, submitWith } from "./forms.js";
+import * as map from "./map.js";
+import { spotList } from "./spot-list.js";
+
+/** @param {string} dataset */
+const acceptedPath = (dataset) => `v1/datasets/${encodeURIComponent(dataset)}/accepted-findings`;
+
+/** @param {Finding} finding @returns {Spot} */
+export function findingSpot({ severity, message, location }) {
+  const isCritical = severity === "critical";
+  return { location, tone: isCritical ? "bad" : "warn", tag: isCritical ? "Critical" : "Warning", text: message };
+}
+
+/** @param {string} dataset @param {Finding} finding @param {() => unknown} afterwards */
+export function acceptance(dataset, finding, afterwards) {
+  const reason = h("input", { required: true, maxLength: 500 });
+  return submitWith(h("form", "stack accepting", field("Why it can stay", reason)), "Accept", async () => {
+    await post(acceptedPath(dataset), { ...finding, reason: reason.value });
+    map.card();
+    await afterwards();
+  });
+}
+
+/** @param {string} dataset @param {QualityReport} report @param {() => unknown} checkAgain */
+export function qualityReport(dataset, { critical, warnings, accepted, findings, skipped }, checkAgain) {
+  const kinds = Map.groupBy(findings, (finding) => finding.kind);
+  const options = [...kinds].map(([kind, some]) => new Option(`${words(kind)} (${count(some.length)})`, kind));
+  const filter = h("select", { ariaLabel: "Kind of finding" }, new Option("Every kind", ""), ...options);
+  const listed = h("div");
+  function spotOf(/** @type {Finding} */ finding) {
+    const { advice, nguid } = finding;
+    const open = h("a", { className: "button", href: route("edit", { nguid }) }, "Open record");
+    const accept = () => key.get() && acceptance(dataset, finding, checkAgain);
+    const action = () =>
+      h("div", "stack accepting", h("p", "muted small", advice), nguid && h("p", {}, open), accept());
+    return { ...findingSpot(finding), action };
+  }
+  function show() {
+    const { list, showOnMap } = spotList((kinds.get(filter.value) ?? findings).map(spotOf));
+    fill(listed, list);
+    if (location.hash.startsWith("#data")) showOnMap(false);
+  }
+  filter.onchange = show;
+  show();
+  const totals = [
+    badge(critical ? "bad" : "good", `${count(critical)} critical`),
+    badge("warn", count(warnings, "warning")),
+  ];
+  const cut = `The first ${count(findings.length)} are shown. “lvf check” lists them all.`;
+  return [
+    h("p", { className: "actions", role: "status" }, ...totals),
+    findings.length < critical + warnings && h("p", "muted small", cut),
+    ...skipped.map((why) => h("p", "muted small", why)),
+    accepted > 0 && acceptedFindings(dataset, accepted, checkAgain),
+    findings.length > 0 && filter,
+    listed,
+  ];
+}
+
+/** @param {string} dataset @param {number} number @param {() => unknown} checkAgain */
+function acceptedFindings(dataset, number, checkAgain) {
+  const body = h("div");
+  const fail = (/** @type {unknown} */ error) => fill(body, problem(error));
+  function row(/** @type {Acceptance} */ { id, message, reason }) {
+    const reopen = () => send(`${acceptedPath(dataset)}?id=${id}`, { method: "DELETE" }).then(checkAgain, fail);
+    return [h("div", {}, message, h("p", "muted small", reason)), button("Reopen", reopen, "link")];
+  }
+  async function load() {
+    /** @type {{accepted: Acceptance[]}} */
+    const { accepted } = await get(acceptedPath(dataset));
+    fill(body, table(["Finding and reason", ""], accepted.map(row)));
+  }
+  return h("details", { ontoggle: () => load().catch(fail) }, h("summary", {}, `${count(number)} accepted`), body);
+}
