@@ -36,9 +36,9 @@ mod routing;
 
 pub mod batch;
 
-pub mod discrepancy;
+mod discrepancy;
 
-pub mod legacy;
+mod legacy;
 
 mod watch;
 
@@ -46,7 +46,7 @@ mod drafts;
 
 pub mod demo;
 
-pub mod i3;
+mod i3;
 
 pub mod server;
 

@@ -71,6 +71,7 @@ def check_http2(site: Site) -> None:
         require(len(rows) == 3001, f"{option}: a list came back with {len(rows)} rows")
         hosts = [server.curl("/v1/datasets", option, "-H", f"Host: {host}")[0] for host in ["localhost", "x.example"]]
         require(hosts == ["200", "401"], f"{option}: a local and a foreign host got {hosts}")
+        require(server.curl("/LoST/v2/Anything", option)[0] == "404", f"{option}: an unknown resource got no 404")
     print("curl is answered over HTTP/2 and HTTP/1.1 alike.")
 
 

@@ -10,6 +10,7 @@ mod http;
 mod largest;
 mod load;
 mod loading;
+mod logging;
 mod look_ups;
 #[path = "../../tests/service/support/postgres.rs"]
 #[expect(dead_code, reason = "the tests use the rest")]
@@ -17,6 +18,7 @@ mod postgres;
 mod process;
 mod requests;
 mod table;
+mod watchlist;
 
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -40,7 +42,7 @@ const STATE_POINTS: usize = 250_000;
 #[derive(Parser)]
 struct Options {
     /// Measure only these parts.
-    #[arg(long, value_delimiter = ',', default_values = ["state", "ten-times", "edits", "http"])]
+    #[arg(long, value_delimiter = ',', default_values = ["state", "ten-times", "edits", "http", "logging", "watchlist"])]
     only: Vec<Part>,
     /// Real addresses, and a CSV file with a `text` column of lines typed for them. A `mapping.toml`
     /// beside the addresses is used. May be repeated.
@@ -63,6 +65,8 @@ enum Part {
     TenTimes,
     Edits,
     Http,
+    Logging,
+    Watchlist,
     Typed,
     Largest,
 }
@@ -79,7 +83,7 @@ async fn main() {
     let (folder, baseline) = (tempfile::tempdir().unwrap(), &mut Baseline::connect(&postgres).await);
     let wants = |part| options.only.contains(&part);
     table::begin();
-    if [Part::State, Part::TenTimes, Part::Http].into_iter().any(wants) {
+    if [Part::State, Part::TenTimes, Part::Http, Part::Logging, Part::Watchlist].into_iter().any(wants) {
         let state = generated(baseline, folder.path(), "state", STATE_POINTS).await;
         if wants(Part::State) {
             loading::against_copy(baseline, &state).await;
@@ -94,6 +98,12 @@ async fn main() {
         }
         if wants(Part::Http) {
             http::throughput_and_reload(&state, folder.path()).await;
+        }
+        if wants(Part::Logging) {
+            logging::lost_with_a_logger(&state, folder.path());
+        }
+        if wants(Part::Watchlist) {
+            watchlist::after_one_edit(&state);
         }
     }
     if wants(Part::Edits) {

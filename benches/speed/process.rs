@@ -59,6 +59,10 @@ impl Lvf {
         Server::start(&mut self.command(&["serve"]))
     }
 
+    pub fn serve_with(&self, settings: &Path) -> Server {
+        Server::start(self.command(&["serve"]).arg("--config").arg(settings))
+    }
+
     pub fn serve_with_cache(&self, folder: &Path) -> Server {
         Server::start(self.command(&["serve"]).env("LVF_CACHE_DIR", folder))
     }
@@ -107,12 +111,16 @@ impl Server {
     }
 
     pub fn post(&self, path: &str, key: &str, body: &serde_json::Value) -> String {
-        let body = body.to_string();
+        self.send(&format!("POST {path}"), key, "application/json", &body.to_string())
+    }
+
+    /// `request_line` is a method and a path.
+    pub fn send(&self, request_line: &str, key: &str, media_type: &str, body: &str) -> String {
+        let length = body.len();
         let head = format!(
-            "Host: lvf\r\nAuthorization: Bearer {key}\r\nContent-Type: application/json\r\nContent-Length: {}",
-            body.len()
+            "Host: lvf\r\nAuthorization: Bearer {key}\r\nContent-Type: {media_type}\r\nContent-Length: {length}"
         );
-        self.exchange(format!("POST {path} HTTP/1.1\r\n{head}\r\n\r\n{body}").as_bytes()).unwrap()
+        self.exchange(format!("{request_line} HTTP/1.1\r\n{head}\r\n\r\n{body}").as_bytes()).unwrap()
     }
 
     pub fn data_version(&self) -> i64 {

@@ -21,7 +21,8 @@ impl Pairs {
     pub fn print(&self, measure: &str, unit: &str) {
         let theirs = median(self.0.iter().map(|pair| pair.1).collect());
         let ratio = median(self.0.iter().map(|(ours, theirs)| ours / theirs).collect());
-        println!("| {measure} | {} | {} | {ratio:.2} |", show(self.ours(), unit), show(theirs, unit));
+        let places = if ratio < 0.1 { 4 } else { 2 };
+        println!("| {measure} | {} | {} | {ratio:.places$} |", show(self.ours(), unit), show(theirs, unit));
     }
 }
 

@@ -58,7 +58,7 @@ pub async fn run(arguments: Arguments, mut settings: Settings) -> Result<ExitCod
             demo::EXAMPLE
         );
         greeting += &format!(
-            "\nUnder Data there is a draft to publish, and under Watch a carrier's list that it would break.\n\
+            "\nWith its key, the console has a draft to publish, a watch list that the draft breaks, and a report.\n\
              Changes last until the demo stops. Its key is {key}"
         );
     }

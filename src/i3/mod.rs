@@ -12,8 +12,8 @@ mod state;
 pub(crate) use gaps::gap_notices;
 pub use identity::Grant;
 pub(crate) use identity::key_for;
-pub use logging::{Direction, Exchange, Logging, Party};
-pub use settings::{Network, Settings, Signing, Sip};
+pub use logging::{Direction, Logging, Party};
+pub use settings::{Settings, Signing, Sip};
 pub(crate) use sip::{Notifier, SecureConfig};
 pub(crate) use state::{Announced, Declared, Health};
 

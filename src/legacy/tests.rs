@@ -70,7 +70,8 @@ fn a_range_matches_exactly_when_each_of_its_numbers_does() {
 
 #[test]
 fn the_postal_form_shortens_types_and_directions_and_never_the_name() {
-    let cases: [(&[(Element, &str)], &[&str]); 6] = [
+    type Values<'a> = &'a [(Element, &'a str)];
+    let cases: [(Values<'_>, &[&str]); 6] = [
         (&[(Prd, "North"), (Rd, "Main"), (Sts, "Street"), (Pod, "Southwest")], &["N MAIN ST SW"]),
         (&[(Rd, "West"), (Sts, "Avenue")], &["WEST AVE"]),
         (&[(Rd, "Court"), (Sts, "Way")], &["COURT WAY"]),

@@ -31,7 +31,7 @@ pub(super) fn first_word(name: &str) -> String {
 }
 
 fn first_words(address: &Address, elements: impl IntoIterator<Item = Element>) -> impl Iterator<Item = String> {
-    elements.into_iter().filter_map(|element| address.has(element).then(|| first_word(address.value(element))))
+    elements.into_iter().filter(|&element| address.has(element)).map(|element| first_word(address.value(element)))
 }
 
 /// The words under which a row is filed, each with its number.

@@ -37,14 +37,13 @@ const see = (page, text) => page.getByText(text).filter({ visible: true }).first
 
 function asAgency(key, steps) {
   return visit(browser, `${one}/#drafts`, async (page) => {
-    page.setDefaultTimeout(120_000);
     await enterKey(page, key);
     await steps(page);
   });
 }
 
 async function uploadDraft(page, dataset, file) {
-  await page.getByLabel("Dataset").fill(dataset);
+  await page.getByRole("combobox", { name: "Dataset", exact: true }).fill(dataset);
   await page.locator("#draft-file").setInputFiles(file);
 }
 
@@ -61,7 +60,7 @@ function rename({ dataset, key, file, watched, from, to, andThen }) {
     const renamed = watched[0].replace(from, to);
     await asAgency(key, async (agency) => {
       await uploadDraft(agency, dataset, file);
-      await see(agency, "Carriers have registered these, in 2 rows of 1 list.");
+      await agency.getByText("Carriers have registered these, in 2 rows of 1 list.").waitFor({ timeout: 120_000 });
       const first = await agency.locator("#view-drafts .findings li").first().innerText();
       assert.match(first, new RegExp(`${watched[0]}.*Watched\\s+Becomes ${renamed}`));
       assert.doesNotMatch(await agency.locator("body").textContent(), /private-/);

@@ -52,6 +52,8 @@ fn need(method: &str, pattern: &str) -> Need {
         _ if OPEN.contains(&pattern) => Need::Nothing,
         _ if VALIDATING.contains(&pattern) => Need::Validate,
         _ if pattern.starts_with("/DiscrepancyReports/") => Need::Validate,
+        _ if pattern.starts_with("/v1/watchlists") => Need::Validate,
+        _ if pattern.starts_with("/v1/drafts") => Need::Write,
         _ if pattern == "/v1/compare" => Need::Read,
         "GET" => Need::Read,
         _ => Need::Write,
@@ -123,8 +125,8 @@ on_both_databases! {
             for (scope, key) in &keys {
                 assert_eq!(refusal(Some(key)), (need > *scope).then_some(403), "{method} {pattern} with {scope:?}");
             }
-            // Another agency's report is not found at all.
-            let is_refused = need == Need::Write && !pattern.starts_with("/v1/reports/");
+            // Another agency's report or draft is not found at all.
+            let is_refused = need == Need::Write && !pattern.starts_with("/v1/reports/") && !pattern.starts_with("/v1/drafts");
             assert_eq!(refusal(Some(&foreign)), is_refused.then_some(403), "{method} {pattern}, foreign");
         }
     }
@@ -164,7 +166,8 @@ fn with_no_key_only_loopback_or_the_operator_opens_the_data_and_nothing_opens_wr
         let server = site.serve(&settings);
         for (method, pattern) in routes() {
             let status = about_the_library(&server, &method, pattern).send().status;
-            assert_eq!(status == 401, need(&method, pattern) > open_up_to, "{method} {pattern} with {settings:?}");
+            let needs_key = need(&method, pattern) > open_up_to || pattern.starts_with("/v1/watchlists");
+            assert_eq!(status == 401, needs_key, "{method} {pattern} with {settings:?}");
         }
     }
     assert!(lvf::server::Settings::default().listen.ip().is_loopback());

@@ -277,11 +277,10 @@ fn the_demo_has_a_draft_that_would_break_its_list() {
     let key = lines.into_iter().find_map(|line| Some(line.split_once("key is ")?.1.to_owned())).unwrap();
     let heading = server.call("GET", "/v1/drafts").key(&key).send().json["drafts"][0].clone();
     let draft = server.call("GET", &path(&heading)).key(&key).send().json;
-    assert_eq!(
-        [&draft["changes"]["changed"], &draft["changes"]["removed"], &draft["impact"]["watched"]["rows"]],
-        [26, 1, 2],
-        "{draft}"
-    );
+    let listed = draft["changes"]["records"].as_array().unwrap();
+    let count = |change: &str| listed.iter().filter(|record| record["change"] == change).count();
+    assert_eq!([count("changed"), count("removed")], [26, 1], "{draft}");
+    assert_eq!(draft["impact"]["watched"]["rows"], 2);
     assert_eq!(act(&server, &key, &draft, "publish", json!({})).status, 200);
     let changes = server.call("GET", "/v1/watchlists/subscribers/changes").key(&key).send().json;
     assert_eq!(

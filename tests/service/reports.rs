@@ -302,6 +302,15 @@ fn the_forms_of_the_standards_prose_are_taken_and_a_bad_report_is_told_why() {
 }
 
 #[test]
+fn open_reading_shows_the_queue_to_no_key_that_only_validates() {
+    let site = Site::sqlite().with_demo();
+    let (carrier, server) = (site.key("carrier", "validate", None), site.serve("[access]\nread = 'open'"));
+    assert_eq!(file(&server, &carrier, &gis_report("1", "64 Maple Street, Fernhollow")).status, 201);
+    server.get("/v1/reports").assert_problem(403, "may read");
+    server.call("GET", "/v1/reports").key(&carrier).send().assert_problem(403, "may read");
+}
+
+#[test]
 fn off_loopback_filing_needs_a_key_unless_the_operator_says_otherwise() {
     let site = Site::sqlite().with_demo();
     for (id, (settings, is_proxied, status)) in [

@@ -15,7 +15,7 @@ use crate::server::fair::Client;
 use crate::server::layers::Caller;
 use crate::server::problem::Problem;
 use crate::server::query::{Query, Segment};
-use crate::store::ApiKey;
+use crate::store::{ApiKey, Scope};
 
 pub fn desk(app: &App) -> Result<Desk<'_>, Problem> {
     Ok(Desk { store: app.store()?, settings: &app.settings.reports })
@@ -75,7 +75,8 @@ pub async fn resolve(
 
 /// Reports name people and their addresses, so open reading does not reach them.
 fn key_of(caller: &Caller) -> Result<&ApiKey, Problem> {
-    caller.0.as_deref().ok_or_else(|| Problem::forbidden("Reports are shown only to a key that may read."))
+    let key = caller.0.as_deref().filter(|key| key.scope >= Scope::Read);
+    key.ok_or_else(|| Problem::forbidden("Reports are shown only to a key that may read."))
 }
 
 async fn visible(app: &App, caller: &Caller, id: &str) -> Result<Report, Problem> {

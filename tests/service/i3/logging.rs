@@ -183,7 +183,8 @@ fn each_status_is_retried_or_not_as_i3_says() {
         let after = (logger.heard("LostQuery").len() - attempts, tally(&server, 1, "refused") - f64::from(is_refused));
         assert_eq!(after, before, "{statuses:?}");
     }
-    assert_eq!((logger.1.lock().unwrap().versions_asked, logger.heard("Versions").len()), (2, 1));
+    let versions_asked = logger.1.lock().unwrap().versions_asked;
+    assert_eq!((versions_asked, logger.heard("Versions").len()), (2, 1));
 }
 
 #[test]

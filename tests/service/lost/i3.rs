@@ -56,7 +56,7 @@ fn a_boundary_can_say_that_there_is_no_such_service() {
 
 #[test]
 fn a_match_says_its_type_and_is_degraded_only_where_there_are_points() {
-    let by_road = in_town("RD=Maple|STS=Street|HNO=13");
+    let by_road = in_town("RD=Maple|STS=Street|HNO=9");
     let described = |server: &Server, location: &str| {
         let reply = find(server, VALIDATE, location, SOS);
         assert!(reply.text("matchType").is_empty() || reply.inside("locationValidation").ends_with("matchType"));
