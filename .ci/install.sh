@@ -1,6 +1,5 @@
 #!/usr/bin/env bash
-# Both ways of installing give a binary that runs the demo from any folder. Debug builds keep this
-# short. It runs last, since it builds over the binary that the other checks use.
+# Both ways of installing give a binary that runs the demo from any folder. Debug builds keep this short.
 set -euo pipefail
 work=$(mktemp -d)
 trap 'jobs -p | xargs -r kill 2>/dev/null || true; rm -rf "$work"' EXIT

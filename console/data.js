@@ -65,9 +65,14 @@ function datasetCard({ name, version, updated, addressPoints, roadSegments, serv
 /** @param {string} path */
 function versions(path) {
   const body = h("div");
-  const row = (/** @type {Version} */ { version, kind, source, made, added, changed, removed }) => [
+  const row = (/** @type {Version} */ { version, kind, source, author, made, added, changed, removed }) => [
     String(version),
-    h("div", {}, [kind, source].filter(Boolean).join(": "), h("p", "muted small", when(made))),
+    h(
+      "div",
+      {},
+      [kind, source].filter(Boolean).join(": "),
+      h("p", "muted small", when(made), author && ` · ${author}`),
+    ),
     Object.entries({ added, changed, removed })
       .flatMap(([what, number]) => (number ? `${count(number)} ${what}` : []))
       .join(", "),

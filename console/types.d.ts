@@ -66,7 +66,8 @@ type ListColumn = { name: string; role: string };
 
 type Counts = Record<"addressPoints" | "roadSegments" | "serviceBoundaries", number>;
 type Dataset = Counts & { name: string; version: number; updated: string };
-type Version = Record<"version" | "added" | "changed" | "removed", number> & Record<"kind" | "source" | "made", string>;
+type Version = Record<"version" | "added" | "changed" | "removed", number> &
+  Record<"kind" | "source" | "made", string> & { author: string | null };
 type Finding = Record<"id" | "kind" | "severity" | "nguid" | "message" | "advice", string> & {
   location: Position | null;
 };

@@ -55,9 +55,18 @@ async fn list_versions(store: &Store, dataset: &str) -> Result<()> {
     let rows = store.versions(dataset).await?.into_iter().map(|made| {
         let [version, added, changed, removed] =
             [made.version, made.added, made.changed, made.removed].map(|number| number.to_string());
-        [version, terminal::time(made.made), made.kind, added, changed, removed, made.source]
+        [
+            version,
+            terminal::time(made.made),
+            made.kind,
+            added,
+            changed,
+            removed,
+            made.source,
+            made.author.unwrap_or_default(),
+        ]
     });
-    Ok(terminal::table(["VERSION", "MADE", "KIND", "ADDED", "CHANGED", "REMOVED", "SOURCE"], rows)?)
+    Ok(terminal::table(["VERSION", "MADE", "KIND", "ADDED", "CHANGED", "REMOVED", "SOURCE", "AUTHOR"], rows)?)
 }
 
 async fn list_datasets(store: &Store) -> Result<()> {

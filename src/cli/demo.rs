@@ -44,8 +44,8 @@ pub async fn set_up(settings: &mut Settings) -> Result<(TempDir, String)> {
         let names = [demo::DATASET, demo::AGENCY, demo::DRAFT_FILE];
         let draft = drafts::create(store, &settings.drafts, names, &Reading::default(), File::open(&path)?).await?;
         let writer = Writer { agency: demo::AGENCY, is_listed: false };
-        drafts::review(store, Terms { writer, policy, bar_critical: false, most_records: u32::MAX }, snapshot, &draft)
-            .await?;
+        let terms = Terms { writer, key_name: KEY, policy, bar_critical: false, most_records: u32::MAX };
+        drafts::review(store, terms, snapshot, &draft).await?;
         Ok(store.create_key(KEY, Scope::Write, Some(demo::AGENCY)).await?)
     });
     let key = key.await?;

@@ -84,7 +84,7 @@ async fn import(arguments: Arguments, dataset: &str, store: &Store) -> Result<()
     edits.report(&prepared.difference)?;
     heed_objections(prepared.objections(), force)?;
     let counts = terminal::counts(prepared.difference.after);
-    match prepared.commit().await? {
+    match prepared.commit(&crate::store::this_account()).await? {
         Some(version) => say(format_args!("Dataset {dataset:?} is at version {version}, with {counts}."))?,
         None => say(format_args!("Dataset {dataset:?} already has this data."))?,
     }

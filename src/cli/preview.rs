@@ -46,7 +46,7 @@ pub async fn load(Arguments { files, source, force }: Arguments, settings: &mut 
         note(prepared.summary.to_string().trim_end());
         heed_objections(prepared.objections(), force)?;
         let lacking: Vec<_> = prepared.summary.lacking_elements().collect();
-        prepared.commit().await?;
+        prepared.commit(&crate::store::this_account()).await?;
         Ok(lacking)
     });
     // Many files leave out their own county, and a first look at one should not have to wait for that.

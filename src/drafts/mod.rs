@@ -53,6 +53,7 @@ impl Default for Settings {
 #[derive(Clone, Copy)]
 pub(crate) struct Terms<'a> {
     pub writer: Writer<'a>,
+    pub key_name: &'a str,
     pub policy: Policy,
     pub bar_critical: bool,
     pub most_records: u32,

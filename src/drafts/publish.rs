@@ -62,7 +62,7 @@ pub(crate) async fn publish(
     authority::check_new_nguids(&before, terms.writer, &delta)?;
 
     let difference = prepared.difference.clone();
-    let version = prepared.commit().await?.unwrap_or(reviewed.base_version);
+    let version = prepared.commit(terms.key_name).await?.unwrap_or(reviewed.base_version);
     if let Err(cause) = store.mark_published(&draft.id, version).await {
         tracing::warn!(%cause, draft = draft.id, "a draft that was published will show as stale");
     }
@@ -81,5 +81,6 @@ pub(crate) async fn roll_back(
     let (mut replacement, to) = store.begin_rollback(dataset, to, edits).await?;
     let difference = replacement.finish().await?;
     authority::check(&store.catch_up(served).await?, terms.writer, dataset, &replacement.delta().await?, Utc::now())?;
-    Ok((Made { version: replacement.commit(&format!("version {to}")).await?, difference }, to))
+    let version = replacement.commit_as(terms.key_name, &format!("version {to}")).await?;
+    Ok((Made { version, difference }, to))
 }

@@ -138,12 +138,12 @@ impl Prepared<'_> {
     }
 
     /// Returns the new version, or `None` if the dataset already has this data.
-    pub async fn commit(self) -> Result<Option<i64>, Error> {
+    pub async fn commit(self, author: &str) -> Result<Option<i64>, Error> {
         let version = if self.difference.is_empty() {
             drop(self.replacement);
             None
         } else {
-            Some(self.replacement.commit(&self.source).await?)
+            Some(self.replacement.commit_as(author, &self.source).await?)
         };
         if let Some(mappings) = &self.summary.mappings {
             self.store.keep_mappings(&self.dataset, mappings).await?;

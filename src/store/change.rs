@@ -92,6 +92,7 @@ impl Change {
         mut self,
         cause: Cause,
         source: &str,
+        author: &str,
         difference: &Difference,
     ) -> Result<(i64, Timestamp), Error> {
         if self.version > 1 {
@@ -115,13 +116,14 @@ impl Change {
         };
         let made = Utc::now().trunc_subsecs(6);
         let made_at = write_time(made);
-        const INSERT: &str = "INSERT INTO versions (kind, source, made_at, restores, dataset_id, version, revision,
+        const INSERT: &str =
+            "INSERT INTO versions (kind, source, author, made_at, restores, dataset_id, version, revision,
                 added, changed, removed, address_points, road_segments, service_boundaries)
-            VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13)";
+            VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14)";
         let Counts { address_points, road_segments, service_boundaries } = self.counts;
         let numbers =
             [self.dataset_id, self.version, revision, difference.added, difference.changed, difference.removed.total()];
-        let mut values = vec![kind.into(), source.into(), (&made_at).into(), Value::Integer(restores)];
+        let mut values = vec![kind.into(), source.into(), author.into(), (&made_at).into(), Value::Integer(restores)];
         values.extend(numbers.into_iter().chain([address_points, road_segments, service_boundaries]).map(Value::from));
         self.transaction.execute(INSERT, &values).await?;
         self.transaction.announce_and_commit().await?;

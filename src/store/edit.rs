@@ -37,7 +37,7 @@ impl Store {
             (difference.added, difference.changed) = (0, 1);
         }
         change.insert(&[Row { edited: true, ..edit.record.clone().into() }]).await?;
-        let (version, written) = change.commit(Cause::Edit, edit.author, &difference).await?;
+        let (version, written) = change.commit(Cause::Edit, edit.author, edit.author, &difference).await?;
         Ok(StoredRecord { record: edit.record, dataset: edit.dataset.to_owned(), version, written, edited: true })
     }
 }

@@ -5,6 +5,7 @@
 //! difference that a running server needs to catch up.
 
 mod accepted;
+mod author;
 mod boundary_shift;
 mod bulk;
 mod change;
@@ -30,6 +31,7 @@ mod trial;
 mod watched_rows;
 mod watchlists;
 
+pub(crate) use author::this_account;
 pub(crate) use drafts::StoredDraft;
 pub use edit::Edit;
 pub use error::Error;

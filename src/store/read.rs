@@ -37,6 +37,8 @@ pub struct Version {
     pub kind: String,
     /// The files imported, or the name of the key that made the edit.
     pub source: String,
+    /// A key's name, or an account such as `pat@gis1`. `None` for an import or rollback in format 1.
+    pub author: Option<String>,
     pub made: Timestamp,
     /// The version that a rollback went back to.
     pub restores: Option<i64>,
@@ -126,13 +128,22 @@ impl Store {
 
     /// A dataset's versions, newest first.
     pub async fn versions(&self, dataset: &str) -> Result<Vec<Version>, Error> {
-        const VERSIONS: &str = "SELECT version, kind, source, made_at, restores, added, changed, removed FROM versions WHERE dataset_id = $1 ORDER BY version DESC";
+        const VERSIONS: &str = "SELECT version, kind, source, author, made_at, restores, added, changed, removed FROM versions WHERE dataset_id = $1 ORDER BY version DESC";
         let mut transaction = self.pool.read().await?;
         let id = transaction.dataset_id(dataset).await?;
-        let decode =
-            |(version, kind, source, made, restores, added, changed, removed): (_, _, _, String, _, _, _, _)| {
-                Ok(Version { version, kind, source, made: read_time(&made)?, restores, added, changed, removed })
-            };
+        let decode = |(version, kind, source, author, made, restores, added, changed, removed): (
+            _,
+            _,
+            _,
+            _,
+            String,
+            _,
+            _,
+            _,
+            _,
+        )| {
+            Ok(Version { version, kind, source, author, made: read_time(&made)?, restores, added, changed, removed })
+        };
         transaction.all(VERSIONS, &[id.into()]).await?.into_iter().map(decode).collect()
     }
 }

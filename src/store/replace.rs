@@ -145,9 +145,13 @@ impl Replacement {
     }
 
     /// Returns the new version. `source` says where the data came from.
-    pub async fn commit(mut self, source: &str) -> Result<i64, Error> {
+    pub async fn commit(self, source: &str) -> Result<i64, Error> {
+        self.commit_as(&super::this_account(), source).await
+    }
+
+    pub(crate) async fn commit_as(mut self, author: &str, source: &str) -> Result<i64, Error> {
         let difference = self.finish().await?;
-        Ok(self.change.commit(self.cause, source, &difference).await?.0)
+        Ok(self.change.commit(self.cause, source, author, &difference).await?.0)
     }
 
     async fn supersede(&mut self, records: &[(String, Layer)]) -> Result<(), Error> {

@@ -78,6 +78,28 @@ fn the_log_names_the_key_that_was_refused() {
     }
 }
 
+on_both_databases! {
+    fn every_version_names_who_made_it_to_those_who_may_know(site) {
+        let site = site.with_demo();
+        let (clerk, auditor) = (site.county_key(), site.key("auditor", "read", None));
+        site.geojson(crate::support::county::renamed("Third", "Veterans"));
+        let import = site.command(&["import", "next.geojson", "--dataset", "demo"]).env("SUDO_USER", "pat").output();
+        assert!(import.unwrap().status.success());
+        let server = site.serve("");
+        assert_eq!(server.call("POST", "/v1/datasets/demo/rollback").key(&clerk).json(&json!({})).send().status, 200);
+
+        let authors = |key: Option<&str>| {
+            let call = server.call("GET", "/v1/datasets/demo/versions");
+            let reply = match key { Some(key) => call.key(key), None => call }.send();
+            [0, 1, 2].map(|place| reply.json["versions"][place]["author"].as_str().unwrap_or_default().to_owned())
+        };
+        let [rollback, import, first] = authors(Some(&auditor));
+        assert!(rollback == "technician" && import.starts_with("pat@") && first.contains('@'), "{import} {first}");
+        assert_eq!([authors(Some(&clerk)), authors(None)], [["technician", "", ""], [""; 3]]);
+        assert!(site.succeed(&["datasets", "demo"]).contains(&import));
+    }
+}
+
 /// A session that has run `statements` in a transaction, and ends when its input is closed.
 fn hold(site: &Site, statements: &str) -> Child {
     let postgres = site.postgres.as_ref().unwrap();

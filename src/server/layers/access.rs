@@ -136,7 +136,7 @@ impl Caller {
         self.0.as_ref().and_then(|key| key.agency.as_deref()).is_some_and(|agency| text::same(agency, owner))
     }
 
-    /// Whether the caller may know that the key of this name made an edit.
+    /// Whether the caller may know that the key or account of this name made a version.
     pub fn may_see_editor(&self, name: &str) -> bool {
         self.0.as_ref().is_some_and(|key| key.scope >= Scope::Read && (key.agency.is_none() || key.name == name))
     }

@@ -30,8 +30,9 @@ pub async fn versions(
     let limit = query.number(&["limit"], 1..=1_000)?.unwrap_or(100);
     let mut versions = app.store()?.versions(&name).await?;
     versions.truncate(limit);
-    // Who made an edit is as private as the editor fields.
+    // Who made a version is as private as the editor fields.
     for version in &mut versions {
+        version.author.take_if(|author| !caller.may_see_editor(author));
         if version.kind == "edit" && !caller.may_see_editor(&version.source) {
             version.source.clear();
         }

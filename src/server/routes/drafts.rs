@@ -119,6 +119,7 @@ fn terms<'a>(app: &App, caller: &'a Caller) -> Result<Terms<'a>, Problem> {
     let settings = &app.settings;
     Ok(Terms {
         writer: writer(app, caller)?,
+        key_name: caller.name().unwrap_or_default(),
         policy: settings.validation,
         bar_critical: settings.drafts.bar_critical,
         most_records: settings.limits.checked_records.get(),
