@@ -24,7 +24,8 @@ if [ -z "${SCHEMATHESIS:-}" ]; then
     SCHEMATHESIS=$work/venv/bin/schemathesis
 fi
 
-"$lvf" serve --demo --listen 127.0.0.1:0 > greeting 2> server.log &
+# Drafts are sent faster than they are reviewed, and a full server's 503 would count as a fault.
+LVF_LIMITS_HEAVY_JOBS=100 "$lvf" serve --demo --listen 127.0.0.1:0 > greeting 2> server.log &
 server=$!
 until grep -q 'Its key is' greeting; do
     kill -0 "$server"

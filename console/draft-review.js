@@ -57,7 +57,7 @@ function harm({ invalid, rerouted, invalidRanges, reroutedRanges, watched, addre
       figure(rerouted, "would change PSAP"),
       figure(watched.addresses, "are watched"),
     ),
-    watched.rows > 0 && h("p", "notice warn", `Carriers have registered these, in ${rows}.`),
+    watched.rows > 0 && h("p", "notice warn", `Carriers watch them in ${rows}.`),
     sides > 0 && h("p", "muted small", `Numbers with no point are affected too, on ${count(sides, "road side")}.`),
   );
 }

@@ -39,7 +39,15 @@ export function reportDetail({ report, review, dataset, contents }, again) {
     h("h1", { tabIndex: -1 }, titleOf(report)),
     resolution && resolved(resolution),
     facts([
-      ["Problem", h("span", {}, `${words(report.problem).trim()} `, !resolution && standing(report))],
+      [
+        "Problem",
+        h(
+          "span",
+          {},
+          `${words(report.problem).trim().replace("lost", "LoST answer")} `,
+          !resolution && standing(report),
+        ),
+      ],
       ["From", `${report.reportingAgency} (${report.filedBy ? `key “${report.filedBy}”` : "no key"})`],
       ["Contact", report.contact],
       ["Received", when(report.received)],

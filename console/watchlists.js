@@ -74,12 +74,14 @@ function totals({ rows, valid, invalid, unreadable, made }) {
 
 /** @param {string} name @param {AbortSignal} signal */
 async function oneList(name, signal) {
-  const changes = h("div", "stack");
+  const [title, changes] = [h("div"), h("div", "stack")];
   /** @type {RowChange[]} */
   const known = [];
   async function load(/** @type {string} */ cursor) {
     /** @type {{header: string[], changes: RowChange[], cursor: string, more: boolean}} */
     const reply = await get(`${pathOf(name)}/changes`, { cursor, limit: CHANGES_FETCHED }, signal);
+    // Asking for the changes brings the counts up to date, so it comes first.
+    fill(title, h("h1", {}, name), totals(await get(pathOf(name), {}, signal)));
     known.push(...reply.changes);
     const headings = ["Row", ...reply.header, "Change", "Send instead"];
     const rows = known.map((change) => changeRow(change, reply.header.length));
@@ -87,11 +89,7 @@ async function oneList(name, signal) {
     const none = h("p", "muted", "Nothing has changed for these rows since the list was stored.");
     fill(changes, known.length > 0 ? table(headings, rows) : none, next);
   }
-  // Asking for the changes brings the counts up to date, so it comes first.
   await load("");
-  /** @type {Watchlist} */
-  const list = await get(pathOf(name), {}, signal);
-  const title = h("div", {}, h("h1", {}, name), totals(list));
   return [title, h("section", "card", h("h3", {}, "Changes, oldest first"), changes), upkeep(name)];
 }
 

@@ -55,7 +55,8 @@ def of_the_demo(demo: str) -> Iterator[str]:
     require(examples("xml"), "the manual has no requests")
     for query in examples("xml"):
         reply = ask(demo, query)
-        require("Response " in reply and "<warnings" not in reply, f"the manual's {query} got {reply}")
+        is_corrected = "<RD>Mapel</RD>" in query
+        require("Response " in reply and ("<warnings" in reply) == is_corrected, f"the manual's {query} got {reply}")
         yield reply
     town = {"country": "US", "A1": "NH", "A2": "Tamarack County", "A3": "Fernhollow"}
     centre = point("44.994 -71.4")

@@ -19,6 +19,7 @@ pub struct Town {
     pub(super) segments: Box<[Arc<Segment>]>,
     pub(super) point_count: usize,
     pub(super) side_count: usize,
+    directed_streets: usize,
     has_limited_lifetimes: bool,
     bounds: Option<Rect>,
     /// These three span the segments. An edit seldom changes them, and then the next town shares them.
@@ -56,6 +57,7 @@ impl Town {
             place: spelling::usual(votes).select(ElementSet::TOWN),
             point_count: tables().map(|tables| tables.points.len()).sum(),
             side_count: tables().map(|tables| tables.sides.len()).sum(),
+            directed_streets: segments.iter().map(|segment| segment.directed_streets).sum(),
             has_limited_lifetimes: tables().any(|tables| tables.lifetimes.len() > 1),
             bounds: extents::enclosing(segments.iter().flat_map(|segment| segment.bounds())),
             streets,
@@ -106,6 +108,12 @@ impl Town {
     /// Whether any record has a date or status that limits when it is in force.
     pub(crate) fn has_limited_lifetimes(&self) -> bool {
         self.has_limited_lifetimes
+    }
+
+    /// Whether under a tenth of its streets have a direction, and it has enough streets to tell.
+    pub(crate) fn seldom_has_directions(&self) -> bool {
+        let streets = self.streets.places.len();
+        streets >= 40 && self.directed_streets * 10 < streets
     }
 
     pub(crate) fn has_points(&self) -> bool {

@@ -116,6 +116,10 @@ fn align<'s>(
         for _ in 0..step.likeness.times {
             alignment.faults.add(element, step.likeness.fault);
         }
+        let mut words = typed.words[step.typed.clone()].iter().chain(&stored.words[step.stored.clone()]);
+        if step.likeness.fault == Fault::WrongType && words.any(likeness::is_offshoot) {
+            alignment.faults.add(element, Fault::OffshootType);
+        }
         if step.likeness.fault == Fault::Spelling && element == core {
             edits += step.likeness.times as usize;
         }
@@ -273,7 +277,10 @@ impl Stored {
             _ if word.term.is_title && self.is_personal(3) => Fault::Title,
             Rd if word.term.is_direction => Fault::MissingDirection,
             Rd if word.term.is_usual_type => Fault::MissingType,
-            Rd if word.text.len() == 1 && self.is_personal(3) => Fault::MissingInitial,
+            // A letter at the end is no initial: it tells Park Drive A from Park Drive B.
+            Rd if word.text.len() == 1 && self.is_personal(3) && self.elements.get(at + 1) == Some(&Rd) => {
+                Fault::MissingInitial
+            }
             _ => Fault::MissingWord,
         }
     }

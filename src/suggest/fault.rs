@@ -88,7 +88,9 @@ faults! {
     MissingType        4 Slip                  "missingType";
     ExtraType          6 Slip                  "extraType";
     WrongType          9 Slip                  "wrongType";
+    OffshootType       0 Doubt(OtherStreet)    "wrongType";
     MissingDirection   6 Slip                  "missingDirection";
+    TellingDirection   0 Doubt(OtherDirection) "missingDirection";
     ExtraDirection     8 Doubt(OtherDirection) "extraDirection";
     WrongDirection    12 Doubt(OtherDirection) "wrongDirection";
     MissingModifier    8 Doubt(OtherStreet)    "missingModifier";
@@ -104,7 +106,7 @@ faults! {
     NumberInWords      1 Form                  "ordinal";
     Hyphen             4 Form                  "punctuation";
     RangeEnd           4 Slip                  "range";
-    WideRange          0 Doubt(OtherNumber)    "range";
+    LooseRange         0 Doubt(OtherNumber)    "range";
     UnitForSuffix      5 Doubt(OtherNumber)    "number";
     NumberAffix       12 Doubt(OtherNumber)    "number";
     OtherNumber       16 Doubt(OtherNumber)    "number";

@@ -114,6 +114,17 @@ fn sounds_alike(typed: &str, stored: &str) -> bool {
         && sound_key(typed) == sound_key(stored)
 }
 
+/// The first letter of each run of vowels, but for a silent `e` at the end.
+fn vowels(word: &str) -> impl Iterator<Item = u8> {
+    let runs = word.strip_suffix('e').unwrap_or(word).split(|letter| !"aeiouy".contains(letter));
+    runs.filter_map(|run| run.bytes().next()).map(|vowel| if vowel == b'y' { b'i' } else { vowel })
+}
+
+/// Such a street is often named after the one that it leaves, so that both exist.
+pub fn is_offshoot(street_type: &Word) -> bool {
+    ["court", "place", "terrace", "circle", "loop", "spur"].iter().any(|full| street_type.term.means(full))
+}
+
 /// The two are one word, in one of its usual forms.
 pub fn same_word(typed: &Word, stored: &Word) -> Option<Likeness> {
     if typed.text == stored.text {
@@ -229,6 +240,10 @@ fn misspelt(typed: &str, stored: &str, is_type: bool) -> Option<Likeness> {
     match edits_between(typed, stored) {
         Some(_) if !is_type && look_alike(typed, stored) => Some(Likeness::once(Fault::LookAlike)),
         Some(1) => Some(Likeness::once(Fault::Spelling)),
+        // Far apart in spelling and with other vowels too, they are two names: College and Coolidge.
+        None if sounds_alike(typed, stored) && !vowels(typed).eq(vowels(stored)) => {
+            Some(Likeness::once(Fault::LookAlike))
+        }
         _ if sounds_alike(typed, stored) => Some(Likeness::once(Fault::SoundAlike)),
         edits => edits.map(|times| Likeness { fault: Fault::Spelling, times }),
     }

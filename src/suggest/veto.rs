@@ -30,8 +30,8 @@ macro_rules! vetoes {
 vetoes! {
     OtherNumber    "The house number, its prefix or suffix, or the distance marker would change.";
     OtherPlace     "The address would leave the town, county or state that was named.";
-    OtherDirection "A direction would be changed or dropped.";
-    OtherStreet    "The name differs by a whole word, or by enough to be another name.";
+    OtherDirection "A direction would be changed or dropped, or added in a town where few streets have one.";
+    OtherStreet    "The name differs by a whole word, or by enough to be another name, or a court or the like would change type.";
     OtherUnit      "The unit, floor or room would change, or one of several must be chosen.";
     UnreadWords    "Words would be dropped that may be part of the address.";
     TwoConflicts   "The postal code or area disagrees with the record, and so does the street or the town.";

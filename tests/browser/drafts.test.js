@@ -60,7 +60,7 @@ function rename({ dataset, key, file, watched, from, to, andThen }) {
     const renamed = watched[0].replace(from, to);
     await asAgency(key, async (agency) => {
       await uploadDraft(agency, dataset, file);
-      await agency.getByText("Carriers have registered these, in 2 rows of 1 list.").waitFor({ timeout: 120_000 });
+      await agency.getByText("Carriers watch them in 2 rows of 1 list.").waitFor({ timeout: 120_000 });
       const first = await agency.locator("#view-drafts .findings li").first().innerText();
       assert.match(first, new RegExp(`${watched[0]}.*Watched\\s+Becomes ${renamed}`));
       assert.doesNotMatch(await agency.locator("body").textContent(), /private-/);
@@ -74,6 +74,7 @@ function rename({ dataset, key, file, watched, from, to, andThen }) {
       await press(carrier, "Look again");
       await carrier.getByRole("row", { name: new RegExp(`private-0.*Not valid.*${renamed}`) }).waitFor();
       assert.equal(await carrier.locator("#view-watch tbody tr").count(), 2);
+      await see(carrier, "3 rows: 1 valid, 2 not valid");
       await shoot(carrier, `${dataset}-carrier`);
       await andThen?.(agency, carrier);
     });
@@ -139,8 +140,8 @@ test("a new finding is accepted with a reason, which can be taken back", () =>
 
 test("a column in doubt is settled, and the missing county given, before publishing", () =>
   asAgency(others.hazel, async (page) => {
-    const rows = [1, 2, 3, 4].map((number) => `${number},${"NS"[number % 2]},Elm,St,Hazel,-71.${number}0001,44.9`);
-    await uploadDraft(page, "hazel", write("hazel.csv", ["Number,Dir,Street,Type,Town,Lon,Lat", ...rows]));
+    const rows = [1, 2, 3, 4].map((number) => `${number},Elm,St,Hazel,${"NS"[number % 2]},-71.${number}0001,44.9`);
+    await uploadDraft(page, "hazel", write("hazel.csv", ["Number,Street,Type,Town,Dir,Lon,Lat", ...rows]));
     await page.getByRole("alert").getByText("column Dir").waitFor();
     await page.getByLabel("Column Dir").selectOption("POD");
     const panel = page.locator("#view-drafts");

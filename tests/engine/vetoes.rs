@@ -38,6 +38,30 @@ fn a_named_town_or_county_is_never_left() {
 }
 
 #[test]
+fn what_the_data_lacks_is_not_taken_for_its_namesake() {
+    let shared_code = format!("{ELM}; A3=Brookfield|RD=Main");
+    let county_town = "HNO=5|RD=Elm|STS=Street|A2=Birch County; A3=Birch|RD=Main";
+    let plain_streets: String = (1..45).map(|number| format!("; PRD=|RD=Number{number}")).collect();
+    let summit = "HNO=5|PRD=South|RD=Summit|STS=Street";
+    let [seldom, usual] = [&plain_streets, &plain_streets.replace("PRD=", "PRD=West")].map(|it| summit.to_owned() + it);
+    check_standings(&[
+        (ELM, "5 Elm Street, Lowmere, NH 03001", "slip 0"),
+        (&shared_code, "5 Elm Street, Lowmere, NH 03001", "OtherPlace 0"),
+        (county_town, "5 Elm Street, Birch, NH", "OtherPlace 0"),
+        (county_town, "5 Elm Street, Ashby, Birch, NH", "form 0"),
+        ("HNO=5|RD=E|STS=Street", "5 E Salem Dr, Ashby", "UnreadWords 0"),
+        (ELM, "5 Elm Avenue", "slip 0"),
+        (ELM, "5 Elm Ct", "OtherStreet 0"),
+        ("HNO=5|RD=Elm|STS=Terrace", "5 Elm St", "OtherStreet 0"),
+        (&usual, "5 Summit Street", "slip 0"),
+        (&seldom, "5 Summit Street", "OtherDirection 0"),
+        ("HNO=5|RD=Coolidge|STS=Street", "5 College Street", "OtherStreet 0"),
+        ("HNO=5|RD=Pine Haven Estate B", "5 Pine Haven Estate C", "OtherStreet 0"),
+        ("HNO=610|RD=Elm|STS=Street", "604-610 Elm Street", "OtherNumber 0"),
+    ]);
+}
+
+#[test]
 fn an_opposite_or_a_telling_word_is_no_slip() {
     let southbound = "STP=Interstate|RD=95|MP=Milepost 12|DT=southbound";
     check_standings(&[

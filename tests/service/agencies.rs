@@ -6,7 +6,7 @@ use std::process::{Child, Stdio};
 use serde_json::{Value, json};
 
 use crate::support::town::{self, house};
-use crate::support::{Reply, Server, Site, eventually};
+use crate::support::{Reply, Server, Site, eventually, on_both_databases};
 
 fn birch_csv(town: &str) -> String {
     town::csv("Quince", 1..=3).replace("alder.example", "birch.example").replace(",Alder,", &format!(",{town},"))

@@ -37,6 +37,8 @@ pub(crate) struct Segment {
     pub(super) point_runs: Runs,
     pub(super) side_runs: Runs,
     pub(super) place_names: PlaceNames,
+    /// How many of its streets have a direction.
+    pub(super) directed_streets: usize,
     unpacked: Unpacked,
 }
 
@@ -55,7 +57,10 @@ pub(super) const PLACE_KINDS: [PlaceKind; 6] = [
 
 impl Segment {
     fn new(tables: Tables) -> Self {
+        let directions = ElementSet::of(&[Element::Prd, Element::Pod]);
+        let is_directed = |street: &&rows::StreetRow| street.name.present().intersects(directions);
         Self {
+            directed_streets: tables.streets.iter().filter(is_directed).count(),
             point_runs: Runs::of_points(&tables),
             side_runs: Runs::of_sides(&tables),
             place_names: tables.place_names(),

@@ -132,9 +132,10 @@ impl<'l> Forms<'l> {
                 forms.push(forms.at + end, 0, low, "");
                 forms.push(forms.at + end, 1, [high[0], &high_digits, high[2]], "");
             });
-            if !is_one_side || from.abs_diff(to) > WIDEST_BUILDING {
-                self.found[before..].iter_mut().for_each(|phrase| phrase.faults.add(Hno, Fault::WideRange));
-            }
+            // A building with several numbers is filed under its first. The last alone may be a neighbour.
+            let is_one_building = is_one_side && from.abs_diff(to) <= WIDEST_BUILDING;
+            let loose = self.found.iter_mut().skip(before + usize::from(is_one_building));
+            loose.for_each(|phrase| phrase.faults.add(Hno, Fault::LooseRange));
         }
     }
 

@@ -62,7 +62,7 @@ impl Candidate<'_> {
         }
         // In Canada, 604-610 is as likely to be unit 604.
         if self.faults.has(Fault::RangeEnd) && text::same(entry.value(Country), "CA") {
-            self.add(Hno, Fault::WideRange);
+            self.add(Hno, Fault::LooseRange);
         }
     }
 

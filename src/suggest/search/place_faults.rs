@@ -43,6 +43,7 @@ impl Candidate<'_> {
     fn compare_phrases(&mut self, line: &Line) -> bool {
         let (attempt, entry) = (self.attempt.clone(), self.entry);
         let (mut has_town, mut unexplained) = (false, SmallVec::<[usize; 2]>::new());
+        let mut takes_town_for_county = false;
         for (index, ((_, words), hits)) in attempt.reading.unsettled.iter().zip(&attempt.setting.hits).enumerate() {
             let typed = line.typed(words.clone());
             let as_place = hits.iter().filter_map(|hit| place_faults(hit, entry, &self.loose_words));
@@ -65,11 +66,16 @@ impl Candidate<'_> {
                         faults = Faults::of(element, Fault::Spelling);
                     }
                     has_town |= matches!(element, A3 | A4 | A5 | Pcn);
+                    takes_town_for_county |= element == A2 && attempt.setting.spells_other_town[index];
                     self.loose_words.append(element, typed.text());
                     self.add_all(&faults);
                 }
                 None => unexplained.push(index),
             }
+        }
+        // With no other town in the line, Addison is the town, and not Addison County.
+        if takes_town_for_county && !has_town {
+            self.add(A3, Fault::TownByPostalCode);
         }
         // The last words that could be the town are taken for it.
         let could_be_town = |&&index: &&usize| {
@@ -110,7 +116,9 @@ impl Candidate<'_> {
         match () {
             () if !is_set_off => Fault::OtherTown,
             // A postal code crosses town lines, and each town may have a street of this name.
-            () if self.is_vouched_for() && setting.is_elsewhere[index] => Fault::TownByPostalCode,
+            () if self.is_vouched_for() && (setting.is_elsewhere[index] || setting.shares_postal_code) => {
+                Fault::TownByPostalCode
+            }
             () if self.is_vouched_for() => Fault::UnknownPlace,
             () if setting.is_neighbor => Fault::NeighboringTown,
             () => Fault::OtherTown,
@@ -140,7 +148,7 @@ impl Candidate<'_> {
         let is_street_word = first.term.is_type || first.term.is_direction || first.term.is_unit_position;
         is_next
             && words.start >= reading.name.end
-            && (last.term.is_usual_type || last.term.is_direction)
+            && (last.term.is_usual_type || (last.term.is_direction && reading.name.len() > 1))
             && !(is_street_word || is_modifier(first) || first.has_digit() || first.text.len() == 1)
     }
 

@@ -39,8 +39,12 @@ pub struct Setting<'a> {
     pub is_named: bool,
     /// For each unsettled phrase, whether it is the name of another loaded town and none of this one's.
     pub is_elsewhere: SmallVec<[bool; 4]>,
+    /// For each, whether it spells the name of another loaded town, even if this one's county has it too.
+    pub spells_other_town: SmallVec<[bool; 4]>,
     /// The county or postal code given is that of another town of the same name.
     pub has_likelier_namesake: bool,
+    /// The postal code given is known to cross town lines.
+    pub shares_postal_code: bool,
 }
 
 /// The places with exactly these words, give or take abbreviations and "Town of" or "County".
@@ -213,7 +217,8 @@ impl<'a> Search<'a, '_> {
         let is_namesake = |&other: &usize| text::same(snapshot.towns()[other].place().value(A3), place.value(A3));
         let has_likelier_namesake = (!county.is_empty() && !text::same(county, place.value(A2)) && by_county())
             || (!with_code.contains(&town) && with_code.iter().any(is_namesake));
-        let mut setting = Setting { has_likelier_namesake, ..Setting::default() };
+        let mut setting =
+            Setting { has_likelier_namesake, shares_postal_code: with_code.len() > 1, ..Setting::default() };
         for (role, words) in &reading.unsettled {
             let all = self.hits(*role, words);
             let here: SmallVec<[PlaceHit<'a>; 2]> =
@@ -226,6 +231,8 @@ impl<'a> Search<'a, '_> {
             let is_county =
                 !all.is_empty() && all.iter().all(|hit| hit.is_county() && hit.faults.weight() <= Weight::Form);
             setting.is_elsewhere.push(here.is_empty() && (all.iter().any(is_town) || is_county));
+            let spells_town = |hit: &PlaceHit<'_>| hit.place.kind == PlaceKind::Element(A3) && hit.faults.cost() == 0;
+            setting.spells_other_town.push(all.iter().any(spells_town) && !here.iter().any(spells_town));
             setting.hits.push(here);
         }
         setting
