@@ -114,7 +114,7 @@ async fn keep_reporting(store: Store, id: String, attempt: i64, mut latest: watc
 fn explain(error: Error, read: &mut Read) -> String {
     let (message, guess) = match error {
         Error::Files(gis::Error::UnknownSchema { file, draft }) => {
-            (format!("{file}: the columns fit no known schema"), draft)
+            (format!("{file}: the columns fit no known schema."), draft)
         }
         Error::Files(gis::Error::InDoubt { file, doubts, draft }) => (format!("{file}: {doubts}"), draft),
         Error::Store(cause) => {
@@ -125,7 +125,7 @@ fn explain(error: Error, read: &mut Read) -> String {
         other => return other.to_string(),
     };
     read.mappings = vec![ShownMapping::new(&guess, &[])];
-    format!("{message}. Say what the columns hold.")
+    format!("{message} Say what the columns hold.")
 }
 
 struct Reviewer<'a> {

@@ -12,7 +12,7 @@ pub enum Error {
         "{file}: the columns fit no known schema. Save this draft, correct it, and pass it with --mapping:\n\n{draft}"
     )]
     UnknownSchema { file: String, draft: String },
-    #[error("{file}: {doubts}. Save this draft, check it, and pass it with --mapping:\n\n{draft}")]
+    #[error("{file}: {doubts} Save this draft, check it, and pass it with --mapping:\n\n{draft}")]
     InDoubt { file: String, doubts: String, draft: String },
     #[error("mapping {name}: {cause}")]
     Mapping { name: String, cause: String },

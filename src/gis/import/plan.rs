@@ -144,7 +144,9 @@ fn refusal(source: &Source, found: Vec<Recognised<'_>>, settings: &Settings) -> 
             Error::unreadable(&heading.label(), cause)
         }
         (_, Some(guess)) if guess.has_street => {
-            Error::InDoubt { file, doubts: printable(&guess.doubts.join("; ")).into(), draft: guess.draft }
+            let doubts = guess.doubts.join("; ");
+            let full_stop = if doubts.ends_with('?') { "" } else { "." };
+            Error::InDoubt { file, doubts: format!("{}{full_stop}", printable(&doubts)), draft: guess.draft }
         }
         (_, Some(guess)) => Error::UnknownSchema { file, draft: guess.draft },
         (_, None) => Error::unreadable(&heading.label(), "has no rows"),

@@ -65,19 +65,26 @@ impl<H: Handler<T, Arc<App>>, T: 'static> Handler<T, Arc<App>> for Guarded<H> {
     type Future = BoxFuture<'static, Response>;
 
     fn call(self, request: Request, app: Arc<App>) -> Self::Future {
-        Box::pin(async move {
-            let mut credential = Credential::of(&app, &request);
-            let mut response = guard(self, request, &app, &mut credential).await.into_response();
-            if app.settings.log.requests || !response.status().is_success() {
-                response.extensions_mut().insert(credential);
-            }
-            response
-        })
+        let Self { handler, scope, work } = self;
+        let handler: AnyHandler = Box::new(move |request, app| Box::pin(handler.call(request, app)));
+        Box::pin(answer(Guarded { handler, scope, work }, request, app))
     }
 }
 
-async fn guard<T>(
-    Guarded { handler, scope, work }: Guarded<impl Handler<T, Arc<App>>>,
+/// With the handler's type erased, the guard is compiled once and not for each route.
+type AnyHandler = Box<dyn FnOnce(Request, Arc<App>) -> BoxFuture<'static, Response> + Send>;
+
+async fn answer(guarded: Guarded<AnyHandler>, request: Request, app: Arc<App>) -> Response {
+    let mut credential = Credential::of(&app, &request);
+    let mut response = guard(guarded, request, &app, &mut credential).await.into_response();
+    if app.settings.log.requests || !response.status().is_success() {
+        response.extensions_mut().insert(credential);
+    }
+    response
+}
+
+async fn guard(
+    Guarded { handler, scope, work }: Guarded<AnyHandler>,
     mut request: Request,
     app: &Arc<App>,
     credential: &mut Credential,
@@ -96,13 +103,13 @@ async fn guard<T>(
 
     let response = async {
         match work {
-            Work::Ordinary | Work::LongJob => Ok(handler.call(request, app.clone()).await),
+            Work::Ordinary | Work::LongJob => Ok(handler(request, app.clone()).await),
             Work::Query => {
                 let _turn = app.queries.wait(client.has_key().then_some(client)).await;
-                Ok(handler.call(request, app.clone()).await)
+                Ok(handler(request, app.clone()).await)
             }
             Work::Search => {
-                let handling = handler.call(request, app.clone());
+                let handling = handler(request, app.clone());
                 let response = app.searches.run(&client, || handling.now_or_never()).await?;
                 response.ok_or_else(|| Problem::new(StatusCode::INTERNAL_SERVER_ERROR, "The search did not finish."))
             }
