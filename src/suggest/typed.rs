@@ -1,5 +1,7 @@
 //! Answers an address that came as a line of text.
 
+use std::cell::LazyCell;
+
 use super::answer::corrections;
 use super::fault::{Fault, Weight};
 use super::read::{self, Line};
@@ -9,6 +11,8 @@ use crate::address::rules::Required;
 use crate::address::{Address, Element, ElementSet};
 use crate::record::Layer;
 use crate::validate::{ElementLists, Policy, Reason, Validator, telling_apart};
+
+const MOST_PLAIN_WORDS: usize = 10;
 
 /// The elements of a line, with their values as typed.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -66,7 +70,10 @@ pub fn answer<'a>(validator: &Validator<'a>, text: &str, request: &Request, step
     let duplicates = std::mem::take(&mut ranking.duplicates);
     let best = ranking.best.take().map(|best| (best.entry.address(), best));
     answer.suggest(validator, &findings, ranking, None);
-    let as_typed = as_typed.unwrap_or_else(|| read::parse(text));
+    // Its shape would take as long again to weigh, and say nothing.
+    let is_jumble = !findings.is_complete && line.words.len() > MOST_PLAIN_WORDS;
+    let by_shape = LazyCell::new(|| if is_jumble { Address::new() } else { read::parse(text) });
+    let as_typed = as_typed.unwrap_or_else(|| by_shape.clone());
     let changes = best.as_ref().map(|(address, best)| corrections(best, address, None)).unwrap_or_default();
 
     // The strict verdict on the words as typed explains most failures, as it would for elements.
@@ -110,8 +117,7 @@ pub fn answer<'a>(validator: &Validator<'a>, text: &str, request: &Request, step
     } else if !is_settled && is_about_street {
         // A far-fetched record may have split the line oddly, so its shape says what the street was.
         let is_lost = answer.suggestions.first().is_none_or(|first| first.veto == Some(Veto::OtherStreet));
-        let of_street =
-            || is_lost.then(|| explain::missing_street(&findings, &read::parse(text), placed.value(Element::A3)));
+        let of_street = || is_lost.then(|| explain::missing_street(&findings, &by_shape, placed.value(Element::A3)));
         answer.message = explain::missing_number(&findings).or_else(|| of_street().flatten()).or(answer.message);
     }
     if place::add_to(&mut answer, validator, &line, steps) {

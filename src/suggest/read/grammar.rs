@@ -10,6 +10,9 @@ use crate::address::words::{self, Word};
 use crate::suggest::align::Typed;
 use crate::suggest::fault::Cost;
 
+/// Only a jumble of words has more readings than this that are as likely as its best.
+const MOST_READINGS: usize = 150;
+
 /// What is known of a line before it is read.
 #[derive(Debug, Clone, Copy)]
 pub struct Context {
@@ -68,7 +71,8 @@ pub fn parse_street(name: &str) -> Address {
 fn likeliest(line: &Line, context: Context) -> Address {
     let mut readings = Readings::new(line, |_| false);
     let (mut best, mut least) = (Address::new(), Cost::MAX);
-    while let Some(reading) = readings.next_below(least.div_ceil(STEPS_PER_COST)) {
+    for _ in 0..MOST_READINGS {
+        let Some(reading) = readings.next_below(least.div_ceil(STEPS_PER_COST)) else { break };
         let shape = Shape::new(line, &reading, context);
         let cost = reading.cost * STEPS_PER_COST + shape.oddness();
         if cost < least {

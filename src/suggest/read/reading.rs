@@ -44,6 +44,8 @@ pub struct Readings<'l> {
     line: &'l Line,
     phrases: Vec<Phrase>,
     partials: Vec<Partial>,
+    /// How many times a phrase has been tried after a partial.
+    tries: usize,
     /// Cheapest first; among equals, the furthest along, then the oldest.
     queue: BinaryHeap<(Reverse<Cost>, usize, Reverse<usize>)>,
 }
@@ -69,6 +71,7 @@ impl<'l> Readings<'l> {
             line,
             phrases: phrase::list(line, is_place),
             partials,
+            tries: 0,
             queue: BinaryHeap::from([(Reverse(first_cost), 0, Reverse(0))]),
         }
     }
@@ -80,19 +83,21 @@ impl<'l> Readings<'l> {
             if at == self.line.words.len() && self.is_whole(self.partials[index]) {
                 return Some(self.assemble(index, cost));
             }
-            self.extend(index, at, cost);
+            if !self.is_cut_short() {
+                self.extend(index, at, cost);
+            }
         }
         None
     }
 
     /// Whether some readings were never listed.
     pub fn is_cut_short(&self) -> bool {
-        self.partials.len() >= MAX_PARTIALS
+        self.partials.len() >= MAX_PARTIALS || self.tries >= 4 * MAX_PARTIALS
     }
 
-    /// How many partial readings have been made, as a measure of work.
+    /// The steps of work that have been done.
     pub fn count(&self) -> usize {
-        self.partials.len()
+        self.partials.len() + self.tries / 4
     }
 
     fn is_whole(&self, partial: Partial) -> bool {
@@ -117,7 +122,8 @@ impl<'l> Readings<'l> {
         for (choice, phrase) in
             self.phrases.iter().enumerate().skip(first).take_while(|(_, phrase)| phrase.words.start == at)
         {
-            let Some(oddness) = self.oddness(partial, phrase) else { continue };
+            self.tries += 1;
+            let Some(oddness) = self.oddness(partial, phrase, first) else { continue };
             let next = Partial {
                 link: Some((index, choice)),
                 stated: partial.stated | phrase.values.present(),
@@ -134,12 +140,11 @@ impl<'l> Readings<'l> {
         }
     }
 
-    /// What it costs for `phrase` to come next. `None` if it cannot.
-    fn oddness(&self, partial: Partial, phrase: &Phrase) -> Option<Cost> {
+    /// What it costs for `phrase` to come next. `None` if it cannot. `first` is the first phrase at its word.
+    fn oddness(&self, partial: Partial, phrase: &Phrase, first: usize) -> Option<Cost> {
         let previous = partial.link.map(|(_, phrase)| self.phrases[phrase].role);
         let has_number = partial.stated.contains(Hno);
         let awaits_street = has_number && !partial.has_name;
-        let first = self.phrases.partition_point(|other| other.words.start < phrase.words.start);
         // Beside a distance marker, I-5 is a road.
         let has_marker = partial.stated.contains(Mp) || self.line.given.has(Mp);
         // Numbers are listed first at each word.

@@ -29,10 +29,14 @@ use crate::validate::Validator;
 use names::{NameMatch, Probe};
 use places::{PlaceHit, Setting};
 
-/// The most steps that one request may take. A step is about one look-up or comparison.
-pub const WORK_LIMIT: usize = 100_000;
+/// The most steps that one request may take, besides a few passes over the largest building that it
+/// names. A step is about one look-up.
+pub const WORK_LIMIT: usize = 25_000;
 
-/// What it takes to put one reading together and find its towns.
+/// A line has several readings, and each may have to try every unit of a building.
+const PASSES_OVER_BUILDING: usize = 5;
+
+/// What it takes to put one reading together, and again to find the towns for each of its places.
 const READING_STEPS: usize = 10;
 
 /// A record that the input could mean.
@@ -69,6 +73,8 @@ pub struct Findings<'a> {
     pub work: usize,
     /// A name that was met has a comma or bracket in it.
     has_broken_name: bool,
+    /// The most points that one number or landmark has led to.
+    largest_building: usize,
 }
 
 struct Search<'a, 'l> {
@@ -127,7 +133,10 @@ fn search_once<'a>(validator: &Validator<'a>, line: &Line, work_limit: usize, ea
     let mut readings = Readings::new(line, |words| places_named(validator.snapshot, words.words).next().is_some());
     let (mut tried, mut listed) = (Vec::new(), 0);
     while let Some(reading) = readings.next_below(search.limit) {
-        if !search.spend(READING_STEPS + readings.count() - std::mem::replace(&mut listed, readings.count())) {
+        if !search.spend(
+            READING_STEPS * (1 + reading.unsettled.len()) + readings.count()
+                - std::mem::replace(&mut listed, readings.count()),
+        ) {
             break;
         }
         let reading = Rc::new(reading);
@@ -150,7 +159,10 @@ impl<'a> Search<'a, '_> {
     /// Counts work. False once there has been too much.
     fn spend(&mut self, steps: usize) -> bool {
         self.findings.work += steps;
-        self.findings.work < self.work_limit
+        // A search with a smaller budget is only a try, to be given up early.
+        let is_full = self.work_limit >= WORK_LIMIT;
+        let for_building = PASSES_OVER_BUILDING * records::POINT_STEPS * self.findings.largest_building;
+        self.findings.work < self.work_limit + if is_full { for_building.min(4 * WORK_LIMIT) } else { 0 }
     }
 
     /// In a town that was not named, only the very street and number count.

@@ -20,6 +20,9 @@ use crate::suggest::read::{Reading, Scope};
 /// A word that more of a town's names have than this, such as Hill, says little about which is meant.
 const COMMON_WORD: usize = 8;
 
+/// What it takes to line one typed word up with a stored name.
+const STEPS_TO_ALIGN_WORD: usize = 5;
+
 /// What is looked for. Readings that agree on it share one look-up.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Probe {
@@ -129,11 +132,11 @@ impl<'a> Search<'a, '_> {
         }
         let (town, line): (&'a Town, _) = (&self.validator.snapshot.towns()[index], self.line);
         let typed = line.typed(probe.words.clone());
-        let mut found = Vec::new();
+        let (mut found, steps) = (Vec::new(), STEPS_TO_ALIGN_WORD * typed.words.len());
         for key in self.owners(town.street_keys(), keys, probe.allows_slips) {
             let street = town.street(key.owner);
             // Many streets share a word such as Hill. Those without the number are not worth aligning.
-            if (key.is_whole || probe.number.is_none_or(|number| may_have(street, number))) && self.spend(20) {
+            if (key.is_whole || probe.number.is_none_or(|number| may_have(street, number))) && self.spend(steps) {
                 self.findings.has_broken_name |= has_break(street.name_view());
                 found.extend(
                     best_name_of(typed, street)
@@ -146,7 +149,7 @@ impl<'a> Search<'a, '_> {
                 let landmark = town.landmark(key.owner);
                 self.findings.has_broken_name |= landmark.name.contains(words::BREAKS);
                 if let Some(mut alignment) =
-                    self.spend(20).then(|| align::with_name(typed, &landmark.name, landmark.element)).flatten()
+                    self.spend(steps).then(|| align::with_name(typed, &landmark.name, landmark.element)).flatten()
                 {
                     if landmark.is_alias {
                         alignment.faults.add(landmark.element, Fault::Alias);
@@ -189,7 +192,7 @@ impl<'a> Search<'a, '_> {
                         near.chain(longer).map(|name| name.values).collect()
                     });
                 owners.extend(similar.iter().flat_map(|names| worth_trying(key, names)).filter(is_new));
-                self.spend(lexicon.key_count() / 32);
+                self.spend(2 + lexicon.key_count() / 32);
             }
         }
         self.spend(owners.len());

@@ -59,7 +59,11 @@ impl Candidate<'_> {
                     if is_spelt { Faults::default() } else { compare::values(element, typed.text(), stored)? },
                 ))
             });
-            match as_place.chain(as_subaddress).min_by_key(|(_, faults)| faults.cost()) {
+            let as_place = as_place.min_by_key(|(_, faults)| faults.cost());
+            // Nothing can beat a place that is spelt exactly, and the comparisons are slow.
+            let is_settled = as_place.as_ref().is_some_and(|(_, faults)| faults.cost() == 0);
+            let as_subaddress = as_subaddress.take(if is_settled { 0 } else { usize::MAX });
+            match as_place.into_iter().chain(as_subaddress).min_by_key(|(_, faults)| faults.cost()) {
                 Some((element, mut faults)) => {
                     // The postal code settles which of two like names was meant.
                     if faults.has(Fault::LooseTown) && self.is_vouched_for() {

@@ -24,6 +24,9 @@ const MOST_PASSED: usize = 2_000;
 /// Records this close are at the same spot: one may be the other under an earlier or later name.
 const SAME_SPOT_METRES: f64 = 1.0;
 
+/// What it takes to compare a reading with one record.
+pub(super) const POINT_STEPS: usize = 8;
+
 type Entries<'a> = SmallVec<[Entry<'a>; 4]>;
 
 impl<'a> Search<'a, '_> {
@@ -107,6 +110,7 @@ impl<'a> Search<'a, '_> {
             let moved = others.iter().flat_map(|&other| street.sides_holding(other)).filter(is_moved);
             for side in street.sides_holding(number).chain(moved) {
                 is_in_range |= is_meant(side);
+                self.spend(POINT_STEPS);
                 for mut candidate in self.candidates_for(attempt, side) {
                     if has_points && !is_on_record {
                         candidate.add(Hno, Fault::OnlyInRange);
@@ -131,7 +135,7 @@ impl<'a> Search<'a, '_> {
         let (as_of, code) = (self.validator.as_of, attempt.reading.values.value(Pc));
         let records = || street.sides().chain(street.points()).filter(|entry| entry.in_force(as_of));
         let with_code = records().take(MOST_PASSED).find(|entry| code.is_empty() || entry.value(Pc) == code);
-        if let Some(entry) = with_code.or_else(|| records().next()).filter(|_| self.spend(5)) {
+        if let Some(entry) = with_code.or_else(|| records().next()).filter(|_| self.spend(POINT_STEPS)) {
             self.keep(details::compare_setting(self.line, attempt, entry));
         }
     }
@@ -139,8 +143,16 @@ impl<'a> Search<'a, '_> {
     /// Returns how many of the points fit as well as a point can: none, one, or several alike.
     fn try_points(&mut self, attempt: &Rc<Attempt<'a>>, points: impl Iterator<Item = Entry<'a>>) -> usize {
         let mut candidates: SmallVec<[Candidate<'a>; 2]> = SmallVec::new();
-        for point in points {
-            if !self.spend(5) {
+        // Loose words are each compared with the point's unit, floor and so on. So is a town said twice.
+        let phrases = attempt.reading.unsettled.iter().zip(&attempt.setting.hits);
+        let loose_words: usize = phrases
+            .enumerate()
+            .filter(|&(place, (_, hits))| place > 0 || hits.iter().all(|hit| hit.faults.cost() > 0))
+            .map(|(_, ((_, words), _))| 1 + words.len())
+            .sum();
+        for (count, point) in (1..).zip(points) {
+            self.findings.largest_building = self.findings.largest_building.max(count);
+            if !self.spend(POINT_STEPS + loose_words * (2 + 4 * point.detail_elements().iter().count())) {
                 break;
             }
             self.findings.has_broken_name |= has_break(point.detail_view());
@@ -191,7 +203,7 @@ impl<'a> Search<'a, '_> {
     /// Each costs a little more than the one before, which keeps them in order.
     fn try_in_turn(&mut self, attempt: &Rc<Attempt<'a>>, entries: Entries<'a>) {
         for (rank, entry) in (0..).zip(entries) {
-            if entry.in_force(self.validator.as_of) {
+            if entry.in_force(self.validator.as_of) && self.spend(POINT_STEPS) {
                 let mut candidate = details::compare(self.line, attempt, entry);
                 candidate.cost += rank;
                 self.keep(candidate);
