@@ -31,8 +31,7 @@ pub async fn in_a_city_and_a_town(baseline: &mut Baseline<'_>, folder: &Path) {
         clerks.push(Clerk { server: lvf.serve_with_cache(cache.path()), key, addresses, _cache: cache });
     }
     let [city, town] = &mut clerks[..] else { unreachable!("there are two sizes") };
-    for (kind, element, value) in
-        [("a new number", Element::Hno, "99999"), ("a new street", Element::Rd, "Newly Named ")]
+    for (kind, element, value) in [("a new number", Element::Hno, "999"), ("a new street", Element::Rd, "Newly Named ")]
     {
         Pairs::of(2 * ROUNDS + 1, || city.add(element, value), || town.add(element, value))
             .print(&format!("{kind} until it validates, among 500,000 points and among 5,000"), "ms");
@@ -44,7 +43,7 @@ impl Clerk {
     fn add(&mut self, element: Element, stem: &str) -> f64 {
         let mut address = self.addresses.pop().unwrap();
         address.remove(Element::Hnc);
-        address.set(element, &format!("{stem}{}", self.addresses.len() % 1_000));
+        address.set(element, &format!("{stem}{:03}", self.addresses.len() % 1_000));
         let record = json!({"address": address, "location": {"latitude": 39.83, "longitude": -79.96}});
         let started = Instant::now();
         let saved = self.server.post("/v1/datasets/town/records", &self.key, &record);

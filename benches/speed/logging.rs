@@ -28,6 +28,8 @@ fn start_logger() -> String {
         .route("/Logging/v1/LogEvents", post(take));
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap();
     std::thread::spawn(move || {
+        // A real one has a machine of its own, so this one takes only what processor time is left.
+        rustix::process::setpriority_process(Some(rustix::thread::gettid()), 19).unwrap();
         runtime.block_on(async { axum::serve(tokio::net::TcpListener::from_std(listener).unwrap(), routes).await })
     });
     url

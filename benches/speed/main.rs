@@ -48,7 +48,7 @@ struct Options {
     /// beside the addresses is used. May be repeated.
     #[arg(long, num_args = 2, value_names = ["POINTS", "QUERIES"])]
     typed: Vec<PathBuf>,
-    /// Another build of lvf, to hold start-up and memory against.
+    /// Another build of lvf with the same tables, to hold start-up and memory against.
     #[arg(long, value_name = "BINARY")]
     against: Option<PathBuf>,
     /// The size of the part `largest`.

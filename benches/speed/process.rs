@@ -91,7 +91,7 @@ impl Server {
     /// Returns the seconds that it waited.
     pub fn wait_for_cache(&self) -> f64 {
         let started = Instant::now();
-        while !self.get("/metrics").unwrap().contains("lvf_cache_current 1") {
+        while !self.get("/metrics").unwrap().contains("\nlvf_cache_current 1") {
             assert!(started.elapsed() < PATIENCE, "the cache was never written");
             std::thread::sleep(Duration::from_millis(100));
         }

@@ -152,6 +152,13 @@ fn every_form_of_an_extract_gives_the_same_answer() {
 }
 
 #[test]
+fn a_number_that_a_spreadsheet_has_mangled_is_unreadable_and_not_a_smaller_one() {
+    let table = "House Number,Street Name,Community\n1.200,N ELM ST,ALDER\n1.2E+03,N ELM ST,ALDER\n1,N ELM ST,ALDER\n";
+    let summary = &compare(&with_county(Site::sqlite()), table.as_bytes(), &[])["summary"];
+    assert_eq!([&summary["rows"], &summary["unreadable"]], [3, 2], "{summary}");
+}
+
+#[test]
 fn an_msag_range_must_be_covered_whole_and_roads_decide_its_target() {
     let site = with_county(Site::sqlite());
     let rows = [

@@ -202,6 +202,7 @@ impl Follower {
         tokio::spawn(async move {
             sleep(Duration::from_millis(100)).await;
             drop(base);
+            release_freed_memory().await;
         });
         Ok(())
     }
@@ -219,6 +220,13 @@ impl Follower {
         }
         self.may_need_migrating = false;
     }
+}
+
+/// A load frees about as much memory as it keeps. The allocator gives that back only after a second,
+/// and only when a thread ends or is busy, which in a quiet server may be never.
+async fn release_freed_memory() {
+    sleep(Duration::from_millis(1_200)).await;
+    std::thread::Builder::new().spawn(|| drop(std::hint::black_box(Box::new(0_u8)))).ok();
 }
 
 fn no_answer() -> Error {
