@@ -7,6 +7,7 @@ import re
 import signal
 import socket
 import ssl
+from collections.abc import Callable
 from pathlib import Path
 
 import tls
@@ -94,11 +95,12 @@ def check_events(site: Site, pca: Authority) -> None:
         stranger = Subscriber(site, sip, "ElementState", transport, "127.0.0.2")
         require(stranger.process.wait(60) == 0 and "declined" in stranger.log.read_text(), "a stranger got no 603")
     element, service = Subscriber(site, sip, "ElementState", "u1"), Subscriber(site, sip, "ServiceState", "t1")
-    for step, states in [
+    steps: list[tuple[Callable[[], object], list[str]]] = [
         (lambda: None, ["Normal", "Normal"]),
         (database.crash, ["ServiceDisruption", "Partial"]),
         (database.start, ["Normal", "Normal"]),
-    ]:
+    ]
+    for step, states in steps:
         step()
         for subscriber, state in zip([element, service], states, strict=True):
             subscriber.wait_for(state)

@@ -11,6 +11,7 @@ from typing import Any
 
 import yaml
 from cryptography import x509
+from cryptography.hazmat.primitives.asymmetric.ed448 import Ed448PublicKey
 from jsonschema import Draft202012Validator
 from jwcrypto import jwk, jws
 from processes import Site
@@ -58,7 +59,10 @@ class Logger(ThreadingHTTPServer):
         else:
             leaf = x509.load_der_x509_certificate(base64.b64decode(token.jose_header["x5c"][0], validate=True))
             leaf.verify_directly_issued_by(self.authority)
-            token.verify(jwk.JWK.from_pyca(leaf.public_key()))
+            key = leaf.public_key()
+            if not isinstance(key, Ed448PublicKey):
+                raise TypeError("the certificate's key is not Ed448")
+            token.verify(jwk.JWK.from_pyca(key))
         event = json.loads(token.payload)
         hold_against(event["logEventType"], event)
         self.events.append(event)

@@ -99,10 +99,6 @@ fn house_number(written: &str) -> Option<(CompactString, u32, CompactString)> {
     let bare = &restored[if has_more_digits { zeros } else { zeros.saturating_sub(1) }..];
     // So long a run of digits is no house number, and may be a telephone's.
     let parsed = HouseNumber::parse(bare).filter(|_| bare.bytes().filter(u8::is_ascii_digit).count() < 10)?;
-    // A spreadsheet's 1.200 or 1.2E+03 is not house 1 with a suffix.
-    if parsed.suffix.starts_with('.') && parsed.suffix.len() > 2 {
-        return None;
-    }
     Some((spelling::capitals(parsed.prefix), parsed.number(), parsed.suffix.into()))
 }
 

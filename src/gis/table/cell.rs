@@ -45,10 +45,19 @@ pub fn restore(element: Element, text: &str) -> Result<Cow<'_, str>, &'static st
     Ok(match element {
         Hns => FRACTIONS.iter().find(|(decimal, _)| *decimal == text).map_or(text, |(_, fraction)| fraction).into(),
         Hno if is_two_numbers(text) => text.into(),
+        Hno if number::digits(text).is_none() && is_in_other_notation(text) => {
+            return Err("has a thousands point or an exponent; format the column as text and type it again");
+        }
         Hno | Pc | Pce => number::digits(text).unwrap_or(text.into()),
         // Units `1,200` and `1.00` may be just that.
         _ => text.strip_suffix(".0").filter(|whole| whole.parse::<u32>().is_ok()).unwrap_or(text).into(),
     })
+}
+
+/// `1.200` or `1.2E+03`, which would otherwise be house 1 with a suffix. `12.5` and `12.25` are real.
+fn is_in_other_notation(text: &str) -> bool {
+    let has_thousands_point = ["9.999", "99.999", "999.999"].iter().any(|shape| has_shape(text, shape));
+    has_thousands_point || (text.contains('+') && text.parse::<f64>().is_ok())
 }
 
 /// As a workbook holds it, or as Excel writes it to CSV: `2-Jan`, `Mar-04`, `1/2/2030`.
@@ -69,4 +78,16 @@ fn is_date(text: &str) -> bool {
 pub fn is_two_numbers(text: &str) -> bool {
     let numbers = text.split_once(',').and_then(|(first, second)| first.parse::<u32>().ok().zip(second.parse().ok()));
     numbers.is_some_and(|(first, second): (u32, u32)| first >= 90 && second > first && second - first <= NEIGHBOURS)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_house_number_in_another_notation_is_refused_and_a_fraction_is_not() {
+        let restored = ["1.200", "1.2E+03", "1e+03", "12.5", "12.25", "1200.000", "1E"].map(|it| restore(Hno, it).ok());
+        let expected = [None, None, None, Some("12.5"), Some("12.25"), Some("1200"), Some("1E")];
+        assert_eq!(restored.each_ref().map(Option::as_deref), expected);
+    }
 }
