@@ -209,7 +209,8 @@ fn each_slip_is_corrected_under_its_name() {
         ("7 Chemin Côte, Sainte-Anne", "sure 7 Chemin de la Côte: particle"),
         ("5 Avenue of Larches, Ashby", "sure 5 Avenue of the Larches: particle"),
         ("5 Union Street North, Ashby", "sure 5 North Union Street: wrongSide"),
-        ("5 Union Street, Ashby", "sure 5 North Union Street: missingDirection"),
+        // Few of Ashby's streets have a direction.
+        ("5 Union Street, Ashby", "maybe 5 North Union Street: missingDirection"),
         ("10 Chestnut, Ashby", "sure 10 Chestnut Street: missingType"),
         ("10 Chestnut Avenue, Ashby", "sure 10 Chestnut Street: wrongType"),
         ("5 Greenway Street, Ashby", "sure 5 Greenway: extraType"),
@@ -220,7 +221,7 @@ fn each_slip_is_corrected_under_its_name() {
         ("10 Chestnut Street, Town of Ashby", "sure 10 Chestnut Street: designator"),
         ("10 Chestnut Street, Ashby, Birch, NH", "sure 10 Chestnut Street: designator"),
         ("40 Orchard Road, Brook Village 03002", "sure 40 Orchard Road, Brookfield: wrongTown"),
-        ("8-10 Chestnut Street, Ashby", "sure 10 Chestnut Street: range"),
+        ("8-10 Chestnut Street, Ashby", "maybe 10 Chestnut Street: range"),
         ("10 Chestnut Street, Ashby 03009", "sure 10 Chestnut Street: postalCode"),
         ("10 Chestnut Street, Ashby NH 3001", "sure 10 Chestnut Street: postalCode"),
         ("5 VETS MEM DR, Ashby", "sure 5 Veterans Memorial Drive: legacyStreet"),

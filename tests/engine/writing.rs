@@ -31,8 +31,9 @@ fn numbers_are_read_however_they_are_written() {
         ("HNO=1|RD=Chandler|STS=Place; HNO=21; HNO=210", "Two Hundred Ten Chandler Place", "form 2"),
         ("HNO=7|RD=Hills|STS=Road; HNO=1|RD=Seven Hills", "Seven Hills Road", "StreetExists 0"),
         ("HNO=604|RD=Elm|STS=Street", "604-610 Elm Street", "slip 0"),
-        ("HNO=8940|RD=Elm|STS=Street", "8938-40 Elm Street", "slip 0"),
-        ("HNO=14|RD=Elm|STS=Street", "12 & 14 Elm Street", "slip 0"),
+        ("HNO=8940|RD=Elm|STS=Street", "8938-40 Elm Street", "OtherNumber 0"),
+        ("HNO=8938|RD=Elm|STS=Street", "8938-40 Elm Street", "slip 0"),
+        ("HNO=12|RD=Elm|STS=Street", "12 & 14 Elm Street", "slip 0"),
     ]);
 }
 

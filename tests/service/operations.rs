@@ -24,7 +24,7 @@ on_both_databases! {
         site.sql(
             "BEGIN;
              INSERT INTO records SELECT dataset_id, 2, 0, edited, 'new', layer, replace(body, '\"point\"', '\"blob\"'), '{}' FROM records LIMIT 1;
-             INSERT INTO versions SELECT dataset_id, 2, 2, kind, source, made_at, NULL, 1, 0, 0, 4, 0, 0 FROM versions;
+             INSERT INTO versions SELECT dataset_id, 2, 2, kind, source, made_at, NULL, 1, 0, 0, 4, 0, 0, NULL FROM versions;
              UPDATE datasets SET version = 2; UPDATE revision SET number = 2;
              COMMIT",
         );

@@ -57,8 +57,9 @@ pub(super) const PLACE_KINDS: [PlaceKind; 6] = [
 
 impl Segment {
     fn new(tables: Tables) -> Self {
-        let directions = ElementSet::of(&[Element::Prd, Element::Pod]);
-        let is_directed = |street: &&rows::StreetRow| street.name.present().intersects(directions);
+        let is_directed = |street: &&rows::StreetRow| {
+            [Element::Prd, Element::Pod].iter().any(|&side| !tables.view(&street.name).value(side).is_empty())
+        };
         Self {
             directed_streets: tables.streets.iter().filter(is_directed).count(),
             point_runs: Runs::of_points(&tables),

@@ -119,7 +119,8 @@ impl Site {
 
     /// Like [`serve`](Self::serve), but returns as soon as it is listening.
     pub fn start(&self, settings: &str) -> Server {
-        let listen = if settings.contains("listen =") { "" } else { "listen = '127.0.0.1:0'\n" };
+        let has_own = settings.lines().take_while(|line| !line.starts_with('[')).any(|it| it.starts_with("listen ="));
+        let listen = if has_own { "" } else { "listen = '127.0.0.1:0'\n" };
         let file = tempfile::NamedTempFile::new_in(&self.folder).unwrap();
         std::fs::write(&file, format!("{listen}{settings}")).unwrap();
         Server::spawn(self.command(&["serve", "--config", file.path().to_str().unwrap()]))
