@@ -110,6 +110,19 @@ fn a_stored_address_formatted_and_read_back_finds_itself() {
 }
 
 #[test]
+fn a_bare_unit_is_found_in_a_large_complex_without_reaching_the_limit() {
+    let unit = |unit| {
+        let building = unit / 20;
+        point(&format!(
+            "HNO=245|RD=Ocean|STS=Avenue|SITE=Bay Flats {building} East|BLD=B{building}|FLR=F1|UNIT_VALUE={unit}"
+        ))
+    };
+    let snapshot: Snapshot = (1..=600).map(unit).collect();
+    let answer = ask_text(&snapshot, "245 Ocean Avenue 105, Ashby");
+    assert_eq!(answer.matched.map(|found| found.address.value(lvf::address::Element::UnitValue) == "105"), Some(true));
+}
+
+#[test]
 fn the_work_for_one_request_is_bounded_however_many_records_fit() {
     let crowd =
         (0..6_000).map(|index| point(&format!("A3=Town {}|RD=Mill Hill {}|STS=Road|HNO=1", index % 300, index / 300)));

@@ -31,10 +31,11 @@ use places::{PlaceHit, Setting};
 
 /// The most steps that one request may take, besides a few passes over the largest building that it
 /// names. A step is about one look-up.
-pub const WORK_LIMIT: usize = 25_000;
+pub const WORK_LIMIT: usize = 40_000;
 
 /// A line has several readings, and each may have to try every unit of a building.
-const PASSES_OVER_BUILDING: usize = 5;
+const PASSES_OVER_BUILDING: usize = 8;
+const MOST_STEPS_FOR_BUILDING: usize = 300_000;
 
 /// What it takes to put one reading together, and again to find the towns for each of its places.
 const READING_STEPS: usize = 10;
@@ -73,8 +74,8 @@ pub struct Findings<'a> {
     pub work: usize,
     /// A name that was met has a comma or bracket in it.
     has_broken_name: bool,
-    /// The most points that one number or landmark has led to.
-    largest_building: usize,
+    /// The most steps that one reading has taken over the points of one number or landmark.
+    longest_pass: usize,
 }
 
 struct Search<'a, 'l> {
@@ -161,8 +162,8 @@ impl<'a> Search<'a, '_> {
         self.findings.work += steps;
         // A search with a smaller budget is only a try, to be given up early.
         let is_full = self.work_limit >= WORK_LIMIT;
-        let for_building = PASSES_OVER_BUILDING * records::POINT_STEPS * self.findings.largest_building;
-        self.findings.work < self.work_limit + if is_full { for_building.min(4 * WORK_LIMIT) } else { 0 }
+        let for_building = MOST_STEPS_FOR_BUILDING.min(PASSES_OVER_BUILDING * self.findings.longest_pass);
+        self.findings.work < self.work_limit + if is_full { for_building } else { 0 }
     }
 
     /// In a town that was not named, only the very street and number count.

@@ -25,7 +25,7 @@ const MOST_PASSED: usize = 2_000;
 const SAME_SPOT_METRES: f64 = 1.0;
 
 /// What it takes to compare a reading with one record.
-pub(super) const POINT_STEPS: usize = 8;
+const POINT_STEPS: usize = 8;
 
 type Entries<'a> = SmallVec<[Entry<'a>; 4]>;
 
@@ -150,9 +150,12 @@ impl<'a> Search<'a, '_> {
             .filter(|&(place, (_, hits))| place > 0 || hits.iter().all(|hit| hit.faults.cost() > 0))
             .map(|(_, ((_, words), _))| 1 + words.len())
             .sum();
-        for (count, point) in (1..).zip(points) {
-            self.findings.largest_building = self.findings.largest_building.max(count);
-            if !self.spend(POINT_STEPS + loose_words * (2 + 4 * point.detail_elements().iter().count())) {
+        let mut pass = 0;
+        for point in points {
+            let steps = POINT_STEPS + loose_words * (2 + 4 * point.detail_elements().iter().count());
+            pass += steps;
+            self.findings.longest_pass = self.findings.longest_pass.max(pass);
+            if !self.spend(steps) {
                 break;
             }
             self.findings.has_broken_name |= has_break(point.detail_view());
