@@ -1,4 +1,4 @@
-//! An operator's own short forms, such as `MKE` for Milwaukee.
+//! An operator's own short forms, such as an airport's code for its city.
 
 use std::collections::BTreeMap;
 

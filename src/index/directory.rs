@@ -94,7 +94,7 @@ pub fn without_designator(mut name: &[Word]) -> &[Word] {
     if (2..name.len()).contains(&leading) { &name[leading..] } else { name }
 }
 
-/// Whether two names say that they are different kinds of place, as Barre City and Barre Town do.
+/// Whether two names say that they are different kinds of place, as Ash City and Ash Town do.
 pub(crate) fn designators_conflict(left: &[Word], right: &[Word]) -> bool {
     fn kind(name: &[Word]) -> Option<&str> {
         let bare = without_designator(name).as_ptr_range();

@@ -240,7 +240,7 @@ fn misspelt(typed: &str, stored: &str, is_type: bool) -> Option<Likeness> {
     match edits_between(typed, stored) {
         Some(_) if !is_type && look_alike(typed, stored) => Some(Likeness::once(Fault::LookAlike)),
         Some(1) => Some(Likeness::once(Fault::Spelling)),
-        // Far apart in spelling and with other vowels too, they are two names: College and Coolidge.
+        // Far apart in spelling and with other vowels too, they are two names: Tolley and Tuly.
         None if sounds_alike(typed, stored) && !vowels(typed).eq(vowels(stored)) => {
             Some(Likeness::once(Fault::LookAlike))
         }

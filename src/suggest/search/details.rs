@@ -28,7 +28,7 @@ pub fn compare_setting<'a>(line: &Line, attempt: &Rc<Attempt<'a>>, entry: Entry<
     faults.extend(&attempt.reading.faults);
     let mut candidate =
         Candidate { entry, cost, faults, attempt: attempt.clone(), loose_words: Address::new(), stands_for: None };
-    // Where directions are rare, South Summit Street is so called because there is a Summit Street.
+    // Where directions are rare, South Elm Street is so called because there is an Elm Street.
     let lacks_direction = candidate.faults.iter().find(|&(_, fault)| fault == Fault::MissingDirection);
     if let Some((element, _)) = lacks_direction.filter(|_| entry.town().seldom_has_directions()) {
         candidate.add(element, Fault::TellingDirection);

@@ -77,7 +77,7 @@ impl Candidate<'_> {
                 None => unexplained.push(index),
             }
         }
-        // With no other town in the line, Addison is the town, and not Addison County.
+        // With no other town in the line, Ash is the town, and not Ash County.
         if takes_town_for_county && !has_town {
             self.add(A3, Fault::TownByPostalCode);
         }

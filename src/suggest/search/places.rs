@@ -105,7 +105,7 @@ impl<'a> Search<'a, '_> {
             let is_town = |place: &PlaceName| place.kind == PlaceKind::Element(A3);
             let is_spelt = places.iter().any(|place| is_town(place) && text::same(typed.text(), &place.name));
             let with_designator = |place: &'a PlaceName| {
-                // Barre City is not Barre Town. Nor is Rutland the same as Rutland City where both are towns.
+                // Ash City is not Ash Town. Nor is Ash the same as Ash City where both are towns.
                 let name: Vec<Word> = words::split(&place.name).collect();
                 let is_other = designators_conflict(typed.words, &name) || (is_spelt && is_town(place));
                 hit(typed, place, &[if is_other { Fault::OtherDesignator } else { Fault::Designator }])
