@@ -3,7 +3,7 @@
 LVF=$(realpath "${LVF:?name the lvf binary}")
 SHARED=$(realpath "${SHARED:?name the folder of test data}")
 export LVF SHARED PYTHONDONTWRITEBYTECODE=1
-cd "$(dirname "$0")"
+cd "$(dirname "$0")" || exit
 if [ -z "${PYTHON:-}" ]; then
   work=$(mktemp -d)
   trap 'rm -rf "$work"' EXIT
