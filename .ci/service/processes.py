@@ -21,6 +21,7 @@ POSTGRES = Path(os.environ.get("POSTGRES_BIN") or max(Path("/usr/lib/postgresql"
 POSTGRES_USER = "postgres" if os.getuid() == 0 else None
 # None of the caller's settings or proxies may reach a process.
 ENVIRONMENT = {"PATH": os.environ["PATH"] + ":/usr/sbin"}
+PORTS_GIVEN: set[int] = set()
 
 Process = subprocess.Popen[bytes]
 
@@ -38,9 +39,21 @@ def wait_until(what: str, has_happened: Callable[[], object]) -> None:
 
 
 def free_port() -> int:
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return int(probe.getsockname()[1])
+    """One that TCP and UDP can both take. So can the port two above it, which SIPp binds unasked."""
+    while True:
+        with socket.socket() as first:
+            first.bind(("127.0.0.1", 0))
+            port = int(first.getsockname()[1])
+        if PORTS_GIVEN.isdisjoint([port, port + 2]) and is_free_for_udp(port) and is_free_for_udp(port + 2):
+            PORTS_GIVEN.update([port, port + 2])
+            return port
+
+
+def is_free_for_udp(port: int) -> bool:
+    with socket.socket(type=socket.SOCK_DGRAM) as probe, suppress(OSError):
+        probe.bind(("127.0.0.1", port))
+        return True
+    return False
 
 
 def call(port: int, path: str, body: str | None = None, key: str = "") -> tuple[int, str]:

@@ -18,13 +18,26 @@
   <recv response="603" optional="true" next="declined"/>
   <recv response="200"/>
   <label id="waiting"/>
-  <recv request="NOTIFY">
+  <!-- No other step may stand between a reply and this one: SIPp fails a call whose next NOTIFY comes during it. -->
+  <recv request="NOTIFY" next="last" test="is_over">
     <action>
       <ereg regexp=".*" search_in="body" assign_to="body"/>
       <ereg regexp="terminated" search_in="hdr" header="Subscription-State:" assign_to="is_over"/>
       <log message="[$body]"/>
     </action>
   </recv>
+  <send next="waiting"><![CDATA[
+    SIP/2.0 200 OK
+    [last_Via:]
+    [last_From:]
+    [last_To:]
+    [last_Call-ID:]
+    [last_CSeq:]
+    Content-Length: 0
+  ]]></send>
+  <label id="declined"/>
+  <nop next="end"><action><log message="declined"/></action></nop>
+  <label id="last"/>
   <send><![CDATA[
     SIP/2.0 200 OK
     [last_Via:]
@@ -34,10 +47,5 @@
     [last_CSeq:]
     Content-Length: 0
   ]]></send>
-  <nop next="end" test="is_over"/>
-  <nop next="waiting"/>
-  <label id="declined"/>
-  <nop><action><log message="declined"/></action></nop>
   <label id="end"/>
-  <nop/>
 </scenario>
