@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use toml::{Table, Value};
 
+use crate::ordering::Order;
 use crate::server::Settings;
 
 /// The settings that are not in a section, and the sections, as a variable's name gives them.
@@ -56,7 +57,7 @@ pub fn load(file: Option<&Path>, variables: impl IntoIterator<Item = (String, St
 
     // Sorted, so that LVF_DATABASE comes after DATABASE_URL.
     let mut variables: Vec<_> = variables.into_iter().filter(|(_, value)| !value.is_empty()).collect();
-    variables.sort();
+    variables.order_by(Ord::cmp);
     for (variable, text) in &variables {
         let Some((section, key)) = setting_named(variable) else { continue };
         let mut set = |value: Value| {
@@ -65,7 +66,7 @@ pub fn load(file: Option<&Path>, variables: impl IntoIterator<Item = (String, St
                 target = target.and_then(|table| table.entry(part).or_insert(Table::new().into()).as_table_mut());
             }
             target.map(|table| table.insert(key.clone(), value));
-            table.clone().try_into::<Settings>().err().filter(|cause| !cause.message().starts_with("missing field"))
+            settings_in(&table).err().filter(|cause| !cause.message().starts_with("missing field"))
         };
         // Numbers, booleans and lists are written as in the file. Anything else is text, as 911 may be too.
         let as_text = || Value::from(text.as_str());
@@ -73,9 +74,17 @@ pub fn load(file: Option<&Path>, variables: impl IntoIterator<Item = (String, St
             return Err(Error::Invalid { origin: variable.clone(), cause: cause.message().to_owned() });
         }
     }
-    table.try_into().map_err(|cause: toml::de::Error| Error::Invalid {
+    settings_in(&table).map_err(|cause| Error::Invalid {
         origin: "the settings".into(),
         cause: cause.to_string().trim().replace('\n', " "),
+    })
+}
+
+/// By way of text, as a file is read, so that the large reader of settings is compiled only once.
+fn settings_in(table: &Table) -> Result<Settings, toml::de::Error> {
+    toml::from_str(&table.to_string()).map_err(|mut cause| {
+        cause.set_input(None);
+        cause
     })
 }
 

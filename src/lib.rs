@@ -6,7 +6,11 @@ pub mod escape;
 
 mod https_client;
 
+mod ordering;
+
 mod private_file;
+
+mod scratch_map;
 
 mod turns;
 

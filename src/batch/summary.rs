@@ -10,6 +10,7 @@ use serde::Serialize;
 use super::Column;
 use super::list::Row;
 use crate::address::{Address, Element, text};
+use crate::ordering::Order;
 use crate::suggest::{self, Answer, Change, Input};
 
 /// The share of valid rows at which a list passes. Matching ALI records is another test: see `legacy`.
@@ -187,7 +188,7 @@ impl Tally {
 
     fn take_worst_streets(&mut self, count: usize) -> impl Iterator<Item = (CompactString, Street)> + use<> {
         let mut streets: Vec<_> = self.streets.drain().collect();
-        streets.sort_by_cached_key(|(key, street)| (Reverse(street.failures), key.clone()));
+        streets.order_by_key(|(key, street)| (Reverse(street.failures), key.clone()));
         streets.into_iter().take(count)
     }
 }

@@ -12,6 +12,7 @@ use serde::Serialize;
 
 use crate::address::{Address, Element, ElementSet, rules};
 use crate::index::{DatasetVersion, Entry, Snapshot, SnapshotBuilder};
+use crate::ordering::Order;
 use crate::record::{Feature, Hand, Layer, Position, Record, Timestamp};
 use crate::store::{self, Delta, Store};
 use crate::validate::Validator;
@@ -248,7 +249,7 @@ impl<'a> Survey<'a> {
     fn finish(self) -> Impact {
         let is = |effect| move |harm: &&Harm<'_>| harm.effect == effect;
         let mut harms: Vec<&Harm<'_>> = self.addresses.values().chain(&self.ranges).collect();
-        harms.sort_by_cached_key(|Harm { entry, numbers, effect, watched_rows, was, .. }| {
+        harms.order_by_key(|Harm { entry, numbers, effect, watched_rows, was, .. }| {
             let street = entry.street().name().street_line();
             (*watched_rows == 0, numbers.is_some(), *effect, street, entry.number(), was.nguid.clone())
         });

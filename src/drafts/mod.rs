@@ -91,6 +91,9 @@ pub(crate) enum Error {
 impl From<intake::Error> for Error {
     fn from(error: intake::Error) -> Self {
         match error {
+            intake::Error::Files(crate::gis::Error::TemporaryFolder(cause)) => {
+                store::Error::TemporaryFolder(cause).into()
+            }
             intake::Error::Files(cause) => Self::Files(cause),
             intake::Error::Store(cause) => Self::Store(cause),
             intake::Error::NguidTaken { nguid, dataset } => Self::NguidTaken { nguid, dataset },

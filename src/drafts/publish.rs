@@ -39,10 +39,10 @@ pub(crate) async fn publish(
         (Fetched::new(store, draft).await?, from_json::<Reading>("a draft's reading", &draft.reading)?);
     let options = reading.options(dataset, agency, store.mappings(dataset).await?);
     let prepared = intake::prepare(store, vec![file.path.clone()], options, reading.edits(), |_| {}).await;
-    let mut prepared = prepared.map_err(|error| match error {
+    let mut prepared = prepared.map_err(|error| match error.into() {
         // It was read once, so it has been published or deleted since.
-        intake::Error::Files(_) => Error::NotReady(State::Stale),
-        other => other.into(),
+        Error::Files(_) => Error::NotReady(State::Stale),
+        other => other,
     })?;
     if prepared.replaces() != reviewed.base_version {
         return Err(Error::NotReady(State::Stale));

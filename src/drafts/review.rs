@@ -18,6 +18,7 @@ use super::{Error, Progress, Reading, State, Terms, authority, impact};
 use crate::gis::{self, Event, ReadSummary};
 use crate::index::Snapshot;
 use crate::intake::{self, Tried};
+use crate::ordering::Order;
 use crate::quality::{Checker, Report};
 use crate::record::Timestamp;
 use crate::store::{self, Store, StoredDraft, from_json, to_json};
@@ -120,7 +121,11 @@ fn explain(error: Error, read: &mut Read) -> String {
         Error::Store(cause) => {
             // The cause can name hosts and users, which are the operator's business.
             tracing::error!(%cause, "a draft could not be reviewed");
-            return "The database failed during the review. Have the draft reviewed again.".into();
+            let what = match cause {
+                store::Error::TemporaryFolder(_) => "The server ran out of temporary space",
+                _ => "The database failed",
+            };
+            return format!("{what} during the review. Have the draft reviewed again.");
         }
         other => return other.to_string(),
     };
@@ -211,7 +216,7 @@ impl Reviewer<'_> {
 fn finish(mut checker: Checker, snapshot: &Snapshot, now: Timestamp) -> Report {
     if snapshot.version().datasets.len() > 1 {
         let mut records = checker.records().to_vec();
-        records.sort_unstable_by(|one, other| one.nguid.cmp(&other.nguid));
+        records.order_by(|one, other| one.nguid.cmp(&other.nguid));
         checker.add_findings(territory::clashes_with_other_datasets(&records, snapshot, now));
     }
     checker.finish()

@@ -23,6 +23,14 @@ pub enum Error {
     /// The sink asked to stop.
     #[error("reading was stopped")]
     Stopped,
+    #[error("{0}")]
+    TemporaryFolder(String),
+}
+
+impl From<crate::scratch_map::Error> for Error {
+    fn from(error: crate::scratch_map::Error) -> Self {
+        Self::TemporaryFolder(error.to_string())
+    }
 }
 
 impl Error {

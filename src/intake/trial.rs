@@ -33,18 +33,21 @@ pub(crate) async fn try_out(
     let others = other_datasets(&trial.data, &options.dataset);
     let keeps = keeps_first || trial.data.counts().total() > 0;
     let mut sketch = (!others.is_empty()).then(Sketch::default);
+    let mut failure = None;
     let read = || {
         gis::read(files, &options, &mut |event| {
             watch(&event)?;
             if let Event::Record(record) = event {
                 sketch.iter_mut().for_each(|sketch| sketch.add(&record));
-                trial.offer(record, keeps).map(&mut written);
+                failure = trial.offer(record, keeps).map(|kept| kept.map(&mut written)).err();
             }
-            ControlFlow::Continue(())
+            if failure.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         })
     };
     // Some readers start a runtime of their own, which cannot be done inside this one.
-    let summary = std::thread::scope(|scope| scope.spawn(read).join()).map_err(|_| gis::Error::Stopped)??;
+    let summary = std::thread::scope(|scope| scope.spawn(read).join()).map_err(|_| gis::Error::Stopped)?;
+    failure.map_or(Ok(()), Err)?;
+    let summary = summary?;
     let (difference, delta) = trial.finish().await?;
     let repeat = find_repeat(store, &options.dataset, &others, sketch, &difference).await?;
     let objections = guards::objections(&summary, &difference, repeat.as_ref());

@@ -9,6 +9,7 @@ use serde::Serialize;
 use super::judge::{Cause, Miss};
 use super::read::Column;
 use super::row::{Kind, LegacyRow};
+use crate::ordering::Order;
 
 /// The share of rows that a county's GIS is commonly required to match.
 const TARGET_PERCENT: u64 = 98;
@@ -167,7 +168,7 @@ impl Tally {
         }
         let mut fixes: Vec<Fix> = self.fixes.into_iter().map(|(action, fix)| Fix { action, ..fix }).collect();
         let rank = |fix: &Fix| (Reverse((fix.rows, fix.points + fix.roads, fix.still_failing)), fix.first_row);
-        fixes.sort_by(|a, b| rank(a).cmp(&rank(b)).then_with(|| a.action.cmp(&b.action)));
+        fixes.order_by(|a, b| rank(a).cmp(&rank(b)).then_with(|| a.action.cmp(&b.action)));
         fixes.truncate(FIXES_LISTED);
         Comparison { summary, fixes, failures: Vec::new(), layout, columns, notes }
     }

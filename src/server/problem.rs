@@ -140,6 +140,10 @@ impl From<store::Error> for Problem {
                 Self::unavailable("An import or another edit is changing the dataset. Try again shortly.")
             }
             store::Error::ReadOnly => Self::unavailable("This server's database is a read-only replica."),
+            store::Error::TemporaryFolder(cause) => {
+                tracing::error!(cause, "a request needed temporary space");
+                Self::unavailable("The server is out of temporary space.")
+            }
             // The cause can name hosts and users, which are the operator's business.
             cause => {
                 tracing::error!(%cause, "a request needed the database");

@@ -40,6 +40,14 @@ pub enum Error {
     Incomplete,
     #[error("dataset {dataset:?} should have {expected} records in its {layer} layer, and {found} were read")]
     Miscounted { dataset: String, layer: &'static str, expected: i64, found: i64 },
+    #[error("{0}")]
+    TemporaryFolder(String),
+}
+
+impl From<crate::scratch_map::Error> for Error {
+    fn from(error: crate::scratch_map::Error) -> Self {
+        Self::TemporaryFolder(error.to_string())
+    }
 }
 
 impl From<sqlx::Error> for Error {

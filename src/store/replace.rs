@@ -103,24 +103,25 @@ impl Replacement {
     pub const BATCH: usize = 10_000;
 
     /// Adds rows to the new contents. No NGUID may be offered twice.
-    pub async fn offer(&mut self, mut rows: Vec<Row>) -> Result<(), Error> {
-        let mut replaced = Vec::new();
-        rows.retain(|row| match self.comparison.offer(row) {
-            Fate::Added => true,
-            Fate::Replaces(layer) => {
-                replaced.push((row.nguid.clone(), layer));
-                true
+    pub async fn offer(&mut self, rows: Vec<Row>) -> Result<(), Error> {
+        let (mut written, mut replaced) = (Vec::with_capacity(rows.len()), Vec::new());
+        for row in rows {
+            match self.comparison.offer(&row)? {
+                Fate::Unwritten => continue,
+                Fate::Replaces(layer) => replaced.push((row.nguid.clone(), layer)),
+                Fate::Added => {}
             }
-            Fate::Unwritten => false,
-        });
+            written.push(row);
+        }
         self.supersede(&replaced).await?;
-        self.change.insert(&rows).await
+        self.change.insert(&written).await
     }
 
     /// Removes the records that were not offered, and tells what committing would do.
     pub async fn finish(&mut self) -> Result<Difference, Error> {
-        let removed = self.comparison.finish();
-        self.supersede(&removed).await?;
+        for removed in self.comparison.finish(&mut self.change.transaction).await? {
+            self.supersede(&removed?).await?;
+        }
         Ok(self.comparison.difference.clone())
     }
 

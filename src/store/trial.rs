@@ -8,6 +8,7 @@ use super::comparison::{Comparison, Fate};
 use super::database::Transaction;
 use super::{Difference, Edits, Error, Replacement, Row, Store, error, row};
 use crate::index::{DataVersion, Snapshot};
+use crate::ordering::Order;
 use crate::record::Record;
 
 /// Sees one state of the database throughout.
@@ -44,21 +45,23 @@ impl Store {
 
 impl Trial {
     /// Adds a record to the new contents. Returns it if it would be written, and then `keeps` it for the [`Delta`].
-    pub fn offer(&mut self, record: Record, keeps: bool) -> Option<Record> {
+    pub fn offer(&mut self, record: Record, keeps: bool) -> Result<Option<Record>, Error> {
         let row = Row::from(record.clone());
-        match self.comparison.offer(&row) {
-            Fate::Unwritten => return None,
+        match self.comparison.offer(&row)? {
+            Fate::Unwritten => return Ok(None),
             Fate::Replaces(_) => self.superseded.push(record.nguid.clone()),
             Fate::Added => {}
         }
         // As it would be read back, so that it equals a stored record that it does not differ from.
         self.delta.new.extend(keeps.then(|| row::decode_body(row.nguid, &row.body).unwrap_or_else(|_| record.clone())));
-        Some(record)
+        Ok(Some(record))
     }
 
     /// Fails as an import would if another dataset has one of the NGUIDs kept.
     pub async fn finish(&mut self) -> Result<(Difference, Delta), Error> {
-        self.superseded.extend(self.comparison.finish().into_iter().map(|(nguid, _)| nguid));
+        for removed in self.comparison.finish(&mut self.transaction).await? {
+            self.superseded.extend(removed?.into_iter().map(|(nguid, _)| nguid));
+        }
         self.superseded.sort_unstable();
         let mut delta = std::mem::take(&mut self.delta);
         for nguids in self.superseded.chunks(Replacement::BATCH) {
@@ -96,7 +99,7 @@ impl Trial {
 impl Delta {
     pub(super) fn sort(&mut self) {
         for records in [&mut self.old, &mut self.new] {
-            records.sort_unstable_by(|one, other| one.nguid.cmp(&other.nguid));
+            records.order_by(|one, other| one.nguid.cmp(&other.nguid));
         }
     }
 

@@ -9,6 +9,7 @@ use crate::address::{Element, ElementSet};
 use crate::gis::format::{Domain, Heading};
 use crate::gis::schema::{Column, Content, Field, Mapping, Role, Section, attribute_name};
 use crate::gis::table::cell::is_null;
+use crate::ordering::Order;
 use crate::record::Hand;
 
 /// Where one field's value comes from.
@@ -78,7 +79,7 @@ impl Binding {
         // Of two columns for one field, the one that the mapping lists first is read and the other kept.
         let mut places: Vec<(usize, Option<usize>)> =
             columns.iter().map(|name| section.position(name)).enumerate().collect();
-        places.sort_by_key(|(_, place)| place.unwrap_or(usize::MAX));
+        places.order_by_key(|(_, place)| place.unwrap_or(usize::MAX));
         let mut fields: Vec<(Field, Input)> = Vec::new();
         for (index, place) in places {
             let known = place.map(|place| &section.columns[place]);
@@ -113,7 +114,7 @@ impl Binding {
             }
         }
         // A side's own column goes before one that serves both sides.
-        fields.sort_by_key(|(field, _)| matches!(field, Field::Element(_, None)));
+        fields.order_by_key(|(field, _)| matches!(field, Field::Element(_, None)));
         for (field, input) in fields {
             binding.each_input(&field, content, |place| {
                 if place.column.is_none() {
@@ -125,7 +126,7 @@ impl Binding {
             binding.each_input(field, content, |place| place.default = value.trim().into());
         }
         for elements in [&mut binding.elements, &mut binding.left, &mut binding.right] {
-            elements.sort_by_key(|(element, _)| *element);
+            elements.order_by_key(|(element, _)| *element);
         }
         binding
     }

@@ -5,6 +5,7 @@ use super::layout::Layout;
 use crate::address::Element;
 use crate::gis::convert::subaddress_type;
 use crate::gis::schema::{Field, Role};
+use crate::ordering::Order;
 use crate::record::nguid;
 
 impl Layout {
@@ -81,7 +82,7 @@ impl Layout {
         let room = if self.has(&Field::Role(Role::SubaddressId2)) { 2 } else { 1 };
         let mut chosen: Vec<_> =
             pairs.into_iter().filter(|(_, (_, identifier))| !identifier.is_empty()).take(room).collect();
-        chosen.sort();
+        chosen.order_by(Ord::cmp);
         chosen.into_iter().map(|(_, pair)| pair).collect()
     }
 }

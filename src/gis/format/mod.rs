@@ -29,6 +29,8 @@ use super::shape::{MaybeShape, ShapeKind};
 use super::table::encoding;
 use archive::Stream;
 
+use crate::ordering::Order;
+
 /// What a container knows about one of its tables.
 #[derive(Default)]
 pub struct Heading {
@@ -121,7 +123,7 @@ fn sibling(path: &Path, extension: &str) -> Option<PathBuf> {
 
 fn entries(folder: &Path) -> io::Result<Vec<PathBuf>> {
     let mut paths = fs::read_dir(folder)?.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<_>>>()?;
-    paths.sort();
+    paths.order_by(Ord::cmp);
     Ok(paths)
 }
 

@@ -1,9 +1,5 @@
 //! NGUIDs: noticing one that repeats, and making those that a file lacks.
 
-use std::hash::BuildHasher;
-
-use foldhash::quality::RandomState;
-use foldhash::{HashMap, HashSet};
 use geo::{Coord, CoordsIter};
 use sha2::{Digest, Sha256};
 
@@ -11,40 +7,39 @@ use crate::address::{Address, Element, ElementSet, text};
 use crate::gis::convert::Repairs;
 use crate::gis::schema::boundary_layer;
 use crate::record::{Feature, Record, nguid};
+use crate::scratch_map::{Error, ScratchMap};
 
 type Fingerprint = [u8; 12];
 
+const SHARED: [u8; 1] = [1];
+
 #[derive(Default)]
 pub struct Identities {
-    /// 128-bit hashes take a sixth of the room of the ids, and never collide in practice.
-    seen: HashSet<(u64, u64)>,
-    hashers: (RandomState, RandomState),
-    /// For each description among the records with no id, whether several share it.
-    is_shared: HashMap<Fingerprint, bool>,
-    twins: HashMap<Fingerprint, u32>,
+    seen: ScratchMap<0>,
+    /// For each description among the records with no id, whether it is [`SHARED`] by several.
+    descriptions: ScratchMap<1>,
+    /// How many records so far have had each shared description and geometry.
+    twins: ScratchMap<4>,
 }
 
 impl Identities {
     /// False if the NGUID was met before.
-    pub fn is_new(&mut self, nguid: &str) -> bool {
-        self.seen.insert((self.hashers.0.hash_one(nguid), self.hashers.1.hash_one(nguid)))
+    pub fn is_new(&mut self, nguid: &str) -> Result<bool, Error> {
+        Ok(self.seen.insert(nguid.as_bytes(), [])?.is_none())
     }
 
     /// Every record with no id is announced before any is [named](Self::local_id), so that row order cannot matter.
-    pub fn announce(&mut self, record: &Record, repairs: &Repairs) {
-        self.is_shared
-            .entry(fingerprint(&description(record, repairs)))
-            .and_modify(|is_shared| *is_shared = true)
-            .or_default();
+    pub fn announce(&mut self, record: &Record, repairs: &Repairs) -> Result<(), Error> {
+        let description = description(record, repairs);
+        self.descriptions.update(description.as_bytes(), |earlier| Some(earlier.map_or([0], |_| SHARED))).map(drop)
     }
 
     /// An id drawn from the address, so that it outlives a move of the point. Where several records
     /// have one address their geometry is drawn on too, and exact twins are numbered.
-    pub fn local_id(&mut self, record: &Record, repairs: &Repairs) -> String {
+    pub fn local_id(&mut self, record: &Record, repairs: &Repairs) -> Result<String, Error> {
         let description = description(record, repairs);
-        let plain = fingerprint(&description);
-        if self.is_shared.get(&plain) != Some(&true) {
-            return hex::encode(plain);
+        if self.descriptions.get(description.as_bytes())? != Some(SHARED) {
+            return Ok(hex::encode(fingerprint(&description)));
         }
         let coordinates: Vec<Coord> = match &record.feature {
             Feature::Point(point) => vec![point.position.into()],
@@ -53,10 +48,12 @@ impl Identities {
         };
         let place: String = coordinates.iter().map(|at| format!("|{:.6} {:.6}", at.x, at.y)).collect();
         let placed = fingerprint(&format!("{description}{place}|{}", record.lifetime.status as u8));
-        match self.twins.entry(placed).and_modify(|count| *count += 1).or_insert(1) {
+        let place_among_twins = |earlier: Option<[u8; 4]>| earlier.map_or(0, u32::from_le_bytes).saturating_add(1);
+        let earlier = self.twins.update(&placed, |earlier| Some(place_among_twins(earlier).to_le_bytes()))?;
+        Ok(match place_among_twins(earlier) {
             1 => hex::encode(placed),
             count => format!("{}-{count}", hex::encode(placed)),
-        }
+        })
     }
 }
 

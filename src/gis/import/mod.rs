@@ -26,6 +26,7 @@ use super::schema::Content;
 use super::{Error, ReadSummary};
 use crate::address::Element;
 use crate::escape::printable;
+use crate::ordering::Order;
 use crate::record::Record;
 
 #[derive(Debug, Default, Clone)]
@@ -106,7 +107,7 @@ pub fn read_with_origins(paths: &[PathBuf], options: &ReadOptions, sink: Sink<'_
     sources.iter().try_for_each(|source| plan.add(source, &settings, &mut summary))?;
     let Plan { mut jobs, passed_over, mappings } = plan;
     summary.mappings = (!mappings.is_empty()).then_some(KeptMappings { mappings, ..settings.to_keep });
-    jobs.sort_by_key(|job| job.converter.content);
+    jobs.order_by_key(|job| job.converter.content);
     let mut run = Run::new(sink, summary, &jobs, passed_over, &options.dataset);
 
     let first_records = jobs.partition_point(|job| job.converter.content == Content::Aliases);

@@ -13,6 +13,7 @@ use crate::gis::error::quoted;
 use crate::gis::format::Row;
 use crate::gis::schema::Role;
 use crate::gis::{Error, ReadSummary};
+use crate::ordering::Order;
 use crate::record::{Record, nguid};
 
 const ROWS_BETWEEN_PROGRESS: u64 = 2_048;
@@ -121,7 +122,7 @@ impl<'a> Run<'a> {
         let unclaimed = aliases.iter().filter(|(_, linked)| !linked.is_claimed.get());
         let mut orphans: Vec<_> =
             unclaimed.flat_map(|(owner, linked)| linked.origins.iter().map(move |origin| (origin, owner))).collect();
-        orphans.sort();
+        orphans.order_by(Ord::cmp);
         orphans.into_iter().try_for_each(|(&(index, row), owner)| {
             self.summary.layers[index].read -= 1;
             let cause = format!("is an alias of {owner:?}, which is not among the records");
@@ -172,7 +173,7 @@ impl<'a> Run<'a> {
     fn accept_if_named(&mut self, index: usize, job: &Job<'_>, mut converted: Converted) -> Result<bool, Error> {
         if converted.record.nguid.is_empty() {
             if converted.local_id.is_empty() {
-                self.identities.announce(&converted.record, &converted.repairs);
+                self.identities.announce(&converted.record, &converted.repairs)?;
                 return Ok(false);
             }
             self.name(&mut converted.record, &converted.local_id);
@@ -192,7 +193,7 @@ impl<'a> Run<'a> {
             if is_numbered_zero(&record) && self.tallies[index].placeholders() > 0 {
                 return Ok(());
             }
-            let local_id = self.identities.local_id(&record, &repairs);
+            let local_id = self.identities.local_id(&record, &repairs)?;
             self.accept_if_named(index, job, Converted { row: row.number, local_id, record, repairs }).map(drop)
         });
         visited.map(drop)
@@ -214,7 +215,7 @@ impl<'a> Run<'a> {
             );
             return self.reject(index, rejection(job, row, "", cause));
         }
-        if !self.identities.is_new(nguid) {
+        if !self.identities.is_new(nguid)? {
             let repeated = rejection(job, row, nguid, format!("an earlier row has the same NGUID, {nguid}"));
             return self.reject(index, Rejection { kind: RejectionKind::RepeatedNguid, ..repeated });
         }

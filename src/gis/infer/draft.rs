@@ -10,6 +10,7 @@ use crate::gis::convert::standard_attribute;
 use crate::gis::date::DateOrder;
 use crate::gis::format::Heading;
 use crate::gis::schema::{Field, Role};
+use crate::ordering::Order;
 
 pub fn write(columns: &Columns<'_>, heading: &Heading, given: Given<'_>) -> String {
     let mut text = String::new();
@@ -80,7 +81,7 @@ fn write_options(text: &mut String, columns: &Columns<'_>, heading: &Heading, gi
     let stand_ins = mapped.flat_map(|column| columns.sample.stand_ins[column.index].iter().copied());
     let mut blanks: Vec<_> =
         stand_ins.chain(base.iter().flat_map(|base| base.blank.iter().map(String::as_str))).map(quoted).collect();
-    blanks.sort();
+    blanks.order_by(Ord::cmp);
     blanks.dedup();
     if !blanks.is_empty() {
         let _ = writeln!(text, "blank = [{}]", blanks.join(", "));

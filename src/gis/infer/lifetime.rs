@@ -6,6 +6,7 @@ use super::values::Value;
 use crate::address::text::squash;
 use crate::gis::convert::has_home;
 use crate::gis::schema::{self, Field, Role};
+use crate::ordering::Order;
 
 /// A status, and what agencies call it. A word that is in no list leaves its address in use.
 const STATUSES: [(&str, &[&str]); 2] = [
@@ -81,7 +82,7 @@ fn find_status(columns: &mut Columns<'_>) {
         .values(index)
         .map(|(_, value)| (value.to_lowercase(), status(column, value).unwrap_or("active").to_owned()))
         .collect();
-    codes.sort();
+    codes.order_by(Ord::cmp);
     codes.dedup();
     columns.all[index].codes = codes;
 }

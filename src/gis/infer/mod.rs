@@ -30,6 +30,7 @@ use super::format::Heading;
 use super::schema::{Content, Field, Mapping, Role, Section};
 use super::shape::ShapeKind;
 use crate::address::{Element, ElementSet};
+use crate::ordering::Order;
 
 /// What is known of a layer before its values are looked at.
 #[derive(Clone, Copy)]
@@ -133,7 +134,7 @@ fn content_of(heading: &Heading, columns: &Columns<'_>) -> Content {
 /// unless the values say otherwise: a `Structure` of Yes and No is no building's name.
 fn start_from(section: &Section, columns: &mut Columns<'_>) {
     let mut order: Vec<_> = (0..columns.all.len()).collect();
-    order.sort_by_key(|&index| section.position(columns.all[index].name).unwrap_or(usize::MAX));
+    order.order_by_key(|&index| section.position(columns.all[index].name).unwrap_or(usize::MAX));
     for index in order {
         let column = &mut columns.all[index];
         let known = section.column(column.name);
@@ -229,7 +230,7 @@ fn blank_out_zeros(columns: &mut Columns<'_>) {
                 .map(|(_, value)| value)
                 .filter(|value| value.bytes().all(|byte| byte == b'0'))
                 .collect();
-            spellings.sort_unstable();
+            spellings.order_by(Ord::cmp);
             spellings.dedup();
             column.codes = spellings.into_iter().map(|zero| (zero.to_owned(), String::new())).collect();
         }

@@ -7,6 +7,7 @@ use super::values::Value;
 use super::whole::{Position, Whole};
 use crate::address::{Element, ElementSet};
 use crate::gis::schema::{Content, Field, Role};
+use crate::ordering::Order;
 
 const WHOLES_TRIED: usize = 5;
 /// The share of rows in which the parts may lack a word of the street before the whole is read instead.
@@ -21,7 +22,7 @@ pub fn address_columns(columns: &Columns<'_>) -> Vec<usize> {
             && column.values.share(Value::is_post_office_box) < 0.01
     };
     let mut found: Vec<_> = columns.free().filter(|_| columns.content == Content::Points).filter(is_address).collect();
-    found.sort_by_key(|column| {
+    found.order_by_key(|column| {
         let fullness = (column.values.filled * 5.0).round() as u8;
         std::cmp::Reverse((column.hints.has(Situs), fullness, column.hints.has(Whole), column.values.distinct))
     });
@@ -35,7 +36,7 @@ pub fn find<'a>(columns: &mut Columns<'a>) -> Option<Whole<'a>> {
     // The one with the most words is the likeliest to have them all.
     let words =
         |&index: &usize| columns.sample.values(index).map(|(_, value)| value.split_whitespace().count()).sum::<usize>();
-    streets.sort_by_cached_key(|index| std::cmp::Reverse(words(index)));
+    streets.order_by_key(|index| std::cmp::Reverse(words(index)));
     streets.truncate(WHOLES_TRIED);
     let addresses = address_columns(columns);
     let candidates =
@@ -88,7 +89,7 @@ pub fn place_parts(whole: &Whole<'_>, columns: &mut Columns<'_>) {
     let is_part = |column: &&Column<'_>| column.index != whole.column && column.values.are(Value::is_identifier);
     let position = |column: &Column<'_>| Some((whole.position_of(column.index)?, column.index));
     let mut placed: Vec<_> = columns.free().filter(is_part).filter_map(position).collect();
-    placed.sort_by_key(|&(_, index)| std::cmp::Reverse(columns.sample.values(index).count()));
+    placed.order_by_key(|&(_, index)| std::cmp::Reverse(columns.sample.values(index).count()));
     for (position, index) in placed {
         let fields = fields_at(position, &columns.all[index], columns);
         let is_copy = |other: &Field| columns.holding(other.clone()).is_some_and(|it| is_copy(columns, it, index));

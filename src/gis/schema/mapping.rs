@@ -14,6 +14,7 @@ use crate::gis::date::DateOrder;
 use crate::gis::format::Heading;
 use crate::gis::shape::ShapeKind;
 use crate::gis::table::read_text;
+use crate::ordering::Order;
 
 /// A Shapefile cuts column names to this length.
 pub const SHAPEFILE_NAME_LENGTH: usize = 10;
@@ -99,7 +100,7 @@ pub struct Column {
 
 fn in_order(table: &Ordered<String>) -> Vec<(String, String)> {
     let mut entries: Vec<_> = table.iter().collect();
-    entries.sort_by_key(|(key, _)| key.span().start);
+    entries.order_by_key(|(key, _)| key.span().start);
     entries.into_iter().map(|(key, value)| (key.get_ref().clone(), value.clone())).collect()
 }
 

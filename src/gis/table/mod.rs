@@ -18,6 +18,8 @@ use csv::StringRecord;
 use delimited::Delimited;
 pub use encoding::read_text;
 use workbook::Sheet;
+
+use crate::ordering::Order;
 pub(super) use workbook::Workbook;
 
 /// Enough for a county's boundary as well-known text.
@@ -140,7 +142,7 @@ impl<'a> Table<'a> {
         }
         // A title fills a cell or two, while a header fills about as many as a typical row, or more.
         let mut filled: Vec<usize> = rows.iter().map(Row::filled).filter(|&count| count > 1).collect();
-        filled.sort_unstable();
+        filled.order_by(Ord::cmp);
         let typical = filled.get(filled.len() / 2).copied().unwrap_or(1);
         let title_rows = rows.iter().position(|row| row.filled() * 4 >= typical * 3).ok_or(Error::Empty)?;
         let mut held = rows.into_iter();
