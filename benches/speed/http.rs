@@ -8,7 +8,7 @@ use crate::process::Server;
 use crate::table::Pairs;
 use crate::{LONG_ROUNDS, ROUNDS, load, requests};
 
-const CONNECTIONS: usize = 64;
+pub const CONNECTIONS: usize = 64;
 
 /// Sends the requests in a file in turn. `/health/live` is sent this way too, so that `wrk` does the same work.
 const SCRIPT: &str = r#"
@@ -47,8 +47,12 @@ impl<'a> Wrk<'a> {
 
     /// Replies a second.
     pub fn rate(&self) -> f64 {
+        self.rate_of(CONNECTIONS)
+    }
+
+    pub fn rate_of(&self, connections: usize) -> f64 {
         let mut wrk = Command::new("wrk");
-        wrk.args(["-t1", &format!("-c{CONNECTIONS}"), "-d1s", "-s"]).arg(&self.script);
+        wrk.args(["-t1", &format!("-c{connections}"), "-d1s", "-s"]).arg(&self.script);
         let output = wrk.arg(format!("http://{}", self.server.address)).arg(&self.requests).output();
         let report = String::from_utf8(output.expect("the benchmark needs wrk").stdout).unwrap();
         assert!(!report.contains("Non-2xx") && !report.contains("Socket errors"), "{report}");

@@ -8,7 +8,7 @@ use axum::http::StatusCode;
 use axum::routing::{get, post};
 
 use crate::data::Data;
-use crate::http::Wrk;
+use crate::http::{CONNECTIONS, Wrk};
 use crate::table::{self, Pairs, median};
 use crate::{ROUNDS, requests};
 
@@ -56,13 +56,20 @@ pub fn lost_with_a_logger(state: &Data, folder: &Path) {
     let (servers, requests) = ([state.lvf.serve_with(&settings), state.lvf.serve()], requests::lost(&state.addresses));
     let [logged, plain] = servers.each_ref().map(|server| Wrk::new(server, &folder.join("lost"), &requests, "<valid"));
     let (mut sent, mut queries) = (Vec::new(), 0.0);
-    let with_logger = || {
-        let rate = logged.rate();
-        sent.push(drain());
-        queries += rate;
-        rate
-    };
-    Pairs::of(ROUNDS / 2, with_logger, || plain.rate()).print("valid LoST with a logger, and with none", "/s");
+    for (connections, callers) in [(1, "from one caller"), (CONNECTIONS, "at full speed")] {
+        let mut waiting = Vec::new();
+        let with_logger = || {
+            let rate = logged.rate_of(connections);
+            let delivered = EVENTS.load(Relaxed);
+            sent.push(drain());
+            waiting.push(100.0 * (EVENTS.load(Relaxed) - delivered) as f64 / (2.0 * rate));
+            queries += rate;
+            rate
+        };
+        Pairs::of(ROUNDS, with_logger, || plain.rate_of(connections))
+            .print(&format!("valid LoST {callers} with a logger, and with none"), "/s");
+        table::print_alone("its events still queued when a round ends", median(waiting), "%");
+    }
     assert!(EVENTS.load(Relaxed) as f64 > 1.9 * queries, "events were lost");
-    table::print_alone("unsigned log events sent", median(sent), "/s");
+    table::print_alone("unsigned log events sent", median(sent.split_off(ROUNDS)), "/s");
 }

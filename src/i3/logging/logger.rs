@@ -4,7 +4,9 @@ use std::collections::VecDeque;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use reqwest::header::CONTENT_TYPE;
+use futures_util::StreamExt;
+use futures_util::stream::FuturesUnordered;
+use reqwest::header::{CONTENT_TYPE, HeaderValue};
 use reqwest::{Client, Url};
 use serde_json::Value;
 use tokio::sync::Notify;
@@ -17,6 +19,8 @@ use crate::i3::Settings;
 
 /// Events on their way to one logger at a time, so that its distance does not set the rate.
 const IN_FLIGHT: usize = 8;
+/// Waking the sender costs a request more than queueing does, so once woken it lets events gather.
+const GATHERING: Duration = Duration::from_millis(20);
 const PATIENCE: Duration = Duration::from_secs(10);
 const FIRST_PAUSE: Duration = Duration::from_millis(200);
 const LONGEST_PAUSE: Duration = Duration::from_secs(30);
@@ -28,6 +32,7 @@ const MAX_REPLY_BYTES: usize = 64 << 10;
 pub struct Logger {
     /// Up to `/Logging`.
     url: Url,
+    events_url: Url,
     room: usize,
     queue: Mutex<Queue>,
     arrived: Notify,
@@ -74,7 +79,8 @@ impl Logger {
     pub fn new(url: &str, room: usize) -> Result<Self, String> {
         let url = Url::parse(url.trim_end_matches('/')).ok().filter(|url| matches!(url.scheme(), "http" | "https"));
         let url = url.ok_or("each of i3.loggers must be a URL such as \"https://log.example/Logging\"")?;
-        Ok(Self { url, room, queue: Mutex::default(), arrived: Notify::new(), versions: Mutex::default() })
+        let events_url = entry_point(&url, "v1/LogEvents");
+        Ok(Self { url, events_url, room, queue: Mutex::default(), arrived: Notify::new(), versions: Mutex::default() })
     }
 
     pub fn offer(&self, entry: &Arc<Entry>) {
@@ -96,13 +102,14 @@ impl Logger {
 
     pub async fn run(&self, shared: &Shared) {
         self.read_versions(shared).await;
-        futures_util::future::join_all((0..IN_FLIGHT).map(|_| self.keep_delivering(shared))).await;
+        (0..IN_FLIGHT).map(|_| self.keep_delivering(shared)).collect::<FuturesUnordered<_>>().count().await;
     }
 
     async fn keep_delivering(&self, shared: &Shared) {
         loop {
             let Some(entry) = self.queue().entries.pop_front() else {
                 self.arrived.notified().await;
+                sleep(GATHERING).await;
                 continue;
             };
             let is_stored = self.deliver(shared, &shared.payload(&entry)).await;
@@ -139,9 +146,8 @@ impl Logger {
     async fn post(&self, credentials: &Credentials, payload: &[u8]) -> reqwest::Result<u16> {
         let signer = credentials.signer.as_ref().filter(|_| self.takes_signatures());
         let body = signer.map_or_else(|| jws::unsigned(payload), |signer| signer.sign(payload));
-        let request =
-            credentials.client.post(self.entry_point("v1/LogEvents")).header(CONTENT_TYPE, "application/json");
-        let response = request.body(body).send().await?;
+        let request = credentials.client.post(self.events_url.clone()).body(body);
+        let response = request.header(CONTENT_TYPE, HeaderValue::from_static("application/json")).send().await?;
         let status = response.status().as_u16();
         // Reading it lets the connection be used again.
         read_reply(response).await.ok();
@@ -158,7 +164,7 @@ impl Logger {
     }
 
     async fn read_versions(&self, shared: &Shared) {
-        let asking = shared.credentials.load().client.get(self.entry_point("Versions")).send();
+        let asking = shared.credentials.load().client.get(entry_point(&self.url, "Versions")).send();
         let read = async { read_reply(asking.await?.error_for_status()?).await }.await;
         let Some(latest) = read.ok().and_then(|bytes| serde_json::from_slice::<Value>(&bytes).ok()) else { return };
         let earlier =
@@ -179,12 +185,6 @@ impl Logger {
         }
     }
 
-    fn entry_point(&self, name: &str) -> Url {
-        let mut url = self.url.clone();
-        url.set_path(&format!("{}/{name}", self.url.path().trim_end_matches('/')));
-        url
-    }
-
     /// Its URL, without any password.
     fn name(&self) -> String {
         self.url.origin().ascii_serialization() + self.url.path()
@@ -193,6 +193,12 @@ impl Logger {
     fn queue(&self) -> MutexGuard<'_, Queue> {
         self.queue.lock().unwrap_or_else(PoisonError::into_inner)
     }
+}
+
+fn entry_point(logger: &Url, name: &str) -> Url {
+    let mut url = logger.clone();
+    url.set_path(&format!("{}/{name}", logger.path().trim_end_matches('/')));
+    url
 }
 
 async fn read_reply(mut response: reqwest::Response) -> reqwest::Result<Vec<u8>> {
