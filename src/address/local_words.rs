@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Deserializer, de};
 
 use super::words::{self, Word};
+use crate::ordering::Order;
 
 /// Short forms, and what each stands for.
 ///
@@ -24,7 +25,7 @@ impl LocalWords {
             }
             table.push((short_words, full_words));
         }
-        table.sort_by_key(|(short, _)| std::cmp::Reverse(short.len()));
+        table.order_by_key(|(short, _)| std::cmp::Reverse(short.len()));
         Ok(Self(table.leak()))
     }
 

@@ -22,9 +22,8 @@ pub fn clean(value: &str) -> Cow<'_, str> {
 /// Whether two cleaned values are equal apart from letter case.
 #[inline]
 pub fn same(left: &str, right: &str) -> bool {
-    left == right
-        || left.eq_ignore_ascii_case(right)
-        || (!(left.is_ascii() && right.is_ascii()) && caseless(left).eq(caseless(right)))
+    // Not `==` first: most values are empty, and on some processors the C library is very slow to compare those.
+    left.eq_ignore_ascii_case(right) || (!(left.is_ascii() && right.is_ascii()) && caseless(left).eq(caseless(right)))
 }
 
 /// A key that is equal for exactly the values that are the [`same`].
@@ -50,7 +49,7 @@ pub fn squash(name: &str) -> CompactString {
 /// Reads a house number: up to nine digits and nothing else.
 pub fn whole_number(value: &str) -> Option<u32> {
     let is_digits = (1..=9).contains(&value.len()) && value.bytes().all(|byte| byte.is_ascii_digit());
-    is_digits.then(|| value.parse().ok()).flatten()
+    is_digits.then(|| value.bytes().fold(0, |number, digit| number * 10 + u32::from(digit - b'0')))
 }
 
 #[cfg(test)]

@@ -5,7 +5,7 @@ use std::fmt;
 use super::{Address, Element, ElementSet};
 
 /// Some elements of an address, borrowed from one run of text. Cheap to copy.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub struct AddressView<'a> {
     present: ElementSet,
     /// Each present element's value, and a line break. Cleaned values hold none of their own.

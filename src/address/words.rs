@@ -41,8 +41,11 @@ impl Word {
     pub fn new(text: CompactString, source: Range<usize>, gap: Gap) -> Self {
         let term = Term::of(&text);
         let digits = text.bytes().take_while(u8::is_ascii_digit).count();
-        let is_count = matches!(&text[digits..], "" | "st" | "nd" | "rd" | "th" | "e" | "er" | "re" | "eme" | "ieme");
-        let numeral = term.numeral.or_else(|| text::whole_number(&text[..digits]).filter(|_| is_count));
+        let is_count = |_: &u32| {
+            digits == text.len()
+                || matches!(&text[digits..], "st" | "nd" | "rd" | "th" | "e" | "er" | "re" | "eme" | "ieme")
+        };
+        let numeral = term.numeral.or_else(|| text::whole_number(&text[..digits]).filter(is_count));
         Self { text, source, gap, term, numeral, is_local: false }
     }
 
@@ -52,6 +55,14 @@ impl Word {
 
     pub fn is_digits(&self) -> bool {
         self.text.bytes().all(|byte| byte.is_ascii_digit())
+    }
+
+    /// The first byte that [`push_canonical`](Self::push_canonical) appends.
+    pub(crate) fn canonical_initial(&self) -> Option<u8> {
+        match self.numeral {
+            Some(number) => itoa::Buffer::new().format(number).bytes().next(),
+            None => self.term.meanings.first().unwrap_or(&self.text).bytes().next(),
+        }
     }
 
     /// Appends the spelling that the word shares with its abbreviations and numerals.
@@ -146,8 +157,11 @@ impl Splitter<'_> {
     }
 
     fn read_word(&mut self) -> CompactString {
-        let mut word = CompactString::default();
-        let mut letters_since_stop = 0;
+        // Most words are plain ASCII to their end, and can be copied at once.
+        let rest = &self.text[self.position..];
+        let mut letters_since_stop = rest.bytes().take_while(u8::is_ascii_alphanumeric).count();
+        let mut word = text::fold(&rest[..letters_since_stop]);
+        self.position += letters_since_stop;
         while let Some(c) = self.peek(0) {
             let between_digits =
                 || word.ends_with(|c: char| c.is_ascii_digit()) && self.peek(1).is_some_and(|c| c.is_ascii_digit());

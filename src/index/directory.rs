@@ -11,6 +11,7 @@ use super::extents::Extents;
 use super::{Lexicon, Town};
 use crate::address::words::{self, Word};
 use crate::address::{Address, Element, ElementSet, text};
+use crate::ordering::Order;
 use crate::record::AliasKind;
 
 /// Words that say what kind of place a name is, and that people leave out or add.
@@ -177,7 +178,7 @@ fn names(towns: &[Arc<Town>], by_key: &HashMap<String, Range<usize>>) -> Lexicon
             words::canonical_key(&words),
             words::canonical_key(without_designator(&words)),
         ];
-        keys.sort_unstable();
+        keys.order_by(Ord::cmp);
         keys.dedup();
         let place = PlaceName { name: name.into(), kind, towns };
         entries.extend(keys.into_iter().filter(|key| !key.is_empty()).map(|key| (key, place.clone())));

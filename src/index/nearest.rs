@@ -3,6 +3,7 @@
 use geo::{Coord, Rect};
 
 use super::{Entry, Snapshot, extents};
+use crate::ordering::Order;
 use crate::record::{Position, Timestamp, fraction_abreast};
 
 const FIRST_RADIUS_METRES: f64 = 50.0;
@@ -32,9 +33,7 @@ impl Snapshot {
                 .collect();
             if found.len() >= limit || radius >= max_metres {
                 let tie_break = |nearby: &Nearby<'_>| (nearby.entry.detail_elements().len(), nearby.entry.nguid());
-                found.sort_unstable_by(|a, b| {
-                    a.metres.total_cmp(&b.metres).then_with(|| tie_break(a).cmp(&tie_break(b)))
-                });
+                found.order_by(|a, b| a.metres.total_cmp(&b.metres).then_with(|| tie_break(a).cmp(&tie_break(b))));
                 found.truncate(limit);
                 return found;
             }

@@ -30,7 +30,7 @@ pub fn sound_key(word: &str) -> CompactString {
             [first, ..] if is_vowel(first) => ("a", 1),
             _ => (str::from_utf8(&rest[..1]).unwrap_or("?"), 1),
         };
-        if !key.ends_with(sound) {
+        if !sound.is_empty() && !key.ends_with(sound) {
             key.push_str(sound);
         }
         rest = &rest[length..];

@@ -46,6 +46,11 @@ impl<'a> Street<'a> {
         &self.segment.unpacked_street(self.row).1
     }
 
+    /// Its points and road sides.
+    pub(crate) fn record_count(self) -> usize {
+        self.row.points.range().len() + self.row.sides.range().len()
+    }
+
     /// In order of number, those with no number last.
     pub fn points(self) -> impl Iterator<Item = Entry<'a>> {
         self.entries(self.row.points.range())

@@ -12,6 +12,7 @@ use super::segment::{self, PLACE_KINDS, PlaceNames, Segment};
 use super::street_list::StreetList;
 use super::{Entry, Landmark, Lexicon, NameKey, PlaceKind, Street, extents, spelling};
 use crate::address::{Address, Element, ElementSet};
+use crate::record::Timestamp;
 
 pub struct Town {
     pub(super) place: Address,
@@ -20,7 +21,7 @@ pub struct Town {
     pub(super) point_count: usize,
     pub(super) side_count: usize,
     directed_streets: usize,
-    has_limited_lifetimes: bool,
+    last_date: Option<Timestamp>,
     bounds: Option<Rect>,
     /// These three span the segments. An edit seldom changes them, and then the next town shares them.
     streets: Arc<StreetList>,
@@ -58,7 +59,7 @@ impl Town {
             point_count: tables().map(|tables| tables.points.len()).sum(),
             side_count: tables().map(|tables| tables.sides.len()).sum(),
             directed_streets: segments.iter().map(|segment| segment.directed_streets).sum(),
-            has_limited_lifetimes: tables().any(|tables| tables.lifetimes.len() > 1),
+            last_date: segments.iter().filter_map(|segment| segment.last_date).max(),
             bounds: extents::enclosing(segments.iter().flat_map(|segment| segment.bounds())),
             streets,
             landmarks,
@@ -105,9 +106,9 @@ impl Town {
         own.flat_map(|landmark| self.points_of(landmark))
     }
 
-    /// Whether any record has a date or status that limits when it is in force.
-    pub(crate) fn has_limited_lifetimes(&self) -> bool {
-        self.has_limited_lifetimes
+    /// Whether any record has an effective or expiry date later than `time`.
+    pub(crate) fn has_dates_after(&self, time: Timestamp) -> bool {
+        self.last_date > Some(time)
     }
 
     /// Whether under a tenth of its streets have a direction, and it has enough streets to tell.

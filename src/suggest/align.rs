@@ -13,8 +13,8 @@ use crate::address::{Address, AddressView, text};
 /// Longer names are compared by their first words only, which bounds the work.
 const MAX_WORDS: usize = 12;
 
-/// How many typed words may stand for how many stored ones, besides one for one.
-const GROUPS: [(usize, usize); 5] = [(1, 2), (2, 1), (2, 2), (1, 3), (3, 1)];
+/// How many typed words may stand for how many stored ones.
+const MOVES: [(u8, u8); 8] = [(1, 1), (0, 1), (1, 0), (1, 2), (2, 1), (2, 2), (1, 3), (3, 1)];
 
 /// Some words of a line, with the text that their positions refer to.
 #[derive(Clone, Copy)]
@@ -197,32 +197,40 @@ fn word_for_word(typed: &[Word], stored: &Stored) -> Option<Steps> {
 }
 
 fn cheapest_steps(typed: &[Word], stored: &Stored) -> Option<Steps> {
-    // For each count of typed and stored words used: the least cost, and the step that gave it.
+    // For each count of typed and stored words used: the least cost, and the move that gave it.
+    const UNREACHED: (Cost, (u8, u8), Likeness) = (PLAUSIBLE_NAME + 1, (0, 0), Likeness::SAME);
     let width = stored.words.len() + 1;
-    let mut best: SmallVec<[Option<(Cost, Step)>; 25]> = smallvec::smallvec![None; (typed.len() + 1) * width];
-    best[0] = Some((0, Step { typed: 0..0, stored: 0..0, likeness: Likeness::SAME }));
-    for (t, s) in (0..=typed.len()).flat_map(|t| (0..width).map(move |s| (t, s))) {
-        let Some((so_far, _)) = best[t * width + s] else { continue };
-        for (takes, gives) in [(1, 1), (0, 1), (1, 0)].into_iter().chain(GROUPS) {
-            let (Some(left), Some(right)) = (typed.get(t..t + takes), stored.words.get(s..s + gives)) else { continue };
-            let cell = &mut best[(t + takes) * width + s + gives];
-            let to_beat = cell.as_ref().map_or(PLAUSIBLE_NAME + 1, |(cost, _)| *cost);
-            let likeness = match (takes, gives) {
-                _ if so_far >= to_beat => None,
-                (1, 1) => likeness::of_word(&left[0], &right[0], stored.slot(s)),
-                (0, 1) => Some(Likeness::once(stored.fault_of_missing(s))),
-                (1, 0) => Some(Likeness::once(stored.fault_of_extra(typed, t))),
-                _ => likeness::of_group(left, right, stored.slot(s).is_in_long_name()),
-            };
-            if let Some(likeness) = likeness.filter(|likeness| so_far + likeness.cost() < to_beat) {
-                *cell = Some((so_far + likeness.cost(), Step { typed: t..t + takes, stored: s..s + gives, likeness }));
+    let mut best = SmallVec::<[_; 36]>::from_elem(UNREACHED, (typed.len() + 1) * width);
+    let best = best.as_mut_slice();
+    best[0].0 = 0;
+    for t in 0..=typed.len() {
+        for s in 0..width {
+            let so_far = best[t * width + s].0;
+            if so_far > PLAUSIBLE_NAME {
+                continue;
+            }
+            for counts @ (takes, gives) in MOVES {
+                let (next_t, next_s) = (t + usize::from(takes), s + usize::from(gives));
+                let (Some(left), Some(right)) = (typed.get(t..next_t), stored.words.get(s..next_s)) else { continue };
+                let cell = &mut best[next_t * width + next_s];
+                let likeness = match counts {
+                    _ if so_far >= cell.0 => None,
+                    (1, 1) => likeness::of_word(&left[0], &right[0], stored.slot(s)),
+                    (0, 1) => Some(Likeness::once(stored.fault_of_missing(s))),
+                    (1, 0) => Some(Likeness::once(stored.fault_of_extra(typed, t))),
+                    _ => likeness::of_group(left, right, stored.slot(s).is_in_long_name()),
+                };
+                if let Some(likeness) = likeness.filter(|likeness| so_far + likeness.cost() < cell.0) {
+                    *cell = (so_far + likeness.cost(), counts, likeness);
+                }
             }
         }
     }
-    let (mut steps, mut cell) = (Steps::new(), best.len() - 1);
-    while cell > 0 {
-        let (_, step) = best[cell].take()?;
-        cell = step.typed.start * width + step.stored.start;
+    let (mut steps, mut t, mut s) = (Steps::new(), typed.len(), width - 1);
+    while t + s > 0 {
+        let (_, (takes, gives), likeness) = Some(best[t * width + s]).filter(|cell| cell.0 <= PLAUSIBLE_NAME)?;
+        let step = Step { typed: t - usize::from(takes)..t, stored: s - usize::from(gives)..s, likeness };
+        (t, s) = (step.typed.start, step.stored.start);
         steps.push(step);
     }
     steps.reverse();

@@ -14,6 +14,7 @@ use super::{Found, likeness};
 use crate::address::words::{self, Word, plain};
 use crate::address::{Address, Element, ElementSet};
 use crate::index::{Entry, Lexicon, NameKey, Street, Town};
+use crate::ordering::Order;
 use crate::record::Position;
 use crate::validate::Validator;
 
@@ -82,7 +83,7 @@ pub fn autocomplete<'a>(
     places.extend(intersections(validator, &line, near, limit, &mut work));
 
     let mut choices = typing.choices;
-    choices.sort_by_cached_key(|choice| (choice.cost, near.map(|near| near.metres_to(choice.entry.position()) as u64)));
+    choices.order_by_key(|choice| (choice.cost, near.map(|near| near.metres_to(choice.entry.position()) as u64)));
     let mut seen = HashSet::default();
     let complete = |Choice { entry, is_street, .. }: Choice<'a>| {
         let address = if is_street {
@@ -121,7 +122,7 @@ fn intersections<'a>(
     // A slip is allowed for only where nothing fits without one.
     let least = found.iter().map(|&(cost, _)| cost).min().unwrap_or(0);
     found.retain(|&(cost, _)| cost < least + SLIP / 2);
-    found.sort_by_cached_key(|(cost, crossing)| {
+    found.order_by_key(|(cost, crossing)| {
         let distance = near.map(|near| near.metres_to(crossing.position) as u64);
         (*cost, distance, crossing.sides.map(|side| side.street().name_view().street_line()))
     });
@@ -138,7 +139,7 @@ fn towns_in_order<'a>(validator: &Validator<'a>, words: &[Word], near: Option<Po
     let mut towns: Vec<(usize, &'a Town)> = snapshot.towns().iter().map(|town| &**town).enumerate().collect();
     let distance =
         |town: &Town| near.zip(town.bounds()).map(|(near, bounds)| near.metres_to(bounds.center().into()) as u64);
-    towns.sort_by_cached_key(|&(index, town)| (!named.contains(&index), distance(town)));
+    towns.order_by_key(|&(index, town)| (!named.contains(&index), distance(town)));
     towns.into_iter().map(|(_, town)| town).collect()
 }
 
@@ -199,7 +200,7 @@ impl<'a> Typing<'a, '_> {
             }
         }
         self.work += 2 + owners.len();
-        owners.sort_unstable();
+        owners.order_by(Ord::cmp);
         owners.dedup();
         owners
     }

@@ -58,6 +58,7 @@ fn has_digit(word: &str) -> bool {
 }
 
 pub const MOST_EDITS: u32 = 3;
+const MOST_EDITS_IN_GROUP: u32 = 2;
 
 fn edits_for_length(length: usize) -> u32 {
     match length {
@@ -78,12 +79,20 @@ fn allowance(typed: &str, stored: &str) -> Option<u32> {
 /// The insertions, deletions, substitutions and swaps between two words, if they are few enough.
 pub fn edits_between(typed: &str, stored: &str) -> Option<u32> {
     let allowed = allowance(typed, stored)?;
-    let [typed_letters, stored_letters] =
-        [typed, stored].map(|word| word.bytes().fold(0_u32, |letters, byte| letters | 1 << (byte % 32)));
-    if (typed_letters & !stored_letters).count_ones().max((stored_letters & !typed_letters).count_ones()) > allowed {
+    if fewest_edits(letters_of(typed), letters_of(stored)) > allowed {
         return None;
     }
     Some(osa::distance(typed.chars(), stored.chars()) as u32).filter(|&edits| edits <= allowed)
+}
+
+/// A bit for each letter that the word has.
+fn letters_of(word: &str) -> u32 {
+    word.bytes().fold(0, |letters, byte| letters | 1 << (byte % 32))
+}
+
+/// Each letter that only one word has takes an edit.
+fn fewest_edits(typed_letters: u32, stored_letters: u32) -> u32 {
+    (typed_letters & !stored_letters).count_ones().max((stored_letters & !typed_letters).count_ones())
 }
 
 /// The keys that `typed` could be a misspelling of, each with its [edits](edits_between), or with
@@ -279,7 +288,9 @@ fn shortened(typed: &Word, stored: &Word, is_type: bool, slot: Slot) -> Option<F
 /// Several words for one, one for several, or two for two: words split or joined, or initials.
 pub fn of_group(typed: &[Word], stored: &[Word], is_in_long_name: bool) -> Option<Likeness> {
     let are_initials = |short: &[Word], long: &[Word]| match short {
-        [word] => word.text.chars().eq(long.iter().filter_map(|word| word.text.chars().next())) && !word.has_digit(),
+        [word] if word.text.as_bytes().first() == long[0].text.as_bytes().first() => {
+            word.text.chars().eq(long.iter().filter_map(|word| word.text.chars().next())) && !word.has_digit()
+        }
         _ => false,
     };
     // Two letters are the initials of too many names, so they count only for well-known ones.
@@ -290,7 +301,9 @@ pub fn of_group(typed: &[Word], stored: &[Word], is_in_long_name: bool) -> Optio
         return Some(Likeness::once(Fault::Initials));
     }
     let is_slashed = |one: &[Word], two: &[Word]| match (one, two) {
-        ([one], [first, second]) => one.text.split_once('/') == Some((&first.text, &second.text)),
+        ([one], [first, second]) if one.text.len() == first.text.len() + 1 + second.text.len() => {
+            one.text.split_once('/') == Some((&first.text, &second.text))
+        }
         _ => false,
     };
     if is_slashed(typed, stored) || is_slashed(stored, typed) {
@@ -300,15 +313,22 @@ pub fn of_group(typed: &[Word], stored: &[Word], is_in_long_name: bool) -> Optio
         return None;
     }
     let length = |words: &[Word]| words.iter().map(|word| word.text.len()).sum::<usize>();
-    let has_short_form =
-        typed.iter().chain(stored).any(|word| word.term.meanings.first().is_some_and(|full| *full != word.text));
+    let letters = |words: &[Word]| words.iter().fold(0, |letters, word| letters | letters_of(&word.text));
+    let may_be_spelt_alike = length(typed).abs_diff(length(stored)) <= MOST_EDITS_IN_GROUP as usize
+        && fewest_edits(letters(typed), letters(stored)) <= MOST_EDITS_IN_GROUP;
+    let is_short_form = |word: &Word| word.term.meanings.first().is_some_and(|full| *full != word.text);
+    let may_mean_the_same =
+        typed[0].canonical_initial() == stored[0].canonical_initial() && typed.iter().chain(stored).any(is_short_form);
     let is_number_run = |words: &[Word]| words.windows(2).any(|pair| pair[0].has_digit() && pair[1].has_digit());
-    if (length(typed).abs_diff(length(stored)) > 2 && !has_short_form) || is_number_run(typed) || is_number_run(stored)
-    {
+    if !(may_be_spelt_alike || may_mean_the_same) || is_number_run(typed) || is_number_run(stored) {
         return None;
     }
-    let (typed_key, stored_key) = (words::literal_key(typed), words::literal_key(stored));
-    if typed_key == stored_key || (has_short_form && words::canonical_key(typed) == words::canonical_key(stored)) {
+    if may_mean_the_same && words::canonical_key(typed) == words::canonical_key(stored) {
+        return Some(Likeness::once(Fault::Spacing));
+    }
+    let (typed_key, stored_key) =
+        may_be_spelt_alike.then(|| (words::literal_key(typed), words::literal_key(stored)))?;
+    if typed_key == stored_key {
         return Some(Likeness::once(Fault::Spacing));
     }
     // A direction, type or letter that one side lacks must cost as such, not pass as a slip or two.
@@ -322,7 +342,7 @@ pub fn of_group(typed: &[Word], stored: &[Word], is_in_long_name: bool) -> Optio
     // Two words for two get no more, or "Elm Hill" would be a misspelling of "Elm Mall".
     let is_moved_space = typed[0].text.len() != stored[0].text.len()
         && typed.last().map(|word| word.text.len()) != stored.last().map(|word| word.text.len());
-    let most = if typed.len() != stored.len() { 2 } else { u32::from(is_moved_space) };
+    let most = if typed.len() != stored.len() { MOST_EDITS_IN_GROUP } else { u32::from(is_moved_space) };
     edits_between(&typed_key, &stored_key).filter(|&edits| edits <= most).map(|times| {
         match look_alike(&typed_key, &stored_key) {
             true => Likeness::once(Fault::LookAlike),

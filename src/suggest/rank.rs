@@ -8,6 +8,7 @@ use super::veto::{Evidence, Veto};
 use super::{Request, Warning};
 use crate::address::{Address, AddressView, Element, ElementSet, text};
 use crate::index::Entry;
+use crate::ordering::Order;
 use crate::record::Layer;
 use crate::validate::{Validator, are_duplicates};
 
@@ -103,7 +104,7 @@ fn contenders<'f, 'a>(
 ) -> Vec<Contender<'f, 'a>> {
     let mut order: Vec<&Candidate<'a>> = findings.candidates.iter().collect();
     // The sort is stable and the search is deterministic, so ties keep the order of the index.
-    order.sort_by_key(|candidate| (candidate.faults.weight() != Weight::Exact, candidate.cost));
+    order.order_by_key(|candidate| (candidate.faults.weight() != Weight::Exact, candidate.cost));
     let mut contenders: Vec<Contender<'f, 'a>> = Vec::new();
     let (mut seen, mut offered, mut has_runner_up) = (HashSet::default(), 0, false);
     for candidate in order {

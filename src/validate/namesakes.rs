@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::Validator;
 use crate::address::Element::*;
 use crate::address::{Address, ElementSet, rules};
-use crate::index::{Entry, Town};
+use crate::index::{Entry, Street, Town};
 use crate::record::Timestamp;
 
 /// The verdict is worked out for this many dates. A later date is taken for a change unseen.
@@ -18,7 +18,7 @@ impl<'a> Validator<'a> {
         let own = matched.to_lifetime().next_change(self.as_of);
         let mut dates = BTreeSet::new();
         let mut visit = |town: &Town| {
-            if town.has_limited_lifetimes() {
+            if town.has_dates_after(self.as_of) {
                 let changes = namesakes(town, address).filter_map(|entry| entry.to_lifetime().next_change(self.as_of));
                 dates.extend(changes.filter(|&date| own.is_none_or(|own| date < own)));
             }
@@ -37,6 +37,13 @@ impl<'a> Validator<'a> {
 
     /// Whether the verdict on an address would read more than so many records, as that on a large site does.
     pub(crate) fn touches_more_than(&self, address: &Address, records: usize) -> bool {
+        // Nearly every address names its town in full, and a street too short to matter.
+        if (ElementSet::TOWN - address.present()).is_empty() && address.has(Rd) {
+            let streets = self.towns_open_to(address).flat_map(|town| town.streets_named(address.value(Rd)));
+            if streets.map(Street::record_count).sum::<usize>() <= records {
+                return false;
+            }
+        }
         let named = self.snapshot.towns_called(address.value(A3)).map(Vec::from_iter);
         let towns = named.unwrap_or_else(|| self.towns_open_to(address).collect());
         towns.len() > records || towns.into_iter().flat_map(|town| namesakes(town, address)).nth(records).is_some()

@@ -25,7 +25,7 @@ pub(super) use runs::Run;
 
 use super::PlaceKind;
 use crate::address::{AddressView, Element, ElementSet, text};
-use crate::record::AliasKind;
+use crate::record::{AliasKind, Timestamp};
 use nguid::NguidParts;
 use rows::{Packed, Row, Span};
 use runs::Runs;
@@ -39,6 +39,8 @@ pub(crate) struct Segment {
     pub(super) place_names: PlaceNames,
     /// How many of its streets have a direction.
     pub(super) directed_streets: usize,
+    /// The latest effective or expiry date.
+    pub(super) last_date: Option<Timestamp>,
     unpacked: Unpacked,
 }
 
@@ -60,7 +62,9 @@ impl Segment {
         let is_directed = |street: &&rows::StreetRow| {
             [Element::Prd, Element::Pod].iter().any(|&side| !tables.view(&street.name).value(side).is_empty())
         };
+        let lifetimes = tables.lifetimes.iter().map(rows::LifetimeRow::lifetime);
         Self {
+            last_date: lifetimes.filter_map(|lifetime| lifetime.effective.max(lifetime.expires)).max(),
             directed_streets: tables.streets.iter().filter(is_directed).count(),
             point_runs: Runs::of_points(&tables),
             side_runs: Runs::of_sides(&tables),

@@ -27,6 +27,7 @@ fn runs(element: Element, value: &str) -> Runs {
             _ if word.term.is_unit_position || (element == Wing && word.term.is_direction) => {
                 runs.extend(word.term.meanings.first().cloned())
             }
+            Some(number) if word.is_digits() => runs.push(number.to_compact_string()),
             _ => {
                 let characters: SmallVec<[char; 8]> = word.text.chars().collect();
                 for run in characters.chunk_by(|a, b| a.is_alphabetic() == b.is_alphabetic()) {
@@ -55,7 +56,7 @@ fn without_label(element: Element, value: &str) -> (Runs, Option<CompactString>)
 /// Whether a value is a name, such as `Grange Hall`, and not an identifier.
 pub fn is_name(value: &str) -> bool {
     let is_proper = |word: Word| word.text.len() > 3 && !word.has_digit() && labelled_by(&word.text).is_none();
-    words::split(value).any(is_proper)
+    text::whole_number(value).is_none() && words::split(value).any(is_proper)
 }
 
 pub fn same_identifier(given: &str, stored: &str) -> bool {

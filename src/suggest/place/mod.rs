@@ -14,6 +14,7 @@ use super::search::{self, Candidate};
 use super::{Answer, Found, Veto};
 use crate::address::{Address, ElementSet};
 use crate::index::{Boundary, Entry};
+use crate::ordering::Order;
 use crate::record::Position;
 use crate::validate::Validator;
 use crossing::Crossing;
@@ -119,7 +120,7 @@ impl Work {
         // A place in the wrong town, or on a street with other words in its name, is worse than none.
         let is_astray = |fault: Fault| matches!(fault.veto(), Some(Veto::OtherPlace | Veto::OtherStreet));
         streets.retain(|street| !street.faults.iter().any(|(_, fault)| is_astray(fault)));
-        streets.sort_by_key(|street| street.cost);
+        streets.order_by_key(|street| street.cost);
         let mut seen = HashSet::default();
         streets.retain(|street| seen.insert(street.entry.street()));
         // Beside a street that is spelt as typed, those that are only spelt like it were not meant.
@@ -169,7 +170,7 @@ pub(super) fn blocks<'a>(validator: &Validator<'a>, line: &Line, work: &mut Work
 
 /// The cheapest, and those about as cheap.
 fn best_of<T>(mut found: Vec<(Cost, T)>) -> impl Iterator<Item = T> {
-    found.sort_by_key(|&(cost, _)| cost);
+    found.order_by_key(|&(cost, _)| cost);
     let least = found.first().map_or(0, |&(cost, _)| cost);
     let is_close = move |(cost, _): &(Cost, T)| *cost < least + super::fault::CLEAR_LEAD;
     found.into_iter().take_while(is_close).take(MAX_PLACES).map(|(_, place)| place)

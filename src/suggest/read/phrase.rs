@@ -7,6 +7,7 @@ use crate::address::Element::*;
 use crate::address::vocabulary::{self, has_shape};
 use crate::address::words::Gap;
 use crate::address::{Address, Group};
+use crate::ordering::Order;
 use crate::suggest::align::Typed;
 use crate::suggest::fault::{Cost, Fault, Faults};
 
@@ -127,7 +128,7 @@ pub fn list(line: &Line, mut is_place: impl FnMut(Typed<'_>) -> bool) -> Vec<Phr
             phrase.cost += Fault::Misplaced.cost();
         }
     }
-    phrases.sort_by_key(|phrase| phrase.words.start);
+    phrases.order_by_key(|phrase| phrase.words.start);
     phrases
 }
 

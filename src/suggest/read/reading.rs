@@ -46,8 +46,22 @@ pub struct Readings<'l> {
     partials: Vec<Partial>,
     /// How many times a phrase has been tried after a partial.
     tries: usize,
-    /// Cheapest first; among equals, the furthest along, then the oldest.
-    queue: BinaryHeap<(Reverse<Cost>, usize, Reverse<usize>)>,
+    queue: BinaryHeap<Reverse<Waiting>>,
+}
+
+/// A partial's cost, its words left to read and its place in the list, which is the order to take them in.
+/// As one number they compare quickly.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Waiting(u64);
+
+impl Waiting {
+    fn new(cost: Cost, words_left: usize, index: usize) -> Self {
+        Self(u64::from(cost) << 48 | (words_left as u64) << 16 | index as u64)
+    }
+
+    fn parts(self) -> (Cost, usize, usize) {
+        ((self.0 >> 48) as Cost, (self.0 >> 16) as u32 as usize, self.0 as u16 as usize)
+    }
 }
 
 /// The first phrases of a reading, as a chain back to the start of the line.
@@ -72,19 +86,19 @@ impl<'l> Readings<'l> {
             phrases: phrase::list(line, is_place),
             partials,
             tries: 0,
-            queue: BinaryHeap::from([(Reverse(first_cost), 0, Reverse(0))]),
+            queue: BinaryHeap::from([Reverse(Waiting::new(first_cost, line.words.len(), 0))]),
         }
     }
 
     /// The next reading, if it costs less than `limit`.
     pub fn next_below(&mut self, limit: Cost) -> Option<Reading> {
-        while self.queue.peek().is_some_and(|(Reverse(cost), ..)| *cost < limit) {
-            let (Reverse(cost), at, Reverse(index)) = self.queue.pop()?;
-            if at == self.line.words.len() && self.is_whole(self.partials[index]) {
+        while self.queue.peek().is_some_and(|next| next.0.parts().0 < limit) {
+            let (cost, words_left, index) = self.queue.pop()?.0.parts();
+            if words_left == 0 && self.is_whole(self.partials[index]) {
                 return Some(self.assemble(index, cost));
             }
             if !self.is_cut_short() {
-                self.extend(index, at, cost);
+                self.extend(index, self.line.words.len() - words_left, cost);
             }
         }
         None
@@ -107,13 +121,17 @@ impl<'l> Readings<'l> {
 
     /// Whether the phrase says again the state or postal code that an earlier one said.
     fn repeats(&self, partial: Partial, phrase: &Phrase) -> bool {
-        let said =
-            |phrase: &'_ Phrase| (vocabulary::region(phrase.values.value(A1)), phrase.values.value(Pc).to_owned());
+        let is_alike = |other: &Address| {
+            let [state, other_state] = [&phrase.values, other].map(|values| values.get(A1));
+            other.get(Pc) == phrase.values.get(Pc)
+                && state.is_some() == other_state.is_some()
+                && (state == other_state || state.map(vocabulary::region) == other_state.map(vocabulary::region))
+        };
         let mut earlier = std::iter::successors(partial.link, |&(index, _)| self.partials[index].link);
         // In "New York, NY" the first is the town.
         partial.places + partial.loose > 0
             && (phrase.values.has(A1) || phrase.values.has(Pc))
-            && earlier.any(|(_, other)| said(&self.phrases[other]) == said(phrase))
+            && earlier.any(|(_, other)| is_alike(&self.phrases[other].values))
     }
 
     fn extend(&mut self, index: usize, at: usize, cost: Cost) {
@@ -131,10 +149,11 @@ impl<'l> Readings<'l> {
                 places: partial.places + u8::from(phrase.role == Role::Place),
                 loose: partial.loose + u8::from(phrase.role == Role::Loose),
             };
-            let is_last = phrase.words.end == self.line.words.len();
+            let words_left = self.line.words.len() - phrase.words.end;
+            let is_last = words_left == 0;
             let cost = cost + phrase.cost + oddness + if is_last { self.final_oddness(next) } else { 0 };
             if cost <= PLAUSIBLE_TOTAL && (self.is_whole(next) || !is_last) && self.partials.len() < MAX_PARTIALS {
-                self.queue.push((Reverse(cost), phrase.words.end, Reverse(self.partials.len())));
+                self.queue.push(Reverse(Waiting::new(cost, words_left, self.partials.len())));
                 self.partials.push(next);
             }
         }

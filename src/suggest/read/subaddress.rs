@@ -1,6 +1,9 @@
 //! Labelled pieces that can stand anywhere in a line: units, floors, distance markers, PO boxes.
 
 use std::ops::Range;
+use std::sync::LazyLock;
+
+use foldhash::HashMap;
 
 use super::number::is_letter;
 use super::{Line, Phrase, Role};
@@ -40,8 +43,10 @@ const LONGEST_BARE_UNIT: usize = 7;
 
 /// The element that a word introduces. A unit's type gives `UNIT_PRETYPE`.
 pub fn labelled_by(word: &str) -> Option<Element> {
-    let label = LABELS.iter().find(|(_, labels)| labels.contains(&word)).map(|&(element, _)| element);
-    label.or_else(|| Term::of(word).is_unit_type.then_some(UnitPretype))
+    static ELEMENTS: LazyLock<HashMap<&str, Element>> = LazyLock::new(|| {
+        LABELS.iter().flat_map(|&(element, labels)| labels.iter().map(move |&label| (label, element))).collect()
+    });
+    ELEMENTS.get(word).copied().or_else(|| Term::of(word).is_unit_type.then_some(UnitPretype))
 }
 
 fn is_identifier(word: &Word) -> bool {

@@ -23,10 +23,10 @@ pub use places::places_named;
 use super::align::Alignment;
 use super::fault::{CLEAR_LEAD, Cost, Fault, Faults, PLAUSIBLE_TOTAL, Weight};
 use super::read::{Line, Reading, Readings, Scope};
-use crate::address::{Address, Element};
+use crate::address::{Address, AddressView, Element};
 use crate::index::{Entry, Lexicon, NameKey, Street};
 use crate::validate::Validator;
-use names::{NameMatch, Probe};
+use names::{Key, NameMatch, Probe};
 use places::{PlaceHit, Setting};
 
 /// The most steps that one request may take, besides a few passes over the largest building that it
@@ -87,6 +87,9 @@ struct Search<'a, 'l> {
     limit: Cost,
     known_places: HashMap<Range<usize>, Rc<[PlaceHit<'a>]>>,
     known_names: HashMap<(Probe, usize), Rc<[NameMatch<'a>]>>,
+    known_keys: HashMap<Range<usize>, Rc<[Key]>>,
+    /// Many readings share their name's words, and many towns a street's name.
+    known_alignments: HashMap<(Range<usize>, AddressView<'a>), Option<Rc<Alignment>>>,
     /// What the keys like a typed one lead to, in one town's lexicon. Many readings share a key.
     known_slips: HashMap<(*const Lexicon<NameKey>, CompactString), Vec<&'a [NameKey]>>,
     /// A known town or postal code stands where one is expected, so there is no need to search everywhere.
@@ -128,6 +131,8 @@ fn search_once<'a>(validator: &Validator<'a>, line: &Line, work_limit: usize, ea
         work_limit,
         known_places: HashMap::default(),
         known_names: HashMap::default(),
+        known_keys: HashMap::default(),
+        known_alignments: HashMap::default(),
         known_slips: HashMap::default(),
         has_plain_town: false,
     };
@@ -168,12 +173,15 @@ impl<'a> Search<'a, '_> {
 
     /// In a town that was not named, only the very street and number count.
     fn try_towns(&mut self, reading: &Rc<Reading>, towns: &[usize], is_elsewhere: bool) {
+        if towns.is_empty() {
+            return;
+        }
+        let keys = self.keys_of(&reading.name);
         for allows_slips in [false, true] {
             if allows_slips && (is_elsewhere || reading.cost + Fault::Spelling.cost() >= self.limit) {
                 return;
             }
             let probe = Probe::new(reading, allows_slips);
-            let keys = names::keys(self.line.typed(reading.name.clone()).words);
             for &town in towns {
                 if !self.spend(keys.len()) {
                     return;

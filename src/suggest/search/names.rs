@@ -12,8 +12,8 @@ use crate::address::words::{self, Word};
 use crate::address::{AddressView, Element, vocabulary};
 use crate::index::{Landmark, Lexicon, NameKey, Street, Town};
 use crate::record::AliasKind;
-use crate::suggest::align::{self, Alignment, Typed};
-use crate::suggest::fault::Fault;
+use crate::suggest::align::{self, Alignment};
+use crate::suggest::fault::{Cost, Fault};
 use crate::suggest::likeness;
 use crate::suggest::read::{Reading, Scope};
 
@@ -22,6 +22,8 @@ const COMMON_WORD: usize = 8;
 
 /// What it takes to line one typed word up with a stored name.
 const STEPS_TO_ALIGN_WORD: usize = 5;
+
+const STEPS_TO_READ_STREET: usize = 3;
 
 /// What is looked for. Readings that agree on it share one look-up.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -64,8 +66,8 @@ impl Probe {
 }
 
 /// Any run of the words may be the name proper, with types and directions around it.
-pub fn keys(name: &[Word]) -> SmallVec<[Key; 8]> {
-    let mut keys: SmallVec<[Key; 8]> = SmallVec::new();
+fn keys(name: &[Word]) -> Vec<Key> {
+    let mut keys: Vec<Key> = Vec::with_capacity(3 * name.len());
     for run in (0..name.len()).flat_map(|start| (start + 1..=name.len()).map(move |end| &name[start..end])) {
         if run.len() > 4 && run.len() < name.len() {
             continue;
@@ -136,12 +138,12 @@ impl<'a> Search<'a, '_> {
         for key in self.owners(town.street_keys(), keys, probe.allows_slips) {
             let street = town.street(key.owner);
             // Many streets share a word such as Hill. Those without the number are not worth aligning.
-            if (key.is_whole || probe.number.is_none_or(|number| may_have(street, number))) && self.spend(steps) {
+            if (key.is_whole || probe.number.is_none_or(|number| may_have(street, number)))
+                && self.spend(STEPS_TO_READ_STREET)
+            {
                 self.findings.has_broken_name |= has_break(street.name_view());
-                found.extend(
-                    best_name_of(typed, street)
-                        .map(|alignment| NameMatch { owner: Owner::Street(street), alignment: alignment.into() }),
-                );
+                let alignment = self.best_name_of(&probe.words, street);
+                found.extend(alignment.map(|alignment| NameMatch { owner: Owner::Street(street), alignment }));
             }
         }
         if probe.may_be_landmark && line.scope != Scope::Street {
@@ -163,6 +165,37 @@ impl<'a> Search<'a, '_> {
             self.known_names.insert(known, found.clone());
         }
         found
+    }
+
+    /// The street's own name or one of its aliases, whichever fits the words best.
+    fn best_name_of(&mut self, words: &Range<usize>, street: Street<'a>) -> Option<Rc<Alignment>> {
+        let cost = |best: &Option<Rc<Alignment>>| best.as_ref().map_or(Cost::MAX, |best| best.faults.cost());
+        let mut best = self.aligned(words, street.name_view());
+        for (kind, name) in street.alias_views() {
+            let fault = if kind == AliasKind::Legacy { Fault::LegacyStreet } else { Fault::Alias };
+            let Some(mut alias) = (fault.cost() < cost(&best)).then(|| self.aligned(words, name)).flatten() else {
+                continue;
+            };
+            Rc::make_mut(&mut alias).faults.add(Element::Rd, fault);
+            if alias.faults.cost() < cost(&best) {
+                best = Some(alias);
+            }
+        }
+        best
+    }
+
+    fn aligned(&mut self, words: &Range<usize>, name: AddressView<'a>) -> Option<Rc<Alignment>> {
+        let (typed, work) = (self.line.typed(words.clone()), &mut self.findings.work);
+        let align = || {
+            *work += STEPS_TO_ALIGN_WORD * typed.words.len();
+            align::with_street(typed, name).map(Rc::new)
+        };
+        self.known_alignments.entry((words.clone(), name)).or_insert_with(align).clone()
+    }
+
+    pub(super) fn keys_of(&mut self, words: &Range<usize>) -> Rc<[Key]> {
+        let typed = self.line.typed(words.clone());
+        self.known_keys.entry(words.clone()).or_insert_with(|| keys(typed.words).into()).clone()
     }
 
     /// Each owner once, by its whole name if any key was that.
@@ -204,17 +237,4 @@ impl<'a> Search<'a, '_> {
 fn keep_each_once(owners: &mut SmallVec<[NameKey; 8]>) {
     owners.sort_unstable_by_key(|key| (key.owner, !key.is_whole));
     owners.dedup_by_key(|key| key.owner);
-}
-
-/// The street's own name or one of its aliases, whichever fits best.
-fn best_name_of(typed: Typed<'_>, street: Street<'_>) -> Option<Alignment> {
-    let aliases = street.alias_views().filter_map(|(kind, name)| {
-        let mut alignment = align::with_street(typed, name)?;
-        alignment.faults.add(Element::Rd, if kind == AliasKind::Legacy { Fault::LegacyStreet } else { Fault::Alias });
-        Some(alignment)
-    });
-    align::with_street(typed, street.name_view())
-        .into_iter()
-        .chain(aliases)
-        .min_by_key(|alignment| alignment.faults.cost())
 }

@@ -12,6 +12,7 @@ use super::{Attempt, Candidate, Search, details};
 use crate::address::Element::*;
 use crate::address::{ElementSet, rules};
 use crate::index::{Entry, Street};
+use crate::ordering::Order;
 use crate::record::{Layer, Status};
 use crate::suggest::fault::{Cost, Fault, Weight};
 use crate::suggest::read::{Reading, Scope, distance_of};
@@ -26,6 +27,8 @@ const SAME_SPOT_METRES: f64 = 1.0;
 
 /// What it takes to compare a reading with one record.
 const POINT_STEPS: usize = 8;
+/// A large building earns a search more steps, but only as many as a line with this many loose words needs.
+const USUAL_LOOSE_WORDS: usize = 4;
 
 type Entries<'a> = SmallVec<[Entry<'a>; 4]>;
 
@@ -69,7 +72,7 @@ impl<'a> Search<'a, '_> {
                 let gap = |point: &Entry<'_>| distance_of(point.value(Mp)).map(|(marked, _)| (marked - distance).abs());
                 let mut marked: Vec<_> = street.points().filter_map(|point| Some((gap(&point)?, point))).collect();
                 self.spend(marked.len());
-                marked.sort_by(|a, b| a.0.total_cmp(&b.0));
+                marked.order_by(|a, b| a.0.total_cmp(&b.0));
                 let exact = marked.partition_point(|(gap, _)| *gap == 0.0);
                 self.try_points(&attempt, marked[..exact].iter().map(|&(_, point)| point));
                 if may_stray && exact == 0 {
@@ -152,10 +155,10 @@ impl<'a> Search<'a, '_> {
             .sum();
         let mut pass = 0;
         for point in points {
-            let steps = POINT_STEPS + loose_words * (2 + 4 * point.detail_elements().iter().count());
-            pass += steps;
+            let steps = |loose_words: usize| POINT_STEPS + loose_words * (2 + 4 * point.detail_elements().len());
+            pass += steps(loose_words.min(USUAL_LOOSE_WORDS));
             self.findings.longest_pass = self.findings.longest_pass.max(pass);
-            if !self.spend(steps) {
+            if !self.spend(steps(loose_words)) {
                 break;
             }
             self.findings.has_broken_name |= has_break(point.detail_view());
@@ -237,7 +240,7 @@ impl<'a> Search<'a, '_> {
             nearest
                 .extend(street.sides().filter(counts).filter_map(|side| side.numbered(side.range()?.closest(number)?)));
         }
-        nearest.sort_by_key(|entry| {
+        nearest.order_by_key(|entry| {
             entry.number().map(|near| near.abs_diff(number)).map(|gap| u64::from(gap) + 2 * u64::from(gap % 2))
         });
         nearest.truncate(2 * NUMBERS_EACH_WAY);
