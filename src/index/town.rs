@@ -79,9 +79,13 @@ impl Town {
         self.street_in(segment, &segment.tables.streets[row as usize])
     }
 
+    pub(crate) fn street_count(&self) -> usize {
+        self.streets.places.len()
+    }
+
     /// In order of name.
     pub fn streets(&self) -> impl Iterator<Item = Street<'_>> {
-        (0..self.streets.places.len() as u32).map(|index| self.street(index))
+        (0..self.street_count() as u32).map(|index| self.street(index))
     }
 
     /// The streets whose `RD` is the same as `name`.
@@ -113,7 +117,7 @@ impl Town {
 
     /// Whether under a tenth of its streets have a direction, and it has enough streets to tell.
     pub(crate) fn seldom_has_directions(&self) -> bool {
-        let streets = self.streets.places.len();
+        let streets = self.street_count();
         streets >= 40 && self.directed_streets * 10 < streets
     }
 

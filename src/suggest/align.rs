@@ -6,6 +6,7 @@ use smallvec::SmallVec;
 
 use super::fault::{Cost, Fault, Faults, PLAUSIBLE_NAME};
 use super::likeness::{self, Likeness, Slot};
+use super::route;
 use crate::address::Element::{self, *};
 use crate::address::words::{self, Word};
 use crate::address::{Address, AddressView, text};
@@ -101,7 +102,7 @@ fn align<'s>(
     let crossed = cross_sides(&mut steps, typed.words, &stored);
 
     let mut alignment = Alignment::default();
-    let (mut is_past_core, mut has_telling_word, mut edits) = (false, false, 0);
+    let (mut is_past_core, mut has_telling_word, mut shared_words, mut edits) = (false, false, 0, 0);
     let mut spans: SmallVec<[(Element, Range<usize>); 6]> = SmallVec::new();
     for step in &steps {
         let elements = &stored.elements[step.stored.clone()];
@@ -113,6 +114,7 @@ fn align<'s>(
         is_past_core |= elements.contains(&core) && !step.typed.is_empty();
         has_telling_word |= elements.contains(&core)
             && typed.words[step.typed.clone()].iter().any(|word| !word.term.is_type && !word.term.is_direction);
+        shared_words += if elements.contains(&core) { step.typed.len() } else { 0 };
         for _ in 0..step.likeness.times {
             alignment.faults.add(element, step.likeness.fault);
         }
@@ -142,8 +144,9 @@ fn align<'s>(
         alignment.faults.add(core, Fault::LooseSpelling);
     }
     // Names that differ by a whole word need more in common than Park or North.
-    let is_other_name =
-        !has_telling_word && (alignment.faults.has(Fault::ExtraWord) || alignment.faults.has(Fault::MissingWord));
+    let is_other_name = !has_telling_word
+        && shared_words < 2
+        && (alignment.faults.has(Fault::ExtraWord) || alignment.faults.has(Fault::MissingWord));
     if !is_past_core || is_other_name || alignment.faults.cost() > PLAUSIBLE_NAME {
         return None;
     }
@@ -203,18 +206,24 @@ fn cheapest_steps(typed: &[Word], stored: &Stored) -> Option<Steps> {
     let mut best = SmallVec::<[_; 36]>::from_elem(UNREACHED, (typed.len() + 1) * width);
     let best = best.as_mut_slice();
     best[0].0 = 0;
+    let route_type = stored.route_type();
     for t in 0..=typed.len() {
         for s in 0..width {
             let so_far = best[t * width + s].0;
             if so_far > PLAUSIBLE_NAME {
                 continue;
             }
-            for counts @ (takes, gives) in MOVES {
+            let to_route_type = route_type
+                .iter()
+                .filter(|words| words.start == s)
+                .flat_map(|words| (1..=route::MOST_TYPED_WORDS).map(|takes| ((takes, words.len() as u8), true)));
+            for (counts @ (takes, gives), is_route_type) in MOVES.iter().map(|&it| (it, false)).chain(to_route_type) {
                 let (next_t, next_s) = (t + usize::from(takes), s + usize::from(gives));
                 let (Some(left), Some(right)) = (typed.get(t..next_t), stored.words.get(s..next_s)) else { continue };
                 let cell = &mut best[next_t * width + next_s];
                 let likeness = match counts {
                     _ if so_far >= cell.0 => None,
+                    _ if is_route_type => route::fault_of_type(left, right).map(Likeness::once),
                     (1, 1) => likeness::of_word(&left[0], &right[0], stored.slot(s)),
                     (0, 1) => Some(Likeness::once(stored.fault_of_missing(s))),
                     (1, 0) => Some(Likeness::once(stored.fault_of_extra(typed, t))),
@@ -264,6 +273,13 @@ impl Stored {
     fn slot(&self, at: usize) -> Slot {
         let element = self.elements[at];
         Slot { element, words: self.elements.iter().filter(|&&other| other == element).count() }
+    }
+
+    /// The words before the number, if the street is a numbered route.
+    fn route_type(&self) -> Option<Range<usize>> {
+        let start = self.elements.iter().position(|&element| element == Stp)?;
+        let end = self.elements.iter().position(|&element| element == Rd)?;
+        route::is_number(&self.words[end]).then_some(start..end)
     }
 
     /// Whether the name is long enough to lose or gain a title or initial and stay the same name.

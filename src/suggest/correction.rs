@@ -77,7 +77,8 @@ impl Comparison<'_> {
             return None;
         }
         // Another name for the street explains every difference in its elements.
-        let renamings = [Fault::FormerAddress, Fault::FutureAddress, Fault::Alias, Fault::LegacyStreet];
+        let renamings =
+            [Fault::FormerAddress, Fault::FutureAddress, Fault::Alias, Fault::LegacyStreet, Fault::Resemblance];
         let renaming = renamings.into_iter().find(|&fault| {
             let is_dated = matches!(fault, Fault::FormerAddress | Fault::FutureAddress);
             self.faults.has(fault)

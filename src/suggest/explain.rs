@@ -3,10 +3,16 @@
 use std::rc::Rc;
 
 use super::fault::{Fault, Weight};
-use super::search::{Attempt, Findings};
+use super::search::{Attempt, Findings, places_named};
 use super::veto::Veto;
 use super::{Correction, Found};
-use crate::address::{Address, Element, ElementSet};
+use crate::address::words::{self, Word};
+use crate::address::{Address, Element, ElementSet, vocabulary};
+use crate::index::{PlaceKind, designators_conflict};
+use crate::validate::Validator;
+
+/// A nation has many towns of one name, nearly all spelt alike.
+const MOST_SPELLINGS: usize = 4;
 
 /// One sentence about one correction.
 pub fn correction(change: &Correction) -> String {
@@ -21,12 +27,43 @@ pub fn correction(change: &Correction) -> String {
                 value.as_deref().or(stored.as_deref()).unwrap_or(label)
             )
         }
-        (Some(value), Some(stored)) if is_spelling_only(change) => {
-            format!("The {label} \"{value}\" is written \"{stored}\".")
-        }
+        (Some(value), Some(stored)) if is_spelling_only(change) => spelling(change.element, value, stored),
         (Some(value), _) if !value.is_empty() => format!("The {label} \"{value}\" is not on record for this address."),
         _ => format!("The address needs its {label}."),
     }
+}
+
+pub fn spelling(element: Element, value: &str, stored: &str) -> String {
+    format!("The {} \"{value}\" is written \"{stored}\".", element.label())
+}
+
+/// The address with its country, state, county and town as the data writes them, where it has them.
+/// `Montreal` and `New York` are not places that are not loaded.
+pub fn with_places_respelt(validator: &Validator<'_>, mut address: Address) -> Address {
+    let failing = |address: &Address| validator.verdict(address).elements.invalid.first();
+    while let Some(element) = failing(&address).filter(|&element| ElementSet::TOWN.contains(element)) {
+        let value = address.value(element);
+        let name: Vec<Word> = words::split(value).collect();
+        let spellings: Vec<&str> = match element {
+            Element::Country => vocabulary::COUNTRIES.full_form(value).into_iter().collect(),
+            Element::A1 => vocabulary::region(value).map(|(code, _)| code).into_iter().collect(),
+            _ => places_named(validator.snapshot, &name)
+                .filter(|place| place.kind == PlaceKind::Element(element))
+                .map(|place| place.name.as_str())
+                .filter(|other| !designators_conflict(&name, &words::split(other).collect::<Vec<_>>()))
+                .collect(),
+        };
+        let mut respelt = spellings.into_iter().take(MOST_SPELLINGS).map(|spelling| {
+            let mut respelt = address.clone();
+            respelt.set(element, spelling);
+            respelt
+        });
+        match respelt.find(|respelt| failing(respelt).is_none_or(|next| next > element)) {
+            Some(respelt) => address = respelt,
+            None => break,
+        }
+    }
+    address
 }
 
 /// Whether a correction only writes the same value another way.

@@ -83,6 +83,7 @@ faults! {
     LooseShortening   14 Doubt(OtherStreet)    "abbreviation";
     MissingWord       14 Doubt(OtherStreet)    "missingWord";
     ExtraWord         14 Doubt(OtherStreet)    "extraWord";
+    Resemblance       21 Doubt(OtherStreet)    "resemblance";
     // The words around a street's name.
     WrongSide          3 Slip                  "wrongSide";
     MissingType        4 Slip                  "missingType";

@@ -60,6 +60,9 @@ fn has_digit(word: &str) -> bool {
 pub const MOST_EDITS: u32 = 3;
 const MOST_EDITS_IN_GROUP: u32 = 2;
 
+/// As in `125 TH`. Standing apart, `ST`, `RD` and `E` are likelier a type or direction.
+const DETACHED_ENDINGS: [&str; 5] = ["th", "nd", "eme", "ieme", "iere"];
+
 fn edits_for_length(length: usize) -> u32 {
     match length {
         0..=2 => 0,
@@ -271,7 +274,9 @@ fn is_near_abbreviation(typed: &Word, stored: &Word) -> bool {
 /// An abbreviation that no table lists: `Comm` for Commonwealth, or `Trnpke` for Turnpike.
 fn shortened(typed: &Word, stored: &Word, is_type: bool, slot: Slot) -> Option<Fault> {
     let (short, long) = (typed.text.as_str(), stored.text.as_str());
-    if short.len() < if slot.words > 1 && !is_type { 2 } else { 3 } || short.len() >= long.len() || typed.has_digit() {
+    // Some cities give every type two letters: `GV` for Grove, `MR` for Manor.
+    let may_be_two = if is_type { slot.element == Element::Sts && typed.term.is_unlisted() } else { slot.words > 1 };
+    if short.len() < if may_be_two { 2 } else { 3 } || short.len() >= long.len() || typed.has_digit() {
         return None;
     }
     if long.starts_with(short) {
@@ -308,6 +313,13 @@ pub fn of_group(typed: &[Word], stored: &[Word], is_in_long_name: bool) -> Optio
     };
     if is_slashed(typed, stored) || is_slashed(stored, typed) {
         return Some(Likeness::once(Fault::Punctuation));
+    }
+    if let ([digits, ending], [ordinal]) = (typed, stored)
+        && digits.is_digits()
+        && DETACHED_ENDINGS.contains(&ending.text.as_str())
+    {
+        return (digits.numeral.is_some() && digits.numeral == ordinal.numeral)
+            .then_some(Likeness::once(Fault::Spacing));
     }
     if typed.len() == stored.len() && same_word(&typed[0], &stored[0]).is_some() {
         return None;

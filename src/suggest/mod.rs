@@ -17,6 +17,7 @@ mod place;
 mod rank;
 mod read;
 mod request;
+mod route;
 mod search;
 mod structured;
 mod typed;

@@ -54,7 +54,7 @@ pub fn answer<'a>(validator: &Validator<'a>, address: &Address, request: &Reques
         let expected = validator.policy.required.under(Profile::of(address)) | verdict.elements.invalid;
         answer.suggest(validator, &findings, ranking, Some((address, expected)));
         if answer.matched.is_none() {
-            answer.message = truer_message(&answer, &findings, address).or(answer.message);
+            answer.message = truer_message(validator, &answer, &findings, address).or(answer.message);
             answer.list_duplicates(&duplicates);
             place::add_to(&mut answer, validator, &line, steps);
         }
@@ -63,7 +63,12 @@ pub fn answer<'a>(validator: &Validator<'a>, address: &Address, request: &Reques
 }
 
 /// The strict verdict takes `St` for a street that does not exist. The search knows better.
-fn truer_message(answer: &Answer<'_>, findings: &search::Findings<'_>, sent: &Address) -> Option<String> {
+fn truer_message(
+    validator: &Validator<'_>,
+    answer: &Answer<'_>,
+    findings: &search::Findings<'_>,
+    sent: &Address,
+) -> Option<String> {
     let invalid = answer.elements.invalid.first()?;
     if !matches!(answer.reason?, Reason::NoMatch | Reason::OutsideCoverage) {
         return None;
@@ -85,7 +90,13 @@ fn truer_message(answer: &Answer<'_>, findings: &search::Findings<'_>, sent: &Ad
     let is_abbreviated =
         ElementSet::STREET.contains(invalid) && vocabulary::spell_out(invalid, sent.value(invalid)).is_some();
     let of_street = || explain::missing_street(findings, sent, sent.value(Element::A3)).filter(|_| is_abbreviated);
-    of_number().or_else(of_form).or_else(of_placing).or_else(of_street)
+    let of_place = || {
+        let respelt =
+            ElementSet::TOWN.contains(invalid).then(|| explain::with_places_respelt(validator, sent.clone()))?;
+        let (value, stored) = (sent.value(invalid), respelt.value(invalid));
+        (value != stored).then(|| explain::spelling(invalid, value, stored))
+    };
+    of_number().or_else(of_form).or_else(of_placing).or_else(of_street).or_else(of_place)
 }
 
 /// The duplicates among several records that fit, if they are what the address names.

@@ -81,6 +81,9 @@ pub fn answer<'a>(validator: &Validator<'a>, text: &str, request: &Request, step
     // It is asked in the best suggestion's town, and not in every town that the line leaves open.
     let mut placed = best.map(|(address, _)| address.select(ElementSet::TOWN)).unwrap_or_default();
     placed.overlay(&as_typed);
+    if answer.suggestions.is_empty() && findings.is_complete {
+        placed = explain::with_places_respelt(&lenient, placed);
+    }
     let verdict = lenient.verdict(&placed);
     let invalid = verdict.elements.invalid.first().unwrap_or(Element::Rd);
     let elements = ElementLists::failing(&as_typed, verdict.elements.valid, invalid);

@@ -192,7 +192,7 @@ fn each_slip_is_corrected_under_its_name() {
         ("5 Mt Hope Av, Ashby", "sure 5 Mount Hope Avenue: abbreviation"),
         ("5 St Luke St, Ashby", "sure 5 Saint Luke Street: abbreviation"),
         ("5 US Route 4, Ashby", "sure 5 United States Route 4: abbreviation"),
-        ("5 NH-11, Ashby", "sure 5 New Hampshire Route 11: missingType"),
+        ("5 NH-11, Ashby", "sure 5 New Hampshire Route 11: abbreviation"),
         ("5 Route 11, Ashby", "sure 5 New Hampshire Route 11: missingType"),
         ("5 Comm Ave, Ashby", "sure 5 Commonwealth Avenue: abbreviation"),
         ("5 JFH Boulevard, Ashby", "sure 5 John F Harlow Boulevard: abbreviation"),

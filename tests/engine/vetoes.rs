@@ -56,7 +56,7 @@ fn what_the_data_lacks_is_not_taken_for_its_namesake() {
         (&usual, "5 Summit Street", "slip 0"),
         (&seldom, "5 Summit Street", "OtherDirection 0"),
         ("HNO=5|RD=Coolidge|STS=Street", "5 College Street", "OtherStreet 0"),
-        ("HNO=5|RD=Pine Haven Estate B", "5 Pine Haven Estate C", "nothing"),
+        ("HNO=5|RD=Pine Haven Estate B", "5 Pine Haven Estate C", "OtherStreet 0"),
         ("HNO=610|RD=Elm|STS=Street", "604-610 Elm Street", "OtherNumber 0"),
     ]);
 }

@@ -44,6 +44,9 @@ fn units_are_read_wherever_they_stand() {
     let house = "HNO=9|RD=Elm|STS=Street";
     check_standings(&[
         (flats, "214 760 Sorrel Ave", "form 1"),
+        (flats, "214, 760 Sorrel Ave", "form 1"),
+        ("country=CA|A1=AB|A2|HNO=800|RD=6|STS=Avenue; HNO=804", "1200, 800 - 6th Avenue, Ashby", "slip 0"),
+        ("HNO=800|RD=Elm|STS=Avenue", "1200, 800 Elm Avenue, Ashby", "OtherNumber 0"),
         (flats, "#214-760 Sorrel Avenue", "valid 1"),
         (flats, "Unit 214 -- 760 Sorrel Avenue", "valid 1"),
         (flats, "Suite 214, 760 Sorrel Avenue", "slip 1"),
@@ -100,7 +103,62 @@ fn words_are_parted_joined_and_spelt_out() {
         ("HNO=5|RD=Linwal|STS=Lane; STS=Way", "5 Linwal WA, Ashby", "slip 1"),
         ("HNO=5|STP=Boulevard|RD=Lemieux|POD=Ouest; POD=Est", "5 Boulevard Lemieux West", "form 0"),
         ("HNO=5|STP=Rue|RD=Lemieux", "5 Lemieux Street", "slip 0"),
+        ("HNO=5|RD=Alder|STS=Green; STS=Grove", "5 Alder GV, Ashby", "slip 1"),
+        ("HNO=5|RD=Alder|STS=Green; STS=Grove", "5 Alder GR, Ashby", "Rival 0"),
+        ("HNO=5|RD=125|STS=Street; RD=126", "5 125 TH Street", "form 0"),
+        ("HNO=5|RD=12e|STS=Avenue", "5, 12 ième Avenue", "form 0"),
     ]);
+}
+
+#[test]
+fn a_routes_type_is_read_in_its_short_forms() {
+    let texas = "HNO=5|STP=Farm to Market Road|RD=150; STP=Ranch to Market Road; STP=Ranch Road; STP=State Highway";
+    check_standings(&[
+        (texas, "5 FM 150, Ashby", "form 0"),
+        (texas, "5 F M Rd 150, Ashby", "form 0"),
+        (texas, "5 FM150, Ashby", "form 0"),
+        (texas, "5 RM 150, Ashby", "form 1"),
+        (texas, "5 RR 150, Ashby", "form 2"),
+        (texas, "5 TX-150, Ashby", "slip 3"),
+        (texas, "5 Road 150, Ashby", "Rival 0"),
+        (texas, "5 FM 151, Ashby", "nothing"),
+        ("HNO=5|STP=Farm to Market|RD=150|POD=West", "5 W FM 150, Ashby", "slip 0"),
+        ("HNO=5|STP=County Highway|RD=K; STP=State Highway", "5 CTH K, Ashby", "form 0"),
+        ("HNO=5|STP=United States Route|RD=7; STP=Vermont Route", "5 Route 7, Ashby", "Rival 0"),
+    ]);
+}
+
+#[test]
+fn a_name_that_only_resembles_a_street_with_that_number_is_a_guess() {
+    let town = "HNO=5|RD=Martin Luther King Junior|STS=Drive; RD=Pacific Coast|STS=Highway; RD=Broadway|STS; \
+        RD=Lake Shore; RD=Brighton 4; HNO=7|RD=Cesar E Chavez";
+    check_standings(&[
+        (town, "5 King Dr, Ashby", "OtherStreet 0"),
+        (town, "HNO=5|RD=King|STS=Drive", "OtherStreet 0"),
+        (town, "5 PCH, Ashby", "OtherStreet 1"),
+        (town, "5 B'way, Ashby", "OtherStreet 2"),
+        (town, "5 DuSable Lake Shore Dr, Ashby", "OtherStreet 3"),
+        (town, "5 BRTN 4 Dr, Ashby", "OtherStreet 4"),
+        (town, "5 BRTN 5 Dr, Ashby", "nothing"),
+        (town, "9 King Dr, Ashby", "nothing"),
+        (town, "5 Zebra Dr, Ashby", "nothing"),
+    ]);
+    let town = town_of(town);
+    let answer = ask_text(&town, "5 King Dr, Ashby");
+    assert_eq!(answer.message.unwrap(), "Ashby has no street named \"King Dr\".");
+    assert!(answer.suggestions[0].corrections.iter().all(|change| change.reason == "resemblance"));
+}
+
+#[test]
+fn a_place_that_is_written_otherwise_is_not_called_missing() {
+    let town = town_of("A3=Bérlin|HNO=5|RD=Elm|STS=Street");
+    let message = |sent: &str| ask_either(&town, sent).message.unwrap();
+    assert_eq!(message("5 Zebra Street, Berlin, New Hampshire"), "Bérlin has no street named \"Zebra Street\".");
+    assert_eq!(message("A3=Berlin|HNO=5|RD=Zebra"), "The municipality \"Berlin\" is written \"Bérlin\".");
+    assert_eq!(
+        message("5 Zebra Street, Berlin, Vermont"),
+        "No data is loaded for a state or province named \"Vermont\"."
+    );
 }
 
 #[test]

@@ -185,6 +185,7 @@ mod tests {
         assert_eq!(spell_out(Element::Pod, "NO"), Some("Nord-Ouest"));
         assert_eq!(spell_out(Element::Sts, "STREET"), None);
         assert_eq!(spell_out(Element::Stp, "CR"), Some("County Road"));
+        assert_eq!(spell_out(Element::Stp, "FM"), Some("Farm to Market"));
         assert_eq!((spell_out(Element::Sts, "CR"), spell_out(Element::Sts, "la")), (None, Some("Lane")));
     }
 

@@ -37,6 +37,7 @@ pub fn forms(line: &Line, at: usize) -> Vec<Phrase> {
     if line.words[at].has_digit() || is_letter(&line.words[at]) {
         forms.one_word();
         forms.two_words();
+        forms.after_unit_and_comma();
         forms.ranges();
     } else {
         forms.in_words();
@@ -96,6 +97,17 @@ impl<'l> Forms<'l> {
             let before = self.found.len();
             let unit = self.line.typed(self.at..self.at + 1).text();
             self.with_endings(end, if is_hyphenated { 0 } else { 3 }, [prefix, digits, suffix], unit);
+            self.found[before..].iter_mut().for_each(|phrase| phrase.unit_position = UnitPosition::BeforeNumber);
+        }
+    }
+
+    /// As Alberta writes it: 1200, 800 - 6 Avenue.
+    fn after_unit_and_comma(&mut self) {
+        let [unit, number, _, ..] = &self.line.words[..] else { return };
+        if self.at == 0 && unit.has_digit() && number.gap == Gap::Break && parts(number) == Some(["", &number.text, ""])
+        {
+            let before = self.found.len();
+            self.with_endings(2, 1, ["", &number.text, ""], self.line.typed(0..1).text());
             self.found[before..].iter_mut().for_each(|phrase| phrase.unit_position = UnitPosition::BeforeNumber);
         }
     }

@@ -5,6 +5,7 @@
 //! towns) run only while they could still find a rival.
 
 mod details;
+mod far_names;
 mod names;
 mod number_faults;
 mod place_faults;
@@ -118,25 +119,21 @@ pub fn search<'a>(validator: &Validator<'a>, line: &Line, work_limit: usize) -> 
     {
         findings = search_once(validator, &parted, work_limit, findings);
     }
+    if line.scope != Scope::Street && far_names::are_wanted(&findings) {
+        let mut search = Search::new(validator, line, work_limit, findings);
+        search.try_far_names(readings_of(validator, line));
+        findings = search.findings;
+    }
     findings
+}
+
+fn readings_of<'l>(validator: &Validator<'_>, line: &'l Line) -> Readings<'l> {
+    Readings::new(line, |words| places_named(validator.snapshot, words.words).next().is_some())
 }
 
 /// Adds to `earlier`.
 fn search_once<'a>(validator: &Validator<'a>, line: &Line, work_limit: usize, earlier: Findings<'a>) -> Findings<'a> {
-    let mut search = Search {
-        validator: *validator,
-        line,
-        limit: earlier.candidates.iter().map(Candidate::reach).fold(PLAUSIBLE_TOTAL + 1, Cost::min),
-        findings: earlier,
-        work_limit,
-        known_places: HashMap::default(),
-        known_names: HashMap::default(),
-        known_keys: HashMap::default(),
-        known_alignments: HashMap::default(),
-        known_slips: HashMap::default(),
-        has_plain_town: false,
-    };
-    let mut readings = Readings::new(line, |words| places_named(validator.snapshot, words.words).next().is_some());
+    let (mut search, mut readings) = (Search::new(validator, line, work_limit, earlier), readings_of(validator, line));
     let (mut tried, mut listed) = (Vec::new(), 0);
     while let Some(reading) = readings.next_below(search.limit) {
         if !search.spend(
@@ -161,7 +158,23 @@ fn search_once<'a>(validator: &Validator<'a>, line: &Line, work_limit: usize, ea
     search.findings
 }
 
-impl<'a> Search<'a, '_> {
+impl<'a, 'l> Search<'a, 'l> {
+    fn new(validator: &Validator<'a>, line: &'l Line, work_limit: usize, earlier: Findings<'a>) -> Self {
+        Self {
+            validator: *validator,
+            line,
+            limit: earlier.candidates.iter().map(Candidate::reach).fold(PLAUSIBLE_TOTAL + 1, Cost::min),
+            findings: earlier,
+            work_limit,
+            known_places: HashMap::default(),
+            known_names: HashMap::default(),
+            known_keys: HashMap::default(),
+            known_alignments: HashMap::default(),
+            known_slips: HashMap::default(),
+            has_plain_town: false,
+        }
+    }
+
     /// Counts work. False once there has been too much.
     fn spend(&mut self, steps: usize) -> bool {
         self.findings.work += steps;

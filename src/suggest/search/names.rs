@@ -118,7 +118,7 @@ pub fn has_break(values: AddressView<'_>) -> bool {
 }
 
 /// Whether the street may have the number, with or without a hyphen in it.
-fn may_have(street: Street<'_>, number: u32) -> bool {
+pub fn may_have(street: Street<'_>, number: u32) -> bool {
     let has = |number| street.points_numbered(number).next().is_some() || street.sides_holding(number).next().is_some();
     let lowest = street.points().chain(street.sides()).next();
     let is_hyphenated = || lowest.is_some_and(|entry| numeric_prefix(entry.value(Element::Hnp)).is_some());

@@ -1,0 +1,58 @@
+//! The words before a route's number, which people shorten in more ways than any table lists.
+
+use compact_str::CompactString;
+
+use super::fault::Fault;
+use crate::address::vocabulary;
+use crate::address::words::{self, Word};
+
+/// The most words that a route's type is typed as: `F M Rd`.
+pub const MOST_TYPED_WORDS: u8 = 3;
+
+/// Codes of states and territories that mean something else before a number.
+const NO_STATES: [&str; 3] = ["co", "fm", "pr"];
+
+/// Whether a name is a route's number or letters: `12`, `22A`, `KK`.
+pub fn is_number(name: &Word) -> bool {
+    name.text.starts_with(|c: char| c.is_ascii_digit()) || name.text.len() <= 2
+}
+
+/// How typed words stand for the whole of a route's type, if not word for word.
+pub fn fault_of_type(typed: &[Word], stored: &[Word]) -> Option<Fault> {
+    let ((typed_keeper, typed_kind), (keeper, kind)) = (split(typed), split(stored));
+    let is_same_kind = typed_kind.zip(kind).is_none_or(|(typed, stored)| typed.term.shares_meaning(stored.term));
+    if typed_keeper.is_empty() {
+        return (is_same_kind && kind.is_some() && !keeper.is_empty()).then_some(Fault::MissingType);
+    }
+    let short = words::literal_key(typed_keeper);
+    // Wisconsin's highways are "trunk" ones, which its data does not say.
+    let short = match short.as_str() {
+        "cth" => "ch",
+        "sth" => "sh",
+        other => other,
+    };
+    let is_initials = short == initials(keeper) || (typed_kind.is_none() && short == initials(stored));
+    let is_states = keeper.iter().all(|word| word.text == "state");
+    match () {
+        () if is_initials && short.len() > 1 && is_same_kind => Some(Fault::Initials),
+        () if is_states && !NO_STATES.contains(&short) && vocabulary::region(short).is_some() => {
+            kind.map(|_| Fault::Shortening)
+        }
+        () => None,
+    }
+}
+
+/// Who keeps the route, and the word for its kind: `Farm to Market` and `Road`.
+fn split(name: &[Word]) -> (&[Word], Option<&Word>) {
+    match name {
+        [keeper @ .., kind] if ["road", "highway", "route"].iter().any(|full| kind.term.means(full)) => {
+            (keeper, Some(kind))
+        }
+        _ => (name, None),
+    }
+}
+
+fn initials(name: &[Word]) -> CompactString {
+    let named = name.iter().filter(|word| !word.term.is_particle && word.text != "to");
+    named.filter_map(|word| word.text.chars().next()).collect()
+}

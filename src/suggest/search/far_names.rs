@@ -1,0 +1,120 @@
+//! The last resort: streets that have the number, and a name with something of the typed one in it.
+//!
+//! People call a long name by a part or by its initials: King Drive, `PCH`, `B'way`. These are only ever guesses.
+
+use std::rc::Rc;
+
+use compact_str::CompactString;
+use rapidfuzz::distance::osa;
+use smallvec::SmallVec;
+
+use super::names::{NameMatch, Owner, may_have};
+use super::{Findings, READING_STEPS, Search, WORK_LIMIT};
+use crate::address::Element;
+use crate::address::words::{self, Word};
+use crate::index::Street;
+use crate::ordering::Order;
+use crate::suggest::align::Alignment;
+use crate::suggest::fault::{Fault, Faults, Weight};
+use crate::suggest::likeness;
+use crate::suggest::read::{Reading, Readings, parse_street};
+
+/// Every street of a town is asked for the number, so only the likeliest readings are tried, in a few towns.
+const MOST_READINGS: usize = 3;
+const MOST_TOWNS: usize = 4;
+const MOST_STREETS: usize = 3;
+const STEPS_TO_COMPARE: usize = 8;
+
+/// Whether nothing so far has the street that was written, nor could be confident.
+pub fn are_wanted(findings: &Findings<'_>) -> bool {
+    findings.is_complete
+        && findings.streets.iter().all(|street| street.name.faults.weight() > Weight::Form)
+        && findings.candidates.iter().all(|candidate| candidate.faults.weight() == Weight::Doubt)
+}
+
+impl<'a> Search<'a, '_> {
+    pub(super) fn try_far_names(&mut self, mut readings: Readings<'_>) {
+        for _ in 0..MOST_READINGS {
+            let Some(reading) = readings.next_below(self.limit.saturating_sub(Fault::Resemblance.cost())) else {
+                break;
+            };
+            let Some(number) = reading.values.number().filter(|_| self.spend(READING_STEPS)) else { continue };
+            let (towns, reading) = (self.towns_for(&reading), Rc::new(reading));
+            if towns.len() <= MOST_TOWNS {
+                towns.into_iter().for_each(|town| self.try_far_names_in(town, &reading, number));
+            }
+        }
+        self.spend(readings.count());
+    }
+
+    fn try_far_names_in(&mut self, index: usize, reading: &Rc<Reading>, number: u32) {
+        let (town, typed) = (&self.validator.snapshot.towns()[index], self.line.typed(reading.name.clone()));
+        // Guesses are not worth cutting a search short for.
+        if self.findings.work + town.street_count() > WORK_LIMIT / 2 || !self.spend(town.street_count()) {
+            return;
+        }
+        let (mut alike, wanted) = (Vec::new(), Name::new(typed.words));
+        for street in town.streets().filter(|&street| may_have(street, number)) {
+            if self.findings.work > WORK_LIMIT / 2 || !self.spend(STEPS_TO_COMPARE) {
+                break;
+            }
+            alike.extend(wanted.distance_to(street).map(|distance| (distance, street)));
+        }
+        if alike.is_empty() {
+            return;
+        }
+        alike.order_by(|a, b| a.0.total_cmp(&b.0));
+        let faults = Faults::of(Element::Rd, Fault::Resemblance);
+        let alignment = Rc::new(Alignment { faults, as_typed: parse_street(typed.text()) });
+        let setting = Rc::new(self.setting(reading, index, false));
+        for (_, street) in alike.into_iter().take(MOST_STREETS) {
+            let found = NameMatch { owner: Owner::Street(street), alignment: alignment.clone() };
+            self.try_name(reading, &setting, &found, false);
+        }
+    }
+}
+
+struct Name<'w> {
+    words: &'w [Word],
+    /// Its words but for directions and usual types, run together.
+    proper: CompactString,
+}
+
+impl<'w> Name<'w> {
+    fn new(words: &'w [Word]) -> Self {
+        let proper = words.iter().filter(|word| !word.term.is_direction && !word.term.is_usual_type);
+        Self { words, proper: words::literal_key(proper) }
+    }
+
+    /// From 0 to 1. `None` if the street has nothing of this name.
+    fn distance_to(&self, street: Street<'_>) -> Option<f64> {
+        let name = street.name_view();
+        let parts = Element::SPOKEN_STREET.into_iter();
+        let stored: SmallVec<[Word; 6]> = parts.flat_map(|element| words::split(name.value(element))).collect();
+        // A numbered street is no guess for another number.
+        let mut numbers = self.words.iter().filter(|word| word.has_digit());
+        let has_numbers = numbers.all(|number| stored.iter().any(|word| likeness::same_word(number, word).is_some()));
+        (has_numbers && (self.shares_word_with(&stored) || self.is_short_for(&stored))).then(|| {
+            let (typed, stored) = (words::canonical_key(self.words), words::canonical_key(&stored));
+            osa::distance(typed.chars(), stored.chars()) as f64 / typed.len().max(stored.len()) as f64
+        })
+    }
+
+    fn shares_word_with(&self, stored: &[Word]) -> bool {
+        let is_telling = |word: &&Word| word.text.len() >= 4 && word.term.is_unlisted();
+        self.words.iter().filter(is_telling).any(|typed| {
+            let is_alike =
+                |word: &Word| likeness::edits_between(&typed.text, &word.text).is_some_and(|edits| edits <= 1);
+            stored.iter().filter(is_telling).any(is_alike)
+        })
+    }
+
+    /// Whether its letters all come in the stored name, in order, from its first letter after any direction.
+    fn is_short_for(&self, stored: &[Word]) -> bool {
+        let from_name = words::literal_key(stored.iter().skip_while(|word| word.term.is_direction));
+        let mut letters = from_name.chars();
+        self.proper.len() >= 3
+            && self.proper.chars().next() == from_name.chars().next()
+            && self.proper.chars().all(|wanted| letters.any(|letter| letter == wanted))
+    }
+}
