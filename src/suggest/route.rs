@@ -32,9 +32,11 @@ pub fn fault_of_type(typed: &[Word], stored: &[Word]) -> Option<Fault> {
         other => other,
     };
     let is_initials = short == initials(keeper) || (typed_kind.is_none() && short == initials(stored));
+    let is_spelt_out =
+        matches!(stored, [only] if typed.len() > 1 && [typed, typed_keeper].iter().any(|it| initials(it) == only.text));
     let is_states = keeper.iter().all(|word| word.text == "state");
     match () {
-        () if is_initials && short.len() > 1 && is_same_kind => Some(Fault::Initials),
+        () if is_spelt_out || is_initials && short.len() > 1 && is_same_kind => Some(Fault::Initials),
         () if is_states && !NO_STATES.contains(&short) && vocabulary::region(short).is_some() => {
             kind.map(|_| Fault::Shortening)
         }

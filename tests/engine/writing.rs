@@ -121,6 +121,7 @@ fn a_routes_type_is_read_in_its_short_forms() {
         (texas, "5 RR 150, Ashby", "form 2"),
         (texas, "5 TX-150, Ashby", "slip 3"),
         (texas, "5 Road 150, Ashby", "Rival 0"),
+        ("HNO=5|STP=PR|RD=44; STP=CR", "5 Private Road 44, Ashby", "form 0"),
         (texas, "5 FM 151, Ashby", "nothing"),
         ("HNO=5|STP=Farm to Market|RD=150|POD=West", "5 W FM 150, Ashby", "slip 0"),
         ("HNO=5|STP=County Highway|RD=K; STP=State Highway", "5 CTH K, Ashby", "form 0"),

@@ -295,3 +295,101 @@ fn whatever_the_columns_are_called_a_file_is_read_right_or_refused() {
     }
     assert!(read >= 55, "only {read} were read");
 }
+
+#[test]
+fn a_second_address_beside_an_owner_or_several_states_takes_its_places_with_it() {
+    let rows = "9 Oak Ave,Fargo,ND,58102,1 Elm St,Alder\n2 Elm St,Alder,VT,05001,2 Elm St,Alder";
+    assert_reads(
+        &format!("ADDRESS,CITY,STATE,ZIP,SITUS,MUNI\n{rows}"),
+        &["1 Elm Street, Alder", "2 Elm Street, Alder"],
+    );
+    assert_reads(
+        "NAME1,ADDRESS1,CITY,PROP_LOC,MUNI\nAcme,9 Oak Ave,Birch,1 Elm St,Alder\nAcme,2 Elm St,Alder,2 Elm St,Alder",
+        &["1 Elm Street, Alder", "2 Elm Street, Alder"],
+    );
+}
+
+#[test]
+fn a_place_name_is_a_town_only_if_many_rows_share_it() {
+    let first = |place: fn(u8) -> String| {
+        let rows: String = (0..60).map(|row| format!("{},Elm St,{}\n", 1 + row, place(row))).collect();
+        lines(&read_text(located(&format!("House,Street,PlaceName\n{rows}")))).remove(0)
+    };
+    assert_eq!(first(|_| "Alder".into()), "1 Elm Street, Alder");
+    assert_eq!(first(|row| format!("Hall {}", char::from(b'A' + row % 26))), "1 Elm Street");
+}
+
+#[test]
+fn a_town_after_the_owners_own_is_the_rows() {
+    assert_reads(
+        "ST_NO,ST_NAME,NAME1,ADDR1,CITY,ZIP,TOWN\n1,Elm St,Acme,9 Oak Ave,Birch,05002,Alder\n2,Elm St,Acme,7 Oak Ave,Ash,05003,Alder",
+        &["1 Elm Street, Alder", "2 Elm Street, Alder"],
+    );
+}
+
+#[test]
+fn a_citys_own_codes_for_types_stay_types() {
+    assert_reads(
+        "ADDRESS,HOUSE_NUMBER,STREET_NAME,STREET_TYPE,STREET_QUAD
+         18 Alder GV NW,18,Alder,GV,NW
+         18 Alder MR NW,18,Alder,MR,NW
+         6 Elm AV SE,6,Elm,AV,SE",
+        &["18 Alder GV Northwest", "18 Alder MR Northwest", "6 Elm Avenue Southeast"],
+    );
+}
+
+#[test]
+fn a_column_of_particles_is_no_streets_name() {
+    assert_reads(
+        "NO_CIV,GENERIQUE,LIEN,SPECIFIQUE,PROVINCE\n1,rue,,Principale,QC\n2,chemin,de la,Côte,QC",
+        &["1 rue Principale, QC", "2 chemin de la Côte, QC"],
+    );
+}
+
+#[test]
+fn both_sides_of_a_road_are_read_or_the_file_is_in_doubt() {
+    let file = |ranges: &str| format!("ROAD,{ranges},WKT\nElm St,1,99,2,98,\"LINESTRING(-72.5 44.2,-72.5 44.21)\"");
+    for ranges in ["FRADDL,TOADDL,FRADDR,TOADDR", "LADD1,LADD2,RADD1,RADD2", "fladd,tladd,fradd,tradd"] {
+        let outcome = read_text(file(ranges));
+        let road = road(&outcome.records[0]);
+        assert_eq!(
+            [&road.left, &road.right].map(|side| (side.range.from, side.range.to)),
+            [(1, 99), (2, 98)],
+            "{ranges}"
+        );
+    }
+    assert_doubts(&file("LEFT_FROM,LEFT_TO,Q1,Q2"), "the other side");
+}
+
+#[test]
+fn a_quadrant_that_may_be_the_maps_is_not_added_to_the_street() {
+    assert_reads("House,Street,QTR\n1,Elm St,NE\n2,Elm St,SW", &["1 Elm Street", "2 Elm Street"]);
+    assert_reads("House,Street,QUAD\n1,Elm St,NE\n2,Elm St,SW", &["1 Elm Street Northeast", "2 Elm Street Southwest"]);
+    assert_doubts(&located("House,Street,MAP_QUAD\n1,Elm St,NE\n2,Elm St,SW"), "MAP_QUAD");
+    assert_doubts(&located("House,Street,QUAD\n1,Elm St NW,NE\n2,Oak St,SW\n3,Ash St NE,SW"), "QUAD");
+}
+
+#[test]
+fn a_part_with_a_meaningless_name_is_known_by_where_it_stands() {
+    assert_reads(
+        "HOUSE,LOCD,STREET,LOCU\n1,N,Elm St,1\n1,N,Elm St,2\n2,S,Elm St,\n3,W,Oak St,\n4,,Ash St,",
+        &[
+            "1 North Elm Street, Unit 1",
+            "1 North Elm Street, Unit 2",
+            "2 South Elm Street",
+            "3 West Oak Street",
+            "4 Ash Street",
+        ],
+    );
+    assert_reads(
+        "line1,line2\n1 Elm St,Alder VT 05001\n2 Oak St,Alder VT 05001",
+        &["1 Elm Street, Alder, VT 05001", "2 Oak Street, Alder, VT 05001"],
+    );
+    assert_reads("HOUSE,STNAMECOM\n1,N Elm St\n2,Oak St", &["1 North Elm Street", "2 Oak Street"]);
+}
+
+#[test]
+fn a_lowest_number_is_the_house_number_if_the_highest_is_the_same() {
+    assert_reads("LO_NUM,HI_NUM,STREET\n1,1,Elm St\n20,20,Oak St", &["1 Elm Street", "20 Oak Street"]);
+    assert_doubts(&located("LO_NUM,HI_NUM,STREET\n1,99,Elm St\n2,98,Oak St"), "one end of a range");
+}

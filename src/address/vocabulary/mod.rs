@@ -108,6 +108,9 @@ pub(crate) fn is_county_word(word: &str) -> bool {
     matches!(word, "county" | "parish" | "cnty")
 }
 
+/// Before a name these mark a route, as in `PR 4410` and `KY 80`. They are no Prairie or Key there.
+const ROUTE_CODES: [&str; 5] = ["PR", "TR", "AL", "KY", "WY"];
+
 /// What an abbreviated type or direction stands for. `None` if `value` is not an abbreviation,
 /// or is one with several meanings, as `CR` is after a name.
 pub fn spell_out(element: Element, value: &str) -> Option<&'static str> {
@@ -115,6 +118,9 @@ pub fn spell_out(element: Element, value: &str) -> Option<&'static str> {
         return short.sure_meaning();
     }
     let table = match element {
+        Element::Stp if ROUTE_CODES.iter().any(|code| code.eq_ignore_ascii_case(value.trim_end_matches('.'))) => {
+            return None;
+        }
         Element::Sts | Element::Stp => &STREET_TYPES,
         Element::Prd | Element::Pod => &DIRECTIONS,
         Element::Dt => &TRAVEL_DIRECTIONS,
@@ -185,6 +191,7 @@ mod tests {
         assert_eq!(spell_out(Element::Pod, "NO"), Some("Nord-Ouest"));
         assert_eq!(spell_out(Element::Sts, "STREET"), None);
         assert_eq!(spell_out(Element::Stp, "CR"), Some("County Road"));
+        assert_eq!((spell_out(Element::Stp, "PR"), spell_out(Element::Sts, "PR")), (None, Some("Prairie")));
         assert_eq!(spell_out(Element::Stp, "FM"), Some("Farm to Market"));
         assert_eq!((spell_out(Element::Sts, "CR"), spell_out(Element::Sts, "la")), (None, Some("Lane")));
     }

@@ -34,21 +34,13 @@ pub struct Columns<'a> {
 impl<'a> Columns<'a> {
     pub fn new(heading: &'a Heading, sample: &'a Sample, set: &'a [(Field, String)]) -> Self {
         let column = |(index, name): (usize, &'a String)| {
-            let hints = Hints::in_name(name);
+            let values = Values::of(sample, index);
+            let hints = borne_out(Hints::among(name, &heading.columns), &values);
             // A mapping tells columns apart by their names.
             let is_nameless = name.is_empty() || heading.columns[..index].contains(name);
             let is_ruled_out =
                 is_nameless || hints.any(&[Hint::Owner, Hint::Mail, Hint::Other, Hint::Legacy, Hint::Measure]);
-            Column {
-                index,
-                name,
-                hints,
-                values: Values::of(sample, index),
-                field: None,
-                codes: Vec::new(),
-                is_ruled_out,
-                is_settled: false,
-            }
+            Column { index, name, hints, values, field: None, codes: Vec::new(), is_ruled_out, is_settled: false }
         };
         let all = heading.columns.iter().enumerate().map(column).collect();
         Self { all, sample, content: Content::Points, set, doubts: Vec::new() }
@@ -128,4 +120,16 @@ impl<'a> Columns<'a> {
         let column = &self.all[index];
         self.doubts.push(format!("column {} ({}) {question}", column.name, column.values.examples().join(", ")));
     }
+}
+
+/// In `STNAMECOM` and `ADDRNOCOM`, the last letters say "complete" and not "community".
+fn borne_out(hints: Hints, values: &Values<'_>) -> Hints {
+    use Hint::*;
+    let is_complete = hints.has(Community)
+        && (hints.has(Street) && hints.has(Name) && values.are_whole_streets()
+            || hints.has(Number)
+                && hints.any(&[Address, House])
+                && values.are(Value::is_house_number)
+                && values.distinct > 50);
+    if is_complete { hints.without(Community).with(Whole) } else { hints }
 }

@@ -37,6 +37,8 @@ pub enum Hint {
     Municipality,
     Town,
     Community,
+    /// A town to some agencies, and a landmark to others.
+    Place,
     Unincorporated,
     Msag,
     Postal,
@@ -69,7 +71,7 @@ pub enum Hint {
     Other,
     /// As the MSAG spells it.
     Legacy,
-    /// Which way something faces or runs, which is no part of a street's name.
+    /// Which way something faces or runs, or a quarter of the land survey, which is no part of a street's name.
     Facing,
     Measure,
     Filler,
@@ -84,7 +86,7 @@ const WORDS: &[(Hint, &str)] = &[
     (House, "house hous hse hs h civic civ civique hno hn hsn hns hnp"),
     (Number, "number numbr numb num no nos nbr nmbr nb nr nro numero n hno hn hsn hns hnp san"),
     (Fraction, "fraction fractional frac half alpha letter lettre"),
-    (Street, "street streets str strt stre st rue voie odonyme feature fea fe stn sts stp sn prd pod calle"),
+    (Street, "street streets str strt stre st rue voie odonyme feature fea fe stn sts stp sn prd pod calle specifique"),
     (Road, "road roads rd route rte"),
     (Name, "name nam nm nme nom n stn sn specifique"),
     (Direction, "direction directional direct direc dir drctn quadrant quad qdrt orientation prd pod pd sd"),
@@ -100,9 +102,15 @@ const WORDS: &[(Hint, &str)] = &[
     (Building, "building bldg bld structure struct"),
     (Room, "room"),
     (Landmark, "landmark landmk lndmrk"),
-    (Municipality, "municipality municipalite municipal muni munic mun jurisdiction juris inc ctu csd township twp"),
+    (
+        Municipality,
+        "municipality municipalite municipal muni munic mun jurisdiction juris inc ctu csd township twp \
+         mcd cvt borough boro",
+    ),
     (Town, "city town twn ville village locality cty csz"),
     (Community, "community comm com cmnty cmty mcn pcn"),
+    (Place, "place"),
+    (Unlisted, "place"),
     (Unincorporated, "unincorporated uninc"),
     (Msag, "msag mcn"),
     (Postal, "postal pstl usps po postoffice pcn pc"),
@@ -111,8 +119,8 @@ const WORDS: &[(Hint, &str)] = &[
     (County, "county cnty co parish"),
     (State, "state province prov region"),
     (Country, "country"),
-    (Left, "left l"),
-    (Right, "right r"),
+    (Left, "left lft l"),
+    (Right, "right rght rgt r"),
     (From, "from frm fr low lo min begin beg start first"),
     (To, "to high hi max end last"),
     (LetterF, "f"),
@@ -131,7 +139,7 @@ const WORDS: &[(Hint, &str)] = &[
     (Mail, "mail mailing"),
     (Other, "old previous prev former orig alias alt alternate cross nearest near potential intersect"),
     (Legacy, "legacy lst"),
-    (Facing, "side facing face aspect oneway travel traffic flow"),
+    (Facing, "side facing face aspect oneway travel traffic flow quarter qtr qq plss sector"),
     (Measure, "count cnt units floors total area sqft acres length len width height date year price"),
     (
         Filler,
@@ -179,6 +187,19 @@ impl Hints {
         as_one.unwrap_or_else(|| Self(parts.fold(0, |bits, hints| bits | hints.0)))
     }
 
+    /// As [`in_name`](Self::in_name), but `FRADDR` beside `FRADDL` is the right side's, and no plain "addr".
+    pub fn among(name: &str, all: &[String]) -> Self {
+        let is_left_twin = |other: &&String| {
+            let mut differences = other.bytes().zip(name.bytes()).filter(|(left, right)| left != right);
+            other.len() == name.len()
+                && matches!((differences.next(), differences.next()), (Some((b'L', b'R') | (b'l', b'r')), None))
+        };
+        let own = Self::in_name(name);
+        let twin = all.iter().filter(|_| !own.any(&[Left, Right])).find(is_left_twin).map(|it| Self::in_name(it));
+        twin.filter(|twin| twin.has(Left) && twin.any(&[From, To, LetterF, LetterT]))
+            .map_or(own, |twin| twin.without(Left).with(Right))
+    }
+
     fn in_run(run: &str, is_cut: bool) -> Self {
         if run.starts_with(|c: char| c.is_ascii_digit()) {
             return BY_WORD.get(run).copied().unwrap_or_default();
@@ -196,6 +217,10 @@ impl Hints {
 
     pub fn with(self, hint: Hint) -> Self {
         Self(self.0 | Self::of(&[hint]).0)
+    }
+
+    pub fn without(self, hint: Hint) -> Self {
+        Self(self.0 & !Self::of(&[hint]).0)
     }
 
     pub fn has(self, hint: Hint) -> bool {

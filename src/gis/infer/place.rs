@@ -3,7 +3,7 @@
 use super::columns::{Column, Columns};
 use super::hints::Hint::{self, *};
 use super::values::Value;
-use super::whole::{Position, Whole};
+use super::whole::{self, Position, Whole};
 use crate::address::Element;
 use crate::gis::schema::{Content, Field, Role};
 use crate::record::Hand;
@@ -98,12 +98,21 @@ fn find_for_side(columns: &mut Columns<'_>, hand: Option<Hand>, whole: Option<&W
             && !it.values.any(Value::has_street_type)
             && columns.street_name().is_some_and(|name| it.index > name && it.index - name <= 4)
     };
+    let has_few_places = |it: &Column<'_>| {
+        it.hints.has(Place)
+            && it.hints.within(&[Place, Unlisted, Name])
+            && it.values.distinct * 20 < columns.sample.rows.len()
+            && it.hints.has(Name)
+    };
     let has_postal_town = columns.has(field(Element::Pcn));
     let town = columns.best(rank).filter(|&index| !(columns.all[index].hints.has(Msag) && has_postal_town));
     let town = town.or_else(|| {
         columns.best(|it| {
-            (is_town(it) && !has_postal_town && it.values.filled > 0.8 && (ends_whole(it) || leads_last_line(it)))
-                .then_some(())
+            (is_town(it)
+                && !has_postal_town
+                && it.values.filled > 0.8
+                && (ends_whole(it) || leads_last_line(it) || has_few_places(it)))
+            .then_some(())
         })
     });
     if let Some(index) = town {
@@ -120,8 +129,11 @@ fn find_for_side(columns: &mut Columns<'_>, hand: Option<Hand>, whole: Option<&W
     };
     columns.give(msag, |it| is_name(it) && it.hints.has(Msag));
     if !is_road && !columns.has(Element::A3) && !columns.has(Element::Pcn) {
+        let address = columns.holding(Role::FullAddress).or(columns.street_name());
+        let follows_address =
+            |it: &Column<'_>| address.is_some_and(|address| (1..=2).contains(&it.index.wrapping_sub(address)));
         columns.give(Role::LastLine, |it| {
-            it.hints.any(&[Town, Situs, Address, Zip]) && it.values.are(Value::is_last_line)
+            (it.hints.any(&[Town, Situs, Address, Zip]) || follows_address(it)) && it.values.are(Value::is_last_line)
         });
     }
 }
@@ -136,8 +148,23 @@ pub fn side_of(column: &Column<'_>) -> Option<Hand> {
 
 /// A tax roll has its owners' addresses too, often under the plainest names: `ADDRESS`, `CITY`, `STATE`.
 fn rule_out_mailing_places(columns: &mut Columns<'_>) {
+    let own_address = columns.house_number().or(columns.holding(Role::FullAddress));
+    let is_second_address = |column: &Column<'_>| {
+        !column.hints.any(&[Situs, Other, Legacy])
+            && own_address.is_some_and(|own| !whole::open_alike(columns.sample, own, column.index))
+    };
+    let stands_as_owners = |column: &Column<'_>| {
+        let (before, after) = columns.all.split_at(column.index);
+        let has_states = |it: &Column<'_>| it.values.are(Value::is_region) && it.values.distinct > 1;
+        let is_person = |it: &Column<'_>| {
+            it.hints.has(Owner) || it.field.is_none() && it.hints.has(Name) && it.hints.within(&[Name])
+        };
+        before.iter().rev().take(2).any(is_person) || after.iter().take(MAILING_BLOCK).any(has_states)
+    };
     let is_mailing_street = |column: &Column<'_>| {
-        let is_foreign = column.hints.any(&[Owner, Mail]) || column.values.share(Value::is_post_office_box) >= 0.01;
+        let is_foreign = column.hints.any(&[Owner, Mail])
+            || column.values.share(Value::is_post_office_box) >= 0.01
+            || (is_second_address(column) && stands_as_owners(column));
         column.field.is_none() && is_foreign && column.values.share(Value::is_whole_address) >= 0.3
     };
     // Owners live anywhere, though mostly nearby.
@@ -154,9 +181,14 @@ fn rule_out_mailing_places(columns: &mut Columns<'_>) {
     let blocks: Vec<_> = streets.chain(states).collect();
     let has_owners = !blocks.is_empty() || columns.all.iter().any(|column| column.hints.has(Owner));
     let own_street = columns.street_name().or(columns.holding(Role::FullAddress));
+    let towns: Vec<_> = columns.all.iter().filter(|it| it.hints.has(Town)).map(|it| it.index).collect();
     for column in &mut columns.all {
         let is_in = |block: &std::ops::Range<usize>| {
+            // An owner has one town, so a second is the row's own.
+            let is_second_town =
+                column.hints.has(Town) && towns.iter().any(|town| (block.start..column.index).contains(town));
             block.contains(&column.index)
+                && !is_second_town
                 && !own_street.is_some_and(|own| (block.start + 1..column.index).contains(&own))
         };
         let is_place = column.hints.any(&[Town, State, Zip, Postal, Country]);

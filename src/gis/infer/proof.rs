@@ -125,6 +125,10 @@ fn fields_at(position: Position, column: &Column<'_>, columns: &Columns<'_>) -> 
         }
         Position::AfterName if values.are(Value::is_unit_type) => &[],
         Position::AfterName if values.share(Value::is_type) >= 0.6 && !values.are(Value::is_region) => &[Sts, Pom],
+        // Some cities have codes of their own for most types.
+        Position::AfterName if hints.has(Type) && hints.any(&[Street, Road]) && values.are(Value::has_letters) => {
+            &[Sts]
+        }
         Position::AfterName => &[],
     };
     elements.iter().map(|&element| element.into()).collect()

@@ -11,7 +11,12 @@ use crate::record::Hand;
 /// Whether a column is named as the start of a range, or as its end.
 fn is_start(column: &Column<'_>) -> Option<bool> {
     let ends = [(From, true), (To, false), (LetterF, true), (LetterT, false)];
-    ends.into_iter().find(|&(hint, _)| column.hints.has(hint)).map(|(_, is_start)| is_start)
+    let by_word = ends.into_iter().find(|&(hint, _)| column.hints.has(hint)).map(|(_, is_start)| is_start);
+    let by_digit = || match column.name.chars().last() {
+        Some(digit @ ('1' | '2')) if column.hints.has(Address) => Some(digit == '1'),
+        _ => None,
+    };
+    by_word.or_else(by_digit)
 }
 
 pub fn are_named(columns: &Columns<'_>) -> bool {
@@ -44,6 +49,21 @@ pub fn find(columns: &mut Columns<'_>) {
             columns.doubt(first, &question);
         }
         columns.give(parity, |it| side_of(it) == Some(hand) && it.hints.has(Parity) && it.values.are(Value::is_parity));
+    }
+    doubt_lone_side(columns);
+}
+
+/// Half of every road's addresses would be lost without a word.
+fn doubt_lone_side(columns: &mut Columns<'_>) {
+    for (hand, other) in [(Hand::Left, Hand::Right), (Hand::Right, Hand::Left)] {
+        let is_blank_start =
+            |it: &Column<'_>| side_of(it) == Some(other) && is_start(it) == Some(true) && it.values.is_empty();
+        if let Some(index) = columns.holding(side_roles(hand)[0]).filter(|&index| !columns.all[index].is_settled)
+            && !columns.has(side_roles(other)[0])
+            && !columns.all.iter().any(is_blank_start)
+        {
+            columns.doubt(index, "starts one side's range, but no column was found for the other side");
+        }
     }
 }
 

@@ -34,6 +34,9 @@ const ELSEWHERE: [Hint; 20] = [
     Sub,
 ];
 
+/// The parts of a street stand this near to its name.
+pub const MOST_COLUMNS_APART: usize = 4;
+
 /// A rank from here up needs no other support.
 pub const SURE: u8 = 2;
 
@@ -64,7 +67,12 @@ pub fn name_rank(column: &Column<'_>, columns: &Columns<'_>) -> u8 {
         || columns.all.get(column.index + 1).is_some_and(is_type) && values.distinct > 2 && values.filled > 0.3;
     let is_other_part = values.are(Value::is_direction) || values.share(Value::is_usual_type) >= 0.5;
     match () {
-        () if hints.any(&ELSEWHERE) || hints.any(&[Before, After, Direction, Modifier, Id]) || is_other_part => 0,
+        () if hints.any(&ELSEWHERE)
+            || hints.any(&[Before, After, Direction, Modifier, Separator, Id])
+            || is_other_part =>
+        {
+            0
+        }
         () if values.are_whole_addresses()
             || !values.any(Value::has_letters) && (hints.has(Number) || !is_named_so) =>
         {
@@ -133,7 +141,7 @@ pub fn find_number_and_name(columns: &mut Columns<'_>) {
             (is_candidate && column.index < name && column.values.filled > 0.5).then_some(column.index)
         })
     };
-    let Some(index) = best_number(columns).or_else(by_values) else { return };
+    let Some(index) = best_number(columns).or_else(by_values) else { return claim_first_of_range(columns) };
     let rank = number_rank(&columns.all[index]);
     let is_rival = |other: &&Column<'_>| {
         other.index != index
@@ -152,6 +160,22 @@ pub fn find_number_and_name(columns: &mut Columns<'_>) {
         None => {}
     }
     claim_number(columns, index);
+}
+
+/// A roll may give each parcel a lowest and a highest number, which are nearly always the same.
+fn claim_first_of_range(columns: &mut Columns<'_>) {
+    let end = |hint| {
+        columns.best(|column| {
+            let is_named_so = column.hints.has(hint) && column.hints.any(&[Number, House, Address]);
+            (is_named_so && !column.hints.any(&[Left, Right]) && column.values.are(Value::is_house_number))
+                .then_some(())
+        })
+    };
+    let (Some(low), high) = (end(From), end(To)) else { return };
+    if high.is_none_or(|high| !whole::open_alike(columns.sample, low, high)) {
+        columns.doubt(low, "was taken for the house number, but may be one end of a range");
+    }
+    claim_number(columns, low);
 }
 
 /// A name that only leans that way is enough if the column stands just before the street, and has
@@ -176,9 +200,13 @@ pub fn find_other_parts(columns: &mut Columns<'_>, whole: Option<&Whole<'_>>) {
     let own = Whole::new(columns.sample, name);
     let is_spelt = |column: &Column<'_>| column.values.are(Value::is_identifier) && own.fit(column.index).is_some();
     let spelt: Vec<_> = columns.free().filter(|column| is_spelt(column)).map(|column| column.index).collect();
+    let is_points = columns.content == Content::Points;
     let is_part = |column: &Column<'_>| {
+        // A short name may be cut into words by chance, as `LOCD` is into "low" and "code".
+        let leads_name = is_points && column.index + 1 == name && column.values.are(Value::is_direction);
         !spelt.contains(&column.index)
-            && !column.hints.any(&[Unit, Facing, State, From, To, Left, Right])
+            && !column.hints.any(&[Unit, Facing])
+            && (leads_name || !column.hints.any(&[State, From, To, Left, Right]))
             && (!column.hints.any(&[Number, House]) || column.hints.has(Direction))
     };
     let is_wordy = |column: &Column<'_>| is_part(column) && column.values.are(Value::has_letters);
@@ -247,7 +275,16 @@ fn place_bare_direction(columns: &mut Columns<'_>, name: usize, is_part: &impl F
             _ if stands_before => (Element::Prd, !is_alphabetical),
             _ => (Element::Pod, columns.is_canadian() || column.values.are(Value::is_quadrant)),
         };
-        if !is_sure {
+        // A map sheet or a quarter section has a quadrant in every row too.
+        let is_apart = !column.hints.any(&[Street, Road, Address])
+            && (column.hints.has(Filler) || index.abs_diff(name) > MOST_COLUMNS_APART && !column.hints.has(Direction));
+        let is_in_name = columns.all[name].values.share(match element {
+            Element::Prd => Value::opens_with_short_direction,
+            _ => Value::ends_with_short_direction,
+        }) > 0.05;
+        if column.values.filled > 0.9 && (is_apart || is_in_name) && is_sure {
+            columns.doubt(index, "holds directions: are they part of the street's name?");
+        } else if !is_sure {
             columns.doubt(index, "holds directions: is it the one before the street's name (PRD) or after it (POD)?");
         }
         columns.claim(index, element);

@@ -4,6 +4,7 @@ use foldhash::HashMap;
 
 use super::columns::{Column, Columns};
 use super::hints::Hint::{self, *};
+use super::street::MOST_COLUMNS_APART;
 use super::values::Value;
 use super::whole::{Position, Whole};
 use crate::address::Element;
@@ -71,7 +72,9 @@ fn find_unit(columns: &mut Columns<'_>, whole: Option<&Whole<'_>>) {
     });
     let identifier = columns.best(|column| {
         let (hints, values) = (column.hints, &column.values);
-        let is_other = hints.any(&[Zip, PlusFour, Floor, Town, State, Status]) || values.are(Value::is_unit_type);
+        let is_other = hints.any(&[Zip, PlusFour, Floor, Town, State, Status])
+            || values.are(Value::is_unit_type)
+            || hints.has(Type) && hints.any(&[Street, Road]) && !hints.has(Unit);
         if is_other || Some(column.index) == label || !is_detail(column) {
             return None;
         }
@@ -84,8 +87,12 @@ fn find_unit(columns: &mut Columns<'_>, whole: Option<&Whole<'_>>) {
                 || share_told_apart(columns, column.index) > 0.05);
         let is_proven = is_short && is_beside_address(column, whole);
         let is_labelled = values.share(Value::is_labelled_unit) >= 0.6 && !hints.any(&[Building, Room]);
-        let may_be_one =
-            hints.any(&[Modifier, Address, After, Sub]) || values.any(|it| it.text.len() == 1 && it.has_letters());
+        let follows_street = columns
+            .street_name()
+            .is_some_and(|name| (1..=MOST_COLUMNS_APART).contains(&column.index.wrapping_sub(name)));
+        let may_be_one = hints.any(&[Modifier, Address, After, Sub])
+            || values.any(|it| it.text.len() == 1 && it.has_letters())
+            || follows_street && values.filled < 0.6;
         let is_suffix = hints.any(&[After, Modifier])
             && hints.within(&[After, Modifier, Street, Address, Number])
             && !values.are(Value::is_type);
