@@ -347,6 +347,63 @@ fn a_column_of_particles_is_no_streets_name() {
 }
 
 #[test]
+fn a_column_of_mixed_prefixes_is_read_with_the_name() {
+    assert_reads(
+        "HOUSE,PREFIX,STREET,TYPE\n1,N,Elm,St\n2,Hwy,21,\n3,So,Elm,St\n4,CR,158,\n5,,Pine,Dr",
+        &["1 North Elm Street", "2 Highway 21", "3 South Elm Street", "4 County Road 158", "5 Pine Drive"],
+    );
+    assert_doubts(&located("HOUSE,STREET,TYPE,SUF\n1,Elm,St,N\n2,Elm,St,Pvt\n3,Elm,St,S\n4,Oak,St,Upper"), "SUF");
+}
+
+#[test]
+fn a_unit_is_one_in_the_streets_column_or_the_numbers() {
+    assert_reads(
+        "HOUSE,STREET\n1,Elm St Apt 2\n1,Elm St N #B\n2,Camp Rd #2\n3 Apt 4,Oak Ave\n3 #5,Oak Ave",
+        &[
+            "1 Elm Street, Apartment 2",
+            "1 Elm Street North, Unit B",
+            "2 Camp Rd #2",
+            "3 Oak Avenue, Apartment 4",
+            "3 Oak Avenue, Unit 5",
+        ],
+    );
+}
+
+#[test]
+fn a_building_in_every_row_is_one_if_it_tells_doors_apart() {
+    let first = |house: fn(u32) -> u32| {
+        let rows: String = (0..40).map(|row| format!("{},Elm St,{}\n", house(row), 1 + row % 4)).collect();
+        point(&read_text(located(&format!("House,Street,BLDG\n{rows}"))).records[0])
+            .address
+            .has(lvf::address::Element::Bld)
+    };
+    assert_eq!([first(|row| 1 + row), first(|row| 1 + row / 4)], [false, true]);
+}
+
+#[test]
+fn a_part_that_a_whole_address_lacks_is_read_beside_it() {
+    assert_reads("ADDRESS,PRE_DIR\n1 Elm St,N\n1 Elm St,S", &["1 North Elm Street", "1 South Elm Street"]);
+    assert_reads("ADDRESS,PRE_DIR\n1 N Elm St,N\n1 S Elm St,S", &["1 North Elm Street", "1 South Elm Street"]);
+    assert_reads("ADDRESS,ST_TYPE\n1 Elm,St\n1 Elm,Ct", &["1 Elm Street", "1 Elm Court"]);
+    assert_reads("ADDRESS,QUADRANT\n1 Elm St,NW\n2 Elm St,SE", &["1 Elm Street", "2 Elm Street"]);
+}
+
+#[test]
+fn a_second_type_and_a_grid_cell_are_parts_too() {
+    assert_reads(
+        "HOUSE,TYPE1,ST_NAME,TYPE2,SUFFIX2\n1,Hwy,21,,\n1,,Mill,Rd,\n1,,Mill,Rd,Ext\n2,,Oak,St,\n3,,Oak,St,",
+        &["1 Highway 21", "1 Mill Road", "1 Mill Road Ext", "2 Oak Street", "3 Oak Street"],
+    );
+    assert_reads("GRID,HOUSE,STREET\nN89W,16758,Elm St\n,3,Oak St", &["N89W16758 Elm Street", "3 Oak Street"]);
+}
+
+#[test]
+fn an_unread_part_that_alone_tells_addresses_apart_is_a_doubt() {
+    assert_doubts(&located("ADDRESS,QUADRANT\n1 Elm St,NW\n1 Elm St,SE"), "QUADRANT");
+    assert_doubts(&located("HOUSE,DIRECTION,STREET\n1,1,Elm St\n1,2,Elm St\n2,0,Oak St"), "DIRECTION");
+}
+
+#[test]
 fn both_sides_of_a_road_are_read_or_the_file_is_in_doubt() {
     let file = |ranges: &str| format!("ROAD,{ranges},WKT\nElm St,1,99,2,98,\"LINESTRING(-72.5 44.2,-72.5 44.21)\"");
     for ranges in ["FRADDL,TOADDL,FRADDR,TOADDR", "LADD1,LADD2,RADD1,RADD2", "fladd,tladd,fradd,tradd"] {

@@ -117,10 +117,12 @@ pub fn spell_out(element: Element, value: &str) -> Option<&'static str> {
     if let Some(short) = ShortType::of(value).filter(|_| element == Element::Sts) {
         return short.sure_meaning();
     }
+    let is_any_of = |codes: &[&str]| codes.iter().any(|code| code.eq_ignore_ascii_case(value.trim_end_matches('.')));
     let table = match element {
-        Element::Stp if ROUTE_CODES.iter().any(|code| code.eq_ignore_ascii_case(value.trim_end_matches('.'))) => {
-            return None;
-        }
+        Element::Stp if is_any_of(&ROUTE_CODES) => return None,
+        // No French direction comes before a name, so these are not Nord-Ouest and Sud-Ouest.
+        Element::Prd if is_any_of(&["No"]) => return Some("North"),
+        Element::Prd if is_any_of(&["So"]) => return Some("South"),
         Element::Sts | Element::Stp => &STREET_TYPES,
         Element::Prd | Element::Pod => &DIRECTIONS,
         Element::Dt => &TRAVEL_DIRECTIONS,
@@ -189,6 +191,7 @@ mod tests {
         assert_eq!(spell_out(Element::Stp, "boul"), Some("Boulevard"));
         assert_eq!(spell_out(Element::Pod, "N.W."), Some("Northwest"));
         assert_eq!(spell_out(Element::Pod, "NO"), Some("Nord-Ouest"));
+        assert_eq!(spell_out(Element::Prd, "NO."), Some("North"));
         assert_eq!(spell_out(Element::Sts, "STREET"), None);
         assert_eq!(spell_out(Element::Stp, "CR"), Some("County Road"));
         assert_eq!((spell_out(Element::Stp, "PR"), spell_out(Element::Sts, "PR")), (None, Some("Prairie")));

@@ -202,7 +202,7 @@ pub fn has_home(field: &Field, content: Content) -> bool {
         (Field::Role(MsagLeft | MsagRight | FromLeft | ToLeft | FromRight | ToRight), _) => content == Content::Roads,
         (Field::Role(ParityLeft | ParityRight | ValidLeft | ValidRight), _) => content == Content::Roads,
         (Field::Role(Aliases | Msag | LegacyName | LegacyPreDirection | LegacyType | LegacyPostDirection), _)
-        | (Field::Role(FullStreet | StreetType | TypeIsPrefix | Direction | DirectionIsPrefix), _) => {
+        | (Field::Role(FullStreet | BeforeStreet | StreetType | TypeIsPrefix | Direction | DirectionIsPrefix), _) => {
             content != Content::Boundaries
         }
         (Field::Role(role), _) => content == Content::Points && *role != AliasOf,

@@ -6,8 +6,9 @@ use super::civic::{check_characters, infer_country};
 use super::{Reading, flag, is_no_number};
 use crate::address::number::HouseNumber;
 use crate::address::rules::Profile;
-use crate::address::{Address, Element, ElementSet, text, vocabulary, words};
-use crate::gis::schema::Role;
+use crate::address::words::{self, Word};
+use crate::address::{Address, Element, ElementSet, text, vocabulary};
+use crate::gis::schema::{Content, Role};
 use crate::gis::table::cell;
 use crate::suggest::{self, Context};
 
@@ -31,6 +32,9 @@ const SUBADDRESS_TYPES: [(Element, &str, &[&str]); 12] = [
 
 /// In Canada these only say that a unit's number follows. Any other type tells two doors apart: `PH 1` is not `APT 1`.
 const PLAIN_UNIT_TYPES: [&str; 7] = ["#", "Apartment", "Appartement", "Bureau", "Suite", "Unit", "Unité"];
+
+/// No street's own name goes on with one of these.
+const UNIT_TYPES_AFTER_STREET: [&str; 6] = ["apartment", "suite", "unit", "lot", "trailer", "space"];
 
 /// Types as only French writes them, which stand before the name.
 const FRENCH_TYPES: [&str; 22] = [
@@ -122,7 +126,7 @@ impl Reading<'_> {
 
     /// What the grammar makes of a whole address, a whole street name and a last line.
     fn parsed(&self, address: &Address, stated: ElementSet) -> Result<Address, String> {
-        for role in [Role::FullAddress, Role::FullStreet, Role::LastLine] {
+        for role in [Role::FullAddress, Role::FullStreet, Role::BeforeStreet, Role::LastLine] {
             cell::error(self.text(role)).map_or(Ok(()), |problem| Err(self.complain(role, problem)))?;
         }
         let profile = address.has(Element::Country).then(|| Profile::of(address));
@@ -140,7 +144,7 @@ impl Reading<'_> {
                 suggest::parse_in(&format!("1 Main Street, {last_line}"), Context { profile, has_place: true });
             found.overlay(&parsed.select(ElementSet::TOWN | ElementSet::POSTAL));
         }
-        let street = self.optional(Role::FullStreet).map(suggest::parse_street);
+        let street = self.optional(Role::FullStreet).map(|name| self.street(name));
         // The parts of one street name never come from two places.
         if street.is_some() || stated.contains(Element::Rd) {
             ElementSet::STREET.iter().for_each(|element| found.remove(element));
@@ -148,6 +152,17 @@ impl Reading<'_> {
         street.filter(|_| !stated.contains(Element::Rd)).into_iter().for_each(|street| found.overlay(&street));
         keep_overruled_words(&mut found, &address.select(stated));
         Ok(found)
+    }
+
+    fn street(&self, written: &str) -> Address {
+        let (name, unit) =
+            if self.converter.content == Content::Points { cut_off_unit(written) } else { (written, "") };
+        let mut street = match self.text(Role::BeforeStreet) {
+            "" => suggest::parse_street(name),
+            before => suggest::parse_street(&format!("{before} {name}")),
+        };
+        fill_unit(&mut street, unit);
+        street
     }
 
     fn number(&mut self, found: &mut Address, profile: Profile) -> Result<(), String> {
@@ -165,6 +180,10 @@ impl Reading<'_> {
             .ok_or_else(|| self.complain(Role::FullNumber, "holds no house number"))?;
         let mut parts = Address::new();
         number.fill(&mut parts);
+        if number.suffix.starts_with('#') || vocabulary::split_unit(number.suffix).0.is_some() {
+            [Element::Hns, Element::Hnc].into_iter().for_each(|element| parts.remove(element));
+            fill_unit(&mut parts, number.suffix);
+        }
         self.converter.habits.numbers.remove_from(&mut parts);
         // A whole address may have read this very number as another's prefix.
         if found.number() != parts.number() {
@@ -199,6 +218,28 @@ impl Reading<'_> {
             }
         }
     }
+}
+
+/// `Elm St` and `Apt 2` from `Elm St Apt 2`. A number after `#` may be the road's own, as in `Camp Rd #2`.
+fn cut_off_unit(street: &str) -> (&str, &str) {
+    if street.split([' ', '#']).nth(3).is_none() {
+        return (street, "");
+    }
+    let words: Vec<Word> = words::split(street).collect();
+    let [_, .., last, label, identifier] = &words[..] else { return (street, "") };
+    let is_label = UNIT_TYPES_AFTER_STREET.iter().any(|full| label.term.means(full))
+        || label.text == "#" && !identifier.is_digits();
+    let ends_street = last.term.is_usual_type || last.term.is_direction;
+    match ends_street && is_label && (identifier.has_digit() || identifier.text.len() == 1) {
+        true => (&street[..last.source.end], &street[label.source.start..]),
+        false => (street, ""),
+    }
+}
+
+fn fill_unit(address: &mut Address, unit: &str) {
+    let (kind, identifier) = vocabulary::split_unit(unit);
+    address.fill(Element::UnitPretype, kind.unwrap_or_default());
+    address.fill(Element::UnitValue, identifier);
 }
 
 /// `Rue Principale`, but `12e Rue`.

@@ -8,6 +8,7 @@
 mod columns;
 mod draft;
 mod hints;
+mod leftovers;
 mod lifetime;
 mod location;
 mod place;
@@ -208,6 +209,9 @@ fn find_address(columns: &mut Columns<'_>) -> Option<String> {
         subaddress::find(columns, whole.as_ref());
     } else {
         ranges::find(columns);
+    }
+    if whole.is_none() && columns.doubts.is_empty() {
+        leftovers::find(columns);
     }
     proof::complete(whole?, columns)
 }

@@ -237,6 +237,7 @@ pub fn find_other_parts(columns: &mut Columns<'_>, whole: Option<&Whole<'_>>) {
     columns.give(Element::Pom, |it| is_wordy(it) && it.hints.has(Modifier) && it.hints.any(&[After, Street, Road]));
     if whole.is_none() {
         place_bare_direction(columns, name, &is_part);
+        place_mixed_words(columns, name, &is_part);
         doubt_unread_parts(columns, &is_part);
     }
     let is_french = |&index: &usize| columns.all[index].values.share(|value| leads_in_french(value.text)) > 0.1;
@@ -291,10 +292,35 @@ fn place_bare_direction(columns: &mut Columns<'_>, name: usize, is_part: &impl F
     }
 }
 
+/// One column may have whatever comes before the name: `N` in some rows, and `HWY` or `OLD` in others.
+fn place_mixed_words(columns: &mut Columns<'_>, name: usize, is_part: &impl Fn(&Column<'_>) -> bool) {
+    let is_mixed = |column: &Column<'_>| {
+        is_part(column)
+            && column.hints.any(&[Before, After, Direction])
+            && !column.hints.has(Unlisted)
+            && column.values.share(Value::is_direction) >= 0.2
+            && column.values.are(Value::has_letters)
+    };
+    let is_before = |column: &Column<'_>| column.hints.has(Before) || !column.hints.has(After) && column.index < name;
+    if !columns.all[name].is_settled
+        && columns
+            .give(Role::BeforeStreet, |it| is_mixed(it) && is_before(it) && !it.values.are(Value::is_direction))
+            .is_some()
+    {
+        columns.all[name].field = Some(Role::FullStreet.into());
+    }
+    let lacks_side = |column: &Column<'_>| !columns.has(if is_before(column) { Element::Prd } else { Element::Pod });
+    if let Some(index) =
+        columns.best(|it| (is_mixed(it) && lacks_side(it) && !it.values.are(Value::is_direction)).then_some(()))
+    {
+        columns.doubt(index, "holds directions among other words; map it to a part of the street, or to \"\"");
+    }
+}
+
 /// A column that is named as a part of the street but holds something else, such as codes.
 fn doubt_unread_parts(columns: &mut Columns<'_>, is_part: &impl Fn(&Column<'_>) -> bool) {
     let is_whole = columns.street_name().is_some_and(|name| columns.all[name].values.are_whole_streets());
-    let has_direction = columns.has(Element::Prd) || columns.has(Element::Pod);
+    let has_direction = columns.has(Element::Prd) || columns.has(Element::Pod) || columns.has(Role::BeforeStreet);
     let unread = columns.best(|column| {
         let hints = column.hints;
         let is_type = hints.has(Type) && hints.any(&[Street, After]) && !columns.has_type();

@@ -22,9 +22,14 @@ pub fn find(columns: &mut Columns<'_>, whole: Option<&Whole<'_>>) {
     let is_own = |column: &Column<'_>| is_detail(column) && !column.hints.any(&[Type, Unlisted, Code]);
     columns.give(Element::Flr, |it| is_own(it) && it.hints.has(Floor) && it.values.filled < 0.9);
     columns.give(Element::Room, |it| is_own(it) && it.hints.has(Room) && it.values.filled < 0.5);
-    // Where most rows have one, it counts or classes the buildings, and names none.
-    columns
-        .give(Element::Bld, |it| is_own(it) && it.hints.has(Building) && !it.hints.has(Id) && it.values.filled < 0.5);
+    // Where most rows have one, it counts or classes the buildings, unless it tells those at one address apart.
+    let building = columns.best(|it| {
+        let names_one = || it.values.filled < 0.5 || share_told_apart(columns, it.index) > 0.3;
+        (is_own(it) && it.hints.has(Building) && !it.hints.has(Id) && names_one()).then_some(())
+    });
+    if let Some(index) = building {
+        columns.claim(index, Element::Bld);
+    }
     columns.give(Element::Site, |it| {
         it.hints.has(Landmark)
             && !it.hints.any(&[Id, Type])
@@ -92,7 +97,7 @@ fn find_unit(columns: &mut Columns<'_>, whole: Option<&Whole<'_>>) {
             .is_some_and(|name| (1..=MOST_COLUMNS_APART).contains(&column.index.wrapping_sub(name)));
         let may_be_one = hints.any(&[Modifier, Address, After, Sub])
             || values.any(|it| it.text.len() == 1 && it.has_letters())
-            || follows_street && values.filled < 0.6;
+            || follows_street && values.filled < 0.6 && values.are(|it| it.text.contains(char::is_numeric));
         let is_suffix = hints.any(&[After, Modifier])
             && hints.within(&[After, Modifier, Street, Address, Number])
             && !values.are(Value::is_type);

@@ -83,6 +83,8 @@ roles! {
     SiteHierarchy "site_hierarchy",
     /// Reading needs only the lack of a number, but an export fills it.
     IsNonCivic "is_non_civic",
+    /// Words of any kind that come before `full_street`.
+    BeforeStreet "before_street",
 }
 
 impl Role {
@@ -185,6 +187,7 @@ impl Field {
             Self::Role(role) => match role {
                 FullAddress => "whole address",
                 FullStreet => "whole street name",
+                BeforeStreet => "words before the street name",
                 FullNumber => "house number",
                 LastLine => "town, state and postal code",
                 StreetType => "street type",
