@@ -33,4 +33,5 @@ grep -F "temporary folder, $work/absent" refusal.txt
 again=$(peak large.db)
 grep -F "20,000 added, 0 changed, 20,000 removed" import.txt
 echo "Peak memory: $small MiB for 250,000 rows, $large MiB for a million, and $again MiB for the next month's million."
-[ "$large" -le $((small * 3 / 2)) ] && [ "$again" -le $((small * 3 / 2)) ]
+# The ids take up to 16 MiB a table before they move to files. Kept in memory, next month's would take over 150 MiB more.
+[ "$large" -le $((small + 80)) ] && [ "$again" -le $((small + 80)) ]

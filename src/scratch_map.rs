@@ -9,6 +9,7 @@ use std::io;
 /// Each use of the file is a system call, so a county or small state stays in memory.
 const IN_MEMORY_BYTES: usize = 16 << 20;
 const SLOTS_IN_BUCKET: usize = 64;
+const MOST_WAITING: usize = 200_000;
 
 /// A hash stands in for each key. At 95 bits no two are the same in practice, and a set bit marks a used slot.
 type KeyHash = [u8; 12];
@@ -21,6 +22,8 @@ pub struct ScratchMap<const N: usize> {
     buckets: usize,
     /// The one that was read last.
     bucket: Vec<u8>,
+    /// [Added](Self::add), and not yet in their buckets.
+    waiting: Vec<(KeyHash, [u8; N])>,
     hasher: RandomState,
 }
 
@@ -37,7 +40,7 @@ pub struct Error(#[from] io::Error);
 impl<const N: usize> Default for ScratchMap<N> {
     fn default() -> Self {
         let bucket = vec![0; SLOTS_IN_BUCKET * Self::SLOT_BYTES];
-        Self { space: Space::Memory(Vec::new()), buckets: 0, bucket, hasher: RandomState::new() }
+        Self { space: Space::Memory(Vec::new()), buckets: 0, bucket, waiting: Vec::new(), hasher: RandomState::new() }
     }
 }
 
@@ -53,12 +56,22 @@ impl<const N: usize> ScratchMap<N> {
         self.update(key, |_| Some(value))
     }
 
+    /// For a key that is known to be new. Many at a time take far fewer reads and writes.
+    pub fn add(&mut self, key: &[u8], value: [u8; N]) -> Result<(), Error> {
+        self.waiting.push((self.hash(key), value));
+        if self.waiting.len() == MOST_WAITING {
+            self.store_waiting()?;
+        }
+        Ok(())
+    }
+
     /// Stores what `change` makes of the key's value, unless that is `None`. Returns the value that it had.
     pub fn update(
         &mut self,
         key: &[u8],
         change: impl FnOnce(Option<[u8; N]>) -> Option<[u8; N]>,
     ) -> Result<Option<[u8; N]>, Error> {
+        self.store_waiting()?;
         let hash = self.hash(key);
         let (position, old) = loop {
             match self.find_slot(hash)? {
@@ -73,6 +86,26 @@ impl<const N: usize> ScratchMap<N> {
             self.space.write(position, slot)?;
         }
         Ok(old)
+    }
+
+    fn store_waiting(&mut self) -> io::Result<()> {
+        let mut waiting = std::mem::take(&mut self.waiting);
+        waiting.sort_unstable_by_key(|(hash, _)| bucket_of(hash, usize::MAX));
+        let mut rest = waiting.as_slice();
+        while let [(first, _), ..] = rest {
+            let bucket = bucket_of(first, self.buckets);
+            let count = rest.partition_point(|(hash, _)| bucket_of(hash, self.buckets) == bucket);
+            let end = (bucket + 1) * self.bucket.len();
+            match self.find_slot(*first)?.filter(|(free, _)| free + count * Self::SLOT_BYTES <= end) {
+                Some((free, _)) => {
+                    let slots = rest[..count].iter().flat_map(|(hash, value)| hash.iter().chain(value));
+                    self.space.write(free, &slots.copied().collect::<Vec<_>>())?;
+                    rest = &rest[count..];
+                }
+                None => self.split_buckets()?,
+            }
+        }
+        Ok(())
     }
 
     fn hash(&self, key: &[u8]) -> KeyHash {
@@ -168,6 +201,10 @@ mod tests {
         // Long values fill the memory with few keys.
         let (mut map, mut expected) = (ScratchMap::<600>::default(), HashMap::new());
         let mut random = fastrand::Rng::with_seed(1);
+        for key in (0..30_000).step_by(3).map(|key| key.to_string()) {
+            map.add(key.as_bytes(), [9; 600]).unwrap();
+            expected.insert(key, [9; 600]);
+        }
         for _ in 0..40_000 {
             let (key, value) = (random.u32(..30_000).to_string(), [random.u8(..3); 600]);
             assert_eq!(map.get(key.as_bytes()).unwrap(), expected.get(&key).copied());

@@ -55,7 +55,7 @@ impl Comparison {
         let mut rows = transaction.stream::<(String, String, i64, bool)>(CURRENT, &[dataset_id.into()]);
         while let Some((nguid, layer, digest, edited)) = rows.try_next().await? {
             let layer = Layer::from_name(&layer).ok_or_else(|| Error::Damaged(format!("{layer:?} is not a layer")))?;
-            current.insert(nguid.as_bytes(), Current { layer, digest, edited, is_matched: false }.to_bytes())?;
+            current.add(nguid.as_bytes(), Current { layer, digest, edited, is_matched: false }.to_bytes())?;
             unmatched += 1;
             has_edits |= edited;
         }
