@@ -5,10 +5,11 @@
 use std::rc::Rc;
 
 use compact_str::CompactString;
+use foldhash::HashMap;
 use rapidfuzz::distance::osa;
 use smallvec::SmallVec;
 
-use super::names::{NameMatch, Owner, may_have};
+use super::names::{NameMatch, Owner, has_number};
 use super::{Findings, READING_STEPS, Search, WORK_LIMIT};
 use crate::address::Element;
 use crate::address::words::{self, Word};
@@ -24,6 +25,8 @@ const MOST_READINGS: usize = 3;
 const MOST_TOWNS: usize = 4;
 const MOST_STREETS: usize = 3;
 const STEPS_TO_COMPARE: usize = 8;
+/// Guesses are not worth cutting a search short for.
+const MOST_STEPS: usize = WORK_LIMIT / 2;
 
 /// Whether nothing so far has the street that was written, nor could be confident.
 pub fn are_wanted(findings: &Findings<'_>) -> bool {
@@ -34,28 +37,34 @@ pub fn are_wanted(findings: &Findings<'_>) -> bool {
 
 impl<'a> Search<'a, '_> {
     pub(super) fn try_far_names(&mut self, mut readings: Readings<'_>) {
+        let mut known = HashMap::default();
         for _ in 0..MOST_READINGS {
             let Some(reading) = readings.next_below(self.limit.saturating_sub(Fault::Resemblance.cost())) else {
                 break;
             };
             let Some(number) = reading.values.number().filter(|_| self.spend(READING_STEPS)) else { continue };
             let (towns, reading) = (self.towns_for(&reading), Rc::new(reading));
-            if towns.len() <= MOST_TOWNS {
-                towns.into_iter().for_each(|town| self.try_far_names_in(town, &reading, number));
+            for &town in towns.iter().filter(|_| towns.len() <= MOST_TOWNS) {
+                let streets = known.entry((town, number)).or_insert_with(|| self.streets_with(town, number));
+                self.try_far_names_among(streets, town, &reading);
             }
         }
         self.spend(readings.count());
     }
 
-    fn try_far_names_in(&mut self, index: usize, reading: &Rc<Reading>, number: u32) {
-        let (town, typed) = (&self.validator.snapshot.towns()[index], self.line.typed(reading.name.clone()));
-        // Guesses are not worth cutting a search short for.
-        if self.findings.work + town.street_count() > WORK_LIMIT / 2 || !self.spend(town.street_count()) {
-            return;
+    fn streets_with(&mut self, town: usize, number: u32) -> Vec<Street<'a>> {
+        let town = &self.validator.snapshot.towns()[town];
+        if self.findings.work + town.street_count() > MOST_STEPS || !self.spend(town.street_count()) {
+            return Vec::new();
         }
+        town.streets().filter(|&street| has_number(street, number)).collect()
+    }
+
+    fn try_far_names_among(&mut self, streets: &[Street<'a>], town: usize, reading: &Rc<Reading>) {
+        let typed = self.line.typed(reading.name.clone());
         let (mut alike, wanted) = (Vec::new(), Name::new(typed.words));
-        for street in town.streets().filter(|&street| may_have(street, number)) {
-            if self.findings.work > WORK_LIMIT / 2 || !self.spend(STEPS_TO_COMPARE) {
+        for &street in streets {
+            if self.findings.work > MOST_STEPS || !self.spend(STEPS_TO_COMPARE) {
                 break;
             }
             alike.extend(wanted.distance_to(street).map(|distance| (distance, street)));
@@ -66,7 +75,7 @@ impl<'a> Search<'a, '_> {
         alike.order_by(|a, b| a.0.total_cmp(&b.0));
         let faults = Faults::of(Element::Rd, Fault::Resemblance);
         let alignment = Rc::new(Alignment { faults, as_typed: parse_street(typed.text()) });
-        let setting = Rc::new(self.setting(reading, index, false));
+        let setting = Rc::new(self.setting(reading, town, false));
         for (_, street) in alike.into_iter().take(MOST_STREETS) {
             let found = NameMatch { owner: Owner::Street(street), alignment: alignment.clone() };
             self.try_name(reading, &setting, &found, false);

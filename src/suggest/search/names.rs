@@ -117,11 +117,15 @@ pub fn has_break(values: AddressView<'_>) -> bool {
     values.iter().any(|(_, value)| value.contains(words::BREAKS))
 }
 
+pub fn has_number(street: Street<'_>, number: u32) -> bool {
+    street.points_numbered(number).next().is_some() || street.sides_holding(number).next().is_some()
+}
+
 /// Whether the street may have the number, with or without a hyphen in it.
-pub fn may_have(street: Street<'_>, number: u32) -> bool {
-    let has = |number| street.points_numbered(number).next().is_some() || street.sides_holding(number).next().is_some();
-    let lowest = street.points().chain(street.sides()).next();
-    let is_hyphenated = || lowest.is_some_and(|entry| numeric_prefix(entry.value(Element::Hnp)).is_some());
+fn may_have(street: Street<'_>, number: u32) -> bool {
+    let has = |number| has_number(street, number);
+    let lowest = || street.points().chain(street.sides()).next();
+    let is_hyphenated = || lowest().is_some_and(|entry| numeric_prefix(entry.value(Element::Hnp)).is_some());
     has(number) || (is_hyphenated() && (has(number % 100) || has(number % 1_000)))
 }
 
