@@ -15,6 +15,7 @@ const SCRIPT: &str = r#"
 local requests, sent = {}, 0
 function init(arguments)
   for request in io.open(arguments[1], "rb"):read("*a"):gmatch("%Z+") do requests[#requests + 1] = request end
+  if arguments[2] ~= "0" then delay = function() return tonumber(arguments[2]) end end
 end
 function request()
   sent = sent + 1
@@ -47,13 +48,15 @@ impl<'a> Wrk<'a> {
 
     /// Replies a second.
     pub fn rate(&self) -> f64 {
-        self.rate_of(CONNECTIONS)
+        self.rate_of(CONNECTIONS, 0)
     }
 
-    pub fn rate_of(&self, connections: usize) -> f64 {
+    /// Each caller waits `pause_ms` after a reply.
+    pub fn rate_of(&self, connections: usize, pause_ms: u32) -> f64 {
         let mut wrk = Command::new("wrk");
         wrk.args(["-t1", &format!("-c{connections}"), "-d1s", "-s"]).arg(&self.script);
-        let output = wrk.arg(format!("http://{}", self.server.address)).arg(&self.requests).output();
+        let output =
+            wrk.arg(format!("http://{}", self.server.address)).arg(&self.requests).arg(pause_ms.to_string()).output();
         let report = String::from_utf8(output.expect("the benchmark needs wrk").stdout).unwrap();
         assert!(!report.contains("Non-2xx") && !report.contains("Socket errors"), "{report}");
         report.lines().find_map(|line| line.strip_prefix("Requests/sec:")?.trim().parse().ok()).expect(&report)

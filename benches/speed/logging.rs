@@ -56,20 +56,21 @@ pub fn lost_with_a_logger(state: &Data, folder: &Path) {
     let (servers, requests) = ([state.lvf.serve_with(&settings), state.lvf.serve()], requests::lost(&state.addresses));
     let [logged, plain] = servers.each_ref().map(|server| Wrk::new(server, &folder.join("lost"), &requests, "<valid"));
     let (mut sent, mut queries) = (Vec::new(), 0.0);
-    for (connections, callers) in [(1, "from one caller"), (CONNECTIONS, "at full speed")] {
+    let loads = [(8, 1, "from eight callers that pause"), (1, 0, "from one caller"), (CONNECTIONS, 0, "at full speed")];
+    for (connections, pause_ms, callers) in loads {
         let mut waiting = Vec::new();
         let with_logger = || {
-            let rate = logged.rate_of(connections);
+            let rate = logged.rate_of(connections, pause_ms);
             let delivered = EVENTS.load(Relaxed);
             sent.push(drain());
             waiting.push(100.0 * (EVENTS.load(Relaxed) - delivered) as f64 / (2.0 * rate));
             queries += rate;
             rate
         };
-        Pairs::of(ROUNDS, with_logger, || plain.rate_of(connections))
+        Pairs::of(ROUNDS, with_logger, || plain.rate_of(connections, pause_ms))
             .print(&format!("valid LoST {callers} with a logger, and with none"), "/s");
         table::print_alone("its events still queued when a round ends", median(waiting), "%");
     }
     assert!(EVENTS.load(Relaxed) as f64 > 1.9 * queries, "events were lost");
-    table::print_alone("unsigned log events sent", median(sent.split_off(ROUNDS)), "/s");
+    table::print_alone("unsigned log events sent", median(sent.split_off(2 * ROUNDS)), "/s");
 }
