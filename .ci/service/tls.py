@@ -81,10 +81,11 @@ def check_identities(site: Site, pca: Authority) -> None:
     pca.issue("plain", "DNS:plain.example")
     Authority(site, "impostor").issue("forged", f"{PCA_NAME}AgentId/pat@demo.example/GIS")
     server = Secured(site, f"client_ca = 'pca.crt'\n{GRANTS}[access]\nvalidate = 'key'\nread = 'key'")
+    # Over HTTP/2 a refusal that comes before the body has been sent ends the stream, and curl 7 then drops the reply.
     requests = [
-        ("/v1/validate", ["--data", '{"text": "12 Maple Street"}']),
+        ("/v1/validate", ["--http1.1", "--data", '{"text": "12 Maple Street"}']),
         ("/v1/datasets", []),
-        ("/v1/datasets/demo/records", ["--data", HOUSE]),
+        ("/v1/datasets/demo/records", ["--http1.1", "--data", HOUSE]),
     ]
     expected = {
         "forged": "000 000 000",
