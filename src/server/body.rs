@@ -16,6 +16,9 @@ use super::app::App;
 use super::problem::Problem;
 use crate::wire;
 
+/// As many as a reply has once the layers have added theirs.
+const USUAL_HEADERS: usize = 6;
+
 /// A whole request, with a body no larger than `limits.body_bytes`.
 pub struct Submitted {
     pub uri: Uri,
@@ -71,8 +74,12 @@ pub fn media_type(headers: &HeaderMap) -> compact_str::CompactString {
 pub fn json(value: &impl Serialize) -> Response {
     let mut body = Vec::with_capacity(1024);
     match serde_json::to_writer(&mut body, value) {
-        Ok(()) => ([(CONTENT_TYPE, HeaderValue::from_static("application/json"))], axum::body::Body::from(body))
-            .into_response(),
+        Ok(()) => {
+            let mut response = Response::new(body.into());
+            *response.headers_mut() = HeaderMap::with_capacity(USUAL_HEADERS);
+            response.headers_mut().insert(CONTENT_TYPE, const { HeaderValue::from_static("application/json") });
+            response
+        }
         Err(cause) => {
             Problem::new(StatusCode::INTERNAL_SERVER_ERROR, format!("The reply could not be written: {cause}."))
                 .into_response()

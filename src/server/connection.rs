@@ -6,7 +6,7 @@ use std::pin::pin;
 use std::sync::Arc;
 use std::time::Duration;
 
-use axum::Router;
+use axum::body::Body;
 use axum::response::Response;
 use futures_util::FutureExt;
 use hyper::body::Incoming;
@@ -17,10 +17,11 @@ use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt};
 use tokio::net::TcpStream;
 use tokio::time::{sleep, timeout};
 use tokio_rustls::TlsAcceptor;
-use tower::ServiceExt;
 
 use super::app::App;
 use super::fair::Link;
+use super::layers::Stack;
+use super::self_wake::repoll;
 use super::settings::seconds;
 use super::tls::HTTP_2;
 use super::write_deadline::WriteDeadline;
@@ -39,12 +40,12 @@ const LAST_CALL: Duration = Duration::from_secs(1);
 /// How long a refused upload is still read, so that closing does not reset the reply away.
 const LINGER: Duration = Duration::from_secs(2);
 
-pub async fn serve(app: Arc<App>, router: Router, tls: Option<TlsAcceptor>, stream: TcpStream, link: Arc<Link>) {
+pub async fn serve(app: Arc<App>, stack: Arc<Stack>, tls: Option<TlsAcceptor>, stream: TcpStream, link: Arc<Link>) {
     let peer = link.peer;
     stream.set_nodelay(true).ok();
     let patience = seconds(app.settings.limits.idle_seconds);
     let stream = WriteDeadline::new(stream, patience);
-    let Some(tls) = tls else { return speak_http1(&app, router, stream, link, std::future::pending()).await };
+    let Some(tls) = tls else { return speak_http1(&app, stack, stream, link, std::future::pending()).await };
     // A certificate is checked only as a connection opens, and may be revoked after that.
     let trust_changed = app.trust_changed.notified();
     let stream = match timeout(patience, tls.accept(stream)).await {
@@ -62,19 +63,22 @@ pub async fn serve(app: Arc<App>, router: Router, tls: Option<TlsAcceptor>, stre
     let has_certificate = certificate.is_some();
     let doubted = async { if has_certificate { trust_changed.await } else { std::future::pending().await } };
     match session.alpn_protocol() {
-        Some(HTTP_2) => Box::pin(speak_http2(&app, router, stream, link, doubted)).await,
-        _ => speak_http1(&app, router, stream, link, doubted).await,
+        Some(HTTP_2) => Box::pin(speak_http2(&app, stack, stream, link, doubted)).await,
+        _ => speak_http1(&app, stack, stream, link, doubted).await,
     }
 }
 
 fn service(
-    router: Router,
+    stack: Arc<Stack>,
     link: Arc<Link>,
 ) -> impl Service<hyper::Request<Incoming>, Response = Response, Error = Infallible, Future: Send + 'static> {
     service_fn(move |mut request: hyper::Request<Incoming>| {
         request.extensions_mut().insert(link.clone());
-        let busy = link.busy();
-        router.clone().oneshot(request).inspect(move |_| drop(busy))
+        let (stack, busy) = (stack.clone(), link.busy());
+        async move {
+            let _busy = busy;
+            Ok(stack.respond(request.map(Body::new)).await)
+        }
     })
 }
 
@@ -88,14 +92,14 @@ async fn last_call(app: &App, doubted: impl Future<Output = ()>) {
 
 async fn speak_http2(
     app: &App,
-    router: Router,
+    stack: Arc<Stack>,
     stream: impl AsyncRead + AsyncWrite + Unpin,
     link: Arc<Link>,
     doubted: impl Future<Output = ()>,
 ) {
     let mut builder = http2::Builder::new(TokioExecutor::new());
     builder.timer(TokioTimer::new()).max_concurrent_streams(MAX_STREAMS).max_header_list_size(MAX_HEAD_BYTES as u32);
-    let mut connection = pin!(builder.serve_connection(TokioIo::new(stream), service(router, link.clone())));
+    let mut connection = pin!(builder.serve_connection(TokioIo::new(stream), service(stack, link.clone())));
     let patience = seconds(app.settings.limits.idle_seconds);
     let idle = async || {
         while let Some(left) = patience.checked_sub(link.idle_for()) {
@@ -117,7 +121,7 @@ async fn speak_http2(
 
 async fn speak_http1(
     app: &App,
-    router: Router,
+    stack: Arc<Stack>,
     mut stream: impl AsyncRead + AsyncWrite + Unpin,
     link: Arc<Link>,
     doubted: impl Future<Output = ()>,
@@ -131,10 +135,10 @@ async fn speak_http1(
         .max_buf_size(2 * MAX_HEAD_BYTES)
         .half_close(true);
     let ended = {
-        let mut connection = pin!(builder.serve_connection(TokioIo::new(&mut stream), service(router, link)));
+        let mut connection = pin!(builder.serve_connection(TokioIo::new(&mut stream), service(stack, link)));
         tokio::select! {
             biased;
-            ended = &mut connection => ended,
+            ended = repoll(connection.as_mut()) => ended,
             () = last_call(app, doubted) => {
                 connection.as_mut().graceful_shutdown();
                 connection.await

@@ -22,7 +22,7 @@ const WAIT_FOR_LAST_WORDS: Duration = Duration::from_secs(2);
 const WARN_EVERY: Duration = Duration::from_secs(10);
 
 pub async fn serve(server: Server, stop: impl Future<Output = ()>) {
-    let Server { app, router, listener, tls, finishing, .. } = server;
+    let Server { app, stack, listener, tls, finishing, .. } = server;
     let (tasks, connections) = (TaskTracker::new(), Arc::new(Connections::new(most_connections(&app.settings.limits))));
     let mut warned: Option<Instant> = None;
     let mut admit = |stream: TcpStream, peer: SocketAddr| {
@@ -33,7 +33,7 @@ pub async fn serve(server: Server, stop: impl Future<Output = ()>) {
         }
         let Some(link) = link else { return };
         let acceptor = tls.load_full().map(Into::into);
-        let serving = connection::serve(app.clone(), router.clone(), acceptor, stream, link.clone());
+        let serving = connection::serve(app.clone(), stack.clone(), acceptor, stream, link.clone());
         let connections = connections.clone();
         tasks.spawn(async move {
             tokio::select! {

@@ -1,5 +1,6 @@
 //! Prometheus metrics. Labels come from fixed sets, never from a request.
 
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Duration;
 
@@ -34,6 +35,20 @@ pub struct Metrics {
     log_events_waiting: Family<Label<u16>, Gauge>,
     cache_current: Gauge,
     log_lines_dropped: Counter,
+}
+
+/// The series that nearly every request to one route adds to, which need not be looked up each time.
+pub struct RouteMetrics {
+    /// Never the path or query, which can hold an address.
+    pub pattern: &'static str,
+    successes: OnceLock<Counter>,
+    latency: OnceLock<Histogram>,
+}
+
+impl RouteMetrics {
+    pub fn new(pattern: &'static str) -> Self {
+        Self { pattern, successes: OnceLock::new(), latency: OnceLock::new() }
+    }
 }
 
 impl Default for Metrics {
@@ -97,9 +112,14 @@ impl Default for Metrics {
 }
 
 impl Metrics {
-    pub fn count_request(&self, route: &'static str, status: u16, elapsed: Duration) {
-        self.requests.get_or_create(&([("route", route)], [("status", status)])).inc();
-        self.latency.get_or_create(&[("route", route)]).observe(elapsed.as_secs_f64());
+    pub fn count_request(&self, route: &RouteMetrics, status: u16, elapsed: Duration) {
+        let label = [("route", route.pattern)];
+        let requests = || self.requests.get_or_create_owned(&(label, [("status", status)]));
+        match status {
+            200 => route.successes.get_or_init(requests).inc(),
+            _ => requests().inc(),
+        };
+        route.latency.get_or_init(|| self.latency.get_or_create_owned(&label)).observe(elapsed.as_secs_f64());
     }
 
     pub fn count_verdict(&self, reason: Option<Reason>) {

@@ -1,4 +1,4 @@
-//! The HTTP service. `router` shows every route and the layers around it.
+//! The HTTP service. `router` shows every route, and `layers` what is around them.
 //!
 //! A handler reads the request, calls one pure function on the current snapshot, and writes the
 //! reply. Only the routes that manage data ever wait for the database.
@@ -21,6 +21,7 @@ mod query;
 mod reload;
 mod router;
 mod routes;
+mod self_wake;
 mod settings;
 mod tls;
 mod upstream;
@@ -64,7 +65,7 @@ pub enum Error {
 /// A server that has its socket and its database or cache, and is loading the data.
 pub struct Server {
     app: Arc<App>,
-    router: axum::Router,
+    stack: Arc<layers::Stack>,
     listener: TcpListener,
     address: SocketAddr,
     tls: Arc<ArcSwapOption<ServerConfig>>,
@@ -84,11 +85,11 @@ impl Server {
         let store = Store::unopened(&settings.database)?;
         let start = reload::Start::find(&settings, &store).await?;
         let app = Arc::new(App::new(settings, store)?);
-        let router = router::router(&app)?;
+        let stack = Arc::new(router::router(&app)?);
         callbacks::start(&app)?;
         let finishing = reload::start(app.clone(), start).map_err(Error::Thread)?;
         announce::start(&app, tls.clone(), &finishing).await?;
-        Ok(Self { app, router, listener, address, tls, finishing })
+        Ok(Self { app, stack, listener, address, tls, finishing })
     }
 
     /// The base URL, with the real port if port 0 was asked for.

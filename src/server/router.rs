@@ -4,14 +4,11 @@ use std::sync::Arc;
 
 use axum::Router;
 use axum::http::StatusCode;
-use axum::middleware::from_fn_with_state;
-use axum::response::{IntoResponse, Response};
 use axum::routing::{MethodRouter, get, post};
-use tower_http::catch_panic::CatchPanicLayer;
 
 use super::Error;
 use super::app::App;
-use super::layers::{self, needs};
+use super::layers::{Stack, needs};
 use super::problem::Problem;
 use super::routes::{
     accepted, batch, compare, console, datasets, discrepancies, drafts, edit, findings, health, lost, map, polling,
@@ -21,7 +18,7 @@ use crate::store::Scope::{Read, Validate, Write};
 
 type Route = MethodRouter<Arc<App>>;
 
-pub fn router(app: &Arc<App>) -> Result<Router, Error> {
+pub fn router(app: &Arc<App>) -> Result<Stack, Error> {
     let routes: Vec<(&'static str, Route)> = vec![
         ("/v1/validate", post(needs(Validate, validate::validate))),
         ("/v1/validate/batch", post(needs(Validate, batch::validate).untimed())),
@@ -91,23 +88,11 @@ pub fn router(app: &Arc<App>) -> Result<Router, Error> {
         ("/console/{file}", get(console::file)),
     ];
 
-    let cors = layers::cors(&app.settings.access.cors_origins)?;
-    let wrap = |pattern: &'static str, route: Route| {
-        let route: Route = route.layer(CatchPanicLayer::custom(panicked));
-        let route: Route = cors.iter().fold(route, |route, cors| route.layer(cors.clone()));
-        route.layer(from_fn_with_state((app.clone(), pattern), layers::observe))
-    };
     let wrong_method = async || {
         Problem::new(StatusCode::METHOD_NOT_ALLOWED, "This route does not take that method. See /openapi.yaml.")
     };
-    let unknown =
-        MethodRouter::new().fallback(async || Problem::not_found("There is no such route. See /openapi.yaml."));
-    let router = routes.into_iter().fold(Router::new(), |router, (pattern, route)| {
-        router.route(pattern, wrap(pattern, route.fallback(wrong_method)))
-    });
-    Ok(router.fallback_service(wrap("unknown", unknown).with_state::<()>(app.clone())).with_state(app.clone()))
-}
-
-fn panicked(_: Box<dyn std::any::Any + Send>) -> Response {
-    Problem::new(StatusCode::INTERNAL_SERVER_ERROR, "The server failed on this request.").into_response()
+    let unknown = async || Problem::not_found("There is no such route. See /openapi.yaml.");
+    let patterns: Vec<_> = routes.iter().map(|&(pattern, _)| pattern).collect();
+    let add = |router: Router<_>, (pattern, route): (_, Route)| router.route(pattern, route.fallback(wrong_method));
+    Stack::new(app, routes.into_iter().fold(Router::new(), add).fallback(unknown).with_state(app.clone()), &patterns)
 }

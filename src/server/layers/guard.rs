@@ -1,6 +1,7 @@
 //! Lets a request in, or not: rate, capacity, key and scope, and then a time limit.
 
 use std::net::{IpAddr, Ipv4Addr};
+use std::pin::pin;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -9,7 +10,7 @@ use axum::handler::Handler;
 use axum::http::StatusCode;
 use axum::response::{IntoResponse, Response};
 use futures_util::FutureExt;
-use futures_util::future::BoxFuture;
+use futures_util::future::{BoxFuture, poll_immediate};
 use tokio::time::timeout;
 
 use super::access::Credential;
@@ -124,9 +125,14 @@ async fn guard(
         }
         _ => Problem::unavailable(format!("The request was not done within {limit} seconds.")),
     };
-    match work {
-        Work::LongJob => response.await,
-        _ => timeout(if is_overflow { OVERFLOW_TIME } else { seconds(limit) }, response).await.map_err(too_slow)?,
+    let mut response = pin!(response);
+    match (poll_immediate(&mut response).await, work) {
+        // Most requests arrive whole and are done at once, with no need of a timer.
+        (Some(done), _) => done,
+        (None, Work::LongJob) => response.await,
+        (None, _) => {
+            timeout(if is_overflow { OVERFLOW_TIME } else { seconds(limit) }, response).await.map_err(too_slow)?
+        }
     }
 }
 

@@ -1,5 +1,5 @@
-//! What happens around a handler, outermost first: `observe`, `cors`, then `guard`, which applies
-//! `rate_limit` and `access`.
+//! What happens around a handler, outermost first: `stack` applies `observe` and `cors`, and then
+//! `guard` applies `rate_limit` and `access`.
 
 mod access;
 mod cors;
@@ -7,10 +7,11 @@ mod guard;
 mod observe;
 mod origin;
 mod rate_limit;
+mod stack;
 
 pub use access::Caller;
-pub use cors::cors;
 pub use guard::needs;
-pub use observe::{DATA_VERSION, observe};
+pub use observe::DATA_VERSION;
 pub use origin::is_local;
 pub use rate_limit::RateLimit;
+pub use stack::Stack;

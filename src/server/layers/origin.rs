@@ -41,6 +41,9 @@ fn names_this_machine(host: &str) -> bool {
 /// The sender's address: the peer's or, past each trusted proxy, the one that it names.
 pub fn address(peer: IpAddr, headers: &HeaderMap, trusted: &[IpAddr]) -> IpAddr {
     let mut sender = peer.to_canonical();
+    if !trusted.contains(&sender) {
+        return sender;
+    }
     let lists = headers.get_all(FORWARDED_FOR).into_iter().rev().map(|list| list.to_str().unwrap_or_default());
     let mut named = lists.flat_map(|list| list.rsplit(',')).map_while(|address| address.trim().parse::<IpAddr>().ok());
     while trusted.contains(&sender)

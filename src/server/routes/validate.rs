@@ -85,7 +85,7 @@ fn read(submitted: &Submitted) -> Result<Validation, Problem> {
 
 /// Whether `Accept` ranks PIDF-LO above JSON.
 fn wants_pidf(headers: &HeaderMap) -> bool {
-    let accept = headers.get(ACCEPT).and_then(|value| value.to_str().ok()).unwrap_or_default();
+    let Some(accept) = headers.get(ACCEPT).and_then(|value| value.to_str().ok()) else { return false };
     let quality = |wanted: &str| {
         let mut ranges = accept.split(',').map(|range| range.split(';').map(str::trim));
         let mut parameters =
