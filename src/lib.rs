@@ -4,6 +4,8 @@
 
 pub mod escape;
 
+mod all_cores;
+
 mod https_client;
 
 mod ordering;

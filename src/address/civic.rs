@@ -3,8 +3,7 @@
 use std::fmt;
 use std::ops::Range;
 
-use compact_str::CompactString;
-use serde::de::{MapAccess, Visitor};
+use serde::de::{DeserializeSeed, MapAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use smallvec::SmallVec;
 
@@ -17,9 +16,11 @@ use super::{Element, ElementSet, text};
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
 pub struct Address {
     present: ElementSet,
+    /// Those that are not blank.
+    filled: ElementSet,
     text: String,
     /// Where each present element's value ends in `text`.
-    ends: SmallVec<[u32; 10]>,
+    ends: SmallVec<[u32; 12]>,
 }
 
 impl Address {
@@ -47,7 +48,7 @@ impl Address {
     /// Whether the element has a value that is not blank.
     #[inline]
     pub fn has(&self, element: Element) -> bool {
-        !self.value(element).is_empty()
+        self.filled.contains(element)
     }
 
     pub fn number(&self) -> Option<u32> {
@@ -60,9 +61,7 @@ impl Address {
     }
 
     pub fn filled(&self) -> ElementSet {
-        let mut start = 0;
-        let is_filled = |&(_, &end): &(Element, &u32)| std::mem::replace(&mut start, end) != end;
-        self.present.iter().zip(&self.ends).filter(is_filled).map(|(element, _)| element).collect()
+        self.filled
     }
 
     pub fn is_empty(&self) -> bool {
@@ -102,6 +101,7 @@ impl Address {
             self.text.push_str(&other.text);
             self.ends.extend(other.ends.iter().map(|end| end + offset));
             self.present |= other.present;
+            self.filled |= other.filled;
             return;
         }
         for (element, value) in other.iter() {
@@ -126,7 +126,7 @@ impl Address {
 
     /// Becomes [`source.select(elements)`](Self::select), reusing this address's buffer.
     pub fn copy_from(&mut self, source: &Self, elements: ElementSet) {
-        self.present = source.present & elements;
+        (self.present, self.filled) = (source.present & elements, source.filled & elements);
         self.text.clear();
         self.ends.clear();
         for element in self.present.iter() {
@@ -152,6 +152,7 @@ impl Address {
             self.text.replace_range(old, value);
         }
         self.present = self.present.with(element);
+        self.filled = if value.is_empty() { self.filled.without(element) } else { self.filled.with(element) };
     }
 
     /// Apart from [`get`](Self::get), so that asking for an omitted element, as most callers do, costs no call.
@@ -207,14 +208,38 @@ impl<'de> Deserialize<'de> for Address {
 
             fn visit_map<M: MapAccess<'de>>(self, mut map: M) -> Result<Address, M::Error> {
                 let mut address = Address::roomy();
-                while let Some((element, value)) = map.next_entry::<Element, CompactString>()? {
-                    address.set(element, &value);
+                while let Some(element) = map.next_key()? {
+                    map.next_value_seed(ValueOf(element, &mut address))?;
                 }
                 Ok(address)
             }
         }
 
         deserializer.deserialize_map(Elements)
+    }
+}
+
+/// Reads a value straight into its address. A start from the database reads some fifteen for each record.
+struct ValueOf<'a>(Element, &'a mut Address);
+
+impl<'de> DeserializeSeed<'de> for ValueOf<'_> {
+    type Value = ();
+
+    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<(), D::Error> {
+        deserializer.deserialize_str(self)
+    }
+}
+
+impl Visitor<'_> for ValueOf<'_> {
+    type Value = ();
+
+    fn expecting(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str("a string")
+    }
+
+    fn visit_str<E>(self, value: &str) -> Result<(), E> {
+        self.1.set(self.0, value);
+        Ok(())
     }
 }
 

@@ -7,13 +7,11 @@ use unicode_normalization::UnicodeNormalization;
 
 /// Trims, collapses white space and normalises to NFC. Borrows when there is nothing to do.
 pub fn clean(value: &str) -> Cow<'_, str> {
-    let mut previous = b' ';
-    let is_plain = value.bytes().all(|byte| {
-        let fits = byte.is_ascii_graphic() || (byte == b' ' && previous != b' ');
-        previous = byte;
-        fits
+    // Tested without branches, since nearly every value passes.
+    let (is_plain, last) = value.bytes().fold((true, b' '), |(is_plain, previous), byte| {
+        (is_plain & (byte.is_ascii_graphic() | ((byte == b' ') & (previous != b' '))), byte)
     });
-    if value.is_empty() || (is_plain && previous != b' ') {
+    if value.is_empty() || (is_plain && last != b' ') {
         return Cow::Borrowed(value);
     }
     Cow::Owned(value.split_whitespace().collect::<Vec<_>>().join(" ").nfc().collect())

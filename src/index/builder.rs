@@ -13,6 +13,7 @@ use super::town_builder::Source;
 use super::town_change::TownChange;
 use super::{Boundary, DataVersion, Snapshot};
 use crate::address::{Address, Element, ElementSet};
+use crate::all_cores;
 use crate::record::{Feature, Record};
 
 pub struct SnapshotBuilder {
@@ -73,11 +74,9 @@ impl SnapshotBuilder {
     pub fn finish(self, version: DataVersion) -> Snapshot {
         let touched: Vec<_> = self.touched.into_iter().collect();
         let rebuild = |(key, change): (String, TownChange)| (key, change.apply().map(Arc::new));
-        // With nothing being served yet every core can help. Later, requests need them.
-        let towns = if self.base.is_empty() {
-            touched.into_par_iter().map(rebuild).collect()
-        } else {
-            touched.into_iter().map(rebuild).inspect(|_| std::thread::yield_now()).collect()
+        let towns = match (self.base.is_empty() && touched.len() > 1).then(all_cores::borrow).flatten() {
+            Some(cores) => cores.install(|| touched.into_par_iter().map(rebuild).collect()),
+            None => touched.into_iter().map(rebuild).inspect(|_| std::thread::yield_now()).collect(),
         };
         let mut boundaries = self.base.boundaries.clone();
         if !self.boundaries.is_empty() {

@@ -6,7 +6,7 @@ use geo::MultiLineString;
 
 use super::segment::digits::Digits;
 use super::segment::nguid::NguidParts;
-use super::segment::rows::{ContextRow, NO_NUMBER, OtherNamesRow, PointRow, Row, SideRow, UNLIMITED};
+use super::segment::rows::{ContextRow, Link, NO_NUMBER, OtherNamesRow, PointRow, Row, SideRow, UNLIMITED};
 use super::segment::{Tables, line};
 use super::town_builder::IN_CONTEXT;
 use super::{Street, Town};
@@ -71,9 +71,20 @@ impl<'a> Entry<'a> {
         std::ptr::eq(self.row(), other.row()) || self.nguid_parts() == other.nguid_parts()
     }
 
+    /// Whether both are points that differ in nothing but their NGUIDs and positions. It is quick, and
+    /// may be false for some that do.
+    #[inline]
+    pub(crate) fn is_twin_of(self, other: Self) -> bool {
+        let traits = |entry: Self| {
+            let Row { detail, context, lifetime, other_names, .. } = *entry.row();
+            (entry.street, entry.number(), entry.digits(), [detail, context, lifetime, other_names].map(Link::get))
+        };
+        self.layer() == Layer::AddressPoint && other.layer() == Layer::AddressPoint && traits(self) == traits(other)
+    }
+
     #[inline]
     pub fn to_lifetime(self) -> Lifetime {
-        match self.row().lifetime {
+        match self.row().lifetime.get() {
             UNLIMITED => Lifetime::default(),
             index => self.tables().lifetimes[index as usize].lifetime(),
         }
@@ -82,12 +93,12 @@ impl<'a> Entry<'a> {
     /// As [`to_lifetime`](Self::to_lifetime). The first call unpacks those of some thousand records, which
     /// then stay in memory.
     pub fn lifetime(self) -> &'a Lifetime {
-        self.street.segment.unpacked_lifetime(self.row().lifetime)
+        self.street.segment.unpacked_lifetime(self.row().lifetime.get())
     }
 
     #[inline]
     pub fn in_force(self, at: Timestamp) -> bool {
-        self.row().lifetime == UNLIMITED || self.to_lifetime().in_force(at)
+        self.row().lifetime.get() == UNLIMITED || self.to_lifetime().in_force(at)
     }
 
     pub fn alias_views(self) -> impl Iterator<Item = (AliasKind, AddressView<'a>)> {
@@ -97,7 +108,7 @@ impl<'a> Entry<'a> {
     /// As [`alias_views`](Self::alias_views). The first call unpacks those of some thousand records, which
     /// then stay in memory.
     pub fn aliases(self) -> &'a [Alias] {
-        self.street.segment.unpacked_aliases(self.row().other_names)
+        self.street.segment.unpacked_aliases(self.row().other_names.get())
     }
 
     /// The NGUID of the address to use instead of this one.
@@ -134,7 +145,7 @@ impl<'a> Entry<'a> {
         match element.group() {
             Group::Town => self.town().place.value(element),
             Group::Locality | Group::Street => self.street.name_view().value(element),
-            _ if IN_CONTEXT.contains(element) => self.tables().view(&self.context().postal).value(element),
+            _ if IN_CONTEXT.contains(element) => self.postal_view().value(element),
             _ if self.digits().elements().contains(element) => self.digits().value(element, self.number().unwrap_or(0)),
             _ => self.detail_view().value(element),
         }
@@ -148,7 +159,13 @@ impl<'a> Entry<'a> {
     /// Those elements, except for a `PCE` or `HNC` that is plain digits.
     #[inline]
     pub(crate) fn detail_view(self) -> AddressView<'a> {
-        self.tables().view(&self.tables().details[self.row().detail as usize])
+        self.tables().view(&self.tables().details[self.row().detail.get() as usize])
+    }
+
+    /// The postal community and code.
+    #[inline]
+    pub(crate) fn postal_view(self) -> AddressView<'a> {
+        self.tables().view(&self.context().postal)
     }
 
     /// The elements that set the record apart from others with its street and number.
@@ -173,7 +190,7 @@ impl<'a> Entry<'a> {
         let number = self.number().map(|number| numeral.format(number));
         number.into_iter().for_each(|number| address.set_clean(Element::Hno, number));
         self.detail_view().copy_to(&mut address);
-        self.tables().view(&self.context().postal).copy_to(&mut address);
+        self.postal_view().copy_to(&mut address);
         for element in self.digits().elements().iter() {
             let repeated = number.filter(|_| element == Element::Hnc);
             address.set_clean(element, repeated.unwrap_or_else(|| self.value(element)));
@@ -264,15 +281,15 @@ impl<'a> Entry<'a> {
     }
 
     fn stored_detail_elements(self) -> ElementSet {
-        self.tables().details[self.row().detail as usize].present()
+        self.tables().details[self.row().detail.get() as usize].present()
     }
 
     fn context(self) -> &'a ContextRow {
-        &self.tables().contexts[self.row().context as usize]
+        &self.tables().contexts[self.row().context.get() as usize]
     }
 
     fn other_names(self) -> &'a OtherNamesRow {
-        &self.tables().other_names[self.row().other_names as usize]
+        &self.tables().other_names[self.row().other_names.get() as usize]
     }
 
     fn to_aliases(self) -> Vec<Alias> {

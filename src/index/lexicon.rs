@@ -130,7 +130,11 @@ impl<T> Lexicon<T> {
     /// The keys that may be within `edits` of `key`, or sound like it. The caller measures them, and
     /// is told with each whether its sound is worth comparing.
     pub fn near<'a>(&'a self, key: &str, edits: u32) -> impl Iterator<Item = (Item<'a, T>, bool)> + use<'a, T> {
-        let wanted = Outline::of(key);
+        self.near_outline(Outline::of(key), edits)
+    }
+
+    /// As [`near`](Self::near), for a key that is looked for in many lexicons.
+    pub(crate) fn near_outline(&self, wanted: Outline, edits: u32) -> impl Iterator<Item = (Item<'_, T>, bool)> {
         let places = self.outlines.near(wanted, edits).into_iter();
         places.map(move |index| (self.item(index), self.outlines.may_sound_alike(index, wanted)))
     }

@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::boundaries::Boundaries;
 use super::directory::{self, Directory};
+use super::prefetch::prefetch;
 use super::segment::nguid::NguidParts;
 use super::{Boundary, Entry, Lexicon, PlaceKind, PlaceName, SnapshotBuilder, Town, extents};
 use crate::address::{Address, Element, ElementSet, words};
@@ -103,7 +104,9 @@ impl Snapshot {
     pub fn towns_matching(&self, address: &Address, elements: ElementSet) -> Range<usize> {
         let mut key = String::with_capacity(64);
         directory::town_key(&mut key, address, elements);
-        self.directory.names.by_key.get(&key).cloned().unwrap_or_default()
+        let towns = self.directory.names.by_key.get(&key).cloned().unwrap_or_default();
+        self.towns()[towns.clone()].first().inspect(|&town| prefetch::<Town>(town));
+        towns
     }
 
     /// The towns whose `A3` is `name`, and perhaps a few spelt much like it. `None` if it has no words.

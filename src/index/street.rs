@@ -64,6 +64,13 @@ impl<'a> Street<'a> {
         self.entries(first..first + searched.partition_point(|&next| next == number))
     }
 
+    /// Whether any point or road side has the number, in force or not.
+    pub(crate) fn has_number(self, number: u32) -> bool {
+        let numbers = &self.segment.tables.numbers[self.row.points.range()];
+        let is_among = numbers.first() <= Some(&number) && Some(&number) <= numbers.last();
+        (is_among && numbers.binary_search(&number).is_ok()) || self.sides_holding(number).next().is_some()
+    }
+
     /// The points from `number` up.
     pub fn points_from(self, number: u32) -> impl Iterator<Item = Entry<'a>> {
         self.entries(self.first_from(number)..self.row.points.range().end)
@@ -83,15 +90,13 @@ impl<'a> Street<'a> {
         self.sides().filter_map(move |side| side.numbered(number))
     }
 
-    pub(super) fn points_in(self, run: Run, area: Rect) -> impl Iterator<Item = Entry<'a>> {
-        let points = self.entries(run.rows.start..run.rows.end.min(self.row.points.range().end));
-        points.filter(move |point| area.intersects(&geo::Coord::from(point.position())))
+    pub(super) fn points_in(self, run: Run<'_>, area: Rect) -> impl Iterator<Item = Entry<'a>> + use<'a> {
+        self.entries(run.points).filter(move |point| area.intersects(&geo::Coord::from(point.position())))
     }
 
-    pub(super) fn sides_touching(self, run: Run, area: Rect) -> impl Iterator<Item = Entry<'a>> {
+    pub(super) fn sides_touching(self, run: Run<'_>, area: Rect) -> impl Iterator<Item = Entry<'a>> + use<'a> {
         let tables = &self.segment.tables;
-        let sides = tables.sides[run.rows.start..run.rows.end.min(self.row.sides.range().end)].iter();
-        let touching = sides.filter(move |side| {
+        let touching = tables.sides[run.sides].iter().filter(move |side| {
             let bounds = extents::around(line::corners(&tables.lines[side.line.range()]));
             bounds.is_some_and(|bounds| bounds.intersects(&area))
         });

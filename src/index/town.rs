@@ -3,8 +3,10 @@
 use std::sync::Arc;
 
 use geo::Rect;
+use smallvec::SmallVec;
 
 use super::landmarks::Landmarks;
+use super::prefetch::prefetch;
 use super::segment::nguid::NguidParts;
 use super::segment::partition::{Partition, hash_of_name};
 use super::segment::rows::StreetRow;
@@ -17,10 +19,11 @@ use crate::record::Timestamp;
 pub struct Town {
     pub(super) place: Address,
     /// In the order of their [`Partition`].
-    pub(super) segments: Box<[Arc<Segment>]>,
+    pub(super) segments: SmallVec<[Arc<Segment>; 4]>,
     pub(super) point_count: usize,
     pub(super) side_count: usize,
     directed_streets: usize,
+    has_subaddresses: bool,
     last_date: Option<Timestamp>,
     bounds: Option<Rect>,
     /// These three span the segments. An edit seldom changes them, and then the next town shares them.
@@ -59,12 +62,13 @@ impl Town {
             point_count: tables().map(|tables| tables.points.len()).sum(),
             side_count: tables().map(|tables| tables.sides.len()).sum(),
             directed_streets: segments.iter().map(|segment| segment.directed_streets).sum(),
+            has_subaddresses: segments.iter().any(|segment| segment.has_subaddresses),
             last_date: segments.iter().filter_map(|segment| segment.last_date).max(),
-            bounds: extents::enclosing(segments.iter().flat_map(|segment| segment.bounds())),
+            bounds: extents::enclosing(segments.iter().filter_map(|segment| segment.bounds())),
             streets,
             landmarks,
             place_names,
-            segments,
+            segments: segments.into_vec().into(),
         }
     }
 
@@ -90,6 +94,8 @@ impl Town {
 
     /// The streets whose `RD` is the same as `name`.
     pub fn streets_named(&self, name: &str) -> impl Iterator<Item = Street<'_>> + use<'_> {
+        // Whoever finds a street reads its town's name next.
+        prefetch(self.place.value(Element::Country));
         let hash = hash_of_name(name);
         let segment = &*self.segments[self.partition().segment_of(hash)];
         segment.tables.streets_named(name, hash).iter().map(|row| self.street_in(segment, row))
@@ -119,6 +125,10 @@ impl Town {
     pub(crate) fn seldom_has_directions(&self) -> bool {
         let streets = self.street_count();
         streets >= 40 && self.directed_streets * 10 < streets
+    }
+
+    pub(crate) fn has_subaddresses(&self) -> bool {
+        self.has_subaddresses
     }
 
     pub(crate) fn has_points(&self) -> bool {
@@ -197,17 +207,13 @@ impl Town {
 
     pub(super) fn points_in(&self, area: Rect) -> impl Iterator<Item = Entry<'_>> {
         self.segments.iter().flat_map(move |segment| {
-            let runs = segment.point_runs.near(area);
-            runs.flat_map(move |run| self.street_in(segment, &segment.tables.streets[run.street]).points_in(run, area))
+            segment.runs_near(area).flat_map(move |run| self.street_in(segment, run.street).points_in(run, area))
         })
     }
 
     pub(super) fn sides_touching(&self, area: Rect) -> impl Iterator<Item = Entry<'_>> {
         self.segments.iter().flat_map(move |segment| {
-            let runs = segment.side_runs.near(area);
-            runs.flat_map(move |run| {
-                self.street_in(segment, &segment.tables.streets[run.street]).sides_touching(run, area)
-            })
+            segment.runs_near(area).flat_map(move |run| self.street_in(segment, run.street).sides_touching(run, area))
         })
     }
 

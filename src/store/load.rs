@@ -4,15 +4,17 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use futures_util::TryStreamExt;
+use rayon::ThreadPool;
 use sqlx::postgres::PgListener;
 use sqlx::{ColumnIndex, Decode, FromRow};
-use tokio::sync::mpsc;
+use tokio::sync::{mpsc, oneshot};
 
 use super::change::CHANNEL;
 use super::database::{Backend, Transaction};
 use super::{Error, Standing, Store, read_time, row};
+use crate::all_cores;
 use crate::index::{Counts, DatasetVersion, Snapshot, SnapshotBuilder};
-use crate::record::Layer;
+use crate::record::{Layer, Record};
 
 /// A fraction of a millisecond's work. A low priority alone leaves a thread the rest of its time
 /// slice while a request waits, so both threads give way after each batch.
@@ -27,7 +29,29 @@ struct Batch {
     /// A place in the list of those that are behind.
     dataset: usize,
     are_removed: bool,
-    rows: Vec<Body>,
+    rows: Rows,
+}
+
+enum Rows {
+    Encoded(Vec<Body>),
+    Decoding(oneshot::Receiver<Result<Vec<Record>, Error>>),
+}
+
+impl Rows {
+    /// Reading the JSON is most of a load's work, and the only part that other cores can share.
+    fn new(bodies: Vec<Body>, cores: Option<&ThreadPool>) -> Self {
+        let Some(cores) = cores else { return Self::Encoded(bodies) };
+        let (sender, records) = oneshot::channel();
+        cores.spawn_fifo(move || drop(sender.send(Self::Encoded(bodies).into_records())));
+        Self::Decoding(records)
+    }
+
+    fn into_records(self) -> Result<Vec<Record>, Error> {
+        match self {
+            Self::Encoded(rows) => rows.into_iter().map(|Body(nguid, body)| row::decode_body(nguid, &body)).collect(),
+            Self::Decoding(records) => records.blocking_recv().map_err(|cause| Error::Damaged(cause.to_string()))?,
+        }
+    }
 }
 
 /// An NGUID and its body. Checking the columns' types anew for each row would add a tenth to a load.
@@ -135,6 +159,7 @@ impl Transaction {
 
         let (sender, receiver) = mpsc::channel(BATCHES_IN_HAND);
         let tallies = behind.clone();
+        let cores = base.is_empty().then(all_cores::borrow).flatten();
         let building = tokio::task::spawn_blocking(move || build(base, tallies, receiver));
         const REMOVED: &str =
             "SELECT nguid, body FROM past_records WHERE dataset_id = $1 AND removed_in > $2 AND added_in <= $2";
@@ -146,7 +171,8 @@ impl Transaction {
                 let mut batches = rows.try_chunks(BATCH).map_err(|failure| failure.1);
                 let stalled = |_| Error::Unavailable("it stopped answering".into());
                 while let Some(rows) = tokio::time::timeout(STALL, batches.try_next()).await.map_err(stalled)?? {
-                    if sender.send(Batch { dataset, are_removed, rows }).await.is_err() {
+                    if sender.send(Batch { dataset, are_removed, rows: Rows::new(rows, cores.as_ref()) }).await.is_err()
+                    {
                         break 'reading;
                     }
                     std::thread::yield_now();
@@ -170,8 +196,7 @@ fn build(
     let mut builder = SnapshotBuilder::revising(base);
     while let Some(Batch { dataset, are_removed, rows }) = batches.blocking_recv() {
         let Behind { counts, latest, .. } = &mut datasets[dataset];
-        for Body(nguid, body) in rows {
-            let mut record = row::decode_body(nguid, &body)?;
+        for mut record in rows.into_records()? {
             *counts.of(record.layer()) += if are_removed { -1 } else { 1 };
             // A record with no agency belongs to its dataset's name.
             record.agency.get_or_insert_with(|| latest.name.as_str().into());

@@ -8,6 +8,9 @@ use crate::record::{Layer, Position};
 /// Whether two records of one layer name the same door. Only two postal codes can part them,
 /// since a city may use a street's name twice.
 pub fn are_duplicates(a: Entry<'_>, b: Entry<'_>) -> bool {
+    if a.is_twin_of(b) {
+        return true;
+    }
     let is_same_code = || {
         let (a, b) = (a.value(Element::Pc), b.value(Element::Pc));
         a.is_empty() || b.is_empty() || text::same(a, b)

@@ -75,7 +75,8 @@ pub fn run<'a>(validator: &Validator<'a>, address: &Address, tier: Tier, earlier
             known = known.with(A3);
         }
         None => {
-            snapshot.towns()[snapshot.towns_matching(address, known)].iter().for_each(|town| filter.visit_town(town))
+            let visit = if first_omitted.is_none() { Filter::visit_matching_town } else { Filter::visit_town };
+            snapshot.towns()[snapshot.towns_matching(address, known)].iter().for_each(|town| visit(&mut filter, town))
         }
     }
     // Each wider circle of towns fails no later than the element that was dropped to reach it.
@@ -105,14 +106,23 @@ struct Filter<'a, 'q> {
 
 impl<'a> Filter<'a, '_> {
     fn visit_town(&mut self, town: &'a Town) {
-        let has_records = if self.tier == Tier::Roads { town.has_sides() } else { town.has_points() };
-        if !has_records {
-            return;
+        let Some(failed) = self.first_failure(ElementSet::TOWN, |element| town.place().value(element)) else {
+            return self.visit_matching_town(town);
+        };
+        if self.has_records(town)
+            && !self.has_reached(failed)
+            && town.streets().any(|street| self.first_record(street).is_some())
+        {
+            self.note_failure(failed, ElementSet::EMPTY);
         }
-        if let Some(failed) = self.first_failure(ElementSet::TOWN, |element| town.place().value(element)) {
-            if !self.has_reached(failed) && town.streets().any(|street| self.first_record(street).is_some()) {
-                self.note_failure(failed, ElementSet::EMPTY);
-            }
+    }
+
+    fn has_records(&self, town: &Town) -> bool {
+        if self.tier == Tier::Roads { town.has_sides() } else { town.has_points() }
+    }
+
+    fn visit_matching_town(&mut self, town: &'a Town) {
+        if !self.has_records(town) {
             return;
         }
         let landmark = (self.address.filled() & self.tested & rules::LANDMARKS).first();

@@ -123,6 +123,7 @@ impl<'a> Validator<'a> {
 /// The first tested element, not among `except`, on which the entries disagree.
 pub fn telling_apart(entries: &[Entry<'_>], except: ElementSet) -> Option<Element> {
     let (&first, others) = entries.split_first()?;
+    let others: SmallVec<[_; 4]> = others.iter().filter(|other| !other.is_twin_of(first)).collect();
     let mut tested = Element::ALL.iter().copied().filter(|&element| !(except | ElementSet::UNTESTED).contains(element));
     tested.find(|&element| {
         others.iter().any(|other| match element {

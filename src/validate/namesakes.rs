@@ -49,7 +49,12 @@ impl<'a> Validator<'a> {
         towns.len() > records || towns.into_iter().flat_map(|town| namesakes(town, address)).nth(records).is_some()
     }
 
-    fn towns_open_to(&self, address: &Address) -> impl Iterator<Item = &'a Town> + use<'a> {
+    /// How many towns the verdict looks for the street in, if the address names none.
+    pub(crate) fn towns_to_ask(&self, address: &Address) -> usize {
+        if address.has(A3) { 1 } else { self.towns_open_to(address).len() }
+    }
+
+    fn towns_open_to(&self, address: &Address) -> impl ExactSizeIterator<Item = &'a Town> + use<'a> {
         let known = ElementSet::TOWN.iter().take_while(|&element| address.present().contains(element)).collect();
         self.snapshot.towns()[self.snapshot.towns_matching(address, known)].iter().map(|town| &**town)
     }

@@ -240,5 +240,5 @@ fn the_bytes_of_a_block_change_only_with_its_format() {
     }
     // The first bytes stand for the table of elements, and a change to that is noticed without a new format.
     let hash = hex::encode(&Sha256::digest(&blocks(&records.into_iter().collect())[0][8..])[..8]);
-    assert_eq!((block::FORMAT, hash.as_str()), (2, "febaa702fa230ce0"));
+    assert_eq!((block::FORMAT, hash.as_str()), (3, "805de81cb8cebd74"));
 }

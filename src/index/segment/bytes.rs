@@ -130,10 +130,10 @@ impl Tables {
     fn are_sound(&self) -> bool {
         let is_text = |span: Span| self.text.get(span.range()).is_some();
         let is_row = |row: &Row| {
-            has(&self.details, row.detail)
-                && has(&self.contexts, row.context)
-                && has(&self.lifetimes, row.lifetime)
-                && has(&self.other_names, row.other_names)
+            has(&self.details, row.detail.get())
+                && has(&self.contexts, row.context.get())
+                && has(&self.lifetimes, row.lifetime.get())
+                && has(&self.other_names, row.other_names.get())
         };
         let is_street = |(index, street): (usize, &StreetRow)| {
             is_text(street.name.lines)

@@ -111,7 +111,7 @@ impl<'g> Layout<'g> {
         let Draft { streets, points, sides, other_names, alias_lists, aliases, text, .. } = &mut self.draft;
         let rows = points[first_point..].iter().map(|it| &it.row).chain(sides[first_side..].iter().map(|it| &it.row));
         let mut street_aliases = Vec::new();
-        for &alias in rows.flat_map(|row| &alias_lists[other_names[row.other_names as usize].aliases.range()]) {
+        for &alias in rows.flat_map(|row| &alias_lists[other_names[row.other_names.get() as usize].aliases.range()]) {
             let name = &aliases[alias as usize].name;
             let is_of_street = || AddressView::new(name.present(), &text[name.lines.range()]).has(Element::Rd);
             if !street_aliases.contains(&alias) && is_of_street() {
@@ -130,10 +130,10 @@ impl<'g> Layout<'g> {
     fn row(&mut self, row: &GatheredRow) -> Row {
         Row {
             local_id: self.gathered.nguid(row).store(&mut self.draft.text),
-            detail: self.detail(row.detail),
-            context: self.context(row),
-            lifetime: self.lifetime(row.lifetime),
-            other_names: self.other_names(row.other_names),
+            detail: Link::new(self.detail(row.detail)),
+            context: Link::new(self.context(row)),
+            lifetime: Link::new(self.lifetime(row.lifetime)),
+            other_names: Link::new(self.other_names(row.other_names)),
         }
     }
 

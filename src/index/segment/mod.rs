@@ -24,6 +24,7 @@ pub(super) use layout::lay_out;
 pub(super) use runs::Run;
 
 use super::PlaceKind;
+use super::prefetch::prefetch;
 use crate::address::{AddressView, Element, ElementSet, text};
 use crate::record::{AliasKind, Timestamp};
 use nguid::NguidParts;
@@ -31,14 +32,17 @@ use rows::{Packed, Row, Span};
 use runs::Runs;
 use unpacked::Unpacked;
 
+/// About as much as a postal community and code, and the fixed parts of an NGUID, take.
+const SHARED_TEXT_BYTES: usize = 128;
+
 pub(crate) struct Segment {
     pub(super) tables: Tables,
     /// The rest is worked out from the tables whenever they are made or read.
-    pub(super) point_runs: Runs,
-    pub(super) side_runs: Runs,
+    runs: Runs,
     pub(super) place_names: PlaceNames,
     /// How many of its streets have a direction.
     pub(super) directed_streets: usize,
+    pub(super) has_subaddresses: bool,
     /// The latest effective or expiry date.
     pub(super) last_date: Option<Timestamp>,
     unpacked: Unpacked,
@@ -66,16 +70,20 @@ impl Segment {
         Self {
             last_date: lifetimes.filter_map(|lifetime| lifetime.effective.max(lifetime.expires)).max(),
             directed_streets: tables.streets.iter().filter(is_directed).count(),
-            point_runs: Runs::of_points(&tables),
-            side_runs: Runs::of_sides(&tables),
+            has_subaddresses: tables.details.iter().any(|detail| detail.present().intersects(ElementSet::SUBADDRESS)),
+            runs: Runs::new(&tables),
             place_names: tables.place_names(),
             unpacked: Unpacked::default(),
             tables,
         }
     }
 
-    pub(super) fn bounds(&self) -> impl Iterator<Item = Rect> {
-        self.point_runs.bounds.into_iter().chain(self.side_runs.bounds)
+    pub(super) fn bounds(&self) -> Option<Rect> {
+        self.runs.bounds
+    }
+
+    pub(super) fn runs_near(&self, area: Rect) -> impl Iterator<Item = Run<'_>> {
+        self.runs.near(&self.tables, area)
     }
 }
 
@@ -101,14 +109,23 @@ impl Tables {
     }
 
     pub fn nguid(&self, row: &Row) -> NguidParts<'_> {
-        let context = &self.contexts[row.context as usize];
+        let context = &self.contexts[row.context.get() as usize];
         let around = [context.before_local_id, context.after_local_id].map(|span| self.text(span));
         NguidParts::stored(around, context.id_form, row.local_id, &self.text)
     }
 
     /// The streets whose `RD` is the same as `name`, which has this [hash](partition::hash_of_name).
     pub fn streets_named(&self, name: &str, hash: u64) -> &[rows::StreetRow] {
-        let is_it = |&first: &usize| text::same(self.view(&self.streets[first].name).value(Element::Rd), name);
+        prefetch(self);
+        // Most records have the first rows of these tables, and those rows have the first text.
+        prefetch(&self.text.as_bytes()[..self.text.len().min(SHARED_TEXT_BYTES)]);
+        self.contexts.first().inspect(|&first| prefetch(first));
+        self.details.first().inspect(|&first| prefetch(first));
+        let is_it = |&first: &usize| {
+            let street = &self.streets[first];
+            prefetch(&self.numbers[street.points.range()]);
+            text::same(self.view(&street.name).value(Element::Rd), name)
+        };
         let first = slots::candidates(&self.streets_by_name, self.streets.len(), hash).find(is_it);
         first.map_or(&[], |first| &self.streets[first..][..self.streets[first].namesakes as usize])
     }

@@ -88,31 +88,46 @@ impl<'a> NguidParts<'a> {
 
     fn write_guid(&self, text: &mut String) {
         let digits = if self.form & UPPER_CASE == 0 { b"0123456789abcdef" } else { b"0123456789ABCDEF" };
+        let (mut written, mut end) = ([b'-'; 36], 0);
         for (at, byte) in self.packed.into_iter().enumerate() {
-            if self.form & HYPHENATED != 0 && GROUP_STARTS.contains(&at) {
-                text.push('-');
-            }
-            for half in [byte >> 4, byte & 15] {
-                text.push(digits[usize::from(half)].into());
-            }
+            end += 2 + usize::from(self.form & HYPHENATED != 0 && GROUP_STARTS.contains(&at));
+            written[end - 2..end].copy_from_slice(&[byte >> 4, byte & 15].map(|half| digits[usize::from(half)]));
         }
+        text.push_str(str::from_utf8(&written[..end]).unwrap_or_default());
     }
 }
 
+const UPPER: u8 = 16;
+const LOWER: u8 = 32;
+
+/// Each byte's value as a digit, and a letter's case. What is no digit has both cases.
+const HEX_DIGITS: [u8; 256] = {
+    let (mut table, mut value) = ([UPPER | LOWER; 256], 0);
+    while value < 16 {
+        if value < 10 {
+            table[(b'0' + value) as usize] = value;
+        } else {
+            table[(b'A' + value - 10) as usize] = value | UPPER;
+            table[(b'a' + value - 10) as usize] = value | LOWER;
+        }
+        value += 1;
+    }
+    table
+};
+
 /// The bytes, and [`UPPER_CASE`] or 0. `None` unless writing them would give these very digits.
 fn read_guid(mut written: &[u8]) -> Option<([u8; 16], u32)> {
-    let has = |case: fn(&u8) -> bool| written.iter().any(case);
-    let (is_upper, is_lower, has_hyphens) =
-        (has(u8::is_ascii_uppercase), has(u8::is_ascii_lowercase), written.len() > 32);
+    let (has_hyphens, mut seen) = (written.len() > 32, 0);
     let mut packed = [0; 16];
     for (at, byte) in packed.iter_mut().enumerate() {
         if has_hyphens && GROUP_STARTS.contains(&at) {
             written = written.strip_prefix(b"-")?;
         }
         let (&[high, low], rest) = written.split_first_chunk()?;
-        (*byte, written) = ((char::from(high).to_digit(16)? << 4 | char::from(low).to_digit(16)?) as u8, rest);
+        let [high, low] = [high, low].map(|digit| HEX_DIGITS[usize::from(digit)]);
+        (*byte, written, seen) = (high << 4 | low & 15, rest, seen | high | low);
     }
-    (!(is_upper && is_lower)).then_some((packed, if is_upper { UPPER_CASE } else { 0 }))
+    (seen & (UPPER | LOWER) != UPPER | LOWER).then_some((packed, if seen & UPPER == 0 { 0 } else { UPPER_CASE }))
 }
 
 #[cfg(test)]
@@ -136,6 +151,7 @@ mod tests {
             "seventeen-letters",
             &guid.replacen('f', "F", 1),
             &guid.replace('-', "+"),
+            &guid.replacen('0', "g", 1),
             &format!("7-{guid}"),
             &"é".repeat(19),
         ];

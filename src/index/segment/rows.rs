@@ -36,13 +36,16 @@ rows! {
         pub namesakes: u32,
     }
 
-    /// What points and sides both have. All but the id are places in other tables.
+    /// A place in another table, in three bytes.
+    pub struct Link([u8; 3]);
+
+    /// What points and sides both have.
     pub struct Row {
         pub local_id: [u8; 16],
-        pub detail: u32,
-        pub context: u32,
-        pub lifetime: u32,
-        pub other_names: u32,
+        pub detail: Link,
+        pub context: Link,
+        pub lifetime: Link,
+        pub other_names: Link,
     }
 
     pub struct PointRow {
@@ -136,6 +139,19 @@ impl Span {
     #[inline]
     pub fn range(self) -> Range<usize> {
         self.start as usize..self.end as usize
+    }
+}
+
+impl Link {
+    pub fn new(place: u32) -> Self {
+        let [low, middle, high, rest] = place.to_le_bytes();
+        assert_eq!(rest, 0, "no street name has sixteen million records");
+        Self([low, middle, high])
+    }
+
+    #[inline]
+    pub fn get(self) -> u32 {
+        u32::from_le_bytes([self.0[0], self.0[1], self.0[2], 0])
     }
 }
 

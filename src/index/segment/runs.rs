@@ -1,5 +1,5 @@
-//! An R-tree over a segment's points, or over its road sides. Records that follow each other along
-//! a street lie close together, so it holds one box for each run of them.
+//! An R-tree over a segment's records. Those that follow each other along a street lie close
+//! together, so it holds one box for each run of them, points and road sides alike.
 
 use std::ops::Range;
 
@@ -15,19 +15,20 @@ const POINTS_IN_RUN: usize = 32;
 const SIDES_IN_RUN: usize = 8;
 
 pub struct Runs {
-    /// Each box has its street, and its first row.
+    /// Each box has its street, and its place among that street's runs.
     tree: RTree<GeomWithData<Rectangle<[f32; 2]>, [u32; 2]>, WideNodes>,
-    length: usize,
     pub bounds: Option<Rect>,
 }
 
-/// Some rows of one street. The last may lie past the street's own.
-pub struct Run {
-    pub street: usize,
-    pub rows: Range<usize>,
+/// Some rows of one street.
+pub struct Run<'t> {
+    pub street: &'t StreetRow,
+    pub points: Range<usize>,
+    pub sides: Range<usize>,
 }
 
 /// Wider than rstar's own, for fewer of them.
+#[derive(Clone)]
 struct WideNodes;
 
 impl RTreeParams for WideNodes {
@@ -37,42 +38,46 @@ impl RTreeParams for WideNodes {
     type DefaultInsertionStrategy = RStarInsertionStrategy;
 }
 
-impl Runs {
-    pub(super) fn of_points(tables: &Tables) -> Self {
-        let bounds = |rows: Range<usize>| around(tables.points[rows].iter().map(|point| point.position().into()));
-        Self::new(&tables.streets, |street| street.points, POINTS_IN_RUN, bounds)
+impl<'t> Run<'t> {
+    fn count_on(street: &StreetRow) -> usize {
+        street.points.range().len().div_ceil(POINTS_IN_RUN).max(street.sides.range().len().div_ceil(SIDES_IN_RUN))
     }
 
-    pub(super) fn of_sides(tables: &Tables) -> Self {
-        let corners = |rows: Range<usize>| {
-            around(tables.sides[rows].iter().flat_map(|side| line::corners(&tables.lines[side.line.range()])))
+    /// Points and sides are both in order of number, so equal shares of them lie side by side.
+    fn new(street: &'t StreetRow, place: usize) -> Self {
+        let count = Self::count_on(street);
+        let share = |rows: Span| {
+            let cut = |place: usize| rows.range().start + rows.range().len() * place / count;
+            cut(place)..cut(place + 1)
         };
-        Self::new(&tables.streets, |street| street.sides, SIDES_IN_RUN, corners)
+        Self { street, points: share(street.points), sides: share(street.sides) }
     }
 
-    fn new(
-        streets: &[StreetRow],
-        rows_of: fn(&StreetRow) -> Span,
-        length: usize,
-        bounds_of: impl Fn(Range<usize>) -> Option<Rect>,
-    ) -> Self {
+    fn bounds(self, tables: &Tables) -> Option<Rect> {
+        let positions = tables.points[self.points].iter().map(|point| point.position().into());
+        let corners = tables.sides[self.sides].iter().flat_map(|side| line::corners(&tables.lines[side.line.range()]));
+        around(positions.chain(corners))
+    }
+}
+
+impl Runs {
+    pub(super) fn new(tables: &Tables) -> Self {
         let (mut leaves, mut bounds) = (Vec::new(), None);
-        for (index, rows) in (0..).zip(streets.iter().map(|street| rows_of(street).range())) {
-            for first in rows.clone().step_by(length) {
-                let Some(of_run) = bounds_of(first..rows.end.min(first + length)) else { continue };
+        for (index, street) in (0..).zip(&tables.streets) {
+            for place in 0..Run::count_on(street) {
+                let Some(of_run) = Run::new(street, place).bounds(tables) else { continue };
                 bounds = enclosing(bounds.into_iter().chain([of_run]));
-                leaves.push(GeomWithData::new(Rectangle::from_aabb(envelope(of_run)), [index, first as u32]));
+                leaves.push(GeomWithData::new(Rectangle::from_aabb(envelope(of_run)), [index, place as u32]));
             }
         }
-        Self { tree: RTree::bulk_load_with_params(leaves), length, bounds }
+        // A copy has no spare room in its nodes.
+        Self { tree: RTree::bulk_load_with_params(leaves).clone(), bounds }
     }
 
     /// The runs that may touch `area`.
-    pub fn near(&self, area: Rect) -> impl Iterator<Item = Run> {
-        self.tree.locate_in_envelope_intersecting(envelope(area)).map(|leaf| {
-            let [street, first] = leaf.data.map(|place| place as usize);
-            Run { street, rows: first..first + self.length }
-        })
+    pub fn near<'t>(&'t self, tables: &'t Tables, area: Rect) -> impl Iterator<Item = Run<'t>> {
+        let leaves = self.tree.locate_in_envelope_intersecting(envelope(area));
+        leaves.map(|leaf| Run::new(&tables.streets[leaf.data[0] as usize], leaf.data[1] as usize))
     }
 }
 
