@@ -12,6 +12,9 @@ pub const MOST_TYPED_WORDS: u8 = 3;
 /// Codes of states and territories that mean something else before a number.
 const NO_STATES: [&str; 3] = ["co", "fm", "pr"];
 
+/// Wisconsin's highways are "trunk" ones, which its data does not say: their initials with and without that word.
+const TRUNK_HIGHWAYS: [(&str, &str); 2] = [("cth", "ch"), ("sth", "sh")];
+
 /// Whether a name is a route's number or letters: `12`, `22A`, `KK`.
 pub fn is_number(name: &Word) -> bool {
     name.text.starts_with(|c: char| c.is_ascii_digit()) || name.text.len() <= 2
@@ -25,12 +28,7 @@ pub fn fault_of_type(typed: &[Word], stored: &[Word]) -> Option<Fault> {
         return (is_same_kind && kind.is_some() && !keeper.is_empty()).then_some(Fault::MissingType);
     }
     let short = words::literal_key(typed_keeper);
-    // Wisconsin's highways are "trunk" ones, which its data does not say.
-    let short = match short.as_str() {
-        "cth" => "ch",
-        "sth" => "sh",
-        other => other,
-    };
+    let short = TRUNK_HIGHWAYS.iter().find(|(trunk, _)| short == trunk).map_or(short.as_str(), |(_, plain)| plain);
     let is_initials = short == initials(keeper) || (typed_kind.is_none() && short == initials(stored));
     let is_spelt_out =
         matches!(stored, [only] if typed.len() > 1 && [typed, typed_keeper].iter().any(|it| initials(it) == only.text));

@@ -11,6 +11,7 @@ mod hints;
 mod leftovers;
 mod lifetime;
 mod location;
+mod loose_parts;
 mod place;
 mod proof;
 mod ranges;
