@@ -10,7 +10,13 @@ use super::text;
 use super::vocabulary::Term;
 
 /// The marks that end one part of a line.
-pub(crate) const BREAKS: [char; 6] = [',', ';', '(', ')', '\n', '|'];
+fn is_break(mark: char) -> bool {
+    matches!(mark, ',' | ';' | '(' | ')' | '\n' | '|')
+}
+
+pub(crate) fn has_break(text: &str) -> bool {
+    text.bytes().any(|byte| is_break(byte.into()))
+}
 
 /// What separates a word from the one before it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -89,6 +95,9 @@ pub fn canonical_key<'a>(words: impl IntoIterator<Item = &'a Word>) -> CompactSt
 
 /// Lower-case letters and digits only, without accents.
 pub fn plain(text: &str) -> CompactString {
+    if text.bytes().all(|byte| byte.is_ascii_alphanumeric()) {
+        return text::fold(text);
+    }
     let mut plain = CompactString::default();
     text.chars().filter(|c| c.is_alphanumeric()).for_each(|c| push_plain(&mut plain, c));
     plain
@@ -146,7 +155,7 @@ impl Splitter<'_> {
         loop {
             let c = self.peek(0)?;
             gap = gap.max(match c {
-                _ if BREAKS.contains(&c) => Gap::Break,
+                _ if is_break(c) => Gap::Break,
                 '-' | '\u{2010}'..='\u{2015}' => Gap::Hyphen,
                 '#' | '&' => return Some(gap),
                 _ if c.is_alphanumeric() => return Some(gap),

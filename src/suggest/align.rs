@@ -17,6 +17,9 @@ const MAX_WORDS: usize = 12;
 /// How many typed words may stand for how many stored ones.
 const MOVES: [(u8, u8); 8] = [(1, 1), (0, 1), (1, 0), (1, 2), (2, 1), (2, 2), (1, 3), (3, 1)];
 
+const STEPS_TO_TRY_MOVES: usize = 5;
+const STEPS_TO_FINISH_WORD: usize = 3;
+
 /// Some words of a line, with the text that their positions refer to.
 #[derive(Clone, Copy)]
 pub struct Typed<'t> {
@@ -54,24 +57,18 @@ struct Step {
 
 type Steps = SmallVec<[Step; 6]>;
 
-/// The words of a stored name, and the element that each belongs to.
-struct Stored {
-    words: SmallVec<[Word; 6]>,
-    elements: SmallVec<[Element; 6]>,
+/// A stored name: its parts, their words, and the element that each word belongs to.
+pub struct Stored<'s> {
+    parts: SmallVec<[(Element, &'s str); 4]>,
+    words: SmallVec<[Word; 4]>,
+    elements: SmallVec<[Element; 8]>,
     /// The element that holds the name proper.
     core: Element,
 }
 
-/// Aligns with a street's name. `None` if they are too different.
-pub fn with_street(typed: Typed<'_>, street: AddressView<'_>) -> Option<Alignment> {
-    // An address says its direction of travel apart from the name, if at all.
-    let parts = Element::SPOKEN_STREET.into_iter().filter(|&element| element != Dt);
-    align(typed, parts.filter_map(|element| Some((element, street.get(element)?))), Rd)
-}
-
 /// Aligns with a name that is all in one element, such as a town's or a building's.
 pub fn with_name(typed: Typed<'_>, name: &str, element: Element) -> Option<Alignment> {
-    align(typed, [(element, name)].into_iter(), element)
+    align(typed, &Stored::of_name(name, element), PLAUSIBLE_NAME, &mut 0)
 }
 
 /// The faults that turn one whole value into another.
@@ -83,23 +80,18 @@ pub fn between(typed: &str, stored: &str, element: Element) -> Option<Faults> {
     Some(with_name(Typed { source: typed, words: &words }, stored, element)?.faults)
 }
 
-fn align<'s>(
-    typed: Typed<'_>,
-    parts: impl Iterator<Item = (Element, &'s str)> + Clone,
-    core: Element,
-) -> Option<Alignment> {
-    let mut stored = Stored { words: SmallVec::new(), elements: SmallVec::new(), core };
-    for (element, word) in
-        parts.clone().flat_map(|(element, value)| words::split(value).map(move |word| (element, word))).take(MAX_WORDS)
-    {
-        stored.words.push(word);
-        stored.elements.push(element);
-    }
+/// `None` if they are too different, and perhaps as soon as they cost over `most`. Adds its steps to `work`.
+pub fn align(typed: Typed<'_>, stored: &Stored<'_>, most: Cost, work: &mut usize) -> Option<Alignment> {
     if typed.words.len() > MAX_WORDS {
         return None;
     }
-    let mut steps = word_for_word(typed.words, &stored).or_else(|| cheapest_steps(typed.words, &stored))?;
-    let crossed = cross_sides(&mut steps, typed.words, &stored);
+    // A word on the wrong side costs as two faults until the end.
+    let most = || if stored.may_cross_sides(typed.words) { PLAUSIBLE_NAME } else { most.min(PLAUSIBLE_NAME) };
+    *work += typed.words.len();
+    let mut steps = word_for_word(typed.words, stored).or_else(|| cheapest_steps(typed.words, stored, most(), work))?;
+    let (core, parts) = (stored.core, stored.parts.iter().copied());
+    *work += STEPS_TO_FINISH_WORD * typed.words.len();
+    let crossed = cross_sides(&mut steps, typed.words, stored);
 
     let mut alignment = Alignment::default();
     let (mut is_past_core, mut has_telling_word, mut shared_words, mut edits) = (false, false, 0, 0);
@@ -187,7 +179,7 @@ fn with_finer_faults<'s>(
 }
 
 /// The usual case, which needs no search: every word is its counterpart.
-fn word_for_word(typed: &[Word], stored: &Stored) -> Option<Steps> {
+fn word_for_word(typed: &[Word], stored: &Stored<'_>) -> Option<Steps> {
     if typed.len() != stored.words.len() {
         return None;
     }
@@ -199,20 +191,21 @@ fn word_for_word(typed: &[Word], stored: &Stored) -> Option<Steps> {
     typed.iter().zip(&stored.words).enumerate().map(step).collect()
 }
 
-fn cheapest_steps(typed: &[Word], stored: &Stored) -> Option<Steps> {
+fn cheapest_steps(typed: &[Word], stored: &Stored<'_>, most: Cost, work: &mut usize) -> Option<Steps> {
     // For each count of typed and stored words used: the least cost, and the move that gave it.
-    const UNREACHED: (Cost, (u8, u8), Likeness) = (PLAUSIBLE_NAME + 1, (0, 0), Likeness::SAME);
+    let unreached: (Cost, (u8, u8), Likeness) = (most + 1, (0, 0), Likeness::SAME);
     let width = stored.words.len() + 1;
-    let mut best = SmallVec::<[_; 36]>::from_elem(UNREACHED, (typed.len() + 1) * width);
+    let mut best = SmallVec::<[_; 36]>::from_elem(unreached, (typed.len() + 1) * width);
     let best = best.as_mut_slice();
     best[0].0 = 0;
     let route_type = stored.route_type();
     for t in 0..=typed.len() {
         for s in 0..width {
             let so_far = best[t * width + s].0;
-            if so_far > PLAUSIBLE_NAME {
+            if so_far > most {
                 continue;
             }
+            *work += STEPS_TO_TRY_MOVES;
             let to_route_type = route_type
                 .iter()
                 .filter(|words| words.start == s)
@@ -237,7 +230,7 @@ fn cheapest_steps(typed: &[Word], stored: &Stored) -> Option<Steps> {
     }
     let (mut steps, mut t, mut s) = (Steps::new(), typed.len(), width - 1);
     while t + s > 0 {
-        let (_, (takes, gives), likeness) = Some(best[t * width + s]).filter(|cell| cell.0 <= PLAUSIBLE_NAME)?;
+        let (_, (takes, gives), likeness) = Some(best[t * width + s]).filter(|cell| cell.0 <= most)?;
         let step = Step { typed: t - usize::from(takes)..t, stored: s - usize::from(gives)..s, likeness };
         (t, s) = (step.typed.start, step.stored.start);
         steps.push(step);
@@ -248,7 +241,7 @@ fn cheapest_steps(typed: &[Word], stored: &Stored) -> Option<Steps> {
 
 /// A direction or type that is missing on one side and extra on the other is one fault, not two.
 /// Returns the elements that it happened to.
-fn cross_sides(steps: &mut Steps, typed: &[Word], stored: &Stored) -> SmallVec<[Element; 2]> {
+fn cross_sides(steps: &mut Steps, typed: &[Word], stored: &Stored<'_>) -> SmallVec<[Element; 2]> {
     let mut crossed = SmallVec::new();
     for missing in 0..steps.len() {
         let at = steps[missing].stored.start;
@@ -269,7 +262,46 @@ fn cross_sides(steps: &mut Steps, typed: &[Word], stored: &Stored) -> SmallVec<[
     crossed
 }
 
-impl Stored {
+impl<'s> Stored<'s> {
+    pub fn of_street(street: AddressView<'s>) -> Self {
+        // An address says its direction of travel apart from the name, if at all.
+        let spoken = Element::SPOKEN_STREET.into_iter().filter(|&element| element != Dt);
+        Self::new(spoken.filter_map(|element| Some((element, street.get(element)?))).collect(), Rd)
+    }
+
+    pub fn of_name(name: &'s str, element: Element) -> Self {
+        Self::new(smallvec::smallvec![(element, name)], element)
+    }
+
+    fn new(parts: SmallVec<[(Element, &'s str); 4]>, core: Element) -> Self {
+        let (mut words, mut elements) = (SmallVec::new(), SmallVec::new());
+        for &(element, value) in &parts {
+            for word in words::split(value).take(MAX_WORDS - words.len()) {
+                words.push(word);
+                elements.push(element);
+            }
+        }
+        Self { parts, words, elements, core }
+    }
+
+    /// Whether a word from before the name proper is typed after it, or the other way round.
+    fn may_cross_sides(&self, typed: &[Word]) -> bool {
+        let is_listed = |word: &&Word| !word.term.is_unlisted();
+        let inner = typed.len().saturating_sub(1);
+        let leading = &typed[..typed.iter().take_while(is_listed).count().min(inner)];
+        let trailing = &typed[typed.len() - typed.iter().rev().take_while(is_listed).count().min(inner)..];
+        let mut is_past_core = false;
+        self.words.iter().zip(&self.elements).any(|(stored, &element)| {
+            is_past_core |= element == self.core;
+            let other_side = if is_past_core { leading } else { trailing };
+            element != self.core && other_side.iter().any(|word| likeness::same_word(word, stored).is_some())
+        })
+    }
+
+    pub fn words(&self) -> &[Word] {
+        &self.words
+    }
+
     fn slot(&self, at: usize) -> Slot {
         let element = self.elements[at];
         Slot { element, words: self.elements.iter().filter(|&&other| other == element).count() }

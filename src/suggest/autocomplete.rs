@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 use super::fault::Fault;
 use super::place::{self, Place, Work};
 use super::read::{Line, number_forms};
-use super::search::{WORK_LIMIT, places_named};
+use super::search::places_named;
 use super::{Found, likeness};
 use crate::address::words::{self, Word, plain};
 use crate::address::{Address, Element, ElementSet};
@@ -17,6 +17,9 @@ use crate::index::{Entry, Lexicon, NameKey, Street, Town};
 use crate::ordering::Order;
 use crate::record::Position;
 use crate::validate::Validator;
+
+/// More than a validation may take, since the first letters of a line name no town.
+const MOST_STEPS: usize = 40_000;
 
 const SLIP: u32 = 10;
 /// The cost of passing over a word of the street's name, such as a leading direction.
@@ -68,7 +71,7 @@ pub fn autocomplete<'a>(
         for (number, end) in &starts {
             (typing.number, typing.words) = (number.clone(), &line.words[*end..]);
             for town in &towns {
-                if typing.work < WORK_LIMIT {
+                if typing.work < MOST_STEPS {
                     typing.visit(town, allows_slip);
                 }
             }
@@ -78,7 +81,7 @@ pub fn autocomplete<'a>(
         }
     }
 
-    let mut work = Work { done: typing.work, limit: WORK_LIMIT };
+    let mut work = Work { done: typing.work, limit: MOST_STEPS };
     let mut places = place::blocks(validator, &line, &mut work);
     places.extend(intersections(validator, &line, near, limit, &mut work));
 
@@ -117,7 +120,7 @@ fn intersections<'a>(
             let stored: Vec<Word> = [name.as_str()].into_iter().chain(town).flat_map(words::split).collect();
             fit(&line.words[joint.rest.clone()], &stored, words::split(&name).count(), true)
         };
-        found.extend(place::crossings(validator, &firsts, cost_of, work));
+        found.extend(place::crossings(validator, &firsts, &place::Others::Any, cost_of, work));
     }
     // A slip is allowed for only where nothing fits without one.
     let least = found.iter().map(|&(cost, _)| cost).min().unwrap_or(0);
@@ -155,7 +158,7 @@ impl<'a> Typing<'a, '_> {
             };
             let before = self.choices.len();
             for point in street.points_numbered(number).filter(|point| point.in_force(as_of)) {
-                if self.choices.len() < before + self.limit && self.work < WORK_LIMIT {
+                if self.choices.len() < before + self.limit && self.work < MOST_STEPS {
                     self.offer(point, false, None, allows_slip);
                 }
             }

@@ -12,6 +12,8 @@ pub type Cost = u32;
 
 /// A record that is not this far behind the best is its rival.
 pub const CLEAR_LEAD: Cost = 4;
+/// Candidates that cost this much more than the best are not worth showing beside it.
+pub const WINDOW: Cost = 12;
 /// Past these, a name or a whole suggestion is too far-fetched to offer.
 pub const PLAUSIBLE_NAME: Cost = 20;
 pub const PLAUSIBLE_TOTAL: Cost = 34;

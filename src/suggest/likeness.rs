@@ -1,14 +1,15 @@
 //! Whether one typed word, or a few, can stand for the stored ones.
 
-use std::cell::LazyCell;
+use std::cell::OnceCell;
 
+use compact_str::CompactString;
 use rapidfuzz::distance::osa;
 
 use super::fault::{Cost, Fault};
 use crate::address::Element;
 use crate::address::vocabulary::{self, ShortType};
 use crate::address::words::{self, Word};
-use crate::index::{Item, Lexicon, sound_key};
+use crate::index::{Item, Lexicon, Outline, sound_key};
 
 /// A way in which typed words stand for stored ones: a fault, so many times over.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -60,6 +61,9 @@ fn has_digit(word: &str) -> bool {
 pub const MOST_EDITS: u32 = 3;
 const MOST_EDITS_IN_GROUP: u32 = 2;
 
+/// How many keys a lexicon rules out by their outlines in one step of a search.
+const KEYS_IN_STEP: usize = 64;
+
 /// As in `125 TH`. Standing apart, `ST`, `RD` and `E` are likelier a type or direction.
 const DETACHED_ENDINGS: [&str; 5] = ["th", "nd", "eme", "ieme", "iere"];
 
@@ -98,31 +102,58 @@ fn fewest_edits(typed_letters: u32, stored_letters: u32) -> u32 {
     (typed_letters & !stored_letters).count_ones().max((stored_letters & !typed_letters).count_ones())
 }
 
-/// The keys that `typed` could be a misspelling of, each with its [edits](edits_between), or with
-/// `None` if it only sounds alike.
-pub fn near_keys<'a, T>(
-    lexicon: &'a Lexicon<T>,
-    typed: &str,
+/// A typed key, made ready to be measured against many stored ones.
+pub struct Misspelling {
+    typed: CompactString,
     most_edits: u32,
-) -> impl Iterator<Item = (Item<'a, T>, Option<u32>)> {
-    // The stored word may be the longer, and so be allowed more.
-    let reach = edits_for_length(typed.len() + 1).min(most_edits);
-    let pattern = LazyCell::new(|| osa::BatchComparator::new(typed.chars()));
-    lexicon.near(typed, reach).filter_map(move |(item, may_sound_alike)| {
-        let within = |allowed: u32| Some(pattern.distance(item.key.chars()) as u32).filter(|&edits| edits <= allowed);
-        let edits = allowance(typed, item.key).and_then(|allowed| within(allowed.min(most_edits)));
-        (edits.is_some() || (may_sound_alike && sounds_alike(typed, item.key))).then_some((item, edits))
-    })
+    outline: Outline,
+    pattern: OnceCell<Box<osa::BatchComparator<char>>>,
+}
+
+impl Misspelling {
+    pub fn new(typed: &str, most_edits: u32) -> Self {
+        Self { typed: typed.into(), most_edits, outline: Outline::of(typed), pattern: OnceCell::new() }
+    }
+
+    /// Visits each key that it could be a misspelling of, with its [edits](edits_between), or with
+    /// `None` if it only sounds alike. Returns the steps that this took.
+    pub fn scan<'a, T>(&self, lexicon: &'a Lexicon<T>, mut visit: impl FnMut(Item<'a, T>, Option<u32>)) -> usize {
+        let typed = self.typed.as_str();
+        if has_digit(typed) {
+            return 0;
+        }
+        // The stored word may be the longer, and so be allowed more.
+        let reach = edits_for_length(typed.len() + 1).min(self.most_edits);
+        let mut steps = lexicon.key_count() / KEYS_IN_STEP;
+        for (item, may_sound_alike) in lexicon.near_outline(self.outline, reach) {
+            let within = |allowed: u32| {
+                let pattern = self.pattern.get_or_init(|| Box::new(osa::BatchComparator::new(typed.chars())));
+                Some(pattern.distance(item.key.chars()) as u32).filter(|&edits| edits <= allowed)
+            };
+            let edits = allowance(typed, item.key).and_then(|allowed| within(allowed.min(self.most_edits)));
+            if edits.is_some() || (may_sound_alike && sounds_alike(typed, item.key)) {
+                visit(item, edits);
+            }
+            steps += 1;
+        }
+        steps
+    }
+}
+
+/// Those of its letters that always keep their sound, which no other letter has.
+fn steady_letters(word: &str) -> u32 {
+    letters_of(word) & letters_of("blmnrv")
 }
 
 fn sounds_alike(typed: &str, stored: &str) -> bool {
     let is_name = |word: &str| word.len() >= 4 && word.bytes().all(|byte| byte.is_ascii_alphabetic());
     // No other letter opens a word with the sound of one of these, which rules most pairs out cheaply.
     let unmistakable = |word: &str| word.bytes().next().filter(|first| b"bhlmtv".contains(first));
-    is_name(typed)
-        && is_name(stored)
-        && typed.len().abs_diff(stored.len()) <= 3
+    typed.len().abs_diff(stored.len()) <= 3
         && unmistakable(typed) == unmistakable(stored)
+        && steady_letters(typed) == steady_letters(stored)
+        && is_name(typed)
+        && is_name(stored)
         && sound_key(typed) == sound_key(stored)
 }
 
@@ -368,4 +399,18 @@ fn is_listed_pair(pair: &[Word]) -> bool {
     [&vocabulary::STREET_TYPES, &vocabulary::COUNTRIES, &vocabulary::US_STATES, &vocabulary::PROVINCES]
         .iter()
         .any(|table| table.full_form(&name).is_some())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn no_letter_that_rules_a_pair_out_is_one_whose_sound_can_change() {
+        let mut random = fastrand::Rng::with_seed(6);
+        for _ in 0..20_000 {
+            let word: String = (0..random.usize(1..8)).map(|_| random.lowercase()).collect();
+            assert_eq!(steady_letters(&word), steady_letters(&sound_key(&word)), "{word}");
+        }
+    }
 }

@@ -2,7 +2,7 @@
 
 use foldhash::HashSet;
 
-use super::fault::{CLEAR_LEAD, Cost, Fault, Weight};
+use super::fault::{CLEAR_LEAD, Fault, WINDOW, Weight};
 use super::search::{Attempt, Candidate, Findings};
 use super::veto::{Evidence, Veto};
 use super::{Request, Warning};
@@ -11,9 +11,6 @@ use crate::index::Entry;
 use crate::ordering::Order;
 use crate::record::Layer;
 use crate::validate::{Validator, are_duplicates};
-
-/// Candidates that cost this much more than the best are not worth showing beside it.
-const WINDOW: Cost = 12;
 
 /// The most candidates that are checked for an address of their own, beyond those wanted.
 const MAX_PASSED_OVER: usize = 50;
@@ -120,7 +117,11 @@ fn contenders<'f, 'a>(
         if (is_past_limit && is_duplicate) || !seen.insert((candidate.entry.nguid(), candidate.entry.number())) {
             continue;
         }
-        let address = validator.single_out(candidate.entry);
+        // A condominium may have a thousand points with one address, and a verdict reads them all.
+        let is_hopeless =
+            |other: &Contender<'_, '_>| other.address.is_none() && other.candidate.entry.is_twin_of(candidate.entry);
+        let address =
+            (!contenders.last().is_some_and(is_hopeless)).then(|| validator.single_out(candidate.entry)).flatten();
         if address.is_none() && is_close {
             twins.push(candidate.entry);
         }

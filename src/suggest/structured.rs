@@ -38,7 +38,8 @@ pub fn answer<'a>(validator: &Validator<'a>, address: &Address, request: &Reques
         }
     } else if answer.matched.is_none() || !unconfirmed.is_empty() {
         let line = Line::from_elements(address);
-        let mut findings = search::search(validator, &line, steps);
+        let mut findings =
+            search::search(validator, &line, search::Bounds { steps, suggestions: request.max_suggestions });
         if answer.matched.is_some() {
             // The building is settled. All that is left to offer is the unit that was meant.
             let is_that_unit = |found: &search::Candidate<'_>| {

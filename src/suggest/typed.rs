@@ -1,18 +1,21 @@
 //! Answers an address that came as a line of text.
 
-use std::cell::LazyCell;
+use std::cell::{Cell, LazyCell};
 
 use super::answer::corrections;
 use super::fault::{Fault, Weight};
 use super::read::{self, Line};
-use super::search::{self, Candidate};
+use super::search::{self, Bounds, Candidate};
 use super::{Answer, Found, Request, Veto, explain, place, rank};
 use crate::address::rules::Required;
 use crate::address::{Address, Element, ElementSet};
 use crate::record::Layer;
-use crate::validate::{ElementLists, Policy, Reason, Validator, telling_apart};
+use crate::validate::{ElementLists, Policy, Reason, Validator, Verdict, telling_apart};
 
-const MOST_PLAIN_WORDS: usize = 10;
+/// A line that names no town is not explained by a verdict in more towns than these.
+const MOST_TOWNS_ASKED: usize = 400;
+/// Even after a search that took all its steps, a line is explained by its shape.
+const STEPS_FOR_SHAPE: usize = 1_000;
 
 /// The elements of a line, with their values as typed.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -23,7 +26,8 @@ pub struct Parsed {
 }
 
 pub fn parse_with_data(validator: &Validator<'_>, text: &str) -> Parsed {
-    let findings = search::search(validator, &Line::from_text(text), search::WORK_LIMIT);
+    let findings =
+        search::search(validator, &Line::from_text(text), Bounds { steps: search::WORK_LIMIT, suggestions: 1 });
     // A record in another town, or with other words, would only bend the line to its own shape.
     let fits = |candidate: &&Candidate<'_>| {
         let is_bent = |fault| matches!(fault, Fault::DoubtfulNoise | Fault::ExtraWord | Fault::OtherRegion);
@@ -43,7 +47,7 @@ pub fn parse_with_data(validator: &Validator<'_>, text: &str) -> Parsed {
 
 pub fn answer<'a>(validator: &Validator<'a>, text: &str, request: &Request, steps: usize) -> Answer<'a> {
     let line = Line::from_text(text);
-    let findings = search::search(validator, &line, steps);
+    let findings = search::search(validator, &line, Bounds { steps, suggestions: request.max_suggestions });
     let mut ranking = rank::rank(validator, &findings, request);
     let mut answer = Answer { work: findings.work, ..Answer::default() };
     let as_typed = ranking.best.as_ref().map(Candidate::as_typed);
@@ -70,9 +74,12 @@ pub fn answer<'a>(validator: &Validator<'a>, text: &str, request: &Request, step
     let duplicates = std::mem::take(&mut ranking.duplicates);
     let best = ranking.best.take().map(|best| (best.entry.address(), best));
     answer.suggest(validator, &findings, ranking, None);
-    // Its shape would take as long again to weigh, and say nothing.
-    let is_jumble = !findings.is_complete && line.words.len() > MOST_PLAIN_WORDS;
-    let by_shape = LazyCell::new(|| if is_jumble { Address::new() } else { read::parse(text) });
+    let shape_steps = Cell::new(0);
+    let by_shape = LazyCell::new(|| {
+        let (address, taken) = read::parse_within(text, steps.saturating_sub(findings.work).max(STEPS_FOR_SHAPE));
+        shape_steps.set(taken);
+        address
+    });
     let as_typed = as_typed.unwrap_or_else(|| by_shape.clone());
     let changes = best.as_ref().map(|(address, best)| corrections(best, address, None)).unwrap_or_default();
 
@@ -81,12 +88,16 @@ pub fn answer<'a>(validator: &Validator<'a>, text: &str, request: &Request, step
     // It is asked in the best suggestion's town, and not in every town that the line leaves open.
     let mut placed = best.map(|(address, _)| address.select(ElementSet::TOWN)).unwrap_or_default();
     placed.overlay(&as_typed);
-    if answer.suggestions.is_empty() && findings.is_complete {
+    let mut verdict = (lenient.towns_to_ask(&placed) <= MOST_TOWNS_ASKED).then(|| lenient.verdict(&placed));
+    let fails_in_place = verdict.as_ref().is_some_and(|it| it.elements.invalid.intersects(ElementSet::TOWN));
+    if fails_in_place && answer.suggestions.is_empty() && findings.is_complete {
         placed = explain::with_places_respelt(&lenient, placed);
+        verdict = Some(lenient.verdict(&placed));
     }
-    let verdict = lenient.verdict(&placed);
-    let invalid = verdict.elements.invalid.first().unwrap_or(Element::Rd);
-    let elements = ElementLists::failing(&as_typed, verdict.elements.valid, invalid);
+    let found = verdict.as_ref().map(|verdict| verdict.elements).unwrap_or_default();
+    let reason = verdict.as_ref().and_then(Verdict::reason);
+    let invalid = found.invalid.first().unwrap_or(Element::Rd);
+    let elements = ElementLists::failing(&as_typed, found.valid, invalid);
     (answer.reason, answer.elements, answer.message) = match changes.first() {
         _ if tied.len() > 1 => {
             let element = telling_apart(&tied, ElementSet::EMPTY).unwrap_or(Element::Hno);
@@ -95,8 +106,8 @@ pub fn answer<'a>(validator: &Validator<'a>, text: &str, request: &Request, step
             (Some(Reason::Ambiguous), ElementLists::failing(&as_typed, as_typed.present(), element), Some(message))
         }
         Some(change)
-            if verdict.elements.invalid.first() != Some(change.element)
-                || verdict.reason() == Some(Reason::Ambiguous)
+            if found.invalid.first() != Some(change.element)
+                || reason == Some(Reason::Ambiguous)
                 || explain::is_spelling_only(change) =>
         {
             // What would keep the line from being accepted says more than a mere abbreviation does.
@@ -105,12 +116,12 @@ pub fn answer<'a>(validator: &Validator<'a>, text: &str, request: &Request, step
             let reason = if change.submitted.is_some() { Reason::NoMatch } else { Reason::MissingElement };
             (Some(reason), ElementLists::failing(&as_typed, as_typed.present(), change.element), Some(message))
         }
-        _ if verdict.matched().is_some() => {
-            let message =
+        _ => {
+            let otherwise =
                 "No record has exactly these words. Check the street's type and direction, and give the town.";
-            (Some(Reason::NoMatch), elements, Some(message.to_owned()))
+            let message = verdict.and_then(|verdict| verdict.explain(&placed)).unwrap_or_else(|| otherwise.to_owned());
+            (reason.or(Some(Reason::NoMatch)), elements, Some(message))
         }
-        _ => (verdict.reason(), elements, verdict.explain(&placed)),
     };
     let is_settled = answer.suggestions.first().is_some_and(|first| first.confident);
     let is_about_street = answer.elements.invalid.intersects(ElementSet::STREET | ElementSet::NUMBER);
@@ -123,6 +134,7 @@ pub fn answer<'a>(validator: &Validator<'a>, text: &str, request: &Request, step
         let of_street = || is_lost.then(|| explain::missing_street(&findings, &by_shape, placed.value(Element::A3)));
         answer.message = explain::missing_number(&findings).or_else(|| of_street().flatten()).or(answer.message);
     }
+    answer.work += shape_steps.get();
     if place::add_to(&mut answer, validator, &line, steps) {
         answer.reason = Some(Reason::MissingElement);
         answer.elements = ElementLists::failing(&Address::new(), ElementSet::EMPTY, Element::Hno);

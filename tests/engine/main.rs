@@ -1,6 +1,7 @@
 //! Verdicts and suggestions through the library, on made-up data.
 
 mod brute_force;
+mod buildings;
 mod corrections;
 mod duplicates;
 mod fixture;

@@ -110,19 +110,6 @@ fn a_stored_address_formatted_and_read_back_finds_itself() {
 }
 
 #[test]
-fn a_bare_unit_is_found_in_a_large_complex_without_reaching_the_limit() {
-    let unit = |unit| {
-        let building = unit / 20;
-        point(&format!(
-            "HNO=245|RD=Ocean|STS=Avenue|SITE=Bay Flats {building} East|BLD=B{building}|FLR=F1|UNIT_VALUE={unit}"
-        ))
-    };
-    let snapshot: Snapshot = (1..=600).map(unit).collect();
-    let answer = ask_text(&snapshot, "245 Ocean Avenue 105, Ashby");
-    assert_eq!(answer.matched.map(|found| found.address.value(lvf::address::Element::UnitValue) == "105"), Some(true));
-}
-
-#[test]
 fn the_work_for_one_request_is_bounded_however_many_records_fit() {
     let crowd =
         (0..6_000).map(|index| point(&format!("A3=Town {}|RD=Mill Hill {}|STS=Road|HNO=1", index % 300, index / 300)));
@@ -140,6 +127,16 @@ fn the_work_for_one_request_is_bounded_however_many_records_fit() {
         answers.each_ref().map(|answer| answer.work)
     );
     assert!(answers[0].work >= WORK_LIMIT && answers[0].suggestions.iter().all(|offer| !offer.confident));
+}
+
+#[test]
+fn a_line_with_no_town_is_found_in_the_last_of_many_that_have_its_street() {
+    let streets = ["River", "Rivers Edge", "Silver", "Diver", "Vermont"];
+    let towns =
+        (0..400).flat_map(|town| streets.map(|name| format!("A1=VT|A3=Town {town:03}|RD={name}|STS=Street|HNO=1")));
+    let wanted = "A1=VT|A3=Town 399|RD=River|STS=Street|HNO=317";
+    let snapshot: Snapshot = towns.chain([wanted.to_owned()]).map(|elements| point(&elements)).collect();
+    assert_eq!(standing(&ask_text(&snapshot, "317 River St VT")), format!("form {wanted}"));
 }
 
 fn address_like_text() -> impl Strategy<Value = String> {

@@ -192,3 +192,16 @@ fn a_door_that_the_data_lacks_is_never_given_another_doors_record() {
     }
     assert!(offered > 500);
 }
+
+#[test]
+fn a_landmark_does_not_outweigh_the_house_number_beside_it() {
+    let hall = "HNO=14|RD=Elm|STS=Street|BLD=Larkin Hall";
+    let two_doors = format!("{hall}; HNO=20");
+    check_standings(&[
+        (hall, "Larkin Hall, 165 Elm Street, Ashby", "UnreadWords 0"),
+        (hall, "Larkin Hall, 9B Oak Road, Ashby", "UnreadWords 0"),
+        (hall, "Larkin Hall, 14 Elms Street, Ashby", "slip 0"),
+        (hall, "Larkin Hall, main entrance, Ashby", "slip 0"),
+        (&two_doors, "Larkin Hall, 20 Elms Street, Ashby", "slip 1"),
+    ]);
+}

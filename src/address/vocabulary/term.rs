@@ -75,6 +75,9 @@ pub struct Term {
     pub is_title: bool,
     /// For a direction: its English name, whatever its language or form.
     pub bearing: Option<&'static str>,
+    /// A bit for each of the [`TRANSLATIONS`] whose French word it means, and likewise for the English.
+    #[doc(hidden)]
+    pub translations: [u16; 2],
 }
 
 impl Term {
@@ -99,11 +102,9 @@ impl Term {
 
     /// Whether one is French and the other its English.
     pub(crate) fn translates(&self, other: &Self) -> bool {
-        let is_pair = |french: &Self, english: &Self| {
-            TRANSLATIONS.iter().any(|(word, translation)| french.means(word) && english.means(translation))
-        };
+        let ([french, english], [other_french, other_english]) = (self.translations, other.translations);
         let is_alike = (self.is_direction && other.is_direction) || (self.is_usual_type && other.is_usual_type);
-        is_alike && (is_pair(self, other) || is_pair(other, self))
+        is_alike && (french & other_english != 0 || english & other_french != 0)
     }
 }
 
@@ -142,6 +143,10 @@ fn gather() -> HashMap<CompactString, Term> {
     }
     for term in terms.values_mut() {
         term.is_title = TITLES.iter().any(|title| term.means(title));
+        for (at, &(french, english)) in TRANSLATIONS.iter().enumerate() {
+            term.translations[0] |= u16::from(term.means(french)) << at;
+            term.translations[1] |= u16::from(term.means(english)) << at;
+        }
         let translated = TRANSLATIONS.iter().find(|(french, english)| term.means(french) || term.means(english));
         term.bearing = translated.filter(|_| term.is_direction).map(|&(_, english)| english);
     }

@@ -19,10 +19,37 @@ const GAP_METRES: f64 = 5.0;
 /// Meetings this close are one intersection, as those with the two halves of a divided road are.
 const SAME_CROSSING_METRES: f64 = 30.0;
 
+const STEPS_TO_READ_LINE: usize = 2;
+const BOXES_IN_STEP: usize = 128;
+
 pub struct Crossing<'a> {
     /// A road side of each street.
     pub sides: [Entry<'a>; 2],
     pub position: Position,
+}
+
+/// The road sides that a street may meet.
+pub enum Others<'a> {
+    Any,
+    /// Those of some streets, with their bounds. Testing them all is quicker than asking a city's R-trees.
+    Listed(Vec<(Rect, Entry<'a>)>),
+}
+
+impl<'a> Others<'a> {
+    fn of(streets: &[Candidate<'a>], work: &mut Work) -> Self {
+        let sides = streets.iter().flat_map(|street| street.entry.street().sides());
+        let sides = sides.take(work.limit.saturating_sub(work.done) / STEPS_TO_READ_LINE);
+        let listed: Vec<_> = sides.filter_map(|side| Some((side.to_road()?.1.bounding_rect()?, side))).collect();
+        work.done += STEPS_TO_READ_LINE * listed.len();
+        Self::Listed(listed)
+    }
+
+    fn touching(&self, validator: &Validator<'a>, area: Rect, work: &mut Work) -> Vec<Entry<'a>> {
+        work.done += STEPS_TO_READ_LINE;
+        let Self::Listed(sides) = self else { return validator.snapshot.sides_touching(area).collect() };
+        work.done += sides.len() / BOXES_IN_STEP;
+        sides.iter().filter(|(bounds, _)| bounds.intersects(&area)).map(|&(_, side)| side).collect()
+    }
 }
 
 /// The intersections that a line names, or a sentence on why there is none. `None` if its words
@@ -32,7 +59,8 @@ pub fn find<'a>(validator: &Validator<'a>, line: &Line, work: &mut Work) -> Opti
     for joint in joints(line).filter(|joint| !joint.rest.is_empty()) {
         let Some((firsts, seconds)) = two_streets(validator, line, &joint, work) else { continue };
         let costs: HashMap<Street<'a>, Cost> = seconds.iter().map(|it| (it.entry.street(), it.cost)).collect();
-        found.extend(crossings(validator, &firsts, |street| costs.get(&street).copied(), work));
+        let others = Others::of(&seconds, work);
+        found.extend(crossings(validator, &firsts, &others, |street| costs.get(&street).copied(), work));
         apart = apart.or(Some([firsts[0].clone(), seconds[0].clone()]));
     }
     let place = |crossing: Crossing<'a>| {
@@ -72,10 +100,11 @@ fn two_streets<'a>(
     (!firsts.is_empty()).then_some((firsts, seconds))
 }
 
-/// Where any of `streets` meets a street that `cost_of` accepts, each with the cost of both names.
+/// Where any of `streets` meets one of `others` that `cost_of` accepts, each with the cost of both names.
 pub fn crossings<'a>(
     validator: &Validator<'a>,
     streets: &[Candidate<'a>],
+    others: &Others<'a>,
     mut cost_of: impl FnMut(Street<'a>) -> Option<Cost>,
     work: &mut Work,
 ) -> Vec<(Cost, Crossing<'a>)> {
@@ -88,7 +117,10 @@ pub fn crossings<'a>(
             let Some((bounds, line)) = side.to_road().and_then(|(_, line)| Some((line.bounding_rect()?, line))) else {
                 continue;
             };
-            for other in validator.snapshot.sides_touching(widened(bounds)).filter(in_force) {
+            if work.done >= work.limit {
+                return found;
+            }
+            for other in others.touching(validator, widened(bounds), work).into_iter().filter(in_force) {
                 work.done += 1;
                 if work.done >= work.limit {
                     return found;

@@ -10,7 +10,7 @@ use serde::Serialize;
 
 use super::fault::{Cost, Fault};
 use super::read::Line;
-use super::search::{self, Candidate};
+use super::search::{self, Bounds, Candidate};
 use super::{Answer, Found, Veto};
 use crate::address::{Address, ElementSet};
 use crate::index::{Boundary, Entry};
@@ -18,7 +18,7 @@ use crate::ordering::Order;
 use crate::record::Position;
 use crate::validate::Validator;
 use crossing::Crossing;
-pub(super) use crossing::crossings;
+pub(super) use crossing::{Others, crossings};
 pub(super) use wording::joints;
 
 /// The most places in one answer.
@@ -114,7 +114,8 @@ pub(super) struct Work {
 impl Work {
     /// The streets that a line of one street's name could mean, likeliest first and each once.
     pub(super) fn streets<'a>(&mut self, validator: &Validator<'a>, line: &Line) -> Vec<Candidate<'a>> {
-        let findings = search::search(validator, line, self.limit.saturating_sub(self.done));
+        let bounds = Bounds { steps: self.limit.saturating_sub(self.done), suggestions: MAX_PLACES };
+        let findings = search::search(validator, line, bounds);
         self.done += findings.work;
         let mut streets = findings.candidates;
         // A place in the wrong town, or on a street with other words in its name, is worse than none.

@@ -12,6 +12,7 @@ use crate::suggest::fault::Cost;
 
 /// Only a jumble of words has more readings than this that are as likely as its best.
 const MOST_READINGS: usize = 150;
+const STEPS_TO_WEIGH_WORD: usize = 6;
 
 /// What is known of a line before it is read.
 #[derive(Debug, Clone, Copy)]
@@ -21,16 +22,28 @@ pub struct Context {
     pub has_place: bool,
 }
 
+const ANY_LINE: Context = Context { profile: None, has_place: true };
+
 /// The elements of a line, with their values as typed. Empty if no address can be made of it.
 pub fn parse(text: &str) -> Address {
-    parse_in(text, Context { profile: None, has_place: true })
+    parse_in(text, ANY_LINE)
 }
 
 /// As [`parse`], with what is known of the line.
 pub fn parse_in(text: &str, context: Context) -> Address {
+    parse_with(text, context, &mut { usize::MAX })
+}
+
+/// As [`parse`], but the best reading so far once `steps` are used up. Also returns how many it took.
+pub fn parse_within(text: &str, steps: usize) -> (Address, usize) {
+    let mut left = steps;
+    (parse_with(text, ANY_LINE, &mut left), steps - left)
+}
+
+fn parse_with(text: &str, context: Context, steps_left: &mut usize) -> Address {
     let mut line = Line::from_text(text);
     line.scope = if context.has_place { Scope::AddressOrBox } else { Scope::Doorstep };
-    let mut best = likeliest(&line, context);
+    let mut best = likeliest(&line, context, steps_left);
     // `108ST` and `CR712` are parted only where that gives the street a type.
     let has_type = |address: &Address| address.has(Sts) || address.has(Stp);
     // With no data to confirm it, Hubbard is not Hubba Road.
@@ -39,12 +52,12 @@ pub fn parse_in(text: &str, context: Context) -> Address {
             .iter()
             .all(|&at| line.words[at].term.is_type || line.words[at..=at + 1].iter().any(Word::has_digit))
     };
-    if let Some(parted) = line.parted().filter(|parted| !has_type(&best) && is_plain_cut(parted)) {
-        best = Some(likeliest(&parted, context)).filter(has_type).unwrap_or(best);
+    if let Some(parted) = line.parted().filter(|parted| !has_type(&best) && *steps_left > 0 && is_plain_cut(parted)) {
+        best = Some(likeliest(&parted, context, steps_left)).filter(has_type).unwrap_or(best);
     }
     if best.is_empty() && !context.has_place {
         line.spans_breaks = true;
-        best = likeliest(&line, context);
+        best = likeliest(&line, context, steps_left);
     }
     best
 }
@@ -68,16 +81,21 @@ pub fn parse_street(name: &str) -> Address {
     street
 }
 
-fn likeliest(line: &Line, context: Context) -> Address {
-    let mut readings = Readings::new(line, |_| false);
-    let (mut best, mut least) = (Address::new(), Cost::MAX);
+fn likeliest(line: &Line, context: Context, steps_left: &mut usize) -> Address {
+    let mut readings = Readings::new(line, *steps_left, |_| false);
+    let (mut best, mut least, mut weighing) = (Address::new(), Cost::MAX, 0);
     for _ in 0..MOST_READINGS {
+        if weighing > 0 && weighing + readings.count() >= *steps_left {
+            break;
+        }
         let Some(reading) = readings.next_below(least.div_ceil(STEPS_PER_COST)) else { break };
+        weighing += STEPS_TO_WEIGH_WORD * line.words.len();
         let shape = Shape::new(line, &reading, context);
         let cost = reading.cost * STEPS_PER_COST + shape.oddness();
         if cost < least {
             (best, least) = (shape.address, cost);
         }
     }
+    *steps_left = steps_left.saturating_sub(weighing + readings.count());
     best
 }

@@ -154,6 +154,10 @@ impl Line {
         !words.skip(1).any(|at| self.breaks_at(at))
     }
 
+    pub fn is_structured(&self) -> bool {
+        !self.origins.is_empty()
+    }
+
     /// Whether any of these words came in an element that is not one of `fitting`.
     pub fn strays_from(&self, words: Range<usize>, fitting: impl Fn(Element, Group) -> bool) -> bool {
         let origin =

@@ -14,7 +14,7 @@ mod shape;
 mod street;
 mod subaddress;
 
-pub use grammar::{Context, parse, parse_in, parse_street};
+pub use grammar::{Context, parse, parse_in, parse_street, parse_within};
 pub use line::{Line, Scope};
 pub use number::forms as number_forms;
 pub use phrase::{Phrase, Role, UnitPosition};

@@ -5,9 +5,8 @@ use std::ops::Range;
 use super::{Line, Scope, number, subaddress};
 use crate::address::Element::*;
 use crate::address::vocabulary::{self, has_shape};
-use crate::address::words::Gap;
+use crate::address::words::{Gap, Word};
 use crate::address::{Address, Group};
-use crate::ordering::Order;
 use crate::suggest::align::Typed;
 use crate::suggest::fault::{Cost, Fault, Faults};
 
@@ -69,9 +68,9 @@ impl Phrase {
     }
 }
 
-/// Every phrase of the line, in order of first word.
+/// Every phrase of the line. Of those with one first word, numbers come first.
 pub fn list(line: &Line, mut is_place: impl FnMut(Typed<'_>) -> bool) -> Vec<Phrase> {
-    let mut phrases = Vec::with_capacity(32);
+    let mut phrases = Vec::with_capacity(8 * line.words.len());
     for at in 0..line.words.len() {
         if line.scope != Scope::Street {
             phrases.extend(number::forms(line, at));
@@ -83,7 +82,9 @@ pub fn list(line: &Line, mut is_place: impl FnMut(Typed<'_>) -> bool) -> Vec<Phr
         phrases.extend(postal_code(line, at));
         let is_number = line.words[at].is_digits();
         for end in (at + 1..=line.words.len().min(at + MAX_PLACE_WORDS)).take_while(|&end| line.is_unbroken(at..end)) {
-            phrases.extend(regions(line, at..end));
+            if !line.words[at..end].iter().any(Word::has_digit) {
+                phrases.extend(regions(line, at..end));
+            }
             if !(is_number && end == at + 1) && is_place(line.typed(at..end)) {
                 phrases.push(Phrase::new(at..end, Role::Place, 0, Address::new()));
             }
@@ -123,12 +124,11 @@ pub fn list(line: &Line, mut is_place: impl FnMut(Typed<'_>) -> bool) -> Vec<Phr
             }
         }
     }
-    for phrase in &mut phrases {
+    for phrase in phrases.iter_mut().filter(|_| line.is_structured()) {
         if is_misplaced(line, phrase) {
             phrase.cost += Fault::Misplaced.cost();
         }
     }
-    phrases.order_by_key(|phrase| phrase.words.start);
     phrases
 }
 

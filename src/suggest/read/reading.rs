@@ -15,6 +15,7 @@ use crate::suggest::fault::{Cost, Fault, Faults, PLAUSIBLE_TOTAL, Weight};
 
 /// The most partial readings that one line may have. It bounds the work, whatever the text.
 const MAX_PARTIALS: usize = 4_000;
+const USUAL_PARTIALS: usize = 128;
 
 #[derive(Debug, Clone)]
 pub struct Reading {
@@ -43,9 +44,12 @@ pub struct Reading {
 pub struct Readings<'l> {
     line: &'l Line,
     phrases: Vec<Phrase>,
+    /// For each word, the phrases that start with it.
+    starting: Vec<SmallVec<[u16; 16]>>,
     partials: Vec<Partial>,
     /// How many times a phrase has been tried after a partial.
     tries: usize,
+    most_steps: usize,
     queue: BinaryHeap<Reverse<Waiting>>,
 }
 
@@ -77,17 +81,14 @@ struct Partial {
 
 impl<'l> Readings<'l> {
     /// `is_place` says whether the data knows some words as a place.
-    pub fn new(line: &'l Line, is_place: impl FnMut(Typed<'_>) -> bool) -> Self {
-        let mut partials = Vec::with_capacity(32);
+    pub fn new(line: &'l Line, most_steps: usize, is_place: impl FnMut(Typed<'_>) -> bool) -> Self {
+        let (phrases, mut starting) = (phrase::list(line, is_place), vec![SmallVec::new(); line.words.len() + 1]);
+        (0..).zip(&phrases).for_each(|(index, phrase)| starting[phrase.words.start].push(index));
+        let (mut partials, mut queue) = (Vec::with_capacity(USUAL_PARTIALS), BinaryHeap::with_capacity(USUAL_PARTIALS));
         partials.push(Partial::default());
         let first_cost = if line.run_together.is_empty() { 0 } else { Fault::RunTogether.cost() };
-        Self {
-            line,
-            phrases: phrase::list(line, is_place),
-            partials,
-            tries: 0,
-            queue: BinaryHeap::from([Reverse(Waiting::new(first_cost, line.words.len(), 0))]),
-        }
+        queue.push(Reverse(Waiting::new(first_cost, line.words.len(), 0)));
+        Self { line, phrases, starting, partials, tries: 0, most_steps, queue }
     }
 
     /// The next reading, if it costs less than `limit`.
@@ -106,12 +107,12 @@ impl<'l> Readings<'l> {
 
     /// Whether some readings were never listed.
     pub fn is_cut_short(&self) -> bool {
-        self.partials.len() >= MAX_PARTIALS || self.tries >= 4 * MAX_PARTIALS
+        self.partials.len() >= MAX_PARTIALS || self.tries >= 4 * MAX_PARTIALS || self.count() >= self.most_steps
     }
 
     /// The steps of work that have been done.
     pub fn count(&self) -> usize {
-        self.partials.len() + self.tries / 4
+        self.phrases.len() + self.partials.len() + self.tries / 4
     }
 
     fn is_whole(&self, partial: Partial) -> bool {
@@ -136,12 +137,18 @@ impl<'l> Readings<'l> {
 
     fn extend(&mut self, index: usize, at: usize, cost: Cost) {
         let partial = self.partials[index];
-        let first = self.phrases.partition_point(|phrase| phrase.words.start < at);
-        for (choice, phrase) in
-            self.phrases.iter().enumerate().skip(first).take_while(|(_, phrase)| phrase.words.start == at)
-        {
+        // Beside a distance marker, I-5 is a road.
+        let has_marker = partial.stated.contains(Mp) || self.line.given.has(Mp);
+        let opens_with_number = !partial.stated.contains(Hno)
+            && self.starting[at].first().map(|&first| &self.phrases[usize::from(first)]).is_some_and(|first| {
+                first.role == Role::Number
+                    && !first.faults.has(Fault::NumberInWords)
+                    && (!has_marker || self.line.words[at].has_digit())
+            });
+        for choice in self.starting[at].iter().copied().map(usize::from) {
+            let phrase = &self.phrases[choice];
             self.tries += 1;
-            let Some(oddness) = self.oddness(partial, phrase, first) else { continue };
+            let Some(oddness) = self.oddness(partial, phrase, opens_with_number) else { continue };
             let next = Partial {
                 link: Some((index, choice)),
                 stated: partial.stated | phrase.values.present(),
@@ -159,18 +166,12 @@ impl<'l> Readings<'l> {
         }
     }
 
-    /// What it costs for `phrase` to come next. `None` if it cannot. `first` is the first phrase at its word.
-    fn oddness(&self, partial: Partial, phrase: &Phrase, first: usize) -> Option<Cost> {
+    /// What it costs for `phrase` to come next. `None` if it cannot.
+    /// With `opens_with_number`, its first word could be the house number that is still wanted.
+    fn oddness(&self, partial: Partial, phrase: &Phrase, opens_with_number: bool) -> Option<Cost> {
         let previous = partial.link.map(|(_, phrase)| self.phrases[phrase].role);
         let has_number = partial.stated.contains(Hno);
         let awaits_street = has_number && !partial.has_name;
-        // Beside a distance marker, I-5 is a road.
-        let has_marker = partial.stated.contains(Mp) || self.line.given.has(Mp);
-        // Numbers are listed first at each word.
-        let opens_with_number = !has_number
-            && self.phrases[first].role == Role::Number
-            && !self.phrases[first].faults.has(Fault::NumberInWords)
-            && (!has_marker || self.line.words[phrase.words.start].has_digit());
         let has_subject = self.is_whole(partial);
         match phrase.role {
             _ if partial.stated.intersects(phrase.values.present()) => {
@@ -222,7 +223,7 @@ impl<'l> Readings<'l> {
             name_in_source: ends.map_or(0..0, |(first, last)| first.source.start..last.source.end),
             name,
             unsettled: SmallVec::new(),
-            values: line.given.clone(),
+            values: Address::roomy(),
             faults: Faults::default(),
             written: Address::new(),
             number_as_written: CompactString::default(),
@@ -231,6 +232,7 @@ impl<'l> Readings<'l> {
             number_follows_name: false,
             ends_with_region: false,
         };
+        reading.values.overlay(&line.given);
         if !line.run_together.is_empty() {
             reading.faults.add(Rd, Fault::RunTogether);
         }
@@ -240,6 +242,11 @@ impl<'l> Readings<'l> {
 }
 
 impl Reading {
+    /// Whether its name or any of its unsettled phrases runs across a comma or bracket.
+    pub fn spans_break(&self, line: &Line) -> bool {
+        self.unsettled.iter().map(|(_, words)| words).chain([&self.name]).any(|words| !line.is_unbroken(words.clone()))
+    }
+
     fn take(&mut self, line: &Line, phrase: &Phrase) {
         let Phrase { words, role, values, faults, .. } = phrase;
         let (text, first) = (line.typed(words.clone()).text(), &line.words[words.start]);

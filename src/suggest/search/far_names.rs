@@ -7,9 +7,8 @@ use std::rc::Rc;
 use compact_str::CompactString;
 use foldhash::HashMap;
 use rapidfuzz::distance::osa;
-use smallvec::SmallVec;
 
-use super::names::{NameMatch, Owner, has_number};
+use super::names::{self, Visit};
 use super::{Findings, READING_STEPS, Search, WORK_LIMIT};
 use crate::address::Element;
 use crate::address::words::{self, Word};
@@ -18,26 +17,28 @@ use crate::ordering::Order;
 use crate::suggest::align::Alignment;
 use crate::suggest::fault::{Fault, Faults, Weight};
 use crate::suggest::likeness;
-use crate::suggest::read::{Reading, Readings, parse_street};
+use crate::suggest::read::{Reading, parse_street};
 
 /// Every street of a town is asked for the number, so only the likeliest readings are tried, in a few towns.
 const MOST_READINGS: usize = 3;
 const MOST_TOWNS: usize = 4;
 const MOST_STREETS: usize = 3;
-const STEPS_TO_COMPARE: usize = 8;
+const STREETS_IN_STEP: usize = 2;
+const STEPS_TO_COMPARE: usize = 4;
 /// Guesses are not worth cutting a search short for.
 const MOST_STEPS: usize = WORK_LIMIT / 2;
 
 /// Whether nothing so far has the street that was written, nor could be confident.
 pub fn are_wanted(findings: &Findings<'_>) -> bool {
     findings.is_complete
+        && findings.work < MOST_STEPS
         && findings.streets.iter().all(|street| street.name.faults.weight() > Weight::Form)
         && findings.candidates.iter().all(|candidate| candidate.faults.weight() == Weight::Doubt)
 }
 
 impl<'a> Search<'a, '_> {
-    pub(super) fn try_far_names(&mut self, mut readings: Readings<'_>) {
-        let mut known = HashMap::default();
+    pub(super) fn try_far_names(&mut self) {
+        let (mut readings, mut known) = (self.readings(), HashMap::default());
         for _ in 0..MOST_READINGS {
             let Some(reading) = readings.next_below(self.limit.saturating_sub(Fault::Resemblance.cost())) else {
                 break;
@@ -54,10 +55,11 @@ impl<'a> Search<'a, '_> {
 
     fn streets_with(&mut self, town: usize, number: u32) -> Vec<Street<'a>> {
         let town = &self.validator.snapshot.towns()[town];
-        if self.findings.work + town.street_count() > MOST_STEPS || !self.spend(town.street_count()) {
+        let steps = town.street_count() / STREETS_IN_STEP;
+        if self.findings.work + steps > MOST_STEPS || !self.spend(steps) {
             return Vec::new();
         }
-        town.streets().filter(|&street| has_number(street, number)).collect()
+        town.streets().filter(|street| street.has_number(number)).collect()
     }
 
     fn try_far_names_among(&mut self, streets: &[Street<'a>], town: usize, reading: &Rc<Reading>) {
@@ -67,7 +69,8 @@ impl<'a> Search<'a, '_> {
             if self.findings.work > MOST_STEPS || !self.spend(STEPS_TO_COMPARE) {
                 break;
             }
-            alike.extend(wanted.distance_to(street).map(|distance| (distance, street)));
+            let stored = self.known_name(names::Name::Street(street.name_view())).stored.words();
+            alike.extend(wanted.distance_to(stored).map(|distance| (distance, street)));
         }
         if alike.is_empty() {
             return;
@@ -76,9 +79,9 @@ impl<'a> Search<'a, '_> {
         let faults = Faults::of(Element::Rd, Fault::Resemblance);
         let alignment = Rc::new(Alignment { faults, as_typed: parse_street(typed.text()) });
         let setting = Rc::new(self.setting(reading, town, false));
+        let visit = Visit { town: &self.validator.snapshot.towns()[town], reading, setting, is_elsewhere: false };
         for (_, street) in alike.into_iter().take(MOST_STREETS) {
-            let found = NameMatch { owner: Owner::Street(street), alignment: alignment.clone() };
-            self.try_name(reading, &setting, &found, false);
+            self.try_street(&visit.attempt(alignment.clone(), Some(street)), street, false);
         }
     }
 }
@@ -96,15 +99,12 @@ impl<'w> Name<'w> {
     }
 
     /// From 0 to 1. `None` if the street has nothing of this name.
-    fn distance_to(&self, street: Street<'_>) -> Option<f64> {
-        let name = street.name_view();
-        let parts = Element::SPOKEN_STREET.into_iter();
-        let stored: SmallVec<[Word; 6]> = parts.flat_map(|element| words::split(name.value(element))).collect();
+    fn distance_to(&self, stored: &[Word]) -> Option<f64> {
         // A numbered street is no guess for another number.
         let mut numbers = self.words.iter().filter(|word| word.has_digit());
         let has_numbers = numbers.all(|number| stored.iter().any(|word| likeness::same_word(number, word).is_some()));
-        (has_numbers && (self.shares_word_with(&stored) || self.is_short_for(&stored))).then(|| {
-            let (typed, stored) = (words::canonical_key(self.words), words::canonical_key(&stored));
+        (has_numbers && (self.shares_word_with(stored) || self.is_short_for(stored))).then(|| {
+            let (typed, stored) = (words::canonical_key(self.words), words::canonical_key(stored));
             osa::distance(typed.chars(), stored.chars()) as f64 / typed.len().max(stored.len()) as f64
         })
     }

@@ -3,16 +3,24 @@
 //! Readings come cheapest first, and each good candidate lowers the cost worth exploring, so an
 //! ordinary address is settled by one exact look-up. The slower searches (misspelt names, other
 //! towns) run only while they could still find a rival.
+//!
+//! A reading goes through its [`towns`], where its [`keys`] lead to [`names`], and those to
+//! [`records`]. Each stage knows the least that the rest can cost, and drops what could not be shown.
 
 mod details;
 mod far_names;
+mod keys;
+mod loose_words;
 mod names;
 mod number_faults;
 mod place_faults;
 mod places;
 mod records;
 mod subaddress_faults;
+mod towns;
+mod units;
 
+use std::cell::{Cell, RefCell};
 use std::ops::Range;
 use std::rc::Rc;
 
@@ -22,24 +30,31 @@ use foldhash::HashMap;
 pub use places::places_named;
 
 use super::align::Alignment;
-use super::fault::{CLEAR_LEAD, Cost, Fault, Faults, PLAUSIBLE_TOTAL, Weight};
+use super::fault::{CLEAR_LEAD, Cost, Fault, Faults, PLAUSIBLE_TOTAL, WINDOW, Weight};
 use super::read::{Line, Reading, Readings, Scope};
-use crate::address::{Address, AddressView, Element};
-use crate::index::{Entry, Lexicon, NameKey, Street};
+use crate::address::{Address, Element};
+use crate::index::{Entry, Street};
 use crate::validate::Validator;
-use names::{Key, NameMatch, Probe};
+use keys::{Key, Slips};
+use names::{KnownName, Name};
 use places::{PlaceHit, Setting};
 
-/// The most steps that one request may take, besides a few passes over the largest building that it
-/// names. A step is about one look-up.
-pub const WORK_LIMIT: usize = 40_000;
+/// The most steps that one request may take, besides enough to compare each point of the largest
+/// building that it names. A step is about one look-up in a table.
+pub const WORK_LIMIT: usize = 20_000;
 
-/// A line has several readings, and each may have to try every unit of a building.
-const PASSES_OVER_BUILDING: usize = 8;
 const MOST_STEPS_FOR_BUILDING: usize = 300_000;
 
-/// What it takes to put one reading together, and again to find the towns for each of its places.
+/// What it takes to put one reading together and find its towns.
 const READING_STEPS: usize = 10;
+
+/// How far a search may go.
+#[derive(Clone, Copy)]
+pub struct Bounds {
+    pub steps: usize,
+    /// The most that will be shown.
+    pub suggestions: usize,
+}
 
 /// A record that the input could mean.
 #[derive(Clone)]
@@ -61,7 +76,14 @@ pub struct Attempt<'a> {
     pub name: Rc<Alignment>,
     /// `None` for a landmark.
     pub street: Option<Street<'a>>,
+    /// A site's points share most of their values.
+    compared: RefCell<Comparisons<'a>>,
+    /// What those have taken, and the search has not counted yet.
+    steps_of_comparing: Cell<usize>,
 }
+
+/// How an unsettled phrase, by its place in the reading, compares with a value of a subaddress.
+type Comparisons<'a> = HashMap<(usize, Element, &'a str), Option<Faults>>;
 
 #[derive(Default)]
 pub struct Findings<'a> {
@@ -75,146 +97,129 @@ pub struct Findings<'a> {
     pub work: usize,
     /// A name that was met has a comma or bracket in it.
     has_broken_name: bool,
-    /// The most steps that one reading has taken over the points of one number or landmark.
-    longest_pass: usize,
+    /// A known town or postal code stands where one is expected, so there is no need to search everywhere.
+    has_plain_town: bool,
+    /// The most points that one number or landmark has had.
+    largest_building: usize,
 }
 
 struct Search<'a, 'l> {
     validator: Validator<'a>,
     line: &'l Line,
     findings: Findings<'a>,
-    work_limit: usize,
+    bounds: Bounds,
     /// Nothing that costs this much could change the result.
     limit: Cost,
+    /// Nothing that costs more than this would even be shown.
+    ceiling: Cost,
+    /// Searches of many towns for a misspelt name, which wait for the cheaper readings.
+    put_off: Vec<towns::Pass>,
     known_places: HashMap<Range<usize>, Rc<[PlaceHit<'a>]>>,
-    known_names: HashMap<(Probe, usize), Rc<[NameMatch<'a>]>>,
     known_keys: HashMap<Range<usize>, Rc<[Key]>>,
+    known_slips: HashMap<CompactString, Slips<'a>>,
     /// Many readings share their name's words, and many towns a street's name.
-    known_alignments: HashMap<(Range<usize>, AddressView<'a>), Option<Rc<Alignment>>>,
-    /// What the keys like a typed one lead to, in one town's lexicon. Many readings share a key.
-    known_slips: HashMap<(*const Lexicon<NameKey>, CompactString), Vec<&'a [NameKey]>>,
-    /// A known town or postal code stands where one is expected, so there is no need to search everywhere.
-    has_plain_town: bool,
+    known_names: HashMap<Name<'a>, Box<KnownName<'a>>>,
 }
 
-/// Stops once it has taken `work_limit` steps. For a line of [`Scope::Street`], each candidate stands for its street.
-pub fn search<'a>(validator: &Validator<'a>, line: &Line, work_limit: usize) -> Findings<'a> {
+/// For a line of [`Scope::Street`], each candidate stands for its street.
+pub fn search<'a>(validator: &Validator<'a>, line: &Line, bounds: Bounds) -> Findings<'a> {
     let parted = line.surely_parted();
     let line = parted.as_ref().unwrap_or(line);
-    let mut findings = search_once(validator, line, work_limit, Findings { is_complete: true, ..Findings::default() });
+    let mut findings = search_once(validator, line, bounds, Findings { is_complete: true, ..Findings::default() });
     let best = |findings: &Findings<'_>| findings.candidates.iter().map(|found| found.faults.weight()).min();
     // Other ways to cut the line into words are tried only while its own words fit nothing well.
     let local = line.with_local_words(validator.policy.words);
     if let Some(local) = local.as_ref().filter(|_| best(&findings) != Some(Weight::Exact)) {
-        findings = search_once(validator, local, work_limit, findings);
+        findings = search_once(validator, local, bounds, findings);
     }
     let line = local.as_ref().unwrap_or(line);
     if findings.has_broken_name && best(&findings) != Some(Weight::Exact) {
         let mut spanning = line.clone();
         spanning.spans_breaks = true;
-        findings = search_once(validator, &spanning, work_limit, findings);
+        findings = search_once(validator, &spanning, bounds, findings);
     }
     if best(&findings).is_none_or(|weight| weight > Weight::Form)
         && let Some(parted) = line.parted()
     {
-        findings = search_once(validator, &parted, work_limit, findings);
+        findings = search_once(validator, &parted, bounds, findings);
     }
     if line.scope != Scope::Street && far_names::are_wanted(&findings) {
-        let mut search = Search::new(validator, line, work_limit, findings);
-        search.try_far_names(readings_of(validator, line));
+        let mut search = Search::new(validator, line, bounds, findings);
+        search.try_far_names();
         findings = search.findings;
     }
     findings
 }
 
-fn readings_of<'l>(validator: &Validator<'_>, line: &'l Line) -> Readings<'l> {
-    Readings::new(line, |words| places_named(validator.snapshot, words.words).next().is_some())
-}
-
 /// Adds to `earlier`.
-fn search_once<'a>(validator: &Validator<'a>, line: &Line, work_limit: usize, earlier: Findings<'a>) -> Findings<'a> {
-    let (mut search, mut readings) = (Search::new(validator, line, work_limit, earlier), readings_of(validator, line));
-    let (mut tried, mut listed) = (Vec::new(), 0);
+fn search_once<'a>(validator: &Validator<'a>, line: &Line, bounds: Bounds, earlier: Findings<'a>) -> Findings<'a> {
+    let mut search = Search::new(validator, line, bounds, earlier);
+    if !search.spend(0) {
+        return search.findings;
+    }
+    let (mut readings, mut tried, mut listed) = (search.readings(), Vec::new(), 0);
+    search.findings.has_plain_town &= line.spans_breaks;
     while let Some(reading) = readings.next_below(search.limit) {
-        if !search.spend(
-            READING_STEPS * (1 + reading.unsettled.len()) + readings.count()
-                - std::mem::replace(&mut listed, readings.count()),
-        ) {
+        if !search.spend(READING_STEPS + readings.count() - std::mem::replace(&mut listed, readings.count())) {
             break;
         }
+        // The other readings of such a line have been tried already.
+        if line.spans_breaks && !reading.spans_break(line) {
+            continue;
+        }
         let reading = Rc::new(reading);
-        let towns = search.towns_for(&reading);
+        search.catch_up_to(reading.cost);
+        let towns: Rc<[usize]> = search.towns_for(&reading).into();
         search.try_towns(&reading, &towns, false);
-        tried.push((reading, towns));
+        tried.extend((tried.len() < 2 && reading.values.has(Element::Hno)).then_some((reading, towns)));
     }
+    search.catch_up_to(Cost::MAX);
     // The two likeliest readings are enough to recognise an address that was put in the wrong town.
-    for (reading, towns) in tried.iter().filter(|(reading, _)| reading.values.has(Element::Hno)).take(2) {
+    for (reading, towns) in &tried {
         if reading.cost + Fault::NeighboringTown.cost() < search.limit {
             let others = search.other_towns(reading, towns);
-            search.try_towns(reading, &others, true);
+            search.try_towns(reading, &others.into(), true);
         }
     }
-    search.findings.is_complete &= search.spend(readings.count() - listed) && !readings.is_cut_short();
+    search.spend(readings.count() - listed);
+    search.findings.is_complete &= !readings.is_cut_short();
     search.findings
 }
 
 impl<'a, 'l> Search<'a, 'l> {
-    fn new(validator: &Validator<'a>, line: &'l Line, work_limit: usize, earlier: Findings<'a>) -> Self {
+    fn new(validator: &Validator<'a>, line: &'l Line, bounds: Bounds, earlier: Findings<'a>) -> Self {
         Self {
             validator: *validator,
             line,
             limit: earlier.candidates.iter().map(Candidate::reach).fold(PLAUSIBLE_TOTAL + 1, Cost::min),
+            ceiling: earlier.candidates.iter().map(|found| found.cost + WINDOW).fold(PLAUSIBLE_TOTAL, Cost::min),
             findings: earlier,
-            work_limit,
+            bounds,
+            put_off: Vec::new(),
             known_places: HashMap::default(),
             known_names: HashMap::default(),
             known_keys: HashMap::default(),
-            known_alignments: HashMap::default(),
             known_slips: HashMap::default(),
-            has_plain_town: false,
         }
+    }
+
+    fn readings(&self) -> Readings<'l> {
+        let steps = self.most_steps().saturating_sub(self.findings.work);
+        Readings::new(self.line, steps, |words| places_named(self.validator.snapshot, words.words).next().is_some())
+    }
+
+    fn most_steps(&self) -> usize {
+        // A search with a smaller budget is only a try, to be given up early.
+        let is_full = self.bounds.steps >= WORK_LIMIT;
+        let for_building = MOST_STEPS_FOR_BUILDING.min(records::POINT_STEPS * self.findings.largest_building);
+        self.bounds.steps + if is_full { for_building } else { 0 }
     }
 
     /// Counts work. False once there has been too much.
     fn spend(&mut self, steps: usize) -> bool {
         self.findings.work += steps;
-        // A search with a smaller budget is only a try, to be given up early.
-        let is_full = self.work_limit >= WORK_LIMIT;
-        let for_building = MOST_STEPS_FOR_BUILDING.min(PASSES_OVER_BUILDING * self.findings.longest_pass);
-        self.findings.work < self.work_limit + if is_full { for_building } else { 0 }
-    }
-
-    /// In a town that was not named, only the very street and number count.
-    fn try_towns(&mut self, reading: &Rc<Reading>, towns: &[usize], is_elsewhere: bool) {
-        if towns.is_empty() {
-            return;
-        }
-        let keys = self.keys_of(&reading.name);
-        for allows_slips in [false, true] {
-            if allows_slips && (is_elsewhere || reading.cost + Fault::Spelling.cost() >= self.limit) {
-                return;
-            }
-            let probe = Probe::new(reading, allows_slips);
-            for &town in towns {
-                if !self.spend(keys.len()) {
-                    return;
-                }
-                // Most of many towns have no such name, and then how they fit does not matter.
-                if towns.len() > 4 && self.names_in(town, &probe, &keys).is_empty() {
-                    continue;
-                }
-                let setting = Rc::new(self.setting(reading, town, is_elsewhere));
-                let least_slip = if allows_slips { Fault::Spelling.cost() } else { 0 };
-                if reading.cost + setting.least_cost + least_slip >= self.limit {
-                    continue;
-                }
-                for found in self.names_in(town, &probe, &keys).iter() {
-                    if !is_elsewhere || found.alignment.faults.weight() <= Weight::Form {
-                        self.try_name(reading, &setting, found, is_elsewhere);
-                    }
-                }
-            }
-        }
+        self.findings.is_complete &= self.findings.work < self.most_steps();
+        self.findings.work < self.most_steps()
     }
 
     fn keep(&mut self, candidate: Candidate<'a>) {
@@ -226,7 +231,18 @@ impl<'a, 'l> Search<'a, 'l> {
         // A street that is named well may still not be the one that meets the other, or has the block.
         let further = if self.line.scope == Scope::Street { Fault::MissingDirection.cost() } else { 0 };
         self.limit = self.limit.min(candidate.reach() + further);
+        self.ceiling = self.ceiling.min(candidate.cost + WINDOW);
         self.findings.candidates.push(candidate);
+    }
+}
+
+impl Attempt<'_> {
+    /// No record can fit for less. One whose subaddress `may_be_named` by the loose words can be cheaper than others.
+    fn least_cost(&self, may_be_named: bool) -> Cost {
+        let Setting { least_with_loose_words, least_without_subaddress, .. } = *self.setting;
+        self.reading.cost
+            + self.name.faults.cost()
+            + if may_be_named { least_with_loose_words } else { least_without_subaddress }
     }
 }
 

@@ -1,244 +1,187 @@
-//! Finds the streets and landmarks of one town that some typed words could name.
+//! Tries a reading's name against the streets and landmarks of one town.
 
+use std::cell::{Cell, RefCell};
 use std::ops::Range;
 use std::rc::Rc;
 
-use compact_str::CompactString;
 use smallvec::SmallVec;
 
-use super::Search;
+use super::keys::Owners;
 use super::number_faults::numeric_prefix;
-use crate::address::words::{self, Word};
-use crate::address::{AddressView, Element, vocabulary};
-use crate::index::{Landmark, Lexicon, NameKey, Street, Town};
+use super::places::Setting;
+use super::records::NAME_COST_FOR_OTHER_NUMBERS;
+use super::{Attempt, Search};
+use crate::address::{AddressView, Element, words};
+use crate::index::{Landmark, NameKey, Street, Town};
 use crate::record::AliasKind;
-use crate::suggest::align::{self, Alignment};
-use crate::suggest::fault::{Cost, Fault};
-use crate::suggest::likeness;
+use crate::suggest::align::{self, Alignment, Stored};
+use crate::suggest::fault::{Cost, Fault, PLAUSIBLE_NAME, Weight};
 use crate::suggest::read::{Reading, Scope};
 
-/// A word that more of a town's names have than this, such as Hill, says little about which is meant.
-const COMMON_WORD: usize = 8;
+const STEPS_TO_READ_STREET: usize = 2;
+const STEPS_TO_SPLIT_NAME: usize = 8;
 
-/// What it takes to line one typed word up with a stored name.
-const STEPS_TO_ALIGN_WORD: usize = 5;
+/// One pass of one reading over one town.
+pub struct Visit<'a, 'r> {
+    pub town: &'a Town,
+    pub reading: &'r Rc<Reading>,
+    pub setting: Rc<Setting<'a>>,
+    /// The town was not named, so only the very street and number count.
+    pub is_elsewhere: bool,
+}
 
-const STEPS_TO_READ_STREET: usize = 3;
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Name<'a> {
+    Street(AddressView<'a>),
+    Landmark(Element, &'a str),
+}
 
-/// What is looked for. Readings that agree on it share one look-up.
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub struct Probe {
+/// A stored name's words, and how each run of typed words has lined up with them so far.
+pub struct KnownName<'a> {
+    pub stored: Stored<'a>,
+    tried: SmallVec<[Tried; 2]>,
+}
+
+struct Tried {
     words: Range<usize>,
-    number: Option<u32>,
-    may_be_landmark: bool,
-    allows_slips: bool,
+    /// The most that the alignment was allowed to cost.
+    most: Cost,
+    found: Option<Rc<Alignment>>,
 }
 
-pub struct NameMatch<'a> {
-    pub owner: Owner<'a>,
-    pub alignment: Rc<Alignment>,
-}
-
-#[derive(Clone, Copy)]
-pub enum Owner<'a> {
-    Street(Street<'a>),
-    Landmark(&'a Town, &'a Landmark),
-}
-
-pub struct Key {
-    text: CompactString,
-    /// It is spelt as typed, and does not end in a type or direction, so it may hold a slip.
-    may_slip: bool,
-    /// It is one word that no table lists, so a name that fits must have that word or one like it.
-    is_proper_word: bool,
-}
-
-impl Probe {
-    pub fn new(reading: &Reading, allows_slips: bool) -> Self {
-        let number = reading.values.number();
-        Self {
-            words: reading.name.clone(),
-            number,
-            may_be_landmark: number.is_none() && !reading.values.has(Element::Mp),
-            allows_slips,
-        }
+impl<'a> Visit<'a, '_> {
+    pub fn attempt(&self, name: Rc<Alignment>, street: Option<Street<'a>>) -> Rc<Attempt<'a>> {
+        let (reading, setting) = (self.reading.clone(), self.setting.clone());
+        Rc::new(Attempt {
+            reading,
+            setting,
+            name,
+            street,
+            compared: RefCell::default(),
+            steps_of_comparing: Cell::new(0),
+        })
     }
-}
 
-/// Any run of the words may be the name proper, with types and directions around it.
-fn keys(name: &[Word]) -> Vec<Key> {
-    let mut keys: Vec<Key> = Vec::with_capacity(3 * name.len());
-    for run in (0..name.len()).flat_map(|start| (start + 1..=name.len()).map(move |end| &name[start..end])) {
-        if run.len() > 4 && run.len() < name.len() {
-            continue;
-        }
-        let is_frame = |word: &Word| word.term.is_usual_type || word.term.is_direction;
-        let may_slip =
-            name.len() == 1 || !(is_frame(&run[run.len() - 1]) || (run[0].term.is_direction && run.len() > 2));
-        let initials = Some(run)
-            .filter(|run| run.len() == 3)
-            .map(|run| run.iter().filter_map(|word| word.text.chars().next()).collect());
-        let is_proper_word =
-            matches!(run, [word] if word.text.len() >= 4 && word.term.is_unlisted() && !word.has_digit());
-        for (text, may_slip) in
-            [(Some(words::literal_key(run)), may_slip), (Some(words::canonical_key(run)), false), (initials, false)]
-        {
-            if let Some(text) = text.filter(|text| !keys.iter().any(|key| key.text == *text)) {
-                keys.push(Key { text, may_slip, is_proper_word });
-            }
-        }
+    /// No record can fit for less, even if its name is typed exactly.
+    pub fn least_cost(&self) -> Cost {
+        self.reading.cost + self.setting.least_with_loose_words
     }
-    for text in name.iter().flat_map(other_spellings) {
-        if !keys.iter().any(|key| key.text == text) {
-            keys.push(Key { text, may_slip: false, is_proper_word: false });
-        }
-    }
-    keys
-}
 
-/// The keys of the names that a word may be another way to write: `Eye` and `I`, `92d`, `17/601`.
-fn other_spellings(word: &Word) -> SmallVec<[CompactString; 2]> {
-    let (text, letters) = (word.text.as_str(), &vocabulary::LETTERS);
-    let mut spellings = SmallVec::new();
-    if word.has_digit() {
-        spellings.extend(text.strip_suffix('d').map(CompactString::from));
-        spellings.extend(text.contains('/').then(|| text.replace('/', "").into()));
-    } else if text.len() == 1 {
-        let entry = letters.entries().iter().find(|entry| entry.full.eq_ignore_ascii_case(text));
-        spellings.extend(entry.iter().flat_map(|entry| &entry.abbreviations).map(|spelling| words::plain(spelling)));
-    } else {
-        spellings.extend(letters.full_form(text).map(words::plain));
+    /// The most that a name costs if it is only written another way.
+    fn most_for_form(&self) -> Cost {
+        Fault::Initials.cost() * (1 + self.reading.name.len() as Cost)
     }
-    spellings
 }
 
 /// Whether any value has a comma or bracket, where a line would be taken to go on to its next part.
 pub fn has_break(values: AddressView<'_>) -> bool {
-    values.iter().any(|(_, value)| value.contains(words::BREAKS))
-}
-
-pub fn has_number(street: Street<'_>, number: u32) -> bool {
-    street.points_numbered(number).next().is_some() || street.sides_holding(number).next().is_some()
+    values.iter().any(|(_, value)| words::has_break(value))
 }
 
 /// Whether the street may have the number, with or without a hyphen in it.
 fn may_have(street: Street<'_>, number: u32) -> bool {
-    let has = |number| has_number(street, number);
     let lowest = || street.points().chain(street.sides()).next();
     let is_hyphenated = || lowest().is_some_and(|entry| numeric_prefix(entry.value(Element::Hnp)).is_some());
-    has(number) || (is_hyphenated() && (has(number % 100) || has(number % 1_000)))
+    street.has_number(number)
+        || (number >= 100 && is_hyphenated() && (street.has_number(number % 100) || street.has_number(number % 1_000)))
 }
 
 impl<'a> Search<'a, '_> {
-    /// With `allows_slips`, only the names that the probe without it does not find.
-    pub(super) fn names_in(&mut self, index: usize, probe: &Probe, keys: &[Key]) -> Rc<[NameMatch<'a>]> {
-        let known = (probe.clone(), index);
-        if let Some(found) = self.known_names.get(&known) {
-            return found.clone();
-        }
-        let (town, line): (&'a Town, _) = (&self.validator.snapshot.towns()[index], self.line);
-        let typed = line.typed(probe.words.clone());
-        let (mut found, steps) = (Vec::new(), STEPS_TO_ALIGN_WORD * typed.words.len());
-        for key in self.owners(town.street_keys(), keys, probe.allows_slips) {
-            let street = town.street(key.owner);
-            // Many streets share a word such as Hill. Those without the number are not worth aligning.
-            if (key.is_whole || probe.number.is_none_or(|number| may_have(street, number)))
-                && self.spend(STEPS_TO_READ_STREET)
-            {
-                self.findings.has_broken_name |= has_break(street.name_view());
-                let alignment = self.best_name_of(&probe.words, street);
-                found.extend(alignment.map(|alignment| NameMatch { owner: Owner::Street(street), alignment }));
-            }
-        }
-        if probe.may_be_landmark && line.scope != Scope::Street {
-            for key in self.owners(town.landmark_keys(), keys, probe.allows_slips) {
-                let landmark = town.landmark(key.owner);
-                self.findings.has_broken_name |= landmark.name.contains(words::BREAKS);
-                if let Some(mut alignment) =
-                    self.spend(steps).then(|| align::with_name(typed, &landmark.name, landmark.element)).flatten()
-                {
-                    if landmark.is_alias {
-                        alignment.faults.add(landmark.element, Fault::Alias);
-                    }
-                    found.push(NameMatch { owner: Owner::Landmark(town, landmark), alignment: alignment.into() });
-                }
-            }
-        }
-        let found: Rc<[NameMatch<'a>]> = found.into();
-        if !found.is_empty() || probe.allows_slips {
-            self.known_names.insert(known, found.clone());
-        }
-        found
+    /// Whether the reading has neither a house number nor a distance marker, in a line that needs one.
+    pub(super) fn lacks_number(&self, reading: &Reading) -> bool {
+        !reading.values.has(Element::Hno) && !reading.values.has(Element::Mp) && self.line.scope != Scope::Street
     }
 
-    /// The street's own name or one of its aliases, whichever fits the words best.
-    fn best_name_of(&mut self, words: &Range<usize>, street: Street<'a>) -> Option<Rc<Alignment>> {
-        let cost = |best: &Option<Rc<Alignment>>| best.as_ref().map_or(Cost::MAX, |best| best.faults.cost());
-        let mut best = self.aligned(words, street.name_view());
+    pub(super) fn try_streets(&mut self, visit: &Visit<'a, '_>, owners: &Owners) {
+        let number = visit.reading.values.number();
+        let mut without_number: SmallVec<[Street<'a>; 8]> = SmallVec::new();
+        // Those with the number come first, since what they find bounds the cost of the rest.
+        for &NameKey { owner, is_whole } in owners {
+            let street = visit.town.street(owner);
+            match number {
+                _ if !self.spend(STEPS_TO_READ_STREET) => return,
+                // Many streets share a word such as Hill. Those without the number are not worth aligning.
+                Some(number) if !may_have(street, number) => without_number.extend(is_whole.then_some(street)),
+                _ if visit.is_elsewhere || self.lacks_number(visit.reading) => self.try_street_name(visit, street, 0),
+                _ => self.try_street_name(visit, street, self.ceiling.saturating_sub(visit.least_cost())),
+            }
+        }
+        for street in without_number {
+            // Such a street counts if it can offer other numbers, or fits better than one that may come first.
+            let for_others = self.ceiling.saturating_sub(Fault::OtherNumber.cost()).max(self.limit);
+            let most = for_others.saturating_sub(visit.least_cost()).min(NAME_COST_FOR_OTHER_NUMBERS + 1);
+            self.try_street_name(visit, street, if visit.is_elsewhere { 0 } else { most });
+        }
+    }
+
+    /// A street that is written as typed is tried even if it costs more than `most`, since it vetoes others.
+    fn try_street_name(&mut self, visit: &Visit<'a, '_>, street: Street<'a>, most: Cost) {
+        self.findings.has_broken_name |= has_break(street.name_view());
+        let most = most.max(visit.most_for_form()).min(PLAUSIBLE_NAME);
+        let name = self.best_name_of(&visit.reading.name, street, most);
+        if let Some(name) = name.filter(|name| !visit.is_elsewhere || name.faults.weight() <= Weight::Form) {
+            self.try_street(&visit.attempt(name, Some(street)), street, visit.is_elsewhere);
+        }
+    }
+
+    pub(super) fn try_landmarks(&mut self, visit: &Visit<'a, '_>, owners: &Owners) {
+        for key in owners {
+            if !self.spend(STEPS_TO_READ_STREET) {
+                return;
+            }
+            self.try_landmark(visit, visit.town.landmark(key.owner));
+        }
+    }
+
+    fn try_landmark(&mut self, visit: &Visit<'a, '_>, landmark: &'a Landmark) {
+        self.findings.has_broken_name |= words::has_break(&landmark.name);
+        let most = self.ceiling.saturating_sub(visit.least_cost());
+        let name = self.aligned(&visit.reading.name, Name::Landmark(landmark.element, &landmark.name), most);
+        let Some(mut name) = name else { return };
+        if landmark.is_alias {
+            Rc::make_mut(&mut name).faults.add(landmark.element, Fault::Alias);
+        }
+        if !visit.is_elsewhere || name.faults.weight() <= Weight::Form {
+            self.try_points(&visit.attempt(name, None), visit.town.points_of(landmark));
+        }
+    }
+
+    /// The street's own name or one of its aliases, whichever fits the words best, if it costs `most` or less.
+    fn best_name_of(&mut self, words: &Range<usize>, street: Street<'a>, most: Cost) -> Option<Rc<Alignment>> {
+        let mut best = self.aligned(words, Name::Street(street.name_view()), most);
         for (kind, name) in street.alias_views() {
             let fault = if kind == AliasKind::Legacy { Fault::LegacyStreet } else { Fault::Alias };
-            let Some(mut alias) = (fault.cost() < cost(&best)).then(|| self.aligned(words, name)).flatten() else {
-                continue;
-            };
-            Rc::make_mut(&mut alias).faults.add(Element::Rd, fault);
-            if alias.faults.cost() < cost(&best) {
+            let to_beat = best.as_ref().map_or(most + 1 + fault.cost(), |best| best.faults.cost());
+            let most = to_beat.checked_sub(1 + fault.cost());
+            if let Some(mut alias) = most.and_then(|most| self.aligned(words, Name::Street(name), most)) {
+                Rc::make_mut(&mut alias).faults.add(Element::Rd, fault);
                 best = Some(alias);
             }
         }
         best
     }
 
-    fn aligned(&mut self, words: &Range<usize>, name: AddressView<'a>) -> Option<Rc<Alignment>> {
-        let (typed, work) = (self.line.typed(words.clone()), &mut self.findings.work);
-        let align = || {
-            *work += STEPS_TO_ALIGN_WORD * typed.words.len();
-            align::with_street(typed, name).map(Rc::new)
-        };
-        self.known_alignments.entry((words.clone(), name)).or_insert_with(align).clone()
-    }
-
-    pub(super) fn keys_of(&mut self, words: &Range<usize>) -> Rc<[Key]> {
-        let typed = self.line.typed(words.clone());
-        self.known_keys.entry(words.clone()).or_insert_with(|| keys(typed.words).into()).clone()
-    }
-
-    /// Each owner once, by its whole name if any key was that.
-    fn owners(&mut self, lexicon: &'a Lexicon<NameKey>, keys: &[Key], allows_slips: bool) -> SmallVec<[NameKey; 8]> {
-        let found: SmallVec<[_; 8]> = keys.iter().map(|key| (key, lexicon.exact(&key.text))).collect();
-        let rarest = found.iter().filter(|(key, _)| key.is_proper_word).min_by_key(|(_, names)| names.len());
-        // The rarest proper word leads to every name of several words that could fit, so common ones need not.
-        let worth_trying = |key: &Key, names: &'a [NameKey]| {
-            let wants_parts = names.len() <= COMMON_WORD || rarest.is_none_or(|(rarest, _)| rarest.text == key.text);
-            names.iter().copied().filter(move |name| name.is_whole || wants_parts)
-        };
-        let mut owners: SmallVec<[NameKey; 8]> =
-            found.iter().flat_map(|(key, names)| worth_trying(key, names)).collect();
-        if allows_slips {
-            let mut exact = std::mem::take(&mut owners);
-            keep_each_once(&mut exact);
-            let is_new = |key: &NameKey| {
-                !exact
-                    .binary_search_by_key(&key.owner, |seen| seen.owner)
-                    .is_ok_and(|at| exact[at].is_whole >= key.is_whole)
+    pub(super) fn known_name(&mut self, name: Name<'a>) -> &mut KnownName<'a> {
+        self.known_names.entry(name).or_insert_with(|| {
+            self.findings.work += STEPS_TO_SPLIT_NAME;
+            let stored = match name {
+                Name::Street(street) => Stored::of_street(street),
+                Name::Landmark(element, name) => Stored::of_name(name, element),
             };
-            for key @ Key { text, .. } in keys.iter().filter(|key| key.may_slip && key.text.len() > 1) {
-                let similar =
-                    self.known_slips.entry((std::ptr::from_ref(lexicon), text.clone())).or_insert_with(|| {
-                        let near = likeness::near_keys(lexicon, text, likeness::MOST_EDITS).map(|(name, _)| name);
-                        let longer = (text.len() >= 3).then(|| lexicon.starting_with(text)).into_iter().flatten();
-                        near.chain(longer).map(|name| name.values).collect()
-                    });
-                owners.extend(similar.iter().flat_map(|names| worth_trying(key, names)).filter(is_new));
-                self.spend(2 + lexicon.key_count() / 32);
-            }
-        }
-        self.spend(owners.len());
-        keep_each_once(&mut owners);
-        owners
+            Box::new(KnownName { stored, tried: SmallVec::new() })
+        })
     }
-}
 
-fn keep_each_once(owners: &mut SmallVec<[NameKey; 8]>) {
-    owners.sort_unstable_by_key(|key| (key.owner, !key.is_whole));
-    owners.dedup_by_key(|key| key.owner);
+    fn aligned(&mut self, words: &Range<usize>, name: Name<'a>, most: Cost) -> Option<Rc<Alignment>> {
+        let (typed, mut steps) = (self.line.typed(words.clone()), 0);
+        let known = self.known_name(name);
+        let settles = |tried: &&Tried| tried.words == *words && (tried.found.is_some() || tried.most >= most);
+        let found = known.tried.iter().find(settles).map(|tried| tried.found.clone()).unwrap_or_else(|| {
+            let found = align::align(typed, &known.stored, most, &mut steps).map(Rc::new);
+            known.tried.push(Tried { words: words.clone(), most, found: found.clone() });
+            found
+        });
+        self.findings.work += steps;
+        found.filter(|alignment| alignment.faults.cost() <= most)
+    }
 }

@@ -1,19 +1,17 @@
 //! Compares a reading's town, region, postal code and left-over words with one record.
 
-use std::ops::Range;
-
 use smallvec::SmallVec;
 
 use super::Candidate;
+use super::loose_words::LooseWords;
 use super::places::PlaceHit;
 use crate::address::Element::{self, *};
-use crate::address::words::Word;
-use crate::address::{Address, ElementSet, is_placeholder_town, text, vocabulary};
+use crate::address::{Address, ElementSet, is_placeholder_town, text};
 use crate::index::{Entry, PlaceKind};
 use crate::record::Layer;
 use crate::suggest::compare;
 use crate::suggest::fault::{Fault, Faults};
-use crate::suggest::read::{Line, Role, is_modifier};
+use crate::suggest::read::{Line, Role};
 
 impl Candidate<'_> {
     pub(super) fn compare_place(&mut self, line: &Line, typed: &Address) {
@@ -51,12 +49,18 @@ impl Candidate<'_> {
                 (entry.detail_elements() & ElementSet::SUBADDRESS.without(UnitPretype)) - self.loose_words.present();
             let as_subaddress = unsaid.iter().filter_map(|element| {
                 let stored = entry.value(element);
-                let with_type = || format!("{} {stored}", entry.value(UnitPretype));
-                let is_spelt = line.spells(words.clone(), stored)
-                    || (element == UnitValue && line.spells(words.clone(), &with_type()));
+                let kind = Some(entry.value(UnitPretype)).filter(|kind| element == UnitValue && !kind.is_empty());
+                let is_spelt_with = |kind| line.spells(words.clone(), &[kind, stored].join(" "));
+                if line.spells(words.clone(), stored) || kind.is_some_and(is_spelt_with) {
+                    return Some((element, Faults::default()));
+                }
+                let compare = || {
+                    attempt.steps_of_comparing.update(|steps| steps + typed.text().len() / 2 + stored.len());
+                    compare::values(element, typed.text(), stored)
+                };
                 Some((
                     element,
-                    if is_spelt { Faults::default() } else { compare::values(element, typed.text(), stored)? },
+                    attempt.compared.borrow_mut().entry((index, element, stored)).or_insert_with(compare).clone()?,
                 ))
             });
             let as_place = as_place.min_by_key(|(_, faults)| faults.cost());
@@ -85,23 +89,26 @@ impl Candidate<'_> {
         let could_be_town = |&&index: &&usize| {
             let (role, words) = &attempt.reading.unsettled[index];
             (*role == Role::Place || words.start > attempt.reading.name.start)
-                && !is_county(&line.words[words.clone()])
+                && !self.loose(line, index).is_county()
                 && !line.holds_detail(words.clone())
         };
         let town = unexplained.iter().rev().find(could_be_town).copied().filter(|_| !has_town);
         for index in unexplained {
             let words = attempt.reading.unsettled[index].1.clone();
+            let loose = self.loose(line, index);
             let (element, fault) = match () {
                 () if Some(index) == town => (A3, self.fault_of_town(line, index)),
-                () if is_county(&line.words[words.clone()]) && self.entry.value(A2).is_empty() => {
-                    (A2, Fault::NotOnRecord)
-                }
-                () if is_county(&line.words[words.clone()]) => (A2, Fault::OtherCounty),
+                () if loose.is_county() && self.entry.value(A2).is_empty() => (A2, Fault::NotOnRecord),
+                () if loose.is_county() => (A2, Fault::OtherCounty),
                 () if attempt.setting.is_elsewhere[index] && words.start > attempt.reading.name.start => {
                     (A4, Fault::OtherCounty)
                 }
+                // A landmark's name does not outweigh another house number beside it.
+                () if attempt.street.is_none() && loose.house_number().is_some_and(|it| Some(it) != entry.number()) => {
+                    (Loc, Fault::DoubtfulNoise)
+                }
                 // With nothing else to place the address, these words may name a town that is not loaded.
-                () if (has_town || town.is_some() || self.is_vouched_for()) && self.stands_apart(line, &words) => {
+                () if (has_town || town.is_some() || self.is_vouched_for()) && loose.stand_apart() => {
                     (Loc, Fault::Noise)
                 }
                 () => (Loc, Fault::DoubtfulNoise),
@@ -116,7 +123,7 @@ impl Candidate<'_> {
     fn fault_of_town(&self, line: &Line, index: usize) -> Fault {
         let (reading, setting) = (&self.attempt.reading, &self.attempt.setting);
         let words = &reading.unsettled[index].1;
-        let is_set_off = line.breaks_at(words.start) || setting.is_neighbor || self.follows_street(line, words);
+        let is_set_off = line.breaks_at(words.start) || setting.is_neighbor || self.loose(line, index).follow_street();
         match () {
             () if !is_set_off => Fault::OtherTown,
             // A postal code crosses town lines, and each town may have a street of this name.
@@ -129,31 +136,8 @@ impl Candidate<'_> {
         }
     }
 
-    /// Whether some words can be dropped without taking part of the number, street, unit or town.
-    fn stands_apart(&self, line: &Line, words: &Range<usize>) -> bool {
-        let run = &line.words[words.clone()];
-        if line.holds_detail(words.clone()) || run.iter().all(Word::has_digit) {
-            return false;
-        }
-        if words.end <= self.attempt.reading.name.start {
-            return line.breaks_at(words.end) || words.end < self.attempt.reading.name.start;
-        }
-        let continues_street = run.iter().all(|word| word.term.is_direction || is_modifier(word));
-        line.breaks_at(words.end)
-            && !continues_street
-            && (line.breaks_at(words.start) || self.follows_street(line, words))
-    }
-
-    /// Whether the words come after a street that is plainly finished, and cannot be more of its name.
-    fn follows_street(&self, line: &Line, words: &Range<usize>) -> bool {
-        let reading = &self.attempt.reading;
-        let (last, first) = (&line.words[reading.name.end - 1], &line.words[words.start]);
-        let is_next = reading.unsettled.iter().all(|(_, other)| other.end != words.start);
-        let is_street_word = first.term.is_type || first.term.is_direction || first.term.is_unit_position;
-        is_next
-            && words.start >= reading.name.end
-            && (last.term.is_usual_type || (last.term.is_direction && reading.name.len() > 1))
-            && !(is_street_word || is_modifier(first) || first.has_digit() || first.text.len() == 1)
+    fn loose<'r>(&'r self, line: &'r Line, index: usize) -> LooseWords<'r> {
+        LooseWords { line, reading: &self.attempt.reading, words: &self.attempt.reading.unsettled[index].1 }
     }
 
     /// Whether the postal code or community given is the record's own.
@@ -162,10 +146,6 @@ impl Candidate<'_> {
         let agrees = |element| compare::values(element, typed.value(element), self.entry.value(element)).is_some();
         [Pc, Pcn].into_iter().find(|&element| typed.has(element)).is_some_and(agrees)
     }
-}
-
-fn is_county(words: &[Word]) -> bool {
-    matches!(words, [_, .., last] if vocabulary::is_county_word(&last.text))
 }
 
 /// What it costs for typed words to be this name of the record's. `None` if it is not the record's.

@@ -6,6 +6,7 @@ use std::rc::Rc;
 use smallvec::SmallVec;
 
 use super::Search;
+use super::loose_words::LooseWords;
 use crate::address::Element::{self, *};
 use crate::address::words::{self, Word};
 use crate::address::{Address, ElementSet, text, vocabulary};
@@ -13,11 +14,15 @@ use crate::index::{PlaceKind, PlaceName, Snapshot, designators_conflict, without
 use crate::record::AliasKind;
 use crate::suggest::align::{self, Typed};
 use crate::suggest::fault::{Cost, Fault, Faults, Weight};
+use crate::suggest::likeness::Misspelling;
 use crate::suggest::read::{Reading, Role};
 use crate::suggest::{compare, likeness};
 
 /// Towns whose records come this close to each other count as neighbours.
 const NEIGHBORING_METRES: f64 = 1_000.0;
+
+const STEPS_TO_COMPARE_PLACE: usize = 10;
+const STEPS_TO_PLACE_PHRASE: usize = 2;
 
 /// A place that some words could name.
 #[derive(Clone)]
@@ -32,8 +37,12 @@ pub struct PlaceHit<'a> {
 pub struct Setting<'a> {
     /// For each unsettled phrase of the reading, the names of this town that it could be.
     pub hits: SmallVec<[SmallVec<[PlaceHit<'a>; 2]>; 2]>,
-    /// No record of the town can fit for less.
+    /// What the names of places cost at the least.
     pub least_cost: Cost,
+    /// With the words that can hardly be part of a subaddress. No record of the town can fit for less.
+    pub least_with_loose_words: Cost,
+    /// With all the other words too, for a record whose subaddress they do not name.
+    pub least_without_subaddress: Cost,
     pub is_neighbor: bool,
     /// The town was called by its own name.
     pub is_named: bool,
@@ -112,15 +121,14 @@ impl<'a> Search<'a, '_> {
             };
             places.into_iter().map(with_designator).collect()
         } else {
-            self.spend(snapshot.place_names().key_count() / 32);
-            let key = words::literal_key(typed.words);
-            let mut hits = Vec::new();
-            for (name, edits) in likeness::near_keys(snapshot.place_names(), &key, 2) {
+            let (key, mut hits) = (words::literal_key(typed.words), Vec::new());
+            let steps = Misspelling::new(&key, 2).scan(snapshot.place_names(), |name, edits| {
                 // Two letters are all that part many real towns, such as Weston and Easton.
                 let is_sure = edits == Some(1) && name.key.len() > 3 && !likeness::look_alike(&key, name.key);
                 let faults: &[Fault] = if is_sure { &[Fault::Spelling] } else { &[Fault::Spelling, Fault::LooseTown] };
                 hits.extend(name.values.iter().map(|place| hit(typed, place, faults)));
-            }
+            });
+            self.spend(steps + STEPS_TO_COMPARE_PLACE * (1 + hits.len()));
             hits.into()
         };
         self.known_places.insert(words.clone(), hits.clone());
@@ -146,7 +154,7 @@ impl<'a> Search<'a, '_> {
                 && !self.line.breaks_at(words.start)
                 && !self.line.words[words.start - 1].term.is_usual_type
                 && !reading.values.has(A1);
-            self.has_plain_town |=
+            self.findings.has_plain_town |=
                 is_town && if *role == Role::Place { !could_end_name } else { self.line.breaks_at(words.start) };
         }
         for element in [A4, A5, Pcn].into_iter().filter(|&element| reading.values.has(element)) {
@@ -158,8 +166,11 @@ impl<'a> Search<'a, '_> {
             );
         }
         if let Some(code) = reading.values.get(Pc) {
-            let with_code = snapshot.towns_with_postal_code(&format!("{code:0>5}"));
-            self.has_plain_town |= !with_code.is_empty() && reading.values.has(Hno);
+            let with_code = match code.len() {
+                ..5 => snapshot.towns_with_postal_code(&format!("{code:0>5}")),
+                _ => snapshot.towns_with_postal_code(code),
+            };
+            self.findings.has_plain_town |= !with_code.is_empty() && reading.values.has(Hno);
             towns.extend(with_code);
         }
         if towns.is_empty() {
@@ -167,7 +178,7 @@ impl<'a> Search<'a, '_> {
                 let stands_as_town = words.start > reading.name.start && self.line.breaks_at(words.start);
                 stands_as_town && !self.line.holds_detail(words.clone())
             });
-            towns = if !counties.is_empty() || names_unknown_town || self.has_plain_town {
+            towns = if !counties.is_empty() || names_unknown_town || self.findings.has_plain_town {
                 counties
             } else {
                 self.towns_of_region(&reading.values).collect()
@@ -183,7 +194,7 @@ impl<'a> Search<'a, '_> {
     pub(super) fn other_towns(&mut self, reading: &Reading, named: &[usize]) -> Vec<usize> {
         let snapshot = self.validator.snapshot;
         let mut towns: Vec<usize> = match named.len() {
-            0 if !self.has_plain_town => self.towns_of_region(&reading.values).collect(),
+            0 if !self.findings.has_plain_town => self.towns_of_region(&reading.values).collect(),
             1..=8 => named
                 .iter()
                 .filter_map(|&town| snapshot.towns()[town].bounds())
@@ -206,7 +217,18 @@ impl<'a> Search<'a, '_> {
         county.unwrap_or_else(|| snapshot.towns_matching(&region, ElementSet::of(&[Country, A1])))
     }
 
+    /// What the reading's unsettled words cost at the least, whatever the town.
+    pub(super) fn least_in_any_town(&mut self, reading: &Reading) -> Cost {
+        let line = self.line;
+        let least = |(role, words): &(Role, Range<usize>)| {
+            let loose = LooseWords { line, reading, words };
+            if loose.finish_street() && self.hits(*role, words).is_empty() { loose.least_unexplained(false) } else { 0 }
+        };
+        reading.unsettled.iter().map(least).sum()
+    }
+
     pub(super) fn setting(&mut self, reading: &Reading, town: usize, is_elsewhere: bool) -> Setting<'a> {
+        self.spend(STEPS_TO_PLACE_PHRASE * (1 + reading.unsettled.len()));
         let (snapshot, county) = (self.validator.snapshot, reading.values.value(A2));
         let place = snapshot.towns()[town].place();
         let with_code = reading.values.get(Pc).map_or(&[][..], |code| snapshot.towns_with_postal_code(code));
@@ -224,13 +246,20 @@ impl<'a> Search<'a, '_> {
             let here: SmallVec<[PlaceHit<'a>; 2]> =
                 all.iter().filter(|hit| hit.place.towns.contains(&town)).cloned().collect();
             let otherwise = if *role == Role::Place { Fault::Noise.cost() } else { 0 };
-            setting.least_cost += here.iter().map(|hit| hit.faults.cost()).min().unwrap_or(otherwise);
+            let as_place = here.iter().map(|hit| hit.faults.cost()).min();
+            setting.least_cost += as_place.unwrap_or(otherwise);
             setting.is_neighbor |= is_elsewhere && !all.is_empty();
             setting.is_named |= here.iter().any(|hit| hit.place.kind == PlaceKind::Element(A3));
             let is_town = |hit: &PlaceHit<'_>| !hit.is_county() && !hit.faults.has(Fault::LooseTown);
             let is_county =
                 !all.is_empty() && all.iter().all(|hit| hit.is_county() && hit.faults.weight() <= Weight::Form);
-            setting.is_elsewhere.push(here.is_empty() && (all.iter().any(is_town) || is_county));
+            let names_other_town = here.is_empty() && (all.iter().any(is_town) || is_county);
+            setting.is_elsewhere.push(names_other_town);
+            let loose = LooseWords { line: self.line, reading, words };
+            let least = as_place.unwrap_or_else(|| loose.least_unexplained(names_other_town));
+            let may_be_subaddress = snapshot.towns()[town].has_subaddresses() && !loose.finish_street();
+            setting.least_with_loose_words += if may_be_subaddress { as_place.unwrap_or(otherwise) } else { least };
+            setting.least_without_subaddress += least;
             let spells_town = |hit: &PlaceHit<'_>| hit.place.kind == PlaceKind::Element(A3) && hit.faults.cost() == 0;
             setting.spells_other_town.push(all.iter().any(spells_town) && !here.iter().any(spells_town));
             setting.hits.push(here);

@@ -5,9 +5,9 @@ use std::rc::Rc;
 use geo::{Coord, Rect};
 use smallvec::SmallVec;
 
-use super::names::{NameMatch, Owner, has_break};
+use super::names::has_break;
 use super::number_faults::{Hyphenated, hyphenated, numeric_prefix, with_hyphen_moved};
-use super::places::Setting;
+use super::units::Sieve;
 use super::{Attempt, Candidate, Search, details};
 use crate::address::Element::*;
 use crate::address::{ElementSet, rules};
@@ -18,70 +18,54 @@ use crate::suggest::fault::{Cost, Fault, Weight};
 use crate::suggest::read::{Reading, Scope, distance_of};
 
 /// A name that costs more than this is too unsure to offer other numbers on.
-const NAME_COST_FOR_OTHER_NUMBERS: Cost = 10;
+pub const NAME_COST_FOR_OTHER_NUMBERS: Cost = 10;
 const NUMBERS_EACH_WAY: usize = 2;
+/// One record is seldom a candidate by more readings than these.
+const READINGS_OF_RECORD: usize = 3;
 /// The most points that are passed over on the way to a nearby number.
 const MOST_PASSED: usize = 2_000;
 /// Records this close are at the same spot: one may be the other under an earlier or later name.
 const SAME_SPOT_METRES: f64 = 1.0;
 
 /// What it takes to compare a reading with one record.
-const POINT_STEPS: usize = 8;
-/// A large building earns a search more steps, but only as many as a line with this many loose words needs.
-const USUAL_LOOSE_WORDS: usize = 4;
+pub const POINT_STEPS: usize = 12;
+const STEPS_TO_SETTLE_PHRASE: usize = 5;
+const STEPS_TO_COPY: usize = 2;
+const STEPS_TO_TRY_STREET: usize = 4;
 
 type Entries<'a> = SmallVec<[Entry<'a>; 4]>;
 
 impl<'a> Search<'a, '_> {
-    pub(super) fn try_name(
-        &mut self,
-        reading: &Rc<Reading>,
-        setting: &Rc<Setting<'a>>,
-        found: &NameMatch<'a>,
-        is_elsewhere: bool,
-    ) {
-        let attempt = |street| {
-            Rc::new(Attempt {
-                reading: reading.clone(),
-                setting: setting.clone(),
-                name: found.alignment.clone(),
-                street,
-            })
-        };
-        let street = match found.owner {
-            // A line that opens with a house number and street is no landmark's, whatever its town is called.
-            Owner::Landmark(..) if reading.name.start > 0 && self.line.words[0].is_digits() => return,
-            Owner::Landmark(town, landmark) => {
-                self.try_points(&attempt(None), town.points_of(landmark));
-                return;
-            }
-            Owner::Street(street) => street,
-        };
-        let (attempt, as_of) = (attempt(Some(street)), self.validator.as_of);
+    pub(super) fn try_street(&mut self, attempt: &Rc<Attempt<'a>>, street: Street<'a>, is_elsewhere: bool) {
+        let (Attempt { reading, name, .. }, as_of) = (&**attempt, self.validator.as_of);
+        self.spend(STEPS_TO_TRY_STREET);
         let has_points = street.points().any(|point| point.in_force(as_of));
         if has_points || street.sides().any(|side| side.in_force(as_of)) {
             self.findings.streets.push(attempt.clone());
         }
         if self.line.scope == Scope::Street {
-            return self.try_street(&attempt, street);
+            return self.try_whole_street(attempt, street);
         }
-        let may_stray = !is_elsewhere && found.alignment.faults.cost() <= NAME_COST_FOR_OTHER_NUMBERS;
+        if attempt.least_cost(true) > self.ceiling {
+            return;
+        }
+        let may_stray = !is_elsewhere && name.faults.cost() <= NAME_COST_FOR_OTHER_NUMBERS;
         match (reading.values.number(), distance_of(reading.values.value(Mp))) {
-            (Some(number), _) => self.try_number(&attempt, street, number, has_points, may_stray),
+            (Some(number), _) => self.try_number(attempt, street, number, has_points, may_stray),
             (None, Some((distance, _))) => {
                 let gap = |point: &Entry<'_>| distance_of(point.value(Mp)).map(|(marked, _)| (marked - distance).abs());
                 let mut marked: Vec<_> = street.points().filter_map(|point| Some((gap(&point)?, point))).collect();
                 self.spend(marked.len());
                 marked.order_by(|a, b| a.0.total_cmp(&b.0));
                 let exact = marked.partition_point(|(gap, _)| *gap == 0.0);
-                self.try_points(&attempt, marked[..exact].iter().map(|&(_, point)| point));
+                self.try_points(attempt, marked[..exact].iter().map(|&(_, point)| point));
                 if may_stray && exact == 0 {
-                    self.try_in_turn(&attempt, marked.iter().take(NUMBERS_EACH_WAY).map(|&(_, point)| point).collect());
+                    self.try_in_turn(attempt, marked.iter().take(NUMBERS_EACH_WAY).map(|&(_, point)| point).collect());
                 }
             }
             // With no number to go by, only a street that is named in full and has hardly any is worth listing.
-            (None, None) if found.alignment.faults.weight() <= Weight::Form && street.points().nth(3).is_none() => {
-                self.try_in_turn(&attempt, street.points().collect())
+            (None, None) if name.faults.weight() <= Weight::Form && street.points().nth(3).is_none() => {
+                self.try_in_turn(attempt, street.points().collect())
             }
             (None, None) => {}
         }
@@ -109,7 +93,7 @@ impl<'a> Search<'a, '_> {
         let fitting = self.try_points(attempt, points());
         let is_on_record = points().any(is_meant);
         let mut is_in_range = false;
-        if fitting != 1 {
+        if fitting != 1 && attempt.least_cost(false) <= self.ceiling {
             let moved = others.iter().flat_map(|&other| street.sides_holding(other)).filter(is_moved);
             for side in street.sides_holding(number).chain(moved) {
                 is_in_range |= is_meant(side);
@@ -122,7 +106,11 @@ impl<'a> Search<'a, '_> {
                 }
             }
         }
-        if may_stray && !is_on_record && !is_in_range {
+        if may_stray
+            && !is_on_record
+            && !is_in_range
+            && self.has_room_for(attempt.least_cost(false) + Fault::OtherNumber.cost())
+        {
             let mut spellings = [own].into_iter().chain(moved.first().copied().filter(|_| own.0.is_none()));
             let nearest =
                 spellings.find_map(|near| Some(self.nearest_numbers(street, near)).filter(|found| !found.is_empty()));
@@ -133,8 +121,14 @@ impl<'a> Search<'a, '_> {
         }
     }
 
+    /// Whether a guess of this cost could still be shown. Many towns have a Main Street, each with numbers to offer.
+    fn has_room_for(&self, cost: Cost) -> bool {
+        let mut cheaper = self.findings.candidates.iter().filter(|found| found.cost <= cost);
+        cost <= self.ceiling && cheaper.nth(READINGS_OF_RECORD * (1 + self.bounds.suggestions)).is_none()
+    }
+
     /// One record stands for the whole street: one with the postal code that was given, if any has it.
-    fn try_street(&mut self, attempt: &Rc<Attempt<'a>>, street: Street<'a>) {
+    fn try_whole_street(&mut self, attempt: &Rc<Attempt<'a>>, street: Street<'a>) {
         let (as_of, code) = (self.validator.as_of, attempt.reading.values.value(Pc));
         let records = || street.sides().chain(street.points()).filter(|entry| entry.in_force(as_of));
         let with_code = records().take(MOST_PASSED).find(|entry| code.is_empty() || entry.value(Pc) == code);
@@ -144,25 +138,31 @@ impl<'a> Search<'a, '_> {
     }
 
     /// Returns how many of the points fit as well as a point can: none, one, or several alike.
-    fn try_points(&mut self, attempt: &Rc<Attempt<'a>>, points: impl Iterator<Item = Entry<'a>>) -> usize {
+    pub(super) fn try_points(&mut self, attempt: &Rc<Attempt<'a>>, points: impl Iterator<Item = Entry<'a>>) -> usize {
         let mut candidates: SmallVec<[Candidate<'a>; 2]> = SmallVec::new();
-        // Loose words are each compared with the point's unit, floor and so on. So is a town said twice.
-        let phrases = attempt.reading.unsettled.iter().zip(&attempt.setting.hits);
-        let loose_words: usize = phrases
-            .enumerate()
-            .filter(|&(place, (_, hits))| place > 0 || hits.iter().all(|hit| hit.faults.cost() > 0))
-            .map(|(_, ((_, words), _))| 1 + words.len())
-            .sum();
-        let mut pass = 0;
-        for point in points {
-            let steps = |loose_words: usize| POINT_STEPS + loose_words * (2 + 4 * point.detail_elements().len());
-            pass += steps(loose_words.min(USUAL_LOOSE_WORDS));
-            self.findings.longest_pass = self.findings.longest_pass.max(pass);
-            if !self.spend(steps(loose_words)) {
-                break;
+        let Reading { unsettled, values, .. } = &*attempt.reading;
+        let subaddress_parts = (values.filled() & ElementSet::SUBADDRESS).len();
+        let to_compare = POINT_STEPS * (1 + subaddress_parts) + STEPS_TO_SETTLE_PHRASE * unsettled.len();
+        let (mut sieve, line, wanted) = (None, self.line, self.bounds.suggestions);
+        for (point, count) in points.zip(1..) {
+            self.findings.largest_building = self.findings.largest_building.max(count);
+            let twin = candidates.last().filter(|last| last.stands_for.is_none() && last.entry.is_twin_of(point));
+            if let Some(twin) = twin {
+                candidates.push(Candidate { entry: point, ..twin.clone() });
+                if self.spend(STEPS_TO_COPY) { continue } else { break }
             }
             self.findings.has_broken_name |= has_break(point.detail_view());
-            candidates.extend(self.candidates_for(attempt, point));
+            let sieve = point.has_subaddress().then(|| sieve.get_or_insert_with(|| Sieve::new(line, attempt, wanted)));
+            let may_be_named = sieve.as_ref().is_some_and(|sieve| sieve.may_name(point));
+            let is_compared = attempt.least_cost(may_be_named) <= self.ceiling
+                && sieve.is_none_or(|sieve| sieve.passes(point, self.validator.as_of));
+            if !self.spend(if is_compared { to_compare } else { 1 }) {
+                break;
+            }
+            if is_compared {
+                candidates.extend(self.candidates_for(attempt, point));
+                self.spend(attempt.steps_of_comparing.take());
+            }
         }
         // Beside a point that has the unit asked for, those that lack it are the wrong door.
         let lacks_part = |candidate: &Candidate<'_>| {

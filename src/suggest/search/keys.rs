@@ -1,0 +1,184 @@
+//! From typed words to the streets and landmarks of one town that have a key in common with them.
+
+use std::ops::Range;
+use std::rc::Rc;
+
+use compact_str::CompactString;
+use foldhash::HashMap;
+use smallvec::SmallVec;
+
+use super::Search;
+use crate::address::vocabulary;
+use crate::address::words::{self, Word};
+use crate::index::{Lexicon, NameKey, Town};
+use crate::suggest::likeness::{self, Misspelling};
+
+/// A word that more of a town's names have than this, such as Hill, says little about which is meant.
+const COMMON_WORD: usize = 8;
+
+/// A campus has hundreds of landmarks with one word in common. Such a word leads to none of them.
+const MOST_LANDMARKS_WITH_WORD: usize = 32;
+
+const STEPS_TO_MAKE_KEY: usize = 2;
+const STEPS_TO_START_SCAN: usize = 4;
+
+pub type Owners = SmallVec<[NameKey; 8]>;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Matching {
+    Exact,
+    AnySlip,
+    /// For a search of many towns. It misses only names that lack the main word altogether, which are guesses.
+    SlipInMainWord,
+}
+
+pub struct Key {
+    text: CompactString,
+    /// It is spelt as typed, and does not end in a type or direction, so it may hold a slip.
+    may_slip: bool,
+    /// It is one word that no table lists, so a name that fits must have that word or one like it.
+    is_proper_word: bool,
+    /// It has the longest such word in it, if there is one.
+    has_main_word: bool,
+}
+
+/// Any run of the words may be the name proper, with types and directions around it.
+fn keys(name: &[Word]) -> Vec<Key> {
+    let is_proper = |word: &Word| word.text.len() >= 4 && word.term.is_unlisted() && !word.has_digit();
+    let main_word = name.iter().filter(|word| is_proper(word)).max_by_key(|word| word.text.len());
+    let mut keys: Vec<Key> = Vec::with_capacity(3 * name.len());
+    for run in (0..name.len()).flat_map(|start| (start + 1..=name.len()).map(move |end| &name[start..end])) {
+        if run.len() > 4 && run.len() < name.len() {
+            continue;
+        }
+        let is_frame = |word: &Word| word.term.is_usual_type || word.term.is_direction;
+        let may_slip =
+            name.len() == 1 || !(is_frame(&run[run.len() - 1]) || (run[0].term.is_direction && run.len() > 2));
+        let initials = Some(run)
+            .filter(|run| run.len() == 3)
+            .map(|run| run.iter().filter_map(|word| word.text.chars().next()).collect());
+        let is_proper_word = matches!(run, [word] if is_proper(word));
+        let has_main_word = main_word.is_none_or(|main| run.iter().any(|word| word.text == main.text));
+        for (text, may_slip) in
+            [(Some(words::literal_key(run)), may_slip), (Some(words::canonical_key(run)), false), (initials, false)]
+        {
+            if let Some(text) = text.filter(|text| !keys.iter().any(|key| key.text == *text)) {
+                keys.push(Key { text, may_slip, is_proper_word, has_main_word });
+            }
+        }
+    }
+    for text in name.iter().flat_map(other_spellings) {
+        if !keys.iter().any(|key| key.text == text) {
+            keys.push(Key { text, may_slip: false, is_proper_word: false, has_main_word: false });
+        }
+    }
+    keys
+}
+
+/// The keys of the names that a word may be another way to write: `Eye` and `I`, `92d`, `17/601`.
+fn other_spellings(word: &Word) -> SmallVec<[CompactString; 2]> {
+    let (text, letters) = (word.text.as_str(), &vocabulary::LETTERS);
+    let mut spellings = SmallVec::new();
+    if word.has_digit() {
+        spellings.extend(text.strip_suffix('d').map(CompactString::from));
+        spellings.extend(text.contains('/').then(|| text.replace('/', "").into()));
+    } else if text.len() == 1 {
+        let entry = letters.entries().iter().find(|entry| entry.full.eq_ignore_ascii_case(text));
+        spellings.extend(entry.iter().flat_map(|entry| &entry.abbreviations).map(|spelling| words::plain(spelling)));
+    } else {
+        spellings.extend(letters.full_form(text).map(words::plain));
+    }
+    spellings
+}
+
+impl<'a> Search<'a, '_> {
+    fn keys_of(&mut self, words: &Range<usize>) -> Rc<[Key]> {
+        let (typed, work) = (self.line.typed(words.clone()), &mut self.findings.work);
+        let make = || {
+            let keys = keys(typed.words);
+            *work += STEPS_TO_MAKE_KEY * keys.len();
+            keys.into()
+        };
+        self.known_keys.entry(words.clone()).or_insert_with(make).clone()
+    }
+
+    pub(super) fn streets_for(&mut self, town: &'a Town, words: &Range<usize>, matching: Matching) -> Owners {
+        self.owners(town.street_keys(), usize::MAX, words, matching)
+    }
+
+    pub(super) fn landmarks_for(&mut self, town: &'a Town, words: &Range<usize>, matching: Matching) -> Owners {
+        self.owners(town.landmark_keys(), MOST_LANDMARKS_WITH_WORD, words, matching)
+    }
+
+    /// Each owner once, by its whole name if any key was that. With slips, only those that are not
+    /// found without them.
+    fn owners(
+        &mut self,
+        lexicon: &'a Lexicon<NameKey>,
+        most_with_word: usize,
+        words: &Range<usize>,
+        matching: Matching,
+    ) -> Owners {
+        if lexicon.key_count() == 0 {
+            return Owners::new();
+        }
+        let keys = self.keys_of(words);
+        let found: SmallVec<[_; 16]> = keys.iter().map(|key| (key, lexicon.exact(&key.text))).collect();
+        let rarest = found.iter().filter(|(key, _)| key.is_proper_word).min_by_key(|(_, names)| names.len());
+        // The rarest proper word leads to every name of several words that could fit, so common ones need not.
+        let worth_trying = |key: &Key, names: &'a [NameKey]| {
+            let is_rarest = || rarest.is_none_or(|(rarest, _)| rarest.text == key.text);
+            let wants_parts = names.len() <= COMMON_WORD || (names.len() <= most_with_word && is_rarest());
+            names.iter().copied().filter(move |name| name.is_whole || wants_parts)
+        };
+        let mut owners: Owners = found.iter().flat_map(|(key, names)| worth_trying(key, names)).collect();
+        if matching != Matching::Exact {
+            let mut exact = std::mem::take(&mut owners);
+            keep_each_once(&mut exact);
+            let is_new = |key: &NameKey| {
+                !exact
+                    .binary_search_by_key(&key.owner, |seen| seen.owner)
+                    .is_ok_and(|at| exact[at].is_whole >= key.is_whole)
+            };
+            let is_wanted = |key: &&Key| key.has_main_word || matching == Matching::AnySlip;
+            for key in keys.iter().filter(|key| key.may_slip && key.text.len() > 1).filter(is_wanted) {
+                let similar = self.keys_like(&key.text, lexicon);
+                owners.extend(similar.iter().flat_map(|names| worth_trying(key, names)).filter(is_new));
+            }
+        }
+        self.spend(keys.len().div_ceil(2) + owners.len());
+        keep_each_once(&mut owners);
+        owners
+    }
+
+    /// What the keys lead to that `text` may be a misspelling or the beginning of.
+    fn keys_like(&mut self, text: &CompactString, lexicon: &'a Lexicon<NameKey>) -> &[&'a [NameKey]] {
+        let slips = self.known_slips.entry(text.clone()).or_insert_with(|| Slips::of(text));
+        self.findings.work += 1;
+        slips.found.entry(std::ptr::from_ref(lexicon)).or_insert_with(|| {
+            let (mut found, work) = (Vec::new(), &mut self.findings.work);
+            *work += STEPS_TO_START_SCAN + slips.misspelling.scan(lexicon, |name, _| found.push(name.values));
+            found.extend(
+                (text.len() >= 3).then(|| lexicon.starting_with(text)).into_iter().flatten().map(|it| it.values),
+            );
+            found
+        })
+    }
+}
+
+/// What one typed key leads to in each lexicon that it has been looked for in. Many readings share a key.
+pub struct Slips<'a> {
+    misspelling: Misspelling,
+    found: HashMap<*const Lexicon<NameKey>, Vec<&'a [NameKey]>>,
+}
+
+impl Slips<'_> {
+    fn of(text: &str) -> Self {
+        Self { misspelling: Misspelling::new(text, likeness::MOST_EDITS), found: HashMap::default() }
+    }
+}
+
+fn keep_each_once(owners: &mut Owners) {
+    owners.sort_unstable_by_key(|key| (key.owner, !key.is_whole));
+    owners.dedup_by_key(|key| key.owner);
+}

@@ -1,0 +1,95 @@
+//! Sifts the points of a large building, to compare a line only with those that it could single out.
+//!
+//! Numbers take no slips. So a unit, floor or room can have been typed only if the line has its digits.
+
+use std::hash::{BuildHasher, Hash, Hasher};
+
+use foldhash::HashMap;
+
+use super::Attempt;
+use crate::address::words::{self, Word};
+use crate::address::{AddressView, Element, ElementSet};
+use crate::index::{Entry, Street};
+use crate::record::Timestamp;
+use crate::suggest::read::Line;
+
+/// Points that differ only in what was not typed fit equally well. Beyond those that an answer lists,
+/// this many are kept, since no address may single some of them out.
+const SPARE_POINTS: usize = 5;
+
+/// How often each digit but zero, which may be mere padding, comes in some words.
+#[derive(Clone, Copy, Default)]
+struct Digits([u8; 9]);
+
+impl Digits {
+    fn places(text: &str) -> impl Iterator<Item = usize> {
+        text.bytes().filter(|byte| matches!(byte, b'1'..=b'9')).map(|digit| usize::from(digit - b'1'))
+    }
+
+    fn add(&mut self, word: &Word) {
+        let mut buffer = itoa::Buffer::new();
+        let digits =
+            word.numeral.filter(|_| !word.has_digit()).map_or(word.text.as_str(), |value| buffer.format(value));
+        Self::places(digits).for_each(|place| self.0[place] = self.0[place].saturating_add(1));
+    }
+
+    fn cover(mut self, value: &str) -> bool {
+        Self::places(value).all(|place| self.0[place].checked_sub(1).map(|left| self.0[place] = left).is_some())
+    }
+}
+
+type Door<'a> = (Street<'a>, Option<u32>, AddressView<'a>, bool);
+
+pub struct Sieve<'a> {
+    typed: Digits,
+    has_extension: bool,
+    /// How many points have passed, by a hash of all that could set them apart.
+    alike: HashMap<u64, usize>,
+    most_alike: usize,
+    latest: Option<(Door<'a>, bool)>,
+}
+
+impl<'a> Sieve<'a> {
+    pub fn new(line: &Line, attempt: &Attempt<'_>, wanted: usize) -> Self {
+        let (reading, mut typed) = (&attempt.reading, Digits::default());
+        let name = Some(&reading.name).filter(|_| attempt.street.is_none());
+        for words in reading.unsettled.iter().map(|(_, words)| words).chain(name) {
+            line.words[words.clone()].iter().for_each(|word| typed.add(word));
+        }
+        for element in (reading.values.present() & ElementSet::SUBADDRESS).iter() {
+            words::split(reading.values.value(element)).for_each(|word| typed.add(&word));
+        }
+        let (has_extension, most_alike) = (reading.values.has(Element::Pce), wanted + SPARE_POINTS);
+        Self { typed, has_extension, alike: HashMap::default(), most_alike, latest: None }
+    }
+
+    /// Whether the words may name some part of the point's subaddress.
+    pub fn may_name(&self, point: Entry<'_>) -> bool {
+        let is_named = |(element, value): (Element, &str)| {
+            ElementSet::SUBADDRESS.without(Element::UnitPretype).contains(element) && self.typed.cover(value)
+        };
+        point.detail_view().iter().any(is_named)
+    }
+
+    /// Whether the point is worth comparing, given those that have passed before it.
+    pub fn passes(&mut self, point: Entry<'a>, as_of: Timestamp) -> bool {
+        let (detail, is_in_force) = (point.detail_view(), point.in_force(as_of));
+        let door = (point.street(), point.number(), detail, is_in_force);
+        // Duplicates are listed in full or not at all.
+        if let Some((_, has_passed)) = self.latest.filter(|&(latest, _)| latest == door) {
+            return has_passed;
+        }
+        let mut hasher = self.alike.hasher().build_hasher();
+        for (element, value) in detail.iter().filter(|&(element, _)| element != Element::Pce) {
+            let may_be_typed = !ElementSet::SUBADDRESS.contains(element) || self.typed.cover(value);
+            (element, may_be_typed.then_some(value)).hash(&mut hasher);
+        }
+        let extension = self.has_extension.then(|| point.value(Element::Pce));
+        (point.street(), point.postal_view(), extension, is_in_force).hash(&mut hasher);
+        let count = self.alike.entry(hasher.finish()).or_default();
+        *count += 1;
+        let passes = *count <= self.most_alike;
+        self.latest = Some((door, passes));
+        passes
+    }
+}
