@@ -8,6 +8,8 @@ use lvf::address::Address;
 use lvf::suggest::{self, Input, MAX_TEXT_LENGTH, Request};
 use lvf::validate::Validator;
 
+use crate::requests;
+
 const SEARCH: Duration = Duration::from_secs(12);
 /// Several lines are bred apart, since lines are slow in different ways.
 const FAMILIES: usize = 12;
@@ -26,12 +28,16 @@ fn run(validator: &Validator<'_>, line: &str) -> f64 {
 }
 
 pub fn search(validator: &Validator<'_>, addresses: &[Address]) -> String {
-    let (random, started) = (&mut Rng::with_seed(5), Instant::now());
     let lines: Vec<String> = addresses.iter().take(2_000).map(Address::one_line).collect();
     let vocabularies: [Vec<&str>; 2] =
         [GRAMMAR.split_whitespace().collect(), lines.iter().flat_map(|line| line.split(' ')).collect()];
+    // Half the families start from the slowest slips, which is how they find the largest buildings.
+    let mut slips: Vec<_> = requests::slips(addresses).into_iter().map(|slip| (run(validator, &slip), slip)).collect();
+    slips.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let founders = lines.iter().take(FAMILIES / 2).chain(slips.iter().map(|(_, slip)| slip)).take(FAMILIES);
     let mut families: Vec<(f64, Vec<String>)> =
-        lines.iter().take(FAMILIES).map(|line| (0.0, line.split(' ').map(String::from).collect())).collect();
+        founders.map(|line| (seconds(validator, line), line.split(' ').map(String::from).collect())).collect();
+    let (random, started) = (&mut Rng::with_seed(5), Instant::now());
     while started.elapsed() < SEARCH {
         families.sort_by(|a, b| b.0.total_cmp(&a.0));
         // The slowest families get the most turns.

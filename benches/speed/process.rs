@@ -82,6 +82,7 @@ impl Server {
         let mut server = Self { process, address, startup: 0.0 };
         while !server.get("/health/ready").is_ok_and(|reply| reply.contains(r#""status":"ready""#)) {
             assert!(started.elapsed() < PATIENCE, "the server never became ready");
+            assert_eq!(server.process.try_wait().unwrap(), None, "the server has stopped");
             std::thread::sleep(Duration::from_millis(5).max(started.elapsed() / 200));
         }
         server.startup = started.elapsed().as_secs_f64();
