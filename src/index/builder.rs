@@ -12,7 +12,7 @@ use super::directory;
 use super::town_builder::Source;
 use super::town_change::TownChange;
 use super::{Boundary, DataVersion, Snapshot};
-use crate::address::{Address, Element, ElementSet};
+use crate::address::{Address, Element};
 use crate::all_cores;
 use crate::record::{Feature, Record};
 
@@ -63,9 +63,9 @@ impl SnapshotBuilder {
     }
 
     fn town(&mut self, address: &Address) -> &mut TownChange {
-        directory::town_key(&mut self.key, address, ElementSet::TOWN);
+        directory::town_key(&mut self.key, address);
         if !self.touched.contains_key(&self.key) {
-            let earlier = self.base.directory.town(&self.key).map(|index| self.base.towns()[index].clone());
+            let earlier = self.base.directory.town(address).map(|index| self.base.towns()[index].clone());
             self.touched.insert(self.key.clone(), TownChange::new(earlier));
         }
         self.touched.get_mut(&self.key).expect("the town was just inserted")

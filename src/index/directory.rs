@@ -8,6 +8,7 @@ use compact_str::CompactString;
 use foldhash::HashMap;
 
 use super::extents::Extents;
+use super::regions::Regions;
 use super::{Lexicon, Town};
 use crate::address::words::{self, Word};
 use crate::address::{Address, Element, ElementSet, text};
@@ -59,18 +60,17 @@ pub(super) struct Directory {
 }
 
 pub(super) struct TownNames {
-    /// The towns under each leading part of a key, the empty one included.
-    pub by_key: HashMap<String, Range<usize>>,
+    pub regions: Regions,
     pub by_name: Lexicon<PlaceName>,
     pub by_postal_code: HashMap<CompactString, Vec<usize>>,
 }
 
 const POSTAL_CODE: PlaceKind = PlaceKind::Element(Element::Pc);
 
-/// The folded values of `elements`, a line each. Cleaned values hold no line breaks.
-pub(super) fn town_key(key: &mut String, address: &Address, elements: ElementSet) {
+/// The folded values from `country` to `A3`, a line each. Cleaned values hold no line breaks.
+pub(super) fn town_key(key: &mut String, address: &Address) {
     key.clear();
-    for element in elements.iter() {
+    for element in ElementSet::TOWN.iter() {
         let (value, start) = (address.value(element), key.len());
         if value.is_ascii() {
             key.push_str(value);
@@ -116,18 +116,18 @@ impl Directory {
         Self { names: Arc::new(TownNames::new(&towns)), extents: extents_of(&towns), towns }
     }
 
-    pub fn town(&self, key: &str) -> Option<usize> {
-        self.names.by_key.get(key).map(|towns| towns.start)
+    pub fn town(&self, place: &Address) -> Option<usize> {
+        self.names.regions.find(&self.towns, place, ElementSet::TOWN).map(|towns| towns.start)
     }
 
     /// With the towns of these keys replaced, added or, for `None`, dropped.
     pub fn revised(&self, changes: Vec<(String, Option<Arc<Town>>)>) -> Self {
-        let replacing = |(key, town): &(String, Option<Arc<Town>>)| self.town(key).zip(town.clone());
+        let replacing = |(_, town): &(String, Option<Arc<Town>>)| self.town(&town.as_ref()?.place).zip(town.clone());
         let Some(replaced) = changes.iter().map(replacing).collect::<Option<Vec<_>>>() else {
             let mut towns = BTreeMap::new();
             for town in &self.towns {
                 let mut key = String::new();
-                town_key(&mut key, &town.place, ElementSet::TOWN);
+                town_key(&mut key, &town.place);
                 towns.insert(key, Some(town.clone()));
             }
             towns.extend(changes);
@@ -153,23 +153,18 @@ fn extents_of(towns: &[Arc<Town>]) -> Arc<Extents> {
 
 impl TownNames {
     fn new(towns: &[Arc<Town>]) -> Self {
-        let mut by_key: HashMap<String, Range<usize>> = HashMap::default();
+        let regions = Regions::new(towns);
         let mut by_postal_code: HashMap<CompactString, Vec<usize>> = HashMap::default();
-        let mut key = String::new();
         for (index, town) in towns.iter().enumerate() {
-            town_key(&mut key, &town.place, ElementSet::TOWN);
-            for end in [0].into_iter().chain(key.match_indices('\n').map(|(at, _)| at + 1)) {
-                by_key.entry(key[..end].to_owned()).or_insert(index..index).end = index + 1;
-            }
             for (_, code) in town.other_names().filter(|(kind, _)| *kind == POSTAL_CODE) {
                 by_postal_code.entry(words::plain(code)).or_default().push(index);
             }
         }
-        Self { by_name: names(towns, &by_key), by_key, by_postal_code }
+        Self { by_name: names(towns, &regions), regions, by_postal_code }
     }
 }
 
-fn names(towns: &[Arc<Town>], by_key: &HashMap<String, Range<usize>>) -> Lexicon<PlaceName> {
+fn names(towns: &[Arc<Town>], regions: &Regions) -> Lexicon<PlaceName> {
     let mut entries = Vec::new();
     let mut add = |kind: PlaceKind, name: &str, towns: Range<usize>| {
         let words: Vec<Word> = words::split(name).collect();
@@ -183,15 +178,14 @@ fn names(towns: &[Arc<Town>], by_key: &HashMap<String, Range<usize>>) -> Lexicon
         let place = PlaceName { name: name.into(), kind, towns };
         entries.extend(keys.into_iter().filter(|key| !key.is_empty()).map(|key| (key, place.clone())));
     };
-    let mut county_key = String::new();
     for (index, town) in towns.iter().enumerate() {
         add(PlaceKind::Element(Element::A3), town.place.value(Element::A3), index..index + 1);
         for (kind, name) in town.other_names().filter(|(kind, _)| *kind != POSTAL_CODE) {
             add(kind, name, index..index + 1);
         }
-        town_key(&mut county_key, &town.place, ElementSet::TOWN.without(Element::A3));
-        if let Some(county) = by_key.get(&county_key).filter(|county| county.start == index) {
-            add(PlaceKind::Element(Element::A2), town.place.value(Element::A2), county.clone());
+        let county = regions.find(towns, &town.place, ElementSet::TOWN.without(Element::A3));
+        if let Some(county) = county.filter(|county| county.start == index) {
+            add(PlaceKind::Element(Element::A2), town.place.value(Element::A2), county);
         }
     }
     Lexicon::new(entries)

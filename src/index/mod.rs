@@ -17,6 +17,7 @@ mod lexicon;
 mod nearest;
 mod outline;
 mod prefetch;
+mod regions;
 mod segment;
 mod snapshot;
 mod sound;

@@ -7,8 +7,7 @@ use geo::Rect;
 use serde::{Deserialize, Serialize};
 
 use super::boundaries::Boundaries;
-use super::directory::{self, Directory};
-use super::prefetch::prefetch;
+use super::directory::Directory;
 use super::segment::nguid::NguidParts;
 use super::{Boundary, Entry, Lexicon, PlaceKind, PlaceName, SnapshotBuilder, Town, extents};
 use crate::address::{Address, Element, ElementSet, words};
@@ -102,11 +101,7 @@ impl Snapshot {
     /// Where in [`towns`](Self::towns) are those that agree with `address` on `elements`, which
     /// are the first few of `country`, `A1`, `A2` and `A3`.
     pub fn towns_matching(&self, address: &Address, elements: ElementSet) -> Range<usize> {
-        let mut key = String::with_capacity(64);
-        directory::town_key(&mut key, address, elements);
-        let towns = self.directory.names.by_key.get(&key).cloned().unwrap_or_default();
-        self.towns()[towns.clone()].first().inspect(|&town| prefetch::<Town>(town));
-        towns
+        self.directory.names.regions.find(self.towns(), address, elements).unwrap_or_default()
     }
 
     /// The towns whose `A3` is `name`, and perhaps a few spelt much like it. `None` if it has no words.

@@ -94,8 +94,6 @@ impl Town {
 
     /// The streets whose `RD` is the same as `name`.
     pub fn streets_named(&self, name: &str) -> impl Iterator<Item = Street<'_>> + use<'_> {
-        // Whoever finds a street reads its town's name next.
-        prefetch(self.place.value(Element::Country));
         let hash = hash_of_name(name);
         let segment = &*self.segments[self.partition().segment_of(hash)];
         segment.tables.streets_named(name, hash).iter().map(|row| self.street_in(segment, row))
@@ -215,6 +213,14 @@ impl Town {
         self.segments.iter().flat_map(move |segment| {
             segment.runs_near(area).flat_map(move |run| self.street_in(segment, run.street).sides_touching(run, area))
         })
+    }
+
+    /// Asks for what a look-up reads first. A larger town is asked for often enough to be at hand.
+    pub(super) fn prefetch(&self) {
+        prefetch(self);
+        if let [only] = self.segments.as_slice() {
+            prefetch(&only.tables);
+        }
     }
 
     pub(super) fn partition(&self) -> Partition {

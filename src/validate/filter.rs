@@ -148,9 +148,16 @@ impl<'a> Filter<'a, '_> {
             }
             (false, None) => None,
         };
+        // With nothing to narrow by, the address broke a rule, and only its valid elements are wanted.
+        let is_done = |filter: &Self| {
+            narrowed_by.map_or(!filter.result.survivors.is_empty(), |element| filter.has_reached(element))
+        };
+        // Asked first too, since even starting on the list of streets waits for memory.
+        if is_done(self) {
+            return;
+        }
         for street in town.streets() {
-            // With nothing to narrow by, the address broke a rule, and only its valid elements are wanted.
-            if narrowed_by.map_or(!self.result.survivors.is_empty(), |element| self.has_reached(element)) {
+            if is_done(self) {
                 break;
             }
             self.visit_street(street, self.first_failure(ON_STREET, |element| street.name_view().value(element)));

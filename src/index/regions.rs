@@ -1,0 +1,68 @@
+//! Leads from a country, state, county or town to its stretch of the list of towns.
+//!
+//! The table keeps no names. It checks them against the towns' own, which a look-up reads anyway,
+//! and so it is small enough to stay in the processor's cache.
+
+use std::hash::{BuildHasher, Hash, Hasher};
+use std::ops::Range;
+use std::sync::Arc;
+
+use foldhash::fast::RandomState;
+use hashbrown::HashTable;
+
+use super::Town;
+use super::interner::table_of;
+use crate::address::{Address, ElementSet, text};
+
+/// Of the elements from `country` to `A3`, none, the first, the first two, and so on.
+fn leading_parts() -> impl Iterator<Item = ElementSet> {
+    ElementSet::TOWN.iter().map(|element| ElementSet::TOWN.before(element)).chain([ElementSet::TOWN])
+}
+
+pub struct Regions {
+    /// One level for each of the [`leading_parts`].
+    levels: Vec<Level>,
+    hasher: RandomState,
+}
+
+struct Level {
+    /// Where each region's towns start, and then where the last one's end.
+    starts: Vec<u32>,
+    /// Places in `starts`.
+    by_name: HashTable<u32>,
+}
+
+fn agree(a: &Address, b: &Address, elements: ElementSet) -> bool {
+    elements.iter().all(|element| text::same(a.value(element), b.value(element)))
+}
+
+fn hash(hasher: &RandomState, address: &Address, elements: ElementSet) -> u64 {
+    let mut state = hasher.build_hasher();
+    elements.iter().for_each(|element| text::fold(address.value(element)).hash(&mut state));
+    state.finish()
+}
+
+impl Regions {
+    /// The towns of each region are next to each other.
+    pub fn new(towns: &[Arc<Town>]) -> Self {
+        let hasher = RandomState::default();
+        let level = |elements| {
+            let opens_region = |&at: &usize| at == 0 || !agree(towns[at - 1].place(), towns[at].place(), elements);
+            let starts: Vec<u32> = (0..towns.len()).filter(opens_region).chain([towns.len()]).map(|at| at as u32).collect();
+            let hash = |region: u32| hash(&hasher, towns[starts[region as usize] as usize].place(), elements);
+            Level { by_name: table_of(0..starts.len() as u32 - 1, hash), starts }
+        };
+        Self { levels: leading_parts().map(level).collect(), hasher }
+    }
+
+    /// `towns` have the names that the table was made from. `elements` are one of the [`leading_parts`].
+    pub fn find(&self, towns: &[Arc<Town>], address: &Address, elements: ElementSet) -> Option<Range<usize>> {
+        let Level { starts, by_name } = self.levels.get(elements.len())?;
+        let regions = by_name.iter_hash(hash(&self.hasher, address, elements));
+        regions.map(|&region| starts[region as usize] as usize..starts[region as usize + 1] as usize).find(|region| {
+            let first = &towns[region.start];
+            first.prefetch();
+            agree(first.place(), address, elements)
+        })
+    }
+}
