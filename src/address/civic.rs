@@ -141,10 +141,12 @@ impl Address {
         if rank == self.ends.len() {
             self.text.push_str(value);
             self.ends.push(self.text.len() as u32);
+        } else if !self.present.contains(element) {
+            let start = self.span(rank).start;
+            self.text.insert_str(start, value);
+            self.ends.insert(rank, start as u32);
+            self.ends[rank..].iter_mut().for_each(|end| *end += value.len() as u32);
         } else {
-            if !self.present.contains(element) {
-                self.ends.insert(rank, self.span(rank).start as u32);
-            }
             let old = self.span(rank);
             for end in &mut self.ends[rank..] {
                 *end = (*end as usize - old.len() + value.len()) as u32;

@@ -48,7 +48,8 @@ impl Regions {
         let hasher = RandomState::default();
         let level = |elements| {
             let opens_region = |&at: &usize| at == 0 || !agree(towns[at - 1].place(), towns[at].place(), elements);
-            let starts: Vec<u32> = (0..towns.len()).filter(opens_region).chain([towns.len()]).map(|at| at as u32).collect();
+            let starts: Vec<u32> =
+                (0..towns.len()).filter(opens_region).chain([towns.len()]).map(|at| at as u32).collect();
             let hash = |region: u32| hash(&hasher, towns[starts[region as usize] as usize].place(), elements);
             Level { by_name: table_of(0..starts.len() as u32 - 1, hash), starts }
         };

@@ -113,7 +113,9 @@ impl Snapshot {
     }
 
     pub fn towns_with_postal_code(&self, code: &str) -> &[usize] {
-        self.directory.names.by_postal_code.get(&words::plain(code)).map_or(&[], Vec::as_slice)
+        let by_code = &self.directory.names.by_postal_code;
+        // A ZIP code is plain as it is typed.
+        by_code.get(code).or_else(|| by_code.get(&words::plain(code))).map_or(&[], Vec::as_slice)
     }
 
     /// The towns whose bounds come within `metres` of `area`.

@@ -93,7 +93,7 @@ impl Comparison<'_> {
             .or(crossed)
             .or(Some(Fault::RunTogether).filter(|&fault| is_in_name && self.faults.has(fault)))
             .unwrap_or(if is_omission { Fault::Missing } else { Fault::Misplaced });
-        let lifetime = self.stands_for.map(Entry::lifetime);
+        let lifetime = self.stands_for.map(Entry::to_lifetime);
         Some(Correction {
             element,
             submitted: submitted.map(str::to_owned),

@@ -8,6 +8,7 @@ use foldhash::HashMap;
 use super::{
     DIRECTIONS, NAME_WORDS, NUMERALS, SEPARATORS, STREET_TYPES, TRAVEL_DIRECTIONS, Table, UNIT_POSITIONS, UNIT_TYPES,
 };
+use crate::address::Element::{self, *};
 use crate::address::words::plain;
 
 /// Small words that people drop from names, or add to them.
@@ -58,6 +59,23 @@ const USUAL_TYPES: [&str; 24] = [
     "way",
 ];
 
+/// Words that may follow a street's type and still be part of its name.
+const POST_MODIFIERS: [&str; 7] = ["extended", "extension", "number", "bypass", "business", "alternate", "spur"];
+
+/// The words that introduce each element, other than the unit types of the vocabulary.
+const LABELS: [(Element, &[&str]); 10] = [
+    (UnitValue, &["#", "no", "number", "units", "suites", "apts"]),
+    (Flr, &["floor", "fl", "flr", "level", "lvl", "etage"]),
+    (Bld, &["building", "bldg", "bld", "blg", "tower"]),
+    (Room, &["room", "rm"]),
+    (Wing, &["wing"]),
+    (Section, &["section"]),
+    (Row, &["row"]),
+    (Seat, &["seat"]),
+    (PoBox, &["box", "pob", "pobox", "pmb", "cp", "lockbox", "drawer"]),
+    (Mp, &["milepost", "milemarker", "mile", "mp", "mm", "km", "kilometer", "kilometre"]),
+];
+
 #[derive(Debug, Default)]
 pub struct Term {
     /// The full forms that the word stands for, itself included if it is one. The likeliest inside
@@ -75,6 +93,10 @@ pub struct Term {
     pub is_title: bool,
     /// For a direction: its English name, whatever its language or form.
     pub bearing: Option<&'static str>,
+    /// It may follow a street's type and still be part of its name.
+    pub is_modifier: bool,
+    /// The element that the word is a label of. A unit's type gives `UNIT_PRETYPE`.
+    pub introduces: Option<Element>,
     /// A bit for each of the [`TRANSLATIONS`] whose French word it means, and likewise for the English.
     #[doc(hidden)]
     pub translations: [u16; 2],
@@ -141,7 +163,15 @@ fn gather() -> HashMap<CompactString, Term> {
             terms.entry(plain(word)).or_default().numeral = entry.full.parse().ok();
         }
     }
+    for word in POST_MODIFIERS {
+        terms.entry(word.into()).or_default().is_modifier = true;
+    }
+    for (element, labels) in LABELS {
+        labels.iter().for_each(|&label| terms.entry(label.into()).or_default().introduces = Some(element));
+    }
     for term in terms.values_mut() {
+        term.is_modifier |= POST_MODIFIERS.iter().any(|modifier| term.means(modifier));
+        term.introduces = term.introduces.or(term.is_unit_type.then_some(UnitPretype));
         term.is_title = TITLES.iter().any(|title| term.means(title));
         for (at, &(french, english)) in TRANSLATIONS.iter().enumerate() {
             term.translations[0] |= u16::from(term.means(french)) << at;

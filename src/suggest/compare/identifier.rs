@@ -4,10 +4,10 @@ use compact_str::{CompactString, ToCompactString};
 use smallvec::SmallVec;
 
 use crate::address::Element::{self, *};
+use crate::address::vocabulary::Term;
 use crate::address::words::{self, Word};
 use crate::address::{Address, AddressView, text, vocabulary};
 use crate::suggest::fault::{Fault, Faults};
-use crate::suggest::read::labelled_by;
 
 /// Unit types that people use for one another.
 const GENERAL_TYPES: [&str; 8] =
@@ -45,24 +45,24 @@ fn without_label(element: Element, value: &str) -> (Runs, Option<CompactString>)
     let mut runs = runs(element, value);
     let mut label = None;
     while runs.len() > 1
-        && let Some(at) = [0, runs.len() - 1].into_iter().find(|&at| labelled_by(&runs[at]).is_some())
+        && let Some(at) = [0, runs.len() - 1].into_iter().find(|&at| Term::of(&runs[at]).introduces.is_some())
     {
         let removed = runs.remove(at);
-        label = Some(removed).filter(|removed| labelled_by(removed) != Some(UnitValue)).or(label);
+        label = Some(removed).filter(|removed| Term::of(removed).introduces != Some(UnitValue)).or(label);
     }
     (runs, label)
 }
 
 /// Whether a value is a name, such as `Grange Hall`, and not an identifier.
 pub fn is_name(value: &str) -> bool {
-    let is_proper = |word: Word| word.text.len() > 3 && !word.has_digit() && labelled_by(&word.text).is_none();
+    let is_proper = |word: Word| word.text.len() > 3 && !word.has_digit() && word.term.introduces.is_none();
     text::whole_number(value).is_none() && words::split(value).any(is_proper)
 }
 
 pub fn same_identifier(given: &str, stored: &str) -> bool {
     let bare = |value| {
         let mut runs = runs(UnitValue, value);
-        runs.retain(|run| labelled_by(run).is_none());
+        runs.retain(|run| Term::of(run).introduces.is_none());
         runs
     };
     !bare(given).is_empty() && bare(given) == bare(stored)
@@ -72,7 +72,8 @@ pub fn same_identifier(given: &str, stored: &str) -> bool {
 pub fn labelled(element: Element, given: &str, stored: &str) -> Option<Faults> {
     let ((given_runs, given_label), (stored_runs, stored_label)) =
         (without_label(element, given), without_label(element, stored));
-    let is_own = |label: &Option<CompactString>| label.as_ref().is_none_or(|label| labelled_by(label) == Some(element));
+    let is_own =
+        |label: &Option<CompactString>| label.as_ref().is_none_or(|label| Term::of(label).introduces == Some(element));
     let is_labelled_alike = given_label == stored_label || (is_own(&given_label) && is_own(&stored_label));
     if given_runs != stored_runs || !is_labelled_alike {
         return None;

@@ -72,7 +72,7 @@ pub fn parse_street(name: &str) -> Address {
     let mut street = street::split(Typed { source: name, words: named });
     // Brackets would be lost between elements, and unknown words after the type are no modifier.
     let is_modifier =
-        |word: Word| word.term.is_direction || street::is_modifier(&word) || word.term.is_type || word.has_digit();
+        |word: Word| word.term.is_direction || word.term.is_modifier || word.term.is_type || word.has_digit();
     let has_odd_ending = words::split(street.value(Pom)).next().is_some_and(|word| !is_modifier(word));
     if (name.contains(['(', ')']) || has_odd_ending) && !named.is_empty() {
         return Address::from_iter([(Rd, name)]);

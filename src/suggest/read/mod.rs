@@ -19,5 +19,5 @@ pub use line::{Line, Scope};
 pub use number::forms as number_forms;
 pub use phrase::{Phrase, Role, UnitPosition};
 pub use reading::{Reading, Readings};
-pub use street::{is_modifier, is_route_type};
-pub use subaddress::{distance_of, labelled_by};
+pub use street::is_route_type;
+pub use subaddress::distance_of;

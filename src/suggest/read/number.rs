@@ -3,7 +3,7 @@
 use super::{Line, Phrase, Role, UnitPosition};
 use crate::address::Element::*;
 use crate::address::number::{HouseNumber, is_grid, starts_with_fraction};
-use crate::address::words::{Gap, Word};
+use crate::address::words::{self, Gap, Word};
 use crate::address::{Address, text};
 use crate::suggest::fault::{Cost, Fault};
 
@@ -74,7 +74,7 @@ impl<'l> Forms<'l> {
     /// A prefix or unit, and then the number.
     fn two_words(&mut self) {
         let (Some(first), Some(second)) = (self.word(0), self.word(1)) else { return };
-        let cell = format!("{}{}", first.text, second.text);
+        let cell = words::literal_key([first, second]);
         if let Some(["", digits, suffix]) = self.word(2).and_then(parts_after_hyphen)
             && is_letter(second)
             && !first.is_digits()
@@ -84,7 +84,7 @@ impl<'l> Forms<'l> {
         }
         let Some([prefix, digits, suffix]) = parts_after_hyphen(second) else { return };
         let (end, is_hyphenated) = (self.at + 2, second.gap == Gap::Hyphen);
-        let joined = format!("{}{prefix}", first.text);
+        let joined = first.text.clone() + prefix;
         if is_grid(&joined) && !joined.ends_with(|c: char| c.is_ascii_digit())
             || prefix.is_empty() && (is_letter(first) || first.is_digits() && is_hyphenated)
         {

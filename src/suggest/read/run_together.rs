@@ -67,7 +67,7 @@ pub fn parted(words: &[Word]) -> Option<(Vec<Word>, Vec<usize>)> {
     for (at, word) in words.iter().enumerate() {
         // An apostrophe or accent would put the cut elsewhere in the source.
         let is_plain = word.source.len() == word.text.len();
-        let is_unit = at > 0 && super::labelled_by(&words[at - 1].text).is_some();
+        let is_unit = at > 0 && words[at - 1].term.introduces.is_some();
         let Some(cut) = cut(words, at).filter(|_| is_plain && !is_unit) else {
             parted.push(word.clone());
             continue;

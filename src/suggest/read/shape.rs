@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::street::{self, is_modifier};
-use super::{Context, Line, Reading, UnitPosition, labelled_by};
+use super::street;
+use super::{Context, Line, Reading, UnitPosition};
 use crate::address::Element::*;
 use crate::address::number::HouseNumber;
 use crate::address::rules::Profile;
@@ -129,7 +129,7 @@ impl<'s> Shape<'s> {
         let (name, street) = (self.name, &self.street);
         let has_type = street.has(Sts) || street.has(Stp);
         let [core, modifiers] = [Rd, Pom].map(|element| words::split(street.value(element)).collect::<Vec<_>>());
-        let is_modifying = |word: &Word| word.term.is_direction || is_modifier(word) || word.has_digit();
+        let is_modifying = |word: &Word| word.term.is_direction || word.term.is_modifier || word.has_digit();
         let is_unmodifying = !modifiers.iter().all(is_modifying) || modifiers.first().is_some_and(Word::has_digit);
         let ends_with_route =
             matches!(name, [.., _, _, _, kind, number] if number.has_digit() && kind.term.means("road"));
@@ -169,7 +169,7 @@ impl<'s> Shape<'s> {
     fn of_types(&self) -> [Oddity; 9] {
         let (name, street) = (self.name, &self.street);
         let [core, types] = [Rd, Sts].map(|element| words::split(street.value(element)).collect::<Vec<_>>());
-        let is_type_alone = matches!(name, [kind, rest @ ..] if kind.term.is_usual_type && rest.iter().all(|word| word.term.is_direction || is_modifier(word)));
+        let is_type_alone = matches!(name, [kind, rest @ ..] if kind.term.is_usual_type && rest.iter().all(|word| word.term.is_direction || word.term.is_modifier));
         let is_saint = name.last().is_some_and(|last| last.term.means("saint")) && !self.run_on().is_empty();
         let has_earlier_type = core.iter().skip(1).any(|word| word.term.is_type);
         [
@@ -242,7 +242,7 @@ impl<'s> Shape<'s> {
             (town.first().is_some_and(is_streets), 12),
             (!self.run_on().is_empty() && ends_with_towns && self.street.has(Pod), 2),
             (
-                matches!(town, [only] if only.text.len() <= 2 || only.term.is_direction || labelled_by(&only.text).is_some()),
+                matches!(town, [only] if only.text.len() <= 2 || only.term.is_direction || only.term.introduces.is_some()),
                 16,
             ),
             (matches!(self.run_on(), [only] if only.term.is_type), 16),

@@ -9,7 +9,6 @@ use crate::address::{Address, number};
 use crate::suggest::align::Typed;
 
 const PRE_MODIFIERS: [&str; 6] = ["old", "new", "alternate", "alt", "business", "bypass"];
-const POST_MODIFIERS: [&str; 7] = ["extended", "extension", "number", "bypass", "business", "alternate", "spur"];
 /// Types that are followed by a number or letter wherever they stand in the name.
 const ROUTE_TYPES: [&str; 4] = ["route", "highway", "road", "interstate"];
 /// Short forms that stand for a whole route type: `CR 12`, `FM 544`, `US 50`.
@@ -19,11 +18,6 @@ const KEEPERS: [&str; 5] = ["county", "state", "township", "town", "trunk"];
 
 fn means_any(word: &Word, any_of: &[&str]) -> bool {
     any_of.iter().any(|full| word.term.means(full) || word.text == full)
-}
-
-/// Whether a word may follow a street's type and still be part of its name.
-pub fn is_modifier(word: &Word) -> bool {
-    means_any(word, &POST_MODIFIERS)
 }
 
 /// Whether a name ends with a type that a route's number would follow.
@@ -152,7 +146,8 @@ impl Splitter<'_> {
                 || number::starts_with_fraction(&word.text)
         };
         self.take(Rd, last + 2 + words[last + 2..].iter().take_while(goes_on).count());
-        let types = words[self.start..].iter().take_while(|word| is_further_type(word) && !is_modifier(word)).count();
+        let types =
+            words[self.start..].iter().take_while(|word| is_further_type(word) && !word.term.is_modifier).count();
         self.take(Sts, self.start + types.min(1));
         self.trailing_words();
         true

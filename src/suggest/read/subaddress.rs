@@ -1,9 +1,6 @@
 //! Labelled pieces that can stand anywhere in a line: units, floors, distance markers, PO boxes.
 
 use std::ops::Range;
-use std::sync::LazyLock;
-
-use foldhash::HashMap;
 
 use super::number::is_letter;
 use super::{Line, Phrase, Role};
@@ -11,20 +8,6 @@ use crate::address::Element::{self, *};
 use crate::address::vocabulary::Term;
 use crate::address::words::{Gap, Word};
 use crate::suggest::fault::Cost;
-
-/// The words that introduce each element, other than the unit types of the vocabulary.
-const LABELS: [(Element, &[&str]); 10] = [
-    (UnitValue, &["#", "no", "number", "units", "suites", "apts"]),
-    (Flr, &["floor", "fl", "flr", "level", "lvl", "etage"]),
-    (Bld, &["building", "bldg", "bld", "blg", "tower"]),
-    (Room, &["room", "rm"]),
-    (Wing, &["wing"]),
-    (Section, &["section"]),
-    (Row, &["row"]),
-    (Seat, &["seat"]),
-    (PoBox, &["box", "pob", "pobox", "pmb", "cp", "lockbox", "drawer"]),
-    (Mp, &["milepost", "milemarker", "mile", "mp", "mm", "km", "kilometer", "kilometre"]),
-];
 
 /// Labels of several words.
 const LONG_LABELS: [(Element, &[&str]); 7] = [
@@ -40,14 +23,6 @@ const LONG_LABELS: [(Element, &[&str]); 7] = [
 /// No building has a floor with more digits, so `FL 33602` is in Florida.
 const FLOOR_DIGITS: usize = 3;
 const LONGEST_BARE_UNIT: usize = 7;
-
-/// The element that a word introduces. A unit's type gives `UNIT_PRETYPE`.
-pub fn labelled_by(word: &str) -> Option<Element> {
-    static ELEMENTS: LazyLock<HashMap<&str, Element>> = LazyLock::new(|| {
-        LABELS.iter().flat_map(|&(element, labels)| labels.iter().map(move |&label| (label, element))).collect()
-    });
-    ELEMENTS.get(word).copied().or_else(|| Term::of(word).is_unit_type.then_some(UnitPretype))
-}
 
 fn is_identifier(word: &Word) -> bool {
     let is_short = word.text.len() <= 2 && !word.term.is_usual_type && word.text != "#";
@@ -65,9 +40,9 @@ impl Line {
     /// Whether some words hold a label and its identifier, such as `Apt 3`, or are just `Rear`.
     pub fn holds_detail(&self, words: Range<usize>) -> bool {
         let words = &self.words[words];
-        let is_labelled = |pair: &[Word]| match labelled_by(&pair[0].text) {
+        let is_labelled = |pair: &[Word]| match pair[0].term.introduces {
             Some(element) => fits(element, &pair[1]),
-            None => pair[0].numeral.is_some() && labelled_by(&pair[1].text) == Some(Flr),
+            None => pair[0].numeral.is_some() && pair[1].term.introduces == Some(Flr),
         };
         words.windows(2).any(is_labelled) || matches!(words, [only] if only.term.is_unit_position)
     }
@@ -133,7 +108,7 @@ impl<'p> Pieces<'p> {
             LONG_LABELS.iter().find(|(_, label)| words.iter().take(label.len()).map(|word| &word.text).eq(*label));
         let is_marked_twice = words[0].text == "#" && self.following(at + 1).is_some_and(|next| next.term.is_unit_type);
         let first = at + usize::from(is_marked_twice && self.following(at + 2).is_some_and(is_identifier));
-        let (element, after) = match (long, labelled_by(&self.line.words[first].text)) {
+        let (element, after) = match (long, self.line.words[first].term.introduces) {
             (Some(&(element, label)), _) => (element, at + label.len()),
             (None, Some(element)) => (element, first + 1),
             (None, None) => return,
@@ -190,7 +165,7 @@ impl<'p> Pieces<'p> {
     fn run_into_label(&mut self) {
         let word = &self.line.words[self.at];
         let letters = word.text.bytes().take_while(u8::is_ascii_alphabetic).count();
-        if let Some(element) = labelled_by(&word.text[..letters]).filter(|_| letters < word.text.len())
+        if let Some(element) = (letters < word.text.len()).then(|| Term::of(&word.text[..letters]).introduces).flatten()
             && let Some((label, value)) = self.text(self.at..self.at + 1).split_at_checked(letters)
             && !(element == Flr && value.len() > FLOOR_DIGITS)
         {
@@ -201,7 +176,7 @@ impl<'p> Pieces<'p> {
     /// `2nd floor`, `E wing`, `lower level`.
     fn before_label(&mut self) {
         let (at, word) = (self.at, &self.line.words[self.at]);
-        if let Some(element @ (Flr | Wing)) = self.following(at + 1).and_then(|next| labelled_by(&next.text))
+        if let Some(element @ (Flr | Wing)) = self.following(at + 1).and_then(|next| next.term.introduces)
             && ((word.numeral.is_some() && (!word.is_digits() || (at > 0 && word.text.len() <= FLOOR_DIGITS)))
                 || (word.term.is_direction && element == Wing)
                 || word.term.is_unit_position

@@ -24,7 +24,11 @@ const STEPS_TO_START_SCAN: usize = 4;
 
 pub type Owners = SmallVec<[NameKey; 8]>;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+/// Some words of the line, looked for in one lexicon.
+#[derive(PartialEq, Eq, Hash)]
+pub struct Lookup(*const Lexicon<NameKey>, Range<usize>, Matching);
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Matching {
     Exact,
     AnySlip,
@@ -122,8 +126,13 @@ impl<'a> Search<'a, '_> {
         if lexicon.key_count() == 0 {
             return Owners::new();
         }
+        let lookup = Lookup(lexicon, words.clone(), matching);
+        if let Some(known) = self.known_owners.get(&lookup) {
+            self.findings.work += 1 + known.len();
+            return Owners::from_slice(known);
+        }
         let keys = self.keys_of(words);
-        let found: SmallVec<[_; 16]> = keys.iter().map(|key| (key, lexicon.exact(&key.text))).collect();
+        let found: Vec<_> = keys.iter().map(|key| (key, lexicon.exact(&key.text))).collect();
         let rarest = found.iter().filter(|(key, _)| key.is_proper_word).min_by_key(|(_, names)| names.len());
         // The rarest proper word leads to every name of several words that could fit, so common ones need not.
         let worth_trying = |key: &Key, names: &'a [NameKey]| {
@@ -148,6 +157,7 @@ impl<'a> Search<'a, '_> {
         }
         self.spend(keys.len().div_ceil(2) + owners.len());
         keep_each_once(&mut owners);
+        self.known_owners.insert(lookup, Owners::from_slice(&owners));
         owners
     }
 

@@ -6,7 +6,7 @@ use crate::address::number::HouseNumber;
 use crate::address::vocabulary;
 use crate::address::words::Word;
 use crate::suggest::fault::{Cost, Fault};
-use crate::suggest::read::{Line, Reading, is_modifier};
+use crate::suggest::read::{Line, Reading};
 
 /// One of a reading's unsettled phrases.
 #[derive(Clone, Copy)]
@@ -40,7 +40,7 @@ impl<'r> LooseWords<'r> {
         if words.end <= reading.name.start {
             return line.breaks_at(words.end) || words.end < reading.name.start;
         }
-        let continues_street = self.run().iter().all(|word| word.term.is_direction || is_modifier(word));
+        let continues_street = self.run().iter().all(|word| word.term.is_direction || word.term.is_modifier);
         line.breaks_at(words.end) && !continues_street && (line.breaks_at(words.start) || self.follow_street())
     }
 
@@ -53,7 +53,7 @@ impl<'r> LooseWords<'r> {
         is_next
             && words.start >= reading.name.end
             && (last.term.is_usual_type || (last.term.is_direction && reading.name.len() > 1))
-            && !(is_street_word || is_modifier(first) || first.has_digit() || first.text.len() == 1)
+            && !(is_street_word || first.term.is_modifier || first.has_digit() || first.text.len() == 1)
     }
 
     /// Whether they look like the rest of a street whose name was cut short, and so like no building or unit.

@@ -35,7 +35,7 @@ use super::read::{Line, Reading, Readings, Scope};
 use crate::address::{Address, Element};
 use crate::index::{Entry, Street};
 use crate::validate::Validator;
-use keys::{Key, Slips};
+use keys::{Key, Lookup, Owners, Slips};
 use names::{KnownName, Name};
 use places::{PlaceHit, Setting};
 
@@ -116,6 +116,7 @@ struct Search<'a, 'l> {
     put_off: Vec<towns::Pass>,
     known_places: HashMap<Range<usize>, Rc<[PlaceHit<'a>]>>,
     known_keys: HashMap<Range<usize>, Rc<[Key]>>,
+    known_owners: HashMap<Lookup, Owners>,
     known_slips: HashMap<CompactString, Slips<'a>>,
     /// Many readings share their name's words, and many towns a street's name.
     known_names: HashMap<Name<'a>, Box<KnownName<'a>>>,
@@ -169,7 +170,7 @@ fn search_once<'a>(validator: &Validator<'a>, line: &Line, bounds: Bounds, earli
         }
         let reading = Rc::new(reading);
         search.catch_up_to(reading.cost);
-        let towns: Rc<[usize]> = search.towns_for(&reading).into();
+        let towns: Rc<[usize]> = search.towns_for(&reading).as_slice().into();
         search.try_towns(&reading, &towns, false);
         tried.extend((tried.len() < 2 && reading.values.has(Element::Hno)).then_some((reading, towns)));
     }
@@ -199,6 +200,7 @@ impl<'a, 'l> Search<'a, 'l> {
             known_places: HashMap::default(),
             known_names: HashMap::default(),
             known_keys: HashMap::default(),
+            known_owners: HashMap::default(),
             known_slips: HashMap::default(),
         }
     }

@@ -137,9 +137,9 @@ impl<'a> Search<'a, '_> {
 
     /// The towns that the reading names, by place name or postal code; failing that, every town
     /// that it does not rule out.
-    pub(super) fn towns_for(&mut self, reading: &Reading) -> Vec<usize> {
+    pub(super) fn towns_for(&mut self, reading: &Reading) -> SmallVec<[usize; 4]> {
         let snapshot = self.validator.snapshot;
-        let (mut towns, mut counties) = (Vec::new(), Vec::new());
+        let (mut towns, mut counties) = (SmallVec::new(), SmallVec::new());
         for (role, words) in &reading.unsettled {
             let hits = self.hits(*role, words);
             let is_town = hits.iter().any(|hit| !hit.is_county());
@@ -171,7 +171,7 @@ impl<'a> Search<'a, '_> {
                 _ => snapshot.towns_with_postal_code(code),
             };
             self.findings.has_plain_town |= !with_code.is_empty() && reading.values.has(Hno);
-            towns.extend(with_code);
+            towns.extend_from_slice(with_code);
         }
         if towns.is_empty() {
             let names_unknown_town = reading.unsettled.iter().any(|(_, words)| {
