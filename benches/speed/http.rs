@@ -12,14 +12,15 @@ pub const CONNECTIONS: usize = 64;
 
 /// Sends the requests in a file in turn. `/health/live` is sent this way too, so that `wrk` does the same work.
 const SCRIPT: &str = r#"
-local requests, sent = {}, 0
+local requests, count, sent = {}, 0, 0
 function init(arguments)
   for request in io.open(arguments[1], "rb"):read("*a"):gmatch("%Z+") do requests[#requests + 1] = request end
+  count = #requests
   if arguments[2] ~= "0" then delay = function() return tonumber(arguments[2]) end end
 end
 function request()
   sent = sent + 1
-  return requests[sent % #requests + 1]
+  return requests[sent % count + 1]
 end
 "#;
 
