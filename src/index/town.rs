@@ -96,7 +96,7 @@ impl Town {
     pub fn streets_named(&self, name: &str) -> impl Iterator<Item = Street<'_>> + use<'_> {
         let hash = hash_of_name(name);
         let segment = &*self.segments[self.partition().segment_of(hash)];
-        segment.tables.streets_named(name, hash).iter().map(|row| self.street_in(segment, row))
+        segment.streets_named(name, hash).iter().map(|row| self.street_in(segment, row))
     }
 
     pub fn landmark(&self, index: u32) -> &Landmark {
@@ -219,7 +219,7 @@ impl Town {
     pub(super) fn prefetch(&self) {
         prefetch(self);
         if let [only] = self.segments.as_slice() {
-            prefetch(&only.tables);
+            only.prefetch();
         }
     }
 

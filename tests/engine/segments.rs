@@ -6,7 +6,7 @@ use std::sync::Arc;
 use fastrand::Rng;
 use geo::{BoundingRect, Coord, Intersects, Rect};
 use lvf::address::Element::*;
-use lvf::address::{Address, ElementSet};
+use lvf::address::{Address, ElementSet, text};
 use lvf::index::{DataVersion, Entry, Lexicon, NameKey, Snapshot, SnapshotBuilder, Town, block};
 use lvf::record::{Alias, AliasKind, Feature, Position, Record, nguid};
 use lvf::suggest::{self, Input};
@@ -174,6 +174,33 @@ fn every_record_comes_back_as_it_was_given_by_id_by_street_and_by_area() {
 }
 
 #[test]
+fn a_region_leads_to_exactly_the_towns_that_agree_with_it() {
+    let random = &mut Rng::with_seed(8);
+    let mut place = || -> Address {
+        let names = ["", "Ash", "ASH", "Ash Hill", "Hill", "Straße", "STRASSE"];
+        ElementSet::TOWN.iter().map(|element| (element, names[random.usize(..names.len())])).collect()
+    };
+    let moved = |index| {
+        let mut record = point(&format!("RD=Elm|HNO={index}"));
+        let Feature::Point(point) = &mut record.feature else { unreachable!() };
+        point.address.overlay(&place());
+        record
+    };
+    let snapshot: Snapshot = (1..200).map(moved).collect();
+    let (towns, mut misses) = (snapshot.towns(), 0);
+    for asked in (0..300).map(|_| place()) {
+        for elements in (0..=ElementSet::TOWN.len()).map(|count| ElementSet::TOWN.iter().take(count).collect()) {
+            let found: Vec<_> = snapshot.towns_matching(&asked, elements).collect();
+            let agrees =
+                |&at: &usize| elements.iter().all(|it| text::same(towns[at].place().value(it), asked.value(it)));
+            assert_eq!(found, (0..towns.len()).filter(agrees).collect::<Vec<_>>(), "{asked:?}");
+            misses += usize::from(found.is_empty());
+        }
+    }
+    assert!((100..1_000).contains(&misses), "{misses}");
+}
+
+#[test]
 fn blocks_that_are_cut_short_repeated_or_out_of_order_are_refused() {
     let whole = blocks(&records(&mut Rng::with_seed(7), 0..2_500, 100).into_iter().collect());
     let [first, second] = [whole[0].clone(), whole[1].clone()];
@@ -240,5 +267,5 @@ fn the_bytes_of_a_block_change_only_with_its_format() {
     }
     // The first bytes stand for the table of elements, and a change to that is noticed without a new format.
     let hash = hex::encode(&Sha256::digest(&blocks(&records.into_iter().collect())[0][8..])[..8]);
-    assert_eq!((block::FORMAT, hash.as_str()), (3, "805de81cb8cebd74"));
+    assert_eq!((block::FORMAT, hash.as_str()), (4, "e5689275065ca649"));
 }

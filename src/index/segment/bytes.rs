@@ -47,8 +47,6 @@ macro_rules! tables {
 }
 
 tables! {
-    /// Leads to the first street with each `RD`.
-    streets_by_name: u32,
     /// In order of name.
     streets: StreetRow,
     /// Each point's number, packed close, so that searching a street reads little memory.
@@ -135,11 +133,7 @@ impl Tables {
                 && has(&self.lifetimes, row.lifetime.get())
                 && has(&self.other_names, row.other_names.get())
         };
-        let is_street = |(index, street): (usize, &StreetRow)| {
-            is_text(street.name.lines)
-                && holds(&self.alias_lists, street.aliases)
-                && street.namesakes as usize <= self.streets.len() - index
-        };
+        let is_street = |street: &StreetRow| is_text(street.name.lines) && holds(&self.alias_lists, street.aliases);
         let is_line = |words: &[i32]| {
             let mut corners = line::corners(words).peekable();
             corners.peek().is_some() && corners.all(|at| at.x.abs() <= FURTHEST && at.y.abs() <= FURTHEST)
@@ -150,7 +144,7 @@ impl Tables {
                 .all(is_text)
                 && has(&self.spellings, it.town)
         };
-        self.streets.iter().enumerate().all(is_street)
+        self.streets.iter().all(is_street)
             && cover(self.streets.iter().map(|street| street.points), self.points.len())
             && cover(self.streets.iter().map(|street| street.sides), self.sides.len())
             && self.numbers.len() == self.points.len()

@@ -9,7 +9,7 @@ use foldhash::HashMap;
 
 use super::bytes::Draft;
 use super::rows::*;
-use super::{Segment, partition, slots};
+use super::{Segment, slots};
 use crate::address::{Address, AddressView, Element, rules, text};
 use crate::index::town_builder::{Gathered, GatheredPoint, GatheredRow, GatheredSide, OtherNames};
 use crate::record::{Alias, Lifetime};
@@ -123,7 +123,6 @@ impl<'g> Layout<'g> {
             points: Span::new(first_point..points.len()),
             sides: Span::new(first_side..sides.len()),
             aliases: append(alias_lists, street_aliases),
-            namesakes: 1,
         });
     }
 
@@ -243,18 +242,6 @@ impl<'g> Layout<'g> {
             self.draft.landmarks.push(LandmarkRow::new(name, element, is_alias, points));
         }
         let mut tables = self.draft.finish();
-        let names: Vec<&str> =
-            tables.streets.iter().map(|street| tables.view(&street.name).value(Element::Rd)).collect();
-        let (mut firsts, mut counts, mut next) = (Vec::new(), Vec::new(), 0);
-        for namesakes in names.chunk_by(|a, b| text::same(a, b)) {
-            firsts.push((partition::hash_of_name(namesakes[0]), next));
-            counts.push(namesakes.len() as u32);
-            next += namesakes.len();
-        }
-        for (&(_, first), count) in firsts.iter().zip(counts) {
-            tables.streets[first].namesakes = count;
-        }
-        tables.streets_by_name = slots::table(&firsts, tables.streets.len()).into();
         let nguids: Vec<_> =
             (0..tables.slot_count()).map(|slot| (tables.nguid(tables.row(slot)).hash(), slot)).collect();
         tables.slots_by_nguid = slots::table(&nguids, nguids.len()).into();

@@ -12,6 +12,7 @@ pub(super) mod partition;
 pub(super) mod rows;
 mod runs;
 mod slots;
+mod street_table;
 mod unpacked;
 
 use std::collections::BTreeSet;
@@ -25,19 +26,18 @@ pub(super) use runs::Run;
 
 use super::PlaceKind;
 use super::prefetch::prefetch;
-use crate::address::{AddressView, Element, ElementSet, text};
+use crate::address::{AddressView, Element, ElementSet};
 use crate::record::{AliasKind, Timestamp};
 use nguid::NguidParts;
 use rows::{Packed, Row, Span};
 use runs::Runs;
+use street_table::StreetTable;
 use unpacked::Unpacked;
-
-/// About as much as a postal community and code, and the fixed parts of an NGUID, take.
-const SHARED_TEXT_BYTES: usize = 128;
 
 pub(crate) struct Segment {
     pub(super) tables: Tables,
     /// The rest is worked out from the tables whenever they are made or read.
+    street_table: StreetTable,
     runs: Runs,
     pub(super) place_names: PlaceNames,
     /// How many of its streets have a direction.
@@ -71,11 +71,24 @@ impl Segment {
             last_date: lifetimes.filter_map(|lifetime| lifetime.effective.max(lifetime.expires)).max(),
             directed_streets: tables.streets.iter().filter(is_directed).count(),
             has_subaddresses: tables.details.iter().any(|detail| detail.present().intersects(ElementSet::SUBADDRESS)),
+            street_table: StreetTable::new(&tables),
             runs: Runs::new(&tables),
             place_names: tables.place_names(),
             unpacked: Unpacked::default(),
             tables,
         }
+    }
+
+    /// Asks for the part that says where the tables lie.
+    pub(super) fn prefetch(&self) {
+        prefetch(&self.street_table);
+        prefetch(&self.tables);
+    }
+
+    /// The streets whose `RD` is the same as `name`, which has this [hash](partition::hash_of_name).
+    pub(super) fn streets_named(&self, name: &str, hash: u64) -> &[rows::StreetRow] {
+        self.prefetch();
+        self.street_table.find(&self.tables, name, hash)
     }
 
     pub(super) fn bounds(&self) -> Option<Rect> {
@@ -112,22 +125,6 @@ impl Tables {
         let context = &self.contexts[row.context.get() as usize];
         let around = [context.before_local_id, context.after_local_id].map(|span| self.text(span));
         NguidParts::stored(around, context.id_form, row.local_id, &self.text)
-    }
-
-    /// The streets whose `RD` is the same as `name`, which has this [hash](partition::hash_of_name).
-    pub fn streets_named(&self, name: &str, hash: u64) -> &[rows::StreetRow] {
-        prefetch(self);
-        // Most records have the first rows of these tables, and those rows have the first text.
-        prefetch(&self.text.as_bytes()[..self.text.len().min(SHARED_TEXT_BYTES)]);
-        self.contexts.first().inspect(|&first| prefetch(first));
-        self.details.first().inspect(|&first| prefetch(first));
-        let is_it = |&first: &usize| {
-            let street = &self.streets[first];
-            prefetch(&self.numbers[street.points.range()]);
-            text::same(self.view(&street.name).value(Element::Rd), name)
-        };
-        let first = slots::candidates(&self.streets_by_name, self.streets.len(), hash).find(is_it);
-        first.map_or(&[], |first| &self.streets[first..][..self.streets[first].namesakes as usize])
     }
 
     /// The slots of the point or road sides with this NGUID, which has this [hash](NguidParts::hash).

@@ -32,8 +32,6 @@ rows! {
         pub sides: Span,
         /// The other street names that its records have, in `alias_lists`.
         pub aliases: Span,
-        /// For the first street with its `RD`: how many have it.
-        pub namesakes: u32,
     }
 
     /// A place in another table, in three bytes.

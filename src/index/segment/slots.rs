@@ -5,7 +5,7 @@
 
 /// `places` is the length of the other list.
 pub fn table(entries: &[(u64, usize)], places: usize) -> Vec<u32> {
-    let (mut table, mask) = (vec![0; entries.len() + entries.len() / 2 + 1], place_mask(places));
+    let (mut table, mask) = (vec![0; room_for(entries.len())], place_mask(places));
     for &(hash, place) in entries {
         let free = probes(table.len(), hash).find(|&at| table[at] == 0).expect("the table has room to spare");
         table[free] = hash as u32 & !mask | (place as u32 + 1);
@@ -26,7 +26,14 @@ fn place_mask(places: usize) -> u32 {
     ((places + 1).next_power_of_two() - 1) as u32
 }
 
-fn probes(length: usize, hash: u64) -> impl Iterator<Item = usize> {
+/// How long a table is made for so many entries. Some stay free, which ends every search.
+pub fn room_for(entries: usize) -> usize {
+    entries + entries / 2 + 1
+}
+
+/// The order in which a table of this length is searched for a hash.
+#[inline]
+pub fn probes(length: usize, hash: u64) -> impl Iterator<Item = usize> {
     let first = (((hash >> 32) * length as u64) >> 32) as usize;
     (first..length).chain(0..first)
 }
