@@ -1,6 +1,6 @@
 //! What a team would otherwise build: the same rows in one PostgreSQL table.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use lvf::address::Address;
@@ -45,12 +45,25 @@ impl<'a> Baseline<'a> {
 
     /// lvf on a new database, with nothing left to write from earlier work.
     pub async fn emptied(&mut self, name: &str) -> Lvf {
+        self.empty(name).await;
+        Lvf::new(self.url_of(name)).await
+    }
+
+    /// Another build, with these files in a database of its own, since its tables may differ.
+    pub async fn imported_by(&mut self, binary: &Path, name: &str, files: &[PathBuf]) -> Lvf {
+        self.empty(name).await;
+        let other = Lvf::other_build(binary, self.url_of(name));
+        other.import(files, &[]);
+        self.settle(name);
+        other
+    }
+
+    async fn empty(&mut self, name: &str) {
         for sql in
             [format!("DROP DATABASE IF EXISTS {name} (FORCE)"), format!("CREATE DATABASE {name}"), "CHECKPOINT".into()]
         {
             self.run(sql).await;
         }
-        Lvf::new(self.url_of(name)).await
     }
 
     /// Seconds to copy the file into a table that has no index.

@@ -21,10 +21,16 @@ pub async fn against_copy(baseline: &mut Baseline<'_>, state: &Data) {
         .print("start with those points, and `COPY … TO` of their rows", "s");
 }
 
-pub fn at_ten_times(large: &Data, state: &Data, other_build: Option<&Path>) {
+pub async fn at_ten_times(baseline: &mut Baseline<'_>, large: &Data, state: &Data, other_build: Option<&Path>) {
     Pairs::of(1, || large.import_seconds, || state.import_seconds).print("import at ten times the data", "s");
     let cache = large.lvf.fill_cache();
-    let other = other_build.map(|binary| [large, state].map(|data| data.lvf.with_binary(binary)));
+    let other = match other_build {
+        Some(binary) => Some([
+            baseline.imported_by(binary, "other_large", &large.files).await,
+            baseline.imported_by(binary, "other_state", &state.files).await,
+        ]),
+        None => None,
+    };
     let [mut scaled, mut cached, mut compared] = <[Pairs; 3]>::default();
     let (mut bytes, mut other_bytes) = (Vec::new(), Vec::new());
     // The start-up times of both, and the bytes for each point that one has beyond the other.

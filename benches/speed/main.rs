@@ -48,7 +48,7 @@ struct Options {
     /// beside the addresses is used. May be repeated.
     #[arg(long, num_args = 2, value_names = ["POINTS", "QUERIES"])]
     typed: Vec<PathBuf>,
-    /// Another build of lvf with the same tables, to hold start-up and memory against.
+    /// Another build of lvf, to hold start-up and memory against.
     #[arg(long, value_name = "BINARY")]
     against: Option<PathBuf>,
     /// The size of the part `largest`.
@@ -92,7 +92,7 @@ async fn main() {
         }
         if wants(Part::TenTimes) {
             let large = generated(baseline, folder.path(), "large", 10 * STATE_POINTS).await;
-            loading::at_ten_times(&large, &state, options.against.as_deref());
+            loading::at_ten_times(baseline, &large, &state, options.against.as_deref()).await;
             look_ups::at_ten_times(&large, &state);
             look_ups::costliest_line(&large, "ten times the data");
         }

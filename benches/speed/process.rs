@@ -28,8 +28,8 @@ impl Lvf {
         Self { database, binary: env!("CARGO_BIN_EXE_lvf").into() }
     }
 
-    pub fn with_binary(&self, binary: &Path) -> Self {
-        Self { database: self.database.clone(), binary: binary.into() }
+    pub fn other_build(binary: &Path, database: String) -> Self {
+        Self { database, binary: binary.into() }
     }
 
     fn command(&self, subcommand: &[&str]) -> Command {
