@@ -195,7 +195,8 @@ impl<'a> Survey<'a> {
 
     /// `may_change` is a quick test that rules positions out.
     fn visit(&mut self, entry: Entry<'a>, may_change: impl Fn(Position) -> bool) {
-        if !entry.in_force(self.before.as_of) || !self.seen.insert((entry.nguid(), entry.road().map(|(hand, _)| hand)))
+        if !entry.in_force(self.before.as_of)
+            || !self.seen.insert((entry.nguid(), entry.to_road().map(|(hand, _)| hand)))
         {
             return;
         }
@@ -250,7 +251,7 @@ impl<'a> Survey<'a> {
         let is = |effect| move |harm: &&Harm<'_>| harm.effect == effect;
         let mut harms: Vec<&Harm<'_>> = self.addresses.values().chain(&self.ranges).collect();
         harms.order_by_key(|Harm { entry, numbers, effect, watched_rows, was, .. }| {
-            let street = entry.street().name().street_line();
+            let street = entry.street().name_view().street_line();
             (*watched_rows == 0, numbers.is_some(), *effect, street, entry.number(), was.nguid.clone())
         });
         let describe = |harm: &Harm<'_>| {
