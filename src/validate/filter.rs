@@ -148,18 +148,12 @@ impl<'a> Filter<'a, '_> {
             }
             (false, None) => None,
         };
+        // Even counting the streets waits for memory, and after a match they are not wanted.
+        let mut streets = std::iter::once(town).flat_map(Town::streets);
         // With nothing to narrow by, the address broke a rule, and only its valid elements are wanted.
-        let is_done = |filter: &Self| {
-            narrowed_by.map_or(!filter.result.survivors.is_empty(), |element| filter.has_reached(element))
-        };
-        // Asked first too, since even starting on the list of streets waits for memory.
-        if is_done(self) {
-            return;
-        }
-        for street in town.streets() {
-            if is_done(self) {
-                break;
-            }
+        while narrowed_by.map_or(self.result.survivors.is_empty(), |element| !self.has_reached(element))
+            && let Some(street) = streets.next()
+        {
             self.visit_street(street, self.first_failure(ON_STREET, |element| street.name_view().value(element)));
         }
     }

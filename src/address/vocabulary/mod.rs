@@ -204,7 +204,7 @@ mod tests {
         assert!(is_registered(Element::Stp, "Rhode Island Route"));
         assert!(is_registered(Element::Pc, "V1E 4N2"));
         assert!(!is_registered(Element::Sts, "St"));
-        assert!(!is_registered(Element::A1, "Vermont"));
+        assert!(!is_registered(Element::A1, "New Hampshire"));
     }
 
     #[test]

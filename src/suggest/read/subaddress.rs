@@ -165,7 +165,8 @@ impl<'p> Pieces<'p> {
     fn run_into_label(&mut self) {
         let word = &self.line.words[self.at];
         let letters = word.text.bytes().take_while(u8::is_ascii_alphabetic).count();
-        if let Some(element) = (letters < word.text.len()).then(|| Term::of(&word.text[..letters]).introduces).flatten()
+        if letters < word.text.len()
+            && let Some(element) = Term::of(&word.text[..letters]).introduces
             && let Some((label, value)) = self.text(self.at..self.at + 1).split_at_checked(letters)
             && !(element == Flr && value.len() > FLOOR_DIGITS)
         {

@@ -68,7 +68,7 @@ impl Candidate<'_> {
 
     fn compare_prefix(&mut self, typed: &Address) {
         let (given, stored) = (typed.value(Hnp), self.entry.value(Hnp));
-        // In Queens the prefix is the block, so a near number of the same block is a better guess.
+        // In a hyphenated number the prefix is the block, so a near number of the same block is a better guess.
         let is_other_block = numeric_prefix(given).is_some() && numeric_prefix(stored).is_some();
         let otherwise = if is_other_block { Fault::OtherBlock } else { Fault::NumberAffix };
         self.add_or(compare::values(Hnp, given, stored), Hnp, otherwise);
