@@ -1,6 +1,7 @@
 //! The words that addresses are made of, in English and French, read from the tables beside this
 //! file. Each line of a table is a full form, then `:` and its abbreviations.
 
+mod classes;
 mod short_types;
 mod term;
 
@@ -9,6 +10,7 @@ use std::sync::LazyLock;
 use compact_str::CompactString;
 use foldhash::HashMap;
 
+pub(crate) use classes::WordClass;
 pub(crate) use short_types::ShortType;
 pub use term::Term;
 

@@ -7,15 +7,10 @@ use foldhash::HashMap;
 
 use super::{
     DIRECTIONS, NAME_WORDS, NUMERALS, SEPARATORS, STREET_TYPES, TRAVEL_DIRECTIONS, Table, UNIT_POSITIONS, UNIT_TYPES,
+    WordClass,
 };
 use crate::address::Element::{self, *};
 use crate::address::words::plain;
-
-/// Small words that people drop from names, or add to them.
-const PARTICLES: [&str; 7] = ["the", "and", "le", "les", "et", "el", "las"];
-
-/// Words before or after a person's name, which a street named for them may have or lack.
-const TITLES: [&str; 5] = ["doctor", "reverend", "president", "junior", "senior"];
 
 /// French directions and types, and the English words that people use for them.
 const TRANSLATIONS: [(&str, &str); 10] = [
@@ -30,37 +25,6 @@ const TRANSLATIONS: [(&str, &str); 10] = [
     ("rue", "street"),
     ("chemin", "road"),
 ];
-
-/// The types that end most street names. Others, such as Hill or Park, are as often part of the name.
-const USUAL_TYPES: [&str; 24] = [
-    "alley",
-    "avenue",
-    "boulevard",
-    "bypass",
-    "calle",
-    "chemin",
-    "circle",
-    "court",
-    "crescent",
-    "drive",
-    "expressway",
-    "freeway",
-    "highway",
-    "interstate",
-    "lane",
-    "parkway",
-    "place",
-    "road",
-    "route",
-    "rue",
-    "street",
-    "terrace",
-    "turnpike",
-    "way",
-];
-
-/// Words that may follow a street's type and still be part of its name.
-const POST_MODIFIERS: [&str; 7] = ["extended", "extension", "number", "bypass", "business", "alternate", "spur"];
 
 /// The words that introduce each element, other than the unit types of the vocabulary.
 const LABELS: [(Element, &[&str]); 10] = [
@@ -143,7 +107,7 @@ fn gather() -> HashMap<CompactString, Term> {
                     let place = if *spelling == entry.full { 0 } else { term.meanings.len() };
                     term.meanings.insert(place, full.clone());
                 }
-                term.is_usual_type |= term.is_type && USUAL_TYPES.contains(&full.as_str());
+                term.is_usual_type |= term.is_type && WordClass::UsualType.has(&full);
             }
         }
     };
@@ -155,7 +119,7 @@ fn gather() -> HashMap<CompactString, Term> {
     mark(&UNIT_POSITIONS, |term| term.is_unit_position = true);
 
     let separator_words = SEPARATORS.entries().iter().flat_map(|entry| entry.full.split(' '));
-    for word in separator_words.chain(PARTICLES) {
+    for word in separator_words.chain(WordClass::Particle.words()) {
         terms.entry(plain(word)).or_default().is_particle = true;
     }
     for entry in NUMERALS.entries() {
@@ -163,16 +127,16 @@ fn gather() -> HashMap<CompactString, Term> {
             terms.entry(plain(word)).or_default().numeral = entry.full.parse().ok();
         }
     }
-    for word in POST_MODIFIERS {
+    for word in WordClass::PostModifier.words() {
         terms.entry(word.into()).or_default().is_modifier = true;
     }
     for (element, labels) in LABELS {
         labels.iter().for_each(|&label| terms.entry(label.into()).or_default().introduces = Some(element));
     }
     for term in terms.values_mut() {
-        term.is_modifier |= POST_MODIFIERS.iter().any(|modifier| term.means(modifier));
+        term.is_modifier |= WordClass::PostModifier.words().any(|modifier| term.means(modifier));
         term.introduces = term.introduces.or(term.is_unit_type.then_some(UnitPretype));
-        term.is_title = TITLES.iter().any(|title| term.means(title));
+        term.is_title = WordClass::Title.words().any(|title| term.means(title));
         for (at, &(french, english)) in TRANSLATIONS.iter().enumerate() {
             term.translations[0] |= u16::from(term.means(french)) << at;
             term.translations[1] |= u16::from(term.means(english)) << at;
