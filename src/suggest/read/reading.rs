@@ -17,6 +17,22 @@ use crate::suggest::fault::{Cost, Fault, Faults, PLAUSIBLE_TOTAL, Weight};
 const MAX_PARTIALS: usize = 4_000;
 const USUAL_PARTIALS: usize = 128;
 
+// Penalties for an unusual order of phrases.
+/// The first word of a name or of loose words could be the house number, which the reading still lacks.
+const UNUSED_NUMBER: Cost = 6;
+/// The house number comes straight after the street, as in `Elm Street 12`.
+const NUMBER_AFTER_NAME: Cost = 3;
+/// The house number comes after the street and something else, where it is more often a unit or a box.
+const NUMBER_FAR_AFTER_NAME: Cost = 7;
+/// A town follows its state, as in `12 Elm Street, VT, Alder`.
+const PLACE_AFTER_STATE: Cost = 3;
+/// A town comes before the street, as in `Alder, 12 Elm Street`.
+const PLACE_BEFORE_NAME: Cost = 4;
+/// A state or postal code comes before the street, where the same word more often belongs to the street or number.
+const REGION_BEFORE_NAME: Cost = 6;
+/// A reading that names no place sends the search through every town, so it comes later.
+const NO_PLACE: Cost = 2;
+
 #[derive(Debug, Clone)]
 pub struct Reading {
     /// How unusual this order of phrases is.
@@ -148,7 +164,7 @@ impl<'l> Readings<'l> {
         for choice in self.starting[at].iter().copied().map(usize::from) {
             let phrase = &self.phrases[choice];
             self.tries += 1;
-            let Some(oddness) = self.oddness(partial, phrase, opens_with_number) else { continue };
+            let Some(penalty) = self.penalty(partial, phrase, opens_with_number) else { continue };
             let next = Partial {
                 link: Some((index, choice)),
                 stated: partial.stated | phrase.values.present(),
@@ -158,7 +174,7 @@ impl<'l> Readings<'l> {
             };
             let words_left = self.line.words.len() - phrase.words.end;
             let is_last = words_left == 0;
-            let cost = cost + phrase.cost + oddness + if is_last { self.final_oddness(next) } else { 0 };
+            let cost = cost + phrase.cost + penalty + if is_last { self.final_penalty(next) } else { 0 };
             if cost <= PLAUSIBLE_TOTAL && (self.is_whole(next) || !is_last) && self.partials.len() < MAX_PARTIALS {
                 self.queue.push(Reverse(Waiting::new(cost, words_left, self.partials.len())));
                 self.partials.push(next);
@@ -168,7 +184,7 @@ impl<'l> Readings<'l> {
 
     /// What it costs for `phrase` to come next. `None` if it cannot.
     /// With `opens_with_number`, its first word could be the house number that is still wanted.
-    fn oddness(&self, partial: Partial, phrase: &Phrase, opens_with_number: bool) -> Option<Cost> {
+    fn penalty(&self, partial: Partial, phrase: &Phrase, opens_with_number: bool) -> Option<Cost> {
         let previous = partial.link.map(|(_, phrase)| self.phrases[phrase].role);
         let has_number = partial.stated.contains(Hno);
         let awaits_street = has_number && !partial.has_name;
@@ -181,10 +197,10 @@ impl<'l> Readings<'l> {
             // Leading digits are the house number, or else they start the name.
             Role::Loose if previous.is_none() && opens_with_number && !self.line.breaks_at(phrase.words.end) => None,
             Role::Name if previous == Some(Role::Loose) && !self.line.breaks_at(phrase.words.start) => None,
-            Role::Name if opens_with_number => Some(6),
+            Role::Name if opens_with_number => Some(UNUSED_NUMBER),
             Role::Name | Role::Detail => Some(0),
             Role::Number if !partial.has_name => Some(0),
-            Role::Number => Some(if previous == Some(Role::Name) { 3 } else { 7 }),
+            Role::Number => Some(if previous == Some(Role::Name) { NUMBER_AFTER_NAME } else { NUMBER_FAR_AFTER_NAME }),
             Role::BareUnit => (previous == Some(Role::Name) && has_number).then_some(0),
             _ if awaits_street => None,
             Role::Place if partial.places >= 4 => None,
@@ -194,17 +210,17 @@ impl<'l> Readings<'l> {
             {
                 None
             }
-            Role::Loose => Some(if opens_with_number && !partial.has_name { 6 } else { 0 }),
-            Role::Place if partial.has_name => Some(if partial.stated.contains(A1) { 3 } else { 0 }),
-            Role::Place => Some(4),
-            Role::Region | Role::PostalCode => Some(if has_subject { 0 } else { 6 }),
+            Role::Loose => Some(if opens_with_number && !partial.has_name { UNUSED_NUMBER } else { 0 }),
+            Role::Place if partial.has_name => Some(if partial.stated.contains(A1) { PLACE_AFTER_STATE } else { 0 }),
+            Role::Place => Some(PLACE_BEFORE_NAME),
+            Role::Region | Role::PostalCode => Some(if has_subject { 0 } else { REGION_BEFORE_NAME }),
         }
     }
 
-    /// A reading that names no place sends the search through every town, so it comes later.
-    fn final_oddness(&self, whole: Partial) -> Cost {
+    /// What it costs for a reading to end here.
+    fn final_penalty(&self, whole: Partial) -> Cost {
         if whole.places + whole.loose == 0 && !whole.stated.contains(Pc) && self.line.scope != Scope::Doorstep {
-            2
+            NO_PLACE
         } else {
             0
         }
