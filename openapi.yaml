@@ -29,9 +29,19 @@ paths:
       tags: [Validation]
       summary: Validate an address
       description: |
-        Valid or not, the reply is 200. With `Accept: application/pidf+xml` a match comes back as
-        PIDF-LO; an address that is not valid still gets JSON, which can carry the suggestions.
+        Valid or not, the reply is 200. `resolved` is the address to store, and `next` says what to do.
+        With `Accept: application/pidf+xml` a valid address comes back as PIDF-LO, with the caller's
+        detail. Any other still gets JSON, which can carry the suggestions.
       parameters:
+        - name: resolve
+          in: query
+          description: With `Accept` set to PIDF-LO, any resolved address comes back as PIDF-LO, and not only a valid one.
+          schema: {type: boolean, default: false}
+        - name: entity
+          in: query
+          description: The `entity` of a PIDF-LO reply.
+          schema: {type: string, maxLength: 500, pattern: '^[A-Za-z][A-Za-z0-9+.-]*:.'}
+        - {name: method, in: query, schema: {$ref: '#/components/schemas/PidfMethod'}}
         - {name: asOf, in: query, schema: {$ref: '#/components/schemas/Moment'}}
         - {name: maxSuggestions, in: query, schema: {$ref: '#/components/schemas/MaxSuggestions'}}
       requestBody:
@@ -65,8 +75,15 @@ paths:
       parameters:
         - name: format
           in: query
-          description: '`progress` is NDJSON whose lines carry the CSV in pieces, and then the summary.'
-          schema: {enum: [csv, json, ndjson, progress]}
+          description: |
+            `progress` is NDJSON whose lines carry the CSV in pieces, and then the summary.
+            `pidf` is a zip file with a PIDF-LO document for each resolved row.
+          schema: {enum: [csv, json, ndjson, progress, pidf]}
+        - name: entity
+          in: query
+          description: 'With `format=pidf`, the documents'' `entity`. `{HEADER}` stands for a row''s cell, and `{row}` for its number.'
+          schema: {type: string, maxLength: 500, pattern: '^[A-Za-z][A-Za-z0-9+.-]*:.'}
+        - {name: method, in: query, schema: {$ref: '#/components/schemas/PidfMethod'}}
         - name: column
           in: query
           description: 'What a column holds, as `HEADER=ROLE`. A role is `text`, `ignore` or an element.'
@@ -97,6 +114,7 @@ paths:
                   summary: {$ref: '#/components/schemas/BatchSummary'}
             application/x-ndjson: {schema: {type: string, description: 'A result a line, and then `{"summary": …}`.'}}
             text/csv: {schema: {type: string, description: 'The list''s own columns, and then the `lvf_` columns.'}}
+            application/zip: {}
         4XX: {$ref: '#/components/responses/Refused'}
         '503': {$ref: '#/components/responses/Unavailable'}
 
@@ -1110,18 +1128,31 @@ components:
 
   schemas:
     ValidationRequest:
-      description: An address as elements, as a line of text, or bare with the options beside its elements.
+      description: An address as elements, as a line of text, as a form has it, or bare with the options beside its elements.
       anyOf:
         - allOf: [{$ref: '#/components/schemas/Options'}]
           required: [address]
           properties: {address: {$ref: '#/components/schemas/SubmittedAddress'}}
         - {$ref: '#/components/schemas/TextRequest'}
+        - {$ref: '#/components/schemas/FormRequest'}
         - allOf: [{$ref: '#/components/schemas/Options'}]
           minProperties: 1
     TextRequest:
       allOf: [{$ref: '#/components/schemas/Options'}]
       required: [text]
       properties: {text: {type: string, maxLength: 500}}
+    FormRequest:
+      description: |
+        Lines of text, beside elements such as `city`, `state` and `zip`. They are read as one line, as a
+        list's row is. The lines may also be named `address1` to `address3`, or the first one `text`.
+      allOf: [{$ref: '#/components/schemas/Options'}]
+      anyOf: [{required: [line1]}, {required: [lines]}]
+      properties:
+        line1: {type: [string, 'null'], maxLength: 500}
+        line2: {type: [string, 'null'], maxLength: 500}
+        line3: {type: [string, 'null'], maxLength: 500}
+        lines: {type: array, maxItems: 10, items: {type: [string, 'null'], maxLength: 500}}
+    PidfMethod: {description: The `method` of a PIDF-LO document., type: string, pattern: '^[A-Za-z0-9._-]{1,100}$', default: Derived}
     Options:
       type: object
       properties:
@@ -1138,6 +1169,8 @@ components:
         Keys are element names in any letter case, or plain names such as `streetName`, `houseNumber`,
         `city` and `zip`. `""` asserts a blank; a missing key or `null` says nothing.
       type: object
+      properties:
+        lines: {type: array, maxItems: 10, items: {type: [string, 'null'], maxLength: 500}}
       additionalProperties: {type: [string, number, 'null'], maxLength: 500}
     Address:
       description: Civic elements by their PIDF-LO names. `""` marks a blank that tells the record from a neighbour.
@@ -1159,11 +1192,17 @@ components:
 
     Answer:
       type: object
-      required: [valid, reason, message, elements, match, suggestions, duplicates, places, warnings, psap, revalidateAfter, dataVersion]
+      required: [valid, reason, message, next, resolved, elements, match, suggestions, duplicates, places, warnings, psap, revalidateAfter, dataVersion]
       properties:
         valid: {type: boolean}
         reason: {enum: [null, noMatch, ambiguous, missingElement, malformedElement, outsideCoverage]}
         message: {type: string}
+        next:
+          description: |
+            `accept`: store `resolved`. `confirm`: show it to a person first, since it mends a slip or has a unit
+            that the building's records lack. `addUnit`: the building has units, and none was given. `fix`: nothing can be stored.
+          enum: [accept, confirm, addUnit, fix]
+        resolved: {oneOf: [{$ref: '#/components/schemas/Resolved'}, {type: 'null'}]}
         elements:
           type: object
           required: [valid, invalid, unchecked]
@@ -1215,6 +1254,26 @@ components:
         address: {$ref: '#/components/schemas/Address'}
         fullAddress: {type: string}
         location: {$ref: '#/components/schemas/Position', description: 'On a road it is interpolated, on the correct side.'}
+        accessPoint: {$ref: '#/components/schemas/Position', description: 'Where the driveway or path meets the road, if the record says.'}
+        pointDescription: {type: string, description: 'What the point was placed on, if the record says.', examples: [frontDoor, Structure]}
+    Resolved:
+      description: The address to store, with the caller's detail. It is given for a valid address or a confident suggestion.
+      allOf: [{$ref: '#/components/schemas/Match'}]
+      required: [unverified, psap, msag]
+      properties:
+        unverified:
+          description: The elements of `address` that come from the caller, and that no record confirms.
+          type: array
+          items: {$ref: '#/components/schemas/Element'}
+        psap: {$ref: '#/components/schemas/Psap'}
+        msag:
+          description: The record's legacy values. Null if it has none.
+          type: [object, 'null']
+          required: [street, community, esn]
+          properties:
+            street: {type: [string, 'null']}
+            community: {type: [string, 'null']}
+            esn: {type: [string, 'null']}
     Suggestion:
       allOf: [{$ref: '#/components/schemas/Match'}]
       required: [score, confident, change, veto, corrections]
@@ -1267,7 +1326,11 @@ components:
         cells: {type: array, items: {type: string}, description: 'A table''s own cells, in the order of the summary''s `columns`.'}
       oneOf:
         - {$ref: '#/components/schemas/Answer'}
-        - {required: [error], properties: {error: {type: string, description: Why the row could not be read.}}}
+        - required: [error, next, resolved]
+          properties:
+            error: {type: string, description: Why the row could not be read.}
+            next: {const: fix}
+            resolved: {type: 'null'}
     BatchSummary:
       type: object
       required: [rows, valid, correctable, needsReview, unreadable, changes, matchPercent, correctedPercent, targetPercent,

@@ -1,9 +1,11 @@
 //! Civic addresses: the elements, how their values compare, the rules an address must meet
 //! before any data is consulted, the words addresses are made of, and one-line formatting.
 
+mod bracketed;
 mod civic;
 mod element;
 mod element_set;
+mod form;
 mod format;
 mod local_words;
 pub(crate) mod number;

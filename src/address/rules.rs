@@ -101,11 +101,21 @@ const NEEDS: [(ElementSet, Element); 5] = [
 ];
 
 /// With no street address, any element on the left needs one of those on the right (§3.4).
-const NEEDS_WITHOUT_STREET: [(ElementSet, &[Element]); 3] = [
-    (ElementSet::of(&[Subsite]), &[Site]),
-    (ElementSet::of(&[Wing, Flr, Unit, UnitValue, Room, Section, Row, Seat]), &[Bld]),
-    (ElementSet::of(&[Loc]), &[Site, Bld]),
-];
+fn needs_without_street(profile: Profile) -> [(ElementSet, &'static [Element]); 3] {
+    // In British Columbia's schema a site's name may be a building's, and so may have units.
+    let around_interior: &[Element] = if profile == Profile::Canada { &[Bld, Site] } else { &[Bld] };
+    [
+        (ElementSet::of(&[Subsite]), &[Site]),
+        (ElementSet::of(&[Wing, Flr, Unit, UnitValue, Room, Section, Row, Seat]), around_interior),
+        (ElementSet::of(&[Loc]), &[Site, Bld]),
+    ]
+}
+
+/// Whether a complete identifier such as `Lot 44` names something outdoors, which belongs in `SUBSITE` (§3.4.7).
+pub(crate) fn is_outdoor_unit(identifier: &str) -> bool {
+    let (kind, _) = vocabulary::split_unit(identifier);
+    matches!(kind.and_then(|kind| vocabulary::UNIT_TYPES.full_form(kind)), Some("Lot" | "Slip" | "Berth"))
+}
 
 /// The elements that can stand for a whole address.
 pub const LANDMARKS: ElementSet = ElementSet::of(&[Site, Bld, Pn]);
@@ -130,8 +140,8 @@ pub fn first_breach(address: &Address, repeated: ElementSet, required: &Required
         (!filled.intersects(ElementSet::of(any_of))).then_some(Breach::Needed { missing: any_of[0], given })
     };
     let always = NEEDS.iter().filter_map(|&(dependents, element)| needed(dependents, &[element]));
-    let off_street =
-        NEEDS_WITHOUT_STREET.iter().filter(|_| !on_street).filter_map(|&(set, any_of)| needed(set, any_of));
+    let off_street = (!on_street).then(|| needs_without_street(Profile::of(address)));
+    let off_street = off_street.into_iter().flatten().filter_map(|(set, any_of)| needed(set, any_of));
     let not_a_number = (filled.contains(Hno) && address.number().is_none()).then_some(Breach::NotANumber);
     let twice = repeated.first().map(Breach::Repeated);
     always.chain(off_street).chain(not_a_number).chain(twice).min_by_key(|breach| breach.element())
@@ -163,6 +173,12 @@ mod tests {
     }
 
     #[test]
+    fn only_in_canada_may_a_site_have_floors_with_no_structure() {
+        assert_eq!(breach("US", &[A2, Site, Flr]), Some(Bld));
+        assert_eq!(breach("CA", &[Site, Flr]), None);
+    }
+
+    #[test]
     fn each_business_rule_names_the_element_to_add() {
         let cases: &[(&[Element], Option<Element>)] = &[
             (&[], Some(Rd)),
@@ -179,7 +195,7 @@ mod tests {
             (&[Rd, Hno, UnitPretype], Some(UnitValue)),
             (&[Rd, Hno, Pce], Some(Pc)),
             (&[Bld, Subsite], Some(Site)),
-            (&[Site, Flr], Some(Bld)),
+            (&[Pn, Flr], Some(Bld)),
             (&[Bld, Seat], None),
             (&[Pn, Loc], Some(Site)),
             (&[Rd, Hno, Subsite, Room, Loc], None),

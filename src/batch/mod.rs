@@ -5,10 +5,12 @@
 //! returns the [`Summary`]. Everything here blocks, so call it from outside any async runtime.
 
 mod columns;
+mod documents;
 mod json_items;
 mod list;
 mod output;
 mod requests;
+mod result_columns;
 mod summary;
 
 use std::io::{self, Write};
@@ -16,16 +18,18 @@ use std::io::{self, Write};
 use rayon::prelude::*;
 
 pub use columns::{Assignment, Column, Role};
+pub use documents::Documents;
 pub use list::{Kind, Limits, List};
 pub use output::Format;
 pub use summary::{Summary, TARGET_PERCENT};
 
 use crate::gis::table;
 use crate::record::Timestamp;
-use crate::suggest::{Answer, Request};
+use crate::suggest::{Answer, Request, Resolution};
 use crate::validate::Validator;
+use documents::Archive;
 use list::Row;
-use output::Output;
+use output::{Output, RowResult};
 use summary::{Outcome, Tally};
 
 /// The largest list that is copied to a temporary file, from an upload or a pipe.
@@ -58,12 +62,61 @@ pub struct Batch<'a, A> {
     pub answer: A,
 }
 
-impl<'a, A: Fn(&Validator<'a>, &Request) -> Answer<'a> + Sync> Batch<'a, A> {
+/// What [`Batch::answer`] may return: a [`Resolution`], or only the [`Answer`] that it follows from.
+pub trait RowAnswer<'a> {
+    fn into_resolution(self, validator: &Validator<'a>, request: &Request) -> Resolution<'a>;
+}
+
+impl<'a> RowAnswer<'a> for Resolution<'a> {
+    fn into_resolution(self, _: &Validator<'a>, _: &Request) -> Self {
+        self
+    }
+}
+
+impl<'a> RowAnswer<'a> for Answer<'a> {
+    fn into_resolution(self, validator: &Validator<'a>, request: &Request) -> Resolution<'a> {
+        Resolution::from_answer(validator, request, self)
+    }
+}
+
+impl<'a, R: RowAnswer<'a>, A: Fn(&Validator<'a>, &Request) -> R + Sync> Batch<'a, A> {
     /// `progress` is told how many rows have been written so far.
-    pub fn run(&self, mut list: List, sink: impl Write, mut progress: impl FnMut(u64)) -> Result<Summary, Error> {
+    pub fn run(&self, list: List, sink: impl Write, progress: impl FnMut(u64)) -> Result<Summary, Error> {
+        let (format, revision) = (self.format, self.validator.snapshot.version().revision);
+        let mut output = Output::start(format, &list.own_columns(), sink)?;
+        let encode = |row: &Row, result: RowResult<'_, 'a>| format.row(row, result, revision);
+        let summary = self.answer_rows(list, encode, |rows| output.rows(&rows), progress)?;
+        output.finish(&summary)?;
+        Ok(summary)
+    }
+
+    /// Writes a zip file with a PIDF-LO document for each resolved row, whatever the batch's `format`.
+    pub fn run_to_pidf(
+        &self,
+        list: List,
+        documents: &Documents,
+        sink: impl Write,
+        progress: impl FnMut(u64),
+    ) -> Result<Summary, Error> {
+        let (mut archive, now) = (Archive::new(sink), chrono::Utc::now());
+        let encode = |row: &Row, result: RowResult<'_, 'a>| {
+            Ok(result.ok().and_then(|resolution| documents.of_row(row, resolution, now)))
+        };
+        let summary = self.answer_rows(list, encode, |rows| archive.add(rows.into_iter().flatten()), progress)?;
+        archive.finish()?;
+        Ok(summary)
+    }
+
+    /// `encode` runs on all cores, and `write` gets its results a chunk at a time, in order.
+    fn answer_rows<T: Send>(
+        &self,
+        mut list: List,
+        encode: impl Fn(&Row, RowResult<'_, 'a>) -> io::Result<T> + Sync,
+        mut write: impl FnMut(Vec<T>) -> io::Result<()>,
+        mut progress: impl FnMut(u64),
+    ) -> Result<Summary, Error> {
         // The pool's threads inherit this thread's priority, which those of the global pool would not.
         let pool = rayon::ThreadPoolBuilder::new().build().map_err(io::Error::other)?;
-        let mut output = Output::start(self.format, &list.own_columns(), sink)?;
         let (mut tally, columns) = (Tally::default(), list.columns());
         loop {
             let rows = list.next_chunk()?;
@@ -71,26 +124,29 @@ impl<'a, A: Fn(&Validator<'a>, &Request) -> Answer<'a> + Sync> Batch<'a, A> {
                 break;
             }
             let answered: io::Result<Vec<_>> =
-                pool.install(|| rows.par_iter().map(|row| self.answer_row(row, &columns)).collect());
+                pool.install(|| rows.par_iter().map(|row| self.answer_row(row, &columns, &encode)).collect());
             let (written, outcomes): (Vec<_>, Vec<_>) = answered?.into_iter().unzip();
             outcomes.into_iter().for_each(|outcome| tally.add(outcome));
-            output.rows(&written)?;
+            write(written)?;
             progress(tally.rows());
         }
-        let summary = tally.finish(columns, list.notes());
-        output.finish(&summary)?;
-        Ok(summary)
+        Ok(tally.finish(columns, list.notes()))
     }
 
-    fn answer_row(&self, row: &Row, columns: &[Column]) -> io::Result<(Vec<u8>, Outcome)> {
-        let revision = self.validator.snapshot.version().revision;
+    fn answer_row<T>(
+        &self,
+        row: &Row,
+        columns: &[Column],
+        encode: impl Fn(&Row, RowResult<'_, 'a>) -> io::Result<T>,
+    ) -> io::Result<(T, Outcome)> {
         let mut asked = match row.request(columns, &self.validator.policy.required) {
             Ok(asked) => asked,
-            Err(fault) => return Ok((self.format.row(row, Err(&fault), revision)?, Outcome::unreadable(row, fault))),
+            Err(fault) => return Ok((encode(row, Err(&fault))?, Outcome::unreadable(row, fault))),
         };
         asked.request.max_suggestions = self.max_suggestions.unwrap_or(asked.request.max_suggestions);
         let as_of = self.as_of.or(asked.as_of).unwrap_or(self.validator.as_of);
-        let answer = (self.answer)(&Validator { as_of, ..self.validator }, &asked.request);
-        Ok((self.format.row(row, Ok(&answer), revision)?, Outcome::new(row, asked.request.input, &answer)))
+        let validator = Validator { as_of, ..self.validator };
+        let resolution = (self.answer)(&validator, &asked.request).into_resolution(&validator, &asked.request);
+        Ok((encode(row, Ok(&resolution))?, Outcome::new(row, asked.request.input, &resolution.answer)))
     }
 }

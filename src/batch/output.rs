@@ -5,25 +5,14 @@ use std::io::{self, Write};
 use serde::Serialize;
 use serde_json::json;
 
-use super::Summary;
 use super::list::Row;
+use super::{Summary, result_columns};
 use crate::escape::guard_cell;
-use crate::suggest::{Answer, Correction};
+use crate::suggest::{Next, Resolution};
 use crate::wire::json::AnswerReply;
 
-const ADDED_COLUMNS: [&str; 11] = [
-    "lvf_valid",
-    "lvf_nguid",
-    "lvf_reason",
-    "lvf_element",
-    "lvf_message",
-    "lvf_correction",
-    "lvf_confident",
-    "lvf_correction_nguid",
-    "lvf_changes",
-    "lvf_warnings",
-    "lvf_change",
-];
+/// A row's answer, or why the row cannot be read.
+pub type RowResult<'r, 'a> = Result<&'r Resolution<'a>, &'r str>;
 
 /// Without it, Excel reads UTF-8 as Windows-1252.
 const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
@@ -47,12 +36,21 @@ struct RowReply<'a> {
     cells: Option<&'a [String]>,
     #[serde(skip_serializing_if = "Option::is_none")]
     error: Option<&'a str>,
+    /// For a row with an error, which has no answer to hold these.
+    #[serde(flatten)]
+    unresolved: Option<Unresolved>,
     #[serde(flatten)]
     answer: Option<AnswerReply<'a>>,
 }
 
+#[derive(Serialize)]
+struct Unresolved {
+    next: Next,
+    resolved: (),
+}
+
 pub fn is_added_column(name: &str) -> bool {
-    ADDED_COLUMNS.contains(&name)
+    result_columns::NAMES.iter().any(|added| added == name)
 }
 
 impl Format {
@@ -61,49 +59,24 @@ impl Format {
         all.into_iter().find(|(known, _)| known.eq_ignore_ascii_case(name)).map(|(_, format)| format)
     }
 
-    pub(super) fn row(self, row: &Row, result: Result<&Answer<'_>, &str>, revision: i64) -> io::Result<Vec<u8>> {
+    pub(super) fn row(self, row: &Row, result: RowResult<'_, '_>, revision: i64) -> io::Result<Vec<u8>> {
         if matches!(self, Self::Csv | Self::Progress) {
-            return csv_line(row.cells.iter().chain(&added_cells(result)).map(String::as_str));
+            return csv_line(row.cells.iter().chain(&result_columns::cells(result)).map(String::as_str));
         }
         let cells = (!row.is_json).then_some(row.cells.as_slice());
-        let answer = result.ok().map(|answer| AnswerReply::new(answer, revision));
-        Ok(serde_json::to_vec(&RowReply { row: row.number, cells, error: result.err(), answer })?)
+        let answer = result.ok().map(|resolution| AnswerReply::resolved(resolution, revision));
+        let unresolved = result.is_err().then_some(Unresolved { next: Next::Fix, resolved: () });
+        Ok(serde_json::to_vec(&RowReply { row: row.number, cells, error: result.err(), unresolved, answer })?)
     }
-}
-
-fn added_cells(result: Result<&Answer<'_>, &str>) -> [String; ADDED_COLUMNS.len()] {
-    let answer = match result {
-        Ok(answer) => answer,
-        Err(fault) => return ["false", "", "unreadable", "", fault, "", "", "", "", "", ""].map(str::to_owned),
-    };
-    let best = answer.suggestions.first().filter(|_| answer.matched.is_none());
-    let warnings: Vec<&str> = answer.warnings.iter().map(|warning| warning.message.as_str()).collect();
-    [
-        Some(answer.matched.is_some().to_string()),
-        answer.matched.as_ref().map(|found| found.entry.nguid()),
-        answer.reason.map(|reason| reason.name().to_owned()),
-        answer.elements.invalid.first().map(|element| element.to_string()),
-        answer.message.clone(),
-        best.map(|best| best.found.address.one_line()),
-        best.map(|best| best.confident.to_string()),
-        best.map(|best| best.found.entry.nguid()),
-        best.map(|best| best.corrections.iter().map(describe).collect::<Vec<_>>().join("; ")),
-        Some(warnings.join(" ")),
-        best.map(|best| best.change.name().to_owned()),
-    ]
-    .map(Option::unwrap_or_default)
-}
-
-fn describe(change: &Correction) -> String {
-    let [submitted, suggested] =
-        [&change.submitted, &change.suggested].map(|value| value.as_deref().unwrap_or("(none)"));
-    format!("{}: {submitted} -> {suggested}", change.element)
 }
 
 fn csv_line<'a>(cells: impl Iterator<Item = &'a str>) -> io::Result<Vec<u8>> {
     let mut line =
         csv::WriterBuilder::new().buffer_capacity(512).terminator(csv::Terminator::CRLF).from_writer(Vec::new());
-    line.write_record(cells.map(|cell| guard_cell(cell).into_owned()))?;
+    for cell in cells {
+        line.write_field(guard_cell(cell).as_bytes())?;
+    }
+    line.write_record(None::<&[u8]>)?;
     line.into_inner().map_err(csv::IntoInnerError::into_error)
 }
 
@@ -121,7 +94,8 @@ impl<W: Write> Output<W> {
             Format::Json => output.sink.write_all(b"{\"results\":[")?,
             Format::Ndjson => {}
             Format::Csv | Format::Progress => {
-                let header = csv_line(own_columns.iter().copied().chain(ADDED_COLUMNS))?;
+                let header =
+                    csv_line(own_columns.iter().copied().chain(result_columns::NAMES.iter().map(String::as_str)))?;
                 output.csv(&[BYTE_ORDER_MARK, &header].concat())?;
             }
         }

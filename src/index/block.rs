@@ -14,7 +14,7 @@ use crate::address::Element;
 use crate::record::{Lifetime, ServiceBoundary};
 
 /// Raise it with every change to what a block holds. A block of another format must not be read.
-pub const FORMAT: u32 = 4;
+pub const FORMAT: u32 = 5;
 
 pub fn of_town(town: &Town) -> Vec<Vec<u8>> {
     town.segments().iter().map(|segment| segment.to_block()).collect()

@@ -14,7 +14,7 @@ use super::town_change::TownChange;
 use super::{Boundary, DataVersion, Snapshot};
 use crate::address::{Address, Element};
 use crate::all_cores;
-use crate::record::{Feature, Record};
+use crate::record::{Facts, Feature, Record, ServedAttributes};
 
 pub struct SnapshotBuilder {
     base: Arc<Snapshot>,
@@ -31,16 +31,28 @@ impl SnapshotBuilder {
     }
 
     pub fn add(&mut self, record: Record) {
+        let served = ServedAttributes::of(&record.attributes);
+        self.add_with(record, &served);
+    }
+
+    /// For a record that was read without its attributes.
+    pub(crate) fn add_with(&mut self, record: Record, served: &ServedAttributes) {
         let Record { nguid, lifetime, agency, .. } = record;
-        let source = Source { nguid: &nguid, agency: agency.as_deref().unwrap_or_default(), lifetime: &lifetime };
+        let agency = agency.as_deref().unwrap_or_default();
+        let source = Source { nguid: &nguid, agency, lifetime: &lifetime, facts: Facts::default() };
         match record.feature {
-            Feature::Point(point) => self.town(&point.address).added.add_point(source, point),
+            Feature::Point(point) => {
+                let facts = served.of_point();
+                self.town(&point.address).added.add_point(Source { facts: Facts::new(&facts), ..source }, point);
+            }
             Feature::Road(road) if road.line.coords_count() == 0 => {}
             Feature::Road(road) => {
                 for (hand, side) in road.sides() {
                     let mut side = side.clone();
                     side.place.overlay(&road.street);
                     side.aliases.extend_from_slice(&road.aliases);
+                    let facts = served.of_side(hand);
+                    let source = Source { facts: Facts::new(&facts), ..source };
                     self.town(&side.place).added.add_side(source, hand, side, &road.line);
                 }
             }

@@ -12,7 +12,7 @@ use super::town_builder::IN_CONTEXT;
 use super::{Street, Town};
 use crate::address::{Address, AddressView, Element, ElementSet, Group};
 use crate::record::{
-    AddressPoint, Alias, AliasKind, Hand, Layer, Lifetime, NumberRange, Position, RoadSide, Timestamp,
+    AddressPoint, Alias, AliasKind, Facts, Hand, Layer, Lifetime, NumberRange, Position, RoadSide, Timestamp,
 };
 
 /// An address point, or one side of a road segment. Cheap to copy.
@@ -66,20 +66,29 @@ impl<'a> Entry<'a> {
         self.tables().text(self.context().agency)
     }
 
+    pub(crate) fn facts(self) -> Facts<'a> {
+        Facts::new(self.tables().text(self.context().facts))
+    }
+
     /// Whether both are the same record. The two sides of a segment are.
     pub fn is_same_record(self, other: Self) -> bool {
         std::ptr::eq(self.row(), other.row()) || self.nguid_parts() == other.nguid_parts()
     }
 
-    /// Whether both are points that differ in nothing but their NGUIDs and positions. It is quick, and
+    /// Whether both are points that have the same address, other names and dates. It is quick, and
     /// may be false for some that do.
     #[inline]
     pub(crate) fn is_twin_of(self, other: Self) -> bool {
         let traits = |entry: Self| {
-            let Row { detail, context, lifetime, other_names, .. } = *entry.row();
-            (entry.street, entry.number(), entry.digits(), [detail, context, lifetime, other_names].map(Link::get))
+            let Row { detail, lifetime, other_names, .. } = *entry.row();
+            (entry.street, entry.number(), entry.digits(), [detail, lifetime, other_names].map(Link::get))
         };
-        self.layer() == Layer::AddressPoint && other.layer() == Layer::AddressPoint && traits(self) == traits(other)
+        let has_same_postal =
+            || self.row().context.get() == other.row().context.get() || self.postal_view() == other.postal_view();
+        self.layer() == Layer::AddressPoint
+            && other.layer() == Layer::AddressPoint
+            && traits(self) == traits(other)
+            && has_same_postal()
     }
 
     #[inline]

@@ -17,7 +17,7 @@ use super::segment::rows::NO_NUMBER;
 use super::segment::{Segment, lay_out, line};
 use super::spelling::Spellings;
 use crate::address::{Address, Element, ElementSet};
-use crate::record::{AddressPoint, Alias, Hand, Lifetime, NumberRange, RoadSide};
+use crate::record::{AddressPoint, Alias, Facts, Hand, Lifetime, NumberRange, RoadSide};
 
 const TOWN_AND_STREET: ElementSet = ElementSet::TOWN.union(ElementSet::LOCALITY).union(ElementSet::STREET);
 
@@ -40,6 +40,7 @@ pub struct Source<'a> {
     pub nguid: &'a str,
     pub agency: &'a str,
     pub lifetime: &'a Lifetime,
+    pub facts: Facts<'a>,
 }
 
 #[derive(Default)]
@@ -76,6 +77,7 @@ pub struct Context {
     pub after_local_id: String,
     pub id_form: u32,
     pub agency: CompactString,
+    pub facts: String,
 }
 
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
@@ -125,7 +127,12 @@ impl TownBuilder {
 
     /// Carries an entry over from an earlier snapshot.
     pub fn keep(&mut self, entry: Entry<'_>) {
-        let source = Source { nguid: &entry.nguid(), agency: entry.agency(), lifetime: &entry.to_lifetime() };
+        let source = Source {
+            nguid: &entry.nguid(),
+            agency: entry.agency(),
+            lifetime: &entry.to_lifetime(),
+            facts: entry.facts(),
+        };
         let address = entry.address_as_given();
         match entry.to_road().zip(entry.to_side()) {
             Some(((hand, line), side)) => self.add_side(source, hand, RoadSide { place: address, ..side }, &line),
@@ -143,7 +150,7 @@ impl TownBuilder {
     }
 
     fn row(&mut self, source: Source<'_>, address: &Address, in_detail: ElementSet, names: &OtherNames) -> GatheredRow {
-        let Source { nguid, agency, lifetime } = source;
+        let Source { nguid, agency, lifetime, facts } = source;
         let (part, context) = &mut self.scratch;
         part.copy_from(address, TOWN_AND_STREET);
         let spelling = self.spellings.intern(part);
@@ -155,6 +162,7 @@ impl TownBuilder {
         nguid.before.clone_into(&mut context.before_local_id);
         nguid.after.clone_into(&mut context.after_local_id);
         context.id_form = nguid.form;
+        facts.text().clone_into(&mut context.facts);
         if context.agency != agency {
             context.agency = agency.into();
         }

@@ -3,6 +3,7 @@
 //! The serde form of these types is what the database holds, so a field may be added (with a
 //! default) but never renamed or removed without a migration.
 
+mod facts;
 mod geometry;
 mod lifetime;
 pub mod nguid;
@@ -14,6 +15,7 @@ use compact_str::CompactString;
 use geo::MultiPolygon;
 use serde::{Deserialize, Serialize};
 
+pub(crate) use facts::{Facts, ServedAttributes};
 pub use geometry::Position;
 pub use lifetime::{Lifetime, Status, Timestamp, parse_timestamp, writable};
 pub use road::{Hand, NumberRange, Parity, RoadSegment, RoadSide, fraction_abreast};
@@ -35,7 +37,7 @@ pub struct Record {
     #[serde(default, skip_serializing_if = "Lifetime::is_unlimited")]
     pub lifetime: Lifetime,
     pub feature: Feature,
-    /// Stored apart from the rest, since validation never needs them.
+    /// Stored apart from the rest, since no verdict rests on them.
     #[serde(skip)]
     pub attributes: Attributes,
 }

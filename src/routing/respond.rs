@@ -252,7 +252,7 @@ impl<'a> Responder<'a> {
         if let Place::Civic(_, answer) = place
             && let Some(meant) = records_meant(answer).first()
         {
-            let message = format!("The address is not valid. It was mapped as {}.", meant.address.one_line());
+            let message = format!("The address is not valid. It was mapped as {}.", meant.full_address());
             found.warnings.push(Kind::LocationInvalid.because(message));
         }
         found

@@ -21,7 +21,7 @@ use crate::index::{DataVersion, Snapshot};
 use crate::record::Timestamp;
 use crate::routing::Catalog;
 use crate::store::Store;
-use crate::suggest::{Answer, Input, Request};
+use crate::suggest::{self, Input, Request, Resolution};
 use crate::turns::Turns;
 use crate::validate::Validator;
 
@@ -149,16 +149,17 @@ impl App {
     }
 
     /// Answers a request, and counts and logs the verdict.
-    pub fn answer<'a>(&self, validator: &Validator<'a>, request: &Request) -> Answer<'a> {
-        self.noted(request, crate::suggest::answer(validator, request))
+    pub fn resolve<'a>(&self, validator: &Validator<'a>, request: &Request) -> Resolution<'a> {
+        self.noted(request, suggest::resolve(validator, request))
     }
 
-    /// [`answer`](Self::answer), unless that is too long a job for a request thread. It is then one for `searches`.
-    pub fn answer_quickly<'a>(&self, validator: &Validator<'a>, request: &Request) -> Option<Answer<'a>> {
-        Some(self.noted(request, crate::suggest::answer_within(validator, request, crate::suggest::QUICK_STEPS)?))
+    /// [`resolve`](Self::resolve), unless that is too long a job for a request thread. It is then one for `searches`.
+    pub fn resolve_quickly<'a>(&self, validator: &Validator<'a>, request: &Request) -> Option<Resolution<'a>> {
+        Some(self.noted(request, suggest::resolve_within(validator, request, suggest::QUICK_STEPS)?))
     }
 
-    fn noted<'a>(&self, request: &Request, answer: Answer<'a>) -> Answer<'a> {
+    fn noted<'a>(&self, request: &Request, resolution: Resolution<'a>) -> Resolution<'a> {
+        let answer = &resolution.answer;
         self.metrics.count_verdict(answer.reason);
         if self.settings.log.addresses {
             let address = match &request.input {
@@ -167,7 +168,7 @@ impl App {
             };
             tracing::info!(?address, valid = answer.matched.is_some(), "validated");
         }
-        answer
+        resolution
     }
 
     /// Leave to run one long job. There is no queue: past the limit, the caller is told to retry.

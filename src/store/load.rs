@@ -14,7 +14,7 @@ use super::database::{Backend, Transaction};
 use super::{Error, Standing, Store, read_time, row};
 use crate::all_cores;
 use crate::index::{Counts, DatasetVersion, Snapshot, SnapshotBuilder};
-use crate::record::{Layer, Record};
+use crate::record::{Layer, Record, ServedAttributes};
 
 /// A fraction of a millisecond's work. A low priority alone leaves a thread the rest of its time
 /// slice while a request waits, so both threads give way after each batch.
@@ -34,8 +34,10 @@ struct Batch {
 
 enum Rows {
     Encoded(Vec<Body>),
-    Decoding(oneshot::Receiver<Result<Vec<Record>, Error>>),
+    Decoding(oneshot::Receiver<Result<Vec<Decoded>, Error>>),
 }
+
+type Decoded = (Record, ServedAttributes);
 
 impl Rows {
     /// Reading the JSON is most of a load's work, and the only part that other cores can share.
@@ -46,16 +48,25 @@ impl Rows {
         Self::Decoding(records)
     }
 
-    fn into_records(self) -> Result<Vec<Record>, Error> {
+    fn into_records(self) -> Result<Vec<Decoded>, Error> {
         match self {
-            Self::Encoded(rows) => rows.into_iter().map(|Body(nguid, body)| row::decode_body(nguid, &body)).collect(),
+            Self::Encoded(rows) => rows.into_iter().map(Body::decode).collect(),
             Self::Decoding(records) => records.blocking_recv().map_err(|cause| Error::Damaged(cause.to_string()))?,
         }
     }
 }
 
-/// An NGUID and its body. Checking the columns' types anew for each row would add a tenth to a load.
-struct Body(String, String);
+/// An NGUID, its body and its attributes. Checking the columns' types anew for each row would add a tenth to a load.
+struct Body(String, String, String);
+
+impl Body {
+    fn decode(self) -> Result<Decoded, Error> {
+        let Self(nguid, body, attributes) = self;
+        let served = ServedAttributes::from_json(&attributes)
+            .map_err(|cause| Error::Damaged(format!("record {nguid:?}: {cause}")))?;
+        Ok((row::decode_body(nguid, &body)?, served))
+    }
+}
 
 impl<'r, R: sqlx::Row> FromRow<'r, R> for Body
 where
@@ -63,7 +74,7 @@ where
     String: Decode<'r, R::Database>,
 {
     fn from_row(row: &'r R) -> sqlx::Result<Self> {
-        Ok(Self(row.try_get_unchecked(0)?, row.try_get_unchecked(1)?))
+        Ok(Self(row.try_get_unchecked(0)?, row.try_get_unchecked(1)?, row.try_get_unchecked(2)?))
     }
 }
 
@@ -162,8 +173,8 @@ impl Transaction {
         let cores = base.is_empty().then(all_cores::borrow).flatten();
         let building = tokio::task::spawn_blocking(move || build(base, tallies, receiver));
         const REMOVED: &str =
-            "SELECT nguid, body FROM past_records WHERE dataset_id = $1 AND removed_in > $2 AND added_in <= $2";
-        const ADDED: &str = "SELECT nguid, body FROM records WHERE dataset_id = $1 AND added_in > $2";
+            "SELECT nguid, body, '{}' FROM past_records WHERE dataset_id = $1 AND removed_in > $2 AND added_in <= $2";
+        const ADDED: &str = "SELECT nguid, body, attributes FROM records WHERE dataset_id = $1 AND added_in > $2";
         // All removals come first, because an NGUID may have moved between datasets.
         'reading: for (sql, are_removed) in [(REMOVED, true), (ADDED, false)] {
             for (dataset, &Behind { id, held, .. }) in behind.iter().enumerate() {
@@ -196,11 +207,11 @@ fn build(
     let mut builder = SnapshotBuilder::revising(base);
     while let Some(Batch { dataset, are_removed, rows }) = batches.blocking_recv() {
         let Behind { counts, latest, .. } = &mut datasets[dataset];
-        for mut record in rows.into_records()? {
+        for (mut record, served) in rows.into_records()? {
             *counts.of(record.layer()) += if are_removed { -1 } else { 1 };
             // A record with no agency belongs to its dataset's name.
             record.agency.get_or_insert_with(|| latest.name.as_str().into());
-            if are_removed { builder.remove(&record) } else { builder.add(record) }
+            if are_removed { builder.remove(&record) } else { builder.add_with(record, &served) }
         }
         std::thread::yield_now();
     }

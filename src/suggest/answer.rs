@@ -5,10 +5,10 @@ use super::fault::{Cost, Fault};
 use super::rank::{Ranked, Ranking};
 use super::search::{Candidate, Findings, WORK_LIMIT};
 use super::{Change, Input, Place, Request, Veto, Warning, WarningCode, explain, structured, typed};
-use crate::address::{Address, ElementSet};
+use crate::address::{Address, Element, ElementSet, text};
 use crate::index::{Boundary, Entry};
 use crate::record::{Position, Timestamp};
-use crate::validate::{ElementLists, Reason, Validator};
+use crate::validate::{self, ElementLists, Reason, Validator};
 
 /// The most records that are listed in [`Answer::duplicates`].
 const MAX_DUPLICATES: usize = 50;
@@ -58,24 +58,43 @@ pub struct Suggestion<'a> {
 /// Enough steps for nearly every valid or ordinarily misspelt address.
 pub const QUICK_STEPS: usize = 1_500;
 
+/// The verdict and the suggestions. [`resolve`](super::resolve) adds the address to store.
 pub fn answer<'a>(validator: &Validator<'a>, request: &Request) -> Answer<'a> {
-    answer_up_to(validator, request, WORK_LIMIT)
+    untrimmed(validator, request, WORK_LIMIT).0.trimmed(request)
 }
 
 /// Exactly what [`answer`] gives, or `None` as soon as that has taken `steps`.
 pub fn answer_within<'a>(validator: &Validator<'a>, request: &Request, steps: usize) -> Option<Answer<'a>> {
+    Some(untrimmed_within(validator, request, steps)?.0.trimmed(request))
+}
+
+pub(super) fn untrimmed_within<'a>(
+    validator: &Validator<'a>,
+    request: &Request,
+    steps: usize,
+) -> Option<(Answer<'a>, Address)> {
     if matches!(&request.input, Input::Address(address) if validator.touches_more_than(address, steps)) {
         return None;
     }
-    Some(answer_up_to(validator, request, steps.min(WORK_LIMIT))).filter(|answer| answer.work < steps)
+    Some(untrimmed(validator, request, steps.min(WORK_LIMIT))).filter(|(answer, _)| answer.work < steps)
 }
 
-fn answer_up_to<'a>(validator: &Validator<'a>, request: &Request, steps: usize) -> Answer<'a> {
-    let mut answer = match &request.input {
-        Input::Address(address) => structured::answer(validator, address, request, steps),
-        Input::Text(text) => typed::answer(validator, text, request, steps),
+/// The answer, perhaps with more suggestions than were asked for, and a valid address's unchecked elements.
+pub(super) fn untrimmed<'a>(validator: &Validator<'a>, request: &Request, steps: usize) -> (Answer<'a>, Address) {
+    let (mut answer, detail) = match &request.input {
+        Input::Address(address) => {
+            let answer = structured::answer(validator, address, request, steps);
+            let detail = address.select(answer.elements.unchecked);
+            (answer, detail)
+        }
+        Input::Text(text) => answer_line(validator, text, request, steps),
     };
     answer.warnings.splice(0..0, request.warnings.iter().cloned());
+    if request.warnings.iter().any(Warning::is_street_ignored)
+        && let Some(first) = answer.suggestions.first_mut().filter(|first| first.confident)
+    {
+        (first.confident, first.veto, first.change) = (false, Some(Veto::NotAllRead), Change::Guess);
+    }
     if let Some(matched) = &answer.matched {
         answer.psap = validator.snapshot.psap_at(matched.position, validator.as_of);
         let asked = if let Input::Address(address) = &request.input { address } else { &matched.address };
@@ -84,20 +103,61 @@ fn answer_up_to<'a>(validator: &Validator<'a>, request: &Request, steps: usize) 
     }
     let doubted = answer.suggestions.first().filter(|first| first.veto == Some(Veto::FarAway));
     let best = answer.matched.as_ref().or(doubted.map(|first| &first.found));
-    let far = request.position.zip(best).and_then(|(at, best)| Warning::if_far(at, best.position, best.entry.layer()));
+    let far = request.position.zip(best).and_then(|(at, best)| Warning::if_far(at, best.entry));
     answer.warnings.extend(far);
     // A county or state that a confident correction mends was mistyped, not out of coverage.
     if answer.reason == Some(Reason::OutsideCoverage) && answer.suggestions.first().is_some_and(|first| first.confident)
     {
         answer.reason = Some(Reason::NoMatch);
     }
-    answer.suggestions.truncate(request.max_suggestions);
-    answer
+    (answer, detail)
+}
+
+/// Detail in brackets, as [`Found::full_address`] writes it, names its own element and needs no search.
+fn answer_line<'a>(validator: &Validator<'a>, text: &str, request: &Request, steps: usize) -> (Answer<'a>, Address) {
+    let Some((line, bracketed)) = Address::split_bracketed(text) else {
+        return typed::answer(validator, text, request, steps);
+    };
+    let (mut answer, mut detail) = typed::answer(validator, &line, request, steps);
+    for Suggestion { found, .. } in &mut answer.suggestions {
+        found.address = validator.with_detail(found.entry, &found.address, &bracketed);
+    }
+    for (element, value) in bracketed.iter() {
+        detail.append(element, value);
+    }
+    let ElementLists { valid, invalid, unchecked } = answer.elements;
+    let added = bracketed.present() - valid - invalid - unchecked;
+    answer.elements.unchecked |= added;
+    if answer.matched.is_some() {
+        answer.warnings.extend(Warning::unchecked_subaddress(added & ElementSet::SUBADDRESS));
+    }
+    (answer, detail)
 }
 
 impl<'a> Found<'a> {
     pub fn new(entry: Entry<'a>, address: Address) -> Self {
         Self { entry, address, position: entry.position() }
+    }
+
+    /// The elements of the address that come from the caller, and not from the record.
+    pub fn unverified(&self) -> ElementSet {
+        let is_callers = |&element: &Element| !text::same(self.address.value(element), self.entry.value(element));
+        (self.address.filled() & validate::DETAIL).iter().filter(is_callers).collect()
+    }
+
+    /// Where the site's driveway or path meets the road, if the record says.
+    pub fn access_point(&self) -> Option<Position> {
+        self.entry.facts().access_point()
+    }
+
+    /// What the record's point was placed on, such as `frontDoor`, in the words of its source.
+    pub fn point_description(&self) -> Option<&'a str> {
+        self.entry.facts().point_description()
+    }
+
+    /// The address on one line, with the caller's detail. Sent back as text, it is valid.
+    pub fn full_address(&self) -> String {
+        self.address.line_with_detail(self.unverified())
     }
 }
 
@@ -109,6 +169,11 @@ impl<'a> Suggestion<'a> {
 }
 
 impl<'a> Answer<'a> {
+    pub(super) fn trimmed(mut self, request: &Request) -> Self {
+        self.suggestions.truncate(request.max_suggestions);
+        self
+    }
+
     /// Adds a search's results. `submitted` is `None` for text.
     pub(super) fn suggest(
         &mut self,

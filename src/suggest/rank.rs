@@ -70,7 +70,7 @@ pub fn rank<'a>(validator: &Validator<'a>, findings: &Findings<'a>, request: &Re
         && findings.is_complete
         && best.faults.weight() == Weight::Exact
         && rivals.clone().all(|rival| rival.candidate.faults.weight() != Weight::Exact);
-    let is_far = |given| Warning::if_far(given, best.entry.position(), best.entry.layer()).is_some();
+    let is_far = |given| Warning::if_far(given, best.entry).is_some();
     let evidence = Evidence {
         faults: &best.faults,
         is_displaced,

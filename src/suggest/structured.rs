@@ -32,18 +32,19 @@ pub fn answer<'a>(validator: &Validator<'a>, address: &Address, request: &Reques
     answer.warnings.extend(Warning::unchecked_subaddress(unconfirmed));
 
     if !verdict.several.is_empty() {
-        offer_several(&mut answer, validator, address, &verdict.several, request.max_suggestions);
+        offer_several(&mut answer, validator, address, &verdict.several, request.max_suggestions.max(2));
         if answer.matched.is_none() {
             answer.list_duplicates(&duplicates_among(&verdict.several, address));
         }
-    } else if answer.matched.is_none() || !unconfirmed.is_empty() {
+    } else if answer.matched.as_ref().is_none_or(|found| !unconfirmed.is_empty() && may_be_deeper(validator, found)) {
         let line = Line::from_elements(address);
         let mut findings =
             search::search(validator, &line, search::Bounds { steps, suggestions: request.max_suggestions });
-        if answer.matched.is_some() {
+        if let Some(matched) = &answer.matched {
             // The building is settled. All that is left to offer is the unit that was meant.
             let is_that_unit = |found: &search::Candidate<'_>| {
                 found.entry.has_subaddress()
+                    && !found.entry.is_same_record(matched.entry)
                     && found.faults.weight() < Weight::Doubt
                     && !found.faults.has(Fault::NotOnRecord)
             };
@@ -61,6 +62,12 @@ pub fn answer<'a>(validator: &Validator<'a>, address: &Address, request: &Reques
         }
     }
     answer
+}
+
+/// Whether another point at the match's address has a subaddress, which the caller may have written otherwise.
+fn may_be_deeper<'a>(validator: &Validator<'a>, matched: &Found<'a>) -> bool {
+    let mut points = validator.points_at(matched.entry, &matched.address);
+    points.any(|point| point.has_subaddress() && !point.is_same_record(matched.entry))
 }
 
 /// The strict verdict takes `St` for a street that does not exist. The search knows better.
@@ -127,6 +134,8 @@ fn offer_several<'a>(
         expected = expected.with(element);
     }
     let (mut twins, no_faults) = (Vec::new(), Faults::default());
+    // The records fit every element but those that they lack.
+    let detail = submitted.select(submitted.present() - (answer.elements.valid & ElementSet::of(&[Element::Lmk])));
     for &entry in several {
         if answer.suggestions.len() >= wanted || twins.len() >= 10 {
             break;
@@ -135,7 +144,8 @@ fn offer_several<'a>(
             twins.push(entry);
             continue;
         };
-        let corrections = Comparison {
+        let address = validator.with_detail(entry, &address, &detail);
+        let mut corrections = Comparison {
             submitted,
             suggested: &address,
             faults: &no_faults,
@@ -146,6 +156,10 @@ fn offer_several<'a>(
             stands_for: None,
         }
         .corrections();
+        // Moving an older UNIT to its successors changes nothing.
+        if submitted.has(Element::Unit) && !address.has(Element::Unit) {
+            corrections.retain(|change| !matches!(change.element, Element::Unit | Element::UnitValue));
+        }
         let cost = if corrections.is_empty() { 0 } else { Fault::OneOfSeveral.cost() };
         answer.suggestions.push(Suggestion::guess(Found::new(entry, address), cost, Veto::Rival, corrections));
     }

@@ -45,7 +45,8 @@ pub fn parse_with_data(validator: &Validator<'_>, text: &str) -> Parsed {
     }
 }
 
-pub fn answer<'a>(validator: &Validator<'a>, text: &str, request: &Request, steps: usize) -> Answer<'a> {
+/// Also returns a valid line's unchecked elements, with their values as typed.
+pub fn answer<'a>(validator: &Validator<'a>, text: &str, request: &Request, steps: usize) -> (Answer<'a>, Address) {
     let line = Line::from_text(text);
     let findings = search::search(validator, &line, Bounds { steps, suggestions: request.max_suggestions });
     let mut ranking = rank::rank(validator, &findings, request);
@@ -61,7 +62,8 @@ pub fn answer<'a>(validator: &Validator<'a>, text: &str, request: &Request, step
             as_typed.present().iter().filter(|element| is_confirmed(element) || is_unit(element)).collect();
         answer.elements = ElementLists { valid, invalid: ElementSet::EMPTY, unchecked: as_typed.present() - valid };
         answer.matched = Some(Found::new(best.candidate.entry, best.address));
-        return answer;
+        let detail = as_typed.select(answer.elements.unchecked);
+        return (answer, detail);
     }
 
     let best_cost = ranking.best.as_ref().map(|best| best.cost);
@@ -139,7 +141,7 @@ pub fn answer<'a>(validator: &Validator<'a>, text: &str, request: &Request, step
         answer.reason = Some(Reason::MissingElement);
         answer.elements = ElementLists::failing(&Address::new(), ElementSet::EMPTY, Element::Hno);
     }
-    answer
+    (answer, Address::new())
 }
 
 /// Whether the words are all the record's own, even if they do not say enough to single it out.

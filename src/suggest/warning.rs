@@ -48,6 +48,17 @@ impl Warning {
         }
     }
 
+    /// Notes that a request with no street had words under an unknown name, which may have been its street.
+    pub(crate) fn street_ignored(name: &str) -> Self {
+        let name: String = name.chars().take(100).collect();
+        let message = format!("The request has no street. If \"{name}\" holds it, send that as RD or as a line.");
+        Self::about(Element::Rd, WarningCode::UnknownKey, message)
+    }
+
+    pub(super) fn is_street_ignored(&self) -> bool {
+        self.code == WarningCode::UnknownKey && self.element == Some(Element::Rd)
+    }
+
     fn about(element: Element, code: WarningCode, message: String) -> Self {
         Self { code, element: Some(element), message }
     }
@@ -85,14 +96,18 @@ impl Warning {
 
     pub(super) fn unchecked_subaddress(unchecked: ElementSet) -> Option<Self> {
         let names: Vec<&str> = unchecked.iter().map(Element::name).collect();
-        let message = || format!("The street address is valid, but no record confirms its {}.", names.join(", "));
+        let message = || format!("The address is valid, but no record confirms its {}.", names.join(", "));
         unchecked.first().map(|first| Self::about(first, WarningCode::SubaddressUnchecked, message()))
     }
 
-    pub(super) fn if_far(given: Position, matched: Position, layer: Layer) -> Option<Self> {
-        let metres = given.metres_to(matched);
-        let allowed = if layer == Layer::AddressPoint { FAR_FROM_POINT_METRES } else { FAR_FROM_ROAD_METRES };
-        (metres > allowed).then(|| {
+    pub(super) fn if_far(given: Position, entry: Entry<'_>) -> Option<Self> {
+        let metres = given.metres_to(entry.position());
+        let allowed = if entry.layer() == Layer::AddressPoint { FAR_FROM_POINT_METRES } else { FAR_FROM_ROAD_METRES };
+        let is_on_site = || {
+            let facts = entry.facts();
+            facts.access_point().is_some_and(|access| given.metres_to(access) <= allowed) || facts.covers(given)
+        };
+        (metres > allowed && !is_on_site()).then(|| {
             Self::new(
                 WarningCode::FarFromMatch,
                 format!("The coordinate sent with the address is {metres:.0} m from it."),

@@ -18,6 +18,9 @@ impl Verdict<'_> {
             (Outcome::Ambiguous, _) if telling_apart(&self.several, ElementSet::EMPTY).is_none() => {
                 format!("{count} records have this address, and nothing tells them apart.")
             }
+            (Outcome::Ambiguous, _) if telling_apart(&self.several, address.present()).is_none() => {
+                format!("{count} records each have a part of this address, and none has more of it than the others.")
+            }
             (Outcome::Ambiguous, _) => {
                 format!("{count} records fit this address. {element} ({label}) tells them apart.")
             }

@@ -5,7 +5,7 @@
 
 use smallvec::SmallVec;
 
-use super::{Validator, same_value};
+use super::{Validator, holders, same_value};
 use crate::address::Element::{self, *};
 use crate::address::{Address, ElementSet, rules};
 use crate::index::{Entry, Street, Town};
@@ -14,8 +14,8 @@ use crate::record::Timestamp;
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Tier {
     Points,
-    /// Points that have no subaddress, for an address whose subaddress is not on record.
-    Buildings,
+    /// The deepest points that could [hold](holders) a subaddress that is not on record.
+    Holders,
     Roads,
 }
 
@@ -34,7 +34,7 @@ impl Tier {
     fn tested(self, address: &Address) -> ElementSet {
         let untested = match self {
             Self::Points => ElementSet::EMPTY,
-            Self::Buildings => ElementSet::SUBADDRESS,
+            Self::Holders => ElementSet::SUBADDRESS,
             Self::Roads => ElementSet::SUBADDRESS | ElementSet::of(&[Hno, Hns, Mp, Pce]),
         };
         address.present() - ElementSet::UNTESTED - untested
@@ -89,6 +89,9 @@ pub fn run<'a>(validator: &Validator<'a>, address: &Address, tier: Tier, earlier
             }
         }
     }
+    if tier == Tier::Holders {
+        filter.keep_deepest();
+    }
     filter.result
 }
 
@@ -125,8 +128,10 @@ impl<'a> Filter<'a, '_> {
         if !self.has_records(town) {
             return;
         }
-        let landmark = (self.address.filled() & self.tested & rules::LANDMARKS).first();
+        let landmarks = self.address.filled() & rules::LANDMARKS;
+        let landmark = (landmarks & self.tested).first();
         let narrowed_by = match (self.address.has(Rd), landmark) {
+            (false, _) if self.tier == Tier::Holders => return self.visit_landmarks(town, landmarks),
             (true, _) => {
                 // How far the streets of another type get matters only if the right one has no match.
                 let mut others: SmallVec<[_; 8]> = SmallVec::new();
@@ -155,6 +160,17 @@ impl<'a> Filter<'a, '_> {
             && let Some(street) = streets.next()
         {
             self.visit_street(street, self.first_failure(ON_STREET, |element| street.name_view().value(element)));
+        }
+    }
+
+    /// Visits each point that has any of the address's `landmarks`, once.
+    fn visit_landmarks(&mut self, town: &'a Town, landmarks: ElementSet) {
+        for landmark in landmarks.iter() {
+            for point in town.points_with(landmark, self.address.value(landmark)) {
+                if !point.detail_elements().intersects(landmarks.before(landmark)) {
+                    self.visit_record(point, ElementSet::TOWN);
+                }
+            }
         }
     }
 
@@ -208,7 +224,12 @@ impl<'a> Filter<'a, '_> {
         let wrong_value = self.first_failure(remaining.without(Hno), |element| entry.value(element));
         let lacking = self.optional.iter().filter(|&element| entry.value(element).is_empty()).collect();
         match wrong_number.into_iter().chain(wrong_value).min() {
-            Some(failed) => self.note_failure(failed, lacking),
+            Some(failed) => {
+                self.note_failure(failed, lacking);
+                if self.tier == Tier::Holders && self.result.emptied_by == Some(failed) {
+                    self.result.passed |= holders::confirmed(self.address, entry).before(failed);
+                }
+            }
             None => {
                 if self.result.emptied_by.take().is_some() {
                     self.result.passed = ElementSet::EMPTY;
@@ -216,6 +237,16 @@ impl<'a> Filter<'a, '_> {
                 self.result.passed |= self.tested - lacking;
                 self.result.survivors.push(entry);
             }
+        }
+    }
+
+    fn keep_deepest(&mut self) {
+        let (address, Filtered { survivors, passed, .. }) = (self.address, &mut self.result);
+        let Some(deepest) = survivors.iter().map(|&point| holders::depth(address, point)).max() else { return };
+        survivors.retain(|point| holders::depth(address, *point) == deepest);
+        *passed = ElementSet::EMPTY;
+        for &point in survivors.iter() {
+            *passed |= (self.tested - unconfirmed(address, point)) | holders::confirmed(address, point);
         }
     }
 
@@ -228,7 +259,7 @@ impl<'a> Filter<'a, '_> {
     }
 
     fn takes_part(&self, entry: Entry<'a>) -> bool {
-        entry.in_force(self.as_of) && !(self.tier == Tier::Buildings && entry.has_subaddress())
+        entry.in_force(self.as_of) && (self.tier != Tier::Holders || holders::could_hold(entry, self.address))
     }
 
     fn first_record(&self, street: Street<'a>) -> Option<Entry<'a>> {

@@ -1,9 +1,11 @@
 //! The strict verdict, by NENA-INF-027.1 §2.5. Pure: the same address, snapshot and time always
 //! give the same answer. `docs/rules.md` states the rules in words.
 
+mod detail;
 mod duplicates;
 mod explain;
 mod filter;
+mod holders;
 mod namesakes;
 mod older_elements;
 mod single_out;
@@ -12,6 +14,7 @@ mod verdict;
 use serde::Deserialize;
 use smallvec::SmallVec;
 
+pub(crate) use detail::DETAIL;
 pub(crate) use duplicates::are_duplicates;
 pub use verdict::{ElementLists, Outcome, Reason, Verdict};
 
@@ -68,11 +71,12 @@ impl<'a> Validator<'a> {
         let filled = address.filled();
         let on_street = rules::is_street_address(filled);
         let mut tried: SmallVec<[Filtered<'a>; 3]> = SmallVec::new();
-        for tier in [Tier::Points, Tier::Buildings, Tier::Roads] {
+        for tier in [Tier::Points, Tier::Holders, Tier::Roads] {
             let applies = match tier {
                 Tier::Points => true,
-                Tier::Buildings => {
-                    on_street && filled.intersects(ElementSet::SUBADDRESS) && tried[0].survivors.is_empty()
+                // If every point failed before its subaddress was tested, so would those of this tier.
+                Tier::Holders => {
+                    filled.intersects(ElementSet::SUBADDRESS) && tried[0].emptied_by >= ElementSet::SUBADDRESS.first()
                 }
                 Tier::Roads => on_street,
             };
@@ -81,6 +85,14 @@ impl<'a> Validator<'a> {
             }
             let filtered = filter::run(self, address, tier, &tried);
             if let Some(entry) = self.sole(&filtered.survivors) {
+                // Of a segment's two sides, the one that confirms the postal code is the one meant.
+                let sides = filtered.survivors.iter().copied().filter(|side| side.is_same_record(entry));
+                let entry = match entry.layer() {
+                    Layer::RoadCenterline => {
+                        sides.min_by_key(|&it| filter::unconfirmed(address, it).len()).unwrap_or(entry)
+                    }
+                    _ => entry,
+                };
                 let valid = filtered.passed - filter::unconfirmed(address, entry);
                 let elements = ElementLists { valid, invalid: ElementSet::EMPTY, unchecked: address.present() - valid };
                 let several = tried.iter().find(|earlier| !earlier.survivors.is_empty());

@@ -3,8 +3,9 @@
 
 use super::{ElementLists, Verdict};
 use crate::address::Element::{self, *};
-use crate::address::rules::Profile;
+use crate::address::rules::{self, Profile};
 use crate::address::{Address, ElementSet, vocabulary};
+use crate::record::Layer;
 
 const UNIT_PARTS: ElementSet = ElementSet::of(&[UnitPretype, UnitValue]);
 
@@ -13,14 +14,13 @@ pub fn read_as_successors<'a>(address: &Address, judge: impl Fn(&Address) -> Ver
         if !address.present().contains(Unit) || Profile::of(address) != Profile::UnitedStates {
             return judge(address);
         }
-        let mut modern = address.clone();
-        modern.remove(Unit);
-        if !address.filled().intersects(UNIT_PARTS) {
-            let (kind, value) = vocabulary::split_unit(address.value(Unit));
-            modern.set(UnitValue, value);
-            modern.fill(UnitPretype, kind.unwrap_or_default());
+        let read_as = |modern: Address| reported_as(Unit, modern.present() - address.present(), judge(&modern));
+        let as_unit = read_as(with_unit_in_parts(address));
+        // The standard puts a lot in SUBSITE, and much data has it as a unit.
+        match with_unit_as_subsite(address).map(read_as) {
+            Some(as_subsite) if as_subsite.elements.valid.contains(Unit) => best_of(as_unit, as_subsite),
+            _ => as_unit,
         }
-        reported_as(Unit, modern.present() - address.present(), judge(&modern))
     };
     // CLDXF-US gives a landmark's name to a site or to a structure; the data knows which.
     let homes = [Site, Bld].into_iter().filter(|&home| address.has(Lmk) && !address.present().contains(home));
@@ -30,10 +30,53 @@ pub fn read_as_successors<'a>(address: &Address, judge: impl Fn(&Address) -> Ver
         modern.set(home, address.value(Lmk));
         reported_as(Lmk, ElementSet::of(&[home]), with_unit_split(&modern))
     });
+    verdicts.reduce(best_of).unwrap_or_else(|| with_unit_split(address))
+}
+
+/// The first, unless the second gets further.
+fn best_of<'a>(first: Verdict<'a>, second: Verdict<'a>) -> Verdict<'a> {
     let merit = |verdict: &Verdict<'_>| {
-        (verdict.matched().is_some(), !verdict.several.is_empty(), verdict.elements.valid.len())
+        let on_point = verdict.matched().map(|entry| entry.layer() == Layer::AddressPoint);
+        (on_point, !verdict.several.is_empty(), verdict.elements.valid.len())
     };
-    verdicts.rev().max_by_key(merit).unwrap_or_else(|| with_unit_split(address))
+    if merit(&second) > merit(&first) { second } else { first }
+}
+
+fn with_unit_in_parts(address: &Address) -> Address {
+    let mut modern = address.clone();
+    modern.remove(Unit);
+    if !address.filled().intersects(UNIT_PARTS) {
+        let (kind, value) = vocabulary::split_unit(address.value(Unit));
+        modern.set(UnitValue, value);
+        modern.fill(UnitPretype, kind.unwrap_or_default());
+    }
+    modern
+}
+
+fn with_unit_as_subsite(address: &Address) -> Option<Address> {
+    if address.present().contains(Subsite) || !rules::is_outdoor_unit(address.value(Unit)) {
+        return None;
+    }
+    let mut modern = address.clone();
+    modern.remove(Unit);
+    modern.set(Subsite, address.value(Unit));
+    Some(modern)
+}
+
+/// A caller's `detail` for the record at `own`, with `UNIT` and `LMK` moved to their successors where those are free.
+pub(super) fn in_current_elements(detail: &Address, own: &Address) -> Address {
+    let mut detail = detail.clone();
+    if detail.has(Unit) && Profile::of(own) == Profile::UnitedStates && !detail.filled().intersects(UNIT_PARTS) {
+        let is_free = !own.has(Subsite) && !own.has(UnitValue);
+        detail = with_unit_as_subsite(&detail).filter(|_| is_free).unwrap_or_else(|| with_unit_in_parts(&detail));
+    }
+    let home = [Bld, Site].into_iter().find(|&home| !own.has(home) && !detail.has(home));
+    if let Some(home) = home.filter(|_| detail.has(Lmk)) {
+        let name = detail.value(Lmk).to_owned();
+        detail.remove(Lmk);
+        detail.set(home, &name);
+    }
+    detail
 }
 
 fn reported_as(sent: Element, successors: ElementSet, mut verdict: Verdict<'_>) -> Verdict<'_> {

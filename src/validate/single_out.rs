@@ -10,7 +10,11 @@ impl<'a> Validator<'a> {
     /// The entry's address, with `""` for each element where only a blank tells it from a
     /// neighbour. `None` when no address can single it out, as with identical twins.
     pub fn single_out(&self, entry: Entry<'a>) -> Option<Address> {
-        let mut address = entry.address();
+        self.single_out_from(entry, entry.address())
+    }
+
+    /// The same, starting from an address that the record fits.
+    pub(super) fn single_out_from(&self, entry: Entry<'a>, mut address: Address) -> Option<Address> {
         loop {
             let verdict = self.verdict(&address);
             if verdict.matched().is_some_and(|matched| matched.is_same_record(entry)) {

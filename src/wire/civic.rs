@@ -4,7 +4,7 @@ use compact_str::{CompactString, ToCompactString};
 use smallvec::SmallVec;
 
 use super::xml::{Node, Writer};
-use super::{Error, add_element};
+use super::{Error, add_element, may_be_street};
 use crate::address::{Address, Element, ElementSet, Namespace, vocabulary};
 use crate::suggest::{Input, Request, Warning};
 
@@ -45,6 +45,10 @@ pub fn read(civic_address: Node<'_>) -> Result<Request, Error> {
         let street = address.value(Element::A6).to_compact_string();
         address.remove(Element::A6);
         address.set(Element::Rd, &street);
+    }
+    if !address.has(Element::Rd) {
+        let mut unknown = civic_address.children().filter(|&child| element_of(child).is_none());
+        warnings.extend(unknown.find(|child| may_be_street(child.text())).map(|it| Warning::street_ignored(it.name())));
     }
     Ok(Request { repeated, warnings, ..Request::new(Input::Address(address)) })
 }

@@ -42,6 +42,11 @@ pub fn check_length(name: &str, value: &str) -> Result<(), Error> {
     if is_too_long { Err(Error::TooLong(name.to_owned())) } else { Ok(()) }
 }
 
+/// Whether a value that came under an unknown name could be a street, as a number or a date could not.
+fn may_be_street(value: &str) -> bool {
+    value.contains(char::is_alphabetic)
+}
+
 /// Adds an element to an address being read. Of two values, the first is kept.
 fn add_element(address: &mut Address, repeated: &mut ElementSet, element: Element, value: &str) -> Result<(), Error> {
     check_length(element.name(), value)?;

@@ -1,9 +1,10 @@
 //! PIDF-LO: presence documents that carry a location (RFC 4119 and RFC 5491).
 
+use super::lost::{is_token, is_uri};
 use super::xml::{Document, Node, Writer};
-use super::{Error, civic};
+use super::{Error, check_length, civic};
 use crate::record::{Position, Timestamp};
-use crate::suggest::{Found, Request, Warning, WarningCode};
+use crate::suggest::{Found, Next, Request, Resolution, Warning, WarningCode};
 
 pub const MEDIA_TYPE: &str = "application/pidf+xml";
 
@@ -39,13 +40,64 @@ pub fn read_position(pos: &str) -> Option<Position> {
     Position::new(numbers.next()?.ok()?, numbers.next()?.ok()?)
 }
 
-/// A presence document with the record's address and position.
+/// Whose location a document gives, and how that was determined.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Labels {
+    entity: Option<String>,
+    method: Option<String>,
+}
+
+impl Labels {
+    /// Applies `entity` or `method` from a query string. False for any other name.
+    pub fn set_option(&mut self, name: &str, value: &str) -> Result<bool, Error> {
+        if name.eq_ignore_ascii_case("entity") {
+            check_length("entity", value)?;
+            // The plus sign of a telephone number arrives as a space when a query string does not escape it.
+            let uri = value.replace(": ", ":+");
+            // Square brackets belong only around an IPv6 host, and schema validators refuse them elsewhere.
+            if !is_uri(&uri) || uri.contains(['[', ']']) {
+                return Err(Error::Invalid("entity must be a URI, such as pres:6035550100@carrier.example.".into()));
+            }
+            self.entity = Some(uri);
+        } else if name.eq_ignore_ascii_case("method") {
+            if !is_token(value) {
+                return Err(Error::Invalid("method must be one word, such as Manual, Wiremap or DHCP.".into()));
+            }
+            self.method = Some(value.to_owned());
+        } else {
+            return Ok(false);
+        }
+        Ok(true)
+    }
+
+    pub(crate) fn without_entity(&self) -> Self {
+        Self { entity: None, method: self.method.clone() }
+    }
+}
+
+/// A presence document with the address and position.
 pub fn write(found: &Found<'_>, now: Timestamp) -> String {
+    write_labelled(found, &Labels::default(), now)
+}
+
+/// [`write()`], with the caller's own entity and method.
+pub fn write_labelled(found: &Found<'_>, labels: &Labels, now: Timestamp) -> String {
+    document(found, labels, None, now)
+}
+
+/// The resolved address, if there is one. A second note gives the next step, unless that is to accept it.
+pub fn write_resolved(resolution: &Resolution<'_>, labels: &Labels, now: Timestamp) -> Option<String> {
+    let next = Some(resolution.next).filter(|&next| next != Next::Accept);
+    Some(document(&resolution.resolved.as_ref()?.found, labels, next, now))
+}
+
+fn document(found: &Found<'_>, labels: &Labels, next: Option<Next>, now: Timestamp) -> String {
     let mut attributes = vec![
         ("xmlns", "urn:ietf:params:xml:ns:pidf"),
         ("xmlns:gp", "urn:ietf:params:xml:ns:pidf:geopriv10"),
         ("xmlns:gml", "http://www.opengis.net/gml"),
-        ("entity", "pres:anonymous@anonymous.invalid"),
+        ("entity", labels.entity.as_deref().unwrap_or("pres:anonymous@anonymous.invalid")),
     ];
     attributes.extend(civic::PREFIXES);
     let Position { latitude, longitude } = found.position;
@@ -58,13 +110,16 @@ pub fn write(found: &Found<'_>, now: Timestamp) -> String {
     let geopriv = |writer: &mut Writer| {
         writer.element("gp:location-info", &[], location);
         writer.leaf("gp:usage-rules", "");
-        writer.leaf("gp:method", "Derived");
+        writer.leaf("gp:method", labels.method.as_deref().unwrap_or("Derived"));
     };
     let mut writer = Writer::default();
     writer.element("presence", &attributes, |writer| {
         writer.element("tuple", &[("id", "match")], |writer| {
             writer.element("status", &[], |writer| writer.element("gp:geopriv", &[], geopriv));
             writer.leaf("note", &found.entry.nguid());
+            if let Some(next) = next {
+                writer.leaf("note", &format!("next: {}", next.name()));
+            }
             writer.leaf("timestamp", &now.to_rfc3339_opts(chrono::SecondsFormat::Secs, true));
         });
     });

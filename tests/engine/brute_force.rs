@@ -78,17 +78,33 @@ fn filter<'r>(
     (rows, emptied_by, confirmed)
 }
 
+/// Tier 2, in the form that [`filter`] returns.
+fn deepest_holders<'r>(rows: &[Row<'r>], sent: &Address) -> (Vec<Row<'r>>, Option<Element>, ElementSet) {
+    let own = |row: &Row<'_>| row.address.filled() & ElementSet::SUBADDRESS;
+    let could_hold = |row: &&Row<'r>| {
+        let fits = |element| match sent.get(element) {
+            Some(value) => comparable(element, value) == comparable(element, row.address.value(element)),
+            None => matches!(element, Site | Subsite | Bld | UnitPretype),
+        };
+        let is_named = (own(row) & sent.filled()).intersects(rules::LANDMARKS);
+        row.side.is_none() && own(row).iter().all(fits) && (rules::is_street_address(sent.filled()) || is_named)
+    };
+    let (mut rows, emptied_by, _) =
+        filter(rows.iter().filter(could_hold).cloned().collect(), sent, ElementSet::SUBADDRESS);
+    let depth = |row: &Row<'_>| ((own(row) & sent.filled()).len(), (own(row) - sent.filled()).is_empty());
+    let deepest = rows.iter().map(depth).max();
+    rows.retain(|row| emptied_by.is_some() || Some(depth(row)) == deepest);
+    let (rows, _, confirmed) = filter(rows, sent, ElementSet::SUBADDRESS);
+    let confirmed = rows.iter().fold(confirmed, |confirmed, row| confirmed | (own(row) & sent.filled()));
+    (rows, emptied_by, confirmed)
+}
+
 fn verdict(rows: &[Row<'_>], sent: &Address) -> (Option<String>, ElementLists) {
     let on_street = rules::is_street_address(sent.filled());
     let of = |keep: fn(&Row<'_>) -> bool| rows.iter().filter(|row| keep(row)).cloned().collect();
     let mut tiers = vec![filter(of(|row| row.side.is_none()), sent, ElementSet::EMPTY)];
-    if on_street && sent.filled().intersects(ElementSet::SUBADDRESS) && (tiers[0].1.is_some() || tiers[0].0.is_empty())
-    {
-        tiers.push(filter(
-            of(|row| row.side.is_none() && !row.address.present().intersects(ElementSet::SUBADDRESS)),
-            sent,
-            ElementSet::SUBADDRESS,
-        ));
+    if sent.filled().intersects(ElementSet::SUBADDRESS) && (tiers[0].1.is_some() || tiers[0].0.is_empty()) {
+        tiers.push(deepest_holders(rows, sent));
     }
     if on_street {
         tiers.push(filter(
@@ -123,7 +139,11 @@ fn the_index_gives_the_verdict_that_testing_every_record_gives() {
         let random = &mut Rng::with_seed(seed);
         let records = random_town::records(random, [5, 40, 300][seed as usize % 3]);
         let (snapshot, rows): (Snapshot, _) = (records.iter().cloned().collect(), rows(&records));
-        for sent in (0..150).map(|_| random_town::query(random, &records)) {
+        for round in 0..200 {
+            let mut sent = random_town::query(random, &records);
+            if round % 4 == 0 {
+                sent.set([Flr, Room, UnitValue][random.usize(..3)], "2");
+            }
             if rules::first_breach(&sent, ElementSet::EMPTY, &Required::default()).is_none() {
                 let got = validator(&snapshot).verdict(&sent);
                 assert_eq!(

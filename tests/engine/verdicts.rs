@@ -102,6 +102,46 @@ fn each_rule_gives_its_verdict() {
 }
 
 #[test]
+fn a_subaddress_that_is_not_on_record_matches_the_deepest_point_that_could_hold_it() {
+    const SUITE: &str = "UNIT_PRETYPE=Suite|UNIT_VALUE=5";
+    // The points, what is sent, and the outcome, in which a number is a point's place in the list.
+    let cases = [
+        ("BLD=Hall", "BLD=Hall|FLR=2|ROOM=201", "0 ?FLR ?ROOM"),
+        ("BLD=Hall", "ROOM=12", "0 ?ROOM"),
+        ("BLD=Hall", "BLD=Barn|ROOM=12", "noMatch !BLD ?ROOM"),
+        ("BLD=Hall", "BLD=|ROOM=12", "noMatch !BLD ?ROOM"),
+        ("BLD=Hall; ", "ROOM=12", "1 ?ROOM"),
+        ("BLD=Hall; ", "BLD=Hall|ROOM=12", "0 ?ROOM"),
+        ("BLD=Hall; BLD=Barn", "ROOM=12", "ambiguous !BLD ?ROOM"),
+        (&format!("; {SUITE}"), &format!("{SUITE}|ROOM=3"), "1 ?ROOM"),
+        (&format!("; {SUITE}"), "UNIT_VALUE=5|ROOM=3", "1 ?ROOM"),
+        (&format!("; {SUITE}"), "UNIT=Suite 5|FLR=3", "1 ?FLR"),
+        (&format!("; {SUITE}"), "UNIT_PRETYPE=Apartment|UNIT_VALUE=5", "0 ?UNIT_PRETYPE ?UNIT_VALUE"),
+        ("; UNIT_VALUE=5", SUITE, "1 ?UNIT_PRETYPE"),
+        ("; FLR=2|UNIT_VALUE=5", "UNIT_VALUE=5|ROOM=3", "0 ?UNIT_VALUE ?ROOM"),
+        ("; FLR=2; FLR=2|UNIT_VALUE=5", "FLR=2|UNIT_VALUE=5|SEAT=1", "2 ?SEAT"),
+        ("FLR=2; UNIT_VALUE=5", "FLR=2|UNIT_VALUE=5", "ambiguous !HNO ?FLR ?UNIT_VALUE"),
+        ("BLD=Hall|PC=03001", "BLD=Hall|FLR=2|PC=03002", "noMatch !PC ?FLR"),
+        // With no street address.
+        ("BLD=Stadium; ", "RD|HNO|BLD=Stadium|SECTION=129|ROW=B|SEAT=3", "0 ?SECTION ?ROW ?SEAT"),
+        ("BLD=Stadium; ", "RD|HNO|BLD=Arena|SEAT=3", "noMatch !BLD ?SEAT"),
+        ("SITE=Campus; SITE=Campus|BLD=Hall", "RD|HNO|SITE=Campus|BLD=Hall|ROOM=1", "1 ?ROOM"),
+        ("SITE=Campus; SITE=Campus|BLD=Hall", "RD|HNO|SITE=Campus|BLD=Shed|ROOM=1", "0 ?BLD ?ROOM"),
+        ("BLD=Hall", "RD|HNO|SITE=Campus|BLD=Hall", "0 ?SITE"),
+        // An older sender's lot.
+        ("; SUBSITE=Lot 44; SUBSITE=Lot 45", "UNIT=Lot 44", "1"),
+        ("; UNIT_PRETYPE=Lot|UNIT_VALUE=44", "UNIT=Lot 44", "1"),
+    ];
+    assert_no_faults(cases.map(|(points, sent, expected)| {
+        let each = points.split("; ").enumerate();
+        let town =
+            each.map(|(place, own)| Record { nguid: place.to_string(), ..point(&format!("RD=Elm|HNO=4|{own}")) });
+        let got = outcome(&town.collect(), &format!("RD=Elm|HNO=4|{sent}"));
+        (got != expected).then(|| format!("{sent} among {points}: {got}"))
+    }));
+}
+
+#[test]
 fn only_records_in_force_take_part() {
     let date = parse_timestamp("2031-01-01");
     let unlimited = Lifetime::default();

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use indicatif::{HumanCount, ProgressBar, ProgressStyle};
 
-use crate::batch::{Assignment, Batch, Format, Limits, List, MAX_SPOOLED_BYTES, Role, Summary};
+use crate::batch::{Assignment, Batch, Documents, Format, Limits, List, MAX_SPOOLED_BYTES, Role, Summary};
 use crate::cli::terminal::{count, note};
 use crate::server::Settings;
 use crate::suggest;
@@ -19,7 +19,7 @@ pub struct Arguments {
     /// A list of addresses: CSV, xlsx, a JSON array or NDJSON; - is standard input
     #[arg(long, value_name = "FILE")]
     pub file: Option<PathBuf>,
-    /// Write the results to this .csv, .json or .ndjson file, and not to standard output
+    /// Write the results to this .csv, .json or .ndjson file, or as PIDF-LO to a .zip, and not to standard output
     #[arg(long, short, value_name = "FILE", requires = "file")]
     output: Option<PathBuf>,
     /// Say what a column holds: text, ignore, or an element such as HNO, RD or city
@@ -31,23 +31,32 @@ pub struct Arguments {
 pub struct Job<'a> {
     list: List,
     format: Format,
+    /// For a zip of PIDF-LO documents, which takes the place of `format`.
+    documents: Option<Documents>,
     output: Option<&'a Path>,
 }
 
 impl<'a> Job<'a> {
-    pub fn open(path: &Path, arguments: &'a Arguments, wants_json: bool, settings: &Settings) -> Result<Self> {
-        let output = arguments.output.as_deref();
-        let format = match output.and_then(Path::extension).and_then(|extension| extension.to_str()) {
+    pub fn open(path: &Path, arguments: &'a super::Arguments, settings: &Settings) -> Result<Self> {
+        let output = arguments.list.output.as_deref();
+        let extension = output.and_then(Path::extension).and_then(|extension| extension.to_str());
+        let is_zip = extension.is_some_and(|extension| extension.eq_ignore_ascii_case("zip"));
+        let format = match extension.filter(|_| !is_zip) {
             Some(extension) => Format::from_name(extension)
                 .filter(|format| !matches!(format, Format::Progress))
-                .context("--output must end in .csv, .json or .ndjson")?,
-            None if wants_json => Format::Ndjson,
+                .context("--output must end in .csv, .json, .ndjson or .zip")?,
+            None if arguments.json => Format::Ndjson,
             None => Format::Csv,
         };
+        let (entity, method) = (arguments.entity.as_deref(), arguments.method.as_deref());
+        let wants_pidf = arguments.pidf || entity.is_some() || method.is_some();
+        ensure!(is_zip || !wants_pidf, "a list's PIDF-LO documents go in a zip file; add --output FILE.zip");
         ensure!(!crate::cli::is_same_file(output, path), "--output would replace the list itself; name another file");
         let limits = Limits { rows: u64::MAX, row_bytes: settings.limits.body_bytes.get() as usize };
-        let list = seekable(path).and_then(|file| Ok(List::open(&file, None, &arguments.column, limits)?));
-        Ok(Self { list: list.with_context(|| path.display().to_string())?, format, output })
+        let list = seekable(path).and_then(|file| Ok(List::open(&file, None, &arguments.list.column, limits)?));
+        let list = list.with_context(|| path.display().to_string())?;
+        let documents = is_zip.then(|| Documents::new(&list, entity, method)).transpose()?;
+        Ok(Self { list, format, documents, output })
     }
 
     /// Whether the list meets the target match rate. `is_dated` is true when the user chose the validator's time.
@@ -55,7 +64,7 @@ impl<'a> Job<'a> {
         let style = ProgressStyle::with_template("{wide_bar} {human_pos} of {human_len} rows, {eta} left")?;
         let bar = ProgressBar::new(self.list.rows).with_style(style);
         let as_of = is_dated.then_some(validator.as_of);
-        let batch = Batch { validator, as_of, max_suggestions: None, format: self.format, answer: suggest::answer };
+        let batch = Batch { validator, as_of, max_suggestions: None, format: self.format, answer: suggest::resolve };
         let progress = |done| bar.set_position(done);
         let summary = match self.output {
             None => batch.run(self.list, io::stdout().lock(), progress).map_err(|error| match error {
@@ -65,7 +74,10 @@ impl<'a> Job<'a> {
             }),
             Some(path) => crate::private_file::replace(path)
                 .map_err(Into::into)
-                .and_then(|file| batch.run(self.list, file, progress))
+                .and_then(|file| match &self.documents {
+                    Some(documents) => batch.run_to_pidf(self.list, documents, file, progress),
+                    None => batch.run(self.list, file, progress),
+                })
                 .with_context(|| format!("cannot write {}", path.display())),
         };
         bar.finish_and_clear();

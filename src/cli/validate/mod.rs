@@ -7,14 +7,15 @@ use std::process::ExitCode;
 use anyhow::{Result, ensure};
 use chrono::Utc;
 
-use super::terminal::say;
+use super::terminal::{note, say};
 use super::{status, with_existing_store};
 use crate::index::Snapshot;
 use crate::record::{Timestamp, parse_timestamp};
 use crate::server::Settings;
-use crate::suggest::{self, Answer, Input, Request};
+use crate::suggest::{self, Answer, Input, Next, Request, Resolution};
 use crate::validate::Validator;
 use crate::wire::json::{AnswerReply, Validation, read_validation};
+use crate::wire::pidf;
 use crate::{demo, wire};
 
 #[derive(clap::Args)]
@@ -30,6 +31,15 @@ pub struct Arguments {
     /// Print the reply of the REST API; for a list, one a line
     #[arg(long)]
     json: bool,
+    /// Print the resolved address as PIDF-LO
+    #[arg(long, conflicts_with = "json")]
+    pidf: bool,
+    /// The entity of a PIDF-LO document; for a list, {HEADER} stands for a row's cell
+    #[arg(long, value_name = "URI")]
+    entity: Option<String>,
+    /// The method of a PIDF-LO document, such as Manual
+    #[arg(long, value_name = "WORD")]
+    method: Option<String>,
     /// Use the made-up town, and not the database
     #[arg(long)]
     pub demo: bool,
@@ -47,19 +57,34 @@ pub async fn run(arguments: Arguments, settings: &Settings) -> Result<ExitCode> 
     };
     let snapshot;
     if let Some(path) = &arguments.list.file {
-        let job = list::Job::open(path, &arguments.list, arguments.json, settings)?;
+        let job = list::Job::open(path, &arguments, settings)?;
         snapshot = load(arguments.demo, settings).await?;
         return Ok(status(job.run(validator(&snapshot, None), arguments.as_of.is_some())?));
     }
     let Validation { request, as_of } = read(&arguments.text.join(" "))?;
-    snapshot = load(arguments.demo, settings).await?;
-    let answer = suggest::answer(&validator(&snapshot, as_of), &request);
-    if arguments.json {
-        say(serde_json::to_string_pretty(&AnswerReply::new(&answer, snapshot.version().revision))?)?;
-    } else {
-        describe(&answer)?;
+    let mut labels = pidf::Labels::default();
+    for (name, value) in [("entity", &arguments.entity), ("method", &arguments.method)] {
+        if let Some(value) = value {
+            ensure!(arguments.pidf, "--{name} goes with --pidf");
+            labels.set_option(name, value)?;
+        }
     }
-    Ok(status(answer.matched.is_some()))
+    snapshot = load(arguments.demo, settings).await?;
+    let resolution = suggest::resolve(&validator(&snapshot, as_of), &request);
+    if arguments.pidf {
+        match pidf::write_resolved(&resolution, &labels, Utc::now()) {
+            Some(document) => say(document)?,
+            None => note(format_args!("Not resolved. {}", resolution.answer.message.as_deref().unwrap_or_default())),
+        }
+        return Ok(status(resolution.resolved.is_some()));
+    }
+    if arguments.json {
+        say(serde_json::to_string_pretty(&AnswerReply::resolved(&resolution, snapshot.version().revision))?)?;
+    } else {
+        describe(&resolution.answer)?;
+        describe_next(&resolution)?;
+    }
+    Ok(status(resolution.answer.matched.is_some()))
 }
 
 async fn load(is_demo: bool, settings: &Settings) -> Result<Snapshot> {
@@ -74,7 +99,7 @@ async fn load(is_demo: bool, settings: &Settings) -> Result<Snapshot> {
 fn read(text: &str) -> Result<Validation, wire::Error> {
     let request = match text.trim_start().chars().next() {
         Some('{') => return read_validation(text),
-        Some('<') => wire::pidf::read(text)?,
+        Some('<') => pidf::read(text)?,
         _ => wire::check_length("The address", text).map(|()| Request::new(Input::Text(text.to_owned())))?,
     };
     Ok(Validation { request, as_of: None })
@@ -96,12 +121,7 @@ fn describe(answer: &Answer<'_>) -> std::io::Result<()> {
     }
     for suggestion in &answer.suggestions {
         let (lead, found) = (if suggestion.confident { "Confident correction" } else { "Perhaps" }, &suggestion.found);
-        say(format_args!(
-            "{lead}: {} (score {})\n  {}",
-            found.address.one_line(),
-            suggestion.score,
-            found.entry.nguid()
-        ))?;
+        say(format_args!("{lead}: {} (score {})\n  {}", found.full_address(), suggestion.score, found.entry.nguid()))?;
         for change in &suggestion.corrections {
             let [submitted, suggested] =
                 [&change.submitted, &change.suggested].map(|value| value.as_deref().unwrap_or("(none)"));
@@ -112,4 +132,17 @@ fn describe(answer: &Answer<'_>) -> std::io::Result<()> {
         say(format_args!("No correction is confident. {}", veto.rule()))?;
     }
     answer.warnings.iter().try_for_each(|warning| say(format_args!("Warning: {}", warning.message)))
+}
+
+fn describe_next(resolution: &Resolution<'_>) -> std::io::Result<()> {
+    if let Some(resolved) = &resolution.resolved {
+        say(format_args!("Resolved: {}", resolved.found.full_address()))?;
+    }
+    let step = match resolution.next {
+        Next::Accept => "accept it",
+        Next::Confirm => "have a person confirm it",
+        Next::AddUnit => "add the unit, since this building has units on record",
+        Next::Fix => "fix the address",
+    };
+    say(format_args!("Next: {step}."))
 }

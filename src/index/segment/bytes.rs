@@ -139,7 +139,7 @@ impl Tables {
             corners.peek().is_some() && corners.all(|at| at.x.abs() <= FURTHEST && at.y.abs() <= FURTHEST)
         };
         let is_context = |it: &ContextRow| {
-            [it.postal.lines, it.before_local_id, it.after_local_id, it.agency, it.own_street.lines]
+            [it.postal.lines, it.before_local_id, it.after_local_id, it.agency, it.facts, it.own_street.lines]
                 .into_iter()
                 .all(is_text)
                 && has(&self.spellings, it.town)

@@ -179,6 +179,7 @@ impl<'g> Layout<'g> {
                 after_local_id: self.text(&context.after_local_id),
                 id_form: context.id_form,
                 agency: self.text(&context.agency),
+                facts: self.text(&context.facts),
                 town,
                 own_street: given.own_street.as_deref().map(|street| self.pack(street)).unwrap_or_default(),
             };

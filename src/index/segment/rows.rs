@@ -70,6 +70,8 @@ rows! {
         pub after_local_id: Span,
         pub id_form: u32,
         pub agency: Span,
+        /// The text of [`Facts`](crate::record::Facts).
+        pub facts: Span,
         /// In `spellings`.
         pub town: u32,
         /// The street as the records write it, if most others use other letter case.

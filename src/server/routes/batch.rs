@@ -22,7 +22,7 @@ use tokio::sync::{mpsc, oneshot};
 use tokio::time::{Instant, timeout_at};
 
 use super::versioned;
-use crate::batch::{self, Assignment, Batch, Format, Kind, Limits, List, MAX_SPOOLED_BYTES};
+use crate::batch::{self, Assignment, Batch, Documents, Format, Kind, Limits, List, MAX_SPOOLED_BYTES};
 use crate::record::Timestamp;
 use crate::server::app::App;
 use crate::server::background;
@@ -44,6 +44,10 @@ const CHUNK_BYTES: usize = 64 << 10;
 #[derive(Default)]
 struct Options {
     format: Option<Format>,
+    /// `format=pidf`, which the next two go with.
+    wants_pidf: bool,
+    entity: Option<String>,
+    method: Option<String>,
     assignments: Vec<Assignment>,
     as_of: Option<Timestamp>,
     max_suggestions: Option<usize>,
@@ -79,13 +83,23 @@ pub async fn validate(
             Kind::JsonLines => Format::Ndjson,
             Kind::Table => Format::Csv,
         });
-        opened.send((format, list.rows)).ok();
-        let Options { as_of, max_suggestions, .. } = options;
-        let answer = |validator: &_, request: &_| app.answer(validator, request);
+        let Options { wants_pidf, entity, method, as_of, max_suggestions, .. } = options;
+        let documents = wants_pidf.then(|| Documents::new(&list, entity.as_deref(), method.as_deref())).transpose()?;
+        let media_type = match format {
+            _ if wants_pidf => "application/zip",
+            Format::Csv => "text/csv; charset=utf-8",
+            Format::Json => "application/json",
+            Format::Ndjson | Format::Progress => "application/x-ndjson",
+        };
+        opened.send((media_type, list.rows)).ok();
+        let answer = |validator: &_, request: &_| app.resolve(validator, request);
         let batch = Batch { validator: app.validator(&snapshot, None), as_of, max_suggestions, format, answer };
-        batch.run(list, chunks, |_| {}).map(drop)
+        match documents {
+            Some(documents) => batch.run_to_pidf(list, &documents, chunks, |_| {}).map(drop),
+            None => batch.run(list, chunks, |_| {}).map(drop),
+        }
     });
-    let Ok((format, rows)) = opening.await else {
+    let Ok((media_type, rows)) = opening.await else {
         return Err(job.await?.err().map_or_else(|| Problem::unavailable("The list was not begun."), refusal));
     };
 
@@ -96,11 +110,6 @@ pub async fn validate(
     };
     let results = futures_util::stream::poll_fn(move |context| received.poll_recv(context).map(|chunk| chunk.map(Ok)));
     let body = Body::from_stream(futures_util::StreamExt::chain(results, futures_util::stream::once(ending)));
-    let media_type = match format {
-        Format::Csv => "text/csv; charset=utf-8",
-        Format::Json => "application/json",
-        Format::Ndjson | Format::Progress => "application/x-ndjson",
-    };
     Ok(([(CONTENT_TYPE, media_type)], [(BATCH_ROWS, rows.to_string())], response.map(|_| body)).into_response())
 }
 
@@ -109,19 +118,28 @@ impl Options {
         let mut options = Self::default();
         let mut single = Validation { request: suggest::Request::new(Input::Text(String::new())), as_of: None };
         for (name, value) in &query.0 {
-            if name.eq_ignore_ascii_case("format") {
-                let unknown = || Problem::bad_request("format must be csv, json, ndjson or progress.");
+            if name.eq_ignore_ascii_case("format") && value.eq_ignore_ascii_case("pidf") {
+                options.wants_pidf = true;
+            } else if name.eq_ignore_ascii_case("entity") {
+                options.entity = Some(value.clone());
+            } else if name.eq_ignore_ascii_case("method") {
+                options.method = Some(value.clone());
+            } else if name.eq_ignore_ascii_case("format") {
+                let unknown = || Problem::bad_request("format must be csv, json, ndjson, progress or pidf.");
                 options.format = Some(Format::from_name(value).ok_or_else(unknown)?);
             } else if name.eq_ignore_ascii_case("column") {
                 options
                     .assignments
                     .push(value.parse().map_err(|cause| Problem::bad_request(format!("column: {cause}.")))?);
             } else if !single.set_option(name, value)? {
-                let known = "format, column, asOf and maxSuggestions";
+                let known = "format, column, entity, method, asOf and maxSuggestions";
                 return Err(Problem::bad_request(format!(
                     "{name:?} is not a parameter of this route, which has {known}."
                 )));
             }
+        }
+        if !options.wants_pidf && (options.entity.is_some() || options.method.is_some()) {
+            return Err(Problem::bad_request("entity and method go with format=pidf."));
         }
         let max_suggestions = query.text(&["maxSuggestions"]).map(|_| single.request.max_suggestions);
         Ok(Self { as_of: single.as_of, max_suggestions, ..options })

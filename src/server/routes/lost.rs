@@ -21,6 +21,7 @@ use crate::server::layers::Caller;
 use crate::server::problem::Problem;
 use crate::server::upstream::Onward;
 use crate::store::Scope;
+use crate::suggest::Resolution;
 use crate::wire::lost::{self, CallIds, Exception, Kind, Location, Operation, Query, Replier, ServerName, Shape};
 
 /// Whether a long search is given up or seen through.
@@ -124,14 +125,14 @@ impl Asked {
     fn decide(&self, app: &App, pace: Pace) -> Option<Result<Outcome, Exception>> {
         self.with_responder(app, |responder| {
             let validator = app.validator(&self.snapshot, Some(responder.areas.at));
-            let answer = match (self.query.located().map(|located| &located.location), pace) {
+            let resolution = match (self.query.located().map(|located| &located.location), pace) {
                 // Overlaying polygons can take milliseconds.
                 (Some(Location::Geodetic(Shape::Area(_))), Pace::Quick) => return None,
-                (Some(Location::Civic { request, .. }), Pace::Quick) => Some(app.answer_quickly(&validator, request)?),
-                (Some(Location::Civic { request, .. }), Pace::Thorough) => Some(app.answer(&validator, request)),
+                (Some(Location::Civic { request, .. }), Pace::Quick) => Some(app.resolve_quickly(&validator, request)?),
+                (Some(Location::Civic { request, .. }), Pace::Thorough) => Some(app.resolve(&validator, request)),
                 _ => None,
             };
-            Some(responder.respond(answer.as_ref()))
+            Some(responder.respond(resolution.map(Resolution::into_complete_answer).as_ref()))
         })
     }
 

@@ -16,27 +16,40 @@ use crate::server::body::{self, Submitted};
 use crate::server::fair::Client;
 use crate::server::problem::Problem;
 use crate::server::query::Query;
-use crate::suggest::{self, Answer, Input, Request, Warning};
+use crate::suggest::{self, Input, Request, Resolution, Warning};
 use crate::wire::json::{AnswerReply, Validation, read_validation};
 use crate::wire::pidf;
 
+/// How the caller wants the reply, if it is to be PIDF-LO.
+#[derive(Default)]
+struct PidfWishes {
+    /// Whether a confident correction comes as PIDF-LO too, and not only a valid address.
+    resolves: bool,
+    labels: pidf::Labels,
+}
+
 pub async fn validate(State(app): State<Arc<App>>, client: Client, submitted: Submitted) -> Result<Response, Problem> {
-    let Validation { request, as_of } = read(&submitted)?;
-    let (snapshot, as_pidf) = (app.snapshot()?, wants_pidf(&submitted.headers));
-    if let Some(answer) = app.answer_quickly(&app.validator(&snapshot, as_of), &request) {
-        return Ok(write(&snapshot, &answer, as_pidf));
+    let (Validation { request, as_of }, wishes) = read(&submitted)?;
+    let (snapshot, as_pidf) = (app.snapshot()?, wants_pidf(&submitted.headers).then_some(wishes));
+    if let Some(resolution) = app.resolve_quickly(&app.validator(&snapshot, as_of), &request) {
+        return Ok(write(&snapshot, &resolution, as_pidf));
     }
     let shared = app.clone();
-    let search = move || write(&snapshot, &shared.answer(&shared.validator(&snapshot, as_of), &request), as_pidf);
+    let search = move || write(&snapshot, &shared.resolve(&shared.validator(&snapshot, as_of), &request), as_pidf);
     Box::pin(app.searches.run(&client, search)).await
 }
 
-fn write(snapshot: &Snapshot, answer: &Answer<'_>, as_pidf: bool) -> Response {
-    let response = match &answer.matched {
-        Some(matched) if as_pidf => {
-            ([(CONTENT_TYPE, pidf::MEDIA_TYPE)], pidf::write(matched, Utc::now())).into_response()
+fn write(snapshot: &Snapshot, resolution: &Resolution<'_>, as_pidf: Option<PidfWishes>) -> Response {
+    let document = as_pidf.and_then(|PidfWishes { resolves, labels }| {
+        if resolves {
+            pidf::write_resolved(resolution, &labels, Utc::now())
+        } else {
+            resolution.complete_match().map(|found| pidf::write_labelled(found, &labels, Utc::now()))
         }
-        _ => body::json(&AnswerReply::new(answer, snapshot.version().revision)),
+    });
+    let response = match document {
+        Some(document) => ([(CONTENT_TYPE, pidf::MEDIA_TYPE)], document).into_response(),
+        None => body::json(&AnswerReply::resolved(resolution, snapshot.version().revision)),
     };
     versioned(snapshot, response)
 }
@@ -56,7 +69,7 @@ pub async fn parse(State(app): State<Arc<App>>, client: Client, submitted: Submi
     app.searches.run(&client, search).await
 }
 
-fn read(submitted: &Submitted) -> Result<Validation, Problem> {
+fn read(submitted: &Submitted) -> Result<(Validation, PidfWishes), Problem> {
     let media_type = body::media_type(&submitted.headers);
     let is_xml = match media_type.as_str() {
         json if json.ends_with("/json") || json.ends_with("+json") => Some(false),
@@ -75,12 +88,16 @@ fn read(submitted: &Submitted) -> Result<Validation, Problem> {
         true => Validation { request: pidf::read(&text)?, as_of: None },
         false => read_validation(&text)?,
     };
+    let mut wishes = PidfWishes::default();
     for (name, value) in Query::of(&submitted.uri)?.0 {
-        if !validation.set_option(&name, &value)? {
+        if name.eq_ignore_ascii_case("resolve") {
+            let unclear = |_| Problem::bad_request("resolve must be true or false.");
+            wishes.resolves = value.to_ascii_lowercase().parse().map_err(unclear)?;
+        } else if !validation.set_option(&name, &value)? && !wishes.labels.set_option(&name, &value)? {
             Warning::push_unknown(&mut validation.request.warnings, &name);
         }
     }
-    Ok(validation)
+    Ok((validation, wishes))
 }
 
 /// Whether `Accept` ranks PIDF-LO above JSON.

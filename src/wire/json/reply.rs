@@ -2,10 +2,12 @@
 
 use serde::Serialize;
 
-use crate::address::Address;
+use crate::address::{Address, ElementSet};
 use crate::index::Boundary;
 use crate::record::{Layer, Position, Timestamp};
-use crate::suggest::{Answer, Change, Completion, Correction, Found, Place, PlaceKind, Suggestion, Veto, Warning};
+use crate::suggest::{
+    Answer, Change, Completion, Correction, Found, Msag, Next, Place, PlaceKind, Resolution, Suggestion, Veto, Warning,
+};
 use crate::validate::{ElementLists, Reason};
 
 #[derive(Serialize)]
@@ -14,6 +16,11 @@ pub struct AnswerReply<'a> {
     valid: bool,
     reason: Option<Reason>,
     message: &'a str,
+    /// These two are left out of a reply that was made from an [`Answer`] alone.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    next: Option<Next>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    resolved: Option<Option<ResolvedReply<'a>>>,
     elements: ElementLists,
     #[serde(rename = "match")]
     matched: Option<FoundReply<'a>>,
@@ -26,7 +33,7 @@ pub struct AnswerReply<'a> {
     data_version: i64,
 }
 
-#[derive(Serialize)]
+#[derive(Clone, Serialize)]
 #[serde(rename_all = "camelCase")]
 pub struct FoundReply<'a> {
     nguid: String,
@@ -34,6 +41,19 @@ pub struct FoundReply<'a> {
     address: &'a Address,
     full_address: String,
     location: Position,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    access_point: Option<Position>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    point_description: Option<&'a str>,
+}
+
+#[derive(Serialize)]
+struct ResolvedReply<'a> {
+    #[serde(flatten)]
+    found: FoundReply<'a>,
+    unverified: ElementSet,
+    psap: Option<PsapReply<'a>>,
+    msag: Option<Msag<'a>>,
 }
 
 #[derive(Serialize)]
@@ -86,11 +106,31 @@ pub struct CompletionReply<'a> {
 }
 
 impl<'a> AnswerReply<'a> {
+    /// The whole reply, with `next` and `resolved`.
+    pub fn resolved(resolution: &'a Resolution<'a>, data_version: i64) -> Self {
+        let (answer, reply) = (&resolution.answer, Self::new(&resolution.answer, data_version));
+        let resolved = resolution.resolved.as_ref().map(|resolved| {
+            // Most addresses resolve to their match, whose NGUID and line need not be put together twice.
+            let is_match = answer.matched.as_ref().is_some_and(|matched| matched.address == resolved.found.address);
+            let same = if is_match { reply.matched.clone() } else { None };
+            ResolvedReply {
+                found: same.unwrap_or_else(|| FoundReply::from(&resolved.found)),
+                unverified: resolved.unverified,
+                psap: resolved.psap.map(PsapReply::from),
+                msag: resolved.msag(),
+            }
+        });
+        Self { next: Some(resolution.next), resolved: Some(resolved), ..reply }
+    }
+
+    /// The reply without `next` and `resolved`.
     pub fn new(answer: &'a Answer<'a>, data_version: i64) -> Self {
         Self {
             valid: answer.matched.is_some(),
             reason: answer.reason,
             message: answer.message.as_deref().unwrap_or("The address is valid."),
+            next: None,
+            resolved: None,
             elements: answer.elements,
             matched: answer.matched.as_ref().map(FoundReply::from),
             suggestions: answer.suggestions.iter().map(SuggestionReply::from).collect(),
@@ -105,13 +145,15 @@ impl<'a> AnswerReply<'a> {
 }
 
 impl<'a> From<&'a Found<'a>> for FoundReply<'a> {
-    fn from(Found { entry, address, position }: &'a Found<'a>) -> Self {
+    fn from(found: &'a Found<'a>) -> Self {
         Self {
-            nguid: entry.nguid(),
-            layer: entry.layer(),
-            address,
-            full_address: address.one_line(),
-            location: *position,
+            nguid: found.entry.nguid(),
+            layer: found.entry.layer(),
+            address: &found.address,
+            full_address: found.full_address(),
+            location: found.position,
+            access_point: found.access_point(),
+            point_description: found.point_description(),
         }
     }
 }
@@ -165,7 +207,8 @@ impl<'a> From<&'a Completion<'a>> for CompletionReply<'a> {
             address,
             full_address: match completion {
                 Completion::Place(place) => place.label.clone(),
-                _ => address.one_line(),
+                Completion::Address(found) => found.full_address(),
+                Completion::Street { .. } => address.one_line(),
             },
             location,
         }

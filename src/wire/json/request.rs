@@ -1,15 +1,27 @@
-//! Reads a validation request: `{"address": {…}}`, a bare address, or `{"text": "…"}`.
+//! Reads a validation request: `{"address": {…}}`, a bare address, `{"text": "…"}`, or a form's lines.
 
 use std::fmt;
 
 use compact_str::{CompactString, ToCompactString};
-use serde::de::{self, DeserializeSeed, IgnoredAny, MapAccess, Visitor};
+use serde::de::{self, DeserializeSeed, MapAccess, Visitor};
 use serde::{Deserialize, Deserializer};
+use serde_json::value::RawValue;
 
-use crate::address::{Address, Element, ElementSet};
+use crate::address::{Address, Element, ElementSet, rules, text};
+use crate::ordering::Order;
 use crate::record::{Position, Timestamp, parse_timestamp};
-use crate::suggest::{Input, Request, Warning};
-use crate::wire::{Error, add_element, check_length};
+use crate::suggest::{self, Input, Request, Warning};
+use crate::wire::{Error, add_element, check_length, may_be_street};
+
+/// What forms call an address's first, second and third lines, in lower case and without punctuation.
+const LINE_NAMES: [&[&str]; 3] = [
+    &["line1", "address1", "addressline1", "addr1", "street1", "streetaddress", "streetaddress1"],
+    &["line2", "address2", "addressline2", "addr2", "street2", "streetaddress2"],
+    &["line3", "address3", "addressline3", "addr3", "street3", "streetaddress3"],
+];
+/// What forms call an array of lines.
+const LINES_NAMES: [&str; 2] = ["lines", "addresslines"];
+const MAX_LINES: usize = 10;
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Validation {
@@ -18,23 +30,74 @@ pub struct Validation {
 }
 
 pub fn read_validation(json: &str) -> Result<Validation, Error> {
-    let Fields { address, has_address, repeated, text, position, as_of, max_suggestions, warnings } =
-        super::parse(json)?;
-    let input = match (text, has_address || !address.is_empty()) {
-        (Some(text), false) => Input::Text(text),
-        (None, true) => Input::Address(address),
-        (Some(_), true) => {
-            return Err(Error::Invalid("Send either \"text\" or an address's elements, not both.".into()));
-        }
-        (None, false) => {
-            let ignored: String = warnings.iter().map(|warning| format!(" {}", warning.message)).collect();
-            return Err(Error::Invalid(format!(
-                "The request has no address: send \"address\", \"text\" or an address's elements.{ignored}"
-            )));
-        }
-    };
+    let mut fields: Fields = super::parse(json)?;
+    let input = fields.input()?;
+    let Fields { repeated, position, as_of, max_suggestions, mut warnings, unknown_words, .. } = fields;
+    if let Some(name) = unknown_words.filter(|_| !has_street(&input)) {
+        warnings.push(Warning::street_ignored(&name));
+    }
     let max_suggestions = max_suggestions.unwrap_or(Request::DEFAULT_SUGGESTIONS);
     Ok(Validation { request: Request { input, repeated, position, max_suggestions, warnings }, as_of })
+}
+
+fn has_street(input: &Input) -> bool {
+    match input {
+        Input::Address(address) => address.has(Element::Rd),
+        Input::Text(line) => rules::is_street_address(suggest::parse(line).filled()),
+    }
+}
+
+impl Fields {
+    /// Takes the elements, or one line that has the request's lines and elements, as a list's row would.
+    fn input(&mut self) -> Result<Input, Error> {
+        let mut address = std::mem::take(&mut self.address);
+        if self.text.is_some() && address.filled().intersects(ElementSet::STREET | ElementSet::NUMBER) {
+            return Err(Error::Invalid("Send the street either in \"text\" or as elements, not both.".into()));
+        }
+        let mut lines = std::mem::take(&mut self.lines);
+        // Beside a street and number in elements, a first line only says them again.
+        if rules::is_street_address(address.filled()) {
+            for Line { name, .. } in lines.extract_if(.., |line| line.place == 0) {
+                Warning::push_unknown(&mut self.warnings, &name);
+            }
+        }
+        lines.order_by_key(|line| line.place);
+        let Some(first) = self.text.take().or_else(|| (!lines.is_empty()).then(String::new)) else {
+            if self.has_address || !address.is_empty() {
+                return Ok(Input::Address(address));
+            }
+            let ignored: String = self.warnings.iter().map(|warning| format!(" {}", warning.message)).collect();
+            return Err(Error::Invalid(format!(
+                "The request has no address: send \"address\", \"text\", \"line1\" or an address's elements.{ignored}"
+            )));
+        };
+        if lines.is_empty() && address.is_empty() {
+            return Ok(Input::Text(first));
+        }
+        address.restore_zip_zeros();
+        let lines: Vec<&str> =
+            [first.as_str()].into_iter().chain(lines.iter().map(|line| line.text.as_str())).collect();
+        let line = address.line_from_form(&lines);
+        check_length("The address", &line)?;
+        Ok(Input::Text(line))
+    }
+
+    fn add_line(&mut self, name: &CompactString, place: usize, text: Option<CompactString>) -> Result<(), Error> {
+        let Some(text) = text.filter(|text| !text.trim().is_empty()) else { return Ok(()) };
+        check_length(name, &text)?;
+        if self.lines.len() == MAX_LINES {
+            return Err(Error::Invalid(format!("An address has at most {MAX_LINES} lines.")));
+        }
+        self.lines.push(Line { name: name.clone(), place, text });
+        Ok(())
+    }
+
+    fn add_unknown(&mut self, name: CompactString, value: &RawValue) {
+        Warning::push_unknown(&mut self.warnings, &name);
+        if !["true", "false", "null"].contains(&value.get()) && may_be_street(value.get()) {
+            self.unknown_words.get_or_insert(name);
+        }
+    }
 }
 
 impl Validation {
@@ -87,10 +150,21 @@ struct Fields {
     has_address: bool,
     repeated: ElementSet,
     text: Option<String>,
+    lines: Vec<Line>,
+    /// The first unknown key whose value could be a street.
+    unknown_words: Option<CompactString>,
     position: Option<Position>,
     as_of: Option<Timestamp>,
     max_suggestions: Option<usize>,
     warnings: Vec<Warning>,
+}
+
+/// One of a form's lines that is not blank.
+struct Line {
+    name: CompactString,
+    /// 0 for the first line.
+    place: usize,
+    text: CompactString,
 }
 
 impl<'de> Deserialize<'de> for Fields {
@@ -168,8 +242,17 @@ impl<'de> Visitor<'de> for Object<'_> {
                         }
                     }
                     None => {
-                        map.next_value::<IgnoredAny>()?;
-                        Warning::push_unknown(&mut fields.warnings, &name);
+                        let key = text::squash(&name);
+                        if let Some(place) = LINE_NAMES.iter().position(|names| names.contains(&key.as_str())) {
+                            fields.add_line(&name, place, map.next_value_seed(scalar)?).map_err(refuse)?;
+                        } else if LINES_NAMES.contains(&key.as_str()) {
+                            let lines: Option<Vec<Option<CompactString>>> = map.next_value()?;
+                            for (place, line) in lines.into_iter().flatten().enumerate() {
+                                fields.add_line(&name, place, line).map_err(refuse)?;
+                            }
+                        } else {
+                            fields.add_unknown(name, map.next_value()?);
+                        }
                     }
                 },
             }

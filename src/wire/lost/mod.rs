@@ -14,6 +14,7 @@ pub use gml::Shape;
 pub use query::{CallIds, FindOptions, Located, Location, Operation, Query, read};
 pub use relay::{onward_query, relayed_reply};
 pub use reply::{Extent, Mapping, Replier, ServiceFound, Validation};
+pub(crate) use syntax::is_token;
 pub use syntax::{ServerName, is_uri};
 
 pub const MEDIA_TYPE: &str = "application/lost+xml";

@@ -1,0 +1,140 @@
+//! A caller's free text on one line, as in `12 Elm Street, Ashby, NH (Note: use the side door)`.
+//!
+//! Words that no record has cannot be told from a mistake. In brackets and after a label, they read back
+//! as the element that they came from.
+
+use super::Element::{self, *};
+use super::{Address, ElementSet, rules, text, vocabulary};
+
+/// The elements that may be written in brackets.
+const BRACKETED: ElementSet = ElementSet::SUBADDRESS.union(ElementSet::UNTESTED).without(Hnc).with(Mp);
+
+/// The longest identifier, such as `12-104B`, that needs no brackets.
+const LONGEST_IDENTIFIER: usize = 8;
+
+impl Address {
+    /// [`one_line`](Self::one_line), for an address whose `detail` is the caller's own, so that its note may be shown.
+    pub(crate) fn line_with_detail(&self, detail: ElementSet) -> String {
+        if detail.is_empty() {
+            return self.one_line();
+        }
+        let shown = detail & ElementSet::SUBADDRESS.with(Loc).with(Mp);
+        let bracketed: ElementSet = shown.iter().filter(|&element| !self.reads_plainly(element)).collect();
+        // A post office that no record has, or a malformed code, would be taken for a wrong town.
+        let unread = detail & (rules::outside_registry(self) & ElementSet::POSTAL).with(Pcn);
+        let mut line = self.select(self.present() - bracketed - unread).one_line();
+        self.push_bracketed(&mut line, bracketed);
+        line
+    }
+
+    pub(super) fn push_bracketed(&self, line: &mut String, elements: ElementSet) {
+        for element in (elements & self.filled() & BRACKETED).iter() {
+            let value = self.value(element).replace('(', "[").replace(')', "]");
+            line.extend([" (", label(element), ": ", &value, ")"]);
+        }
+    }
+
+    /// The line without its bracketed elements, and those elements. `None` if it has none.
+    pub(crate) fn split_bracketed(text: &str) -> Option<(String, Self)> {
+        if !text.contains(':') {
+            return None;
+        }
+        let (mut line, mut elements) = (String::new(), Self::new());
+        for piece in text.split_inclusive(')') {
+            let group = piece.strip_suffix(')').and_then(|piece| piece.rsplit_once('('));
+            let labelled = group.and_then(|(before, group)| {
+                let (label, value) = group.split_once(':')?;
+                Some((before, element_labelled(label)?, value))
+            });
+            match labelled {
+                Some((before, element, value)) => {
+                    line.push_str(before);
+                    elements.append(element, value);
+                }
+                None => line.push_str(piece),
+            }
+        }
+        (!elements.is_empty()).then_some((line, elements))
+    }
+
+    /// Whether a line's grammar finds this element again with no record to go by.
+    fn reads_plainly(&self, element: Element) -> bool {
+        let value = self.value(element);
+        let after = |word: &str| value.split_once(' ').filter(|(first, _)| text::same(first, word));
+        let is_labelled = |word: &str| is_identifier(after(word).map_or(value, |(_, rest)| rest));
+        match element {
+            Bld => is_labelled("Building") && (value.len() <= 3 || value.contains(' ')),
+            Wing => is_labelled("Wing"),
+            Flr => is_labelled("Floor"),
+            Room => is_labelled("Room"),
+            Section | Row | Seat => is_identifier(value),
+            Unit => is_identifier(vocabulary::split_unit(value).1),
+            UnitValue => is_identifier(value),
+            UnitPretype => vocabulary::UNIT_TYPES.lists(value) && self.reads_plainly(UnitValue),
+            Subsite => rules::is_outdoor_unit(value) && is_identifier(vocabulary::split_unit(value).1),
+            _ => false,
+        }
+    }
+}
+
+/// Such as `5`, `B`, `2B` or `3-104`.
+fn is_identifier(value: &str) -> bool {
+    let is_part = |part: &str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_alphanumeric());
+    value.len() <= LONGEST_IDENTIFIER
+        && value.split('-').all(is_part)
+        && (value.len() == 1 || value.contains(|c: char| c.is_ascii_digit()))
+}
+
+/// Each is a name that a JSON request may give the element, except for `Note`.
+fn label(element: Element) -> &'static str {
+    match element {
+        Mp => "Distance marker",
+        Site => "Site",
+        Subsite => "Subsite",
+        Bld => "Building",
+        Wing => "Wing",
+        Flr => "Floor",
+        Unit | UnitValue => "Unit",
+        UnitPretype => "Unit type",
+        Room => "Room",
+        Section => "Section",
+        Row => "Row",
+        Seat => "Seat",
+        Pn => "Location marker",
+        Loc => "Note",
+        other => other.name(),
+    }
+}
+
+fn element_labelled(label: &str) -> Option<Element> {
+    if label.trim().eq_ignore_ascii_case("Note") {
+        return Some(Loc);
+    }
+    Element::from_any_name(label).filter(|&element| BRACKETED.contains(element))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn free_text_is_bracketed_and_identifiers_are_not() {
+        let address: Address =
+            [(Hno, "7"), (Rd, "Elm"), (Flr, "2"), (Room, "Blue Room"), (Loc, "ring (twice)")].into_iter().collect();
+        assert_eq!(
+            address.line_with_detail(ElementSet::of(&[Flr, Room, Loc])),
+            "7 Elm, Floor 2 (Room: Blue Room) (Note: ring [twice])"
+        );
+        assert_eq!(address.line_with_detail(ElementSet::EMPTY), "7 Elm, Floor 2, Blue Room");
+    }
+
+    #[test]
+    fn each_bracketed_element_reads_back() {
+        for element in BRACKETED.without(UnitValue).iter() {
+            let (address, mut line) = (Address::from_iter([(element, "a: b, 12")]), "7 Elm (rear)".to_owned());
+            address.push_bracketed(&mut line, BRACKETED);
+            assert_eq!(Address::split_bracketed(&line), Some(("7 Elm (rear) ".to_owned(), address)));
+        }
+        assert_eq!(Address::split_bracketed("7 Elm (now: 9 Oak) (city: Ashby)"), None);
+    }
+}

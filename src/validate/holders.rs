@@ -1,0 +1,31 @@
+//! Tier 2: which points could hold a subaddress that is not on record, and which of them is deepest.
+
+use super::same_value;
+use crate::address::Element::*;
+use crate::address::{Address, ElementSet, rules};
+use crate::index::Entry;
+
+/// A caller may leave these out and still mean the record.
+const NAMES: ElementSet = ElementSet::of(&[Site, Subsite, Bld, UnitPretype]);
+
+/// Whether each subaddress element of the point was sent with the same value, or is a name that was omitted.
+pub fn could_hold(point: Entry<'_>, sent: &Address) -> bool {
+    let agrees = |(element, value)| match sent.get(element) {
+        _ if !ElementSet::SUBADDRESS.contains(element) => true,
+        Some(given) => same_value(element, given, value),
+        None => NAMES.contains(element),
+    };
+    // With no street address, only a landmark says that the caller is at this point and not at any other.
+    let is_located = rules::is_street_address(sent.filled()) || confirmed(sent, point).intersects(rules::LANDMARKS);
+    is_located && point.detail_view().iter().all(agrees)
+}
+
+/// The subaddress elements that a point confirms, if it [`could_hold`] them.
+pub fn confirmed(sent: &Address, point: Entry<'_>) -> ElementSet {
+    point.detail_elements() & ElementSet::SUBADDRESS & sent.filled()
+}
+
+/// Deeper points confirm more elements. Of those that confirm as many, one with no omitted name is deeper.
+pub fn depth(sent: &Address, point: Entry<'_>) -> (usize, bool) {
+    (confirmed(sent, point).len(), !point.detail_elements().intersects(NAMES - sent.present()))
+}
