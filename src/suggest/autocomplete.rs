@@ -252,6 +252,9 @@ fn fit(typed: &[Word], stored: &[Word], name_length: usize, mut allows_slip: boo
         let begins = |candidate: &Word| {
             candidate.text.starts_with(word.text.as_str()) || likeness::same_word(word, candidate).is_some()
         };
+        // As the last word, `No` may be the start of any other.
+        let is_label =
+            word.text == "#" || word.term.is_unit_type || (word.term.means("number") && index + 1 < typed.len());
         let skipped = match reach.iter().position(begins) {
             Some(skipped) => skipped,
             None if let Some(count) = (2..=3).find(|&count| {
@@ -261,7 +264,7 @@ fn fit(typed: &[Word], stored: &[Word], name_length: usize, mut allows_slip: boo
                 next += count;
                 continue;
             }
-            None if index > 0 && (word.text == "#" || word.term.is_unit_type) => continue,
+            None if index > 0 && is_label => continue,
             None if std::mem::take(&mut allows_slip) => {
                 cost += SLIP;
                 reach.iter().position(|candidate| nearly_starts_with(&candidate.text, &word.text))?

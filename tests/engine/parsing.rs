@@ -92,3 +92,112 @@ fn a_street_alone_is_split_without_loss() {
         ],
     );
 }
+
+#[test]
+fn st_opens_the_town_only_before_a_saint_or_after_a_whole_street() {
+    check(
+        suggest::parse,
+        &[
+            ("12 Broadway St Louis MO", "HNO=12|RD=Broadway|A3=St Louis|A1=MO"),
+            ("12 Broadway St Charles MO", "HNO=12|RD=Broadway|A3=St Charles|A1=MO"),
+            ("12 Broadway St Helena CA", "HNO=12|RD=Broadway|A3=St Helena|A1=CA"),
+            ("12 Main St Louis Park MN", "HNO=12|RD=Main|A3=St Louis Park|A1=MN"),
+            ("12 Main St St Charles MO", "HNO=12|RD=Main|STS=St|A3=St Charles|A1=MO"),
+            ("12 Main St St Alder MO", "HNO=12|RD=Main|STS=St|A3=St Alder|A1=MO"),
+            ("12 Main St Springfield MO", "HNO=12|RD=Main|STS=St|A3=Springfield|A1=MO"),
+            ("12 Broadway St Springfield MO", "HNO=12|RD=Broadway|STS=St|A3=Springfield|A1=MO"),
+            ("12 Main St Helena MT", "HNO=12|RD=Main|STS=St|A3=Helena|A1=MT"),
+            ("12 Broadway St Ann Arbor MI", "HNO=12|RD=Broadway|STS=St|A3=Ann Arbor|A1=MI"),
+            ("12 Main St Charles City IA", "HNO=12|RD=Main|STS=St|A3=Charles City|A1=IA"),
+            ("12 Main St, Charles, MO", "HNO=12|RD=Main|STS=St|A3=Charles|A1=MO"),
+        ],
+    );
+}
+
+#[test]
+fn two_types_are_one_only_in_the_registry_or_after_a_number() {
+    check(
+        suggest::parse_street,
+        &[
+            ("OLD COURT RD", "RD=OLD COURT|STS=RD"),
+            ("Birch Lane Close", "RD=Birch Lane|STS=Close"),
+            ("Birch St Ct", "RD=Birch|STS=St Ct"),
+            ("Fifth Avenue Dr", "RD=Fifth|STS=Avenue Dr"),
+            ("Birch St Bypass", "RD=Birch|STS=St|POM=Bypass"),
+            ("I-35 Frontage Rd", "STP=I|RD=35|STS=Frontage Rd"),
+        ],
+    );
+    check(
+        suggest::parse,
+        &[
+            ("12 Old Court Rd Alder MO", "HNO=12|RD=Old Court|STS=Rd|A3=Alder|A1=MO"),
+            ("12 Birch Street Front, Alder", "HNO=12|RD=Birch|STS=Street|UNIT_VALUE=Front|A3=Alder"),
+        ],
+    );
+}
+
+#[test]
+fn a_second_direction_opens_the_name_unless_a_number_follows() {
+    check(
+        suggest::parse_street,
+        &[
+            ("W NORTH FORK RD", "PRD=W|RD=NORTH FORK|STS=RD"),
+            ("NW East 14th St", "PRM=NW|PRD=East|RD=14th|STS=St"),
+            ("Old North Birch St", "PRM=Old|PRD=North|RD=Birch|STS=St"),
+            ("N W Birch St", "PRD=N W|RD=Birch|STS=St"),
+        ],
+    );
+}
+
+#[test]
+fn rural_and_spanish_types_come_before_the_name() {
+    check(
+        suggest::parse_street,
+        &[
+            ("STH 33", "STP=STH|RD=33"),
+            ("USH 12", "STP=USH|RD=12"),
+            ("CTH M", "STP=CTH|RD=M"),
+            ("CTH N", "STP=CTH|RD=N"),
+            ("CR KK W", "STP=CR|RD=KK|POD=W"),
+            ("Rang 5", "STP=Rang|RD=5"),
+            ("Concession 6 W", "STP=Concession|RD=6|POD=W"),
+            ("Concession 6 Rd", "RD=Concession 6|STS=Rd"),
+            ("Sideroad 6", "STP=Sideroad|RD=6"),
+            ("Range Road 262", "STP=Range Road|RD=262"),
+            ("Carretera 861", "STP=Carretera|RD=861"),
+            ("Avenida Rosa", "STP=Avenida|RD=Rosa"),
+            ("Camino del Sol", "STP=Camino|STPS=del|RD=Sol"),
+            ("Camino Buena Vista", "STP=Camino|RD=Buena Vista"),
+            ("Camino Trail", "RD=Camino|STS=Trail"),
+            ("El Camino", "RD=El Camino"),
+            ("El Camino Real", "RD=El Camino Real"),
+        ],
+    );
+}
+
+#[test]
+fn a_number_sign_marks_a_route_only_after_a_route_type_alone() {
+    check(
+        suggest::parse,
+        &[
+            ("12 County Rd #64, Alder, OH", "HNO=12|STP=County Rd|RD=64|A3=Alder|A1=OH"),
+            ("12 County Road No. 64 Alder OH", "HNO=12|STP=County Road|RD=64|A3=Alder|A1=OH"),
+            ("12 County Rd #64 #2", "HNO=12|STP=County Rd|RD=64|UNIT_VALUE=2"),
+            ("12 Concession No. 6", "HNO=12|STP=Concession|RD=6"),
+            ("12 Birch Rd #64", "HNO=12|RD=Birch|STS=Rd|UNIT_VALUE=64"),
+            ("12 Birch Hwy #64", "HNO=12|RD=Birch|STS=Hwy|UNIT_VALUE=64"),
+            ("12 North Hwy #4", "HNO=12|RD=North|STS=Hwy|UNIT_VALUE=4"),
+        ],
+    );
+}
+
+#[test]
+fn a_country_or_a_repeated_zip_code_does_not_hide_the_state() {
+    check(
+        suggest::parse,
+        &[
+            ("12 Elm St Alder Indiana USA", "HNO=12|RD=Elm|STS=St|A3=Alder|A1=Indiana|country=USA"),
+            ("12 Elm Ln Grove VT 05999 05999", "HNO=12|RD=Elm|STS=Ln|A3=Grove|A1=VT|PC=05999"),
+        ],
+    );
+}

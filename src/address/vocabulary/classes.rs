@@ -36,6 +36,48 @@ word_classes! {
     RouteType "route highway road interstate";
     /// Who keeps a route. After one of these, letters can name it too: `County Road KK`.
     RouteKeeper "county state township town trunk";
+    /// Words that are a route's whole type when its number follows: `CR 12`, `FM 544`, `US 50`.
+    RouteCode "spur loop cr sr sh fm rm pr us i ih cth sth ush";
+    /// The codes of county routes, which letters can name too: `CTH M`.
+    CountyRouteCode "cr cth";
+    /// Before a name these mark a route, as in `PR 4410` and `KY 80`. They are no Prairie or Key there.
+    AmbiguousRouteCode "pr tr al ky wy";
+    /// Types of the roads along a land survey's lines, which come before their number: `Concession 6`, `Rang 5`.
+    SurveyType "concession line rang range sideroad";
+    /// Words that follow a number in a street's name: `8 Mile Road`.
+    Counted "mile side concession line rang sideroad";
+    /// Street types that are also Spanish nouns, and so may end the name after a Spanish type: `Camino Buena Vista`.
+    SpanishNoun "alameda corte lugar placita plaza rancho via villa villas vista";
+    /// Titles that are abbreviated as a street type is: `St` and `Dr`.
+    TitleLikeType "saint doctor";
+    /// The endings that are split from a name, as in `MainSt`. Longer types are found as spacing slips.
+    AttachedType "blvd ave st rd dr ln ct";
+    /// Street names that have their type built in.
+    NameWithoutType "broadway kingsway queensway esplanade embarcadero";
+    /// Saints' given names that are seldom a town's name without `St`.
+    SaintName "agatha agathe albans albert andre andrew ann anne ansgar augustine bernard bonaventure boniface
+        bruno catharines catherine charles clair claire clairsville cloud croix david davids denis edward elmo eustache
+        francis francisville francois gabriel george georges germain hedwig helens hubert hyacinthe ignace ignatius
+        jacob jacobs jacques james jean jerome joe john johns johnsbury johnsville joseph jude laurent lazare leo louis
+        lucie luke margaret maries martins martinville mary marys matthew michael michaels michel nicholas olaf patrick
+        paul pauls pete peter peters petersburg philip regis robert simons stephen thomas xavier";
+    /// Saints' given names that are as often a town's whole name.
+    SaintOrTownName "ambrose andrews anthony augusta benedict clara elizabeth helena henry lambert lawrence leon
+        leonard marie marks martin matthews pierre rose stephens victor vincent";
+    /// Words that may follow a saint's name in a town's. Before any other, the name is not a saint's.
+    SaintTownEnding "beach island park shores";
+    /// Types that open a town's name far more often than they end a street's.
+    TownOpener "fort mount port lake glen";
+    /// Words that open a remark, and never a town's name. `c` and `co` are how `c/o` is read.
+    RemarkOpener "attn attention c co near behind opposite between aka";
+    /// The words that join the two streets of an intersection. `&` is read as `and`.
+    StreetJoiner "and at et x near";
+    /// Words that may come before an intersection or a block, with a [preposition](Self::LeadInPreposition).
+    LeadIn "the corner intersection junction coin";
+    /// The words that end a lead-in: `at the corner of`.
+    LeadInPreposition "at on in of";
+    /// The word for a hundred block, as in `500 block of`.
+    Block "block blk blck";
     /// Small words that people drop from names, or add to them, besides the type separators.
     Particle "the and le les et el las";
     /// Words before or after a person's name, which a street named for them may have or lack.

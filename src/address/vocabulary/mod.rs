@@ -14,6 +14,7 @@ pub(crate) use classes::WordClass;
 pub(crate) use short_types::ShortType;
 pub use term::Term;
 
+use super::rules::Profile;
 use super::{Element, text};
 
 /// One list of full forms and their abbreviations.
@@ -110,21 +111,24 @@ pub(crate) fn is_county_word(word: &str) -> bool {
     matches!(word, "county" | "parish" | "cnty")
 }
 
-/// Before a name these mark a route, as in `PR 4410` and `KY 80`. They are no Prairie or Key there.
-const ROUTE_CODES: [&str; 5] = ["PR", "TR", "AL", "KY", "WY"];
-
 /// What an abbreviated type or direction stands for. `None` if `value` is not an abbreviation,
-/// or is one with several meanings, as `CR` is after a name.
+/// or is one with several meanings, as `CR` is after a name. `NO` and `SO` after a name are read as French.
 pub fn spell_out(element: Element, value: &str) -> Option<&'static str> {
+    spell_out_in(Profile::Canada, element, value)
+}
+
+/// As [`spell_out`], where the country is known. In the United States, `NO` and `SO` are always North and South.
+pub(crate) fn spell_out_in(profile: Profile, element: Element, value: &str) -> Option<&'static str> {
     if let Some(short) = ShortType::of(value).filter(|_| element == Element::Sts) {
         return short.sure_meaning();
     }
-    let is_any_of = |codes: &[&str]| codes.iter().any(|code| code.eq_ignore_ascii_case(value.trim_end_matches('.')));
+    let word = text::fold(value.trim_end_matches('.'));
+    // No French direction comes before a name.
+    let is_english = element == Element::Prd || (element == Element::Pod && profile == Profile::UnitedStates);
     let table = match element {
-        Element::Stp if is_any_of(&ROUTE_CODES) => return None,
-        // No French direction comes before a name, so these are not Nord-Ouest and Sud-Ouest.
-        Element::Prd if is_any_of(&["No"]) => return Some("North"),
-        Element::Prd if is_any_of(&["So"]) => return Some("South"),
+        Element::Stp if WordClass::AmbiguousRouteCode.has(&word) => return None,
+        _ if is_english && word == "no" => return Some("North"),
+        _ if is_english && word == "so" => return Some("South"),
         Element::Sts | Element::Stp => &STREET_TYPES,
         Element::Prd | Element::Pod => &DIRECTIONS,
         Element::Dt => &TRAVEL_DIRECTIONS,
@@ -199,6 +203,21 @@ mod tests {
         assert_eq!((spell_out(Element::Stp, "PR"), spell_out(Element::Sts, "PR")), (None, Some("Prairie")));
         assert_eq!(spell_out(Element::Stp, "FM"), Some("Farm to Market"));
         assert_eq!((spell_out(Element::Sts, "CR"), spell_out(Element::Sts, "la")), (None, Some("Lane")));
+    }
+
+    #[test]
+    fn no_and_so_after_a_name_depend_on_the_country() {
+        let in_full = |profile| ["NO", "So."].map(|value| spell_out_in(profile, Element::Pod, value));
+        assert_eq!(in_full(Profile::UnitedStates), [Some("North"), Some("South")]);
+        assert_eq!(in_full(Profile::Canada), [Some("Nord-Ouest"), Some("Sud-Ouest")]);
+    }
+
+    #[test]
+    fn two_spellings_of_a_type_mean_the_same_and_neither_is_respelt() {
+        for (one, other) in [("center", "centre"), ("harbor", "harbour")] {
+            assert!(Term::of(one).means(other) && Term::of(other).means(one));
+            assert_eq!((spell_out(Element::Sts, one), spell_out(Element::Sts, other)), (None, None));
+        }
     }
 
     #[test]

@@ -3,14 +3,11 @@
 use std::ops::{Range, RangeInclusive};
 
 use crate::address::text;
+use crate::address::vocabulary::WordClass;
 use crate::address::words::{Gap, Word};
 use crate::suggest::read::Line;
 
-/// The words that join two streets. `&` is read as `and`.
-const JOINING_WORDS: [&str; 5] = ["and", "at", "et", "x", "near"];
 const JOINING_MARKS: [char; 4] = ['/', '\\', '@', '+'];
-/// Words that may come before the first street, or before a block's number.
-const LEAD_INS: [&str; 9] = ["at", "on", "in", "the", "corner", "intersection", "junction", "coin", "of"];
 /// A name may have a joining word of its own, but no line needs more tries than this.
 const MAX_JOINTS: usize = 3;
 const BLOCK_SIZE: u32 = 100;
@@ -28,17 +25,21 @@ pub struct Block {
     pub rest: Range<usize>,
 }
 
+fn may_lead_in(word: &Word) -> bool {
+    WordClass::LeadIn.has(&word.text) || WordClass::LeadInPreposition.has(&word.text)
+}
+
 /// How many words lead in. `Corner Road` keeps its first word.
 fn lead_in(words: &[Word]) -> usize {
-    let leading = words.iter().take_while(|word| LEAD_INS.contains(&word.text.as_str())).count();
-    let is_preposition = |word: &Word| matches!(word.text.as_str(), "at" | "on" | "in" | "of");
+    let leading = words.iter().take_while(|word| may_lead_in(word)).count();
+    let is_preposition = |word: &Word| WordClass::LeadInPreposition.has(&word.text);
     words[..leading].iter().rposition(is_preposition).map_or(0, |last| last + 1)
 }
 
 pub fn joints(line: &Line) -> impl Iterator<Item = Joint> {
     let (start, end) = (lead_in(&line.words), line.words.len());
     let joint = move |at: usize| {
-        let is_word = JOINING_WORDS.contains(&line.words[at].text.as_str());
+        let is_word = WordClass::StreetJoiner.has(&line.words[at].text);
         let is_joined = is_word || line.gap_before(at).contains(JOINING_MARKS);
         is_joined.then(|| Joint { first: start..at, rest: at + usize::from(is_word)..end })
     };
@@ -47,8 +48,8 @@ pub fn joints(line: &Line) -> impl Iterator<Item = Joint> {
 
 /// `500 block of`, `3400-BLK`, `1200 - 1299 BLOCK OF`, `500BLK`, `unit block of`, `block 500` or `5XX`.
 pub fn block(line: &Line) -> Option<Block> {
-    let start = line.words.iter().take_while(|word| LEAD_INS.contains(&word.text.as_str())).count();
-    let is_block = |text: &str| matches!(text, "block" | "blk" | "blck");
+    let start = line.words.iter().take_while(|word| may_lead_in(word)).count();
+    let is_block = |text: &str| WordClass::Block.has(text);
     let number = |word: &Word| text::whole_number(&word.text);
     let hundred = |number: u32| number / BLOCK_SIZE * BLOCK_SIZE..=number / BLOCK_SIZE * BLOCK_SIZE + BLOCK_SIZE - 1;
     let (numbers, length) = match &line.words[start..] {

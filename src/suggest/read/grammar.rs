@@ -1,6 +1,7 @@
 //! Parses a line with no data to go by, from the shape of its words alone.
 
-use super::shape::{STEPS_PER_COST, Shape};
+use super::penalty::{Penalty, STEPS_PER_COST};
+use super::shape::Shape;
 use super::street;
 use super::{Line, Readings, Scope};
 use crate::address::Address;
@@ -22,7 +23,7 @@ pub struct Context {
     pub has_place: bool,
 }
 
-const ANY_LINE: Context = Context { profile: None, has_place: true };
+pub(super) const ANY_LINE: Context = Context { profile: None, has_place: true };
 
 /// The elements of a line, with their values as typed. Empty if no address can be made of it.
 pub fn parse(text: &str) -> Address {
@@ -31,19 +32,25 @@ pub fn parse(text: &str) -> Address {
 
 /// As [`parse`], with what is known of the line.
 pub fn parse_in(text: &str, context: Context) -> Address {
-    parse_with(text, context, &mut { usize::MAX })
+    parse_with(text, context, Penalty::cost, &mut { usize::MAX })
 }
 
 /// As [`parse`], but the best reading so far once `steps` are used up. Also returns how many it took.
 pub fn parse_within(text: &str, steps: usize) -> (Address, usize) {
     let mut left = steps;
-    (parse_with(text, ANY_LINE, &mut left), steps - left)
+    (parse_with(text, ANY_LINE, Penalty::cost, &mut left), steps - left)
 }
 
-fn parse_with(text: &str, context: Context, steps_left: &mut usize) -> Address {
+/// `cost_of` prices each penalty, so that a test can show what one of them decides.
+pub(super) fn parse_with(
+    text: &str,
+    context: Context,
+    cost_of: impl Fn(Penalty) -> Cost + Copy,
+    steps_left: &mut usize,
+) -> Address {
     let mut line = Line::from_text(text);
     line.scope = if context.has_place { Scope::AddressOrBox } else { Scope::Doorstep };
-    let mut best = likeliest(&line, context, steps_left);
+    let mut best = likeliest(&line, context, cost_of, steps_left);
     // `108ST` and `CR712` are parted only where that gives the street a type.
     let has_type = |address: &Address| address.has(Sts) || address.has(Stp);
     // With no data to confirm it, Hubbard is not Hubba Road.
@@ -53,16 +60,17 @@ fn parse_with(text: &str, context: Context, steps_left: &mut usize) -> Address {
             .all(|&at| line.words[at].term.is_type || line.words[at..=at + 1].iter().any(Word::has_digit))
     };
     if let Some(parted) = line.parted().filter(|parted| !has_type(&best) && *steps_left > 0 && is_plain_cut(parted)) {
-        best = Some(likeliest(&parted, context, steps_left)).filter(has_type).unwrap_or(best);
+        best = Some(likeliest(&parted, context, cost_of, steps_left)).filter(has_type).unwrap_or(best);
     }
     if best.is_empty() && !context.has_place {
         line.spans_breaks = true;
-        best = likeliest(&line, context, steps_left);
+        best = likeliest(&line, context, cost_of, steps_left);
     }
     best
 }
 
-/// The elements of a complete street name, with their values as typed. Every word stays in the street.
+/// The elements of a complete street name, with their values as typed. Every word stays in the street,
+/// but for the `#` or `No.` before a route's number.
 pub fn parse_street(name: &str) -> Address {
     let words: Vec<Word> = words::split(name).collect();
     let (travel, named) = match words.split_last() {
@@ -81,7 +89,12 @@ pub fn parse_street(name: &str) -> Address {
     street
 }
 
-fn likeliest(line: &Line, context: Context, steps_left: &mut usize) -> Address {
+fn likeliest(
+    line: &Line,
+    context: Context,
+    cost_of: impl Fn(Penalty) -> Cost + Copy,
+    steps_left: &mut usize,
+) -> Address {
     let mut readings = Readings::new(line, *steps_left, |_| false);
     let (mut best, mut least, mut weighing) = (Address::new(), Cost::MAX, 0);
     for _ in 0..MOST_READINGS {
@@ -91,7 +104,7 @@ fn likeliest(line: &Line, context: Context, steps_left: &mut usize) -> Address {
         let Some(reading) = readings.next_below(least.div_ceil(STEPS_PER_COST)) else { break };
         weighing += STEPS_TO_WEIGH_WORD * line.words.len();
         let shape = Shape::new(line, &reading, context);
-        let cost = reading.cost * STEPS_PER_COST + shape.oddness();
+        let cost = reading.cost * STEPS_PER_COST + shape.penalties().map(cost_of).sum::<Cost>();
         if cost < least {
             (best, least) = (shape.address, cost);
         }

@@ -7,6 +7,7 @@
 mod grammar;
 mod line;
 mod number;
+mod penalty;
 mod phrase;
 mod reading;
 mod run_together;

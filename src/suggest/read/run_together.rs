@@ -1,10 +1,7 @@
 //! Parts words that were typed with no space between: `265N`, `CR712`, `108ST`, `AVENW`.
 
-use crate::address::vocabulary::{self, Term};
+use crate::address::vocabulary::{self, Term, WordClass};
 use crate::address::words::{Gap, Word};
-
-/// The endings that are split from a name, as in `MainSt`. Longer types are found as spacing slips.
-const SHORT_TYPES: [&str; 7] = ["blvd", "ave", "st", "rd", "dr", "ln", "ct"];
 
 /// Where the word at `at` would be cut in two.
 fn cut(words: &[Word], at: usize) -> Option<usize> {
@@ -27,14 +24,14 @@ fn cut(words: &[Word], at: usize) -> Option<usize> {
     }
     if letters < text.len() {
         let label = &text[..letters];
-        let is_route = is_frame(label) || label == "us" || label == "i" || label == "ih";
+        let is_route = is_frame(label) || WordClass::RouteCode.has(label);
         return (at > 0 && (is_route || vocabulary::region(label).is_some()) || label.len() > 1 && is_route)
             .then_some(letters);
     }
     let is_type_and_direction =
         |&cut: &usize| Term::of(&text[..cut]).is_usual_type && Term::of(&text[cut..]).is_direction;
     let has_type = words.iter().any(|word| word.term.is_usual_type);
-    let type_at_end = || SHORT_TYPES.iter().find_map(|end| text.strip_suffix(end)).map(str::len);
+    let type_at_end = || WordClass::AttachedType.words().find_map(|end| text.strip_suffix(end)).map(str::len);
     (text.len().saturating_sub(2).max(2)..text.len())
         .find(is_type_and_direction)
         .or_else(|| type_at_end().filter(|&length| length >= 3 && !has_type && at <= 2))

@@ -3,30 +3,44 @@
 use std::ops::Range;
 
 use crate::address::Element::{self, *};
-use crate::address::vocabulary::{self, ShortType};
+use crate::address::vocabulary::{self, STREET_TYPES, ShortType, WordClass};
 use crate::address::words::{Gap, Word};
 use crate::address::{Address, number};
 use crate::suggest::align::Typed;
 
-const PRE_MODIFIERS: [&str; 6] = ["old", "new", "alternate", "alt", "business", "bypass"];
-/// Types that are followed by a number or letter wherever they stand in the name.
-const ROUTE_TYPES: [&str; 4] = ["route", "highway", "road", "interstate"];
-/// Short forms that stand for a whole route type: `CR 12`, `FM 544`, `US 50`.
-const SHORT_ROUTE_TYPES: [&str; 12] = ["spur", "loop", "cr", "sr", "sh", "fm", "rm", "pr", "us", "i", "ih", "cth"];
-/// Who keeps a route. After one of these, letters can name it too: `County Road KK`.
-const KEEPERS: [&str; 5] = ["county", "state", "township", "town", "trunk"];
-
-fn means_any(word: &Word, any_of: &[&str]) -> bool {
-    any_of.iter().any(|full| word.term.means(full) || word.text == full)
-}
-
 /// Whether a name ends with a type that a route's number would follow.
 pub fn is_route_type(name: &[Word]) -> bool {
     match name {
-        [.., keeper, last] if last.term.means("road") => means_any(keeper, &KEEPERS),
-        [.., last] => means_any(last, &ROUTE_TYPES) || SHORT_ROUTE_TYPES.contains(&last.text.as_str()),
+        [.., keeper, last] if last.term.means("road") => {
+            WordClass::RouteKeeper.includes(keeper) || WordClass::SurveyType.includes(keeper)
+        }
+        [only] if WordClass::SurveyType.includes(only) => true,
+        [.., last] => WordClass::RouteType.includes(last) || WordClass::RouteCode.has(&last.text),
         [] => false,
     }
+}
+
+/// Whether the word at `at` is the `#` or `No.` before a route's number, as in `County Road #64`.
+/// After a street that has a name, as in `Elm Road #64` or `Alder Highway #64`, it marks a unit.
+pub(super) fn marks_route_number(words: &[Word], at: usize) -> bool {
+    let Some((before, [mark, number, ..])) = words.split_at_checked(at) else { return false };
+    let is_mark = mark.text == "#" || mark.term.means("number");
+    if !is_mark || !number.text.starts_with(|c: char| c.is_ascii_digit()) {
+        return false;
+    }
+    let is_part_of_type = |word: &Word| {
+        let classes = [WordClass::RouteKeeper, WordClass::RouteType, WordClass::SurveyType, WordClass::RouteCode];
+        classes.iter().any(|class| class.includes(word)) || is_state_code(word)
+    };
+    let is_leading = |word: &&Word| word.term.is_direction || WordClass::PreModifier.has(&word.text);
+    let (leading, kind) = before.split_at(before.iter().take_while(is_leading).count());
+    // In "North Highway #2" and "Old Road #2" the first word is the name, and in "Loop #2" the type is.
+    let is_named = match kind {
+        [only] if WordClass::RouteCode.has(&only.text) => STREET_TYPES.lists(&only.text),
+        [only] => leading.iter().any(|word| word.term.is_direction) || only.term.means("road"),
+        _ => false,
+    };
+    is_route_type(kind) && kind.iter().all(is_part_of_type) && !is_named
 }
 
 pub fn split(name: Typed<'_>) -> Address {
@@ -79,6 +93,11 @@ impl Splitter<'_> {
         }
     }
 
+    /// Where a route's number would stand, if its type ends with the word at `at`.
+    fn number_after(&self, at: usize) -> usize {
+        at + 1 + usize::from(marks_route_number(self.words, at + 1))
+    }
+
     fn is_usual_type(&self, at: usize) -> bool {
         self.words.get(at).is_some_and(|word| word.term.is_usual_type)
     }
@@ -86,7 +105,8 @@ impl Splitter<'_> {
     /// A route's number or letters.
     fn is_designator(&self, at: usize) -> bool {
         let Some(word) = self.words.get(at) else { return false };
-        let is_kept = at >= 2 && means_any(&self.words[at - 2], &KEEPERS);
+        let is_kept = (at >= 2 && WordClass::RouteKeeper.includes(&self.words[at - 2]))
+            || (at >= 1 && WordClass::CountyRouteCode.has(&self.words[at - 1].text));
         let is_doubled = word.text.len() == 2 && word.text.as_bytes()[0] == word.text.as_bytes()[1];
         let is_letters = match word.text.len() {
             1 => !word.term.is_direction || is_kept || at == self.start + 1,
@@ -107,88 +127,108 @@ impl Splitter<'_> {
 
     fn leading_words(&mut self) {
         let words = self.words;
-        let is_modifier = PRE_MODIFIERS.contains(&words[0].text.as_str());
+        let is_modifier = WordClass::PreModifier.has(&words[0].text);
         let opens_a_region = words.len() > 2
             && words[2].term.is_type
             && self.is_designator(3)
             && vocabulary::region(self.name.part(0..2).text()).is_some();
+        // A second direction opens the name, as in "W North Fork Road", unless a number or a type follows it.
+        let is_second_apart = self.is_usual_type(2) || words.get(2).is_some_and(is_number);
+        let modifies_direction = is_modifier || (self.is_direction(0) && is_second_apart);
         // In "N E Street" and "East West Highway" the second word is the name.
         if words[0].text == "o" || words.get(1).is_some_and(|second| second.text == "and") {
             // No French direction comes first, and none is followed by "and".
         } else if self.direction_length(0) == 2 && self.name_follows(2) {
             self.take(Prd, 2);
-        } else if (is_modifier || self.is_direction(0)) && self.is_direction(1) && self.name_follows(2) {
+        } else if modifies_direction && self.is_direction(1) && self.name_follows(2) {
             self.take(Prm, 1);
             self.take(Prd, 2);
         } else if self.is_direction(0) && self.name_follows(1) && !opens_a_region {
             self.take(Prd, 1);
-        } else if is_modifier && !words[0].term.is_type && self.is_usual_type(1) && self.is_designator(2) {
+        } else if is_modifier
+            && !words[0].term.is_type
+            && self.is_usual_type(1)
+            && self.is_designator(self.number_after(1))
+        {
             self.take(Prm, 1);
         }
+    }
+
+    fn opens_route(&self, at: usize) -> bool {
+        WordClass::RouteType.includes(&self.words[at]) && self.is_designator(self.number_after(at))
     }
 
     /// `County Road 18 North`. False if the name is not of that kind.
     fn route(&mut self) -> bool {
         let (words, start) = (self.words, self.start);
-        let is_short = SHORT_ROUTE_TYPES.contains(&words[start].text.as_str())
-            || (words[start].text.len() == 2
-                && !words[start].term.is_type
-                && vocabulary::region(&words[start].text).is_some());
+        let is_code = WordClass::RouteCode.has(&words[start].text) || is_state_code(&words[start]);
+        let is_lettered = WordClass::CountyRouteCode.has(&words[start].text) && self.is_designator(start + 1);
+        let is_numbered = words.get(self.number_after(start)).is_some_and(Word::has_digit);
         let first_type = (start..words.len()).find(|&at| self.is_usual_type(at) && !self.is_usual_type(at + 1));
-        let last = match first_type.filter(|&at| means_any(&words[at], &ROUTE_TYPES) && self.is_designator(at + 1)) {
-            _ if is_short && words.get(start + 1).is_some_and(Word::has_digit) => start,
+        let last = match first_type.filter(|&at| self.opens_route(at)) {
+            _ if is_lettered || (is_code && is_numbered) => start,
             Some(last) => last,
             None => return false,
         };
         self.take(Stp, last + 1);
+        // The mark in "County Road #64" is only punctuation, and belongs to no element.
+        self.start = self.number_after(last);
         let goes_on = |word: &&Word| {
             (word.gap == Gap::Hyphen && (word.has_digit() || word.text.len() == 1))
                 || number::starts_with_fraction(&word.text)
         };
-        self.take(Rd, last + 2 + words[last + 2..].iter().take_while(goes_on).count());
+        self.take(Rd, self.start + 1 + words[self.start + 1..].iter().take_while(goes_on).count());
         let types =
             words[self.start..].iter().take_while(|word| is_further_type(word) && !word.term.is_modifier).count();
-        self.take(Sts, self.start + types.min(1));
+        let is_pair = types >= 2 && is_registered_pair(&words[self.start], &words[self.start + 1]);
+        self.take(Sts, self.start + if is_pair { 2 } else { types.min(1) });
         self.trailing_words();
         true
     }
 
-    /// `Avenue A`, `Boulevard of the Allies`.
+    /// `Avenue A`, `Boulevard of the Allies`, `Concession 6`, `Avenida Rosa`.
     fn leading_type(&mut self) {
         let (words, start) = (self.words, self.start);
         let after = &words[start + 1..];
         let particles =
             after.iter().take(after.len().saturating_sub(1)).take_while(|word| word.term.is_particle).count();
-        let is_title = means_any(&words[start], &["saint", "doctor"]);
+        let is_title = WordClass::TitleLikeType.includes(&words[start]);
         let is_name_itself = after.len() == 1 && after[0].term.is_direction && after[0].text.len() > 1;
         let has_later_type = (start + 1..words.len()).any(|at| self.is_usual_type(at));
         let opens = words[start].term.is_type && !after.is_empty() && !is_title && !is_name_itself;
-        if opens && (particles > 0 || self.is_usual_type(start)) && !has_later_type {
+        if !opens || has_later_type {
+            return;
+        }
+        // In "Camino Trail" the type is the last word, as in most names.
+        let last = after.iter().rfind(|word| !word.term.is_direction);
+        let ends_with_type = last.is_some_and(|last| can_end_street(last) && !WordClass::SpanishNoun.includes(last));
+        let number = self.number_after(start);
+        let is_number_alone = matches!(&words[number..], [first, rest @ ..] if is_number(first) && rest.iter().all(|word| word.term.is_direction || word.gap == Gap::Hyphen));
+        let is_numbered = WordClass::SurveyType.includes(&words[start]) && is_number_alone;
+        let leads_by_custom = is_numbered || (WordClass::SpanishType.includes(&words[start]) && !ends_with_type);
+        if particles > 0 || self.is_usual_type(start) || leads_by_custom {
             self.take(Stp, start + 1);
             self.take(Stps, start + 1 + particles);
+            self.start = self.start.max(number);
         }
     }
 
-    /// The type is the last run of usual types before any route number, or else a last word that can be one.
+    /// The type is in the last run of types before any route number, or else a last word that can be one.
     fn name_and_rest(&mut self) {
         let (words, start) = (self.words, self.start);
         let ends_name = |at: usize| {
             let is_saint =
                 words[at].term.means("saint") && (at + 2..words.len()).any(|later| self.is_usual_type(later));
-            let opens_route = means_any(&words[at], &ROUTE_TYPES) && self.is_designator(at + 1);
-            self.is_usual_type(at) && !opens_route && !is_saint
+            self.is_usual_type(at) && !self.opens_route(at) && !is_saint
         };
         let is_trailing = |word: &&Word| word.term.is_direction || word.term.means("extension");
         let last_word = words.len() - 1 - words[start + 1..].iter().rev().take_while(is_trailing).count();
         let last_type = (start + 1..words.len()).rev().find(|&at| ends_name(at));
-        let can_be_type = words[last_word].term.is_type || ShortType::of(&words[last_word].text).is_some();
-        let mut type_start = match last_type {
-            Some(last) => (start + 1..=last).rev().take_while(|&at| self.is_usual_type(at)).last().unwrap_or(last),
-            None if last_word > start && can_be_type => last_word,
-            None => last_word + 1,
+        let Range { start: mut type_start, end: type_end } = match last_type {
+            Some(last) => self.type_around(last),
+            None if last_word > start && self.is_post_type(last_word) => last_word..last_word + 1,
+            None => last_word + 1..last_word + 1,
         };
-        let further = |last: usize| words[last + 1..].iter().take_while(|word| is_further_type(word)).count();
-        let type_end = last_type.map_or(last_word + 1, |last| last + 1 + further(last));
         // Some counties put a short direction before the type: Washington NE Place.
         let is_quadrant = |word: &Word| word.term.is_direction && word.text.len() == 2 && !word.term.means("number");
         let is_early = type_start > start + 1
@@ -200,6 +240,33 @@ impl Splitter<'_> {
         self.take(Pod, type_start + usize::from(is_early));
         self.take(Sts, type_end);
         self.trailing_words();
+    }
+
+    /// Whether the last word of a name that has no usual type is its type.
+    fn is_post_type(&self, at: usize) -> bool {
+        let is_spanish_name = WordClass::SpanishType.includes(&self.words[self.start.saturating_sub(1)])
+            && self.street.has(Stp)
+            && WordClass::SpanishNoun.includes(&self.words[at]);
+        can_end_street(&self.words[at]) && !is_spanish_name
+    }
+
+    /// The words of the street's type, in the run of types that holds the usual type at `last`.
+    ///
+    /// Several are one type only in a numbered street (`5th Street Lane`) or where the registry has the pair
+    /// (`Elm Street Court`). Otherwise the earlier ones are part of the name, as in `Old Court Road`.
+    fn type_around(&self, last: usize) -> Range<usize> {
+        let words = self.words;
+        let first = (self.start + 1..=last).rev().take_while(|&at| self.is_usual_type(at)).last().unwrap_or(last);
+        let mut end = last + 1 + words[last + 1..].iter().take_while(|word| is_further_type(word)).count();
+        if is_number(&words[first - 1]) {
+            return first..end;
+        }
+        // In "Elm Street Bypass" the last word modifies the whole name.
+        while end > first + 1 && words[end - 1].term.is_modifier {
+            end -= 1;
+        }
+        let is_pair = end > first + 1 && is_registered_pair(&words[end - 2], &words[end - 1]);
+        end - if is_pair { 2 } else { 1 }..end
     }
 
     fn trailing_words(&mut self) {
@@ -219,6 +286,26 @@ impl Splitter<'_> {
     }
 }
 
+/// Whether a word after a street's type is another type. There, `Est` is a direction and `Front` a unit.
 fn is_further_type(word: &Word) -> bool {
-    word.term.is_type && !word.term.is_direction && !word.term.means("extension")
+    word.term.is_type && !word.term.is_direction && !word.term.is_unit_position && !word.term.means("extension")
+}
+
+/// A Spanish type never follows the name, so `El Camino` has no type.
+fn can_end_street(word: &Word) -> bool {
+    (word.term.is_type && !WordClass::SpanishType.has(&word.text)) || ShortType::of(&word.text).is_some()
+}
+
+fn is_registered_pair(first: &Word, second: &Word) -> bool {
+    let in_full = |word: &Word| STREET_TYPES.full_form(&word.text).unwrap_or_default();
+    STREET_TYPES.lists(&format!("{} {}", in_full(first), in_full(second)))
+}
+
+fn is_number(word: &Word) -> bool {
+    word.numeral.is_some() || word.has_digit()
+}
+
+/// As in `VT 100`. A code that is also a type, such as `CT`, is read as the type.
+fn is_state_code(word: &Word) -> bool {
+    word.text.len() == 2 && !word.term.is_type && vocabulary::region(&word.text).is_some()
 }
