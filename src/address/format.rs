@@ -107,9 +107,15 @@ impl Line {
             _ => "",
         };
         self.push(before_number, number);
-        // A space keeps `12 1/2` from reading as 121/2, and `12 Rear` from reading as one word.
+        // A space keeps `12 1/2` from reading as 121/2, and `12 Rear` from reading as one word. In `123 1 Main
+        // Road` it would give the street another number, so a suffix that is a number gets a dash.
         let stands_apart = suffix.starts_with(|c: char| c.is_ascii_digit()) || suffix.chars().count() > 2;
-        self.push(if stands_apart { " " } else { "" }, suffix);
+        let before_suffix = match text::whole_number(suffix) {
+            Some(_) => "-",
+            None if stands_apart => " ",
+            None => "",
+        };
+        self.push(before_suffix, suffix);
         " "
     }
 
@@ -117,8 +123,8 @@ impl Line {
         for element in Element::SPOKEN_STREET {
             let value = address.value(element);
             if !value.is_empty() {
-                self.push(separator, value);
-                separator = if element == Stps && value.ends_with(['\'', '’']) { "" } else { " " };
+                self.push(if element == Stps && value == "-" { "" } else { separator }, value);
+                separator = if element == Stps && value.ends_with(['\'', '’', '-']) { "" } else { " " };
             }
         }
     }
@@ -166,6 +172,8 @@ mod tests {
                 "7 Elm Street, Ash, NH 03999",
             ),
             (&[(Hnp, "194"), (Hno, "3"), (Hns, "½"), (Hnc, "194-03½"), (Rd, "50th")], "194-03½ 50th"),
+            (&[(Hno, "123"), (Hns, "1"), (Rd, "Main"), (Sts, "Road")], "123-1 Main Road"),
+            (&[(Hno, "4"), (Stp, "Highway"), (Stps, "-"), (Rd, "1")], "4 Highway-1"),
             (&[(Hnp, "5"), (Hno, "5415"), (Rd, "Kuhio")], "5-5415 Kuhio"),
             (&[(Hnp, "N89W"), (Hno, "16758"), (Hns, "1/2"), (Rd, "Elm")], "N89W16758 1/2 Elm"),
             (&[(Hno, "4"), (Stp, "Rue"), (Stps, "d'"), (Rd, "Amour"), (Unit, "12")], "4 Rue d'Amour, Unit 12"),

@@ -7,7 +7,7 @@ use serde_json::{Map, Value, json};
 use crate::address::ElementSet;
 use crate::gis::is_public_attribute;
 use crate::ordering::Order;
-use crate::quality::{Accepted, Report, Severity};
+use crate::quality::{Accepted, CHECKED_ATTRIBUTES, Report, Severity};
 use crate::record::{Feature, Record};
 
 const MAX_LISTED: usize = 2_000;
@@ -37,9 +37,12 @@ struct Listed {
 
 /// A finding may quote the value that it is about.
 pub(crate) fn without_private(mut record: Record) -> Record {
-    record.attributes.retain(|name, _| is_public_attribute(name) || name == "CEN_GEO");
+    record.attributes.retain(|name, _| is_public_attribute(name) || CHECKED_ATTRIBUTES.contains(&name.as_str()));
     if let Feature::Point(point) = &mut record.feature {
-        ElementSet::PRIVATE.iter().for_each(|element| point.address.remove(element));
+        // Some rules ask only whether there is a value.
+        for element in (point.address.filled() & ElementSet::PRIVATE).iter() {
+            point.address.set(element, "private");
+        }
     }
     record
 }

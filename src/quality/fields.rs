@@ -1,8 +1,9 @@
 //! What NENA-STA-006.3 lets a field hold: lengths, value lists and number ranges.
 
+use compact_str::CompactString;
+
 use crate::address::Element::{self, *};
 use crate::address::text;
-use crate::record::Attributes;
 
 pub const MAX_HOUSE_NUMBER: u32 = 999_999;
 
@@ -87,12 +88,14 @@ pub fn text_fault(value: &str, limit: usize) -> Option<String> {
 }
 
 /// A sentence for each attribute that lies outside its list, range or length.
-pub fn attribute_faults(attributes: &Attributes) -> impl Iterator<Item = String> {
-    let filled = attributes.iter().filter(|(_, value)| !value.trim().is_empty());
+pub fn attribute_faults<'a>(
+    attributes: impl Iterator<Item = (&'a CompactString, &'a CompactString)>,
+) -> impl Iterator<Item = String> {
+    let filled = attributes.filter(|(_, value)| !value.trim().is_empty());
     filled.filter_map(|(name, value)| attribute_fault(name, value.trim()).map(|fault| format!("{name} {fault}.")))
 }
 
-fn attribute_fault(name: &str, value: &str) -> Option<String> {
+pub fn attribute_fault(name: &str, value: &str) -> Option<String> {
     // The previous data model wrote "Property Access", so spaces are not compared.
     fn letters(text: &str) -> impl Iterator<Item = u8> {
         text.bytes().filter(|&byte| byte != b' ').map(|byte| byte.to_ascii_lowercase())

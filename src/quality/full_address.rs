@@ -1,7 +1,7 @@
 //! The `Full_Addr` field, in the layout of the CSRD's address point guide (appendix C.1).
 
 use crate::address::Element::*;
-use crate::address::{Address, ElementSet, text};
+use crate::address::{Address, ElementSet};
 
 /// For example `12-431 Main Road, Ashby, BC V0E 0A0`.
 pub fn full_address(address: &Address) -> String {
@@ -10,23 +10,11 @@ pub fn full_address(address: &Address) -> String {
         return address.one_line();
     }
     let unit = address.value(if address.has(Unit) { Unit } else { UnitValue });
-    let doorstep = join(" ", [&join("-", [unit, &number(address)]), &street(address)]);
+    let street = address.select(ElementSet::STREET.without(Dt)).street_line();
+    let doorstep = join(" ", [&join("-", [unit, &address.number_line()]), &street]);
     let town = join(", ", [address.value(A3), address.value(A1)]);
     let postal = join("-", [address.value(Pc), address.value(Pce)]);
     join(", ", [&doorstep, &join(" ", [&town, &postal])])
-}
-
-/// As in any other line, except that the guide puts a dash before a suffix that is a number.
-fn number(address: &Address) -> String {
-    match text::whole_number(address.value(Hns)).filter(|_| !address.has(Hnc)) {
-        Some(_) => join("-", [&address.select(address.present().without(Hns)).number_line(), address.value(Hns)]),
-        None => address.number_line(),
-    }
-}
-
-fn street(address: &Address) -> String {
-    let line = address.select(ElementSet::STREET.without(Dt)).street_line();
-    if address.value(Stps) == "-" { line.replacen(" - ", "-", 1) } else { line }
 }
 
 fn join(separator: &str, parts: [&str; 2]) -> String {

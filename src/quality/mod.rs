@@ -23,6 +23,7 @@ mod report;
 mod seams;
 mod sequence;
 mod shapes;
+mod source_schemas;
 mod street_order;
 #[cfg(test)]
 mod tests;
@@ -37,6 +38,7 @@ pub use refusals::SaveError;
 pub use report::Report;
 pub use seams::{Seam, seams};
 pub(crate) use shapes::location;
+pub(crate) use source_schemas::CHECKED_ATTRIBUTES;
 
 use crate::address::rules::Required;
 use crate::record::Record;

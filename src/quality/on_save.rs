@@ -133,6 +133,6 @@ fn accept(saved: Record, record: &mut Record, required: &Required) -> Result<(),
     Ok(())
 }
 
-fn locality_key(name: &str) -> CompactString {
+pub(super) fn locality_key(name: &str) -> CompactString {
     text::fold(&text::clean(&name.replace('.', "")))
 }

@@ -2,6 +2,7 @@
 
 use super::causes::Causes;
 use super::fields::{self, DATE_UPDATE, MAX_HOUSE_NUMBER};
+use super::source_schemas::SourceSchema;
 use super::{Finding, Kind, ranges};
 use crate::address::rules::{self, Breach, Required};
 use crate::address::{Address, Element, ElementSet, vocabulary};
@@ -16,15 +17,18 @@ type Faults = Vec<(Fault, Option<Hand>)>;
 
 pub fn check(record: &Record, required: &Required, causes: &mut Causes) {
     let (mut faults, mut sided) = (Vec::new(), Faults::new());
+    let schema = SourceSchema::of(record);
     match &record.feature {
         Feature::Point(point) => {
             faults.extend(rules::first_breach(&point.address, ElementSet::EMPTY, required).map(unusable));
-            faults.extend(element_faults(&point.address));
+            faults.extend(element_faults(&point.address, schema));
+            schema.check(record, point, causes);
         }
         Feature::Road(road) => add_road_faults(road, required, &mut faults, &mut sided),
         Feature::Boundary(boundary) => add_boundary_faults(boundary, &mut faults),
     }
-    faults.extend(fields::attribute_faults(&record.attributes).map(|message| (Kind::OutOfDomain, message)));
+    let attributes = record.attributes.iter().filter(|(name, _)| !schema.has_own_domain_for(name));
+    faults.extend(fields::attribute_faults(attributes).map(|message| (Kind::OutOfDomain, message)));
     if let (Some(start), Some(end)) = (record.lifetime.effective, record.lifetime.expires)
         && end <= start
     {
@@ -87,8 +91,9 @@ impl Filled {
     }
 }
 
-fn element_faults(address: &Address) -> impl Iterator<Item = Fault> {
-    let unregistered = rules::outside_registry(address);
+fn element_faults(address: &Address, schema: SourceSchema) -> impl Iterator<Item = Fault> {
+    let is_refused = |&element: &Element| !schema.allows(element, address.value(element));
+    let unregistered: ElementSet = rules::outside_registry(address).iter().filter(is_refused).collect();
     address.iter().filter(|(_, value)| !value.is_empty()).filter_map(move |(element, value)| {
         let fault = if let Some(full) = vocabulary::spell_out(element, value) {
             format!("\"{value}\" is short for \"{full}\"")
@@ -105,10 +110,10 @@ fn element_faults(address: &Address) -> impl Iterator<Item = Fault> {
 }
 
 fn add_road_faults(road: &RoadSegment, required: &Required, faults: &mut Vec<Fault>, sided: &mut Faults) {
-    faults.extend(element_faults(&road.street));
+    faults.extend(element_faults(&road.street, SourceSchema::Nena));
     let mut is_numbered = false;
     for (hand, side) in road.sides() {
-        let mut side_faults: Vec<Fault> = element_faults(&side.place).collect();
+        let mut side_faults: Vec<Fault> = element_faults(&side.place, SourceSchema::Nena).collect();
         if side.range.high() > MAX_HOUSE_NUMBER {
             side_faults.push((Kind::OutOfDomain, format!("the range goes above {MAX_HOUSE_NUMBER}.")));
         }

@@ -43,6 +43,11 @@ impl ServedAttributes {
         if attributes == "{}" { Ok(Self::default()) } else { serde_json::from_str(attributes) }
     }
 
+    /// Whether the source gives an access point, readable or not.
+    pub fn states_access_point(&self) -> bool {
+        [&self.access_location, &self.access_latitude, &self.access_longitude].iter().any(|value| !value.is_empty())
+    }
+
     pub fn access_point(&self) -> Option<Position> {
         let degrees = |written: &str| written.trim().replace(',', ".").parse().ok();
         let in_columns = || Position::new(degrees(&self.access_latitude)?, degrees(&self.access_longitude)?);

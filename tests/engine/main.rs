@@ -11,6 +11,7 @@ mod places;
 mod properties;
 mod random_town;
 mod segments;
+mod standard;
 mod verdicts;
 mod vetoes;
 mod writing;

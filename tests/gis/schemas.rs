@@ -1,5 +1,7 @@
 //! The built-in schemas. Each fixture's first row fills every column.
 
+mod examples;
+
 use lvf::record::{AliasKind, Parity, Status};
 
 use super::*;

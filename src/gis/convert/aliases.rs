@@ -10,7 +10,7 @@ use foldhash::HashMap;
 
 use super::{Converter, Reading};
 use crate::address::rules::Profile;
-use crate::address::{Address, Element};
+use crate::address::{Address, Element, text};
 use crate::gis::schema::Role;
 use crate::ordering::Order;
 use crate::record::{Alias, AliasKind};
@@ -33,6 +33,13 @@ pub struct Linked {
 
 pub fn name_in(row: &AliasRow) -> Address {
     row.iter().filter_map(|(key, value)| Some((Element::from_name(key)?, value))).collect()
+}
+
+/// False for what follows a separator within one name, as in `Alder Mills, Inc.` and `Open 24/7`.
+fn is_landmark_name(part: &str) -> bool {
+    const ENDINGS: [&str; 6] = ["inc", "llc", "llp", "ltd", "corp", "the"];
+    let word = text::squash(part);
+    word.len() > 2 && word.contains(char::is_alphabetic) && !ENDINGS.contains(&word.as_str())
 }
 
 impl Converter {
@@ -69,6 +76,9 @@ impl Reading<'_> {
             linked.is_claimed.set(true);
             rows.extend(linked.rows.iter().cloned());
         }
+        rows.extend(
+            self.landmarks().into_iter().map(|name| AliasRow::from([(Element::Site.name().into(), name.into())])),
+        );
         let mut aliases = Vec::new();
         if !rows.is_empty() {
             rows.order_by(Ord::cmp);
@@ -87,6 +97,18 @@ impl Reading<'_> {
             });
         }
         Ok(aliases)
+    }
+
+    /// The several landmarks that one field names. Empty if it names only one.
+    fn landmarks(&self) -> Vec<&str> {
+        let site = self.converter.binding.elements.iter().find(|(element, _)| *element == Element::Site);
+        let Some((_, input)) = site else { return Vec::new() };
+        // MetroGIS's field is meant for several names. In any other, a comma or slash is more often part of one.
+        let separators: &[char] =
+            if input.name.eq_ignore_ascii_case("LANDMARK") { &[';', '|', ',', '/'] } else { &[';', '|'] };
+        let parts = input.value(self.cells).split(separators).map(str::trim);
+        let names: Vec<&str> = parts.filter(|part| is_landmark_name(part)).collect();
+        if names.len() > 1 { names } else { Vec::new() }
     }
 
     pub(super) fn msag(&self, role: Role) -> Option<Alias> {
