@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Holds LoST against recorded verdicts, both schema validators and a real Kamailio.
+# Holds LoST and PIDF-LO against recorded verdicts, the schema validators and a real Kamailio.
 # LVF names the binary and SHARED the folder of test data. Needs xmllint, jing, Kamailio with its
 # utils modules, and Python 3.
 set -euo pipefail

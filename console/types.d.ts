@@ -8,6 +8,8 @@ type Pair = [number, number];
 type Box = [number, number, number, number];
 
 type Found = { nguid: string; layer: string; address: Address; fullAddress: string; location: Position };
+type Msag = Record<"street" | "community" | "esn", string | null>;
+type Resolved = Found & { unverified: string[]; psap: Psap | null; msag: Msag | null; accessPoint?: Position };
 type Nearby = Found & { distanceMeters: number };
 type Completion = Omit<Found, "nguid"> & { kind: "address" | "street" | "intersection" | "block" };
 type Psap = { displayName: string | null; uri: string };
@@ -18,6 +20,8 @@ type Answer = {
   valid: boolean;
   message: string;
   elements: Record<"valid" | "invalid" | "unchecked", string[]>;
+  next: "accept" | "confirm" | "addUnit" | "fix";
+  resolved: Resolved | null;
   match: Found | null;
   suggestions: Suggestion[];
   warnings: { message: string }[];

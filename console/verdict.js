@@ -9,6 +9,13 @@ const STANDINGS = /** @type {const} */ ([
   ["unchecked", "plain", "Unchecked"],
 ]);
 
+const NEXT_STEPS = {
+  accept: "Accept this address.",
+  confirm: "Have a person confirm this address.",
+  addUnit: "Add the unit. This building has units on record.",
+  fix: "Fix the address.",
+};
+
 /**
  * @param {Answer} answer
  * @param {Address} submitted
@@ -19,10 +26,12 @@ export function verdict(answer, submitted, curl, apply) {
   const { match, suggestions, duplicates, places, warnings } = answer;
   const offered = suggestions.map((suggestion, index) => suggestionCard(suggestion, index, apply));
   const heading = h("h2", {}, answer.valid ? "Valid" : "Not valid");
+  // The match is the record's own address, which lacks the caller's floor or room.
+  const line = match && (answer.resolved ?? match).fullAddress;
   return [
-    h("div", `banner ${answer.valid ? "good" : "bad"}`, heading, h("p", {}, match?.fullAddress ?? answer.message)),
+    h("div", `banner ${answer.valid ? "good" : "bad"}`, heading, h("p", {}, line ?? answer.message)),
     ...warnings.map((warning) => h("p", "notice warn", warning.message)),
-    match && matchFacts(match, answer),
+    match ? matchFacts(answer.resolved ?? match, answer) : facts([["Next", NEXT_STEPS[answer.next]]]),
     cards("Records with this address", duplicates.map(duplicateCard)),
     cards(
       "Places",
@@ -63,15 +72,26 @@ function placeCard({ kind, label, psap, nearest }, index, apply) {
 }
 
 /** @param {Found} match @param {Answer} answer */
-function matchFacts({ nguid, layer, location }, { psap, revalidateAfter }) {
+function matchFacts({ nguid, layer, location }, { next, resolved, revalidateAfter }) {
   const edit = h("a", { href: route("edit", { nguid }) }, "Open record");
+  const { psap, msag, accessPoint, unverified = [] } = resolved ?? {};
+  const legacy = msag && [msag.street, msag.community, msag.esn && `ESN ${msag.esn}`].filter(Boolean).join(", ");
   return facts([
+    ["Next", NEXT_STEPS[next]],
     ["Matched", layer === "addressPoint" ? h("span", {}, "An address point · ", edit) : "A road's address range"],
+    ["Not on record", unverified.map(labelOf).join(", ")],
     ["PSAP", psap && (psap.displayName ?? psap.uri)],
-    ["Position", `${location.latitude.toFixed(6)}, ${location.longitude.toFixed(6)}`],
+    ["MSAG", legacy],
+    ["Position", degrees(location)],
+    ["Access point", accessPoint && degrees(accessPoint)],
     ["Check again", revalidateAfter && when(revalidateAfter)],
     ["NGUID", h("code", {}, nguid)],
   ]);
+}
+
+/** @param {Position} position */
+function degrees({ latitude, longitude }) {
+  return `${latitude.toFixed(6)}, ${longitude.toFixed(6)}`;
 }
 
 /** @param {Suggestion} suggestion @param {number} index @param {(found: Found) => void} apply */
@@ -105,7 +125,7 @@ function change({ element, submitted, suggested, reason }) {
 }
 
 /** @param {Answer} answer @param {Address} submitted */
-function elementTable({ elements, match, suggestions }, submitted) {
+function elementTable({ elements, resolved, suggestions }, submitted) {
   // A line's words can be put under elements in several ways, and the best suggestion's way is the verdict's.
   const corrected = new Map(suggestions[0]?.corrections.map((change) => [change.element, change.submitted]));
   const listed = STANDINGS.flatMap(([list, tone, word]) => elements[list].map((name) => ({ name, tone, word })));
@@ -113,7 +133,7 @@ function elementTable({ elements, match, suggestions }, submitted) {
     .sort((a, b) => bySpokenOrder(a.name, b.name))
     .map(({ name, tone, word }) => [
       h("span", {}, `${labelOf(name)} `, h("code", "muted", name)),
-      corrected.get(name) || submitted[name] || match?.address[name] || h("span", "muted", "–"),
+      corrected.get(name) || submitted[name] || resolved?.address[name] || h("span", "muted", "–"),
       badge(tone, word),
     ]);
   return rows.length > 0 && table(["Element", "Value", "Result"], rows);

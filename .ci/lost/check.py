@@ -1,7 +1,8 @@
-"""The LoST checks that need outside tools or data. Run it through check-lost.sh."""
+"""The LoST and PIDF-LO checks that need outside tools or data. Run it through check-lost.sh."""
 
 import subprocess
 import sys
+from itertools import product
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -16,8 +17,9 @@ def main() -> None:
         work, database = Path(folder), f"sqlite://{folder}/city.db"
         subprocess.run([LVF, "import", data / "cambridge.gpkg", "--database", database], check=True)
         with serving("--database", database) as city:
-            verdicts = [SHARED / "tools/check_verdicts.py", f"http://{city}", data / "verdicts.jsonl.gz", "lost"]
-            subprocess.run([sys.executable, *map(str, verdicts)], check=True)
+            for name, way in product(["verdicts", "inside"], ["json", "pidf", "lost"]):
+                verdicts = [SHARED / "tools/check_verdicts.py", f"http://{city}", data / f"{name}.jsonl.gz", way]
+                subprocess.run([sys.executable, *map(str, verdicts)], check=True)
             replies.check(city, work)
         kamailio.check(work)
 

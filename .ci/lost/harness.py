@@ -1,6 +1,8 @@
 """Starts lvf on loopback, and writes queries for it."""
 
+import gzip
 import http.client
+import json
 import os
 import re
 import socket
@@ -16,6 +18,14 @@ SHARED = Path(os.environ["SHARED"])
 MANUAL = Path(__file__).parents[2] / "docs/lost.md"
 LOST = "urn:ietf:params:xml:ns:lost1"
 CIVIC = "urn:ietf:params:xml:ns:pidf:geopriv10:civicAddr"
+# What a caller may add to an address, from each namespace.
+DETAIL = {"WING": "B", "SEAT": "14", "PN": "Pole 7", "LOC": 'ring <twice> & "wait"', "NAM": "Acme", "PLC": "office"}
+
+
+def recorded(name: str) -> list[dict[str, str]]:
+    """The addresses in one of Cambridge's files of verdicts."""
+    with gzip.open(SHARED / f"data/cambridge/{name}.jsonl.gz", "rt") as lines:
+        return [json.loads(line)["address"] for line in lines]
 
 
 def require(condition: object, failure: str) -> None:

@@ -1,7 +1,5 @@
 """Draws every kind of reply from lvf, and holds each against both LoST schemas."""
 
-import gzip
-import json
 import re
 import subprocess
 from collections.abc import Iterator
@@ -10,6 +8,7 @@ from xml.dom import minidom
 from xml.sax.saxutils import escape
 
 from harness import (
+    DETAIL,
     LOST,
     SHARED,
     ask,
@@ -18,6 +17,7 @@ from harness import (
     find_service,
     free_port,
     point,
+    recorded,
     require,
     serving,
 )
@@ -42,8 +42,9 @@ def samples() -> list[str]:
 def of_the_city(city: str) -> Iterator[str]:
     """The sample requests, and a spread of real addresses with all that can be asked about them."""
     yield from (ask(city, query) for query in samples())
-    with gzip.open(SHARED / "data/cambridge/verdicts.jsonl.gz", "rt") as lines:
-        cases = [json.loads(line)["address"] for line in lines][::20]
+    cases = recorded("verdicts")[::20] + [case | DETAIL for case in recorded("inside")[::20]]
+    # Abbreviated, the same addresses get similar locations that carry the detail.
+    cases += [case | {"STS": "St"} for case in cases[-10:]]
     for number, case in enumerate(cases):
         address = civic_address(**{name: escape(value) for name, value in case.items()})
         service = "urn:emergency:service:responder.fire" if number % 2 else "urn:service:sos"

@@ -19,7 +19,11 @@ impl Address {
             return self.one_line();
         }
         let shown = detail & ElementSet::SUBADDRESS.with(Loc).with(Mp);
-        let bracketed: ElementSet = shown.iter().filter(|&element| !self.reads_plainly(element)).collect();
+        let mut bracketed: ElementSet = shown.iter().filter(|&element| !self.reads_plainly(element)).collect();
+        // The rest of a subaddress, read without the part in brackets, might be that of another record.
+        if bracketed.intersects(ElementSet::SUBADDRESS) {
+            bracketed = shown;
+        }
         // A post office that no record has, or a malformed code, would be taken for a wrong town.
         let unread = detail & (rules::outside_registry(self) & ElementSet::POSTAL).with(Pcn);
         let mut line = self.select(self.present() - bracketed - unread).one_line();
@@ -28,9 +32,13 @@ impl Address {
     }
 
     pub(super) fn push_bracketed(&self, line: &mut String, elements: ElementSet) {
-        for element in (elements & self.filled() & BRACKETED).iter() {
-            let value = self.value(element).replace('(', "[").replace(')', "]");
-            line.extend([" (", label(element), ": ", &value, ")"]);
+        let mut shown = self.select(elements & self.filled() & BRACKETED);
+        if shown.has(UnitValue) && vocabulary::UNIT_TYPES.full_form(shown.value(UnitPretype)).is_some() {
+            shown.set(UnitValue, &format!("{} {}", self.value(UnitPretype), self.value(UnitValue)));
+            shown.remove(UnitPretype);
+        }
+        for (element, value) in shown.iter() {
+            line.extend([" (", label(element), ": ", &value.replace('(', "[").replace(')', "]"), ")"]);
         }
     }
 
@@ -121,10 +129,9 @@ mod tests {
     fn free_text_is_bracketed_and_identifiers_are_not() {
         let address: Address =
             [(Hno, "7"), (Rd, "Elm"), (Flr, "2"), (Room, "Blue Room"), (Loc, "ring (twice)")].into_iter().collect();
-        assert_eq!(
-            address.line_with_detail(ElementSet::of(&[Flr, Room, Loc])),
-            "7 Elm, Floor 2 (Room: Blue Room) (Note: ring [twice])"
-        );
+        let line = |detail| address.line_with_detail(ElementSet::of(detail));
+        assert_eq!(line(&[Flr, Loc]), "7 Elm, Floor 2, Blue Room (Note: ring [twice])");
+        assert_eq!(line(&[Flr, Room]), "7 Elm (Floor: 2) (Room: Blue Room)");
         assert_eq!(address.line_with_detail(ElementSet::EMPTY), "7 Elm, Floor 2, Blue Room");
     }
 

@@ -88,7 +88,7 @@ impl<'a> Resolution<'a> {
                 let psap = validator.snapshot.psap_at(sure.found.position, validator.as_of);
                 let resolved = Resolved::new(sure.found.clone(), psap);
                 let next = match sure.change {
-                    Change::Form => resolved.next_for_unit(validator, !sure.corrections.iter().any(adds_unit)),
+                    Change::Form => resolved.next_for_unit(validator, !adds_unit(sure)),
                     Change::Slip | Change::Guess => Next::Confirm,
                 };
                 (Some(resolved), next, shallower)
@@ -194,8 +194,11 @@ fn has_units<'a>(validator: &Validator<'a>, found: &Found<'a>) -> bool {
             .any(|point| unit_element(|element| point.value(element)).is_some() && is_in_building(point))
 }
 
-fn adds_unit(change: &Correction) -> bool {
-    change.submitted.is_none() && UNITS.with(Subsite).contains(change.element)
+/// Whether a suggestion adds a unit, as opposed to moving one that was sent into its proper elements.
+fn adds_unit(suggestion: &Suggestion<'_>) -> bool {
+    let is_of_unit = |change: &&Correction| UNITS.with(UnitPretype).with(Subsite).contains(change.element);
+    let mut changes = suggestion.corrections.iter().filter(is_of_unit).peekable();
+    changes.peek().is_some() && changes.all(|change| change.submitted.is_none())
 }
 
 /// Whether the best suggestions are all in one building with units, and differ from what was sent only in
@@ -210,8 +213,7 @@ fn lacks_only_unit<'a>(validator: &Validator<'a>, answer: &Answer<'a>) -> bool {
         let (own, first) = (other.found.entry, first.found.entry);
         own.street() == first.street() && own.number() == first.number() && text::same(own.value(Hns), first.value(Hns))
     };
-    let is_unit_given = unit_element(|element| first.found.address.value(element)).is_some()
-        && !first.corrections.iter().any(adds_unit);
+    let is_unit_given = unit_element(|element| first.found.address.value(element)).is_some() && !adds_unit(first);
     matches!(first.veto, Some(Veto::OtherUnit | Veto::Rival))
         && !is_unit_given
         && first.corrections.iter().all(is_harmless)

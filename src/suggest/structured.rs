@@ -31,43 +31,52 @@ pub fn answer<'a>(validator: &Validator<'a>, address: &Address, request: &Reques
     };
     answer.warnings.extend(Warning::unchecked_subaddress(unconfirmed));
 
-    if !verdict.several.is_empty() {
-        offer_several(&mut answer, validator, address, &verdict.several, request.max_suggestions.max(2));
-        if answer.matched.is_none() {
-            answer.list_duplicates(&duplicates_among(&verdict.several, address));
-        }
-    } else if answer.matched.as_ref().is_none_or(|found| !unconfirmed.is_empty() && may_be_deeper(validator, found)) {
+    let bounds = search::Bounds { steps, suggestions: request.max_suggestions };
+    let expected = || validator.policy.required.under(Profile::of(address)) | verdict.elements.invalid;
+    let Some(holder) = verdict.several.first().copied().or(verdict.matched()) else {
         let line = Line::from_elements(address);
-        let mut findings =
-            search::search(validator, &line, search::Bounds { steps, suggestions: request.max_suggestions });
-        if let Some(matched) = &answer.matched {
-            // The building is settled. All that is left to offer is the unit that was meant.
-            let is_that_unit = |found: &search::Candidate<'_>| {
-                found.entry.has_subaddress()
-                    && !found.entry.is_same_record(matched.entry)
-                    && found.faults.weight() < Weight::Doubt
-                    && !found.faults.has(Fault::NotOnRecord)
-            };
-            findings.candidates.retain(is_that_unit);
-            findings.out_of_force.clear();
-        }
+        let findings = search::search(validator, &line, bounds);
         let mut ranking = rank::rank(validator, &findings, request);
         let duplicates = std::mem::take(&mut ranking.duplicates);
-        let expected = validator.policy.required.under(Profile::of(address)) | verdict.elements.invalid;
-        answer.suggest(validator, &findings, ranking, Some((address, expected)));
-        if answer.matched.is_none() {
-            answer.message = truer_message(validator, &answer, &findings, address).or(answer.message);
-            answer.list_duplicates(&duplicates);
-            place::add_to(&mut answer, validator, &line, steps);
+        answer.suggest(validator, &findings, ranking, Some((address, expected())));
+        answer.message = truer_message(validator, &answer, &findings, address).or(answer.message);
+        answer.list_duplicates(&duplicates);
+        place::add_to(&mut answer, validator, &line, steps);
+        return answer;
+    };
+
+    // The building is found. All that is left to look for is a part of it that was written otherwise.
+    let own = holder.detail_elements();
+    let homes = homes_of((verdict.elements.unchecked & address.filled()) - own) - own;
+    let is_deeper = |point: Entry<'_>| point.detail_elements().intersects(homes);
+    if !homes.is_empty() && validator.points_at(holder, &holder.address()).any(is_deeper) {
+        let mut findings = search::search(validator, &Line::from_elements(address), bounds);
+        findings.candidates.retain(|found| {
+            is_deeper(found.entry) && found.faults.weight() < Weight::Doubt && !found.faults.has(Fault::NotOnRecord)
+        });
+        findings.out_of_force.clear();
+        let ranking = rank::rank(validator, &findings, request);
+        answer.work = findings.work;
+        if verdict.several.is_empty() || ranking.ranked.first().is_some_and(|first| first.veto.is_none()) {
+            answer.suggest(validator, &findings, ranking, Some((address, expected())));
+            return answer;
         }
+    }
+    offer_several(&mut answer, validator, address, &verdict.several, request.max_suggestions.max(2));
+    if answer.matched.is_none() {
+        answer.list_duplicates(&duplicates_among(&verdict.several, address));
     }
     answer
 }
 
-/// Whether another point at the match's address has a subaddress, which the caller may have written otherwise.
-fn may_be_deeper<'a>(validator: &Validator<'a>, matched: &Found<'a>) -> bool {
-    let mut points = validator.points_at(matched.entry, &matched.address);
-    points.any(|point| point.has_subaddress() && !point.is_same_record(matched.entry))
+/// The elements in which a record might have what was sent in these: a unit in either of its forms or as a lot,
+/// and a landmark's name as a site or a structure.
+fn homes_of(sent: ElementSet) -> ElementSet {
+    use Element::*;
+    const KINDS: [ElementSet; 2] =
+        [ElementSet::of(&[Unit, UnitValue, Subsite]), ElementSet::of(&[Site, Subsite, Bld, Lmk])];
+    let kinds = KINDS.into_iter().filter(|kind| kind.intersects(sent));
+    kinds.fold(sent, ElementSet::union) & ElementSet::SUBADDRESS
 }
 
 /// The strict verdict takes `St` for a street that does not exist. The search knows better.
@@ -129,6 +138,9 @@ fn offer_several<'a>(
     several: &[Entry<'a>],
     wanted: usize,
 ) {
+    if several.is_empty() {
+        return;
+    }
     let mut expected = ElementSet::EMPTY;
     while let Some(element) = telling_apart(several, expected) {
         expected = expected.with(element);

@@ -8,6 +8,7 @@ use serde::{Deserialize, Deserializer};
 use serde_json::value::RawValue;
 
 use crate::address::{Address, Element, ElementSet, rules, text};
+use crate::gis::table::cell;
 use crate::ordering::Order;
 use crate::record::{Position, Timestamp, parse_timestamp};
 use crate::suggest::{self, Input, Request, Warning};
@@ -83,7 +84,7 @@ impl Fields {
     }
 
     fn add_line(&mut self, name: &CompactString, place: usize, text: Option<CompactString>) -> Result<(), Error> {
-        let Some(text) = text.filter(|text| !text.trim().is_empty()) else { return Ok(()) };
+        let Some(text) = text.filter(|text| !cell::is_null(text.trim())) else { return Ok(()) };
         check_length(name, &text)?;
         if self.lines.len() == MAX_LINES {
             return Err(Error::Invalid(format!("An address has at most {MAX_LINES} lines.")));
