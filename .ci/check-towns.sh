@@ -90,13 +90,33 @@ python3 "$(dirname "$0")/towns/crossings.py" "$url" "$SHARED/data/cambridge/camb
 stop postgres
 
 load postgres vermont/vermont.csv.gz "postgres://lvf@localhost/vermont?host=$work"
-suggestions vermont
+# One in forty of these lines names its street with another type, which is never confident.
+suggestions vermont 0.998 0.94
 stop postgres
 
-for place in "$SHARED"/data/places/*; do
-  name=$(basename "$place")
-  "$LVF" import "$place/points.csv.gz" --mapping "$place/mapping.toml" --database "sqlite://$work/$name.db" | tail -n 1
+# score PLACE FIRST CONFIDENT: imports a place unless that is done, serves it and scores its lines.
+score() {
+  local name
+  name=$(basename "$1")
+  [ -e "$work/$name.db" ] ||
+    "$LVF" import "$SHARED/data/$1/points.csv.gz" --mapping "$SHARED/data/$1/mapping.toml" --database "sqlite://$work/$name.db" | tail -n 1
   serve "$name" "sqlite://$work/$name.db"
-  suggestions "places/$name" 0.99 0.95
-  stop "$name"
-done
+  suggestions "$@" | tee "$work/score"
+}
+
+score places/milwaukee 0.996 0.93
+stop milwaukee
+score places/queens 0.998 0.96
+stop queens
+score places/vancouver 1.0 0.98
+stop vancouver
+
+score more-places/calgary 0.99 0.95
+grep -q 'confident and wrong 0 of' "$work/score"
+stop calgary
+
+score more-places/pennsylvania 0.96 0.0
+python3 "$(dirname "$0")/towns/cut_short.py" "$url" "$SHARED/data/more-places/pennsylvania/queries.csv"
+stop pennsylvania
+LVF_VALIDATION_POSTAL_PLACES=$SHARED/data/more-places/pennsylvania/postal.txt score more-places/pennsylvania 0.98 0.80
+stop pennsylvania

@@ -7,7 +7,7 @@ use compact_str::CompactString;
 use unicode_normalization::char::{decompose_compatible, is_combining_mark};
 
 use super::text;
-use super::vocabulary::Term;
+use super::vocabulary::{Term, WordClass};
 
 /// The marks that end one part of a line.
 fn is_break(mark: char) -> bool {
@@ -15,7 +15,31 @@ fn is_break(mark: char) -> bool {
 }
 
 pub(crate) fn has_break(text: &str) -> bool {
-    text.bytes().any(|byte| is_break(byte.into()))
+    text.bytes().any(|byte| is_break(byte.into())) || text.contains(DOUBLE_DASH)
+}
+
+/// British Columbia writes this between a site or unit and its street address. It counts as a comma.
+const DOUBLE_DASH: &str = "--";
+
+/// Characters that come along when text is copied from a web page, and that nobody can see.
+fn is_invisible(c: char) -> bool {
+    matches!(c, '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2060}'..='\u{2069}' | '\u{feff}')
+}
+
+/// The Latin letter that a Cyrillic or Greek one cannot be told from.
+fn latin_twin(c: char) -> Option<char> {
+    const FOREIGN: &str = "АВЕКМНОРСТХУІЈЅаеорсхуіјѕΑΒΕΖΗΙΚΜΝΟΡΤΥΧο";
+    const LATIN: &str = "abekmhopctxyijsaeopcxyijsabezhikmnoptyxo";
+    FOREIGN.chars().zip(LATIN.chars()).find(|&(foreign, _)| foreign == c).map(|(_, latin)| latin)
+}
+
+/// Whether the word that starts at byte `start` is a number with a minus sign, as in `Floor -1`.
+/// In `Floor-1` and `Floor - 1` the mark is only a separator.
+pub(crate) fn is_negative_at(text: &str, start: usize) -> bool {
+    let (before, word) = text.split_at(start);
+    let before_sign = before.strip_suffix(['-', '−', '–']);
+    word.starts_with(|c: char| c.is_ascii_digit())
+        && before_sign.is_some_and(|before| before.is_empty() || before.ends_with([' ', ',', ':', '(']))
 }
 
 /// What separates a word from the one before it.
@@ -47,10 +71,7 @@ impl Word {
     pub fn new(text: CompactString, source: Range<usize>, gap: Gap) -> Self {
         let term = Term::of(&text);
         let digits = text.bytes().take_while(u8::is_ascii_digit).count();
-        let is_count = |_: &u32| {
-            digits == text.len()
-                || matches!(&text[digits..], "st" | "nd" | "rd" | "th" | "e" | "er" | "re" | "eme" | "ieme")
-        };
+        let is_count = |_: &u32| digits == text.len() || WordClass::OrdinalEnding.has(&text[digits..]);
         let numeral = term.numeral.or_else(|| text::whole_number(&text[..digits]).filter(is_count));
         Self { text, source, gap, term, numeral, is_local: false }
     }
@@ -113,7 +134,10 @@ fn push_plain(plain: &mut CompactString, c: char) {
         'ß' => plain.push_str("ss"),
         '⁄' => plain.push('/'),
         _ if is_combining_mark(part) => {}
-        _ => plain.extend(part.to_lowercase()),
+        _ => match latin_twin(part) {
+            Some(latin) => plain.push(latin),
+            None => plain.extend(part.to_lowercase()),
+        },
     });
 }
 
@@ -156,7 +180,8 @@ impl Splitter<'_> {
             let c = self.peek(0)?;
             gap = gap.max(match c {
                 _ if is_break(c) => Gap::Break,
-                '-' | '\u{2010}'..='\u{2015}' => Gap::Hyphen,
+                '-' if self.text[self.position..].starts_with(DOUBLE_DASH) => Gap::Break,
+                '-' | '−' | '\u{2010}'..='\u{2015}' => Gap::Hyphen,
                 '#' | '&' => return Some(gap),
                 _ if c.is_alphanumeric() => return Some(gap),
                 _ => Gap::Space,
@@ -179,6 +204,7 @@ impl Splitter<'_> {
                 _ if (c == '#' || c == '&' || is_fraction(c)) && !word.is_empty() => break,
                 _ if c == '#' || c == '&' || is_fraction(c) => (true, true),
                 '\'' | '’' | '‘' | '`' | 'ʻ' => (false, false),
+                _ if is_invisible(c) => (false, false),
                 '.' | '/' if between_digits() => (true, false),
                 // "N.W." is one word, and "Mt.Hope" two.
                 '.' => {
@@ -229,6 +255,7 @@ mod tests {
             ("194-03½ #2b", "194 03 1/2 # 2b"),
             ("12 1/2 Km 2.7 A&P", "12 1/2 km 2.7 a and p"),
             ("Twenty-First St", "twentyfirst st"),
+            ("\u{feff}1\u{200b}25 \u{41e}a\u{ad}k", "125 oak"),
         ];
         for (text, expected) in cases {
             assert_eq!(split(text).map(|word| word.text).collect::<Vec<_>>().join(" "), expected);

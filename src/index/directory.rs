@@ -9,31 +9,13 @@ use foldhash::HashMap;
 
 use super::extents::Extents;
 use super::regions::Regions;
-use super::{Lexicon, Town};
+use super::state_index::Earlier;
+use super::{Lexicon, StateIndex, Town};
+use crate::address::vocabulary::{self, WordClass};
 use crate::address::words::{self, Word};
 use crate::address::{Address, Element, ElementSet, text};
 use crate::ordering::Order;
 use crate::record::AliasKind;
-
-/// Words that say what kind of place a name is, and that people leave out or add.
-const DESIGNATORS: [&str; 16] = [
-    "city",
-    "town",
-    "township",
-    "twp",
-    "village",
-    "borough",
-    "county",
-    "co",
-    "parish",
-    "municipio",
-    "ville",
-    "of",
-    "de",
-    "regional",
-    "district",
-    "municipality",
-];
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum PlaceKind {
@@ -57,6 +39,7 @@ pub(super) struct Directory {
     /// An edit seldom changes these two, and then the next snapshot shares them.
     pub names: Arc<TownNames>,
     pub extents: Arc<Extents>,
+    pub states: Vec<StateIndex>,
 }
 
 pub(super) struct TownNames {
@@ -82,14 +65,20 @@ pub(super) fn town_key(key: &mut String, address: &Address) {
     }
 }
 
-/// `Ash` for `Town of Ash` or `Ash County`.
+/// `Ash` for `Town of Ash`, `Ash County` or `Barrio Ash`.
 pub fn without_designator(mut name: &[Word]) -> &[Word] {
-    let is_designator = |word: &Word| DESIGNATORS.contains(&word.text.as_str());
+    let is_designator = |word: &Word| WordClass::Designator.has(&word.text);
     while let [rest @ .., last] = name
         && !rest.is_empty()
         && is_designator(last)
     {
         name = rest;
+    }
+    if let [first, rest @ ..] = name
+        && !rest.is_empty()
+        && WordClass::LeadingDesignator.includes(first)
+    {
+        return rest;
     }
     let leading = name.iter().take_while(|word| is_designator(word)).count();
     if (2..name.len()).contains(&leading) { &name[leading..] } else { name }
@@ -100,12 +89,7 @@ pub(crate) fn designators_conflict(left: &[Word], right: &[Word]) -> bool {
     fn kind(name: &[Word]) -> Option<&str> {
         let bare = without_designator(name).as_ptr_range();
         let mut designators = name.iter().filter(|&word| !bare.contains(&std::ptr::from_ref(word)));
-        designators.next().map(|word| match word.text.as_str() {
-            "township" | "twp" => "town",
-            "co" | "parish" => "county",
-            "ville" => "city",
-            other => other,
-        })
+        designators.next().map(|word| vocabulary::KINDS_OF_PLACE.full_form(&word.text).unwrap_or(&word.text))
     }
     kind(left).zip(kind(right)).is_some_and(|(left, right)| left != right)
 }
@@ -113,7 +97,13 @@ pub(crate) fn designators_conflict(left: &[Word], right: &[Word]) -> bool {
 impl Directory {
     /// `towns` are in order of key.
     pub fn new(towns: Vec<Arc<Town>>) -> Self {
-        Self { names: Arc::new(TownNames::new(&towns)), extents: extents_of(&towns), towns }
+        Self::succeeding(towns, (&[], &[]))
+    }
+
+    fn succeeding(towns: Vec<Arc<Town>>, earlier: Earlier<'_>) -> Self {
+        let names = Arc::new(TownNames::new(&towns));
+        let states = StateIndex::for_each(&towns, names.regions.states(), earlier);
+        Self { names, extents: extents_of(&towns), states, towns }
     }
 
     pub fn town(&self, place: &Address) -> Option<usize> {
@@ -131,7 +121,7 @@ impl Directory {
                 towns.insert(key, Some(town.clone()));
             }
             towns.extend(changes);
-            return Self::new(towns.into_values().flatten().collect());
+            return Self::succeeding(towns.into_values().flatten().collect(), (&self.towns, &self.states));
         };
         let (mut towns, mut has_same_names, mut has_same_bounds) = (self.towns.clone(), true, true);
         for (index, town) in replaced {
@@ -142,6 +132,7 @@ impl Directory {
         Self {
             names: if has_same_names { self.names.clone() } else { Arc::new(TownNames::new(&towns)) },
             extents: if has_same_bounds { self.extents.clone() } else { extents_of(&towns) },
+            states: StateIndex::for_each(&towns, self.names.regions.states(), (&self.towns, &self.states)),
             towns,
         }
     }

@@ -117,6 +117,11 @@ impl<T> Lexicon<T> {
         self.starts.len() - 1
     }
 
+    /// Every key, in order.
+    pub(super) fn items(&self) -> impl Iterator<Item = Item<'_, T>> {
+        (0..self.key_count()).map(|index| self.item(index))
+    }
+
     pub fn exact(&self, key: &str) -> &[T] {
         let mut items = self.by_text.iter_hash(self.hasher.hash_one(key)).map(|&index| self.item(index as usize));
         items.find(|item| item.key == key).map_or(&[], |item| item.values)

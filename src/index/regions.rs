@@ -12,7 +12,7 @@ use hashbrown::HashTable;
 
 use super::Town;
 use super::interner::table_of;
-use crate::address::{Address, ElementSet, text};
+use crate::address::{Address, Element, ElementSet, text};
 
 /// Of the elements from `country` to `A3`, none, the first, the first two, and so on.
 fn leading_parts() -> impl Iterator<Item = ElementSet> {
@@ -54,6 +54,12 @@ impl Regions {
             Level { by_name: table_of(0..starts.len() as u32 - 1, hash), starts }
         };
         Self { levels: leading_parts().map(level).collect(), hasher }
+    }
+
+    /// Each state's stretch of the list of towns.
+    pub fn states(&self) -> impl Iterator<Item = Range<usize>> {
+        let starts = &self.levels[ElementSet::TOWN.before(Element::A2).len()].starts;
+        starts.windows(2).map(|pair| pair[0] as usize..pair[1] as usize)
     }
 
     /// `towns` have the names that the table was made from. `elements` are one of the [`leading_parts`].

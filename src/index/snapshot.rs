@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::boundaries::Boundaries;
 use super::directory::Directory;
 use super::segment::nguid::NguidParts;
-use super::{Boundary, Entry, Lexicon, PlaceKind, PlaceName, SnapshotBuilder, Town, extents};
+use super::{Boundary, Entry, Lexicon, PlaceKind, PlaceName, SnapshotBuilder, StateIndex, Town, extents};
 use crate::address::{Address, Element, ElementSet, words};
 use crate::record::{Feature, Hand, Layer, NumberRange, Position, Record, RoadSegment, RoadSide, Timestamp};
 
@@ -121,6 +121,11 @@ impl Snapshot {
     /// The towns whose bounds come within `metres` of `area`.
     pub fn towns_near(&self, area: Rect, metres: f64) -> impl Iterator<Item = usize> {
         self.directory.extents.touching(extents::widened(area, metres))
+    }
+
+    /// In the order of their towns.
+    pub(crate) fn states(&self) -> &[StateIndex] {
+        &self.directory.states
     }
 
     /// Leads from loosely typed words to towns.

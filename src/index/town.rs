@@ -14,7 +14,7 @@ use super::segment::{self, PLACE_KINDS, PlaceNames, Segment};
 use super::street_list::StreetList;
 use super::{Entry, Landmark, Lexicon, NameKey, PlaceKind, Street, extents, spelling};
 use crate::address::{Address, Element, ElementSet};
-use crate::record::Timestamp;
+use crate::record::{Position, Timestamp};
 
 pub struct Town {
     pub(super) place: Address,
@@ -176,6 +176,13 @@ impl Town {
         self.bounds
     }
 
+    /// How far a position is from the box around its records. 0 inside it.
+    pub(crate) fn metres_from(&self, position: Position) -> Option<f64> {
+        let (low, high) = self.bounds.map(|bounds| (bounds.min(), bounds.max()))?;
+        let latitude = position.latitude.max(low.y).min(high.y);
+        Some(position.metres_to(Position { latitude, longitude: position.longitude.max(low.x).min(high.x) }))
+    }
+
     /// Whether both sides of an entry's road segment are in this town.
     pub fn has_both_sides(&self, side: Entry<'_>) -> bool {
         let (nguid, name) = (side.nguid_parts(), side.value(Element::Rd));
@@ -197,6 +204,11 @@ impl Town {
         self.segments
             .iter()
             .flat_map(move |segment| segment.tables.slots_with(nguid, hash).map(move |slot| self.entry(segment, slot)))
+    }
+
+    /// Whether both have the very same lists of streets and landmarks, as a town mostly has after an edit.
+    pub(super) fn shares_names_with(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.streets, &other.streets) && Arc::ptr_eq(&self.landmarks, &other.landmarks)
     }
 
     pub(super) fn other_names(&self) -> impl Iterator<Item = (PlaceKind, &str)> {

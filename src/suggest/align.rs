@@ -5,9 +5,10 @@ use std::ops::Range;
 use smallvec::SmallVec;
 
 use super::fault::{Cost, Fault, Faults, PLAUSIBLE_NAME};
-use super::likeness::{self, Likeness, Slot};
+use super::likeness::{self, Language, Likeness, Slot};
 use super::route;
 use crate::address::Element::{self, *};
+use crate::address::vocabulary::WordClass;
 use crate::address::words::{self, Word};
 use crate::address::{Address, AddressView, text};
 
@@ -64,6 +65,7 @@ pub struct Stored<'s> {
     elements: SmallVec<[Element; 8]>,
     /// The element that holds the name proper.
     core: Element,
+    language: Language,
 }
 
 /// Aligns with a name that is all in one element, such as a town's or a building's.
@@ -109,10 +111,6 @@ pub fn align(typed: Typed<'_>, stored: &Stored<'_>, most: Cost, work: &mut usize
         shared_words += if elements.contains(&core) { step.typed.len() } else { 0 };
         for _ in 0..step.likeness.times {
             alignment.faults.add(element, step.likeness.fault);
-        }
-        let mut words = typed.words[step.typed.clone()].iter().chain(&stored.words[step.stored.clone()]);
-        if step.likeness.fault == Fault::WrongType && words.any(likeness::is_offshoot) {
-            alignment.faults.add(element, Fault::OffshootType);
         }
         if step.likeness.fault == Fault::Spelling && element == core {
             edits += step.likeness.times as usize;
@@ -281,7 +279,7 @@ impl<'s> Stored<'s> {
                 elements.push(element);
             }
         }
-        Self { parts, words, elements, core }
+        Self { language: Language::of(&words), parts, words, elements, core }
     }
 
     /// Whether a word from before the name proper is typed after it, or the other way round.
@@ -304,7 +302,8 @@ impl<'s> Stored<'s> {
 
     fn slot(&self, at: usize) -> Slot {
         let element = self.elements[at];
-        Slot { element, words: self.elements.iter().filter(|&&other| other == element).count() }
+        let words = self.elements.iter().filter(|&&other| other == element).count();
+        Slot { element, words, language: self.language }
     }
 
     /// The words before the number, if the street is a numbered route.
@@ -320,9 +319,19 @@ impl<'s> Stored<'s> {
         core.clone().count() >= least_words && !core.into_iter().any(|(word, _)| word.has_digit())
     }
 
+    /// Whether it is the kind of name in which small words link the others: Avenue of the Larches.
+    fn has_particles(&self) -> bool {
+        let opens_with_type =
+            self.words.first().is_some_and(|word| word.term.is_type) && self.language != Language::Other;
+        self.elements.contains(&Stp) && self.route_type().is_none()
+            || opens_with_type
+            || (0..self.words.len()).any(|at| is_particle(&self.words, at))
+    }
+
     fn fault_of_missing(&self, at: usize) -> Fault {
         let word = &self.words[at];
         match self.elements[at] {
+            _ if is_number_mark(&self.words, at) => Fault::Punctuation,
             Stps => Fault::Particle,
             Prd | Pod => Fault::MissingDirection,
             // Canal Street Extension is another street, whichever element holds its last word.
@@ -345,16 +354,24 @@ impl<'s> Stored<'s> {
         let word = &typed[at];
         let has_type = self.elements.iter().any(|element| matches!(element, Sts));
         match at.checked_sub(1).map(|previous| &typed[previous]) {
-            Some(previous) if !word.has_digit() && likeness::same_word(word, previous).is_some() => Fault::Repetition,
-            _ if is_particle(typed, at) => Fault::Particle,
+            Some(previous)
+                if !word.has_digit() && (word.text == previous.text || word.term.shares_meaning(previous.term)) =>
+            {
+                Fault::Repetition
+            }
+            _ if is_number_mark(typed, at) && self.elements.contains(&Stp) => Fault::Punctuation,
+            // La Grange Road is not Grange Road. Only where the type comes first do such words come and go.
+            _ if is_particle(typed, at) && (self.has_particles() || word.text == "the") => Fault::Particle,
             _ if word.term.is_title && at + 1 < typed.len() && self.is_personal(3) => Fault::Title,
             _ if self.core != Rd => Fault::ExtraWord,
             _ if word.term.is_direction => Fault::ExtraDirection,
-            _ if word.term.means("extension") => Fault::ExtraWord,
+            _ if word.term.is_modifier || WordClass::PreModifier.includes(word) => Fault::ExtraModifier,
             // "Elm Hill Road" for Elm Hill has a type too many; for Elm Road it names another street.
             _ if word.term.is_usual_type || (word.term.is_type && !has_type && at + 1 == typed.len()) => {
                 Fault::ExtraType
             }
+            // A word after a finished street is likelier a town that is not loaded.
+            Some(previous) if previous.term.is_usual_type && at > 1 && at + 1 == typed.len() => Fault::WordAfterType,
             _ => Fault::ExtraWord,
         }
     }
@@ -368,6 +385,11 @@ impl<'s> Stored<'s> {
             (core, _) => core,
         }
     }
+}
+
+/// `#` or `No.` before a route's number.
+fn is_number_mark(words: &[Word], at: usize) -> bool {
+    at > 0 && words.get(at + 1).is_some_and(Word::has_digit) && WordClass::NumberMark.has(&words[at].text)
 }
 
 /// At either end of a name, `A` is a letter and not the French `à`.

@@ -182,7 +182,7 @@ impl<'a> Answer<'a> {
         ranking: Ranking<'a>,
         submitted: Option<(&Address, ElementSet)>,
     ) {
-        for Ranked { candidate, address, veto } in ranking.ranked {
+        for Ranked { candidate, with_detail: address, veto, .. } in ranking.ranked {
             let corrections = corrections(&candidate, &address, submitted);
             self.suggestions.push(Suggestion {
                 found: Found::new(candidate.entry, address),

@@ -53,7 +53,18 @@ impl Comparison<'_> {
             .collect();
         let elements = ((self.submitted.present() | self.suggested.filled()) - ElementSet::UNTESTED)
             | (with_faults & self.submitted.present());
-        elements.iter().filter_map(|element| self.correction(element, with_faults.contains(element))).collect()
+        (elements - self.kept())
+            .iter()
+            .filter_map(|element| self.correction(element, with_faults.contains(element)))
+            .collect()
+    }
+
+    /// The caller's own detail, which may move to its proper element and is no correction.
+    fn kept(&self) -> ElementSet {
+        let kept: ElementSet =
+            self.faults.iter().filter(|&(_, fault)| fault == Fault::Unverified).map(|(it, _)| it).collect();
+        let units = ElementSet::of(&[Unit, UnitPretype, UnitValue]);
+        if kept.intersects(units) { kept | units } else { kept }
     }
 
     fn correction(&self, element: Element, has_fault: bool) -> Option<Correction> {
@@ -73,6 +84,8 @@ impl Comparison<'_> {
         };
         // A line has no place for the hyphen that a record keeps in its prefix.
         let is_spelt = self.is_text && submitted.is_some() && self.faults.worst_in(element) == Some(Fault::Separator);
+        // The unit is kept, but the sender should know that its words were taken for one.
+        let is_same = is_same && self.faults.worst_in(element) != Some(Fault::UnlabelledUnit);
         if is_same || is_spelt || (may_differ && !has_fault) {
             return None;
         }

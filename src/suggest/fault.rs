@@ -77,6 +77,7 @@ faults! {
     Particle           3 Slip                  "particle";
     Spelling           5 Slip                  "spelling";
     ShortType          2 Slip                  "abbreviation";
+    LooseIdentifier    3 Slip                  "abbreviation";
     Shortening         7 Slip                  "abbreviation";
     SoundAlike         9 Slip                  "soundAlike";
     MissingInitial     4 Slip                  "missingWord";
@@ -85,18 +86,19 @@ faults! {
     LooseShortening   14 Doubt(OtherStreet)    "abbreviation";
     MissingWord       14 Doubt(OtherStreet)    "missingWord";
     ExtraWord         14 Doubt(OtherStreet)    "extraWord";
+    WordAfterType     18 Doubt(OtherStreet)    "extraWord";
     Resemblance       21 Doubt(OtherStreet)    "resemblance";
     // The words around a street's name.
     WrongSide          3 Slip                  "wrongSide";
     MissingType        4 Slip                  "missingType";
-    ExtraType          6 Slip                  "extraType";
-    WrongType          9 Slip                  "wrongType";
-    OffshootType       0 Doubt(OtherStreet)    "wrongType";
+    ExtraType          6 Doubt(OtherStreet)    "extraType";
+    WrongType          9 Doubt(OtherStreet)    "wrongType";
     MissingDirection   6 Slip                  "missingDirection";
     TellingDirection   0 Doubt(OtherDirection) "missingDirection";
     ExtraDirection     8 Doubt(OtherDirection) "extraDirection";
     WrongDirection    12 Doubt(OtherDirection) "wrongDirection";
     MissingModifier    8 Doubt(OtherStreet)    "missingModifier";
+    ExtraModifier      8 Doubt(OtherStreet)    "extraWord";
     // Other names for the same address.
     Alias              4 Slip                  "alias";
     LegacyStreet       4 Slip                  "legacyStreet";
@@ -106,8 +108,10 @@ faults! {
     Separator          0 Exact                 "punctuation";
     Padding            4 Exact                 "number";
     OnlyInRange        4 Exact                 "number";
+    SuffixOnRoad       7 Exact                 "number";
     NumberInWords      1 Form                  "ordinal";
     Hyphen             4 Form                  "punctuation";
+    LetterForDigit     5 Slip                  "number";
     RangeEnd           4 Slip                  "range";
     LooseRange         0 Doubt(OtherNumber)    "range";
     UnitForSuffix      5 Doubt(OtherNumber)    "number";
@@ -116,8 +120,10 @@ faults! {
     OtherBlock        20 Doubt(OtherNumber)    "number";
     // The subaddress.
     Compound           2 Form                  "misplaced";
+    Unverified         1 Exact                 "notOnRecord";
+    RoomFirst          3 Exact                 "misplaced";
     OnlyPoint          4 Slip                  "missing";
-    NotOnRecord        3 Slip                  "notOnRecord";
+    UnlabelledUnit     3 Slip                  "notOnRecord";
     UnitType           5 Slip                  "unitType";
     OneOfSeveral       6 Doubt(OtherUnit)      "missing";
     OtherSubaddress   12 Doubt(OtherUnit)      "subaddress";
@@ -125,22 +131,27 @@ faults! {
     Locality           0 Exact                 "community";
     PostalFormat       1 Form                  "postalCode";
     Designator         4 Form                  "designator";
+    NotOnRecord        3 Slip                  "notOnRecord";
     PostalCommunity    4 Slip                  "postalCommunity";
     MsagCommunity      4 Slip                  "msagCommunity";
     OtherArea          7 Slip                  "wrongArea";
     OtherPostalCode    7 Slip                  "postalCode";
-    UnknownPlace       9 Slip                  "wrongTown";
+    OtherNameInCode    9 Slip                  "wrongTown";
+    PartOfTown         0 Doubt(OtherPlace)     "wrongTown";
     LooseTown          5 Doubt(OtherPlace)     "spelling";
     OtherDesignator    9 Doubt(OtherPlace)     "designator";
-    OtherCounty        7 Doubt(OtherPlace)     "wrongArea";
+    OtherCounty        9 Doubt(OtherPlace)     "wrongArea";
     TownByPostalCode   9 Doubt(OtherPlace)     "wrongTown";
+    CountyForTown     10 Doubt(OtherPlace)     "wrongTown";
+    UnknownTown       12 Doubt(OtherPlace)     "wrongTown";
     NeighboringTown   13 Doubt(OtherPlace)     "neighboringTown";
     OnlyPostalCode    10 Doubt(OtherPlace)     "postalCode";
-    OtherTown         16 Doubt(OtherPlace)     "wrongTown";
+    OtherTown         20 Doubt(OtherPlace)     "wrongTown";
     OtherRegion       20 Doubt(OtherPlace)     "wrongRegion";
     // The rest of the input.
     Misplaced          4 Form                  "misplaced";
     Missing            0 Form                  "missing";
+    Note               1 Exact                 "noise";
     PostOfficeBox      2 Slip                  "noise";
     Noise              5 Slip                  "noise";
     DoubtfulNoise     10 Doubt(UnreadWords)    "noise";
@@ -154,7 +165,7 @@ impl Fault {
 
     /// Whether a town or county is replaced by another, and not merely respelt.
     pub fn replaces_place(self) -> bool {
-        matches!(self, Self::OtherArea | Self::UnknownPlace) || self.veto() == Some(Veto::OtherPlace)
+        matches!(self, Self::OtherArea | Self::OtherNameInCode) || self.veto() == Some(Veto::OtherPlace)
     }
 }
 

@@ -7,7 +7,7 @@ use rapidfuzz::distance::osa;
 
 use super::fault::{Cost, Fault};
 use crate::address::Element;
-use crate::address::vocabulary::{self, ShortType};
+use crate::address::vocabulary::{self, ShortType, WordClass};
 use crate::address::words::{self, Word};
 use crate::index::{Item, Lexicon, Outline, sound_key};
 
@@ -36,6 +36,28 @@ pub struct Slot {
     pub element: Element,
     /// How many words that element has.
     pub words: usize,
+    pub language: Language,
+}
+
+/// The language of a street's name, as far as its type shows it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Language {
+    French,
+    Spanish,
+    Other,
+}
+
+impl Language {
+    pub fn of(name: &[Word]) -> Self {
+        let types = || name.iter().filter(|word| word.term.is_type);
+        if types().any(|word| WordClass::SpanishType.includes(word)) {
+            Self::Spanish
+        } else if types().any(|word| WordClass::FrenchType.includes(word)) {
+            Self::French
+        } else {
+            Self::Other
+        }
+    }
 }
 
 impl Slot {
@@ -44,10 +66,6 @@ impl Slot {
         self.words >= 3 && self.element == Element::Rd
     }
 }
-
-/// Parts of names that tell one street or town from its counterpart: Eastwood and Westwood.
-const CONTRASTS: [&[&str]; 4] =
-    [&["north", "south", "east", "west"], &["upper", "lower"], &["inner", "outer"], &["old", "new"]];
 
 /// Longer words can take more slips and still be recognised. Numbers take none.
 fn allowed_edits(word: &str) -> u32 {
@@ -63,9 +81,6 @@ const MOST_EDITS_IN_GROUP: u32 = 2;
 
 /// How many keys a lexicon rules out by their outlines in one step of a search.
 const KEYS_IN_STEP: usize = 64;
-
-/// As in `125 TH`. Standing apart, `ST`, `RD` and `E` are likelier a type or direction.
-const DETACHED_ENDINGS: [&str; 5] = ["th", "nd", "eme", "ieme", "iere"];
 
 fn edits_for_length(length: usize) -> u32 {
     match length {
@@ -163,9 +178,43 @@ fn vowels(word: &str) -> impl Iterator<Item = u8> {
     runs.filter_map(|run| run.bytes().next()).map(|vowel| if vowel == b'y' { b'i' } else { vowel })
 }
 
-/// Such a street is often named after the one that it leaves, so that both exist.
-pub fn is_offshoot(street_type: &Word) -> bool {
-    ["court", "place", "terrace", "circle", "loop", "spur"].iter().any(|full| street_type.term.means(full))
+/// The way that a word points, in English, French or Spanish.
+fn bearing(word: &Word) -> Option<&'static str> {
+    word.term.bearing.or_else(|| vocabulary::SPANISH_DIRECTIONS.full_form(&word.text))
+}
+
+/// The word with `o`, `l` and `s` for the digits that look like them, if it is otherwise a word: `0ak`.
+pub fn with_letters_for_digits(word: &Word) -> Option<CompactString> {
+    let letters = word.text.bytes().filter(u8::is_ascii_alphabetic).count();
+    let as_letter = |c: char| match c {
+        '0' => Some('o'),
+        '1' => Some('l'),
+        '5' => Some('s'),
+        _ => c.is_ascii_alphabetic().then_some(c),
+    };
+    let has_one_digit = letters >= 2 && letters + 1 == word.text.len() && word.numeral.is_none();
+    has_one_digit.then(|| word.text.chars().map(as_letter).collect()).flatten()
+}
+
+/// How two words compare where the name's language gives them a meaning. `None` if it does not.
+fn in_language(typed: &Word, stored: &Word, slot: Slot) -> Option<Fault> {
+    let number = |word: &Word| match slot.language {
+        Language::Spanish => word.numeral.or_else(|| vocabulary::SPANISH_NUMERALS.full_form(&word.text)?.parse().ok()),
+        Language::French => word.numeral,
+        Language::Other => None,
+    };
+    if let Some((typed, stored)) = number(typed).zip(number(stored)) {
+        return Some(if typed == stored { Fault::Ordinal } else { Fault::Resemblance });
+    }
+    if slot.element == Element::Stp && stored.term.means("avenida") && typed.term.means("avenue") {
+        return Some(Fault::Translation);
+    }
+    let is_spanish_pair = slot.language == Language::Spanish || matches!(slot.element, Element::Prd | Element::Pod);
+    if !is_spanish_pair || (typed.term.is_direction && stored.term.is_direction) {
+        return None;
+    }
+    let (typed, stored) = bearing(typed).zip(bearing(stored))?;
+    Some(if typed == stored { Fault::Translation } else { Fault::WrongDirection })
 }
 
 /// The two are one word, in one of its usual forms.
@@ -223,18 +272,30 @@ pub fn of_word(typed: &Word, stored: &Word, slot: Slot) -> Option<Likeness> {
             same
         });
     }
-    if let Some(fault) = short_form(typed, stored, slot) {
+    if let Some(fault) = short_form(typed, stored, slot).or_else(|| in_language(typed, stored, slot)) {
         return Some(Likeness::once(fault));
     }
     let is_type = matches!(element, Element::Sts | Element::Stp);
     if typed.term.is_direction && stored.term.is_direction {
         return (element != Element::Rd).then_some(Likeness::once(Fault::WrongDirection));
     }
+    // In "Bypass 82" the first word is the modifier of Highway 82 Bypass, and no type.
+    if element == Element::Stp && typed.term.is_modifier {
+        return None;
+    }
     if typed.term.is_type && (is_type || (typed.term.is_usual_type && stored.term.is_usual_type)) {
         return Some(Likeness::once(Fault::WrongType));
     }
     if typed.numeral.is_some() && stored.numeral.is_some() {
         return None;
+    }
+    if typed.has_digit() && with_letters_for_digits(typed).is_some_and(|word| word == stored.text) {
+        return Some(Likeness::once(Fault::Spelling));
+    }
+    // A word that means something as it stands was not mistyped: Lake is not Lane, nor Rear Road.
+    let is_meaningful = |word: &Word| word.term.means(&word.text) || word.numeral.is_some();
+    if is_meaningful(typed) && (is_type || is_meaningful(stored)) {
+        return misspelt(&typed.text, &stored.text, is_type).map(|_| Likeness::once(Fault::LookAlike));
     }
     let misspelling = misspelt(&typed.text, &stored.text, is_type)
         .or_else(|| (is_type && is_near_abbreviation(typed, stored)).then_some(Likeness::once(Fault::Spelling)));
@@ -269,14 +330,15 @@ fn spelt_letter(letter: &str, word: &str) -> Option<Fault> {
 
 /// Whether two spellings that are close are likelier two names than one name and a slip.
 pub fn look_alike(typed: &str, stored: &str) -> bool {
-    let contrast = |set: &&[&str]| {
-        let part = |word: &str| set.iter().position(|part| word.starts_with(part) || word.ends_with(part));
+    let contrast = |set: &vocabulary::Entry| {
+        let part =
+            |word: &str| set.abbreviations.iter().position(|part| word.starts_with(part) || word.ends_with(part));
         part(typed).zip(part(stored)).is_some_and(|(typed, stored)| typed != stored)
     };
     // People seldom mistake a name's first letter, and many names differ by it alone: Medford and Bedford.
     let differ_at_first =
         typed.len() == stored.len() && typed.get(1..) == stored.get(1..) && !sounds_alike(typed, stored);
-    typed != stored && (CONTRASTS.iter().any(contrast) || differ_at_first)
+    typed != stored && (vocabulary::OPPOSITES.entries().iter().any(contrast) || differ_at_first)
 }
 
 fn misspelt(typed: &str, stored: &str, is_type: bool) -> Option<Likeness> {
@@ -347,7 +409,7 @@ pub fn of_group(typed: &[Word], stored: &[Word], is_in_long_name: bool) -> Optio
     }
     if let ([digits, ending], [ordinal]) = (typed, stored)
         && digits.is_digits()
-        && DETACHED_ENDINGS.contains(&ending.text.as_str())
+        && WordClass::DetachedOrdinalEnding.has(&ending.text)
     {
         return (digits.numeral.is_some() && digits.numeral == ordinal.numeral)
             .then_some(Likeness::once(Fault::Spacing));
@@ -375,7 +437,7 @@ pub fn of_group(typed: &[Word], stored: &[Word], is_in_long_name: bool) -> Optio
         return Some(Likeness::once(Fault::Spacing));
     }
     // A direction, type or letter that one side lacks must cost as such, not pass as a slip or two.
-    let is_loose_end = |word: &Word| word.text.len() <= 2 && (word.term.is_direction || word.term.is_usual_type);
+    let is_loose_end = |word: &Word| word.text.len() <= 2 && !word.term.is_unlisted();
     let is_word_apart =
         typed.iter().any(|word| word.text == stored_key) || stored.iter().any(|word| word.text == typed_key);
     if (typed.len() != stored.len() && typed.iter().chain(stored).any(is_loose_end)) || is_word_apart {

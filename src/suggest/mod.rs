@@ -8,6 +8,7 @@
 mod align;
 mod answer;
 mod autocomplete;
+mod callers_detail;
 mod compare;
 mod correction;
 mod explain;

@@ -5,7 +5,7 @@ use foldhash::HashSet;
 use super::fault::{CLEAR_LEAD, Fault, WINDOW, Weight};
 use super::search::{Attempt, Candidate, Findings};
 use super::veto::{Evidence, Veto};
-use super::{Request, Warning};
+use super::{Request, Warning, callers_detail};
 use crate::address::{Address, AddressView, Element, ElementSet, text};
 use crate::index::Entry;
 use crate::ordering::Order;
@@ -19,6 +19,8 @@ pub struct Ranked<'a> {
     pub candidate: Candidate<'a>,
     /// The address that, sent back, is valid with this record's NGUID.
     pub address: Address,
+    /// The same with the caller's own detail, which is valid with that NGUID too.
+    pub with_detail: Address,
     /// `None` only for a confident first one.
     pub veto: Option<Veto>,
 }
@@ -62,18 +64,22 @@ pub fn rank<'a>(validator: &Validator<'a>, findings: &Findings<'a>, request: &Re
     }
 
     let is_rival = |other: &&Contender<'_, '_>| {
-        !other.is_displaced && other.candidate.cost < best.cost + CLEAR_LEAD && !is_duplicate(other.candidate)
+        let is_close = !other.is_displaced && other.candidate.cost < best.cost + CLEAR_LEAD;
+        (is_close || reads_as_well(other.candidate, best))
+            && !is_duplicate(other.candidate)
+            && !is_road_under(other.candidate.entry, best.entry)
     };
     let mut rivals = contenders[1..].iter().filter(is_rival);
     let is_single = group.len() == 1 && contenders[0].address.is_some();
     ranking.is_exact = is_single
         && findings.is_complete
         && best.faults.weight() == Weight::Exact
-        && rivals.clone().all(|rival| rival.candidate.faults.weight() != Weight::Exact);
+        && (best.is_spelt() || !is_displaced)
+        && rivals.clone().all(|rival| best.is_spelt() && !rival.candidate.is_spelt());
     let is_far = |given| Warning::if_far(given, best.entry).is_some();
     let evidence = Evidence {
         faults: &best.faults,
-        is_displaced,
+        is_displaced: is_displaced || best.overlooks_name_as_typed(),
         has_rival: rivals.next().is_some(),
         // Of an element given twice, only the first value was searched for.
         is_all_read: findings.is_complete && request.repeated.is_empty(),
@@ -85,11 +91,26 @@ pub fn rank<'a>(validator: &Validator<'a>, findings: &Findings<'a>, request: &Re
     }
     for (place, Contender { candidate, address, is_displaced }) in contenders.into_iter().enumerate() {
         let has_rival = evidence.has_rival || place > 0 || !is_single;
+        let is_displaced = if place == 0 { evidence.is_displaced } else { is_displaced };
         let veto = Evidence { faults: &candidate.faults, is_displaced, has_rival, ..evidence }.veto();
-        ranking.ranked.extend(address.map(|address| Ranked { candidate: candidate.clone(), address, veto }));
+        let Some(address) = address else { continue };
+        let detail = callers_detail::of(candidate, request, veto.is_none());
+        let with_detail = validator.with_detail(candidate.entry, &address, &detail);
+        ranking.ranked.push(Ranked { candidate: candidate.clone(), address, with_detail, veto });
     }
     ranking.best = Some(best.clone());
     ranking
+}
+
+/// Whether the line, cut into other parts, names another record word for word: Linden Court in West
+/// Ashby, and Linden Court West in Ashby.
+fn reads_as_well(other: &Candidate<'_>, best: &Candidate<'_>) -> bool {
+    let is_word_for_word = |it: &Candidate<'_>| it.faults.weight() <= Weight::Form && it.unconfirmed().is_empty();
+    let (words, best_words) = (&other.attempt.reading.name_in_source, &best.attempt.reading.name_in_source);
+    let is_as_good = if best.is_spelt() { other.is_spelt() } else { other.faults.cost() <= best.faults.cost() + 1 };
+    // Where elements were sent, they say which reading was meant.
+    let is_as_likely = other.attempt.reading.cost < best.attempt.reading.cost + Fault::Misplaced.cost();
+    words != best_words && is_as_likely && is_word_for_word(other) && is_as_good
 }
 
 /// Best first, and each record once.
@@ -101,7 +122,9 @@ fn contenders<'f, 'a>(
 ) -> Vec<Contender<'f, 'a>> {
     let mut order: Vec<&Candidate<'a>> = findings.candidates.iter().collect();
     // The sort is stable and the search is deterministic, so ties keep the order of the index.
-    order.order_by_key(|candidate| (candidate.faults.weight() != Weight::Exact, candidate.cost));
+    order.order_by_key(|candidate| {
+        (!candidate.is_spelt(), candidate.cost, candidate.entry.layer() != Layer::AddressPoint)
+    });
     let mut contenders: Vec<Contender<'f, 'a>> = Vec::new();
     let (mut seen, mut offered, mut has_runner_up) = (HashSet::default(), 0, false);
     for candidate in order {
@@ -143,6 +166,17 @@ fn is_covered_by_road<'a>(validator: &Validator<'a>, findings: &Findings<'a>, tw
     let mut roads = findings.candidates.iter().map(|other| other.entry);
     let road = roads.find(|&other| other.layer() == Layer::RoadCenterline && is_same_building(other, twin));
     twin.layer() == Layer::AddressPoint && road.is_some_and(|road| validator.single_out(road).is_some())
+}
+
+/// Whether a road's range holds the very address of a point, whose street is split into elements otherwise.
+fn is_road_under(road: Entry<'_>, point: Entry<'_>) -> bool {
+    road.layer() == Layer::RoadCenterline
+        && point.layer() == Layer::AddressPoint
+        && road.street() != point.street()
+        && std::ptr::eq(road.town(), point.town())
+        && road.number() == point.number()
+        && ElementSet::LOCALITY.iter().all(|element| text::same(road.value(element), point.value(element)))
+        && text::same(&road.street().name_view().street_line(), &point.street().name_view().street_line())
 }
 
 fn is_same_building(a: Entry<'_>, b: Entry<'_>) -> bool {

@@ -3,17 +3,11 @@
 use compact_str::CompactString;
 
 use super::fault::Fault;
-use crate::address::vocabulary;
+use crate::address::vocabulary::{self, WordClass};
 use crate::address::words::{self, Word};
 
 /// The most words that a route's type is typed as: `F M Rd`.
 pub const MOST_TYPED_WORDS: u8 = 3;
-
-/// Codes of states and territories that mean something else before a number.
-const NO_STATES: [&str; 3] = ["co", "fm", "pr"];
-
-/// Wisconsin's highways are "trunk" ones, which its data does not say: their initials with and without that word.
-const TRUNK_HIGHWAYS: [(&str, &str); 2] = [("cth", "ch"), ("sth", "sh")];
 
 /// Whether a name is a route's number or letters: `12`, `22A`, `KK`.
 pub fn is_number(name: &Word) -> bool {
@@ -28,24 +22,28 @@ pub fn fault_of_type(typed: &[Word], stored: &[Word]) -> Option<Fault> {
         return (is_same_kind && kind.is_some() && !keeper.is_empty()).then_some(Fault::MissingType);
     }
     let short = words::literal_key(typed_keeper);
-    let short = TRUNK_HIGHWAYS.iter().find(|(trunk, _)| short == trunk).map_or(short.as_str(), |(_, plain)| plain);
+    if let Some(name) = vocabulary::ROUTE_KEEPERS.full_form(&short).filter(|name| words::plain(name) != short) {
+        let name: Vec<Word> = words::split(name).collect();
+        let own: Vec<Word> = keeper.iter().filter(|word| word.text != "trunk").cloned().collect();
+        let is_its_keeper =
+            words::canonical_key(&own) == words::canonical_key(&name) || words::literal_key(&own) == initials(&name);
+        return is_its_keeper.then_some(Fault::Initials);
+    }
     let is_initials = short == initials(keeper) || (typed_kind.is_none() && short == initials(stored));
     let is_spelt_out =
         matches!(stored, [only] if typed.len() > 1 && [typed, typed_keeper].iter().any(|it| initials(it) == only.text));
     let is_states = keeper.iter().all(|word| word.text == "state");
-    match () {
-        () if is_spelt_out || is_initials && short.len() > 1 && is_same_kind => Some(Fault::Initials),
-        () if is_states && !NO_STATES.contains(&short) && vocabulary::region(short).is_some() => {
-            kind.map(|_| Fault::Shortening)
-        }
-        () => None,
+    if is_spelt_out || (is_initials && short.len() > 1 && is_same_kind) {
+        return Some(Fault::Initials);
     }
+    let is_state_code = !WordClass::NotStateBeforeNumber.has(&short) && vocabulary::region(&short).is_some();
+    (is_states && is_state_code && kind.is_some()).then_some(Fault::Shortening)
 }
 
 /// Who keeps the route, and the word for its kind: `Farm to Market` and `Road`.
 fn split(name: &[Word]) -> (&[Word], Option<&Word>) {
     match name {
-        [keeper @ .., kind] if ["road", "highway", "route"].iter().any(|full| kind.term.means(full)) => {
+        [keeper @ .., kind] if WordClass::RouteType.includes(kind) && !kind.term.means("interstate") => {
             (keeper, Some(kind))
         }
         _ => (name, None),

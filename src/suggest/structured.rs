@@ -51,9 +51,7 @@ pub fn answer<'a>(validator: &Validator<'a>, address: &Address, request: &Reques
     let is_deeper = |point: Entry<'_>| point.detail_elements().intersects(homes);
     if !homes.is_empty() && validator.points_at(holder, &holder.address()).any(is_deeper) {
         let mut findings = search::search(validator, &Line::from_elements(address), bounds);
-        findings.candidates.retain(|found| {
-            is_deeper(found.entry) && found.faults.weight() < Weight::Doubt && !found.faults.has(Fault::NotOnRecord)
-        });
+        findings.candidates.retain(|found| is_deeper(found.entry) && found.faults.weight() < Weight::Doubt);
         findings.out_of_force.clear();
         let ranking = rank::rank(validator, &findings, request);
         answer.work = findings.work;

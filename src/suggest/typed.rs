@@ -6,7 +6,7 @@ use super::answer::corrections;
 use super::fault::{Fault, Weight};
 use super::read::{self, Line};
 use super::search::{self, Bounds, Candidate};
-use super::{Answer, Found, Request, Veto, explain, place, rank};
+use super::{Answer, Found, Request, Veto, Warning, callers_detail, explain, place, rank};
 use crate::address::rules::Required;
 use crate::address::{Address, Element, ElementSet};
 use crate::record::Layer;
@@ -30,19 +30,26 @@ pub fn parse_with_data(validator: &Validator<'_>, text: &str) -> Parsed {
         search::search(validator, &Line::from_text(text), Bounds { steps: search::WORK_LIMIT, suggestions: 1 });
     // A record in another town, or with other words, would only bend the line to its own shape.
     let fits = |candidate: &&Candidate<'_>| {
-        let is_bent = |fault| matches!(fault, Fault::DoubtfulNoise | Fault::ExtraWord | Fault::OtherRegion);
+        let is_bent = |fault| {
+            matches!(
+                fault,
+                Fault::DoubtfulNoise
+                    | Fault::ExtraWord
+                    | Fault::WordAfterType
+                    | Fault::ExtraModifier
+                    | Fault::OtherRegion
+            )
+        };
         candidate.attempt.name.faults.cost() < Fault::MissingWord.cost()
             && !candidate.faults.iter().any(|(_, fault)| is_bent(fault))
     };
-    match findings
-        .candidates
-        .iter()
-        .filter(fits)
-        .min_by_key(|candidate| (candidate.faults.weight() != Weight::Exact, candidate.cost))
-    {
-        Some(best) => Parsed { address: best.as_typed(), is_from_data: true },
-        None => Parsed { address: read::parse(text), is_from_data: false },
-    }
+    let mut parsed =
+        match findings.candidates.iter().filter(fits).min_by_key(|candidate| (!candidate.is_spelt(), candidate.cost)) {
+            Some(best) => Parsed { address: best.as_typed(), is_from_data: true },
+            None => Parsed { address: read::parse(text), is_from_data: false },
+        };
+    callers_detail::move_lot_to_subsite(&mut parsed.address);
+    parsed
 }
 
 /// Also returns a valid line's unchecked elements, with their values as typed.
@@ -56,13 +63,22 @@ pub fn answer<'a>(validator: &Validator<'a>, text: &str, request: &Request, step
     if let Some(as_typed) = as_typed.as_ref().filter(|_| ranking.is_exact) {
         let best = ranking.ranked.swap_remove(0);
         let is_road = best.candidate.entry.layer() == Layer::RoadCenterline;
+        let unconfirmed = best.candidate.unconfirmed();
         let is_confirmed = |&element: &Element| best.address.has(element) && !(is_road && element == Element::Hno);
-        let is_unit = |&element: &Element| matches!(element, Element::UnitPretype | Element::UnitValue);
+        let is_unit = |&element: &Element| {
+            matches!(element, Element::UnitPretype | Element::UnitValue) && !unconfirmed.contains(Element::UnitValue)
+        };
         let valid: ElementSet =
             as_typed.present().iter().filter(|element| is_confirmed(element) || is_unit(element)).collect();
-        answer.elements = ElementLists { valid, invalid: ElementSet::EMPTY, unchecked: as_typed.present() - valid };
+        let detail = callers_detail::of(&best.candidate, request, true);
+        // The caller's unit is named by the element that it is kept in.
+        let is_moved = unconfirmed.contains(Element::UnitValue);
+        let moved =
+            if is_moved { ElementSet::of(&[Element::UnitPretype, Element::UnitValue]) } else { ElementSet::EMPTY };
+        let unchecked = (as_typed.present() - valid - moved) | detail.present();
+        answer.elements = ElementLists { valid, invalid: ElementSet::EMPTY, unchecked };
+        answer.warnings.extend(Warning::unchecked_subaddress(answer.elements.unchecked & ElementSet::SUBADDRESS));
         answer.matched = Some(Found::new(best.candidate.entry, best.address));
-        let detail = as_typed.select(answer.elements.unchecked);
         return (answer, detail);
     }
 
@@ -74,7 +90,12 @@ pub fn answer<'a>(validator: &Validator<'a>, text: &str, request: &Request, step
         .filter(|candidate| Some(candidate.cost) == best_cost && is_spelt_out(candidate));
     let tied: Vec<_> = spelt_out.map(|candidate| candidate.entry).collect();
     let duplicates = std::mem::take(&mut ranking.duplicates);
-    let best = ranking.best.take().map(|best| (best.entry.address(), best));
+    let first = ranking
+        .ranked
+        .first()
+        .filter(|first| ranking.best.as_ref().is_some_and(|it| it.entry.is_same_record(first.candidate.entry)));
+    let offered = first.map(|first| first.with_detail.clone());
+    let best = ranking.best.take().map(|best| (offered.unwrap_or_else(|| best.entry.address()), best));
     answer.suggest(validator, &findings, ranking, None);
     let shape_steps = Cell::new(0);
     let by_shape = LazyCell::new(|| {

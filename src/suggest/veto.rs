@@ -31,12 +31,12 @@ vetoes! {
     OtherNumber    "The house number, its prefix or suffix, or the distance marker would change.";
     OtherPlace     "The address would leave the town, county or state that was named.";
     OtherDirection "A direction would be changed or dropped, or added in a town where few streets have one.";
-    OtherStreet    "The name differs by a whole word, or by enough to be another name, or a court or the like would change type.";
+    OtherStreet    "The name differs by a whole word, or by enough to be another name, or its type would be changed or dropped.";
     OtherUnit      "The unit, floor or room would change, or one of several must be chosen.";
-    UnreadWords    "Words would be dropped that may be part of the address.";
+    UnreadWords    "Words would be dropped that are not known to be harmless.";
     TwoConflicts   "The postal code or area disagrees with the record, and so does the street or the town.";
-    ManySlips      "There are over two slips in the street or four in all, or the type changes beside another slip.";
-    StreetExists   "The street as written exists in that town, or another one there fits clearly better.";
+    ManySlips      "There are over two slips in the street or four in all.";
+    StreetExists   "The street as written exists in that town, a misspelt name exists nearby as written, or another street fits clearly better.";
     Rival          "Another record fits about as well, or better.";
     NotAllRead     "The search was cut short, or an element was given twice.";
     FarAway        "The coordinate sent with the address is far from the record.";
@@ -84,17 +84,11 @@ impl Evidence<'_> {
 
     /// One wrong value is a slip. Two that both disagree with the record describe somewhere else.
     fn has_two_conflicts(self) -> bool {
-        let of_area = |fault| matches!(fault, Fault::OtherPostalCode | Fault::OtherArea | Fault::UnknownPlace);
-        let of_name = |fault| {
-            matches!(
-                fault,
-                Fault::Spelling | Fault::SoundAlike | Fault::Shortening | Fault::WrongType | Fault::MissingDirection
-            )
-        };
+        let of_area = |fault| matches!(fault, Fault::OtherPostalCode | Fault::OtherArea | Fault::OtherNameInCode);
+        let of_name =
+            |fault| matches!(fault, Fault::Spelling | Fault::SoundAlike | Fault::Shortening | Fault::MissingDirection);
         let areas = self.slips().filter(|&(_, fault)| of_area(fault)).count();
-        areas > 1
-            || (areas == 1 && self.slips().any(|(element, fault)| of_name(fault) && element != Element::Sts))
-            || (areas == 1 && self.faults.has(Fault::WrongType))
+        areas > 1 || (areas == 1 && self.slips().any(|(element, fault)| of_name(fault) && element != Element::Sts))
     }
 
     fn has_many_slips(self) -> bool {
@@ -102,8 +96,7 @@ impl Evidence<'_> {
             ElementSet::STREET.contains(element) && !fault.is_other_name_on_record()
         };
         let in_name = self.slips().filter(is_in_name).count();
-        let most = if self.faults.has(Fault::WrongType) { 1 } else { MOST_SLIPS_IN_NAME };
-        in_name > most || self.slips().count() > MOST_SLIPS
+        in_name > MOST_SLIPS_IN_NAME || self.slips().count() > MOST_SLIPS
     }
 }
 

@@ -20,7 +20,7 @@ pub use verdict::{ElementLists, Outcome, Reason, Verdict};
 
 use crate::address::rules::{self, Required};
 use crate::address::{Address, Element, ElementSet, LocalWords, text};
-use crate::index::{Entry, Snapshot};
+use crate::index::{Entry, PostalPlaces, Snapshot};
 use crate::record::{Layer, Timestamp};
 use filter::{Filtered, Tier};
 
@@ -35,6 +35,8 @@ pub struct Policy {
     pub merge_duplicates_meters: u32,
     /// Short forms that lead to corrections, never to a valid verdict.
     pub words: LocalWords,
+    /// Where the post offices and postal codes are that the records lack. They too lead only to corrections.
+    pub postal_places: PostalPlaces,
 }
 
 /// Validates addresses against one snapshot, as of one moment.

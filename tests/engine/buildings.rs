@@ -36,7 +36,7 @@ fn any_unit_of_a_tower_is_found_despite_a_slip_and_within_the_usual_limit() {
         let unit = random.u32(100..3_100);
         let line = match round % 3 {
             0 => format!("245 Ocaen Avenue Apt {unit}, Ashby"),
-            1 => format!("245 Ocean Blvd #0{unit}, Ashby NH"),
+            1 => format!("245 Ocean Avenu #0{unit}, Ashby NH"),
             _ => format!("Unit {unit}, 245 Ocean, Ashbyy"),
         };
         let answer = ask_text(&snapshot, &line);

@@ -81,6 +81,7 @@ fn county() -> Snapshot {
         road("RD=Quarry|STS=Road", 1, 99),
         with_alias(point("HNO=5|RD=Harvest|STS=Road"), AliasKind::Alias, "RD=Old Post|STS=Road"),
         with_alias(point("HNO=5|RD=Veterans Memorial|STS=Drive"), AliasKind::Legacy, "RD=VETS MEM|STS=DR"),
+        with_alias(point("HNO=3|RD=College|STS=Road|SITE=Arts Annex"), AliasKind::Alias, "SITE=Birch Museum"),
         with_alias(point("HNO=5|RD=Sawyer|STS=Road"), AliasKind::Msag, "A3=ASHBY JCT"),
     ]);
     let (unlimited, past, future) = (Lifetime::default(), parse_timestamp("2021-03-01"), parse_timestamp("2035-06-01"));
@@ -164,7 +165,8 @@ fn a_line_is_read_in_any_layout() {
         ("22 Chestnut Street, Floor 2", "valid 22 Chestnut Street, Floor 2"),
         ("22 Chestnut Street 2nd floor Ashby", "sure 22 Chestnut Street, Floor 2: abbreviation"),
         ("12-431 Main Road, Sainte-Anne QC", "valid 12-431 Main Road"),
-        ("10 Chestnut Street Apt 9, Ashby", "sure 10 Chestnut Street: notOnRecord"),
+        ("10 Chestnut Street Apt 9, Ashby", "valid 10 Chestnut Street"),
+        ("10 Chestnut Street 9, Ashby", "sure 10 Chestnut Street, Unit 9: notOnRecord"),
         // Landmarks and markers.
         ("Whitcomb Library, Ashby", "valid Whitcomb Library, 1 College Road"),
         ("1 College Road", "valid Whitcomb Library, 1 College Road"),
@@ -212,8 +214,6 @@ fn each_slip_is_corrected_under_its_name() {
         // Few of Ashby's streets have a direction.
         ("5 Union Street, Ashby", "maybe 5 North Union Street: missingDirection"),
         ("10 Chestnut, Ashby", "sure 10 Chestnut Street: missingType"),
-        ("10 Chestnut Avenue, Ashby", "sure 10 Chestnut Street: wrongType"),
-        ("5 Greenway Street, Ashby", "sure 5 Greenway: extraType"),
         ("7 Loft St, Ashby", "sure 7 Loft Street, Floor 3: abbreviation missing"),
         ("40 Orchard Road, Norcross", "sure 40 Orchard Road, Brookfield: postalCommunity"),
         ("5 Sawyer Road, Ashby Jct", "sure 5 Sawyer Road: msagCommunity"),
@@ -226,6 +226,7 @@ fn each_slip_is_corrected_under_its_name() {
         ("10 Chestnut Street, Ashby NH 3001", "sure 10 Chestnut Street: postalCode"),
         ("5 VETS MEM DR, Ashby", "sure 5 Veterans Memorial Drive: legacyStreet"),
         ("5 Old Post Rd, Ashby", "sure 5 Harvest Road: alias"),
+        ("Birch Museum, 3 College Road, Ashby", "sure Arts Annex, 3 College Road: alias"),
         ("5 Dump Road, Ashby", "sure 5 Heather Lane: formerAddress"),
         ("5 Lilac Drive, Ashby", "sure 5 Gravel Road: futureAddress"),
         ("650 South Terminal Ave, Ashby", "sure 650 South Terminal Avenue: abbreviation"),
@@ -257,6 +258,8 @@ fn doubt_is_never_confident() {
         ("6 Union Street, Ashby", "maybe 6 North Union Street: missingDirection"),
         ("22 Chestnut Street, Ashby", "maybe 22 Chestnut Street, Floor 1: missing"),
         // It may well be another address.
+        ("10 Chestnut Avenue, Ashby", "maybe 10 Chestnut Street: wrongType"),
+        ("5 Greenway Street, Ashby", "maybe 5 Greenway: extraType"),
         ("10 East Chestnut Street, Ashby", "maybe 10 Chestnut Street: extraDirection"),
         ("5 Canal Street, Ashby", "maybe 5 Canal Street Extension: missingModifier"),
         ("40 Orchard Road, Ashby 03002", "maybe 40 Orchard Road, Brookfield: wrongTown"),
@@ -289,7 +292,7 @@ fn elements_get_the_same_help_even_in_the_wrong_places() {
         ("HNO=20|RD=Chestnut Street Apartment 2B", "sure 20 Chestnut Street, Apartment 2B: misplaced"),
         ("HNO=5|RD=Union|STS=Street|POD=North", "sure 5 North Union Street: wrongSide"),
         ("HNO=650|PRD=S|RD=Terminal|STS=Ave", "sure 650 South Terminal Avenue: abbreviation"),
-        ("HNO=10|RD=Chestnut|STS=Avenue", "sure 10 Chestnut Street: wrongType"),
+        ("HNO=10|RD=Chestnut|STS=Avenue", "maybe 10 Chestnut Street: wrongType"),
         ("HNO=10|RD=Chestnut|STS=", "sure 10 Chestnut Street: missingType"),
         ("A3=Ashbee|HNO=10|RD=Chestnut|STS=Street", "maybe 10 Chestnut Street: spelling"),
         ("A3=Ashbyy|HNO=10|RD=Chestnut|STS=Street", "sure 10 Chestnut Street: spelling"),

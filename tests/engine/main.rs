@@ -1,5 +1,6 @@
 //! Verdicts and suggestions through the library, on made-up data.
 
+mod accounting;
 mod brute_force;
 mod buildings;
 mod corrections;
@@ -8,6 +9,7 @@ mod fixture;
 mod forms;
 mod parsing;
 mod places;
+mod post_offices;
 mod properties;
 mod random_town;
 mod segments;

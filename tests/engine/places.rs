@@ -109,10 +109,12 @@ fn a_block_is_placed_by_its_points_or_else_its_road() {
 #[test]
 fn an_address_is_not_taken_for_a_place() {
     let town = town();
-    for sent in ["100 Block House Rd", "5 Mill and Dam Rd", "2 Elm St at Main St, Ashby"] {
+    for sent in ["100 Block House Rd", "5 Mill and Dam Rd"] {
         let answer = ask_text(&town, sent);
         assert!(answer.places.is_empty() && answer.suggestions[0].confident, "{sent}");
     }
+    let answer = ask_text(&town, "2 Elm St at Main St, Ashby");
+    assert!(answer.places.is_empty() && answer.suggestions[0].found.address.one_line().starts_with("2 Elm Street"));
 }
 
 #[test]

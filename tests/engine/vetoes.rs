@@ -50,7 +50,7 @@ fn what_the_data_lacks_is_not_taken_for_its_namesake() {
         (county_town, "5 Elm Street, Birch, NH", "OtherPlace 0"),
         (county_town, "5 Elm Street, Ashby, Birch, NH", "form 0"),
         ("HNO=5|RD=E|STS=Street", "5 E Salem Dr, Ashby", "UnreadWords 0"),
-        (ELM, "5 Elm Avenue", "slip 0"),
+        (ELM, "5 Elm Avenue", "OtherStreet 0"),
         (ELM, "5 Elm Ct", "OtherStreet 0"),
         ("HNO=5|RD=Elm|STS=Terrace", "5 Elm St", "OtherStreet 0"),
         (&usual, "5 Summit Street", "slip 0"),
@@ -82,7 +82,7 @@ fn an_opposite_or_a_telling_word_is_no_slip() {
         ("HNO=253|RD=Foote|STS=Street", "253 Old Foote Street", "OtherStreet 0"),
         ("HNO=253|RD=Foote|STS=Street", "253 Foote Street Extension, Ashby", "OtherStreet 0"),
         ("HNO=253|RD=Foote|STS=Street", "253 Foote Street N", "OtherDirection 0"),
-        ("HNO=253|RD=Foote|STS=Street", "253 Foote Street Lower", "slip 0"),
+        ("HNO=253|RD=Foote|STS=Street", "253 Foote Street Lower", "valid 0"),
         ("HNO=5|RD=County|STS=Road", "5 County Road 12", "OtherStreet 0"),
         ("HNO=5|RD=J|STS=Street", "5 Jay Street", "OtherStreet 0"),
     ]);
@@ -122,7 +122,7 @@ fn slips_that_add_up_are_a_guess() {
         (chestnut, "5 Chesnut Street, Ashby 03001", "slip 0"),
         (chestnut, "5 Chestnut Street, Ashby 03009", "slip 0"),
         (chestnut, "5 Chesnut Street, Ashby 03009", "TwoConflicts 0"),
-        (chestnut, "5 Chesnut Avenue, Ashby", "ManySlips 0"),
+        ("HNO=5|PRD=North|RD=Chestnut|STS=Street", "5 Chesnut, Ashby", "ManySlips 0"),
         (chestnut, "5 Chestnut St., Ashby, New Hampshire", "form 0"),
         (chestnut, "HNO=5|RD=Chestnut Street|A2", "form 0"),
     ]);
@@ -195,13 +195,13 @@ fn a_door_that_the_data_lacks_is_never_given_another_doors_record() {
 
 #[test]
 fn a_landmark_does_not_outweigh_the_house_number_beside_it() {
-    let hall = "HNO=14|RD=Elm|STS=Street|BLD=Larkin Hall";
+    let hall = "HNO=14|RD=Chestnut|STS=Street|BLD=Larkin Hall";
     let two_doors = format!("{hall}; HNO=20");
     check_standings(&[
-        (hall, "Larkin Hall, 165 Elm Street, Ashby", "UnreadWords 0"),
+        (hall, "Larkin Hall, 165 Chestnut Street, Ashby", "UnreadWords 0"),
         (hall, "Larkin Hall, 9B Oak Road, Ashby", "UnreadWords 0"),
-        (hall, "Larkin Hall, 14 Elms Street, Ashby", "slip 0"),
-        (hall, "Larkin Hall, main entrance, Ashby", "slip 0"),
-        (&two_doors, "Larkin Hall, 20 Elms Street, Ashby", "slip 1"),
+        (hall, "Larkin Hall, 14 Chesnut Street, Ashby", "slip 0"),
+        (hall, "Larkin Hall, main entrance, Ashby", "valid 0"),
+        (&two_doors, "Larkin Hall, 20 Chesnut Street, Ashby", "slip 1"),
     ]);
 }

@@ -31,7 +31,7 @@ word_classes! {
     /// Words that may come before a street's direction or type and modify the whole name.
     PreModifier "old new alternate alt business bypass";
     /// Street types that only Spanish uses. They come before the name.
-    SpanishType "avenida calle callejon camino carretera paseo";
+    SpanishType "autopista avenida calle callejon camino carretera expreso paseo vereda";
     /// Types that are followed by a number or letter wherever they stand in the name.
     RouteType "route highway road interstate";
     /// Who keeps a route. After one of these, letters can name it too: `County Road KK`.
@@ -82,6 +82,61 @@ word_classes! {
     Particle "the and le les et el las";
     /// Words before or after a person's name, which a street named for them may have or lack.
     Title "doctor reverend president junior senior";
+    /// Street types that mark a name as French, in which `5e` is the fifth.
+    FrenchType "rang rue chemin montee";
+    /// Names that nearly every town gives to a street.
+    CommonStreetName "main church school high front water market center centre park maple oak pine elm walnut chestnut
+        spring mill railroad river lake hill ridge broad broadway state union washington north south east west
+        principale eglise";
+    /// Words that stand for "number" before one.
+    NumberMark "# no number num numero nr";
+    /// Endings that make a number an ordinal: `3rd`, `3e`, `3ra`.
+    OrdinalEnding "st nd rd th e er re eme ieme iere ra ro da do ta to ma mo va vo na";
+    /// Ordinal endings that may stand apart, as in `125 TH`. Others are then likelier a type or direction.
+    DetachedOrdinalEnding "th nd eme ieme iere";
+    /// The endings of an ordinal that is spelt out, such as `third`.
+    SpeltOrdinalEnding "st nd rd th ieme ier iere";
+    /// Words between the two ends of a range of house numbers.
+    RangeLink "to thru through and";
+    /// Codes of states and territories that mean something else before a route's number.
+    NotStateBeforeNumber "co fm pr";
+    /// The states whose ZIP codes start with a zero, which a spreadsheet drops.
+    StateWithLeadingZero "ct ma me nh nj pr ri vi vt";
+    /// Words that say what kind of place a name is, and that people leave out or add.
+    Designator "city town township twp village borough boro county co cnty parish municipio ville of de regional
+        district municipality";
+    /// Designators that stand alone before a name.
+    LeadingDesignator "urbanizacion barrio sector";
+    /// Words that end the name of a county.
+    CountyWord "county parish cnty";
+    /// Unit types that people use for one another.
+    GeneralUnitType "unit unite apartment appartement apartamento suite condominium bureau local";
+    /// Unit types for a place to park a home, which people also use for one another.
+    LotType "lot trailer space site pad stall solar";
+    /// Unit types that are numbered apart from a building's other units: PH 1 is not unit 1.
+    OwnSeriesUnitType "penthouse townhouse";
+    /// Words that name a floor, besides numbers and the positions of units.
+    FloorName "ground top main";
+    /// Positions that are a floor rather than a unit.
+    FloorPosition "basement mezzanine soussol";
+    /// Positions that also open the names of towns and streets, as in Upper Falls.
+    PositionInNames "upper lower front side";
+    /// The labels of a rural delivery route, in one word.
+    RuralRoute "rr hc hcr rfd";
+    /// Words that put the caller somewhere other than at the address beside them, or give another address.
+    Relation "across opposite opp near nearby nr behind beside besides next adjacent between btwn by past beyond before
+        after off from toward towards along around outside above below under over facing vicinity close left right
+        block blk corner half way miles feet yards doors or not no now then formerly former previously prev was were
+        moved moving until till instead aka via also pres face derriere devant entre sous ou frente detras cerca junto
+        lado esquina esq antes";
+    /// Words that open a note for whoever comes to the door or gets the mail.
+    NoteOpener "attn attention att note dba";
+    /// Words that open a note with a code in it: `buzzer 12`.
+    CodeOpener "buzzer buzz intercom code bell";
+    /// Words that end a note on how to get in: `side door`.
+    WayIn "door doorway entrance entry stairs stairway elevator";
+    /// Words that end a firm's name, whatever else they may mean.
+    FirmEnding "co company corp inc llc llp ltd ltee pc pa";
 }
 
 impl WordClass {

@@ -29,25 +29,30 @@ pub struct Entry {
 }
 
 macro_rules! table {
-    ($(#[$doc:meta])* $name:ident, $file:literal) => {
-        $(#[$doc])*
-        pub static $name: LazyLock<Table> = LazyLock::new(|| Table::parse(include_str!($file)));
+    ($visibility:vis $name:ident, $file:literal) => {
+        $visibility static $name: LazyLock<Table> = LazyLock::new(|| Table::parse(include_str!($file)));
     };
 }
 
-table!(STREET_TYPES, "street_types.txt");
-table!(DIRECTIONS, "directions.txt");
-table!(TRAVEL_DIRECTIONS, "travel_directions.txt");
-table!(SEPARATORS, "separators.txt");
-table!(UNIT_TYPES, "unit_types.txt");
-table!(UNIT_POSITIONS, "unit_positions.txt");
-table!(NAME_WORDS, "name_words.txt");
-table!(NUMERALS, "numerals.txt");
-table!(LETTERS, "letters.txt");
-table!(PLACE_TYPES, "place_types.txt");
-table!(COUNTRIES, "countries.txt");
-table!(US_STATES, "us_states.txt");
-table!(PROVINCES, "provinces.txt");
+table!(pub STREET_TYPES, "street_types.txt");
+table!(pub DIRECTIONS, "directions.txt");
+table!(pub TRAVEL_DIRECTIONS, "travel_directions.txt");
+table!(pub SEPARATORS, "separators.txt");
+table!(pub UNIT_TYPES, "unit_types.txt");
+table!(pub UNIT_POSITIONS, "unit_positions.txt");
+table!(pub NAME_WORDS, "name_words.txt");
+table!(pub NUMERALS, "numerals.txt");
+table!(pub LETTERS, "letters.txt");
+table!(pub PLACE_TYPES, "place_types.txt");
+table!(pub COUNTRIES, "countries.txt");
+table!(pub US_STATES, "us_states.txt");
+table!(pub PROVINCES, "provinces.txt");
+table!(pub(crate) KINDS_OF_PLACE, "kinds_of_place.txt");
+table!(pub(crate) LONG_LABELS, "long_labels.txt");
+table!(pub(crate) OPPOSITES, "opposites.txt");
+table!(pub(crate) ROUTE_KEEPERS, "route_keepers.txt");
+table!(pub(crate) SPANISH_DIRECTIONS, "spanish_directions.txt");
+table!(pub(crate) SPANISH_NUMERALS, "spanish_numerals.txt");
 
 impl Table {
     fn parse(source: &'static str) -> Self {
@@ -108,7 +113,7 @@ pub(crate) fn short_forms_of_region(name: &str) -> impl Iterator<Item = &'static
 
 /// Whether a [plain](super::words::plain) word ends the name of a county.
 pub(crate) fn is_county_word(word: &str) -> bool {
-    matches!(word, "county" | "parish" | "cnty")
+    WordClass::CountyWord.has(word)
 }
 
 /// What an abbreviated type or direction stands for. `None` if `value` is not an abbreviation,

@@ -29,15 +29,15 @@ const TRANSLATIONS: [(&str, &str); 10] = [
 /// The words that introduce each element, other than the unit types of the vocabulary.
 const LABELS: [(Element, &[&str]); 10] = [
     (UnitValue, &["#", "no", "number", "units", "suites", "apts"]),
-    (Flr, &["floor", "fl", "flr", "level", "lvl", "etage"]),
-    (Bld, &["building", "bldg", "bld", "blg", "tower"]),
+    (Flr, &["floor", "fl", "flr", "level", "lvl", "etage", "piso"]),
+    (Bld, &["building", "bldg", "bld", "blg", "tower", "edificio", "edif"]),
     (Room, &["room", "rm"]),
     (Wing, &["wing"]),
     (Section, &["section"]),
     (Row, &["row"]),
     (Seat, &["seat"]),
-    (PoBox, &["box", "pob", "pobox", "pmb", "cp", "lockbox", "drawer"]),
-    (Mp, &["milepost", "milemarker", "mile", "mp", "mm", "km", "kilometer", "kilometre"]),
+    (PoBox, &["box", "pob", "pobox", "pmb", "cp", "lockbox", "drawer", "apartado", "buzon"]),
+    (Mp, &["milepost", "milemarker", "mile", "mp", "mm", "km", "kilometer", "kilometre", "kilometro", "milla"]),
 ];
 
 #[derive(Debug, Default)]

@@ -4,16 +4,10 @@ use compact_str::{CompactString, ToCompactString};
 use smallvec::SmallVec;
 
 use crate::address::Element::{self, *};
-use crate::address::vocabulary::Term;
+use crate::address::vocabulary::{Term, WordClass};
 use crate::address::words::{self, Word};
 use crate::address::{Address, AddressView, text, vocabulary};
 use crate::suggest::fault::{Fault, Faults};
-
-/// Unit types that people use for one another.
-const GENERAL_TYPES: [&str; 8] =
-    ["Unit", "Unité", "Apartment", "Appartement", "Suite", "Condominium", "Bureau", "Local"];
-/// Unit types that are numbered apart from a building's other units: PH 1 is not unit 1.
-const OWN_SERIES: [&str; 2] = ["Penthouse", "Townhouse"];
 
 /// `2-B` and `2b` give `2` and `b`. `1-12` and `11-2` stay apart.
 type Runs = SmallVec<[CompactString; 3]>;
@@ -21,6 +15,7 @@ type Runs = SmallVec<[CompactString; 3]>;
 fn runs(element: Element, value: &str) -> Runs {
     let mut runs = Runs::new();
     for word in words::split(value) {
+        let (first_run, is_negative) = (runs.len(), words::is_negative_at(value, word.source.start));
         match word.numeral {
             // Only a floor is counted in ordinals. Elsewhere `2e` is 2 and E.
             Some(number) if element == Flr || !word.has_digit() => runs.push(number.to_compact_string()),
@@ -36,8 +31,19 @@ fn runs(element: Element, value: &str) -> Runs {
                 }
             }
         }
+        // In "A -1" the mark parts two runs. After a label, or alone, it is a sign.
+        let follows_label = runs[..first_run].iter().all(|run| Term::of(run).introduces.is_some());
+        if let Some(run) = runs.get_mut(first_run).filter(|_| is_negative && follows_label) {
+            run.insert(0, '-');
+        }
     }
     runs
+}
+
+/// Whether one is a position and the other its initial, as `Rear` and `R` are.
+fn is_initial_of_position(a: &Runs, b: &Runs) -> bool {
+    let stands_for = |letter: &str, word: &str| matches!((letter, word), ("r", "rear") | ("f", "front"));
+    matches!((&a[..], &b[..]), ([a], [b]) if stands_for(a, b) || stands_for(b, a))
 }
 
 /// The runs that are left without a label such as `Floor` or `#`, and that label.
@@ -65,7 +71,8 @@ pub fn same_identifier(given: &str, stored: &str) -> bool {
         runs.retain(|run| Term::of(run).introduces.is_none());
         runs
     };
-    !bare(given).is_empty() && bare(given) == bare(stored)
+    let (given, stored) = (bare(given), bare(stored));
+    !given.is_empty() && (given == stored || is_initial_of_position(&given, &stored))
 }
 
 /// Compares two values of an element, either of which may carry its label.
@@ -109,14 +116,33 @@ impl<'u> WrittenUnit<'u> {
 /// Compares the units of two addresses. `None` if they are different units.
 pub fn unit(given: &Address, stored: AddressView<'_>) -> Option<Faults> {
     let element = if stored.has(Unit) { Unit } else { UnitValue };
-    let (given, stored) = (WrittenUnit::of(|it| given.value(it)), WrittenUnit::of(|it| stored.value(it)));
-    let is_any_of = |unit: &WrittenUnit<'_>, kinds: &[&str]| unit.full_kind.is_some_and(|kind| kinds.contains(&kind));
-    let is_particular = |unit: &WrittenUnit<'_>| unit.full_kind.is_some() && !is_any_of(unit, &GENERAL_TYPES);
+    units(WrittenUnit::of(|it| given.value(it)), WrittenUnit::of(|it| stored.value(it)), element)
+}
+
+/// Compares an address's unit with a value such as `Lot 44`, which a record has in some other element.
+pub fn unit_in(given: &Address, element: Element, stored: &str) -> Option<Faults> {
+    vocabulary::split_unit(stored).0?;
+    let stored = WrittenUnit::of(|it| if it == Unit { stored } else { "" });
+    units(WrittenUnit::of(|it| given.value(it)), stored, element)
+}
+
+/// Whether the address's unit is a lot, trailer, space or the like.
+pub fn is_lot(address: &Address) -> bool {
+    WrittenUnit::of(|it| address.value(it)).full_kind.is_some_and(|kind| WordClass::LotType.has(&words::plain(kind)))
+}
+
+fn units(given: WrittenUnit<'_>, stored: WrittenUnit<'_>, element: Element) -> Option<Faults> {
+    let is_any_of =
+        |unit: &WrittenUnit<'_>, class: WordClass| unit.full_kind.is_some_and(|kind| class.has(&words::plain(kind)));
+    let are_lots = is_any_of(&given, WordClass::LotType) && is_any_of(&stored, WordClass::LotType);
+    let is_particular =
+        |unit: &WrittenUnit<'_>| unit.full_kind.is_some() && !is_any_of(unit, WordClass::GeneralUnitType);
     let is_other_series = given.full_kind != stored.full_kind
-        && (is_any_of(&given, &OWN_SERIES)
-            || is_any_of(&stored, &OWN_SERIES)
-            || (is_particular(&given) && is_particular(&stored)));
-    if given.runs != stored.runs || is_other_series {
+        && (is_any_of(&given, WordClass::OwnSeriesUnitType)
+            || is_any_of(&stored, WordClass::OwnSeriesUnitType)
+            || (is_particular(&given) && is_particular(&stored) && !are_lots));
+    let is_initial = is_initial_of_position(&given.runs, &stored.runs);
+    if (given.runs != stored.runs && !is_initial) || is_other_series {
         return None;
     }
     let mut faults = Faults::default();
@@ -124,7 +150,9 @@ pub fn unit(given: &Address, stored: AddressView<'_>) -> Option<Faults> {
     if stored.kind.is_empty() && !given.kind.is_empty() && text::same(&whole(&given), &whole(&stored)) {
         return Some(faults);
     }
-    if !text::same(given.value, stored.value) {
+    if is_initial {
+        faults.add(element, Fault::LooseIdentifier);
+    } else if !text::same(given.value, stored.value) {
         faults.add(element, Fault::Punctuation);
     }
     // "Unit" labels any value that has no type of its own.

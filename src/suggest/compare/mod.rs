@@ -4,11 +4,11 @@
 
 mod identifier;
 
-pub use identifier::{same_identifier, unit};
+pub use identifier::{is_lot, is_name, same_identifier, unit, unit_in};
 
 use super::align;
 use super::fault::{Fault, Faults, Weight};
-use super::read::distance_of;
+use super::read::{distance_of, split_marker};
 use crate::address::Element::{self, *};
 use crate::address::words::{self, Word, plain};
 use crate::address::{number, text, vocabulary};
@@ -58,7 +58,10 @@ pub fn values(element: Element, given: &str, stored: &str) -> Option<Faults> {
     match kind_of(element, stored) {
         Kind::Affix => affix(given, stored).map(|fault| Faults::of(element, fault)),
         Kind::Distance => {
-            only_if(distance_of(given).is_some() && distance_of(given) == distance_of(stored), Fault::Abbreviation)
+            let [route, stored_route] =
+                [given, stored].map(|marker| words::canonical_key(&split(split_marker(marker).0)));
+            let is_same_distance = distance_of(given).is_some() && distance_of(given) == distance_of(stored);
+            only_if(is_same_distance && (route.is_empty() || route == stored_route), Fault::Abbreviation)
         }
         Kind::Identifier => identifier::labelled(element, given, stored),
         Kind::Travel => only_if(travel(given).is_some() && travel(given) == travel(stored), Fault::Abbreviation),

@@ -11,8 +11,8 @@ use serde::Serialize;
 use super::fault::{Cost, Fault};
 use super::read::Line;
 use super::search::{self, Bounds, Candidate};
-use super::{Answer, Found, Veto};
-use crate::address::{Address, ElementSet};
+use super::{Answer, Found, Suggestion, Veto};
+use crate::address::{Address, Element, ElementSet};
 use crate::index::{Boundary, Entry};
 use crate::ordering::Order;
 use crate::record::Position;
@@ -119,7 +119,10 @@ impl Work {
         self.done += findings.work;
         let mut streets = findings.candidates;
         // A place in the wrong town, or on a street with other words in its name, is worse than none.
-        let is_astray = |fault: Fault| matches!(fault.veto(), Some(Veto::OtherPlace | Veto::OtherStreet));
+        let is_astray = |fault: Fault| {
+            matches!(fault.veto(), Some(Veto::OtherPlace | Veto::OtherStreet))
+                && !matches!(fault, Fault::WrongType | Fault::ExtraType)
+        };
         streets.retain(|street| !street.faults.iter().any(|(_, fault)| is_astray(fault)));
         streets.order_by_key(|street| street.cost);
         let mut seen = HashSet::default();
@@ -140,7 +143,12 @@ impl Work {
 /// found or not.
 pub(super) fn add_to<'a>(answer: &mut Answer<'a>, validator: &Validator<'a>, line: &Line, steps: usize) -> bool {
     let mut work = Work { done: answer.work, limit: steps };
-    let first = answer.suggestions.first().filter(|first| first.confident).map(|first| &first.found);
+    // A cross street after a whole address keeps it from being confident, but makes no intersection of it.
+    let is_address = |first: &&Suggestion<'_>| {
+        first.confident
+            || (first.veto == Some(Veto::UnreadWords) && line.words[0].text == first.found.address.value(Element::Hno))
+    };
+    let first = answer.suggestions.first().filter(is_address).map(|first| &first.found);
     let settled = first.or(answer.duplicates.first()).map(|found| found.address.street_line().to_lowercase());
     let outcome = match wording::block(line) {
         // A street may be called Block House Road.

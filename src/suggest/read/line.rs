@@ -137,7 +137,14 @@ impl Line {
     /// Whether some words are a value as it is stored, but for any marks at its ends.
     pub fn spells(&self, words: Range<usize>, value: &str) -> bool {
         let is_mark = |c: char| !c.is_alphanumeric();
-        text::same(self.typed(words).text().trim_matches(is_mark), value.trim_matches(is_mark))
+        let is_negative = value.find(|c| !is_mark(c)).is_some_and(|start| words::is_negative_at(value, start));
+        self.is_negative_at(words.start) == is_negative
+            && text::same(self.typed(words).text().trim_matches(is_mark), value.trim_matches(is_mark))
+    }
+
+    /// Whether the word at `at` is a number with a minus sign.
+    pub fn is_negative_at(&self, at: usize) -> bool {
+        words::is_negative_at(&self.source, self.words[at].source.start)
     }
 
     pub fn typed(&self, words: Range<usize>) -> Typed<'_> {

@@ -21,4 +21,4 @@ pub use number::forms as number_forms;
 pub use phrase::{Phrase, Role, UnitPosition};
 pub use reading::{Reading, Readings};
 pub use street::is_route_type;
-pub use subaddress::distance_of;
+pub use subaddress::{distance_of, split_marker};

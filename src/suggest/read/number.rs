@@ -3,6 +3,7 @@
 use super::{Line, Phrase, Role, UnitPosition};
 use crate::address::Element::*;
 use crate::address::number::{HouseNumber, is_grid, starts_with_fraction};
+use crate::address::vocabulary::WordClass;
 use crate::address::words::{self, Gap, Word};
 use crate::address::{Address, text};
 use crate::suggest::fault::{Cost, Fault};
@@ -39,7 +40,9 @@ pub fn forms(line: &Line, at: usize) -> Vec<Phrase> {
         forms.two_words();
         forms.after_unit_and_comma();
         forms.ranges();
+        forms.with_letter_for_digit();
     } else {
+        forms.after_mark();
         forms.in_words();
     }
     forms.found
@@ -68,6 +71,30 @@ impl<'l> Forms<'l> {
             for cut in 1..digits.len() {
                 self.with_endings(end, 1, [&format!("{prefix}{}", &digits[..cut]), &digits[cut..], suffix], "");
             }
+        }
+    }
+
+    /// `No. 12 Elm Street`, and `Calle Roble #70`. Beside an English name `#` marks a unit.
+    fn after_mark(&mut self) {
+        let (Some(mark), Some(number)) = (self.word(0), self.word(1).and_then(parts)) else { return };
+        let is_spanish = || self.line.words.iter().any(|word| WordClass::SpanishType.includes(word));
+        let opens_line = self.at == 0 && mark.text != "#" && self.word(2).is_some();
+        if WordClass::NumberMark.has(&mark.text) && (opens_line || is_spanish()) {
+            self.marked(Fault::Punctuation, |forms| forms.with_endings(forms.at + 2, 0, number, ""));
+        }
+    }
+
+    /// `1O5` or `l25`. At the end of a number, the letter is its suffix.
+    fn with_letter_for_digit(&mut self) {
+        let text = &self.line.words[self.at].text;
+        let digits = text.replace('o', "0").replace('l', "1");
+        let has_one_letter = text.bytes().filter(u8::is_ascii_alphabetic).count() == 1;
+        if has_one_letter
+            && !text.ends_with(['o', 'l'])
+            && !digits.starts_with('0')
+            && text::whole_number(&digits).is_some()
+        {
+            self.marked(Fault::LetterForDigit, |forms| forms.push(forms.at + 1, 0, ["", &digits, ""], ""));
         }
     }
 
@@ -124,7 +151,7 @@ impl<'l> Forms<'l> {
         for has_prefix in [false, true] {
             let Some((low, after_low)) = end_at(0, has_prefix) else { continue };
             let Some(next) = words.get(after_low) else { continue };
-            let is_link = matches!(next.text.as_str(), "to" | "thru" | "through" | "and");
+            let is_link = WordClass::RangeLink.has(&next.text);
             if !is_link && next.gap == Gap::Space {
                 continue;
             }
@@ -153,8 +180,7 @@ impl<'l> Forms<'l> {
 
     /// `One`, `Twenty-Five` or `Two Hundred Ten`.
     fn in_words(&mut self) {
-        let is_ordinal =
-            |word: &Word| ["st", "nd", "rd", "th", "ieme", "ier", "iere"].iter().any(|end| word.text.ends_with(end));
+        let is_ordinal = |word: &Word| WordClass::SpeltOrdinalEnding.words().any(|end| word.text.ends_with(end));
         let (mut thousands, mut rest, mut ahead) = (0, 0, 0);
         while let Some(word) = self.word(ahead).filter(|word| !word.has_digit()) {
             match (word.text.as_str(), word.numeral) {

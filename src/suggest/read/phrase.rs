@@ -36,8 +36,12 @@ pub enum Role {
 /// Where a unit stands, which says what else its words could be.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum UnitPosition {
-    /// With a label, or set off by commas.
+    /// With a label.
     Apart,
+    /// `5 Main Road, 2B, Ashby`.
+    Unlabelled,
+    /// `5 Main Road, Upper Ashby`.
+    BeforeTown,
     /// `12-431 Main Road`.
     BeforeNumber,
     /// `431B Main Road`.
@@ -96,13 +100,20 @@ pub fn list(line: &Line, mut is_place: impl FnMut(Typed<'_>) -> bool) -> Vec<Phr
             let last = &line.words[end - 1];
             // A name may take in a direction or type that a comma set apart: "Main St, NW, Ash".
             let is_quadrant = last.term.is_direction && last.text.len() == 2;
-            let is_set_apart = (last.term.is_direction || last.term.is_usual_type)
+            let is_set_apart = (last.term.is_direction || last.term.is_usual_type || last.term.is_modifier)
                 && (line.breaks_at(end) || is_quadrant)
                 && line.is_unbroken(at..end - 1);
+            // So it may a type of two words: "Highway 82, Frontage Road".
+            let is_long_type = |start: usize| {
+                matches!(line.words.get(start..start + 2), Some([first, second]) if first.term.is_type && second.term.is_usual_type)
+                    && !line.breaks_at(start + 1)
+                    && line.breaks_at(start + 2)
+                    && line.is_unbroken(at..start)
+            };
             let breaks = (at + 1..end).filter(|&at| line.breaks_at(at)).count();
             let may_span = breaks <= if line.spans_breaks { MAX_BREAKS } else { 0 };
-            if !may_span && !is_set_apart {
-                break;
+            if !may_span && !is_set_apart && !is_long_type(end - 2) {
+                if is_long_type(end - 1) { continue } else { break }
             }
             phrases.push(Phrase::new(at..end, Role::Name, 0, Address::new()));
             // In "Washington, DC" the first name of a state is a town's.
@@ -120,6 +131,10 @@ pub fn list(line: &Line, mut is_place: impl FnMut(Typed<'_>) -> bool) -> Vec<Phr
             };
             if may_span && line.scope != Scope::Doorstep && !phrases[..known].iter().any(is_explained) {
                 let cost = if line.breaks_at(at) && line.breaks_at(end) { 3 } else { 5 };
+                // A label and its number are likelier a unit than a part of some other name. With no data,
+                // the line's shape weighs that.
+                let cost =
+                    cost + Cost::from(line.scope == Scope::Address && end > at + 2 && line.holds_detail(at..end));
                 phrases.push(Phrase::new(at..end, Role::Loose, cost, Address::new()));
             }
         }
@@ -168,7 +183,14 @@ fn postal_code(line: &Line, at: usize) -> Option<Phrase> {
         // A spreadsheet drops the leading zero of a ZIP code.
         4 if has_shape(word, "9999") && at > 1 && at + 1 == line.words.len() => phrase(1, 2, word, ""),
         6 if has_shape(word, "A9A9A9") => phrase(1, 0, line.typed(at..at + 1).text(), ""),
-        3 if has_shape(word, "A9A") && has_shape(next, "9A9") => phrase(2, 0, line.typed(at..at + 2).text(), ""),
+        3 if has_shape(word, "A9A") && has_shape(next, "9A9") => {
+            let extension = line
+                .words
+                .get(at + 2)
+                .filter(|it| it.gap == Gap::Hyphen && it.is_digits() && !line.is_spaced_at(at + 2));
+            let length = 2 + usize::from(extension.is_some());
+            phrase(length, 0, line.typed(at..at + 2).text(), extension.map_or("", |it| &it.text))
+        }
         _ => None,
     }
 }

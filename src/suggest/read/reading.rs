@@ -55,6 +55,8 @@ pub struct Reading {
     pub number_follows_name: bool,
     /// Nothing but a postal code or country follows the state.
     pub ends_with_region: bool,
+    /// One of its places is only a part of a longer name in the line, as Ashby is of West Ashby.
+    pub splits_place: bool,
 }
 
 pub struct Readings<'l> {
@@ -226,6 +228,16 @@ impl<'l> Readings<'l> {
         }
     }
 
+    fn is_part_of_longer_place(&self, place: &Phrase) -> bool {
+        let holds_it = |other: &Phrase| {
+            other.role == Role::Place
+                && other.words != place.words
+                && other.words.start <= place.words.start
+                && other.words.end >= place.words.end
+        };
+        place.role == Role::Place && self.phrases.iter().any(holds_it)
+    }
+
     fn assemble(&self, index: usize, cost: Cost) -> Reading {
         let line = self.line;
         let links = std::iter::successors(self.partials[index].link, |&(earlier, _)| self.partials[earlier].link);
@@ -247,6 +259,7 @@ impl<'l> Readings<'l> {
             unit_position: UnitPosition::Apart,
             number_follows_name: false,
             ends_with_region: false,
+            splits_place: chosen.iter().any(|phrase| self.is_part_of_longer_place(phrase)),
         };
         reading.values.overlay(&line.given);
         if !line.run_together.is_empty() {
@@ -288,7 +301,9 @@ impl Reading {
         if values.has(UnitValue) {
             let could_open_name = first.term.is_unit_position || first.term.is_type;
             self.unit_position = match role {
-                Role::BareUnit if !line.breaks_at(words.start) => UnitPosition::AfterName,
+                Role::BareUnit if !line.breaks_at(words.start) && phrase.unit_position != UnitPosition::BeforeTown => {
+                    UnitPosition::AfterName
+                }
                 Role::Detail if words.end == self.name.start && !line.breaks_at(words.end) && could_open_name => {
                     UnitPosition::BeforeName
                 }

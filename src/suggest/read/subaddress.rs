@@ -3,22 +3,11 @@
 use std::ops::Range;
 
 use super::number::is_letter;
-use super::{Line, Phrase, Role};
+use super::{Line, Phrase, Role, UnitPosition};
 use crate::address::Element::{self, *};
-use crate::address::vocabulary::Term;
-use crate::address::words::{Gap, Word};
-use crate::suggest::fault::Cost;
-
-/// Labels of several words.
-const LONG_LABELS: [(Element, &[&str]); 7] = [
-    (PoBox, &["po", "box"]),
-    (PoBox, &["po", "drawer"]),
-    (PoBox, &["p", "o", "box"]),
-    (PoBox, &["post", "office", "box"]),
-    (PoBox, &["lock", "box"]),
-    (Mp, &["mile", "marker"]),
-    (Mp, &["mile", "post"]),
-];
+use crate::address::vocabulary::{self, Term, WordClass};
+use crate::address::words::{self, Gap, Word};
+use crate::suggest::fault::{Cost, Fault};
 
 /// No building has a floor with more digits, so `FL 33602` is in Florida.
 const FLOOR_DIGITS: usize = 3;
@@ -31,9 +20,30 @@ fn is_identifier(word: &Word) -> bool {
 
 /// The distance that a marker states, and whether it is in kilometres.
 pub fn distance_of(marker: &str) -> Option<(f64, bool)> {
+    let marker = split_marker(marker).1;
     let start = marker.find(|c: char| c.is_ascii_digit())?;
     let number = marker[start..].split(|c: char| !c.is_ascii_digit() && c != '.').next()?;
-    Some((number.trim_end_matches('.').parse().ok()?, marker.contains(['k', 'K'])))
+    Some((number.trim_end_matches('.').parse().ok()?, words::split(marker).any(|word| word.text.starts_with('k'))))
+}
+
+/// The route that a marker's text opens with, if any, and the marker proper: `Hwy 1` and `MP 23`.
+pub fn split_marker(marker: &str) -> (&str, &str) {
+    let label = words::split(marker).find(|word| word.term.introduces == Some(Mp));
+    let start =
+        label.map(|label| label.source.start).filter(|&start| marker[start..].contains(|c: char| c.is_ascii_digit()));
+    marker.split_at(start.unwrap_or(0))
+}
+
+/// The element that a label of several words introduces, if `words` open with one, and the label's length.
+fn long_label(words: &[Word]) -> Option<(Element, usize)> {
+    vocabulary::LONG_LABELS.entries().iter().find_map(|entry| {
+        let opens = |label: &&&str| {
+            label.starts_with(words[0].text.as_str())
+                && label.split(' ').enumerate().all(|(at, part)| words.get(at).is_some_and(|word| word.text == part))
+        };
+        let label = entry.abbreviations.iter().find(opens)?;
+        Some((Element::from_name(entry.full)?, label.split(' ').count()))
+    })
 }
 
 impl Line {
@@ -62,8 +72,10 @@ pub fn push_phrases(phrases: &mut Vec<Phrase>, line: &Line, at: usize) {
     pieces.after_label();
     pieces.run_into_label();
     pieces.before_label();
+    pieces.marker_with_route();
     pieces.rural_route();
     pieces.unlabelled();
+    pieces.room_before_landmark();
 }
 
 struct Pieces<'p> {
@@ -94,6 +106,14 @@ impl<'p> Pieces<'p> {
         }
     }
 
+    /// Gives a fault to the piece that was added last.
+    fn add_fault(&mut self, element: Element, fault: Fault) {
+        if let Some(phrase) = self.phrases.last_mut() {
+            phrase.faults.add(element, fault);
+            phrase.cost += fault.cost();
+        }
+    }
+
     /// An identifier may go on after hyphens: 2-B-1.
     fn end_of(&self, start: usize) -> usize {
         let goes_on =
@@ -103,24 +123,29 @@ impl<'p> Pieces<'p> {
 
     /// `Apt 3`, `Suite # 100`, `# Apt 2`, `PO Box 12`.
     fn after_label(&mut self) {
-        let (at, words) = (self.at, &self.line.words[self.at..]);
-        let long =
-            LONG_LABELS.iter().find(|(_, label)| words.iter().take(label.len()).map(|word| &word.text).eq(*label));
+        // "At" belongs to the marker in "Route 9 at mile 12".
+        let is_at_marker = self.line.words[self.at].text == "at"
+            && self.following(self.at + 1).is_some_and(|next| next.term.introduces == Some(Mp));
+        let at = self.at + usize::from(is_at_marker);
+        let words = &self.line.words[at..];
+        let long = long_label(words);
         let is_marked_twice = words[0].text == "#" && self.following(at + 1).is_some_and(|next| next.term.is_unit_type);
         let first = at + usize::from(is_marked_twice && self.following(at + 2).is_some_and(is_identifier));
         let (element, after) = match (long, self.line.words[first].term.introduces) {
-            (Some(&(element, label)), _) => (element, at + label.len()),
+            (Some((element, length)), _) => (element, at + length),
             (None, Some(element)) => (element, first + 1),
             (None, None) => return,
         };
-        let is_mark = |word: &Word| matches!(word.text.as_str(), "#" | "no" | "number");
+        let is_mark = |word: &Word| WordClass::NumberMark.has(&word.text);
         let is_marked =
             self.following(after).is_some_and(is_mark) && self.following(after + 1).is_some_and(is_identifier);
         let start = after + usize::from(is_marked);
         let Some(identifier) = self.following(start) else { return };
         let label = self.text(first..after);
-        let offer =
-            |pieces: &mut Self, end, cost| pieces.push_labelled(element, label, pieces.text(start..end), end, cost);
+        let offer = |pieces: &mut Self, end, cost| match element {
+            Mp | PoBox | Bld => pieces.push(end, Role::Detail, cost, &[(element, pieces.text(at..end))]),
+            _ => pieces.push_labelled(element, label, pieces.text(start..end), end, cost),
+        };
         if !fits(element, identifier) {
             // Any word can be a unit's name where nothing else could be meant: "Apt Left,".
             let is_plain_label = matches!(element, UnitPretype | UnitValue) && !words[0].term.is_type;
@@ -130,6 +155,15 @@ impl<'p> Pieces<'p> {
             return;
         }
         let end = self.end_of(start);
+        if self.line.is_negative_at(start) && !matches!(element, Mp | PoBox | Bld) {
+            self.push_labelled(element, label, &format!("-{}", self.text(start..end)), end, 0);
+            // A floor can be below ground. Before a unit the mark is as likely a stray one.
+            if element != Flr {
+                offer(self, end, 0);
+                self.add_fault(if element == UnitPretype { UnitValue } else { element }, Fault::LooseIdentifier);
+            }
+            return;
+        }
         offer(self, end, 0);
         // The house number may follow the last hyphen: Unit 214-760 Sorrel Avenue.
         if end > start + 1
@@ -174,16 +208,58 @@ impl<'p> Pieces<'p> {
         }
     }
 
-    /// `2nd floor`, `E wing`, `lower level`.
+    /// `2nd floor`, `E wing`, `lower level`, `basement level 2`, `rear apartment`.
     fn before_label(&mut self) {
         let (at, word) = (self.at, &self.line.words[self.at]);
-        if let Some(element @ (Flr | Wing)) = self.following(at + 1).and_then(|next| next.term.introduces)
-            && ((word.numeral.is_some() && (!word.is_digits() || (at > 0 && word.text.len() <= FLOOR_DIGITS)))
-                || (word.term.is_direction && element == Wing)
-                || word.term.is_unit_position
-                || matches!(word.text.as_str(), "ground" | "top" | "main"))
+        let Some(element) = self.following(at + 1).and_then(|next| next.term.introduces) else { return };
+        let is_position = word.term.is_unit_position;
+        let is_count = word.numeral.is_some() && (!word.is_digits() || (at > 0 && word.text.len() <= FLOOR_DIGITS));
+        let is_named = is_position || WordClass::FloorName.has(&word.text);
+        let is_followed_by_identifier = self.following(at + 2).is_some_and(|next| fits(element, next));
+        match element {
+            Flr if is_position && is_followed_by_identifier && self.line.words[at + 2].has_digit() => {
+                self.push(at + 3, Role::Detail, 0, &[(Flr, self.text(at..at + 3))]);
+                // The number may be the house's: "Lower Level 12 Elm Street".
+                if self.following(at + 3).is_some() && at == 0 {
+                    self.push(at + 2, Role::Detail, 0, &[(Flr, self.text(at..at + 1))]);
+                }
+            }
+            Flr | Wing if is_count || is_named || (word.term.is_direction && element == Wing) => {
+                let sign = if self.line.is_negative_at(at) && word.is_digits() { "-" } else { "" };
+                let value = format!("{sign}{}", self.text(at..at + 1));
+                self.push(at + 2, Role::Detail, Cost::from(word.is_digits()), &[(element, &value)]);
+            }
+            UnitPretype if is_position => self.push(at + 2, Role::Detail, 0, &[(UnitValue, self.text(at..at + 1))]),
+            _ => {}
+        }
+    }
+
+    /// `210 Larch Hall`, as a campus writes it.
+    fn room_before_landmark(&mut self) {
+        let mut name = (1..).map_while(|at| self.following(at));
+        if self.at == 0
+            && self.line.words[0].has_digit()
+            && self.following(2).is_some()
+            && name.all(|word| !word.term.is_usual_type)
         {
-            self.push(at + 2, Role::Detail, Cost::from(word.is_digits()), &[(element, self.text(at..at + 1))]);
+            for element in [Room, UnitValue] {
+                self.push(1, Role::Detail, 0, &[(element, self.text(0..1))]);
+                self.add_fault(element, Fault::RoomFirst);
+            }
+        }
+    }
+
+    /// `Hwy 1 MP 23`, which some data keeps whole as the marker, beside the street's own name.
+    fn marker_with_route(&mut self) {
+        let at = self.at;
+        if let [kind, _, label, distance, ..] = &self.line.words[at..]
+            && kind.term.is_type
+            && label.term.introduces == Some(Mp)
+            && distance.has_digit()
+            && self.line.is_unbroken(at..at + 4)
+            && self.line.breaks_at(at + 4)
+        {
+            self.push(at + 4, Role::Detail, 1, &[(Mp, self.text(at..at + 4))]);
         }
     }
 
@@ -191,7 +267,7 @@ impl<'p> Pieces<'p> {
     fn rural_route(&mut self) {
         let at = self.at;
         let label = match (self.line.words[at].text.as_str(), self.following(at + 1).map(|next| next.text.as_str())) {
-            ("rr" | "hc" | "hcr" | "rfd", _) => 1,
+            (label, _) if WordClass::RuralRoute.has(label) => 1,
             ("rural", Some("route" | "rte")) | ("r", Some("r")) => 2,
             _ => return,
         };
@@ -210,11 +286,34 @@ impl<'p> Pieces<'p> {
         let stands_alone = self.line.breaks_at(at) && self.line.breaks_at(end);
         let is_postal_code = word.is_digits() && word.text.len() >= 5;
         let is_short = word.text.len() <= if stands_alone { LONGEST_BARE_UNIT } else { 4 };
-        if word.term.is_unit_position {
-            self.push(at + 1, Role::Detail, 1, &[(UnitValue, self.text(at..at + 1))]);
+        let count = self.phrases.len();
+        let is_long_position =
+            |next: &Word| next.gap == Gap::Hyphen && Term::of(&words::literal_key([word, next])).is_unit_position;
+        if self.following(at + 1).is_some_and(is_long_position) {
+            self.push(at + 2, Role::Detail, 1, &[(UnitValue, self.text(at..at + 2))]);
+        } else if word.term.is_unit_position {
+            // In "Basement Level 2" it says which level 2 is meant.
+            if self.following(at + 1).is_none_or(|next| next.term.introduces != Some(Flr)) {
+                self.push(at + 1, Role::Detail, 1, &[(UnitValue, self.text(at..at + 1))]);
+            }
         } else if (word.has_digit() || is_letter(word)) && is_short && !is_postal_code {
             let cost = if stands_alone && !word.term.is_direction { 2 } else { 5 };
             self.push(end, Role::BareUnit, cost, &[(UnitValue, self.text(at..end))]);
+            // Between commas a letter may stand apart from its number: ", 5 H,".
+            if self.line.breaks_at(at)
+                && word.is_digits()
+                && self.following(end).is_some_and(is_letter)
+                && self.line.breaks_at(end + 1)
+            {
+                self.push(end + 1, Role::BareUnit, 2, &[(UnitValue, self.text(at..end + 1))]);
+            }
+        }
+        for unit in &mut self.phrases[count..] {
+            let may_open_name = is_letter(word) || WordClass::PositionInNames.includes(word);
+            let runs_on =
+                self.line.words.get(unit.words.end).is_some_and(|next| next.gap == Gap::Space && !next.has_digit());
+            unit.unit_position =
+                if may_open_name && runs_on { UnitPosition::BeforeTown } else { UnitPosition::Unlabelled };
         }
         if word.term.is_travel_direction {
             self.push(at + 1, Role::Detail, 0, &[(Dt, self.text(at..at + 1))]);

@@ -3,10 +3,10 @@
 use std::rc::Rc;
 
 use super::{Attempt, Candidate};
-use crate::address::Address;
 use crate::address::Element::{self, *};
+use crate::address::{Address, ElementSet};
 use crate::index::Entry;
-use crate::suggest::fault::{Fault, Faults};
+use crate::suggest::fault::{Fault, Faults, Weight};
 use crate::suggest::read::Line;
 
 pub fn compare<'a>(line: &Line, attempt: &Rc<Attempt<'a>>, entry: Entry<'a>) -> Candidate<'a> {
@@ -16,6 +16,11 @@ pub fn compare<'a>(line: &Line, attempt: &Rc<Attempt<'a>>, entry: Entry<'a>) -> 
     candidate.compare_subaddress(line, typed);
     if typed.has(PoBox) {
         candidate.add(PoBox, Fault::PostOfficeBox);
+    }
+    // Words that complete another town's name go to the street or unit only if the record has them as they stand.
+    let takes_liberties = attempt.name.faults.weight() > Weight::Form || !candidate.unconfirmed().is_empty();
+    if attempt.reading.splits_place && takes_liberties {
+        candidate.add(A3, Fault::PartOfTown);
     }
     candidate
 }
@@ -33,11 +38,36 @@ pub fn compare_setting<'a>(line: &Line, attempt: &Rc<Attempt<'a>>, entry: Entry<
     if let Some((element, _)) = lacks_direction.filter(|_| entry.town().seldom_has_directions()) {
         candidate.add(element, Fault::TellingDirection);
     }
+    candidate.doubt_end_of_name(line);
     candidate.compare_place(line, &attempt.reading.values);
     candidate
 }
 
 impl Candidate<'_> {
+    /// Vetoes where a word at the end of the street's name has a second meaning that the record leaves open.
+    fn doubt_end_of_name(&mut self, line: &Line) {
+        let (reading, name) = (self.attempt.reading.clone(), self.attempt.name.clone());
+        let Some(next) = line.words.get(reading.name.end).filter(|_| !line.breaks_at(reading.name.end)) else { return };
+        // In "33 Fern Ct" the last word is a type before it is Connecticut.
+        let opens_place = reading.unsettled.iter().any(|(_, words)| words.start == reading.name.end);
+        if name.faults.has(Fault::MissingType) && next.term.is_usual_type && !opens_place {
+            self.add(Sts, Fault::WrongType);
+        }
+        // In "Mill St St Alder" the second St is the town's saint before it is a repetition.
+        if name.faults.has(Fault::Repetition) && line.words[reading.name.end - 1].term.means("saint") {
+            self.add(A3, Fault::PartOfTown);
+        }
+    }
+
+    /// The elements that were sent, and that the record can neither confirm nor deny.
+    pub fn unconfirmed(&self) -> ElementSet {
+        let kept = self
+            .faults
+            .iter()
+            .filter(|(_, fault)| matches!(fault, Fault::Unverified | Fault::UnlabelledUnit | Fault::SuffixOnRoad));
+        kept.map(|(element, _)| element).collect()
+    }
+
     pub(super) fn add(&mut self, element: Element, fault: Fault) {
         self.faults.add(element, fault);
         self.cost += fault.cost();

@@ -14,6 +14,7 @@ use crate::address::Element;
 use crate::address::words::{self, Word};
 use crate::index::Street;
 use crate::ordering::Order;
+use crate::suggest::Veto;
 use crate::suggest::align::Alignment;
 use crate::suggest::fault::{Fault, Faults, Weight};
 use crate::suggest::likeness;
@@ -28,12 +29,15 @@ const STEPS_TO_COMPARE: usize = 4;
 /// Guesses are not worth cutting a search short for.
 const MOST_STEPS: usize = WORK_LIMIT / 2;
 
-/// Whether nothing so far has the street that was written, nor could be confident.
+/// Whether nothing so far has the street that was written, nor could be confident but for its town.
 pub fn are_wanted(findings: &Findings<'_>) -> bool {
     findings.is_complete
         && findings.work < MOST_STEPS
         && findings.streets.iter().all(|street| street.name.faults.weight() > Weight::Form)
-        && findings.candidates.iter().all(|candidate| candidate.faults.weight() == Weight::Doubt)
+        && findings.candidates.iter().all(|candidate| {
+            let is_of_door = |fault: Fault| fault.veto().is_some_and(|veto| veto != Veto::OtherPlace);
+            candidate.faults.iter().any(|(_, fault)| is_of_door(fault))
+        })
 }
 
 impl<'a> Search<'a, '_> {
@@ -44,7 +48,9 @@ impl<'a> Search<'a, '_> {
                 break;
             };
             let Some(number) = reading.values.number().filter(|_| self.spend(READING_STEPS)) else { continue };
-            let (towns, reading) = (self.towns_for(&reading), Rc::new(reading));
+            let (towns, reading) = (self.named_towns(&reading), Rc::new(reading));
+            let all = self.validator.snapshot.towns().len();
+            let towns = if towns.is_empty() && all <= MOST_TOWNS { (0..all).collect() } else { towns };
             for &town in towns.iter().filter(|_| towns.len() <= MOST_TOWNS) {
                 let streets = known.entry((town, number)).or_insert_with(|| self.streets_with(town, number));
                 self.try_far_names_among(streets, town, &reading);
@@ -78,10 +84,10 @@ impl<'a> Search<'a, '_> {
         alike.order_by(|a, b| a.0.total_cmp(&b.0));
         let faults = Faults::of(Element::Rd, Fault::Resemblance);
         let alignment = Rc::new(Alignment { faults, as_typed: parse_street(typed.text()) });
-        let setting = Rc::new(self.setting(reading, town, false));
-        let visit = Visit { town: &self.validator.snapshot.towns()[town], reading, setting, is_elsewhere: false };
+        let setting = Rc::new(self.setting(reading, town));
+        let visit = Visit { town: &self.validator.snapshot.towns()[town], reading, setting };
         for (_, street) in alike.into_iter().take(MOST_STREETS) {
-            self.try_street(&visit.attempt(alignment.clone(), Some(street)), street, false);
+            self.try_street(&visit.attempt(self.validator, alignment.clone(), Some(street)), street);
         }
     }
 }

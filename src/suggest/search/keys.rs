@@ -10,8 +10,9 @@ use smallvec::SmallVec;
 use super::Search;
 use crate::address::vocabulary;
 use crate::address::words::{self, Word};
-use crate::index::{Lexicon, NameKey, Town};
-use crate::suggest::likeness::{self, Misspelling};
+use crate::index::{Item, Lexicon, NameKey, Town};
+use crate::suggest::fault::{Cost, Fault};
+use crate::suggest::likeness::{self, Language, Misspelling};
 
 /// A word that more of a town's names have than this, such as Hill, says little about which is meant.
 const COMMON_WORD: usize = 8;
@@ -34,16 +35,46 @@ pub enum Matching {
     AnySlip,
     /// For a search of many towns. It misses only names that lack the main word altogether, which are guesses.
     SlipInMainWord,
+    /// For a search of a state: names that have only some of the typed words, or others besides.
+    MissingWord,
+}
+
+impl Matching {
+    /// What a name costs at the least, if it is found in this way and in no cheaper one.
+    pub fn least_cost(self) -> Cost {
+        match self {
+            Self::Exact => 0,
+            Self::AnySlip | Self::SlipInMainWord => Fault::Spelling.cost(),
+            Self::MissingWord => Fault::MissingWord.cost(),
+        }
+    }
 }
 
 pub struct Key {
-    text: CompactString,
+    pub text: CompactString,
+    /// A bit for each of the name's words that it was made from.
+    words: u16,
     /// It is spelt as typed, and does not end in a type or direction, so it may hold a slip.
-    may_slip: bool,
+    pub may_slip: bool,
     /// It is one word that no table lists, so a name that fits must have that word or one like it.
     is_proper_word: bool,
     /// It has the longest such word in it, if there is one.
     has_main_word: bool,
+}
+
+impl Key {
+    /// Whether it was made from the name's word at `at`.
+    pub fn covers(&self, at: usize) -> bool {
+        self.words & (1 << at) != 0
+    }
+}
+
+/// Adds a key, or its words to an earlier one with the same text.
+fn push_key(keys: &mut Vec<Key>, key: Key) {
+    match keys.iter_mut().find(|earlier| earlier.text == key.text) {
+        Some(earlier) => earlier.words |= key.words,
+        None => keys.push(key),
+    }
 }
 
 /// Any run of the words may be the name proper, with types and directions around it.
@@ -51,7 +82,8 @@ fn keys(name: &[Word]) -> Vec<Key> {
     let is_proper = |word: &Word| word.text.len() >= 4 && word.term.is_unlisted() && !word.has_digit();
     let main_word = name.iter().filter(|word| is_proper(word)).max_by_key(|word| word.text.len());
     let mut keys: Vec<Key> = Vec::with_capacity(3 * name.len());
-    for run in (0..name.len()).flat_map(|start| (start + 1..=name.len()).map(move |end| &name[start..end])) {
+    for span in (0..name.len()).flat_map(|start| (start + 1..=name.len()).map(move |end| start..end)) {
+        let (run, words) = (&name[span.clone()], (1 << span.end) - (1 << span.start));
         if run.len() > 4 && run.len() < name.len() {
             continue;
         }
@@ -66,24 +98,37 @@ fn keys(name: &[Word]) -> Vec<Key> {
         for (text, may_slip) in
             [(Some(words::literal_key(run)), may_slip), (Some(words::canonical_key(run)), false), (initials, false)]
         {
-            if let Some(text) = text.filter(|text| !keys.iter().any(|key| key.text == *text)) {
-                keys.push(Key { text, may_slip, is_proper_word, has_main_word });
+            if let Some(text) = text {
+                push_key(&mut keys, Key { text, words, may_slip, is_proper_word, has_main_word });
             }
         }
     }
-    for text in name.iter().flat_map(other_spellings) {
-        if !keys.iter().any(|key| key.text == text) {
-            keys.push(Key { text, may_slip: false, is_proper_word: false, has_main_word: false });
+    let language = Language::of(name);
+    for (at, word) in name.iter().enumerate() {
+        for text in other_spellings(word, language) {
+            push_key(
+                &mut keys,
+                Key { text, words: 1 << at, may_slip: false, is_proper_word: false, has_main_word: false },
+            );
         }
     }
     keys
 }
 
 /// The keys of the names that a word may be another way to write: `Eye` and `I`, `92d`, `17/601`.
-fn other_spellings(word: &Word) -> SmallVec<[CompactString; 2]> {
+fn other_spellings(word: &Word, language: Language) -> SmallVec<[CompactString; 2]> {
     let (text, letters) = (word.text.as_str(), &vocabulary::LETTERS);
     let mut spellings = SmallVec::new();
+    if language == Language::Spanish {
+        let numerals = &vocabulary::SPANISH_NUMERALS;
+        let number = word.numeral.or_else(|| numerals.full_form(text)?.parse().ok());
+        let entry = number.and_then(|number| numerals.entries().iter().find(|entry| entry.full.parse() == Ok(number)));
+        spellings.extend(
+            entry.iter().flat_map(|entry| entry.abbreviations.iter().chain([&entry.full])).map(|&it| it.into()),
+        );
+    }
     if word.has_digit() {
+        spellings.extend(likeness::with_letters_for_digits(word));
         spellings.extend(text.strip_suffix('d').map(CompactString::from));
         spellings.extend(text.contains('/').then(|| text.replace('/', "").into()));
     } else if text.len() == 1 {
@@ -96,7 +141,7 @@ fn other_spellings(word: &Word) -> SmallVec<[CompactString; 2]> {
 }
 
 impl<'a> Search<'a, '_> {
-    fn keys_of(&mut self, words: &Range<usize>) -> Rc<[Key]> {
+    pub(super) fn keys_of(&mut self, words: &Range<usize>) -> Rc<[Key]> {
         let (typed, work) = (self.line.typed(words.clone()), &mut self.findings.work);
         let make = || {
             let keys = keys(typed.words);
@@ -152,7 +197,7 @@ impl<'a> Search<'a, '_> {
             let is_wanted = |key: &&Key| key.has_main_word || matching == Matching::AnySlip;
             for key in keys.iter().filter(|key| key.may_slip && key.text.len() > 1).filter(is_wanted) {
                 let similar = self.keys_like(&key.text, lexicon);
-                owners.extend(similar.iter().flat_map(|names| worth_trying(key, names)).filter(is_new));
+                owners.extend(similar.iter().flat_map(|item| worth_trying(key, item.values)).filter(is_new));
             }
         }
         self.spend(keys.len().div_ceil(2) + owners.len());
@@ -161,16 +206,14 @@ impl<'a> Search<'a, '_> {
         owners
     }
 
-    /// What the keys lead to that `text` may be a misspelling or the beginning of.
-    fn keys_like(&mut self, text: &CompactString, lexicon: &'a Lexicon<NameKey>) -> &[&'a [NameKey]] {
+    /// The keys that `text` may be a misspelling or the beginning of.
+    pub(super) fn keys_like(&mut self, text: &CompactString, lexicon: &'a Lexicon<NameKey>) -> &[Item<'a, NameKey>] {
         let slips = self.known_slips.entry(text.clone()).or_insert_with(|| Slips::of(text));
         self.findings.work += 1;
         slips.found.entry(std::ptr::from_ref(lexicon)).or_insert_with(|| {
             let (mut found, work) = (Vec::new(), &mut self.findings.work);
-            *work += STEPS_TO_START_SCAN + slips.misspelling.scan(lexicon, |name, _| found.push(name.values));
-            found.extend(
-                (text.len() >= 3).then(|| lexicon.starting_with(text)).into_iter().flatten().map(|it| it.values),
-            );
+            *work += STEPS_TO_START_SCAN + slips.misspelling.scan(lexicon, |name, _| found.push(name));
+            found.extend((text.len() >= 3).then(|| lexicon.starting_with(text)).into_iter().flatten());
             found
         })
     }
@@ -179,7 +222,7 @@ impl<'a> Search<'a, '_> {
 /// What one typed key leads to in each lexicon that it has been looked for in. Many readings share a key.
 pub struct Slips<'a> {
     misspelling: Misspelling,
-    found: HashMap<*const Lexicon<NameKey>, Vec<&'a [NameKey]>>,
+    found: HashMap<*const Lexicon<NameKey>, Vec<Item<'a, NameKey>>>,
 }
 
 impl Slips<'_> {
@@ -188,7 +231,7 @@ impl Slips<'_> {
     }
 }
 
-fn keep_each_once(owners: &mut Owners) {
+pub fn keep_each_once(owners: &mut Owners) {
     owners.sort_unstable_by_key(|key| (key.owner, !key.is_whole));
     owners.dedup_by_key(|key| key.owner);
 }

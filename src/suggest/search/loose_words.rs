@@ -1,11 +1,15 @@
-//! What can be said of a reading's left-over words before any record is seen.
+//! The words of a line that are no part of a record: which are a note, which are harmless, and which veto.
+//!
+//! Only what is known to be harmless may be dropped, since a list of dangerous words is never complete.
 
 use std::ops::Range;
 
-use crate::address::number::HouseNumber;
-use crate::address::vocabulary;
-use crate::address::words::Word;
+use crate::address::Element;
+use crate::address::vocabulary::{self, WordClass};
+use crate::address::words::{self, Word};
+use crate::index::{NameKey, Town};
 use crate::suggest::fault::{Cost, Fault};
+use crate::suggest::likeness::{MOST_EDITS, Misspelling};
 use crate::suggest::read::{Line, Reading};
 
 /// One of a reading's unsettled phrases.
@@ -16,8 +20,92 @@ pub struct LooseWords<'r> {
     pub words: &'r Range<usize>,
 }
 
+/// What words beside an address are, going by the words alone.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Aside {
+    /// `side door`, `c/o Acme Tools`, `buzzer 12`. It is kept as the caller's own detail.
+    Note,
+    /// A firm's or person's name, which says nothing of where the door is.
+    Name,
+    /// Anything else.
+    Unknown,
+}
+
+/// Whether the word could be a part of some number, street, unit or place, or relate one to another.
+fn is_address_word(word: &Word) -> bool {
+    const CLASSES: [WordClass; 6] = [
+        WordClass::Relation,
+        WordClass::PreModifier,
+        WordClass::RouteKeeper,
+        WordClass::RuralRoute,
+        WordClass::LeadingDesignator,
+        WordClass::FloorName,
+    ];
+    let term = word.term;
+    let is_listed = !term.meanings.is_empty() || term.introduces.is_some() || term.is_modifier;
+    let is_place_word = (WordClass::Designator.has(&word.text) && !term.is_particle)
+        || vocabulary::region(&word.text).is_some()
+        || vocabulary::COUNTRIES.full_form(&word.text).is_some()
+        || vocabulary::SPANISH_DIRECTIONS.full_form(&word.text).is_some();
+    word.has_digit()
+        || word.numeral.is_some()
+        || is_listed
+        || is_place_word
+        || CLASSES.iter().any(|class| class.has(&word.text))
+}
+
+fn is_plain_name(name: &[Word]) -> bool {
+    let name = match name {
+        [rest @ .., last] if !rest.is_empty() && WordClass::FirmEnding.has(&last.text) => rest,
+        _ => name,
+    };
+    // A letter or two may be a unit, and a name that ends in "at" or "of" goes on into the address.
+    name.iter().any(|word| word.text.len() > 2)
+        && name.last().is_some_and(|last| !last.term.is_particle)
+        && !name.iter().any(is_address_word)
+}
+
+fn is_note(words: &[Word]) -> bool {
+    let is_code_word = |word: &Word| WordClass::CodeOpener.has(&word.text);
+    let (body, may_have_digits) = match words {
+        [c, o, body @ ..] if (c.text == "c" && o.text == "o") || (c.text == "care" && o.text == "of") => (body, false),
+        [first, body @ ..] if WordClass::NoteOpener.has(&first.text) => (body, false),
+        [first, body @ ..] if is_code_word(first) => (body, true),
+        [_, second, body @ ..] if is_code_word(second) => (body, true),
+        [body @ .., last] if WordClass::WayIn.has(&last.text) => (body, false),
+        _ => return false,
+    };
+    let may_be_address = |word: &Word| {
+        (word.has_digit() && !may_have_digits) || word.term.is_usual_type || WordClass::Relation.has(&word.text)
+    };
+    !body.is_empty() && !body.iter().any(may_be_address)
+}
+
+fn has_whole_name(names: &[NameKey]) -> bool {
+    names.iter().any(|name| name.is_whole)
+}
+
+/// Whether the words are one of the town's streets, or hold the name of one of its landmarks.
+pub fn name_a_record(town: &Town, words: &[Word]) -> bool {
+    has_whole_name(town.street_keys().exact(&words::canonical_key(words))) || name_a_landmark(town, words)
+}
+
+/// Whether the words hold the name of one of the town's landmarks, or are a misspelling of one.
+pub fn name_a_landmark(town: &Town, words: &[Word]) -> bool {
+    let mut runs = (0..words.len()).flat_map(|start| (start + 1..=words.len()).map(move |end| &words[start..end]));
+    let mut is_found = runs.any(|run| has_whole_name(town.landmark_keys().exact(&words::canonical_key(run))));
+    // Two words of one landmark's name are enough, whatever else stands between them.
+    let owners = |word| town.landmark_keys().exact(&words::canonical_key([word])).iter().map(|name| name.owner);
+    let mut pairs =
+        words.iter().enumerate().flat_map(|(at, first)| words[at + 1..].iter().map(move |second| (first, second)));
+    is_found |= pairs.any(|(first, second)| owners(first).any(|owner| owners(second).any(|other| other == owner)));
+    let misspelling = Misspelling::new(&words::literal_key(words), MOST_EDITS);
+    misspelling.scan(town.landmark_keys(), |name, _| is_found |= has_whole_name(name.values));
+    is_found
+}
+
 impl<'r> LooseWords<'r> {
-    fn run(self) -> &'r [Word] {
+    pub fn run(self) -> &'r [Word] {
         &self.line.words[self.words.clone()]
     }
 
@@ -25,35 +113,55 @@ impl<'r> LooseWords<'r> {
         matches!(self.run(), [_, .., last] if vocabulary::is_county_word(&last.text))
     }
 
-    /// The first word that could be a house number, with a street after it.
-    pub fn house_number(self) -> Option<u32> {
-        let numbers = self.run().split_last()?.1.iter().filter(|word| word.has_digit());
-        numbers.filter_map(|word| HouseNumber::parse(&word.text)).map(|it| it.number()).next()
+    fn precede_name(self) -> bool {
+        self.words.end <= self.reading.name.start
     }
 
-    /// Whether they can be dropped without taking part of the number, street, unit or town.
-    pub fn stand_apart(self) -> bool {
+    pub fn aside(self) -> Aside {
         let Self { line, reading, words } = self;
-        if line.holds_detail(words.clone()) || self.run().iter().all(Word::has_digit) {
-            return false;
+        let is_set_off = if self.precede_name() {
+            // One word straight before a number is its label, whether or not any table lists it: Plot 24.
+            line.breaks_at(words.end) || (words.end < reading.name.start && words.len() > 1)
+        } else {
+            line.breaks_at(words.start) && line.breaks_at(words.end)
+        };
+        if !is_set_off {
+            Aside::Unknown
+        } else if is_note(self.run()) && !line.holds_detail(words.clone()) {
+            Aside::Note
+        } else if is_plain_name(self.run()) {
+            Aside::Name
+        } else {
+            Aside::Unknown
         }
-        if words.end <= reading.name.start {
-            return line.breaks_at(words.end) || words.end < reading.name.start;
-        }
-        let continues_street = self.run().iter().all(|word| word.term.is_direction || word.term.is_modifier);
-        line.breaks_at(words.end) && !continues_street && (line.breaks_at(words.start) || self.follow_street())
     }
 
-    /// Whether they come after a street that is plainly finished, and cannot be more of its name.
-    pub fn follow_street(self) -> bool {
+    /// Whether they stand where a site's or building's name would, or a landmark's street.
+    pub fn may_name_site(self) -> bool {
+        self.precede_name() || (self.line.breaks_at(self.words.start) && !self.reading.values.has(Element::Hno))
+    }
+
+    /// Whether they have nothing in them that belongs to a street address rather than a town's name.
+    pub fn could_be_name_of_town(self) -> bool {
+        let is_misfit = |word: &Word| {
+            let is_unit = word.term.introduces.is_some()
+                || (word.term.is_unit_position && !WordClass::PositionInNames.includes(word));
+            let is_street = (word.term.is_usual_type && !word.term.means("saint")) || word.term.is_modifier;
+            word.has_digit() || is_unit || is_street || WordClass::Relation.has(&word.text)
+        };
+        !self.run().iter().any(is_misfit) && !matches!(self.run(), [only] if is_address_word(only))
+    }
+
+    /// Whether they stand where a town would: after a comma, or after a street that is plainly finished.
+    pub fn stand_as_town(self) -> bool {
         let Self { line, reading, words } = self;
-        let (last, first) = (&line.words[reading.name.end - 1], &line.words[words.start]);
+        if self.precede_name() || line.breaks_at(words.start) {
+            return line.breaks_at(words.start);
+        }
+        let (last, first) = (&line.words[words.start - 1], &line.words[words.start]);
         let is_next = reading.unsettled.iter().all(|(_, other)| other.end != words.start);
-        let is_street_word = first.term.is_type || first.term.is_direction || first.term.is_unit_position;
-        is_next
-            && words.start >= reading.name.end
-            && (last.term.is_usual_type || (last.term.is_direction && reading.name.len() > 1))
-            && !(is_street_word || first.term.is_modifier || first.has_digit() || first.text.len() == 1)
+        let ends_street = last.term.is_type || last.has_digit() || (last.term.is_direction && reading.name.len() > 1);
+        is_next && ends_street && !(first.term.is_usual_type && self.run().len() == 1) && !first.has_digit()
     }
 
     /// Whether they look like the rest of a street whose name was cut short, and so like no building or unit.
@@ -64,13 +172,13 @@ impl<'r> LooseWords<'r> {
             && self.run().iter().any(|word| word.term.is_usual_type)
     }
 
-    /// The least that they cost if they are neither a place of the record's nor part of its subaddress.
-    pub fn least_unexplained(self, name_other_town: bool) -> Cost {
-        let fault = match () {
-            () if self.is_county() => Fault::NotOnRecord,
-            () if self.stand_apart() => Fault::Noise,
-            () if name_other_town => Fault::OtherCounty,
-            () => Fault::UnknownPlace,
+    /// The least that they cost if they are neither a known place nor a part of the record.
+    pub fn least_unexplained(self) -> Cost {
+        let fault = match self.aside() {
+            _ if self.is_county() => Fault::NotOnRecord,
+            Aside::Note => Fault::Note,
+            Aside::Name => Fault::Noise,
+            Aside::Unknown => Fault::OtherNameInCode,
         };
         fault.cost()
     }

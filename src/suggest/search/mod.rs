@@ -4,8 +4,8 @@
 //! ordinary address is settled by one exact look-up. The slower searches (misspelt names, other
 //! towns) run only while they could still find a rival.
 //!
-//! A reading goes through its [`towns`], where its [`keys`] lead to [`names`], and those to
-//! [`records`]. Each stage knows the least that the rest can cost, and drops what could not be shown.
+//! A reading goes through the [`towns`] that it names, and then [`statewide`]. Its [`keys`] lead to
+//! [`names`], and those to [`records`]. Each stage knows the least that the rest can cost, and drops what could not be shown.
 
 mod details;
 mod far_names;
@@ -13,9 +13,12 @@ mod keys;
 mod loose_words;
 mod names;
 mod number_faults;
+mod phrase_faults;
 mod place_faults;
 mod places;
+mod post_offices;
 mod records;
+mod statewide;
 mod subaddress_faults;
 mod towns;
 mod units;
@@ -32,12 +35,14 @@ pub use places::places_named;
 use super::align::Alignment;
 use super::fault::{CLEAR_LEAD, Cost, Fault, Faults, PLAUSIBLE_TOTAL, WINDOW, Weight};
 use super::read::{Line, Reading, Readings, Scope};
+use crate::address::words::{self, Word};
 use crate::address::{Address, Element};
-use crate::index::{Entry, Street};
+use crate::index::{Entry, Street, Town};
 use crate::validate::Validator;
 use keys::{Key, Lookup, Owners, Slips};
 use names::{KnownName, Name};
-use places::{PlaceHit, Setting};
+use places::{Places, Setting};
+use statewide::{Query, Sighting};
 
 /// The most steps that one request may take, besides enough to compare each point of the largest
 /// building that it names. A step is about one look-up in a table.
@@ -47,6 +52,9 @@ const MOST_STEPS_FOR_BUILDING: usize = 300_000;
 
 /// What it takes to put one reading together and find its towns.
 const READING_STEPS: usize = 10;
+
+/// A street in a town this near a record may run on to it, or be known to whoever lives there.
+const NEARBY_METRES: f64 = 5_000.0;
 
 /// How far a search may go.
 #[derive(Clone, Copy)]
@@ -71,6 +79,7 @@ pub struct Candidate<'a> {
 
 /// One reading tried against one street or landmark.
 pub struct Attempt<'a> {
+    validator: Validator<'a>,
     pub reading: Rc<Reading>,
     pub setting: Rc<Setting<'a>>,
     pub name: Rc<Alignment>,
@@ -97,8 +106,6 @@ pub struct Findings<'a> {
     pub work: usize,
     /// A name that was met has a comma or bracket in it.
     has_broken_name: bool,
-    /// A known town or postal code stands where one is expected, so there is no need to search everywhere.
-    has_plain_town: bool,
     /// The most points that one number or landmark has had.
     largest_building: usize,
 }
@@ -112,9 +119,10 @@ struct Search<'a, 'l> {
     limit: Cost,
     /// Nothing that costs more than this would even be shown.
     ceiling: Cost,
-    /// Searches of many towns for a misspelt name, which wait for the cheaper readings.
+    /// Searches of many towns, which wait for the cheaper readings.
     put_off: Vec<towns::Pass>,
-    known_places: HashMap<Range<usize>, Rc<[PlaceHit<'a>]>>,
+    known_places: HashMap<Range<usize>, Rc<Places<'a>>>,
+    known_sightings: HashMap<Query, Rc<[Sighting]>>,
     known_keys: HashMap<Range<usize>, Rc<[Key]>>,
     known_owners: HashMap<Lookup, Owners>,
     known_slips: HashMap<CompactString, Slips<'a>>,
@@ -158,8 +166,7 @@ fn search_once<'a>(validator: &Validator<'a>, line: &Line, bounds: Bounds, earli
     if !search.spend(0) {
         return search.findings;
     }
-    let (mut readings, mut tried, mut listed) = (search.readings(), Vec::new(), 0);
-    search.findings.has_plain_town &= line.spans_breaks;
+    let (mut readings, mut listed) = (search.readings(), 0);
     while let Some(reading) = readings.next_below(search.limit) {
         if !search.spend(READING_STEPS + readings.count() - std::mem::replace(&mut listed, readings.count())) {
             break;
@@ -168,20 +175,10 @@ fn search_once<'a>(validator: &Validator<'a>, line: &Line, bounds: Bounds, earli
         if line.spans_breaks && !reading.spans_break(line) {
             continue;
         }
-        let reading = Rc::new(reading);
-        search.catch_up_to(reading.cost);
-        let towns: Rc<[usize]> = search.towns_for(&reading).as_slice().into();
-        search.try_towns(&reading, &towns, false);
-        tried.extend((tried.len() < 2 && reading.values.has(Element::Hno)).then_some((reading, towns)));
+        while search.make_pass_below(reading.cost) {}
+        search.try_reading(&Rc::new(reading));
     }
-    search.catch_up_to(Cost::MAX);
-    // The two likeliest readings are enough to recognise an address that was put in the wrong town.
-    for (reading, towns) in &tried {
-        if reading.cost + Fault::NeighboringTown.cost() < search.limit {
-            let others = search.other_towns(reading, towns);
-            search.try_towns(reading, &others.into(), true);
-        }
-    }
+    while search.make_pass_below(Cost::MAX) {}
     search.spend(readings.count() - listed);
     search.findings.is_complete &= !readings.is_cut_short();
     search.findings
@@ -198,6 +195,7 @@ impl<'a, 'l> Search<'a, 'l> {
             bounds,
             put_off: Vec::new(),
             known_places: HashMap::default(),
+            known_sightings: HashMap::default(),
             known_names: HashMap::default(),
             known_keys: HashMap::default(),
             known_owners: HashMap::default(),
@@ -207,7 +205,10 @@ impl<'a, 'l> Search<'a, 'l> {
 
     fn readings(&self) -> Readings<'l> {
         let steps = self.most_steps().saturating_sub(self.findings.work);
-        Readings::new(self.line, steps, |words| places_named(self.validator.snapshot, words.words).next().is_some())
+        Readings::new(self.line, steps, |typed| {
+            places_named(self.validator.snapshot, typed.words).next().is_some()
+                || post_offices::named(&self.validator, typed.words).next().is_some()
+        })
     }
 
     fn most_steps(&self) -> usize {
@@ -249,10 +250,29 @@ impl Attempt<'_> {
 }
 
 impl Candidate<'_> {
+    /// Whether the words are the record's own as they stand, with none left that it cannot confirm.
+    pub fn is_spelt(&self) -> bool {
+        self.faults.weight() == Weight::Exact && self.unconfirmed().is_empty()
+    }
+
+    /// Whether the street's name is taken for a misspelling, though a street nearby is written just so.
+    pub fn overlooks_name_as_typed(&self) -> bool {
+        let is_respelt = |found| matches!(found, (Element::Rd, Fault::Spelling | Fault::SoundAlike));
+        if !self.attempt.name.faults.iter().any(is_respelt) {
+            return false;
+        }
+        let name: Vec<Word> = words::split(self.attempt.name.as_typed.value(Element::Rd)).collect();
+        let is_nearby = |town: &&Town| town.metres_from(self.entry.position()).is_some_and(|it| it <= NEARBY_METRES);
+        let towns = statewide::towns_with_name(self.attempt.validator.snapshot, self.entry.town(), &name);
+        towns.filter(is_nearby).any(|town| statewide::has_street_named(town, &name))
+    }
+
     /// The cost from which other candidates no longer matter beside this one.
     fn reach(&self) -> Cost {
         // Beside a doubtful candidate, others are worth offering even if they cost rather more.
-        self.cost + if self.faults.weight() == Weight::Doubt { 2 * CLEAR_LEAD } else { CLEAR_LEAD }
+        // So they are where the words that this record lacks may be, read in another way, a deeper one's.
+        let may_be_deeper = self.entry.town().has_subaddresses() && self.faults.has(Fault::Unverified);
+        self.cost + if may_be_deeper || self.faults.weight() == Weight::Doubt { 2 * CLEAR_LEAD } else { CLEAR_LEAD }
     }
 
     /// As [`as_typed`](Self::as_typed), but with the very words where those were not a value as they stood.

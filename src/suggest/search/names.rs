@@ -6,7 +6,6 @@ use std::rc::Rc;
 
 use smallvec::SmallVec;
 
-use super::keys::Owners;
 use super::number_faults::numeric_prefix;
 use super::places::Setting;
 use super::records::NAME_COST_FOR_OTHER_NUMBERS;
@@ -15,8 +14,9 @@ use crate::address::{AddressView, Element, words};
 use crate::index::{Landmark, NameKey, Street, Town};
 use crate::record::AliasKind;
 use crate::suggest::align::{self, Alignment, Stored};
-use crate::suggest::fault::{Cost, Fault, PLAUSIBLE_NAME, Weight};
+use crate::suggest::fault::{Cost, Fault, PLAUSIBLE_NAME};
 use crate::suggest::read::{Reading, Scope};
+use crate::validate::Validator;
 
 const STEPS_TO_READ_STREET: usize = 2;
 const STEPS_TO_SPLIT_NAME: usize = 8;
@@ -26,8 +26,6 @@ pub struct Visit<'a, 'r> {
     pub town: &'a Town,
     pub reading: &'r Rc<Reading>,
     pub setting: Rc<Setting<'a>>,
-    /// The town was not named, so only the very street and number count.
-    pub is_elsewhere: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -50,9 +48,15 @@ struct Tried {
 }
 
 impl<'a> Visit<'a, '_> {
-    pub fn attempt(&self, name: Rc<Alignment>, street: Option<Street<'a>>) -> Rc<Attempt<'a>> {
+    pub fn attempt(
+        &self,
+        validator: Validator<'a>,
+        name: Rc<Alignment>,
+        street: Option<Street<'a>>,
+    ) -> Rc<Attempt<'a>> {
         let (reading, setting) = (self.reading.clone(), self.setting.clone());
         Rc::new(Attempt {
+            validator,
             reading,
             setting,
             name,
@@ -79,7 +83,7 @@ pub fn has_break(values: AddressView<'_>) -> bool {
 }
 
 /// Whether the street may have the number, with or without a hyphen in it.
-fn may_have(street: Street<'_>, number: u32) -> bool {
+pub fn may_have(street: Street<'_>, number: u32) -> bool {
     let lowest = || street.points().chain(street.sides()).next();
     let is_hyphenated = || lowest().is_some_and(|entry| numeric_prefix(entry.value(Element::Hnp)).is_some());
     street.has_number(number)
@@ -92,7 +96,7 @@ impl<'a> Search<'a, '_> {
         !reading.values.has(Element::Hno) && !reading.values.has(Element::Mp) && self.line.scope != Scope::Street
     }
 
-    pub(super) fn try_streets(&mut self, visit: &Visit<'a, '_>, owners: &Owners) {
+    pub(super) fn try_streets(&mut self, visit: &Visit<'a, '_>, owners: &[NameKey]) {
         let number = visit.reading.values.number();
         let mut without_number: SmallVec<[Street<'a>; 8]> = SmallVec::new();
         // Those with the number come first, since what they find bounds the cost of the rest.
@@ -102,7 +106,7 @@ impl<'a> Search<'a, '_> {
                 _ if !self.spend(STEPS_TO_READ_STREET) => return,
                 // Many streets share a word such as Hill. Those without the number are not worth aligning.
                 Some(number) if !may_have(street, number) => without_number.extend(is_whole.then_some(street)),
-                _ if visit.is_elsewhere || self.lacks_number(visit.reading) => self.try_street_name(visit, street, 0),
+                _ if self.lacks_number(visit.reading) => self.try_street_name(visit, street, 0),
                 _ => self.try_street_name(visit, street, self.ceiling.saturating_sub(visit.least_cost())),
             }
         }
@@ -110,7 +114,7 @@ impl<'a> Search<'a, '_> {
             // Such a street counts if it can offer other numbers, or fits better than one that may come first.
             let for_others = self.ceiling.saturating_sub(Fault::OtherNumber.cost()).max(self.limit);
             let most = for_others.saturating_sub(visit.least_cost()).min(NAME_COST_FOR_OTHER_NUMBERS + 1);
-            self.try_street_name(visit, street, if visit.is_elsewhere { 0 } else { most });
+            self.try_street_name(visit, street, most);
         }
     }
 
@@ -119,12 +123,12 @@ impl<'a> Search<'a, '_> {
         self.findings.has_broken_name |= has_break(street.name_view());
         let most = most.max(visit.most_for_form()).min(PLAUSIBLE_NAME);
         let name = self.best_name_of(&visit.reading.name, street, most);
-        if let Some(name) = name.filter(|name| !visit.is_elsewhere || name.faults.weight() <= Weight::Form) {
-            self.try_street(&visit.attempt(name, Some(street)), street, visit.is_elsewhere);
+        if let Some(name) = name {
+            self.try_street(&visit.attempt(self.validator, name, Some(street)), street);
         }
     }
 
-    pub(super) fn try_landmarks(&mut self, visit: &Visit<'a, '_>, owners: &Owners) {
+    pub(super) fn try_landmarks(&mut self, visit: &Visit<'a, '_>, owners: &[NameKey]) {
         for key in owners {
             if !self.spend(STEPS_TO_READ_STREET) {
                 return;
@@ -141,9 +145,7 @@ impl<'a> Search<'a, '_> {
         if landmark.is_alias {
             Rc::make_mut(&mut name).faults.add(landmark.element, Fault::Alias);
         }
-        if !visit.is_elsewhere || name.faults.weight() <= Weight::Form {
-            self.try_points(&visit.attempt(name, None), visit.town.points_of(landmark));
-        }
+        self.try_points(&visit.attempt(self.validator, name, None), visit.town.points_of(landmark));
     }
 
     /// The street's own name or one of its aliases, whichever fits the words best, if it costs `most` or less.

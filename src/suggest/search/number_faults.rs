@@ -4,8 +4,12 @@ use smallvec::SmallVec;
 
 use super::Candidate;
 use crate::address::Element::*;
+use crate::address::number::starts_with_fraction;
+use crate::address::vocabulary::Term;
+use crate::address::words::plain;
 use crate::address::{Address, text};
 use crate::index::Entry;
+use crate::record::Layer;
 use crate::suggest::compare;
 use crate::suggest::fault::{Fault, Faults};
 
@@ -59,6 +63,8 @@ impl Candidate<'_> {
         }
         if typed.has(Mp) && !entry.value(Mp).is_empty() {
             self.add_or(compare::values(Mp, typed.value(Mp), entry.value(Mp)), Mp, Fault::OtherNumber);
+        } else if typed.has(Mp) {
+            self.add(Mp, Fault::Unverified);
         }
         // In Canada, 604-610 is as likely to be unit 604.
         if self.faults.has(Fault::RangeEnd) && text::same(entry.value(Country), "CA") {
@@ -84,6 +90,10 @@ impl Candidate<'_> {
         let is_given_as_unit = given.is_empty() && compare::same_identifier(typed.value(UnitValue), stored);
         let faults = compare::values(Hns, given, stored)
             .or_else(|| is_given_as_unit.then(|| Faults::of(Hns, Fault::UnitForSuffix)));
-        self.add_or(faults, Hns, Fault::NumberAffix);
+        // A road's range cannot check a suffix. One that stands apart, or is a direction, may be the street's word.
+        let is_joined = !self.attempt.reading.number_as_written.contains([' ', '-']) && given.len() == 1;
+        let is_plain = starts_with_fraction(given) || (is_joined && !Term::of(&plain(given)).is_direction);
+        let is_on_road = self.entry.layer() == Layer::RoadCenterline && is_plain;
+        self.add_or(faults, Hns, if is_on_road { Fault::SuffixOnRoad } else { Fault::NumberAffix });
     }
 }

@@ -1,171 +1,172 @@
-//! Compares a reading's town, region, postal code and left-over words with one record.
-
-use smallvec::SmallVec;
+//! Weighs a reading's town, county, state and postal code as evidence for or against one record.
 
 use super::Candidate;
 use super::loose_words::LooseWords;
-use super::places::PlaceHit;
+use super::places::{places_named, towns_with_code};
+use super::post_offices::{self, Reach};
 use crate::address::Element::{self, *};
-use crate::address::{Address, ElementSet, is_placeholder_town, text};
-use crate::index::{Entry, PlaceKind};
+use crate::address::vocabulary::WordClass;
+use crate::address::words::{self, Word};
+use crate::address::{Address, text};
+use crate::index::PlaceKind;
 use crate::record::Layer;
 use crate::suggest::compare;
-use crate::suggest::fault::{Fault, Faults};
-use crate::suggest::read::{Line, Role};
+use crate::suggest::fault::{Cost, Fault};
+use crate::suggest::read::Line;
+
+/// A record this near a town may well have that town in its mailing address.
+const NEIGHBORING_METRES: f64 = 20_000.0;
+/// Among neighbours the nearer comes first: each stretch of this length costs one more.
+const METRES_FOR_ONE_POINT: f64 = 7_000.0;
 
 impl Candidate<'_> {
     pub(super) fn compare_place(&mut self, line: &Line, typed: &Address) {
         let has_town = self.compare_phrases(line);
         for (element, given) in typed.iter().filter(|(_, given)| !given.is_empty()) {
             let stored = self.entry.value(element);
+            let has_likelier_namesake = self.attempt.setting.has_likelier_namesake;
             let otherwise = match element {
                 Pce if self.entry.layer() == Layer::RoadCenterline => continue,
-                Pcn | Pc | Pce | Dt if stored.is_empty() => continue,
+                Pc if stored.is_empty() => {
+                    self.weigh_code_that_record_lacks(given, has_town);
+                    continue;
+                }
+                Pcn if stored.is_empty() && !has_town && !self.has_own_code() => {
+                    self.weigh_community_that_record_lacks(given);
+                    continue;
+                }
+                Pcn | Pce | Dt if stored.is_empty() => continue,
+                A4 | A5 if stored.is_empty() && self.names_other_place(given) => Fault::OtherCounty,
                 A2 | A4 | A5 | AddCode if stored.is_empty() => Fault::NotOnRecord,
                 Country | A1 => Fault::OtherRegion,
                 Dt => Fault::WrongDirection,
-                Pc if has_town && !self.attempt.setting.has_likelier_namesake => Fault::OtherPostalCode,
+                Pc if has_town && !has_likelier_namesake => Fault::OtherPostalCode,
                 Pc => Fault::OnlyPostalCode,
-                // Many counties have a Union Township, and many communities a Main Street.
-                A2 if self.attempt.setting.has_likelier_namesake || !self.is_vouched_for() => Fault::OtherCounty,
-                A4 | AddCode if !self.is_vouched_for() => Fault::OtherCounty,
-                Pcn if !has_town && !self.is_vouched_for() => Fault::OtherCounty,
-                A2 | A4 | A5 | AddCode | Pcn | Pce => Fault::OtherArea,
+                // Many counties have a Union Township, and each community of one postal code may have a Main Street.
+                A2 if has_likelier_namesake || !self.has_own_code() => Fault::OtherCounty,
+                A4 | A5 => Fault::OtherCounty,
+                AddCode if !self.has_own_code() => Fault::OtherCounty,
+                Pcn if !has_town && !self.has_own_code() => Fault::OtherCounty,
+                A2 | AddCode | Pcn | Pce => Fault::OtherArea,
                 _ => continue,
             };
             self.add_or(compare::values(element, given, stored), element, otherwise);
         }
     }
 
-    /// Settles what each place name or run of loose words is. Returns whether one named the town.
-    fn compare_phrases(&mut self, line: &Line) -> bool {
-        let (attempt, entry) = (self.attempt.clone(), self.entry);
-        let (mut has_town, mut unexplained) = (false, SmallVec::<[usize; 2]>::new());
-        let mut takes_town_for_county = false;
-        for (index, ((_, words), hits)) in attempt.reading.unsettled.iter().zip(&attempt.setting.hits).enumerate() {
-            let typed = line.typed(words.clone());
-            let as_place = hits.iter().filter_map(|hit| place_faults(hit, entry, &self.loose_words));
-            let unsaid =
-                (entry.detail_elements() & ElementSet::SUBADDRESS.without(UnitPretype)) - self.loose_words.present();
-            let as_subaddress = unsaid.iter().filter_map(|element| {
-                let stored = entry.value(element);
-                let kind = Some(entry.value(UnitPretype)).filter(|kind| element == UnitValue && !kind.is_empty());
-                let is_spelt_with = |kind| line.spells(words.clone(), &[kind, stored].join(" "));
-                if line.spells(words.clone(), stored) || kind.is_some_and(is_spelt_with) {
-                    return Some((element, Faults::default()));
-                }
-                let compare = || {
-                    attempt.steps_of_comparing.update(|steps| steps + typed.text().len() / 2 + stored.len());
-                    compare::values(element, typed.text(), stored)
-                };
-                Some((
-                    element,
-                    attempt.compared.borrow_mut().entry((index, element, stored)).or_insert_with(compare).clone()?,
-                ))
-            });
-            let as_place = as_place.min_by_key(|(_, faults)| faults.cost());
-            // Nothing can beat a place that is spelt exactly, and the comparisons are slow.
-            let is_settled = as_place.as_ref().is_some_and(|(_, faults)| faults.cost() == 0);
-            let as_subaddress = as_subaddress.take(if is_settled { 0 } else { usize::MAX });
-            match as_place.into_iter().chain(as_subaddress).min_by_key(|(_, faults)| faults.cost()) {
-                Some((element, mut faults)) => {
-                    // The postal code settles which of two like names was meant.
-                    if faults.has(Fault::LooseTown) && self.is_vouched_for() {
-                        faults = Faults::of(element, Fault::Spelling);
-                    }
-                    has_town |= matches!(element, A3 | A4 | A5 | Pcn);
-                    takes_town_for_county |= element == A2 && attempt.setting.spells_other_town[index];
-                    self.loose_words.append(element, typed.text());
-                    self.add_all(&faults);
-                }
-                None => unexplained.push(index),
-            }
-        }
-        // With no other town in the line, Ash is the town, and not Ash County.
-        if takes_town_for_county && !has_town {
-            self.add(A3, Fault::TownByPostalCode);
-        }
-        // The last words that could be the town are taken for it.
-        let could_be_town = |&&index: &&usize| {
-            let (role, words) = &attempt.reading.unsettled[index];
-            (*role == Role::Place || words.start > attempt.reading.name.start)
-                && !self.loose(line, index).is_county()
-                && !line.holds_detail(words.clone())
-        };
-        let town = unexplained.iter().rev().find(could_be_town).copied().filter(|_| !has_town);
-        for index in unexplained {
-            let words = attempt.reading.unsettled[index].1.clone();
-            let loose = self.loose(line, index);
-            let (element, fault) = match () {
-                () if Some(index) == town => (A3, self.fault_of_town(line, index)),
-                () if loose.is_county() && self.entry.value(A2).is_empty() => (A2, Fault::NotOnRecord),
-                () if loose.is_county() => (A2, Fault::OtherCounty),
-                () if attempt.setting.is_elsewhere[index] && words.start > attempt.reading.name.start => {
-                    (A4, Fault::OtherCounty)
-                }
-                // A landmark's name does not outweigh another house number beside it.
-                () if attempt.street.is_none() && loose.house_number().is_some_and(|it| Some(it) != entry.number()) => {
-                    (Loc, Fault::DoubtfulNoise)
-                }
-                // With nothing else to place the address, these words may name a town that is not loaded.
-                () if (has_town || town.is_some() || self.is_vouched_for()) && loose.stand_apart() => {
-                    (Loc, Fault::Noise)
-                }
-                () => (Loc, Fault::DoubtfulNoise),
-            };
-            self.loose_words.append(element, line.typed(words).text());
-            self.add(element, fault);
-        }
-        has_town
-    }
+    /// Weighs the words that stand as the town, and are no name that the record has. Returns whether they
+    /// are its post office after all.
+    pub(super) fn weigh_town(&mut self, line: &Line, index: usize) -> bool {
+        let attempt = self.attempt.clone();
+        let (validator, fit) = (&attempt.validator, &attempt.setting.phrases[index]);
+        let stands_as_town = self.loose(line, index).stand_as_town();
+        let by_name = post_offices::reach_by_name(validator, &fit.anywhere.post_offices, self.entry);
+        let code = attempt.reading.values.value(Pc);
+        let office = validator.policy.postal_places.with_code(code).filter(|_| self.entry.value(Pc).is_empty());
+        let by_code = office.map(|office| post_offices::reach(validator, office, self.entry));
+        let to_loaded_town = self.metres_to(fit.anywhere.towns().flat_map(|hit| hit.place.towns.clone()));
 
-    /// The fault of a town's name that is none of the record's.
-    fn fault_of_town(&self, line: &Line, index: usize) -> Fault {
-        let (reading, setting) = (&self.attempt.reading, &self.attempt.setting);
-        let words = &reading.unsettled[index].1;
-        let is_set_off = line.breaks_at(words.start) || setting.is_neighbor || self.loose(line, index).follow_street();
-        match () {
-            () if !is_set_off => Fault::OtherTown,
+        let (fault, metres) = if by_name == Some(Reach::Serves) {
+            (Fault::PostalCommunity, 0.0)
+        } else if !stands_as_town && !fit.anywhere.is_known() {
+            (Fault::OtherTown, 0.0)
+        } else if self.has_own_code() {
             // A postal code crosses town lines, and each town may have a street of this name.
-            () if self.is_vouched_for() && (setting.is_elsewhere[index] || setting.shares_postal_code) => {
-                Fault::TownByPostalCode
+            let is_shared = towns_with_code(validator.snapshot, code).len() > 1;
+            let may_be_other_town =
+                is_shared || fit.anywhere.is_known() || !self.is_whole_other_name(self.loose(line, index));
+            (if may_be_other_town { Fault::TownByPostalCode } else { Fault::OtherNameInCode }, 0.0)
+        } else if by_code == Some(Reach::Serves) {
+            (Fault::TownByPostalCode, 0.0)
+        } else {
+            let to_office = |reach| match reach {
+                Reach::Near(metres) => f64::from(metres),
+                Reach::Serves | Reach::Far => f64::INFINITY,
+            };
+            match to_loaded_town.into_iter().chain(by_name.or(by_code).map(to_office)).min_by(f64::total_cmp) {
+                Some(metres) if metres <= NEIGHBORING_METRES => (Fault::NeighboringTown, metres),
+                // A county's seat mostly has its name, and may not be loaded.
+                _ if fit.here.iter().any(|hit| hit.is_county()) => (Fault::CountyForTown, 0.0),
+                Some(_) => (Fault::OtherTown, 0.0),
+                None => (Fault::UnknownTown, 0.0),
             }
-            () if self.is_vouched_for() => Fault::UnknownPlace,
-            () if setting.is_neighbor => Fault::NeighboringTown,
-            () => Fault::OtherTown,
+        };
+        self.append_phrase(A3, line, index);
+        self.add(A3, fault);
+        self.cost += (metres / METRES_FOR_ONE_POINT) as Cost;
+        fault == Fault::PostalCommunity
+    }
+
+    /// A blank passes the verdict, but the code may be known to lie elsewhere.
+    fn weigh_code_that_record_lacks(&mut self, code: &str, has_town: bool) {
+        let validator = self.attempt.validator;
+        let is_short = code.len() < 5 && text::whole_number(code).is_some();
+        if is_short && !WordClass::StateWithLeadingZero.has(&words::plain(self.entry.value(A1))) {
+            return self.add(Pc, Fault::DoubtfulNoise);
+        }
+        let by_table = validator.policy.postal_places.with_code(code);
+        let is_against = match by_table.map(|office| post_offices::reach(&validator, office, self.entry)) {
+            Some(Reach::Serves) => false,
+            // The code's own town may be missing from the data. A town that was named is weighed by itself.
+            Some(Reach::Near(_)) => !has_town && !self.loose_words.has(A3),
+            Some(Reach::Far) => true,
+            None => {
+                let with_code = towns_with_code(validator.snapshot, code).iter().copied();
+                let is_far = |metres| metres > if has_town { NEIGHBORING_METRES } else { 0.0 };
+                (!has_town || self.attempt.setting.has_likelier_namesake)
+                    && self.metres_to(with_code).is_some_and(is_far)
+            }
+        };
+        if is_against {
+            self.add(Pc, Fault::OnlyPostalCode);
         }
     }
 
-    fn loose<'r>(&'r self, line: &'r Line, index: usize) -> LooseWords<'r> {
-        LooseWords { line, reading: &self.attempt.reading, words: &self.attempt.reading.unsettled[index].1 }
+    /// With no town beside it, the postal community is all that places the address.
+    fn weigh_community_that_record_lacks(&mut self, name: &str) {
+        let (validator, name): (_, Vec<Word>) = (self.attempt.validator, words::split(name).collect());
+        let offices: Vec<_> = post_offices::named(&validator, &name).collect();
+        let is_served = post_offices::reach_by_name(&validator, &offices, self.entry) == Some(Reach::Serves);
+        let places = places_named(validator.snapshot, &name).filter(|place| place.kind != PlaceKind::Element(A2));
+        let is_own = places
+            .flat_map(|place| &validator.snapshot.towns()[place.towns.clone()])
+            .any(|town| std::ptr::eq(&**town, self.entry.town()));
+        if !is_served && !is_own {
+            self.add(Pcn, Fault::UnknownTown);
+        }
+    }
+
+    /// Whether a community that the record lacks is known as one that is not the record's.
+    fn names_other_place(&self, name: &str) -> bool {
+        let name: Vec<Word> = words::split(name).collect();
+        let is_own = |element: Element, name: &str| text::same(self.entry.value(element), name);
+        let places: Vec<_> = places_named(self.attempt.validator.snapshot, &name).collect();
+        !places.is_empty()
+            && !places.iter().any(|place| [A2, A3, A4, A5, Pcn].into_iter().any(|it| is_own(it, &place.name)))
+    }
+
+    /// Whether the words look like a town's name and nothing more. `West Ashby` is no other name for Ashby.
+    fn is_whole_other_name(&self, loose: LooseWords<'_>) -> bool {
+        let own: Vec<Word> = [A3, A4, A5, Pcn].into_iter().flat_map(|it| words::split(self.entry.value(it))).collect();
+        let is_own = |word: &Word| !WordClass::Designator.has(&word.text) && own.iter().any(|it| it.text == word.text);
+        loose.could_be_name_of_town() && !loose.run().iter().any(is_own)
+    }
+
+    /// Whether the record lies in or beside any of the towns.
+    pub(super) fn is_near(&self, towns: impl Iterator<Item = usize>) -> bool {
+        self.metres_to(towns).is_some_and(|metres| metres <= NEIGHBORING_METRES)
+    }
+
+    /// How far the record is from the nearest of some towns.
+    fn metres_to(&self, towns: impl Iterator<Item = usize>) -> Option<f64> {
+        let (all, position) = (self.attempt.validator.snapshot.towns(), self.entry.position());
+        towns.filter_map(|town| all[town].metres_from(position)).min_by(f64::total_cmp)
     }
 
     /// Whether the postal code or community given is the record's own.
-    fn is_vouched_for(&self) -> bool {
+    pub(super) fn has_own_code(&self) -> bool {
         let typed = &self.attempt.reading.values;
         let agrees = |element| compare::values(element, typed.value(element), self.entry.value(element)).is_some();
         [Pc, Pcn].into_iter().find(|&element| typed.has(element)).is_some_and(agrees)
     }
-}
-
-/// What it costs for typed words to be this name of the record's. `None` if it is not the record's.
-fn place_faults(hit: &PlaceHit<'_>, entry: Entry<'_>, already: &Address) -> Option<(Element, Faults)> {
-    let is_records = match hit.place.kind {
-        PlaceKind::Element(element) => text::same(entry.value(element), &hit.place.name),
-        PlaceKind::Alias(kind) => {
-            entry.alias_views().any(|(of_kind, name)| of_kind == kind && text::same(name.value(A3), &hit.place.name))
-        }
-    };
-    let (element, mut faults) = (hit.element(), hit.faults.clone());
-    let is_postal = hit.place.kind == PlaceKind::Element(Pcn);
-    let has_no_town = entry.value(A3).is_empty() || is_placeholder_town(entry.value(A3));
-    match () {
-        () if !is_records => return None,
-        () if is_postal && text::same(entry.value(A3), &hit.place.name) => return None,
-        () if is_postal && (already.has(A3) || has_no_town) && !already.has(Pcn) => return Some((Pcn, faults)),
-        () if already.has(element) => return Some((Loc, Faults::of(Loc, Fault::Repetition))),
-        () if is_postal => faults.add(A3, Fault::PostalCommunity),
-        () => {}
-    }
-    Some((element, faults))
 }

@@ -10,7 +10,7 @@ use super::number_faults::{Hyphenated, hyphenated, numeric_prefix, with_hyphen_m
 use super::units::Sieve;
 use super::{Attempt, Candidate, Search, details};
 use crate::address::Element::*;
-use crate::address::{ElementSet, rules};
+use crate::address::{ElementSet, rules, text};
 use crate::index::{Entry, Street};
 use crate::ordering::Order;
 use crate::record::{Layer, Status};
@@ -24,6 +24,7 @@ const NUMBERS_EACH_WAY: usize = 2;
 const READINGS_OF_RECORD: usize = 3;
 /// The most points that are passed over on the way to a nearby number.
 const MOST_PASSED: usize = 2_000;
+const MOST_POINTS_FOR_RUNNER_UP: usize = 20;
 /// Records this close are at the same spot: one may be the other under an earlier or later name.
 const SAME_SPOT_METRES: f64 = 1.0;
 
@@ -35,8 +36,24 @@ const STEPS_TO_TRY_STREET: usize = 4;
 
 type Entries<'a> = SmallVec<[Entry<'a>; 4]>;
 
+/// Beside a point that confirms more of what was sent, those that confirm less are the wrong door.
+fn demote_all_but_deepest(candidates: &mut [Candidate<'_>]) {
+    let unconfirmed = |candidate: &Candidate<'_>| candidate.unconfirmed() & ElementSet::SUBADDRESS;
+    // A point whose suffix is the unit that was sent is only a guess, but a better one than the bare number.
+    let could_hold_it = |candidate: &&Candidate<'_>| {
+        candidate.faults.iter().all(|(_, fault)| fault.weight() < Weight::Doubt || fault == Fault::UnitForSuffix)
+    };
+    let Some(fewest) = candidates.iter().filter(could_hold_it).map(|it| unconfirmed(it).len()).min() else { return };
+    for candidate in candidates {
+        let lacking = unconfirmed(candidate);
+        if let Some(element) = lacking.first().filter(|_| lacking.len() > fewest) {
+            candidate.add(element, Fault::OtherSubaddress);
+        }
+    }
+}
+
 impl<'a> Search<'a, '_> {
-    pub(super) fn try_street(&mut self, attempt: &Rc<Attempt<'a>>, street: Street<'a>, is_elsewhere: bool) {
+    pub(super) fn try_street(&mut self, attempt: &Rc<Attempt<'a>>, street: Street<'a>) {
         let (Attempt { reading, name, .. }, as_of) = (&**attempt, self.validator.as_of);
         self.spend(STEPS_TO_TRY_STREET);
         let has_points = street.points().any(|point| point.in_force(as_of));
@@ -49,7 +66,7 @@ impl<'a> Search<'a, '_> {
         if attempt.least_cost(true) > self.ceiling {
             return;
         }
-        let may_stray = !is_elsewhere && name.faults.cost() <= NAME_COST_FOR_OTHER_NUMBERS;
+        let may_stray = name.faults.cost() <= NAME_COST_FOR_OTHER_NUMBERS;
         match (reading.values.number(), distance_of(reading.values.value(Mp))) {
             (Some(number), _) => self.try_number(attempt, street, number, has_points, may_stray),
             (None, Some((distance, _))) => {
@@ -93,9 +110,14 @@ impl<'a> Search<'a, '_> {
         let fitting = self.try_points(attempt, points());
         let is_on_record = points().any(is_meant);
         let mut is_in_range = false;
-        if fitting != 1 && attempt.least_cost(false) <= self.ceiling {
+        // As in the verdict, a road with the postal code that was sent comes before a point with another.
+        let code = typed.value(Pc);
+        let has_other_code = |entry: Entry<'_>| !entry.value(Pc).is_empty() && !text::same(entry.value(Pc), code);
+        let is_code_refused = !code.is_empty() && points().all(has_other_code);
+        if (fitting != 1 || is_code_refused) && attempt.least_cost(false) <= self.ceiling {
             let moved = others.iter().flat_map(|&other| street.sides_holding(other)).filter(is_moved);
-            for side in street.sides_holding(number).chain(moved) {
+            let is_wanted = |side: &Entry<'_>| fitting != 1 || text::same(side.value(Pc), code);
+            for side in street.sides_holding(number).chain(moved).filter(is_wanted) {
                 is_in_range |= is_meant(side);
                 self.spend(POINT_STEPS);
                 for mut candidate in self.candidates_for(attempt, side) {
@@ -146,6 +168,10 @@ impl<'a> Search<'a, '_> {
         let (mut sieve, line, wanted) = (None, self.line, self.bounds.suggestions);
         for (point, count) in points.zip(1..) {
             self.findings.largest_building = self.findings.largest_building.max(count);
+            // A reading that can give no rival is not worth a walk through a whole tower.
+            if count > MOST_POINTS_FOR_RUNNER_UP && attempt.least_cost(true) >= self.limit {
+                break;
+            }
             let twin = candidates.last().filter(|last| last.stands_for.is_none() && last.entry.is_twin_of(point));
             if let Some(twin) = twin {
                 candidates.push(Candidate { entry: point, ..twin.clone() });
@@ -164,23 +190,7 @@ impl<'a> Search<'a, '_> {
                 self.spend(attempt.steps_of_comparing.take());
             }
         }
-        // Beside a point that has the unit asked for, those that lack it are the wrong door.
-        let lacks_part = |candidate: &Candidate<'_>| {
-            candidate
-                .faults
-                .iter()
-                .find(|&(element, fault)| fault == Fault::NotOnRecord && ElementSet::SUBADDRESS.contains(element))
-        };
-        if candidates
-            .iter()
-            .any(|candidate| lacks_part(candidate).is_none() && candidate.faults.weight() < Weight::Doubt)
-        {
-            for candidate in &mut candidates {
-                if let Some((element, _)) = lacks_part(candidate) {
-                    candidate.add(element, Fault::OtherSubaddress);
-                }
-            }
-        }
+        demote_all_but_deepest(&mut candidates);
         // A building's name need not be typed, unless it is what tells neighbours apart.
         let of_record = ElementSet::NUMBER | ElementSet::SUBADDRESS;
         let fits = |candidate: &Candidate<'_>| {

@@ -1,10 +1,13 @@
 //! Compares a reading's unit, floor, building and the like with one record.
 
-use super::Candidate;
+use super::{Candidate, loose_words};
 use crate::address::Element::{self, *};
+use crate::address::vocabulary::WordClass;
+use crate::address::words::{self, Word};
 use crate::address::{Address, AddressView, ElementSet, rules, text};
+use crate::index::Entry;
 use crate::suggest::compare;
-use crate::suggest::fault::Fault;
+use crate::suggest::fault::{Fault, Faults};
 use crate::suggest::read::{Line, UnitPosition, is_route_type};
 
 const UNITS: ElementSet = ElementSet::of(&[Unit, UnitPretype, UnitValue]);
@@ -36,23 +39,52 @@ impl Candidate<'_> {
             unmatched = unmatched.without(element);
             // A site's name may have been given as the structure's, or the other way round.
             let is_in = |other: Element| NAMES.contains(element) && text::same(given, detail.value(other));
-            match () {
-                () if !stored.is_empty() => {
-                    self.add_or(compare::values(element, given, stored), element, Fault::OtherSubaddress)
-                }
-                () if (unmatched & NAMES).iter().any(is_in) => self.add(element, Fault::Misplaced),
-                () => self.add(element, Fault::NotOnRecord),
+            let as_alias = || self.as_other_name(given).filter(|_| NAMES.contains(element)).map(|(_, faults)| faults);
+            if !stored.is_empty() {
+                self.add_or(compare::values(element, given, stored).or_else(as_alias), element, Fault::OtherSubaddress);
+            } else if let Some(faults) = as_alias() {
+                self.add_all(&faults);
+            } else if (unmatched & NAMES).iter().any(is_in) {
+                self.add(element, Fault::Misplaced);
+            } else if NAMES.contains(element) && self.is_landmark_elsewhere(given) {
+                self.add(element, Fault::DoubtfulNoise);
+            } else {
+                self.add(element, Fault::Unverified);
             }
         }
-        // Naming the unit is enough. Naming nothing means the point that has nothing.
-        let names_unit = detail.present().intersects(UNITS) && !unmatched.intersects(UNITS);
+        // A number that the landmark has no room for is likelier a house number.
+        if self.faults.has(Fault::RoomFirst) && !self.unconfirmed().is_empty() {
+            self.add(Hno, Fault::OtherNumber);
+        }
+        // Naming the unit or room is enough. Naming nothing means the point that has nothing.
+        let names = |door: ElementSet| detail.present().intersects(door) && !unmatched.intersects(door);
+        let names_unit = names(UNITS) || names(ElementSet::of(&[Room]));
         if let Some(element) = (unmatched - NAMES).first().filter(|_| !names_unit) {
             let is_alone =
                 self.entry.number().is_some_and(|number| self.entry.street().points_numbered(number).nth(1).is_none());
             // A record with a unit of its own is no stand-in for a floor or room that it lacks.
-            let is_sure = is_alone && !self.faults.has(Fault::NotOnRecord);
+            let is_sure = is_alone && self.unconfirmed().is_empty();
             self.add(element, if is_sure { Fault::OnlyPoint } else { Fault::OneOfSeveral });
         }
+    }
+
+    /// The element and faults by which a name is an alias of the record's site or building.
+    pub(super) fn as_other_name(&self, name: &str) -> Option<(Element, Faults)> {
+        let aliases = self.entry.alias_views().flat_map(|(_, alias)| NAMES.iter().map(move |it| (it, alias.value(it))));
+        aliases.filter(|(_, alias)| !alias.is_empty()).find_map(|(element, alias)| {
+            let mut faults = compare::values(element, name, alias)?;
+            faults.add(element, Fault::Alias);
+            Some((element, faults))
+        })
+    }
+
+    /// Whether a building's name that this record lacks is on record, but at none of this number's points.
+    fn is_landmark_elsewhere(&self, name: &str) -> bool {
+        let (entry, words): (_, Vec<Word>) = (self.entry, words::split(name).collect());
+        let is_here = |point: Entry<'_>| point.street() == entry.street() && point.number() == entry.number();
+        compare::is_name(name)
+            && loose_words::name_a_landmark(entry.town(), &words)
+            && !entry.town().points_named(name).any(is_here)
     }
 
     /// Returns the record's elements that the typed unit accounts for.
@@ -63,35 +95,56 @@ impl Candidate<'_> {
             self.add_or(compare::unit(typed, detail), element, Fault::OtherSubaddress);
             return UNITS;
         }
+        // A record may have `Lot 44` as its subsite, or `Suite 100` as its room.
+        for (home, stored) in
+            detail.iter().filter(|&(home, _)| ElementSet::SUBADDRESS.contains(home) && !typed.has(home))
+        {
+            let faults = compare::unit_in(typed, home, stored);
+            if faults.is_some() || (rules::is_outdoor_unit(stored) && compare::is_lot(typed)) {
+                self.add_or(faults, home, Fault::OtherSubaddress);
+                self.loose_words.set(home, stored);
+                return UNITS.with(home);
+            }
+        }
         // `Basement` and `Lobby` come with no label, and a record may have them as its floor or room.
-        let given = typed.value(UnitValue);
-        let is_position = |&home: &Element| !typed.has(home) && text::same(given, detail.value(home));
+        let sent_as = if typed.has(Unit) { Unit } else { UnitValue };
+        let given = typed.value(sent_as);
+        let is_position = |&home: &Element| !typed.has(home) && compare::same_identifier(given, detail.value(home));
         if let Some(home) = [Flr, Room].into_iter().find(is_position).filter(|_| !given.contains(char::is_numeric)) {
             return UNITS.with(home);
         }
         if !self.faults.has(Fault::UnitForSuffix) {
-            let (element, fault) = self.fault_of_unknown_unit(line, given).unwrap_or((element, Fault::NotOnRecord));
+            let (element, fault) = self.fault_of_unknown_unit(line, given).unwrap_or((sent_as, Fault::Unverified));
             self.add(element, fault);
         }
         UNITS
     }
 
-    /// A unit that no record confirms can be dropped only if it cannot be part of the number or street.
+    /// A unit that no record confirms is the caller's own only if it cannot be part of the number, street or town.
     fn fault_of_unknown_unit(&self, line: &Line, unit: &str) -> Option<(Element, Fault)> {
         let reading = &self.attempt.reading;
         let is_canadian = text::same(self.entry.value(Country), "CA");
         let last = &line.words[reading.name.end - 1];
         let may_go_on = || {
-            let is_direction = line.words.get(reading.name.end).is_some_and(|next| next.term.is_direction);
             let is_route = is_route_type(&line.words[reading.name.clone()]) || last.is_digits();
-            is_direction || is_route || self.faults.has(Fault::MissingType)
+            is_route || self.faults.has(Fault::MissingType)
         };
+        let first = words::split(unit).next();
+        let is_direction = first.as_ref().is_some_and(|word| word.term.is_direction);
+        let is_floor = first.as_ref().is_some_and(|word| WordClass::FloorPosition.includes(word));
         match reading.unit_position {
             UnitPosition::Apart => None,
+            UnitPosition::Unlabelled | UnitPosition::BeforeTown | UnitPosition::AfterName if is_direction => {
+                Some((UnitValue, Fault::ExtraDirection))
+            }
+            UnitPosition::Unlabelled if is_floor && reading.values.has(Flr) => Some((Flr, Fault::OtherSubaddress)),
+            UnitPosition::Unlabelled => None,
+            UnitPosition::BeforeTown => Some((UnitValue, Fault::DoubtfulNoise)),
             UnitPosition::BeforeNumber if is_canadian && unit.contains(char::is_numeric) => None,
             UnitPosition::BeforeNumber | UnitPosition::AfterNumber => Some((Hno, Fault::NumberAffix)),
             UnitPosition::BeforeName => Some((UnitValue, Fault::ExtraWord)),
-            UnitPosition::AfterName => may_go_on().then_some((UnitValue, Fault::ExtraWord)),
+            UnitPosition::AfterName if may_go_on() => Some((UnitValue, Fault::ExtraWord)),
+            UnitPosition::AfterName => Some((UnitValue, Fault::UnlabelledUnit)),
         }
     }
 }

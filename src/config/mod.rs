@@ -1,5 +1,7 @@
 //! Gathers the settings: defaults, then the TOML file, then `LVF_*` variables. Flags come last, in `cli`.
 
+mod postal_places;
+
 use std::path::{Path, PathBuf};
 
 use toml::{Table, Value};
@@ -156,7 +158,7 @@ mod tests {
 
     #[test]
     fn the_example_file_shows_the_defaults() {
-        let example = with(include_str!("../config/lvf.toml"), &[]).unwrap();
+        let example = with(include_str!("../../config/lvf.toml"), &[]).unwrap();
         assert_eq!(format!("{example:?}"), format!("{:?}", Settings::default()));
     }
 }

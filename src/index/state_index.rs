@@ -1,0 +1,69 @@
+//! For each state, which of its towns have a street or landmark of a given name.
+//!
+//! A town is a complete index of its own, but people in the country write their post office, or no
+//! town at all. This index lets a search start from the street instead.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::{Lexicon, NameKey, Town};
+use crate::address::{Element, text};
+
+pub(crate) struct StateIndex {
+    /// Places in [`Snapshot::towns`](super::Snapshot::towns).
+    pub towns: Range<usize>,
+    /// The keys of the towns' own lexicons. Each owner is a town, counted from the state's first.
+    pub keys: Arc<Lexicon<NameKey>>,
+}
+
+/// The towns and the indexes of an earlier snapshot.
+pub(super) type Earlier<'e> = (&'e [Arc<Town>], &'e [StateIndex]);
+
+fn in_one_state(a: &Town, b: &Town) -> bool {
+    [Element::Country, Element::A1].into_iter().all(|it| text::same(a.place().value(it), b.place().value(it)))
+}
+
+impl StateIndex {
+    /// One index for each of `states`, which are stretches of `towns`. `earlier` only saves work.
+    pub(super) fn for_each(
+        towns: &[Arc<Town>],
+        states: impl Iterator<Item = Range<usize>>,
+        (earlier_towns, earlier): Earlier<'_>,
+    ) -> Vec<Self> {
+        let index_of = |state: Range<usize>| {
+            let own = &towns[state.clone()];
+            let keys = match earlier.iter().find(|it| in_one_state(&earlier_towns[it.towns.start], &own[0])) {
+                Some(earlier) => revised_keys(own, &earlier_towns[earlier.towns.clone()], &earlier.keys),
+                None => revised_keys(own, &[], &Arc::default()),
+            };
+            Self { towns: state, keys }
+        };
+        states.map(index_of).collect()
+    }
+
+    /// The town that a key of this index leads to, as a place in the snapshot's list.
+    pub fn town_of(&self, key: NameKey) -> usize {
+        self.towns.start + key.owner as usize
+    }
+}
+
+/// Only the towns whose names have changed are read again, and if there is none the keys are shared.
+fn revised_keys(towns: &[Arc<Town>], earlier: &[Arc<Town>], keys: &Arc<Lexicon<NameKey>>) -> Arc<Lexicon<NameKey>> {
+    let is_alike = |a: &Arc<Town>, b: &Arc<Town>| Arc::ptr_eq(a, b) || a.shares_names_with(b);
+    if towns.len() == earlier.len() && towns.iter().zip(earlier).all(|(a, b)| is_alike(a, b)) {
+        return keys.clone();
+    }
+    let (mut moved, mut added, mut next_earlier) = (vec![None; earlier.len()], Vec::new(), 0);
+    for (owner, town) in (0..).zip(towns) {
+        if let Some(skipped) = earlier[next_earlier..].iter().position(|other| is_alike(town, other)) {
+            moved[next_earlier + skipped] = Some(owner);
+            next_earlier += skipped + 1;
+            continue;
+        }
+        for item in town.street_keys().items().chain(town.landmark_keys().items()) {
+            let is_whole = item.values.iter().any(|name| name.is_whole);
+            added.push((item.key.into(), NameKey { owner, is_whole }));
+        }
+    }
+    Arc::new(keys.revised(&moved, added))
+}

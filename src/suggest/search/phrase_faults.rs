@@ -1,0 +1,213 @@
+//! Accounts for each of a reading's place names and loose words against one record.
+//!
+//! A phrase is matched to the record, kept as the caller's note, or dropped as harmless. Anything else vetoes.
+
+use smallvec::SmallVec;
+
+use super::Candidate;
+use super::loose_words::{self, Aside, LooseWords};
+use super::places::{PlaceHit, places_named};
+use super::post_offices::{self, Reach};
+use crate::address::Element::{self, *};
+use crate::address::words::Word;
+use crate::address::{Address, ElementSet, is_placeholder_town, text};
+use crate::index::{Entry, PlaceKind, PlaceName};
+use crate::suggest::align::{self, Stored};
+use crate::suggest::compare;
+use crate::suggest::fault::{Fault, Faults, PLAUSIBLE_NAME, Weight};
+use crate::suggest::read::{Line, Role};
+
+impl Candidate<'_> {
+    /// Settles what each place name or run of loose words is. Returns whether one named the record's town.
+    pub(super) fn compare_phrases(&mut self, line: &Line) -> bool {
+        let attempt = self.attempt.clone();
+        let (mut has_town, mut unexplained) = (false, SmallVec::<[usize; 2]>::new());
+        let mut bare_county = None;
+        for index in 0..attempt.reading.unsettled.len() {
+            let Some((element, mut faults)) = self.match_phrase(line, index) else {
+                if !self.match_street(line, index) {
+                    unexplained.push(index);
+                }
+                continue;
+            };
+            // Where one town is called just Ash, the name is no other's own, but may be its post office.
+            if faults.weight() == Weight::Doubt && self.is_served_by(index) {
+                unexplained.push(index);
+                continue;
+            }
+            // The postal code settles which of two like names was meant.
+            if faults.has(Fault::LooseTown) && element != A2 && !has_town && self.has_own_code() {
+                faults = Faults::of(element, Fault::Spelling);
+            }
+            if element == A2 && !self.loose(line, index).is_county() {
+                bare_county = Some((index, faults));
+                continue;
+            }
+            has_town |= matches!(element, A3 | A4 | A5 | Pcn);
+            self.append_phrase(element, line, index);
+            self.add_all(&faults);
+        }
+
+        // The last words that could be the town are taken for it.
+        let could_be_town = |&&index: &&usize| {
+            let ((role, words), loose) = (&attempt.reading.unsettled[index], self.loose(line, index));
+            (*role == Role::Place || words.start > attempt.reading.name.start)
+                && !loose.is_county()
+                && loose.aside() != Aside::Note
+                && !line.holds_detail(words.clone())
+        };
+        let mut town = unexplained.iter().rev().find(could_be_town).copied().filter(|_| !has_town);
+        if let Some((index, faults)) = bare_county {
+            // With no town beside it, Ash is a town, and not Ash County. It may be one that is not loaded.
+            let has_own_town = [A4, Pcn].into_iter().any(|element| !self.entry.value(element).is_empty())
+                || has_municipality(self.entry);
+            if has_town || town.is_some() || !has_own_town {
+                self.append_phrase(A2, line, index);
+                self.add_all(&faults);
+            } else {
+                town = Some(index);
+                unexplained.push(index);
+            }
+        }
+        if let Some(index) = town {
+            has_town = self.weigh_town(line, index);
+        }
+        for index in unexplained.into_iter().filter(|&index| Some(index) != town) {
+            let (element, fault) = self.fault_of_aside(line, index, has_town || town.is_some());
+            self.append_phrase(element, line, index);
+            self.add(element, fault);
+        }
+        has_town
+    }
+
+    /// The place or part of the subaddress that the phrase names in this record, and how it differs.
+    fn match_phrase(&self, line: &Line, index: usize) -> Option<(Element, Faults)> {
+        let (attempt, entry) = (&self.attempt, self.entry);
+        let words = &attempt.reading.unsettled[index].1;
+        let as_place =
+            attempt.setting.phrases[index].here.iter().filter_map(|hit| place_faults(hit, entry, &self.loose_words));
+        let as_place = as_place.min_by_key(|(element, faults)| (faults.cost(), *element == A2));
+        // Nothing can beat a place that is spelt exactly, and the other comparisons are slow.
+        if as_place.as_ref().is_some_and(|(_, faults)| faults.cost() == 0) {
+            return as_place;
+        }
+        let typed = line.typed(words.clone());
+        let unsaid =
+            (entry.detail_elements() & ElementSet::SUBADDRESS.without(UnitPretype)) - self.loose_words.present();
+        let as_subaddress = unsaid.iter().filter_map(|element| {
+            let stored = entry.value(element);
+            let kind = Some(entry.value(UnitPretype)).filter(|kind| element == UnitValue && !kind.is_empty());
+            let is_spelt_with = |kind| line.spells(words.clone(), &[kind, stored].join(" "));
+            if line.spells(words.clone(), stored) || kind.is_some_and(is_spelt_with) {
+                return Some((element, Faults::default()));
+            }
+            let compare = || {
+                attempt.steps_of_comparing.update(|steps| steps + typed.text().len() / 2 + stored.len());
+                compare::values(element, typed.text(), stored).filter(|_| !line.is_negative_at(words.start))
+            };
+            let mut compared = attempt.compared.borrow_mut();
+            Some((element, compared.entry((index, element, stored)).or_insert_with(compare).clone()?))
+        });
+        as_place
+            .into_iter()
+            .chain(as_subaddress)
+            .chain(self.as_other_name(typed.text()))
+            .min_by_key(|(_, faults)| faults.cost())
+    }
+
+    /// Beside a landmark's name, the phrase may be the street that it stands on: Heron Cabins, Highway 20.
+    fn match_street(&mut self, line: &Line, index: usize) -> bool {
+        if self.attempt.street.is_some() || self.loose_words.has(Rd) || self.entry.value(Rd).is_empty() {
+            return false;
+        }
+        let typed = line.typed(self.attempt.reading.unsettled[index].1.clone());
+        let mut steps = self.attempt.steps_of_comparing.get();
+        let found =
+            align::align(typed, &Stored::of_street(self.entry.street().name_view()), PLAUSIBLE_NAME, &mut steps);
+        self.attempt.steps_of_comparing.set(steps);
+        let Some(street) = found.filter(|street| street.faults.weight() < Weight::Doubt) else { return false };
+        self.loose_words.overlay(&street.as_typed);
+        self.add_all(&street.faults);
+        true
+    }
+
+    /// What a phrase is that names neither the town nor anything in the record.
+    fn fault_of_aside(&self, line: &Line, index: usize, has_town: bool) -> (Element, Fault) {
+        let (loose, fit) = (self.loose(line, index), &self.attempt.setting.phrases[index]);
+        if loose.is_county() {
+            return (A2, if self.entry.value(A2).is_empty() { Fault::NotOnRecord } else { Fault::OtherCounty });
+        }
+        if self.is_served_by(index) {
+            return (Pcn, Fault::PostalCommunity);
+        }
+        if fit.anywhere.is_known() {
+            return (A4, Fault::OtherCounty);
+        }
+        let names_record =
+            || *fit.names_record.get_or_init(|| loose_words::name_a_record(self.entry.town(), loose.run()));
+        let fault = match loose.aside() {
+            Aside::Note if !names_record() => Fault::Note,
+            // With nothing else to place the address, a name may be that of a town that is not loaded.
+            Aside::Name
+                if (has_town || self.has_own_code()) && !names_record() && !self.holds_other_town(loose.run()) =>
+            {
+                Fault::Noise
+            }
+            _ => Fault::DoubtfulNoise,
+        };
+        (Loc, fault)
+    }
+
+    /// Whether one of the words is the name of a town or community near the record, and not of its own.
+    fn holds_other_town(&self, words: &[Word]) -> bool {
+        let (snapshot, entry) = (self.attempt.validator.snapshot, self.entry);
+        let is_other = |place: &PlaceName| {
+            let is_own = [A2, A3, A4, A5, Pcn].into_iter().any(|element| text::same(entry.value(element), &place.name));
+            !is_own && self.is_near(place.towns.clone())
+        };
+        words.chunks(1).any(|word| places_named(snapshot, word).any(is_other))
+    }
+
+    fn is_served_by(&self, index: usize) -> bool {
+        let offices = &self.attempt.setting.phrases[index].anywhere.post_offices;
+        post_offices::reach_by_name(&self.attempt.validator, offices, self.entry) == Some(Reach::Serves)
+    }
+
+    pub(super) fn append_phrase(&mut self, element: Element, line: &Line, index: usize) {
+        let text = line.typed(self.attempt.reading.unsettled[index].1.clone()).text();
+        self.loose_words.append(element, text);
+    }
+
+    pub(super) fn loose<'r>(&'r self, line: &'r Line, index: usize) -> LooseWords<'r> {
+        LooseWords { line, reading: &self.attempt.reading, words: &self.attempt.reading.unsettled[index].1 }
+    }
+}
+
+fn has_municipality(entry: Entry<'_>) -> bool {
+    !entry.value(A3).is_empty() && !is_placeholder_town(entry.value(A3))
+}
+
+/// What it costs for typed words to be this name of the record's. `None` if it is not the record's.
+fn place_faults(hit: &PlaceHit<'_>, entry: Entry<'_>, already: &Address) -> Option<(Element, Faults)> {
+    let is_records = match hit.place.kind {
+        PlaceKind::Element(element) => text::same(entry.value(element), &hit.place.name),
+        PlaceKind::Alias(kind) => {
+            entry.alias_views().any(|(of_kind, name)| of_kind == kind && text::same(name.value(A3), &hit.place.name))
+        }
+    };
+    let (element, mut faults) = (hit.element(), hit.faults.clone());
+    let is_postal = hit.place.kind == PlaceKind::Element(Pcn);
+    if !is_records || (is_postal && text::same(entry.value(A3), &hit.place.name)) {
+        return None;
+    }
+    if is_postal && (already.has(A3) || !has_municipality(entry)) && !already.has(Pcn) {
+        return Some((Pcn, faults));
+    }
+    if already.has(element) {
+        return Some((Loc, Faults::of(Loc, Fault::Repetition)));
+    }
+    if is_postal {
+        faults.add(A3, Fault::PostalCommunity);
+    }
+    Some((element, faults))
+}

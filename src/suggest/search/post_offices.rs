@@ -1,0 +1,106 @@
+//! What a post office's name or a postal code says about a record that has neither.
+//!
+//! The operator's table gives only each office's centre, and not the ground that it delivers to. So an
+//! office vouches for a record only if it is near, and if the office's own town cannot be missing from the data.
+
+use geo::{Coord, Rect};
+
+use super::statewide;
+use crate::address::Element::*;
+use crate::address::text;
+use crate::address::vocabulary::{self, WordClass};
+use crate::address::words::{self, Word};
+use crate::index::{Entry, PostOffice, Town};
+use crate::record::Position;
+use crate::validate::Validator;
+
+/// Rural routes run this far, past the smaller offices that have only boxes.
+const ROUTE_METRES: f64 = 20_000.0;
+/// No office delivers further than this, even where there is no other.
+const FURTHEST_METRES: f64 = 60_000.0;
+/// An office is about as near as the nearest if it is within this many times its distance, plus the error of a centre.
+const ABOUT_AS_NEAR: f64 = 1.5;
+const CENTRE_ERROR_METRES: f64 = 1_000.0;
+/// An office's own town is taken to be loaded if some record lies this near its centre.
+const LOADED_WITHIN_METRES: f64 = 3_000.0;
+/// The same for a street like Main Street, which a borough that is not loaded may have just beside its neighbour's.
+const SURELY_LOADED_WITHIN_METRES: f64 = 500.0;
+/// A name that more of a state's towns have than this is likely in the post office's own town too.
+const MOST_TOWNS_WITH_RARE_NAME: usize = 5;
+/// Towns that number their own streets seldom reach this. Higher numbers run through a whole county.
+const COUNTY_WIDE_NUMBER: u32 = 1_000;
+
+/// How a post office stands to a record.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Reach {
+    /// It may well deliver there, and no town that is missing from the data is likelier.
+    Serves,
+    /// It is so many metres away, and may deliver there.
+    Near(u32),
+    Far,
+}
+
+/// The post offices with this name in the states that are loaded.
+pub fn named<'v>(validator: &'v Validator<'_>, name: &[Word]) -> impl Iterator<Item = &'static PostOffice> + use<'v> {
+    let snapshot = validator.snapshot;
+    let is_loaded = move |office: &&PostOffice| {
+        let mut states = snapshot.states().iter().map(|state| snapshot.towns()[state.towns.start].place().value(A1));
+        states.any(|state| vocabulary::region(state).is_some_and(|(code, _)| code == office.state))
+    };
+    validator.policy.postal_places.named(name).iter().filter(is_loaded)
+}
+
+/// Whether the office could serve any record of the town.
+pub fn may_serve(office: &PostOffice, town: &Town) -> bool {
+    town.metres_from(office.position).is_some_and(|metres| metres <= FURTHEST_METRES)
+}
+
+pub fn reach(validator: &Validator<'_>, office: &PostOffice, entry: Entry<'_>) -> Reach {
+    let position = entry.position();
+    let metres = position.metres_to(office.position);
+    if metres > FURTHEST_METRES {
+        let nearest = validator.policy.postal_places.metres_to_nearest(position).unwrap_or(0.0);
+        return if metres > 2.0 * ABOUT_AS_NEAR * nearest { Reach::Far } else { Reach::Near(metres as u32) };
+    }
+    let is_about_nearest = || {
+        let nearest = validator.policy.postal_places.metres_to_nearest(position);
+        nearest.is_some_and(|nearest| metres <= ABOUT_AS_NEAR * nearest + CENTRE_ERROR_METRES)
+    };
+    let is_loaded_within = |metres| has_records_within(validator, office.position, metres);
+    let serves = if is_common_address(validator, entry) {
+        is_about_nearest() && is_loaded_within(SURELY_LOADED_WITHIN_METRES)
+    } else {
+        (metres <= ROUTE_METRES || is_about_nearest()) && is_loaded_within(LOADED_WITHIN_METRES)
+    };
+    if serves { Reach::Serves } else { Reach::Near(metres as u32) }
+}
+
+/// Whether any town could be expected to have this number on a street of this name.
+fn is_common_address(validator: &Validator<'_>, entry: Entry<'_>) -> bool {
+    let name: Vec<Word> = words::split(entry.value(Rd)).collect();
+    let is_in_every_town =
+        matches!(&name[..], [word] if word.numeral.is_some() || WordClass::CommonStreetName.has(&word.text));
+    let is_in_many =
+        || statewide::towns_with_name(validator.snapshot, entry.town(), &name).count() > MOST_TOWNS_WITH_RARE_NAME;
+    entry.number().is_none_or(|number| number < COUNTY_WIDE_NUMBER) && (is_in_every_town || is_in_many())
+}
+
+fn has_records_within(validator: &Validator<'_>, centre: Position, metres: f64) -> bool {
+    let area = Rect::new::<Coord>(centre.moved(-metres, -metres).into(), centre.moved(metres, metres).into());
+    validator.snapshot.points_in(area).next().is_some() || validator.snapshot.sides_touching(area).next().is_some()
+}
+
+/// How the nearest of the offices of one name stands to a record. `None` if there are none.
+pub fn reach_by_name(validator: &Validator<'_>, offices: &[&'static PostOffice], entry: Entry<'_>) -> Option<Reach> {
+    let position = entry.position();
+    let metres = |office: &&&PostOffice| position.metres_to(office.position) as u32;
+    let office = offices.iter().min_by_key(metres)?;
+    // The record's own postal code or community says more than any distance.
+    let own = validator.policy.postal_places.with_code(entry.value(Pc));
+    if own.is_some_and(|own| text::same(&own.name, &office.name)) && entry.value(Pcn).is_empty() {
+        return Some(Reach::Serves);
+    }
+    let reach = reach(validator, office, entry);
+    let has_other_office = own.is_some() || !entry.value(Pcn).is_empty();
+    Some(if has_other_office { reach.max(Reach::Near(metres(&office))) } else { reach })
+}

@@ -1,0 +1,212 @@
+//! Finds candidates by street and number across a state, wherever the line says that they are.
+//!
+//! The town, county and postal code then count for or against each candidate, in `place_faults`.
+
+use std::ops::Range;
+use std::rc::Rc;
+
+use compact_str::CompactString;
+use smallvec::SmallVec;
+
+use super::Search;
+use super::keys::{self, Key, Matching, Owners};
+use super::names::{Visit, may_have};
+use super::towns::Pass;
+use crate::address::Element::{A1, Rd};
+use crate::address::text;
+use crate::address::vocabulary::{self, WordClass};
+use crate::address::words::{self, Word};
+use crate::index::{Lexicon, NameKey, Snapshot, StateIndex, Town};
+use crate::ordering::Order;
+use crate::suggest::fault::{Fault, Weight};
+use crate::suggest::read::Reading;
+
+/// A word that is only a part of names in more towns than this, such as Hill, leads to none of them at first.
+const MOST_TOWNS_WITH_PART: usize = 8;
+/// A street that lacks the number can only offer others, and a few towns' are enough.
+const MOST_TOWNS_WITHOUT_NUMBER: usize = 8;
+
+/// One name and number, looked for in one state.
+#[derive(PartialEq, Eq, Hash)]
+pub struct Query(usize, Range<usize>, Option<u32>, Matching);
+
+/// What one town has under the keys of a name.
+pub struct Sighting {
+    town: usize,
+    /// The streets that have the number, or all of them if there is none.
+    with_number: Owners,
+    without_number: Owners,
+    landmarks: Owners,
+}
+
+/// A key of a state's index, and the towns that have it.
+type Lead<'a> = (CompactString, &'a [NameKey]);
+
+/// The towns, in the state of `town`, that have a street or landmark whose whole name is `name`.
+pub fn towns_with_name<'a>(snapshot: &'a Snapshot, town: &Town, name: &[Word]) -> impl Iterator<Item = &'a Town> {
+    let is_its_state =
+        |state: &&StateIndex| text::same(snapshot.towns()[state.towns.start].place().value(A1), town.place().value(A1));
+    let key = words::canonical_key(name);
+    snapshot.states().iter().filter(is_its_state).flat_map(move |state| {
+        let whole = state.keys.exact(&key).iter().filter(|found| found.is_whole);
+        whole.map(move |&found| &*snapshot.towns()[state.town_of(found)])
+    })
+}
+
+/// Whether the town has a street whose name proper is these words.
+pub fn has_street_named(town: &Town, name: &[Word]) -> bool {
+    let key = words::canonical_key(name);
+    town.street_keys().exact(&key).iter().any(|found| {
+        let stored: SmallVec<[Word; 4]> = words::split(town.street(found.owner).name_view().value(Rd)).collect();
+        words::canonical_key(&stored) == key
+    })
+}
+
+/// The words that a name which fits must have, as places in `name`. Types, directions and the like lie outside the keys.
+fn telling_words(name: &[Word]) -> SmallVec<[usize; 4]> {
+    let is_frame = |word: &Word| word.term.is_usual_type || word.term.is_direction;
+    let is_telling = |word: &Word| {
+        let is_beside_name = word.term.is_type || word.term.is_modifier || word.term.is_particle || word.term.is_title;
+        let is_route_word = WordClass::RouteKeeper.includes(word) || WordClass::PreModifier.includes(word);
+        word.text.len() > 2 && !is_frame(word) && !is_beside_name && !is_route_word
+    };
+    let those = |test: &dyn Fn(&Word) -> bool| (0..name.len()).filter(|&at| test(&name[at])).collect::<SmallVec<_>>();
+    // Before a route's number come words that no key has: Vermont Route 100.
+    let is_route_type = |word: &Word| word.term.is_type || vocabulary::ROUTE_KEEPERS.full_form(&word.text).is_some();
+    let is_route_number = |word: &Word| word.has_digit() || (word.text.len() <= 2 && !is_frame(word));
+    let is_route = name.windows(2).any(|pair| is_route_type(&pair[0]) && is_route_number(&pair[1]));
+    those(&|word| word.has_digit() || (!is_route && is_telling(word)))
+}
+
+impl<'a> Search<'a, '_> {
+    /// The states that have towns left to search: the one that the reading names, or else all.
+    pub(super) fn states_for(&self, reading: &Reading, named: &[usize]) -> SmallVec<[usize; 2]> {
+        let snapshot = self.validator.snapshot;
+        let code = |name| vocabulary::region(name).map_or(name, |(code, _)| code);
+        let is_wanted = |state: &StateIndex| {
+            let stored = snapshot.towns()[state.towns.start].place().value(A1);
+            let is_meant =
+                reading.values.get(A1).is_none_or(|given| stored.is_empty() || text::same(code(given), code(stored)));
+            is_meant && named.iter().filter(|town| state.towns.contains(town)).count() < state.towns.len()
+        };
+        (0..snapshot.states().len()).filter(|&state| is_wanted(&snapshot.states()[state])).collect()
+    }
+
+    /// Tries the pass in every town of a state but for those that it names.
+    pub(super) fn try_state(&mut self, pass: &Pass, state: usize) {
+        let (reading, snapshot) = (&pass.reading, self.validator.snapshot);
+        let (wants_streets, wants_landmarks) = self.what_is_wanted(reading, pass.least());
+        if !wants_streets && !wants_landmarks {
+            return;
+        }
+        let sightings = self.sightings(state, reading, pass.matching);
+        let elsewhere = || sightings.iter().filter(|sighting| !pass.named.contains(&sighting.town));
+        for sighting in elsewhere() {
+            let streets = if wants_streets { &sighting.with_number[..] } else { &[] };
+            let landmarks = if wants_landmarks { &sighting.landmarks[..] } else { &[] };
+            if streets.is_empty() && landmarks.is_empty() {
+                continue;
+            }
+            if pass.least() >= self.limit || !self.spend(1) {
+                return;
+            }
+            let setting = Rc::new(self.setting(reading, sighting.town));
+            let visit = Visit { town: &snapshot.towns()[sighting.town], reading, setting };
+            if visit.least_cost() + pass.matching.least_cost() < self.limit {
+                self.try_streets(&visit, streets);
+                self.try_landmarks(&visit, landmarks);
+            }
+        }
+
+        // A street that lacks the number can offer others, and outweighs a street that is only spelt like it.
+        let has_one_as_typed = self.findings.candidates.iter().any(|found| {
+            found.attempt.name.faults.weight() <= Weight::Form
+                && found.faults.iter().all(|(_, it)| it != Fault::OtherNumber)
+        });
+        if has_one_as_typed || pass.matching == Matching::MissingWord || pass.least() >= self.limit {
+            return;
+        }
+        let lacking = elsewhere().filter(|sighting| !sighting.without_number.is_empty());
+        let mut lacking: Vec<_> = lacking.map(|it| (self.setting(reading, it.town), it)).collect();
+        lacking.order_by_key(|(setting, _)| setting.least_without_subaddress);
+        for (setting, sighting) in lacking.into_iter().take(MOST_TOWNS_WITHOUT_NUMBER) {
+            let visit = Visit { town: &snapshot.towns()[sighting.town], reading, setting: Rc::new(setting) };
+            self.try_streets(&visit, &sighting.without_number);
+        }
+    }
+
+    /// In order of town. Many readings share a name and number, and differ only in the words after them.
+    fn sightings(&mut self, state: usize, reading: &Reading, matching: Matching) -> Rc<[Sighting]> {
+        let (snapshot, number) = (self.validator.snapshot, reading.values.number());
+        let query = Query(state, reading.name.clone(), number, matching);
+        if let Some(known) = self.known_sightings.get(&query) {
+            return known.clone();
+        }
+        let index = &snapshot.states()[state];
+        let leads = self.leads(index, &reading.name, matching);
+        let mut found: Vec<(usize, &str, bool)> = Vec::new();
+        for (key, towns) in &leads {
+            let wants_parts = matching == Matching::MissingWord || towns.len() <= MOST_TOWNS_WITH_PART;
+            let wanted = towns.iter().filter(|town| town.is_whole || wants_parts);
+            found.extend(wanted.map(|&town| (index.town_of(town), key.as_str(), wants_parts)));
+        }
+        found.order_by_key(|&(town, ..)| town);
+
+        let mut sightings = Vec::new();
+        for run in found.chunk_by(|a, b| a.0 == b.0) {
+            let town = &snapshot.towns()[run[0].0];
+            let under_keys = |lexicon: &Lexicon<NameKey>| {
+                let each = run.iter().flat_map(|&(_, key, wants_parts)| {
+                    lexicon.exact(key).iter().copied().filter(move |name| name.is_whole || wants_parts)
+                });
+                let mut owners: Owners = each.collect();
+                keys::keep_each_once(&mut owners);
+                owners
+            };
+            let streets = under_keys(town.street_keys());
+            let landmarks = if number.is_none() { under_keys(town.landmark_keys()) } else { Owners::new() };
+            if !self.spend(run.len() + streets.len()) {
+                break;
+            }
+            let has_number = |street: &NameKey| number.is_none_or(|number| may_have(town.street(street.owner), number));
+            let (with_number, mut without_number): (Owners, Owners) = streets.into_iter().partition(has_number);
+            without_number.retain(|street| street.is_whole);
+            sightings.push(Sighting { town: run[0].0, with_number, without_number, landmarks });
+        }
+        self.known_sightings.entry(query).or_insert(sightings.into()).clone()
+    }
+
+    /// The keys worth following. A name that fits has every telling word, so the rarest of them finds it.
+    fn leads(&mut self, index: &'a StateIndex, words: &Range<usize>, matching: Matching) -> Vec<Lead<'a>> {
+        let (name, keys) = (&self.line.words[words.clone()], self.keys_of(words));
+        self.spend(keys.len());
+        let found: Vec<(&Key, &'a [NameKey])> = keys.iter().map(|key| (key, index.keys.exact(&key.text))).collect();
+        let towns_with =
+            |&at: &usize| found.iter().filter(|(key, _)| key.covers(at)).map(|(_, towns)| towns.len()).sum::<usize>();
+        let mut telling = telling_words(name);
+        // In "Wall Stree" the word that no town has is the type.
+        let may_end_in_type = matching == Matching::SlipInMainWord && !name.iter().any(|word| word.term.is_usual_type);
+        if may_end_in_type && telling.len() > 1 && telling.last() == Some(&(name.len() - 1)) {
+            telling.pop();
+        }
+        let rarest = telling.iter().copied().min_by_key(towns_with);
+        // A name such as Park Hill Road or E Street has no telling word, and any but a usual type may be the one.
+        let is_wanted = |key: &Key| match rarest {
+            Some(rarest) if matching != Matching::MissingWord => key.covers(rarest),
+            Some(_) => telling.iter().any(|&at| key.covers(at)),
+            None => true,
+        };
+        let wanted = found.iter().filter(|(key, _)| is_wanted(key));
+        let mut leads: Vec<Lead<'a>> = wanted.clone().map(|(key, towns)| (key.text.clone(), *towns)).collect();
+        if matching == Matching::SlipInMainWord {
+            if !may_end_in_type && rarest.is_some() {
+                // These were followed without a slip already.
+                leads.retain(|(_, towns)| towns.len() <= MOST_TOWNS_WITH_PART);
+            }
+            for (key, _) in wanted.filter(|(key, _)| key.may_slip && key.text.len() > 2) {
+                leads.extend(self.keys_like(&key.text, &index.keys).iter().map(|item| (item.key.into(), item.values)));
+            }
+        }
+        leads
+    }
+}
