@@ -30,6 +30,8 @@ pub mod quality;
 
 mod territory;
 
+pub mod table;
+
 pub mod gis;
 
 pub mod store;

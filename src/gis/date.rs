@@ -1,12 +1,12 @@
 //! Dates as databases, spreadsheets and people spell them.
 
-use chrono::{DateTime, Datelike, FixedOffset, NaiveDate, NaiveDateTime, NaiveTime, SecondsFormat, TimeDelta};
+use chrono::{DateTime, Datelike, FixedOffset, NaiveDate, NaiveDateTime, NaiveTime, SecondsFormat};
 use serde::Deserialize;
 
-use super::table::number;
 use crate::record::{Timestamp, parse_timestamp, writable};
+pub use crate::table::number::from_day_count;
+use crate::table::number::{self, MILLISECONDS_A_DAY};
 
-const MILLISECONDS_A_DAY: i64 = 86_400_000;
 const NOT_A_DATE: &str = "is not a date; write it as 2030-12-31";
 const AMBIGUOUS: &str = "could be either day or month first; add --set dates=month-first or --set dates=day-first";
 
@@ -100,14 +100,6 @@ fn time_of_day(text: &str) -> Option<(NaiveTime, FixedOffset)> {
     let offset = if offset.len() == 3 { format!("{offset}:00").parse() } else { offset.parse() }.ok()?;
     let formats = ["%H:%M:%S%.f", "%H:%M", "%I:%M:%S %p", "%I:%M %p"];
     Some((formats.iter().find_map(|format| NaiveTime::parse_from_str(time.trim(), format).ok())?, offset))
-}
-
-/// From days since 30 December 1899, as a File Geodatabase and a spreadsheet count them.
-pub fn from_day_count(days: f64) -> Option<Timestamp> {
-    let epoch = NaiveDate::from_ymd_opt(1899, 12, 30)?.and_time(NaiveTime::MIN).and_utc();
-    epoch
-        .checked_add_signed(TimeDelta::try_milliseconds((days * MILLISECONDS_A_DAY as f64).round() as i64)?)
-        .map(writable)
 }
 
 pub fn write(time: Timestamp) -> String {

@@ -16,7 +16,8 @@ mod infer;
 mod schema;
 mod shape;
 mod summary;
-pub mod table;
+
+pub use crate::table;
 
 pub use error::Error;
 pub use export::{ExportSummary, export};

@@ -5,7 +5,6 @@ mod code_page;
 mod dbase;
 mod domain;
 mod filegdb;
-pub mod foreign;
 pub mod geometry;
 pub mod geopackage;
 mod json;
@@ -26,7 +25,7 @@ pub use source::Source;
 
 use super::Error;
 use super::shape::{MaybeShape, ShapeKind};
-use super::table::encoding;
+use super::table::{encoding, foreign};
 use archive::Stream;
 
 use crate::ordering::Order;

@@ -5,6 +5,7 @@
 pub(crate) mod cell;
 mod delimited;
 pub(crate) mod encoding;
+pub(crate) mod foreign;
 pub(crate) mod number;
 mod workbook;
 
@@ -20,7 +21,7 @@ pub use encoding::read_text;
 use workbook::Sheet;
 
 use crate::ordering::Order;
-pub(super) use workbook::Workbook;
+pub(crate) use workbook::Workbook;
 
 /// Enough for a county's boundary as well-known text.
 pub const MAX_ROW_BYTES: u64 = 16 << 20;
@@ -51,7 +52,7 @@ pub struct Row {
     pub number: u64,
     /// Why the cells cannot be trusted, if they cannot.
     pub fault: Option<String>,
-    pub(super) cells: StringRecord,
+    pub(crate) cells: StringRecord,
 }
 
 impl Row {
@@ -76,7 +77,7 @@ impl Row {
 /// Why a file that begins so is no list, completing a sentence that begins with the file.
 pub(crate) fn foreign_list(opening: &[u8]) -> Option<String> {
     let is_gzipped = opening.starts_with(&[0x1f, 0x8b]);
-    super::format::foreign::refusal(opening).or(is_gzipped.then(|| "is gzipped; unpack it first".into()))
+    foreign::refusal(opening).or(is_gzipped.then(|| "is gzipped; unpack it first".into()))
 }
 
 enum Rows<'a> {
@@ -128,7 +129,7 @@ impl<'a> Table<'a> {
     }
 
     /// Only the sheet that was opened last may be read.
-    pub(super) fn from_sheet(workbook: &Rc<Workbook>, index: usize) -> Result<Self, Error> {
+    pub(crate) fn from_sheet(workbook: &Rc<Workbook>, index: usize) -> Result<Self, Error> {
         Self::new(Rows::Sheet(Sheet::open(workbook, index)?))
     }
 
@@ -164,13 +165,13 @@ impl<'a> Table<'a> {
     }
 
     /// Whether the opening rows are each as wide as a header of several columns, as lines of prose are not.
-    pub(super) fn is_regular(&self) -> bool {
+    pub(crate) fn is_regular(&self) -> bool {
         let alike = self.held.as_slice().iter().filter(|row| row.cells.len() == self.header.len()).count();
         self.header.len() >= 3 && self.has_rows() && alike * 10 >= self.held.len() * 8
     }
 
     /// How much of a sheet's XML has been read.
-    pub(super) fn sheet_bytes_read(&self) -> u64 {
+    pub(crate) fn sheet_bytes_read(&self) -> u64 {
         if let Rows::Sheet(sheet) = &self.rest { sheet.bytes_read() } else { 0 }
     }
 

@@ -11,7 +11,7 @@ use quick_xml::{Reader, XmlVersion};
 use zip::{CompressionMethod, ZipArchive};
 
 use super::damaged;
-use crate::gis::table::{Error, MAX_ROW_BYTES};
+use crate::table::{Error, MAX_ROW_BYTES};
 
 /// Any workbook may unpack to this much, and any part that is held in memory to the second figure.
 const FREE_BYTES: u64 = 512 << 20;

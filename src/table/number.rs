@@ -2,7 +2,12 @@
 
 use std::borrow::Cow;
 
+use chrono::{NaiveDate, NaiveTime, TimeDelta};
+
 use crate::address::text::whole_number;
+use crate::record::{Timestamp, writable};
+
+pub const MILLISECONDS_A_DAY: i64 = 86_400_000;
 
 /// What sets thousands apart, other than a plain space: `1 400` may be unit 1 at number 400.
 const GROUP_MARKS: [char; 3] = [',', '\u{a0}', '\u{202f}'];
@@ -68,6 +73,14 @@ fn sexagesimal(text: &str) -> Option<f64> {
         [degrees, minutes, seconds] if minutes.max(seconds) < 60.0 => Some(degrees + minutes / 60.0 + seconds / 3600.0),
         _ => None,
     }
+}
+
+/// From days since 30 December 1899, as a File Geodatabase and a spreadsheet count them.
+pub fn from_day_count(days: f64) -> Option<Timestamp> {
+    let epoch = NaiveDate::from_ymd_opt(1899, 12, 30)?.and_time(NaiveTime::MIN).and_utc();
+    epoch
+        .checked_add_signed(TimeDelta::try_milliseconds((days * MILLISECONDS_A_DAY as f64).round() as i64)?)
+        .map(writable)
 }
 
 #[cfg(test)]

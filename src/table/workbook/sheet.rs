@@ -5,8 +5,8 @@ use std::rc::Rc;
 use super::part::{Element, Part, Token};
 use super::styles::Style;
 use super::{Workbook, damaged};
-use crate::gis::date;
-use crate::gis::table::{Error, MAX_COLUMNS, MAX_ROW_BYTES, Row, cell};
+use crate::table::number::from_day_count;
+use crate::table::{Error, MAX_COLUMNS, MAX_ROW_BYTES, Row, cell};
 
 const DAYS_FROM_1900_TO_1904: f64 = 1462.0;
 /// Excel counts a 29 February 1900, so the days before it are one out.
@@ -110,7 +110,7 @@ impl Sheet {
                     ..FALSE_LEAP_DAY => 1.0,
                     _ => 0.0,
                 };
-                date::from_day_count(number + shift).map(|time| time.format("%Y-%m-%dT%H:%M:%S").to_string())
+                from_day_count(number + shift).map(|time| time.format("%Y-%m-%dT%H:%M:%S").to_string())
             }
         };
         shown.unwrap_or_else(|| number.to_string())

@@ -7,7 +7,7 @@ use crate::address::Element::{self, *};
 use crate::address::vocabulary::has_shape;
 
 /// Stands in a workbook's cell whose formula was saved without its result.
-pub(super) const NOT_CALCULATED: &str = "#NOT CALCULATED!";
+pub(crate) const NOT_CALCULATED: &str = "#NOT CALCULATED!";
 const ERRORS: [&str; 9] = ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!"];
 const FRACTIONS: [(&str, &str); 3] = [("0.5", "1/2"), ("0.25", "1/4"), ("0.75", "3/4")];
 const MONTHS: [&str; 12] = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"];

@@ -3,7 +3,7 @@
 use foldhash::HashMap;
 
 use super::part::Package;
-use crate::gis::table::Error;
+use crate::table::Error;
 
 /// The widest run of zeros that is taken for padding, as of a ZIP+4 code.
 const MAX_PADDING: usize = 9;
