@@ -105,6 +105,10 @@ done
 
 echo "== Agencies' own files, with no mapping"
 python3 "$shared/tools/check_files.py" "$lvf" "$shared/data/agencies"
+python3 "$shared/tools/check_files.py" "$lvf" "$shared/data/more-agencies"
+
+echo "== Customer lists, with no column named"
+python3 "$shared/tools/check_lists.py" "$lvf" "$shared/data/lists/lists.jsonl"
 
 echo "== Coordinate systems"
 checked=0

@@ -22,7 +22,14 @@ pub async fn against_copy(baseline: &mut Baseline<'_>, state: &Data) {
 }
 
 pub async fn at_ten_times(baseline: &mut Baseline<'_>, large: &Data, state: &Data, other_build: Option<&Path>) {
-    Pairs::of(1, || large.import_seconds, || state.import_seconds).print("import at ten times the data", "s");
+    // The small import is short enough for one slow spell to spoil it, so it is timed again beside the large one.
+    let mut state_seconds = vec![state.import_seconds];
+    for _ in 1..LONG_ROUNDS {
+        state_seconds.push(baseline.emptied("state_again").await.import(&state.files, &[]));
+    }
+    baseline.settle("state_again");
+    let state_seconds = median(state_seconds);
+    Pairs::of(1, || large.import_seconds, || state_seconds).print("import at ten times the data", "s");
     let cache = large.lvf.fill_cache();
     let other = match other_build {
         Some(binary) => Some([

@@ -1,22 +1,24 @@
 //! A file of addresses, read a chunk of rows at a time.
 
-use std::fs::File;
-use std::io::{self, Read, Seek};
+mod sheets;
 
+use std::fs::File;
+use std::io::Read;
+use std::sync::Arc;
+
+use super::Error;
 use super::columns::{self, Assignment, Column};
 use super::json_items::{self, JsonItems};
-use super::{Error, output};
 use crate::address::rules::Required;
-use crate::gis::table::{self, Table};
 use crate::suggest::{Input, Request};
+use crate::table::rewound;
 use crate::wire;
 use crate::wire::json::{Validation, read_validation};
+use sheets::Sheets;
 
 /// A chunk ends at whichever of these comes first.
 const CHUNK_ROWS: usize = 512;
 const CHUNK_BYTES: usize = 4 << 20;
-
-const ZIP_SIGNATURE: &[u8] = b"PK\x03\x04";
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Kind {
@@ -37,14 +39,12 @@ pub struct List {
     /// How many results there will be.
     pub rows: u64,
     source: Source,
-    /// Each with its place in the table. The results of an earlier run are left out, to be replaced.
-    columns: Vec<(usize, Column)>,
     row_bytes: usize,
 }
 
 enum Source {
     Json(JsonItems),
-    Table(Box<Table<'static>>),
+    Table(Box<Sheets>),
 }
 
 pub(super) struct Row {
@@ -53,6 +53,8 @@ pub(super) struct Row {
     pub cells: Vec<String>,
     pub is_json: bool,
     fault: Option<String>,
+    /// The roles that the columns have in the row's own sheet.
+    sheet_columns: Option<Arc<[Column]>>,
 }
 
 impl List {
@@ -60,42 +62,40 @@ impl List {
     /// Without a `kind`, the file's first character decides.
     pub fn open(file: &File, kind: Option<Kind>, assignments: &[Assignment], limits: Limits) -> Result<Self, Error> {
         let kind = kind.map_or_else(|| sniff(file), Ok)?;
-        let mut source = Source::open(file, kind, limits)?;
-        let columns = match &source {
-            Source::Table(table) => {
-                let own = table.header().iter().enumerate().filter(|(_, name)| !output::is_added_column(name));
-                let (places, names): (Vec<_>, Vec<_>) = own.map(|(place, name)| (place, name.as_str())).unzip();
-                places.into_iter().zip(columns::recognise(&names, assignments)?).collect()
-            }
-            Source::Json(_) if assignments.is_empty() => Vec::new(),
-            Source::Json(_) => return Err(Error::Unreadable("a JSON list has no columns to map".into())),
-        };
-        let mut rows = 0;
-        while source.skip_row()? {
+        if kind == Kind::Table {
+            let sheets = Box::new(Sheets::open(file, assignments, limits.rows)?);
+            return Ok(Self { kind, rows: sheets.rows, source: Source::Table(sheets), row_bytes: limits.row_bytes });
+        }
+        if !assignments.is_empty() {
+            return Err(Error::Unreadable("a JSON list has no columns to map".into()));
+        }
+        let open = || JsonItems::new(rewound(file)?, kind == Kind::JsonArray, limits.row_bytes);
+        let (mut items, mut rows) = (open()?, 0);
+        while items.next()?.is_some() {
             rows += 1;
             if rows > limits.rows {
                 return Err(Error::TooManyRows(limits.rows));
             }
         }
-        drop(source);
-        Ok(Self { kind, rows, source: Source::open(file, kind, limits)?, columns, row_bytes: limits.row_bytes })
+        Ok(Self { kind, rows, source: Source::Json(open()?), row_bytes: limits.row_bytes })
     }
 
     /// Empty for JSON.
     pub fn columns(&self) -> Vec<Column> {
-        self.columns.iter().map(|(_, column)| column.clone()).collect()
+        if let Source::Table(sheets) = &self.source { sheets.columns.clone() } else { Vec::new() }
     }
 
     /// The names of a row's cells.
     pub(super) fn own_columns(&self) -> Vec<&str> {
-        match self.source {
+        match &self.source {
             Source::Json(_) => vec!["request"],
-            Source::Table(_) => self.columns.iter().map(|(_, column)| column.name.as_str()).collect(),
+            Source::Table(sheets) => sheets.columns.iter().map(|column| column.name.as_str()).collect(),
         }
     }
 
-    pub(super) fn notes(&self) -> Vec<String> {
-        if let Source::Table(table) = &self.source { table.notes() } else { Vec::new() }
+    /// What was assumed or left unread. It is complete once every row has been read.
+    pub(crate) fn notes(&self) -> Vec<String> {
+        if let Source::Table(sheets) = &self.source { sheets.notes.clone() } else { Vec::new() }
     }
 
     /// Empty at the end.
@@ -120,57 +120,11 @@ impl List {
             Source::Json(items) => items.next()?.map(|item| {
                 let fault = str::from_utf8(&item.bytes).is_err().then(|| "The row is not UTF-8.".to_owned());
                 let cells = vec![String::from_utf8_lossy(&item.bytes).into_owned()];
-                Row { number: item.number, cells, is_json: true, fault }
+                Row { number: item.number, cells, is_json: true, fault, sheet_columns: None }
             }),
-            Source::Table(table) => {
-                let width = table.header().len();
-                table.next_row()?.map(|row| Row {
-                    number: row.number,
-                    cells: self.columns.iter().map(|&(place, _)| row.get(place).to_owned()).collect(),
-                    is_json: false,
-                    fault: row.fault.as_ref().map(|fault| describe_fault(row, width, fault)),
-                })
-            }
+            Source::Table(sheets) => sheets.next_row()?,
         })
     }
-}
-
-/// Cells past the header have no column in the output, so the message keeps them.
-fn describe_fault(row: &table::Row, width: usize, fault: &str) -> String {
-    let extra: Vec<&str> = (width..table::MAX_COLUMNS).map(|at| row.get(at)).filter(|cell| !cell.is_empty()).collect();
-    let extra = if extra.is_empty() { String::new() } else { format!(" Past the last column: {}", extra.join(", ")) };
-    format!("Row {} cannot be read: {fault}.{extra}", row.number)
-}
-
-impl Source {
-    fn open(file: &File, kind: Kind, limits: Limits) -> Result<Self, Error> {
-        if kind != Kind::Table {
-            return Ok(Self::Json(JsonItems::new(rewound(file)?, kind == Kind::JsonArray, limits.row_bytes)?));
-        }
-        let mut signature = Vec::new();
-        rewound(file)?.take(1024).read_to_end(&mut signature)?;
-        if let Some(refusal) = table::foreign_list(&signature) {
-            return Err(Error::Unreadable(format!("the file {refusal}")));
-        }
-        let table = if signature.starts_with(ZIP_SIGNATURE) {
-            Table::from_workbook(rewound(file)?)?
-        } else {
-            Table::from_csv(rewound(file)?)?
-        };
-        Ok(Self::Table(Box::new(table)))
-    }
-
-    fn skip_row(&mut self) -> Result<bool, Error> {
-        Ok(match self {
-            Self::Json(items) => items.next()?.is_some(),
-            Self::Table(table) => table.next_row()?.is_some(),
-        })
-    }
-}
-
-fn rewound(mut file: &File) -> io::Result<File> {
-    file.rewind()?;
-    file.try_clone()
 }
 
 fn sniff(file: &File) -> Result<Kind, Error> {
@@ -194,7 +148,9 @@ impl Row {
             (None, [line]) if self.is_json && line.starts_with('"') => wire::json::parse(line)
                 .and_then(|text: String| wire::check_length("text", &text).map(|()| plain(Input::Text(text)))),
             (None, [request]) if self.is_json => read_validation(request),
-            (None, cells) => columns::input(columns, cells, required).map(plain),
+            (None, cells) => {
+                columns::input(self.sheet_columns.as_deref().unwrap_or(columns), cells, required).map(plain)
+            }
         };
         read.map_err(|cause| cause.to_string())
     }

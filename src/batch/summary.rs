@@ -103,7 +103,7 @@ impl Outcome {
             address: Some(line),
             element: answer.elements.invalid.first(),
             message: answer.message.clone().unwrap_or_default(),
-            correction: best.map(|best| best.found.address.one_line()),
+            correction: best.map(|best| best.found.full_address()),
             confident: best.is_some_and(|best| best.confident),
             change: best.map(|best| best.change),
         };

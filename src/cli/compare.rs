@@ -11,9 +11,9 @@ use indicatif::HumanCount;
 
 use super::terminal::{count, say, table, unless_unread};
 use super::{is_same_file, status, with_existing_store};
-use crate::gis::table::read_text;
 use crate::legacy::{self, Assignment, Comparison, Failure, FailureCsv, Gis, Kind, Layout, LegacyFile};
 use crate::server::Settings;
+use crate::table::read_text;
 use crate::{demo, private_file};
 
 const FIXES_SHOWN: usize = 20;

@@ -12,7 +12,7 @@ pub enum Error {
         "{file}: the columns fit no known schema. Save this draft, correct it, and pass it with --mapping:\n\n{draft}"
     )]
     UnknownSchema { file: String, draft: String },
-    #[error("{file}: {doubts} Save this draft, check it, and pass it with --mapping:\n\n{draft}")]
+    #[error("{file}: {doubts} {}", advice_on(draft))]
     InDoubt { file: String, doubts: String, draft: String },
     #[error("mapping {name}: {cause}")]
     Mapping { name: String, cause: String },
@@ -25,6 +25,16 @@ pub enum Error {
     Stopped,
     #[error("{0}")]
     TemporaryFolder(String),
+}
+
+/// An unfinished draft is a form for the console, and is not offered as if it would work.
+fn advice_on(draft: &str) -> String {
+    if super::infer::is_unfinished(draft) {
+        "No draft is offered, since it could be wrong. docs/mappings.md says how to write a mapping for --mapping."
+            .into()
+    } else {
+        format!("Save this draft, check it, and pass it with --mapping:\n\n{draft}")
+    }
 }
 
 impl From<crate::scratch_map::Error> for Error {

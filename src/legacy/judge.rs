@@ -47,6 +47,8 @@ struct Fit<'a> {
     /// The first number that is at fault.
     number: u32,
     nearest: Option<&'a Holder>,
+    /// Whether the row would match once that fault is mended.
+    is_only_fault: bool,
 }
 
 pub(super) struct Judge<'a> {
@@ -81,7 +83,7 @@ impl<'a> Judge<'a> {
         let own = |holders: &'a [Holder]| {
             holders.iter().filter(is_in_state).filter(|it| same_prefix(&it.prefix, &row.prefix)).collect::<Vec<_>>()
         };
-        let (fault, number, nearest) = if self.layer.has_ranges {
+        let ((fault, number, nearest), is_only_fault) = if self.layer.has_ranges {
             against_sides(row, &own(holders))
         } else {
             let start = holders.partition_point(|it| it.numbers.low() < row.numbers.low());
@@ -89,7 +91,7 @@ impl<'a> Judge<'a> {
             let around = &holders[start.saturating_sub(1)..holders.len().min(end + 1)];
             against_points(row, &own(around))
         };
-        Some(Fit { street, community, fault, number, nearest })
+        Some(Fit { street, community, fault, number, nearest, is_only_fault })
     }
 
     /// The best fit on a street in any community.
@@ -159,14 +161,7 @@ impl<'a> Judge<'a> {
             (_, true) => (format!("No range holds {number}."), format!("Extend the ranges of {place}")),
             (_, false) => (format!("No point is numbered {numbers}."), format!("Add the missing points on {place}")),
         };
-        // A long range may run on into sides with another ESN.
-        let is_enough = cause == Cause::Esn || !self.layer.has_ranges || !self.has_other_esn(row);
-        Miss { cause, message, nearest: fit.nearest(), action, is_enough }
-    }
-
-    fn has_other_esn(&self, row: &LegacyRow) -> bool {
-        let mut sides = self.layer.streets.get(&row.street).and_then(|it| it.get(&row.community)).into_iter().flatten();
-        sides.any(|side| !agrees(row, side) && first_shared(row.numbers, side.numbers).is_some())
+        Miss { cause, message, nearest: fit.nearest(), action, is_enough: fit.is_only_fault }
     }
 }
 
@@ -200,19 +195,45 @@ fn closest<'a>(holders: &[&'a Holder], number: u32) -> Option<&'a Holder> {
     holders.iter().copied().min_by_key(|it| it.numbers.closest(number).map_or(u32::MAX, |near| near.abs_diff(number)))
 }
 
-/// Every number of the row must be on some side that has its ESN.
-fn against_sides<'a>(row: &LegacyRow, sides: &[&'a Holder]) -> Finding<'a> {
-    if let Some(number) = first_uncovered(row.numbers, sides.iter().map(|side| side.numbers)) {
-        let around = sides.iter().find(|side| (side.numbers.low()..=side.numbers.high()).contains(&number));
-        return match around {
-            Some(side) => (Some(Cause::Parity), number, Some(side)),
-            None => (Some(Cause::Range), number, closest(sides, number)),
+/// Every number of the row must be on some side that has its ESN. Also says whether the fault found is the only one.
+fn against_sides<'a>(row: &LegacyRow, sides: &[&'a Holder]) -> (Finding<'a>, bool) {
+    let as_they_are = || sides.iter().map(|side| side.numbers);
+    let Some(first_lacking) = first_uncovered(row.numbers, as_they_are()) else {
+        let agreeing: Vec<&Holder> = sides.iter().copied().filter(|side| agrees(row, side)).collect();
+        return match first_uncovered(row.numbers, agreeing.iter().map(|side| side.numbers)) {
+            Some(number) => ((Some(Cause::Esn), number, closest(sides, number)), true),
+            None => ((None, row.numbers.low(), closest(&agreeing, row.numbers.closest(0).unwrap_or_default())), true),
         };
-    }
-    let agreeing: Vec<&Holder> = sides.iter().copied().filter(|side| agrees(row, side)).collect();
-    match first_uncovered(row.numbers, agreeing.iter().map(|side| side.numbers)) {
-        Some(number) => (Some(Cause::Esn), number, closest(sides, number)),
-        None => (None, row.numbers.low(), closest(&agreeing, row.numbers.closest(0).unwrap_or_default())),
+    };
+    // What each side would hold with its parity corrected. A segment that has odd and even numbers already has
+    // nothing to correct, so a number that it lacks is a gap.
+    let corrected = |side: &&Holder| {
+        let is_other_parity =
+            |other: &&Holder| other.numbers.parity != side.numbers.parity && other.nguid == side.nguid;
+        if sides.iter().any(is_other_parity) {
+            side.numbers
+        } else {
+            NumberRange { parity: Parity::Both, ..side.numbers }
+        }
+    };
+    let corrected: Vec<(NumberRange, &Holder)> = sides.iter().map(|side| (corrected(side), *side)).collect();
+    let agreeing = || corrected.iter().filter(|(_, side)| agrees(row, side)).map(|(numbers, _)| *numbers);
+    match first_uncovered(row.numbers, corrected.iter().map(|(numbers, _)| *numbers)) {
+        Some(number) => {
+            let has_other_fault = |(numbers, side): &(NumberRange, &Holder)| {
+                let (low, high) = (numbers.low().max(row.numbers.low()), numbers.high().min(row.numbers.high()));
+                let shared = NumberRange { from: low, to: high, parity: row.numbers.parity };
+                let is_shared = first_shared(row.numbers, *numbers).is_some();
+                is_shared
+                    && (!agrees(row, side)
+                        || *numbers != side.numbers && first_uncovered(shared, as_they_are()).is_some())
+            };
+            ((Some(Cause::Range), number, closest(sides, number)), !corrected.iter().any(has_other_fault))
+        }
+        None => {
+            let around = corrected.iter().find(|(numbers, _)| numbers.holds(first_lacking)).map(|(_, side)| *side);
+            ((Some(Cause::Parity), first_lacking, around), first_uncovered(row.numbers, agreeing()).is_none())
+        }
     }
 }
 
@@ -231,17 +252,18 @@ fn first_uncovered(wanted: NumberRange, ranges: impl Iterator<Item = NumberRange
 }
 
 /// An ALI record needs a point with its number, suffix and ESN. An MSAG range needs a point, and none with another ESN.
-fn against_points<'a>(row: &LegacyRow, points: &[&'a Holder]) -> Finding<'a> {
+fn against_points<'a>(row: &LegacyRow, points: &[&'a Holder]) -> (Finding<'a>, bool) {
     let (low, high) = (row.numbers.low(), row.numbers.high());
     let is_held =
         |it: &&Holder| row.numbers.holds(it.numbers.low()) && (row.kind == Kind::Msag || it.suffix == row.suffix);
     let (agreeing, others): (Vec<&Holder>, Vec<&Holder>) =
         points.iter().copied().filter(is_held).partition(|it| agrees(row, it));
-    let inside = points.iter().find(|it| (low..=high).contains(&it.numbers.low()));
-    match (agreeing.first(), others.first(), inside) {
+    let mut inside = points.iter().copied().filter(|it| (low..=high).contains(&it.numbers.low()));
+    let finding: Finding<'a> = match (agreeing.first(), others.first(), inside.clone().next()) {
         (Some(point), other, _) if other.is_none() || row.kind == Kind::Ali => (None, low, Some(point)),
         (_, Some(point), _) => (Some(Cause::Esn), point.numbers.low(), Some(point)),
         (_, _, Some(point)) if row.kind == Kind::Msag => (Some(Cause::Parity), low, Some(point)),
         _ => (Some(Cause::Range), low, closest(points, low)),
-    }
+    };
+    (finding, finding.0 != Some(Cause::Parity) || inside.all(|point| agrees(row, point)))
 }

@@ -19,14 +19,6 @@ const BUILT_IN: [(&str, &str); 3] = [
 
 pub(super) const MAX_LINE_BYTES: usize = 4_096;
 
-/// Headers that one provider uses for one field and the next for another.
-const DOUBTFUL_HEADERS: [(&str, [Field; 2]); 4] = [
-    ("suffix", [Field::Suffix, Field::Type]),
-    ("suf", [Field::Suffix, Field::Type]),
-    ("sfx", [Field::Suffix, Field::Type]),
-    ("type", [Field::Type, Field::Type]),
-];
-
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum Field {
@@ -42,6 +34,8 @@ pub(crate) enum Field {
     Community,
     State,
     Esn,
+    /// What an ALI record does to the database: insert, change, delete and so on.
+    Function,
 }
 
 impl fmt::Display for Field {
@@ -67,6 +61,12 @@ impl TryFrom<String> for Span {
         let ends = ends.filter(|&(first, last)| 1 <= first && first <= last && last <= MAX_LINE_BYTES);
         let fault = || format!("{text:?} is not a position or a span such as 12-21, from 1 to {MAX_LINE_BYTES}");
         ends.map(|(first, last)| Self { first, last }).ok_or_else(fault)
+    }
+}
+
+impl Span {
+    fn overlaps(self, other: Self) -> bool {
+        self.first <= other.last && other.first <= self.last
     }
 }
 
@@ -97,6 +97,12 @@ impl FromStr for Assignment {
 }
 
 impl Assignment {
+    /// Why it cannot be used, unless one of these headers has its column.
+    pub(super) fn lacking_from(&self, headers: &[Vec<String>]) -> Option<String> {
+        let is_named = headers.iter().flatten().any(|name| squash(name) == squash(&self.source));
+        (!is_named).then(|| format!("no column is named {:?}", self.source))
+    }
+
     pub(super) fn span(&self) -> Result<Span, String> {
         self.source.clone().try_into()
     }
@@ -141,7 +147,9 @@ impl Layout {
     pub(super) fn moved(mut self, assignments: &[Assignment]) -> Result<Self, String> {
         for assignment in assignments {
             let span = assignment.span()?;
-            self.positions.retain(|_, other| *other != span);
+            // A provider's own layout may begin with another field than the function code.
+            self.positions
+                .retain(|field, other| *other != span && !(*field == Field::Function && other.overlaps(span)));
             self.positions.extend(assignment.field.map(|field| (field, span)));
         }
         let mut fields: Vec<_> = self.positions.iter().collect();
@@ -152,8 +160,12 @@ impl Layout {
         }
     }
 
-    /// Each field's place in a table's header.
-    pub(super) fn find(&self, header: &[String], assignments: &[Assignment]) -> Result<BTreeMap<Field, usize>, String> {
+    /// The place of each field that the user or the layout names in a table's header, and the places to ignore.
+    pub(super) fn find(
+        &self,
+        header: &[String],
+        assignments: &[Assignment],
+    ) -> Result<(BTreeMap<Field, usize>, Vec<usize>), String> {
         let names: Vec<_> = header.iter().map(|name| squash(name)).collect();
         let place_of = |name: &str| {
             let key = squash(name);
@@ -165,7 +177,8 @@ impl Layout {
         };
         let (mut found, mut taken) = (BTreeMap::new(), Vec::new());
         for Assignment { source, field } in assignments {
-            let place = place_of(source)?.ok_or_else(|| format!("no column is named {source:?}"))?;
+            // Another sheet may have the column.
+            let Some(place) = place_of(source)? else { continue };
             found.extend(field.map(|field| (field, place)));
             taken.push(place);
         }
@@ -178,27 +191,8 @@ impl Layout {
                 }
             }
         }
-        // A doubtful header belongs to the column that it follows.
-        for (name, meanings) in DOUBTFUL_HEADERS {
-            let Some(place) = place_of(name)?.filter(|place| !taken.contains(place)) else { continue };
-            let is_open = |field: &Field| {
-                !found.contains_key(field) && (*field != Field::Suffix || found.contains_key(&Field::Number))
-            };
-            // A `Type` far from the street is the type of the record.
-            let follows_street = found.get(&Field::Street).is_some_and(|street| street + 1 == place);
-            let follows_number = found.get(&Field::Number).is_some_and(|number| number + 1 == place);
-            let fits = |field: &Field| if *field == Field::Type { follows_street } else { follows_number };
-            match meanings.into_iter().filter(is_open).find(fits) {
-                Some(field) => drop(found.insert(field, place)),
-                None if name != "type" && meanings.iter().any(is_open) && found.contains_key(&Field::Street) => {
-                    return Err(format!(
-                        "the column {name:?} may be the number's suffix or the street's type; say which"
-                    ));
-                }
-                None => {}
-            }
-        }
-        Ok(found)
+        taken.retain(|place| !found.values().any(|other| other == place));
+        Ok((found, taken))
     }
 }
 

@@ -5,6 +5,7 @@
 //! counts and ranks the fixes. Only the fields of a layout are ever taken from a file, and no
 //! layout has one for a telephone number or a name.
 
+mod columns;
 mod gis;
 mod judge;
 mod layout;
@@ -29,7 +30,7 @@ pub(crate) use read::LegacyFile;
 pub(crate) use row::Kind;
 pub(crate) use tally::{Comparison, Failure};
 
-use crate::gis::table;
+use crate::table;
 use judge::Judge;
 use tally::Tally;
 

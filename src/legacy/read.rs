@@ -1,17 +1,19 @@
 //! The rows of a legacy file: CSV, a workbook, or fixed-width text.
 
+mod sheets;
+
 use std::collections::{BTreeMap, VecDeque};
 use std::fs::File;
-use std::io::{self, BufRead, BufReader, Read, Seek};
+use std::io::{BufRead, BufReader, Read};
 
 use serde::Serialize;
 
 use super::Error;
 use super::layout::{self, Assignment, Field, Layout, MAX_LINE_BYTES};
 use super::row::{Kind, LegacyRow};
-use crate::gis::table::{self, Table, encoding};
+use crate::table::{self, TableFile, encoding, rewound};
+use sheets::Sheets;
 
-const ZIP_SIGNATURE: &[u8] = b"PK\x03\x04";
 /// So many lines show whether a layout fits.
 const SAMPLE_LINES: usize = 200;
 const ADVICE: &str = "A table needs a header, and a column can be named as HEADER=FIELD. \
@@ -23,15 +25,16 @@ type Numbered = (u64, Result<LegacyRow, String>);
 pub(crate) struct LegacyFile {
     kind: Kind,
     source: Source,
+    deleted: u64,
 }
 
 enum Source {
-    Table(Box<Table<'static>>, BTreeMap<Field, usize>),
+    Table(Box<Sheets>),
     FixedWidth(Box<FixedWidth>),
 }
 
 /// Where a field was read from: a header, or positions.
-#[derive(Debug, Serialize)]
+#[derive(Debug, Clone, PartialEq, Serialize)]
 pub(crate) struct Column {
     pub source: String,
     pub field: Field,
@@ -40,12 +43,8 @@ pub(crate) struct Column {
 impl LegacyFile {
     /// With no layout, the file is a table if its header is known, and else in whichever built-in layout fits.
     pub fn open(file: &File, layout: Option<Layout>, assignments: &[Assignment]) -> Result<Self, Error> {
-        let mut opening = Vec::new();
-        rewound(file)?.take(1024).read_to_end(&mut opening)?;
-        if let Some(refusal) = table::foreign_list(&opening) {
-            return Err(Error::Unreadable(format!("the file {refusal}")));
-        }
-        let is_workbook = opening.starts_with(ZIP_SIGNATURE);
+        let tables = TableFile::open(file)?.map_err(Error::Unreadable)?;
+        let is_workbook = tables.is_workbook();
         if let Some(layout) = layout.as_ref().filter(|layout| layout.is_fixed_width()) {
             if is_workbook {
                 return Err(Error::Unreadable("a workbook has columns, so a fixed-width layout cannot apply".into()));
@@ -55,10 +54,11 @@ impl LegacyFile {
                 .ok_or_else(|| Error::Unreadable(format!("the layout {} does not fit: {fault}", layout.name)));
         }
         let may_be_fixed = !is_workbook && layout.is_none() && assignments.iter().all(|it| it.span().is_ok());
-        let table = if is_workbook { Table::from_workbook(rewound(file)?) } else { Table::from_csv(rewound(file)?) };
         let headers = layout.or_else(|| Layout::built_in("table")).unwrap_or_default();
-        let fault = match table.map(|table| Self::table(table, &headers, assignments)) {
-            Ok(Ok(file)) => return Ok(file),
+        let fault = match Sheets::open(tables, &headers, assignments) {
+            Ok(Ok(sheets)) => {
+                return Ok(Self { kind: sheets.kind(), source: Source::Table(Box::new(sheets)), deleted: 0 });
+            }
             Ok(Err(fault)) if may_be_fixed => fault,
             Ok(Err(fault)) => return Err(Error::Unreadable(format!("{fault}. {ADVICE}"))),
             // Records with no line breaks between them look like one endless row.
@@ -73,12 +73,6 @@ impl LegacyFile {
         Err(Error::Unreadable(format!("as a table, {fault}; as fixed-width text, no built-in layout fits. {ADVICE}")))
     }
 
-    fn table(table: Table<'static>, layout: &Layout, assignments: &[Assignment]) -> Result<Self, String> {
-        let places = layout.find(table.header(), assignments)?;
-        let kind = layout::kind_of(|field| places.contains_key(&field))?;
-        Ok(Self { kind, source: Source::Table(Box::new(table), places) })
-    }
-
     /// The file, if at least half of its first rows can be read in this layout. Else the first fault.
     fn fixed_width(file: &File, layout: Layout, assignments: &[Assignment]) -> Result<(Option<Self>, String), Error> {
         let layout = layout.moved(assignments).map_err(Error::Unreadable)?;
@@ -86,39 +80,46 @@ impl LegacyFile {
         let text = FixedWidth::open(file, layout)?;
         let rows = text.sample.iter().map(|(number, line)| (number, text.row(kind, line)));
         let faults: Vec<String> =
-            rows.filter_map(|(number, row)| Some(format!("in line {number}, {}", row.err()?))).collect();
+            rows.filter_map(|(number, row)| Some(format!("in line {number}, {}", row?.err()?))).collect();
         let fits = !text.sample.is_empty() && faults.len() * 2 <= text.sample.len();
         let fault = faults.into_iter().next().unwrap_or("the file has no records".into());
-        Ok((fits.then(|| Self { kind, source: Source::FixedWidth(Box::new(text)) }), fault))
+        Ok((fits.then(|| Self { kind, source: Source::FixedWidth(Box::new(text)), deleted: 0 }), fault))
     }
 
     pub(super) fn kind(&self) -> Kind {
         self.kind
     }
 
+    /// The next row that is not a deleted record.
     pub(super) fn next_row(&mut self) -> Result<Option<Numbered>, Error> {
-        let kind = self.kind;
-        Ok(match &mut self.source {
-            Source::Table(table, places) => table.next_row()?.map(|row| {
-                let get = |field| places.get(&field).map_or("", |&place| row.get(place));
-                (row.number, row.fault.clone().map_or_else(|| LegacyRow::read(kind, get), Err))
-            }),
-            Source::FixedWidth(text) => {
-                let line = if text.sample.is_empty() { text.read_line()? } else { text.sample.pop_front() };
-                line.map(|(number, line)| (number, text.row(kind, &line)))
+        loop {
+            let next = match &mut self.source {
+                Source::Table(sheets) => sheets.next_row()?,
+                Source::FixedWidth(text) => {
+                    let line = if text.sample.is_empty() { text.read_line()? } else { text.sample.pop_front() };
+                    line.map(|(number, line)| (number, text.row(self.kind, &line)))
+                }
+            };
+            match next {
+                Some((number, Some(row))) => return Ok(Some((number, row))),
+                Some((_, None)) => self.deleted += 1,
+                None => return Ok(None),
             }
-        })
+        }
     }
 
     pub(super) fn layout_name(&self) -> Option<String> {
         if let Source::FixedWidth(text) = &self.source { Some(text.layout.name.clone()) } else { None }
     }
 
+    /// Where each field that is compared was read from.
     pub(super) fn columns(&self) -> Vec<Column> {
+        self.sources().into_iter().filter(|column| column.field != Field::Function).collect()
+    }
+
+    fn sources(&self) -> Vec<Column> {
         match &self.source {
-            Source::Table(table, places) => {
-                places.iter().map(|(&field, &place)| Column { source: table.header()[place].clone(), field }).collect()
-            }
+            Source::Table(sheets) => sheets.columns.clone(),
             Source::FixedWidth(text) => {
                 text.layout.positions.iter().map(|(&field, span)| Column { source: span.to_string(), field }).collect()
             }
@@ -126,23 +127,21 @@ impl LegacyFile {
     }
 
     pub(super) fn notes(&self) -> Vec<String> {
-        match &self.source {
-            Source::Table(table, places) => {
-                let lacks_parity = self.kind == Kind::Msag && !places.contains_key(&Field::Parity);
-                let note = lacks_parity.then(|| "no column was found for parity, so each range has both".into());
-                table.notes().into_iter().chain(note).collect()
-            }
-            Source::FixedWidth(text) if Layout::built_in_text(&text.layout.name).is_some() => {
+        let mut notes = match &self.source {
+            Source::Table(sheets) => sheets.notes.clone(),
+            Source::FixedWidth(text) if text.layout.name == "msag" => {
                 vec!["the built-in positions are unconfirmed; check them against your provider's record layout".into()]
             }
             Source::FixedWidth(_) => Vec::new(),
+        };
+        if let Some(column) = self.sources().iter().find(|column| column.field == Field::Function && self.deleted > 0) {
+            notes.push(format!(
+                "deleted records, whose function code ({}) is D, left out: {}",
+                column.source, self.deleted
+            ));
         }
+        notes
     }
-}
-
-fn rewound(mut file: &File) -> io::Result<File> {
-    file.rewind()?;
-    file.try_clone()
 }
 
 struct FixedWidth {
@@ -199,8 +198,9 @@ impl FixedWidth {
         }
     }
 
-    fn row(&self, kind: Kind, line: &[u8]) -> Result<LegacyRow, String> {
-        let text = encoding::decode(line).ok_or(encoding::UNKNOWN_ENCODING)?;
+    /// `None` for a deleted record.
+    fn row(&self, kind: Kind, line: &[u8]) -> Option<Result<LegacyRow, String>> {
+        let Some(text) = encoding::decode(line) else { return Some(Err(encoding::UNKNOWN_ENCODING.into())) };
         // Some programs pad UTF-8 by its bytes, and others by its characters.
         let counts_bytes = line.is_ascii() || self.line_end.is_none() || self.usual_length == Some(line.len());
         let values: BTreeMap<Field, String> = (self.layout.positions.iter())

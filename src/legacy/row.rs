@@ -9,8 +9,8 @@ use super::layout::Field;
 use super::spelling;
 use crate::address::number::HouseNumber;
 use crate::address::{Element, text};
-use crate::gis::table::{cell, number};
 use crate::record::{NumberRange, Parity};
+use crate::table::{cell, number};
 
 const MAX_FIELD_LENGTH: usize = 100;
 
@@ -38,9 +38,27 @@ pub(super) struct LegacyRow {
     pub esn: CompactString,
 }
 
+/// Whether a function code deletes its record. The others insert, change, unlock or migrate one, which then stands.
+fn is_deletion(code: &str) -> Result<bool, String> {
+    match code.to_ascii_uppercase().as_str() {
+        "D" | "DELETE" => Ok(true),
+        "" | "I" | "C" | "U" | "M" | "P" | "INSERT" | "CHANGE" | "UNLOCK" | "MIGRATE" => Ok(false),
+        _ => Err("its function code is not I, C, D, U, M or P".into()),
+    }
+}
+
 impl LegacyRow {
+    /// `None` for a deleted record.
+    pub fn read<'a>(kind: Kind, get: impl Fn(Field) -> &'a str) -> Option<Result<Self, String>> {
+        match is_deletion(get(Field::Function)) {
+            Ok(true) => None,
+            Ok(false) => Some(Self::read_address(kind, get)),
+            Err(fault) => Some(Err(fault)),
+        }
+    }
+
     /// The error names the field and never quotes it, since a wrong layout may have put anything there.
-    pub fn read<'a>(kind: Kind, get: impl Fn(Field) -> &'a str) -> Result<Self, String> {
+    fn read_address<'a>(kind: Kind, get: impl Fn(Field) -> &'a str) -> Result<Self, String> {
         let value = |field| match get(field) {
             text if cell::is_null(text) => Ok(""),
             text if text.chars().count() > MAX_FIELD_LENGTH => Err(format!("its {field} is too long")),

@@ -87,6 +87,11 @@ fn the_postal_form_shortens_types_and_directions_and_never_the_name() {
 #[test]
 fn no_built_in_position_reaches_a_telephone_number_or_a_name() {
     let layout = Layout::built_in("ali").unwrap();
-    assert!(layout.positions.values().all(|span| span.first > 11 && (span.last < 188 || span.first > 219)));
+    assert!(
+        layout
+            .positions
+            .values()
+            .all(|span| (span.last < 2 || span.first > 11) && (span.last < 188 || span.first > 219))
+    );
     assert!(Layout::built_in("msag").is_some() && Layout::built_in("table").is_some());
 }

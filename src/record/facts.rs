@@ -39,6 +39,15 @@ served_attributes! {
 }
 
 impl ServedAttributes {
+    /// Each attribute that holds a geometry, and the name of its copy in degrees.
+    pub const COPIES_IN_DEGREES: [(&str, &str); 2] =
+        [("ACCESS_LOCATION", "lvf_AccessPoint"), ("FOOTPRINT", "lvf_Footprint")];
+
+    /// Whether a geometry can be served as it is written.
+    pub fn is_in_degrees(written: &str) -> bool {
+        in_degrees(written).is_some()
+    }
+
     pub fn from_json(attributes: &str) -> serde_json::Result<Self> {
         if attributes == "{}" { Ok(Self::default()) } else { serde_json::from_str(attributes) }
     }

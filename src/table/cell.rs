@@ -19,6 +19,20 @@ pub fn is_null(text: &str) -> bool {
     matches!(text, "" | "<Null>" | "\\N" | "NULL")
 }
 
+/// What a cell that says yes or no says.
+pub fn flag(text: &str) -> Option<bool> {
+    let is_among = |words: [&str; 5]| words.iter().any(|word| word.eq_ignore_ascii_case(text));
+    [(true, ["y", "yes", "t", "true", "1"]), (false, ["n", "no", "f", "false", "0"])]
+        .into_iter()
+        .find_map(|(value, words)| is_among(words).then_some(value))
+}
+
+/// Whether a house number or a range's end is a mark for none: `-9`, `-1` or `0000`.
+pub fn is_no_number(text: &str) -> bool {
+    let is_negative = text.strip_prefix(['-', '\u{2212}']).is_some_and(|rest| number::whole(rest).is_some());
+    is_negative || text.len() > 1 && text.bytes().all(|byte| byte == b'0')
+}
+
 /// Why a cell holds no value at all. It completes a sentence that begins with the cell.
 pub fn error(text: &str) -> Option<&'static str> {
     if !text.starts_with('#') {
@@ -34,6 +48,11 @@ pub fn error(text: &str) -> Option<&'static str> {
 pub fn restore(element: Element, text: &str) -> Result<Cow<'_, str>, &'static str> {
     if let Some(problem) = error(text) {
         return Err(problem);
+    }
+    // A ZIP+4 code that was taken for a number has lost its leading zeros.
+    if element == Pc && (has_shape(text, "9999999") || has_shape(text, "99999999")) {
+        let (code, extension) = text.split_at(text.len() - 4);
+        return Ok(format!("{code:0>5}-{extension}").into());
     }
     let is_numbering = matches!(element, Hno | Hnp | Hns | Bld | Flr | Unit | UnitValue | Room | Seat | Pc | Pce);
     if !is_numbering || text.bytes().all(|byte| byte.is_ascii_alphanumeric()) {
@@ -68,6 +87,7 @@ fn is_date(text: &str) -> bool {
         has_shape(year, "9999") && start.split_once('/').is_some_and(|(first, second)| is_day(first) && is_day(second))
     };
     text.get(..11).is_some_and(|start| has_shape(start, "9999-99-99T"))
+        || has_shape(text, "9999-99-99")
         || text
             .split_once('-')
             .is_some_and(|(one, other)| is_day_and_month((one, other)) || is_day_and_month((other, one)))

@@ -1,12 +1,16 @@
 //! Tables as people save them: a header and rows of text, from CSV or from an Excel workbook.
 //!
 //! The encoding and separator are detected, and titles above the header and blank rows are passed over.
+//! What the columns mean is worked out here too, in one way for imports, lists and legacy files.
 
 pub(crate) mod cell;
 mod delimited;
 pub(crate) mod encoding;
+mod file;
 pub(crate) mod foreign;
+mod header;
 pub(crate) mod number;
+pub(crate) mod recognise;
 mod workbook;
 
 use std::fs::File;
@@ -20,7 +24,9 @@ use delimited::Delimited;
 pub use encoding::read_text;
 use workbook::Sheet;
 
-use crate::ordering::Order;
+pub(crate) use file::{Numbering, TableFile, rewound};
+use header::Start;
+pub(crate) use header::{is_made_up_name, made_up_name};
 pub(crate) use workbook::Workbook;
 
 /// Enough for a county's boundary as well-known text.
@@ -74,12 +80,6 @@ impl Row {
     }
 }
 
-/// Why a file that begins so is no list, completing a sentence that begins with the file.
-pub(crate) fn foreign_list(opening: &[u8]) -> Option<String> {
-    let is_gzipped = opening.starts_with(&[0x1f, 0x8b]);
-    foreign::refusal(opening).or(is_gzipped.then(|| "is gzipped; unpack it first".into()))
-}
-
 enum Rows<'a> {
     Delimited(Delimited<'a>),
     Sheet(Sheet),
@@ -98,6 +98,10 @@ impl Rows<'_> {
 pub struct Table<'a> {
     header: Vec<String>,
     title_rows: usize,
+    /// False if the names in `header` are made up.
+    has_header: bool,
+    /// How many rows of a sheet have had cells to the right of the header's last.
+    annotated_rows: u64,
     /// The rows that were read ahead to find the header.
     held: std::vec::IntoIter<Row>,
     rest: Rows<'a>,
@@ -112,11 +116,7 @@ impl<'a> Table<'a> {
 
     /// Streams the first sheet that holds a table.
     pub fn from_xlsx(path: &Path) -> Result<Self, Error> {
-        Self::from_workbook(File::open(path)?)
-    }
-
-    pub(crate) fn from_workbook(file: File) -> Result<Self, Error> {
-        let (workbook, mut first_filled) = (Workbook::open(file)?, None);
+        let (workbook, mut first_filled) = (Workbook::open(File::open(path)?)?, None);
         for index in 0..workbook.sheet_names().count() {
             match Self::from_sheet(&workbook, index) {
                 Ok(table) if table.header.len() > 1 && table.has_rows() => return Ok(table),
@@ -141,20 +141,24 @@ impl<'a> Table<'a> {
                 rows.push(std::mem::take(&mut row));
             }
         }
-        // A title fills a cell or two, while a header fills about as many as a typical row, or more.
-        let mut filled: Vec<usize> = rows.iter().map(Row::filled).filter(|&count| count > 1).collect();
-        filled.order_by(Ord::cmp);
-        let typical = filled.get(filled.len() / 2).copied().unwrap_or(1);
-        let title_rows = rows.iter().position(|row| row.filled() * 4 >= typical * 3).ok_or(Error::Empty)?;
-        let mut held = rows.into_iter();
-        let header = held.nth(title_rows).ok_or(Error::Empty)?;
-        if header.cells.len() > MAX_COLUMNS {
+        let (title_rows, has_header) = match header::find(&rows).ok_or(Error::Empty)? {
+            Start::Header(above) => (above, true),
+            Start::Data(above) => (above, false),
+        };
+        let mut held = rows.split_off(title_rows).into_iter();
+        let header: Vec<String> = if has_header {
+            held.next().ok_or(Error::Empty)?.iter().take(MAX_COLUMNS + 1).map(str::to_owned).collect()
+        } else {
+            let width = held.as_slice().iter().map(|row| row.cells.len()).max().unwrap_or(0);
+            (0..width.min(MAX_COLUMNS + 1)).map(made_up_name).collect()
+        };
+        if header.len() > MAX_COLUMNS {
             return Err(Error::TooWide);
         }
-        let header = header.iter().map(str::to_owned).collect();
-        Ok(Self { header, title_rows, held, rest, current: Row::default() })
+        Ok(Self { header, title_rows, has_header, annotated_rows: 0, held, rest, current: Row::default() })
     }
 
+    /// The columns' names. In a table with no header they are `Column 1`, `Column 2` and so on.
     pub fn header(&self) -> &[String] {
         &self.header
     }
@@ -190,7 +194,11 @@ impl<'a> Table<'a> {
         }
         let (row, width) = (&mut self.current, self.header.len());
         let count = row.cells.len();
-        if count > width && row.iter().skip(width).any(|cell| !cell.is_empty()) {
+        let is_too_wide = count > width && row.iter().skip(width).any(|cell| !cell.is_empty());
+        // In a sheet each cell says which column it is in, so a note beside a row cannot have moved the others.
+        if is_too_wide && matches!(self.rest, Rows::Sheet(_)) {
+            self.annotated_rows += 1;
+        } else if is_too_wide {
             row.fault =
                 Some(format!("has {count} cells but the header has {width}; quote values that hold the separator"));
         } else if count < width && matches!(&self.rest, Rows::Delimited(rest) if rest.was_unfinished(row)) {
@@ -203,6 +211,12 @@ impl<'a> Table<'a> {
     pub fn notes(&self) -> Vec<String> {
         let titles = (self.title_rows > 0).then(|| format!("rows above the header passed over: {}", self.title_rows));
         let is_legacy = matches!(&self.rest, Rows::Delimited(rest) if rest.met_legacy_text);
-        titles.into_iter().chain(is_legacy.then(|| encoding::LEGACY_NOTE.to_owned())).collect()
+        let headless = (!self.has_header).then(|| "the first row is no header, so it was read as data".to_owned());
+        let annotated = (self.annotated_rows > 0)
+            .then(|| format!("rows with cells beside the table, under no header: {}", self.annotated_rows));
+        [titles, headless, annotated, is_legacy.then(|| encoding::LEGACY_NOTE.to_owned())]
+            .into_iter()
+            .flatten()
+            .collect()
     }
 }

@@ -17,25 +17,24 @@ const again = (page) => page.getByRole("button", { name: "Validate again" }).cli
 const rate = (page, percent) => page.locator(".rates p").first().getByText(`${percent}%`, { exact: true }).waitFor();
 
 test("the columns that were read are named, and a wrong one can be changed", () =>
-  withList("Account,Address,Site,City,Total\n7,PO Box 9,12 Maple Street,Fernhollow,#DIV/0!\n", async (page) => {
+  withList("Account,Address,Old Site,City,Total\n7,PO Box 9,12 Maple Street,Fernhollow,#DIV/0!\n", async (page) => {
     await rate(page, "0.0");
     await page.getByText("Columns read: Address as address, City as municipality; 3 not read.").click();
     await page.getByLabel("Column Address").selectOption({ label: "Not read" });
-    await page.getByLabel("Column Site").selectOption("text");
+    await page.getByLabel("Column Old Site").selectOption("text");
     if (process.env.SCREENSHOTS) await page.screenshot({ path: `${process.env.SCREENSHOTS}/list-columns.png` });
     await again(page);
     await rate(page, "100.0");
-    await page.getByText("Columns read: Site as address, City as municipality").waitFor();
+    await page.getByText("Columns read: Old Site as address, City as municipality").waitFor();
   }));
 
 test("a list in doubt offers its columns, as text, and keeps the choices made", () =>
-  withList("<b>No</b>,Where,City\n12.0,Maple Street,Fernhollow\n", async (page) => {
-    await page.getByRole("alert").getByText("no column holds an address").waitFor();
-    await page.getByLabel("Column <b>No</b>").selectOption("HNO");
+  withList("<b>Q</b>,Where,City,Z\n12.0,Maple Street,Fernhollow,NW\n", async (page) => {
+    await page.getByRole("alert").getByText("was taken for the house number").waitFor();
+    await page.getByLabel("Column <b>Q</b>").selectOption("HNO");
+    await page.getByLabel("Column Z").selectOption({ label: "Not read" });
     await again(page);
-    await page.getByText("Columns read: <b>No</b> as house number").waitFor();
-    assert.equal(await page.getByLabel("Column <b>No</b>").inputValue(), "HNO");
-    await page.getByLabel("Column Where").selectOption("RD");
-    await again(page);
+    await page.getByText("Columns read: <b>Q</b> as house number").waitFor();
+    assert.equal(await page.getByLabel("Column <b>Q</b>").inputValue(), "HNO");
     await rate(page, "100.0");
   }));

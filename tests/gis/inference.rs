@@ -18,7 +18,7 @@ pub fn lines(outcome: &Outcome) -> Vec<String> {
 }
 
 #[track_caller]
-fn assert_reads(text: &str, expected: &[&str]) -> Outcome {
+pub fn assert_reads(text: &str, expected: &[&str]) -> Outcome {
     let outcome = read_text(located(text));
     assert_eq!(lines(&outcome), expected, "{}", outcome.summary);
     assert_eq!(outcome.summary.objections, [""; 0]);
@@ -27,7 +27,7 @@ fn assert_reads(text: &str, expected: &[&str]) -> Outcome {
 
 /// Returns the draft.
 #[track_caller]
-fn assert_doubts(text: &str, words: &str) -> String {
+pub fn assert_doubts(text: &str, words: &str) -> String {
     let Err(gis::Error::InDoubt { doubts, draft, .. }) = try_read_text(text, &options()) else { panic!("no doubt") };
     assert!(doubts.contains(words), "{doubts}");
     draft

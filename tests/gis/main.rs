@@ -1,16 +1,21 @@
 //! Reading and writing GIS files, through the library's public face and real files.
 
+mod checking;
 mod containers;
 mod damage;
+mod disguises;
 mod domains;
 mod export;
 mod folders;
 mod geometry;
 mod inference;
 mod json;
+mod lists;
 mod mappings;
+mod markers;
 mod national;
 mod numbering;
+mod ranges;
 mod schemas;
 mod shapefiles;
 mod spellings;

@@ -43,6 +43,17 @@ fn a_value_that_cannot_be_restored_rejects_its_row_only_if_its_column_is_read() 
 }
 
 #[test]
+fn no_and_so_after_a_name_are_french_only_in_canada() {
+    let rows = [("VT", "NO", "North"), ("VT", "So.", "South"), ("QC", "NO", "Nord-Ouest"), ("QC", "SO", "Sud-Ouest")];
+    for (state, cell, expected) in rows {
+        let header = "NGUID,A1,Add_Number,St_Name,St_PosTyp,St_PosDir,Longitude,Latitude";
+        let outcome = read_text(format!("{header}\na,{state},12,Elm,Street,{cell},-72.5,44.25\n"));
+        let address = spelled(&point(&outcome.whole()[0]).address);
+        assert!(address.split('|').any(|element| element == format!("POD={expected}")), "{cell} gave {address}");
+    }
+}
+
+#[test]
 fn a_date_may_be_a_count_of_days_or_have_no_punctuation() {
     for (cell, expected) in [
         ("51318", "2040-07-01"),

@@ -210,7 +210,7 @@ fn a_layout_is_data_and_one_that_does_not_fit_is_refused_without_quoting_the_fil
         (&shifted, &["--layout", "ali"], "does not fit: in line"),
         (&moved_esn, &["--layout", "ali", "--column", "10-21=low"], "overlap"),
         (&moved_esn, &["--layout", "private.toml"], "unknown variant `customer`"),
-        (&headless, &[], "no column was found for number, street, community"),
+        (&headless, &[], "no column was found for number"),
         ("House Number,Street,Community,Suffix\n1,ELM,ALDER,A\n", &[], "say which"),
         ("House Number,Street,Street,Community\n1,ELM,OAK,ALDER\n", &[], "two columns are named"),
         ("Number,Low,High,Street,Community\n1,1,9,ELM,ALDER\n", &[], "both a house number and a range"),
@@ -287,4 +287,51 @@ fn the_summary_for_people_gives_both_rates_and_the_best_fix() {
         assert!(outcome.status == 1 && outcome.stdout.contains(words), "{words}: {outcome:?}");
     }
     site.fail(&["compare", "ali.csv"], "no points or roads");
+}
+
+#[test]
+fn a_deleted_record_is_left_out_and_an_unknown_function_code_is_unreadable() {
+    let site = with_county(Site::sqlite());
+    let (matching, failing) = (&ali_records()[1], &ali_records()[5]);
+    let coded = |code: char, record: &String| format!("{code}{}\n", &record[1..]);
+    let mut file: String = "ICUMP".chars().map(|code| coded(code, matching)).collect();
+    file += &coded('D', failing);
+    let result = compare(&site, &file, &[]);
+    assert_eq!(json!([result["summary"]["rows"], result["summary"]["meetsTarget"]]), json!([5, true]));
+    assert!(result["notes"].to_string().contains("is D, left out: 1"), "{result}");
+    let result = compare(&site, file + &coded('X', matching), &[]);
+    assert!(result["failures"][0]["unreadable"].as_str().unwrap().contains("function code"), "{result}");
+}
+
+#[test]
+fn a_table_is_recognised_as_an_import_or_a_list_is() {
+    let site = with_county(Site::sqlite());
+    for table in [
+        "HSE_NO,ROAD,SFX,TOWN\n1,OLD QUINCE,RD,ALDER TWP\n",
+        "Service Address,Svc City,FOC\n10 N ELM ST,ALDER,I\n9 BAY RD,ALDER,D\n",
+        "FROM_ADDR,TO_ADDR,ROAD,TOWN\n1,9,COTE ST,ALDER\n",
+    ] {
+        let summary = &compare(&site, table, &[])["summary"];
+        assert_eq!(json!([summary["rows"], summary["matchedRoads"]]), json!([1, 1]), "{table}");
+    }
+}
+
+#[test]
+fn a_gap_is_no_parity_fault_and_a_fix_gains_only_the_rows_that_need_nothing_else() {
+    let site = with_county(Site::sqlite());
+    site.write(
+        "short.csv",
+        "St_Name,A1_L,A1_R,A3_L,A3_R,FromAddr_L,ToAddr_L,FromAddr_R,ToAddr_R,WKT\n\
+         Short,VT,VT,Alder,Alder,1,99,2,48,\"LINESTRING(-72 44,-72 44.1)\"\n",
+    );
+    site.succeed(&["import", "short.csv", "--force"]);
+    for (row, cause, gained) in [
+        ("2,60,E,SHORT,ALDER", "range", 1),
+        ("1,99,B,OLD QUINCE RD,ALDER TWP", "parity", 1),
+        ("1,199,B,OLD QUINCE RD,ALDER TWP", "range", 0),
+    ] {
+        let result = compare(&site, format!("Low,High,O/E,Street,Community\n{row}\n"), &[]);
+        let on_roads: u64 = result["fixes"].as_array().unwrap().iter().map(|fix| fix["roads"].as_u64().unwrap()).sum();
+        assert_eq!(json!([result["failures"][0]["roads"]["cause"], on_roads]), json!([cause, gained]), "{row}");
+    }
 }

@@ -137,6 +137,17 @@ word_classes! {
     WayIn "door doorway entrance entry stairs stairway elevator";
     /// Words that end a firm's name, whatever else they may mean.
     FirmEnding "co company corp inc llc llp ltd ltee pc pa";
+    /// Street types, in full and short, that only French writes so. They come before the name.
+    LeadingFrenchType "allee aut autoroute boul carre cercle ch chemin cote crois croissant imp impasse montee rang rle
+        rue ruelle sentier terrasse tsse";
+    /// French types that come before a bare number, as in `Route 132`. Any other follows it, as in `12e Rue`.
+    FrenchRouteType "aut autoroute ch chemin rang route rte";
+    /// Street types that only English writes so. They follow the name, in Quebec too.
+    EnglishType "street road drive lane court circle crescent terrace way trail";
+    /// In Canada these only say that a unit's number follows. Any other type tells doors apart: `PH 1` is not `APT 1`.
+    PlainUnitType "apartment appartement bureau suite unit unite";
+    /// Unit types that no street's own name goes on with.
+    UnitTypeAfterStreet "apartment suite unit lot trailer space";
 }
 
 impl WordClass {

@@ -50,6 +50,9 @@ impl Converter {
         let mut name = reading.address(&self.binding.elements, false)?;
         let profile = Profile::of(&name);
         reading.settle_short_type(&mut name, profile);
+        // An alias table seldom names its country, and only in French is `NO` a standard abbreviation.
+        let direction_profile = if name.has(Element::Country) { profile } else { Profile::Canada };
+        reading.settle_direction(&mut name, direction_profile);
         if ![Element::Rd, Element::Site, Element::A3].into_iter().any(|element| name.has(element)) {
             return Err("has no street, landmark or community name".into());
         }

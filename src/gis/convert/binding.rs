@@ -7,10 +7,10 @@ use csv::StringRecord;
 
 use crate::address::{Element, ElementSet};
 use crate::gis::format::{Domain, Heading};
-use crate::gis::schema::{Column, Content, Field, Mapping, Role, Section, attribute_name};
-use crate::gis::table::cell::is_null;
+use crate::gis::schema::{Column, Content, Field, Mapping, Role, Section, attribute_name, has_home};
 use crate::ordering::Order;
 use crate::record::Hand;
+use crate::table::cell::is_null;
 
 /// Where one field's value comes from.
 #[derive(Clone, Default)]
@@ -184,27 +184,4 @@ fn codes(column: Option<&Column>, mapping: &Mapping) -> Vec<(String, String)> {
 /// A column that no mapping mentions is still NENA's `ESN` if that is its name.
 pub fn standard_attribute(name: &str) -> Option<Field> {
     Field::named(name).filter(|field| matches!(field, Field::Attribute(_)))
-}
-
-/// Whether a record of this kind has a place for the field. If not, its column is kept as an attribute.
-pub fn has_home(field: &Field, content: Content) -> bool {
-    use Role::*;
-    match (field, content) {
-        (Field::Attribute(_), _) => true,
-        (Field::Element(element, None), Content::Points | Content::Aliases) => element.gis_field().is_some(),
-        (Field::Element(element, _), Content::Roads) => {
-            ElementSet::ROAD_SIDE.union(ElementSet::STREET).contains(*element)
-        }
-        (Field::Element(..), _) => false,
-        (Field::Role(role), Content::Aliases) => *role == AliasOf,
-        (Field::Role(Nguid | Agency | Effective | Expire | Updated | Status | Wkt | Id), _) => true,
-        (Field::Role(ServiceUrn | ServiceUri | ServiceNumber | DisplayName), _) => content == Content::Boundaries,
-        (Field::Role(MsagLeft | MsagRight | FromLeft | ToLeft | FromRight | ToRight), _) => content == Content::Roads,
-        (Field::Role(ParityLeft | ParityRight | ValidLeft | ValidRight), _) => content == Content::Roads,
-        (Field::Role(Aliases | Msag | LegacyName | LegacyPreDirection | LegacyType | LegacyPostDirection), _)
-        | (Field::Role(FullStreet | BeforeStreet | StreetType | TypeIsPrefix | Direction | DirectionIsPrefix), _) => {
-            content != Content::Boundaries
-        }
-        (Field::Role(role), _) => content == Content::Points && *role != AliasOf,
-    }
 }

@@ -2,11 +2,11 @@
 
 use super::{Input, Reading, is_no_number};
 use crate::address::number::HouseNumber;
-use crate::address::rules::Profile;
+use crate::address::rules::{self, Profile};
 use crate::address::vocabulary::ShortType;
 use crate::address::{Address, Element, text, vocabulary};
 use crate::gis::error::quoted;
-use crate::gis::table::{cell, number};
+use crate::table::{cell, number};
 
 impl Reading<'_> {
     /// `is_whole` is false for one side of a road, which has only some elements.
@@ -26,7 +26,7 @@ impl Reading<'_> {
                     let is_led_by_zero =
                         restored.starts_with('0') && HouseNumber::parse(&restored).is_some_and(|it| it.prefix == "0");
                     let digits = digits.format(number);
-                    if is_led_by_zero && !self.converter.habits.numbers.explains_zero(digits) {
+                    if is_led_by_zero && !self.converter.conventions.numbers.explains_zero(digits) {
                         address.set(Element::Hnp, "0");
                     }
                     digits
@@ -49,6 +49,12 @@ impl Reading<'_> {
         }
         if Profile::of(&address) == Profile::UnitedStates {
             self.split_unit(&mut address);
+            let is_stated = |(element, input): &(Element, Input)| {
+                *element == Element::UnitPretype && !input.value(self.cells).is_empty()
+            };
+            if address.has(Element::UnitPretype) && !inputs.iter().any(is_stated) {
+                move_lot_to_subsite(&mut address);
+            }
             self.mend_zip_code(&mut address, is_whole);
         }
         Ok(address)
@@ -59,11 +65,24 @@ impl Reading<'_> {
         match element {
             Element::Country if value.len() > 2 => vocabulary::COUNTRIES.full_form(value),
             Element::A1 if value.len() > 2 => vocabulary::region(value).map(|(code, _)| code),
-            // It is settled once the whole address is known.
-            Element::Sts if ShortType::of(value).is_some() => None,
+            // These are settled once the whole address is known.
+            Element::Sts
+                if ShortType::of(value).is_some() || self.converter.conventions.meaning_of_type(value).is_some() =>
+            {
+                None
+            }
+            Element::Pod if depends_on_country(value) => None,
             _ => vocabulary::spell_out(element, value).inspect(|full| self.repairs.mend(element, value, full)),
         }
         .unwrap_or(value)
+    }
+
+    /// Spells out `NO` and `SO` after a name: North and South in the United States, and French quadrants in Canada.
+    pub(super) fn settle_direction(&mut self, street: &mut Address, profile: Profile) {
+        if let Some(full) = vocabulary::spell_out_in(profile, Element::Pod, street.value(Element::Pod)) {
+            self.repairs.mend(Element::Pod, street.value(Element::Pod), full);
+            street.set(Element::Pod, full);
+        }
     }
 
     /// CLDXF-US has no single unit element: it has a type and a value.
@@ -107,6 +126,21 @@ impl Reading<'_> {
                 self.repairs.postal_codes += 1;
             }
         }
+    }
+}
+
+fn depends_on_country(direction: &str) -> bool {
+    let in_full = |profile| vocabulary::spell_out_in(profile, Element::Pod, direction);
+    in_full(Profile::UnitedStates) != in_full(Profile::Canada)
+}
+
+/// CLDXF-US puts a lot in `SUBSITE` (§3.4.7). A source that has it in a column of unit types has the last word.
+fn move_lot_to_subsite(address: &mut Address) {
+    let whole = format!("{} {}", address.value(Element::UnitPretype), address.value(Element::UnitValue));
+    if address.has(Element::UnitValue) && !address.has(Element::Subsite) && rules::is_outdoor_unit(&whole) {
+        address.remove(Element::UnitPretype);
+        address.remove(Element::UnitValue);
+        address.set(Element::Subsite, &whole);
     }
 }
 

@@ -5,75 +5,16 @@
 use super::civic::{check_characters, infer_country};
 use super::{Reading, flag, is_no_number};
 use crate::address::number::HouseNumber;
-use crate::address::rules::Profile;
+use crate::address::rules::{self, Profile};
+use crate::address::vocabulary::WordClass;
 use crate::address::words::{self, Word};
 use crate::address::{Address, Element, ElementSet, text, vocabulary};
 use crate::gis::schema::{Content, Role};
-use crate::gis::table::cell;
 use crate::suggest::{self, Context};
+use crate::table::recognise::wording::{self, subaddress_type};
+use crate::table::{cell, number};
 
 const UNITS: ElementSet = ElementSet::of(&[Element::Unit, Element::UnitPretype, Element::UnitValue]);
-
-/// Subaddress types that CLDXF gives an element of their own. Any other names a unit.
-const SUBADDRESS_TYPES: [(Element, &str, &[&str]); 12] = [
-    (Element::Bld, "Building", &["bldg", "bld"]),
-    (Element::Bld, "Tower", &["twr"]),
-    (Element::Bld, "Terminal", &[]),
-    (Element::Bld, "Hangar", &["hngr"]),
-    (Element::Wing, "Wing", &[]),
-    (Element::Wing, "Concourse", &[]),
-    (Element::Flr, "Floor", &["flr", "fl", "level"]),
-    (Element::Room, "Room", &["rm"]),
-    (Element::Section, "Section", &[]),
-    (Element::Row, "Row", &[]),
-    (Element::Seat, "Seat", &[]),
-    (Element::Seat, "Desk", &[]),
-];
-
-/// In Canada these only say that a unit's number follows. Any other type tells two doors apart: `PH 1` is not `APT 1`.
-const PLAIN_UNIT_TYPES: [&str; 7] = ["#", "Apartment", "Appartement", "Bureau", "Suite", "Unit", "Unité"];
-
-/// No street's own name goes on with one of these.
-const UNIT_TYPES_AFTER_STREET: [&str; 6] = ["apartment", "suite", "unit", "lot", "trailer", "space"];
-
-/// Types as only French writes them, which stand before the name.
-const FRENCH_TYPES: [&str; 22] = [
-    "allee",
-    "aut",
-    "autoroute",
-    "av",
-    "boul",
-    "carre",
-    "cercle",
-    "ch",
-    "chemin",
-    "cote",
-    "crois",
-    "croissant",
-    "imp",
-    "impasse",
-    "montee",
-    "rang",
-    "rle",
-    "rue",
-    "ruelle",
-    "sentier",
-    "terrasse",
-    "tsse",
-];
-/// Types that both languages have. They lead in Quebec.
-const SHARED_TYPES: [&str; 7] = ["avenue", "boulevard", "pl", "place", "promenade", "route", "rte"];
-
-pub fn leads_in_french(street_type: &str) -> bool {
-    FRENCH_TYPES.contains(&words::plain(street_type).as_str())
-}
-
-/// The element that a subaddress type belongs in, and the type in full.
-pub fn subaddress_type(word: &str) -> Option<(Element, &'static str)> {
-    let is_word = |other: &&str| other.eq_ignore_ascii_case(word.trim_end_matches('.'));
-    let known = SUBADDRESS_TYPES.iter().find(|(_, full, short)| is_word(full) || short.iter().any(is_word));
-    known.map(|&(element, full, _)| (element, full))
-}
 
 impl Reading<'_> {
     pub(super) fn fill_indirectly(&mut self, address: &mut Address, stated: ElementSet) -> Result<(), String> {
@@ -81,16 +22,19 @@ impl Reading<'_> {
         let mut found = self.parsed(address, stated)?;
         self.number(&mut found, profile)?;
         let parsed = found.present();
+        let name = if stated.contains(Element::Rd) { address.value(Element::Rd) } else { found.value(Element::Rd) };
+        let type_leads = !self.text(Role::StreetType).is_empty()
+            && wording::type_leads(self.text(Role::StreetType), name, self.region(address));
         for (role, is_prefix, before, after) in [
             (Role::StreetType, Role::TypeIsPrefix, Element::Stp, Element::Sts),
             (Role::Direction, Role::DirectionIsPrefix, Element::Prd, Element::Pod),
         ] {
-            let usual = || role == Role::StreetType && leads_by_language(self.text(role), address);
-            let stated = self.optional::<&str>(is_prefix).map_or_else(|| Some(usual()), flag);
+            let stated = self.optional::<&str>(is_prefix).map_or(Some(role == Role::StreetType && type_leads), flag);
             let leads = stated.ok_or_else(|| self.complain(is_prefix, "is neither true nor false"))?;
             found.fill(if leads { before } else { after }, self.text(role));
         }
         self.sites(&mut found);
+        self.marker(&mut found)?;
         let first = [Role::UnitPrefix, Role::SubaddressId1, Role::UnitSuffix].map(|role| self.text(role)).concat();
         let pairs = [
             (Role::SubaddressType1, Role::SubaddressId1, &*first),
@@ -98,10 +42,20 @@ impl Reading<'_> {
         ];
         let has_own_unit = stated.intersects(UNITS) || pairs.iter().any(|(.., identifier)| !identifier.is_empty());
         if has_own_unit {
-            // A whole address has the same unit again.
-            (ElementSet::SUBADDRESS.without(Element::Site).without(Element::Subsite) & parsed)
-                .iter()
-                .for_each(|element| found.remove(element));
+            // A whole address has the same unit again, but it may be alone in having a building or a floor.
+            let own = [
+                &first,
+                self.text(Role::SubaddressId2),
+                address.value(Element::Unit),
+                address.value(Element::UnitValue),
+            ]
+            .join(" ");
+            for element in (ElementSet::SUBADDRESS.without(Element::Site) & parsed).iter() {
+                let identifier = found.value(element).rsplit(' ').next().unwrap_or_default();
+                if UNITS.contains(element) || wording::holds(&own, identifier) {
+                    found.remove(element);
+                }
+            }
         } else if found.has(Element::UnitValue)
             && Profile::of(if address.has(Element::Country) { address } else { &found }) == Profile::Canada
         {
@@ -132,11 +86,21 @@ impl Reading<'_> {
         let profile = address.has(Element::Country).then(|| Profile::of(address));
         let mut found = Address::new();
         if let Some(line) = self.optional::<&str>(Role::FullAddress) {
-            found = suggest::parse_in(line, Context { profile, has_place: self.converter.habits.may_have_place(line) });
+            let street = if stated.contains(Element::Rd) {
+                self.stated_street(address, "")
+            } else {
+                self.optional(Role::FullStreet).map_or(String::new(), |street| self.stated_street(address, street))
+            };
+            let context = Context { profile, has_place: self.converter.conventions.may_have_place(line) };
+            found = self.parse_address(line, &street, context);
+            // A number with no street is a fault, and no site's name.
+            if found.has(Element::Site) && !found.value(Element::Site).contains(char::is_alphabetic) {
+                found.remove(Element::Site);
+            }
             if found.filled().is_empty() && !stated.contains(Element::Rd) {
                 return Err(self.complain(Role::FullAddress, "cannot be read as an address"));
             }
-            self.converter.habits.lines.remove_from(&mut found);
+            self.converter.conventions.lines.remove_from(&mut found);
             infer_country(&mut found);
         }
         if let Some(last_line) = self.optional::<&str>(Role::LastLine) {
@@ -145,21 +109,67 @@ impl Reading<'_> {
             found.overlay(&parsed.select(ElementSet::TOWN | ElementSet::POSTAL));
         }
         let street = self.optional(Role::FullStreet).map(|name| self.street(name));
+        if !found.has(Element::Rd) && street.is_none() {
+            found.fill(Element::Rd, self.text(Role::NameInStreet));
+        }
         // The parts of one street name never come from two places.
         if street.is_some() || stated.contains(Element::Rd) {
             ElementSet::STREET.iter().for_each(|element| found.remove(element));
         }
-        street.filter(|_| !stated.contains(Element::Rd)).into_iter().for_each(|street| found.overlay(&street));
+        if let Some(street) = street.filter(|_| !stated.contains(Element::Rd)) {
+            found.overlay(&street);
+        }
         keep_overruled_words(&mut found, &address.select(stated));
         Ok(found)
+    }
+
+    /// The words of the street that the row's plain columns give, around `full_street` if that stands for the name.
+    fn stated_street(&self, address: &Address, full_street: &str) -> String {
+        let mut street = address.select(ElementSet::STREET);
+        street.fill(Element::Rd, full_street);
+        street.street_line()
+    }
+
+    /// The state or province and its country. A road has them on its sides, and not in its street.
+    fn region(&self, address: &Address) -> Option<(&'static str, &'static str)> {
+        let sides = self.converter.binding.left.iter().chain(&self.converter.binding.right);
+        let of_sides = sides.filter(|(element, _)| *element == Element::A1).map(|(_, input)| input.value(self.cells));
+        [address.value(Element::A1)].into_iter().chain(of_sides).find_map(vocabulary::region)
+    }
+
+    /// A marker on a road is a distance marker, named as its sign is or else by its distance. Any other is a location
+    /// marker, such as a pole's number.
+    fn marker(&self, found: &mut Address) -> Result<(), String> {
+        let (label, unit) = (self.text(Role::MarkerLabel), self.text(Role::MarkerUnit));
+        let has_words = label.contains(char::is_alphabetic);
+        let is_signed = has_words && label.contains(|c: char| c.is_ascii_digit());
+        let distance =
+            self.optional::<&str>(Role::MarkerValue).or(Some(label).filter(|it| !it.is_empty() && !has_words));
+        match distance.filter(|_| found.has(Element::Rd)) {
+            _ if is_signed && found.has(Element::Rd) => found.fill(Element::Mp, label),
+            Some(distance) => {
+                let distance =
+                    number::decimal(distance).ok_or_else(|| self.complain(Role::MarkerValue, "is not a number"))?;
+                // NENA's template stores single precision, which gives 12.1 as 12.10000038.
+                let distance = distance as f32;
+                let name = match words::plain(unit).as_str() {
+                    "" | "mi" | "mile" | "miles" => format!("Milepost {distance}"),
+                    "km" | "kilometer" | "kilometers" | "kilometre" | "kilometres" => format!("Kilometer {distance}"),
+                    _ => format!("{distance} {unit}"),
+                };
+                found.fill(Element::Mp, &name);
+            }
+            None => found.fill(Element::Pn, label),
+        }
+        Ok(())
     }
 
     fn street(&self, written: &str) -> Address {
         let (name, unit) =
             if self.converter.content == Content::Points { cut_off_unit(written) } else { (written, "") };
         let mut street = match self.text(Role::BeforeStreet) {
-            "" => suggest::parse_street(name),
-            before => suggest::parse_street(&format!("{before} {name}")),
+            "" => self.parse_street(name),
+            before => self.parse_street(&format!("{before} {name}")),
         };
         fill_unit(&mut street, unit);
         street
@@ -184,7 +194,7 @@ impl Reading<'_> {
             [Element::Hns, Element::Hnc].into_iter().for_each(|element| parts.remove(element));
             fill_unit(&mut parts, number.suffix);
         }
-        self.converter.habits.numbers.remove_from(&mut parts);
+        self.converter.conventions.numbers.remove_from(&mut parts);
         // A whole address may have read this very number as another's prefix.
         if found.number() != parts.number() {
             [Element::Hnp, Element::Hnc].into_iter().for_each(|element| found.remove(element));
@@ -227,8 +237,7 @@ fn cut_off_unit(street: &str) -> (&str, &str) {
     }
     let words: Vec<Word> = words::split(street).collect();
     let [_, .., last, label, identifier] = &words[..] else { return (street, "") };
-    let is_label = UNIT_TYPES_AFTER_STREET.iter().any(|full| label.term.means(full))
-        || label.text == "#" && !identifier.is_digits();
+    let is_label = WordClass::UnitTypeAfterStreet.includes(label) || label.text == "#" && !identifier.is_digits();
     let ends_street = last.term.is_usual_type || last.term.is_direction;
     match ends_street && is_label && (identifier.has_digit() || identifier.text.len() == 1) {
         true => (&street[..last.source.end], &street[label.source.start..]),
@@ -240,14 +249,6 @@ fn fill_unit(address: &mut Address, unit: &str) {
     let (kind, identifier) = vocabulary::split_unit(unit);
     address.fill(Element::UnitPretype, kind.unwrap_or_default());
     address.fill(Element::UnitValue, identifier);
-}
-
-/// `Rue Principale`, but `12e Rue`.
-fn leads_by_language(street_type: &str, address: &Address) -> bool {
-    let is_shared = || address.value(Element::A1) == "QC" && SHARED_TYPES.contains(&words::plain(street_type).as_str());
-    Profile::of(address) == Profile::Canada
-        && (leads_in_french(street_type) || is_shared())
-        && !address.value(Element::Rd).starts_with(|c: char| c.is_ascii_digit())
 }
 
 /// Where the row's own column has another type or direction than the grammar found, the grammar's
@@ -281,7 +282,13 @@ fn sort_subaddress(kind: &str, identifier: &str, profile: Profile, found: &mut A
         Some((element, "Floor" | "Room" | "Section" | "Row" | "Seat")) => found.append(element, identifier),
         Some((element, kind)) => found.append(element, &format!("{kind} {identifier}")),
         None if identifier.is_empty() => found.append(Element::Unit, kind),
-        None if profile == Profile::Canada && !kind.is_empty() && !PLAIN_UNIT_TYPES.contains(&kind) => {
+        None if profile == Profile::UnitedStates && rules::is_outdoor_unit(&format!("{kind} {identifier}")) => {
+            found.append(Element::Subsite, &format!("{kind} {identifier}"))
+        }
+        None if profile == Profile::Canada
+            && !matches!(kind, "" | "#")
+            && !WordClass::PlainUnitType.has(&words::plain(kind)) =>
+        {
             found.append(Element::Unit, &format!("{written} {identifier}"))
         }
         None if profile == Profile::Canada || kind.is_empty() && !found.has(Element::UnitValue) => {

@@ -10,8 +10,8 @@ use crate::gis::crs::{Projection, as_degrees};
 use crate::gis::format::geometry;
 use crate::gis::schema::{Content, Role};
 use crate::gis::shape::{Shape, point_inside};
-use crate::gis::table::number;
 use crate::record::Position;
+use crate::table::number;
 
 /// Coordinate columns this close to the geometry say nothing more than it does.
 const SAME_PLACE_METRES: f64 = 1.0;
@@ -26,7 +26,7 @@ pub struct Placing {
 }
 
 impl Placing {
-    fn place(&self, at: Coord, may_be_degrees: bool) -> Result<Coord, Fault> {
+    pub(super) fn place(&self, at: Coord, may_be_degrees: bool) -> Result<Coord, Fault> {
         let Coord { x, y } = at;
         if (x == 0.0 && y == 0.0) || x.is_nan() || y.is_nan() {
             return Err(format!("has no location: its coordinates are {x}, {y}").into());

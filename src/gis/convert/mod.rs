@@ -3,12 +3,14 @@
 pub mod aliases;
 mod binding;
 mod civic;
+mod conventions;
 mod domain;
-mod habits;
 mod indirect;
+mod lines;
 mod location;
 mod placeholder;
 mod road;
+mod site;
 
 use std::rc::Rc;
 
@@ -16,20 +18,18 @@ use compact_str::CompactString;
 use csv::StringRecord;
 use smallvec::SmallVec;
 
-pub use super::table::cell::is_null;
 use binding::Input;
-pub use binding::{Binding, has_home, standard_attribute};
-pub use habits::Habits;
-pub use indirect::{leads_in_french, subaddress_type};
+pub use binding::{Binding, standard_attribute};
+use conventions::Conventions;
 pub use location::Placing;
-pub use placeholder::is_no_number;
-pub use road::{PARITIES, side_roles};
+pub use road::PARITIES;
 
 use super::date::{self, DateOrder};
 use super::error::quoted;
-use super::schema::{Content, Role};
+use super::format::Heading;
+use super::schema::{Content, Field, Mapping, Role, Section};
 use super::shape::{MaybeShape, Shape};
-use super::table::cell;
+use super::table::cell::{self, flag, is_no_number};
 use crate::address::rules::Profile;
 use crate::address::vocabulary::ShortType;
 use crate::address::{Address, Element, ElementSet};
@@ -84,7 +84,7 @@ pub struct Converter {
     pub content: Content,
     pub binding: Binding,
     pub placing: Placing,
-    pub habits: Habits,
+    pub conventions: Conventions,
     pub dates: Option<DateOrder>,
     pub keep_spelling: bool,
     pub alias_rows: Rc<aliases::AliasRows>,
@@ -99,6 +99,27 @@ struct Reading<'a> {
 }
 
 impl Converter {
+    /// A converter for coordinates in degrees. `set` and `types` come before the mapping's own, and `sample` shows the
+    /// file's conventions.
+    pub fn new(
+        heading: &Heading,
+        (mapping, section): (&Mapping, &Section),
+        set: &[(Field, String)],
+        types: &[(String, String)],
+        sample: &[StringRecord],
+    ) -> Self {
+        let binding = Binding::new(heading, mapping, section, &[set, &mapping.set].concat());
+        Self {
+            content: section.content,
+            conventions: Conventions::new(&binding, sample, [types, &mapping.types].concat()),
+            binding,
+            placing: Placing::default(),
+            dates: mapping.dates,
+            keep_spelling: mapping.keep_spelling,
+            alias_rows: Rc::default(),
+        }
+    }
+
     /// The record's NGUID is empty if the row has none.
     pub fn record(&self, cells: &StringRecord, shape: MaybeShape) -> Result<(Record, Repairs), Fault> {
         let mut row = Reading::new(self, cells);
@@ -128,13 +149,20 @@ impl Converter {
             row.updated();
         }
         row.keep_the_rest();
+        row.keep_site_in_degrees();
         let agency = row.optional(Role::Agency);
         Ok((Record { nguid: nguid.to_owned(), agency, lifetime, feature, attributes: row.attributes }, row.repairs))
     }
 
-    /// A point's address or a road's street, whatever else is wrong with the row.
+    /// A point's address as it would be stored, or a road's street and left side, whatever else is wrong with the row.
     pub fn address_in(&self, cells: &StringRecord) -> Option<Address> {
-        Reading::new(self, cells).address(&self.binding.elements, true).ok()
+        let mut row = Reading::new(self, cells);
+        let mut address = row.address(&self.binding.elements, true).ok()?;
+        address.overlay(&row.address(&self.binding.left, false).ok()?);
+        let profile = Profile::of(&address);
+        row.settle_short_type(&mut address, profile);
+        row.settle_direction(&mut address, profile);
+        Some(address)
     }
 
     pub fn text<'a>(&'a self, role: Role, cells: &'a StringRecord) -> &'a str {
@@ -228,6 +256,7 @@ impl<'a> Reading<'a> {
         let mut address = self.address(&self.converter.binding.elements, true)?;
         let profile = Profile::of(&address);
         self.settle_short_type(&mut address, profile);
+        self.settle_direction(&mut address, profile);
         if !address.present().intersects(NAMES_A_PLACE) {
             return Err("has no street name, site, structure or location marker".into());
         }
@@ -264,10 +293,3 @@ pub const STATUS_NAMES: [(Status, &str); 4] = [
     (Status::Retired, "retired"),
     (Status::Unofficial, "unofficial"),
 ];
-
-pub fn flag(text: &str) -> Option<bool> {
-    let is_among = |words: [&str; 5]| words.iter().any(|word| word.eq_ignore_ascii_case(text));
-    [(true, ["y", "yes", "t", "true", "1"]), (false, ["n", "no", "f", "false", "0"])]
-        .into_iter()
-        .find_map(|(value, words)| is_among(words).then_some(value))
-}

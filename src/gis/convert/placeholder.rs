@@ -2,16 +2,10 @@
 
 use csv::StringRecord;
 
-use super::Converter;
+use super::{Converter, is_no_number};
 use crate::address::{Element, rules};
 use crate::gis::schema::Role;
-use crate::gis::table::number;
-
-/// Whether a house number or a range's end is a mark for none: `-9`, `-1` or `0000`.
-pub fn is_no_number(text: &str) -> bool {
-    let is_negative = text.strip_prefix(['-', '\u{2212}']).is_some_and(|rest| number::whole(rest).is_some());
-    is_negative || text.len() > 1 && text.bytes().all(|byte| byte == b'0')
-}
+use crate::table::number;
 
 impl Converter {
     pub(super) fn is_placeholder(&self, cells: &StringRecord) -> bool {
@@ -23,7 +17,9 @@ impl Converter {
             self.binding.elements.iter().any(|(element, input)| wanted(*element) && !input.value(cells).is_empty())
         };
         let has_street = || {
-            has(&|element| element == Element::Rd) || !self.text(Role::FullStreet, cells).is_empty() || !is_line_blank
+            has(&|element| element == Element::Rd)
+                || [Role::FullStreet, Role::NameInStreet].iter().any(|&role| !self.text(role, cells).is_empty())
+                || !is_line_blank
         };
         let is_marked =
             is_no_number(number) || number == line && is_no_number(line.split(' ').next().unwrap_or_default());
@@ -32,7 +28,9 @@ impl Converter {
         };
         let has_landmark = || {
             has(&|element| rules::LANDMARKS.with(Element::Mp).contains(element))
-                || [Role::SiteName, Role::SiteHierarchy].iter().any(|&role| !self.text(role, cells).is_empty())
+                || [Role::SiteName, Role::SiteHierarchy, Role::MarkerLabel]
+                    .iter()
+                    .any(|&role| !self.text(role, cells).is_empty())
         };
         (is_marked || is_blank()) && !has_landmark()
     }

@@ -7,31 +7,28 @@ use crate::address::Element;
 use crate::address::number::HouseNumber;
 use crate::address::rules::Profile;
 use crate::gis::schema::Role;
-use crate::gis::table::number;
 use crate::record::{Hand, NumberRange, Parity, RoadSegment, RoadSide};
+use crate::table::number;
+use crate::table::recognise::hand_named;
 
 /// NENA's code for each parity, and the word that it stands for.
 pub const PARITIES: [(Parity, &str, &str); 4] =
     [(Parity::Odd, "O", "odd"), (Parity::Even, "E", "even"), (Parity::Both, "B", "both"), (Parity::Zero, "Z", "zero")];
-
-/// A side's from, to, parity, validation flag and MSAG community.
-pub const fn side_roles(hand: Hand) -> [Role; 5] {
-    match hand {
-        Hand::Left => [Role::FromLeft, Role::ToLeft, Role::ParityLeft, Role::ValidLeft, Role::MsagLeft],
-        Hand::Right => [Role::FromRight, Role::ToRight, Role::ParityRight, Role::ValidRight, Role::MsagRight],
-    }
-}
 
 impl<'a> Reading<'a> {
     pub(super) fn road(&mut self, line: MultiLineString) -> Result<RoadSegment, String> {
         let mut street = self.address(&self.converter.binding.elements, true)?;
         let (left, right) = (self.side(Hand::Left)?, self.side(Hand::Right)?);
         self.settle_short_type(&mut street, Profile::of(&left.place));
+        self.settle_direction(&mut street, Profile::of(&left.place));
         Ok(RoadSegment { street, left, right, line, aliases: self.aliases()? })
     }
 
     fn side(&mut self, hand: Hand) -> Result<RoadSide, String> {
-        let [from, to, parity, valid, msag] = side_roles(hand);
+        let [mut from, mut to, mut parity, valid, msag] = Role::of_side(hand);
+        if self.converter.binding.role(Role::RangeFrom).is_some() && self.side_of_only_range()? == hand {
+            (from, to, parity) = (Role::RangeFrom, Role::RangeTo, Role::RangeParity);
+        }
         let binding = &self.converter.binding;
         let mut place = self.address(if hand == Hand::Left { &binding.left } else { &binding.right }, false)?;
         let (first, last) = (self.range_end(from)?, self.range_end(to)?);
@@ -59,6 +56,15 @@ impl<'a> Reading<'a> {
         let range = NumberRange { from: first, to: last, parity };
         let aliases = self.msag(msag).or_else(|| self.msag(Role::Msag)).into_iter().collect();
         Ok(RoadSide { place, range, validates: validates != Some(false), aliases })
+    }
+
+    /// A range that serves both sides, or whose side is not said, is kept on the left.
+    fn side_of_only_range(&self) -> Result<Hand, String> {
+        let side = self.text(Role::RangeSide);
+        let is_unsaid = ["", "b", "both"].iter().any(|word| word.eq_ignore_ascii_case(side));
+        hand_named(side)
+            .or(is_unsaid.then_some(Hand::Left))
+            .ok_or_else(|| self.complain(Role::RangeSide, "is neither left nor right"))
     }
 
     /// A number and its prefix, as in `194-01` or `N100`.

@@ -2,11 +2,11 @@
 
 use super::flat::Flat;
 use super::layout::Layout;
-use crate::address::Element;
-use crate::gis::convert::subaddress_type;
+use crate::address::{Element, rules};
 use crate::gis::schema::{Field, Role};
 use crate::ordering::Order;
 use crate::record::nguid;
+use crate::table::recognise::wording::subaddress_type;
 
 impl Layout {
     pub(super) fn derive(&self, field: &Field, flat: &Flat<'_>) -> String {
@@ -72,12 +72,15 @@ impl Layout {
         };
         let has_structure_column = self.has(&Field::Role(Role::SiteName)) && !flat.element(Element::Site).is_empty();
         let structure = if has_structure_column { Default::default() } else { typed(Element::Bld) };
+        let lot =
+            Some(flat.element(Element::Subsite)).filter(|it| flat.is_in_united_states && rules::is_outdoor_unit(it));
         // With their depth, in the order that they get a column.
         let pairs = [
-            (2, unit),
-            (0, structure),
-            (3, ("Room", flat.element(Element::Room))),
-            (1, ("Floor", flat.element(Element::Flr))),
+            (3, unit),
+            (0, lot.and_then(|lot| lot.split_once(' ')).unwrap_or_default()),
+            (1, structure),
+            (4, ("Room", flat.element(Element::Room))),
+            (2, ("Floor", flat.element(Element::Flr))),
         ];
         let room = if self.has(&Field::Role(Role::SubaddressId2)) { 2 } else { 1 };
         let mut chosen: Vec<_> =

@@ -3,7 +3,7 @@
 use crate::address::rules::Profile;
 use crate::address::{Address, Element};
 use crate::gis::convert::aliases::{self, AliasRow};
-use crate::gis::convert::{PARITIES, STATUS_NAMES, side_roles};
+use crate::gis::convert::{PARITIES, STATUS_NAMES};
 use crate::gis::date;
 use crate::gis::schema::{Field, Role};
 use crate::record::{AddressPoint, Alias, AliasKind, Feature, Hand, Record, RoadSegment, Status};
@@ -90,7 +90,7 @@ impl<'a> Flat<'a> {
         self.address(&road.street, None);
         let mut aliases: Vec<_> = road.aliases.iter().map(|alias| (alias, Role::Msag)).collect();
         for (hand, side) in road.sides() {
-            let [from, to, parity, valid, msag] = side_roles(hand);
+            let [from, to, parity, valid, msag] = Role::of_side(hand);
             self.address(&side.place, Some(hand));
             self.role(from, side.range.from);
             self.role(to, side.range.to);

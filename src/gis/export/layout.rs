@@ -8,7 +8,7 @@ use csv::StringRecord;
 use super::flat::Flat;
 use crate::address::Element;
 use crate::address::text::squash;
-use crate::gis::convert::{Binding, Converter, Placing};
+use crate::gis::convert::Converter;
 use crate::gis::format::Heading;
 use crate::gis::format::geometry::from_text;
 use crate::gis::schema::{self, Column, Content, Field, Mapping, Role, Section, attribute_name};
@@ -50,19 +50,9 @@ impl Layout {
             is_kept.then(|| attribute_name(&column.name, content))
         };
         let names: Vec<String> = columns.clone().map(|column| column.name.clone()).collect();
-        let reader = (!std::ptr::eq(section, standard)).then(|| Converter {
-            content,
-            binding: Binding::new(
-                &Heading { columns: names.clone(), ..Heading::default() },
-                mapping,
-                section,
-                &mapping.set,
-            ),
-            placing: Placing::default(),
-            habits: Default::default(),
-            dates: mapping.dates,
-            keep_spelling: false,
-            alias_rows: Default::default(),
+        let reader = (!std::ptr::eq(section, standard)).then(|| {
+            let heading = Heading { columns: names.clone(), ..Heading::default() };
+            Converter { keep_spelling: false, ..Converter::new(&heading, (mapping, section), &[], &[], &[]) }
         });
         let own = columns.map(|column| (column, kept_as(column))).collect();
         Self { content, schema: &mapping.name, own, standard, reader, needs_coordinates }

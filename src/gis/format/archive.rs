@@ -10,7 +10,7 @@ use flate2::read::MultiGzDecoder;
 use zip::ZipArchive;
 use zip::result::ZipError;
 
-use crate::gis::table::encoding::peek;
+use crate::table::encoding::peek;
 
 const MAX_ENTRIES: usize = 10_000;
 /// Any archive may unpack to this much.

@@ -12,7 +12,7 @@ use tokio::runtime::Runtime;
 use super::{Domain, Heading, Layer, Row, Visit, geometry};
 use crate::gis::Error;
 use crate::gis::shape::{MaybeShape, ShapeKind};
-use crate::gis::table::encoding;
+use crate::table::encoding;
 
 /// ArcGIS numbers the coordinate systems that users define from here on.
 const FIRST_PRIVATE_CODE: i64 = 200_000;

@@ -12,7 +12,7 @@ use shapefile::{NO_DATA, ReadableShape, Shape as Esri, ShapeReader};
 use super::{Heading, Layer, Row, Visit, dbase, file_size, sibling};
 use crate::gis::Error;
 use crate::gis::shape::{MaybeShape, Shape, ShapeKind};
-use crate::gis::table::encoding;
+use crate::table::encoding;
 
 /// Of the .shp and of the .shx.
 const HEADER_BYTES: u64 = 100;

@@ -11,7 +11,7 @@ use super::{
     transfer,
 };
 use crate::gis::Error;
-use crate::gis::table::encoding;
+use crate::table::encoding;
 
 /// The layers under one path that the user gave.
 #[derive(Default)]

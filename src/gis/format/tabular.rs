@@ -7,7 +7,7 @@ use std::rc::Rc;
 use super::archive::Stream;
 use super::{Heading, Layer, Row, Visit, file_size, sidecar_crs};
 use crate::gis::Error;
-use crate::gis::table::{self, Table, Workbook};
+use crate::table::{self, Table, Workbook};
 
 /// Whether a file that could be any text holds a table.
 pub fn is_delimited(path: &Path) -> bool {

@@ -12,7 +12,7 @@ use quick_xml::{Reader, XmlVersion};
 use super::archive::Stream;
 use super::{Columns, Heading, Layer, Row};
 use crate::gis::Error;
-use crate::gis::table::encoding;
+use crate::table::encoding;
 
 pub const ROOT: &str = "AddressCollection";
 /// The element that carries a column for which the form has none.
@@ -176,7 +176,13 @@ impl Address {
             }
             Event::End(_) => {
                 self.depth = self.depth.saturating_sub(1);
-                self.values.extend(self.leaf.take().filter(|(_, value)| !value.trim().is_empty()));
+                if let Some((column, value)) = self.leaf.take().filter(|(_, value)| !value.trim().is_empty()) {
+                    // An address may have several landmarks, which share one column.
+                    match self.values.iter_mut().find(|(earlier, _)| column == "LANDMARK" && *earlier == column) {
+                        Some((_, landmarks)) => *landmarks = format!("{}; {}", landmarks.trim(), value.trim()),
+                        None => self.values.push((column, value)),
+                    }
+                }
                 return Ok(self.depth == 1);
             }
             _ => {}

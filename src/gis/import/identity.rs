@@ -3,6 +3,7 @@
 use geo::{Coord, CoordsIter};
 use sha2::{Digest, Sha256};
 
+use super::seen::Seen;
 use crate::address::{Address, Element, ElementSet, text};
 use crate::gis::convert::Repairs;
 use crate::gis::schema::boundary_layer;
@@ -15,7 +16,7 @@ const SHARED: [u8; 1] = [1];
 
 #[derive(Default)]
 pub struct Identities {
-    seen: ScratchMap<0>,
+    seen: Seen,
     /// For each description among the records with no id, whether it is [`SHARED`] by several.
     descriptions: ScratchMap<1>,
     /// How many records so far have had each shared description and geometry.
@@ -25,7 +26,7 @@ pub struct Identities {
 impl Identities {
     /// False if the NGUID was met before.
     pub fn is_new(&mut self, nguid: &str) -> Result<bool, Error> {
-        Ok(self.seen.insert(nguid.as_bytes(), [])?.is_none())
+        self.seen.insert(nguid)
     }
 
     /// Every record with no id is announced before any is [named](Self::local_id), so that row order cannot matter.
@@ -71,13 +72,7 @@ pub fn compose(record: &Record, local_id: &str, dataset: &str) -> String {
 
 /// What identifies a record. Changing this changes every NGUID that was ever made from it.
 fn description(record: &Record, repairs: &Repairs) -> String {
-    let words = |address: &Address| -> String {
-        let identifying =
-            address.iter().filter(|(element, _)| !ElementSet::POSTAL.union(ElementSet::UNTESTED).contains(*element));
-        // Stored NGUIDs were made from the prefix with its hyphen.
-        let hyphen = |element| if element == Element::Hnp && repairs.had_hyphen { "-" } else { "" };
-        identifying.map(|(element, value)| format!("{element}={}{}|", text::fold(value), hyphen(element))).collect()
-    };
+    let words = |address: &Address| identifying_words(address, repairs.had_hyphen);
     match &record.feature {
         Feature::Point(point) => words(&point.address),
         Feature::Road(road) => {
@@ -87,6 +82,19 @@ fn description(record: &Record, repairs: &Repairs) -> String {
         }
         Feature::Boundary(boundary) => format!("{}|{}", boundary.service_urn, boundary.service_uri),
     }
+}
+
+/// The same for two addresses that no verdict could tell apart.
+pub fn address_key(address: &Address) -> String {
+    identifying_words(address, false)
+}
+
+fn identifying_words(address: &Address, had_hyphen: bool) -> String {
+    let identifying =
+        address.iter().filter(|(element, _)| !ElementSet::POSTAL.union(ElementSet::UNTESTED).contains(*element));
+    // Stored NGUIDs were made from the prefix with its hyphen.
+    let hyphen = |element| if element == Element::Hnp && had_hyphen { "-" } else { "" };
+    identifying.map(|(element, value)| format!("{element}={}{}|", text::fold(value), hyphen(element))).collect()
 }
 
 fn fingerprint(description: &str) -> Fingerprint {

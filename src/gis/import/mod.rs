@@ -6,7 +6,9 @@ mod passed_over;
 mod plan;
 mod recognise;
 mod run;
+mod seen;
 mod settings;
+mod supplements;
 mod tally;
 
 use std::fmt;
@@ -107,7 +109,7 @@ pub fn read_with_origins(paths: &[PathBuf], options: &ReadOptions, sink: Sink<'_
     sources.iter().try_for_each(|source| plan.add(source, &settings, &mut summary))?;
     let Plan { mut jobs, passed_over, mappings } = plan;
     summary.mappings = (!mappings.is_empty()).then_some(KeptMappings { mappings, ..settings.to_keep });
-    jobs.order_by_key(|job| job.converter.content);
+    jobs.order_by_key(|job| (job.converter.content == Content::Boundaries, job.supplement, job.converter.content));
     let mut run = Run::new(sink, summary, &jobs, passed_over, &options.dataset);
 
     let first_records = jobs.partition_point(|job| job.converter.content == Content::Aliases);

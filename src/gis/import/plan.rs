@@ -6,11 +6,12 @@ use super::kept::KeptMapping;
 use super::passed_over::PassedOver;
 use super::recognise::{self, Recognised};
 use super::settings::Settings;
+use super::supplements::Supplement;
 use crate::escape::printable;
-use crate::gis::convert::{Binding, Converter, Habits, Placing};
+use crate::gis::convert::{Converter, Placing};
 use crate::gis::crs::Projection;
 use crate::gis::format::{Heading, Layer, Source};
-use crate::gis::schema::{Content, Role};
+use crate::gis::schema::{Content, Field, Role};
 use crate::gis::shape::ShapeKind;
 use crate::gis::{Error, LayerSummary, ReadSummary};
 
@@ -21,6 +22,7 @@ pub struct Job<'a> {
     pub layer: &'a Layer,
     pub converter: Converter,
     pub summary: LayerSummary,
+    pub supplement: Option<Supplement>,
 }
 
 #[derive(Default)]
@@ -41,7 +43,10 @@ impl<'a> Plan<'a> {
         for &layer in &layers {
             let content =
                 if layer.heading.shape_kind == Some(ShapeKind::Lines) { Content::Roads } else { Content::Points };
-            let is_outdone = |other: &&Layer| known(other) == Some(content) && !is_areas(&other.heading);
+            let is_outdone = |other: &&Layer| {
+                let section = recognise::known(&other.heading, settings).map(|(_, section, _)| section);
+                section.is_some_and(|it| it.content == content && !it.has_markers()) && !is_areas(&other.heading)
+            };
             let is_wanted = known(layer).is_some() || only_chosen.is_none() && !layers.iter().any(is_outdone);
             found.push(recognise::recognise(layer, settings, layers.len() > 1, is_wanted)?);
         }
@@ -89,6 +94,21 @@ impl Recognised<'_> {
         self.guess.as_ref().is_none_or(|guess| guess.doubts.is_empty() && (guess.has_street || self.is_known))
     }
 
+    fn supplement(&self) -> Option<Supplement> {
+        let (heading, section) = (&self.layer.heading, self.section());
+        let is_nguid =
+            |name: &String| section.column(name).is_some_and(|it| it.field == Some(Field::Role(Role::Nguid)));
+        if !self.is_known || self.content != Content::Points {
+            None
+        } else if section.has_markers() {
+            Some(Supplement::Markers)
+        } else {
+            // Parcels may have NENA's names for their addresses, but only NENA's own layer gives each an NGUID.
+            (is_areas(heading) && self.is_in_use() && heading.columns.iter().any(is_nguid))
+                .then_some(Supplement::Polygons)
+        }
+    }
+
     fn is_in_use(&self) -> bool {
         let heading = &self.layer.heading;
         let name = heading.name.as_deref().unwrap_or(file_name(heading)).to_lowercase();
@@ -116,7 +136,11 @@ fn is_read(layer: &Recognised<'_>, all: &[Recognised<'_>]) -> bool {
     if !matches!(layer.content, Content::Points | Content::Roads) {
         return true;
     }
-    let Some(best) = all.iter().filter(|it| it.content == layer.content).max_by_key(|it| it.rank()) else {
+    if layer.supplement().is_some() {
+        return layer.is_sure();
+    }
+    let rivals = all.iter().filter(|it| it.content == layer.content && it.supplement() != Some(Supplement::Markers));
+    let Some(best) = rivals.max_by_key(|it| it.rank()) else {
         return false;
     };
     let (heading, best_heading) = (&layer.layer.heading, &best.layer.heading);
@@ -188,25 +212,17 @@ fn job<'a>(recognised: Recognised<'a>, settings: &Settings, summary: &mut ReadSu
     if *content != Content::Aliases && !heading.is_spatial && !is_located {
         summary.notes.push(format!("{source} has no coordinates; {} need geometry or {needed}", content.label()));
     }
-    let (layer, content, schema) = (*layer, content.nouns(), mapping.name.clone());
+    let (layer, content, schema, supplement) = (*layer, content.nouns(), mapping.name.clone(), recognised.supplement());
+    summary.notes.extend(recognised.notes.iter().map(|note| format!("{source}: {note}")));
     summary.warnings.extend(recognised.warnings);
     let (columns, proof) = recognised.guess.map(|guess| (guess.columns, guess.proof)).unwrap_or_default();
     let summary = LayerSummary { source, content, schema, projection, columns, proof, ..LayerSummary::default() };
-    Ok(Job { layer, converter, summary })
+    Ok(Job { layer, converter, summary, supplement })
 }
 
 fn converter(recognised: &Recognised<'_>, settings: &Settings, placing: Placing) -> Converter {
-    let mapping = &recognised.mapping;
-    let defaults = [&settings.set[..], &mapping.set].concat();
-    let binding = Binding::new(&recognised.layer.heading, mapping, recognised.section(), &defaults);
-    let habits = Habits::new(&binding, &recognised.sample.rows, [&settings.types[..], &mapping.types].concat());
-    Converter {
-        content: recognised.content,
-        binding,
-        placing,
-        habits,
-        dates: settings.dates.or(mapping.dates),
-        keep_spelling: mapping.keep_spelling,
-        alias_rows: Rc::default(),
-    }
+    let Recognised { layer, mapping, sample, .. } = recognised;
+    let converter =
+        Converter::new(&layer.heading, (mapping, recognised.section()), &settings.set, &settings.types, &sample.rows);
+    Converter { placing, dates: settings.dates.or(mapping.dates), ..converter }
 }

@@ -4,8 +4,9 @@ use super::settings::Settings;
 use crate::address::{ElementSet, Group};
 use crate::gis::Error;
 use crate::gis::format::{Heading, Layer};
-use crate::gis::infer::{self, Given, Guess, Sample};
+use crate::gis::infer::{self, Given, Guess, sample};
 use crate::gis::schema::{self, Content, Field, Mapping, Section};
+use crate::table::recognise::Sample;
 
 const GUESS_NAME: &str = "worked out from its columns";
 
@@ -22,6 +23,7 @@ pub struct Recognised<'a> {
     /// False for a mapping that a user wrote.
     pub is_guess: bool,
     pub warnings: Vec<String>,
+    pub notes: Vec<String>,
 }
 
 impl Recognised<'_> {
@@ -62,24 +64,37 @@ pub fn recognise<'a>(
         true => !section.missing_from(heading).is_empty() && infer::is_worth_a_look(heading, section),
         false => is_open || infer::is_worth_a_look(heading, section),
     });
-    let sample = if is_open && is_doubtful && is_wanted { Sample::survey(layer)? } else { Sample::opening(layer)? };
-    let given = Given { base, set: &settings.set, crs: settings.to_keep.crs.as_deref(), has_siblings };
+    let sample = if is_open && is_doubtful && is_wanted { sample::survey(layer)? } else { sample::opening(layer)? };
+    let given =
+        Given { base, set: &settings.set, types: &settings.types, crs: settings.to_keep.crs.as_deref(), has_siblings };
     let guess = is_doubtful.then(|| infer::guess(heading, &sample, given));
 
-    let mut warnings = Vec::new();
+    let (mut warnings, mut notes) = (Vec::new(), Vec::new());
     let (mapping, content, guess) = match (base, guess) {
         (Some((mapping, section)), Some(guess)) if !is_open => {
             warnings.extend(left_out(&guess, section).map(|warning| format!("{}: {warning}", heading.label())));
             (mapping.clone(), section.content, None)
         }
         (Some((mapping, section)), Some(guess)) if guess.additions.is_empty() && guess.doubts.is_empty() => {
+            notes = guess.notes;
             (mapping.clone(), section.content, None)
         }
-        (_, Some(guess)) => (Mapping::from_text(GUESS_NAME, &guess.draft)?.insisted(), guess.content, Some(guess)),
+        (_, Some(guess)) => (Mapping::from_text(GUESS_NAME, &guess.mapping)?.insisted(), guess.content, Some(guess)),
         (Some((mapping, section)), None) => (mapping.clone(), section.content, None),
         (None, None) => unreachable!("a layer in no schema is always guessed at"),
     };
-    Ok(Recognised { layer, mapping, content, sample, guess, is_known: base.is_some(), is_guess: is_open, warnings })
+    notes.extend(guess.iter().flat_map(|guess| guess.notes.clone()));
+    Ok(Recognised {
+        layer,
+        mapping,
+        content,
+        sample,
+        guess,
+        is_known: base.is_some(),
+        is_guess: is_open,
+        warnings,
+        notes,
+    })
 }
 
 /// The parts of the address that a user's mapping does not mention.

@@ -5,7 +5,8 @@ use std::ops::ControlFlow;
 use super::identity::{self, Identities};
 use super::passed_over::PassedOver;
 use super::plan::Job;
-use super::tally::{Converted, Tally, is_numbered_zero};
+use super::supplements::Supplements;
+use super::tally::{Converted, Tally, is_numbered_zero, postal_note};
 use super::{Event, Origin, Rejection, RejectionKind};
 use crate::gis::convert::Fault;
 use crate::gis::convert::aliases::AliasRows;
@@ -41,6 +42,7 @@ pub struct Run<'a> {
     sink: Sink<'a>,
     summary: ReadSummary,
     identities: Identities,
+    supplements: Supplements,
     /// One for each job.
     tallies: Vec<Tally>,
     passed_over: Vec<PassedOver>,
@@ -62,14 +64,29 @@ impl<'a> Run<'a> {
         summary.layers = jobs.iter().map(|job| job.summary.clone()).collect();
         let tallies = jobs.iter().map(|_| Tally::default()).collect();
         let work = jobs.iter().map(|job| job.layer.heading.size).sum::<u64>().max(1);
-        Self { sink, summary, identities: Identities::default(), tallies, passed_over, dataset, work, done: 0, rows: 0 }
+        let supplements = Supplements::new(&jobs.iter().filter_map(|job| job.supplement).collect::<Vec<_>>());
+        Self {
+            sink,
+            summary,
+            identities: Identities::default(),
+            supplements,
+            tallies,
+            passed_over,
+            dataset,
+            work,
+            done: 0,
+            rows: 0,
+        }
     }
 
     pub fn finish(mut self, jobs: &[Job<'_>]) -> Result<ReadSummary, Error> {
         self.send(Event::Progress { done: PROGRESS_TOTAL, total: PROGRESS_TOTAL })?;
         let mut summary = self.summary;
         summary.objections.extend(self.tallies.iter().zip(jobs).filter_map(|(tally, job)| tally.objection(job)));
-        self.passed_over.into_iter().for_each(|layer| layer.report(&mut summary));
+        summary.notes.extend(postal_note(&self.tallies));
+        for layer in self.passed_over {
+            layer.report(&mut summary);
+        }
         Ok(summary)
     }
 
@@ -138,9 +155,10 @@ impl<'a> Run<'a> {
         };
         // Held back until some row shows that the layer is in degrees.
         let (mut doubted, mut has_unnamed) = (Some(Vec::new()), false);
+        let mut repeats = 0_u64;
         self.scan(job, |run, row| {
             let reject = |cause| rejection(job, row.number, job.converter.text(Role::Nguid, row.cells), cause);
-            let (record, repairs) = match (job.converter.record(row.cells, row.shape), &mut doubted) {
+            let (mut record, repairs) = match (job.converter.record(row.cells, row.shape), &mut doubted) {
                 (Ok(converted), _) => converted,
                 (Err(Fault::Placeholder), _) => {
                     run.summary.layers[index].placeholders += 1;
@@ -153,6 +171,10 @@ impl<'a> Run<'a> {
                 (Err(Fault::NotDegrees(cause) | Fault::Value(cause)), _) => return run.reject(index, reject(cause)),
             };
             doubted.take().into_iter().flatten().try_for_each(|held| run.reject(index, held))?;
+            if !run.supplements.admit(&mut record, job.supplement)? {
+                repeats += 1;
+                return Ok(());
+            }
             let local_id = job.converter.text(Role::Id, row.cells).into();
             if let Some(converted) = run.tallies[index].sift(Converted { row: row.number, local_id, record, repairs }) {
                 has_unnamed |= !run.accept_if_named(index, job, converted)?;
@@ -161,6 +183,10 @@ impl<'a> Run<'a> {
         })?;
         if let Some(first) = doubted.iter().flatten().next() {
             return Err(lacks_crs(first));
+        }
+        if repeats > 0 {
+            let source = &job.summary.source;
+            self.summary.notes.push(format!("{source}: polygons left out, since a point has their address: {repeats}"));
         }
         self.summary.layers[index].placeholders += self.tallies[index].placeholders();
         for converted in self.tallies[index].release_real_zeros() {
@@ -189,7 +215,10 @@ impl<'a> Run<'a> {
                 return Ok(());
             }
             // The first pass counted the rows that make no record.
-            let Ok((record, repairs)) = job.converter.record(row.cells, row.shape) else { return Ok(()) };
+            let Ok((mut record, repairs)) = job.converter.record(row.cells, row.shape) else { return Ok(()) };
+            if job.supplement.is_some() && !self.supplements.admit(&mut record, job.supplement)? {
+                return Ok(());
+            }
             if is_numbered_zero(&record) && self.tallies[index].placeholders() > 0 {
                 return Ok(());
             }

@@ -9,7 +9,7 @@ use crate::gis::Error;
 use crate::gis::crs::Projection;
 use crate::gis::date::DateOrder;
 use crate::gis::schema::{self, Field, Mapping};
-use crate::gis::table::read_text;
+use crate::table::read_text;
 
 pub const KEPT_NAME: &str = "the dataset's mapping";
 
@@ -23,7 +23,7 @@ pub struct Settings {
     pub projection: Option<Rc<Projection>>,
     pub set: Vec<(Field, String)>,
     pub dates: Option<DateOrder>,
-    pub types: Vec<(&'static ShortType, String)>,
+    pub types: Vec<(String, String)>,
     /// The flags, this time's before last time's, and no mapping yet.
     pub to_keep: KeptMappings,
 }
@@ -57,12 +57,12 @@ impl Settings {
 
     fn take(&mut self, name: &str, value: &str) -> Result<(), Error> {
         let refuse = |problem: &str| Error::Option(format!("--set {name}={value}: {problem}"));
-        match (name, value, ShortType::of(name)) {
+        let type_code = name.strip_prefix("types.").or(ShortType::of(name).map(|short| short.code));
+        match (name, value, type_code) {
             ("dates", "month-first", _) => self.dates = Some(DateOrder::MonthFirst),
             ("dates", "day-first", _) => self.dates = Some(DateOrder::DayFirst),
             ("dates", ..) => return Err(refuse("dates are month-first or day-first")),
-            (_, "", Some(_)) => return Err(refuse("name the street type that it stands for")),
-            (_, _, Some(short)) => self.types.push((short, value.to_owned())),
+            (_, _, Some(code)) => self.types.push(schema::type_code(code, value).map_err(|problem| refuse(&problem))?),
             (_, _, None) => {
                 let field = Field::named(name).ok_or_else(|| refuse("there is no such civic element or NENA field"))?;
                 self.set.push((field, value.to_owned()));

@@ -31,11 +31,31 @@ pub struct Tally {
     numbered: u64,
     /// The sets of elements that the sample rows have.
     shown: Vec<ElementSet>,
+    /// The postal elements that some record has.
+    postal: ElementSet,
 }
 
 pub fn is_numbered_zero(record: &Record) -> bool {
     let tells_more = rules::LANDMARKS.with(Element::Hnp).with(Element::Hns).with(Element::Mp);
     matches!(&record.feature, Feature::Point(point) if point.address.value(Element::Hno) == "0" && !point.address.present().intersects(tells_more))
+}
+
+/// Says so if the points and roads have no postal town or no postal code at all, which callers' addresses often name.
+pub fn postal_note(tallies: &[Tally]) -> Option<String> {
+    if tallies.iter().all(|tally| tally.accepted == 0) {
+        return None;
+    }
+    let lacks = |element| !tallies.iter().any(|tally| tally.postal.contains(element));
+    let (lacking, named) = match (lacks(Element::Pcn), lacks(Element::Pc)) {
+        (true, true) => ("a postal town (PCN) or a postal code (PC)", "its post office or postal code"),
+        (true, false) => ("a postal town (PCN)", "its post office"),
+        (false, true) => ("a postal code (PC)", "its postal code"),
+        (false, false) => return None,
+    };
+    Some(format!(
+        "no record has {lacking}, so an address that is placed only by {named} is a guess. The setting \
+         validation.postal_places helps; see docs/suggestions.md"
+    ))
 }
 
 impl Tally {
@@ -75,6 +95,11 @@ impl Tally {
             Feature::Boundary(_) => return None,
         };
         self.accepted += 1;
+        self.postal |= ElementSet::POSTAL
+            & match &record.feature {
+                Feature::Road(road) => road.left.place.present() | road.right.place.present(),
+                _ => address.present(),
+            };
         self.numbered += u64::from(is_numbered);
         let elements = address.present() - ElementSet::POSTAL - ElementSet::UNTESTED;
         if !is_shown || !is_numbered || self.shown.len() == SAMPLE_ROWS || self.shown.contains(&elements) {
@@ -94,7 +119,7 @@ impl Tally {
             Content::Points => (lacking * 2 > all, binding.number().is_some(), "address points have no house number"),
             Content::Roads => (
                 all > 0 && lacking == all,
-                binding.role(Role::FromLeft).or(binding.role(Role::FromRight)).is_some(),
+                [Role::FromLeft, Role::FromRight, Role::RangeFrom].into_iter().any(|role| binding.role(role).is_some()),
                 "roads have no address range",
             ),
             _ => return None,

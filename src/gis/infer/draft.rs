@@ -3,20 +3,60 @@
 use std::fmt::Write;
 
 use super::Given;
-use super::columns::{Column, Columns};
 use crate::address::Element;
 use crate::escape::printable;
 use crate::gis::convert::standard_attribute;
 use crate::gis::date::DateOrder;
 use crate::gis::format::Heading;
-use crate::gis::schema::{Field, Role};
+use crate::gis::schema::{Content, Field, Role};
 use crate::ordering::Order;
+use crate::table::recognise::{Column, Columns, Concern, Hint, Value};
+
+/// Opens a draft that reads no address until the user has filled it in.
+const UNFINISHED: &str = "# Unfinished:";
+
+pub fn is_unfinished(draft: &str) -> bool {
+    draft.starts_with(UNFINISHED)
+}
+
+/// The draft for a refusal. A user may well take it as it is, so it never holds a number or street that is in doubt.
+pub fn offer(columns: &Columns<'_>, doubts: &[String], heading: &Heading, given: Given<'_>) -> String {
+    let comments: String = doubts.iter().map(|doubt| format!("# In doubt: {}\n", printable(doubt))).collect();
+    if columns.doubts.iter().all(|doubt| doubt.concern != Concern::Address) {
+        return comments + &write(columns, heading, given);
+    }
+    let mut blanked = columns.clone();
+    for column in &mut blanked.all {
+        let is_in_doubt = columns.doubts.iter().any(|doubt| doubt.column == column.index);
+        column.field.take_if(|field| {
+            is_in_doubt || field.is_of_street() || matches!(field, Field::Role(Role::FullAddress | Role::FullNumber))
+        });
+    }
+    format!(
+        "{UNFINISHED} say which columns hold the house number and the street.\n{comments}{}",
+        write(&blanked, heading, given)
+    )
+}
+
+/// Polygons with no addresses are most likely the areas of a service, which only the user can name.
+pub fn of_boundaries(columns: &Columns<'_>, heading: &Heading, given: Given<'_>) -> String {
+    let mut areas = columns.clone();
+    (areas.content, areas.set) = (Content::Boundaries, &[]);
+    for column in &mut areas.all {
+        column.field.take_if(|field| !matches!(field, Field::Role(Role::Wkt | Role::Id | Role::Nguid | Role::Agency)));
+    }
+    let opens_with = |column: &Column<'_>, schemes: &[&str]| {
+        column.values.are(|value| schemes.iter().any(|scheme| value.text.to_ascii_lowercase().starts_with(scheme)))
+    };
+    areas.give(Role::ServiceUrn, |column| opens_with(column, &["urn:service:", "urn:emergency:service:"]));
+    areas.give(Role::ServiceUri, |column| opens_with(column, &["sip:", "sips:", "tel:"]));
+    areas.give(Role::DisplayName, |column| column.hints.has(Hint::Name) && column.values.are(Value::has_letters));
+    let advice = "# These polygons have no addresses, so this draft reads them as service boundaries.\n";
+    advice.to_owned() + &write(&areas, heading, given)
+}
 
 pub fn write(columns: &Columns<'_>, heading: &Heading, given: Given<'_>) -> String {
     let mut text = String::new();
-    for doubt in &columns.doubts {
-        let _ = writeln!(text, "# In doubt: {}", printable(doubt));
-    }
     write_options(&mut text, columns, heading, given);
     write_set(&mut text, columns);
 
@@ -25,7 +65,7 @@ pub fn write(columns: &Columns<'_>, heading: &Heading, given: Given<'_>) -> Stri
         "\n[{}]  # column = \"field\"; a column with \"\" is kept as an attribute",
         columns.content.key()
     );
-    if columns.street_name().is_none() && !columns.has(Role::FullAddress) {
+    if columns.street_text().is_none() && columns.content != Content::Boundaries {
         text.push_str("# No column looks like the street name: map one to RD, full_street or full_address.\n");
     }
     let is_listed = |column: &&Column<'_>| {
@@ -47,6 +87,12 @@ pub fn write(columns: &Columns<'_>, heading: &Heading, given: Given<'_>) -> Stri
     for column in listed.iter().filter(|column| column.field.is_some() && !column.codes.is_empty()) {
         let _ = writeln!(text, "\n[values.{}]", key(column.name));
         for (code, meaning) in &column.codes {
+            let _ = writeln!(text, "{} = {}", key(code), quoted(meaning));
+        }
+    }
+    if let Some((base, _)) = given.base.filter(|(base, _)| !base.types.is_empty()) {
+        text.push_str("\n[types]\n");
+        for (code, meaning) in &base.types {
             let _ = writeln!(text, "{} = {}", key(code), quoted(meaning));
         }
     }
@@ -95,11 +141,17 @@ fn write_set(text: &mut String, columns: &Columns<'_>) {
             let _ = writeln!(text, "{} = {}", field.key(), quoted(value));
         }
     }
-    for (element, example) in [(Element::A1, "MN"), (Element::A2, "Example County")] {
-        let has_column =
-            columns.all.iter().flat_map(|column| &column.field).any(|field| field.name() == element.name());
-        if !has_column && columns.set_value(element).is_none() {
-            let _ = writeln!(text, "# {element} = \"{example}\"");
+    let needed: [(Field, &str); 2] = match columns.content {
+        Content::Boundaries => [
+            (Role::ServiceUrn.into(), "urn:emergency:service:responder.police"),
+            (Role::ServiceUri.into(), "sip:police@example.org"),
+        ],
+        _ => [(Element::A1.into(), "MN"), (Element::A2.into(), "Example County")],
+    };
+    for (field, example) in needed {
+        let mut known = columns.all.iter().flat_map(|column| &column.field).chain(columns.set.iter().map(|(it, _)| it));
+        if !known.any(|other| other.name() == field.name()) {
+            let _ = writeln!(text, "# {} = \"{example}\"", field.key());
         }
     }
 }

@@ -1,12 +1,12 @@
 //! Finding what identifies a record, and whether it is in use.
 
-use super::columns::{Column, Columns};
-use super::hints::Hint::*;
-use super::values::Value;
 use crate::address::text::squash;
-use crate::gis::convert::has_home;
 use crate::gis::schema::{self, Field, Role};
 use crate::ordering::Order;
+use crate::table::cell::flag;
+use crate::table::recognise::Hint::*;
+use crate::table::recognise::share::HALF;
+use crate::table::recognise::{Column, Columns, Value};
 
 /// A status, and what agencies call it. A word that is in no list leaves its address in use.
 const STATUSES: [(&str, &[&str]); 2] = [
@@ -23,7 +23,7 @@ pub fn find(columns: &mut Columns<'_>) {
     // A file's row numbers and parcel keys do not last from month to month, so only a GUID will do.
     columns.give(Role::Id, |it| squash(it.name) == "globalid" && is_unique(it));
     columns.give(Role::Nguid, |it| {
-        it.hints.has(Nguid) && it.values.filled > 0.5 && is_unique(it) && !it.hints.any(&[Unlisted, Left, Right])
+        it.hints.has(Nguid) && it.values.filled > HALF && is_unique(it) && !it.hints.any(&[Unlisted, Left, Right])
     });
     find_status(columns);
 }
@@ -50,7 +50,7 @@ fn find_standard_fields(columns: &mut Columns<'_>) {
                         | LegacyPostDirection
                 )
             );
-            is_plain && column.field.is_none() && !column.is_settled && has_home(field, columns.content)
+            is_plain && column.field.is_none() && !column.is_settled
         });
         if let Some(field) = field {
             columns.claim(index, field);
@@ -60,7 +60,7 @@ fn find_standard_fields(columns: &mut Columns<'_>) {
 
 fn find_status(columns: &mut Columns<'_>) {
     let sample = columns.sample;
-    let status = |column: &Column<'_>, value: &str| match crate::gis::convert::flag(value) {
+    let status = |column: &Column<'_>, value: &str| match flag(value) {
         Some(is_so) if column.hints.any(&[Active, Retired]) => {
             Some("retired").filter(|_| is_so == column.hints.has(Retired))
         }

@@ -1,12 +1,12 @@
 //! Finding coordinates or geometry in the columns of a table that has none of its own.
 
-use super::columns::{Column, Columns};
-use super::hints::Hint::{self, *};
-use super::values::Value;
 use crate::gis::format::geometry;
 use crate::gis::schema::Role;
 use crate::gis::shape::ShapeKind;
-use crate::gis::table::number;
+use crate::table::number;
+use crate::table::recognise::Hint::{self, *};
+use crate::table::recognise::share::HALF;
+use crate::table::recognise::{Column, Columns, Value};
 
 const GRID: [Role; 2] = [Role::X, Role::Y];
 const DEGREES: [Role; 2] = [Role::Longitude, Role::Latitude];
@@ -35,7 +35,7 @@ pub fn find(columns: &mut Columns<'_>) {
             let is_fine = it
                 .values
                 .are(|value| number(value).is_some_and(|number| number.fract() != 0.0) && value.text.len() > 6);
-            let fits = it.values.share(|value| number(value).is_some_and(test)) >= 0.5;
+            let fits = it.values.share(|value| number(value).is_some_and(test)) >= HALF;
             (fits && !it.hints.any(&[From, To, Id]) && (is_named || is_fine && hints.len() > 1)).then_some(is_named)
         })
     };

@@ -7,17 +7,13 @@ use compact_str::CompactString;
 use serde::Deserialize;
 use toml::Spanned;
 
-use super::{Content, Field, squash};
-use crate::address::vocabulary::ShortType;
+use super::{Content, Field, Role, SHAPEFILE_NAME_LENGTH, squash};
 use crate::gis::Error;
 use crate::gis::date::DateOrder;
 use crate::gis::format::Heading;
 use crate::gis::shape::ShapeKind;
-use crate::gis::table::read_text;
 use crate::ordering::Order;
-
-/// A Shapefile cuts column names to this length.
-pub const SHAPEFILE_NAME_LENGTH: usize = 10;
+use crate::table::read_text;
 
 /// Table entries with their place in the file, since the order of columns is the order of an export.
 type Ordered<T> = BTreeMap<Spanned<String>, T>;
@@ -69,8 +65,8 @@ pub struct Mapping {
     /// Whether a value that was rewritten is also kept as written, for an export in the same schema.
     pub keep_spelling: bool,
     pub set: Vec<(Field, String)>,
-    /// What short street types stand for.
-    pub types: Vec<(&'static ShortType, String)>,
+    /// What the source's codes for street types stand for.
+    pub types: Vec<(String, String)>,
     pub sections: Vec<Section>,
 }
 
@@ -106,6 +102,15 @@ fn in_order(table: &Ordered<String>) -> Vec<(String, String)> {
 
 fn field(name: &str) -> Result<Field, String> {
     Field::named(name).ok_or_else(|| format!("{name:?} is not a civic element or field; docs/mappings.md lists them"))
+}
+
+/// A code for a street type and what it stands for, checked.
+pub fn type_code(code: &str, meaning: &str) -> Result<(String, String), String> {
+    let (code, meaning) = (code.trim().trim_end_matches('.'), meaning.trim());
+    if code.is_empty() || meaning.is_empty() {
+        return Err(format!("name the street type that {code:?} stands for"));
+    }
+    Ok((code.to_owned(), meaning.to_owned()))
 }
 
 impl Mapping {
@@ -153,12 +158,7 @@ impl Mapping {
             .iter()
             .map(|(name, value)| Ok((field(name)?, value.clone())))
             .collect::<Result<_, String>>()?;
-        let short_type = |(code, meaning): (&String, &String)| {
-            let short =
-                ShortType::of(code).ok_or(format!("{code:?} under [types] is not a short type that needs settling"))?;
-            Ok((short, meaning.clone()))
-        };
-        let types = document.types.iter().map(short_type).collect::<Result<_, String>>()?;
+        let types = document.types.iter().map(|(code, meaning)| type_code(code, meaning)).collect::<Result<_, _>>()?;
         let Document { extends, read_other_layers, crs, dates, blank, keep_spelling, .. } = document;
         Ok(Self {
             name: name.to_owned(),
@@ -230,6 +230,11 @@ impl Document {
 }
 
 impl Section {
+    /// Whether its rows are distance or location markers.
+    pub fn has_markers(&self) -> bool {
+        self.columns.iter().any(|it| matches!(it.field, Some(Field::Role(Role::MarkerLabel | Role::MarkerValue))))
+    }
+
     /// The column that a file's name for it stands for.
     pub fn column(&self, name: &str) -> Option<&Column> {
         self.position(name).map(|position| &self.columns[position])

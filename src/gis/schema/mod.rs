@@ -1,14 +1,13 @@
 //! Schemas: what each column of a file means. Every one is a mapping in TOML, whether it is built
 //! in or written by a user, and `docs/mappings.md` describes the language.
 
-mod field;
 mod mapping;
 
 use std::sync::LazyLock;
 
 use crate::address::text::squash;
-pub use field::{Field, Role, is_public_attribute};
-pub use mapping::{Column, Mapping, SHAPEFILE_NAME_LENGTH, Section};
+pub use crate::table::recognise::{Content, Field, Role, SHAPEFILE_NAME_LENGTH, has_home, is_public_attribute};
+pub use mapping::{Column, Mapping, Section, type_code};
 
 use super::Error;
 use super::format::Heading;
@@ -22,8 +21,9 @@ macro_rules! builtin {
 /// A schema comes after the one it extends, and the earlier of two that fit alike is chosen.
 const WRITABLE: [(&str, &str); 7] =
     builtin!("nena-v3", "nena-v2", "nena-v1", "csrd", "metrogis", "bc-schema", "bc-elements");
-/// Collections that nobody submits data to in this form.
-const READ_ONLY: [(&str, &str); 5] = builtin!("nad", "tiger", "openaddresses", "statcan-oda", "statcan-nar");
+/// Markers, which are exported as address points, and collections that nobody submits data to in this form.
+const READ_ONLY: [(&str, &str); 6] =
+    builtin!("nena-markers", "nad", "tiger", "openaddresses", "statcan-oda", "statcan-nar");
 
 static BUILTIN: LazyLock<Vec<Mapping>> = LazyLock::new(|| {
     let mut mappings = Vec::new();
@@ -34,42 +34,7 @@ static BUILTIN: LazyLock<Vec<Mapping>> = LazyLock::new(|| {
     mappings
 });
 
-/// What a table's rows are.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, serde::Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Content {
-    /// First, since the records that follow take their aliases from it.
-    Aliases,
-    Points,
-    Roads,
-    Boundaries,
-}
-
 impl Content {
-    /// The name of its table in a mapping.
-    pub fn key(self) -> &'static str {
-        match self {
-            Self::Aliases => "aliases",
-            Self::Points => "points",
-            Self::Roads => "roads",
-            Self::Boundaries => "boundaries",
-        }
-    }
-
-    /// What one row is called, and several.
-    pub fn nouns(self) -> [&'static str; 2] {
-        match self {
-            Self::Aliases => ["alias", "aliases"],
-            Self::Points => ["address point", "address points"],
-            Self::Roads => ["road segment", "road segments"],
-            Self::Boundaries => ["service boundary", "service boundaries"],
-        }
-    }
-
-    pub fn label(self) -> &'static str {
-        self.nouns()[1]
-    }
-
     pub fn shape_kind(self) -> Option<ShapeKind> {
         match self {
             Self::Aliases => None,
@@ -83,12 +48,16 @@ impl Content {
 /// The layer of NENA's template that a boundary belongs in, and its indicator in an NGUID.
 pub fn boundary_layer(boundary: &ServiceBoundary) -> (&'static str, &'static str) {
     let serves = |service| boundary.service_urn.split('.').any(|part| part.eq_ignore_ascii_case(service));
-    match () {
-        () if boundary.is_psap() => ("PsapPolygon", "Psap"),
-        () if serves("police") => ("PolicePolygon", "Pol"),
-        () if serves("fire") => ("FirePolygon", "Fire"),
-        () if serves("ems") || serves("ambulance") => ("EmsPolygon", "Ems"),
-        () => ("ServiceBoundaryPolygon", "Svc"),
+    if boundary.is_psap() {
+        ("PsapPolygon", "Psap")
+    } else if serves("police") {
+        ("PolicePolygon", "Pol")
+    } else if serves("fire") {
+        ("FirePolygon", "Fire")
+    } else if serves("ems") || serves("ambulance") {
+        ("EmsPolygon", "Ems")
+    } else {
+        ("ServiceBoundaryPolygon", "Svc")
     }
 }
 
@@ -133,7 +102,7 @@ pub fn recognise<'a>(heading: &Heading, mappings: &'a [Mapping]) -> Option<(&'a 
 ///
 /// A column that NENA's schemas would read as something else gets a prefix, so that an export can hold both.
 pub fn attribute_name(column: &str, content: Content) -> String {
-    let editions = BUILTIN.iter().filter(|mapping| mapping.name.starts_with("nena"));
+    let editions = BUILTIN.iter().filter(|mapping| mapping.name.starts_with("nena-v"));
     let mut known = editions.filter_map(|mapping| mapping.section(content)?.column(column)?.field.as_ref());
     if known.any(|field| *field != Field::Role(Role::Id)) { format!("source_{column}") } else { column.to_owned() }
 }

@@ -103,6 +103,7 @@ impl Sheet {
         let shown = match style {
             Style::Number => None,
             Style::Padded(width) => Some(format!("{number:0width$}", width = width.into())),
+            Style::ZipPlusFour => zip_plus_four(number),
             Style::Fraction => fraction(number),
             Style::Date => {
                 let shift = match number {
@@ -110,11 +111,22 @@ impl Sheet {
                     ..FALSE_LEAP_DAY => 1.0,
                     _ => 0.0,
                 };
-                from_day_count(number + shift).map(|time| time.format("%Y-%m-%dT%H:%M:%S").to_string())
+                let format = if number.fract() == 0.0 { "%Y-%m-%d" } else { "%Y-%m-%dT%H:%M:%S" };
+                from_day_count(number + shift).map(|time| time.format(format).to_string())
             }
         };
         shown.unwrap_or_else(|| number.to_string())
     }
+}
+
+/// `02138-1234`, or `02138` for a number too small to have an extension.
+fn zip_plus_four(number: f64) -> Option<String> {
+    let digits = Some(number as u64).filter(|&digits| digits as f64 == number && digits < 1_000_000_000)?;
+    Some(if digits < 100_000 {
+        format!("{digits:05}")
+    } else {
+        format!("{:05}-{:04}", digits / 10_000, digits % 10_000)
+    })
 }
 
 /// `1/2`, or `14 1/2`.

@@ -15,6 +15,8 @@ pub enum Style {
     Date,
     /// Shown with leading zeros, to this many digits.
     Padded(u8),
+    /// Shown as `02138-1234`.
+    ZipPlusFour,
     /// Shown as `1/2` rather than `0.5`.
     Fraction,
 }
@@ -51,6 +53,10 @@ impl Style {
         if (2..=MAX_PADDING).contains(&code.len()) && code.bytes().all(|digit| digit == b'0') {
             return Self::Padded(code.len() as u8);
         }
+        // The hyphen may be escaped or quoted, and the format may have a part for five digits first.
+        if code.split(';').any(|part| part.replace(['\\', '"'], "").rsplit(']').next() == Some("00000-0000")) {
+            return Self::ZipPlusFour;
+        }
         // Quoted text, bracketed colours and escaped letters are not part of the pattern.
         let (mut letters, mut pattern) = (code.chars(), String::new());
         while let Some(letter) = letters.next() {
@@ -61,10 +67,12 @@ impl Style {
                 _ => pattern.push(letter.to_ascii_lowercase()),
             }
         }
-        match () {
-            () if pattern.contains("?/") => Self::Fraction,
-            () if pattern.contains(['y', 'm', 'd', 'h', 's']) && pattern != "standard" => Self::Date,
-            () => Self::Number,
+        if pattern.contains("?/") {
+            Self::Fraction
+        } else if pattern.contains(['y', 'm', 'd', 'h', 's']) && pattern != "standard" {
+            Self::Date
+        } else {
+            Self::Number
         }
     }
 }

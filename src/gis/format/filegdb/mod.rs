@@ -12,6 +12,7 @@ use std::fs::File;
 use std::io::{BufReader, Read, Seek};
 use std::path::Path;
 
+use chrono::TimeDelta;
 use csv::StringRecord;
 use geonative_core::Value;
 use geonative_filegdb::bytes::LeReader;
@@ -161,8 +162,43 @@ impl Table {
     }
 
     fn row(&mut self, (index, offset): (u64, u64)) -> GdbResult<DecodedRow> {
-        geonative_filegdb::decode_row_blob(&block(&mut self.file, offset, self.size)?, index as i64 + 1, &self.fields)
+        decode_row(&block(&mut self.file, offset, self.size)?, index as i64 + 1, &self.fields)
     }
+}
+
+fn decode_row(bytes: &[u8], id: i64, section: &FieldSection) -> GdbResult<DecodedRow> {
+    let mut row = geonative_filegdb::decode_row_blob(bytes, id, section)?;
+    if section.fields.iter().any(|field| field.ty == FieldTypeCode::DateTimeWithOffset) {
+        apply_offsets(bytes, section, &mut row)?;
+    }
+    Ok(row)
+}
+
+/// A time with an offset is stored as the local time and then the offset in minutes, which `geonative-filegdb` drops.
+/// This walks the row again to find each offset, and moves its time to UTC.
+fn apply_offsets(bytes: &[u8], section: &FieldSection, row: &mut DecodedRow) -> GdbResult<()> {
+    use FieldTypeCode::*;
+    let reader = &mut LeReader::new(bytes);
+    let nulls = reader.read_bytes(section.fields.iter().filter(|field| field.nullable).count().div_ceil(8))?.to_vec();
+    let mut null_bits = (0..nulls.len() * 8).map(|bit| nulls[bit / 8] & (1 << (bit % 8)) != 0);
+    for (field, value) in section.fields.iter().zip(&mut row.values).filter(|(field, _)| field.ty != ObjectId) {
+        if field.nullable && null_bits.next() == Some(true) {
+            continue;
+        }
+        let length = match field.ty {
+            Int16 => 2,
+            Int32 | Float32 => 4,
+            Int64 | Float64 | DateTime | DateOnly | TimeOnly | DateTimeWithOffset => 8,
+            Guid | GlobalId => 16,
+            String | Xml | Binary | Geometry => reader.read_varuint()? as usize,
+            ObjectId | Raster => 0,
+        };
+        reader.skip(length)?;
+        if let (DateTimeWithOffset, Value::DateTime(days)) = (field.ty, value) {
+            *days -= f64::from(reader.read_i16()?) / TimeDelta::days(1).num_minutes() as f64;
+        }
+    }
+    Ok(())
 }
 
 /// The bytes that follow a 32-bit length at `offset`.
@@ -177,4 +213,35 @@ fn block(file: &mut BufReader<File>, offset: u64, size: u64) -> GdbResult<Vec<u8
     let mut bytes = vec![0; length as usize];
     file.read_exact(&mut bytes)?;
     Ok(bytes)
+}
+
+#[cfg(test)]
+mod tests {
+    use geonative_filegdb::{Field, LayerFlags};
+
+    use super::*;
+
+    #[test]
+    fn a_time_with_an_offset_is_moved_to_utc() {
+        use FieldTypeCode::{DateTimeWithOffset, Int32, ObjectId, Xml};
+        let field = |(ty, nullable)| Field {
+            name: String::new(),
+            alias: None,
+            ty,
+            nullable,
+            width: None,
+            default_raw: Vec::new(),
+            geometry: None,
+        };
+        let kinds =
+            [(ObjectId, false), (Int32, true), (Xml, true), (DateTimeWithOffset, true), (DateTimeWithOffset, false)];
+        let section = FieldSection { fields: kinds.map(field).into(), flags: LayerFlags(0), format_version: 4 };
+        // 2 January 2030 at 03:04:05, after a null number and two letters.
+        let local = (47_485.0 + 11_045.0 / 86_400.0_f64).to_le_bytes();
+        let bytes =
+            [&[1, 2, b'h', b'i'][..], &local, &(-300_i16).to_le_bytes(), &local, &330_i16.to_le_bytes()].concat();
+        let values = decode_row(&bytes, 1, &section).unwrap().values;
+        let texts: Vec<String> = values.into_iter().map(text).collect();
+        assert_eq!(texts, ["1", "", "hi", "2030-01-02T08:04:05Z", "2030-01-01T21:34:05Z"]);
+    }
 }

@@ -7,7 +7,7 @@ use serde_json::value::RawValue;
 
 use super::{Curve, MAX_DEPTH, NOT_A_SHAPE};
 use crate::gis::shape::{MaybeShape, Shape, ShapeKind};
-use crate::gis::table::number;
+use crate::table::number;
 
 /// Coordinates stay unread until the shape is asked for, so that a fault in them is one row's.
 #[derive(Default, Deserialize)]

@@ -9,7 +9,7 @@ use geo_traits::{
 use super::{JsonGeometry, NOT_A_SHAPE, from_wkb};
 use crate::gis::error::quoted;
 use crate::gis::shape::{MaybeShape, Shape, ShapeKind};
-use crate::gis::table::number;
+use crate::table::number;
 
 /// A point in well-known binary has this many hexadecimal digits.
 const SHORTEST_HEX: usize = 42;

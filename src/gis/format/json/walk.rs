@@ -14,7 +14,7 @@ use crate::gis::Error;
 use crate::gis::format::archive::Stream;
 use crate::gis::format::geometry::JsonGeometry;
 use crate::gis::shape::ShapeKind;
-use crate::gis::table::encoding;
+use crate::table::encoding;
 
 /// It comes before each feature of a GeoJSON text sequence (RFC 8142).
 pub const RECORD_SEPARATOR: u8 = 0x1e;

@@ -13,6 +13,43 @@ pub enum Field {
     Attribute(&'static str),
 }
 
+/// What a table's rows are.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Content {
+    /// First, since the records that follow take their aliases from it.
+    Aliases,
+    Points,
+    Roads,
+    Boundaries,
+}
+
+impl Content {
+    /// The name of its table in a mapping.
+    pub fn key(self) -> &'static str {
+        match self {
+            Self::Aliases => "aliases",
+            Self::Points => "points",
+            Self::Roads => "roads",
+            Self::Boundaries => "boundaries",
+        }
+    }
+
+    /// What one row is called, and several.
+    pub fn nouns(self) -> [&'static str; 2] {
+        match self {
+            Self::Aliases => ["alias", "aliases"],
+            Self::Points => ["address point", "address points"],
+            Self::Roads => ["road segment", "road segments"],
+            Self::Boundaries => ["service boundary", "service boundaries"],
+        }
+    }
+
+    pub fn label(self) -> &'static str {
+        self.nouns()[1]
+    }
+}
+
 macro_rules! roles {
     ($($(#[$doc:meta])* $variant:ident $name:literal,)*) => {
         /// A meaning other than a civic element. NENA's name is used where there is one.
@@ -58,6 +95,11 @@ roles! {
     ParityRight "Parity_R",
     ValidLeft "Valid_L",
     ValidRight "Valid_R",
+    /// The one range of a row that stands for one side of a road, or for both sides together.
+    RangeFrom "range_from",
+    RangeTo "range_to",
+    RangeParity "range_parity",
+    RangeSide "range_side",
     ServiceUrn "ServiceURN",
     ServiceUri "ServiceURI",
     ServiceNumber "ServiceNum",
@@ -85,6 +127,12 @@ roles! {
     IsNonCivic "is_non_civic",
     /// Words of any kind that come before `full_street`.
     BeforeStreet "before_street",
+    /// The street's own name, which shows where it lies in `full_street` or `full_address`.
+    NameInStreet "name_in_street",
+    /// What a marker's sign says, and the distance along its road that it marks.
+    MarkerLabel "marker_label",
+    MarkerValue "marker_value",
+    MarkerUnit "marker_unit",
 }
 
 impl Role {
@@ -94,6 +142,14 @@ impl Role {
         (Self::LegacyType, Element::Sts),
         (Self::LegacyPostDirection, Element::Pod),
     ];
+
+    /// A side's from, to, parity, validation flag and MSAG community.
+    pub const fn of_side(hand: Hand) -> [Self; 5] {
+        match hand {
+            Hand::Left => [Self::FromLeft, Self::ToLeft, Self::ParityLeft, Self::ValidLeft, Self::MsagLeft],
+            Hand::Right => [Self::FromRight, Self::ToRight, Self::ParityRight, Self::ValidRight, Self::MsagRight],
+        }
+    }
 
     pub fn name(self) -> &'static str {
         Self::ALL[self as usize].1
@@ -158,6 +214,30 @@ impl Field {
             .or_else(|| attributes.find(|known| *known == name).map(Self::Attribute))
     }
 
+    /// The element that a column of exactly this name holds, such as `City` or `HNO`.
+    pub fn of_plain_name(name: &str) -> Option<Self> {
+        Self::named(name).filter(|field| matches!(field, Self::Element(..)))
+    }
+
+    /// Whether it is a street's name, or one of the words around that.
+    pub fn is_of_street(&self) -> bool {
+        use Role::*;
+        match self {
+            Self::Element(element, _) => ElementSet::STREET.without(Element::Dt).contains(*element),
+            Self::Role(role) => matches!(role, FullStreet | BeforeStreet | NameInStreet | StreetType | Direction),
+            Self::Attribute(_) => false,
+        }
+    }
+
+    /// Whether it says where an address is, from its country down to its unit.
+    pub fn is_of_address(&self) -> bool {
+        match self {
+            Self::Element(element, _) => !ElementSet::UNTESTED.contains(*element),
+            Self::Role(role) => role.is_indirect() && *role != Role::Id,
+            Self::Attribute(_) => false,
+        }
+    }
+
     /// Without its side.
     pub fn name(&self) -> &'static str {
         match self {
@@ -188,6 +268,11 @@ impl Field {
                 FullAddress => "whole address",
                 FullStreet => "whole street name",
                 BeforeStreet => "words before the street name",
+                NameInStreet => "name within the whole street",
+                RangeFrom => "range's start",
+                RangeTo => "range's end",
+                RangeParity => "range's parity",
+                RangeSide => "range's side",
                 FullNumber => "house number",
                 LastLine => "town, state and postal code",
                 StreetType => "street type",
@@ -219,5 +304,28 @@ impl Field {
             .or_else(|| Element::from_any_name(name).map(|element| Self::Element(element, None)))
             .or_else(|| sided('l', Hand::Left))
             .or_else(|| sided('r', Hand::Right))
+    }
+}
+
+/// Whether a record of this kind has a place for the field. If not, its column is kept as an attribute.
+pub fn has_home(field: &Field, content: Content) -> bool {
+    use Role::*;
+    match (field, content) {
+        (Field::Attribute(_), _) => true,
+        (Field::Element(element, None), Content::Points | Content::Aliases) => element.gis_field().is_some(),
+        (Field::Element(element, _), Content::Roads) => {
+            ElementSet::ROAD_SIDE.union(ElementSet::STREET).contains(*element)
+        }
+        (Field::Element(..), _) => false,
+        (Field::Role(role), Content::Aliases) => *role == AliasOf,
+        (Field::Role(Nguid | Agency | Effective | Expire | Updated | Status | Wkt | Id), _) => true,
+        (Field::Role(ServiceUrn | ServiceUri | ServiceNumber | DisplayName), _) => content == Content::Boundaries,
+        (Field::Role(MsagLeft | MsagRight | FromLeft | ToLeft | FromRight | ToRight), _) => content == Content::Roads,
+        (Field::Role(ParityLeft | ParityRight | ValidLeft | ValidRight), _) => content == Content::Roads,
+        (Field::Role(RangeFrom | RangeTo | RangeParity | RangeSide), _) => content == Content::Roads,
+        (Field::Role(Aliases | Msag | LegacyName | LegacyPreDirection | LegacyType | LegacyPostDirection), _)
+        | (Field::Role(FullStreet | BeforeStreet | NameInStreet), _)
+        | (Field::Role(StreetType | TypeIsPrefix | Direction | DirectionIsPrefix), _) => content != Content::Boundaries,
+        (Field::Role(role), _) => content == Content::Points && *role != AliasOf,
     }
 }

@@ -1,24 +1,36 @@
 //! What a column's values look like.
 
-use foldhash::HashSet;
+use foldhash::{HashMap, HashSet};
 
 use super::sample::Sample;
+use super::share::{self, HALF, MAJORITY, MANY, MOST, NEARLY_ALL};
+use super::wording::{is_type, labels_a_unit};
 use crate::address::number::{HouseNumber, starts_with_fraction};
 use crate::address::vocabulary::{self, ShortType};
 use crate::address::words::{self, Word};
-use crate::address::{Element, text};
-use crate::gis::convert::{flag, is_no_number, subaddress_type};
+use crate::address::{Element, ElementSet, text};
+use crate::table::cell::{flag, is_no_number};
 
 /// Enough to tell a share to within a few in a hundred.
 const VALUES_JUDGED: usize = 250;
 /// No part of an address, nor the whole of one, is longer.
 const LONGEST_VALUE: usize = 200;
+/// Fewer rows may all have one value by chance.
+const ROWS_TO_BE_CONSTANT: usize = 6;
+/// A house number's prefix or suffix, or a unit without its label, has at most this many characters.
+const LONGEST_AFFIX: usize = 5;
+/// A unit, direction or type has at most this many bytes and words.
+const LONGEST_IDENTIFIER: (usize, usize) = (16, 3);
+/// The highest house numbers have six digits. Anything longer is a key or a telephone number.
+const HOUSE_NUMBER_LIMIT: u32 = 1_000_000;
 
 /// An even choice among the values of one column.
 pub struct Values<'a> {
     /// The share of the layer's rows that have a value.
     pub filled: f64,
     pub distinct: usize,
+    /// The share of the values that are the commonest one.
+    commonest: f64,
     judged: Vec<Value<'a>>,
 }
 
@@ -31,14 +43,15 @@ impl<'a> Values<'a> {
     pub fn of(sample: &'a Sample, column: usize) -> Self {
         let all = sample.values(column).map(|(_, value)| value);
         let step = all.clone().count().div_ceil(VALUES_JUDGED).max(1);
-        let value = |text: &'a str| Value {
-            text,
-            words: if text.len() > LONGEST_VALUE { Vec::new() } else { words::split(text).collect() },
-        };
+        let mut counts: HashMap<_, usize> = HashMap::default();
+        for value in all.clone() {
+            *counts.entry(text::fold(value)).or_default() += 1;
+        }
         Self {
             filled: sample.filled[column],
-            distinct: all.clone().map(text::fold).collect::<HashSet<_>>().len(),
-            judged: all.step_by(step).map(value).collect(),
+            distinct: counts.len(),
+            commonest: share::of(counts.values().copied().max().unwrap_or(0), counts.values().sum()),
+            judged: all.step_by(step).map(Value::new).collect(),
         }
     }
 
@@ -46,18 +59,31 @@ impl<'a> Values<'a> {
         self.judged.is_empty()
     }
 
-    /// Whether every row has the one value, which then tells no rows apart.
-    pub fn is_constant(&self) -> bool {
-        self.filled > 0.9 && self.distinct == 1 && self.judged.len() > 5
+    /// Whether nearly every row has one value, which then tells no rows apart.
+    pub fn is_nearly_constant(&self) -> bool {
+        self.filled * self.commonest > NEARLY_ALL && self.judged.len() >= ROWS_TO_BE_CONSTANT
+    }
+
+    /// The share of the layer's rows that have a value other than 0, which is all that a numeric column has for none.
+    pub fn used(&self) -> f64 {
+        self.filled * (1.0 - self.share(Value::is_zero))
     }
 
     pub fn share(&self, test: impl Fn(&Value<'a>) -> bool) -> f64 {
-        self.judged.iter().filter(|value| test(value)).count() as f64 / self.judged.len().max(1) as f64
+        share::passing(&self.judged, test)
     }
 
-    /// Real columns have strays, so four in five will do.
     pub fn are(&self, test: impl Fn(&Value<'a>) -> bool) -> bool {
-        self.share(test) >= 0.8
+        self.share(test) >= MOST
+    }
+
+    /// A column of nothing but `N` may be either a flag or a direction, so it does not count.
+    pub fn are_yes_or_no(&self) -> bool {
+        !self.any(|value| !value.is_flag()) && self.any(|value| !value.text.eq_ignore_ascii_case("n"))
+    }
+
+    pub fn are_usual_types(&self) -> bool {
+        self.share(Value::is_usual_type) >= HALF
     }
 
     pub fn any(&self, test: impl Fn(&Value<'a>) -> bool) -> bool {
@@ -66,11 +92,11 @@ impl<'a> Values<'a> {
 
     /// Whether these are complete street names, such as `N Elm St`, rather than bare ones.
     pub fn are_whole_streets(&self) -> bool {
-        self.share(Value::is_whole_street) >= 0.4 && !self.are_whole_addresses()
+        self.share(Value::is_whole_street) >= MANY && !self.are_whole_addresses()
     }
 
     pub fn are_whole_addresses(&self) -> bool {
-        self.share(Value::is_whole_address) >= 0.6
+        self.share(Value::is_whole_address) >= MAJORITY
     }
 
     /// A few different values, to show.
@@ -80,19 +106,26 @@ impl<'a> Values<'a> {
     }
 }
 
-fn is_type(word: &Word) -> bool {
-    word.term.is_type || ShortType::of(&word.text).is_some()
-}
-
 fn is_usual_type(word: &Word) -> bool {
     word.term.is_usual_type || ShortType::of(&word.text).is_some() || word.term.meanings.iter().any(|it| it == "trail")
 }
 
-impl Value<'_> {
+impl<'a> Value<'a> {
+    pub fn new(text: &'a str) -> Self {
+        Self { text, words: if text.len() > LONGEST_VALUE { Vec::new() } else { words::split(text).collect() } }
+    }
+
     pub fn is_house_number(&self) -> bool {
         let has_long_fraction = self.text.split_once('.').is_some_and(|(_, fraction)| fraction.len() > 2);
-        let is_plausible = |number: HouseNumber<'_>| number.number() < 1_000_000 && !has_long_fraction;
-        is_no_number(self.text) || HouseNumber::parse(self.text).is_some_and(is_plausible)
+        let is_plausible = |number: HouseNumber<'_>| number.number() < HOUSE_NUMBER_LIMIT && !has_long_fraction;
+        // `12 Elm St` is short enough to pass for a number with a suffix.
+        let has_street = self.is_whole_address() && self.has_street_type();
+        is_no_number(self.text) || HouseNumber::parse(self.text).is_some_and(is_plausible) && !has_street
+    }
+
+    /// A house number that cannot be a whole address, as `12 Broadway` can.
+    pub fn is_bare_number(&self) -> bool {
+        self.is_house_number() && !self.words.iter().any(|word| !word.has_digit() && word.text.len() > LONGEST_AFFIX)
     }
 
     pub fn is_digits(&self) -> bool {
@@ -109,7 +142,7 @@ impl Value<'_> {
 
     /// Short enough to stand beside a house number: `A`, `1/2`, `N89W`, `Rear`.
     pub fn is_affix(&self) -> bool {
-        self.text.chars().count() <= 5
+        self.text.chars().count() <= LONGEST_AFFIX
     }
 
     pub fn is_direction(&self) -> bool {
@@ -139,11 +172,11 @@ impl Value<'_> {
 
     /// Such as `Apt 3` or `#4`.
     pub fn is_labelled_unit(&self) -> bool {
-        matches!(&self.words[..], [label, id] if labels_a_unit(label) && label.text != "lot" && id.text.len() <= 5)
+        matches!(&self.words[..], [label, id] if labels_a_unit(label) && label.text != "lot" && id.text.len() <= LONGEST_AFFIX)
     }
 
     pub fn is_identifier(&self) -> bool {
-        self.text.len() <= 16 && self.words.len() <= 3
+        self.text.len() <= LONGEST_IDENTIFIER.0 && self.words.len() <= LONGEST_IDENTIFIER.1
     }
 
     pub fn is_flag(&self) -> bool {
@@ -228,11 +261,18 @@ impl Value<'_> {
         matches!(&self.words[..], [first, _, ..] if first.term.is_direction && first.text.len() <= 2)
     }
 
+    /// Such as `Elm St NW`, with or without more words after it.
+    pub fn has_direction_after_name(&self) -> bool {
+        self.words.array_windows().any(|[before, word]| is_usual_type(before) && word.term.is_direction)
+    }
+
+    /// Such as `12 Elm St, Alder` or `12 Elm St Alder VT`.
+    pub fn goes_on_to_town(&self) -> bool {
+        !self.words.is_empty()
+            && crate::suggest::parse(self.text).present().intersects(ElementSet::TOWN | ElementSet::POSTAL)
+    }
+
     pub fn ends_with_short_direction(&self) -> bool {
         matches!(&self.words[..], [_, .., last] if last.term.is_direction && last.text.len() <= 2)
     }
-}
-
-pub fn labels_a_unit(word: &Word) -> bool {
-    word.text == "#" || word.term.is_unit_type || subaddress_type(&word.text).is_some()
 }

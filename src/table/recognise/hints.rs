@@ -8,7 +8,9 @@ use std::sync::LazyLock;
 use foldhash::HashMap;
 
 use crate::address::words::plain;
-use crate::gis::schema::SHAPEFILE_NAME_LENGTH;
+
+/// A Shapefile cuts column names to this length.
+pub const SHAPEFILE_NAME_LENGTH: usize = 10;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Hint {
@@ -23,6 +25,8 @@ pub enum Hint {
     Direction,
     Type,
     Modifier,
+    /// A qualifier beside a street, and a quality anywhere else.
+    Qualifier,
     Separator,
     Before,
     After,
@@ -55,6 +59,8 @@ pub enum Hint {
     LetterF,
     LetterT,
     Parity,
+    Odd,
+    Even,
     X,
     Y,
     Status,
@@ -65,6 +71,8 @@ pub enum Hint {
     Code,
     /// The address of the property itself, as against its owner's.
     Situs,
+    /// As `Situs` beside a word for an address, and otherwise no hint: a service number is a telephone's.
+    Service,
     Owner,
     Mail,
     /// A former address, or another street than the row's own.
@@ -74,6 +82,10 @@ pub enum Hint {
     /// Which way something faces or runs, or a quarter of the land survey, which is no part of a street's name.
     Facing,
     Measure,
+    /// An address on a network.
+    Electronic,
+    /// A name, a note or an account, whose values may look like anything.
+    Harmless,
     Filler,
     /// The name has a word that is not listed here.
     Unlisted,
@@ -89,12 +101,16 @@ const WORDS: &[(Hint, &str)] = &[
     (Street, "street streets str strt stre st rue voie odonyme feature fea fe stn sts stp sn prd pod calle specifique"),
     (Road, "road roads rd route rte"),
     (Name, "name nam nm nme nom n stn sn specifique"),
-    (Direction, "direction directional direct direc dir drctn quadrant quad qdrt orientation prd pod pd sd"),
+    (
+        Direction,
+        "direction directional direct direc dir drctn quadrant quad qdrt orientation prd pod pd sd fdpre fdsuf",
+    ),
     (Type, "type typ tp ty designation designator desig desc kind generique sts stp"),
-    (Modifier, "modifier mod qualifier qual extension ext prm pom"),
-    (Separator, "separator sep lien article particule"),
-    (Before, "prefix prefx pref pre pfx prfx leading prd prm stp hnp pd"),
-    (After, "suffix suffixe sufix suff sufx suf sfx post pos trailing sts pod pom hns sd"),
+    (Modifier, "modifier mod qualifier extension ext prm pom"),
+    (Qualifier, "qual"),
+    (Separator, "separator sep lien lie article particule"),
+    (Before, "prefix prefx pref pre pfx prfx leading prd prm stp hnp pd fdpre"),
+    (After, "suffix suffixe sufix suff sufx suf sfx post pos trailing sts pod pom hns sd fdsuf"),
     (Whole, "full ful complete complet compl comp cmp cplt whole concat combined comb combo label"),
     (Unit, "unit unite unt apartment apt appt suite ste space subaddress subaddr subadd secondary occupancy"),
     (Sub, "sub"),
@@ -119,13 +135,15 @@ const WORDS: &[(Hint, &str)] = &[
     (County, "county cnty co parish"),
     (State, "state province prov region"),
     (Country, "country"),
-    (Left, "left lft l"),
-    (Right, "right rght rgt r"),
-    (From, "from frm fr low lo min begin beg start first"),
-    (To, "to high hi max end last"),
+    (Left, "left lft l gauche gch"),
+    (Right, "right rght rgt r droite drt"),
+    (From, "from frm fr low lo min begin beg start first debut deb"),
+    (To, "to high hi max end last fin"),
     (LetterF, "f"),
     (LetterT, "t"),
-    (Parity, "parity"),
+    (Parity, "parity oeb"),
+    (Odd, "odd impair"),
+    (Even, "even"),
     (X, "x longitude long lon lng easting"),
     (Y, "y latitude lat northing"),
     (Status, "status stat lifecycle"),
@@ -135,16 +153,29 @@ const WORDS: &[(Hint, &str)] = &[
     (Id, "id identifier ident key guid"),
     (Code, "code cd fips gnis"),
     (Situs, "situs site sit property prop physical phys phy location loc premise prem sa"),
-    (Owner, "owner own ownr taxpayer billing bill grantee contact"),
+    (Service, "service svc serv srv installation install"),
+    (Owner, "owner owners own ownr taxpayer billing bill grantee contact remit"),
     (Mail, "mail mailing"),
     (Other, "old previous prev former orig alias alt alternate cross nearest near potential intersect"),
     (Legacy, "legacy lst"),
     (Facing, "side facing face aspect oneway travel traffic flow quarter qtr qq plss sector"),
-    (Measure, "count cnt units floors total area sqft acres length len width height date year price"),
+    (Measure, "count cnt units floors total area sqft acres length len width height date year price quality"),
+    (Electronic, "email"),
     (
         Filler,
         "the of is abbreviation abbrev abbr abrv std text txt char value val info official primary prim main base only plain \
          new current gis nena parcel point pt coordinate coord geo gps map en eng e range rng line",
+    ),
+];
+
+/// These count only as a whole word of a name, since they are too short or too common to be cut out of one.
+const WHOLE_WORDS: &[(Hint, &str)] = &[
+    (Electronic, "ip mac web internet url"),
+    (
+        Harmless,
+        "name names first last surname customer subscriber company business tenant occupant account acct id ref \
+         reference order invoice row record phone telephone tel tn fax note notes comment comments remark remarks memo \
+         description message reason result status type kind class category plan product carrier provider source",
     ),
 ];
 
@@ -184,7 +215,28 @@ impl Hints {
         let letters: String = runs.concat();
         let as_one = BY_WORD.get(letters.as_str()).copied();
         let parts = runs.iter().enumerate().map(|(place, run)| Self::in_run(run, is_cut(place)));
-        as_one.unwrap_or_else(|| Self(parts.fold(0, |bits, hints| bits | hints.0)))
+        let hints = as_one.unwrap_or_else(|| Self(parts.fold(0, |bits, hints| bits | hints.0)));
+        if runs.array_windows().any(|[first, second]| first == "e" && second == "mail") {
+            return hints.with(Electronic);
+        }
+        if !hints.has(Service) {
+            return hints;
+        }
+        let is_of_site = hints.any(&[Address, House, Street, Unit, Town, Community, State, Zip, Postal, Situs]);
+        hints.without(Service).with(if is_of_site { Situs } else { Unlisted })
+    }
+
+    /// Whether a whole word of a name gives this hint.
+    pub fn is_word_of(hint: Hint, name: &str) -> bool {
+        let mut listed =
+            WHOLE_WORDS.iter().filter(|(other, _)| *other == hint).flat_map(|(_, it)| it.split_whitespace());
+        let runs = runs(name);
+        listed.any(|word| runs.iter().any(|run| run == word))
+    }
+
+    /// Whether the column is about something else than the row's own address.
+    pub fn are_of_something_else(self) -> bool {
+        self.any(&[Owner, Mail, Other, Legacy, Measure, Electronic])
     }
 
     /// As [`in_name`](Self::in_name), but `FRADDR` beside `FRADDL` is the right side's, and no plain "addr".
@@ -194,7 +246,13 @@ impl Hints {
             other.len() == name.len()
                 && matches!((differences.next(), differences.next()), (Some((b'L', b'R') | (b'l', b'r')), None))
         };
+        if crate::table::is_made_up_name(name) {
+            return Self::of(&[Unlisted]);
+        }
         let own = Self::in_name(name);
+        if Self::is_word_of(Electronic, name) {
+            return own.with(Electronic);
+        }
         let twin = all.iter().filter(|_| !own.any(&[Left, Right])).find(is_left_twin).map(|it| Self::in_name(it));
         twin.filter(|twin| twin.has(Left) && twin.any(&[From, To, LetterF, LetterT]))
             .map_or(own, |twin| twin.without(Left).with(Right))

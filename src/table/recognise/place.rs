@@ -1,23 +1,30 @@
 //! Finding the town, county, state and postal code, for a point or for each side of a road.
 
 use super::columns::{Column, Columns};
+use super::field::{Content, Field, Role};
 use super::hints::Hint::{self, *};
+use super::mailing;
+use super::ranges::side_of;
+use super::share::{self, FEW, HALF, MOST, SOME};
+use super::street::MOST_COLUMNS_APART;
 use super::values::Value;
-use super::whole::{self, Position, Whole};
-use crate::address::Element;
-use crate::gis::schema::{Content, Field, Role};
+use super::whole::{Position, Whole};
+use crate::address::{Element, vocabulary};
 use crate::record::Hand;
 
 const TOWNS: [Hint; 4] = [Municipality, Town, Community, Msag];
-/// An owner's town, state and code stand this near to the owner's street.
-const MAILING_BLOCK: usize = 5;
+/// A town's column with no longer values holds codes.
+const LONGEST_TOWN_CODE: usize = 3;
 
 pub fn find(columns: &mut Columns<'_>, whole: Option<&Whole<'_>>) {
-    rule_out_mailing_places(columns);
+    mailing::rule_out(columns);
     let sides: &[_] =
         if columns.content == Content::Roads { &[Some(Hand::Left), Some(Hand::Right), None] } else { &[None] };
     for &hand in sides {
         find_for_side(columns, hand, whole);
+    }
+    if columns.is_list && columns.has_no_header() {
+        find_by_order(columns);
     }
     // What the user set says more than a column with one value, which may be a code or lack the word "County".
     for index in 0..columns.all.len() {
@@ -33,6 +40,7 @@ pub fn find(columns: &mut Columns<'_>, whole: Option<&Whole<'_>>) {
 
 fn find_for_side(columns: &mut Columns<'_>, hand: Option<Hand>, whole: Option<&Whole<'_>>) {
     let is_road = columns.content == Content::Roads;
+    let is_list = columns.is_list;
     let of_side = |column: &Column<'_>| !is_road || side_of(column) == hand;
     let field = |element| Field::Element(element, hand);
     let ends_whole =
@@ -42,7 +50,7 @@ fn find_for_side(columns: &mut Columns<'_>, hand: Option<Hand>, whole: Option<&W
     };
     let is_town = |column: &Column<'_>| {
         is_name(column)
-            && column.values.share(Value::is_county_name) < 0.5
+            && column.values.share(Value::is_county_name) < HALF
             && !column.values.are(Value::is_whole_street)
     };
     let is_postal = |column: &Column<'_>| column.hints.any(&[Postal, Zip, After, Mail]);
@@ -51,7 +59,9 @@ fn find_for_side(columns: &mut Columns<'_>, hand: Option<Hand>, whole: Option<&W
         of_side(it)
             && it.values.are(Value::is_region)
             && (it.hints.has(State)
-                || it.hints.within(&[Street, Address, Code]) && it.values.distinct == 1 && it.values.filled > 0.5)
+                || it.hints.within(&[Street, Address, Code])
+                    && (it.values.distinct == 1 || is_list)
+                    && it.values.filled > HALF)
     });
     columns
         .give(field(Element::Country), |it| of_side(it) && it.hints.has(Country) && it.values.are(Value::is_country));
@@ -87,21 +97,20 @@ fn find_for_side(columns: &mut Columns<'_>, hand: Option<Hand>, whole: Option<&W
     columns.give(field(Element::A4), |it| is_town(it) && it.hints.has(Unincorporated));
     let rank = |it: &Column<'_>| {
         let kind = TOWNS.iter().rposition(|&hint| it.hints.has(hint)).filter(|_| is_town(it) && !is_postal(it))?;
-        // Three letters throughout are a code.
-        let is_code = it.values.are(|value| value.text.len() <= 3);
-        Some((!is_code, it.values.filled >= 0.2, std::cmp::Reverse(kind)))
+        let is_code = it.values.are(|value| value.text.len() <= LONGEST_TOWN_CODE);
+        Some((!is_code, it.values.filled >= SOME, std::cmp::Reverse(kind)))
     };
     let next = [Element::A1, Element::Pc].map(|element| columns.holding(field(element)));
     let leads_last_line = |it: &Column<'_>| {
         next.contains(&Some(it.index + 1))
             && it.hints.within(&[Name, Unlisted, Street])
             && !it.values.any(Value::has_street_type)
-            && columns.street_name().is_some_and(|name| it.index > name && it.index - name <= 4)
+            && columns.street_name().is_some_and(|name| it.index > name && it.index - name <= MOST_COLUMNS_APART)
     };
     let has_few_places = |it: &Column<'_>| {
         it.hints.has(Place)
             && it.hints.within(&[Place, Unlisted, Name])
-            && it.values.distinct * 20 < columns.sample.rows.len()
+            && share::of(it.values.distinct, columns.sample.rows.len()) < FEW
             && it.hints.has(Name)
     };
     let has_postal_town = columns.has(field(Element::Pcn));
@@ -110,7 +119,7 @@ fn find_for_side(columns: &mut Columns<'_>, hand: Option<Hand>, whole: Option<&W
         columns.best(|it| {
             (is_town(it)
                 && !has_postal_town
-                && it.values.filled > 0.8
+                && it.values.filled > MOST
                 && (ends_whole(it) || leads_last_line(it) || has_few_places(it)))
             .then_some(())
         })
@@ -129,7 +138,7 @@ fn find_for_side(columns: &mut Columns<'_>, hand: Option<Hand>, whole: Option<&W
     };
     columns.give(msag, |it| is_name(it) && it.hints.has(Msag));
     if !is_road && !columns.has(Element::A3) && !columns.has(Element::Pcn) {
-        let address = columns.holding(Role::FullAddress).or(columns.street_name());
+        let address = columns.street_text();
         let follows_address =
             |it: &Column<'_>| address.is_some_and(|address| (1..=2).contains(&it.index.wrapping_sub(address)));
         columns.give(Role::LastLine, |it| {
@@ -138,65 +147,27 @@ fn find_for_side(columns: &mut Columns<'_>, hand: Option<Hand>, whole: Option<&W
     }
 }
 
-pub fn side_of(column: &Column<'_>) -> Option<Hand> {
-    match (column.hints.has(Left), column.hints.has(Right)) {
-        (true, false) => Some(Hand::Left),
-        (false, true) => Some(Hand::Right),
-        _ => None,
-    }
-}
-
-/// A tax roll has its owners' addresses too, often under the plainest names: `ADDRESS`, `CITY`, `STATE`.
-fn rule_out_mailing_places(columns: &mut Columns<'_>) {
-    let own_address = columns.house_number().or(columns.holding(Role::FullAddress));
-    let is_second_address = |column: &Column<'_>| {
-        !column.hints.any(&[Situs, Other, Legacy])
-            && own_address.is_some_and(|own| !whole::open_alike(columns.sample, own, column.index))
-    };
-    let stands_as_owners = |column: &Column<'_>| {
-        let (before, after) = columns.all.split_at(column.index);
-        let has_states = |it: &Column<'_>| it.values.are(Value::is_region) && it.values.distinct > 1;
-        let is_person = |it: &Column<'_>| {
-            it.hints.has(Owner) || it.field.is_none() && it.hints.has(Name) && it.hints.within(&[Name])
-        };
-        before.iter().rev().take(2).any(is_person) || after.iter().take(MAILING_BLOCK).any(has_states)
-    };
-    let is_mailing_street = |column: &Column<'_>| {
-        let is_foreign = column.hints.any(&[Owner, Mail])
-            || column.values.share(Value::is_post_office_box) >= 0.01
-            || (is_second_address(column) && stands_as_owners(column));
-        column.field.is_none() && is_foreign && column.values.share(Value::is_whole_address) >= 0.3
-    };
-    // Owners live anywhere, though mostly nearby.
-    let is_mailing_state = |column: &Column<'_>| {
-        let usual = |state: &str| column.values.share(|value| value.text == state);
-        column.values.are(Value::is_region)
-            && column.values.distinct > 3
-            && column.values.examples().into_iter().any(|state| usual(state) > 0.6)
-    };
-    let streets =
-        columns.all.iter().filter(|column| is_mailing_street(column)).map(|it| it.index..it.index + MAILING_BLOCK + 1);
-    let states =
-        columns.all.iter().filter(|column| is_mailing_state(column)).map(|it| it.index.saturating_sub(1)..it.index + 3);
-    let blocks: Vec<_> = streets.chain(states).collect();
-    let has_owners = !blocks.is_empty() || columns.all.iter().any(|column| column.hints.has(Owner));
-    let own_street = columns.street_name().or(columns.holding(Role::FullAddress));
-    let towns: Vec<_> = columns.all.iter().filter(|it| it.hints.has(Town)).map(|it| it.index).collect();
-    for column in &mut columns.all {
-        let is_in = |block: &std::ops::Range<usize>| {
-            // An owner has one town, so a second is the row's own.
-            let is_second_town =
-                column.hints.has(Town) && towns.iter().any(|town| (block.start..column.index).contains(town));
-            block.contains(&column.index)
-                && !is_second_town
-                && !own_street.is_some_and(|own| (block.start + 1..column.index).contains(&own))
-        };
-        let is_place = column.hints.any(&[Town, State, Zip, Postal, Country]);
-        if is_place && !column.hints.has(Situs) && blocks.iter().any(is_in) {
-            (column.field, column.is_ruled_out) = (None, true);
-        } else if is_place && column.hints.has(Mail) && !has_owners {
-            // With no owner in the file, mail goes to the address itself.
-            column.is_ruled_out = column.hints.any(&[Other, Measure]);
+/// In a list with no header, the town, the state and the postal code follow the address in that order.
+fn find_by_order(columns: &mut Columns<'_>) {
+    let is_of_door = |column: &Column<'_>| column.field.as_ref().is_some_and(Field::is_of_address);
+    let Some(street) = columns.street_text() else { return };
+    for index in street + 1..columns.all.len() {
+        let column = &columns.all[index];
+        if !column.is_open() {
+            continue;
+        }
+        let follows_address =
+            columns.all[..index].iter().rev().find(|it| !it.values.is_empty()).is_some_and(is_of_door);
+        let is_code = |value: &Value<'_>| vocabulary::is_registered(Element::Pc, value.text);
+        let has_town = columns.has(Element::A3) || columns.has(Role::LastLine);
+        if column.values.are(Value::is_region) && (has_town || column.values.are(|value| value.text.len() == 2)) {
+            columns.claim(index, Element::A1);
+        } else if follows_address
+            && (column.values.are(is_code) || columns.has(Element::A1) && column.values.are(Value::is_postal_code))
+        {
+            columns.claim(index, Element::Pc);
+        } else if follows_address && !has_town && column.values.are(Value::is_place_name) {
+            columns.claim(index, Element::A3);
         }
     }
 }

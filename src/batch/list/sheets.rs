@@ -1,0 +1,200 @@
+//! The tables of a list's file, read one after another as one list. Each has columns and roles of its own.
+
+use std::fs::File;
+use std::sync::Arc;
+
+use super::Row;
+use crate::batch::columns::{self, Assignment, Column, Role, Roles};
+use crate::batch::{Error, output};
+use crate::table::recognise::Sampler;
+use crate::table::{self, Numbering, Table, TableFile};
+
+/// The column that says where a row came from, in a list of several sheets.
+const ORIGIN_COLUMN: &str = "Sheet and row";
+
+pub struct Sheets {
+    file: TableFile,
+    /// The columns of all the sheets together. The results of an earlier run are left out, to be replaced.
+    pub columns: Vec<Column>,
+    pub rows: u64,
+    pub notes: Vec<String>,
+    waiting: std::vec::IntoIter<Sheet>,
+    current: Option<(Sheet, Table<'static>)>,
+    has_origin_column: bool,
+    numbering: Numbering,
+}
+
+/// What a first reading of one table found.
+struct Survey {
+    index: usize,
+    name: String,
+    /// The place in the table of each of its own columns.
+    places: Vec<usize>,
+    header: Vec<String>,
+    roles: Roles,
+    rows: u64,
+}
+
+struct Sheet {
+    index: usize,
+    name: String,
+    /// For each of the list's columns, its place in this table.
+    places: Vec<Option<usize>>,
+    /// The list's columns, with no role for those that this table lacks.
+    columns: Arc<[Column]>,
+    notes: Vec<String>,
+}
+
+impl Sheets {
+    pub fn open(file: &File, assignments: &[Assignment], most_rows: u64) -> Result<Self, Error> {
+        let file = TableFile::open(file)?.map_err(Error::Unreadable)?;
+        let (mut surveys, mut rows) = (Vec::new(), 0);
+        for (index, name) in file.names().into_iter().enumerate() {
+            let Some(table) = file.table(index)? else { continue };
+            let survey = Survey::take(table, (index, name), assignments, most_rows - rows)?;
+            if survey.roles.has_addresses {
+                rows = within_limit(rows + survey.rows, most_rows)?;
+            }
+            surveys.push(survey);
+        }
+        let (read, unread) = choose(surveys)?;
+        if let Some(lacking) =
+            assignments.iter().find(|it| !read.iter().chain(&unread).any(|sheet| it.fits(&sheet.header)))
+        {
+            return Err(columns::refusal(&lacking.lacking(), &read[0].header));
+        }
+        let has_siblings = read.len() + unread.len() > 1;
+        let prefix =
+            |survey: &Survey| if has_siblings { format!("in sheet {:?}, ", survey.name) } else { String::new() };
+        for survey in &read {
+            if let Some(question) = &survey.roles.question {
+                return Err(columns::refusal(&format!("{}{question}", prefix(survey)), &survey.header));
+            }
+        }
+        let rows = within_limit(read.iter().map(|survey| survey.rows).sum(), most_rows)?;
+        let notes =
+            unread.iter().map(|it| format!("sheet {:?} was not read, since no column of it holds addresses", it.name));
+
+        let mut columns = Vec::new();
+        let positions: Vec<Vec<usize>> = read.iter().map(|survey| survey.join(&mut columns)).collect();
+        let sheet = |(survey, positions): (&Survey, Vec<usize>)| {
+            let mut places = vec![None; columns.len()];
+            for (position, &place) in positions.into_iter().zip(&survey.places) {
+                places[position] = Some(place);
+            }
+            let own = |(column, place): (&Column, &Option<usize>)| Column {
+                name: column.name.clone(),
+                role: if place.is_some() { column.role } else { Role::Ignore },
+            };
+            let columns = columns.iter().zip(&places).map(own).collect();
+            let notes = survey.roles.notes.iter().map(|note| format!("{}{note}", prefix(survey))).collect();
+            Sheet { index: survey.index, name: survey.name.clone(), places, columns, notes }
+        };
+        let sheets: Vec<Sheet> = read.iter().zip(positions).map(sheet).collect();
+        let has_origin_column = sheets.len() > 1;
+        if has_origin_column {
+            columns.push(Column { name: ORIGIN_COLUMN.into(), role: Role::Ignore });
+        }
+        let (notes, waiting, numbering) = (notes.collect(), sheets.into_iter(), Numbering::default());
+        Ok(Self { file, columns, rows, notes, waiting, current: None, has_origin_column, numbering })
+    }
+
+    pub fn next_row(&mut self) -> Result<Option<Row>, Error> {
+        loop {
+            if let Some((sheet, table)) = &mut self.current {
+                let width = table.header().len();
+                if let Some(row) = table.next_row()? {
+                    let mut cells: Vec<String> =
+                        sheet.places.iter().map(|place| place.map_or("", |place| row.get(place)).to_owned()).collect();
+                    if self.has_origin_column {
+                        cells.push(format!("{}, row {}", sheet.name, row.number));
+                    }
+                    return Ok(Some(Row {
+                        number: self.numbering.of(row.number),
+                        cells,
+                        is_json: false,
+                        fault: row.fault.as_ref().map(|fault| describe_fault(row, width, fault)),
+                        sheet_columns: Some(Arc::clone(&sheet.columns)),
+                    }));
+                }
+                self.notes.extend(table.notes());
+                self.notes.append(&mut sheet.notes);
+                self.current = None;
+            }
+            let Some(sheet) = self.waiting.next() else { return Ok(None) };
+            self.notes.extend(self.numbering.begin_sheet(&sheet.name));
+            self.current = self.file.table(sheet.index)?.map(|table| (sheet, table));
+        }
+    }
+}
+
+impl Survey {
+    /// Stops one row past `most_rows`.
+    fn take(
+        mut table: Table<'_>,
+        (index, name): (usize, String),
+        assignments: &[Assignment],
+        most_rows: u64,
+    ) -> Result<Self, Error> {
+        let (mut sampler, mut rows) = (Sampler::default(), 0);
+        while rows <= most_rows
+            && let Some(row) = table.next_row()?
+        {
+            rows += 1;
+            if row.fault.is_none() {
+                sampler.add(&row.cells);
+            }
+        }
+        let sample = sampler.finish(table.header().len(), |_, _| None);
+        // Notes beside a table have no header, but belong in the output as much as any cell.
+        let name_at = |place: usize| match table.header().get(place) {
+            Some(name) => Some(name.clone()).filter(|name| !output::is_added_column(name)),
+            None => sample.has_cells(place).then(|| table::made_up_name(place)),
+        };
+        let (places, header): (Vec<_>, Vec<_>) = (0..sample.width()).filter_map(|at| Some((at, name_at(at)?))).unzip();
+        let roles = columns::recognise(&header, &sample.select(&places), assignments);
+        Ok(Self { index, name, places, header, roles, rows })
+    }
+
+    /// Adds the columns that the list lacks so far, and returns where each of this table's is among the list's.
+    fn join(&self, columns: &mut Vec<Column>) -> Vec<usize> {
+        let mut positions: Vec<usize> = Vec::new();
+        for own in &self.roles.columns {
+            let is_same =
+                |&at: &usize| columns[at].name == own.name && columns[at].role == own.role && !positions.contains(&at);
+            let position = (0..columns.len()).find(is_same).unwrap_or_else(|| {
+                columns.push(own.clone());
+                columns.len() - 1
+            });
+            positions.push(position);
+        }
+        positions
+    }
+}
+
+/// The tables to read, of which there is at least one, and the others. If none shows addresses, it is the first whose
+/// names speak of them, or else the longest, which is then refused.
+fn choose(surveys: Vec<Survey>) -> Result<(Vec<Survey>, Vec<Survey>), Error> {
+    let rank = |it: &&Survey| (it.roles.question.is_none() && it.rows > 0, it.roles.question.is_none(), it.rows);
+    let likeliest = surveys.iter().rev().max_by_key(rank).ok_or(table::Error::Empty)?;
+    let mut headers: Vec<_> = surveys.iter().filter(|it| it.roles.has_addresses).map(|it| it.header.clone()).collect();
+    if headers.is_empty() {
+        headers.push(likeliest.header.clone());
+    }
+    let has_names = |survey: &Survey| !survey.header.iter().all(|name| table::is_made_up_name(name));
+    let only = (!surveys.iter().any(|it| it.roles.has_addresses)).then_some(likeliest.index);
+    let is_read =
+        |it: &Survey| it.roles.has_addresses || only == Some(it.index) || has_names(it) && headers.contains(&it.header);
+    Ok(surveys.into_iter().partition(is_read))
+}
+
+fn within_limit(rows: u64, most_rows: u64) -> Result<u64, Error> {
+    if rows > most_rows { Err(Error::TooManyRows(most_rows)) } else { Ok(rows) }
+}
+
+/// Cells past the header have no column in the output, so the message keeps them.
+fn describe_fault(row: &table::Row, width: usize, fault: &str) -> String {
+    let extra: Vec<&str> = (width..table::MAX_COLUMNS).map(|at| row.get(at)).filter(|cell| !cell.is_empty()).collect();
+    let extra = if extra.is_empty() { String::new() } else { format!(" Past the last column: {}", extra.join(", ")) };
+    format!("Row {} cannot be read: {fault}.{extra}", row.number)
+}

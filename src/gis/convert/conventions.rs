@@ -1,0 +1,151 @@
+//! What a value means that depends on the file that it is in: a leading zero, the last words of a
+//! line, and a code for a street type.
+
+use std::borrow::Cow;
+
+use csv::StringRecord;
+
+use super::{Binding, Input, Reading};
+use crate::address::rules::Profile;
+use crate::address::vocabulary::{self, STREET_TYPES, ShortType};
+use crate::address::{Address, Element, ElementSet, text, words};
+use crate::gis::schema::Role;
+use crate::suggest;
+
+const LINES_JUDGED: usize = 100;
+/// A padded column may have one number in this many that someone typed without its zeros.
+const PADDED_FOR_EACH_STRAY: usize = 10;
+/// No house number has more.
+const MOST_DIGITS: usize = 9;
+
+#[derive(Default)]
+pub struct Conventions {
+    pub(super) numbers: Padding,
+    pub(super) lines: Padding,
+    /// Whether whole addresses here usually go on to the town.
+    lines_have_place: bool,
+    /// What the user said that codes for types stand for.
+    types: Vec<(String, String)>,
+}
+
+impl Conventions {
+    pub fn new(binding: &Binding, sample: &[StringRecord], types: Vec<(String, String)>) -> Self {
+        let lines = sample.iter().filter_map(|cells| Some(binding.role(Role::FullAddress)?.value(cells)));
+        let lines: Vec<_> =
+            lines.filter(|line| !line.is_empty()).step_by(sample.len().div_ceil(LINES_JUDGED).max(1)).collect();
+        let with_place = lines.iter().filter(|line| suggest::parse(line).present().intersects(ElementSet::TOWN));
+        let lines_have_place = with_place.count() * 2 >= lines.len();
+        let [numbers, lines] =
+            [binding.number(), binding.role(Role::FullAddress)].map(|input| Padding::of(input, sample));
+        Self { numbers, lines, lines_have_place, types }
+    }
+
+    /// What the user said that a code for a street type stands for.
+    pub(super) fn meaning_of_type(&self, code: &str) -> Option<&str> {
+        let code = code.trim_end_matches('.');
+        self.types.iter().find(|(other, _)| other.eq_ignore_ascii_case(code)).map(|(_, meaning)| meaning.as_str())
+    }
+
+    /// The line with the user's meaning for a code that ends its street, so that the grammar finds the type. The
+    /// first `skipped` words are the number and the name. The grammar knows the short types itself.
+    pub(super) fn spell_out_type<'l>(&self, line: &'l str, skipped: usize) -> Cow<'l, str> {
+        if self.types.is_empty() {
+            return line.into();
+        }
+        let street = line.split(',').next().unwrap_or_default();
+        let words: Vec<_> = words::split(street).skip(skipped).collect();
+        let coded = words.iter().enumerate().find_map(|(at, word)| {
+            let is_in_name =
+                words.get(at + 1).is_some_and(|next| next.term.is_type || self.meaning_of_type(&next.text).is_some());
+            let is_open = ShortType::of(&word.text).is_none() && !is_in_name;
+            Some((word.source.clone(), self.meaning_of_type(&word.text).filter(|_| is_open)?))
+        });
+        coded.map_or(line.into(), |(span, meaning)| {
+            format!("{}{meaning}{}", &line[..span.start], &line[span.end..]).into()
+        })
+    }
+
+    /// If not, every word of the line is of the street or the unit, however much like a town it looks.
+    pub(super) fn may_have_place(&self, line: &str) -> bool {
+        let last_word = line.rsplit(' ').next().unwrap_or_default();
+        self.lines_have_place || line.contains(',') || vocabulary::is_registered(Element::Pc, last_word)
+    }
+}
+
+/// How many of a column's sampled house numbers have leading zeros, and how many of each length have none.
+#[derive(Default, Clone, Copy)]
+pub(super) struct Padding {
+    padded: usize,
+    bare: [usize; MOST_DIGITS + 1],
+}
+
+impl Padding {
+    fn of(input: Option<&Input>, sample: &[StringRecord]) -> Self {
+        let digits = |cells| input?.value(cells).split(|c: char| !c.is_ascii_digit()).next();
+        let mut padding = Self::default();
+        for digits in sample.iter().filter_map(digits).filter(|digits| !digits.trim_start_matches('0').is_empty()) {
+            if digits.starts_with('0') {
+                padding.padded += 1;
+            } else {
+                padding.bare[digits.len().min(MOST_DIGITS)] += 1;
+            }
+        }
+        padding
+    }
+
+    /// Whether the zero in front of this number only fills the column's width. It does unless numbers that are as short
+    /// often go without one.
+    pub fn explains_zero(self, number: &str) -> bool {
+        let bare: usize = self.bare[..=number.len().min(MOST_DIGITS)].iter().sum();
+        bare * PADDED_FOR_EACH_STRAY <= self.padded
+    }
+
+    pub fn remove_from(self, address: &mut Address) {
+        if address.value(Element::Hnp) == "0" && self.explains_zero(address.value(Element::Hno)) {
+            address.remove(Element::Hnp);
+        }
+    }
+}
+
+impl Reading<'_> {
+    /// Spells a code for a type out as the user, the row's other cells or the country has it, or else leaves it as written.
+    pub(super) fn settle_short_type(&mut self, street: &mut Address, profile: Profile) {
+        let conventions = &self.converter.conventions;
+        if let Some(meaning) = conventions.meaning_of_type(street.value(Element::Sts)) {
+            self.repairs.mend(Element::Sts, street.value(Element::Sts), meaning);
+            return street.set(Element::Sts, meaning);
+        }
+        // The grammar leaves a type that it has never heard of in the name.
+        if !conventions.types.is_empty()
+            && !street.has(Element::Sts)
+            && let Some((name, last)) = street.value(Element::Rd).rsplit_once(' ')
+            && let Some((_, meaning)) =
+                conventions.types.iter().find(|(code, meaning)| meaning == last || code.eq_ignore_ascii_case(last))
+        {
+            let name = name.to_owned();
+            street.set(Element::Rd, &name);
+            return street.set(Element::Sts, meaning);
+        }
+        let Some(short) = ShortType::of(street.value(Element::Sts)) else { return };
+        let spelt = self.cells.iter().find_map(|cell| spelt_after(street.value(Element::Rd), cell, short));
+        match spelt.or(short.usual_meaning(profile)) {
+            Some(meaning) => {
+                self.repairs.mend(Element::Sts, street.value(Element::Sts), meaning);
+                street.set(Element::Sts, meaning);
+            }
+            None => self.repairs.unsettled_type = Some(short),
+        }
+    }
+}
+
+/// The meaning of the short type that a cell spells less briefly, after the street's name or by itself.
+fn spelt_after(name: &str, cell: &str, short: &ShortType) -> Option<&'static str> {
+    let (name, cell) = (text::fold(name), text::fold(cell));
+    let rest = cell
+        .split_once(&format!("{name} "))
+        .map_or(&cell[..], |(_, rest)| rest.split([' ', ',']).next().unwrap_or_default());
+    let is_name_itself = rest == name;
+    let full =
+        STREET_TYPES.full_form(rest.trim()).filter(|_| ShortType::of(rest.trim()).is_none() && !is_name_itself)?;
+    short.meanings.iter().copied().find(|&meaning| meaning == full)
+}

@@ -1,0 +1,31 @@
+//! A site's access point and footprint, which answers need in degrees.
+
+use super::Reading;
+use crate::gis::format::geometry;
+use crate::gis::shape::Shape;
+use crate::record::ServedAttributes;
+
+impl Reading<'_> {
+    /// The source's own values stay as written. Any that is in a grid or another notation gets a copy.
+    pub(super) fn keep_site_in_degrees(&mut self) {
+        for (source, copy) in ServedAttributes::COPIES_IN_DEGREES {
+            let Some(written) = self.attributes.get(source).filter(|it| !ServedAttributes::is_in_degrees(it)) else {
+                continue;
+            };
+            let shape = geometry::from_text(written).ok().flatten();
+            let text = match shape.and_then(|shape| shape.try_map(|at| self.converter.placing.place(at, true)).ok()) {
+                Some(Shape::Point(at, _)) => format!("POINT ({} {})", at.x, at.y),
+                Some(Shape::Area(area)) => as_well_known_text(&area),
+                Some(Shape::Lines(_)) | None => continue,
+            };
+            self.attributes.insert(copy.into(), text.into());
+        }
+    }
+}
+
+fn as_well_known_text(area: &geo::MultiPolygon) -> String {
+    let mut text = String::new();
+    // Writing to a string cannot fail.
+    wkt::to_wkt::write_multi_polygon(&mut text, area).ok();
+    text
+}

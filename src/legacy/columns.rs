@@ -1,0 +1,99 @@
+//! Where a table keeps each field: where the user or the layout says, and otherwise where it is recognised.
+
+use std::collections::BTreeMap;
+
+use super::Kind;
+use super::layout::{self, Assignment, Field, Layout};
+use crate::address::Element::*;
+use crate::address::ElementSet;
+use crate::table::recognise::{self, Columns, Concern, Content, Field as Meaning, Role, Sample};
+
+/// Each field with what the recogniser calls it, the best first.
+const MEANINGS: [(Field, &[Meaning]); 11] = [
+    (Field::Number, &[Meaning::Role(Role::FullNumber), Meaning::Element(Hno, None)]),
+    (Field::Suffix, &[Meaning::Element(Hns, None)]),
+    (Field::Low, &[Meaning::Role(Role::RangeFrom)]),
+    (Field::High, &[Meaning::Role(Role::RangeTo)]),
+    (Field::Parity, &[Meaning::Role(Role::RangeParity)]),
+    (Field::Predirection, &[Meaning::Element(Prd, None), Meaning::Role(Role::BeforeStreet)]),
+    (Field::Street, &[Meaning::Element(Rd, None), Meaning::Role(Role::FullStreet)]),
+    (Field::Type, &[Meaning::Element(Sts, None), Meaning::Role(Role::StreetType)]),
+    (Field::Postdirection, &[Meaning::Element(Pod, None)]),
+    (Field::Community, &[Meaning::Role(Role::Msag), Meaning::Element(A3, None), Meaning::Element(Pcn, None)]),
+    (Field::State, &[Meaning::Element(A1, None)]),
+];
+
+pub struct Places {
+    pub kind: Kind,
+    pub fields: BTreeMap<Field, usize>,
+    /// A column of full addresses. It is the place of the number or the street if they have no column of their own.
+    pub full_address: Option<usize>,
+    pub notes: Vec<String>,
+}
+
+/// Why a table cannot be read.
+pub struct Fault {
+    pub message: String,
+    /// Whether it has a street and numbers all the same, and so may not be passed over.
+    pub has_addresses: bool,
+}
+
+/// No message quotes a value, which may be a customer's.
+pub fn find(header: &[String], sample: &Sample, layout: &Layout, assignments: &[Assignment]) -> Result<Places, Fault> {
+    let (mut fields, ignored) =
+        layout.find(header, assignments).map_err(|message| Fault { message, has_addresses: true })?;
+    let recognise = |content: Content| {
+        let mut columns = Columns::new(header, sample, &[]);
+        (columns.is_list, columns.content) = (true, content);
+        for &place in &ignored {
+            columns.assign(place, None);
+        }
+        for (&field, &place) in &fields {
+            let meanings = MEANINGS.iter().find(|(known, _)| *known == field).map(|(_, meanings)| *meanings);
+            let meaning = if field == Field::Community { Some(A3.into()) } else { meanings.map(|it| it[0].clone()) };
+            // The layout's names for a number or a street may head a column of full addresses.
+            let is_address =
+                matches!(field, Field::Number | Field::Street) && columns.all[place].contradicts(&Rd.into());
+            columns.assign(place, if is_address { Some(Role::FullAddress.into()) } else { meaning });
+        }
+        recognise::recognise(columns, &recognise::as_written)
+    };
+    let is_ranged = fields.contains_key(&Field::Low) || fields.contains_key(&Field::High);
+    let mut columns = recognise(if is_ranged { Content::Roads } else { Content::Points });
+    let is_unsure = columns.doubts.iter().any(|doubt| doubt.concern == Concern::Address);
+    if !is_ranged && !fields.contains_key(&Field::Number) && (columns.house_number().is_none() || is_unsure) {
+        columns = Some(recognise(Content::Roads)).filter(|roads| roads.has(Role::RangeFrom)).unwrap_or(columns);
+    }
+
+    let is_sure = |&place: &usize| columns.doubts.iter().all(|it| it.column != place || it.concern != Concern::Address);
+    for (field, meanings) in MEANINGS {
+        if let Some(place) = meanings.iter().find_map(|meaning| columns.holding(meaning.clone())).filter(is_sure) {
+            fields.entry(field).or_insert(place);
+        }
+    }
+    let full_address = columns.holding(Role::FullAddress).filter(is_sure);
+    if let Some(place) = full_address {
+        fields.entry(Field::Number).or_insert(place);
+        fields.entry(Field::Street).or_insert(place);
+    }
+    let has_addresses =
+        fields.contains_key(&Field::Street) && [Field::Number, Field::Low].iter().any(|it| fields.contains_key(it));
+    let fault = |message| Fault { message, has_addresses };
+    let kind = layout::kind_of(|field| fields.contains_key(&field)).map_err(fault)?;
+    if let Some(doubt) = columns.doubts.iter().find(|doubt| doubt.concern != Concern::Detail) {
+        return Err(fault(format!("the column {:?} {}", header[doubt.column], doubt.question.trim_end_matches('?'))));
+    }
+    let door = (ElementSet::STREET | ElementSet::NUMBER).without(Mp).without(Dt);
+    for column in columns.all.iter().filter(|column| !fields.values().any(|&place| place == column.index)) {
+        if let Some(Meaning::Element(element, _)) = column.field.as_ref().filter(|_| !column.values.is_empty())
+            && door.contains(*element)
+        {
+            let (name, label) = (column.name, element.label());
+            return Err(fault(format!(
+                "the column {name:?} looks like the {label}, which a legacy record has no field for; join it to the number \
+                 or the street, or ignore it"
+            )));
+        }
+    }
+    Ok(Places { kind, fields, full_address, notes: columns.notes })
+}

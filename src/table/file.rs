@@ -1,0 +1,80 @@
+//! A list's file as its tables: one for delimited text, and one for each sheet of a workbook.
+
+use std::fs::File;
+use std::io::{self, Read, Seek};
+use std::rc::Rc;
+
+use super::{Error, Table, Workbook, foreign};
+
+const ZIP_SIGNATURE: &[u8] = b"PK\x03\x04";
+const GZIP_SIGNATURE: &[u8] = &[0x1f, 0x8b];
+/// Every signature lies within this many bytes.
+const OPENING_BYTES: u64 = 1024;
+
+pub struct TableFile {
+    file: File,
+    workbook: Option<Rc<Workbook>>,
+}
+
+/// A handle on the file's start. It shares its position with every other handle.
+pub fn rewound(mut file: &File) -> io::Result<File> {
+    file.rewind()?;
+    file.try_clone()
+}
+
+impl TableFile {
+    /// The inner error says why the file is of a kind that is not read.
+    pub fn open(file: &File) -> Result<Result<Self, String>, Error> {
+        let mut opening = Vec::new();
+        rewound(file)?.take(OPENING_BYTES).read_to_end(&mut opening)?;
+        if let Some(refusal) = foreign::refusal(&opening) {
+            return Ok(Err(format!("the file {refusal}")));
+        }
+        if opening.starts_with(GZIP_SIGNATURE) {
+            return Ok(Err("the file is gzipped; unpack it first".into()));
+        }
+        let workbook = if opening.starts_with(ZIP_SIGNATURE) { Some(Workbook::open(rewound(file)?)?) } else { None };
+        Ok(Ok(Self { file: file.try_clone()?, workbook }))
+    }
+
+    pub fn is_workbook(&self) -> bool {
+        self.workbook.is_some()
+    }
+
+    /// The name of each table. That of delimited text is empty.
+    pub fn names(&self) -> Vec<String> {
+        self.workbook.as_ref().map_or(vec![String::new()], |it| it.sheet_names().map(str::to_owned).collect())
+    }
+
+    /// `None` if it is empty. Only the table that was opened last may be read.
+    pub fn table(&self, index: usize) -> Result<Option<Table<'static>>, Error> {
+        let table = match &self.workbook {
+            Some(workbook) => Table::from_sheet(workbook, index),
+            None => Table::from_csv(rewound(&self.file)?),
+        };
+        match table {
+            Err(Error::Empty) => Ok(None),
+            table => table.map(Some),
+        }
+    }
+}
+
+/// Numbers the rows of several sheets as if each sheet went on where the last one ended, so that no two share a number.
+#[derive(Default)]
+pub struct Numbering {
+    offset: u64,
+    last: u64,
+}
+
+impl Numbering {
+    pub fn of(&mut self, row: u64) -> u64 {
+        self.last = self.offset.saturating_add(row);
+        self.last
+    }
+
+    /// Returns a note on how the sheet's rows are numbered, unless it is the first.
+    pub fn begin_sheet(&mut self, name: &str) -> Option<String> {
+        self.offset = self.last;
+        (self.offset > 0).then(|| format!("sheet {name:?} was read too, and its row 1 is numbered {}", self.offset + 1))
+    }
+}

@@ -1,0 +1,84 @@
+//! Finds a table's header among its opening rows, or finds that it has none.
+
+use super::recognise::{Hint, Hints, Value, share};
+use super::{Row, number};
+use crate::ordering::Order;
+
+const MADE_UP_NAME: &str = "Column ";
+
+/// Where a table begins, as a count of the rows above.
+pub enum Start {
+    Header(usize),
+    /// The first row is already an address.
+    Data(usize),
+}
+
+/// What a cell holds, as far as that tells data from a column's name.
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    Number,
+    Address,
+    Words,
+}
+
+/// What a column with no name is called, such as `Column 3`.
+pub fn made_up_name(index: usize) -> String {
+    format!("{MADE_UP_NAME}{}", index + 1)
+}
+
+pub fn is_made_up_name(name: &str) -> bool {
+    name.strip_prefix(MADE_UP_NAME).is_some_and(|number| number.parse::<usize>().is_ok())
+}
+
+/// `None` if there are no rows.
+pub fn find(rows: &[Row]) -> Option<Start> {
+    // A title fills a cell or two, while a header fills about as many as a typical row, or more.
+    let mut filled: Vec<usize> = rows.iter().map(Row::filled).filter(|&count| count > 1).collect();
+    filled.order_by(Ord::cmp);
+    let typical = filled.get(filled.len() / 2).copied().unwrap_or(1);
+    let first_full = rows.iter().position(|row| row.filled() * 4 >= typical * 3)?;
+    if !is_data(&rows[first_full], &rows[first_full + 1..]) {
+        return Some(Start::Header(first_full));
+    }
+    // The rows above may be sparser addresses, under a header that notes beside the rows have made look narrow.
+    let mut first = first_full;
+    while first > 0 && is_data(&rows[first - 1], &rows[first..]) {
+        first -= 1;
+    }
+    let is_header = |above: &usize| rows[*above].filled() > 1 || rows[*above].iter().any(names_address);
+    Some(first.checked_sub(1).filter(is_header).map_or(Start::Data(first), Start::Header))
+}
+
+/// Whether a row has numbers and addresses where the rows below have them. A header has words there.
+fn is_data(row: &Row, below: &[Row]) -> bool {
+    let (mut alike, mut unlike) = (0, 0);
+    for (column, cell) in row.iter().enumerate().take(super::MAX_COLUMNS).filter(|(_, cell)| !cell.is_empty()) {
+        let kinds: Vec<Kind> =
+            below.iter().map(|row| row.get(column)).filter(|it| !it.is_empty()).map(kind_of).collect();
+        let is_usual = |kind: Kind| share::passing(&kinds, |other| *other == kind) >= share::HALF;
+        match kind_of(cell) {
+            Kind::Address => alike += 1,
+            Kind::Number => alike += usize::from(is_usual(Kind::Number)),
+            Kind::Words if names_address(cell) && !is_usual(Kind::Words) => return false,
+            Kind::Words => unlike += usize::from(!kinds.is_empty() && !is_usual(Kind::Words)),
+        }
+    }
+    alike > 0 && alike >= unlike
+}
+
+fn kind_of(cell: &str) -> Kind {
+    let value = Value::new(cell);
+    if number::decimal(cell).is_some() {
+        Kind::Number
+    } else if value.is_whole_address() && value.has_street_type() {
+        Kind::Address
+    } else {
+        Kind::Words
+    }
+}
+
+fn names_address(cell: &str) -> bool {
+    use Hint::*;
+    let hints = Hints::in_name(cell);
+    hints.any(&[Address, House, Number, Street, Situs, Zip, X, Y]) && !hints.has(Unlisted)
+}

@@ -1,0 +1,218 @@
+//! The optional parts of a house number and a street: prefixes, suffixes, directions, types and modifiers.
+//!
+//! Each column makes its claims by itself, and the best evidence wins each field. A part needs evidence: either a
+//! whole has its values in one place, or its name and its values agree and it is no flag or constant.
+
+use std::cmp::Reverse;
+
+use super::columns::{Column, Columns};
+use super::hints::Hint::{self, *};
+use super::share::{self, HALF, MAJORITY, SOME};
+use super::values::Value;
+use super::whole::{Position, Whole};
+use super::wording::are_same;
+use crate::address::Element::{self, Hnp, Hns, Pod, Pom, Prd, Prm, Stp, Stps, Sts};
+use crate::address::number;
+use crate::ordering::Order;
+
+/// From the weakest to the strongest.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Evidence {
+    /// The values fit, and the column stands where the part would.
+    Neighbours,
+    /// The values could be nothing else.
+    Values,
+    /// The name says so, and the values fit.
+    Name,
+    /// A whole has the values in this part's place.
+    Whole,
+}
+
+/// What a column's claims depend on.
+struct Context<'c, 'a> {
+    columns: &'c Columns<'a>,
+    /// The column with the street's name, or with the full address.
+    text: &'c Column<'a>,
+    /// Whether the street's type is in that column already, or the whole would have shown where it is.
+    has_type: bool,
+}
+
+pub fn find(columns: &mut Columns<'_>, whole: Option<&Whole<'_>>) {
+    let Some(text) = columns.street_text() else { return };
+    let own = Whole::new(columns.sample, text);
+    let has_types = |index: usize| columns.all[index].values.share(Value::has_street_type) >= SOME;
+    let has_type = match whole {
+        Some(whole) => has_types(whole.column),
+        None if columns.street_name().is_none() => has_types(text),
+        None => columns.all[text].values.are_whole_streets(),
+    };
+    let context = Context { columns, text: &columns.all[text], has_type };
+
+    let mut claims = Vec::new();
+    for column in columns.free().filter(|it| whole.is_none_or(|whole| whole.column != it.index)) {
+        let is_short = column.values.are(Value::is_identifier);
+        let position = whole.filter(|_| is_short).and_then(|whole| whole.position_of(column.index));
+        let mut own_claims: Vec<_> = Vec::new();
+        if let Some(position) = position {
+            own_claims.extend(context.elements_at(position, column).iter().map(|&it| (it, Evidence::Whole)));
+        }
+        // What the name's own column already spells is not a further part.
+        let is_spelled = is_short && own.fit(column.index).is_some();
+        if own_claims.is_empty() && !is_spelled && may_be_part(column) {
+            own_claims.extend(context.street_claims(column));
+            own_claims.extend(context.number_claims(column));
+        }
+        let rows = columns.sample.values(column.index).count();
+        for (element, evidence) in own_claims {
+            // Of two columns that a whole has in one place, the fuller is the usual part and the other a modifier.
+            let rows = if evidence == Evidence::Whole { rows } else { 0 };
+            claims.push((Reverse((evidence, rows, column.preference())), column.index, element));
+        }
+    }
+    claims.order_by_key(|&(strength, ..)| strength);
+    for (_, index, element) in claims {
+        if columns.all[index].field.is_none() && !is_copy_of_part(columns, index) {
+            columns.claim(index, element);
+        }
+    }
+}
+
+/// Whether a column can be a part of an address without a whole to prove it.
+pub fn may_be_part(column: &Column<'_>) -> bool {
+    let (hints, values) = (column.hints, &column.values);
+    if values.are_yes_or_no() {
+        return false;
+    }
+    // A file may cover only one quadrant, or only streets, but its column must then say in full what it holds.
+    let says_what_it_is = hints.any(&[Direction, Type, After]) && !hints.has(Unlisted);
+    !values.is_nearly_constant() || says_what_it_is && values.any(|value| !value.is_flag())
+}
+
+/// Whether a column says what a part of the number or street says already, as `Rd` does beside `Road`.
+pub fn is_copy_of_part(columns: &Columns<'_>, index: usize) -> bool {
+    let sample = columns.sample;
+    let is_part = |column: &&Column<'_>| column.field.as_ref().is_some_and(|field| field.is_of_street());
+    let is_copy = |part: &Column<'_>| {
+        share::passing(sample.values(index), |(row, value)| are_same(sample.cell(row, part.index), value)) > HALF
+    };
+    columns.all.iter().filter(is_part).any(is_copy)
+}
+
+/// Whether a column's name leaves it free to be a part of the street. `name` is the street name's column.
+pub fn may_be_of_street(column: &Column<'_>, name: usize) -> bool {
+    // A short name may be cut into words by chance, as `LOCD` is into "low" and "code".
+    let leads_name = column.index + 1 == name && column.values.are(Value::is_direction);
+    let is_elsewhere =
+        column.hints.any(&[State, From, To, Left, Right]) && (!leads_name || column.hints.any(&[Left, Right]));
+    !column.hints.any(&[Unit, Facing])
+        && !is_elsewhere
+        && (!column.hints.any(&[Number, House]) || column.hints.has(Direction))
+}
+
+impl Context<'_, '_> {
+    /// What a column can be, given its place in a whole, the likeliest first. Units and towns are found later.
+    fn elements_at(&self, position: Position, column: &Column<'_>) -> &'static [Element] {
+        let (hints, values) = (column.hints, &column.values);
+        let is_of_number = hints.any(&[Number, House, Fraction]);
+        let is_direction = values.are(Value::is_direction) && !is_of_number;
+        let is_modifier = hints.any(&[Modifier, Qualifier]);
+        let is_tiny = |value: &Value<'_>| value.is_fraction() || value.text.len() <= 2;
+        match position {
+            _ if hints.any(&[Unit, Floor, Building, Town, State, Zip]) => &[],
+            Position::BeforeNumber if self.columns.is_canadian() && !hints.has(Before) => &[Element::Unit],
+            Position::BeforeNumber => &[Hnp],
+            Position::BeforeName if is_direction => &[Prd, Prm],
+            Position::BeforeName if is_modifier && !values.any(Value::is_fraction) => &[Prm],
+            Position::BeforeName if values.are(Value::is_particles) && hints.has(Separator) => &[Stps],
+            Position::BeforeName if values.share(Value::is_type) >= HALF || hints.has(Type) => &[Stp],
+            // Directions among other words are no one part, so the whole is read instead.
+            Position::BeforeName if values.share(Value::is_direction) >= HALF && !is_of_number => &[],
+            Position::BeforeName if values.are(is_tiny) || is_of_number => &[Hns],
+            Position::BeforeName if values.are(Value::is_particles) => &[Stps],
+            Position::BeforeName => &[Prm],
+            Position::AfterName if is_direction => &[Pod, Pom],
+            Position::AfterName
+                if is_modifier && values.are(Value::has_letters) && !values.are(|it| it.text.len() == 1) =>
+            {
+                &[Pom]
+            }
+            Position::AfterName if values.are(Value::is_unit_type) => &[],
+            Position::AfterName if values.share(Value::is_type) >= MAJORITY && !values.are(Value::is_region) => {
+                &[Sts, Pom]
+            }
+            // Some cities have codes of their own for most types.
+            Position::AfterName if hints.has(Type) && hints.any(&[Street, Road]) && values.are(Value::has_letters) => {
+                &[Sts]
+            }
+            Position::AfterName => &[],
+        }
+    }
+
+    fn street_claims(&self, column: &Column<'_>) -> Vec<(Element, Evidence)> {
+        let (hints, values) = (column.hints, &column.values);
+        if !may_be_of_street(column, self.text.index) || !values.are(Value::has_letters) && !values.any(Value::is_zero)
+        {
+            return Vec::new();
+        }
+        // One known word in an unknown name, as in `PRESCHOOL`, is too little to make a column a part.
+        let says = |all: &[Hint]| {
+            all.iter().all(|&hint| hints.has(hint)) && (!hints.has(Unlisted) || all.len() > 1 || hints.has(Direction))
+        };
+        let is_wordy = values.are(Value::has_letters);
+        let is_sparse = values.filled < HALF;
+        let is_modifier = is_wordy && hints.any(&[Modifier, Qualifier]) && (is_sparse || self.columns.has_few_rows());
+        let is_direction = values.any(Value::is_direction)
+            && values.are(|value| value.is_direction() || value.is_zero())
+            && !hints.any(&[Modifier, Qualifier]);
+        let is_named_type =
+            hints.any(&[Type, After]) && hints.within(&[Type, After, Street, Road, Address, Name, Code]);
+        let has_types = values.are_usual_types() || is_named_type && values.share(Value::is_type) >= HALF;
+        let is_type = has_types && (!self.has_type || is_named_type && is_sparse);
+        let is_second_type = is_named_type && is_sparse && values.are(Value::is_type);
+        let is_quadrant_of_address =
+            self.columns.street_name().is_none() && says(&[Street, Direction]) && values.are(Value::is_quadrant);
+
+        let claims = [
+            (is_direction && says(&[Before]), Prd, Evidence::Name),
+            (is_direction && says(&[After]) || is_quadrant_of_address, Pod, Evidence::Name),
+            (is_wordy && says(&[Separator]), Stps, Evidence::Name),
+            (is_modifier && says(&[Before]), Prm, Evidence::Name),
+            (is_wordy && (says(&[Before, Type]) || says(&[Before]) && values.are(Value::is_type)), Stp, Evidence::Name),
+            (is_type, Sts, if is_named_type { Evidence::Name } else { Evidence::Values }),
+            (is_modifier && hints.any(&[After, Street, Road]) && !hints.has(Unlisted), Pom, Evidence::Values),
+            (is_second_type && column.index + 1 == self.text.index && !hints.has(After), Stp, Evidence::Neighbours),
+            (is_second_type && column.index > self.text.index && hints.has(After), Pom, Evidence::Neighbours),
+        ];
+        claims.into_iter().filter(|(holds, ..)| *holds).map(|(_, element, evidence)| (element, evidence)).collect()
+    }
+
+    fn number_claims(&self, column: &Column<'_>) -> Vec<(Element, Evidence)> {
+        let (hints, values) = (column.hints, &column.values);
+        let Some(number) = self.columns.house_number().or(self.columns.holding(super::Role::FullAddress)) else {
+            return Vec::new();
+        };
+        if hints.any(&[Unit, Zip, Type, Direction]) || !values.are(Value::is_affix) || values.are(Value::is_usual_type)
+        {
+            return Vec::new();
+        }
+        let says = |any_of: &[Hint]| hints.any(any_of) && !hints.has(Unlisted);
+        let is_sparse = values.used() < HALF;
+        let is_rare = is_sparse || self.columns.has_few_rows();
+        let is_of_number = hints.any(&[Number, House, Address]) || column.index.abs_diff(number) == 1;
+        let is_named_suffix = says(&[After, Fraction, Modifier]) && is_of_number && !hints.has(Before);
+        let are_letters = values.are(|value| value.text.len() == 1) && !values.are(Value::is_direction);
+        let leads_number = column.index + 1 == number;
+        // In Wisconsin `N89W` may have a column of its own.
+        let is_cell = |value: &Value<'_>| number::is_grid(&value.text.to_lowercase());
+        let is_two_way = |value: &Value<'_>| is_cell(value) && value.text.matches(char::is_alphabetic).count() == 2;
+
+        let claims = [
+            (is_named_suffix && is_rare, Hns, Evidence::Name),
+            (is_rare && values.share(Value::is_fraction) >= SOME, Hns, Evidence::Values),
+            (is_sparse && says(&[After, Fraction]) && are_letters, Hns, Evidence::Neighbours),
+            (says(&[Before]) && (hints.any(&[Number, House]) || leads_number), Hnp, Evidence::Name),
+            (leads_number && values.are(is_cell) && values.any(is_two_way), Hnp, Evidence::Neighbours),
+        ];
+        claims.into_iter().filter(|(holds, ..)| *holds).map(|(_, element, evidence)| (element, evidence)).collect()
+    }
+}

@@ -1,0 +1,164 @@
+//! The few whole mappings that are worth trying. They differ in where the house number and the street come from.
+
+use super::columns::{Column, Columns};
+use super::field::{Content, Field, Role};
+use super::hints::Hint;
+use super::proof::{self, Proof};
+use super::share::{HALF, MANY, MOST, NEARLY_ALL};
+use super::values::Value;
+use super::whole::Whole;
+use super::{loose_parts, parts, place, ranges, street, subaddress};
+use crate::address::Element;
+use crate::ordering::Order;
+
+pub struct Proposal<'a> {
+    pub columns: Columns<'a>,
+    /// The parts of the street that are left unread because a whole is read instead, with the field that each had.
+    pub released: Vec<(usize, Field)>,
+}
+
+/// A mapping with as much evidence as the first, which reads another column in place of one of the first's.
+pub struct Tie<'a> {
+    pub columns: Columns<'a>,
+    pub column: usize,
+    pub question: String,
+}
+
+/// The mapping that reads the address from its parts, or from a full address if the table has no parts.
+pub fn from_parts<'a>(given: &Columns<'a>, proof: Option<&Proof<'a>>) -> Proposal<'a> {
+    let mut columns = given.clone();
+    if let Some(Proof { whole, number, name, .. }) = proof {
+        if columns.street_name().is_none() {
+            columns.claim(*name, Element::Rd);
+        }
+        match number {
+            Some(number) if columns.house_number().is_none() => street::claim_number(&mut columns, *number),
+            None if whole.has_number => drop(columns.claim(whole.column, Role::FullAddress)),
+            _ => {}
+        }
+    } else if !street::has_named_parts(&columns)
+        && let Some(&address) = proof::address_columns(&columns).first()
+    {
+        columns.claim(address, Role::FullAddress);
+    }
+    if !columns.has(Role::FullAddress) {
+        street::find_number_and_name(&mut columns);
+    }
+    find_the_rest(&mut columns, proof.map(|proof| &proof.whole));
+    Proposal { columns, released: Vec::new() }
+}
+
+fn find_the_rest(columns: &mut Columns<'_>, whole: Option<&Whole<'_>>) {
+    parts::find(columns, whole);
+    loose_parts::find(columns, whole);
+    street::settle(columns);
+    place::find(columns, whole);
+    if columns.content == Content::Roads {
+        ranges::find(columns);
+    } else {
+        subaddress::find(columns, whole);
+    }
+    blank_out_zeros(columns);
+}
+
+/// The mappings that take more and more of the address from the wholes, in case the parts lack something.
+pub fn from_wholes<'a>(parts: &Columns<'a>, proof: &Proof<'a>) -> Vec<Proposal<'a>> {
+    let Proof { whole, street, name, .. } = proof;
+    let with_address = |proposal: &Proposal<'a>| {
+        let mut columns = proposal.columns.clone();
+        let is_new = whole.has_number && columns.claim(whole.column, Role::FullAddress);
+        is_new.then(|| Proposal { columns, released: proposal.released.clone() })
+    };
+    let mut proposals = Vec::from_iter(with_address(&Proposal { columns: parts.clone(), released: Vec::new() }));
+    if parts.all[*name].is_assigned {
+        return proposals;
+    }
+    if let Some(street) = street {
+        let proposal = with_street_from(street, parts, *name);
+        let beside_address = with_address(&proposal);
+        proposals.extend([proposal].into_iter().chain(beside_address));
+    }
+    proposals.push(with_street_from(whole, parts, *name));
+    proposals
+}
+
+/// A part that the whole lacks stays, to be read beside it.
+fn with_street_from<'a>(whole: &Whole<'a>, parts: &Columns<'a>, name: usize) -> Proposal<'a> {
+    let (mut columns, mut released) = (parts.clone(), Vec::new());
+    for column in columns.all.iter_mut().filter(|column| !column.is_assigned) {
+        if let Some(field) = column.field.take_if(|field| field.is_of_street() && whole.often_holds(column.index)) {
+            released.push((column.index, field));
+        }
+    }
+    if released.contains(&(name, Element::Rd.into())) {
+        columns.claim(name, Role::NameInStreet);
+    }
+    columns.claim(whole.column, if whole.has_number { Role::FullAddress } else { Role::FullStreet });
+    Proposal { columns, released }
+}
+
+/// The mappings that nearly tie with the first. A column that a whole has proved, or a schema knows, has no rival.
+pub fn ties<'a>(given: &Columns<'a>, first: &Columns<'a>, proof: Option<&Proof<'a>>) -> Vec<Tie<'a>> {
+    let mut ties = Vec::new();
+    let mut consider = |chosen: Option<usize>, filled: f64, fits: &dyn Fn(&Column<'a>) -> bool, question: &str| {
+        let Some(chosen) = chosen.filter(|&index| given.all[index].field.is_none()).map(|index| &first.all[index])
+        else {
+            return;
+        };
+        let is_rival = |other: &&Column<'a>| {
+            other.hints.has(Hint::Situs) == chosen.hints.has(Hint::Situs)
+                && other.values.filled > chosen.values.filled * filled
+                && fits(other)
+        };
+        for rival in first.free().filter(is_rival).take(RIVALS_TRIED) {
+            let mut columns = first.clone();
+            columns.all[rival.index].field = columns.all[chosen.index].field.take();
+            ties.push(Tie { columns, column: chosen.index, question: question.replace("{}", rival.name) });
+        }
+    };
+    if proof.is_none() {
+        let addresses = proof::address_columns(given);
+        let question = "was taken for the address, but {} holds other addresses";
+        consider(first.holding(Role::FullAddress), HALF, &|it| addresses.contains(&it.index), question);
+
+        // A second name is often an alias, which fewer rows have.
+        let name = first.street_name();
+        let rank = |column: &Column<'a>| street::name_evidence(column, given);
+        let question = "was taken for the street's name, but {} could be it too";
+        consider(name, MOST, &|it| name.is_some_and(|name| rank(&given.all[name]) == rank(it)), question);
+    }
+    if proof.is_none_or(|proof| !proof.whole.has_number) {
+        let number = first.house_number();
+        let is_as_likely = |column: &Column<'a>| {
+            number.is_some_and(|number| street::number_rank(&given.all[number]) == street::number_rank(column))
+                && column.values.are(Value::is_house_number)
+                && street::number_rank(column) > 0
+        };
+        consider(number, HALF, &is_as_likely, "was taken for the house number, but {} could be it too");
+    }
+    ties
+}
+
+/// Each costs a conversion of the sample.
+const RIVALS_TRIED: usize = 2;
+
+/// A column of numbers has no way to be empty, so it has 0 where there is no unit or postal code.
+fn blank_out_zeros(columns: &mut Columns<'_>) {
+    use Element::*;
+    for column in columns.all.iter_mut().filter(|column| !column.is_settled && column.codes.is_empty()) {
+        let zeros = column.values.share(Value::is_zero);
+        let is_blank = match column.field {
+            Some(Field::Element(Pc | Pce | Hns | Prd | Pod | Sts, _)) => zeros > 0.0,
+            Some(Field::Element(Unit | Flr | Bld | Room, _) | Field::Role(Role::SubaddressId1)) => zeros >= MANY,
+            Some(Field::Element(Hnp, _)) => zeros >= MANY && column.values.filled > NEARLY_ALL,
+            _ => false,
+        };
+        if is_blank {
+            let values = columns.sample.values(column.index).map(|(_, value)| value);
+            let mut spellings: Vec<_> = values.filter(|value| value.bytes().all(|byte| byte == b'0')).collect();
+            spellings.order_by(Ord::cmp);
+            spellings.dedup();
+            column.codes = spellings.into_iter().map(|zero| (zero.to_owned(), String::new())).collect();
+        }
+    }
+}

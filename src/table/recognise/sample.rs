@@ -1,0 +1,148 @@
+//! A bounded sample of a table's rows, with the cells as a reader would understand them.
+
+use std::borrow::Cow;
+use std::collections::BTreeMap;
+
+use csv::StringRecord;
+
+use crate::table::cell::is_null;
+use crate::table::number;
+
+const MAX_ROWS: usize = 3_000;
+const MAX_BYTES: usize = 16 << 20;
+/// So that a column which few rows fill, such as a house number's suffix, has values to be judged by.
+const ROWS_FOR_EACH_COLUMN: u64 = 30;
+/// A longer run of digits is a value, such as a postal code, even if a domain has a name for it.
+const LONGEST_NUMERIC_CODE: usize = 4;
+
+/// What scripts and clerks write for no value, beyond the marks that every file is allowed.
+const STAND_INS: [&str; 7] = ["none", "nan", "n/a", "null", "unknown", "-", "--"];
+
+pub struct Sample {
+    pub rows: Vec<StringRecord>,
+    /// For each column, the share of the rows looked at that fill it.
+    pub filled: Vec<f64>,
+    /// The stand-ins for no value that each column holds.
+    pub stand_ins: Vec<Vec<&'static str>>,
+}
+
+/// Keeps rows spread evenly over all that it is given, and the first few that fill each column.
+#[derive(Default)]
+pub struct Sampler {
+    spread: BTreeMap<u64, StringRecord>,
+    rare: BTreeMap<u64, StringRecord>,
+    spread_bytes: usize,
+    rare_bytes: usize,
+    counts: Vec<u64>,
+    stand_ins: Vec<Vec<&'static str>>,
+    seen: u64,
+    /// How often the spread rows have been thinned out by half.
+    halvings: u32,
+}
+
+impl Sampler {
+    pub fn seen(&self) -> u64 {
+        self.seen
+    }
+
+    pub fn add(&mut self, cells: &StringRecord) {
+        self.widen(cells.len());
+        let mut is_wanted = false;
+        for ((cell, count), stand_ins) in cells.iter().map(str::trim).zip(&mut self.counts).zip(&mut self.stand_ins) {
+            if is_null(cell) {
+                continue;
+            }
+            match stand_in(cell) {
+                Some(word) if stand_ins.contains(&word) => {}
+                Some(word) => stand_ins.push(word),
+                None => {
+                    *count += 1;
+                    is_wanted |= *count <= ROWS_FOR_EACH_COLUMN;
+                }
+            }
+        }
+        if is_wanted && self.rare_bytes < MAX_BYTES {
+            self.rare_bytes += size_of_row(cells);
+            self.rare.insert(self.seen, cells.clone());
+        } else if self.seen.trailing_zeros() >= self.halvings {
+            self.spread_bytes += size_of_row(cells);
+            self.spread.insert(self.seen, cells.clone());
+            if self.spread.len() > MAX_ROWS || self.spread_bytes > MAX_BYTES {
+                self.halvings += 1;
+                self.spread.retain(|place, _| place.trailing_zeros() >= self.halvings);
+                self.spread_bytes = self.spread.values().map(size_of_row).sum();
+            }
+        }
+        self.seen += 1;
+    }
+
+    /// The sample has at least `width` columns. `name_of` tells what a column's numeric code stands for.
+    pub fn finish<'d>(mut self, width: usize, name_of: impl Fn(usize, &str) -> Option<&'d str>) -> Sample {
+        self.widen(width);
+        self.spread.append(&mut self.rare);
+        let understand = |(column, cell): (usize, &'_ str)| -> String {
+            let cell = cell.trim();
+            if is_null(cell) || stand_in(cell).is_some() {
+                return String::new();
+            }
+            let meant = if !cell.bytes().all(|byte| byte.is_ascii_digit()) {
+                number::whole(cell).map(|number| Cow::from(number.to_string()))
+            } else if cell.len() <= LONGEST_NUMERIC_CODE {
+                name_of(column, cell).map(Cow::from)
+            } else {
+                None
+            };
+            meant.unwrap_or(cell.into()).into_owned()
+        };
+        Sample {
+            rows: self.spread.values().map(|cells| cells.iter().enumerate().map(understand).collect()).collect(),
+            filled: self.counts.iter().map(|&count| count as f64 / self.seen.max(1) as f64).collect(),
+            stand_ins: self.stand_ins,
+        }
+    }
+
+    fn widen(&mut self, width: usize) {
+        if width > self.counts.len() {
+            self.counts.resize(width, 0);
+            self.stand_ins.resize(width, Vec::new());
+        }
+    }
+}
+
+impl Sample {
+    pub fn width(&self) -> usize {
+        self.filled.len()
+    }
+
+    /// Whether any row has something in the column, if only a word for nothing.
+    pub fn has_cells(&self, column: usize) -> bool {
+        self.filled[column] > 0.0 || !self.stand_ins[column].is_empty()
+    }
+
+    /// The sample with only these columns.
+    pub fn select(self, columns: &[usize]) -> Self {
+        let row = |cells: &StringRecord| columns.iter().map(|&at| cells.get(at).unwrap_or_default()).collect();
+        Self {
+            rows: self.rows.iter().map(row).collect(),
+            filled: columns.iter().map(|&at| self.filled[at]).collect(),
+            stand_ins: columns.iter().map(|&at| self.stand_ins[at].clone()).collect(),
+        }
+    }
+
+    pub fn cell(&self, row: usize, column: usize) -> &str {
+        self.rows[row].get(column).unwrap_or_default()
+    }
+
+    /// The rows that fill a column, and its value in each.
+    pub fn values(&self, column: usize) -> impl Iterator<Item = (usize, &str)> + Clone {
+        (0..self.rows.len()).map(move |row| (row, self.cell(row, column))).filter(|(_, value)| !value.is_empty())
+    }
+}
+
+fn size_of_row(cells: &StringRecord) -> usize {
+    cells.as_slice().len() + cells.len() * size_of::<usize>()
+}
+
+fn stand_in(cell: &str) -> Option<&'static str> {
+    STAND_INS.into_iter().find(|word| word.eq_ignore_ascii_case(cell))
+}

@@ -1,0 +1,175 @@
+//! Accounts for the columns that have no field, so that no part of an address is dropped in silence.
+
+use super::columns::{Column, Columns, Concern, Doubt};
+use super::field::{Content, Role};
+use super::hints::Hint::*;
+use super::hints::Hints;
+use super::proof::{Proof, is_named_as_lines};
+use super::share::{self, FEW, HALF, MANY, MOST, SOME};
+use super::values::Value;
+use super::whole::Whole;
+use crate::address::{Element, vocabulary};
+
+const UNIT: &str = "a unit";
+const STATE: &str = "a state or province";
+const POSTAL_CODE: &str = "a postal code";
+const DETAILS: [&str; 3] = [UNIT, STATE, POSTAL_CODE];
+
+/// A list's unread part changes verdicts unseen, so it is always asked about. A GIS layer has many columns that only
+/// look like parts, so there one is asked about if it tells addresses apart, and is otherwise named in a note.
+pub fn account(columns: &mut Columns<'_>, proof: Option<&Proof<'_>>) {
+    let Some(text) = columns.street_text() else { return };
+    let is_checked = |index: usize| {
+        proof.is_some_and(|it| {
+            it.whole.column == index || it.street.as_ref().is_some_and(|street| street.column == index)
+        })
+    };
+    let address: Vec<usize> = columns
+        .all
+        .iter()
+        .filter(|it| it.field.as_ref().is_some_and(|it| it.is_of_address()))
+        .map(|it| it.index)
+        .collect();
+    let read = Whole::joined(columns.sample, text, &address);
+    let has_towns =
+        columns.holding(Role::FullAddress).is_some_and(|it| columns.all[it].values.are(Value::goes_on_to_town));
+
+    let (mut questions, mut others, mut lookalikes) = (Vec::new(), Vec::new(), Vec::new());
+    for column in columns.all.iter().filter(|it| it.field.is_none() && !it.is_assigned && !it.values.is_empty()) {
+        let kind = look_of(column, columns)
+            .or_else(|| if columns.is_list { look_in_list(column, columns, has_towns) } else { None });
+        let is_named_as_part = column.hints.any(&[Direction, Before, After])
+            || column.hints.has(Type) && column.hints.any(&[Street, Road]);
+        if kind.is_none() && !is_named_as_part || is_checked(column.index) || read.has_words_of(column.index) {
+            continue;
+        }
+        if column.is_ruled_out {
+            others.extend(kind.map(|_| column.name));
+            continue;
+        }
+        let may_be_part = !column.hints.any(&[Unit, Facing, Left, Right, From, To])
+            && column.values.are(Value::is_identifier)
+            && !column.values.are_yes_or_no()
+            && (kind.is_some() || !column.hints.has(Unlisted) && proof.is_none());
+        let is_asked_about = columns.doubts.iter().any(|doubt| doubt.column == column.index);
+        match kind {
+            _ if is_asked_about => {}
+            Some(kind) if columns.is_list => {
+                let question = format!("looks like {kind}, but was not read; say which part it is, or ignore it");
+                let concern = if DETAILS.contains(&kind) { Concern::Detail } else { Concern::Part };
+                questions.push(Doubt { column: column.index, question, concern });
+            }
+            _ if may_be_part
+                && columns.content == Content::Points
+                && tells_addresses_apart(columns, column.index, &address) =>
+            {
+                let question = "is all that tells some addresses apart, but was not read; map it, or give it \"\"";
+                questions.push(Doubt { column: column.index, question: question.into(), concern: Concern::Part });
+            }
+            Some(_) => lookalikes.push(column.name),
+            None => {}
+        }
+    }
+    for (names, reason) in [
+        (others, "they seem to be of some other address than the row's own"),
+        (lookalikes, "nothing but their values shows them to be part of the address"),
+    ] {
+        if !names.is_empty() {
+            columns.notes.push(format!("these columns are not read, since {reason}: {}", names.join(", ")));
+        }
+    }
+    columns.doubts.append(&mut questions);
+}
+
+/// What a column's values look like, if they could hardly be anything but part of an address.
+fn look_of(column: &Column<'_>, columns: &Columns<'_>) -> Option<&'static str> {
+    let values = &column.values;
+    let is_code = values.are(Value::is_flag) || values.are(Value::is_parity) || values.are(Value::is_region);
+    if values.are_whole_addresses() && values.share(Value::has_street_type) >= MANY {
+        Some("an address")
+    } else if column.hints.has(Facing) || is_code || values.is_nearly_constant() && !columns.is_list {
+        None
+    } else if values.are(Value::is_direction) {
+        Some("a street's direction")
+    } else if values.are(Value::is_usual_type) {
+        Some("a street's type")
+    } else if values.share(Value::is_fraction) >= SOME && values.are(Value::is_affix) {
+        Some("a house number's fraction")
+    } else if values.share(Value::is_labelled_unit) >= HALF {
+        Some(UNIT)
+    } else {
+        None
+    }
+}
+
+/// In a list, a name that speaks of an address is enough, and so is any place while none has been read.
+fn look_in_list(column: &Column<'_>, columns: &Columns<'_>, has_towns: bool) -> Option<&'static str> {
+    let (hints, values) = (column.hints, &column.values);
+    if values.are_yes_or_no() || values.are(Value::is_zero) || hints.has(Electronic) {
+        return None;
+    }
+    let has_town = has_towns || [Element::A3, Element::A4, Element::Pcn].into_iter().any(|town| columns.has(town));
+    let has_last_line = has_towns || columns.has(Role::LastLine);
+    let says = |any_of: &[_]| hints.any(any_of) && !hints.any(&[Id, Measure]) && !hints.has(Unlisted);
+    let lacks_code = !has_last_line && !columns.has(Element::Pc);
+    if is_named_as_lines(column)
+        && !values.are(Value::is_digits)
+        && !columns.has(Element::Rd)
+        && !columns.has(Role::FullStreet)
+    {
+        return Some("an address");
+    } else if hints.any(&[Town, Municipality, Community])
+        && !hints.any(&[Id, Code])
+        && !has_town
+        && !has_last_line
+        && values.are(Value::has_letters)
+    {
+        return Some("a town");
+    } else if says(&[Zip]) && lacks_code {
+        return Some(POSTAL_CODE);
+    } else if says(&[Unit, Floor, Room]) && !hints.any(&[Type, Code]) && values.are(Value::is_identifier) {
+        return Some(UNIT);
+    } else if says(&[Fraction, Before, After])
+        && !hints.has(Name)
+        && values.are(Value::is_affix)
+        && is_beside_address(column, columns)
+    {
+        return Some("a part of the house number or street");
+    }
+    if Hints::is_word_of(Harmless, column.name) || hints.any(&[Status, Code, Id, Number, Name, Measure]) {
+        return None;
+    }
+    let follows_address = columns.street_text().is_some_and(|text| column.index > text);
+    let lacks_town = !has_town && !has_last_line && values.filled >= HALF;
+    // With no header, an address that has one comma more than the others pushes its town into the next column.
+    let is_overflow = columns.has_no_header() && values.filled < MOST;
+    let is_zip = |value: &Value<'_>| vocabulary::is_registered(Element::Pc, value.text);
+    if values.are(Value::is_last_line) && !has_town && !has_last_line {
+        Some("a town and state")
+    } else if values.are(Value::is_region) && !has_last_line && !columns.has(Element::A1) {
+        Some(STATE)
+    } else if values.are(is_zip) && follows_address && lacks_code {
+        Some(POSTAL_CODE)
+    } else if values.are(Value::is_place_name) && follows_address && (lacks_town || is_overflow) {
+        Some("a town")
+    } else {
+        None
+    }
+}
+
+/// A person's name has a prefix and a suffix too.
+fn is_beside_address(column: &Column<'_>, columns: &Columns<'_>) -> bool {
+    let first = columns.all.iter().position(|it| it.field.as_ref().is_some_and(|field| field.is_of_address()));
+    column.hints.any(&[Number, House, Street, Address, Fraction]) || first.is_some_and(|first| column.index > first)
+}
+
+/// Whether rows that would have one address differ in this column, where one of them may be empty.
+fn tells_addresses_apart(columns: &Columns<'_>, index: usize, address: &[usize]) -> bool {
+    let (sample, mut firsts) = (columns.sample, foldhash::HashMap::default());
+    let differs = |&row: &usize| {
+        let cells: Vec<_> = address.iter().map(|&column| sample.cell(row, column)).collect();
+        let has_number = columns.house_number().is_none_or(|it| sample.cell(row, it).bytes().any(|byte| byte != b'0'));
+        has_number && *firsts.entry(cells).or_insert(sample.cell(row, index)) != sample.cell(row, index)
+    };
+    share::of((0..sample.rows.len()).filter(differs).count(), sample.values(index).count()) > FEW
+}
