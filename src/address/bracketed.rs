@@ -14,14 +14,15 @@ const LONGEST_IDENTIFIER: usize = 8;
 
 impl Address {
     /// [`one_line`](Self::one_line), for an address whose `detail` is the caller's own, so that its note may be shown.
-    pub(crate) fn line_with_detail(&self, detail: ElementSet) -> String {
+    /// `is_contested` says that another record at the address has some of that detail.
+    pub(crate) fn line_with_detail(&self, detail: ElementSet, is_contested: bool) -> String {
         if detail.is_empty() {
             return self.one_line();
         }
         let shown = detail & ElementSet::SUBADDRESS.with(Loc).with(Mp);
         let mut bracketed: ElementSet = shown.iter().filter(|&element| !self.reads_plainly(element)).collect();
         // The rest of a subaddress, read without the part in brackets, might be that of another record.
-        if bracketed.intersects(ElementSet::SUBADDRESS) {
+        if is_contested || bracketed.intersects(ElementSet::SUBADDRESS) {
             bracketed = shown;
         }
         // A post office that no record has, or a malformed code, would be taken for a wrong town.
@@ -65,6 +66,17 @@ impl Address {
         (!elements.is_empty()).then_some((line, elements))
     }
 
+    /// Reads one part of a line such as `Floor 2` or `Suite 5B`, which needs no brackets.
+    pub(crate) fn from_plain_detail(part: &str) -> Option<Self> {
+        let (label, identifier) = part.split_once(' ').filter(|(_, identifier)| is_identifier(identifier))?;
+        let pair = match element_labelled(label) {
+            _ if vocabulary::UNIT_TYPES.lists(label) => (Unit, part),
+            Some(element @ (Bld | Wing | Flr | Room | Section | Row | Seat)) => (element, identifier),
+            _ => return None,
+        };
+        Some(Self::from_iter([pair]))
+    }
+
     /// Whether a line's grammar finds this element again with no record to go by.
     fn reads_plainly(&self, element: Element) -> bool {
         let value = self.value(element);
@@ -76,6 +88,9 @@ impl Address {
             Flr => is_labelled("Floor"),
             Room => is_labelled("Room"),
             Section | Row | Seat => is_identifier(value),
+            // A line has room for one unit, and a lot reads as one.
+            Subsite if self.has(Unit) || self.has(UnitValue) => false,
+            Unit | UnitValue if rules::is_outdoor_unit(self.value(Subsite)) => false,
             Unit => is_identifier(vocabulary::split_unit(value).1),
             UnitValue => is_identifier(value),
             UnitPretype => vocabulary::UNIT_TYPES.lists(value) && self.reads_plainly(UnitValue),
@@ -129,10 +144,10 @@ mod tests {
     fn free_text_is_bracketed_and_identifiers_are_not() {
         let address: Address =
             [(Hno, "7"), (Rd, "Elm"), (Flr, "2"), (Room, "Blue Room"), (Loc, "ring (twice)")].into_iter().collect();
-        let line = |detail| address.line_with_detail(ElementSet::of(detail));
+        let line = |detail| address.line_with_detail(ElementSet::of(detail), false);
         assert_eq!(line(&[Flr, Loc]), "7 Elm, Floor 2, Blue Room (Note: ring [twice])");
         assert_eq!(line(&[Flr, Room]), "7 Elm (Floor: 2) (Room: Blue Room)");
-        assert_eq!(address.line_with_detail(ElementSet::EMPTY), "7 Elm, Floor 2, Blue Room");
+        assert_eq!(address.line_with_detail(ElementSet::EMPTY, false), "7 Elm, Floor 2, Blue Room");
     }
 
     #[test]

@@ -4,7 +4,8 @@ use super::correction::{Comparison, Correction};
 use super::fault::{Cost, Fault};
 use super::rank::{Ranked, Ranking};
 use super::search::{Candidate, Findings, WORK_LIMIT};
-use super::{Change, Input, Place, Request, Veto, Warning, WarningCode, explain, structured, typed};
+use super::{Change, Input, Place, Request, Veto, Warning, WarningCode, compare, explain, own_line, structured, typed};
+use crate::address::vocabulary::split_unit;
 use crate::address::{Address, Element, ElementSet, text};
 use crate::index::{Boundary, Entry};
 use crate::record::{Position, Timestamp};
@@ -116,9 +117,9 @@ pub(super) fn untrimmed<'a>(validator: &Validator<'a>, request: &Request, steps:
 /// Detail in brackets, as [`Found::full_address`] writes it, names its own element and needs no search.
 fn answer_line<'a>(validator: &Validator<'a>, text: &str, request: &Request, steps: usize) -> (Answer<'a>, Address) {
     let Some((line, bracketed)) = Address::split_bracketed(text) else {
-        return typed::answer(validator, text, request, steps);
+        return answer_words(validator, text, request, steps);
     };
-    let (mut answer, mut detail) = typed::answer(validator, &line, request, steps);
+    let (mut answer, mut detail) = answer_words(validator, &line, request, steps);
     for Suggestion { found, .. } in &mut answer.suggestions {
         found.address = validator.with_detail(found.entry, &found.address, &bracketed);
     }
@@ -130,6 +131,24 @@ fn answer_line<'a>(validator: &Validator<'a>, text: &str, request: &Request, ste
     answer.elements.unchecked |= added;
     if answer.matched.is_some() {
         answer.warnings.extend(Warning::unchecked_subaddress(added & ElementSet::SUBADDRESS));
+    }
+    (answer, detail)
+}
+
+fn answer_words<'a>(validator: &Validator<'a>, line: &str, request: &Request, steps: usize) -> (Answer<'a>, Address) {
+    let (answer, detail) = typed::answer(validator, line, request, steps);
+    // The search may have missed a record that the line spells if it gave up, or if it offers that very line.
+    let may_have_missed = || {
+        answer.warnings.iter().any(|warning| warning.code == WarningCode::SearchIncomplete)
+            || line.contains('(')
+            || answer.suggestions.first().is_some_and(|first| text::same(&first.found.full_address(), line.trim()))
+    };
+    if answer.matched.is_none()
+        && answer.reason != Some(Reason::Ambiguous)
+        && may_have_missed()
+        && let Some((valid, detail)) = own_line::answer(validator, line)
+    {
+        return (Answer { work: answer.work, ..valid }, detail);
     }
     (answer, detail)
 }
@@ -157,7 +176,12 @@ impl<'a> Found<'a> {
 
     /// The address on one line, with the caller's detail. Sent back as text, it is valid.
     pub fn full_address(&self) -> String {
-        self.address.line_with_detail(self.unverified())
+        let detail = self.unverified();
+        let inside = (detail & ElementSet::SUBADDRESS).without(Element::UnitPretype);
+        let has_some = |point: Entry<'_>| inside.iter().any(|it| has_identifier(point, it, self.address.value(it)));
+        let number = self.entry.number().filter(|_| !inside.is_empty());
+        let is_contested = number.is_some_and(|number| self.entry.street().points_numbered(number).any(has_some));
+        self.address.line_with_detail(detail, is_contested)
     }
 }
 
@@ -219,6 +243,14 @@ impl<'a> Answer<'a> {
             (self.reason, self.message) = (Some(Reason::Ambiguous), Some(message));
         }
     }
+}
+
+/// Whether the point has this value in this element, or, for a unit or lot, its identifier as either.
+fn has_identifier(point: Entry<'_>, element: Element, value: &str) -> bool {
+    const UNITS: ElementSet = ElementSet::of(&[Element::Subsite, Element::Unit, Element::UnitValue]);
+    let homes = if UNITS.contains(element) { UNITS } else { ElementSet::of(&[element]) };
+    let is_same = |home| compare::same_identifier(split_unit(point.value(home)).1, split_unit(value).1);
+    (homes & point.detail_elements()).iter().any(is_same)
 }
 
 fn score(cost: Cost) -> u32 {

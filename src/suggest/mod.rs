@@ -14,6 +14,7 @@ mod correction;
 mod explain;
 mod fault;
 mod likeness;
+mod own_line;
 mod place;
 mod rank;
 mod read;

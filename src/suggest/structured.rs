@@ -48,7 +48,10 @@ pub fn answer<'a>(validator: &Validator<'a>, address: &Address, request: &Reques
     // The building is found. All that is left to look for is a part of it that was written otherwise.
     let own = holder.detail_elements();
     let homes = homes_of((verdict.elements.unchecked & address.filled()) - own) - own;
-    let is_deeper = |point: Entry<'_>| point.detail_elements().intersects(homes);
+    let confirmed = own & address.filled() & ElementSet::SUBADDRESS;
+    let is_deeper = |point: Entry<'_>| {
+        point.detail_elements().intersects(homes) && (confirmed - point.detail_elements()).is_empty()
+    };
     if !homes.is_empty() && validator.points_at(holder, &holder.address()).any(is_deeper) {
         let mut findings = search::search(validator, &Line::from_elements(address), bounds);
         findings.candidates.retain(|found| is_deeper(found.entry) && found.faults.weight() < Weight::Doubt);

@@ -26,6 +26,13 @@ pub struct Parsed {
 }
 
 pub fn parse_with_data(validator: &Validator<'_>, text: &str) -> Parsed {
+    if let Some((line, bracketed)) = Address::split_bracketed(text) {
+        let mut parsed = parse_with_data(validator, &line);
+        for (element, value) in bracketed.iter() {
+            parsed.address.append(element, value);
+        }
+        return parsed;
+    }
     let findings =
         search::search(validator, &Line::from_text(text), Bounds { steps: search::WORK_LIMIT, suggestions: 1 });
     // A record in another town, or with other words, would only bend the line to its own shape.

@@ -33,12 +33,13 @@ impl<'a> Validator<'a> {
         let at_once = if tested.is_empty() { Some(address.clone()) } else { extended(address, tested) };
         let mut whole = at_once.unwrap_or_else(|| {
             let mut whole = address.clone();
-            // A unit's type needs its value, so it cannot be added first.
-            for element in tested.without(UnitPretype).iter().chain(tested.contains(UnitPretype).then_some(UnitPretype))
-            {
-                match extended(&whole, ElementSet::of(&[element])) {
+            // A unit's type and value stay together.
+            let unit = tested & ElementSet::of(&[UnitPretype, UnitValue]);
+            let parts = (tested - unit).iter().map(|element| ElementSet::of(&[element]));
+            for part in [unit].into_iter().chain(parts).filter(|part| !part.is_empty()) {
+                match extended(&whole, part) {
                     Some(longer) => whole = longer,
-                    None => displaced = displaced.with(element),
+                    None => displaced |= part,
                 }
             }
             whole
