@@ -87,11 +87,11 @@ impl Documents {
     }
 }
 
-pub(super) struct Archive<W: Write>(ZipWriter<StreamWriter<BufWriter<W>>>);
+pub(super) struct Archive<W: Write>(ZipWriter<StreamWriter<BufWriter<FailOnce<W>>>>);
 
 impl<W: Write> Archive<W> {
     pub fn new(sink: W) -> Self {
-        Self(ZipWriter::new_stream(BufWriter::with_capacity(BUFFER_BYTES, sink)))
+        Self(ZipWriter::new_stream(BufWriter::with_capacity(BUFFER_BYTES, FailOnce(Some(sink)))))
     }
 
     /// A file is named for its row alone, so nothing that a user wrote becomes a path.
@@ -106,5 +106,20 @@ impl<W: Write> Archive<W> {
 
     pub fn finish(self) -> io::Result<()> {
         self.0.finish()?.flush()
+    }
+}
+
+/// Reports its sink's first failure, and then discards. A zip writer that is dropped tries to finish its
+/// file, and if a client has gone it would print that second failure in the middle of the server's log.
+struct FailOnce<W>(Option<W>);
+
+impl<W: Write> Write for FailOnce<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let Some(sink) = &mut self.0 else { return Ok(bytes.len()) };
+        sink.write_all(bytes).map(|()| bytes.len()).inspect_err(|_| self.0 = None)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.as_mut().map_or(Ok(()), Write::flush)
     }
 }

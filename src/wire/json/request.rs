@@ -11,7 +11,7 @@ use crate::address::{Address, Element, ElementSet, rules, text};
 use crate::gis::table::cell;
 use crate::ordering::Order;
 use crate::record::{Position, Timestamp, parse_timestamp};
-use crate::suggest::{self, Input, Request, Warning};
+use crate::suggest::{Input, Request, Warning};
 use crate::wire::{Error, add_element, check_length, may_be_street};
 
 /// What forms call an address's first, second and third lines, in lower case and without punctuation.
@@ -32,20 +32,15 @@ pub struct Validation {
 
 pub fn read_validation(json: &str) -> Result<Validation, Error> {
     let mut fields: Fields = super::parse(json)?;
+    let has_first_line = fields.text.is_some() || fields.lines.iter().any(|line| line.place == 0);
+    let has_street = has_first_line || fields.address.has(Element::Rd);
     let input = fields.input()?;
     let Fields { repeated, position, as_of, max_suggestions, mut warnings, unknown_words, .. } = fields;
-    if let Some(name) = unknown_words.filter(|_| !has_street(&input)) {
+    if !has_street && let Some(name) = unknown_words {
         warnings.push(Warning::street_ignored(&name));
     }
     let max_suggestions = max_suggestions.unwrap_or(Request::DEFAULT_SUGGESTIONS);
     Ok(Validation { request: Request { input, repeated, position, max_suggestions, warnings }, as_of })
-}
-
-fn has_street(input: &Input) -> bool {
-    match input {
-        Input::Address(address) => address.has(Element::Rd),
-        Input::Text(line) => rules::is_street_address(suggest::parse(line).filled()),
-    }
 }
 
 impl Fields {
