@@ -8,6 +8,7 @@ from tempfile import TemporaryDirectory
 
 import kamailio
 import replies
+import resolved
 from harness import LVF, SHARED, serving
 
 
@@ -21,6 +22,7 @@ def main() -> None:
                 verdicts = [SHARED / "tools/check_verdicts.py", f"http://{city}", data / f"{name}.jsonl.gz", way]
                 subprocess.run([sys.executable, *map(str, verdicts)], check=True)
             replies.check(city, work)
+            resolved.check(city, work)
         kamailio.check(work)
 
 

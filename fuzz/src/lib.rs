@@ -19,14 +19,16 @@ pub fn validator(as_of: Option<Timestamp>) -> Validator<'static> {
 
 pub fn answer(request: &Request, as_of: Option<Timestamp>) {
     let validator = validator(as_of);
-    let answer = suggest::answer(&validator, request);
-    serde_json::to_vec(&AnswerReply::new(&answer, 1)).unwrap();
+    let resolution = suggest::resolve(&validator, request);
+    serde_json::to_vec(&AnswerReply::resolved(&resolution, 1)).unwrap();
+    let answer = &resolution.answer;
     assert_eq!(answer.matched.is_some(), answer.reason.is_none());
     assert!(answer.suggestions.len() <= request.max_suggestions);
     assert!(answer.suggestions.iter().skip(1).all(|suggestion| !suggestion.confident));
 
     // Every address returned is valid with the same NGUID, even after a trip through XML.
-    for found in answer.matched.iter().chain(answer.suggestions.iter().map(|suggestion| &suggestion.found)) {
+    let offered = answer.suggestions.iter().map(|suggestion| &suggestion.found);
+    for found in answer.matched.iter().chain(offered).chain(resolution.resolved.iter().map(|it| &it.found)) {
         let again = suggest::answer(&validator, &pidf::read(&pidf::write(found, validator.as_of)).unwrap());
         assert_eq!(again.matched.map(|again| again.entry.nguid()), Some(found.entry.nguid()), "{:?}", found.address);
     }

@@ -39,6 +39,15 @@ test("a misspelt address becomes valid when its suggestion is applied", () =>
     await see(page, "row", "Street name RD Maple Valid");
   }));
 
+test("a floor that the data lacks survives a correction, and the next step is shown", () =>
+  at("validate", async (page) => {
+    await validate(page, "12 Mapel St, Floor 2, Fernhollow");
+    await page.getByText("Have a person confirm this address.").waitFor();
+    await press(page, "Apply 12 Maple Street, Floor 2, Fernhollow, NH 03999");
+    await page.getByText("Accept this address.").waitFor();
+    assert.match(await page.locator(".banner").innerText(), /12 Maple Street, Floor 2,/);
+  }));
+
 test("a completion can be chosen by keyboard", () =>
   at("validate", async (page) => {
     await box(page, "Address").pressSequentially("14 mount pl");

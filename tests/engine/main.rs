@@ -12,6 +12,7 @@ mod places;
 mod post_offices;
 mod properties;
 mod random_town;
+mod resolved;
 mod segments;
 mod standard;
 mod verdicts;

@@ -1,6 +1,7 @@
 //! The kinds of address in CLDXF-US's examples. Each is valid as elements, and as the line that is written for it.
 
-use lvf::suggest::Input;
+use lvf::address::Element;
+use lvf::suggest::{self, Input};
 
 use crate::fixture::*;
 
@@ -82,5 +83,39 @@ fn named_locations() {
         ("BLD=Ward Tower|WING=E Wing|ROOM=1E63", "Ward Tower, E Wing, Room 1E63"),
         ("BLD=Memorial Stadium|SECTION=Section 129|ROW=B|SEAT=3", "Memorial Stadium, Section 129, Row B, Seat 3"),
         ("PN=Call Box 12", "Call Box 12"),
+    ]);
+}
+
+#[test]
+fn a_room_or_seat_in_a_named_structure_is_valid() {
+    let stadium = "BLD=Memorial Stadium";
+    check_standings(&[
+        (stadium, "BLD=Memorial Stadium|SECTION=129|ROW=B|SEAT=3", "valid 0"),
+        (stadium, "Memorial Stadium, Section 129, Row B, Seat 3, Ashby", "valid 0"),
+        (stadium, "Room 12, Memorial Stadium, Ashby", "valid 0"),
+    ]);
+}
+
+#[test]
+fn a_mile_marker_is_a_milepost_written_otherwise() {
+    let [post, marker] = ["MP=Milepost 12|STP=Route|RD=88", "MP=Mile Marker 12|STP=Route|RD=88"];
+    check_standings(&[
+        (post, marker, "form 0"),
+        (marker, post, "form 0"),
+        (post, "Mile Marker 12, Route 88, Ashby", "form 0"),
+        (marker, "Milepost 12, Route 88, Ashby", "form 0"),
+    ]);
+}
+
+#[test]
+fn a_lot_is_a_subsite() {
+    let line = "Cavalier Mobile Home Park, Lot 44, 5601 South Lake Drive, Texarkana, TX (Note: blue door)";
+    let parsed = suggest::parse_with_data(&validator(&town_of("RD=Elm|HNO=1")), line).address;
+    assert_eq!(parsed.value(Element::Loc), "blue door");
+    assert_eq!([Element::Subsite, Element::UnitValue].map(|element| parsed.value(element)), ["Lot 44", ""]);
+    let lots = "HNO=5601|RD=Lake|STS=Drive|SUBSITE=Lot 44; SUBSITE=Lot 45";
+    check_standings(&[
+        (lots, "5601 Lake Drive Lot 45, Ashby", "valid 1"),
+        (lots, "HNO=5601|RD=Lake|UNIT=Lot 45", "valid 1"),
     ]);
 }

@@ -18,6 +18,7 @@ mod operations;
 mod postgres;
 mod released;
 mod reports;
+mod resolved;
 mod store;
 mod validation;
 mod watchlists;

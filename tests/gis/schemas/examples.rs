@@ -74,6 +74,39 @@ fn check_findings(base: &str, cases: &[(&str, &str)]) {
 }
 
 #[test]
+fn british_columbias_examples_are_found() {
+    let in_hall = "UNIT_DESIGNATOR=RM|UNIT_NUMBER=104|SITE_NAME=Student Union Building|\
+        FULL_SITE_DESCRIPTOR=RM 104, Student Union Building, University of Victoria";
+    check_lines(
+        BC,
+        &[
+            (CABINS, "Lonely Cabins, Highway 20, Stui, BC", "Lonely Cabins -- Hwy 20, Stui, BC"),
+            (
+                &format!("{CABINS}|UNIT_DESIGNATOR=RM|UNIT_NUMBER=4"),
+                "Lonely Cabins, Highway 20, Room 4, Stui, BC",
+                "RM 4, Lonely Cabins -- Hwy 20, Stui, BC",
+            ),
+            ("CIVIC_NUMBER_SUFFIX=A", "1321A Marine Drive, Stui, BC", "1321 A Marine Dr, Stui"),
+            (
+                "STREET_DIRECTION=SW|IS_STREET_DIRECTION_PREFIX=true",
+                "1321 Southwest Marine Drive, Stui, BC",
+                "1321 SW Marine Dr, Stui, BC",
+            ),
+            (
+                "UNIT_DESIGNATOR=APT|UNIT_NUMBER_PREFIX=A|UNIT_NUMBER=100",
+                "A100-1321 Marine Drive, Stui, BC",
+                "APT A100 -- 1321 Marine Dr, Stui, BC",
+            ),
+            (
+                in_hall,
+                "University of Victoria, Student Union Building, 1321 Marine Drive, Room 104, Stui, BC",
+                "RM 104, Student Union Building, University of Victoria, Stui, BC",
+            ),
+        ],
+    );
+}
+
+#[test]
 fn a_british_columbian_answer_has_the_access_point_and_what_the_point_marks() {
     let snapshot = snapshot(BC, "SITE_POINT_DESCRIPTOR=frontDoor|ACCESS_POINT_LAT=52.38|ACCESS_POINT_LON=-126.07");
     let found = resolve(&snapshot, "1321 Marine Dr, Stui", None).resolved.unwrap().found;
@@ -121,6 +154,45 @@ fn british_columbias_rules_are_findings() {
     );
     let nameless = lvf::quality::check(&[record(BC, &format!("{CABINS}|SITE_NAME="))]).findings;
     assert!(nameless.iter().any(|finding| finding.message == "A non-civic address needs SITE_NAME."), "{nameless:?}");
+}
+
+#[test]
+fn the_csrd_guides_examples_are_found() {
+    let highway = "St_PreTyp=Highway|St_Name=1|St_PosTyp=";
+    check_lines(
+        CSRD,
+        &[
+            ("", "431 Main Road, Sicamous, BC V0E 2V0", "431 Main Rd, Sicamous"),
+            ("Unit=12", "12-431 Main Road, Sicamous, BC V0E 2V0", "431 Main Rd #12, Sicamous"),
+            ("AddNum_Pre=12|Add_Number=123", "12-123 Main Road, Sicamous, BC V0E 2V0", ""),
+            ("Add_Number=123|AddNum_Suf=1", "123-1 Main Road, Sicamous, BC V0E 2V0", "123-1 Main Rd, Sicamous"),
+            ("Unit=12|Add_Number=123|AddNum_Suf=1", "12-123-1 Main Road, Sicamous, BC V0E 2V0", ""),
+            (
+                "Unit=12|St_PreMod=Old|St_PreDir=Southwest|St_PreTyp=Highway|St_Name=1",
+                "12-431 Old Southwest Highway 1 Road, Sicamous, BC V0E 2V0",
+                "",
+            ),
+            (&format!("{highway}|St_PreSep=-"), "431 Highway-1, Sicamous, BC V0E 2V0", "431 Hwy 1, Sicamous"),
+            ("St_Name=Trans-Canada|St_PosTyp=Highway", "431 Trans-Canada Highway, Sicamous, BC V0E 2V0", ""),
+            ("PostCodeEx=123", "431 Main Road, Sicamous, BC V0E 2V0-123", ""),
+            ("Uninc_Comm=Malakwa|Nbrhd_Comm=Downtown", "431 Main Road, Downtown, Malakwa, Sicamous, BC V0E 2V0", ""),
+            (
+                "Building=Lakeside Towers|Floor=3|Room=201|Seat=Section A Row 3 Seat 14",
+                "Lakeside Towers, 431 Main Road, Floor 3, Room 201, Section A Row 3 Seat 14, Sicamous, BC V0E 2V0",
+                "",
+            ),
+            (
+                "LandmkName=Sicamous Community Hall",
+                "Sicamous Community Hall, 431 Main Road, Sicamous, BC V0E 2V0",
+                "Sicamous Community Hall, Sicamous",
+            ),
+            (
+                &format!("{highway}|Add_Number=|Milepost=Hwy 1 MP 23"),
+                "Hwy 1 MP 23, Highway 1, Sicamous, BC V0E 2V0",
+                "Hwy 1 MP 23, Sicamous, BC",
+            ),
+        ],
+    );
 }
 
 #[test]

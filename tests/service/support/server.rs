@@ -167,6 +167,13 @@ impl Call {
         Self { request: self.request.header("Content-Type", media_type).body(body.into()), ..self }
     }
 
+    /// The media type and body of a reply that must succeed, and need not be text.
+    #[track_caller]
+    pub fn download(self) -> (String, Vec<u8>) {
+        let response = self.request.send().unwrap().error_for_status().unwrap();
+        (response.headers()["Content-Type"].to_str().unwrap().to_owned(), response.bytes().unwrap().to_vec())
+    }
+
     #[track_caller]
     pub fn send(self) -> Reply {
         let response = self.request.send().unwrap();
