@@ -57,6 +57,8 @@ pub struct Reading {
     pub ends_with_region: bool,
     /// One of its places is only a part of a longer name in the line, as Ashby is of West Ashby.
     pub splits_place: bool,
+    /// It has no place, though some of its words after the street's first are a known place's name.
+    pub overlooks_place: bool,
 }
 
 pub struct Readings<'l> {
@@ -246,6 +248,9 @@ impl<'l> Readings<'l> {
         let name = chosen.iter().find(|phrase| phrase.role == Role::Name).map_or(0..0, |name| name.words.clone());
         let ends = line.words[name.clone()].first().zip(line.words[name.clone()].last());
         let halves = |&at: &usize| (line.typed(at..at + 1).text().into(), line.typed(at..at + 2).text().into());
+        let has_place = chosen.iter().any(|phrase| phrase.role == Role::Place);
+        let is_later_place = |phrase: &Phrase| phrase.role == Role::Place && phrase.words.start > name.start;
+        let overlooks_place = !has_place && self.phrases.iter().any(is_later_place);
         let mut reading = Reading {
             cost,
             name_in_source: ends.map_or(0..0, |(first, last)| first.source.start..last.source.end),
@@ -259,6 +264,7 @@ impl<'l> Readings<'l> {
             unit_position: UnitPosition::Apart,
             number_follows_name: false,
             ends_with_region: false,
+            overlooks_place,
             splits_place: chosen.iter().any(|phrase| self.is_part_of_longer_place(phrase)),
         };
         reading.values.overlay(&line.given);

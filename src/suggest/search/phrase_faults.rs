@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 use super::Candidate;
 use super::loose_words::{self, Aside, LooseWords};
 use super::places::{PlaceHit, places_named};
-use super::post_offices::{self, Reach};
+use super::post_offices::Reach;
 use crate::address::Element::{self, *};
 use crate::address::words::Word;
 use crate::address::{Address, ElementSet, is_placeholder_town, text};
@@ -170,7 +170,7 @@ impl Candidate<'_> {
 
     fn is_served_by(&self, index: usize) -> bool {
         let offices = &self.attempt.setting.phrases[index].anywhere.post_offices;
-        post_offices::reach_by_name(&self.attempt.validator, offices, self.entry) == Some(Reach::Serves)
+        self.reach_of_nearest(offices) == Some(Reach::Serves)
     }
 
     pub(super) fn append_phrase(&mut self, element: Element, line: &Line, index: usize) {

@@ -60,10 +60,10 @@ impl Candidate<'_> {
         let attempt = self.attempt.clone();
         let (validator, fit) = (&attempt.validator, &attempt.setting.phrases[index]);
         let stands_as_town = self.loose(line, index).stand_as_town();
-        let by_name = post_offices::reach_by_name(validator, &fit.anywhere.post_offices, self.entry);
+        let by_name = self.reach_of_nearest(&fit.anywhere.post_offices);
         let code = attempt.reading.values.value(Pc);
         let office = validator.policy.postal_places.with_code(code).filter(|_| self.entry.value(Pc).is_empty());
-        let by_code = office.map(|office| post_offices::reach(validator, office, self.entry));
+        let by_code = office.map(|office| self.reach_of(office));
         let to_loaded_town = self.metres_to(fit.anywhere.towns().flat_map(|hit| hit.place.towns.clone()));
 
         let (fault, metres) = if by_name == Some(Reach::Serves) {
@@ -105,7 +105,7 @@ impl Candidate<'_> {
             return self.add(Pc, Fault::DoubtfulNoise);
         }
         let by_table = validator.policy.postal_places.with_code(code);
-        let is_against = match by_table.map(|office| post_offices::reach(&validator, office, self.entry)) {
+        let is_against = match by_table.map(|office| self.reach_of(office)) {
             Some(Reach::Serves) => false,
             // The code's own town may be missing from the data. A town that was named is weighed by itself.
             Some(Reach::Near(_)) => !has_town && !self.loose_words.has(A3),
@@ -126,7 +126,7 @@ impl Candidate<'_> {
     fn weigh_community_that_record_lacks(&mut self, name: &str) {
         let (validator, name): (_, Vec<Word>) = (self.attempt.validator, words::split(name).collect());
         let offices: Vec<_> = post_offices::named(&validator, &name).collect();
-        let is_served = post_offices::reach_by_name(&validator, &offices, self.entry) == Some(Reach::Serves);
+        let is_served = self.reach_of_nearest(&offices) == Some(Reach::Serves);
         let places = places_named(validator.snapshot, &name).filter(|place| place.kind != PlaceKind::Element(A2));
         let is_own = places
             .flat_map(|place| &validator.snapshot.towns()[place.towns.clone()])

@@ -7,7 +7,8 @@ use std::rc::Rc;
 use smallvec::SmallVec;
 
 use super::Search;
-use super::loose_words::LooseWords;
+use super::keys::Matching;
+use super::loose_words::{Aside, LooseWords};
 use super::post_offices;
 use crate::address::Element::{self, *};
 use crate::address::text;
@@ -201,25 +202,32 @@ impl<'a> Search<'a, '_> {
     }
 
     /// What the reading's places and postal code should be expected to cost in a town that it does not name.
-    pub(super) fn least_in_other_towns(&mut self, reading: &Reading) -> Cost {
-        let (line, mut least) = (self.line, 0);
+    pub(super) fn least_in_other_towns(&mut self, reading: &Reading, matching: Matching) -> Cost {
+        let has_loaded_code = !towns_with_code(self.validator.snapshot, reading.values.value(Pc)).is_empty();
+        let (line, mut has_loaded_town) = (self.line, false);
+        let mut least = if has_loaded_code { Fault::OtherPostalCode.cost() } else { 0 };
         for (role, words) in &reading.unsettled {
             let (places, loose) = (self.places(*role, words), LooseWords { line, reading, words });
             let as_county = places.hits.iter().filter(|hit| hit.is_county()).map(|hit| hit.faults.cost()).min();
             least += if !places.post_offices.is_empty() {
                 Fault::PostalCommunity.cost()
             } else if places.towns().next().is_some() {
-                Fault::UnknownTown.cost()
+                has_loaded_town = true;
+                Fault::NeighboringTown.cost()
             } else if let Some(cost) = as_county {
                 cost
             } else if loose.may_name_site() {
                 0
+            } else if reading.unsettled.len() == 1 && !loose.is_county() && loose.aside() != Aside::Note {
+                Fault::UnknownTown.cost()
             } else {
                 loose.least_unexplained()
             };
         }
-        let is_code_elsewhere = !towns_with_code(self.validator.snapshot, reading.values.value(Pc)).is_empty();
-        least + if is_code_elsewhere { Fault::OtherPostalCode.cost() } else { 0 }
+        // A misspelt street in another town than the one that the line names is a last resort.
+        let is_last_resort =
+            matching != Matching::Exact && (has_loaded_town || has_loaded_code || reading.overlooks_place);
+        if is_last_resort { least.max(Fault::OtherTown.cost()) } else { least }
     }
 
     pub(super) fn setting(&mut self, reading: &Reading, index: usize) -> Setting<'a> {

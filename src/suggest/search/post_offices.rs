@@ -5,13 +5,14 @@
 
 use geo::{Coord, Rect};
 
-use super::statewide;
+use super::{Candidate, statewide};
 use crate::address::Element::*;
 use crate::address::text;
 use crate::address::vocabulary::{self, WordClass};
 use crate::address::words::{self, Word};
 use crate::index::{Entry, PostOffice, Town};
 use crate::record::Position;
+use crate::suggest::fault::{Fault, Weight};
 use crate::validate::Validator;
 
 /// Rural routes run this far, past the smaller offices that have only boxes.
@@ -21,6 +22,10 @@ const FURTHEST_METRES: f64 = 60_000.0;
 /// An office is about as near as the nearest if it is within this many times its distance, plus the error of a centre.
 const ABOUT_AS_NEAR: f64 = 1.5;
 const CENTRE_ERROR_METRES: f64 = 1_000.0;
+/// A record that is this many times nearer to another office lies in that one's town.
+const IN_ANOTHER_POST_TOWN: f64 = 4.0;
+/// Where offices are very far apart, one is far only if it is this many times as far as the nearest.
+const FAR_BEYOND_NEAREST: f64 = 3.0;
 /// An office's own town is taken to be loaded if some record lies this near its centre.
 const LOADED_WITHIN_METRES: f64 = 3_000.0;
 /// The same for a street like Main Street, which a borough that is not loaded may have just beside its neighbour's.
@@ -55,52 +60,56 @@ pub fn may_serve(office: &PostOffice, town: &Town) -> bool {
     town.metres_from(office.position).is_some_and(|metres| metres <= FURTHEST_METRES)
 }
 
-pub fn reach(validator: &Validator<'_>, office: &PostOffice, entry: Entry<'_>) -> Reach {
-    let position = entry.position();
-    let metres = position.metres_to(office.position);
-    if metres > FURTHEST_METRES {
+impl Candidate<'_> {
+    /// How a post office stands to the record.
+    pub(super) fn reach_of(&self, office: &PostOffice) -> Reach {
+        let (validator, position) = (&self.attempt.validator, self.entry.position());
+        let metres = position.metres_to(office.position);
         let nearest = validator.policy.postal_places.metres_to_nearest(position).unwrap_or(0.0);
-        return if metres > 2.0 * ABOUT_AS_NEAR * nearest { Reach::Far } else { Reach::Near(metres as u32) };
+        if metres > FURTHEST_METRES {
+            return if metres > FAR_BEYOND_NEAREST * nearest { Reach::Far } else { Reach::Near(metres as u32) };
+        }
+        let is_within = |times: f64| metres <= times * nearest + CENTRE_ERROR_METRES;
+        let is_low = self.entry.number().is_none_or(|number| number < COUNTY_WIDE_NUMBER);
+        let is_respelt = |(_, fault): (_, Fault)| fault.weight() > Weight::Form && fault != Fault::MissingType;
+        // The office's own town may well have such an address, whether or not it is loaded.
+        let is_easily_mistaken = self.attempt.name.faults.iter().any(is_respelt)
+            || (is_low && (!is_within(IN_ANOTHER_POST_TOWN) || has_common_name(validator, self.entry)));
+        let is_loaded_within = |metres| has_records_within(validator, office.position, metres);
+        let serves = if is_easily_mistaken {
+            is_within(ABOUT_AS_NEAR) && is_loaded_within(SURELY_LOADED_WITHIN_METRES)
+        } else {
+            (metres <= ROUTE_METRES || is_within(ABOUT_AS_NEAR)) && is_loaded_within(LOADED_WITHIN_METRES)
+        };
+        if serves { Reach::Serves } else { Reach::Near(metres as u32) }
     }
-    let is_about_nearest = || {
-        let nearest = validator.policy.postal_places.metres_to_nearest(position);
-        nearest.is_some_and(|nearest| metres <= ABOUT_AS_NEAR * nearest + CENTRE_ERROR_METRES)
-    };
-    let is_loaded_within = |metres| has_records_within(validator, office.position, metres);
-    let serves = if is_common_address(validator, entry) {
-        is_about_nearest() && is_loaded_within(SURELY_LOADED_WITHIN_METRES)
-    } else {
-        (metres <= ROUTE_METRES || is_about_nearest()) && is_loaded_within(LOADED_WITHIN_METRES)
-    };
-    if serves { Reach::Serves } else { Reach::Near(metres as u32) }
+
+    /// How the nearest of the offices of one name stands to the record. `None` if there are none.
+    pub(super) fn reach_of_nearest(&self, offices: &[&'static PostOffice]) -> Option<Reach> {
+        let metres = |office: &&&PostOffice| self.entry.position().metres_to(office.position) as u32;
+        let office = offices.iter().min_by_key(metres)?;
+        // The record's own postal code or community says more than any distance.
+        let own = self.attempt.validator.policy.postal_places.with_code(self.entry.value(Pc));
+        let has_community = !self.entry.value(Pcn).is_empty();
+        if own.is_some_and(|own| text::same(&own.name, &office.name)) && !has_community {
+            return Some(Reach::Serves);
+        }
+        let reach = self.reach_of(office);
+        Some(if own.is_some() || has_community { reach.max(Reach::Near(metres(&office))) } else { reach })
+    }
 }
 
-/// Whether any town could be expected to have this number on a street of this name.
-fn is_common_address(validator: &Validator<'_>, entry: Entry<'_>) -> bool {
+/// Whether any town could be expected to have a street of this name.
+fn has_common_name(validator: &Validator<'_>, entry: Entry<'_>) -> bool {
     let name: Vec<Word> = words::split(entry.value(Rd)).collect();
     let is_in_every_town =
         matches!(&name[..], [word] if word.numeral.is_some() || WordClass::CommonStreetName.has(&word.text));
     let is_in_many =
         || statewide::towns_with_name(validator.snapshot, entry.town(), &name).count() > MOST_TOWNS_WITH_RARE_NAME;
-    entry.number().is_none_or(|number| number < COUNTY_WIDE_NUMBER) && (is_in_every_town || is_in_many())
+    is_in_every_town || is_in_many()
 }
 
 fn has_records_within(validator: &Validator<'_>, centre: Position, metres: f64) -> bool {
     let area = Rect::new::<Coord>(centre.moved(-metres, -metres).into(), centre.moved(metres, metres).into());
     validator.snapshot.points_in(area).next().is_some() || validator.snapshot.sides_touching(area).next().is_some()
-}
-
-/// How the nearest of the offices of one name stands to a record. `None` if there are none.
-pub fn reach_by_name(validator: &Validator<'_>, offices: &[&'static PostOffice], entry: Entry<'_>) -> Option<Reach> {
-    let position = entry.position();
-    let metres = |office: &&&PostOffice| position.metres_to(office.position) as u32;
-    let office = offices.iter().min_by_key(metres)?;
-    // The record's own postal code or community says more than any distance.
-    let own = validator.policy.postal_places.with_code(entry.value(Pc));
-    if own.is_some_and(|own| text::same(&own.name, &office.name)) && entry.value(Pcn).is_empty() {
-        return Some(Reach::Serves);
-    }
-    let reach = reach(validator, office, entry);
-    let has_other_office = own.is_some() || !entry.value(Pcn).is_empty();
-    Some(if has_other_office { reach.max(Reach::Near(metres(&office))) } else { reach })
 }

@@ -19,7 +19,7 @@ use crate::address::words::{self, Word};
 use crate::index::{Lexicon, NameKey, Snapshot, StateIndex, Town};
 use crate::ordering::Order;
 use crate::suggest::fault::{Fault, Weight};
-use crate::suggest::read::Reading;
+use crate::suggest::read::{Reading, Role};
 
 /// A word that is only a part of names in more towns than this, such as Hill, leads to none of them at first.
 const MOST_TOWNS_WITH_PART: usize = 8;
@@ -96,7 +96,10 @@ impl<'a> Search<'a, '_> {
     pub(super) fn try_state(&mut self, pass: &Pass, state: usize) {
         let (reading, snapshot) = (&pass.reading, self.validator.snapshot);
         let (wants_streets, wants_landmarks) = self.what_is_wanted(reading, pass.least());
-        if !wants_streets && !wants_landmarks {
+        // A named town that has the street outweighs any other town's street that is only spelt like it.
+        let has_named_street =
+            self.findings.streets.iter().any(|it| it.setting.is_named && it.name.faults.weight() <= Weight::Form);
+        if (!wants_streets && !wants_landmarks) || (has_named_street && pass.matching != Matching::Exact) {
             return;
         }
         let sightings = self.sightings(state, reading, pass.matching);
@@ -123,10 +126,14 @@ impl<'a> Search<'a, '_> {
             found.attempt.name.faults.weight() <= Weight::Form
                 && found.faults.iter().all(|(_, it)| it != Fault::OtherNumber)
         });
-        if has_one_as_typed || pass.matching == Matching::MissingWord || pass.least() >= self.limit {
+        if has_one_as_typed || has_named_street || pass.matching == Matching::MissingWord || pass.least() >= self.limit
+        {
             return;
         }
         let lacking = elsewhere().filter(|sighting| !sighting.without_number.is_empty());
+        // Where the line names no place that could choose among the towns, the first few will do.
+        let has_place = reading.unsettled.iter().any(|(role, _)| *role == Role::Place);
+        let lacking = lacking.take(if has_place { usize::MAX } else { MOST_TOWNS_WITHOUT_NUMBER });
         let mut lacking: Vec<_> = lacking.map(|it| (self.setting(reading, it.town), it)).collect();
         lacking.order_by_key(|(setting, _)| setting.least_without_subaddress);
         for (setting, sighting) in lacking.into_iter().take(MOST_TOWNS_WITHOUT_NUMBER) {

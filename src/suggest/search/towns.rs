@@ -41,11 +41,15 @@ impl Search<'_, '_> {
         if !pass.named.is_empty() {
             self.try_named_towns(&pass);
         }
-        let least_but_for_name = reading.cost + self.least_in_other_towns(reading);
+        if pass.named.len() == self.validator.snapshot.towns().len() || reading.cost >= self.limit {
+            return;
+        }
         for matching in [Matching::Exact, Matching::SlipInMainWord, Matching::MissingWord] {
-            if least_but_for_name + matching.least_cost() < self.limit {
-                self.put_off.push(Pass { matching, is_statewide: true, least_but_for_name, ..pass.clone() });
+            let least_but_for_name = reading.cost + self.least_in_other_towns(reading, matching);
+            if least_but_for_name + matching.least_cost() >= self.limit {
+                break;
             }
+            self.put_off.push(Pass { matching, is_statewide: true, least_but_for_name, ..pass.clone() });
         }
     }
 
