@@ -282,3 +282,51 @@ fn metrogis_mandatory_fields_and_domains_are_findings() {
         ],
     );
 }
+
+#[test]
+fn an_access_point_and_footprint_in_the_provinces_grid_are_served_in_degrees() {
+    let in_grid = "SUB_COUNTRY_CODE=BC|LOCATION=POINT (1000000 800000)|\
+        ACCESS_LOCATION=POINT (1000100 800000)|\
+        FOOTPRINT=POLYGON ((999000 799000, 1001000 799000, 1001000 801000, 999000 801000, 999000 799000))";
+    let base = BC.replace("PROVINCE_CODE=BC", "").replace("|SITE_LAT=52.37|SITE_LON=-126.06", "");
+    let snapshot = snapshot(&base, in_grid);
+    let found = resolve(&snapshot, "1321 Marine Drive", None).resolved.unwrap().found;
+    assert!((found.position.metres_to(found.access_point().unwrap()) - 100.0).abs() < 2.0);
+    for (east, is_far) in [(900.0, false), (1_100.0, true)] {
+        let warnings = resolve(&snapshot, "1321 Marine Drive", Some(found.position.moved(east, 0.0))).answer.warnings;
+        assert_eq!(warnings.is_empty(), !is_far);
+    }
+    check_findings(&base, &[(in_grid, "")]);
+}
+
+#[test]
+fn a_lot_is_imported_as_a_subsite_unless_a_column_says_that_it_is_a_unit() {
+    let nena = "A1=VT|Add_Number=5|St_Name=Lake|Longitude=-72|Latitude=44";
+    for (base, changes, expected) in [
+        (
+            METROGIS,
+            "SUB_TYPE1=Lot|SUB_ID1=44|SUB_TYPE2=Unit|SUB_ID2=B",
+            "|SUBSITE=Lot 44|UNIT_PRETYPE=Unit|UNIT_VALUE=B",
+        ),
+        (nena, "Unit=Lot 44", "|HNO=5|SUBSITE=Lot 44"),
+        (nena, "UnitPreTyp=Lot|UnitValue=44", "|HNO=5|UNIT_PRETYPE=Lot|UNIT_VALUE=44"),
+    ] {
+        let address = spelled(&point(&record(base, changes)).address);
+        assert!(address.contains(expected), "{address}");
+    }
+    crate::export::assert_round_trip(&[record(nena, "Unit=Lot 44")], "out.gpkg", None);
+}
+
+#[test]
+fn the_transfer_form_may_have_several_landmarks() {
+    let text = std::fs::read_to_string(fixture("metrogis.xml")).unwrap();
+    let landmarks = "<LandmarkName>Alder Library</LandmarkName><LandmarkName>Birch Museum</LandmarkName>";
+    let text = text.replacen(
+        "<CompletePlaceName>",
+        &format!("<CompleteLandmark>{landmarks}</CompleteLandmark><CompletePlaceName>"),
+        1,
+    );
+    let records = read_text(text).whole();
+    let names: Vec<String> = point(&records[0]).aliases.iter().map(|alias| spelled(&alias.name)).collect();
+    assert_eq!(names, ["SITE=Alder Library", "SITE=Birch Museum"]);
+}
