@@ -79,6 +79,21 @@ fn a_line_with_no_unit_gets_as_many_guesses_as_it_asks_for_and_none_is_confident
 }
 
 #[test]
+fn a_unit_of_a_tower_with_the_callers_floor_and_room_is_found_in_a_long_line() {
+    let unit = |unit| {
+        point(&format!(
+            "HNO=2901|PRD=West|RD=Kettle River|STS=Parkway|PC=03001|PCE=3638|UNIT_PRETYPE=Unit|UNIT_VALUE={unit}"
+        ))
+    };
+    let snapshot: Snapshot = (1_000..1_200).map(unit).collect();
+    for detail in ["Rm 12", "Fifth Floor"] {
+        let line = format!("2901 West Kettle River Pkwy, Unit 1102, {detail}, Ashby, NH 03001-3638");
+        let standing = standing(&ask_text(&snapshot, &line));
+        assert!(standing.starts_with("form") && standing.ends_with("=1102"), "{line}: {standing}");
+    }
+}
+
+#[test]
 fn every_duplicate_of_a_unit_is_counted() {
     let twin = |copy: u32| Record { nguid: copy.to_string(), ..point(&format!("{TOWER}|UNIT_VALUE=4")) };
     let snapshot: Snapshot = (0..1_200).map(twin).collect();

@@ -36,7 +36,7 @@ use super::align::Alignment;
 use super::fault::{CLEAR_LEAD, Cost, Fault, Faults, PLAUSIBLE_TOTAL, WINDOW, Weight};
 use super::read::{Line, Reading, Readings, Scope};
 use crate::address::words::{self, Word};
-use crate::address::{Address, Element};
+use crate::address::{Address, Element, ElementSet};
 use crate::index::{Entry, Street, Town};
 use crate::validate::Validator;
 use keys::{Key, Lookup, Owners, Slips};
@@ -271,8 +271,16 @@ impl Candidate<'_> {
     fn reach(&self) -> Cost {
         // Beside a doubtful candidate, others are worth offering even if they cost rather more.
         // So they are where the words that this record lacks may be, read in another way, a deeper one's.
-        let may_be_deeper = self.entry.town().has_subaddresses() && self.faults.has(Fault::Unverified);
-        self.cost + if may_be_deeper || self.faults.weight() == Weight::Doubt { 2 * CLEAR_LEAD } else { CLEAR_LEAD }
+        let may_be_deeper = || self.faults.has(Fault::Unverified) && self.has_deeper_neighbour();
+        self.cost + if self.faults.weight() == Weight::Doubt || may_be_deeper() { 2 * CLEAR_LEAD } else { CLEAR_LEAD }
+    }
+
+    /// Whether a point with the record's number may have a kind of detail that the record lacks.
+    fn has_deeper_neighbour(&self) -> bool {
+        let lacking = ElementSet::SUBADDRESS.with(Element::Hns) - self.entry.detail_elements();
+        let has_more = |point: Entry<'_>| point.detail_elements().intersects(lacking);
+        self.entry.town().has_subaddresses()
+            && self.entry.number().is_none_or(|number| self.entry.street().points_numbered(number).any(has_more))
     }
 
     /// As [`as_typed`](Self::as_typed), but with the very words where those were not a value as they stood.
