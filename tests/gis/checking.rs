@@ -53,14 +53,13 @@ fn a_few_rows_that_differ_from_the_whole_are_counted_and_shown() {
 
 #[test]
 fn a_flag_a_constant_and_a_quality_code_are_no_parts() {
-    let columns: [(&str, &[&str]); 7] = [
+    let columns: [(&str, &[&str]); 6] = [
         ("PRE_SORT", &["N"]),
         ("ST_PRIVATE", &["N"]),
-        ("PREFIX", &["N", "N", "Y"]),
+        ("PREFIX", &["N", "N", "Y", "N", "N", "N", "N", "U"]),
         ("DIR", &["No", "Yes"]),
         ("ROAD_DIVIDED", &["No"]),
         ("ADDR_QUAL", &["A", "B", "", "", ""]),
-        ("NUM_SUF", &["1", "2", "3"]),
     ];
     for (name, values) in columns {
         let row = |row: usize| format!("{},{},{} St", row + 1, values[row % values.len()], NAMES[row % 10]);
@@ -69,6 +68,16 @@ fn a_flag_a_constant_and_a_quality_code_are_no_parts() {
     }
     let row = |row: usize| format!("{},N,{},St", row + 1, NAMES[row % 10]);
     assert_doubts(&table("House,PreDir,Name,Type", 40, row), "North, or No?");
+    let row = |row: usize| format!("{},{},Elm St", row + 1, row % 3 + 1);
+    assert_doubts(&table("House,NUM_SUF,Street", 40, row), "nearly every row has one");
+}
+
+#[test]
+fn a_suffix_that_the_whole_does_not_bear_out_is_something_elses() {
+    assert_reads(
+        "SQUARE,SUFFIX,ADDRESS\n242,N,1 Elm St NW\n17,,2 Oak St SE",
+        &["1 Elm Street Northwest", "2 Oak Street Southeast"],
+    );
 }
 
 #[test]
@@ -85,6 +94,8 @@ fn a_prefix_on_most_numbers_is_refused_unless_it_is_the_custom_there() {
     let first =
         |region| spelled(&point(&try_read_text(&text, &setting(&[("A1", region)])).unwrap().records[0]).address);
     assert!(first("NY").ends_with("HNO=10|HNP=1") && first("BC").ends_with("HNO=10|UNIT=1"));
+    let grid = table("HousePrefix,House,Street", 30, |row| format!("{},{},Elm St", ["N", "W"][row % 2], row + 10));
+    assert_eq!(lines(&read_text(grid))[1], "W11 Elm Street");
 }
 
 #[test]
@@ -131,7 +142,7 @@ fn unknown_type_codes_are_refused_until_they_are_explained() {
 #[test]
 fn a_town_that_changes_from_door_to_door_is_the_owners() {
     let away = ["Tampa", "Fargo", "Hull", "Reno", "Provo", "Salem", "Dover", "Macon", "Boise", "Tulsa"];
-    let town = |row: usize| if row % 7 == 0 { away[row / 7 % 10] } else { "Ashby" };
+    let town = |row: usize| if row.is_multiple_of(7) { away[row / 7 % 10] } else { "Ashby" };
     let outcome =
         read_text(table("CITY,House,Street", 100, |row| format!("{},{},{} St", town(row), row + 1, NAMES[row % 10])));
     assert_eq!(lines(&outcome)[..2], ["1 Alder Street", "2 Birch Street"]);
@@ -193,4 +204,11 @@ fn data_with_no_postal_town_or_code_is_noted() {
             && notes("", "").contains("validation.postal_places")
     );
     assert_eq!(notes(",Zip,Postal City", ",05001,Alder"), "");
+}
+
+#[test]
+fn a_column_that_may_be_the_town_is_named_while_none_is_read() {
+    let text = table("Exchange,House,Street", 30, |row| format!("Ashby,{},Elm St", row + 1));
+    assert!(read_text(&text).summary.notes[0].ends_with("map it to A3: Exchange"));
+    assert!(!try_read_text(&text, &setting(&[("A3", "Ashby")])).unwrap().summary.to_string().contains("Exchange"));
 }

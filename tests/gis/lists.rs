@@ -58,6 +58,7 @@ fn every_part_of_the_address_reaches_the_line() {
         ("AddressLine1,AddressLine2,StreetType\n12,Elm,St", "12 Elm St"),
         ("Full Address,House No.,Street,Street Type\n12 N Elm St Apt 2,12,Elm,St", "12 N Elm St Apt 2"),
         ("Civic,Type,Name,Province\n12,rue,Principale,QC", "12 rue Principale, QC"),
+        ("Address,Zip,Since,Lines,Director,Link\n12 Elm St,05001,2020,2,Finance,https://a.example", "12 Elm St, 05001"),
         ("1001,12 Elm St,Alder,VT,05001", "12 Elm St, Alder, VT 05001"),
     ] {
         assert_eq!(of_text(text, &[]).map(|checked| checked.lines), Ok(vec![line.to_owned()]), "{text}");

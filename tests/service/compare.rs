@@ -309,7 +309,7 @@ fn a_table_is_recognised_as_an_import_or_a_list_is() {
     for table in [
         "HSE_NO,ROAD,SFX,TOWN\n1,OLD QUINCE,RD,ALDER TWP\n",
         "Service Address,Svc City,FOC\n10 N ELM ST,ALDER,I\n9 BAY RD,ALDER,D\n",
-        "FROM_ADDR,TO_ADDR,ROAD,TOWN\n1,9,COTE ST,ALDER\n",
+        "REGION,FROM_ADDR,TO_ADDR,ROAD,TOWN\nSE,1,9,COTE ST,ALDER\n",
     ] {
         let summary = &compare(&site, table, &[])["summary"];
         assert_eq!(json!([summary["rows"], summary["matchedRoads"]]), json!([1, 1]), "{table}");

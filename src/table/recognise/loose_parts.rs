@@ -76,9 +76,10 @@ fn place_bare_directions(columns: &mut Columns<'_>, name: usize, is_loose: &impl
             (false, false) => return,
             (true, false) => (Element::Prd, stands_before && is_near || is_named),
             (false, true) => (Element::Pod, !stands_before && is_near && !is_everywhere || is_named),
-            _ if stands_before => {
-                (Element::Prd, !is_sorted && (is_near || is_named) && !squash(column.name).contains("quad"))
-            }
+            _ if stands_before => (
+                Element::Prd,
+                !is_sorted && (is_near || is_named) && (index + 1 == name || !squash(column.name).contains("quad")),
+            ),
             _ => (Element::Pod, columns.is_canadian() || are_quadrants),
         };
         // A map sheet or a quarter section has a quadrant in every row too.

@@ -7,7 +7,7 @@ use std::cmp::Reverse;
 
 use super::columns::{Column, Columns};
 use super::hints::Hint::{self, *};
-use super::share::{self, HALF, MAJORITY, SOME};
+use super::share::{self, FEW, HALF, MAJORITY, MOST, SOME};
 use super::values::Value;
 use super::whole::{Position, Whole};
 use super::wording::are_same;
@@ -35,6 +35,8 @@ struct Context<'c, 'a> {
     text: &'c Column<'a>,
     /// Whether the street's type is in that column already, or the whole would have shown where it is.
     has_type: bool,
+    /// Whether a whole gives the street's directions, so that a column named only `SUFFIX` is about something else.
+    has_directions: bool,
 }
 
 pub fn find(columns: &mut Columns<'_>, whole: Option<&Whole<'_>>) {
@@ -46,7 +48,9 @@ pub fn find(columns: &mut Columns<'_>, whole: Option<&Whole<'_>>) {
         None if columns.street_name().is_none() => has_types(text),
         None => columns.all[text].values.are_whole_streets(),
     };
-    let context = Context { columns, text: &columns.all[text], has_type };
+    let has_directions = columns.street_name().is_none()
+        || whole.is_some_and(|whole| columns.all[whole.column].values.share(Value::has_short_direction) >= FEW);
+    let context = Context { columns, text: &columns.all[text], has_type, has_directions };
 
     let mut claims = Vec::new();
     for column in columns.free().filter(|it| whole.is_none_or(|whole| whole.column != it.index)) {
@@ -86,6 +90,14 @@ pub fn may_be_part(column: &Column<'_>) -> bool {
     // A file may cover only one quadrant, or only streets, but its column must then say in full what it holds.
     let says_what_it_is = hints.any(&[Direction, Type, After]) && !hints.has(Unlisted);
     !values.is_nearly_constant() || says_what_it_is && values.any(|value| !value.is_flag())
+}
+
+/// Whether a column's name says in full that it holds the house number's suffix.
+pub fn is_named_as_suffix(column: &Column<'_>) -> bool {
+    let hints = column.hints;
+    hints.any(&[After, Fraction])
+        && hints.any(&[Number, House])
+        && hints.within(&[After, Fraction, Number, House, Address, Street])
 }
 
 /// Whether a column says what a part of the number or street says already, as `Rd` does beside `Road`.
@@ -163,7 +175,8 @@ impl Context<'_, '_> {
         let is_modifier = is_wordy && hints.any(&[Modifier, Qualifier]) && (is_sparse || self.columns.has_few_rows());
         let is_direction = values.any(Value::is_direction)
             && values.are(|value| value.is_direction() || value.is_zero())
-            && !hints.any(&[Modifier, Qualifier]);
+            && !hints.any(&[Modifier, Qualifier])
+            && (!self.has_directions || hints.any(&[Direction, Street, Road]));
         let is_named_type =
             hints.any(&[Type, After]) && hints.within(&[Type, After, Street, Road, Address, Name, Code]);
         let has_types = values.are_usual_types() || is_named_type && values.share(Value::is_type) >= HALF;
@@ -198,7 +211,8 @@ impl Context<'_, '_> {
         let says = |any_of: &[Hint]| hints.any(any_of) && !hints.has(Unlisted);
         let is_sparse = values.used() < HALF;
         let is_rare = is_sparse || self.columns.has_few_rows();
-        let is_of_number = hints.any(&[Number, House, Address]) || column.index.abs_diff(number) == 1;
+        let has_own_column = self.columns.house_number().is_some();
+        let is_of_number = hints.any(&[Number, House, Address]) || has_own_column && column.index.abs_diff(number) == 1;
         let is_named_suffix = says(&[After, Fraction, Modifier]) && is_of_number && !hints.has(Before);
         let are_letters = values.are(|value| value.text.len() == 1) && !values.are(Value::is_direction);
         let leads_number = column.index + 1 == number;
@@ -207,9 +221,9 @@ impl Context<'_, '_> {
         let is_two_way = |value: &Value<'_>| is_cell(value) && value.text.matches(char::is_alphabetic).count() == 2;
 
         let claims = [
-            (is_named_suffix && is_rare, Hns, Evidence::Name),
+            (is_named_suffix && (is_rare || is_named_as_suffix(column) && values.used() < MOST), Hns, Evidence::Name),
             (is_rare && values.share(Value::is_fraction) >= SOME, Hns, Evidence::Values),
-            (is_sparse && says(&[After, Fraction]) && are_letters, Hns, Evidence::Neighbours),
+            (has_own_column && is_sparse && says(&[After, Fraction]) && are_letters, Hns, Evidence::Neighbours),
             (says(&[Before]) && (hints.any(&[Number, House]) || leads_number), Hnp, Evidence::Name),
             (leads_number && values.are(is_cell) && values.any(is_two_way), Hnp, Evidence::Neighbours),
         ];

@@ -39,9 +39,13 @@ pub fn problems(columns: &Columns<'_>, addresses: &[Option<Address>]) -> Vec<(us
 /// Most numbers have a prefix only in a grid, or where they are hyphenated by custom.
 fn prefixes(addresses: &[&Address], has_column: bool) -> Option<String> {
     let numbered: Vec<_> = addresses.iter().filter(|address| address.has(Hno)).collect();
+    // A column that has only ever one letter is a flag. A county's grid has both `N1200` and `W340`.
+    let bearings: HashSet<_> =
+        numbered.iter().filter_map(|it| vocabulary::DIRECTIONS.full_form(it.value(Hnp))).collect();
+    let may_be_bearing = !has_column || bearings.len() > 1;
     let has_odd_prefix = |address: &&&&Address| {
         let prefix = address.value(Hnp);
-        let is_grid = number::is_grid(prefix) || !has_column && vocabulary::DIRECTIONS.full_form(prefix).is_some();
+        let is_grid = number::is_grid(prefix) || may_be_bearing && vocabulary::DIRECTIONS.full_form(prefix).is_some();
         let is_block = prefix != "0"
             && prefix.starts_with(|c: char| c.is_ascii_digit())
             && HYPHENATING_STATES.contains(&address.value(A1));

@@ -1,9 +1,10 @@
 //! Accounts for the columns that have no field, so that no part of an address is dropped in silence.
 
 use super::columns::{Column, Columns, Concern, Doubt};
-use super::field::{Content, Role};
+use super::field::{Content, Field, Role};
 use super::hints::Hint::*;
 use super::hints::Hints;
+use super::parts::is_named_as_suffix;
 use super::proof::{Proof, is_named_as_lines};
 use super::share::{self, FEW, HALF, MANY, MOST, SOME};
 use super::values::Value;
@@ -36,8 +37,8 @@ pub fn account(columns: &mut Columns<'_>, proof: Option<&Proof<'_>>) {
 
     let (mut questions, mut others, mut lookalikes) = (Vec::new(), Vec::new(), Vec::new());
     for column in columns.all.iter().filter(|it| it.field.is_none() && !it.is_assigned && !it.values.is_empty()) {
-        let kind = look_of(column, columns)
-            .or_else(|| if columns.is_list { look_in_list(column, columns, has_towns) } else { None });
+        let kind =
+            look_of(column).or_else(|| if columns.is_list { look_in_list(column, columns, has_towns) } else { None });
         let is_named_as_part = column.hints.any(&[Direction, Before, After])
             || column.hints.has(Type) && column.hints.any(&[Street, Road]);
         if kind.is_none() && !is_named_as_part || is_checked(column.index) || read.has_words_of(column.index) {
@@ -66,6 +67,16 @@ pub fn account(columns: &mut Columns<'_>, proof: Option<&Proof<'_>>) {
                 let question = "is all that tells some addresses apart, but was not read; map it, or give it \"\"";
                 questions.push(Doubt { column: column.index, question: question.into(), concern: Concern::Part });
             }
+            _ if is_named_as_suffix(column)
+                && !columns.has(Element::Hns)
+                && may_be_part
+                && column.values.used() >= MOST
+                && !column.values.is_nearly_constant() =>
+            {
+                let question =
+                    "is named as the house number's suffix, but nearly every row has one; map it, or give it \"\"";
+                questions.push(Doubt { column: column.index, question: question.into(), concern: Concern::Part });
+            }
             Some(_) => lookalikes.push(column.name),
             None => {}
         }
@@ -79,15 +90,42 @@ pub fn account(columns: &mut Columns<'_>, proof: Option<&Proof<'_>>) {
         }
     }
     columns.doubts.append(&mut questions);
+    if !columns.is_list && !has_towns {
+        note_possible_towns(columns);
+    }
+}
+
+/// Nothing in a layer tells a column of towns with an unknown name from one of districts or land uses.
+fn note_possible_towns(columns: &mut Columns<'_>) {
+    let towns = [Element::A3, Element::A4, Element::Pcn];
+    let is_town =
+        |field: &Field| *field == Role::LastLine.into() || towns.iter().any(|town| town.name() == field.name());
+    let mut fields = columns.all.iter().flat_map(|it| &it.field).chain(columns.set.iter().map(|(field, _)| field));
+    if fields.any(is_town) {
+        return;
+    }
+    let may_be_town = |column: &&Column<'_>| {
+        column.values.are(Value::may_be_town)
+            && column.values.filled > MOST
+            && share::of(column.values.distinct, columns.sample.rows.len()) < SOME
+            && !Hints::is_word_of(Harmless, column.name)
+    };
+    let names: Vec<&str> = columns.free().filter(may_be_town).map(|column| column.name).collect();
+    if !names.is_empty() {
+        columns
+            .notes
+            .push(format!("no column was read as the town; if one of these is, map it to A3: {}", names.join(", ")));
+    }
 }
 
 /// What a column's values look like, if they could hardly be anything but part of an address.
-fn look_of(column: &Column<'_>, columns: &Columns<'_>) -> Option<&'static str> {
+fn look_of(column: &Column<'_>) -> Option<&'static str> {
     let values = &column.values;
     let is_code = values.are(Value::is_flag) || values.are(Value::is_parity) || values.are(Value::is_region);
+    let is_constant = values.is_nearly_constant() && !column.hints.any(&[Direction, Before, After, Type, Unit]);
     if values.are_whole_addresses() && values.share(Value::has_street_type) >= MANY {
         Some("an address")
-    } else if column.hints.has(Facing) || is_code || values.is_nearly_constant() && !columns.is_list {
+    } else if column.hints.any(&[Facing, State, County]) || is_code || is_constant {
         None
     } else if values.are(Value::is_direction) {
         Some("a street's direction")
@@ -140,7 +178,10 @@ fn look_in_list(column: &Column<'_>, columns: &Columns<'_>, has_towns: bool) -> 
         return None;
     }
     let follows_address = columns.street_text().is_some_and(|text| column.index > text);
-    let lacks_town = !has_town && !has_last_line && values.filled >= HALF;
+    // A postal code places an address too, so beside one only the column where a town would stand is asked about.
+    let is_beside_code = |code: usize| code.abs_diff(column.index) <= 2;
+    let lacks_town =
+        !has_town && !has_last_line && values.filled >= HALF && columns.holding(Element::Pc).is_none_or(is_beside_code);
     // With no header, an address that has one comma more than the others pushes its town into the next column.
     let is_overflow = columns.has_no_header() && values.filled < MOST;
     let is_zip = |value: &Value<'_>| vocabulary::is_registered(Element::Pc, value.text);
@@ -150,7 +191,7 @@ fn look_in_list(column: &Column<'_>, columns: &Columns<'_>, has_towns: bool) -> 
         Some(STATE)
     } else if values.are(is_zip) && follows_address && lacks_code {
         Some(POSTAL_CODE)
-    } else if values.are(Value::is_place_name) && follows_address && (lacks_town || is_overflow) {
+    } else if values.are(Value::may_be_town) && follows_address && (lacks_town || is_overflow) {
         Some("a town")
     } else {
         None

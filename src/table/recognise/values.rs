@@ -21,6 +21,7 @@ const ROWS_TO_BE_CONSTANT: usize = 6;
 const LONGEST_AFFIX: usize = 5;
 /// A unit, direction or type has at most this many bytes and words.
 const LONGEST_IDENTIFIER: (usize, usize) = (16, 3);
+const MOST_WORDS_IN_TOWN: usize = 4;
 /// The highest house numbers have six digits. Anything longer is a key or a telephone number.
 const HOUSE_NUMBER_LIMIT: u32 = 1_000_000;
 
@@ -32,6 +33,8 @@ pub struct Values<'a> {
     /// The share of the values that are the commonest one.
     commonest: f64,
     judged: Vec<Value<'a>>,
+    /// Worked out once, since it is asked of every column for every other.
+    are_usual_types: bool,
 }
 
 pub struct Value<'a> {
@@ -47,11 +50,13 @@ impl<'a> Values<'a> {
         for value in all.clone() {
             *counts.entry(text::fold(value)).or_default() += 1;
         }
+        let judged: Vec<_> = all.step_by(step).map(Value::new).collect();
         Self {
             filled: sample.filled[column],
             distinct: counts.len(),
             commonest: share::of(counts.values().copied().max().unwrap_or(0), counts.values().sum()),
-            judged: all.step_by(step).map(Value::new).collect(),
+            are_usual_types: share::passing(&judged, Value::is_usual_type) >= HALF,
+            judged,
         }
     }
 
@@ -79,11 +84,12 @@ impl<'a> Values<'a> {
 
     /// A column of nothing but `N` may be either a flag or a direction, so it does not count.
     pub fn are_yes_or_no(&self) -> bool {
-        !self.any(|value| !value.is_flag()) && self.any(|value| !value.text.eq_ignore_ascii_case("n"))
+        let is_other_flag = |value: &Value<'_>| value.is_flag() && !value.text.eq_ignore_ascii_case("n");
+        self.are(Value::is_flag) && self.any(is_other_flag) && !self.any(|it| it.is_direction() && !it.is_flag())
     }
 
     pub fn are_usual_types(&self) -> bool {
-        self.share(Value::is_usual_type) >= HALF
+        self.are_usual_types
     }
 
     pub fn any(&self, test: impl Fn(&Value<'a>) -> bool) -> bool {
@@ -259,6 +265,15 @@ impl<'a> Value<'a> {
     /// Such as `N Elm`. A direction in full may be the name's own, as in `South Van Ness`.
     pub fn opens_with_short_direction(&self) -> bool {
         matches!(&self.words[..], [first, _, ..] if first.term.is_direction && first.text.len() <= 2)
+    }
+
+    pub fn has_short_direction(&self) -> bool {
+        self.words.iter().any(|word| word.term.is_direction && word.text.len() <= 2)
+    }
+
+    /// Short and plain enough for a town, as a web address or a phrase is not.
+    pub fn may_be_town(&self) -> bool {
+        self.is_place_name() && self.words.len() <= MOST_WORDS_IN_TOWN && !self.text.contains(['/', ':', '@', '(', '&'])
     }
 
     /// Such as `Elm St NW`, with or without more words after it.
