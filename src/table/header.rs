@@ -49,18 +49,22 @@ pub fn find(rows: &[Row]) -> Option<Start> {
     Some(first.checked_sub(1).filter(is_header).map_or(Start::Data(first), Start::Header))
 }
 
-/// Whether a row has numbers and addresses where the rows below have them. A header has words there.
+/// Whether a row has an address, or has numbers where the rows below have them. A header has words there.
 fn is_data(row: &Row, below: &[Row]) -> bool {
+    if row.iter().take(super::MAX_COLUMNS).any(|cell| kind_of(cell) == Kind::Address) {
+        return true;
+    }
     let (mut alike, mut unlike) = (0, 0);
     for (column, cell) in row.iter().enumerate().take(super::MAX_COLUMNS).filter(|(_, cell)| !cell.is_empty()) {
         let kinds: Vec<Kind> =
             below.iter().map(|row| row.get(column)).filter(|it| !it.is_empty()).map(kind_of).collect();
         let is_usual = |kind: Kind| share::passing(&kinds, |other| *other == kind) >= share::HALF;
         match kind_of(cell) {
-            Kind::Address => alike += 1,
+            _ if kinds.is_empty() => {}
             Kind::Number => alike += usize::from(is_usual(Kind::Number)),
-            Kind::Words if names_address(cell) && !is_usual(Kind::Words) => return false,
-            Kind::Words => unlike += usize::from(!kinds.is_empty() && !is_usual(Kind::Words)),
+            _ if is_usual(Kind::Words) => {}
+            _ if names_address(cell) => return false,
+            _ => unlike += 1,
         }
     }
     alike > 0 && alike >= unlike

@@ -59,6 +59,7 @@ fn every_part_of_the_address_reaches_the_line() {
         ("Full Address,House No.,Street,Street Type\n12 N Elm St Apt 2,12,Elm,St", "12 N Elm St Apt 2"),
         ("Civic,Type,Name,Province\n12,rue,Principale,QC", "12 rue Principale, QC"),
         ("Address,Zip,Since,Lines,Director,Link\n12 Elm St,05001,2020,2,Finance,https://a.example", "12 Elm St, 05001"),
+        ("Last Name,Street Address,City\nLane,12 Elm St,Alder", "12 Elm St, Alder"),
         ("1001,12 Elm St,Alder,VT,05001", "12 Elm St, Alder, VT 05001"),
     ] {
         assert_eq!(of_text(text, &[]).map(|checked| checked.lines), Ok(vec![line.to_owned()]), "{text}");
@@ -127,5 +128,9 @@ fn with_no_header_the_first_row_is_a_customer() {
         of_text("Customers\n1001,Town Hall,Alder\n1002,4 Oak Ave,Alder\n1003,9 Bay Rd,Hull\n1004,2 Elm St,Hull", &[])
             .unwrap();
     assert_eq!(checked.lines[..2], ["Town Hall, Alder", "4 Oak Ave, Alder"]);
+    let ragged = "12 Elm St, Alder\n4 Oak Ave, Alder, NH 03999\n14 Elm St";
+    assert!(of_text(ragged, &[]).unwrap_err().contains("Column 3 (NH 03999) looks like the end of a longer address"));
+    let lines = of_text(ragged, &["Column 1=text", "Column 2=text", "Column 3=text"]).unwrap().lines;
+    assert_eq!(lines, ragged.lines().collect::<Vec<_>>());
     assert_eq!(of_text("Address,2029,2030\n12 Elm St,4,5", &[]).unwrap().lines, ["12 Elm St"]);
 }

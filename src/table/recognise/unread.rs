@@ -122,10 +122,12 @@ fn note_possible_towns(columns: &mut Columns<'_>) {
 fn look_of(column: &Column<'_>) -> Option<&'static str> {
     let values = &column.values;
     let is_code = values.are(Value::is_flag) || values.are(Value::is_parity) || values.are(Value::is_region);
+    // Lane and West are people's names too.
+    let is_surname = column.hints.has(Name) && !column.hints.any(&[Street, Road, Direction, Type, Unit]);
     let is_constant = values.is_nearly_constant() && !column.hints.any(&[Direction, Before, After, Type, Unit]);
     if values.are_whole_addresses() && values.share(Value::has_street_type) >= MANY {
         Some("an address")
-    } else if column.hints.any(&[Facing, State, County]) || is_code || is_constant {
+    } else if column.hints.any(&[Facing, State, County]) || is_code || is_constant || is_surname {
         None
     } else if values.are(Value::is_direction) {
         Some("a street's direction")
@@ -191,8 +193,10 @@ fn look_in_list(column: &Column<'_>, columns: &Columns<'_>, has_towns: bool) -> 
         Some(STATE)
     } else if values.are(is_zip) && follows_address && lacks_code {
         Some(POSTAL_CODE)
-    } else if values.are(Value::may_be_town) && follows_address && (lacks_town || is_overflow) {
+    } else if values.are(Value::may_be_town) && follows_address && lacks_town {
         Some("a town")
+    } else if values.are(Value::has_letters) && follows_address && is_overflow {
+        Some("the end of a longer address")
     } else {
         None
     }
