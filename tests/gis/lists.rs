@@ -128,7 +128,7 @@ fn with_no_header_the_first_row_is_a_customer() {
         of_text("Customers\n1001,Town Hall,Alder\n1002,4 Oak Ave,Alder\n1003,9 Bay Rd,Hull\n1004,2 Elm St,Hull", &[])
             .unwrap();
     assert_eq!(checked.lines[..2], ["Town Hall, Alder", "4 Oak Ave, Alder"]);
-    let ragged = "12 Elm St, Alder\n4 Oak Ave, Alder, NH 03999\n14 Elm St";
+    let ragged = "12 Elm St, Alder\n4 Oak Ave, Alder, NH 03999\n14 Elm St\n";
     assert!(of_text(ragged, &[]).unwrap_err().contains("Column 3 (NH 03999) looks like the end of a longer address"));
     let lines = of_text(ragged, &["Column 1=text", "Column 2=text", "Column 3=text"]).unwrap().lines;
     assert_eq!(lines, ragged.lines().collect::<Vec<_>>());
