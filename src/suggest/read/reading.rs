@@ -66,6 +66,8 @@ pub struct Readings<'l> {
     phrases: Vec<Phrase>,
     /// For each word, the phrases that start with it.
     starting: Vec<SmallVec<[u16; 16]>>,
+    /// For each word, the least that it and the rest of the line can cost: with the name still to come, and without.
+    least_rest: Vec<[Cost; 2]>,
     partials: Vec<Partial>,
     /// How many times a phrase has been tried after a partial.
     tries: usize,
@@ -73,7 +75,7 @@ pub struct Readings<'l> {
     queue: BinaryHeap<Reverse<Waiting>>,
 }
 
-/// A partial's cost, its words left to read and its place in the list, which is the order to take them in.
+/// The least that a partial's whole reading can cost, its words left to read and its place in the list, which is the order to take them in.
 /// As one number they compare quickly.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Waiting(u64);
@@ -93,10 +95,27 @@ impl Waiting {
 struct Partial {
     /// The partial before this one, and the phrase that was added to it.
     link: Option<(usize, usize)>,
+    cost: Cost,
     stated: ElementSet,
     has_name: bool,
     places: u8,
     loose: u8,
+}
+
+/// With this, a start that can only lead to a costly reading waits, and a long line has far fewer to list.
+fn least_rest(line: &Line, phrases: &[Phrase], starting: &[SmallVec<[u16; 16]>]) -> Vec<[Cost; 2]> {
+    const IMPOSSIBLE: Cost = PLAUSIBLE_TOTAL + 1;
+    let mut least = vec![[IMPOSSIBLE; 2]; starting.len()];
+    // A post office box needs no name.
+    least[line.words.len()] = [if line.scope == Scope::AddressOrBox { 0 } else { IMPOSSIBLE }, 0];
+    for at in (0..line.words.len()).rev() {
+        for phrase in starting[at].iter().map(|&index| &phrases[usize::from(index)]) {
+            let [before_name, after_name] = least[phrase.words.end];
+            let rest = if phrase.role == Role::Name { [after_name, IMPOSSIBLE] } else { [before_name, after_name] };
+            least[at] = [0, 1].map(|state| least[at][state].min(phrase.cost + rest[state]));
+        }
+    }
+    least
 }
 
 impl<'l> Readings<'l> {
@@ -105,13 +124,14 @@ impl<'l> Readings<'l> {
         let (phrases, mut starting) = (phrase::list(line, is_place), vec![SmallVec::new(); line.words.len() + 1]);
         (0..).zip(&phrases).for_each(|(index, phrase)| starting[phrase.words.start].push(index));
         let (mut partials, mut queue) = (Vec::with_capacity(USUAL_PARTIALS), BinaryHeap::with_capacity(USUAL_PARTIALS));
-        partials.push(Partial::default());
         let first_cost = if line.run_together.is_empty() { 0 } else { Fault::RunTogether.cost() };
+        partials.push(Partial { cost: first_cost, ..Partial::default() });
+        let least_rest = least_rest(line, &phrases, &starting);
         queue.push(Reverse(Waiting::new(first_cost, line.words.len(), 0)));
-        Self { line, phrases, starting, partials, tries: 0, most_steps, queue }
+        Self { line, phrases, starting, least_rest, partials, tries: 0, most_steps, queue }
     }
 
-    /// The next reading, if it costs less than `limit`.
+    /// The next reading, if it costs less than `limit`, which must not rise from one call to the next.
     pub fn next_below(&mut self, limit: Cost) -> Option<Reading> {
         while self.queue.peek().is_some_and(|next| next.0.parts().0 < limit) {
             let (cost, words_left, index) = self.queue.pop()?.0.parts();
@@ -119,7 +139,7 @@ impl<'l> Readings<'l> {
                 return Some(self.assemble(index, cost));
             }
             if !self.is_cut_short() {
-                self.extend(index, self.line.words.len() - words_left, cost);
+                self.extend(index, self.line.words.len() - words_left, limit);
             }
         }
         None
@@ -155,7 +175,7 @@ impl<'l> Readings<'l> {
             && earlier.any(|(_, other)| is_alike(&self.phrases[other].values))
     }
 
-    fn extend(&mut self, index: usize, at: usize, cost: Cost) {
+    fn extend(&mut self, index: usize, at: usize, limit: Cost) {
         let partial = self.partials[index];
         // Beside a distance marker, I-5 is a road.
         let has_marker = partial.stated.contains(Mp) || self.line.given.has(Mp);
@@ -169,8 +189,9 @@ impl<'l> Readings<'l> {
             let phrase = &self.phrases[choice];
             self.tries += 1;
             let Some(penalty) = self.penalty(partial, phrase, opens_with_number) else { continue };
-            let next = Partial {
+            let mut next = Partial {
                 link: Some((index, choice)),
+                cost: partial.cost + phrase.cost + penalty,
                 stated: partial.stated | phrase.values.present(),
                 has_name: partial.has_name || phrase.role == Role::Name,
                 places: partial.places + u8::from(phrase.role == Role::Place),
@@ -178,9 +199,11 @@ impl<'l> Readings<'l> {
             };
             let words_left = self.line.words.len() - phrase.words.end;
             let is_last = words_left == 0;
-            let cost = cost + phrase.cost + penalty + if is_last { self.final_penalty(next) } else { 0 };
-            if cost <= PLAUSIBLE_TOTAL && (self.is_whole(next) || !is_last) && self.partials.len() < MAX_PARTIALS {
-                self.queue.push(Reverse(Waiting::new(cost, words_left, self.partials.len())));
+            next.cost += if is_last { self.final_penalty(next) } else { 0 };
+            let least = next.cost + self.least_rest[phrase.words.end][usize::from(next.has_name)];
+            let is_worth_keeping = least < limit.min(PLAUSIBLE_TOTAL + 1) && (self.is_whole(next) || !is_last);
+            if is_worth_keeping && self.partials.len() < MAX_PARTIALS {
+                self.queue.push(Reverse(Waiting::new(least, words_left, self.partials.len())));
                 self.partials.push(next);
             }
         }

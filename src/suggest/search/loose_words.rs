@@ -164,12 +164,16 @@ impl<'r> LooseWords<'r> {
         is_next && ends_street && !(first.term.is_usual_type && self.run().len() == 1) && !first.has_digit()
     }
 
-    /// Whether they look like the rest of a street whose name was cut short, and so like no building or unit.
-    pub fn finish_street(self) -> bool {
-        self.words.start == self.reading.name.end
+    /// Whether they look like the rest of a street whose name was cut short, or like the number and street that the
+    /// reading lacks, and so like no building or unit.
+    pub fn belong_to_street(self) -> bool {
+        let follow_name = self.words.start == self.reading.name.end
             && !self.line.breaks_at(self.words.start)
-            && !self.line.words[self.words.start - 1].term.is_usual_type
-            && self.run().iter().any(|word| word.term.is_usual_type)
+            && !self.line.words[self.words.start - 1].term.is_usual_type;
+        let ends_with_type = self.run().last().is_some_and(|last| last.term.is_usual_type);
+        let is_address = self.run().len() > 2 && self.run()[0].is_digits() && ends_with_type;
+        (is_address && !self.reading.values.has(Element::Hno))
+            || (follow_name && self.run().iter().any(|word| word.term.is_usual_type))
     }
 
     /// The least that they cost if they are neither a known place nor a part of the record.

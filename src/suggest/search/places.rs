@@ -16,7 +16,7 @@ use crate::address::words::{self, Word};
 use crate::index::{PlaceKind, PlaceName, PostOffice, Snapshot, designators_conflict, without_designator};
 use crate::record::AliasKind;
 use crate::suggest::align::{self, Typed};
-use crate::suggest::fault::{Cost, Fault, Faults, Weight};
+use crate::suggest::fault::{Cost, Fault, Faults, PLAUSIBLE_TOTAL, Weight};
 use crate::suggest::likeness::Misspelling;
 use crate::suggest::read::{Reading, Role};
 use crate::suggest::{compare, likeness};
@@ -195,7 +195,7 @@ impl<'a> Search<'a, '_> {
         let line = self.line;
         let least = |(role, words): &(Role, Range<usize>)| {
             let loose = LooseWords { line, reading, words };
-            let is_lost = loose.finish_street() && self.places(*role, words).hits.is_empty();
+            let is_lost = loose.belong_to_street() && self.places(*role, words).hits.is_empty();
             if is_lost { loose.least_unexplained() } else { 0 }
         };
         reading.unsettled.iter().map(least).sum()
@@ -224,10 +224,11 @@ impl<'a> Search<'a, '_> {
                 loose.least_unexplained()
             };
         }
-        // A misspelt street in another town than the one that the line names is a last resort.
+        // A misspelt street in another town than the one that the line names is a last resort, for when
+        // nothing else is found.
         let is_last_resort =
             matching != Matching::Exact && (has_loaded_town || has_loaded_code || reading.overlooks_place);
-        if is_last_resort { least.max(Fault::OtherTown.cost()) } else { least }
+        if is_last_resort { PLAUSIBLE_TOTAL - matching.least_cost() } else { least }
     }
 
     pub(super) fn setting(&mut self, reading: &Reading, index: usize) -> Setting<'a> {
@@ -252,7 +253,7 @@ impl<'a> Search<'a, '_> {
                 false => loose.least_unexplained(),
             };
             let least = as_place.unwrap_or_else(unexplained);
-            let may_be_subaddress = town.has_subaddresses() && !loose.finish_street();
+            let may_be_subaddress = town.has_subaddresses() && !loose.belong_to_street();
             setting.least_with_loose_words += if may_be_subaddress { as_place.unwrap_or(otherwise) } else { least };
             setting.least_without_subaddress += least;
             setting.phrases.push(PhraseFit { anywhere, here, names_record: OnceCell::new() });
