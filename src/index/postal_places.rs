@@ -21,6 +21,9 @@ const LONGITUDE: usize = 10;
 /// Canada has a code for every block. Rows of one name in a cell of this size count as one post office.
 const CELL_DEGREES: f64 = 0.02;
 
+/// American Samoa lies just north of this.
+const SOUTHERNMOST_DEGREES: f64 = -15.0;
+
 /// The setting `validation.postal_places`. The default has no places.
 ///
 /// Settings last as long as the process, so the table is never freed, and a request copies it for nothing.
@@ -35,7 +38,7 @@ pub enum PostalPlacesError {
     TooFewColumns(usize),
     #[error("line {0} has no latitude and longitude in its tenth and eleventh columns")]
     NotACoordinate(usize),
-    #[error("it has no postal codes of the United States or Canada")]
+    #[error("it has no postal code that lies in the United States or Canada")]
     NoPlaces,
 }
 
@@ -90,6 +93,10 @@ fn read_row(line: &str, number: usize) -> Result<Option<(CompactString, PostOffi
     let degrees = |column: usize| cells[column].replace(',', ".").parse::<f64>().ok();
     let position = degrees(LATITUDE).zip(degrees(LONGITUDE)).and_then(|(north, east)| Position::new(north, east));
     let position = position.ok_or(PostalPlacesError::NotACoordinate(number))?;
+    // This also catches a table whose latitudes and longitudes are swapped.
+    if position.latitude < SOUTHERNMOST_DEGREES {
+        return Ok(None);
+    }
     // Canada's names list their neighbourhoods in brackets.
     let name = cells[PLACE_NAME].split('(').next().unwrap_or_default().trim().into();
     Ok(Some((code, PostOffice { name, state, position })))
@@ -169,6 +176,7 @@ mod tests {
         let error = |text| PostalPlaces::parse(text).unwrap_err();
         assert_eq!(error("\n03999,Fern,NH,44.5,-71.25"), PostalPlacesError::TooFewColumns(2));
         assert_eq!(error("US\t03999\tFern\t\tNH\t\t\t\t\tnorth\t-71\t4"), PostalPlacesError::NotACoordinate(1));
+        assert_eq!(error("US\t03999\tFern\t\tNH\t\t\t\t\t-71\t44\t4"), PostalPlacesError::NoPlaces);
         assert_eq!(error(""), PostalPlacesError::NoPlaces);
     }
 }

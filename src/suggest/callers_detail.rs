@@ -62,8 +62,9 @@ fn set_from_text(address: &mut Address, element: Element, typed: &Address, entry
     let parts: Vec<Word> = words::split(value).collect();
     let is_canadian = text::same(entry.value(Country), "CA");
     match (element, &parts[..]) {
-        (Flr, [word]) if word.numeral.is_some() && !word.is_digits() && !value.starts_with('-') => {
-            address.set(Flr, itoa::Buffer::new().format(word.numeral.unwrap_or_default()));
+        (Flr, [word]) if word.numeral.is_some() && !word.is_digits() => {
+            let sign = if value.starts_with('-') { "-" } else { "" };
+            address.set(Flr, &format!("{sign}{}", word.numeral.unwrap_or_default()));
         }
         (UnitValue, [word]) if word.term.is_unit_position && !typed.has(UnitPretype) => {
             let is_floor = WordClass::FloorPosition.includes(word) && !typed.has(Flr) && entry.value(Flr).is_empty();

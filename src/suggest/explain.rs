@@ -27,6 +27,9 @@ pub fn correction(change: &Correction) -> String {
                 value.as_deref().or(stored.as_deref()).unwrap_or(label)
             )
         }
+        (Some(value), Some(town)) if change.fault == Fault::PostalCommunity => {
+            format!("\"{value}\" is a post office. The address is in {town}.")
+        }
         (Some(value), Some(stored)) if is_spelling_only(change) => spelling(change.element, value, stored),
         (Some(value), _) if !value.is_empty() => format!("The {label} \"{value}\" is not on record for this address."),
         _ => format!("The address needs its {label}."),
@@ -86,10 +89,13 @@ pub fn missing_number(findings: &Findings<'_>) -> Option<String> {
             && candidate.faults.iter().all(|(_, fault)| fault.veto() != Some(Veto::OtherNumber))
     });
     let typed = &street.reading.values;
-    if has_number || street.name.faults.weight() > Weight::Form || typed.has(Element::Mp) || !findings.is_complete {
+    if has_number || street.name.faults.weight() > Weight::Form || !findings.is_complete {
         return None;
     }
     let name = street.street?.name_view().street_line();
+    if typed.has(Element::Mp) && !typed.has(Element::Hno) {
+        return Some(format!("{name} has no distance marker \"{}\".", typed.value(Element::Mp)));
+    }
     Some(match typed.has(Element::Hno) {
         true => format!("{name} has no number {}.", street.reading.number_as_written),
         false => format!("An address on {name} needs a house number."),

@@ -7,7 +7,7 @@ use rapidfuzz::distance::osa;
 
 use super::fault::{Cost, Fault};
 use crate::address::Element;
-use crate::address::vocabulary::{self, ShortType, WordClass};
+use crate::address::vocabulary::{self, ShortType, Term, WordClass};
 use crate::address::words::{self, Word};
 use crate::index::{Item, Lexicon, Outline, sound_key};
 
@@ -341,12 +341,26 @@ pub fn look_alike(typed: &str, stored: &str) -> bool {
     typed != stored && (vocabulary::OPPOSITES.entries().iter().any(contrast) || differ_at_first)
 }
 
+/// Whether the two start alike, and the typed one goes on with a word of its own: Elmland and Elmlake.
+fn ends_in_other_word(typed: &str, stored: &str, edits: u32) -> bool {
+    const SHORTEST_PART: usize = 3;
+    let is_word = |text: &str| text.len() > SHORTEST_PART && Term::of(text).means(text);
+    let shared = typed.bytes().zip(stored.bytes()).take_while(|(a, b)| a == b).count();
+    let mut endings = (SHORTEST_PART..=shared).filter_map(|cut| typed.get(cut..).zip(stored.get(cut..)));
+    endings.any(|(typed, stored)| is_word(typed) && (edits > 1 || (is_word(stored) && typed.len() == stored.len())))
+}
+
 fn misspelt(typed: &str, stored: &str, is_type: bool) -> Option<Likeness> {
     match edits_between(typed, stored) {
         Some(_) if !is_type && look_alike(typed, stored) => Some(Likeness::once(Fault::LookAlike)),
+        Some(edits) if !is_type && ends_in_other_word(typed, stored, edits) => Some(Likeness::once(Fault::LookAlike)),
         Some(1) => Some(Likeness::once(Fault::Spelling)),
         // Far apart in spelling and with other vowels too, they are two names: Tolley and Tuly.
         None if sounds_alike(typed, stored) && !vowels(typed).eq(vowels(stored)) => {
+            Some(Likeness::once(Fault::LookAlike))
+        }
+        // So are short ones whose vowels alone differ: Cedar and Cider.
+        _ if typed.len() <= 5 && sounds_alike(typed, stored) && !vowels(typed).eq(vowels(stored)) => {
             Some(Likeness::once(Fault::LookAlike))
         }
         _ if sounds_alike(typed, stored) => Some(Likeness::once(Fault::SoundAlike)),

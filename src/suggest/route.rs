@@ -36,6 +36,13 @@ pub fn fault_of_type(typed: &[Word], stored: &[Word]) -> Option<Fault> {
     if is_spelt_out || (is_initials && short.len() > 1 && is_same_kind) {
         return Some(Fault::Initials);
     }
+    // `St Rt 4` is State Route 4, and Puerto Rico's `PR-4` is Carretera 4.
+    let is_carretera = matches!(stored, [only] if only.term.means("carretera"));
+    if (is_states && short == "st" && kind.is_some() && typed_kind.is_some() && is_same_kind)
+        || (is_carretera && short == "pr")
+    {
+        return Some(Fault::Abbreviation);
+    }
     let is_state_code = !WordClass::NotStateBeforeNumber.has(&short) && vocabulary::region(&short).is_some();
     (is_states && is_state_code && kind.is_some()).then_some(Fault::Shortening)
 }

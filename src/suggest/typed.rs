@@ -138,6 +138,7 @@ pub fn answer<'a>(validator: &Validator<'a>, text: &str, request: &Request, step
         Some(change)
             if found.invalid.first() != Some(change.element)
                 || reason == Some(Reason::Ambiguous)
+                || change.fault == Fault::PostalCommunity
                 || explain::is_spelling_only(change) =>
         {
             // What would keep the line from being accepted says more than a mere abbreviation does.

@@ -18,6 +18,9 @@ fn a_number_keeps_its_label() {
         (PECAN, "RR 24, Pecan Ln, Ashby", "UnreadWords 0"),
         (PECAN, "Mile 24 Pecan Lane, Ashby", "UnreadWords 0"),
         (PECAN, "Plot 24 Pecan Lane, Ashby", "UnreadWords 0"),
+        (PECAN, "Wind Turbine 24, Pecan Lane, Ashby", "UnreadWords 0"),
+        (PECAN, "Wind Turbine 24 Pecan Lane, Ashby", "UnreadWords 0"),
+        (PECAN, "24 Pecan Lane 1/2, Ashby", "UnreadWords 0"),
         (PECAN, "Pecan Lane #24, Ashby", "OtherNumber 0"),
         (PECAN, "No. 24 Pecan Lane, Ashby", "form 0"),
         ("HNO=70|STP=Calle|RD=Roble", "Calle Roble #70, Ashby", "form 0"),
@@ -40,6 +43,11 @@ fn only_a_name_that_says_nothing_of_the_door_is_dropped() {
         (&campus, "Larkin Hall, 24 Pecan Lane, Ashby", "UnreadWords 1"),
         (&campus, "Larkin Hal, 24 Pecan Lane, Ashby", "UnreadWords 0"),
         (&campus, "HNO=24|RD=Pecan|STS=Ln|BLD=Larkin Hall", "UnreadWords 0"),
+        (&campus, "Previous Address: 24 Pecan Lane, Ashby", "UnreadWords 0"),
+        (&campus, "24 Pecan Lane, Larkin, Ashby", "UnreadWords 0"),
+        (&campus, "Wexford, 8 Quad Lane, Ashby", "UnreadWords 1"),
+        ("HNO=9|RD=Elm|STS=Street|UNIT_VALUE=Front", "9 Elm St, yonder, Ashby", "UnreadWords 0"),
+        ("A1=PR|HNO=9|STP=Calle|RD=Roble|A5=Los Pinos", "Las Lomas, 9 Calle Roble, Ashby", "UnreadWords 0"),
         (&campus, "Urb Los Pinos, 24 Pecan Lane, Ashby", "OtherPlace 0"),
         (&campus, "HNO=24|RD=Pecan|STS=Ln|A4=Los Pinos", "OtherPlace 0"),
     ]);
@@ -81,9 +89,10 @@ fn a_word_of_the_towns_name_is_not_given_to_the_street() {
 fn a_name_that_exists_nearby_as_typed_is_no_misspelling() {
     let lake = "HNO=9|RD=Saddlelake|STS=Drive";
     check_standings(&[
-        (lake, "9 Saddlelane Drive, Ashby", "slip 0"),
-        (&format!("{lake}; HNO=1|RD=Saddlelane|STS=Close"), "9 Saddlelane Drive, Ashby", "StreetExists 0"),
-        (&format!("{lake}; HNO=1|RD=Saddlelane|A3=Brookfield"), "9 Saddlelane Drive, Ashby", "StreetExists 0"),
+        (lake, "9 Saddlelage Drive, Ashby", "slip 0"),
+        (lake, "9 Saddleland Drive, Ashby", "OtherStreet 0"),
+        (&format!("{lake}; HNO=1|RD=Saddlelage|STS=Close"), "9 Saddlelage Drive, Ashby", "StreetExists 0"),
+        (&format!("{lake}; HNO=1|RD=Saddlelage|A3=Brookfield"), "9 Saddlelage Drive, Ashby", "StreetExists 0"),
     ]);
 }
 
@@ -99,6 +108,9 @@ fn floors_rooms_and_lots_are_read_as_people_write_them() {
         (floors, "9 Elm Street, Floor - 1", "valid 0"),
         (floors, "9 Elm Street, Floor -2", "OtherUnit 1"),
         (floors, "9 Elm Street, Basement Level 2", "OtherUnit 1"),
+        (floors, "9 Elm Street, -1st floor", "form 1"),
+        (floors, "9 Elm Street, Basement 2", "OtherUnit 1"),
+        (rear, "9 Elm Street, back", "slip 1"),
         (rooms, "9 Elm Street Room 214", "valid 1"),
         (hall, "210 Larkin Hall, Ashby", "valid 1"),
         (hall, "211 Larkin Hall, Ashby", "OtherUnit 1"),
@@ -127,6 +139,9 @@ fn other_languages_rural_roads_and_markers_are_read() {
         ("HNO=9|RD=5e|STS=Rang", "9, Rang 5", "slip 0"),
         ("HNO=9|STP=County Road|RD=M", "9 CTH M", "form 0"),
         ("HNO=9|STP=County Road|RD=33", "9 STH 33", "nothing"),
+        (marker, "I-75 South MM 31", "form 1"),
+        ("HNO=9|STP=State Route|RD=104", "9 St Rt 104", "form 0"),
+        ("STP=Carretera|RD=861|MP=Km 4.2", "PR-861 Km 4.2, Ashby", "form 0"),
         (marker, "I-75 SB at MM 31", "form 1"),
         ("STP=Highway|RD=1|MP=23", "Hwy 1 MP 23, Ashby", "form 0"),
         ("STP=Highway|RD=1|MP=Hwy 1 MP 23", "Hwy 1 MP 23, Ashby", "form 0"),

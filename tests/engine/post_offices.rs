@@ -81,6 +81,7 @@ fn a_post_office_vouches_for_one_record_near_it() {
             ("40 RIDGE RD 03004", "form 4"),
             ("77 HERON RD, MAYBURG", "OtherPlace 6"),
             ("77 HERON RD 03002", "OtherPlace 6"),
+            ("103 WREN RD, MAYBURG, NH 03004", "OtherPlace 1"),
             // Every town has a Main Street, so only the nearest office vouches for it.
             ("12 MAIN ST, ASHBY", "OtherPlace 3"),
             // No record is near this office, so its own town is missing.

@@ -120,7 +120,7 @@ word_classes! {
     /// Positions that are a floor rather than a unit.
     FloorPosition "basement mezzanine soussol";
     /// Positions that also open the names of towns and streets, as in Upper Falls.
-    PositionInNames "upper lower front side";
+    PositionInNames "upper lower front back side";
     /// The labels of a rural delivery route, in one word.
     RuralRoute "rr hc hcr rfd";
     /// Words that put the caller somewhere other than at the address beside them, or give another address.
@@ -128,7 +128,11 @@ word_classes! {
         after off from toward towards along around outside above below under over facing vicinity close left right
         block blk corner half way miles feet yards doors or not no now then formerly former previously prev was were
         moved moving until till instead aka via also pres face derriere devant entre sous ou frente detras cerca junto
-        lado esquina esq antes";
+        lado esquina esq antes previous prior nearest closest adjoining abutting neighbor neighbors neighbour neighbours
+        neighboring wrong incorrect other another different vacant";
+    /// Words for a property or a structure on it, which say which door is meant and name no firm.
+    Premises "address location property premises parcel plot house cottage barn garage shed annex guesthouse hall
+        dorm dormitory apartments attic cellar pole meter hydrant stop";
     /// Words that open a note for whoever comes to the door or gets the mail.
     NoteOpener "attn attention att note dba";
     /// Words that open a note with a code in it: `buzzer 12`.

@@ -40,9 +40,9 @@ fn runs(element: Element, value: &str) -> Runs {
     runs
 }
 
-/// Whether one is a position and the other its initial, as `Rear` and `R` are.
+/// Whether one is a position and the other its initial or another word for it, as `Rear`, `R` and `Back` are.
 fn is_initial_of_position(a: &Runs, b: &Runs) -> bool {
-    let stands_for = |letter: &str, word: &str| matches!((letter, word), ("r", "rear") | ("f", "front"));
+    let stands_for = |letter: &str, word: &str| matches!((letter, word), ("r" | "back", "rear") | ("f", "front"));
     matches!((&a[..], &b[..]), ([a], [b]) if stands_for(a, b) || stands_for(b, a))
 }
 

@@ -84,16 +84,12 @@ impl<'l> Forms<'l> {
         }
     }
 
-    /// `1O5` or `l25`. At the end of a number, the letter is its suffix.
+    /// `1O5` or `l25`. At the end of a number, an L is its suffix.
     fn with_letter_for_digit(&mut self) {
         let text = &self.line.words[self.at].text;
         let digits = text.replace('o', "0").replace('l', "1");
         let has_one_letter = text.bytes().filter(u8::is_ascii_alphabetic).count() == 1;
-        if has_one_letter
-            && !text.ends_with(['o', 'l'])
-            && !digits.starts_with('0')
-            && text::whole_number(&digits).is_some()
-        {
+        if has_one_letter && !text.ends_with('l') && !digits.starts_with('0') && text::whole_number(&digits).is_some() {
             self.marked(Fault::LetterForDigit, |forms| forms.push(forms.at + 1, 0, ["", &digits, ""], ""));
         }
     }

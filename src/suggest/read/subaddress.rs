@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::number::is_letter;
-use super::{Line, Phrase, Role, UnitPosition};
+use super::{Line, Phrase, Role, Scope, UnitPosition};
 use crate::address::Element::{self, *};
 use crate::address::vocabulary::{self, Term, WordClass};
 use crate::address::words::{self, Gap, Word};
@@ -225,7 +225,7 @@ impl<'p> Pieces<'p> {
                 }
             }
             Flr | Wing if is_count || is_named || (word.term.is_direction && element == Wing) => {
-                let sign = if self.line.is_negative_at(at) && word.is_digits() { "-" } else { "" };
+                let sign = if self.line.is_negative_at(at) { "-" } else { "" };
                 let value = format!("{sign}{}", self.text(at..at + 1));
                 self.push(at + 2, Role::Detail, Cost::from(word.is_digits()), &[(element, &value)]);
             }
@@ -286,6 +286,12 @@ impl<'p> Pieces<'p> {
         let stands_alone = self.line.breaks_at(at) && self.line.breaks_at(end);
         let is_postal_code = word.is_digits() && word.text.len() >= 5;
         let is_short = word.text.len() <= if stands_alone { LONGEST_BARE_UNIT } else { 4 };
+        if WordClass::FloorPosition.includes(word)
+            && self.following(at + 1).is_some_and(Word::is_digits)
+            && self.line.breaks_at(at + 2)
+        {
+            self.push(at + 2, Role::Detail, 0, &[(Flr, self.text(at..at + 2))]);
+        }
         let count = self.phrases.len();
         let is_long_position =
             |next: &Word| next.gap == Gap::Hyphen && Term::of(&words::literal_key([word, next])).is_unit_position;
@@ -317,6 +323,15 @@ impl<'p> Pieces<'p> {
         }
         if word.term.is_travel_direction {
             self.push(at + 1, Role::Detail, 0, &[(Dt, self.text(at..at + 1))]);
+        }
+        // Beside a marker, "I-75 South" may be the southbound side.
+        let follows_number = at > 0 && self.line.words[at - 1].has_digit() && self.line.scope == Scope::Address;
+        let has_marker = || self.line.words.iter().any(|word| word.term.introduces == Some(Mp));
+        let travel =
+            word.term.bearing.filter(|_| follows_number && has_marker()).map(|bearing| format!("{bearing}bound"));
+        if let Some(travel) = travel.filter(|travel| vocabulary::TRAVEL_DIRECTIONS.lists(travel)) {
+            self.push(at + 1, Role::Detail, 3, &[(Dt, &travel)]);
+            self.add_fault(Dt, Fault::Abbreviation);
         }
     }
 }

@@ -33,7 +33,8 @@ pub enum Aside {
 
 /// Whether the word could be a part of some number, street, unit or place, or relate one to another.
 fn is_address_word(word: &Word) -> bool {
-    const CLASSES: [WordClass; 6] = [
+    const CLASSES: [WordClass; 7] = [
+        WordClass::Premises,
         WordClass::Relation,
         WordClass::PreModifier,
         WordClass::RouteKeeper,
@@ -94,11 +95,8 @@ pub fn name_a_record(town: &Town, words: &[Word]) -> bool {
 pub fn name_a_landmark(town: &Town, words: &[Word]) -> bool {
     let mut runs = (0..words.len()).flat_map(|start| (start + 1..=words.len()).map(move |end| &words[start..end]));
     let mut is_found = runs.any(|run| has_whole_name(town.landmark_keys().exact(&words::canonical_key(run))));
-    // Two words of one landmark's name are enough, whatever else stands between them.
-    let owners = |word| town.landmark_keys().exact(&words::canonical_key([word])).iter().map(|name| name.owner);
-    let mut pairs =
-        words.iter().enumerate().flat_map(|(at, first)| words[at + 1..].iter().map(move |second| (first, second)));
-    is_found |= pairs.any(|(first, second)| owners(first).any(|owner| owners(second).any(|other| other == owner)));
+    // One telling word of the name is enough: Larkin for Larkin Hall.
+    is_found |= words.iter().any(|word| word.term.is_unlisted() && !town.landmark_keys().exact(&word.text).is_empty());
     let misspelling = Misspelling::new(&words::literal_key(words), MOST_EDITS);
     misspelling.scan(town.landmark_keys(), |name, _| is_found |= has_whole_name(name.values));
     is_found
@@ -120,8 +118,10 @@ impl<'r> LooseWords<'r> {
     pub fn aside(self) -> Aside {
         let Self { line, reading, words } = self;
         let is_set_off = if self.precede_name() {
-            // One word straight before a number is its label, whether or not any table lists it: Plot 24.
-            line.breaks_at(words.end) || (words.end < reading.name.start && words.len() > 1)
+            // A word or two straight before a number may be its label, whether or not a table lists it: Gas Well 24.
+            let is_long_name = words.len() > 2 || WordClass::FirmEnding.has(&line.words[words.end - 1].text);
+            let opens_address = words.end < reading.name.start && line.is_unbroken(words.end..reading.name.start + 1);
+            line.breaks_at(words.end) || (opens_address && (is_long_name || is_note(self.run())))
         } else {
             line.breaks_at(words.start) && line.breaks_at(words.end)
         };

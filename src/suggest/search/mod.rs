@@ -142,7 +142,7 @@ pub fn search<'a>(validator: &Validator<'a>, line: &Line, bounds: Bounds) -> Fin
         findings = search_once(validator, local, bounds, findings);
     }
     let line = local.as_ref().unwrap_or(line);
-    if findings.has_broken_name && best(&findings) != Some(Weight::Exact) {
+    if findings.has_broken_name && best(&findings).is_none_or(|weight| weight > Weight::Form) {
         let mut spanning = line.clone();
         spanning.spans_breaks = true;
         findings = search_once(validator, &spanning, bounds, findings);
@@ -272,7 +272,15 @@ impl Candidate<'_> {
         // Beside a doubtful candidate, others are worth offering even if they cost rather more.
         // So they are where the words that this record lacks may be, read in another way, a deeper one's.
         let may_be_deeper = || self.faults.has(Fault::Unverified) && self.has_deeper_neighbour();
-        self.cost + if self.faults.weight() == Weight::Doubt || may_be_deeper() { 2 * CLEAR_LEAD } else { CLEAR_LEAD }
+        // Beside another type of the same name, little else is likelier.
+        let is_doubt =
+            |fault: Fault| fault.weight() == Weight::Doubt && !matches!(fault, Fault::WrongType | Fault::ExtraType);
+        self.cost
+            + if self.faults.iter().any(|(_, fault)| is_doubt(fault)) || may_be_deeper() {
+                2 * CLEAR_LEAD
+            } else {
+                CLEAR_LEAD
+            }
     }
 
     /// Whether a point with the record's number may have a kind of detail that the record lacks.

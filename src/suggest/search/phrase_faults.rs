@@ -11,7 +11,7 @@ use super::post_offices::Reach;
 use crate::address::Element::{self, *};
 use crate::address::words::Word;
 use crate::address::{Address, ElementSet, is_placeholder_town, text};
-use crate::index::{Entry, PlaceKind, PlaceName};
+use crate::index::{Entry, PlaceKind, PlaceName, Street};
 use crate::suggest::align::{self, Stored};
 use crate::suggest::compare;
 use crate::suggest::fault::{Fault, Faults, PLAUSIBLE_NAME, Weight};
@@ -149,7 +149,10 @@ impl Candidate<'_> {
             Aside::Note if !names_record() => Fault::Note,
             // With nothing else to place the address, a name may be that of a town that is not loaded.
             Aside::Name
-                if (has_town || self.has_own_code()) && !names_record() && !self.holds_other_town(loose.run()) =>
+                if (has_town || self.has_own_code())
+                    && !names_record()
+                    && !self.holds_other_town(loose.run())
+                    && !self.has_unsaid_name() =>
             {
                 Fault::Noise
             }
@@ -166,6 +169,24 @@ impl Candidate<'_> {
             !is_own && self.is_near(place.towns.clone())
         };
         words.chunks(1).any(|word| places_named(snapshot, word).any(is_other))
+    }
+
+    /// Whether the record has a building's name, unit or community that the line leaves out. Words that are not
+    /// understood may then be another one.
+    fn has_unsaid_name(&self) -> bool {
+        let (entry, said) = (self.entry, self.as_typed().present());
+        let units = ElementSet::of(&[Unit, UnitPretype, UnitValue]);
+        let said = if said.intersects(units) { said | units } else { said };
+        // Puerto Rico's communities repeat one another's streets as a rule, and those elsewhere seldom do.
+        let is_needed = || {
+            let mut namesakes = entry.town().streets_named(entry.value(Rd));
+            let is_elsewhere =
+                |street: Street<'_>| [A4, A5].into_iter().any(|it| street.name_view().value(it) != entry.value(it));
+            text::same(entry.value(A1), "PR") || namesakes.any(is_elsewhere)
+        };
+        let has_community =
+            [A4, A5].into_iter().any(|element| !entry.value(element).is_empty() && !said.contains(element));
+        !((entry.detail_view().filled() & ElementSet::SUBADDRESS) - said).is_empty() || (has_community && is_needed())
     }
 
     fn is_served_by(&self, index: usize) -> bool {

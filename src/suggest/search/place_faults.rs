@@ -108,7 +108,10 @@ impl Candidate<'_> {
         let is_against = match by_table.map(|office| self.reach_of(office)) {
             Some(Reach::Serves) => false,
             // The code's own town may be missing from the data. A town that was named is weighed by itself.
-            Some(Reach::Near(_)) => !has_town && !self.loose_words.has(A3),
+            Some(Reach::Near(metres)) => {
+                let is_other_office = self.faults.has(Fault::PostalCommunity) && f64::from(metres) > NEIGHBORING_METRES;
+                is_other_office || (!has_town && !self.loose_words.has(A3))
+            }
             Some(Reach::Far) => true,
             None => {
                 let with_code = towns_with_code(validator.snapshot, code).iter().copied();

@@ -2,6 +2,7 @@
 
 use super::{Candidate, loose_words};
 use crate::address::Element::{self, *};
+use crate::address::number::starts_with_fraction;
 use crate::address::vocabulary::WordClass;
 use crate::address::words::{self, Word};
 use crate::address::{Address, AddressView, ElementSet, rules, text};
@@ -137,7 +138,10 @@ impl Candidate<'_> {
             UnitPosition::Unlabelled | UnitPosition::BeforeTown | UnitPosition::AfterName if is_direction => {
                 Some((UnitValue, Fault::ExtraDirection))
             }
-            UnitPosition::Unlabelled if is_floor && reading.values.has(Flr) => Some((Flr, Fault::OtherSubaddress)),
+            _ if starts_with_fraction(unit) => Some((Hns, Fault::NumberAffix)),
+            _ if is_floor && (reading.values.has(Flr) || !self.entry.value(Flr).is_empty()) => {
+                Some((Flr, Fault::OtherSubaddress))
+            }
             UnitPosition::Unlabelled => None,
             UnitPosition::BeforeTown => Some((UnitValue, Fault::DoubtfulNoise)),
             UnitPosition::BeforeNumber if is_canadian && unit.contains(char::is_numeric) => None,
