@@ -1824,6 +1824,10 @@ components:
           description: On storing, how each column was read.
           type: array
           items: {type: object, required: [name, role], properties: {name: {type: string}, role: {type: string}}}
+        notes:
+          description: On storing, what was assumed about the file, and which sheets and columns were not read.
+          type: array
+          items: {type: string}
         firstUnreadable:
           description: On storing, up to 20.
           type: array

@@ -29,6 +29,8 @@ pub(crate) struct Put {
     pub has_replaced: bool,
     /// The first few rows that are not watched, and why.
     pub faults: Vec<(u64, String)>,
+    /// What was assumed about the file, and which of its sheets and columns were not read.
+    pub notes: Vec<String>,
 }
 
 /// A row that has been answered, and the notices that this gives, as JSON.
@@ -45,14 +47,14 @@ pub(crate) async fn put(
     validator: &Validator<'_>,
     owner: &str,
     name: &str,
-    rows: List,
+    mut rows: List,
 ) -> Result<Put, Error> {
     let list = store.begin_watchlist(name, &rows.header()).await?;
     let id = list.id;
     let filling = async {
-        let (list, faults) = fill(store, validator, list, rows).await?;
+        let (list, faults) = fill(store, validator, list, &mut rows).await?;
         let replaced = store.hand_over_watchlist(&list, owner).await?;
-        Ok((Put { list, has_replaced: replaced.is_some(), faults }, replaced))
+        Ok((Put { list, has_replaced: replaced.is_some(), faults, notes: rows.notes() }, replaced))
     };
     let filled: Result<_, Error> = filling.await;
     if let Err(cause) = store.purge_watchlists(filled.as_ref().map_or(Some(id), |(_, replaced)| *replaced)).await {
@@ -65,7 +67,7 @@ async fn fill(
     store: &Store,
     validator: &Validator<'_>,
     mut list: Watchlist,
-    mut rows: List,
+    rows: &mut List,
 ) -> Result<(Watchlist, Vec<(u64, String)>), Error> {
     let calendar: Calendar = store.changes_to_come(validator.as_of).await?.into_iter().collect();
     // The pool's threads inherit this thread's priority, which those of the global pool would not.

@@ -111,6 +111,7 @@ pub async fn put(
         let put = watch::put(&app.store, &app.validator(&snapshot, None), &owner, &name, rows).await?;
         let mut reply = describe(&put.list);
         reply["columns"] = json!(columns);
+        reply["notes"] = json!(put.notes);
         reply["firstUnreadable"] = put.faults.iter().map(|(row, error)| json!({"row": row, "error": error})).collect();
         Ok((if put.has_replaced { StatusCode::OK } else { StatusCode::CREATED }, body::json(&reply)).into_response())
     });
