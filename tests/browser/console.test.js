@@ -114,12 +114,10 @@ test("the map pans, zooms, and finds the nearest address", () =>
     await card.getByText(/^1?\d Maple Street/).waitFor();
   }));
 
-test("a list is mapped, summed up and downloaded", () =>
+test("a list is read, summed up and downloaded", () =>
   at("lists", async (page) => {
     await upload(page, 'id,where\n=1+1,12 Maple Street\n2,"14 Mapel St, Fernhollow"\n');
-    await page.getByRole("alert").getByText("no column holds an address").waitFor();
-    await page.getByLabel("Column where").selectOption("text");
-    await press(page, "Validate again");
+    await page.getByText("Columns read: where as address").waitFor();
     await page.getByText("50.0%match rate Below 98%").waitFor();
     await see(page, "row", "Maple Street, Fernhollow 1 1");
     const [download] = await Promise.all([page.waitForEvent("download"), follow(page, "Download results")]);

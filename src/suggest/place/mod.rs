@@ -23,6 +23,7 @@ pub(super) use wording::joints;
 
 /// The most places in one answer.
 const MAX_PLACES: usize = 10;
+const RESERVED_STEPS: usize = search::WORK_LIMIT / 4;
 const NEAREST_ADDRESSES: usize = 5;
 /// An address further from an intersection than this is no help in finding it.
 const NEAREST_METRES: f64 = 500.0;
@@ -142,7 +143,9 @@ impl Work {
 /// Adds the places that a line names, unless it is surely an address. Returns whether it names one,
 /// found or not.
 pub(super) fn add_to<'a>(answer: &mut Answer<'a>, validator: &Validator<'a>, line: &Line, steps: usize) -> bool {
-    let mut work = Work { done: answer.work, limit: steps };
+    // A search for landmarks may have used up a line that turns out to be an intersection.
+    let reserve = if steps >= search::WORK_LIMIT { RESERVED_STEPS } else { 0 };
+    let mut work = Work { done: answer.work, limit: steps.max(answer.work + reserve) };
     // A cross street after a whole address keeps it from being confident, but makes no intersection of it.
     let is_address = |first: &&Suggestion<'_>| {
         first.confident

@@ -48,6 +48,8 @@ use statewide::{Query, Sighting};
 /// building that it names. A step is about one look-up in a table.
 pub const WORK_LIMIT: usize = 20_000;
 
+/// Enough to compare a point with a few readings of a line that has a unit and a room.
+const STEPS_FOR_EACH_POINT: usize = 4 * records::POINT_STEPS;
 const MOST_STEPS_FOR_BUILDING: usize = 300_000;
 
 /// What it takes to put one reading together and find its towns.
@@ -87,6 +89,8 @@ pub struct Attempt<'a> {
     pub street: Option<Street<'a>>,
     /// A site's points share most of their values.
     compared: RefCell<Comparisons<'a>>,
+    /// A site's points share a few streets too. This is how each unsettled phrase lines up with each.
+    compared_streets: RefCell<HashMap<(usize, Street<'a>), Option<Alignment>>>,
     /// What those have taken, and the search has not counted yet.
     steps_of_comparing: Cell<usize>,
 }
@@ -214,7 +218,7 @@ impl<'a, 'l> Search<'a, 'l> {
     fn most_steps(&self) -> usize {
         // A search with a smaller budget is only a try, to be given up early.
         let is_full = self.bounds.steps >= WORK_LIMIT;
-        let for_building = MOST_STEPS_FOR_BUILDING.min(records::POINT_STEPS * self.findings.largest_building);
+        let for_building = MOST_STEPS_FOR_BUILDING.min(STEPS_FOR_EACH_POINT * self.findings.largest_building);
         self.bounds.steps + if is_full { for_building } else { 0 }
     }
 

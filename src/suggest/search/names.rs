@@ -62,6 +62,7 @@ impl<'a> Visit<'a, '_> {
             name,
             street,
             compared: RefCell::default(),
+            compared_streets: RefCell::default(),
             steps_of_comparing: Cell::new(0),
         })
     }

@@ -121,11 +121,15 @@ impl Candidate<'_> {
             return false;
         }
         let typed = line.typed(self.attempt.reading.unsettled[index].1.clone());
-        let mut steps = self.attempt.steps_of_comparing.get();
-        let found =
-            align::align(typed, &Stored::of_street(self.entry.street().name_view()), PLAUSIBLE_NAME, &mut steps);
-        self.attempt.steps_of_comparing.set(steps);
-        let Some(street) = found.filter(|street| street.faults.weight() < Weight::Doubt) else { return false };
+        let (attempt, stored) = (self.attempt.clone(), self.entry.street());
+        let compare = || {
+            let mut steps = attempt.steps_of_comparing.get();
+            let found = align::align(typed, &Stored::of_street(stored.name_view()), PLAUSIBLE_NAME, &mut steps);
+            attempt.steps_of_comparing.set(steps);
+            found.filter(|street| street.faults.weight() < Weight::Doubt)
+        };
+        let mut compared = attempt.compared_streets.borrow_mut();
+        let Some(street) = compared.entry((index, stored)).or_insert_with(compare) else { return false };
         self.loose_words.overlay(&street.as_typed);
         self.add_all(&street.faults);
         true
