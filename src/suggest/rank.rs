@@ -145,7 +145,8 @@ fn contenders<'f, 'a>(
             |other: &Contender<'_, '_>| other.address.is_none() && other.candidate.entry.is_twin_of(candidate.entry);
         let address =
             (!contenders.last().is_some_and(is_hopeless)).then(|| validator.single_out(candidate.entry)).flatten();
-        if address.is_none() && is_close {
+        // A road gives way to the point with its number, which is no fault in the data.
+        if address.is_none() && is_close && !candidate.faults.has(Fault::SuffixOnRoad) {
             twins.push(candidate.entry);
         }
         if address.is_some() || !is_covered_by_road(validator, findings, candidate.entry) {

@@ -173,6 +173,8 @@ fn the_callers_detail_is_kept_in_its_proper_element_and_is_no_correction() {
         ("24 Pecan Ln, Bsmt, Ashby", "FLR=Basement"),
         ("24 Pecan Ln Lot 7, Ashby", "SUBSITE=Lot 7"),
         ("24 Pecan Ln, Floor -1, side door, Ashby", "FLR=-1|LOC=side door"),
+        ("24 Pecan Ln Floor 3 Rm 300 Cubicle 12, Ashby", "FLR=3|ROOM=300|LOC=Cubicle 12"),
+        ("24 Pecan Ln, Gymnasium, Ashby", "LOC=Gymnasium"),
         ("c/o Acme Tools, 24 Pecan Ln, Ashby", "LOC=c/o Acme Tools"),
         ("HNO=24|RD=Pecan|STS=Ln|UNIT=Apt 3|LOC=gate code 12", "UNIT_PRETYPE=Apt|UNIT_VALUE=3|LOC=gate code 12"),
     ];

@@ -135,10 +135,12 @@ word_classes! {
         dorm dormitory apartments attic cellar pole meter hydrant stop";
     /// Words that open a note for whoever comes to the door or gets the mail.
     NoteOpener "attn attention att note dba";
-    /// Words that open a note with a code in it: `buzzer 12`.
-    CodeOpener "buzzer buzz intercom code bell";
+    /// Words that open a note with a number in it: `buzzer 12`, `cubicle 4`.
+    CodeOpener "buzzer buzz intercom code bell cubicle cube desk workstation";
     /// Words that end a note on how to get in: `side door`.
     WayIn "door doorway entrance entry stairs stairway elevator";
+    /// Rooms that need no number. They are kept as a note, and are no firm's name.
+    NamedRoom "gym gymnasium cafeteria auditorium kitchen reception mailroom boardroom laboratory lounge chapel";
     /// Words that end a firm's name, whatever else they may mean.
     FirmEnding "co company corp inc llc llp ltd ltee pc pa";
     /// Street types, in full and short, that only French writes so. They come before the name.

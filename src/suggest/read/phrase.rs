@@ -12,6 +12,8 @@ use crate::suggest::fault::{Cost, Fault, Faults};
 
 const MAX_NAME_WORDS: usize = 12;
 const MAX_PLACE_WORDS: usize = 5;
+/// More than it costs to keep the label and its number as the caller's detail.
+const LABEL_IN_LOOSE_WORDS: Cost = Fault::Unverified.cost() + 1;
 /// The most commas and brackets inside one name.
 const MAX_BREAKS: usize = 2;
 
@@ -133,8 +135,9 @@ pub fn list(line: &Line, mut is_place: impl FnMut(Typed<'_>) -> bool) -> Vec<Phr
                 let cost = if line.breaks_at(at) && line.breaks_at(end) { 3 } else { 5 };
                 // A label and its number are likelier a unit than a part of some other name. With no data,
                 // the line's shape weighs that.
+                let labels = (at..end - 1).filter(|&at| line.holds_detail(at..at + 2)).count() as Cost;
                 let cost =
-                    cost + Cost::from(line.scope == Scope::Address && end > at + 2 && line.holds_detail(at..end));
+                    cost + if line.scope == Scope::Address && end > at + 2 { labels * LABEL_IN_LOOSE_WORDS } else { 0 };
                 phrases.push(Phrase::new(at..end, Role::Loose, cost, Address::new()));
             }
         }

@@ -73,6 +73,7 @@ fn is_note(words: &[Word]) -> bool {
         [first, body @ ..] if WordClass::NoteOpener.has(&first.text) => (body, false),
         [first, body @ ..] if is_code_word(first) => (body, true),
         [_, second, body @ ..] if is_code_word(second) => (body, true),
+        [.., last] if WordClass::NamedRoom.has(&last.text) => (words, false),
         [body @ .., last] if WordClass::WayIn.has(&last.text) => (body, false),
         _ => return false,
     };
@@ -123,7 +124,9 @@ impl<'r> LooseWords<'r> {
             let opens_address = words.end < reading.name.start && line.is_unbroken(words.end..reading.name.start + 1);
             line.breaks_at(words.end) || (opens_address && (is_long_name || is_note(self.run())))
         } else {
-            line.breaks_at(words.start) && line.breaks_at(words.end)
+            // A note may run on from a floor or unit: Suite 300 Cubicle 12.
+            let follows_detail = words.start > reading.name.end && WordClass::CodeOpener.has(&self.run()[0].text);
+            (line.breaks_at(words.start) || follows_detail) && line.breaks_at(words.end)
         };
         if !is_set_off {
             Aside::Unknown
