@@ -212,3 +212,15 @@ fn a_column_that_may_be_the_town_is_named_while_none_is_read() {
     assert!(read_text(&text).summary.notes[0].ends_with("map it to A3: Exchange"));
     assert!(!try_read_text(&text, &setting(&[("A3", "Ashby")])).unwrap().summary.to_string().contains("Exchange"));
 }
+
+#[test]
+fn a_town_after_the_owners_name_and_unknown_status_codes_are_named_as_unread() {
+    let row = |row: usize| {
+        let town = if row % 23 == 0 { "Hull" } else { "Alder" };
+        format!("{},{} St,Acme,{town},{}", row + 1, NAMES[row % 10], ["A", "R"][row % 2])
+    };
+    let outcome = read_text(table("House,Street,Owner,City,Status", 60, row));
+    let printed = outcome.summary.to_string();
+    assert!(printed.contains("than the row's own: City") && printed.contains("map it: Status"), "{printed}");
+    assert!(!point(&outcome.records[0]).address.has(lvf::address::Element::A3));
+}

@@ -81,3 +81,15 @@ fn a_row_may_be_one_side_or_both() {
     let records = try_read_text(only_even, &setting(&[("range_parity", "B")])).unwrap().whole();
     assert_eq!(road(&records[0]).left.range.parity, Parity::Both);
 }
+
+#[test]
+fn a_town_for_each_side_is_given_to_its_side_or_asked_about() {
+    let cells = |_, block: u32| format!("{},{},{},{},Alder,Carver", block + 1, block + 99, block, block + 98);
+    let records = read_text(roads("DEB_D,FIN_D,DEB_G,FIN_G,MUN_D,MUN_G", cells)).whole();
+    let towns = road(&records[0]).sides().map(|(_, side)| side.place.value(lvf::address::Element::A3).to_owned());
+    assert_eq!((sides(&records[0]), towns), ([(100, 198), (101, 199)], ["Carver".into(), "Alder".into()]));
+
+    let numbered = roads("L_F_ADD,L_T_ADD,R_F_ADD,R_T_ADD,CITY1,CITY2", cells);
+    let refusal = try_read_text(&numbered, &options()).unwrap_err().to_string();
+    assert!(refusal.contains("was taken for both sides, but CITY2 differs"), "{refusal}");
+}

@@ -97,7 +97,7 @@ const WORDS: &[(Hint, &str)] = &[
     (Address, "address addresses addres addr adrs adr add addy ad adresse san"),
     (House, "house hous hse hs h civic civ civique hno hn hsn hns hnp"),
     (Number, "number numbr numb num no nos nbr nmbr nb nr nro numero n hno hn hsn hns hnp san"),
-    (Fraction, "fraction fractional frac half alpha letter lettre"),
+    (Fraction, "fraction fractional frac half alpha letter ltr lettre"),
     (Street, "street streets str strt stre st rue voie odonyme feature fea fe stn sts stp sn prd pod calle specifique"),
     (Road, "road roads rd route rte"),
     (Name, "name nam nm nme nom n stn sn specifique"),
@@ -170,6 +170,8 @@ const WORDS: &[(Hint, &str)] = &[
 
 /// These count only as a whole word of a name, since they are too short or too common to be cut out of one.
 const WHOLE_WORDS: &[(Hint, &str)] = &[
+    // In a parcel file these are no units, so they count only in a list.
+    (Unit, "lot office trailer cubicle desk"),
     (Electronic, "ip mac web internet url"),
     (
         Harmless,
@@ -253,6 +255,9 @@ impl Hints {
         if Self::is_word_of(Electronic, name) {
             return own.with(Electronic);
         }
+        if let Some(side) = french_side(name, all) {
+            return own.with(side);
+        }
         let twin = all.iter().filter(|_| !own.any(&[Left, Right])).find(is_left_twin).map(|it| Self::in_name(it));
         twin.filter(|twin| twin.has(Left) && twin.any(&[From, To, LetterF, LetterT]))
             .map_or(own, |twin| twin.without(Left).with(Right))
@@ -293,6 +298,19 @@ impl Hints {
     pub fn within(self, hints: &[Hint]) -> bool {
         self.0 & !(Self::of(hints).0 | Self::of(&[Filler, Situs, Legacy]).0) == 0
     }
+}
+
+/// `G` and `D` stand for gauche and droite where two names differ in nothing else: `MUN_G` and `MUN_D`.
+fn french_side(name: &str, all: &[String]) -> Option<Hint> {
+    let own = runs(name);
+    let (at, side, other_letter) = own.iter().enumerate().find_map(|(at, run)| match run.as_str() {
+        "g" => Some((at, Left, "d")),
+        "d" => Some((at, Right, "g")),
+        _ => None,
+    })?;
+    let mut twin = own;
+    twin[at] = other_letter.into();
+    all.iter().any(|other| runs(other) == twin).then_some(side)
 }
 
 /// The runs of letters and of digits in a name, in lower case, also parted where a capital follows a small letter.

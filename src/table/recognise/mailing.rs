@@ -125,7 +125,9 @@ fn strays_along_streets(column: &Column<'_>, columns: &Columns<'_>) -> bool {
     strays.retain(|place| !usual_places.contains(place));
     let distinct = strays.iter().collect::<HashSet<_>>().len();
     let all = columns.sample.values(column.index).count();
-    distinct > MOST_NEIGHBOURING_PLACES.max(usual_places.len())
-        && share::of(judged, all) > HALF
-        && share::of(strays.len(), judged) > share::FEW
+    // Straight after the owner's name, a few owners who live elsewhere are proof enough.
+    let follows_owner = column.index > 0 && columns.all[column.index - 1].hints.has(Owner);
+    let (places, stray_share) =
+        if follows_owner { (0, TRACE) } else { (MOST_NEIGHBOURING_PLACES.max(usual_places.len()), share::FEW) };
+    distinct > places && share::of(judged, all) > HALF && share::of(strays.len(), judged) > stray_share
 }

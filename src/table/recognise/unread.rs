@@ -37,8 +37,14 @@ pub fn account(columns: &mut Columns<'_>, proof: Option<&Proof<'_>>) {
 
     let (mut questions, mut others, mut lookalikes) = (Vec::new(), Vec::new(), Vec::new());
     for column in columns.all.iter().filter(|it| it.field.is_none() && !it.is_assigned && !it.values.is_empty()) {
-        let kind =
-            look_of(column).or_else(|| if columns.is_list { look_in_list(column, columns, has_towns) } else { None });
+        let kind = look_of(column)
+            .or_else(|| look_beside_number(column, columns))
+            .or_else(|| if columns.is_list { look_in_list(column, columns, has_towns) } else { None });
+        // A plain name would lead one to expect that the column is read.
+        if column.is_ruled_out && column.hints.any(&[Town, Zip]) && !column.hints.are_of_something_else() {
+            others.push(column.name);
+            continue;
+        }
         let is_named_as_part = column.hints.any(&[Direction, Before, After])
             || column.hints.has(Type) && column.hints.any(&[Street, Road]);
         if kind.is_none() && !is_named_as_part || is_checked(column.index) || read.has_words_of(column.index) {
@@ -93,6 +99,56 @@ pub fn account(columns: &mut Columns<'_>, proof: Option<&Proof<'_>>) {
     if !columns.is_list && !has_towns {
         note_possible_towns(columns);
     }
+    if columns.content == Content::Roads {
+        doubt_place_for_both_sides(columns);
+    }
+    if !columns.is_list {
+        note_unread_status(columns);
+    }
+}
+
+/// `CITY1` is not both sides' town if `CITY2` says another, and nothing tells which side is which.
+fn doubt_place_for_both_sides(columns: &mut Columns<'_>) {
+    let (sample, mut doubts) = (columns.sample, Vec::new());
+    for column in columns.all.iter().filter(|it| !it.is_settled) {
+        let Some(Field::Element(Element::A2 | Element::A3 | Element::Pc, None)) = column.field else { continue };
+        let is_twin = |other: &&Column<'_>| {
+            let differences = other.name.chars().zip(column.name.chars()).filter(|(a, b)| a != b).count();
+            let disagrees = |(row, value): (usize, &str)| !["", value].contains(&sample.cell(row, other.index));
+            other.name.len() == column.name.len()
+                && differences == 1
+                && !other.is_settled
+                && !matches!(other.field, Some(Field::Element(Element::Pce, _)))
+                && other.hints == column.hints
+                && sample.values(column.index).any(disagrees)
+        };
+        if let Some(twin) = columns.all.iter().find(is_twin) {
+            let question = format!("was taken for both sides, but {} differs from it; map each to its side", twin.name);
+            doubts.push(Doubt { column: column.index, question, concern: Concern::Part });
+        }
+    }
+    columns.doubts.append(&mut doubts);
+}
+
+/// Codes that are not understood may mark addresses that are retired, or only proposed.
+fn note_unread_status(columns: &mut Columns<'_>) {
+    let is_status =
+        |it: &&Column<'_>| it.hints.has(Status) && it.hints.within(&[Status, Address, Code]) && it.values.distinct > 1;
+    let names: Vec<&str> = columns.free().filter(is_status).map(|column| column.name).collect();
+    if !names.is_empty() {
+        columns
+            .notes
+            .push(format!("these columns are not read; if one marks retired addresses, map it: {}", names.join(", ")));
+    }
+}
+
+/// A letter for some rows, in the column after the house number's, is its suffix whatever the column is called.
+fn look_beside_number(column: &Column<'_>, columns: &Columns<'_>) -> Option<&'static str> {
+    let is_letter = |value: &Value<'_>| value.text.len() == 1 && value.has_letters();
+    let follows_number = columns.house_number().is_some_and(|number| number + 1 == column.index);
+    let values = &column.values;
+    (follows_number && values.filled < MOST && values.are(is_letter) && !values.are_yes_or_no())
+        .then_some("a house number's suffix")
 }
 
 /// Nothing in a layer tells a column of towns with an unknown name from one of districts or land uses.
@@ -151,6 +207,8 @@ fn look_in_list(column: &Column<'_>, columns: &Columns<'_>, has_towns: bool) -> 
     let has_town = has_towns || [Element::A3, Element::A4, Element::Pcn].into_iter().any(|town| columns.has(town));
     let has_last_line = has_towns || columns.has(Role::LastLine);
     let says = |any_of: &[_]| hints.any(any_of) && !hints.any(&[Id, Measure]) && !hints.has(Unlisted);
+    let is_named_as_unit =
+        Hints::is_word_of(Unit, column.name) && !Hints::is_word_of(Harmless, column.name) && !hints.any(&[Id, Measure]);
     let lacks_code = !has_last_line && !columns.has(Element::Pc);
     if is_named_as_lines(column)
         && !values.are(Value::is_digits)
@@ -167,7 +225,10 @@ fn look_in_list(column: &Column<'_>, columns: &Columns<'_>, has_towns: bool) -> 
         return Some("a town");
     } else if says(&[Zip]) && lacks_code {
         return Some(POSTAL_CODE);
-    } else if says(&[Unit, Floor, Room]) && !hints.any(&[Type, Code]) && values.are(Value::is_identifier) {
+    } else if (says(&[Unit, Floor, Room]) || is_named_as_unit)
+        && !hints.any(&[Type, Code])
+        && values.are(Value::is_identifier)
+    {
         return Some(UNIT);
     } else if says(&[Fraction, Before, After])
         && !hints.has(Name)
