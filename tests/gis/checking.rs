@@ -216,7 +216,7 @@ fn a_column_that_may_be_the_town_is_named_while_none_is_read() {
 #[test]
 fn a_town_after_the_owners_name_and_unknown_status_codes_are_named_as_unread() {
     let row = |row: usize| {
-        let town = if row % 23 == 0 { "Hull" } else { "Alder" };
+        let town = if row.is_multiple_of(23) { "Hull" } else { "Alder" };
         format!("{},{} St,Acme,{town},{}", row + 1, NAMES[row % 10], ["A", "R"][row % 2])
     };
     let outcome = read_text(table("House,Street,Owner,City,Status", 60, row));
