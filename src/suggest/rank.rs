@@ -102,8 +102,8 @@ pub fn rank<'a>(validator: &Validator<'a>, findings: &Findings<'a>, request: &Re
     ranking
 }
 
-/// Whether the line, cut into other parts, names another record word for word: Linden Court in West
-/// Ashby, and Linden Court West in Ashby.
+/// Whether the line, cut into other parts, names another record word for word: Elm Court in West
+/// Ashby, and Elm Court West in Ashby.
 fn reads_as_well(other: &Candidate<'_>, best: &Candidate<'_>) -> bool {
     let is_word_for_word = |it: &Candidate<'_>| it.faults.weight() <= Weight::Form && it.unconfirmed().is_empty();
     let (words, best_words) = (&other.attempt.reading.name_in_source, &best.attempt.reading.name_in_source);

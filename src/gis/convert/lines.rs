@@ -1,6 +1,6 @@
 //! Parses a full address or street with the help of the row's other columns.
 //!
-//! The grammar alone cannot tell `12 Benjamin Rd 38` from `12 County Rd 38`. Where another column has the street or its
+//! The grammar alone cannot tell `12 Alder Rd 38` from `12 County Rd 38`. Where another column has the street or its
 //! name, those words are swapped for ones that can be read in only one way, and the rest of the line falls into place.
 
 use super::Reading;

@@ -74,7 +74,7 @@ impl<'l> Forms<'l> {
         }
     }
 
-    /// `No. 12 Elm Street`, and `Calle Roble #70`. Beside an English name `#` marks a unit.
+    /// `No. 12 Elm Street`, and `Calle Sol #12`. Beside an English name `#` marks a unit.
     fn after_mark(&mut self) {
         let (Some(mark), Some(number)) = (self.word(0), self.word(1).and_then(parts)) else { return };
         let is_spanish = || self.line.words.iter().any(|word| WordClass::SpanishType.includes(word));

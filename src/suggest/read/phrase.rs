@@ -105,7 +105,7 @@ pub fn list(line: &Line, mut is_place: impl FnMut(Typed<'_>) -> bool) -> Vec<Phr
             let is_set_apart = (last.term.is_direction || last.term.is_usual_type || last.term.is_modifier)
                 && (line.breaks_at(end) || is_quadrant)
                 && line.is_unbroken(at..end - 1);
-            // So it may a type of two words: "Highway 82, Frontage Road".
+            // A type of two words may be set apart too: "Highway 12, Access Road".
             let is_long_type = |start: usize| {
                 matches!(line.words.get(start..start + 2), Some([first, second]) if first.term.is_type && second.term.is_usual_type)
                     && !line.breaks_at(start + 1)

@@ -234,7 +234,7 @@ impl<'p> Pieces<'p> {
         }
     }
 
-    /// `210 Larch Hall`, as a campus writes it.
+    /// `12 Alder Hall`, as a campus writes it.
     fn room_before_landmark(&mut self) {
         let mut name = (1..).map_while(|at| self.following(at));
         if self.at == 0

@@ -48,7 +48,7 @@ impl Candidate<'_> {
     fn doubt_end_of_name(&mut self, line: &Line) {
         let (reading, name) = (self.attempt.reading.clone(), self.attempt.name.clone());
         let Some(next) = line.words.get(reading.name.end).filter(|_| !line.breaks_at(reading.name.end)) else { return };
-        // In "33 Fern Ct" the last word is a type before it is Connecticut.
+        // In "12 Elm Ct" the last word is a type before it is Connecticut.
         let opens_place = reading.unsettled.iter().any(|(_, words)| words.start == reading.name.end);
         if name.faults.has(Fault::MissingType) && next.term.is_usual_type && !opens_place {
             self.add(Sts, Fault::WrongType);

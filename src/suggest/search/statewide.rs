@@ -71,7 +71,7 @@ fn telling_words(name: &[Word]) -> SmallVec<[usize; 4]> {
         word.text.len() > 2 && !is_frame(word) && !is_beside_name && !is_route_word
     };
     let those = |test: &dyn Fn(&Word) -> bool| (0..name.len()).filter(|&at| test(&name[at])).collect::<SmallVec<_>>();
-    // Before a route's number come words that no key has: Vermont Route 100.
+    // Before a route's number come words that no key has: Ohio Route 12.
     let is_route_type = |word: &Word| word.term.is_type || vocabulary::ROUTE_KEEPERS.full_form(&word.text).is_some();
     let is_route_number = |word: &Word| word.has_digit() || (word.text.len() <= 2 && !is_frame(word));
     let is_route = name.windows(2).any(|pair| is_route_type(&pair[0]) && is_route_number(&pair[1]));
@@ -191,7 +191,7 @@ impl<'a> Search<'a, '_> {
         let towns_with =
             |&at: &usize| found.iter().filter(|(key, _)| key.covers(at)).map(|(_, towns)| towns.len()).sum::<usize>();
         let mut telling = telling_words(name);
-        // In "Wall Stree" the word that no town has is the type.
+        // In "Alder Stree" the word that no town has is the type.
         let may_end_in_type = matching == Matching::SlipInMainWord && !name.iter().any(|word| word.term.is_usual_type);
         if may_end_in_type && telling.len() > 1 && telling.last() == Some(&(name.len() - 1)) {
             telling.pop();

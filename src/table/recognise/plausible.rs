@@ -63,7 +63,7 @@ fn prefixes(addresses: &[&Address], has_column: bool) -> Option<String> {
     })
 }
 
-/// `12 Benjamin Rd 38` may be on a road numbered 38. It is unit 38 if Benjamin Road is a street, or if number 12 has
+/// `12 Alder Rd 38` may be on a road numbered 38. It is unit 38 if Alder Road is a street, or if number 12 has
 /// several such "roads".
 fn streets_read_as_types(addresses: &[&Address]) -> Option<String> {
     let key = |street: &str| words::canonical_key(&split(street));
