@@ -111,7 +111,13 @@ pub fn account(columns: &mut Columns<'_>, proof: Option<&Proof<'_>>) {
 fn doubt_place_for_both_sides(columns: &mut Columns<'_>) {
     let (sample, mut doubts) = (columns.sample, Vec::new());
     for column in columns.all.iter().filter(|it| !it.is_settled) {
-        let Some(Field::Element(Element::A2 | Element::A3 | Element::Pc, None)) = column.field else { continue };
+        let Some(Field::Element(element @ (Element::A2 | Element::A3 | Element::Pc), None)) = column.field else {
+            continue;
+        };
+        // In `A2` the digit is part of the element's own name, and does not number a side.
+        if column.name.eq_ignore_ascii_case(element.name()) {
+            continue;
+        }
         let is_twin = |other: &&Column<'_>| {
             let differences = other.name.chars().zip(column.name.chars()).filter(|(a, b)| a != b).count();
             let disagrees = |(row, value): (usize, &str)| !["", value].contains(&sample.cell(row, other.index));
