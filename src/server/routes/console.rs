@@ -5,6 +5,7 @@ use std::sync::LazyLock;
 use axum::http::StatusCode;
 use axum::http::header::{CACHE_CONTROL, CONTENT_SECURITY_POLICY, CONTENT_TYPE, REFERRER_POLICY};
 use axum::response::{IntoResponse, Response};
+use rust_embed::Embed;
 use serde_json::Value;
 
 use crate::server::body;
@@ -15,64 +16,23 @@ use crate::server::query::Segment;
 const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; \
     base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
 
-macro_rules! embed {
-    ($($name:literal),* $(,)?) => { &[$(($name, include_str!(concat!("../../../console/", $name)))),*] };
-}
+/// A release build holds these files. A debug build reads them from the checkout, so an edit shows on reload.
+#[derive(Embed)]
+#[folder = "console"]
+struct Files;
 
-const FILES: &[(&str, &str)] = embed![
-    "api.js",
-    "autocomplete.js",
-    "base.css",
-    "compare-result.js",
-    "compare.js",
-    "data.js",
-    "dom.js",
-    "draft-reading.js",
-    "draft-review.js",
-    "draft.js",
-    "drafts.js",
-    "editor-fields.js",
-    "editor.js",
-    "element-form.js",
-    "elements.js",
-    "findings.js",
-    "forms.js",
-    "icon.svg",
-    "key.js",
-    "layout.css",
-    "list-columns.js",
-    "list-summary.js",
-    "lists.js",
-    "main.js",
-    "map-gestures.js",
-    "map-paint.js",
-    "map.js",
-    "reference.js",
-    "report-detail.js",
-    "report-form.js",
-    "reports.css",
-    "reports.js",
-    "spot-list.js",
-    "validate.js",
-    "verdict.js",
-    "viewport.js",
-    "views.css",
-    "watchlists.js"
-];
-
-pub async fn page() -> Response {
-    serve("text/html; charset=utf-8", include_str!("../../../console/index.html"))
+pub async fn page() -> Result<Response, Problem> {
+    serve("index.html", "text/html; charset=utf-8")
 }
 
 pub async fn file(Segment(name): Segment) -> Result<Response, Problem> {
-    let found = FILES.iter().find(|(known, _)| *known == name);
-    let (_, content) = found.ok_or_else(|| Problem::not_found("The console has no such file."))?;
-    let media_type = match name.rsplit('.').next() {
-        Some("css") => "text/css; charset=utf-8",
-        Some("svg") => "image/svg+xml",
-        _ => "text/javascript; charset=utf-8",
-    };
-    Ok(serve(media_type, content))
+    // The folder also has type declarations and the linters' settings, which are not for browsers.
+    match name.rsplit_once('.') {
+        Some((_, "css")) => serve(&name, "text/css; charset=utf-8"),
+        Some((_, "js")) => serve(&name, "text/javascript; charset=utf-8"),
+        Some((_, "svg")) => serve(&name, "image/svg+xml"),
+        _ => Err(no_such_file()),
+    }
 }
 
 pub async fn openapi_json() -> Result<Response, Problem> {
@@ -83,12 +43,17 @@ pub async fn openapi_json() -> Result<Response, Problem> {
 }
 
 /// Never from a cache, so that an upgrade cannot mix old files with new.
-fn serve(media_type: &'static str, content: &'static str) -> Response {
+fn serve(name: &str, media_type: &'static str) -> Result<Response, Problem> {
+    let file = Files::get(name).ok_or_else(no_such_file)?;
     let headers = [
         (CONTENT_TYPE, media_type),
         (CONTENT_SECURITY_POLICY, POLICY),
         (CACHE_CONTROL, "no-cache"),
         (REFERRER_POLICY, "no-referrer"),
     ];
-    (headers, content).into_response()
+    Ok((headers, file.data).into_response())
+}
+
+fn no_such_file() -> Problem {
+    Problem::not_found("The console has no such file.")
 }
