@@ -41,11 +41,23 @@ export function badge(tone, text) {
   return h("span", `badge ${tone}`, text);
 }
 
-/** @param {string[]} headings @param {Child[][]} rows */
+/**
+ * On a phone, each row of a table with three columns or more becomes a block of labelled lines.
+ * The class `brief` keeps the columns, for a table whose cells have only a word or two.
+ * @param {string[]} headings @param {Child[][]} rows
+ */
 export function table(headings, rows, className = "") {
   const head = h("tr", {}, ...headings.map((heading) => h("th", { scope: "col" }, heading)));
-  const body = rows.map((cells) => h("tr", {}, ...cells.map((cell) => h("td", {}, cell))));
-  return h("div", "scrolls", h("table", className, h("thead", {}, head), h("tbody", {}, ...body)));
+  /** @param {Child} content @param {number} column */
+  function cell(content, column) {
+    const element = h("td", {}, content);
+    element.dataset.label = headings[column];
+    return element;
+  }
+  const body = rows.map((cells) => h("tr", {}, ...cells.map(cell)));
+  const element = h("table", className, h("thead", {}, head), h("tbody", {}, ...body));
+  // A table that is too wide scrolls, and a keyboard can scroll only what takes the focus.
+  return h("div", { className: "scrolls", tabIndex: 0 }, element);
 }
 
 /** Terms and their values, without those that have none. @param {[string, Child][]} pairs */

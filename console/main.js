@@ -51,7 +51,11 @@ async function showHealth() {
   const size = addressPoints ? count(addressPoints, "address point") : count(roadSegments, "road segment");
   byId("health").textContent = health.status === "ready" ? `Ready · ${size}` : `Server ${health.status}`;
   byId("health").classList.toggle("ready", health.status === "ready");
-  if (dataVersion !== undefined && health.dataVersion !== dataVersion) map.reload();
+  if (dataVersion !== undefined && health.dataVersion !== dataVersion) {
+    map.reload();
+    // Views listen for this to replace what they show of the old data.
+    dispatchEvent(new Event("datachange"));
+  }
   dataVersion = health.dataVersion ?? dataVersion;
 }
 
@@ -60,6 +64,9 @@ addEventListener("keychange", () => {
   map.reload();
   navigate();
 });
+// The data may have been changed in another tab.
+addEventListener("focus", showHealth);
+document.addEventListener("visibilitychange", () => document.hidden || showHealth());
 navigate();
 showHealth();
 setInterval(showHealth, 15_000);

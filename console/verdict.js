@@ -136,7 +136,7 @@ function elementTable({ elements, resolved, suggestions }, submitted) {
       corrected.get(name) || submitted[name] || resolved?.address[name] || h("span", "muted", "–"),
       badge(tone, word),
     ]);
-  return rows.length > 0 && table(["Element", "Value", "Result"], rows);
+  return rows.length > 0 && table(["Element", "Value", "Result"], rows, "brief");
 }
 
 /** @param {string} curl */

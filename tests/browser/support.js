@@ -6,6 +6,7 @@ import { existsSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { createInterface } from "node:readline";
 import { fileURLToPath } from "node:url";
+import axe from "axe-core";
 import { chromium } from "playwright-core";
 
 const LVF = process.env.LVF ?? fileURLToPath(new URL("../../target/debug/lvf", import.meta.url));
@@ -64,4 +65,23 @@ export async function shoot(page, name) {
   if (!process.env.SCREENSHOTS) return;
   await page.waitForTimeout(600);
   await page.screenshot({ path: join(process.env.SCREENSHOTS, `${name}.png`) });
+}
+
+/** Terms of the command line and of the code, which mean nothing to the console's users. */
+const JARGON = /HEADER=|--set\b|\brival\b|UNIT_VALUE|UNIT_PRETYPE|\bcursor\b/;
+
+/** Checks the page as it stands, on a desktop and on a phone: axe-core's rules, plain words, and no sideways scroll. */
+export async function assertUsable(page) {
+  const before = page.viewportSize();
+  await page.evaluate(axe.source);
+  for (const width of [1280, 390]) {
+    await page.setViewportSize({ width, height: 800 });
+    const { violations } = await page.evaluate(() => window.axe.run());
+    const faults = violations.flatMap(({ id, nodes }) => nodes.map((node) => `${id}: ${node.html.slice(0, 160)}`));
+    assert.deepEqual(faults, [], `axe-core, at ${width} px`);
+    assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), width, "the page's width");
+  }
+  await page.setViewportSize(before);
+  // The API reference is for programmers, and must use the API's own names.
+  if (!page.url().includes("#api")) assert.doesNotMatch(await page.locator("body").innerText(), JARGON);
 }
