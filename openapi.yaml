@@ -76,7 +76,7 @@ paths:
         - name: format
           in: query
           description: |
-            `progress` is NDJSON whose lines carry the CSV in pieces, and then the summary.
+            `progress` is NDJSON whose lines carry the CSV in pieces. The last has the summary, and `samples` of each column.
             `pidf` is a zip file with a PIDF-LO document for each resolved row.
           schema: {enum: [csv, json, ndjson, progress, pidf]}
         - name: entity
@@ -123,13 +123,16 @@ paths:
       operationId: parse
       tags: [Validation]
       summary: Split a line into elements
-      description: Values stay as typed. The data settles an ambiguous name where it can.
+      description: |
+        Values stay as typed. The data settles an ambiguous name where it can.
+        For a PIDF-LO document, the reply is the address that validation would read from it.
       requestBody:
         required: true
         content:
           application/json:
             schema: {$ref: '#/components/schemas/TextRequest'}
             example: {text: '194-03½ 50th Ave, New York NY 11365'}
+          application/pidf+xml: {schema: {type: string}}
       responses:
         '200':
           description: The elements. There are none if no address can be made of the line.
@@ -142,6 +145,26 @@ paths:
                   address: {$ref: '#/components/schemas/Address'}
                   fromData: {type: boolean, description: False when the words were split by their shape alone.}
                   warnings: {type: array, items: {$ref: '#/components/schemas/Warning'}}
+        4XX: {$ref: '#/components/responses/Refused'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+
+  /v1/required-elements:
+    get:
+      operationId: requiredElements
+      tags: [Validation]
+      summary: The elements that this server requires
+      description: An address sent by element also needs a street with a number, or else a site, structure or marker.
+      responses:
+        '200':
+          description: The elements, by country.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [us, ca]
+                properties:
+                  us: {type: array, items: {type: string}, description: 'For the United States, or when no country is given.'}
+                  ca: {type: array, items: {type: string}, description: 'For Canada, and any other country.'}
         4XX: {$ref: '#/components/responses/Refused'}
         '503': {$ref: '#/components/responses/Unavailable'}
 
@@ -502,7 +525,7 @@ paths:
         - {name: layout, in: query, description: 'For fixed-width text. Unless given, the one that fits.', schema: {enum: [ali, msag]}}
         - {name: column, in: query, description: '`HEADER=FIELD`, or `FROM-TO=FIELD` in fixed-width text. Repeat it for each.', schema: {type: string}}
         - {name: limit, in: query, description: The most failing rows to list in JSON., schema: {type: integer, minimum: 0, maximum: 100000, default: 1000}}
-        - {name: format, in: query, description: '`csv` gives every failing row, and nothing else.', schema: {enum: [json, csv]}}
+        - {name: format, in: query, description: '`csv` gives every failing row, and nothing else. `both` is the JSON, with that CSV as one more member.', schema: {enum: [json, csv, both]}}
       requestBody:
         required: true
         content:
@@ -1364,7 +1387,7 @@ components:
           type: array
           items:
             type: object
-            required: [row, address, element, message, correction, confident, change]
+            required: [row, address, element, message, correction, confident, change, request]
             properties:
               row: {type: integer}
               address: {type: [string, 'null']}
@@ -1373,6 +1396,13 @@ components:
               correction: {type: [string, 'null']}
               confident: {type: boolean}
               change: {enum: [null, form, slip, guess]}
+              request:
+                description: A validation request that gets this verdict again. Null if the row is unreadable or repeats an element.
+                type: [object, 'null']
+                properties:
+                  text: {type: string}
+                  address: {$ref: '#/components/schemas/Address'}
+                  asOf: {type: string, format: date-time}
         columns:
           description: How a table's columns were read.
           type: array
@@ -1564,7 +1594,7 @@ components:
         callbackAttempts: {type: integer}
     Comparison:
       type: object
-      required: [summary, fixes, failures, layout, columns, notes]
+      required: [summary, fixes, fixCount, failures, layout, columns, notes]
       properties:
         summary:
           type: object
@@ -1581,6 +1611,7 @@ components:
             roadsPercent: {type: [number, 'null']}
             targetPercent: {type: integer}
             meetsTarget: {type: boolean}
+            decidedBy: {type: array, items: {enum: [addressPoint, roadCenterline]}, description: The layers whose rates must reach the target.}
             pointCauses: {type: object, additionalProperties: {type: integer}}
             roadCauses: {type: object, additionalProperties: {type: integer}}
         fixes:
@@ -1597,6 +1628,8 @@ components:
               roads: {type: integer}
               stillFailing: {type: integer, description: The rows that need it and another fix too.}
               firstRow: {type: integer}
+        fixCount: {type: integer, description: 'How many fixes there are, listed or not.'}
+        csv: {type: string, description: 'With `format=both`, what `format=csv` would give.'}
         failures:
           type: array
           items:
@@ -1874,6 +1907,8 @@ components:
         title: {type: string}
         status: {type: integer}
         columns: {type: array, items: {type: string}, description: The header of a list whose columns are in doubt.}
+        samples: {type: array, items: {type: array, items: {type: string}}, description: A few values of each of `columns`.}
+        question: {type: string, description: 'What is in doubt about a file''s columns, without the syntax for answering.'}
         detail: {type: string}
         errors:
           description: Why a record was not saved.

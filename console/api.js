@@ -13,13 +13,16 @@ export const key = {
 
 /** A refusal, with the server's own explanation. */
 export class Refusal extends Error {
-  /** @param {number} status @param {{detail?: string, errors?: {field: string, message: string}[], columns?: string[]}} body */
-  constructor(status, { detail, errors, columns }) {
+  /** @param {number} status @param {ProblemDetails} body */
+  constructor(status, body) {
+    const { detail, errors, columns } = body;
     const wantsKey = status === 401 && !key.get() && detail?.startsWith("This needs");
     super(wantsKey ? "This needs an API key. Choose “Enter key” above." : (detail ?? `The server replied ${status}.`));
     this.status = status;
     this.errors = errors ?? [];
     this.columns = columns ?? [];
+    /** The whole reply, for the members that only some refusals have. */
+    this.body = body;
   }
 }
 

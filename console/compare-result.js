@@ -1,35 +1,29 @@
 // How a legacy file fared, as the MSAG view shows it.
 
-import { badge, count, h, route, table } from "./dom.js";
+import { badge, button, count, fill, h, route, sentence, table } from "./dom.js";
 
-const FIXES_LISTED = 25;
+const FIXES_AT_FIRST = 25;
 
 /** @param {string} cause */
 const causeName = (cause) => (cause === "esn" ? "ESN" : cause);
 
 /** @param {string} name @param {Comparison} comparison @param {HTMLElement} download */
-export function comparisonResult(name, { summary, fixes, failures, notes }, download) {
+export function comparisonResult(name, { summary, fixes, fixCount, failures, notes }, download) {
   const { kind, rows, unreadable, failing, meetsTarget, targetPercent } = summary;
-  const size = `${kind === "ali" ? "An ALI extract" : "An MSAG"} of ${count(rows, "row")}, ${count(unreadable)} unreadable `;
+  const size = `${kind === "ali" ? "An ALI extract" : "An MSAG"} of ${count(rows, "row")}, ${count(unreadable)} unreadable`;
   const standing = badge(meetsTarget ? "good" : "bad", `${meetsTarget ? "Meets" : "Below"} ${targetPercent}%`);
-  const title = h("div", {}, h("h2", {}, name), h("p", "muted", size, standing));
+  const title = h("div", {}, h("h2", {}, name), h("p", "muted", size));
   const rates = [
     rate("address points", summary.pointsPercent, summary.matchedPoints, summary.pointCauses),
     rate("road centrelines", summary.roadsPercent, summary.matchedRoads, summary.roadCauses),
   ];
-  const remarks = h("ul", "muted small", ...notes.map((note) => h("li", {}, `Note: ${note}.`)));
-  const fixRows = fixes.slice(0, FIXES_LISTED).map((fix) => {
-    const more =
-      fix.stillFailing > 0 && h("p", "muted small", `${count(fix.stillFailing)} more would need another fix too.`);
-    return [h("div", {}, fix.action, more), count(fix.rows), count(fix.points), count(fix.roads)];
-  });
+  const remarks = h("ul", "muted small", ...notes.map((note) => h("li", {}, sentence(note))));
   const failureRows = failures.map(({ row, address, unreadable: fault, points, roads }) => [
     String(row),
     address ?? h("span", {}, badge("bad", "unreadable"), ` ${fault}`),
     address && miss(points, summary.pointsPercent),
     address && miss(roads, summary.roadsPercent),
   ]);
-  const fixTable = table(["Fix", "Rows gained", "On points", "On roads"], fixRows, "numbers");
   const failureTable = table(["Row", "In the file", "Points", "Roads"], failureRows, "compare-failures");
   const listed =
     failures.length < failing ? `The first ${failures.length} of ${count(failing)} failing rows` : "Failing rows";
@@ -38,12 +32,43 @@ export function comparisonResult(name, { summary, fixes, failures, notes }, down
       "section",
       "card stack",
       h("div", "spread", title, failing > 0 && download),
+      h("p", {}, standing, ` ${whatDecides(summary)}`),
       h("div", "rates", ...rates),
       remarks,
     ),
-    fixes.length > 0 && h("section", "card", h("h3", {}, "Fixes, by the rows that each would gain"), fixTable),
+    fixes.length > 0 && fixList(fixes, fixCount),
     failing > 0 && h("section", "card", h("h3", {}, listed), failureTable),
   ];
+}
+
+/** @param {Comparison["summary"]} summary */
+function whatDecides({ decidedBy, pointsPercent }) {
+  if (decidedBy.length > 1) return "Address points and road centrelines must both reach the target.";
+  if (decidedBy[0] === "addressPoint") return "Address points decide, since the data has no road centrelines.";
+  if (pointsPercent === null) return "Road centrelines decide, since the data has no address points.";
+  return "Road centrelines decide. The rate on address points does not count, since an MSAG range may have no house.";
+}
+
+/** @param {Comparison["fixes"]} fixes @param {number} fixCount */
+function fixList(fixes, fixCount) {
+  const section = h("section", "card");
+  /** @param {number} listed */
+  function list(listed) {
+    const rows = fixes.slice(0, listed).map((fix) => {
+      const more = fix.stillFailing > 0 && `${count(fix.stillFailing)} more would need another fix too.`;
+      const action = h("div", {}, fix.action, more && h("p", "muted small", more));
+      return [action, count(fix.rows), count(fix.points), count(fix.roads)];
+    });
+    const heading = rows.length < fixCount ? `The first ${count(rows.length)} of ${count(fixCount)} fixes` : "Fixes";
+    fill(
+      section,
+      h("h3", {}, `${heading}, by the rows that each would gain`),
+      table(["Fix", "Rows gained", "On points", "On roads"], rows, "numbers"),
+      rows.length < fixes.length && button(`Show ${count(fixes.length - rows.length)} more`, () => list(fixes.length)),
+    );
+  }
+  list(FIXES_AT_FIRST);
+  return section;
 }
 
 /** @param {string} layer @param {number | null} percent @param {number} matched @param {Record<string, number>} causes */

@@ -2,7 +2,8 @@
 
 import { get, latestOnly, upload } from "./api.js";
 import { comparisonResult } from "./compare-result.js";
-import { button, byId, fill, h, problem } from "./dom.js";
+import { byId, fill, h, problem, sentence } from "./dom.js";
+import { FileResults, isAboutTheFile } from "./file-results.js";
 import { dropZone, field, submitWith } from "./forms.js";
 
 const FAILURES_LISTED = 100;
@@ -25,7 +26,8 @@ const FIELDS = {
 
 const nextSignal = latestOnly();
 const dataset = h("select", {}, new Option("Every dataset", ""));
-const result = h("div", { className: "stack", tabIndex: -1 });
+const [progress, results] = [h("div", "stack"), new FileResults()];
+let failuresUrl = "";
 const drop = dropZone(
   "compare-file",
   "Drop an ALI extract or an MSAG here, or choose a file",
@@ -34,7 +36,15 @@ const drop = dropZone(
 );
 const purpose = "Before a county leaves the old system, its points and centrelines must match 98% of its ALI records.";
 const scope = h("div", "compare-scope", field("Compare with", dataset));
-fill(byId("view-compare"), h("h1", {}, "Compare with the MSAG or ALI"), h("p", "muted", purpose), scope, drop, result);
+fill(
+  byId("view-compare"),
+  h("h1", {}, "Compare with the MSAG or ALI"),
+  h("p", "muted", purpose),
+  scope,
+  drop,
+  progress,
+  results.element,
+);
 
 export async function showCompare() {
   /** @type {{datasets: Dataset[]}} */
@@ -44,40 +54,48 @@ export async function showCompare() {
   scope.hidden = datasets.length < 2;
 }
 
-/** @param {File} file @param {Choices} choices @param {string[]} more @param {AbortSignal} [signal] */
-function sendFile(file, { layout, columns }, more, signal) {
+/**
+ * The download comes in the same reply as the figures, so that the two always agree.
+ * @param {File} file @param {Choices} choices @param {AbortSignal} signal
+ * @returns {Promise<Comparison>}
+ */
+async function sendFile(file, { layout, columns }, signal) {
   const named = columns.map((column) => ["column", `${column.source}=${column.field}`]);
-  const query = [["dataset", dataset.value], ["layout", layout], ...named, more].filter(([, value]) => value);
-  return upload("POST", `v1/compare?${new URLSearchParams(query)}`, file, signal);
+  const wanted = { dataset: dataset.value, layout, format: "both", limit: String(FAILURES_LISTED) };
+  const query = [...Object.entries(wanted).filter(([, value]) => value), ...named];
+  return (await upload("POST", `v1/compare?${new URLSearchParams(query)}`, file, signal)).json();
 }
 
 /** @param {File} file @param {Choices} choices */
 async function compare(file, choices = { layout: "", columns: [] }) {
   const signal = nextSignal();
-  dataset.onchange = () => compare(file, choices);
-  fill(result, h("div", "card", h("p", { role: "status" }, `Comparing ${file.name}…`), h("progress")));
+  const again = () => compare(file, choices);
+  dataset.onchange = again;
+  results.hide();
+  fill(progress, h("div", "card", h("p", { role: "status" }, `Comparing ${file.name}…`), h("progress")));
   try {
-    /** @type {Comparison} */
-    const comparison = await (await sendFile(file, choices, ["limit", String(FAILURES_LISTED)], signal)).json();
-    const save = button("Download failing rows", () => download(file, choices), "primary");
-    const [totals, ...details] = comparisonResult(file.name, comparison, save);
+    const against = dataset.value && ` against ${dataset.value}`;
+    const comparison = await sendFile(file, choices, signal);
+    URL.revokeObjectURL(failuresUrl);
+    failuresUrl = URL.createObjectURL(new Blob([comparison.csv], { type: "text/csv" }));
+    const download = `${file.name.replace(/\.\w+$/, "")}-failing.csv`;
+    const save = h("a", { className: "button primary", href: failuresUrl, download }, "Download failing rows");
+    const [totals, ...details] = comparisonResult(file.name + against, comparison, save);
     const used = { layout: comparison.layout ?? "", columns: comparison.columns };
-    fill(result, totals, chooser(file, used, choices, false), ...details);
-    result.focus({ preventScroll: true });
+    results.show([totals, chooser(file, used, choices, false), ...details], again);
   } catch (error) {
-    if (!signal.aborted) fill(result, problem(error), chooser(file, choices, choices, true));
+    if (signal.aborted) return;
+    if (isAboutTheFile(error)) results.show([refusal(error), chooser(file, choices, choices, true)]);
+    else results.offerRetry(error, again);
   }
+  fill(progress);
 }
 
-/** @param {File} file @param {Choices} choices */
-async function download(file, choices) {
-  try {
-    const href = URL.createObjectURL(await (await sendFile(file, choices, ["format", "csv"])).blob());
-    h("a", { href, download: `${file.name.replace(/\.\w+$/, "")}-failing.csv` }).click();
-    setTimeout(() => URL.revokeObjectURL(href), 60_000);
-  } catch (error) {
-    result.prepend(problem(error) ?? "");
-  }
+/** @param {import("./api.js").Refusal} error */
+function refusal(error) {
+  const { question } = error.body;
+  const asking = question && `One question before the file is compared. ${sentence(question)}`;
+  return asking ? h("p", { className: "notice info", role: "status" }, asking) : problem(error);
 }
 
 /** @param {File} file @param {Choices} used @param {Choices} asked @param {boolean} open */

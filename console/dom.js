@@ -1,5 +1,7 @@
 // Building the page. Strings only ever become text nodes, so data cannot turn into markup.
 
+import { withoutElementNames } from "./elements.js";
+
 /** @typedef {Node | string | false | null | undefined} Child */
 
 /**
@@ -68,7 +70,8 @@ export function facts(pairs) {
 /** What went wrong, unless the request was only given up for a newer one. @param {unknown} error */
 export function problem(error) {
   if (error instanceof DOMException && error.name === "AbortError") return null;
-  return h("p", { className: "notice bad", role: "alert" }, error instanceof Error ? error.message : String(error));
+  const message = error instanceof Error ? error.message : String(error);
+  return h("p", { className: "notice bad", role: "alert" }, withoutElementNames(message));
 }
 
 /** @param {number} number */
@@ -79,6 +82,12 @@ export function count(number, one = "", several = `${one}s`) {
 /** `wrongType` as `wrong type`. @param {string} code */
 export function words(code) {
   return code.replace(/[A-Z]/g, (capital) => ` ${capital.toLowerCase()}`);
+}
+
+/** A clause from the server, as a sentence of its own. @param {string} clause */
+export function sentence(clause) {
+  const text = withoutElementNames(clause);
+  return text.charAt(0).toUpperCase() + text.slice(1) + (/[.?]$/.test(text) ? "" : ".");
 }
 
 /** @param {string} time */

@@ -53,3 +53,17 @@ export function bySpokenOrder(a, b) {
   const order = [...Object.keys(LABELS), a, b];
   return order.indexOf(a) - order.indexOf(b);
 }
+
+const NAMES = Object.keys(LABELS).join("|");
+const NAME_THEN_LABEL = new RegExp(`\\b(?:${NAMES}|LMK) \\(([a-z][a-z ]*)\\)`, "g");
+const NAME_IN_BRACKETS = new RegExp(` \\((?:${NAMES})\\)(?=\\.)`, "g");
+
+/**
+ * A server's message names an element for programmers and for people, as in `FLR (floor)`. This keeps only the latter.
+ * @param {string} message
+ */
+export function withoutElementNames(message) {
+  /** @param {string} _ @param {string} label @param {number} at */
+  const label = (_, label, at) => `${at === 0 || message.endsWith(". ", at) ? "The" : "the"} ${label}`;
+  return message.replace(NAME_THEN_LABEL, label).replace(NAME_IN_BRACKETS, "");
+}

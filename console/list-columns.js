@@ -1,7 +1,7 @@
 // Says which of a list's columns were read, and as what, and lets the user change that.
 
 import { Refusal } from "./api.js";
-import { h, problem } from "./dom.js";
+import { h, problem, sentence } from "./dom.js";
 import { LABELS, labelOf } from "./elements.js";
 
 /** @type {Record<string, string>} */
@@ -15,10 +15,10 @@ const MAX_NAMED = 60;
  */
 export function columnChooser(columns, isOpen, again) {
   const roles = Object.entries({ ...ROLES, ...LABELS });
-  const choosers = columns.map(({ name, role }) => {
+  const choosers = columns.map(({ name, role, samples }) => {
     const known = roles.some(([other]) => other === role) ? [] : [[role, role || "Work it out"]];
     const options = [...known, ...roles].map(([value, label]) => new Option(label, value, false, value === role));
-    return { name, select: h("select", { ariaLabel: `Column ${name}` }, ...options) };
+    return { name, samples, select: h("select", { ariaLabel: `Column ${name}` }, ...options) };
   });
   const isNarrow = columns.length <= MAX_NAMED;
   /** @param {SubmitEvent} event */
@@ -30,7 +30,10 @@ export function columnChooser(columns, isOpen, again) {
       all.filter(({ role }, place) => role && (role !== "ignore" || columns[place]?.role !== "ignore" || isNarrow)),
     );
   }
-  const fields = choosers.map(({ name, select }) => h("label", "field", h("span", {}, name || "(no name)"), select));
+  const fields = choosers.map(({ name, samples, select }) => {
+    const values = samples && h("span", "samples", samples.join(" · ") || "(empty)");
+    return h("label", "field", h("span", {}, name || "(no name)"), select, values);
+  });
   const submit = h("div", "actions", h("button", { type: "submit" }, "Validate again"));
   const form = h("form", { className: "stack", onsubmit }, h("div", "column-roles", ...fields), submit);
   return h("details", { className: "card", open: isOpen }, h("summary", {}, ...heading(columns)), form);
@@ -41,9 +44,14 @@ export function columnChooser(columns, isOpen, again) {
  * @param {unknown} error @param {ListColumn[]} chosen @param {(chosen: ListColumn[]) => void} again
  */
 export function columnRefusal(error, chosen, again) {
-  const header = error instanceof Refusal ? error.columns : [];
-  const columns = header.map((name) => chosen.find((column) => column.name === name) ?? { name, role: "" });
-  return [problem(error), columns.length > 0 && columnChooser(columns, true, again)];
+  const { columns: header = [], samples, question } = error instanceof Refusal ? error.body : {};
+  if (header.length === 0) return [problem(error)];
+  const columns = header.map((name, place) => {
+    const role = chosen.find((column) => column.name === name)?.role ?? "";
+    return { name, role, samples: samples?.[place] };
+  });
+  const asking = `One question before the list is read. ${sentence(question ?? "its columns are in doubt")}`;
+  return [h("p", { className: "notice info", role: "status" }, asking), columnChooser(columns, true, again)];
 }
 
 /** @param {ListColumn[]} columns */

@@ -1,7 +1,8 @@
 // How a list fared, as the Lists view shows it.
 
-import { badge, count, h, route, table } from "./dom.js";
-import { labelOf } from "./elements.js";
+import { badge, count, h, sentence, table } from "./dom.js";
+import { labelOf, withoutElementNames } from "./elements.js";
+import { linkTo } from "./question-link.js";
 
 const SHARES = /** @type {const} */ ([
   ["valid", "good", "Valid"],
@@ -19,7 +20,10 @@ export function listSummary(name, summary, download) {
     .sort(([, a], [, b]) => b - a)
     .map(([element, failures]) => [labelOf(element), count(failures)]);
   const causes = [
-    section("Streets with the most failures", table(["Street", "Failures", "Correctable"], streetRows, "numbers")),
+    section(
+      "Streets with the most failures",
+      table(["Street", "Failures", "Correctable"], streetRows, "numbers brief"),
+    ),
     section("Where rows fail", table(["Element", "Failures"], elementRows, "numbers")),
   ];
   const isPart = firstFailures.length < rows - valid;
@@ -27,7 +31,7 @@ export function listSummary(name, summary, download) {
   return [
     h("section", "card stack", h("div", "spread", title, download), rate(summary), ...shares(summary)),
     summary.correctable > 0 && h("p", "muted small", kinds(summary.changes)),
-    ...summary.notes.map((note) => h("p", "notice warn", `Note: ${note}.`)),
+    ...summary.notes.map((note) => h("p", "notice warn", sentence(note))),
     elementRows.length > 0 && h("div", "pair", ...causes),
     rows > valid && section(isPart ? `The first ${firstFailures.length} failures` : "Failures", failures),
   ];
@@ -35,7 +39,8 @@ export function listSummary(name, summary, download) {
 
 /** @param {Summary["changes"]} changes */
 function kinds({ form, slip }) {
-  return `Of the confident corrections, ${count(form)} only write the address another way, and ${count(slip)} mend a slip.`;
+  const rewritten = `${count(form, "change")} of form only, such as St to Street`;
+  return `Confident corrections: ${rewritten}, and ${count(slip, "correction")} of a misspelling or an omission.`;
 }
 
 /** @param {string} heading @param {HTMLElement} content */
@@ -67,11 +72,11 @@ function shares(summary) {
 }
 
 /** @param {Failure} failure */
-function failureRow({ row, address, message, correction, confident }) {
-  const link = address && h("a", { href: route("validate", { q: address }) }, address);
+function failureRow({ row, address, message, correction, confident, request }) {
+  const link = request ? h("a", { href: linkTo(request) }, address || "An empty address") : address;
   return [
     String(row),
-    h("div", {}, link, h("p", "muted small", message)),
+    h("div", {}, link, h("p", "muted small", withoutElementNames(message))),
     correction && h("div", {}, `${correction} `, confident && badge("good", "Confident")),
   ];
 }

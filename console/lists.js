@@ -2,38 +2,41 @@
 
 import { latestOnly, upload } from "./api.js";
 import { byId, count, fill, h } from "./dom.js";
+import { FileResults, isAboutTheFile } from "./file-results.js";
 import { dropZone } from "./forms.js";
 import { columnChooser, columnRefusal } from "./list-columns.js";
 import { listSummary } from "./list-summary.js";
 
-const bar = byId("list-bar", HTMLProgressElement);
-const [progress, result] = [byId("list-progress"), byId("list-result")];
+const [progress, bar] = [byId("list-progress"), byId("list-bar", HTMLProgressElement)];
+const results = new FileResults();
 const nextSignal = latestOnly();
 let resultsUrl = "";
 
 const hint = "CSV or Excel, with one address column or a column for each part. JSON works too.";
 progress.before(dropZone("list-file", "Drop a list here, or choose a file", hint, (file) => validate(file, [])));
+progress.after(results.element);
 
 /** @param {File} file @param {ListColumn[]} chosen The roles that the user gave. */
 async function validate(file, chosen) {
   const signal = nextSignal();
-  URL.revokeObjectURL(resultsUrl);
-  fill(result);
+  results.hide();
   fill(byId("list-status"), `Sending ${file.name}…`);
   bar.removeAttribute("value");
   progress.hidden = false;
   const again = (/** @type {ListColumn[]} */ columns) => validate(file, columns);
   try {
-    const { summary, csv } = await run(file, chosen, signal);
+    const { summary, samples, csv } = await run(file, chosen, signal);
+    URL.revokeObjectURL(resultsUrl);
     resultsUrl = URL.createObjectURL(csv);
     const download = `${file.name.replace(/\.\w+$/, "")}-validated.csv`;
     const link = h("a", { className: "button primary", href: resultsUrl, download }, "Download results");
     const [totals, ...details] = listSummary(file.name, summary, link);
-    fill(result, totals, summary.columns.length > 0 && columnChooser(summary.columns, false, again), ...details);
-    result.focus({ preventScroll: true });
+    const columns = summary.columns.map((column, place) => ({ ...column, samples: samples[place] }));
+    results.show([totals, columns.length > 0 && columnChooser(columns, false, again), ...details], () => again(chosen));
   } catch (error) {
     if (signal.aborted) return;
-    fill(result, ...columnRefusal(error, chosen, again));
+    if (isAboutTheFile(error)) results.show(columnRefusal(error, chosen, again));
+    else results.offerRetry(error, () => again(chosen));
   }
   progress.hidden = true;
 }
@@ -47,14 +50,14 @@ async function run(file, chosen, signal) {
   // A browser can keep blobs on disk, which it cannot do with strings.
   const pieces = [];
   for await (const line of lines(response)) {
-    /** @type {{done: number, csv: string} | {summary: Summary}} */
+    /** @type {{done: number, csv: string} | {summary: Summary, samples: string[][]}} */
     const event = JSON.parse(line);
-    if ("summary" in event) return { summary: event.summary, csv: new Blob(pieces, { type: "text/csv" }) };
+    if ("summary" in event) return { ...event, csv: new Blob(pieces, { type: "text/csv" }) };
     pieces.push(new Blob([event.csv]));
     bar.value = event.done / (rows || 1);
     fill(byId("list-status"), `Validated ${count(event.done)} of ${count(rows, "row")}`);
   }
-  throw new Error("The results were cut off. Send the list again.");
+  throw new Error("The connection was lost before all of the results had come.");
 }
 
 /** The whole lines of a reply, until it ends or breaks. @param {Response} response */
@@ -73,5 +76,6 @@ async function* lines(response) {
 byId("list-cancel").onclick = () => {
   nextSignal();
   progress.hidden = true;
+  results.restore();
   byId("list-file").focus();
 };

@@ -28,10 +28,13 @@ type Comparison = {
     pointsPercent: number | null;
     roadsPercent: number | null;
     meetsTarget: boolean;
+    decidedBy: ("addressPoint" | "roadCenterline")[];
     pointCauses: Record<string, number>;
     roadCauses: Record<string, number>;
   };
   fixes: (Record<"rows" | "points" | "roads" | "stillFailing", number> & { cause: string; action: string })[];
+  fixCount: number;
+  csv: string;
   failures: {
     row: number;
     address: string | null;

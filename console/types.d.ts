@@ -31,7 +31,25 @@ type Answer = {
   revalidateAfter: string | null;
 };
 
-type Failure = { row: number; address: string | null; message: string; correction: string | null; confident: boolean };
+/** What the Validate view asks about: a line, elements or a document, as of a date or now. */
+type Question = ({ text: string } | { address: Address } | { pidf: string }) & { asOf?: string };
+
+type ProblemDetails = {
+  detail?: string;
+  errors?: { field: string; message: string }[];
+  question?: string;
+  columns?: string[];
+  samples?: string[][];
+};
+
+type Failure = {
+  row: number;
+  address: string | null;
+  message: string;
+  correction: string | null;
+  confident: boolean;
+  request: Question | null;
+};
 type Summary = Record<"rows" | "valid" | "correctable" | "needsReview" | "unreadable", number> & {
   changes: Record<"form" | "slip" | "guess", number>;
   matchPercent: number;
@@ -66,7 +84,7 @@ type Spot = {
   action?: () => Node | false;
 };
 
-type ListColumn = { name: string; role: string };
+type ListColumn = { name: string; role: string; samples?: string[] };
 
 type Counts = Record<"addressPoints" | "roadSegments" | "serviceBoundaries", number>;
 type Dataset = Counts & { name: string; version: number; updated: string };

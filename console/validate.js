@@ -1,44 +1,41 @@
-// The Validate view: from what was entered to a request, and its answer to the panel and the map.
+// The Validate view: from a question to a request, and its answer to the panel, the map and the address bar.
 
 import { asCurl, latestOnly, nearest, send } from "./api.js";
 import { autocomplete } from "./autocomplete.js";
 import { button, byId, fill, h, problem } from "./dom.js";
-import { readElements, writeElements } from "./element-form.js";
+import { loadRequired } from "./element-form.js";
 import * as map from "./map.js";
+import * as entry from "./question-form.js";
+import { linkTo, questionIn } from "./question-link.js";
 import { reportSection } from "./report-form.js";
-import { letter, verdict } from "./verdict.js";
+import { headline, letter, verdict } from "./verdict.js";
 
-/** @typedef {{text: string} | {address: Address} | {pidf: string}} Question */
-
-const form = byId("validate-form", HTMLFormElement);
-const modes = /** @type {RadioNodeList} */ (form.elements.namedItem("mode"));
-const line = byId("line", HTMLInputElement);
-const output = byId("verdict");
+const [view, output] = [byId("view-validate"), byId("verdict")];
+const outdated = h("p", "notice warn", "The form has changed since this answer. Press Validate to check it again.");
 const nextSignal = latestOnly();
-const closeCompletions = autocomplete(line, byId("completions"), complete);
+const closeCompletions = autocomplete(entry.line, byId("completions"), complete);
+/** The question that the panel answers, or is waiting to. @type {Question | undefined} */
+let asked;
+/** The answer that is on the screen, as text to compare with a later one. */
+let shown = "";
 /** @type {Marker[]} */
 let markers = [];
-let hasAsked = false;
 
 /** @param {URLSearchParams} query */
 export function showValidate(query) {
-  const text = query.get("q");
+  const linked = questionIn(query);
+  loadRequired();
   map.mark(markers);
-  if (text) {
-    // The address leaves the address bar, so that a reload does not undo later typing.
-    history.replaceState(null, "", "#validate");
-    setMode("line");
-    line.value = text;
-    ask({ text });
-  } else if (!hasAsked) {
+  if (linked && !(asked && linkTo(linked) === linkTo(asked))) {
+    entry.writeQuestion(linked);
+    ask(linked);
+  } else if (asked) {
+    // The user may be coming back from an edit, or may have another key.
+    history.replaceState(null, "", linkTo(asked));
+    fetchAnswer(asked);
+  } else {
     welcome();
   }
-}
-
-/** @param {string} mode */
-function setMode(mode) {
-  modes.value = mode;
-  for (const name of ["line", "elements", "pidf"]) byId(`mode-${name}`).hidden = name !== mode;
 }
 
 async function welcome() {
@@ -48,7 +45,7 @@ async function welcome() {
     .centreOfData()
     .then((centre) => centre && nearest(centre))
     .catch(() => undefined);
-  if (example && !hasAsked) {
+  if (example && !asked) {
     fill(
       output,
       hint,
@@ -66,52 +63,82 @@ async function welcome() {
 function complete(completion) {
   if (completion.kind === "address") return apply(completion);
   // An intersection or block has no elements.
-  line.value = completion.fullAddress;
-  ask({ text: completion.fullAddress });
+  entry.line.value = completion.fullAddress;
+  askWhatIsEntered();
 }
 
 /**
  * Validates a returned address by its elements, which is the form that is sure to single it out.
- * @param {{address: Address, fullAddress: string}} found
+ * @param {Omit<Found, "nguid">} found
  */
-function apply({ address, fullAddress }) {
-  line.value = fullAddress;
-  writeElements(address);
-  if (modes.value === "pidf") setMode("elements");
+function apply(found) {
+  entry.writeFound(found);
   // The button that was pressed is about to go.
   if (output.contains(document.activeElement)) output.focus({ preventScroll: true });
-  ask({ address });
+  ask({ address: found.address, asOf: entry.asOf.value || undefined });
+}
+
+function askWhatIsEntered() {
+  const question = entry.readQuestion();
+  if (question) ask(question);
+  else entry.focus();
+}
+
+/** Takes the old verdict off the screen before it asks for the new one. @param {Question} question */
+function ask(question) {
+  asked = question;
+  closeCompletions();
+  showInstead(h("p", "muted", "Validating…"));
+  const here = questionIn(new URLSearchParams(location.hash.split("?")[1]));
+  if (!here || linkTo(here) !== linkTo(question)) history.pushState(null, "", linkTo(question));
+  fetchAnswer(question);
+}
+
+/** @param {import("./dom.js").Child} content */
+function showInstead(content) {
+  [shown, markers] = ["", []];
+  output.classList.remove("outdated");
+  byId("verdict-spoken").textContent = "";
+  fill(output, content);
+  if (!view.hidden) map.mark(markers);
 }
 
 /** @param {Question} question */
-async function ask(question) {
+async function fetchAnswer(question) {
   const signal = nextSignal();
-  const asOf = byId("as-of", HTMLInputElement).value;
-  const path = `v1/validate${asOf && `?asOf=${asOf}`}`;
+  const { asOf, ...sent } = question;
+  const query = asOf ? `?${new URLSearchParams({ asOf })}` : "";
   const [type, body] =
-    "pidf" in question ? ["application/pidf+xml", question.pidf] : ["application/json", JSON.stringify(question)];
-  hasAsked = true;
-  closeCompletions();
+    "pidf" in sent ? ["application/pidf+xml", sent.pidf] : ["application/json", JSON.stringify(sent)];
+  const options = { method: "POST", headers: { "Content-Type": type }, body, signal };
+  const post = async (/** @type {string} */ path) => (await send(path, options)).json();
   try {
-    const options = { method: "POST", headers: { "Content-Type": type }, body, signal };
-    /** @type {Answer} */
-    const answer = await (await send(path, options)).json();
-    /** @type {Address} */
-    const submitted =
-      "text" in question
-        ? (await (await send(path.replace("validate", "parse"), options)).json()).address
-        : "address" in question
-          ? question.address
-          : civicValues(question.pidf);
-    fill(output, ...verdict(answer, submitted, asCurl(path, type, body), apply), reportSection(answer, body));
-    byId("verdict-spoken").textContent = answer.valid ? answer.message : `Not valid. ${answer.message}`;
-    markers = markersOf(answer);
+    // The server says which values it read, since a line can be split in several ways and a document can have two.
+    /** @type {[Answer, {address: Address}]} */
+    const [answer, { address }] = await Promise.all([
+      post(`v1/validate${query}`),
+      "address" in sent ? sent : post("v1/parse"),
+    ]);
+    const text = JSON.stringify({ ...answer, dataVersion: null });
+    // An answer that has not changed is left alone, along with any report that is being written under it.
+    if (text === shown) return;
+    const isFirst = shown === "";
+    [shown, markers] = [text, markersOf(answer)];
+    const details = { submitted: address, asOf, curl: asCurl(`v1/validate${query}`, type, body) };
+    const notice = output.classList.contains("outdated") && outdated;
+    fill(output, notice, ...verdict(answer, details, apply), reportSection(answer, body));
+    const { heading, detail } = headline(answer);
+    byId("verdict-spoken").textContent = `${heading}. ${detail}`;
+    if (isFirst && !notice && !("address" in sent)) {
+      // A valid line need not name its county and state, but the same address by element must.
+      const elements = answer.valid && "text" in sent ? (answer.resolved?.address ?? address) : address;
+      entry.follow(elements, "text" in sent ? sent.text : entry.line.value.trim());
+    }
   } catch (error) {
-    if (signal.aborted) return;
-    fill(output, problem(error));
-    markers = [];
+    if (!signal.aborted) showInstead(problem(error));
+    return;
   }
-  if (byId("view-validate").hidden) return;
+  if (view.hidden) return;
   output.firstElementChild?.scrollIntoView({ block: "nearest" });
   map.mark(markers);
   map.frame(markers.map((marker) => marker.location));
@@ -139,17 +166,23 @@ function lettered({ location }, index) {
   return { location, tone: "info", label: letter(index) };
 }
 
-/** The values in a document that the server has already read. @param {string} xml @returns {Address} */
-function civicValues(xml) {
-  const civic = new DOMParser().parseFromString(xml.trim(), "application/xml").querySelector("civicAddress");
-  return Object.fromEntries([...(civic?.children ?? [])].map((child) => [child.localName, child.textContent.trim()]));
-}
-
-byId("modes").onchange = () => setMode(modes.value);
-form.onsubmit = (event) => {
+entry.form.onsubmit = (event) => {
   event.preventDefault();
-  if (modes.value === "elements") ask({ address: readElements() });
-  else if (modes.value === "pidf") ask({ pidf: byId("pidf", HTMLTextAreaElement).value });
-  else if (line.value.trim()) ask({ text: line.value.trim() });
-  else line.focus();
+  askWhatIsEntered();
 };
+entry.form.oninput = ({ target }) => {
+  if (!asked || (target instanceof HTMLInputElement && target.type === "radio")) return;
+  const isEdited = output.classList.contains("outdated");
+  if (target === entry.asOf && !isEdited) return ask({ ...asked, asOf: entry.asOf.value.trim() || undefined });
+  output.classList.add("outdated");
+  if (shown) output.prepend(outdated);
+};
+byId("validate-clear").onclick = () => {
+  nextSignal();
+  asked = undefined;
+  history.pushState(null, "", "#validate");
+  entry.clear();
+  showInstead(null);
+  welcome();
+};
+addEventListener("datachange", () => asked && !view.hidden && fetchAnswer(asked));

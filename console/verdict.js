@@ -1,7 +1,8 @@
 // An answer, as the Validate view shows it.
 
-import { badge, button, facts, h, route, table, when, words } from "./dom.js";
-import { bySpokenOrder, labelOf } from "./elements.js";
+import { badge, button, facts, h, route, table, when } from "./dom.js";
+import { bySpokenOrder, labelOf, withoutElementNames } from "./elements.js";
+import { explainCorrection, explainVeto } from "./suggestion-wording.js";
 
 const STANDINGS = /** @type {const} */ ([
   ["valid", "good", "Valid"],
@@ -18,29 +19,38 @@ const NEXT_STEPS = {
 
 /**
  * @param {Answer} answer
- * @param {Address} submitted
- * @param {string} curl
+ * @param {{submitted: Address, asOf?: string, curl: string}} asked
  * @param {(found: Found) => void} apply
  */
-export function verdict(answer, submitted, curl, apply) {
+export function verdict(answer, { submitted, asOf, curl }, apply) {
   const { match, suggestions, duplicates, places, warnings } = answer;
   const offered = suggestions.map((suggestion, index) => suggestionCard(suggestion, index, apply));
-  const heading = h("h2", {}, answer.valid ? "Valid" : "Not valid");
-  // The match is the record's own address, which lacks the caller's floor or room.
-  const line = match && (answer.resolved ?? match).fullAddress;
+  const { tone, heading, detail } = headline(answer);
+  const date = asOf && h("p", "small", h("strong", {}, `As of ${asOf}, not as of today.`));
+  const next = places.length > 0 ? "Choose the nearest address, if one is needed." : NEXT_STEPS[answer.next];
   return [
-    h("div", `banner ${answer.valid ? "good" : "bad"}`, heading, h("p", {}, line ?? answer.message)),
-    ...warnings.map((warning) => h("p", "notice warn", warning.message)),
-    match ? matchFacts(answer.resolved ?? match, answer) : facts([["Next", NEXT_STEPS[answer.next]]]),
+    h("div", `banner ${tone}`, h("h2", {}, heading), h("p", {}, detail), date),
+    ...warnings.map((warning) => h("p", "notice warn", withoutElementNames(warning.message))),
+    match ? matchFacts(answer.resolved ?? match, answer) : facts([["Next", next]]),
     cards("Records with this address", duplicates.map(duplicateCard)),
     cards(
       "Places",
       places.map((place, index) => placeCard(place, duplicates.length + index, apply)),
     ),
     cards("Suggestions", offered),
-    elementTable(answer, submitted),
+    places.length === 0 && elementTable(answer, submitted),
     request(curl),
   ];
+}
+
+/** The verdict in a few words, and one line more. @param {Answer} answer */
+export function headline({ match, resolved, places: [place], message }) {
+  // The match is the record's own address, which lacks the caller's floor or room.
+  if (match) return { tone: "good", heading: "Valid", detail: (resolved ?? match).fullAddress };
+  const detail = withoutElementNames(message);
+  // A place has no house number and so is never valid, but finding it is what the user wanted.
+  if (place) return { tone: "info", heading: place.kind === "block" ? "Block found" : "Intersection found", detail };
+  return { tone: "bad", heading: "Not valid", detail };
 }
 
 /** @param {string} heading @param {HTMLElement[]} items */
@@ -103,8 +113,8 @@ function suggestionCard(suggestion, index, apply) {
     "muted small",
     suggestion.confident && badge("good", "Confident"),
     ` Score ${suggestion.score}`,
-    index === 0 && suggestion.veto && ` · not confident: ${words(suggestion.veto)}`,
-    suggestion.layer === "roadCenterline" && " · from a road's range",
+    index === 0 && suggestion.veto && ` · ${explainVeto(suggestion.veto)}`,
+    suggestion.layer === "roadCenterline" && " · From a road's range",
   );
   const changes = h("ul", "changes", ...suggestion.corrections.map(change));
   const title = [h("span", "pin", String(index + 1)), h("strong", {}, suggestion.fullAddress)];
@@ -120,7 +130,7 @@ function change({ element, submitted, suggested, reason }) {
     submitted ? h("del", {}, submitted) : "add ",
     submitted && (suggested ? " → " : " removed"),
     suggested && h("ins", {}, suggested),
-    h("span", "muted", ` ${words(reason)}`),
+    h("span", "muted", ` ${explainCorrection(reason)}`),
   );
 }
 
@@ -132,7 +142,7 @@ function elementTable({ elements, resolved, suggestions }, submitted) {
   const rows = listed
     .sort((a, b) => bySpokenOrder(a.name, b.name))
     .map(({ name, tone, word }) => [
-      h("span", {}, `${labelOf(name)} `, h("code", "muted", name)),
+      h("span", { title: name }, labelOf(name)),
       corrected.get(name) || submitted[name] || resolved?.address[name] || h("span", "muted", "–"),
       badge(tone, word),
     ]);

@@ -69,7 +69,8 @@ pub enum Breach {
     )]
     NothingToFind(Element),
     #[error(
-        "HNO (house number) must be a whole number of at most nine digits. Letters and fractions go in HNP or HNS."
+        "HNO (house number) must be a whole number of at most nine digits. \
+         Letters and fractions go in HNP (house number prefix) or HNS (house number suffix)."
     )]
     NotANumber,
     #[error("{0} ({label}) is given more than once.", label = .0.label())]

@@ -1,6 +1,7 @@
 //! What a table's columns mean, and the request that a row of it makes. `docs/batch.md` states the rules.
 
 mod line;
+mod question;
 mod roles;
 
 use std::fmt;
@@ -8,7 +9,9 @@ use std::str::FromStr;
 
 use serde::{Serialize, Serializer};
 
-pub(super) use roles::{Roles, recognise, refusal};
+pub(crate) use question::ColumnQuestion;
+pub(super) use question::{Doubt, samples};
+pub(super) use roles::{Roles, recognise};
 
 use crate::address::Element::{self, *};
 use crate::address::rules::{Profile, Required};

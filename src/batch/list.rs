@@ -7,7 +7,7 @@ use std::io::Read;
 use std::sync::Arc;
 
 use super::Error;
-use super::columns::{self, Assignment, Column};
+use super::columns::{self, Assignment, Column, ColumnQuestion};
 use super::json_items::{self, JsonItems};
 use crate::address::rules::Required;
 use crate::suggest::{Input, Request};
@@ -61,10 +61,25 @@ impl List {
     /// Reads the file through once, so that a list that cannot be finished is refused before it is begun.
     /// Without a `kind`, the file's first character decides.
     pub fn open(file: &File, kind: Option<Kind>, assignments: &[Assignment], limits: Limits) -> Result<Self, Error> {
+        Ok(Self::open_or_ask(file, kind, assignments, limits)??)
+    }
+
+    /// [`Self::open`], but a doubt about the columns comes back with all that a form needs to ask about it.
+    pub(crate) fn open_or_ask(
+        file: &File,
+        kind: Option<Kind>,
+        assignments: &[Assignment],
+        limits: Limits,
+    ) -> Result<Result<Self, ColumnQuestion>, Error> {
         let kind = kind.map_or_else(|| sniff(file), Ok)?;
         if kind == Kind::Table {
-            let sheets = Box::new(Sheets::open(file, assignments, limits.rows)?);
-            return Ok(Self { kind, rows: sheets.rows, source: Source::Table(sheets), row_bytes: limits.row_bytes });
+            let list = |sheets: Sheets| Self {
+                kind,
+                rows: sheets.rows,
+                source: Source::Table(Box::new(sheets)),
+                row_bytes: limits.row_bytes,
+            };
+            return Ok(Sheets::open(file, assignments, limits.rows)?.map(list));
         }
         if !assignments.is_empty() {
             return Err(Error::Unreadable("a JSON list has no columns to map".into()));
@@ -77,12 +92,17 @@ impl List {
                 return Err(Error::TooManyRows(limits.rows));
             }
         }
-        Ok(Self { kind, rows, source: Source::Json(open()?), row_bytes: limits.row_bytes })
+        Ok(Ok(Self { kind, rows, source: Source::Json(open()?), row_bytes: limits.row_bytes }))
     }
 
     /// Empty for JSON.
     pub fn columns(&self) -> Vec<Column> {
         if let Source::Table(sheets) = &self.source { sheets.columns.clone() } else { Vec::new() }
+    }
+
+    /// A few values of each of [`Self::columns`].
+    pub(super) fn samples(&self) -> Vec<Vec<String>> {
+        if let Source::Table(sheets) = &self.source { sheets.samples.clone() } else { Vec::new() }
     }
 
     /// The names of a row's cells.

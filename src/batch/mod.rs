@@ -17,6 +17,7 @@ use std::io::{self, Write};
 
 use rayon::prelude::*;
 
+pub(crate) use columns::ColumnQuestion;
 pub use columns::{Assignment, Column, Role};
 pub use documents::Documents;
 pub use list::{Kind, Limits, List};
@@ -84,9 +85,10 @@ impl<'a, R: RowAnswer<'a>, A: Fn(&Validator<'a>, &Request) -> R + Sync> Batch<'a
     pub fn run(&self, list: List, sink: impl Write, progress: impl FnMut(u64)) -> Result<Summary, Error> {
         let (format, revision) = (self.format, self.validator.snapshot.version().revision);
         let mut output = Output::start(format, &list.own_columns(), sink)?;
+        let samples = list.samples();
         let encode = |row: &Row, result: RowResult<'_, 'a>| format.row(row, result, revision);
         let summary = self.answer_rows(list, encode, |rows| output.rows(&rows), progress)?;
-        output.finish(&summary)?;
+        output.finish(&summary, &samples)?;
         Ok(summary)
     }
 
@@ -147,6 +149,9 @@ impl<'a, R: RowAnswer<'a>, A: Fn(&Validator<'a>, &Request) -> R + Sync> Batch<'a
         let as_of = self.as_of.or(asked.as_of).unwrap_or(self.validator.as_of);
         let validator = Validator { as_of, ..self.validator };
         let resolution = (self.answer)(&validator, &asked.request).into_resolution(&validator, &asked.request);
-        Ok((encode(row, Ok(&resolution))?, Outcome::new(row, asked.request.input, &resolution.answer)))
+        Ok((
+            encode(row, Ok(&resolution))?,
+            Outcome::new(row, asked.request, self.as_of.or(asked.as_of), &resolution.answer),
+        ))
     }
 }

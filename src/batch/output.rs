@@ -112,13 +112,15 @@ impl<W: Write> Output<W> {
         }
     }
 
-    pub fn finish(mut self, summary: &Summary) -> io::Result<()> {
+    pub fn finish(mut self, summary: &Summary, samples: &[Vec<String>]) -> io::Result<()> {
         let summary = serde_json::to_string(summary)?;
         match self.format {
             Format::Csv => {}
             Format::Json => self.sink.write_all(format!("\n],\"summary\":{summary}}}\n").as_bytes())?,
-            Format::Ndjson | Format::Progress => {
-                self.sink.write_all(format!("{{\"summary\":{summary}}}\n").as_bytes())?
+            Format::Ndjson => self.sink.write_all(format!("{{\"summary\":{summary}}}\n").as_bytes())?,
+            Format::Progress => {
+                let samples = serde_json::to_string(samples)?;
+                self.sink.write_all(format!("{{\"summary\":{summary},\"samples\":{samples}}}\n").as_bytes())?
             }
         }
         self.sink.flush()

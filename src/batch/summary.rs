@@ -11,7 +11,8 @@ use super::Column;
 use super::list::Row;
 use crate::address::{Address, Element, text};
 use crate::ordering::Order;
-use crate::suggest::{self, Answer, Change, Input};
+use crate::record::Timestamp;
+use crate::suggest::{self, Answer, Change, Input, Request};
 
 /// The share of valid rows at which a list passes. Matching ALI records is another test: see `legacy`.
 pub const TARGET_PERCENT: u64 = 98;
@@ -71,24 +72,39 @@ pub struct Failure {
     correction: Option<String>,
     confident: bool,
     change: Option<Change>,
+    /// `None` when the row is unreadable, or gives an element twice, which this cannot express.
+    request: Option<RowRequest>,
+}
+
+/// A validation request that gets a row's verdict again. A row that fails by its elements can be valid as a line.
+#[derive(Debug, Default, Serialize)]
+#[serde(rename_all = "camelCase")]
+struct RowRequest {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    text: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    address: Option<Address>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    as_of: Option<Timestamp>,
 }
 
 pub enum Outcome {
     Valid,
-    Failed { failure: Failure, street: Option<String> },
+    Failed { failure: Box<Failure>, street: Option<String> },
 }
 
 impl Outcome {
     pub(super) fn unreadable(row: &Row, message: String) -> Self {
         let message = message.chars().take(1_000).collect();
-        Self::Failed { failure: Failure { row: row.number, message, ..Failure::default() }, street: None }
+        Self::Failed { failure: Box::new(Failure { row: row.number, message, ..Failure::default() }), street: None }
     }
 
-    pub(super) fn new(row: &Row, input: Input, answer: &Answer<'_>) -> Self {
+    pub(super) fn new(row: &Row, request: Request, as_of: Option<Timestamp>, answer: &Answer<'_>) -> Self {
         if answer.matched.is_some() {
             return Self::Valid;
         }
-        let (line, submitted) = match input {
+        let is_text = matches!(request.input, Input::Text(_));
+        let (line, submitted) = match request.input {
             Input::Address(address) => (address.one_line(), address),
             Input::Text(line) => {
                 let address = suggest::parse(&line);
@@ -98,16 +114,19 @@ impl Outcome {
         let best = answer.suggestions.first();
         // Spellings of one street count together, where it is plain which street is meant.
         let meant = best.filter(|best| best.confident || is_same_street(&submitted, &best.found.address));
+        let street = street_and_town(meant.map_or(&submitted, |best| &best.found.address));
+        let again = RowRequest { text: is_text.then(|| line.clone()), address: (!is_text).then_some(submitted), as_of };
         let failure = Failure {
             row: row.number,
             address: Some(line),
+            request: request.repeated.is_empty().then_some(again),
             element: answer.elements.invalid.first(),
             message: answer.message.clone().unwrap_or_default(),
             correction: best.map(|best| best.found.full_address()),
             confident: best.is_some_and(|best| best.confident),
             change: best.map(|best| best.change),
         };
-        Self::Failed { failure, street: street_and_town(meant.map_or(&submitted, |best| &best.found.address)) }
+        Self::Failed { failure: Box::new(failure), street }
     }
 }
 
@@ -164,7 +183,7 @@ impl Tally {
             counts.correctable += u64::from(failure.confident);
         }
         if summary.first_failures.len() < FAILURES_SHOWN {
-            summary.first_failures.push(failure);
+            summary.first_failures.push(*failure);
         }
         if self.streets.len() > 2 * STREETS_KEPT {
             self.streets = self.take_worst_streets(STREETS_KEPT).collect();
@@ -198,7 +217,7 @@ mod tests {
     use super::*;
 
     fn failure_on(street: String) -> Outcome {
-        Outcome::Failed { failure: Failure::default(), street: Some(street) }
+        Outcome::Failed { failure: Box::default(), street: Some(street) }
     }
 
     #[test]

@@ -56,6 +56,12 @@ pub(crate) enum Error {
     Table(#[from] table::Error),
     #[error("{0}")]
     Unreadable(String),
+    /// The user must say where the fields are.
+    #[error(
+        "{0}. A table needs a header, and a column can be named as HEADER=FIELD. \
+         Fixed-width text needs a layout that fits it, and a field can be moved as FROM-TO=FIELD"
+    )]
+    FieldsNotFound(String),
     #[error("the file has more than {0} rows, which is the limit")]
     TooManyRows(u64),
     #[error(transparent)]

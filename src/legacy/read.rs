@@ -16,8 +16,6 @@ use sheets::Sheets;
 
 /// So many lines show whether a layout fits.
 const SAMPLE_LINES: usize = 200;
-const ADVICE: &str = "A table needs a header, and a column can be named as HEADER=FIELD. \
-    Fixed-width text needs a layout that fits it, and a field can be moved as FROM-TO=FIELD";
 
 /// A row's number in the file, and the row or why it cannot be read.
 type Numbered = (u64, Result<LegacyRow, String>);
@@ -60,7 +58,7 @@ impl LegacyFile {
                 return Ok(Self { kind: sheets.kind(), source: Source::Table(Box::new(sheets)), deleted: 0 });
             }
             Ok(Err(fault)) if may_be_fixed => fault,
-            Ok(Err(fault)) => return Err(Error::Unreadable(format!("{fault}. {ADVICE}"))),
+            Ok(Err(fault)) => return Err(Error::FieldsNotFound(fault)),
             // Records with no line breaks between them look like one endless row.
             Err(error @ (table::Error::TooWide | table::Error::Io(_))) if may_be_fixed => error.to_string(),
             Err(error) => return Err(error.into()),
@@ -70,7 +68,7 @@ impl LegacyFile {
                 return Ok(fitted);
             }
         }
-        Err(Error::Unreadable(format!("as a table, {fault}; as fixed-width text, no built-in layout fits. {ADVICE}")))
+        Err(Error::FieldsNotFound(format!("as a table, {fault}; as fixed-width text, no built-in layout fits")))
     }
 
     /// The file, if at least half of its first rows can be read in this layout. Else the first fault.

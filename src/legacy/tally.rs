@@ -10,20 +10,28 @@ use super::judge::{Cause, Miss};
 use super::read::Column;
 use super::row::{Kind, LegacyRow};
 use crate::ordering::Order;
+use crate::record::Layer;
 
 /// The share of rows that a county's GIS is commonly required to match.
 const TARGET_PERCENT: u64 = 98;
 const FIXES_LISTED: usize = 1_000;
+const LAYERS: [Layer; 2] = [Layer::AddressPoint, Layer::RoadCenterline];
 
 #[derive(Debug, Serialize)]
+#[serde(rename_all = "camelCase")]
 pub(crate) struct Comparison {
     pub summary: Summary,
     pub fixes: Vec<Fix>,
+    /// How many fixes there are, of which only so many are listed.
+    pub fix_count: usize,
     pub failures: Vec<Failure>,
     /// For fixed-width text.
     pub layout: Option<String>,
     pub columns: Vec<Column>,
     pub notes: Vec<String>,
+    /// Every failing row, for a caller that wants the figures and the download from one comparison.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub csv: Option<String>,
 }
 
 #[derive(Debug, Serialize)]
@@ -40,6 +48,8 @@ pub(crate) struct Summary {
     pub roads_percent: Option<f64>,
     pub target_percent: u64,
     pub meets_target: bool,
+    /// The layers whose rates must reach the target.
+    pub decided_by: Vec<Layer>,
     pub point_causes: BTreeMap<Cause, u64>,
     pub road_causes: BTreeMap<Cause, u64>,
 }
@@ -160,6 +170,11 @@ impl Tally {
             roads_percent: percent(1),
             target_percent: TARGET_PERCENT,
             meets_target: rows > 0 && reaches(0) && reaches(1),
+            decided_by: LAYERS
+                .into_iter()
+                .zip(decides)
+                .filter_map(|(layer, decides)| decides.then_some(layer))
+                .collect(),
             point_causes,
             road_causes,
         };
@@ -169,7 +184,8 @@ impl Tally {
         let mut fixes: Vec<Fix> = self.fixes.into_iter().map(|(action, fix)| Fix { action, ..fix }).collect();
         let rank = |fix: &Fix| (Reverse((fix.rows, fix.points + fix.roads, fix.still_failing)), fix.first_row);
         fixes.order_by(|a, b| rank(a).cmp(&rank(b)).then_with(|| a.action.cmp(&b.action)));
+        let fix_count = fixes.len();
         fixes.truncate(FIXES_LISTED);
-        Comparison { summary, fixes, failures: Vec::new(), layout, columns, notes }
+        Comparison { summary, fixes, fix_count, failures: Vec::new(), layout, columns, notes, csv: None }
     }
 }

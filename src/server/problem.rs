@@ -10,7 +10,7 @@ use serde_json::{Value, json};
 
 use crate::quality::SaveError;
 use crate::territory::Trespass;
-use crate::{drafts, store, watch, wire};
+use crate::{batch, drafts, store, watch, wire};
 
 #[derive(Debug)]
 pub struct Problem {
@@ -79,6 +79,15 @@ impl From<Vec<SaveError>> for Problem {
         let reasons: Vec<String> = errors.iter().map(SaveError::to_string).collect();
         let detail = format!("The record was not saved. {}", reasons.join(" "));
         Self::new(StatusCode::UNPROCESSABLE_ENTITY, detail).with("errors", errors)
+    }
+}
+
+impl From<batch::ColumnQuestion> for Problem {
+    fn from(asked: batch::ColumnQuestion) -> Self {
+        Self::bad_request(format!("The list cannot be read: {}.", batch::Error::from(asked.clone())))
+            .with("question", asked.doubt.question)
+            .with("columns", asked.header)
+            .with("samples", asked.samples)
     }
 }
 

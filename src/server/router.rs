@@ -23,6 +23,7 @@ pub fn router(app: &Arc<App>) -> Result<Stack, Error> {
         ("/v1/validate", post(needs(Validate, validate::validate))),
         ("/v1/validate/batch", post(needs(Validate, batch::validate).untimed())),
         ("/v1/parse", post(needs(Validate, validate::parse))),
+        ("/v1/required-elements", get(needs(Validate, validate::required_elements))),
         ("/lost", post(needs(Validate, lost::query))),
         ("/LoST", post(needs(Validate, lost::query))),
         ("/LoST/Versions", get(needs(Validate, polling::versions))),

@@ -81,8 +81,8 @@ impl Warning {
             .filter(|&element| address.has(element))
             .map(|element| {
                 let instead = match element {
-                    Element::Unit => " It is read as UNIT_PRETYPE and UNIT_VALUE.",
-                    Element::Lmk => " It is read as SITE or BLD.",
+                    Element::Unit => " It is read as UNIT_PRETYPE (unit type) and UNIT_VALUE (unit).",
+                    Element::Lmk => " It is read as SITE (site) or BLD (structure).",
                     _ => "",
                 };
                 Self::about(
@@ -95,7 +95,7 @@ impl Warning {
     }
 
     pub(super) fn unchecked_subaddress(unchecked: ElementSet) -> Option<Self> {
-        let names: Vec<&str> = unchecked.iter().map(Element::name).collect();
+        let names: Vec<&str> = unchecked.iter().map(Element::label).collect();
         let message = || format!("The address is valid, but no record confirms its {}.", names.join(", "));
         unchecked.first().map(|first| Self::about(first, WarningCode::SubaddressUnchecked, message()))
     }

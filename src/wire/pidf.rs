@@ -22,6 +22,17 @@ pub fn read(text: &str) -> Result<Request, Error> {
     let (holder, address) = located.next().ok_or(Error::NoCivicAddress)?;
 
     let mut request = civic::read(address)?;
+    let differs = |other: Node<'_>| civic::read(other).map_or(true, |other| other.input != request.input);
+    if root.descendants().filter(|&node| civic::is_address(node)).nth(1).is_some()
+        && root.descendants().filter(|&node| civic::is_address(node)).any(differs)
+    {
+        let message = format!(
+            "The document has civic addresses that differ. Only the first in its {} element was validated, \
+             and the others were ignored.",
+            holder.name()
+        );
+        request.warnings.push(Warning::new(WarningCode::UnknownKey, message));
+    }
     let is_centre = |node: &Node<'_>| matches!(node.name(), "Point" | "Circle" | "Ellipse" | "Sphere" | "Ellipsoid");
     if let Some(shape) = holder.descendants().find(is_centre) {
         request.position =

@@ -31,12 +31,12 @@ test("a misspelt address becomes valid when its suggestion is applied", () =>
   at("validate", async (page) => {
     await validate(page, "12 Mapel St, Fernhollow");
     await see(page, "heading", "Not valid");
-    await see(page, "row", "Street name RD Mapel Invalid");
-    await see(page, "row", "House number HNO 12 Unchecked");
+    await see(page, "row", "Street name Mapel Invalid");
+    await see(page, "row", "House number 12 Unchecked");
     assert.match(await page.locator(".changes").first().innerText(), /Mapel → Maple/);
     await press(page, "Apply 12 Maple Street, Fernhollow, NH 03999");
     await see(page, "heading", "Valid");
-    await see(page, "row", "Street name RD Maple Valid");
+    await see(page, "row", "Street name Maple Valid");
   }));
 
 test("a floor that the data lacks survives a correction, and the next step is shown", () =>
@@ -62,7 +62,7 @@ test("an intersection is completed and placed, and leads to a valid address near
   at("validate", async (page) => {
     await box(page, "Address").pressSequentially("Maple St & thi");
     await page.getByRole("option", { name: /^Maple Street & Third Avenue/ }).click();
-    await see(page, "heading", "Places");
+    await see(page, "heading", "Intersection found");
     await page.getByText("PSAP: Tamarack County 9-1-1").waitFor();
     await shoot(page, "intersection");
     await page.locator("#verdict .changes button").first().click();
@@ -75,12 +75,12 @@ test("pasted PIDF-LO is corrected in the form by element", () =>
     await box(page, "PIDF-LO document").fill(`<civicAddress xmlns="urn:ietf:params:xml:ns:pidf:geopriv10:civicAddr">
       <country>US</country><A1>NH</A1><A2>Tamarack County</A2><RD>Maple</RD><STS>St</STS><HNO>12</HNO></civicAddress>`);
     await press(page, "Validate");
-    await see(page, "row", "Street type STS St Invalid");
+    await see(page, "row", "Street type St Invalid");
     await press(page, "Apply 12 Maple Street, Fernhollow, NH 03999");
     await see(page, "heading", "Valid");
-    await box(page, "House number HNO").fill("999");
+    await page.getByRole("textbox", { name: "House number", exact: true }).fill("999");
     await press(page, "Validate");
-    await see(page, "row", "House number HNO 999 Invalid");
+    await see(page, "row", "House number 999 Invalid");
   }));
 
 test("the copied curl command makes the same request", () =>

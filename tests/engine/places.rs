@@ -145,3 +145,15 @@ fn autocomplete_offers_the_streets_that_cross() {
     assert_eq!(labels("500 block of Oak"), ["500 block of Oak Lane"]);
     assert!(labels("Main St & Z").is_empty());
 }
+
+#[test]
+fn an_unknown_cross_street_is_named_as_such() {
+    let town = town();
+    let message = |sent: &str| ask_text(&town, sent).message.unwrap_or_default();
+    for sent in ["Elm St & Zanzibar St", "Zanzibar St and Elm St, Ashby", "corner of Elm Street / Zanzibar St, Ashby"] {
+        assert_eq!(message(sent), "Elm Street is on record, but the cross street \"Zanzibar St\" was not found.");
+    }
+    for sent in ["Mill and Dam Rd", "9999 Zanzibar St at Elm St", "Zanzibar St & Timbuktu St"] {
+        assert!(!message(sent).contains("cross street"), "{sent}");
+    }
+}

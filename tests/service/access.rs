@@ -13,7 +13,8 @@ const OFF_LOOPBACK: &str = "listen = '0.0.0.0:0'\n";
 /// reads or, unless it is a GET, one that writes.
 const OPEN: [&str; 7] =
     ["/health/live", "/health/ready", "/metrics", "/openapi.yaml", "/openapi.json", "/", "/console/{file}"];
-const VALIDATING: [&str; 6] = ["/v1/validate", "/v1/validate/batch", "/v1/parse", "/lost", "/LoST", "/LoST/Versions"];
+const VALIDATING: [&str; 7] =
+    ["/v1/validate", "/v1/validate/batch", "/v1/parse", "/v1/required-elements", "/lost", "/LoST", "/LoST/Versions"];
 
 /// Routes that standards or browsers define, which `openapi.yaml` need not describe.
 const BESIDE_THE_DOCUMENT: [(&str, &str); 8] = [

@@ -127,6 +127,26 @@ fn a_table_keeps_its_columns_and_gains_the_results() {
 }
 
 #[test]
+fn a_failing_row_comes_with_the_request_that_fails_again() {
+    let server = Server::demo(&[]);
+    let list = "country,A1,A2,HNO,RD\nUS,NH,Tamarack County,12,Maple Street\n";
+    let failure =
+        post(&server, "?format=json&asOf=2031-07-01", "text/csv", list).json["summary"]["firstFailures"][0].take();
+    assert_eq!(failure["request"]["asOf"], "2031-07-01T00:00:00Z");
+    let validate = |request: &Value| server.call("POST", "/v1/validate").json(request).send().json;
+    assert_eq!(validate(&failure["request"])["message"], failure["message"]);
+    assert_eq!(validate(&json!({"text": failure["address"]}))["valid"], true, "the same words are valid as a line");
+}
+
+#[test]
+fn a_question_about_columns_comes_with_samples_and_without_syntax() {
+    let reply = post(&Server::demo(&[]), "", "text/csv", "Kind,Size\nred,big\nred,small\n");
+    reply.assert_problem(400, "HEADER=text");
+    assert_eq!(reply.json["question"], "no column holds an address or a street name");
+    assert_eq!(reply.json["samples"], json!([["red"], ["big", "small"]]));
+}
+
+#[test]
 fn cells_that_a_spreadsheet_would_run_stay_text() {
     let reply = post(&Server::demo(&[]), "", "text/csv", "=note,address\n=1+1,@SUM(A1)\n-5,12 Maple Street\n");
     assert_eq!(column(&reply.text, "'=note"), ["'=1+1", "-5"]);

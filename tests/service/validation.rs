@@ -247,6 +247,27 @@ fn autocomplete_and_parse_are_served() {
 }
 
 #[test]
+fn of_two_addresses_in_a_document_the_one_validated_is_named_and_can_be_read_back() {
+    let server = Server::demo(&[]);
+    let (twelve, fourteen) = (civic("<c:HNO>12</c:HNO>"), civic("<c:HNO>14</c:HNO>"));
+    let send = |path: &str, first: &str| {
+        let document = presence(&[("tuple", first), ("dm:device", &twelve)]);
+        server.call("POST", path).body("application/pidf+xml", document).send().json
+    };
+    assert_eq!(send("/v1/parse", &fourteen)["address"]["HNO"], "12");
+    let warning = send("/v1/validate", &fourteen)["warnings"][0]["message"].to_string();
+    assert!(warning.contains("Only the first in its device element was validated"), "{warning}");
+    assert_eq!(send("/v1/validate", &twelve)["warnings"], json!([]));
+}
+
+#[test]
+fn the_required_elements_are_the_operators() {
+    let required =
+        Server::demo(&[("LVF_VALIDATION_REQUIRED_US", "[\"country\", \"A3\"]")]).get("/v1/required-elements");
+    assert_eq!(required.json, json!({"us": ["country", "A3"], "ca": ["country", "A1"]}));
+}
+
+#[test]
 fn the_command_line_validates_with_no_server() {
     let site = Site::sqlite().with_demo();
     assert!(site.succeed(&["validate", "12 Maple Street, Fernhollow"]).starts_with("Valid: 12 Maple Street"));

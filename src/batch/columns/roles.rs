@@ -1,17 +1,15 @@
 //! Gives a list's columns their roles: what the user says, then elements' own names, then what is recognised.
 
+use super::question::{Doubt, clipped};
 use super::{Assignment, Column, Role};
 use crate::address::Element::{self, *};
 use crate::address::ElementSet;
 use crate::address::text::squash;
-use crate::batch::Error;
 use crate::table::made_up_name;
 use crate::table::recognise::{self, Columns, Field, Hint, Hints, Role as Part, Sample, Value};
 
 /// A column named `Row` or `Site` is seldom part of an address, unless the list uses the standard's names.
 const COMMON_WORDS: ElementSet = ElementSet::of(&[Site, Subsite, Section, Row, Seat, Pn]);
-const COLUMNS_LISTED: usize = 40;
-const LONGEST_NAME_SHOWN: usize = 60;
 
 /// What one table's columns hold.
 pub struct Roles {
@@ -20,7 +18,7 @@ pub struct Roles {
     /// Whether the values, and not only the names, show addresses.
     pub has_addresses: bool,
     /// What the user must say before the table can be read.
-    pub question: Option<String>,
+    pub question: Option<Doubt>,
 }
 
 impl Assignment {
@@ -29,8 +27,8 @@ impl Assignment {
         self.place_in(header, &[]).is_some()
     }
 
-    pub(in crate::batch) fn lacking(&self) -> String {
-        format!("no column is named {:?}", self.0.name)
+    pub(in crate::batch) fn lacking(&self) -> Doubt {
+        Doubt { question: format!("no column is named {:?}", self.0.name), advice: None }
     }
 
     fn place_in(&self, header: &[String], taken: &[usize]) -> Option<usize> {
@@ -40,12 +38,6 @@ impl Assignment {
         let exact = named().find(|index| !taken.contains(index)).or_else(|| named().next());
         exact.or_else(|| (0..header.len()).find(|&index| squash(&label(header, index)) == squash(name)))
     }
-}
-
-/// A refusal that lists the columns, so that the user can name them.
-pub fn refusal(cause: &str, header: &[String]) -> Error {
-    let names: Vec<String> = header.iter().take(COLUMNS_LISTED).map(|name| format!("{:?}", clipped(name))).collect();
-    Error::Columns { message: format!("{cause}. The columns are {}", names.join(", ")), header: header.to_vec() }
 }
 
 pub fn recognise(header: &[String], sample: &Sample, assignments: &[Assignment]) -> Roles {
@@ -76,8 +68,8 @@ pub fn recognise(header: &[String], sample: &Sample, assignments: &[Assignment])
     }
     let names_a_place = [Rd, Site, Bld, Pn, Lmk].iter().any(|&element| roles.contains(&Role::Element(element)));
     let question = if !names_a_place && !roles.contains(&Role::Text) {
-        let advice = "name one \"address\" in a header row, or map one, as \"HEADER=text\"";
-        Some(format!("no column holds an address or a street name; {advice}"))
+        let advice = "Name one \"address\" in a header row, or map one, as \"HEADER=text\"";
+        Some(Doubt { question: "no column holds an address or a street name".into(), advice: Some(advice.into()) })
     } else {
         clash.or_else(|| questions(&columns))
     };
@@ -101,7 +93,7 @@ fn label(header: &[String], index: usize) -> String {
 }
 
 /// Returns a question if two columns were given one element.
-fn start_from(assigned: &[(usize, Role)], columns: &mut Columns<'_>) -> Option<String> {
+fn start_from(assigned: &[(usize, Role)], columns: &mut Columns<'_>) -> Option<Doubt> {
     let mut clash = None;
     for &(index, role) in assigned {
         let field = match role {
@@ -119,7 +111,7 @@ fn start_from(assigned: &[(usize, Role)], columns: &mut Columns<'_>) -> Option<S
 
 /// A header that a JSON request could use for an element names that element, whatever mistakes its column holds.
 /// Returns a question if two headers name one.
-fn take_elements_names(header: &[String], columns: &mut Columns<'_>) -> Option<String> {
+fn take_elements_names(header: &[String], columns: &mut Columns<'_>) -> Option<Doubt> {
     let is_standard = header.iter().any(|name| matches!(squash(name).as_str(), "rd" | "stname"));
     let element_of = |column: &recognise::Column<'_>| {
         let element = Element::from_any_name(&squash(&header[column.index])).filter(|_| !column.is_assigned)?;
@@ -193,19 +185,20 @@ fn role_of(field: Option<&Field>, columns: &Columns<'_>) -> Role {
     })
 }
 
-fn questions(columns: &Columns<'_>) -> Option<String> {
-    let doubt = columns.doubts.first()?;
-    let name = clipped(columns.all[doubt.column].name);
-    let questions = columns.questions().join("; ");
-    let stop = if questions.ends_with('?') { "" } else { "." };
-    Some(format!("{questions}{stop} Answer as \"{name}=ROLE\", where the role is text, an element or ignore"))
+fn questions(columns: &Columns<'_>) -> Option<Doubt> {
+    let name = clipped(columns.all[columns.doubts.first()?.column].name);
+    let advice = format!("Answer as \"{name}=ROLE\", where the role is text, an element or ignore");
+    Some(Doubt { question: columns.questions().join("; "), advice: Some(advice) })
 }
 
-fn both_could_be(columns: &Columns<'_>, both: [usize; 2], role: Role) -> String {
+fn both_could_be(columns: &Columns<'_>, both: [usize; 2], role: Role) -> Doubt {
     let [first, second] = both.map(|index| clipped(columns.all[index].name));
-    format!("both {first:?} and {second:?} could be {role}; map one, as \"{first}={role}\"")
-}
-
-fn clipped(name: &str) -> String {
-    name.chars().take(LONGEST_NAME_SHOWN).collect()
+    let meaning = match role {
+        Role::Element(element) => format!("{element} ({})", element.label()),
+        Role::Text | Role::Ignore => "the address".to_owned(),
+    };
+    Doubt {
+        question: format!("both {first:?} and {second:?} could be {meaning}"),
+        advice: Some(format!("Map one, as \"{first}={role}\"")),
+    }
 }

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::sync::Arc;
 
 use super::Row;
-use crate::batch::columns::{self, Assignment, Column, Role, Roles};
+use crate::batch::columns::{self, Assignment, Column, ColumnQuestion, Doubt, Role, Roles};
 use crate::batch::{Error, output};
 use crate::table::recognise::Sampler;
 use crate::table::{self, Numbering, Table, TableFile};
@@ -16,6 +16,8 @@ pub struct Sheets {
     file: TableFile,
     /// The columns of all the sheets together. The results of an earlier run are left out, to be replaced.
     pub columns: Vec<Column>,
+    /// A few values of each of those columns.
+    pub samples: Vec<Vec<String>>,
     pub rows: u64,
     pub notes: Vec<String>,
     waiting: std::vec::IntoIter<Sheet>,
@@ -31,6 +33,7 @@ struct Survey {
     /// The place in the table of each of its own columns.
     places: Vec<usize>,
     header: Vec<String>,
+    samples: Vec<Vec<String>>,
     roles: Roles,
     rows: u64,
 }
@@ -46,7 +49,11 @@ struct Sheet {
 }
 
 impl Sheets {
-    pub fn open(file: &File, assignments: &[Assignment], most_rows: u64) -> Result<Self, Error> {
+    pub fn open(
+        file: &File,
+        assignments: &[Assignment],
+        most_rows: u64,
+    ) -> Result<Result<Self, ColumnQuestion>, Error> {
         let file = TableFile::open(file)?.map_err(Error::Unreadable)?;
         let (mut surveys, mut rows) = (Vec::new(), 0);
         for (index, name) in file.names().into_iter().enumerate() {
@@ -61,22 +68,22 @@ impl Sheets {
         if let Some(lacking) =
             assignments.iter().find(|it| !read.iter().chain(&unread).any(|sheet| it.fits(&sheet.header)))
         {
-            return Err(columns::refusal(&lacking.lacking(), &read[0].header));
+            return Ok(Err(read[0].ask(lacking.lacking())));
         }
         let has_siblings = read.len() + unread.len() > 1;
         let prefix =
             |survey: &Survey| if has_siblings { format!("in sheet {:?}, ", survey.name) } else { String::new() };
         for survey in &read {
-            if let Some(question) = &survey.roles.question {
-                return Err(columns::refusal(&format!("{}{question}", prefix(survey)), &survey.header));
+            if let Some(doubt) = survey.roles.question.clone() {
+                return Ok(Err(survey.ask(Doubt { question: prefix(survey) + &doubt.question, ..doubt })));
             }
         }
         let rows = within_limit(read.iter().map(|survey| survey.rows).sum(), most_rows)?;
         let notes =
             unread.iter().map(|it| format!("sheet {:?} was not read, since no column of it holds addresses", it.name));
 
-        let mut columns = Vec::new();
-        let positions: Vec<Vec<usize>> = read.iter().map(|survey| survey.join(&mut columns)).collect();
+        let (mut columns, mut samples) = (Vec::new(), Vec::new());
+        let positions: Vec<Vec<usize>> = read.iter().map(|survey| survey.join(&mut columns, &mut samples)).collect();
         let sheet = |(survey, positions): (&Survey, Vec<usize>)| {
             let mut places = vec![None; columns.len()];
             for (position, &place) in positions.into_iter().zip(&survey.places) {
@@ -94,9 +101,10 @@ impl Sheets {
         let has_origin_column = sheets.len() > 1;
         if has_origin_column {
             columns.push(Column { name: ORIGIN_COLUMN.into(), role: Role::Ignore });
+            samples.push(Vec::new());
         }
         let (notes, waiting, numbering) = (notes.collect(), sheets.into_iter(), Numbering::default());
-        Ok(Self { file, columns, rows, notes, waiting, current: None, has_origin_column, numbering })
+        Ok(Ok(Self { file, columns, samples, rows, notes, waiting, current: None, has_origin_column, numbering }))
     }
 
     pub fn next_row(&mut self) -> Result<Option<Row>, Error> {
@@ -152,18 +160,24 @@ impl Survey {
             None => sample.has_cells(place).then(|| table::made_up_name(place)),
         };
         let (places, header): (Vec<_>, Vec<_>) = (0..sample.width()).filter_map(|at| Some((at, name_at(at)?))).unzip();
-        let roles = columns::recognise(&header, &sample.select(&places), assignments);
-        Ok(Self { index, name, places, header, roles, rows })
+        let sample = sample.select(&places);
+        let roles = columns::recognise(&header, &sample, assignments);
+        Ok(Self { index, name, places, header, samples: columns::samples(&sample), roles, rows })
+    }
+
+    fn ask(&self, doubt: Doubt) -> ColumnQuestion {
+        ColumnQuestion { doubt, header: self.header.clone(), samples: self.samples.clone() }
     }
 
     /// Adds the columns that the list lacks so far, and returns where each of this table's is among the list's.
-    fn join(&self, columns: &mut Vec<Column>) -> Vec<usize> {
+    fn join(&self, columns: &mut Vec<Column>, samples: &mut Vec<Vec<String>>) -> Vec<usize> {
         let mut positions: Vec<usize> = Vec::new();
-        for own in &self.roles.columns {
+        for (own, values) in self.roles.columns.iter().zip(&self.samples) {
             let is_same =
                 |&at: &usize| columns[at].name == own.name && columns[at].role == own.role && !positions.contains(&at);
             let position = (0..columns.len()).find(is_same).unwrap_or_else(|| {
                 columns.push(own.clone());
+                samples.push(values.clone());
                 columns.len() - 1
             });
             positions.push(position);

@@ -7,9 +7,10 @@ use axum::http::header::{ACCEPT, CONTENT_TYPE};
 use axum::http::{HeaderMap, StatusCode};
 use axum::response::{IntoResponse, Response};
 use chrono::Utc;
-use serde_json::json;
+use serde::Serialize;
 
 use super::versioned;
+use crate::address::{Address, ElementSet};
 use crate::index::Snapshot;
 use crate::server::app::App;
 use crate::server::body::{self, Submitted};
@@ -26,6 +27,20 @@ struct PidfWishes {
     /// Whether a confident correction comes as PIDF-LO too, and not only a valid address.
     resolves: bool,
     labels: pidf::Labels,
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+struct ParseReply {
+    address: Address,
+    from_data: bool,
+    warnings: Vec<Warning>,
+}
+
+#[derive(Serialize)]
+struct RequiredReply {
+    us: ElementSet,
+    ca: ElementSet,
 }
 
 pub async fn validate(State(app): State<Arc<App>>, client: Client, submitted: Submitted) -> Result<Response, Problem> {
@@ -56,17 +71,28 @@ fn write(snapshot: &Snapshot, resolution: &Resolution<'_>, as_pidf: Option<PidfW
 
 /// Works with no data loaded too.
 pub async fn parse(State(app): State<Arc<App>>, client: Client, submitted: Submitted) -> Result<Response, Problem> {
-    let Validation { request, as_of } = read_validation(&submitted.text()?)?;
+    let (sent, snapshot, shared) = (submitted.text()?, app.data.snapshot(), app.clone());
+    if sent.trim_start().starts_with('<')
+        && let Request { input: Input::Address(address), warnings, .. } = pidf::read(&sent)?
+    {
+        return Ok(versioned(&snapshot, body::json(&ParseReply { address, from_data: false, warnings })));
+    }
+    let Validation { request, as_of } = read_validation(&sent)?;
     let Request { input: Input::Text(text), warnings, .. } = request else {
-        return Err(Problem::bad_request("Send the line to parse as \"text\"."));
+        return Err(Problem::bad_request("Send the line to parse as \"text\", or send a PIDF-LO document."));
     };
-    let (snapshot, shared) = (app.data.snapshot(), app.clone());
     let search = move || {
         let parsed = suggest::parse_with_data(&shared.validator(&snapshot, as_of), &text);
-        let reply = json!({"address": parsed.address, "fromData": parsed.is_from_data, "warnings": warnings});
+        let reply = ParseReply { address: parsed.address, from_data: parsed.is_from_data, warnings };
         versioned(&snapshot, body::json(&reply))
     };
     app.searches.run(&client, search).await
+}
+
+/// The operator can change this list, so a form cannot assume it.
+pub async fn required_elements(State(app): State<Arc<App>>) -> Response {
+    let required = app.settings.validation.required;
+    body::json(&RequiredReply { us: required.us, ca: required.ca })
 }
 
 fn read(submitted: &Submitted) -> Result<(Validation, PidfWishes), Problem> {

@@ -1,11 +1,14 @@
 //! Finds where two streets meet, from their centrelines, at the time of asking.
 
+use std::ops::Range;
+
 use foldhash::HashMap;
 use geo::line_intersection::{LineIntersection, line_intersection};
 use geo::{BoundingRect, Coord, CoordsIter, Intersects, MultiLineString, Rect};
 
 use super::wording::{Joint, joints};
 use super::{NEAREST_ADDRESSES, NEAREST_METRES, Place, Work, best_of};
+use crate::address::text;
 use crate::index::{Entry, Street};
 use crate::ordering::Order;
 use crate::record::Position;
@@ -84,6 +87,32 @@ pub fn find<'a>(validator: &Validator<'a>, line: &Line, work: &mut Work) -> Opti
         }
         None => Err(format!("The centerlines of {first} and {second} do not meet.")),
     })
+}
+
+/// A sentence that names the unknown street, if a line joins one to a street that is on record.
+pub fn unknown_street(validator: &Validator<'_>, line: &Line, work: &mut Work) -> Option<String> {
+    let Joint { first, rest } = joints(line).find(|joint| !joint.rest.is_empty())?;
+    // A line that opens with a house number is an address, whatever follows it.
+    if text::whole_number(&line.words[first.start].text).is_some() {
+        return None;
+    }
+    let place_start = (rest.start + 1..rest.end).find(|&at| line.breaks_at(at)).unwrap_or(rest.end);
+    let mut street_in = |name: Range<usize>| {
+        let streets = work.streets(validator, &line.of_street(name, place_start..rest.end));
+        Some(streets.first()?.entry.street().name_view().street_line())
+    };
+    let second = rest.start..place_start;
+    let (known, unknown) = match (street_in(first.clone()), street_in(second.clone())) {
+        (Some(known), None) => (known, second.clone()),
+        (None, Some(known)) => (known, first.clone()),
+        _ => return None,
+    };
+    // "Lewis and Clark Trail" is one street.
+    if street_in(first.start..second.end).is_some() || work.done >= work.limit {
+        return None;
+    }
+    let unknown = line.typed(unknown).text();
+    Some(format!("{known} is on record, but the cross street \"{unknown}\" was not found."))
 }
 
 /// What each side of a joint could mean. The town comes after the second street, and holds for both.

@@ -160,6 +160,13 @@ pub(super) fn add_to<'a>(answer: &mut Answer<'a>, validator: &Validator<'a>, lin
         None if settled.is_some() => None,
         None => crossing::find(validator, line, &mut work),
     };
+    // The suggestions stay, since the unknown words may be a business and not a street.
+    if outcome.is_none()
+        && settled.is_none()
+        && let Some(message) = crossing::unknown_street(validator, line, &mut work)
+    {
+        answer.message = Some(message);
+    }
     answer.work = work.done;
     let Some(outcome) = outcome else { return false };
     answer.suggestions.clear();
