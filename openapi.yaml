@@ -386,6 +386,32 @@ paths:
         4XX: {$ref: '#/components/responses/Refused'}
         '503': {$ref: '#/components/responses/Unavailable'}
 
+  /v1/datasets/{name}/changes:
+    parameters: [{$ref: '#/components/parameters/Dataset'}]
+    get:
+      operationId: listChanges
+      tags: [Data]
+      summary: List the records that differ from an earlier version
+      description: |
+        Every page compares the same two versions, whatever is written meanwhile. A record that was changed and
+        changed back is not listed. A checkpoint from before a restore gets 410.
+      parameters:
+        - name: since
+          in: query
+          required: true
+          description: A version of the dataset, 0 for everything, or the `checkpoint` of an earlier reply.
+          schema: {type: string, pattern: '^[0-9]{1,15}(-[0-9a-f]{1,14})?$'}
+          example: '0'
+        - {name: after, in: query, description: The `next` of the page before., schema: {type: string}}
+        - {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 1000, default: 100}}
+      responses:
+        '200':
+          description: In order of NGUID.
+          content:
+            application/json: {schema: {$ref: '#/components/schemas/ChangePage'}}
+        4XX: {$ref: '#/components/responses/Refused'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+
   /v1/datasets/{name}/findings:
     parameters: [{$ref: '#/components/parameters/Dataset'}]
     get:
@@ -418,8 +444,16 @@ paths:
       operationId: listRecords
       tags: [Data]
       summary: List a dataset's records
+      description: A filtered page of a very large dataset may be short or empty. The listing ends only when `next` is null.
       parameters:
         - {name: layer, in: query, schema: {$ref: '#/components/schemas/Layer'}}
+        - {name: town, in: query, description: A road is in the towns on both of its sides., schema: {type: string}}
+        - {name: street, in: query, description: 'The whole street name, perhaps abbreviated, or its `RD` alone.', schema: {type: string}}
+        - name: status
+          in: query
+          description: One of `active`, `proposed`, `retired` and `unofficial`, or several with commas.
+          schema: {type: string}
+        - {name: inForce, in: query, description: 'Whether the record is active, effective and not expired.', schema: {type: boolean}}
         - {name: after, in: query, description: The `next` of the page before., schema: {type: string}}
         - {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 1000, default: 100}}
       responses:
@@ -429,10 +463,11 @@ paths:
             application/json:
               schema:
                 type: object
-                required: [records, next]
+                required: [records, next, warnings]
                 properties:
                   records: {type: array, items: {$ref: '#/components/schemas/Record'}}
                   next: {type: [string, 'null']}
+                  warnings: {type: array, items: {$ref: '#/components/schemas/ParameterWarning'}}
         4XX: {$ref: '#/components/responses/Refused'}
         '503': {$ref: '#/components/responses/Unavailable'}
     post:
@@ -503,7 +538,7 @@ paths:
                     type: array
                     items:
                       type: object
-                      required: [kind, source, made, supersededIn, record]
+                      required: [kind, source, author, made, supersededIn, record]
                       properties:
                         kind: {$ref: '#/components/schemas/VersionKind'}
                         source: {type: [string, 'null'], description: The files or the key's name. Private.}
@@ -1501,6 +1536,31 @@ components:
       allOf: [{$ref: '#/components/schemas/Counts'}]
       required: [name, version, updated]
       properties: {name: {type: string}, version: {type: integer}, updated: {type: string, format: date-time}}
+    ParameterWarning:
+      description: A query parameter that was not used.
+      type: object
+      required: [code, parameter, message]
+      properties:
+        code: {enum: [unknownParameter, repeatedParameter]}
+        parameter: {type: string}
+        message: {type: string}
+    ChangePage:
+      type: object
+      required: [since, until, checkpoint, changes, next]
+      properties:
+        since: {type: integer, description: The earlier version.}
+        until: {type: integer, description: The version that was the latest when the first page was asked for.}
+        checkpoint: {type: string, description: Names `until`. Send it as the next `since` once the last page is read.}
+        changes: {type: array, items: {$ref: '#/components/schemas/RecordChange'}}
+        next: {type: [string, 'null'], description: Null on the last page. An earlier page may be short or empty.}
+    RecordChange:
+      type: object
+      required: [nguid, kind, before, after]
+      properties:
+        nguid: {type: string}
+        kind: {enum: [added, changed, removed], description: A record that was retired is `changed`.}
+        before: {anyOf: [{$ref: '#/components/schemas/Record'}, {type: 'null'}]}
+        after: {anyOf: [{$ref: '#/components/schemas/Record'}, {type: 'null'}]}
     VersionKind: {enum: [import, edit, rollback]}
     Version:
       type: object

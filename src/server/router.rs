@@ -35,6 +35,7 @@ pub fn router(app: &Arc<App>) -> Result<Stack, Error> {
         ("/v1/map", get(needs(Read, map::map).searching())),
         ("/v1/datasets", get(needs(Read, datasets::list))),
         ("/v1/datasets/{name}/versions", get(needs(Read, datasets::versions).querying())),
+        ("/v1/datasets/{name}/changes", get(needs(Read, records::changes).querying())),
         ("/v1/datasets/{name}/findings", get(needs(Read, findings::findings).untimed())),
         ("/v1/records/{nguid}/history", get(needs(Read, records::history).querying())),
         // Editing.

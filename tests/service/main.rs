@@ -13,6 +13,7 @@ mod fairness;
 mod i3;
 mod intake;
 mod limits;
+mod listing;
 mod lost;
 mod operations;
 mod postgres;
