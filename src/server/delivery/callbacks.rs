@@ -1,0 +1,56 @@
+//! A report's resolution, on its way to the reporter that asked for it.
+
+use reqwest::Url;
+
+use super::{Queue, Reply};
+use crate::discrepancy::desk::Desk;
+use crate::discrepancy::{Callback, Report, Settings, messages};
+use crate::i3::Direction;
+use crate::store::{self, Attempt, Delivery, DeliveryKind, DeliveryState, Store};
+
+/// Moves the call-backs of newly resolved reports into the queue.
+pub async fn queue_owed(store: &Store, settings: &Settings) -> Result<(), store::Error> {
+    let desk = Desk { store, settings };
+    for owed in store.owed_callbacks().await? {
+        let report = match desk.get(&owed.report_id).await {
+            // One damaged report must not hold up those after it.
+            Err(cause @ store::Error::Damaged(_)) => {
+                tracing::error!(%cause, "a call-back is given up");
+                None
+            }
+            found => found?,
+        };
+        match report.and_then(|report| delivery_for(&report, settings)) {
+            Some(delivery) => store.queue_callback(&delivery, owed.due).await?,
+            None => store.abandon_callback(&owed.report_id).await?,
+        }
+    }
+    Ok(())
+}
+
+fn delivery_for(report: &Report, settings: &Settings) -> Option<Delivery> {
+    Some(Delivery {
+        kind: DeliveryKind::Callback,
+        subject: report.id.clone(),
+        message_id: report.id.clone(),
+        url: Url::parse(report.claim.resolution_uri.as_deref()?).ok()?.into(),
+        body: messages::resolution(report, settings)?.to_string(),
+        attempts: report.callback_attempts,
+    })
+}
+
+/// `url` is `None` if the operator does not list its host.
+pub async fn attempt(queue: &Queue, delivery: &Delivery, url: Option<Url>) -> Attempt {
+    let Some(url) = url else {
+        return Attempt { state: DeliveryState::NotAllowed, status: None, error: None, retry_after: None };
+    };
+    queue.app.logging.discrepancy_report(Direction::Outgoing, "DiscrepancyResolution", &delivery.body);
+    let Reply { status, error } = queue.post(url, &[], &delivery.body).await;
+    let (state, retry_after) =
+        match (Callback::after(status), queue.app.settings.reports.pause_after(delivery.attempts)) {
+            (Callback::Delivered, _) => (DeliveryState::Delivered, None),
+            (Callback::Waiting, Some(pause)) => (DeliveryState::Waiting, Some(pause)),
+            _ => (DeliveryState::Failed, None),
+        };
+    Attempt { state, status, error, retry_after }
+}
