@@ -6,7 +6,6 @@ use serde_json::json;
 
 use super::report::Resolution;
 use super::{Callback, Filing, Outcome, Refusal, Report, Settings, Subject};
-use crate::record::Timestamp;
 use crate::store::{Error, Filed, NewReport, Store, StoredReport};
 use crate::validate::{Policy, Validator};
 
@@ -83,26 +82,6 @@ impl Desk<'_> {
             return Err(Refusal::AlreadyResolved);
         }
         Ok(Report { resolution: Some(resolution), callback: Some(callback), ..report })
-    }
-
-    /// Takes up to `limit` call-backs that are due. No other server takes them before `until`.
-    pub async fn claim_callbacks(self, limit: u32, until: Timestamp) -> Result<Vec<Report>, Error> {
-        let mut claimed = Vec::new();
-        for mut due in self.store.callbacks_due(Utc::now(), limit).await? {
-            if self.store.claim_callback(&due.id, due.callback_attempts, until).await? {
-                due.callback_attempts += 1;
-                claimed.push(decode(due)?);
-            }
-        }
-        Ok(claimed)
-    }
-
-    /// Notes how an attempt went, and returns how the call-back then stands.
-    pub async fn note_callback(self, report: &Report, result: Callback) -> Result<Callback, Error> {
-        let pause = self.settings.pause_after(report.callback_attempts).filter(|_| result == Callback::Waiting);
-        let state = if result == Callback::Waiting && pause.is_none() { Callback::Failed } else { result };
-        let again = pause.map(|pause| Utc::now() + pause);
-        self.store.note_callback(&report.id, &json!(state).to_string(), again).await.map(|()| state)
     }
 }
 

@@ -13,6 +13,7 @@ mod subject;
 pub(crate) use filing::{Answered, Filing};
 pub(crate) use report::{Callback, Outcome, Report};
 pub use settings::Settings;
+pub(crate) use settings::web_address;
 pub(crate) use subject::{Review, Subject};
 
 /// Why a request about a report is turned down. Each message is a sentence for the sender.

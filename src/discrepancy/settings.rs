@@ -52,7 +52,8 @@ impl TryFrom<String> for CallbackHost {
     }
 }
 
-fn web_address(text: &str) -> Option<Url> {
+/// An `http` or `https` URL with no user name or password.
+pub(crate) fn web_address(text: &str) -> Option<Url> {
     let url = Url::parse(text).ok()?;
     (matches!(url.scheme(), "http" | "https") && url.username().is_empty() && url.password().is_none()).then_some(url)
 }

@@ -128,24 +128,6 @@ impl Store {
         self.update_report(RESOLVE, &[id.into(), resolution.into(), (&at).into(), callback.into(), due]).await
     }
 
-    pub(crate) async fn callbacks_due(&self, now: Timestamp, limit: u32) -> Result<Vec<StoredReport>, Error> {
-        const DUE: &str = select_reports!("WHERE callback_due <= $1 ORDER BY callback_due LIMIT $2");
-        self.select_reports(DUE, &[(&write_time(now)).into(), i64::from(limit).into()]).await
-    }
-
-    /// Counts one more attempt, and keeps other servers off until `until`. False if one of them was first.
-    pub(crate) async fn claim_callback(&self, id: &str, attempts: i64, until: Timestamp) -> Result<bool, Error> {
-        const CLAIM: &str = "UPDATE reports SET callback_attempts = $2 + 1, callback_due = $3
-            WHERE id = $1 AND callback_attempts = $2 AND callback_due IS NOT NULL";
-        self.update_report(CLAIM, &[id.into(), attempts.into(), (&write_time(until)).into()]).await
-    }
-
-    pub(crate) async fn note_callback(&self, id: &str, state: &str, again: Option<Timestamp>) -> Result<(), Error> {
-        const NOTE: &str = "UPDATE reports SET callback = $2, callback_due = $3 WHERE id = $1";
-        let again = again.map(write_time);
-        self.update_report(NOTE, &[id.into(), state.into(), Value::Text(again.as_deref())]).await.map(drop)
-    }
-
     async fn select_reports(&self, sql: &'static str, values: &[Value<'_>]) -> Result<Vec<StoredReport>, Error> {
         let decode = |(id, filed_by, received, body, resolution, callback, callback_attempts): ReportColumns| {
             let received = read_time(&received)?;
