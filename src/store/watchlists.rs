@@ -93,6 +93,7 @@ impl Store {
     pub(crate) async fn disown_watchlist(&self, owner: &str, name: &str) -> Result<Option<i64>, Error> {
         let mut transaction = self.pool.write().await?;
         let id = transaction.disown_watchlist(owner, name).await?;
+        transaction.delete_webhook(owner, name).await?;
         transaction.commit().await?;
         Ok(id)
     }
@@ -101,6 +102,7 @@ impl Store {
     pub(crate) async fn move_watchlists(&self, from: &str, to: &str, name: Option<&str>) -> Result<u64, Error> {
         const MOVE: &str = "UPDATE watchlists SET owner = $2 WHERE owner = $1 AND name = COALESCE($3, name)";
         let mut transaction = self.pool.write().await?;
+        transaction.move_webhooks(from, to, name).await?;
         let moved = transaction.execute(MOVE, &[from.into(), to.into(), super::database::Value::Text(name)]).await?;
         transaction.commit().await?;
         Ok(moved)
