@@ -1048,6 +1048,50 @@ paths:
         4XX: {$ref: '#/components/responses/Refused'}
         '503': {$ref: '#/components/responses/Unavailable'}
 
+  /v1/watchlists/{name}/webhook:
+    parameters: [{$ref: '#/components/parameters/Watchlist'}]
+    get:
+      operationId: getWebhook
+      tags: [Watch lists]
+      summary: Show a watch list's webhook, and how its latest message stands
+      security: [{bearer: []}, {header: []}]
+      responses:
+        '200':
+          description: The webhook, without its secret.
+          content: {application/json: {schema: {$ref: '#/components/schemas/Webhook'}}}
+        4XX: {$ref: '#/components/responses/Refused'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+    put:
+      operationId: putWebhook
+      tags: [Watch lists]
+      summary: Have the server post to a URL when a watch list has new changes
+      description: The server posts a `WebhookMessage`, signed by the Standard Webhooks scheme. If the list has changes already, the first message follows at once. A host that the operator has not listed gets 422.
+      security: [{bearer: []}, {header: []}]
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: '#/components/schemas/WebhookRequest'}
+            example: {url: 'https://hooks.carrier.example/lvf'}
+      responses:
+        '200':
+          description: The earlier webhook was replaced.
+          content: {application/json: {schema: {$ref: '#/components/schemas/WebhookWithSecret'}}}
+        '201':
+          description: The list had no webhook before.
+          content: {application/json: {schema: {$ref: '#/components/schemas/WebhookWithSecret'}}}
+        4XX: {$ref: '#/components/responses/Refused'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+    delete:
+      operationId: deleteWebhook
+      tags: [Watch lists]
+      summary: Delete a watch list's webhook
+      security: [{bearer: []}, {header: []}]
+      responses:
+        '204': {description: A message that was waiting is dropped too.}
+        4XX: {$ref: '#/components/responses/Refused'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+
   /health/live:
     get:
       operationId: live
@@ -1947,6 +1991,60 @@ components:
         valid: {type: boolean}
         nguid: {type: [string, 'null']}
         psap: {$ref: '#/components/schemas/Destination'}
+
+    WebhookRequest:
+      type: object
+      required: [url]
+      additionalProperties: false
+      properties:
+        url: {type: string, maxLength: 2000}
+        secret:
+          type: [string, 'null']
+          description: '`whsec_` and then 24 to 64 bytes in base64. Without one, the webhook keeps its secret, or the server makes the first.'
+    Webhook:
+      type: object
+      required: [url, updated, lastDelivery]
+      properties:
+        url: {type: string}
+        updated: {type: string, format: date-time}
+        lastDelivery:
+          description: Null until a message has been queued for this URL.
+          oneOf: [{$ref: '#/components/schemas/WebhookDelivery'}, {type: 'null'}]
+    WebhookWithSecret:
+      allOf:
+        - $ref: '#/components/schemas/Webhook'
+        - type: object
+          required: [secret]
+          properties:
+            secret: {type: string, description: The secret that signs each message.}
+    WebhookDelivery:
+      type: object
+      required: [id, state, queued, attempts, attempted, status, error, nextAttempt]
+      properties:
+        id: {type: string, description: The message's `webhook-id` header.}
+        state:
+          enum: [waiting, delivered, notAllowed, failed]
+          description: '`waiting` and `notAllowed` are tried again. `failed` follows a 410, and no more is sent until the webhook is set again.'
+        queued: {type: string, format: date-time}
+        attempts: {type: integer, description: Includes one that is under way.}
+        attempted: {type: [string, 'null'], format: date-time, description: When the latest attempt ended.}
+        status: {type: [integer, 'null'], description: The receiver's HTTP status in that attempt.}
+        error: {type: [string, 'null'], description: Why there was no status.}
+        nextAttempt: {type: [string, 'null'], format: date-time}
+    WebhookMessage:
+      description: What the server posts to a webhook.
+      type: object
+      required: [type, timestamp, data]
+      properties:
+        type: {enum: [watchlist.changed]}
+        timestamp: {type: string, format: date-time, description: When the message was queued.}
+        data:
+          type: object
+          required: [name, changes, dataVersion]
+          properties:
+            name: {type: string, description: The watch list.}
+            changes: {type: integer, description: How many changes the list has had in all.}
+            dataVersion: {$ref: '#/components/schemas/DataVersion'}
 
     Readiness:
       type: object

@@ -50,6 +50,8 @@ mod legacy;
 
 mod watch;
 
+mod webhook;
+
 mod drafts;
 
 pub mod demo;

@@ -8,8 +8,8 @@ mod app;
 mod background;
 mod body;
 mod cache;
-mod callbacks;
 mod connection;
+mod delivery;
 mod fair;
 mod layers;
 mod listener;
@@ -86,7 +86,7 @@ impl Server {
         let start = reload::Start::find(&settings, &store).await?;
         let app = Arc::new(App::new(settings, store)?);
         let stack = Arc::new(router::router(&app)?);
-        callbacks::start(&app)?;
+        delivery::start(&app)?;
         let finishing = reload::start(app.clone(), start).map_err(Error::Thread)?;
         announce::start(&app, tls.clone(), &finishing).await?;
         Ok(Self { app, stack, listener, address, tls, finishing })

@@ -12,7 +12,7 @@ use super::layers::{Stack, needs};
 use super::problem::Problem;
 use super::routes::{
     accepted, batch, compare, console, datasets, discrepancies, drafts, edit, findings, health, lost, map, polling,
-    records, reports, search, validate, watchlists,
+    records, reports, search, validate, watchlists, webhooks,
 };
 use crate::store::Scope::{Read, Validate, Write};
 
@@ -80,6 +80,12 @@ pub fn router(app: &Arc<App>) -> Result<Stack, Error> {
         ),
         ("/v1/watchlists/{name}/changes", get(needs(Validate, watchlists::changes).untimed())),
         ("/v1/watchlists/{name}/move", post(needs(Validate, watchlists::hand_over).querying())),
+        (
+            "/v1/watchlists/{name}/webhook",
+            get(needs(Validate, webhooks::one).querying())
+                .put(needs(Validate, webhooks::put).querying())
+                .delete(needs(Validate, webhooks::delete).querying()),
+        ),
         // Always open, and never shed or limited.
         ("/health/live", get(health::live)),
         ("/health/ready", get(health::ready)),

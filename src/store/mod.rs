@@ -12,6 +12,7 @@ mod change;
 mod comparison;
 mod connect;
 mod database;
+mod deliveries;
 mod differences;
 mod drafts;
 mod edit;
@@ -32,8 +33,10 @@ mod standing;
 mod trial;
 mod watched_rows;
 mod watchlists;
+mod webhooks;
 
 pub(crate) use author::this_account;
+pub(crate) use deliveries::{Attempt, Delivery, DeliveryKind, DeliveryState};
 pub(crate) use differences::{Checkpoint, RecordChange};
 pub(crate) use drafts::StoredDraft;
 pub use edit::Edit;
@@ -53,6 +56,7 @@ pub(crate) use standing::Standing;
 pub(crate) use trial::{Delta, Trial};
 pub(crate) use watched_rows::{IndexedRow, OpenList, Probe, WatchedRow};
 pub(crate) use watchlists::Watchlist;
+pub(crate) use webhooks::{NewWebhook, OwedWebhook, Webhook};
 
 use crate::record::Timestamp;
 

@@ -18,6 +18,7 @@ pub mod reports;
 pub mod search;
 pub mod validate;
 pub mod watchlists;
+pub mod webhooks;
 
 use axum::response::Response;
 

@@ -3,11 +3,13 @@
 pub mod contract;
 pub mod county;
 pub mod postgres;
+mod receiver;
 mod server;
 mod site;
 mod socket;
 pub mod town;
 
+pub use receiver::Receiver;
 pub use server::{Call, Reply, Server};
 pub use site::Site;
 pub use socket::Socket;
