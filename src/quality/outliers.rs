@@ -37,7 +37,7 @@ pub fn check<'a>(records: &[&'a Record], causes: &mut Causes) -> HashSet<&'a str
     let (abroad, spots): (Vec<_>, Vec<_>) = spots.partition(|spot| !may_lie_at(spot.place, spot.at));
     let mut strays = HashSet::default();
     for spot in &abroad {
-        let cause = format!("The position is not in {}. {}", spot.place.value(Element::Country), slip(spot));
+        let cause = why_abroad(spot.place, spot.at).unwrap_or_default();
         let message = format!("{}: {cause}", name(spot));
         causes.add_shared(cause, Finding::new(Kind::FarFromOthers, spot.record, message));
         strays.insert(spot.record.nguid.as_str());
@@ -70,6 +70,12 @@ fn name(spot: &Spot) -> String {
     }
 }
 
+/// `None` unless the position is plainly not in the address's country.
+pub(super) fn why_abroad(place: &Address, at: Position) -> Option<String> {
+    let country = place.value(Element::Country);
+    (!may_lie_at(place, at)).then(|| format!("The position is not in {country}. {}", slip(place, at)))
+}
+
 /// False only where the address is plainly not in its country.
 fn may_lie_at(place: &Address, at: Position) -> bool {
     let is_among = |element, codes: &[&str]| codes.iter().any(|code| code.eq_ignore_ascii_case(place.value(element)));
@@ -79,14 +85,14 @@ fn may_lie_at(place: &Address, at: Position) -> bool {
 }
 
 /// The usual mistake that would explain a position on the wrong continent.
-fn slip(spot: &Spot) -> &'static str {
-    let Position { latitude, longitude } = spot.at;
+fn slip(place: &Address, at: Position) -> &'static str {
+    let Position { latitude, longitude } = at;
     let slips = [
         (latitude, -longitude, "The longitude may have lost its minus sign."),
         (longitude, latitude, "The latitude and longitude may be swapped."),
         (-latitude, longitude, "The latitude may have the wrong sign."),
     ];
-    let explains = |&(latitude, longitude, _): &_| may_lie_at(spot.place, Position { latitude, longitude });
+    let explains = |&(latitude, longitude, _): &_| may_lie_at(place, Position { latitude, longitude });
     slips.into_iter().find(explains).map_or("The coordinate system may be wrong.", |(.., slip)| slip)
 }
 
