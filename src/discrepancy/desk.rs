@@ -6,7 +6,7 @@ use serde_json::json;
 
 use super::report::Resolution;
 use super::{Callback, Filing, Outcome, Refusal, Report, Settings, Subject};
-use crate::store::{Error, Filed, NewReport, Store, StoredReport};
+use crate::store::{Error, Filed, NewReport, ResolvedReport, Store, StoredReport};
 use crate::validate::{Policy, Validator};
 
 #[derive(Clone, Copy)]
@@ -61,15 +61,15 @@ impl Desk<'_> {
         self.store.reports(agency, are_resolved, after, limit).await?.into_iter().map(decode).collect()
     }
 
-    /// The call-back is owed in the same transaction, so a server that stops cannot lose it.
-    pub async fn resolve(
+    /// The report as it is once resolved, and what the store must write to make it so.
+    pub fn resolution(
         self,
         report: Report,
         outcome: Outcome,
         comments: Option<String>,
         nguid: Option<String>,
         key_name: &str,
-    ) -> Result<Report, Refusal> {
+    ) -> (Report, ResolvedReport) {
         let resolved = Utc::now().trunc_subsecs(6);
         let resolution = Resolution { outcome, comments, nguid, resolved_by: key_name.to_owned(), resolved };
         let callback = match &report.claim.resolution_uri {
@@ -77,11 +77,14 @@ impl Desk<'_> {
             Some(uri) if self.settings.allowed_callback(uri).is_some() => Callback::Waiting,
             Some(_) => Callback::NotAllowed,
         };
-        let [answer, state] = [json!(resolution), json!(callback)].map(|value| value.to_string());
-        if !self.store.resolve_report(&report.id, &answer, resolved, &state, callback == Callback::Waiting).await? {
-            return Err(Refusal::AlreadyResolved);
-        }
-        Ok(Report { resolution: Some(resolution), callback: Some(callback), ..report })
+        let row = ResolvedReport {
+            id: report.id.clone(),
+            resolution: json!(resolution).to_string(),
+            at: resolved,
+            callback: json!(callback).to_string(),
+            is_due: callback == Callback::Waiting,
+        };
+        (Report { resolution: Some(resolution), callback: Some(callback), ..report }, row)
     }
 }
 

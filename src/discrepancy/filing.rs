@@ -6,6 +6,7 @@ use serde_json::{Map, Value};
 use super::{Outcome, Refusal};
 use crate::record::{Timestamp, parse_timestamp};
 use crate::wire;
+use crate::wire::json::RecordBody;
 
 const MAX_NAME_LENGTH: usize = 200;
 const MAX_PROSE_LENGTH: usize = 4_000;
@@ -59,6 +60,18 @@ pub(crate) struct Answered {
     pub comments: Option<String>,
 }
 
+/// A resolution in the short form that the queue takes.
+pub(crate) struct QueueAnswer {
+    pub outcome: Outcome,
+    pub comments: Option<String>,
+    /// The record that settles the report, if it exists already.
+    pub nguid: Option<String>,
+    /// The record that settles the report, if it is to be added.
+    pub point: Option<RecordBody>,
+    /// Where `point` goes.
+    pub dataset: Option<String>,
+}
+
 struct Members(Map<String, Value>);
 
 impl Filing {
@@ -107,12 +120,24 @@ impl Answered {
             comments: members.text("responseComments", MAX_PROSE_LENGTH)?.map(str::to_owned),
         })
     }
+}
 
-    /// The short form that the queue takes: the outcome, any comments, and the NGUID of the record that settles it.
-    pub fn read_brief(json: &str) -> Result<(Outcome, Option<String>, Option<String>), Refusal> {
+impl QueueAnswer {
+    pub fn read(json: &str) -> Result<Self, Refusal> {
         let members = Members(wire::json::parse(json)?);
         let prose = |name| members.text(name, MAX_PROSE_LENGTH).map(|text| text.map(str::to_owned));
-        Ok((members.outcome()?, prose("comments")?, prose("nguid")?))
+        let point = members.0.get("point").filter(|point| !point.is_null()).map(RecordBody::deserialize);
+        let answer = Self {
+            outcome: members.outcome()?,
+            comments: prose("comments")?,
+            nguid: prose("nguid")?,
+            point: point.transpose().map_err(|cause| fault("point", format_args!("is not a record: {cause}")))?,
+            dataset: prose("dataset")?,
+        };
+        if answer.point.is_some() && answer.nguid.is_some() {
+            return Err(fault("nguid", "names a record that exists, so it cannot be sent with a new point"));
+        }
+        Ok(answer)
     }
 }
 

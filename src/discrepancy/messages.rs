@@ -4,9 +4,8 @@ use chrono::{SecondsFormat, TimeDelta};
 use serde_json::{Value, json};
 
 use super::filing::Service;
-use super::{Outcome, Report, Review, Settings};
-use crate::address::ElementSet;
-use crate::record::{Feature, Record, Timestamp};
+use super::{Outcome, Report, Settings};
+use crate::record::Timestamp;
 
 /// With `+00:00`, since some peers refuse `Z`.
 fn time(time: Timestamp) -> String {
@@ -65,21 +64,4 @@ pub fn resolution(report: &Report, settings: &Settings) -> Option<Value> {
         }
     }
     Some(message)
-}
-
-/// The agency's own words, and then what the reporter needs to know of the record that settles the report.
-pub fn comments(own: Option<String>, record: Option<&Record>, review: Option<&Review>) -> Option<String> {
-    let Some(record) = record else { return own };
-    let named = match &record.feature {
-        Feature::Point(point) => {
-            let address = point.address.select(point.address.filled() - ElementSet::PRIVATE);
-            format!("The record is {} ({}).", address.one_line(), record.nguid)
-        }
-        _ => format!("The record is {}.", record.nguid),
-    };
-    let standing = review.map(|review| match review.valid {
-        true => "The address is now valid as it was reported.".to_owned(),
-        false => "The address is not valid as it was reported, so send it as the record has it.".to_owned(),
-    });
-    Some([own, Some(named), standing].into_iter().flatten().collect::<Vec<_>>().join(" "))
 }

@@ -1,19 +1,22 @@
 //! Discrepancy reports (NENA-STA-010.3 §3.7): a carrier disputes an answer, and the data's agency replies.
 //!
 //! `filing` reads a report, `subject` finds the place and agency that it concerns, `report` says who
-//! may do what with it, and `messages` writes i3's replies. Those are pure; `desk` joins them to the store.
+//! may do what with it, `settlement` holds a resolution against the data, and `messages` writes i3's replies.
+//! Those are pure; `desk` joins them to the store.
 
 pub(crate) mod desk;
 mod filing;
 pub(crate) mod messages;
 mod report;
 mod settings;
+mod settlement;
 mod subject;
 
-pub(crate) use filing::{Answered, Filing};
+pub(crate) use filing::{Answered, Filing, QueueAnswer};
 pub(crate) use report::{Callback, Outcome, Report};
 pub use settings::Settings;
 pub(crate) use settings::web_address;
+pub(crate) use settlement::Settlement;
 pub(crate) use subject::{Review, Subject};
 
 /// Why a request about a report is turned down. Each message is a sentence for the sender.

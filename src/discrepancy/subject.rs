@@ -9,7 +9,7 @@ use crate::address::Element::{self, *};
 use crate::address::{Address, ElementSet, text, vocabulary, words};
 use crate::index::{Entry, Town};
 use crate::record::Position;
-use crate::suggest::{self, Answer, Input, Request};
+use crate::suggest::{self, Answer, Change, Input, Request};
 use crate::validate::{Reason, Validator};
 use crate::wire::lost::{self, Location, Shape};
 use crate::wire::{self, json, pidf};
@@ -41,6 +41,8 @@ pub(crate) struct Review {
     pub message: Option<String>,
     /// The address as a new point would have it: spelt out, and in its town.
     pub proposed: Address,
+    /// The valid address that the reported one is, or is only another way of writing.
+    pub known_as: Option<String>,
 }
 
 impl Subject {
@@ -91,7 +93,10 @@ impl Subject {
         let request = Request::new(input);
         let (answer, reported) = (suggest::answer(validator, &request), elements(validator, &request));
         let near = neighbour(validator, &answer, &reported).map(Entry::address);
-        Some(Review { valid: answer.matched.is_some(), message: answer.message, proposed: proposal(&reported, near) })
+        let rewritten = answer.suggestions.first().filter(|first| first.confident && first.change == Change::Form);
+        let known_as = answer.matched.as_ref().or(rewritten.map(|it| &it.found)).map(|found| found.address.one_line());
+        let proposed = proposal(&reported, near);
+        Some(Review { valid: answer.matched.is_some(), message: answer.message, proposed, known_as })
     }
 }
 

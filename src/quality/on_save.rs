@@ -6,6 +6,7 @@ use chrono::SecondsFormat;
 use compact_str::{CompactString, ToCompactString};
 use serde::Deserialize;
 
+use super::concerns::position_abroad;
 use super::fields::DATE_UPDATE;
 use super::full_address::full_address;
 use super::identifiers;
@@ -20,6 +21,16 @@ const QA_STATUS: &str = "QAStatus";
 pub fn filled_in_on_save(saved: &Record) -> impl Iterator<Item = &'static str> + use<> {
     let is_unreviewed = saved.attributes.get(QA_STATUS).is_some_and(|status| status == "Pending");
     ["Agency", DATE_UPDATE, "Full_Addr", "Latitude", "Longitude"].into_iter().chain(is_unreviewed.then_some(QA_STATUS))
+}
+
+/// Whether two completed records differ only in when they were saved.
+pub(crate) fn is_same_but_for_time(one: &Record, other: &Record) -> bool {
+    let [one, other] = [one, other].map(|record| {
+        let mut record = record.clone();
+        record.attributes.remove(DATE_UPDATE);
+        record
+    });
+    one == other
 }
 
 /// The `[editing]` table of the settings file.
@@ -53,7 +64,7 @@ impl SaveRules {
     ) -> Result<(), Vec<SaveError>> {
         let mut saved = self.completed(record, now, new_local_id);
         saved.attributes.insert(QA_STATUS.into(), "Pending".into());
-        accept(saved, record, required)
+        accept(saved, record, None, required)
     }
 
     /// [`apply`](Self::apply) for a change to `previous`, which lets a review be recorded: a QA status
@@ -70,7 +81,7 @@ impl SaveRules {
         let is_same = saved.feature == previous.feature && saved.agency == previous.agency;
         let status = given.filter(|_| given != earlier).or(earlier.filter(|_| is_same)).cloned();
         saved.attributes.insert(QA_STATUS.into(), status.unwrap_or("Pending".into()));
-        accept(saved, record, required)
+        accept(saved, record, Some(previous), required)
     }
 
     fn completed(&self, record: &Record, now: Timestamp, new_local_id: &str) -> Record {
@@ -124,8 +135,16 @@ impl SaveRules {
     }
 }
 
-fn accept(saved: Record, record: &mut Record, required: &Required) -> Result<(), Vec<SaveError>> {
-    let errors = refusals::reasons(&saved, required);
+fn accept(
+    saved: Record,
+    record: &mut Record,
+    previous: Option<&Record>,
+    required: &Required,
+) -> Result<(), Vec<SaveError>> {
+    let mut errors = refusals::reasons(&saved, required);
+    if errors.iter().all(|error| error.field != "geometry") {
+        errors.extend(position_abroad(&saved, previous).map(|message| SaveError { field: "geometry".into(), message }));
+    }
     if !errors.is_empty() {
         return Err(errors);
     }

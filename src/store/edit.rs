@@ -1,9 +1,11 @@
 //! Saving one record.
 
+use futures_util::TryStreamExt;
+
 use super::change::{Cause, Change};
-use super::{Difference, Error, Row, Store, StoredRecord, write_time};
+use super::{Difference, Error, ResolvedReport, Row, Store, StoredRecord, row, write_time};
 use crate::quality::filled_in_on_save;
-use crate::record::Record;
+use crate::record::{Layer, Record};
 
 pub struct Edit<'a> {
     pub dataset: &'a str,
@@ -14,14 +16,24 @@ pub struct Edit<'a> {
     pub author: &'a str,
 }
 
+/// An edit that holds its dataset's lock. Dropping it saves nothing.
+pub(crate) struct PendingEdit<'a> {
+    change: Change,
+    edit: Edit<'a>,
+}
+
 impl Store {
     /// Saves the record, unless the one it replaces has changed since it was read.
     pub async fn save(&self, edit: Edit<'_>) -> Result<StoredRecord, Error> {
+        self.begin_edit(edit).await?.commit().await
+    }
+
+    /// Fails if the record that the edit replaces has changed since it was read.
+    pub(crate) async fn begin_edit<'a>(&self, edit: Edit<'a>) -> Result<PendingEdit<'a>, Error> {
         let mut change = Change::begin(&self.pool, edit.dataset).await?;
         if change.version == 1 {
             return Err(Error::NoDataset(edit.dataset.to_owned()));
         }
-        let mut difference = Difference { added: 1, ..Difference::default() };
         if let Some(earlier) = edit.replaces {
             const VERSION: &str = "SELECT added_in, made_at FROM records
                 JOIN versions ON versions.dataset_id = records.dataset_id AND version = added_in
@@ -33,6 +45,41 @@ impl Store {
             if current != Some((earlier.version, write_time(earlier.written))) {
                 return Err(Error::Stale);
             }
+        }
+        Ok(PendingEdit { change, edit })
+    }
+}
+
+impl PendingEdit<'_> {
+    /// The first result of `test` among the dataset's address points that were written after `version`.
+    pub async fn find_written_since<T>(
+        &mut self,
+        version: i64,
+        test: impl Fn(&Record) -> Option<T>,
+    ) -> Result<Option<T>, Error> {
+        const SINCE: &str = "SELECT nguid, body FROM records WHERE dataset_id = $1 AND added_in > $2 AND layer = $3";
+        if version + 1 >= self.change.version {
+            return Ok(None);
+        }
+        let values = [self.change.dataset_id.into(), version.into(), Layer::AddressPoint.name().into()];
+        let mut rows = self.change.transaction.stream::<(String, String)>(SINCE, &values);
+        while let Some((nguid, body)) = rows.try_next().await? {
+            if let Some(found) = test(&row::decode_body(nguid, &body)?) {
+                return Ok(Some(found));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Resolves a report if, and only if, the edit is committed. False if it has been resolved already.
+    pub async fn resolve_report(&mut self, report: &ResolvedReport) -> Result<bool, Error> {
+        self.change.transaction.resolve_report(report).await
+    }
+
+    pub async fn commit(self) -> Result<StoredRecord, Error> {
+        let Self { mut change, edit } = self;
+        let mut difference = Difference { added: 1, ..Difference::default() };
+        if let Some(earlier) = edit.replaces {
             change.supersede(&[(&earlier.record.nguid, earlier.record.layer())]).await?;
             (difference.added, difference.changed) = (0, 1);
         }

@@ -1,6 +1,6 @@
 //! Discrepancy reports, their resolutions, and the call-backs that are owed. What they say is JSON to the store.
 
-use super::database::Value;
+use super::database::{Transaction, Value};
 use super::{Error, Store, read_time, write_time};
 use crate::address::text;
 use crate::record::Timestamp;
@@ -25,6 +25,16 @@ pub(crate) struct StoredReport {
     pub resolution: Option<String>,
     pub callback: Option<String>,
     pub callback_attempts: i64,
+}
+
+/// What resolving a report writes.
+pub(crate) struct ResolvedReport {
+    pub id: String,
+    pub resolution: String,
+    pub at: Timestamp,
+    pub callback: String,
+    /// Whether a call-back is owed.
+    pub is_due: bool,
 }
 
 pub(crate) enum Filed {
@@ -113,19 +123,10 @@ impl Store {
     }
 
     /// False if it has been resolved already.
-    pub(crate) async fn resolve_report(
-        &self,
-        id: &str,
-        resolution: &str,
-        at: Timestamp,
-        callback: &str,
-        is_due: bool,
-    ) -> Result<bool, Error> {
-        const RESOLVE: &str = "UPDATE reports SET resolution = $2, resolved_at = $3, callback = $4, callback_due = $5
-            WHERE id = $1 AND resolved_at IS NULL";
-        let at = write_time(at);
-        let due = Value::Text(is_due.then_some(at.as_str()));
-        self.update_report(RESOLVE, &[id.into(), resolution.into(), (&at).into(), callback.into(), due]).await
+    pub(crate) async fn resolve_report(&self, report: &ResolvedReport) -> Result<bool, Error> {
+        let mut transaction = self.pool.write().await?;
+        let was_open = transaction.resolve_report(report).await?;
+        transaction.commit().await.map(|()| was_open)
     }
 
     async fn select_reports(&self, sql: &'static str, values: &[Value<'_>]) -> Result<Vec<StoredReport>, Error> {
@@ -140,5 +141,18 @@ impl Store {
         let mut transaction = self.pool.write().await?;
         let changed = transaction.execute(sql, values).await?;
         transaction.commit().await.map(|()| changed == 1)
+    }
+}
+
+impl Transaction {
+    /// False if it has been resolved already. The call-back is owed in the same transaction, so a server
+    /// that stops cannot lose it.
+    pub(super) async fn resolve_report(&mut self, report: &ResolvedReport) -> Result<bool, Error> {
+        const RESOLVE: &str = "UPDATE reports SET resolution = $2, resolved_at = $3, callback = $4, callback_due = $5
+            WHERE id = $1 AND resolved_at IS NULL";
+        let ResolvedReport { id, resolution, at, callback, is_due } = report;
+        let at = write_time(*at);
+        let due = Value::Text(is_due.then_some(at.as_str()));
+        Ok(self.execute(RESOLVE, &[id.into(), resolution.into(), (&at).into(), callback.into(), due]).await? == 1)
     }
 }

@@ -25,6 +25,12 @@ impl Editor<'_> {
         self.0.call("PUT", path).key(self.1).header("If-Match", tag).json(record).send()
     }
 
+    /// Posts a record with these parameters and this `Idempotency-Key`.
+    fn create_with(&self, parameters: &str, idempotency_key: &str, record: &Value) -> Reply {
+        let call = self.0.call("POST", &format!("{RECORDS}?{parameters}")).key(self.1);
+        call.header("Idempotency-Key", idempotency_key).json(record).send()
+    }
+
     /// Reads a record, changes it and saves it.
     #[track_caller]
     fn change(&self, path: &str, change: impl FnOnce(&mut Value)) -> Value {
@@ -36,7 +42,134 @@ impl Editor<'_> {
     }
 }
 
+/// The kinds of the concerns for which a request was refused.
+#[track_caller]
+pub fn concerns(reply: &Reply) -> Vec<&str> {
+    reply.assert_problem(409, "Nothing was saved");
+    reply.json["concerns"].as_array().unwrap().iter().map(|concern| concern["kind"].as_str().unwrap()).collect()
+}
+
 on_both_databases! {
+    fn a_duplicate_is_saved_only_once_it_is_confirmed(site) {
+        site.import_alder("Quince", 1..=3);
+        let (key, server) = (site.alder_key(), site.serve(""));
+        let editor = Editor(&server, &key);
+        let refused = editor.create(&house(2, "QUINCE"));
+        assert_eq!((concerns(&refused), &refused.json["concerns"][0]["nguid"]), (vec!["duplicate"], &json!(town::nguid(2))));
+        assert_eq!(concerns(&editor.put(&town::path(1), "*", &house(2, "Quince"))), ["duplicate"]);
+        assert_eq!(concerns(&editor.create_with("confirm=farAway", "", &house(2, "Quince"))), ["duplicate"]);
+        editor.create_with("confirm=yes", "", &house(2, "Quince")).assert_problem(400, "any of duplicate");
+        assert!(server.is_valid("2 Quince Road") && server.readiness()["dataVersion"] == 1);
+
+        let twin = editor.create_with("confirm=duplicate", "", &house(2, "Quince"));
+        assert!(twin.status == 201 && !server.is_valid("2 Quince Road"));
+        // A point that is a duplicate already can be edited and retired. Bringing it back makes one again.
+        editor.change(twin.header("Location"), |record| record["attributes"]["Notes"] = json!("Rear door"));
+        editor.change(twin.header("Location"), |record| record["status"] = json!("retired"));
+        assert_eq!(concerns(&editor.put(twin.header("Location"), "*", &house(2, "Quince"))), ["duplicate"]);
+        assert!(server.is_valid("2 Quince Road"));
+    }
+
+    fn of_concurrent_additions_of_one_address_exactly_one_is_saved(site) {
+        site.import_alder("Quince", 1..=3);
+        let (key, servers) = (site.alder_key(), [site.serve(NO_POLLING), site.serve(NO_POLLING)]);
+        let race = |number: u32, idempotency_key: &str| std::thread::scope(|scope| {
+            let editors = servers.iter().cycle().take(6).map(|server| Editor(server, &key));
+            let racing: Vec<_> = editors
+                .map(|editor| scope.spawn(move || editor.create_with("", idempotency_key, &house(number, "Quince"))))
+                .collect();
+            racing.into_iter().map(|racer| racer.join().unwrap()).collect::<Vec<_>>()
+        });
+        let (saved, refused): (Vec<_>, Vec<_>) = race(7, "").into_iter().partition(|reply| reply.status == 201);
+        assert_eq!(saved.len(), 1);
+        assert!(refused.iter().all(|reply| concerns(reply) == ["duplicate"]));
+
+        // Retries that overtake their original all get its record.
+        let retries = race(9, "one form");
+        assert!(retries.iter().all(|reply| reply.status == 201 && reply.json == retries[0].json), "{retries:?}");
+        assert_eq!(Editor(&servers[0], &key).read(RECORDS).json["records"].as_array().unwrap().len(), 5);
+    }
+
+    fn a_retry_with_an_idempotency_key_saves_nothing_more(site) {
+        site.import_alder("Quince", 1..=3);
+        let (key, server) = (site.alder_key(), site.serve(""));
+        let editor = Editor(&server, &key);
+        let [first, again] = [(); 2].map(|()| editor.create_with("confirm=duplicate", "a", &house(2, "Quince")));
+        assert_eq!((again.status, &again.json, again.header("ETag")), (201, &first.json, first.header("ETag")));
+        let altered = editor.create_with("", "a", &house(8, "Quince"));
+        altered.assert_problem(409, "already saved");
+        assert_eq!((&altered.json["nguid"], &server.readiness()["dataVersion"]), (&first.json["nguid"], &json!(2)));
+        assert_eq!(editor.create_with("", "b", &house(8, "Quince")).status, 201);
+    }
+
+    fn a_position_or_street_that_looks_mistyped_is_not_saved_in_silence(site) {
+        site.import_alder("Quince", 1..=3);
+        let (key, server) = (site.alder_key(), site.serve(""));
+        let editor = Editor(&server, &key);
+        let at = |latitude: f64, longitude: f64| {
+            json!({"address": house(7, "Quince")["address"], "location": {"latitude": latitude, "longitude": longitude}})
+        };
+        editor.create_with("confirm=farAway", "", &at(44.25, 72.5)).assert_problem(422, "lost its minus sign");
+        editor.put(&town::path(1), "*", &at(-72.5, 44.25)).assert_problem(422, "swapped");
+        assert_eq!(concerns(&editor.create(&at(45.25, -72.5))), ["farAway"]);
+        assert_eq!(editor.create_with("confirm=farAway", "", &at(45.25, -72.5)).status, 201);
+
+        let mut unsplit = house(9, "Kirkland Place");
+        unsplit["address"]["STS"] = json!("");
+        let refused = editor.create(&unsplit);
+        assert_eq!(concerns(&refused), ["unsplitStreet"]);
+        assert_eq!(refused.json["concerns"][0]["proposed"], json!({"RD": "Kirkland", "STS": "Place"}));
+    }
+
+    fn with_check_impact_no_edit_makes_a_valid_address_invalid_unconfirmed(site) {
+        let site = site.with_demo();
+        site.import_alder("Quince", 1..=3);
+        let (key, server) = (site.alder_key(), site.serve(""));
+        let editor = Editor(&server, &key);
+        let checked = format!("{}?checkImpact=true", town::path(1));
+        let with = |member: &str, value: Value| {
+            let mut record = house(1, "Quince");
+            record[member] = value;
+            record
+        };
+        let mut flat = house(1, "Quince");
+        flat["address"]["UNIT_VALUE"] = json!("2");
+        let refusals = [
+            (editor.put(&checked, "*", &house(5, "Quince")), "valid."),
+            (editor.put(&checked, "*", &with("status", json!("proposed"))), "valid."),
+            (editor.put(&checked, "*", &with("effective", json!("2999-01-01"))), "valid."),
+            (editor.put(&checked, "*", &with("expires", json!("2999-01-01"))), "valid from 2999-01-01."),
+            (server.call("DELETE", &checked).key(&key).header("If-Match", "*").send(), "valid."),
+            // A unit makes its building's address ambiguous.
+            (editor.create_with("checkImpact=true", "", &flat), "valid."),
+        ];
+        for (refusal, ending) in refusals {
+            assert_eq!(concerns(&refusal), ["invalidates"]);
+            assert_eq!(refusal.json["concerns"][0]["message"], format!("1 Quince Road, Alder, VT would stop being {ending}"));
+        }
+        assert_eq!(editor.put(&checked, "*", &with("attributes", json!({"Notes": "Dog"}))).status, 200);
+        assert_eq!(editor.put(&format!("{checked}&confirm=invalidates"), "*", &house(5, "Quince")).status, 200);
+
+        // The county's road still answers for a retired point's number, so only the move is questioned.
+        let county_key = site.county_key();
+        let nguid = server.validate(json!({"text": "12 Maple Street"}))["match"]["nguid"].clone();
+        let (county, path) = (Editor(&server, &county_key), format!("/v1/records/{}?checkImpact", nguid.as_str().unwrap()));
+        let mut moved = county.read(&path).json;
+        moved["location"]["latitude"] = json!(45.002);
+        assert_eq!(concerns(&county.put(&path, "*", &moved)), ["reroutes"]);
+        assert_eq!(server.call("DELETE", &path).key(&county_key).header("If-Match", "*").send().status, 200);
+    }
+
+    fn a_record_that_cannot_be_changed_says_whose_it_is(site) {
+        site.write("ashby.csv", town::csv("Rowan", [9]).replace("DiscrpAgID,", "").replace(",alder.example", ""));
+        site.succeed(&["import", "ashby.csv"]);
+        site.import_alder("Quince", 1..=3);
+        let (key, server) = (site.key("neighbour", "write", Some("birch.example")), site.serve(""));
+        let editor = Editor(&server, &key);
+        editor.put(&town::path(1), "*", &house(1, "Quince")).assert_problem(403, "another agency, \"alder.example\"");
+        editor.put(&town::path(9), "*", &house(9, "Rowan")).assert_problem(403, "names no agency");
+    }
+
     fn each_edit_is_seen_by_the_next_validation_and_kept_as_history(site) {
         site.import_alder("Quince", 1..=3);
         let (key, server) = (site.alder_key(), site.serve(NO_POLLING));
@@ -83,7 +216,7 @@ on_both_databases! {
         let race = |target: fn(u32) -> u32| std::thread::scope(|scope| {
             let editors = (2..8).map(|number| (number, Editor(&servers[number as usize % 2], &key)));
             let racing: Vec<_> = editors
-                .map(|(number, editor)| scope.spawn(move || editor.put(&town::path(target(number)), "\"1\"", &house(100 + number, "Rowan"))))
+                .map(|(number, editor)| scope.spawn(move || editor.put(&town::path(target(number)), "\"1\"", &house(100 * target(number) + number, "Rowan"))))
                 .collect();
             racing.into_iter().map(|racer| racer.join().unwrap()).collect::<Vec<_>>()
         });

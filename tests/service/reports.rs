@@ -8,6 +8,7 @@ use axum::extract::State;
 use axum::http::{StatusCode, Uri};
 use serde_json::{Value, json};
 
+use crate::editing::concerns;
 use crate::i3::logging::{Logger, logging_to};
 use crate::support::{Reply, Server, Site, eventually, on_both_databases, town};
 
@@ -152,6 +153,70 @@ on_both_databases! {
         assert_eq!([queue(&one, &clerk, "").len(), queue(&one, &clerk, "status=resolved").len()], [0, 1]);
     }
 
+    fn adding_a_point_and_resolving_happen_together_or_not_at_all(site) {
+        let (site, [carrier, _, clerk]) = two_agencies(site);
+        let servers = [site.serve(""), site.serve("")];
+        for id in ["1", "2"] {
+            file(&servers[0], &carrier, &gis_report(id, "7 QUINCE RD, ALDER"));
+        }
+        let [first, second] = &queue(&servers[0], &clerk, "")[..] else { panic!("two reports were filed") };
+        let adding = |point: Value| json!({"resolution": "EntryAdded", "point": point});
+        let points = || servers[0].call("GET", "/v1/datasets/alder/records").key(&clerk).send().json["records"].as_array().unwrap().len();
+
+        let in_asia = with(town::house(7, "Quince"), json!({"location": {"latitude": 44.25, "longitude": 72.5}}));
+        resolve(&servers[0], &clerk, first, adding(in_asia)).assert_problem(422, "minus sign");
+        let only_proposed = with(town::house(7, "Quince"), json!({"status": "proposed"}));
+        assert_eq!(concerns(&resolve(&servers[0], &clerk, first, adding(only_proposed))), ["stillInvalid"]);
+        resolve(&servers[0], &clerk, first, adding(json!({"adress": {}}))).assert_problem(400, "adress");
+        assert_eq!((points(), queue(&servers[0], &clerk, "").len()), (2, 2));
+
+        // Several clerks settle one report at once, each with a point of their own.
+        let replies = std::thread::scope(|scope| {
+            let racing: Vec<_> = (0..4)
+                .map(|clerk_number| {
+                    let (server, clerk) = (&servers[clerk_number % 2], &clerk);
+                    scope.spawn(move || resolve(server, clerk, first, adding(town::house(7 + clerk_number as u32, "Quince"))))
+                })
+                .collect();
+            racing.into_iter().map(|racer| racer.join().unwrap()).collect::<Vec<_>>()
+        });
+        let (won, lost): (Vec<_>, Vec<_>) = replies.into_iter().partition(|reply| reply.status == 200);
+        assert!(won.len() == 1 && lost.iter().all(|reply| reply.json["alreadyResolved"] == true), "{lost:?}");
+        assert_eq!(points(), 3);
+
+        // A second report of the address is settled by the point that exists.
+        let nguid = won[0].json["resolution"]["nguid"].as_str().unwrap();
+        let added = servers[0].get(&format!("/v1/records/{nguid}")).json;
+        let refused = resolve(&servers[1], &clerk, second, adding(json!({"address": added["address"], "location": added["location"]})));
+        assert_eq!((concerns(&refused), refused.json["concerns"][0]["nguid"].as_str()), (vec!["duplicate"], Some(nguid)));
+        let settled = resolve(&servers[1], &clerk, second, json!({"resolution": "EntryAdded", "nguid": nguid}));
+        assert!(settled.json["resolution"]["comments"].as_str().unwrap().ends_with("send it as the record has it."));
+        assert_eq!(points(), 3);
+    }
+
+    fn a_reporter_is_never_told_only_that_an_invalid_address_was_added(site) {
+        let (site, [carrier, _, clerk]) = two_agencies(site);
+        let server = site.serve("");
+        for (id, line) in [("1", "7 Quince Road, Alder"), ("2", "7 Quince Road, Alder"), ("3", "3 QUINCE RD, ALDER")] {
+            file(&server, &carrier, &gis_report(id, line));
+        }
+        let (reports, added) = (queue(&server, &clerk, ""), json!({"resolution": "EntryAdded"}));
+        assert_eq!(concerns(&resolve(&server, &clerk, &reports[0], added.clone())), ["stillInvalid"]);
+        let confirmed = format!("{}/resolution?confirm=stillInvalid", path(&reports[0]));
+        assert_eq!(server.call("POST", &confirmed).key(&clerk).json(&added).send().status, 200);
+        let by_i3 = with(added.clone(), json!({"reportingAgencyName": "carrier.example", "discrepancyReportId": "2"}));
+        assert_eq!(server.call("POST", &format!("{SERVICE}/Resolutions")).key(&clerk).json(&by_i3).send().status, 201);
+        assert_eq!(resolve(&server, &clerk, &reports[2], added).status, 200);
+        assert_eq!(
+            ["1", "2", "3"].map(|id| poll(&server, &carrier, "Resolutions", id).json["responseComments"].clone()),
+            [
+                "The address is not valid at present.",
+                "The address is not valid at present.",
+                "The address is not valid as it was reported, so send it as 3 Quince Road, Alder, VT.",
+            ]
+        );
+    }
+
     fn a_resolution_is_posted_once_to_an_allowed_host_and_no_redirect_is_followed(site) {
         let (site, [carrier, clerk, _]) = two_agencies(site);
         let [busy, redirecting, unlisted] = [&[503][..], &[307], &[]].map(Reporter::start);
@@ -163,7 +228,7 @@ on_both_databases! {
             assert_eq!(comments.contains("not allowed"), id == "c", "{comments}");
         }
         for report in queue(&servers[0], &clerk, "") {
-            assert_eq!(resolve(&servers[1], &clerk, &report, json!({"resolution": "EntryAdded"})).status, 200);
+            assert_eq!(resolve(&servers[1], &clerk, &report, json!({"resolution": "DiscrepancyCorrected"})).status, 200);
         }
         let states = || -> Value {
             queue(&servers[0], &clerk, "status=resolved").iter().map(|it| json!([it["callback"], it["callbackAttempts"]])).collect()

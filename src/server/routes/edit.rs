@@ -1,7 +1,6 @@
 //! Creating, changing and retiring address points and road segments.
 
 use std::sync::Arc;
-use std::time::Duration;
 
 use axum::extract::State;
 use axum::http::header::{IF_MATCH, LOCATION};
@@ -9,57 +8,82 @@ use axum::http::{HeaderMap, StatusCode};
 use axum::response::{IntoResponse, Response};
 use chrono::Utc;
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
+use sha2::{Digest, Sha256};
 
 use super::records::{entity_tag, no_record, tagged};
 use crate::address::text;
-use crate::index::Snapshot;
+use crate::quality::is_same_but_for_time;
 use crate::record::{Layer, Record, Status};
 use crate::server::app::App;
 use crate::server::body::Submitted;
 use crate::server::layers::Caller;
 use crate::server::problem::Problem;
-use crate::server::query::Segment;
-use crate::store::{self, Edit, StoredRecord};
-use crate::territory::{self, Writer};
-use crate::wire::json::{self, RecordBody};
+use crate::server::query::{Query, Segment};
+use crate::server::saving::{self, Confirmations, Saving};
+pub(super) use crate::server::saving::{WAIT_FOR_RELOAD, agency_of, check_dataset, writer};
+use crate::store::{self, StoredRecord};
+use crate::wire::json;
 
 const IN_PATH: &AsciiSet = &NON_ALPHANUMERIC.remove(b':').remove(b'.').remove(b'-').remove(b'_');
-
-/// A saved edit is acknowledged after this long even if the snapshot is still catching up.
-pub(super) const WAIT_FOR_RELOAD: Duration = Duration::from_secs(5);
 
 pub async fn create(
     State(app): State<Arc<App>>,
     caller: Caller,
     Segment(dataset): Segment,
+    query: Query,
     submitted: Submitted,
 ) -> Result<Response, Problem> {
-    let mut record = read(&caller, &submitted)?;
-    let writer = writer(&app, &caller)?;
-    if !record.nguid.is_empty() {
-        territory::check_nguid(&*loaded(&app)?, writer.agency, &record.nguid)?;
-    }
-    check_dataset(&app, &caller, &dataset).await?;
-    let mut local_id = [0; 16];
-    getrandom::fill(&mut local_id).map_err(|_| Problem::unavailable("No NGUID could be made."))?;
-    app.settings.editing.apply(&mut record, &app.settings.validation.required, Utc::now(), &hex::encode(local_id))?;
-    let saved = save(&app, &caller, &dataset, record, None).await?;
+    let confirmations = Confirmations::read(&query)?;
+    let saving = Saving { app: &app, caller: &caller, dataset: &dataset, confirmations: &confirmations };
+    let idempotency_key = submitted.headers.get("Idempotency-Key").filter(|key| !key.is_empty());
+    let local_id = match idempotency_key {
+        Some(key) => repeatable_local_id(agency_of(&caller)?, &dataset, key.as_bytes()),
+        None => saving::random_local_id()?,
+    };
+    let body = json::parse(&submitted.text()?)?;
+    let record = saving.new_record(body, &local_id).await?;
+    let outcome = async { saving.check(record.clone(), None).await?.save(None).await }.await;
+    let saved = match outcome {
+        Err(refusal) if idempotency_key.is_some() && refusal.status == StatusCode::CONFLICT => {
+            saved_before(saving, &record).await?.ok_or(refusal)?
+        }
+        outcome => outcome?,
+    };
     let location = format!("/v1/records/{}", utf8_percent_encode(&saved.record.nguid, IN_PATH));
     Ok((StatusCode::CREATED, [(LOCATION, location)], tagged(&caller, saved)).into_response())
+}
+
+/// A repeated request makes the same NGUID, which the database takes only once. So keys need no table.
+fn repeatable_local_id(agency: &str, dataset: &str, idempotency_key: &[u8]) -> String {
+    let scope = format!("{}\0{dataset}\0", text::fold(agency));
+    hex::encode(&Sha256::new().chain_update(scope).chain_update(idempotency_key).finalize()[..16])
+}
+
+/// What an earlier request with the same `Idempotency-Key` saved, if there was one.
+async fn saved_before(saving: Saving<'_>, record: &Record) -> Result<Option<StoredRecord>, Problem> {
+    let stored = saving.app.store()?.record(&record.nguid).await?;
+    match stored.filter(|stored| stored.dataset == saving.dataset && saving.caller.owns(stored)) {
+        Some(stored) if !is_same_but_for_time(&stored.record, record) => {
+            let detail = "This request has already saved a record, which differs from the one sent now.";
+            Err(Problem::new(StatusCode::CONFLICT, detail).with("nguid", stored.record.nguid))
+        }
+        stored => Ok(stored),
+    }
 }
 
 pub async fn change(
     State(app): State<Arc<App>>,
     caller: Caller,
     Segment(nguid): Segment,
+    query: Query,
     submitted: Submitted,
 ) -> Result<Response, Problem> {
     let current = current(&app, &caller, &nguid, &submitted.headers).await?;
-    let record = read(&caller, &submitted)?;
+    let record = saving::own_record(&caller, json::parse(&submitted.text()?)?)?;
     if record.layer() != current.record.layer() || !(record.nguid.is_empty() || record.nguid == nguid) {
         return Err(Problem::new(StatusCode::UNPROCESSABLE_ENTITY, "A record's NGUID and layer cannot change."));
     }
-    revise(&app, &caller, record, &current).await
+    revise(&app, &caller, &query, record, &current).await
 }
 
 /// The record stays, as a former address.
@@ -67,6 +91,7 @@ pub async fn retire(
     State(app): State<Arc<App>>,
     caller: Caller,
     Segment(nguid): Segment,
+    query: Query,
     headers: HeaderMap,
 ) -> Result<Response, Problem> {
     let current = current(&app, &caller, &nguid, &headers).await?;
@@ -76,51 +101,14 @@ pub async fn retire(
     if current.record.lifetime.in_force(now) {
         record.lifetime.expires = Some(chrono::SubsecRound::trunc_subsecs(now, 3));
     }
-    revise(&app, &caller, record, &current).await
-}
-
-pub(super) fn agency_of(caller: &Caller) -> Result<&str, Problem> {
-    caller
-        .0
-        .as_ref()
-        .and_then(|key| key.agency.as_deref())
-        .ok_or_else(|| Problem::forbidden("This key is bound to no agency."))
-}
-
-pub(super) fn writer<'a>(app: &App, caller: &'a Caller) -> Result<Writer<'a>, Problem> {
-    let agency = agency_of(caller)?;
-    Ok(Writer { agency, is_listed: app.settings.editing.agencies.keys().any(|listed| text::same(listed, agency)) })
-}
-
-/// Whether the key's agency has a say in a dataset that exists.
-pub(super) async fn check_dataset(app: &App, caller: &Caller, dataset: &str) -> Result<(), Problem> {
-    let writer = writer(app, caller)?;
-    if writer.is_listed || app.store()?.has_agency(dataset, writer.agency).await? {
-        return Ok(());
-    }
-    Err(Problem::forbidden("This dataset has no records of the key's agency, and `editing.agencies` does not list it."))
-}
-
-/// The snapshot, which may be empty. Before the first load it would show every town as free.
-fn loaded(app: &App) -> Result<Arc<Snapshot>, Problem> {
-    if app.data.has_loaded() { Ok(app.data.snapshot()) } else { app.snapshot() }
-}
-
-/// The record sent, as the caller's agency's.
-fn read(caller: &Caller, submitted: &Submitted) -> Result<Record, Problem> {
-    let agency = agency_of(caller)?;
-    let mut record: Record = json::parse::<RecordBody>(&submitted.text()?)?.try_into()?;
-    if !text::same(record.agency.get_or_insert_with(|| agency.into()), agency) {
-        return Err(Problem::forbidden(format!("This key writes only the records of {agency:?}.")));
-    }
-    Ok(record)
+    revise(&app, &caller, &query, record, &current).await
 }
 
 /// The stored record, if it is the caller's to change and is the one that the caller last read.
 async fn current(app: &App, caller: &Caller, nguid: &str, headers: &HeaderMap) -> Result<StoredRecord, Problem> {
     let current = app.store()?.record(nguid).await?.ok_or_else(no_record)?;
     if !caller.owns(&current) {
-        return Err(Problem::forbidden("This record belongs to another agency."));
+        return Err(not_owned(&current, agency_of(caller)?));
     }
     if current.record.layer() == Layer::ServiceBoundary {
         return Err(Problem::new(StatusCode::UNPROCESSABLE_ENTITY, "Service boundaries change by import only."));
@@ -142,25 +130,26 @@ async fn current(app: &App, caller: &Caller, nguid: &str, headers: &HeaderMap) -
     if is_current { Ok(current) } else { Err(store::Error::Stale.into()) }
 }
 
-async fn revise(app: &App, caller: &Caller, mut record: Record, current: &StoredRecord) -> Result<Response, Problem> {
-    app.settings.editing.apply_change(&mut record, &current.record, &app.settings.validation.required, Utc::now())?;
-    Ok(tagged(caller, save(app, caller, &current.dataset, record, Some(current)).await?))
+fn not_owned(stored: &StoredRecord, key_agency: &str) -> Problem {
+    Problem::forbidden(match &stored.record.agency {
+        Some(owner) => format!("This record belongs to another agency, {owner:?}. This key is for {key_agency:?}."),
+        None => format!(
+            "This record names no agency, so only a key whose agency is the dataset's name, {:?}, can change it. \
+             This key is for {key_agency:?}. Use such a key, or have the dataset imported with its agency named.",
+            stored.dataset
+        ),
+    })
 }
 
-async fn save(
-    app: &App,
+async fn revise(
+    app: &Arc<App>,
     caller: &Caller,
-    dataset: &str,
-    record: Record,
-    replaces: Option<&StoredRecord>,
-) -> Result<StoredRecord, Problem> {
-    let author = caller.0.as_ref().map_or("", |key| &key.name);
-    // An import that has just been made may have drawn the territory anew.
-    app.snapshot_as_stored().await?;
-    let earlier = replaces.map(|earlier| &earlier.record);
-    territory::check_write(&*loaded(app)?, writer(app, caller)?, &record, earlier, Utc::now())?;
-    let saved = app.store()?.save(Edit { dataset, record, replaces, author }).await?;
-    tracing::info!(nguid = saved.record.nguid, dataset, version = saved.version, key = author, "record saved");
-    tokio::time::timeout(WAIT_FOR_RELOAD, app.data.catch_up()).await.ok();
-    Ok(saved)
+    query: &Query,
+    mut record: Record,
+    current: &StoredRecord,
+) -> Result<Response, Problem> {
+    let confirmations = Confirmations::read(query)?;
+    app.settings.editing.apply_change(&mut record, &current.record, &app.settings.validation.required, Utc::now())?;
+    let saving = Saving { app, caller, dataset: &current.dataset, confirmations: &confirmations };
+    Ok(tagged(caller, saving.check(record, Some(current)).await?.save(None).await?))
 }

@@ -3,18 +3,19 @@
 use std::sync::Arc;
 
 use axum::extract::State;
-use axum::http::StatusCode;
 use axum::response::Response;
 use serde_json::{Value, json};
 
 use crate::discrepancy::desk::Desk;
-use crate::discrepancy::{Answered, Refusal, Report, Review, messages};
+use crate::discrepancy::{QueueAnswer, Report, Review};
 use crate::server::app::App;
 use crate::server::body::{self, Submitted};
 use crate::server::fair::Client;
 use crate::server::layers::Caller;
 use crate::server::problem::Problem;
 use crate::server::query::{Query, Segment};
+use crate::server::resolving;
+use crate::server::saving::{Confirmations, already_resolved};
 use crate::store::{ApiKey, Scope};
 
 pub fn desk(app: &App) -> Result<Desk<'_>, Problem> {
@@ -40,11 +41,10 @@ pub async fn one(
     Segment(id): Segment,
 ) -> Result<Response, Problem> {
     let (report, store) = (visible(&app, &caller, &id).await?, app.store()?);
-    let near = store.record(report.subject.near.as_deref().unwrap_or_default()).await?;
     let contents = store.report_contents(&id).await?.and_then(|json| serde_json::from_str::<Value>(&json).ok());
     Ok(body::json(&json!({
         "review": review(&app, &client, &report).await?,
-        "dataset": near.map(|near| near.dataset),
+        "dataset": resolving::dataset_for(&app, &report).await?,
         "contents": contents,
         "report": report,
     })))
@@ -55,22 +55,16 @@ pub async fn resolve(
     client: Client,
     caller: Caller,
     Segment(id): Segment,
+    query: Query,
     submitted: Submitted,
 ) -> Result<Response, Problem> {
     let (key, report) = (key_of(&caller)?, visible(&app, &caller, &id).await?);
     if !report.may_be_resolved_by(key) {
         return Err(Problem::forbidden("This needs a write key of the agency that has the report."));
     }
-    let (outcome, comments, nguid) = Answered::read_brief(&submitted.text()?).map_err(refused)?;
-    let mut record = None;
-    if let Some(nguid) = &nguid {
-        let unknown = || Problem::new(StatusCode::UNPROCESSABLE_ENTITY, "There is no record with this NGUID.");
-        record = Some(app.store()?.record(nguid).await?.ok_or_else(unknown)?.record);
-    }
-    let comments = messages::comments(comments, record.as_ref(), review(&app, &client, &report).await?.as_ref());
-    let report = desk(&app)?.resolve(report, outcome, comments, nguid, &key.name).await.map_err(refused)?;
-    tracing::info!(report = report.id, key = key.name, "report resolved");
-    Ok(body::json(&report))
+    let answer = QueueAnswer::read(&submitted.text()?).map_err(|cause| Problem::bad_request(cause.to_string()))?;
+    let resolved = resolving::resolve(&app, &client, &caller, report, answer, &Confirmations::read(&query)?).await?;
+    Ok(body::json(&resolved.ok_or_else(already_resolved)?))
 }
 
 /// Reports name people and their addresses, so open reading does not reach them.
@@ -89,12 +83,4 @@ async fn visible(app: &App, caller: &Caller, id: &str) -> Result<Report, Problem
 async fn review(app: &Arc<App>, client: &Client, report: &Report) -> Result<Option<Review>, Problem> {
     let ((snapshot, _), subject, shared) = (app.snapshot_as_stored().await?, report.subject.clone(), app.clone());
     app.searches.run(client, move || subject.review(&shared.validator(&snapshot, None))).await
-}
-
-fn refused(refusal: Refusal) -> Problem {
-    match refusal {
-        Refusal::Store(error) => error.into(),
-        Refusal::AlreadyResolved => Problem::new(StatusCode::CONFLICT, refusal.to_string()),
-        _ => Problem::bad_request(refusal.to_string()),
-    }
 }

@@ -1,0 +1,83 @@
+//! Holds a resolution against the data, so that a reporter is never told that an address works when it does not.
+
+use super::{Outcome, Review, Subject};
+use crate::address::ElementSet;
+use crate::quality::{Concern, ConcernKind};
+use crate::record::{Feature, Layer, Record, Timestamp};
+use crate::validate::Validator;
+
+/// How a reported address stands at the moment of its resolution.
+pub(crate) struct Settlement {
+    outcome: Outcome,
+    /// `None` if the report names no address.
+    review: Option<Review>,
+    record: Option<NamedRecord>,
+}
+
+/// The record that the resolution names.
+struct NamedRecord {
+    description: String,
+    /// Whether it is a point whose own address is valid, or will be on `starts`.
+    is_valid: bool,
+    /// Its effective date, if that is still to come.
+    starts: Option<Timestamp>,
+}
+
+impl Settlement {
+    /// The validator's data must already hold `record`.
+    pub fn of(subject: &Subject, outcome: Outcome, record: Option<&Record>, validator: &Validator<'_>) -> Self {
+        Self { outcome, review: subject.review(validator), record: record.map(|it| NamedRecord::of(it, validator)) }
+    }
+
+    pub fn concern(&self) -> Option<Concern> {
+        let review = self.review.as_ref().filter(|_| self.outcome == Outcome::EntryAdded)?;
+        if review.known_as.is_some() || self.record.as_ref().is_some_and(|record| record.is_valid) {
+            return None;
+        }
+        let why = review.message.as_deref().unwrap_or_default();
+        let message = format!("The reporter would be told that the address was added, but it is not valid. {why}");
+        Some(Concern::new(ConcernKind::StillInvalid, message.trim_end()))
+    }
+
+    /// The agency's own words, and then what the reporter needs to know of the record and the address.
+    pub fn comments(&self, own: Option<String>) -> Option<String> {
+        let named = self.record.as_ref().map(|record| format!("The record is {}.", record.description));
+        let sentences: Vec<String> = [own, named, self.verdict()].into_iter().flatten().collect();
+        (!sentences.is_empty()).then(|| sentences.join(" "))
+    }
+
+    fn verdict(&self) -> Option<String> {
+        let review = self.review.as_ref()?;
+        if review.valid {
+            return self.record.is_some().then(|| "The address is now valid as it was reported.".to_owned());
+        }
+        if self.record.is_none() && !matches!(self.outcome, Outcome::EntryAdded | Outcome::DiscrepancyCorrected) {
+            return None;
+        }
+        Some(match (self.record.as_ref().filter(|record| record.is_valid), &review.known_as) {
+            (Some(NamedRecord { starts: Some(date), .. }), _) => {
+                format!("The record's address becomes valid on {}.", date.date_naive())
+            }
+            (Some(_), _) => "The address is not valid as it was reported, so send it as the record has it.".to_owned(),
+            (None, Some(known)) => format!("The address is not valid as it was reported, so send it as {known}."),
+            (None, None) => "The address is not valid at present.".to_owned(),
+        })
+    }
+}
+
+impl NamedRecord {
+    fn of(record: &Record, validator: &Validator<'_>) -> Self {
+        let description = match &record.feature {
+            Feature::Point(point) => {
+                let address = point.address.select(point.address.filled() - ElementSet::PRIVATE);
+                format!("{} ({})", address.one_line(), record.nguid)
+            }
+            _ => record.nguid.clone(),
+        };
+        let starts = record.lifetime.effective.filter(|&date| date > validator.as_of);
+        let validator = Validator { as_of: starts.unwrap_or(validator.as_of), ..*validator };
+        let is_valid = record.layer() == Layer::AddressPoint
+            && validator.snapshot.find(&record.nguid).any(|entry| validator.single_out(entry).is_some());
+        Self { description, is_valid, starts }
+    }
+}

@@ -1,0 +1,205 @@
+//! The one way in which a record is saved, for the editing routes and for a report's new point alike.
+//!
+//! [`Saving::check`] applies the territory rules and raises concerns, and [`CheckedEdit::save`] writes.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use axum::http::StatusCode;
+use chrono::Utc;
+
+use super::app::App;
+use super::layers::Caller;
+use super::problem::Problem;
+use super::query::Query;
+use crate::address::text;
+use crate::drafts;
+use crate::index::Snapshot;
+use crate::quality::{Concern, ConcernKind, ProposedEdit};
+use crate::record::Record;
+use crate::store::{self, Delta, Edit, ResolvedReport, StoredRecord};
+use crate::territory::{self, Writer};
+use crate::wire::json::RecordBody;
+
+/// A saved edit is acknowledged after this long even if the snapshot is still catching up.
+pub const WAIT_FOR_RELOAD: Duration = Duration::from_secs(5);
+
+/// What a request's parameters say about concerns.
+#[derive(Default)]
+pub struct Confirmations {
+    /// Whether to ask about addresses that the edit would make invalid or reroute. It is off unless asked
+    /// for, since a program that retires or renumbers a point means its old address to end.
+    checks_impact: bool,
+    confirmed: Vec<ConcernKind>,
+}
+
+impl Confirmations {
+    pub fn read(query: &Query) -> Result<Self, Problem> {
+        let values = query.0.iter().filter(|(name, _)| name.eq_ignore_ascii_case("confirm"));
+        let names = values.flat_map(|(_, value)| value.split(',')).map(str::trim).filter(|name| !name.is_empty());
+        let kind_named = |name: &str| {
+            ConcernKind::ALL.into_iter().find(|kind| kind.name().eq_ignore_ascii_case(name)).ok_or_else(|| {
+                let known = ConcernKind::ALL.map(ConcernKind::name).join(", ");
+                Problem::bad_request(format!("confirm takes any of {known}, and not {name:?}."))
+            })
+        };
+        Ok(Self {
+            checks_impact: query.flag("checkImpact")?,
+            confirmed: names.map(kind_named).collect::<Result<_, _>>()?,
+        })
+    }
+
+    pub fn only(kind: ConcernKind) -> Self {
+        Self { checks_impact: false, confirmed: vec![kind] }
+    }
+
+    /// Refuses the request unless each of these concerns has been confirmed.
+    pub fn require(&self, mut concerns: Vec<Concern>) -> Result<(), Problem> {
+        concerns.retain(|concern| !self.confirmed.contains(&concern.kind));
+        if concerns.is_empty() {
+            return Ok(());
+        }
+        let messages: Vec<&str> = concerns.iter().map(|concern| concern.message.as_str()).collect();
+        let mut kinds: Vec<&str> = concerns.iter().map(|concern| concern.kind.name()).collect();
+        kinds.dedup();
+        let detail = format!(
+            "Nothing was saved. {} To go ahead anyway, repeat the request with confirm={}.",
+            messages.join(" "),
+            kinds.join(",")
+        );
+        Err(Problem::new(StatusCode::CONFLICT, detail).with("concerns", concerns))
+    }
+}
+
+/// Who is saving, and to which dataset.
+#[derive(Clone, Copy)]
+pub struct Saving<'a> {
+    pub app: &'a Arc<App>,
+    pub caller: &'a Caller,
+    pub dataset: &'a str,
+    pub confirmations: &'a Confirmations,
+}
+
+/// An edit that may be saved, as far as `snapshot` shows.
+pub struct CheckedEdit<'a> {
+    saving: Saving<'a>,
+    replaces: Option<&'a StoredRecord>,
+    pub record: Record,
+    pub snapshot: Arc<Snapshot>,
+}
+
+impl<'a> Saving<'a> {
+    /// Completes a new record. Unless it has an NGUID, it gets one with this local id.
+    pub async fn new_record(self, body: RecordBody, local_id: &str) -> Result<Record, Problem> {
+        let Self { app, caller, dataset, .. } = self;
+        let mut record = own_record(caller, body)?;
+        if !record.nguid.is_empty() {
+            territory::check_nguid(&*loaded(app)?, agency_of(caller)?, &record.nguid)?;
+        }
+        check_dataset(app, caller, dataset).await?;
+        app.settings.editing.apply(&mut record, &app.settings.validation.required, Utc::now(), local_id)?;
+        Ok(record)
+    }
+
+    /// `record` has been completed by the save rules.
+    pub async fn check(self, record: Record, replaces: Option<&'a StoredRecord>) -> Result<CheckedEdit<'a>, Problem> {
+        let Self { app, caller, confirmations, .. } = self;
+        // An import that has just been made may have drawn the territory anew.
+        app.snapshot_as_stored().await?;
+        let (snapshot, earlier, now) = (loaded(app)?, replaces.map(|earlier| &earlier.record), Utc::now());
+        territory::check_write(&snapshot, writer(app, caller)?, &record, earlier, now)?;
+        if earlier.is_none() && snapshot.find(&record.nguid).next().is_some() {
+            return Err(store::Error::Duplicate.into());
+        }
+        let mut concerns = ProposedEdit { record: &record, earlier, now }.concerns(&snapshot);
+        if confirmations.checks_impact {
+            let delta = Delta { old: earlier.cloned().into_iter().collect(), new: vec![record.clone()] };
+            concerns.extend(self.impact_concerns(snapshot.clone(), delta).await?);
+        }
+        confirmations.require(concerns)?;
+        Ok(CheckedEdit { saving: self, replaces, record, snapshot })
+    }
+
+    /// The edit is reviewed as a draft of one record is. That computes for too long to run on a request's thread.
+    async fn impact_concerns(self, snapshot: Arc<Snapshot>, delta: Delta) -> Result<Vec<Concern>, Problem> {
+        let (app, dataset, runtime) = (self.app.clone(), self.dataset.to_owned(), tokio::runtime::Handle::current());
+        let review = move || {
+            let impact = drafts::impact(&app.store, app.settings.validation, &snapshot, &dataset, &delta);
+            runtime.block_on(impact).map(|impact| drafts::concerns(&impact))
+        };
+        let failed = |_| Problem::new(StatusCode::INTERNAL_SERVER_ERROR, "The server failed on this request.");
+        Ok(tokio::task::spawn_blocking(review).await.map_err(failed)??)
+    }
+}
+
+impl CheckedEdit<'_> {
+    /// Saves the record and resolves the report, if there is one, in one transaction.
+    pub async fn save(self, report: Option<&ResolvedReport>) -> Result<StoredRecord, Problem> {
+        let Self { saving: Saving { app, caller, dataset, confirmations }, replaces, record, snapshot } = self;
+        let author = caller.name().unwrap_or_default();
+        let mut pending = app.store()?.begin_edit(Edit { dataset, record: record.clone(), replaces, author }).await?;
+        if let Some(report) = report
+            && !pending.resolve_report(report).await?
+        {
+            return Err(already_resolved());
+        }
+        // The dataset is locked from here on. Someone else may have saved this address since the snapshot was made.
+        let checked = snapshot.version().datasets.iter().find(|it| it.name == dataset).map_or(0, |it| it.version);
+        let edit = ProposedEdit { record: &record, earlier: replaces.map(|it| &it.record), now: Utc::now() };
+        let duplicate = pending.find_written_since(checked, |other| edit.duplicate_of(other)).await?;
+        confirmations.require(duplicate.into_iter().collect())?;
+
+        let saved = pending.commit().await?;
+        tracing::info!(nguid = saved.record.nguid, dataset, version = saved.version, key = author, "record saved");
+        tokio::time::timeout(WAIT_FOR_RELOAD, app.data.catch_up()).await.ok();
+        Ok(saved)
+    }
+}
+
+pub fn already_resolved() -> Problem {
+    Problem::new(StatusCode::CONFLICT, crate::discrepancy::Refusal::AlreadyResolved.to_string())
+        .with("alreadyResolved", true)
+}
+
+pub fn random_local_id() -> Result<String, Problem> {
+    let mut bytes = [0; 16];
+    getrandom::fill(&mut bytes).map_err(|_| Problem::unavailable("No NGUID could be made."))?;
+    Ok(hex::encode(bytes))
+}
+
+/// The record sent, as the caller's agency's.
+pub fn own_record(caller: &Caller, body: RecordBody) -> Result<Record, Problem> {
+    let agency = agency_of(caller)?;
+    let mut record: Record = body.try_into()?;
+    if !text::same(record.agency.get_or_insert_with(|| agency.into()), agency) {
+        return Err(Problem::forbidden(format!("This key writes only the records of {agency:?}.")));
+    }
+    Ok(record)
+}
+
+pub fn agency_of(caller: &Caller) -> Result<&str, Problem> {
+    caller
+        .0
+        .as_ref()
+        .and_then(|key| key.agency.as_deref())
+        .ok_or_else(|| Problem::forbidden("This key is bound to no agency."))
+}
+
+pub fn writer<'a>(app: &App, caller: &'a Caller) -> Result<Writer<'a>, Problem> {
+    let agency = agency_of(caller)?;
+    Ok(Writer { agency, is_listed: app.settings.editing.agencies.keys().any(|listed| text::same(listed, agency)) })
+}
+
+/// Whether the key's agency has a say in a dataset that exists.
+pub async fn check_dataset(app: &App, caller: &Caller, dataset: &str) -> Result<(), Problem> {
+    let writer = writer(app, caller)?;
+    if writer.is_listed || app.store()?.has_agency(dataset, writer.agency).await? {
+        return Ok(());
+    }
+    Err(Problem::forbidden("This dataset has no records of the key's agency, and `editing.agencies` does not list it."))
+}
+
+/// The snapshot, which may be empty. Before the first load it would show every town as free.
+fn loaded(app: &App) -> Result<Arc<Snapshot>, Problem> {
+    if app.data.has_loaded() { Ok(app.data.snapshot()) } else { app.snapshot() }
+}
