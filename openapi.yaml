@@ -476,6 +476,13 @@ paths:
       summary: Add an address point or road segment
       description: It belongs to the key's agency, and gets an NGUID unless it has one.
       security: &writers [{bearer: []}, {header: []}]
+      parameters:
+        - {$ref: '#/components/parameters/Confirm'}
+        - {$ref: '#/components/parameters/CheckImpact'}
+        - name: Idempotency-Key
+          in: header
+          description: Any text that is unique to this record. A repeat with the same key gets the record that was saved, or 409 with its `nguid` if they differ.
+          schema: {type: string}
       requestBody: {$ref: '#/components/requestBodies/Record'}
       responses:
         '201': {$ref: '#/components/responses/Record'}
@@ -501,7 +508,10 @@ paths:
       summary: Replace a record
       description: Send the whole record, as read with a key. What is left out is removed.
       security: *writers
-      parameters: [{$ref: '#/components/parameters/IfMatch'}]
+      parameters:
+        - {$ref: '#/components/parameters/IfMatch'}
+        - {$ref: '#/components/parameters/Confirm'}
+        - {$ref: '#/components/parameters/CheckImpact'}
       requestBody: {$ref: '#/components/requestBodies/Record'}
       responses:
         '200': {$ref: '#/components/responses/Record'}
@@ -513,7 +523,10 @@ paths:
       summary: Retire a record
       description: It stops being valid, and stays on record as a former address.
       security: *writers
-      parameters: [{$ref: '#/components/parameters/IfMatch'}]
+      parameters:
+        - {$ref: '#/components/parameters/IfMatch'}
+        - {$ref: '#/components/parameters/Confirm'}
+        - {$ref: '#/components/parameters/CheckImpact'}
       responses:
         '200': {$ref: '#/components/responses/Record'}
         4XX: {$ref: '#/components/responses/Refused'}
@@ -710,11 +723,12 @@ paths:
                   review:
                     description: Null if the report names no address.
                     type: [object, 'null']
-                    required: [valid, message, proposed]
+                    required: [valid, message, proposed, knownAs]
                     properties:
                       valid: {type: boolean}
                       message: {type: [string, 'null']}
                       proposed: {$ref: '#/components/schemas/Address', description: The address as a new point would have it.}
+                      knownAs: {type: [string, 'null'], description: 'The valid address that the reported one is, or is only another way of writing.'}
                   dataset: {type: [string, 'null'], description: Where a new point would belong.}
                   contents: {type: [object, 'null'], description: The report as it was sent.}
         4XX: {$ref: '#/components/responses/Refused'}
@@ -726,8 +740,11 @@ paths:
       operationId: resolveReport
       tags: [Reports]
       summary: Resolve a report
-      description: A report is resolved once. A second try gets 409.
+      description: A report is resolved once. A second try gets 409, and so does `EntryAdded` while the address is not valid.
       security: *writers
+      parameters:
+        - {$ref: '#/components/parameters/Confirm'}
+        - {$ref: '#/components/parameters/CheckImpact'}
       requestBody:
         required: true
         content:
@@ -739,6 +756,8 @@ paths:
                 resolution: {$ref: '#/components/schemas/ReportOutcome'}
                 comments: {type: string, maxLength: 4000}
                 nguid: {type: string, description: The record that settles it. The reporter is told its address.}
+                point: {$ref: '#/components/schemas/RecordBody', description: 'In place of `nguid`, a record to add in the same transaction.'}
+                dataset: {type: string, description: 'Where `point` goes. Unless given, the dataset that reading the report names.'}
             example: {resolution: NoDiscrepancy, comments: The last house on that road is number 24.}
       responses:
         '200':
@@ -1155,6 +1174,17 @@ components:
     Nguid: {name: nguid, in: path, required: true, schema: {type: string}, example: 'urn:emergency:uid:gis:SSAP:2:demo.example'}
     Draft: {name: id, in: path, required: true, schema: {type: string}}
     Watchlist: {name: name, in: path, required: true, schema: {type: string}, example: subscribers}
+    Confirm:
+      name: confirm
+      in: query
+      description: The concerns to go ahead despite. Any other gets 409, with `concerns`.
+      explode: false
+      schema: {type: array, items: {$ref: '#/components/schemas/ConcernKind'}}
+    CheckImpact:
+      name: checkImpact
+      in: query
+      description: Also raise a concern for each address that would stop being valid, or go to another PSAP.
+      schema: {type: boolean, default: false}
     IfMatch:
       {name: If-Match, in: header, required: true, description: 'The ETag last read. A stale one gets 412, and none 428.', schema: {type: string}, example: '*'}
 
@@ -1185,7 +1215,7 @@ components:
     Refused:
       description: |
         400 unreadable, 401 no good key, 403 not allowed or outside the agency's territory, 404 not found,
-        408 too slow, 409 NGUID or address taken, or a draft that cannot be published, 410 an outdated cursor,
+        408 too slow, 409 NGUID or address taken, a concern to confirm, or a draft that cannot be published, 410 an outdated cursor,
         412 or 428 stale or missing ETag, 413 too large, 415 wrong media type, 422 no civic address
         or a record that breaks a rule, 429 too fast.
       content: {application/problem+json: {schema: {$ref: '#/components/schemas/Problem'}}}
@@ -1552,6 +1582,16 @@ components:
         displayName: {type: string}
         updated: {type: string, format: date-time}
         area: {type: array, items: {$ref: '#/components/schemas/Paths'}, description: The coordinates of a GeoJSON MultiPolygon.}
+    ConcernKind: {enum: [duplicate, farAway, unsplitStreet, invalidates, reroutes, stillInvalid]}
+    Concern:
+      description: Something about an edit or a resolution that is more often a mistake than not.
+      type: object
+      required: [kind, message]
+      properties:
+        kind: {$ref: '#/components/schemas/ConcernKind'}
+        message: {type: string}
+        nguid: {type: string, description: 'For a duplicate, the point that already has the address.'}
+        proposed: {$ref: '#/components/schemas/Address', description: 'For an unsplit street, its elements.'}
     RoadSide:
       type: object
       required: [from, to, parity]
@@ -2068,6 +2108,9 @@ components:
         samples: {type: array, items: {type: array, items: {type: string}}, description: A few values of each of `columns`.}
         question: {type: string, description: 'What is in doubt about a file''s columns, without the syntax for answering.'}
         detail: {type: string}
+        concerns: {type: array, items: {$ref: '#/components/schemas/Concern'}, description: What must be confirmed first.}
+        nguid: {type: string, description: The record that an earlier request with this Idempotency-Key saved.}
+        alreadyResolved: {const: true, description: The report had been resolved before this request.}
         errors:
           description: Why a record was not saved.
           type: array

@@ -6,6 +6,7 @@
 
 mod authority;
 mod changes;
+mod concerns;
 mod file;
 mod findings;
 mod impact;
@@ -19,6 +20,7 @@ use std::num::NonZeroU32;
 use serde::Deserialize;
 
 pub(crate) use authority::Overreach;
+pub(crate) use concerns::concerns;
 pub(crate) use file::create;
 pub(crate) use findings::without_private;
 pub(crate) use impact::{Effect, Impact, impact};

@@ -7,6 +7,7 @@ mod approach;
 mod areas;
 mod causes;
 mod checker;
+mod concerns;
 mod coverage;
 mod duplicates;
 mod fields;
@@ -32,7 +33,9 @@ mod values;
 
 pub(crate) use accepted::{Acceptance, Accepted};
 pub use checker::Checker;
+pub(crate) use concerns::{Concern, ConcernKind, ProposedEdit};
 pub use finding::{Finding, Kind, Severity, Source};
+pub(crate) use on_save::is_same_but_for_time;
 pub use on_save::{Agency, SaveRules, filled_in_on_save};
 pub use refusals::SaveError;
 pub use report::Report;

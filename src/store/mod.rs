@@ -49,7 +49,7 @@ pub(crate) use migrations::WhenEmpty;
 pub use planned::PlannedChange;
 pub use read::{PastRecord, StoredRecord, Version};
 pub use replace::{Difference, Edits, Replacement};
-pub(crate) use reports::{Filed, NewReport, StoredReport};
+pub(crate) use reports::{Filed, NewReport, ResolvedReport, StoredReport};
 pub use row::Row;
 pub(crate) use row::{from_json, to_json};
 pub(crate) use standing::Standing;

@@ -1,12 +1,14 @@
 //! Lets web pages from the configured origins call the API.
 
 use axum::http::header::{AUTHORIZATION, CONTENT_TYPE, ETAG, IF_MATCH, LOCATION, RETRY_AFTER};
-use axum::http::{HeaderValue, Method};
+use axum::http::{HeaderName, HeaderValue, Method};
 use tower_http::cors::{AllowOrigin, CorsLayer};
 
 use super::access::API_KEY;
 use super::observe::{DATA_VERSION, REQUEST_ID};
 use crate::server::Error;
+
+const IDEMPOTENCY_KEY: HeaderName = HeaderName::from_static("idempotency-key");
 
 /// `None` when no origin is configured.
 pub fn cors(origins: &[String]) -> Result<Option<CorsLayer>, Error> {
@@ -24,6 +26,6 @@ pub fn cors(origins: &[String]) -> Result<Option<CorsLayer>, Error> {
     };
     let layer =
         CorsLayer::new().allow_origin(allowed).allow_methods([Method::GET, Method::POST, Method::PUT, Method::DELETE]);
-    let layer = layer.allow_headers([AUTHORIZATION, CONTENT_TYPE, IF_MATCH, API_KEY, REQUEST_ID]);
+    let layer = layer.allow_headers([AUTHORIZATION, CONTENT_TYPE, IF_MATCH, API_KEY, REQUEST_ID, IDEMPOTENCY_KEY]);
     Ok(Some(layer.expose_headers([ETAG, LOCATION, RETRY_AFTER, REQUEST_ID, DATA_VERSION])))
 }

@@ -9,14 +9,17 @@ use chrono::Utc;
 use serde_json::Value;
 
 use super::reports::desk;
-use crate::discrepancy::{Answered, Filing, Refusal, Report, Subject, messages};
+use crate::discrepancy::{Answered, Filing, QueueAnswer, Refusal, Report, Subject, messages};
 use crate::i3::{self, Direction};
+use crate::quality::ConcernKind;
 use crate::server::app::App;
 use crate::server::body::{self, Submitted};
 use crate::server::fair::Client;
 use crate::server::layers::{Caller, is_local};
 use crate::server::problem::Problem;
 use crate::server::query::Query;
+use crate::server::resolving;
+use crate::server::saving::Confirmations;
 
 /// A status of i3's registry, and its title.
 struct Status(u16, &'static str);
@@ -86,18 +89,26 @@ pub async fn resolution(State(app): State<Arc<App>>, caller: Caller, query: Quer
 }
 
 /// This service files no reports, so a resolution can only be the owning agency's.
-pub async fn resolve(State(app): State<Arc<App>>, caller: Caller, submitted: Submitted) -> Result<Response, Problem> {
+pub async fn resolve(
+    State(app): State<Arc<App>>,
+    client: Client,
+    caller: Caller,
+    submitted: Submitted,
+) -> Result<Response, Problem> {
     let not_theirs = || UNAUTHORIZED_RESPONDER.because("This needs a write key of the agency that has the report.");
-    let key = caller.0.ok_or_else(not_theirs)?;
+    let key = caller.0.as_deref().ok_or_else(not_theirs)?;
     let text = submitted.text().map_err(refused)?;
     let Answered { reporting_agency, report_id, outcome, comments } = Answered::read(&text).map_err(refused)?;
     let report = find(&app, &reporting_agency, &report_id).await?;
-    if !report.may_be_resolved_by(&key) {
+    if !report.may_be_resolved_by(key) {
         return Err(not_theirs());
     }
     app.logging.discrepancy_report(Direction::Incoming, "DiscrepancyResolution", &text);
-    let report = desk(&app)?.resolve(report, outcome, comments, None, &key.name).await.map_err(refused)?;
-    tracing::info!(report = report.id, key = key.name, "report resolved");
+    // i3 has no way to confirm, and the agency's next import may bring the address. The reporter is told how it stands.
+    let confirmations = Confirmations::only(ConcernKind::StillInvalid);
+    let answer = QueueAnswer { outcome, comments, nguid: None, point: None, dataset: None };
+    let resolved = resolving::resolve(&app, &client, &caller, report, answer, &confirmations).await?;
+    let report = resolved.ok_or_else(|| refused(Refusal::AlreadyResolved))?;
     Ok((StatusCode::CREATED, body::json(&messages::resolution(&report, &app.settings.reports))).into_response())
 }
 

@@ -78,8 +78,8 @@ fn every_byte_of_every_answer_is_the_same_however_the_data_was_reached() {
                 let earlier = (!created.is_empty()).then(|| created[random.usize(..created.len())].clone());
                 let call = match (random.u8(..4), earlier) {
                     (0, Some(path)) => follower.call("DELETE", &path),
-                    (1, Some(path)) => follower.call("PUT", &path),
-                    _ => follower.call("POST", "/v1/datasets/one/records"),
+                    (1, Some(path)) => follower.call("PUT", &format!("{path}?confirm=duplicate")),
+                    _ => follower.call("POST", "/v1/datasets/one/records?confirm=duplicate"),
                 };
                 let reply = call.key(&key).header("If-Match", "*").json(&record(random)).send();
                 // A point cannot become a road, and an overwrite may have removed the record.
