@@ -40,6 +40,9 @@ type ProblemDetails = {
   question?: string;
   columns?: string[];
   samples?: string[][];
+  concerns?: Concern[];
+  nguid?: string;
+  alreadyResolved?: boolean;
 };
 
 type Failure = {

@@ -142,6 +142,7 @@ test("an edit is refused with its reason, then saved with the other fields kept"
     assert.equal(await box(page, "House number").getAttribute("aria-invalid"), "true");
     await box(page, "House number").fill("3");
     await press(page, "Save");
+    await press(page, "Save anyway");
     await page.getByText("Saved as version").waitFor();
     const { match } = await api("validate", { text: "3 Library Square" });
     const { address, attributes } = await api(`records/${match.nguid}`);
@@ -164,7 +165,7 @@ test("a street named <script> shows as text everywhere", () =>
     await shown("#view-edit h1");
     // A twin makes a finding that quotes the address.
     const { address, location } = await api(`records/${page.url().split("nguid=")[1]}`);
-    await api("datasets/demo/records", { address, location });
+    await api("datasets/demo/records?confirm=duplicate", { address, location });
     // A neighbour gives the verdict a suggestion that quotes it too.
     await api("datasets/demo/records", { address: { ...address, HNO: "8" }, location });
 

@@ -54,10 +54,10 @@ export const press = (page, name) => page.getByRole("button", { name, exact: tru
 export const follow = (page, name) => page.getByRole("link", { name, exact: true }).click();
 
 export async function enterKey(page, key) {
-  await press(page, "Enter key");
+  await page.locator("#key-open").click();
   await page.getByLabel("Key", { exact: true }).fill(key);
   await press(page, "Use key");
-  await page.getByRole("button", { name: "Change key" }).waitFor();
+  await page.locator("#key-dialog").waitFor({ state: "hidden" });
 }
 
 /** Saves a picture of the page in the folder that SCREENSHOTS names, if it is set. */
