@@ -1,65 +1,84 @@
 // The Data view: datasets, their versions, and their quality findings on the map.
 
 import { get, key, latestOnly, post } from "./api.js";
+import { pointFinder, unsavedPoints } from "./data-points.js";
+import { QualityPanel } from "./data-quality.js";
 import { button, byId, count, fill, h, problem, route, table, when } from "./dom.js";
-import { qualityReport } from "./findings.js";
 import { field, submitWith } from "./forms.js";
 import * as map from "./map.js";
 
-const FINDINGS_FETCHED = 5_000;
 const VERSIONS_LISTED = 50;
 
 const nextSignal = latestOnly();
-/** Checks are slow, so each is kept while its dataset's version is current. @type {Map<string, QualityReport>} */
-const reports = new Map();
+/** The cards on the screen, by the name of their dataset. @type {Map<string, ReturnType<typeof datasetCard>>} */
+let cards = new Map();
 
 export async function showData() {
+  // The last visit's findings may be of older data.
+  fill(byId("datasets"));
+  cards = new Map();
+  await refresh();
+}
+
+/** Brings the cards up to date, and keeps what is open or typed in them. */
+async function refresh() {
+  const signal = nextSignal();
   try {
     /** @type {{datasets: Dataset[]}} */
-    const { datasets } = await get("v1/datasets", {}, nextSignal());
-    const none = h("p", "muted", "There is no data yet. Load some with ", h("code", {}, "lvf import"), ".");
-    fill(byId("datasets"), ...datasets.map(datasetCard), datasets.length === 0 && none);
+    const { datasets } = await get("v1/datasets", {}, signal);
+    if (datasets.length === 0 || datasets.length !== cards.size || datasets.some(({ name }) => !cards.has(name))) {
+      cards = new Map(datasets.map(({ name }) => [name, cards.get(name) ?? datasetCard(name)]));
+      const elements = [...cards.values()].map((card) => card.element);
+      fill(byId("datasets"), unsavedPoints(), ...elements, datasets.length === 0 && noData());
+    }
+    for (const dataset of datasets) cards.get(dataset.name)?.update(dataset);
   } catch (error) {
+    if (signal.aborted) return;
+    cards = new Map();
     fill(byId("datasets"), problem(error));
   }
 }
 
-/** @param {Dataset} dataset */
-function datasetCard({ name, version, updated, addressPoints, roadSegments, serviceBoundaries }) {
-  const [path, id] = [`v1/datasets/${encodeURIComponent(name)}`, `${name} ${version}`];
-  const quality = h("div", "stack");
-  async function check() {
-    if (quality.ariaBusy) return;
-    quality.ariaBusy = "true";
-    fill(quality, h("p", { className: "muted", role: "status" }, "Checking every record…"), h("progress"));
-    try {
-      /** @type {QualityReport} */
-      const report = reports.get(id) ?? (await get(`${path}/findings`, { limit: FINDINGS_FETCHED }));
-      reports.set(id, report);
-      fill(quality, ...qualityReport(name, report, () => reports.delete(id) && check()));
-    } catch (error) {
-      fill(quality, problem(error));
-    }
-    quality.ariaBusy = null;
-  }
-  if (reports.has(id)) check();
+// The data may have been changed in another tab, or by someone else.
+for (const event of ["datachange", "focus"]) addEventListener(event, () => byId("view-data").hidden || refresh());
 
-  const sizes = Object.entries({
-    "address points": addressPoints,
-    "road segments": roadSegments,
-    boundaries: serviceBoundaries,
-  });
+function noData() {
+  return h("p", "muted", "There is no data yet. ", h("a", { href: "#drafts" }, "Upload a first file"), " to begin.");
+}
+
+/** @param {string} name */
+function datasetCard(name) {
+  const path = `v1/datasets/${encodeURIComponent(name)}`;
+  const [standing, sizes, quality] = [h("p", "muted small"), h("div", "sizes"), new QualityPanel(name, path)];
+  let shownVersion = 0;
+  function update(/** @type {Dataset} */ { version, updated, addressPoints, roadSegments, serviceBoundaries }) {
+    if (version === shownVersion) return quality.confirm();
+    shownVersion = version;
+    fill(standing, `Version ${version} · ${when(updated)}`);
+    const counts = { "address points": addressPoints, "road segments": roadSegments, boundaries: serviceBoundaries };
+    fill(sizes, ...Object.entries(counts).map(([label, size]) => h("p", {}, h("strong", {}, count(size)), label)));
+    return quality.checkAgain();
+  }
+
   const add = h("a", { className: "button", href: route("edit", { dataset: name }) }, "Add an address point");
   const next = h("a", { className: "button", href: route("drafts", { dataset: name }) }, "Upload a version");
-  return h(
+  const element = h(
     "section",
     "card stack",
-    h("div", {}, h("h2", {}, name), h("p", "muted small", `Version ${version} · ${when(updated)}`)),
-    h("div", "sizes", ...sizes.map(([label, size]) => h("p", {}, h("strong", {}, count(size)), label))),
-    h("div", "actions", button("Check quality", check, "primary"), add, next),
+    h("div", {}, h("h2", {}, name), standing),
+    sizes,
+    h(
+      "div",
+      "actions",
+      button("Check quality", () => quality.check(), "primary"),
+      add,
+      next,
+    ),
+    pointFinder(path),
     versions(path),
-    quality,
+    quality.element,
   );
+  return { element, update };
 }
 
 /** @param {string} path */

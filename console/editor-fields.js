@@ -103,9 +103,10 @@ export const GROUPS = [
     isOpen: true,
     fields: [
       element("HNO"),
-      element("RD"),
-      element("A3"),
       UNIT,
+      element("RD"),
+      element("STS"),
+      element("A3"),
       attribute("Agency", "Agency"),
       filled("Agency ID", (it) => it.agency),
     ],
@@ -114,7 +115,7 @@ export const GROUPS = [
   {
     title: "Street components (no abbreviations)",
     isOpen: true,
-    fields: ["PRM", "PRD", "STP", "STPS", "STS", "POD", "POM", "DT"].map(element),
+    fields: ["PRM", "PRD", "STP", "STPS", "POD", "POM", "DT"].map(element),
   },
   { title: "Jurisdiction and communities", fields: ["country", "A1", "A2", "A4", "A5"].map(element) },
   {

@@ -1,21 +1,29 @@
-// The form that adds or changes an address point.
+// The view that adds or changes an address point.
 
-import { key, latestOnly, nearest, Refusal, send } from "./api.js";
+import { key, latestOnly, Refusal, send } from "./api.js";
 import { button, byId, facts, fill, h, problem, route } from "./dom.js";
-import { GROUPS, POSITION, UNIT } from "./editor-fields.js";
+import { PointForm } from "./editor-form.js";
+import { InheritedPlace } from "./editor-place.js";
+import { markFaults, refusalNotice, saveParameters } from "./editor-refusal.js";
+import { hasChanges, historyOf, staleNotice } from "./editor-stale.js";
+import { hasExpired, savedNotice, whyNotInUse } from "./editor-standing.js";
 import { askForKey } from "./key.js";
 import * as map from "./map.js";
+import { announceInput, forget, randomId, recall, remember } from "./unsaved.js";
 
-/** @typedef {import("./editor-fields.js").Field} Field */
-/** @typedef {Map<Field, HTMLInputElement | HTMLSelectElement>} Controls */
 /** @typedef {{record: PointRecord, etag: string}} Loaded */
 
-/** What a new point takes from its nearest neighbour. */
-const INHERITED = ["country", "A1", "A2", "A3", "PCN", "PC"];
+/** The form's footer is always in view, so moving the focus there must not scroll the fields away. */
+const IN_FOOTER = { preventScroll: true };
 
 const panel = byId("view-edit");
 const nextSignal = latestOnly();
 const recordPath = (/** @type {string} */ nguid) => `v1/records/${encodeURIComponent(nguid)}`;
+
+/** The link to a point's form. Its unsaved work is kept under the same name. @param {Partial<PointRecord>} record */
+function linkTo({ nguid, dataset = "" }) {
+  return route("edit", nguid ? { nguid } : { dataset });
+}
 
 /** @param {URLSearchParams} query */
 export async function showEditor(query) {
@@ -27,8 +35,11 @@ export async function showEditor(query) {
     const loaded = nguid ? await read(await send(recordPath(nguid), { signal })) : { record: blank, etag: "" };
     if (panel.hidden) return;
     if (nguid && loaded.record.layer !== "addressPoint") return showOtherLayer(loaded.record);
-    show(loaded);
-    if (loaded.record.location) map.frame([loaded.record.location]);
+    const editor = await Editor.resuming(loaded, recall(linkTo(loaded.record)));
+    if (signal.aborted || panel.hidden) return;
+    editor.show();
+    const position = editor.fields.position();
+    if (position) map.frame([position]);
   } catch (error) {
     if (!signal.aborted) fill(panel, ...heading("Address point"), problem(error));
   }
@@ -41,7 +52,7 @@ async function read(response) {
 
 /** @param {string} title */
 function heading(title) {
-  return [h("a", { className: "small", href: "#data" }, "← Data"), h("h1", {}, title)];
+  return [h("a", { className: "small", href: "#data" }, "← Data"), h("h1", { tabIndex: -1 }, title)];
 }
 
 /** @param {PointRecord} record */
@@ -49,103 +60,219 @@ function showOtherLayer({ nguid, dataset, status, attributes, layer }) {
   const note = h(
     "p",
     "notice warn",
-    "Only address points are edited here. Mend this record in its source, and import it.",
+    "Only address points are edited here. Correct this record in its source, and import it.",
   );
   const known = facts([["NGUID", nguid], ["Dataset", dataset], ["Status", status], ...Object.entries(attributes)]);
   fill(panel, ...heading(layer === "roadCenterline" ? "Road segment" : "Service boundary"), note, known);
 }
 
-/** @param {Loaded} loaded @param {HTMLElement} [notice] */
-function show(loaded, notice) {
-  const { record } = loaded;
-  /** @type {Controls} */
-  const controls = new Map();
-  const grid = (/** @type {Field[]} */ fields) =>
-    h("div", "fields", ...fields.map((field) => control(field, record, controls)));
-  const groups = GROUPS.map(({ title, isOpen = false, fields }) => {
-    const isEditable = fields.some((field) => field.write);
-    const content = isEditable ? grid(fields) : facts(fields.map((it) => [it.label, String(it.read(record) ?? "–")]));
-    return h("details", { className: "group", open: isOpen }, h("summary", {}, title), content);
-  });
-  const outcome = h("div", "outcome", notice);
-  const submit = key.get()
-    ? h("button", { className: "primary" }, "Save")
-    : button("Enter a key to edit", askForKey, "primary");
-  const hint = key.get() && h("p", "muted small", `Click the map to ${record.nguid ? "move" : "place"} the point.`);
-  const form = h("form", {}, hint, grid(POSITION), ...groups, h("div", "save", outcome, submit));
-  form.onsubmit = async (event) => {
-    event.preventDefault();
-    submit.disabled = true;
-    await save(loaded, controls, outcome);
-    submit.disabled = false;
-  };
-  fill(panel, ...heading(record.fullAddress ?? `New address point in ${record.dataset}`), form);
+/** The form for one state of a point. A save or a newer state replaces it with another. */
+class Editor {
+  form = h("form");
+  /** Above the fields: what became of earlier work. */
+  preface = h("div", "stack");
+  /** Beside the buttons: what became of the last save. */
+  outcome = h("div", "outcome");
+  discard = button("Discard changes", () => this.#discard());
 
-  const mark = () => {
-    const [latitude, longitude] = POSITION.map((field) => Number.parseFloat(controls.get(field)?.value ?? ""));
-    map.mark(latitude && longitude ? [{ location: { latitude, longitude }, tone: "info", label: "•" }] : []);
-  };
-  form.onchange = mark;
-  mark();
-  if (!key.get()) return;
-  map.pickWith(async (position) => {
-    suggest(controls, { latitude: position.latitude.toFixed(7), longitude: position.longitude.toFixed(7) }, true);
-    mark();
-    const neighbour = record.nguid ? undefined : await nearest(position).catch(() => undefined);
-    suggest(controls, Object.fromEntries(INHERITED.map((name) => [name, neighbour?.address[name] ?? ""])), false);
-  });
-}
-
-/** @param {Controls} controls @param {Record<string, string>} values @param {boolean} replaces */
-function suggest(controls, values, replaces) {
-  for (const [{ name }, input] of controls) {
-    if (replaces || !input.value) input.value = values[name] ?? input.value;
+  /** @param {Loaded} loaded @param {UnsavedPoint} [work] */
+  constructor(loaded, work) {
+    this.loaded = loaded;
+    this.record = loaded.record;
+    this.title = this.record.fullAddress ?? `New address point in ${this.record.dataset}`;
+    /** The version on which the work began. It stays until a save, so that others' changes are shown until then. */
+    this.version = work?.version ?? this.record.version;
+    /** One for each new point, so that saving again after a lost reply adds nothing. */
+    this.idempotencyKey = work?.idempotencyKey ?? randomId();
+    this.fields = new PointForm(this.record);
+    this.place = new InheritedPlace(this.fields, work?.inherited ?? {});
+    this.fields.set(work?.changes ?? {});
+    this.fields.reveal(Object.keys(work?.changes ?? {}).filter((name) => !(name in this.place.taken)));
   }
-}
 
-/** @param {Field} field @param {PointRecord} record @param {Controls} controls */
-function control(field, record, controls) {
-  const input = field.choices
-    ? h("select", {}, ...field.choices.map((choice) => new Option(choice)))
-    : h("input", { type: field.type ?? "text", step: "any", required: POSITION.includes(field), autocomplete: "off" });
-  input.value = String(field.read(record) ?? "");
-  input.dataset.before = input.value;
-  input.disabled = !(field.write && key.get());
-  controls.set(field, input);
-  return h("label", "field", h("span", {}, field.label), input);
-}
-
-/** @param {Loaded} loaded @param {Controls} controls @param {HTMLElement} outcome */
-async function save({ record, etag }, controls, outcome) {
-  // Only what was changed is written, so whatever the form cannot show is kept. The unit depends on the country.
-  const edited = structuredClone(record);
-  for (const [field, input] of [...controls].sort(([a], [b]) => Number(a === UNIT) - Number(b === UNIT))) {
-    if (input.value !== input.dataset.before) field.write?.(edited, input.value.trim());
-  }
-  const [method, path] = record.nguid
-    ? ["PUT", recordPath(record.nguid)]
-    : ["POST", `v1/datasets/${encodeURIComponent(record.dataset ?? "")}/records`];
-  const headers = { "Content-Type": "application/json", ...(etag && { "If-Match": etag }) };
-  try {
-    const saved = await read(await send(path, { method, headers, body: JSON.stringify(edited) }));
-    map.reload();
-    if (!outcome.isConnected || panel.hidden) return;
-    const notice = h(
-      "p",
-      { className: "notice good", role: "status", tabIndex: -1 },
-      `Saved as version ${saved.record.version}.`,
-    );
-    history.replaceState(null, "", route("edit", { nguid: saved.record.nguid ?? "" }));
-    show(saved, notice);
-    notice.focus();
-  } catch (error) {
-    const errors = error instanceof Refusal ? error.errors : [];
-    fill(outcome, problem(errors.length > 0 ? `Not saved. ${errors.map((it) => it.message).join(" ")}` : error));
-    for (const [{ name }, input] of [...controls].reverse()) {
-      input.ariaInvalid = String(errors.some(({ field }) => field === name));
-      if (input.ariaInvalid !== "true") continue;
-      input.closest("details")?.setAttribute("open", "");
-      input.focus();
+  /** An editor with unsaved work put back, which shows what others have changed since. @param {Loaded} loaded @param {UnsavedPoint} [work] */
+  static async resuming(loaded, work) {
+    const [{ record }, editor] = [loaded, new Editor(loaded, work)];
+    if (!work) return editor;
+    if (record.nguid && work.version !== record.version) {
+      const takeTheirs = (/** @type {Record<string, string>} */ values) => editor.#put(values);
+      fill(editor.preface, staleNotice(record, await historyOf(recordPath(record.nguid)), work, takeTheirs));
+    } else {
+      fill(editor.preface, h("p", "notice info", "The form has changes of yours that are not saved yet."));
     }
+    return editor;
+  }
+
+  show() {
+    const { record, fields, form } = this;
+    const unused = record.nguid && whyNotInUse(record);
+    const hint = key.get() && h("p", "muted small", `Click the map to ${record.nguid ? "move" : "place"} the point.`);
+    const footer = h("div", "save", this.outcome, h("div", "actions", ...this.#buttons()));
+    fill(form, hint, fields.positionFields, this.place.summary, ...fields.groups, footer);
+    form.onsubmit = (event) => {
+      event.preventDefault();
+      this.#save({}, []);
+    };
+    form.oninput = () => {
+      // A question that the server asked was about the form as it was.
+      fill(this.outcome);
+      this.#keep();
+      this.#refresh();
+    };
+    fields.positionFields.onchange = () => this.#moved();
+    const standing = unused && h("p", "notice warn", `This point is not in use: ${unused}.`);
+    fill(panel, ...heading(this.title), standing, this.preface, form);
+    this.#refresh();
+    if (!key.get()) return;
+    map.pickWith(async ({ latitude, longitude }) => {
+      if (form.inert) return;
+      this.#put({ latitude: latitude.toFixed(7), longitude: longitude.toFixed(7) });
+      await this.#moved();
+    });
+  }
+
+  #buttons() {
+    const { record } = this;
+    if (!key.get()) return [button("Enter a key to edit", askForKey, "primary"), this.discard];
+    const revival = { status: "active", ...(hasExpired(record) && { expires: "" }) };
+    const lifetime =
+      record.status === "retired" || hasExpired(record)
+        ? button("Put back in use", () => this.#save(revival, []))
+        : button("Retire", () => this.#save({ status: "retired" }, []));
+    return [h("button", { className: "primary" }, "Save"), record.nguid && lifetime, this.discard];
+  }
+
+  #refresh() {
+    const location = this.fields.position();
+    map.mark(location ? [{ location, tone: "info", label: "•" }] : []);
+    this.place.describe();
+    this.discard.hidden = Object.keys(this.fields.changes()).length === 0;
+  }
+
+  /** @param {Record<string, string>} values */
+  #put(values) {
+    this.fields.set(values);
+    announceInput(this.form);
+  }
+
+  async #moved() {
+    const position = this.fields.position();
+    if (this.record.nguid || !position) return;
+    const inheriting = this.place.moveTo(position);
+    announceInput(this.form);
+    await inheriting;
+    if (this.#isShown()) announceInput(this.form);
+  }
+
+  #isShown() {
+    return this.form.isConnected && !panel.hidden;
+  }
+
+  /** @returns {UnsavedPoint} */
+  #work(changes = this.fields.changes()) {
+    const { title, version, idempotencyKey } = this;
+    return { title, version, idempotencyKey, changes, inherited: this.place.taken };
+  }
+
+  #keep() {
+    const work = this.#work();
+    if (Object.keys(work.changes).length > 0) remember(linkTo(this.record), work);
+    else forget(linkTo(this.record));
+  }
+
+  #discard() {
+    forget(linkTo(this.record));
+    new Editor(this.loaded).show();
+    panel.querySelector("h1")?.focus();
+  }
+
+  /**
+   * @param {Record<string, string>} extra Changes that a button makes, besides those in the form.
+   * @param {string[]} confirmed The concerns that have been confirmed.
+   */
+  async #save(extra, confirmed) {
+    if (this.form.inert || !this.form.reportValidity()) return;
+    // Nothing may be typed between sending the form and showing the result, since it would be lost.
+    this.form.inert = true;
+    await this.place.ready;
+    const changes = { ...this.fields.changes(), ...extra };
+    try {
+      await this.#send(changes, confirmed).then(
+        (saved) => this.#showSaved(saved),
+        (error) => this.#recover(error, changes),
+      );
+    } catch (error) {
+      this.form.inert = false;
+      this.#showRefusal(error, (kinds) => this.#save(extra, [...confirmed, ...kinds]));
+    }
+  }
+
+  /** @param {Record<string, string>} changes @param {string[]} confirmed */
+  async #send(changes, confirmed) {
+    const { nguid, dataset = "" } = this.record;
+    const path = nguid ? recordPath(nguid) : `v1/datasets/${encodeURIComponent(dataset)}/records`;
+    /** @type {Record<string, string>} */
+    const headers = nguid ? { "If-Match": this.loaded.etag } : { "Idempotency-Key": this.idempotencyKey };
+    headers["Content-Type"] = "application/json";
+    const body = JSON.stringify(this.fields.recordWith(changes));
+    return read(await send(`${path}?${saveParameters(confirmed)}`, { method: nguid ? "PUT" : "POST", headers, body }));
+  }
+
+  /** @param {Loaded} saved */
+  async #showSaved(saved) {
+    forget(linkTo(this.record));
+    map.reload();
+    const next = new Editor(saved);
+    const notice = await savedNotice(saved.record);
+    fill(next.outcome, notice);
+    this.#replaceWith(next);
+    notice.focus(IN_FOOTER);
+  }
+
+  /**
+   * Carries the work over to the stored record, if that is newer than the form. Someone else may have changed
+   * it, or an earlier try may have saved it and lost its reply.
+   * @param {unknown} error @param {Record<string, string>} changes
+   */
+  async #recover(error, changes) {
+    const nguid = error instanceof Refusal && (error.status === 412 ? this.record.nguid : error.body.nguid);
+    if (!nguid) throw error;
+    const current = await read(await send(recordPath(nguid)));
+    if (Object.keys(changes).length > 0 && hasChanges(current.record, changes)) return this.#showSaved(current);
+    const version = this.version ?? current.record.version;
+    const next = await Editor.resuming(current, { ...this.#work(changes), version });
+    if (!this.record.nguid) {
+      const earlier =
+        "An earlier try did add this point. What you changed after it is in the form, and is not saved yet.";
+      fill(next.preface, h("p", { className: "notice warn", role: "alert", tabIndex: -1 }, earlier));
+    }
+    forget(linkTo(this.record));
+    next.#keep();
+    this.#replaceWith(next);
+    const notice = next.preface.firstElementChild;
+    if (notice instanceof HTMLElement) notice.focus();
+  }
+
+  /** @param {Editor} next */
+  #replaceWith(next) {
+    if (!this.#isShown()) return;
+    history.replaceState(null, "", linkTo(next.record));
+    next.show();
+  }
+
+  /** @param {unknown} error @param {(kinds: string[]) => unknown} confirm */
+  #showRefusal(error, confirm) {
+    const backToForm = () => {
+      fill(this.outcome);
+      this.form.querySelector("button")?.focus(IN_FOOTER);
+    };
+    const splitStreet = (/** @type {Address} */ street) => {
+      this.#put(street);
+      backToForm();
+    };
+    const notice = refusalNotice(error, { confirm, splitStreet, cancel: backToForm });
+    fill(this.outcome, notice);
+    if (notice) Object.assign(notice, { tabIndex: -1 }).focus(IN_FOOTER);
+    markFaults(error, this.fields.namedControls());
   }
 }

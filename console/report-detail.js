@@ -1,13 +1,14 @@
 // One report, and the two ways to settle it: adding its point, or answering it.
 
-import { post } from "./api.js";
+import { post, Refusal } from "./api.js";
 import { badge, facts, h, route, when, words } from "./dom.js";
-import { bySpokenOrder, labelOf } from "./elements.js";
+import { withoutElementNames } from "./elements.js";
 import { field, submitWith } from "./forms.js";
 import * as map from "./map.js";
 import { OUTCOMES } from "./report-form.js";
+import { pointForm } from "./report-point.js";
+import { forget, keepTyping, recall } from "./unsaved.js";
 
-const ALWAYS_ASKED = ["HNO", "RD", "STS", "A3", "A2", "A1", "PC", "country"];
 const CALLBACKS = {
   notAsked: "Not asked for; the reporter polls",
   notAllowed: "Its host is not allowed; the reporter must poll",
@@ -27,14 +28,29 @@ export function standing({ resolution, severity }) {
   return badge(["Severe", "Critical"].includes(severity) ? "bad" : "warn", severity);
 }
 
-/** @param {ReportDetail} detail @param {() => Promise<void>} again Shows the report anew. */
+/** @param {ReportDetail} detail @param {(notice?: string) => Promise<void>} again Shows the report anew. */
 export function reportDetail({ report, review, dataset, contents }, again) {
   const { location, isApproximate, resolution } = report;
   map.mark(location ? [{ location, tone: resolution ? "good" : "warn", label: isApproximate ? "≈" : "!" }] : []);
   map.frame(location ? [location] : []);
   const verdict = review && h("span", {}, badge(review.valid ? "good" : "bad", review.valid ? "Valid" : "Not valid"));
-  if (verdict && !review.valid) verdict.append(` ${review.message}`);
+  if (verdict && !review.valid) verdict.append(` ${withoutElementNames(review.message ?? "")}`);
   const canAdd = !resolution && review && dataset;
+  const [pointId, answerId] = [`report ${report.id} point`, `report ${report.id} answer`];
+  /** @param {object} answer @param {URLSearchParams} [parameters] */
+  async function resolve(answer, parameters = new URLSearchParams()) {
+    let notice;
+    try {
+      await post(`v1/reports/${report.id}/resolution?${parameters}`, answer);
+    } catch (error) {
+      if (!(error instanceof Refusal && error.body.alreadyResolved)) throw error;
+      notice = "This report had been resolved already, by someone else or by an earlier try. Nothing more was saved.";
+    }
+    forget(pointId);
+    forget(answerId);
+    map.reload();
+    await again(notice);
+  }
   return [
     h("h1", { tabIndex: -1 }, titleOf(report)),
     resolution && resolved(resolution),
@@ -53,11 +69,22 @@ export function reportDetail({ report, review, dataset, contents }, again) {
       ["Received", when(report.received)],
       ["Comments", report.comments && h("span", "report-prose", report.comments)],
       ["Verdict now", verdict],
+      ["On record as", review && !review.valid && review.knownAs],
       ["On the map", isApproximate && "The pin is at a known address nearby, not at this one."],
       ["Call-back", report.callback && CALLBACKS[report.callback]],
     ]),
-    canAdd && group("Add the point", !review.valid, pointForm(report, review.proposed, dataset, again)),
-    !resolution && group("Answer without adding a point", !canAdd || review.valid, answerForm(report, again)),
+    canAdd &&
+      group(
+        "Add the point",
+        !review.knownAs || Boolean(recall(pointId)),
+        pointForm(pointId, report, review.proposed, dataset, resolve),
+      ),
+    !resolution &&
+      group(
+        "Answer without adding a point",
+        !canAdd || Boolean(review.knownAs || recall(answerId)),
+        answerForm(answerId, review, resolve),
+      ),
     group("The report as it was sent", false, h("pre", { tabIndex: 0 }, JSON.stringify(contents, null, 2))),
   ];
 }
@@ -78,55 +105,22 @@ function resolved({ outcome, comments, nguid, resolved: time }) {
   );
 }
 
-/** @param {DiscrepancyReport} report @param {() => Promise<void>} again */
-function answerForm({ id }, again) {
+/** @param {string} workId @param {ReportDetail["review"]} review @param {(answer: object) => Promise<void>} resolve */
+function answerForm(workId, review, resolve) {
   const choices = ["NoDiscrepancy", "DiscrepancyCorrected", "EntryAdded", "OtherResponse"];
-  const outcome = h("select", {}, ...choices.map((name) => new Option(OUTCOMES[name], name)));
-  const comments = h("textarea", { rows: 3, maxLength: 4000 });
-  const form = h("form", "stack", field("Resolution", outcome), field("Tell the reporter why", comments));
-  return submitWith(form, "Resolve", async () => {
-    await post(`v1/reports/${id}/resolution`, { resolution: outcome.value, comments: comments.value });
-    await again();
-  });
-}
-
-/** @param {DiscrepancyReport} report @param {Address} proposed @param {string} dataset @param {() => Promise<void>} again */
-function pointForm({ id, location, isApproximate }, proposed, dataset, again) {
-  const names = [...new Set([...ALWAYS_ASKED, ...Object.keys(proposed)])].sort(bySpokenOrder);
-  const inputs = names.map((name) => ({ name, input: h("input", { value: proposed[name] ?? "" }) }));
-  const degrees = () => h("input", { type: "number", step: "any", required: true });
-  const [latitude, longitude] = [degrees(), degrees()];
-  const position = () => ({ latitude: latitude.valueAsNumber, longitude: longitude.valueAsNumber });
-  const mark = () => {
-    if (latitude.value && longitude.value) map.mark([{ location: position(), tone: "info", label: "+" }]);
-  };
-  const put = (/** @type {Position} */ at) => {
-    [latitude.value, longitude.value] = [at.latitude.toFixed(7), at.longitude.toFixed(7)];
-  };
-  // A neighbour's position would put the new address at the wrong door.
-  if (location && !isApproximate) put(location);
-  latitude.onchange = longitude.onchange = mark;
-  map.pickWith(async (at) => {
-    put(at);
-    mark();
-  });
-  const fields = inputs.map(({ name, input }) => field(labelOf(name), input));
-  const form = h(
-    "form",
-    "stack",
-    h("p", "muted small", `Check the address, and click the map where it stands. It joins the dataset “${dataset}”.`),
-    h("div", "fields", field("Latitude", latitude), field("Longitude", longitude), ...fields),
+  const isUnknown = Boolean(review && !review.knownAs);
+  const options = choices.map((value) =>
+    h("option", { value, disabled: value === "EntryAdded" && isUnknown }, OUTCOMES[value]),
   );
-  // Kept, so that trying again after a failed resolution does not add a second point.
-  let nguid = "";
-  return submitWith(form, "Add the point and resolve", async () => {
-    const address = Object.fromEntries(inputs.flatMap(({ name, input }) => (input.value ? [[name, input.value]] : [])));
-    const records = `v1/datasets/${encodeURIComponent(dataset)}/records`;
-    nguid ||= (await post(records, { address, location: position() })).nguid;
-    map.reload();
-    await post(`v1/reports/${id}/resolution`, { resolution: "EntryAdded", nguid }).catch((error) => {
-      throw new Error(`The point was added, and the report is not resolved. ${error.message}`);
+  const outcome = h("select", {}, ...options);
+  const comments = h("textarea", { rows: 3, maxLength: 4000 });
+  const why = isUnknown && h("p", "muted small", "“Address added” can be chosen once the address is valid.");
+  const form = h("form", "stack", field("Resolution", outcome), why, field("Tell the reporter why", comments));
+  keepTyping(workId, form, { outcome, comments });
+  return submitWith(form, "Resolve", async () => {
+    await resolve({ resolution: outcome.value, comments: comments.value }).catch((error) => {
+      const concerns = error instanceof Refusal && error.body.concerns;
+      throw concerns ? new Error(concerns.map(({ message }) => message).join(" ")) : error;
     });
-    await again();
   });
 }

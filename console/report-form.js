@@ -1,11 +1,11 @@
 // The reporter's side: the button under a verdict, and how the reports sent from this browser stand.
 
-import { get, Refusal, send } from "./api.js";
+import { get, key, Refusal, send } from "./api.js";
 import { badge, button, fill, h, problem, when } from "./dom.js";
 import { field, submitWith } from "./forms.js";
+import { forget, keepTyping, randomId, recall } from "./unsaved.js";
 
 const SERVICE = "DiscrepancyReports/v1";
-const STORED = "lvf-reports";
 const REMEMBERED = 20;
 
 /** @type {Record<string, string>} */
@@ -17,10 +17,25 @@ export const OUTCOMES = {
   OtherResponse: "Other",
 };
 
+/**
+ * Where the reports sent with the current key are remembered. Another key may be another organisation's.
+ * The name outlasts the tab, so it holds only a 32-bit hash (FNV-1a), from which the key cannot be recovered.
+ */
+function storageName() {
+  let hash = 0x811c9dc5;
+  for (const character of key.get()) hash = Math.imul(hash ^ character.charCodeAt(0), 0x01000193);
+  return key.get() ? `lvf-reports ${hash >>> 0}` : "lvf-reports";
+}
+
+/** The name under which a report's typing is kept until it is sent. @param {string} request */
+function workId(request) {
+  return `new report ${request}`;
+}
+
 /** @returns {{reporter?: string, contact?: string, sent?: SentReport[]}} */
 function remembered() {
   try {
-    return JSON.parse(localStorage.getItem(STORED) ?? "{}") ?? {};
+    return JSON.parse(localStorage.getItem(storageName()) ?? "{}") ?? {};
   } catch {
     return {};
   }
@@ -35,6 +50,7 @@ export function reportSection(answer, request) {
   }
   const question = answer.valid ? "Is this answer wrong? " : "Sure that this address exists? ";
   fill(section, h("div", "spread", h("span", "muted", question), button("Report a discrepancy", open)));
+  if (recall(workId(request))) fill(section, reportForm(answer, request, section));
   return section;
 }
 
@@ -54,9 +70,9 @@ function reportForm(answer, request, section) {
     ...fields,
     field("What do you know of this address?", comments),
   );
+  keepTyping(workId(request), form, { reporter, contact, comments });
   // One id and time for the form, so that sending it again after a lost reply files it once.
-  const random = [...crypto.getRandomValues(new Uint8Array(12))];
-  const discrepancyReportId = random.map((byte) => byte.toString(16).padStart(2, "0")).join("");
+  const discrepancyReportId = randomId();
   const discrepancyReportSubmitTimeStamp = new Date().toISOString();
   return submitWith(form, "Send report", async () => {
     const agencyName = reporter.value.trim();
@@ -79,7 +95,8 @@ function reportForm(answer, request, section) {
     const receipt = await (await send(`${SERVICE}/Reports`, { method: "POST", headers, body })).json();
     const sent = [{ agencyName, discrepancyReportId, address: describe(request) }, ...(remembered().sent ?? [])];
     const kept = { reporter: agencyName, contact: contact.value, sent: sent.slice(0, REMEMBERED) };
-    localStorage.setItem(STORED, JSON.stringify(kept));
+    localStorage.setItem(storageName(), JSON.stringify(kept));
+    forget(workId(request));
     const said = `Sent to ${receipt.respondingAgencyName}. Expect an answer by ${when(receipt.responseEstimatedReturnTime)}. `;
     const notice = h("p", { className: "notice good", role: "status", tabIndex: -1 }, said);
     notice.append(h("a", { href: "#reports" }, "Follow it"));
@@ -114,5 +131,7 @@ export function sentReports() {
     );
     return h("li", "card", h("div", "spread", h("strong", {}, address), standing), answer);
   });
-  return items.length > 0 && h("section", {}, h("h3", {}, "Sent from this browser"), h("ul", "report-list", ...items));
+  return (
+    items.length > 0 && h("section", "stack", h("h2", {}, "Sent from this browser"), h("ul", "report-list", ...items))
+  );
 }

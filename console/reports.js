@@ -34,18 +34,19 @@ function needsKey() {
   ];
 }
 
-/** @param {string} id @param {HTMLElement} content @param {AbortSignal} signal */
-async function showOne(id, content, signal) {
+/** @param {string} id @param {HTMLElement} content @param {AbortSignal} signal @param {string} [notice] */
+async function showOne(id, content, signal, notice) {
   /** @type {ReportDetail} */
   const detail = await get(`v1/reports/${encodeURIComponent(id)}`, {}, signal);
   if (panel.hidden) return;
-  async function again() {
+  async function again(/** @type {string | undefined} */ notice) {
     if (!content.isConnected || panel.hidden) return;
     map.reset(true);
-    await showOne(id, content, nextSignal());
+    await showOne(id, content, nextSignal(), notice);
     content.querySelector("h1")?.focus();
   }
-  fill(content, ...reportDetail(detail, again));
+  const [title, ...rest] = reportDetail(detail, again);
+  fill(content, title, notice && h("p", { className: "notice warn", role: "alert" }, notice), ...rest);
 }
 
 /** @param {URLSearchParams} query @param {HTMLElement} content @param {AbortSignal} signal */
