@@ -136,12 +136,6 @@ impl Store {
         };
         self.pool.read().await?.all(sql, values).await?.into_iter().map(decode).collect()
     }
-
-    async fn update_report(&self, sql: &'static str, values: &[Value<'_>]) -> Result<bool, Error> {
-        let mut transaction = self.pool.write().await?;
-        let changed = transaction.execute(sql, values).await?;
-        transaction.commit().await.map(|()| changed == 1)
-    }
 }
 
 impl Transaction {
