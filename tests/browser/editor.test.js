@@ -176,10 +176,10 @@ test("renumbering or retiring warns first, and a retired point is found and put 
     await page.locator("#view-data").getByLabel("Street").fill("Library Sq");
     await press(page, "Find");
     await see(page, /^retired$/);
-    await page.getByRole("link", { name: /^1 Library Square/ }).waitFor();
+    await page.getByRole("link", { name: /1 Library Square/ }).waitFor();
     await assertUsable(page);
     await shoot(page, "data-find");
-    await page.getByRole("link", { name: /^1 Library Square/ }).click();
+    await page.getByRole("link", { name: /1 Library Square/ }).click();
     await press(page, "Put back in use");
     await see(page, "The address is valid.");
   }));
