@@ -11,6 +11,7 @@ mod export;
 mod health;
 mod impact;
 mod import;
+mod import_inputs;
 mod keys;
 mod logging;
 mod preview;
@@ -47,7 +48,7 @@ struct Cli {
 enum Command {
     /// Serve the API, LoST and the console
     Serve(serve::Arguments),
-    /// Load GIS files as the next version of a dataset
+    /// Load GIS files or an ArcGIS feature service as the next version of a dataset
     Import(import::Arguments),
     /// Validate an address or a list, with no server
     Validate(validate::Arguments),

@@ -31,7 +31,11 @@ fn assignment(text: &str) -> Result<(String, String), &'static str> {
 pub fn dataset_name(file: &Path) -> String {
     // `.` and `..` stand for folders that have names.
     let whole = file.canonicalize().ok().filter(|_| file.file_name().is_none());
-    let name = whole.as_deref().unwrap_or(file).file_prefix().unwrap_or_default().to_string_lossy();
+    usable_name(&whole.as_deref().unwrap_or(file).file_prefix().unwrap_or_default().to_string_lossy())
+}
+
+/// The name without the characters that a dataset's cannot have.
+pub fn usable_name(name: &str) -> String {
     name.chars().take(100).map(|c| if c.is_alphanumeric() || matches!(c, ' ' | '_') { c } else { '-' }).collect()
 }
 

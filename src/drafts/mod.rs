@@ -78,6 +78,8 @@ pub(crate) enum Error {
     Io(#[from] std::io::Error),
     #[error(transparent)]
     Overreach(#[from] Overreach),
+    #[error(transparent)]
+    Change(intake::ChangeError),
     #[error("NGUID {nguid:?} already belongs to dataset {dataset:?}. If this is its next version, upload it there.")]
     NguidTaken { nguid: String, dataset: String },
     #[error("A draft and its dataset may each have {0} records (limits.checked_records). Use `lvf import`.")]
@@ -98,6 +100,7 @@ impl From<intake::Error> for Error {
             }
             intake::Error::Files(cause) => Self::Files(cause),
             intake::Error::Store(cause) => Self::Store(cause),
+            intake::Error::Change(cause) => Self::Change(cause),
             intake::Error::NguidTaken { nguid, dataset } => Self::NguidTaken { nguid, dataset },
         }
     }

@@ -36,6 +36,7 @@ pub use checker::Checker;
 pub(crate) use concerns::{Concern, ConcernKind, ProposedEdit};
 pub use finding::{Finding, Kind, Severity, Source};
 pub(crate) use on_save::is_same_but_for_time;
+pub(crate) use full_address::full_address;
 pub use on_save::{Agency, SaveRules, filled_in_on_save};
 pub use refusals::SaveError;
 pub use report::Report;

@@ -112,7 +112,7 @@ impl From<drafts::Error> for Problem {
             Store(cause) => cause.into(),
             Io(_) => Self::unavailable(detail),
             Overreach(_) => Self::forbidden(detail),
-            Files(_) | TooManyRecords(_) => Self::new(StatusCode::UNPROCESSABLE_ENTITY, detail),
+            Files(_) | Change(_) | TooManyRecords(_) => Self::new(StatusCode::UNPROCESSABLE_ENTITY, detail),
             Objections(all) if all.iter().all(|it| it.can_be_overruled()) => {
                 Self::new(StatusCode::CONFLICT, detail + " To publish anyway, send {\"force\": true}.")
             }

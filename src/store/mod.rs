@@ -5,6 +5,7 @@
 //! difference that a running server needs to catch up.
 
 mod accepted;
+mod address_key;
 mod author;
 mod boundary_shift;
 mod bulk;
@@ -16,6 +17,7 @@ mod deliveries;
 mod differences;
 mod drafts;
 mod edit;
+mod edited;
 mod error;
 mod filter;
 mod keys;
@@ -38,6 +40,7 @@ mod webhooks;
 pub(crate) use author::this_account;
 pub(crate) use deliveries::{Attempt, Delivery, DeliveryKind, DeliveryState};
 pub(crate) use differences::{Checkpoint, RecordChange};
+pub(crate) use comparison::{Comparison, Doubts};
 pub(crate) use drafts::StoredDraft;
 pub use edit::Edit;
 pub use error::Error;

@@ -28,6 +28,13 @@ impl From<Record> for Row {
     }
 }
 
+impl Row {
+    /// A record that later imports leave alone until they agree with it.
+    pub(crate) fn of_edit(record: Record) -> Self {
+        Self { edited: true, ..record.into() }
+    }
+}
+
 /// `what` names the value if it cannot be read.
 pub(crate) fn from_json<T: serde::de::DeserializeOwned>(what: &str, json: &str) -> Result<T, Error> {
     serde_json::from_str(json).map_err(|cause| Error::Damaged(format!("{what}: {cause}")))

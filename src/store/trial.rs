@@ -44,6 +44,10 @@ impl Store {
 }
 
 impl Trial {
+    pub fn comparison(&mut self) -> &mut Comparison {
+        &mut self.comparison
+    }
+
     /// Adds a record to the new contents. Returns it if it would be written, and then `keeps` it for the [`Delta`].
     pub fn offer(&mut self, record: Record, keeps: bool) -> Result<Option<Record>, Error> {
         let row = Row::from(record.clone());

@@ -4,7 +4,9 @@ mod support;
 
 mod access;
 mod agencies;
+mod arcgis;
 mod batch;
+mod changes;
 mod check;
 mod compare;
 mod delivery_queue;
