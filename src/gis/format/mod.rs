@@ -8,6 +8,7 @@ mod filegdb;
 pub mod geometry;
 pub mod geopackage;
 mod json;
+pub mod service;
 mod shapefile;
 mod source;
 mod tabular;

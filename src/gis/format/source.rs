@@ -6,6 +6,7 @@ use std::{fs, io};
 use tempfile::TempDir;
 
 use super::archive::{self, Allowance, Stream};
+use super::service::SavedService;
 use super::{
     Layer, entries, extension, file_size, filegdb, foreign, geopackage, json, opening, shapefile, sibling, tabular,
     transfer,
@@ -40,7 +41,9 @@ impl Source {
         let (mut source, file) = (Self::default(), path.display().to_string());
         let unreadable = |error: io::Error| Error::unreadable(&file, error);
         let metadata = fs::metadata(path).map_err(unreadable)?;
-        if metadata.is_dir() {
+        if let Some(service) = SavedService::found_in(path) {
+            return Ok(Self { layers: service.open(path)?, ..source });
+        } else if metadata.is_dir() {
             source.add_folder(path, &file, 0)?;
         } else if !metadata.is_file() {
             return Err(Error::unreadable(&file, "is a pipe or device; save the data to a file first"));

@@ -29,12 +29,17 @@ const ONE_PAGE: &str =
 
 /// JSON that holds no features has no layers.
 pub fn open(path: &Path, file: &str) -> Result<Vec<Layer>, Error> {
+    open_without(path, file, None)
+}
+
+/// As [`open`], but the property named `left_out` makes no column.
+pub fn open_without(path: &Path, file: &str, left_out: Option<&str>) -> Result<Vec<Layer>, Error> {
     let too_wide = |cause| Error::unreadable(file, cause);
     let mut groups: BTreeMap<Option<ShapeKind>, (Columns, u64)> = BTreeMap::new();
     let preamble = Rc::new(each_feature(path, file, &mut |feature: Feature<IgnoredAny>| {
         let (columns, count) = groups.entry(feature.kind()).or_default();
         *count += 1;
-        let names = feature.properties.iter().map(|(name, _)| name.as_str());
+        let names = feature.properties.iter().map(|(name, _)| name.as_str()).filter(|name| Some(*name) != left_out);
         names.chain(feature.id.as_ref().map(|_| ID_COLUMN)).try_for_each(|name| columns.add(name)).map_err(too_wide)
     })?);
     if let Some(refusal) = &preamble.refusal {
@@ -65,18 +70,25 @@ pub fn open(path: &Path, file: &str) -> Result<Vec<Layer>, Error> {
         };
         let (path, preamble) = (path.to_owned(), Rc::clone(&preamble));
         Layer::new(heading, move |heading, visit| {
-            scan(&path, heading, &columns, &preamble, visit)?;
+            scan(&path, heading, is_mixed, &columns, &preamble, visit)?;
             Ok(preamble.is_one_page.then(|| ONE_PAGE.to_owned()).into_iter().collect())
         })
     });
     Ok(layers.collect())
 }
 
-fn scan(path: &Path, heading: &Heading, columns: &Columns, preamble: &Preamble, visit: Visit<'_>) -> Result<(), Error> {
+fn scan(
+    path: &Path,
+    heading: &Heading,
+    is_mixed: bool,
+    columns: &Columns,
+    preamble: &Preamble,
+    visit: Visit<'_>,
+) -> Result<(), Error> {
     let (mut cells, mut place, mut done) = (StringRecord::new(), 0, 0);
     let take = &mut |feature: Feature<Value>| {
         place += 1;
-        if heading.name.is_some() && feature.kind() != heading.shape_kind {
+        if is_mixed && feature.kind() != heading.shape_kind {
             return Ok(());
         }
         done += 1;
