@@ -5,27 +5,31 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 use std::sync::Arc;
 
-use anyhow::{Result, bail};
+use anyhow::{Result, anyhow, bail};
 
+use super::import_inputs::Inputs;
 use super::source::{self, SourceArguments};
 use super::terminal::{self, count, note, say};
 use super::{with_existing_store, with_store};
 use crate::drafts::{self, Impact};
 use crate::gis::Event;
-use crate::intake::{self, Objection, Prepared};
+use crate::intake::{self, Extent, Method, Objection, Prepared};
 use crate::server::Settings;
 use crate::store::{Difference, Edits, Store};
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// GeoPackage, Shapefile, File Geodatabase, GeoJSON, CSV, xlsx or XML. Together they are the whole dataset
-    #[arg(required = true, value_name = "FILE")]
+    /// GeoPackage, Shapefile, File Geodatabase, GeoJSON, CSV, xlsx or XML, or the URL of an ArcGIS FeatureServer or of one of its layers (with any token in ARCGIS_TOKEN). Together they are the whole dataset
+    #[arg(required = true, value_name = "FILE|URL")]
     files: Vec<PathBuf>,
-    /// The dataset to create or replace [default: the first file's name]
+    /// The dataset to create or replace [default: the first file's or service's name]
     #[arg(long, value_name = "NAME")]
     dataset: Option<String>,
     #[command(flatten)]
     source: SourceArguments,
+    /// The files hold only what changed: rows are added or replaced by NGUID, the status retired retires, and the rest stays
+    #[arg(long)]
+    changes: bool,
     /// Report what would change and which addresses it would break, and change nothing
     #[arg(long)]
     dry_run: bool,
@@ -44,24 +48,41 @@ pub struct EditArguments {
 }
 
 pub async fn run(arguments: Arguments, settings: &Settings) -> Result<ExitCode> {
-    let dataset = arguments.dataset.clone().unwrap_or_else(|| source::dataset_name(&arguments.files[0]));
+    let inputs = Inputs::gather(&arguments.files).await?;
+    let dataset = arguments.dataset.as_ref().unwrap_or(&inputs.dataset_name).clone();
     match arguments.dry_run {
         true => {
-            with_existing_store(settings, async |store| dry_run(arguments, &dataset, store, settings).await).await?
+            with_existing_store(settings, async |store| dry_run(arguments, &inputs, &dataset, store, settings).await)
+                .await?
         }
-        false => with_store(settings, async |store| import(arguments, &dataset, store).await).await?,
+        false => with_store(settings, async |store| import(arguments, &inputs, &dataset, store).await).await?,
     }
     Ok(ExitCode::SUCCESS)
 }
 
-async fn dry_run(arguments: Arguments, dataset: &str, store: &Store, settings: &Settings) -> Result<()> {
-    let Arguments { files, source, force, edits, .. } = arguments;
+impl Arguments {
+    fn method(&self) -> Method {
+        Method { extent: if self.changes { Extent::Changes } else { Extent::Whole }, edits: self.edits.choice() }
+    }
+}
+
+async fn dry_run(
+    arguments: Arguments,
+    inputs: &Inputs,
+    dataset: &str,
+    store: &Store,
+    settings: &Settings,
+) -> Result<()> {
+    let method = arguments.method();
+    let Arguments { source, force, edits, .. } = arguments;
     let mut show = show_progress();
     let watch = move |event: &Event| {
         show(event);
         ControlFlow::Continue(())
     };
-    let tried = intake::try_out(store, &files, source.options(dataset), (edits.choice(), false), watch, drop).await?;
+    let tried = intake::try_out(store, &inputs.paths, source.options(dataset), (method, false), watch, drop)
+        .await
+        .map_err(advise)?;
     say(tried.summary.to_string().trim_end())?;
     edits.report(&tried.difference)?;
     // With no change to what validation uses, the data need not be loaded.
@@ -77,9 +98,11 @@ async fn dry_run(arguments: Arguments, dataset: &str, store: &Store, settings: &
     Ok(say("This was a dry run: nothing was changed.")?)
 }
 
-async fn import(arguments: Arguments, dataset: &str, store: &Store) -> Result<()> {
-    let Arguments { files, source, force, edits, .. } = arguments;
-    let prepared = prepare(store, files, source, dataset, edits.choice()).await?;
+async fn import(arguments: Arguments, inputs: &Inputs, dataset: &str, store: &Store) -> Result<()> {
+    let method = arguments.method();
+    let Arguments { source, force, edits, .. } = arguments;
+    let mut prepared = prepare(store, inputs.paths.clone(), source, dataset, method).await?;
+    prepared.source.clone_from(&inputs.description);
     say(prepared.summary.to_string().trim_end())?;
     edits.report(&prepared.difference)?;
     heed_objections(prepared.objections(), force)?;
@@ -96,9 +119,21 @@ pub async fn prepare<'a>(
     files: Vec<PathBuf>,
     source: SourceArguments,
     dataset: &str,
-    edits: Edits,
+    method: impl Into<Method>,
 ) -> Result<Prepared<'a>> {
-    Ok(intake::prepare(store, files, source.options(dataset), edits, show_progress()).await?)
+    intake::prepare(store, files, source.options(dataset), method, show_progress()).await.map_err(advise)
+}
+
+/// Adds the flag that mends the error, which only the command line has.
+fn advise(error: intake::Error) -> anyhow::Error {
+    match error {
+        intake::Error::Change(intake::ChangeError::NoDataset(name)) => {
+            anyhow!(
+                "there is no dataset named {name:?} to change; name the one that the changes are for with --dataset"
+            )
+        }
+        other => other.into(),
+    }
 }
 
 /// Moves a progress bar, and names each rejected row.

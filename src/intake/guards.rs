@@ -7,7 +7,7 @@ use super::wording::{count, counts};
 use crate::gis::ReadSummary;
 use crate::index::Counts;
 use crate::record::Layer;
-use crate::store::Difference;
+use crate::store::{Difference, Doubts};
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) enum Objection {
@@ -22,6 +22,9 @@ pub(crate) enum Objection {
         percent: u8,
     },
     RemovesMuch(Counts),
+    /// These two hold NGUIDs, as [`Doubts`] has them.
+    RetiresUnknown(Vec<String>),
+    Duplicates(Vec<String>),
 }
 
 impl Objection {
@@ -39,6 +42,16 @@ impl fmt::Display for Objection {
             Self::Misread(problem) => formatter.write_str(problem),
             Self::Rejected(rows) => write!(formatter, "{} rejected", count(*rows, "row was", "rows were")),
             Self::RemovesMuch(removed) => write!(formatter, "this would remove {}", counts(*removed)),
+            Self::RetiresUnknown(nguids) => {
+                let rows = count(nguids.len(), "row retires a record", "rows retire records");
+                write!(formatter, "{rows} that the dataset does not have ({})", first_few(nguids))
+            }
+            Self::Duplicates(nguids) => write!(
+                formatter,
+                "new rows repeat the address of {} ({}); a row replaces a record only if it has its NGUID",
+                count(nguids.len(), "record", "records"),
+                first_few(nguids)
+            ),
             Self::Repeats { dataset, percent } => write!(
                 formatter,
                 "about {percent}% of these addresses are in dataset {dataset:?} too, and would become ambiguous"
@@ -47,7 +60,18 @@ impl fmt::Display for Objection {
     }
 }
 
-pub(super) fn objections(summary: &ReadSummary, difference: &Difference, repeat: Option<&Repeat>) -> Vec<Objection> {
+fn first_few(nguids: &[String]) -> String {
+    const SHOWN: usize = 5;
+    let more = if nguids.len() > SHOWN { ", …" } else { "" };
+    format!("{}{more}", nguids[..nguids.len().min(SHOWN)].join(", "))
+}
+
+pub(super) fn objections(
+    summary: &ReadSummary,
+    difference: &Difference,
+    doubts: &Doubts,
+    repeat: Option<&Repeat>,
+) -> Vec<Objection> {
     let rejected = summary.rejected();
     let is_empty = summary.layers.iter().all(|layer| layer.read == 0);
     let has_rows = rejected > 0 || summary.layers.iter().any(|layer| layer.placeholders > 0);
@@ -57,6 +81,12 @@ pub(super) fn objections(summary: &ReadSummary, difference: &Difference, repeat:
     objections.extend(repeat.map(|it| Objection::Repeats { dataset: it.dataset.clone(), percent: it.percent }));
     objections.extend((rejected > 0).then_some(Objection::Rejected(rejected)));
     objections.extend(removes_much(difference).then_some(Objection::RemovesMuch(difference.removed)));
+    if !doubts.unknown_retired.is_empty() {
+        objections.push(Objection::RetiresUnknown(doubts.unknown_retired.clone()));
+    }
+    if !doubts.duplicated.is_empty() {
+        objections.push(Objection::Duplicates(doubts.duplicated.clone()));
+    }
     objections
 }
 

@@ -2,7 +2,10 @@
 //!
 //! Files are read on one thread while the rows that differ are written on another.
 
+pub(crate) mod arcgis;
 mod guards;
+mod method;
+mod rename;
 mod repeats;
 mod trial;
 pub(crate) mod wording;
@@ -13,12 +16,14 @@ use std::path::PathBuf;
 use tokio::sync::{mpsc, oneshot};
 
 pub(crate) use guards::Objection;
+pub(crate) use method::{Extent, Method};
+pub(crate) use rename::Rename;
 use repeats::{Repeat, Sketch};
 pub(crate) use trial::{Tried, try_out};
 
-use crate::gis::{self, Event, ReadOptions, ReadSummary};
+use crate::gis::{self, Event, KeptMappings, ReadOptions, ReadSummary};
 use crate::index::{DataVersion, DatasetVersion};
-use crate::store::{self, Delta, Difference, Edits, Replacement, Row, Store};
+use crate::store::{self, Delta, Difference, Doubts, Replacement, Row, Store};
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum Error {
@@ -30,6 +35,17 @@ pub(crate) enum Error {
         "NGUID {nguid:?} already belongs to dataset {dataset:?}; if this is its next version, add --dataset {dataset:?}"
     )]
     NguidTaken { nguid: String, dataset: String },
+    #[error(transparent)]
+    Change(#[from] ChangeError),
+}
+
+/// Why a part of a dataset cannot be changed.
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum ChangeError {
+    #[error("There is no dataset named {0:?} to change. Name the dataset that the changes are for.")]
+    NoDataset(String),
+    #[error(transparent)]
+    Rename(#[from] rename::Error),
 }
 
 impl From<store::Error> for Error {
@@ -45,22 +61,26 @@ impl From<store::Error> for Error {
 pub(crate) struct Prepared<'a> {
     pub summary: ReadSummary,
     pub difference: Difference,
+    /// Where the version will say that it came from.
+    pub source: String,
+    doubts: Doubts,
     repeat: Option<Repeat>,
+    /// What the dataset's next import will start from.
+    mappings: Option<KeptMappings>,
     replacement: Replacement,
     store: &'a Store,
     dataset: String,
-    source: String,
 }
 
-/// Reads the files as the whole of the dataset that `options` names. `watch` sees every event, on another thread.
+/// Reads the files as the next version of the dataset that `options` names. `watch` sees every event, on another thread.
 pub(crate) async fn prepare<'a>(
     store: &'a Store,
     files: Vec<PathBuf>,
     mut options: ReadOptions,
-    edits: Edits,
+    method: impl Into<Method>,
     mut watch: impl FnMut(&Event) + Send + 'static,
 ) -> Result<Prepared<'a>, Error> {
-    let dataset = options.dataset.clone();
+    let (dataset, Method { extent, edits }) = (options.dataset.clone(), method.into());
     let names: Vec<_> = files.iter().map(|file| file.file_name().unwrap_or_default().to_string_lossy()).collect();
     let source = names.join(", ");
     recall_mappings(store, &mut options).await?;
@@ -69,9 +89,10 @@ pub(crate) async fn prepare<'a>(
     let (sender, mut batches) = mpsc::channel(4);
     let (done, reading) = oneshot::channel();
     let mut sketch = (!others.is_empty()).then(Sketch::default);
+    let its_extent = extent.clone();
     std::thread::spawn(move || {
         let mut rows: Vec<Row> = Vec::new();
-        let summary = gis::read(&files, &options, &mut |event| {
+        let read = its_extent.read(&files, &options, &mut |event| {
             watch(&event);
             if let Event::Record(record) = event {
                 sketch.iter_mut().for_each(|sketch| sketch.add(&record));
@@ -83,17 +104,24 @@ pub(crate) async fn prepare<'a>(
         });
         sender.blocking_send(rows).ok();
         drop((sender, watch));
-        done.send(summary.map(|summary| (summary, sketch))).ok();
+        done.send(read.map(|read| (read, sketch))).ok();
     });
     let mut replacement = store.begin_import(&dataset, edits).await?;
+    extent.announce(replacement.comparison(), &dataset)?;
     while let Some(rows) = batches.recv().await {
         replacement.offer(rows).await?;
     }
-    let (summary, sketch) = reading.await.map_err(|_| gis::Error::Stopped)??;
+    let (mut read, sketch) = reading.await.map_err(|_| gis::Error::Stopped)??;
+    let amendments = extent.amendments(store, &dataset, replacement.comparison(), &mut read).await?;
+    let to_row = if extent.makes_edits() { Row::of_edit } else { Row::from };
+    replacement.offer(amendments.into_iter().map(to_row).collect()).await?;
     let difference = replacement.finish().await?;
+    let (summary, doubts) = (read.summary, replacement.comparison().doubts.clone());
+    // A file of changes may have columns of its own, which next month's whole file will not have.
+    let mappings = if extent == Extent::Whole { summary.mappings.clone() } else { store.mappings(&dataset).await? };
 
     let repeat = find_repeat(store, &dataset, &others, sketch, &difference).await?;
-    Ok(Prepared { summary, difference, repeat, replacement, store, dataset, source })
+    Ok(Prepared { summary, difference, source, doubts, repeat, mappings, replacement, store, dataset })
 }
 
 /// Those of the dataset's last import, unless the caller has brought its own.
@@ -125,7 +153,7 @@ async fn find_repeat(
 impl Prepared<'_> {
     /// The reasons not to go on, in the order that they should be seen to.
     pub fn objections(&self) -> Vec<Objection> {
-        guards::objections(&self.summary, &self.difference, self.repeat.as_ref())
+        guards::objections(&self.summary, &self.difference, &self.doubts, self.repeat.as_ref())
     }
 
     /// The version that is being replaced. 0 for a new dataset.
@@ -145,7 +173,7 @@ impl Prepared<'_> {
         } else {
             Some(self.replacement.commit_as(author, &self.source).await?)
         };
-        if let Some(mappings) = &self.summary.mappings {
+        if let Some(mappings) = &self.mappings {
             self.store.keep_mappings(&self.dataset, mappings).await?;
         }
         Ok(version)

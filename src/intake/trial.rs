@@ -4,10 +4,10 @@ use std::ops::ControlFlow;
 use std::path::PathBuf;
 
 use super::repeats::Sketch;
-use super::{Error, Objection, find_repeat, guards, other_datasets, recall_mappings};
+use super::{Error, Method, Objection, find_repeat, guards, other_datasets, recall_mappings};
 use crate::gis::{self, Event, ReadOptions, ReadSummary};
 use crate::record::Record;
-use crate::store::{Delta, Difference, Edits, Store, Trial};
+use crate::store::{Delta, Difference, Store, Trial};
 
 pub(crate) struct Tried {
     pub summary: ReadSummary,
@@ -24,18 +24,20 @@ pub(crate) async fn try_out(
     store: &Store,
     files: &[PathBuf],
     mut options: ReadOptions,
-    (edits, keeps_first): (Edits, bool),
+    (method, keeps_first): (impl Into<Method>, bool),
     mut watch: impl FnMut(&Event) -> ControlFlow<()> + Send,
     mut written: impl FnMut(Record) + Send,
 ) -> Result<Tried, Error> {
     recall_mappings(store, &mut options).await?;
+    let Method { extent, edits } = method.into();
     let mut trial = store.begin_trial(&options.dataset, edits).await?;
+    extent.announce(trial.comparison(), &options.dataset)?;
     let others = other_datasets(&trial.data, &options.dataset);
     let keeps = keeps_first || trial.data.counts().total() > 0;
     let mut sketch = (!others.is_empty()).then(Sketch::default);
     let mut failure = None;
     let read = || {
-        gis::read(files, &options, &mut |event| {
+        extent.read(files, &options, &mut |event| {
             watch(&event)?;
             if let Event::Record(record) = event {
                 sketch.iter_mut().for_each(|sketch| sketch.add(&record));
@@ -45,11 +47,17 @@ pub(crate) async fn try_out(
         })
     };
     // Some readers start a runtime of their own, which cannot be done inside this one.
-    let summary = std::thread::scope(|scope| scope.spawn(read).join()).map_err(|_| gis::Error::Stopped)?;
+    let outcome = std::thread::scope(|scope| scope.spawn(read).join()).map_err(|_| gis::Error::Stopped)?;
     failure.map_or(Ok(()), Err)?;
-    let summary = summary?;
+    let mut read = outcome?;
+    for record in extent.amendments(store, &options.dataset, trial.comparison(), &mut read).await? {
+        if let Some(record) = trial.offer(record, keeps)? {
+            written(record);
+        }
+    }
+    let summary = read.summary;
     let (difference, delta) = trial.finish().await?;
     let repeat = find_repeat(store, &options.dataset, &others, sketch, &difference).await?;
-    let objections = guards::objections(&summary, &difference, repeat.as_ref());
+    let objections = guards::objections(&summary, &difference, &trial.comparison().doubts, repeat.as_ref());
     Ok(Tried { summary, difference, objections, delta, trial })
 }

@@ -1,4 +1,4 @@
-//! Replacing a whole dataset, by import or rollback. Only what differs is written.
+//! Making a dataset's next version, by import or rollback. Only what differs is written.
 
 use futures_util::TryStreamExt;
 
@@ -81,6 +81,7 @@ impl Store {
             }
         };
         replacement.cause = Cause::Rollback { to };
+        replacement.comparison.undo_renames_after(&mut replacement.change.transaction, to).await?;
 
         const AT_VERSION: &str = "SELECT nguid, body, attributes, edited FROM records WHERE dataset_id = $1 AND added_in <= $2
             UNION ALL SELECT nguid, body, attributes, edited FROM past_records WHERE dataset_id = $1 AND added_in <= $2 AND removed_in > $2";
@@ -101,6 +102,10 @@ impl Store {
 impl Replacement {
     /// A good number of rows to offer at a time.
     pub const BATCH: usize = 10_000;
+
+    pub(crate) fn comparison(&mut self) -> &mut Comparison {
+        &mut self.comparison
+    }
 
     /// Adds rows to the new contents. No NGUID may be offered twice.
     pub async fn offer(&mut self, rows: Vec<Row>) -> Result<(), Error> {

@@ -5,6 +5,7 @@ mod kept;
 mod passed_over;
 mod plan;
 mod recognise;
+mod retiring;
 mod run;
 mod seen;
 mod settings;
@@ -103,14 +104,41 @@ pub fn read(
 
 /// Like [`read`], and each record comes with its origin.
 pub fn read_with_origins(paths: &[PathBuf], options: &ReadOptions, sink: Sink<'_>) -> Result<ReadSummary, Error> {
+    read_files(paths, options, None, sink)
+}
+
+/// Like [`read`], for files that hold only what has changed. A row that retires a record needs nothing but an NGUID.
+/// Such rows make no record, and their NGUIDs are returned.
+pub fn read_changes(
+    paths: &[PathBuf],
+    options: &ReadOptions,
+    sink: &mut dyn FnMut(Event) -> ControlFlow<()>,
+) -> Result<(ReadSummary, Vec<String>), Error> {
+    let mut retired = Vec::new();
+    let summary = read_files(paths, options, Some(&mut retired), &mut |event, _| sink(event))?;
+    Ok((summary, retired))
+}
+
+/// `retired` is given when the files are changes.
+fn read_files(
+    paths: &[PathBuf],
+    options: &ReadOptions,
+    retired: Option<&mut Vec<String>>,
+    sink: Sink<'_>,
+) -> Result<ReadSummary, Error> {
     let settings = Settings::new(options)?;
-    let sources = paths.iter().map(|path| Source::open(path)).collect::<Result<Vec<_>, _>>()?;
+    let mut sources = paths.iter().map(|path| Source::open(path)).collect::<Result<Vec<_>, _>>()?;
+    let lists = if retired.is_some() { retiring::take_lists(&mut sources) } else { Vec::new() };
     let (mut plan, mut summary) = (Plan::default(), ReadSummary::default());
-    sources.iter().try_for_each(|source| plan.add(source, &settings, &mut summary))?;
+    sources
+        .iter()
+        .filter(|source| !source.layers.is_empty())
+        .try_for_each(|source| plan.add(source, &settings, &mut summary))?;
     let Plan { mut jobs, passed_over, mappings } = plan;
     summary.mappings = (!mappings.is_empty()).then_some(KeptMappings { mappings, ..settings.to_keep });
     jobs.order_by_key(|job| (job.converter.content == Content::Boundaries, job.supplement, job.converter.content));
     let mut run = Run::new(sink, summary, &jobs, passed_over, &options.dataset);
+    run.retired = retired;
 
     let first_records = jobs.partition_point(|job| job.converter.content == Content::Aliases);
     let aliases = Rc::new(run.read_aliases(&jobs[..first_records])?);
@@ -122,6 +150,7 @@ pub fn read_with_origins(paths: &[PathBuf], options: &ReadOptions, sink: Sink<'_
         }
     }
     unnamed.into_iter().try_for_each(|(index, job)| run.read_unnamed(index, job))?;
+    lists.iter().try_for_each(|list| run.read_retirements(list))?;
     run.reject_orphans(&aliases, &jobs)?;
     run.finish(&jobs)
 }

@@ -5,17 +5,18 @@ use std::ops::ControlFlow;
 use super::identity::{self, Identities};
 use super::passed_over::PassedOver;
 use super::plan::Job;
+use super::retiring::{RetirementList, StatusColumn};
 use super::supplements::Supplements;
 use super::tally::{Converted, Tally, is_numbered_zero, postal_note};
 use super::{Event, Origin, Rejection, RejectionKind};
 use crate::gis::convert::Fault;
 use crate::gis::convert::aliases::AliasRows;
 use crate::gis::error::quoted;
-use crate::gis::format::Row;
+use crate::gis::format::{Heading, Row};
 use crate::gis::schema::Role;
-use crate::gis::{Error, ReadSummary};
+use crate::gis::{Error, LayerSummary, ReadSummary};
 use crate::ordering::Order;
-use crate::record::{Record, nguid};
+use crate::record::{Record, Status, nguid};
 
 const ROWS_BETWEEN_PROGRESS: u64 = 2_048;
 /// Progress is given in millionths, since each container measures its work in its own unit.
@@ -26,7 +27,10 @@ const ROWS_TO_DOUBT_CRS: usize = 100;
 pub type Sink<'a> = &'a mut dyn FnMut(Event, Option<Origin<'_>>) -> ControlFlow<()>;
 
 fn rejection(job: &Job<'_>, row: u64, nguid: &str, cause: String) -> Rejection {
-    let heading = &job.layer.heading;
+    rejection_in(&job.layer.heading, row, nguid, cause)
+}
+
+fn rejection_in(heading: &Heading, row: u64, nguid: &str, cause: String) -> Rejection {
     let nguid = nguid::is_usable(nguid).then(|| nguid.to_owned());
     Rejection {
         file: heading.file.clone(),
@@ -47,6 +51,8 @@ pub struct Run<'a> {
     tallies: Vec<Tally>,
     passed_over: Vec<PassedOver>,
     dataset: &'a str,
+    /// Present when the files are changes. It takes the NGUIDs of the rows that retire a record and make none.
+    pub retired: Option<&'a mut Vec<String>>,
     /// The size of all layers, and of those that are finished.
     work: u64,
     done: u64,
@@ -73,6 +79,7 @@ impl<'a> Run<'a> {
             tallies,
             passed_over,
             dataset,
+            retired: None,
             work,
             done: 0,
             rows: 0,
@@ -83,7 +90,10 @@ impl<'a> Run<'a> {
         self.send(Event::Progress { done: PROGRESS_TOTAL, total: PROGRESS_TOTAL })?;
         let mut summary = self.summary;
         summary.objections.extend(self.tallies.iter().zip(jobs).filter_map(|(tally, job)| tally.objection(job)));
-        summary.notes.extend(postal_note(&self.tallies));
+        // A few changed rows say nothing of what the dataset as a whole lacks.
+        if self.retired.is_none() {
+            summary.notes.extend(postal_note(&self.tallies));
+        }
         for layer in self.passed_over {
             layer.report(&mut summary);
         }
@@ -156,10 +166,16 @@ impl<'a> Run<'a> {
         // Held back until some row shows that the layer is in degrees.
         let (mut doubted, mut has_unnamed) = (Some(Vec::new()), false);
         let mut repeats = 0_u64;
+        let status = self.status_column(job);
         self.scan(job, |run, row| {
-            let reject = |cause| rejection(job, row.number, job.converter.text(Role::Nguid, row.cells), cause);
+            let nguid = job.converter.text(Role::Nguid, row.cells);
+            let reject = |cause| rejection(job, row.number, nguid, cause);
+            let retires = status.as_ref().is_some_and(|status| status.retires(row.cells));
             let (mut record, repairs) = match (job.converter.record(row.cells, row.shape), &mut doubted) {
                 (Ok(converted), _) => converted,
+                (Err(_), _) if retires && !nguid.is_empty() => {
+                    return run.retire(index, &job.layer.heading, row.number, nguid);
+                }
                 (Err(Fault::Placeholder), _) => {
                     run.summary.layers[index].placeholders += 1;
                     return Ok(());
@@ -170,6 +186,9 @@ impl<'a> Run<'a> {
                 }
                 (Err(Fault::NotDegrees(cause) | Fault::Value(cause)), _) => return run.reject(index, reject(cause)),
             };
+            if retires {
+                record.lifetime.status = Status::Retired;
+            }
             doubted.take().into_iter().flatten().try_for_each(|held| run.reject(index, held))?;
             if !run.supplements.admit(&mut record, job.supplement)? {
                 repeats += 1;
@@ -195,6 +214,63 @@ impl<'a> Run<'a> {
         Ok(has_unnamed)
     }
 
+    /// Only in a file of changes does a status count when the mapping does not name its column.
+    fn status_column<'j>(&self, job: &'j Job<'_>) -> Option<StatusColumn<'j>> {
+        self.retired.is_some().then(|| StatusColumn::new(&job.layer.heading, Some(&job.converter)))
+    }
+
+    pub fn read_retirements(&mut self, list: &RetirementList) -> Result<(), Error> {
+        let (heading, index) = (&list.layer.heading, self.summary.layers.len());
+        let status = StatusColumn::new(heading, None);
+        self.summary.layers.push(LayerSummary {
+            source: heading.label(),
+            content: ["record to retire", "records to retire"],
+            schema: "by NGUID".into(),
+            ..LayerSummary::default()
+        });
+        let scanned = list.layer.scan(&mut |row| {
+            let nguid = row.cells.get(list.nguid_column).unwrap_or_default().trim();
+            let cause = match row.shape {
+                Err(cause) => cause,
+                Ok(_) if status.retires(row.cells) => return self.retire(index, heading, row.number, nguid),
+                Ok(_) => "has no address, so its status must be retired".into(),
+            };
+            self.reject(index, rejection_in(heading, row.number, nguid, cause))
+        });
+        scanned.map(drop)
+    }
+
+    fn retire(&mut self, index: usize, heading: &Heading, row: u64, nguid: &str) -> Result<(), Error> {
+        if let Some(rejection) = self.claim_nguid(heading, row, nguid)? {
+            return self.reject(index, rejection);
+        }
+        self.summary.layers[index].read += 1;
+        if let Some(retired) = &mut self.retired {
+            retired.push(nguid.to_owned());
+        }
+        Ok(())
+    }
+
+    /// Gives a rejection if the NGUID cannot be stored, or an earlier row has it.
+    fn claim_nguid(&mut self, heading: &Heading, row: u64, nguid: &str) -> Result<Option<Rejection>, Error> {
+        if !nguid::is_usable(nguid) {
+            let cause = match nguid {
+                "" => "has no NGUID".into(),
+                _ => format!(
+                    "the NGUID {} is longer than {} bytes or holds a control character",
+                    quoted(nguid),
+                    nguid::MAX_LENGTH
+                ),
+            };
+            return Ok(Some(rejection_in(heading, row, "", cause)));
+        }
+        if !self.identities.is_new(nguid)? {
+            let repeated = rejection_in(heading, row, nguid, format!("an earlier row has the same NGUID, {nguid}"));
+            return Ok(Some(Rejection { kind: RejectionKind::RepeatedNguid, ..repeated }));
+        }
+        Ok(None)
+    }
+
     /// False if the row has no id.
     fn accept_if_named(&mut self, index: usize, job: &Job<'_>, mut converted: Converted) -> Result<bool, Error> {
         if converted.record.nguid.is_empty() {
@@ -210,12 +286,16 @@ impl<'a> Run<'a> {
     pub fn read_unnamed(&mut self, index: usize, job: &Job<'_>) -> Result<(), Error> {
         let has_id =
             |row: &Row<'_>| [Role::Nguid, Role::Id].iter().any(|&role| !job.converter.text(role, row.cells).is_empty());
+        let status = self.status_column(job);
         let visited = job.layer.scan(&mut |row| {
             if has_id(&row) {
                 return Ok(());
             }
             // The first pass counted the rows that make no record.
             let Ok((mut record, repairs)) = job.converter.record(row.cells, row.shape) else { return Ok(()) };
+            if status.as_ref().is_some_and(|status| status.retires(row.cells)) {
+                record.lifetime.status = Status::Retired;
+            }
             if job.supplement.is_some() && !self.supplements.admit(&mut record, job.supplement)? {
                 return Ok(());
             }
@@ -235,18 +315,8 @@ impl<'a> Run<'a> {
 
     fn accept(&mut self, index: usize, job: &Job<'_>, converted: Converted) -> Result<(), Error> {
         let Converted { row, record, repairs, .. } = converted;
-        let nguid = &record.nguid;
-        if !nguid::is_usable(nguid) {
-            let cause = format!(
-                "the NGUID {} is longer than {} bytes or holds a control character",
-                quoted(nguid),
-                nguid::MAX_LENGTH
-            );
-            return self.reject(index, rejection(job, row, "", cause));
-        }
-        if !self.identities.is_new(nguid)? {
-            let repeated = rejection(job, row, nguid, format!("an earlier row has the same NGUID, {nguid}"));
-            return self.reject(index, Rejection { kind: RejectionKind::RepeatedNguid, ..repeated });
+        if let Some(rejection) = self.claim_nguid(&job.layer.heading, row, &record.nguid)? {
+            return self.reject(index, rejection);
         }
         let layer = &mut self.summary.layers[index];
         layer.read += 1;

@@ -16,6 +16,10 @@ const STATUSES: [(&str, &[&str]); 2] = [
 /// Past this many, the sample may not have met every status.
 const MAX_STATUSES: usize = 20;
 
+pub fn means_retired(word: &str) -> bool {
+    STATUSES.iter().any(|(status, words)| *status == "retired" && words.contains(&&*squash(word)))
+}
+
 pub fn find(columns: &mut Columns<'_>) {
     find_standard_fields(columns);
     let sample = columns.sample;

@@ -11,6 +11,7 @@ mod location;
 pub mod sample;
 
 pub use draft::is_unfinished;
+pub use lifetime::means_retired;
 
 use super::ColumnReading;
 use super::convert::Converter;

@@ -1,0 +1,74 @@
+//! Finding the rows that retire a record, in a file that holds only changes.
+//!
+//! Such a file is often put together by hand, with a `status` column that the dataset's usual files do not have.
+
+use csv::StringRecord;
+
+use crate::address::text::squash;
+use crate::gis::convert::Converter;
+use crate::gis::format::{Heading, Layer, Source};
+use crate::gis::infer::means_retired;
+use crate::gis::schema::Role;
+
+/// An NGUID, a status and one more column, such as a reason, leave no room for an address and its location.
+const MOST_COLUMNS_IN_A_LIST: usize = 3;
+
+/// A table with NGUIDs and statuses, and no addresses.
+pub struct RetirementList {
+    pub layer: Layer,
+    pub nguid_column: usize,
+}
+
+/// Takes the lists out of the sources, which may leave one with no layer.
+pub fn take_lists(sources: &mut [Source]) -> Vec<RetirementList> {
+    let mut lists = Vec::new();
+    for source in sources {
+        for layer in std::mem::take(&mut source.layers) {
+            let heading = &layer.heading;
+            let is_list = !heading.is_spatial
+                && heading.columns.len() <= MOST_COLUMNS_IN_A_LIST
+                && named_status(heading).is_some();
+            match column_named(heading, &["nguid"]).filter(|_| is_list) {
+                Some(nguid_column) => lists.push(RetirementList { layer, nguid_column }),
+                None => source.layers.push(layer),
+            }
+        }
+    }
+    lists
+}
+
+/// Where a layer says that a row is retired: in the column that its mapping names, or in one that is called `status`.
+pub struct StatusColumn<'a> {
+    heading: &'a Heading,
+    converter: Option<&'a Converter>,
+    by_name: Option<usize>,
+}
+
+impl<'a> StatusColumn<'a> {
+    pub fn new(heading: &'a Heading, converter: Option<&'a Converter>) -> Self {
+        // A mapping that translates this very column has the last word on what its values mean.
+        let mapped = converter.and_then(|converter| converter.binding.role(Role::Status));
+        let by_name =
+            named_status(heading).filter(|&column| mapped.is_none_or(|it| it.name != heading.columns[column]));
+        Self { heading, converter, by_name }
+    }
+
+    pub fn retires(&self, cells: &StringRecord) -> bool {
+        let says_retired = |column: usize| {
+            let written = cells.get(column).unwrap_or_default().trim();
+            means_retired(self.heading.domain(column).and_then(|domain| domain.name(written)).unwrap_or(written))
+        };
+        self.by_name.is_some_and(says_retired)
+            || self
+                .converter
+                .is_some_and(|converter| converter.text(Role::Status, cells).eq_ignore_ascii_case("retired"))
+    }
+}
+
+fn named_status(heading: &Heading) -> Option<usize> {
+    column_named(heading, &["status", "lvfstatus"])
+}
+
+fn column_named(heading: &Heading, names: &[&str]) -> Option<usize> {
+    heading.columns.iter().position(|column| names.contains(&squash(column).as_str()))
+}

@@ -1,0 +1,112 @@
+//! The three ways to make a dataset's next version: from all of it, from its changes, or by renaming a street.
+
+use std::ops::ControlFlow;
+use std::path::PathBuf;
+
+use super::rename::{self, Rename};
+use super::{ChangeError, Error};
+use crate::gis::{self, Event, ReadOptions, ReadSummary};
+use crate::record::{Record, Status};
+use crate::store::{Comparison, Edits, Store};
+
+const MATCHED_BY_ADDRESS: &str = "a row with no NGUID is matched by its own id or, if it has none, by its address. To change such \
+    an address, send the old one with the status retired, and the new one beside it";
+
+#[derive(Debug, Clone)]
+pub(crate) struct Method {
+    pub extent: Extent,
+    pub edits: Edits,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) enum Extent {
+    /// The files are the whole dataset, so a record that they lack is removed.
+    Whole,
+    /// The files' rows add, replace or retire records, and the rest stay.
+    Changes,
+    /// No file is read. The records are taken from the dataset each time, so none is ever out of date.
+    Rename(Box<Rename>),
+}
+
+impl From<Edits> for Method {
+    fn from(edits: Edits) -> Self {
+        Self { extent: Extent::Whole, edits }
+    }
+}
+
+/// What reading the files leaves to be done.
+#[derive(Default)]
+pub(super) struct FilesRead {
+    pub summary: ReadSummary,
+    /// The NGUIDs of records to retire, for which the files have no whole row.
+    retired: Vec<String>,
+}
+
+impl Extent {
+    /// Tells the comparison what is coming, before any row is offered.
+    pub(super) fn announce(&self, comparison: &mut Comparison, dataset: &str) -> Result<(), Error> {
+        if *self == Self::Whole {
+            return Ok(());
+        }
+        if comparison.difference.before.total() == 0 {
+            return Err(ChangeError::NoDataset(dataset.to_owned()).into());
+        }
+        comparison.expect_only_changes();
+        Ok(())
+    }
+
+    /// Blocks its thread.
+    pub(super) fn read(
+        &self,
+        files: &[PathBuf],
+        options: &ReadOptions,
+        sink: &mut dyn FnMut(Event) -> ControlFlow<()>,
+    ) -> Result<FilesRead, gis::Error> {
+        match self {
+            Self::Whole => Ok(FilesRead { summary: gis::read(files, options, sink)?, retired: Vec::new() }),
+            Self::Changes => {
+                let (mut summary, retired) = gis::read_changes(files, options, sink)?;
+                if summary.nguids_made > 0 {
+                    summary.notes.push(MATCHED_BY_ADDRESS.into());
+                }
+                Ok(FilesRead { summary, retired })
+            }
+            Self::Rename(_) => Ok(FilesRead::default()),
+        }
+    }
+
+    /// The stored records that are retired or renamed, in their new state. They are to be offered after the files' rows.
+    pub(super) async fn amendments(
+        &self,
+        store: &Store,
+        dataset: &str,
+        comparison: &mut Comparison,
+        read: &mut FilesRead,
+    ) -> Result<Vec<Record>, Error> {
+        let mut records = Vec::new();
+        if let Self::Rename(request) = self {
+            let mut search = rename::Search::new(request).map_err(ChangeError::from)?;
+            store.for_each_record(dataset, |record| search.add(record)).await?;
+            (records, read.summary) = search.finish().map_err(ChangeError::from)?;
+        }
+        for nguid in std::mem::take(&mut read.retired) {
+            match store.record(&nguid).await?.filter(|stored| stored.dataset == dataset) {
+                None => comparison.doubts.unknown_retired.push(nguid),
+                Some(stored) if stored.record.lifetime.status == Status::Retired => {}
+                Some(mut stored) => {
+                    stored.record.lifetime.status = Status::Retired;
+                    records.push(stored.record);
+                }
+            }
+        }
+        for record in &records {
+            comparison.expect_amendment(&record.nguid);
+        }
+        Ok(records)
+    }
+
+    /// Whether the amendments did not come from the agency's GIS, so that its next file must not undo them.
+    pub(super) fn makes_edits(&self) -> bool {
+        matches!(self, Self::Rename(_))
+    }
+}

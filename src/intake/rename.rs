@@ -1,0 +1,307 @@
+//! Renaming a street in one town: its address points and road segments together. The old name becomes an alias.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::fmt;
+
+use chrono::{SecondsFormat, Utc};
+use compact_str::CompactString;
+use serde::{Deserialize, Deserializer, Serialize, de};
+
+use super::wording::count;
+use crate::address::rules::Profile;
+use crate::address::vocabulary::{self, ShortType};
+use crate::address::{Address, Element, ElementSet, text, words};
+use crate::gis::{LayerSummary, ReadSummary};
+use crate::record::{Alias, AliasKind, Feature, Layer, Parity, Record, Status, Timestamp};
+use crate::{quality, suggest};
+
+/// The direction of travel belongs to one carriageway, and stays as it is.
+const NAME: ElementSet = ElementSet::STREET.without(Element::Dt);
+const PLACE: ElementSet = ElementSet::TOWN.union(ElementSet::LOCALITY);
+/// NENA's limit for the name alone.
+const MOST_CHARACTERS: usize = 254;
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase", deny_unknown_fields)]
+pub(crate) struct Rename {
+    town: Name,
+    from: Name,
+    to: Name,
+    /// Whether to rename a segment whose other side has addresses in another town.
+    #[serde(default)]
+    border_roads: bool,
+}
+
+/// A town or a street, as text or as civic elements.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[serde(untagged)]
+enum Name {
+    Text(String),
+    Elements(Address),
+}
+
+/// Written by hand so that a wrong element is named. The derived form would only say that nothing fits.
+impl<'de> Deserialize<'de> for Name {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        match serde_json::Value::deserialize(deserializer)? {
+            serde_json::Value::String(text) => Ok(Self::Text(text)),
+            other => Address::deserialize(other).map(Self::Elements).map_err(de::Error::custom),
+        }
+    }
+}
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum Error {
+    #[error("`{0}` must have 1 to {MOST_CHARACTERS} characters, and no control character.")]
+    Unusable(&'static str),
+    #[error("`{member}` cannot have the element {element}.")]
+    StrayElement { member: &'static str, element: Element },
+    #[error("`{0}` has no street name.")]
+    NoName(&'static str),
+    #[error("The street type {code} may stand for {meanings}. Write it in full.")]
+    ShortType { code: &'static str, meanings: String },
+    #[error("The dataset has no addresses or roads in {0}.")]
+    NoTown(String),
+    #[error("The dataset has no street named {street} in {town}.{}", offer(.similar))]
+    NoStreet { street: String, town: String, similar: Vec<String> },
+    #[error("That could be more than one street: {}. Give the street in full, and the town with its county.", .0.join("; "))]
+    Ambiguous(Vec<String>),
+    #[error("The street is already named {0}.")]
+    SameName(String),
+    #[error("The street's other side is in another town along its whole length. Set `borderRoads` to rename both.")]
+    OnlyBorderRoads,
+}
+
+fn offer(similar: &[String]) -> String {
+    if similar.is_empty() { String::new() } else { format!(" It has {}.", similar.join(" and ")) }
+}
+
+impl Name {
+    fn line(&self) -> String {
+        match self {
+            Self::Text(line) => text::clean(line).into_owned(),
+            Self::Elements(elements) if elements.has(Element::Rd) => elements.street_line(),
+            Self::Elements(elements) => place_line(elements),
+        }
+    }
+
+    fn check(&self, member: &'static str, allowed: ElementSet) -> Result<(), Error> {
+        if let Self::Elements(elements) = self {
+            if let Some(element) = (elements.present() - allowed).first() {
+                return Err(Error::StrayElement { member, element });
+            }
+            if allowed.contains(Element::Rd) && elements.value(Element::Rd).is_empty() {
+                return Err(Error::NoName(member));
+            }
+        }
+        let line = self.line();
+        let is_stray = |c: char| c.is_control() || ('\u{fffd}'..='\u{ffff}').contains(&c);
+        if !line.contains(char::is_alphanumeric) || line.chars().count() > MOST_CHARACTERS || line.contains(is_stray) {
+            return Err(Error::Unusable(member));
+        }
+        Ok(())
+    }
+}
+
+/// Such as `Alder, Birch County, VT`.
+fn place_line(place: &Address) -> String {
+    let mut values: Vec<_> = place.iter().map(|(_, value)| value).filter(|value| !value.is_empty()).collect();
+    values.reverse();
+    values.join(", ")
+}
+
+impl fmt::Display for Rename {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "Rename {} to {} in {}", self.from.line(), self.to.line(), self.town.line())
+    }
+}
+
+impl Rename {
+    /// All that can be checked without the dataset.
+    pub fn check(&self) -> Result<(), Error> {
+        self.town.check("town", PLACE)?;
+        self.from.check("from", NAME)?;
+        self.to.check("to", NAME)?;
+        // Canada gives a meaning to more short forms, so it refuses fewer.
+        self.new_name(Profile::Canada).map(drop)
+    }
+
+    /// With its types and directions spelled out, as an import stores them.
+    fn new_name(&self, profile: Profile) -> Result<Address, Error> {
+        let written = match &self.to {
+            Name::Text(line) => suggest::parse_street(&text::clean(line)),
+            Name::Elements(elements) => elements.select(elements.filled()),
+        };
+        if written.has(Element::Dt) {
+            return Err(Error::StrayElement { member: "to", element: Element::Dt });
+        }
+        if !written.has(Element::Rd) {
+            return Err(Error::NoName("to"));
+        }
+        let in_full = |(element, value)| (element, vocabulary::spell_out_in(profile, element, value).unwrap_or(value));
+        let name: Address = written.iter().map(in_full).collect();
+        match ShortType::of(name.value(Element::Sts)) {
+            Some(short) => Err(Error::ShortType { code: short.code, meanings: short.meanings.join(" or ") }),
+            None => Ok(name),
+        }
+    }
+
+    fn is_in_town(&self, place: &Address) -> bool {
+        match &self.town {
+            Name::Text(town) => text::same(place.value(Element::A3), &text::clean(town)),
+            Name::Elements(town) => town.iter().all(|(element, value)| text::same(place.value(element), value)),
+        }
+    }
+}
+
+/// Looks through a dataset's records for the street.
+pub(super) struct Search<'a> {
+    request: &'a Rename,
+    now: Timestamp,
+    /// What the old name shares with its abbreviations.
+    key: CompactString,
+    /// The records that may be meant, by their street's name and then their town, both in lower case.
+    found: BTreeMap<(CompactString, CompactString), Vec<Record>>,
+    /// The full name of every street in the town, and its `RD` alone.
+    streets: BTreeSet<(String, String)>,
+}
+
+fn key_of(line: &str) -> CompactString {
+    words::canonical_key(&words::split(line).collect::<Vec<_>>())
+}
+
+/// A record's street, and each place that it lies in, with whether it has addresses there.
+fn street_and_places(record: &Record) -> Option<(&Address, Vec<(&Address, bool)>)> {
+    match &record.feature {
+        Feature::Point(point) => Some((&point.address, vec![(&point.address, true)])),
+        Feature::Road(road) => {
+            Some((&road.street, road.sides().map(|(_, side)| (&side.place, side.range.parity != Parity::Zero)).into()))
+        }
+        Feature::Boundary(_) => None,
+    }
+}
+
+impl<'a> Search<'a> {
+    pub fn new(request: &'a Rename) -> Result<Self, Error> {
+        request.check()?;
+        let key = key_of(&request.from.line());
+        Ok(Self { request, now: Utc::now(), key, found: BTreeMap::new(), streets: BTreeSet::new() })
+    }
+
+    pub fn add(&mut self, record: Record) {
+        // A former address never had the new name.
+        if record.lifetime.status == Status::Retired || record.lifetime.expires.is_some_and(|end| end <= self.now) {
+            return;
+        }
+        let Some((street, places)) = street_and_places(&record) else { return };
+        let Some((place, _)) = places.into_iter().find(|(place, _)| self.request.is_in_town(place)) else { return };
+        let line = street.select(NAME).street_line();
+        let is_meant = key_of(&line) == self.key;
+        let group = (text::fold(&line), text::fold(&place_line(&place.select(ElementSet::TOWN))));
+        self.streets.insert((line, street.value(Element::Rd).to_owned()));
+        if is_meant {
+            self.found.entry(group).or_default().push(record);
+        }
+    }
+
+    /// The records with their new name, and an account of them in the form that a file's has.
+    pub fn finish(mut self) -> Result<(Vec<Record>, ReadSummary), Error> {
+        let (request, mut summary) = (self.request, ReadSummary::default());
+        let (town, found) = (request.town.line(), self.take_street()?);
+        let Some((street, places)) = found.first().and_then(street_and_places) else { return Err(self.not_found()) };
+        let (old_line, new_name) = (street.select(NAME).street_line(), request.new_name(Profile::of(places[0].0))?);
+        let new_line = new_name.street_line();
+
+        let is_shared = |record: &Record| {
+            let places = street_and_places(record).map(|(_, places)| places).unwrap_or_default();
+            places.iter().any(|(place, has_addresses)| *has_addresses && !request.is_in_town(place))
+        };
+        let (left, mut records): (Vec<_>, Vec<_>) =
+            found.into_iter().partition(|record| !request.border_roads && is_shared(record));
+        if records.is_empty() {
+            return Err(Error::OnlyBorderRoads);
+        }
+        records.retain_mut(|record| rename(record, &new_name, self.now));
+        if records.is_empty() {
+            return Err(Error::SameName(new_line));
+        }
+        if !left.is_empty() {
+            summary.objections.push(format!(
+                "{} with one side in another town would keep the name {old_line}, unless `borderRoads` is set",
+                count(left.len(), "road segment", "road segments")
+            ));
+        }
+        if !text::same(&old_line, &new_line) && self.streets.iter().any(|(line, _)| text::same(line, &new_line)) {
+            summary.objections.push(format!("{town} already has a {new_line}, and the two would become one street"));
+        }
+        let layers = [
+            (Layer::AddressPoint, ["address point", "address points"]),
+            (Layer::RoadCenterline, ["road segment", "road segments"]),
+        ];
+        summary.layers = Vec::from(layers.map(|(layer, content)| LayerSummary {
+            source: format!("{old_line}, {town}"),
+            content,
+            schema: format!("renamed {new_line}"),
+            read: records.iter().filter(|record| record.layer() == layer).count() as u64,
+            ..LayerSummary::default()
+        }));
+        Ok((records, summary))
+    }
+
+    /// A name that is written exactly as in the data comes before others that abbreviate alike.
+    fn take_street(&mut self) -> Result<Vec<Record>, Error> {
+        let written = text::fold(&self.request.from.line());
+        if self.found.keys().any(|(line, _)| *line == written) {
+            self.found.retain(|(line, _), _| *line == written);
+        }
+        if self.found.len() > 1 {
+            let describe = |records: &Vec<Record>| {
+                let (street, places) = street_and_places(records.first()?)?;
+                let (place, _) = places.into_iter().find(|(place, _)| self.request.is_in_town(place))?;
+                Some(format!("{}, {}", street.select(NAME).street_line(), place_line(&place.select(ElementSet::TOWN))))
+            };
+            return Err(Error::Ambiguous(self.found.values().filter_map(describe).collect()));
+        }
+        Ok(self.found.pop_first().map(|(_, records)| records).unwrap_or_default())
+    }
+
+    fn not_found(&self) -> Error {
+        let (street, town) = (self.request.from.line(), self.request.town.line());
+        if self.streets.is_empty() {
+            return Error::NoTown(town);
+        }
+        let name = key_of(suggest::parse_street(&street).value(Element::Rd));
+        let similar = self.streets.iter().filter(|(_, other)| key_of(other) == name).map(|(line, _)| line.clone());
+        Error::NoStreet { street, town, similar: similar.collect() }
+    }
+}
+
+/// False if the record has that name already.
+fn rename(record: &mut Record, new_name: &Address, now: Timestamp) -> bool {
+    let (street, aliases) = match &mut record.feature {
+        Feature::Point(point) => (&mut point.address, &mut point.aliases),
+        Feature::Road(road) => (&mut road.street, &mut road.aliases),
+        Feature::Boundary(_) => return false,
+    };
+    let old_name = street.select(NAME);
+    if old_name == *new_name {
+        return false;
+    }
+    for element in NAME.iter() {
+        street.remove(element);
+    }
+    street.overlay(new_name);
+    let is_named = |name: &Address, other: &Address| text::same(&name.street_line(), &other.street_line());
+    aliases.retain(|alias| {
+        alias.kind != AliasKind::Alias || !(is_named(&alias.name, new_name) || is_named(&alias.name, &old_name))
+    });
+    // A correction of letter case leaves no other name behind.
+    if !is_named(&old_name, new_name) {
+        aliases.push(Alias { kind: AliasKind::Alias, name: old_name });
+    }
+    if let (Feature::Point(point), Some(line)) = (&record.feature, record.attributes.get_mut("Full_Addr")) {
+        *line = quality::full_address(&point.address).into();
+    }
+    record.attributes.insert("DateUpdate".into(), now.to_rfc3339_opts(SecondsFormat::Secs, true).into());
+    true
+}
