@@ -38,9 +38,9 @@ mod watchlists;
 mod webhooks;
 
 pub(crate) use author::this_account;
+pub(crate) use comparison::{Comparison, Doubts};
 pub(crate) use deliveries::{Attempt, Delivery, DeliveryKind, DeliveryState};
 pub(crate) use differences::{Checkpoint, RecordChange};
-pub(crate) use comparison::{Comparison, Doubts};
 pub(crate) use drafts::StoredDraft;
 pub use edit::Edit;
 pub use error::Error;
