@@ -28,6 +28,7 @@ mod veto;
 mod warning;
 
 pub use answer::{Answer, Found, QUICK_STEPS, Suggestion, answer, answer_within};
+pub(crate) use autocomplete::{Area, AreaNames, CompletionRequest, Offer, complete};
 pub use autocomplete::{Completion, autocomplete};
 pub use correction::Correction;
 pub use place::{Place, PlaceKind};

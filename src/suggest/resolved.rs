@@ -178,7 +178,7 @@ impl Next {
 }
 
 /// The element that holds an address's unit. A lot in a park serves as one, though it is in `SUBSITE`.
-fn unit_element<'v>(value: impl Fn(Element) -> &'v str) -> Option<Element> {
+pub(super) fn unit_element<'v>(value: impl Fn(Element) -> &'v str) -> Option<Element> {
     let unit = UNITS.iter().find(|&element| !value(element).is_empty());
     unit.or_else(|| rules::is_outdoor_unit(value(Subsite)).then_some(Subsite))
 }

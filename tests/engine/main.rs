@@ -3,6 +3,7 @@
 mod accounting;
 mod brute_force;
 mod buildings;
+mod completing;
 mod corrections;
 mod duplicates;
 mod fixture;

@@ -102,6 +102,13 @@ pub fn region(name: &str) -> Option<(&'static str, &'static str)> {
     US_STATES.full_form(name).map(|code| (code, "US")).or_else(|| PROVINCES.full_form(name).map(|code| (code, "CA")))
 }
 
+/// The name in full of the state or province that has this code.
+pub(crate) fn region_name(code: &str) -> Option<&'static str> {
+    [&*US_STATES, &*PROVINCES]
+        .into_iter()
+        .find_map(|table| table.entries[*table.by_spelling.get(&text::fold(code))?].abbreviations.first().copied())
+}
+
 /// The code and other spellings of the state or province that is called `name` in full.
 pub(crate) fn short_forms_of_region(name: &str) -> impl Iterator<Item = &'static str> {
     let entry = [&*US_STATES, &*PROVINCES].into_iter().find_map(|table| {

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use axum::extract::State;
 use axum::response::Response;
+use serde::Serialize;
 use serde_json::json;
 
 use super::versioned;
@@ -11,9 +12,22 @@ use crate::server::app::App;
 use crate::server::body;
 use crate::server::problem::Problem;
 use crate::server::query::Query;
-use crate::suggest::{self, Found};
+use crate::suggest::{self, Area, AreaNames, CompletionRequest, Found, Warning, WarningCode};
 use crate::wire;
 use crate::wire::json::{CompletionReply, NearbyReply};
+
+/// The names that completion takes for the state, county, town and postal code.
+const AREA_PARAMETERS: [&[&str]; 4] =
+    [&["state", "province", "A1"], &["county", "A2"], &["town", "city", "A3"], &["postalCode", "zip", "PC"]];
+const OTHER_PARAMETERS: [&str; 9] = ["q", "text", "limit", "asOf", "latitude", "lat", "longitude", "lon", "lng"];
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+struct CompletionsReply<'a> {
+    results: Vec<CompletionReply<'a>>,
+    warnings: Vec<Warning>,
+    data_version: i64,
+}
 
 pub async fn nearest(State(app): State<Arc<App>>, query: Query) -> Result<Response, Problem> {
     let position = query.position()?.ok_or_else(|| Problem::bad_request("Give latitude and longitude."))?;
@@ -36,8 +50,25 @@ pub async fn autocomplete(State(app): State<Arc<App>>, query: Query) -> Result<R
         query.text(&["q", "text"]).ok_or_else(|| Problem::bad_request("Give what has been typed so far as q."))?;
     wire::check_length("q", text)?;
     let (near, limit) = (query.position()?, query.number(&["limit"], 1..=50)?.unwrap_or(10));
+    // A form sends its empty boxes too.
+    let given = |names: &[&str]| query.text(names).map(str::trim).filter(|value| !value.is_empty());
+    let as_of = given(&["asOf"]).map(wire::json::read_as_of).transpose()?;
+    let [state, county, town, postal_code] = AREA_PARAMETERS.map(given);
     let snapshot = app.snapshot()?;
-    let completions = suggest::autocomplete(&app.validator(&snapshot, None), text, near, limit);
-    let results: Vec<_> = completions.iter().map(CompletionReply::from).collect();
-    Ok(versioned(&snapshot, body::json(&json!({"results": results, "dataVersion": snapshot.version().revision}))))
+    let area = Area::new(&snapshot, AreaNames { state, county, town, postal_code });
+    let request = CompletionRequest { text, near, limit, area: &area, groups_units: true };
+    let offers = suggest::complete(&app.validator(&snapshot, as_of), &request);
+
+    let mut warnings = Vec::new();
+    let known = || AREA_PARAMETERS.into_iter().flatten().chain(&OTHER_PARAMETERS);
+    for (name, _) in query.0.iter().filter(|(name, _)| !known().any(|known| known.eq_ignore_ascii_case(name))) {
+        Warning::push_unknown(&mut warnings, name);
+    }
+    if offers.is_empty() && !area.is_loaded(&snapshot) {
+        let message = "No loaded data is in the state, county, town and postal code that were given.";
+        warnings.push(Warning::new(WarningCode::OutsideRegistry, message.to_owned()));
+    }
+    let results = offers.iter().map(CompletionReply::of_offer).collect();
+    let reply = CompletionsReply { results, warnings, data_version: snapshot.version().revision };
+    Ok(versioned(&snapshot, body::json(&reply)))
 }

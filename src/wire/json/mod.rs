@@ -7,6 +7,7 @@ mod request;
 pub use record::{RecordBody, RecordReply};
 pub(crate) use reply::NearbyReply;
 pub use reply::{AnswerReply, CompletionReply, FoundReply};
+pub(crate) use request::read_as_of;
 pub use request::{Validation, read_validation};
 
 use serde::Deserialize;

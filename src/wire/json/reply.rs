@@ -6,7 +6,8 @@ use crate::address::{Address, ElementSet};
 use crate::index::Boundary;
 use crate::record::{Layer, Position, Timestamp};
 use crate::suggest::{
-    Answer, Change, Completion, Correction, Found, Msag, Next, Place, PlaceKind, Resolution, Suggestion, Veto, Warning,
+    Answer, Change, Completion, Correction, Found, Msag, Next, Offer, Place, PlaceKind, Resolution, Suggestion, Veto,
+    Warning,
 };
 use crate::validate::{ElementLists, Reason};
 
@@ -103,6 +104,9 @@ pub struct CompletionReply<'a> {
     address: &'a Address,
     full_address: String,
     location: Position,
+    /// How many units are on record, for an entry that stands for a whole building.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    units: Option<usize>,
 }
 
 impl<'a> AnswerReply<'a> {
@@ -211,6 +215,26 @@ impl<'a> From<&'a Completion<'a>> for CompletionReply<'a> {
                 Completion::Street { .. } => address.one_line(),
             },
             location,
+            units: None,
+        }
+    }
+}
+
+impl<'a> CompletionReply<'a> {
+    pub(crate) fn of_offer(offer: &'a Offer<'a>) -> Self {
+        let building = match offer {
+            Offer::Single(completion) => return completion.into(),
+            Offer::Building(building) => building,
+        };
+        let own = building.own.as_ref();
+        Self {
+            kind: if own.is_some() { "address" } else { "building" },
+            nguid: own.map(|own| own.entry.nguid()),
+            layer: own.map(|own| own.entry.layer()),
+            address: own.map_or(&building.address, |own| &own.address),
+            full_address: own.map_or_else(|| building.address.one_line(), Found::full_address),
+            location: own.map_or(building.position, |own| own.position),
+            units: Some(building.units),
         }
     }
 }

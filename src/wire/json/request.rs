@@ -108,7 +108,7 @@ impl Validation {
     }
 }
 
-fn read_as_of(value: &str) -> Result<Timestamp, Error> {
+pub(crate) fn read_as_of(value: &str) -> Result<Timestamp, Error> {
     // An offset's plus sign arrives as a space when a query string does not escape it.
     let time = parse_timestamp(value).or_else(|| parse_timestamp(&value.replace(' ', "+")));
     time.ok_or_else(|| Error::Invalid("asOf must be a date or time such as 2031-07-01 or 2031-07-01T12:00:00Z.".into()))
