@@ -281,9 +281,17 @@ paths:
       operationId: autocomplete
       tags: [Search]
       summary: Complete an address as it is typed
-      description: Forgives one slip. With a position, nearer addresses come first among equals.
+      description: |
+        Forgives one misspelling. With a position, nearer addresses come first among equals. A building with units
+        is one entry until a unit is typed. A floor or unit that the data lacks stays in the completion.
+        A key with the `read` or the `search` scope may call this.
       parameters:
         - {name: q, in: query, required: true, schema: {type: string, maxLength: 500}, example: 12 map}
+        - {name: state, in: query, description: 'Only addresses in this state or province, by code or name.', schema: {type: string}}
+        - {name: county, in: query, description: Only addresses in this county., schema: {type: string}}
+        - {name: town, in: query, description: 'Only addresses in this municipality, community or post office.', schema: {type: string}}
+        - {name: postalCode, in: query, description: Only addresses whose record has this postal code., schema: {type: string}}
+        - {name: asOf, in: query, description: Complete to the addresses in force at this time., schema: {$ref: '#/components/schemas/Moment'}}
         - {name: latitude, in: query, schema: {$ref: '#/components/schemas/Latitude'}}
         - {name: longitude, in: query, schema: {$ref: '#/components/schemas/Longitude'}}
         - {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 50, default: 10}}
@@ -294,9 +302,13 @@ paths:
             application/json:
               schema:
                 type: object
-                required: [results, dataVersion]
+                required: [results, warnings, dataVersion]
                 properties:
                   results: {type: array, items: {$ref: '#/components/schemas/Completion'}}
+                  warnings:
+                    description: A parameter that is not known, or an area in which nothing is loaded.
+                    type: array
+                    items: {$ref: '#/components/schemas/Warning'}
                   dataVersion: {$ref: '#/components/schemas/DataVersion'}
         4XX: {$ref: '#/components/responses/Refused'}
         '503': {$ref: '#/components/responses/Unavailable'}
@@ -1443,7 +1455,12 @@ components:
       type: object
       required: [kind, nguid, layer, address, fullAddress, location]
       properties:
-        kind: {enum: [address, street, intersection, block], description: A street still needs its number. An intersection's or block's `address` has only its town.}
+        kind:
+          description: |
+            A `street` still needs its number. A `building` has no record of its own, and still needs its unit.
+            An intersection's or block's `address` has only its town.
+          enum: [address, building, street, intersection, block]
+        units: {type: integer, description: 'How many units are on record, if the entry stands for a whole building.'}
         nguid: {type: [string, 'null'], description: Only an address has one.}
         layer: {enum: [addressPoint, roadCenterline, null]}
         address: {$ref: '#/components/schemas/Address'}

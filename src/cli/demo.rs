@@ -1,4 +1,4 @@
-//! What `lvf serve --demo` starts with: the made-up town, a key, a watch list, a draft and a report.
+//! What `lvf serve --demo` starts with: the made-up town, two keys, a watch list, a draft and a report.
 
 use std::fs::File;
 use std::io::Write;
@@ -10,19 +10,26 @@ use super::{preview, with_store};
 use crate::batch::{Limits, List};
 use crate::drafts::{self, Reading, Terms};
 use crate::server::Settings;
-use crate::store::{Edits, Row, Scope};
+use crate::store::{Edits, KeyTerms, Row, Scope, SearchTerms};
 use crate::territory::Writer;
 use crate::validate::Validator;
 use crate::{demo, gis, watch};
 
 const KEY: &str = "demo";
+/// Where `docs/web.md` says to serve the example page.
+pub const PAGE_ORIGIN: &str = "http://127.0.0.1:8000";
 
-/// Returns the folder of the demo's database, which goes when it is dropped, and a key to edit with.
-pub async fn set_up(settings: &mut Settings) -> Result<(TempDir, String)> {
+pub struct Keys {
+    pub write: String,
+    pub search: String,
+}
+
+/// Returns the folder of the demo's database, which goes when it is dropped, and its keys.
+pub async fn set_up(settings: &mut Settings) -> Result<(TempDir, Keys)> {
     let folder = preview::use_temporary_database(settings)?;
     let path = folder.path().join(demo::DRAFT_FILE);
     gis::export(&mut demo::next_records().into_iter(), &path, None)?;
-    let key = with_store(settings, async |store| {
+    let keys = with_store(settings, async |store| {
         let mut import = store.begin_import(demo::DATASET, Edits::Keep).await?;
         import.offer(demo::records().into_iter().map(Row::from).collect()).await?;
         import.commit("built in").await?;
@@ -46,8 +53,12 @@ pub async fn set_up(settings: &mut Settings) -> Result<(TempDir, String)> {
         let writer = Writer { agency: demo::AGENCY, is_listed: false };
         let terms = Terms { writer, key_name: KEY, policy, bar_critical: false, most_records: u32::MAX };
         drafts::review(store, terms, snapshot, &draft).await?;
-        Ok(store.create_key(KEY, Scope::Write, Some(demo::AGENCY)).await?)
+        let (visitor_rate, daily_quota) = (SearchTerms::VISITOR_RATE, SearchTerms::DAILY_QUOTA);
+        let search = Some(SearchTerms { origins: vec![PAGE_ORIGIN.into()], visitor_rate, daily_quota });
+        Ok(Keys {
+            write: store.create_key(KEY, Scope::Write, Some(demo::AGENCY)).await?,
+            search: store.create_key_with("web", Scope::Validate, None, &KeyTerms { expires: None, search }).await?,
+        })
     });
-    let key = key.await?;
-    Ok((folder, key))
+    Ok((folder, keys.await?))
 }

@@ -7,6 +7,7 @@ use std::process::ExitCode;
 use anyhow::Result;
 use futures_util::{Stream, StreamExt};
 
+use super::demo::{Keys, PAGE_ORIGIN};
 use super::terminal::say;
 use super::{logging, preview};
 use crate::demo;
@@ -51,15 +52,16 @@ pub async fn run(arguments: Arguments, mut settings: Settings) -> Result<ExitCod
     }));
     let url = server.url();
     let mut greeting = format!("Listening on {url}");
-    if let Some((_, key)) = &demo {
+    if let Some((_, Keys { write, search })) = &demo {
         server.loaded().await;
         greeting += &format!(
             ", with a made-up town. Open that address in a browser, or try:\n\n  curl {url}/v1/validate -H 'Content-Type: application/json' -d '{}'\n",
             demo::EXAMPLE
         );
         greeting += &format!(
-            "\nWith its key, the console has a draft to publish, a watch list that the draft breaks, and a report.\n\
-             Changes last until the demo stops. Its key is {key}"
+            "\nAn address box in a page at {PAGE_ORIGIN} may use the search key {search}\n\n\
+             With its key, the console has a draft to publish, a watch list that the draft breaks, and a report.\n\
+             Changes last until the demo stops. Its key is {write}"
         );
     }
     if files.is_some() {

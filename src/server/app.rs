@@ -9,7 +9,8 @@ use tokio::sync::{Mutex, Notify};
 use tokio_util::sync::CancellationToken;
 
 use super::fair::{Client, Place, Places, Searches};
-use super::layers::RateLimit;
+use super::key_usage::KeyMeter;
+use super::layers::{RateLimit, VisitorLimits};
 use super::live_data::{LiveData, Trouble};
 use super::metrics::Metrics;
 use super::problem::Problem;
@@ -43,6 +44,8 @@ pub struct App {
     pub logging: Logging,
     pub metrics: Metrics,
     pub rate_limit: RateLimit,
+    pub visitor_limits: VisitorLimits,
+    pub key_meter: KeyMeter,
     /// A place for each request under way, health probes aside.
     pub requests: Places,
     heavy_jobs: Places,
@@ -76,6 +79,8 @@ impl App {
             data: LiveData::default(),
             metrics: Metrics::default(),
             rate_limit: RateLimit::new(&settings),
+            visitor_limits: VisitorLimits::default(),
+            key_meter: KeyMeter::default(),
             requests: Places::new(settings.limits.concurrent_requests),
             heavy_jobs: Places::new(settings.limits.heavy_jobs),
             uploads: Places::new(settings.limits.upload_mebibytes),

@@ -9,7 +9,7 @@ use tokio::sync::{Notify, oneshot};
 
 use super::reload::succession;
 use crate::index::Snapshot;
-use crate::store::{self, ApiKey, Standing, Store};
+use crate::store::{self, ApiKey, KeyTerms, Standing, Store};
 
 #[derive(Default)]
 pub struct LiveData {
@@ -17,13 +17,20 @@ pub struct LiveData {
     /// The latest that was believed. The snapshot may still be catching up with it.
     standing: ArcSwap<Standing>,
     /// Its keys, by hash. They are held here so that they work while the database is down.
-    keys: ArcSwap<HashMap<String, Arc<ApiKey>>>,
+    keys: ArcSwap<HashMap<String, KnownKey>>,
     freshness: ArcSwap<Freshness>,
     waiting: Mutex<Vec<oneshot::Sender<()>>>,
     wanted: Notify,
     /// When the latest reading of the standing began. Held while it is being read, so that an older
     /// one never replaces a newer one.
     consulted: tokio::sync::Mutex<Option<Instant>>,
+}
+
+/// A key and its terms, which are swapped in together so that a search key is never seen without them.
+#[derive(Clone)]
+pub struct KnownKey {
+    pub key: Arc<ApiKey>,
+    pub terms: Option<Arc<KeyTerms>>,
 }
 
 /// How far the snapshot can be trusted to be current.
@@ -105,7 +112,7 @@ impl LiveData {
     }
 
     /// It may have been revoked.
-    pub fn key(&self, hash: &str) -> Option<Arc<ApiKey>> {
+    pub fn key(&self, hash: &str) -> Option<KnownKey> {
         self.keys.load().get(hash).cloned()
     }
 
@@ -115,8 +122,11 @@ impl LiveData {
 
     pub fn hold(&self, standing: Standing) {
         if standing.keys != self.standing.load().keys {
-            self.keys
-                .store(Arc::new(standing.keys.iter().map(|key| (key.hash.clone(), Arc::new(key.clone()))).collect()));
+            let known = |key: &ApiKey| {
+                let terms = standing.key_terms.get(&key.hash).cloned().map(Arc::new);
+                (key.hash.clone(), KnownKey { key: Arc::new(key.clone()), terms })
+            };
+            self.keys.store(Arc::new(standing.keys.iter().map(known).collect()));
         }
         self.standing.store(Arc::new(standing));
     }

@@ -11,6 +11,7 @@ mod cache;
 mod connection;
 mod delivery;
 mod fair;
+mod key_usage;
 mod layers;
 mod listener;
 mod live_data;
@@ -90,6 +91,7 @@ impl Server {
         let stack = Arc::new(router::router(&app)?);
         delivery::start(&app)?;
         let finishing = reload::start(app.clone(), start).map_err(Error::Thread)?;
+        key_usage::start(&app, &finishing);
         announce::start(&app, tls.clone(), &finishing).await?;
         Ok(Self { app, stack, listener, address, tls, finishing })
     }

@@ -18,16 +18,22 @@ pub struct Problem {
     pub detail: String,
     /// Further members of the reply.
     members: serde_json::Map<String, Value>,
+    /// The seconds to wait, if the status is one that asks the caller to try again.
+    retry_after: i64,
 }
 
 impl Problem {
     pub fn new(status: StatusCode, detail: impl Into<String>) -> Self {
-        Self { status, detail: detail.into(), members: serde_json::Map::new() }
+        Self { status, detail: detail.into(), members: serde_json::Map::new(), retry_after: 1 }
     }
 
     pub fn with(mut self, name: &str, value: impl serde::Serialize) -> Self {
         self.members.insert(name.to_owned(), json!(value));
         self
+    }
+
+    pub fn retry_after(self, seconds: i64) -> Self {
+        Self { retry_after: seconds, ..self }
     }
 
     pub fn bad_request(detail: impl Into<String>) -> Self {
@@ -54,11 +60,13 @@ impl IntoResponse for Problem {
         let mut response =
             (self.status, [(CONTENT_TYPE, "application/problem+json")], body.to_string()).into_response();
         let advice = match self.status {
-            StatusCode::UNAUTHORIZED => Some((WWW_AUTHENTICATE, "Bearer")),
-            StatusCode::TOO_MANY_REQUESTS | StatusCode::SERVICE_UNAVAILABLE => Some((RETRY_AFTER, "1")),
+            StatusCode::UNAUTHORIZED => Some((WWW_AUTHENTICATE, HeaderValue::from_static("Bearer"))),
+            StatusCode::TOO_MANY_REQUESTS | StatusCode::SERVICE_UNAVAILABLE => {
+                Some((RETRY_AFTER, self.retry_after.into()))
+            }
             _ => None,
         };
-        response.headers_mut().extend(advice.map(|(name, value)| (name, HeaderValue::from_static(value))));
+        response.headers_mut().extend(advice);
         response
     }
 }

@@ -93,6 +93,7 @@ pub fn router(app: &Arc<App>) -> Result<Stack, Error> {
         ("/openapi.yaml", get(health::openapi)),
         ("/openapi.json", get(console::openapi_json)),
         ("/", get(console::page)),
+        ("/widget.js", get(console::widget)),
         ("/console/{file}", get(console::file)),
     ];
 

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 use super::database::{Transaction, Value};
-use super::{Error, Store, error, read_time, write_time};
+use super::{Error, KeyTerms, Store, error, read_time, to_json, write_time};
 use crate::record::Timestamp;
 
 /// What a key may do. Each scope includes those before it.
@@ -61,6 +61,16 @@ pub fn hash_secret(secret: &str) -> String {
 impl Store {
     /// Returns the secret, which cannot be had again.
     pub async fn create_key(&self, name: &str, scope: Scope, agency: Option<&str>) -> Result<String, Error> {
+        self.create_key_with(name, scope, agency, &KeyTerms::default()).await
+    }
+
+    pub(crate) async fn create_key_with(
+        &self,
+        name: &str,
+        scope: Scope,
+        agency: Option<&str>,
+        terms: &KeyTerms,
+    ) -> Result<String, Error> {
         error::check_name(name)?;
         let mut random = [0; 32];
         getrandom::fill(&mut random)
@@ -68,12 +78,13 @@ impl Store {
         let secret = format!("lvf_{}", BASE64_URL_SAFE_NO_PAD.encode(random));
         let (hash, now) = (hash_secret(&secret), write_time(Utc::now()));
 
-        const INSERT: &str = "INSERT INTO api_keys (name, hash, scope, agency, created_at) VALUES ($1, $2, $3, $4, $5)";
+        const INSERT: &str = "INSERT INTO api_keys (name, hash, scope, agency, created_at, expires_at, search_terms)
+            VALUES ($1, $2, $3, $4, $5, $6, $7)";
+        let (expires, search) = (terms.expires.map(write_time), terms.search.as_ref().map(to_json));
+        let values =
+            [Some(name), Some(&hash), Some(scope.name()), agency, Some(&now), expires.as_deref(), search.as_deref()];
         let mut transaction = self.pool.write().await?;
-        match transaction
-            .execute(INSERT, &[name.into(), (&hash).into(), scope.name().into(), Value::Text(agency), (&now).into()])
-            .await
-        {
+        match transaction.execute(INSERT, &values.map(Value::Text)).await {
             Err(Error::Duplicate) => return Err(Error::KeyExists(name.to_owned())),
             inserted => inserted?,
         };

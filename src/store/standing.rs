@@ -1,9 +1,11 @@
 //! Which database this is, and how far it has got: all that a server asks at each poll.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
 use super::database::Transaction;
-use super::{ApiKey, Error, Store, read_time};
+use super::{ApiKey, Error, KeyTerms, Store, read_time};
 use crate::index::{Counts, DataVersion, DatasetVersion};
 use crate::record::Timestamp;
 
@@ -15,6 +17,9 @@ pub(crate) struct Standing {
     pub version: DataVersion,
     /// Revoked ones too.
     pub keys: Vec<ApiKey>,
+    /// By the key's hash.
+    #[serde(default)]
+    pub key_terms: BTreeMap<String, KeyTerms>,
     /// On a replica, the time up to which it is known to have the primary's changes.
     #[serde(skip)]
     pub replayed_until: Option<Timestamp>,
@@ -36,6 +41,7 @@ impl Store {
             origin: transaction.origin().await?,
             version: transaction.data_version().await?.0,
             keys: transaction.keys().await?,
+            key_terms: transaction.key_terms().await?,
             replayed_until: transaction.replayed_until().await?,
         })
     }

@@ -11,14 +11,23 @@ const OFF_LOOPBACK: &str = "listen = '0.0.0.0:0'\n";
 
 /// Routes that hold no data. Any route not listed here or under `VALIDATING` must need a key that
 /// reads or, unless it is a GET, one that writes.
-const OPEN: [&str; 7] =
-    ["/health/live", "/health/ready", "/metrics", "/openapi.yaml", "/openapi.json", "/", "/console/{file}"];
+pub const OPEN: [&str; 8] = [
+    "/health/live",
+    "/health/ready",
+    "/metrics",
+    "/openapi.yaml",
+    "/openapi.json",
+    "/",
+    "/console/{file}",
+    "/widget.js",
+];
 const VALIDATING: [&str; 7] =
     ["/v1/validate", "/v1/validate/batch", "/v1/parse", "/v1/required-elements", "/lost", "/LoST", "/LoST/Versions"];
 
 /// Routes that standards or browsers define, which `openapi.yaml` need not describe.
-const BESIDE_THE_DOCUMENT: [(&str, &str); 8] = [
+const BESIDE_THE_DOCUMENT: [(&str, &str); 9] = [
     ("GET", "/"),
+    ("GET", "/widget.js"),
     ("GET", "/console/{file}"),
     ("GET", "/openapi.json"),
     ("POST", "/lost"),
@@ -40,7 +49,7 @@ enum Need {
 }
 
 /// Each method and path pattern.
-fn routes() -> Vec<(String, &'static str)> {
+pub fn routes() -> Vec<(String, &'static str)> {
     let described = DOCUMENT["paths"].as_object().unwrap().iter().flat_map(|(path, item)| {
         let methods = item.as_object().unwrap().iter().filter(|(_, operation)| operation.get("responses").is_some());
         methods.map(|(method, _)| (method.to_uppercase(), path.as_str()))
@@ -66,7 +75,7 @@ fn library() -> String {
 }
 
 /// A request about the demo's library, whatever the route.
-fn about_the_library(server: &Server, method: &str, pattern: &str) -> Call {
+pub fn about_the_library(server: &Server, method: &str, pattern: &str) -> Call {
     let path = pattern.replace("{name}", "demo").replace("{nguid}", &library()).replace("{file}", "console.css");
     let (text, query) = ("1 Library Square, Fernhollow", "q=1+Library&latitude=44.99481&longitude=-71.39898&limit=50");
     let query = format!("{query}&bbox=-71.4,44.994,-71.398,44.996");
@@ -145,8 +154,9 @@ on_both_databases! {
         eventually("the key is refused", || status() == 401);
         site.fail(&["keys", "revoke", "viewer"], "no key in use");
 
+        eventually("its last use is listed", || !site.succeed(&["keys", "list"]).contains("never"));
         let listed = site.succeed(&["keys", "list"]);
-        assert!(listed.contains("viewer") && listed.matches("UTC").count() == 2 && !listed.contains(&key), "{listed}");
+        assert!(listed.contains("viewer") && listed.matches("UTC").count() == 3 && !listed.contains(&key), "{listed}");
         let stored = match &site.postgres {
             Some(postgres) => postgres.run("pg_dump", &[&site.database]),
             None => ["test.db", "test.db-wal"].map(|name| String::from_utf8_lossy(&std::fs::read(site.path(name)).unwrap()).into_owned()).concat(),

@@ -23,6 +23,7 @@ mod postgres;
 mod released;
 mod reports;
 mod resolved;
+mod search_keys;
 mod store;
 mod validation;
 mod watchlists;

@@ -7,14 +7,16 @@ use axum::extract::{FromRequestParts, Request};
 use axum::http::header::AUTHORIZATION;
 use axum::http::request::Parts;
 use axum::http::{HeaderName, StatusCode};
+use chrono::Utc;
 
 use super::origin;
 use crate::address::text;
 use crate::server::Openness;
 use crate::server::app::App;
 use crate::server::fair::{Client, Link};
+use crate::server::live_data::KnownKey;
 use crate::server::problem::Problem;
-use crate::store::{ApiKey, Scope, StoredRecord, hash_secret};
+use crate::store::{ApiKey, Scope, SearchTerms, StoredRecord, hash_secret};
 
 pub const API_KEY: HeaderName = HeaderName::from_static("x-api-key");
 
@@ -24,8 +26,8 @@ const WAIT_FOR_KEYS: Duration = Duration::from_secs(2);
 #[derive(Clone)]
 pub enum Credential {
     Absent,
-    /// It may have been revoked.
-    Known(Arc<ApiKey>),
+    /// It may have been revoked, or have expired.
+    Known(KnownKey),
     /// The hash of a secret that no key has.
     Unknown(String),
 }
@@ -40,17 +42,25 @@ impl Credential {
         let secret = bearer.or_else(|| Some(headers.get(API_KEY)?.to_str().unwrap_or_default()));
         let Some(hash) = secret.map(hash_secret) else {
             let certified = request.extensions().get::<Arc<Link>>().and_then(|link| link.certified.get());
-            return certified.cloned().map_or(Self::Absent, Self::Known);
+            return certified.cloned().map_or(Self::Absent, |key| Self::Known(KnownKey { key, terms: None }));
         };
         app.data.key(&hash).map_or(Self::Unknown(hash), Self::Known)
     }
 
-    /// `None` unless it is a good key.
+    /// `None` unless it is a good key. A search key is public, so its visitors are told apart by their addresses.
     pub fn client(&self) -> Option<Client> {
         match self {
-            Self::Known(key) if key.revoked.is_none() => Some(Client::Key(key.name.as_str().into())),
+            Self::Known(known) if why_unusable(known).is_none() && self.search_terms().is_none() => {
+                Some(Client::Key(known.key.name.as_str().into()))
+            }
             _ => None,
         }
+    }
+
+    /// The name and terms of a search key.
+    pub fn search_terms(&self) -> Option<(&str, &SearchTerms)> {
+        let Self::Known(KnownKey { key, terms }) = self else { return None };
+        Some((&key.name, terms.as_ref()?.search.as_ref()?))
     }
 
     /// A key that is sent must be good, even on a route that needs none.
@@ -66,7 +76,10 @@ impl Credential {
         }
         match self {
             Self::Absent => Ok(Caller(None)),
-            Self::Known(key) if key.revoked.is_none() => Ok(Caller(Some(key.clone()))),
+            Self::Known(known) if why_unusable(known).is_none() => Ok(Caller(Some(known.key.clone()))),
+            Self::Known(known) if known.key.revoked.is_none() => {
+                Err(Problem::new(StatusCode::UNAUTHORIZED, "The API key has expired."))
+            }
             _ => Err(Problem::new(StatusCode::UNAUTHORIZED, "The API key is unknown or has been revoked.")),
         }
     }
@@ -75,11 +88,20 @@ impl Credential {
     pub fn label(&self) -> Option<String> {
         match self {
             Self::Absent => None,
-            Self::Known(key) if key.revoked.is_some() => Some(format!("{} (revoked)", key.name)),
-            Self::Known(key) => Some(key.name.clone()),
+            Self::Known(known) => Some(match why_unusable(known) {
+                Some(why) => format!("{} ({why})", known.key.name),
+                None => known.key.name.clone(),
+            }),
             Self::Unknown(hash) => Some(format!("(unknown {})", &hash[..8])),
         }
     }
+}
+
+fn why_unusable(KnownKey { key, terms }: &KnownKey) -> Option<&'static str> {
+    if key.revoked.is_some() {
+        return Some("revoked");
+    }
+    terms.as_ref().is_some_and(|terms| terms.has_expired(Utc::now())).then_some("expired")
 }
 
 /// The key that a request came with, if any. `guard` has already checked its scope.

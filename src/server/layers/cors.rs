@@ -1,4 +1,6 @@
-//! Lets web pages from the configured origins call the API.
+//! Lets web pages call the API, from the configured origins and from those of search keys.
+
+use std::time::Duration;
 
 use axum::http::header::{AUTHORIZATION, CONTENT_TYPE, ETAG, IF_MATCH, LOCATION, RETRY_AFTER};
 use axum::http::{HeaderName, HeaderValue, Method};
@@ -28,4 +30,16 @@ pub fn cors(origins: &[String]) -> Result<Option<CorsLayer>, Error> {
         CorsLayer::new().allow_origin(allowed).allow_methods([Method::GET, Method::POST, Method::PUT, Method::DELETE]);
     let layer = layer.allow_headers([AUTHORIZATION, CONTENT_TYPE, IF_MATCH, API_KEY, REQUEST_ID, IDEMPOTENCY_KEY]);
     Ok(Some(layer.expose_headers([ETAG, LOCATION, RETRY_AFTER, REQUEST_ID, DATA_VERSION])))
+}
+
+/// For a request whose origin has been found among those of the search keys.
+pub fn cors_for_search_keys() -> CorsLayer {
+    // The longest that Chromium remembers a preflight.
+    const REMEMBERED: Duration = Duration::from_secs(2 * 60 * 60);
+    CorsLayer::new()
+        .allow_origin(AllowOrigin::mirror_request())
+        .allow_methods([Method::GET, Method::POST])
+        .allow_headers([AUTHORIZATION, CONTENT_TYPE, API_KEY, REQUEST_ID])
+        .expose_headers([RETRY_AFTER, REQUEST_ID, DATA_VERSION])
+        .max_age(REMEMBERED)
 }

@@ -9,12 +9,13 @@ use axum::extract::Request;
 use axum::handler::Handler;
 use axum::http::StatusCode;
 use axum::response::{IntoResponse, Response};
+use chrono::Utc;
 use futures_util::FutureExt;
 use futures_util::future::{BoxFuture, poll_immediate};
 use tokio::time::timeout;
 
 use super::access::Credential;
-use super::origin;
+use super::{origin, search_keys};
 use crate::server::app::App;
 use crate::server::fair::{Client, Link, Place};
 use crate::server::problem::Problem;
@@ -95,8 +96,16 @@ async fn guard(
     app.rate_limit.check(&client)?;
     let (_place, is_overflow) = take_place(app, &client, scope == Scope::Validate && work == Work::Ordinary)?;
     let caller = credential.verify(app).await?;
-    caller.check(app, scope, &request)?;
-    if caller.0.is_some() {
+    let search_key = credential.search_terms();
+    match search_key {
+        Some(key) => search_keys::check(app, key, &client, request.uri().path(), request.headers())?,
+        None => caller.check(app, scope, &request)?,
+    }
+    if let Some(name) = caller.name() {
+        app.key_meter.count(name, Utc::now());
+    }
+    // To handlers, and in the sharing of connections, a visitor with a search key is a caller with no key.
+    if caller.0.is_some() && search_key.is_none() {
         request.extensions().get::<Arc<Link>>().inspect(|link| link.note_key());
         request.extensions_mut().insert(caller);
     }

@@ -1,5 +1,5 @@
 //! What happens around a handler, outermost first: `stack` applies `observe` and `cors`, and then
-//! `guard` applies `rate_limit` and `access`.
+//! `guard` applies `rate_limit`, `access` and `search_keys`.
 
 mod access;
 mod cors;
@@ -7,6 +7,7 @@ mod guard;
 mod observe;
 mod origin;
 mod rate_limit;
+mod search_keys;
 mod stack;
 
 pub use access::Caller;
@@ -14,4 +15,5 @@ pub use guard::needs;
 pub use observe::DATA_VERSION;
 pub use origin::is_local;
 pub use rate_limit::RateLimit;
+pub use search_keys::VisitorLimits;
 pub use stack::Stack;

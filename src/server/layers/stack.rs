@@ -10,13 +10,15 @@ use std::sync::Arc;
 use axum::Router;
 use axum::extract::Request;
 use axum::http::StatusCode;
+use axum::http::header::ORIGIN;
 use axum::response::{IntoResponse, Response};
 use futures_util::FutureExt;
 use tower::{Layer, ServiceExt, service_fn};
 use tower_http::cors::CorsLayer;
 
-use super::cors::cors;
+use super::cors::{cors, cors_for_search_keys};
 use super::observe::Observation;
+use super::search_keys;
 use crate::server::Error;
 use crate::server::app::App;
 use crate::server::metrics::RouteMetrics;
@@ -29,13 +31,21 @@ pub struct Stack {
     patterns: matchit::Router<RouteMetrics>,
     unknown: RouteMetrics,
     cors: Option<CorsLayer>,
+    search_cors: CorsLayer,
 }
 
 impl Stack {
     /// `patterns` are those of the router's routes.
     pub fn new(app: &Arc<App>, router: Router, patterns: &[&'static str]) -> Result<Self, Error> {
         let (cors, unknown) = (cors(&app.settings.access.cors_origins)?, RouteMetrics::new("unknown"));
-        let mut stack = Self { app: app.clone(), router, patterns: matchit::Router::new(), unknown, cors };
+        let mut stack = Self {
+            app: app.clone(),
+            router,
+            patterns: matchit::Router::new(),
+            unknown,
+            cors,
+            search_cors: cors_for_search_keys(),
+        };
         for &pattern in patterns {
             stack.patterns.insert(pattern, RouteMetrics::new(pattern)).expect("the router has taken the same pattern");
         }
@@ -45,7 +55,9 @@ impl Stack {
     pub async fn respond(&self, request: Request) -> Response {
         let route = self.patterns.at(request.uri().path()).map_or(&self.unknown, |found| found.value);
         let observation = Observation::start(&self.app, route, &request);
-        let Ok(mut response) = match &self.cors {
+        let is_from_search_page = request.headers().contains_key(ORIGIN)
+            && search_keys::is_from_their_page(&self.app.data.standing(), request.uri().path(), request.headers());
+        let Ok(mut response) = match if is_from_search_page { Some(&self.search_cors) } else { self.cors.as_ref() } {
             None => observation.around(self.route(request)).await,
             Some(cors) => {
                 let allowing = cors.layer(service_fn(|request| self.route(request)));

@@ -3,7 +3,9 @@
 use std::sync::LazyLock;
 
 use axum::http::StatusCode;
-use axum::http::header::{CACHE_CONTROL, CONTENT_SECURITY_POLICY, CONTENT_TYPE, REFERRER_POLICY};
+use axum::http::header::{
+    ACCESS_CONTROL_ALLOW_ORIGIN, CACHE_CONTROL, CONTENT_SECURITY_POLICY, CONTENT_TYPE, REFERRER_POLICY,
+};
 use axum::response::{IntoResponse, Response};
 use rust_embed::Embed;
 use serde_json::Value;
@@ -33,6 +35,12 @@ pub async fn file(Segment(name): Segment) -> Result<Response, Problem> {
         Some((_, "svg")) => serve(&name, "image/svg+xml"),
         _ => Err(no_such_file()),
     }
+}
+
+/// The address box. A browser loads a module from another origin only if CORS allows it.
+pub async fn widget() -> Result<impl IntoResponse, Problem> {
+    let headers = [(ACCESS_CONTROL_ALLOW_ORIGIN, "*"), (CACHE_CONTROL, "max-age=3600")];
+    Ok((headers, serve("widget.js", "text/javascript; charset=utf-8")?))
 }
 
 pub async fn openapi_json() -> Result<Response, Problem> {
