@@ -11,7 +11,10 @@ type Found = { nguid: string; layer: string; address: Address; fullAddress: stri
 type Msag = Record<"street" | "community" | "esn", string | null>;
 type Resolved = Found & { unverified: string[]; psap: Psap | null; msag: Msag | null; accessPoint?: Position };
 type Nearby = Found & { distanceMeters: number };
-type Completion = Omit<Found, "nguid"> & { kind: "address" | "street" | "intersection" | "block" };
+type Completion = Omit<Found, "nguid"> & {
+  kind: "address" | "building" | "street" | "intersection" | "block";
+  units?: number;
+};
 type Psap = { displayName: string | null; uri: string };
 type Place = { kind: string; label: string; location: Position; psap: Psap | null; nearest: Nearby[] };
 type Correction = { element: string; submitted: string | null; suggested: string | null; reason: string };

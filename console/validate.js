@@ -1,7 +1,6 @@
 // The Validate view: from a question to a request, and its answer to the panel, the map and the address bar.
 
-import { asCurl, latestOnly, nearest, send } from "./api.js";
-import { autocomplete } from "./autocomplete.js";
+import { asCurl, key, latestOnly, nearest, send } from "./api.js";
 import { button, byId, fill, h, problem } from "./dom.js";
 import { loadRequired } from "./element-form.js";
 import * as map from "./map.js";
@@ -9,11 +8,12 @@ import * as entry from "./question-form.js";
 import { linkTo, questionIn } from "./question-link.js";
 import { reportSection } from "./report-form.js";
 import { headline, letter, verdict } from "./verdict.js";
+import { LvfAddress } from "./widget.js";
 
 const [view, output] = [byId("view-validate"), byId("verdict")];
 const outdated = h("p", "notice warn", "The form has changed since this answer. Press Validate to check it again.");
 const nextSignal = latestOnly();
-const closeCompletions = autocomplete(entry.line, byId("completions"), complete);
+const addressBox = byId("mode-line", LvfAddress);
 /** The question that the panel answers, or is waiting to. @type {Question | undefined} */
 let asked;
 /** The answer that is on the screen, as text to compare with a later one. */
@@ -24,6 +24,7 @@ let markers = [];
 /** @param {URLSearchParams} query */
 export function showValidate(query) {
   const linked = questionIn(query);
+  addressBox.key = key.get();
   loadRequired();
   map.mark(markers);
   if (linked && !(asked && linkTo(linked) === linkTo(asked))) {
@@ -61,10 +62,9 @@ async function welcome() {
 
 /** @param {Completion} completion */
 function complete(completion) {
-  if (completion.kind === "address") return apply(completion);
   // An intersection or block has no elements.
-  entry.line.value = completion.fullAddress;
-  askWhatIsEntered();
+  if (["intersection", "block"].includes(completion.kind)) askWhatIsEntered();
+  else apply(completion);
 }
 
 /**
@@ -87,7 +87,8 @@ function askWhatIsEntered() {
 /** Takes the old verdict off the screen before it asks for the new one. @param {Question} question */
 function ask(question) {
   asked = question;
-  closeCompletions();
+  addressBox.closeCompletions();
+  addressBox.setAttribute("as-of", question.asOf ?? "");
   showInstead(h("p", "muted", "Validating…"));
   const here = questionIn(new URLSearchParams(location.hash.split("?")[1]));
   if (!here || linkTo(here) !== linkTo(question)) history.pushState(null, "", linkTo(question));
@@ -166,11 +167,13 @@ function lettered({ location }, index) {
   return { location, tone: "info", label: letter(index) };
 }
 
+addressBox.addEventListener("lvf-choose", (event) => complete(/** @type {CustomEvent} */ (event).detail));
 entry.form.onsubmit = (event) => {
   event.preventDefault();
   askWhatIsEntered();
 };
 entry.form.oninput = ({ target }) => {
+  addressBox.setAttribute("as-of", entry.asOf.value);
   if (!asked || (target instanceof HTMLInputElement && target.type === "radio")) return;
   const isEdited = output.classList.contains("outdated");
   if (target === entry.asOf && !isEdited) return ask({ ...asked, asOf: entry.asOf.value.trim() || undefined });
