@@ -59,8 +59,8 @@ fn what_people_type_completes_to_the_address_they_mean() {
 }
 
 /// The first start of `line` that completes to nothing, among those with the number and two letters of the street.
-fn first_dead_end(town: &Snapshot, line: &str, number_and_street: &str) -> Option<String> {
-    let street_start = line.find(number_and_street)? + number_and_street.find(' ')? + 1;
+fn first_dead_end(town: &Snapshot, line: &str, street: &str) -> Option<String> {
+    let street_start = line.find(&format!(" {street}")).expect("a line has its street") + 1;
     let ends = line[street_start..].char_indices().map(|(at, c)| street_start + at + c.len_utf8()).skip(1);
     ends.map(|end| &line[..end]).find(|start| completions(town, start).is_empty()).map(str::to_owned)
 }
@@ -72,13 +72,12 @@ fn every_start_of_a_valid_address_completes_to_something() {
     for town in seeded.chain([town()]) {
         for point in town.towns().iter().flat_map(|town| town.points()).filter(|point| point.in_force(now())) {
             let address = point.address();
-            let (line, door) = (address.one_line(), format!("{} {}", address.number_line(), address.street_line()));
-            let is_on_street = point.number().is_some() && !address.street_line().is_empty();
+            let (line, street) = (address.one_line(), address.street_line());
+            let is_on_street = point.number().is_some() && !street.is_empty();
             if is_on_street && validator(&town).single_out(point).is_some() && ask_text(&town, &line).matched.is_some()
             {
                 tried += 1;
-                faults
-                    .push(first_dead_end(&town, &line, door.trim_start()).map(|start| format!("{start:?} of {line}")));
+                faults.push(first_dead_end(&town, &line, &street).map(|start| format!("{start:?} of {line}")));
             }
         }
     }

@@ -3,7 +3,7 @@
 use super::fit::is_label;
 use super::search::Reading;
 use crate::address::words::Word;
-use crate::address::{Address, Element, ElementSet};
+use crate::address::{Address, Element, ElementSet, vocabulary};
 use crate::suggest::align::Typed;
 use crate::suggest::fault::Fault;
 use crate::suggest::parse;
@@ -43,7 +43,7 @@ pub fn without_detail(line: &Line, reading: &Reading) -> Option<Reading> {
             return None;
         }
         for (element, value) in inside.iter() {
-            detail.set(element, value);
+            detail.set(element, vocabulary::spell_out(element, value).unwrap_or(value));
         }
     }
     let number = Some(number.select(number.present() - IN_NUMBER));

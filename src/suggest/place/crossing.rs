@@ -108,7 +108,7 @@ pub fn unknown_street(validator: &Validator<'_>, line: &Line, work: &mut Work) -
         _ => return None,
     };
     // "Lewis and Clark Trail" is one street.
-    if street_in(first.start..second.end).is_some() || work.done >= work.limit {
+    if street_in(first.start..second.end).is_some_and(|whole| whole != known) || work.done >= work.limit {
         return None;
     }
     let unknown = line.typed(unknown).text();
