@@ -78,8 +78,45 @@ impl Query {
         }
     }
 
-    pub fn unknown(name: &str, known: &str) -> Problem {
-        Problem::bad_request(format!("{name:?} is not a parameter of this route, which has {known}."))
+    /// One of a few words, in any letter case.
+    pub fn one_of<'a>(&self, name: &str, choices: &[&'a str]) -> Result<Option<&'a str>, Problem> {
+        let Some(text) = self.text(&[name]) else { return Ok(None) };
+        match choices.iter().find(|choice| choice.eq_ignore_ascii_case(text)) {
+            Some(choice) => Ok(Some(choice)),
+            None => Err(Problem::bad_request(format!("{name}: choose {}.", listed(choices, "or")))),
+        }
+    }
+
+    /// Every value of a parameter that may be repeated.
+    pub fn each<T: FromStr<Err: Display>>(&self, name: &str) -> Result<Vec<T>, Problem> {
+        let parse = |text: &str| text.parse().map_err(|cause| Problem::bad_request(format!("{name}: {cause}.")));
+        self.values(name).map(parse).collect()
+    }
+
+    fn values<'a>(&'a self, name: &'a str) -> impl Iterator<Item = &'a str> {
+        self.0.iter().filter(move |(given, _)| given.eq_ignore_ascii_case(name)).map(|(_, value)| value.as_str())
+    }
+
+    /// The names given that are not among `known`.
+    pub fn unknown_names(&self, known: &[&str]) -> Vec<&str> {
+        let names = self.0.iter().map(|(name, _)| name.as_str());
+        names.filter(|name| !known.iter().any(|known| known.eq_ignore_ascii_case(name))).collect()
+    }
+
+    /// Refuses a parameter that is in neither list, and one of `single` that has two different values.
+    pub fn accept(&self, single: &[&str], repeatable: &[&str]) -> Result<(), Problem> {
+        let known = [single, repeatable].concat();
+        if let Some(name) = self.unknown_names(&known).first() {
+            let detail = format!("{name:?} is not a parameter of this route, which has {}.", listed(&known, "and"));
+            return Err(Problem::bad_request(detail));
+        }
+        for name in single {
+            let first = self.text(&[name]);
+            if self.values(name).any(|value| Some(value) != first) {
+                return Err(Problem::bad_request(format!("{name} is given twice, with different values.")));
+            }
+        }
+        Ok(())
     }
 
     pub fn position(&self) -> Result<Option<Position>, Problem> {
@@ -91,5 +128,13 @@ impl Query {
             (None, None) => Ok(None),
             _ => Err(Problem::bad_request("Give both latitude and longitude.")),
         }
+    }
+}
+
+/// Such as `csv, json or pidf`.
+fn listed(words: &[&str], conjunction: &str) -> String {
+    match words {
+        [others @ .., last] if !others.is_empty() => format!("{} {conjunction} {last}", others.join(", ")),
+        _ => words.concat(),
     }
 }

@@ -1,54 +1,52 @@
 //! Matching an uploaded ALI extract or MSAG against the GIS data.
 
-use std::fs::File;
-use std::io;
 use std::sync::Arc;
 
-use axum::extract::{Request, State};
+use axum::body::Body;
+use axum::extract::State;
 use axum::http::StatusCode;
 use axum::http::header::CONTENT_TYPE;
 use axum::response::{IntoResponse, Response};
 use chrono::Utc;
-use tokio::runtime::Handle;
 
-use super::batch::spool_into;
+use crate::job::RECORD_BYTES;
 use crate::legacy::{self, Assignment, Comparison, FailureCsv, Gis, Layout, LegacyFile};
 use crate::server::app::App;
-use crate::server::fair::{Client, Link};
+use crate::server::body;
+use crate::server::jobs::{LongJob, UploadLimit, cannot_keep};
 use crate::server::problem::Problem;
 use crate::server::query::Query;
-use crate::server::{background, body};
 use crate::store;
+use crate::table::memory_to_read;
 
-#[derive(Default)]
 struct Options {
     datasets: Vec<String>,
     layout: Option<Layout>,
     columns: Vec<Assignment>,
     limit: usize,
     wants_csv: bool,
+    wants_json: bool,
 }
 
 pub async fn compare(
     State(app): State<Arc<App>>,
-    client: Client,
+    mut long_job: LongJob,
     query: Query,
-    request: Request,
+    body: Body,
 ) -> Result<Response, Problem> {
-    let Options { datasets, layout, columns, limit, wants_csv } = Options::read(&query)?;
-    let datasets = chosen(&app, datasets).await?;
-    // The upload is in memory, so it holds its job's place from the start.
-    let place = app.admit_heavy_job(&client)?;
-    let busy = request.extensions().get::<Arc<Link>>().map(Link::busy);
-    let most_bytes = u64::from(app.settings.compare.upload_mebibytes.get()) << 20;
-    let (file, room) = spool_into(memory_file(), most_bytes, &app, &client, request.into_body()).await?;
-    let runtime = Handle::current();
-    let job = move || {
-        let _until_done = (busy, room);
+    let Options { datasets, layout, columns, limit, wants_csv, wants_json } = Options::read(&query)?;
+    let (datasets, records) = chosen(&app, datasets).await?;
+    let advice = "Split the file, or run `lvf compare`. The setting is compare.upload_mebibytes.";
+    // An ALI extract has telephone numbers and names, which must not reach a disk.
+    let size_limit = UploadLimit::new(app.settings.compare.upload_mebibytes.get(), advice);
+    let file = long_job.receive_in_memory(body, size_limit).await?;
+    let comparing = long_job.run(move |job| {
+        let file_bytes = file.metadata().map_err(cannot_keep)?.len() + memory_to_read(&file).map_err(cannot_keep)?;
+        job.reserve_memory(file_bytes + records.unsigned_abs() * RECORD_BYTES)?;
         let file = LegacyFile::open(&file, layout, &columns).map_err(refusal)?;
         let mut gis = Gis::builder(Utc::now());
         for name in &datasets {
-            runtime.block_on(app.store.for_each_record(name, |record| gis.add(record)))?;
+            job.wait(app.store.for_each_record(name, |record| gis.add(record)))??;
         }
         let (gis, most_rows) = (gis.finish(), app.settings.compare.rows.get().into());
         if gis.is_empty() {
@@ -57,51 +55,49 @@ pub async fn compare(
                 "There are no points or roads to compare with.",
             ));
         }
-        if wants_csv { as_csv(file, &gis, most_rows) } else { as_json(file, &gis, most_rows, limit) }.map_err(refusal)
-    };
-    background::spawn(place, job).await?
-}
-
-fn as_csv(file: LegacyFile, gis: &Gis, most_rows: u64) -> Result<Response, legacy::Error> {
-    let mut csv = FailureCsv::start(Vec::new())?;
-    legacy::compare(file, gis, most_rows, |failure| csv.add(&failure))?;
-    Ok(([(CONTENT_TYPE, "text/csv; charset=utf-8")], csv.finish()?).into_response())
-}
-
-fn as_json(file: LegacyFile, gis: &Gis, most_rows: u64, limit: usize) -> Result<Response, legacy::Error> {
-    let mut failures = Vec::new();
-    let comparison = legacy::compare(file, gis, most_rows, |failure| {
-        failures.extend((failures.len() < limit).then_some(failure));
-        Ok(())
-    })?;
-    Ok(body::json(&Comparison { failures, ..comparison }))
+        let (mut failures, mut csv) = (Vec::new(), None);
+        if wants_csv {
+            csv = Some(FailureCsv::start(Vec::new()).map_err(|cause| refusal(cause.into()))?);
+        }
+        let compared = legacy::compare(file, &gis, most_rows, |failure| {
+            job.check().map_err(std::io::Error::other)?;
+            if let Some(csv) = &mut csv {
+                csv.add(&failure)?;
+            }
+            if failures.len() < limit {
+                failures.push(failure);
+            }
+            Ok(())
+        });
+        let comparison = compared.map_err(refusal)?;
+        let csv = csv.map(FailureCsv::finish).transpose().map_err(|cause| refusal(cause.into()))?;
+        if !wants_json {
+            return Ok(([(CONTENT_TYPE, "text/csv; charset=utf-8")], csv.unwrap_or_default()).into_response());
+        }
+        let csv = csv.map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
+        Ok(body::json(&Comparison { failures, csv, ..comparison }))
+    });
+    comparing.await
 }
 
 impl Options {
     fn read(query: &Query) -> Result<Self, Problem> {
-        let mut options = Self { limit: query.number(&["limit"], 0..=100_000)?.unwrap_or(1_000), ..Self::default() };
-        for (name, value) in &query.0 {
-            let bad = |why: &str| Problem::bad_request(format!("{name}: {why}."));
-            match (name.as_str(), value.as_str()) {
-                ("dataset", _) => options.datasets.push(value.clone()),
-                ("layout", _) => {
-                    options.layout = Some(Layout::built_in(value).ok_or_else(|| bad("choose ali or msag"))?)
-                }
-                ("column", _) => options.columns.push(value.parse().map_err(|cause: String| bad(&cause))?),
-                ("format", "json" | "csv") => options.wants_csv = value == "csv",
-                ("format", _) => return Err(bad("choose json or csv")),
-                ("limit", _) => {}
-                _ => return Err(bad("this route has only dataset, layout, column, limit and format")),
-            }
-        }
-        Ok(options)
+        query.accept(&["layout", "limit", "format"], &["dataset", "column"])?;
+        let format = query.one_of("format", &["json", "csv", "both"])?.unwrap_or("json");
+        Ok(Self {
+            datasets: query.each("dataset")?,
+            layout: query.one_of("layout", &["ali", "msag"])?.and_then(Layout::built_in),
+            columns: query.each("column")?,
+            limit: query.number(&["limit"], 0..=100_000)?.unwrap_or(1_000),
+            wants_csv: format != "json",
+            wants_json: format != "csv",
+        })
     }
 }
 
-/// The datasets that were named, or all, if they are few enough to hold in memory.
-async fn chosen(app: &App, names: Vec<String>) -> Result<Vec<String>, Problem> {
-    let asking = tokio::time::timeout(app.settings.limits.request_time(), app.store()?.data_version()).await;
-    let mut datasets = asking.map_err(|_| store::Error::Unavailable("it did not answer".into()))??.datasets;
+/// The datasets that were named, or all, if they are few enough to hold in memory. Also counts their records.
+async fn chosen(app: &App, names: Vec<String>) -> Result<(Vec<String>, i64), Problem> {
+    let mut datasets = app.in_time(async { Ok(app.store()?.data_version().await?) }).await?.datasets;
     if let Some(unknown) = names.iter().find(|&name| datasets.iter().all(|dataset| dataset.name != *name)) {
         return Err(store::Error::NoDataset(unknown.clone()).into());
     }
@@ -115,23 +111,15 @@ async fn chosen(app: &App, names: Vec<String>) -> Result<Vec<String>, Problem> {
         );
         return Err(Problem::new(StatusCode::UNPROCESSABLE_ENTITY, detail));
     }
-    Ok(datasets.into_iter().map(|dataset| dataset.name).collect())
-}
-
-/// An ALI extract has telephone numbers and names, which must not reach a disk.
-#[cfg(target_os = "linux")]
-fn memory_file() -> io::Result<File> {
-    Ok(rustix::fs::memfd_create("lvf-compare", rustix::fs::MemfdFlags::CLOEXEC)?.into())
-}
-
-/// Elsewhere, the nearest thing is a file with no name.
-#[cfg(not(target_os = "linux"))]
-fn memory_file() -> io::Result<File> {
-    tempfile::tempfile()
+    Ok((datasets.into_iter().map(|dataset| dataset.name).collect(), count))
 }
 
 fn refusal(error: legacy::Error) -> Problem {
     let is_too_long = matches!(error, legacy::Error::TooManyRows(_));
     let status = if is_too_long { StatusCode::PAYLOAD_TOO_LARGE } else { StatusCode::BAD_REQUEST };
-    Problem::new(status, format!("The file cannot be compared: {error}."))
+    let problem = Problem::new(status, format!("The file cannot be compared: {error}."));
+    match error {
+        legacy::Error::FieldsNotFound(question) => problem.with("question", question),
+        _ => problem,
+    }
 }

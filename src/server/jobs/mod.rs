@@ -1,0 +1,272 @@
+//! The one runner for long jobs: batches, comparisons, quality checks, exports, and work on drafts and watch lists.
+//!
+//! A handler takes a [`LongJob`], perhaps [receives](LongJob::receive) an upload with it, and hands it the work.
+//! The runner admits the job, gives it a thread at a low priority and a [`Job`] handle, and stops it at the time limit.
+
+mod stream;
+mod upload;
+
+use std::convert::Infallible;
+use std::sync::Arc;
+use std::time::Duration;
+
+use axum::extract::FromRequestParts;
+use axum::http::StatusCode;
+use axum::http::request::Parts;
+use axum::response::Response;
+use tokio::runtime::Handle;
+use tokio::sync::oneshot;
+use tokio_util::task::TaskTracker;
+
+pub use upload::{UploadLimit, cannot_keep};
+
+use super::app::App;
+use super::fair::{Busy, Client, Link, Place, Places};
+use super::problem::Problem;
+use super::{Limits, background};
+use crate::job::{Job, MemoryBudget, RECORD_BYTES, Stopped};
+
+/// A job may take this many times as long as an ordinary request, which makes an hour by default.
+const REQUEST_TIMES_PER_JOB: u32 = 360;
+
+/// How long shutdown waits for background jobs to record that they were interrupted.
+const WAIT_AT_SHUTDOWN: Duration = Duration::from_secs(2);
+
+/// What all of a server's long jobs share.
+pub struct Jobs {
+    running: Places,
+    /// One for each MiB of temporary space.
+    disk: Places,
+    memory: MemoryBudget,
+    time_limit: Duration,
+    in_background: TaskTracker,
+}
+
+impl Jobs {
+    pub fn new(limits: &Limits) -> Self {
+        Self {
+            running: Places::new(limits.heavy_jobs),
+            disk: Places::new(limits.upload_mebibytes),
+            // The largest job allowed is a review, which holds a dataset and its next version.
+            memory: MemoryBudget::new(2 * u64::from(limits.checked_records.get()) * RECORD_BYTES),
+            time_limit: limits.request_time() * REQUEST_TIMES_PER_JOB,
+            in_background: TaskTracker::new(),
+        }
+    }
+
+    pub async fn wait_for_background_jobs(&self) {
+        self.in_background.close();
+        tokio::time::timeout(WAIT_AT_SHUTDOWN, self.in_background.wait()).await.ok();
+    }
+
+    /// Starts a job's thread. `held` is dropped when the work ends, before its result is known.
+    fn start<T: Send + 'static>(
+        &self,
+        held: impl Send + 'static,
+        work: impl FnOnce(&Job) -> Result<T, Problem> + Send + 'static,
+    ) -> Result<Started<T>, Problem> {
+        let (job, runtime, time_limit) = (Job::new(&self.memory), Handle::current(), self.time_limit);
+        let (sender, result) = oneshot::channel();
+        let ending = EndOnDrop(job.clone());
+        let on_thread = move || {
+            background::yield_to_requests();
+            let _context = runtime.enter();
+            ending.0.adopt_thread();
+            let output = work(&ending.0);
+            // A job that was told to stop may fail in any way. The reason for stopping is the true cause.
+            let output = output.map_err(|problem| ending.0.check().err().map_or(problem, Problem::from));
+            drop((ending, held));
+            sender.send(output).ok();
+        };
+        let thread = std::thread::Builder::new().name("lvf-heavy".into()).spawn(on_thread);
+        thread.map_err(|cause| Problem::unavailable(format!("A thread could not be started: {cause}.")))?;
+        let timed = job.clone();
+        tokio::spawn(async move {
+            if timed.until_stopped(tokio::time::sleep(time_limit)).await.is_ok() {
+                tracing::warn!(seconds = time_limit.as_secs(), "a long job reached the time limit");
+                timed.stop(Stopped::TimeLimit(time_limit));
+            }
+        });
+        Ok(Started { job, result })
+    }
+}
+
+struct Started<T> {
+    job: Job,
+    result: oneshot::Receiver<Result<T, Problem>>,
+}
+
+impl<T> Started<T> {
+    async fn result(self) -> Result<T, Problem> {
+        // The sender is dropped unused only if the job panics.
+        self.result.await.map_err(|_| Problem::new(StatusCode::INTERNAL_SERVER_ERROR, "The job failed."))?
+    }
+}
+
+impl Started<()> {
+    /// The reply that the job sends before it ends, or else the reason that it sent none.
+    async fn early_reply(self, reply: oneshot::Receiver<Response>) -> Result<(Response, Self), Problem> {
+        match reply.await {
+            Ok(response) => Ok((response, self)),
+            Err(_) => Err(self.result().await.err().unwrap_or_else(|| Problem::unavailable("The job was not begun."))),
+        }
+    }
+}
+
+/// Frees a job's memory and ends the tasks that watch it, even after a panic.
+struct EndOnDrop(Job);
+
+impl Drop for EndOnDrop {
+    fn drop(&mut self) {
+        self.0.release_memory();
+        self.0.stop(Stopped::Cancelled);
+    }
+}
+
+/// Cancels a job when whoever wanted its result has gone.
+struct CancelOnDrop(Job);
+
+impl Drop for CancelOnDrop {
+    fn drop(&mut self) {
+        self.0.stop(Stopped::Cancelled);
+    }
+}
+
+/// One long job that has yet to be admitted. A handler gets it as an extractor.
+pub struct LongJob {
+    app: Arc<App>,
+    client: Client,
+    /// Keeps the connection from being closed as idle.
+    busy: Option<Busy>,
+    disk: Option<Place>,
+    /// Taken before the job starts only by an upload that is kept in memory.
+    admission: Option<Place>,
+}
+
+impl FromRequestParts<Arc<App>> for LongJob {
+    type Rejection = Infallible;
+
+    async fn from_request_parts(parts: &mut Parts, app: &Arc<App>) -> Result<Self, Infallible> {
+        let client = Client::from_request_parts(parts, app).await?;
+        let busy = parts.extensions.get::<Arc<Link>>().map(Link::busy);
+        Ok(Self { busy, ..Self::without_request(app, client) })
+    }
+}
+
+/// Answers a request whose job then goes on.
+pub struct EarlyReply(oneshot::Sender<Response>);
+
+impl EarlyReply {
+    pub fn send(self, response: Response) {
+        self.0.send(response).ok();
+    }
+}
+
+impl LongJob {
+    /// For work that the server begins by itself. It counts against this client's share.
+    pub fn without_request(app: &Arc<App>, client: Client) -> Self {
+        Self { app: app.clone(), client, busy: None, disk: None, admission: None }
+    }
+
+    /// Runs work that changes nothing. It is cancelled if the client leaves.
+    pub async fn run<T: Send + 'static>(
+        self,
+        work: impl FnOnce(&Job) -> Result<T, Problem> + Send + 'static,
+    ) -> Result<T, Problem> {
+        let started = self.start(work)?;
+        let _cancel = CancelOnDrop(started.job.clone());
+        started.result().await
+    }
+
+    /// Runs work that writes. It goes on if the client leaves.
+    pub async fn run_to_end<T: Send + 'static>(
+        self,
+        work: impl FnOnce(&Job) -> Result<T, Problem> + Send + 'static,
+    ) -> Result<T, Problem> {
+        self.start(work)?.result().await
+    }
+
+    /// Runs work that goes on after it has answered the request. It is stopped at shutdown.
+    pub async fn run_in_background(
+        mut self,
+        work: impl FnOnce(&Job, EarlyReply) -> Result<(), Problem> + Send + 'static,
+    ) -> Result<Response, Problem> {
+        let (_until_reply, closed) = (self.busy.take(), self.app.closed.clone());
+        let (tracked, (sender, reply)) = (self.app.jobs.in_background.token(), oneshot::channel());
+        let started = self.start(move |job| {
+            let _until_done = tracked;
+            work(job, EarlyReply(sender))
+        })?;
+        let job = started.job.clone();
+        tokio::spawn(async move {
+            if job.until_stopped(closed.cancelled()).await.is_ok() {
+                job.stop(Stopped::Shutdown);
+            }
+        });
+        Ok(started.early_reply(reply).await?.0)
+    }
+
+    /// There is no queue: past `limits.heavy_jobs`, the client is told to retry.
+    fn admit(&mut self) -> Result<Place, Problem> {
+        let admission = self.admission.take().or_else(|| self.app.jobs.running.take(&self.client));
+        admission.ok_or_else(|| Problem::unavailable("Too many long jobs are running. Try again shortly."))
+    }
+
+    fn start<T: Send + 'static>(
+        mut self,
+        work: impl FnOnce(&Job) -> Result<T, Problem> + Send + 'static,
+    ) -> Result<Started<T>, Problem> {
+        let admission = self.admit()?;
+        self.app.jobs.start((admission, self.busy, self.disk), work)
+    }
+}
+
+impl From<Stopped> for Problem {
+    fn from(reason: Stopped) -> Self {
+        Self::unavailable(reason.to_string())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn jobs(time_limit: Duration) -> Jobs {
+        Jobs { time_limit, ..Jobs::new(&Limits::default()) }
+    }
+
+    #[tokio::test]
+    async fn the_time_limit_ends_a_job_that_computes_or_waits() {
+        let jobs = jobs(Duration::from_millis(20));
+        let computing = jobs.start((), |job| -> Result<(), Problem> {
+            while job.check().is_ok() {
+                std::thread::yield_now();
+            }
+            Err(Problem::bad_request("The file was cut short."))
+        });
+        let waiting = jobs.start((), |job| Ok(job.wait(std::future::pending::<()>())?));
+        for started in [computing, waiting] {
+            assert!(started.unwrap().result().await.unwrap_err().detail.contains("time limit"));
+        }
+    }
+
+    #[tokio::test]
+    async fn a_job_waits_for_memory_and_gets_that_of_one_that_panics() {
+        let jobs = jobs(Duration::from_secs(600));
+        let ((holding, is_holding), (release, released)) = (oneshot::channel(), oneshot::channel::<()>());
+        let first = jobs.start((), |job| -> Result<(), Problem> {
+            job.reserve_memory(u64::MAX)?;
+            holding.send(()).unwrap();
+            job.wait(released)?.ok();
+            panic!("the job fails");
+        });
+        is_holding.await.unwrap();
+        let second = jobs.start((), |job| Ok(job.reserve_records(1)?)).unwrap();
+        while !second.job.is_waiting_for_memory() {
+            tokio::task::yield_now().await;
+        }
+        drop(release);
+        assert_eq!(first.unwrap().result().await.unwrap_err().status, StatusCode::INTERNAL_SERVER_ERROR);
+        second.result().await.unwrap();
+    }
+}
