@@ -1,68 +1,124 @@
 //! What a draft adds, changes and removes, in a form that a person can go through.
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
+use super::doubts::far_move;
+use crate::ordering::Order;
 use crate::quality;
-use crate::record::{Feature, Layer, Position, Record};
-use crate::store::{Delta, Difference};
+use crate::record::{Feature, Layer, Position, Record, Status};
+use crate::store::{self, Delta, Difference, Edits, Store};
 
 /// Of each kind of change.
 const MAX_LISTED: usize = 1_000;
 
-#[derive(Serialize)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
-pub(super) struct Changes<'a> {
-    added: i64,
+pub(super) struct Changes {
+    pub added: i64,
     changed: i64,
     removed: i64,
     /// Those of the changed records that differ in nothing that validation uses. They are not listed.
     attributes_only: usize,
-    conflicting_edits: &'a [String],
-    records: Vec<Changed<'a>>,
+    #[serde(default)]
+    moved_far: usize,
+    conflicting_edits: Vec<String>,
+    #[serde(default)]
+    edits: Vec<Edit>,
+    records: Vec<Changed>,
 }
 
-#[derive(Serialize)]
-struct Changed<'a> {
-    change: &'static str,
-    nguid: &'a str,
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+enum Kind {
+    Added,
+    Changed,
+    Removed,
+    AttributesOnly,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct Changed {
+    change: Kind,
+    nguid: String,
     layer: Layer,
     label: String,
     /// The label before, if that differs.
     was: Option<String>,
     location: Option<Position>,
+    /// Given only for a record that moves far.
+    moved_metres: Option<u32>,
 }
 
-impl<'a> Changes<'a> {
-    pub fn new(difference: &'a Difference, delta: &'a Delta) -> Self {
+/// A record that was edited on the server, and that the new data lacks or disagrees with.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) struct Edit {
+    nguid: String,
+    label: String,
+    location: Option<Position>,
+    /// Whether the edit retired the record.
+    retired: bool,
+    /// False if the new data replaces it.
+    kept: bool,
+}
+
+/// Names the first of a difference's conflicting edits. Call it before the change is committed.
+pub(super) async fn edits_in(store: &Store, difference: &Difference, edits: Edits) -> Result<Vec<Edit>, store::Error> {
+    let mut records = store.records_with(first_conflicts(difference)).await?;
+    records.order_by(|one, other| one.nguid.cmp(&other.nguid));
+    let describe = |record: Record| Edit {
+        label: label(&record),
+        location: location(&record),
+        retired: record.lifetime.status == Status::Retired,
+        kept: edits == Edits::Keep,
+        nguid: record.nguid,
+    };
+    Ok(records.into_iter().map(describe).collect())
+}
+
+fn first_conflicts(difference: &Difference) -> &[String] {
+    &difference.conflicting_edits[..difference.conflicting_edits.len().min(MAX_LISTED)]
+}
+
+impl Changes {
+    pub fn new(difference: &Difference, delta: &Delta, edits: Vec<Edit>) -> Self {
         let kind = |pair: &[Option<&Record>; 2]| match pair {
-            [None, _] => "added",
-            [_, None] => "removed",
-            [old, new] if old == new => "attributes",
-            _ => "changed",
+            [None, _] => Kind::Added,
+            [_, None] => Kind::Removed,
+            [old, new] if old == new => Kind::AttributesOnly,
+            _ => Kind::Changed,
         };
-        let describe = |pair: [Option<&'a Record>; 2]| {
+        let moved = |[old, new]: [Option<&Record>; 2]| far_move(old?, new?);
+        let describe = |pair: [Option<&Record>; 2]| {
             let record = pair[1].or(pair[0])?;
             let label_now = label(record);
             Some(Changed {
                 change: kind(&pair),
-                nguid: &record.nguid,
+                nguid: record.nguid.clone(),
                 layer: record.layer(),
                 was: pair[0].map(label).filter(|was| *was != label_now),
                 label: label_now,
-                location: quality::location(&record.feature).map(Position::rounded),
+                location: location(record),
+                moved_metres: moved(pair).map(|metres| metres as u32),
             })
         };
-        let of_kind = |wanted: &'static str| delta.pairs().filter(move |pair| kind(pair) == wanted);
-        let listed = ["changed", "removed", "added"].into_iter().flat_map(|kind| of_kind(kind).take(MAX_LISTED));
+        let of_kind = |wanted: Kind| delta.pairs().filter(move |pair| kind(pair) == wanted);
+        let listed = [Kind::Changed, Kind::Removed, Kind::Added].map(|kind| of_kind(kind).take(MAX_LISTED));
         Self {
             added: difference.added,
             changed: difference.changed,
             removed: difference.removed.total(),
-            attributes_only: of_kind("attributes").count(),
-            conflicting_edits: &difference.conflicting_edits[..difference.conflicting_edits.len().min(MAX_LISTED)],
-            records: listed.filter_map(describe).collect(),
+            attributes_only: of_kind(Kind::AttributesOnly).count(),
+            moved_far: delta.pairs().filter_map(moved).count(),
+            conflicting_edits: first_conflicts(difference).to_vec(),
+            edits,
+            records: listed.into_iter().flatten().filter_map(describe).collect(),
         }
     }
+}
+
+fn location(record: &Record) -> Option<Position> {
+    quality::location(&record.feature).map(Position::rounded)
 }
 
 fn label(record: &Record) -> String {

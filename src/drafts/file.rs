@@ -5,9 +5,10 @@ use std::io::{Read, Write};
 use std::path::PathBuf;
 
 use chrono::{SubsecRound, TimeDelta, Utc};
-use tempfile::TempDir;
 
+use super::wording::without_flags;
 use super::{Error, Progress, Reading, Settings};
+use crate::scratch_folder::ScratchFolder;
 use crate::store::{self, Store, StoredDraft, to_json};
 
 const PART_BYTES: u64 = 1 << 20;
@@ -44,8 +45,7 @@ pub(crate) async fn create(
         upload.append(&part).await?;
         part.clear();
     }
-    upload.commit().await?;
-    Ok(draft)
+    if upload.commit(settings.per_agency).await? { Ok(draft) } else { Err(Error::TooManyDrafts(settings.per_agency)) }
 }
 
 /// A name that any file system takes, and that leads to no other folder. Its end is kept, for the extension.
@@ -58,13 +58,13 @@ fn plain_name(given: &str) -> String {
 
 /// A draft's file, alone in a folder that goes when this is dropped.
 pub(super) struct Fetched {
-    folder: TempDir,
+    folder: ScratchFolder,
     pub path: PathBuf,
 }
 
 impl Fetched {
     pub async fn new(store: &Store, draft: &StoredDraft) -> Result<Self, Error> {
-        let folder = tempfile::Builder::new().prefix("lvf-").tempdir()?;
+        let folder = ScratchFolder::new()?;
         let path = folder.path().join(&draft.file_name);
         let (mut file, mut part) = (File::create(&path)?, 0);
         while let Some(bytes) = store.draft_part(&draft.id, part).await? {
@@ -74,9 +74,10 @@ impl Fetched {
         Ok(Self { folder, path })
     }
 
-    /// A message with the file called what its sender calls it.
+    /// A reader's message in the sender's terms: with the file's own name, and no flag of the command line.
     pub fn as_sent(&self, message: impl ToString) -> String {
-        message.to_string().replace(&format!("{}{}", self.folder.path().display(), std::path::MAIN_SEPARATOR), "")
+        let folder = format!("{}{}", self.folder.path().display(), std::path::MAIN_SEPARATOR);
+        without_flags(&message.to_string().replace(&folder, ""))
     }
 }
 

@@ -1,35 +1,45 @@
 //! Drafts: a file that an agency has uploaded, what publishing it would do, and publishing it.
 //!
 //! The file and its [`Review`] are in the database, so any server can show or publish a draft.
-//! `review`, `publish` and `file` use the store, and compute for long: give them a thread of their own.
-//! The rest is pure.
+//! Storing, reviewing, publishing and rolling back compute for long, and block while they wait for memory.
+//! Each needs a thread of its own, which a [`Job`](crate::job::Job) has.
 
 mod authority;
 mod changes;
 mod concerns;
+mod doubts;
 mod file;
 mod findings;
+mod footprint;
+mod heartbeat;
 mod impact;
+mod memory;
 mod publish;
 mod reading;
 mod review;
+mod rollback;
+mod shown;
 mod state;
+mod wording;
 
 use std::num::NonZeroU32;
 
 use serde::Deserialize;
 
 pub(crate) use authority::Overreach;
+pub(crate) use changes::Edit;
 pub(crate) use concerns::concerns;
 pub(crate) use file::create;
 pub(crate) use findings::without_private;
 pub(crate) use impact::{Effect, Impact, impact};
-pub(crate) use publish::{publish, roll_back};
+pub(crate) use publish::{Made, Publishing, publish};
 pub(crate) use reading::{Corrections, Reading};
 pub(crate) use review::{Review, restart, review};
-pub(crate) use state::{Progress, State};
+pub(crate) use rollback::Rollback;
+pub(crate) use state::{Progress, State, Step};
 
 use crate::intake::{self, Objection};
+use crate::job::Stopped;
 use crate::store;
 use crate::territory::Writer;
 use crate::validate::Policy;
@@ -61,13 +71,6 @@ pub(crate) struct Terms<'a> {
     pub most_records: u32,
 }
 
-impl Terms<'_> {
-    /// Whether the operator bars publishing a draft with these findings.
-    pub fn bars(&self, findings: &findings::Findings) -> bool {
-        self.bar_critical && findings.critical > 0
-    }
-}
-
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum Error {
     #[error(transparent)]
@@ -84,6 +87,14 @@ pub(crate) enum Error {
     NguidTaken { nguid: String, dataset: String },
     #[error("A draft and its dataset may each have {0} records (limits.checked_records). Use `lvf import`.")]
     TooManyRecords(u32),
+    #[error("The file's records would take more than {0} MiB to review (limits.checked_records). Use `lvf import`.")]
+    TooLarge(u64),
+    #[error("An agency may have {0} drafts that are not published (drafts.per_agency). Delete one.")]
+    TooManyDrafts(u32),
+    #[error("The data has changed since the preview. Look at a new preview first.")]
+    PreviewOutdated,
+    #[error(transparent)]
+    Stopped(#[from] Stopped),
     #[error("{}", .0.why_not_publishable())]
     NotReady(State),
     #[error("The draft has critical findings: {0}. Mend them, or accept each with a reason.")]

@@ -1,40 +1,62 @@
-//! Making a draft the dataset's next version, and going back to an earlier one, with an agency's key.
+//! Making a draft the dataset's next version.
 
 use std::sync::Arc;
 
 use chrono::Utc;
+use serde::Deserialize;
 
+use super::changes::{Edit, edits_in};
+use super::doubts::doubts;
 use super::file::Fetched;
-use super::{Error, Progress, Reading, Review, State, Terms, authority};
+use super::{Error, Reading, Review, State, Terms, authority, state};
 use crate::index::Snapshot;
 use crate::intake::{self, Objection};
-use crate::store::{Difference, Edits, Store, StoredDraft, from_json};
+use crate::job::Job;
+use crate::store::{Difference, Store, StoredDraft, from_json};
 
+/// What the sender of a draft says when publishing it.
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct Publishing {
+    /// Passes the objections that can be passed.
+    pub force: bool,
+    /// The number of the review that the sender has seen. Another may have read the file differently.
+    pub review: Option<i64>,
+}
+
+/// The result of publishing or rolling back.
 pub(crate) struct Made {
     /// The dataset's version afterwards.
     pub version: i64,
+    pub is_new_version: bool,
+    /// The version that a rollback went back to.
+    pub restores: Option<i64>,
     pub difference: Difference,
+    pub edits: Vec<Edit>,
 }
 
 /// `served` only saves loading the data anew.
 pub(crate) async fn publish(
     store: &Store,
     terms: Terms<'_>,
+    job: &Job,
     served: Arc<Snapshot>,
     draft: &StoredDraft,
-    is_forced: bool,
+    asked: Publishing,
 ) -> Result<Made, Error> {
     let StoredDraft { dataset, agency, .. } = draft;
-    let progress: Progress = from_json("a draft's progress", &draft.progress)?;
-    let state = State::of(draft, progress, &store.data_version().await?, Utc::now());
-    let review: Option<Review> = draft.review.as_deref().map(|json| from_json("a draft's review", json)).transpose()?;
-    let mut reviewed =
-        review.and_then(|it| it.assessment).filter(|_| state == State::Ready).ok_or(Error::NotReady(state))?;
+    let data = store.data_version().await?;
+    let state = State::of(store, draft, &data).await?;
+    if state != State::Ready || asked.review.is_some_and(|seen| seen != draft.attempt) {
+        return Err(Error::NotReady(state));
+    }
+    let mut reviewed = Review::stored(draft)?.and_then(|it| it.assessment).ok_or(Error::NotReady(State::Failed))?;
     reviewed.findings.heed(&store.accepted_findings(dataset).await?);
-    if terms.bars(&reviewed.findings) {
+    if reviewed.is_barred(terms.bar_critical) {
         return Err(Error::Barred(reviewed.findings.critical));
     }
 
+    job.reserve_records(2 * state::size_of(&data, dataset) + reviewed.changes.added)?;
     let (file, reading) =
         (Fetched::new(store, draft).await?, from_json::<Reading>("a draft's reading", &draft.reading)?);
     let options = reading.options(dataset, agency, store.mappings(dataset).await?);
@@ -47,7 +69,9 @@ pub(crate) async fn publish(
     if prepared.replaces() != reviewed.base_version {
         return Err(Error::NotReady(State::Stale));
     }
-    let standing = prepared.objections().into_iter().filter(|it| !(is_forced && it.can_be_overruled()));
+    let (delta, mut objections) = (prepared.delta().await?, prepared.objections());
+    objections.extend(doubts(&prepared.difference, &delta, &terms.policy.required));
+    let standing = objections.into_iter().filter(|it| !(asked.force && it.can_be_overruled()));
     let as_sent = |objection| match objection {
         Objection::Misread(problem) => Objection::Misread(file.as_sent(problem)),
         other => other,
@@ -56,8 +80,14 @@ pub(crate) async fn publish(
     if !standing.is_empty() {
         return Err(Error::Objections(standing));
     }
-    // Other agencies' datasets may have changed since the review.
-    let (delta, before) = (prepared.delta().await?, store.catch_up(served).await?);
+    let edits = edits_in(store, &prepared.difference, reading.edits()).await?;
+
+    // Other datasets may have changed while the file was being read.
+    let _turn = store.turn_to_publish().await?;
+    let before = store.catch_up(served).await?;
+    if State::of(store, draft, before.version()).await? != State::Ready {
+        return Err(Error::NotReady(State::Stale));
+    }
     authority::check(&before, terms.writer, dataset, &delta, Utc::now())?;
     authority::check_new_nguids(&before, terms.writer, &delta)?;
 
@@ -66,21 +96,5 @@ pub(crate) async fn publish(
     if let Err(cause) = store.mark_published(&draft.id, version).await {
         tracing::warn!(%cause, draft = draft.id, "a draft that was published will show as stale");
     }
-    Ok(Made { version, difference })
-}
-
-/// As `lvf rollback`. Also returns the version that was gone back to.
-pub(crate) async fn roll_back(
-    store: &Store,
-    terms: Terms<'_>,
-    served: Arc<Snapshot>,
-    dataset: &str,
-    to: Option<i64>,
-    edits: Edits,
-) -> Result<(Made, i64), Error> {
-    let (mut replacement, to) = store.begin_rollback(dataset, to, edits).await?;
-    let difference = replacement.finish().await?;
-    authority::check(&store.catch_up(served).await?, terms.writer, dataset, &replacement.delta().await?, Utc::now())?;
-    let version = replacement.commit_as(terms.key_name, &format!("version {to}")).await?;
-    Ok((Made { version, difference }, to))
+    Ok(Made { version, is_new_version: version != reviewed.base_version, restores: None, difference, edits })
 }

@@ -5,12 +5,11 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 use toml::{Table, Value};
 
+use super::shown::ShownMapping;
 use crate::address::text;
-use crate::gis::{ColumnReading, KeptMappings, ReadOptions};
+use crate::gis::{KeptMappings, ReadOptions};
 use crate::store::Edits;
-
-/// The tables of a mapping that name columns.
-const TABLES: [&str; 4] = ["points", "roads", "boundaries", "aliases"];
+use crate::table::recognise::Field;
 
 /// What `lvf import` takes as flags. The store holds it as JSON.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -26,22 +25,6 @@ pub(crate) struct Reading {
 
 /// For each table of a mapping, columns and the fields that they hold.
 pub(crate) type Corrections = BTreeMap<String, BTreeMap<String, String>>;
-
-/// A mapping as a review shows it.
-#[derive(Debug, Clone, Serialize, Deserialize)]
-pub(crate) struct ShownMapping {
-    pub toml: String,
-    columns: Vec<ShownColumn>,
-}
-
-#[derive(Debug, Clone, Serialize, Deserialize)]
-struct ShownColumn {
-    table: String,
-    name: String,
-    /// Empty for a column that is only kept.
-    field: String,
-    examples: Vec<String>,
-}
 
 impl Reading {
     pub fn check(&self) -> Result<(), String> {
@@ -61,21 +44,35 @@ impl Reading {
         }
     }
 
-    /// Takes the mappings that a review showed as its own, with these columns changed.
-    pub fn correct(&mut self, shown: &[ShownMapping], corrections: &Corrections) -> Result<(), String> {
-        if self.mappings.is_empty() {
-            self.mappings = shown.iter().map(|mapping| mapping.toml.clone()).collect();
+    /// Takes the mappings that a review of the `earlier` reading showed as its own, with these columns changed.
+    /// `shown` is `None` if the draft's mappings have been replaced since, so that the corrections are to those.
+    pub fn correct(
+        &mut self,
+        earlier: &Self,
+        shown: Option<Vec<ShownMapping>>,
+        corrections: &Corrections,
+    ) -> Result<(), String> {
+        let own = || self.mappings.iter().map(|toml| ShownMapping::of_text(toml, &[])).collect();
+        let mut mappings = shown.filter(|shown| !shown.is_empty()).unwrap_or_else(own);
+        // A guess repeats the values that it was made with. They would stay even when the sender takes one back.
+        for mapping in mappings.iter_mut().filter(|mapping| !self.mappings.contains(&mapping.toml)) {
+            mapping.toml = without_values(&mapping.toml, &earlier.set);
         }
-        for (table, (column, field)) in corrections.iter().flat_map(|(table, it)| it.iter().map(move |it| (table, it)))
-        {
-            let corrected: Vec<_> = self.mappings.iter().map(|toml| with_column(toml, table, column, field)).collect();
-            if corrected.iter().all(Option::is_none) {
-                return Err(format!("No mapping of this draft has a column {column:?} under {table:?}."));
-            }
-            for (toml, corrected) in self.mappings.iter_mut().zip(corrected) {
-                *toml = corrected.unwrap_or_else(|| std::mem::take(toml));
+        for (table, columns) in corrections {
+            for (column, field) in columns {
+                let mut having = mappings.iter_mut().filter(|mapping| mapping.has_column(table, column)).peekable();
+                if having.peek().is_none() {
+                    return Err(format!("No mapping of this draft has a column {column:?} under {table:?}."));
+                }
+                for mapping in having {
+                    (mapping.toml, mapping.built_in) = (with_column(&mapping.toml, table, column, field), false);
+                }
             }
         }
+        // A schema that was named cannot go with mappings, so the mappings that stand for it take its place.
+        let replaces_schema = mappings.iter().any(|mapping| !mapping.built_in) && self.schema.take().is_some();
+        mappings.retain(|mapping| replaces_schema || !mapping.built_in);
+        self.mappings = mappings.into_iter().map(|mapping| mapping.toml).collect();
         Ok(())
     }
 
@@ -103,30 +100,24 @@ impl Reading {
     }
 }
 
-/// `None` if the mapping has no such column.
-fn with_column(toml: &str, table: &str, column: &str, field: &str) -> Option<String> {
-    let mut mapping: Table = toml.parse().ok()?;
-    let earlier =
-        std::mem::replace(mapping.get_mut(table).filter(|_| TABLES.contains(&table))?.get_mut(column)?, field.into());
+fn with_column(toml: &str, table: &str, column: &str, field: &str) -> String {
+    let mut mapping: Table = toml.parse().unwrap_or_default();
+    let columns = mapping.entry(table).or_insert(Table::new().into()).as_table_mut();
+    let earlier = columns.and_then(|columns| columns.insert(column.into(), field.into()));
     // Codes that were worked out for one field mean nothing in another.
-    if let Some(Value::Table(codes)) = mapping.get_mut("values").filter(|_| earlier.as_str() != Some(field)) {
+    if earlier != Some(field.into())
+        && let Some(Value::Table(codes)) = mapping.get_mut("values")
+    {
         codes.remove(column);
     }
-    Some(mapping.to_string())
+    mapping.to_string()
 }
 
-impl ShownMapping {
-    pub(super) fn new(toml: &str, read: &[&ColumnReading]) -> Self {
-        let mapping: Table = toml.parse().unwrap_or_default();
-        let columns_of = |table: &'static str| {
-            let columns = mapping.get(table).and_then(Value::as_table).into_iter().flatten();
-            columns.map(move |(name, field)| ShownColumn {
-                table: table.into(),
-                name: name.clone(),
-                field: field.as_str().unwrap_or_default().into(),
-                examples: read.iter().find(|it| it.name == *name).map(|it| it.examples.clone()).unwrap_or_default(),
-            })
-        };
-        Self { toml: toml.into(), columns: TABLES.into_iter().flat_map(columns_of).collect() }
+fn without_values(toml: &str, values: &BTreeMap<String, String>) -> String {
+    let mut mapping: Table = toml.parse().unwrap_or_default();
+    let Some(Value::Table(set)) = mapping.get_mut("set") else { return toml.into() };
+    for field in values.keys().filter_map(|name| Field::named(name)) {
+        set.remove(&field.key());
     }
+    mapping.to_string()
 }

@@ -2,22 +2,25 @@
 
 use std::ops::ControlFlow;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
 
 use chrono::Utc;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
-use tokio::sync::watch;
 
-use super::changes::Changes;
+use super::changes::{Changes, edits_in};
+use super::doubts::{doubts, has_no_town};
 use super::file::Fetched;
 use super::findings::{Findings, without_private};
-use super::reading::ShownMapping;
+use super::footprint::Footprint;
+use super::heartbeat::Heartbeat;
+use super::memory::ReviewMemory;
+use super::shown::Read;
 use super::state::{self, Step};
 use super::{Error, Progress, Reading, State, Terms, authority, impact};
-use crate::gis::{self, Event, ReadSummary};
+use crate::gis::{self, Event, LayerOutline, ReadOptions};
 use crate::index::Snapshot;
 use crate::intake::{self, Tried};
+use crate::job::{Job, Stopped};
 use crate::ordering::Order;
 use crate::quality::{Checker, Report};
 use crate::record::Timestamp;
@@ -26,9 +29,6 @@ use crate::territory;
 use crate::validate::Validator;
 
 const MAX_REJECTIONS: usize = 100;
-const REPORT_EVERY: Duration = Duration::from_millis(500);
-/// Even with no progress, so that the review is not taken for interrupted.
-const REPORT_AT_LEAST_EVERY: Duration = Duration::from_secs(10);
 /// A finished review is worth this many tries to save, each of which may wait five seconds for an import.
 const TRIES_TO_SAVE: usize = 12;
 
@@ -42,12 +42,11 @@ pub(crate) struct Review {
     pub assessment: Option<Assessment>,
 }
 
-#[derive(Debug, Clone, Default, Serialize, Deserialize)]
-pub(crate) struct Read {
-    layers: Vec<Value>,
-    pub mappings: Vec<ShownMapping>,
-    notes: Vec<String>,
-    rejections: Vec<String>,
+impl Review {
+    /// `None` until the draft's review has ended.
+    pub fn stored(draft: &StoredDraft) -> Result<Option<Self>, store::Error> {
+        draft.review.as_deref().map(|json| from_json("a draft's review", json)).transpose()
+    }
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -55,9 +54,16 @@ pub(crate) struct Read {
 pub(crate) struct Assessment {
     pub base_version: i64,
     objections: Vec<String>,
-    changes: Value,
+    pub(super) changes: Changes,
     pub findings: Findings,
     impact: Value,
+}
+
+impl Assessment {
+    /// Whether the operator's setting `drafts.bar_critical` bars publishing.
+    pub fn is_barred(&self, bar_critical: bool) -> bool {
+        bar_critical && self.findings.critical > 0
+    }
 }
 
 /// Sets a draft back to be reviewed with another reading.
@@ -72,22 +78,31 @@ pub(crate) async fn restart(store: &Store, draft: StoredDraft, reading: &Reading
 pub(crate) async fn review(
     store: &Store,
     terms: Terms<'_>,
+    job: &Job,
     served: Arc<Snapshot>,
     draft: &StoredDraft,
 ) -> Result<(), Error> {
-    let (progress, latest) = watch::channel(Progress::default());
-    tokio::spawn(keep_reporting(store.clone(), draft.id.clone(), draft.attempt, latest));
+    let heartbeat = Heartbeat::start(store, draft, job);
     let mut review = Review::default();
-    match Fetched::new(store, draft).await {
-        Err(cause) => review.error = Some(explain(cause, &mut review.read)),
-        Ok(file) => {
-            match (Reviewer { store, terms, draft, file: &file, progress }).assess(served, &mut review.read).await {
-                Ok(assessment) => review.assessment = Some(assessment),
-                Err(cause) => review.error = Some(file.as_sent(explain(cause, &mut review.read))),
-            }
+    let outcome = job.until_stopped(async {
+        let file = Fetched::new(store, draft).await.map_err(explain)?;
+        let reading = from_json("a draft's reading", &draft.reading).map_err(|cause| explain(cause.into()))?;
+        let reviewer = Reviewer { store, terms, job, draft, reading, file };
+        reviewer.assess(served, &mut review.read).await.map_err(|cause| reviewer.file.as_sent(explain(cause)))
+    });
+    let outcome = outcome.await;
+    heartbeat.end().await;
+    let mut done = Progress { step: Step::Done, percent: Step::Done.percent(), ..Progress::default() };
+    match job.check().and(outcome) {
+        Ok(Ok((assessment, footprint))) => {
+            (done.base_version, done.footprint) = (Some(assessment.base_version), Some(footprint));
+            review.assessment = Some(assessment);
         }
+        Ok(Err(why)) => review.error = Some(why),
+        Err(reason @ Stopped::TimeLimit(_)) => review.error = Some(format!("{reason} Use `lvf import`.")),
+        Err(Stopped::Cancelled | Stopped::Shutdown) => return Ok(()),
     }
-    let (done, json, mut tries) = (to_json(&Progress::done(&review)), to_json(&review), 1);
+    let (done, json, mut tries) = (to_json(&done), to_json(&review), 1);
     loop {
         match store.report_on_draft((&draft.id, draft.attempt), &done, Some(&json)).await {
             Err(store::Error::Busy) if tries < TRIES_TO_SAVE => tries += 1,
@@ -96,28 +111,15 @@ pub(crate) async fn review(
     }
 }
 
-/// Ends with the review, or as soon as the draft is deleted or begun again. That stops the reading.
-async fn keep_reporting(store: Store, id: String, attempt: i64, mut latest: watch::Receiver<Progress>) {
-    let mut reported = Instant::now();
-    while let Ok(has_changed) = latest.has_changed() {
-        if has_changed || reported.elapsed() > REPORT_AT_LEAST_EVERY {
-            let progress = to_json(&*latest.borrow_and_update());
-            if let Ok(false) = store.report_on_draft((&id, attempt), &progress, None).await {
-                return;
-            }
-            reported = Instant::now();
+/// Why a review failed, for the draft's sender.
+fn explain(error: Error) -> String {
+    match error {
+        Error::Files(gis::Error::UnknownSchema { file, .. }) => {
+            format!("{file}: the columns fit no known schema. Say what the columns hold.")
         }
-        tokio::time::sleep(REPORT_EVERY).await;
-    }
-}
-
-/// A guess that was too doubtful to use is put among the mappings, to be corrected.
-fn explain(error: Error, read: &mut Read) -> String {
-    let (message, guess) = match error {
-        Error::Files(gis::Error::UnknownSchema { file, draft }) => {
-            (format!("{file}: the columns fit no known schema."), draft)
+        Error::Files(gis::Error::InDoubt { file, doubts, .. }) => {
+            format!("{file}: {doubts} Say what the columns hold.")
         }
-        Error::Files(gis::Error::InDoubt { file, doubts, draft }) => (format!("{file}: {doubts}"), draft),
         Error::Store(cause) => {
             // The cause can name hosts and users, which are the operator's business.
             tracing::error!(%cause, "a draft could not be reviewed");
@@ -125,32 +127,29 @@ fn explain(error: Error, read: &mut Read) -> String {
                 store::Error::TemporaryFolder(_) => "The server ran out of temporary space",
                 _ => "The database failed",
             };
-            return format!("{what} during the review. Have the draft reviewed again.");
+            format!("{what} during the review. Have the draft reviewed again.")
         }
-        other => return other.to_string(),
-    };
-    read.mappings = vec![ShownMapping::new(&guess, &[])];
-    format!("{message} Say what the columns hold.")
+        other => other.to_string(),
+    }
 }
 
 struct Reviewer<'a> {
     store: &'a Store,
     terms: Terms<'a>,
+    job: &'a Job,
     draft: &'a StoredDraft,
-    file: &'a Fetched,
-    progress: watch::Sender<Progress>,
+    reading: Reading,
+    file: Fetched,
 }
 
 impl Reviewer<'_> {
-    async fn assess(&self, served: Arc<Snapshot>, read: &mut Read) -> Result<Assessment, Error> {
+    async fn assess(&self, served: Arc<Snapshot>, read: &mut Read) -> Result<(Assessment, Footprint), Error> {
         let (Terms { writer, policy, .. }, dataset) = (self.terms, &self.draft.dataset);
         let [mut as_it_is, mut as_drafted] = [(); 2].map(|()| Checker::new(&policy.required));
-        let Tried { difference, objections, delta, mut trial, .. } = self.read(&mut as_drafted, read).await?;
-        if difference.before.total() > self.terms.most_records.into() {
-            return Err(Error::TooManyRecords(self.terms.most_records));
-        }
+        let Tried { difference, mut objections, delta, mut trial, .. } = self.read(&mut as_drafted, read).await?;
+        objections.extend(doubts(&difference, &delta, &policy.required));
 
-        self.progress.send_replace(Progress::at(Step::Comparing));
+        self.begin(Step::Comparing)?;
         let visiting = trial.for_each_current(|record, stays| {
             let record = without_private(record);
             stays.then(|| as_drafted.add(record.clone(), None));
@@ -163,53 +162,85 @@ impl Reviewer<'_> {
         authority::check_new_nguids(&before, writer, &delta)?;
         let after = impact::revised(&before, dataset, &delta, now);
 
-        self.progress.send_replace(Progress::at(Step::Checking));
+        self.begin(Step::Checking)?;
         let reports = [finish(as_it_is, &before, now), finish(as_drafted, &after, now)];
         let findings = Findings::new(&reports[0], &reports[1], &self.store.accepted_findings(dataset).await?);
 
-        self.progress.send_replace(Progress::at(Step::Impact));
+        self.begin(Step::Impact)?;
         let impact =
             impact::between(self.store, Validator { snapshot: &before, policy, as_of: now }, &after, &delta).await?;
-        Ok(Assessment {
+        let edits = edits_in(self.store, &difference, self.reading.edits()).await?;
+        let assessment = Assessment {
             base_version,
             objections: objections.iter().map(|objection| self.file.as_sent(objection)).collect(),
-            changes: json!(Changes::new(&difference, &delta)),
+            changes: Changes::new(&difference, &delta, edits),
             findings,
             impact: json!(impact),
-        })
+        };
+        Ok((assessment, Footprint::new(&delta, before.version().revision)))
     }
 
-    /// Gives `checker` the records that would be written.
+    fn begin(&self, step: Step) -> Result<(), Stopped> {
+        self.job.report_percent(step.percent());
+        self.job.check()
+    }
+
+    /// Gives `checker` the records that would be written, and `read` an account of the reading even if it fails.
     async fn read(&self, checker: &mut Checker, read: &mut Read) -> Result<Tried, Error> {
-        let Self { store, draft, file, progress, terms } = self;
-        let reading: Reading = from_json("a draft's reading", &draft.reading)?;
-        read.mappings = reading.mappings.iter().map(|toml| ShownMapping::new(toml, &[])).collect();
-        let options = reading.options(&draft.dataset, &draft.agency, store.mappings(&draft.dataset).await?);
-        let mut records = 0;
+        let Self { store, terms, job, draft, reading, file } = self;
+        let dataset_size = state::size_of(&store.data_version().await?, &draft.dataset);
+        let mut memory = ReviewMemory::reserve(job, dataset_size, terms.most_records)?;
+        let mut options = reading.options(&draft.dataset, &draft.agency, store.mappings(&draft.dataset).await?);
+        let (mut refusal, mut without_town) = (None, 0);
         let watch = |event: &Event| {
-            match *event {
-                Event::Record(_) => records += 1,
-                Event::Rejected(ref row) if read.rejections.len() < MAX_REJECTIONS => {
+            match event {
+                Event::Record(record) => {
+                    without_town += u64::from(has_no_town(record));
+                    refusal = memory.add(record).err();
+                }
+                Event::Rejected(row) if read.rejections.len() < MAX_REJECTIONS => {
                     read.rejections.push(file.as_sent(row))
                 }
                 Event::Rejected(_) => {}
-                Event::Progress { done, total } => drop(progress.send_replace(Progress::reading(done, total))),
+                &Event::Progress { done, total } => {
+                    let share = done.min(total) as f64 / total.max(1) as f64;
+                    job.report_percent((share * f64::from(Step::Comparing.percent())) as u8);
+                }
             }
-            if records > terms.most_records || progress.is_closed() {
-                ControlFlow::Break(())
-            } else {
-                ControlFlow::Continue(())
-            }
+            if refusal.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         };
         let written = |record| checker.add(without_private(record), None);
         let files = std::slice::from_ref(&file.path);
-        let tried = intake::try_out(store, files, options, (reading.edits(), true), watch, written).await;
-        if records > terms.most_records {
-            return Err(Error::TooManyRecords(terms.most_records));
+        let tried = intake::try_out(store, files, options.clone(), (reading.edits(), true), watch, written).await;
+        if let Some(refusal) = refusal {
+            return Err(refusal);
         }
-        let tried = tried?;
-        read.describe(&tried.summary, file);
-        Ok(tried)
+        match &tried {
+            Ok(Tried { summary, .. }) => {
+                options.kept = summary.mappings.clone().or(options.kept);
+                read.describe(summary, &self.outline(&options), without_town, file);
+            }
+            Err(intake::Error::Files(
+                gis::Error::UnknownSchema { draft: guess, .. } | gis::Error::InDoubt { draft: guess, .. },
+            )) => {
+                // Only the guess is shown, since it is what the sender must confirm or correct.
+                let mut outline = self.outline(&options);
+                for layer in &mut outline {
+                    layer.mapping = None;
+                }
+                read.describe_failure(std::slice::from_ref(guess), &outline);
+            }
+            Err(_) => read.describe_failure(&reading.mappings, &self.outline(&options)),
+        }
+        Ok(tried?)
+    }
+
+    /// Empty if the file cannot be opened, which the reading has reported.
+    fn outline(&self, options: &ReadOptions) -> Vec<LayerOutline> {
+        // Some readers start a runtime of their own, which cannot be done inside this one.
+        let path = &self.file.path;
+        let outlined = std::thread::scope(|scope| scope.spawn(Job::inherit(|| gis::outline(path, options))).join());
+        outlined.ok().and_then(Result::ok).unwrap_or_default()
     }
 }
 
@@ -220,29 +251,4 @@ fn finish(mut checker: Checker, snapshot: &Snapshot, now: Timestamp) -> Report {
         checker.add_findings(territory::clashes_with_other_datasets(&records, snapshot, now));
     }
     checker.finish()
-}
-
-impl Read {
-    fn describe(&mut self, summary: &ReadSummary, file: &Fetched) {
-        let layers = summary.layers.iter().map(|layer| {
-            json!({
-                "source": file.as_sent(&layer.source),
-                "content": layer.content[1],
-                "schema": layer.schema,
-                "read": layer.read,
-                "rejected": layer.rejected,
-                "samples": layer.samples.iter().map(|(_, address)| address).collect::<Vec<_>>(),
-            })
-        });
-        let columns: Vec<_> = summary.layers.iter().flat_map(|layer| &layer.columns).collect();
-        let rest = ReadSummary { layers: Vec::new(), objections: Vec::new(), ..summary.clone() };
-        self.layers = layers.collect();
-        self.mappings = summary
-            .mappings
-            .iter()
-            .flat_map(|kept| kept.texts())
-            .map(|toml| ShownMapping::new(toml, &columns))
-            .collect();
-        self.notes = file.as_sent(rest).lines().map(str::to_owned).collect();
-    }
 }

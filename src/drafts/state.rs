@@ -1,15 +1,15 @@
 //! Where a draft stands.
 
-use chrono::TimeDelta;
+use chrono::{TimeDelta, Utc};
 use serde::{Deserialize, Serialize};
 
-use super::Review;
+use super::footprint::Footprint;
 use crate::index::DataVersion;
-use crate::record::Timestamp;
-use crate::store::StoredDraft;
+use crate::job::Job;
+use crate::store::{self, Store, StoredDraft, from_json};
 
 /// A review that has said nothing for this long has lost its server.
-const SILENCE: TimeDelta = TimeDelta::minutes(2);
+const SILENCE: TimeDelta = TimeDelta::seconds(30);
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "camelCase")]
@@ -18,19 +18,26 @@ pub(crate) enum State {
     Interrupted,
     Failed,
     Ready,
-    /// The dataset has changed since the review.
+    /// Data that the review rests on has changed since.
     Stale,
     Published,
 }
 
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+/// The store holds this as JSON, apart from the review, so that listing drafts reads little.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, rename_all = "camelCase")]
 pub(crate) struct Progress {
     pub step: Step,
     /// Of the whole review. The steps' shares are rough.
     pub percent: u8,
+    pub is_waiting_for_memory: bool,
+    /// Set by a server that shuts down during the review.
+    pub(super) is_interrupted: bool,
     /// The version of the dataset that a finished review compared with, unless it failed.
-    #[serde(default, skip_serializing_if = "Option::is_none", rename = "baseVersion")]
-    pub base_version: Option<i64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) base_version: Option<i64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) footprint: Option<Footprint>,
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -44,25 +51,29 @@ pub(crate) enum Step {
     Done,
 }
 
+impl Step {
+    /// How much of a review is done when this step begins.
+    pub(super) fn percent(self) -> u8 {
+        match self {
+            Self::Reading => 0,
+            Self::Comparing => 50,
+            Self::Checking => 65,
+            Self::Impact => 90,
+            Self::Done => 100,
+        }
+    }
+}
+
 impl Progress {
-    pub(super) fn at(step: Step) -> Self {
-        let percent = match step {
-            Step::Reading => 0,
-            Step::Comparing => 50,
-            Step::Checking => 65,
-            Step::Impact => 90,
-            Step::Done => 100,
-        };
-        Self { step, percent, base_version: None }
+    pub fn stored(draft: &StoredDraft) -> Result<Self, store::Error> {
+        from_json("a draft's progress", &draft.progress)
     }
 
-    pub(super) fn reading(done: u64, total: u64) -> Self {
-        let share = done.min(total) as f64 / total.max(1) as f64;
-        Self { percent: (share * f64::from(Self::at(Step::Comparing).percent)) as u8, ..Self::default() }
-    }
-
-    pub(super) fn done(review: &Review) -> Self {
-        Self { base_version: review.assessment.as_ref().map(|it| it.base_version), ..Self::at(Step::Done) }
+    pub(super) fn of(job: &Job) -> Self {
+        let percent = job.percent();
+        let later_steps = [Step::Done, Step::Impact, Step::Checking, Step::Comparing];
+        let step = later_steps.into_iter().find(|step| step.percent() <= percent).unwrap_or_default();
+        Self { step, percent, is_waiting_for_memory: job.is_waiting_for_memory(), ..Self::default() }
     }
 }
 
@@ -71,24 +82,37 @@ pub(super) fn version_of(data: &DataVersion, dataset: &str) -> i64 {
     data.datasets.iter().find(|known| known.name == dataset).map_or(0, |known| known.version)
 }
 
+/// The number of records in a dataset, which is 0 before it exists.
+pub(super) fn size_of(data: &DataVersion, dataset: &str) -> i64 {
+    data.datasets.iter().find(|known| known.name == dataset).map_or(0, |known| known.counts.total())
+}
+
 impl State {
-    pub fn of(draft: &StoredDraft, progress: Progress, data: &DataVersion, now: Timestamp) -> Self {
-        match (draft.published, &draft.review, progress.base_version) {
+    /// `data` is the database's current version.
+    pub async fn of(store: &Store, draft: &StoredDraft, data: &DataVersion) -> Result<Self, store::Error> {
+        let progress = Progress::stored(draft)?;
+        Ok(match (draft.published, &draft.review, progress.base_version) {
             (Some(_), ..) => Self::Published,
-            (None, None, _) if now - draft.touched > SILENCE => Self::Interrupted,
+            (None, None, _) if progress.is_interrupted || Utc::now() - draft.touched > SILENCE => Self::Interrupted,
             (None, None, _) => Self::Reviewing,
             (None, Some(_), None) => Self::Failed,
-            (None, Some(_), Some(base)) if base == version_of(data, &draft.dataset) => Self::Ready,
-            (None, Some(_), Some(_)) => Self::Stale,
-        }
+            (None, Some(_), Some(base)) if base != version_of(data, &draft.dataset) => Self::Stale,
+            (None, Some(_), Some(_)) => match progress.footprint {
+                Some(it) if it.revision != data.revision && it.is_outdated(store).await? => Self::Stale,
+                _ => Self::Ready,
+            },
+        })
     }
 
     pub(super) fn why_not_publishable(self) -> &'static str {
         match self {
-            Self::Reviewing | Self::Ready => "The draft is still being reviewed.",
+            Self::Reviewing => "The draft is still being reviewed.",
+            Self::Ready => "The draft has been reviewed again since that review. Look at the new one first.",
             Self::Interrupted => "The draft's review was interrupted. Have it reviewed again.",
             Self::Failed => "The draft's review failed. Correct how it is read, or upload another file.",
-            Self::Stale => "The dataset has changed since the draft was reviewed. Have it reviewed again.",
+            Self::Stale => {
+                "The dataset, or another in the same place, has changed since the review. Have the draft reviewed again."
+            }
             Self::Published => "The draft has been published already.",
         }
     }

@@ -2,9 +2,11 @@
 
 use chrono::{SubsecRound, Utc};
 
-use super::database::{Transaction, Value};
+use super::database::{Backend, Transaction, Value};
 use super::{Error, Store, error, read_time, write_time};
+use crate::address::text;
 use crate::record::Timestamp;
+use crate::turns::Turn;
 
 #[derive(Debug, Clone)]
 pub(crate) struct StoredDraft {
@@ -26,6 +28,7 @@ pub(crate) struct StoredDraft {
 pub(crate) struct Upload {
     transaction: Transaction,
     id: String,
+    agency: String,
     parts: i64,
 }
 
@@ -69,7 +72,7 @@ impl Store {
         values.push(draft.attempt.into());
         let mut transaction = self.pool.write().await?;
         transaction.execute(INSERT, &values).await?;
-        Ok(Upload { transaction, id: id.clone(), parts: 0 })
+        Ok(Upload { transaction, id: id.clone(), agency: agency.clone(), parts: 0 })
     }
 
     /// `None` also once it has expired.
@@ -146,7 +149,55 @@ impl Upload {
         Ok(())
     }
 
-    pub async fn commit(self) -> Result<(), Error> {
-        self.transaction.commit().await
+    /// False if the agency would have more than `most_open` drafts that are not published. Nothing is stored then.
+    pub async fn commit(mut self, most_open: u32) -> Result<bool, Error> {
+        const OPEN: &str = "SELECT agency FROM drafts WHERE published IS NULL AND expires_at > $1";
+        // Uploads to every server count one at a time, so that each sees the others.
+        self.transaction.take_turn(Queue::Uploads).await?;
+        let agencies = self.transaction.all::<(String,)>(OPEN, &[(&now()).into()]).await?;
+        if agencies.iter().filter(|(agency,)| text::same(agency, &self.agency)).count() > most_open as usize {
+            return Ok(false);
+        }
+        self.transaction.commit().await?;
+        Ok(true)
+    }
+}
+
+/// The keys of PostgreSQL's advisory locks. Each begins with "lvf" in ASCII.
+#[derive(Clone, Copy)]
+#[repr(i64)]
+enum Queue {
+    Uploads = 0x6c76_6644_0001,
+    Publishing = 0x6c76_6644_0002,
+}
+
+impl Transaction {
+    /// The turn lasts until the transaction ends. SQLite has one writer at a time anyway.
+    async fn take_turn(&mut self, queue: Queue) -> Result<(), Error> {
+        if matches!(self, Self::Postgres(_)) {
+            self.set_patience("5min", "5s").await?;
+            self.execute("SELECT pg_advisory_xact_lock($1)", &[(queue as i64).into()]).await?;
+        }
+        Ok(())
+    }
+}
+
+/// Ends when it is dropped.
+pub(crate) struct PublishingTurn {
+    _lock: Option<Transaction>,
+    _in_process: Turn,
+}
+
+impl Store {
+    /// For a writer that holds its dataset, from its last look at the other datasets until it commits.
+    /// Otherwise two changes could each be harmless alone, and be committed at the same moment.
+    pub(crate) async fn turn_to_publish(&self) -> Result<PublishingTurn, Error> {
+        // No dataset can have this name. Waiting here first takes no connection.
+        let in_process = self.pool.writers.wait("/publishing".into()).await;
+        let mut lock = None;
+        if matches!(self.pool.backend, Backend::Postgres(_)) {
+            lock.insert(self.pool.write().await?).take_turn(Queue::Publishing).await?;
+        }
+        Ok(PublishingTurn { _lock: lock, _in_process: in_process })
     }
 }

@@ -10,22 +10,22 @@ use crate::support::{Reply, Server, Site, on_both_databases, town};
 const WATCHED: &str = "Account,Address,City\nsecret-1,4 Third Avenue,Fernhollow\nsecret-2,4 Third Avenue,Fernhollow\n\
     secret-3,9 Third Avenue,Fernhollow\nsecret-4,12 Maple Street,Fernhollow\nsecret-5,40 North Main Street,Fernhollow\n";
 
-fn path(draft: &Value) -> String {
+pub fn path(draft: &Value) -> String {
     format!("/v1/drafts/{}", draft["id"].as_str().unwrap())
 }
 
 #[track_caller]
-fn act(server: &Server, key: &str, draft: &Value, action: &str, body: Value) -> Reply {
+pub fn act(server: &Server, key: &str, draft: &Value, action: &str, body: Value) -> Reply {
     server.call("POST", &format!("{}/{action}", path(draft))).key(key).json(&body).send()
 }
 
 #[track_caller]
-fn draft_of(server: &Server, key: &str, target: &str, file: impl Into<Vec<u8>>) -> Value {
+pub fn draft_of(server: &Server, key: &str, target: &str, file: impl Into<Vec<u8>>) -> Value {
     server.reviewed(key, &server.upload(key, target, file))
 }
 
 #[track_caller]
-fn assert_failed(draft: &Value, words: &str) {
+pub fn assert_failed(draft: &Value, words: &str) {
     assert!(draft["state"] == "failed" && draft["error"].as_str().unwrap().contains(words), "no {words:?} in {draft}");
 }
 
@@ -183,7 +183,7 @@ fn columns_can_be_corrected_and_the_correction_is_kept_for_next_month() {
         columns.iter().find(|column| column["name"] == "ZZ").unwrap()["field"].clone()
     };
     let draft = draft_of(&server, &key, "town?filename=a.csv&set=country=US&set=A1=VT", file(12));
-    assert!(field_of_zz(&draft) == "" && draft["read"]["notes"].to_string().contains("no county"), "{draft}");
+    assert!(field_of_zz(&draft) == "" && draft["read"]["missing"][0]["element"] == "A2", "{draft}");
 
     let review = |body| act(&server, &key, &draft, "review", body);
     review(json!({"columns": {"points": {"YY": "RD"}}})).assert_problem(400, "YY");

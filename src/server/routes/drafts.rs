@@ -1,74 +1,87 @@
 //! Uploading, reviewing and publishing drafts, and rolling a dataset back.
 
-use std::io::Seek;
+mod reply;
+mod rollback;
+
+use std::io::Read;
 use std::sync::Arc;
 
+use axum::body::Body;
 use axum::extract::{Request, State};
-use axum::http::StatusCode;
 use axum::http::header::LOCATION;
+use axum::http::{HeaderMap, StatusCode};
 use axum::response::{IntoResponse, Response};
-use chrono::Utc;
-use hyper::body::Body as _;
-use serde::Deserialize;
 use serde::de::DeserializeOwned;
-use serde_json::{Map, Value, json};
+use serde_json::{Map, Value};
 
-use super::batch::spool;
+use reply::{DraftList, Heading, VersionMade, WholeDraft};
+pub use rollback::{preview_rollback, roll_back};
+
 use super::edit::{WAIT_FOR_RELOAD, agency_of, check_dataset, writer};
 use crate::address::text;
-use crate::drafts::{self, Corrections, Progress, Reading, Review, Terms};
-use crate::index::DataVersion;
+use crate::drafts::{self, Corrections, Made, Publishing, Reading, Review, Terms};
+use crate::job::Job;
 use crate::server::app::App;
-use crate::server::background;
 use crate::server::body::{self, Submitted, media_type};
-use crate::server::fair::{Client, Link, Place};
+use crate::server::jobs::{EarlyReply, LongJob, UploadLimit, cannot_keep};
 use crate::server::layers::Caller;
 use crate::server::problem::Problem;
 use crate::server::query::{Query, Segment};
-use crate::store::{self, Difference, Edits, StoredDraft, from_json};
+use crate::store::{self, Scope, StoredDraft, from_json};
 use crate::wire::json::parse;
+
+pub(super) struct NewDraft {
+    pub dataset: String,
+    pub file_name: String,
+    pub reading: Reading,
+}
 
 pub async fn create(
     State(app): State<Arc<App>>,
-    (caller, client): (Caller, Client),
+    (caller, mut long_job): (Caller, LongJob),
     Segment(dataset): Segment,
-    query: Query,
-    request: Request,
+    (query, headers): (Query, HeaderMap),
+    upload: Body,
 ) -> Result<Response, Problem> {
     app.in_time(admit(&app, &caller, &dataset)).await?;
-    let (file_name, reading) = read_upload_query(query)?;
-    if media_type(request.headers()).starts_with("multipart/") {
+    let reading = reading_in(&query)?;
+    if media_type(&headers).starts_with("multipart/") {
         let detail =
             "Send the file itself as the body, as `curl --data-binary @FILE` does. Zip several files into one.";
         return Err(Problem::new(StatusCode::UNSUPPORTED_MEDIA_TYPE, detail));
     }
-    check_size(&app, request.body().size_hint().lower())?;
-    drop(app.admit_heavy_job(&client)?);
-    let _busy = request.extensions().get::<Arc<Link>>().map(Link::busy);
-    let (mut file, room) = spool(&app, &client, request.into_body()).await?;
-    let size = file.stream_position().and_then(|size| file.rewind().map(|()| size)).map_err(drafts::Error::Io)?;
-    check_size(&app, size)?;
-    if size == 0 {
+    let advice = "Zip the file, or use `lvf import`. The setting is drafts.file_mebibytes.";
+    let file = long_job.receive(upload, UploadLimit::new(app.settings.drafts.file_mebibytes.get(), advice)).await?;
+    if file.metadata().map_err(cannot_keep)?.len() == 0 {
         return Err(Problem::bad_request("The body is empty. Send the file itself as the body."));
     }
-
-    let (shared, agency) = (app.clone(), agency_of(&caller)?.to_owned());
-    let place = app.admit_heavy_job(&client)?;
-    let storing = background::run(room, async move || {
-        drafts::create(&shared.store, &shared.settings.drafts, [&dataset, &agency, &file_name], &reading, file).await
-    });
-    begin_review(app, caller, place, storing.await??)
+    let file_name = query.text(&["filename"]).unwrap_or_default().to_owned();
+    submit(app, caller, long_job, NewDraft { dataset, file_name, reading }, file).await
 }
 
-/// Whether this key may upload one more draft of this dataset.
-async fn admit(app: &App, caller: &Caller, dataset: &str) -> Result<(), Problem> {
+/// Stores a draft that [`admit`] has allowed. Its review goes on after the reply.
+pub(super) async fn submit(
+    app: Arc<App>,
+    caller: Caller,
+    long_job: LongJob,
+    NewDraft { dataset, file_name, reading }: NewDraft,
+    file: impl Read + Send + 'static,
+) -> Result<Response, Problem> {
+    let reviewing = long_job.run_in_background(move |job, reply| {
+        let names = [&dataset, agency_of(&caller)?, &file_name];
+        let draft = job.wait(drafts::create(&app.store, &app.settings.drafts, names, &reading, file))??;
+        answer_and_review(&app, &caller, job, reply, &draft)
+    });
+    reviewing.await
+}
+
+/// Whether this key may upload one more draft of this dataset. Storing the draft counts again, under a lock.
+pub(super) async fn admit(app: &App, caller: &Caller, dataset: &str) -> Result<(), Problem> {
     store::check_name(dataset).map_err(|cause| Problem::bad_request(format!("The name cannot be used: {cause}.")))?;
     check_dataset_or_new(app, caller, dataset).await?;
     let (open, limit) = (own_drafts(app, caller).await?, app.settings.drafts.per_agency);
     if open.iter().filter(|draft| draft.published.is_none()).count() >= limit as usize {
-        let detail =
-            format!("An agency may have {limit} drafts that are not published (drafts.per_agency). Delete one.");
-        return Err(Problem::new(StatusCode::CONFLICT, detail));
+        return Err(drafts::Error::TooManyDrafts(limit).into());
     }
     Ok(())
 }
@@ -82,37 +95,20 @@ pub(super) async fn check_dataset_or_new(app: &App, caller: &Caller, dataset: &s
     Ok(exists)
 }
 
-fn check_size(app: &App, bytes: u64) -> Result<(), Problem> {
-    let limit = app.settings.drafts.file_mebibytes;
-    let detail = || {
-        format!("The file is too large: the limit is {limit} MiB (drafts.file_mebibytes). Zip it, or use `lvf import`.")
+fn reading_in(query: &Query) -> Result<Reading, Problem> {
+    query.accept(&["filename", "schema", "crs", "overwriteEdits"], &["set"])?;
+    let mut reading = Reading {
+        schema: query.text(&["schema"]).map(str::to_owned),
+        crs: query.text(&["crs"]).map(str::to_owned),
+        overwrite_edits: query.flag("overwriteEdits")?,
+        ..Reading::default()
     };
-    if bytes > u64::from(limit.get()) << 20 {
-        Err(Problem::new(StatusCode::PAYLOAD_TOO_LARGE, detail()))
-    } else {
-        Ok(())
-    }
-}
-
-fn read_upload_query(query: Query) -> Result<(String, Reading), Problem> {
-    let (mut file_name, mut reading) =
-        (String::new(), Reading { overwrite_edits: query.flag("overwriteEdits")?, ..Reading::default() });
-    for (name, value) in query.0 {
-        match name.to_ascii_lowercase().as_str() {
-            "filename" => file_name = value,
-            "schema" => reading.schema = Some(value),
-            "crs" => reading.crs = Some(value),
-            "set" => {
-                let (field, value) =
-                    value.split_once('=').ok_or_else(|| Problem::bad_request("Write set as ELEMENT=VALUE."))?;
-                reading.set.insert(field.into(), value.into());
-            }
-            "overwriteedits" => {}
-            _ => return Err(Query::unknown(&name, "filename, schema, crs, set and overwriteEdits")),
-        }
+    for pair in query.each::<String>("set")? {
+        let (field, value) = pair.split_once('=').ok_or_else(|| Problem::bad_request("Write set as ELEMENT=VALUE."))?;
+        reading.set.insert(field.into(), value.into());
     }
     reading.check().map_err(Problem::bad_request)?;
-    Ok((file_name, reading))
+    Ok(reading)
 }
 
 fn terms<'a>(app: &App, caller: &'a Caller) -> Result<Terms<'a>, Problem> {
@@ -126,32 +122,22 @@ fn terms<'a>(app: &App, caller: &'a Caller) -> Result<Terms<'a>, Problem> {
     })
 }
 
-/// The review goes on after the reply.
-fn begin_review(app: Arc<App>, caller: Caller, place: Place, draft: StoredDraft) -> Result<Response, Problem> {
-    let reply = describe(&draft, &DataVersion::default())?;
+fn answer_and_review(
+    app: &App,
+    caller: &Caller,
+    job: &Job,
+    reply: EarlyReply,
+    draft: &StoredDraft,
+) -> Result<(), Problem> {
+    let (terms, heading) = (terms(app, caller)?, Heading::new(draft, drafts::State::Reviewing)?);
     let location = format!("/v1/drafts/{}", draft.id);
-    drop(background::run(place, async move || {
-        let Ok(terms) = terms(&app, &caller) else { return };
-        if let Err(cause) = drafts::review(&app.store, terms, app.data.snapshot(), &draft).await {
-            tracing::error!(%cause, draft = draft.id, "a draft's review could not be saved");
-        }
-    }));
-    Ok((StatusCode::ACCEPTED, [(LOCATION, location)], body::json(&reply)).into_response())
-}
-
-/// All but the reading and the review.
-fn describe(draft: &StoredDraft, data: &DataVersion) -> Result<Value, Problem> {
-    let progress: Progress = from_json("a draft's progress", &draft.progress)?;
-    Ok(json!({
-        "id": draft.id,
-        "dataset": draft.dataset,
-        "fileName": draft.file_name,
-        "made": draft.made,
-        "expires": draft.expires,
-        "state": drafts::State::of(draft, progress, data, Utc::now()),
-        "progress": {"step": progress.step, "percent": progress.percent},
-        "publishedVersion": draft.published,
-    }))
+    reply.send((StatusCode::ACCEPTED, [(LOCATION, location)], body::json(&heading)).into_response());
+    // Not `job.wait`, since a review that is stopped still records why.
+    let reviewing = drafts::review(&app.store, terms, job, app.data.snapshot(), draft);
+    if let Err(cause) = tokio::runtime::Handle::current().block_on(reviewing) {
+        tracing::error!(%cause, draft = draft.id, "a draft's review could not be saved");
+    }
+    Ok(())
 }
 
 pub(super) async fn own_drafts(app: &App, caller: &Caller) -> Result<Vec<StoredDraft>, Problem> {
@@ -160,41 +146,67 @@ pub(super) async fn own_drafts(app: &App, caller: &Caller) -> Result<Vec<StoredD
     Ok(drafts)
 }
 
-/// Another agency's draft is not even said to exist.
-async fn find(app: &App, caller: &Caller, id: &str) -> Result<StoredDraft, Problem> {
-    let (agency, found) = (agency_of(caller)?, app.store()?.draft(id).await?);
-    let missing = || Problem::not_found("This agency has no such draft. It may have expired.");
-    found.filter(|draft| text::same(&draft.agency, agency)).ok_or_else(missing)
+/// Whose drafts a key may see.
+struct Viewer<'a> {
+    /// `None` for a key that reads for every agency.
+    agency: Option<&'a str>,
+    can_write: bool,
 }
 
-fn review_of(draft: &StoredDraft) -> Result<Option<Review>, Problem> {
-    Ok(draft.review.as_deref().map(|json| from_json("a draft's review", json)).transpose()?)
+impl<'a> Viewer<'a> {
+    /// A draft is not public, even where the published data is.
+    fn of(caller: &'a Caller) -> Result<Self, Problem> {
+        let detail = "This needs an API key with the read scope, sent as `Authorization: Bearer …`.";
+        let key = caller.0.as_ref().ok_or_else(|| Problem::new(StatusCode::UNAUTHORIZED, detail))?;
+        if key.scope < Scope::Read {
+            return Err(Problem::forbidden("Drafts need a key with the read or the write scope."));
+        }
+        Ok(Self { agency: key.agency.as_deref(), can_write: key.scope >= Scope::Write && key.agency.is_some() })
+    }
+
+    fn may_see(&self, draft: &StoredDraft) -> bool {
+        self.agency.is_none_or(|agency| text::same(agency, &draft.agency))
+    }
+
+    /// Another agency's draft is not even said to exist.
+    async fn find(&self, app: &App, id: &str) -> Result<StoredDraft, Problem> {
+        let missing = || Problem::not_found("This agency has no such draft. It may have expired.");
+        app.store()?.draft(id).await?.filter(|draft| self.may_see(draft)).ok_or_else(missing)
+    }
+}
+
+/// A draft that the caller may change.
+async fn find_own(app: &App, caller: &Caller, id: &str) -> Result<StoredDraft, Problem> {
+    Viewer { agency: Some(agency_of(caller)?), can_write: true }.find(app, id).await
 }
 
 pub async fn list(State(app): State<Arc<App>>, caller: Caller) -> Result<Response, Problem> {
-    let (drafts, data) = (own_drafts(&app, &caller).await?, app.store()?.data_version().await?);
-    let drafts: Result<Vec<_>, _> = drafts.iter().map(|draft| describe(draft, &data)).collect();
-    Ok(body::json(&json!({"drafts": drafts?})))
+    let (viewer, store) = (Viewer::of(&caller)?, app.store()?);
+    let (mut stored, data) = (store.drafts().await?, store.data_version().await?);
+    stored.retain(|draft| viewer.may_see(draft));
+    let mut headings = Vec::new();
+    for draft in &stored {
+        headings.push(Heading::new(draft, drafts::State::of(store, draft, &data).await?)?);
+    }
+    Ok(body::json(&DraftList { drafts: headings, can_write: viewer.can_write }))
 }
 
 pub async fn one(State(app): State<Arc<App>>, caller: Caller, Segment(id): Segment) -> Result<Response, Problem> {
-    let draft = find(&app, &caller, &id).await?;
-    let mut reply = describe(&draft, &app.store()?.data_version().await?)?;
-    reply["reading"] = json!(from_json::<Reading>("a draft's reading", &draft.reading)?);
-    if let Some(mut review) = review_of(&draft)? {
-        if let Some(assessment) = &mut review.assessment {
-            assessment.findings.heed(&app.store()?.accepted_findings(&draft.dataset).await?);
-            reply["barred"] = json!(terms(&app, &caller)?.bars(&assessment.findings));
-        }
-        if let Value::Object(members) = json!(review) {
-            members.into_iter().for_each(|(name, value)| reply[name] = value);
-        }
+    let (viewer, store) = (Viewer::of(&caller)?, app.store()?);
+    let draft = viewer.find(&app, &id).await?;
+    let state = drafts::State::of(store, &draft, &store.data_version().await?).await?;
+    let (mut review, mut barred) = (Review::stored(&draft)?, None);
+    if let Some(assessment) = review.as_mut().and_then(|review| review.assessment.as_mut()) {
+        assessment.findings.heed(&store.accepted_findings(&draft.dataset).await?);
+        barred = Some(assessment.is_barred(app.settings.drafts.bar_critical));
     }
-    Ok(body::json(&reply))
+    let (heading, reading) = (Heading::new(&draft, state)?, from_json("a draft's reading", &draft.reading)?);
+    Ok(body::json(&WholeDraft { heading, can_write: viewer.can_write, reading, barred, review }))
 }
 
+/// Whichever server is reviewing the draft notices within a few seconds, and stops.
 pub async fn delete(State(app): State<Arc<App>>, caller: Caller, Segment(id): Segment) -> Result<Response, Problem> {
-    let draft = find(&app, &caller, &id).await?;
+    let draft = find_own(&app, &caller, &id).await?;
     app.store()?.delete_drafts(Some(&draft.id)).await?;
     Ok(StatusCode::NO_CONTENT.into_response())
 }
@@ -208,101 +220,54 @@ fn options<T: DeserializeOwned + Default>(submitted: &Submitted) -> Result<T, Pr
 /// What the body leaves out of the reading stays as it was.
 pub async fn review_again(
     State(app): State<Arc<App>>,
-    (caller, client): (Caller, Client),
+    (caller, long_job): (Caller, LongJob),
     Segment(id): Segment,
     submitted: Submitted,
 ) -> Result<Response, Problem> {
-    let draft = find(&app, &caller, &id).await?;
+    let draft = find_own(&app, &caller, &id).await?;
     let mut asked: Map<String, Value> = options(&submitted)?;
     let corrections: Option<Corrections> = asked.remove("columns").map(|it| parse(&it.to_string())).transpose()?;
+    let has_new_mappings = asked.contains_key("mappings");
     let mut merged: Map<String, Value> = from_json("a draft's reading", &draft.reading)?;
     merged.extend(asked);
     let mut reading: Reading = parse(&Value::Object(merged).to_string())?;
     if let Some(corrections) = corrections {
-        let shown = review_of(&draft)?.map(|review| review.read.mappings).unwrap_or_default();
-        reading.correct(&shown, &corrections).map_err(Problem::bad_request)?;
+        let shown = if has_new_mappings { None } else { Review::stored(&draft)?.map(|review| review.read.mappings) };
+        let earlier = from_json("a draft's reading", &draft.reading)?;
+        reading.correct(&earlier, shown, &corrections).map_err(Problem::bad_request)?;
     }
     reading.check().map_err(Problem::bad_request)?;
-    let place = app.admit_heavy_job(&client)?;
-    let draft = drafts::restart(app.store()?, draft, &reading).await?;
-    begin_review(app, caller, place, draft)
-}
-
-#[derive(Default, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-struct Publishing {
-    force: bool,
+    let reviewing = long_job.run_in_background(move |job, reply| {
+        let draft = job.wait(drafts::restart(app.store()?, draft, &reading))??;
+        answer_and_review(&app, &caller, job, reply, &draft)
+    });
+    reviewing.await
 }
 
 pub async fn publish(
     State(app): State<Arc<App>>,
-    (caller, client): (Caller, Client),
+    (caller, long_job): (Caller, LongJob),
     Segment(id): Segment,
+    query: Query,
     request: Request,
 ) -> Result<Response, Problem> {
-    let _busy = request.extensions().get::<Arc<Link>>().map(Link::busy);
-    let draft = app.in_time(find(&app, &caller, &id)).await?;
-    let submitted = Submitted::in_time(&app, request).await?;
-    let is_forced = options::<Publishing>(&submitted)?.force || Query::of(&submitted.uri)?.flag("force")?;
+    let draft = app.in_time(find_own(&app, &caller, &id)).await?;
+    query.accept(&["force"], &[])?;
+    let mut asked: Publishing = options(&Submitted::in_time(&app, request).await?)?;
+    asked.force |= query.flag("force")?;
     let (shared, dataset) = (app.clone(), draft.dataset.clone());
-    let job = background::run(app.admit_heavy_job(&client)?, async move || {
-        let made =
-            drafts::publish(&shared.store, terms(&shared, &caller)?, shared.data.snapshot(), &draft, is_forced).await?;
-        tracing::info!(
-            dataset = draft.dataset,
-            version = made.version,
-            key = caller.name(),
-            draft = draft.id,
-            "draft published"
-        );
-        Ok::<_, Problem>(made)
+    let publishing = long_job.run_to_end(move |job| {
+        let (terms, served) = (terms(&shared, &caller)?, shared.data.snapshot());
+        let made = job.wait(drafts::publish(&shared.store, terms, job, served, &draft, asked))??;
+        let (version, key) = (made.version, caller.name());
+        tracing::info!(dataset = draft.dataset, version, key, draft = draft.id, "draft published");
+        Ok(made)
     });
-    let made = job.await??;
-    Ok(body::json(&acknowledge(&app, &dataset, made.version, &made.difference).await))
-}
-
-#[derive(Default, Deserialize)]
-#[serde(default, deny_unknown_fields, rename_all = "camelCase")]
-struct RollingBack {
-    to: Option<i64>,
-    overwrite_edits: bool,
-}
-
-pub async fn roll_back(
-    State(app): State<Arc<App>>,
-    (caller, client): (Caller, Client),
-    Segment(dataset): Segment,
-    request: Request,
-) -> Result<Response, Problem> {
-    let _busy = request.extensions().get::<Arc<Link>>().map(Link::busy);
-    if !app.in_time(check_dataset_or_new(&app, &caller, &dataset)).await? {
-        return Err(store::Error::NoDataset(dataset).into());
-    }
-    let RollingBack { to, overwrite_edits } = options(&Submitted::in_time(&app, request).await?)?;
-    let (shared, name, edits) =
-        (app.clone(), dataset.clone(), if overwrite_edits { Edits::Overwrite } else { Edits::Keep });
-    let job = background::run(app.admit_heavy_job(&client)?, async move || {
-        let (made, to) =
-            drafts::roll_back(&shared.store, terms(&shared, &caller)?, shared.data.snapshot(), &name, to, edits)
-                .await?;
-        tracing::info!(dataset = name, version = made.version, to, key = caller.name(), "dataset rolled back");
-        Ok::<_, Problem>((made, to))
-    });
-    let (made, to) = job.await??;
-    let mut reply = acknowledge(&app, &dataset, made.version, &made.difference).await;
-    reply["restores"] = json!(to);
-    Ok(body::json(&reply))
+    Ok(acknowledge(&app, dataset, publishing.await?).await)
 }
 
 /// First gives this server a moment to serve the new version.
-async fn acknowledge(app: &App, dataset: &str, version: i64, difference: &Difference) -> Value {
+async fn acknowledge(app: &App, dataset: String, made: Made) -> Response {
     tokio::time::timeout(WAIT_FOR_RELOAD, app.data.catch_up()).await.ok();
-    json!({
-        "dataset": dataset,
-        "version": version,
-        "added": difference.added,
-        "changed": difference.changed,
-        "removed": difference.removed.total(),
-        "conflictingEdits": difference.conflicting_edits,
-    })
+    body::json(&VersionMade::new(dataset, made))
 }

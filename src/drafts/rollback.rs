@@ -1,0 +1,104 @@
+//! Going back to an earlier version of a dataset with an agency's key, and seeing first what that would do.
+
+use std::sync::Arc;
+
+use chrono::Utc;
+use serde::Serialize;
+
+use super::changes::{Changes, Edit, edits_in};
+use super::doubts::doubts;
+use super::footprint::Footprint;
+use super::publish::Made;
+use super::{Error, Impact, Terms, authority, impact, state};
+use crate::index::Snapshot;
+use crate::job::Job;
+use crate::store::{Delta, Difference, Edits, Replacement, Store};
+
+/// The rollback that was asked for.
+pub(crate) struct Rollback<'a> {
+    pub dataset: &'a str,
+    /// By default, the version before the import that is in effect.
+    pub to: Option<i64>,
+    pub edits: Edits,
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+pub(crate) struct RollbackPreview {
+    dataset: String,
+    restores: i64,
+    data_version: i64,
+    warnings: Vec<String>,
+    changes: Changes,
+    impact: Impact,
+}
+
+/// A rollback that has been worked out. It locks the dataset, and dropping it changes nothing.
+struct Prepared {
+    replacement: Replacement,
+    to: i64,
+    difference: Difference,
+    delta: Delta,
+    edits: Vec<Edit>,
+}
+
+impl Rollback<'_> {
+    /// `served` only saves loading the data anew.
+    pub async fn preview(
+        &self,
+        store: &Store,
+        terms: Terms<'_>,
+        job: &Job,
+        served: Arc<Snapshot>,
+    ) -> Result<RollbackPreview, Error> {
+        let Prepared { replacement, to, difference, delta, edits } = self.prepare(store, job).await?;
+        let before = Arc::new(store.catch_up(served).await?);
+        drop(replacement);
+        authority::check(&before, terms.writer, self.dataset, &delta, Utc::now())?;
+        Ok(RollbackPreview {
+            dataset: self.dataset.into(),
+            restores: to,
+            data_version: before.version().revision,
+            warnings: doubts(&difference, &delta, &terms.policy.required).iter().map(ToString::to_string).collect(),
+            impact: impact(store, terms.policy, &before, self.dataset, &delta).await?,
+            changes: Changes::new(&difference, &delta, edits),
+        })
+    }
+
+    /// As `lvf rollback`. `previewed` is the data version of a preview that must still hold.
+    pub async fn commit(
+        &self,
+        store: &Store,
+        terms: Terms<'_>,
+        job: &Job,
+        served: Arc<Snapshot>,
+        previewed: Option<i64>,
+    ) -> Result<Made, Error> {
+        let Prepared { replacement, to, difference, delta, edits } = self.prepare(store, job).await?;
+        let _turn = store.turn_to_publish().await?;
+        if let Some(revision) = previewed
+            && (store.has_changed_since(self.dataset, revision).await?
+                || Footprint::new(&delta, revision).is_outdated(store).await?)
+        {
+            return Err(Error::PreviewOutdated);
+        }
+        authority::check(&store.catch_up(served).await?, terms.writer, self.dataset, &delta, Utc::now())?;
+        // With no version named, each rollback goes one import further back, so even an empty one must be recorded.
+        let is_new_version = !difference.is_empty() || self.to.is_none();
+        let version = if is_new_version {
+            replacement.commit_as(terms.key_name, &format!("version {to}")).await?
+        } else {
+            replacement.replaces()
+        };
+        Ok(Made { version, is_new_version, restores: Some(to), difference, edits })
+    }
+
+    async fn prepare(&self, store: &Store, job: &Job) -> Result<Prepared, Error> {
+        let current = state::size_of(&store.data_version().await?, self.dataset);
+        job.reserve_records(current + store.most_records_ever(self.dataset).await?)?;
+        let (mut replacement, to) = store.begin_rollback(self.dataset, self.to, self.edits).await?;
+        let difference = replacement.finish().await?;
+        let (delta, edits) = (replacement.delta().await?, edits_in(store, &difference, self.edits).await?);
+        Ok(Prepared { replacement, to, difference, delta, edits })
+    }
+}

@@ -1,0 +1,41 @@
+//! The file readers' messages name the flags of `lvf import`. Whoever uploads a draft has a form in their place.
+
+/// Tried in order, so a longer phrase comes before a shorter one that it contains.
+const PHRASES: [(&str, &str); 8] = [
+    ("add --set dates=month-first or --set dates=day-first", "say which comes first in dates"),
+    ("see --set dates=month-first", "say which comes first in dates"),
+    (", or under [types] in a mapping", ""),
+    ("with --set types.CODE=TYPE", "as street type codes, such as CR=Circle"),
+    ("--set types.", "the street type code "),
+    (" with --crs, as in --crs ", ", as in "),
+    (" with --crs, as in ", ", as in "),
+    (" with --set A1", ""),
+];
+
+pub(super) fn without_flags(message: &str) -> String {
+    let message = PHRASES.iter().fold(message.to_owned(), |message, (flag, plain)| message.replace(flag, plain));
+    message.replace("--set ", "the value ")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn advice_names_no_flag() {
+        let cases = [
+            (
+                "Say what each stands for, as in --set types.GV=Grove, or under [types] in a mapping",
+                "Say what each stands for, as in the street type code GV=Grove",
+            ),
+            (
+                "name the file's coordinate system with --crs, as in --crs EPSG:26915",
+                "name the file's coordinate system, as in EPSG:26915",
+            ),
+            ("--set A9=x: there is no such civic element", "the value A9=x: there is no such civic element"),
+        ];
+        for (message, plain) in cases {
+            assert_eq!(without_flags(message), plain);
+        }
+    }
+}

@@ -1,0 +1,102 @@
+//! What the routes for drafts and rollbacks send back.
+
+use serde::Serialize;
+
+use crate::drafts::{Edit, Made, Progress, Reading, Review, State, Step};
+use crate::record::Timestamp;
+use crate::server::problem::Problem;
+use crate::store::StoredDraft;
+
+/// A draft without its reading and its review.
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Heading {
+    id: String,
+    dataset: String,
+    agency: String,
+    file_name: String,
+    made: Timestamp,
+    expires: Timestamp,
+    state: State,
+    /// Counts the reviews that have been begun.
+    review: i64,
+    progress: ShownProgress,
+    published_version: Option<i64>,
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+struct ShownProgress {
+    step: Step,
+    percent: u8,
+    waiting_for_memory: bool,
+}
+
+impl Heading {
+    pub fn new(draft: &StoredDraft, state: State) -> Result<Self, Problem> {
+        let Progress { step, percent, is_waiting_for_memory, .. } = Progress::stored(draft)?;
+        Ok(Self {
+            id: draft.id.clone(),
+            dataset: draft.dataset.clone(),
+            agency: draft.agency.clone(),
+            file_name: draft.file_name.clone(),
+            made: draft.made,
+            expires: draft.expires,
+            state,
+            review: draft.attempt,
+            progress: ShownProgress { step, percent, waiting_for_memory: is_waiting_for_memory },
+            published_version: draft.published,
+        })
+    }
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+pub struct DraftList {
+    pub drafts: Vec<Heading>,
+    pub can_write: bool,
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+pub struct WholeDraft {
+    #[serde(flatten)]
+    pub heading: Heading,
+    pub can_write: bool,
+    pub reading: Reading,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub barred: Option<bool>,
+    #[serde(flatten)]
+    pub review: Option<Review>,
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+pub struct VersionMade {
+    dataset: String,
+    version: i64,
+    new_version: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    restores: Option<i64>,
+    added: i64,
+    changed: i64,
+    removed: i64,
+    conflicting_edits: Vec<String>,
+    edits: Vec<Edit>,
+}
+
+impl VersionMade {
+    pub fn new(dataset: String, Made { version, is_new_version, restores, difference, edits }: Made) -> Self {
+        Self {
+            dataset,
+            version,
+            new_version: is_new_version,
+            restores,
+            added: difference.added,
+            changed: difference.changed,
+            removed: difference.removed.total(),
+            conflicting_edits: difference.conflicting_edits,
+            edits,
+        }
+    }
+}
