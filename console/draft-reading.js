@@ -1,6 +1,6 @@
 // How a draft's file was read, and a form to correct that.
 
-import { count, h } from "./dom.js";
+import { count, h, sentence } from "./dom.js";
 import { LABELS } from "./elements.js";
 import { field, submitWith, tick } from "./forms.js";
 
@@ -35,48 +35,64 @@ const FIELDS = {
     id: "Lasting id",
   },
 };
+/** @type {Record<string, string>} */
+const TABLES = { points: "address points", roads: "roads", boundaries: "boundaries", aliases: "other names" };
 /** The values that a file most often leaves to be understood. */
-const UNDERSTOOD = pick("A1 A2 A3");
+const UNDERSTOOD = pick("country A1 A2 A3");
+const DATE_ORDERS = { "": "Work it out", "month-first": "Month first", "day-first": "Day first" };
+/** In a reading's values, what stands before the code of a street type. */
+const TYPE_PREFIX = "types.";
 
 /** @param {string} elements */
 function pick(elements) {
   return Object.fromEntries(elements.split(" ").map((element) => [element, LABELS[element] ?? element]));
 }
 
-/** @param {Draft} draft @param {(reading: object) => Promise<void>} reviewAgain */
-export function readingSection({ read, reading, state, changes }, reviewAgain) {
-  const { layers = [], mappings = [], notes = [], rejections = [] } = read ?? {};
-  const choosers = mappings.flatMap(({ columns }) => columns.map(chooser));
-  const values = Object.entries(UNDERSTOOD).map(([element, label]) => {
-    return { element, label, input: h("input", { value: reading.set[element] ?? "" }) };
-  });
+/**
+ * Also returns whether the form differs from the draft's reading, and a way to have it reviewed as it stands.
+ * @param {Draft} draft @param {(reading: object) => Promise<void>} reviewAgain
+ */
+export function readingSection({ read, reading, state, changes, canWrite }, reviewAgain) {
+  const { layers = [], mappings = [], notes = [], rejections = [], missing = [], unclearTypes = [] } = read ?? {};
+  const [columns, values] = [columnChoosers(mappings), valueFields(reading.set, unclearTypes)];
   const crs = h("input", { value: reading.crs ?? "", placeholder: "EPSG:26911" });
   const overwrite = h("input", { checked: reading.overwriteEdits });
+  const lacks = missing.map(({ element, records }) => {
+    return `${count(records, "record")} with no ${(LABELS[element] ?? element).toLowerCase()}`;
+  });
+  const controls = h(
+    "fieldset",
+    { className: "stack reading", disabled: !canWrite },
+    h("h2", {}, "Where the file does not say"),
+    lacks.length > 0 && h("p", "notice warn", `The file has ${lacks.join(", and ")}.`),
+    h("div", "fields", ...values.controls, field("Coordinate system", crs)),
+    (overwrite.checked || Boolean(changes?.edits.length)) && tick("Replace edits made here", overwrite),
+    ...columns.groups,
+  );
   const form = h(
     "form",
     "stack",
     ...layers.map(layer),
-    ...notes.map((note) => h("p", "muted small", note)),
+    ...notes.map((note) => h("p", "muted small", sentence(note))),
     ...rejections.slice(0, 10).map((rejection) => h("p", "notice bad", rejection)),
-    choosers.length > 0 && h("div", "fields", ...choosers.map(({ control }) => control)),
-    h("h3", {}, "Where the file does not say"),
-    h("div", "fields", ...values.map(({ label, input }) => field(label, input)), field("Coordinate system", crs)),
-    (overwrite.checked || Boolean(changes?.conflictingEdits.length)) && tick("Replace edits made here", overwrite),
+    controls,
   );
-  submitWith(form, "Read it again", () => {
-    const given = { ...reading.set, ...Object.fromEntries(values.map((it) => [it.element, it.input.value.trim()])) };
-    const set = Object.fromEntries(Object.entries(given).filter(([, value]) => value));
-    const corrected = choosers.filter(({ column, select }) => select.value !== column.field);
-    const tables = Map.groupBy(corrected, ({ column }) => column.table);
-    const fieldsOf = (/** @type {typeof corrected} */ some) => some.map((it) => [it.column.name, it.select.value]);
-    const columns = Object.fromEntries([...tables].map(([table, some]) => [table, Object.fromEntries(fieldsOf(some))]));
+  function review() {
+    const corrections = columns.corrections();
     // After a failure the columns shown are a guess that was in doubt, and sending them confirms it.
-    const isTakenOver = corrected.length > 0 || (state === "failed" && choosers.length > 0);
-    const rest = { set, crs: crs.value.trim() || null, overwriteEdits: overwrite.checked };
-    return reviewAgain(isTakenOver ? { ...rest, columns } : rest);
-  });
+    const sendsColumns = Object.keys(corrections).length > 0 || (state === "failed" && mappings.length > 0);
+    const rest = { set: values.set(), crs: crs.value.trim() || null, overwriteEdits: overwrite.checked };
+    return reviewAgain(sendsColumns ? { ...rest, columns: corrections } : rest);
+  }
+  if (canWrite) submitWith(form, "Read it again", async () => review());
+
+  const inputs = [...controls.querySelectorAll("input"), ...controls.querySelectorAll("select")];
+  const onScreen = () => JSON.stringify([overwrite.checked, ...inputs.map((input) => input.value.trim())]);
+  const asReviewed = onScreen();
   const title = h("summary", {}, state === "failed" ? "Say how to read it" : "How it was read");
-  return h("details", { className: "group", open: state === "failed" }, title, form);
+  const open = state === "failed" || missing.length + unclearTypes.length + rejections.length > 0;
+  const element = h("details", { className: "group", open }, title, form);
+  return { element, review, isChanged: () => onScreen() !== asReviewed };
 }
 
 /** @param {ReadLayer} layer */
@@ -86,13 +102,82 @@ function layer({ source, content, schema, read, rejected, samples }) {
   return h("div", {}, h("strong", {}, source), ...about.map((line) => h("p", "muted small", line)));
 }
 
+/** @param {Record<string, string>} choices Labels by value. @param {string} chosen */
+function select(choices, chosen) {
+  const options = Object.entries(choices).map(([value, label]) => new Option(label, value, false, value === chosen));
+  return h("select", {}, ...options);
+}
+
+/** The values that hold for the whole file. @param {Record<string, string>} given @param {UnclearType[]} unclearTypes */
+function valueFields(given, unclearTypes) {
+  const places = Object.entries(UNDERSTOOD).map(([name, label]) => {
+    const placeholder = name === "country" ? "US or CA" : "";
+    return { name, label, control: h("input", { value: given[name] ?? "", placeholder }) };
+  });
+  const questions = unclearTypes.map(({ code, meanings, records }) => ({
+    name: TYPE_PREFIX + code,
+    label: `${code} stands for (${count(records, "record")})`,
+    control: select({ "": "Not known", ...Object.fromEntries(meanings.map((it) => [it, it])) }, ""),
+  }));
+  const dates = { name: "dates", label: "Dates", control: select(DATE_ORDERS, given.dates ?? "") };
+  const single = [...places, ...questions, dates];
+
+  const isType = (/** @type {[string, string]} */ [name]) => name.startsWith(TYPE_PREFIX);
+  const pairs = Object.entries(given).filter(isType);
+  const written = pairs.map(([name, meaning]) => `${name.slice(TYPE_PREFIX.length)}=${meaning}`).join(", ");
+  const codes = h("input", { value: written, placeholder: "CR=Circle, GV=Grove" });
+  function set() {
+    const others = Object.entries(given).filter((pair) => !isType(pair));
+    const named = single.map(({ name, control }) => [name, control.value.trim()]);
+    const all = Object.fromEntries([...others, ...named, ...typeCodes(codes.value)]);
+    return Object.fromEntries(Object.entries(all).filter(([, value]) => value));
+  }
+  const controls = [...single.map(({ label, control }) => field(label, control)), field("Street type codes", codes)];
+  return { controls, set };
+}
+
+/** @param {string} text Such as `CR=Circle, GV=Grove`. */
+function typeCodes(text) {
+  const pairs = text.split(/[,;]/).filter((pair) => pair.trim());
+  return pairs.map((pair) => {
+    const [code, meaning, ...more] = pair.split("=").map((part) => part.trim());
+    if (!code || !meaning || more.length > 0) {
+      throw new Error(`“${pair.trim()}” is not a street type code. Write each as in CR=Circle, with commas between.`);
+    }
+    return [TYPE_PREFIX + code, meaning];
+  });
+}
+
+/** A chooser for each column, grouped by the kind of layer. @param {DraftRead["mappings"]} mappings */
+function columnChoosers(mappings) {
+  // A correction holds for every layer of its kind that has the column.
+  const distinct = Map.groupBy(
+    mappings.flatMap(({ columns }) => columns),
+    ({ table, name }) => `${table} ${name}`,
+  );
+  const choosers = [...distinct.values()].flatMap((same) => same.slice(0, 1).map(chooser));
+  const tables = [...Map.groupBy(choosers, ({ column }) => column.table)];
+  const groups = tables.map(([table, some]) => {
+    const title = h("summary", {}, `Columns of ${TABLES[table] ?? table}`);
+    return h("details", { open: tables.length === 1 }, title, h("div", "fields", ...some.map((it) => it.labelled)));
+  });
+  function corrections() {
+    /** @type {Record<string, Record<string, string>>} */
+    const corrected = {};
+    for (const { column, control } of choosers.filter((it) => it.control.value !== it.column.field)) {
+      corrected[column.table] = { ...corrected[column.table], [column.name]: control.value };
+    }
+    return corrected;
+  }
+  return { groups, corrections };
+}
+
 /** @param {ReadColumn} column */
 function chooser(column) {
-  const choices = { "": "Kept, and not read", [column.field]: column.field, ...FIELDS[column.table] };
-  const options = Object.entries(choices).map(([value, label]) => {
-    return new Option(label || "Kept, and not read", value, false, value === column.field);
-  });
-  const select = h("select", { ariaLabel: `Column ${column.name}` }, ...options);
+  const label = column.label.charAt(0).toUpperCase() + column.label.slice(1) || column.field;
+  const current = column.field ? { [column.field]: label } : {};
+  const control = select({ "": "Kept, and not read", ...current, ...FIELDS[column.table] }, column.field);
+  control.ariaLabel = `Column ${column.name}`;
   const examples = column.examples.length > 0 ? ` · ${column.examples.slice(0, 2).join(", ")}` : "";
-  return { column, select, control: field(column.name + examples, select) };
+  return { column, control, labelled: field(column.name + examples, control) };
 }

@@ -1,31 +1,60 @@
 // Drafts and watch lists, as openapi.yaml describes them.
 
-type DraftHeading = Record<"id" | "dataset" | "fileName" | "made" | "expires", string> & {
+type DraftHeading = Record<"id" | "dataset" | "agency" | "fileName" | "made" | "expires", string> & {
   state: "reviewing" | "interrupted" | "failed" | "ready" | "stale" | "published";
-  progress: { step: "reading" | "comparing" | "checking" | "impact" | "done"; percent: number };
+  review: number;
+  progress: {
+    step: "reading" | "comparing" | "checking" | "impact" | "done";
+    percent: number;
+    waitingForMemory: boolean;
+  };
   publishedVersion: number | null;
 };
 type Draft = DraftHeading &
   Partial<Review> & {
+    canWrite: boolean;
     reading: { crs: string | null; set: Record<string, string>; overwriteEdits: boolean };
     error?: string | null;
-    read?: { layers: ReadLayer[]; mappings: { columns: ReadColumn[] }[]; notes: string[]; rejections: string[] };
+    read?: DraftRead;
+    baseVersion?: number;
     objections?: string[];
     barred?: boolean;
   };
+type DraftRead = {
+  layers: ReadLayer[];
+  mappings: { columns: ReadColumn[] }[];
+  notes: string[];
+  rejections: string[];
+  missing: { element: string; records: number }[];
+  unclearTypes: UnclearType[];
+};
+type UnclearType = { code: string; meanings: string[]; records: number };
 type ReadLayer = Record<"source" | "content" | "schema", string> &
   Record<"read" | "rejected", number> & { samples: string[] };
-type ReadColumn = Record<"table" | "name" | "field", string> & { examples: string[] };
+type ReadColumn = Record<"table" | "name" | "field" | "label", string> & { examples: string[] };
 
 type Review = {
   impact: Impact;
-  changes: Record<"added" | "changed" | "removed" | "attributesOnly", number> & {
-    conflictingEdits: string[];
-    records: ChangedRecord[];
-  };
+  changes: DraftChanges;
   findings: Record<"critical" | "newCritical" | "newWarnings", number> & { listed: DraftFinding[] };
 };
-type ChangedRecord = { change: string; label: string; was: string | null; location: Position | null };
+type DraftChanges = Record<"added" | "changed" | "removed" | "attributesOnly" | "movedFar", number> & {
+  edits: ConflictingEdit[];
+  records: ChangedRecord[];
+};
+type ChangedRecord = {
+  change: string;
+  label: string;
+  was: string | null;
+  location: Position | null;
+  movedMetres: number | null;
+};
+type ConflictingEdit = { label: string; location: Position | null; retired: boolean; kept: boolean };
+type RollbackPreview = { dataVersion: number; warnings: string[]; changes: DraftChanges; impact: Impact };
+type VersionMade = Record<"version" | "added" | "changed" | "removed", number> & {
+  newVersion: boolean;
+  edits: ConflictingEdit[];
+};
 type DraftFinding = Finding & { isNew: boolean; accepted: string | null };
 type Acceptance = Record<"id" | "message" | "reason", string>;
 
@@ -34,7 +63,7 @@ type Impact = Record<"invalid" | "rerouted" | "invalidRanges" | "reroutedRanges"
   addresses: Affected[];
 };
 type Affected = {
-  effect: "invalid" | "rerouted";
+  effect: "invalid" | "rerouted" | "changed";
   effective: string | null;
   fullAddress: string;
   location: Position;

@@ -1,13 +1,14 @@
 // One draft: its progress while it is reviewed, then its review, and publishing it.
 
-import { get, post, send } from "./api.js";
+import { get, post, Refusal, send } from "./api.js";
 import { badge, button, count, fill, h, problem, when } from "./dom.js";
 import { readingSection } from "./draft-reading.js";
-import { reviewSections } from "./draft-review.js";
+import { changeSections, changesNothing, findingsSection, verdict } from "./draft-review.js";
 import { submitWith, tick } from "./forms.js";
 import * as map from "./map.js";
 
-const POLL_MS = 500;
+/** How long to wait before asking about a draft again, while it is reviewed and once it is not. */
+const POLL_MS = { reviewing: 500, settled: 5_000 };
 
 /** @type {Record<DraftHeading["state"], [string, string]>} */
 export const STATES = {
@@ -26,18 +27,132 @@ const STEPS = {
   done: "Saving the review…",
 };
 
-/** Shows the draft, and goes on showing it until its review ends. @param {string} id @param {HTMLElement} content */
-export async function followDraft(id, content) {
-  const path = `v1/drafts/${encodeURIComponent(id)}`;
-  const refresh = () => followDraft(id, content);
-  for (;;) {
+/** Shows a draft, and keeps it current until `signal` ends that. */
+export class DraftPage {
+  #connection = h("div", "stack");
+  #body = h("div", "stack");
+  /** What `#body` was drawn from. Drawing it again needlessly would close the section that is being read. */
+  #drawn = "";
+  /** The form outlives a redraw, with what was typed in it. @type {ReturnType<typeof readingSection> | undefined} */
+  #reading;
+  #readingOfReview = 0;
+  #timer = 0;
+  #latestRequest = 0;
+
+  /** @param {string} id @param {HTMLElement} content @param {AbortSignal} signal */
+  constructor(id, content, signal) {
+    this.path = `v1/drafts/${encodeURIComponent(id)}`;
+    this.content = content;
+    this.signal = signal;
+  }
+
+  async show() {
     /** @type {Draft} */
-    const draft = await get(path);
-    if (!content.parentElement?.checkVisibility()) return;
-    if (draft.state !== "reviewing") return fill(content, heading(draft), ...reviewed(draft, path, refresh));
-    const step = h("p", { className: "muted", role: "status" }, STEPS[draft.progress.step]);
-    fill(content, heading(draft), step, h("progress", { max: 100, value: draft.progress.percent }));
-    await new Promise((resolve) => setTimeout(resolve, POLL_MS));
+    const draft = await get(this.path, {}, this.signal);
+    fill(this.content, this.#connection, this.#body, draft.canWrite && deleting(this.path));
+    addEventListener("datachange", this.#refresh, { signal: this.signal });
+    this.#draw(draft);
+  }
+
+  #refresh = async () => {
+    const request = ++this.#latestRequest;
+    if (this.signal.aborted || !this.content.checkVisibility()) return;
+    try {
+      /** @type {Draft} */
+      const draft = await get(this.path, {}, this.signal);
+      if (request !== this.#latestRequest) return;
+      fill(this.#connection);
+      this.#draw(draft);
+    } catch (error) {
+      if (request !== this.#latestRequest || this.signal.aborted) return;
+      if (error instanceof Refusal && error.status < 500 && error.status !== 429) {
+        fill(this.content, problem(error));
+        return;
+      }
+      const status = "The server is not answering. This page will go on when it is back.";
+      fill(this.#connection, h("p", { className: "notice warn", role: "status" }, status));
+      this.#refreshIn(POLL_MS.reviewing * 2);
+    }
+  };
+
+  /** @param {number} milliseconds */
+  #refreshIn(milliseconds) {
+    clearTimeout(this.#timer);
+    this.#timer = setTimeout(this.#refresh, milliseconds);
+  }
+
+  /** @param {Draft} draft */
+  #draw(draft) {
+    const { state, review, progress, findings } = draft;
+    // A change to the data is announced, but a review that was taken for interrupted may yet end.
+    if (state === "reviewing") this.#refreshIn(POLL_MS.reviewing);
+    if (state === "interrupted") this.#refreshIn(POLL_MS.settled);
+    const drawn = JSON.stringify([state, review, progress, findings?.listed.map((it) => it.accepted)]);
+    if (drawn === this.#drawn) return;
+    this.#drawn = drawn;
+    fill(this.#body, heading(draft), ...(state === "reviewing" ? reviewing(draft) : this.#reviewed(draft)));
+  }
+
+  /** @param {Draft} draft */
+  #reviewed(draft) {
+    const { state, error, impact, changes, findings, canWrite } = draft;
+    if (!this.#reading || this.#readingOfReview !== draft.review) {
+      const wasOpen = this.#reading?.element.open;
+      this.#reading = readingSection(draft, async (reading) => {
+        await post(`${this.path}/review`, reading);
+        map.mark([]);
+        await this.#refresh();
+      });
+      // Whoever has just corrected the reading wants to see the result.
+      if (wasOpen) this.#reading.element.open = true;
+      // An interrupted review has no columns yet, so its form is not kept.
+      this.#readingOfReview = draft.read ? draft.review : 0;
+    }
+    const reading = this.#reading;
+    function again(/** @type {string} */ why) {
+      const notice = h("p", { className: "notice warn", role: "status" }, why);
+      return canWrite ? submitWith(h("form", "stack", notice), "Review again", async () => reading.review()) : notice;
+    }
+    return [
+      state === "published" && published(draft),
+      state === "failed" && h("p", { className: "notice bad report-prose", role: "alert" }, error),
+      state === "stale" && again("The data has changed since this review, so what it shows is out of date."),
+      state === "interrupted" && again("The server stopped during the review."),
+      ...(state === "ready" ? summary(draft) : []),
+      ...(impact && changes ? changeSections(impact, changes) : []),
+      findings && findingsSection(draft, findings, this.#refresh),
+      state !== "published" && reading.element,
+      state === "ready" && canWrite && this.#publishing(draft, reading),
+    ];
+  }
+
+  /** @param {Draft} draft @param {ReturnType<typeof readingSection>} reading */
+  #publishing({ objections = [], barred, findings, dataset, review }, reading) {
+    if (barred) {
+      const open = count(findings?.critical ?? 0, "critical finding");
+      return h("p", "notice bad", `Publishing is barred by ${open}. Mend the data, or accept each with a reason.`);
+    }
+    const force = h("input", { required: true });
+    const unread = h("p", "notice warn", "You have changed how the file is read. Choose “Read it again” first.");
+    const overruling = objections.length > 0 && tick("Publish all the same, despite the warnings above", force);
+    const form = submitWith(h("form", "stack group", unread, overruling), `Publish to ${dataset}`, async () => {
+      if (reading.isChanged()) return;
+      try {
+        await post(`${this.path}/publish`, { force: force.checked, review });
+        map.reload();
+        document.querySelector("#view-drafts")?.scrollTo(0, 0);
+      } finally {
+        // After a refusal too, since the draft may have gone out of date.
+        await this.#refresh();
+      }
+    });
+    function followForm() {
+      unread.hidden = !reading.isChanged();
+      for (const submit of form.querySelectorAll("button")) submit.disabled = !unread.hidden;
+    }
+    reading.element.oninput = followForm;
+    followForm();
+    return form;
   }
 }
 
@@ -47,59 +162,56 @@ function heading({ fileName, dataset, state, expires }) {
   return h("div", {}, h("div", "spread", h("h1", {}, fileName), badge(...STATES[state])), about);
 }
 
-/** @param {Draft} draft @param {string} path @param {() => Promise<void>} refresh */
-function reviewed(draft, path, refresh) {
-  const { state, error, publishedVersion, impact, changes, findings } = draft;
-  async function reviewAgain(/** @type {object} */ reading) {
-    await post(`${path}/review`, reading);
-    map.mark([]);
-    await refresh();
-  }
-  const again = (/** @type {string} */ why) =>
-    submitWith(h("form", "stack", h("p", "notice warn", why)), "Review again", () => reviewAgain({}));
-  return [
-    state === "published" && h("p", "notice good", `This became version ${publishedVersion} of ${draft.dataset}.`),
-    state === "failed" && h("p", { className: "notice bad report-prose", role: "alert" }, error),
-    state === "stale" && again("The dataset has changed since this review."),
-    state === "interrupted" && again("The server stopped during the review."),
-    ...(impact && changes && findings ? reviewSections(draft, { impact, changes, findings }, refresh) : []),
-    state !== "published" && readingSection(draft, reviewAgain),
-    state === "ready" && publishing(draft, path, refresh),
-    deleting(path),
-  ];
+/** @param {Draft} draft */
+function reviewing({ progress: { step, percent, waitingForMemory } }) {
+  const status = waitingForMemory ? "Waiting for other large jobs to end…" : STEPS[step];
+  const bar = h("progress", { max: 100, value: percent, ariaLabel: "Progress of the review" });
+  return [h("p", { className: "muted", role: "status" }, status), bar];
 }
 
-/** @param {Draft} draft @param {string} path @param {() => Promise<void>} refresh */
-function publishing({ objections = [], barred, findings, dataset }, path, refresh) {
-  if (barred) {
-    const open = count(findings?.critical ?? 0, "critical finding");
-    return h("p", "notice bad", `Publishing is barred by ${open}. Mend the data, or accept each with a reason.`);
+/** @param {Draft} draft */
+function summary({ dataset, baseVersion, objections = [], impact, changes, findings, read }) {
+  if (!impact || !changes) return [];
+  const warnings = [...objections];
+  if (findings?.newCritical) warnings.push(`there would be ${count(findings.newCritical, "new critical finding")}`);
+  for (const { code } of read?.unclearTypes ?? []) warnings.push(`say below what the street type ${code} stands for`);
+  const notices = verdict(impact, changes, warnings);
+  if (changesNothing(changes)) {
+    return [...notices, h("p", "notice", `No record would change, so ${dataset} would get no new version.`)];
   }
-  const force = h("input", { required: true });
-  const form = h(
-    "form",
-    "stack group",
-    ...objections.map((objection) => h("p", "notice warn", `Take care: ${objection}.`)),
-    objections.length > 0 && tick("Publish all the same", force),
-  );
-  return submitWith(form, `Publish to ${dataset}`, async () => {
-    await post(`${path}/publish`, { force: force.checked });
-    map.reload();
-    await refresh();
-    document.querySelector("#view-drafts")?.scrollTo(0, 0);
-  });
+  // With no earlier version there is nothing to keep valid, and saying that it all is would mislead.
+  if (baseVersion === 0 && warnings.length + impact.addresses.length === 0) {
+    return [h("p", "notice", `This would begin ${dataset}, with ${count(changes.added, "record")}.`)];
+  }
+  return notices;
+}
+
+/** @param {Draft} draft */
+function published({ dataset, baseVersion, publishedVersion }) {
+  if (publishedVersion === baseVersion) {
+    return h("p", { className: "notice", role: "status" }, `Nothing changed, so ${dataset} got no new version.`);
+  }
+  return h("p", { className: "notice good", role: "status" }, `This became version ${publishedVersion} of ${dataset}.`);
 }
 
 /** @param {string} path */
 function deleting(path) {
-  const outcome = h("div", "stack");
-  async function remove() {
-    try {
+  const section = h("div", "stack small");
+  const start = button("Delete this draft", ask, "link");
+  function ask() {
+    const question = h("p", {}, "Delete this draft and its file? That cannot be undone. Published data stays.");
+    const form = submitWith(h("form", "stack group", question), "Delete it", async () => {
       await send(path, { method: "DELETE" });
       location.hash = "#drafts";
-    } catch (error) {
-      fill(outcome, problem(error));
-    }
+    });
+    const keep = button("Keep it", () => {
+      fill(section, start);
+      start.focus();
+    });
+    form.querySelector(".actions")?.append(keep);
+    fill(section, form);
+    keep.focus();
   }
-  return h("div", "small", button("Delete this draft", remove, "link"), outcome);
+  fill(section, start);
+  return section;
 }

@@ -2,26 +2,38 @@
 
 import { get, key, latestOnly, Refusal, upload } from "./api.js";
 import { badge, button, byId, fill, h, problem, route, when } from "./dom.js";
-import { followDraft, STATES } from "./draft.js";
+import { DraftPage, STATES } from "./draft.js";
 import { dropZone, field } from "./forms.js";
 import { askForKey } from "./key.js";
+import { showRollback } from "./rollback.js";
 
 const panel = byId("view-drafts");
 const nextSignal = latestOnly();
 
 /** @param {URLSearchParams} query */
 export async function showDrafts(query) {
-  const [id, signal] = [query.get("id"), nextSignal()];
+  const [id, rollback, signal] = [query.get("id"), query.get("rollback"), nextSignal()];
   const content = h("div", "stack");
-  const back = h("a", { className: "small", href: "#drafts" }, "← Drafts");
-  fill(panel, id ? back : h("h1", {}, "Drafts"), content);
-  if (!key.get()) return fill(content, ...needsKey());
+  const [href, label] = rollback ? ["#data", "← Data"] : ["#drafts", "← Drafts"];
+  const title = h("h1", {}, "Drafts");
+  fill(panel, (id || rollback) && h("a", { className: "small", href }, label), content);
+  const showFailure = (/** @type {import("./dom.js").Child[]} */ ...why) => fill(content, title, ...why);
+  if (!key.get()) return showFailure(...needsKey());
   try {
-    if (id) await followDraft(id, content);
-    else await showAll(query.get("dataset"), content, signal);
+    if (id) await new DraftPage(id, content, signal).show();
+    else if (rollback) await showRollback(rollback, Number(query.get("to")), content, signal);
+    else fill(content, title, ...(await allDrafts(query.get("dataset"), signal)));
   } catch (error) {
-    if (error instanceof Refusal && error.status === 403) fill(content, ...needsKey());
-    else fill(content, problem(error));
+    if (error instanceof Refusal && error.status === 403) showFailure(...needsKey());
+    else
+      showFailure(
+        problem(error),
+        h(
+          "div",
+          "actions",
+          button("Try again", () => showDrafts(query)),
+        ),
+      );
   }
 }
 
@@ -32,27 +44,42 @@ function needsKey() {
   ];
 }
 
-/** @param {string | null} wanted @param {HTMLElement} content @param {AbortSignal} signal */
-async function showAll(wanted, content, signal) {
-  /** @type {[{drafts: DraftHeading[]}, {datasets: Dataset[]}]} */
-  const [{ drafts }, { datasets }] = await Promise.all([get("v1/drafts", {}, signal), get("v1/datasets", {}, signal)]);
+/** @param {string | null} wanted @param {AbortSignal} signal */
+async function allDrafts(wanted, signal) {
+  /** @type {[{drafts: DraftHeading[], canWrite: boolean}, {datasets: Dataset[]}]} */
+  const [{ drafts, canWrite }, { datasets }] = await Promise.all([
+    get("v1/drafts", {}, signal),
+    get("v1/datasets", {}, signal),
+  ]);
   const names = datasets.map(({ name }) => name);
-  fill(
-    content,
-    ...uploader(names, wanted ?? drafts[0]?.dataset ?? (names.length === 1 ? names[0] : "")),
-    h("ol", "report-list", ...drafts.map(draftItem)),
-  );
+  const list = drafts.length > 0 && h("ol", "report-list", ...drafts.map(draftItem));
+  if (!canWrite) {
+    const about = h("p", "muted", "This key can read drafts. Uploading one needs an agency's write key.");
+    return [about, list || h("p", {}, "There are no drafts.")];
+  }
+  return [...uploader(names, wanted ?? drafts[0]?.dataset ?? (names.length === 1 ? names[0] : "")), list];
 }
 
 /** @param {string[]} names @param {string} [value] */
 function uploader(names, value = "") {
-  const dataset = h("input", { value, required: true, maxLength: 100, spellcheck: false });
+  const placeholder = "A name for it, such as alder-county";
+  const dataset = h("input", { value, required: true, maxLength: 100, spellcheck: false, placeholder });
   dataset.setAttribute("list", "dataset-names");
   const known = h("datalist", { id: "dataset-names" }, ...names.map((name) => new Option(name)));
   const outcome = h("div", "stack");
   async function send(/** @type {File} */ file) {
-    if (!dataset.reportValidity()) return;
-    fill(outcome, h("p", { className: "muted", role: "status" }, `Sending ${file.name}…`), h("progress"));
+    if (!dataset.value.trim()) {
+      // Choosing the file again after naming the dataset would be a needless step.
+      const retry = button(`Send ${file.name}`, () => send(file), "primary");
+      fill(outcome, h("p", { className: "notice warn", role: "alert" }, "Name the dataset first."), retry);
+      dataset.focus();
+      return;
+    }
+    fill(
+      outcome,
+      h("p", { className: "muted", role: "status" }, `Sending ${file.name}…`),
+      h("progress", { ariaLabel: "Sending" }),
+    );
     try {
       const query = new URLSearchParams({ filename: file.name });
       const path = `v1/datasets/${encodeURIComponent(dataset.value.trim())}/drafts?${query}`;
@@ -64,13 +91,13 @@ function uploader(names, value = "") {
     }
   }
   const hint = "The whole dataset, as one file or a zip. Nothing changes until you publish.";
-  const drop = dropZone("draft-file", "Drop its next version here, or choose a file", hint, send);
+  const drop = dropZone("draft-file", "Drop the dataset's file here, or choose it", hint, send);
   return [field("Dataset", dataset), known, drop, outcome];
 }
 
 /** @param {DraftHeading} draft */
-function draftItem({ id, fileName, dataset, made, state }) {
+function draftItem({ id, fileName, dataset, agency, made, state }) {
   const link = h("strong", {}, h("a", { href: route("drafts", { id }) }, fileName));
-  const about = h("div", {}, link, h("p", "muted small", `${dataset} · ${when(made)}`));
+  const about = h("div", {}, link, h("p", "muted small", `${dataset} · ${agency} · ${when(made)}`));
   return h("li", "card spread", about, badge(...STATES[state]));
 }

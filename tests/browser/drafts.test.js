@@ -6,7 +6,7 @@ import { chmodSync, copyFileSync, existsSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { after, test } from "node:test";
 import { startPostgres } from "./replicas.js";
-import { enterKey, follow, press, shoot, startBrowser, visit } from "./support.js";
+import { assertUsable, enterKey, follow, press, shoot, startBrowser, visit } from "./support.js";
 
 const CAMBRIDGE = join(process.env.SHARED ?? "", "data/cambridge/cambridge.gpkg");
 
@@ -64,6 +64,7 @@ function rename({ dataset, key, file, watched, from, to, andThen }) {
       const first = await agency.locator("#view-drafts .findings li").first().innerText();
       assert.match(first, new RegExp(`${watched[0]}.*Watched\\s+Becomes ${renamed}`));
       assert.doesNotMatch(await agency.locator("body").textContent(), /private-/);
+      await assertUsable(agency);
       await shoot(agency, `${dataset}-impact`);
       await agency.getByText(/^Records: /).click();
       await shoot(agency, `${dataset}-changes`);
@@ -93,8 +94,9 @@ test("a renaming shows its harm, is published, reaches the carrier, and is rolle
       await follow(agency, "Data");
       const card = agency.locator("#datasets > section", { hasText: "alder" });
       await card.getByText("Versions").click();
-      await card.getByRole("button", { name: "Roll back" }).click();
-      await card.getByText(/^Version 3/).waitFor();
+      await press(card, "Preview the rollback");
+      await press(agency, "Roll back");
+      await see(agency, "alder is back to version 1, as version 3");
       await press(carrier, "Look again");
       await carrier.getByRole("row", { name: /private-1.* Valid / }).waitFor();
       await carrier.getByText("Move to another key, or delete").click();
@@ -147,6 +149,8 @@ test("a column in doubt is settled, and the missing county given, before publish
     const panel = page.locator("#view-drafts");
     await panel.getByLabel("State or province", { exact: true }).fill("NH");
     await panel.getByLabel("County", { exact: true }).fill("Fir County");
+    await see(page, "Dir · S, N");
+    await assertUsable(page);
     await shoot(page, "columns");
     await press(page, "Read it again");
     await see(page, "1 Elm Street South, Hazel, NH");
