@@ -23,6 +23,6 @@ pub use error::Error;
 pub use export::{ExportSummary, export};
 pub(crate) use format::service::SavedService;
 pub use import::{Event, KeptMappings, ReadOptions, Rejection, RejectionKind, read};
-pub(crate) use import::{read_changes, read_with_origins};
+pub(crate) use import::{LayerOutline, outline, read_changes, read_with_origins};
 pub use schema::{is_public_attribute, schema_names};
 pub use summary::{ColumnReading, LayerSummary, ReadSummary};

@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use super::repeats::Sketch;
 use super::{Error, Method, Objection, find_repeat, guards, other_datasets, recall_mappings};
 use crate::gis::{self, Event, ReadOptions, ReadSummary};
+use crate::job::Job;
 use crate::record::Record;
 use crate::store::{Delta, Difference, Store, Trial};
 
@@ -47,7 +48,8 @@ pub(crate) async fn try_out(
         })
     };
     // Some readers start a runtime of their own, which cannot be done inside this one.
-    let outcome = std::thread::scope(|scope| scope.spawn(read).join()).map_err(|_| gis::Error::Stopped)?;
+    let outcome =
+        std::thread::scope(|scope| scope.spawn(Job::inherit(read)).join()).map_err(|_| gis::Error::Stopped)?;
     failure.map_or(Ok(()), Err)?;
     let mut read = outcome?;
     for record in extent.amendments(store, &options.dataset, trial.comparison(), &mut read).await? {

@@ -22,6 +22,13 @@ pub fn rewound(mut file: &File) -> io::Result<File> {
     file.try_clone()
 }
 
+/// The most memory that reading the file can take, apart from its rows. Only a workbook takes any.
+pub fn memory_to_read(file: &File) -> io::Result<u64> {
+    let mut opening = Vec::new();
+    rewound(file)?.take(ZIP_SIGNATURE.len() as u64).read_to_end(&mut opening)?;
+    Ok(if opening == ZIP_SIGNATURE { super::workbook::held_limit(file.metadata()?.len()) } else { 0 })
+}
+
 impl TableFile {
     /// The inner error says why the file is of a kind that is not read.
     pub fn open(file: &File) -> Result<Result<Self, String>, Error> {

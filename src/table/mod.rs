@@ -24,7 +24,7 @@ use delimited::Delimited;
 pub use encoding::read_text;
 use workbook::Sheet;
 
-pub(crate) use file::{Numbering, TableFile, rewound};
+pub(crate) use file::{Numbering, TableFile, memory_to_read, rewound};
 use header::Start;
 pub(crate) use header::{is_made_up_name, made_up_name};
 pub(crate) use workbook::Workbook;

@@ -12,10 +12,18 @@ use tokio::runtime::Runtime;
 use super::{Domain, Heading, Layer, Row, Visit, geometry};
 use crate::gis::Error;
 use crate::gis::shape::{MaybeShape, ShapeKind};
+use crate::job::Job;
 use crate::table::encoding;
 
 /// ArcGIS numbers the coordinate systems that users define from here on.
 const FIRST_PRIVATE_CODE: i64 = 200_000;
+
+/// A view is a program, and may never end. An uploaded file gets this many of SQLite's steps for each of its bytes.
+/// Reading a plain table takes less than one.
+const STEPS_PER_BYTE: u64 = 500;
+const STEPS_BETWEEN_CHECKS: i32 = 10_000;
+/// SQLite's result code for a query that its progress handler has ended.
+const INTERRUPTED: &str = "9";
 
 /// sqlx is async, so a GeoPackage brings a small runtime to wait on.
 pub fn connect(options: &SqliteConnectOptions) -> sqlx::Result<(Runtime, SqliteConnection)> {
@@ -24,11 +32,27 @@ pub fn connect(options: &SqliteConnectOptions) -> sqlx::Result<(Runtime, SqliteC
     Ok((runtime, connection))
 }
 
+/// In a server's job, the connection's queries end when the job is stopped or the file's steps are used up.
+fn connect_to_read(options: &SqliteConnectOptions) -> sqlx::Result<(Runtime, SqliteConnection)> {
+    let (runtime, mut connection) = connect(options)?;
+    if let Some(job) = Job::current() {
+        let mut checks_left = super::file_size(options.get_filename()) * STEPS_PER_BYTE / STEPS_BETWEEN_CHECKS as u64;
+        runtime.block_on(connection.lock_handle())?.set_progress_handler(STEPS_BETWEEN_CHECKS, move || {
+            checks_left = checks_left.saturating_sub(1);
+            checks_left > 0 && job.check().is_ok()
+        });
+    }
+    Ok((runtime, connection))
+}
+
 pub fn identifier(name: &str) -> String {
     format!("\"{}\"", name.replace('"', "\"\""))
 }
 
 fn damaged(file: &str, error: &sqlx::Error) -> Error {
+    if error.as_database_error().and_then(|error| error.code()).is_some_and(|code| code == INTERRUPTED) {
+        return Error::unreadable(file, "has a view that takes too long to read; save the view as a table");
+    }
     Error::unreadable(file, format!("is not a GeoPackage, or is damaged or cut short ({error})"))
 }
 
@@ -44,8 +68,8 @@ pub fn open(path: &Path, file: &str) -> Result<Vec<Layer>, Error> {
     let is_being_edited = has_log("-wal") || has_log("-journal");
     let options =
         SqliteConnectOptions::new().filename(&path).read_only(true).immutable(!is_being_edited).row_buffer_size(1024);
-    let layers =
-        connect(&options).and_then(|(runtime, mut database)| runtime.block_on(layers(&mut database, &options, file)));
+    let layers = connect_to_read(&options)
+        .and_then(|(runtime, mut database)| runtime.block_on(layers(&mut database, &options, file)));
     layers.map_err(|error| damaged(file, &error))
 }
 
@@ -128,7 +152,7 @@ fn scan(
     visit: Visit<'_>,
 ) -> Result<Vec<String>, Error> {
     let damaged = |error| damaged(&heading.file, &error);
-    let (runtime, mut database) = connect(options).map_err(damaged)?;
+    let (runtime, mut database) = connect_to_read(options).map_err(damaged)?;
     let mut rows = sqlx::query(AssertSqlSafe(query.to_owned())).fetch(&mut database);
     let (mut cells, mut done) = (StringRecord::new(), 0);
     // Rows are visited outside the runtime, so that the visitor is free to block.

@@ -29,6 +29,7 @@ use super::shape::{MaybeShape, ShapeKind};
 use super::table::{encoding, foreign};
 use archive::Stream;
 
+use crate::job::Job;
 use crate::ordering::Order;
 
 /// What a container knows about one of its tables.
@@ -87,7 +88,11 @@ impl Layer {
     }
 
     pub fn scan(&self, visit: Visit<'_>) -> Result<Vec<String>, Error> {
-        (self.scan)(&self.heading, visit)
+        let Some(job) = Job::current() else { return (self.scan)(&self.heading, visit) };
+        (self.scan)(&self.heading, &mut |row| {
+            job.check().map_err(|_| Error::Stopped)?;
+            visit(row)
+        })
     }
 }
 

@@ -3,8 +3,6 @@
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
-use tempfile::TempDir;
-
 use super::archive::{self, Allowance, Stream};
 use super::service::SavedService;
 use super::{
@@ -12,6 +10,7 @@ use super::{
     transfer,
 };
 use crate::gis::Error;
+use crate::scratch_folder::ScratchFolder;
 use crate::table::encoding;
 
 /// The layers under one path that the user gave.
@@ -20,7 +19,7 @@ pub struct Source {
     pub layers: Vec<Layer>,
     /// Files in a folder or archive that are not GIS data.
     pub passed_over: Vec<String>,
-    unpacked: Vec<TempDir>,
+    unpacked: Vec<ScratchFolder>,
     /// Set while an archive, and those inside it, are being unpacked.
     allowance: Option<Allowance>,
 }
@@ -62,7 +61,7 @@ impl Source {
     fn add_archive(&mut self, path: &Path, label: &str, depth: usize) -> Result<(), Error> {
         let unreadable = |error: io::Error| Error::unreadable(label, error);
         refuse_foreign(path, label)?;
-        let folder = tempfile::Builder::new().prefix("lvf-").tempdir().map_err(unreadable)?;
+        let folder = ScratchFolder::new().map_err(unreadable)?;
         let is_outermost = self.allowance.is_none();
         let allowance = self.allowance.get_or_insert_with(|| Allowance::new(path));
         archive::unzip(path, folder.path(), allowance).map_err(unreadable)?;

@@ -22,11 +22,6 @@ pub(super) struct KeptMapping {
 }
 
 impl KeptMappings {
-    /// Each mapping's TOML.
-    pub(crate) fn texts(&self) -> impl Iterator<Item = &str> {
-        self.mappings.iter().map(|mapping| mapping.toml.as_str())
-    }
-
     /// The same flags, with mappings that a user has written or checked.
     pub(crate) fn with_texts(self, texts: &[String]) -> Self {
         let mappings = texts.iter().map(|toml| KeptMapping { toml: toml.clone(), is_guess: false }).collect();

@@ -2,6 +2,7 @@
 
 mod identity;
 mod kept;
+mod outline;
 mod passed_over;
 mod plan;
 mod recognise;
@@ -20,6 +21,7 @@ use std::rc::Rc;
 use compact_str::CompactString;
 
 pub use kept::KeptMappings;
+pub(crate) use outline::{LayerOutline, outline};
 use plan::Plan;
 use run::{Run, Sink};
 use settings::Settings;

@@ -11,6 +11,7 @@ use std::fs::File;
 use std::rc::Rc;
 
 use super::Error;
+pub(super) use part::held_limit;
 use part::{Package, Token};
 pub use sheet::Sheet;
 use styles::Style;

@@ -57,7 +57,7 @@ impl Package {
         if entries.values().fold(0, |sum: u64, entry| sum.saturating_add(entry.size)) > limit {
             return Err(too_large("it", limit));
         }
-        let held_limit = file_size.saturating_mul(MAX_HELD_RATIO).clamp(FREE_HELD_BYTES, MAX_HELD_BYTES);
+        let held_limit = held_limit(file_size);
         Ok(Self { file, entries, held_limit })
     }
 
@@ -225,4 +225,9 @@ fn unescape(mut escaped: &str, text: &mut String) {
         escaped = &after[letter.map_or(0, |_| 5)..];
     }
     text.push_str(escaped);
+}
+
+/// The most that a workbook of this size may keep in memory.
+pub fn held_limit(file_size: u64) -> u64 {
+    file_size.saturating_mul(MAX_HELD_RATIO).clamp(FREE_HELD_BYTES, MAX_HELD_BYTES)
 }
