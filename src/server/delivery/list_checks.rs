@@ -8,8 +8,8 @@ use foldhash::HashMap;
 use crate::index::Snapshot;
 use crate::record::Timestamp;
 use crate::server::app::App;
-use crate::server::background;
 use crate::server::fair::Client;
+use crate::server::jobs::LongJob;
 use crate::server::problem::Problem;
 use crate::server::settings::seconds;
 use crate::watch;
@@ -52,9 +52,11 @@ async fn bring_up_to_date(app: &Arc<App>, snapshot: Arc<Snapshot>, list_id: i64,
     let lists = store.watchlists(Some(owner)).await?;
     let Some(list) = lists.iter().find(|list| list.id == list_id) else { return Ok(()) };
     if !watch::is_current(store, &app.validator(&snapshot, None), list).await? {
-        let (permit, app) = (app.admit_heavy_job(&Client::Key(owner.into()))?, app.clone());
-        let job = async move || watch::catch_up(&app.store, &app.validator(&snapshot, None), list_id).await;
-        background::run(permit, job).await??;
+        let (long_job, app) = (LongJob::without_request(app, Client::Key(owner.into())), app.clone());
+        let checking = long_job.run_to_end(move |job| {
+            Ok(job.wait(watch::catch_up(&app.store, &app.validator(&snapshot, None), list_id))??)
+        });
+        checking.await?;
     }
     Ok(())
 }

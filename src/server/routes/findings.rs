@@ -16,10 +16,11 @@ use serde_json::json;
 
 use crate::drafts::without_private;
 use crate::index::DataVersion;
+use crate::job::Job;
 use crate::quality::{Accepted, Checker, Report, Severity};
 use crate::server::app::App;
-use crate::server::background;
 use crate::server::fair::Client;
+use crate::server::jobs::LongJob;
 use crate::server::problem::Problem;
 use crate::server::query::{Query, Segment};
 use crate::{store, territory};
@@ -41,7 +42,7 @@ pub struct Checked {
 
 pub async fn findings(
     State(app): State<Arc<App>>,
-    client: Client,
+    (client, long_job): (Client, LongJob),
     Segment(dataset): Segment,
     query: Query,
 ) -> Result<Response, Problem> {
@@ -56,12 +57,12 @@ pub async fn findings(
     if let Some(checked) = latest.as_ref().filter(is_same) {
         return Ok(checked.reply(limit));
     }
-    check_size(&app, &versions[0], &dataset)?;
-    let (place, runtime) = (app.admit_heavy_job(&client)?, tokio::runtime::Handle::current());
-    let job = move || {
+    let records = check_size(&app, &versions[0], &dataset)?;
+    let check = move |job: &Job| {
         *latest = None;
+        job.reserve_records(records)?;
         let mut checker = Checker::new(&app.settings.validation.required);
-        runtime.block_on(app.store.for_each_record(&dataset, |record| checker.add(without_private(record), None)))?;
+        job.wait(app.store.for_each_record(&dataset, |record| checker.add(without_private(record), None)))??;
         // In an older snapshot, the dataset's own former records would look like another's.
         let [stored, served] = versions.each_ref().map(|version| version.datasets.iter().find(|it| it.name == dataset));
         let is_served = stored == served;
@@ -74,10 +75,12 @@ pub async fn findings(
         }
         Ok(latest.insert(Checked::new(dataset, versions, accepted, report)).reply(limit))
     };
-    background::spawn(place, job).await?
+    // Others may be waiting for the same result.
+    long_job.run_to_end(check).await
 }
 
-fn check_size(app: &App, version: &DataVersion, name: &str) -> Result<(), Problem> {
+/// Returns the number of records.
+fn check_size(app: &App, version: &DataVersion, name: &str) -> Result<i64, Problem> {
     let dataset = version.datasets.iter().find(|dataset| dataset.name == name);
     let count = dataset.ok_or_else(|| store::Error::NoDataset(name.to_owned()))?.counts.total();
     let limit = app.settings.limits.checked_records;
@@ -87,7 +90,7 @@ fn check_size(app: &App, version: &DataVersion, name: &str) -> Result<(), Proble
         );
         return Err(Problem::new(StatusCode::UNPROCESSABLE_ENTITY, detail));
     }
-    Ok(())
+    Ok(count)
 }
 
 impl Checked {

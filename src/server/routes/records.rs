@@ -150,9 +150,7 @@ pub async fn changes(
     Segment(dataset): Segment,
     query: Query,
 ) -> Result<Response, Problem> {
-    if let Some((name, _)) = query.0.iter().find(|(name, _)| !["since", "after", "limit"].contains(&name.as_str())) {
-        return Err(Query::unknown(name, "since, after and limit"));
-    }
+    query.accept(&["since", "after", "limit"], &[])?;
     let (store, limit) = (app.store()?, query.number(&["limit"], 1..=1_000)?.unwrap_or(100));
     let since = earlier_version(store, &dataset, query.text(&["since"]).unwrap_or_default()).await?;
     // A page's `next` names the later version, so that writes made meanwhile cannot tear the listing.

@@ -2,18 +2,19 @@
 
 use std::sync::Arc;
 
-use axum::extract::{Request, State};
-use axum::http::StatusCode;
+use axum::body::Body;
+use axum::extract::State;
+use axum::http::{HeaderMap, StatusCode};
 use axum::response::{IntoResponse, Response};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
-use super::batch::{kind_sent, refusal, spool};
-use crate::batch::{self, Assignment, Limits, List};
+use super::batch::{kind_sent, refusal, reserve_for_list};
+use crate::batch::{self, Limits, List};
 use crate::server::app::App;
-use crate::server::background;
 use crate::server::body::{self, Submitted};
-use crate::server::fair::{Client, Link};
+use crate::server::fair::Client;
+use crate::server::jobs::{LongJob, UploadLimit};
 use crate::server::layers::Caller;
 use crate::server::problem::Problem;
 use crate::server::query::{Query, Segment};
@@ -82,62 +83,54 @@ pub async fn one(State(app): State<Arc<App>>, caller: Caller, Segment(name): Seg
 
 pub async fn put(
     State(app): State<Arc<App>>,
-    (caller, client): (Caller, Client),
+    (caller, client, mut long_job): (Caller, Client, LongJob),
     Segment(name): Segment,
-    query: Query,
-    request: Request,
+    (query, headers): (Query, HeaderMap),
+    upload: Body,
 ) -> Result<Response, Problem> {
     let owner = owner(&caller)?.to_owned();
     let bad_name = |_| Problem::bad_request("A list's name is 1 to 100 letters, digits, spaces and . _ -");
     store::check_name(&name).map_err(bad_name)?;
-    let (kind, assignments) = (kind_sent(request.headers())?, assignments(query)?);
+    query.accept(&[], &["column"])?;
+    let (kind, assignments) = (kind_sent(&headers)?, query.each("column")?);
     app.snapshot()?;
     app.in_time(room(&app, &owner, &name)).await?;
-    drop(app.admit_heavy_job(&client)?);
-    let _busy = request.extensions().get::<Arc<Link>>().map(Link::busy);
-    let (file, upload) = spool(&app, &client, request.into_body()).await?;
+    let file = long_job.receive(upload, UploadLimit::LIST).await?;
     // One at a time, or each would have all the room that is left.
     let turn = app.storing_lists.wait(client.clone()).await;
     let rows = app.in_time(room(&app, &owner, &name)).await?;
     let (snapshot, _) = app.in_time(app.snapshot_as_stored()).await?;
-    let job = background::run(app.admit_heavy_job(&client)?, async move || {
-        let _until_done = (upload, turn);
+    let job = long_job.run_to_end(move |job| {
+        let _until_done = turn;
+        reserve_for_list(job, &file)?;
         let limits = Limits { rows, row_bytes: app.settings.limits.body_bytes.get() as usize };
         let rows = List::open(&file, kind, &assignments, limits).map_err(|error| match error {
             batch::Error::TooManyRows(_) => no_room(&app),
             other => refusal(other),
         })?;
         let columns = rows.columns();
-        let put = watch::put(&app.store, &app.validator(&snapshot, None), &owner, &name, rows).await?;
+        let put = job.wait(watch::put(&app.store, &app.validator(&snapshot, None), &owner, &name, rows))??;
         let mut reply = describe(&put.list);
         reply["columns"] = json!(columns);
         reply["notes"] = json!(put.notes);
         reply["firstUnreadable"] = put.faults.iter().map(|(row, error)| json!({"row": row, "error": error})).collect();
         Ok((if put.has_replaced { StatusCode::OK } else { StatusCode::CREATED }, body::json(&reply)).into_response())
     });
-    job.await?
-}
-
-fn assignments(query: Query) -> Result<Vec<Assignment>, Problem> {
-    let read = |(name, value): &(String, String)| match name.eq_ignore_ascii_case("column") {
-        true => value.parse().map_err(|cause| Problem::bad_request(format!("column: {cause}."))),
-        false => Err(Query::unknown(name, "column")),
-    };
-    query.0.iter().map(read).collect()
+    job.await
 }
 
 pub async fn delete(
     State(app): State<Arc<App>>,
-    (caller, client): (Caller, Client),
+    (caller, long_job): (Caller, LongJob),
     Segment(name): Segment,
 ) -> Result<Response, Problem> {
-    let (owner, place) = (owner(&caller)?.to_owned(), app.admit_heavy_job(&client)?);
-    let job = background::run(place, async move || {
-        let id = app.store()?.disown_watchlist(&owner, &name).await?.ok_or_else(no_list)?;
-        app.store.purge_watchlists(Some(id)).await?;
+    let owner = owner(&caller)?.to_owned();
+    let job = long_job.run_to_end(move |job| {
+        let id = job.wait(app.store()?.disown_watchlist(&owner, &name))??.ok_or_else(no_list)?;
+        job.wait(app.store.purge_watchlists(Some(id)))??;
         Ok(StatusCode::NO_CONTENT.into_response())
     });
-    job.await?
+    job.await
 }
 
 #[derive(Deserialize)]
@@ -172,12 +165,10 @@ pub async fn hand_over(
 
 pub async fn changes(
     State(app): State<Arc<App>>,
-    (caller, client): (Caller, Client),
+    (caller, client, long_job): (Caller, Client, LongJob),
     Segment(name): Segment,
     query: Query,
-    request: Request,
 ) -> Result<Response, Problem> {
-    let _busy = request.extensions().get::<Arc<Link>>().map(Link::busy);
     owner(&caller)?;
     let limit = query.number(&["limit"], 1..=10_000)?.unwrap_or(1_000);
     let cursor = query.text(&["cursor", "after"]).filter(|text| !text.is_empty()).map(str::parse::<Cursor>).transpose();
@@ -192,8 +183,10 @@ pub async fn changes(
     let (is_current, mut list, snapshot) = app.in_time(looking).await?;
     if !is_current {
         let (shared, id) = (app.clone(), list.id);
-        let job = async move || watch::catch_up(&shared.store, &shared.validator(&snapshot, None), id).await;
-        list = background::run(app.admit_heavy_job(&client)?, job).await??;
+        let catching_up = long_job.run_to_end(move |job| {
+            Ok(job.wait(watch::catch_up(&shared.store, &shared.validator(&snapshot, None), id))??)
+        });
+        list = catching_up.await?;
     }
     let _turn = app.queries.wait(Some(client)).await;
     app.in_time(page(&app, &list, cursor, limit)).await
