@@ -17,7 +17,7 @@ tags:
   - {name: Search, description: Finding addresses. Scope `read`.}
   - {name: Data, description: 'Datasets and records. Scope `read`, or `write` to change them.'}
   - {name: Reports, description: 'Discrepancy reports: NENA i3''s web service for reporters, and each agency''s queue.'}
-  - {name: Drafts, description: 'Uploading, reviewing and publishing a dataset. Scope `write`; an agency sees only its own drafts.'}
+  - {name: Drafts, description: 'Uploading, reviewing and publishing a dataset. Scope `write`. An agency sees only its own drafts, and a `read` key with no agency sees all.'}
   - {name: Watch lists, description: 'A carrier''s addresses, and what changes for them. A key of any scope; only that key sees the list.'}
   - {name: Service, description: Always open.}
 security: [{}, {bearer: []}, {header: []}]
@@ -805,7 +805,8 @@ paths:
     get:
       operationId: listDrafts
       tags: [Drafts]
-      summary: List the agency's drafts
+      summary: List the drafts that the key may see
+      description: Scope `read`, and it always needs a key.
       security: [{bearer: []}, {header: []}]
       responses:
         '200':
@@ -814,8 +815,9 @@ paths:
             application/json:
               schema:
                 type: object
-                required: [drafts]
+                required: [drafts, canWrite]
                 properties:
+                  canWrite: {type: boolean, description: Whether the key may upload and change drafts.}
                   drafts: {type: array, items: {$ref: '#/components/schemas/DraftHeading'}}
         4XX: {$ref: '#/components/responses/Refused'}
         '503': {$ref: '#/components/responses/Unavailable'}
@@ -826,6 +828,7 @@ paths:
       operationId: getDraft
       tags: [Drafts]
       summary: See what publishing a draft would do
+      description: Scope `read`, and it always needs a key.
       security: [{bearer: []}, {header: []}]
       responses:
         '200':
@@ -839,7 +842,7 @@ paths:
       summary: Delete a draft
       security: [{bearer: []}, {header: []}]
       responses:
-        '204': {description: It is gone. A version that it made stays.}
+        '204': {description: 'It is gone, and its review stops. A version that it made stays.'}
         4XX: {$ref: '#/components/responses/Refused'}
         '503': {$ref: '#/components/responses/Unavailable'}
 
@@ -880,7 +883,11 @@ paths:
       requestBody:
         content:
           application/json:
-            schema: {type: object, properties: {force: {type: boolean, description: Publish despite the objections.}}}
+            schema:
+              type: object
+              properties:
+                force: {type: boolean, description: Publish despite the objections.}
+                review: {type: integer, description: The draft's `review` as you saw it. You get 409 if it has been reviewed again since.}
             example: {force: false}
       responses:
         '200':
@@ -895,21 +902,37 @@ paths:
       operationId: rollBack
       tags: [Drafts]
       summary: Go back to an earlier version
-      description: A heavy job. It makes a new version, and may change only the records of the key's agency.
+      description: A heavy job. It may change only the records of the key's agency. It makes a new version, unless `to` is given and no record would change.
       security: [{bearer: []}, {header: []}]
       requestBody:
         content:
           application/json:
-            schema:
-              type: object
-              properties:
-                to: {type: integer, description: 'Unless given, the version before the import now in effect.'}
-                overwriteEdits: {type: boolean, default: false}
+            schema: {$ref: '#/components/schemas/Rollback'}
             example: {to: 1}
       responses:
         '200':
           description: It is committed.
           content: {application/json: {schema: {$ref: '#/components/schemas/VersionMade'}}}
+        4XX: {$ref: '#/components/responses/Refused'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+
+  /v1/datasets/{name}/rollback/preview:
+    parameters: [{$ref: '#/components/parameters/Dataset'}]
+    post:
+      operationId: previewRollback
+      tags: [Drafts]
+      summary: See what a rollback would do
+      description: A heavy job, which changes nothing.
+      security: [{bearer: []}, {header: []}]
+      requestBody:
+        content:
+          application/json:
+            schema: {$ref: '#/components/schemas/Rollback'}
+            example: {to: 1}
+      responses:
+        '200':
+          description: The changes and their impact.
+          content: {application/json: {schema: {$ref: '#/components/schemas/RollbackPreview'}}}
         4XX: {$ref: '#/components/responses/Refused'}
         '503': {$ref: '#/components/responses/Unavailable'}
 
@@ -1829,31 +1852,38 @@ components:
         reason: {type: string}
         made: {type: string, format: date-time}
 
+    DraftState: {enum: [reviewing, interrupted, failed, ready, stale, published]}
     DraftHeading:
       type: object
-      required: [id, dataset, fileName, made, expires, state, progress, publishedVersion]
+      required: [id, dataset, agency, fileName, made, expires, state, review, progress, publishedVersion]
       properties:
         id: {type: string}
         dataset: {type: string}
+        agency: {type: string}
         fileName: {type: string}
         made: {type: string, format: date-time}
         expires: {type: string, format: date-time}
-        state: {enum: [reviewing, interrupted, failed, ready, stale, published]}
+        state: {$ref: '#/components/schemas/DraftState'}
+        review: {type: integer, description: Counts the reviews that have been begun.}
         progress:
           type: object
-          required: [step, percent]
-          properties: {step: {enum: [reading, comparing, checking, impact, done]}, percent: {type: integer}}
+          required: [step, percent, waitingForMemory]
+          properties:
+            step: {enum: [reading, comparing, checking, impact, done]}
+            percent: {type: integer}
+            waitingForMemory: {type: boolean, description: Whether the review is waiting for other long jobs to end.}
         publishedVersion: {type: [integer, 'null']}
     Draft:
       description: It has `error` and `read` once its review has ended, and the rest unless that failed.
       allOf: [{$ref: '#/components/schemas/DraftHeading'}]
-      required: [reading]
+      required: [reading, canWrite]
       properties:
+        canWrite: {type: boolean, description: 'Whether the key may review, publish and delete it.'}
         reading: {$ref: '#/components/schemas/Reading'}
         error: {type: [string, 'null'], description: Why the review failed.}
         read: {$ref: '#/components/schemas/Read'}
         baseVersion: {type: integer, description: The dataset's version that it was compared with. 0 for a new dataset.}
-        objections: {type: array, items: {type: string}, description: What would stop an import that is not forced.}
+        objections: {type: array, items: {type: string}, description: What stops publishing unless it is forced.}
         barred: {type: boolean, description: Whether its critical findings bar publishing.}
         changes: {$ref: '#/components/schemas/DraftChanges'}
         findings: {$ref: '#/components/schemas/DraftFindings'}
@@ -1870,7 +1900,7 @@ components:
     Read:
       description: How the file was read.
       type: object
-      required: [layers, mappings, notes, rejections]
+      required: [layers, mappings, notes, rejections, missing, unclearTypes]
       properties:
         layers:
           type: array
@@ -1885,46 +1915,65 @@ components:
               rejected: {type: integer}
               samples: {type: array, items: {type: string}}
         mappings:
-          description: Empty if only built-in schemas were needed.
+          description: The mapping of each layer, with every column of the layer.
           type: array
           items:
             type: object
-            required: [toml, columns]
+            required: [toml, builtIn, columns]
             properties:
               toml: {type: string}
+              builtIn: {type: boolean, description: 'It stands for a built-in schema, and is used only once one of its columns is corrected.'}
               columns:
                 type: array
                 items:
                   type: object
-                  required: [table, name, field, examples]
+                  required: [table, name, field, label, examples]
                   properties:
                     table: {enum: [points, roads, boundaries, aliases]}
                     name: {type: string}
                     field: {type: string}
+                    label: {type: string, description: The field in plain words.}
                     examples: {type: array, items: {type: string}}
         notes: {type: array, items: {type: string}}
         rejections: {type: array, items: {type: string}, description: The first 100 rows that made no record.}
+        missing:
+          description: Parts of the address that some records lack. The reading's `set` can fill them.
+          type: array
+          items:
+            type: object
+            required: [element, records]
+            properties: {element: {enum: [country, A1, A2, A3]}, records: {type: integer}}
+        unclearTypes:
+          description: Short street types that could stand for several. Settle one with `types.CODE` in the reading's `set`.
+          type: array
+          items:
+            type: object
+            required: [code, meanings, records]
+            properties: {code: {type: string}, meanings: {type: array, items: {type: string}}, records: {type: integer}}
     DraftChanges:
       type: object
-      required: [added, changed, removed, attributesOnly, conflictingEdits, records]
+      required: [added, changed, removed, attributesOnly, movedFar, conflictingEdits, edits, records]
       properties:
         added: {type: integer}
         changed: {type: integer}
         removed: {type: integer}
         attributesOnly: {type: integer, description: Those of the changed records that differ in nothing that validation uses. They are not listed.}
         conflictingEdits: {type: array, items: {type: string}, description: Up to 1000 edited records that the file lacks or disagrees with.}
+        edits: {$ref: '#/components/schemas/ConflictingEdits'}
+        movedFar: {type: integer, description: Points and roads that move by more than 500 m.}
         records:
           description: Up to 1000 of each kind of change.
           type: array
           items:
             type: object
-            required: [change, nguid, layer, label, was, location]
+            required: [change, nguid, layer, label, was, location, movedMetres]
             properties:
               change: {enum: [added, changed, removed]}
               nguid: {type: string}
               layer: {$ref: '#/components/schemas/Layer'}
               label: {type: string}
               was: {type: [string, 'null']}
+              movedMetres: {type: [integer, 'null'], description: Null unless it moves by more than 500 m.}
               location: {oneOf: [{$ref: '#/components/schemas/Position'}, {type: 'null'}]}
     DraftFindings:
       description: The counts leave out what is accepted.
@@ -1988,10 +2037,39 @@ components:
         address: {$ref: '#/components/schemas/Address'}
         fullAddress: {type: string}
         basis: {enum: [sameRecord, replacedBy, samePlace, correction]}
+    ConflictingEdits:
+      description: Up to 1000 records that were edited on the server, and that the new data lacks or disagrees with.
+      type: array
+      items:
+        type: object
+        required: [nguid, label, location, retired, kept]
+        properties:
+          nguid: {type: string}
+          label: {type: string}
+          location: {oneOf: [{$ref: '#/components/schemas/Position'}, {type: 'null'}]}
+          retired: {type: boolean, description: Whether the edit retired the record.}
+          kept: {type: boolean, description: False if the new data replaces the edit.}
+    Rollback:
+      type: object
+      properties:
+        to: {type: integer, description: 'Unless given, the version before the import now in effect.'}
+        overwriteEdits: {type: boolean, default: false}
+        dataVersion: {type: integer, description: 'That of a preview. The rollback gets 409, with `state`, if the preview is out of date.'}
+    RollbackPreview:
+      type: object
+      required: [dataset, restores, dataVersion, warnings, changes, impact]
+      properties:
+        dataset: {type: string}
+        restores: {type: integer, description: The version that it would go back to.}
+        dataVersion: {$ref: '#/components/schemas/DataVersion'}
+        warnings: {type: array, items: {type: string}, description: Signs that the earlier version was a mistake.}
+        changes: {$ref: '#/components/schemas/DraftChanges'}
+        impact: {$ref: '#/components/schemas/Impact'}
     VersionMade:
       type: object
-      required: [dataset, version, added, changed, removed, conflictingEdits]
+      required: [dataset, version, newVersion, added, changed, removed, conflictingEdits, edits]
       properties:
+        newVersion: {type: boolean, description: 'False if nothing changed, so that `version` is the one that the dataset had.'}
         dataset: {type: string}
         version: {type: integer}
         restores: {type: integer, description: The version that a rollback went back to.}
@@ -1999,6 +2077,7 @@ components:
         changed: {type: integer}
         removed: {type: integer}
         conflictingEdits: {type: array, items: {type: string}, description: Edited records that the new data lacks or disagrees with.}
+        edits: {$ref: '#/components/schemas/ConflictingEdits'}
 
     Watchlist:
       description: The counts are as of `dataVersion`, when the list was stored or its changes were last asked for.
@@ -2123,6 +2202,8 @@ components:
         status: {type: integer}
         columns: {type: array, items: {type: string}, description: The header of a list whose columns are in doubt.}
         samples: {type: array, items: {type: array, items: {type: string}}, description: A few values of each of `columns`.}
+        noData: {const: true, description: The server has no data yet.}
+        state: {$ref: '#/components/schemas/DraftState', description: Why a draft was not published. It is `stale` for a rollback's preview that is out of date.}
         question: {type: string, description: 'What is in doubt about a file''s columns, without the syntax for answering.'}
         detail: {type: string}
         concerns: {type: array, items: {$ref: '#/components/schemas/Concern'}, description: What must be confirmed first.}

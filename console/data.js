@@ -1,11 +1,10 @@
 // The Data view: datasets, their versions, and their quality findings on the map.
 
-import { get, key, latestOnly, post } from "./api.js";
+import { get, key, latestOnly } from "./api.js";
 import { pointFinder, unsavedPoints } from "./data-points.js";
 import { QualityPanel } from "./data-quality.js";
 import { button, byId, count, fill, h, problem, route, table, when } from "./dom.js";
-import { field, submitWith } from "./forms.js";
-import * as map from "./map.js";
+import { rollbackForm } from "./rollback.js";
 
 const VERSIONS_LISTED = 50;
 
@@ -75,14 +74,14 @@ function datasetCard(name) {
       next,
     ),
     pointFinder(path),
-    versions(path),
+    versions(name, path),
     quality.element,
   );
   return { element, update };
 }
 
-/** @param {string} path */
-function versions(path) {
+/** @param {string} name @param {string} path */
+function versions(name, path) {
   const body = h("div");
   const row = (/** @type {Version} */ { version, kind, source, author, made, added, changed, removed }) => [
     String(version),
@@ -102,24 +101,10 @@ function versions(path) {
       const reply = await get(`${path}/versions`, { limit: VERSIONS_LISTED });
       const earlier = key.get() ? reply.versions.slice(1) : [];
       const all = table(["No.", "Made by", "Records"], reply.versions.map(row));
-      fill(body, all, earlier.length > 0 && rollback(path, earlier));
+      fill(body, all, earlier.length > 0 && rollbackForm(name, earlier));
     } catch (error) {
       fill(body, problem(error));
     }
   }
   return h("details", { ontoggle: load }, h("summary", {}, "Versions"), body);
-}
-
-/** @param {string} path @param {Version[]} earlier */
-function rollback(path, earlier) {
-  const options = earlier.map(
-    ({ version, kind, made }) => new Option(`${version}: ${kind}, ${when(made)}`, `${version}`),
-  );
-  const to = h("select", {}, ...options);
-  const effect = h("p", "muted small", "This makes a new version, so it can be undone. Edits made here are kept.");
-  return submitWith(h("form", "stack group", field("Go back to version", to), effect), "Roll back", async () => {
-    await post(`${path}/rollback`, { to: Number(to.value) });
-    map.reload();
-    await showData();
-  });
 }

@@ -71,7 +71,9 @@ export function facts(pairs) {
 export function problem(error) {
   if (error instanceof DOMException && error.name === "AbortError") return null;
   const message = error instanceof Error ? error.message : String(error);
-  return h("p", { className: "notice bad", role: "alert" }, withoutElementNames(message));
+  const hasNoData = /** @type {{body?: ProblemDetails} | undefined} */ (error)?.body?.noData;
+  const upload = hasNoData && h("a", { href: "#drafts" }, "Upload a file");
+  return h("p", { className: "notice bad", role: "alert" }, withoutElementNames(message), upload && " ", upload);
 }
 
 /** @param {number} number */

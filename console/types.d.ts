@@ -46,6 +46,8 @@ type ProblemDetails = {
   concerns?: Concern[];
   nguid?: string;
   alreadyResolved?: boolean;
+  state?: DraftHeading["state"];
+  noData?: true;
 };
 
 type Failure = {

@@ -8,9 +8,13 @@ mod all_cores;
 
 mod https_client;
 
+mod job;
+
 mod ordering;
 
 mod private_file;
+
+mod scratch_folder;
 
 mod scratch_map;
 

@@ -9,6 +9,7 @@ use tempfile::TempDir;
 use super::{preview, with_store};
 use crate::batch::{Limits, List};
 use crate::drafts::{self, Reading, Terms};
+use crate::job::Job;
 use crate::server::Settings;
 use crate::store::{Edits, KeyTerms, Row, Scope, SearchTerms};
 use crate::territory::Writer;
@@ -52,7 +53,7 @@ pub async fn set_up(settings: &mut Settings) -> Result<(TempDir, Keys)> {
         let draft = drafts::create(store, &settings.drafts, names, &Reading::default(), File::open(&path)?).await?;
         let writer = Writer { agency: demo::AGENCY, is_listed: false };
         let terms = Terms { writer, key_name: KEY, policy, bar_critical: false, most_records: u32::MAX };
-        drafts::review(store, terms, snapshot, &draft).await?;
+        drafts::review(store, terms, &Job::unlimited(), snapshot, &draft).await?;
         let (visitor_rate, daily_quota) = (SearchTerms::VISITOR_RATE, SearchTerms::DAILY_QUOTA);
         let search = Some(SearchTerms { origins: vec![PAGE_ORIGIN.into()], visitor_rate, daily_quota });
         Ok(Keys {

@@ -8,7 +8,8 @@ use chrono::Utc;
 use tokio::sync::{Mutex, Notify};
 use tokio_util::sync::CancellationToken;
 
-use super::fair::{Client, Place, Places, Searches};
+use super::fair::{Client, Places, Searches};
+use super::jobs::Jobs;
 use super::key_usage::KeyMeter;
 use super::layers::{RateLimit, VisitorLimits};
 use super::live_data::{LiveData, Trouble};
@@ -48,9 +49,7 @@ pub struct App {
     pub key_meter: KeyMeter,
     /// A place for each request under way, health probes aside.
     pub requests: Places,
-    heavy_jobs: Places,
-    /// A place for each MiB of the uploads in the temporary folder.
-    pub uploads: Places,
+    pub jobs: Jobs,
     pub searches: Searches,
     /// For reading the database. All callers with no key (`None`) share one queue.
     pub queries: Turns<Option<Client>>,
@@ -82,8 +81,7 @@ impl App {
             visitor_limits: VisitorLimits::default(),
             key_meter: KeyMeter::default(),
             requests: Places::new(settings.limits.concurrent_requests),
-            heavy_jobs: Places::new(settings.limits.heavy_jobs),
-            uploads: Places::new(settings.limits.upload_mebibytes),
+            jobs: Jobs::new(&settings.limits),
             searches: Searches::new(settings.limits.request_time() / 2).map_err(Error::Thread)?,
             queries: Turns::new(QUERIES_AT_ONCE),
             waiting_for_check: Turns::new(1),
@@ -103,7 +101,10 @@ impl App {
         match (snapshot.is_empty(), self.data.has_loaded()) {
             (false, _) => Ok(snapshot),
             (true, false) => Err(Problem::unavailable("The data is still being loaded.")),
-            (true, true) => Err(Problem::unavailable("No data has been imported yet. Run `lvf import`.")),
+            (true, true) => Err(Problem::unavailable(
+                "No data has been imported yet. Upload a file as a draft, or run `lvf import`.",
+            )
+            .with("noData", true)),
         }
     }
 
@@ -174,12 +175,5 @@ impl App {
             tracing::info!(?address, valid = answer.matched.is_some(), "validated");
         }
         resolution
-    }
-
-    /// Leave to run one long job. There is no queue: past the limit, the caller is told to retry.
-    pub fn admit_heavy_job(&self, client: &Client) -> Result<Place, Problem> {
-        self.heavy_jobs
-            .take(client)
-            .ok_or_else(|| Problem::unavailable("Too many long jobs are running. Try again shortly."))
     }
 }

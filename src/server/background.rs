@@ -1,28 +1,6 @@
-//! Work that must not hold up validation.
+//! Keeping slow work from holding up validation. Long jobs get their threads from `jobs`.
 
-use axum::http::StatusCode;
 use tokio::runtime::{Handle, RuntimeFlavor};
-
-use super::fair::Place;
-use super::problem::Problem;
-
-/// Runs a long job on a thread of its own, at a priority that yields to validation.
-pub fn spawn<T: Send + 'static>(
-    place: Place,
-    job: impl FnOnce() -> T + Send + 'static,
-) -> impl Future<Output = Result<T, Problem>> {
-    let (sender, result) = tokio::sync::oneshot::channel();
-    let started = std::thread::Builder::new().name("lvf-heavy".into()).spawn(move || {
-        yield_to_requests();
-        let output = job();
-        drop(place);
-        sender.send(output).ok();
-    });
-    async move {
-        started.map_err(|cause| Problem::unavailable(format!("A thread could not be started: {cause}.")))?;
-        result.await.map_err(|_| Problem::new(StatusCode::INTERNAL_SERVER_ERROR, "The job failed."))
-    }
-}
 
 /// Runs a long job that a request needs at once. A worker hands its other requests to another thread meanwhile.
 pub fn in_place(job: &mut dyn FnMut()) {
@@ -30,15 +8,6 @@ pub fn in_place(job: &mut dyn FnMut()) {
         Ok(RuntimeFlavor::MultiThread) => tokio::task::block_in_place(job),
         _ => job(),
     }
-}
-
-/// [`spawn`], for a job that also waits for the database. It goes on even if the result is dropped.
-pub fn run<T: Send + 'static>(
-    place: Place,
-    job: impl AsyncFnOnce() -> T + Send + 'static,
-) -> impl Future<Output = Result<T, Problem>> {
-    let runtime = tokio::runtime::Handle::current();
-    spawn(place, move || runtime.block_on(job()))
 }
 
 /// Lowers the scheduling priority of this thread and those it starts. Only Linux has one per thread.

@@ -83,6 +83,7 @@ pub async fn serve(server: Server, stop: impl Future<Output = ()>) {
     if timeout(seconds(app.settings.limits.shutdown_seconds), tasks.wait()).await.is_err() {
         tracing::warn!(connections = tasks.len(), "gave up waiting for requests to finish");
     }
+    app.jobs.wait_for_background_jobs().await;
     app.stopped.cancel();
     let _ = tokio::join!(timeout(WAIT_FOR_STORE, app.store.close()), timeout(WAIT_FOR_LAST_WORDS, finishing.wait()));
 }

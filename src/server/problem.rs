@@ -118,13 +118,17 @@ impl From<drafts::Error> for Problem {
                 Self::not_found(format!("The dataset has no version {version}."))
             }
             Store(cause) => cause.into(),
-            Io(_) => Self::unavailable(detail),
+            Io(_) | Stopped(_) => Self::unavailable(detail),
             Overreach(_) => Self::forbidden(detail),
-            Files(_) | Change(_) | TooManyRecords(_) => Self::new(StatusCode::UNPROCESSABLE_ENTITY, detail),
+            Files(_) | Change(_) | TooManyRecords(_) | TooLarge(_) => {
+                Self::new(StatusCode::UNPROCESSABLE_ENTITY, detail)
+            }
             Objections(all) if all.iter().all(|it| it.can_be_overruled()) => {
                 Self::new(StatusCode::CONFLICT, detail + " To publish anyway, send {\"force\": true}.")
             }
-            NguidTaken { .. } | NotReady(_) | Barred(_) | Objections(_) => Self::new(StatusCode::CONFLICT, detail),
+            NotReady(state) => Self::new(StatusCode::CONFLICT, detail).with("state", state),
+            PreviewOutdated => Self::new(StatusCode::CONFLICT, detail).with("state", drafts::State::Stale),
+            NguidTaken { .. } | TooManyDrafts(_) | Barred(_) | Objections(_) => Self::new(StatusCode::CONFLICT, detail),
         }
     }
 }

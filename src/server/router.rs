@@ -59,11 +59,12 @@ pub fn router(app: &Arc<App>) -> Result<Stack, Error> {
         ("/v1/compare", post(needs(Read, compare::compare).untimed())),
         // Publishing.
         ("/v1/datasets/{name}/drafts", post(needs(Write, drafts::create).untimed())),
-        ("/v1/drafts", get(needs(Write, drafts::list).querying())),
-        ("/v1/drafts/{id}", get(needs(Write, drafts::one).querying()).delete(needs(Write, drafts::delete).querying())),
+        ("/v1/drafts", get(needs(Read, drafts::list).querying())),
+        ("/v1/drafts/{id}", get(needs(Read, drafts::one).querying()).delete(needs(Write, drafts::delete).querying())),
         ("/v1/drafts/{id}/review", post(needs(Write, drafts::review_again).querying())),
         ("/v1/drafts/{id}/publish", post(needs(Write, drafts::publish).untimed())),
         ("/v1/datasets/{name}/rollback", post(needs(Write, drafts::roll_back).untimed())),
+        ("/v1/datasets/{name}/rollback/preview", post(needs(Write, drafts::preview_rollback).untimed())),
         (
             "/v1/datasets/{name}/accepted-findings",
             get(needs(Read, accepted::list).querying())

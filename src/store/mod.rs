@@ -28,6 +28,7 @@ mod migrations;
 mod planned;
 mod postgres;
 mod read;
+mod recent;
 mod replace;
 mod reports;
 mod row;

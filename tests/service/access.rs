@@ -63,7 +63,6 @@ fn need(method: &str, pattern: &str) -> Need {
         _ if VALIDATING.contains(&pattern) => Need::Validate,
         _ if pattern.starts_with("/DiscrepancyReports/") => Need::Validate,
         _ if pattern.starts_with("/v1/watchlists") => Need::Validate,
-        _ if pattern.starts_with("/v1/drafts") => Need::Write,
         _ if pattern == "/v1/compare" => Need::Read,
         "GET" => Need::Read,
         _ => Need::Write,

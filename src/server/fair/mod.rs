@@ -13,7 +13,7 @@ use axum::extract::FromRequestParts;
 use axum::http::request::Parts;
 use compact_str::CompactString;
 
-pub use connections::{Connections, Link};
+pub use connections::{Busy, Connections, Link};
 pub use places::{Place, Places};
 pub use searches::Searches;
 
