@@ -138,8 +138,23 @@ class Editor {
     const lifetime =
       record.status === "retired" || hasExpired(record)
         ? button("Put back in use", () => this.#save(revival, []))
-        : button("Retire", () => this.#save({ status: "retired" }, []));
+        : button("Retire", () => this.#askToRetire());
     return [h("button", { className: "primary" }, "Save"), record.nguid && lifetime, this.discard];
+  }
+
+  /** The server has no concern where a road still answers for the number, and a stray click must not retire a point. */
+  #askToRetire() {
+    const question = h("p", {}, "Retire this point? It stays on record as a former address.");
+    const goBack = button("Go back", () => this.#backToForm());
+    const retire = button("Retire the point", () => this.#save({ status: "retired" }, []));
+    const properties = { className: "notice warn concerns", role: "alert" };
+    fill(this.outcome, h("div", properties, question, h("div", "actions", goBack, retire)));
+    goBack.focus(IN_FOOTER);
+  }
+
+  #backToForm() {
+    fill(this.outcome);
+    this.form.querySelector("button")?.focus(IN_FOOTER);
   }
 
   #refresh() {
@@ -262,15 +277,11 @@ class Editor {
 
   /** @param {unknown} error @param {(kinds: string[]) => unknown} confirm */
   #showRefusal(error, confirm) {
-    const backToForm = () => {
-      fill(this.outcome);
-      this.form.querySelector("button")?.focus(IN_FOOTER);
-    };
     const splitStreet = (/** @type {Address} */ street) => {
       this.#put(street);
-      backToForm();
+      this.#backToForm();
     };
-    const notice = refusalNotice(error, { confirm, splitStreet, cancel: backToForm });
+    const notice = refusalNotice(error, { confirm, splitStreet, cancel: () => this.#backToForm() });
     fill(this.outcome, notice);
     if (notice) Object.assign(notice, { tabIndex: -1 }).focus(IN_FOOTER);
     markFaults(error, this.fields.namedControls());

@@ -165,6 +165,7 @@ test("renumbering or retiring warns first, and a retired point is found and put 
     await see(page, /1 Library Square.* would stop being valid/);
     await press(page, "Discard changes");
     await press(page, "Retire");
+    await press(page, "Retire the point");
     await see(page, /1 Library Square.* would stop being valid/);
     assert.ok(await isValid("1 Library Square"));
     await press(page, "Save anyway");

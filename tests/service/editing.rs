@@ -300,6 +300,42 @@ fn a_source_that_makes_the_same_change_agrees_unless_a_note_or_review_would_be_l
 }
 
 #[test]
+fn no_random_edit_that_passes_the_impact_check_makes_a_points_address_invalid() {
+    let site = Site::sqlite();
+    site.import_alder("Quince", 1..=2);
+    let (key, server, mut random) = (site.alder_key(), site.serve(""), fastrand::Rng::with_seed(27));
+    let editor = Editor(&server, &key);
+    let is_valid = |address: &Value| server.validate(json!({"address": address}))["valid"] == true;
+    let (mut saved, mut refused) = (0, 0);
+    for _ in 0..40 {
+        let points = editor.read(RECORDS).json["records"].take();
+        let points = points.as_array().unwrap();
+        let in_use = points.iter().filter(|point| point["status"] == "active").map(|point| &point["address"]);
+        let valid: Vec<&Value> = in_use.filter(|address| is_valid(address)).collect();
+
+        let mut record = house(random.u32(1..=4), "Quince");
+        record["address"]["UNIT_VALUE"] = json!(["", "", "1", "2"][random.usize(..4)]);
+        record["address"]["HNS"] = json!(["", "", "A"][random.usize(..3)]);
+        record["status"] = json!(["active", "active", "retired"][random.usize(..3)]);
+        let path =
+            format!("/v1/records/{}?checkImpact", points[random.usize(..points.len())]["nguid"].as_str().unwrap());
+        // The key fixes the new NGUID, and with it the order of the points.
+        let reply = match random.bool() {
+            true => editor.create_with("checkImpact", &random.u64(..).to_string(), &record),
+            false => editor.put(&path, "*", &record),
+        };
+        if reply.status == 409 {
+            refused += 1;
+        } else {
+            saved += 1;
+            assert!(reply.status < 300, "{}", reply.text);
+        }
+        assert_eq!(valid.into_iter().find(|address| !is_valid(address)), None, "after {}", reply.text);
+    }
+    assert!(saved > 5 && refused > 5, "{saved} saved, {refused} refused");
+}
+
+#[test]
 fn saving_fills_in_what_the_guide_derives() {
     let site = Site::sqlite();
     site.import_alder("Quince", 1..=3);
