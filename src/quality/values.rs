@@ -43,7 +43,7 @@ pub fn check(record: &Record, required: &Required, causes: &mut Causes) {
 fn unusable(breach: Breach) -> Fault {
     let message = match breach {
         Breach::Required(element) if ElementSet::TOWN.contains(element) => {
-            format!("{breach} If the file leaves it out, give it with --set {element}=VALUE.")
+            format!("{breach} If the file leaves it out, give one value for the whole file.")
         }
         _ => breach.to_string(),
     };
