@@ -71,9 +71,11 @@ export function facts(pairs) {
 export function problem(error) {
   if (error instanceof DOMException && error.name === "AbortError") return null;
   const message = error instanceof Error ? error.message : String(error);
-  const hasNoData = /** @type {{body?: ProblemDetails} | undefined} */ (error)?.body?.noData;
-  const upload = hasNoData && h("a", { href: "#drafts" }, "Upload a file");
-  return h("p", { className: "notice bad", role: "alert" }, withoutElementNames(message), upload && " ", upload);
+  if (/** @type {{body?: ProblemDetails} | undefined} */ (error)?.body?.noData) {
+    const upload = h("a", { href: "#drafts" }, "Upload a file");
+    return h("p", { className: "notice warn", role: "alert" }, "There is no data yet. ", upload, " to begin.");
+  }
+  return h("p", { className: "notice bad", role: "alert" }, withoutElementNames(message));
 }
 
 /** @param {number} number */
