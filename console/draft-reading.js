@@ -57,14 +57,15 @@ export function readingSection({ read, reading, state, changes, canWrite }, revi
   const [columns, values] = [columnChoosers(mappings), valueFields(reading.set, unclearTypes)];
   const crs = h("input", { value: reading.crs ?? "", placeholder: "EPSG:26911" });
   const overwrite = h("input", { checked: reading.overwriteEdits });
-  const lacks = missing.map(({ element, records }) => {
-    return `${count(records, "record")} with no ${(LABELS[element] ?? element).toLowerCase()}`;
+  const lacks = [...Map.groupBy(missing, ({ records }) => records)].map(([records, some]) => {
+    const labels = some.map(({ element }) => (LABELS[element] ?? element).toLowerCase());
+    return `${count(records, "record has", "records have")} no ${labels.join(", no ")}.`;
   });
   const controls = h(
     "fieldset",
     { className: "stack reading", disabled: !canWrite },
     h("h2", {}, "Where the file does not say"),
-    lacks.length > 0 && h("p", "notice warn", `The file has ${lacks.join(", and ")}.`),
+    lacks.length > 0 && h("p", "notice warn", lacks.join(" ")),
     h("div", "fields", ...values.controls, field("Coordinate system", crs)),
     (overwrite.checked || Boolean(changes?.edits.length)) && tick("Replace edits made here", overwrite),
     ...columns.groups,

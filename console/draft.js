@@ -177,11 +177,11 @@ function summary({ dataset, baseVersion, objections = [], impact, changes, findi
   for (const { code } of read?.unclearTypes ?? []) warnings.push(`say below what the street type ${code} stands for`);
   const notices = verdict(impact, changes, warnings);
   if (changesNothing(changes)) {
-    return [...notices, h("p", "notice", `No record would change, so ${dataset} would get no new version.`)];
+    return [...notices, h("p", "notice info", `No record would change, so ${dataset} would get no new version.`)];
   }
   // With no earlier version there is nothing to keep valid, and saying that it all is would mislead.
   if (baseVersion === 0 && warnings.length + impact.addresses.length === 0) {
-    return [h("p", "notice", `This would begin ${dataset}, with ${count(changes.added, "record")}.`)];
+    return [h("p", "notice info", `This would begin ${dataset}, with ${count(changes.added, "record")}.`)];
   }
   return notices;
 }
@@ -189,7 +189,7 @@ function summary({ dataset, baseVersion, objections = [], impact, changes, findi
 /** @param {Draft} draft */
 function published({ dataset, baseVersion, publishedVersion }) {
   if (publishedVersion === baseVersion) {
-    return h("p", { className: "notice", role: "status" }, `Nothing changed, so ${dataset} got no new version.`);
+    return h("p", { className: "notice info", role: "status" }, `Nothing changed, so ${dataset} got no new version.`);
   }
   return h("p", { className: "notice good", role: "status" }, `This became version ${publishedVersion} of ${dataset}.`);
 }

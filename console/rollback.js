@@ -36,7 +36,7 @@ export async function showRollback(dataset, to, content, signal) {
       fill(
         body,
         notice,
-        changesNothing(changes) && h("p", { className: "notice", role: "status" }, `Nothing would change. ${why}`),
+        changesNothing(changes) && h("p", { className: "notice info", role: "status" }, `Nothing would change. ${why}`),
         ...verdict(impact, changes, warnings),
         ...changeSections(impact, changes),
         changes.edits.length > 0 && tick("Undo the edits made here too", undo),

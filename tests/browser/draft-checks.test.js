@@ -79,7 +79,8 @@ async function upload(page, content) {
   await page.getByRole("combobox", { name: "Dataset", exact: true }).fill("alder");
   const file = { name: "next.csv", mimeType: "text/csv", buffer: Buffer.from(content) };
   await page.locator("#draft-file").setInputFiles(file);
-  await panel(page).getByText("Ready", { exact: true }).waitFor();
+  await page.waitForURL(/id=/);
+  await see(page, /^Records: /);
 }
 
 test("an empty server leads to the upload, where a file with no place is completed before it can be published", () =>
