@@ -12,7 +12,7 @@ use chrono::Utc;
 use serde::Serialize;
 
 use super::versioned;
-use crate::record::{Layer, Timestamp};
+use crate::record::Timestamp;
 use crate::server::app::App;
 use crate::server::body;
 use crate::server::layers::Caller;
@@ -94,9 +94,8 @@ fn read_filter(query: &Query) -> Result<RecordFilter, Problem> {
             Problem::bad_request("status must be active, proposed, retired or unofficial, or several with commas.")
         })
     };
-    let unknown_layer = || Problem::bad_request("layer must be addressPoint, roadCenterline or serviceBoundary.");
     Ok(RecordFilter {
-        layer: query.text(&["layer"]).map(|name| Layer::from_name(name).ok_or_else(unknown_layer)).transpose()?,
+        layer: query.layer()?,
         in_force: query.text(&["inForce"]).is_some().then_some((query.flag("inForce")?, Utc::now())),
         statuses: given("status").into_iter().flat_map(|list| list.split(',')).map(status).collect::<Result<_, _>>()?,
         town: given("town").map(Name::new),
