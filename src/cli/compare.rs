@@ -11,10 +11,12 @@ use indicatif::HumanCount;
 
 use super::terminal::{count, say, table, unless_unread};
 use super::{is_same_file, status, with_existing_store};
+use crate::index::DatasetVersion;
 use crate::legacy::{self, Assignment, Comparison, Failure, FailureCsv, Gis, Kind, Layout, LegacyFile};
 use crate::server::Settings;
+use crate::store::Store;
 use crate::table::read_text;
-use crate::{demo, private_file};
+use crate::{demo, private_file, scorecard};
 
 const FIXES_SHOWN: usize = 20;
 const FAILURES_SHOWN: usize = 10;
@@ -42,6 +44,9 @@ pub struct Arguments {
     /// Print one JSON object, with every failing row
     #[arg(long)]
     json: bool,
+    /// Do not store the match rate on the dataset's scorecard
+    #[arg(long)]
+    no_scorecard: bool,
     /// Use the made-up town, and not the database
     #[arg(long)]
     pub demo: bool,
@@ -57,7 +62,7 @@ pub async fn run(arguments: Arguments, settings: &Settings) -> Result<ExitCode> 
     let layout = arguments.layout.as_deref().map(read_layout).transpose()?;
     let named = || path.display().to_string();
     let file = open(path, layout, &arguments.column).with_context(named)?;
-    let gis = load(&arguments, settings).await?;
+    let (gis, datasets) = load(&arguments, settings).await?;
 
     let start = |path| private_file::replace(path).and_then(FailureCsv::start).context("cannot write --output");
     let (mut csv, mut failures) = (output.map(start).transpose()?, Vec::new());
@@ -68,14 +73,29 @@ pub async fn run(arguments: Arguments, settings: &Settings) -> Result<ExitCode> 
         }
         Ok(())
     });
-    let comparison = Comparison { failures, ..comparison.with_context(named)? };
+    let mut comparison = Comparison { failures, ..comparison.with_context(named)? };
     csv.map(FailureCsv::finish).transpose().context("cannot write --output")?;
+    let mut stored_for = None;
+    if !arguments.no_scorecard
+        && let Some(dataset) = scorecard::only_dataset_with_addresses(&datasets)
+    {
+        let recording = async |store: &Store| Ok(scorecard::record_match_rate(store, dataset, &comparison).await?);
+        match with_existing_store(settings, recording).await {
+            Ok(is_stored) => stored_for = is_stored.then_some(&dataset.name),
+            Err(cause) => {
+                comparison.notes.push(format!("the match rate could not be stored on the scorecard: {cause}"))
+            }
+        }
+    }
     if arguments.json {
         let mut stdout = io::BufWriter::new(io::stdout().lock());
         let written = serde_json::to_writer_pretty(&mut stdout, &comparison).map_err(io::Error::from);
         unless_unread(written.and_then(|()| writeln!(stdout)).and_then(|()| stdout.flush()))?;
     } else {
         describe(&comparison)?;
+        if let Some(dataset) = stored_for {
+            say(format_args!("\nThe match rate is on the scorecard of dataset {dataset:?}."))?;
+        }
     }
     Ok(status(comparison.summary.meets_target))
 }
@@ -95,13 +115,16 @@ fn read_layout(name: &str) -> Result<Layout> {
     Layout::parse(name, &text).map_err(|cause| anyhow!("{name}: {cause}"))
 }
 
-async fn load(arguments: &Arguments, settings: &Settings) -> Result<Gis> {
-    let mut gis = Gis::builder(Utc::now());
+/// Also returns the datasets that were read.
+async fn load(arguments: &Arguments, settings: &Settings) -> Result<(Gis, Vec<DatasetVersion>)> {
+    let (mut gis, mut datasets) = (Gis::builder(Utc::now()), Vec::new());
     if arguments.demo {
         demo::records().into_iter().for_each(|record| gis.add(record));
     } else {
         with_existing_store(settings, async |store| {
-            let all = store.data_version().await?.datasets.into_iter().map(|dataset| dataset.name).collect();
+            datasets = store.data_version().await?.datasets;
+            datasets.retain(|dataset| arguments.dataset.is_empty() || arguments.dataset.contains(&dataset.name));
+            let all = datasets.iter().map(|dataset| dataset.name.clone()).collect();
             for name in if arguments.dataset.is_empty() { &all } else { &arguments.dataset } {
                 store.for_each_record(name, |record| gis.add(record)).await?;
             }
@@ -114,7 +137,7 @@ async fn load(arguments: &Arguments, settings: &Settings) -> Result<Gis> {
         !gis.is_empty(),
         "there are no points or roads to compare with; run `lvf import FILE` first, or add --demo"
     );
-    Ok(gis)
+    Ok((gis, datasets))
 }
 
 fn describe(Comparison { summary, fixes, failures, columns, notes, .. }: &Comparison) -> io::Result<()> {

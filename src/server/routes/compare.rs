@@ -9,14 +9,17 @@ use axum::http::header::CONTENT_TYPE;
 use axum::response::{IntoResponse, Response};
 use chrono::Utc;
 
+use crate::index::DatasetVersion;
 use crate::job::RECORD_BYTES;
 use crate::legacy::{self, Assignment, Comparison, FailureCsv, Gis, Layout, LegacyFile};
+use crate::scorecard;
 use crate::server::app::App;
 use crate::server::body;
 use crate::server::jobs::{LongJob, UploadLimit, cannot_keep};
+use crate::server::layers::{Caller, MATCH_RATE_STORED};
 use crate::server::problem::Problem;
 use crate::server::query::Query;
-use crate::store;
+use crate::store::{self, Scope};
 use crate::table::memory_to_read;
 
 struct Options {
@@ -26,15 +29,17 @@ struct Options {
     limit: usize,
     wants_csv: bool,
     wants_json: bool,
+    wants_recording: bool,
 }
 
 pub async fn compare(
     State(app): State<Arc<App>>,
+    caller: Caller,
     mut long_job: LongJob,
     query: Query,
     body: Body,
 ) -> Result<Response, Problem> {
-    let Options { datasets, layout, columns, limit, wants_csv, wants_json } = Options::read(&query)?;
+    let Options { datasets, layout, columns, limit, wants_csv, wants_json, wants_recording } = Options::read(&query)?;
     let (datasets, records) = chosen(&app, datasets).await?;
     let advice = "Split the file, or run `lvf compare`. The setting is compare.upload_mebibytes.";
     // An ALI extract has telephone numbers and names, which must not reach a disk.
@@ -45,8 +50,8 @@ pub async fn compare(
         job.reserve_memory(file_bytes + records.unsigned_abs() * RECORD_BYTES)?;
         let file = LegacyFile::open(&file, layout, &columns).map_err(refusal)?;
         let mut gis = Gis::builder(Utc::now());
-        for name in &datasets {
-            job.wait(app.store.for_each_record(name, |record| gis.add(record)))??;
+        for dataset in &datasets {
+            job.wait(app.store.for_each_record(&dataset.name, |record| gis.add(record)))??;
         }
         let (gis, most_rows) = (gis.finish(), app.settings.compare.rows.get().into());
         if gis.is_empty() {
@@ -70,19 +75,36 @@ pub async fn compare(
             Ok(())
         });
         let comparison = compared.map_err(refusal)?;
+        let is_stored = wants_recording && job.wait(record_match_rate(&app, &caller, &datasets, &comparison))?;
+        let stored = [(MATCH_RATE_STORED, is_stored.to_string())];
         let csv = csv.map(FailureCsv::finish).transpose().map_err(|cause| refusal(cause.into()))?;
         if !wants_json {
-            return Ok(([(CONTENT_TYPE, "text/csv; charset=utf-8")], csv.unwrap_or_default()).into_response());
+            return Ok((stored, [(CONTENT_TYPE, "text/csv; charset=utf-8")], csv.unwrap_or_default()).into_response());
         }
         let csv = csv.map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
-        Ok(body::json(&Comparison { failures, csv, ..comparison }))
+        Ok((stored, body::json(&Comparison { failures, csv, ..comparison })).into_response())
     });
     comparing.await
 }
 
+/// Says whether the rate was stored. A neighbour or a stranger cannot change a scorecard,
+/// and a database that cannot be written to does not spoil the comparison.
+async fn record_match_rate(app: &App, caller: &Caller, datasets: &[DatasetVersion], comparison: &Comparison) -> bool {
+    let key = caller.0.as_deref().filter(|key| key.scope >= Scope::Read);
+    let Some((key, dataset)) = key.zip(scorecard::only_dataset_with_addresses(datasets)) else { return false };
+    let recording = async {
+        match &key.agency {
+            Some(agency) if !app.store.has_agency(&dataset.name, agency).await? => Ok(false),
+            _ => scorecard::record_match_rate(&app.store, dataset, comparison).await,
+        }
+    };
+    let recorded = recording.await.inspect_err(|cause| tracing::warn!(%cause, "a match rate could not be stored"));
+    recorded.unwrap_or(false)
+}
+
 impl Options {
     fn read(query: &Query) -> Result<Self, Problem> {
-        query.accept(&["layout", "limit", "format"], &["dataset", "column"])?;
+        query.accept(&["layout", "limit", "format", "scorecard"], &["dataset", "column"])?;
         let format = query.one_of("format", &["json", "csv", "both"])?.unwrap_or("json");
         Ok(Self {
             datasets: query.each("dataset")?,
@@ -91,12 +113,13 @@ impl Options {
             limit: query.number(&["limit"], 0..=100_000)?.unwrap_or(1_000),
             wants_csv: format != "json",
             wants_json: format != "csv",
+            wants_recording: query.text(&["scorecard"]).is_none() || query.flag("scorecard")?,
         })
     }
 }
 
 /// The datasets that were named, or all, if they are few enough to hold in memory. Also counts their records.
-async fn chosen(app: &App, names: Vec<String>) -> Result<(Vec<String>, i64), Problem> {
+async fn chosen(app: &App, names: Vec<String>) -> Result<(Vec<DatasetVersion>, i64), Problem> {
     let mut datasets = app.in_time(async { Ok(app.store()?.data_version().await?) }).await?.datasets;
     if let Some(unknown) = names.iter().find(|&name| datasets.iter().all(|dataset| dataset.name != *name)) {
         return Err(store::Error::NoDataset(unknown.clone()).into());
@@ -111,7 +134,7 @@ async fn chosen(app: &App, names: Vec<String>) -> Result<(Vec<String>, i64), Pro
         );
         return Err(Problem::new(StatusCode::UNPROCESSABLE_ENTITY, detail));
     }
-    Ok((datasets.into_iter().map(|dataset| dataset.name).collect(), count))
+    Ok((datasets, count))
 }
 
 fn refusal(error: legacy::Error) -> Problem {
