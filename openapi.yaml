@@ -424,6 +424,34 @@ paths:
         4XX: {$ref: '#/components/responses/Refused'}
         '503': {$ref: '#/components/responses/Unavailable'}
 
+  /v1/datasets/{name}/export:
+    parameters: [{$ref: '#/components/parameters/Dataset'}]
+    get:
+      operationId: exportDataset
+      tags: [Data]
+      summary: Download a dataset as a GIS file
+      description: A heavy job. It gives what `lvf export` writes, with private fields only as the key allows.
+      parameters:
+        - {name: format, in: query, schema: {enum: [geojson, gpkg, csv, csv.gz, xml], default: geojson}}
+        - {name: schema, in: query, description: 'A built-in schema. Unless given, `nena-v3`. XML is always `metrogis`.', schema: {type: string}, example: nena-v3}
+        - {name: layer, in: query, description: 'Unless given, all.', schema: {$ref: '#/components/schemas/Layer'}}
+      responses:
+        '200':
+          description: The latest version. CSV files of several layers come in a zip.
+          headers:
+            X-Checkpoint: {description: 'Names the version, as `since` for the listing of changes.', schema: {type: string}}
+            X-Private-Fields: {description: It is `withheld` if any record was written without them., schema: {enum: [included, withheld]}}
+            X-Records-Left-Out: {description: The roads and boundaries that XML has no place for., schema: {type: integer}}
+          content:
+            application/geo+json: {schema: {type: object}}
+            application/geopackage+sqlite3: {}
+            text/csv: {schema: {type: string}}
+            application/gzip: {}
+            application/zip: {}
+            application/xml: {}
+        4XX: {$ref: '#/components/responses/Refused'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+
   /v1/datasets/{name}/findings:
     parameters: [{$ref: '#/components/parameters/Dataset'}]
     get:
@@ -574,16 +602,36 @@ paths:
         4XX: {$ref: '#/components/responses/Refused'}
         '503': {$ref: '#/components/responses/Unavailable'}
 
+  /v1/scorecard:
+    get:
+      operationId: getScorecard
+      tags: [Data]
+      summary: See how each dataset is doing
+      description: It gives stored figures. Servers check new versions in the background, and this request hastens that.
+      parameters:
+        - name: versions
+          in: query
+          description: A trend has this many of the last versions, of the last imports and rollbacks, and of the last compared.
+          schema: {type: integer, minimum: 1, maximum: 100, default: 12}
+      responses:
+        '200':
+          description: The datasets that have not been removed, in order of name.
+          content:
+            application/json: {schema: {$ref: '#/components/schemas/Scorecard'}}
+        4XX: {$ref: '#/components/responses/Refused'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+
   /v1/compare:
     post:
       operationId: compare
       tags: [Data]
       summary: Match an ALI extract or an MSAG against the GIS data
-      description: A heavy job, with scope `read`. The file is held in memory, and nothing of it is kept or logged.
+      description: A heavy job, with scope `read`. The file is held in memory, and none of its rows is kept or logged.
       parameters:
         - {name: dataset, in: query, description: 'Repeat it for several. Unless given, all.', schema: {type: string}}
         - {name: layout, in: query, description: 'For fixed-width text. Unless given, the one that fits.', schema: {enum: [ali, msag]}}
         - {name: column, in: query, description: '`HEADER=FIELD`, or `FROM-TO=FIELD` in fixed-width text. Repeat it for each.', schema: {type: string}}
+        - {name: scorecard, in: query, description: Whether the match rate may be stored on the dataset's scorecard., schema: {type: boolean, default: true}}
         - {name: limit, in: query, description: The most failing rows to list in JSON., schema: {type: integer, minimum: 0, maximum: 100000, default: 1000}}
         - {name: format, in: query, description: '`csv` gives every failing row, and nothing else. `both` is the JSON, with that CSV as one more member.', schema: {enum: [json, csv, both]}}
       requestBody:
@@ -597,6 +645,8 @@ paths:
       responses:
         '200':
           description: The comparison.
+          headers:
+            X-Match-Rate-Stored: {description: Whether the match rate was stored on the dataset's scorecard., schema: {type: boolean}}
           content:
             application/json: {schema: {$ref: '#/components/schemas/Comparison'}}
             text/csv: {schema: {type: string}}
@@ -1776,6 +1826,65 @@ components:
             resolved: {type: string, format: date-time}
         callback: {enum: [notAsked, notAllowed, waiting, delivered, failed, null]}
         callbackAttempts: {type: integer}
+    Scorecard:
+      type: object
+      required: [datasets]
+      properties:
+        datasets: {type: array, items: {$ref: '#/components/schemas/DatasetScore'}}
+    DatasetScore:
+      allOf: [{$ref: '#/components/schemas/Dataset'}]
+      required: [ageDays, lastImport, agencies, check, findings, reports, matchRate, trend]
+      unevaluatedProperties: false
+      properties:
+        ageDays: {type: integer, description: Whole days since the latest version was made.}
+        lastImport: {type: [string, 'null'], format: date-time, description: When a file was last imported or published.}
+        agencies: {type: [array, 'null'], items: {type: string}, description: Those that keep its points and roads. Null until its first check.}
+        check: {enum: [current, waiting, tooLarge], description: Whether `findings` are up to date.}
+        findings: {anyOf: [{$ref: '#/components/schemas/FindingCounts'}, {type: 'null'}]}
+        reports: {anyOf: [{$ref: '#/components/schemas/ReportCounts'}, {type: 'null'}]}
+        matchRate: {anyOf: [{$ref: '#/components/schemas/MatchRate'}, {type: 'null'}]}
+        trend: {type: array, items: {$ref: '#/components/schemas/VersionScore'}, description: Newest first.}
+    VersionScore:
+      allOf: [{$ref: '#/components/schemas/Counts'}]
+      required: [version, kind, made, findings, reports, matchRates]
+      unevaluatedProperties: false
+      properties:
+        version: {type: integer}
+        kind: {$ref: '#/components/schemas/VersionKind'}
+        made: {type: string, format: date-time}
+        findings: {anyOf: [{$ref: '#/components/schemas/FindingCounts'}, {type: 'null'}]}
+        reports: {anyOf: [{$ref: '#/components/schemas/ReportCounts'}, {type: 'null'}]}
+        matchRates: {type: array, items: {$ref: '#/components/schemas/MatchRate'}}
+    FindingCounts:
+      type: object
+      required: [version, checked, critical, warnings, accepted, betweenDatasets]
+      properties:
+        version: {type: integer, description: The version that was checked.}
+        checked: {type: string, format: date-time}
+        critical: {type: integer}
+        warnings: {type: integer}
+        accepted: {type: integer, description: These are in neither of the other counts.}
+        betweenDatasets: {type: boolean, description: 'False if the version had been replaced when it was checked, so that findings between datasets are not counted.'}
+    ReportCounts:
+      description: 'For a version, as they stood when it was made. Only a key that may list the reports sees them counted.'
+      type: object
+      required: [open, oldest]
+      properties:
+        open: {type: integer}
+        oldest: {type: [string, 'null'], format: date-time, description: When the oldest open report was received.}
+    MatchRate:
+      description: The totals of a comparison with an ALI extract or an MSAG.
+      type: object
+      required: [kind, version, compared, rows, pointsPercent, roadsPercent, targetPercent, meetsTarget]
+      properties:
+        kind: {enum: [ali, msag]}
+        version: {type: integer, description: The version that was compared.}
+        compared: {type: string, format: date-time}
+        rows: {type: integer}
+        pointsPercent: {type: [number, 'null']}
+        roadsPercent: {type: [number, 'null']}
+        targetPercent: {type: integer}
+        meetsTarget: {type: boolean}
     Comparison:
       type: object
       required: [summary, fixes, fixCount, failures, layout, columns, notes]

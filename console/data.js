@@ -75,6 +75,7 @@ function datasetCard(name) {
     ),
     pointFinder(path),
     versions(name, path),
+    exportForm(path),
     quality.element,
   );
   return { element, update };

@@ -8,6 +8,7 @@ import { showEditor } from "./editor.js";
 import * as map from "./map.js";
 import { showReference } from "./reference.js";
 import { showReports } from "./reports.js";
+import { showScorecard } from "./scorecard.js";
 import { showValidate } from "./validate.js";
 import { showWatchlists } from "./watchlists.js";
 import "./key.js";
@@ -23,6 +24,7 @@ const VIEWS = new Map([
   ["drafts", { title: "Drafts", hasMap: true, show: showDrafts }],
   ["reports", { title: "Reports", hasMap: true, show: showReports }],
   ["compare", { title: "MSAG and ALI", show: showCompare }],
+  ["scorecard", { title: "Scorecard", show: showScorecard }],
   ["api", { title: "API", show: showReference }],
 ]);
 

@@ -52,6 +52,8 @@ mod discrepancy;
 
 mod legacy;
 
+mod scorecard;
+
 mod watch;
 
 mod webhook;

@@ -11,7 +11,7 @@ use crate::server::Settings;
 
 /// The settings that are not in a section, and the sections, as a variable's name gives them.
 const TOP_LEVEL: [&str; 4] = ["listen", "database", "poll_seconds", "cache_dir"];
-const SECTIONS: [&str; 14] = [
+const SECTIONS: [&str; 15] = [
     "validation_required",
     "validation",
     "access",
@@ -24,6 +24,7 @@ const SECTIONS: [&str; 14] = [
     "i3",
     "reports",
     "compare",
+    "scorecard",
     "drafts",
     "watchlists",
 ];

@@ -57,6 +57,8 @@ pub struct App {
     pub storing_lists: Turns<Client>,
     /// Held by the one quality check that may run.
     pub latest_check: Arc<Mutex<Option<Checked>>>,
+    /// Notified when someone asks for the scorecard while versions are waiting to be checked.
+    pub scores_wanted: Notify,
     /// When a caller with a key was last refused for want of room.
     pub last_overload: ArcSwapOption<Instant>,
     /// Notified when the certificates and revocation lists have been read again.
@@ -74,6 +76,7 @@ impl App {
             upstreams: ArcSwap::from_pointee(Upstreams::new(&settings.lost).map_err(Error::Setting)?),
             logging: Logging::start(&settings.i3, background::yield_to_requests).map_err(Error::Setting)?,
             trust_changed: Notify::new(),
+            scores_wanted: Notify::new(),
             last_overload: ArcSwapOption::empty(),
             data: LiveData::default(),
             metrics: Metrics::default(),

@@ -25,6 +25,7 @@ mod resolving;
 mod router;
 mod routes;
 mod saving;
+mod scoring;
 mod self_wake;
 mod settings;
 mod tls;
@@ -92,6 +93,7 @@ impl Server {
         let app = Arc::new(App::new(settings, store)?);
         let stack = Arc::new(router::router(&app)?);
         delivery::start(&app)?;
+        scoring::start(&app);
         let finishing = reload::start(app.clone(), start).map_err(Error::Thread)?;
         key_usage::start(&app, &finishing);
         announce::start(&app, tls.clone(), &finishing).await?;

@@ -9,7 +9,7 @@ use axum::http::Uri;
 use axum::http::request::Parts;
 
 use super::problem::Problem;
-use crate::record::Position;
+use crate::record::{Layer, Position};
 
 pub struct Query(pub Vec<(String, String)>);
 
@@ -117,6 +117,11 @@ impl Query {
             }
         }
         Ok(())
+    }
+
+    pub fn layer(&self) -> Result<Option<Layer>, Problem> {
+        let unknown = || Problem::bad_request("layer must be addressPoint, roadCenterline or serviceBoundary.");
+        self.text(&["layer"]).map(|name| Layer::from_name(name).ok_or_else(unknown)).transpose()
     }
 
     pub fn position(&self) -> Result<Option<Position>, Problem> {

@@ -11,8 +11,8 @@ use super::app::App;
 use super::layers::{Stack, needs};
 use super::problem::Problem;
 use super::routes::{
-    accepted, batch, compare, console, datasets, discrepancies, drafts, edit, findings, health, lost, map, polling,
-    records, reports, search, validate, watchlists, webhooks,
+    accepted, batch, compare, console, datasets, discrepancies, drafts, edit, export, findings, health, lost, map,
+    polling, records, reports, scorecard, search, validate, watchlists, webhooks,
 };
 use crate::store::Scope::{Read, Validate, Write};
 
@@ -36,8 +36,10 @@ pub fn router(app: &Arc<App>) -> Result<Stack, Error> {
         ("/v1/datasets", get(needs(Read, datasets::list))),
         ("/v1/datasets/{name}/versions", get(needs(Read, datasets::versions).querying())),
         ("/v1/datasets/{name}/changes", get(needs(Read, records::changes).querying())),
+        ("/v1/datasets/{name}/export", get(needs(Read, export::export).untimed())),
         ("/v1/datasets/{name}/findings", get(needs(Read, findings::findings).untimed())),
         ("/v1/records/{nguid}/history", get(needs(Read, records::history).querying())),
+        ("/v1/scorecard", get(needs(Read, scorecard::scorecard).querying())),
         // Editing.
         ("/v1/datasets/{name}/records", get(needs(Read, records::list).querying()).post(needs(Write, edit::create))),
         (

@@ -29,6 +29,7 @@ pub struct Settings {
     pub editing: SaveRules,
     pub reports: crate::discrepancy::Settings,
     pub compare: crate::legacy::Settings,
+    pub scorecard: crate::scorecard::Settings,
     pub drafts: drafts::Settings,
     pub watchlists: watch::Settings,
 }
@@ -126,6 +127,7 @@ impl Default for Settings {
             editing: SaveRules::default(),
             reports: Default::default(),
             compare: Default::default(),
+            scorecard: Default::default(),
             drafts: drafts::Settings::default(),
             watchlists: watch::Settings::default(),
         }

@@ -16,6 +16,7 @@ impl Store {
         error::check_name(dataset)?;
         let (mut transaction, json) = (self.pool.write().await?, row::to_json(acceptance));
         transaction.execute(ACCEPT, &[dataset.into(), (&acceptance.id).into(), (&json).into()]).await?;
+        transaction.outdate_score(dataset).await?;
         transaction.commit().await
     }
 
@@ -24,6 +25,7 @@ impl Store {
         const REOPEN: &str = "DELETE FROM accepted_findings WHERE dataset = $1 AND id = $2";
         let mut transaction = self.pool.write().await?;
         let was_accepted = transaction.execute(REOPEN, &[dataset.into(), id.into()]).await? > 0;
+        transaction.outdate_score(dataset).await?;
         transaction.commit().await?;
         Ok(was_accepted)
     }

@@ -81,6 +81,7 @@ pub fn about_the_library(server: &Server, method: &str, pattern: &str) -> Call {
     match (method, pattern) {
         ("GET", "/v1/datasets/{name}/records") => server.call(method, &format!("{path}?limit=1000")),
         ("GET", "/v1/datasets/{name}/changes") => server.call(method, &format!("{path}?since=0&limit=1000")),
+        ("GET", "/v1/datasets/{name}/export" | "/v1/scorecard") => server.call(method, &path),
         ("GET", _) => server.call(method, &format!("{path}?{query}")),
         (_, "/v1/validate/batch") => server.call(method, &path).body("text/csv", format!("text\n\"{text}\"\n")),
         (_, "/v1/validate" | "/v1/parse") => server.call(method, &path).json(&json!({"text": text})),
@@ -262,6 +263,7 @@ fn private_fields_go_only_to_a_key_that_may_read_that_agency() {
         for secret in PRIVATE {
             let whole_records = [
                 "/v1/datasets/{name}/changes",
+                "/v1/datasets/{name}/export",
                 "/v1/datasets/{name}/records",
                 "/v1/records/{nguid}",
                 "/v1/records/{nguid}/history",

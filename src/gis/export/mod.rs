@@ -84,7 +84,7 @@ pub fn export(
         "nena"
     }))?;
     if container == Container::Xml && mapping.name != transfer::SCHEMA {
-        return Err(unwritable(format!("only the {} schema has an XML form", transfer::SCHEMA)));
+        return Err(Error::Option(format!("only the {} schema has an XML form", transfer::SCHEMA)));
     }
     let beside = |content: Content| {
         path.with_file_name(format!("{}.{}{ending}", &name[..name.len() - ending.len()], content.key()))

@@ -59,6 +59,17 @@ impl Jobs {
         tokio::time::timeout(WAIT_AT_SHUTDOWN, self.in_background.wait()).await.ok();
     }
 
+    /// Runs work that no client asked for. It shares the memory budget and the time limit, and is not one of
+    /// `limits.heavy_jobs`, so its caller runs one at a time. It is cancelled if this future is dropped.
+    pub async fn run_for_server<T: Send + 'static>(
+        &self,
+        work: impl FnOnce(&Job) -> Result<T, Problem> + Send + 'static,
+    ) -> Result<T, Problem> {
+        let started = self.start((), work)?;
+        let _cancel = CancelOnDrop(started.job.clone());
+        started.result().await
+    }
+
     /// Starts a job's thread. `held` is dropped when the work ends, before its result is known.
     fn start<T: Send + 'static>(
         &self,

@@ -165,6 +165,12 @@ impl Caller {
 
     /// Private fields go to a key that may read, unless it is bound to another agency.
     pub fn may_see_private(&self, stored: &StoredRecord) -> bool {
-        self.0.as_ref().is_some_and(|key| key.scope >= Scope::Read && (key.agency.is_none() || self.owns(stored)))
+        self.may_see_private_of(stored.record.agency.as_deref().unwrap_or(&stored.dataset))
+    }
+
+    /// [`may_see_private`](Self::may_see_private), for the records of this agency.
+    pub fn may_see_private_of(&self, owner: &str) -> bool {
+        let is_allowed = |key: &Arc<ApiKey>| key.agency.as_deref().is_none_or(|agency| text::same(agency, owner));
+        self.0.as_ref().is_some_and(|key| key.scope >= Scope::Read && is_allowed(key))
     }
 }

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use axum::http::header::{AUTHORIZATION, CONTENT_TYPE, ETAG, IF_MATCH, LOCATION, RETRY_AFTER};
+use axum::http::header::{AUTHORIZATION, CONTENT_DISPOSITION, CONTENT_TYPE, ETAG, IF_MATCH, LOCATION, RETRY_AFTER};
 use axum::http::{HeaderName, HeaderValue, Method};
 use tower_http::cors::{AllowOrigin, CorsLayer};
 
@@ -11,6 +11,13 @@ use super::observe::{DATA_VERSION, REQUEST_ID};
 use crate::server::Error;
 
 const IDEMPOTENCY_KEY: HeaderName = HeaderName::from_static("idempotency-key");
+/// What an export says about its file.
+pub const CHECKPOINT: HeaderName = HeaderName::from_static("x-checkpoint");
+pub const PRIVATE_FIELDS: HeaderName = HeaderName::from_static("x-private-fields");
+pub const RECORDS_LEFT_OUT: HeaderName = HeaderName::from_static("x-records-left-out");
+
+/// Whether a comparison changed a scorecard.
+pub const MATCH_RATE_STORED: HeaderName = HeaderName::from_static("x-match-rate-stored");
 
 /// `None` when no origin is configured.
 pub fn cors(origins: &[String]) -> Result<Option<CorsLayer>, Error> {
@@ -29,7 +36,18 @@ pub fn cors(origins: &[String]) -> Result<Option<CorsLayer>, Error> {
     let layer =
         CorsLayer::new().allow_origin(allowed).allow_methods([Method::GET, Method::POST, Method::PUT, Method::DELETE]);
     let layer = layer.allow_headers([AUTHORIZATION, CONTENT_TYPE, IF_MATCH, API_KEY, REQUEST_ID, IDEMPOTENCY_KEY]);
-    Ok(Some(layer.expose_headers([ETAG, LOCATION, RETRY_AFTER, REQUEST_ID, DATA_VERSION])))
+    Ok(Some(layer.expose_headers([
+        ETAG,
+        LOCATION,
+        RETRY_AFTER,
+        REQUEST_ID,
+        DATA_VERSION,
+        CONTENT_DISPOSITION,
+        CHECKPOINT,
+        PRIVATE_FIELDS,
+        RECORDS_LEFT_OUT,
+        MATCH_RATE_STORED,
+    ])))
 }
 
 /// For a request whose origin has been found among those of the search keys.

@@ -11,6 +11,7 @@ mod search_keys;
 mod stack;
 
 pub use access::Caller;
+pub use cors::{CHECKPOINT, MATCH_RATE_STORED, PRIVATE_FIELDS, RECORDS_LEFT_OUT};
 pub use guard::needs;
 pub use observe::DATA_VERSION;
 pub use origin::is_local;

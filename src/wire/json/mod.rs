@@ -4,6 +4,7 @@ mod record;
 mod reply;
 mod request;
 
+pub(crate) use record::without_private_fields;
 pub use record::{RecordBody, RecordReply};
 pub(crate) use reply::NearbyReply;
 pub use reply::{AnswerReply, CompletionReply, FoundReply};

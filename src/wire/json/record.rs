@@ -118,16 +118,27 @@ fn not_null<'de, T: Deserialize<'de>, D: Deserializer<'de>>(deserializer: D) -> 
     T::deserialize(deserializer).map(Some)
 }
 
+/// A record as it is shown, or exported, to a caller who may not see its private fields.
+pub(crate) fn without_private_fields(mut record: Record) -> Record {
+    record.attributes.retain(|name, _| is_public_attribute(name));
+    let addresses = match &mut record.feature {
+        Feature::Point(point) => vec![&mut point.address],
+        Feature::Road(road) => vec![&mut road.street, &mut road.left.place, &mut road.right.place],
+        Feature::Boundary(_) => Vec::new(),
+    };
+    for address in addresses {
+        *address = address.select(address.present() - ElementSet::PRIVATE);
+    }
+    record
+}
+
 impl RecordReply {
-    pub fn new(mut record: Record, shows_private: bool) -> Self {
-        record.attributes.retain(|name, _| shows_private || is_public_attribute(name));
+    pub fn new(record: Record, shows_private: bool) -> Self {
+        let record = if shows_private { record } else { without_private_fields(record) };
         let layer = record.layer();
-        let visible = |address: Address| {
-            if shows_private { address } else { address.select(address.present() - ElementSet::PRIVATE) }
-        };
         let side = |RoadSide { place, range, validates, aliases }| {
             Box::new(Side {
-                place: visible(place),
+                place,
                 from: range.from,
                 to: range.to,
                 parity: range.parity,
@@ -139,7 +150,7 @@ impl RecordReply {
             Feature::Point(AddressPoint { address, position, elevation, aliases, replaced_by }) => {
                 FeatureReply::Point {
                     full_address: address.one_line(),
-                    address: visible(address),
+                    address,
                     location: position,
                     elevation,
                     aliases,
@@ -149,7 +160,7 @@ impl RecordReply {
             Feature::Road(road) => {
                 let line = road.line.iter().map(|part| part.coords().map(|&coord| coord.into()).collect()).collect();
                 FeatureReply::Road {
-                    street: visible(road.street),
+                    street: road.street,
                     left: side(road.left),
                     right: side(road.right),
                     line,
