@@ -4,6 +4,7 @@ import { get, key, latestOnly } from "./api.js";
 import { pointFinder, unsavedPoints } from "./data-points.js";
 import { QualityPanel } from "./data-quality.js";
 import { button, byId, count, fill, h, problem, route, table, when } from "./dom.js";
+import { exportForm } from "./export.js";
 import { rollbackForm } from "./rollback.js";
 
 const VERSIONS_LISTED = 50;
