@@ -5,6 +5,7 @@ use serde::de::DeserializeOwned;
 use serde_json::json;
 
 use super::report::Resolution;
+use super::same_id::SameId;
 use super::{Callback, Filing, Outcome, Refusal, Report, Settings, Subject};
 use crate::store::{Error, Filed, NewReport, ResolvedReport, Store, StoredReport};
 use crate::validate::{Policy, Validator};
@@ -37,7 +38,7 @@ impl Desk<'_> {
             Filed::IdTaken => Err(Refusal::IdTaken),
             Filed::TooManyOpen => Err(Refusal::TooManyOpen(most_open)),
             Filed::New | Filed::Again => {
-                let filed = self.find(&claim.reporting_agency, &claim.report_id).await?;
+                let filed = self.find(&claim.reporting_agency, &claim.report_id).await?.filed_by(filed_by);
                 Ok(filed.ok_or_else(|| Error::Unavailable("a report that was filed cannot be read back".into()))?)
             }
         }
@@ -47,8 +48,9 @@ impl Desk<'_> {
         self.store.report(id).await?.map(decode).transpose()
     }
 
-    pub async fn find(self, reporting_agency: &str, report_id: &str) -> Result<Option<Report>, Error> {
-        self.store.report_of(reporting_agency.trim(), report_id.trim()).await?.map(decode).transpose()
+    pub async fn find(self, reporting_agency: &str, report_id: &str) -> Result<SameId, Error> {
+        let stored = self.store.reports_named(reporting_agency.trim(), report_id.trim()).await?;
+        Ok(SameId::new(stored.into_iter().map(decode).collect::<Result<_, _>>()?))
     }
 
     pub async fn queue(

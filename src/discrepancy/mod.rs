@@ -8,12 +8,14 @@ pub(crate) mod desk;
 mod filing;
 pub(crate) mod messages;
 mod report;
+mod same_id;
 mod settings;
 mod settlement;
 mod subject;
 
 pub(crate) use filing::{Answered, Filing, QueueAnswer};
 pub(crate) use report::{Callback, Outcome, Report};
+pub(crate) use same_id::SameId;
 pub use settings::Settings;
 pub(crate) use settings::web_address;
 pub(crate) use settlement::Settlement;
@@ -26,8 +28,12 @@ pub(crate) enum Refusal {
     Unreadable(String),
     #[error("{0}")]
     NotOurs(String),
-    #[error("This agency has already filed another report with this discrepancyReportId.")]
+    #[error("This sender has already filed another report with this discrepancyReportId.")]
     IdTaken,
+    #[error(
+        "Several senders have filed a report under this name and id. Resolve the right one in the queue, at /v1/reports."
+    )]
+    SeveralSenders,
     #[error("This sender has {0} open reports, which is the limit. File more once some are resolved.")]
     TooManyOpen(u32),
     #[error("The report has been resolved already.")]

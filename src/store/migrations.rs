@@ -31,6 +31,7 @@ const FILES: &[(&str, [&str; 2])] = &[
     both!("0005_reports.sql"),
     both!("0006_authors.sql"),
     both!("0008_deliveries.sql"),
+    both!("0009_report_senders.sql"),
     both!("0011_scorecard.sql"),
     both!("0013_key_terms.sql"),
 ];

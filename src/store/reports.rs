@@ -62,16 +62,17 @@ impl Store {
         forget_before: Timestamp,
     ) -> Result<Filed, Error> {
         const FORGET: &str = "DELETE FROM reports WHERE resolved_at < $1 AND callback_due IS NULL";
-        const EARLIER: &str = "SELECT filed_by, contents FROM reports WHERE reporting_agency = $1 AND report_id = $2";
+        const EARLIER: &str =
+            "SELECT contents FROM reports WHERE reporting_agency = $1 AND report_id = $2 AND filed_by = $3";
         const OPEN: &str = "SELECT COUNT(*) FROM reports WHERE filed_by = $1 AND resolved_at IS NULL";
         const INSERT: &str =
-            "INSERT INTO reports (reporting_agency, report_id, id, filed_by, agency, received_at, body, contents)
-            VALUES ($1, $2, $3, $4, $5, $6, $7, $8) ON CONFLICT (reporting_agency, report_id) DO NOTHING";
+            "INSERT INTO reports (reporting_agency, report_id, filed_by, id, agency, received_at, body, contents)
+            VALUES ($1, $2, $3, $4, $5, $6, $7, $8) ON CONFLICT (reporting_agency, report_id, filed_by) DO NOTHING";
         let NewReport { id, report_id, filed_by, body, contents, .. } = report;
         let [reporter, agency] = [report.reporting_agency, report.agency].map(text::fold);
         let received = write_time(report.received);
         let values =
-            [reporter.as_str(), report_id, id, filed_by, agency.as_str(), &received, body, contents].map(Value::from);
+            [reporter.as_str(), report_id, filed_by, id, agency.as_str(), &received, body, contents].map(Value::from);
 
         let mut transaction = self.pool.write().await?;
         transaction.execute(FORGET, &[(&write_time(forget_before)).into()]).await?;
@@ -79,8 +80,8 @@ impl Store {
         if open < most_open.into() && transaction.execute(INSERT, &values).await? == 1 {
             return transaction.commit().await.map(|()| Filed::New);
         }
-        Ok(match transaction.optional::<(String, String)>(EARLIER, &values[..2]).await? {
-            Some((earlier_sender, earlier)) if earlier_sender == filed_by && earlier == contents => Filed::Again,
+        Ok(match transaction.optional::<(String,)>(EARLIER, &values[..3]).await? {
+            Some((earlier,)) if earlier == contents => Filed::Again,
             Some(_) => Filed::IdTaken,
             None => Filed::TooManyOpen,
         })
@@ -90,10 +91,10 @@ impl Store {
         Ok(self.select_reports(select_reports!("WHERE id = $1"), &[id.into()]).await?.pop())
     }
 
-    /// By the names that its reporter gave.
-    pub(crate) async fn report_of(&self, reporter: &str, report_id: &str) -> Result<Option<StoredReport>, Error> {
-        const FIND: &str = select_reports!("WHERE reporting_agency = $1 AND report_id = $2");
-        Ok(self.select_reports(FIND, &[text::fold(reporter).as_str().into(), report_id.into()]).await?.pop())
+    /// By the names that their senders gave, oldest first. Each sender has one at most.
+    pub(crate) async fn reports_named(&self, reporter: &str, report_id: &str) -> Result<Vec<StoredReport>, Error> {
+        const FIND: &str = select_reports!("WHERE reporting_agency = $1 AND report_id = $2 ORDER BY id");
+        self.select_reports(FIND, &[text::fold(reporter).as_str().into(), report_id.into()]).await
     }
 
     /// The report as it was sent.

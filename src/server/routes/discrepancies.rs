@@ -9,7 +9,7 @@ use chrono::Utc;
 use serde_json::Value;
 
 use super::reports::desk;
-use crate::discrepancy::{Answered, Filing, QueueAnswer, Refusal, Report, Subject, messages};
+use crate::discrepancy::{Answered, Filing, QueueAnswer, Refusal, Report, SameId, Subject, messages};
 use crate::i3::{self, Direction};
 use crate::quality::ConcernKind;
 use crate::server::app::App;
@@ -99,10 +99,8 @@ pub async fn resolve(
     let key = caller.0.as_deref().ok_or_else(not_theirs)?;
     let text = submitted.text().map_err(refused)?;
     let Answered { reporting_agency, report_id, outcome, comments } = Answered::read(&text).map_err(refused)?;
-    let report = find(&app, &reporting_agency, &report_id).await?;
-    if !report.may_be_resolved_by(key) {
-        return Err(not_theirs());
-    }
+    let reports = find(&app, &reporting_agency, &report_id).await?;
+    let report = reports.resolvable_by(key).map_err(refused)?.ok_or_else(not_theirs)?;
     app.logging.discrepancy_report(Direction::Incoming, "DiscrepancyResolution", &text);
     // i3 has no way to confirm, and the agency's next import may bring the address. The reporter is told how it stands.
     let confirmations = Confirmations::only(ConcernKind::StillInvalid);
@@ -112,16 +110,19 @@ pub async fn resolve(
     Ok((StatusCode::CREATED, body::json(&messages::resolution(&report, &app.settings.reports))).into_response())
 }
 
-async fn find(app: &App, reporting_agency: &str, report_id: &str) -> Result<Report, Problem> {
-    let report = desk(app)?.find(reporting_agency, report_id).await?;
-    report.ok_or_else(|| UNKNOWN_REPORT.because("That agency has filed no report with this id."))
+async fn find(app: &App, reporting_agency: &str, report_id: &str) -> Result<SameId, Problem> {
+    let reports = desk(app)?.find(reporting_agency, report_id).await?;
+    if reports.is_empty() {
+        return Err(UNKNOWN_REPORT.because("That agency has filed no report with this id."));
+    }
+    Ok(reports)
 }
 
 async fn polled(app: &App, caller: &Caller, query: &Query) -> Result<Report, Problem> {
     // The second name is the one in the standard's prose.
     let asked = query.text(&["agencyName", "reportingAgencyName"]).zip(query.text(&["discrepancyReportId"]));
     let (agency, id) = asked.ok_or_else(|| UNSPECIFIED.because("Give agencyName and discrepancyReportId."))?;
-    let report = Some(find(app, agency, id).await?).filter(|report| report.may_be_polled_by(caller.0.as_deref()));
+    let report = find(app, agency, id).await?.polled_by(caller.0.as_deref());
     report.ok_or_else(|| UNAUTHORIZED_REPORTER.because("Ask with the key that filed the report."))
 }
 
