@@ -1,7 +1,7 @@
 // A dataset's quality findings, and accepting one with a reason.
 
 import { get, key, post, send } from "./api.js";
-import { badge, button, count, fill, h, problem, route, table, words } from "./dom.js";
+import { badge, button, count, fill, h, problem, route, table, when, words } from "./dom.js";
 import { field, submitWith } from "./forms.js";
 import * as map from "./map.js";
 import { spotList } from "./spot-list.js";
@@ -9,10 +9,25 @@ import { spotList } from "./spot-list.js";
 /** @param {string} dataset */
 const acceptedPath = (dataset) => `v1/datasets/${encodeURIComponent(dataset)}/accepted-findings`;
 
+/** Titles for the kinds and subkinds whose own names would not read well. @type {Record<string, string>} */
+const TITLES = {
+  psapGap: "gap between PSAP areas",
+  psapOverlap: "overlapping PSAP areas",
+  borderGap: "gap at a neighbour’s border",
+  borderOverlap: "overlap with a neighbour’s PSAP area",
+  roadEndsApart: "road that does not meet a neighbour’s",
+  outsideTerritory: "outside the agency’s territory",
+  roadOutsideTerritory: "road outside the agency’s territory",
+  territoryGap: "gap between territories",
+  territoryOverlap: "overlapping territories",
+};
+
 /** @param {Finding} finding @returns {Spot} */
 export function findingSpot({ severity, message, location }) {
   const isCritical = severity === "critical";
-  return { location, tone: isCritical ? "bad" : "warn", tag: isCritical ? "Critical" : "Warning", text: message };
+  // The message is part of a finding's id, so its advice for the command line is reworded only here.
+  const text = message.replace(/with --set \w+=VALUE/, "once for the whole file when you upload it");
+  return { location, tone: isCritical ? "bad" : "warn", tag: isCritical ? "Critical" : "Warning", text };
 }
 
 /** @param {string} dataset @param {Finding} finding @param {() => unknown} afterwards */
@@ -27,8 +42,10 @@ export function acceptance(dataset, finding, afterwards) {
 
 /** @param {string} dataset @param {QualityReport} report @param {() => unknown} checkAgain */
 export function qualityReport(dataset, { critical, warnings, accepted, findings, skipped }, checkAgain) {
-  const kinds = Map.groupBy(findings, (finding) => finding.kind);
-  const options = [...kinds].map(([kind, some]) => new Option(`${words(kind)} (${count(some.length)})`, kind));
+  const kinds = Map.groupBy(findings, (finding) => finding.subkind ?? finding.kind);
+  const options = [...kinds].map(
+    ([kind, some]) => new Option(`${TITLES[kind] ?? words(kind)} (${count(some.length)})`, kind),
+  );
   const filter = h("select", { ariaLabel: "Kind of finding" }, new Option("Every kind", ""), ...options);
   const listed = h("div");
   function spotOf(/** @type {Finding} */ finding) {
@@ -65,14 +82,16 @@ export function qualityReport(dataset, { critical, warnings, accepted, findings,
 function acceptedFindings(dataset, number, checkAgain) {
   const body = h("div");
   const fail = (/** @type {unknown} */ error) => fill(body, problem(error));
-  function row(/** @type {Acceptance} */ { id, message, reason }) {
+  function row(/** @type {Acceptance} */ { id, message, reason, author, agency, made }) {
     const reopen = () => send(`${acceptedPath(dataset)}?id=${id}`, { method: "DELETE" }).then(checkAgain, fail);
-    return [h("div", {}, message, h("p", "muted small", reason)), button("Reopen", reopen, "link")];
+    const by = [author, agency].filter(Boolean).join(" of ");
+    const signature = h("p", "muted small", by ? `Accepted by ${by}, ${when(made)}` : `Accepted ${when(made)}`);
+    return [h("div", {}, message, h("p", "muted small", reason), signature), button("Reopen", reopen, "link")];
   }
   async function load() {
     /** @type {{accepted: Acceptance[]}} */
     const { accepted } = await get(acceptedPath(dataset));
-    fill(body, table(["Finding and reason", ""], accepted.map(row)));
+    fill(body, table(["Finding and reason", "Action"], accepted.map(row)));
   }
   return h("details", { ontoggle: () => load().catch(fail) }, h("summary", {}, `${count(number)} accepted`), body);
 }

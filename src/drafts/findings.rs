@@ -63,8 +63,8 @@ impl Findings {
         }
         wanted.order_by_key(|&(_, _, is_new, reason)| (reason.is_some(), !is_new));
         for (finding, id, is_new, reason) in wanted.into_iter().take(MAX_LISTED) {
-            let Value::Object(mut rest) = json!(finding) else { continue };
-            rest.retain(|name, _| !["records", "severity"].contains(&name.as_str()));
+            let Value::Object(mut rest) = json!(finding.identified()) else { continue };
+            rest.retain(|name, _| !["id", "records", "severity"].contains(&name.as_str()));
             let (accepted, severity) = (reason.map(str::to_owned), finding.severity.name().to_owned());
             findings.listed.push(Listed { is_new, accepted, id, records: finding.records, severity, rest });
         }

@@ -14,7 +14,7 @@ use crate::address::Element;
 use crate::record::{Lifetime, ServiceBoundary};
 
 /// Raise it with every change to what a block holds. A block of another format must not be read.
-pub const FORMAT: u32 = 5;
+pub const FORMAT: u32 = 6;
 
 pub fn of_town(town: &Town) -> Vec<Vec<u8>> {
     town.segments().iter().map(|segment| segment.to_block()).collect()
@@ -39,14 +39,16 @@ pub(crate) fn town_of(segments: Vec<Segment>) -> Option<Town> {
 }
 
 pub fn of_boundaries(boundaries: &[Arc<Boundary>]) -> Vec<u8> {
-    let parts: Vec<_> = boundaries.iter().map(|it| (&it.nguid, &it.lifetime, &it.service)).collect();
+    let parts: Vec<_> = boundaries.iter().map(|it| (&it.nguid, &it.agency, &it.lifetime, &it.service)).collect();
     serde_json::to_vec(&parts).expect("records have text keys, so they always serialise")
 }
 
 /// Puts a snapshot together again. `towns` are in the order that it had them in.
 pub fn snapshot(towns: Vec<Arc<Town>>, boundaries: &[u8], version: DataVersion) -> Option<Snapshot> {
-    let boundaries: Vec<(String, Lifetime, ServiceBoundary)> = serde_json::from_slice(boundaries).ok()?;
-    let boundary = |(nguid, lifetime, service)| Arc::new(Boundary::new(nguid, lifetime, service));
+    let boundaries: Vec<(String, String, Lifetime, ServiceBoundary)> = serde_json::from_slice(boundaries).ok()?;
+    let boundary = |(nguid, agency, lifetime, service): (_, String, _, _)| {
+        Arc::new(Boundary::new(nguid, &agency, lifetime, service))
+    };
     Some(Snapshot {
         directory: Directory::new(towns),
         boundaries: Arc::new(Boundaries::new(boundaries.into_iter().map(boundary).collect())),

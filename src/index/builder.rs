@@ -57,7 +57,7 @@ impl SnapshotBuilder {
                 }
             }
             Feature::Boundary(service) => {
-                self.boundaries.insert(nguid.clone(), Some(Arc::new(Boundary::new(nguid, lifetime, *service))));
+                self.boundaries.insert(nguid.clone(), Some(Arc::new(Boundary::new(nguid, agency, lifetime, *service))));
             }
         }
     }
@@ -93,7 +93,7 @@ impl SnapshotBuilder {
         let mut boundaries = self.base.boundaries.clone();
         if !self.boundaries.is_empty() {
             let mut all: BTreeMap<_, _> =
-                boundaries.all.iter().map(|it| (it.nguid.clone(), Some(it.clone()))).collect();
+                boundaries.of_both_kinds().map(|it| (it.nguid.clone(), Some(it.clone()))).collect();
             all.extend(self.boundaries);
             boundaries = Arc::new(Boundaries::new(all.into_values().flatten().collect()));
         }

@@ -36,6 +36,7 @@ pub use builder::SnapshotBuilder;
 pub(crate) use directory::designators_conflict;
 pub use directory::{PlaceKind, PlaceName, without_designator};
 pub use entry::Entry;
+pub(crate) use extents::{enclosing, widened};
 pub use landmarks::Landmark;
 pub use lexicon::{Item, Lexicon};
 pub use nearest::Nearby;

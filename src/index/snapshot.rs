@@ -153,6 +153,21 @@ impl Snapshot {
         &self.boundaries.all
     }
 
+    /// In order of NGUID, in force or not.
+    pub(crate) fn provisioning_polygons(&self) -> &[Arc<Boundary>] {
+        &self.boundaries.provisioning
+    }
+
+    /// The provisioning polygons whose bounds touch `area`, in force or not.
+    pub(crate) fn provisioning_polygons_touching(&self, area: Rect) -> impl Iterator<Item = &Boundary> {
+        self.boundaries.provisioning_extents.touching(area).map(|index| &*self.boundaries.provisioning[index])
+    }
+
+    /// The service boundaries, and then the provisioning polygons.
+    pub(crate) fn all_areas(&self) -> Vec<Arc<Boundary>> {
+        self.boundaries.of_both_kinds().cloned().collect()
+    }
+
     /// The service boundaries whose bounds touch `area`, in force or not.
     pub fn boundaries_touching(&self, area: Rect) -> impl Iterator<Item = &Boundary> {
         self.boundaries.extents.touching(area).map(|index| &*self.boundaries.all[index])
@@ -181,10 +196,10 @@ impl Snapshot {
 
     /// A record as far as the index knows it: without its agency, attributes or private elements.
     pub fn record(&self, nguid: &str) -> Option<Record> {
-        if let Ok(index) = self.boundaries().binary_search_by(|boundary| boundary.nguid.as_str().cmp(nguid)) {
-            let boundary = &self.boundaries()[index];
-            let feature = Feature::Boundary(Box::new(boundary.service.clone()));
-            return Some(Record { lifetime: boundary.lifetime, ..Record::new(nguid, feature) });
+        for areas in [self.boundaries(), self.provisioning_polygons()] {
+            if let Ok(index) = areas.binary_search_by(|area| area.nguid.as_str().cmp(nguid)) {
+                return Some(Record { agency: None, ..areas[index].to_record() });
+            }
         }
         let entries: Vec<Entry<'_>> = self.find(nguid).collect();
         let first = *entries.first()?;

@@ -5,7 +5,9 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
+use super::subkind::Subkind;
 use super::{Finding, Kind};
+use crate::address::text;
 use crate::record::Timestamp;
 
 /// The store holds this as JSON, so a field may be added, with a default, but never renamed.
@@ -17,6 +19,11 @@ pub(crate) struct Acceptance {
     pub message: String,
     pub reason: String,
     pub made: Timestamp,
+    /// The name of the key that accepted it, and that key's agency. Acceptances from before these were kept have neither.
+    #[serde(default)]
+    pub author: Option<String>,
+    #[serde(default)]
+    pub agency: Option<String>,
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -26,8 +33,16 @@ pub(crate) struct Accepted(BTreeMap<String, Acceptance>);
 #[derive(Serialize)]
 pub(crate) struct Identified<'a> {
     pub id: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub subkind: Option<&'static str>,
     #[serde(flatten)]
     pub finding: &'a Finding,
+}
+
+impl Acceptance {
+    pub fn is_by(&self, agency: &str) -> bool {
+        self.agency.as_deref().is_some_and(|own| text::same(own, agency))
+    }
 }
 
 impl FromIterator<Acceptance> for Accepted {
@@ -39,6 +54,10 @@ impl FromIterator<Acceptance> for Accepted {
 impl Accepted {
     pub fn all(&self) -> impl ExactSizeIterator<Item = &Acceptance> {
         self.0.values()
+    }
+
+    pub fn get(&self, id: &str) -> Option<&Acceptance> {
+        self.0.get(id)
     }
 
     /// Why a finding with this id and so many records is accepted, if it is.
@@ -76,7 +95,7 @@ impl Finding {
     }
 
     pub(crate) fn identified(&self) -> Identified<'_> {
-        Identified { id: self.id(), finding: self }
+        Identified { id: self.id(), subkind: self.subkind().map(Subkind::name), finding: self }
     }
 }
 
@@ -98,6 +117,8 @@ mod tests {
                 message: it.message,
                 reason: "Known".into(),
                 made: Timestamp::UNIX_EPOCH,
+                author: None,
+                agency: None,
             })
             .collect();
         let open = [

@@ -2,8 +2,8 @@
 
 use geo::indexed::IntervalTreeMultiPolygon;
 use geo::{
-    Area as _, BooleanOps, BoundingRect, Coord, Intersects, MapCoords, MultiPolygon, Polygon, RemoveRepeatedPoints,
-    Validation, unary_union,
+    Area as _, BooleanOps, BoundingRect, Buffer, Coord, InteriorPoint, Intersects, MapCoords, MultiPolygon, Polygon,
+    RemoveRepeatedPoints, Validation, unary_union,
 };
 use rstar::primitives::Line;
 use rstar::{AABB, RTree};
@@ -39,6 +39,15 @@ impl Plane {
         self.0.offset_to(position.into()).into()
     }
 
+    /// The area in metres, repaired so that it can be cut and joined.
+    pub fn ground(self, area: &MultiPolygon) -> MultiPolygon {
+        repaired(&self.project_area(area))
+    }
+
+    fn project_area(self, area: &MultiPolygon) -> MultiPolygon {
+        area.map_coords(|vertex| self.project(vertex)).remove_repeated_points()
+    }
+
     pub fn position(self, at: Coord) -> Position {
         self.0.moved(at.x, at.y)
     }
@@ -59,9 +68,14 @@ pub struct Area<'a> {
 impl<'a> Area<'a> {
     /// `None` if the boundary is too thin to have any ground.
     pub fn new(record: &'a Record, boundary: &'a ServiceBoundary, plane: Plane) -> Option<Self> {
-        let source = boundary.area.map_coords(|vertex| plane.project(vertex)).remove_repeated_points();
-        let parts: Vec<MultiPolygon> = source.iter().map(|part| part.union(&MultiPolygon::empty())).collect();
-        let ground = unary_union(&parts);
+        let source = plane.project_area(&boundary.area);
+        let ground = repaired(&source);
+        let tangle = tangle(&source, &ground);
+        Some(Self { tangle, ..Self::on_ground(record, boundary, ground)? })
+    }
+
+    /// For ground that is already repaired, and may be only a part of the boundary.
+    pub fn on_ground(record: &'a Record, boundary: &'a ServiceBoundary, ground: MultiPolygon) -> Option<Self> {
         let bounds = ground.bounding_rect()?;
         let edges =
             ground.rings().flat_map(|ring| ring.lines()).map(|edge| Line::new(edge.start.into(), edge.end.into()));
@@ -69,7 +83,7 @@ impl<'a> Area<'a> {
             record,
             boundary,
             envelope: AABB::from_corners(bounds.min().into(), bounds.max().into()),
-            tangle: tangle(&source, &ground),
+            tangle: None,
             inside: IntervalTreeMultiPolygon::new(&ground),
             edges: RTree::bulk_load(edges.collect()),
             ground,
@@ -77,6 +91,9 @@ impl<'a> Area<'a> {
     }
 
     pub fn name(&self) -> &str {
+        if self.boundary.is_provisioning() {
+            return self.record.agency.as_deref().unwrap_or(&self.record.nguid);
+        }
         self.boundary.display_name.as_deref().unwrap_or(&self.boundary.service_uri)
     }
 
@@ -90,6 +107,18 @@ impl<'a> Area<'a> {
     pub fn metres_to_edge(&self, at: Coord) -> f64 {
         self.edges.nearest_neighbor_with_distance_2(at.into()).map_or(f64::INFINITY, |(_, squared)| squared.sqrt())
     }
+}
+
+fn repaired(source: &MultiPolygon) -> MultiPolygon {
+    let parts: Vec<MultiPolygon> = source.iter().map(|part| part.union(&MultiPolygon::empty())).collect();
+    unary_union(&parts)
+}
+
+/// A place in the ground, unless all of it is the hairline that rounding leaves when two equal edges are cut apart.
+pub fn spot_in(ground: &MultiPolygon) -> Option<Coord> {
+    const HAIRLINE_METRES: f64 = 0.02;
+    let pieces = ground.iter().filter(|piece| piece.unsigned_area() > HAIRLINE_METRES * HAIRLINE_METRES);
+    pieces.flat_map(|piece| piece.buffer(-HAIRLINE_METRES / 2.0)).find_map(|core| Some(core.interior_point()?.0))
 }
 
 /// Rings are tested one by one, and their arrangement by area: testing a whole polygon relates

@@ -8,8 +8,8 @@ use super::causes::Causes;
 use super::placement::Placed;
 use super::values::Filled;
 use super::{
-    Finding, Kind, Report, Source, coverage, duplicates, fields, identifiers, likeness, outliers, placement, ranges,
-    sequence, shapes, street_order, values,
+    Finding, Kind, Report, Source, coverage, duplicates, fields, identifiers, likeness, outliers, placement,
+    provisioning, ranges, sequence, shapes, street_order, values,
 };
 use crate::address::Element;
 use crate::address::rules::Required;
@@ -55,7 +55,6 @@ impl Checker {
             esn: record.attributes.get("ESN").cloned().unwrap_or_default(),
             is_excused: placement::is_excused(&record),
         });
-        record.agency = None;
         match &mut record.feature {
             Feature::Point(point) => {
                 (point.aliases, record.attributes) = Default::default();
@@ -135,6 +134,7 @@ fn compare(sorted: &[(&Record, &Notes)], causes: &mut Causes) {
     points.retain(|placed| !placed.is_excused && !misplaced.contains(placed.record.nguid.as_str()));
     street_order::check(&points, causes);
     coverage::check(&records, causes);
+    provisioning::check(&records, causes);
 }
 
 /// A dataset does not keep its rows' numbers, but may have kept the source's own column of them.

@@ -13,10 +13,10 @@ use super::{Finding, Kind, shapes};
 use crate::record::{Feature, Record};
 
 /// Boundaries follow roads loosely, so a centreline may stray this far outside.
-const ROAD_METRES: f64 = 25.0;
+pub const ROAD_METRES: f64 = 25.0;
 
 pub fn check(records: &[&Record], causes: &mut Causes) {
-    let boundaries = usable(records.iter().copied());
+    let boundaries = usable(records.iter().copied()).filter(|(_, boundary)| !boundary.is_provisioning());
     let Some(plane) = Plane::around(boundaries.clone().map(|(_, boundary)| boundary)) else {
         return causes.skipped.push("There are no usable service boundaries, so coverage was not checked.".into());
     };

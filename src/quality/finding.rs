@@ -148,7 +148,7 @@ impl Finding {
     /// Critical first, then by kind, with the causes of the most records first.
     pub(super) fn order(&self) -> impl Ord {
         let Self { severity, kind, records, nguid, source, message, related, .. } = self;
-        (severity, kind, std::cmp::Reverse(records), nguid, source, message, related)
+        (severity, kind, self.subkind(), std::cmp::Reverse(records), nguid, source, message, related)
     }
 
     pub(crate) fn unplaced(kind: Kind, nguid: String, message: String) -> Self {

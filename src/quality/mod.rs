@@ -5,6 +5,7 @@
 mod accepted;
 mod approach;
 mod areas;
+mod borders;
 mod causes;
 mod checker;
 mod concerns;
@@ -18,20 +19,25 @@ mod likeness;
 mod on_save;
 mod outliers;
 mod placement;
+pub(crate) mod provisioning;
 mod ranges;
 mod refusals;
 mod report;
+mod road_ends;
 mod seams;
 mod sequence;
 mod shapes;
 mod source_schemas;
 mod street_order;
+mod subkind;
 #[cfg(test)]
 mod tests;
 mod text;
 mod values;
 
 pub(crate) use accepted::{Acceptance, Accepted};
+pub(crate) use areas::{Plane, spot_in};
+pub(crate) use borders::along_borders;
 pub use checker::Checker;
 pub(crate) use concerns::{Concern, ConcernKind, ProposedEdit};
 pub use finding::{Finding, Kind, Severity, Source};

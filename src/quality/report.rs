@@ -5,6 +5,7 @@ use std::io::{self, BufWriter, Write};
 use serde::Serialize;
 use serde_json::json;
 
+use super::subkind::Subkind;
 use super::{Finding, Severity, Source};
 use crate::escape::{guard_cell, printable};
 use crate::ordering::Order;
@@ -79,6 +80,7 @@ impl Report {
                 "properties": {
                     "severity": finding.severity,
                     "kind": finding.kind,
+                    "subkind": finding.subkind().map(Subkind::name),
                     "nguid": printable(&finding.nguid),
                     "message": printable(&finding.message),
                     "advice": finding.advice,

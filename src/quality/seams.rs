@@ -1,13 +1,15 @@
-//! Gaps and overlaps between PSAP areas.
+//! Gaps and overlaps between PSAP areas, or between provisioning polygons.
 
 use geo::{
-    Area as _, BooleanOps, BoundingRect, Buffer, Coord, InteriorPoint, LineString, MultiPolygon, Polygon, unary_union,
+    Area as _, BooleanOps, BoundingRect, Buffer, Coord, CoordsIter, InteriorPoint, LineString, MultiPolygon, Polygon,
+    unary_union,
 };
 use rstar::Envelope;
 
 use super::areas::{Area, Plane, SLIVER_METRES, usable};
 use super::likeness::in_force_together;
 use super::{Finding, Kind};
+use crate::address::text;
 use crate::record::{Record, Timestamp};
 
 /// A strip that is open at an end counts as a gap when it is at most this wide...
@@ -15,6 +17,9 @@ const STRIP_WIDTH_METRES: f64 = 50.0;
 
 /// ...and at least this long. Anything else is the shape of the outer border.
 const STRIP_LENGTH_METRES: f64 = 200.0;
+
+/// Two datasets are drawn apart from each other, so areas of theirs that never meet can be this far apart by mistake.
+const WIDE_STRIP_METRES: f64 = 1_000.0;
 
 /// Ground that no PSAP area covers, or that two do.
 pub struct Seam {
@@ -36,18 +41,53 @@ pub fn seams(records: &[Record]) -> Vec<Seam> {
 }
 
 pub(super) fn between(areas: &[Area], plane: Plane) -> Vec<Seam> {
-    overlaps(areas, plane).into_iter().chain(gaps(areas, plane)).collect()
-}
-
-fn overlaps(areas: &[Area], plane: Plane) -> Vec<Seam> {
     let pairs = areas
         .iter()
         .enumerate()
         .flat_map(|(index, first)| areas[index + 1..].iter().map(move |second| (first, second)));
-    // Two areas that send calls to the same place leave no doubt.
+    let current = in_force_at_last(areas.iter());
+    overlaps(pairs, plane).into_iter().chain(gaps(&current, plane)).collect()
+}
+
+/// The seams that have an area of one dataset on one side, and an area of another on the other.
+/// Each finding is about an area of `own`.
+pub(super) fn across(own: &[Area], others: &[Area], plane: Plane) -> Vec<Seam> {
+    let pairs = || own.iter().flat_map(|first| others.iter().map(move |second| (first, second)));
+    let is_among = |areas: &[Area], nguid: &String| areas.iter().any(|area| area.record.nguid == *nguid);
+    let current = in_force_at_last(own.iter().chain(others));
+    let mut found = gaps(&current, plane);
+    found.retain(|gap| is_among(own, &gap.nguids[0]) && gap.nguids.iter().any(|nguid| is_among(others, nguid)));
+
+    // A wide strip between areas that do meet is only a bend in their outer border.
+    let apart: Vec<_> = pairs()
+        .filter(|(first, second)| {
+            come_within(first, second, WIDE_STRIP_METRES) && !come_within(first, second, STRIP_WIDTH_METRES)
+        })
+        .collect();
+    if !apart.is_empty() {
+        let outline = outline(&unary_union(current.iter().map(|area| &area.ground)));
+        let wide = strips(&outline, WIDE_STRIP_METRES)
+            .filter(|strip| apart.iter().any(|(first, second)| strip.adjoins(first) && strip.adjoins(second)));
+        found.extend(wide.filter_map(|strip| strip.gap_among(&current, plane)));
+    }
+    found.extend(overlaps(pairs(), plane));
+    found
+}
+
+fn come_within(first: &Area, second: &Area, metres: f64) -> bool {
+    let has_corner_near = |one: &Area, other: &Area| one.ground.coords_iter().any(|at| other.reaches(at, metres));
+    has_corner_near(first, second) || has_corner_near(second, first)
+}
+
+fn overlaps<'a>(pairs: impl Iterator<Item = (&'a Area<'a>, &'a Area<'a>)>, plane: Plane) -> Vec<Seam> {
+    // Two areas that send calls to the same place, or two polygons of one agency, leave no doubt.
+    let differ = |first: &Area, second: &Area| match first.boundary.is_provisioning() {
+        true => !text::same(first.name(), second.name()),
+        false => first.boundary.service_uri != second.boundary.service_uri,
+    };
     let rivals = pairs.filter(|(first, second)| {
         first.envelope.intersects(&second.envelope)
-            && first.boundary.service_uri != second.boundary.service_uri
+            && differ(first, second)
             && in_force_together(first.record, second.record)
     });
     let seams = rivals.flat_map(|(first, second)| {
@@ -60,31 +100,32 @@ fn overlaps(areas: &[Area], plane: Plane) -> Vec<Seam> {
     seams.collect()
 }
 
-/// Gaps as they stand once the newest area has come into force. A hole in a single area is an
-/// enclave that another authority serves, and is no gap.
-fn gaps(areas: &[Area], plane: Plane) -> Vec<Seam> {
-    let newest = areas.iter().filter_map(|area| area.record.lifetime.effective).max().unwrap_or(Timestamp::MIN_UTC);
-    let areas: Vec<&Area> = areas.iter().filter(|area| area.record.lifetime.in_force(newest)).collect();
+/// The areas as they stand once the newest has come into force.
+fn in_force_at_last<'a>(areas: impl Iterator<Item = &'a Area<'a>> + Clone) -> Vec<&'a Area<'a>> {
+    let newest = areas.clone().filter_map(|area| area.record.lifetime.effective).max().unwrap_or(Timestamp::MIN_UTC);
+    areas.filter(|area| area.record.lifetime.in_force(newest)).collect()
+}
+
+fn gaps(areas: &[&Area], plane: Plane) -> Vec<Seam> {
     if areas.len() < 2 {
         return Vec::new();
     }
     let covered = unary_union(areas.iter().map(|area| &area.ground));
-    let outlines: Vec<Polygon> = covered.iter().map(|part| Polygon::new(part.exterior().clone(), Vec::new())).collect();
-    let outline = unary_union(&outlines);
+    let outline = outline(&covered);
     let holes = patches(outline.difference(&covered));
-    // Growing the outline and shrinking it again fills the narrow strips.
-    let bridged = outline.buffer(STRIP_WIDTH_METRES / 2.0).buffer(-STRIP_WIDTH_METRES / 2.0);
-    let strips = patches(bridged.difference(&outline)).filter(|patch| patch.length() >= STRIP_LENGTH_METRES);
+    holes.chain(strips(&outline, STRIP_WIDTH_METRES)).filter_map(|patch| patch.gap_among(areas, plane)).collect()
+}
 
-    let seams = holes.chain(strips).filter_map(|patch| {
-        let neighbours: Vec<&Area> = areas.iter().copied().filter(|area| patch.adjoins(area)).collect();
-        let (first, others) = neighbours.split_first().filter(|(_, others)| !others.is_empty())?;
-        let names = neighbours.iter().map(|area| area.name()).collect::<Vec<_>>().join(", ");
-        let message = format!("No PSAP covers about {:.0} m² between {names}.", patch.square_metres);
-        let finding = Finding::new(Kind::PsapGap, first.record, message);
-        Some(patch.seam(others.iter().fold(finding, |finding, other| finding.with(other.record)), plane))
-    });
-    seams.collect()
+/// The ground with its holes filled.
+fn outline(covered: &MultiPolygon) -> MultiPolygon {
+    let outlines: Vec<Polygon> = covered.iter().map(|part| Polygon::new(part.exterior().clone(), Vec::new())).collect();
+    unary_union(&outlines)
+}
+
+/// Growing the outline and shrinking it again fills the strips that are narrower than `width`.
+fn strips(outline: &MultiPolygon, width: f64) -> impl Iterator<Item = Patch> + use<> {
+    let bridged = outline.buffer(width / 2.0).buffer(-width / 2.0);
+    patches(bridged.difference(outline)).filter(|patch| patch.length() >= STRIP_LENGTH_METRES)
 }
 
 /// A piece of ground that is wider than a sliver.
@@ -104,6 +145,17 @@ fn patches(ground: MultiPolygon) -> impl Iterator<Item = Patch> {
 }
 
 impl Patch {
+    /// A hole in a single area is an enclave that another authority serves, and is no gap.
+    fn gap_among(&self, areas: &[&Area], plane: Plane) -> Option<Seam> {
+        let neighbours: Vec<&Area> = areas.iter().copied().filter(|area| self.adjoins(area)).collect();
+        let (first, others) = neighbours.split_first().filter(|(_, others)| !others.is_empty())?;
+        let names = neighbours.iter().map(|area| area.name()).collect::<Vec<_>>().join(", ");
+        let cover = if first.boundary.is_provisioning() { "provisioning polygon" } else { "PSAP" };
+        let message = format!("No {cover} covers about {:.0} m² between {names}.", self.square_metres);
+        let finding = Finding::new(Kind::PsapGap, first.record, message);
+        Some(self.seam(others.iter().fold(finding, |finding, other| finding.with(other.record)), plane))
+    }
+
     fn seam(&self, finding: Finding, plane: Plane) -> Seam {
         let whole = self.core.buffer(SLIVER_METRES / 2.0);
         let corners = whole.iter().take(1).flat_map(|part| part.exterior().coords());

@@ -23,20 +23,20 @@ impl Report {
 
     fn write_up_to(&self, examples: usize, output: impl Write) -> io::Result<()> {
         let mut output = BufWriter::new(output);
-        let kinds: Vec<&[Finding]> = self.findings.chunk_by(|left, right| left.kind == right.kind).collect();
-        let width = kinds.iter().map(|findings| findings[0].kind.name().len()).max().unwrap_or(0);
+        let kinds: Vec<&[Finding]> = self.findings.chunk_by(|left, right| left.title() == right.title()).collect();
+        let width = kinds.iter().map(|findings| findings[0].title().len()).max().unwrap_or(0);
         if !kinds.is_empty() {
             writeln!(output, "{:width$}  SEVERITY  FINDINGS   RECORDS", "KIND")?;
         }
         for findings in &kinds {
-            let Finding { kind, severity, .. } = findings[0];
+            let (title, severity) = (findings[0].title(), findings[0].severity);
             let records = findings.iter().map(|finding| finding.records).sum();
             let [count, records] = [findings.len() as u64, records].map(|number| HumanCount(number).to_string());
-            writeln!(output, "{:width$}  {:8}  {count:>8}  {records:>8}", kind.name(), severity.name())?;
+            writeln!(output, "{title:width$}  {:8}  {count:>8}  {records:>8}", severity.name())?;
         }
         for findings in &kinds {
-            let Finding { kind, severity, advice, .. } = findings[0];
-            writeln!(output, "\n{} ({}): {advice}", kind.name(), severity.name())?;
+            let Finding { severity, advice, .. } = findings[0];
+            writeln!(output, "\n{} ({}): {advice}", findings[0].title(), severity.name())?;
             findings.iter().take(examples).try_for_each(|finding| write_entry(&mut output, finding))?;
             if findings.len() > examples {
                 writeln!(output, "  ... and {} more", HumanCount((findings.len() - examples) as u64))?;

@@ -25,6 +25,7 @@ pub fn check(record: &Record, required: &Required, causes: &mut Causes) {
             schema.check(record, point, causes);
         }
         Feature::Road(road) => add_road_faults(road, required, &mut faults, &mut sided),
+        Feature::Boundary(boundary) if boundary.is_provisioning() => {}
         Feature::Boundary(boundary) => add_boundary_faults(boundary, &mut faults),
     }
     let attributes = record.attributes.iter().filter(|(name, _)| !schema.has_own_domain_for(name));

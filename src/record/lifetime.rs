@@ -40,6 +40,28 @@ impl Lifetime {
         dates.filter(|&date| self.status == Status::Active && date > at).min()
     }
 
+    /// The first instant from `now` on at which the record can be in force.
+    pub(crate) fn start_from(&self, now: Timestamp) -> Timestamp {
+        self.effective.map_or(now, |start| start.max(now))
+    }
+
+    /// Whether the record is in force at `now` or at some later time.
+    pub(crate) fn is_live(&self, now: Timestamp) -> bool {
+        self.in_force(self.start_from(now))
+    }
+
+    /// Whether both records are in force at some one time from `now` on.
+    pub(crate) fn overlaps(&self, other: &Self, now: Timestamp) -> bool {
+        let start = self.start_from(other.start_from(now));
+        self.in_force(start) && other.in_force(start)
+    }
+
+    /// Whether this record is in force at some time from `now` on when `other` is not.
+    pub(crate) fn exceeds(&self, other: &Self, now: Timestamp) -> bool {
+        let ends_later = other.expires.is_some_and(|end| self.expires.is_none_or(|own_end| own_end > end));
+        self.is_live(now) && (!other.in_force(self.start_from(now)) || ends_later)
+    }
+
     pub fn is_unlimited(&self) -> bool {
         *self == Self::default()
     }

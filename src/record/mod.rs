@@ -94,7 +94,7 @@ pub enum AliasKind {
     Msag,
 }
 
-/// The area that a PSAP or responder serves.
+/// The area that a PSAP or responder serves, or else an agency's [provisioning polygon](Self::is_provisioning).
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub struct ServiceBoundary {
@@ -113,6 +113,15 @@ pub struct ServiceBoundary {
 }
 
 impl ServiceBoundary {
+    /// The `service_urn` that marks a provisioning polygon. It names no real service.
+    pub const PROVISIONING_URN: &str = "urn:lvf:provisioning";
+
+    /// Whether this is NENA's `ProvisioningPolygon`: the area that the record's agency provides data for.
+    /// It has no `service_uri`, and no call is routed by it.
+    pub fn is_provisioning(&self) -> bool {
+        self.service_urn.eq_ignore_ascii_case(Self::PROVISIONING_URN)
+    }
+
     /// Whether emergency calls from this area go to its service, rather than responders being sent by it.
     pub fn is_psap(&self) -> bool {
         is_psap_service(&self.service_urn)
@@ -141,6 +150,14 @@ impl Record {
             feature,
             attributes: Attributes::new(),
         }
+    }
+
+    pub(crate) fn boundary(&self) -> Option<&ServiceBoundary> {
+        if let Feature::Boundary(boundary) = &self.feature { Some(boundary) } else { None }
+    }
+
+    pub(crate) fn is_provisioning_polygon(&self) -> bool {
+        self.boundary().is_some_and(ServiceBoundary::is_provisioning)
     }
 
     pub fn layer(&self) -> Layer {

@@ -1,13 +1,37 @@
 //! The findings that a dataset's agency has accepted. No import touches them.
 
+use std::collections::BTreeSet;
+
 use super::{Error, Store, error, row};
 use crate::quality::{Acceptance, Accepted};
 
 impl Store {
+    /// An agency can accept a first draft's findings before the dataset exists. If another agency then takes the
+    /// name, those acceptances do not count.
     pub(crate) async fn accepted_findings(&self, dataset: &str) -> Result<Accepted, Error> {
         const ALL: &str = "SELECT acceptance FROM accepted_findings WHERE dataset = $1";
         let rows = self.pool.read().await?.all::<(String,)>(ALL, &[dataset.into()]).await?;
-        rows.iter().map(|(json,)| row::from_json::<Acceptance>("an accepted finding", json)).collect()
+        let all = rows.iter().map(|(json,)| row::from_json::<Acceptance>("an accepted finding", json));
+        let mut all: Vec<Acceptance> = all.collect::<Result<_, _>>()?;
+        let agencies: BTreeSet<String> = all.iter().filter_map(|acceptance| acceptance.agency.clone()).collect();
+        for agency in agencies {
+            match self.has_agency(dataset, &agency).await {
+                Ok(true) | Err(Error::NoDataset(_)) => {}
+                Ok(false) => all.retain(|acceptance| acceptance.agency.as_ref() != Some(&agency)),
+                Err(cause) => return Err(cause),
+            }
+        }
+        Ok(all.into_iter().collect())
+    }
+
+    /// Whether any of the dataset's records names an agency other than this one.
+    pub(crate) async fn has_other_agency(&self, dataset: &str, agency: &str) -> Result<bool, Error> {
+        // A body opens with its agency, so no JSON needs parsing.
+        const FIND: &str = r#"SELECT added_in FROM records WHERE dataset_id = $1 AND body LIKE '{"agency":%'
+            AND lower(substr(body, 1, length($2))) <> lower($2) LIMIT 1"#;
+        let mut transaction = self.pool.read().await?;
+        let (id, opening) = (transaction.dataset_id(dataset).await?, format!("{{\"agency\":{}", row::to_json(&agency)));
+        Ok(transaction.optional::<(i64,)>(FIND, &[id.into(), (&opening).into()]).await?.is_some())
     }
 
     pub(crate) async fn accept_finding(&self, dataset: &str, acceptance: &Acceptance) -> Result<(), Error> {

@@ -1,29 +1,29 @@
-//! Findings that a dataset alone cannot show: its addresses that another dataset has too.
+//! Findings that a dataset alone cannot show: its addresses that another dataset has too, and faults at its borders.
 
-use super::{Claim, claims, in_force_together, town_of};
+use foldhash::HashSet;
+
+use super::claims::{Claim, claims, town_of};
 use crate::address::{Element, ElementSet, rules, text};
 use crate::index::{Entry, Snapshot};
-use crate::quality::{Finding, Kind};
+use crate::quality::{self, Finding, Kind};
 use crate::record::{Feature, Hand, Record, Timestamp};
 
-/// `records` are one whole dataset in order of NGUID, and `snapshot` holds all datasets.
+/// `records` are one whole dataset, and `snapshot` holds all datasets.
 pub fn clashes_with_other_datasets(records: &[Record], snapshot: &Snapshot, now: Timestamp) -> Vec<Finding> {
     if snapshot.version().datasets.len() < 2 {
         return Vec::new();
     }
-    let is_foreign = |entry: &Entry<'_>| {
-        let nguid = entry.nguid();
-        records.binary_search_by(|record| record.nguid.cmp(&nguid)).is_err()
-    };
+    let own: HashSet<&str> = records.iter().map(|record| record.nguid.as_str()).collect();
+    let is_own = |nguid: &str| own.contains(nguid);
     let clash = |record: &Record| {
         claims(record).into_iter().find_map(|claim| {
             let mut twins = claim.twins(snapshot);
-            let other = twins
-                .find(|other| in_force_together(&record.lifetime, &other.to_lifetime(), now) && is_foreign(other))?;
+            let other =
+                twins.find(|other| record.lifetime.overlaps(&other.to_lifetime(), now) && !is_own(&other.nguid()))?;
             Some(finding(record, &claim, other))
         })
     };
-    records.iter().filter_map(clash).collect()
+    records.iter().filter_map(clash).chain(quality::along_borders(records, snapshot, &is_own, now)).collect()
 }
 
 impl Claim {

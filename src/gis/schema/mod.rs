@@ -21,9 +21,13 @@ macro_rules! builtin {
 /// A schema comes after the one it extends, and the earlier of two that fit alike is chosen.
 const WRITABLE: [(&str, &str); 7] =
     builtin!("nena-v3", "nena-v2", "nena-v1", "csrd", "metrogis", "bc-schema", "bc-elements");
-/// Markers, which are exported as address points, and collections that nobody submits data to in this form.
-const READ_ONLY: [(&str, &str); 6] =
-    builtin!("nena-markers", "nad", "tiger", "openaddresses", "statcan-oda", "statcan-nar");
+/// Single layers of NENA's model, and collections that nobody submits data to in this form.
+const READ_ONLY: [(&str, &str); 7] =
+    builtin!("nena-markers", "nena-provisioning", "nad", "tiger", "openaddresses", "statcan-oda", "statcan-nar");
+
+/// NENA's name for the layer of provisioning polygons, and its indicator in an NGUID.
+pub const PROVISIONING_LAYER: &str = "ProvisioningPolygon";
+pub const PROVISIONING_INDICATOR: &str = "Provisioning";
 
 static BUILTIN: LazyLock<Vec<Mapping>> = LazyLock::new(|| {
     let mut mappings = Vec::new();
@@ -48,7 +52,9 @@ impl Content {
 /// The layer of NENA's template that a boundary belongs in, and its indicator in an NGUID.
 pub fn boundary_layer(boundary: &ServiceBoundary) -> (&'static str, &'static str) {
     let serves = |service| boundary.service_urn.split('.').any(|part| part.eq_ignore_ascii_case(service));
-    if boundary.is_psap() {
+    if boundary.is_provisioning() {
+        (PROVISIONING_LAYER, PROVISIONING_INDICATOR)
+    } else if boundary.is_psap() {
         ("PsapPolygon", "Psap")
     } else if serves("police") {
         ("PolicePolygon", "Pol")
@@ -73,6 +79,27 @@ pub fn builtin() -> &'static [Mapping] {
 /// NENA-STA-006.3, the schema that records are modelled on.
 pub fn standard() -> &'static Mapping {
     &BUILTIN[0]
+}
+
+/// The schema of the [`PROVISIONING_LAYER`].
+pub fn provisioning() -> &'static Mapping {
+    named("nena-provisioning").expect("the schema is built in")
+}
+
+/// The schema for a layer of provisioning polygons. Every layer of NENA's has their columns, so only the name can tell.
+pub fn recognise_provisioning(heading: &Heading) -> Option<(&'static Mapping, &'static Section)> {
+    let file_stem = heading.file.rsplit('/').next().and_then(|file| file.split('.').next());
+    let name = squash(heading.name.as_deref().or(file_stem)?);
+    // The first edition of the model calls the layer ProvisioningBoundary.
+    let is_named = name.ends_with("provisioning")
+        || ["provisioningpoly", "provisioningboundar"].iter().any(|words| name.contains(words));
+    let section = provisioning().section(Content::Boundaries)?;
+    let is_geometry = |name: &String| section.column(name).is_some_and(|it| it.field == Some(Field::Role(Role::Wkt)));
+    let has_areas = match heading.shape_kind {
+        Some(kind) => kind == ShapeKind::Area,
+        None => heading.is_spatial || heading.columns.iter().any(is_geometry),
+    };
+    (is_named && has_areas && recognise(heading, builtin()).is_none()).then_some((provisioning(), section))
 }
 
 pub fn named(name: &str) -> Result<&'static Mapping, Error> {

@@ -61,4 +61,10 @@ fn the_manual_lists_every_kind_with_its_severity_and_advice() {
         let start = format!("| `{}` | {} |", kind.name(), kind.severity().name());
         assert!(manual.lines().any(|row| row.starts_with(&start) && row.contains(kind.advice())), "{kind:?}");
     }
+    for subkind in crate::quality::subkind::Subkind::ALL {
+        let finding = subkind.applied_to(Finding::unusable_file(String::new()));
+        assert_eq!(finding.subkind(), Some(subkind));
+        let start = format!("| `{}` | `{}` | {} |", subkind.name(), finding.kind.name(), finding.severity.name());
+        assert!(manual.lines().any(|row| row.starts_with(&start) && row.contains(finding.advice)), "{subkind:?}");
+    }
 }

@@ -6,17 +6,19 @@ use axum::extract::State;
 use axum::http::StatusCode;
 use axum::response::{IntoResponse, Response};
 use chrono::{SubsecRound, Utc};
-use serde::Deserialize;
-use serde_json::json;
+use serde::{Deserialize, Serialize};
 
-use super::drafts::{check_dataset_or_new, own_drafts};
-use crate::quality::{Acceptance, Finding};
+use super::drafts::own_drafts;
+use crate::quality::{Acceptance, Finding, Kind, Severity};
+use crate::record::Position;
 use crate::server::app::App;
 use crate::server::body::{self, Submitted};
 use crate::server::layers::Caller;
 use crate::server::problem::Problem;
 use crate::server::query::{Query, Segment};
-use crate::store;
+use crate::server::saving::agency_of;
+use crate::store::{self, Scope};
+use crate::territory;
 use crate::wire::check_length;
 use crate::wire::json::parse;
 
@@ -30,14 +32,47 @@ struct Accepting {
     records: Option<u64>,
     #[serde(default)]
     message: String,
+    /// Only a dataset that agencies share needs the rest.
+    kind: Option<String>,
+    #[serde(default)]
+    nguid: String,
+    #[serde(default)]
+    related: Vec<String>,
+    location: Option<Position>,
 }
 
-pub async fn list(State(app): State<Arc<App>>, Segment(dataset): Segment) -> Result<Response, Problem> {
+impl Accepting {
+    /// The finding, if what was sent of it leads to its id. That proves which record it is about.
+    fn proven_finding(&self) -> Option<Finding> {
+        let kind = *Kind::ALL.iter().find(|kind| Some(kind.name()) == self.kind.as_deref())?;
+        let finding = Finding {
+            related: self.related.clone(),
+            location: self.location,
+            records: self.records.unwrap_or(1),
+            ..Finding::unplaced(kind, self.nguid.clone(), self.message.clone())
+        };
+        (finding.id() == self.id).then_some(finding)
+    }
+}
+
+#[derive(Serialize)]
+struct AcceptedReply {
+    accepted: Vec<Acceptance>,
+}
+
+pub async fn list(State(app): State<Arc<App>>, caller: Caller, Segment(dataset): Segment) -> Result<Response, Problem> {
     let accepted = app.store()?.accepted_findings(&dataset).await?;
     if accepted.all().len() == 0 {
         app.store()?.versions(&dataset).await?;
     }
-    Ok(body::json(&json!({"accepted": accepted.all().collect::<Vec<_>>()})))
+    // Keys' names are for the operator and for the agency's own staff.
+    let shown = |acceptance: &Acceptance| {
+        let is_colleague = caller.0.as_ref().is_some_and(|key| key.scope >= Scope::Read)
+            && agency_of(&caller).is_ok_and(|agency| acceptance.is_by(agency));
+        let author = acceptance.author.clone().filter(|name| is_colleague || caller.may_see_editor(name));
+        Acceptance { author, ..acceptance.clone() }
+    };
+    Ok(body::json(&AcceptedReply { accepted: accepted.all().map(shown).collect() }))
 }
 
 pub async fn accept(
@@ -46,14 +81,18 @@ pub async fn accept(
     Segment(dataset): Segment,
     submitted: Submitted,
 ) -> Result<Response, Problem> {
-    admit(&app, &caller, &dataset).await?;
-    let Accepting { id, reason, records, message } = parse(&submitted.text()?)?;
+    let ownership = admit(&app, &caller, &dataset).await?;
+    let accepting: Accepting = parse(&submitted.text()?)?;
+    let Accepting { id, reason, records, message, .. } = &accepting;
     if id.len() != Finding::ID_LENGTH || !id.bytes().all(|byte| matches!(byte, b'0'..=b'9' | b'a'..=b'f')) {
         return Err(Problem::bad_request("id must be a finding's id, as a draft or a check gave it."));
     }
-    check_length("reason", &reason)?;
+    check_length("reason", reason)?;
     if reason.trim().is_empty() {
         return Err(Problem::bad_request("Give the reason that this finding can stay."));
+    }
+    if ownership == Ownership::Shared {
+        check_own_finding(&app, &caller, &accepting).await?;
     }
     if app.store()?.accepted_findings(&dataset).await?.all().len() >= MAX_ACCEPTED {
         return Err(Problem::new(
@@ -61,9 +100,15 @@ pub async fn accept(
             format!("A dataset may have {MAX_ACCEPTED} accepted findings."),
         ));
     }
-    let (message, reason) = (message.chars().take(500).collect(), reason.trim().to_owned());
-    let acceptance =
-        Acceptance { id, records: records.unwrap_or(1).max(1), message, reason, made: Utc::now().trunc_subsecs(3) };
+    let acceptance = Acceptance {
+        id: id.clone(),
+        records: records.unwrap_or(1).max(1),
+        message: message.chars().take(500).collect(),
+        reason: reason.trim().to_owned(),
+        made: Utc::now().trunc_subsecs(3),
+        author: caller.0.as_ref().map(|key| key.name.clone()),
+        agency: Some(agency_of(&caller)?.to_owned()),
+    };
     app.store()?.accept_finding(&dataset, &acceptance).await?;
     tracing::info!(dataset, finding = acceptance.id, key = caller.name(), "finding accepted");
     Ok(body::json(&acceptance))
@@ -77,15 +122,57 @@ pub async fn reopen(
 ) -> Result<Response, Problem> {
     admit(&app, &caller, &dataset).await?;
     let id = query.text(&["id"]).ok_or_else(|| Problem::bad_request("Give the finding's id."))?;
+    let (accepted, agency) = (app.store()?.accepted_findings(&dataset).await?, agency_of(&caller)?);
+    if accepted.get(id).is_some_and(|acceptance| acceptance.agency.is_some() && !acceptance.is_by(agency)) {
+        return Err(Problem::forbidden("Another agency accepted this finding, and only it can open it again."));
+    }
     match app.store()?.reopen_finding(&dataset, id).await? {
         true => Ok(StatusCode::NO_CONTENT.into_response()),
         false => Err(Problem::not_found("No finding with this id is accepted.")),
     }
 }
 
-/// A dataset's first draft has findings before the dataset exists.
-async fn admit(app: &App, caller: &Caller, dataset: &str) -> Result<(), Problem> {
-    let is_known = check_dataset_or_new(app, caller, dataset).await?
-        || own_drafts(app, caller).await?.iter().any(|draft| draft.dataset == dataset);
-    if is_known { Ok(()) } else { Err(store::Error::NoDataset(dataset.into()).into()) }
+/// Whose records a dataset has, besides those of the key's agency.
+#[derive(PartialEq)]
+enum Ownership {
+    Sole,
+    Shared,
+}
+
+/// Only an agency with records in a dataset has findings there. A first draft has them before its dataset exists.
+async fn admit(app: &App, caller: &Caller, dataset: &str) -> Result<Ownership, Problem> {
+    let (store, agency) = (app.store()?, agency_of(caller)?);
+    match store.has_agency(dataset, agency).await {
+        Ok(true) if store.has_other_agency(dataset, agency).await? => Ok(Ownership::Shared),
+        Ok(true) => Ok(Ownership::Sole),
+        Ok(false) => Err(Problem::forbidden(
+            "This dataset has no records of the key's agency. An agency accepts only its own findings.",
+        )),
+        Err(missing @ store::Error::NoDataset(_)) => {
+            let has_draft = own_drafts(app, caller).await?.iter().any(|draft| draft.dataset == dataset);
+            if has_draft { Ok(Ownership::Sole) } else { Err(missing.into()) }
+        }
+        Err(cause) => Err(cause.into()),
+    }
+}
+
+/// In a dataset that agencies share, a finding belongs to the agency of the record that it is about.
+async fn check_own_finding(app: &App, caller: &Caller, accepting: &Accepting) -> Result<(), Problem> {
+    let finding = accepting.proven_finding().ok_or_else(|| {
+        Problem::bad_request("Several agencies share this dataset, so send the whole finding as it was given.")
+    })?;
+    if finding.records > 1 || finding.nguid.is_empty() {
+        return match finding.severity {
+            Severity::Warning => Ok(()),
+            Severity::Critical => Err(Problem::forbidden(
+                "This critical finding may be about the records of several agencies, so no one of them can accept it.",
+            )),
+        };
+    }
+    match app.store()?.record(&finding.nguid).await? {
+        Some(stored) if caller.owns(&stored) => Ok(()),
+        Some(_) => Err(Problem::forbidden("This finding is about another agency's record.")),
+        // The record is new in a draft.
+        None => Ok(territory::check_nguid(&app.data.snapshot(), agency_of(caller)?, &finding.nguid)?),
+    }
 }

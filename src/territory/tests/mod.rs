@@ -1,8 +1,14 @@
+mod counties;
+mod drawn;
+mod findings;
+mod property;
+
 use std::sync::Arc;
 
 use super::*;
+use crate::address::{Address, ElementSet};
 use crate::index::{Counts, DataVersion, DatasetVersion, SnapshotBuilder};
-use crate::record::{AddressPoint, Parity, Position, RoadSegment, RoadSide};
+use crate::record::{AddressPoint, Feature, Lifetime, NumberRange, Parity, Position, RoadSegment, RoadSide, Status};
 
 const NOW: Timestamp = Timestamp::from_timestamp(1_900_000_000, 0).unwrap();
 
@@ -95,6 +101,43 @@ fn what_an_import_brought_may_stay_or_be_retired_but_not_spread_or_come_back() {
     let outcomes =
         [(&twin, &twin), (&retired, &twin), (&twin, &retired)].map(|(new, old)| outcome(new, Some(old), false));
     assert_eq!(outcomes, ["saved", "saved", "taken"]);
+}
+
+#[test]
+fn a_record_that_is_out_of_force_or_on_the_border_opens_no_town() {
+    let retired =
+        |record: Record| Record { lifetime: Lifetime { status: Status::Retired, ..record.lifetime }, ..record };
+    let (home, away) = (point("b", "A3=Birch|HNO=1"), point("b", "A3=Alder|HNO=77"));
+    assert_eq!(outcome(&retired(away.clone()), Some(&home), false), "outside");
+
+    let border = road("b", ["Alder", "Birch"], 100, 199);
+    let mut both_in_alder = border.clone();
+    let Feature::Road(segment) = &mut both_in_alder.feature else { unreachable!() };
+    segment.right = segment.left.clone();
+    assert_eq!(outcome(&both_in_alder, Some(&border), false), "outside");
+    assert_eq!(outcome(&retired(border.clone()), Some(&border), false), "saved");
+
+    // An import left b a retired point in Alder, and a border road beside Dogwood, where nobody has begun yet.
+    let beside_dogwood = road("b", ["Dogwood", "Birch"], 1, 9);
+    let snapshot: Snapshot =
+        [point("a", "A3=Alder|HNO=12"), home, retired(away.clone()), beside_dogwood].into_iter().collect();
+    let is_saved = |record: &Record, earlier: Option<&Record>| {
+        check_write(&snapshot, Writer { agency: "b", is_listed: false }, record, earlier, NOW).is_ok()
+    };
+    assert!(!is_saved(&point("b", "A3=Alder|HNO=900"), None) && !is_saved(&point("b", "A3=Dogwood|HNO=20"), None));
+    assert!(!is_saved(&away, Some(&retired(away.clone()))));
+    assert!(is_saved(&point("b", "A3=Birch|HNO=3"), None));
+}
+
+#[test]
+fn an_agency_that_has_retired_all_of_its_town_can_begin_it_again() {
+    let mut former = point("b", "A3=Birch|HNO=1");
+    former.lifetime.status = Status::Retired;
+    let snapshot: Snapshot = [point("a", "A3=Alder|HNO=12"), former].into_iter().collect();
+    let is_saved = |agency| {
+        check_write(&snapshot, Writer { agency, is_listed: false }, &point(agency, "A3=Birch|HNO=2"), None, NOW).is_ok()
+    };
+    assert!(is_saved("b") && !is_saved("a"));
 }
 
 #[test]

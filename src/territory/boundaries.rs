@@ -1,0 +1,277 @@
+//! Where an agency's service boundaries may begin or stop serving.
+//!
+//! Only the difference that a change makes is judged, so what an import brought may stay. An agency may also
+//! withdraw from another's territory where someone else's boundary gives the same service, which is how an
+//! overlap is mended.
+
+use std::collections::BTreeMap;
+
+use foldhash::HashMap;
+use geo::{BooleanOps, BoundingRect, Buffer, Intersects, Length, MultiPolygon, Rect};
+
+use super::ground::{Ground, outranks, polygon_at};
+use super::{Context, ServiceChange, States, Trespass, Violation};
+use crate::address::text;
+use crate::index::{self, Boundary, Entry, Town};
+use crate::quality::provisioning::{self, ROAD_TOLERANCE_METRES, TOLERANCE_METRES, joined};
+use crate::quality::{Plane, spot_in};
+use crate::record::{Lifetime, Position, Record, ServiceBoundary, Timestamp};
+
+/// How many numbers of one road side are tried. Those of a longer range are evenly spread.
+const MAX_NUMBERS_TRIED: u32 = 1_000;
+
+/// All that a boundary tells a caller, and from when until when.
+type Answer<'a> = (String, &'a str, Option<&'a str>, Option<&'a str>, Timestamp, Option<Timestamp>);
+
+/// The changed boundaries that give one and the same answer. They are judged together, so that splitting a boundary
+/// or giving it a new NGUID changes nothing.
+#[derive(Default)]
+struct Service {
+    before: Vec<Boundary>,
+    after: Vec<Boundary>,
+}
+
+pub(super) fn check(context: Context<'_>, changes: &[States<'_>]) -> Result<(), Violation> {
+    let mut services: BTreeMap<Answer<'_>, Service> = BTreeMap::new();
+    for &states in changes {
+        let [before, after] = states.map(|state| state.and_then(|record| serving(record, context.now)));
+        if before.as_ref().map(|(answer, area, _)| (answer, area))
+            == after.as_ref().map(|(answer, area, _)| (answer, area))
+        {
+            continue;
+        }
+        if let Some((answer, _, record)) = before {
+            services.entry(answer).or_default().before.extend(Boundary::of(record));
+        }
+        if let Some((answer, _, record)) = after {
+            services.entry(answer).or_default().after.extend(Boundary::of(record));
+        }
+    }
+    let saved: Vec<&Boundary> = services.values().flat_map(|service| &service.after).collect();
+    for comparison in services.values().filter_map(|service| Comparison::new(context, service, &saved)) {
+        comparison.check_addresses()?;
+        comparison.check_ground()?;
+    }
+    Ok(())
+}
+
+/// What a service boundary answers, and where. `None` for any other record, and for one that is out of force.
+fn serving(record: &Record, now: Timestamp) -> Option<(Answer<'_>, &MultiPolygon, &Record)> {
+    let boundary = record.boundary().filter(|it| !it.is_provisioning() && record.lifetime.is_live(now))?;
+    let ServiceBoundary { service_urn, service_uri, service_number, display_name, area, .. } = boundary;
+    let (start, end) = (record.lifetime.start_from(now), record.lifetime.expires);
+    let urn = service_urn.to_ascii_lowercase();
+    Some(((urn, service_uri, service_number.as_deref(), display_name.as_deref(), start, end), area, record))
+}
+
+/// One service before and after, among everyone's areas around it.
+struct Comparison<'a> {
+    context: Context<'a>,
+    before: Vec<&'a Boundary>,
+    after: Vec<&'a Boundary>,
+    lifetime: Lifetime,
+    /// When the service begins, or else now.
+    start: Timestamp,
+    bounds: Rect,
+    plane: Plane,
+    /// The provisioning polygons and service boundaries nearby: the writer's, and everyone else's.
+    own: Vec<&'a Boundary>,
+    foreign: Vec<&'a Boundary>,
+    /// Those of `foreign` that give the same service.
+    alternatives: Vec<&'a Boundary>,
+    /// Those of `own` that do.
+    own_alike: Vec<&'a Boundary>,
+    /// The boundaries that could carry on the service for as long as it would have lasted: alternatives, and the
+    /// writer's other new ones, which are judged in their turn.
+    successors: Vec<&'a Boundary>,
+}
+
+impl<'a> Comparison<'a> {
+    /// `saved` are all the boundaries that the change brings. `None` if the service has no coordinates.
+    fn new(context: Context<'a>, service: &'a Service, saved: &[&'a Boundary]) -> Option<Self> {
+        let Context { snapshot, now, .. } = context;
+        let all = || service.after.iter().chain(&service.before);
+        let Boundary { lifetime, service: given, .. } = all().next()?;
+        let bounds = index::enclosing(all().filter_map(|it| it.service.area.bounding_rect()))?;
+        let start = lifetime.start_from(now);
+
+        let polygons = snapshot.provisioning_polygons_touching(bounds).filter(|it| it.lifetime.in_force(start));
+        let boundaries = snapshot.boundaries_touching(bounds).filter(|it| it.lifetime.overlaps(lifetime, now));
+        let (own, foreign): (Vec<_>, Vec<_>) = polygons.chain(boundaries).partition(|it| context.is_writer(&it.agency));
+        let is_alike = |other: &&Boundary| {
+            other.service.service_urn.eq_ignore_ascii_case(&given.service_urn)
+                || (other.service.is_psap() && given.is_psap())
+        };
+        let is_near = |other: &&Boundary| other.service.area.bounding_rect().is_some_and(|it| it.intersects(&bounds));
+        let lasts = |other: &&Boundary| !lifetime.exceeds(&other.lifetime, now);
+        Some(Self {
+            successors: foreign.iter().chain(saved).copied().filter(is_alike).filter(is_near).filter(lasts).collect(),
+            own_alike: own.iter().copied().filter(is_alike).collect(),
+            context,
+            before: service.before.iter().collect(),
+            after: service.after.iter().collect(),
+            lifetime: *lifetime,
+            start,
+            bounds,
+            plane: Plane::around(all().map(|it| &it.service))?,
+            alternatives: foreign.iter().copied().filter(is_alike).collect(),
+            own,
+            foreign,
+        })
+    }
+
+    /// Names the boundary that holds the position, or else the first.
+    fn violation(&self, position: Position, cause: Trespass) -> Violation {
+        let all = || self.after.iter().chain(&self.before);
+        let blamed = all().find(|boundary| boundary.holds(position)).or_else(|| all().next());
+        Violation::new(blamed.map_or("", |boundary| &boundary.nguid), cause)
+    }
+
+    /// No tolerance applies to another agency's addresses, unless they lie in the writer's own polygon.
+    fn check_addresses(&self) -> Result<(), Violation> {
+        let Context { snapshot, now, .. } = self.context;
+        let is_foreign = |entry: &Entry<'_>| {
+            !self.context.is_writer(entry.agency()) && self.lifetime.overlaps(&entry.to_lifetime(), now)
+        };
+        for point in snapshot.points_in(self.bounds).filter(is_foreign) {
+            self.check_address(point, point.position())?;
+        }
+        let mut has_say: HashMap<*const Town, bool> = HashMap::default();
+        for side in snapshot.sides_touching(index::widened(self.bounds, ROAD_TOLERANCE_METRES)).filter(is_foreign) {
+            // The near side of a neighbour's border road is in the writer's own town.
+            let town = side.town();
+            let is_near_side = !town.has_both_sides(side)
+                && *has_say.entry(std::ptr::from_ref(town)).or_insert_with(|| self.context.has_say_in(town));
+            if !is_near_side {
+                self.check_side(side)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn check_side(&self, side: Entry<'_>) -> Result<(), Violation> {
+        let Some((range, (hand, line))) = side.range().zip(side.to_road()) else { return Ok(()) };
+        let ends: Vec<Position> =
+            line.iter().flat_map(|part| [part.0.first(), part.0.last()]).flatten().map(|&end| end.into()).collect();
+        let changed = || self.after.iter().chain(&self.before);
+        let reach = geo::Haversine.length(&line) + ROAD_TOLERANCE_METRES;
+        if !ends.iter().any(|&end| changed().any(|it| it.holds(end) || it.has_edge_near(end, reach))) {
+            return Ok(());
+        }
+        // Where a road ends on the border, its last numbers are interpolated to either side of the line.
+        let is_at_border = |position: Position| {
+            ends.iter().any(|&end| {
+                end.metres_to(position) <= ROAD_TOLERANCE_METRES
+                    && changed().any(|it| it.has_edge_near(end, TOLERANCE_METRES))
+            })
+        };
+        let step = (range.high() - range.low()) / MAX_NUMBERS_TRIED + 1;
+        for number in (range.low()..=range.high()).step_by(step as usize).filter_map(|it| range.closest(it)) {
+            if let Some((position, entry)) = hand.beside(&line, range.fraction(number)).zip(side.numbered(number))
+                && !is_at_border(position)
+            {
+                self.check_address(entry, position)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn check_address(&self, entry: Entry<'_>, position: Position) -> Result<(), Violation> {
+        let Some(change) = self.change_at(position) else { return Ok(()) };
+        let polygon = polygon_at(self.context.snapshot, position, self.start);
+        if polygon.is_some_and(|polygon| self.context.is_writer(&polygon.agency)) {
+            return Ok(());
+        }
+        if polygon.is_none() && change == ServiceChange::Begins && self.is_stray(entry, position) {
+            return Ok(());
+        }
+        let (address, agency) = (entry.address().one_line(), entry.agency().to_owned());
+        Err(self.violation(position, Trespass::ServedAddress { change, address, agency }))
+    }
+
+    /// Whether the address is one of a neighbour that gives this service itself, and lies where the writer gives it.
+    /// A road that was not split at the border must not stop an agency from changing its own PSAP's URI.
+    fn is_stray(&self, entry: Entry<'_>, position: Position) -> bool {
+        let serves_it = |own| smallest_at(&self.alternatives, position).is_none_or(|other| outranks(own, other));
+        self.alternatives.iter().any(|other| text::same(&other.agency, entry.agency()))
+            && smallest_at(&self.own_alike, position).is_some_and(serves_it)
+    }
+
+    fn change_at(&self, position: Position) -> Option<ServiceChange> {
+        match (smallest_at(&self.before, position), smallest_at(&self.after, position)) {
+            (None, None) => None,
+            (None, Some(_)) => Some(ServiceChange::Begins),
+            (Some(_), None) => {
+                (!self.successors.iter().any(|other| other.holds(position))).then_some(ServiceChange::Ends)
+            }
+            // A boundary that shrinks elsewhere can become the smaller of two that overlap here, and so win.
+            (Some(before), Some(after)) => smallest_at(&self.alternatives, position)
+                .filter(|other| outranks(after, other) && !outranks(before, other))
+                .map(|_| ServiceChange::Begins),
+        }
+    }
+
+    /// Calls that come with coordinates need no address, so the ground itself is guarded too.
+    fn check_ground(&self) -> Result<(), Violation> {
+        let own_polygons = Ground::new(self.context).own_polygons(self.start);
+        if own_polygons.is_empty() && self.foreign.is_empty() {
+            return Ok(());
+        }
+        let plane = self.plane;
+        let (before, after) = (joined(&self.before, plane), joined(&self.after, plane));
+        let gained = after.difference(&before);
+        let lost = before.difference(&after).difference(&joined(&self.successors, plane));
+        for &other in &self.foreign {
+            let theirs = plane.ground(&other.service.area);
+            self.check_against(other, &theirs, &gained, ServiceChange::Begins)?;
+            self.check_against(other, &theirs, &self.newly_outranking(other), ServiceChange::Begins)?;
+            self.check_against(other, &theirs, &lost, ServiceChange::Ends)?;
+        }
+        if !own_polygons.is_empty()
+            && let Some(spot) = provisioning::ground_outside(&gained, &joined(&own_polygons, plane))
+        {
+            let position = plane.position(spot);
+            return Err(self.violation(position, Trespass::OutsidePolygon(position)));
+        }
+        Ok(())
+    }
+
+    /// The ground where the service comes before `other` after the change, and did not before it.
+    fn newly_outranking(&self, other: &Boundary) -> MultiPolygon {
+        if self.before.iter().all(|area| outranks(area, other)) {
+            return MultiPolygon::empty();
+        }
+        self.outranking(&self.after, other).difference(&self.outranking(&self.before, other))
+    }
+
+    fn outranking(&self, areas: &[&Boundary], other: &Boundary) -> MultiPolygon {
+        joined(&areas.iter().copied().filter(|area| outranks(area, other)).collect::<Vec<_>>(), self.plane)
+    }
+
+    /// Refuses `changed` if it reaches into the ground of `other`, where the writer has no better claim.
+    fn check_against(
+        &self,
+        other: &Boundary,
+        theirs: &MultiPolygon,
+        changed: &MultiPolygon,
+        change: ServiceChange,
+    ) -> Result<(), Violation> {
+        let shared = changed.intersection(theirs);
+        if spot_in(&shared).is_none() {
+            return Ok(());
+        }
+        let own: Vec<&Boundary> = self.own.iter().copied().filter(|it| it.lifetime.in_force(self.start)).collect();
+        let contested = shared.difference(&self.outranking(&own, other));
+        if spot_in(&contested).is_none() {
+            return Ok(());
+        }
+        // The tolerance is measured from the other's own edge, so that many small steps cannot add up.
+        let Some(spot) = spot_in(&contested.intersection(&theirs.buffer(-TOLERANCE_METRES))) else { return Ok(()) };
+        let at = self.plane.position(spot);
+        Err(self.violation(at, Trespass::ServedGround { change, at, agency: other.agency.to_string() }))
+    }
+}
+
+fn smallest_at<'a>(areas: &[&'a Boundary], position: Position) -> Option<&'a Boundary> {
+    areas.iter().copied().filter(|area| area.holds(position)).min_by(|a, b| a.compare_size(b))
+}
