@@ -27,13 +27,13 @@ pub use road::PARITIES;
 use super::date::{self, DateOrder};
 use super::error::quoted;
 use super::format::Heading;
-use super::schema::{Content, Field, Mapping, Role, Section};
+use super::schema::{Content, Field, Mapping, PROVISIONING_INDICATOR, Role, Section};
 use super::shape::{MaybeShape, Shape};
 use super::table::cell::{self, flag, is_no_number};
 use crate::address::rules::Profile;
 use crate::address::vocabulary::ShortType;
 use crate::address::{Address, Element, ElementSet};
-use crate::record::{AddressPoint, Attributes, Feature, Lifetime, Record, ServiceBoundary, Status, Timestamp};
+use crate::record::{AddressPoint, Attributes, Feature, Lifetime, Record, ServiceBoundary, Status, Timestamp, nguid};
 
 /// Besides the elements, the fields whose text can reach a reply.
 const SERVED_ROLES: [Role; 7] = [
@@ -275,9 +275,20 @@ impl<'a> Reading<'a> {
 
     fn boundary(&mut self, area: geo::MultiPolygon) -> Result<ServiceBoundary, String> {
         let required = |role: Role| self.optional(role).ok_or_else(|| format!("has no {}", role.name()));
+        // In a file that mixes the layers, a provisioning polygon has no service, and its NGUID says what it is.
+        let indicator = nguid::parts(self.text(Role::Nguid)).map_or("", |(indicator, ..)| indicator);
+        let is_provisioning = match self.text(Role::ServiceUrn) {
+            "" => indicator.eq_ignore_ascii_case(PROVISIONING_INDICATOR),
+            urn => urn.eq_ignore_ascii_case(ServiceBoundary::PROVISIONING_URN),
+        };
+        let (service_urn, service_uri) = if is_provisioning {
+            (ServiceBoundary::PROVISIONING_URN.to_owned(), String::new())
+        } else {
+            (required(Role::ServiceUrn)?, required(Role::ServiceUri)?)
+        };
         Ok(ServiceBoundary {
-            service_urn: required(Role::ServiceUrn)?,
-            service_uri: required(Role::ServiceUri)?,
+            service_urn,
+            service_uri,
             service_number: self.optional(Role::ServiceNumber),
             display_name: self.optional(Role::DisplayName),
             updated: self.updated(),

@@ -104,6 +104,7 @@ fn write(
     let mut summary = ExportSummary::default();
     let mut sheets: BTreeMap<(Content, &str), Sheet> = BTreeMap::new();
     let new_sheet = |(content, name)| {
+        let mapping = if name == schema::PROVISIONING_LAYER { schema::provisioning() } else { mapping };
         Sheet::new(name, Layout::new(mapping, content, is_csv || container == Container::Xml), folder)
     };
     // Made first, so that a folder that cannot be written is reported at once.

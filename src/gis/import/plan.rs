@@ -11,7 +11,7 @@ use crate::escape::printable;
 use crate::gis::convert::{Converter, Placing};
 use crate::gis::crs::Projection;
 use crate::gis::format::{Heading, Layer, Source};
-use crate::gis::schema::{Content, Field, Role};
+use crate::gis::schema::{self, Content, Field, Role};
 use crate::gis::shape::ShapeKind;
 use crate::gis::{Error, LayerSummary, ReadSummary};
 
@@ -88,6 +88,10 @@ impl<'a> Plan<'a> {
 impl Recognised<'_> {
     fn has_addresses(&self) -> bool {
         self.guess.as_ref().map_or(matches!(self.content, Content::Points | Content::Roads), |it| it.has_addresses)
+    }
+
+    fn is_provisioning(&self) -> bool {
+        self.mapping.name == schema::provisioning().name
     }
 
     fn is_sure(&self) -> bool {
@@ -212,7 +216,9 @@ fn job<'a>(recognised: Recognised<'a>, settings: &Settings, summary: &mut ReadSu
     if *content != Content::Aliases && !heading.is_spatial && !is_located {
         summary.notes.push(format!("{source} has no coordinates; {} need geometry or {needed}", content.label()));
     }
-    let (layer, content, schema, supplement) = (*layer, content.nouns(), mapping.name.clone(), recognised.supplement());
+    let nouns =
+        if recognised.is_provisioning() { ["provisioning polygon", "provisioning polygons"] } else { content.nouns() };
+    let (layer, content, schema, supplement) = (*layer, nouns, mapping.name.clone(), recognised.supplement());
     summary.notes.extend(recognised.notes.iter().map(|note| format!("{source}: {note}")));
     summary.warnings.extend(recognised.warnings);
     let (columns, proof) = recognised.guess.map(|guess| (guess.columns, guess.proof)).unwrap_or_default();
@@ -222,7 +228,12 @@ fn job<'a>(recognised: Recognised<'a>, settings: &Settings, summary: &mut ReadSu
 
 fn converter(recognised: &Recognised<'_>, settings: &Settings, placing: Placing) -> Converter {
     let Recognised { layer, mapping, sample, .. } = recognised;
+    let mut set = settings.set.clone();
+    if recognised.is_provisioning() {
+        // A service that is given for the file's boundaries must not turn a territory into one of them.
+        set.retain(|(field, _)| *field != Field::Role(Role::ServiceUrn));
+    }
     let converter =
-        Converter::new(&layer.heading, (mapping, recognised.section()), &settings.set, &settings.types, &sample.rows);
+        Converter::new(&layer.heading, (mapping, recognised.section()), &set, &settings.types, &sample.rows);
     Converter { placing, dates: settings.dates.or(mapping.dates), ..converter }
 }

@@ -36,6 +36,11 @@ impl Recognised<'_> {
 pub fn known<'s>(heading: &Heading, settings: &'s Settings) -> Option<(&'s Mapping, &'s Section, bool)> {
     let fitting = |mapping: &'s Mapping| schema::recognise(heading, std::slice::from_ref(mapping));
     let is_whole = |(_, section): &(&Mapping, &Section)| section.missing_from(heading).is_empty();
+    if settings.chosen.as_ref().is_none_or(|chosen| chosen.is_builtin() || chosen.reads_other_layers)
+        && let Some((mapping, section)) = schema::recognise_provisioning(heading)
+    {
+        return Some((mapping, section, true));
+    }
     if let Some(chosen) = &settings.chosen {
         let fit = fitting(chosen).filter(|fit| !chosen.reads_other_layers || is_whole(fit));
         if fit.is_some() || !chosen.reads_other_layers {

@@ -55,7 +55,7 @@ impl Writer {
     pub fn has(&mut self, manifest: Manifest, snapshot: &Snapshot) {
         self.written = Some(manifest);
         self.segments = snapshot.towns().iter().flat_map(|town| town.segments()).map(Arc::downgrade).collect();
-        self.boundaries = snapshot.boundaries().iter().map(Arc::downgrade).collect();
+        self.boundaries = snapshot.all_areas().iter().map(Arc::downgrade).collect();
     }
 
     /// Writes the latest of what it is sent, and tells `report` how that went, until the sender has gone.
@@ -139,10 +139,10 @@ impl Writer {
     }
 
     fn write_boundaries(&self, snapshot: &Snapshot) -> io::Result<String> {
-        let are_same = self.boundaries.iter().map(Weak::as_ptr).eq(snapshot.boundaries().iter().map(Arc::as_ptr));
+        let are_same = self.boundaries.iter().map(Weak::as_ptr).eq(snapshot.all_areas().iter().map(Arc::as_ptr));
         match self.written.as_ref().map(|written| &written.boundaries) {
             Some(name) if are_same && block_path(&self.folder, name).exists() => Ok(name.clone()),
-            _ => self.write_block(&block::of_boundaries(snapshot.boundaries())),
+            _ => self.write_block(&block::of_boundaries(&snapshot.all_areas())),
         }
     }
 
