@@ -62,7 +62,7 @@ pub async fn run(arguments: Arguments, settings: &Settings) -> Result<ExitCode> 
 
 impl Arguments {
     fn method(&self) -> Method {
-        Method { extent: if self.changes { Extent::Changes } else { Extent::Whole }, edits: self.edits.choice() }
+        Method { extent: if self.changes { Extent::Changes } else { Extent::Whole }, ..self.edits.choice().into() }
     }
 }
 

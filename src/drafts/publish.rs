@@ -60,7 +60,7 @@ pub(crate) async fn publish(
     let (file, reading) =
         (Fetched::new(store, draft).await?, from_json::<Reading>("a draft's reading", &draft.reading)?);
     let options = reading.options(dataset, agency, store.mappings(dataset).await?);
-    let prepared = intake::prepare(store, vec![file.path.clone()], options, reading.edits(), |_| {}).await;
+    let prepared = intake::prepare(store, vec![file.path.clone()], options, reading.method(), |_| {}).await;
     let mut prepared = prepared.map_err(|error| match error.into() {
         // It was read once, so it has been published or deleted since.
         Error::Files(_) => Error::NotReady(State::Stale),

@@ -8,6 +8,7 @@ use toml::{Table, Value};
 use super::shown::ShownMapping;
 use crate::address::text;
 use crate::gis::{KeptMappings, ReadOptions};
+use crate::intake::Method;
 use crate::store::Edits;
 use crate::table::recognise::Field;
 
@@ -74,6 +75,10 @@ impl Reading {
         mappings.retain(|mapping| replaces_schema || !mapping.built_in);
         self.mappings = mappings.into_iter().map(|mapping| mapping.toml).collect();
         Ok(())
+    }
+
+    pub(super) fn method(&self) -> Method {
+        Method { keeps_polygons: true, ..self.edits().into() }
     }
 
     pub(super) fn edits(&self) -> Edits {

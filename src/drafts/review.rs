@@ -21,7 +21,6 @@ use crate::gis::{self, Event, LayerOutline, ReadOptions};
 use crate::index::Snapshot;
 use crate::intake::{self, Tried};
 use crate::job::{Job, Stopped};
-use crate::ordering::Order;
 use crate::quality::{Checker, Report};
 use crate::record::Timestamp;
 use crate::store::{self, Store, StoredDraft, from_json, to_json};
@@ -211,7 +210,7 @@ impl Reviewer<'_> {
         };
         let written = |record| checker.add(without_private(record), None);
         let files = std::slice::from_ref(&file.path);
-        let tried = intake::try_out(store, files, options.clone(), (reading.edits(), true), watch, written).await;
+        let tried = intake::try_out(store, files, options.clone(), (reading.method(), true), watch, written).await;
         if let Some(refusal) = refusal {
             return Err(refusal);
         }
@@ -245,10 +244,6 @@ impl Reviewer<'_> {
 }
 
 fn finish(mut checker: Checker, snapshot: &Snapshot, now: Timestamp) -> Report {
-    if snapshot.version().datasets.len() > 1 {
-        let mut records = checker.records().to_vec();
-        records.order_by(|one, other| one.nguid.cmp(&other.nguid));
-        checker.add_findings(territory::clashes_with_other_datasets(&records, snapshot, now));
-    }
+    checker.add_findings(territory::clashes_with_other_datasets(checker.records(), snapshot, now));
     checker.finish()
 }

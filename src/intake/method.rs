@@ -16,6 +16,8 @@ const MATCHED_BY_ADDRESS: &str = "a row with no NGUID is matched by its own id o
 pub(crate) struct Method {
     pub extent: Extent,
     pub edits: Edits,
+    /// Whether provisioning polygons that the files lack stay. They do in a draft, since they are the operator's.
+    pub keeps_polygons: bool,
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -30,7 +32,7 @@ pub(crate) enum Extent {
 
 impl From<Edits> for Method {
     fn from(edits: Edits) -> Self {
-        Self { extent: Extent::Whole, edits }
+        Self { extent: Extent::Whole, edits, keeps_polygons: false }
     }
 }
 

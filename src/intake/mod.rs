@@ -80,7 +80,7 @@ pub(crate) async fn prepare<'a>(
     method: impl Into<Method>,
     mut watch: impl FnMut(&Event) + Send + 'static,
 ) -> Result<Prepared<'a>, Error> {
-    let (dataset, Method { extent, edits }) = (options.dataset.clone(), method.into());
+    let (dataset, Method { extent, edits, keeps_polygons }) = (options.dataset.clone(), method.into());
     let names: Vec<_> = files.iter().map(|file| file.file_name().unwrap_or_default().to_string_lossy()).collect();
     let source = names.join(", ");
     recall_mappings(store, &mut options).await?;
@@ -108,6 +108,7 @@ pub(crate) async fn prepare<'a>(
     });
     let mut replacement = store.begin_import(&dataset, edits).await?;
     extent.announce(replacement.comparison(), &dataset)?;
+    replacement.comparison().keeps_polygons = keeps_polygons;
     while let Some(rows) = batches.recv().await {
         replacement.offer(rows).await?;
     }

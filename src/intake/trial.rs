@@ -30,9 +30,10 @@ pub(crate) async fn try_out(
     mut written: impl FnMut(Record) + Send,
 ) -> Result<Tried, Error> {
     recall_mappings(store, &mut options).await?;
-    let Method { extent, edits } = method.into();
+    let Method { extent, edits, keeps_polygons } = method.into();
     let mut trial = store.begin_trial(&options.dataset, edits).await?;
     extent.announce(trial.comparison(), &options.dataset)?;
+    trial.comparison().keeps_polygons = keeps_polygons;
     let others = other_datasets(&trial.data, &options.dataset);
     let keeps = keeps_first || trial.data.counts().total() > 0;
     let mut sketch = (!others.is_empty()).then(Sketch::default);

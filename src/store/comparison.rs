@@ -11,7 +11,7 @@ use super::database::Transaction;
 use super::edited::EditedRecords;
 use super::{Difference, Edits, Error, Replacement, Row, row};
 use crate::index::Counts;
-use crate::record::{Layer, Record, Status};
+use crate::record::{Layer, Record, ServiceBoundary, Status};
 use crate::scratch_map::{self, ScratchMap};
 
 /// A longer list of removed NGUIDs goes to a temporary file.
@@ -27,6 +27,8 @@ pub(crate) struct Comparison {
     edited: EditedRecords,
     /// Present when the offered rows are only changes, so that the other records stay.
     additions: Option<HashMap<AddressKey, Record>>,
+    /// Whether provisioning polygons stay though no row is offered for them.
+    pub keeps_polygons: bool,
     pub difference: Difference,
     pub doubts: Doubts,
 }
@@ -82,6 +84,7 @@ impl Comparison {
             unmatched,
             edited,
             additions: None,
+            keeps_polygons: false,
             difference,
             doubts: Doubts::default(),
         })
@@ -167,6 +170,14 @@ impl Comparison {
         &mut self,
         transaction: &mut Transaction,
     ) -> Result<impl Iterator<Item = Result<Vec<(String, Layer)>, Error>> + use<>, Error> {
+        if self.keeps_polygons && self.unmatched > 0 {
+            const POLYGONS: &str = "SELECT nguid FROM records WHERE dataset_id = $1 AND layer = $2 AND body LIKE $3";
+            let pattern = format!("%\"serviceUrn\":\"{}\"%", ServiceBoundary::PROVISIONING_URN);
+            let values = [self.dataset_id.into(), Layer::ServiceBoundary.name().into(), (&pattern).into()];
+            for (nguid,) in transaction.all::<(String,)>(POLYGONS, &values).await? {
+                self.take_unmatched(&nguid)?;
+            }
+        }
         // The caller cannot write while the NGUIDs are being read, so they wait in a file.
         let (mut removed, mut batch) = (SpooledTempFile::new(REMOVED_BYTES_IN_MEMORY), Vec::new());
         if self.unmatched > 0 {
