@@ -1008,7 +1008,9 @@ paths:
       operationId: acceptFinding
       tags: [Drafts]
       summary: Accept a finding, with a reason
-      description: Send the finding as it was given, with `reason` added. It stays accepted through later imports.
+      description: >-
+        Send the finding as it was given, with `reason` added. It stays accepted through later imports. The key's
+        agency must have records in the dataset. Where agencies share one, the finding must be about its own record.
       security: [{bearer: []}, {header: []}]
       requestBody:
         required: true
@@ -1022,6 +1024,10 @@ paths:
                 reason: {type: string, minLength: 1, maxLength: 500}
                 records: {type: integer, minimum: 1, default: 1}
                 message: {type: string}
+                kind: {type: [string, 'null'], description: This and the next three are needed in a dataset that agencies share.}
+                nguid: {type: string}
+                related: {type: array, items: {type: string}}
+                location: {oneOf: [{$ref: '#/components/schemas/Position'}, {type: 'null'}]}
             example: {id: 0123456789abcdef, reason: Two doors share this number.}
       responses:
         '200':
@@ -1666,7 +1672,7 @@ components:
         version: {type: [integer, 'null'], description: The version of the dataset that wrote this state.}
         edited: {type: [boolean, 'null'], description: 'Written through the API, so that imports leave it alone.'}
         fullAddress: {type: string}
-        serviceUrn: {type: string}
+        serviceUrn: {type: string, description: '`urn:lvf:provisioning` marks a provisioning polygon, which has an empty `serviceUri`.'}
         serviceUri: {type: string}
         serviceNumber: {type: string}
         displayName: {type: string}
@@ -1755,6 +1761,7 @@ components:
       properties:
         id: {type: string, description: The same in every check while the fault is.}
         kind: {type: string}
+        subkind: {type: string, description: 'A narrower name for a finding about a border, such as `borderGap` or `roadEndsApart`.'}
         severity: {enum: [critical, warning]}
         nguid: {type: string}
         location: {oneOf: [{$ref: '#/components/schemas/Position'}, {type: 'null'}]}
@@ -1960,6 +1967,10 @@ components:
         message: {type: string}
         reason: {type: string}
         made: {type: string, format: date-time}
+        agency: {type: [string, 'null'], description: The agency that accepted it. Null if that was not recorded.}
+        author:
+          type: [string, 'null']
+          description: The name of the key. It is shown to that agency's keys, and to keys that read for every agency.
 
     DraftState: {enum: [reviewing, interrupted, failed, ready, stale, published]}
     DraftHeading:

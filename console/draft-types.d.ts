@@ -56,7 +56,7 @@ type VersionMade = Record<"version" | "added" | "changed" | "removed", number> &
   edits: ConflictingEdit[];
 };
 type DraftFinding = Finding & { isNew: boolean; accepted: string | null };
-type Acceptance = Record<"id" | "message" | "reason", string>;
+type Acceptance = Record<"id" | "message" | "reason" | "made", string> & Record<"author" | "agency", string | null>;
 
 type Impact = Record<"invalid" | "rerouted" | "invalidRanges" | "reroutedRanges", number> & {
   watched: Record<"addresses" | "rows" | "lists", number>;

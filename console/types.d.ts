@@ -99,6 +99,7 @@ type Dataset = Counts & { name: string; version: number; updated: string };
 type Version = Record<"version" | "added" | "changed" | "removed", number> &
   Record<"kind" | "source" | "made", string> & { author: string | null };
 type Finding = Record<"id" | "kind" | "severity" | "nguid" | "message" | "advice", string> & {
+  subkind?: string;
   location: Position | null;
 };
 type QualityReport = Record<"critical" | "warnings" | "accepted", number> & { findings: Finding[]; skipped: string[] };

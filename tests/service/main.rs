@@ -29,6 +29,7 @@ mod resolved;
 mod scorecard;
 mod search_keys;
 mod store;
+mod territory;
 mod validation;
 mod watchlists;
 mod webhooks;
