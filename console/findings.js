@@ -22,11 +22,13 @@ const TITLES = {
   territoryOverlap: "overlapping territories",
 };
 
+/** A message is part of its finding's id, so its advice for the command line is reworded only here. @param {string} message */
+const withoutFlags = (message) => message.replace(/it with --set \w+=VALUE/, "one value for the whole file");
+
 /** @param {Finding} finding @returns {Spot} */
 export function findingSpot({ severity, message, location }) {
   const isCritical = severity === "critical";
-  // The message is part of a finding's id, so its advice for the command line is reworded only here.
-  const text = message.replace(/with --set \w+=VALUE/, "once for the whole file when you upload it");
+  const text = withoutFlags(message);
   return { location, tone: isCritical ? "bad" : "warn", tag: isCritical ? "Critical" : "Warning", text };
 }
 
@@ -86,7 +88,10 @@ function acceptedFindings(dataset, number, checkAgain) {
     const reopen = () => send(`${acceptedPath(dataset)}?id=${id}`, { method: "DELETE" }).then(checkAgain, fail);
     const by = [author, agency].filter(Boolean).join(" of ");
     const signature = h("p", "muted small", by ? `Accepted by ${by}, ${when(made)}` : `Accepted ${when(made)}`);
-    return [h("div", {}, message, h("p", "muted small", reason), signature), button("Reopen", reopen, "link")];
+    return [
+      h("div", {}, withoutFlags(message), h("p", "muted small", reason), signature),
+      button("Reopen", reopen, "link"),
+    ];
   }
   async function load() {
     /** @type {{accepted: Acceptance[]}} */

@@ -41,10 +41,11 @@ pub fn check(record: &Record, required: &Required, causes: &mut Causes) {
     }
 }
 
+/// The wording is part of the finding's id, so changing it would open every accepted one again.
 fn unusable(breach: Breach) -> Fault {
     let message = match breach {
         Breach::Required(element) if ElementSet::TOWN.contains(element) => {
-            format!("{breach} If the file leaves it out, give one value for the whole file.")
+            format!("{breach} If the file leaves it out, give it with --set {element}=VALUE.")
         }
         _ => breach.to_string(),
     };

@@ -18,7 +18,7 @@ fn from_file(records: Vec<Record>, mut checker: Checker) -> Report {
 #[test]
 fn a_cause_that_many_records_share_is_one_finding_with_its_remedy() {
     let finding = only(Kind::MissingRequired, &countyless(1_200));
-    let message = "1,200 records: A2 (county) is required. If the file leaves it out, give one value for the whole file.";
+    let message = "1,200 records: A2 (county) is required. If the file leaves it out, give it with --set A2=VALUE.";
     assert_eq!((finding.message.as_str(), finding.records, finding.related.len()), (message, 1_200, 19));
     assert_eq!(check(&countyless(5)).findings.len(), 5);
 }

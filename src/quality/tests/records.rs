@@ -48,7 +48,7 @@ fn required_elements_follow_the_country_and_the_operator() {
     let no_county = [house().element(A2, "")];
     assert_eq!(
         only(Kind::MissingRequired, &no_county).message,
-        "A2 (county) is required. If the file leaves it out, give one value for the whole file."
+        "A2 (county) is required. If the file leaves it out, give it with --set A2=VALUE."
     );
     assert_eq!(check_requiring(&no_county, &Required::NOTHING).findings, []);
     assert_clean(&[house().element(A2, "").element(Country, "CA").element(A1, "BC")]);
