@@ -6,7 +6,7 @@ set -euo pipefail
 LVF=$(realpath "${LVF:?name the lvf binary}")
 export LVF PYTHONDONTWRITEBYTECODE=1
 cd "${SHARED:?name the folder of test data}/tools/faults"
-[ $# -gt 0 ] || mapfile -t all < <(basename --suffix=.py ./*.py | grep -vx drill)
+[ $# -gt 0 ] || mapfile -t all < <(printf '%s\n' *.py more/*.py | sed 's/\.py$//' | grep -vx drill)
 
 # shellcheck disable=SC2317 # xargs calls it.
 drill() {
@@ -19,7 +19,7 @@ drill() {
 export -f drill
 
 # These compare times, and so get the machine to themselves. The others mostly wait.
-timed='costly_text|shared_site|blocked_log'
+timed='costly_text|shared_site|blocked_log|large_building|unread_lists|endless_view'
 names=$(printf '%s\n' "$@" "${all[@]}")
 status=0
 # shellcheck disable=SC2016
