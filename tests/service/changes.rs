@@ -70,7 +70,7 @@ on_both_databases! {
         assert!(site.import_changes(&rows, &["--dry-run"]).contains("1 added, 3 changed, 0 removed"));
         assert!(site.import_changes(&rows, &[]).contains("version 2, with 31 address points"));
         assert!(site.import_changes(&rows, &[]).contains("already has this data"));
-        site.import_changes(format!("nguid;STATUS;Reason\r\n{};RETIRED;Burnt down\r\n", town::nguid(5)), &[]);
+        site.import_changes(format!("nguid;STATUS;Reason;By;\r\n{};RETIRED;Burnt down;Clerk;\r\n", town::nguid(5)), &[]);
         server.wait_for_version(3);
         let are_valid = || ["1 Elm", "2 Oak", "40 Oak", "2 Elm", "3 Elm", "4 Elm", "5 Elm"].map(|it| server.is_valid(&format!("{it} Road, Alder")));
         assert_eq!(are_valid(), [true, true, true, false, false, false, false]);
@@ -171,6 +171,7 @@ fn changes_that_miss_their_record_are_refused() {
     site.refuse_changes(format!("NGUID,status\n{},active\n", town::nguid(1)), "its status must be retired");
     site.refuse_changes("NGUID,status\n,retired\n", "has no NGUID");
     site.refuse_changes(town::csv("Ash", [77]), "already belongs to dataset \"birch\"");
+    site.refuse_changes(town::csv("Elm", [0]), "may stand for no number");
     let under_another_id = town::csv("Elm", [2]).replace(&town::nguid(2), "");
     site.refuse_changes(&under_another_id, &format!("repeat the address of 1 record ({})", town::nguid(2)));
     // It is no duplicate if the old record is retired with it.

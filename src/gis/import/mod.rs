@@ -130,7 +130,7 @@ fn read_files(
 ) -> Result<ReadSummary, Error> {
     let settings = Settings::new(options)?;
     let mut sources = paths.iter().map(|path| Source::open(path)).collect::<Result<Vec<_>, _>>()?;
-    let lists = if retired.is_some() { retiring::take_lists(&mut sources) } else { Vec::new() };
+    let lists = if retired.is_some() { retiring::take_lists(&mut sources, &settings)? } else { Vec::new() };
     let (mut plan, mut summary) = (Plan::default(), ReadSummary::default());
     sources
         .iter()

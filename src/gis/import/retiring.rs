@@ -4,14 +4,17 @@
 
 use csv::StringRecord;
 
+use super::recognise;
+use super::settings::Settings;
 use crate::address::text::squash;
+use crate::gis::Error;
 use crate::gis::convert::Converter;
 use crate::gis::format::{Heading, Layer, Source};
 use crate::gis::infer::means_retired;
 use crate::gis::schema::Role;
 
 /// An NGUID, a status and one more column, such as a reason, leave no room for an address and its location.
-const MOST_COLUMNS_IN_A_LIST: usize = 3;
+const TOO_FEW_COLUMNS_FOR_ADDRESSES: usize = 3;
 
 /// A table with NGUIDs and statuses, and no addresses.
 pub struct RetirementList {
@@ -20,21 +23,37 @@ pub struct RetirementList {
 }
 
 /// Takes the lists out of the sources, which may leave one with no layer.
-pub fn take_lists(sources: &mut [Source]) -> Vec<RetirementList> {
+pub fn take_lists(sources: &mut [Source], settings: &Settings) -> Result<Vec<RetirementList>, Error> {
     let mut lists = Vec::new();
     for source in sources {
         for layer in std::mem::take(&mut source.layers) {
-            let heading = &layer.heading;
-            let is_list = !heading.is_spatial
-                && heading.columns.len() <= MOST_COLUMNS_IN_A_LIST
-                && named_status(heading).is_some();
-            match column_named(heading, &["nguid"]).filter(|_| is_list) {
-                Some(nguid_column) => lists.push(RetirementList { layer, nguid_column }),
-                None => source.layers.push(layer),
+            match column_named(&layer.heading, &["nguid"]) {
+                Some(nguid_column) if is_list(&layer, settings)? => lists.push(RetirementList { layer, nguid_column }),
+                _ => source.layers.push(layer),
             }
         }
     }
-    lists
+    Ok(lists)
+}
+
+/// A wider table is a list if no schema or mapping reads it, and it does nothing but retire.
+fn is_list(layer: &Layer, settings: &Settings) -> Result<bool, Error> {
+    let heading = &layer.heading;
+    if heading.is_spatial || named_status(heading).is_none() {
+        return Ok(false);
+    }
+    if heading.columns.len() <= TOO_FEW_COLUMNS_FOR_ADDRESSES {
+        return Ok(true);
+    }
+    if recognise::known(heading, settings).is_some() {
+        return Ok(false);
+    }
+    let (status, mut all_retire) = (StatusColumn::new(heading, None), true);
+    layer.scan(&mut |row| {
+        all_retire &= status.retires(row.cells);
+        Ok(())
+    })?;
+    Ok(all_retire)
 }
 
 /// Where a layer says that a row is retired: in the column that its mapping names, or in one that is called `status`.

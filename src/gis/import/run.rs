@@ -90,8 +90,10 @@ impl<'a> Run<'a> {
         self.send(Event::Progress { done: PROGRESS_TOTAL, total: PROGRESS_TOTAL })?;
         let mut summary = self.summary;
         summary.objections.extend(self.tallies.iter().zip(jobs).filter_map(|(tally, job)| tally.objection(job)));
-        // A few changed rows say nothing of what the dataset as a whole lacks.
-        if self.retired.is_none() {
+        if self.retired.is_some() {
+            summary.objections.extend(self.tallies.iter().zip(jobs).filter_map(|(it, job)| it.doubt_about_zeros(job)));
+        } else {
+            // Only the whole dataset shows what none of its records has.
             summary.notes.extend(postal_note(&self.tallies));
         }
         for layer in self.passed_over {

@@ -77,6 +77,13 @@ impl Tally {
         if is_run || self.zeros > MAX_ZEROS_HELD { self.zeros as u64 } else { 0 }
     }
 
+    /// A few changed rows cannot show whether 0 stands for no number, as it does in many a whole file.
+    pub fn doubt_about_zeros(&self, job: &Job<'_>) -> Option<String> {
+        let (source, zeros) = (&job.summary.source, self.zeros);
+        (zeros > 0 && self.placeholders() == 0)
+            .then(|| format!("{source}: the house number is 0 in {zeros} of the rows, which may stand for no number"))
+    }
+
     pub fn release_real_zeros(&mut self) -> Vec<Converted> {
         let held = std::mem::take(&mut self.held);
         if self.placeholders() == 0 { held } else { Vec::new() }
