@@ -1,9 +1,10 @@
 //! The three ways to make a dataset's next version: from all of it, from its changes, or by renaming a street.
 
+use std::collections::BTreeSet;
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 
-use super::rename::{self, Rename};
+use super::rename::{self, Rename, Renamed};
 use super::{ChangeError, Error};
 use crate::gis::{self, Event, ReadOptions, ReadSummary};
 use crate::record::{Record, Status};
@@ -87,9 +88,7 @@ impl Extent {
     ) -> Result<Vec<Record>, Error> {
         let mut records = Vec::new();
         if let Self::Rename(request) = self {
-            let mut search = rename::Search::new(request).map_err(ChangeError::from)?;
-            store.for_each_record(dataset, |record| search.add(record)).await?;
-            (records, read.summary) = search.finish().map_err(ChangeError::from)?;
+            (records, read.summary) = rename_street(store, dataset, request).await?;
         }
         for nguid in std::mem::take(&mut read.retired) {
             match store.record(&nguid).await?.filter(|stored| stored.dataset == dataset) {
@@ -111,4 +110,18 @@ impl Extent {
     pub(super) fn makes_edits(&self) -> bool {
         matches!(self, Self::Rename(_))
     }
+}
+
+async fn rename_street(store: &Store, dataset: &str, request: &Rename) -> Result<(Vec<Record>, ReadSummary), Error> {
+    let mut search = rename::Search::new(request).map_err(ChangeError::from)?;
+    store.for_each_record(dataset, |record| search.add(record)).await?;
+    let Renamed { records, mut summary, old } = search.finish().map_err(ChangeError::from)?;
+
+    // Some agencies keep their points in one dataset and their roads in another.
+    let mut others = BTreeSet::new();
+    let note = |other, record| others.extend(old.holds(&record).then_some(other));
+    store.for_each_on_street_elsewhere(dataset, old.name(), note).await?;
+    let objection = |other| format!("dataset {other:?} also has records on this street, which would keep the old name");
+    summary.objections.extend(others.into_iter().map(objection));
+    Ok((records, summary))
 }

@@ -54,7 +54,7 @@ impl<'de> Deserialize<'de> for Name {
 pub(crate) enum Error {
     #[error("`{0}` must have 1 to {MOST_CHARACTERS} characters, and no control character.")]
     Unusable(&'static str),
-    #[error("`{member}` cannot have the element {element}.")]
+    #[error("`{member}` cannot have the element {element} ({}).", .element.label())]
     StrayElement { member: &'static str, element: Element },
     #[error("`{0}` has no street name.")]
     NoName(&'static str),
@@ -146,6 +146,13 @@ impl Rename {
         }
     }
 
+    /// `None` if the record is not in the town.
+    fn street_in_town(&self, record: &Record) -> Option<StreetInTown> {
+        let (street, places) = street_and_places(record)?;
+        let (place, _) = places.into_iter().find(|(place, _)| self.is_in_town(place))?;
+        Some(StreetInTown { street: street.select(NAME), town: place.select(ElementSet::TOWN) })
+    }
+
     fn is_in_town(&self, place: &Address) -> bool {
         match &self.town {
             Name::Text(town) => text::same(place.value(Element::A3), &text::clean(town)),
@@ -164,6 +171,39 @@ pub(super) struct Search<'a> {
     found: BTreeMap<(CompactString, CompactString), Vec<Record>>,
     /// The full name of every street in the town, and its `RD` alone.
     streets: BTreeSet<(String, String)>,
+}
+
+pub(super) struct Renamed {
+    pub records: Vec<Record>,
+    /// An account of them, in the form that a file's has.
+    pub summary: ReadSummary,
+    pub old: StreetInTown,
+}
+
+pub(super) struct StreetInTown {
+    street: Address,
+    town: Address,
+}
+
+impl StreetInTown {
+    /// Its `RD`.
+    pub fn name(&self) -> &str {
+        self.street.value(Element::Rd)
+    }
+
+    pub fn holds(&self, record: &Record) -> bool {
+        let Some((street, places)) = street_and_places(record) else { return false };
+        let is_town =
+            |place: &Address| ElementSet::TOWN.iter().all(|it| text::same(place.value(it), self.town.value(it)));
+        !is_former(record, Utc::now())
+            && text::same(&street.select(NAME).street_line(), &self.street.street_line())
+            && places.iter().any(|(place, _)| is_town(place))
+    }
+}
+
+/// A former address keeps its name, since it never had the new one.
+fn is_former(record: &Record, now: Timestamp) -> bool {
+    record.lifetime.status == Status::Retired || record.lifetime.expires.is_some_and(|end| end <= now)
 }
 
 fn key_of(line: &str) -> CompactString {
@@ -189,27 +229,24 @@ impl<'a> Search<'a> {
     }
 
     pub fn add(&mut self, record: Record) {
-        // A former address never had the new name.
-        if record.lifetime.status == Status::Retired || record.lifetime.expires.is_some_and(|end| end <= self.now) {
+        if is_former(&record, self.now) {
             return;
         }
-        let Some((street, places)) = street_and_places(&record) else { return };
-        let Some((place, _)) = places.into_iter().find(|(place, _)| self.request.is_in_town(place)) else { return };
-        let line = street.select(NAME).street_line();
+        let Some(StreetInTown { street, town }) = self.request.street_in_town(&record) else { return };
+        let line = street.street_line();
         let is_meant = key_of(&line) == self.key;
-        let group = (text::fold(&line), text::fold(&place_line(&place.select(ElementSet::TOWN))));
+        let group = (text::fold(&line), text::fold(&place_line(&town)));
         self.streets.insert((line, street.value(Element::Rd).to_owned()));
         if is_meant {
             self.found.entry(group).or_default().push(record);
         }
     }
 
-    /// The records with their new name, and an account of them in the form that a file's has.
-    pub fn finish(mut self) -> Result<(Vec<Record>, ReadSummary), Error> {
+    pub fn finish(mut self) -> Result<Renamed, Error> {
         let (request, mut summary) = (self.request, ReadSummary::default());
         let (town, found) = (request.town.line(), self.take_street()?);
-        let Some((street, places)) = found.first().and_then(street_and_places) else { return Err(self.not_found()) };
-        let (old_line, new_name) = (street.select(NAME).street_line(), request.new_name(Profile::of(places[0].0))?);
+        let old = found.first().and_then(|record| request.street_in_town(record)).ok_or_else(|| self.not_found())?;
+        let (old_line, new_name) = (old.street.street_line(), request.new_name(Profile::of(&old.town))?);
         let new_line = new_name.street_line();
 
         let is_shared = |record: &Record| {
@@ -245,7 +282,7 @@ impl<'a> Search<'a> {
             read: records.iter().filter(|record| record.layer() == layer).count() as u64,
             ..LayerSummary::default()
         }));
-        Ok((records, summary))
+        Ok(Renamed { records, summary, old })
     }
 
     /// A name that is written exactly as in the data comes before others that abbreviate alike.
@@ -256,9 +293,8 @@ impl<'a> Search<'a> {
         }
         if self.found.len() > 1 {
             let describe = |records: &Vec<Record>| {
-                let (street, places) = street_and_places(records.first()?)?;
-                let (place, _) = places.into_iter().find(|(place, _)| self.request.is_in_town(place))?;
-                Some(format!("{}, {}", street.select(NAME).street_line(), place_line(&place.select(ElementSet::TOWN))))
+                let StreetInTown { street, town } = self.request.street_in_town(records.first()?)?;
+                Some(format!("{}, {}", street.street_line(), place_line(&town)))
             };
             return Err(Error::Ambiguous(self.found.values().filter_map(describe).collect()));
         }

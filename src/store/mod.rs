@@ -35,6 +35,7 @@ mod row;
 mod sample;
 mod scores;
 mod standing;
+mod street;
 mod trial;
 mod watched_rows;
 mod watchlists;
