@@ -3,11 +3,11 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use tempfile::TempDir;
 
 use super::source;
 use super::terminal::note;
 use crate::intake::arcgis::{self, Progress, ServiceUrl, Token};
+use crate::scratch_folder::ScratchFolder;
 
 pub struct Inputs {
     /// One for each argument.
@@ -16,7 +16,7 @@ pub struct Inputs {
     pub description: String,
     /// For when none is given.
     pub dataset_name: String,
-    _downloads: Vec<TempDir>,
+    _downloads: Vec<ScratchFolder>,
 }
 
 impl Inputs {
@@ -44,7 +44,7 @@ impl Inputs {
     }
 }
 
-async fn download(urls: &[ServiceUrl]) -> Result<Vec<TempDir>> {
+async fn download(urls: &[ServiceUrl]) -> Result<Vec<ScratchFolder>> {
     if urls.is_empty() {
         return Ok(Vec::new());
     }

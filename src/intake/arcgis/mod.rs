@@ -12,7 +12,6 @@ use std::fs::File;
 use std::io::{self, BufWriter};
 
 use serde::Deserialize;
-use tempfile::TempDir;
 
 pub(crate) use client::Token;
 use client::{Client, TOKEN_VARIABLE};
@@ -20,6 +19,7 @@ use layer::RemoteLayer;
 pub(crate) use location::ServiceUrl;
 
 use crate::gis::SavedService;
+use crate::scratch_folder::ScratchFolder;
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum Error {
@@ -63,11 +63,11 @@ pub(crate) async fn download(
     urls: &[ServiceUrl],
     token: Option<&Token>,
     report: &dyn Fn(Progress<'_>),
-) -> Result<Vec<TempDir>, Error> {
+) -> Result<Vec<ScratchFolder>, Error> {
     let client = Client::new(urls, token, report)?;
     let (mut folders, mut read) = (Vec::new(), Vec::new());
     for url in urls {
-        let folder = tempfile::Builder::new().prefix("lvf-").tempdir()?;
+        let folder = ScratchFolder::new()?;
         let mut saved = SavedService::new(&url.to_string());
         for id in layer_ids(&client, url).await? {
             let Some(layer) = RemoteLayer::open(&client, url, id).await? else { continue };
