@@ -1,0 +1,39 @@
+//! Renaming a street, by way of a draft.
+
+use std::sync::Arc;
+
+use axum::extract::{Request, State};
+use axum::http::StatusCode;
+use axum::response::Response;
+
+use super::drafts::{NewDraft, admit, check_dataset_or_new, submit};
+use crate::drafts::Reading;
+use crate::intake::Rename;
+use crate::server::app::App;
+use crate::server::body::Submitted;
+use crate::server::jobs::LongJob;
+use crate::server::layers::Caller;
+use crate::server::problem::Problem;
+use crate::server::query::{Query, Segment};
+use crate::store;
+use crate::wire::json::parse;
+
+pub async fn create(
+    State(app): State<Arc<App>>,
+    (caller, long_job): (Caller, LongJob),
+    Segment(dataset): Segment,
+    query: Query,
+    request: Request,
+) -> Result<Response, Problem> {
+    if !app.in_time(check_dataset_or_new(&app, &caller, &dataset)).await? {
+        return Err(store::Error::NoDataset(dataset).into());
+    }
+    query.accept(&[], &[])?;
+    let rename: Rename = parse(&Submitted::in_time(&app, request).await?.text()?)?;
+    rename.check().map_err(|cause| Problem::new(StatusCode::UNPROCESSABLE_ENTITY, cause.to_string()))?;
+    app.in_time(admit(&app, &caller, &dataset)).await?;
+    // The draft has no file, so the request stands where the file's name would, in lists of drafts and of versions.
+    let file_name = rename.to_string();
+    let reading = Reading { rename: Some(Box::new(rename)), ..Reading::default() };
+    submit(app, caller, long_job, NewDraft { dataset, file_name, reading }, std::io::empty()).await
+}
