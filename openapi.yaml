@@ -834,7 +834,7 @@ paths:
       operationId: createDraft
       tags: [Drafts]
       summary: Upload a dataset's next version as a draft
-      description: The body is the whole dataset, as one file that `lvf import` reads. Its review is a heavy job, which goes on after the reply.
+      description: The body is the whole dataset or its changes, as one file that `lvf import` reads. Its review is a heavy job, which goes on after the reply.
       security: [{bearer: []}, {header: []}]
       parameters:
         - {name: filename, in: query, description: What messages and the version call the file., schema: {type: string}}
@@ -842,10 +842,30 @@ paths:
         - {name: crs, in: query, schema: {type: string, pattern: '^[A-Za-z]+:[0-9]+$'}}
         - {name: set, in: query, description: 'A value for records that lack one, as `ELEMENT=VALUE`.', schema: {type: array, items: {type: string, pattern: '='}}}
         - {name: overwriteEdits, in: query, schema: {type: boolean, default: false}}
+        - {name: changes, in: query, description: 'The file holds only what changed. Its rows add, replace or retire records by NGUID, and the rest stay.', schema: {type: boolean, default: false}}
       requestBody:
         required: true
         content:
           application/octet-stream: {schema: {type: string, format: binary}}
+      responses:
+        '202': {$ref: '#/components/responses/Reviewing'}
+        4XX: {$ref: '#/components/responses/Refused'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+
+  /v1/datasets/{name}/renames:
+    parameters: [{$ref: '#/components/parameters/Dataset'}]
+    post:
+      operationId: renameStreet
+      tags: [Drafts]
+      summary: Make a draft that renames a street in a town
+      description: Its address points and road segments change together, and keep the old name as an alias. If the town has no such street, the draft's review fails and says so.
+      security: [{bearer: []}, {header: []}]
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: '#/components/schemas/Rename'}
+            example: {town: Fernhollow, from: Third Ave, to: Veterans Avenue}
       responses:
         '202': {$ref: '#/components/responses/Reviewing'}
         4XX: {$ref: '#/components/responses/Refused'}
@@ -2017,6 +2037,21 @@ components:
         set: {type: object, additionalProperties: {type: string}, description: Values for the records that lack one.}
         mappings: {type: array, items: {type: string}, description: Mappings in TOML. Each is used for the layers that have its columns.}
         overwriteEdits: {type: boolean}
+        changes: {type: boolean, description: Whether the file holds only what changed.}
+        rename: {$ref: '#/components/schemas/Rename'}
+    Rename:
+      description: A street's new name. A draft that has one reads no file.
+      type: object
+      required: [town, from, to]
+      additionalProperties: false
+      properties:
+        town: {$ref: '#/components/schemas/TextOrElements', description: 'The municipality, or elements from `country` to `ADDCODE`.'}
+        from: {$ref: '#/components/schemas/TextOrElements', description: 'The whole street name, which may be abbreviated.'}
+        to: {$ref: '#/components/schemas/TextOrElements', description: The new name. Its type and directions are spelled out.}
+        borderRoads: {type: boolean, default: false, description: Also rename a segment whose other side has addresses in another town.}
+    TextOrElements:
+      type: [string, object]
+      additionalProperties: {type: string}
     Read:
       description: How the file was read.
       type: object

@@ -8,7 +8,7 @@ use toml::{Table, Value};
 use super::shown::ShownMapping;
 use crate::address::text;
 use crate::gis::{KeptMappings, ReadOptions};
-use crate::intake::Method;
+use crate::intake::{Extent, Method, Rename};
 use crate::store::Edits;
 use crate::table::recognise::Field;
 
@@ -22,6 +22,11 @@ pub(crate) struct Reading {
     /// Mappings in TOML. Each is used for the layers that have its columns.
     pub mappings: Vec<String>,
     pub overwrite_edits: bool,
+    /// Whether the file holds only what has changed.
+    pub changes: bool,
+    /// A draft that renames a street has this in place of a file.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub rename: Option<Box<Rename>>,
 }
 
 /// For each table of a mapping, columns and the fields that they hold.
@@ -78,7 +83,12 @@ impl Reading {
     }
 
     pub(super) fn method(&self) -> Method {
-        Method { keeps_polygons: true, ..self.edits().into() }
+        let extent = match &self.rename {
+            Some(rename) => Extent::Rename(rename.clone()),
+            None if self.changes => Extent::Changes,
+            None => Extent::Whole,
+        };
+        Method { extent, edits: self.edits(), keeps_polygons: true }
     }
 
     pub(super) fn edits(&self) -> Edits {

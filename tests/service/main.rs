@@ -24,6 +24,7 @@ mod lost;
 mod operations;
 mod postgres;
 mod released;
+mod renames;
 mod reports;
 mod resolved;
 mod scorecard;

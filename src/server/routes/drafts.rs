@@ -96,11 +96,12 @@ pub(super) async fn check_dataset_or_new(app: &App, caller: &Caller, dataset: &s
 }
 
 fn reading_in(query: &Query) -> Result<Reading, Problem> {
-    query.accept(&["filename", "schema", "crs", "overwriteEdits"], &["set"])?;
+    query.accept(&["filename", "schema", "crs", "overwriteEdits", "changes"], &["set"])?;
     let mut reading = Reading {
         schema: query.text(&["schema"]).map(str::to_owned),
         crs: query.text(&["crs"]).map(str::to_owned),
         overwrite_edits: query.flag("overwriteEdits")?,
+        changes: query.flag("changes")?,
         ..Reading::default()
     };
     for pair in query.each::<String>("set")? {
