@@ -1,4 +1,4 @@
-// Drafts and watch lists, as openapi.yaml describes them.
+// Drafts, as openapi.yaml describes them.
 
 type DraftHeading = Record<"id" | "dataset" | "agency" | "fileName" | "made" | "expires", string> & {
   state: "reviewing" | "interrupted" | "failed" | "ready" | "stale" | "published";
@@ -71,17 +71,4 @@ type Affected = {
   newPsap: Psap | null;
   replacement: { fullAddress: string } | null;
   watchedRows: number;
-};
-
-type Watchlist = Record<"name" | "made", string> & Record<"rows" | "valid" | "invalid" | "unreadable", number>;
-type RowChange = {
-  row: number;
-  cells: string[];
-  kind: "changed" | "planned" | "withdrawn";
-  changed: ("verdict" | "nguid" | "psap")[];
-  effective: string | null;
-  after: { valid: boolean; psap: Psap | null };
-  message: string | null;
-  correction: { fullAddress: string } | null;
-  noticed: string;
 };
