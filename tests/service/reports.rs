@@ -1,16 +1,10 @@
 //! Discrepancy reports: i3's web service, the agencies' queues, and call-backs.
 
-use std::collections::VecDeque;
-use std::net::TcpListener;
-use std::sync::{Arc, Mutex};
-
-use axum::extract::State;
-use axum::http::{StatusCode, Uri};
 use serde_json::{Value, json};
 
 use crate::editing::concerns;
 use crate::i3::logging::{Logger, logging_to};
-use crate::support::{Reply, Server, Site, eventually, on_both_databases, town};
+use crate::support::{Receiver, Reply, Server, Site, eventually, on_both_databases, town};
 
 const SERVICE: &str = "/DiscrepancyReports/v1";
 
@@ -76,39 +70,6 @@ fn two_agencies(site: Site) -> (Site, [String; 3]) {
     let keys =
         [site.key("carrier", "validate", None), site.key("gis", "write", Some("demo.example")), site.alder_key()];
     (site, keys)
-}
-
-/// A reporter's server. It answers with these statuses, and then with 201. Each reply points at `/elsewhere`.
-#[derive(Clone)]
-struct Reporter {
-    url: String,
-    statuses: Arc<Mutex<VecDeque<u16>>>,
-    heard: Arc<Mutex<Vec<(String, Value)>>>,
-}
-
-impl Reporter {
-    fn start(statuses: &[u16]) -> Self {
-        let listener = TcpListener::bind("127.0.0.1:0").unwrap();
-        let url = format!("http://{}", listener.local_addr().unwrap());
-        let reporter =
-            Self { url, statuses: Arc::new(Mutex::new(statuses.iter().copied().collect())), heard: Arc::default() };
-        let take = async |State(reporter): State<Self>, uri: Uri, body: String| {
-            reporter.heard.lock().unwrap().push((uri.to_string(), serde_json::from_str(&body).unwrap_or_default()));
-            let status = reporter.statuses.lock().unwrap().pop_front().unwrap_or(201);
-            (StatusCode::from_u16(status).unwrap(), [("Location", "/elsewhere")])
-        };
-        let routes = axum::Router::new().fallback(take).with_state(reporter.clone());
-        listener.set_nonblocking(true).unwrap();
-        std::thread::spawn(|| {
-            let serving = async { axum::serve(tokio::net::TcpListener::from_std(listener).unwrap(), routes).await };
-            tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap().block_on(serving)
-        });
-        reporter
-    }
-
-    fn paths(&self) -> Vec<String> {
-        self.heard.lock().unwrap().iter().map(|(path, _)| path.clone()).collect()
-    }
 }
 
 on_both_databases! {
@@ -219,7 +180,7 @@ on_both_databases! {
 
     fn a_resolution_is_posted_once_to_an_allowed_host_and_no_redirect_is_followed(site) {
         let (site, [carrier, clerk, _]) = two_agencies(site);
-        let [busy, redirecting, unlisted] = [&[503][..], &[307], &[]].map(Reporter::start);
+        let [busy, redirecting, unlisted] = [&[503][..], &[307], &[]].map(Receiver::start);
         let settings = format!("[reports]\nretry_seconds = 1\ncallback_hosts = {:?}", [&busy.url, &redirecting.url]);
         let servers = [site.serve(&settings), site.serve(&settings)];
         for (id, reporter) in [("a", &busy), ("b", &redirecting), ("c", &unlisted)] {
@@ -235,7 +196,7 @@ on_both_databases! {
         };
         eventually("each call-back has ended", || states() == json!([["notAllowed", 0], ["failed", 1], ["delivered", 2]]));
         assert_eq!([busy.paths(), redirecting.paths(), unlisted.paths()], [&["/dr?n=1"; 2][..], &["/dr?n=1"], &[]]);
-        let posted = busy.heard.lock().unwrap()[1].1.clone();
+        let posted = busy.requests()[1].json();
         assert_eq!((&posted["resolution"], &posted), (&json!("DataCorrected"), &poll(&servers[0], &carrier, "Resolutions", "a").json));
     }
 
@@ -260,7 +221,7 @@ on_both_databases! {
 #[test]
 fn a_call_back_that_is_owed_outlives_its_server() {
     let (site, [carrier, clerk, _]) = two_agencies(Site::sqlite());
-    let reporter = Reporter::start(&[]);
+    let reporter = Receiver::start(&[]);
     let settings = format!("[reports]\ncallback_hosts = [{:?}]", reporter.url);
     let server = site.serve(&format!("poll_seconds = 3600\n{settings}"));
     file(&server, &carrier, &with(gis_report("1", "64 Maple St, Fernhollow"), json!({"resolutionUri": reporter.url})));

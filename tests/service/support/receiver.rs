@@ -62,6 +62,10 @@ impl Receiver {
         self.requests.lock().unwrap().clone()
     }
 
+    pub fn paths(&self) -> Vec<String> {
+        self.requests().into_iter().map(|request| request.path).collect()
+    }
+
     /// Waits for the request with this number, counting from 1.
     #[track_caller]
     pub fn wait_for(&self, number: usize) -> Received {
