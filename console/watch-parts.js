@@ -34,8 +34,8 @@ export function rowCell({ row, id, cells, submitted }, header) {
   const columns = facts(cells.map((value, place) => [header[place] || `Column ${place + 1}`, value]));
   // Without an id, the first column is most often the carrier's own reference.
   const reference = id ?? [`Row ${row}`, cells.length > 1 && cells[0]].filter(Boolean).join(" · ");
-  const details = h("details", "small", h("summary", {}, reference), columns);
-  return h("div", {}, h("strong", {}, submitted || "No address"), details);
+  const details = h("details", "small", h("summary", {}, "Your columns"), columns);
+  return h("div", {}, h("strong", {}, submitted || "No address"), h("p", "muted small", reference), details);
 }
 
 /**

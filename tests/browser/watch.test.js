@@ -152,7 +152,8 @@ test("with 15 columns, a change and its correction are on the screen", async () 
     const changes = card(page, "Changes, oldest first");
     await see(changes, "Renumbered");
     assert.doesNotMatch(await changes.innerText(), /is written "Street"/);
-    await changes.getByText("Row 2 · w1").click();
+    await see(changes, "Row 2 · w1");
+    await changes.getByText("Your columns").click();
     await see(changes, values.at(-1));
     for (const width of [390, 1280]) {
       await page.setViewportSize({ width, height: 800 });
