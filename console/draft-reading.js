@@ -43,6 +43,8 @@ const DATE_ORDERS = { "": "Work it out", "month-first": "Month first", "day-firs
 /** In a reading's values, what stands before the code of a street type. */
 const TYPE_PREFIX = "types.";
 
+export const ONLY_CHANGES = "The file has only what changed";
+
 /** @param {string} elements */
 function pick(elements) {
   return Object.fromEntries(elements.split(" ").map((element) => [element, LABELS[element] ?? element]));
@@ -57,6 +59,7 @@ export function readingSection({ read, reading, state, changes, canWrite }, revi
   const [columns, values] = [columnChoosers(mappings), valueFields(reading.set, unclearTypes)];
   const crs = h("input", { value: reading.crs ?? "", placeholder: "EPSG:26911" });
   const overwrite = h("input", { checked: reading.overwriteEdits });
+  const onlyChanges = h("input", { checked: reading.changes });
   const lacks = [...Map.groupBy(missing, ({ records }) => records)].map(([records, some]) => {
     const labels = some.map(({ element }) => (LABELS[element] ?? element).toLowerCase());
     return `${count(records, "record has", "records have")} no ${labels.join(", no ")}.`;
@@ -64,6 +67,7 @@ export function readingSection({ read, reading, state, changes, canWrite }, revi
   const controls = h(
     "fieldset",
     { className: "stack reading", disabled: !canWrite },
+    tick(ONLY_CHANGES, onlyChanges),
     h("h2", {}, "Where the file does not say"),
     lacks.length > 0 && h("p", "notice warn", lacks.join(" ")),
     h("div", "fields", ...values.controls, field("Coordinate system", crs)),
@@ -82,13 +86,15 @@ export function readingSection({ read, reading, state, changes, canWrite }, revi
     const corrections = columns.corrections();
     // After a failure the columns shown are a guess that was in doubt, and sending them confirms it.
     const sendsColumns = Object.keys(corrections).length > 0 || (state === "failed" && mappings.length > 0);
-    const rest = { set: values.set(), crs: crs.value.trim() || null, overwriteEdits: overwrite.checked };
+    const ticks = { overwriteEdits: overwrite.checked, changes: onlyChanges.checked };
+    const rest = { set: values.set(), crs: crs.value.trim() || null, ...ticks };
     return reviewAgain(sendsColumns ? { ...rest, columns: corrections } : rest);
   }
   if (canWrite) submitWith(form, "Read it again", async () => review());
 
   const inputs = [...controls.querySelectorAll("input"), ...controls.querySelectorAll("select")];
-  const onScreen = () => JSON.stringify([overwrite.checked, ...inputs.map((input) => input.value.trim())]);
+  const onScreen = () =>
+    JSON.stringify([overwrite.checked, onlyChanges.checked, ...inputs.map((it) => it.value.trim())]);
   const asReviewed = onScreen();
   const title = h("summary", {}, state === "failed" ? "Say how to read it" : "How it was read");
   const open = state === "failed" || missing.length + unclearTypes.length + rejections.length > 0;

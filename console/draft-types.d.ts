@@ -13,7 +13,13 @@ type DraftHeading = Record<"id" | "dataset" | "agency" | "fileName" | "made" | "
 type Draft = DraftHeading &
   Partial<Review> & {
     canWrite: boolean;
-    reading: { crs: string | null; set: Record<string, string>; overwriteEdits: boolean };
+    reading: {
+      crs: string | null;
+      set: Record<string, string>;
+      overwriteEdits: boolean;
+      changes: boolean;
+      rename?: object;
+    };
     error?: string | null;
     read?: DraftRead;
     baseVersion?: number;

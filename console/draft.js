@@ -121,7 +121,8 @@ export class DraftPage {
       ...(state === "ready" ? summary(draft) : []),
       ...(impact && changes ? changeSections(impact, changes) : []),
       findings && findingsSection(draft, findings, this.#refresh),
-      state !== "published" && reading.element,
+      // A draft that renames a street has no file to read.
+      state !== "published" && !draft.reading.rename && reading.element,
       state === "ready" && canWrite && this.#publishing(draft, reading),
     ];
   }

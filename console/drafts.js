@@ -3,7 +3,8 @@
 import { get, key, latestOnly, Refusal, upload } from "./api.js";
 import { badge, button, byId, fill, h, problem, route, when } from "./dom.js";
 import { DraftPage, STATES } from "./draft.js";
-import { dropZone, field } from "./forms.js";
+import { ONLY_CHANGES } from "./draft-reading.js";
+import { dropZone, field, tick } from "./forms.js";
 import { askForKey } from "./key.js";
 import { showRollback } from "./rollback.js";
 
@@ -66,7 +67,7 @@ function uploader(names, value = "") {
   const dataset = h("input", { value, required: true, maxLength: 100, spellcheck: false, placeholder });
   dataset.setAttribute("list", "dataset-names");
   const known = h("datalist", { id: "dataset-names" }, ...names.map((name) => new Option(name)));
-  const outcome = h("div", "stack");
+  const [onlyChanges, outcome] = [h("input"), h("div", "stack")];
   async function send(/** @type {File} */ file) {
     if (!dataset.value.trim()) {
       // Choosing the file again after naming the dataset would be a needless step.
@@ -82,6 +83,7 @@ function uploader(names, value = "") {
     );
     try {
       const query = new URLSearchParams({ filename: file.name });
+      if (onlyChanges.checked) query.set("changes", "true");
       const path = `v1/datasets/${encodeURIComponent(dataset.value.trim())}/drafts?${query}`;
       /** @type {DraftHeading} */
       const { id } = await (await upload("POST", path, file)).json();
@@ -90,9 +92,10 @@ function uploader(names, value = "") {
       fill(outcome, problem(error));
     }
   }
-  const hint = "The whole dataset, as one file or a zip. Nothing changes until you publish.";
+  const hint = "One file, or a zip of several. Nothing changes until you publish.";
   const drop = dropZone("draft-file", "Drop the dataset's file here, or choose it", hint, send);
-  return [field("Dataset", dataset), known, drop, outcome];
+  const effect = h("p", "muted small", "Unless you tick this, records that the file lacks are removed.");
+  return [field("Dataset", dataset), known, h("div", {}, tick(ONLY_CHANGES, onlyChanges), effect), drop, outcome];
 }
 
 /** @param {DraftHeading} draft */

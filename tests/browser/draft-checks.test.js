@@ -131,6 +131,25 @@ test("a file that moves every point is not green, and one that changes nothing c
     await see(page, "Nothing changed, so alder got no new version.");
   }));
 
+test("a file of changes is marked as one when it is sent, or afterwards", () =>
+  withSite([alder(8)], async (page) => {
+    const rows = alder(9).split("\n");
+    const oneRow = `${rows[0]}\n${rows[9]}`;
+    await upload(page, oneRow);
+    await see(page, "Records: 1 added, 0 changed, 8 removed");
+    await page.getByText("How it was read").click();
+    await page.getByLabel("The file has only what changed").check();
+    assert.equal(await publishButton(page).isDisabled(), true);
+    await press(page, "Read it again");
+    await see(page, "Records: 1 added, 0 changed, 0 removed");
+
+    await follow(page, "← Drafts");
+    await see(page, "Drop the dataset's file here");
+    await page.getByLabel("The file has only what changed").check();
+    await upload(page, oneRow);
+    await see(page, "Records: 1 added, 0 changed, 0 removed");
+  }));
+
 test("a built-in schema's columns can be corrected, keep their examples, and gain next month's", () =>
   withSite([], async (page, site) => {
     await upload(page, alder(8, { header: ",ZZ", cells: ",K1" }));
