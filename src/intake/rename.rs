@@ -165,8 +165,8 @@ impl Rename {
 pub(super) struct Search<'a> {
     request: &'a Rename,
     now: Timestamp,
-    /// What the old name shares with its abbreviations.
-    key: CompactString,
+    /// The old name, as the request writes it.
+    from: String,
     /// The records that may be meant, by their street's name and then their town, both in lower case.
     found: BTreeMap<(CompactString, CompactString), Vec<Record>>,
     /// The full name of every street in the town, and its `RD` alone.
@@ -206,8 +206,14 @@ fn is_former(record: &Record, now: Timestamp) -> bool {
     record.lifetime.status == Status::Retired || record.lifetime.expires.is_some_and(|end| end <= now)
 }
 
-fn key_of(line: &str) -> CompactString {
-    words::canonical_key(&words::split(line).collect::<Vec<_>>())
+/// Whether two names have the same words, apart from abbreviations and numerals. `St` fits `Street` and `Saint` alike.
+fn are_alike(one: &str, other: &str) -> bool {
+    let one: Vec<words::Word> = words::split(one).collect();
+    let other: Vec<words::Word> = words::split(other).collect();
+    one.len() == other.len()
+        && one.iter().zip(&other).all(|(a, b)| {
+            a.text == b.text || (a.numeral.is_some() && a.numeral == b.numeral) || a.term.shares_meaning(b.term)
+        })
 }
 
 /// A record's street, and each place that it lies in, with whether it has addresses there.
@@ -224,8 +230,8 @@ fn street_and_places(record: &Record) -> Option<(&Address, Vec<(&Address, bool)>
 impl<'a> Search<'a> {
     pub fn new(request: &'a Rename) -> Result<Self, Error> {
         request.check()?;
-        let key = key_of(&request.from.line());
-        Ok(Self { request, now: Utc::now(), key, found: BTreeMap::new(), streets: BTreeSet::new() })
+        let from = request.from.line();
+        Ok(Self { request, now: Utc::now(), from, found: BTreeMap::new(), streets: BTreeSet::new() })
     }
 
     pub fn add(&mut self, record: Record) {
@@ -234,7 +240,7 @@ impl<'a> Search<'a> {
         }
         let Some(StreetInTown { street, town }) = self.request.street_in_town(&record) else { return };
         let line = street.street_line();
-        let is_meant = key_of(&line) == self.key;
+        let is_meant = are_alike(&line, &self.from);
         let group = (text::fold(&line), text::fold(&place_line(&town)));
         self.streets.insert((line, street.value(Element::Rd).to_owned()));
         if is_meant {
@@ -306,8 +312,8 @@ impl<'a> Search<'a> {
         if self.streets.is_empty() {
             return Error::NoTown(town);
         }
-        let name = key_of(suggest::parse_street(&street).value(Element::Rd));
-        let similar = self.streets.iter().filter(|(_, other)| key_of(other) == name).map(|(line, _)| line.clone());
+        let name = suggest::parse_street(&street).value(Element::Rd).to_owned();
+        let similar = self.streets.iter().filter(|(_, other)| are_alike(other, &name)).map(|(line, _)| line.clone());
         Error::NoStreet { street, town, similar: similar.collect() }
     }
 }

@@ -138,6 +138,9 @@ fn a_rename_that_is_not_clear_is_refused_with_its_cause() {
     assert_failed(&reviewed("town", "Ashby"), "no addresses or roads in Ashby");
     assert_failed(&reviewed("town", "East Larkin"), "no street named 3rd Ave in East Larkin");
     assert_failed(&reviewed("from", "Main St"), "It has North Main Street and South Main Street");
+    for abbreviated in ["N Main St", "Mt Pleasant Rd"] {
+        assert_eq!(reviewed("from", abbreviated)["state"], "ready", "{abbreviated}");
+    }
     assert_failed(&reviewed("to", "Third Ave"), "already named Third Avenue");
     act(&server, &key, &reviewed("to", "Maple St"), "publish", json!({}))
         .assert_problem(409, "already has a Maple Street");
