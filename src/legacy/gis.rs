@@ -111,7 +111,7 @@ impl Gis {
                 notes.push(format!("the data has no {name}, so nothing was matched against those"));
             }
             let lacks = [
-                (layer.without_legacy_street, "no LSt_ fields, so their postal form was compared"),
+                (layer.without_legacy_street, "no legacy street fields, so their postal form was compared"),
                 (layer.without_esn, "no ESN, so any ESN matches them"),
             ];
             for (count, lack) in lacks.into_iter().filter(|(count, _)| *count > 0) {

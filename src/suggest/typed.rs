@@ -159,6 +159,8 @@ pub fn answer<'a>(validator: &Validator<'a>, text: &str, request: &Request, step
     if !duplicates.is_empty() {
         answer.elements = ElementLists::failing(&as_typed, as_typed.present(), Element::Hno);
         answer.list_duplicates(&duplicates);
+    } else if as_typed.has(Element::PoBox) && answer.suggestions.is_empty() && !as_typed.has(Element::Rd) {
+        answer.message = Some("Help cannot be sent to a post office box. Give the street address.".to_owned());
     } else if !is_settled && is_about_street {
         // A far-fetched record may have split the line oddly, so its shape says what the street was.
         let is_lost = answer.suggestions.first().is_none_or(|first| first.veto == Some(Veto::OtherStreet));

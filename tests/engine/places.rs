@@ -152,8 +152,15 @@ fn an_unknown_cross_street_is_named_as_such() {
     let message = |sent: &str| ask_text(&town, sent).message.unwrap_or_default();
     for sent in ["Elm St & Zanzibar St", "Zanzibar St and Elm St, Ashby", "corner of Elm Street / Zanzibar St, Ashby"] {
         assert_eq!(message(sent), "Elm Street is on record, but the cross street \"Zanzibar St\" was not found.");
+        assert!(ask_text(&town, sent).suggestions.is_empty(), "{sent}");
     }
     for sent in ["Mill and Dam Rd", "9999 Zanzibar St at Elm St", "Zanzibar St & Timbuktu St"] {
         assert!(!message(sent).contains("cross street"), "{sent}");
     }
+}
+
+#[test]
+fn a_post_office_box_is_refused_in_words_that_a_customer_understands() {
+    let message = ask_text(&town(), "PO Box 12, Ashby NH").message;
+    assert_eq!(message.as_deref(), Some("Help cannot be sent to a post office box. Give the street address."));
 }

@@ -12,7 +12,7 @@ use super::fault::{Cost, Fault};
 use super::read::Line;
 use super::search::{self, Bounds, Candidate};
 use super::{Answer, Found, Suggestion, Veto};
-use crate::address::{Address, Element, ElementSet};
+use crate::address::{Address, Element, ElementSet, words};
 use crate::index::{Boundary, Entry};
 use crate::ordering::Order;
 use crate::record::Position;
@@ -158,15 +158,11 @@ pub(super) fn add_to<'a>(answer: &mut Answer<'a>, validator: &Validator<'a>, lin
         Some(_) if settled.as_ref().is_some_and(|street| street.contains("block")) => None,
         Some(block) => Some(block::find(validator, line, &block, &mut work)),
         None if settled.is_some() => None,
-        None => crossing::find(validator, line, &mut work),
+        None => crossing::find(validator, line, &mut work).or_else(|| {
+            let may_be_address = answer.suggestions.iter().any(|suggestion| is_partly_named(&suggestion.found, line));
+            if may_be_address { None } else { crossing::unknown_street(validator, line, &mut work).map(Err) }
+        }),
     };
-    // The suggestions stay, since the unknown words may be a business and not a street.
-    if outcome.is_none()
-        && settled.is_none()
-        && let Some(message) = crossing::unknown_street(validator, line, &mut work)
-    {
-        answer.message = Some(message);
-    }
     answer.work = work.done;
     let Some(outcome) = outcome else { return false };
     answer.suggestions.clear();
@@ -180,6 +176,12 @@ pub(super) fn add_to<'a>(answer: &mut Answer<'a>, validator: &Validator<'a>, lin
         Err(why) => why,
     });
     true
+}
+
+/// Whether the line has the record's house number or may name its building. Its other words may then be a firm's name.
+fn is_partly_named(found: &Found<'_>, line: &Line) -> bool {
+    let has_word = |value: &str| words::split(value).any(|own| line.words.iter().any(|word| word.text == own.text));
+    [Element::Hno, Element::Site, Element::Bld].into_iter().any(|element| has_word(found.address.value(element)))
 }
 
 /// The blocks that a line names, for completing it.
