@@ -11,6 +11,9 @@ use super::{Entry, Town, extents};
 use crate::address::{Address, AddressView};
 use crate::record::{Alias, AliasKind};
 
+/// A larger building has its units looked up in an index, which costs memory.
+const MOST_UNITS_READ_IN_TURN: usize = 64;
+
 /// The records of a town that agree on every element from `A4` to `DT`. Two are equal when they are
 /// one street of one snapshot.
 #[derive(Clone, Copy)]
@@ -57,11 +60,27 @@ impl<'a> Street<'a> {
     }
 
     pub fn points_numbered(self, number: u32) -> impl Iterator<Item = Entry<'a>> {
+        self.entries(self.places_numbered(number))
+    }
+
+    /// The points with this number that have `value` in their subaddress, and perhaps some that do not.
+    pub(crate) fn points_that_may_have(self, number: u32, value: &str) -> impl Iterator<Item = Entry<'a>> + use<'a> {
+        let places = self.places_numbered(number);
+        let (read_in_turn, looked_up) = if places.len() <= MOST_UNITS_READ_IN_TURN || value.is_empty() {
+            (places, &[][..])
+        } else {
+            (0..0, self.segment.points_with_subaddress(places, value))
+        };
+        self.entries(read_in_turn).chain(looked_up.iter().map(move |&(_, place)| Entry::point(self, place as usize)))
+    }
+
+    #[inline]
+    fn places_numbered(self, number: u32) -> Range<usize> {
         let first = self.first_from(number);
         let numbers = &self.segment.tables.numbers[first..self.row.points.range().end];
         // Most numbers have one point, and the search for the end of a longer run reads more memory.
         let searched = if numbers.get(1) == Some(&number) { numbers } else { &numbers[..numbers.len().min(1)] };
-        self.entries(first..first + searched.partition_point(|&next| next == number))
+        first..first + searched.partition_point(|&next| next == number)
     }
 
     /// Whether any point or road side has the number, in force or not.

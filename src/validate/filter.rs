@@ -204,7 +204,7 @@ impl<'a> Filter<'a, '_> {
         if let Some(element) = (self.tested & ElementSet::SUBADDRESS).iter().last() {
             let wanted = self.address.value(element);
             let named = street
-                .points_numbered(number)
+                .points_that_may_have(number, wanted)
                 .filter(|point| same_value(element, point.detail_view().value(element), wanted));
             named.for_each(|point| self.visit_record(point, seen));
             if !self.result.survivors.is_empty() {

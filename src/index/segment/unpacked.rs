@@ -1,13 +1,16 @@
 //! Heap copies of a segment's values, for the methods that lend them. Each kind is made when it is
-//! first asked for and kept with the segment, so the server's own requests use views instead.
+//! first asked for and kept with the segment, so the server's own requests use views instead. The index
+//! of subaddresses is made in the same way, for a segment with a large building.
 
+use std::ops::Range;
 use std::sync::OnceLock;
 
 use geo::MultiLineString;
 
+use super::partition::hash_of_name;
 use super::rows::{LifetimeRow, Span, StreetRow};
 use super::{Segment, line};
-use crate::address::Address;
+use crate::address::{Address, ElementSet};
 use crate::record::{Alias, Lifetime};
 
 type Copies<T> = OnceLock<Box<[T]>>;
@@ -19,6 +22,8 @@ pub struct Unpacked {
     lifetimes: Copies<Lifetime>,
     aliases: Copies<Vec<Alias>>,
     lines: Copies<MultiLineString>,
+    /// The hash of each value in a subaddress, with its point's place. In order.
+    subaddresses: Copies<(u64, u32)>,
 }
 
 impl Segment {
@@ -47,6 +52,24 @@ impl Segment {
     pub(in crate::index) fn unpacked_line(&self, side: usize) -> &MultiLineString {
         let all = || self.tables.sides.iter().map(|side| line::unpack(&self.tables.lines[side.line.range()])).collect();
         &self.unpacked.lines.get_or_init(all)[side]
+    }
+
+    /// The places, among `points` and in order, of those that may have `value` in their subaddress.
+    pub(in crate::index) fn points_with_subaddress(&self, points: Range<usize>, value: &str) -> &[(u64, u32)] {
+        let all = self.unpacked.subaddresses.get_or_init(|| {
+            let mut all = Vec::new();
+            for (place, point) in (0..).zip(self.tables.points.iter()) {
+                let detail = self.tables.view(&self.tables.details[point.row.detail.get() as usize]);
+                let parts = detail.iter().filter(|&(element, _)| ElementSet::SUBADDRESS.contains(element));
+                all.extend(parts.map(|(_, value)| (hash_of_name(value), place)));
+            }
+            all.sort_unstable();
+            all.dedup();
+            all.into()
+        });
+        let hash = hash_of_name(value);
+        let first_from = |place: usize| all.partition_point(|&entry| entry < (hash, place as u32));
+        &all[first_from(points.start)..first_from(points.end)]
     }
 
     pub(in crate::index) fn to_aliases(&self, list: Span) -> Vec<Alias> {
