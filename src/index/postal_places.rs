@@ -56,6 +56,8 @@ struct Table {
     by_name: HashMap<CompactString, Vec<PostOffice>>,
     /// Each office as a point on the unit sphere, where straight lines order distances as the ground does.
     positions: RTree<[f64; 3]>,
+    /// Of the file's text. Watch lists tell by it that the setting has changed.
+    checksum: u32,
 }
 
 fn on_sphere(position: Position) -> [f64; 3] {
@@ -120,6 +122,9 @@ impl PostalPlaces {
             return Err(PostalPlacesError::NoPlaces);
         }
         table.positions = RTree::bulk_load(positions);
+        let mut checksum = flate2::Crc::new();
+        checksum.update(text.as_bytes());
+        table.checksum = checksum.sum();
         Ok(Self(Some(Box::leak(Box::new(table)))))
     }
 
@@ -145,7 +150,8 @@ impl PostalPlaces {
 
 impl fmt::Debug for PostalPlaces {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(formatter, "PostalPlaces({} codes)", self.0.map_or(0, |table| table.by_code.len()))
+        let (codes, checksum) = self.0.map_or((0, 0), |table| (table.by_code.len(), table.checksum));
+        write!(formatter, "PostalPlaces({codes} codes, checksum {checksum:08x})")
     }
 }
 

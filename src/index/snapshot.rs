@@ -89,6 +89,12 @@ impl Snapshot {
         &self.version
     }
 
+    /// A copy that shares every town, as the base for a [`SnapshotBuilder`].
+    pub(crate) fn shared_copy(&self) -> Arc<Self> {
+        let directory = self.directory.revised(Vec::new());
+        Arc::new(Self { directory, boundaries: self.boundaries.clone(), version: self.version.clone() })
+    }
+
     pub fn is_empty(&self) -> bool {
         self.towns().is_empty() && self.boundaries().is_empty()
     }

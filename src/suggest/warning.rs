@@ -55,7 +55,7 @@ impl Warning {
         Self::about(Element::Rd, WarningCode::UnknownKey, message)
     }
 
-    pub(super) fn is_street_ignored(&self) -> bool {
+    pub(crate) fn is_street_ignored(&self) -> bool {
         self.code == WarningCode::UnknownKey && self.element == Some(Element::Rd)
     }
 
