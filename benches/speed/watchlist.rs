@@ -1,4 +1,4 @@
-//! What a long watch list costs after one edit, against validating it whole.
+//! What a long watch list costs to store, and after one edit, against validating it whole.
 
 use std::time::Instant;
 
@@ -6,8 +6,8 @@ use lvf::address::{Address, Element};
 use serde_json::{Value, json};
 
 use crate::data::Data;
-use crate::table::{self, Pairs};
-use crate::{ROUNDS, generate};
+use crate::table::Pairs;
+use crate::{LONG_ROUNDS, ROUNDS, generate};
 
 const ROWS: usize = 1_000_000;
 const COLUMNS: [Element; 9] = {
@@ -32,12 +32,19 @@ pub fn after_one_edit(state: &Data) {
         assert!(reply.starts_with("HTTP/1.1 20"), "{reply}");
         (started.elapsed().as_secs_f64(), reply)
     };
-    table::print_alone("storing a watch list of a million rows", timed("PUT /v1/watchlists/all", &list).0, "s");
+    let (mut storing, mut whole) = (Pairs::default(), 0.0);
+    for _ in 0..LONG_ROUNDS {
+        // Deleting the last round's list is no part of storing this one.
+        server.send("DELETE /v1/watchlists/all", &key, "text/csv", "");
+        whole = timed("POST /v1/validate/batch", &list).0;
+        storing.add(timed("PUT /v1/watchlists/all", &list).0, whole);
+    }
+    storing.print("storing a watch list of a million rows, and validating it as a batch", "s");
 
-    let (whole, mut pairs, mut cursor) = (timed("POST /v1/validate/batch", &list).0, Pairs::default(), String::new());
+    let (mut pairs, mut cursor) = (Pairs::default(), String::new());
     for address in unbuilt {
         let record = json!({"address": address, "location": {"latitude": 39.83, "longitude": -79.96}});
-        let saved = server.post("/v1/datasets/state/records", &key, &record);
+        let saved = server.post("/v1/datasets/state/records?confirm=farAway", &key, &record);
         assert!(saved.starts_with("HTTP/1.1 201"), "{saved}");
         let (seconds, reply) = timed(&format!("GET /v1/watchlists/all/changes?cursor={cursor}"), "");
         let reply: Value = serde_json::from_str(reply.split_once("\r\n\r\n").unwrap().1).unwrap();

@@ -1,7 +1,7 @@
 //! The harm that a change would do: addresses that are valid now and would not be, or would go to another PSAP.
 //!
 //! Each address on a street that changes, or under a boundary that does, is validated in the data as it
-//! is and as it would be. So is each watched row that the change can reach.
+//! is and as it would be. A watched row is harmed if its carrier would be told of the change.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::RangeInclusive;
@@ -12,17 +12,14 @@ use serde::Serialize;
 
 use crate::address::{Address, Element, ElementSet, rules};
 use crate::index::{DatasetVersion, Entry, Snapshot, SnapshotBuilder};
-use crate::ordering::Order;
 use crate::record::{Feature, Hand, Layer, Position, Record, Timestamp};
 use crate::store::{self, Delta, Store};
 use crate::validate::Validator;
-use crate::watch::{self, Asked, Matched, Psap, Reach, Replacement};
+use crate::watch::{self, Cause, Door, Psap, Reach, Replacement, RowHarm, Tracker};
 
 const MAX_LISTED: usize = 5_000;
 /// Of a road side with more numbers, this many are tried, evenly spread.
 const NUMBERS_TRIED: u32 = 1_000;
-/// Besides today, an address is validated on this many of the dates on which it is due to change.
-const DATES_TRIED: usize = 4;
 
 #[derive(Debug, Default, Serialize)]
 #[serde(rename_all = "camelCase")]
@@ -30,6 +27,8 @@ pub(crate) struct Impact {
     /// Address points, and numbers on roads that are watched.
     pub invalid: usize,
     pub rerouted: usize,
+    /// Watched addresses that stay valid, but not as the same record with the same address.
+    pub changed: usize,
     /// Road sides, for their numbers that have no point.
     pub invalid_ranges: usize,
     pub rerouted_ranges: usize,
@@ -50,6 +49,7 @@ pub(crate) struct Watched {
 pub(crate) enum Effect {
     Invalid,
     Rerouted,
+    Changed,
 }
 
 /// It holds only the agency's own values, and nothing that a carrier wrote.
@@ -57,6 +57,8 @@ pub(crate) enum Effect {
 #[serde(rename_all = "camelCase")]
 pub(crate) struct Affected {
     pub effect: Effect,
+    /// What its carriers would be told. `None` for an address that nobody watches.
+    pub cause: Option<Cause>,
     /// `None` for at once.
     pub effective: Option<Timestamp>,
     nguid: String,
@@ -71,24 +73,23 @@ pub(crate) struct Affected {
     pub watched_rows: u64,
 }
 
-struct Harm<'a> {
-    entry: Entry<'a>,
-    asked: Asked,
-    was: Matched,
+struct Harm {
+    was: Door,
     effect: Effect,
+    cause: Option<Cause>,
     effective: Option<Timestamp>,
     new_psap: Option<Psap>,
     numbers: Option<[u32; 2]>,
     watched_rows: u64,
 }
 
-struct Survey<'a> {
-    before: Validator<'a>,
-    after: Validator<'a>,
+struct Survey<'t, 'a> {
+    before: &'t Tracker<'a>,
+    after: &'t Tracker<'a>,
     seen: HashSet<(String, Option<Hand>)>,
     /// By NGUID and number.
-    addresses: BTreeMap<(String, Option<u32>), Harm<'a>>,
-    ranges: Vec<Harm<'a>>,
+    addresses: BTreeMap<(String, Option<u32>), Harm>,
+    ranges: Vec<Harm>,
     lists: BTreeSet<i64>,
 }
 
@@ -131,20 +132,22 @@ pub(super) async fn between(
     after: &Snapshot,
     delta: &Delta,
 ) -> Result<Impact, store::Error> {
-    let after = Validator { snapshot: after, ..before };
+    let (before, after) = (&Tracker::new(before), &Tracker::new(Validator { snapshot: after, ..before }));
     let (seen, addresses, ranges, lists) = Default::default();
     let (mut survey, mut reach) = (Survey { before, after, seen, addresses, ranges, lists }, Reach::default());
     delta.telling().for_each(|record| reach.add(record));
     survey.visit_namesakes(delta);
     for &area in &reach.areas {
-        let entries = before.snapshot.points_in(area).chain(before.snapshot.sides_touching(area));
+        let snapshot = before.validator.snapshot;
         let is_moved = |position| {
-            Psap::at(&before, position) != Psap::at(&after, position)
-                || !watch::boundary_dates(&after, position).is_empty()
+            Psap::at(&before.validator, position) != Psap::at(&after.validator, position)
+                || !after.boundary_dates(position).is_empty()
         };
-        entries.for_each(|entry| survey.visit(entry, is_moved));
+        for entry in snapshot.points_in(area).chain(snapshot.sides_touching(area)) {
+            survey.visit(entry, is_moved);
+        }
     }
-    watch::for_each_watched(store, &reach, |list, asked| survey.visit_row(list, asked)).await?;
+    watch::for_each_harmed(store, [before, after], &reach, |list, harm| survey.count_row(list, harm)).await?;
     Ok(survey.finish())
 }
 
@@ -161,7 +164,7 @@ fn claims(record: &Record) -> Vec<(Address, RangeInclusive<u32>)> {
     }
 }
 
-impl<'a> Survey<'a> {
+impl<'a> Survey<'_, 'a> {
     /// Visits the records that share a street and number, or a landmark, with one that changes.
     fn visit_namesakes(&mut self, delta: &Delta) {
         let mut names: HashMap<(Address, Element), RangeInclusive<u32>> = HashMap::default();
@@ -172,7 +175,7 @@ impl<'a> Survey<'a> {
                 *span = *span.start().min(numbers.start())..=*span.end().max(numbers.end());
             }
         }
-        let snapshot = self.before.snapshot;
+        let snapshot = self.before.validator.snapshot;
         for ((place, element), span) in names {
             let is_in_span = |entry: &Entry<'_>| match entry.range() {
                 Some(range) => range.low() <= *span.end() && *span.start() <= range.high(),
@@ -195,14 +198,14 @@ impl<'a> Survey<'a> {
 
     /// `may_change` is a quick test that rules positions out.
     fn visit(&mut self, entry: Entry<'a>, may_change: impl Fn(Position) -> bool) {
-        if !entry.in_force(self.before.as_of)
+        if !entry.in_force(self.before.validator.as_of)
             || !self.seen.insert((entry.nguid(), entry.to_road().map(|(hand, _)| hand)))
         {
             return;
         }
         let harm_to = |entry: Entry<'a>| {
-            let address = may_change(entry.position()).then(|| self.before.single_out(entry))??;
-            self.harm(&Asked::Address(address, ElementSet::EMPTY))
+            let address = may_change(entry.position()).then(|| self.before.validator.single_out(entry))??;
+            self.harm(entry, &address)
         };
         if entry.layer() == Layer::AddressPoint {
             let harm = harm_to(entry);
@@ -212,68 +215,81 @@ impl<'a> Survey<'a> {
         // An odd step meets both parities.
         let step = ((range.high() - range.low()) / NUMBERS_TRIED) as usize | 1;
         let numbers = (range.low()..range.high()).step_by(step).chain([range.high()]);
-        let mut by_effect: BTreeMap<Effect, Harm<'a>> = BTreeMap::new();
+        let mut by_effect: BTreeMap<Effect, Harm> = BTreeMap::new();
         for (number, harm) in numbers.filter_map(|number| Some((number, harm_to(entry.numbered(number)?)?))) {
             by_effect.entry(harm.effect).or_insert(harm).numbers.get_or_insert([number; 2])[1] = number;
         }
         self.ranges.extend(by_effect.into_values());
     }
 
-    fn visit_row(&mut self, list: i64, asked: &Asked) {
-        let Some(harm) = self.harm(asked) else { return };
+    fn count_row(&mut self, list: i64, row: RowHarm) {
+        let RowHarm { door, cause, effective, is_invalid, new_psap } = row;
+        let effect = match cause {
+            _ if is_invalid => Effect::Invalid,
+            Cause::Rerouted => Effect::Rerouted,
+            _ => Effect::Changed,
+        };
         self.lists.insert(list);
-        self.addresses.entry((harm.entry.nguid(), harm.entry.number())).or_insert(harm).watched_rows += 1;
+        let key = (door.nguid.clone(), door.address.number());
+        let harm = Harm { was: door, effect, cause: None, effective, new_psap, numbers: None, watched_rows: 0 };
+        let harm = self.addresses.entry(key).or_insert(harm);
+        harm.cause.get_or_insert(cause);
+        harm.watched_rows += 1;
     }
 
-    fn harm(&self, asked: &Asked) -> Option<Harm<'a>> {
-        let (entry, next) = (asked.matched(&self.before)?, asked.matched(&self.after));
-        let judge = |effective: Option<Timestamp>, entry: Entry<'a>, next: Option<Entry<'_>>| {
+    /// `address` is valid before the change, with `entry` as its match.
+    fn harm(&self, entry: Entry<'a>, address: &Address) -> Option<Harm> {
+        let judge = |effective: Option<Timestamp>, entry: Entry<'_>, next: Option<Entry<'_>>| {
             let [before, after] = self.validators(effective);
-            let (was, new_psap) = (Matched::new(&before, entry), next.and_then(|it| Psap::at(&after, it.position())));
-            let is_rerouted = was.psap.is_some() && was.psap != new_psap;
+            let (psap, new_psap) =
+                (Psap::at(&before, entry.position()), next.and_then(|it| Psap::at(&after, it.position())));
+            let is_rerouted = psap.is_some() && psap != new_psap;
             let effect = if next.is_none() { Some(Effect::Invalid) } else { is_rerouted.then_some(Effect::Rerouted) }?;
-            Some(Harm { entry, asked: asked.clone(), was, effect, effective, new_psap, numbers: None, watched_rows: 0 })
+            let was = Door::new(&before, entry, Address::new());
+            Some(Harm { was, effect, cause: None, effective, new_psap, numbers: None, watched_rows: 0 })
         };
+        let next = self.after.validator.verdict(address).matched();
         judge(None, entry, next).or_else(|| {
-            let dates: BTreeSet<_> = asked.dates(&self.after, next?).into_iter().collect();
-            dates.into_iter().take(DATES_TRIED).find_map(|date| {
+            self.after.dates_of(next?).into_iter().find_map(|date| {
                 let [before, after] = self.validators(Some(date));
-                judge(Some(date), asked.matched(&before)?, asked.matched(&after))
+                judge(Some(date), before.verdict(address).matched()?, after.verdict(address).matched())
             })
         })
     }
 
     fn validators(&self, date: Option<Timestamp>) -> [Validator<'a>; 2] {
-        [self.before, self.after].map(|now| Validator { as_of: date.unwrap_or(now.as_of), ..now })
+        [self.before, self.after].map(|tracker| tracker.at(date.unwrap_or(tracker.validator.as_of)))
     }
 
     fn finish(self) -> Impact {
-        let is = |effect| move |harm: &&Harm<'_>| harm.effect == effect;
-        let mut harms: Vec<&Harm<'_>> = self.addresses.values().chain(&self.ranges).collect();
-        harms.order_by_key(|Harm { entry, numbers, effect, watched_rows, was, .. }| {
-            let street = entry.street().name_view().street_line();
-            (*watched_rows == 0, numbers.is_some(), *effect, street, entry.number(), was.nguid.clone())
+        let is = |effect| move |harm: &&Harm| harm.effect == effect;
+        let mut harms: Vec<&Harm> = self.addresses.values().chain(&self.ranges).collect();
+        harms.sort_by_cached_key(|Harm { numbers, effect, watched_rows, was, .. }| {
+            let (street, number) = (was.address.street_line(), was.address.number());
+            (*watched_rows == 0, numbers.is_some(), *effect, street, number, was.nguid.clone())
         });
-        let describe = |harm: &Harm<'_>| {
-            let [_, after] = self.validators(harm.effective);
-            let replacement = || watch::replacement(&after, &harm.asked, &harm.was);
+        let describe = |harm: &Harm| {
+            let (was, date) = (&harm.was, harm.effective.unwrap_or(self.after.validator.as_of));
+            let has_new_address = harm.effect == Effect::Invalid || harm.cause.is_some_and(|it| it != Cause::Rerouted);
             Affected {
                 effect: harm.effect,
+                cause: harm.cause,
                 effective: harm.effective,
-                nguid: harm.was.nguid.clone(),
-                layer: harm.entry.layer(),
-                full_address: harm.entry.address().one_line(),
-                location: harm.was.position,
+                nguid: was.nguid.clone(),
+                layer: if was.is_road { Layer::RoadCenterline } else { Layer::AddressPoint },
+                full_address: was.address.one_line(),
+                location: was.position,
                 numbers: harm.numbers,
-                psap: harm.was.psap.clone(),
+                psap: was.psap.clone(),
                 new_psap: harm.new_psap.clone(),
-                replacement: (harm.effect == Effect::Invalid).then(replacement).flatten(),
+                replacement: has_new_address.then(|| self.after.replacement(was, date)).flatten(),
                 watched_rows: harm.watched_rows,
             }
         };
         Impact {
             invalid: self.addresses.values().filter(is(Effect::Invalid)).count(),
             rerouted: self.addresses.values().filter(is(Effect::Rerouted)).count(),
+            changed: self.addresses.values().filter(is(Effect::Changed)).count(),
             invalid_ranges: self.ranges.iter().filter(is(Effect::Invalid)).count(),
             rerouted_ranges: self.ranges.iter().filter(is(Effect::Rerouted)).count(),
             watched: Watched {

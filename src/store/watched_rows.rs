@@ -1,13 +1,12 @@
 //! A watch list's rows, and the indexes that lead from a change in the data to the few that it can touch.
 
-use chrono::{SubsecRound, Utc};
+use compact_str::CompactString;
 use futures_util::TryStreamExt;
 use geo::Rect;
 
 use super::database::{Transaction, Value};
-use super::{Error, Store, Watchlist, read_time, row, write_time};
-use crate::address::Address;
-use crate::record::{Position, Record, Timestamp};
+use super::{Error, OpenList, read_time, row, write_time};
+use crate::record::{Position, Timestamp};
 
 /// Writes one statement for each database, around a table of the items of the JSON array in `$2`.
 macro_rules! from_items {
@@ -18,94 +17,52 @@ macro_rules! from_items {
         }
     };
 }
+pub(super) use from_items;
 
-/// The three texts are JSON, whose shape is for `watch` to say.
+/// The cells, request and status are JSON, whose shape is for `watch` to say.
+#[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) struct WatchedRow {
     pub place: i64,
+    /// The carrier's own id.
+    pub id: Option<String>,
     pub cells: String,
     pub request: String,
     pub status: String,
+    /// When the passing of time alone may change its answer.
+    pub due: Option<Timestamp>,
 }
 
 /// A row, and all that leads to it.
 pub(crate) struct IndexedRow {
     pub row: WatchedRow,
     pub position: Option<Position>,
-    pub due: Option<Timestamp>,
-    /// Words, each with a house number.
-    pub terms: Vec<(String, i64)>,
+    pub next: CompactString,
+    pub is_followed: bool,
+    pub new_terms: Vec<Term>,
+    pub dropped_terms: Vec<Term>,
 }
+
+/// A word and a house number, under which a row is filed.
+pub(crate) type Term = (CompactString, i64);
 
 /// A word, and the lowest and highest house numbers wanted.
 pub(crate) type Probe<'a> = (&'a str, i64, i64);
 
-/// One list, in one transaction.
-pub(crate) struct OpenList {
-    transaction: Transaction,
-    /// [`commit`](Self::commit) writes its counts and its revision back.
-    pub list: Watchlist,
+#[derive(Debug, Clone, Default)]
+pub(crate) struct RowFilter {
+    /// The next steps that are wanted. Empty for any.
+    pub next: Vec<&'static str>,
+    pub is_followed: Option<bool>,
 }
+
+type Columns = (i64, Option<String>, String, String, String, Option<String>);
 
 fn scaled(degrees: f64) -> i64 {
     (degrees * 1e7).round() as i64
 }
 
-impl Store {
-    pub(crate) async fn read_watchlist(&self, list: Watchlist) -> Result<OpenList, Error> {
-        Ok(OpenList { transaction: self.pool.read().await?, list })
-    }
-
-    /// `None` if it is gone.
-    pub(crate) async fn lock_watchlist(&self, id: i64) -> Result<Option<OpenList>, Error> {
-        let mut transaction = self.pool.write().await?;
-        // Checking rows again can keep it silent for a while.
-        transaction.set_patience("2min", "5s").await?;
-        Ok(transaction.lock_watchlist(id).await?.map(|list| OpenList { transaction, list }))
-    }
-
-    /// The streets and landmarks that have a record which comes into force or leaves it after `now`.
-    pub(crate) async fn changes_to_come(&self, now: Timestamp) -> Result<Vec<(Timestamp, Address)>, Error> {
-        const TO_COME: &str = "SELECT DISTINCT effective, location FROM planned_changes WHERE effective > $1";
-        let rows = self.pool.read().await?.all::<(String, String)>(TO_COME, &[(&write_time(now)).into()]).await?;
-        rows.iter().map(|(date, place)| Ok((read_time(date)?, row::from_json("a planned change", place)?))).collect()
-    }
-}
-
+/// Finding rows.
 impl OpenList {
-    /// Whether the database has this revision, made at this time. After a restore it may not.
-    pub async fn has_revision(&mut self, revision: i64, made: Option<Timestamp>) -> Result<bool, Error> {
-        const MADE: &str = "SELECT made_at FROM versions WHERE revision = $1";
-        let found = self.transaction.optional::<(String,)>(MADE, &[revision.into()]).await?;
-        Ok(found.map(|(made,)| read_time(&made)).transpose()? == made)
-    }
-
-    /// Calls `visit` with both states of each record that differs between the list's revision and `revision`.
-    pub async fn for_each_changed(&mut self, revision: i64, mut visit: impl FnMut(&Record)) -> Result<(), Error> {
-        const SPANS: &str = "SELECT dataset_id, MIN(version) - 1, MAX(version) FROM versions
-            WHERE revision > $1 AND revision <= $2 GROUP BY dataset_id";
-        // One statement, so that a change committed meanwhile cannot hide a record between the tables.
-        const STATES: &str = "SELECT nguid, body FROM past_records WHERE dataset_id = $1 AND removed_in > $2
-                AND ((added_in <= $2 AND removed_in <= $3) OR (added_in > $2 AND added_in <= $3 AND removed_in > $3))
-            UNION ALL SELECT nguid, body FROM records WHERE dataset_id = $1 AND added_in > $2 AND added_in <= $3
-            ORDER BY nguid";
-        let spans =
-            self.transaction.all::<(i64, i64, i64)>(SPANS, &[self.list.revision.into(), revision.into()]).await?;
-        for (dataset, held, reached) in spans {
-            let mut rows =
-                self.transaction.stream::<(String, String)>(STATES, &[dataset, held, reached].map(Value::from));
-            let mut next = rows.try_next().await?;
-            while let Some(state) = next {
-                next = rows.try_next().await?;
-                if next.as_ref() == Some(&state) {
-                    next = rows.try_next().await?;
-                } else {
-                    visit(&row::decode_body(state.0, &state.1)?);
-                }
-            }
-        }
-        Ok(())
-    }
-
     /// The places of the rows that have one of these terms. A place may come twice.
     pub async fn places_with(&mut self, probes: &[Probe<'_>]) -> Result<Vec<i64>, Error> {
         // Each is written so that the index is read once for each probe, whatever the statistics say.
@@ -123,7 +80,7 @@ impl OpenList {
         self.places(find, &[(&row::to_json(&probes)).into()]).await
     }
 
-    /// The places of the rows whose match is in this box.
+    /// The places of the rows whose record is in this box. The database reads the whole list for it.
     pub async fn places_in(&mut self, area: Rect) -> Result<Vec<i64>, Error> {
         const FIND: &str = "SELECT place FROM watched_rows
             WHERE list_id = $1 AND latitude BETWEEN $2 AND $3 AND longitude BETWEEN $4 AND $5";
@@ -148,80 +105,225 @@ impl OpenList {
         self.transaction.stream(sql, &values).map_ok(|(place,): (i64,)| place).try_collect().await
     }
 
+    /// The places of the rows that have no id, or one that `is_kept` refuses.
+    pub async fn places_without(&mut self, is_kept: impl Fn(&str) -> bool) -> Result<Vec<i64>, Error> {
+        const ALL: &str = "SELECT place, id FROM watched_rows WHERE list_id = $1";
+        let mut rows = self.transaction.stream::<(i64, Option<String>)>(ALL, &[self.list.id.into()]);
+        let mut places = Vec::new();
+        while let Some((place, id)) = rows.try_next().await? {
+            if !id.as_deref().is_some_and(&is_kept) {
+                places.push(place);
+            }
+        }
+        Ok(places)
+    }
+
     /// In order of place.
     pub async fn rows(&mut self, places: &[i64]) -> Result<Vec<WatchedRow>, Error> {
         let find = match self.transaction {
             Transaction::Postgres(_) => {
-                "SELECT found.* FROM jsonb_array_elements_text($2::jsonb), LATERAL (SELECT place, cells, request, status
-                 FROM watched_rows WHERE list_id = $1 AND place = value::bigint OFFSET 0) AS found ORDER BY place"
+                "SELECT found.* FROM jsonb_array_elements_text($2::jsonb), LATERAL (
+                 SELECT place, id, cells, request, status, due_at FROM watched_rows
+                 WHERE list_id = $1 AND place = value::bigint OFFSET 0) AS found ORDER BY place"
             }
             Transaction::Sqlite(_) => {
-                "SELECT place, cells, request, status FROM json_each($2) CROSS JOIN watched_rows
-                 ON list_id = $1 AND place = value ORDER BY place"
+                "SELECT place, watched_rows.id, cells, request, status, due_at FROM json_each($2)
+                 CROSS JOIN watched_rows ON list_id = $1 AND place = value ORDER BY place"
             }
         };
-        let rows = self.transaction.all(find, &[self.list.id.into(), (&row::to_json(&places)).into()]).await?;
-        Ok(rows
-            .into_iter()
-            .map(|(place, cells, request, status)| WatchedRow { place, cells, request, status })
-            .collect())
+        self.read_rows(find, &[(&row::to_json(&places)).into()]).await
     }
 
-    /// Adds rows, or gives those that are there their new status. A row keeps the terms that it had.
+    /// In no order.
+    pub async fn rows_with_ids(&mut self, ids: &[&str]) -> Result<Vec<WatchedRow>, Error> {
+        let find = match self.transaction {
+            Transaction::Postgres(_) => {
+                "SELECT found.* FROM jsonb_array_elements_text($2::jsonb), LATERAL (
+                 SELECT place, id, cells, request, status, due_at FROM watched_rows
+                 WHERE list_id = $1 AND id = value OFFSET 0) AS found"
+            }
+            Transaction::Sqlite(_) => {
+                "SELECT place, watched_rows.id, cells, request, status, due_at FROM json_each($2)
+                 CROSS JOIN watched_rows INDEXED BY watched_rows_by_id ON list_id = $1 AND watched_rows.id = value"
+            }
+        };
+        self.read_rows(find, &[(&row::to_json(&ids)).into()]).await
+    }
+
+    /// Up to `limit` rows, in order, from the first one past the place `after`.
+    pub async fn page(&mut self, filter: &RowFilter, after: i64, limit: i64) -> Result<Vec<WatchedRow>, Error> {
+        // No step's name is a part of another's.
+        const PAGE: &str = "SELECT place, id, cells, request, status, due_at FROM watched_rows
+            WHERE list_id = $1 AND place > $2 AND ($3 = '' OR $3 LIKE '%' || next_step || '%')
+            AND followed = COALESCE($4, followed) ORDER BY place LIMIT $5";
+        let (steps, followed) = (filter.next.join(" "), Value::Integer(filter.is_followed.map(i64::from)));
+        self.read_rows(PAGE, &[after.into(), (&steps).into(), followed, limit.into()]).await
+    }
+
+    async fn read_rows(&mut self, sql: &'static str, values: &[Value<'_>]) -> Result<Vec<WatchedRow>, Error> {
+        let values = [&[self.list.id.into()], values].concat();
+        let decode = |(place, id, cells, request, status, due): Columns| {
+            Ok(WatchedRow { place, id, cells, request, status, due: due.as_deref().map(read_time).transpose()? })
+        };
+        self.transaction.all(sql, &values).await?.into_iter().map(decode).collect()
+    }
+}
+
+/// Writing rows.
+impl OpenList {
+    /// Adds rows that the list does not have. On PostgreSQL it is several times as fast as [`write`](Self::write).
+    pub async fn append(&mut self, rows: &[IndexedRow]) -> Result<(), Error> {
+        const ROWS: &str = "COPY watched_rows (list_id, place, id, cells, request, status, latitude, longitude, due_at,
+            next_step, followed) FROM STDIN (FORMAT binary)";
+        const TERMS: &str = "COPY watched_terms (list_id, word, number, place) FROM STDIN (FORMAT binary)";
+        let list = Value::from(self.list.id);
+        let Transaction::Postgres(connection) = &mut self.transaction else { return self.write(rows).await };
+        let mut row_data = BinaryCopy::new();
+        for IndexedRow { row, position, next, is_followed, .. } in rows {
+            let due = row.due.map(write_time);
+            row_data.push(&[
+                list,
+                row.place.into(),
+                Value::Text(row.id.as_deref()),
+                Value::Text(Some(&row.cells)),
+                Value::Text(Some(&row.request)),
+                Value::Text(Some(&row.status)),
+                Value::Integer(position.map(|at| scaled(at.latitude))),
+                Value::Integer(position.map(|at| scaled(at.longitude))),
+                Value::Text(due.as_deref()),
+                Value::Text(Some(next.as_str())),
+                i64::from(*is_followed).into(),
+            ]);
+        }
+        let mut term_data = BinaryCopy::new();
+        for (word, number, place) in in_index_order(rows, |row| &row.new_terms) {
+            term_data.push(&[list, word.into(), number.into(), place.into()]);
+        }
+        for (statement, data) in [(ROWS, row_data), (TERMS, term_data)] {
+            let mut copy = connection.copy_in_raw(statement).await?;
+            copy.send(data.finish()).await?;
+            copy.finish().await?;
+        }
+        Ok(())
+    }
+
+    /// Adds rows, or replaces those that are in their places.
     pub async fn write(&mut self, rows: &[IndexedRow]) -> Result<(), Error> {
-        let columns = rows.iter().map(|IndexedRow { row, position, due, .. }| {
+        let mut columns = Vec::with_capacity(rows.len());
+        for IndexedRow { row, position, next, is_followed, .. } in rows {
             let (latitude, longitude) = position.map(|at| (scaled(at.latitude), scaled(at.longitude))).unzip();
-            (row.place, &row.cells, &row.request, &row.status, latitude, longitude, due.map(write_time))
-        });
+            let (due, followed) = (row.due.map(write_time), i64::from(*is_followed));
+            let WatchedRow { place, id, cells, request, status, .. } = row;
+            columns.push((place, latitude, longitude, followed, due, next, id, cells, request, status));
+        }
         let write_rows = from_items!(
             self.transaction,
-            "INSERT INTO watched_rows (list_id, place, cells, request, status, latitude, longitude, due_at)
-             SELECT $1, CAST(value ->> 0 AS BIGINT), value ->> 1, value ->> 2, value ->> 3,
-                CAST(value ->> 4 AS BIGINT), CAST(value ->> 5 AS BIGINT), value ->> 6",
-            "WHERE true ON CONFLICT (list_id, place) DO UPDATE SET status = excluded.status,
-                latitude = excluded.latitude, longitude = excluded.longitude, due_at = excluded.due_at"
+            "INSERT INTO watched_rows
+                (list_id, place, latitude, longitude, followed, due_at, next_step, id, cells, request, status)
+             SELECT $1, CAST(value ->> 0 AS BIGINT), CAST(value ->> 1 AS BIGINT), CAST(value ->> 2 AS BIGINT),
+                CAST(value ->> 3 AS BIGINT), value ->> 4, value ->> 5, value ->> 6, value ->> 7, value ->> 8, value ->> 9",
+            "WHERE true ON CONFLICT (list_id, place) DO UPDATE SET cells = excluded.cells, request = excluded.request,
+                status = excluded.status, latitude = excluded.latitude, longitude = excluded.longitude,
+                due_at = excluded.due_at, next_step = excluded.next_step, followed = excluded.followed"
         );
-        self.insert(write_rows, &columns.collect::<Vec<_>>()).await?;
-        let terms = rows.iter().flat_map(|it| it.terms.iter().map(|(word, number)| (word, number, it.row.place)));
+        self.execute_for(write_rows, &columns).await?;
+        self.drop_terms(&in_index_order(rows, |row| &row.dropped_terms)).await?;
         let write_terms = from_items!(
             self.transaction,
             "INSERT INTO watched_terms (list_id, word, number, place)
              SELECT $1, value ->> 0, CAST(value ->> 1 AS BIGINT), CAST(value ->> 2 AS BIGINT)",
             "WHERE true ON CONFLICT DO NOTHING"
         );
-        self.insert(write_terms, &terms.collect::<Vec<_>>()).await
+        self.execute_for(write_terms, &in_index_order(rows, |row| &row.new_terms)).await.map(drop)
     }
 
-    /// Adds to the list's changes.
-    pub async fn notify(&mut self, notices: &[String]) -> Result<(), Error> {
-        let noticed = write_time(Utc::now().trunc_subsecs(6));
-        let numbered: Vec<_> = (self.list.last_change + 1..).zip(notices).map(|(id, it)| (id, &noticed, it)).collect();
-        self.list.last_change += notices.len() as i64;
-        let append = from_items!(
+    /// Gives new cells to the rows in these places, which the list must have.
+    pub async fn write_cells(&mut self, cells: &[(i64, String)]) -> Result<(), Error> {
+        // As an insert that always conflicts, it finds each row by its key, whatever the statistics say.
+        let write = from_items!(
             self.transaction,
-            "INSERT INTO watched_changes (list_id, id, noticed_at, notice)
-             SELECT $1, CAST(value ->> 0 AS BIGINT), value ->> 1, value ->> 2",
-            ""
+            "INSERT INTO watched_rows (list_id, place, cells, request, status)
+             SELECT $1, CAST(value ->> 0 AS BIGINT), value ->> 1, '', ''",
+            "WHERE true ON CONFLICT (list_id, place) DO UPDATE SET cells = excluded.cells"
         );
-        self.insert(append, &numbered).await
+        self.execute_for(write, cells).await.map(drop)
     }
 
-    async fn insert(&mut self, sql: &'static str, items: &[impl serde::Serialize]) -> Result<(), Error> {
-        if !items.is_empty() {
-            self.transaction.execute(sql, &[self.list.id.into(), (&row::to_json(&items)).into()]).await?;
+    /// Deletes the rows in these places, each with its terms.
+    pub async fn delete(&mut self, rows: &[(i64, Vec<Term>)]) -> Result<(), Error> {
+        let delete = match self.transaction {
+            Transaction::Postgres(_) => {
+                "DELETE FROM watched_rows
+                 WHERE list_id = $1 AND place = ANY (ARRAY(SELECT jsonb_array_elements_text($2::jsonb)::bigint))"
+            }
+            Transaction::Sqlite(_) => {
+                "DELETE FROM watched_rows WHERE list_id = $1 AND place IN (SELECT value FROM json_each($2))"
+            }
+        };
+        let (mut places, mut terms) = (Vec::new(), Vec::new());
+        for (place, own) in rows {
+            places.push(*place);
+            terms.extend(own.iter().map(|(word, number)| (word.as_str(), *number, *place)));
         }
-        Ok(())
+        self.execute_for(delete, &places).await?;
+        self.drop_terms(&terms).await
     }
 
-    pub async fn commit(mut self) -> Result<Watchlist, Error> {
-        const SAVE: &str = "UPDATE watchlists SET row_count = $2, valid = $3, unreadable = $4, revision = $5,
-            last_change = $6, revised_at = $7 WHERE id = $1";
-        let Watchlist { id, rows, valid, unreadable, revision, last_change, .. } = self.list;
-        let revised = self.list.revised.map(write_time);
-        let mut values = Vec::from([id, rows, valid, unreadable, revision, last_change].map(Value::from));
-        values.push(Value::Text(revised.as_deref()));
-        self.transaction.execute(SAVE, &values).await?;
-        self.transaction.commit().await?;
-        Ok(self.list)
+    async fn drop_terms(&mut self, terms: &[(&str, i64, i64)]) -> Result<(), Error> {
+        let delete = match self.transaction {
+            Transaction::Postgres(_) => {
+                "DELETE FROM watched_terms WHERE ctid = ANY (ARRAY(SELECT found.ctid
+                 FROM jsonb_array_elements($2::jsonb), LATERAL (SELECT ctid FROM watched_terms WHERE list_id = $1
+                 AND word = value ->> 0 AND number = (value ->> 1)::bigint AND place = (value ->> 2)::bigint OFFSET 0)
+                 AS found))"
+            }
+            Transaction::Sqlite(_) => {
+                "DELETE FROM watched_terms WHERE (list_id, word, number, place) IN (
+                 SELECT list_id, word, number, place FROM json_each($2) CROSS JOIN watched_terms
+                 ON list_id = $1 AND word = value ->> 0 AND number = value ->> 1 AND place = value ->> 2)"
+            }
+        };
+        self.execute_for(delete, terms).await.map(drop)
+    }
+}
+
+/// Each term with its row's place. Sorted, they touch each page of the index once.
+fn in_index_order(rows: &[IndexedRow], terms: fn(&IndexedRow) -> &Vec<Term>) -> Vec<(&str, i64, i64)> {
+    let mut all = Vec::with_capacity(rows.len());
+    for row in rows {
+        all.extend(terms(row).iter().map(|(word, number)| (word.as_str(), *number, row.row.place)));
+    }
+    all.sort_unstable();
+    all
+}
+
+/// PostgreSQL's binary COPY format: each field follows its length, which is -1 for a null.
+struct BinaryCopy(Vec<u8>);
+
+impl BinaryCopy {
+    fn new() -> Self {
+        Self(b"PGCOPY\n\xff\r\n\0\0\0\0\0\0\0\0\0".to_vec())
+    }
+
+    fn push(&mut self, fields: &[Value<'_>]) {
+        self.0.extend_from_slice(&(fields.len() as i16).to_be_bytes());
+        for field in fields {
+            match *field {
+                Value::Integer(Some(integer)) => self.push_field(&integer.to_be_bytes()),
+                Value::Text(Some(text)) => self.push_field(text.as_bytes()),
+                Value::Bytes(bytes) => self.push_field(bytes),
+                Value::Integer(None) | Value::Text(None) => self.0.extend_from_slice(&(-1_i32).to_be_bytes()),
+            }
+        }
+    }
+
+    fn push_field(&mut self, bytes: &[u8]) {
+        self.0.extend_from_slice(&(bytes.len() as i32).to_be_bytes());
+        self.0.extend_from_slice(bytes);
+    }
+
+    fn finish(mut self) -> Vec<u8> {
+        self.0.extend_from_slice(&(-1_i16).to_be_bytes());
+        self.0
     }
 }

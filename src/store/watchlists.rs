@@ -3,15 +3,23 @@
 //! A list is written and deleted a piece at a time while it has no owner, so that a million rows
 //! hold up no other writer. One short transaction gives it to its owner.
 
-use chrono::{SubsecRound, TimeDelta, Utc};
+use std::time::Duration;
 
-use super::database::Transaction;
+use chrono::{SubsecRound, TimeDelta, Utc};
+use serde::Serialize;
+
+use super::database::{Backend, Transaction, Value};
 use super::{Error, Store, error, read_time, row, write_time};
 use crate::record::Timestamp;
+use crate::turns::Turn;
 
 /// A list that has had no owner and no writer for this long was left by a server that stopped.
 const ABANDONED_AFTER: TimeDelta = TimeDelta::hours(1);
 const DELETED_AT_ONCE: i64 = 20_000;
+/// How long a writer waits for the others of this process.
+const WAIT_FOR_TURN: Duration = Duration::from_secs(5);
+/// SQLite's other processes poll for its lock, so a long run of deletions leaves them this gap after each.
+const PAUSE_FOR_OTHER_WRITERS: Duration = Duration::from_millis(30);
 
 #[derive(Debug, Clone)]
 pub(crate) struct Watchlist {
@@ -19,38 +27,72 @@ pub(crate) struct Watchlist {
     pub name: String,
     pub made: Timestamp,
     pub header: Vec<String>,
+    /// Oldest first, each with the number of the last change that was written under it.
+    pub earlier_headers: Vec<(i64, Vec<String>)>,
+    pub id_column: Option<String>,
     pub rows: i64,
     pub valid: i64,
+    pub followed: i64,
     pub unreadable: i64,
-    /// The data that its rows were last checked against.
+    /// The data that all its rows have been checked against.
     pub revision: i64,
     pub revised: Option<Timestamp>,
+    /// The newest data that any of its rows has been checked against.
+    pub reached: i64,
+    /// A digest of the validation settings that all its rows were checked with, or else empty.
+    pub settings: String,
+    pub last_place: i64,
     pub last_change: i64,
+    /// How many of its changes are current.
+    pub waiting: i64,
 }
 
-pub(crate) struct StoredNotice {
-    pub id: i64,
-    pub noticed: Timestamp,
-    pub json: String,
+/// One list, in one transaction.
+pub(crate) struct OpenList {
+    pub(super) transaction: Transaction,
+    /// [`commit`](Self::commit) writes it back.
+    pub list: Watchlist,
+    _turn: Option<Turn>,
 }
 
-type Columns = (i64, String, String, String, i64, i64, i64, i64, Option<String>, i64);
+type Columns =
+    (i64, String, String, String, String, Option<String>, i64, i64, i64, i64, i64, Option<String>, i64, i64, i64, i64);
 
+/// A row of sqlx has at most 16 columns, so the two headers come as one JSON array.
 macro_rules! with_columns {
     ($before:literal, $after:literal) => {
         concat!(
             $before,
-            " id, name, made_at, header, row_count, valid, unreadable, revision, revised_at, last_change ",
+            " id, name, made_at, '[' || header || ',' || earlier_headers || ']', settings, id_column, row_count, valid,
+            followed, unreadable, revision, revised_at, reached, last_place, last_change, waiting ",
             $after
         )
     };
 }
 
 fn decode(columns: Columns) -> Result<Watchlist, Error> {
-    let (id, name, made, header, rows, valid, unreadable, revision, revised, last_change) = columns;
-    let (made, revised) = (read_time(&made)?, revised.as_deref().map(read_time).transpose()?);
-    let header = row::from_json("a watch list's header", &header)?;
-    Ok(Watchlist { id, name, made, header, rows, valid, unreadable, revision, revised, last_change })
+    let (id, name, made, headers, settings, id_column, rows, valid, followed, unreadable, ..) = columns;
+    let (.., revision, revised, reached, last_place, last_change, waiting) = columns;
+    let (header, earlier_headers) = row::from_json("a watch list's header", &headers)?;
+    Ok(Watchlist {
+        id,
+        name,
+        made: read_time(&made)?,
+        header,
+        earlier_headers,
+        id_column,
+        rows,
+        valid,
+        followed,
+        unreadable,
+        revision,
+        revised: revised.as_deref().map(read_time).transpose()?,
+        reached,
+        settings,
+        last_place,
+        last_change,
+        waiting,
+    })
 }
 
 impl Store {
@@ -103,7 +145,7 @@ impl Store {
         const MOVE: &str = "UPDATE watchlists SET owner = $2 WHERE owner = $1 AND name = COALESCE($3, name)";
         let mut transaction = self.pool.write().await?;
         transaction.move_webhooks(from, to, name).await?;
-        let moved = transaction.execute(MOVE, &[from.into(), to.into(), super::database::Value::Text(name)]).await?;
+        let moved = transaction.execute(MOVE, &[from.into(), to.into(), Value::Text(name)]).await?;
         transaction.commit().await?;
         Ok(moved)
     }
@@ -124,6 +166,7 @@ impl Store {
         for (id,) in doomed {
             let id: i64 = id;
             loop {
+                let turn = self.turn_to_write_list(id).await?;
                 let (mut transaction, mut deleted) = (self.pool.write().await?, 0);
                 for piece in PIECES {
                     deleted += transaction.execute(piece, &[id.into(), DELETED_AT_ONCE.into()]).await?;
@@ -132,21 +175,79 @@ impl Store {
                     transaction.execute("DELETE FROM watchlists WHERE id = $1", &[id.into()]).await?;
                 }
                 transaction.commit().await?;
+                drop(turn);
                 if deleted == 0 {
                     break;
+                }
+                if self.has_one_writer() && deleted >= DELETED_AT_ONCE as u64 {
+                    tokio::time::sleep(PAUSE_FOR_OTHER_WRITERS).await;
                 }
             }
         }
         Ok(())
     }
 
-    /// Up to `limit` of a list's changes, in order, from the one with this id.
-    pub(crate) async fn notices(&self, list: i64, from: i64, limit: i64) -> Result<Vec<StoredNotice>, Error> {
-        const PAGE: &str =
-            "SELECT id, noticed_at, notice FROM watched_changes WHERE list_id = $1 AND id >= $2 ORDER BY id LIMIT $3";
-        let page = self.pool.read().await?.all(PAGE, &[list.into(), from.into(), limit.into()]).await?;
-        let decode = |(id, noticed, json): (_, String, _)| Ok(StoredNotice { id, noticed: read_time(&noticed)?, json });
-        page.into_iter().map(decode).collect()
+    /// Whether writing to a list keeps out every other writer, as it does on SQLite.
+    pub(crate) fn has_one_writer(&self) -> bool {
+        matches!(self.pool.backend, Backend::Sqlite(_))
+    }
+
+    pub(crate) async fn read_watchlist(&self, list: Watchlist) -> Result<OpenList, Error> {
+        Ok(OpenList { transaction: self.pool.read().await?, list, _turn: None })
+    }
+
+    /// Keeps other writers off the list, and gives it as it then stands. `None` if it is gone.
+    ///
+    /// On SQLite this keeps agencies' edits out too, so validate nothing until it is committed.
+    pub(crate) async fn lock_watchlist(&self, id: i64) -> Result<Option<OpenList>, Error> {
+        const LOCK: &str = with_columns!("UPDATE watchlists SET touched_at = $2 WHERE id = $1 RETURNING", "");
+        let turn = self.turn_to_write_list(id).await?;
+        let mut transaction = self.pool.write().await?;
+        transaction.set_patience("1min", "5s").await?;
+        let columns = transaction.optional(LOCK, &[id.into(), (&write_time(Utc::now())).into()]).await?;
+        Ok(columns.map(decode).transpose()?.map(|list| OpenList { transaction, list, _turn: Some(turn) }))
+    }
+
+    /// The queue is first come, first served, so an edit waits for one of a list's short transactions at most.
+    async fn turn_to_write_list(&self, id: i64) -> Result<Turn, Error> {
+        // No dataset has a slash in its name.
+        let queue = format!("watchlist/{id}");
+        tokio::time::timeout(WAIT_FOR_TURN, self.pool.turn_to_write(&queue)).await.map_err(|_| Error::Busy)
+    }
+}
+
+impl OpenList {
+    /// False once the list has been replaced or deleted.
+    pub async fn has_owner(&mut self) -> Result<bool, Error> {
+        const OWNED: &str = "SELECT id FROM watchlists WHERE id = $1 AND owner IS NOT NULL";
+        Ok(self.transaction.optional::<(i64,)>(OWNED, &[self.list.id.into()]).await?.is_some())
+    }
+
+    pub async fn commit(mut self) -> Result<Watchlist, Error> {
+        const SAVE: &str = "UPDATE watchlists SET row_count = $2, valid = $3, followed = $4, unreadable = $5,
+            revision = $6, reached = $7, last_place = $8, last_change = $9, waiting = $10, revised_at = $11,
+            id_column = $12, settings = $13, header = $14, earlier_headers = $15 WHERE id = $1";
+        let list = &self.list;
+        let Watchlist { id, rows, valid, followed, unreadable, revision, reached, .. } = *list;
+        let numbers = [id, rows, valid, followed, unreadable, revision, reached];
+        let revised = list.revised.map(write_time);
+        let (header, earlier_headers) = (row::to_json(&list.header), row::to_json(&list.earlier_headers));
+        let mut values = Vec::from(numbers.map(Value::from));
+        values.extend([list.last_place, list.last_change, list.waiting].map(Value::from));
+        values.extend([revised.as_deref(), list.id_column.as_deref()].map(Value::Text));
+        values.extend([&list.settings, &header, &earlier_headers].map(Value::from));
+        self.transaction.execute(SAVE, &values).await?;
+        self.transaction.commit().await?;
+        Ok(self.list)
+    }
+
+    /// Runs a statement that has the list's id in `$1` and a JSON array of the items in `$2`.
+    pub(super) async fn execute_for(&mut self, sql: &'static str, items: &[impl Serialize]) -> Result<u64, Error> {
+        if items.is_empty() {
+            return Ok(0);
+        }
+        let items = row::to_json(&items);
+        self.transaction.execute(sql, &[self.list.id.into(), (&items).into()]).await
     }
 }
 
@@ -154,11 +255,5 @@ impl Transaction {
     async fn disown_watchlist(&mut self, owner: &str, name: &str) -> Result<Option<i64>, Error> {
         const DISOWN: &str = "UPDATE watchlists SET owner = NULL WHERE owner = $1 AND name = $2 RETURNING id";
         Ok(self.optional(DISOWN, &[owner.into(), name.into()]).await?.map(|(id,)| id))
-    }
-
-    /// Keeps other writers off the list, and gives it as it then stands.
-    pub(super) async fn lock_watchlist(&mut self, id: i64) -> Result<Option<Watchlist>, Error> {
-        const LOCK: &str = with_columns!("UPDATE watchlists SET touched_at = $2 WHERE id = $1 RETURNING", "");
-        self.optional(LOCK, &[id.into(), (&write_time(Utc::now())).into()]).await?.map(decode).transpose()
     }
 }

@@ -1,31 +1,60 @@
 //! Watch lists: a carrier's addresses, and what has changed for each since the carrier last looked.
 //!
-//! Each row is stored with its [`Outcome`], under the [`terms`] by which a record could match it. When a
-//! list's changes are asked for, the records that have changed since lead to the few rows that are
-//! answered again. So nothing is done for a list that nobody reads, and any server can do it.
+//! A row follows the record that it resolves to, which is called its [`Door`]. It is stored with its
+//! [`outcome`], under the [`terms`] by which a record could bear on it. When a list is asked for, the records
+//! that have changed since lead to the few rows that are answered again. So nothing is done for a list that
+//! nobody reads, and any server can do it.
 //!
-//! `upkeep` and `search` use the store. The rest is pure.
+//! `search`, `update`, `upkeep`, `upload` and `preview` use the store. The rest is pure.
 
+mod asked;
+mod calendar;
 mod cursor;
+mod door;
+mod ids;
+mod notice;
 mod outcome;
-mod replacement;
+mod preview;
+mod released;
 mod search;
 mod status;
 mod terms;
 #[cfg(test)]
 mod tests;
+mod update;
 mod upkeep;
+mod upload;
+mod view;
 
 use std::num::NonZeroU32;
 
 use serde::Deserialize;
 
+pub(crate) use asked::Asked;
 pub(crate) use cursor::Cursor;
-pub(crate) use outcome::{Asked, Matched, Outcome, Psap, boundary_dates};
-pub(crate) use replacement::{Replacement, replacement};
-pub(crate) use search::for_each_watched;
+pub(crate) use door::{Door, Psap, Replacement};
+pub(crate) use ids::{IdError, check_id};
+pub(crate) use notice::Cause;
+pub(crate) use preview::{RowHarm, for_each_harmed};
+pub(crate) use status::Tracker;
 pub(crate) use terms::Reach;
-pub(crate) use upkeep::{Error, catch_up, is_current, put};
+pub(crate) use upkeep::{catch_up, is_current};
+pub(crate) use upload::{CheckedRow, Merged, Put, delete_row, put, put_with_ids};
+pub(crate) use view::{ChangeView, CsvLine, RowView};
+
+use crate::{batch, store};
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum Error {
+    #[error(transparent)]
+    List(#[from] batch::Error),
+    #[error(transparent)]
+    Id(#[from] IdError),
+    #[error(transparent)]
+    Store(#[from] store::Error),
+    #[error("the list was deleted or replaced meanwhile")]
+    Gone,
+}
 
 /// The `[watchlists]` table of the settings file.
 #[derive(Debug, Clone, Deserialize)]

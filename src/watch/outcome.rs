@@ -1,106 +1,245 @@
-//! The part of an answer that a carrier depends on: whether it is valid, which record it is, and its PSAP.
+//! How a row stands at one moment: its answer as it was sent, and the door that it follows.
 //!
-//! The store holds these types as JSON, so a field may be added, with a default, but never renamed.
+//! The two can part. When a house is renumbered, its old number may still be valid, as a place on the road
+//! or as the neighbour's. The store holds these types as JSON, so a field may be added, with a default,
+//! but never renamed.
 
+use std::ops::Not;
+
+use compact_str::CompactString;
 use serde::{Deserialize, Serialize};
 
-use crate::address::{Address, ElementSet};
+use super::door::{Basis, Door, Finder, Psap, Replacement};
 use crate::index::Entry;
-use crate::record::{Position, Timestamp};
-use crate::suggest::{self, Input, Request};
-use crate::validate::Validator;
+use crate::suggest::{Next, Resolution, Veto};
+use crate::validate::{Reason, Validator};
 
-/// As much of a request as bears on its verdict.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+/// The reason of a row that makes no request.
+const UNREADABLE: &str = "unreadable";
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(super) struct Outcome {
+    pub valid: bool,
+    /// The name of the [`Next`] step.
+    pub next: CompactString,
+    pub leads: Leads,
+    /// As it was last seen. `None` for a row that has never resolved.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub door: Option<Door>,
+    #[serde(skip_serializing_if = "Tie::is_own")]
+    pub tie: Tie,
+    /// What to send instead, when the row as it was sent does not name its door as well as it did.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub correction: Option<Box<Replacement>>,
+    /// Why the row is not valid. Not kept for a row that only needs a confident correction, as it always did.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reason: Option<CompactString>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub message: Option<String>,
+    /// The row does not lead to its door, because other records fit as well.
+    #[serde(skip_serializing_if = "Not::not")]
+    pub is_ambiguous: bool,
+}
+
+/// What the row, as it was sent, resolves to.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
-pub(crate) enum Asked {
-    Text(String),
-    /// With the elements that were given more than once.
-    Address(Address, ElementSet),
+pub(super) enum Leads {
+    #[default]
+    Nowhere,
+    ToDoor,
+    Elsewhere {
+        nguid: String,
+        psap: Option<Psap>,
+    },
 }
 
-/// `None` for an address that is not valid.
-pub(crate) type Outcome = Option<Matched>;
-
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Matched {
-    pub nguid: String,
-    pub psap: Option<Psap>,
-    pub position: Position,
-    /// The number and subaddress, by which the same door is known under another street name.
-    pub door: Address,
-}
-
-#[derive(Debug, Clone, Serialize, Deserialize)]
+/// What an outcome's door is to the one that the row first resolved to.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
-pub(crate) struct Psap {
-    pub uri: String,
-    pub display_name: Option<String>,
+pub(super) enum Tie {
+    /// The same record, or a more exact one at its address.
+    #[default]
+    Own,
+    /// The record is gone, and this one took its place.
+    Successor,
+    /// The record is gone, and the address has fallen to its building, to its road, or to another point.
+    Fallback,
+    /// The record is gone, and nothing has its address.
+    Lost,
 }
 
-/// A PSAP is where calls go. One that is renamed or redrawn is the same one.
-impl PartialEq for Psap {
-    fn eq(&self, other: &Self) -> bool {
-        self.uri == other.uri
+impl Tie {
+    fn is_own(&self) -> bool {
+        *self == Self::Own
     }
 }
 
-impl Psap {
-    pub fn at(validator: &Validator<'_>, position: Position) -> Option<Self> {
-        let service = &validator.snapshot.psap_at(position, validator.as_of)?.service;
-        Some(Self { uri: service.service_uri.clone(), display_name: service.display_name.clone() })
+/// How a row stood when it was last checked, and when it first resolved.
+#[derive(Clone, Copy)]
+pub(super) struct Past<'p> {
+    pub last: &'p Outcome,
+    pub first: &'p Outcome,
+}
+
+/// A door as it is in the data at hand.
+struct Located<'a> {
+    entry: Entry<'a>,
+    door: Door,
+    basis: Basis,
+    tie: Tie,
+}
+
+impl Outcome {
+    pub fn unreadable(fault: &str) -> Self {
+        let (reason, message) = (Some(UNREADABLE.into()), Some(fault.to_owned()));
+        Self { next: Next::Fix.name().into(), reason, message, ..Self::default() }
     }
-}
 
-impl Matched {
-    pub fn new(validator: &Validator<'_>, entry: Entry<'_>) -> Self {
-        let position = entry.position();
-        Self { nguid: entry.nguid(), psap: Psap::at(validator, position), position, door: door(entry) }
+    /// Also gives the door's record.
+    pub fn new<'a>(
+        validator: &Validator<'a>,
+        finder: &Finder<'a>,
+        resolution: &Resolution<'a>,
+        past: Option<Past<'_>>,
+    ) -> (Self, Option<Entry<'a>>) {
+        let Resolution { answer, resolved, next, .. } = resolution;
+        let resolved = resolved.as_ref().map(|it| (it.found.entry, Door::resolved(it)));
+        let mut outcome = Self { valid: answer.matched.is_some(), next: next.name().into(), ..Self::default() };
+        let past = past.and_then(|past| Some((past, past.last.door.as_ref()?, past.first.door.as_ref()?)));
+        let entry = match past {
+            None => {
+                let (entry, door) = resolved.unzip();
+                outcome.leads = if door.is_some() { Leads::ToDoor } else { Leads::Nowhere };
+                outcome.door = door;
+                entry
+            }
+            Some((past, last, first)) => {
+                let located = locate(validator, finder, past.last.tie, [last, first], resolved.as_ref());
+                outcome.leads = match (resolved, &located) {
+                    (None, _) => Leads::Nowhere,
+                    (Some((_, door)), Some(located)) if is_same_door(&door, &located.door) => Leads::ToDoor,
+                    (Some((_, Door { nguid, psap, .. })), _) => Leads::Elsewhere { nguid, psap },
+                };
+                outcome.follow(validator, resolution, past, located)
+            }
+        };
+        if outcome.leads != Leads::ToDoor || outcome.correction.is_some() {
+            outcome.reason = answer.reason.map(|reason| reason.name().into());
+            outcome.message = answer.message.clone().filter(|_| !outcome.valid);
+        }
+        (outcome, entry)
     }
-}
 
-pub(super) fn door(entry: Entry<'_>) -> Address {
-    entry.address().select(ElementSet::NUMBER | ElementSet::SUBADDRESS)
-}
+    /// Fills in the door and its correction, once `valid` and `leads` are known.
+    fn follow<'a>(
+        &mut self,
+        validator: &Validator<'a>,
+        resolution: &Resolution<'a>,
+        Past { last, first }: Past<'_>,
+        located: Option<Located<'a>>,
+    ) -> Option<Entry<'a>> {
+        if matches!(self.leads, Leads::Elsewhere { .. }) {
+            // The answer may well be to accept the address, which is now another door's.
+            self.next = Next::Confirm.name().into();
+        }
+        let Some(Located { entry, door, basis, tie }) = located else {
+            (self.door, self.tie) = (last.door.clone(), Tie::Lost);
+            return None;
+        };
+        let is_readdressed = first.door.as_ref().is_some_and(|first| first.compare(&door.address).is_some());
+        let needs_correction = match (&self.leads, first.valid, self.valid) {
+            (Leads::Nowhere | Leads::Elsewhere { .. }, ..) | (_, true, false) => true,
+            (_, false, true) => false,
+            _ => is_readdressed && tie != Tie::Fallback,
+        };
+        if needs_correction {
+            // A record that took another's place is offered on that basis for as long as it is followed.
+            let earlier = last.correction.as_ref().filter(|it| it.nguid == door.nguid);
+            let basis = earlier.map_or(basis, |it| it.basis);
+            self.correction = Replacement::new(validator, entry, &door.detail, basis).map(Box::new);
+        }
+        let answer = &resolution.answer;
+        let has_rival =
+            answer.suggestions.first().is_some_and(|best| matches!(best.veto, Some(Veto::Rival | Veto::OtherUnit)));
+        self.is_ambiguous = self.leads != Leads::ToDoor
+            && (self.correction.is_none()
+                || answer.reason == Some(Reason::Ambiguous)
+                || resolution.resolved.is_some()
+                || has_rival);
+        (self.door, self.tie) = (Some(door), tie);
+        Some(entry)
+    }
 
-impl From<Request> for Asked {
-    fn from(request: Request) -> Self {
-        match request.input {
-            Input::Text(text) => Self::Text(text),
-            Input::Address(address) => Self::Address(address, request.repeated),
+    pub fn is_unreadable(&self) -> bool {
+        self.reason.as_deref() == Some(UNREADABLE)
+    }
+
+    /// The door, unless it is gone.
+    pub fn followed(&self) -> Option<&Door> {
+        self.door.as_ref().filter(|_| self.tie != Tie::Lost)
+    }
+
+    /// The NGUID and PSAP of the record that the row resolves to.
+    pub fn resolved(&self) -> Option<(&str, Option<&Psap>)> {
+        match &self.leads {
+            Leads::Nowhere => None,
+            Leads::ToDoor => self.door.as_ref().map(|door| (door.nguid.as_str(), door.psap.as_ref())),
+            Leads::Elsewhere { nguid, psap } => Some((nguid, psap.as_ref())),
         }
     }
 }
 
-impl Asked {
-    pub fn request(&self) -> Request {
-        let (input, repeated) = match self {
-            Self::Text(text) => (Input::Text(text.clone()), ElementSet::EMPTY),
-            Self::Address(address, repeated) => (Input::Address(address.clone()), *repeated),
-        };
-        Request { repeated, ..Request::new(input) }
-    }
-
-    /// The match that a single validation gives. Elements need no search for suggestions to tell.
-    pub fn matched<'a>(&self, validator: &Validator<'a>) -> Option<Entry<'a>> {
-        match self {
-            Self::Text(_) => suggest::answer(validator, &self.request()).matched.map(|found| found.entry),
-            Self::Address(address, repeated) => validator.verdict_with_repeats(address, *repeated).matched(),
-        }
-    }
-
-    /// The dates to come on which `matched` may stop being the match, or may get another PSAP. In no order.
-    pub fn dates(&self, validator: &Validator<'_>, matched: Entry<'_>) -> Vec<Timestamp> {
-        let next = match self {
-            Self::Text(_) => validator.next_change(&matched.address(), matched),
-            Self::Address(address, _) => validator.next_change(address, matched),
-        };
-        next.into_iter().chain(boundary_dates(validator, matched.position())).collect()
-    }
+/// All the numbers on a road have one NGUID.
+fn is_same_door(one: &Door, other: &Door) -> bool {
+    one.nguid == other.nguid && (!one.is_road || one.address.number() == other.address.number())
 }
 
-/// The dates to come on which a PSAP's boundary over this position comes into force or leaves it.
-pub(crate) fn boundary_dates(validator: &Validator<'_>, position: Position) -> Vec<Timestamp> {
-    let areas = validator.snapshot.boundaries_at(position).filter(|area| area.service.is_psap());
-    areas.filter_map(|area| area.lifetime.next_change(validator.as_of)).collect()
+/// Finds the door that a row last followed, or the one that it first did if that is back.
+fn locate<'a>(
+    validator: &Validator<'a>,
+    finder: &Finder<'a>,
+    tie: Tie,
+    [last, first]: [&Door; 2],
+    resolved: Option<&(Entry<'a>, Door)>,
+) -> Option<Located<'a>> {
+    let as_of = validator.as_of;
+    let as_resolved =
+        |basis, tie| resolved.map(|(entry, door)| Located { entry: *entry, door: door.clone(), basis, tie });
+    let is_resolved = |door: &Door| resolved.is_some_and(|(_, resolved)| is_same_door(resolved, door));
+    if tie == Tie::Own && is_resolved(last) {
+        return as_resolved(Basis::SameRecord, Tie::Own);
+    }
+    let find_last = || {
+        let (entry, basis) = finder.find(last, as_of, || resolved.map(|(entry, _)| *entry))?;
+        let tie = if basis == Basis::SameRecord && tie != Tie::Lost { tie } else { Tie::Successor };
+        Some((entry, last, basis, tie))
+    };
+    let find_first = || {
+        let (entry, basis) = finder.find(first, as_of, || None)?;
+        (basis == Basis::SameRecord).then_some((entry, first, basis, Tie::Own))
+    };
+    // A record that stands in for a lost one may be a neighbour's, so the first comes first.
+    let found = if tie == Tie::Own { find_last().or_else(find_first) } else { find_first().or_else(find_last) };
+
+    let Some((entry, was, basis, new_tie)) = found else {
+        resolved.filter(|(_, door)| last.shares_building_with(door))?;
+        let is_better = last.is_road || tie == Tie::Lost && resolved.is_some_and(|(_, door)| !door.is_road);
+        return as_resolved(Basis::Correction, if is_better { Tie::Successor } else { Tie::Fallback });
+    };
+    let door = Door::new(validator, entry, was.detail.clone());
+    if is_resolved(&door) {
+        return as_resolved(basis, new_tie);
+    }
+    // A number on a road has been given a point, or the caller's unit has been.
+    let is_more_exact = |(other_entry, other): &(Entry<'a>, Door)| {
+        was.compare(&door.address).is_none()
+            && door.shares_building_with(other)
+            && (door.is_road || (other_entry.has_subaddress() && door.compare(&other.address).is_none()))
+    };
+    if resolved.is_some_and(is_more_exact) {
+        return as_resolved(Basis::Correction, if new_tie == Tie::Own { Tie::Own } else { Tie::Successor });
+    }
+    Some(Located { entry, door, basis, tie: new_tie })
 }

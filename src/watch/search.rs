@@ -1,56 +1,141 @@
-//! Finding the rows that a change can touch.
+//! Finding the rows that a change can touch, for less than it would cost to answer them all.
 
 use std::collections::BTreeMap;
+use std::collections::btree_map::Entry;
 
-use super::{Asked, Reach};
-use crate::store::{Error, OpenList, Store, from_json};
+use sha2::{Digest, Sha256};
 
-/// How many rows are read at a time.
-pub(super) const CHUNK: usize = 4_096;
+use super::Reach;
+use super::released::ReleasedStatus;
+use super::status::{Status, Tracker};
+use super::update::{self, StoredStatus, Tally};
+use crate::index::Snapshot;
+use crate::store::{Error, OpenList, Probe, WatchedRow};
+use crate::validate::{Policy, Validator};
+
+/// How many rows are read, and then written, at a time. On SQLite an agency's edit may have to wait for one write.
+pub(super) const CHUNK: usize = 1_024;
 
 /// Why a row is looked at.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Lead {
-    /// Its match is under a boundary that has changed, and that is all.
+    /// Its record is under a boundary that has changed, and that is all.
     Boundary,
     Address,
 }
 
 /// By the rows' places.
-pub(super) async fn leads(list: &mut OpenList, reach: &Reach) -> Result<BTreeMap<i64, Lead>, Error> {
-    let mut leads = BTreeMap::new();
+pub(super) type Leads = BTreeMap<i64, Lead>;
+
+/// Differs whenever the settings could give a row another answer.
+pub(super) fn digest(policy: &Policy) -> String {
+    hex::encode(&Sha256::digest(format!("{policy:?}"))[..16])
+}
+
+pub(super) async fn every_row(list: &mut OpenList) -> Result<Leads, Error> {
+    Ok(list.all_places().await?.into_iter().map(|place| (place, Lead::Address)).collect())
+}
+
+/// `probes` are those of `reach`.
+pub(super) async fn within(list: &mut OpenList, reach: &Reach, probes: &[Probe<'_>]) -> Result<Leads, Error> {
+    let mut leads = Leads::new();
     for &area in &reach.areas {
         leads.extend(list.places_in(area).await?.into_iter().map(|place| (place, Lead::Boundary)));
     }
-    for probes in reach.probes().chunks(CHUNK) {
+    for probes in probes.chunks(CHUNK * 4) {
         leads.extend(list.places_with(probes).await?.into_iter().map(|place| (place, Lead::Address)));
     }
     Ok(leads)
 }
 
-/// Calls `visit` with each row of any list that may be within `reach`, and its list's id. No cell is given out.
-pub(crate) async fn for_each_watched(
-    store: &Store,
-    reach: &Reach,
-    mut visit: impl FnMut(i64, &Asked),
-) -> Result<(), Error> {
-    for list in store.watchlists(None).await? {
-        let mut open = store.read_watchlist(list).await?;
-        let mut places = leads(&mut open, reach).await?;
-        if !reach.areas.is_empty() {
-            // A row whose match has moved or appeared since the list was last read is not filed where it now is.
-            let mut since = Reach::default();
-            open.for_each_changed(i64::MAX, |record| since.add(record)).await?;
-            since.areas.clear();
-            places.extend(leads(&mut open, &since).await?);
-            places
-                .extend(open.places_due(chrono::Utc::now(), i64::MAX).await?.into_iter().map(|it| (it, Lead::Address)));
-        }
-        for places in Vec::from_iter(places.into_keys()).chunks(CHUNK) {
-            for row in open.rows(places).await? {
-                visit(open.list.id, &from_json("a watched row", &row.request)?);
-            }
-        }
+/// What has happened to the data since lists were last checked. Lists at one revision share the reading of it.
+pub(super) struct History<'a> {
+    validator: Validator<'a>,
+    reaches: BTreeMap<i64, Reach>,
+    /// The data at one earlier revision.
+    earlier: Option<Snapshot>,
+}
+
+/// A stored row, ready to be checked again.
+pub(super) struct Recalled {
+    pub row: WatchedRow,
+    pub status: Status,
+    /// What the row adds to its list's counts as it is stored.
+    pub counted: Tally,
+    /// It is stored as an earlier release wrote it.
+    pub is_upgraded: bool,
+}
+
+impl<'a> History<'a> {
+    pub fn new(validator: Validator<'a>) -> Self {
+        Self { validator, reaches: BTreeMap::new(), earlier: None }
     }
-    Ok(())
+
+    /// The rows whose stored status may be out of date.
+    pub async fn stale_rows(&mut self, open: &mut OpenList) -> Result<Leads, Error> {
+        let (revision, held) = (self.validator.snapshot.version().revision, open.list.revision);
+        // After a restore from a backup, the list's revision may be gone or be another one.
+        let is_comparable =
+            open.list.settings == digest(&self.validator.policy) && open.has_revision(held, open.list.revised).await?;
+        // A short list is answered again sooner than a large import is read.
+        if !is_comparable || open.count_changed(revision).await? > open.list.rows {
+            return every_row(open).await;
+        }
+        let reach = match self.reaches.entry(held) {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(unknown) => {
+                let mut reach = Reach::default();
+                open.for_each_changed(revision, |record| reach.add(record)).await?;
+                unknown.insert(reach)
+            }
+        };
+        let mut leads = within(open, reach, &reach.probes()).await?;
+        let due = open.places_due(self.validator.as_of, i64::MAX).await?;
+        leads.extend(due.into_iter().map(|place| (place, Lead::Address)));
+        Ok(leads)
+    }
+
+    /// The rows in these places, in order.
+    pub async fn recall(&mut self, open: &mut OpenList, places: &[i64]) -> Result<Vec<Recalled>, Error> {
+        let mut stored = Vec::with_capacity(places.len());
+        for row in open.rows(places).await? {
+            stored.push((StoredStatus::of(&row)?, row));
+        }
+        let is_released = |(status, _): &(StoredStatus, WatchedRow)| matches!(status, StoredStatus::Released(_));
+        if stored.iter().any(is_released) {
+            self.load_data_of(open).await?;
+        }
+        let snapshot = self.earlier.as_ref().unwrap_or(self.validator.snapshot);
+        let then = Tracker::new(Validator { snapshot, ..self.validator });
+        let mut recalled = Vec::with_capacity(stored.len());
+        for (status, row) in stored {
+            let counted = status.tally();
+            let (status, is_upgraded) = match status {
+                StoredStatus::Current(status) => (*status, false),
+                StoredStatus::Released(status) => (upgraded(*status, &then, &row)?, true),
+            };
+            recalled.push(Recalled { row, status, counted, is_upgraded });
+        }
+        Ok(recalled)
+    }
+
+    /// Makes `earlier` the data that the list was last checked against, unless that is the data at hand or is gone.
+    async fn load_data_of(&mut self, open: &mut OpenList) -> Result<(), Error> {
+        let (held, snapshot) = (open.list.revision, self.validator.snapshot);
+        if held >= snapshot.version().revision || !open.has_revision(held, open.list.revised).await? {
+            self.earlier = None;
+        } else if self.earlier.as_ref().is_none_or(|earlier| earlier.version().revision != held) {
+            self.earlier = Some(open.earlier_snapshot(snapshot).await?);
+        }
+        Ok(())
+    }
+}
+
+fn upgraded(status: ReleasedStatus, then: &Tracker<'_>, row: &WatchedRow) -> Result<Status, Error> {
+    let asked = update::asked(row)?;
+    // The stored answer held until the row's due date.
+    match row.due.filter(|&due| due <= then.validator.as_of) {
+        Some(due) => Ok(status.upgraded(&Tracker::new(then.at(due - chrono::TimeDelta::microseconds(1))), &asked)),
+        None => Ok(status.upgraded(then, &asked)),
+    }
 }

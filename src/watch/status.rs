@@ -1,160 +1,160 @@
-//! A row's outcome now and as planned, and what the carrier is told when either changes.
+//! A row's outcome now and as planned, and how it is worked out from the last one.
 
 use std::collections::BTreeSet;
 
-use foldhash::HashMap;
 use serde::{Deserialize, Serialize};
 
-use super::outcome::boundary_dates;
-use super::{Asked, Matched, Outcome, Psap, Replacement, replacement, terms};
-use crate::address::{Address, Element, rules};
-use crate::record::Timestamp;
-use crate::suggest;
+use super::calendar::Calendar;
+use super::door::{Door, Finder, Psap, Replacement};
+use super::notice::are_alike;
+use super::outcome::{Leads, Outcome, Past, Tie};
+use super::{Asked, terms};
+use crate::address::Address;
+use crate::index::Entry;
+use crate::record::{Position, Timestamp};
+use crate::store::Term;
+use crate::suggest::{self, Input, Request};
 use crate::validate::Validator;
 
-/// A row is answered for this many of the dates to come. Later ones are tried as these pass.
+/// A row is answered for this many of the dates to come, and for its own record's. Later ones are tried as these pass.
 const DATES_TRIED: usize = 8;
 
 /// The store holds this as JSON, so a field may be added, with a default, but never renamed.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(super) struct Status {
-    pub now: Outcome,
+    pub current: Outcome,
+    /// The outcome when the row first resolved, if the current one differs.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub first: Option<Box<Outcome>>,
     /// The next outcome that differs, and its date.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub planned: Option<(Timestamp, Outcome)>,
+    pub planned: Option<Box<(Timestamp, Outcome)>>,
+    /// What the row is filed under, in order.
+    pub terms: Vec<Term>,
+}
+
+impl Status {
+    pub fn first(&self) -> &Outcome {
+        self.first.as_deref().unwrap_or(&self.current)
+    }
 }
 
 pub(super) struct Checked {
     pub status: Status,
     /// The first date on which the row must be answered again.
     pub due: Option<Timestamp>,
-    pub terms: Vec<(String, i64)>,
 }
 
-/// The dates to come, by the first word of the street or landmark that changes on them.
-pub(super) struct Calendar(HashMap<String, BTreeSet<Timestamp>>);
+/// Follows rows in one snapshot. It remembers what many rows would each have to look up, and threads may share it.
+pub(crate) struct Tracker<'a> {
+    pub validator: Validator<'a>,
+    finder: Finder<'a>,
+    calendar: Calendar<'a>,
+}
 
-impl FromIterator<(Timestamp, Address)> for Calendar {
-    fn from_iter<I: IntoIterator<Item = (Timestamp, Address)>>(changes: I) -> Self {
-        let mut dates: HashMap<_, BTreeSet<_>> = HashMap::default();
-        for (date, place) in changes {
-            for name in (rules::LANDMARKS.with(Element::Rd) & place.filled()).iter() {
-                dates.entry(terms::first_word(place.value(name))).or_default().insert(date);
+impl<'a> Tracker<'a> {
+    pub fn new(validator: Validator<'a>) -> Self {
+        let Validator { snapshot, as_of, .. } = validator;
+        Self { validator, finder: Finder::new(snapshot), calendar: Calendar::new(snapshot, as_of) }
+    }
+
+    pub fn at(&self, as_of: Timestamp) -> Validator<'a> {
+        Validator { as_of, ..self.validator }
+    }
+
+    pub(super) fn check(&self, asked: &Asked, earlier: Option<&Status>) -> Checked {
+        let request = match asked.request() {
+            Ok(request) => request,
+            Err(fault) => {
+                let current = Outcome::unreadable(fault);
+                return Checked {
+                    status: Status { current, first: None, planned: None, terms: Vec::new() },
+                    due: None,
+                };
             }
-        }
-        Self(dates)
-    }
-}
-
-pub(super) fn check(validator: &Validator<'_>, calendar: &Calendar, asked: &Asked) -> Checked {
-    let matched = asked.matched(validator);
-    let (now, terms) = (matched.map(|entry| Matched::new(validator, entry)), terms::of_row(asked, matched));
-    let dates: BTreeSet<Timestamp> = match matched {
-        Some(entry) => asked.dates(validator, entry).into_iter().collect(),
-        None => terms.iter().filter_map(|(word, _)| calendar.0.get(word)).flatten().copied().collect(),
-    };
-    let planned = dates.iter().take(DATES_TRIED).find_map(|&as_of| {
-        let then = Validator { as_of, ..*validator };
-        let outcome = asked.matched(&then).map(|entry| Matched::new(&then, entry));
-        (!differences(&now, &outcome).is_empty()).then_some((as_of, outcome))
-    });
-    Checked { status: Status { now, planned }, due: dates.first().copied(), terms }
-}
-
-/// Whether a change to boundaries alone leaves a row as it is, which can be told without answering it.
-pub(super) fn is_unmoved(validator: &Validator<'_>, status: &Status) -> bool {
-    let is_settled =
-        |it: &Matched| it.psap == Psap::at(validator, it.position) && boundary_dates(validator, it.position).is_empty();
-    status.planned.is_none() && status.now.as_ref().is_some_and(is_settled)
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "camelCase")]
-pub(super) enum Aspect {
-    Verdict,
-    Nguid,
-    Psap,
-}
-
-fn differences(one: &Outcome, other: &Outcome) -> Vec<Aspect> {
-    match (one, other) {
-        (None, None) => Vec::new(),
-        (Some(one), Some(other)) => {
-            let aspects = [(Aspect::Nguid, one.nguid != other.nguid), (Aspect::Psap, one.psap != other.psap)];
-            aspects.into_iter().filter_map(|(aspect, differs)| differs.then_some(aspect)).collect()
-        }
-        _ => vec![Aspect::Verdict],
-    }
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "camelCase")]
-pub(super) enum Kind {
-    Changed,
-    Planned,
-    /// What was planned will not happen, and nothing else is planned in its place.
-    Withdrawn,
-}
-
-#[derive(Debug, Serialize)]
-#[serde(rename_all = "camelCase")]
-pub(super) struct Notice {
-    pub kind: Kind,
-    pub changed: Vec<Aspect>,
-    /// For what is or was planned.
-    pub effective: Option<Timestamp>,
-    before: Shown,
-    after: Shown,
-    /// Why it is not valid afterwards.
-    message: Option<String>,
-    pub correction: Option<Replacement>,
-    data_version: i64,
-}
-
-#[derive(Debug, Serialize)]
-struct Shown {
-    valid: bool,
-    nguid: Option<String>,
-    psap: Option<Psap>,
-}
-
-/// What the carrier must be told of a row that stood as `earlier`. A new row has no earlier status.
-pub(super) fn notices(
-    validator: &Validator<'_>,
-    asked: &Asked,
-    earlier: Option<&Status>,
-    status: &Status,
-) -> Vec<Notice> {
-    let notice = |kind, effective: Option<Timestamp>, before: &Outcome, after: &Outcome| {
-        let then = Validator { as_of: effective.unwrap_or(validator.as_of), ..*validator };
-        let is_invalid = after.is_none() && kind != Kind::Withdrawn;
-        let show = |outcome: &Outcome| Shown {
-            valid: outcome.is_some(),
-            nguid: outcome.as_ref().map(|it| it.nguid.clone()),
-            psap: outcome.as_ref().and_then(|it| it.psap.clone()),
         };
-        Notice {
-            kind,
-            changed: differences(before, after),
-            effective,
-            before: show(before),
-            after: show(after),
-            message: is_invalid.then(|| suggest::answer(&then, &asked.request()).message).flatten(),
-            correction: before.as_ref().filter(|_| is_invalid).and_then(|was| replacement(&then, asked, was)),
-            data_version: validator.snapshot.version().revision,
+        let past = earlier.map(|it| Past { last: &it.current, first: it.first() });
+        let mut terms = Vec::new();
+        let (current, entry) = self.outcome(self.validator.as_of, &request, past, &mut terms);
+        let first = past.map(|past| past.first).filter(|first| first.door.is_some() && !are_alike(first, &current));
+        if let Some(door) = first.and_then(|first| first.door.as_ref()) {
+            terms::add_names(&mut terms, &door.address);
         }
-    };
-    let is_same = |one: &Outcome, other: &Outcome| differences(one, other).is_empty();
-    let mut notices = Vec::new();
-    let changed_from = earlier.map(|it| &it.now).filter(|before| !is_same(before, &status.now));
-    notices.extend(changed_from.map(|before| notice(Kind::Changed, None, before, &status.now)));
-    match (earlier.and_then(|it| it.planned.as_ref()), &status.planned) {
-        (Some((told, as_told)), Some((date, outcome))) if told == date && is_same(as_told, outcome) => {}
-        (_, Some((date, outcome))) => notices.push(notice(Kind::Planned, Some(*date), &status.now, outcome)),
-        (Some((date, outcome)), None) if !is_same(outcome, &status.now) => {
-            notices.push(notice(Kind::Withdrawn, Some(*date), &status.now, outcome));
+
+        let mut dates = self.calendar.dates_of(&terms);
+        let mut own_dates = BTreeSet::new();
+        if let Some(door) = &current.door {
+            let records = entry.map_or_else(|| self.finder.at_its_spot(door), |entry| vec![entry]);
+            own_dates.extend(records.iter().filter_map(|it| it.to_lifetime().next_change(self.validator.as_of)));
+            own_dates.extend(self.boundary_dates(door.position));
         }
-        _ => {}
+        dates = dates.into_iter().take(DATES_TRIED).chain(own_dates).collect();
+
+        let past = Past { last: &current, first: first.unwrap_or(&current) };
+        let planned = dates.iter().find_map(|&date| {
+            let (then, _) = self.outcome(date, &request, Some(past), &mut terms);
+            (!are_alike(&current, &then)).then(|| Box::new((date, then)))
+        });
+        if planned.is_some() || matches!(current.leads, Leads::Elsewhere { .. }) {
+            terms::add_any_boundary(&mut terms);
+        }
+        terms.sort_unstable();
+        terms.dedup();
+        let first = first.cloned().map(Box::new);
+        Checked { status: Status { current, first, planned, terms }, due: dates.first().copied() }
     }
-    notices
+
+    /// Adds to `terms` those under which a change to this outcome would be looked for.
+    pub(super) fn outcome(
+        &self,
+        as_of: Timestamp,
+        request: &Request,
+        past: Option<Past<'_>>,
+        terms: &mut Vec<Term>,
+    ) -> (Outcome, Option<Entry<'a>>) {
+        let validator = self.at(as_of);
+        let resolution = suggest::resolve(&validator, request);
+        let (outcome, entry) = Outcome::new(&validator, &self.finder, &resolution, past);
+        terms::add_request(terms, request, &resolution);
+        if let Some(door) = outcome.door.as_ref().filter(|_| outcome.leads != Leads::ToDoor) {
+            terms::add_names(terms, &door.address);
+        }
+        if let Some(door) = outcome.door.as_ref().filter(|_| matches!(outcome.tie, Tie::Lost | Tie::Fallback)) {
+            terms::add_any_successor(terms, &door.address);
+        }
+        (outcome, entry)
+    }
+
+    /// Whether a change to boundaries alone leaves a row as it is, which can be told without answering it.
+    pub(super) fn is_unmoved(&self, status: &Status) -> bool {
+        let is_settled = |door: &Door| {
+            door.psap == Psap::at(&self.validator, door.position) && self.boundary_dates(door.position).is_empty()
+        };
+        status.planned.is_none() && status.current.followed().is_some_and(is_settled)
+    }
+
+    /// The dates to come on which a PSAP's boundary over this position comes into force or leaves it.
+    pub fn boundary_dates(&self, position: Position) -> Vec<Timestamp> {
+        self.calendar.boundary_dates(position)
+    }
+
+    /// The dates to come on which this record may stop being its address's match, or may get another PSAP.
+    pub fn dates_of(&self, entry: Entry<'_>) -> BTreeSet<Timestamp> {
+        let mut terms = Vec::new();
+        terms::add_names(&mut terms, &entry.address());
+        let others = self.calendar.dates_of(&terms).into_iter().take(DATES_TRIED);
+        let own = entry.to_lifetime().next_change(self.validator.as_of);
+        others.chain(own).chain(self.boundary_dates(entry.position())).collect()
+    }
+
+    /// The door's address on that date, with nothing that a caller added.
+    pub fn replacement(&self, door: &Door, as_of: Timestamp) -> Option<Replacement> {
+        let validator = self.at(as_of);
+        let corrected = || {
+            let request = Request::new(Input::Address(door.address.clone()));
+            Some(suggest::resolve(&validator, &request).resolved?.found.entry)
+        };
+        let (entry, basis) = self.finder.find(door, as_of, corrected)?;
+        Replacement::new(&validator, entry, &Address::new(), basis)
+    }
 }

@@ -1,67 +1,197 @@
 //! Which rows a record can bear on.
 //!
-//! A valid address spells its record's street or landmark, and has its number. So a row is filed
-//! under its number and the words that may be such a name, and a record is looked up by the first
-//! word of each of its names. That may find too many rows, and never too few.
+//! A row is filed under terms, each a word and a house number. A record that changes looks under the key of
+//! each of its names, for each of its numbers. That finds more rows than have changed, and they are answered again.
+//!
+//! | a row that | is filed under |
+//! |---|---|
+//! | resolves | the keys of its record's street and landmarks |
+//! | does not | the keys of its suggestions |
+//! | has words that its best record lacks | those words with any number, and their initials, since they may be misspelt |
+//! | has lost its record | its number alone, since a successor may have any name |
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use compact_str::{CompactString, format_compact};
 use geo::{BoundingRect, Rect};
+use smallvec::SmallVec;
 
-use super::Asked;
 use crate::address::Element::{self, *};
-use crate::address::{Address, rules, text, words};
-use crate::index::Entry;
-use crate::record::{Feature, Record};
-use crate::store::Probe;
+use crate::address::words::{self, Word};
+use crate::address::{Address, ElementSet, rules, text};
+use crate::record::{Alias, Feature, Record};
+use crate::store::{Probe, Term};
+use crate::suggest::{Input, Request, Resolution};
 
-/// What a row is filed under when it has no number, or a line leaves it in doubt.
-const ANY_NUMBER: i64 = -1;
-const EVERY_NUMBER: (i64, i64) = (ANY_NUMBER, i64::MAX);
+/// The number of a row that has none, or that a change at any number can bear on.
+pub(super) const ANY_NUMBER: i64 = -1;
+pub(super) const EVERY_NUMBER: (i64, i64) = (ANY_NUMBER, i64::MAX);
 /// An index entry has a limit, which a word of 500 letters could pass.
 const LONGEST_WORD: usize = 24;
+/// A line is filed under no more of its words and numbers than these, which no real address has.
+const MOST_WORDS: usize = 16;
+const MOST_NUMBERS: usize = 4;
 
-fn words_of(text: &str) -> impl Iterator<Item = String> {
-    words::split(text).map(|word| word.text.chars().take(LONGEST_WORD).collect())
+/// These marks are in no word. The first comes before an initial.
+const INITIAL: char = '~';
+const ANY_NAME: &str = "@";
+const ANY_BOUNDARY: &str = "!";
+
+const NAMES: ElementSet = rules::LANDMARKS.with(Rd);
+
+fn key_of_word(word: &Word) -> CompactString {
+    words::canonical_key([word]).chars().take(LONGEST_WORD).collect()
 }
 
-/// Empty for a name of punctuation alone.
-pub(super) fn first_word(name: &str) -> String {
-    words_of(name).next().unwrap_or_default()
+/// The first word that tells the name from others, which is one that a town's lexicon has too.
+fn key_of_name(name: &str) -> CompactString {
+    let words: SmallVec<[Word; 4]> = words::split(name).collect();
+    let is_telling = |word: &&Word| !(word.term.is_particle || word.term.is_usual_type || word.term.is_direction);
+    words.iter().find(is_telling).or(words.first()).map(key_of_word).unwrap_or_default()
 }
 
-fn first_words(address: &Address, elements: impl IntoIterator<Item = Element>) -> impl Iterator<Item = String> {
-    elements.into_iter().filter(|&element| address.has(element)).map(|element| first_word(address.value(element)))
+fn initial(key: &str) -> CompactString {
+    format_compact!("{INITIAL}{}", key.chars().next().unwrap_or(INITIAL))
 }
 
-/// The words under which a row is filed, each with its number.
-pub(super) fn of_row(asked: &Asked, matched: Option<Entry<'_>>) -> Vec<(String, i64)> {
-    let (words, number): (BTreeSet<String>, _) = match asked {
-        Asked::Address(address, _) if address.has(Rd) => (first_words(address, [Rd]).collect(), address.number()),
-        Asked::Address(address, _) => (first_words(address, rules::LANDMARKS.with(Lmk).iter()).collect(), None),
-        Asked::Text(line) => {
-            let all: Vec<String> = words_of(line).collect();
-            let number = match all.as_slice() {
-                [first, second, ..] if text::whole_number(second).is_none() => text::whole_number(first),
-                _ => None,
-            };
-            // A match tells which of the words are the town, the unit and so on. They name no rival.
-            let names = matched.map(|entry| {
-                let elements = rules::LANDMARKS.iter().chain([Prm, Prd, Stp, Rd]);
-                elements.flat_map(|element| words_of(entry.value(element))).collect::<BTreeSet<_>>()
-            });
-            let number = number.filter(|&number| matched.is_none_or(|entry| entry.number() == Some(number)));
-            (names.unwrap_or_else(|| all.into_iter().collect()), number)
+fn keys_of(address: &Address, elements: ElementSet) -> impl Iterator<Item = CompactString> {
+    (elements & address.filled()).iter().map(|element: Element| key_of_name(address.value(element)))
+}
+
+fn number_of(address: &Address) -> i64 {
+    address.number().map_or(ANY_NUMBER, i64::from)
+}
+
+/// The numbers that a point bears on.
+pub(super) fn numbers_of(number: Option<u32>) -> (i64, i64) {
+    number.map_or(EVERY_NUMBER, |number| (number.into(), number.into()))
+}
+
+pub(super) fn add_names(terms: &mut Vec<Term>, address: &Address) {
+    terms.extend(keys_of(address, NAMES).map(|key| (key, number_of(address))));
+}
+
+pub(super) fn add_any_successor(terms: &mut Vec<Term>, lost: &Address) {
+    terms.push((ANY_NAME.into(), number_of(lost)));
+}
+
+/// For a row whose outcome has other positions than that of its door, under which it is filed.
+pub(super) fn add_any_boundary(terms: &mut Vec<Term>) {
+    terms.push((ANY_BOUNDARY.into(), ANY_NUMBER));
+}
+
+/// Adds the terms of each record that could change what the request resolves to.
+pub(super) fn add_request(terms: &mut Vec<Term>, request: &Request, resolution: &Resolution<'_>) {
+    let (answer, resolved) = (&resolution.answer, resolution.resolved.as_ref().map(|it| &it.found));
+    if let Some(found) = resolved {
+        add_names(terms, &found.address);
+        if answer.matched.is_some() {
+            return;
+        }
+    }
+    let offered = answer.suggestions.iter().map(|it| &it.found).chain(answer.duplicates.first());
+    let best = resolved.or(offered.clone().next()).map(|found| &found.address);
+    let typed: Vec<Word> = match &request.input {
+        Input::Text(line) => words::split(line).collect(),
+        Input::Address(sent) => {
+            let elements = (ElementSet::STREET | ElementSet::NUMBER | rules::LANDMARKS).with(Lmk) & sent.filled();
+            elements.iter().flat_map(|element| words::split(sent.value(element))).collect()
         }
     };
-    words.into_iter().map(|word| (word, number.map_or(ANY_NUMBER, i64::from))).collect()
+    let numbers = match resolved {
+        Some(found) => vec![number_of(&found.address)],
+        None => numbers_in(&typed),
+    };
+    let known: Vec<Word> = best.iter().flat_map(|it| it.iter()).flat_map(|(_, value)| words::split(value)).collect();
+    let is_foreign = |word: &&Word| !known.iter().any(|known| is_same_word(word, known));
+    // The first number is the house's. A later one may be a street's name.
+    let house = typed.iter().position(Word::is_digits);
+    let names = typed.iter().enumerate().filter(|&(place, _)| Some(place) != house).map(|(_, word)| word);
+    let mut keys: Vec<CompactString> = names.filter(is_foreign).take(MOST_WORDS).map(key_of_word).collect();
+    terms.extend(keys.iter().map(|key| (key.clone(), ANY_NUMBER)));
+    if resolved.is_none() {
+        for found in offered {
+            add_names(terms, &found.address);
+            keys.extend(keys_of(&found.address, NAMES));
+        }
+    } else if !keys.is_empty() {
+        keys.extend(best.iter().flat_map(|address| keys_of(address, NAMES)));
+    }
+    for key in &keys {
+        terms.extend(numbers.iter().map(|&number| (initial(key), number)));
+    }
+}
+
+/// The house numbers that a line may have, as `12` in `12A` and `12-14`.
+fn numbers_in(typed: &[Word]) -> Vec<i64> {
+    let digits =
+        typed.iter().filter_map(|word| word.text.split(|c: char| !c.is_ascii_digit()).find(|it| !it.is_empty()));
+    let numbers: Vec<i64> = digits.filter_map(text::whole_number).take(MOST_NUMBERS).map(i64::from).collect();
+    if numbers.is_empty() { vec![ANY_NUMBER] } else { numbers }
+}
+
+/// Whether both are one word, in full or abbreviated.
+fn is_same_word(typed: &Word, known: &Word) -> bool {
+    typed.text == known.text
+        || typed.numeral.is_some_and(|number| known.numeral == Some(number))
+        || typed.term.meanings.iter().any(|meaning| *meaning == known.text)
+}
+
+/// The names that the word of a term stands for.
+#[derive(Clone, Copy)]
+pub(super) enum Wanted<'w> {
+    Key(&'w str),
+    Initial(&'w str),
+}
+
+impl<'w> Wanted<'w> {
+    /// `None` for a term that names nothing.
+    pub fn by(word: &'w str) -> Option<Self> {
+        let is_name = ![ANY_NAME, ANY_BOUNDARY, ""].contains(&word);
+        is_name.then(|| word.strip_prefix(INITIAL).map_or(Self::Key(word), Self::Initial))
+    }
+
+    /// What their keys in a lexicon begin with.
+    pub fn prefix(self) -> &'w str {
+        let (Self::Key(prefix) | Self::Initial(prefix)) = self;
+        prefix
+    }
+
+    /// Whether a name is wanted, which a lexicon has under a key with that prefix.
+    pub fn accepts(self, lexicon_key: &str, name: &str) -> bool {
+        match self {
+            Self::Key(key) => lexicon_key == key || key_of_name(name) == key,
+            Self::Initial(_) => true,
+        }
+    }
+}
+
+/// Ranges of house numbers.
+#[derive(Default)]
+pub(super) struct Numbers(BTreeSet<(i64, i64)>);
+
+impl Numbers {
+    pub fn insert(&mut self, range: (i64, i64)) {
+        self.0.insert(range);
+    }
+
+    /// In order, with no two that overlap or touch.
+    pub fn merged(&self) -> Vec<(i64, i64)> {
+        let mut merged: Vec<(i64, i64)> = Vec::new();
+        for &(low, high) in &self.0 {
+            match merged.last_mut() {
+                Some((_, end)) if low - 1 <= *end => *end = high.max(*end),
+                _ => merged.push((low, high)),
+            }
+        }
+        merged
+    }
 }
 
 /// All that some changed records can bear on.
 #[derive(Default)]
 pub(crate) struct Reach {
-    /// For each word, ranges of numbers.
-    numbers: BTreeMap<String, BTreeSet<(i64, i64)>>,
+    numbers: BTreeMap<CompactString, Numbers>,
     /// The boxes around PSAPs' boundaries.
     pub areas: Vec<Rect>,
 }
@@ -71,38 +201,53 @@ impl Reach {
     pub fn add(&mut self, record: &Record) {
         match &record.feature {
             Feature::Point(point) => {
-                let number = point.address.number().map(i64::from);
-                self.add_words(&point.address, [Rd], number.map_or(EVERY_NUMBER, |number| (number, number)));
-                self.add_words(&point.address, rules::LANDMARKS.iter(), EVERY_NUMBER);
+                self.add_street(&point.address, &point.aliases, numbers_of(point.address.number()));
+                for address in point.aliases.iter().map(|alias| &alias.name).chain([&point.address]) {
+                    self.add_keys(keys_of(address, rules::LANDMARKS), EVERY_NUMBER);
+                }
             }
             Feature::Road(road) => {
                 for (_, side) in road.sides() {
-                    self.add_words(&road.street, [Rd], (side.range.low().into(), side.range.high().into()));
+                    let aliases = road.aliases.iter().chain(&side.aliases);
+                    self.add_street(&road.street, aliases, (side.range.low().into(), side.range.high().into()));
                 }
             }
             Feature::Boundary(boundary) => {
-                let area = boundary.area.bounding_rect();
-                self.areas.extend(area.filter(|area| boundary.is_psap() && !self.areas.contains(area)));
+                if let Some(area) = boundary.area.bounding_rect().filter(|_| boundary.is_psap()) {
+                    self.insert(ANY_BOUNDARY.into(), EVERY_NUMBER);
+                    if !self.areas.contains(&area) {
+                        self.areas.push(area);
+                    }
+                }
             }
         }
     }
 
-    fn add_words(&mut self, address: &Address, elements: impl IntoIterator<Item = Element>, numbers: (i64, i64)) {
-        for word in first_words(address, elements) {
-            self.numbers.entry(word).or_default().extend([numbers, (ANY_NUMBER, ANY_NUMBER)]);
+    fn add_street<'r>(&mut self, own: &'r Address, aliases: impl IntoIterator<Item = &'r Alias>, numbers: (i64, i64)) {
+        self.insert(ANY_NAME.into(), numbers);
+        for address in aliases.into_iter().map(|alias| &alias.name).chain([own]) {
+            self.add_keys(keys_of(address, ElementSet::of(&[Rd])), numbers);
         }
+    }
+
+    fn add_keys(&mut self, keys: impl Iterator<Item = CompactString>, numbers: (i64, i64)) {
+        for key in keys {
+            self.insert(initial(&key), numbers);
+            self.insert(key, numbers);
+        }
+    }
+
+    fn insert(&mut self, word: CompactString, numbers: (i64, i64)) {
+        let known = self.numbers.entry(word).or_default();
+        known.insert(numbers);
+        known.insert((ANY_NUMBER, ANY_NUMBER));
     }
 
     /// No two of them overlap.
     pub(super) fn probes(&self) -> Vec<Probe<'_>> {
-        let mut probes: Vec<Probe<'_>> = Vec::new();
-        for (word, ranges) in &self.numbers {
-            for &(low, high) in ranges {
-                match probes.last_mut() {
-                    Some((last, _, end)) if *last == word && low - 1 <= *end => *end = high.max(*end),
-                    _ => probes.push((word, low, high)),
-                }
-            }
+        let mut probes = Vec::new();
+        for (word, numbers) in &self.numbers {
+            probes.extend(numbers.merged().into_iter().map(|(low, high)| (word.as_str(), low, high)));
         }
         probes
     }

@@ -2,10 +2,10 @@
 
 use chrono::Utc;
 
-use super::status::{self, Calendar};
+use super::notice::are_alike;
 use super::*;
 use crate::address::Element::*;
-use crate::address::ElementSet;
+use crate::address::{Address, ElementSet, rules};
 use crate::index::Snapshot;
 use crate::record::{Feature, Record, Status};
 use crate::validate::{Policy, Validator};
@@ -16,10 +16,11 @@ fn rows(records: &[Record]) -> Vec<Asked> {
         Feature::Road(road) => Some(road.left.place.iter().chain(road.street.iter()).chain([(Hno, "9")]).collect()),
         Feature::Boundary(_) => None,
     });
-    let ways = |address: crate::address::Address| {
-        let landmark = address.select(ElementSet::TOWN | crate::address::rules::LANDMARKS);
+    let ways = |address: Address| {
+        let (line, landmark) = (address.one_line(), address.select(ElementSet::TOWN | rules::LANDMARKS));
         [
-            Asked::Text(address.one_line()),
+            Asked::Text(line.replace(" Street", " St").replace(" Avenue", " Ave").replace(',', "").to_uppercase()),
+            Asked::Text(line.replace("Maple", "Mapel").replace("Third", "3rd").replace("Pleasant", "Plesant")),
             Asked::Address(address, ElementSet::EMPTY),
             Asked::Address(landmark, ElementSet::EMPTY),
         ]
@@ -33,7 +34,7 @@ fn changed(record: &Record, random: &mut fastrand::Rng) -> Record {
         (_, 0) => record.lifetime.status = Status::Retired,
         (_, 1) => record.nguid.push('2'),
         (Feature::Point(point), 2) => point.address.set(Hno, &random.u32(1..20).to_string()),
-        (Feature::Point(point), _) => point.address.set(Rd, ["Maple", "Old Quarry", "145"][random.usize(..3)]),
+        (Feature::Point(point), _) => point.address.set(Rd, ["Maple", "Mapel", "Old Quarry", "145"][random.usize(..4)]),
         (Feature::Road(road), 2) => road.left.range.from = 11,
         (Feature::Road(road), _) => road.street.set(Rd, "Maple"),
         (Feature::Boundary(_), _) => {}
@@ -43,12 +44,10 @@ fn changed(record: &Record, random: &mut fastrand::Rng) -> Record {
 
 #[test]
 fn every_row_whose_outcome_changes_is_within_reach_and_most_others_are_not() {
-    let (records, calendar, as_of) = (crate::demo::records(), Calendar::from_iter([]), Utc::now());
-    let check = |snapshot: &Snapshot, asked: &Asked| {
-        status::check(&Validator { snapshot, policy: Policy::default(), as_of }, &calendar, asked)
-    };
+    let (records, as_of) = (crate::demo::records(), Utc::now());
     let before: Snapshot = records.iter().cloned().collect();
-    let (mut random, mut changes) = (fastrand::Rng::with_seed(16), 0);
+    let before = Tracker::new(Validator { snapshot: &before, policy: Policy::default(), as_of });
+    let (mut random, mut changes, mut passed_over, mut unrelated) = (fastrand::Rng::with_seed(16), 0, 0, 0);
     for _ in 0..6 {
         let (mut next, mut reach) = (records.clone(), Reach::default());
         // Landmarks, units and markers are few, so they are chosen more often than their share.
@@ -60,21 +59,23 @@ fn every_row_whose_outcome_changes_is_within_reach_and_most_others_are_not() {
                 chosen.extend([std::mem::replace(record, new.clone()), new]);
             }
         }
-        chosen.iter().for_each(|record| reach.add(record));
+        for record in &chosen {
+            reach.add(record);
+        }
         let (after, probes): (Snapshot, _) = (next.into_iter().collect(), reach.probes());
+        let after = Tracker::new(Validator { snapshot: &after, ..before.validator });
         let others: Vec<Record> = records.iter().filter(|_| random.u8(..8) == 0).cloned().collect();
-        let mut passed_over = 0;
+        unrelated += others.len();
         for asked in rows(&chosen).iter().chain(&rows(&others)) {
-            let was = check(&before, asked);
-            let is_probed =
-                |(word, number): &(String, i64)| probes.iter().any(|it| it.0 == word && (it.1..=it.2).contains(number));
-            let is_reached = was.terms.iter().any(is_probed);
-            let has_changed = was.status.now != check(&after, asked).status.now;
+            let was = before.check(asked, None).status;
+            let is_reached = was.terms.iter().any(|(word, number)| {
+                probes.iter().any(|(probed, low, high)| probed == word && (low..=high).contains(&number))
+            });
+            let has_changed = !are_alike(&was.current, &after.check(asked, Some(&was)).status.current);
             assert!(is_reached || !has_changed, "{asked:?} is filed under {:?}", was.terms);
             changes += usize::from(has_changed);
-            passed_over += usize::from(!is_reached && was.status.now.is_some());
+            passed_over += usize::from(!is_reached && was.current.followed().is_some());
         }
-        assert!(passed_over > others.len() / 2, "{passed_over} of {}", others.len());
     }
-    assert!(changes > 50, "{changes}");
+    assert!(changes > 50 && passed_over > unrelated, "{changes} changed; {passed_over} of {unrelated} passed over");
 }

@@ -1,5 +1,9 @@
 //! A carrier's lists, and the changes that it is told of.
 
+mod following;
+mod rows;
+mod seeded;
+
 use chrono::{TimeDelta, Utc};
 use lvf::address::Element;
 use lvf::record::{Feature, Status};
@@ -27,6 +31,27 @@ impl Carrier {
         server.call("GET", &format!("/v1/watchlists/lines/changes?cursor={}{query}", self.cursor)).key(&self.key).send()
     }
 
+    #[track_caller]
+    fn summary(&self, server: &Server) -> Value {
+        server.call("GET", "/v1/watchlists/lines").key(&self.key).send().json
+    }
+
+    /// All the rows that `query` asks for.
+    #[track_caller]
+    fn rows(&self, server: &Server, query: &str) -> Vec<Value> {
+        let (mut rows, mut cursor) = (Vec::new(), String::new());
+        loop {
+            let page =
+                server.call("GET", &format!("/v1/watchlists/lines/rows?cursor={cursor}&{query}")).key(&self.key).send();
+            assert_eq!(page.status, 200, "{}", page.text);
+            cursor = page.json["cursor"].as_str().unwrap().to_owned();
+            rows.extend(page.json["rows"].as_array().unwrap().clone());
+            if page.json["more"] == false {
+                return rows;
+            }
+        }
+    }
+
     /// What is new, a row to a page.
     #[track_caller]
     fn poll(&mut self, server: &Server) -> Vec<Value> {
@@ -48,6 +73,11 @@ fn gist(changes: &[Value]) -> Vec<String> {
     let words =
         |it: &Value| [&it["cells"][0], &it["kind"], &it["changed"][0]].map(|word| word.as_str().unwrap().to_owned());
     changes.iter().map(|change| words(change).join(" ")).collect()
+}
+
+/// Each change as its first cell and its cause.
+fn causes(changes: &[Value]) -> Vec<String> {
+    changes.iter().map(|it| format!("{} {}", it["cells"][0].as_str().unwrap(), it["cause"].as_str().unwrap())).collect()
 }
 
 on_both_databases! {
@@ -139,7 +169,10 @@ on_both_databases! {
         records.retain_mut(|record| county::street(record).is_none_or(|street| street.value(Element::Rd) != "Meadow"));
         site.import("demo", records);
         server.wait_for_version(2);
-        assert_eq!(gist(&carrier.poll(&server)), ["old withdrawn verdict", "new withdrawn verdict"]);
+        // The future name led to the house, and leads nowhere without the plan.
+        let changes = carrier.poll(&server);
+        assert_eq!(gist(&changes), ["old withdrawn verdict", "new changed nguid", "new withdrawn verdict"]);
+        assert_eq!(changes[1]["correction"]["address"]["RD"], "Gravel Pit");
 
         let (clerk, nguid) = (site.county_key(), server.validate(json!({"text": "4 Third Avenue"}))["match"]["nguid"].clone());
         let path = format!("/v1/records/{}", nguid.as_str().unwrap());

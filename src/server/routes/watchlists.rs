@@ -1,16 +1,21 @@
-//! A carrier's watch lists, and their changes. Only the key that owns a list sees it.
+//! A carrier's watch lists as wholes. Only the key that owns a list sees it.
+
+pub mod pages;
+pub mod row;
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use axum::body::Body;
 use axum::extract::State;
 use axum::http::{HeaderMap, StatusCode};
 use axum::response::{IntoResponse, Response};
-use serde::Deserialize;
-use serde_json::{Value, json};
+use serde::{Deserialize, Serialize};
 
 use super::batch::{kind_sent, refusal, reserve_for_list};
-use crate::batch::{self, Limits, List};
+use crate::batch::{self, Column, Limits, List};
+use crate::index::Snapshot;
+use crate::record::Timestamp;
 use crate::server::app::App;
 use crate::server::body::{self, Submitted};
 use crate::server::fair::Client;
@@ -18,11 +23,77 @@ use crate::server::jobs::{LongJob, UploadLimit};
 use crate::server::layers::Caller;
 use crate::server::problem::Problem;
 use crate::server::query::{Query, Segment};
-use crate::store::{self, Watchlist, from_json};
-use crate::watch::{self, Cursor};
+use crate::store::{self, Watchlist};
+use crate::watch::{self, Merged, Put};
 use crate::wire::json::parse;
 
-fn owner(caller: &Caller) -> Result<&str, Problem> {
+/// A list's summary waits this long for it to be brought up to date. The work then goes on without it.
+const WAIT_FOR_COUNTS: Duration = Duration::from_secs(5);
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+struct Summary {
+    name: String,
+    made: Timestamp,
+    header: Vec<String>,
+    id_column: Option<String>,
+    rows: i64,
+    valid: i64,
+    invalid: i64,
+    unreadable: i64,
+    followed: i64,
+    not_followed: i64,
+    changes: i64,
+    waiting: i64,
+    data_version: i64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    up_to_date: Option<bool>,
+}
+
+#[derive(Serialize)]
+struct Summaries {
+    watchlists: Vec<Summary>,
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+struct Stored {
+    #[serde(flatten)]
+    summary: Summary,
+    merged: Option<Merged>,
+    columns: Vec<Column>,
+    notes: Vec<String>,
+    first_unreadable: Vec<Unreadable>,
+}
+
+#[derive(Serialize)]
+struct Unreadable {
+    row: u64,
+    error: String,
+}
+
+impl Summary {
+    fn new(list: Watchlist, up_to_date: Option<bool>) -> Self {
+        Self {
+            name: list.name,
+            made: list.made,
+            header: list.header,
+            id_column: list.id_column,
+            rows: list.rows,
+            valid: list.valid,
+            invalid: list.rows - list.valid - list.unreadable,
+            unreadable: list.unreadable,
+            followed: list.followed,
+            not_followed: list.rows - list.followed,
+            changes: list.last_change,
+            waiting: list.waiting,
+            data_version: list.revision,
+            up_to_date,
+        }
+    }
+}
+
+pub(super) fn owner(caller: &Caller) -> Result<&str, Problem> {
     let detail =
         "This needs an API key of any scope, sent as `Authorization: Bearer …`. A watch list belongs to its key.";
     caller.name().ok_or_else(|| Problem::new(StatusCode::UNAUTHORIZED, detail))
@@ -32,7 +103,7 @@ fn no_list() -> Problem {
     Problem::not_found("This key has no watch list with that name.")
 }
 
-async fn find(app: &App, caller: &Caller, name: &str) -> Result<Watchlist, Problem> {
+pub(super) async fn find(app: &App, caller: &Caller, name: &str) -> Result<Watchlist, Problem> {
     let owner = owner(caller)?;
     app.store()?.watchlists(Some(owner)).await?.into_iter().find(|list| list.name == name).ok_or_else(no_list)
 }
@@ -57,28 +128,82 @@ fn no_room(app: &App) -> Problem {
     )
 }
 
-fn describe(list: &Watchlist) -> Value {
-    json!({
-        "name": list.name,
-        "made": list.made,
-        "header": list.header,
-        "rows": list.rows,
-        "valid": list.valid,
-        "invalid": list.rows - list.valid - list.unreadable,
-        "unreadable": list.unreadable,
-        "changes": list.last_change,
-        "dataVersion": list.revision,
-    })
+/// The latest data, and the ids of those lists that have not been checked against it.
+async fn stale_among(app: &App, lists: &[Watchlist]) -> Result<(Arc<Snapshot>, Vec<i64>), Problem> {
+    app.snapshot_as_stored().await?;
+    let (snapshot, mut stale) = (app.snapshot()?, Vec::new());
+    for list in lists {
+        if !watch::is_current(&app.store, &app.validator(&snapshot, None), list).await? {
+            stale.push(list.id);
+        }
+    }
+    Ok((snapshot, stale))
 }
 
-pub async fn list(State(app): State<Arc<App>>, caller: Caller) -> Result<Response, Problem> {
+async fn catch_up(
+    app: Arc<App>,
+    long_job: LongJob,
+    snapshot: Arc<Snapshot>,
+    lists: Vec<i64>,
+) -> Result<Vec<Watchlist>, Problem> {
+    let job = long_job.run_to_end(move |job| {
+        let validator = app.validator(&snapshot, None);
+        lists.into_iter().map(|list| Ok(job.wait(watch::catch_up(&app.store, &validator, list))??)).collect()
+    });
+    job.await
+}
+
+/// The list, once all its changes are known.
+async fn up_to_date(app: &Arc<App>, asker: (Caller, Client, LongJob), name: &str) -> Result<Watchlist, Problem> {
+    let (caller, client, long_job) = asker;
+    let looking = async {
+        let _turn = app.queries.wait(Some(client)).await;
+        let list = find(app, &caller, name).await?;
+        Ok((stale_among(app, std::slice::from_ref(&list)).await?, list))
+    };
+    let ((snapshot, stale), list) = app.in_time(looking).await?;
+    if stale.is_empty() {
+        return Ok(list);
+    }
+    catch_up(app.clone(), long_job, snapshot, stale).await?.pop().ok_or_else(no_list)
+}
+
+/// The key's lists, or the one with this name. One that cannot be brought up to date soon is given as it is.
+async fn summaries(
+    app: &Arc<App>,
+    (caller, client, long_job): (Caller, Client, LongJob),
+    name: Option<&str>,
+) -> Result<Vec<Summary>, Problem> {
     let owner = owner(&caller)?;
-    let lists = app.store()?.watchlists(Some(owner)).await?;
-    Ok(body::json(&json!({"watchlists": lists.iter().map(describe).collect::<Vec<_>>()})))
+    let read = || async {
+        let _turn = app.queries.wait(Some(client.clone())).await;
+        let mut lists = app.store()?.watchlists(Some(owner)).await?;
+        lists.retain(|list| name.is_none_or(|name| list.name == name));
+        let checked = stale_among(app, &lists).await.ok();
+        Ok((lists, checked))
+    };
+    let (mut lists, mut checked) = app.in_time(read()).await?;
+    if let Some((snapshot, stale)) = checked.clone().filter(|(_, stale)| !stale.is_empty()) {
+        tokio::time::timeout(WAIT_FOR_COUNTS, catch_up(app.clone(), long_job, snapshot, stale)).await.ok();
+        (lists, checked) = app.in_time(read()).await?;
+    }
+    let summary = |list: Watchlist| {
+        let is_up_to_date = checked.as_ref().is_some_and(|(_, stale)| !stale.contains(&list.id));
+        Summary::new(list, Some(is_up_to_date))
+    };
+    Ok(lists.into_iter().map(summary).collect())
 }
 
-pub async fn one(State(app): State<Arc<App>>, caller: Caller, Segment(name): Segment) -> Result<Response, Problem> {
-    Ok(body::json(&describe(&find(&app, &caller, &name).await?)))
+pub async fn list(State(app): State<Arc<App>>, asker: (Caller, Client, LongJob)) -> Result<Response, Problem> {
+    Ok(body::json(&Summaries { watchlists: summaries(&app, asker, None).await? }))
+}
+
+pub async fn one(
+    State(app): State<Arc<App>>,
+    asker: (Caller, Client, LongJob),
+    Segment(name): Segment,
+) -> Result<Response, Problem> {
+    Ok(body::json(&summaries(&app, asker, Some(&name)).await?.pop().ok_or_else(no_list)?))
 }
 
 pub async fn put(
@@ -91,8 +216,10 @@ pub async fn put(
     let owner = owner(&caller)?.to_owned();
     let bad_name = |_| Problem::bad_request("A list's name is 1 to 100 letters, digits, spaces and . _ -");
     store::check_name(&name).map_err(bad_name)?;
-    query.accept(&[], &["column"])?;
+    query.accept(&["id"], &["column"])?;
     let (kind, assignments) = (kind_sent(&headers)?, query.each("column")?);
+    let bad_column = |_| Problem::bad_request("id must name the column that holds your own id for each row.");
+    let id_column = query.text(&["id"]).map(watch::check_id).transpose().map_err(bad_column)?.map(str::to_owned);
     app.snapshot()?;
     app.in_time(room(&app, &owner, &name)).await?;
     let file = long_job.receive(upload, UploadLimit::LIST).await?;
@@ -104,17 +231,22 @@ pub async fn put(
         let _until_done = turn;
         reserve_for_list(job, &file)?;
         let limits = Limits { rows, row_bytes: app.settings.limits.body_bytes.get() as usize };
-        let rows = List::open(&file, kind, &assignments, limits).map_err(|error| match error {
+        let rows = List::open_or_ask(&file, kind, &assignments, limits).map_err(|error| match error {
             batch::Error::TooManyRows(_) => no_room(&app),
             other => refusal(other),
-        })?;
-        let columns = rows.columns();
-        let put = job.wait(watch::put(&app.store, &app.validator(&snapshot, None), &owner, &name, rows))??;
-        let mut reply = describe(&put.list);
-        reply["columns"] = json!(columns);
-        reply["notes"] = json!(put.notes);
-        reply["firstUnreadable"] = put.faults.iter().map(|(row, error)| json!({"row": row, "error": error})).collect();
-        Ok((if put.has_replaced { StatusCode::OK } else { StatusCode::CREATED }, body::json(&reply)).into_response())
+        })??;
+        let (store, validator) = (&app.store, &app.validator(&snapshot, None));
+        let put = match &id_column {
+            None => job.wait(watch::put(store, validator, &owner, &name, rows)),
+            Some(column) => {
+                let reopen = || List::open(&file, kind, &assignments, limits);
+                job.wait(watch::put_with_ids(store, validator, [&owner, &name], column, rows, reopen))
+            }
+        };
+        let Put { list, has_replaced, merged, columns, faults, notes } = put??;
+        let first_unreadable = faults.into_iter().map(|(row, error)| Unreadable { row, error }).collect();
+        let reply = Stored { summary: Summary::new(list, Some(true)), merged, columns, notes, first_unreadable };
+        Ok((if has_replaced { StatusCode::OK } else { StatusCode::CREATED }, body::json(&reply)).into_response())
     });
     job.await
 }
@@ -159,61 +291,6 @@ pub async fn hand_over(
             Err(Problem::new(StatusCode::CONFLICT, "The new key has a list with this name."))
         }
         Ok(0) => Err(no_list()),
-        moved => Ok(moved.map(|_| body::json(&describe(&list)))?),
+        moved => Ok(moved.map(|_| body::json(&Summary::new(list, None)))?),
     }
-}
-
-pub async fn changes(
-    State(app): State<Arc<App>>,
-    (caller, client, long_job): (Caller, Client, LongJob),
-    Segment(name): Segment,
-    query: Query,
-) -> Result<Response, Problem> {
-    owner(&caller)?;
-    let limit = query.number(&["limit"], 1..=10_000)?.unwrap_or(1_000);
-    let cursor = query.text(&["cursor", "after"]).filter(|text| !text.is_empty()).map(str::parse::<Cursor>).transpose();
-    let cursor = cursor.map_err(|()| Problem::bad_request("cursor must be one that this route gave."))?;
-    let looking = async {
-        let _turn = app.queries.wait(Some(client.clone())).await;
-        let list = find(&app, &caller, &name).await?;
-        app.snapshot_as_stored().await?;
-        let snapshot = app.snapshot()?;
-        Ok((watch::is_current(&app.store, &app.validator(&snapshot, None), &list).await?, list, snapshot))
-    };
-    let (is_current, mut list, snapshot) = app.in_time(looking).await?;
-    if !is_current {
-        let (shared, id) = (app.clone(), list.id);
-        let catching_up = long_job.run_to_end(move |job| {
-            Ok(job.wait(watch::catch_up(&shared.store, &shared.validator(&snapshot, None), id))??)
-        });
-        list = catching_up.await?;
-    }
-    let _turn = app.queries.wait(Some(client)).await;
-    app.in_time(page(&app, &list, cursor, limit)).await
-}
-
-async fn page(app: &App, list: &Watchlist, cursor: Option<Cursor>, limit: i64) -> Result<Response, Problem> {
-    let start = Cursor { id: 0, time: list.made };
-    let mut cursor = cursor.unwrap_or(start);
-    // From the cursor's own change, to see that it is still the same one.
-    let mut notices = app.store()?.notices(list.id, cursor.id, limit + i64::from(cursor.id > 0)).await?.into_iter();
-    let marked =
-        if cursor.id == 0 { Some(start) } else { notices.next().map(|it| Cursor { id: it.id, time: it.noticed }) };
-    if marked != Some(cursor) {
-        let detail =
-            "The list has been replaced or restored since this cursor was given. Ask without one to start again.";
-        return Err(Problem::new(StatusCode::GONE, detail));
-    }
-    let mut changes = Vec::new();
-    for notice in notices {
-        cursor = Cursor { id: notice.id, time: notice.noticed };
-        changes.push_mut(from_json::<Value>("a watch list's change", &notice.json)?)["noticed"] = json!(notice.noticed);
-    }
-    Ok(body::json(&json!({
-        "header": list.header,
-        "changes": changes,
-        "cursor": cursor.to_string(),
-        "more": cursor.id < list.last_change,
-        "dataVersion": list.revision,
-    })))
 }
