@@ -1101,9 +1101,12 @@ paths:
       operationId: putWatchlist
       tags: [Watch lists]
       summary: Store a watch list
-      description: A heavy job. The body is any list that a batch takes. A list with this name is replaced, and its changes go with it.
+      description: >-
+        A heavy job. The body is any list that a batch takes. If both it and the stored list of this name have ids, it is
+        merged into that list, whose changes and cursors stay. Otherwise it replaces the list, and its changes.
       security: [{bearer: []}, {header: []}]
       parameters:
+        - {name: id, in: query, description: 'The column, or the member of each JSON item, that holds the carrier''s own id for the row.', schema: {type: string, minLength: 1, maxLength: 200}}
         - name: column
           in: query
           description: 'What a column holds, as `HEADER=ROLE`. A role is `text`, `ignore` or an element.'
@@ -1132,21 +1135,86 @@ paths:
         4XX: {$ref: '#/components/responses/Refused'}
         '503': {$ref: '#/components/responses/Unavailable'}
 
+  /v1/watchlists/{name}/rows:
+    parameters: [{$ref: '#/components/parameters/Watchlist'}]
+    get:
+      operationId: listWatchlistRows
+      tags: [Watch lists]
+      summary: List a watch list's rows as they stand now
+      description: If the data has changed, the rows that it can touch are first validated again, as a heavy job.
+      security: [{bearer: []}, {header: []}]
+      parameters:
+        - {name: next, in: query, description: Only the rows with one of these next steps., explode: false, schema: {type: array, minItems: 1, items: {enum: [accept, confirm, addUnit, fix]}}}
+        - {name: followed, in: query, description: 'Only the rows that follow a record, or only those that do not.', schema: {type: boolean}}
+        - {name: cursor, in: query, description: From the last page., schema: {type: string}}
+        - {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 10000, default: 1000}}
+        - {$ref: '#/components/parameters/WatchlistFormat'}
+      responses:
+        '200':
+          description: In order of `row`.
+          content:
+            application/json: {schema: {$ref: '#/components/schemas/WatchedRows'}}
+            text/csv: {schema: {type: string}}
+        4XX: {$ref: '#/components/responses/Refused'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+
+  /v1/watchlists/{name}/rows/{id}:
+    parameters:
+      - {$ref: '#/components/parameters/Watchlist'}
+      - {name: id, in: path, required: true, description: The carrier's own id for the row., schema: {type: string, minLength: 1, maxLength: 200}, example: '1001'}
+    get:
+      operationId: getWatchlistRow
+      tags: [Watch lists]
+      summary: Answer one row of a watch list
+      security: [{bearer: []}, {header: []}]
+      responses:
+        '200': {$ref: '#/components/responses/WatchedAnswer'}
+        4XX: {$ref: '#/components/responses/Refused'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+    put:
+      operationId: putWatchlistRow
+      tags: [Watch lists]
+      summary: Add a row to a watch list, or give it another address
+      description: A row that is sent the address that it has keeps its history. `asOf` is refused.
+      security: [{bearer: []}, {header: []}]
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: '#/components/schemas/ValidationRequest'}
+            example: {text: 12 MAPLE ST FERNHOLLOW NH}
+      responses:
+        '200': {$ref: '#/components/responses/WatchedAnswer'}
+        '201': {$ref: '#/components/responses/WatchedAnswer'}
+        4XX: {$ref: '#/components/responses/Refused'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+    delete:
+      operationId: deleteWatchlistRow
+      tags: [Watch lists]
+      summary: Drop a row from a watch list
+      security: [{bearer: []}, {header: []}]
+      responses:
+        '204': {description: 'The row is gone, and its changes are closed.'}
+        4XX: {$ref: '#/components/responses/Refused'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+
   /v1/watchlists/{name}/changes:
     parameters: [{$ref: '#/components/parameters/Watchlist'}]
     get:
       operationId: listWatchlistChanges
       tags: [Watch lists]
-      summary: List the rows whose verdict, NGUID or PSAP has changed or is planned to
+      summary: List what has happened to the rows' records, or is planned to
       description: If the data has changed, the rows that it can touch are first validated again, as a heavy job. A cursor from a list that has since been replaced gets 410.
       security: [{bearer: []}, {header: []}]
       parameters:
         - {name: cursor, in: query, description: 'From the last reply. Without one, the changes start from the first.', schema: {type: string}}
         - {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 10000, default: 1000}}
+        - {$ref: '#/components/parameters/WatchlistFormat'}
       responses:
         '200':
           description: In the order that they were noticed.
           content:
+            text/csv: {schema: {type: string}}
             application/json:
               schema:
                 type: object
@@ -1285,6 +1353,7 @@ components:
     Nguid: {name: nguid, in: path, required: true, schema: {type: string}, example: 'urn:emergency:uid:gis:SSAP:2:demo.example'}
     Draft: {name: id, in: path, required: true, schema: {type: string}}
     Watchlist: {name: name, in: path, required: true, schema: {type: string}, example: subscribers}
+    WatchlistFormat: {name: format, in: query, description: 'CSV has everything after the cursor, whatever the limit.', schema: {enum: [json, csv]}}
     Confirm:
       name: confirm
       in: query
@@ -1323,6 +1392,9 @@ components:
     Watchlist:
       description: The list.
       content: {application/json: {schema: {$ref: '#/components/schemas/Watchlist'}}}
+    WatchedAnswer:
+      description: The row's answer, and how it stands in its list.
+      content: {application/json: {schema: {$ref: '#/components/schemas/WatchedAnswer'}}}
     Refused:
       description: |
         400 unreadable, 401 no good key, 403 not allowed or outside the agency's territory, 404 not found,
@@ -2154,6 +2226,7 @@ components:
       properties:
         invalid: {type: integer, description: 'Address points, and numbers on roads that are watched.'}
         rerouted: {type: integer}
+        changed: {type: integer, description: 'Watched addresses that stay valid, but not as the same record with the same address.'}
         invalidRanges: {type: integer, description: 'Road sides, for their numbers that have no point.'}
         reroutedRanges: {type: integer}
         watched:
@@ -2167,7 +2240,8 @@ components:
             type: object
             required: [effect, effective, nguid, layer, fullAddress, location, numbers, psap, newPsap, replacement, watchedRows]
             properties:
-              effect: {enum: [invalid, rerouted]}
+              effect: {enum: [invalid, rerouted, changed]}
+              cause: {$ref: '#/components/schemas/Cause', description: What its carriers would be told. Null if nobody watches it.}
               effective: {type: [string, 'null'], format: date-time, description: Null for at once.}
               nguid: {type: string}
               layer: {$ref: '#/components/schemas/Layer'}
@@ -2192,6 +2266,10 @@ components:
         address: {$ref: '#/components/schemas/Address'}
         fullAddress: {type: string}
         basis: {enum: [sameRecord, replacedBy, samePlace, correction]}
+        psap: {$ref: '#/components/schemas/Destination'}
+    Cause:
+      description: What happened to a watched row's record.
+      enum: [null, renamed, renumbered, retired, replaced, rerouted, ambiguous, unmatched, found, undone]
     ConflictingEdits:
       description: Up to 1000 records that were edited on the server, and that the new data lacks or disagrees with.
       type: array
@@ -2235,9 +2313,9 @@ components:
         edits: {$ref: '#/components/schemas/ConflictingEdits'}
 
     Watchlist:
-      description: The counts are as of `dataVersion`, when the list was stored or its changes were last asked for.
+      description: The counts are as of `dataVersion`.
       type: object
-      required: [name, made, header, rows, valid, invalid, unreadable, changes, dataVersion]
+      required: [name, made, header, idColumn, rows, valid, invalid, unreadable, followed, notFollowed, changes, waiting, dataVersion]
       properties:
         name: {type: string}
         made: {type: string, format: date-time}
@@ -2245,8 +2323,18 @@ components:
         rows: {type: integer}
         valid: {type: integer}
         invalid: {type: integer}
-        unreadable: {type: integer, description: These rows are not watched.}
+        unreadable: {type: integer}
+        idColumn: {type: [string, 'null']}
+        followed: {type: integer, description: 'Rows that follow a record, valid as they were sent or not.'}
+        notFollowed: {type: integer, description: 'All the others, the unreadable ones among them.'}
         changes: {type: integer}
+        waiting: {type: integer, description: The changes whose state is `current`.}
+        upToDate: {type: boolean, description: 'False if the list could not be checked against the latest data within five seconds. The work goes on, so ask again.'}
+        merged:
+          description: On storing, how the upload's rows compare with the stored ones. Null unless it was merged.
+          type: [object, 'null']
+          required: [added, changed, removed, kept]
+          properties: {added: {type: integer}, changed: {type: integer}, removed: {type: integer}, kept: {type: integer}}
         dataVersion: {$ref: '#/components/schemas/DataVersion'}
         columns:
           description: On storing, how each column was read.
@@ -2260,14 +2348,55 @@ components:
           description: On storing, up to 20.
           type: array
           items: {type: object, required: [row, error], properties: {row: {type: integer}, error: {type: string}}}
+    WatchedRows:
+      type: object
+      required: [header, rows, cursor, more, dataVersion]
+      properties:
+        header: {type: array, items: {type: string}, description: The names of a row's `cells`.}
+        rows: {type: array, items: {$ref: '#/components/schemas/WatchedRow'}}
+        cursor: {type: string}
+        more: {type: boolean}
+        dataVersion: {$ref: '#/components/schemas/DataVersion'}
+    WatchedRow:
+      type: object
+      required: [row, id, cells, submitted, valid, next, followed, reason, message, record, correction]
+      properties:
+        row: {type: integer, description: As a batch numbers it. A row that is added later gets the next number.}
+        id: {type: [string, 'null']}
+        cells: {type: array, items: {type: string}}
+        submitted: {type: string, description: 'The address as it was sent, on one line.'}
+        valid: {type: boolean}
+        next: {enum: [accept, confirm, addUnit, fix], description: 'As in its answer, but `confirm` if the address has come to mean another record.'}
+        followed: {type: boolean}
+        reason:
+          description: Why it is not followed.
+          enum: [null, unreadable, retired, noMatch, ambiguous, missingElement, malformedElement, outsideCoverage]
+        message: {type: [string, 'null']}
+        record:
+          description: The record that it follows.
+          type: [object, 'null']
+          required: [nguid, fullAddress, psap]
+          properties: {nguid: {type: string}, fullAddress: {type: string}, psap: {$ref: '#/components/schemas/Destination'}}
+        correction: {$ref: '#/components/schemas/Replacement'}
+    WatchedAnswer:
+      description: An answer, with `watched`. An uploaded row that cannot be read has only `watched`.
+      type: object
+      required: [watched]
+      properties:
+        watched: {$ref: '#/components/schemas/WatchedRow'}
+      anyOf: [{$ref: '#/components/schemas/Answer'}, {maxProperties: 1}]
     RowChange:
       type: object
-      required: [row, cells, kind, changed, effective, before, after, message, correction, dataVersion, noticed]
+      required: [row, id, cells, submitted, kind, cause, state, changed, effective, before, after, message, correction, dataVersion, noticed]
       properties:
         row: {type: integer, description: As a batch numbers it.}
+        id: {type: [string, 'null']}
+        submitted: {type: [string, 'null'], description: 'The address as it was sent, on one line.'}
+        cause: {$ref: '#/components/schemas/Cause'}
+        state: {enum: [current, superseded, undone, closed], description: Whether it still holds.}
         cells: {type: array, items: {type: string}, description: 'The carrier''s own columns or, for a JSON list, the item.'}
         kind: {enum: [changed, planned, withdrawn]}
-        changed: {type: array, items: {enum: [verdict, nguid, psap]}}
+        changed: {type: array, items: {enum: [verdict, nguid, psap, address]}}
         effective: {type: [string, 'null'], format: date-time, description: When it is or was planned for.}
         before: {$ref: '#/components/schemas/RowOutcome'}
         after: {$ref: '#/components/schemas/RowOutcome'}
@@ -2276,6 +2405,7 @@ components:
         dataVersion: {$ref: '#/components/schemas/DataVersion'}
         noticed: {type: string, format: date-time}
     RowOutcome:
+      description: The answer to the row as it was sent. The NGUID and PSAP are those of its resolved record.
       type: object
       required: [valid, nguid, psap]
       properties:

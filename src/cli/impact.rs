@@ -19,6 +19,10 @@ pub fn print(impact: &Impact) -> io::Result<()> {
         let (addresses, ranges) = (count(addresses, "address", "addresses"), count(ranges, "road side", "road sides"));
         say(format_args!("{addresses}, and numbers on {ranges}, {fate}."))?;
     }
+    if impact.changed > 0 {
+        let addresses = count(impact.changed, "watched address", "watched addresses");
+        say(format_args!("{addresses} would stay valid, but not as the same record with the same address."))?;
+    }
     let watched = &impact.watched;
     if watched.rows > 0 {
         let (rows, lists) = (count(watched.rows, "row", "rows"), count(watched.lists, "list", "lists"));
@@ -27,8 +31,10 @@ pub fn print(impact: &Impact) -> io::Result<()> {
     let rows = impact.addresses.iter().take(MAX_PRINTED).map(|it| {
         let through = it.numbers.filter(|[low, high]| low < high).map(|[_, high]| format!(" (to number {high})"));
         let fate = match (it.effect, &it.replacement, &it.new_psap) {
-            (Effect::Invalid, Some(replacement), _) => format!("becomes {}", replacement.full_address),
-            (Effect::Invalid, None, _) => "has no replacement".to_owned(),
+            (Effect::Invalid | Effect::Changed, Some(replacement), _) => {
+                format!("becomes {}", replacement.full_address)
+            }
+            (Effect::Invalid | Effect::Changed, None, _) => "has no replacement".to_owned(),
             (Effect::Rerouted, _, Some(psap)) => format!("goes to {}", psap.uri),
             (Effect::Rerouted, _, None) => "goes to no PSAP".to_owned(),
         };
@@ -36,6 +42,6 @@ pub fn print(impact: &Impact) -> io::Result<()> {
         [format!("{}{}", it.full_address, through.unwrap_or_default()), it.watched_rows.to_string(), fate + &from]
     });
     terminal::table(["ADDRESS", "WATCHED", "AFTERWARDS"], rows)?;
-    let all = totals.iter().map(|(addresses, ranges, _)| addresses + ranges).sum::<usize>();
+    let all = impact.changed + totals.iter().map(|(addresses, ranges, _)| addresses + ranges).sum::<usize>();
     if all > MAX_PRINTED { say(format_args!("… and {} more.", all - MAX_PRINTED)) } else { Ok(()) }
 }

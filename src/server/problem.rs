@@ -137,6 +137,15 @@ impl From<watch::Error> for Problem {
     fn from(error: watch::Error) -> Self {
         match error {
             watch::Error::List(cause) => Self::bad_request(format!("The list cannot be read: {cause}.")),
+            watch::Error::Id(cause) => {
+                let problem = Self::bad_request(format!("The list was not stored: {cause}."));
+                match cause {
+                    watch::IdError::NoColumn { header, .. } | watch::IdError::SeveralColumns { header, .. } => {
+                        problem.with("columns", header)
+                    }
+                    _ => problem,
+                }
+            }
             watch::Error::Store(store::Error::Busy | store::Error::Duplicate) | watch::Error::Gone => {
                 Self::unavailable("Another request or an import is writing to the list's tables. Try again shortly.")
             }

@@ -75,14 +75,21 @@ pub fn router(app: &Arc<App>) -> Result<Stack, Error> {
                 .delete(needs(Write, accepted::reopen).querying()),
         ),
         // Watch lists, whose handlers ask for a key even where validation is open.
-        ("/v1/watchlists", get(needs(Validate, watchlists::list).querying())),
+        ("/v1/watchlists", get(needs(Validate, watchlists::list).untimed())),
         (
             "/v1/watchlists/{name}",
-            get(needs(Validate, watchlists::one).querying())
+            get(needs(Validate, watchlists::one).untimed())
                 .put(needs(Validate, watchlists::put).untimed())
                 .delete(needs(Validate, watchlists::delete).untimed()),
         ),
-        ("/v1/watchlists/{name}/changes", get(needs(Validate, watchlists::changes).untimed())),
+        ("/v1/watchlists/{name}/rows", get(needs(Validate, watchlists::pages::rows).untimed())),
+        (
+            "/v1/watchlists/{name}/rows/{id}",
+            get(needs(Validate, watchlists::row::get).querying())
+                .put(needs(Validate, watchlists::row::put).querying())
+                .delete(needs(Validate, watchlists::row::delete).querying()),
+        ),
+        ("/v1/watchlists/{name}/changes", get(needs(Validate, watchlists::pages::changes).untimed())),
         ("/v1/watchlists/{name}/move", post(needs(Validate, watchlists::hand_over).querying())),
         (
             "/v1/watchlists/{name}/webhook",

@@ -30,6 +30,7 @@ const FILES: &[(&str, [&str; 2])] = &[
     both!("0004_watchlists.sql"),
     both!("0005_reports.sql"),
     both!("0006_authors.sql"),
+    both!("0007_watched_doors.sql"),
     both!("0008_deliveries.sql"),
     both!("0009_report_senders.sql"),
     both!("0011_scorecard.sql"),
