@@ -4,7 +4,10 @@ use super::correction::{Comparison, Correction};
 use super::fault::{Cost, Fault};
 use super::rank::{Ranked, Ranking};
 use super::search::{Candidate, Findings, WORK_LIMIT};
-use super::{Change, Input, Place, Request, Veto, Warning, WarningCode, compare, explain, own_line, structured, typed};
+use super::{
+    Change, Input, Place, Request, Veto, Warning, WarningCode, compare, explain, next_change, own_line, structured,
+    typed,
+};
 use crate::address::vocabulary::split_unit;
 use crate::address::{Address, Element, ElementSet, text};
 use crate::index::{Boundary, Entry};
@@ -98,10 +101,8 @@ pub(super) fn untrimmed<'a>(validator: &Validator<'a>, request: &Request, steps:
     }
     if let Some(matched) = &answer.matched {
         answer.psap = validator.snapshot.psap_at(matched.position, validator.as_of);
-        let asked = if let Input::Address(address) = &request.input { address } else { &matched.address };
-        let of_boundary = answer.psap.and_then(|psap| psap.lifetime.next_change(validator.as_of));
-        answer.revalidate_after = validator.next_change(asked, matched.entry).into_iter().chain(of_boundary).min();
     }
+    answer.revalidate_after = next_change::of(validator, request, &mut answer, steps);
     let doubted = answer.suggestions.first().filter(|first| first.veto == Some(Veto::FarAway));
     let best = answer.matched.as_ref().or(doubted.map(|first| &first.found));
     let far = request.position.zip(best).and_then(|(at, best)| Warning::if_far(at, best.entry));
@@ -115,7 +116,12 @@ pub(super) fn untrimmed<'a>(validator: &Validator<'a>, request: &Request, steps:
 }
 
 /// Detail in brackets, as [`Found::full_address`] writes it, names its own element and needs no search.
-fn answer_line<'a>(validator: &Validator<'a>, text: &str, request: &Request, steps: usize) -> (Answer<'a>, Address) {
+pub(super) fn answer_line<'a>(
+    validator: &Validator<'a>,
+    text: &str,
+    request: &Request,
+    steps: usize,
+) -> (Answer<'a>, Address) {
     let Some((line, bracketed)) = Address::split_bracketed(text) else {
         return answer_words(validator, text, request, steps);
     };

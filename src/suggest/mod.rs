@@ -14,6 +14,7 @@ mod correction;
 mod explain;
 mod fault;
 mod likeness;
+mod next_change;
 mod own_line;
 mod place;
 mod rank;

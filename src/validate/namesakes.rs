@@ -1,38 +1,39 @@
-//! The records that could bear on a verdict: how many there are, and when they next change it.
+//! The records that could bear on a verdict: how many there are, and their dates.
 
 use std::collections::BTreeSet;
 
 use super::Validator;
 use crate::address::Element::*;
-use crate::address::{Address, ElementSet, rules};
+use crate::address::{Address, ElementSet, rules, words};
 use crate::index::{Entry, Street, Town};
 use crate::record::Timestamp;
 
-/// The verdict is worked out for this many dates. A later date is taken for a change unseen.
-const DATES_TRIED: usize = 8;
-
 impl<'a> Validator<'a> {
-    /// The first instant when `address` no longer has `matched` as its match: that record goes out
-    /// of force, or another comes into force that fits too.
-    pub(crate) fn next_change(&self, address: &Address, matched: Entry<'a>) -> Option<Timestamp> {
-        let own = matched.to_lifetime().next_change(self.as_of);
-        let mut dates = BTreeSet::new();
+    /// The dates to come on which a record with the address's street name and number, or with its landmark, comes
+    /// into force or leaves it. Unless the address names its town, every town with that name is asked.
+    pub(crate) fn dates_of_namesakes(&self, address: &Address) -> BTreeSet<Timestamp> {
+        let (snapshot, mut dates) = (self.snapshot, BTreeSet::new());
         let mut visit = |town: &Town| {
             if town.has_dates_after(self.as_of) {
-                let changes = namesakes(town, address).filter_map(|entry| entry.to_lifetime().next_change(self.as_of));
-                dates.extend(changes.filter(|&date| own.is_none_or(|own| date < own)));
+                dates.extend(namesakes(town, address).filter_map(|entry| entry.to_lifetime().next_change(self.as_of)));
             }
         };
-        if address.has(A3) {
-            visit(matched.town());
-        } else {
+        if (ElementSet::TOWN - address.present()).is_empty() {
             self.towns_open_to(address).for_each(visit);
+        } else if let Some(towns) = snapshot.towns_called(address.value(A3)) {
+            towns.for_each(visit);
+        } else {
+            let names = if address.has(Rd) { ElementSet::of(&[Rd]) } else { rules::LANDMARKS.with(Lmk) };
+            for element in (names & address.filled()).iter() {
+                let key = words::literal_key(&words::split(address.value(element)).collect::<Vec<_>>());
+                for state in snapshot.states() {
+                    for &name in state.keys.exact(&key) {
+                        visit(&snapshot.towns()[state.town_of(name)]);
+                    }
+                }
+            }
         }
-        let is_unchanged = |as_of| {
-            Validator { as_of, ..*self }.verdict(address).matched().is_some_and(|then| then.is_same_record(matched))
-        };
-        let mut dates = dates.into_iter().enumerate();
-        dates.find(|&(tried, date)| tried >= DATES_TRIED || !is_unchanged(date)).map(|(_, date)| date).or(own)
+        dates
     }
 
     /// Whether the verdict on an address would read more than so many records, as that on a large site does.
