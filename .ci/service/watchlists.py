@@ -17,7 +17,16 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from processes import LVF, Postgres, Site, free_port, readiness, require, temporary_site, wait_until
+from processes import (
+    LVF,
+    Postgres,
+    Site,
+    free_port,
+    readiness,
+    require,
+    temporary_site,
+    wait_until,
+)
 
 DATA = Path(os.environ["SHARED"]) / "data" / "cambridge"
 AGENCY = "cambridge.example"
