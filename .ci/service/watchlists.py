@@ -76,6 +76,12 @@ class Server:
         require(not page["more"] and len(changes) == len(page["changes"]), "a row was told twice")
         return changes, page["cursor"]
 
+    def write(self, path: str, body: bytes) -> None:
+        """Makes the data's next version, and waits until it is served."""
+        version = readiness(self.port)["dataVersion"]
+        self.call("POST", path, body)
+        wait_until("the next version is served", lambda: readiness(self.port).get("dataVersion") == version + 1)
+
     def review(self, file: Path) -> Any:
         path = "/v1/drafts/" + self.call("POST", "/v1/datasets/town/drafts?filename=a.gpkg", file.read_bytes())["id"]
         wait_until("the draft is reviewed", lambda: self.call("GET", path)["state"] != "reviewing")
@@ -149,7 +155,7 @@ def check_round(server: Server, file: Path, lines: list[str], seed: int) -> Coun
 
     fates = change_town(file, before, seed)
     draft = server.review(file)
-    server.call("POST", f"/v1/drafts/{draft['id']}/publish", b'{"force": true}')
+    server.write(f"/v1/drafts/{draft['id']}/publish", b'{"force": true}')
     after = server.answers(lines)
     expected = {row for row, was in enumerate(before) if was[:3] != after[row][:3] or was.nguid in fates}
     changes, cursor = server.changes("")
@@ -183,7 +189,7 @@ def check_round(server: Server, file: Path, lines: list[str], seed: int) -> Coun
     for correction, answer in zip(corrections, server.answers([it["address"] for it in corrections]), strict=True):
         require(answer.is_valid and answer.nguid == correction["nguid"], f"it is not valid: {correction}")
 
-    server.call("POST", "/v1/datasets/town/rollback", b"{}")
+    server.write("/v1/datasets/town/rollback", b"{}")
     undone = {row for row, change in server.changes(cursor)[0].items() if change["cause"] == "undone"}
     require(undone == expected & followed, f"after a rollback: {[lines[row] for row in undone ^ expected & followed]}")
     return Counter(change["cause"] for change in changes.values())

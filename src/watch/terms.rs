@@ -91,23 +91,14 @@ pub(super) fn add_request(terms: &mut Vec<Term>, request: &Request, resolution: 
     }
     let offered = answer.suggestions.iter().map(|it| &it.found).chain(answer.duplicates.first());
     let best = resolved.or(offered.clone().next()).map(|found| &found.address);
-    let typed: Vec<Word> = match &request.input {
-        Input::Text(line) => words::split(line).collect(),
-        Input::Address(sent) => {
-            let elements = (ElementSet::STREET | ElementSet::NUMBER | rules::LANDMARKS).with(Lmk) & sent.filled();
-            elements.iter().flat_map(|element| words::split(sent.value(element))).collect()
-        }
-    };
+    let (house, names) = words_sent(&request.input);
     let numbers = match resolved {
         Some(found) => vec![number_of(&found.address)],
-        None => numbers_in(&typed),
+        None => numbers_in(house.iter().chain(&names)),
     };
     let known: Vec<Word> = best.iter().flat_map(|it| it.iter()).flat_map(|(_, value)| words::split(value)).collect();
     let is_foreign = |word: &&Word| !known.iter().any(|known| is_same_word(word, known));
-    // The first number is the house's. A later one may be a street's name.
-    let house = typed.iter().position(Word::is_digits);
-    let names = typed.iter().enumerate().filter(|&(place, _)| Some(place) != house).map(|(_, word)| word);
-    let mut keys: Vec<CompactString> = names.filter(is_foreign).take(MOST_WORDS).map(key_of_word).collect();
+    let mut keys: Vec<CompactString> = names.iter().filter(is_foreign).take(MOST_WORDS).map(key_of_word).collect();
     terms.extend(keys.iter().map(|key| (key.clone(), ANY_NUMBER)));
     if resolved.is_none() {
         for found in offered {
@@ -122,10 +113,23 @@ pub(super) fn add_request(terms: &mut Vec<Term>, request: &Request, resolution: 
     }
 }
 
+/// The words that are surely of the house number, and those that may be of a street's or landmark's name.
+fn words_sent(input: &Input) -> (Vec<Word>, Vec<Word>) {
+    match input {
+        Input::Text(line) => {
+            let mut words = words::split(line).peekable();
+            (Vec::from_iter(words.next_if(Word::is_digits)), words.collect())
+        }
+        Input::Address(sent) => {
+            let words_of = |elements: ElementSet| elements.iter().flat_map(|it| words::split(sent.value(it))).collect();
+            (words_of(ElementSet::NUMBER), words_of((ElementSet::STREET | rules::LANDMARKS).with(Lmk)))
+        }
+    }
+}
+
 /// The house numbers that a line may have, as `12` in `12A` and `12-14`.
-fn numbers_in(typed: &[Word]) -> Vec<i64> {
-    let digits =
-        typed.iter().filter_map(|word| word.text.split(|c: char| !c.is_ascii_digit()).find(|it| !it.is_empty()));
+fn numbers_in<'w>(typed: impl Iterator<Item = &'w Word>) -> Vec<i64> {
+    let digits = typed.filter_map(|word| word.text.split(|c: char| !c.is_ascii_digit()).find(|it| !it.is_empty()));
     let numbers: Vec<i64> = digits.filter_map(text::whole_number).take(MOST_NUMBERS).map(i64::from).collect();
     if numbers.is_empty() { vec![ANY_NUMBER] } else { numbers }
 }
