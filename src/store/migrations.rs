@@ -33,8 +33,8 @@ const FILES: &[(&str, [&str; 2])] = &[
     both!("0007_watched_doors.sql"),
     both!("0008_deliveries.sql"),
     both!("0009_report_senders.sql"),
-    both!("0011_scorecard.sql"),
-    both!("0013_key_terms.sql"),
+    both!("0010_scorecard.sql"),
+    both!("0011_key_terms.sql"),
 ];
 
 /// What to do with a PostgreSQL database that has no tables.
