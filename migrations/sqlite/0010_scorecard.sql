@@ -1,4 +1,4 @@
--- The same tables as ../postgres/0011_scorecard.sql, which explains them.
+-- The same tables as ../postgres/0010_scorecard.sql, which explains them.
 
 CREATE TABLE IF NOT EXISTS scores (
     dataset_id    BIGINT NOT NULL,

@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 
 use super::door::{Basis, Door, Finder, Psap, Replacement};
 use crate::index::Entry;
-use crate::suggest::{Next, Resolution, Veto};
+use crate::suggest::{Change, Next, Resolution, Veto};
 use crate::validate::{Reason, Validator};
 
 /// The reason of a row that makes no request.
@@ -127,7 +127,9 @@ impl Outcome {
         };
         if outcome.leads != Leads::ToDoor || outcome.correction.is_some() {
             outcome.reason = answer.reason.map(|reason| reason.name().into());
-            outcome.message = answer.message.clone().filter(|_| !outcome.valid);
+            // That `ST` is written `Street` was always so, and would be taken for the cause of the change.
+            let is_only_form = answer.suggestions.first().is_some_and(|first| first.change == Change::Form);
+            outcome.message = answer.message.clone().filter(|_| !outcome.valid && !is_only_form);
         }
         (outcome, entry)
     }

@@ -138,7 +138,7 @@ fn numbers_in<'w>(typed: impl Iterator<Item = &'w Word>) -> Vec<i64> {
 fn is_same_word(typed: &Word, known: &Word) -> bool {
     typed.text == known.text
         || typed.numeral.is_some_and(|number| known.numeral == Some(number))
-        || typed.term.meanings.iter().any(|meaning| *meaning == known.text)
+        || typed.term.meanings.contains(&known.text)
 }
 
 /// The names that the word of a term stands for.

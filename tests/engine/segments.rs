@@ -267,5 +267,5 @@ fn the_bytes_of_a_block_change_only_with_its_format() {
     }
     // The first bytes stand for the table of elements, and a change to that is noticed without a new format.
     let hash = hex::encode(&Sha256::digest(&blocks(&records.into_iter().collect())[0][8..])[..8]);
-    assert_eq!((block::FORMAT, hash.as_str()), (5, "6192e423fe439406"));
+    assert_eq!((block::FORMAT, hash.as_str()), (6, "6192e423fe439406"));
 }

@@ -178,7 +178,8 @@ fn with_no_key_only_loopback_or_the_operator_opens_the_data_and_nothing_opens_wr
         let server = site.serve(&settings);
         for (method, pattern) in routes() {
             let status = about_the_library(&server, &method, pattern).send().status;
-            let needs_key = need(&method, pattern) > open_up_to || pattern.starts_with("/v1/watchlists");
+            let needs_key = need(&method, pattern) > open_up_to
+                || ["/v1/watchlists", "/v1/drafts"].iter().any(|private| pattern.starts_with(private));
             assert_eq!(status == 401, needs_key, "{method} {pattern} with {settings:?}");
         }
     }
