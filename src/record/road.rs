@@ -9,6 +9,8 @@ use crate::address::Address;
 /// How far from the centreline an interpolated address is put, so that it falls on its own side
 /// of a boundary that follows the road.
 const SETBACK_METRES: f64 = 10.0;
+/// Roads are split at borders, so a house placed at the very end of one could fall in the neighbour's PSAP area.
+const END_INSET_METRES: f64 = 2.0;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct RoadSegment {
@@ -111,7 +113,9 @@ impl RoadSegment {
 impl Hand {
     /// The position beside a line, `fraction` of the way along it. `None` if the line is empty.
     pub fn beside(self, line: &MultiLineString, fraction: f64) -> Option<Position> {
-        let mut remaining = fraction * steps(line).map(|step| step.length).sum::<f64>();
+        let whole = steps(line).map(|step| step.length).sum::<f64>();
+        let inset = END_INSET_METRES.min(whole / 2.0);
+        let mut remaining = (fraction * whole).max(inset).min(whole - inset);
         let leftward = if self == Self::Left { SETBACK_METRES } else { -SETBACK_METRES };
         let mut position = line.iter().flat_map(|part| part.coords()).next().map(|&coord| Position::from(coord));
         for Step { start, east, north, length } in steps(line) {

@@ -74,14 +74,17 @@ fn is_in_town(record: &Record, town: &Name) -> bool {
     }
 }
 
-/// `North Elm Street` is found by all three words, or by `Elm` alone.
+/// `North Elm Street` is found by all three words, by `North Elm`, or by `Elm` alone.
 fn is_on_street(record: &Record, street: &Name) -> bool {
     let address = match &record.feature {
         Feature::Point(point) => &point.address,
         Feature::Road(road) => &road.street,
         Feature::Boundary(_) => return false,
     };
-    street.matches(address.value(Element::Rd)) || street.matches(&address.street_line())
+    let without_type = || address.select(address.present().without(Element::Sts)).street_line();
+    street.matches(address.value(Element::Rd))
+        || street.matches(&address.street_line())
+        || street.matches(&without_type())
 }
 
 #[cfg(test)]

@@ -55,6 +55,7 @@ on_both_databases! {
             ("town=ALDER", "abdefr"),
             ("town=e+alder", "cr"),
             ("street=N+ELM+ST", "acr"),
+            ("street=N+Elm", "acr"),
             ("street=elm&town=Alder&layer=addressPoint", "ab"),
             ("street=Elm+Ave.", "b"),
             ("street=cote+rd&status=retired", "d"),
