@@ -2170,6 +2170,10 @@ components:
             type: object
             required: [element, records]
             properties: {element: {enum: [country, A1, A2, A3]}, records: {type: integer}}
+        keptValues:
+          description: The values that the dataset's last file was given. Each applies unless the reading's `set` has another.
+          type: object
+          additionalProperties: {type: string}
         unclearTypes:
           description: Short street types that could stand for several. Settle one with `types.CODE` in the reading's `set`.
           type: array

@@ -179,7 +179,7 @@ impl ProposedEdit<'_> {
 }
 
 /// Why the record's new position cannot be right, as when a longitude has lost its minus sign.
-pub(super) fn position_abroad(record: &Record, earlier: Option<&Record>) -> Option<String> {
+pub(crate) fn position_abroad(record: &Record, earlier: Option<&Record>) -> Option<String> {
     let (place, position) = new_placement(record, earlier)?;
     outliers::why_abroad(place, position)
 }

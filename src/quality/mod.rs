@@ -39,7 +39,7 @@ pub(crate) use accepted::{Acceptance, Accepted};
 pub(crate) use areas::{Plane, spot_in};
 pub(crate) use borders::along_borders;
 pub use checker::Checker;
-pub(crate) use concerns::{Concern, ConcernKind, ProposedEdit};
+pub(crate) use concerns::{Concern, ConcernKind, ProposedEdit, position_abroad};
 pub use finding::{Finding, Kind, Severity, Source};
 pub(crate) use full_address::full_address;
 pub(crate) use on_save::is_same_but_for_time;

@@ -22,6 +22,11 @@ pub(super) struct KeptMapping {
 }
 
 impl KeptMappings {
+    /// The names and values that were given for the whole file.
+    pub(crate) fn values(&self) -> &[(String, String)] {
+        &self.set
+    }
+
     /// The same flags, with mappings that a user has written or checked.
     pub(crate) fn with_texts(self, texts: &[String]) -> Self {
         let mappings = texts.iter().map(|toml| KeptMapping { toml: toml.clone(), is_guess: false }).collect();
