@@ -22,13 +22,20 @@ const TITLES = {
   territoryOverlap: "overlapping territories",
 };
 
-/** A message is part of its finding's id, so its advice for the command line is reworded only here. @param {string} message */
-const withoutFlags = (message) => message.replace(/it with --set \w+=VALUE/, "one value for the whole file");
+/** @type {Record<string, string>} */
+const LAYERS = { addressPoint: "address points", roadCenterline: "road segments", serviceBoundary: "boundaries" };
+
+/** A message is part of its finding's id, so its flags and layer names are reworded only here. @param {string} message */
+function inPlainWords(message) {
+  return message
+    .replace(/it with --set \w+=VALUE/, "one value for the whole file")
+    .replace(/(\w+) records\.$/, (whole, layer) => (Object.hasOwn(LAYERS, layer) ? `${LAYERS[layer]}.` : whole));
+}
 
 /** @param {Finding} finding @returns {Spot} */
 export function findingSpot({ severity, message, location }) {
   const isCritical = severity === "critical";
-  const text = withoutFlags(message);
+  const text = inPlainWords(message);
   return { location, tone: isCritical ? "bad" : "warn", tag: isCritical ? "Critical" : "Warning", text };
 }
 
@@ -89,7 +96,7 @@ function acceptedFindings(dataset, number, checkAgain) {
     const by = [author, agency].filter(Boolean).join(" of ");
     const signature = h("p", "muted small", by ? `Accepted by ${by}, ${when(made)}` : `Accepted ${when(made)}`);
     return [
-      h("div", {}, withoutFlags(message), h("p", "muted small", reason), signature),
+      h("div", {}, inPlainWords(message), h("p", "muted small", reason), signature),
       button("Reopen", reopen, "link"),
     ];
   }
