@@ -1,6 +1,7 @@
 // How a draft's file was read, and a form to correct that.
 
 import { count, h, sentence } from "./dom.js";
+import { keepCorrections, shownValue } from "./draft-unsaved.js";
 import { LABELS } from "./elements.js";
 import { field, submitWith, tick } from "./forms.js";
 
@@ -43,6 +44,8 @@ const DATE_ORDERS = { "": "Work it out", "month-first": "Month first", "day-firs
 /** In a reading's values, what stands before the code of a street type. */
 const TYPE_PREFIX = "types.";
 
+const KEPT_NOTE = "The values given for the last file still apply, unless you type others in their place.";
+
 export const ONLY_CHANGES = "The file has only what changed";
 
 /** @param {string} elements */
@@ -54,9 +57,10 @@ function pick(elements) {
  * Also returns whether the form differs from the draft's reading, and a way to have it reviewed as it stands.
  * @param {Draft} draft @param {(reading: object) => Promise<void>} reviewAgain
  */
-export function readingSection({ read, reading, state, changes, canWrite }, reviewAgain) {
+export function readingSection({ id, read, reading, state, changes, canWrite }, reviewAgain) {
   const { layers = [], mappings = [], notes = [], rejections = [], missing = [], unclearTypes = [] } = read ?? {};
-  const [columns, values] = [columnChoosers(mappings), valueFields(reading.set, unclearTypes)];
+  const kept = read?.keptValues ?? {};
+  const [columns, values] = [columnChoosers(mappings), valueFields({ ...kept, ...reading.set }, unclearTypes)];
   const crs = h("input", { value: reading.crs ?? "", placeholder: "EPSG:26911" });
   const overwrite = h("input", { checked: reading.overwriteEdits });
   const onlyChanges = h("input", { checked: reading.changes });
@@ -70,6 +74,7 @@ export function readingSection({ read, reading, state, changes, canWrite }, revi
     tick(ONLY_CHANGES, onlyChanges),
     h("h2", {}, "Where the file does not say"),
     lacks.length > 0 && h("p", "notice warn", lacks.join(" ")),
+    Object.keys(kept).length > 0 && h("p", "muted small", KEPT_NOTE),
     h("div", "fields", ...values.controls, field("Coordinate system", crs)),
     (overwrite.checked || Boolean(changes?.edits.length)) && tick("Replace edits made here", overwrite),
     ...columns.groups,
@@ -92,14 +97,16 @@ export function readingSection({ read, reading, state, changes, canWrite }, revi
   }
   if (canWrite) submitWith(form, "Read it again", async () => review());
 
-  const inputs = [...controls.querySelectorAll("input"), ...controls.querySelectorAll("select")];
-  const onScreen = () =>
-    JSON.stringify([overwrite.checked, onlyChanges.checked, ...inputs.map((it) => it.value.trim())]);
+  const inputs = { ...values.byName, ...columns.byName, crs, overwrite, onlyChanges };
+  const onScreen = () => JSON.stringify(Object.values(inputs).map(shownValue));
   const asReviewed = onScreen();
+  const isChanged = () => onScreen() !== asReviewed;
+  // A key that cannot write is shown the reading as it was reviewed. The corrections wait for one that can.
+  if (canWrite) keepCorrections(id, inputs);
   const title = h("summary", {}, state === "failed" ? "Say how to read it" : "How it was read");
-  const open = state === "failed" || missing.length + unclearTypes.length + rejections.length > 0;
+  const open = state === "failed" || isChanged() || missing.length + unclearTypes.length + rejections.length > 0;
   const element = h("details", { className: "group", open }, title, form);
-  return { element, review, isChanged: () => onScreen() !== asReviewed };
+  return { element, review, isChanged };
 }
 
 /** @param {ReadLayer} layer */
@@ -140,7 +147,8 @@ function valueFields(given, unclearTypes) {
     return Object.fromEntries(Object.entries(all).filter(([, value]) => value));
   }
   const controls = [...single.map(({ label, control }) => field(label, control)), field("Street type codes", codes)];
-  return { controls, set };
+  const byName = { ...Object.fromEntries(single.map(({ name, control }) => [`value ${name}`, control])), codes };
+  return { controls, byName, set };
 }
 
 /** @param {string} text Such as `CR=Circle, GV=Grove`. */
@@ -176,7 +184,8 @@ function columnChoosers(mappings) {
     }
     return corrected;
   }
-  return { groups, corrections };
+  const named = choosers.map(({ column, control }) => [`column ${column.table} ${column.name}`, control]);
+  return { groups, byName: Object.fromEntries(named), corrections };
 }
 
 /** @param {ReadColumn} column */

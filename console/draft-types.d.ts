@@ -33,6 +33,7 @@ type DraftRead = {
   rejections: string[];
   missing: { element: string; records: number }[];
   unclearTypes: UnclearType[];
+  keptValues: Record<string, string>;
 };
 type UnclearType = { code: string; meanings: string[]; records: number };
 type ReadLayer = Record<"source" | "content" | "schema", string> &

@@ -4,6 +4,7 @@ import { get, post, Refusal, send } from "./api.js";
 import { badge, button, count, fill, h, problem, when } from "./dom.js";
 import { readingSection } from "./draft-reading.js";
 import { changeSections, changesNothing, findingsSection, verdict } from "./draft-review.js";
+import { forgetCorrections } from "./draft-unsaved.js";
 import { submitWith, tick } from "./forms.js";
 import * as map from "./map.js";
 
@@ -49,7 +50,7 @@ export class DraftPage {
   async show() {
     /** @type {Draft} */
     const draft = await get(this.path, {}, this.signal);
-    fill(this.content, this.#connection, this.#body, draft.canWrite && deleting(this.path));
+    fill(this.content, this.#connection, this.#body, draft.canWrite && deleting(this.path, draft.id));
     addEventListener("datachange", this.#refresh, { signal: this.signal });
     this.#draw(draft);
   }
@@ -100,6 +101,7 @@ export class DraftPage {
       const wasOpen = this.#reading?.element.open;
       this.#reading = readingSection(draft, async (reading) => {
         await post(`${this.path}/review`, reading);
+        forgetCorrections(draft.id);
         map.mark([]);
         await this.#refresh();
       });
@@ -128,18 +130,20 @@ export class DraftPage {
   }
 
   /** @param {Draft} draft @param {ReturnType<typeof readingSection>} reading */
-  #publishing({ objections = [], barred, findings, dataset, review }, reading) {
+  #publishing({ objections = [], barred, findings, dataset, review, read }, reading) {
     if (barred) {
       const open = count(findings?.critical ?? 0, "critical finding");
       return h("p", "notice bad", `Publishing is barred by ${open}. Mend the data, or accept each with a reason.`);
     }
-    const force = h("input", { required: true });
+    const consent = h("input", { required: true });
     const unread = h("p", "notice warn", "You have changed how the file is read. Choose “Read it again” first.");
-    const overruling = objections.length > 0 && tick("Publish all the same, despite the warnings above", force);
+    // The server does not object to an unclear street type, since programs publish such files. A person is asked.
+    const needsConsent = objections.length > 0 || Boolean(read?.unclearTypes.length);
+    const overruling = needsConsent && tick("Publish all the same, despite the warnings above", consent);
     const form = submitWith(h("form", "stack group", unread, overruling), `Publish to ${dataset}`, async () => {
       if (reading.isChanged()) return;
       try {
-        await post(`${this.path}/publish`, { force: force.checked, review });
+        await post(`${this.path}/publish`, { force: objections.length > 0 && consent.checked, review });
         map.reload();
         document.querySelector("#view-drafts")?.scrollTo(0, 0);
       } finally {
@@ -175,7 +179,11 @@ function summary({ dataset, baseVersion, objections = [], impact, changes, findi
   if (!impact || !changes) return [];
   const warnings = [...objections];
   if (findings?.newCritical) warnings.push(`there would be ${count(findings.newCritical, "new critical finding")}`);
-  for (const { code } of read?.unclearTypes ?? []) warnings.push(`say below what the street type ${code} stands for`);
+  for (const { code } of read?.unclearTypes ?? []) {
+    warnings.push(
+      `say below what the street type ${code} stands for, or addresses that spell it out will not be valid`,
+    );
+  }
   const notices = verdict(impact, changes, warnings);
   if (changesNothing(changes)) {
     return [...notices, h("p", "notice info", `No record would change, so ${dataset} would get no new version.`)];
@@ -195,14 +203,15 @@ function published({ dataset, baseVersion, publishedVersion }) {
   return h("p", { className: "notice good", role: "status" }, `This became version ${publishedVersion} of ${dataset}.`);
 }
 
-/** @param {string} path */
-function deleting(path) {
+/** @param {string} path @param {string} id */
+function deleting(path, id) {
   const section = h("div", "stack small");
   const start = button("Delete this draft", ask, "link");
   function ask() {
     const question = h("p", {}, "Delete this draft and its file? That cannot be undone. Published data stays.");
     const form = submitWith(h("form", "stack group", question), "Delete it", async () => {
       await send(path, { method: "DELETE" });
+      forgetCorrections(id);
       location.hash = "#drafts";
     });
     const keep = button("Keep it", () => {

@@ -14,7 +14,7 @@ const FAR_METRES: f64 = 500.0;
 const MANY_MOVED: usize = 20;
 
 pub(super) fn doubts(difference: &Difference, delta: &Delta, required: &Required) -> Vec<Objection> {
-    let found = [unplaced(delta, required), moved_far(difference, delta)];
+    let found = [unplaced(delta, required), abroad(delta), moved_far(difference, delta)];
     found.into_iter().flatten().map(Objection::Misread).collect()
 }
 
@@ -42,6 +42,18 @@ fn moved_far(difference: &Difference, delta: &Delta) -> Option<String> {
     (moves.len() >= MANY_MOVED || is_most).then(|| {
         let records = count(moves.len(), "record", "records");
         format!("{records} would move by up to {:.1} km, so check the coordinate system", furthest / 1000.0)
+    })
+}
+
+/// A first file has no earlier positions to move from, so only its country shows that its coordinates are wrong.
+fn abroad(delta: &Delta) -> Option<String> {
+    let mut reasons = delta.new.iter().filter_map(|record| quality::position_abroad(record, delta.earlier(record)));
+    let first_reason = reasons.next()?;
+    let outside = 1 + reasons.count();
+    let points_and_roads = delta.new.iter().filter(|record| !places(record).is_empty()).count();
+    (outside * 2 > points_and_roads).then(|| {
+        let records = count(outside, "record would lie outside its", "records would lie outside their");
+        format!("{records} country. {}", first_reason.trim_end_matches('.'))
     })
 }
 

@@ -12,6 +12,8 @@ use crate::intake::{Extent, Method, Rename};
 use crate::store::Edits;
 use crate::table::recognise::Field;
 
+const AGENCY_FIELD: &str = "DiscrpAgID";
+
 /// What `lvf import` takes as flags. The store holds it as JSON.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, rename_all = "camelCase", deny_unknown_fields)]
@@ -100,7 +102,7 @@ impl Reading {
         let mut set: Vec<_> = self.set.clone().into_iter().collect();
         // A record with no agency would belong to its dataset's name, and so not to whoever sent it.
         if !text::same(dataset, agency) {
-            set.push(("DiscrpAgID".into(), agency.into()));
+            set.push((AGENCY_FIELD.into(), agency.into()));
         }
         let kept =
             if self.mappings.is_empty() { kept } else { Some(kept.unwrap_or_default().with_texts(&self.mappings)) };
@@ -113,6 +115,12 @@ impl Reading {
             kept,
         }
     }
+}
+
+/// The values that carry over from the dataset's last import. Naming a schema starts afresh, and the key gives the agency.
+pub(super) fn kept_values(options: &ReadOptions) -> BTreeMap<String, String> {
+    let kept = options.kept.iter().filter(|_| options.schema.is_none());
+    kept.flat_map(|kept| kept.values()).filter(|(name, _)| name != AGENCY_FIELD).cloned().collect()
 }
 
 fn with_column(toml: &str, table: &str, column: &str, field: &str) -> String {

@@ -14,6 +14,7 @@ use super::findings::{Findings, without_private};
 use super::footprint::Footprint;
 use super::heartbeat::Heartbeat;
 use super::memory::ReviewMemory;
+use super::reading::kept_values;
 use super::shown::Read;
 use super::state::{self, Step};
 use super::{Error, Progress, Reading, State, Terms, authority, impact};
@@ -190,6 +191,7 @@ impl Reviewer<'_> {
         let dataset_size = state::size_of(&store.data_version().await?, &draft.dataset);
         let mut memory = ReviewMemory::reserve(job, dataset_size, terms.most_records)?;
         let mut options = reading.options(&draft.dataset, &draft.agency, store.mappings(&draft.dataset).await?);
+        read.kept_values = kept_values(&options);
         let (mut refusal, mut without_town) = (None, 0);
         let watch = |event: &Event| {
             match event {

@@ -1,5 +1,7 @@
 //! How a draft's file was read, as a review shows it: layers, sample addresses, columns, and what the file leaves open.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 use toml::{Table, Value};
 
@@ -20,6 +22,8 @@ pub(crate) struct Read {
     pub(super) rejections: Vec<String>,
     missing: Vec<Missing>,
     unclear_types: Vec<UnclearType>,
+    /// The values that the dataset's last file was given. Each applies unless the reading has another.
+    pub(super) kept_values: BTreeMap<String, String>,
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]

@@ -1,7 +1,7 @@
-//! The file readers' messages name the flags of `lvf import`. Whoever uploads a draft has a form in their place.
+//! The file readers' messages name flags, settings and manuals. Whoever uploads a draft has only a form.
 
 /// Tried in order, so a longer phrase comes before a shorter one that it contains.
-const PHRASES: [(&str, &str); 8] = [
+const PHRASES: [(&str, &str); 13] = [
     ("add --set dates=month-first or --set dates=day-first", "say which comes first in dates"),
     ("see --set dates=month-first", "say which comes first in dates"),
     (", or under [types] in a mapping", ""),
@@ -10,6 +10,14 @@ const PHRASES: [(&str, &str); 8] = [
     (" with --crs, as in --crs ", ", as in "),
     (" with --crs, as in ", ", as in "),
     (" with --set A1", ""),
+    (
+        "The setting validation.postal_places helps; see docs/suggestions.md",
+        "Whoever runs this server can improve such guesses by giving it a list of postal places",
+    ),
+    ("a postal town (PCN)", "a postal town"),
+    ("a postal code (PC)", "a postal code"),
+    ("; docs/mappings.md lists them", ""),
+    (" docs/mappings.md says how to write a mapping for --mapping.", ""),
 ];
 
 pub(super) fn without_flags(message: &str) -> String {

@@ -115,6 +115,110 @@ test("an empty server leads to the upload, where a file with no place is complet
     assert.equal(await site.isValid("3 Quince Circle, Alder, BC"), true);
   }));
 
+/** A file that leaves its place unsaid. */
+const elm = (last, type, longitude = -72.5) =>
+  csv(
+    "HOUSE_NUM,STREET_NAME,STREET_TYPE,LON,LAT",
+    last,
+    (number) => `${number},Elm,${type},${longitude + number / 4000},44.25`,
+  );
+const control = (page, label) => panel(page).getByLabel(label, { exact: true });
+const PLACE = { Country: "US", "State or province": "VT", County: "Birch County", Municipality: "Alder" };
+
+async function typePlace(page) {
+  for (const [label, value] of Object.entries(PLACE)) await control(page, label).fill(value);
+}
+
+async function assertPlaceShown(page) {
+  for (const [label, value] of Object.entries(PLACE)) assert.equal(await control(page, label).inputValue(), value);
+}
+
+async function readInAlder(page, content) {
+  await upload(page, content);
+  await typePlace(page);
+  await press(page, "Read it again");
+  await see(page, "1 Elm");
+  await see(page, /, Alder, VT/);
+}
+
+/** Checks that publishing waits for the tick, and then goes through. */
+async function publishOnlyWithTick(page) {
+  await publishButton(page).click();
+  assert.equal(await panel(page).locator("input[type=checkbox]:invalid").count(), 1);
+  assert.equal(await isGreen(page), false);
+  await page.getByLabel("Publish all the same").check();
+  await publishButton(page).click();
+  await see(page, "This became version 1 of alder.");
+}
+
+test("a first file whose longitudes have lost their minus signs needs a tick", () =>
+  withSite([], async (page) => {
+    await readInAlder(page, elm(12, "Road", 72.5));
+    await see(page, /12 records would lie outside their country.*lost its minus sign/);
+    await publishOnlyWithTick(page);
+  }));
+
+test("an unanswered street type needs a tick, and next month's draft shows the kept values in plain words", () =>
+  withSite([], async (page, site) => {
+    await readInAlder(page, elm(12, "CR"));
+    await see(page, "Say below what the street type CR stands for");
+    await see(page, "a list of postal places");
+    await page.getByText(/^Findings: /).click();
+    await see(page, "is empty in all 12 address points.");
+    assert.doesNotMatch(await panel(page).textContent(), /addressPoint|postal_places|docs\//);
+    await publishOnlyWithTick(page);
+
+    await upload(page, elm(13, "CR"));
+    await assertPlaceShown(page);
+    await assertUsable(page);
+    await page.getByLabel("CR stands for").selectOption("Circle");
+    await press(page, "Read it again");
+    await see(page, "1 Elm Circle, Alder, VT");
+    await publishButton(page).click();
+    await see(page, "This became version 2 of alder.");
+    assert.equal(await site.isValid("3 Elm Circle, Alder"), true);
+  }));
+
+test("corrections outlast a link, a reload and a change of key, and stay with their own draft", () =>
+  withSite([], async (page, site) => {
+    async function assertKept() {
+      await see(page, "Choose “Read it again” first.");
+      await assertPlaceShown(page);
+      assert.equal(await page.getByLabel("Column ZZ").inputValue(), "ROOM");
+      assert.equal(await page.getByLabel("The file has only what changed").isChecked(), true);
+      assert.equal(await publishButton(page).isDisabled(), true);
+    }
+    const file = csv(
+      "Add_Number,St_Name,St_PosTyp,ZZ,Longitude,Latitude",
+      12,
+      (number) => `${number},Elm,Road,K1,-72.5,44.25`,
+    );
+    await upload(page, file);
+    await typePlace(page);
+    await page.getByLabel("Column ZZ").selectOption("ROOM");
+    await page.getByLabel("The file has only what changed").check();
+    await follow(page, "← Drafts");
+    await follow(page, "next.csv");
+    await assertKept();
+    await page.reload();
+    await assertKept();
+    await enterKey(page, site.lvf("keys", "create", "other", "--scope", "write", "--agency", "alder.example"));
+    await assertKept();
+
+    const first = page.url();
+    await upload(page, file);
+    assert.equal(await control(page, "County").inputValue(), "");
+    await page.goto(first);
+    await assertKept();
+    await page.getByLabel("The file has only what changed").uncheck();
+    await press(page, "Read it again");
+    await see(page, "1 Elm Road, Room K1, Alder, VT");
+    assert.deepEqual(
+      await page.evaluate(() => Object.keys(sessionStorage).filter((name) => name.includes("draft"))),
+      [],
+    );
+  }));
+
 test("a file that moves every point is not green, and one that changes nothing claims no version", () =>
   withSite([alder(8)], async (page) => {
     await upload(page, alder(8, { latitude: 44.75 }));

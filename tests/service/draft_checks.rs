@@ -149,6 +149,49 @@ fn a_file_that_names_no_place_or_moves_every_point_is_objected_to() {
     assert!(same["newVersion"] == false && same["version"] == 1, "{same}");
 }
 
+/// A file that leaves its place unsaid, with a house on Elm at each of these longitudes.
+fn elm_at(street_type: &str, longitudes: &[f64]) -> String {
+    let rows =
+        longitudes.iter().zip(1..).map(|(longitude, number)| format!("{number},Elm,{street_type},{longitude},44.25\n"));
+    format!("HOUSE_NUM,STREET_NAME,STREET_TYPE,LON,LAT\n{}", rows.collect::<String>())
+}
+
+const IN_ALDER: &str = "alder?set=country=US&set=A1=VT&set=A2=Birch+County&set=A3=Alder";
+
+#[test]
+fn a_first_file_that_lies_mostly_outside_its_country_is_objected_to() {
+    let site = Site::sqlite();
+    let (key, server) = (site.alder_key(), site.serve(""));
+    let mut longitudes = [-72.5; 12];
+    longitudes[0] = 72.5;
+    let one_stray = draft_of(&server, &key, IN_ALDER, elm_at("Road", &longitudes));
+    assert!(
+        one_stray["state"] == "ready" && !one_stray["objections"].to_string().contains("their country"),
+        "{one_stray}"
+    );
+
+    let abroad = draft_of(&server, &key, IN_ALDER, elm_at("Road", &[72.5; 12]));
+    assert!(abroad["objections"].to_string().contains("lost its minus sign"), "{abroad}");
+    act(&server, &key, &abroad, "publish", json!({})).assert_problem(409, "12 records would lie outside their country");
+    assert_eq!(act(&server, &key, &abroad, "publish", json!({"force": true})).json["added"], 12);
+}
+
+#[test]
+fn an_unclear_street_type_does_not_stop_a_program_and_the_next_draft_shows_the_kept_values() {
+    let site = Site::sqlite();
+    let (key, server) = (site.alder_key(), site.serve(""));
+    let first = draft_of(&server, &key, IN_ALDER, elm_at("CR", &[-72.5; 12]));
+    assert_eq!(first["read"]["unclearTypes"][0]["code"], "CR", "{first}");
+    assert_eq!(first["read"]["keptValues"], json!({}));
+    let notes = first["read"]["notes"].to_string();
+    assert!(notes.contains("a list of postal places") && !notes.contains("docs/"), "{notes}");
+    assert_eq!(act(&server, &key, &first, "publish", json!({})).json["added"], 12);
+
+    let next = draft_of(&server, &key, "alder", elm_at("CR", &[-72.5; 13]));
+    assert_eq!(next["read"]["keptValues"], json!({"country": "US", "A1": "VT", "A2": "Birch County", "A3": "Alder"}));
+    assert_eq!(next["read"]["missing"], json!([]));
+}
+
 #[test]
 fn every_column_can_be_corrected_and_keeps_its_examples() {
     let site = Site::sqlite();
