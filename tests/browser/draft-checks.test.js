@@ -174,6 +174,10 @@ test("an unanswered street type needs a tick, and next month's draft shows the k
     await page.getByLabel("CR stands for").selectOption("Circle");
     await press(page, "Read it again");
     await see(page, "1 Elm Circle, Alder, VT");
+    assert.doesNotMatch(await panel(page).textContent(), /Say below/);
+    // The file has no ids, so the new street type replaces every published record, which is an objection of its own.
+    await see(page, "Records: 13 added, 0 changed, 12 removed");
+    await page.getByLabel("Publish all the same").check();
     await publishButton(page).click();
     await see(page, "This became version 2 of alder.");
     assert.equal(await site.isValid("3 Elm Circle, Alder"), true);
