@@ -17,7 +17,6 @@ use serde_json::{Map, Value};
 use reply::{DraftList, Heading, VersionMade, WholeDraft};
 pub use rollback::{preview_rollback, roll_back};
 
-use super::edit::{WAIT_FOR_RELOAD, agency_of, check_dataset, writer};
 use crate::address::text;
 use crate::drafts::{self, Corrections, Made, Publishing, Reading, Review, Terms};
 use crate::job::Job;
@@ -27,6 +26,7 @@ use crate::server::jobs::{EarlyReply, LongJob, UploadLimit, cannot_keep};
 use crate::server::layers::Caller;
 use crate::server::problem::Problem;
 use crate::server::query::{Query, Segment};
+use crate::server::saving::{WAIT_FOR_RELOAD, agency_of, check_dataset, writer};
 use crate::store::{self, Scope, StoredDraft, from_json};
 use crate::wire::json::parse;
 
