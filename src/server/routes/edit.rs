@@ -19,8 +19,7 @@ use crate::server::body::Submitted;
 use crate::server::layers::Caller;
 use crate::server::problem::Problem;
 use crate::server::query::{Query, Segment};
-use crate::server::saving::{self, Confirmations, Saving};
-pub(super) use crate::server::saving::{WAIT_FOR_RELOAD, agency_of, check_dataset, writer};
+use crate::server::saving::{self, Confirmations, Saving, agency_of};
 use crate::store::{self, StoredRecord};
 use crate::wire::json;
 
