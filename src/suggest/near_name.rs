@@ -1,0 +1,29 @@
+//! Whether a new name is so like a known one that it is probably a mistake for it.
+
+use super::align::{self, Stored, Typed};
+use super::fault::{Cost, Fault, Faults, PLAUSIBLE_NAME};
+use crate::address::words::{self, Word};
+use crate::address::{AddressView, Element, text};
+
+/// How far a street, written on one line, is from a known one. `None` if they are plainly two streets.
+pub(crate) fn street_distance(line: &str, known: AddressView<'_>) -> Option<Cost> {
+    let words: Vec<Word> = words::split(line).collect();
+    if words.is_empty() || known.value(Element::Rd).is_empty() {
+        return None;
+    }
+    let typed = Typed { source: line, words: &words };
+    cost_if_near(&align::align(typed, &Stored::of_street(known), PLAUSIBLE_NAME, &mut 0)?.faults)
+}
+
+/// How far a municipality's name is from a known one. `None` if they are plainly two names.
+pub(crate) fn town_distance(name: &str, known: &str) -> Option<Cost> {
+    if words::split(name).next().is_none() || words::split(known).next().is_none() {
+        return text::same(name, known).then_some(0);
+    }
+    cost_if_near(&align::between(name, known, Element::A3)?)
+}
+
+/// Faults that cost more than a look-alike, such as a whole word more, make a name of its own.
+fn cost_if_near(faults: &Faults) -> Option<Cost> {
+    faults.iter().all(|(_, fault)| fault.cost() <= Fault::LookAlike.cost()).then(|| faults.cost())
+}
