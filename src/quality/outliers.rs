@@ -73,7 +73,8 @@ fn name(spot: &Spot) -> String {
 /// `None` unless the position is plainly not in the address's country.
 pub(super) fn why_abroad(place: &Address, at: Position) -> Option<String> {
     let country = place.value(Element::Country);
-    (!may_lie_at(place, at)).then(|| format!("The position is not in {country}. {}", slip(place, at)))
+    let cause = || slip(place, at).unwrap_or("The coordinate system may be wrong.");
+    (!may_lie_at(place, at)).then(|| format!("The position is not in {country}. {}", cause()))
 }
 
 /// False only where the address is plainly not in its country.
@@ -85,7 +86,10 @@ fn may_lie_at(place: &Address, at: Position) -> bool {
 }
 
 /// The usual mistake that would explain a position on the wrong continent.
-fn slip(place: &Address, at: Position) -> &'static str {
+pub(super) fn slip(place: &Address, at: Position) -> Option<&'static str> {
+    if may_lie_at(place, at) {
+        return None;
+    }
     let Position { latitude, longitude } = at;
     let slips = [
         (latitude, -longitude, "The longitude may have lost its minus sign."),
@@ -93,7 +97,7 @@ fn slip(place: &Address, at: Position) -> &'static str {
         (-latitude, longitude, "The latitude may have the wrong sign."),
     ];
     let explains = |&(latitude, longitude, _): &_| may_lie_at(place, Position { latitude, longitude });
-    slips.into_iter().find(explains).map_or("The coordinate system may be wrong.", |(.., slip)| slip)
+    slips.into_iter().find(explains).map(|(.., slip)| slip)
 }
 
 /// Squares as wide as the gap that sets a stray apart, so that features in squares that do not touch are that far apart.
