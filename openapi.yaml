@@ -785,12 +785,13 @@ paths:
                   review:
                     description: Null if the report names no address.
                     type: [object, 'null']
-                    required: [valid, message, proposed, knownAs]
+                    required: [valid, message, proposed, knownAs, leadsTo]
                     properties:
                       valid: {type: boolean}
                       message: {type: [string, 'null']}
                       proposed: {$ref: '#/components/schemas/Address', description: The address as a new point would have it.}
                       knownAs: {type: [string, 'null'], description: 'The valid address that the reported one is, or is only another way of writing.'}
+                      leadsTo: {type: [string, 'null'], description: 'The NGUID of the record that the reported address matches, or is confidently corrected to.'}
                   dataset: {type: [string, 'null'], description: Where a new point would belong.}
                   contents: {type: [object, 'null'], description: The report as it was sent.}
         4XX: {$ref: '#/components/responses/Refused'}
@@ -1363,7 +1364,7 @@ components:
     CheckImpact:
       name: checkImpact
       in: query
-      description: Also raise a concern for each address that would stop being valid, or go to another PSAP.
+      description: Also raise a concern for each address that would stop being valid or go to another PSAP, and for a new street or town that is nearly an existing one.
       schema: {type: boolean, default: false}
     IfMatch:
       {name: If-Match, in: header, required: true, description: 'The ETag last read. A stale one gets 412, and none 428.', schema: {type: string}, example: '*'}
@@ -1770,7 +1771,7 @@ components:
         displayName: {type: string}
         updated: {type: string, format: date-time}
         area: {type: array, items: {$ref: '#/components/schemas/Paths'}, description: The coordinates of a GeoJSON MultiPolygon.}
-    ConcernKind: {enum: [duplicate, farAway, unsplitStreet, invalidates, reroutes, stillInvalid]}
+    ConcernKind: {enum: [duplicate, farAway, unsplitStreet, similarStreet, similarTown, invalidates, reroutes, stillInvalid, otherAddress]}
     Concern:
       description: Something about an edit or a resolution that is more often a mistake than not.
       type: object
