@@ -12,6 +12,8 @@ pub(crate) struct Settlement {
     /// `None` if the report names no address.
     review: Option<Review>,
     record: Option<NamedRecord>,
+    /// The question to ask, if the report is said to be fixed by a point that is not the reported address.
+    other_address: Option<Concern>,
 }
 
 /// The record that the resolution names.
@@ -26,10 +28,18 @@ struct NamedRecord {
 impl Settlement {
     /// The validator's data must already hold `record`.
     pub fn of(subject: &Subject, outcome: Outcome, record: Option<&Record>, validator: &Validator<'_>) -> Self {
-        Self { outcome, review: subject.review(validator), record: record.map(|it| NamedRecord::of(it, validator)) }
+        let review = subject.review(validator);
+        let fix = record.filter(|_| claims_fix(outcome));
+        let other_address =
+            fix.zip(review.as_ref()).and_then(|(record, review)| other_address(subject, review, record));
+        Self { outcome, review, record: record.map(|it| NamedRecord::of(it, validator)), other_address }
     }
 
-    pub fn concern(&self) -> Option<Concern> {
+    pub fn concerns(&self) -> Vec<Concern> {
+        self.other_address.clone().into_iter().chain(self.still_invalid()).collect()
+    }
+
+    fn still_invalid(&self) -> Option<Concern> {
         let review = self.review.as_ref().filter(|_| self.outcome == Outcome::EntryAdded)?;
         if review.known_as.is_some() || self.record.as_ref().is_some_and(|record| record.is_valid) {
             return None;
@@ -41,7 +51,8 @@ impl Settlement {
 
     /// The agency's own words, and then what the reporter needs to know of the record and the address.
     pub fn comments(&self, own: Option<String>) -> Option<String> {
-        let named = self.record.as_ref().map(|record| format!("The record is {}.", record.description));
+        let caveat = if self.other_address.is_some() { ", which is not the address that was reported" } else { "" };
+        let named = self.record.as_ref().map(|record| format!("The record is {}{caveat}.", record.description));
         let sentences: Vec<String> = [own, named, self.verdict()].into_iter().flatten().collect();
         (!sentences.is_empty()).then(|| sentences.join(" "))
     }
@@ -51,7 +62,7 @@ impl Settlement {
         if review.valid {
             return self.record.is_some().then(|| "The address is now valid as it was reported.".to_owned());
         }
-        if self.record.is_none() && !matches!(self.outcome, Outcome::EntryAdded | Outcome::DiscrepancyCorrected) {
+        if self.record.is_none() && !claims_fix(self.outcome) {
             return None;
         }
         Some(match (self.record.as_ref().filter(|record| record.is_valid), &review.known_as) {
@@ -63,6 +74,23 @@ impl Settlement {
             (None, None) => "The address is not valid at present.".to_owned(),
         })
     }
+}
+
+fn claims_fix(outcome: Outcome) -> bool {
+    matches!(outcome, Outcome::EntryAdded | Outcome::DiscrepancyCorrected)
+}
+
+fn other_address(subject: &Subject, review: &Review, record: &Record) -> Option<Concern> {
+    let Feature::Point(point) = &record.feature else { return None };
+    if review.is_about(&record.nguid, &point.address) {
+        return None;
+    }
+    let message = format!(
+        "The report is about {}, but this point is {}. The reporter would be given a different address.",
+        subject.full_address.as_deref().unwrap_or("another address"),
+        point.address.select(point.address.filled() - ElementSet::PRIVATE).one_line()
+    );
+    Some(Concern::new(ConcernKind::OtherAddress, message))
 }
 
 impl NamedRecord {

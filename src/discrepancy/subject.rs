@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::filing::{Filing, Service};
 use super::{Refusal, Settings};
 use crate::address::Element::{self, *};
-use crate::address::{Address, ElementSet, text, vocabulary, words};
+use crate::address::{Address, ElementSet, rules, text, vocabulary, words};
 use crate::index::{Entry, Town};
 use crate::record::Position;
 use crate::suggest::{self, Answer, Change, Input, Request};
@@ -43,6 +43,24 @@ pub(crate) struct Review {
     pub proposed: Address,
     /// The valid address that the reported one is, or is only another way of writing.
     pub known_as: Option<String>,
+    /// The NGUID of the record that the reported address matches, or is confidently corrected to.
+    pub leads_to: Option<String>,
+}
+
+impl Review {
+    /// Whether this point is the reported address. One that is not in force yet can be told only by its elements.
+    pub fn is_about(&self, nguid: &str, address: &Address) -> bool {
+        let reported = &self.proposed;
+        let agrees = |element: Element| {
+            !reported.has(element)
+                || !address.has(element)
+                || key(reported.value(element)) == key(address.value(element))
+        };
+        self.leads_to.as_deref() == Some(nguid)
+            || (key(&reported.number_line()) == key(&address.number_line())
+                && key(&reported.street_line()) == key(&address.street_line())
+                && (ElementSet::SUBADDRESS | rules::LANDMARKS).with(A3).iter().all(agrees))
+    }
 }
 
 impl Subject {
@@ -93,10 +111,12 @@ impl Subject {
         let request = Request::new(input);
         let (answer, reported) = (suggest::answer(validator, &request), elements(validator, &request));
         let near = neighbour(validator, &answer, &reported).map(Entry::address);
-        let rewritten = answer.suggestions.first().filter(|first| first.confident && first.change == Change::Form);
+        let confident = answer.suggestions.first().filter(|first| first.confident);
+        let leads_to = answer.matched.as_ref().or(confident.map(|it| &it.found)).map(|found| found.entry.nguid());
+        let rewritten = confident.filter(|first| first.change == Change::Form);
         let known_as = answer.matched.as_ref().or(rewritten.map(|it| &it.found)).map(|found| found.address.one_line());
         let proposed = proposal(&reported, near);
-        Some(Review { valid: answer.matched.is_some(), message: answer.message, proposed, known_as })
+        Some(Review { valid: answer.matched.is_some(), message: answer.message, proposed, known_as, leads_to })
     }
 }
 

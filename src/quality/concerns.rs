@@ -10,7 +10,7 @@ use crate::address::Element::*;
 use crate::address::{Address, ElementSet, rules, text, vocabulary};
 use crate::index::{Entry, Snapshot, Town};
 use crate::record::{AddressPoint, Feature, Lifetime, Position, Record, Timestamp};
-use crate::suggest::parse_street;
+use crate::suggest::{parse_street, street_distance, town_distance};
 
 /// A new subdivision or a ranch lies within this distance of its town's other records. A position with
 /// one wrong digit in its whole degrees does not.
@@ -24,12 +24,18 @@ pub(crate) enum ConcernKind {
     Duplicate,
     FarAway,
     UnsplitStreet,
+    /// A point would start a street that is nearly one that its town has.
+    SimilarStreet,
+    /// A point would start a town that is nearly one close by.
+    SimilarTown,
     /// An address that is valid would stop being so.
     Invalidates,
     /// Calls from an address would go to another PSAP.
     Reroutes,
     /// A report is answered with "address added", and the address is not valid.
     StillInvalid,
+    /// A report is settled with a point that is not the reported address.
+    OtherAddress,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -45,8 +51,17 @@ pub(crate) struct Concern {
 }
 
 impl ConcernKind {
-    pub const ALL: [Self; 6] =
-        [Self::Duplicate, Self::FarAway, Self::UnsplitStreet, Self::Invalidates, Self::Reroutes, Self::StillInvalid];
+    pub const ALL: [Self; 9] = [
+        Self::Duplicate,
+        Self::FarAway,
+        Self::UnsplitStreet,
+        Self::SimilarStreet,
+        Self::SimilarTown,
+        Self::Invalidates,
+        Self::Reroutes,
+        Self::StillInvalid,
+        Self::OtherAddress,
+    ];
 
     /// The name in replies, and in the `confirm` parameter.
     pub const fn name(self) -> &'static str {
@@ -54,9 +69,12 @@ impl ConcernKind {
             Self::Duplicate => "duplicate",
             Self::FarAway => "farAway",
             Self::UnsplitStreet => "unsplitStreet",
+            Self::SimilarStreet => "similarStreet",
+            Self::SimilarTown => "similarTown",
             Self::Invalidates => "invalidates",
             Self::Reroutes => "reroutes",
             Self::StillInvalid => "stillInvalid",
+            Self::OtherAddress => "otherAddress",
         }
     }
 }
@@ -88,6 +106,29 @@ impl ProposedEdit<'_> {
             .into_iter()
             .flatten()
             .collect()
+    }
+
+    /// The concern, if the point would start a street or town that is nearly an existing one.
+    /// It may compare every street of a town, so it is too slow for a request's thread.
+    pub fn similar_name(self, snapshot: &Snapshot) -> Option<Concern> {
+        let point = point_of(self.record)?;
+        let names = |point: &AddressPoint| point.address.select(ElementSet::TOWN | ElementSet::STREET);
+        if self.earlier.and_then(point_of).is_some_and(|earlier| names(earlier) == names(point)) {
+            return None;
+        }
+        let Some(town) = town_of(snapshot, &point.address) else { return similar_town(snapshot, point) };
+        if !point.address.has(Rd) || has_street(town, &point.address) {
+            return None;
+        }
+        let line = point.address.street_line();
+        let near = town.streets().filter_map(|known| Some((street_distance(&line, known.name_view())?, known)));
+        let existing = near.min_by_key(|(distance, _)| *distance)?.1.name_view().street_line();
+        // The same words in the wrong fields have a concern of their own, which can mend them.
+        if text::same(&line, &existing) && self.unsplit_street(snapshot).is_some() {
+            return None;
+        }
+        let message = format!("This would start a new street, \"{line}\". Did you mean the existing \"{existing}\"?");
+        Some(Concern::new(ConcernKind::SimilarStreet, message))
     }
 
     /// The concern, if this edit would make its record a duplicate of `other`.
@@ -148,12 +189,7 @@ impl ProposedEdit<'_> {
             return None;
         }
         let town = town_of(snapshot, address);
-        let is_known = |street: &Address| {
-            let mut namesakes = town.into_iter().flat_map(|town| town.streets_named(street.value(Rd)));
-            namesakes.any(|known| {
-                ElementSet::STREET.iter().all(|it| text::same(known.name_view().value(it), street.value(it)))
-            })
-        };
+        let is_known = |street: &Address| town.is_some_and(|town| has_street(town, street));
         let split = parse_street(name);
         let spelt_out = |(element, value)| (element, vocabulary::spell_out(element, value).unwrap_or(value));
         let split: Address = split.iter().map(spelt_out).collect();
@@ -176,6 +212,37 @@ impl ProposedEdit<'_> {
         let message = format!("The street name \"{name}\" seems to hold several parts: {}.", parts.join(", "));
         Some(Concern { proposed: Some(proposed), ..Concern::new(ConcernKind::UnsplitStreet, message) })
     }
+}
+
+/// Whether the town has this address's street, element for element.
+fn has_street(town: &Town, address: &Address) -> bool {
+    town.streets_named(address.value(Rd))
+        .any(|known| ElementSet::STREET.iter().all(|it| text::same(known.name_view().value(it), address.value(it))))
+}
+
+/// Towns are chosen by distance and not by county, so that a mistyped county or state is found too.
+fn similar_town(snapshot: &Snapshot, point: &AddressPoint) -> Option<Concern> {
+    let is_close = |town: &Town| town.metres_from(point.position).is_some_and(|metres| metres <= FAR_METRES);
+    let places = snapshot.towns().iter().filter(|town| is_close(town)).map(|town| town.place());
+    let near = places.filter_map(|place| Some((town_distance(point.address.value(A3), place.value(A3))?, place)));
+    let (_, existing) = near.min_by_key(|(distance, _)| *distance)?;
+    let describe = |place: &Address| {
+        let names: Vec<&str> =
+            [A3, A2, A1, Country].into_iter().filter(|&it| place.has(it)).map(|it| place.value(it)).collect();
+        names.join(", ")
+    };
+    let (new, existing) = (describe(&point.address), describe(existing));
+    let message = format!("This would start a new town, \"{new}\". Did you mean the existing \"{existing}\"?");
+    Some(Concern::new(ConcernKind::SimilarTown, message))
+}
+
+/// The slip in the position of a record that names no country, if a usual one explains where it lies.
+pub(super) fn slip_without_country(record: &Record) -> Option<String> {
+    let (place, position) = placement(record).filter(|(place, _)| !place.has(Country))?;
+    let mut place = place.clone();
+    place.set(Country, "US");
+    let slip = outliers::slip(&place, position)?;
+    Some(format!("The position is not in the United States or Canada. {slip}"))
 }
 
 /// Why the record's new position cannot be right, as when a longitude has lost its minus sign.

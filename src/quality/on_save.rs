@@ -6,7 +6,7 @@ use chrono::SecondsFormat;
 use compact_str::{CompactString, ToCompactString};
 use serde::Deserialize;
 
-use super::concerns::position_abroad;
+use super::concerns::{position_abroad, slip_without_country};
 use super::fields::DATE_UPDATE;
 use super::full_address::full_address;
 use super::identifiers;
@@ -144,6 +144,13 @@ fn accept(
     let mut errors = refusals::reasons(&saved, required);
     if errors.iter().all(|error| error.field != "geometry") {
         errors.extend(position_abroad(&saved, previous).map(|message| SaveError { field: "geometry".into(), message }));
+    }
+    // A new point takes its place from its neighbours, and a mistyped position has none. So the position is the cause.
+    if errors.iter().any(|error| error.field == Element::Country.name())
+        && let Some(message) = slip_without_country(&saved)
+    {
+        errors.retain(|error| ElementSet::TOWN.iter().all(|element| error.field != element.name()));
+        errors.insert(0, SaveError { field: "geometry".into(), message });
     }
     if !errors.is_empty() {
         return Err(errors);

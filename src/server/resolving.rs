@@ -59,7 +59,7 @@ pub async fn resolve(
         Settlement::of(&subject, outcome, record.as_ref(), &shared.validator(&snapshot, None))
     };
     let settlement = app.searches.run(client, settle).await?;
-    confirmations.require(settlement.concern().into_iter().collect())?;
+    confirmations.require(settlement.concerns())?;
 
     let (desk, key) =
         (Desk { store: app.store()?, settings: &app.settings.reports }, caller.name().unwrap_or_default());

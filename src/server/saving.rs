@@ -27,8 +27,9 @@ pub const WAIT_FOR_RELOAD: Duration = Duration::from_secs(5);
 /// What a request's parameters say about concerns.
 #[derive(Default)]
 pub struct Confirmations {
-    /// Whether to ask about addresses that the edit would make invalid or reroute. It is off unless asked
-    /// for, since a program that retires or renumbers a point means its old address to end.
+    /// Whether to ask about addresses that the edit would make invalid or reroute, and about a new name
+    /// that is nearly an existing one. It is off unless asked for, since a program that retires or renumbers
+    /// a point means its old address to end, and one that adds a street means its name.
     checks_impact: bool,
     confirmed: Vec<ConcernKind>,
 }
@@ -124,8 +125,13 @@ impl<'a> Saving<'a> {
     async fn impact_concerns(self, snapshot: Arc<Snapshot>, delta: Delta) -> Result<Vec<Concern>, Problem> {
         let (app, dataset, runtime) = (self.app.clone(), self.dataset.to_owned(), tokio::runtime::Handle::current());
         let review = move || {
+            let edit =
+                delta.new.first().map(|record| ProposedEdit { record, earlier: delta.old.first(), now: Utc::now() });
+            let similar = edit.and_then(|edit| edit.similar_name(&snapshot));
             let impact = drafts::impact(&app.store, app.settings.validation, &snapshot, &dataset, &delta);
-            runtime.block_on(impact).map(|impact| drafts::concerns(&impact))
+            runtime
+                .block_on(impact)
+                .map(|impact| similar.into_iter().chain(drafts::concerns(&impact)).collect::<Vec<Concern>>())
         };
         let failed = |_| Problem::new(StatusCode::INTERNAL_SERVER_ERROR, "The server failed on this request.");
         Ok(tokio::task::spawn_blocking(review).await.map_err(failed)??)

@@ -300,6 +300,57 @@ fn a_source_that_makes_the_same_change_agrees_unless_a_note_or_review_would_be_l
 }
 
 #[test]
+fn a_new_street_or_town_that_is_nearly_an_existing_one_is_questioned_on_request() {
+    let site = Site::sqlite();
+    site.import_alder("Quince", 1..=3);
+    let (key, server) = (site.alder_key(), site.serve(""));
+    let editor = Editor(&server, &key);
+    let with = |element: &str, value: &str| {
+        let mut record = house(7, "Quince");
+        record["address"][element] = json!(value);
+        record
+    };
+    let (street, town) = ("existing \"Quince Road\"", "existing \"Alder, Birch County, VT, US\"");
+    for (element, value, kind, existing) in [
+        ("RD", "Qiunce", "similarStreet", street),
+        ("STS", "", "similarStreet", street),
+        ("STS", "Lane", "similarStreet", street),
+        ("A3", "Aldder", "similarTown", town),
+        ("A2", "Brich County", "similarTown", town),
+    ] {
+        let refused = editor.create_with("checkImpact", "", &with(element, value));
+        assert_eq!(concerns(&refused), [kind], "{value}");
+        refused.assert_problem(409, existing);
+    }
+    for (parameters, element, value) in [
+        ("checkImpact", "RD", "QUINCE"),
+        ("checkImpact", "RD", "Juniper"),
+        ("checkImpact", "A3", "Newbury"),
+        ("checkImpact&confirm=similarStreet", "RD", "Qiunce"),
+        ("", "RD", "Quinces"),
+    ] {
+        let saved = editor.create_with(parameters, "", &with(element, value));
+        assert_eq!(saved.status, 201, "{value}: {}", saved.text);
+    }
+}
+
+#[test]
+fn a_point_with_no_place_is_told_of_the_slip_in_its_position() {
+    let site = Site::sqlite();
+    site.import_alder("Quince", 1..=3);
+    let (key, server) = (site.alder_key(), site.serve(""));
+    let create_at = |longitude: f64| {
+        let address = json!({"HNO": "7", "RD": "Quince", "STS": "Road"});
+        Editor(&server, &key)
+            .create(&json!({"address": address, "location": {"latitude": 44.25, "longitude": longitude}}))
+    };
+    let refused = create_at(72.5);
+    refused.assert_problem(422, "lost its minus sign");
+    assert!(!refused.text.contains("required"), "{}", refused.text);
+    create_at(-72.5).assert_problem(422, "country is required");
+}
+
+#[test]
 fn no_random_edit_that_passes_the_impact_check_makes_a_points_address_invalid() {
     let site = Site::sqlite();
     site.import_alder("Quince", 1..=2);

@@ -63,6 +63,10 @@ fn resolve(server: &Server, key: &str, report: &Value, body: Value) -> Reply {
     server.call("POST", &format!("{}/resolution", path(report))).key(key).json(&body).send()
 }
 
+fn resolve_with_any_address(server: &Server, key: &str, report: &Value, body: Value) -> Reply {
+    server.call("POST", &format!("{}/resolution?confirm=otherAddress", path(report))).key(key).json(&body).send()
+}
+
 /// The made-up town beside Alder, with a carrier's key and one for each agency.
 fn two_agencies(site: Site) -> (Site, [String; 3]) {
     let site = site.with_demo();
@@ -136,7 +140,7 @@ on_both_databases! {
             let racing: Vec<_> = (0..4)
                 .map(|clerk_number| {
                     let (server, clerk) = (&servers[clerk_number % 2], &clerk);
-                    scope.spawn(move || resolve(server, clerk, first, adding(town::house(7 + clerk_number as u32, "Quince"))))
+                    scope.spawn(move || resolve_with_any_address(server, clerk, first, adding(town::house(7 + clerk_number as u32, "Quince"))))
                 })
                 .collect();
             racing.into_iter().map(|racer| racer.join().unwrap()).collect::<Vec<_>>()
@@ -150,7 +154,7 @@ on_both_databases! {
         let added = servers[0].get(&format!("/v1/records/{nguid}")).json;
         let refused = resolve(&servers[1], &clerk, second, adding(json!({"address": added["address"], "location": added["location"]})));
         assert_eq!((concerns(&refused), refused.json["concerns"][0]["nguid"].as_str()), (vec!["duplicate"], Some(nguid)));
-        let settled = resolve(&servers[1], &clerk, second, json!({"resolution": "EntryAdded", "nguid": nguid}));
+        let settled = resolve_with_any_address(&servers[1], &clerk, second, json!({"resolution": "EntryAdded", "nguid": nguid}));
         assert!(settled.json["resolution"]["comments"].as_str().unwrap().ends_with("send it as the record has it."));
         assert_eq!(points(), 3);
     }
@@ -216,6 +220,39 @@ on_both_databases! {
         assert_eq!(file(&server, &carrier, &gis_report("2", "66 Maple St, Fernhollow")).status, 201);
         poll(&server, &carrier, "Resolutions", "1").assert_problem(473, "no report");
     }
+}
+
+#[test]
+fn a_point_that_is_not_the_reported_address_is_questioned() {
+    let (site, [carrier, _, clerk]) = two_agencies(Site::sqlite());
+    let server = site.serve("");
+    for (id, line) in [("1", "86 Quince Road, Alder"), ("2", "7 Quinse Rd, Alder"), ("3", "9 QUINCE RD, ALDER")] {
+        file(&server, &carrier, &gis_report(id, line));
+    }
+    let reports = queue(&server, &clerk, "");
+    let adding = |point: Value| json!({"resolution": "EntryAdded", "point": point});
+    let leads_to =
+        |report: &Value| server.call("GET", &path(report)).key(&clerk).send().json["review"]["leadsTo"].clone();
+    for answer in [
+        adding(town::house(88, "Quince")),
+        adding(town::house(86, "Juniper")),
+        json!({"resolution": "EntryAdded", "nguid": town::nguid(3)}),
+        json!({"resolution": "DiscrepancyCorrected", "nguid": town::nguid(3)}),
+    ] {
+        let refused = resolve(&server, &clerk, &reports[0], answer);
+        assert_eq!(concerns(&refused), ["otherAddress"]);
+        refused.assert_problem(409, "The report is about 86 Quince Road, Alder");
+    }
+    assert!(!server.is_valid("88 Quince Road"));
+    let confirmed = resolve_with_any_address(&server, &clerk, &reports[0], adding(town::house(88, "Quince")));
+    assert!(confirmed.json["resolution"]["comments"].as_str().unwrap().contains("not the address that was reported"));
+    assert_eq!(leads_to(&reports[0]), Value::Null);
+
+    // Mending the report's spelling is no other address, and nor is a point that starts later.
+    let respelt = resolve(&server, &clerk, &reports[1], adding(town::house(7, "Quince")));
+    assert_eq!((respelt.status, &leads_to(&reports[1])), (200, &respelt.json["resolution"]["nguid"]));
+    let planned = with(town::house(9, "Quince"), json!({"effective": "2999-01-01"}));
+    assert_eq!(resolve(&server, &clerk, &reports[2], adding(planned)).status, 200);
 }
 
 #[test]
