@@ -111,7 +111,7 @@ class Editor {
     fill(form, hint, fields.positionFields, this.place.summary, ...fields.groups, footer);
     form.onsubmit = (event) => {
       event.preventDefault();
-      this.#save({}, []);
+      this.#save([]);
     };
     form.oninput = () => {
       // A question that the server asked was about the form as it was.
@@ -137,7 +137,7 @@ class Editor {
     const revival = { status: "active", ...(hasExpired(record) && { expires: "" }) };
     const lifetime =
       record.status === "retired" || hasExpired(record)
-        ? button("Put back in use", () => this.#save(revival, []))
+        ? button("Put back in use", () => this.#save([], revival))
         : button("Retire", () => this.#askToRetire());
     return [h("button", { className: "primary" }, "Save"), record.nguid && lifetime, this.discard];
   }
@@ -145,8 +145,9 @@ class Editor {
   /** The server has no concern where a road still answers for the number, and a stray click must not retire a point. */
   #askToRetire() {
     const question = h("p", {}, "Retire this point? It stays on record as a former address.");
+    if (Object.keys(this.fields.changes()).length > 0) question.append(" Your other changes are not saved with it.");
     const goBack = button("Go back", () => this.#backToForm());
-    const retire = button("Retire the point", () => this.#save({ status: "retired" }, []));
+    const retire = button("Retire the point", () => this.#save([], { status: "retired" }));
     const properties = { className: "notice warn concerns", role: "alert" };
     fill(this.outcome, h("div", properties, question, h("div", "actions", goBack, retire)));
     goBack.focus(IN_FOOTER);
@@ -202,23 +203,24 @@ class Editor {
   }
 
   /**
-   * @param {Record<string, string>} extra Changes that a button makes, besides those in the form.
    * @param {string[]} confirmed The concerns that have been confirmed.
+   * @param {Record<string, string>} [only] A button's changes, which are saved alone. What was typed stays in the form.
    */
-  async #save(extra, confirmed) {
-    if (this.form.inert || !this.form.reportValidity()) return;
+  async #save(confirmed, only) {
+    if (this.form.inert || !(only || this.form.reportValidity())) return;
     // Nothing may be typed between sending the form and showing the result, since it would be lost.
     this.form.inert = true;
     await this.place.ready;
-    const changes = { ...this.fields.changes(), ...extra };
+    const changes = only ?? this.fields.changes();
+    const unsent = Object.fromEntries(Object.entries(this.fields.changes()).filter(([name]) => !(name in changes)));
     try {
       await this.#send(changes, confirmed).then(
-        (saved) => this.#showSaved(saved),
-        (error) => this.#recover(error, changes),
+        (saved) => this.#showSaved(saved, unsent),
+        (error) => this.#recover(error, changes, unsent),
       );
     } catch (error) {
       this.form.inert = false;
-      this.#showRefusal(error, (kinds) => this.#save(extra, [...confirmed, ...kinds]));
+      this.#showRefusal(error, (kinds) => this.#save([...confirmed, ...kinds], only));
     }
   }
 
@@ -233,11 +235,13 @@ class Editor {
     return read(await send(`${path}?${saveParameters(confirmed)}`, { method: nguid ? "PUT" : "POST", headers, body }));
   }
 
-  /** @param {Loaded} saved */
-  async #showSaved(saved) {
+  /** @param {Loaded} saved @param {Record<string, string>} unsent Typed changes that were not part of the save. */
+  async #showSaved(saved, unsent) {
     forget(linkTo(this.record));
     map.reload();
-    const next = new Editor(saved);
+    const work = Object.keys(unsent).length > 0 ? { ...this.#work(unsent), version: saved.record.version } : undefined;
+    const next = await Editor.resuming(saved, work);
+    next.#keep();
     const notice = await savedNotice(saved.record);
     fill(next.outcome, notice);
     this.#replaceWith(next);
@@ -247,15 +251,15 @@ class Editor {
   /**
    * Carries the work over to the stored record, if that is newer than the form. Someone else may have changed
    * it, or an earlier try may have saved it and lost its reply.
-   * @param {unknown} error @param {Record<string, string>} changes
+   * @param {unknown} error @param {Record<string, string>} changes @param {Record<string, string>} unsent
    */
-  async #recover(error, changes) {
+  async #recover(error, changes, unsent) {
     const nguid = error instanceof Refusal && (error.status === 412 ? this.record.nguid : error.body.nguid);
     if (!nguid) throw error;
     const current = await read(await send(recordPath(nguid)));
-    if (Object.keys(changes).length > 0 && hasChanges(current.record, changes)) return this.#showSaved(current);
+    if (Object.keys(changes).length > 0 && hasChanges(current.record, changes)) return this.#showSaved(current, unsent);
     const version = this.version ?? current.record.version;
-    const next = await Editor.resuming(current, { ...this.#work(changes), version });
+    const next = await Editor.resuming(current, { ...this.#work({ ...unsent, ...changes }), version });
     if (!this.record.nguid) {
       const earlier =
         "An earlier try did add this point. What you changed after it is in the form, and is not saved yet.";

@@ -22,16 +22,19 @@ export function titleOf(report) {
   return report.fullAddress ?? `Report ${report.reportId}`;
 }
 
-/** @param {DiscrepancyReport} report */
+/** A resolved report is not green here, since only its own view checks the outcome. @param {DiscrepancyReport} report */
 export function standing({ resolution, severity }) {
-  if (resolution) return badge("good", OUTCOMES[resolution.outcome] ?? resolution.outcome);
+  if (resolution) return badge("info", OUTCOMES[resolution.outcome] ?? resolution.outcome);
   return badge(["Severe", "Critical"].includes(severity) ? "bad" : "warn", severity);
 }
 
 /** @param {ReportDetail} detail @param {(notice?: string) => Promise<void>} again Shows the report anew. */
 export function reportDetail({ report, review, dataset, contents }, again) {
   const { location, isApproximate, resolution } = report;
-  map.mark(location ? [{ location, tone: resolution ? "good" : "warn", label: isApproximate ? "≈" : "!" }] : []);
+  const doubt = doubtAbout(report, review);
+  map.mark(
+    location ? [{ location, tone: resolution && !doubt ? "good" : "warn", label: isApproximate ? "≈" : "!" }] : [],
+  );
   map.frame(location ? [location] : []);
   const verdict = review && h("span", {}, badge(review.valid ? "good" : "bad", review.valid ? "Valid" : "Not valid"));
   if (verdict && !review.valid) verdict.append(` ${withoutElementNames(review.message ?? "")}`);
@@ -53,7 +56,7 @@ export function reportDetail({ report, review, dataset, contents }, again) {
   }
   return [
     h("h1", { tabIndex: -1 }, titleOf(report)),
-    resolution && resolved(resolution),
+    resolution && resolved(resolution, doubt),
     facts([
       [
         "Problem",
@@ -94,12 +97,22 @@ function group(title, open, content) {
   return h("details", { className: "group", open }, h("summary", {}, title), content);
 }
 
-/** @param {NonNullable<DiscrepancyReport["resolution"]>} resolution */
-function resolved({ outcome, comments, nguid, resolved: time }) {
+/** Why the data does not bear out a resolution that claims a fix, if it does not. @param {DiscrepancyReport} report @param {ReportDetail["review"]} review */
+function doubtAbout({ resolution, problem }, review) {
+  if (!(review && resolution && ["EntryAdded", "DiscrepancyCorrected"].includes(resolution.outcome))) return undefined;
+  // Such a report asks for the address to stop being valid.
+  if (problem === "BelievedInvalid" && resolution.outcome === "DiscrepancyCorrected") return undefined;
+  if (!resolution.nguid) return review.knownAs ? undefined : "The reported address is not valid at present.";
+  return review.leadsTo === resolution.nguid ? undefined : "The reported address does not lead to this record.";
+}
+
+/** @param {NonNullable<DiscrepancyReport["resolution"]>} resolution @param {string} [doubt] */
+function resolved({ outcome, comments, nguid, resolved: time }, doubt) {
   return h(
     "div",
-    "banner good",
+    `banner ${doubt ? "warn" : "good"}`,
     h("h2", {}, `Resolved: ${(OUTCOMES[outcome] ?? outcome).toLowerCase()}`),
+    doubt && h("p", {}, h("strong", {}, doubt)),
     comments && h("p", "report-prose", comments),
     h("p", "small", when(time), nguid && " · ", nguid && h("a", { href: route("edit", { nguid }) }, "Open record")),
   );

@@ -121,7 +121,7 @@ export function sentReports() {
     );
     asking.then(
       ({ resolution, responseComments }) => {
-        fill(standing, badge("good", `Resolved: ${(OUTCOMES[resolution] ?? resolution).toLowerCase()}`));
+        fill(standing, badge("info", `Resolved: ${(OUTCOMES[resolution] ?? resolution).toLowerCase()}`));
         fill(answer, responseComments);
       },
       (error) => {

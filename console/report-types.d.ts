@@ -13,7 +13,13 @@ type DiscrepancyReport = Record<"id" | "received" | "problem" | "severity" | "re
 };
 type ReportDetail = {
   report: DiscrepancyReport;
-  review: { valid: boolean; message: string | null; proposed: Address; knownAs: string | null } | null;
+  review: {
+    valid: boolean;
+    message: string | null;
+    proposed: Address;
+    knownAs: string | null;
+    leadsTo: string | null;
+  } | null;
   dataset: string | null;
   contents: object | null;
 };

@@ -105,6 +105,39 @@ test("a longitude without its minus is refused, and a type in the street's name 
     await assertUsable(page);
   }));
 
+test("a mistyped street or town is questioned, and a new point is told of its lost minus sign", () =>
+  asClerk(NEW_POINT, async (page) => {
+    await typeHouse(page, "66", "Mapel", "Street");
+    await press(page, "Save");
+    await see(page, 'new street, "Mapel Street". Did you mean the existing "Maple Street"?');
+    await type(page, { "Street name": "Maple", "Street type": "" });
+    await press(page, "Save");
+    await see(page, 'new street, "Maple". Did you mean the existing "Maple');
+    await type(page, { "Street type": "Street", Municipality: "Fernholow" });
+    await press(page, "Save");
+    await see(page, 'Did you mean the existing "Fernhollow, Tamarack County');
+    await type(page, { Municipality: "Fernhollow", Longitude: "71.3999" });
+    await page.keyboard.press("Tab");
+    await press(page, "Save");
+    await see(page, "The longitude may have lost its minus sign.");
+    assert.equal(await page.getByText("is required").count(), 0);
+  }));
+
+test("retiring saves no other change, and leaves it in the form", async () => {
+  const nguid = await pointAt("12 Maple Street");
+  const { location } = await api(`records/${nguid}`);
+  await asClerk(`edit?nguid=${nguid}`, async (page) => {
+    await type(page, { Latitude: "44.99" });
+    await press(page, "Retire");
+    await see(page, "Your other changes are not saved with it.");
+    await press(page, "Retire the point");
+    await see(page, "This point is not in use: retired.");
+    await see(page, "changes of yours that are not saved yet");
+    assert.equal(await box(page, "Latitude").inputValue(), "44.99");
+  });
+  assert.deepEqual((await api(`records/${nguid}`)).location, location);
+});
+
 test("a second click on the map replaces the place that the first one gave, but not what was typed", () =>
   asClerk(NEW_POINT, async (page) => {
     await page.locator("canvas").click({ position: { x: 400, y: 500 } });

@@ -62,6 +62,7 @@ test("a carrier files a report, the agency adds the point at another server, and
       await press(agency, "Add the point and resolve");
       await see(agency, "Resolved: address added");
       await panel.getByText("Valid", { exact: true }).waitFor();
+      await panel.locator(".banner.good").waitFor();
       await shoot(agency, "report-resolved");
       await assertUsable(agency);
       await follow(agency, "← Reports");
@@ -160,6 +161,25 @@ test("a report is not settled by a point in Asia, nor as added while its address
     await follow(page, "23 Quince Road, Alder");
     assert.equal(await page.getByLabel("Tell the reporter why").inputValue(), "We are checking.");
     assert.equal(await page.locator("#view-reports").getByLabel("Longitude").inputValue(), "72.498");
+  }));
+
+test("a point at another house is questioned, and does not resolve a report in green", async () =>
+  visit(browser, `${one}/${await fileReport("86 Quince Road, Alder")}`, async (page) => {
+    const number = page.locator("#view-reports").getByLabel("House number", { exact: true });
+    await enterKey(page, agencyKey);
+    await place(page, "44.2501", "-72.498");
+    await number.fill("8");
+    await press(page, "Add the point and resolve");
+    await press(page, "Resolve with the existing point");
+    await page.getByText("but this point is 8 Quince Road").waitFor();
+    await number.fill("88");
+    await press(page, "Add the point and resolve");
+    await page.getByText("but this point is 88 Quince Road").waitFor();
+    assert.equal(await pointsNumbered("88"), 0);
+    await press(page, "Save anyway");
+    await page.locator(".banner.warn").getByText("does not lead to this record").waitFor();
+    assert.equal(await page.locator("#view-reports .good").count(), 0);
+    await assertUsable(page);
   }));
 
 test("the demo's report is answered with a reason, on a narrow screen", () =>
