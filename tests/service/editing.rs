@@ -347,7 +347,7 @@ fn a_point_with_no_place_is_told_of_the_slip_in_its_position() {
     let refused = create_at(72.5);
     refused.assert_problem(422, "lost its minus sign");
     assert!(!refused.text.contains("required"), "{}", refused.text);
-    create_at(-72.5).assert_problem(422, "country is required");
+    create_at(-72.5).assert_problem(422, "(country) is required");
 }
 
 #[test]
