@@ -150,11 +150,15 @@ impl Outcome {
             (self.door, self.tie) = (last.door.clone(), Tie::Lost);
             return None;
         };
-        let is_readdressed = first.door.as_ref().is_some_and(|first| first.compare(&door.address).is_some());
+        let is_readdressed = first.door.as_ref().is_some_and(|first| match tie {
+            // A building or a road lacks the unit of the record that it stands in for, which is no new address.
+            Tie::Fallback => !first.shares_building_with(&door),
+            _ => first.compare(&door.address).is_some(),
+        });
         let needs_correction = match (&self.leads, first.valid, self.valid) {
             (Leads::Nowhere | Leads::Elsewhere { .. }, ..) | (_, true, false) => true,
             (_, false, true) => false,
-            _ => is_readdressed && tie != Tie::Fallback,
+            _ => is_readdressed,
         };
         if needs_correction {
             // A record that took another's place is offered on that basis for as long as it is followed.

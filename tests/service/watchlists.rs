@@ -1,6 +1,7 @@
 //! A carrier's lists, and the changes that it is told of.
 
 mod following;
+mod other_doors;
 mod rows;
 mod seeded;
 

@@ -11,7 +11,7 @@ use crate::support::county::{self, PSAP_ACROSS_THE_BORDER};
 use crate::support::{Server, Site, eventually, on_both_databases, town};
 
 /// The demo's records, with each of these houses on Maple Street given its new number.
-fn renumbered(numbers: &[(u32, u32)]) -> Vec<Record> {
+pub(super) fn renumbered(numbers: &[(u32, u32)]) -> Vec<Record> {
     county::with_street("Maple", |record| {
         if let Feature::Point(point) = &mut record.feature
             && point.address.value(Sts) == "Street"
@@ -23,13 +23,13 @@ fn renumbered(numbers: &[(u32, u32)]) -> Vec<Record> {
 }
 
 #[track_caller]
-fn publish(site: &Site, server: &Server, records: Vec<Record>) {
+pub(super) fn publish(site: &Site, server: &Server, records: Vec<Record>) {
     let version = server.readiness()["dataVersion"].as_i64().unwrap();
     site.import("demo", records);
     server.wait_for_version(version + 1);
 }
 
-fn corrections(changes: &[Value]) -> Vec<&str> {
+pub(super) fn corrections(changes: &[Value]) -> Vec<&str> {
     changes
         .iter()
         .map(|it| it["correction"]["fullAddress"].as_str().unwrap_or("none").split(", Fernhollow").next().unwrap())

@@ -1,0 +1,52 @@
+//! A row is never accepted as another door, nor corrected to one.
+
+use lvf::address::Element::*;
+use lvf::record::{Alias, AliasKind, Feature, Record};
+use serde_json::{Value, json};
+
+use super::following::{corrections, publish, renumbered};
+use super::{Carrier, causes};
+use crate::support::{Server, Site, county};
+
+/// The demo, and a list whose one row has the id `a`.
+fn watching(line: &str) -> (Site, Server, Carrier) {
+    let site = Site::sqlite().with_demo();
+    let (carrier, server) = (Carrier::new(&site), site.serve(""));
+    let stored = server.watch(&carrier.key, "lines?id=Id", &format!("Id,Address\na,\"{line}\"\n"));
+    assert_eq!(stored.json["followed"], 1, "{}", stored.text);
+    (site, server, carrier)
+}
+
+fn row(server: &Server, carrier: &Carrier) -> Value {
+    server.call("GET", "/v1/watchlists/lines/rows/a").key(&carrier.key).send().json
+}
+
+fn place_of(records: &[Record], street: &str, number: u32) -> usize {
+    let is_wanted = |record: &Record| matches!(&record.feature, Feature::Point(it) if it.address.value(Rd) == street && it.address.number() == Some(number));
+    records.iter().position(is_wanted).unwrap()
+}
+
+#[test]
+fn a_row_that_has_fallen_to_its_road_is_told_of_a_renaming() {
+    let (site, server, mut carrier) = watching("5 THIRD AVE APT 2");
+    let mut records = lvf::demo::records();
+    let place = place_of(&records, "Third", 5);
+    records.remove(place);
+    publish(&site, &server, records);
+    assert_eq!(causes(&carrier.poll(&server)), ["a retired"]);
+
+    let mut records = county::with_street("Third", |record| {
+        let former = Alias { kind: AliasKind::Alias, name: [(Rd, "Third"), (Sts, "Avenue")].into_iter().collect() };
+        county::street(record).unwrap().set(Rd, "Veterans");
+        match &mut record.feature {
+            Feature::Point(point) => point.aliases.push(former),
+            Feature::Road(road) => road.aliases.push(former),
+            Feature::Boundary(_) => {}
+        }
+    });
+    records.remove(place);
+    publish(&site, &server, records);
+    let changes = carrier.poll(&server);
+    assert_eq!(causes(&changes), ["a renamed"]);
+    assert!(corrections(&changes)[0].starts_with("5 Veterans Avenue"), "{changes:?}");
+}
