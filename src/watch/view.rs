@@ -10,7 +10,7 @@ use super::update::{self, RowNotice, StoredStatus};
 use crate::escape::guard_cell;
 use crate::record::Timestamp;
 use crate::store::{ChangeState, Error, StoredNotice, WatchedRow, Watchlist, from_json};
-use crate::suggest::Request;
+use crate::suggest::{Next, Request};
 
 #[derive(Debug, Serialize)]
 pub(crate) struct RowView {
@@ -61,6 +61,10 @@ impl RowView {
         let StoredStatus::Current(status) = StoredStatus::of(&row)? else { return Err(Error::Busy) };
         let asked = update::asked(&row)?;
         Ok((Self::new(row, tracker.check(&asked, Some(&status)).status.current)?, asked.request().ok()))
+    }
+
+    pub fn needs_confirming(&self) -> bool {
+        self.next.as_str() == Next::Confirm.name()
     }
 
     fn new(row: WatchedRow, outcome: Outcome) -> Result<Self, Error> {

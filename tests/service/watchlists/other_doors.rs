@@ -50,3 +50,12 @@ fn a_row_that_has_fallen_to_its_road_is_told_of_a_renaming() {
     assert_eq!(causes(&changes), ["a renamed"]);
     assert!(corrections(&changes)[0].starts_with("5 Veterans Avenue"), "{changes:?}");
 }
+
+#[test]
+fn the_answer_to_a_row_whose_number_went_to_the_neighbour_is_to_confirm() {
+    let (site, server, carrier) = watching("12 MAPLE ST APT 2");
+    assert_eq!(row(&server, &carrier)["next"], "accept");
+    publish(&site, &server, renumbered(&[(12, 18), (14, 12)]));
+    let reply = row(&server, &carrier);
+    assert_eq!([&reply["next"], &reply["watched"]["next"]], ["confirm"; 2]);
+}

@@ -18,7 +18,7 @@ use crate::server::problem::Problem;
 use crate::server::query::Query;
 use crate::server::routes::versioned;
 use crate::store::{WatchedRow, Watchlist};
-use crate::suggest;
+use crate::suggest::{self, Next};
 use crate::watch::{self, CheckedRow, RowView, Tracker};
 use crate::wire::json::{AnswerReply, Validation, read_validation};
 
@@ -115,7 +115,11 @@ async fn answer(
     let answering = move || {
         let validator = shared.validator(&snapshot, None);
         let (watched, request) = RowView::checked(&Tracker::new(validator), row)?;
-        let resolution = request.map(|request| suggest::resolve(&validator, &request));
+        let mut resolution = request.map(|request| suggest::resolve(&validator, &request));
+        if let Some(resolution) = resolution.as_mut().filter(|_| watched.needs_confirming()) {
+            // The address alone may be one to accept, though it has become another door's.
+            resolution.next = Next::Confirm;
+        }
         let answer = resolution.as_ref().map(|it| AnswerReply::resolved(it, snapshot.version().revision));
         Ok(versioned(&snapshot, body::json(&RowReply { answer, watched })))
     };
