@@ -158,6 +158,13 @@ impl Door {
         place.iter().all(|element| text::same(self.address.value(element), other.address.value(element)))
     }
 
+    /// Whether a record that has the door's street and number is its road or its building, and so no other door.
+    pub(super) fn is_part_of(&self, entry: Entry<'_>) -> bool {
+        let is_unit = self.address.filled().intersects(ElementSet::SUBADDRESS);
+        entry.layer() == Layer::RoadCenterline
+            || (is_unit && !entry.has_subaddress() && self.is_within(entry, SAME_RECORD_METRES))
+    }
+
     fn is_within(&self, entry: Entry<'_>, metres: f64) -> bool {
         entry.position().metres_to(self.position) <= metres
     }

@@ -160,7 +160,11 @@ impl Outcome {
             (_, false, true) => false,
             _ => is_readdressed,
         };
-        if needs_correction {
+        let is_doubtful = tie == Tie::Fallback && first.door.as_ref().is_some_and(|first| !first.is_part_of(entry));
+        if is_doubtful && self.leads == Leads::ToDoor {
+            self.next = Next::Confirm.name().into();
+        }
+        if needs_correction && !is_doubtful {
             // A record that took another's place is offered on that basis for as long as it is followed.
             let earlier = last.correction.as_ref().filter(|it| it.nguid == door.nguid);
             let basis = earlier.map_or(basis, |it| it.basis);
@@ -231,7 +235,7 @@ fn locate<'a>(
 
     let Some((entry, was, basis, new_tie)) = found else {
         resolved.filter(|(_, door)| last.shares_building_with(door))?;
-        let is_better = last.is_road || tie == Tie::Lost && resolved.is_some_and(|(_, door)| !door.is_road);
+        let is_better = last.is_road && tie != Tie::Fallback;
         return as_resolved(Basis::Correction, if is_better { Tie::Successor } else { Tie::Fallback });
     };
     let door = Door::new(validator, entry, was.detail.clone());
@@ -245,7 +249,13 @@ fn locate<'a>(
             && (door.is_road || (other_entry.has_subaddress() && door.compare(&other.address).is_none()))
     };
     if resolved.is_some_and(is_more_exact) {
-        return as_resolved(Basis::Correction, if new_tie == Tie::Own { Tie::Own } else { Tie::Successor });
+        // A point that only has a lost record's address may be the neighbour's, renumbered.
+        let has_taken_its_place = || {
+            let heir = finder.find(first, as_of, || None);
+            heir.zip(resolved).is_some_and(|((heir, _), (other, _))| heir.is_same_record(*other))
+        };
+        let is_successor = new_tie == Tie::Fallback && has_taken_its_place();
+        return as_resolved(Basis::Correction, if is_successor { Tie::Successor } else { new_tie });
     }
     Some(Located { entry, door, basis, tie: new_tie })
 }

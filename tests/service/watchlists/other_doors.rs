@@ -59,3 +59,23 @@ fn the_answer_to_a_row_whose_number_went_to_the_neighbour_is_to_confirm() {
     let reply = row(&server, &carrier);
     assert_eq!([&reply["next"], &reply["watched"]["next"]], ["confirm"; 2]);
 }
+
+#[test]
+fn a_retired_row_does_not_inherit_the_door_of_a_neighbour_who_takes_its_number() {
+    for is_read_between in [true, false] {
+        let (site, server, mut carrier) = watching("2 MT PLEASANT RD APT 2");
+        let mut records = lvf::demo::records();
+        records.remove(place_of(&records, "Mount Pleasant", 2));
+        if is_read_between {
+            publish(&site, &server, records.clone());
+            assert_eq!(causes(&carrier.poll(&server)), ["a retired"]);
+        }
+        let neighbour = place_of(&records, "Mount Pleasant", 4);
+        county::street(&mut records[neighbour]).unwrap().set(Hno, "2");
+        publish(&site, &server, records);
+        let changes = carrier.poll(&server);
+        assert_eq!(causes(&changes), ["a retired"]);
+        assert_eq!(corrections(&changes), ["none"]);
+        assert_eq!(row(&server, &carrier)["next"], "confirm");
+    }
+}
