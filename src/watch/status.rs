@@ -13,7 +13,7 @@ use crate::address::Address;
 use crate::index::Entry;
 use crate::record::{Position, Timestamp};
 use crate::store::Term;
-use crate::suggest::{self, Input, Request};
+use crate::suggest::{self, Input, Next, Request};
 use crate::validate::Validator;
 
 /// A row is answered for this many of the dates to come, and for its own record's. Later ones are tried as these pass.
@@ -123,6 +123,18 @@ impl<'a> Tracker<'a> {
             terms::add_any_successor(terms, &door.address);
         }
         (outcome, entry)
+    }
+
+    /// Whether a row's address may have become another door's, and `new` is that same address written another way.
+    pub(super) fn repeats_doubtful_address(&self, old: &Asked, status: &Status, new: &Asked) -> bool {
+        let resolved = |asked: &Asked| {
+            let found = suggest::resolve(&self.validator, &asked.request().ok()?).resolved?.found;
+            Some((found.entry.nguid(), found.address))
+        };
+        let now = self.check(old, Some(status)).status.current;
+        let is_doubtful = matches!(now.leads, Leads::Elsewhere { .. })
+            || (now.tie == Tie::Fallback && now.next.as_str() == Next::Confirm.name());
+        is_doubtful && resolved(old) == resolved(new)
     }
 
     /// Whether a change to boundaries alone leaves a row as it is, which can be told without answering it.

@@ -9,6 +9,7 @@ use super::Asked;
 use super::notice::{self, Notice};
 use super::released::ReleasedStatus;
 use super::status::{Checked, Status, Tracker};
+use crate::record::Timestamp;
 use crate::store::{self, ChangeState, IndexedRow, NewNotice, OpenList, Settled, Term, WatchedRow, from_json, to_json};
 
 /// What becomes of the changes of a row that the carrier replaces or drops.
@@ -100,6 +101,8 @@ pub(super) struct RowNotice {
 
 pub(super) struct Update {
     pub indexed: IndexedRow,
+    /// The stored request that this row only writes another way, if the row must keep that one's history.
+    pub respells: Option<String>,
     gain: Tally,
     notices: Vec<NewNotice>,
     settled: Vec<Settled>,
@@ -131,7 +134,24 @@ impl Update {
         new_terms.retain(|term| !old_terms.contains(term));
         let next = status.current.next;
         let indexed = IndexedRow { row, position, next, is_followed: position.is_some(), new_terms, dropped_terms };
-        Ok(Self { indexed, gain, notices, settled: news.settled })
+        Ok(Self { indexed, respells: None, gain, notices, settled: news.settled })
+    }
+
+    /// Gives a new row the status and changes of a stored one. It is then due to be checked at once.
+    pub fn continue_from(&mut self, stored: &WatchedRow) -> Result<(), store::Error> {
+        let status: Status = from_json("a watched row's status", &stored.status)?;
+        let indexed = &mut self.indexed;
+        indexed.row.place = stored.place;
+        indexed.row.status.clone_from(&stored.status);
+        indexed.row.due = Some(Timestamp::UNIX_EPOCH);
+        indexed.position = status.current.followed().map(|door| door.position);
+        indexed.is_followed = indexed.position.is_some();
+        indexed.next = status.current.next;
+        indexed.new_terms.clear();
+        self.gain = Tally::default();
+        self.notices.clear();
+        self.settled.clear();
+        Ok(())
     }
 
     /// Makes a new row take the place of a stored one, whose history ends.

@@ -9,7 +9,7 @@ use tokio_util::task::AbortOnDropHandle;
 use super::ids::Ids;
 use super::search::{self, CHUNK};
 use super::status::Tracker;
-use super::update::{self, Rows, Update, Workers};
+use super::update::{self, Rows, StoredStatus, Update, Workers};
 use super::upkeep::{catch_up, is_current, lock};
 use super::{Asked, Error};
 use crate::batch::{self, Column, List};
@@ -54,11 +54,19 @@ struct Sent {
 }
 
 impl Sent {
-    fn check(self, tracker: &Tracker<'_>) -> Result<Update, store::Error> {
+    /// `stored` is the row that has its id.
+    fn check(self, tracker: &Tracker<'_>, stored: Option<&WatchedRow>) -> Result<Update, store::Error> {
         let (cells, request) = (to_json(&self.cells), to_json(&self.asked));
         let row =
             WatchedRow { place: self.number as i64, id: self.id, cells, request, status: String::new(), due: None };
-        Update::new(tracker, row, &self.asked, None)
+        let mut checked = Update::new(tracker, row, &self.asked, None)?;
+        if let Some(stored) = stored
+            && let StoredStatus::Current(status) = StoredStatus::of(stored)?
+            && tracker.repeats_doubtful_address(&update::asked(stored)?, &status, &self.asked)
+        {
+            checked.respells = Some(stored.request.clone());
+        }
+        Ok(checked)
     }
 }
 
@@ -161,7 +169,7 @@ async fn fill(store: &Store, validator: &Validator<'_>, list: i64, upload: &mut 
     let mut writing: Option<AbortOnDropHandle<Result<(), Error>>> = None;
     loop {
         let chunk = upload.next_chunk(validator, wanted);
-        let updates = chunk.and_then(|chunk| Ok(workers.map(chunk, |sent| sent.check(&tracker))?));
+        let updates = chunk.and_then(|chunk| Ok(workers.map(chunk, |sent| sent.check(&tracker, None))?));
         if let Some(writing) = writing.take() {
             writing.await.map_err(|cause| store::Error::Unavailable(cause.to_string()))??;
         }
@@ -226,7 +234,10 @@ async fn merge(store: &Store, validator: &Validator<'_>, list: Watchlist, mut up
         if differing.is_empty() && cells.is_empty() {
             continue;
         }
-        let updates = workers.map(differing, |sent| sent.check(&tracker))?;
+        let updates = workers.map(differing, |sent| {
+            let row = sent.id.as_ref().and_then(|id| stored.get(id));
+            sent.check(&tracker, row)
+        })?;
         let mut open = lock(store, list.id).await?;
         write_by_id(&mut open, updates, &basis, &mut merged).await?;
         let still_there = open.rows(&Vec::from_iter(cells.iter().map(|(place, _)| *place))).await?;
@@ -292,6 +303,10 @@ async fn write_by_id(
                 merged.kept += 1;
                 continue;
             }
+            Some(stored) if update.respells.as_ref() == Some(&stored.request) => {
+                merged.kept += 1;
+                update.continue_from(stored)?;
+            }
             Some(stored) => {
                 merged.changed += 1;
                 update.replace(stored)?;
@@ -315,14 +330,21 @@ pub(crate) struct CheckedRow {
 
 impl CheckedRow {
     /// `body` is the request as it was sent, which is the only cell of a row of a JSON list.
-    pub fn new(validator: &Validator<'_>, list: &Watchlist, id: &str, body: &str, asked: Asked) -> Result<Self, Error> {
+    pub fn new(
+        validator: &Validator<'_>,
+        list: &Watchlist,
+        id: &str,
+        body: &str,
+        asked: Asked,
+        stored: Option<&WatchedRow>,
+    ) -> Result<Self, Error> {
         let cell = |name: &String| match list.header.as_slice() {
             [only] if only == "request" => body.to_owned(),
             _ if Some(name) == list.id_column.as_ref() => id.to_owned(),
             _ => String::new(),
         };
         let sent = Sent { number: 0, id: Some(id.to_owned()), cells: list.header.iter().map(cell).collect(), asked };
-        Ok(Self { update: sent.check(&Tracker::new(*validator))?, basis: CheckedWith::of(validator) })
+        Ok(Self { update: sent.check(&Tracker::new(*validator), stored)?, basis: CheckedWith::of(validator) })
     }
 
     /// Returns whether the list had no row with its id.

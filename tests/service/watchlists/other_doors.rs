@@ -79,3 +79,21 @@ fn a_retired_row_does_not_inherit_the_door_of_a_neighbour_who_takes_its_number()
         assert_eq!(row(&server, &carrier)["next"], "confirm");
     }
 }
+
+#[test]
+fn writing_an_address_another_way_does_not_move_its_row_to_the_neighbour() {
+    let (site, server, mut carrier) = watching("12 MAPLE ST, FERNHOLLOW");
+    let record = row(&server, &carrier)["watched"]["record"]["nguid"].clone();
+    publish(&site, &server, renumbered(&[(12, 18), (14, 12)]));
+    assert_eq!(causes(&carrier.poll(&server)), ["a renumbered"]);
+    let put = |text: &str| {
+        server.call("PUT", "/v1/watchlists/lines/rows/a").key(&carrier.key).json(&json!({"text": text})).send().json
+    };
+    for (text, next, waiting) in
+        [("12 MAPLE ST, FERNHOLLOW, NH", "confirm", 1), ("18 MAPLE ST, FERNHOLLOW", "accept", 0)]
+    {
+        let reply = put(text);
+        assert_eq!((&reply["next"], &reply["watched"]["record"]["nguid"]), (&json!(next), &record), "{reply}");
+        assert_eq!(carrier.summary(&server)["waiting"], waiting);
+    }
+}

@@ -81,14 +81,15 @@ pub async fn put(
         return Err(Problem::bad_request("Leave out asOf: a watched row is followed from the present on."));
     }
     let rows: i64 = app.store()?.watchlists(Some(owner(&caller)?)).await?.iter().map(|list| list.rows).sum();
-    if rows >= app.settings.watchlists.rows_per_key.get().into() && stored(&app, &list, &id).await?.is_none() {
+    let earlier = stored(&app, &list, &id).await?;
+    if rows >= app.settings.watchlists.rows_per_key.get().into() && earlier.is_none() {
         return Err(no_room(&app));
     }
 
     let snapshot = latest_data(&app).await?;
     let checking = {
         let (app, snapshot, list, id) = (app.clone(), snapshot.clone(), list.clone(), id.clone());
-        move || CheckedRow::new(&app.validator(&snapshot, None), &list, &id, &text, request.into())
+        move || CheckedRow::new(&app.validator(&snapshot, None), &list, &id, &text, request.into(), earlier.as_ref())
     };
     let is_new = app.searches.run(&client, checking).await??.save(&app.store, list.id).await?;
     let row = stored(&app, &list, &id).await?.ok_or(watch::Error::Gone)?;
