@@ -160,7 +160,10 @@ impl Outcome {
             (_, false, true) => false,
             _ => is_readdressed,
         };
-        let is_doubtful = tie == Tie::Fallback && first.door.as_ref().is_some_and(|first| !first.is_part_of(entry));
+        // A record that is still in force, far off and with another address, may be the same door after all.
+        let has_moved = |first: &Door| validator.snapshot.find(&first.nguid).any(|it| it.in_force(validator.as_of));
+        let is_doubtful = tie == Tie::Fallback
+            && first.door.as_ref().is_some_and(|first| !first.is_part_of(entry) || has_moved(first));
         if is_doubtful && self.leads == Leads::ToDoor {
             self.next = Next::Confirm.name().into();
         }

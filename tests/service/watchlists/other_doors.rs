@@ -97,3 +97,15 @@ fn writing_an_address_another_way_does_not_move_its_row_to_the_neighbour() {
         assert_eq!(carrier.summary(&server)["waiting"], waiting);
     }
 }
+
+#[test]
+fn a_row_whose_point_is_renumbered_and_moved_far_is_to_be_confirmed() {
+    let (site, server, carrier) = watching("1 THIRD AVE");
+    let mut records = lvf::demo::records();
+    let place = place_of(&records, "Third", 1);
+    let Feature::Point(point) = &mut records[place].feature else { unreachable!() };
+    point.address.set(Hno, "9");
+    point.position = point.position.moved(0.0, 78.0).rounded();
+    publish(&site, &server, records);
+    assert_eq!(row(&server, &carrier)["next"], "confirm");
+}
