@@ -165,6 +165,12 @@ impl Door {
             || (is_unit && !entry.has_subaddress() && self.is_within(entry, SAME_RECORD_METRES))
     }
 
+    /// Whether the record has a unit, and the caller has named a different one.
+    pub(super) fn is_another_unit(&self) -> bool {
+        let [own, named] = [&self.address, &self.detail].map(|address| address.value(Element::UnitValue));
+        !own.is_empty() && !named.is_empty() && !text::same(own, named)
+    }
+
     fn is_within(&self, entry: Entry<'_>, metres: f64) -> bool {
         entry.position().metres_to(self.position) <= metres
     }

@@ -167,7 +167,7 @@ impl Outcome {
         if is_doubtful && self.leads == Leads::ToDoor {
             self.next = Next::Confirm.name().into();
         }
-        if needs_correction && !is_doubtful {
+        if needs_correction && !is_doubtful && !door.is_another_unit() {
             // A record that took another's place is offered on that basis for as long as it is followed.
             let earlier = last.correction.as_ref().filter(|it| it.nguid == door.nguid);
             let basis = earlier.map_or(basis, |it| it.basis);

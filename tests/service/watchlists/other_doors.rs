@@ -109,3 +109,16 @@ fn a_row_whose_point_is_renumbered_and_moved_far_is_to_be_confirmed() {
     publish(&site, &server, records);
     assert_eq!(row(&server, &carrier)["next"], "confirm");
 }
+
+#[test]
+fn a_point_that_is_given_another_unit_is_no_correction() {
+    let (site, server, mut carrier) = watching("15 MT PLEASANT RD APT 2");
+    let mut records = lvf::demo::records();
+    let place = place_of(&records, "Mount Pleasant", 15);
+    let address = county::street(&mut records[place]).unwrap();
+    address.set(UnitPretype, "Apartment");
+    address.set(UnitValue, "1");
+    publish(&site, &server, records);
+    assert_eq!(corrections(&carrier.poll(&server)), ["none"]);
+    assert_ne!(row(&server, &carrier)["next"], "accept");
+}
