@@ -1536,7 +1536,7 @@ components:
         places: {type: array, maxItems: 10, items: {$ref: '#/components/schemas/Place'}}
         warnings: {type: array, items: {$ref: '#/components/schemas/Warning'}}
         psap: {$ref: '#/components/schemas/Psap', description: The PSAP that serves the match.}
-        revalidateAfter: {type: [string, 'null'], format: date-time, description: The next known change to the verdict or its PSAP's boundary.}
+        revalidateAfter: {type: [string, 'null'], format: date-time, description: The next known change to the verdict or the resolved record or its PSAP's boundary.}
         dataVersion: {$ref: '#/components/schemas/DataVersion'}
     Psap:
       type: [object, 'null']

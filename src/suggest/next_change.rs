@@ -2,9 +2,9 @@
 
 use super::answer::answer_line;
 use super::fault::Fault;
-use super::{Answer, Input, Request, WarningCode, read};
+use super::{Answer, Found, Input, Request, WarningCode, read};
 use crate::address::{Address, Element, ElementSet};
-use crate::index::Entry;
+use crate::index::{Boundary, Entry};
 use crate::record::{Position, Timestamp};
 use crate::validate::{Reason, Validator};
 
@@ -20,7 +20,7 @@ pub(super) fn of(
 ) -> Option<Timestamp> {
     let matched = answer.matched.as_ref().map(|found| found.entry);
     let of_record = matched.and_then(|entry| entry.to_lifetime().next_change(validator.as_of));
-    let of_boundary = answer.matched.as_ref().and_then(|found| of_psap(validator, answer, found.position));
+    let of_boundary = answer.matched.as_ref().and_then(|found| of_psap(validator, answer.psap, found.position));
     let certain = of_record.into_iter().chain(of_boundary).min();
     let dates = match &request.input {
         Input::Address(address) => validator.dates_of_namesakes(address),
@@ -42,6 +42,12 @@ pub(super) fn of(
         }
     }
     certain
+}
+
+/// The first date on which a record that an answer resolves to, or its PSAP's boundary, changes.
+pub(super) fn of_resolved(validator: &Validator<'_>, found: &Found<'_>, psap: Option<&Boundary>) -> Option<Timestamp> {
+    let of_record = found.entry.to_lifetime().next_change(validator.as_of);
+    of_record.into_iter().chain(of_psap(validator, psap, found.position)).min()
 }
 
 fn is_same_match(one: Option<Entry<'_>>, other: Option<Entry<'_>>) -> bool {
@@ -73,9 +79,9 @@ fn named_by(line: &str, answer: &Answer<'_>) -> Option<Address> {
 }
 
 /// The first date on which the PSAP's boundary ends, or another takes the position from it.
-fn of_psap(validator: &Validator<'_>, answer: &Answer<'_>, position: Position) -> Option<Timestamp> {
+fn of_psap(validator: &Validator<'_>, psap: Option<&Boundary>, position: Position) -> Option<Timestamp> {
     let (snapshot, spot) = (validator.snapshot, geo::Coord::from(position));
-    let serving = answer.psap.map(std::ptr::from_ref);
+    let serving = psap.map(std::ptr::from_ref);
     let dates = snapshot
         .boundaries_touching(geo::Rect::new(spot, spot))
         .filter_map(|it| it.lifetime.next_change(validator.as_of));

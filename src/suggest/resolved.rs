@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use super::answer::{untrimmed, untrimmed_within};
 use super::fault::Weight;
-use super::{Answer, Change, Correction, Found, Input, Request, Suggestion, Veto, WORK_LIMIT, Warning};
+use super::{Answer, Change, Correction, Found, Input, Request, Suggestion, Veto, WORK_LIMIT, Warning, next_change};
 use crate::address::Element::{self, *};
 use crate::address::{Address, ElementSet, rules, text};
 use crate::index::{Boundary, Entry};
@@ -70,7 +70,7 @@ pub fn resolve_within<'a>(validator: &Validator<'a>, request: &Request, steps: u
 }
 
 impl<'a> Resolution<'a> {
-    fn new(validator: &Validator<'a>, request: &Request, answer: Answer<'a>, detail: &Address) -> Self {
+    fn new(validator: &Validator<'a>, request: &Request, mut answer: Answer<'a>, detail: &Address) -> Self {
         let complete = answer.matched.as_ref().map(|&Found { entry, ref address, position }| Found {
             entry,
             address: validator.with_detail(entry, address, detail),
@@ -83,6 +83,7 @@ impl<'a> Resolution<'a> {
             };
             first.confident && complete.as_ref().is_none_or(is_inside)
         });
+        let is_corrected = sure.is_some();
         let (resolved, next, shallower) = match (sure, complete) {
             (Some(sure), shallower) => {
                 let psap = validator.snapshot.psap_at(sure.found.position, validator.as_of);
@@ -105,6 +106,10 @@ impl<'a> Resolution<'a> {
             }
             (None, None) => (None, if lacks_only_unit(validator, &answer) { Next::AddUnit } else { Next::Fix }, None),
         };
+        if let Some(resolved) = resolved.as_ref().filter(|_| is_corrected) {
+            let date = next_change::of_resolved(validator, &resolved.found, resolved.psap);
+            answer.revalidate_after = answer.revalidate_after.into_iter().chain(date).min();
+        }
         Self { answer: answer.trimmed(request), resolved, next, shallower }
     }
 

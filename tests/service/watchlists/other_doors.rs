@@ -122,3 +122,10 @@ fn a_point_that_is_given_another_unit_is_no_correction() {
     assert_eq!(corrections(&carrier.poll(&server)), ["none"]);
     assert_ne!(row(&server, &carrier)["next"], "accept");
 }
+
+#[test]
+fn a_postal_style_address_is_told_when_its_record_expires() {
+    let (_site, server, carrier) = watching("2 GRAVEL PIT RD APT 1");
+    let reply = row(&server, &carrier);
+    assert_eq!((&reply["valid"], &reply["revalidateAfter"]), (&json!(false), &json!("2040-07-01T00:00:00Z")));
+}
