@@ -12,6 +12,7 @@ mod output;
 mod requests;
 mod result_columns;
 mod summary;
+pub(crate) mod watch_columns;
 
 use std::io::{self, Write};
 

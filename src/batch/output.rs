@@ -50,7 +50,7 @@ struct Unresolved {
 }
 
 pub fn is_added_column(name: &str) -> bool {
-    result_columns::NAMES.iter().any(|added| added == name)
+    result_columns::NAMES.iter().any(|added| added == name) || super::watch_columns::has(name)
 }
 
 impl Format {

@@ -7,6 +7,7 @@ use super::door::{Psap, Replacement};
 use super::outcome::{Outcome, Tie};
 use super::status::Tracker;
 use super::update::{self, RowNotice, StoredStatus};
+use crate::batch::watch_columns;
 use crate::escape::guard_cell;
 use crate::record::Timestamp;
 use crate::store::{ChangeState, Error, StoredNotice, WatchedRow, Watchlist, from_json};
@@ -151,20 +152,7 @@ fn uri(psap: Option<&Psap>) -> Option<String> {
 }
 
 impl CsvLine for RowView {
-    const COLUMNS: &[&str] = &[
-        "row",
-        "id",
-        "submitted",
-        "valid",
-        "next",
-        "followed",
-        "reason",
-        "message",
-        "nguid",
-        "address",
-        "psap_uri",
-        "correction",
-    ];
+    const COLUMNS: &[&str] = watch_columns::OF_ROWS;
 
     fn own_cells(&self) -> &[String] {
         &self.cells
@@ -190,27 +178,7 @@ impl CsvLine for RowView {
 }
 
 impl CsvLine for ChangeView {
-    const COLUMNS: &[&str] = &[
-        "row",
-        "id",
-        "submitted",
-        "kind",
-        "cause",
-        "state",
-        "effective",
-        "correction",
-        "correction_nguid",
-        "correction_psap_uri",
-        "changed",
-        "valid_before",
-        "valid_after",
-        "nguid_before",
-        "nguid_after",
-        "psap_uri_before",
-        "psap_uri_after",
-        "message",
-        "noticed",
-    ];
+    const COLUMNS: &[&str] = watch_columns::OF_CHANGES;
 
     fn own_cells(&self) -> &[String] {
         &self.told.cells

@@ -129,3 +129,16 @@ fn a_postal_style_address_is_told_when_its_record_expires() {
     let reply = row(&server, &carrier);
     assert_eq!((&reply["valid"], &reply["revalidateAfter"]), (&json!(false), &json!("2040-07-01T00:00:00Z")));
 }
+
+#[test]
+fn the_rows_download_can_be_uploaded_again() {
+    let (_site, server, carrier) = watching("12 MAPLE ST");
+    let download = server.call("GET", "/v1/watchlists/lines/rows?format=csv").key(&carrier.key).send().text;
+    let stored = server.watch(&carrier.key, "lines?id=Id", &download);
+    assert_eq!(
+        (&stored.json["header"], &stored.json["merged"]["kept"]),
+        (&json!(["Id", "Address"]), &json!(1)),
+        "{}",
+        stored.text
+    );
+}
