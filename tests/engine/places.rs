@@ -167,7 +167,7 @@ fn a_post_office_box_is_refused_in_words_that_a_customer_understands() {
 
 #[test]
 fn the_end_numbers_of_a_range_lie_short_of_a_border_that_the_road_ends_on() {
-    let town: lvf::index::Snapshot = [road("RD=Quarry|STS=Road", 1, 99)].into_iter().collect();
+    let town: Snapshot = [road("RD=Quarry|STS=Road", 1, 99)].into_iter().collect();
     for sent in ["1 Quarry Road", "99 Quarry Road"] {
         let latitude = ask_text(&town, sent).matched.unwrap().position.latitude;
         assert!(44.00001 < latitude && latitude < 44.00999, "{sent} is at {latitude}");
