@@ -7,7 +7,6 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use chrono::Utc;
-use tokio_util::task::TaskTracker;
 
 use super::app::App;
 use crate::record::Timestamp;
@@ -15,7 +14,7 @@ use crate::store::{self, KeyUsage, Store};
 
 const SHARE_EVERY: Duration = Duration::from_secs(5);
 /// A server that is stopping does not wait longer than this to save its last counts.
-const LAST_SAVE_LIMIT: Duration = Duration::from_secs(1);
+const LAST_SAVE_LIMIT: Duration = Duration::from_secs(2);
 
 #[derive(Default)]
 pub struct KeyMeter(Mutex<Counts>);
@@ -68,14 +67,16 @@ impl KeyMeter {
     }
 }
 
-pub fn start(app: &Arc<App>, finishing: &TaskTracker) {
+pub fn start(app: &Arc<App>) {
     let app = app.clone();
-    finishing.spawn(async move {
-        app.stopped.run_until_cancelled(keep_sharing(&app)).await;
-        if app.data.freshness().has_database() {
-            tokio::time::timeout(LAST_SAVE_LIMIT, app.key_meter.save(&app.store)).await.ok();
-        }
-    });
+    tokio::spawn(async move { app.closed.run_until_cancelled(keep_sharing(&app)).await });
+}
+
+/// For a server that is stopping, after its last request and before it closes the database.
+pub async fn save_last_counts(app: &App) {
+    if app.data.freshness().has_database() {
+        tokio::time::timeout(LAST_SAVE_LIMIT, app.key_meter.save(&app.store)).await.ok();
+    }
 }
 
 async fn keep_sharing(app: &App) {

@@ -13,7 +13,7 @@ use tokio_util::task::TaskTracker;
 
 use super::fair::Connections;
 use super::settings::seconds;
-use super::{Limits, Server, connection};
+use super::{Limits, Server, connection, key_usage};
 
 const WAIT_FOR_STORE: Duration = Duration::from_secs(2);
 const WAIT_FOR_LAST_WORDS: Duration = Duration::from_secs(2);
@@ -84,6 +84,7 @@ pub async fn serve(server: Server, stop: impl Future<Output = ()>) {
         tracing::warn!(connections = tasks.len(), "gave up waiting for requests to finish");
     }
     app.jobs.wait_for_background_jobs().await;
+    key_usage::save_last_counts(&app).await;
     app.stopped.cancel();
     let _ = tokio::join!(timeout(WAIT_FOR_STORE, app.store.close()), timeout(WAIT_FOR_LAST_WORDS, finishing.wait()));
 }

@@ -95,7 +95,7 @@ impl Server {
         delivery::start(&app)?;
         scoring::start(&app);
         let finishing = reload::start(app.clone(), start).map_err(Error::Thread)?;
-        key_usage::start(&app, &finishing);
+        key_usage::start(&app);
         announce::start(&app, tls.clone(), &finishing).await?;
         Ok(Self { app, stack, listener, address, tls, finishing })
     }

@@ -152,8 +152,10 @@ impl Store {
 
     /// A webhook that has a message waiting is owed no other until that one has been delivered.
     pub(crate) async fn owed_webhooks(&self) -> Result<Vec<OwedWebhook>, Error> {
+        // While a list is being checked, its newest changes come from the revision that the check has reached.
         const OWED: &str = concat!(
-            "SELECT * FROM (SELECT webhooks.id, webhooks.url, webhooks.name, last_change, revision, announced,
+            "SELECT * FROM (SELECT webhooks.id, webhooks.url, webhooks.name, last_change,
+                CASE WHEN watchlists.reached > revision THEN watchlists.reached ELSE revision END AS revision, announced,
                 made_at || ' ' || last_change AS reached",
             from_active_webhooks!(),
             " AND deliveries.due_at IS NULL) AS idle WHERE last_change > 0 AND announced <> reached"
