@@ -100,15 +100,17 @@ async fn dry_run(
 
 async fn import(arguments: Arguments, inputs: &Inputs, dataset: &str, store: &Store) -> Result<()> {
     let method = arguments.method();
-    let Arguments { source, force, edits, .. } = arguments;
+    let Arguments { source, force, edits, changes, .. } = arguments;
     let mut prepared = prepare(store, inputs.paths.clone(), source, dataset, method).await?;
     prepared.source.clone_from(&inputs.description);
     say(prepared.summary.to_string().trim_end())?;
     edits.report(&prepared.difference)?;
     heed_objections(prepared.objections(), force)?;
     let counts = terminal::counts(prepared.difference.after);
+    let has_conflicts = !prepared.difference.conflicting_edits.is_empty();
     match prepared.commit(&crate::store::this_account()).await? {
         Some(version) => say(format_args!("Dataset {dataset:?} is at version {version}, with {counts}."))?,
+        None if changes && has_conflicts => say(format_args!("Dataset {dataset:?} was not changed."))?,
         None => say(format_args!("Dataset {dataset:?} already has this data."))?,
     }
     Ok(())

@@ -87,6 +87,13 @@ pub(super) fn objections(
     if !doubts.duplicated.is_empty() {
         objections.push(Objection::Duplicates(doubts.duplicated.clone()));
     }
+    if !doubts.unapplied.is_empty() {
+        objections.push(Objection::Misread(format!(
+            "the changes to {} would not be applied ({}); choose to overwrite edits to apply them",
+            count(doubts.unapplied.len(), "edited or renamed record", "edited or renamed records"),
+            first_few(&doubts.unapplied)
+        )));
+    }
     objections
 }
 

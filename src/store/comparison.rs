@@ -40,6 +40,8 @@ pub(crate) struct Doubts {
     pub unknown_retired: Vec<String>,
     /// The NGUIDs of records that stay, though a new record has their address.
     pub duplicated: Vec<String>,
+    /// The NGUIDs of edited records that stay as they are, though a row changes them.
+    pub unapplied: Vec<String>,
 }
 
 #[derive(Clone, Copy)]
@@ -208,6 +210,9 @@ impl Comparison {
         self.difference.conflicting_edits.sort_unstable();
         self.difference.conflicting_edits.dedup();
         self.doubts.duplicated.sort_unstable();
+        if self.additions.is_some() && self.edits == Edits::Keep {
+            self.doubts.unapplied.clone_from(&self.difference.conflicting_edits);
+        }
         let batches = serde_json::Deserializer::from_reader(BufReader::new(removed)).into_iter::<Vec<(String, u8)>>();
         Ok(batches.map(|batch| {
             let batch = batch.map_err(|cause| scratch_error(cause.into()))?;

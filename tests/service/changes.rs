@@ -114,9 +114,10 @@ fn an_address_added_in_the_console_and_in_the_gis_is_one_record_though_they_diff
     let added = server.call("POST", "/v1/datasets/alder/records").key(&key).json(&house).send().json;
     let added = added["nguid"].as_str().unwrap();
 
-    for printed in [site.import_alder("Elm", 1..=31), site.import_changes(town::csv("Elm", [31]), &[])] {
+    let (whole, forced) = (site.import_alder("Elm", 1..=31), site.import_changes(town::csv("Elm", [31]), &["--force"]));
+    for (printed, ending) in [(whole, "already has this data"), (forced, "was not changed")] {
         assert!(printed.contains("Keeping 1 edited record") && printed.contains(added), "{printed}");
-        assert!(printed.contains("already has this data"), "{printed}");
+        assert!(printed.contains(ending), "{printed}");
     }
     let printed = site.import_changes(town::csv("Elm", [31]), &["--overwrite-edits"]);
     assert!(printed.contains("1 added, 0 changed, 1 removed") && printed.contains(added), "{printed}");
@@ -148,7 +149,11 @@ fn a_change_keeps_an_edit_but_a_retirement_applies_to_it() {
     for number in ["1", "2", "3"] {
         edit(&server, &key, number, |record| record["address"]["RD"] = json!("Ash"));
     }
-    let printed = site.import_changes(town::csv("Oak", [1]), &[]);
+    for csv in [town::csv("Oak", [1]), with_status(&town::csv("Ash", [1]), "retired")] {
+        site.write("changes.csv", csv);
+        site.fail(&["import", "changes.csv", "--changes", "--dataset", "alder"], "would not be applied");
+    }
+    let printed = site.import_changes(town::csv("Oak", [1]), &["--force"]);
     assert!(printed.contains("Keeping 1 edited record") && !printed.contains(&town::nguid(2)), "{printed}");
     assert!(!site.import_changes(format!("NGUID,status\n{},retired\n", town::nguid(2)), &[]).contains("edited"));
     let retired = server.get(&town::path(2)).json;
