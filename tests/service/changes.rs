@@ -215,3 +215,13 @@ fn any_run_of_changes_gives_what_importing_the_result_whole_gives() {
         assert!(site.succeed(&["import", "alder.csv"]).contains("already has this data"));
     }
 }
+
+#[test]
+fn a_status_that_is_not_understood_is_refused() {
+    let site = Site::sqlite();
+    site.import_alder("Elm", 1..=9);
+    for status in ["retird", "demolished"] {
+        site.refuse_changes(with_status(&town::csv("Elm", [1]), status), "is neither active nor retired");
+    }
+    assert!(site.import_changes(with_status(&town::csv("Elm", [10]), "Active"), &[]).contains("1 added"));
+}

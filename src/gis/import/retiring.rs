@@ -9,12 +9,19 @@ use super::settings::Settings;
 use crate::address::text::squash;
 use crate::gis::Error;
 use crate::gis::convert::Converter;
+use crate::gis::error::quoted;
 use crate::gis::format::{Heading, Layer, Source};
 use crate::gis::infer::means_retired;
 use crate::gis::schema::Role;
 
 /// An NGUID, a status and one more column, such as a reason, leave no room for an address and its location.
 const TOO_FEW_COLUMNS_FOR_ADDRESSES: usize = 3;
+
+/// The statuses that plainly leave a record in use.
+const IN_USE: [&str; 13] = [
+    "", "null", "active", "current", "existing", "inuse", "valid", "new", "add", "added", "changed", "update",
+    "updated",
+];
 
 /// A table with NGUIDs and statuses, and no addresses.
 pub struct RetirementList {
@@ -81,6 +88,20 @@ impl<'a> StatusColumn<'a> {
             || self
                 .converter
                 .is_some_and(|converter| converter.text(Role::Status, cells).eq_ignore_ascii_case("retired"))
+    }
+
+    /// Why the row's status may not do what was meant. A mapping that `is_guessed` takes any unknown word for active.
+    pub fn doubt(&self, cells: &StringRecord, is_guessed: bool) -> Option<String> {
+        if self.retires(cells) {
+            return None;
+        }
+        let mapped = self.converter.map_or("", |converter| converter.text(Role::Status, cells));
+        let column = self.by_name.or(named_status(self.heading).filter(|_| is_guessed && mapped == "active"))?;
+        let written = cells.get(column)?.trim();
+        let word = self.heading.domain(column).and_then(|domain| domain.name(written)).unwrap_or(written);
+        (!IN_USE.contains(&squash(word).as_str())).then(|| {
+            format!("the status {} is neither active nor retired, so the record would stay in use", quoted(word))
+        })
     }
 }
 

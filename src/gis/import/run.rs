@@ -23,6 +23,8 @@ const ROWS_BETWEEN_PROGRESS: u64 = 2_048;
 const PROGRESS_TOTAL: u64 = 1_000_000;
 /// After this many rows that cannot be degrees and none that can, the layer is taken to lack a CRS.
 const ROWS_TO_DOUBT_CRS: usize = 100;
+/// One objection stops an import, so a few rows are enough to show what is wrong.
+const MOST_ROW_OBJECTIONS: usize = 10;
 
 pub type Sink<'a> = &'a mut dyn FnMut(Event, Option<Origin<'_>>) -> ControlFlow<()>;
 
@@ -111,6 +113,12 @@ impl<'a> Run<'a> {
         self.send(Event::Rejected(rejection))
     }
 
+    fn object(&mut self, heading: &Heading, row: u64, doubt: Option<String>) {
+        if let Some(doubt) = doubt.filter(|_| self.summary.objections.len() < MOST_ROW_OBJECTIONS) {
+            self.summary.objections.push(format!("{}, row {row}: {doubt}", heading.label()));
+        }
+    }
+
     /// Visits a layer's rows, reporting progress.
     fn scan(
         &mut self,
@@ -173,6 +181,8 @@ impl<'a> Run<'a> {
             let nguid = job.converter.text(Role::Nguid, row.cells);
             let reject = |cause| rejection(job, row.number, nguid, cause);
             let retires = status.as_ref().is_some_and(|status| status.retires(row.cells));
+            let doubt = status.as_ref().and_then(|status| status.doubt(row.cells, !job.summary.columns.is_empty()));
+            run.object(&job.layer.heading, row.number, doubt);
             let (mut record, repairs) = match (job.converter.record(row.cells, row.shape), &mut doubted) {
                 (Ok(converted), _) => converted,
                 (Err(_), _) if retires && !nguid.is_empty() => {
