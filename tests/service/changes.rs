@@ -225,3 +225,12 @@ fn a_status_that_is_not_understood_is_refused() {
     }
     assert!(site.import_changes(with_status(&town::csv("Elm", [10]), "Active"), &[]).contains("1 added"));
 }
+
+#[test]
+fn a_retirement_with_a_date_to_come_is_refused() {
+    let site = Site::sqlite();
+    site.import_alder("Elm", 1..=9);
+    let retiring = |date: &str| format!("NGUID,status,Expire\n{},retired,{date}\n", town::nguid(1));
+    site.refuse_changes(retiring("2127-06-01"), "would be retired today");
+    assert!(site.import_changes(retiring("2020-06-01"), &[]).contains("1 changed"));
+}

@@ -2,6 +2,7 @@
 //!
 //! Such a file is often put together by hand, with a `status` column that the dataset's usual files do not have.
 
+use chrono::{Datelike, Utc};
 use csv::StringRecord;
 
 use super::recognise;
@@ -9,6 +10,7 @@ use super::settings::Settings;
 use crate::address::text::squash;
 use crate::gis::Error;
 use crate::gis::convert::Converter;
+use crate::gis::date::{self, DateOrder};
 use crate::gis::error::quoted;
 use crate::gis::format::{Heading, Layer, Source};
 use crate::gis::infer::means_retired;
@@ -90,10 +92,33 @@ impl<'a> StatusColumn<'a> {
                 .is_some_and(|converter| converter.text(Role::Status, cells).eq_ignore_ascii_case("retired"))
     }
 
+    /// A date to come on which the row may mean its record to end. In a list, that is any of its dates.
+    fn later_date<'c>(&'c self, cells: &'c StringRecord) -> Option<&'c str> {
+        /// From this year on, a date is a database's way to say never.
+        const NEVER: i32 = 2999;
+        let is_later = |text: &str| {
+            [DateOrder::MonthFirst, DateOrder::DayFirst]
+                .into_iter()
+                .any(|order| date::parse(text, Some(order)).is_ok_and(|time| time > Utc::now() && time.year() < NEVER))
+        };
+        if let Some(converter) = self.converter {
+            return Some(converter.text(Role::Expire, cells)).filter(|text| is_later(text));
+        }
+        let is_date = |name: &str| ["expir", "effective", "date"].into_iter().any(|word| squash(name).contains(word));
+        let dates = self.heading.columns.iter().zip(cells.iter()).filter(|(name, _)| is_date(name));
+        dates.map(|(_, text)| text.trim()).find(|text| is_later(text))
+    }
+
     /// Why the row's status may not do what was meant. A mapping that `is_guessed` takes any unknown word for active.
     pub fn doubt(&self, cells: &StringRecord, is_guessed: bool) -> Option<String> {
         if self.retires(cells) {
-            return None;
+            return self.later_date(cells).map(|text| {
+                format!(
+                    "the record would be retired today, not on {}; to end it on a date, send its whole row with \
+                     that date in Expire and no status",
+                    quoted(text)
+                )
+            });
         }
         let mapped = self.converter.map_or("", |converter| converter.text(Role::Status, cells));
         let column = self.by_name.or(named_status(self.heading).filter(|_| is_guessed && mapped == "active"))?;

@@ -244,7 +244,10 @@ impl<'a> Run<'a> {
             let nguid = row.cells.get(list.nguid_column).unwrap_or_default().trim();
             let cause = match row.shape {
                 Err(cause) => cause,
-                Ok(_) if status.retires(row.cells) => return self.retire(index, heading, row.number, nguid),
+                Ok(_) if status.retires(row.cells) => {
+                    self.object(heading, row.number, status.doubt(row.cells, false));
+                    return self.retire(index, heading, row.number, nguid);
+                }
                 Ok(_) => "has no address, so its status must be retired".into(),
             };
             self.reject(index, rejection_in(heading, row.number, nguid, cause))
