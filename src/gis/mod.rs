@@ -22,6 +22,7 @@ pub use crate::table;
 pub use error::Error;
 pub use export::{ExportSummary, export};
 pub(crate) use format::service::SavedService;
+pub(crate) use import::ChangedPoints;
 pub use import::{Event, KeptMappings, ReadOptions, Rejection, RejectionKind, read};
 pub(crate) use import::{LayerOutline, outline, read_changes, read_with_origins};
 pub use schema::{is_public_attribute, schema_names};

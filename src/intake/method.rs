@@ -5,8 +5,9 @@ use std::ops::ControlFlow;
 use std::path::PathBuf;
 
 use super::rename::{self, Rename, Renamed};
+use super::wording::count;
 use super::{ChangeError, Error};
-use crate::gis::{self, Event, ReadOptions, ReadSummary};
+use crate::gis::{self, ChangedPoints, Event, ReadOptions, ReadSummary};
 use crate::record::{Record, Status};
 use crate::store::{Comparison, Edits, Store};
 
@@ -43,6 +44,7 @@ pub(super) struct FilesRead {
     pub summary: ReadSummary,
     /// The NGUIDs of records to retire, for which the files have no whole row.
     retired: Vec<String>,
+    points: ChangedPoints,
 }
 
 impl Extent {
@@ -66,13 +68,13 @@ impl Extent {
         sink: &mut dyn FnMut(Event) -> ControlFlow<()>,
     ) -> Result<FilesRead, gis::Error> {
         match self {
-            Self::Whole => Ok(FilesRead { summary: gis::read(files, options, sink)?, retired: Vec::new() }),
+            Self::Whole => Ok(FilesRead { summary: gis::read(files, options, sink)?, ..FilesRead::default() }),
             Self::Changes => {
-                let (mut summary, retired) = gis::read_changes(files, options, sink)?;
+                let (mut summary, retired, points) = gis::read_changes(files, options, sink)?;
                 if summary.nguids_made > 0 {
                     summary.notes.push(MATCHED_BY_ADDRESS.into());
                 }
-                Ok(FilesRead { summary, retired })
+                Ok(FilesRead { summary, retired, points })
             }
             Self::Rename(_) => Ok(FilesRead::default()),
         }
@@ -90,6 +92,8 @@ impl Extent {
         if let Self::Rename(request) = self {
             (records, read.summary) = rename_street(store, dataset, request).await?;
         }
+        let objection = emptied_fields(store, dataset, &read.points).await?;
+        read.summary.objections.extend(objection);
         for nguid in std::mem::take(&mut read.retired) {
             match store.record(&nguid).await?.filter(|stored| stored.dataset == dataset) {
                 None => comparison.doubts.unknown_retired.push(nguid),
@@ -110,6 +114,23 @@ impl Extent {
     pub(super) fn makes_edits(&self) -> bool {
         matches!(self, Self::Rename(_))
     }
+}
+
+/// An objection, if rows would empty fields of their records that the files have no column for.
+async fn emptied_fields(store: &Store, dataset: &str, points: &ChangedPoints) -> Result<Option<String>, Error> {
+    let (mut fields, mut records) = (BTreeSet::new(), 0_u64);
+    for nguid in &points.nguids {
+        if let Some(stored) = store.record(nguid).await?.filter(|stored| stored.dataset == dataset) {
+            let emptied = points.emptied(&stored.record);
+            records += u64::from(!emptied.is_empty());
+            fields.extend(emptied);
+        }
+    }
+    let fields: Vec<String> = fields.into_iter().collect();
+    Ok((records > 0).then(|| {
+        let records = count(records, "address point", "address points");
+        format!("{records} would lose values, because the file has no column for {}", fields.join(", "))
+    }))
 }
 
 async fn rename_street(store: &Store, dataset: &str, request: &Rename) -> Result<(Vec<Record>, ReadSummary), Error> {

@@ -234,3 +234,13 @@ fn a_retirement_with_a_date_to_come_is_refused() {
     site.refuse_changes(retiring("2127-06-01"), "would be retired today");
     assert!(site.import_changes(retiring("2020-06-01"), &[]).contains("1 changed"));
 }
+
+#[test]
+fn a_missing_column_that_would_empty_a_field_is_refused_but_an_empty_cell_is_not() {
+    let site = Site::sqlite();
+    let with_cells = |csv: String, cells: &str| with_status(&csv, cells).replace("Status", "ESN,MSAGComm,Post_Code");
+    site.write("alder.csv", with_cells(town::csv("Elm", 1..=9), "101,ALDER,05001"));
+    site.succeed(&["import", "alder.csv"]);
+    site.refuse_changes(town::csv("Oak", [1]), "has no column for ESN, MSAGComm, ");
+    assert!(site.import_changes(with_cells(town::csv("Oak", [1]), ",,"), &[]).contains("1 changed"));
+}

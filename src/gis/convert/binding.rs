@@ -170,6 +170,21 @@ impl Binding {
         plain.or(self.role(Role::FullNumber)).or(self.role(Role::FullAddress))
     }
 
+    /// Every name that a point's fields with a column or a default go by. An element goes by its label.
+    pub fn field_names(&self) -> Vec<String> {
+        let mut names = Vec::new();
+        for (element, input) in &self.elements {
+            names.extend([element.label().to_string(), input.kept_as.to_string()]);
+        }
+        for &(role, _) in Role::ALL {
+            if let Some(input) = self.role(role) {
+                names.extend([role.name().to_string(), input.kept_as.to_string()]);
+            }
+        }
+        names.extend(self.attributes.iter().map(|(name, _)| name.to_string()));
+        names
+    }
+
     pub fn has_coordinates(&self) -> bool {
         let has = |role| self.role(role).is_some();
         has(Role::Wkt) || (has(Role::X) && has(Role::Y)) || (has(Role::Longitude) && has(Role::Latitude))

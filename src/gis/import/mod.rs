@@ -1,5 +1,6 @@
 //! Reading files into records: every row ends as a record or as a rejection that names its cause.
 
+mod emptied;
 mod identity;
 mod kept;
 mod outline;
@@ -20,6 +21,7 @@ use std::rc::Rc;
 
 use compact_str::CompactString;
 
+pub(crate) use emptied::ChangedPoints;
 pub use kept::KeptMappings;
 pub(crate) use outline::{LayerOutline, outline};
 use plan::Plan;
@@ -115,21 +117,22 @@ pub fn read_changes(
     paths: &[PathBuf],
     options: &ReadOptions,
     sink: &mut dyn FnMut(Event) -> ControlFlow<()>,
-) -> Result<(ReadSummary, Vec<String>), Error> {
-    let mut retired = Vec::new();
-    let summary = read_files(paths, options, Some(&mut retired), &mut |event, _| sink(event))?;
-    Ok((summary, retired))
+) -> Result<(ReadSummary, Vec<String>, ChangedPoints), Error> {
+    let (mut retired, mut points) = (Vec::new(), ChangedPoints::default());
+    let summary = read_files(paths, options, Some((&mut retired, &mut points)), &mut |event, _| sink(event))?;
+    Ok((summary, retired, points))
 }
 
-/// `retired` is given when the files are changes.
+/// `changes` is given when the files are changes.
 fn read_files(
     paths: &[PathBuf],
     options: &ReadOptions,
-    retired: Option<&mut Vec<String>>,
+    changes: Option<(&mut Vec<String>, &mut ChangedPoints)>,
     sink: Sink<'_>,
 ) -> Result<ReadSummary, Error> {
     let settings = Settings::new(options)?;
     let mut sources = paths.iter().map(|path| Source::open(path)).collect::<Result<Vec<_>, _>>()?;
+    let (retired, points) = changes.unzip();
     let lists = if retired.is_some() { retiring::take_lists(&mut sources, &settings)? } else { Vec::new() };
     let (mut plan, mut summary) = (Plan::default(), ReadSummary::default());
     sources
@@ -141,6 +144,7 @@ fn read_files(
     jobs.order_by_key(|job| (job.converter.content == Content::Boundaries, job.supplement, job.converter.content));
     let mut run = Run::new(sink, summary, &jobs, passed_over, &options.dataset);
     run.retired = retired;
+    run.changed_points = points;
 
     let first_records = jobs.partition_point(|job| job.converter.content == Content::Aliases);
     let aliases = Rc::new(run.read_aliases(&jobs[..first_records])?);

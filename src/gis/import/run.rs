@@ -2,6 +2,7 @@
 
 use std::ops::ControlFlow;
 
+use super::emptied::ChangedPoints;
 use super::identity::{self, Identities};
 use super::passed_over::PassedOver;
 use super::plan::Job;
@@ -13,7 +14,7 @@ use crate::gis::convert::Fault;
 use crate::gis::convert::aliases::AliasRows;
 use crate::gis::error::quoted;
 use crate::gis::format::{Heading, Row};
-use crate::gis::schema::Role;
+use crate::gis::schema::{Content, Role};
 use crate::gis::{Error, LayerSummary, ReadSummary};
 use crate::ordering::Order;
 use crate::record::{Record, Status, nguid};
@@ -55,6 +56,8 @@ pub struct Run<'a> {
     dataset: &'a str,
     /// Present when the files are changes. It takes the NGUIDs of the rows that retire a record and make none.
     pub retired: Option<&'a mut Vec<String>>,
+    /// Present when the files are changes.
+    pub changed_points: Option<&'a mut ChangedPoints>,
     /// The size of all layers, and of those that are finished.
     work: u64,
     done: u64,
@@ -82,6 +85,7 @@ impl<'a> Run<'a> {
             passed_over,
             dataset,
             retired: None,
+            changed_points: None,
             work,
             done: 0,
             rows: 0,
@@ -176,6 +180,11 @@ impl<'a> Run<'a> {
         // Held back until some row shows that the layer is in degrees.
         let (mut doubted, mut has_unnamed) = (Some(Vec::new()), false);
         let mut repeats = 0_u64;
+        if job.converter.content == Content::Points
+            && let Some(points) = &mut self.changed_points
+        {
+            points.add_layer(&job.converter.binding);
+        }
         let status = self.status_column(job);
         self.scan(job, |run, row| {
             let nguid = job.converter.text(Role::Nguid, row.cells);
@@ -338,6 +347,9 @@ impl<'a> Run<'a> {
         let shown = self.tallies[index].count(&record, !layer.columns.is_empty());
         layer.samples.extend(shown.map(|line| (row, line)));
         self.summary.count(&record, &repairs);
+        if let Some(points) = &mut self.changed_points {
+            points.add(&record);
+        }
         self.passed_over.iter_mut().for_each(|layer| layer.note(&record));
         let origin = Origin { source: &job.summary.source, row, mended: &repairs.mended };
         (self.sink)(Event::Record(record), Some(origin)).continue_value().ok_or(Error::Stopped)
