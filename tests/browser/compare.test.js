@@ -55,7 +55,7 @@ test("a field of fixed-width text can be moved", () => {
 });
 
 test("an MSAG that meets the target on roads alone says that roads decide", () =>
-  withFile("Low,High,Parity,Street,Community\n62,64,E,MAPLE ST,FERNHOLLOW\n", async (page) => {
+  withFile("Low,High,Parity,Street,Community\n2,8,E,QUARRY RD,FERNHOLLOW\n", async (page) => {
     await page.getByText("0.0%0 match address points").waitFor();
     await page.getByText("Meets 98% Road centrelines decide.").waitFor();
   }));
