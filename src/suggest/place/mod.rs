@@ -102,6 +102,8 @@ impl<'a> Place<'a> {
             (found, metres)
         };
         self.nearest = valid.take(NEAREST_ADDRESSES).map(with_distance).collect();
+        // The place's position has been rounded since the entries were sorted, which can turn a near tie round.
+        self.nearest.order_by(|(_, a), (_, b)| a.total_cmp(b));
         self
     }
 }
