@@ -2,23 +2,14 @@
 //!
 //! Each module uses only those listed before it; `docs/architecture.md` tells how they fit.
 
-pub mod escape;
+mod files;
 
-mod all_cores;
+mod concurrency;
 
-mod https_client;
+mod outbound;
+pub use outbound::escape;
 
 mod job;
-
-mod ordering;
-
-mod private_file;
-
-mod scratch_folder;
-
-mod scratch_map;
-
-mod turns;
 
 pub mod address;
 

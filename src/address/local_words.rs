@@ -5,7 +5,6 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Deserializer, de};
 
 use super::words::{self, Word};
-use crate::ordering::Order;
 
 /// Short forms, and what each stands for.
 ///
@@ -25,7 +24,7 @@ impl LocalWords {
             }
             table.push((short_words, full_words));
         }
-        table.order_by_key(|(short, _)| std::cmp::Reverse(short.len()));
+        table.sort_by_key(|(short, _)| std::cmp::Reverse(short.len()));
         Ok(Self(table.leak()))
     }
 

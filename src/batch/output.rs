@@ -7,7 +7,7 @@ use serde_json::json;
 
 use super::list::Row;
 use super::{Summary, result_columns};
-use crate::escape::guard_cell;
+use crate::outbound::escape::guard_cell;
 use crate::suggest::{Next, Resolution};
 use crate::wire::json::AnswerReply;
 

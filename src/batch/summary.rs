@@ -10,7 +10,6 @@ use serde::Serialize;
 use super::Column;
 use super::list::Row;
 use crate::address::{Address, Element, text};
-use crate::ordering::Order;
 use crate::record::Timestamp;
 use crate::suggest::{self, Answer, Change, Input, Request};
 
@@ -207,7 +206,7 @@ impl Tally {
 
     fn take_worst_streets(&mut self, count: usize) -> impl Iterator<Item = (CompactString, Street)> + use<> {
         let mut streets: Vec<_> = self.streets.drain().collect();
-        streets.order_by_key(|(key, street)| (Reverse(street.failures), key.clone()));
+        streets.sort_by_cached_key(|(key, street)| (Reverse(street.failures), key.clone()));
         streets.into_iter().take(count)
     }
 }

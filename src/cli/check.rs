@@ -12,10 +12,11 @@ use chrono::Utc;
 use super::source::{self, SourceArguments};
 use super::terminal::{note, unless_unread};
 use super::{status, with_existing_store};
+use crate::files::private_file;
 use crate::gis::{self, Event, Rejection, RejectionKind};
 use crate::quality::{Checker, Finding, Kind, Report, Source};
 use crate::server::Settings;
-use crate::{private_file, territory};
+use crate::territory;
 
 #[derive(clap::Args)]
 pub struct Arguments {

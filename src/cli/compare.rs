@@ -11,12 +11,13 @@ use indicatif::HumanCount;
 
 use super::terminal::{count, say, table, unless_unread};
 use super::{is_same_file, status, with_existing_store};
+use crate::files::private_file;
 use crate::index::DatasetVersion;
 use crate::legacy::{self, Assignment, Comparison, Failure, FailureCsv, Gis, Kind, Layout, LegacyFile};
 use crate::server::Settings;
 use crate::store::Store;
 use crate::table::read_text;
-use crate::{demo, private_file, scorecard};
+use crate::{demo, scorecard};
 
 const FIXES_SHOWN: usize = 20;
 const FAILURES_SHOWN: usize = 10;

@@ -6,8 +6,8 @@ use anyhow::Result;
 
 use super::source;
 use super::terminal::note;
+use crate::files::scratch_folder::ScratchFolder;
 use crate::intake::arcgis::{self, Progress, ServiceUrl, Token};
-use crate::scratch_folder::ScratchFolder;
 
 pub struct Inputs {
     /// One for each argument.

@@ -3,8 +3,8 @@
 use std::fmt::Display;
 use std::io::{self, Write};
 
-use crate::escape::printable;
 pub(crate) use crate::intake::wording::{count, counts};
+use crate::outbound::escape::printable;
 
 fn harmless(text: impl Display) -> String {
     text.to_string().split('\n').map(printable).collect::<Vec<_>>().join("\n")

@@ -6,7 +6,6 @@ use std::path::{Path, PathBuf};
 
 use toml::{Table, Value};
 
-use crate::ordering::Order;
 use crate::server::Settings;
 
 /// The settings that are not in a section, and the sections, as a variable's name gives them.
@@ -60,7 +59,7 @@ pub fn load(file: Option<&Path>, variables: impl IntoIterator<Item = (String, St
 
     // Sorted, so that LVF_DATABASE comes after DATABASE_URL.
     let mut variables: Vec<_> = variables.into_iter().filter(|(_, value)| !value.is_empty()).collect();
-    variables.order_by(Ord::cmp);
+    variables.sort_by(Ord::cmp);
     for (variable, text) in &variables {
         let Some((section, key)) = setting_named(variable) else { continue };
         let mut set = |value: Value| {

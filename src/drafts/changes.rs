@@ -3,7 +3,6 @@
 use serde::{Deserialize, Serialize};
 
 use super::doubts::far_move;
-use crate::ordering::Order;
 use crate::quality;
 use crate::record::{Feature, Layer, Position, Record, Status};
 use crate::store::{self, Delta, Difference, Edits, Store};
@@ -65,7 +64,7 @@ pub(crate) struct Edit {
 /// Names the first of a difference's conflicting edits. Call it before the change is committed.
 pub(super) async fn edits_in(store: &Store, difference: &Difference, edits: Edits) -> Result<Vec<Edit>, store::Error> {
     let mut records = store.records_with(first_conflicts(difference)).await?;
-    records.order_by(|one, other| one.nguid.cmp(&other.nguid));
+    records.sort_by(|one, other| one.nguid.cmp(&other.nguid));
     let describe = |record: Record| Edit {
         label: label(&record),
         location: location(&record),

@@ -8,7 +8,7 @@ use chrono::{SubsecRound, TimeDelta, Utc};
 
 use super::wording::without_flags;
 use super::{Error, Progress, Reading, Settings};
-use crate::scratch_folder::ScratchFolder;
+use crate::files::scratch_folder::ScratchFolder;
 use crate::store::{self, Store, StoredDraft, to_json};
 
 const PART_BYTES: u64 = 1 << 20;

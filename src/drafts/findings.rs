@@ -6,7 +6,6 @@ use serde_json::{Map, Value, json};
 
 use crate::address::ElementSet;
 use crate::gis::is_public_attribute;
-use crate::ordering::Order;
 use crate::quality::{Accepted, CHECKED_ATTRIBUTES, Report, Severity};
 use crate::record::{Feature, Record};
 
@@ -61,7 +60,7 @@ impl Findings {
                 wanted.push((finding, id, is_new, reason));
             }
         }
-        wanted.order_by_key(|&(_, _, is_new, reason)| (reason.is_some(), !is_new));
+        wanted.sort_by_key(|&(_, _, is_new, reason)| (reason.is_some(), !is_new));
         for (finding, id, is_new, reason) in wanted.into_iter().take(MAX_LISTED) {
             let Value::Object(mut rest) = json!(finding.identified()) else { continue };
             rest.retain(|name, _| !["id", "records", "severity"].contains(&name.as_str()));

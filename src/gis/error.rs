@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 
-use crate::escape::printable;
+use crate::outbound::escape::printable;
 
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
@@ -37,8 +37,8 @@ fn advice_on(draft: &str) -> String {
     }
 }
 
-impl From<crate::scratch_map::Error> for Error {
-    fn from(error: crate::scratch_map::Error) -> Self {
+impl From<crate::files::scratch_map::Error> for Error {
+    fn from(error: crate::files::scratch_map::Error) -> Self {
         Self::TemporaryFolder(error.to_string())
     }
 }

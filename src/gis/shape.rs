@@ -5,8 +5,6 @@ use geo::{
     Winding,
 };
 
-use crate::ordering::Order;
-
 #[derive(Debug, Clone, PartialEq)]
 pub enum Shape {
     /// With its Z, if it has one.
@@ -100,7 +98,7 @@ pub fn point_inside(area: &MultiPolygon) -> Option<Coord> {
     let crossing = largest.lines_iter().filter(|edge| (edge.start.y > centre.y) != (edge.end.y > centre.y));
     let mut edges: Vec<f64> =
         crossing.map(|edge| edge.start.x + (centre.y - edge.start.y) * edge.dx() / edge.dy()).collect();
-    edges.order_by(f64::total_cmp);
+    edges.sort_by(f64::total_cmp);
     let stretches = edges.as_chunks::<2>().0;
     if stretches.iter().any(|&[west, east]| west < centre.x && centre.x < east) {
         return Some(centre);

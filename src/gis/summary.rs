@@ -7,7 +7,7 @@ use super::KeptMappings;
 use super::convert::Repairs;
 use crate::address::vocabulary::ShortType;
 use crate::address::{Element, rules::Profile};
-use crate::escape::printable;
+use crate::outbound::escape::printable;
 use crate::record::{Feature, Record};
 
 #[derive(Debug, Clone, Default, PartialEq, Eq)]

@@ -6,7 +6,6 @@ use geo::{BoundingRect, LineString, Simplify};
 use serde_json::json;
 
 use crate::index::Boundary;
-use crate::ordering::Order;
 use crate::quality::{self, Seam};
 use crate::record::{Feature, Record};
 
@@ -18,7 +17,7 @@ pub fn gap_notices(areas: &[Arc<Boundary>], square_metres: f64) -> Vec<String> {
     let record = |it: &Arc<Boundary>| Record::new(&it.nguid, Feature::Boundary(Box::new(it.service.clone())));
     let mut seams = quality::seams(&areas.iter().map(record).collect::<Vec<_>>());
     seams.retain(|seam| seam.square_metres > square_metres);
-    seams.order_by(|a, b| b.square_metres.total_cmp(&a.square_metres));
+    seams.sort_by(|a, b| b.square_metres.total_cmp(&a.square_metres));
     seams.iter().map(notice).collect()
 }
 

@@ -13,7 +13,7 @@ use super::town_builder::Source;
 use super::town_change::TownChange;
 use super::{Boundary, DataVersion, Snapshot};
 use crate::address::{Address, Element};
-use crate::all_cores;
+use crate::concurrency::all_cores;
 use crate::record::{Facts, Feature, Record, ServedAttributes};
 
 pub struct SnapshotBuilder {

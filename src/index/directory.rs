@@ -14,7 +14,6 @@ use super::{Lexicon, StateIndex, Town};
 use crate::address::vocabulary::{self, WordClass};
 use crate::address::words::{self, Word};
 use crate::address::{Address, Element, ElementSet, text};
-use crate::ordering::Order;
 use crate::record::AliasKind;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -164,7 +163,7 @@ fn names(towns: &[Arc<Town>], regions: &Regions) -> Lexicon<PlaceName> {
             words::canonical_key(&words),
             words::canonical_key(without_designator(&words)),
         ];
-        keys.order_by(Ord::cmp);
+        keys.sort_by(Ord::cmp);
         keys.dedup();
         let place = PlaceName { name: name.into(), kind, towns };
         entries.extend(keys.into_iter().filter(|key| !key.is_empty()).map(|key| (key, place.clone())));

@@ -11,7 +11,6 @@ use super::street_keys::push_keys;
 use super::street_list::RowPlace;
 use super::{Lexicon, NameKey};
 use crate::address::{Element, text};
-use crate::ordering::Order;
 
 /// A site, structure or location marker, which can be asked for by name alone.
 pub struct Landmark {
@@ -47,7 +46,7 @@ impl Landmarks {
                 rows.push(((text::fold(name), element, is_alias), (index, row), name));
             }
         }
-        rows.order_by(Ord::cmp);
+        rows.sort_by(Ord::cmp);
         let mut all = Vec::with_capacity(rows.chunk_by(|a, b| a.0 == b.0).count());
         for same in rows.chunk_by(|a, b| a.0 == b.0) {
             let ((_, element, is_alias), _, name) = same[0];

@@ -9,7 +9,6 @@ use hashbrown::HashTable;
 use super::NameKey;
 use super::interner::table_of;
 use super::outline::{Outline, Outlines};
-use crate::ordering::Order;
 
 pub struct Lexicon<T> {
     /// Each distinct key, back to back, in order.
@@ -104,7 +103,7 @@ impl Lexicon<NameKey> {
 
 impl<T> Lexicon<T> {
     pub fn new(mut entries: Vec<(CompactString, T)>) -> Self {
-        entries.order_by(|a, b| a.0.cmp(&b.0));
+        entries.sort_by(|a, b| a.0.cmp(&b.0));
         let (keys, values): (Vec<_>, Vec<_>) = entries.into_iter().unzip();
         let (mut draft, mut values) = (Draft::new(), values.into_iter());
         for run in keys.chunk_by(|a, b| a == b) {

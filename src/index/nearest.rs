@@ -3,7 +3,6 @@
 use geo::{Coord, Rect};
 
 use super::{Entry, Snapshot, extents};
-use crate::ordering::Order;
 use crate::record::{Position, Timestamp, fraction_abreast};
 
 const FIRST_RADIUS_METRES: f64 = 50.0;
@@ -33,7 +32,7 @@ impl Snapshot {
                 .collect();
             if found.len() >= limit || radius >= max_metres {
                 let tie_break = |nearby: &Nearby<'_>| (nearby.entry.detail_elements().len(), nearby.entry.nguid());
-                found.order_by(|a, b| a.metres.total_cmp(&b.metres).then_with(|| tie_break(a).cmp(&tie_break(b))));
+                found.sort_by(|a, b| a.metres.total_cmp(&b.metres).then_with(|| tie_break(a).cmp(&tie_break(b))));
                 found.truncate(limit);
                 return found;
             }

@@ -6,7 +6,6 @@ use compact_str::CompactString;
 
 use super::spelling;
 use crate::address::{Address, Element};
-use crate::ordering::Order;
 use crate::record::{Alias, AliasKind, Feature, Hand, NumberRange, Parity, Record, Timestamp};
 
 /// The numbers that a point or a road side answers for.
@@ -86,8 +85,7 @@ impl GisBuilder {
         for holders in streets.flat_map(Street::values_mut) {
             // A side with no numbers has shown that its street exists, and has no more to say.
             holders.retain(|holder| holder.numbers.parity != Parity::Zero);
-            holders
-                .order_by(|a, b| (a.numbers.low(), &a.suffix, &a.nguid).cmp(&(b.numbers.low(), &b.suffix, &b.nguid)));
+            holders.sort_by(|a, b| (a.numbers.low(), &a.suffix, &a.nguid).cmp(&(b.numbers.low(), &b.suffix, &b.nguid)));
         }
         self.gis
     }

@@ -9,7 +9,6 @@ use serde::{Deserialize, Serialize};
 
 use super::Kind;
 use crate::address::text::squash;
-use crate::ordering::Order;
 
 const BUILT_IN: [(&str, &str); 3] = [
     ("ali", include_str!("layouts/ali.toml")),
@@ -153,7 +152,7 @@ impl Layout {
             self.positions.extend(assignment.field.map(|field| (field, span)));
         }
         let mut fields: Vec<_> = self.positions.iter().collect();
-        fields.order_by_key(|(_, span)| span.first);
+        fields.sort_by_key(|(_, span)| span.first);
         match fields.array_windows().find(|[(_, one), (_, next)]| next.first <= one.last) {
             Some([(one, at), (other, other_at)]) => Err(format!("{one} ({at}) and {other} ({other_at}) overlap")),
             None => Ok(self),

@@ -6,7 +6,6 @@ use rapidfuzz::distance::osa;
 
 use super::gis::Layer;
 use crate::address::words::{self, Word};
-use crate::ordering::Order;
 
 /// How many pairs of names one comparison may measure. The wrong county's file would otherwise take hours.
 const MOST_PAIRS: usize = 100_000_000;
@@ -88,7 +87,7 @@ impl<'a> Lookalikes<'a> {
         let wanted = Name::of(street);
         let measure = |place: usize| Some((wanted.distance(&self.names[place].1)?, self.names[place].0));
         let mut near: Vec<(usize, &str)> = places.into_iter().filter_map(measure).collect();
-        near.order_by(Ord::cmp);
+        near.sort_by(Ord::cmp);
         let near: Vec<&str> = near.into_iter().take(MOST_KEPT).map(|(_, street)| street).collect();
         self.found.insert(key, near.clone());
         near

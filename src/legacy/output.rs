@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use super::Failure;
 use super::judge::{Cause, Miss};
-use crate::escape::guard_cell;
+use crate::outbound::escape::guard_cell;
 
 const HEADER: &str = "\u{feff}row,address,unreadable,points_cause,points_message,points_nearest,points_nguid,\
     roads_cause,roads_message,roads_nearest,roads_nguid\r\n";

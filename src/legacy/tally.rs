@@ -9,7 +9,6 @@ use serde::Serialize;
 use super::judge::{Cause, Miss};
 use super::read::Column;
 use super::row::{Kind, LegacyRow};
-use crate::ordering::Order;
 use crate::record::Layer;
 
 /// The share of rows that a county's GIS is commonly required to match.
@@ -183,7 +182,7 @@ impl Tally {
         }
         let mut fixes: Vec<Fix> = self.fixes.into_iter().map(|(action, fix)| Fix { action, ..fix }).collect();
         let rank = |fix: &Fix| (Reverse((fix.rows, fix.points + fix.roads, fix.still_failing)), fix.first_row);
-        fixes.order_by(|a, b| rank(a).cmp(&rank(b)).then_with(|| a.action.cmp(&b.action)));
+        fixes.sort_by(|a, b| rank(a).cmp(&rank(b)).then_with(|| a.action.cmp(&b.action)));
         let fix_count = fixes.len();
         fixes.truncate(FIXES_LISTED);
         Comparison { summary, fixes, fix_count, failures: Vec::new(), layout, columns, notes, csv: None }

@@ -3,7 +3,6 @@
 use foldhash::HashMap;
 
 use super::{Finding, Kind};
-use crate::ordering::Order;
 
 /// Up to this many records with one cause are each a finding.
 const MAX_APART: u64 = 5;
@@ -65,7 +64,7 @@ impl Causes {
 
 impl Shared {
     fn keep_first(&mut self) {
-        self.first.order_by(|one, other| one.order().cmp(&other.order()));
+        self.first.sort_by(|one, other| one.order().cmp(&other.order()));
         self.first.dedup_by(|one, other| !one.nguid.is_empty() && one.nguid == other.nguid);
         self.first.truncate(MAX_NAMED);
     }

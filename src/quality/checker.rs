@@ -13,7 +13,6 @@ use super::{
 };
 use crate::address::Element;
 use crate::address::rules::Required;
-use crate::ordering::Order;
 use crate::record::{Feature, Record, Status};
 
 pub struct Checker {
@@ -93,7 +92,7 @@ impl Checker {
         filled.check(&records, &mut causes);
         // Sorted, so that the order of a file's rows does not decide which of two records is blamed.
         let mut sorted: Vec<(&Record, &Notes)> = records.iter().zip(&notes).collect();
-        sorted.order_by_key(|(record, _)| &record.nguid);
+        sorted.sort_by_key(|(record, _)| &record.nguid);
         compare(&sorted, &mut causes);
 
         let source_of = |nguid: &String| {

@@ -10,7 +10,6 @@ use super::likeness::{self, disagree, in_force_together, told_apart};
 use super::{Finding, Kind, shapes};
 use crate::address::rules::{self, Breach, Required};
 use crate::address::{Address, Element, ElementSet, text};
-use crate::ordering::Order;
 use crate::record::{Feature, Hand, NumberRange, Parity, Record, RoadSegment, RoadSide};
 
 /// For each side, so that a placeholder range on every segment does not give millions of findings.
@@ -53,7 +52,7 @@ impl<'a> Streets<'a> {
             }
         }
         for sides in streets.values_mut().flat_map(BTreeMap::values_mut) {
-            sides.order_by_key(|side| side.range.low());
+            sides.sort_by_key(|side| side.range.low());
         }
         Self { sides: streets, splits }
     }
@@ -90,7 +89,7 @@ impl<'a> Streets<'a> {
 
     pub fn check(&self, causes: &mut Causes) {
         let mut faulty: Vec<_> = self.by_place().flatten().filter_map(Side::parity_error).collect();
-        faulty.order_by(|(_, one), (_, other)| one.order().cmp(&other.order()));
+        faulty.sort_by(|(_, one), (_, other)| one.order().cmp(&other.order()));
         faulty.into_iter().for_each(|(fault, finding)| causes.add_shared(format!("A range {fault}."), finding));
         for sides in self.by_place() {
             let claims = |side: &&Side| side.validates && has_numbers(side.range) && side.road.street.has(Element::Rd);

@@ -8,7 +8,7 @@ use super::shapes;
 use crate::address::rules::{self, Breach, Required};
 use crate::address::vocabulary::{self, DIRECTIONS, NAME_WORDS, STREET_TYPES};
 use crate::address::{Address, Element, ElementSet, text};
-use crate::escape::printable;
+use crate::outbound::escape::printable;
 use crate::record::{AddressPoint, Alias, Feature, Record, RoadSegment, Status, nguid};
 
 /// The most characters in an agency's domain or an attribute's name.

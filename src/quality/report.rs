@@ -7,8 +7,7 @@ use serde_json::json;
 
 use super::subkind::Subkind;
 use super::{Finding, Severity, Source};
-use crate::escape::{guard_cell, printable};
-use crate::ordering::Order;
+use crate::outbound::escape::{guard_cell, printable};
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize)]
 pub struct Report {
@@ -21,7 +20,7 @@ pub struct Report {
 impl Report {
     /// Puts the findings in order.
     pub fn new(mut findings: Vec<Finding>, skipped: Vec<String>) -> Self {
-        findings.order_by(|left, right| left.order().cmp(&right.order()));
+        findings.sort_by(|left, right| left.order().cmp(&right.order()));
         Self { findings, skipped }
     }
 

@@ -7,7 +7,6 @@ use super::causes::Causes;
 use super::likeness::in_force_together;
 use super::ranges::{Side, Streets, has_numbers};
 use super::{Finding, Kind};
-use crate::ordering::Order;
 use crate::record::Parity;
 
 /// Ends meet when they agree to this many parts of a degree, which is about a metre.
@@ -40,7 +39,7 @@ pub fn check(streets: &Streets, causes: &mut Causes) {
             }));
         }
         // A segment drawn the wrong way round is wrong on both sides.
-        findings.order_by(|one, other| one.order().cmp(&other.order()));
+        findings.sort_by(|one, other| one.order().cmp(&other.order()));
         findings.dedup_by(|one, other| one.nguid == other.nguid);
         causes.extend(findings);
     }

@@ -6,7 +6,7 @@ use indicatif::HumanCount;
 
 use super::report::related_rows;
 use super::{Finding, Report, Severity};
-use crate::escape::printable;
+use crate::outbound::escape::printable;
 
 const EXAMPLES: usize = 3;
 

@@ -10,7 +10,6 @@ use super::catalog::{Catalog, RunLongJob, Sample, positions};
 use super::{coverage, service};
 use crate::address::{Address, Element, ElementSet, text};
 use crate::index::{Boundary, Entry, Snapshot, Street};
-use crate::ordering::Order;
 use crate::record::{Position, Timestamp};
 use crate::suggest::{Answer, Found};
 use crate::wire::lost::Shape;
@@ -82,7 +81,7 @@ impl<'a> ServiceAreas<'a> {
                 holding_all(&records.map(|found| found.position).collect::<Vec<_>>())
             }
         };
-        found.order_by(|a, b| a.compare_size(b));
+        found.sort_by(|a, b| a.compare_size(b));
         // An agency may have several outlines, or one under two URNs.
         let mut uris = BTreeSet::from([chosen.service.service_uri.as_str()]);
         found.retain(|&it| uris.insert(&it.service.service_uri));
@@ -176,7 +175,7 @@ impl<'a> ServiceAreas<'a> {
         let bounds = area.bounding_rect()?;
         let box_overlap = |it: &Boundary| it.service.area.bounding_rect().map_or(0.0, |other| shared(bounds, other));
         let mut near: Vec<_> = self.near(bounds, urn).map(|boundary| (box_overlap(boundary), boundary)).collect();
-        near.order_by(|a, b| b.0.total_cmp(&a.0));
+        near.sort_by(|a, b| b.0.total_cmp(&a.0));
         near.truncate(MAX_OVERLAYS);
         let is_exact = |it: &Boundary| service::is_named_by(&it.service, urn);
         let (whole, unclaimed) = (MultiPolygon::from(area.clone()), OnceCell::new());

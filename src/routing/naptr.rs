@@ -1,7 +1,5 @@
 //! U-NAPTR (RFC 4848): from a name's DNS records to the places to try, in order. Pure.
 
-use crate::ordering::Order;
-
 /// A NAPTR record.
 #[derive(Debug, Clone)]
 pub struct Rule {
@@ -27,7 +25,7 @@ pub fn tags(validates: bool) -> &'static [&'static str] {
 
 /// Only HTTPS: a forged record must not send callers' addresses out in the clear.
 pub fn leads(mut rules: Vec<Rule>, tag: &str) -> Vec<Lead> {
-    rules.order_by_key(|rule| (rule.order, rule.preference));
+    rules.sort_by_key(|rule| (rule.order, rule.preference));
     let offers = |rule: &Rule| {
         let mut parts = rule.services.split(':');
         parts.next().is_some_and(|service| service.eq_ignore_ascii_case(tag))

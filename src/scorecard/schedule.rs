@@ -3,7 +3,6 @@
 use chrono::TimeDelta;
 
 use super::{Dataset, Scores, Version};
-use crate::ordering::Order;
 use crate::record::Timestamp;
 use crate::store::{CheckStatus, Checkpoint};
 
@@ -58,7 +57,7 @@ impl Schedule {
                 }
             }
         }
-        due.order_by_key(|(place, _)| *place);
+        due.sort_by_key(|(place, _)| *place);
         due.into_iter().map(|(_, check)| check).collect()
     }
 

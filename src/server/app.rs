@@ -18,13 +18,13 @@ use super::problem::Problem;
 use super::routes::findings::Checked;
 use super::upstream::Upstreams;
 use super::{Error, Settings, background};
+use crate::concurrency::keyed_semaphore::KeyedSemaphore;
 use crate::i3::{Health, Logging};
 use crate::index::{DataVersion, Snapshot};
 use crate::record::Timestamp;
 use crate::routing::Catalog;
 use crate::store::Store;
 use crate::suggest::{self, Input, Request, Resolution};
-use crate::turns::Turns;
 use crate::validate::Validator;
 
 /// Of the pool's connections, how many one client's reads may use.
@@ -52,9 +52,9 @@ pub struct App {
     pub jobs: Jobs,
     pub searches: Searches,
     /// For reading the database. All callers with no key (`None`) share one queue.
-    pub queries: Turns<Option<Client>>,
-    pub waiting_for_check: Turns<Client>,
-    pub storing_lists: Turns<Client>,
+    pub queries: KeyedSemaphore<Option<Client>>,
+    pub waiting_for_check: KeyedSemaphore<Client>,
+    pub storing_lists: KeyedSemaphore<Client>,
     /// Held by the one quality check that may run.
     pub latest_check: Arc<Mutex<Option<Checked>>>,
     /// Notified when someone asks for the scorecard while versions are waiting to be checked.
@@ -86,9 +86,9 @@ impl App {
             requests: Places::new(settings.limits.concurrent_requests),
             jobs: Jobs::new(&settings.limits),
             searches: Searches::new(settings.limits.request_time() / 2).map_err(Error::Thread)?,
-            queries: Turns::new(QUERIES_AT_ONCE),
-            waiting_for_check: Turns::new(1),
-            storing_lists: Turns::new(1),
+            queries: KeyedSemaphore::new(QUERIES_AT_ONCE),
+            waiting_for_check: KeyedSemaphore::new(1),
+            storing_lists: KeyedSemaphore::new(1),
             latest_check: Arc::default(),
             stopping: CancellationToken::new(),
             closed: CancellationToken::new(),

@@ -87,7 +87,7 @@ impl Server {
         let cannot_listen = |cause| Error::Listen { address: settings.listen, cause };
         let listener = TcpListener::bind(settings.listen).await.map_err(cannot_listen)?;
         let address = listener.local_addr().map_err(cannot_listen)?;
-        crate::scratch_folder::remove_abandoned();
+        crate::files::scratch_folder::remove_abandoned();
         let store = Store::unopened(&settings.database)?;
         let start = reload::Start::find(&settings, &store).await?;
         let app = Arc::new(App::new(settings, store)?);

@@ -15,9 +15,8 @@ use super::{Error, Settings, Tls};
 /// Its name in the TLS handshake.
 pub const HTTP_2: &[u8] = b"h2";
 
-#[expect(deprecated, reason = "ring lacks post-quantum key exchange, but it is the provider that sqlx uses")]
 pub fn crypto_provider() -> CryptoProvider {
-    rustls::crypto::ring::default_provider()
+    rustls::crypto::aws_lc_rs::default_provider()
 }
 
 /// With only the ciphers that the settings allow.

@@ -3,7 +3,6 @@
 use geo::CoordsIter;
 
 use crate::index::Snapshot;
-use crate::ordering::Order;
 use crate::record::{Feature, Hand, Position, Record, ServiceBoundary, Timestamp};
 
 pub(super) struct Shift {
@@ -21,7 +20,7 @@ impl Shift {
         let lifetimes = states.iter().flatten().map(|record| record.lifetime);
         let future = lifetimes.flat_map(|it| [it.effective, it.expires]).flatten().filter(|&date| date > now);
         let mut dates: Vec<_> = future.chain([now]).collect();
-        dates.order_by(Ord::cmp);
+        dates.sort_by(Ord::cmp);
         dates.dedup();
         let on = |date| {
             let states = states.map(|state| state.filter(|record| record.lifetime.in_force(date)));

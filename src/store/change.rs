@@ -8,9 +8,9 @@ use tokio::time::{Instant, sleep, timeout_at};
 use super::database::{Pool, Transaction, Value};
 use super::planned::Planner;
 use super::{Difference, Error, Row, error, write_time};
+use crate::concurrency::keyed_semaphore::KeyedPermit;
 use crate::index::Counts;
 use crate::record::{Layer, Timestamp};
-use crate::turns::Turn;
 
 /// The PostgreSQL channel on which changes are announced.
 pub(super) const CHANNEL: &str = "lvf_changes";
@@ -29,7 +29,7 @@ pub(super) struct Change {
     pub version: i64,
     pub counts: Counts,
     planner: Planner,
-    _turn: Turn,
+    _turn: KeyedPermit,
 }
 
 /// Why a version was made.

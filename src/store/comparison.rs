@@ -10,9 +10,9 @@ use super::address_key::{AddressKey, are_concurrent};
 use super::database::Transaction;
 use super::edited::EditedRecords;
 use super::{Difference, Edits, Error, Replacement, Row, row};
+use crate::files::scratch_map::{self, ScratchMap};
 use crate::index::Counts;
 use crate::record::{Layer, Record, ServiceBoundary, Status};
-use crate::scratch_map::{self, ScratchMap};
 
 /// A longer list of removed NGUIDs goes to a temporary file.
 const REMOVED_BYTES_IN_MEMORY: usize = 4 << 20;

@@ -11,7 +11,7 @@ use super::database::{Backend, CONNECTIONS, Pool};
 use super::migrations::{self, WhenEmpty};
 use super::postgres::Hosts;
 use super::{Error, Store};
-use crate::turns::Turns;
+use crate::concurrency::keyed_semaphore::KeyedSemaphore;
 
 const WAIT_FOR_SERVER: Duration = Duration::from_secs(10);
 
@@ -30,7 +30,7 @@ impl Store {
             Some(("sqlite", _)) => Backend::Sqlite(sqlite_pool(url)?),
             _ => return Err(Error::UnknownScheme),
         };
-        Ok(Self { pool: Pool { backend, writers: Arc::new(Turns::new(1)) } })
+        Ok(Self { pool: Pool { backend, writers: Arc::new(KeyedSemaphore::new(1)) } })
     }
 
     /// Reaches the database, and brings its tables up to date if they are not.
@@ -43,7 +43,7 @@ impl Store {
             }
             Backend::Sqlite(pool) => {
                 // It will hold private fields. SQLite gives its side files the same permissions.
-                crate::private_file::create_new(pool.connect_options().get_filename()).ok();
+                crate::files::private_file::create_new(pool.connect_options().get_filename()).ok();
                 migrations::run_on_sqlite(pool).await
             }
         }

@@ -11,7 +11,7 @@ use sqlx::{FromRow, Postgres, Sqlite, SqlitePool};
 
 use super::Error;
 use super::postgres::{Hosts, Purpose};
-use crate::turns::{Turn, Turns};
+use crate::concurrency::keyed_semaphore::{KeyedPermit, KeyedSemaphore};
 
 /// In each pool.
 pub const CONNECTIONS: u32 = 8;
@@ -20,7 +20,7 @@ pub const CONNECTIONS: u32 = 8;
 pub struct Pool {
     pub backend: Backend,
     /// This process's writers queue here, by dataset, and so hold no connection while they wait.
-    pub writers: Arc<Turns<String>>,
+    pub writers: Arc<KeyedSemaphore<String>>,
 }
 
 #[derive(Clone)]
@@ -97,7 +97,7 @@ impl Pool {
     }
 
     /// SQLite has one writer at a time, so there all datasets share a queue.
-    pub async fn turn_to_write(&self, dataset: &str) -> Turn {
+    pub async fn turn_to_write(&self, dataset: &str) -> KeyedPermit {
         let queue = if matches!(self.backend, Backend::Postgres(_)) { dataset } else { "" };
         self.writers.wait(queue.to_owned()).await
     }

@@ -8,8 +8,8 @@ use serde::{Deserialize, Serialize};
 
 use super::database::{Transaction, Value};
 use super::{Error, Store, read_time, row, write_time};
+use crate::concurrency::keyed_semaphore::KeyedPermit;
 use crate::record::Timestamp;
-use crate::turns::Turn;
 
 /// The queue's own key among the pool's writers. No dataset can have this name.
 const WRITERS_KEY: &str = "/deliveries";
@@ -74,7 +74,7 @@ impl DeliveryKind {
 
 impl Store {
     /// The queue's writers go one at a time, so that they hold one connection however many are waiting for a lock.
-    pub(super) async fn write_to_queue(&self) -> Result<(Transaction, Turn), Error> {
+    pub(super) async fn write_to_queue(&self) -> Result<(Transaction, KeyedPermit), Error> {
         let turn = self.pool.writers.wait(WRITERS_KEY.to_owned()).await;
         Ok((self.pool.write().await?, turn))
     }

@@ -5,8 +5,8 @@ use chrono::{SubsecRound, Utc};
 use super::database::{Backend, Transaction, Value};
 use super::{Error, Store, error, read_time, write_time};
 use crate::address::text;
+use crate::concurrency::keyed_semaphore::KeyedPermit;
 use crate::record::Timestamp;
-use crate::turns::Turn;
 
 #[derive(Debug, Clone)]
 pub(crate) struct StoredDraft {
@@ -185,7 +185,7 @@ impl Transaction {
 /// Ends when it is dropped.
 pub(crate) struct PublishingTurn {
     _lock: Option<Transaction>,
-    _in_process: Turn,
+    _in_process: KeyedPermit,
 }
 
 impl Store {

@@ -44,8 +44,8 @@ pub enum Error {
     TemporaryFolder(String),
 }
 
-impl From<crate::scratch_map::Error> for Error {
-    fn from(error: crate::scratch_map::Error) -> Self {
+impl From<crate::files::scratch_map::Error> for Error {
+    fn from(error: crate::files::scratch_map::Error) -> Self {
         Self::TemporaryFolder(error.to_string())
     }
 }

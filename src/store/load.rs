@@ -12,7 +12,7 @@ use tokio::sync::{mpsc, oneshot};
 use super::change::CHANNEL;
 use super::database::{Backend, Transaction};
 use super::{Error, Standing, Store, read_time, row};
-use crate::all_cores;
+use crate::concurrency::all_cores;
 use crate::index::{Counts, DatasetVersion, Snapshot, SnapshotBuilder};
 use crate::record::{Layer, Record, ServedAttributes};
 

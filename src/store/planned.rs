@@ -9,7 +9,6 @@ use super::boundary_shift::{self, Shift};
 use super::database::Transaction;
 use super::{Error, Row, Store, read_time, row, write_time};
 use crate::address::{Address, Element, ElementSet, rules};
-use crate::ordering::Order;
 use crate::record::{Feature, Layer, Record, Status, Timestamp};
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -120,7 +119,7 @@ impl Planner {
     pub fn to_json(&self) -> String {
         let mut changes: Vec<_> =
             self.changes.iter().map(|(date, location)| (write_time(*date), row::to_json(location))).collect();
-        changes.order_by(Ord::cmp);
+        changes.sort_by(Ord::cmp);
         row::to_json(&changes)
     }
 }

@@ -8,7 +8,6 @@ use super::comparison::{Comparison, Fate};
 use super::database::Transaction;
 use super::{Difference, Edits, Error, Replacement, Row, Store, error, row};
 use crate::index::{DataVersion, Snapshot};
-use crate::ordering::Order;
 use crate::record::Record;
 
 /// Sees one state of the database throughout.
@@ -103,7 +102,7 @@ impl Trial {
 impl Delta {
     pub(super) fn sort(&mut self) {
         for records in [&mut self.old, &mut self.new] {
-            records.order_by(|one, other| one.nguid.cmp(&other.nguid));
+            records.sort_by(|one, other| one.nguid.cmp(&other.nguid));
         }
     }
 

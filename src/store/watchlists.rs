@@ -10,8 +10,8 @@ use serde::Serialize;
 
 use super::database::{Backend, Transaction, Value};
 use super::{Error, Store, error, read_time, row, write_time};
+use crate::concurrency::keyed_semaphore::KeyedPermit;
 use crate::record::Timestamp;
-use crate::turns::Turn;
 
 /// A list that has had no owner and no writer for this long was left by a server that stopped.
 const ABANDONED_AFTER: TimeDelta = TimeDelta::hours(1);
@@ -52,7 +52,7 @@ pub(crate) struct OpenList {
     pub(super) transaction: Transaction,
     /// [`commit`](Self::commit) writes it back.
     pub list: Watchlist,
-    _turn: Option<Turn>,
+    _turn: Option<KeyedPermit>,
 }
 
 type Columns =
@@ -209,7 +209,7 @@ impl Store {
     }
 
     /// The queue is first come, first served, so an edit waits for one of a list's short transactions at most.
-    async fn turn_to_write_list(&self, id: i64) -> Result<Turn, Error> {
+    async fn turn_to_write_list(&self, id: i64) -> Result<KeyedPermit, Error> {
         // No dataset has a slash in its name.
         let queue = format!("watchlist/{id}");
         tokio::time::timeout(WAIT_FOR_TURN, self.pool.turn_to_write(&queue)).await.map_err(|_| Error::Busy)

@@ -8,7 +8,6 @@ use super::veto::{Evidence, Veto};
 use super::{Request, Warning, callers_detail};
 use crate::address::{Address, AddressView, Element, ElementSet, text};
 use crate::index::Entry;
-use crate::ordering::Order;
 use crate::record::Layer;
 use crate::validate::{Validator, are_duplicates};
 
@@ -122,7 +121,7 @@ fn contenders<'f, 'a>(
 ) -> Vec<Contender<'f, 'a>> {
     let mut order: Vec<&Candidate<'a>> = findings.candidates.iter().collect();
     // The sort is stable and the search is deterministic, so ties keep the order of the index.
-    order.order_by_key(|candidate| {
+    order.sort_by_cached_key(|candidate| {
         (!candidate.is_spelt(), candidate.cost, candidate.entry.layer() != Layer::AddressPoint)
     });
     let mut contenders: Vec<Contender<'f, 'a>> = Vec::new();

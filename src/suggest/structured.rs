@@ -7,7 +7,6 @@ use super::{Answer, Found, Request, Suggestion, Veto, Warning, explain, place, r
 use crate::address::rules::Profile;
 use crate::address::{Address, Element, ElementSet, vocabulary};
 use crate::index::Entry;
-use crate::ordering::Order;
 use crate::validate::{Reason, Validator, are_duplicates, telling_apart};
 
 pub fn answer<'a>(validator: &Validator<'a>, address: &Address, request: &Request, steps: usize) -> Answer<'a> {
@@ -176,6 +175,6 @@ fn offer_several<'a>(
         let cost = if corrections.is_empty() { 0 } else { Fault::OneOfSeveral.cost() };
         answer.suggestions.push(Suggestion::guess(Found::new(entry, address), cost, Veto::Rival, corrections));
     }
-    answer.suggestions.order_by_key(|suggestion| std::cmp::Reverse(suggestion.score));
+    answer.suggestions.sort_by_key(|suggestion| std::cmp::Reverse(suggestion.score));
     answer.warnings.extend(Warning::about_twins(&twins));
 }

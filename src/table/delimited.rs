@@ -6,7 +6,7 @@ use std::io::{self, Read};
 use csv::{ByteRecord, ReaderBuilder, StringRecord, Terminator};
 
 use super::{Error, MAX_ROW_BYTES, OPENING_ROWS, Row, encoding};
-use crate::escape::unguard_cell;
+use crate::outbound::escape::unguard_cell;
 
 const SAMPLE_BYTES: u64 = 64 << 10;
 const SEPARATORS: [u8; 4] = *b"|\t;,";

@@ -2,7 +2,6 @@
 
 use super::recognise::{Hint, Hints, Value, share};
 use super::{Row, number};
-use crate::ordering::Order;
 
 const MADE_UP_NAME: &str = "Column ";
 
@@ -34,7 +33,7 @@ pub fn is_made_up_name(name: &str) -> bool {
 pub fn find(rows: &[Row]) -> Option<Start> {
     // A title fills a cell or two, while a header fills about as many as a typical row, or more.
     let mut filled: Vec<usize> = rows.iter().map(Row::filled).filter(|&count| count > 1).collect();
-    filled.order_by(Ord::cmp);
+    filled.sort_by(Ord::cmp);
     let typical = filled.get(filled.len() / 2).copied().unwrap_or(1);
     let first_full = rows.iter().position(|row| row.filled() * 4 >= typical * 3)?;
     if !is_data(&rows[first_full], &rows[first_full + 1..]) {

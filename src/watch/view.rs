@@ -8,7 +8,7 @@ use super::outcome::{Outcome, Tie};
 use super::status::Tracker;
 use super::update::{self, RowNotice, StoredStatus};
 use crate::batch::watch_columns;
-use crate::escape::guard_cell;
+use crate::outbound::escape::guard_cell;
 use crate::record::Timestamp;
 use crate::store::{ChangeState, Error, StoredNotice, WatchedRow, Watchlist, from_json};
 use crate::suggest::{Next, Request};

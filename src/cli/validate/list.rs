@@ -72,7 +72,7 @@ impl<'a> Job<'a> {
                 crate::batch::Error::Io(cause) => anyhow::Error::from(cause),
                 other => other.into(),
             }),
-            Some(path) => crate::private_file::replace(path)
+            Some(path) => crate::files::private_file::replace(path)
                 .map_err(Into::into)
                 .and_then(|file| match &self.documents {
                     Some(documents) => batch.run_to_pidf(self.list, documents, file, progress),

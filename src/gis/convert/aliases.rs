@@ -12,7 +12,6 @@ use super::{Converter, Reading};
 use crate::address::rules::Profile;
 use crate::address::{Address, Element, text};
 use crate::gis::schema::Role;
-use crate::ordering::Order;
 use crate::record::{Alias, AliasKind};
 
 pub const ATTRIBUTE: &str = "lvf_Aliases";
@@ -84,7 +83,7 @@ impl Reading<'_> {
         );
         let mut aliases = Vec::new();
         if !rows.is_empty() {
-            rows.order_by(Ord::cmp);
+            rows.sort_by(Ord::cmp);
             rows.dedup();
             aliases.extend(rows.iter().map(|row| Alias { kind: AliasKind::Alias, name: name_in(row) }));
             self.attributes.insert(ATTRIBUTE.into(), serde_json::json!(rows).to_string().into());

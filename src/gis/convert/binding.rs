@@ -8,7 +8,6 @@ use csv::StringRecord;
 use crate::address::{Element, ElementSet};
 use crate::gis::format::{Domain, Heading};
 use crate::gis::schema::{Column, Content, Field, Mapping, Role, Section, attribute_name, has_home};
-use crate::ordering::Order;
 use crate::record::Hand;
 use crate::table::cell::is_null;
 
@@ -79,7 +78,7 @@ impl Binding {
         // Of two columns for one field, the one that the mapping lists first is read and the other kept.
         let mut places: Vec<(usize, Option<usize>)> =
             columns.iter().map(|name| section.position(name)).enumerate().collect();
-        places.order_by_key(|(_, place)| place.unwrap_or(usize::MAX));
+        places.sort_by_key(|(_, place)| place.unwrap_or(usize::MAX));
         let mut fields: Vec<(Field, Input)> = Vec::new();
         for (index, place) in places {
             let known = place.map(|place| &section.columns[place]);
@@ -114,7 +113,7 @@ impl Binding {
             }
         }
         // A side's own column goes before one that serves both sides.
-        fields.order_by_key(|(field, _)| matches!(field, Field::Element(_, None)));
+        fields.sort_by_key(|(field, _)| matches!(field, Field::Element(_, None)));
         for (field, input) in fields {
             binding.each_input(&field, content, |place| {
                 if place.column.is_none() {
@@ -126,7 +125,7 @@ impl Binding {
             binding.each_input(field, content, |place| place.default = value.trim().into());
         }
         for elements in [&mut binding.elements, &mut binding.left, &mut binding.right] {
-            elements.order_by_key(|(element, _)| *element);
+            elements.sort_by_key(|(element, _)| *element);
         }
         binding
     }

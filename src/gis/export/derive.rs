@@ -4,7 +4,6 @@ use super::flat::Flat;
 use super::layout::Layout;
 use crate::address::{Element, rules};
 use crate::gis::schema::{Field, Role};
-use crate::ordering::Order;
 use crate::record::nguid;
 use crate::table::recognise::wording::subaddress_type;
 
@@ -85,7 +84,7 @@ impl Layout {
         let room = if self.has(&Field::Role(Role::SubaddressId2)) { 2 } else { 1 };
         let mut chosen: Vec<_> =
             pairs.into_iter().filter(|(_, (_, identifier))| !identifier.is_empty()).take(room).collect();
-        chosen.order_by(Ord::cmp);
+        chosen.sort_by(Ord::cmp);
         chosen.into_iter().map(|(_, pair)| pair).collect()
     }
 }

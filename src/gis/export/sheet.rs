@@ -8,7 +8,7 @@ use csv::{ReaderBuilder, StringRecord, WriterBuilder};
 use foldhash::HashMap;
 
 use super::layout::{Cells, Layout};
-use crate::escape::guard_cell;
+use crate::outbound::escape::guard_cell;
 use crate::record::{Record, parse_timestamp};
 
 /// The type that NENA's template gives a column. A column with a value that does not fit becomes text.

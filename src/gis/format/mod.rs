@@ -30,7 +30,6 @@ use super::table::{encoding, foreign};
 use archive::Stream;
 
 use crate::job::Job;
-use crate::ordering::Order;
 
 /// What a container knows about one of its tables.
 #[derive(Default)]
@@ -128,7 +127,7 @@ fn sibling(path: &Path, extension: &str) -> Option<PathBuf> {
 
 fn entries(folder: &Path) -> io::Result<Vec<PathBuf>> {
     let mut paths = fs::read_dir(folder)?.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<_>>>()?;
-    paths.order_by(Ord::cmp);
+    paths.sort_by(Ord::cmp);
     Ok(paths)
 }
 

@@ -9,8 +9,8 @@ use super::{
     Layer, entries, extension, file_size, filegdb, foreign, geopackage, json, opening, shapefile, sibling, tabular,
     transfer,
 };
+use crate::files::scratch_folder::ScratchFolder;
 use crate::gis::Error;
-use crate::scratch_folder::ScratchFolder;
 use crate::table::encoding;
 
 /// The layers under one path that the user gave.

@@ -5,10 +5,10 @@ use sha2::{Digest, Sha256};
 
 use super::seen::Seen;
 use crate::address::{Address, Element, ElementSet, text};
+use crate::files::scratch_map::{Error, ScratchMap};
 use crate::gis::convert::Repairs;
 use crate::gis::schema::boundary_layer;
 use crate::record::{Feature, Record, nguid};
-use crate::scratch_map::{Error, ScratchMap};
 
 type Fingerprint = [u8; 12];
 

@@ -32,8 +32,7 @@ use super::format::Source;
 use super::schema::Content;
 use super::{Error, ReadSummary};
 use crate::address::Element;
-use crate::escape::printable;
-use crate::ordering::Order;
+use crate::outbound::escape::printable;
 use crate::record::Record;
 
 #[derive(Debug, Default, Clone)]
@@ -141,7 +140,9 @@ fn read_files(
         .try_for_each(|source| plan.add(source, &settings, &mut summary))?;
     let Plan { mut jobs, passed_over, mappings } = plan;
     summary.mappings = (!mappings.is_empty()).then_some(KeptMappings { mappings, ..settings.to_keep });
-    jobs.order_by_key(|job| (job.converter.content == Content::Boundaries, job.supplement, job.converter.content));
+    jobs.sort_by_cached_key(|job| {
+        (job.converter.content == Content::Boundaries, job.supplement, job.converter.content)
+    });
     let mut run = Run::new(sink, summary, &jobs, passed_over, &options.dataset);
     run.retired = retired;
     run.changed_points = points;

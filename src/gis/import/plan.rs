@@ -7,13 +7,13 @@ use super::passed_over::PassedOver;
 use super::recognise::{self, Recognised};
 use super::settings::Settings;
 use super::supplements::Supplement;
-use crate::escape::printable;
 use crate::gis::convert::{Converter, Placing};
 use crate::gis::crs::Projection;
 use crate::gis::format::{Heading, Layer, Source};
 use crate::gis::schema::{self, Content, Field, Role};
 use crate::gis::shape::ShapeKind;
 use crate::gis::{Error, LayerSummary, ReadSummary};
+use crate::outbound::escape::printable;
 
 /// A layer with one of these in its name is not the one in use, if there is another.
 const DISUSED: [&str; 4] = ["retired", "histor", "archive", "delete"];

@@ -16,7 +16,6 @@ use crate::gis::error::quoted;
 use crate::gis::format::{Heading, Row};
 use crate::gis::schema::{Content, Role};
 use crate::gis::{Error, LayerSummary, ReadSummary};
-use crate::ordering::Order;
 use crate::record::{Record, Status, nguid};
 
 const ROWS_BETWEEN_PROGRESS: u64 = 2_048;
@@ -163,7 +162,7 @@ impl<'a> Run<'a> {
         let unclaimed = aliases.iter().filter(|(_, linked)| !linked.is_claimed.get());
         let mut orphans: Vec<_> =
             unclaimed.flat_map(|(owner, linked)| linked.origins.iter().map(move |origin| (origin, owner))).collect();
-        orphans.order_by(Ord::cmp);
+        orphans.sort_by(Ord::cmp);
         orphans.into_iter().try_for_each(|(&(index, row), owner)| {
             self.summary.layers[index].read -= 1;
             let cause = format!("is an alias of {owner:?}, which is not among the records");

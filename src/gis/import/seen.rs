@@ -8,7 +8,7 @@ use std::hash::{BuildHasher, RandomState};
 
 use foldhash::HashSet;
 
-use crate::scratch_map::{Error, ScratchMap};
+use crate::files::scratch_map::{Error, ScratchMap};
 
 /// 4 MiB. At three million NGUIDs it sends one look-up in fifty to the file. A fuller filter only sends more.
 const FILTER_WORDS: usize = 1 << 19;

@@ -2,8 +2,8 @@
 
 use super::identity::address_key;
 use crate::address::{Address, Element, ElementSet, text};
+use crate::files::scratch_map::{Error, ScratchMap};
 use crate::record::{Feature, Record};
-use crate::scratch_map::{Error, ScratchMap};
 
 const REGION: ElementSet = ElementSet::of(&[Element::Country, Element::A1, Element::A2]);
 

@@ -4,12 +4,11 @@ use std::fmt::Write;
 
 use super::Given;
 use crate::address::Element;
-use crate::escape::printable;
 use crate::gis::convert::standard_attribute;
 use crate::gis::date::DateOrder;
 use crate::gis::format::Heading;
 use crate::gis::schema::{Content, Field, Role};
-use crate::ordering::Order;
+use crate::outbound::escape::printable;
 use crate::table::recognise::{Column, Columns, Concern, Hint, Value};
 
 /// Opens a draft that reads no address until the user has filled it in.
@@ -127,7 +126,7 @@ fn write_options(text: &mut String, columns: &Columns<'_>, heading: &Heading, gi
     let stand_ins = mapped.flat_map(|column| columns.sample.stand_ins[column.index].iter().copied());
     let mut blanks: Vec<_> =
         stand_ins.chain(base.iter().flat_map(|base| base.blank.iter().map(String::as_str))).map(quoted).collect();
-    blanks.order_by(Ord::cmp);
+    blanks.sort_by(Ord::cmp);
     blanks.dedup();
     if !blanks.is_empty() {
         let _ = writeln!(text, "blank = [{}]", blanks.join(", "));

@@ -2,7 +2,6 @@
 
 use crate::address::text::squash;
 use crate::gis::schema::{self, Field, Role};
-use crate::ordering::Order;
 use crate::table::cell::flag;
 use crate::table::recognise::Hint::*;
 use crate::table::recognise::share::HALF;
@@ -86,7 +85,7 @@ fn find_status(columns: &mut Columns<'_>) {
         .values(index)
         .map(|(_, value)| (value.to_lowercase(), status(column, value).unwrap_or("active").to_owned()))
         .collect();
-    codes.order_by(Ord::cmp);
+    codes.sort_by(Ord::cmp);
     codes.dedup();
     columns.all[index].codes = codes;
 }

@@ -19,7 +19,6 @@ use super::format::Heading;
 use super::schema::{Content, Field, Mapping, Role, Section, has_home};
 use super::shape::ShapeKind;
 use crate::address::{Address, Element};
-use crate::ordering::Order;
 use crate::record::Hand;
 use crate::table::cell::is_no_number;
 use crate::table::recognise::{self, Column, Columns, Concern, Hint, Hints, Sample};
@@ -152,7 +151,7 @@ fn content_of(heading: &Heading, columns: &Columns<'_>) -> Content {
 /// unless the values say otherwise.
 fn start_from(section: &Section, columns: &mut Columns<'_>) {
     let mut order: Vec<_> = (0..columns.all.len()).collect();
-    order.order_by_key(|&index| section.position(columns.all[index].name).unwrap_or(usize::MAX));
+    order.sort_by_cached_key(|&index| section.position(columns.all[index].name).unwrap_or(usize::MAX));
     for index in order {
         let column = &mut columns.all[index];
         let known = section.column(column.name);

@@ -12,7 +12,6 @@ use crate::gis::Error;
 use crate::gis::date::DateOrder;
 use crate::gis::format::Heading;
 use crate::gis::shape::ShapeKind;
-use crate::ordering::Order;
 use crate::table::read_text;
 
 /// Table entries with their place in the file, since the order of columns is the order of an export.
@@ -96,7 +95,7 @@ pub struct Column {
 
 fn in_order(table: &Ordered<String>) -> Vec<(String, String)> {
     let mut entries: Vec<_> = table.iter().collect();
-    entries.order_by_key(|(key, _)| key.span().start);
+    entries.sort_by_key(|(key, _)| key.span().start);
     entries.into_iter().map(|(key, value)| (key.get_ref().clone(), value.clone())).collect()
 }
 

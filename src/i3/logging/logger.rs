@@ -14,8 +14,8 @@ use tokio::time::sleep;
 
 use super::jws::{self, Signer};
 use super::{Entry, Event, Party, Shared};
-use crate::https_client::{self, Trust, describe};
 use crate::i3::Settings;
+use crate::outbound::https_client::{self, Trust, describe};
 
 /// Events on their way to one logger at a time, so that its distance does not set the rate.
 const IN_FLIGHT: usize = 8;

@@ -9,7 +9,7 @@ use serde::de::DeserializeOwned;
 use serde_json::Value;
 
 use super::{Error, Progress, ServiceUrl};
-use crate::https_client::{self, Trust};
+use crate::outbound::https_client::{self, Trust};
 
 pub(crate) const TOKEN_VARIABLE: &str = "ARCGIS_TOKEN";
 

@@ -14,7 +14,6 @@ use sha2::{Digest, Sha256};
 use super::client::Client;
 use super::location::below;
 use super::{Error, Progress, ServiceUrl};
-use crate::ordering::Order;
 
 /// For a service that states no limit. It is ArcGIS Server's usual one.
 const DEFAULT_PAGE: usize = 1_000;
@@ -206,7 +205,7 @@ impl RemoteLayer {
             parameters.push(("returnZ", "true"));
         }
         let mut page: Page = client.get(&below(&self.url, "query"), &parameters).await?;
-        page.features.order_by_key(|feature| self.id_of(feature));
+        page.features.sort_by_cached_key(|feature| self.id_of(feature));
         Ok(page)
     }
 

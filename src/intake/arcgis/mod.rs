@@ -18,8 +18,8 @@ use client::{Client, TOKEN_VARIABLE};
 use layer::RemoteLayer;
 pub(crate) use location::ServiceUrl;
 
+use crate::files::scratch_folder::ScratchFolder;
 use crate::gis::SavedService;
-use crate::scratch_folder::ScratchFolder;
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum Error {

@@ -10,8 +10,8 @@ use chrono::TimeDelta;
 use tokio::sync::watch;
 
 use super::{BLOCK_EXTENSION, MANIFEST, Manifest, block_path, hash};
+use crate::files::private_file;
 use crate::index::{Boundary, Segment, Snapshot, block};
-use crate::private_file;
 use crate::record::Timestamp;
 use crate::server::background;
 use crate::store::Standing;

@@ -19,10 +19,10 @@ use reqwest::{Client, Url};
 use super::Error;
 use super::app::App;
 use super::settings::seconds;
+use crate::concurrency::keyed_semaphore::KeyedSemaphore;
 use crate::discrepancy::Settings;
-use crate::https_client::{self, Trust};
+use crate::outbound::https_client::{self, Trust};
 use crate::store::{self, Attempt, Delivery, DeliveryKind, DeliveryState, Store};
-use crate::turns::Turns;
 
 const REPLY_TIMEOUT: Duration = Duration::from_secs(10);
 /// How long other servers leave a claimed message alone. It covers the reply and recording the result.
@@ -34,7 +34,7 @@ struct Queue {
     app: Arc<App>,
     client: ArcSwap<Client>,
     /// A permit for each running worker, by the host's origin.
-    workers: Turns<String>,
+    workers: KeyedSemaphore<String>,
 }
 
 /// A receiver's HTTP status, or why there was none.
@@ -49,7 +49,7 @@ pub fn start(app: &Arc<App>) -> Result<(), Error> {
         return Ok(());
     }
     let client = ArcSwap::from_pointee(new_client(&app.settings.reports).map_err(Error::Setting)?);
-    let queue = Arc::new(Queue { app: app.clone(), client, workers: Turns::new(WORKERS_PER_HOST) });
+    let queue = Arc::new(Queue { app: app.clone(), client, workers: KeyedSemaphore::new(WORKERS_PER_HOST) });
     let tasks = [queue.clone().renew_client().boxed(), queue.run().boxed(), list_checks::run(app.clone()).boxed()];
     for task in tasks {
         tokio::spawn(app.stopping.clone().run_until_cancelled_owned(task));

@@ -13,7 +13,6 @@ use foldhash::HashMap;
 use tokio::sync::Notify;
 
 use super::Client;
-use crate::ordering::Order;
 use crate::store::ApiKey;
 
 /// A connection that has shown no key counts as this many that have.
@@ -87,7 +86,7 @@ fn least_deserving<'a>(open: impl Iterator<Item = &'a Arc<Link>>, count: usize) 
     let candidates = by_client.into_iter().filter_map(|((_, has_key), mut links)| {
         let held = links.len();
         links.retain(|link| !link.is_busy() || (!has_key && held > 1));
-        links.order_by_key(|link| (link.is_busy(), link.last_used.load(Relaxed)));
+        links.sort_by_cached_key(|link| (link.is_busy(), link.last_used.load(Relaxed)));
         links.truncate(count.min(held.div_ceil(2)));
         let weight = held * if has_key { 1 } else { WEIGHT_WITHOUT_KEY };
         Some(((weight, Reverse(links.first()?.last_used.load(Relaxed))), links))

@@ -7,15 +7,15 @@ use axum::http::StatusCode;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::Client;
+use crate::concurrency::keyed_semaphore::KeyedSemaphore;
 use crate::server::background;
 use crate::server::problem::Problem;
-use crate::turns::Turns;
 
 pub struct Searches {
     threads: ThreadPool,
     /// A client can fill the threads once over, and all with no key (`None`) together no more. So
     /// the threads' own queue takes each client in turn.
-    turns: Turns<Option<Client>>,
+    turns: KeyedSemaphore<Option<Client>>,
     patience: Duration,
 }
 
@@ -25,7 +25,11 @@ impl Searches {
         let count = std::thread::available_parallelism().map_or(1, NonZero::get);
         let builder = ThreadPoolBuilder::new().num_threads(count).thread_name(|_| "lvf-search".into());
         let builder = builder.start_handler(|_| background::yield_a_little()).panic_handler(drop);
-        Ok(Self { threads: builder.build().map_err(std::io::Error::other)?, turns: Turns::new(count), patience })
+        Ok(Self {
+            threads: builder.build().map_err(std::io::Error::other)?,
+            turns: KeyedSemaphore::new(count),
+            patience,
+        })
     }
 
     pub async fn run<T: Send + 'static>(

@@ -12,10 +12,10 @@ use axum::http::header::{CONTENT_DISPOSITION, CONTENT_LENGTH, CONTENT_TYPE};
 use axum::response::Response;
 use zip::write::{SimpleFileOptions, ZipWriter};
 
+use crate::files::scratch_folder::ScratchFolder;
 use crate::gis::{self, ExportSummary};
 use crate::job::Job;
 use crate::record::Layer;
-use crate::scratch_folder::ScratchFolder;
 use crate::server::app::App;
 use crate::server::jobs::LongJob;
 use crate::server::layers::{CHECKPOINT, Caller, PRIVATE_FIELDS, RECORDS_LEFT_OUT};

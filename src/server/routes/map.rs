@@ -10,7 +10,6 @@ use serde::Serialize;
 
 use super::versioned;
 use crate::index::{Entry, Snapshot};
-use crate::ordering::Order;
 use crate::record::Position;
 use crate::server::app::App;
 use crate::server::body;
@@ -84,10 +83,10 @@ fn draw(snapshot: &Snapshot, area: Option<Rect>) -> MapReply<'_> {
     let (points, has_all_points) = spread(area, MAX_POINTS, |cell| snapshot.points_in(cell));
     let (mut sides, has_all_roads) = spread(area, MAX_ROAD_SIDES, |cell| snapshot.sides_touching(cell));
     sides.retain(|side| side.in_force(now));
-    sides.order_by_key(|side| side.nguid());
+    sides.sort_by_key(|side| side.nguid());
     sides.dedup_by(|side, other| side.is_same_record(*other));
     let mut boundaries: Vec<_> = snapshot.boundaries_touching(area).filter(|it| it.lifetime.in_force(now)).collect();
-    boundaries.order_by(|a, b| b.compare_size(a));
+    boundaries.sort_by(|a, b| b.compare_size(a));
 
     let point = |entry: Entry<'_>| Point { number: entry.address().number_line(), at: pair(entry.position().into()) };
     let road = |side: Entry<'_>| {

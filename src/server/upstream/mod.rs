@@ -7,8 +7,8 @@ use std::time::Duration;
 use reqwest::header::{AUTHORIZATION, CACHE_CONTROL, CONTENT_TYPE, HeaderMap, HeaderValue};
 use reqwest::{Client, StatusCode, Url};
 
-use crate::https_client::{self, Trust};
 use crate::i3::{Direction, Logging, Party};
+use crate::outbound::https_client::{self, Trust};
 use crate::routing::{Peer, Settings};
 use crate::wire::lost::{self, Exception, Kind, ServerName};
 use crate::wire::xml;

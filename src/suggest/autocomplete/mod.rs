@@ -20,7 +20,6 @@ use super::{Found, Input, Request, resolve};
 use crate::address::words::Word;
 use crate::address::{Address, Element, ElementSet};
 use crate::index::{Entry, Street, Town};
-use crate::ordering::Order;
 use crate::record::Position;
 use crate::validate::Validator;
 use fit::{SLIP, StoredWords};
@@ -90,7 +89,7 @@ pub(crate) fn complete<'a>(validator: &Validator<'a>, request: &CompletionReques
     places.extend(intersections(validator, &line, request, &mut work));
 
     let mut choices = search.choices;
-    choices.order_by_key(|choice| (choice.cost, near.map(|near| near.metres_to(choice.entry.position()) as u64)));
+    choices.sort_by_cached_key(|choice| (choice.cost, near.map(|near| near.metres_to(choice.entry.position()) as u64)));
     let mut seen = HashSet::default();
     let offer = |Choice { entry, is_street, reaches_interior, callers_detail, .. }: Choice<'a>| {
         let address = entry.address();
@@ -189,7 +188,7 @@ fn intersections<'a>(
     // A slip is allowed for only where nothing fits without one.
     let least = found.iter().map(|&(cost, _)| cost).min().unwrap_or(0);
     found.retain(|&(cost, _)| cost < least + SLIP / 2);
-    found.order_by_key(|(cost, crossing)| {
+    found.sort_by_cached_key(|(cost, crossing)| {
         let distance = near.map(|near| near.metres_to(crossing.position) as u64);
         (*cost, distance, crossing.sides.map(|side| side.street().name_view().street_line()))
     });
@@ -211,6 +210,6 @@ fn towns_in_order<'a>(
     towns.retain(|&(index, town)| area.reaches(snapshot, index, town));
     let distance =
         |town: &Town| near.zip(town.bounds()).map(|(near, bounds)| near.metres_to(bounds.center().into()) as u64);
-    towns.order_by_key(|&(index, town)| (!named.contains(&index), distance(town)));
+    towns.sort_by_cached_key(|&(index, town)| (!named.contains(&index), distance(town)));
     towns.into_iter().map(|(_, town)| town).collect()
 }

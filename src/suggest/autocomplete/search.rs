@@ -5,7 +5,6 @@ use super::fit::{self, SKIP, StoredWords};
 use crate::address::words::{self, Word, plain};
 use crate::address::{Address, Element};
 use crate::index::{Entry, Lexicon, NameKey, Street, Town};
-use crate::ordering::Order;
 use crate::validate::Validator;
 
 /// More than a validation may take, since the first letters of a line name no town.
@@ -134,7 +133,7 @@ impl<'a> Search<'a, '_> {
             }
         }
         self.work += 2 + owners.len();
-        owners.order_by(Ord::cmp);
+        owners.sort_by(Ord::cmp);
         owners.dedup();
         owners
     }

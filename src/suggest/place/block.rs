@@ -5,7 +5,6 @@ use std::ops::RangeInclusive;
 use super::wording::Block;
 use super::{Place, PlaceKind, Work, best_of};
 use crate::index::{Entry, Street};
-use crate::ordering::Order;
 use crate::record::{Position, Timestamp};
 use crate::suggest::read::Line;
 use crate::validate::Validator;
@@ -40,7 +39,7 @@ pub fn find<'a>(
     }
     let place = |mut entries: Vec<Entry<'a>>| {
         let middle = middle_of(&entries);
-        entries.order_by(|a, b| middle.metres_to(a.position()).total_cmp(&middle.metres_to(b.position())));
+        entries.sort_by(|a, b| middle.metres_to(a.position()).total_cmp(&middle.metres_to(b.position())));
         let name = format!("{title} of {}", entries[0].street().name_view().street_line());
         Place::new(validator, PlaceKind::Block, name, entries[0], middle).with_nearest(validator, entries.into_iter())
     };
@@ -77,7 +76,7 @@ fn addresses_in<'a>(street: Street<'a>, numbers: &RangeInclusive<u32>, as_of: Ti
 fn middle_of(entries: &[Entry<'_>]) -> Position {
     let median = |of: fn(Position) -> f64| {
         let mut values: Vec<f64> = entries.iter().map(|entry| of(entry.position())).collect();
-        values.order_by(f64::total_cmp);
+        values.sort_by(f64::total_cmp);
         values[(values.len() - 1) / 2].midpoint(values[values.len() / 2])
     };
     Position { latitude: median(|at| at.latitude), longitude: median(|at| at.longitude) }

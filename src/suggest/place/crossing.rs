@@ -10,7 +10,6 @@ use super::wording::{Joint, joints};
 use super::{NEAREST_ADDRESSES, NEAREST_METRES, Place, Work, best_of};
 use crate::address::text;
 use crate::index::{Entry, Street};
-use crate::ordering::Order;
 use crate::record::Position;
 use crate::suggest::fault::{Cost, Weight};
 use crate::suggest::read::Line;
@@ -179,7 +178,7 @@ pub fn crossings<'a>(
 fn is_same(a: &Crossing<'_>, b: &Crossing<'_>) -> bool {
     let names = |crossing: &Crossing<'_>| {
         let mut names = crossing.sides.map(|side| side.street().name_view().street_line());
-        names.order_by(Ord::cmp);
+        names.sort_by(Ord::cmp);
         names
     };
     a.position.metres_to(b.position) <= SAME_CROSSING_METRES && names(a) == names(b)

@@ -14,7 +14,6 @@ use super::search::{self, Bounds, Candidate};
 use super::{Answer, Found, Suggestion, Veto};
 use crate::address::{Address, Element, ElementSet, words};
 use crate::index::{Boundary, Entry};
-use crate::ordering::Order;
 use crate::record::Position;
 use crate::validate::Validator;
 use crossing::Crossing;
@@ -103,7 +102,7 @@ impl<'a> Place<'a> {
         };
         self.nearest = valid.take(NEAREST_ADDRESSES).map(with_distance).collect();
         // The place's position has been rounded since the entries were sorted, which can turn a near tie round.
-        self.nearest.order_by(|(_, a), (_, b)| a.total_cmp(b));
+        self.nearest.sort_by(|(_, a), (_, b)| a.total_cmp(b));
         self
     }
 }
@@ -127,7 +126,7 @@ impl Work {
                 && !matches!(fault, Fault::WrongType | Fault::ExtraType)
         };
         streets.retain(|street| !street.faults.iter().any(|(_, fault)| is_astray(fault)));
-        streets.order_by_key(|street| street.cost);
+        streets.sort_by_key(|street| street.cost);
         let mut seen = HashSet::default();
         streets.retain(|street| seen.insert(street.entry.street()));
         // Beside a street that is spelt as typed, those that are only spelt like it were not meant.
@@ -193,7 +192,7 @@ pub(super) fn blocks<'a>(validator: &Validator<'a>, line: &Line, work: &mut Work
 
 /// The cheapest, and those about as cheap.
 fn best_of<T>(mut found: Vec<(Cost, T)>) -> impl Iterator<Item = T> {
-    found.order_by_key(|&(cost, _)| cost);
+    found.sort_by_key(|&(cost, _)| cost);
     let least = found.first().map_or(0, |&(cost, _)| cost);
     let is_close = move |(cost, _): &(Cost, T)| *cost < least + super::fault::CLEAR_LEAD;
     found.into_iter().take_while(is_close).take(MAX_PLACES).map(|(_, place)| place)

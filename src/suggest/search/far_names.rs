@@ -13,7 +13,6 @@ use super::{Findings, READING_STEPS, Search, WORK_LIMIT};
 use crate::address::Element;
 use crate::address::words::{self, Word};
 use crate::index::Street;
-use crate::ordering::Order;
 use crate::suggest::Veto;
 use crate::suggest::align::Alignment;
 use crate::suggest::fault::{Fault, Faults, Weight};
@@ -81,7 +80,7 @@ impl<'a> Search<'a, '_> {
         if alike.is_empty() {
             return;
         }
-        alike.order_by(|a, b| a.0.total_cmp(&b.0));
+        alike.sort_by(|a, b| a.0.total_cmp(&b.0));
         let faults = Faults::of(Element::Rd, Fault::Resemblance);
         let alignment = Rc::new(Alignment { faults, as_typed: parse_street(typed.text()) });
         let setting = Rc::new(self.setting(reading, town));

@@ -12,7 +12,6 @@ use super::{Attempt, Candidate, Search, details};
 use crate::address::Element::*;
 use crate::address::{ElementSet, rules, text};
 use crate::index::{Entry, Street};
-use crate::ordering::Order;
 use crate::record::{Layer, Status};
 use crate::suggest::fault::{Cost, Fault, Weight};
 use crate::suggest::read::{Reading, Scope, distance_of};
@@ -73,7 +72,7 @@ impl<'a> Search<'a, '_> {
                 let gap = |point: &Entry<'_>| distance_of(point.value(Mp)).map(|(marked, _)| (marked - distance).abs());
                 let mut marked: Vec<_> = street.points().filter_map(|point| Some((gap(&point)?, point))).collect();
                 self.spend(marked.len());
-                marked.order_by(|a, b| a.0.total_cmp(&b.0));
+                marked.sort_by(|a, b| a.0.total_cmp(&b.0));
                 let exact = marked.partition_point(|(gap, _)| *gap == 0.0);
                 self.try_points(attempt, marked[..exact].iter().map(|&(_, point)| point));
                 if may_stray && exact == 0 {
@@ -250,7 +249,7 @@ impl<'a> Search<'a, '_> {
             nearest
                 .extend(street.sides().filter(counts).filter_map(|side| side.numbered(side.range()?.closest(number)?)));
         }
-        nearest.order_by_key(|entry| {
+        nearest.sort_by_cached_key(|entry| {
             entry.number().map(|near| near.abs_diff(number)).map(|gap| u64::from(gap) + 2 * u64::from(gap % 2))
         });
         nearest.truncate(2 * NUMBERS_EACH_WAY);

@@ -17,7 +17,6 @@ use crate::address::text;
 use crate::address::vocabulary::{self, WordClass};
 use crate::address::words::{self, Word};
 use crate::index::{Lexicon, NameKey, Snapshot, StateIndex, Town};
-use crate::ordering::Order;
 use crate::suggest::fault::{Fault, Weight};
 use crate::suggest::read::{Reading, Role};
 
@@ -135,7 +134,7 @@ impl<'a> Search<'a, '_> {
         let has_place = reading.unsettled.iter().any(|(role, _)| *role == Role::Place);
         let lacking = lacking.take(if has_place { usize::MAX } else { MOST_TOWNS_WITHOUT_NUMBER });
         let mut lacking: Vec<_> = lacking.map(|it| (self.setting(reading, it.town), it)).collect();
-        lacking.order_by_key(|(setting, _)| setting.least_without_subaddress);
+        lacking.sort_by_key(|(setting, _)| setting.least_without_subaddress);
         for (setting, sighting) in lacking.into_iter().take(MOST_TOWNS_WITHOUT_NUMBER) {
             let visit = Visit { town: &snapshot.towns()[sighting.town], reading, setting: Rc::new(setting) };
             self.try_streets(&visit, &sighting.without_number);
@@ -157,7 +156,7 @@ impl<'a> Search<'a, '_> {
             let wanted = towns.iter().filter(|town| town.is_whole || wants_parts);
             found.extend(wanted.map(|&town| (index.town_of(town), key.as_str(), wants_parts)));
         }
-        found.order_by_key(|&(town, ..)| town);
+        found.sort_by_key(|&(town, ..)| town);
 
         let mut sightings = Vec::new();
         for run in found.chunk_by(|a, b| a.0 == b.0) {

@@ -10,7 +10,6 @@ use super::sample::Sample;
 use super::share::{self, HALF, MANY, NEARLY_ALL, ROWS_TO_JUDGE};
 use super::values::{Value, Values};
 use crate::address::{Element, ElementSet, vocabulary};
-use crate::ordering::Order;
 
 /// A column of house numbers has more different values than any column of towns' codes.
 const FEWEST_HOUSE_NUMBERS: usize = 50;
@@ -140,7 +139,7 @@ impl<'a> Columns<'a> {
     pub fn ranked<Rank: Ord>(&self, rank: impl Fn(&Column<'a>) -> Option<Rank>) -> Vec<usize> {
         let key = |column: &Column<'a>| Some(((rank(column)?, column.preference()), column.index));
         let mut ranked: Vec<_> = self.free().filter_map(key).collect();
-        ranked.order_by(|(one, _), (other, _)| other.cmp(one));
+        ranked.sort_by(|(one, _), (other, _)| other.cmp(one));
         ranked.into_iter().map(|(_, index)| index).collect()
     }
 

@@ -13,7 +13,6 @@ use super::whole::{Position, Whole};
 use super::wording::are_same;
 use crate::address::Element::{self, Hnp, Hns, Pod, Pom, Prd, Prm, Stp, Stps, Sts};
 use crate::address::number;
-use crate::ordering::Order;
 
 /// From the weakest to the strongest.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -73,7 +72,7 @@ pub fn find(columns: &mut Columns<'_>, whole: Option<&Whole<'_>>) {
             claims.push((Reverse((evidence, rows, column.preference())), column.index, element));
         }
     }
-    claims.order_by_key(|&(strength, ..)| strength);
+    claims.sort_by_key(|&(strength, ..)| strength);
     for (_, index, element) in claims {
         if columns.all[index].field.is_none() && !is_copy_of_part(columns, index) {
             columns.claim(index, element);

@@ -8,7 +8,6 @@ use super::wording::split;
 use crate::address::Element::*;
 use crate::address::words::{self, Word};
 use crate::address::{Address, number, vocabulary};
-use crate::ordering::Order;
 
 /// The states in which whole towns number their houses as `194-03`.
 const HYPHENATING_STATES: [&str; 3] = ["NY", "NJ", "HI"];
@@ -149,6 +148,6 @@ fn commonest<'v>(values: impl Iterator<Item = &'v str>) -> Vec<&'v str> {
         *counts.entry(value).or_default() += 1;
     }
     let mut values: Vec<_> = counts.into_iter().collect();
-    values.order_by_key(|&(value, count)| (std::cmp::Reverse(count), value));
+    values.sort_by_key(|&(value, count)| (std::cmp::Reverse(count), value));
     values.into_iter().take(CODES_SHOWN).map(|(value, _)| value).collect()
 }

@@ -10,7 +10,6 @@ use super::street::{SURE, name_rank, number_rank};
 use super::values::Value;
 use super::whole::Whole;
 use crate::address::text::squash;
-use crate::ordering::Order;
 
 /// Each costs a pass over the sample for every other column.
 const WHOLES_TRIED: usize = 5;
@@ -44,7 +43,7 @@ pub fn address_columns(columns: &Columns<'_>) -> Vec<usize> {
     };
     let open = columns.all.iter().filter(|column| column.is_open() && columns.content == Content::Points);
     let mut found: Vec<_> = open.filter(is_address).collect();
-    found.order_by_key(|column| {
+    found.sort_by_cached_key(|column| {
         let (hints, values) = (column.hints, &column.values);
         let fifths_filled = (values.filled * 5.0).round() as u8;
         let is_named_so = columns.is_list && is_named_as_lines(column);
@@ -70,7 +69,7 @@ pub fn find<'a>(columns: &Columns<'a>) -> Option<Proof<'a>> {
     // The one with the most words is the likeliest to have them all.
     let words =
         |&index: &usize| columns.sample.values(index).map(|(_, value)| value.split_whitespace().count()).sum::<usize>();
-    streets.order_by_key(|index| Reverse(words(index)));
+    streets.sort_by_cached_key(|index| Reverse(words(index)));
     streets.truncate(WHOLES_TRIED);
     let addresses = address_columns(columns).into_iter().filter(|&it| columns.all[it].values.are_whole_addresses());
     let candidates = addresses.map(|index| (index, true)).chain(streets.iter().map(|&index| (index, false)));

@@ -9,7 +9,6 @@ use super::values::Value;
 use super::whole::Whole;
 use super::{loose_parts, parts, place, ranges, street, subaddress};
 use crate::address::Element;
-use crate::ordering::Order;
 
 pub struct Proposal<'a> {
     pub columns: Columns<'a>,
@@ -156,7 +155,7 @@ fn blank_out_zeros(columns: &mut Columns<'_>) {
         if is_blank {
             let values = columns.sample.values(column.index).map(|(_, value)| value);
             let mut spellings: Vec<_> = values.filter(|value| value.bytes().all(|byte| byte == b'0')).collect();
-            spellings.order_by(Ord::cmp);
+            spellings.sort_by(Ord::cmp);
             spellings.dedup();
             column.codes = spellings.into_iter().map(|zero| (zero.to_owned(), String::new())).collect();
         }

@@ -11,7 +11,6 @@ use super::hints::Hint::*;
 use super::share::{self, MAJORITY, MANY, MOST, ROWS_TO_JUDGE, SOME};
 use super::values::Value;
 use crate::address::number::HouseNumber;
-use crate::ordering::Order;
 use crate::record::Hand;
 
 /// Fewer rows may keep to one parity by chance.
@@ -140,7 +139,7 @@ fn pairs(columns: &Columns<'_>) -> Vec<Pair> {
         column.field.is_none() && !column.is_assigned && is_nameable && column.values.are(Value::is_house_number)
     };
     let mut numeric: Vec<_> = columns.all.iter().filter(is_numeric).collect();
-    numeric.order_by_key(|column| is_start(column).is_none());
+    numeric.sort_by_cached_key(|column| is_start(column).is_none());
     numeric.truncate(COLUMNS_TRIED);
     let rows = (0..columns.sample.rows.len()).step_by(columns.sample.rows.len().div_ceil(ROWS_COMPARED).max(1));
     let numbers = |column: &&Column<'_>| {
@@ -155,7 +154,7 @@ fn pairs(columns: &Columns<'_>) -> Vec<Pair> {
             pairs.extend(Pair::new(from, to, ends));
         }
     }
-    pairs.order_by_key(|pair| Reverse(pair.evidence));
+    pairs.sort_by_cached_key(|pair| Reverse(pair.evidence));
     pairs.truncate(PAIRS_TRIED);
     pairs
 }
@@ -243,7 +242,7 @@ fn sets(pairs: &[Pair]) -> Vec<[&Pair; 2]> {
             }
         }
     }
-    sets.order_by_key(|set| Reverse(evidence_of(set)));
+    sets.sort_by_cached_key(|set| Reverse(evidence_of(set)));
     sets
 }
 

@@ -9,7 +9,6 @@ use serde_json::value::RawValue;
 
 use crate::address::{Address, Element, ElementSet, rules, text};
 use crate::gis::table::cell;
-use crate::ordering::Order;
 use crate::record::{Position, Timestamp, parse_timestamp};
 use crate::suggest::{Input, Request, Warning};
 use crate::wire::{Error, add_element, check_length, may_be_street};
@@ -57,7 +56,7 @@ impl Fields {
                 Warning::push_unknown(&mut self.warnings, &name);
             }
         }
-        lines.order_by_key(|line| line.place);
+        lines.sort_by_key(|line| line.place);
         let Some(first) = self.text.take().or_else(|| (!lines.is_empty()).then(String::new)) else {
             if self.has_address || !address.is_empty() {
                 return Ok(Input::Address(address));

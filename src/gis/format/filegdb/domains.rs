@@ -11,7 +11,6 @@ use quick_xml::events::Event;
 
 use super::{RowIndex, Table};
 use crate::gis::format::Domain;
-use crate::ordering::Order;
 
 #[derive(Default)]
 pub struct Definitions {
@@ -53,7 +52,7 @@ impl Definitions {
     pub fn domains_of(&self, table: &str) -> Vec<(String, Rc<Domain>)> {
         let Some(item) = self.tables.get(&table.to_lowercase()) else { return Vec::new() };
         let mut coded: Vec<&(String, String)> = item.coded_fields.iter().collect();
-        coded.order_by(Ord::cmp);
+        coded.sort_by(Ord::cmp);
         coded.dedup();
         let fields = coded.chunk_by(|one, other| one.0 == other.0).map(|uses| {
             let domains = uses.iter().filter_map(|(_, domain)| self.domains.get(domain));

@@ -1,4 +1,4 @@
-//! A queue for each key, so that those who wait for one thing hold up nobody who wants another.
+//! A separate semaphore for each key, so that tasks waiting for one key do not delay tasks that want another.
 
 use std::collections::HashMap;
 use std::hash::Hash;
@@ -6,22 +6,22 @@ use std::sync::{Arc, Mutex, PoisonError, Weak};
 
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 
-pub struct Turns<K> {
+pub struct KeyedSemaphore<K> {
     at_once: usize,
     queues: Mutex<HashMap<K, Weak<Semaphore>>>,
 }
 
-/// Ends when it is dropped.
-pub type Turn = OwnedSemaphorePermit;
+/// A permit for one key, released on drop.
+pub type KeyedPermit = OwnedSemaphorePermit;
 
-impl<K: Hash + Eq> Turns<K> {
-    /// `at_once` turns can be had for each key.
+impl<K: Hash + Eq> KeyedSemaphore<K> {
+    /// Each key has `at_once` permits.
     pub fn new(at_once: usize) -> Self {
         Self { at_once, queues: Mutex::default() }
     }
 
-    /// First come, first served.
-    pub async fn wait(&self, key: K) -> Turn {
+    /// Waits for a permit. Permits are granted in the order in which they were requested.
+    pub async fn wait(&self, key: K) -> KeyedPermit {
         self.queue(key).acquire_owned().await.expect("a queue is never closed")
     }
 
@@ -48,7 +48,7 @@ mod tests {
 
     #[test]
     fn a_full_queue_holds_up_only_its_own_key_and_unused_ones_are_forgotten() {
-        let turns = Turns::new(1);
+        let turns = KeyedSemaphore::new(1);
         let first = turns.wait(0).now_or_never().unwrap();
         assert!((1..1_000).all(|key| turns.wait(key).now_or_never().is_some()));
         assert!(turns.wait(0).now_or_never().is_none() && turns.queues.lock().unwrap().len() < 10);

@@ -1,0 +1,4 @@
+//! Guards for what leaves the program: text that people will open elsewhere, and requests to other servers.
+
+pub mod escape;
+pub(crate) mod https_client;
