@@ -173,7 +173,7 @@ paths:
       operationId: lost
       tags: [LoST]
       summary: Answer a LoST query (RFC 5222)
-      description: findService, listServices, listServicesByLocation or getServiceBoundary. See docs/lost.md.
+      description: findService, listServices, listServicesByLocation or getServiceBoundary. See docs/reference/lost.md.
       requestBody:
         required: true
         content:

@@ -1,4 +1,4 @@
-// <lvf-address>: an address box for any HTML form. docs/web.md is its manual.
+// <lvf-address>: an address box for any HTML form. docs/reference/web.md is its manual.
 //
 // Other sites load this file by itself, so it imports nothing. It has no shadow root, so that the page's own
 // styles, labels and form reach the input.

@@ -1,4 +1,4 @@
-# lvf with PostgreSQL. docs/operations.md tells how to import data and make keys.
+# lvf with PostgreSQL. docs/reference/operations.md tells how to import data and make keys.
 #
 #   POSTGRES_PASSWORD=... docker compose -f docker/compose.yaml up --build --detach
 

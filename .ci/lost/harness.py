@@ -15,7 +15,7 @@ from tempfile import TemporaryDirectory
 
 LVF = os.environ["LVF"]
 SHARED = Path(os.environ["SHARED"])
-MANUAL = Path(__file__).parents[2] / "docs/lost.md"
+MANUAL = Path(__file__).parents[2] / "docs/reference/lost.md"
 LOST = "urn:ietf:params:xml:ns:lost1"
 CIVIC = "urn:ietf:params:xml:ns:pidf:geopriv10:civicAddr"
 # What a caller may add to an address, from each namespace.

@@ -101,7 +101,7 @@ class Server:
 
 
 def start_nginx(site: Site, servers: list[Server]) -> int:
-    port, manual = free_port(), (ROOT / "docs/operations.md").read_text()
+    port, manual = free_port(), (ROOT / "docs/reference/operations.md").read_text()
     shown = re.findall(r"```nginx\n(.*?)```", manual, re.DOTALL)[0].replace("listen 80;", f"listen 127.0.0.1:{port};")
     for name, server in zip(["lvf1:8080", "lvf2:8080"], servers, strict=True):
         shown = shown.replace(name, f"127.0.0.1:{server.port}")

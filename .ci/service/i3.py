@@ -134,7 +134,7 @@ def check_events(site: Site, pca: Authority) -> None:
 
 def check_requirements() -> None:
     """The manual's page has every requirement once, and each test that it names exists."""
-    page = (ROOT / "docs/i3-requirements.md").read_text()
+    page = (ROOT / "docs/reference/i3-requirements.md").read_text()
     rows = [line.split("|") for line in page.splitlines() if re.match(r"\| \d{3}", line)]
     with (Path(os.environ["SHARED"]) / "specs/i3/examples/ecrf-lvf-requirements.tsv").open() as table:
         wanted = [row["id"][-3:] for row in csv.DictReader(table, delimiter="\t", quoting=csv.QUOTE_NONE)]

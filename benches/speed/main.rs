@@ -1,5 +1,5 @@
 //! Speed and memory, as ratios measured side by side in one run. It needs Linux, PostgreSQL and `wrk`.
-//! `docs/performance.md` explains each measure.
+//! `docs/reference/performance.md` explains each measure.
 
 mod baseline;
 mod costly;

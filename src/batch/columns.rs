@@ -1,4 +1,4 @@
-//! What a table's columns mean, and the request that a row of it makes. `docs/batch.md` states the rules.
+//! What a table's columns mean, and the request that a row of it makes. `docs/reference/batch.md` states the rules.
 
 mod line;
 mod question;

@@ -17,7 +17,7 @@ use crate::validate::Validator;
 use crate::{demo, gis, watch};
 
 const KEY: &str = "demo";
-/// Where `docs/web.md` says to serve the example page.
+/// Where `docs/reference/web.md` says to serve the example page.
 pub const PAGE_ORIGIN: &str = "http://127.0.0.1:8000";
 
 pub struct Keys {

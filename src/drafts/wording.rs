@@ -11,13 +11,13 @@ const PHRASES: [(&str, &str); 13] = [
     (" with --crs, as in ", ", as in "),
     (" with --set A1", ""),
     (
-        "The setting validation.postal_places helps; see docs/suggestions.md",
+        "The setting validation.postal_places helps; see docs/reference/suggestions.md",
         "Whoever runs this server can improve such guesses by giving it a list of postal places",
     ),
     ("a postal town (PCN)", "a postal town"),
     ("a postal code (PC)", "a postal code"),
-    ("; docs/mappings.md lists them", ""),
-    (" docs/mappings.md says how to write a mapping for --mapping.", ""),
+    ("; docs/reference/mappings.md lists them", ""),
+    (" docs/reference/mappings.md says how to write a mapping for --mapping.", ""),
 ];
 
 pub(super) fn without_flags(message: &str) -> String {

@@ -30,7 +30,7 @@ pub enum Error {
 /// An unfinished draft is a form for the console, and is not offered as if it would work.
 fn advice_on(draft: &str) -> String {
     if super::infer::is_unfinished(draft) {
-        "No draft is offered, since it could be wrong. docs/mappings.md says how to write a mapping for --mapping."
+        "No draft is offered, since it could be wrong. docs/reference/mappings.md says how to write a mapping for --mapping."
             .into()
     } else {
         format!("Save this draft, check it, and pass it with --mapping:\n\n{draft}")

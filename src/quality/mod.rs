@@ -1,6 +1,6 @@
 //! Data quality: the findings of `lvf check`, and the rules applied when an edit is saved.
 //!
-//! Both are pure. `docs/quality.md` lists every finding, threshold and rule.
+//! Both are pure. `docs/reference/quality.md` lists every finding, threshold and rule.
 
 mod accepted;
 mod approach;

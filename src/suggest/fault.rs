@@ -1,7 +1,7 @@
 //! The one table of what can differ between an address as given and a record, and what each costs.
 //!
 //! A suggestion's score is 100 less its costs. Costs only rank: confidence is for `veto` to decide.
-//! `docs/suggestions.md` explains the table.
+//! `docs/reference/suggestions.md` explains the table.
 
 use smallvec::SmallVec;
 
@@ -215,7 +215,7 @@ mod tests {
 
     #[test]
     fn the_manual_lists_every_reason_with_its_costs() {
-        let manual = include_str!("../../docs/suggestions.md");
+        let manual = include_str!("../../docs/reference/suggestions.md");
         for fault in Fault::ALL {
             let row = manual.lines().find(|line| line.starts_with(&format!("| `{}` |", fault.reason())));
             let costs = row.and_then(|row| row.split('|').nth(2)).unwrap_or_default();

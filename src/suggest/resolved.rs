@@ -1,4 +1,4 @@
-//! The one address to store from an answer, and what the caller should do next. `docs/api.md` states the rules.
+//! The one address to store from an answer, and what the caller should do next. `docs/reference/api.md` states the rules.
 
 use serde::Serialize;
 

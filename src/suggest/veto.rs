@@ -1,5 +1,5 @@
 //! The one table that decides `confident`. The first suggestion is confident unless a veto applies,
-//! whatever its score. `docs/suggestions.md` has the table in the same words.
+//! whatever its score. `docs/reference/suggestions.md` has the table in the same words.
 
 use serde::Serialize;
 
@@ -125,7 +125,7 @@ mod tests {
 
     #[test]
     fn the_manual_states_every_veto_in_the_same_words() {
-        let manual = include_str!("../../docs/suggestions.md");
+        let manual = include_str!("../../docs/reference/suggestions.md");
         for veto in Veto::ALL {
             let name = serde_json::to_value(veto).unwrap();
             assert!(manual.contains(&format!("| `{}` | {} |", name.as_str().unwrap(), veto.rule())), "{veto:?}");

@@ -9,7 +9,7 @@
 //! | `boundaries` | Where a service boundary may begin or stop serving. |
 //! | `nguids` | Which NGUIDs an agency may choose. |
 //!
-//! `docs/territory.md` states the rule in words.
+//! `docs/reference/territory.md` states the rule in words.
 
 mod boundaries;
 mod claims;

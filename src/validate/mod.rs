@@ -1,5 +1,5 @@
 //! The strict verdict, by NENA-INF-027.1 §2.5. Pure: the same address, snapshot and time always
-//! give the same answer. `docs/rules.md` states the rules in words.
+//! give the same answer. `docs/reference/rules.md` states the rules in words.
 
 mod detail;
 mod duplicates;

@@ -1,4 +1,4 @@
-//! The rules of `docs/rules.md`, one at a time.
+//! The rules of `docs/reference/rules.md`, one at a time.
 
 use lvf::address::{Element, ElementSet};
 use lvf::index::Snapshot;

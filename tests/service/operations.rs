@@ -225,8 +225,8 @@ fn metrics_count_requests_verdicts_and_reloads_and_each_is_documented() {
     for (series, value) in expected {
         assert_eq!(server.metric(series), Some(value), "{series}");
     }
-    let manual = std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/docs/operations.md")).unwrap();
+    let manual = std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/docs/reference/operations.md")).unwrap();
     for name in server.get("/metrics").text.lines().filter_map(|line| line.strip_prefix("# TYPE ")?.split(' ').next()) {
-        assert!(manual.contains(name), "{name} is not in docs/operations.md");
+        assert!(manual.contains(name), "{name} is not in docs/reference/operations.md");
     }
 }

@@ -54,7 +54,7 @@ pub fn postal_note(tallies: &[Tally]) -> Option<String> {
     };
     Some(format!(
         "no record has {lacking}, so an address that is placed only by {named} is a guess. The setting \
-         validation.postal_places helps; see docs/suggestions.md"
+         validation.postal_places helps; see docs/reference/suggestions.md"
     ))
 }
 

@@ -100,7 +100,8 @@ fn in_order(table: &Ordered<String>) -> Vec<(String, String)> {
 }
 
 fn field(name: &str) -> Result<Field, String> {
-    Field::named(name).ok_or_else(|| format!("{name:?} is not a civic element or field; docs/mappings.md lists them"))
+    Field::named(name)
+        .ok_or_else(|| format!("{name:?} is not a civic element or field; docs/reference/mappings.md lists them"))
 }
 
 /// A code for a street type and what it stands for, checked.

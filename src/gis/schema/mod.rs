@@ -1,5 +1,5 @@
 //! Schemas: what each column of a file means. Every one is a mapping in TOML, whether it is built
-//! in or written by a user, and `docs/mappings.md` describes the language.
+//! in or written by a user, and `docs/reference/mappings.md` describes the language.
 
 mod mapping;
 

@@ -56,7 +56,7 @@ fn geojson_has_a_feature_for_each_finding_placed_or_not() {
 
 #[test]
 fn the_manual_lists_every_kind_with_its_severity_and_advice() {
-    let manual = include_str!("../../../docs/quality.md");
+    let manual = include_str!("../../../docs/reference/quality.md");
     for kind in Kind::ALL {
         let start = format!("| `{}` | {} |", kind.name(), kind.severity().name());
         assert!(manual.lines().any(|row| row.starts_with(&start) && row.contains(kind.advice())), "{kind:?}");
