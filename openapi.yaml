@@ -11,6 +11,8 @@ info:
 
     Replies may gain fields, and lists of codes may gain values.
   license: {name: Apache-2.0, identifier: Apache-2.0}
+servers:
+  - {url: /, description: The server that this document came from.}
 tags:
   - {name: Validation, description: Verdicts and corrections. Scope `validate`.}
   - {name: LoST, description: 'RFC 5222, and polling for planned changes.'}
@@ -50,16 +52,16 @@ paths:
           application/json:
             schema: {$ref: '#/components/schemas/ValidationRequest'}
             example: {address: {country: US, A1: NH, A2: Tamarack County, A3: Fernhollow, HNO: '12', RD: Mapel, STS: St}}
+          application/xml: {schema: {type: string, format: binary}}
           application/pidf+xml:
-            schema: {type: string, description: 'A presence document or a bare civicAddress, in UTF-8 or UTF-16.'}
-          application/xml:
-            schema: {type: string}
+            schema: {type: string, format: binary, description: 'A presence document or a bare civicAddress, in UTF-8 or UTF-16.'}
       responses:
         '200':
           description: The verdict.
           content:
             application/json: {schema: {$ref: '#/components/schemas/Answer'}}
-            application/pidf+xml: {schema: {type: string}}
+            application/pidf+xml:
+              schema: {type: object, description: A PIDF-LO presence document., xml: {name: presence, namespace: 'urn:ietf:params:xml:ns:pidf'}}
         4XX: {$ref: '#/components/responses/Refused'}
         '503': {$ref: '#/components/responses/Unavailable'}
 
@@ -78,7 +80,7 @@ paths:
           description: |
             `progress` is NDJSON whose lines carry the CSV in pieces. The last has the summary, and `samples` of each column.
             `pidf` is a zip file with a PIDF-LO document for each resolved row.
-          schema: {enum: [csv, json, ndjson, progress, pidf]}
+          schema: {type: string, enum: [csv, json, ndjson, progress, pidf]}
         - name: entity
           in: query
           description: 'With `format=pidf`, the documents'' `entity`. `{HEADER}` stands for a row''s cell, and `{row}` for its number.'
@@ -96,9 +98,9 @@ paths:
           application/json:
             schema: {type: array, items: {anyOf: [{$ref: '#/components/schemas/ValidationRequest'}, {type: string}]}}
             example: [{text: '12 Maple Street, Fernhollow'}, '12 Mapel St, Fernhollow']
-          application/x-ndjson: {schema: {type: string, description: One request a line.}}
-          text/csv: {schema: {type: string, description: 'A header row, with one address column or a column for each part.'}}
-          application/vnd.openxmlformats-officedocument.spreadsheetml.sheet: {}
+          application/x-ndjson: {schema: {type: string, format: binary, description: One request a line.}}
+          application/vnd.openxmlformats-officedocument.spreadsheetml.sheet: {schema: {type: string, format: binary}}
+          text/csv: {schema: {type: string, format: binary, description: 'A header row, with one address column or a column for each part.'}}
       responses:
         '200':
           description: The results. If the job fails part way, the reply is broken off.
@@ -114,7 +116,7 @@ paths:
                   summary: {$ref: '#/components/schemas/BatchSummary'}
             application/x-ndjson: {schema: {type: string, description: 'A result a line, and then `{"summary": …}`.'}}
             text/csv: {schema: {type: string, description: 'The list''s own columns, and then the `lvf_` columns.'}}
-            application/zip: {}
+            application/zip: {schema: {type: string, format: binary}}
         4XX: {$ref: '#/components/responses/Refused'}
         '503': {$ref: '#/components/responses/Unavailable'}
 
@@ -132,7 +134,7 @@ paths:
           application/json:
             schema: {$ref: '#/components/schemas/TextRequest'}
             example: {text: '194-03½ 50th Ave, New York NY 11365'}
-          application/pidf+xml: {schema: {type: string}}
+          application/pidf+xml: {schema: {type: string, format: binary}}
       responses:
         '200':
           description: The elements. There are none if no address can be made of the line.
@@ -174,19 +176,13 @@ paths:
       tags: [LoST]
       summary: Answer a LoST query (RFC 5222)
       description: findService, listServices, listServicesByLocation or getServiceBoundary. See docs/reference/lost.md.
-      requestBody:
-        required: true
-        content:
-          application/lost+xml:
-            schema: {type: string}
-            example: <listServices xmlns="urn:ietf:params:xml:ns:lost1"/>
-          application/xml: {schema: {type: string}}
+      requestBody: {$ref: '#/components/requestBodies/LostQuery'}
       responses:
         '200':
           description: A LoST response, redirect or errors, on one line. An unreadable query is answered here too.
           headers:
             X-Data-Version: {description: The revision of the data that this server holds., schema: {type: integer}}
-          content: {application/lost+xml: {schema: {type: string}}}
+          content: {application/lost+xml: {schema: {type: string, format: binary}}}
         4XX: {$ref: '#/components/responses/Refused'}
         '503': {$ref: '#/components/responses/Unavailable'}
 
@@ -195,17 +191,11 @@ paths:
       operationId: lostAlias
       tags: [LoST]
       summary: The same as /lost, as some clients spell it
-      requestBody:
-        required: true
-        content:
-          application/lost+xml:
-            schema: {type: string}
-            example: <listServices xmlns="urn:ietf:params:xml:ns:lost1"/>
-          application/xml: {schema: {type: string}}
+      requestBody: {$ref: '#/components/requestBodies/LostQuery'}
       responses:
         '200':
           description: As for /lost.
-          content: {application/lost+xml: {schema: {type: string}}}
+          content: {application/lost+xml: {schema: {type: string, format: binary}}}
         4XX: {$ref: '#/components/responses/Refused'}
         '503': {$ref: '#/components/responses/Unavailable'}
 
@@ -217,20 +207,7 @@ paths:
       responses:
         '200':
           description: One entry for each major version.
-          content:
-            application/json:
-              schema:
-                type: object
-                required: [fingerprint, versions]
-                properties:
-                  fingerprint: {type: string, description: The release of the server.}
-                  versions:
-                    type: array
-                    items:
-                      type: object
-                      additionalProperties: false
-                      required: [major, minor]
-                      properties: {major: {type: integer}, minor: {type: integer}}
+          content: {application/json: {schema: {$ref: '#/components/schemas/ServiceVersions'}}}
         4XX: {$ref: '#/components/responses/Refused'}
         '503': {$ref: '#/components/responses/Unavailable'}
 
@@ -432,7 +409,7 @@ paths:
       summary: Download a dataset as a GIS file
       description: A heavy job. It gives what `lvf export` writes, with private fields only as the key allows.
       parameters:
-        - {name: format, in: query, schema: {enum: [geojson, gpkg, csv, csv.gz, xml], default: geojson}}
+        - {name: format, in: query, schema: {type: string, enum: [geojson, gpkg, csv, csv.gz, xml], default: geojson}}
         - {name: schema, in: query, description: 'A built-in schema. Unless given, `nena-v3`. XML is always `metrogis`.', schema: {type: string}, example: nena-v3}
         - {name: layer, in: query, description: 'Unless given, all.', schema: {$ref: '#/components/schemas/Layer'}}
       responses:
@@ -440,15 +417,15 @@ paths:
           description: The latest version. CSV files of several layers come in a zip.
           headers:
             X-Checkpoint: {description: 'Names the version, as `since` for the listing of changes.', schema: {type: string}}
-            X-Private-Fields: {description: It is `withheld` if any record was written without them., schema: {enum: [included, withheld]}}
+            X-Private-Fields: {description: It is `withheld` if any record was written without them., schema: {type: string, enum: [included, withheld]}}
             X-Records-Left-Out: {description: The roads and boundaries that XML has no place for., schema: {type: integer}}
           content:
-            application/geo+json: {schema: {type: object}}
-            application/geopackage+sqlite3: {}
+            application/geopackage+sqlite3: {schema: {type: string, format: binary}}
+            application/gzip: {schema: {type: string, format: binary}}
+            application/zip: {schema: {type: string, format: binary}}
+            application/xml: {schema: {type: string, format: binary}}
             text/csv: {schema: {type: string}}
-            application/gzip: {}
-            application/zip: {}
-            application/xml: {}
+            application/geo+json: {schema: {type: object, additionalProperties: true}}
         4XX: {$ref: '#/components/responses/Refused'}
         '503': {$ref: '#/components/responses/Unavailable'}
 
@@ -466,15 +443,7 @@ paths:
           description: Critical findings first. The counts include those past the limit.
           content:
             application/json:
-              schema:
-                type: object
-                required: [critical, warnings, findings, skipped]
-                properties:
-                  critical: {type: integer}
-                  warnings: {type: integer}
-                  accepted: {type: integer, description: 'How many findings are left out, being accepted.'}
-                  findings: {type: array, items: {$ref: '#/components/schemas/Finding'}}
-                  skipped: {type: array, items: {type: string}, description: 'The checks that could not be made, and why.'}
+              schema: {$ref: '#/components/schemas/QualityReport'}
         4XX: {$ref: '#/components/responses/Refused'}
         '503': {$ref: '#/components/responses/Unavailable'}
 
@@ -628,20 +597,20 @@ paths:
       summary: Match an ALI extract or an MSAG against the GIS data
       description: A heavy job, with scope `read`. The file is held in memory, and none of its rows is kept or logged.
       parameters:
-        - {name: dataset, in: query, description: 'Repeat it for several. Unless given, all.', schema: {type: string}}
-        - {name: layout, in: query, description: 'For fixed-width text. Unless given, the one that fits.', schema: {enum: [ali, msag]}}
-        - {name: column, in: query, description: '`HEADER=FIELD`, or `FROM-TO=FIELD` in fixed-width text. Repeat it for each.', schema: {type: string}}
+        - {name: dataset, in: query, description: The datasets to compare with. The default is all of them., schema: {type: array, items: {type: string}}}
+        - {name: layout, in: query, description: 'For fixed-width text. Unless given, the one that fits.', schema: {type: string, enum: [ali, msag]}}
+        - {name: column, in: query, description: 'What a column holds, as `HEADER=FIELD`, or `FROM-TO=FIELD` in fixed-width text.', schema: {type: array, items: {type: string}}}
         - {name: scorecard, in: query, description: Whether the match rate may be stored on the dataset's scorecard., schema: {type: boolean, default: true}}
         - {name: limit, in: query, description: The most failing rows to list in JSON., schema: {type: integer, minimum: 0, maximum: 100000, default: 1000}}
-        - {name: format, in: query, description: '`csv` gives every failing row, and nothing else. `both` is the JSON, with that CSV as one more member.', schema: {enum: [json, csv, both]}}
+        - {name: format, in: query, description: '`csv` gives every failing row, and nothing else. `both` is the JSON, with that CSV as one more member.', schema: {type: string, enum: [json, csv, both]}}
       requestBody:
         required: true
         content:
           text/csv:
-            schema: {type: string}
+            schema: {type: string, format: binary}
             example: "Low,High,Parity,Street,Community\n1,59,O,MAPLE ST,FERNHOLLOW\n"
           application/octet-stream:
-            schema: {type: string, description: 'CSV, an .xlsx workbook or fixed-width text.'}
+            schema: {type: string, format: binary, description: 'CSV, an .xlsx workbook or fixed-width text.'}
       responses:
         '200':
           description: The comparison.
@@ -661,14 +630,7 @@ paths:
       responses:
         '200':
           description: The versions, and this build.
-          content:
-            application/json:
-              schema:
-                type: object
-                required: [fingerprint, versions]
-                properties:
-                  fingerprint: {type: string}
-                  versions: {type: array, items: {type: object, required: [major, minor]}}
+          content: {application/json: {schema: {$ref: '#/components/schemas/ServiceVersions'}}}
         4XX: {$ref: '#/components/responses/Refused'}
         '503': {$ref: '#/components/responses/Unavailable'}
 
@@ -749,7 +711,7 @@ paths:
       summary: List an agency's reports
       description: It needs a key that reads. One that is bound to no agency sees every queue.
       parameters:
-        - {name: status, in: query, schema: {enum: [open, resolved], default: open}}
+        - {name: status, in: query, schema: {type: string, enum: [open, resolved], default: open}}
         - {name: after, in: query, description: The `next` of the page before., schema: {type: string}}
         - {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 1000, default: 100}}
       responses:
@@ -777,23 +739,7 @@ paths:
           description: The report.
           content:
             application/json:
-              schema:
-                type: object
-                required: [report, review, dataset, contents]
-                properties:
-                  report: {$ref: '#/components/schemas/Report'}
-                  review:
-                    description: Null if the report names no address.
-                    type: [object, 'null']
-                    required: [valid, message, proposed, knownAs, leadsTo]
-                    properties:
-                      valid: {type: boolean}
-                      message: {type: [string, 'null']}
-                      proposed: {$ref: '#/components/schemas/Address', description: The address as a new point would have it.}
-                      knownAs: {type: [string, 'null'], description: 'The valid address that the reported one is, or is only another way of writing.'}
-                      leadsTo: {type: [string, 'null'], description: 'The NGUID of the record that the reported address matches, or is confidently corrected to.'}
-                  dataset: {type: [string, 'null'], description: Where a new point would belong.}
-                  contents: {type: [object, 'null'], description: The report as it was sent.}
+              schema: {$ref: '#/components/schemas/ReportDetail'}
         4XX: {$ref: '#/components/responses/Refused'}
         '503': {$ref: '#/components/responses/Unavailable'}
 
@@ -929,12 +875,14 @@ paths:
         content:
           application/json:
             schema:
-              allOf: [{$ref: '#/components/schemas/Reading'}]
-              properties:
-                columns:
-                  description: For a table of the draft's mappings, columns and the fields that they hold. Even if it is empty, the mappings shown become the draft's own.
-                  type: object
-                  additionalProperties: {type: object, additionalProperties: {type: string}}
+              allOf:
+                - $ref: '#/components/schemas/Reading'
+                - type: object
+                  properties:
+                    columns:
+                      description: For a table of the draft's mappings, columns and the fields that they hold. Even if it is empty, the mappings shown become the draft's own.
+                      type: object
+                      additionalProperties: {type: object, additionalProperties: {type: string}}
             example: {columns: {points: {SUFFIX: STS}}, set: {A2: Tamarack County}}
       responses:
         '202': {$ref: '#/components/responses/Reviewing'}
@@ -1043,7 +991,7 @@ paths:
               properties:
                 id: {type: string, pattern: '^[0-9a-f]{16}$'}
                 reason: {type: string, minLength: 1, maxLength: 500}
-                records: {type: integer, minimum: 1, default: 1}
+                records: {type: integer, minimum: 1, description: How many records share the finding. The default is 1.}
                 message: {type: string}
                 kind: {type: [string, 'null'], description: This and the next three are needed in a dataset that agencies share.}
                 nguid: {type: string}
@@ -1118,9 +1066,9 @@ paths:
           application/json:
             schema: {type: array, items: {anyOf: [{$ref: '#/components/schemas/ValidationRequest'}, {type: string}]}}
             example: ['12 Maple Street, Fernhollow', '2 Gravel Pit Road, Fernhollow']
-          application/x-ndjson: {schema: {type: string}}
-          text/csv: {schema: {type: string}}
-          application/vnd.openxmlformats-officedocument.spreadsheetml.sheet: {}
+          application/x-ndjson: {schema: {type: string, format: binary, description: One request a line.}}
+          application/vnd.openxmlformats-officedocument.spreadsheetml.sheet: {schema: {type: string, format: binary}}
+          text/csv: {schema: {type: string, format: binary, description: 'A header row, with one address column or a column for each part.'}}
       responses:
         '200': {$ref: '#/components/responses/Watchlist'}
         '201': {$ref: '#/components/responses/Watchlist'}
@@ -1145,7 +1093,7 @@ paths:
       description: If the data has changed, the rows that it can touch are first validated again, as a heavy job.
       security: [{bearer: []}, {header: []}]
       parameters:
-        - {name: next, in: query, description: Only the rows with one of these next steps., explode: false, schema: {type: array, minItems: 1, items: {enum: [accept, confirm, addUnit, fix]}}}
+        - {name: next, in: query, description: Only the rows with one of these next steps., explode: false, schema: {type: array, minItems: 1, items: {type: string, enum: [accept, confirm, addUnit, fix]}}}
         - {name: followed, in: query, description: 'Only the rows that follow a record, or only those that do not.', schema: {type: boolean}}
         - {name: cursor, in: query, description: From the last page., schema: {type: string}}
         - {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 10000, default: 1000}}
@@ -1301,7 +1249,8 @@ paths:
         '200':
           description: It is.
           content:
-            application/json: {schema: {type: object, required: [status], properties: {status: {const: live}}}}
+            application/json: {schema: {type: object, required: [status], properties: {status: {type: string, enum: [live]}}}}
+        4XX: {$ref: '#/components/responses/MalformedHttp'}
 
   /health/ready:
     get:
@@ -1313,6 +1262,7 @@ paths:
         '200':
           description: '`ready`, or `degraded` when the data cannot be confirmed as current.'
           content: {application/json: {schema: {$ref: '#/components/schemas/Readiness'}}}
+        4XX: {$ref: '#/components/responses/MalformedHttp'}
         '503':
           description: '`loading`, `empty` or `stopping`.'
           content: {application/json: {schema: {$ref: '#/components/schemas/Readiness'}}}
@@ -1325,6 +1275,7 @@ paths:
       security: []
       responses:
         '200': {description: The metrics., content: {application/openmetrics-text: {schema: {type: string}}}}
+        4XX: {$ref: '#/components/responses/MalformedHttp'}
 
   /openapi.yaml:
     get:
@@ -1333,7 +1284,8 @@ paths:
       summary: This document
       security: []
       responses:
-        '200': {description: This document., content: {application/yaml: {}}}
+        '200': {description: This document., content: {application/yaml: {schema: {type: string, format: binary}}}}
+        4XX: {$ref: '#/components/responses/MalformedHttp'}
 
   /openapi.json:
     get:
@@ -1343,6 +1295,22 @@ paths:
       security: []
       responses:
         '200': {description: This document., content: {application/json: {schema: {type: object, additionalProperties: true}}}}
+        4XX: {$ref: '#/components/responses/MalformedHttp'}
+
+webhooks:
+  watchlistChanged:
+    post:
+      operationId: watchlistChanged
+      tags: [Watch lists]
+      summary: What lvf posts to your webhook when a watch list has new changes
+      description: The message is signed by the Standard Webhooks scheme. It does not contain the changes, so fetch them with your cursor.
+      security: []
+      requestBody:
+        required: true
+        content: {application/json: {schema: {$ref: '#/components/schemas/WebhookMessage'}}}
+      responses:
+        2XX: {description: You have accepted the message. After any other status but 410 it is sent again later.}
+        '410': {description: You want no more messages. None is sent until the webhook is set again.}
 
 components:
   securitySchemes:
@@ -1354,7 +1322,7 @@ components:
     Nguid: {name: nguid, in: path, required: true, schema: {type: string}, example: 'urn:emergency:uid:gis:SSAP:2:demo.example'}
     Draft: {name: id, in: path, required: true, schema: {type: string}}
     Watchlist: {name: name, in: path, required: true, schema: {type: string}, example: subscribers}
-    WatchlistFormat: {name: format, in: query, description: 'CSV has everything after the cursor, whatever the limit.', schema: {enum: [json, csv]}}
+    WatchlistFormat: {name: format, in: query, description: 'CSV has everything after the cursor, whatever the limit.', schema: {type: string, enum: [json, csv]}}
     Confirm:
       name: confirm
       in: query
@@ -1370,6 +1338,14 @@ components:
       {name: If-Match, in: header, required: true, description: 'The ETag last read. A stale one gets 412, and none 428.', schema: {type: string}, example: '*'}
 
   requestBodies:
+    LostQuery:
+      required: true
+      content:
+        application/octet-stream: {schema: {type: string, format: binary}}
+        application/xml: {schema: {type: string, format: binary}}
+        application/lost+xml:
+          schema: {type: string, format: binary}
+          example: <listServices xmlns="urn:ietf:params:xml:ns:lost1"/>
     Record:
       required: true
       content:
@@ -1407,93 +1383,94 @@ components:
       description: The agency that has the report, and when to expect its answer.
       content:
         application/json:
-          schema:
-            type: object
-            required: [respondingAgencyName, respondingContactJcard, responseEstimatedReturnTime]
-            properties:
-              respondingAgencyName: {type: string}
-              respondingContactJcard: {type: string}
-              responseEstimatedReturnTime: {type: string, format: date-time}
-              responseComments: {type: string, description: 'On filing: whether the reporter will be called back.'}
+          schema: {$ref: '#/components/schemas/ReportStatus'}
     ReportResolution:
       description: The resolution, which is also what a call-back posts.
       content:
         application/json:
-          schema:
-            type: object
-            required: [respondingAgencyName, respondingContactJcard, discrepancyReportId, reportingAgencyName,
-                       problemService, responseTime, resolution]
-            properties:
-              respondingAgencyName: {type: string}
-              respondingContactJcard: {type: string}
-              discrepancyReportId: {type: string}
-              reportingAgencyName: {type: string}
-              reportingAgentId: {type: string}
-              problemService: {enum: [LoST, GIS]}
-              responseTime: {type: string, format: date-time}
-              resolution: {$ref: '#/components/schemas/ReportOutcome'}
-              responseComments: {type: string}
+          schema: {$ref: '#/components/schemas/ReportResolution'}
     ReportRefused:
       description: |
         454 unreadable or past a limit, 470 not this server's, 471 or 472 not this caller's, 473 no such report,
         474 already resolved, 475 not resolved yet. Also 401, 408, 413 and 429, as on any route.
       content: {application/problem+json: {schema: {$ref: '#/components/schemas/Problem'}}}
+    MalformedHttp:
+      description: The request is not valid HTTP, or its headers are too large. The reply has no body.
     Unavailable:
       description: No data is loaded, the server is at capacity, or the route needs the database and it is down.
       content: {application/problem+json: {schema: {$ref: '#/components/schemas/Problem'}}}
 
   schemas:
     ValidationRequest:
-      description: An address as elements, as a line of text, as a form has it, or bare with the options beside its elements.
-      anyOf:
-        - allOf: [{$ref: '#/components/schemas/Options'}]
-          required: [address]
-          properties: {address: {$ref: '#/components/schemas/SubmittedAddress'}}
-        - {$ref: '#/components/schemas/TextRequest'}
-        - {$ref: '#/components/schemas/FormRequest'}
-        - allOf: [{$ref: '#/components/schemas/Options'}]
-          minProperties: 1
-    TextRequest:
-      allOf: [{$ref: '#/components/schemas/Options'}]
-      required: [text]
-      properties: {text: {type: string, maxLength: 500}}
-    FormRequest:
       description: |
-        Lines of text, beside elements such as `city`, `state` and `zip`. They are read as one line, as a
-        list's row is. The lines may also be named `address1` to `address3`, or the first one `text`.
-      allOf: [{$ref: '#/components/schemas/Options'}]
-      anyOf: [{required: [line1]}, {required: [lines]}]
+        Send the address in one of four ways: as elements in `address`, as one line in `text`, as a form's lines
+        with `city`, `state` and `zip`, or as elements at the top level of this object.
+      type: object
+      minProperties: 1
       properties:
-        line1: {type: [string, 'null'], maxLength: 500}
+        address: {$ref: '#/components/schemas/SubmittedAddress'}
+        text: {type: string, maxLength: 500, description: The address on one line. It cannot be combined with a street or number element.}
+        line1: {type: [string, 'null'], maxLength: 500, description: The first line of a form. `address1` to `address3` are accepted too.}
         line2: {type: [string, 'null'], maxLength: 500}
         line3: {type: [string, 'null'], maxLength: 500}
-        lines: {type: array, maxItems: 10, items: {type: [string, 'null'], maxLength: 500}}
-    PidfMethod: {description: The `method` of a PIDF-LO document., type: string, pattern: '^[A-Za-z0-9._-]{1,100}$', default: Derived}
-    Options:
-      type: object
-      properties:
+        lines: {$ref: '#/components/schemas/FormLines'}
+        city: {$ref: '#/components/schemas/ElementValue'}
+        state: {$ref: '#/components/schemas/ElementValue'}
+        zip: {$ref: '#/components/schemas/ElementValue'}
         asOf: {$ref: '#/components/schemas/Moment'}
         maxSuggestions: {$ref: '#/components/schemas/MaxSuggestions'}
-        location: {$ref: '#/components/schemas/Position', description: A warning is given if this is far from the match.}
-    Moment:
-      description: Validate as of this date or time. Without an offset it is UTC.
+        location: {$ref: '#/components/schemas/Position', description: Where the caller is. The reply has a warning if this is far from the match.}
+      additionalProperties: true
+    TextRequest:
+      type: object
+      required: [text]
+      properties:
+        text: {type: string, maxLength: 500, description: The address on one line.}
+        asOf: {$ref: '#/components/schemas/Moment'}
+    FormLines: {description: The lines of a form., type: array, maxItems: 10, items: {type: [string, 'null'], maxLength: 500}}
+    PidfMethod:
+      description: The `method` of a PIDF-LO reply, such as `Manual`. The default is `Derived`.
       type: string
-      anyOf: [{format: date-time}, {format: date}]
-    MaxSuggestions: {description: The most suggestions to give., type: integer, minimum: 0, maximum: 50, default: 5}
+      pattern: '^[A-Za-z0-9._-]{1,100}$'
+    Moment:
+      description: Use the records in force at this date or time. The default is now. A time with no offset is in UTC.
+      anyOf: [{type: string, format: date-time}, {type: string, format: date}]
+    MaxSuggestions: {description: The maximum number of suggestions. The default is 5., type: integer, minimum: 0, maximum: 50}
     SubmittedAddress:
       description: |
-        Keys are element names in any letter case, or plain names such as `streetName`, `houseNumber`,
-        `city` and `zip`. `""` asserts a blank; a missing key or `null` says nothing.
+        An address as civic elements. The common ones are listed here, and any other `Element` may be added. Keys may be
+        in any letter case, or be plain names such as `streetName`, `houseNumber`, `city` and `zip`.
+        An empty string means that the element must be blank. A missing key or `null` is not tested.
       type: object
       properties:
-        lines: {type: array, maxItems: 10, items: {type: [string, 'null'], maxLength: 500}}
-      additionalProperties: {type: [string, number, 'null'], maxLength: 500}
+        country: {$ref: '#/components/schemas/ElementValue', description: The two-letter country code.}
+        A1: {$ref: '#/components/schemas/ElementValue', description: The state or province.}
+        A2: {$ref: '#/components/schemas/ElementValue', description: The county.}
+        A3: {$ref: '#/components/schemas/ElementValue', description: The municipality.}
+        A4: {$ref: '#/components/schemas/ElementValue', description: The unincorporated community.}
+        PRD: {$ref: '#/components/schemas/ElementValue', description: The direction before the street name.}
+        STP: {$ref: '#/components/schemas/ElementValue', description: The street type before the name.}
+        RD: {$ref: '#/components/schemas/ElementValue', description: The street name.}
+        STS: {$ref: '#/components/schemas/ElementValue', description: The street type after the name.}
+        POD: {$ref: '#/components/schemas/ElementValue', description: The direction after the street name.}
+        HNO: {$ref: '#/components/schemas/ElementValue', description: The house number.}
+        HNS: {$ref: '#/components/schemas/ElementValue', description: The house number's suffix.}
+        FLR: {$ref: '#/components/schemas/ElementValue', description: The floor.}
+        UNIT: {$ref: '#/components/schemas/ElementValue', description: The unit as one value.}
+        UNIT_PRETYPE: {$ref: '#/components/schemas/ElementValue', description: The type of unit.}
+        UNIT_VALUE: {$ref: '#/components/schemas/ElementValue', description: The unit's number or letter.}
+        PCN: {$ref: '#/components/schemas/ElementValue', description: The postal community.}
+        PC: {$ref: '#/components/schemas/ElementValue', description: The postal code.}
+        lines: {$ref: '#/components/schemas/FormLines'}
+      additionalProperties: {$ref: '#/components/schemas/ElementValue'}
+    ElementValue: {type: [string, number, 'null'], maxLength: 500}
     Address:
       description: Civic elements by their PIDF-LO names. `""` marks a blank that tells the record from a neighbour.
       type: object
       propertyNames: {$ref: '#/components/schemas/Element'}
       additionalProperties: {type: string}
     Element:
+      type: string
       enum: [country, A1, A2, A3, A4, A5, ADDCODE, RD, PRM, PRD, STP, STPS, STS, POD, POM, DT, HNO, HNP, HNS, MP,
              SITE, SUBSITE, BLD, WING, FLR, UNIT, UNIT_PRETYPE, UNIT_VALUE, ROOM, SECTION, ROW, SEAT, PN, PCN, PC, PCE,
              HNC, LOC, PLC, NAM, LMK, LMKP, A6, POBOX, RDSEC, RDBR, RDSUBBR]
@@ -1503,7 +1480,7 @@ components:
       type: object
       required: [latitude, longitude]
       properties: {latitude: {$ref: '#/components/schemas/Latitude'}, longitude: {$ref: '#/components/schemas/Longitude'}}
-    Layer: {enum: [addressPoint, roadCenterline, serviceBoundary]}
+    Layer: {type: string, enum: [addressPoint, roadCenterline, serviceBoundary]}
     DataVersion: {type: integer, description: 'Goes up with every import, edit and rollback. Also in the X-Data-Version header.'}
 
     Answer:
@@ -1517,6 +1494,7 @@ components:
           description: |
             `accept`: store `resolved`. `confirm`: show it to a person first, since it mends a slip or has a unit
             that the building's records lack. `addUnit`: the building has units, and none was given. `fix`: nothing can be stored.
+          type: string
           enum: [accept, confirm, addUnit, fix]
         resolved: {oneOf: [{$ref: '#/components/schemas/Resolved'}, {type: 'null'}]}
         elements:
@@ -1535,11 +1513,11 @@ components:
           items: {$ref: '#/components/schemas/Match'}
         places: {type: array, maxItems: 10, items: {$ref: '#/components/schemas/Place'}}
         warnings: {type: array, items: {$ref: '#/components/schemas/Warning'}}
-        psap: {$ref: '#/components/schemas/Psap', description: The PSAP that serves the match.}
+        psap: {oneOf: [{$ref: '#/components/schemas/Psap'}, {type: 'null'}], description: The PSAP that serves the match.}
         revalidateAfter: {type: [string, 'null'], format: date-time, description: The next known change to the verdict or the resolved record or its PSAP's boundary.}
         dataVersion: {$ref: '#/components/schemas/DataVersion'}
     Psap:
-      type: [object, 'null']
+      type: object
       required: [nguid, displayName, uri, serviceNumber]
       properties:
         nguid: {type: string}
@@ -1551,15 +1529,17 @@ components:
       type: object
       required: [kind, label, location, psap, nearest]
       properties:
-        kind: {enum: [intersection, block]}
+        kind: {type: string, enum: [intersection, block]}
         label: {type: string}
         location: {$ref: '#/components/schemas/Position'}
-        psap: {$ref: '#/components/schemas/Psap'}
+        psap: {oneOf: [{$ref: '#/components/schemas/Psap'}, {type: 'null'}]}
         nearest: {type: array, maxItems: 5, items: {$ref: '#/components/schemas/Nearby'}, description: 'Valid addresses, nearest first.'}
     Nearby:
-      allOf: [{$ref: '#/components/schemas/Match'}]
-      required: [distanceMeters]
-      properties: {distanceMeters: {type: number}}
+      allOf:
+        - $ref: '#/components/schemas/Match'
+        - type: object
+          required: [distanceMeters]
+          properties: {distanceMeters: {type: number}}
     Match:
       description: Its address, sent back unchanged, is valid with the same NGUID, unless it is listed as a duplicate.
       type: object
@@ -1574,36 +1554,41 @@ components:
         pointDescription: {type: string, description: 'What the point was placed on, if the record says.', examples: [frontDoor, Structure]}
     Resolved:
       description: The address to store, with the caller's detail. It is given for a valid address or a confident suggestion.
-      allOf: [{$ref: '#/components/schemas/Match'}]
-      required: [unverified, psap, msag]
-      properties:
-        unverified:
-          description: The elements of `address` that come from the caller, and that no record confirms.
-          type: array
-          items: {$ref: '#/components/schemas/Element'}
-        psap: {$ref: '#/components/schemas/Psap'}
-        msag:
-          description: The record's legacy values. Null if it has none.
-          type: [object, 'null']
-          required: [street, community, esn]
+      allOf:
+        - $ref: '#/components/schemas/Match'
+        - type: object
+          required: [unverified, psap, msag]
           properties:
-            street: {type: [string, 'null']}
-            community: {type: [string, 'null']}
-            esn: {type: [string, 'null']}
-    Suggestion:
-      allOf: [{$ref: '#/components/schemas/Match'}]
-      required: [score, confident, change, veto, corrections]
+            unverified:
+              description: The elements of `address` that come from the caller, and that no record confirms.
+              type: array
+              items: {$ref: '#/components/schemas/Element'}
+            psap: {oneOf: [{$ref: '#/components/schemas/Psap'}, {type: 'null'}]}
+            msag: {oneOf: [{$ref: '#/components/schemas/MsagValues'}, {type: 'null'}], description: The record's legacy values. Null if it has none.}
+    MsagValues:
+      type: object
+      required: [street, community, esn]
       properties:
-        score: {type: integer, minimum: 0, maximum: 100, description: It orders suggestions. It is not a probability.}
-        confident: {type: boolean, description: Safe to accept unseen. Only the first suggestion can be.}
-        change:
-          description: '`form` is the same address, written otherwise. `slip` mends a mistake. `guess` is any suggestion that is not confident.'
-          enum: [form, slip, guess]
-        veto:
-          description: The first rule that keeps it from being confident.
-          enum: [null, otherNumber, otherPlace, otherDirection, otherStreet, otherUnit, unreadWords, twoConflicts, manySlips,
-                 streetExists, rival, notAllRead, farAway]
-        corrections: {type: array, items: {$ref: '#/components/schemas/Correction'}}
+        street: {type: [string, 'null']}
+        community: {type: [string, 'null']}
+        esn: {type: [string, 'null']}
+    Suggestion:
+      allOf:
+        - $ref: '#/components/schemas/Match'
+        - type: object
+          required: [score, confident, change, veto, corrections]
+          properties:
+            score: {type: integer, minimum: 0, maximum: 100, description: It orders suggestions. It is not a probability.}
+            confident: {type: boolean, description: Safe to accept unseen. Only the first suggestion can be.}
+            change:
+              description: '`form` is the same address, written otherwise. `slip` mends a mistake. `guess` is any suggestion that is not confident.'
+              type: string
+              enum: [form, slip, guess]
+            veto:
+              description: The first rule that keeps it from being confident.
+              enum: [null, otherNumber, otherPlace, otherDirection, otherStreet, otherUnit, unreadWords, twoConflicts, manySlips,
+                     streetExists, rival, notAllRead, farAway]
+            corrections: {type: array, items: {$ref: '#/components/schemas/Correction'}}
     Correction:
       type: object
       required: [element, submitted, suggested, reason]
@@ -1619,6 +1604,7 @@ components:
       required: [code, message]
       properties:
         code:
+          type: string
           enum: [unknownKey, unreadableCoordinate, outsideRegistry, retiredElement, subaddressUnchecked, farFromMatch,
                  identicalRecords, formerAddress, futureAddress, searchIncomplete]
         element: {$ref: '#/components/schemas/Element'}
@@ -1631,6 +1617,7 @@ components:
           description: |
             A `street` still needs its number. A `building` has no record of its own, and still needs its unit.
             An intersection's or block's `address` has only its town.
+          type: string
           enum: [address, building, street, intersection, block]
         units: {type: integer, description: 'How many units are on record, if the entry stands for a whole building.'}
         nguid: {type: [string, 'null'], description: Only an address has one.}
@@ -1640,18 +1627,31 @@ components:
         location: {$ref: '#/components/schemas/Position'}
 
     BatchResult:
+      description: The result for one row. It has `error` if the row could not be read, and is otherwise an answer.
+      oneOf: [{$ref: '#/components/schemas/BatchAnswer'}, {$ref: '#/components/schemas/BatchError'}]
+    BatchRow:
       type: object
       required: [row]
       properties:
         row: {type: integer, description: 'The line of the file, the row of the sheet or the place in the array, from 1.'}
         cells: {type: array, items: {type: string}, description: 'A table''s own cells, in the order of the summary''s `columns`.'}
-      oneOf:
-        - {$ref: '#/components/schemas/Answer'}
-        - required: [error, next, resolved]
+    BatchAnswer:
+      allOf: [{$ref: '#/components/schemas/BatchRow'}, {$ref: '#/components/schemas/Answer'}]
+    BatchError:
+      allOf:
+        - $ref: '#/components/schemas/BatchRow'
+        - type: object
+          required: [error, next, resolved]
           properties:
             error: {type: string, description: Why the row could not be read.}
-            next: {const: fix}
+            next: {type: string, enum: [fix]}
             resolved: {type: 'null'}
+    ListColumn:
+      type: object
+      required: [name, role]
+      properties:
+        name: {type: string, description: The column's header.}
+        role: {type: string, description: 'What it was read as: `text`, `ignore` or an element.'}
     BatchSummary:
       type: object
       required: [rows, valid, correctable, needsReview, unreadable, changes, matchPercent, correctedPercent, targetPercent,
@@ -1683,29 +1683,30 @@ components:
         firstFailures:
           description: The first hundred rows that are not valid.
           type: array
-          items:
-            type: object
-            required: [row, address, element, message, correction, confident, change, request]
-            properties:
-              row: {type: integer}
-              address: {type: [string, 'null']}
-              element: {type: [string, 'null']}
-              message: {type: string}
-              correction: {type: [string, 'null']}
-              confident: {type: boolean}
-              change: {enum: [null, form, slip, guess]}
-              request:
-                description: A validation request that gets this verdict again. Null if the row is unreadable or repeats an element.
-                type: [object, 'null']
-                properties:
-                  text: {type: string}
-                  address: {$ref: '#/components/schemas/Address'}
-                  asOf: {type: string, format: date-time}
+          items: {$ref: '#/components/schemas/BatchFailure'}
         columns:
           description: How a table's columns were read.
           type: array
-          items: {type: object, required: [name, role], properties: {name: {type: string}, role: {type: string}}}
+          items: {$ref: '#/components/schemas/ListColumn'}
         notes: {type: array, items: {type: string}, description: What was assumed about the file.}
+    BatchFailure:
+      type: object
+      required: [row, address, element, message, correction, confident, change, request]
+      properties:
+        row: {type: integer}
+        address: {type: [string, 'null']}
+        element: {type: [string, 'null']}
+        message: {type: string}
+        correction: {type: [string, 'null']}
+        confident: {type: boolean}
+        change: {enum: [null, form, slip, guess]}
+        request: {oneOf: [{$ref: '#/components/schemas/RepeatRequest'}, {type: 'null'}], description: A validation request that gets this verdict again. Null if the row is unreadable or repeats an element.}
+    RepeatRequest:
+      type: object
+      properties:
+        text: {type: string}
+        address: {$ref: '#/components/schemas/Address'}
+        asOf: {type: string, format: date-time}
     Map:
       type: object
       required: [bounds, points, roads, boundaries, sampled, dataVersion]
@@ -1734,7 +1735,7 @@ components:
               service: {type: string}
               psap: {type: boolean}
               rings: {$ref: '#/components/schemas/Paths'}
-        sampled: {type: array, items: {enum: [points, roads, boundaries]}, description: The layers that have more than is given.}
+        sampled: {type: array, items: {type: string, enum: [points, roads, boundaries]}, description: The layers that have more than is given.}
         dataVersion: {$ref: '#/components/schemas/DataVersion'}
 
     RecordBody:
@@ -1743,7 +1744,7 @@ components:
       properties:
         nguid: {type: string}
         agency: {type: [string, 'null'], description: NENA's DiscrpAgID.}
-        status: {enum: [active, proposed, retired, unofficial]}
+        status: {type: string, enum: [active, proposed, retired, unofficial]}
         effective: {type: [string, 'null'], format: date-time}
         expires: {type: [string, 'null'], format: date-time}
         address: {$ref: '#/components/schemas/Address'}
@@ -1757,21 +1758,24 @@ components:
         aliases: {$ref: '#/components/schemas/Aliases'}
         attributes: {type: object, additionalProperties: {type: string}, description: 'Every other source value, by its NENA field name or its own.'}
     Record:
-      allOf: [{$ref: '#/components/schemas/RecordBody'}]
-      required: [nguid, layer, dataset, version, edited, agency, status, effective, expires, attributes]
-      properties:
-        layer: {$ref: '#/components/schemas/Layer'}
-        dataset: {type: [string, 'null']}
-        version: {type: [integer, 'null'], description: The version of the dataset that wrote this state.}
-        edited: {type: [boolean, 'null'], description: 'Written through the API, so that imports leave it alone.'}
-        fullAddress: {type: string}
-        serviceUrn: {type: string, description: '`urn:lvf:provisioning` marks a provisioning polygon, which has an empty `serviceUri`.'}
-        serviceUri: {type: string}
-        serviceNumber: {type: string}
-        displayName: {type: string}
-        updated: {type: string, format: date-time}
-        area: {type: array, items: {$ref: '#/components/schemas/Paths'}, description: The coordinates of a GeoJSON MultiPolygon.}
-    ConcernKind: {enum: [duplicate, farAway, unsplitStreet, similarStreet, similarTown, invalidates, reroutes, stillInvalid, otherAddress]}
+      required: [nguid, agency, status, effective, expires, attributes]
+      allOf:
+        - $ref: '#/components/schemas/RecordBody'
+        - type: object
+          required: [layer, dataset, version, edited]
+          properties:
+            layer: {$ref: '#/components/schemas/Layer'}
+            dataset: {type: [string, 'null']}
+            version: {type: [integer, 'null'], description: The version of the dataset that wrote this state.}
+            edited: {type: [boolean, 'null'], description: 'Written through the API, so that imports leave it alone.'}
+            fullAddress: {type: string}
+            serviceUrn: {type: string, description: '`urn:lvf:provisioning` marks a provisioning polygon, which has an empty `serviceUri`.'}
+            serviceUri: {type: string}
+            serviceNumber: {type: string}
+            displayName: {type: string}
+            updated: {type: string, format: date-time}
+            area: {type: array, items: {$ref: '#/components/schemas/Paths'}, description: The coordinates of a GeoJSON MultiPolygon.}
+    ConcernKind: {type: string, enum: [duplicate, farAway, unsplitStreet, similarStreet, similarTown, invalidates, reroutes, stillInvalid, otherAddress]}
     Concern:
       description: Something about an edit or a resolution that is more often a mistake than not.
       type: object
@@ -1788,8 +1792,8 @@ components:
         place: {$ref: '#/components/schemas/Address'}
         from: {type: integer, minimum: 0}
         to: {type: integer, minimum: 0}
-        parity: {enum: [O, E, B, Z]}
-        validates: {type: boolean, default: true}
+        parity: {type: string, enum: [O, E, B, Z]}
+        validates: {type: boolean, description: Whether numbers in this range are valid. The default is true.}
         aliases: {$ref: '#/components/schemas/Aliases'}
     Paths:
       type: array
@@ -1799,22 +1803,24 @@ components:
       items:
         type: object
         required: [kind, name]
-        properties: {kind: {enum: [alias, legacy, msag]}, name: {$ref: '#/components/schemas/Address'}}
+        properties: {kind: {type: string, enum: [alias, legacy, msag]}, name: {$ref: '#/components/schemas/Address'}}
 
     Counts:
       type: object
       required: [addressPoints, roadSegments, serviceBoundaries]
       properties: {addressPoints: {type: integer}, roadSegments: {type: integer}, serviceBoundaries: {type: integer}}
     Dataset:
-      allOf: [{$ref: '#/components/schemas/Counts'}]
-      required: [name, version, updated]
-      properties: {name: {type: string}, version: {type: integer}, updated: {type: string, format: date-time}}
+      allOf:
+        - $ref: '#/components/schemas/Counts'
+        - type: object
+          required: [name, version, updated]
+          properties: {name: {type: string}, version: {type: integer}, updated: {type: string, format: date-time}}
     ParameterWarning:
       description: A query parameter that was not used.
       type: object
       required: [code, parameter, message]
       properties:
-        code: {enum: [unknownParameter, repeatedParameter]}
+        code: {type: string, enum: [unknownParameter, repeatedParameter]}
         parameter: {type: string}
         message: {type: string}
     ChangePage:
@@ -1831,10 +1837,10 @@ components:
       required: [nguid, kind, before, after]
       properties:
         nguid: {type: string}
-        kind: {enum: [added, changed, removed], description: A record that was retired is `changed`.}
-        before: {anyOf: [{$ref: '#/components/schemas/Record'}, {type: 'null'}]}
-        after: {anyOf: [{$ref: '#/components/schemas/Record'}, {type: 'null'}]}
-    VersionKind: {enum: [import, edit, rollback]}
+        kind: {type: string, enum: [added, changed, removed], description: A record that was retired is `changed`.}
+        before: {oneOf: [{$ref: '#/components/schemas/Record'}, {type: 'null'}]}
+        after: {oneOf: [{$ref: '#/components/schemas/Record'}, {type: 'null'}]}
+    VersionKind: {type: string, enum: [import, edit, rollback]}
     Version:
       type: object
       required: [version, kind, source, made, restores, added, changed, removed]
@@ -1848,6 +1854,15 @@ components:
         added: {type: integer}
         changed: {type: integer}
         removed: {type: integer}
+    QualityReport:
+      type: object
+      required: [critical, warnings, findings, skipped]
+      properties:
+        critical: {type: integer}
+        warnings: {type: integer}
+        accepted: {type: integer, description: 'How many findings are left out, being accepted.'}
+        findings: {type: array, items: {$ref: '#/components/schemas/Finding'}}
+        skipped: {type: array, items: {type: string}, description: 'The checks that could not be made, and why.'}
     Finding:
       type: object
       required: [kind, severity, nguid, location, message, advice]
@@ -1855,7 +1870,7 @@ components:
         id: {type: string, description: The same in every check while the fault is.}
         kind: {type: string}
         subkind: {type: string, description: 'A narrower name for a finding about a border, such as `borderGap` or `roadEndsApart`.'}
-        severity: {enum: [critical, warning]}
+        severity: {type: string, enum: [critical, warning]}
         nguid: {type: string}
         location: {oneOf: [{$ref: '#/components/schemas/Position'}, {type: 'null'}]}
         message: {type: string}
@@ -1877,21 +1892,43 @@ components:
       required: [reportType, problem, problemSeverity, discrepancyReportId, discrepancyReportSubmitTimeStamp,
                  reportingAgencyName, reportingContactJcard]
       properties:
-        reportType: {enum: [LostDiscrepancyReport, GisDiscrepancyReport]}
+        reportType: {type: string, enum: [LostDiscrepancyReport, GisDiscrepancyReport]}
         problem: {type: string, description: 'One of i3''s tokens for the type, such as BelievedValid or AddressRange.'}
-        problemSeverity: {enum: [Minor, Moderate, Degraded, Impaired, Severe, Critical]}
+        problemSeverity: {type: string, enum: [Minor, Moderate, Degraded, Impaired, Severe, Critical]}
         problemComments: {type: string, maxLength: 4000}
         discrepancyReportId: {type: string, maxLength: 200}
         discrepancyReportSubmitTimeStamp: {type: string, format: date-time}
         reportingAgencyName: {type: string, maxLength: 200}
         reportingAgentId: {type: string, maxLength: 200}
-        reportingContactJcard: {type: [string, array]}
+        reportingContactJcard: {oneOf: [{type: string}, {type: array, items: {}}], description: 'A jCard (RFC 7095), as JSON text or as an array.'}
         resolutionUri: {type: string, description: Called only if the operator has allowed its host.}
         query: {type: string, description: 'LoST: the kind of query, such as findService.'}
         request: {type: string, description: 'LoST: the query that was sent.'}
         response: {type: string, description: 'LoST: its reply.'}
         location: {type: string, description: 'GIS: a line of text, a JSON request, PIDF-LO, or a latitude and longitude.'}
-    ReportOutcome: {enum: [EntryAdded, DiscrepancyCorrected, DataCorrected, NoDiscrepancy, OtherResponse]}
+    ReportOutcome: {type: string, enum: [EntryAdded, DiscrepancyCorrected, DataCorrected, NoDiscrepancy, OtherResponse]}
+    ReportResolution:
+      type: object
+      required: [respondingAgencyName, respondingContactJcard, discrepancyReportId, reportingAgencyName,
+                 problemService, responseTime, resolution]
+      properties:
+        respondingAgencyName: {type: string}
+        respondingContactJcard: {type: string}
+        discrepancyReportId: {type: string}
+        reportingAgencyName: {type: string}
+        reportingAgentId: {type: string}
+        problemService: {type: string, enum: [LoST, GIS]}
+        responseTime: {type: string, format: date-time}
+        resolution: {$ref: '#/components/schemas/ReportOutcome'}
+        responseComments: {type: string}
+    ReportStatus:
+      type: object
+      required: [respondingAgencyName, respondingContactJcard, responseEstimatedReturnTime]
+      properties:
+        respondingAgencyName: {type: string}
+        respondingContactJcard: {type: string}
+        responseEstimatedReturnTime: {type: string, format: date-time}
+        responseComments: {type: string, description: 'On filing: whether the reporter will be called back.'}
     Report:
       type: object
       required: [id, received, service, problem, severity, reportingAgency, reportId, contact, agency, resolution]
@@ -1900,7 +1937,7 @@ components:
         filedBy: {type: [string, 'null'], description: The name of the key that it came with.}
         received: {type: string, format: date-time}
         submitted: {type: string, format: date-time}
-        service: {enum: [LoST, GIS]}
+        service: {type: string, enum: [LoST, GIS]}
         problem: {type: string}
         severity: {type: string}
         reportingAgency: {type: string, description: As the sender gave it.}
@@ -1911,50 +1948,72 @@ components:
         resolutionUri: {type: [string, 'null']}
         agency: {type: string, description: Whose queue it is in.}
         fullAddress: {type: [string, 'null']}
-        address: {anyOf: [{$ref: '#/components/schemas/Address'}, {type: 'null'}]}
-        location: {anyOf: [{$ref: '#/components/schemas/Position'}, {type: 'null'}]}
+        address: {oneOf: [{$ref: '#/components/schemas/Address'}, {type: 'null'}]}
+        location: {oneOf: [{$ref: '#/components/schemas/Position'}, {type: 'null'}]}
         isApproximate: {type: boolean, description: The location is only that of a record on the same street or in the same town.}
         near: {type: [string, 'null'], description: The NGUID by which the agency was chosen.}
-        resolution:
-          type: [object, 'null']
-          required: [outcome, resolvedBy, resolved]
-          properties:
-            outcome: {$ref: '#/components/schemas/ReportOutcome'}
-            comments: {type: [string, 'null']}
-            nguid: {type: [string, 'null']}
-            resolvedBy: {type: string}
-            resolved: {type: string, format: date-time}
+        resolution: {oneOf: [{$ref: '#/components/schemas/Resolution'}, {type: 'null'}]}
         callback: {enum: [notAsked, notAllowed, waiting, delivered, failed, null]}
         callbackAttempts: {type: integer}
+    Resolution:
+      type: object
+      required: [outcome, resolvedBy, resolved]
+      properties:
+        outcome: {$ref: '#/components/schemas/ReportOutcome'}
+        comments: {type: [string, 'null']}
+        nguid: {type: [string, 'null']}
+        resolvedBy: {type: string}
+        resolved: {type: string, format: date-time}
+    ReportDetail:
+      type: object
+      required: [report, review, dataset, contents]
+      properties:
+        report: {$ref: '#/components/schemas/Report'}
+        review: {oneOf: [{$ref: '#/components/schemas/ReportReview'}, {type: 'null'}], description: Null if the report names no address.}
+        dataset: {type: [string, 'null'], description: Where a new point would belong.}
+        contents: {type: [object, 'null'], additionalProperties: true, description: The report as it was sent.}
+    ReportReview:
+      type: object
+      required: [valid, message, proposed, knownAs, leadsTo]
+      properties:
+        valid: {type: boolean}
+        message: {type: [string, 'null']}
+        proposed: {$ref: '#/components/schemas/Address', description: The address as a new point would have it.}
+        knownAs: {type: [string, 'null'], description: 'The valid address that the reported one is, or is only another way of writing.'}
+        leadsTo: {type: [string, 'null'], description: 'The NGUID of the record that the reported address matches, or is confidently corrected to.'}
     Scorecard:
       type: object
       required: [datasets]
       properties:
         datasets: {type: array, items: {$ref: '#/components/schemas/DatasetScore'}}
     DatasetScore:
-      allOf: [{$ref: '#/components/schemas/Dataset'}]
-      required: [ageDays, lastImport, agencies, check, findings, reports, matchRate, trend]
       unevaluatedProperties: false
-      properties:
-        ageDays: {type: integer, description: Whole days since the latest version was made.}
-        lastImport: {type: [string, 'null'], format: date-time, description: When a file was last imported or published.}
-        agencies: {type: [array, 'null'], items: {type: string}, description: Those that keep its points and roads. Null until its first check.}
-        check: {enum: [current, waiting, tooLarge], description: Whether `findings` are up to date.}
-        findings: {anyOf: [{$ref: '#/components/schemas/FindingCounts'}, {type: 'null'}]}
-        reports: {anyOf: [{$ref: '#/components/schemas/ReportCounts'}, {type: 'null'}]}
-        matchRate: {anyOf: [{$ref: '#/components/schemas/MatchRate'}, {type: 'null'}]}
-        trend: {type: array, items: {$ref: '#/components/schemas/VersionScore'}, description: Newest first.}
+      allOf:
+        - $ref: '#/components/schemas/Dataset'
+        - type: object
+          required: [ageDays, lastImport, agencies, check, findings, reports, matchRate, trend]
+          properties:
+            ageDays: {type: integer, description: Whole days since the latest version was made.}
+            lastImport: {type: [string, 'null'], format: date-time, description: When a file was last imported or published.}
+            agencies: {type: [array, 'null'], items: {type: string}, description: Those that keep its points and roads. Null until its first check.}
+            check: {type: string, enum: [current, waiting, tooLarge], description: Whether `findings` are up to date.}
+            findings: {oneOf: [{$ref: '#/components/schemas/FindingCounts'}, {type: 'null'}]}
+            reports: {oneOf: [{$ref: '#/components/schemas/ReportCounts'}, {type: 'null'}]}
+            matchRate: {oneOf: [{$ref: '#/components/schemas/MatchRate'}, {type: 'null'}]}
+            trend: {type: array, items: {$ref: '#/components/schemas/VersionScore'}, description: Newest first.}
     VersionScore:
-      allOf: [{$ref: '#/components/schemas/Counts'}]
-      required: [version, kind, made, findings, reports, matchRates]
       unevaluatedProperties: false
-      properties:
-        version: {type: integer}
-        kind: {$ref: '#/components/schemas/VersionKind'}
-        made: {type: string, format: date-time}
-        findings: {anyOf: [{$ref: '#/components/schemas/FindingCounts'}, {type: 'null'}]}
-        reports: {anyOf: [{$ref: '#/components/schemas/ReportCounts'}, {type: 'null'}]}
-        matchRates: {type: array, items: {$ref: '#/components/schemas/MatchRate'}}
+      allOf:
+        - $ref: '#/components/schemas/Counts'
+        - type: object
+          required: [version, kind, made, findings, reports, matchRates]
+          properties:
+            version: {type: integer}
+            kind: {$ref: '#/components/schemas/VersionKind'}
+            made: {type: string, format: date-time}
+            findings: {oneOf: [{$ref: '#/components/schemas/FindingCounts'}, {type: 'null'}]}
+            reports: {oneOf: [{$ref: '#/components/schemas/ReportCounts'}, {type: 'null'}]}
+            matchRates: {type: array, items: {$ref: '#/components/schemas/MatchRate'}}
     FindingCounts:
       type: object
       required: [version, checked, critical, warnings, accepted, betweenDatasets]
@@ -1977,7 +2036,7 @@ components:
       type: object
       required: [kind, version, compared, rows, pointsPercent, roadsPercent, targetPercent, meetsTarget]
       properties:
-        kind: {enum: [ali, msag]}
+        kind: {type: string, enum: [ali, msag]}
         version: {type: integer, description: The version that was compared.}
         compared: {type: string, format: date-time}
         rows: {type: integer}
@@ -1994,7 +2053,7 @@ components:
           required: [kind, rows, matchedPoints, matchedRoads, unreadable, pointsPercent, roadsPercent, targetPercent, meetsTarget]
           additionalProperties: false
           properties:
-            kind: {enum: [ali, msag]}
+            kind: {type: string, enum: [ali, msag]}
             rows: {type: integer, description: Unreadable ones included.}
             matchedPoints: {type: integer}
             matchedRoads: {type: integer}
@@ -2004,7 +2063,7 @@ components:
             roadsPercent: {type: [number, 'null']}
             targetPercent: {type: integer}
             meetsTarget: {type: boolean}
-            decidedBy: {type: array, items: {enum: [addressPoint, roadCenterline]}, description: The layers whose rates must reach the target.}
+            decidedBy: {type: array, items: {type: string, enum: [addressPoint, roadCenterline]}, description: The layers whose rates must reach the target.}
             pointCauses: {type: object, additionalProperties: {type: integer}}
             roadCauses: {type: object, additionalProperties: {type: integer}}
         fixes:
@@ -2032,25 +2091,26 @@ components:
               row: {type: integer}
               address: {type: [string, 'null']}
               unreadable: {type: [string, 'null']}
-              points: {$ref: '#/components/schemas/Miss'}
-              roads: {$ref: '#/components/schemas/Miss'}
+              points: {oneOf: [{$ref: '#/components/schemas/Miss'}, {type: 'null'}]}
+              roads: {oneOf: [{$ref: '#/components/schemas/Miss'}, {type: 'null'}]}
         layout: {type: [string, 'null'], description: The fixed-width layout that was used.}
         columns:
           type: array
           items: {type: object, required: [source, field], properties: {source: {type: string}, field: {type: string}}}
         notes: {type: array, items: {type: string}}
-    MissCause: {enum: [street, community, range, parity, esn]}
+    MissCause: {type: string, enum: [street, community, range, parity, esn]}
     Miss:
       description: Why a row fails on a layer. Null if it matches there, or the data lacks the layer.
-      type: [object, 'null']
+      type: object
       required: [cause, message, nearest]
       properties:
         cause: {$ref: '#/components/schemas/MissCause'}
         message: {type: string}
-        nearest:
-          type: [object, 'null']
-          required: [address, nguid]
-          properties: {address: {type: string}, nguid: {type: string}}
+        nearest: {oneOf: [{$ref: '#/components/schemas/NearestRecord'}, {type: 'null'}]}
+    NearestRecord:
+      type: object
+      required: [address, nguid]
+      properties: {address: {type: string}, nguid: {type: string}}
     Acceptance:
       type: object
       required: [id, records, message, reason, made]
@@ -2065,7 +2125,7 @@ components:
           type: [string, 'null']
           description: The name of the key. It is shown to that agency's keys, and to keys that read for every agency.
 
-    DraftState: {enum: [reviewing, interrupted, failed, ready, stale, published]}
+    DraftState: {type: string, enum: [reviewing, interrupted, failed, ready, stale, published]}
     DraftHeading:
       type: object
       required: [id, dataset, agency, fileName, made, expires, state, review, progress, publishedVersion]
@@ -2082,25 +2142,27 @@ components:
           type: object
           required: [step, percent, waitingForMemory]
           properties:
-            step: {enum: [reading, comparing, checking, impact, done]}
+            step: {type: string, enum: [reading, comparing, checking, impact, done]}
             percent: {type: integer}
             waitingForMemory: {type: boolean, description: Whether the review is waiting for other long jobs to end.}
         publishedVersion: {type: [integer, 'null']}
     Draft:
       description: It has `error` and `read` once its review has ended, and the rest unless that failed.
-      allOf: [{$ref: '#/components/schemas/DraftHeading'}]
-      required: [reading, canWrite]
-      properties:
-        canWrite: {type: boolean, description: 'Whether the key may review, publish and delete it.'}
-        reading: {$ref: '#/components/schemas/Reading'}
-        error: {type: [string, 'null'], description: Why the review failed.}
-        read: {$ref: '#/components/schemas/Read'}
-        baseVersion: {type: integer, description: The dataset's version that it was compared with. 0 for a new dataset.}
-        objections: {type: array, items: {type: string}, description: What stops publishing unless it is forced.}
-        barred: {type: boolean, description: Whether its critical findings bar publishing.}
-        changes: {$ref: '#/components/schemas/DraftChanges'}
-        findings: {$ref: '#/components/schemas/DraftFindings'}
-        impact: {$ref: '#/components/schemas/Impact'}
+      allOf:
+        - $ref: '#/components/schemas/DraftHeading'
+        - type: object
+          required: [reading, canWrite]
+          properties:
+            canWrite: {type: boolean, description: 'Whether the key may review, publish and delete it.'}
+            reading: {$ref: '#/components/schemas/Reading'}
+            error: {type: [string, 'null'], description: Why the review failed.}
+            read: {$ref: '#/components/schemas/Read'}
+            baseVersion: {type: integer, description: The dataset's version that it was compared with. 0 for a new dataset.}
+            objections: {type: array, items: {type: string}, description: What stops publishing unless it is forced.}
+            barred: {type: boolean, description: Whether its critical findings bar publishing.}
+            changes: {$ref: '#/components/schemas/DraftChanges'}
+            findings: {$ref: '#/components/schemas/DraftFindings'}
+            impact: {$ref: '#/components/schemas/Impact'}
     Reading:
       description: How a draft's file is to be read.
       type: object
@@ -2121,10 +2183,9 @@ components:
         town: {$ref: '#/components/schemas/TextOrElements', description: 'The municipality, or elements from `country` to `ADDCODE`.'}
         from: {$ref: '#/components/schemas/TextOrElements', description: 'The whole street name, which may be abbreviated.'}
         to: {$ref: '#/components/schemas/TextOrElements', description: The new name. Its type and directions are spelled out.}
-        borderRoads: {type: boolean, default: false, description: Also rename a segment whose other side has addresses in another town.}
+        borderRoads: {type: boolean, description: Also rename a segment whose other side has addresses in another town.}
     TextOrElements:
-      type: [string, object]
-      additionalProperties: {type: string}
+      oneOf: [{type: string}, {type: object, additionalProperties: {type: string}}]
     Read:
       description: How the file was read.
       type: object
@@ -2157,7 +2218,7 @@ components:
                   type: object
                   required: [table, name, field, label, examples]
                   properties:
-                    table: {enum: [points, roads, boundaries, aliases]}
+                    table: {type: string, enum: [points, roads, boundaries, aliases]}
                     name: {type: string}
                     field: {type: string}
                     label: {type: string, description: The field in plain words.}
@@ -2170,7 +2231,7 @@ components:
           items:
             type: object
             required: [element, records]
-            properties: {element: {enum: [country, A1, A2, A3]}, records: {type: integer}}
+            properties: {element: {type: string, enum: [country, A1, A2, A3]}, records: {type: integer}}
         keptValues:
           description: The values that the dataset's last file was given. Each applies unless the reading's `set` has another.
           type: object
@@ -2200,7 +2261,7 @@ components:
             type: object
             required: [change, nguid, layer, label, was, location, movedMetres]
             properties:
-              change: {enum: [added, changed, removed]}
+              change: {type: string, enum: [added, changed, removed]}
               nguid: {type: string}
               layer: {$ref: '#/components/schemas/Layer'}
               label: {type: string}
@@ -2218,12 +2279,16 @@ components:
         listed:
           description: Up to 2000 of those that are new or critical.
           type: array
-          items:
-            allOf: [{$ref: '#/components/schemas/Finding'}]
-            required: [id, isNew, accepted]
-            properties:
-              isNew: {type: boolean}
-              accepted: {type: [string, 'null'], description: The reason that it was accepted for.}
+          items: {$ref: '#/components/schemas/DraftFinding'}
+    DraftFinding:
+      required: [id]
+      allOf:
+        - $ref: '#/components/schemas/Finding'
+        - type: object
+          required: [isNew, accepted]
+          properties:
+            isNew: {type: boolean}
+            accepted: {type: [string, 'null'], description: The reason that it was accepted for.}
     Impact:
       description: Addresses that are valid now and would not be, or would go to another PSAP.
       type: object
@@ -2245,36 +2310,37 @@ components:
             type: object
             required: [effect, effective, nguid, layer, fullAddress, location, numbers, psap, newPsap, replacement, watchedRows]
             properties:
-              effect: {enum: [invalid, rerouted, changed]}
-              cause: {$ref: '#/components/schemas/Cause', description: What its carriers would be told. Null if nobody watches it.}
+              effect: {type: string, enum: [invalid, rerouted, changed]}
+              cause: {oneOf: [{$ref: '#/components/schemas/Cause'}, {type: 'null'}], description: What its carriers would be told. Null if nobody watches it.}
               effective: {type: [string, 'null'], format: date-time, description: Null for at once.}
               nguid: {type: string}
               layer: {$ref: '#/components/schemas/Layer'}
               fullAddress: {type: string}
               location: {$ref: '#/components/schemas/Position'}
               numbers: {type: [array, 'null'], items: {type: integer}, description: 'For a road side, the lowest and highest numbers affected.'}
-              psap: {$ref: '#/components/schemas/Destination'}
-              newPsap: {$ref: '#/components/schemas/Destination'}
-              replacement: {$ref: '#/components/schemas/Replacement'}
+              psap: {oneOf: [{$ref: '#/components/schemas/Destination'}, {type: 'null'}]}
+              newPsap: {oneOf: [{$ref: '#/components/schemas/Destination'}, {type: 'null'}]}
+              replacement: {oneOf: [{$ref: '#/components/schemas/Replacement'}, {type: 'null'}]}
               watchedRows: {type: integer}
     Destination:
       description: A PSAP. Two are the same if their URI is.
-      type: [object, 'null']
+      type: object
       required: [uri, displayName]
       properties: {uri: {type: string}, displayName: {type: [string, 'null']}}
     Replacement:
       description: The same door's new address, if it has one.
-      type: [object, 'null']
+      type: object
       required: [nguid, address, fullAddress, basis]
       properties:
         nguid: {type: string}
         address: {$ref: '#/components/schemas/Address'}
         fullAddress: {type: string}
-        basis: {enum: [sameRecord, replacedBy, samePlace, correction]}
-        psap: {$ref: '#/components/schemas/Destination'}
+        basis: {type: string, enum: [sameRecord, replacedBy, samePlace, correction]}
+        psap: {oneOf: [{$ref: '#/components/schemas/Destination'}, {type: 'null'}]}
     Cause:
       description: What happened to a watched row's record.
-      enum: [null, renamed, renumbered, retired, replaced, rerouted, ambiguous, unmatched, found, undone]
+      type: string
+      enum: [renamed, renumbered, retired, replaced, rerouted, ambiguous, unmatched, found, undone]
     ConflictingEdits:
       description: Up to 1000 records that were edited on the server, and that the new data lacks or disagrees with.
       type: array
@@ -2291,7 +2357,7 @@ components:
       type: object
       properties:
         to: {type: integer, description: 'Unless given, the version before the import now in effect.'}
-        overwriteEdits: {type: boolean, default: false}
+        overwriteEdits: {type: boolean, description: Also replace the records that were edited through the API.}
         dataVersion: {type: integer, description: 'That of a preview. The rollback gets 409, with `state`, if the preview is out of date.'}
     RollbackPreview:
       type: object
@@ -2335,16 +2401,12 @@ components:
         changes: {type: integer}
         waiting: {type: integer, description: The changes whose state is `current`.}
         upToDate: {type: boolean, description: 'False if the list could not be checked against the latest data within five seconds. The work goes on, so ask again.'}
-        merged:
-          description: On storing, how the upload's rows compare with the stored ones. Null unless it was merged.
-          type: [object, 'null']
-          required: [added, changed, removed, kept]
-          properties: {added: {type: integer}, changed: {type: integer}, removed: {type: integer}, kept: {type: integer}}
+        merged: {oneOf: [{$ref: '#/components/schemas/MergeCounts'}, {type: 'null'}], description: 'On storing, how the upload''s rows compare with the stored ones. Null unless it was merged.'}
         dataVersion: {$ref: '#/components/schemas/DataVersion'}
         columns:
           description: On storing, how each column was read.
           type: array
-          items: {type: object, required: [name, role], properties: {name: {type: string}, role: {type: string}}}
+          items: {$ref: '#/components/schemas/ListColumn'}
         notes:
           description: On storing, what was assumed about the file, and which sheets and columns were not read.
           type: array
@@ -2353,6 +2415,10 @@ components:
           description: On storing, up to 20.
           type: array
           items: {type: object, required: [row, error], properties: {row: {type: integer}, error: {type: string}}}
+    MergeCounts:
+      type: object
+      required: [added, changed, removed, kept]
+      properties: {added: {type: integer}, changed: {type: integer}, removed: {type: integer}, kept: {type: integer}}
     WatchedRows:
       type: object
       required: [header, rows, cursor, more, dataVersion]
@@ -2371,25 +2437,34 @@ components:
         cells: {type: array, items: {type: string}}
         submitted: {type: string, description: 'The address as it was sent, on one line.'}
         valid: {type: boolean}
-        next: {enum: [accept, confirm, addUnit, fix], description: 'As in its answer, but `confirm` if the address has come to mean another record.'}
+        next: {type: string, enum: [accept, confirm, addUnit, fix], description: 'As in its answer, but `confirm` if the address has come to mean another record.'}
         followed: {type: boolean}
         reason:
           description: Why it is not followed.
           enum: [null, unreadable, retired, noMatch, ambiguous, missingElement, malformedElement, outsideCoverage]
         message: {type: [string, 'null']}
-        record:
-          description: The record that it follows.
-          type: [object, 'null']
-          required: [nguid, fullAddress, psap]
-          properties: {nguid: {type: string}, fullAddress: {type: string}, psap: {$ref: '#/components/schemas/Destination'}}
-        correction: {$ref: '#/components/schemas/Replacement'}
+        record: {oneOf: [{$ref: '#/components/schemas/FollowedRecord'}, {type: 'null'}], description: The record that it follows.}
+        correction: {oneOf: [{$ref: '#/components/schemas/Replacement'}, {type: 'null'}]}
+    FollowedRecord:
+      type: object
+      required: [nguid, fullAddress, psap]
+      properties: {nguid: {type: string}, fullAddress: {type: string}, psap: {oneOf: [{$ref: '#/components/schemas/Destination'}, {type: 'null'}]}}
     WatchedAnswer:
-      description: An answer, with `watched`. An uploaded row that cannot be read has only `watched`.
+      description: An answer, with `watched` added. An uploaded row that cannot be read has only `watched`.
+      oneOf: [{$ref: '#/components/schemas/WatchedRowAnswer'}, {$ref: '#/components/schemas/UnreadableWatchedRow'}]
+    WatchedRowAnswer:
+      allOf:
+        - $ref: '#/components/schemas/Answer'
+        - type: object
+          required: [watched]
+          properties:
+            watched: {$ref: '#/components/schemas/WatchedRow'}
+    UnreadableWatchedRow:
       type: object
       required: [watched]
+      additionalProperties: false
       properties:
         watched: {$ref: '#/components/schemas/WatchedRow'}
-      anyOf: [{$ref: '#/components/schemas/Answer'}, {maxProperties: 1}]
     RowChange:
       type: object
       required: [row, id, cells, submitted, kind, cause, state, changed, effective, before, after, message, correction, dataVersion, noticed]
@@ -2397,16 +2472,16 @@ components:
         row: {type: integer, description: As a batch numbers it.}
         id: {type: [string, 'null']}
         submitted: {type: [string, 'null'], description: 'The address as it was sent, on one line.'}
-        cause: {$ref: '#/components/schemas/Cause'}
-        state: {enum: [current, superseded, undone, closed], description: Whether it still holds.}
+        cause: {oneOf: [{$ref: '#/components/schemas/Cause'}, {type: 'null'}]}
+        state: {type: string, enum: [current, superseded, undone, closed], description: Whether it still holds.}
         cells: {type: array, items: {type: string}, description: 'The carrier''s own columns or, for a JSON list, the item.'}
-        kind: {enum: [changed, planned, withdrawn]}
-        changed: {type: array, items: {enum: [verdict, nguid, psap, address]}}
+        kind: {type: string, enum: [changed, planned, withdrawn]}
+        changed: {type: array, items: {type: string, enum: [verdict, nguid, psap, address]}}
         effective: {type: [string, 'null'], format: date-time, description: When it is or was planned for.}
         before: {$ref: '#/components/schemas/RowOutcome'}
         after: {$ref: '#/components/schemas/RowOutcome'}
         message: {type: [string, 'null'], description: Why it is not valid afterwards.}
-        correction: {$ref: '#/components/schemas/Replacement'}
+        correction: {oneOf: [{$ref: '#/components/schemas/Replacement'}, {type: 'null'}]}
         dataVersion: {$ref: '#/components/schemas/DataVersion'}
         noticed: {type: string, format: date-time}
     RowOutcome:
@@ -2416,7 +2491,7 @@ components:
       properties:
         valid: {type: boolean}
         nguid: {type: [string, 'null']}
-        psap: {$ref: '#/components/schemas/Destination'}
+        psap: {oneOf: [{$ref: '#/components/schemas/Destination'}, {type: 'null'}]}
 
     WebhookRequest:
       type: object
@@ -2449,6 +2524,7 @@ components:
       properties:
         id: {type: string, description: The message's `webhook-id` header.}
         state:
+          type: string
           enum: [waiting, delivered, notAllowed, failed]
           description: '`waiting` and `notAllowed` are tried again. `failed` follows a 410, and no more is sent until the webhook is set again.'
         queued: {type: string, format: date-time}
@@ -2462,7 +2538,7 @@ components:
       type: object
       required: [type, timestamp, data]
       properties:
-        type: {enum: [watchlist.changed]}
+        type: {type: string, enum: [watchlist.changed]}
         timestamp: {type: string, format: date-time, description: When the message was queued.}
         data:
           type: object
@@ -2472,11 +2548,23 @@ components:
             changes: {type: integer, description: How many changes the list has had in all.}
             dataVersion: {$ref: '#/components/schemas/DataVersion'}
 
+    ServiceVersions:
+      type: object
+      required: [fingerprint, versions]
+      properties:
+        fingerprint: {type: string, description: The release of the server.}
+        versions:
+          type: array
+          items:
+            type: object
+            additionalProperties: false
+            required: [major, minor]
+            properties: {major: {type: integer}, minor: {type: integer}}
     Readiness:
       type: object
       required: [status, detail, dataVersion, dataAgeSeconds, counts, datasets]
       properties:
-        status: {enum: [ready, degraded, loading, empty, stopping]}
+        status: {type: string, enum: [ready, degraded, loading, empty, stopping]}
         detail: {type: [string, 'null']}
         dataVersion: {$ref: '#/components/schemas/DataVersion'}
         dataAgeSeconds: {type: [integer, 'null'], description: Since the data was last known to match the database.}
@@ -2490,16 +2578,133 @@ components:
         type: {type: string}
         title: {type: string}
         status: {type: integer}
+        code: {$ref: '#/components/schemas/ProblemCode', description: Why the request failed. Programs should test this and not `detail`.}
         columns: {type: array, items: {type: string}, description: The header of a list whose columns are in doubt.}
         samples: {type: array, items: {type: array, items: {type: string}}, description: A few values of each of `columns`.}
-        noData: {const: true, description: The server has no data yet.}
+        noData: {type: boolean, enum: [true], description: The server has no data yet.}
         state: {$ref: '#/components/schemas/DraftState', description: Why a draft was not published. It is `stale` for a rollback's preview that is out of date.}
         question: {type: string, description: 'What is in doubt about a file''s columns, without the syntax for answering.'}
-        detail: {type: string}
+        detail: {type: string, description: An explanation for people. Its wording may change.}
         concerns: {type: array, items: {$ref: '#/components/schemas/Concern'}, description: What must be confirmed first.}
         nguid: {type: string, description: The record that an earlier request with this Idempotency-Key saved.}
-        alreadyResolved: {const: true, description: The report had been resolved before this request.}
+        alreadyResolved: {type: boolean, enum: [true], description: The report had been resolved before this request.}
         errors:
           description: Why a record was not saved.
           type: array
           items: {type: object, required: [field, message], properties: {field: {type: string}, message: {type: string}}}
+    ProblemCode:
+      description: |
+        Why a request failed. A code keeps its meaning and its HTTP status in later releases, but new codes may be added.
+
+        | Code | Status | Meaning |
+        |---|---|---|
+        | `badRequest` | 400 | The request cannot be used, for a reason that has no code of its own. |
+        | `invalidParameter` | 400 | A parameter in the query or the path is missing, unknown or has a value that cannot be used. |
+        | `malformedBody` | 400 | The body is not well-formed JSON or XML, has a DOCTYPE, nests too deeply or is in an unreadable encoding. |
+        | `incompleteBody` | 400 | The body is empty, or ended before its stated length. |
+        | `invalidValue` | 400 | A member of the body, or an option such as `asOf`, is missing, unknown or cannot be used. |
+        | `valueTooLong` | 400 | A value has more characters than the limit. |
+        | `unreadableFile` | 400 | The uploaded list or legacy file cannot be read. |
+        | `unclearColumns` | 400 | The caller must say what the file's columns hold. See `question` and `columns`. |
+        | `idColumnMissing` | 400 | The list has no column with the name given as `id`. See `columns`. |
+        | `idColumnRepeated` | 400 | The list has several columns with the name given as `id`. See `columns`. |
+        | `invalidRowId` | 400 | A row's id is blank, cannot be used or is also another row's. |
+        | `keyRequired` | 401 | The route needs an API key, and none was sent. |
+        | `keyInvalid` | 401 | The API key is unknown or has been revoked. |
+        | `keyExpired` | 401 | The API key has expired. |
+        | `forbidden` | 403 | The caller may not do this, for a reason that has no code of its own. |
+        | `insufficientScope` | 403 | The route needs a key with a wider scope than the caller has. |
+        | `originNotAllowed` | 403 | The search key is not for pages at this origin. |
+        | `keyHasNoAgency` | 403 | The route needs a key that is bound to an agency. |
+        | `otherAgency` | 403 | The record, dataset, finding or report does not belong to the key's agency. |
+        | `outsideTerritory` | 403 | The change would reach outside what the key's agency may write. |
+        | `nguidNotAllowed` | 403 | The NGUID names another agency, or names none and could clash with another agency's. |
+        | `notFound` | 404 | There is no such thing, of a kind that has no code of its own. |
+        | `routeNotFound` | 404 | No route has this path. |
+        | `datasetNotFound` | 404 | There is no dataset with this name. |
+        | `versionNotFound` | 404 | The dataset has no version with this number. |
+        | `recordNotFound` | 404 | There is no record with this NGUID. |
+        | `draftNotFound` | 404 | The key's agency has no such draft. It may have expired. |
+        | `acceptanceNotFound` | 404 | No finding with this id has been accepted. |
+        | `reportNotFound` | 404 | The key's queue has no such report. |
+        | `watchlistNotFound` | 404 | The key has no watch list with this name. |
+        | `rowNotFound` | 404 | The watch list has no row with this id. |
+        | `webhookNotFound` | 404 | The watch list has no webhook. |
+        | `changeSetNotFound` | 404 | No planned change has this `changeSetId`. |
+        | `methodNotAllowed` | 405 | The route does not take this method. |
+        | `requestTimeout` | 408 | The request or its upload did not arrive in time. |
+        | `confirmationRequired` | 409 | Nothing was saved. Repeat the request with `confirm` naming each of the `concerns`. |
+        | `nguidTaken` | 409 | Another record already has this NGUID. |
+        | `addressTaken` | 409 | The address would make another agency's record ambiguous. |
+        | `idempotencyKeyReused` | 409 | An earlier request with this `Idempotency-Key` saved a different record. See `nguid`. |
+        | `alreadyResolved` | 409 | The report had been resolved before this request. |
+        | `nothingToRollBack` | 409 | The dataset has no earlier import to go back to. |
+        | `previewOutdated` | 409 | The data has changed since the rollback's preview. |
+        | `draftNotReady` | 409 | The draft cannot be published in its present `state`. |
+        | `criticalFindings` | 409 | The draft has critical findings that must be fixed or accepted first. |
+        | `forceRequired` | 409 | A safety check stopped the draft from being published. `force` overrides it. |
+        | `publishRefused` | 409 | A safety check stopped the draft from being published, and `force` does not override it. |
+        | `tooManyDrafts` | 409 | The agency has as many unpublished drafts as it may. |
+        | `tooManyAcceptedFindings` | 409 | The dataset has as many accepted findings as it may. |
+        | `tooManyWatchlists` | 409 | The key has as many watch lists as it may. |
+        | `watchlistNameTaken` | 409 | The new key already has a watch list with this name. |
+        | `cursorExpired` | 410 | The data that a cursor or checkpoint refers to was replaced or restored. Start again without it. |
+        | `recordChanged` | 412 | The record has changed since it was read, so `If-Match` does not match. |
+        | `bodyTooLarge` | 413 | The body has more bytes than the route takes. |
+        | `tooManyRows` | 413 | The file has more rows than the route takes. |
+        | `watchlistsFull` | 413 | The key's watch lists would have more rows in all than they may. |
+        | `unsupportedMediaType` | 415 | The route does not take this `Content-Type`. |
+        | `noCivicAddress` | 422 | The XML document has no civic address. |
+        | `invalidRecord` | 422 | The record breaks a rule for saving. See `errors`. |
+        | `notEditable` | 422 | An edit cannot change a record's NGUID or layer, or a service boundary. |
+        | `invalidDraft` | 422 | The draft's file cannot be read, or its changes cannot be applied. |
+        | `invalidRename` | 422 | The request to rename a street cannot be used. |
+        | `tooManyRecords` | 422 | The job has more records than this server works on. Use the command line. |
+        | `nothingToCompare` | 422 | The chosen datasets have no address points or roads. |
+        | `invalidResolution` | 422 | The resolution names a record that does not exist, or lacks the dataset for its new point. |
+        | `invalidWebhook` | 422 | The webhook's URL or secret cannot be used. |
+        | `webhookHostNotAllowed` | 422 | The operator has not listed the webhook's host in `reports.callback_hosts`. |
+        | `newKeyInvalid` | 422 | The key that a watch list should move to is unknown or has been revoked. |
+        | `ifMatchRequired` | 428 | The request must send the record's ETag in `If-Match`. |
+        | `rateLimited` | 429 | The caller is sending requests too fast. See `Retry-After`. |
+        | `quotaExceeded` | 429 | The search key has used its requests for the day. See `Retry-After`. |
+        | `invalidReport` | 454 | The report, resolution or poll cannot be read, or lacks something that it needs. |
+        | `reportIdTaken` | 454 | The sender has already filed a different report with this id. |
+        | `ambiguousReportId` | 454 | Several senders have an open report with this agency name and id. |
+        | `tooManyOpenReports` | 454 | The sender has as many open reports as it may. |
+        | `resolutionRepeated` | 454 | The report that this resolution is for had been resolved already. |
+        | `unsupportedReportType` | 470 | The service takes only LoST and GIS discrepancy reports. |
+        | `placeNotCovered` | 470 | The report's location is outside the area that this server has data for. |
+        | `agencyUnknown` | 470 | The report does not show which of this server's agencies it is for. |
+        | `unauthorizedReporter` | 471 | The caller may not file a report, or may not ask about this one. |
+        | `unauthorizedResponder` | 472 | The caller may not resolve this report. |
+        | `unknownReportId` | 473 | The named agency has filed no report with this id. |
+        | `resolutionAvailable` | 474 | The report has been resolved, so ask for its resolution and not its status. |
+        | `resolutionPending` | 475 | The report has not been resolved yet. |
+        | `internalError` | 500 | The server failed on this request. |
+        | `unavailable` | 503 | The server cannot do this now, for a reason that has no code of its own. |
+        | `loading` | 503 | The server is still loading its data. |
+        | `noData` | 503 | No data has been imported yet. |
+        | `overloaded` | 503 | The server has no capacity for this client's request now. Try again shortly. |
+        | `writeInProgress` | 503 | An import or another request is writing to the same data. Try again shortly. |
+        | `timeLimitReached` | 503 | The server did not finish the work within its time limit. |
+        | `databaseUnavailable` | 503 | The route needs the database, which cannot be used now. Validation still works. |
+        | `databaseReadOnly` | 503 | The server's database is a read-only replica. |
+        | `temporaryStorageFailed` | 503 | The server could not write to its temporary folder. |
+      type: string
+      enum: [badRequest, invalidParameter, malformedBody, incompleteBody, invalidValue, valueTooLong, unreadableFile,
+             unclearColumns, idColumnMissing, idColumnRepeated, invalidRowId, keyRequired, keyInvalid, keyExpired,
+             forbidden, insufficientScope, originNotAllowed, keyHasNoAgency, otherAgency, outsideTerritory,
+             nguidNotAllowed, notFound, routeNotFound, datasetNotFound, versionNotFound, recordNotFound, draftNotFound,
+             acceptanceNotFound, reportNotFound, watchlistNotFound, rowNotFound, webhookNotFound, changeSetNotFound,
+             methodNotAllowed, requestTimeout, confirmationRequired, nguidTaken, addressTaken, idempotencyKeyReused,
+             alreadyResolved, nothingToRollBack, previewOutdated, draftNotReady, criticalFindings, forceRequired,
+             publishRefused, tooManyDrafts, tooManyAcceptedFindings, tooManyWatchlists, watchlistNameTaken,
+             cursorExpired, recordChanged, bodyTooLarge, tooManyRows, watchlistsFull, unsupportedMediaType,
+             noCivicAddress, invalidRecord, notEditable, invalidDraft, invalidRename, tooManyRecords, nothingToCompare,
+             invalidResolution, invalidWebhook, webhookHostNotAllowed, newKeyInvalid, ifMatchRequired, rateLimited,
+             quotaExceeded, invalidReport, reportIdTaken, ambiguousReportId, tooManyOpenReports, resolutionRepeated,
+             unsupportedReportType, placeNotCovered, agencyUnknown, unauthorizedReporter, unauthorizedResponder,
+             unknownReportId, resolutionAvailable, resolutionPending, internalError, unavailable, loading, noData,
+             overloaded, writeInProgress, timeLimitReached, databaseUnavailable, databaseReadOnly,
+             temporaryStorageFailed]
