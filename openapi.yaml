@@ -6,22 +6,28 @@ info:
   description: |
     Checks civic addresses against a 9-1-1 authority's GIS data, and suggests corrections.
 
-    A key is sent as `Authorization: Bearer KEY` or `X-API-Key: KEY`. Validation needs one only if
-    the operator says so. Searching and listing need one off loopback. Writing always does.
+    Send an API key as `Authorization: Bearer KEY` or `X-API-Key: KEY`. Validation needs a key only if the operator
+    requires one. By default, searching and listing need one unless the server listens only on localhost. Writing always does.
 
-    Replies may gain fields, and lists of codes may gain values.
+    A request that fails gets a `Problem`, whose `code` says why. Later releases may add fields to replies and values to enums.
+
+    A heavy job is a request that can run for minutes. The server runs only a few at once, and answers 503 when it has no room.
+
+    An NGUID is a record's NENA globally unique id. A PSAP is a public safety answering point, or 9-1-1 call centre.
+    PIDF-LO is the XML format for a location, and LoST is the protocol that maps one to a PSAP. An MSAG (master street
+    address guide) and an ALI (automatic location identification) extract are the street and subscriber tables of legacy 9-1-1.
   license: {name: Apache-2.0, identifier: Apache-2.0}
 servers:
   - {url: /, description: The server that this document came from.}
 tags:
   - {name: Validation, description: Verdicts and corrections. Scope `validate`.}
-  - {name: LoST, description: 'RFC 5222, and polling for planned changes.'}
+  - {name: LoST, description: 'The LoST protocol (RFC 5222), and polling for planned changes.'}
   - {name: Search, description: Finding addresses. Scope `read`.}
   - {name: Data, description: 'Datasets and records. Scope `read`, or `write` to change them.'}
   - {name: Reports, description: 'Discrepancy reports: NENA i3''s web service for reporters, and each agency''s queue.'}
   - {name: Drafts, description: 'Uploading, reviewing and publishing a dataset. Scope `write`. An agency sees only its own drafts, and a `read` key with no agency sees all.'}
   - {name: Watch lists, description: 'A carrier''s addresses, and what changes for them. A key of any scope; only that key sees the list.'}
-  - {name: Service, description: Always open.}
+  - {name: Service, description: Health checks and metrics. These need no key.}
 security: [{}, {bearer: []}, {header: []}]
 
 paths:
@@ -31,9 +37,9 @@ paths:
       tags: [Validation]
       summary: Validate an address
       description: |
-        Valid or not, the reply is 200. `resolved` is the address to store, and `next` says what to do.
-        With `Accept: application/pidf+xml` a valid address comes back as PIDF-LO, with the caller's
-        detail. Any other still gets JSON, which can carry the suggestions.
+        The status is 200 whether or not the address is valid. `next` says what to do, and `resolved` is the address to store.
+        With `Accept: application/pidf+xml`, a valid address is returned as PIDF-LO, with the floor or unit that you sent.
+        An address that is not valid still gets JSON, because PIDF-LO has no place for suggestions.
       parameters:
         - name: resolve
           in: query
@@ -41,11 +47,11 @@ paths:
           schema: {type: boolean, default: false}
         - name: entity
           in: query
-          description: The `entity` of a PIDF-LO reply.
+          description: The `entity` URI of a PIDF-LO reply. The default is `pres:anonymous@anonymous.invalid`.
           schema: {type: string, maxLength: 500, pattern: '^[A-Za-z][A-Za-z0-9+.-]*:.'}
-        - {name: method, in: query, schema: {$ref: '#/components/schemas/PidfMethod'}}
-        - {name: asOf, in: query, schema: {$ref: '#/components/schemas/Moment'}}
-        - {name: maxSuggestions, in: query, schema: {$ref: '#/components/schemas/MaxSuggestions'}}
+        - {name: method, in: query, description: 'The `method` of a PIDF-LO reply, such as `Manual`. The default is `Derived`.', schema: {$ref: '#/components/schemas/PidfMethod'}}
+        - {name: asOf, in: query, description: Validate against the records in force at this date or time. The default is now., schema: {$ref: '#/components/schemas/Moment'}}
+        - {name: maxSuggestions, in: query, description: The maximum number of suggestions for an address. The default is 5., schema: {$ref: '#/components/schemas/MaxSuggestions'}}
       requestBody:
         required: true
         content:
@@ -72,26 +78,26 @@ paths:
       summary: Validate a list
       description: |
         A heavy job. The list is uploaded whole, up to 1 GiB, and its results then stream in order, all
-        from one version of the data. A row that cannot be read spoils only itself. The reply is in the
+        from one version of the data. A row that cannot be read gets an error, and the others go on. The reply is in the
         list's own format (CSV for a workbook) unless `format` or `Accept` asks for another.
       parameters:
         - name: format
           in: query
           description: |
-            `progress` is NDJSON whose lines carry the CSV in pieces. The last has the summary, and `samples` of each column.
+            The format of the reply. `progress` is NDJSON whose lines carry the CSV in pieces. The last line has the summary, and `samples` of each column.
             `pidf` is a zip file with a PIDF-LO document for each resolved row.
           schema: {type: string, enum: [csv, json, ndjson, progress, pidf]}
         - name: entity
           in: query
           description: 'With `format=pidf`, the documents'' `entity`. `{HEADER}` stands for a row''s cell, and `{row}` for its number.'
           schema: {type: string, maxLength: 500, pattern: '^[A-Za-z][A-Za-z0-9+.-]*:.'}
-        - {name: method, in: query, schema: {$ref: '#/components/schemas/PidfMethod'}}
+        - {name: method, in: query, description: 'The `method` of a PIDF-LO reply, such as `Manual`. The default is `Derived`.', schema: {$ref: '#/components/schemas/PidfMethod'}}
         - name: column
           in: query
           description: 'What a column holds, as `HEADER=ROLE`. A role is `text`, `ignore` or an element.'
           schema: {type: array, items: {type: string, pattern: '='}}
-        - {name: asOf, in: query, schema: {$ref: '#/components/schemas/Moment'}}
-        - {name: maxSuggestions, in: query, schema: {$ref: '#/components/schemas/MaxSuggestions'}}
+        - {name: asOf, in: query, description: Validate against the records in force at this date or time. The default is now., schema: {$ref: '#/components/schemas/Moment'}}
+        - {name: maxSuggestions, in: query, description: The maximum number of suggestions for an address. The default is 5., schema: {$ref: '#/components/schemas/MaxSuggestions'}}
       requestBody:
         required: true
         content:
@@ -103,7 +109,7 @@ paths:
           text/csv: {schema: {type: string, format: binary, description: 'A header row, with one address column or a column for each part.'}}
       responses:
         '200':
-          description: The results. If the job fails part way, the reply is broken off.
+          description: The results. If the job fails part way, the server closes the connection before the reply is complete.
           headers:
             X-Batch-Rows: {description: How many results will follow., schema: {type: integer}}
           content:
@@ -126,7 +132,7 @@ paths:
       tags: [Validation]
       summary: Split a line into elements
       description: |
-        Values stay as typed. The data settles an ambiguous name where it can.
+        Values are returned as typed. If a line can be split in several ways, the loaded addresses decide.
         For a PIDF-LO document, the reply is the address that validation would read from it.
       requestBody:
         required: true
@@ -137,7 +143,7 @@ paths:
           application/pidf+xml: {schema: {type: string, format: binary}}
       responses:
         '200':
-          description: The elements. There are none if no address can be made of the line.
+          description: The elements. There are none if the line cannot be read as an address.
           content:
             application/json:
               schema:
@@ -145,7 +151,7 @@ paths:
                 required: [address, fromData, warnings]
                 properties:
                   address: {$ref: '#/components/schemas/Address'}
-                  fromData: {type: boolean, description: False when the words were split by their shape alone.}
+                  fromData: {type: boolean, description: 'True if the split matches a record, and false if only the grammar was used.'}
                   warnings: {type: array, items: {$ref: '#/components/schemas/Warning'}}
         4XX: {$ref: '#/components/responses/Refused'}
         '503': {$ref: '#/components/responses/Unavailable'}
@@ -231,7 +237,7 @@ paths:
       tags: [LoST]
       summary: Get one change set
       parameters:
-        - {name: changeSetId, in: query, required: true, schema: {type: string}, example: '1'}
+        - {name: changeSetId, in: query, required: true, description: An id from the poll., schema: {type: string}, example: '1'}
       responses:
         '200':
           description: Every address that has all of these values may be affected from this time.
@@ -259,19 +265,20 @@ paths:
       tags: [Search]
       summary: Complete an address as it is typed
       description: |
-        Forgives one misspelling. With a position, nearer addresses come first among equals. A building with units
-        is one entry until a unit is typed. A floor or unit that the data lacks stays in the completion.
+        Each typed word is taken as the start of a word in the address, and one may be misspelt. With a position, equally
+        good matches are ordered by distance. A building with units is one entry until a unit is typed. A typed floor or unit
+        is kept in the completion even if the data lacks it. `Maple St &` completes to intersections, and `100 block of Maple` to a block.
         A key with the `read` or the `search` scope may call this.
       parameters:
-        - {name: q, in: query, required: true, schema: {type: string, maxLength: 500}, example: 12 map}
+        - {name: q, in: query, required: true, description: What has been typed so far., schema: {type: string, maxLength: 500}, example: 12 map}
         - {name: state, in: query, description: 'Only addresses in this state or province, by code or name.', schema: {type: string}}
         - {name: county, in: query, description: Only addresses in this county., schema: {type: string}}
         - {name: town, in: query, description: 'Only addresses in this municipality, community or post office.', schema: {type: string}}
         - {name: postalCode, in: query, description: Only addresses whose record has this postal code., schema: {type: string}}
         - {name: asOf, in: query, description: Complete to the addresses in force at this time., schema: {$ref: '#/components/schemas/Moment'}}
-        - {name: latitude, in: query, schema: {$ref: '#/components/schemas/Latitude'}}
-        - {name: longitude, in: query, schema: {$ref: '#/components/schemas/Longitude'}}
-        - {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 50, default: 10}}
+        - {name: latitude, in: query, description: The user's latitude in degrees. Send it with `longitude` to rank nearer addresses first., schema: {$ref: '#/components/schemas/Latitude'}}
+        - {name: longitude, in: query, description: The user's longitude in degrees. Send it with `latitude`., schema: {$ref: '#/components/schemas/Longitude'}}
+        - {name: limit, in: query, description: The maximum number of completions., schema: {type: integer, minimum: 1, maximum: 50, default: 10}}
       responses:
         '200':
           description: Addresses or, when no number was typed, streets and landmarks. Intersections and blocks come last.
@@ -296,13 +303,13 @@ paths:
       tags: [Search]
       summary: Find the addresses closest to a position
       parameters:
-        - {name: latitude, in: query, required: true, schema: {$ref: '#/components/schemas/Latitude'}, example: 44.994}
-        - {name: longitude, in: query, required: true, schema: {$ref: '#/components/schemas/Longitude'}, example: -71.4}
-        - {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 100, default: 5}}
-        - {name: radius, in: query, description: In metres., schema: {type: number, minimum: 1, maximum: 50000, default: 5000}}
+        - {name: latitude, in: query, required: true, description: 'The latitude to search from, in degrees (WGS 84).', schema: {$ref: '#/components/schemas/Latitude'}, example: 44.994}
+        - {name: longitude, in: query, required: true, description: 'The longitude to search from, in degrees (WGS 84).', schema: {$ref: '#/components/schemas/Longitude'}, example: -71.4}
+        - {name: limit, in: query, description: The maximum number of addresses., schema: {type: integer, minimum: 1, maximum: 100, default: 5}}
+        - {name: radius, in: query, description: 'How far to search, in metres.', schema: {type: number, minimum: 1, maximum: 50000, default: 5000}}
       responses:
         '200':
-          description: Nearest first. A street with ranges but no points offers an interpolated number.
+          description: Nearest first. On a street with address ranges but no points, the house number is interpolated.
           content:
             application/json:
               schema:
@@ -318,14 +325,14 @@ paths:
     get:
       operationId: map
       tags: [Search]
-      summary: Get what to draw in a box
+      summary: Get the map features in a bounding box
       description: |
-        The records in force, with lines thinned to the box's scale. Past 5,000 points or about 8,000
-        roads, an even sample is given. Past 300 boundaries, the largest are. Pairs are longitude, latitude.
+        The records in force, with lines simplified for the box's scale. If there are more than 5,000 points or about 8,000
+        roads, an even sample is returned. Of the boundaries, the 300 largest are returned. Coordinates are longitude, latitude.
       parameters:
         - name: bbox
           in: query
-          description: West, south, east and north, in degrees. All of the data unless given.
+          description: West, south, east and north, in degrees. The default is the extent of all the data.
           schema: {type: string}
           example: '-71.41,44.99,-71.39,45'
       responses:
@@ -361,7 +368,7 @@ paths:
       tags: [Data]
       summary: List a dataset's imports, edits and rollbacks
       parameters:
-        - {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 1000, default: 100}}
+        - {name: limit, in: query, description: The maximum number of versions., schema: {type: integer, minimum: 1, maximum: 1000, default: 100}}
       responses:
         '200':
           description: Newest first.
@@ -383,7 +390,7 @@ paths:
       summary: List the records that differ from an earlier version
       description: |
         Every page compares the same two versions, whatever is written meanwhile. A record that was changed and
-        changed back is not listed. A checkpoint from before a restore gets 410.
+        changed back is not listed. A checkpoint issued before the database was restored from a backup gets 410.
       parameters:
         - name: since
           in: query
@@ -392,7 +399,7 @@ paths:
           schema: {type: string, pattern: '^[0-9]{1,15}(-[0-9a-f]{1,14})?$'}
           example: '0'
         - {name: after, in: query, description: The `next` of the page before., schema: {type: string}}
-        - {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 1000, default: 100}}
+        - {name: limit, in: query, description: The maximum number of changes on a page., schema: {type: integer, minimum: 1, maximum: 1000, default: 100}}
       responses:
         '200':
           description: In order of NGUID.
@@ -409,16 +416,16 @@ paths:
       summary: Download a dataset as a GIS file
       description: A heavy job. It gives what `lvf export` writes, with private fields only as the key allows.
       parameters:
-        - {name: format, in: query, schema: {type: string, enum: [geojson, gpkg, csv, csv.gz, xml], default: geojson}}
-        - {name: schema, in: query, description: 'A built-in schema. Unless given, `nena-v3`. XML is always `metrogis`.', schema: {type: string}, example: nena-v3}
-        - {name: layer, in: query, description: 'Unless given, all.', schema: {$ref: '#/components/schemas/Layer'}}
+        - {name: format, in: query, description: 'The file format. `gpkg` is GeoPackage, and `xml` is the MetroGIS transfer format.', schema: {type: string, enum: [geojson, gpkg, csv, csv.gz, xml], default: geojson}}
+        - {name: schema, in: query, description: The built-in GIS schema that names the fields. The default is `nena-v3`. XML always uses `metrogis`., schema: {type: string}, example: nena-v3}
+        - {name: layer, in: query, description: The layer to export. The default is all layers., schema: {$ref: '#/components/schemas/Layer'}}
       responses:
         '200':
           description: The latest version. CSV files of several layers come in a zip.
           headers:
-            X-Checkpoint: {description: 'Names the version, as `since` for the listing of changes.', schema: {type: string}}
+            X-Checkpoint: {description: Identifies the exported version. Send it as `since` to list later changes., schema: {type: string}}
             X-Private-Fields: {description: It is `withheld` if any record was written without them., schema: {type: string, enum: [included, withheld]}}
-            X-Records-Left-Out: {description: The roads and boundaries that XML has no place for., schema: {type: integer}}
+            X-Records-Left-Out: {description: 'How many roads and boundaries were left out, because the XML format holds only points.', schema: {type: integer}}
           content:
             application/geopackage+sqlite3: {schema: {type: string, format: binary}}
             application/gzip: {schema: {type: string, format: binary}}
@@ -437,7 +444,7 @@ paths:
       summary: Check a dataset's quality
       description: A heavy job, which reads the whole dataset. Private fields are not checked.
       parameters:
-        - {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 100000, default: 1000}}
+        - {name: limit, in: query, description: The maximum number of findings., schema: {type: integer, minimum: 1, maximum: 100000, default: 1000}}
       responses:
         '200':
           description: Critical findings first. The counts include those past the limit.
@@ -455,16 +462,16 @@ paths:
       summary: List a dataset's records
       description: A filtered page of a very large dataset may be short or empty. The listing ends only when `next` is null.
       parameters:
-        - {name: layer, in: query, schema: {$ref: '#/components/schemas/Layer'}}
-        - {name: town, in: query, description: A road is in the towns on both of its sides., schema: {type: string}}
-        - {name: street, in: query, description: 'The whole street name, perhaps abbreviated, or its `RD` alone.', schema: {type: string}}
+        - {name: layer, in: query, description: Only the records of this layer., schema: {$ref: '#/components/schemas/Layer'}}
+        - {name: town, in: query, description: Only the records in this town. A road is in the towns on both of its sides., schema: {type: string}}
+        - {name: street, in: query, description: 'Only the records on this street. Give its whole name, which may be abbreviated, or its `RD` alone.', schema: {type: string}}
         - name: status
           in: query
-          description: One of `active`, `proposed`, `retired` and `unofficial`, or several with commas.
+          description: Only the records with this status, which is `active`, `proposed`, `retired` or `unofficial`. Separate several with commas.
           schema: {type: string}
-        - {name: inForce, in: query, description: 'Whether the record is active, effective and not expired.', schema: {type: boolean}}
+        - {name: inForce, in: query, description: 'Only the records that are in force (active, effective and not expired), or only the others.', schema: {type: boolean}}
         - {name: after, in: query, description: The `next` of the page before., schema: {type: string}}
-        - {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 1000, default: 100}}
+        - {name: limit, in: query, description: The maximum number of records on a page., schema: {type: integer, minimum: 1, maximum: 1000, default: 100}}
       responses:
         '200':
           description: In order of NGUID.
@@ -490,7 +497,7 @@ paths:
         - {$ref: '#/components/parameters/CheckImpact'}
         - name: Idempotency-Key
           in: header
-          description: Any text that is unique to this record. A repeat with the same key gets the record that was saved, or 409 with its `nguid` if they differ.
+          description: Any text that is unique to this record, so that the request can be retried safely. A retry gets the record that was saved, or 409 with its `nguid` if the two differ.
           schema: {type: string}
       requestBody: {$ref: '#/components/requestBodies/Record'}
       responses:
@@ -576,11 +583,11 @@ paths:
       operationId: getScorecard
       tags: [Data]
       summary: See how each dataset is doing
-      description: It gives stored figures. Servers check new versions in the background, and this request hastens that.
+      description: The figures are stored ones. Servers check new versions in the background, and this request makes a pending check start sooner.
       parameters:
         - name: versions
           in: query
-          description: A trend has this many of the last versions, of the last imports and rollbacks, and of the last compared.
+          description: The length of each trend. It has this many of the latest versions, of the latest imports and rollbacks, and of the latest versions that were compared with a legacy file.
           schema: {type: integer, minimum: 1, maximum: 100, default: 12}
       responses:
         '200':
@@ -598,10 +605,10 @@ paths:
       description: A heavy job, with scope `read`. The file is held in memory, and none of its rows is kept or logged.
       parameters:
         - {name: dataset, in: query, description: The datasets to compare with. The default is all of them., schema: {type: array, items: {type: string}}}
-        - {name: layout, in: query, description: 'For fixed-width text. Unless given, the one that fits.', schema: {type: string, enum: [ali, msag]}}
+        - {name: layout, in: query, description: The layout of a fixed-width file. By default it is detected., schema: {type: string, enum: [ali, msag]}}
         - {name: column, in: query, description: 'What a column holds, as `HEADER=FIELD`, or `FROM-TO=FIELD` in fixed-width text.', schema: {type: array, items: {type: string}}}
         - {name: scorecard, in: query, description: Whether the match rate may be stored on the dataset's scorecard., schema: {type: boolean, default: true}}
-        - {name: limit, in: query, description: The most failing rows to list in JSON., schema: {type: integer, minimum: 0, maximum: 100000, default: 1000}}
+        - {name: limit, in: query, description: The maximum number of failing rows to list in JSON., schema: {type: integer, minimum: 0, maximum: 100000, default: 1000}}
         - {name: format, in: query, description: '`csv` gives every failing row, and nothing else. `both` is the JSON, with that CSV as one more member.', schema: {type: string, enum: [json, csv, both]}}
       requestBody:
         required: true
@@ -639,7 +646,7 @@ paths:
       operationId: fileReport
       tags: [Reports]
       summary: File a report
-      description: Off loopback it needs a key, of any scope. Sending the same report again files it once.
+      description: It needs a key unless the server listens only on localhost. A report that is sent twice is filed only once.
       requestBody:
         required: true
         content:
@@ -663,10 +670,10 @@ paths:
     get:
       operationId: pollReportStatus
       tags: [Reports]
-      summary: Ask after an open report
+      summary: Get the status of an open report
       parameters: &reportNames
         - {name: agencyName, in: query, required: true, description: The report's `reportingAgencyName`., schema: {type: string}, example: carrier.example}
-        - {name: discrepancyReportId, in: query, required: true, schema: {type: string}, example: example-1}
+        - {name: discrepancyReportId, in: query, required: true, description: The id that the reporter gave the report., schema: {type: string}, example: example-1}
       responses:
         '200': {$ref: '#/components/responses/ReportStatus'}
         4XX: {$ref: '#/components/responses/ReportRefused'}
@@ -709,11 +716,11 @@ paths:
       operationId: listReports
       tags: [Reports]
       summary: List an agency's reports
-      description: It needs a key that reads. One that is bound to no agency sees every queue.
+      description: It needs a key with the `read` or `write` scope. A key that is not bound to an agency sees every agency's reports.
       parameters:
-        - {name: status, in: query, schema: {type: string, enum: [open, resolved], default: open}}
+        - {name: status, in: query, description: Whether to list the open reports or the resolved ones., schema: {type: string, enum: [open, resolved], default: open}}
         - {name: after, in: query, description: The `next` of the page before., schema: {type: string}}
-        - {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 1000, default: 100}}
+        - {name: limit, in: query, description: The maximum number of reports on a page., schema: {type: integer, minimum: 1, maximum: 1000, default: 100}}
       responses:
         '200':
           description: Open reports come oldest first, and resolved ones newest first.
@@ -729,11 +736,11 @@ paths:
         '503': {$ref: '#/components/responses/Unavailable'}
 
   /v1/reports/{id}:
-    parameters: &reportId [{name: id, in: path, required: true, schema: {type: string}}]
+    parameters: &reportId [{name: id, in: path, required: true, description: The report's `id` in the queue., schema: {type: string}}]
     get:
       operationId: getReport
       tags: [Reports]
-      summary: Read a report, with how its address stands now
+      summary: Read a report, with the current verdict on its address
       responses:
         '200':
           description: The report.
@@ -764,9 +771,9 @@ paths:
               properties:
                 resolution: {$ref: '#/components/schemas/ReportOutcome'}
                 comments: {type: string, maxLength: 4000}
-                nguid: {type: string, description: The record that settles it. The reporter is told its address.}
+                nguid: {type: string, description: The record that resolves the report. The reporter is told its address.}
                 point: {$ref: '#/components/schemas/RecordBody', description: 'In place of `nguid`, a record to add in the same transaction.'}
-                dataset: {type: string, description: 'Where `point` goes. Unless given, the dataset that reading the report names.'}
+                dataset: {type: string, description: The dataset to add `point` to. The default is the `dataset` returned with the report.}
             example: {resolution: NoDiscrepancy, comments: The last house on that road is number 24.}
       responses:
         '200':
@@ -784,11 +791,11 @@ paths:
       description: The body is the whole dataset or its changes, as one file that `lvf import` reads. Its review is a heavy job, which goes on after the reply.
       security: [{bearer: []}, {header: []}]
       parameters:
-        - {name: filename, in: query, description: What messages and the version call the file., schema: {type: string}}
-        - {name: schema, in: query, description: A built-in schema., schema: {type: string}}
-        - {name: crs, in: query, schema: {type: string, pattern: '^[A-Za-z]+:[0-9]+$'}}
+        - {name: filename, in: query, description: 'The file''s name, which is shown in messages and in the version history.', schema: {type: string}}
+        - {name: schema, in: query, description: The built-in GIS schema to read the file with. By default it is detected., schema: {type: string}}
+        - {name: crs, in: query, description: 'The file''s coordinate reference system, such as `EPSG:26911`. It is needed if the file does not say.', schema: {type: string, pattern: '^[A-Za-z]+:[0-9]+$'}}
         - {name: set, in: query, description: 'A value for records that lack one, as `ELEMENT=VALUE`.', schema: {type: array, items: {type: string, pattern: '='}}}
-        - {name: overwriteEdits, in: query, schema: {type: boolean, default: false}}
+        - {name: overwriteEdits, in: query, description: Let the file replace records that were edited through the API. Otherwise those edits are kept., schema: {type: boolean, default: false}}
         - {name: changes, in: query, description: 'The file holds only what changed. Its rows add, replace or retire records by NGUID, and the rest stay.', schema: {type: boolean, default: false}}
       requestBody:
         required: true
@@ -868,8 +875,8 @@ paths:
     post:
       operationId: reviewDraft
       tags: [Drafts]
-      summary: Review a draft again, perhaps read another way
-      description: What the body leaves out of the reading stays as it was.
+      summary: Review a draft again, optionally with new settings for reading its file
+      description: Settings that the body leaves out keep their values.
       security: [{bearer: []}, {header: []}]
       requestBody:
         content:
@@ -880,7 +887,7 @@ paths:
                 - type: object
                   properties:
                     columns:
-                      description: For a table of the draft's mappings, columns and the fields that they hold. Even if it is empty, the mappings shown become the draft's own.
+                      description: Corrections to the column mapping, as table, then column, then field. Sending this, even empty, confirms the mappings that the draft shows.
                       type: object
                       additionalProperties: {type: object, additionalProperties: {type: string}}
             example: {columns: {points: {SUFFIX: STS}}, set: {A2: Tamarack County}}
@@ -898,7 +905,7 @@ paths:
       description: A heavy job. It gets 409 unless the draft is `ready`, is not `barred`, and has no `objections` or is forced.
       security: [{bearer: []}, {header: []}]
       parameters:
-        - {name: force, in: query, schema: {type: boolean, default: false}}
+        - {name: force, in: query, description: Publish despite the draft's `objections`., schema: {type: boolean, default: false}}
       requestBody:
         content:
           application/json:
@@ -1007,10 +1014,10 @@ paths:
     delete:
       operationId: reopenFinding
       tags: [Drafts]
-      summary: Take an acceptance back
+      summary: Reopen a finding that was accepted
       security: [{bearer: []}, {header: []}]
       parameters:
-        - {name: id, in: query, required: true, schema: {type: string}}
+        - {name: id, in: query, required: true, description: The finding's id., schema: {type: string}}
       responses:
         '204': {description: The finding is open again.}
         4XX: {$ref: '#/components/responses/Refused'}
@@ -1089,14 +1096,14 @@ paths:
     get:
       operationId: listWatchlistRows
       tags: [Watch lists]
-      summary: List a watch list's rows as they stand now
-      description: If the data has changed, the rows that it can touch are first validated again, as a heavy job.
+      summary: List a watch list's rows with their current verdicts
+      description: If the data has changed, the rows that it may affect are first validated again, as a heavy job.
       security: [{bearer: []}, {header: []}]
       parameters:
         - {name: next, in: query, description: Only the rows with one of these next steps., explode: false, schema: {type: array, minItems: 1, items: {type: string, enum: [accept, confirm, addUnit, fix]}}}
         - {name: followed, in: query, description: 'Only the rows that follow a record, or only those that do not.', schema: {type: boolean}}
-        - {name: cursor, in: query, description: From the last page., schema: {type: string}}
-        - {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 10000, default: 1000}}
+        - {name: cursor, in: query, description: The `cursor` of the page before., schema: {type: string}}
+        - {name: limit, in: query, description: The maximum number of rows on a page., schema: {type: integer, minimum: 1, maximum: 10000, default: 1000}}
         - {$ref: '#/components/parameters/WatchlistFormat'}
       responses:
         '200':
@@ -1114,7 +1121,7 @@ paths:
     get:
       operationId: getWatchlistRow
       tags: [Watch lists]
-      summary: Answer one row of a watch list
+      summary: Get the current answer for one row of a watch list
       security: [{bearer: []}, {header: []}]
       responses:
         '200': {$ref: '#/components/responses/WatchedAnswer'}
@@ -1124,7 +1131,7 @@ paths:
       operationId: putWatchlistRow
       tags: [Watch lists]
       summary: Add a row to a watch list, or give it another address
-      description: A row that is sent the address that it has keeps its history. `asOf` is refused.
+      description: If the address is unchanged, the row keeps its history. `asOf` is refused.
       security: [{bearer: []}, {header: []}]
       requestBody:
         required: true
@@ -1153,11 +1160,11 @@ paths:
       operationId: listWatchlistChanges
       tags: [Watch lists]
       summary: List what has happened to the rows' records, or is planned to
-      description: If the data has changed, the rows that it can touch are first validated again, as a heavy job. A cursor from a list that has since been replaced gets 410.
+      description: If the data has changed, the rows that it may affect are first validated again, as a heavy job. A cursor from a list that has since been replaced gets 410.
       security: [{bearer: []}, {header: []}]
       parameters:
         - {name: cursor, in: query, description: 'From the last reply. Without one, the changes start from the first.', schema: {type: string}}
-        - {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 10000, default: 1000}}
+        - {name: limit, in: query, description: The maximum number of changes on a page., schema: {type: integer, minimum: 1, maximum: 10000, default: 1000}}
         - {$ref: '#/components/parameters/WatchlistFormat'}
       responses:
         '200':
@@ -1200,7 +1207,7 @@ paths:
     get:
       operationId: getWebhook
       tags: [Watch lists]
-      summary: Show a watch list's webhook, and how its latest message stands
+      summary: Show a watch list's webhook, and the status of its latest message
       security: [{bearer: []}, {header: []}]
       responses:
         '200':
@@ -1318,24 +1325,24 @@ components:
     header: {type: apiKey, in: header, name: X-API-Key}
 
   parameters:
-    Dataset: {name: name, in: path, required: true, schema: {type: string}, example: demo}
-    Nguid: {name: nguid, in: path, required: true, schema: {type: string}, example: 'urn:emergency:uid:gis:SSAP:2:demo.example'}
-    Draft: {name: id, in: path, required: true, schema: {type: string}}
-    Watchlist: {name: name, in: path, required: true, schema: {type: string}, example: subscribers}
-    WatchlistFormat: {name: format, in: query, description: 'CSV has everything after the cursor, whatever the limit.', schema: {type: string, enum: [json, csv]}}
+    Dataset: {name: name, in: path, required: true, description: The dataset's name., schema: {type: string}, example: demo}
+    Nguid: {name: nguid, in: path, required: true, description: The record's NENA globally unique id (NGUID)., schema: {type: string}, example: 'urn:emergency:uid:gis:SSAP:2:demo.example'}
+    Draft: {name: id, in: path, required: true, description: The draft's id., schema: {type: string}}
+    Watchlist: {name: name, in: path, required: true, description: The name that you gave the watch list., schema: {type: string}, example: subscribers}
+    WatchlistFormat: {name: format, in: query, description: The format of the reply. CSV has everything after the cursor and ignores `limit`., schema: {type: string, enum: [json, csv]}}
     Confirm:
       name: confirm
       in: query
-      description: The concerns to go ahead despite. Any other gets 409, with `concerns`.
+      description: The kinds of concern that you have checked and want to override. If the server has any other concern, it saves nothing and replies 409 with `concerns`.
       explode: false
       schema: {type: array, items: {$ref: '#/components/schemas/ConcernKind'}}
     CheckImpact:
       name: checkImpact
       in: query
-      description: Also raise a concern for each address that would stop being valid or go to another PSAP, and for a new street or town that is nearly an existing one.
+      description: Also raise a concern for each address that would stop being valid or go to another PSAP, and for a new street or town whose name is close to an existing one.
       schema: {type: boolean, default: false}
     IfMatch:
-      {name: If-Match, in: header, required: true, description: 'The ETag last read. A stale one gets 412, and none 428.', schema: {type: string}, example: '*'}
+      {name: If-Match, in: header, required: true, description: 'The ETag from when you read the record. The reply is 412 if the record has changed since, and 428 if this header is missing.', schema: {type: string}, example: '*'}
 
   requestBodies:
     LostQuery:
@@ -1370,14 +1377,10 @@ components:
       description: The list.
       content: {application/json: {schema: {$ref: '#/components/schemas/Watchlist'}}}
     WatchedAnswer:
-      description: The row's answer, and how it stands in its list.
+      description: The row's answer, and its status in the list.
       content: {application/json: {schema: {$ref: '#/components/schemas/WatchedAnswer'}}}
     Refused:
-      description: |
-        400 unreadable, 401 no good key, 403 not allowed or outside the agency's territory, 404 not found,
-        408 too slow, 409 NGUID or address taken, a concern to confirm, or a draft that cannot be published, 410 an outdated cursor,
-        412 or 428 stale or missing ETag, 413 too large, 415 wrong media type, 422 no civic address
-        or a record that breaks a rule, 429 too fast.
+      description: The request was refused. The problem's `code` says why.
       content: {application/problem+json: {schema: {$ref: '#/components/schemas/Problem'}}}
     ReportStatus:
       description: The agency that has the report, and when to expect its answer.
@@ -1390,9 +1393,7 @@ components:
         application/json:
           schema: {$ref: '#/components/schemas/ReportResolution'}
     ReportRefused:
-      description: |
-        454 unreadable or past a limit, 470 not this server's, 471 or 472 not this caller's, 473 no such report,
-        474 already resolved, 475 not resolved yet. Also 401, 408, 413 and 429, as on any route.
+      description: The request was refused, and the problem's `code` says why. These routes also use NENA i3's statuses 454 and 470 to 475.
       content: {application/problem+json: {schema: {$ref: '#/components/schemas/Problem'}}}
     MalformedHttp:
       description: The request is not valid HTTP, or its headers are too large. The reply has no body.
@@ -1465,11 +1466,12 @@ components:
       additionalProperties: {$ref: '#/components/schemas/ElementValue'}
     ElementValue: {type: [string, number, 'null'], maxLength: 500}
     Address:
-      description: Civic elements by their PIDF-LO names. `""` marks a blank that tells the record from a neighbour.
+      description: Civic elements by their PIDF-LO names. An element is an empty string if only its being blank distinguishes this record from another.
       type: object
       propertyNames: {$ref: '#/components/schemas/Element'}
       additionalProperties: {type: string}
     Element:
+      description: The name of a civic address element, as in PIDF-LO and NENA's CLDXF.
       type: string
       enum: [country, A1, A2, A3, A4, A5, ADDCODE, RD, PRM, PRD, STP, STPS, STS, POD, POM, DT, HNO, HNP, HNS, MP,
              SITE, SUBSITE, BLD, WING, FLR, UNIT, UNIT_PRETYPE, UNIT_VALUE, ROOM, SECTION, ROW, SEAT, PN, PCN, PC, PCE,
@@ -1487,34 +1489,35 @@ components:
       type: object
       required: [valid, reason, message, next, resolved, elements, match, suggestions, duplicates, places, warnings, psap, revalidateAfter, dataVersion]
       properties:
-        valid: {type: boolean}
-        reason: {enum: [null, noMatch, ambiguous, missingElement, malformedElement, outsideCoverage]}
-        message: {type: string}
+        valid: {type: boolean, description: 'Whether the address, exactly as sent, matches one record.'}
+        reason: {enum: [null, noMatch, ambiguous, missingElement, malformedElement, outsideCoverage], description: Why it is not valid.}
+        message: {type: string, description: The verdict in a sentence.}
         next:
           description: |
-            `accept`: store `resolved`. `confirm`: show it to a person first, since it mends a slip or has a unit
+            `accept`: store `resolved`. `confirm`: show it to a person first, because it corrects a mistake or has a unit
             that the building's records lack. `addUnit`: the building has units, and none was given. `fix`: nothing can be stored.
           type: string
           enum: [accept, confirm, addUnit, fix]
-        resolved: {oneOf: [{$ref: '#/components/schemas/Resolved'}, {type: 'null'}]}
+        resolved: {oneOf: [{$ref: '#/components/schemas/Resolved'}, {type: 'null'}], description: The address to store. Null unless the address is valid or has a confident suggestion.}
         elements:
+          description: The verdict on each element.
           type: object
           required: [valid, invalid, unchecked]
           properties:
             valid: {type: array, items: {$ref: '#/components/schemas/Element'}}
             invalid: {type: array, maxItems: 1, items: {$ref: '#/components/schemas/Element'}}
             unchecked: {type: array, items: {$ref: '#/components/schemas/Element'}}
-        match: {oneOf: [{$ref: '#/components/schemas/Match'}, {type: 'null'}]}
-        suggestions: {type: array, items: {$ref: '#/components/schemas/Suggestion'}}
+        match: {oneOf: [{$ref: '#/components/schemas/Match'}, {type: 'null'}], description: The record that a valid address matches.}
+        suggestions: {type: array, items: {$ref: '#/components/schemas/Suggestion'}, description: 'Valid addresses that may have been meant, best first.'}
         duplicates:
-          description: The records that share the address which was surely meant. No address is valid for just one of them.
+          description: Records that all have the intended address. None is a valid match, because no address tells them apart.
           type: array
           maxItems: 50
           items: {$ref: '#/components/schemas/Match'}
-        places: {type: array, maxItems: 10, items: {$ref: '#/components/schemas/Place'}}
+        places: {type: array, maxItems: 10, items: {$ref: '#/components/schemas/Place'}, description: The intersections or blocks that the text names.}
         warnings: {type: array, items: {$ref: '#/components/schemas/Warning'}}
         psap: {oneOf: [{$ref: '#/components/schemas/Psap'}, {type: 'null'}], description: The PSAP that serves the match.}
-        revalidateAfter: {type: [string, 'null'], format: date-time, description: The next known change to the verdict or the resolved record or its PSAP's boundary.}
+        revalidateAfter: {type: [string, 'null'], format: date-time, description: 'When the verdict, the resolved record or its PSAP''s boundary is next planned to change.'}
         dataVersion: {$ref: '#/components/schemas/DataVersion'}
     Psap:
       type: object
@@ -1541,7 +1544,7 @@ components:
           required: [distanceMeters]
           properties: {distanceMeters: {type: number}}
     Match:
-      description: Its address, sent back unchanged, is valid with the same NGUID, unless it is listed as a duplicate.
+      description: An address on record. If you validate its `address`, you get the same NGUID, unless it is listed under `duplicates`.
       type: object
       required: [nguid, layer, address, fullAddress, location]
       properties:
@@ -1553,7 +1556,7 @@ components:
         accessPoint: {$ref: '#/components/schemas/Position', description: 'Where the driveway or path meets the road, if the record says.'}
         pointDescription: {type: string, description: 'What the point was placed on, if the record says.', examples: [frontDoor, Structure]}
     Resolved:
-      description: The address to store, with the caller's detail. It is given for a valid address or a confident suggestion.
+      description: The address to store, which keeps the floor, unit or note that you sent. It is given for a valid address or a confident suggestion.
       allOf:
         - $ref: '#/components/schemas/Match'
         - type: object
@@ -1579,9 +1582,9 @@ components:
           required: [score, confident, change, veto, corrections]
           properties:
             score: {type: integer, minimum: 0, maximum: 100, description: It orders suggestions. It is not a probability.}
-            confident: {type: boolean, description: Safe to accept unseen. Only the first suggestion can be.}
+            confident: {type: boolean, description: Safe to accept without review. Only the first suggestion can be.}
             change:
-              description: '`form` is the same address, written otherwise. `slip` mends a mistake. `guess` is any suggestion that is not confident.'
+              description: '`form` is the same address written another way, such as St for Street. `slip` corrects a mistake. `guess` is any suggestion that is not confident.'
               type: string
               enum: [form, slip, guess]
             veto:
@@ -1767,7 +1770,7 @@ components:
             layer: {$ref: '#/components/schemas/Layer'}
             dataset: {type: [string, 'null']}
             version: {type: [integer, 'null'], description: The version of the dataset that wrote this state.}
-            edited: {type: [boolean, 'null'], description: 'Written through the API, so that imports leave it alone.'}
+            edited: {type: [boolean, 'null'], description: 'Whether it was written through the API. If so, imports keep it unless they are told to overwrite edits.'}
             fullAddress: {type: string}
             serviceUrn: {type: string, description: '`urn:lvf:provisioning` marks a provisioning polygon, which has an empty `serviceUri`.'}
             serviceUri: {type: string}
@@ -1777,7 +1780,7 @@ components:
             area: {type: array, items: {$ref: '#/components/schemas/Paths'}, description: The coordinates of a GeoJSON MultiPolygon.}
     ConcernKind: {type: string, enum: [duplicate, farAway, unsplitStreet, similarStreet, similarTown, invalidates, reroutes, stillInvalid, otherAddress]}
     Concern:
-      description: Something about an edit or a resolution that is more often a mistake than not.
+      description: A likely mistake in an edit or a resolution. The caller must confirm it before the server saves.
       type: object
       required: [kind, message]
       properties:
@@ -1829,7 +1832,7 @@ components:
       properties:
         since: {type: integer, description: The earlier version.}
         until: {type: integer, description: The version that was the latest when the first page was asked for.}
-        checkpoint: {type: string, description: Names `until`. Send it as the next `since` once the last page is read.}
+        checkpoint: {type: string, description: Identifies the `until` version. Send it as the next `since` once the last page is read.}
         changes: {type: array, items: {$ref: '#/components/schemas/RecordChange'}}
         next: {type: [string, 'null'], description: Null on the last page. An earlier page may be short or empty.}
     RecordChange:
@@ -1860,14 +1863,14 @@ components:
       properties:
         critical: {type: integer}
         warnings: {type: integer}
-        accepted: {type: integer, description: 'How many findings are left out, being accepted.'}
+        accepted: {type: integer, description: How many findings are left out because they have been accepted.}
         findings: {type: array, items: {$ref: '#/components/schemas/Finding'}}
         skipped: {type: array, items: {type: string}, description: 'The checks that could not be made, and why.'}
     Finding:
       type: object
       required: [kind, severity, nguid, location, message, advice]
       properties:
-        id: {type: string, description: The same in every check while the fault is.}
+        id: {type: string, description: It stays the same from one check to the next while the fault is unchanged.}
         kind: {type: string}
         subkind: {type: string, description: 'A narrower name for a finding about a border, such as `borderGap` or `roadEndsApart`.'}
         severity: {type: string, enum: [critical, warning]}
@@ -1946,12 +1949,12 @@ components:
         contact: {type: string}
         comments: {type: [string, 'null']}
         resolutionUri: {type: [string, 'null']}
-        agency: {type: string, description: Whose queue it is in.}
+        agency: {type: string, description: The agency that must answer the report.}
         fullAddress: {type: [string, 'null']}
         address: {oneOf: [{$ref: '#/components/schemas/Address'}, {type: 'null'}]}
         location: {oneOf: [{$ref: '#/components/schemas/Position'}, {type: 'null'}]}
         isApproximate: {type: boolean, description: The location is only that of a record on the same street or in the same town.}
-        near: {type: [string, 'null'], description: The NGUID by which the agency was chosen.}
+        near: {type: [string, 'null'], description: The NGUID of the nearby record whose agency got the report.}
         resolution: {oneOf: [{$ref: '#/components/schemas/Resolution'}, {type: 'null'}]}
         callback: {enum: [notAsked, notAllowed, waiting, delivered, failed, null]}
         callbackAttempts: {type: integer}
@@ -1979,7 +1982,7 @@ components:
         valid: {type: boolean}
         message: {type: [string, 'null']}
         proposed: {$ref: '#/components/schemas/Address', description: The address as a new point would have it.}
-        knownAs: {type: [string, 'null'], description: 'The valid address that the reported one is, or is only another way of writing.'}
+        knownAs: {type: [string, 'null'], description: 'The valid address, if the reported one is valid or is only a different way of writing it.'}
         leadsTo: {type: [string, 'null'], description: 'The NGUID of the record that the reported address matches, or is confidently corrected to.'}
     Scorecard:
       type: object
@@ -1995,7 +1998,7 @@ components:
           properties:
             ageDays: {type: integer, description: Whole days since the latest version was made.}
             lastImport: {type: [string, 'null'], format: date-time, description: When a file was last imported or published.}
-            agencies: {type: [array, 'null'], items: {type: string}, description: Those that keep its points and roads. Null until its first check.}
+            agencies: {type: [array, 'null'], items: {type: string}, description: The agencies that maintain its points and roads. Null until its first check.}
             check: {type: string, enum: [current, waiting, tooLarge], description: Whether `findings` are up to date.}
             findings: {oneOf: [{$ref: '#/components/schemas/FindingCounts'}, {type: 'null'}]}
             reports: {oneOf: [{$ref: '#/components/schemas/ReportCounts'}, {type: 'null'}]}
@@ -2025,7 +2028,7 @@ components:
         accepted: {type: integer, description: These are in neither of the other counts.}
         betweenDatasets: {type: boolean, description: 'False if the version had been replaced when it was checked, so that findings between datasets are not counted.'}
     ReportCounts:
-      description: 'For a version, as they stood when it was made. Only a key that may list the reports sees them counted.'
+      description: 'Open discrepancy reports. For a version, these are the counts when it was made. Only reports that the key may list are counted.'
       type: object
       required: [open, oldest]
       properties:
@@ -2054,7 +2057,7 @@ components:
           additionalProperties: false
           properties:
             kind: {type: string, enum: [ali, msag]}
-            rows: {type: integer, description: Unreadable ones included.}
+            rows: {type: integer, description: 'All rows, including the unreadable ones.'}
             matchedPoints: {type: integer}
             matchedRoads: {type: integer}
             failing: {type: integer, description: 'The rows that fail on either layer, or are unreadable.'}
@@ -2067,7 +2070,7 @@ components:
             pointCauses: {type: object, additionalProperties: {type: integer}}
             roadCauses: {type: object, additionalProperties: {type: integer}}
         fixes:
-          description: Up to 1,000, those that gain the most rows first.
+          description: Up to 1,000 fixes, ordered by how many rows each would make match.
           type: array
           items:
             type: object
@@ -2075,7 +2078,7 @@ components:
             properties:
               cause: {$ref: '#/components/schemas/MissCause'}
               action: {type: string}
-              rows: {type: integer, description: The rows that it alone would make match on a layer.}
+              rows: {type: integer, description: How many rows would match on a layer after this fix alone.}
               points: {type: integer}
               roads: {type: integer}
               stillFailing: {type: integer, description: The rows that need it and another fix too.}
@@ -2147,7 +2150,7 @@ components:
             waitingForMemory: {type: boolean, description: Whether the review is waiting for other long jobs to end.}
         publishedVersion: {type: [integer, 'null']}
     Draft:
-      description: It has `error` and `read` once its review has ended, and the rest unless that failed.
+      description: A draft and its review. `error` and `read` appear when the review ends. The other optional fields appear if it succeeded.
       allOf:
         - $ref: '#/components/schemas/DraftHeading'
         - type: object
@@ -2211,7 +2214,7 @@ components:
             required: [toml, builtIn, columns]
             properties:
               toml: {type: string}
-              builtIn: {type: boolean, description: 'It stands for a built-in schema, and is used only once one of its columns is corrected.'}
+              builtIn: {type: boolean, description: 'Whether this mapping only shows a built-in schema. It is used in place of that schema once one of its columns is corrected.'}
               columns:
                 type: array
                 items:
@@ -2237,7 +2240,7 @@ components:
           type: object
           additionalProperties: {type: string}
         unclearTypes:
-          description: Short street types that could stand for several. Settle one with `types.CODE` in the reading's `set`.
+          description: Short street types that could stand for several. Choose the meaning with `types.CODE` in the reading's `set`.
           type: array
           items:
             type: object
@@ -2312,7 +2315,7 @@ components:
             properties:
               effect: {type: string, enum: [invalid, rerouted, changed]}
               cause: {oneOf: [{$ref: '#/components/schemas/Cause'}, {type: 'null'}], description: What its carriers would be told. Null if nobody watches it.}
-              effective: {type: [string, 'null'], format: date-time, description: Null for at once.}
+              effective: {type: [string, 'null'], format: date-time, description: When it takes effect. Null means at once.}
               nguid: {type: string}
               layer: {$ref: '#/components/schemas/Layer'}
               fullAddress: {type: string}
@@ -2323,12 +2326,12 @@ components:
               replacement: {oneOf: [{$ref: '#/components/schemas/Replacement'}, {type: 'null'}]}
               watchedRows: {type: integer}
     Destination:
-      description: A PSAP. Two are the same if their URI is.
+      description: A PSAP. Two PSAPs are the same if they have the same URI.
       type: object
       required: [uri, displayName]
       properties: {uri: {type: string}, displayName: {type: [string, 'null']}}
     Replacement:
-      description: The same door's new address, if it has one.
+      description: The new address of the same place.
       type: object
       required: [nguid, address, fullAddress, basis]
       properties:
@@ -2356,9 +2359,9 @@ components:
     Rollback:
       type: object
       properties:
-        to: {type: integer, description: 'Unless given, the version before the import now in effect.'}
+        to: {type: integer, description: The version to go back to. The default is the version before the current import.}
         overwriteEdits: {type: boolean, description: Also replace the records that were edited through the API.}
-        dataVersion: {type: integer, description: 'That of a preview. The rollback gets 409, with `state`, if the preview is out of date.'}
+        dataVersion: {type: integer, description: 'The `dataVersion` of a preview. If the data has changed since then, the rollback gets 409.'}
     RollbackPreview:
       type: object
       required: [dataset, restores, dataVersion, warnings, changes, impact]
@@ -2396,23 +2399,23 @@ components:
         invalid: {type: integer}
         unreadable: {type: integer}
         idColumn: {type: [string, 'null']}
-        followed: {type: integer, description: 'Rows that follow a record, valid as they were sent or not.'}
-        notFollowed: {type: integer, description: 'All the others, the unreadable ones among them.'}
+        followed: {type: integer, description: 'How many rows are tied to a record whose changes are reported, whether or not they were valid as sent.'}
+        notFollowed: {type: integer, description: 'How many other rows there are, including the unreadable ones.'}
         changes: {type: integer}
         waiting: {type: integer, description: The changes whose state is `current`.}
         upToDate: {type: boolean, description: 'False if the list could not be checked against the latest data within five seconds. The work goes on, so ask again.'}
-        merged: {oneOf: [{$ref: '#/components/schemas/MergeCounts'}, {type: 'null'}], description: 'On storing, how the upload''s rows compare with the stored ones. Null unless it was merged.'}
+        merged: {oneOf: [{$ref: '#/components/schemas/MergeCounts'}, {type: 'null'}], description: 'How the upload''s rows compare with the stored ones. Only in the reply to an upload. Null unless it was merged.'}
         dataVersion: {$ref: '#/components/schemas/DataVersion'}
         columns:
-          description: On storing, how each column was read.
+          description: How each column was read. Only in the reply to an upload.
           type: array
           items: {$ref: '#/components/schemas/ListColumn'}
         notes:
-          description: On storing, what was assumed about the file, and which sheets and columns were not read.
+          description: What was assumed about the file, and which sheets and columns were not read. Only in the reply to an upload.
           type: array
           items: {type: string}
         firstUnreadable:
-          description: On storing, up to 20.
+          description: The first 20 unreadable rows. Only in the reply to an upload.
           type: array
           items: {type: object, required: [row, error], properties: {row: {type: integer}, error: {type: string}}}
     MergeCounts:
@@ -2432,7 +2435,7 @@ components:
       type: object
       required: [row, id, cells, submitted, valid, next, followed, reason, message, record, correction]
       properties:
-        row: {type: integer, description: As a batch numbers it. A row that is added later gets the next number.}
+        row: {type: integer, description: The row's number in the uploaded list. A row that is added later gets the next number.}
         id: {type: [string, 'null']}
         cells: {type: array, items: {type: string}}
         submitted: {type: string, description: 'The address as it was sent, on one line.'}
@@ -2469,11 +2472,11 @@ components:
       type: object
       required: [row, id, cells, submitted, kind, cause, state, changed, effective, before, after, message, correction, dataVersion, noticed]
       properties:
-        row: {type: integer, description: As a batch numbers it.}
+        row: {type: integer, description: The row's number in the uploaded list.}
         id: {type: [string, 'null']}
         submitted: {type: [string, 'null'], description: 'The address as it was sent, on one line.'}
         cause: {oneOf: [{$ref: '#/components/schemas/Cause'}, {type: 'null'}]}
-        state: {type: string, enum: [current, superseded, undone, closed], description: Whether it still holds.}
+        state: {type: string, enum: [current, superseded, undone, closed], description: Whether the change still applies.}
         cells: {type: array, items: {type: string}, description: 'The carrier''s own columns or, for a JSON list, the item.'}
         kind: {type: string, enum: [changed, planned, withdrawn]}
         changed: {type: array, items: {type: string, enum: [verdict, nguid, psap, address]}}
@@ -2567,11 +2570,11 @@ components:
         status: {type: string, enum: [ready, degraded, loading, empty, stopping]}
         detail: {type: [string, 'null']}
         dataVersion: {$ref: '#/components/schemas/DataVersion'}
-        dataAgeSeconds: {type: [integer, 'null'], description: Since the data was last known to match the database.}
+        dataAgeSeconds: {type: [integer, 'null'], description: Seconds since the data was last known to match the database.}
         counts: {$ref: '#/components/schemas/Counts'}
         datasets: {type: array, items: {$ref: '#/components/schemas/Dataset'}}
     Problem:
-      description: RFC 9457 problem details.
+      description: Why a request failed, as RFC 9457 problem details.
       type: object
       required: [type, title, status, detail]
       properties:
@@ -2583,7 +2586,7 @@ components:
         samples: {type: array, items: {type: array, items: {type: string}}, description: A few values of each of `columns`.}
         noData: {type: boolean, enum: [true], description: The server has no data yet.}
         state: {$ref: '#/components/schemas/DraftState', description: Why a draft was not published. It is `stale` for a rollback's preview that is out of date.}
-        question: {type: string, description: 'What is in doubt about a file''s columns, without the syntax for answering.'}
+        question: {type: string, description: 'What is unclear about a file''s columns, worded for a person who will choose them in a form.'}
         detail: {type: string, description: An explanation for people. Its wording may change.}
         concerns: {type: array, items: {$ref: '#/components/schemas/Concern'}, description: What must be confirmed first.}
         nguid: {type: string, description: The record that an earlier request with this Idempotency-Key saved.}
