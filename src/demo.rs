@@ -15,7 +15,7 @@ pub const AGENCY: &str = "demo.example";
 /// A request that shows a confident correction.
 pub const EXAMPLE: &str = r#"{"text": "12 Mapel St, Fernhollow"}"#;
 
-/// A carrier's list. One row is on the street that will be renamed, and one was never valid.
+/// The name of the demo's watch list. One of its rows is on the street that will be renamed, and one was never valid.
 pub(crate) const WATCHLIST: &str = "subscribers";
 pub(crate) const WATCHED: &str = "Account,Address,City
 1001,12 Maple Street,Fernhollow
@@ -87,7 +87,7 @@ pub fn records() -> Vec<Record> {
     county.records
 }
 
-/// The county's next file, in which Third Avenue is renamed and the call box is gone.
+/// The records of the demo's draft, in which Third Avenue is renamed and the call box is gone.
 pub(crate) fn next_records() -> Vec<Record> {
     let mut records = records();
     records.retain(|record| !matches!(&record.feature, Feature::Point(point) if point.address.has(Pn)));
@@ -104,6 +104,7 @@ pub(crate) fn next_records() -> Vec<Record> {
     records
 }
 
+/// A builder of the demo's records.
 #[derive(Default)]
 struct County {
     records: Vec<Record>,
@@ -191,7 +192,9 @@ impl County {
         {
             let first = self.records.len();
             self.street(FERNHOLLOW, &name, ends, 8);
-            self.records[first..].iter_mut().for_each(|record| record.lifetime = lifetime);
+            for record in &mut self.records[first..] {
+                record.lifetime = lifetime;
+            }
         }
     }
 

@@ -1,4 +1,4 @@
-//! Puts a change to a whole dataset before the rule in `territory`.
+//! Checks a draft or a rollback against the `territory` rule for what an agency may write.
 
 use crate::index::Snapshot;
 use crate::record::Timestamp;

@@ -1,4 +1,4 @@
-//! What a draft adds, changes and removes, in a form that a person can go through.
+//! Lists the records that a draft adds, changes and removes, for a person to review.
 
 use serde::{Deserialize, Serialize};
 
@@ -7,38 +7,40 @@ use crate::quality;
 use crate::record::{Feature, Layer, Position, Record, Status};
 use crate::store::{self, Delta, Difference, Edits, Store};
 
-/// Of each kind of change.
+/// The most records that are listed for each kind of change.
 const MAX_LISTED: usize = 1_000;
 
+/// The counts of a draft's changes, and the first records of each kind.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub(super) struct Changes {
     pub added: i64,
     changed: i64,
     removed: i64,
-    /// Those of the changed records that differ in nothing that validation uses. They are not listed.
+    /// How many changed records differ only in attributes that validation does not use. These are not listed.
     attributes_only: usize,
     #[serde(default)]
     moved_far: usize,
     conflicting_edits: Vec<String>,
     #[serde(default)]
     edits: Vec<Edit>,
-    records: Vec<Changed>,
+    records: Vec<ChangedRecord>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
-enum Kind {
+enum ChangeKind {
     Added,
     Changed,
     Removed,
     AttributesOnly,
 }
 
+/// One record in the list of changes.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
-struct Changed {
-    change: Kind,
+struct ChangedRecord {
+    change: ChangeKind,
     nguid: String,
     layer: Layer,
     label: String,
@@ -61,7 +63,7 @@ pub(crate) struct Edit {
     kept: bool,
 }
 
-/// Names the first of a difference's conflicting edits. Call it before the change is committed.
+/// Describes the first few edits that conflict with the new data. Call it before the change is committed.
 pub(super) async fn edits_in(store: &Store, difference: &Difference, edits: Edits) -> Result<Vec<Edit>, store::Error> {
     let mut records = store.records_with(first_conflicts(difference)).await?;
     records.sort_by(|one, other| one.nguid.cmp(&other.nguid));
@@ -82,16 +84,16 @@ fn first_conflicts(difference: &Difference) -> &[String] {
 impl Changes {
     pub fn new(difference: &Difference, delta: &Delta, edits: Vec<Edit>) -> Self {
         let kind = |pair: &[Option<&Record>; 2]| match pair {
-            [None, _] => Kind::Added,
-            [_, None] => Kind::Removed,
-            [old, new] if old == new => Kind::AttributesOnly,
-            _ => Kind::Changed,
+            [None, _] => ChangeKind::Added,
+            [_, None] => ChangeKind::Removed,
+            [old, new] if old == new => ChangeKind::AttributesOnly,
+            _ => ChangeKind::Changed,
         };
         let moved = |[old, new]: [Option<&Record>; 2]| far_move(old?, new?);
         let describe = |pair: [Option<&Record>; 2]| {
             let record = pair[1].or(pair[0])?;
             let label_now = label(record);
-            Some(Changed {
+            Some(ChangedRecord {
                 change: kind(&pair),
                 nguid: record.nguid.clone(),
                 layer: record.layer(),
@@ -101,13 +103,14 @@ impl Changes {
                 moved_metres: moved(pair).map(|metres| metres as u32),
             })
         };
-        let of_kind = |wanted: Kind| delta.pairs().filter(move |pair| kind(pair) == wanted);
-        let listed = [Kind::Changed, Kind::Removed, Kind::Added].map(|kind| of_kind(kind).take(MAX_LISTED));
+        let of_kind = |wanted: ChangeKind| delta.pairs().filter(move |pair| kind(pair) == wanted);
+        let listed =
+            [ChangeKind::Changed, ChangeKind::Removed, ChangeKind::Added].map(|kind| of_kind(kind).take(MAX_LISTED));
         Self {
             added: difference.added,
             changed: difference.changed,
             removed: difference.removed.total(),
-            attributes_only: of_kind(Kind::AttributesOnly).count(),
+            attributes_only: of_kind(ChangeKind::AttributesOnly).count(),
             moved_far: delta.pairs().filter_map(moved).count(),
             conflicting_edits: first_conflicts(difference).to_vec(),
             edits,

@@ -1,4 +1,4 @@
-//! The impact of a single edit, as concerns for its editor to confirm.
+//! Turns the impact of a single edit into warnings that its editor must confirm.
 
 use super::{Effect, Impact};
 use crate::quality::{Concern, ConcernKind};

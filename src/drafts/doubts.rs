@@ -1,4 +1,5 @@
-//! Signs that new data is a mistake, although every row of it could be read. Each stops publishing unless it is forced.
+//! Detects new data that is probably a mistake although every row could be read, such as a whole town in the wrong
+//! coordinate system. Each objection stops publishing unless it is forced.
 
 use crate::address::rules::{Profile, Required};
 use crate::address::{Address, Element, ElementSet};
@@ -73,7 +74,7 @@ pub(super) fn has_no_town(record: &Record) -> bool {
     !places.is_empty() && places.iter().all(|place| !place.filled().intersects(TOWNS))
 }
 
-/// The elements of its place that a record lacks, and without which nobody can find it.
+/// The required place elements (country to municipality) that a record lacks. Without them no request can find it.
 fn lacking(record: &Record, required: &Required) -> ElementSet {
     let places = places(record);
     let Some(first) = places.first() else { return ElementSet::EMPTY };
@@ -83,7 +84,8 @@ fn lacking(record: &Record, required: &Required) -> ElementSet {
     if has_no_town(record) && !filled.contains(Element::A2) { lacking.with(Element::A3) } else { lacking }
 }
 
-/// A few such records are for the quality findings. Most of a file means that it leaves its place unsaid.
+/// Objects if most of the new records lack a required place element. When only a few do, the quality findings report
+/// them.
 fn unplaced(delta: &Delta, required: &Required) -> Option<String> {
     let (mut records, mut elements) = (0, ElementSet::EMPTY);
     for record in &delta.new {

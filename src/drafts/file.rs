@@ -1,4 +1,4 @@
-//! A draft's file, into the database and back out to where it can be read.
+//! Stores a draft's file in the database, and fetches it to a temporary folder for reading.
 
 use std::fs::File;
 use std::io::{Read, Write};
@@ -48,7 +48,7 @@ pub(crate) async fn create(
     if upload.commit(settings.per_agency).await? { Ok(draft) } else { Err(Error::TooManyDrafts(settings.per_agency)) }
 }
 
-/// A name that any file system takes, and that leads to no other folder. Its end is kept, for the extension.
+/// A file name that is safe on any file system and contains no path. A long name keeps its end, for the extension.
 fn plain_name(given: &str) -> String {
     let name = given.rsplit(['/', '\\']).next().unwrap_or_default();
     let name = &name[name.ceil_char_boundary(name.len().saturating_sub(LONGEST_NAME))..];
@@ -56,13 +56,13 @@ fn plain_name(given: &str) -> String {
     Some(name.trim_matches(['.', ' '])).filter(|name| !name.is_empty()).unwrap_or("upload").to_owned()
 }
 
-/// A draft's file, alone in a folder that goes when this is dropped.
-pub(super) struct Fetched {
+/// A draft's file in a temporary folder, which is removed on drop.
+pub(super) struct FetchedFile {
     folder: ScratchFolder,
     pub path: PathBuf,
 }
 
-impl Fetched {
+impl FetchedFile {
     pub async fn new(store: &Store, draft: &StoredDraft) -> Result<Self, Error> {
         let folder = ScratchFolder::new()?;
         let path = folder.path().join(&draft.file_name);
@@ -74,8 +74,8 @@ impl Fetched {
         Ok(Self { folder, path })
     }
 
-    /// A reader's message in the sender's terms: with the file's own name, and no flag of the command line.
-    pub fn as_sent(&self, message: impl ToString) -> String {
+    /// Rewrites a file reader's message for the uploader, without the temporary path and the command-line flags.
+    pub fn for_uploader(&self, message: impl ToString) -> String {
         let folder = format!("{}{}", self.folder.path().display(), std::path::MAIN_SEPARATOR);
         without_flags(&message.to_string().replace(&folder, ""))
     }

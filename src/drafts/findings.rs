@@ -1,4 +1,4 @@
-//! The quality findings that matter to a draft: those that it brings, and all that are critical.
+//! Selects the quality findings that a review shows: those that the draft introduces, and all that are critical.
 
 use foldhash::HashMap;
 use serde::{Deserialize, Serialize};
@@ -11,21 +11,21 @@ use crate::record::{Feature, Record};
 
 const MAX_LISTED: usize = 2_000;
 
-/// The counts leave out what is accepted, and take in what is past the end of the list.
+/// The findings of a review. The counts exclude accepted findings, and include those beyond the end of the list.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub(crate) struct Findings {
     pub critical: u64,
     new_critical: u64,
     new_warnings: u64,
-    listed: Vec<Listed>,
+    listed: Vec<ListedFinding>,
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
-struct Listed {
+struct ListedFinding {
     is_new: bool,
-    /// The reason, if it is.
+    /// The reason that was given for accepting the finding, if it is accepted.
     accepted: Option<String>,
     id: String,
     records: u64,
@@ -34,7 +34,7 @@ struct Listed {
     rest: Map<String, Value>,
 }
 
-/// A finding may quote the value that it is about.
+/// Removes a record's private values before it is checked, because a finding may quote the value that it is about.
 pub(crate) fn without_private(mut record: Record) -> Record {
     record.attributes.retain(|name, _| is_public_attribute(name) || CHECKED_ATTRIBUTES.contains(&name.as_str()));
     if let Feature::Point(point) = &mut record.feature {
@@ -65,12 +65,12 @@ impl Findings {
             let Value::Object(mut rest) = json!(finding.identified()) else { continue };
             rest.retain(|name, _| !["id", "records", "severity"].contains(&name.as_str()));
             let (accepted, severity) = (reason.map(str::to_owned), finding.severity.name().to_owned());
-            findings.listed.push(Listed { is_new, accepted, id, records: finding.records, severity, rest });
+            findings.listed.push(ListedFinding { is_new, accepted, id, records: finding.records, severity, rest });
         }
         findings
     }
 
-    /// Takes in what has been accepted, or opened again, since the review.
+    /// Updates the findings and counts for what has been accepted or reopened since the review.
     pub(crate) fn heed(&mut self, accepted: &Accepted) {
         let mut listed = std::mem::take(&mut self.listed);
         for finding in &mut listed {
@@ -88,9 +88,10 @@ impl Findings {
             (&mut self.new_critical, is_new && is_critical),
             (&mut self.new_warnings, is_new && !is_critical),
         ];
-        totals
-            .into_iter()
-            .filter(|(_, applies)| *applies)
-            .for_each(|(total, _)| *total = total.saturating_add_signed(step));
+        for (total, applies) in totals {
+            if applies {
+                *total = total.saturating_add_signed(step);
+            }
+        }
     }
 }

@@ -1,4 +1,4 @@
-//! Where a change lies, to tell whether later changes to other datasets can alter its impact.
+//! Records where a change lies, to tell whether a later change to another dataset makes its review out of date.
 //!
 //! One town's points, roads and boundaries may be three datasets. A change in another town alters nothing, so a busy
 //! neighbour does not put a review out of date.
@@ -12,11 +12,12 @@ use crate::address::{Address, Element, text};
 use crate::record::{Feature, Record};
 use crate::store::{self, Delta, Store};
 
-/// Past this many changed records, going through them costs more than it saves, and any of them is taken to matter.
+/// With more changed records than this, the review is treated as out of date without reading them.
 const MOST_CHANGES_READ: i64 = 20_000;
-/// A footprint is stored, so one that has more towns than a large state is kept only as "everywhere".
+/// A footprint is stored with its draft, so above this many towns it is recorded only as "everywhere".
 const MOST_TOWNS: usize = 3_000;
 
+/// The towns and the bounding box that a change touches.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub(crate) struct Footprint {
@@ -50,7 +51,7 @@ impl Footprint {
         footprint
     }
 
-    /// Whether a record that bears on the change has been added, changed or removed since the revision.
+    /// Whether a record within the footprint has been added, changed or removed since the review's revision.
     pub async fn is_outdated(&self, store: &Store) -> Result<bool, store::Error> {
         if self.extent.is_none() && !self.is_everywhere {
             return Ok(false);

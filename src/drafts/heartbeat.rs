@@ -1,6 +1,6 @@
-//! Keeps a review and its row in the database in step, whichever server a request about the draft reaches.
+//! Writes a running review's progress to the database, so that any server can report it.
 //!
-//! Progress goes to the row. If the row has been deleted or begun again, the review is cancelled.
+//! If the draft has been deleted or its review restarted, the heartbeat cancels the review.
 
 use std::time::{Duration, Instant};
 
@@ -12,10 +12,11 @@ use crate::job::{Job, Stopped};
 use crate::store::{Store, StoredDraft, to_json};
 
 const LOOK_EVERY: Duration = Duration::from_millis(500);
-/// Even with no progress, so that the review is not taken for interrupted and learns that it is no longer wanted.
+/// Progress is written this often even if it has not changed. That shows that the review is alive, and lets it notice a
+/// cancellation.
 const REPORT_AT_LEAST_EVERY: Duration = Duration::from_secs(2);
 
-/// Dropping it ends the reports.
+/// The background task that writes the progress. Dropping it stops the task.
 pub(super) struct Heartbeat {
     alive: oneshot::Sender<()>,
     task: JoinHandle<()>,
@@ -34,7 +35,8 @@ impl Heartbeat {
             }
             if job.check() == Err(Stopped::Shutdown) {
                 let progress = to_json(&Progress { is_interrupted: true, ..Progress::of(&job) });
-                // If this fails, the silence that follows shows the same.
+                // If this write fails, the review still shows as interrupted once its heartbeats have stopped for long
+                // enough.
                 store.report_on_draft((&id, attempt), &progress, None).await.ok();
             }
         });

@@ -1,7 +1,8 @@
-//! The harm that a change would do: addresses that are valid now and would not be, or would go to another PSAP.
+//! Computes a change's impact: the valid addresses that would become invalid or be routed to another call centre
+//! (PSAP).
 //!
-//! Each address on a street that changes, or under a boundary that does, is validated in the data as it
-//! is and as it would be. A watched row is harmed if its carrier would be told of the change.
+//! Each address on a changed street or under a changed boundary is validated before and after the change. A row of a
+//! watch list counts as affected if its carrier would be notified.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::RangeInclusive;
@@ -18,25 +19,27 @@ use crate::validate::Validator;
 use crate::watch::{self, Cause, Door, Psap, Reach, Replacement, RowHarm, Tracker};
 
 const MAX_LISTED: usize = 5_000;
-/// Of a road side with more numbers, this many are tried, evenly spread.
+/// The most house numbers that are tried on one road side. In a longer range they are evenly spread.
 const NUMBERS_TRIED: u32 = 1_000;
 
+/// The counts of affected addresses, and a list of the first of them.
 #[derive(Debug, Default, Serialize)]
 #[serde(rename_all = "camelCase")]
 pub(crate) struct Impact {
-    /// Address points, and numbers on roads that are watched.
+    /// The number of addresses that would become invalid: address points, and watched numbers on roads.
     pub invalid: usize,
     pub rerouted: usize,
     /// Watched addresses that stay valid, but not as the same record with the same address.
     pub changed: usize,
-    /// Road sides, for their numbers that have no point.
+    /// The number of road sides on which a house number without an address point would become invalid.
     pub invalid_ranges: usize,
     pub rerouted_ranges: usize,
     pub watched: Watched,
-    /// Those that are watched come first.
+    /// The affected addresses. Those on a watch list come first.
     pub addresses: Vec<Affected>,
 }
 
+/// How much of the impact falls on carriers' watch lists.
 #[derive(Debug, Default, Serialize)]
 pub(crate) struct Watched {
     pub addresses: usize,
@@ -44,6 +47,7 @@ pub(crate) struct Watched {
     pub lists: usize,
 }
 
+/// What a change would do to an address.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 #[serde(rename_all = "camelCase")]
 pub(crate) enum Effect {
@@ -52,20 +56,20 @@ pub(crate) enum Effect {
     Changed,
 }
 
-/// It holds only the agency's own values, and nothing that a carrier wrote.
+/// One affected address. It holds only the agency's own values, and nothing that a carrier wrote.
 #[derive(Debug, Serialize)]
 #[serde(rename_all = "camelCase")]
 pub(crate) struct Affected {
     pub effect: Effect,
     /// What its carriers would be told. `None` for an address that nobody watches.
     pub cause: Option<Cause>,
-    /// `None` for at once.
+    /// When the effect begins. `None` means immediately.
     pub effective: Option<Timestamp>,
     nguid: String,
     layer: Layer,
     pub full_address: String,
     location: Position,
-    /// For a road side: the lowest and highest numbers affected. The rest is about the lowest.
+    /// For a road side, the lowest and highest numbers affected. The other fields describe the lowest.
     pub numbers: Option<[u32; 2]>,
     psap: Option<Psap>,
     pub new_psap: Option<Psap>,
@@ -73,6 +77,7 @@ pub(crate) struct Affected {
     pub watched_rows: u64,
 }
 
+/// An affected address or range, while the impact is being computed.
 struct Harm {
     was: Door,
     effect: Effect,
@@ -83,7 +88,8 @@ struct Harm {
     watched_rows: u64,
 }
 
-struct Survey<'t, 'a> {
+/// Visits the addresses that a change can affect, and collects the effects.
+struct ImpactCollector<'t, 'a> {
     before: &'t Tracker<'a>,
     after: &'t Tracker<'a>,
     seen: HashSet<(String, Option<Hand>)>,
@@ -93,11 +99,13 @@ struct Survey<'t, 'a> {
     lists: BTreeSet<i64>,
 }
 
-/// The data as it would be. It shares with `before` every town that does not change.
+/// Builds the snapshot after the change. It shares every unchanged town with `before`.
 pub(super) fn revised(before: &Arc<Snapshot>, dataset: &str, delta: &Delta, now: Timestamp) -> Snapshot {
     let mut builder = SnapshotBuilder::revising(before.clone());
     let changing = || delta.pairs().filter(|[old, new]| old != new);
-    changing().filter_map(|[old, _]| old).for_each(|old| builder.remove(old));
+    for old in changing().filter_map(|[old, _]| old) {
+        builder.remove(old);
+    }
     for new in changing().filter_map(|[_, new]| new) {
         builder.add(Record { agency: new.agency.clone().or_else(|| Some(dataset.into())), ..new.clone() });
     }
@@ -134,9 +142,12 @@ pub(super) async fn between(
 ) -> Result<Impact, store::Error> {
     let (before, after) = (&Tracker::new(before), &Tracker::new(Validator { snapshot: after, ..before }));
     let (seen, addresses, ranges, lists) = Default::default();
-    let (mut survey, mut reach) = (Survey { before, after, seen, addresses, ranges, lists }, Reach::default());
-    delta.telling().for_each(|record| reach.add(record));
-    survey.visit_namesakes(delta);
+    let (mut collector, mut reach) =
+        (ImpactCollector { before, after, seen, addresses, ranges, lists }, Reach::default());
+    for record in delta.telling() {
+        reach.add(record);
+    }
+    collector.visit_same_names(delta);
     for &area in &reach.areas {
         let snapshot = before.validator.snapshot;
         let is_moved = |position| {
@@ -144,14 +155,14 @@ pub(super) async fn between(
                 || !after.boundary_dates(position).is_empty()
         };
         for entry in snapshot.points_in(area).chain(snapshot.sides_touching(area)) {
-            survey.visit(entry, is_moved);
+            collector.visit(entry, is_moved);
         }
     }
-    watch::for_each_harmed(store, [before, after], &reach, |list, harm| survey.count_row(list, harm)).await?;
-    Ok(survey.finish())
+    watch::for_each_harmed(store, [before, after], &reach, |list, harm| collector.count_row(list, harm)).await?;
+    Ok(collector.finish())
 }
 
-/// Each address that a record answers for, without its number, and the numbers.
+/// The addresses that a record makes valid, each with its range of house numbers.
 fn claims(record: &Record) -> Vec<(Address, RangeInclusive<u32>)> {
     match &record.feature {
         Feature::Point(point) => {
@@ -164,9 +175,9 @@ fn claims(record: &Record) -> Vec<(Address, RangeInclusive<u32>)> {
     }
 }
 
-impl<'a> Survey<'_, 'a> {
+impl<'a> ImpactCollector<'_, 'a> {
     /// Visits the records that share a street and number, or a landmark, with one that changes.
-    fn visit_namesakes(&mut self, delta: &Delta) {
+    fn visit_same_names(&mut self, delta: &Delta) {
         let mut names: HashMap<(Address, Element), RangeInclusive<u32>> = HashMap::default();
         for (address, numbers) in delta.telling().flat_map(claims) {
             for element in (rules::LANDMARKS.with(Element::Rd) & address.filled()).iter() {
@@ -191,7 +202,9 @@ impl<'a> Survey<'_, 'a> {
                         .collect(),
                     _ => town.points_named(name).collect(),
                 };
-                entries.into_iter().for_each(|entry| self.visit(entry, |_| true));
+                for entry in entries {
+                    self.visit(entry, |_| true);
+                }
             }
         }
     }
@@ -212,7 +225,7 @@ impl<'a> Survey<'_, 'a> {
             return self.addresses.extend(harm.map(|harm| ((entry.nguid(), entry.number()), harm)));
         }
         let Some(range) = entry.range() else { return };
-        // An odd step meets both parities.
+        // An odd step visits both odd and even numbers.
         let step = ((range.high() - range.low()) / NUMBERS_TRIED) as usize | 1;
         let numbers = (range.low()..range.high()).step_by(step).chain([range.high()]);
         let mut by_effect: BTreeMap<Effect, Harm> = BTreeMap::new();

@@ -9,15 +9,16 @@ use crate::record::{Feature, Record};
 
 /// Memory is reserved this much at a time.
 const STEP_BYTES: u64 = 4 << 20;
-/// However few records the operator allows, a file may have a few detailed boundaries.
+/// The smallest memory allowance for a file. Even under a low record limit, a file may hold a few detailed boundaries.
 const LEAST_ALLOWANCE: u64 = 128 << 20;
 /// A review holds a new record as a change, in a quality check, and in the data as it would be.
 const COPIES: u64 = 3;
 
+/// A review's memory reservation, which grows with the records read.
 pub(super) struct ReviewMemory<'a> {
     job: &'a Job,
     most_records: u32,
-    /// For the dataset as it is.
+    /// The memory reserved for the dataset's current records.
     dataset_bytes: u64,
     file_records: u32,
     file_bytes: u64,

@@ -1,8 +1,8 @@
-//! Drafts: a file that an agency has uploaded, what publishing it would do, and publishing it.
+//! Drafts: an agency uploads a file, reviews what publishing it would do, and then publishes it.
 //!
-//! The file and its [`Review`] are in the database, so any server can show or publish a draft.
-//! Storing, reviewing, publishing and rolling back compute for long, and block while they wait for memory.
-//! Each needs a thread of its own, which a [`Job`](crate::job::Job) has.
+//! The file and its [`Review`] are in the database, so any server can show or publish a draft. Storing, reviewing,
+//! publishing and rolling back are long computations that block while they wait for memory, so each runs as a
+//! [`Job`](crate::job::Job) on its own thread.
 
 mod authority;
 mod changes;
@@ -61,7 +61,7 @@ impl Default for Settings {
     }
 }
 
-/// Who is asking, and the operator's rules for them.
+/// The agency that is asking, and the operator's rules and limits for its drafts.
 #[derive(Clone, Copy)]
 pub(crate) struct Terms<'a> {
     pub writer: Writer<'a>,
@@ -71,6 +71,7 @@ pub(crate) struct Terms<'a> {
     pub most_records: u32,
 }
 
+/// Why a draft could not be stored, reviewed or published, or a dataset not rolled back.
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum Error {
     #[error(transparent)]

@@ -1,4 +1,4 @@
-//! Making a draft the dataset's next version.
+//! Publishes a reviewed draft as its dataset's next version.
 
 use std::sync::Arc;
 
@@ -7,18 +7,18 @@ use serde::Deserialize;
 
 use super::changes::{Edit, edits_in};
 use super::doubts::doubts;
-use super::file::Fetched;
+use super::file::FetchedFile;
 use super::{Error, Reading, Review, State, Terms, authority, state};
 use crate::index::Snapshot;
 use crate::intake::{self, Objection};
 use crate::job::Job;
 use crate::store::{Difference, Store, StoredDraft, from_json};
 
-/// What the sender of a draft says when publishing it.
+/// The body of a request to publish a draft.
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct Publishing {
-    /// Passes the objections that can be passed.
+    /// Overrides the objections that can be overridden.
     pub force: bool,
     /// The number of the review that the sender has seen. Another may have read the file differently.
     pub review: Option<i64>,
@@ -35,7 +35,8 @@ pub(crate) struct Made {
     pub edits: Vec<Edit>,
 }
 
-/// `served` only saves loading the data anew.
+/// Publishes a draft. `served` is the server's current snapshot, which is caught up instead of loading all the data
+/// again.
 pub(crate) async fn publish(
     store: &Store,
     terms: Terms<'_>,
@@ -58,11 +59,11 @@ pub(crate) async fn publish(
 
     job.reserve_records(2 * state::size_of(&data, dataset) + reviewed.changes.added)?;
     let (file, reading) =
-        (Fetched::new(store, draft).await?, from_json::<Reading>("a draft's reading", &draft.reading)?);
+        (FetchedFile::new(store, draft).await?, from_json::<Reading>("a draft's reading", &draft.reading)?);
     let options = reading.options(dataset, agency, store.mappings(dataset).await?);
     let prepared = intake::prepare(store, vec![file.path.clone()], options, reading.method(), |_| {}).await;
     let mut prepared = prepared.map_err(|error| match error.into() {
-        // It was read once, so it has been published or deleted since.
+        // The review could read the file, so the draft must have been published or deleted since.
         Error::Files(_) => Error::NotReady(State::Stale),
         other => other,
     })?;
@@ -72,11 +73,11 @@ pub(crate) async fn publish(
     let (delta, mut objections) = (prepared.delta().await?, prepared.objections());
     objections.extend(doubts(&prepared.difference, &delta, &terms.policy.required));
     let standing = objections.into_iter().filter(|it| !(asked.force && it.can_be_overruled()));
-    let as_sent = |objection| match objection {
-        Objection::Misread(problem) => Objection::Misread(file.as_sent(problem)),
+    let for_uploader = |objection| match objection {
+        Objection::Misread(problem) => Objection::Misread(file.for_uploader(problem)),
         other => other,
     };
-    let standing: Vec<_> = standing.map(as_sent).collect();
+    let standing: Vec<_> = standing.map(for_uploader).collect();
     if !standing.is_empty() {
         return Err(Error::Objections(standing));
     }

@@ -1,4 +1,4 @@
-//! How a draft's file is to be read, and a technician's corrections to that.
+//! The options for reading a draft's file, and a technician's corrections to its column mappings.
 
 use std::collections::BTreeMap;
 
@@ -14,7 +14,7 @@ use crate::table::recognise::Field;
 
 const AGENCY_FIELD: &str = "DiscrpAgID";
 
-/// What `lvf import` takes as flags. The store holds it as JSON.
+/// The options that `lvf import` takes as flags. They are stored as JSON.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, rename_all = "camelCase", deny_unknown_fields)]
 pub(crate) struct Reading {
@@ -31,11 +31,28 @@ pub(crate) struct Reading {
     pub rename: Option<Box<Rename>>,
 }
 
-/// For each table of a mapping, columns and the fields that they hold.
+/// Corrected columns: for each table of a mapping, the field that each column holds.
 pub(crate) type Corrections = BTreeMap<String, BTreeMap<String, String>>;
 
+/// Why a draft's options or corrections cannot be used.
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum OptionError {
+    #[error("crs must be a code such as EPSG:26911.")]
+    CrsIsNotACode,
+    #[error("Give a schema or mappings, not both.")]
+    SchemaWithMappings,
+    #[error("No mapping of this draft has a column {column:?} under {table:?}.")]
+    UnknownColumn { table: String, column: String },
+}
+
+impl From<OptionError> for String {
+    fn from(error: OptionError) -> Self {
+        error.to_string()
+    }
+}
+
 impl Reading {
-    pub fn check(&self) -> Result<(), String> {
+    pub fn check(&self) -> Result<(), OptionError> {
         // The command line's `--crs` may name a file, which a caller must not be able to.
         let is_code = |crs: &str| {
             let parts = crs.split_once(':');
@@ -44,25 +61,25 @@ impl Reading {
             })
         };
         match self {
-            Self { crs: Some(crs), .. } if !is_code(crs) => Err("crs must be a code such as EPSG:26911.".into()),
-            Self { schema: Some(_), mappings, .. } if !mappings.is_empty() => {
-                Err("Give a schema or mappings, not both.".into())
-            }
+            Self { crs: Some(crs), .. } if !is_code(crs) => Err(OptionError::CrsIsNotACode),
+            Self { schema: Some(_), mappings, .. } if !mappings.is_empty() => Err(OptionError::SchemaWithMappings),
             _ => Ok(()),
         }
     }
 
-    /// Takes the mappings that a review of the `earlier` reading showed as its own, with these columns changed.
-    /// `shown` is `None` if the draft's mappings have been replaced since, so that the corrections are to those.
+    /// Adopts the mappings that the review of the `earlier` options showed, and applies the corrections to them.
+    /// `shown` is `None` if the draft's mappings have been replaced since, and then the corrections apply to the new
+    /// ones.
     pub fn correct(
         &mut self,
         earlier: &Self,
         shown: Option<Vec<ShownMapping>>,
         corrections: &Corrections,
-    ) -> Result<(), String> {
+    ) -> Result<(), OptionError> {
         let own = || self.mappings.iter().map(|toml| ShownMapping::of_text(toml, &[])).collect();
         let mut mappings = shown.filter(|shown| !shown.is_empty()).unwrap_or_else(own);
-        // A guess repeats the values that it was made with. They would stay even when the sender takes one back.
+        // An inferred mapping contains the `set` values that it was made with. Remove them, or the uploader could never
+        // withdraw one.
         for mapping in mappings.iter_mut().filter(|mapping| !self.mappings.contains(&mapping.toml)) {
             mapping.toml = without_values(&mapping.toml, &earlier.set);
         }
@@ -70,14 +87,14 @@ impl Reading {
             for (column, field) in columns {
                 let mut having = mappings.iter_mut().filter(|mapping| mapping.has_column(table, column)).peekable();
                 if having.peek().is_none() {
-                    return Err(format!("No mapping of this draft has a column {column:?} under {table:?}."));
+                    return Err(OptionError::UnknownColumn { table: table.clone(), column: column.clone() });
                 }
                 for mapping in having {
                     (mapping.toml, mapping.built_in) = (with_column(&mapping.toml, table, column, field), false);
                 }
             }
         }
-        // A schema that was named cannot go with mappings, so the mappings that stand for it take its place.
+        // A named schema cannot be combined with mappings, so its equivalent mappings replace it.
         let replaces_schema = mappings.iter().any(|mapping| !mapping.built_in) && self.schema.take().is_some();
         mappings.retain(|mapping| replaces_schema || !mapping.built_in);
         self.mappings = mappings.into_iter().map(|mapping| mapping.toml).collect();
@@ -119,8 +136,8 @@ impl Reading {
 
 /// The values that carry over from the dataset's last import. Naming a schema starts afresh, and the key gives the agency.
 pub(super) fn kept_values(options: &ReadOptions) -> BTreeMap<String, String> {
-    let kept = options.kept.iter().filter(|_| options.schema.is_none());
-    kept.flat_map(|kept| kept.values()).filter(|(name, _)| name != AGENCY_FIELD).cloned().collect()
+    let kept = if options.schema.is_none() { options.kept.as_ref() } else { None };
+    kept.into_iter().flat_map(|kept| kept.values()).filter(|(name, _)| name != AGENCY_FIELD).cloned().collect()
 }
 
 fn with_column(toml: &str, table: &str, column: &str, field: &str) -> String {

@@ -1,4 +1,4 @@
-//! Reading a draft's file, and working out all that publishing it would do. No dataset is locked or written.
+//! Reviews a draft: reads its file and works out what publishing it would do. No dataset is locked or written.
 
 use std::ops::ControlFlow;
 use std::sync::Arc;
@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 
 use super::changes::{Changes, edits_in};
 use super::doubts::{doubts, has_no_town};
-use super::file::Fetched;
+use super::file::FetchedFile;
 use super::findings::{Findings, without_private};
 use super::footprint::Footprint;
 use super::heartbeat::Heartbeat;
@@ -29,10 +29,10 @@ use crate::territory;
 use crate::validate::Validator;
 
 const MAX_REJECTIONS: usize = 100;
-/// A finished review is worth this many tries to save, each of which may wait five seconds for an import.
+/// How often saving a finished review is tried. Each try may wait five seconds for an import's lock.
 const TRIES_TO_SAVE: usize = 12;
 
-/// The store holds this as JSON, and a reply gives it as it is.
+/// The result of a review. It is stored as JSON, and replies contain that JSON unchanged.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub(crate) struct Review {
     /// Why the review failed.
@@ -49,6 +49,7 @@ impl Review {
     }
 }
 
+/// What a successful review found.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub(crate) struct Assessment {
@@ -66,7 +67,7 @@ impl Assessment {
     }
 }
 
-/// Sets a draft back to be reviewed with another reading.
+/// Resets a draft, so that it is reviewed again with other reading options.
 pub(crate) async fn restart(store: &Store, draft: StoredDraft, reading: &Reading) -> Result<StoredDraft, Error> {
     let (reading, progress) = (to_json(reading), to_json(&Progress::default()));
     let attempt =
@@ -74,7 +75,8 @@ pub(crate) async fn restart(store: &Store, draft: StoredDraft, reading: &Reading
     Ok(StoredDraft { reading, attempt, progress, touched: Utc::now(), review: None, ..draft })
 }
 
-/// Reviews a draft and stores the result, be it a failure. `served` only saves loading the data anew.
+/// Reviews a draft and stores the result, even if the review failed. `served` is the server's current snapshot, which
+/// is caught up instead of loading all the data again.
 pub(crate) async fn review(
     store: &Store,
     terms: Terms<'_>,
@@ -85,10 +87,10 @@ pub(crate) async fn review(
     let heartbeat = Heartbeat::start(store, draft, job);
     let mut review = Review::default();
     let outcome = job.until_stopped(async {
-        let file = Fetched::new(store, draft).await.map_err(explain)?;
+        let file = FetchedFile::new(store, draft).await.map_err(explain)?;
         let reading = from_json("a draft's reading", &draft.reading).map_err(|cause| explain(cause.into()))?;
         let reviewer = Reviewer { store, terms, job, draft, reading, file };
-        reviewer.assess(served, &mut review.read).await.map_err(|cause| reviewer.file.as_sent(explain(cause)))
+        reviewer.assess(served, &mut review.read).await.map_err(|cause| reviewer.file.for_uploader(explain(cause)))
     });
     let outcome = outcome.await;
     heartbeat.end().await;
@@ -121,7 +123,7 @@ fn explain(error: Error) -> String {
             format!("{file}: {doubts} Say what the columns hold.")
         }
         Error::Store(cause) => {
-            // The cause can name hosts and users, which are the operator's business.
+            // The cause can name hosts and users, so it goes only to the operator's log.
             tracing::error!(%cause, "a draft could not be reviewed");
             let what = match cause {
                 store::Error::TemporaryFolder(_) => "The server ran out of temporary space",
@@ -133,13 +135,14 @@ fn explain(error: Error) -> String {
     }
 }
 
+/// One review in progress.
 struct Reviewer<'a> {
     store: &'a Store,
     terms: Terms<'a>,
     job: &'a Job,
     draft: &'a StoredDraft,
     reading: Reading,
-    file: Fetched,
+    file: FetchedFile,
 }
 
 impl Reviewer<'_> {
@@ -152,7 +155,9 @@ impl Reviewer<'_> {
         self.begin(Step::Comparing)?;
         let visiting = trial.for_each_current(|record, stays| {
             let record = without_private(record);
-            stays.then(|| as_drafted.add(record.clone(), None));
+            if stays {
+                as_drafted.add(record.clone(), None);
+            }
             as_it_is.add(record, None);
         });
         visiting.await?;
@@ -172,7 +177,7 @@ impl Reviewer<'_> {
         let edits = edits_in(self.store, &difference, self.reading.edits()).await?;
         let assessment = Assessment {
             base_version,
-            objections: objections.iter().map(|objection| self.file.as_sent(objection)).collect(),
+            objections: objections.iter().map(|objection| self.file.for_uploader(objection)).collect(),
             changes: Changes::new(&difference, &delta, edits),
             findings,
             impact: json!(impact),
@@ -185,7 +190,8 @@ impl Reviewer<'_> {
         self.job.check()
     }
 
-    /// Gives `checker` the records that would be written, and `read` an account of the reading even if it fails.
+    /// Reads the file, and passes `checker` the records that would be written. `read` is filled in even if reading
+    /// fails.
     async fn read(&self, checker: &mut Checker, read: &mut Read) -> Result<Tried, Error> {
         let Self { store, terms, job, draft, reading, file } = self;
         let dataset_size = state::size_of(&store.data_version().await?, &draft.dataset);
@@ -200,7 +206,7 @@ impl Reviewer<'_> {
                     refusal = memory.add(record).err();
                 }
                 Event::Rejected(row) if read.rejections.len() < MAX_REJECTIONS => {
-                    read.rejections.push(file.as_sent(row))
+                    read.rejections.push(file.for_uploader(row))
                 }
                 Event::Rejected(_) => {}
                 &Event::Progress { done, total } => {
@@ -236,7 +242,7 @@ impl Reviewer<'_> {
         Ok(tried?)
     }
 
-    /// Empty if the file cannot be opened, which the reading has reported.
+    /// The file's layers and columns. It is empty if the file cannot be opened, which reading it has already reported.
     fn outline(&self, options: &ReadOptions) -> Vec<LayerOutline> {
         // Some readers start a runtime of their own, which cannot be done inside this one.
         let path = &self.file.path;

@@ -1,4 +1,4 @@
-//! Going back to an earlier version of a dataset with an agency's key, and seeing first what that would do.
+//! Rolls a dataset back to an earlier version for an agency, and previews what that would do.
 
 use std::sync::Arc;
 
@@ -43,7 +43,7 @@ struct Prepared {
 }
 
 impl Rollback<'_> {
-    /// `served` only saves loading the data anew.
+    /// Describes the rollback without making it. `served` is the server's current snapshot, which is caught up.
     pub async fn preview(
         &self,
         store: &Store,
@@ -65,7 +65,8 @@ impl Rollback<'_> {
         })
     }
 
-    /// As `lvf rollback`. `previewed` is the data version of a preview that must still hold.
+    /// Makes the rollback, as `lvf rollback` does. `previewed` is the data version of a preview that must still be
+    /// current.
     pub async fn commit(
         &self,
         store: &Store,

@@ -1,11 +1,11 @@
-//! How a draft's file was read, as a review shows it: layers, sample addresses, columns, and what the file leaves open.
+//! Describes how a draft's file was read: its layers, sample addresses and columns, and the values that it lacks.
 
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 use toml::{Table, Value};
 
-use super::file::Fetched;
+use super::file::FetchedFile;
 use crate::address::Element;
 use crate::address::vocabulary::ShortType;
 use crate::gis::{LayerOutline, ReadSummary};
@@ -13,6 +13,7 @@ use crate::gis::{LayerOutline, ReadSummary};
 /// The tables of a mapping that name columns.
 const TABLES: [&str; 4] = ["points", "roads", "boundaries", "aliases"];
 
+/// The part of a review that lets the uploader check how the file was read.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 #[serde(default, rename_all = "camelCase")]
 pub(crate) struct Read {
@@ -55,7 +56,7 @@ struct UnclearType {
 #[serde(rename_all = "camelCase")]
 pub(crate) struct ShownMapping {
     pub toml: String,
-    /// It stands for a built-in schema, and is used only once one of its columns is corrected.
+    /// Whether it is a copy of a built-in schema. Such a mapping is used only once one of its columns is corrected.
     #[serde(default)]
     pub built_in: bool,
     columns: Vec<ShownColumn>,
@@ -65,7 +66,7 @@ pub(crate) struct ShownMapping {
 struct ShownColumn {
     table: String,
     name: String,
-    /// Empty for a column that is only kept.
+    /// The field that the column holds. It is empty for a column that is only kept as an attribute.
     field: String,
     /// The field in plain words.
     #[serde(default)]
@@ -80,7 +81,7 @@ impl Read {
         summary: &ReadSummary,
         outline: &[LayerOutline],
         without_town: u64,
-        file: &Fetched,
+        file: &FetchedFile,
     ) {
         let outline_of = |source: &str| outline.iter().find(|layer| layer.source == source);
         for layer in &summary.layers {
@@ -89,7 +90,7 @@ impl Read {
                 samples.extend(outline_of(&layer.source).into_iter().flat_map(|outline| outline.samples.clone()));
             }
             self.layers.push(ShownLayer {
-                source: file.as_sent(&layer.source),
+                source: file.for_uploader(&layer.source),
                 content: layer.content[1].into(),
                 schema: layer.schema.clone(),
                 read: layer.read,
@@ -120,7 +121,7 @@ impl Read {
         // The notes are the part of the summary that has no field of its own above.
         let mut rest = summary.clone();
         (rest.layers, rest.objections, rest.lacking, rest.unsettled_types) = Default::default();
-        self.notes = file.as_sent(rest).lines().map(str::to_owned).collect();
+        self.notes = file.for_uploader(rest).lines().map(str::to_owned).collect();
     }
 
     /// For a file that could not be read. `tried` holds the mappings that failed, or a guess that was in doubt.

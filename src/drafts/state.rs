@@ -1,4 +1,4 @@
-//! Where a draft stands.
+//! A draft's state, and the progress of its review.
 
 use chrono::{TimeDelta, Utc};
 use serde::{Deserialize, Serialize};
@@ -8,7 +8,7 @@ use crate::index::DataVersion;
 use crate::job::Job;
 use crate::store::{self, Store, StoredDraft, from_json};
 
-/// A review that has said nothing for this long has lost its server.
+/// A review with no heartbeat for this long is treated as interrupted.
 const SILENCE: TimeDelta = TimeDelta::seconds(30);
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
@@ -23,12 +23,12 @@ pub(crate) enum State {
     Published,
 }
 
-/// The store holds this as JSON, apart from the review, so that listing drafts reads little.
+/// A review's progress. It is stored as JSON apart from the review, so that listing drafts reads little.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, rename_all = "camelCase")]
 pub(crate) struct Progress {
     pub step: Step,
-    /// Of the whole review. The steps' shares are rough.
+    /// The percentage of the whole review that is done. It is a rough estimate.
     pub percent: u8,
     pub is_waiting_for_memory: bool,
     /// Set by a server that shuts down during the review.
@@ -40,6 +40,7 @@ pub(crate) struct Progress {
     pub(super) footprint: Option<Footprint>,
 }
 
+/// The steps of a review, in order.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub(crate) enum Step {

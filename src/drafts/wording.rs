@@ -1,4 +1,5 @@
-//! The file readers' messages name flags, settings and manuals. Whoever uploads a draft has only a form.
+//! Rewrites the file readers' messages for someone who uploads a draft. They name command-line flags and manual pages,
+//! and that person has only a form.
 
 /// Tried in order, so a longer phrase comes before a shorter one that it contains.
 const PHRASES: [(&str, &str); 13] = [

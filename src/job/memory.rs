@@ -11,16 +11,16 @@ use std::time::Duration;
 /// How often a waiting job asks whether it should give up.
 const RECHECK_EVERY: Duration = Duration::from_millis(100);
 
-/// Clones share one budget.
+/// The memory that all jobs together may reserve. Clones share one budget.
 #[derive(Clone)]
-pub(crate) struct MemoryBudget(Arc<Shared>);
+pub(crate) struct MemoryBudget(Arc<BudgetState>);
 
-struct Shared {
+struct BudgetState {
     ledger: Mutex<Ledger>,
     released: Condvar,
 }
 
-/// All amounts are bytes.
+/// What each job holds and may still need. All amounts are bytes.
 #[derive(Default)]
 struct Ledger {
     total: u64,
@@ -28,6 +28,7 @@ struct Ledger {
     next_account: u64,
 }
 
+/// The bytes that one job holds, and the most that it has said it may need.
 #[derive(Clone, Copy)]
 struct Claim {
     held: u64,
@@ -42,7 +43,10 @@ pub(super) struct Account {
 
 impl MemoryBudget {
     pub fn new(total: u64) -> Self {
-        Self(Arc::new(Shared { ledger: Mutex::new(Ledger { total, ..Ledger::default() }), released: Condvar::new() }))
+        Self(Arc::new(BudgetState {
+            ledger: Mutex::new(Ledger { total, ..Ledger::default() }),
+            released: Condvar::new(),
+        }))
     }
 
     pub(super) fn open_account(&self) -> Account {
@@ -57,7 +61,8 @@ impl MemoryBudget {
 }
 
 impl Ledger {
-    /// The first plan stands. A job that may need more than the whole budget gets all of it, and so runs alone.
+    /// Records the most that a job may need. Only its first statement counts. A job that may need more than the whole
+    /// budget gets all of it, and so runs alone.
     fn plan(&mut self, account: u64, most: u64) -> Claim {
         *self.claims.entry(account).or_insert(Claim { held: 0, most: most.min(self.total) })
     }

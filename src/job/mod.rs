@@ -30,11 +30,11 @@ pub(crate) enum Stopped {
     Shutdown,
 }
 
-/// Clones refer to the same job.
+/// The handle of one long job. Clones refer to the same job.
 #[derive(Clone)]
-pub(crate) struct Job(Arc<Shared>);
+pub(crate) struct Job(Arc<JobState>);
 
-struct Shared {
+struct JobState {
     memory: Account,
     stop_reason: OnceLock<Stopped>,
     stopping: CancellationToken,
@@ -48,7 +48,7 @@ thread_local! {
 
 impl Job {
     pub fn new(budget: &MemoryBudget) -> Self {
-        Self(Arc::new(Shared {
+        Self(Arc::new(JobState {
             memory: budget.open_account(),
             stop_reason: OnceLock::new(),
             stopping: CancellationToken::new(),

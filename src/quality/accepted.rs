@@ -1,4 +1,4 @@
-//! Knowing a finding again in a later check, and the findings that an agency has accepted.
+//! Stable ids for findings, and the findings that an agency has accepted as known exceptions.
 
 use std::collections::BTreeMap;
 
@@ -10,22 +10,25 @@ use super::{Finding, Kind};
 use crate::address::text;
 use crate::record::Timestamp;
 
-/// The store holds this as JSON, so a field may be added, with a default, but never renamed.
+/// An agency's acceptance of one finding. It is stored as JSON, so a field may be added, with a default, but never
+/// renamed.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Acceptance {
     pub id: String,
-    /// How many records shared the cause. If more come to, the finding is open again.
+    /// How many records shared the cause when it was accepted. If that number grows, the finding is open again.
     pub records: u64,
     pub message: String,
     pub reason: String,
     pub made: Timestamp,
-    /// The name of the key that accepted it, and that key's agency. Acceptances from before these were kept have neither.
+    /// The name of the key that accepted it, and that key's agency. Acceptances stored by earlier releases have
+    /// neither.
     #[serde(default)]
     pub author: Option<String>,
     #[serde(default)]
     pub agency: Option<String>,
 }
 
+/// A dataset's acceptances, by finding id.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub(crate) struct Accepted(BTreeMap<String, Acceptance>);
 
@@ -60,12 +63,12 @@ impl Accepted {
         self.0.get(id)
     }
 
-    /// Why a finding with this id and so many records is accepted, if it is.
+    /// The reason for accepting the finding with this id, unless it is not accepted or now covers more records.
     pub fn reason(&self, id: &str, records: u64) -> Option<&str> {
         self.0.get(id).filter(|acceptance| records <= acceptance.records).map(|acceptance| acceptance.reason.as_str())
     }
 
-    /// Takes the accepted findings out, and says how many there were.
+    /// Removes the accepted findings, and returns how many there were.
     pub fn sift(&self, findings: &mut Vec<Finding>) -> usize {
         let before = findings.len();
         findings.retain(|finding| self.0.is_empty() || self.reason(&finding.id(), finding.records).is_none());
@@ -76,7 +79,8 @@ impl Accepted {
 impl Finding {
     pub(crate) const ID_LENGTH: usize = 16;
 
-    /// The same in every check while the fault is. Changing this opens every accepted finding again.
+    /// An id that stays the same in every check while the fault does. A change to this function, or to a finding's
+    /// message, reopens accepted findings.
     pub(crate) fn id(&self) -> String {
         let about = if self.records > 1 {
             // Which record comes first, and how many there are, may vary while the cause stays.
@@ -85,7 +89,7 @@ impl Finding {
             // A distance or an area shifts a little with every survey.
             let words: String = self.message.chars().filter(|c| c.is_alphabetic()).collect();
             // Two boundaries can meet badly in several places.
-            let spot = self.location.filter(|_| matches!(self.kind, Kind::PsapGap | Kind::PsapOverlap));
+            let spot = if matches!(self.kind, Kind::PsapGap | Kind::PsapOverlap) { self.location } else { None };
             let spot = spot.map(|at| format!("{:.3} {:.3}", at.latitude, at.longitude)).unwrap_or_default();
             format!("{}|{}|{words}|{spot}", self.nguid, self.related.join(" "))
         };

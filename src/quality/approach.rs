@@ -1,11 +1,11 @@
-//! How far a position is from a line, and on which side.
+//! Measures how far a position is from a road's line, and on which side.
 
 use geo::{Coord, MultiLineString};
 
 use crate::record::{Hand, Position};
 
-/// How well a centreline is drawn. A point this close to it, or to being equally near two stretches
-/// of it, has no certain side.
+/// The assumed accuracy of a centreline. A point this close to the line, or nearly equally close to two stretches of
+/// it, has no certain side.
 const CENTRELINE_METRES: f64 = 3.0;
 
 /// Where a position lies in relation to a line.
@@ -35,7 +35,7 @@ impl Approach {
         }
         let metres = steps.iter().map(|step| step.metres).fold(f64::INFINITY, f64::min);
         let hands = steps.iter().filter(|step| step.metres <= metres + CENTRELINE_METRES).map(|step| step.hand);
-        let agreed = hands.reduce(|left, right| left.filter(|_| left == right)).flatten();
-        Self { metres, hand: agreed.filter(|_| metres > CENTRELINE_METRES) }
+        let agreed = hands.reduce(|left, right| if left == right { left } else { None }).flatten();
+        Self { metres, hand: if metres > CENTRELINE_METRES { agreed } else { None } }
     }
 }

@@ -1,4 +1,4 @@
-//! Service boundaries laid on a plane in metres, repaired, and indexed for repeated questions.
+//! Projects service boundaries to a plane in metres, repairs their polygons, and indexes them for point tests.
 
 use geo::indexed::IntervalTreeMultiPolygon;
 use geo::{
@@ -14,7 +14,7 @@ use crate::record::{Feature, Position, Record, ServiceBoundary};
 /// A gap or overlap narrower than this is a sliver from digitising, and a point may lie this far outside.
 pub const SLIVER_METRES: f64 = 1.0;
 
-/// The boundaries that can be measured.
+/// The boundaries whose geometry is usable.
 pub fn usable<'a>(
     records: impl Iterator<Item = &'a Record> + Clone,
 ) -> impl Iterator<Item = (&'a Record, &'a ServiceBoundary)> + Clone {
@@ -24,8 +24,8 @@ pub fn usable<'a>(
     })
 }
 
-/// Metres east and north of an origin. The mapping is linear, so edges that meet in degrees still
-/// meet, and lengths are true to a few percent across a state.
+/// A local projection to metres east and north of an origin. It is linear, so edges that meet in degrees still meet,
+/// and lengths are true to a few percent across a state.
 #[derive(Clone, Copy)]
 pub struct Plane(Position);
 
@@ -39,7 +39,7 @@ impl Plane {
         self.0.offset_to(position.into()).into()
     }
 
-    /// The area in metres, repaired so that it can be cut and joined.
+    /// Projects an area and repairs it, so that polygon operations can be applied to it.
     pub fn ground(self, area: &MultiPolygon) -> MultiPolygon {
         repaired(&self.project_area(area))
     }
@@ -53,10 +53,11 @@ impl Plane {
     }
 }
 
+/// A projected and indexed boundary.
 pub struct Area<'a> {
     pub record: &'a Record,
     pub boundary: &'a ServiceBoundary,
-    /// Valid, whatever the source was.
+    /// The projected polygon, which is valid even if the source was not.
     pub ground: MultiPolygon,
     pub envelope: AABB<[f64; 2]>,
     /// What was wrong with the source polygon.
@@ -66,7 +67,7 @@ pub struct Area<'a> {
 }
 
 impl<'a> Area<'a> {
-    /// `None` if the boundary is too thin to have any ground.
+    /// Returns `None` if the boundary encloses no area.
     pub fn new(record: &'a Record, boundary: &'a ServiceBoundary, plane: Plane) -> Option<Self> {
         let source = plane.project_area(&boundary.area);
         let ground = repaired(&source);
@@ -74,7 +75,7 @@ impl<'a> Area<'a> {
         Some(Self { tangle, ..Self::on_ground(record, boundary, ground)? })
     }
 
-    /// For ground that is already repaired, and may be only a part of the boundary.
+    /// Takes a polygon that is already projected and repaired, and may be only a part of the boundary.
     pub fn on_ground(record: &'a Record, boundary: &'a ServiceBoundary, ground: MultiPolygon) -> Option<Self> {
         let bounds = ground.bounding_rect()?;
         let edges =
@@ -114,15 +115,16 @@ fn repaired(source: &MultiPolygon) -> MultiPolygon {
     unary_union(&parts)
 }
 
-/// A place in the ground, unless all of it is the hairline that rounding leaves when two equal edges are cut apart.
+/// A point inside the area. It is `None` if the area is only the hairline that rounding leaves when two equal edges are
+/// subtracted.
 pub fn spot_in(ground: &MultiPolygon) -> Option<Coord> {
     const HAIRLINE_METRES: f64 = 0.02;
     let pieces = ground.iter().filter(|piece| piece.unsigned_area() > HAIRLINE_METRES * HAIRLINE_METRES);
     pieces.flat_map(|piece| piece.buffer(-HAIRLINE_METRES / 2.0)).find_map(|core| Some(core.interior_point()?.0))
 }
 
-/// Rings are tested one by one, and their arrangement by area: testing a whole polygon relates
-/// every pair of rings, which is slow and assumes the validity that is in question.
+/// Describes what is wrong with a source polygon. Rings are tested one by one, and their arrangement by comparing
+/// areas. Validating the whole polygon would relate every pair of rings, which is slow and assumes that they are valid.
 fn tangle(source: &MultiPolygon, repaired: &MultiPolygon) -> Option<&'static str> {
     if source.rings().any(|ring| !Polygon::new(ring.clone(), Vec::new()).is_valid()) {
         return Some("A ring of the polygon crosses or touches itself, or has fewer than three corners.");

@@ -12,10 +12,12 @@ use crate::address::text;
 use crate::index::{self, Boundary, Snapshot};
 use crate::record::{Record, ServiceBoundary, Timestamp};
 
-/// The neighbours' areas are looked at only this far out, so that the work does not grow with the state.
+/// Other datasets' areas are clipped to this distance around the dataset, so that the work does not grow with the
+/// state.
 const SURROUNDINGS_METRES: f64 = 10_000.0;
 
-/// `records` are one whole dataset, `snapshot` holds all datasets, and `is_own` tells the dataset's NGUIDs.
+/// Finds the faults at a dataset's borders. `records` are the whole dataset, `snapshot` holds all datasets, and
+/// `is_own` says whether an NGUID is in this one.
 pub(crate) fn along_borders(
     records: &[Record],
     snapshot: &Snapshot,
@@ -36,7 +38,7 @@ pub(crate) fn along_borders(
     let seams = seams_with(&live, ServiceBoundary::is_provisioning, polygons().filter(is_foreign));
     findings.extend(seams.into_iter().map(provisioning::seam_finding));
 
-    // An agency that has a polygon in this dataset is held to it by the dataset's own check.
+    // If an agency's polygon is in this dataset, the dataset's own check has already tested the records against it.
     let here: Vec<&Boundary> = polygons().filter(|polygon| is_own(&polygon.nguid)).collect();
     let has_none_here = |polygon: &&Boundary| !here.iter().any(|other| text::same(&other.agency, &polygon.agency));
     let elsewhere: Vec<&Boundary> = polygons().filter(is_foreign).filter(has_none_here).collect();

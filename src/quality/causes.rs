@@ -1,14 +1,16 @@
-//! Gathers findings, so that a cause which many records share is one finding and takes little memory.
+//! Collects findings, and merges those that many records share, so that the report stays short and takes little memory.
 
 use foldhash::HashMap;
 
+use super::text::with_commas;
 use super::{Finding, Kind};
 
-/// Up to this many records with one cause are each a finding.
+/// Up to this many records with the same cause get a finding each. More are merged into one.
 const MAX_APART: u64 = 5;
 /// A finding about many records names this many of them.
 const MAX_NAMED: usize = 20;
 
+/// The findings so far, grouped by their cause.
 #[derive(Default)]
 pub struct Causes {
     /// Whether every record gets a finding of its own, however many share its cause.
@@ -16,20 +18,21 @@ pub struct Causes {
     /// A sentence for each check that the dataset lacks the layers for.
     pub skipped: Vec<String>,
     single: Vec<Finding>,
-    shared: HashMap<(Kind, String), Shared>,
+    shared: HashMap<(Kind, String), SharedCause>,
 }
 
+/// The records that have one cause in common.
 #[derive(Default)]
-struct Shared {
+struct SharedCause {
     records: u64,
-    /// Those with the lowest NGUIDs, so that the order of a file's rows changes nothing.
+    /// The findings with the lowest NGUIDs, so that the order of a file's rows changes nothing.
     first: Vec<Finding>,
-    /// A road has a cause on both its sides, one after the other, and counts once.
+    /// The last record added. A road can report one cause for each side in a row, and must count once.
     last_nguid: String,
 }
 
 impl Causes {
-    /// A finding whose cause is the record's own.
+    /// Adds a finding that is never merged with others.
     pub fn add(&mut self, finding: Finding) {
         self.single.push(finding);
     }
@@ -38,7 +41,7 @@ impl Causes {
         self.single.extend(findings);
     }
 
-    /// `cause` is a sentence that is true of every record that shares it.
+    /// Adds a finding that may be merged. `cause` is a sentence that is true of every record that shares it.
     pub fn add_shared(&mut self, cause: String, finding: Finding) {
         if self.keeps_each {
             return self.add(finding);
@@ -52,7 +55,7 @@ impl Causes {
         }
     }
 
-    /// A finding whose message is its cause.
+    /// Adds a finding that may be merged with others that have the same message.
     pub fn add_alike(&mut self, finding: Finding) {
         self.add_shared(finding.message.clone(), finding);
     }
@@ -62,7 +65,7 @@ impl Causes {
     }
 }
 
-impl Shared {
+impl SharedCause {
     fn keep_first(&mut self) {
         self.first.sort_by(|one, other| one.order().cmp(&other.order()));
         self.first.dedup_by(|one, other| !one.nguid.is_empty() && one.nguid == other.nguid);
@@ -79,7 +82,7 @@ impl Shared {
         let (nguids, sources): (Vec<_>, Vec<_>) = others.map(|other| (other.nguid, other.source)).unzip();
         merged.related = nguids.into_iter().filter(|nguid| !nguid.is_empty()).collect();
         merged.related_sources = sources.into_iter().flatten().collect();
-        merged.message = format!("{} records: {cause}", indicatif::HumanCount(self.records));
+        merged.message = format!("{} records: {cause}", with_commas(self.records));
         merged.records = self.records;
         vec![merged]
     }

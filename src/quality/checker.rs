@@ -1,4 +1,4 @@
-//! Checks a dataset as its records come, keeping of each only what is needed to compare it with others.
+//! Runs all the checks on a dataset. Records arrive one at a time, and only what is needed to compare them is kept.
 
 use std::sync::Arc;
 
@@ -15,6 +15,7 @@ use crate::address::Element;
 use crate::address::rules::Required;
 use crate::record::{Feature, Record, Status};
 
+/// Collects a dataset's records with [`add`](Self::add), and reports on them with [`finish`](Self::finish).
 pub struct Checker {
     required: Required,
     causes: Causes,
@@ -57,7 +58,7 @@ impl Checker {
         match &mut record.feature {
             Feature::Point(point) => {
                 (point.aliases, record.attributes) = Default::default();
-                // A copy has no spare room.
+                // Cloning drops the address's spare capacity.
                 point.address = point.address.clone();
             }
             _ => record.attributes.retain(|name, _| name.starts_with("ESN")),
@@ -66,18 +67,18 @@ impl Checker {
         self.records.push(record);
     }
 
-    /// For an abbreviation in the file, which an import spells out.
+    /// Reports an abbreviation in the file that an import spells out.
     pub fn add_mended(&mut self, record: &Record, element: Element, written: &str, stored: &str) {
         let message = format!("{} \"{written}\" is imported as \"{stored}\".", fields::title(element));
         self.causes.add_alike(Finding::new(Kind::MendedAbbreviation, record, message));
     }
 
-    /// For a row that made no record. `cause` is what it may share with other rows.
+    /// Reports a row that could not be converted to a record. `cause` is what it may share with other rows.
     pub fn add_rejected(&mut self, cause: String, finding: Finding) {
         self.causes.add_shared(cause, finding);
     }
 
-    /// For what was found elsewhere.
+    /// Adds findings from other checks, such as those between datasets.
     pub fn add_findings(&mut self, findings: impl IntoIterator<Item = Finding>) {
         self.causes.extend(findings);
     }
@@ -97,7 +98,7 @@ impl Checker {
 
         let source_of = |nguid: &String| {
             let place = sorted.binary_search_by_key(&nguid, |(record, _)| &record.nguid).ok()?;
-            sorted[place].1.source.clone().filter(|_| !nguid.is_empty())
+            if nguid.is_empty() { None } else { sorted[place].1.source.clone() }
         };
         let skipped = std::mem::take(&mut causes.skipped);
         let findings = causes.into_findings().map(|mut finding| {

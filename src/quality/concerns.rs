@@ -1,15 +1,16 @@
-//! Edits that break no rule and are still more often a mistake than not. Each is saved only once it is confirmed.
+//! Warnings about an edit that breaks no rule but is probably a mistake. The editor must confirm each before it is
+//! saved.
 //!
 //! Only what an edit changes is questioned, so a record that an import left in such a state can still be edited.
 
 use serde::Serialize;
 
+use super::edited_position::new_placement;
 use super::likeness::disagree;
-use super::{outliers, shapes};
 use crate::address::Element::*;
 use crate::address::{Address, ElementSet, rules, text, vocabulary};
 use crate::index::{Entry, Snapshot, Town};
-use crate::record::{AddressPoint, Feature, Lifetime, Position, Record, Timestamp};
+use crate::record::{AddressPoint, Feature, Lifetime, Record, Timestamp};
 use crate::suggest::{parse_street, street_distance, town_distance};
 
 /// A new subdivision or a ranch lies within this distance of its town's other records. A position with
@@ -19,14 +20,15 @@ const FAR_METRES: f64 = 25_000.0;
 /// A city may use a street's name in two postal codes, but not for two streets this close together.
 const SAME_STREET_METRES: f64 = 1_000.0;
 
+/// The reasons to ask for confirmation.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum ConcernKind {
     Duplicate,
     FarAway,
     UnsplitStreet,
-    /// A point would start a street that is nearly one that its town has.
+    /// The point would create a street whose name is nearly that of another in its town.
     SimilarStreet,
-    /// A point would start a town that is nearly one close by.
+    /// The point would create a town whose name is nearly that of another close by.
     SimilarTown,
     /// An address that is valid would stop being so.
     Invalidates,
@@ -38,6 +40,7 @@ pub(crate) enum ConcernKind {
     OtherAddress,
 }
 
+/// One warning that an editor must confirm.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 pub(crate) struct Concern {
     pub kind: ConcernKind,
@@ -123,7 +126,7 @@ impl ProposedEdit<'_> {
         let line = point.address.street_line();
         let near = town.streets().filter_map(|known| Some((street_distance(&line, known.name_view())?, known)));
         let existing = near.min_by_key(|(distance, _)| *distance)?.1.name_view().street_line();
-        // The same words in the wrong fields have a concern of their own, which can mend them.
+        // The same words in the wrong elements are reported as an unsplit street, which comes with a correction.
         if text::same(&line, &existing) && self.unsplit_street(snapshot).is_some() {
             return None;
         }
@@ -166,7 +169,8 @@ impl ProposedEdit<'_> {
         })
     }
 
-    /// A town with no records yet is measured against its county, or else its state.
+    /// Warns of a position far from its town's other records. A new town is measured against its county, or else its
+    /// state.
     fn far_away(self, snapshot: &Snapshot) -> Option<Concern> {
         let (place, position) = new_placement(self.record, self.earlier)?;
         let county = ElementSet::TOWN.without(A3);
@@ -180,7 +184,8 @@ impl ProposedEdit<'_> {
         (metres > FAR_METRES).then(|| Concern::new(ConcernKind::FarAway, message))
     }
 
-    /// `Kirkland Place` as a street's name would never match a request for `Kirkland` and `Place`.
+    /// Warns of a street name that holds other elements. The name `Kirkland Place` would never match a request for the
+    /// name `Kirkland` with the type `Place`.
     fn unsplit_street(self, snapshot: &Snapshot) -> Option<Concern> {
         let address = &point_of(self.record)?.address;
         let (name, street) = (address.value(Rd), address.select(ElementSet::STREET));
@@ -236,39 +241,6 @@ fn similar_town(snapshot: &Snapshot, point: &AddressPoint) -> Option<Concern> {
     Some(Concern::new(ConcernKind::SimilarTown, message))
 }
 
-/// The slip in the position of a record that names no country, if a usual one explains where it lies.
-pub(super) fn slip_without_country(record: &Record) -> Option<String> {
-    let (place, position) = placement(record).filter(|(place, _)| !place.has(Country))?;
-    let mut place = place.clone();
-    place.set(Country, "US");
-    let slip = outliers::slip(&place, position)?;
-    Some(format!("The position is not in the United States or Canada. {slip}"))
-}
-
-/// Why the record's new position cannot be right, as when a longitude has lost its minus sign.
-pub(crate) fn position_abroad(record: &Record, earlier: Option<&Record>) -> Option<String> {
-    let (place, position) = new_placement(record, earlier)?;
-    outliers::why_abroad(place, position)
-}
-
-/// The record's place and position, unless its town and position are as they were.
-fn new_placement<'a>(record: &'a Record, earlier: Option<&Record>) -> Option<(&'a Address, Position)> {
-    let (place, position) = placement(record)?;
-    let is_unchanged = earlier.and_then(placement).is_some_and(|(earlier_place, earlier_position)| {
-        earlier_position == position && !disagree(earlier_place, place, ElementSet::TOWN)
-    });
-    (!is_unchanged).then_some((place, position))
-}
-
-fn placement(record: &Record) -> Option<(&Address, Position)> {
-    let place = match &record.feature {
-        Feature::Point(point) => &point.address,
-        Feature::Road(road) => &road.left.place,
-        Feature::Boundary(_) => return None,
-    };
-    Some((place, shapes::location(&record.feature)?))
-}
-
 fn point_of(record: &Record) -> Option<&AddressPoint> {
     match &record.feature {
         Feature::Point(point) => Some(point),
@@ -287,8 +259,8 @@ fn overlap_from(now: Timestamp, one: &Lifetime, other: &Lifetime) -> bool {
     one.in_force(start) && other.in_force(start)
 }
 
-/// Someone who types an address again leaves out what callers do, such as its neighborhood or a unit's
-/// floor. So those elements tell two points apart only if both have them.
+/// Whether two points have the same address. Someone who enters an address again may leave out its neighborhood or a
+/// unit's floor, so those elements distinguish two points only if both have them.
 fn have_same_address(one: &AddressPoint, other: &AddressPoint) -> bool {
     let is_nearby = one.position.metres_to(other.position) <= SAME_STREET_METRES;
     let (one, other) = (&one.address, &other.address);
@@ -307,107 +279,4 @@ fn have_same_address(one: &AddressPoint, other: &AddressPoint) -> bool {
 
 fn unit_of(address: &Address) -> &str {
     if address.has(UnitValue) { address.value(UnitValue) } else { vocabulary::split_unit(address.value(Unit)).1 }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::address::Element;
-    use crate::record::parse_timestamp;
-
-    type Values<'a> = &'a [(Element, &'a str)];
-
-    /// 12 Elm Street in Alder, with these changes, so many metres north of the town's centre.
-    fn house(nguid: &str, changes: Values<'_>, north: f64) -> Record {
-        let usual = [(Country, "US"), (A1, "VT"), (A2, "Birch County"), (A3, "Alder"), (Hno, "12"), (Rd, "Elm")];
-        let mut address: Address = usual.into_iter().chain([(Sts, "Street")]).collect();
-        for &(element, value) in changes {
-            address.set(element, value);
-        }
-        let position = Position { latitude: 44.25, longitude: -72.5 }.moved(0.0, north);
-        Record::new(nguid, Feature::Point(AddressPoint::new(address.select(address.filled()), position)))
-    }
-
-    fn concerns(existing: &[Record], record: &Record, earlier: Option<&Record>) -> Vec<Concern> {
-        let now = parse_timestamp("2031-01-01").unwrap();
-        ProposedEdit { record, earlier, now }.concerns(&existing.iter().cloned().collect())
-    }
-
-    fn kinds(existing: &[Record], record: &Record, earlier: Option<&Record>) -> Vec<&'static str> {
-        concerns(existing, record, earlier).iter().map(|concern| concern.kind.name()).collect()
-    }
-
-    #[test]
-    fn a_duplicate_is_found_however_much_of_it_is_typed() {
-        let flat: Values<'_> = &[(Flr, "1"), (UnitPretype, "Apartment"), (UnitValue, "1A")];
-        let park: Values<'_> = &[(Hno, ""), (Rd, ""), (Sts, ""), (Site, "Heron Park")];
-        let marker: Values<'_> = &[(Hno, ""), (Mp, "Milepost 3")];
-        let cases: [(Values<'_>, Values<'_>, f64, bool); 14] = [
-            (&[], &[(Rd, "ELM"), (A3, "alder")], 10.0, true),
-            (&[(A5, "Riverside"), (Pc, "05999")], &[], 10.0, true),
-            (&[(Pc, "05999")], &[(Pc, "05998")], 10.0, true),
-            (&[(Pc, "05999")], &[(Pc, "05998")], 5_000.0, false),
-            (&[(A4, "East Alder")], &[(A4, "West Alder")], 10.0, false),
-            (flat, &[(UnitValue, "1a")], 10.0, true),
-            (flat, &[(Unit, "Apartment 1A")], 10.0, true),
-            (flat, &[(UnitValue, "1B")], 10.0, false),
-            (flat, &[], 10.0, false),
-            (&[], &[(Hns, "A")], 10.0, false),
-            (&[], &[(Sts, "Court")], 10.0, false),
-            (park, park, 10.0, true),
-            (marker, marker, 10.0, true),
-            (marker, &[(Hno, ""), (Mp, "Milepost 4")], 10.0, false),
-        ];
-        for (existing, added, north, is_duplicate) in cases {
-            let found = kinds(&[house("old", existing, 0.0)], &house("new", added, north), None);
-            assert_eq!(found == ["duplicate"], is_duplicate, "{existing:?} and {added:?}");
-        }
-    }
-
-    #[test]
-    fn only_a_duplicate_that_the_edit_makes_and_that_is_yet_to_be_in_force_counts() {
-        let (first, second) = (house("1", &[], 0.0), house("2", &[], 9.0));
-        assert!(kinds(&[first.clone(), second.clone()], &house("2", &[], 20.0), Some(&second)).is_empty());
-
-        let ending = |record: &Record, date| Record {
-            lifetime: Lifetime { expires: parse_timestamp(date), ..Lifetime::default() },
-            ..record.clone()
-        };
-        let expired = ending(&second, "2020-01-01");
-        assert!(kinds(&[ending(&first, "2020-01-01")], &second, None).is_empty());
-        assert_eq!(kinds(&[ending(&first, "2040-01-01")], &second, None), ["duplicate"]);
-        assert_eq!(kinds(&[first, expired.clone()], &second, Some(&expired)), ["duplicate"]);
-    }
-
-    #[test]
-    fn a_position_is_measured_against_its_town_or_else_its_county() {
-        let town = [house("1", &[(Hno, "1")], 0.0)];
-        assert!(kinds(&town, &house("2", &[], 20_000.0), None).is_empty());
-        let far = house("2", &[], 111_000.0);
-        assert!(concerns(&town, &far, None)[0].message.ends_with("111 km or more from every other record in Alder."));
-        assert!(kinds(&town, &far, Some(&far)).is_empty());
-        let in_new_town = house("2", &[(A3, "Ashby")], 111_000.0);
-        assert!(concerns(&town, &in_new_town, None)[0].message.ends_with("in Birch County."));
-        assert!(kinds(&town, &house("2", &[(A1, "OH")], 111_000.0), None).is_empty());
-    }
-
-    #[test]
-    fn a_street_name_that_holds_other_elements_is_split_unless_the_town_has_it_so() {
-        let town = [house("1", &[(Prd, "North"), (Rd, "Main")], 0.0), house("2", &[(Rd, "Ash Court"), (Sts, "")], 0.0)];
-        let cases: [(&str, &str, Option<Values<'_>>); 9] = [
-            ("Kirkland Place", "", Some(&[(Rd, "Kirkland"), (Sts, "Place")])),
-            ("Kirkland Pl", "", Some(&[(Rd, "Kirkland"), (Sts, "Place")])),
-            ("Elm Street", "Street", Some(&[(Rd, "Elm"), (Sts, "Street")])),
-            ("North Main", "Street", Some(&[(Prd, "North"), (Rd, "Main"), (Sts, "Street")])),
-            ("Park Place", "Drive", None),
-            ("North Shore", "Road", None),
-            ("Broadway", "", None),
-            ("Court", "Street", None),
-            ("Ash Court", "", None),
-        ];
-        for (name, street_type, expected) in cases {
-            let found = concerns(&town, &house("3", &[(Hno, "7"), (Rd, name), (Sts, street_type)], 0.0), None).pop();
-            assert_eq!(found.and_then(|it| it.proposed), expected.map(|it| it.iter().copied().collect()), "{name}");
-        }
-    }
 }

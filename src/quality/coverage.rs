@@ -1,4 +1,4 @@
-//! Whether the boundaries cover every point and road.
+//! Checks that the service boundaries cover every point and road.
 
 use geo::Coord;
 use rayon::prelude::*;
@@ -78,7 +78,8 @@ impl<'a> Cover<'a> {
         Some(Finding::new(kind, record, message).at(self.plane.position(at)))
     }
 
-    /// `at` and how far outside it is. `None` also when no area is ever in force with the record.
+    /// Returns `at` and its distance outside the areas. It is `None` if `at` is covered, or no area is ever in force
+    /// with the record.
     fn outside(&self, record: &Record, at: Coord, tolerance: f64) -> Option<(Coord, f64)> {
         let is_current = |area: &&Area| in_force_together(record, area.record);
         let near = self.areas.locate_within_distance(at.into(), tolerance * tolerance);

@@ -1,4 +1,4 @@
-//! Address points that no address can tell apart.
+//! Finds address points that have the same address, so that no request can select one of them.
 
 use super::causes::Causes;
 use super::likeness::{self, in_force_together, told_apart};
@@ -11,16 +11,17 @@ pub fn check(records: &[&Record], causes: &mut Causes) {
     let points = records.iter().filter_map(|&record| {
         let Feature::Point(point) = &record.feature else { return None };
         let filled = point.address.filled();
-        // Points with no address to speak of are all alike, and are reported as incomplete.
+        // Points with neither a street address nor a landmark would all be equal. They are reported as incomplete
+        // instead.
         (rules::is_street_address(filled) || filled.intersects(rules::LANDMARKS))
             .then(|| (likeness::digest(&point.address, tested(&point.address)), record, point))
     });
     let mut points: Vec<(u64, &Record, &AddressPoint)> = points.collect();
     points.sort_by_key(|&(digest, ..)| digest);
     let key = |point: &AddressPoint| likeness::key(&point.address, tested(&point.address));
-    for namesakes in points.chunk_by(|one, other| one.0 == other.0) {
-        for (place, &(_, record, point)) in namesakes.iter().enumerate() {
-            let Some(&(_, other, twin)) = namesakes[..place].iter().find(|(_, other, twin)| {
+    for candidates in points.chunk_by(|one, other| one.0 == other.0) {
+        for (place, &(_, record, point)) in candidates.iter().enumerate() {
+            let Some(&(_, other, twin)) = candidates[..place].iter().find(|(_, other, twin)| {
                 in_force_together(record, other)
                     && !told_apart(&point.address, &twin.address)
                     && key(point) == key(twin)

@@ -1,4 +1,4 @@
-//! What NENA-STA-006.3 lets a field hold: lengths, value lists and number ranges.
+//! The lengths, value lists and number ranges that NENA's GIS data model (NENA-STA-006.3) allows in each field.
 
 use compact_str::CompactString;
 

@@ -1,4 +1,4 @@
-//! One thing to fix, and the one table of kinds, severities and advice.
+//! The type of a finding, and the table of its kinds with their severities and advice.
 
 use std::fmt;
 use std::sync::Arc;
@@ -28,6 +28,7 @@ impl Severity {
 
 macro_rules! kinds {
     ($($variant:ident $name:literal $severity:ident $advice:literal;)*) => {
+        /// The kinds of finding.
         #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
         pub enum Kind { $($variant,)* }
 
@@ -92,6 +93,7 @@ impl Serialize for Kind {
     }
 }
 
+/// One fault in a dataset, with where it is and what to do about it.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[serde(rename_all = "camelCase")]
 pub struct Finding {
@@ -145,7 +147,7 @@ impl Finding {
         Self::unplaced(Kind::UnusableFile, String::new(), message)
     }
 
-    /// Critical first, then by kind, with the causes of the most records first.
+    /// The sort key of a report: critical findings first, then by kind, then those that cover the most records.
     pub(super) fn order(&self) -> impl Ord {
         let Self { severity, kind, records, nguid, source, message, related, .. } = self;
         (severity, kind, self.subkind(), std::cmp::Reverse(records), nguid, source, message, related)

@@ -1,4 +1,5 @@
-//! The `Full_Addr` field, in the layout of the CSRD's address point guide (appendix C.1).
+//! Formats the `Full_Addr` field as the address point guide of the Columbia Shuswap Regional District does (appendix
+//! C.1).
 
 use crate::address::Element::*;
 use crate::address::{Address, ElementSet};

@@ -1,4 +1,4 @@
-//! NGUIDs that are unusable, repeated or not in NENA's form.
+//! Finds record ids (NGUIDs) that are unusable, repeated or not in NENA's form.
 
 use super::causes::Causes;
 use super::{Finding, Kind};
@@ -35,7 +35,8 @@ fn fault(record: &Record) -> Option<(Kind, String)> {
     if !nguid::is_usable(&record.nguid) {
         return Some((Kind::BadNguid, "The NGUID is too long or holds a control character.".into()));
     }
-    let Some((given, ..)) = nguid::parts(&record.nguid).filter(|_| !record.nguid.contains(' ')) else {
+    let parts = if record.nguid.contains(' ') { None } else { nguid::parts(&record.nguid) };
+    let Some((given, ..)) = parts else {
         return Some((Kind::NguidForm, "The NGUID is not in NENA's form.".into()));
     };
     let wanted = indicator(record.layer()).filter(|wanted| !wanted.eq_ignore_ascii_case(given))?;

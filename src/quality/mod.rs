@@ -11,6 +11,7 @@ mod checker;
 mod concerns;
 mod coverage;
 mod duplicates;
+mod edited_position;
 mod fields;
 mod finding;
 mod full_address;
@@ -39,7 +40,8 @@ pub(crate) use accepted::{Acceptance, Accepted};
 pub(crate) use areas::{Plane, spot_in};
 pub(crate) use borders::along_borders;
 pub use checker::Checker;
-pub(crate) use concerns::{Concern, ConcernKind, ProposedEdit, position_abroad};
+pub(crate) use concerns::{Concern, ConcernKind, ProposedEdit};
+pub(crate) use edited_position::position_abroad;
 pub use finding::{Finding, Kind, Severity, Source};
 pub(crate) use full_address::full_address;
 pub(crate) use on_save::is_same_but_for_time;
@@ -61,6 +63,8 @@ pub fn check(records: &[Record]) -> Report {
 /// [`check`], for an operator who has changed the required elements.
 pub fn check_requiring(records: &[Record], required: &Required) -> Report {
     let mut checker = Checker::new(required);
-    records.iter().for_each(|record| checker.add(record.clone(), None));
+    for record in records {
+        checker.add(record.clone(), None);
+    }
     checker.finish()
 }

@@ -1,4 +1,5 @@
-//! What saving an edit fills in, after the attribute rules of the CSRD's address point guide (§4).
+//! Fills in the derived fields of an edited record. The rules follow §4 of the address point guide of the Columbia
+//! Shuswap Regional District.
 
 use std::collections::BTreeMap;
 
@@ -6,7 +7,7 @@ use chrono::SecondsFormat;
 use compact_str::{CompactString, ToCompactString};
 use serde::Deserialize;
 
-use super::concerns::{position_abroad, slip_without_country};
+use super::edited_position::{position_abroad, slip_without_country};
 use super::fields::DATE_UPDATE;
 use super::full_address::full_address;
 use super::identifiers;
@@ -37,7 +38,7 @@ pub(crate) fn is_same_but_for_time(one: &Record, other: &Record) -> bool {
 #[derive(Debug, Clone, Default, PartialEq, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct SaveRules {
-    /// By domain name: NENA's `DiscrpAgID`.
+    /// Each agency's settings, by its domain name (NENA's `DiscrpAgID`).
     pub agencies: BTreeMap<String, Agency>,
     /// `ADDCODE` by locality (`A3`). Letter case and full stops are ignored.
     pub add_codes: BTreeMap<String, String>,
@@ -79,7 +80,11 @@ impl SaveRules {
         let mut saved = self.completed(&Record { nguid: previous.nguid.clone(), ..record.clone() }, now, "");
         let (given, earlier) = (saved.attributes.get(QA_STATUS), previous.attributes.get(QA_STATUS));
         let is_same = saved.feature == previous.feature && saved.agency == previous.agency;
-        let status = given.filter(|_| given != earlier).or(earlier.filter(|_| is_same)).cloned();
+        let status = match given {
+            Some(_) if given != earlier => given.cloned(),
+            _ if is_same => earlier.cloned(),
+            _ => None,
+        };
         saved.attributes.insert(QA_STATUS.into(), status.unwrap_or("Pending".into()));
         accept(saved, record, Some(previous), required)
     }
@@ -88,7 +93,7 @@ impl SaveRules {
         let mut record = record.clone();
         let domain = record.agency.clone().unwrap_or_default();
         let agency = self.agencies.iter().find(|(key, _)| key.eq_ignore_ascii_case(&domain)).map(|(_, agency)| agency);
-        let defaults = agency.filter(|_| record.nguid.is_empty()).map(|agency| &agency.defaults);
+        let defaults = if record.nguid.is_empty() { agency.map(|agency| &agency.defaults) } else { None };
         if record.nguid.is_empty()
             && let Some(indicator) = identifiers::indicator(record.layer())
         {
@@ -145,7 +150,8 @@ fn accept(
     if errors.iter().all(|error| error.field != "geometry") {
         errors.extend(position_abroad(&saved, previous).map(|message| SaveError { field: "geometry".into(), message }));
     }
-    // A new point takes its place from its neighbours, and a mistyped position has none. So the position is the cause.
+    // A new point takes its town from the points around it, and a mistyped position has none. So report the position as
+    // the cause.
     if errors.iter().any(|error| error.field == Element::Country.name())
         && let Some(message) = slip_without_country(&saved)
     {

@@ -1,4 +1,4 @@
-//! Features that lie far from all the others, as one does whose longitude has lost its minus sign.
+//! Finds outliers: features far from all the others, such as one whose longitude has lost its minus sign.
 
 use foldhash::{HashMap, HashSet};
 
@@ -7,24 +7,24 @@ use super::{Finding, Kind, shapes};
 use crate::address::{Address, Element, text};
 use crate::record::{Feature, Position, Record};
 
-/// A stray is at least this far from the rest, and at least twice as far as a typical feature is from the middle.
+/// An outlier is at least this far from the rest, and at least twice as far as a typical feature is from the middle.
 const LEAST_GAP_METRES: f64 = 10_000.0;
-/// Strays are at most one in this many features, or a single one among four.
+/// A cluster counts as outliers only if it has at most one in this many features, or is a single one among four.
 const RARITY: usize = 10;
-/// A place that is remote in earnest has several records, and none of its town's lie with the rest.
+/// A cluster of this many records is a real remote village, unless its town also has records among the rest.
 const SMALLEST_VILLAGE: usize = 3;
-/// They reach across the 180th meridian or lie beyond it, or in the South Pacific.
-const FAR_FLUNG: [&str; 8] = ["AK", "AS", "FM", "GU", "MH", "MP", "PW", "UM"];
+/// States and territories that reach across the 180th meridian, lie beyond it, or are in the South Pacific.
+const PACIFIC_STATES: [&str; 8] = ["AK", "AS", "FM", "GU", "MH", "MP", "PW", "UM"];
 
 type Cell = (i32, i32);
 
-struct Spot<'a> {
+struct LocatedRecord<'a> {
     record: &'a Record,
     place: &'a Address,
     at: Position,
 }
 
-/// Returns the NGUIDs of the strays.
+/// Reports the outliers, and returns their NGUIDs.
 pub fn check<'a>(records: &[&'a Record], causes: &mut Causes) -> HashSet<&'a str> {
     let spots = records.iter().filter_map(|&record| {
         let place = match &record.feature {
@@ -32,25 +32,26 @@ pub fn check<'a>(records: &[&'a Record], causes: &mut Causes) -> HashSet<&'a str
             Feature::Road(road) => &road.left.place,
             Feature::Boundary(_) => return None,
         };
-        Some(Spot { record, place, at: shapes::location(&record.feature)? })
+        Some(LocatedRecord { record, place, at: shapes::location(&record.feature)? })
     });
     let (abroad, spots): (Vec<_>, Vec<_>) = spots.partition(|spot| !may_lie_at(spot.place, spot.at));
-    let mut strays = HashSet::default();
+    let mut outliers = HashSet::default();
     for spot in &abroad {
         let cause = why_abroad(spot.place, spot.at).unwrap_or_default();
         let message = format!("{}: {cause}", name(spot));
         causes.add_shared(cause, Finding::new(Kind::FarFromOthers, spot.record, message));
-        strays.insert(spot.record.nguid.as_str());
+        outliers.insert(spot.record.nguid.as_str());
     }
-    let Some(grid) = Grid::over(&spots) else { return strays };
+    let Some(grid) = Grid::over(&spots) else { return outliers };
     let is_rare = |size: usize| size * RARITY <= spots.len() || (size == 1 && spots.len() >= 4);
     let cluster_sizes = grid.cluster_sizes(&spots);
-    let size_of = |spot: &Spot| cluster_sizes[&grid.cell(spot.at)];
-    let (apart, rest): (Vec<&Spot>, Vec<&Spot>) = spots.iter().partition(|spot| is_rare(size_of(spot)));
+    let size_of = |spot: &LocatedRecord| cluster_sizes[&grid.cell(spot.at)];
+    let (apart, rest): (Vec<&LocatedRecord>, Vec<&LocatedRecord>) =
+        spots.iter().partition(|spot| is_rare(size_of(spot)));
     if apart.is_empty() || rest.len() < apart.len() {
-        return strays;
+        return outliers;
     }
-    let town = |spot: &Spot| [Element::A2, Element::A3].map(|element| text::fold(spot.place.value(element)));
+    let town = |spot: &LocatedRecord| [Element::A2, Element::A3].map(|element| text::fold(spot.place.value(element)));
     let towns: HashSet<_> = rest.iter().map(|spot| town(spot)).collect();
     for spot in apart.into_iter().filter(|spot| size_of(spot) < SMALLEST_VILLAGE || towns.contains(&town(spot))) {
         let kilometres = spot.at.metres_to(grid.middle) / 1000.0;
@@ -58,12 +59,12 @@ pub fn check<'a>(records: &[&'a Record], causes: &mut Causes) -> HashSet<&'a str
             format!("{} lies apart from the rest, {kilometres:.0} km from the middle of the data.", name(spot));
         let cause = format!("They lie apart from the rest, near {}.", grid.describe(grid.cell(spot.at)));
         causes.add_shared(cause, Finding::new(Kind::FarFromOthers, spot.record, message));
-        strays.insert(spot.record.nguid.as_str());
+        outliers.insert(spot.record.nguid.as_str());
     }
-    strays
+    outliers
 }
 
-fn name(spot: &Spot) -> String {
+fn name(spot: &LocatedRecord) -> String {
     match &spot.record.feature {
         Feature::Road(road) => format!("A segment of {}", road.street.street_line()),
         _ => spot.place.one_line(),
@@ -81,7 +82,7 @@ pub(super) fn why_abroad(place: &Address, at: Position) -> Option<String> {
 fn may_lie_at(place: &Address, at: Position) -> bool {
     let is_among = |element, codes: &[&str]| codes.iter().any(|code| code.eq_ignore_ascii_case(place.value(element)));
     !is_among(Element::Country, &["US", "CA"])
-        || is_among(Element::A1, &FAR_FLUNG)
+        || is_among(Element::A1, &PACIFIC_STATES)
         || ((17.0..84.0).contains(&at.latitude) && (-179.0..-52.0).contains(&at.longitude))
 }
 
@@ -100,15 +101,16 @@ pub(super) fn slip(place: &Address, at: Position) -> Option<&'static str> {
     slips.into_iter().find(explains).map(|(.., slip)| slip)
 }
 
-/// Squares as wide as the gap that sets a stray apart, so that features in squares that do not touch are that far apart.
+/// A grid whose cells are as wide as the gap that makes an outlier. Features in cells that do not touch are at least
+/// that far apart.
 struct Grid {
     middle: Position,
     side: f64,
 }
 
 impl Grid {
-    fn over(spots: &[Spot]) -> Option<Self> {
-        let median = |measure: &dyn Fn(&Spot) -> f64| {
+    fn over(spots: &[LocatedRecord]) -> Option<Self> {
+        let median = |measure: &dyn Fn(&LocatedRecord) -> f64| {
             let mut values: Vec<f64> = spots.iter().map(measure).collect();
             (!values.is_empty()).then(|| *values.select_nth_unstable_by(spots.len() / 2, f64::total_cmp).1)
         };
@@ -127,10 +129,12 @@ impl Grid {
         format!("{:.1}, {:.1}", at.latitude, at.longitude)
     }
 
-    /// For each square with a feature in it, how many features are in the run of touching squares that it belongs to.
-    fn cluster_sizes(&self, spots: &[Spot]) -> HashMap<Cell, usize> {
+    /// For each occupied cell, the number of features in its cluster of touching cells.
+    fn cluster_sizes(&self, spots: &[LocatedRecord]) -> HashMap<Cell, usize> {
         let mut counts: HashMap<Cell, usize> = HashMap::default();
-        spots.iter().for_each(|spot| *counts.entry(self.cell(spot.at)).or_default() += 1);
+        for spot in spots {
+            *counts.entry(self.cell(spot.at)).or_default() += 1;
+        }
         let mut sizes = HashMap::default();
         for start in counts.keys().copied().collect::<Vec<_>>() {
             let (mut waiting, mut cluster, mut size) = (vec![start], Vec::new(), 0);

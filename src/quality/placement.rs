@@ -1,4 +1,5 @@
-//! Address points against their roads: a street, a range, the right side, not too far away, and the same town and ESN.
+//! Checks each address point against its road: the street exists, a range holds the number, the point is on the correct
+//! side and not too far away, and the town and emergency service number (ESN) agree.
 
 use foldhash::HashSet;
 use rayon::prelude::*;
@@ -11,12 +12,14 @@ use super::{Finding, Kind, shapes};
 use crate::address::{Element, ElementSet};
 use crate::record::{AddressPoint, Hand, Record};
 
-/// Longer than nearly every driveway, and shorter than a mistake of a few blocks.
+/// The greatest distance from a point to its road. It is longer than nearly every driveway, and shorter than a few
+/// blocks.
 const FAR_METRES: f64 = 250.0;
 
 /// Points are judged this many at a time, so that their findings are merged before the next are made.
 const CHUNK: usize = 4_096;
 
+/// An address point, with the attributes that the checks of its position need.
 pub struct Placed<'a> {
     pub record: &'a Record,
     pub point: &'a AddressPoint,
@@ -25,7 +28,7 @@ pub struct Placed<'a> {
 }
 
 /// A finding, and the cause that other points may share with it.
-type Caused = (String, Finding);
+type FindingWithCause = (String, Finding);
 
 /// Returns the NGUIDs of the points whose number does not fit their position.
 pub fn check<'a>(points: &[Placed<'a>], streets: &Streets, causes: &mut Causes) -> HashSet<&'a str> {
@@ -56,14 +59,14 @@ pub fn check<'a>(points: &[Placed<'a>], streets: &Streets, causes: &mut Causes) 
     misplaced
 }
 
-/// MetroGIS marks the addresses that are known not to follow the centrelines.
+/// Whether the source marks the address as known not to follow the centrelines, as the MetroGIS schema can.
 pub fn is_excused(record: &Record) -> bool {
     record.attributes.get("CEN_GEO").is_some_and(|value| value.trim().eq_ignore_ascii_case("No"))
 }
 
 impl Placed<'_> {
     /// A fault that the units at one number share.
-    fn of_number(&self, kind: Kind, fault: &str, side: Option<&Side>) -> Caused {
+    fn of_number(&self, kind: Kind, fault: &str, side: Option<&Side>) -> FindingWithCause {
         let address = &self.point.address;
         let message = format!("{} {} {fault}.", address.number_line(), address.street_line());
         let finding = Finding::new(kind, self.record, message.clone());
@@ -71,7 +74,7 @@ impl Placed<'_> {
     }
 
     /// A fault that all the numbers on a street may share.
-    fn of_street(&self, kind: Kind, fault: &str, side: Option<&Side>) -> Caused {
+    fn of_street(&self, kind: Kind, fault: &str, side: Option<&Side>) -> FindingWithCause {
         (format!("{} {fault}.", self.point.address.street_line()), self.of_number(kind, fault, side).1)
     }
 
@@ -80,21 +83,24 @@ impl Placed<'_> {
         is_measurable.then(|| Approach::new(self.point.position, &side.road.line))
     }
 
-    /// The road beside the point holds its number, but in another town.
-    fn in_other_town(&self, number: u32, streets: &Streets) -> Option<Caused> {
+    /// Reports a point whose number is on the road beside it, if that road is in another town.
+    fn in_other_town(&self, number: u32, streets: &Streets) -> Option<FindingWithCause> {
         let address = &self.point.address;
         let holders = streets.sides_elsewhere(address).filter(|side| side.holds(number, address));
         let current = holders.filter(|side| in_force_together(self.record, side.record));
         let (side, approach) = nearest(current.filter_map(|side| Some((side, self.approach(side)?))))?;
         let differs = |&element: &Element| disagree(side.place, address, ElementSet::of(&[element]));
-        let element = ElementSet::TOWN.iter().find(differs).filter(|_| approach.metres <= FAR_METRES)?;
+        let element = ElementSet::TOWN.iter().find(differs)?;
+        if approach.metres > FAR_METRES {
+            return None;
+        }
         let fault =
             format!("is in {}, but its side of the road is in {}", address.value(element), side.place.value(element));
         Some(self.of_street(Kind::TownDisagrees, &fault, Some(side)))
     }
 
-    /// `sides` hold the point's number and are near it.
-    fn in_other_zone<'s>(&self, mut sides: impl Iterator<Item = &'s Side<'s>> + Clone) -> Option<Caused> {
+    /// Reports a point whose ESN differs from that of all the `sides`, which hold its number and are near it.
+    fn in_other_zone<'s>(&self, mut sides: impl Iterator<Item = &'s Side<'s>> + Clone) -> Option<FindingWithCause> {
         let esn = |side: &'s Side| {
             let field = if side.hand == Hand::Left { "ESN_L" } else { "ESN_R" };
             side.record.attributes.get(field).or(side.record.attributes.get("ESN")).map_or("", |esn| esn.as_str())
@@ -102,19 +108,25 @@ impl Placed<'_> {
         // A column of numbers drops the zeros in front, and has 0 for none.
         let bare = |esn: &'_ str| esn.trim().trim_start_matches('0').to_owned();
         let differs = |side| ![String::new(), bare(self.esn)].contains(&bare(esn(side)));
-        let side = sides.clone().next().filter(|_| !bare(self.esn).is_empty() && sides.all(differs))?;
+        let side = sides.clone().next()?;
+        if bare(self.esn).is_empty() || !sides.all(differs) {
+            return None;
+        }
         let fault = format!("has ESN {}, but its side of the road has {}", self.esn, esn(side));
         Some(self.of_street(Kind::EsnDisagrees, &fault, Some(side)))
     }
 }
 
-fn misplacement(placed: &Placed, streets: &Streets) -> Option<Caused> {
+fn misplacement(placed: &Placed, streets: &Streets) -> Option<FindingWithCause> {
     let (record, address) = (placed.record, &placed.point.address);
-    let number = address.number().filter(|_| address.has(Element::Rd))?;
+    if !address.has(Element::Rd) {
+        return None;
+    }
+    let number = address.number()?;
     let sides = streets.sides_for(address).filter(|side| in_force_together(record, side.record));
     let holders: Vec<&Side> = sides.clone().filter(|side| side.holds(number, address)).collect();
     if holders.is_empty() {
-        return placed.in_other_town(number, streets).or_else(|| Some(unheld(placed, sides, streets)));
+        return placed.in_other_town(number, streets).or_else(|| Some(explain_missing_range(placed, sides, streets)));
     }
     let measured: Vec<_> = holders.into_iter().filter_map(|side| Some((side, placed.approach(side)?))).collect();
     let (side, Approach { metres, .. }) = nearest(measured.iter().copied())?;
@@ -134,7 +146,11 @@ fn misplacement(placed: &Placed, streets: &Streets) -> Option<Caused> {
 }
 
 /// Why none of the street's `sides` in the point's town holds its number.
-fn unheld<'s>(placed: &Placed, sides: impl Iterator<Item = &'s Side<'s>> + Clone, streets: &Streets) -> Caused {
+fn explain_missing_range<'s>(
+    placed: &Placed,
+    sides: impl Iterator<Item = &'s Side<'s>> + Clone,
+    streets: &Streets,
+) -> FindingWithCause {
     let address = &placed.point.address;
     if sides.clone().next().is_none() {
         let namesake = streets.sides_spoken_like(address).find(|side| in_force_together(placed.record, side.record));

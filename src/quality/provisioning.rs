@@ -1,4 +1,4 @@
-//! What it means to lie inside provisioning polygons, and the findings about records that do not.
+//! Tests whether records lie inside their agency's provisioning polygons, which are the areas that it keeps data for.
 //!
 //! The rule for an agency's writes, in `territory`, uses the same tests and tolerances.
 
@@ -56,7 +56,7 @@ pub fn ground_outside(ground: &MultiPolygon, territory: &MultiPolygon) -> Option
     spot_in(&outside.difference(&territory.buffer(TOLERANCE_METRES)))
 }
 
-/// The polygons as one piece of ground.
+/// The union of the polygons, projected to metres.
 pub fn joined(polygons: &[&Boundary], plane: Plane) -> MultiPolygon {
     unary_union(&polygons.iter().map(|polygon| plane.ground(&polygon.service.area)).collect::<Vec<_>>())
 }

@@ -1,4 +1,4 @@
-//! The house number ranges of each street: parity errors, and numbers that two segments claim.
+//! Indexes road sides by street, and checks their ranges for wrong parity and for numbers that two segments claim.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -12,7 +12,8 @@ use crate::address::rules::{self, Breach, Required};
 use crate::address::{Address, Element, ElementSet, text};
 use crate::record::{Feature, Hand, NumberRange, Parity, Record, RoadSegment, RoadSide};
 
-/// For each side, so that a placeholder range on every segment does not give millions of findings.
+/// The most overlaps reported for one side, so that a placeholder range on every segment does not give millions of
+/// findings.
 const MAX_OVERLAPS: usize = 10;
 
 /// One side of one segment.
@@ -27,18 +28,19 @@ pub struct Side<'a> {
     validates: bool,
 }
 
-type Places<'a> = BTreeMap<String, Vec<Side<'a>>>;
+type SidesByPlace<'a> = BTreeMap<String, Vec<Side<'a>>>;
 
+/// The road sides of a dataset, by street.
 pub struct Streets<'a> {
     /// Sides by street name and then by place, lowest numbers first.
-    sides: HashMap<String, Places<'a>>,
-    /// For each name as it is spoken, the keys of `sides`: one for each way it is split into elements.
+    sides: HashMap<String, SidesByPlace<'a>>,
+    /// For each street name written on one line, the keys of `sides`: one for each way that it is split into elements.
     splits: HashMap<CompactString, BTreeSet<String>>,
 }
 
 impl<'a> Streets<'a> {
     pub fn new(records: &[&'a Record]) -> Self {
-        let mut streets: HashMap<String, Places> = HashMap::default();
+        let mut streets: HashMap<String, SidesByPlace> = HashMap::default();
         let mut splits: HashMap<CompactString, BTreeSet<String>> = HashMap::default();
         for &record in records {
             let Feature::Road(road) = &record.feature else { continue };
@@ -82,7 +84,10 @@ impl<'a> Streets<'a> {
         keys.flat_map(|key| Self::in_town(self.sides.get(key), address))
     }
 
-    fn in_town<'s>(places: Option<&'s Places<'a>>, address: &Address) -> impl Iterator<Item = &'s Side<'a>> + Clone {
+    fn in_town<'s>(
+        places: Option<&'s SidesByPlace<'a>>,
+        address: &Address,
+    ) -> impl Iterator<Item = &'s Side<'a>> + Clone {
         let places = places.into_iter().flat_map(BTreeMap::values);
         places.filter(move |sides| !disagree(sides[0].place, address, ElementSet::TOWN)).flatten()
     }
@@ -90,7 +95,9 @@ impl<'a> Streets<'a> {
     pub fn check(&self, causes: &mut Causes) {
         let mut faulty: Vec<_> = self.by_place().flatten().filter_map(Side::parity_error).collect();
         faulty.sort_by(|(_, one), (_, other)| one.order().cmp(&other.order()));
-        faulty.into_iter().for_each(|(fault, finding)| causes.add_shared(format!("A range {fault}."), finding));
+        for (fault, finding) in faulty {
+            causes.add_shared(format!("A range {fault}."), finding);
+        }
         for sides in self.by_place() {
             let claims = |side: &&Side| side.validates && has_numbers(side.range) && side.road.street.has(Element::Rd);
             let mut open: Vec<&Side> = Vec::new();

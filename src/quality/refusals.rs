@@ -1,4 +1,4 @@
-//! Why an edit cannot be saved.
+//! Lists the reasons that an edited record cannot be saved.
 
 use serde::Serialize;
 
@@ -14,6 +14,7 @@ use crate::record::{AddressPoint, Alias, Feature, Record, RoadSegment, Status, n
 /// The most characters in an agency's domain or an attribute's name.
 const MAX_NAME_LENGTH: usize = 100;
 
+/// One reason that a record cannot be saved, and the field that it is about.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, thiserror::Error)]
 #[error("{field}: {message}")]
 pub struct SaveError {
@@ -54,7 +55,7 @@ pub fn reasons(record: &Record, required: &Required) -> Vec<SaveError> {
 struct Refusals<'a> {
     errors: Vec<SaveError>,
     required: &'a Required,
-    /// A bad address can be retired without being mended first.
+    /// A record with a bad address can be retired without being corrected first.
     is_retired: bool,
 }
 
@@ -77,7 +78,7 @@ impl Refusals<'_> {
         let address = &point.address;
         self.elements("", address);
         self.breach("", rules::first_breach(address, ElementSet::EMPTY, self.required));
-        // The complete number is what people are shown, so it must not outlive a change of number.
+        // The complete house number is what people are shown, so it must be changed together with the number.
         if address.number().is_some() && address.has(Element::Hnc) && !self.is_retired {
             let (complete, number) = (address.value(Element::Hnc), address.value(Element::Hno));
             if !complete.contains(number) {
@@ -111,7 +112,8 @@ impl Refusals<'_> {
             }
             match ranges::side_breach(road, side, self.required) {
                 Some(breach) if ElementSet::STREET.contains(breach.element()) => street_breach = Some(breach),
-                breach => self.breach(&prefix, breach.filter(|_| ranges::has_numbers(side.range))),
+                breach if ranges::has_numbers(side.range) => self.breach(&prefix, breach),
+                _ => {}
             }
         }
         self.breach("", street_breach);
@@ -125,7 +127,7 @@ impl Refusals<'_> {
 
     fn elements(&mut self, prefix: &str, address: &Address) {
         for (element, value) in address.iter() {
-            let abbreviated = abbreviation(element, value).filter(|_| !self.is_retired);
+            let abbreviated = if self.is_retired { None } else { abbreviation(element, value) };
             let fault = fields::element_fault(element, value)
                 .or(abbreviated.map(|(short, full)| format!("is abbreviated. Write \"{full}\", not \"{short}\"")));
             if let Some(fault) = fault {

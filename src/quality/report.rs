@@ -1,4 +1,4 @@
-//! A dataset's findings in order, written as CSV or GeoJSON.
+//! The sorted report of a dataset's findings, and its CSV and GeoJSON formats.
 
 use std::io::{self, BufWriter, Write};
 
@@ -97,7 +97,7 @@ impl Report {
     }
 }
 
-/// The other records' rows, each with its layer if that is another.
+/// The row numbers of the related records, each with its layer if that differs from the finding's.
 pub(super) fn related_rows(finding: &Finding) -> String {
     let row = |other: &Source| match &finding.source {
         Some(own) if own.layer == other.layer => other.row.to_string(),

@@ -1,4 +1,4 @@
-//! Roads of two datasets whose ends nearly meet.
+//! Finds roads of two datasets whose ends nearly meet at the border, but do not.
 
 use std::collections::BTreeSet;
 
@@ -16,7 +16,7 @@ use crate::record::{Feature, Position, Record, Timestamp};
 
 /// Ends this close together were meant to meet, whatever the roads are called.
 const ANY_STREET_METRES: f64 = 10.0;
-/// So were ends this close, if both roads have the same name.
+/// Ends this close together were meant to meet if both roads have the same name.
 const SAME_STREET_METRES: f64 = 50.0;
 
 struct Road {
@@ -24,12 +24,12 @@ struct Road {
     /// The street's `RD`, and its whole name.
     name: String,
     street: String,
-    /// `None` for a road of the dataset being checked.
+    /// The neighbouring agency that keeps the road. It is `None` for a road of the dataset being checked.
     neighbour: Option<String>,
     ends: Vec<Position>,
 }
 
-/// An end's longitude and latitude, and the place of its road in the list.
+/// A road end's longitude and latitude, and the index of its road.
 type End = GeomWithData<[f64; 2], usize>;
 
 /// A finding for each end that joins nothing, and has an end from the other side of the border close by.

@@ -1,4 +1,4 @@
-//! Gaps and overlaps between PSAP areas, or between provisioning polygons.
+//! Finds gaps and overlaps between call centres' (PSAP) areas, or between provisioning polygons.
 
 use geo::{
     Area as _, BooleanOps, BoundingRect, Buffer, Coord, CoordsIter, InteriorPoint, LineString, MultiPolygon, Polygon,
@@ -18,13 +18,13 @@ const STRIP_WIDTH_METRES: f64 = 50.0;
 /// ...and at least this long. Anything else is the shape of the outer border.
 const STRIP_LENGTH_METRES: f64 = 200.0;
 
-/// Two datasets are drawn apart from each other, so areas of theirs that never meet can be this far apart by mistake.
+/// Two datasets are drawn independently, so a strip this wide between areas that never meet may still be a mistake.
 const WIDE_STRIP_METRES: f64 = 1_000.0;
 
-/// Ground that no PSAP area covers, or that two do.
+/// A gap or an overlap: an area that no PSAP covers, or that two do.
 pub struct Seam {
     pub is_gap: bool,
-    /// Of the areas that it lies between, or in.
+    /// The NGUIDs of the areas that it lies between, or in.
     pub nguids: Vec<String>,
     pub square_metres: f64,
     /// Longitude as x and latitude as y.
@@ -32,7 +32,7 @@ pub struct Seam {
     pub(super) finding: Finding,
 }
 
-/// Among the PSAP areas of these records.
+/// Finds the gaps and overlaps among the PSAP areas of these records.
 pub fn seams(records: &[Record]) -> Vec<Seam> {
     let psaps =
         usable(records.iter()).filter(|(record, boundary)| boundary.is_psap() && in_force_together(record, record));
@@ -49,8 +49,7 @@ pub(super) fn between(areas: &[Area], plane: Plane) -> Vec<Seam> {
     overlaps(pairs, plane).into_iter().chain(gaps(&current, plane)).collect()
 }
 
-/// The seams that have an area of one dataset on one side, and an area of another on the other.
-/// Each finding is about an area of `own`.
+/// The gaps and overlaps between an area of `own` and an area of `others`. Each finding is about the area of `own`.
 pub(super) fn across(own: &[Area], others: &[Area], plane: Plane) -> Vec<Seam> {
     let pairs = || own.iter().flat_map(|first| others.iter().map(move |second| (first, second)));
     let is_among = |areas: &[Area], nguid: &String| areas.iter().any(|area| area.record.nguid == *nguid);
@@ -81,9 +80,12 @@ fn come_within(first: &Area, second: &Area, metres: f64) -> bool {
 
 fn overlaps<'a>(pairs: impl Iterator<Item = (&'a Area<'a>, &'a Area<'a>)>, plane: Plane) -> Vec<Seam> {
     // Two areas that send calls to the same place, or two polygons of one agency, leave no doubt.
-    let differ = |first: &Area, second: &Area| match first.boundary.is_provisioning() {
-        true => !text::same(first.name(), second.name()),
-        false => first.boundary.service_uri != second.boundary.service_uri,
+    let differ = |first: &Area, second: &Area| {
+        if first.boundary.is_provisioning() {
+            !text::same(first.name(), second.name())
+        } else {
+            first.boundary.service_uri != second.boundary.service_uri
+        }
     };
     let rivals = pairs.filter(|(first, second)| {
         first.envelope.intersects(&second.envelope)
@@ -116,7 +118,7 @@ fn gaps(areas: &[&Area], plane: Plane) -> Vec<Seam> {
     holes.chain(strips(&outline, STRIP_WIDTH_METRES)).filter_map(|patch| patch.gap_among(areas, plane)).collect()
 }
 
-/// The ground with its holes filled.
+/// The area with its holes filled.
 fn outline(covered: &MultiPolygon) -> MultiPolygon {
     let outlines: Vec<Polygon> = covered.iter().map(|part| Polygon::new(part.exterior().clone(), Vec::new())).collect();
     unary_union(&outlines)
@@ -128,9 +130,9 @@ fn strips(outline: &MultiPolygon, width: f64) -> impl Iterator<Item = Patch> + u
     patches(bridged.difference(outline)).filter(|patch| patch.length() >= STRIP_LENGTH_METRES)
 }
 
-/// A piece of ground that is wider than a sliver.
+/// A connected part of a gap or overlap that is wider than a sliver.
 struct Patch {
-    /// What is left when half a sliver is pared from every edge.
+    /// The patch, shrunk by half a sliver's width on every edge.
     core: Polygon,
     middle: Coord,
     square_metres: f64,

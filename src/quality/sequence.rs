@@ -1,4 +1,4 @@
-//! Ranges against those of the segments that they meet: numbers should run on from one to the next.
+//! Checks that a street's house numbers continue in order from each road segment to the next.
 
 use foldhash::HashMap;
 use geo::Coord;
@@ -11,7 +11,7 @@ use crate::record::Parity;
 
 /// Ends meet when they agree to this many parts of a degree, which is about a metre.
 const PARTS_OF_A_DEGREE: f64 = 1e5;
-/// More sides than this at one junction are copies of one segment, which say nothing.
+/// The most sides examined at one junction. More than this can only be copies of one segment.
 const MAX_SIDES_AT_JUNCTION: usize = 16;
 
 type Junction = (i64, i64);
@@ -22,9 +22,9 @@ pub fn check(streets: &Streets, causes: &mut Causes) {
         let numbered: Vec<(&Side, [Junction; 2])> = numbered.filter_map(|side| Some((side, ends(side)?))).collect();
         let mut meeting: HashMap<Junction, Vec<(&Side, usize)>> = HashMap::default();
         for &(side, ends) in &numbered {
-            ends.into_iter()
-                .zip(0..)
-                .for_each(|(junction, end)| meeting.entry(junction).or_default().push((side, end)));
+            for (end, junction) in ends.into_iter().enumerate() {
+                meeting.entry(junction).or_default().push((side, end));
+            }
         }
         let mut findings: Vec<Finding> = Vec::new();
         for &(side, ends) in &numbered {
@@ -60,7 +60,7 @@ struct Neighbour<'a> {
     is_across_the_road: bool,
 }
 
-/// The side that carries the numbers on at one end. Where the street forks, there is no telling.
+/// The side that continues the numbering at one end. It is `None` where the street forks.
 fn only_neighbour<'a>(side: &Side, end: usize, meeting: &[(&'a Side<'a>, usize)]) -> Option<Neighbour<'a>> {
     let others =
         meeting.iter().take(MAX_SIDES_AT_JUNCTION).filter(|(other, _)| !std::ptr::eq(other.record, side.record));

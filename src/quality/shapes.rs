@@ -1,4 +1,4 @@
-//! Geometry that cannot be a place, a road or an area. Other checks measure only what passes here.
+//! Finds unusable geometry, such as a position off the Earth or a line with no length. Other checks skip such features.
 
 use geo::{Area, CoordsIter, Polygon, Triangle};
 
@@ -39,7 +39,7 @@ fn misplaced(mut positions: impl Iterator<Item = Position>) -> Option<&'static s
     })
 }
 
-/// Not the polygon's own area, in which the two halves of a bow tie cancel out.
+/// Whether a polygon encloses any area. Its signed area would not tell, since the two halves of a bow tie cancel out.
 fn encloses_ground(polygon: &Polygon) -> bool {
     let ring = polygon.exterior();
     ring.lines().any(|step| Triangle::new(ring[0], step.start, step.end).unsigned_area() > 0.0)

@@ -1,4 +1,4 @@
-//! House numbers that are out of order along one side of a street, judged from the points alone.
+//! Finds house numbers that are out of order along one side of a street, using only the address points.
 
 use rstar::RTree;
 use rstar::primitives::GeomWithData;
@@ -9,17 +9,19 @@ use super::placement::Placed;
 use super::{Finding, Kind, shapes};
 use crate::address::{Element, ElementSet};
 
-/// A number is in order if it is within this many places of where it stands, since houses lie behind one another.
+/// A number counts as in order if it is within this many positions of its expected one, since houses can lie behind one
+/// another.
 const PLACES_OF_SLACK: usize = 2;
-/// It must also be this far from the numbers next to it, and this many times as far as from the houses beside it.
+/// A number that is out of order must also be this far from the adjacent numbers, and this many times as far as from
+/// the houses beside it.
 const LEAST_METRES: f64 = 60.0;
 const LEAST_RATIO: f64 = 3.0;
 /// Houses further apart than this are not beside one another.
 const BESIDE_METRES: f64 = 500.0;
-/// Further than a lane to a farm or camp.
+/// A house this far from every other on its street is isolated. The distance is longer than a lane to a farm or camp.
 const ALONE_METRES: f64 = 3_000.0;
 
-/// The first point with a number.
+/// One house number on a street, represented by its first point.
 struct House<'a> {
     placed: &'a Placed<'a>,
     number: u32,

@@ -1,8 +1,6 @@
-//! A report for a person to read: a table of kinds and counts, and then the findings under their advice.
+//! Writes a report as text: a table of kinds and counts, and then the findings under their advice.
 
 use std::io::{self, BufWriter, Write};
-
-use indicatif::HumanCount;
 
 use super::report::related_rows;
 use super::{Finding, Report, Severity};
@@ -11,12 +9,12 @@ use crate::outbound::escape::printable;
 const EXAMPLES: usize = 3;
 
 impl Report {
-    /// With every finding.
+    /// Writes the report with every finding.
     pub fn write_text(&self, output: impl Write) -> io::Result<()> {
         self.write_up_to(usize::MAX, output)
     }
 
-    /// With a few examples of each kind.
+    /// Writes the report with a few examples of each kind.
     pub fn write_overview(&self, output: impl Write) -> io::Result<()> {
         self.write_up_to(EXAMPLES, output)
     }
@@ -31,7 +29,7 @@ impl Report {
         for findings in &kinds {
             let (title, severity) = (findings[0].title(), findings[0].severity);
             let records = findings.iter().map(|finding| finding.records).sum();
-            let [count, records] = [findings.len() as u64, records].map(|number| HumanCount(number).to_string());
+            let [count, records] = [findings.len() as u64, records].map(with_commas);
             writeln!(output, "{title:width$}  {:8}  {count:>8}  {records:>8}", severity.name())?;
         }
         for findings in &kinds {
@@ -39,7 +37,7 @@ impl Report {
             writeln!(output, "\n{} ({}): {advice}", findings[0].title(), severity.name())?;
             findings.iter().take(examples).try_for_each(|finding| write_entry(&mut output, finding))?;
             if findings.len() > examples {
-                writeln!(output, "  ... and {} more", HumanCount((findings.len() - examples) as u64))?;
+                writeln!(output, "  ... and {} more", with_commas((findings.len() - examples) as u64))?;
             }
         }
         if !kinds.is_empty() {
@@ -57,6 +55,14 @@ impl Report {
             (critical, warnings) => writeln!(output, "{critical} critical, {warnings} warnings.")?,
         }
         output.flush()
+    }
+}
+
+/// Writes 1234567 as `1,234,567`.
+pub(super) fn with_commas(number: u64) -> String {
+    match number {
+        0..1_000 => number.to_string(),
+        _ => format!("{},{:03}", with_commas(number / 1_000), number % 1_000),
     }
 }
 

@@ -1,4 +1,4 @@
-//! Values that are missing or outside their domain, one record at a time.
+//! Checks each record for values that are missing or not allowed.
 
 use super::causes::Causes;
 use super::fields::{self, DATE_UPDATE, MAX_HOUSE_NUMBER};
@@ -10,13 +10,13 @@ use crate::record::{Feature, Hand, Layer, Record, RoadSegment, ServiceBoundary};
 
 const SERVICE_NAMESPACES: [&str; 3] = ["urn:emergency:service:", "urn:service:", "urn:nena:service:"];
 
-type Fault = (Kind, String);
+type ValueFault = (Kind, String);
 
 /// A record's faults, each with the side of the road that it is on, if any.
-type Faults = Vec<(Fault, Option<Hand>)>;
+type SideFaults = Vec<(ValueFault, Option<Hand>)>;
 
 pub fn check(record: &Record, required: &Required, causes: &mut Causes) {
-    let (mut faults, mut sided) = (Vec::new(), Faults::new());
+    let (mut faults, mut sided) = (Vec::new(), SideFaults::new());
     let schema = SourceSchema::of(record);
     match &record.feature {
         Feature::Point(point) => {
@@ -42,7 +42,7 @@ pub fn check(record: &Record, required: &Required, causes: &mut Causes) {
 }
 
 /// The wording is part of the finding's id, so changing it would open every accepted one again.
-fn unusable(breach: Breach) -> Fault {
+fn unusable(breach: Breach) -> ValueFault {
     let message = match breach {
         Breach::Required(element) if ElementSet::TOWN.contains(element) => {
             format!("{breach} If the file leaves it out, give it with --set {element}=VALUE.")
@@ -56,7 +56,7 @@ fn unusable(breach: Breach) -> Fault {
 #[derive(Default)]
 pub struct Filled {
     members: [usize; Layer::ALL.len()],
-    /// For each layer and each of [`Self::FIELDS`], the places of the records that lack it.
+    /// For each layer and each of [`Self::FIELDS`], the indexes of the records that lack it.
     lacking: [[Vec<usize>; 2]; Layer::ALL.len()],
 }
 
@@ -93,7 +93,7 @@ impl Filled {
     }
 }
 
-fn element_faults(address: &Address, schema: SourceSchema) -> impl Iterator<Item = Fault> {
+fn element_faults(address: &Address, schema: SourceSchema) -> impl Iterator<Item = ValueFault> {
     let is_refused = |&element: &Element| !schema.allows(element, address.value(element));
     let unregistered: ElementSet = rules::outside_registry(address).iter().filter(is_refused).collect();
     address.iter().filter(|(_, value)| !value.is_empty()).filter_map(move |(element, value)| {
@@ -111,11 +111,11 @@ fn element_faults(address: &Address, schema: SourceSchema) -> impl Iterator<Item
     })
 }
 
-fn add_road_faults(road: &RoadSegment, required: &Required, faults: &mut Vec<Fault>, sided: &mut Faults) {
+fn add_road_faults(road: &RoadSegment, required: &Required, faults: &mut Vec<ValueFault>, sided: &mut SideFaults) {
     faults.extend(element_faults(&road.street, SourceSchema::Nena));
     let mut is_numbered = false;
     for (hand, side) in road.sides() {
-        let mut side_faults: Vec<Fault> = element_faults(&side.place, SourceSchema::Nena).collect();
+        let mut side_faults: Vec<ValueFault> = element_faults(&side.place, SourceSchema::Nena).collect();
         if side.range.high() > MAX_HOUSE_NUMBER {
             side_faults.push((Kind::OutOfDomain, format!("the range goes above {MAX_HOUSE_NUMBER}.")));
         }
@@ -131,7 +131,7 @@ fn add_road_faults(road: &RoadSegment, required: &Required, faults: &mut Vec<Fau
     }
 }
 
-fn add_boundary_faults(boundary: &ServiceBoundary, faults: &mut Vec<Fault>) {
+fn add_boundary_faults(boundary: &ServiceBoundary, faults: &mut Vec<ValueFault>) {
     let (urn, uri) = (boundary.service_urn.trim(), boundary.service_uri.trim());
     if urn.is_empty() {
         faults.push((Kind::MissingRequired, "ServiceURN is empty.".into()));

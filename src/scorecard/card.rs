@@ -1,4 +1,4 @@
-//! One dataset's part of the scorecard, from what is stored. Pure.
+//! Builds each dataset's part of the scorecard from the stored figures. Pure.
 
 use serde::Serialize;
 
@@ -8,6 +8,7 @@ use crate::index::Counts;
 use crate::record::Timestamp;
 use crate::store::{ApiKey, OpenReports, Scope};
 
+/// One dataset's entry in the scorecard.
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
 pub(crate) struct Card<'a> {
@@ -21,7 +22,7 @@ pub(crate) struct Card<'a> {
     agencies: Option<&'a Agencies>,
     check: CheckState,
     /// Of the newest version that has been checked.
-    findings: Option<Findings>,
+    findings: Option<CheckedFindings>,
     reports: Option<ReportCounts>,
     match_rate: Option<&'a MatchRate>,
     trend: Vec<TrendEntry<'a>>,
@@ -36,7 +37,7 @@ enum CheckState {
 }
 
 #[derive(Serialize)]
-struct Findings {
+struct CheckedFindings {
     version: i64,
     checked: Timestamp,
     #[serde(flatten)]
@@ -51,12 +52,12 @@ struct TrendEntry<'a> {
     made: Timestamp,
     #[serde(flatten)]
     counts: Counts,
-    findings: Option<Findings>,
+    findings: Option<CheckedFindings>,
     reports: Option<ReportCounts>,
     match_rates: &'a [MatchRate],
 }
 
-/// `queues` are the reports that are open at present, and `key` is the caller's.
+/// Builds a card for each dataset. `queues` are the reports that are open at present, and `key` is the caller's.
 pub(crate) fn cards<'a>(
     scores: &'a Scores,
     queues: &[OpenReports],
@@ -102,12 +103,16 @@ fn trend_entry<'a>(version: &'a Version, key: Option<&ApiKey>) -> TrendEntry<'a>
     }
 }
 
-fn findings(version: &Version) -> Option<Findings> {
+fn findings(version: &Version) -> Option<CheckedFindings> {
     let figures = version.figures.as_ref()?;
-    Some(Findings { version: version.stored.checkpoint.version, checked: figures.checked, counts: figures.findings? })
+    Some(CheckedFindings {
+        version: version.stored.checkpoint.version,
+        checked: figures.checked,
+        counts: figures.findings?,
+    })
 }
 
-/// The counts go only to a key that could list those very reports.
+/// The counts of reports are shown only to a key that could list those reports.
 fn may_see_reports(key: Option<&ApiKey>, agencies: &Agencies) -> bool {
     key.is_some_and(|key| key.scope >= Scope::Read && key.agency.as_deref().is_none_or(|own| agencies.is_only(own)))
 }

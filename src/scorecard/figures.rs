@@ -1,4 +1,5 @@
-//! What a check of one version stores. It is held as JSON, so a field may be added, with a default, but never renamed.
+//! The figures that are stored after checking one version of a dataset. They are stored as JSON, so a field may be
+//! added, with a default, but never renamed.
 
 use std::collections::BTreeSet;
 
@@ -19,7 +20,7 @@ pub(crate) struct Figures {
     pub agencies: Agencies,
     /// `None` if the version has too many records to check.
     pub findings: Option<FindingCounts>,
-    /// As they stood when the version was made.
+    /// The open discrepancy reports when the version was made.
     pub reports: ReportCounts,
 }
 

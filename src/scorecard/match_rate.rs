@@ -1,4 +1,5 @@
-//! How well a version matched an ALI extract or an MSAG. Only totals are kept, and nothing of the file's rows.
+//! How well a version matched a legacy 9-1-1 file: an ALI extract (subscribers' addresses) or an MSAG (street ranges).
+//! Only totals are stored.
 
 use chrono::{SubsecRound, Utc};
 use serde::{Deserialize, Serialize};
@@ -25,10 +26,14 @@ pub(super) struct MatchRate {
 /// The dataset that a comparison with these is about. A rate over several belongs to none of them.
 pub(crate) fn only_dataset_with_addresses(compared: &[DatasetVersion]) -> Option<&DatasetVersion> {
     let mut with_addresses = compared.iter().filter(|it| it.counts.address_points + it.counts.road_segments > 0);
-    with_addresses.next().filter(|_| with_addresses.next().is_none())
+    match (with_addresses.next(), with_addresses.next()) {
+        (only, None) => only,
+        _ => None,
+    }
 }
 
-/// Says whether the rate was stored. A file with no readable row tells nothing of the data, so its rate is not.
+/// Stores a comparison's rate, and returns whether it did. A file with no readable row says nothing about the data, so
+/// it is skipped.
 pub(crate) async fn record_match_rate(
     store: &Store,
     dataset: &DatasetVersion,

@@ -1,4 +1,4 @@
-//! How each dataset is doing, and how it has done over its versions.
+//! The scorecard: each dataset's size, quality findings, open reports and match rate, over its recent versions.
 //!
 //! A check reads a whole version, which is too much for a request or for an edit. So a server checks versions in the
 //! background and stores their `figures`, and `schedule` says which are due. A comparison with an MSAG or ALI

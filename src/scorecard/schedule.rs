@@ -1,4 +1,4 @@
-//! Which versions are to be checked, and in what order. Pure.
+//! Decides which versions are due for a check, and in what order. Pure.
 
 use chrono::TimeDelta;
 
@@ -6,8 +6,8 @@ use super::{Dataset, Scores, Version};
 use crate::record::Timestamp;
 use crate::store::{CheckStatus, Checkpoint};
 
-/// A neighbour's edits and the passing of dates can change a dataset's findings, but seldom do. Checking every
-/// dataset after each edit would keep a state's servers busy all day, so those are taken in once a day.
+/// A neighbour's edits and the passing of dates can change a dataset's findings, but seldom do. Checking every dataset
+/// after each edit would keep a state's servers busy all day, so a current version is rechecked once a day.
 const RECHECK_AFTER: TimeDelta = TimeDelta::days(1);
 
 #[derive(Clone, Copy)]
@@ -25,12 +25,13 @@ pub(crate) struct Due {
     pub status: CheckStatus,
     pub records: i64,
     pub is_latest: bool,
-    /// If so, it is read only to learn its agencies.
+    /// Whether the version is too large to check. It is then read only to learn its agencies.
     pub is_too_large: bool,
 }
 
 impl Due {
-    /// How long to keep other servers off. It is many times what a check takes, and all that a crash can cost.
+    /// How long the server that starts this check keeps others from starting it. That is many times what a check takes,
+    /// and a crash delays the check by no more.
     pub(crate) fn lease(&self) -> TimeDelta {
         TimeDelta::seconds(60 + self.records / 1_000)
     }
@@ -65,7 +66,7 @@ impl Schedule {
         version.stored.counts.total() > self.most_records
     }
 
-    /// For the version at this place among the dataset's, where the latest is at 0.
+    /// Whether the version at this index needs a check. The latest version is at index 0.
     pub(super) fn needs_check(self, scores: &Scores, dataset: &Dataset, place: usize) -> bool {
         let version = &dataset.versions[place];
         if self.is_too_large(version) {

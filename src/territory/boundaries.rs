@@ -1,16 +1,15 @@
-//! Where an agency's service boundaries may begin or stop serving.
+//! Checks that a change to an agency's service boundaries alters no routing in another agency's territory.
 //!
-//! Only the difference that a change makes is judged, so what an import brought may stay. An agency may also
-//! withdraw from another's territory where someone else's boundary gives the same service, which is how an
-//! overlap is mended.
+//! Only the difference that a change makes is checked, so whatever an operator imported may stay. An agency may also
+//! withdraw from another's territory where another boundary gives the same service, which is how an overlap is fixed.
 
 use std::collections::BTreeMap;
 
 use foldhash::HashMap;
 use geo::{BooleanOps, BoundingRect, Buffer, Intersects, Length, MultiPolygon, Rect};
 
-use super::ground::{Ground, outranks, polygon_at};
-use super::{Context, ServiceChange, States, Trespass, Violation};
+use super::ground::{PositionCheck, outranks, polygon_at};
+use super::{RuleContext, ServiceChange, States, Trespass, Violation};
 use crate::address::text;
 use crate::index::{self, Boundary, Entry, Town};
 use crate::quality::provisioning::{self, ROAD_TOLERANCE_METRES, TOLERANCE_METRES, joined};
@@ -20,8 +19,8 @@ use crate::record::{Lifetime, Position, Record, ServiceBoundary, Timestamp};
 /// How many numbers of one road side are tried. Those of a longer range are evenly spread.
 const MAX_NUMBERS_TRIED: u32 = 1_000;
 
-/// All that a boundary tells a caller, and from when until when.
-type Answer<'a> = (String, &'a str, Option<&'a str>, Option<&'a str>, Timestamp, Option<Timestamp>);
+/// Everything that a boundary tells a caller (service URN, URI, number and name), and its start and end.
+type RoutingAnswer<'a> = (String, &'a str, Option<&'a str>, Option<&'a str>, Timestamp, Option<Timestamp>);
 
 /// The changed boundaries that give one and the same answer. They are judged together, so that splitting a boundary
 /// or giving it a new NGUID changes nothing.
@@ -31,8 +30,8 @@ struct Service {
     after: Vec<Boundary>,
 }
 
-pub(super) fn check(context: Context<'_>, changes: &[States<'_>]) -> Result<(), Violation> {
-    let mut services: BTreeMap<Answer<'_>, Service> = BTreeMap::new();
+pub(super) fn check(context: RuleContext<'_>, changes: &[States<'_>]) -> Result<(), Violation> {
+    let mut services: BTreeMap<RoutingAnswer<'_>, Service> = BTreeMap::new();
     for &states in changes {
         let [before, after] = states.map(|state| state.and_then(|record| serving(record, context.now)));
         if before.as_ref().map(|(answer, area, _)| (answer, area))
@@ -48,7 +47,7 @@ pub(super) fn check(context: Context<'_>, changes: &[States<'_>]) -> Result<(), 
         }
     }
     let saved: Vec<&Boundary> = services.values().flat_map(|service| &service.after).collect();
-    for comparison in services.values().filter_map(|service| Comparison::new(context, service, &saved)) {
+    for comparison in services.values().filter_map(|service| ServiceComparison::new(context, service, &saved)) {
         comparison.check_addresses()?;
         comparison.check_ground()?;
     }
@@ -56,7 +55,7 @@ pub(super) fn check(context: Context<'_>, changes: &[States<'_>]) -> Result<(), 
 }
 
 /// What a service boundary answers, and where. `None` for any other record, and for one that is out of force.
-fn serving(record: &Record, now: Timestamp) -> Option<(Answer<'_>, &MultiPolygon, &Record)> {
+fn serving(record: &Record, now: Timestamp) -> Option<(RoutingAnswer<'_>, &MultiPolygon, &Record)> {
     let boundary = record.boundary().filter(|it| !it.is_provisioning() && record.lifetime.is_live(now))?;
     let ServiceBoundary { service_urn, service_uri, service_number, display_name, area, .. } = boundary;
     let (start, end) = (record.lifetime.start_from(now), record.lifetime.expires);
@@ -65,8 +64,8 @@ fn serving(record: &Record, now: Timestamp) -> Option<(Answer<'_>, &MultiPolygon
 }
 
 /// One service before and after, among everyone's areas around it.
-struct Comparison<'a> {
-    context: Context<'a>,
+struct ServiceComparison<'a> {
+    context: RuleContext<'a>,
     before: Vec<&'a Boundary>,
     after: Vec<&'a Boundary>,
     lifetime: Lifetime,
@@ -79,17 +78,17 @@ struct Comparison<'a> {
     foreign: Vec<&'a Boundary>,
     /// Those of `foreign` that give the same service.
     alternatives: Vec<&'a Boundary>,
-    /// Those of `own` that do.
+    /// Those of `own` that give the same service.
     own_alike: Vec<&'a Boundary>,
-    /// The boundaries that could carry on the service for as long as it would have lasted: alternatives, and the
-    /// writer's other new ones, which are judged in their turn.
+    /// The boundaries that could continue the service for as long as it would have lasted: the alternatives, and the
+    /// writer's other new boundaries, which get their own check.
     successors: Vec<&'a Boundary>,
 }
 
-impl<'a> Comparison<'a> {
+impl<'a> ServiceComparison<'a> {
     /// `saved` are all the boundaries that the change brings. `None` if the service has no coordinates.
-    fn new(context: Context<'a>, service: &'a Service, saved: &[&'a Boundary]) -> Option<Self> {
-        let Context { snapshot, now, .. } = context;
+    fn new(context: RuleContext<'a>, service: &'a Service, saved: &[&'a Boundary]) -> Option<Self> {
+        let RuleContext { snapshot, now, .. } = context;
         let all = || service.after.iter().chain(&service.before);
         let Boundary { lifetime, service: given, .. } = all().next()?;
         let bounds = index::enclosing(all().filter_map(|it| it.service.area.bounding_rect()))?;
@@ -120,28 +119,31 @@ impl<'a> Comparison<'a> {
         })
     }
 
-    /// Names the boundary that holds the position, or else the first.
+    /// A violation that names the changed boundary at the position, or else the first one.
     fn violation(&self, position: Position, cause: Trespass) -> Violation {
         let all = || self.after.iter().chain(&self.before);
         let blamed = all().find(|boundary| boundary.holds(position)).or_else(|| all().next());
         Violation::new(blamed.map_or("", |boundary| &boundary.nguid), cause)
     }
 
-    /// No tolerance applies to another agency's addresses, unless they lie in the writer's own polygon.
+    /// Checks that no address of another agency is rerouted. No tolerance applies, unless the address lies in the
+    /// writer's own polygon.
     fn check_addresses(&self) -> Result<(), Violation> {
-        let Context { snapshot, now, .. } = self.context;
+        let RuleContext { snapshot, now, .. } = self.context;
         let is_foreign = |entry: &Entry<'_>| {
             !self.context.is_writer(entry.agency()) && self.lifetime.overlaps(&entry.to_lifetime(), now)
         };
         for point in snapshot.points_in(self.bounds).filter(is_foreign) {
             self.check_address(point, point.position())?;
         }
-        let mut has_say: HashMap<*const Town, bool> = HashMap::default();
+        let mut keeps_addresses: HashMap<*const Town, bool> = HashMap::default();
         for side in snapshot.sides_touching(index::widened(self.bounds, ROAD_TOLERANCE_METRES)).filter(is_foreign) {
             // The near side of a neighbour's border road is in the writer's own town.
             let town = side.town();
             let is_near_side = !town.has_both_sides(side)
-                && *has_say.entry(std::ptr::from_ref(town)).or_insert_with(|| self.context.has_say_in(town));
+                && *keeps_addresses
+                    .entry(std::ptr::from_ref(town))
+                    .or_insert_with(|| self.context.keeps_addresses_in(town));
             if !is_near_side {
                 self.check_side(side)?;
             }
@@ -189,8 +191,8 @@ impl<'a> Comparison<'a> {
         Err(self.violation(position, Trespass::ServedAddress { change, address, agency }))
     }
 
-    /// Whether the address is one of a neighbour that gives this service itself, and lies where the writer gives it.
-    /// A road that was not split at the border must not stop an agency from changing its own PSAP's URI.
+    /// Whether a neighbour's address lies where the writer already gives this service, although the neighbour gives it
+    /// elsewhere. A road that was not split at the border must not stop an agency from changing its own PSAP's URI.
     fn is_stray(&self, entry: Entry<'_>, position: Position) -> bool {
         let serves_it = |own| smallest_at(&self.alternatives, position).is_none_or(|other| outranks(own, other));
         self.alternatives.iter().any(|other| text::same(&other.agency, entry.agency()))
@@ -211,9 +213,9 @@ impl<'a> Comparison<'a> {
         }
     }
 
-    /// Calls that come with coordinates need no address, so the ground itself is guarded too.
+    /// Checks the area that gains or loses the service, because a call that comes with coordinates needs no address.
     fn check_ground(&self) -> Result<(), Violation> {
-        let own_polygons = Ground::new(self.context).own_polygons(self.start);
+        let own_polygons = PositionCheck::new(self.context).own_polygons(self.start);
         if own_polygons.is_empty() && self.foreign.is_empty() {
             return Ok(());
         }
@@ -236,7 +238,7 @@ impl<'a> Comparison<'a> {
         Ok(())
     }
 
-    /// The ground where the service comes before `other` after the change, and did not before it.
+    /// The area in which the service takes precedence over `other` after the change, and did not before.
     fn newly_outranking(&self, other: &Boundary) -> MultiPolygon {
         if self.before.iter().all(|area| outranks(area, other)) {
             return MultiPolygon::empty();
@@ -248,7 +250,8 @@ impl<'a> Comparison<'a> {
         joined(&areas.iter().copied().filter(|area| outranks(area, other)).collect::<Vec<_>>(), self.plane)
     }
 
-    /// Refuses `changed` if it reaches into the ground of `other`, where the writer has no better claim.
+    /// Refuses `changed` if it reaches into the area of `other`, except where one of the writer's areas takes
+    /// precedence.
     fn check_against(
         &self,
         other: &Boundary,

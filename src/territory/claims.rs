@@ -1,13 +1,13 @@
-//! The addresses that a record answers for, and the other records that answer for the same ones.
+//! Finds the addresses that a record makes valid, and the other records that match the same addresses.
 
 use crate::address::{Address, Element, ElementSet, text};
 use crate::index::{Entry, Snapshot, Town};
 use crate::record::{Feature, Hand, NumberRange, Position, Record};
 
-/// The addresses that a point or one side of a road answers for.
+/// The addresses that one point, or one side of a road, makes valid.
 pub struct Claim {
     pub address: Address,
-    /// For a road side.
+    /// The range of house numbers, for a road side.
     pub range: Option<NumberRange>,
     hand: Option<Hand>,
 }
@@ -19,7 +19,7 @@ pub fn claims(record: &Record) -> Vec<Claim> {
         Feature::Road(road) => Vec::from(road.sides().map(|(hand, side)| Claim {
             hand: Some(hand),
             address: tested(side.place.iter().chain(road.street.iter()).collect()),
-            range: Some(side.range).filter(|_| side.validates).or(Some(NumberRange::default())),
+            range: Some(if side.validates { side.range } else { NumberRange::default() }),
         })),
         Feature::Boundary(_) => Vec::new(),
     }
@@ -30,7 +30,7 @@ pub fn town_of<'a>(snapshot: &'a Snapshot, address: &Address) -> Option<&'a Town
 }
 
 impl Claim {
-    /// Where its addresses are: a point's position, or some along a road side, short of its very ends.
+    /// Sample positions of its addresses: a point's own position, or several along a road side short of its ends.
     pub fn positions(&self, record: &Record) -> Vec<Position> {
         match (&record.feature, self.hand) {
             (Feature::Point(point), _) => vec![point.position],
@@ -47,13 +47,14 @@ impl Claim {
         self.neighbours(town).chain(town.points_named(self.address.value(Element::Site)))
     }
 
-    /// Those of the same layer with the same street and number.
+    /// The town's records in the same layer that have the same street and number.
     pub fn neighbours<'a>(&self, town: &'a Town) -> impl Iterator<Item = Entry<'a>> {
         let streets = || town.streets_named(self.address.value(Element::Rd));
         let number = self.address.number();
         let at_number =
             number.into_iter().flat_map(move |number| streets().flat_map(move |it| it.points_numbered(number)));
-        let at_marker = streets().filter(|_| self.address.has(Element::Mp)).flat_map(|street| street.points());
+        let marked_streets = self.address.has(Element::Mp).then(streets).into_iter().flatten();
+        let at_marker = marked_streets.flat_map(|street| street.points());
         let at_marker = at_marker.filter(|point| text::same(point.value(Element::Mp), self.address.value(Element::Mp)));
         let along = self.range.into_iter().flat_map(move |range| {
             streets()

@@ -1,4 +1,4 @@
-//! Findings that a dataset alone cannot show: its addresses that another dataset has too, and faults at its borders.
+//! Findings between datasets: addresses that another dataset has too, and faults at the borders.
 
 use foldhash::HashSet;
 
@@ -27,7 +27,7 @@ pub fn clashes_with_other_datasets(records: &[Record], snapshot: &Snapshot, now:
 }
 
 impl Claim {
-    /// The records that no address can tell from this one.
+    /// The records that have exactly this address.
     fn twins<'a>(&self, snapshot: &'a Snapshot) -> impl Iterator<Item = Entry<'a>> + use<'a> {
         let (filled, town) = (self.address.filled(), town_of(snapshot, &self.address));
         // A whole site is left out, or each of its points would be compared with all the others.

@@ -1,10 +1,10 @@
-//! Whose territory a position is, and so where an agency's points and roads may lie.
+//! Decides whose territory a position is in, and so where an agency's points and roads may lie.
 
 use std::cmp::Ordering;
 
 use geo::{Coord, Rect};
 
-use super::{Context, Trespass};
+use super::{RuleContext, Trespass};
 use crate::address::text;
 use crate::index::{Boundary, Snapshot};
 use crate::quality::provisioning;
@@ -15,8 +15,8 @@ pub(super) fn has_polygon(snapshot: &Snapshot, agency: &str, at: Timestamp) -> b
     snapshot.provisioning_polygons().iter().any(|it| text::same(&it.agency, agency) && it.lifetime.in_force(at))
 }
 
-/// Whether `one` has the better claim to ground that both areas hold. A provisioning polygon comes before a PSAP
-/// area, and that before any other boundary. Of two alike the smaller comes first, as it does in routing.
+/// Whether `one` takes precedence where both areas overlap. A provisioning polygon comes before a PSAP area, and that
+/// before any other boundary. Of two of the same kind the smaller comes first, as it does in routing.
 pub(super) fn outranks(one: &Boundary, other: &Boundary) -> bool {
     let class = |area: &Boundary| (!area.service.is_provisioning(), !area.service.is_psap());
     class(one).cmp(&class(other)).then_with(|| one.compare_size(other)) == Ordering::Less
@@ -28,14 +28,15 @@ pub(super) fn polygon_at(snapshot: &Snapshot, position: Position, at: Timestamp)
     near.filter(|polygon| polygon.lifetime.in_force(at) && polygon.holds(position)).min_by(|a, b| a.compare_size(b))
 }
 
-pub(super) struct Ground<'a> {
-    context: Context<'a>,
+/// Checks the positions of one writer's points and roads.
+pub(super) struct PositionCheck<'a> {
+    context: RuleContext<'a>,
     /// The writer's provisioning polygons, in force or not.
     own: Vec<&'a Boundary>,
 }
 
-impl<'a> Ground<'a> {
-    pub fn new(context: Context<'a>) -> Self {
+impl<'a> PositionCheck<'a> {
+    pub fn new(context: RuleContext<'a>) -> Self {
         let polygons = context.snapshot.provisioning_polygons().iter().map(|polygon| &**polygon);
         Self { context, own: polygons.filter(|polygon| context.is_writer(&polygon.agency)).collect() }
     }
@@ -47,7 +48,7 @@ impl<'a> Ground<'a> {
     /// A point or road must lie inside the writer's polygons, if it has any, and outside everyone else's.
     /// One that an import put elsewhere may stay there.
     pub fn check(&self, record: &Record, earlier: Option<&Record>) -> Result<(), Trespass> {
-        let Context { snapshot, now, .. } = self.context;
+        let RuleContext { snapshot, now, .. } = self.context;
         let stays = earlier.is_some_and(|earlier| {
             has_same_geometry(&earlier.feature, &record.feature) && !record.lifetime.exceeds(&earlier.lifetime, now)
         });

@@ -1,4 +1,4 @@
-//! The one rule for what an agency may write: nothing that changes an answer in another's territory. Pure.
+//! The rule for what an agency may write: nothing that changes an answer in another agency's territory. Pure.
 //!
 //! An edit passes through [`check_write`], and a draft or a rollback through [`check_change`]. Both apply these parts:
 //!
@@ -89,7 +89,7 @@ impl Violation {
     }
 }
 
-/// Who is writing.
+/// The agency that is writing.
 #[derive(Clone, Copy)]
 pub struct Writer<'a> {
     pub agency: &'a str,
@@ -102,14 +102,14 @@ pub type States<'a> = [Option<&'a Record>; 2];
 
 /// What every part of the rule needs to know.
 #[derive(Clone, Copy)]
-struct Context<'a> {
+struct RuleContext<'a> {
     /// The data before the change.
     snapshot: &'a Snapshot,
     writer: Writer<'a>,
     now: Timestamp,
 }
 
-impl Context<'_> {
+impl RuleContext<'_> {
     fn is_writer(&self, agency: &str) -> bool {
         text::same(agency, self.writer.agency)
     }
@@ -134,7 +134,7 @@ pub fn check_change(
     changes: &[States<'_>],
     now: Timestamp,
 ) -> Result<(), Violation> {
-    let context = Context { snapshot, writer, now };
+    let context = RuleContext { snapshot, writer, now };
     for &states in changes {
         for record in states.into_iter().flatten() {
             // A record with no agency belongs to its dataset's name.
@@ -147,7 +147,7 @@ pub fn check_change(
             }
         }
     }
-    let (mut towns, ground) = (towns::Towns::new(context), ground::Ground::new(context));
+    let (mut towns, ground) = (towns::TownCheck::new(context), ground::PositionCheck::new(context));
     for &[earlier, record] in changes {
         let Some(record) = record else { continue };
         let checked = ground.check(record, earlier).and_then(|()| towns.check(record, earlier));
@@ -156,7 +156,7 @@ pub fn check_change(
     boundaries::check(context, changes)
 }
 
-/// Its attributes, such as the date of its last update, may differ.
+/// Whether a provisioning polygon's shape and lifetime are unchanged. Its attributes may differ.
 fn is_same_polygon(states: States<'_>) -> bool {
     let [before, after] = states.map(|state| {
         let record = state.filter(|record| record.is_provisioning_polygon())?;

@@ -1,4 +1,5 @@
-//! Which NGUIDs an agency may choose. One that another agency's file later brings would block that import.
+//! Decides which record ids (NGUIDs) an agency may choose. If another agency's file later had the same id, its import
+//! would be refused.
 
 use super::Trespass;
 use crate::address::text;

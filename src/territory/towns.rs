@@ -1,39 +1,44 @@
-//! Which towns an agency's addresses may name, and that they hide no address of another agency.
+//! Decides which towns an agency's addresses may name, and checks that they hide no address of another agency.
 //!
-//! A verdict rests on names and never on geometry, so this holds with a provisioning polygon as without one.
+//! Validation compares names and never geometry, so this check applies whether or not the agency has a provisioning
+//! polygon.
 
 use foldhash::HashMap;
 
 use super::claims::{Claim, claims, town_of};
-use super::{Context, Trespass, ground};
+use super::{RuleContext, Trespass, ground};
 use crate::address::{Address, Element, ElementSet, text};
 use crate::index::{Boundary, Entry, Town};
 use crate::record::{Feature, Layer, Position, Record};
 
-pub(super) struct Towns<'a> {
-    context: Context<'a>,
+/// Checks the town names of one writer's records.
+pub(super) struct TownCheck<'a> {
+    context: RuleContext<'a>,
     /// Whether the writer may add to a layer of a town. A draft asks the same for thousands of records.
     decided: HashMap<(Address, Layer), bool>,
 }
 
-impl<'a> Towns<'a> {
-    pub fn new(context: Context<'a>) -> Self {
+impl<'a> TownCheck<'a> {
+    pub fn new(context: RuleContext<'a>) -> Self {
         Self { context, decided: HashMap::default() }
     }
 
-    /// What an import brought may stay as it is, or be retired. It may not spread, come back, or carry
-    /// another's address to a different PSAP.
+    /// Checks one record. A record that an operator imported into another's town may stay as it is or be retired. It
+    /// may not gain addresses, be revived, or move an address to a different PSAP.
     pub fn check(&mut self, record: &Record, earlier: Option<&Record>) -> Result<(), Trespass> {
         let now = self.context.now;
         let is_live = record.lifetime.is_live(now);
         let lasts_longer = earlier.is_some_and(|earlier| record.lifetime.exceeds(&earlier.lifetime, now));
-        let mut kept = earlier.filter(|_| !lasts_longer).map(claims).unwrap_or_default();
+        let mut kept = if lasts_longer { Vec::new() } else { earlier.map(claims).unwrap_or_default() };
         for claim in claims(record) {
             let place = claim.address.select(ElementSet::TOWN);
-            // A record that is out of force answers for nothing, so only its town matters.
-            let is_same = |old: &Claim| match is_live {
-                true => (&old.address, old.range) == (&claim.address, claim.range),
-                false => old.address.select(ElementSet::TOWN) == place,
+            // A record that is not in force validates no address, so only its town matters.
+            let is_same = |old: &Claim| {
+                if is_live {
+                    (&old.address, old.range) == (&claim.address, claim.range)
+                } else {
+                    old.address.select(ElementSet::TOWN) == place
+                }
             };
             // Each earlier claim excuses one new one, or a border road could copy one side to the other.
             let old = kept.iter().position(is_same).map(|index| kept.swap_remove(index));
@@ -52,7 +57,7 @@ impl<'a> Towns<'a> {
                 self.context.check_competitors(&claim, town, record)?;
             }
             if let Some(position) = position_of(record) {
-                let moved_from = earlier.filter(|_| !is_new).and_then(position_of);
+                let moved_from = if is_new { None } else { earlier.and_then(position_of) };
                 self.context.check_ranges(&claim, town, record, position, moved_from)?;
             }
         }
@@ -68,17 +73,17 @@ fn position_of(record: &Record) -> Option<Position> {
     if let Feature::Point(point) = &record.feature { Some(point.position) } else { None }
 }
 
-/// The records that give their agency a say in a town. A border road has one side in the next town, and gives none.
+/// The records that make a town their agency's. A border road has only one side in the town, and does not count.
 fn members(town: &Town) -> impl Iterator<Item = Entry<'_>> {
     town.points().chain(town.sides().filter(|&side| town.has_both_sides(side)))
 }
 
-impl Context<'_> {
+impl RuleContext<'_> {
     fn may_add_to(&self, place: &Address, layer: Layer) -> bool {
-        let Some(town) = town_of(self.snapshot, place) else { return self.may_begin(place) };
+        let Some(town) = town_of(self.snapshot, place) else { return self.may_start_town(place) };
         let is_own = |entry: &Entry<'_>| self.is_writer(entry.agency());
         let live = || members(town).filter(|entry| entry.to_lifetime().is_live(self.now));
-        // Points come first. An agency that keeps only the roads may not add to another's points.
+        // An agency that keeps only a town's roads may not add to another agency's points there.
         if let Some(own) = live().find(is_own) {
             return own.layer() == Layer::AddressPoint
                 || layer == Layer::RoadCenterline
@@ -88,11 +93,15 @@ impl Context<'_> {
             return false;
         }
         // Retired records count only where none is in force, so that an agency can begin its own town again.
-        if members(town).next().is_some() { members(town).any(|entry| is_own(&entry)) } else { self.may_begin(place) }
+        if members(town).next().is_some() {
+            members(town).any(|entry| is_own(&entry))
+        } else {
+            self.may_start_town(place)
+        }
     }
 
     /// Whether the writer may give a town its first record.
-    fn may_begin(&self, place: &Address) -> bool {
+    fn may_start_town(&self, place: &Address) -> bool {
         let is_others = |town: &Town| self.has_others(town) && members(town).any(|it| !self.is_writer(it.agency()));
         // Another spelling of someone's town or county would be found by the same typed lines as the real one.
         if self.snapshot.towns_called(place.value(Element::A3)).into_iter().flatten().any(is_others) {
@@ -105,11 +114,12 @@ impl Context<'_> {
         }
         // A polygon does not say which county it is in. The agency's records do, once it has any.
         ground::has_polygon(self.snapshot, self.writer.agency, self.now)
-            && (county.iter().any(|town| self.has_say_in(town)) || !towns.iter().any(|town| self.has_records_in(town)))
+            && (county.iter().any(|town| self.keeps_addresses_in(town))
+                || !towns.iter().any(|town| self.has_records_in(town)))
     }
 
     /// Whether the writer has a point there, or a road with both sides there, that is not out of force.
-    pub(super) fn has_say_in(&self, town: &Town) -> bool {
+    pub(super) fn keeps_addresses_in(&self, town: &Town) -> bool {
         self.has_records_in(town)
             && members(town).any(|entry| self.is_writer(entry.agency()) && entry.to_lifetime().is_live(self.now))
     }

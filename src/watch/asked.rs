@@ -1,4 +1,4 @@
-//! What a row asks.
+//! The validation request of a watched row, in the form in which it is stored.
 
 use serde::{Deserialize, Serialize};
 
@@ -6,22 +6,22 @@ use crate::address::{Address, ElementSet};
 use crate::record::Position;
 use crate::suggest::{Input, Request, Warning};
 
-/// As much of a request as bears on the record that it resolves to.
+/// The parts of a request that decide which record it resolves to.
 ///
 /// The store holds this as JSON, so a variant may be added but never renamed.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub(crate) enum Asked {
     Text(String),
-    /// With the elements that were given more than once.
+    /// A structured address, and the elements that were given more than once.
     Address(Address, ElementSet),
-    /// A request with more to it, which can keep a correction from being confident.
+    /// A request with a position or an ignored street, either of which can keep a correction from being confident.
     Qualified {
         address: Box<Self>,
         position: Option<Position>,
         is_street_ignored: bool,
     },
-    /// Why the row makes no request.
+    /// A row that could not be read as a request, with the reason.
     Unreadable(String),
 }
 

@@ -1,4 +1,5 @@
-//! The dates to come in a snapshot, by the [terms](super::terms) of the rows that they can bear on.
+//! Finds the future dates on which records take effect or expire, by the [search terms](super::terms) of the rows that
+//! they can affect.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Arc, PoisonError, RwLock};
@@ -6,7 +7,7 @@ use std::sync::{Arc, PoisonError, RwLock};
 use compact_str::CompactString;
 use foldhash::HashMap;
 
-use super::terms::{self, ANY_NUMBER, EVERY_NUMBER, Numbers, Wanted};
+use super::terms::{self, ANY_NUMBER, EVERY_NUMBER, NamePattern, Numbers};
 use crate::address::Element;
 use crate::index::{Boundary, Entry, Snapshot, Town};
 use crate::record::{Position, Timestamp};
@@ -15,10 +16,11 @@ use crate::store::Term;
 /// For one word: each date, and the ranges of house numbers that change on it, in order.
 type Dates = Vec<(Timestamp, Vec<(i64, i64)>)>;
 
-/// It reads a word's streets only when a row asks for that word, so its cost follows the rows and not the data.
+/// A cache of those dates for one snapshot. A word's streets are read only when a row asks for that word, so the cost
+/// follows the rows and not the data.
 pub(super) struct Calendar<'a> {
     as_of: Timestamp,
-    /// Only those towns and PSAPs that have a date to come.
+    /// Only the towns and PSAP boundaries that have a future date.
     towns: Vec<&'a Town>,
     boundaries: Vec<(&'a Boundary, Timestamp)>,
     by_word: RwLock<HashMap<CompactString, Arc<Dates>>>,
@@ -56,12 +58,12 @@ impl<'a> Calendar<'a> {
         if let Some(dates) = self.by_word.read().unwrap_or_else(PoisonError::into_inner).get(word) {
             return dates.clone();
         }
-        let dates = Arc::new(Wanted::by(word).map(|wanted| self.read(wanted)).unwrap_or_default());
+        let dates = Arc::new(NamePattern::by(word).map(|wanted| self.read(wanted)).unwrap_or_default());
         self.by_word.write().unwrap_or_else(PoisonError::into_inner).insert(word.clone(), dates.clone());
         dates
     }
 
-    fn read(&self, wanted: Wanted<'_>) -> Dates {
+    fn read(&self, wanted: NamePattern<'_>) -> Dates {
         let mut dates: BTreeMap<Timestamp, Numbers> = BTreeMap::new();
         let mut note = |entry: Entry<'_>, numbers: (i64, i64)| {
             if let Some(date) = entry.to_lifetime().next_change(self.as_of) {

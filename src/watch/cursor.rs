@@ -1,12 +1,12 @@
-//! A carrier's place in a list's changes.
+//! The cursor with which a carrier pages through a list's changes.
 
 use std::fmt;
 use std::str::FromStr;
 
 use crate::record::Timestamp;
 
-/// The last change seen and when it was noticed or, before the first, when the list was made. A list
-/// that was replaced, or restored from a backup, may have that id again, but never with that time.
+/// The id and time of the last change seen or, before the first change, the time at which the list was made. A list
+/// that was replaced or restored from a backup may reuse the id, but never with the same time.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Cursor {
     pub id: i64,

@@ -1,8 +1,7 @@
-//! The record that a row follows, and how it is found again in other data.
+//! The physical place that a row follows (its "door"), and how that place is found again after the data has changed.
 //!
-//! Where the record was is known, so only the same door is ever offered: never a neighbour, nor a
-//! like-named street across town. The store holds these types as JSON, so a field may be added, with a
-//! default, but never renamed.
+//! The door's position is known, so a correction always names the same door, and never a neighbour or a similarly named
+//! street across town. These types are stored as JSON, so a field may be added, with a default, but never renamed.
 
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -16,16 +15,17 @@ use crate::record::{Layer, Position, Timestamp};
 use crate::suggest::{Found, Resolved};
 use crate::validate::Validator;
 
-/// Further than this, an NGUID that has another address may be another door's.
+/// A record that has a new address and has moved further than this may be a different door under a reused NGUID.
 const SAME_RECORD_METRES: f64 = 50.0;
 const SAME_PLACE_METRES: f64 = 2.0;
-/// The points at a spot are remembered if there are more than these.
-const CROWD: usize = 16;
+/// The points at one position are cached if there are more than this many.
+const MANY_POINTS: usize = 16;
 
 /// What tells one door from the others on its street.
 const NUMBER_AND_UNIT: ElementSet = ElementSet::NUMBER.union(ElementSet::SUBADDRESS);
 const STREET_AND_TOWN: ElementSet = ElementSet::STREET.with(Element::A3);
 
+/// The record that a row follows, as it was when the row was last checked.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Door {
     pub nguid: String,
@@ -42,6 +42,7 @@ pub(crate) struct Door {
     pub is_road: bool,
 }
 
+/// The call centre that an address is routed to.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub(crate) struct Psap {
@@ -49,7 +50,7 @@ pub(crate) struct Psap {
     pub display_name: Option<String>,
 }
 
-/// A PSAP is where calls go. One that is renamed or redrawn is the same one.
+/// PSAPs are compared by the URI that calls go to. One that is renamed or redrawn is still the same.
 impl PartialEq for Psap {
     fn eq(&self, other: &Self) -> bool {
         self.uri == other.uri
@@ -79,6 +80,7 @@ pub(crate) struct Replacement {
     pub psap: Option<Psap>,
 }
 
+/// How a replacement is known to be the same door.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub(crate) enum Basis {
@@ -93,7 +95,7 @@ pub(crate) enum Basis {
 }
 
 impl Replacement {
-    /// `None` if no address can single the record out.
+    /// Returns `None` if no address selects this record alone.
     pub fn new(validator: &Validator<'_>, entry: Entry<'_>, detail: &Address, basis: Basis) -> Option<Self> {
         let found = Found::new(entry, validator.with_detail(entry, &validator.single_out(entry)?, detail));
         let (full_address, psap) = (found.full_address(), Psap::at(validator, found.position));
@@ -158,7 +160,7 @@ impl Door {
         place.iter().all(|element| text::same(self.address.value(element), other.address.value(element)))
     }
 
-    /// Whether a record that has the door's street and number is its road or its building, and so no other door.
+    /// Whether a record with the door's street and number is the door's own road or building, and so not another door.
     pub(super) fn is_part_of(&self, entry: Entry<'_>) -> bool {
         let is_unit = self.address.filled().intersects(ElementSet::SUBADDRESS);
         entry.layer() == Layer::RoadCenterline
@@ -194,21 +196,22 @@ impl Door {
 }
 
 /// The points at one spot, in force or not, by their number and subaddress.
-type Spot<'a> = HashMap<Address, Vec<Entry<'a>>>;
+type PointsAtPosition<'a> = HashMap<Address, Vec<Entry<'a>>>;
 
 /// Finds doors in one snapshot.
-pub(crate) struct Finder<'a> {
+pub(crate) struct DoorFinder<'a> {
     snapshot: &'a Snapshot,
-    /// All the units of a tower may have one position, and each would otherwise read all the others.
-    crowds: Mutex<HashMap<[u64; 2], Arc<Spot<'a>>>>,
+    /// A cache of the positions that many points share. All the units of a tower may have one position, and each would
+    /// otherwise read all the others.
+    shared_positions: Mutex<HashMap<[u64; 2], Arc<PointsAtPosition<'a>>>>,
 }
 
-impl<'a> Finder<'a> {
+impl<'a> DoorFinder<'a> {
     pub fn new(snapshot: &'a Snapshot) -> Self {
-        Self { snapshot, crowds: Mutex::default() }
+        Self { snapshot, shared_positions: Mutex::default() }
     }
 
-    /// The record in force that is this door. `corrected` gives the record that the door's address resolves to.
+    /// Finds the record in force that is this door. `corrected` gives the record that the door's address resolves to.
     pub fn find(
         &self,
         door: &Door,
@@ -254,16 +257,16 @@ impl<'a> Finder<'a> {
     /// The records at the door's spot, in force or not, that have its number and subaddress.
     pub(super) fn at_its_spot(&self, door: &Door) -> Vec<Entry<'a>> {
         let key = [door.position.latitude, door.position.longitude].map(f64::to_bits);
-        let crowds = || self.crowds.lock().unwrap_or_else(PoisonError::into_inner);
-        let known = crowds().get(&key).filter(|_| !door.is_road).cloned();
+        let shared_positions = || self.shared_positions.lock().unwrap_or_else(PoisonError::into_inner);
+        let known = if door.is_road { None } else { shared_positions().get(&key).cloned() };
         let spot = known.unwrap_or_else(|| {
-            let mut spot = Spot::default();
+            let mut spot = PointsAtPosition::default();
             for entry in self.near(door, SAME_PLACE_METRES) {
                 spot.entry(entry.address().select(NUMBER_AND_UNIT)).or_default().push(entry);
             }
             let spot = Arc::new(spot);
-            if spot.len() > CROWD && !door.is_road {
-                crowds().insert(key, spot.clone());
+            if spot.len() > MANY_POINTS && !door.is_road {
+                shared_positions().insert(key, spot.clone());
             }
             spot
         });
@@ -277,7 +280,8 @@ impl<'a> Finder<'a> {
         if let [only] = entries[..] { Some(only) } else { None }
     }
 
-    /// A road only stands in for a point that is gone, and is not the same door. So for a point, no road is given.
+    /// The records near the door. For a point's door, roads are left out, since a road's range is only a fallback and
+    /// not the same door.
     fn near<'d>(&self, door: &'d Door, metres: f64) -> impl Iterator<Item = Entry<'a>> + use<'a, 'd> {
         let area = door.surroundings(metres);
         let sides = door.is_road.then(|| self.snapshot.sides_touching(area)).into_iter().flatten();

@@ -1,4 +1,4 @@
-//! The carrier's own id for each row of an upload.
+//! Reads the carrier's own id for each row of an upload.
 
 use std::collections::hash_map::Entry;
 
@@ -36,11 +36,11 @@ pub(crate) fn check_id(id: &str) -> Result<&str, UnusableId> {
     if is_usable { Ok(id) } else { Err(UnusableId) }
 }
 
-/// Reads each row's id, and sees that none comes twice.
+/// Reads each row's id, and checks that none is repeated.
 pub(super) struct Ids {
-    /// As the header has it or, for a JSON list, the name of each item's member.
+    /// The id column's name as the header spells it or, for a JSON list, the name of each item's member.
     pub column: String,
-    /// `None` for a JSON list.
+    /// The id column's index. It is `None` for a JSON list.
     place: Option<usize>,
     /// The row that has each id.
     seen: HashMap<CompactString, u64>,

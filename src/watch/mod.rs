@@ -1,13 +1,14 @@
 //! Watch lists: a carrier's addresses, and what has changed for each since the carrier last looked.
 //!
-//! A row follows the record that it resolves to, which is called its [`Door`]. It is stored with its
-//! [`outcome`], under the [`terms`] by which a record could bear on it. When a list is asked for, the records
-//! that have changed since lead to the few rows that are answered again. So nothing is done for a list that
-//! nobody reads, and any server can do it.
+//! Each row follows the record that it resolves to, which is called its [`Door`]. The row is stored with its
+//! [`outcome`], and indexed by search [`terms`] made from its street name and number. When a list is read, the records
+//! that have changed since the last reading are looked up in that index, and only the rows found are validated again.
+//! So a list that nobody reads costs nothing, and any server can update a list.
 //!
-//! `search`, `update`, `upkeep`, `upload` and `preview` use the store. The rest is pure.
+//! `search`, `update`, `upkeep`, `upload`, `by_id` and `preview` use the store. The rest is pure.
 
 mod asked;
+mod by_id;
 mod calendar;
 mod cursor;
 mod door;
@@ -31,6 +32,7 @@ use std::num::NonZeroU32;
 use serde::Deserialize;
 
 pub(crate) use asked::Asked;
+pub(crate) use by_id::{CheckedRow, delete_row};
 pub(crate) use cursor::Cursor;
 pub(crate) use door::{Door, Psap, Replacement};
 pub(crate) use ids::{IdError, check_id};
@@ -39,7 +41,7 @@ pub(crate) use preview::{RowHarm, for_each_harmed};
 pub(crate) use status::Tracker;
 pub(crate) use terms::Reach;
 pub(crate) use upkeep::{catch_up, is_current};
-pub(crate) use upload::{CheckedRow, Merged, Put, delete_row, put, put_with_ids};
+pub(crate) use upload::{Merged, Put, put, put_with_ids};
 pub(crate) use view::{ChangeView, CsvLine, RowView};
 
 use crate::{batch, store};

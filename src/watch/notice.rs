@@ -1,28 +1,29 @@
-//! What a carrier is told when a row's outcome changes, or is planned to.
+//! Decides what a carrier is told when a row's outcome changes, or is planned to change.
 //!
 //! The store holds a [`Notice`] as JSON, so a field may be added, with a default, but never renamed.
 
 use serde::{Deserialize, Serialize};
 
 use super::door::{Door, Psap, Readdressed, Replacement};
-use super::outcome::{Leads, Outcome, Tie};
+use super::outcome::{Destination, DoorRelation, RowOutcome};
 use super::status::Status;
 use crate::record::Timestamp;
 use crate::store::{ChangeState, Settled};
 
+/// What differs between two outcomes of a row.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub(super) enum Aspect {
     Verdict,
     Nguid,
     Psap,
-    /// None of the others, but the door's address.
+    /// Only the door's address differs.
     Address,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
-pub(super) enum Kind {
+pub(super) enum NoticeKind {
     Changed,
     Planned,
     /// What was planned will not happen, and nothing else is planned in its place.
@@ -40,23 +41,24 @@ pub(crate) enum Cause {
     Replaced,
     Rerouted,
     Ambiguous,
-    /// The record has its street and number, but something else keeps the row from matching it.
+    /// The record still has the row's street and number, but another element keeps the row from matching it.
     Unmatched,
-    /// The row resolves, or is valid, and did not or was not.
+    /// The row now resolves to a record, or is now valid.
     Found,
-    /// The row stands as it did at first.
+    /// The row's outcome is again what it was at first.
     Undone,
 }
 
+/// One entry in a list's changes.
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub(super) struct Notice {
-    pub kind: Kind,
+    pub kind: NoticeKind,
     /// `None` in a notice that an earlier release stored.
     #[serde(default)]
     pub cause: Option<Cause>,
     pub changed: Vec<Aspect>,
-    /// For what is or was planned.
+    /// The date of the change, if it is or was planned.
     pub effective: Option<Timestamp>,
     pub before: Shown,
     pub after: Shown,
@@ -75,19 +77,19 @@ pub(super) struct Shown {
 }
 
 impl Shown {
-    fn new(outcome: &Outcome) -> Self {
+    fn new(outcome: &RowOutcome) -> Self {
         let (nguid, psap) = outcome.resolved().unzip();
         Self { valid: outcome.valid, nguid: nguid.map(str::to_owned), psap: psap.flatten().cloned() }
     }
 }
 
-/// Empty if a carrier need not hear of the difference.
-pub(super) fn differences(one: &Outcome, other: &Outcome) -> Vec<Aspect> {
+/// The aspects in which two outcomes differ. It is empty if the carrier need not be told.
+pub(super) fn differences(one: &RowOutcome, other: &RowOutcome) -> Vec<Aspect> {
     if one.valid != other.valid {
         return vec![Aspect::Verdict];
     }
     let mut aspects = Vec::new();
-    let resolved = [one, other].map(Outcome::resolved);
+    let resolved = [one, other].map(RowOutcome::resolved);
     if resolved[0].map(|(nguid, _)| nguid) != resolved[1].map(|(nguid, _)| nguid) {
         aspects.push(Aspect::Nguid);
     }
@@ -104,12 +106,12 @@ pub(super) fn differences(one: &Outcome, other: &Outcome) -> Vec<Aspect> {
     aspects
 }
 
-pub(super) fn are_alike(one: &Outcome, other: &Outcome) -> bool {
+pub(super) fn are_alike(one: &RowOutcome, other: &RowOutcome) -> bool {
     differences(one, other).is_empty()
 }
 
-/// `first` is how the row stood when it first resolved.
-pub(super) fn cause(first: &Outcome, before: &Outcome, after: &Outcome) -> Cause {
+/// Names the cause of a change. `first` is the row's outcome when it first resolved.
+pub(super) fn cause(first: &RowOutcome, before: &RowOutcome, after: &RowOutcome) -> Cause {
     let readdressed = |old: &Door, new: &Door| match old.compare(&new.address)? {
         Readdressed::Renamed => Some(Cause::Renamed),
         Readdressed::Renumbered => Some(Cause::Renumbered),
@@ -118,21 +120,21 @@ pub(super) fn cause(first: &Outcome, before: &Outcome, after: &Outcome) -> Cause
     if are_alike(first, after) {
         return Cause::Undone;
     }
-    let Some(new) = after.followed().filter(|new| after.tie != Tie::Fallback || new.nguid == old.nguid) else {
+    let Some(new) = after.followed().filter(|new| after.tie != DoorRelation::Fallback || new.nguid == old.nguid) else {
         return Cause::Retired;
     };
     if let Some(cause) = readdressed(old, new) {
         return cause;
     }
     let is_same_record = old.nguid == new.nguid;
-    if old.psap != new.psap && (is_same_record || after.leads == Leads::ToDoor) {
+    if old.psap != new.psap && (is_same_record || after.leads == Destination::ToDoor) {
         return Cause::Rerouted;
     }
-    if after.leads != Leads::ToDoor {
+    if after.leads != Destination::ToDoor {
         let earlier = first.door.as_ref().and_then(|first| readdressed(first, new));
         return earlier.unwrap_or(if after.is_ambiguous { Cause::Ambiguous } else { Cause::Unmatched });
     }
-    if before.leads != Leads::ToDoor || (after.valid && !before.valid) {
+    if before.leads != Destination::ToDoor || (after.valid && !before.valid) {
         Cause::Found
     } else if is_same_record {
         Cause::Unmatched
@@ -141,18 +143,18 @@ pub(super) fn cause(first: &Outcome, before: &Outcome, after: &Outcome) -> Cause
     }
 }
 
-/// What there is to tell of one row.
+/// The new notices for one row.
 #[derive(Default)]
-pub(super) struct News {
+pub(super) struct RowNotices {
     pub notices: Vec<Notice>,
     /// What becomes of the row's earlier notices.
     pub settled: Vec<Settled>,
 }
 
-/// What the carrier must be told of a row that stood as `earlier`. A new row has no earlier status.
-pub(super) fn news(earlier: Option<&Status>, status: &Status, as_of: Timestamp, data_version: i64) -> News {
-    let notice = |kind, effective, first: &Outcome, before: &Outcome, after: &Outcome| {
-        let holds = kind != Kind::Withdrawn;
+/// The notices for a row whose status was `earlier`. A new row has no earlier status.
+pub(super) fn news(earlier: Option<&Status>, status: &Status, as_of: Timestamp, data_version: i64) -> RowNotices {
+    let notice = |kind, effective, first: &RowOutcome, before: &RowOutcome, after: &RowOutcome| {
+        let holds = kind != NoticeKind::Withdrawn;
         Notice {
             kind,
             cause: Some(cause(first, before, after)),
@@ -160,14 +162,14 @@ pub(super) fn news(earlier: Option<&Status>, status: &Status, as_of: Timestamp, 
             effective,
             before: Shown::new(before),
             after: Shown::new(after),
-            message: after.message.clone().filter(|_| holds),
-            correction: after.correction.as_deref().filter(|_| holds).cloned(),
+            message: if holds { after.message.clone() } else { None },
+            correction: if holds { after.correction.as_deref().cloned() } else { None },
             data_version,
         }
     };
-    let (mut news, now) = (News::default(), &status.current);
+    let (mut news, now) = (RowNotices::default(), &status.current);
     if let Some(earlier) = earlier.filter(|earlier| !are_alike(&earlier.current, now)) {
-        let changed = notice(Kind::Changed, None, earlier.first(), &earlier.current, now);
+        let changed = notice(NoticeKind::Changed, None, earlier.first(), &earlier.current, now);
         let state = if changed.cause == Some(Cause::Undone) { ChangeState::Undone } else { ChangeState::Superseded };
         news.settled.push(Settled { is_plan: false, state });
         news.notices.push(changed);
@@ -177,14 +179,14 @@ pub(super) fn news(earlier: Option<&Status>, status: &Status, as_of: Timestamp, 
         (None, None) => return news,
         (Some((told, as_told)), Some((date, then))) if told == date && are_alike(as_told, then) => return news,
         (_, Some((date, then))) => {
-            news.notices.push(notice(Kind::Planned, Some(*date), status.first(), now, then));
+            news.notices.push(notice(NoticeKind::Planned, Some(*date), status.first(), now, then));
             ChangeState::Superseded
         }
         (Some((date, then)), None) if are_alike(then, now) || (has_changed && *date <= as_of) => {
             ChangeState::Superseded
         }
         (Some((date, then)), None) => {
-            news.notices.push(notice(Kind::Withdrawn, Some(*date), status.first(), now, then));
+            news.notices.push(notice(NoticeKind::Withdrawn, Some(*date), status.first(), now, then));
             ChangeState::Undone
         }
     };

@@ -1,34 +1,33 @@
-//! How a row stands at one moment: its answer as it was sent, and the door that it follows.
+//! A row's outcome at one moment: the answer to the address as it was sent, and the door that the row follows.
 //!
-//! The two can part. When a house is renumbered, its old number may still be valid, as a place on the road
-//! or as the neighbour's. The store holds these types as JSON, so a field may be added, with a default,
-//! but never renamed.
+//! The two can differ. When a house is renumbered, its old number may still be valid, through the road's range or as
+//! the neighbour's. These types are stored as JSON, so a field may be added, with a default, but never renamed.
 
 use std::ops::Not;
 
 use compact_str::CompactString;
 use serde::{Deserialize, Serialize};
 
-use super::door::{Basis, Door, Finder, Psap, Replacement};
+use super::door::{Basis, Door, DoorFinder, Psap, Replacement};
 use crate::index::Entry;
 use crate::suggest::{Change, Next, Resolution, Veto};
 use crate::validate::{Reason, Validator};
 
-/// The reason of a row that makes no request.
+/// The `reason` of a row that could not be read as a request.
 const UNREADABLE: &str = "unreadable";
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-pub(super) struct Outcome {
+pub(super) struct RowOutcome {
     pub valid: bool,
     /// The name of the [`Next`] step.
     pub next: CompactString,
-    pub leads: Leads,
-    /// As it was last seen. `None` for a row that has never resolved.
+    pub leads: Destination,
+    /// The door as it was last seen. It is `None` for a row that has never resolved.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub door: Option<Door>,
     #[serde(skip_serializing_if = "Tie::is_own")]
-    pub tie: Tie,
+    pub tie: DoorRelation,
     /// What to send instead, when the row as it was sent does not name its door as well as it did.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub correction: Option<Box<Replacement>>,
@@ -45,7 +44,7 @@ pub(super) struct Outcome {
 /// What the row, as it was sent, resolves to.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
-pub(super) enum Leads {
+pub(super) enum Destination {
     #[default]
     Nowhere,
     ToDoor,
@@ -55,10 +54,10 @@ pub(super) enum Leads {
     },
 }
 
-/// What an outcome's door is to the one that the row first resolved to.
+/// How an outcome's door relates to the one that the row first resolved to.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
-pub(super) enum Tie {
+pub(super) enum DoorRelation {
     /// The same record, or a more exact one at its address.
     #[default]
     Own,
@@ -70,39 +69,39 @@ pub(super) enum Tie {
     Lost,
 }
 
-impl Tie {
+impl DoorRelation {
     fn is_own(&self) -> bool {
         *self == Self::Own
     }
 }
 
-/// How a row stood when it was last checked, and when it first resolved.
+/// A row's outcome when it was last checked, and when it first resolved.
 #[derive(Clone, Copy)]
-pub(super) struct Past<'p> {
-    pub last: &'p Outcome,
-    pub first: &'p Outcome,
+pub(super) struct PastOutcomes<'p> {
+    pub last: &'p RowOutcome,
+    pub first: &'p RowOutcome,
 }
 
-/// A door as it is in the data at hand.
+/// A door that has been found in the current data.
 struct Located<'a> {
     entry: Entry<'a>,
     door: Door,
     basis: Basis,
-    tie: Tie,
+    tie: DoorRelation,
 }
 
-impl Outcome {
+impl RowOutcome {
     pub fn unreadable(fault: &str) -> Self {
         let (reason, message) = (Some(UNREADABLE.into()), Some(fault.to_owned()));
         Self { next: Next::Fix.name().into(), reason, message, ..Self::default() }
     }
 
-    /// Also gives the door's record.
+    /// Works out a row's outcome, and also returns its door's record.
     pub fn new<'a>(
         validator: &Validator<'a>,
-        finder: &Finder<'a>,
+        finder: &DoorFinder<'a>,
         resolution: &Resolution<'a>,
-        past: Option<Past<'_>>,
+        past: Option<PastOutcomes<'_>>,
     ) -> (Self, Option<Entry<'a>>) {
         let Resolution { answer, resolved, next, .. } = resolution;
         let resolved = resolved.as_ref().map(|it| (it.found.entry, Door::resolved(it)));
@@ -111,25 +110,27 @@ impl Outcome {
         let entry = match past {
             None => {
                 let (entry, door) = resolved.unzip();
-                outcome.leads = if door.is_some() { Leads::ToDoor } else { Leads::Nowhere };
+                outcome.leads = if door.is_some() { Destination::ToDoor } else { Destination::Nowhere };
                 outcome.door = door;
                 entry
             }
             Some((past, last, first)) => {
                 let located = locate(validator, finder, past.last.tie, [last, first], resolved.as_ref());
                 outcome.leads = match (resolved, &located) {
-                    (None, _) => Leads::Nowhere,
-                    (Some((_, door)), Some(located)) if is_same_door(&door, &located.door) => Leads::ToDoor,
-                    (Some((_, Door { nguid, psap, .. })), _) => Leads::Elsewhere { nguid, psap },
+                    (None, _) => Destination::Nowhere,
+                    (Some((_, door)), Some(located)) if is_same_door(&door, &located.door) => Destination::ToDoor,
+                    (Some((_, Door { nguid, psap, .. })), _) => Destination::Elsewhere { nguid, psap },
                 };
                 outcome.follow(validator, resolution, past, located)
             }
         };
-        if outcome.leads != Leads::ToDoor || outcome.correction.is_some() {
+        if outcome.leads != Destination::ToDoor || outcome.correction.is_some() {
             outcome.reason = answer.reason.map(|reason| reason.name().into());
             // That `ST` is written `Street` was always so, and would be taken for the cause of the change.
             let is_only_form = answer.suggestions.first().is_some_and(|first| first.change == Change::Form);
-            outcome.message = answer.message.clone().filter(|_| !outcome.valid && !is_only_form);
+            if !outcome.valid && !is_only_form {
+                outcome.message.clone_from(&answer.message);
+            }
         }
         (outcome, entry)
     }
@@ -139,32 +140,32 @@ impl Outcome {
         &mut self,
         validator: &Validator<'a>,
         resolution: &Resolution<'a>,
-        Past { last, first }: Past<'_>,
+        PastOutcomes { last, first }: PastOutcomes<'_>,
         located: Option<Located<'a>>,
     ) -> Option<Entry<'a>> {
-        if matches!(self.leads, Leads::Elsewhere { .. }) {
+        if matches!(self.leads, Destination::Elsewhere { .. }) {
             // The answer may well be to accept the address, which is now another door's.
             self.next = Next::Confirm.name().into();
         }
         let Some(Located { entry, door, basis, tie }) = located else {
-            (self.door, self.tie) = (last.door.clone(), Tie::Lost);
+            (self.door, self.tie) = (last.door.clone(), DoorRelation::Lost);
             return None;
         };
         let is_readdressed = first.door.as_ref().is_some_and(|first| match tie {
             // A building or a road lacks the unit of the record that it stands in for, which is no new address.
-            Tie::Fallback => !first.shares_building_with(&door),
+            DoorRelation::Fallback => !first.shares_building_with(&door),
             _ => first.compare(&door.address).is_some(),
         });
         let needs_correction = match (&self.leads, first.valid, self.valid) {
-            (Leads::Nowhere | Leads::Elsewhere { .. }, ..) | (_, true, false) => true,
+            (Destination::Nowhere | Destination::Elsewhere { .. }, ..) | (_, true, false) => true,
             (_, false, true) => false,
             _ => is_readdressed,
         };
         // A record that is still in force, far off and with another address, may be the same door after all.
         let has_moved = |first: &Door| validator.snapshot.find(&first.nguid).any(|it| it.in_force(validator.as_of));
-        let is_doubtful = tie == Tie::Fallback
+        let is_doubtful = tie == DoorRelation::Fallback
             && first.door.as_ref().is_some_and(|first| !first.is_part_of(entry) || has_moved(first));
-        if is_doubtful && self.leads == Leads::ToDoor {
+        if is_doubtful && self.leads == Destination::ToDoor {
             self.next = Next::Confirm.name().into();
         }
         if needs_correction && !is_doubtful && !door.is_another_unit() {
@@ -176,7 +177,7 @@ impl Outcome {
         let answer = &resolution.answer;
         let has_rival =
             answer.suggestions.first().is_some_and(|best| matches!(best.veto, Some(Veto::Rival | Veto::OtherUnit)));
-        self.is_ambiguous = self.leads != Leads::ToDoor
+        self.is_ambiguous = self.leads != Destination::ToDoor
             && (self.correction.is_none()
                 || answer.reason == Some(Reason::Ambiguous)
                 || resolution.resolved.is_some()
@@ -191,15 +192,15 @@ impl Outcome {
 
     /// The door, unless it is gone.
     pub fn followed(&self) -> Option<&Door> {
-        self.door.as_ref().filter(|_| self.tie != Tie::Lost)
+        if self.tie == DoorRelation::Lost { None } else { self.door.as_ref() }
     }
 
     /// The NGUID and PSAP of the record that the row resolves to.
     pub fn resolved(&self) -> Option<(&str, Option<&Psap>)> {
         match &self.leads {
-            Leads::Nowhere => None,
-            Leads::ToDoor => self.door.as_ref().map(|door| (door.nguid.as_str(), door.psap.as_ref())),
-            Leads::Elsewhere { nguid, psap } => Some((nguid, psap.as_ref())),
+            Destination::Nowhere => None,
+            Destination::ToDoor => self.door.as_ref().map(|door| (door.nguid.as_str(), door.psap.as_ref())),
+            Destination::Elsewhere { nguid, psap } => Some((nguid, psap.as_ref())),
         }
     }
 }
@@ -212,8 +213,8 @@ fn is_same_door(one: &Door, other: &Door) -> bool {
 /// Finds the door that a row last followed, or the one that it first did if that is back.
 fn locate<'a>(
     validator: &Validator<'a>,
-    finder: &Finder<'a>,
-    tie: Tie,
+    finder: &DoorFinder<'a>,
+    tie: DoorRelation,
     [last, first]: [&Door; 2],
     resolved: Option<&(Entry<'a>, Door)>,
 ) -> Option<Located<'a>> {
@@ -221,25 +222,29 @@ fn locate<'a>(
     let as_resolved =
         |basis, tie| resolved.map(|(entry, door)| Located { entry: *entry, door: door.clone(), basis, tie });
     let is_resolved = |door: &Door| resolved.is_some_and(|(_, resolved)| is_same_door(resolved, door));
-    if tie == Tie::Own && is_resolved(last) {
-        return as_resolved(Basis::SameRecord, Tie::Own);
+    if tie == DoorRelation::Own && is_resolved(last) {
+        return as_resolved(Basis::SameRecord, DoorRelation::Own);
     }
     let find_last = || {
         let (entry, basis) = finder.find(last, as_of, || resolved.map(|(entry, _)| *entry))?;
-        let tie = if basis == Basis::SameRecord && tie != Tie::Lost { tie } else { Tie::Successor };
+        let tie = if basis == Basis::SameRecord && tie != DoorRelation::Lost { tie } else { DoorRelation::Successor };
         Some((entry, last, basis, tie))
     };
     let find_first = || {
         let (entry, basis) = finder.find(first, as_of, || None)?;
-        (basis == Basis::SameRecord).then_some((entry, first, basis, Tie::Own))
+        (basis == Basis::SameRecord).then_some((entry, first, basis, DoorRelation::Own))
     };
-    // A record that stands in for a lost one may be a neighbour's, so the first comes first.
-    let found = if tie == Tie::Own { find_last().or_else(find_first) } else { find_first().or_else(find_last) };
+    // A fallback for a lost record may be a neighbour's, so the original door is looked for first.
+    let found =
+        if tie == DoorRelation::Own { find_last().or_else(find_first) } else { find_first().or_else(find_last) };
 
     let Some((entry, was, basis, new_tie)) = found else {
         resolved.filter(|(_, door)| last.shares_building_with(door))?;
-        let is_better = last.is_road && tie != Tie::Fallback;
-        return as_resolved(Basis::Correction, if is_better { Tie::Successor } else { Tie::Fallback });
+        let is_better = last.is_road && tie != DoorRelation::Fallback;
+        return as_resolved(
+            Basis::Correction,
+            if is_better { DoorRelation::Successor } else { DoorRelation::Fallback },
+        );
     };
     let door = Door::new(validator, entry, was.detail.clone());
     if is_resolved(&door) {
@@ -257,8 +262,8 @@ fn locate<'a>(
             let heir = finder.find(first, as_of, || None);
             heir.zip(resolved).is_some_and(|((heir, _), (other, _))| heir.is_same_record(*other))
         };
-        let is_successor = new_tie == Tie::Fallback && has_taken_its_place();
-        return as_resolved(Basis::Correction, if is_successor { Tie::Successor } else { new_tie });
+        let is_successor = new_tie == DoorRelation::Fallback && has_taken_its_place();
+        return as_resolved(Basis::Correction, if is_successor { DoorRelation::Successor } else { new_tie });
     }
     Some(Located { entry, door, basis, tie: new_tie })
 }

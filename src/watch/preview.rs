@@ -1,10 +1,10 @@
-//! The watched rows that a change would harm: those whose carriers would be told of it once it was made.
+//! Finds the watched rows that a proposed change would affect: those whose carriers would be notified of it.
 
 use super::Reach;
 use super::door::{Door, Psap};
-use super::notice::{self, Cause, Kind};
-use super::outcome::Leads;
-use super::search::{self, CHUNK, History, Lead, Recalled};
+use super::notice::{self, Cause, NoticeKind};
+use super::outcome::Destination;
+use super::search::{self, CHUNK, History, LoadedRow, RecheckReason};
 use super::status::{Status, Tracker};
 use super::update::{self, Workers};
 use crate::record::Timestamp;
@@ -15,7 +15,7 @@ pub(crate) struct RowHarm {
     /// The record that the row follows before the change.
     pub door: Door,
     pub cause: Cause,
-    /// `None` for at once.
+    /// When it would happen. `None` means immediately.
     pub effective: Option<Timestamp>,
     /// The row would stop being valid, or would resolve to nothing.
     pub is_invalid: bool,
@@ -43,15 +43,15 @@ pub(crate) async fn for_each_harmed(
             leads = search::every_row(&mut open).await?;
         } else {
             leads = search::within(&mut open, reach, &probes).await?;
-            // A row whose record has changed since the list was last read is not filed where it now belongs.
+            // A row whose record has changed since the list was last read is still indexed under its old terms.
             let stale = history.stale_rows(&mut open).await?;
-            leads.extend(stale.into_iter().filter(|&(_, lead)| lead == Lead::Address));
+            leads.extend(stale.into_iter().filter(|&(_, lead)| lead == RecheckReason::Address));
         }
         drop(open);
         for places in Vec::from_iter(leads.keys().copied()).chunks(CHUNK) {
             let recalled = history.recall(&mut store.read_watchlist(list.clone()).await?, places).await?;
-            let harms = workers.map(recalled, |Recalled { row, status, .. }| {
-                if leads.get(&row.place) == Some(&Lead::Boundary)
+            let harms = workers.map(recalled, |LoadedRow { row, status, .. }| {
+                if leads.get(&row.place) == Some(&RecheckReason::Boundary)
                     && before.is_unmoved(&status)
                     && after.is_unmoved(&status)
                 {
@@ -74,15 +74,15 @@ fn harm(was: &Status, status: &Status, now: Timestamp) -> Option<RowHarm> {
     notice::news(Some(was), status, now, 0).notices.into_iter().find_map(|notice| {
         let cause = notice.cause.filter(|cause| !matches!(cause, Cause::Found | Cause::Undone))?;
         let then = match notice.kind {
-            Kind::Changed => &status.current,
-            Kind::Planned => &status.planned.as_ref()?.1,
-            Kind::Withdrawn => return None,
+            NoticeKind::Changed => &status.current,
+            NoticeKind::Planned => &status.planned.as_ref()?.1,
+            NoticeKind::Withdrawn => return None,
         };
         Some(RowHarm {
             door: Door { detail: Default::default(), ..door.clone() },
             cause,
             effective: notice.effective,
-            is_invalid: then.leads == Leads::Nowhere || (was.current.valid && !then.valid),
+            is_invalid: then.leads == Destination::Nowhere || (was.current.valid && !then.valid),
             new_psap: then.followed().and_then(|door| door.psap.clone()),
         })
     })

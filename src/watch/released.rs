@@ -1,14 +1,14 @@
-//! Rows as earlier releases stored them, with only the match of a valid address.
+//! Upgrades rows that earlier releases stored, which hold only the match of a valid address.
 //!
-//! Such a row is answered in the data that its list was last checked against. That gives the door which it
-//! would have been following, so that its carrier hears of every change since and of nothing else.
+//! Such a row is validated against the data that its list was last checked with. That gives the door that it would have
+//! been following, so its carrier is told of every change since then and of nothing else.
 
 use serde::Deserialize;
 use serde::de::IgnoredAny;
 
 use super::Asked;
 use super::door::{Door, Psap};
-use super::outcome::{Leads, Outcome};
+use super::outcome::{Destination, RowOutcome};
 use super::status::{Status, Tracker};
 use crate::address::Address;
 use crate::record::{Position, Timestamp};
@@ -16,7 +16,8 @@ use crate::suggest::{self, Next};
 
 #[derive(Deserialize)]
 pub(super) struct ReleasedStatus {
-    /// `None` for an address that was not valid. Its name tells this form from a [`Status`], so it must be there.
+    /// `None` for an address that was not valid. This field distinguishes the old form from a [`Status`], so it must be
+    /// present.
     #[serde(deserialize_with = "Option::deserialize")]
     now: Option<Matched>,
     #[serde(default)]
@@ -41,14 +42,16 @@ impl ReleasedStatus {
     pub fn upgraded(self, then: &Tracker<'_>, asked: &Asked) -> Status {
         let mut status = then.check(asked, None).status;
         let matched = asked.request().ok().and_then(|request| suggest::answer(&then.validator, &request).matched);
-        // The carrier knows the stored answer. Where that is not the one just given, it is owed the difference.
+        // The carrier knows the stored answer. Where today's engine answers differently, the difference must become a
+        // notice.
         match (self.now, matched) {
             (None, None) => {}
             (Some(told), Some(found)) if told.nguid == found.entry.nguid() => {}
-            (None, Some(_)) => status.current = Outcome { next: Next::Fix.name().into(), ..Outcome::default() },
+            (None, Some(_)) => status.current = RowOutcome { next: Next::Fix.name().into(), ..RowOutcome::default() },
             (Some(Matched { nguid, psap, position, door: address }), _) => {
                 let door = Door { nguid, address, detail: Address::new(), position, psap, is_road: false };
-                status.current = Outcome { valid: true, leads: Leads::ToDoor, door: Some(door), ..Outcome::default() };
+                status.current =
+                    RowOutcome { valid: true, leads: Destination::ToDoor, door: Some(door), ..RowOutcome::default() };
             }
         }
         // A plan counts as told only if the carrier was told of one for that date.

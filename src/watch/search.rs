@@ -1,4 +1,4 @@
-//! Finding the rows that a change can touch, for less than it would cost to answer them all.
+//! Finds the rows that a change can affect, so that the rest of a list need not be validated again.
 
 use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
@@ -8,7 +8,7 @@ use sha2::{Digest, Sha256};
 use super::Reach;
 use super::released::ReleasedStatus;
 use super::status::{Status, Tracker};
-use super::update::{self, StoredStatus, Tally};
+use super::update::{self, RowCounts, StoredStatus};
 use crate::index::Snapshot;
 use crate::store::{Error, OpenList, Probe, WatchedRow};
 use crate::validate::{Policy, Validator};
@@ -16,39 +16,39 @@ use crate::validate::{Policy, Validator};
 /// How many rows are read, and then written, at a time. On SQLite an agency's edit may have to wait for one write.
 pub(super) const CHUNK: usize = 1_024;
 
-/// Why a row is looked at.
+/// Why a row must be checked again.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Lead {
-    /// Its record is under a boundary that has changed, and that is all.
+pub(super) enum RecheckReason {
+    /// Only a boundary over its record has changed.
     Boundary,
     Address,
 }
 
-/// By the rows' places.
-pub(super) type Leads = BTreeMap<i64, Lead>;
+/// The rows to check again, by their position in the list.
+pub(super) type RowsToRecheck = BTreeMap<i64, RecheckReason>;
 
-/// Differs whenever the settings could give a row another answer.
+/// A hash of the validation settings, which changes whenever they could give a row another answer.
 pub(super) fn digest(policy: &Policy) -> String {
     hex::encode(&Sha256::digest(format!("{policy:?}"))[..16])
 }
 
-pub(super) async fn every_row(list: &mut OpenList) -> Result<Leads, Error> {
-    Ok(list.all_places().await?.into_iter().map(|place| (place, Lead::Address)).collect())
+pub(super) async fn every_row(list: &mut OpenList) -> Result<RowsToRecheck, Error> {
+    Ok(list.all_places().await?.into_iter().map(|place| (place, RecheckReason::Address)).collect())
 }
 
 /// `probes` are those of `reach`.
-pub(super) async fn within(list: &mut OpenList, reach: &Reach, probes: &[Probe<'_>]) -> Result<Leads, Error> {
-    let mut leads = Leads::new();
+pub(super) async fn within(list: &mut OpenList, reach: &Reach, probes: &[Probe<'_>]) -> Result<RowsToRecheck, Error> {
+    let mut leads = RowsToRecheck::new();
     for &area in &reach.areas {
-        leads.extend(list.places_in(area).await?.into_iter().map(|place| (place, Lead::Boundary)));
+        leads.extend(list.places_in(area).await?.into_iter().map(|place| (place, RecheckReason::Boundary)));
     }
     for probes in probes.chunks(CHUNK * 4) {
-        leads.extend(list.places_with(probes).await?.into_iter().map(|place| (place, Lead::Address)));
+        leads.extend(list.places_with(probes).await?.into_iter().map(|place| (place, RecheckReason::Address)));
     }
     Ok(leads)
 }
 
-/// What has happened to the data since lists were last checked. Lists at one revision share the reading of it.
+/// The changes to the data since lists were last checked. They are read once for all the lists at one revision.
 pub(super) struct History<'a> {
     validator: Validator<'a>,
     reaches: BTreeMap<i64, Reach>,
@@ -57,11 +57,11 @@ pub(super) struct History<'a> {
 }
 
 /// A stored row, ready to be checked again.
-pub(super) struct Recalled {
+pub(super) struct LoadedRow {
     pub row: WatchedRow,
     pub status: Status,
     /// What the row adds to its list's counts as it is stored.
-    pub counted: Tally,
+    pub counted: RowCounts,
     /// It is stored as an earlier release wrote it.
     pub is_upgraded: bool,
 }
@@ -72,12 +72,12 @@ impl<'a> History<'a> {
     }
 
     /// The rows whose stored status may be out of date.
-    pub async fn stale_rows(&mut self, open: &mut OpenList) -> Result<Leads, Error> {
+    pub async fn stale_rows(&mut self, open: &mut OpenList) -> Result<RowsToRecheck, Error> {
         let (revision, held) = (self.validator.snapshot.version().revision, open.list.revision);
         // After a restore from a backup, the list's revision may be gone or be another one.
         let is_comparable =
             open.list.settings == digest(&self.validator.policy) && open.has_revision(held, open.list.revised).await?;
-        // A short list is answered again sooner than a large import is read.
+        // Validating a short list again is quicker than reading a large import's changes.
         if !is_comparable || open.count_changed(revision).await? > open.list.rows {
             return every_row(open).await;
         }
@@ -91,12 +91,12 @@ impl<'a> History<'a> {
         };
         let mut leads = within(open, reach, &reach.probes()).await?;
         let due = open.places_due(self.validator.as_of, i64::MAX).await?;
-        leads.extend(due.into_iter().map(|place| (place, Lead::Address)));
+        leads.extend(due.into_iter().map(|place| (place, RecheckReason::Address)));
         Ok(leads)
     }
 
     /// The rows in these places, in order.
-    pub async fn recall(&mut self, open: &mut OpenList, places: &[i64]) -> Result<Vec<Recalled>, Error> {
+    pub async fn recall(&mut self, open: &mut OpenList, places: &[i64]) -> Result<Vec<LoadedRow>, Error> {
         let mut stored = Vec::with_capacity(places.len());
         for row in open.rows(places).await? {
             stored.push((StoredStatus::of(&row)?, row));
@@ -114,7 +114,7 @@ impl<'a> History<'a> {
                 StoredStatus::Current(status) => (*status, false),
                 StoredStatus::Released(status) => (upgraded(*status, &then, &row)?, true),
             };
-            recalled.push(Recalled { row, status, counted, is_upgraded });
+            recalled.push(LoadedRow { row, status, counted, is_upgraded });
         }
         Ok(recalled)
     }

@@ -1,13 +1,13 @@
-//! A row's outcome now and as planned, and how it is worked out from the last one.
+//! A row's current and planned outcomes, and the tracker that updates them.
 
 use std::collections::BTreeSet;
 
 use serde::{Deserialize, Serialize};
 
 use super::calendar::Calendar;
-use super::door::{Door, Finder, Psap, Replacement};
+use super::door::{Door, DoorFinder, Psap, Replacement};
 use super::notice::are_alike;
-use super::outcome::{Leads, Outcome, Past, Tie};
+use super::outcome::{Destination, DoorRelation, PastOutcomes, RowOutcome};
 use super::{Asked, terms};
 use crate::address::Address;
 use crate::index::Entry;
@@ -16,25 +16,25 @@ use crate::store::Term;
 use crate::suggest::{self, Input, Next, Request};
 use crate::validate::Validator;
 
-/// A row is answered for this many of the dates to come, and for its own record's. Later ones are tried as these pass.
+/// A row is validated for this many future dates, and for its own record's. Later dates are tried as these pass.
 const DATES_TRIED: usize = 8;
 
-/// The store holds this as JSON, so a field may be added, with a default, but never renamed.
+/// A row's stored state. It is stored as JSON, so a field may be added, with a default, but never renamed.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(super) struct Status {
-    pub current: Outcome,
+    pub current: RowOutcome,
     /// The outcome when the row first resolved, if the current one differs.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub first: Option<Box<Outcome>>,
+    pub first: Option<Box<RowOutcome>>,
     /// The next outcome that differs, and its date.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub planned: Option<Box<(Timestamp, Outcome)>>,
-    /// What the row is filed under, in order.
+    pub planned: Option<Box<(Timestamp, RowOutcome)>>,
+    /// The search terms that the row is indexed by, in order.
     pub terms: Vec<Term>,
 }
 
 impl Status {
-    pub fn first(&self) -> &Outcome {
+    pub fn first(&self) -> &RowOutcome {
         self.first.as_deref().unwrap_or(&self.current)
     }
 }
@@ -45,17 +45,17 @@ pub(super) struct Checked {
     pub due: Option<Timestamp>,
 }
 
-/// Follows rows in one snapshot. It remembers what many rows would each have to look up, and threads may share it.
+/// Checks rows against one snapshot. It caches what many rows would each look up, and threads may share it.
 pub(crate) struct Tracker<'a> {
     pub validator: Validator<'a>,
-    finder: Finder<'a>,
+    finder: DoorFinder<'a>,
     calendar: Calendar<'a>,
 }
 
 impl<'a> Tracker<'a> {
     pub fn new(validator: Validator<'a>) -> Self {
         let Validator { snapshot, as_of, .. } = validator;
-        Self { validator, finder: Finder::new(snapshot), calendar: Calendar::new(snapshot, as_of) }
+        Self { validator, finder: DoorFinder::new(snapshot), calendar: Calendar::new(snapshot, as_of) }
     }
 
     pub fn at(&self, as_of: Timestamp) -> Validator<'a> {
@@ -66,14 +66,14 @@ impl<'a> Tracker<'a> {
         let request = match asked.request() {
             Ok(request) => request,
             Err(fault) => {
-                let current = Outcome::unreadable(fault);
+                let current = RowOutcome::unreadable(fault);
                 return Checked {
                     status: Status { current, first: None, planned: None, terms: Vec::new() },
                     due: None,
                 };
             }
         };
-        let past = earlier.map(|it| Past { last: &it.current, first: it.first() });
+        let past = earlier.map(|it| PastOutcomes { last: &it.current, first: it.first() });
         let mut terms = Vec::new();
         let (current, entry) = self.outcome(self.validator.as_of, &request, past, &mut terms);
         let first = past.map(|past| past.first).filter(|first| first.door.is_some() && !are_alike(first, &current));
@@ -90,12 +90,12 @@ impl<'a> Tracker<'a> {
         }
         dates = dates.into_iter().take(DATES_TRIED).chain(own_dates).collect();
 
-        let past = Past { last: &current, first: first.unwrap_or(&current) };
+        let past = PastOutcomes { last: &current, first: first.unwrap_or(&current) };
         let planned = dates.iter().find_map(|&date| {
             let (then, _) = self.outcome(date, &request, Some(past), &mut terms);
             (!are_alike(&current, &then)).then(|| Box::new((date, then)))
         });
-        if planned.is_some() || matches!(current.leads, Leads::Elsewhere { .. }) {
+        if planned.is_some() || matches!(current.leads, Destination::Elsewhere { .. }) {
             terms::add_any_boundary(&mut terms);
         }
         terms.sort_unstable();
@@ -104,22 +104,26 @@ impl<'a> Tracker<'a> {
         Checked { status: Status { current, first, planned, terms }, due: dates.first().copied() }
     }
 
-    /// Adds to `terms` those under which a change to this outcome would be looked for.
+    /// Computes a row's outcome on one date, and adds the search terms that would find a change to it.
     pub(super) fn outcome(
         &self,
         as_of: Timestamp,
         request: &Request,
-        past: Option<Past<'_>>,
+        past: Option<PastOutcomes<'_>>,
         terms: &mut Vec<Term>,
-    ) -> (Outcome, Option<Entry<'a>>) {
+    ) -> (RowOutcome, Option<Entry<'a>>) {
         let validator = self.at(as_of);
         let resolution = suggest::resolve(&validator, request);
-        let (outcome, entry) = Outcome::new(&validator, &self.finder, &resolution, past);
+        let (outcome, entry) = RowOutcome::new(&validator, &self.finder, &resolution, past);
         terms::add_request(terms, request, &resolution);
-        if let Some(door) = outcome.door.as_ref().filter(|_| outcome.leads != Leads::ToDoor) {
+        if outcome.leads != Destination::ToDoor
+            && let Some(door) = &outcome.door
+        {
             terms::add_names(terms, &door.address);
         }
-        if let Some(door) = outcome.door.as_ref().filter(|_| matches!(outcome.tie, Tie::Lost | Tie::Fallback)) {
+        if matches!(outcome.tie, DoorRelation::Lost | DoorRelation::Fallback)
+            && let Some(door) = &outcome.door
+        {
             terms::add_any_successor(terms, &door.address);
         }
         (outcome, entry)
@@ -132,8 +136,8 @@ impl<'a> Tracker<'a> {
             Some((found.entry.nguid(), found.address))
         };
         let now = self.check(old, Some(status)).status.current;
-        let is_doubtful = matches!(now.leads, Leads::Elsewhere { .. })
-            || (now.tie == Tie::Fallback && now.next.as_str() == Next::Confirm.name());
+        let is_doubtful = matches!(now.leads, Destination::Elsewhere { .. })
+            || (now.tie == DoorRelation::Fallback && now.next.as_str() == Next::Confirm.name());
         is_doubtful && resolved(old) == resolved(new)
     }
 

@@ -1,9 +1,9 @@
-//! Which rows a record can bear on.
+//! The search terms that lead from a changed record to the watched rows that it can affect.
 //!
-//! A row is filed under terms, each a word and a house number. A record that changes looks under the key of
-//! each of its names, for each of its numbers. That finds more rows than have changed, and they are answered again.
+//! A row is indexed by terms, each a word and a house number. A changed record looks up the key of each of its names
+//! with each of its numbers. That finds more rows than have changed, and they are all validated again.
 //!
-//! | a row that | is filed under |
+//! | a row that | is indexed by |
 //! |---|---|
 //! | resolves | the keys of its record's street and landmarks |
 //! | does not | the keys of its suggestions |
@@ -23,16 +23,16 @@ use crate::record::{Alias, Feature, Record};
 use crate::store::{Probe, Term};
 use crate::suggest::{Input, Request, Resolution};
 
-/// The number of a row that has none, or that a change at any number can bear on.
+/// The number in the term of a row that has no house number, or that a change at any number can affect.
 pub(super) const ANY_NUMBER: i64 = -1;
 pub(super) const EVERY_NUMBER: (i64, i64) = (ANY_NUMBER, i64::MAX);
-/// An index entry has a limit, which a word of 500 letters could pass.
+/// Words are cut to this length, because a database index limits the size of an entry.
 const LONGEST_WORD: usize = 24;
-/// A line is filed under no more of its words and numbers than these, which no real address has.
+/// The most words and numbers of a line that are indexed. No real address has more.
 const MOST_WORDS: usize = 16;
 const MOST_NUMBERS: usize = 4;
 
-/// These marks are in no word. The first comes before an initial.
+/// Characters that occur in no word, and so can mark special terms. The first comes before an initial letter.
 const INITIAL: char = '~';
 const ANY_NAME: &str = "@";
 const ANY_BOUNDARY: &str = "!";
@@ -43,7 +43,7 @@ fn key_of_word(word: &Word) -> CompactString {
     words::canonical_key([word]).chars().take(LONGEST_WORD).collect()
 }
 
-/// The first word that tells the name from others, which is one that a town's lexicon has too.
+/// The key of a name's first distinctive word, which is also a key in the town's lexicon.
 fn key_of_name(name: &str) -> CompactString {
     let words: SmallVec<[Word; 4]> = words::split(name).collect();
     let is_telling = |word: &&Word| !(word.term.is_particle || word.term.is_usual_type || word.term.is_direction);
@@ -62,7 +62,7 @@ fn number_of(address: &Address) -> i64 {
     address.number().map_or(ANY_NUMBER, i64::from)
 }
 
-/// The numbers that a point bears on.
+/// The range of house numbers that a point can affect.
 pub(super) fn numbers_of(number: Option<u32>) -> (i64, i64) {
     number.map_or(EVERY_NUMBER, |number| (number.into(), number.into()))
 }
@@ -75,7 +75,7 @@ pub(super) fn add_any_successor(terms: &mut Vec<Term>, lost: &Address) {
     terms.push((ANY_NAME.into(), number_of(lost)));
 }
 
-/// For a row whose outcome has other positions than that of its door, under which it is filed.
+/// Makes any boundary change find the row. A row is otherwise indexed only by its door's position.
 pub(super) fn add_any_boundary(terms: &mut Vec<Term>) {
     terms.push((ANY_BOUNDARY.into(), ANY_NUMBER));
 }
@@ -143,12 +143,12 @@ fn is_same_word(typed: &Word, known: &Word) -> bool {
 
 /// The names that the word of a term stands for.
 #[derive(Clone, Copy)]
-pub(super) enum Wanted<'w> {
+pub(super) enum NamePattern<'w> {
     Key(&'w str),
     Initial(&'w str),
 }
 
-impl<'w> Wanted<'w> {
+impl<'w> NamePattern<'w> {
     /// `None` for a term that names nothing.
     pub fn by(word: &'w str) -> Option<Self> {
         let is_name = ![ANY_NAME, ANY_BOUNDARY, ""].contains(&word);
@@ -192,7 +192,7 @@ impl Numbers {
     }
 }
 
-/// All that some changed records can bear on.
+/// The terms and areas that a set of changed records can affect.
 #[derive(Default)]
 pub(crate) struct Reach {
     numbers: BTreeMap<CompactString, Numbers>,
@@ -217,7 +217,9 @@ impl Reach {
                 }
             }
             Feature::Boundary(boundary) => {
-                if let Some(area) = boundary.area.bounding_rect().filter(|_| boundary.is_psap()) {
+                if boundary.is_psap()
+                    && let Some(area) = boundary.area.bounding_rect()
+                {
                     self.insert(ANY_BOUNDARY.into(), EVERY_NUMBER);
                     if !self.areas.contains(&area) {
                         self.areas.push(area);
@@ -247,7 +249,7 @@ impl Reach {
         known.insert((ANY_NUMBER, ANY_NUMBER));
     }
 
-    /// No two of them overlap.
+    /// The index look-ups that find the affected rows. No two of them overlap.
     pub(super) fn probes(&self) -> Vec<Probe<'_>> {
         let mut probes = Vec::new();
         for (word, numbers) in &self.numbers {

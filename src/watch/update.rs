@@ -1,4 +1,4 @@
-//! From a checked row to what is written for it: the row, its list's counts, and its changes.
+//! Turns a checked row into database writes: the row itself, its list's counts, and its notices.
 
 use std::ops::Sub;
 
@@ -16,6 +16,7 @@ use crate::store::{self, ChangeState, IndexedRow, NewNotice, OpenList, Settled, 
 const CLOSED: [Settled; 2] =
     [Settled { is_plan: false, state: ChangeState::Closed }, Settled { is_plan: true, state: ChangeState::Closed }];
 
+/// A row's status as it was read from the database, in today's form or in an earlier release's.
 pub(super) enum StoredStatus {
     Current(Box<Status>),
     Released(Box<ReleasedStatus>),
@@ -28,12 +29,15 @@ impl StoredStatus {
             .or_else(|error| serde_json::from_str(&row.status).map(Self::Released).map_err(|_| error))
     }
 
-    pub fn tally(&self) -> Tally {
+    pub fn tally(&self) -> RowCounts {
         match self {
-            Self::Current(status) => Tally::of(status),
-            Self::Released(status) => {
-                Tally { rows: 1, valid: status.is_valid().into(), followed: status.is_valid().into(), unreadable: 0 }
-            }
+            Self::Current(status) => RowCounts::of(status),
+            Self::Released(status) => RowCounts {
+                rows: 1,
+                valid: status.is_valid().into(),
+                followed: status.is_valid().into(),
+                unreadable: 0,
+            },
         }
     }
 
@@ -51,14 +55,14 @@ pub(super) fn asked(row: &WatchedRow) -> Result<Asked, store::Error> {
 
 /// What a row adds to its list's counts.
 #[derive(Debug, Clone, Copy, Default)]
-pub(super) struct Tally {
+pub(super) struct RowCounts {
     rows: i64,
     valid: i64,
     followed: i64,
     unreadable: i64,
 }
 
-impl Tally {
+impl RowCounts {
     fn of(status: &Status) -> Self {
         let now = &status.current;
         let (valid, followed, unreadable) = (now.valid, now.followed().is_some(), now.is_unreadable());
@@ -73,7 +77,7 @@ impl Tally {
     }
 }
 
-impl Sub for Tally {
+impl Sub for RowCounts {
     type Output = Self;
 
     fn sub(self, other: Self) -> Self {
@@ -99,11 +103,12 @@ pub(super) struct RowNotice {
     pub notice: Notice,
 }
 
+/// Everything that is written for one checked row.
 pub(super) struct Update {
     pub indexed: IndexedRow,
-    /// The stored request that this row only writes another way, if the row must keep that one's history.
+    /// If the new request only respells the stored one and must keep its history, this is the stored request.
     pub respells: Option<String>,
-    gain: Tally,
+    gain: RowCounts,
     notices: Vec<NewNotice>,
     settled: Vec<Settled>,
 }
@@ -114,7 +119,7 @@ impl Update {
         tracker: &Tracker<'_>,
         mut row: WatchedRow,
         asked: &Asked,
-        earlier: Option<(&Status, Tally)>,
+        earlier: Option<(&Status, RowCounts)>,
     ) -> Result<Self, store::Error> {
         let (earlier, counted) = earlier.unzip();
         let (Checked { status, due }, validator) = (tracker.check(asked, earlier), &tracker.validator);
@@ -126,7 +131,7 @@ impl Update {
             notices.push(NewNotice { is_plan, json: to_json(&told) });
         }
         (row.status, row.due) = (to_json(&status), due);
-        let gain = Tally::of(&status) - counted.unwrap_or_default();
+        let gain = RowCounts::of(&status) - counted.unwrap_or_default();
         let position = status.current.followed().map(|door| door.position);
         let old_terms = earlier.map_or(&[][..], |earlier| &earlier.terms);
         let dropped_terms = old_terms.iter().filter(|term| !status.terms.contains(term)).cloned().collect();
@@ -148,7 +153,7 @@ impl Update {
         indexed.is_followed = indexed.position.is_some();
         indexed.next = status.current.next;
         indexed.new_terms.clear();
-        self.gain = Tally::default();
+        self.gain = RowCounts::default();
         self.notices.clear();
         self.settled.clear();
         Ok(())
@@ -165,6 +170,7 @@ impl Update {
     }
 }
 
+/// Whether the rows to write may already be in the list. New rows can be appended faster.
 #[derive(Clone, Copy)]
 pub(super) enum Rows {
     /// The list has none of them.
@@ -195,7 +201,7 @@ pub(super) async fn delete(open: &mut OpenList, rows: &[WatchedRow]) -> Result<(
     let (mut doomed, mut settled) = (Vec::new(), Vec::new());
     for row in rows {
         let status = StoredStatus::of(row)?;
-        (Tally::default() - status.tally()).add_to(open);
+        (RowCounts::default() - status.tally()).add_to(open);
         doomed.push((row.place, status.into_terms()));
         settled.extend(CLOSED.map(|closed| (row.place, closed)));
     }
@@ -208,7 +214,7 @@ pub(super) async fn delete(open: &mut OpenList, rows: &[WatchedRow]) -> Result<(
 pub(super) struct Workers(Option<rayon::ThreadPool>);
 
 impl Workers {
-    /// Fewer items than these are not worth starting threads for.
+    /// Below this many items, starting threads costs more than it saves.
     const FEW: usize = 32;
 
     /// Keeps the order of the items.

@@ -1,14 +1,14 @@
-//! Bringing a list up to date.
+//! Brings a list up to date with the data.
 //!
-//! Rows are answered with no lock held, and written a few at a time. Checking a row twice changes nothing, so
-//! several servers may be at it at once, and work that was cut short is simply done again.
+//! Rows are validated with no lock held, and written a few at a time. Checking a row twice changes nothing, so several
+//! servers may update one list at once, and interrupted work is simply done again.
 
 use std::cmp::Ordering;
 
 use chrono::Utc;
 
 use super::Error;
-use super::search::{self, CHUNK, History, Lead, Leads, Recalled};
+use super::search::{self, CHUNK, History, LoadedRow, RecheckReason, RowsToRecheck};
 use super::status::Tracker;
 use super::update::{self, Rows, Update, Workers};
 use crate::store::{self, OpenList, Store, WatchedRow, Watchlist};
@@ -29,7 +29,8 @@ pub(crate) async fn is_current(store: &Store, validator: &Validator<'_>, list: &
         })
 }
 
-/// Answers again the rows that the data, the date or the settings can have changed. It needs a thread of its own.
+/// Validates again the rows that the data, the date or the settings may have changed. It blocks, so it needs its own
+/// thread.
 pub(crate) async fn catch_up(store: &Store, validator: &Validator<'_>, list: i64) -> Result<Watchlist, Error> {
     let (version, settings) = (validator.snapshot.version(), search::digest(&validator.policy));
     let mut open = lock(store, list).await?;
@@ -85,10 +86,10 @@ pub(super) async fn lock(store: &Store, list: i64) -> Result<OpenList, Error> {
 /// The row as it was read and what to write for it, or `None` if it stands as it did.
 fn check_again(
     tracker: &Tracker<'_>,
-    leads: &Leads,
-    Recalled { row, status, counted, is_upgraded }: Recalled,
+    leads: &RowsToRecheck,
+    LoadedRow { row, status, counted, is_upgraded }: LoadedRow,
 ) -> Result<Option<(WatchedRow, Update)>, store::Error> {
-    if leads.get(&row.place) == Some(&Lead::Boundary) && !is_upgraded && tracker.is_unmoved(&status) {
+    if leads.get(&row.place) == Some(&RecheckReason::Boundary) && !is_upgraded && tracker.is_unmoved(&status) {
         return Ok(None);
     }
     let update = Update::new(tracker, row.clone(), &update::asked(&row)?, Some((&status, counted)))?;

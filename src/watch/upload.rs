@@ -1,11 +1,11 @@
-//! Storing a list, merging an upload into one, and writing single rows.
+//! Stores an uploaded list, or merges it into the stored one.
 //!
-//! Storing and merging compute for long, so give them a thread of their own.
+//! Storing and merging are long computations, so give them their own thread.
 
-use foldhash::HashMap;
 use serde::Serialize;
 use tokio_util::task::AbortOnDropHandle;
 
+use super::by_id::{CheckedWith, by_id, write_by_id};
 use super::ids::Ids;
 use super::search::{self, CHUNK};
 use super::status::Tracker;
@@ -13,8 +13,7 @@ use super::update::{self, Rows, StoredStatus, Update, Workers};
 use super::upkeep::{catch_up, is_current, lock};
 use super::{Asked, Error};
 use crate::batch::{self, Column, List};
-use crate::record::Timestamp;
-use crate::store::{self, OpenList, Store, WatchedRow, Watchlist, to_json};
+use crate::store::{self, Store, WatchedRow, Watchlist, to_json};
 use crate::validate::Validator;
 
 /// The most unreadable rows that are named.
@@ -23,6 +22,7 @@ const MAX_FAULTS: usize = 20;
 const LARGE_CHUNK: usize = 16 * CHUNK;
 const CHUNK_BYTES: usize = 8 << 20;
 
+/// The result of storing a list.
 pub(crate) struct Put {
     pub list: Watchlist,
     /// The key had a list of this name.
@@ -38,24 +38,24 @@ pub(crate) struct Put {
 /// How an upload's rows compare with the stored ones that have their ids.
 #[derive(Debug, Clone, Copy, Default, Serialize)]
 pub(crate) struct Merged {
-    added: usize,
-    /// These have another address, and so begin a new history.
-    changed: usize,
+    pub(super) added: usize,
+    /// The rows that have another address, and so begin a new history.
+    pub(super) changed: usize,
     removed: usize,
-    kept: usize,
+    pub(super) kept: usize,
 }
 
 /// A row as it was sent.
-struct Sent {
-    number: u64,
-    id: Option<String>,
-    cells: Vec<String>,
-    asked: Asked,
+pub(super) struct UploadedRow {
+    pub number: u64,
+    pub id: Option<String>,
+    pub cells: Vec<String>,
+    pub asked: Asked,
 }
 
-impl Sent {
+impl UploadedRow {
     /// `stored` is the row that has its id.
-    fn check(self, tracker: &Tracker<'_>, stored: Option<&WatchedRow>) -> Result<Update, store::Error> {
+    pub fn check(self, tracker: &Tracker<'_>, stored: Option<&WatchedRow>) -> Result<Update, store::Error> {
         let (cells, request) = (to_json(&self.cells), to_json(&self.asked));
         let row =
             WatchedRow { place: self.number as i64, id: self.id, cells, request, status: String::new(), due: None };
@@ -83,7 +83,7 @@ impl Upload {
     }
 
     /// About `wanted` rows. Empty at the end.
-    fn next_chunk(&mut self, validator: &Validator<'_>, wanted: usize) -> Result<Vec<Sent>, Error> {
+    fn next_chunk(&mut self, validator: &Validator<'_>, wanted: usize) -> Result<Vec<UploadedRow>, Error> {
         let (mut chunk, mut bytes) = (Vec::new(), 0);
         while chunk.len() < wanted && bytes < CHUNK_BYTES {
             let rows = self.rows.next_requests(&validator.policy.required)?;
@@ -99,7 +99,7 @@ impl Upload {
                 {
                     self.faults.push((row.number, fault.clone()));
                 }
-                chunk.push(Sent { number: row.number, id, cells: row.cells, asked });
+                chunk.push(UploadedRow { number: row.number, id, cells: row.cells, asked });
             }
         }
         Ok(chunk)
@@ -260,107 +260,4 @@ async fn merge(store: &Store, validator: &Validator<'_>, list: Watchlist, mut up
         list = catch_up(store, validator, list.id).await?;
     }
     Ok(upload.finish(list, true, Some(merged)))
-}
-
-async fn by_id(open: &mut OpenList, ids: &[&str]) -> Result<HashMap<String, WatchedRow>, store::Error> {
-    let rows = open.rows_with_ids(ids).await?;
-    Ok(rows.into_iter().filter_map(|row| Some((row.id.clone()?, row))).collect())
-}
-
-/// The data and settings that new rows were checked with.
-struct CheckedWith {
-    revision: i64,
-    settings: String,
-}
-
-impl CheckedWith {
-    fn of(validator: &Validator<'_>) -> Self {
-        Self { revision: validator.snapshot.version().revision, settings: search::digest(&validator.policy) }
-    }
-}
-
-/// Adds each row, or puts it in place of the one with its id. One that asks the same stays as it is.
-async fn write_by_id(
-    open: &mut OpenList,
-    updates: Vec<Update>,
-    basis: &CheckedWith,
-    merged: &mut Merged,
-) -> Result<(), store::Error> {
-    let stored = by_id(open, &Vec::from_iter(updates.iter().filter_map(|it| it.indexed.row.id.as_deref()))).await?;
-    let is_behind = open.is_ahead_of(basis.revision).await?;
-    if !is_behind {
-        open.list.reached = basis.revision;
-    }
-    let mut written = Vec::new();
-    for mut update in updates {
-        let row = &mut update.indexed.row;
-        if is_behind || open.list.settings != basis.settings {
-            // No later change would lead to the row, so it is due at once.
-            row.due = Some(Timestamp::UNIX_EPOCH);
-        }
-        match row.id.as_ref().and_then(|id| stored.get(id)) {
-            Some(stored) if stored.request == row.request => {
-                merged.kept += 1;
-                continue;
-            }
-            Some(stored) if update.respells.as_ref() == Some(&stored.request) => {
-                merged.kept += 1;
-                update.continue_from(stored)?;
-            }
-            Some(stored) => {
-                merged.changed += 1;
-                update.replace(stored)?;
-            }
-            None => {
-                merged.added += 1;
-                open.list.last_place += 1;
-                row.place = open.list.last_place;
-            }
-        }
-        written.push(update);
-    }
-    update::write(open, written, Rows::NewOrStored).await
-}
-
-/// One row that has been answered, and is ready to be stored.
-pub(crate) struct CheckedRow {
-    update: Update,
-    basis: CheckedWith,
-}
-
-impl CheckedRow {
-    /// `body` is the request as it was sent, which is the only cell of a row of a JSON list.
-    pub fn new(
-        validator: &Validator<'_>,
-        list: &Watchlist,
-        id: &str,
-        body: &str,
-        asked: Asked,
-        stored: Option<&WatchedRow>,
-    ) -> Result<Self, Error> {
-        let cell = |name: &String| match list.header.as_slice() {
-            [only] if only == "request" => body.to_owned(),
-            _ if Some(name) == list.id_column.as_ref() => id.to_owned(),
-            _ => String::new(),
-        };
-        let sent = Sent { number: 0, id: Some(id.to_owned()), cells: list.header.iter().map(cell).collect(), asked };
-        Ok(Self { update: sent.check(&Tracker::new(*validator), stored)?, basis: CheckedWith::of(validator) })
-    }
-
-    /// Returns whether the list had no row with its id.
-    pub async fn save(self, store: &Store, list: i64) -> Result<bool, Error> {
-        let (mut open, mut merged) = (lock(store, list).await?, Merged::default());
-        write_by_id(&mut open, vec![self.update], &self.basis, &mut merged).await?;
-        open.commit().await?;
-        Ok(merged.added > 0)
-    }
-}
-
-/// Returns whether the list had such a row.
-pub(crate) async fn delete_row(store: &Store, list: i64, id: &str) -> Result<bool, Error> {
-    let mut open = lock(store, list).await?;
-    let rows = open.rows_with_ids(&[id]).await?;
-    update::delete(&mut open, &rows).await?;
-    open.commit().await?;
-    Ok(!rows.is_empty())
 }

@@ -1,10 +1,10 @@
-//! Rows and changes as a carrier is shown them, in JSON and in CSV.
+//! Formats a list's rows and changes for its carrier, as JSON and as CSV.
 
 use compact_str::CompactString;
 use serde::Serialize;
 
 use super::door::{Psap, Replacement};
-use super::outcome::{Outcome, Tie};
+use super::outcome::{DoorRelation, RowOutcome};
 use super::status::Tracker;
 use super::update::{self, RowNotice, StoredStatus};
 use crate::batch::watch_columns;
@@ -68,13 +68,13 @@ impl RowView {
         self.next.as_str() == Next::Confirm.name()
     }
 
-    fn new(row: WatchedRow, outcome: Outcome) -> Result<Self, Error> {
+    fn new(row: WatchedRow, outcome: RowOutcome) -> Result<Self, Error> {
         let record = outcome.followed().map(|door| RecordView {
             nguid: door.nguid.clone(),
             full_address: door.full_address(),
             psap: door.psap.clone(),
         });
-        let reason = if outcome.tie == Tie::Lost { Some("retired".into()) } else { outcome.reason };
+        let reason = if outcome.tie == DoorRelation::Lost { Some("retired".into()) } else { outcome.reason };
         Ok(Self {
             row: row.place,
             cells: from_json("a watched row's cells", &row.cells)?,
@@ -83,7 +83,7 @@ impl RowView {
             valid: outcome.valid,
             next: outcome.next,
             followed: record.is_some(),
-            reason: reason.filter(|_| record.is_none()),
+            reason: if record.is_none() { reason } else { None },
             message: outcome.message,
             record,
             correction: outcome.correction,
@@ -105,7 +105,7 @@ impl ChangeView {
 
 /// A line of a download: the carrier's own cells, and then the server's.
 pub(crate) trait CsvLine {
-    /// Without the `lvf_` that each begins with.
+    /// The names of the added columns, without their `lvf_` prefix.
     const COLUMNS: &[&str];
 
     fn own_cells(&self) -> &[String];
@@ -113,7 +113,7 @@ pub(crate) trait CsvLine {
     /// One for each of [`COLUMNS`](Self::COLUMNS).
     fn added_cells(&self) -> Vec<Option<String>>;
 
-    /// The first line, after the mark without which Excel reads UTF-8 as Windows-1252.
+    /// The header line, after a byte order mark. Without that mark, Excel reads UTF-8 as Windows-1252.
     fn header(own: &[String]) -> Vec<u8> {
         let added = Self::COLUMNS.iter().map(|name| format!("lvf_{name}"));
         ["\u{feff}".as_bytes(), &csv_lines([own.iter().cloned().chain(added).collect()])].concat()

@@ -8,6 +8,7 @@ mod corrections;
 mod duplicates;
 mod fixture;
 mod forms;
+mod module_order;
 mod parsing;
 mod places;
 mod post_offices;

@@ -1,6 +1,6 @@
-//! British Columbia's site addresses, in both editions.
+//! The rules of British Columbia's site address schema, in both editions.
 
-use super::{Findings, Row};
+use super::{SchemaFindings, SourcePoint};
 use crate::address::Element::*;
 use crate::record::ServedAttributes;
 
@@ -9,11 +9,11 @@ const POINT_DESCRIPTORS: [&str; 6] = ["site", "rooftop", "frontDoor", "internalD
 const FOOTPRINT_DESCRIPTORS: [&str; 6] =
     ["building", "complex", "parcel", "outdoorArea", "indoorArea", "secureOutdoorArea"];
 
-pub(super) fn recognises(row: Row<'_>) -> bool {
+pub(super) fn recognises(row: SourcePoint<'_>) -> bool {
     row.has_any(&REQUIRED)
 }
 
-pub(super) fn check(findings: &mut Findings<'_, '_>) {
+pub(super) fn check(findings: &mut SchemaFindings<'_, '_>) {
     let (row, served) = (findings.row, ServedAttributes::of(&findings.row.record.attributes));
     findings.require("LOCALITY", row.element(A3));
     findings.require_attributes(&REQUIRED);

@@ -1,10 +1,10 @@
-//! The address points of the Columbia Shuswap Regional District (CSRD).
+//! The rules of the address point schema of the Columbia Shuswap Regional District (CSRD), in British Columbia.
 
 use std::sync::LazyLock;
 
 use serde::Deserialize;
 
-use super::{Findings, Row, is_blank_or_among};
+use super::{SchemaFindings, SourcePoint, is_blank_or_among};
 use crate::address::Element::{self, *};
 use crate::address::text;
 use crate::quality::on_save::locality_key;
@@ -24,7 +24,7 @@ struct Domains {
 static DOMAINS: LazyLock<Domains> =
     LazyLock::new(|| toml::from_str(include_str!("csrd.toml")).expect("the tests read these domains"));
 
-pub(super) fn recognises(row: Row<'_>) -> bool {
+pub(super) fn recognises(row: SourcePoint<'_>) -> bool {
     // Saving an edit fills in the same two fields for any schema. It adds `Latitude`, which an import seldom keeps.
     let has_own_fields = || row.has_any(&["QAStatus", "Full_Addr"]) && !row.has_any(&["Latitude"]);
     let agency = row.record.agency.as_deref().filter(|&agency| agency != NEIGHBOUR);
@@ -42,7 +42,7 @@ pub(super) fn allows(element: Element, value: &str) -> bool {
     }
 }
 
-pub(super) fn check(findings: &mut Findings<'_, '_>) {
+pub(super) fn check(findings: &mut SchemaFindings<'_, '_>) {
     let row = findings.row;
     findings.require("A3 (locality)", row.element(A3));
     findings.limit_placement("Placement", &PLACEMENTS);
@@ -74,7 +74,7 @@ pub(super) fn check(findings: &mut Findings<'_, '_>) {
     }
 }
 
-fn names_district(row: Row<'_>) -> bool {
+fn names_district(row: SourcePoint<'_>) -> bool {
     let district = text::squash(row.element(A2));
     district.contains("columbiashuswap") || district == "csrd"
 }

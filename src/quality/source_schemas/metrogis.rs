@@ -1,10 +1,10 @@
-//! The MetroGIS address points of Minneapolis and Saint Paul.
+//! The rules of the MetroGIS address point schema, used around Minneapolis and Saint Paul.
 
 use std::sync::LazyLock;
 
 use serde::Deserialize;
 
-use super::{Findings, Row, is_blank_or_among};
+use super::{SchemaFindings, SourcePoint, is_blank_or_among};
 use crate::address::Element::*;
 use crate::address::text;
 use crate::record::AliasKind;
@@ -26,13 +26,13 @@ struct Domains {
 static DOMAINS: LazyLock<Domains> =
     LazyLock::new(|| toml::from_str(include_str!("metrogis.toml")).expect("the tests read these domains"));
 
-pub(super) fn recognises(row: Row<'_>) -> bool {
+pub(super) fn recognises(row: SourcePoint<'_>) -> bool {
     // Other states' files have columns with the second group's names too.
     row.has_any(&["AAUTHORITY", "911GISAUTH", "PLACEMETH"])
         || (text::same(row.element(A1), "MN") && row.has_any(&["UNIQUE_ID", "MUNI_CODE", "CO_CODE", "CEN_GEO"]))
 }
 
-pub(super) fn check(findings: &mut Findings<'_, '_>) {
+pub(super) fn check(findings: &mut SchemaFindings<'_, '_>) {
     let row = findings.row;
     let msag = row.point.aliases.iter().find(|alias| alias.kind == AliasKind::Msag);
     let msag = msag.map_or("", |alias| alias.name.value(A3));
@@ -65,7 +65,7 @@ pub(super) fn check(findings: &mut Findings<'_, '_>) {
 
 /// Checks a code and a name against a `domain` of both, and against each other.
 fn check_code(
-    findings: &mut Findings<'_, '_>,
+    findings: &mut SchemaFindings<'_, '_>,
     field: &str,
     (name_field, name): (&str, &str),
     domain: &[(String, String)],

@@ -1,6 +1,6 @@
 //! The rules of the schemas that agencies publish in, where they add to NENA's or differ from them.
 //!
-//! A record does not say which schema it was read in. The columns that it kept as attributes do.
+//! A record does not store the schema that it was read in, so the schema is recognised from its attributes.
 
 mod bc;
 mod csrd;
@@ -42,9 +42,10 @@ pub(crate) const CHECKED_ATTRIBUTES: [&str; 24] = [
     "lvf_Footprint",
 ];
 
+/// The schema that a record was imported from.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum SourceSchema {
-    /// Or any other that has no rules here.
+    /// NENA's schema, or any other that has no rules here.
     Nena,
     BritishColumbia,
     Csrd,
@@ -54,7 +55,7 @@ pub enum SourceSchema {
 impl SourceSchema {
     pub fn of(record: &Record) -> Self {
         let Feature::Point(point) = &record.feature else { return Self::Nena };
-        let row = Row { record, point };
+        let row = SourcePoint { record, point };
         if bc::recognises(row) {
             Self::BritishColumbia
         } else if csrd::recognises(row) {
@@ -77,7 +78,7 @@ impl SourceSchema {
     }
 
     pub fn check(self, record: &Record, point: &AddressPoint, causes: &mut Causes) {
-        let mut findings = Findings { row: Row { record, point }, causes };
+        let mut findings = SchemaFindings { row: SourcePoint { record, point }, causes };
         match self {
             Self::Nena => {}
             Self::BritishColumbia => bc::check(&mut findings),
@@ -87,14 +88,14 @@ impl SourceSchema {
     }
 }
 
-/// One address point. A value that it lacks is `""`.
+/// Reads an address point's elements and attributes. A value that it lacks is `""`.
 #[derive(Clone, Copy)]
-struct Row<'r> {
+struct SourcePoint<'r> {
     record: &'r Record,
     point: &'r AddressPoint,
 }
 
-impl<'r> Row<'r> {
+impl<'r> SourcePoint<'r> {
     fn element(self, element: Element) -> &'r str {
         self.point.address.value(element)
     }
@@ -109,12 +110,12 @@ impl<'r> Row<'r> {
 }
 
 /// Gathers the findings about one row. Messages name a field as its source does.
-struct Findings<'r, 'c> {
-    row: Row<'r>,
+struct SchemaFindings<'r, 'c> {
+    row: SourcePoint<'r>,
     causes: &'c mut Causes,
 }
 
-impl Findings<'_, '_> {
+impl SchemaFindings<'_, '_> {
     fn missing(&mut self, message: String) {
         self.add(Kind::MissingValue, FILL_ADVICE, message);
     }

@@ -2,6 +2,7 @@
 
 mod boundaries;
 mod causes;
+mod concerns;
 mod neighbours;
 mod output;
 mod properties;
