@@ -26,7 +26,7 @@ pub(super) struct RowOutcome {
     /// The door as it was last seen. It is `None` for a row that has never resolved.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub door: Option<Door>,
-    #[serde(skip_serializing_if = "Tie::is_own")]
+    #[serde(skip_serializing_if = "DoorRelation::is_own")]
     pub tie: DoorRelation,
     /// What to send instead, when the row as it was sent does not name its door as well as it did.
     #[serde(skip_serializing_if = "Option::is_none")]
