@@ -87,10 +87,7 @@ impl Filing {
             kind if kind.eq_ignore_ascii_case("GisDiscrepancyReport") => {
                 (Service::Gis, GIS_PROBLEMS, members.text("location", usize::MAX)?)
             }
-            _ => {
-                let ours = "This service takes a LostDiscrepancyReport or a GisDiscrepancyReport, and no other.";
-                return Err(Refusal::NotOurs(ours.into()));
-            }
+            _ => return Err(Refusal::UnsupportedType),
         };
         let prose = ["problemComments", "discrepancyDetail", "detail"].map(|name| members.text(name, MAX_PROSE_LENGTH));
         let prose: Vec<&str> = prose.into_iter().filter_map(Result::transpose).collect::<Result<_, _>>()?;
@@ -111,7 +108,7 @@ impl Filing {
 }
 
 impl Answered {
-    pub fn read(json: &str) -> Result<Self, Refusal> {
+    pub fn read(json: &str) -> Result<Self, wire::Error> {
         let members = Members(wire::json::parse(json)?);
         Ok(Self {
             reporting_agency: members.name("reportingAgencyName")?,
@@ -123,7 +120,7 @@ impl Answered {
 }
 
 impl QueueAnswer {
-    pub fn read(json: &str) -> Result<Self, Refusal> {
+    pub fn read(json: &str) -> Result<Self, wire::Error> {
         let members = Members(wire::json::parse(json)?);
         let prose = |name| members.text(name, MAX_PROSE_LENGTH).map(|text| text.map(str::to_owned));
         let point = members.0.get("point").filter(|point| !point.is_null()).map(RecordBody::deserialize);
@@ -141,13 +138,13 @@ impl QueueAnswer {
     }
 }
 
-fn fault(name: &str, what: impl std::fmt::Display) -> Refusal {
-    Refusal::Unreadable(format!("{name} {what}."))
+fn fault(name: &str, what: impl std::fmt::Display) -> wire::Error {
+    wire::Error::Invalid(format!("{name} {what}."))
 }
 
 impl Members {
     /// `None` if it is missing, null or blank.
-    fn text(&self, name: &str, longest: usize) -> Result<Option<&str>, Refusal> {
+    fn text(&self, name: &str, longest: usize) -> Result<Option<&str>, wire::Error> {
         match self.0.get(name) {
             None | Some(Value::Null) => Ok(None),
             Some(Value::String(text)) if text.chars().count() > longest => {
@@ -158,22 +155,22 @@ impl Members {
         }
     }
 
-    fn required(&self, name: &str, longest: usize) -> Result<&str, Refusal> {
+    fn required(&self, name: &str, longest: usize) -> Result<&str, wire::Error> {
         self.text(name, longest)?.ok_or_else(|| fault(name, "is missing"))
     }
 
-    fn name(&self, name: &str) -> Result<String, Refusal> {
+    fn name(&self, name: &str) -> Result<String, wire::Error> {
         let text = Some(self.required(name, MAX_NAME_LENGTH)?).filter(|text| !text.contains(char::is_control));
         text.map(str::to_owned).ok_or_else(|| fault(name, "must have no control characters"))
     }
 
-    fn token(&self, name: &str, tokens: &'static str) -> Result<&'static str, Refusal> {
+    fn token(&self, name: &str, tokens: &'static str) -> Result<&'static str, wire::Error> {
         let given = self.required(name, MAX_NAME_LENGTH)?;
         let found = tokens.split(' ').find(|token| token.eq_ignore_ascii_case(given));
         found.ok_or_else(|| fault(name, format_args!("must be one of {}", tokens.replace(' ', ", "))))
     }
 
-    fn outcome(&self) -> Result<Outcome, Refusal> {
+    fn outcome(&self) -> Result<Outcome, wire::Error> {
         // DiscrepancyNotFound is the standard's prose for NoDiscrepancy.
         const TOKENS: &str =
             "EntryAdded DiscrepancyCorrected DataCorrected NoDiscrepancy DiscrepancyNotFound OtherResponse";
@@ -186,7 +183,7 @@ impl Members {
     }
 
     /// The standard's OpenAPI file and its prose name it differently.
-    fn submitted(&self) -> Result<Timestamp, Refusal> {
+    fn submitted(&self) -> Result<Timestamp, wire::Error> {
         const NAME: &str = "discrepancyReportSubmitTimeStamp";
         let in_prose = self.text("discrepancyReportSubmittalTimeStamp", MAX_NAME_LENGTH)?;
         let time = in_prose.map_or_else(|| self.required(NAME, MAX_NAME_LENGTH), Ok)?;
@@ -194,7 +191,7 @@ impl Members {
     }
 
     /// A jCard (RFC 7095) is typed as a string, and also arrives as an array. Other text is kept as it is.
-    fn contact(&self) -> Result<String, Refusal> {
+    fn contact(&self) -> Result<String, wire::Error> {
         const NAME: &str = "reportingContactJcard";
         let written = match self.0.get(NAME) {
             Some(card @ Value::Array(_)) => card.to_string(),

@@ -24,10 +24,14 @@ pub(crate) use subject::{Review, Subject};
 /// Why a request about a report is turned down. Each message is a sentence for the sender.
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum Refusal {
-    #[error("{0}")]
-    Unreadable(String),
-    #[error("{0}")]
-    NotOurs(String),
+    #[error(transparent)]
+    Unreadable(#[from] crate::wire::Error),
+    #[error("This service takes a LostDiscrepancyReport or a GisDiscrepancyReport, and no other.")]
+    UnsupportedType,
+    #[error("The place is outside the area that this server has data for.")]
+    PlaceNotCovered,
+    #[error("No agency here can be told from the report. Give a town, or a coordinate.")]
+    AgencyUnknown,
     #[error("This sender has already filed another report with this discrepancyReportId.")]
     IdTaken,
     #[error(
@@ -40,10 +44,4 @@ pub(crate) enum Refusal {
     AlreadyResolved,
     #[error(transparent)]
     Store(#[from] crate::store::Error),
-}
-
-impl From<crate::wire::Error> for Refusal {
-    fn from(error: crate::wire::Error) -> Self {
-        Self::Unreadable(error.to_string())
-    }
 }

@@ -88,12 +88,8 @@ impl Subject {
         };
         let agency = match near {
             Some(entry) => entry.agency(),
-            None if is_elsewhere && !is_served => {
-                return Err(Refusal::NotOurs("The place is outside the area that this server has data for.".into()));
-            }
-            None => fallback().ok_or_else(|| {
-                Refusal::NotOurs("No agency here can be told from the report. Give a town, or a coordinate.".into())
-            })?,
+            None if is_elsewhere && !is_served => return Err(Refusal::PlaceNotCovered),
+            None => fallback().ok_or(Refusal::AgencyUnknown)?,
         };
         let exact = sent.or(matched);
         Ok(Self {

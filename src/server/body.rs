@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use axum::extract::{FromRequest, Request};
 use axum::http::header::CONTENT_TYPE;
-use axum::http::{HeaderMap, HeaderValue, StatusCode, Uri};
+use axum::http::{HeaderMap, HeaderValue, Uri};
 use axum::response::{IntoResponse, Response};
 use bytes::Bytes;
 use http_body_util::{BodyExt, LengthLimitError, Limited};
@@ -13,7 +13,7 @@ use hyper::body::Body;
 use serde::Serialize;
 
 use super::app::App;
-use super::problem::Problem;
+use super::problem::{Problem, ProblemCode};
 use crate::wire;
 
 /// As many as a reply has once the layers have added theirs.
@@ -31,9 +31,8 @@ impl FromRequest<Arc<App>> for Submitted {
 
     async fn from_request(request: Request, app: &Arc<App>) -> Result<Self, Problem> {
         let limit = app.settings.limits.body_bytes.get();
-        let too_large = || {
-            Problem::new(StatusCode::PAYLOAD_TOO_LARGE, format!("The body is too large: the limit is {limit} bytes."))
-        };
+        let too_large =
+            || Problem::new(ProblemCode::BodyTooLarge, format!("The body is too large: the limit is {limit} bytes."));
         let (parts, body) = request.into_parts();
         if body.size_hint().lower() > limit.into() {
             return Err(too_large());
@@ -41,7 +40,7 @@ impl FromRequest<Arc<App>> for Submitted {
         match Limited::new(body, limit as usize).collect().await {
             Ok(body) => Ok(Self { uri: parts.uri, headers: parts.headers, bytes: body.to_bytes() }),
             Err(cause) if cause.is::<LengthLimitError>() => Err(too_large()),
-            Err(_) => Err(Problem::bad_request("The body ended early.")),
+            Err(_) => Err(Problem::new(ProblemCode::IncompleteBody, "The body ended early.")),
         }
     }
 }
@@ -50,7 +49,7 @@ impl Submitted {
     /// For a route with no time limit of its own.
     pub async fn in_time(app: &Arc<App>, request: Request) -> Result<Self, Problem> {
         let reading = tokio::time::timeout(app.settings.limits.request_time(), Self::from_request(request, app)).await;
-        reading.map_err(|_| Problem::new(StatusCode::REQUEST_TIMEOUT, "The request did not arrive in time."))?
+        reading.map_err(|_| Problem::new(ProblemCode::RequestTimeout, "The request did not arrive in time."))?
     }
 
     /// The body as text. JSON is decoded as XML is, since some clients send it as UTF-16 too.
@@ -80,9 +79,6 @@ pub fn json(value: &impl Serialize) -> Response {
             response.headers_mut().insert(CONTENT_TYPE, const { HeaderValue::from_static("application/json") });
             response
         }
-        Err(cause) => {
-            Problem::new(StatusCode::INTERNAL_SERVER_ERROR, format!("The reply could not be written: {cause}."))
-                .into_response()
-        }
+        Err(cause) => Problem::internal(format!("The reply could not be written: {cause}.")).into_response(),
     }
 }

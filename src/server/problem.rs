@@ -1,65 +1,121 @@
-//! Errors as RFC 9457 problem details.
+//! Error replies, as RFC 9457 problem details with a stable [`ProblemCode`].
 //!
-//! Each layer below has its own error type, and this is the one place where they get a status:
-//! `wire` errors are the sender's fault, and `store` errors are mostly the database's.
+//! Each module below the server has its own error type, and gets its code here. Errors from `wire` are the
+//! sender's fault, and errors from `store` are mostly the database's.
+
+mod code;
 
 use axum::http::header::{CONTENT_TYPE, RETRY_AFTER, WWW_AUTHENTICATE};
 use axum::http::{HeaderValue, StatusCode};
 use axum::response::{IntoResponse, Response};
-use serde_json::{Value, json};
+use serde::Serialize;
 
-use crate::quality::SaveError;
+pub use code::ProblemCode;
+
+use crate::quality::{Concern, SaveError};
 use crate::territory::Trespass;
 use crate::{batch, drafts, store, watch, wire};
 
+/// The error type of every handler. It becomes an `application/problem+json` reply.
 #[derive(Debug)]
 pub struct Problem {
-    pub status: StatusCode,
+    pub code: ProblemCode,
+    /// A sentence or two for a person. Its wording may change between releases.
     pub detail: String,
-    /// Further members of the reply.
-    members: serde_json::Map<String, Value>,
+    extension: Option<Box<ProblemExtension>>,
     /// The seconds to wait, if the status is one that asks the caller to try again.
     retry_after: i64,
 }
 
+/// The extra members that some problems have, to help a client to repair its request.
+#[derive(Debug, Serialize)]
+#[serde(untagged)]
+pub(super) enum ProblemExtension {
+    Errors { errors: Vec<SaveError> },
+    Concerns { concerns: Vec<Concern> },
+    Columns { columns: Vec<String> },
+    Question { question: String },
+    ColumnQuestion { question: String, columns: Vec<String>, samples: Vec<Vec<String>> },
+    DraftState { state: drafts::State },
+    SavedRecord { nguid: String },
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+struct ProblemReply<'a> {
+    r#type: &'static str,
+    title: &'static str,
+    status: u16,
+    detail: &'a str,
+    code: ProblemCode,
+    /// This flag and the next repeat the code, for clients that do not read codes.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    no_data: bool,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    already_resolved: bool,
+    #[serde(flatten)]
+    extension: Option<&'a ProblemExtension>,
+}
+
 impl Problem {
-    pub fn new(status: StatusCode, detail: impl Into<String>) -> Self {
-        Self { status, detail: detail.into(), members: serde_json::Map::new(), retry_after: 1 }
+    pub fn new(code: ProblemCode, detail: impl Into<String>) -> Self {
+        Self { code, detail: detail.into(), extension: None, retry_after: 1 }
     }
 
-    pub fn with(mut self, name: &str, value: impl serde::Serialize) -> Self {
-        self.members.insert(name.to_owned(), json!(value));
-        self
+    pub(super) fn with(self, extension: ProblemExtension) -> Self {
+        Self { extension: Some(Box::new(extension)), ..self }
     }
 
     pub fn retry_after(self, seconds: i64) -> Self {
         Self { retry_after: seconds, ..self }
     }
 
+    pub fn status(&self) -> StatusCode {
+        self.code.status()
+    }
+
     pub fn bad_request(detail: impl Into<String>) -> Self {
-        Self::new(StatusCode::BAD_REQUEST, detail)
+        Self::new(ProblemCode::BadRequest, detail)
+    }
+
+    pub fn invalid_parameter(detail: impl Into<String>) -> Self {
+        Self::new(ProblemCode::InvalidParameter, detail)
     }
 
     pub fn forbidden(detail: impl Into<String>) -> Self {
-        Self::new(StatusCode::FORBIDDEN, detail)
+        Self::new(ProblemCode::Forbidden, detail)
     }
 
     pub fn not_found(detail: impl Into<String>) -> Self {
-        Self::new(StatusCode::NOT_FOUND, detail)
+        Self::new(ProblemCode::NotFound, detail)
+    }
+
+    pub fn internal(detail: impl Into<String>) -> Self {
+        Self::new(ProblemCode::InternalError, detail)
     }
 
     pub fn unavailable(detail: impl Into<String>) -> Self {
-        Self::new(StatusCode::SERVICE_UNAVAILABLE, detail)
+        Self::new(ProblemCode::Unavailable, detail)
     }
 }
 
 impl IntoResponse for Problem {
     fn into_response(self) -> Response {
-        let mut body = json!({"type": "about:blank", "title": self.status.canonical_reason(), "status": self.status.as_u16(), "detail": self.detail});
-        self.members.into_iter().for_each(|(name, value)| body[name] = value);
-        let mut response =
-            (self.status, [(CONTENT_TYPE, "application/problem+json")], body.to_string()).into_response();
-        let advice = match self.status {
+        let status = self.status();
+        let reply = ProblemReply {
+            r#type: "about:blank",
+            title: self.code.title(),
+            status: status.as_u16(),
+            detail: &self.detail,
+            code: self.code,
+            no_data: self.code == ProblemCode::NoData,
+            already_resolved: self.code == ProblemCode::AlreadyResolved,
+            extension: self.extension.as_deref(),
+        };
+        // Serializing fails only for a map whose keys are not text, and a problem has none.
+        let body = serde_json::to_string(&reply).unwrap_or_default();
+        let mut response = (status, [(CONTENT_TYPE, "application/problem+json")], body).into_response();
+        let advice = match status {
             StatusCode::UNAUTHORIZED => Some((WWW_AUTHENTICATE, HeaderValue::from_static("Bearer"))),
             StatusCode::TOO_MANY_REQUESTS | StatusCode::SERVICE_UNAVAILABLE => {
                 Some((RETRY_AFTER, self.retry_after.into()))
@@ -73,12 +129,13 @@ impl IntoResponse for Problem {
 
 impl From<wire::Error> for Problem {
     fn from(error: wire::Error) -> Self {
-        let status = if error == wire::Error::NoCivicAddress {
-            StatusCode::UNPROCESSABLE_ENTITY
-        } else {
-            StatusCode::BAD_REQUEST
+        use wire::Error::*;
+        let code = match error {
+            Json(_) | Xml(_) | Doctype | TooDeep | Encoding(_) => ProblemCode::MalformedBody,
+            TooLong(_) | Invalid(_) => ProblemCode::InvalidValue,
+            NoCivicAddress => ProblemCode::NoCivicAddress,
         };
-        Self::new(status, error.to_string())
+        Self::new(code, error.to_string())
     }
 }
 
@@ -86,23 +143,34 @@ impl From<Vec<SaveError>> for Problem {
     fn from(errors: Vec<SaveError>) -> Self {
         let reasons: Vec<String> = errors.iter().map(SaveError::to_string).collect();
         let detail = format!("The record was not saved. {}", reasons.join(" "));
-        Self::new(StatusCode::UNPROCESSABLE_ENTITY, detail).with("errors", errors)
+        Self::new(ProblemCode::InvalidRecord, detail).with(ProblemExtension::Errors { errors })
     }
 }
 
 impl From<batch::ColumnQuestion> for Problem {
     fn from(asked: batch::ColumnQuestion) -> Self {
-        Self::bad_request(format!("The list cannot be read: {}.", batch::Error::from(asked.clone())))
-            .with("question", asked.doubt.question)
-            .with("columns", asked.header)
-            .with("samples", asked.samples)
+        let detail = format!("The list cannot be read: {}.", batch::Error::from(asked.clone()));
+        Self::new(ProblemCode::UnclearColumns, detail).with(ProblemExtension::ColumnQuestion {
+            question: asked.doubt.question,
+            columns: asked.header,
+            samples: asked.samples,
+        })
     }
 }
 
 impl From<Trespass> for Problem {
-    fn from(trespass: Trespass) -> Self {
-        let is_taken = matches!(trespass, Trespass::Address { .. });
-        Self::new(if is_taken { StatusCode::CONFLICT } else { StatusCode::FORBIDDEN }, trespass.to_string())
+    fn from(violation: Trespass) -> Self {
+        let is_taken = matches!(violation, Trespass::Address { .. });
+        Self::new(if is_taken { ProblemCode::AddressTaken } else { territory_code(&violation) }, violation.to_string())
+    }
+}
+
+/// The code for a write that the territory rule forbids. Each has status 403.
+fn territory_code(violation: &Trespass) -> ProblemCode {
+    match violation {
+        Trespass::ForeignRecord(_) => ProblemCode::OtherAgency,
+        Trespass::ForeignNguid(_) | Trespass::BareNguid => ProblemCode::NguidNotAllowed,
+        _ => ProblemCode::OutsideTerritory,
     }
 }
 
@@ -112,23 +180,29 @@ impl From<drafts::Error> for Problem {
         let detail = error.to_string();
         match error {
             Store(store::Error::NothingToRollBack(_)) => {
-                Self::new(StatusCode::CONFLICT, "The dataset has no earlier import to go back to.")
+                Self::new(ProblemCode::NothingToRollBack, "The dataset has no earlier import to go back to.")
             }
             Store(store::Error::NoVersion { version, .. }) => {
-                Self::not_found(format!("The dataset has no version {version}."))
+                Self::new(ProblemCode::VersionNotFound, format!("The dataset has no version {version}."))
             }
             Store(cause) => cause.into(),
-            Io(_) | Stopped(_) => Self::unavailable(detail),
-            Overreach(_) => Self::forbidden(detail),
-            Files(_) | Change(_) | TooManyRecords(_) | TooLarge(_) => {
-                Self::new(StatusCode::UNPROCESSABLE_ENTITY, detail)
-            }
+            Stopped(reason) => reason.into(),
+            Io(_) => Self::new(ProblemCode::TemporaryStorageFailed, detail),
+            Overreach(violation) => Self::new(territory_code(&violation.cause), detail),
+            Files(_) | Change(_) => Self::new(ProblemCode::InvalidDraft, detail),
+            TooManyRecords(_) | TooLarge(_) => Self::new(ProblemCode::TooManyRecords, detail),
             Objections(all) if all.iter().all(|it| it.can_be_overruled()) => {
-                Self::new(StatusCode::CONFLICT, detail + " To publish anyway, send {\"force\": true}.")
+                Self::new(ProblemCode::ForceRequired, detail + " To publish anyway, send {\"force\": true}.")
             }
-            NotReady(state) => Self::new(StatusCode::CONFLICT, detail).with("state", state),
-            PreviewOutdated => Self::new(StatusCode::CONFLICT, detail).with("state", drafts::State::Stale),
-            NguidTaken { .. } | TooManyDrafts(_) | Barred(_) | Objections(_) => Self::new(StatusCode::CONFLICT, detail),
+            Objections(_) => Self::new(ProblemCode::PublishRefused, detail),
+            NotReady(state) => {
+                Self::new(ProblemCode::DraftNotReady, detail).with(ProblemExtension::DraftState { state })
+            }
+            PreviewOutdated => Self::new(ProblemCode::PreviewOutdated, detail)
+                .with(ProblemExtension::DraftState { state: drafts::State::Stale }),
+            NguidTaken { .. } => Self::new(ProblemCode::NguidTaken, detail),
+            TooManyDrafts(_) => Self::new(ProblemCode::TooManyDrafts, detail),
+            Barred(_) => Self::new(ProblemCode::CriticalFindings, detail),
         }
     }
 }
@@ -136,18 +210,21 @@ impl From<drafts::Error> for Problem {
 impl From<watch::Error> for Problem {
     fn from(error: watch::Error) -> Self {
         match error {
-            watch::Error::List(cause) => Self::bad_request(format!("The list cannot be read: {cause}.")),
+            watch::Error::List(cause) => {
+                Self::new(ProblemCode::UnreadableFile, format!("The list cannot be read: {cause}."))
+            }
             watch::Error::Id(cause) => {
-                let problem = Self::bad_request(format!("The list was not stored: {cause}."));
-                match cause {
-                    watch::IdError::NoColumn { header, .. } | watch::IdError::SeveralColumns { header, .. } => {
-                        problem.with("columns", header)
-                    }
-                    _ => problem,
-                }
+                let detail = format!("The list was not stored: {cause}.");
+                let (code, columns) = match cause {
+                    watch::IdError::NoColumn { header, .. } => (ProblemCode::IdColumnMissing, header),
+                    watch::IdError::SeveralColumns { header, .. } => (ProblemCode::IdColumnRepeated, header),
+                    _ => return Self::new(ProblemCode::InvalidRowId, detail),
+                };
+                Self::new(code, detail).with(ProblemExtension::Columns { columns })
             }
             watch::Error::Store(store::Error::Busy | store::Error::Duplicate) | watch::Error::Gone => {
-                Self::unavailable("Another request or an import is writing to the list's tables. Try again shortly.")
+                let detail = "Another request or an import is writing to the list's tables. Try again shortly.";
+                Self::new(ProblemCode::WriteInProgress, detail)
             }
             watch::Error::Store(cause) => cause.into(),
         }
@@ -158,26 +235,32 @@ impl From<store::Error> for Problem {
     fn from(error: store::Error) -> Self {
         match error {
             store::Error::NoDataset(name) | store::Error::BadName(name) => {
-                Self::not_found(format!("There is no dataset named {name:?}."))
+                Self::new(ProblemCode::DatasetNotFound, format!("There is no dataset named {name:?}."))
             }
             store::Error::Stale => {
-                Self::new(StatusCode::PRECONDITION_FAILED, "The record has changed since it was read. Read it again.")
+                Self::new(ProblemCode::RecordChanged, "The record has changed since it was read. Read it again.")
             }
             store::Error::NguidTaken { .. } | store::Error::Duplicate => {
-                Self::new(StatusCode::CONFLICT, "A record with this NGUID already exists.")
+                Self::new(ProblemCode::NguidTaken, "A record with this NGUID already exists.")
             }
             store::Error::Busy => {
-                Self::unavailable("An import or another edit is changing the dataset. Try again shortly.")
+                let detail = "An import or another edit is changing the dataset. Try again shortly.";
+                Self::new(ProblemCode::WriteInProgress, detail)
             }
-            store::Error::ReadOnly => Self::unavailable("This server's database is a read-only replica."),
+            store::Error::ReadOnly => {
+                Self::new(ProblemCode::DatabaseReadOnly, "This server's database is a read-only replica.")
+            }
             store::Error::TemporaryFolder(cause) => {
                 tracing::error!(cause, "a request needed temporary space");
-                Self::unavailable("The server is out of temporary space.")
+                Self::new(ProblemCode::TemporaryStorageFailed, "The server is out of temporary space.")
             }
-            // The cause can name hosts and users, which are the operator's business.
+            // The cause can name hosts and users, so it goes to the log and not to the caller.
             cause => {
                 tracing::error!(%cause, "a request needed the database");
-                Self::unavailable("The database is unavailable. Validation goes on from memory.")
+                Self::new(
+                    ProblemCode::DatabaseUnavailable,
+                    "The database is unavailable. Validation goes on from memory.",
+                )
             }
         }
     }

@@ -40,7 +40,7 @@ impl Query {
         }
         axum::extract::Query::try_from_uri(uri)
             .map(|query| Self(query.0))
-            .map_err(|cause| Problem::bad_request(cause.body_text()))
+            .map_err(|cause| Problem::invalid_parameter(cause.body_text()))
     }
 
     /// The parameter under its name, or under any of the other names after it.
@@ -57,7 +57,7 @@ impl Query {
         allowed: RangeInclusive<T>,
     ) -> Result<Option<T>, Problem> {
         let refuse = || {
-            Problem::bad_request(format!(
+            Problem::invalid_parameter(format!(
                 "{} must be a number from {} to {}.",
                 names[0],
                 allowed.start(),
@@ -74,7 +74,7 @@ impl Query {
         match self.text(&[name]).map(str::to_ascii_lowercase).as_deref() {
             None | Some("false" | "0") => Ok(false),
             Some("true" | "1" | "") => Ok(true),
-            Some(_) => Err(Problem::bad_request(format!("{name} must be true or false."))),
+            Some(_) => Err(Problem::invalid_parameter(format!("{name} must be true or false."))),
         }
     }
 
@@ -83,13 +83,13 @@ impl Query {
         let Some(text) = self.text(&[name]) else { return Ok(None) };
         match choices.iter().find(|choice| choice.eq_ignore_ascii_case(text)) {
             Some(choice) => Ok(Some(choice)),
-            None => Err(Problem::bad_request(format!("{name}: choose {}.", listed(choices, "or")))),
+            None => Err(Problem::invalid_parameter(format!("{name}: choose {}.", listed(choices, "or")))),
         }
     }
 
     /// Every value of a parameter that may be repeated.
     pub fn each<T: FromStr<Err: Display>>(&self, name: &str) -> Result<Vec<T>, Problem> {
-        let parse = |text: &str| text.parse().map_err(|cause| Problem::bad_request(format!("{name}: {cause}.")));
+        let parse = |text: &str| text.parse().map_err(|cause| Problem::invalid_parameter(format!("{name}: {cause}.")));
         self.values(name).map(parse).collect()
     }
 
@@ -108,19 +108,19 @@ impl Query {
         let known = [single, repeatable].concat();
         if let Some(name) = self.unknown_names(&known).first() {
             let detail = format!("{name:?} is not a parameter of this route, which has {}.", listed(&known, "and"));
-            return Err(Problem::bad_request(detail));
+            return Err(Problem::invalid_parameter(detail));
         }
         for name in single {
             let first = self.text(&[name]);
             if self.values(name).any(|value| Some(value) != first) {
-                return Err(Problem::bad_request(format!("{name} is given twice, with different values.")));
+                return Err(Problem::invalid_parameter(format!("{name} is given twice, with different values.")));
             }
         }
         Ok(())
     }
 
     pub fn layer(&self) -> Result<Option<Layer>, Problem> {
-        let unknown = || Problem::bad_request("layer must be addressPoint, roadCenterline or serviceBoundary.");
+        let unknown = || Problem::invalid_parameter("layer must be addressPoint, roadCenterline or serviceBoundary.");
         self.text(&["layer"]).map(|name| Layer::from_name(name).ok_or_else(unknown)).transpose()
     }
 
@@ -131,7 +131,7 @@ impl Query {
         ) {
             (Some(latitude), Some(longitude)) => Ok(Some(Position { latitude, longitude })),
             (None, None) => Ok(None),
-            _ => Err(Problem::bad_request("Give both latitude and longitude.")),
+            _ => Err(Problem::invalid_parameter("Give both latitude and longitude.")),
         }
     }
 }

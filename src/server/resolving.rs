@@ -2,12 +2,10 @@
 
 use std::sync::Arc;
 
-use axum::http::StatusCode;
-
 use super::app::App;
 use super::fair::Client;
 use super::layers::Caller;
-use super::problem::Problem;
+use super::problem::{Problem, ProblemCode};
 use super::saving::{self, Confirmations, Saving};
 use crate::discrepancy::desk::Desk;
 use crate::discrepancy::{QueueAnswer, Report, Settlement};
@@ -87,5 +85,5 @@ fn with_record(snapshot: Arc<Snapshot>, record: &Record) -> Snapshot {
 }
 
 fn unprocessable(detail: &str) -> Problem {
-    Problem::new(StatusCode::UNPROCESSABLE_ENTITY, detail)
+    Problem::new(ProblemCode::InvalidResolution, detail)
 }

@@ -3,13 +3,12 @@
 use std::sync::Arc;
 
 use axum::Router;
-use axum::http::StatusCode;
 use axum::routing::{MethodRouter, get, post};
 
 use super::Error;
 use super::app::App;
 use super::layers::{Stack, needs};
-use super::problem::Problem;
+use super::problem::{Problem, ProblemCode};
 use super::routes::{
     accepted, batch, compare, console, datasets, discrepancies, drafts, edit, export, findings, health, lost, map,
     polling, records, renames, reports, scorecard, search, validate, watchlists, webhooks,
@@ -109,9 +108,9 @@ pub fn router(app: &Arc<App>) -> Result<Stack, Error> {
     ];
 
     let wrong_method = async || {
-        Problem::new(StatusCode::METHOD_NOT_ALLOWED, "This route does not take that method. See /openapi.yaml.")
+        Problem::new(ProblemCode::MethodNotAllowed, "This route does not take that method. See /openapi.yaml.")
     };
-    let unknown = async || Problem::not_found("There is no such route. See /openapi.yaml.");
+    let unknown = async || Problem::new(ProblemCode::RouteNotFound, "There is no such route. See /openapi.yaml.");
     let patterns: Vec<_> = routes.iter().map(|&(pattern, _)| pattern).collect();
     let add = |router: Router<_>, (pattern, route): (_, Route)| router.route(pattern, route.fallback(wrong_method));
     Stack::new(app, routes.into_iter().fold(Router::new(), add).fallback(unknown).with_state(app.clone()), &patterns)

@@ -5,12 +5,11 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use axum::http::StatusCode;
 use chrono::Utc;
 
 use super::app::App;
 use super::layers::Caller;
-use super::problem::Problem;
+use super::problem::{Problem, ProblemCode, ProblemExtension};
 use super::query::Query;
 use crate::address::text;
 use crate::drafts;
@@ -41,7 +40,7 @@ impl Confirmations {
         let kind_named = |name: &str| {
             ConcernKind::ALL.into_iter().find(|kind| kind.name().eq_ignore_ascii_case(name)).ok_or_else(|| {
                 let known = ConcernKind::ALL.map(ConcernKind::name).join(", ");
-                Problem::bad_request(format!("confirm takes any of {known}, and not {name:?}."))
+                Problem::invalid_parameter(format!("confirm takes any of {known}, and not {name:?}."))
             })
         };
         Ok(Self {
@@ -68,7 +67,7 @@ impl Confirmations {
             messages.join(" "),
             kinds.join(",")
         );
-        Err(Problem::new(StatusCode::CONFLICT, detail).with("concerns", concerns))
+        Err(Problem::new(ProblemCode::ConfirmationRequired, detail).with(ProblemExtension::Concerns { concerns }))
     }
 }
 
@@ -133,7 +132,7 @@ impl<'a> Saving<'a> {
                 .block_on(impact)
                 .map(|impact| similar.into_iter().chain(drafts::concerns(&impact)).collect::<Vec<Concern>>())
         };
-        let failed = |_| Problem::new(StatusCode::INTERNAL_SERVER_ERROR, "The server failed on this request.");
+        let failed = |_| Problem::internal("The server failed on this request.");
         Ok(tokio::task::spawn_blocking(review).await.map_err(failed)??)
     }
 }
@@ -163,8 +162,7 @@ impl CheckedEdit<'_> {
 }
 
 pub fn already_resolved() -> Problem {
-    Problem::new(StatusCode::CONFLICT, crate::discrepancy::Refusal::AlreadyResolved.to_string())
-        .with("alreadyResolved", true)
+    Problem::new(ProblemCode::AlreadyResolved, crate::discrepancy::Refusal::AlreadyResolved.to_string())
 }
 
 pub fn random_local_id() -> Result<String, Problem> {
@@ -178,7 +176,7 @@ pub fn own_record(caller: &Caller, body: RecordBody) -> Result<Record, Problem> 
     let agency = agency_of(caller)?;
     let mut record: Record = body.try_into()?;
     if !text::same(record.agency.get_or_insert_with(|| agency.into()), agency) {
-        return Err(Problem::forbidden(format!("This key writes only the records of {agency:?}.")));
+        return Err(Problem::new(ProblemCode::OtherAgency, format!("This key writes only the records of {agency:?}.")));
     }
     Ok(record)
 }
@@ -188,7 +186,7 @@ pub fn agency_of(caller: &Caller) -> Result<&str, Problem> {
         .0
         .as_ref()
         .and_then(|key| key.agency.as_deref())
-        .ok_or_else(|| Problem::forbidden("This key is bound to no agency."))
+        .ok_or_else(|| Problem::new(ProblemCode::KeyHasNoAgency, "This key is bound to no agency."))
 }
 
 pub fn writer<'a>(app: &App, caller: &'a Caller) -> Result<Writer<'a>, Problem> {
@@ -202,7 +200,10 @@ pub async fn check_dataset(app: &App, caller: &Caller, dataset: &str) -> Result<
     if writer.is_listed || app.store()?.has_agency(dataset, writer.agency).await? {
         return Ok(());
     }
-    Err(Problem::forbidden("This dataset has no records of the key's agency, and `editing.agencies` does not list it."))
+    Err(Problem::new(
+        ProblemCode::OtherAgency,
+        "This dataset has no records of the key's agency, and `editing.agencies` does not list it.",
+    ))
 }
 
 /// The snapshot, which may be empty. Before the first load it would show every town as free.

@@ -3,13 +3,12 @@
 use std::num::NonZero;
 use std::time::Duration;
 
-use axum::http::StatusCode;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::Client;
 use crate::concurrency::keyed_semaphore::KeyedSemaphore;
 use crate::server::background;
-use crate::server::problem::Problem;
+use crate::server::problem::{Problem, ProblemCode};
 
 pub struct Searches {
     threads: ThreadPool,
@@ -42,8 +41,9 @@ impl Searches {
             (own, if client.has_key() { None } else { Some(self.turns.wait(None).await) })
         };
         let turns = tokio::time::timeout(self.patience, waiting).await;
-        let turns =
-            turns.map_err(|_| Problem::unavailable("Too many long searches are waiting. Try again shortly."))?;
+        let turns = turns.map_err(|_| {
+            Problem::new(ProblemCode::Overloaded, "Too many long searches are waiting. Try again shortly.")
+        })?;
         let (sender, result) = tokio::sync::oneshot::channel();
         self.threads.spawn_fifo(move || {
             if !sender.is_closed() {
@@ -51,6 +51,6 @@ impl Searches {
             }
             drop(turns);
         });
-        result.await.map_err(|_| Problem::new(StatusCode::INTERNAL_SERVER_ERROR, "The server failed on this request."))
+        result.await.map_err(|_| Problem::internal("The server failed on this request."))
     }
 }

@@ -11,7 +11,6 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use axum::extract::FromRequestParts;
-use axum::http::StatusCode;
 use axum::http::request::Parts;
 use axum::response::Response;
 use tokio::runtime::Handle;
@@ -22,7 +21,7 @@ pub use upload::{UploadLimit, cannot_keep};
 
 use super::app::App;
 use super::fair::{Busy, Client, Link, Place, Places};
-use super::problem::Problem;
+use super::problem::{Problem, ProblemCode};
 use super::{Limits, background};
 use crate::job::{Job, MemoryBudget, RECORD_BYTES, Stopped};
 
@@ -110,7 +109,7 @@ struct Started<T> {
 impl<T> Started<T> {
     async fn result(self) -> Result<T, Problem> {
         // The sender is dropped unused only if the job panics.
-        self.result.await.map_err(|_| Problem::new(StatusCode::INTERNAL_SERVER_ERROR, "The job failed."))?
+        self.result.await.map_err(|_| Problem::internal("The job failed."))?
     }
 }
 
@@ -220,7 +219,8 @@ impl LongJob {
     /// There is no queue: past `limits.heavy_jobs`, the client is told to retry.
     fn admit(&mut self) -> Result<Place, Problem> {
         let admission = self.admission.take().or_else(|| self.app.jobs.running.take(&self.client));
-        admission.ok_or_else(|| Problem::unavailable("Too many long jobs are running. Try again shortly."))
+        admission
+            .ok_or_else(|| Problem::new(ProblemCode::Overloaded, "Too many long jobs are running. Try again shortly."))
     }
 
     fn start<T: Send + 'static>(
@@ -234,7 +234,11 @@ impl LongJob {
 
 impl From<Stopped> for Problem {
     fn from(reason: Stopped) -> Self {
-        Self::unavailable(reason.to_string())
+        let is_timed_out = matches!(reason, Stopped::TimeLimit(_));
+        Self::new(
+            if is_timed_out { ProblemCode::TimeLimitReached } else { ProblemCode::Unavailable },
+            reason.to_string(),
+        )
     }
 }
 
@@ -257,7 +261,7 @@ mod tests {
         });
         let waiting = jobs.start((), |job| Ok(job.wait(std::future::pending::<()>())?));
         for started in [computing, waiting] {
-            assert!(started.unwrap().result().await.unwrap_err().detail.contains("time limit"));
+            assert_eq!(started.unwrap().result().await.unwrap_err().code, ProblemCode::TimeLimitReached);
         }
     }
 
@@ -277,7 +281,7 @@ mod tests {
             tokio::task::yield_now().await;
         }
         drop(release);
-        assert_eq!(first.unwrap().result().await.unwrap_err().status, StatusCode::INTERNAL_SERVER_ERROR);
+        assert_eq!(first.unwrap().result().await.unwrap_err().code, ProblemCode::InternalError);
         second.result().await.unwrap();
     }
 }

@@ -7,7 +7,6 @@ use std::fs::File;
 use std::io;
 
 use axum::body::Body;
-use axum::http::StatusCode;
 use http_body_util::BodyExt;
 use hyper::body::Body as _;
 use tokio::io::{AsyncSeekExt, AsyncWriteExt};
@@ -15,7 +14,7 @@ use tokio::time::{Instant, timeout_at};
 
 use super::LongJob;
 use crate::batch::MAX_SPOOLED_BYTES;
-use crate::server::problem::Problem;
+use crate::server::problem::{Problem, ProblemCode};
 use crate::server::settings::seconds;
 
 /// An upload must bring this much in every `limits.idle_seconds`, or a trickle could hold its space for ever.
@@ -42,7 +41,7 @@ impl UploadLimit {
             return Ok(());
         }
         let detail = format!("The upload is too large: the limit is {} MiB. {}", self.mebibytes, self.advice);
-        Err(Problem::new(StatusCode::PAYLOAD_TOO_LARGE, detail))
+        Err(Problem::new(ProblemCode::BodyTooLarge, detail))
     }
 }
 
@@ -73,18 +72,21 @@ impl LongJob {
         if self.disk.as_mut().is_some_and(|disk| disk.grow_to(bytes.div_ceil(1 << 20))) {
             return Ok(());
         }
-        Err(Problem::unavailable("There is no room for so large a file now. Split it, or try again shortly."))
+        Err(Problem::new(
+            ProblemCode::Overloaded,
+            "There is no room for so large a file now. Split it, or try again shortly.",
+        ))
     }
 
     async fn copy(&mut self, mut body: Body, limit: UploadLimit, file: File) -> Result<File, Problem> {
         limit.check(body.size_hint().lower())?;
         self.reserve_disk(0)?;
         let idle = self.app.settings.limits.idle_seconds;
-        let stalled = |_| Problem::new(StatusCode::REQUEST_TIMEOUT, format!("The upload stalled for {idle} seconds."));
+        let stalled = |_| Problem::new(ProblemCode::RequestTimeout, format!("The upload stalled for {idle} seconds."));
         let mut file = tokio::fs::File::from_std(file);
         let (mut size, mut size_at_deadline, mut deadline) = (0, 0, Instant::now() + seconds(idle));
         while let Some(frame) = timeout_at(deadline, body.frame()).await.map_err(stalled)? {
-            let frame = frame.map_err(|_| Problem::bad_request("The body ended early."))?;
+            let frame = frame.map_err(|_| Problem::new(ProblemCode::IncompleteBody, "The body ended early."))?;
             let Ok(bytes) = frame.into_data() else { continue };
             size += bytes.len() as u64;
             limit.check(size)?;
@@ -102,5 +104,5 @@ impl LongJob {
 
 pub fn cannot_keep(cause: io::Error) -> Problem {
     tracing::error!(%cause, "an upload could not be kept in the temporary folder");
-    Problem::unavailable("The server could not keep the upload in its temporary folder.")
+    Problem::new(ProblemCode::TemporaryStorageFailed, "The server could not keep the upload in its temporary folder.")
 }

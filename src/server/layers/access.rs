@@ -4,9 +4,9 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use axum::extract::{FromRequestParts, Request};
+use axum::http::HeaderName;
 use axum::http::header::AUTHORIZATION;
 use axum::http::request::Parts;
-use axum::http::{HeaderName, StatusCode};
 use chrono::Utc;
 
 use super::origin;
@@ -15,7 +15,7 @@ use crate::server::Openness;
 use crate::server::app::App;
 use crate::server::fair::{Client, Link};
 use crate::server::live_data::KnownKey;
-use crate::server::problem::Problem;
+use crate::server::problem::{Problem, ProblemCode};
 use crate::store::{ApiKey, Scope, SearchTerms, StoredRecord, hash_secret};
 
 pub const API_KEY: HeaderName = HeaderName::from_static("x-api-key");
@@ -78,9 +78,9 @@ impl Credential {
             Self::Absent => Ok(Caller(None)),
             Self::Known(known) if why_unusable(known).is_none() => Ok(Caller(Some(known.key.clone()))),
             Self::Known(known) if known.key.revoked.is_none() => {
-                Err(Problem::new(StatusCode::UNAUTHORIZED, "The API key has expired."))
+                Err(Problem::new(ProblemCode::KeyExpired, "The API key has expired."))
             }
-            _ => Err(Problem::new(StatusCode::UNAUTHORIZED, "The API key is unknown or has been revoked.")),
+            _ => Err(Problem::new(ProblemCode::KeyInvalid, "The API key is unknown or has been revoked.")),
         }
     }
 
@@ -133,13 +133,16 @@ impl Caller {
     pub fn check(&self, app: &App, needed: Scope, request: &Request) -> Result<(), Problem> {
         match &self.0 {
             _ if self.may(app, needed, request) => Ok(()),
-            Some(key) => Err(Problem::forbidden(format!(
-                "This needs a key with the {} scope, and the key sent has {}.",
-                needed.name(),
-                key.scope.name()
-            ))),
+            Some(key) => Err(Problem::new(
+                ProblemCode::InsufficientScope,
+                format!(
+                    "This needs a key with the {} scope, and the key sent has {}.",
+                    needed.name(),
+                    key.scope.name()
+                ),
+            )),
             None => Err(Problem::new(
-                StatusCode::UNAUTHORIZED,
+                ProblemCode::KeyRequired,
                 format!(
                     "This needs an API key with the {} scope, sent as `Authorization: Bearer …`. `lvf keys create` makes one.",
                     needed.name()

@@ -7,7 +7,6 @@ use std::time::{Duration, Instant};
 
 use axum::extract::Request;
 use axum::handler::Handler;
-use axum::http::StatusCode;
 use axum::response::{IntoResponse, Response};
 use chrono::Utc;
 use futures_util::FutureExt;
@@ -18,7 +17,7 @@ use super::access::Credential;
 use super::{origin, search_keys};
 use crate::server::app::App;
 use crate::server::fair::{Client, Link, Place};
-use crate::server::problem::Problem;
+use crate::server::problem::{Problem, ProblemCode};
 use crate::server::settings::seconds;
 use crate::store::Scope;
 
@@ -121,7 +120,7 @@ async fn guard(
             Work::Search => {
                 let handling = handler(request, app.clone());
                 let response = app.searches.run(&client, || handling.now_or_never()).await?;
-                response.ok_or_else(|| Problem::new(StatusCode::INTERNAL_SERVER_ERROR, "The search did not finish."))
+                response.ok_or_else(|| Problem::internal("The search did not finish."))
             }
         }
     };
@@ -130,9 +129,9 @@ async fn guard(
         _ if is_overflow => at_capacity(),
         // These routes wait for nothing else so long.
         Scope::Validate => {
-            Problem::new(StatusCode::REQUEST_TIMEOUT, format!("The request did not arrive within {limit} seconds."))
+            Problem::new(ProblemCode::RequestTimeout, format!("The request did not arrive within {limit} seconds."))
         }
-        _ => Problem::unavailable(format!("The request was not done within {limit} seconds.")),
+        _ => Problem::new(ProblemCode::TimeLimitReached, format!("The request was not done within {limit} seconds.")),
     };
     let mut response = pin!(response);
     match (poll_immediate(&mut response).await, work) {
@@ -166,5 +165,5 @@ fn take_place(app: &App, client: &Client, may_overflow: bool) -> Result<(Place, 
 }
 
 fn at_capacity() -> Problem {
-    Problem::unavailable("The server is at capacity for this client. Try again shortly.")
+    Problem::new(ProblemCode::Overloaded, "The server is at capacity for this client. Try again shortly.")
 }

@@ -3,12 +3,11 @@
 use std::num::NonZeroU32;
 use std::sync::atomic::{AtomicU32, Ordering};
 
-use axum::http::StatusCode;
 use governor::{DefaultKeyedRateLimiter, Quota};
 
 use crate::server::Settings;
 use crate::server::fair::Client;
-use crate::server::problem::Problem;
+use crate::server::problem::{Problem, ProblemCode};
 
 const OFF_LOOPBACK: u32 = 5_000;
 /// Quiet clients are forgotten once in this many requests.
@@ -34,6 +33,6 @@ impl RateLimit {
         }
         limiter
             .check_key(client)
-            .map_err(|_| Problem::new(StatusCode::TOO_MANY_REQUESTS, format!("The limit is {rate} requests a second.")))
+            .map_err(|_| Problem::new(ProblemCode::RateLimited, format!("The limit is {rate} requests a second.")))
     }
 }

@@ -2,8 +2,8 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
+use axum::http::HeaderMap;
 use axum::http::header::ORIGIN;
-use axum::http::{HeaderMap, StatusCode};
 use chrono::Utc;
 use foldhash::HashMap;
 use governor::{DefaultKeyedRateLimiter, Quota};
@@ -11,7 +11,7 @@ use governor::{DefaultKeyedRateLimiter, Quota};
 use crate::server::app::App;
 use crate::server::fair::Client;
 use crate::server::key_usage::seconds_left_today;
-use crate::server::problem::Problem;
+use crate::server::problem::{Problem, ProblemCode};
 use crate::store::{SearchTerms, Standing};
 
 /// The only paths that a search key opens, and that its origins may call from a browser.
@@ -46,20 +46,26 @@ pub fn check(
     headers: &HeaderMap,
 ) -> Result<(), Problem> {
     if !PATHS.contains(&path) {
-        return Err(Problem::forbidden("A search key may only validate one address, parse and complete."));
+        return Err(Problem::new(
+            ProblemCode::InsufficientScope,
+            "A search key may only validate one address, parse and complete.",
+        ));
     }
     if headers.get(ORIGIN).is_some_and(|origin| !terms.origins.iter().any(|allowed| origin == allowed)) {
-        return Err(Problem::forbidden("This key is not for pages at this origin. `lvf keys list` shows its origins."));
+        return Err(Problem::new(
+            ProblemCode::OriginNotAllowed,
+            "This key is not for pages at this origin. `lvf keys list` shows its origins.",
+        ));
     }
     if !app.visitor_limits.admits(name, terms, visitor) {
         let detail = format!("The limit for one visitor is {} requests a minute.", terms.visitor_rate);
         let wait = 60_u32.div_ceil(terms.visitor_rate.get());
-        return Err(Problem::new(StatusCode::TOO_MANY_REQUESTS, detail).retry_after(wait.into()));
+        return Err(Problem::new(ProblemCode::RateLimited, detail).retry_after(wait.into()));
     }
     if app.key_meter.requests_today(name, Utc::now()) >= terms.daily_quota.get().into() {
         let detail =
             format!("This key has used its {} requests for today. A day ends at 00:00 UTC.", terms.daily_quota);
-        return Err(Problem::new(StatusCode::TOO_MANY_REQUESTS, detail).retry_after(seconds_left_today()));
+        return Err(Problem::new(ProblemCode::QuotaExceeded, detail).retry_after(seconds_left_today()));
     }
     Ok(())
 }

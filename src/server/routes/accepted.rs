@@ -14,7 +14,7 @@ use crate::record::Position;
 use crate::server::app::App;
 use crate::server::body::{self, Submitted};
 use crate::server::layers::Caller;
-use crate::server::problem::Problem;
+use crate::server::problem::{Problem, ProblemCode};
 use crate::server::query::{Query, Segment};
 use crate::server::saving::agency_of;
 use crate::store::{self, Scope};
@@ -85,18 +85,21 @@ pub async fn accept(
     let accepting: Accepting = parse(&submitted.text()?)?;
     let Accepting { id, reason, records, message, .. } = &accepting;
     if id.len() != Finding::ID_LENGTH || !id.bytes().all(|byte| matches!(byte, b'0'..=b'9' | b'a'..=b'f')) {
-        return Err(Problem::bad_request("id must be a finding's id, as a draft or a check gave it."));
+        return Err(Problem::new(
+            ProblemCode::InvalidValue,
+            "id must be a finding's id, as a draft or a check gave it.",
+        ));
     }
     check_length("reason", reason)?;
     if reason.trim().is_empty() {
-        return Err(Problem::bad_request("Give the reason that this finding can stay."));
+        return Err(Problem::new(ProblemCode::InvalidValue, "Give the reason that this finding can stay."));
     }
     if ownership == Ownership::Shared {
         check_own_finding(&app, &caller, &accepting).await?;
     }
     if app.store()?.accepted_findings(&dataset).await?.all().len() >= MAX_ACCEPTED {
         return Err(Problem::new(
-            StatusCode::CONFLICT,
+            ProblemCode::TooManyAcceptedFindings,
             format!("A dataset may have {MAX_ACCEPTED} accepted findings."),
         ));
     }
@@ -121,14 +124,17 @@ pub async fn reopen(
     query: Query,
 ) -> Result<Response, Problem> {
     admit(&app, &caller, &dataset).await?;
-    let id = query.text(&["id"]).ok_or_else(|| Problem::bad_request("Give the finding's id."))?;
+    let id = query.text(&["id"]).ok_or_else(|| Problem::invalid_parameter("Give the finding's id."))?;
     let (accepted, agency) = (app.store()?.accepted_findings(&dataset).await?, agency_of(&caller)?);
     if accepted.get(id).is_some_and(|acceptance| acceptance.agency.is_some() && !acceptance.is_by(agency)) {
-        return Err(Problem::forbidden("Another agency accepted this finding, and only it can open it again."));
+        return Err(Problem::new(
+            ProblemCode::OtherAgency,
+            "Another agency accepted this finding, and only it can open it again.",
+        ));
     }
     match app.store()?.reopen_finding(&dataset, id).await? {
         true => Ok(StatusCode::NO_CONTENT.into_response()),
-        false => Err(Problem::not_found("No finding with this id is accepted.")),
+        false => Err(Problem::new(ProblemCode::AcceptanceNotFound, "No finding with this id is accepted.")),
     }
 }
 
@@ -145,7 +151,8 @@ async fn admit(app: &App, caller: &Caller, dataset: &str) -> Result<Ownership, P
     match store.has_agency(dataset, agency).await {
         Ok(true) if store.has_other_agency(dataset, agency).await? => Ok(Ownership::Shared),
         Ok(true) => Ok(Ownership::Sole),
-        Ok(false) => Err(Problem::forbidden(
+        Ok(false) => Err(Problem::new(
+            ProblemCode::OtherAgency,
             "This dataset has no records of the key's agency. An agency accepts only its own findings.",
         )),
         Err(missing @ store::Error::NoDataset(_)) => {
@@ -159,7 +166,10 @@ async fn admit(app: &App, caller: &Caller, dataset: &str) -> Result<Ownership, P
 /// In a dataset that agencies share, a finding belongs to the agency of the record that it is about.
 async fn check_own_finding(app: &App, caller: &Caller, accepting: &Accepting) -> Result<(), Problem> {
     let finding = accepting.proven_finding().ok_or_else(|| {
-        Problem::bad_request("Several agencies share this dataset, so send the whole finding as it was given.")
+        Problem::new(
+            ProblemCode::InvalidValue,
+            "Several agencies share this dataset, so send the whole finding as it was given.",
+        )
     })?;
     if finding.records > 1 || finding.nguid.is_empty() {
         return match finding.severity {
@@ -171,7 +181,7 @@ async fn check_own_finding(app: &App, caller: &Caller, accepting: &Accepting) ->
     }
     match app.store()?.record(&finding.nguid).await? {
         Some(stored) if caller.owns(&stored) => Ok(()),
-        Some(_) => Err(Problem::forbidden("This finding is about another agency's record.")),
+        Some(_) => Err(Problem::new(ProblemCode::OtherAgency, "This finding is about another agency's record.")),
         // The record is new in a draft.
         None => Ok(territory::check_nguid(&app.data.snapshot(), agency_of(caller)?, &finding.nguid)?),
     }

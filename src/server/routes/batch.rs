@@ -6,7 +6,7 @@ use std::sync::Arc;
 use axum::body::Body;
 use axum::extract::State;
 use axum::http::header::{ACCEPT, CONTENT_TYPE};
-use axum::http::{HeaderMap, HeaderName, StatusCode};
+use axum::http::{HeaderMap, HeaderName};
 use axum::response::{IntoResponse, Response};
 
 use super::versioned;
@@ -16,7 +16,7 @@ use crate::record::Timestamp;
 use crate::server::app::App;
 use crate::server::body::media_type;
 use crate::server::jobs::{LongJob, UploadLimit, cannot_keep};
-use crate::server::problem::Problem;
+use crate::server::problem::{Problem, ProblemCode, ProblemExtension};
 use crate::server::query::Query;
 use crate::suggest::{self, Input};
 use crate::table::memory_to_read;
@@ -88,14 +88,14 @@ impl Options {
         query.accept(&["format", "entity", "method", "asOf", "maxSuggestions"], &["column"])?;
         let format = query.text(&["format"]);
         let wants_pidf = format.is_some_and(|name| name.eq_ignore_ascii_case("pidf"));
-        let unknown = || Problem::bad_request("format must be csv, json, ndjson, progress or pidf.");
+        let unknown = || Problem::invalid_parameter("format must be csv, json, ndjson, progress or pidf.");
         let format = match format {
             Some(name) if !wants_pidf => Some(Format::from_name(name).ok_or_else(unknown)?),
             _ => None,
         };
         let [entity, method] = ["entity", "method"].map(|name| query.text(&[name]).map(str::to_owned));
         if !wants_pidf && (entity.is_some() || method.is_some()) {
-            return Err(Problem::bad_request("entity and method go with format=pidf."));
+            return Err(Problem::invalid_parameter("entity and method go with format=pidf."));
         }
         // The options that a single validation has too are read as it reads them.
         let mut single = Validation { request: suggest::Request::new(Input::Text(String::new())), as_of: None };
@@ -116,7 +116,7 @@ pub(super) fn kind_sent(headers: &HeaderMap) -> Result<Option<Kind>, Problem> {
         "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet" => Ok(Some(Kind::Table)),
         "" | "text/plain" | "application/x-www-form-urlencoded" | "application/octet-stream" => Ok(None),
         _ => Err(Problem::new(
-            StatusCode::UNSUPPORTED_MEDIA_TYPE,
+            ProblemCode::UnsupportedMediaType,
             "Send the list itself as the body: application/json, application/x-ndjson, text/csv or an .xlsx workbook.",
         )),
     }
@@ -135,12 +135,11 @@ fn format_accepted(headers: &HeaderMap) -> Option<Format> {
 pub(super) fn refusal(error: batch::Error) -> Problem {
     match error {
         batch::Error::Io(cause) => cannot_keep(cause),
-        batch::Error::TooManyRows(_) => {
-            Problem::new(StatusCode::PAYLOAD_TOO_LARGE, format!("Split the list: {error}."))
-        }
+        batch::Error::TooManyRows(_) => Problem::new(ProblemCode::TooManyRows, format!("Split the list: {error}.")),
         batch::Error::Columns { message, header } => {
-            Problem::bad_request(format!("The list cannot be read: {message}.")).with("columns", header)
+            Problem::new(ProblemCode::UnclearColumns, format!("The list cannot be read: {message}."))
+                .with(ProblemExtension::Columns { columns: header })
         }
-        _ => Problem::bad_request(format!("The list cannot be read: {error}.")),
+        _ => Problem::new(ProblemCode::UnreadableFile, format!("The list cannot be read: {error}.")),
     }
 }

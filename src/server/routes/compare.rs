@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use axum::body::Body;
 use axum::extract::State;
-use axum::http::StatusCode;
 use axum::http::header::CONTENT_TYPE;
 use axum::response::{IntoResponse, Response};
 use chrono::Utc;
@@ -17,7 +16,7 @@ use crate::server::app::App;
 use crate::server::body;
 use crate::server::jobs::{LongJob, UploadLimit, cannot_keep};
 use crate::server::layers::{Caller, MATCH_RATE_STORED};
-use crate::server::problem::Problem;
+use crate::server::problem::{Problem, ProblemCode, ProblemExtension};
 use crate::server::query::Query;
 use crate::store::{self, Scope};
 use crate::table::memory_to_read;
@@ -55,10 +54,7 @@ pub async fn compare(
         }
         let (gis, most_rows) = (gis.finish(), app.settings.compare.rows.get().into());
         if gis.is_empty() {
-            return Err(Problem::new(
-                StatusCode::UNPROCESSABLE_ENTITY,
-                "There are no points or roads to compare with.",
-            ));
+            return Err(Problem::new(ProblemCode::NothingToCompare, "There are no points or roads to compare with."));
         }
         let (mut failures, mut csv) = (Vec::new(), None);
         if wants_csv {
@@ -132,17 +128,18 @@ async fn chosen(app: &App, names: Vec<String>) -> Result<(Vec<DatasetVersion>, i
             "That is {count} records, and this server compares with up to {limit} (limits.checked_records). \
              Name a dataset, or run `lvf compare`."
         );
-        return Err(Problem::new(StatusCode::UNPROCESSABLE_ENTITY, detail));
+        return Err(Problem::new(ProblemCode::TooManyRecords, detail));
     }
     Ok((datasets, count))
 }
 
 fn refusal(error: legacy::Error) -> Problem {
-    let is_too_long = matches!(error, legacy::Error::TooManyRows(_));
-    let status = if is_too_long { StatusCode::PAYLOAD_TOO_LARGE } else { StatusCode::BAD_REQUEST };
-    let problem = Problem::new(status, format!("The file cannot be compared: {error}."));
+    let detail = format!("The file cannot be compared: {error}.");
     match error {
-        legacy::Error::FieldsNotFound(question) => problem.with("question", question),
-        _ => problem,
+        legacy::Error::TooManyRows(_) => Problem::new(ProblemCode::TooManyRows, detail),
+        legacy::Error::FieldsNotFound(question) => {
+            Problem::new(ProblemCode::UnclearColumns, detail).with(ProblemExtension::Question { question })
+        }
+        _ => Problem::new(ProblemCode::UnreadableFile, detail),
     }
 }

@@ -2,7 +2,6 @@
 
 use std::sync::LazyLock;
 
-use axum::http::StatusCode;
 use axum::http::header::{
     ACCESS_CONTROL_ALLOW_ORIGIN, CACHE_CONTROL, CONTENT_SECURITY_POLICY, CONTENT_TYPE, REFERRER_POLICY,
 };
@@ -46,7 +45,7 @@ pub async fn widget() -> Result<impl IntoResponse, Problem> {
 pub async fn openapi_json() -> Result<Response, Problem> {
     static DESCRIPTION: LazyLock<Option<Value>> =
         LazyLock::new(|| serde_yaml_ng::from_str(include_str!("../../../openapi.yaml")).ok());
-    let unreadable = || Problem::new(StatusCode::INTERNAL_SERVER_ERROR, "The API description is not valid YAML.");
+    let unreadable = || Problem::internal("The API description is not valid YAML.");
     DESCRIPTION.as_ref().map(body::json).ok_or_else(unreadable)
 }
 

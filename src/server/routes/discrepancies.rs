@@ -16,34 +16,25 @@ use crate::server::app::App;
 use crate::server::body::{self, Submitted};
 use crate::server::fair::Client;
 use crate::server::layers::{Caller, is_local};
-use crate::server::problem::Problem;
+use crate::server::problem::{Problem, ProblemCode};
 use crate::server::query::Query;
 use crate::server::resolving;
 use crate::server::saving::Confirmations;
 
-/// A status of i3's registry, and its title.
-struct Status(u16, &'static str);
-
-const UNSPECIFIED: Status = Status(454, "Unspecified Error");
-const NOT_OURS: Status = Status(470, "Unknown Service/Database");
-const UNAUTHORIZED_REPORTER: Status = Status(471, "Unauthorized Reporter");
-const UNAUTHORIZED_RESPONDER: Status = Status(472, "Unauthorized Responder");
-const UNKNOWN_REPORT: Status = Status(473, "Unknown ReportId");
-const ALREADY_RESOLVED: Status = Status(474, "Resolution Already Provided");
-const PENDING: Status = Status(475, "Response Not Available Yet");
-
-impl Status {
-    fn because(self, detail: impl Into<String>) -> Problem {
-        Problem::new(StatusCode::from_u16(self.0).unwrap_or(StatusCode::BAD_REQUEST), detail).with("title", self.1)
-    }
-}
-
 fn refused(refusal: impl Into<Refusal>) -> Problem {
-    match refusal.into() {
-        Refusal::Store(error) => error.into(),
-        Refusal::NotOurs(why) => NOT_OURS.because(why),
-        other => UNSPECIFIED.because(other.to_string()),
-    }
+    let refusal = refusal.into();
+    let code = match refusal {
+        Refusal::Store(error) => return error.into(),
+        Refusal::Unreadable(_) => ProblemCode::InvalidReport,
+        Refusal::UnsupportedType => ProblemCode::UnsupportedReportType,
+        Refusal::PlaceNotCovered => ProblemCode::PlaceNotCovered,
+        Refusal::AgencyUnknown => ProblemCode::AgencyUnknown,
+        Refusal::IdTaken => ProblemCode::ReportIdTaken,
+        Refusal::SeveralSenders => ProblemCode::AmbiguousReportId,
+        Refusal::TooManyOpen(_) => ProblemCode::TooManyOpenReports,
+        Refusal::AlreadyResolved => ProblemCode::ResolutionRepeated,
+    };
+    Problem::new(code, refusal.to_string())
 }
 
 pub async fn versions() -> Response {
@@ -58,7 +49,7 @@ pub async fn file(
 ) -> Result<Response, Problem> {
     let is_local = app.settings.is_on_loopback() && is_local(&request, &app.settings.access.cors_origins);
     if caller.0.is_none() && !app.settings.reports.without_key.unwrap_or(is_local) {
-        return Err(UNAUTHORIZED_REPORTER.because("Filing a report needs an API key, of any scope."));
+        return Err(Problem::new(ProblemCode::UnauthorizedReporter, "Filing a report needs an API key, of any scope."));
     }
     let submitted = Submitted::from_request(request, &app).await?;
     let text = submitted.text().map_err(refused)?;
@@ -76,14 +67,19 @@ pub async fn file(
 pub async fn status(State(app): State<Arc<App>>, caller: Caller, query: Query) -> Result<Response, Problem> {
     let report = polled(&app, &caller, &query).await?;
     if report.resolution.is_some() {
-        return Err(ALREADY_RESOLVED.because("The report has been resolved. Ask at /Resolutions."));
+        return Err(Problem::new(
+            ProblemCode::ResolutionAvailable,
+            "The report has been resolved. Ask at /Resolutions.",
+        ));
     }
     Ok(logged(&app, "StatusUpdate", &messages::status_update(&report, &app.settings.reports, Utc::now())))
 }
 
 pub async fn resolution(State(app): State<Arc<App>>, caller: Caller, query: Query) -> Result<Response, Problem> {
     let report = polled(&app, &caller, &query).await?;
-    let pending = || PENDING.because(format!("The report is waiting for {}.", report.subject.agency));
+    let pending = || {
+        Problem::new(ProblemCode::ResolutionPending, format!("The report is waiting for {}.", report.subject.agency))
+    };
     let message = messages::resolution(&report, &app.settings.reports).ok_or_else(pending)?;
     Ok(logged(&app, "DiscrepancyResolution", &message))
 }
@@ -95,7 +91,9 @@ pub async fn resolve(
     caller: Caller,
     submitted: Submitted,
 ) -> Result<Response, Problem> {
-    let not_theirs = || UNAUTHORIZED_RESPONDER.because("This needs a write key of the agency that has the report.");
+    let not_theirs = || {
+        Problem::new(ProblemCode::UnauthorizedResponder, "This needs a write key of the agency that has the report.")
+    };
     let key = caller.0.as_deref().ok_or_else(not_theirs)?;
     let text = submitted.text().map_err(refused)?;
     let Answered { reporting_agency, report_id, outcome, comments } = Answered::read(&text).map_err(refused)?;
@@ -113,7 +111,7 @@ pub async fn resolve(
 async fn find(app: &App, reporting_agency: &str, report_id: &str) -> Result<SameId, Problem> {
     let reports = desk(app)?.find(reporting_agency, report_id).await?;
     if reports.is_empty() {
-        return Err(UNKNOWN_REPORT.because("That agency has filed no report with this id."));
+        return Err(Problem::new(ProblemCode::UnknownReportId, "That agency has filed no report with this id."));
     }
     Ok(reports)
 }
@@ -121,9 +119,10 @@ async fn find(app: &App, reporting_agency: &str, report_id: &str) -> Result<Same
 async fn polled(app: &App, caller: &Caller, query: &Query) -> Result<Report, Problem> {
     // The second name is the one in the standard's prose.
     let asked = query.text(&["agencyName", "reportingAgencyName"]).zip(query.text(&["discrepancyReportId"]));
-    let (agency, id) = asked.ok_or_else(|| UNSPECIFIED.because("Give agencyName and discrepancyReportId."))?;
+    let (agency, id) =
+        asked.ok_or_else(|| Problem::new(ProblemCode::InvalidReport, "Give agencyName and discrepancyReportId."))?;
     let report = find(app, agency, id).await?.polled_by(caller.0.as_deref());
-    report.ok_or_else(|| UNAUTHORIZED_REPORTER.because("Ask with the key that filed the report."))
+    report.ok_or_else(|| Problem::new(ProblemCode::UnauthorizedReporter, "Ask with the key that filed the report."))
 }
 
 fn logged(app: &App, kind: &'static str, message: &Value) -> Response {

@@ -24,7 +24,7 @@ use crate::server::app::App;
 use crate::server::body::{self, Submitted, media_type};
 use crate::server::jobs::{EarlyReply, LongJob, UploadLimit, cannot_keep};
 use crate::server::layers::Caller;
-use crate::server::problem::Problem;
+use crate::server::problem::{Problem, ProblemCode};
 use crate::server::query::{Query, Segment};
 use crate::server::saving::{WAIT_FOR_RELOAD, agency_of, check_dataset, writer};
 use crate::store::{self, Scope, StoredDraft, from_json};
@@ -48,12 +48,12 @@ pub async fn create(
     if media_type(&headers).starts_with("multipart/") {
         let detail =
             "Send the file itself as the body, as `curl --data-binary @FILE` does. Zip several files into one.";
-        return Err(Problem::new(StatusCode::UNSUPPORTED_MEDIA_TYPE, detail));
+        return Err(Problem::new(ProblemCode::UnsupportedMediaType, detail));
     }
     let advice = "Zip the file, or use `lvf import`. The setting is drafts.file_mebibytes.";
     let file = long_job.receive(upload, UploadLimit::new(app.settings.drafts.file_mebibytes.get(), advice)).await?;
     if file.metadata().map_err(cannot_keep)?.len() == 0 {
-        return Err(Problem::bad_request("The body is empty. Send the file itself as the body."));
+        return Err(Problem::new(ProblemCode::IncompleteBody, "The body is empty. Send the file itself as the body."));
     }
     let file_name = query.text(&["filename"]).unwrap_or_default().to_owned();
     submit(app, caller, long_job, NewDraft { dataset, file_name, reading }, file).await
@@ -77,7 +77,8 @@ pub(super) async fn submit(
 
 /// Whether this key may upload one more draft of this dataset. Storing the draft counts again, under a lock.
 pub(super) async fn admit(app: &App, caller: &Caller, dataset: &str) -> Result<(), Problem> {
-    store::check_name(dataset).map_err(|cause| Problem::bad_request(format!("The name cannot be used: {cause}.")))?;
+    store::check_name(dataset)
+        .map_err(|cause| Problem::invalid_parameter(format!("The name cannot be used: {cause}.")))?;
     check_dataset_or_new(app, caller, dataset).await?;
     let (open, limit) = (own_drafts(app, caller).await?, app.settings.drafts.per_agency);
     if open.iter().filter(|draft| draft.published.is_none()).count() >= limit as usize {
@@ -105,10 +106,11 @@ fn reading_in(query: &Query) -> Result<Reading, Problem> {
         ..Reading::default()
     };
     for pair in query.each::<String>("set")? {
-        let (field, value) = pair.split_once('=').ok_or_else(|| Problem::bad_request("Write set as ELEMENT=VALUE."))?;
+        let (field, value) =
+            pair.split_once('=').ok_or_else(|| Problem::invalid_parameter("Write set as ELEMENT=VALUE."))?;
         reading.set.insert(field.into(), value.into());
     }
-    reading.check().map_err(Problem::bad_request)?;
+    reading.check().map_err(|cause| Problem::invalid_parameter(cause.to_string()))?;
     Ok(reading)
 }
 
@@ -158,9 +160,12 @@ impl<'a> Viewer<'a> {
     /// A draft is not public, even where the published data is.
     fn of(caller: &'a Caller) -> Result<Self, Problem> {
         let detail = "This needs an API key with the read scope, sent as `Authorization: Bearer …`.";
-        let key = caller.0.as_ref().ok_or_else(|| Problem::new(StatusCode::UNAUTHORIZED, detail))?;
+        let key = caller.0.as_ref().ok_or_else(|| Problem::new(ProblemCode::KeyRequired, detail))?;
         if key.scope < Scope::Read {
-            return Err(Problem::forbidden("Drafts need a key with the read or the write scope."));
+            return Err(Problem::new(
+                ProblemCode::InsufficientScope,
+                "Drafts need a key with the read or the write scope.",
+            ));
         }
         Ok(Self { agency: key.agency.as_deref(), can_write: key.scope >= Scope::Write && key.agency.is_some() })
     }
@@ -171,7 +176,8 @@ impl<'a> Viewer<'a> {
 
     /// Another agency's draft is not even said to exist.
     async fn find(&self, app: &App, id: &str) -> Result<StoredDraft, Problem> {
-        let missing = || Problem::not_found("This agency has no such draft. It may have expired.");
+        let missing =
+            || Problem::new(ProblemCode::DraftNotFound, "This agency has no such draft. It may have expired.");
         app.store()?.draft(id).await?.filter(|draft| self.may_see(draft)).ok_or_else(missing)
     }
 }
@@ -235,9 +241,11 @@ pub async fn review_again(
     if let Some(corrections) = corrections {
         let shown = if has_new_mappings { None } else { Review::stored(&draft)?.map(|review| review.read.mappings) };
         let earlier = from_json("a draft's reading", &draft.reading)?;
-        reading.correct(&earlier, shown, &corrections).map_err(Problem::bad_request)?;
+        reading
+            .correct(&earlier, shown, &corrections)
+            .map_err(|cause| Problem::new(ProblemCode::InvalidValue, cause.to_string()))?;
     }
-    reading.check().map_err(Problem::bad_request)?;
+    reading.check().map_err(|cause| Problem::new(ProblemCode::InvalidValue, cause.to_string()))?;
     let reviewing = long_job.run_in_background(move |job, reply| {
         let draft = job.wait(drafts::restart(app.store()?, draft, &reading))??;
         answer_and_review(&app, &caller, job, reply, &draft)

@@ -17,7 +17,7 @@ use crate::record::{Layer, Record, Status};
 use crate::server::app::App;
 use crate::server::body::Submitted;
 use crate::server::layers::Caller;
-use crate::server::problem::Problem;
+use crate::server::problem::{Problem, ProblemCode, ProblemExtension};
 use crate::server::query::{Query, Segment};
 use crate::server::saving::{self, Confirmations, Saving, agency_of};
 use crate::store::{self, StoredRecord};
@@ -43,7 +43,7 @@ pub async fn create(
     let record = saving.new_record(body, &local_id).await?;
     let outcome = async { saving.check(record.clone(), None).await?.save(None).await }.await;
     let saved = match outcome {
-        Err(refusal) if idempotency_key.is_some() && refusal.status == StatusCode::CONFLICT => {
+        Err(refusal) if idempotency_key.is_some() && refusal.status() == StatusCode::CONFLICT => {
             saved_before(saving, &record).await?.ok_or(refusal)?
         }
         outcome => outcome?,
@@ -64,7 +64,8 @@ async fn saved_before(saving: Saving<'_>, record: &Record) -> Result<Option<Stor
     match stored.filter(|stored| stored.dataset == saving.dataset && saving.caller.owns(stored)) {
         Some(stored) if !is_same_but_for_time(&stored.record, record) => {
             let detail = "This request has already saved a record, which differs from the one sent now.";
-            Err(Problem::new(StatusCode::CONFLICT, detail).with("nguid", stored.record.nguid))
+            Err(Problem::new(ProblemCode::IdempotencyKeyReused, detail)
+                .with(ProblemExtension::SavedRecord { nguid: stored.record.nguid }))
         }
         stored => Ok(stored),
     }
@@ -80,7 +81,7 @@ pub async fn change(
     let current = current(&app, &caller, &nguid, &submitted.headers).await?;
     let record = saving::own_record(&caller, json::parse(&submitted.text()?)?)?;
     if record.layer() != current.record.layer() || !(record.nguid.is_empty() || record.nguid == nguid) {
-        return Err(Problem::new(StatusCode::UNPROCESSABLE_ENTITY, "A record's NGUID and layer cannot change."));
+        return Err(Problem::new(ProblemCode::NotEditable, "A record's NGUID and layer cannot change."));
     }
     revise(&app, &caller, &query, record, &current).await
 }
@@ -110,13 +111,10 @@ async fn current(app: &App, caller: &Caller, nguid: &str, headers: &HeaderMap) -
         return Err(not_owned(&current, agency_of(caller)?));
     }
     if current.record.layer() == Layer::ServiceBoundary {
-        return Err(Problem::new(StatusCode::UNPROCESSABLE_ENTITY, "Service boundaries change by import only."));
+        return Err(Problem::new(ProblemCode::NotEditable, "Service boundaries change by import only."));
     }
     let required = || {
-        Problem::new(
-            StatusCode::PRECONDITION_REQUIRED,
-            "Send the record's ETag in If-Match, so that no other edit is lost.",
-        )
+        Problem::new(ProblemCode::IfMatchRequired, "Send the record's ETag in If-Match, so that no other edit is lost.")
     };
     let tags = headers.get(IF_MATCH).ok_or_else(required)?.to_str().unwrap_or_default();
     // A proxy that compresses replies makes their tags weak.
@@ -130,14 +128,17 @@ async fn current(app: &App, caller: &Caller, nguid: &str, headers: &HeaderMap) -
 }
 
 fn not_owned(stored: &StoredRecord, key_agency: &str) -> Problem {
-    Problem::forbidden(match &stored.record.agency {
-        Some(owner) => format!("This record belongs to another agency, {owner:?}. This key is for {key_agency:?}."),
-        None => format!(
-            "This record names no agency, so only a key whose agency is the dataset's name, {:?}, can change it. \
+    Problem::new(
+        ProblemCode::OtherAgency,
+        match &stored.record.agency {
+            Some(owner) => format!("This record belongs to another agency, {owner:?}. This key is for {key_agency:?}."),
+            None => format!(
+                "This record names no agency, so only a key whose agency is the dataset's name, {:?}, can change it. \
              This key is for {key_agency:?}. Use such a key, or have the dataset imported with its agency named.",
-            stored.dataset
-        ),
-    })
+                stored.dataset
+            ),
+        },
+    )
 }
 
 async fn revise(

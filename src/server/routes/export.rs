@@ -7,7 +7,6 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, mpsc};
 
 use axum::extract::State;
-use axum::http::StatusCode;
 use axum::http::header::{CONTENT_DISPOSITION, CONTENT_LENGTH, CONTENT_TYPE};
 use axum::response::Response;
 use zip::write::{SimpleFileOptions, ZipWriter};
@@ -19,7 +18,7 @@ use crate::record::Layer;
 use crate::server::app::App;
 use crate::server::jobs::LongJob;
 use crate::server::layers::{CHECKPOINT, Caller, PRIVATE_FIELDS, RECORDS_LEFT_OUT};
-use crate::server::problem::Problem;
+use crate::server::problem::{Problem, ProblemCode};
 use crate::server::query::{Query, Segment};
 use crate::store::{self, Checkpoint};
 use crate::wire::json::without_private_fields;
@@ -103,7 +102,7 @@ async fn count_records(app: &App, name: &str, layer: Option<Layer>) -> Result<i6
         let detail = format!(
             "That is {count} records, and this server exports up to {limit} (limits.checked_records). Run `lvf export`."
         );
-        return Err(Problem::new(StatusCode::UNPROCESSABLE_ENTITY, detail));
+        return Err(Problem::new(ProblemCode::TooManyRecords, detail));
     }
     Ok(count)
 }
@@ -129,9 +128,11 @@ impl Export {
             (read, writing.join())
         });
         let checkpoint = read??;
-        match written.map_err(|_| Problem::new(StatusCode::INTERNAL_SERVER_ERROR, "The export failed."))? {
+        match written.map_err(|_| Problem::internal("The export failed."))? {
             Ok(summary) => Ok(Written { summary, checkpoint, withholds_private }),
-            Err(gis::Error::Option(cause)) => Err(Problem::bad_request(format!("The export cannot be made: {cause}."))),
+            Err(gis::Error::Option(cause)) => {
+                Err(Problem::invalid_parameter(format!("The export cannot be made: {cause}.")))
+            }
             Err(cause) => Err(cannot_write(cause)),
         }
     }
@@ -162,5 +163,5 @@ fn zip_files(files: &[(PathBuf, String)]) -> io::Result<File> {
 /// The cause names a path, which is the operator's business.
 fn cannot_write(cause: impl std::fmt::Display) -> Problem {
     tracing::error!(%cause, "an export could not be written in the temporary folder");
-    Problem::unavailable("The server could not write the export in its temporary folder.")
+    Problem::new(ProblemCode::TemporaryStorageFailed, "The server could not write the export in its temporary folder.")
 }

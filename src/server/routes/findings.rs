@@ -7,7 +7,6 @@ use std::sync::Arc;
 
 use axum::body::Body;
 use axum::extract::State;
-use axum::http::StatusCode;
 use axum::http::header::CONTENT_TYPE;
 use axum::response::{IntoResponse, Response};
 use bytes::Bytes;
@@ -21,7 +20,7 @@ use crate::quality::{Accepted, Checker, Report, Severity};
 use crate::server::app::App;
 use crate::server::fair::Client;
 use crate::server::jobs::LongJob;
-use crate::server::problem::Problem;
+use crate::server::problem::{Problem, ProblemCode};
 use crate::server::query::{Query, Segment};
 use crate::{store, territory};
 
@@ -88,7 +87,7 @@ fn check_size(app: &App, version: &DataVersion, name: &str) -> Result<i64, Probl
         let detail = format!(
             "The dataset has {count} records, and this server checks up to {limit} (limits.checked_records). Run `lvf check`."
         );
-        return Err(Problem::new(StatusCode::UNPROCESSABLE_ENTITY, detail));
+        return Err(Problem::new(ProblemCode::TooManyRecords, detail));
     }
     Ok(count)
 }

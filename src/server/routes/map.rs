@@ -73,7 +73,7 @@ fn read_box(text: &str) -> Result<Rect, Problem> {
         }
         _ => None,
     };
-    let refuse = || Problem::bad_request("bbox must be west,south,east,north in degrees.");
+    let refuse = || Problem::invalid_parameter("bbox must be west,south,east,north in degrees.");
     corners.map(|(low, high)| Rect::new::<Coord>(low.into(), high.into())).ok_or_else(refuse)
 }
 

@@ -7,7 +7,7 @@ use axum::response::Response;
 
 use crate::server::app::App;
 use crate::server::body;
-use crate::server::problem::Problem;
+use crate::server::problem::{Problem, ProblemCode};
 use crate::server::query::Query;
 use crate::store::PlannedChange;
 use crate::wire::lost::ChangeSet;
@@ -30,15 +30,19 @@ pub async fn poll(State(app): State<Arc<App>>, query: Query) -> Result<Response,
 }
 
 pub async fn change_set(State(app): State<Arc<App>>, query: Query) -> Result<Response, Problem> {
-    let change = named_change(&app, &query).await?.ok_or_else(|| Problem::bad_request("Give a changeSetId."))?;
+    let change = named_change(&app, &query).await?.ok_or_else(|| Problem::invalid_parameter("Give a changeSetId."))?;
     Ok(body::json(&ChangeSet::from(&change)))
 }
 
 /// An id that was never issued is refused: an empty list would tell the client that it is up to date.
 async fn named_change(app: &App, query: &Query) -> Result<Option<PlannedChange>, Problem> {
     let Some(id) = query.text(&["changeSetId"]).filter(|id| !id.is_empty()) else { return Ok(None) };
-    let unknown =
-        || Problem::not_found("There is no change set with this changeSetId. Poll without one to start again.");
+    let unknown = || {
+        Problem::new(
+            ProblemCode::ChangeSetNotFound,
+            "There is no change set with this changeSetId. Poll without one to start again.",
+        )
+    };
     let id: i64 = id.parse().ok().filter(|&id| id > 0).ok_or_else(unknown)?;
     app.store()?.planned_changes(id - 1, 1).await?.pop().filter(|change| change.id == id).map(Some).ok_or_else(unknown)
 }

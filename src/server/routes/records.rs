@@ -5,7 +5,6 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use axum::extract::State;
-use axum::http::StatusCode;
 use axum::http::header::ETAG;
 use axum::response::{IntoResponse, Response};
 use chrono::Utc;
@@ -16,7 +15,7 @@ use crate::record::Timestamp;
 use crate::server::app::App;
 use crate::server::body;
 use crate::server::layers::Caller;
-use crate::server::problem::Problem;
+use crate::server::problem::{Problem, ProblemCode};
 use crate::server::query::{Query, Segment};
 use crate::store::{self, Checkpoint, Name, PastRecord, RecordChange, RecordFilter, Store, StoredRecord};
 use crate::wire::json::RecordReply;
@@ -25,7 +24,7 @@ use crate::wire::json::RecordReply;
 const PATIENCE: Duration = Duration::from_secs(2);
 
 pub fn no_record() -> Problem {
-    Problem::not_found("There is no record with this NGUID.")
+    Problem::new(ProblemCode::RecordNotFound, "There is no record with this NGUID.")
 }
 
 /// The time keeps it from repeating when a restore has taken the version numbers back.
@@ -91,7 +90,9 @@ fn read_filter(query: &Query) -> Result<RecordFilter, Problem> {
     let given = |name| query.text(&[name]).map(str::trim).filter(|value| !value.is_empty());
     let status = |name: &str| {
         serde_json::from_value(name.trim().to_ascii_lowercase().into()).map_err(|_| {
-            Problem::bad_request("status must be active, proposed, retired or unofficial, or several with commas.")
+            Problem::invalid_parameter(
+                "status must be active, proposed, retired or unofficial, or several with commas.",
+            )
         })
     };
     Ok(RecordFilter {
@@ -158,7 +159,7 @@ pub async fn changes(
             let parts = next.split_once(':').and_then(|(until, nguid)| Some((until.parse().ok()?, nguid)));
             let (until, nguid) = parts
                 .filter(|(until, _): &(Checkpoint, _)| until.version >= since)
-                .ok_or_else(|| Problem::bad_request("after must be the next that the page before gave."))?;
+                .ok_or_else(|| Problem::invalid_parameter("after must be the next that the page before gave."))?;
             (still_there(store, &dataset, until).await?, nguid)
         }
         None => (store.checkpoint(&dataset, None).await?.ok_or(store::Error::Incomplete)?, ""),
@@ -180,10 +181,10 @@ async fn earlier_version(store: &Store, dataset: &str, since: &str) -> Result<i6
     }
     let advice = "since must be a version of the dataset, 0 for everything, or the checkpoint of an earlier reply.";
     let version =
-        since.parse().ok().filter(|&version: &i64| version >= 0).ok_or_else(|| Problem::bad_request(advice))?;
+        since.parse().ok().filter(|&version: &i64| version >= 0).ok_or_else(|| Problem::invalid_parameter(advice))?;
     if version > 0 && store.checkpoint(dataset, Some(version)).await?.is_none() {
         let detail = format!("The dataset has no version {version}. Its versions are not the replies' dataVersion.");
-        return Err(Problem::not_found(detail));
+        return Err(Problem::new(ProblemCode::VersionNotFound, detail));
     }
     Ok(version)
 }
@@ -192,7 +193,7 @@ async fn still_there(store: &Store, dataset: &str, checkpoint: Checkpoint) -> Re
     let found = store.checkpoint(dataset, Some(checkpoint.version)).await?;
     let detail =
         "The dataset does not have that version. It may have been restored from a backup. Start again with since=0.";
-    found.filter(|found| *found == checkpoint).ok_or_else(|| Problem::new(StatusCode::GONE, detail))
+    found.filter(|found| *found == checkpoint).ok_or_else(|| Problem::new(ProblemCode::CursorExpired, detail))
 }
 
 fn describe(caller: &Caller, RecordChange { before, after }: RecordChange) -> Option<Change> {

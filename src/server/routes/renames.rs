@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use axum::extract::{Request, State};
-use axum::http::StatusCode;
 use axum::response::Response;
 
 use super::drafts::{NewDraft, admit, check_dataset_or_new, submit};
@@ -13,7 +12,7 @@ use crate::server::app::App;
 use crate::server::body::Submitted;
 use crate::server::jobs::LongJob;
 use crate::server::layers::Caller;
-use crate::server::problem::Problem;
+use crate::server::problem::{Problem, ProblemCode};
 use crate::server::query::{Query, Segment};
 use crate::store;
 use crate::wire::json::parse;
@@ -30,7 +29,7 @@ pub async fn create(
     }
     query.accept(&[], &[])?;
     let rename: Rename = parse(&Submitted::in_time(&app, request).await?.text()?)?;
-    rename.check().map_err(|cause| Problem::new(StatusCode::UNPROCESSABLE_ENTITY, cause.to_string()))?;
+    rename.check().map_err(|cause| Problem::new(ProblemCode::InvalidRename, cause.to_string()))?;
     app.in_time(admit(&app, &caller, &dataset)).await?;
     // The draft has no file, so the request stands where the file's name would, in lists of drafts and of versions.
     let file_name = rename.to_string();

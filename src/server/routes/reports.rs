@@ -12,7 +12,7 @@ use crate::server::app::App;
 use crate::server::body::{self, Submitted};
 use crate::server::fair::Client;
 use crate::server::layers::Caller;
-use crate::server::problem::Problem;
+use crate::server::problem::{Problem, ProblemCode};
 use crate::server::query::{Query, Segment};
 use crate::server::resolving;
 use crate::server::saving::{Confirmations, already_resolved};
@@ -26,7 +26,7 @@ pub async fn list(State(app): State<Arc<App>>, caller: Caller, query: Query) -> 
     let are_resolved = match query.text(&["status"]) {
         None | Some("open") => false,
         Some("resolved") => true,
-        Some(_) => return Err(Problem::bad_request("status must be open or resolved.")),
+        Some(_) => return Err(Problem::invalid_parameter("status must be open or resolved.")),
     };
     let (agency, limit) = (key_of(&caller)?.agency.as_deref(), query.number(&["limit"], 1..=1_000)?.unwrap_or(100));
     let reports = desk(&app)?.queue(agency, are_resolved, query.text(&["after"]), limit).await?;
@@ -60,9 +60,12 @@ pub async fn resolve(
 ) -> Result<Response, Problem> {
     let (key, report) = (key_of(&caller)?, visible(&app, &caller, &id).await?);
     if !report.may_be_resolved_by(key) {
-        return Err(Problem::forbidden("This needs a write key of the agency that has the report."));
+        return Err(Problem::new(
+            ProblemCode::OtherAgency,
+            "This needs a write key of the agency that has the report.",
+        ));
     }
-    let answer = QueueAnswer::read(&submitted.text()?).map_err(|cause| Problem::bad_request(cause.to_string()))?;
+    let answer = QueueAnswer::read(&submitted.text()?)?;
     let resolved = resolving::resolve(&app, &client, &caller, report, answer, &Confirmations::read(&query)?).await?;
     Ok(body::json(&resolved.ok_or_else(already_resolved)?))
 }
@@ -70,13 +73,13 @@ pub async fn resolve(
 /// Reports name people and their addresses, so open reading does not reach them.
 fn key_of(caller: &Caller) -> Result<&ApiKey, Problem> {
     let key = caller.0.as_deref().filter(|key| key.scope >= Scope::Read);
-    key.ok_or_else(|| Problem::forbidden("Reports are shown only to a key that may read."))
+    key.ok_or_else(|| Problem::new(ProblemCode::InsufficientScope, "Reports are shown only to a key that may read."))
 }
 
 async fn visible(app: &App, caller: &Caller, id: &str) -> Result<Report, Problem> {
     let key = key_of(caller)?;
     let report = desk(app)?.get(id).await?.filter(|report| report.is_shown_to(key));
-    report.ok_or_else(|| Problem::not_found("This key's queue has no such report."))
+    report.ok_or_else(|| Problem::new(ProblemCode::ReportNotFound, "This key's queue has no such report."))
 }
 
 /// The point may have been added a moment ago, through another server.

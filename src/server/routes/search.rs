@@ -30,7 +30,7 @@ struct CompletionsReply<'a> {
 }
 
 pub async fn nearest(State(app): State<Arc<App>>, query: Query) -> Result<Response, Problem> {
-    let position = query.position()?.ok_or_else(|| Problem::bad_request("Give latitude and longitude."))?;
+    let position = query.position()?.ok_or_else(|| Problem::invalid_parameter("Give latitude and longitude."))?;
     let limit = query.number(&["limit"], 1..=100)?.unwrap_or(5);
     let radius = query.number(&["radius"], 1.0..=50_000.0)?.unwrap_or(5_000.0);
     let snapshot = app.snapshot()?;
@@ -46,8 +46,9 @@ pub async fn nearest(State(app): State<Arc<App>>, query: Query) -> Result<Respon
 }
 
 pub async fn autocomplete(State(app): State<Arc<App>>, query: Query) -> Result<Response, Problem> {
-    let text =
-        query.text(&["q", "text"]).ok_or_else(|| Problem::bad_request("Give what has been typed so far as q."))?;
+    let text = query
+        .text(&["q", "text"])
+        .ok_or_else(|| Problem::invalid_parameter("Give what has been typed so far as q."))?;
     wire::check_length("q", text)?;
     let (near, limit) = (query.position()?, query.number(&["limit"], 1..=50)?.unwrap_or(10));
     // A form sends its empty boxes too.

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use axum::extract::State;
+use axum::http::HeaderMap;
 use axum::http::header::{ACCEPT, CONTENT_TYPE};
-use axum::http::{HeaderMap, StatusCode};
 use axum::response::{IntoResponse, Response};
 use chrono::Utc;
 use serde::Serialize;
@@ -15,7 +15,7 @@ use crate::index::Snapshot;
 use crate::server::app::App;
 use crate::server::body::{self, Submitted};
 use crate::server::fair::Client;
-use crate::server::problem::Problem;
+use crate::server::problem::{Problem, ProblemCode};
 use crate::server::query::Query;
 use crate::suggest::{self, Input, Request, Resolution, Warning};
 use crate::wire::json::{AnswerReply, Validation, read_validation};
@@ -79,7 +79,10 @@ pub async fn parse(State(app): State<Arc<App>>, client: Client, submitted: Submi
     }
     let Validation { request, as_of } = read_validation(&sent)?;
     let Request { input: Input::Text(text), warnings, .. } = request else {
-        return Err(Problem::bad_request("Send the line to parse as \"text\", or send a PIDF-LO document."));
+        return Err(Problem::new(
+            ProblemCode::InvalidValue,
+            "Send the line to parse as \"text\", or send a PIDF-LO document.",
+        ));
     };
     let search = move || {
         let parsed = suggest::parse_with_data(&shared.validator(&snapshot, as_of), &text);
@@ -104,7 +107,7 @@ fn read(submitted: &Submitted) -> Result<(Validation, PidfWishes), Problem> {
         "" | "text/plain" | "application/x-www-form-urlencoded" | "application/octet-stream" => None,
         _ => {
             return Err(Problem::new(
-                StatusCode::UNSUPPORTED_MEDIA_TYPE,
+                ProblemCode::UnsupportedMediaType,
                 "Send application/json, application/pidf+xml or application/xml.",
             ));
         }
@@ -117,7 +120,7 @@ fn read(submitted: &Submitted) -> Result<(Validation, PidfWishes), Problem> {
     let mut wishes = PidfWishes::default();
     for (name, value) in Query::of(&submitted.uri)?.0 {
         if name.eq_ignore_ascii_case("resolve") {
-            let unclear = |_| Problem::bad_request("resolve must be true or false.");
+            let unclear = |_| Problem::invalid_parameter("resolve must be true or false.");
             wishes.resolves = value.to_ascii_lowercase().parse().map_err(unclear)?;
         } else if !validation.set_option(&name, &value)? && !wishes.labels.set_option(&name, &value)? {
             Warning::push_unknown(&mut validation.request.warnings, &name);

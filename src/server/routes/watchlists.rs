@@ -21,7 +21,7 @@ use crate::server::body::{self, Submitted};
 use crate::server::fair::Client;
 use crate::server::jobs::{LongJob, UploadLimit};
 use crate::server::layers::Caller;
-use crate::server::problem::Problem;
+use crate::server::problem::{Problem, ProblemCode};
 use crate::server::query::{Query, Segment};
 use crate::store::{self, Watchlist};
 use crate::watch::{self, Merged, Put};
@@ -96,11 +96,11 @@ impl Summary {
 pub(super) fn owner(caller: &Caller) -> Result<&str, Problem> {
     let detail =
         "This needs an API key of any scope, sent as `Authorization: Bearer …`. A watch list belongs to its key.";
-    caller.name().ok_or_else(|| Problem::new(StatusCode::UNAUTHORIZED, detail))
+    caller.name().ok_or_else(|| Problem::new(ProblemCode::KeyRequired, detail))
 }
 
 fn no_list() -> Problem {
-    Problem::not_found("This key has no watch list with that name.")
+    Problem::new(ProblemCode::WatchlistNotFound, "This key has no watch list with that name.")
 }
 
 pub(super) async fn find(app: &App, caller: &Caller, name: &str) -> Result<Watchlist, Problem> {
@@ -115,7 +115,7 @@ async fn room(app: &App, owner: &str, name: &str) -> Result<u64, Problem> {
     if others.len() >= settings.lists_per_key as usize {
         let detail =
             format!("A key may have {} watch lists (watchlists.lists_per_key). Delete one.", settings.lists_per_key);
-        return Err(Problem::new(StatusCode::CONFLICT, detail));
+        return Err(Problem::new(ProblemCode::TooManyWatchlists, detail));
     }
     Ok(u64::from(settings.rows_per_key.get()).saturating_sub(others.iter().map(|list| list.rows as u64).sum()))
 }
@@ -123,7 +123,7 @@ async fn room(app: &App, owner: &str, name: &str) -> Result<u64, Problem> {
 fn no_room(app: &App) -> Problem {
     let limit = app.settings.watchlists.rows_per_key;
     Problem::new(
-        StatusCode::PAYLOAD_TOO_LARGE,
+        ProblemCode::WatchlistsFull,
         format!("A key's watch lists may have {limit} rows in all (watchlists.rows_per_key)."),
     )
 }
@@ -214,11 +214,11 @@ pub async fn put(
     upload: Body,
 ) -> Result<Response, Problem> {
     let owner = owner(&caller)?.to_owned();
-    let bad_name = |_| Problem::bad_request("A list's name is 1 to 100 letters, digits, spaces and . _ -");
+    let bad_name = |_| Problem::invalid_parameter("A list's name is 1 to 100 letters, digits, spaces and . _ -");
     store::check_name(&name).map_err(bad_name)?;
     query.accept(&["id"], &["column"])?;
     let (kind, assignments) = (kind_sent(&headers)?, query.each("column")?);
-    let bad_column = |_| Problem::bad_request("id must name the column that holds your own id for each row.");
+    let bad_column = |_| Problem::invalid_parameter("id must name the column that holds your own id for each row.");
     let id_column = query.text(&["id"]).map(watch::check_id).transpose().map_err(bad_column)?.map(str::to_owned);
     app.snapshot()?;
     app.in_time(room(&app, &owner, &name)).await?;
@@ -281,14 +281,14 @@ pub async fn hand_over(
     let list = find(&app, &caller, &name).await?;
     let hash = store::hash_secret(parse::<Moving>(&submitted.text()?)?.key.trim());
     let heir = app.store()?.keys().await?.into_iter().find(|key| key.hash == hash && key.revoked.is_none());
-    let heir = heir
-        .ok_or_else(|| Problem::new(StatusCode::UNPROCESSABLE_ENTITY, "The new key is unknown or has been revoked."))?;
+    let heir =
+        heir.ok_or_else(|| Problem::new(ProblemCode::NewKeyInvalid, "The new key is unknown or has been revoked."))?;
     if room(&app, &heir.name, &name).await? < list.rows as u64 {
         return Err(no_room(&app));
     }
     match app.store()?.move_watchlists(owner(&caller)?, &heir.name, Some(&name)).await {
         Err(store::Error::Duplicate) => {
-            Err(Problem::new(StatusCode::CONFLICT, "The new key has a list with this name."))
+            Err(Problem::new(ProblemCode::WatchlistNameTaken, "The new key has a list with this name."))
         }
         Ok(0) => Err(no_list()),
         moved => Ok(moved.map(|_| body::json(&Summary::new(list, None)))?),

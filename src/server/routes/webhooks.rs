@@ -12,7 +12,7 @@ use crate::discrepancy;
 use crate::server::app::App;
 use crate::server::body::{self, Submitted};
 use crate::server::layers::Caller;
-use crate::server::problem::Problem;
+use crate::server::problem::{Problem, ProblemCode};
 use crate::server::query::Segment;
 use crate::store::{NewWebhook, Webhook};
 use crate::webhook::{self, Secret};
@@ -37,17 +37,21 @@ struct WebhookWithSecret {
 /// The name of the caller's key, if it has a list with this name.
 async fn owner_of<'a>(app: &App, caller: &'a Caller, list_name: &str) -> Result<&'a str, Problem> {
     let detail = "This needs the API key that owns the watch list, sent as `Authorization: Bearer …`.";
-    let owner = caller.name().ok_or_else(|| Problem::new(StatusCode::UNAUTHORIZED, detail))?;
+    let owner = caller.name().ok_or_else(|| Problem::new(ProblemCode::KeyRequired, detail))?;
     let has_list = app.store()?.watchlists(Some(owner)).await?.iter().any(|list| list.name == list_name);
-    if has_list { Ok(owner) } else { Err(Problem::not_found("This key has no watch list with that name.")) }
+    if has_list {
+        Ok(owner)
+    } else {
+        Err(Problem::new(ProblemCode::WatchlistNotFound, "This key has no watch list with that name."))
+    }
 }
 
 fn no_webhook() -> Problem {
-    Problem::not_found("This watch list has no webhook.")
+    Problem::new(ProblemCode::WebhookNotFound, "This watch list has no webhook.")
 }
 
 fn unusable(detail: impl Into<String>) -> Problem {
-    Problem::new(StatusCode::UNPROCESSABLE_ENTITY, detail)
+    Problem::new(ProblemCode::InvalidWebhook, detail)
 }
 
 fn allowed_url(text: &str, settings: &discrepancy::Settings) -> Result<Url, Problem> {
@@ -59,9 +63,9 @@ fn allowed_url(text: &str, settings: &discrepancy::Settings) -> Result<Url, Prob
     })?;
     settings.allowed_callback(url.as_str()).ok_or_else(|| {
         let origin = url.origin().ascii_serialization();
-        unusable(format!(
-            "This server may not post to {origin}. Ask its operator to list it in reports.callback_hosts."
-        ))
+        let detail =
+            format!("This server may not post to {origin}. Ask its operator to list it in reports.callback_hosts.");
+        Problem::new(ProblemCode::WebhookHostNotAllowed, detail)
     })
 }
 

@@ -32,7 +32,9 @@ impl Asked {
         }
         // Ignoring `?to=3` would go back to some other version.
         if let Some(name) = Query::of(request.uri())?.unknown_names(&[]).first() {
-            return Err(Problem::bad_request(format!("Send {name:?} in the JSON body. This route has no parameters.")));
+            return Err(Problem::invalid_parameter(format!(
+                "Send {name:?} in the JSON body. This route has no parameters."
+            )));
         }
         options(&Submitted::in_time(app, request).await?)
     }

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use axum::body::Body;
 use axum::extract::State;
+use axum::http::HeaderMap;
 use axum::http::header::{ACCEPT, CONTENT_TYPE};
-use axum::http::{HeaderMap, StatusCode};
 use axum::response::{IntoResponse, Response};
 use futures_util::{StreamExt, TryStreamExt, stream};
 use serde::Serialize;
@@ -16,7 +16,7 @@ use crate::server::body;
 use crate::server::fair::Client;
 use crate::server::jobs::LongJob;
 use crate::server::layers::Caller;
-use crate::server::problem::Problem;
+use crate::server::problem::{Problem, ProblemCode};
 use crate::server::query::{Query, Segment};
 use crate::store::{RowFilter, Watchlist};
 use crate::suggest::Next;
@@ -74,7 +74,8 @@ pub async fn rows(
     let mut filter = RowFilter::default();
     for name in query.each::<String>("next")?.iter().flat_map(|names| names.split(',')) {
         let mut steps = [Next::Accept, Next::Confirm, Next::AddUnit, Next::Fix].map(Next::name).into_iter();
-        let unknown = || Problem::bad_request("next must be accept, confirm, addUnit or fix, or several with commas.");
+        let unknown =
+            || Problem::invalid_parameter("next must be accept, confirm, addUnit or fix, or several with commas.");
         filter.next.push(steps.find(|step| step.eq_ignore_ascii_case(name.trim())).ok_or_else(unknown)?);
     }
     filter.is_followed = query.text(&["followed"]).map(|_| query.flag("followed")).transpose()?;
@@ -100,7 +101,7 @@ async fn answer(
 ) -> Result<Response, Problem> {
     let limit = query.number(&["limit"], 1..=LARGEST_PAGE)?.unwrap_or(USUAL_PAGE);
     let cursor = query.text(&["cursor", "after"]).filter(|text| !text.is_empty()).map(str::parse::<Cursor>).transpose();
-    let cursor = cursor.map_err(|()| Problem::bad_request("cursor must be one that this route gave."))?;
+    let cursor = cursor.map_err(|()| Problem::invalid_parameter("cursor must be one that this route gave."))?;
     let accepts_csv = headers.get(ACCEPT).is_some_and(|accept| accept.as_bytes().starts_with(b"text/csv"));
     let wants_csv = query.one_of("format", &["json", "csv"])?.map_or(accepts_csv, |format| format == "csv");
 
@@ -118,7 +119,7 @@ async fn answer(
 
 fn gone() -> Problem {
     let detail = "The list has been replaced or restored since this cursor was given. Ask without one to start again.";
-    Problem::new(StatusCode::GONE, detail)
+    Problem::new(ProblemCode::CursorExpired, detail)
 }
 
 impl Pages {

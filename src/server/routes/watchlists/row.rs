@@ -14,7 +14,7 @@ use crate::server::app::App;
 use crate::server::body::{self, Submitted};
 use crate::server::fair::Client;
 use crate::server::layers::Caller;
-use crate::server::problem::Problem;
+use crate::server::problem::{Problem, ProblemCode};
 use crate::server::query::Query;
 use crate::server::routes::versioned;
 use crate::store::{WatchedRow, Watchlist};
@@ -35,15 +35,19 @@ struct RowReply<'a> {
 async fn list_and_id(app: &App, caller: &Caller, path: NameAndId) -> Result<(Watchlist, String), Problem> {
     owner(caller)?;
     let Path((name, id)) = path.map_err(|_| Problem::bad_request("The path is not valid UTF-8."))?;
-    let id = watch::check_id(&id).map_err(|cause| Problem::bad_request(format!("The id cannot be used: {cause}.")))?;
+    let id = watch::check_id(&id)
+        .map_err(|cause| Problem::new(ProblemCode::InvalidRowId, format!("The id cannot be used: {cause}.")))?;
     Ok((find(app, caller, &name).await?, id.to_owned()))
 }
 
 fn no_row(list: &Watchlist) -> Problem {
-    Problem::not_found(match list.id_column {
-        Some(_) => "The list has no row with that id.",
-        None => "The list has no row with that id. Its uploaded rows have no ids: upload it with ?id=COLUMN.",
-    })
+    Problem::new(
+        ProblemCode::RowNotFound,
+        match list.id_column {
+            Some(_) => "The list has no row with that id.",
+            None => "The list has no row with that id. Its uploaded rows have no ids: upload it with ?id=COLUMN.",
+        },
+    )
 }
 
 async fn stored(app: &App, list: &Watchlist, id: &str) -> Result<Option<WatchedRow>, Problem> {
@@ -73,12 +77,15 @@ pub async fn put(
 ) -> Result<Response, Problem> {
     let (list, id) = list_and_id(&app, &caller, path).await?;
     if let Some((name, _)) = query.0.first() {
-        return Err(Problem::bad_request(format!("{name:?} is not a parameter of this route, which has none.")));
+        return Err(Problem::invalid_parameter(format!("{name:?} is not a parameter of this route, which has none.")));
     }
     let text = submitted.text()?.into_owned();
     let Validation { request, as_of } = read_validation(&text)?;
     if as_of.is_some() {
-        return Err(Problem::bad_request("Leave out asOf: a watched row is followed from the present on."));
+        return Err(Problem::new(
+            ProblemCode::InvalidValue,
+            "Leave out asOf: a watched row is followed from the present on.",
+        ));
     }
     let rows: i64 = app.store()?.watchlists(Some(owner(&caller)?)).await?.iter().map(|list| list.rows).sum();
     let earlier = stored(&app, &list, &id).await?;
