@@ -14,7 +14,7 @@ use super::key_usage::KeyMeter;
 use super::layers::{RateLimit, VisitorLimits};
 use super::live_data::{LiveData, Trouble};
 use super::metrics::Metrics;
-use super::problem::Problem;
+use super::problem::{Problem, ProblemCode};
 use super::routes::findings::Checked;
 use super::upstream::Upstreams;
 use super::{Error, Settings, background};
@@ -103,11 +103,11 @@ impl App {
         let snapshot = self.data.snapshot();
         match (snapshot.is_empty(), self.data.has_loaded()) {
             (false, _) => Ok(snapshot),
-            (true, false) => Err(Problem::unavailable("The data is still being loaded.")),
-            (true, true) => Err(Problem::unavailable(
+            (true, false) => Err(Problem::new(ProblemCode::Loading, "The data is still being loaded.")),
+            (true, true) => Err(Problem::new(
+                ProblemCode::NoData,
                 "No data has been imported yet. Upload a file as a draft, or run `lvf import`.",
-            )
-            .with("noData", true)),
+            )),
         }
     }
 
@@ -132,7 +132,9 @@ impl App {
     /// The database, unless it is not the one whose data and keys are being served.
     pub fn store(&self) -> Result<&Store, Problem> {
         match self.data.freshness().trouble {
-            Some(trouble @ Trouble::OtherDatabase) => Err(Problem::unavailable(trouble.detail())),
+            Some(trouble @ Trouble::OtherDatabase) => {
+                Err(Problem::new(ProblemCode::DatabaseUnavailable, trouble.detail()))
+            }
             _ => Ok(&self.store),
         }
     }

@@ -23,6 +23,7 @@ mod listing;
 mod lost;
 mod operations;
 mod postgres;
+mod problems;
 mod released;
 mod renames;
 mod reports;

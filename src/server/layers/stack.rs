@@ -9,7 +9,6 @@ use std::sync::Arc;
 
 use axum::Router;
 use axum::extract::Request;
-use axum::http::StatusCode;
 use axum::http::header::ORIGIN;
 use axum::response::{IntoResponse, Response};
 use futures_util::FutureExt;
@@ -69,7 +68,7 @@ impl Stack {
     }
 
     fn route(&self, request: Request) -> impl Future<Output = Result<Response, Infallible>> + Send + use<> {
-        let failed = || Problem::new(StatusCode::INTERNAL_SERVER_ERROR, "The server failed on this request.");
+        let failed = || Problem::internal("The server failed on this request.");
         let routing = AssertUnwindSafe(self.router.clone().oneshot(request)).catch_unwind();
         routing.map(move |routed| routed.unwrap_or_else(|_| Ok(failed().into_response())))
     }
@@ -77,6 +76,7 @@ impl Stack {
 
 #[cfg(test)]
 mod tests {
+    use axum::http::StatusCode;
     use axum::routing::get;
 
     use super::*;
