@@ -4,21 +4,33 @@ use std::sync::Arc;
 
 use axum::extract::State;
 use axum::response::Response;
-use serde_json::json;
+use serde::Serialize;
 
 use super::versioned;
+use crate::index::DatasetVersion;
 use crate::server::app::App;
 use crate::server::body;
 use crate::server::layers::Caller;
 use crate::server::problem::Problem;
 use crate::server::query::{Query, Segment};
+use crate::store::Version;
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+struct DatasetsReply<'a> {
+    datasets: &'a [DatasetVersion],
+    data_version: i64,
+}
+
+#[derive(Serialize)]
+struct VersionsReply {
+    versions: Vec<Version>,
+}
 
 pub async fn list(State(app): State<Arc<App>>) -> Response {
     let snapshot = app.data.snapshot();
-    versioned(
-        &snapshot,
-        body::json(&json!({"datasets": snapshot.version().datasets, "dataVersion": snapshot.version().revision})),
-    )
+    let version = snapshot.version();
+    versioned(&snapshot, body::json(&DatasetsReply { datasets: &version.datasets, data_version: version.revision }))
 }
 
 pub async fn versions(
@@ -37,5 +49,5 @@ pub async fn versions(
             version.source.clear();
         }
     }
-    Ok(body::json(&json!({"versions": versions})))
+    Ok(body::json(&VersionsReply { versions }))
 }

@@ -6,7 +6,7 @@ use axum::extract::{FromRequest, Request, State};
 use axum::http::StatusCode;
 use axum::response::{IntoResponse, Response};
 use chrono::Utc;
-use serde_json::Value;
+use serde::Serialize;
 
 use super::reports::desk;
 use crate::discrepancy::{Answered, Filing, QueueAnswer, Refusal, Report, SameId, Subject, messages};
@@ -125,7 +125,9 @@ async fn polled(app: &App, caller: &Caller, query: &Query) -> Result<Report, Pro
     report.ok_or_else(|| Problem::new(ProblemCode::UnauthorizedReporter, "Ask with the key that filed the report."))
 }
 
-fn logged(app: &App, kind: &'static str, message: &Value) -> Response {
-    app.logging.discrepancy_report(Direction::Outgoing, kind, &message.to_string());
+fn logged(app: &App, kind: &'static str, message: &impl Serialize) -> Response {
+    if let Ok(text) = serde_json::to_string(message) {
+        app.logging.discrepancy_report(Direction::Outgoing, kind, &text);
+    }
     body::json(message)
 }

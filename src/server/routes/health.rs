@@ -6,16 +6,35 @@ use axum::extract::State;
 use axum::http::StatusCode;
 use axum::http::header::CONTENT_TYPE;
 use axum::response::{IntoResponse, Response};
-use serde_json::json;
+use serde::Serialize;
 
 use crate::i3::Health;
+use crate::index::{Counts, DatasetVersion};
 use crate::server::app::App;
 use crate::server::body;
 use crate::server::live_data::Trouble;
 use crate::server::problem::Problem;
 
+#[derive(Serialize)]
+struct LivenessReply {
+    status: &'static str,
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+struct ReadinessReply<'a> {
+    status: &'static str,
+    /// Why the data may be out of date, if it may.
+    detail: Option<&'a str>,
+    data_version: i64,
+    /// How long ago the database last confirmed that this is its latest version.
+    data_age_seconds: Option<u64>,
+    counts: Counts,
+    datasets: &'a [DatasetVersion],
+}
+
 pub async fn live() -> Response {
-    ([(CONTENT_TYPE, "application/json")], r#"{"status":"live"}"#).into_response()
+    body::json(&LivenessReply { status: "live" })
 }
 
 /// Ready means able to validate, which does not take the database.
@@ -30,14 +49,14 @@ pub async fn ready(State(app): State<Arc<App>>) -> Response {
     let (snapshot, freshness) = (app.data.snapshot(), app.data.freshness());
     let detail = freshness.trouble.map(Trouble::detail);
     let version = snapshot.version();
-    let reply = json!({
-        "status": status,
-        "detail": detail,
-        "dataVersion": version.revision,
-        "dataAgeSeconds": freshness.confirmed.map(|confirmed| confirmed.elapsed().as_secs()),
-        "counts": version.counts(),
-        "datasets": version.datasets,
-    });
+    let reply = ReadinessReply {
+        status,
+        detail,
+        data_version: version.revision,
+        data_age_seconds: freshness.confirmed.map(|confirmed| confirmed.elapsed().as_secs()),
+        counts: version.counts(),
+        datasets: &version.datasets,
+    };
     (code, body::json(&reply)).into_response()
 }
 

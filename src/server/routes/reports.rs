@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use axum::extract::State;
 use axum::response::Response;
-use serde_json::{Value, json};
+use serde::Serialize;
+use serde_json::Value;
 
 use crate::discrepancy::desk::Desk;
 use crate::discrepancy::{QueueAnswer, Report, Review};
@@ -18,6 +19,23 @@ use crate::server::resolving;
 use crate::server::saving::{Confirmations, already_resolved};
 use crate::store::{ApiKey, Scope};
 
+#[derive(Serialize)]
+struct ReportPage {
+    reports: Vec<Report>,
+    /// What to send as `after` for the next page.
+    next: Option<String>,
+}
+
+#[derive(Serialize)]
+struct ReportReply {
+    review: Option<Review>,
+    /// The dataset that a new point for this report would go in.
+    dataset: Option<String>,
+    /// The report as its sender wrote it.
+    contents: Option<Value>,
+    report: Report,
+}
+
 pub fn desk(app: &App) -> Result<Desk<'_>, Problem> {
     Ok(Desk { store: app.store()?, settings: &app.settings.reports })
 }
@@ -30,8 +48,8 @@ pub async fn list(State(app): State<Arc<App>>, caller: Caller, query: Query) -> 
     };
     let (agency, limit) = (key_of(&caller)?.agency.as_deref(), query.number(&["limit"], 1..=1_000)?.unwrap_or(100));
     let reports = desk(&app)?.queue(agency, are_resolved, query.text(&["after"]), limit).await?;
-    let next = reports.last().filter(|_| reports.len() == limit as usize).map(|last| &last.id);
-    Ok(body::json(&json!({"reports": reports, "next": next})))
+    let next = reports.last().filter(|_| reports.len() == limit as usize).map(|last| last.id.clone());
+    Ok(body::json(&ReportPage { reports, next }))
 }
 
 pub async fn one(
@@ -42,12 +60,9 @@ pub async fn one(
 ) -> Result<Response, Problem> {
     let (report, store) = (visible(&app, &caller, &id).await?, app.store()?);
     let contents = store.report_contents(&id).await?.and_then(|json| serde_json::from_str::<Value>(&json).ok());
-    Ok(body::json(&json!({
-        "review": review(&app, &client, &report).await?,
-        "dataset": resolving::dataset_for(&app, &report).await?,
-        "contents": contents,
-        "report": report,
-    })))
+    let review = review(&app, &client, &report).await?;
+    let dataset = resolving::dataset_for(&app, &report).await?;
+    Ok(body::json(&ReportReply { review, dataset, contents, report }))
 }
 
 pub async fn resolve(

@@ -5,7 +5,6 @@ use std::sync::Arc;
 use axum::extract::State;
 use axum::response::Response;
 use serde::Serialize;
-use serde_json::json;
 
 use super::versioned;
 use crate::server::app::App;
@@ -29,6 +28,13 @@ struct CompletionsReply<'a> {
     data_version: i64,
 }
 
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+struct NearestReply<'a> {
+    results: Vec<NearbyReply<'a>>,
+    data_version: i64,
+}
+
 pub async fn nearest(State(app): State<Arc<App>>, query: Query) -> Result<Response, Problem> {
     let position = query.position()?.ok_or_else(|| Problem::invalid_parameter("Give latitude and longitude."))?;
     let limit = query.number(&["limit"], 1..=100)?.unwrap_or(5);
@@ -42,7 +48,7 @@ pub async fn nearest(State(app): State<Arc<App>>, query: Query) -> Result<Respon
         .take(limit)
         .collect();
     let results: Vec<_> = found.iter().map(NearbyReply::from).collect();
-    Ok(versioned(&snapshot, body::json(&json!({"results": results, "dataVersion": snapshot.version().revision}))))
+    Ok(versioned(&snapshot, body::json(&NearestReply { results, data_version: snapshot.version().revision })))
 }
 
 pub async fn autocomplete(State(app): State<Arc<App>>, query: Query) -> Result<Response, Problem> {
