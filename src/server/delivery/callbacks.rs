@@ -34,7 +34,7 @@ fn delivery_for(report: &Report, settings: &Settings) -> Option<Delivery> {
         subject: report.id.clone(),
         message_id: report.id.clone(),
         url: Url::parse(report.claim.resolution_uri.as_deref()?).ok()?.into(),
-        body: messages::resolution(report, settings)?.to_string(),
+        body: serde_json::to_string(&messages::resolution(report, settings)?).ok()?,
         attempts: report.callback_attempts,
     })
 }
