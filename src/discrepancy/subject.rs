@@ -1,6 +1,5 @@
 //! The place that a report is about, the agency that answers for it, and how the data stands there now.
 
-use geo::Centroid;
 use serde::{Deserialize, Serialize};
 
 use super::filing::{Filing, Service};
@@ -11,7 +10,7 @@ use crate::index::{Entry, Town};
 use crate::record::Position;
 use crate::suggest::{self, Answer, Change, Input, Request};
 use crate::validate::{Reason, Validator};
-use crate::wire::lost::{self, Location, Shape};
+use crate::wire::lost::{self, Location};
 use crate::wire::{self, json, pidf};
 
 /// A coordinate belongs to the agency of the nearest address, if that is so close.
@@ -116,8 +115,10 @@ impl Subject {
     }
 }
 
-/// i3 leaves a GIS report's `location` undefined, so it may be anything that `/v1/validate` takes, or a
-/// latitude and longitude. What cannot be read names no place: it may be just what the report is about.
+/// Reads the address and the position that a report gives, either of which may be missing.
+///
+/// i3 does not define the format of a GIS report's `location`. So it may be anything that `/v1/validate` takes, a
+/// LoST query, GML, or a latitude and longitude. Unreadable text is not an error, since the report may be about it.
 fn read_place(service: Service, text: &str) -> (Option<Request>, Option<Position>) {
     let civic = |request: Request| {
         let position = request.position;
@@ -125,12 +126,14 @@ fn read_place(service: Service, text: &str) -> (Option<Request>, Option<Position
     };
     match lost::read(text).ok().as_ref().and_then(lost::Query::located).map(|located| &located.location) {
         Some(Location::Civic { request, .. }) => return civic(request.clone()),
-        Some(Location::Geodetic(Shape::Point(position))) => return (None, Some(*position)),
-        Some(Location::Geodetic(Shape::Area(area))) => return (None, area.centroid().map(|centre| centre.0.into())),
+        Some(Location::Geodetic(shape)) => return (None, shape.centre()),
         None => {}
     }
     let request = match text.chars().next() {
-        Some('<') => pidf::read(text).ok(),
+        Some('<') => match pidf::read(text) {
+            Ok(request) => Some(request),
+            Err(_) => return (None, lost::read_centre(text)),
+        },
         Some('{') => json::read_validation(text).ok().map(|validation| validation.request),
         _ if service == Service::Lost || wire::check_length("location", text).is_err() => None,
         _ => match pidf::read_position(&text.replace(',', " ")).filter(|_| !text.contains(char::is_alphabetic)) {

@@ -310,6 +310,72 @@ fn a_report_goes_to_the_agency_of_its_place_and_never_to_a_guess() {
 }
 
 #[test]
+fn a_report_located_by_gml_alone_goes_to_the_agency_there() {
+    let (site, [carrier, _, alder_key]) = two_agencies(Site::sqlite());
+    let server = site.serve("");
+    let declared = "xmlns:gml='http://www.opengis.net/gml' srsName='urn:ogc:def:crs:EPSG::4326'";
+    let ring = |list: &str| {
+        format!("<gml:exterior><gml:LinearRing><gml:posList>{list}</gml:posList></gml:LinearRing></gml:exterior>")
+    };
+    let mut id = 0;
+    let mut file_at = |location: &str| {
+        id += 1;
+        file(&server, &carrier, &gis_report(&id.to_string(), location))
+    };
+    for (agency, north, east) in [(town::AGENCY, 44.2501, -72.5), ("demo.example", 44.994, -71.4)] {
+        let pos = format!("<gml:pos>{north} {east}</gml:pos>");
+        // More vertices than a LoST query may have.
+        let angles = (0..300).map(|step| f64::from(step) / 300.0 * std::f64::consts::TAU);
+        let outline: Vec<_> =
+            angles.map(|it| format!("{} {}", north + it.sin() / 1e3, east + it.cos() / 1e3)).collect();
+        let outline = ring(&outline.join(" "));
+        for location in [
+            format!("<?xml version='1.0'?><gml:Point {declared}>{pos}</gml:Point>"),
+            format!("<gml:Point>{pos}</gml:Point>"),
+            format!("<gs:Circle>{pos}<gs:radius>50</gs:radius></gs:Circle>"),
+            format!("<gml:Polygon {declared}>{outline}</gml:Polygon>"),
+            format!(
+                "<gml:MultiSurface {declared}><gml:surfaceMember><gml:Polygon>{outline}</gml:Polygon>\
+                 </gml:surfaceMember></gml:MultiSurface>"
+            ),
+            format!(
+                "<gml:LineString><gml:posList srsDimension='3'>{north} {} 9 {north} {} 9</gml:posList></gml:LineString>",
+                east - 0.001,
+                east + 0.001
+            ),
+            format!(
+                "<presence xmlns='urn:ietf:params:xml:ns:pidf'><tuple id='a'><status>\
+                 <gml:Point {declared}>{pos}</gml:Point></status></tuple></presence>"
+            ),
+        ] {
+            let receipt = file_at(&location);
+            assert_eq!(
+                (receipt.status, receipt.json["respondingAgencyName"].as_str()),
+                (201, Some(agency)),
+                "{location}"
+            );
+        }
+    }
+    let queued = queue(&server, &alder_key, "");
+    assert_eq!(queued.len(), 7);
+    for report in queued {
+        let error = |name: &str, sent: f64| (report["location"][name].as_f64().unwrap() - sent).abs();
+        assert!(error("latitude", 44.2501) < 1e-5 && error("longitude", -72.5) < 1e-5, "{report}");
+    }
+
+    for (location, code) in [
+        ("<gml:Point><gml:pos>10 10</gml:pos></gml:Point>", "placeNotCovered"),
+        // These numbers would be in Alder if they were degrees.
+        ("<gml:Point srsName='EPSG:3857'><gml:pos>44.2501 -72.5</gml:pos></gml:Point>", "agencyUnknown"),
+        ("<gml:LineString><gml:posList/></gml:LineString>", "agencyUnknown"),
+        ("<gml:Point><gml:pos>44.2501", "agencyUnknown"),
+    ] {
+        let refusal = file_at(location);
+        assert_eq!((refusal.status, refusal.json["code"].as_str()), (470, Some(code)), "{location}");
+    }
+}
+
+#[test]
 fn a_proposed_point_keeps_the_reporters_number_and_street() {
     let (site, [carrier, clerk, _]) = two_agencies(Site::sqlite());
     let server = site.serve("");

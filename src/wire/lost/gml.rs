@@ -6,11 +6,11 @@ use std::fmt::Write;
 
 use geo::line_intersection::line_intersection;
 use geo::orient::Direction;
-use geo::{Area, ConvexHull, Coord, Line, LineString, LinesIter, MultiPolygon, Orient, Polygon};
+use geo::{Area, Centroid, ConvexHull, Coord, Line, LineString, LinesIter, MultiPolygon, Orient, Polygon};
 
 use super::{Exception, Kind};
 use crate::record::Position;
-use crate::wire::xml::{Node, Writer};
+use crate::wire::xml::{Document, Node, Writer};
 
 const MAX_POSITIONS: usize = 256;
 /// Every crossing slows an overlay. A polygon with more than this is read as its convex hull.
@@ -25,6 +25,44 @@ const LEAST_AREA: f64 = 1e-10;
 pub enum Shape {
     Point(Position),
     Area(Polygon),
+}
+
+impl Shape {
+    pub(crate) fn centre(&self) -> Option<Position> {
+        match self {
+            Self::Point(position) => Some(*position),
+            Self::Area(area) => area.centroid().map(|centre| centre.0.into()),
+        }
+    }
+}
+
+/// Returns the centre of the first geometry in some XML, such as bare GML or a PIDF-LO document with no address.
+///
+/// This reads more than a LoST query may hold, because the text may be a feature copied from a GIS: lines,
+/// polygons of any size, and a fragment that has lost the declarations of its usual prefixes.
+pub(crate) fn read_centre(text: &str) -> Option<Position> {
+    let wrapped = format!(
+        "<fragment xmlns:gml='http://www.opengis.net/gml' xmlns:gs='http://www.opengis.net/pidflo/1.0'>{text}</fragment>"
+    );
+    let document = Document::parse(&wrapped).ok()?;
+    let mut stated_dimensions = 2;
+    for node in document.root().descendants() {
+        // A collection such as a MultiSurface states the coordinate system for its members.
+        stated_dimensions = dimensions(node, stated_dimensions).ok()?;
+        let vertices = |line: Node<'_>| {
+            let on_list = node.descendants().find_map(|inner| inner.attribute("srsDimension")?.parse().ok());
+            let dimensions = on_list.filter(|count: &usize| (2..=3).contains(count)).unwrap_or(stated_dimensions);
+            positions_in(line, dimensions).ok().map(LineString)
+        };
+        let centre = match node.name() {
+            "Polygon" | "PolygonPatch" => Polygon::new(vertices(exterior(node).ok()?)?, Vec::new()).centroid(),
+            "LineString" | "LineStringSegment" => vertices(node)?.centroid(),
+            _ if is_shape(node) => return read(node).ok()?.centre(),
+            _ => continue,
+        };
+        return centre.map(|centre| centre.0.into());
+    }
+    None
 }
 
 fn invalid(message: String) -> Exception {
@@ -83,27 +121,36 @@ fn dimensions(shape: Node<'_>, unless_stated: usize) -> Result<usize, Exception>
 fn read_polygon(polygon: Node<'_>, dimensions: usize) -> Result<Shape, Exception> {
     let mut room = MAX_POSITIONS;
     let mut read_ring = |ring: Node<'_>| {
-        let mut corners = Vec::new();
-        for node in ring.descendants() {
-            match node.name() {
-                "pos" => corners.push(read_pos(node)?.into()),
-                "posList" | "coordinates" => {
-                    for values in numbers(node)?.chunks(numbers_in_tuple(node).unwrap_or(dimensions)) {
-                        corners.push(position(values)?.into());
-                    }
-                }
-                _ => {}
-            }
-        }
+        let corners = positions_in(ring, dimensions)?;
         room = room
             .checked_sub(corners.len())
             .ok_or_else(|| invalid(format!("The polygon is too large: the limit is {MAX_POSITIONS} positions.")))?;
         if corners.len() < 3 { Err(invalid("A ring needs at least three positions.".into())) } else { Ok(corners) }
     };
-    let outline =
-        read_ring(child(polygon, "exterior").or_else(|missing| child(polygon, "outerBoundaryIs").or(Err(missing)))?)?;
+    let outline = read_ring(exterior(polygon)?)?;
     let holes = polygon.children().filter(|ring| matches!(ring.name(), "interior" | "innerBoundaryIs"));
     Ok(enclosed_by(outline, holes.map(|ring| read_ring(ring).map(LineString)).collect::<Result<_, _>>()?))
+}
+
+fn exterior(polygon: Node<'_>) -> Result<Node<'_>, Exception> {
+    child(polygon, "exterior").or_else(|missing| child(polygon, "outerBoundaryIs").or(Err(missing)))
+}
+
+/// Reads the vertices of a ring or a line.
+fn positions_in(line: Node<'_>, dimensions: usize) -> Result<Vec<Coord>, Exception> {
+    let mut corners = Vec::new();
+    for node in line.descendants() {
+        match node.name() {
+            "pos" => corners.push(read_pos(node)?.into()),
+            "posList" | "coordinates" => {
+                for values in numbers(node)?.chunks(numbers_in_tuple(node).unwrap_or(dimensions)) {
+                    corners.push(position(values)?.into());
+                }
+            }
+            _ => {}
+        }
+    }
+    Ok(corners)
 }
 
 /// `outline` is not empty, and need not be closed.
@@ -236,7 +283,6 @@ mod tests {
     use geo::Contains;
 
     use super::*;
-    use crate::wire::xml::Document;
 
     /// Which of the spots, in metres east and north of 45 10, the shape holds.
     fn holds<const N: usize>(shape: &str, spots: [(f64, f64); N]) -> [bool; N] {

@@ -11,6 +11,7 @@ mod syntax;
 pub use changes::ChangeSet;
 pub use exception::{Exception, Kind};
 pub use gml::Shape;
+pub(crate) use gml::read_centre;
 pub use query::{CallIds, FindOptions, Located, Location, Operation, Query, read};
 pub use relay::{onward_query, relayed_reply};
 pub use reply::{Extent, Mapping, Replier, ServiceFound, Validation};
