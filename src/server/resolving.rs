@@ -12,6 +12,10 @@ use crate::discrepancy::{QueueAnswer, Report, Settlement};
 use crate::index::{Snapshot, SnapshotBuilder};
 use crate::record::Record;
 
+pub fn report_service(app: &App) -> Result<Desk<'_>, Problem> {
+    Ok(Desk { store: app.store()?, settings: &app.settings.reports })
+}
+
 /// The dataset that a report's new point belongs in: that of the record by which its agency was chosen.
 pub async fn dataset_for(app: &App, report: &Report) -> Result<Option<String>, Problem> {
     let near = app.store()?.record(report.subject.near.as_deref().unwrap_or_default()).await?;
@@ -59,12 +63,11 @@ pub async fn resolve(
     let settlement = app.searches.run(client, settle).await?;
     confirmations.require(settlement.concerns())?;
 
-    let (desk, key) =
-        (Desk { store: app.store()?, settings: &app.settings.reports }, caller.name().unwrap_or_default());
-    let (report, row) = desk.resolution(report, outcome, settlement.comments(comments), nguid, key);
+    let (service, key) = (report_service(app)?, caller.name().unwrap_or_default());
+    let (report, row) = service.resolution(report, outcome, settlement.comments(comments), nguid, key);
     if let Some(addition) = addition {
         addition.save(Some(&row)).await?;
-    } else if !desk.store.resolve_report(&row).await? {
+    } else if !service.store.resolve_report(&row).await? {
         return Ok(None);
     }
     tracing::info!(report = report.id, key, "report resolved");

@@ -11,7 +11,7 @@ use super::layers::{Stack, needs};
 use super::problem::{Problem, ProblemCode};
 use super::routes::{
     accepted, batch, compare, console, datasets, discrepancies, drafts, edit, export, findings, health, lost, map,
-    polling, records, renames, reports, scorecard, search, validate, watchlists, webhooks,
+    polling, records, reports, scorecard, search, validate, watchlists, webhooks,
 };
 use crate::store::Scope::{Read, Validate, Write};
 
@@ -60,7 +60,7 @@ pub fn router(app: &Arc<App>) -> Result<Stack, Error> {
         ("/v1/compare", post(needs(Read, compare::compare).untimed())),
         // Publishing.
         ("/v1/datasets/{name}/drafts", post(needs(Write, drafts::create).untimed())),
-        ("/v1/datasets/{name}/renames", post(needs(Write, renames::create).untimed())),
+        ("/v1/datasets/{name}/renames", post(needs(Write, drafts::rename_street).untimed())),
         ("/v1/drafts", get(needs(Read, drafts::list).querying())),
         ("/v1/drafts/{id}", get(needs(Read, drafts::one).querying()).delete(needs(Write, drafts::delete).querying())),
         ("/v1/drafts/{id}/review", post(needs(Write, drafts::review_again).querying())),

@@ -7,6 +7,7 @@ use std::time::Duration;
 
 use chrono::Utc;
 
+use super::agency::{agency_of, check_dataset, writer};
 use super::app::App;
 use super::layers::Caller;
 use super::problem::{Problem, ProblemCode, ProblemExtension};
@@ -17,7 +18,7 @@ use crate::index::Snapshot;
 use crate::quality::{Concern, ConcernKind, ProposedEdit};
 use crate::record::Record;
 use crate::store::{self, Delta, Edit, ResolvedReport, StoredRecord};
-use crate::territory::{self, Writer};
+use crate::territory;
 use crate::wire::json::RecordBody;
 
 /// A saved edit is acknowledged after this long even if the snapshot is still catching up.
@@ -179,31 +180,6 @@ pub fn own_record(caller: &Caller, body: RecordBody) -> Result<Record, Problem> 
         return Err(Problem::new(ProblemCode::OtherAgency, format!("This key writes only the records of {agency:?}.")));
     }
     Ok(record)
-}
-
-pub fn agency_of(caller: &Caller) -> Result<&str, Problem> {
-    caller
-        .0
-        .as_ref()
-        .and_then(|key| key.agency.as_deref())
-        .ok_or_else(|| Problem::new(ProblemCode::KeyHasNoAgency, "This key is bound to no agency."))
-}
-
-pub fn writer<'a>(app: &App, caller: &'a Caller) -> Result<Writer<'a>, Problem> {
-    let agency = agency_of(caller)?;
-    Ok(Writer { agency, is_listed: app.settings.editing.agencies.keys().any(|listed| text::same(listed, agency)) })
-}
-
-/// Whether the key's agency has a say in a dataset that exists.
-pub async fn check_dataset(app: &App, caller: &Caller, dataset: &str) -> Result<(), Problem> {
-    let writer = writer(app, caller)?;
-    if writer.is_listed || app.store()?.has_agency(dataset, writer.agency).await? {
-        return Ok(());
-    }
-    Err(Problem::new(
-        ProblemCode::OtherAgency,
-        "This dataset has no records of the key's agency, and `editing.agencies` does not list it.",
-    ))
 }
 
 /// The snapshot, which may be empty. Before the first load it would show every town as free.

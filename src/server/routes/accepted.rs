@@ -8,15 +8,14 @@ use axum::response::{IntoResponse, Response};
 use chrono::{SubsecRound, Utc};
 use serde::{Deserialize, Serialize};
 
-use super::drafts::own_drafts;
 use crate::quality::{Acceptance, Finding, Kind, Severity};
 use crate::record::Position;
+use crate::server::agency::{agency_of, own_drafts};
 use crate::server::app::App;
 use crate::server::body::{self, Submitted};
 use crate::server::layers::Caller;
 use crate::server::problem::{Problem, ProblemCode};
 use crate::server::query::{Query, Segment};
-use crate::server::saving::agency_of;
 use crate::store::{self, Scope};
 use crate::territory;
 use crate::wire::check_length;

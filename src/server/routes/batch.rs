@@ -1,6 +1,5 @@
 //! Validating a whole list.
 
-use std::fs::File;
 use std::sync::Arc;
 
 use axum::body::Body;
@@ -10,16 +9,14 @@ use axum::http::{HeaderMap, HeaderName};
 use axum::response::{IntoResponse, Response};
 
 use super::versioned;
-use crate::batch::{self, Assignment, Batch, Documents, Format, Kind, Limits, List};
-use crate::job::Job;
+use crate::batch::{Assignment, Batch, Documents, Format, Kind, Limits, List};
 use crate::record::Timestamp;
 use crate::server::app::App;
-use crate::server::body::media_type;
-use crate::server::jobs::{LongJob, UploadLimit, cannot_keep};
-use crate::server::problem::{Problem, ProblemCode, ProblemExtension};
+use crate::server::jobs::{LongJob, UploadLimit};
+use crate::server::list_upload::{kind_sent, list_problem, reserve_for_list};
+use crate::server::problem::Problem;
 use crate::server::query::Query;
 use crate::suggest::{self, Input};
-use crate::table::memory_to_read;
 use crate::wire::json::Validation;
 
 const BATCH_ROWS: HeaderName = HeaderName::from_static("x-batch-rows");
@@ -50,7 +47,7 @@ pub async fn validate(
         reserve_for_list(job, &file)?;
         let (snapshot, limits) = (app.snapshot()?, &app.settings.limits);
         let limits = Limits { rows: limits.batch_rows.get().into(), row_bytes: limits.body_bytes.get() as usize };
-        let list = List::open_or_ask(&file, kind, &options.assignments, limits).map_err(refusal)??;
+        let list = List::open_or_ask(&file, kind, &options.assignments, limits).map_err(list_problem)??;
         let format = wanted.unwrap_or(match list.kind {
             Kind::JsonArray => Format::Json,
             Kind::JsonLines => Format::Ndjson,
@@ -58,7 +55,7 @@ pub async fn validate(
         });
         let Options { wants_pidf, entity, method, as_of, max_suggestions, .. } = options;
         let documents = wants_pidf.then(|| Documents::new(&list, entity.as_deref(), method.as_deref()));
-        let documents = documents.transpose().map_err(refusal)?;
+        let documents = documents.transpose().map_err(list_problem)?;
         let media_type = match format {
             _ if wants_pidf => "application/zip",
             Format::Csv => "text/csv; charset=utf-8",
@@ -76,11 +73,6 @@ pub async fn validate(
         written.map(drop).map_err(|cause| Problem::unavailable(format!("The batch failed: {cause}.")))
     });
     streaming.await
-}
-
-/// Reserves the memory that reading a list takes.
-pub(super) fn reserve_for_list(job: &Job, file: &File) -> Result<(), Problem> {
-    Ok(job.reserve_memory(memory_to_read(file).map_err(cannot_keep)?)?)
 }
 
 impl Options {
@@ -108,20 +100,6 @@ impl Options {
     }
 }
 
-pub(super) fn kind_sent(headers: &HeaderMap) -> Result<Option<Kind>, Problem> {
-    match media_type(headers).as_str() {
-        "application/json" => Ok(Some(Kind::JsonArray)),
-        "application/x-ndjson" | "application/ndjson" | "application/jsonl" => Ok(Some(Kind::JsonLines)),
-        "text/csv" | "text/tab-separated-values" | "application/vnd.ms-excel" => Ok(Some(Kind::Table)),
-        "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet" => Ok(Some(Kind::Table)),
-        "" | "text/plain" | "application/x-www-form-urlencoded" | "application/octet-stream" => Ok(None),
-        _ => Err(Problem::new(
-            ProblemCode::UnsupportedMediaType,
-            "Send the list itself as the body: application/json, application/x-ndjson, text/csv or an .xlsx workbook.",
-        )),
-    }
-}
-
 /// The first format that `Accept` names.
 fn format_accepted(headers: &HeaderMap) -> Option<Format> {
     headers.get(ACCEPT)?.to_str().ok()?.split(',').find_map(|range| match range.split(';').next()?.trim() {
@@ -130,16 +108,4 @@ fn format_accepted(headers: &HeaderMap) -> Option<Format> {
         "application/x-ndjson" => Some(Format::Ndjson),
         _ => None,
     })
-}
-
-pub(super) fn refusal(error: batch::Error) -> Problem {
-    match error {
-        batch::Error::Io(cause) => cannot_keep(cause),
-        batch::Error::TooManyRows(_) => Problem::new(ProblemCode::TooManyRows, format!("Split the list: {error}.")),
-        batch::Error::Columns { message, header } => {
-            Problem::new(ProblemCode::UnclearColumns, format!("The list cannot be read: {message}."))
-                .with(ProblemExtension::Columns { columns: header })
-        }
-        _ => Problem::new(ProblemCode::UnreadableFile, format!("The list cannot be read: {error}.")),
-    }
 }

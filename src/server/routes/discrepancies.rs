@@ -8,7 +8,6 @@ use axum::response::{IntoResponse, Response};
 use chrono::Utc;
 use serde::Serialize;
 
-use super::reports::desk;
 use crate::discrepancy::{Answered, Filing, QueueAnswer, Refusal, Report, SameId, Subject, messages};
 use crate::i3::{self, Direction};
 use crate::quality::ConcernKind;
@@ -18,7 +17,7 @@ use crate::server::fair::Client;
 use crate::server::layers::{Caller, is_local};
 use crate::server::problem::{Problem, ProblemCode};
 use crate::server::query::Query;
-use crate::server::resolving;
+use crate::server::resolving::{self, report_service};
 use crate::server::saving::Confirmations;
 
 fn refused(refusal: impl Into<Refusal>) -> Problem {
@@ -58,7 +57,7 @@ pub async fn file(
     let locate = move || (Subject::of(&filing, &shared.validator(&snapshot, None), &shared.settings.reports), filing);
     let (subject, filing) = app.searches.run(&client, locate).await?;
     let key_name = caller.0.as_ref().map(|key| key.name.as_str());
-    let report = desk(&app)?.receive(filing, subject.map_err(refused)?, key_name).await.map_err(refused)?;
+    let report = report_service(&app)?.receive(filing, subject.map_err(refused)?, key_name).await.map_err(refused)?;
     tracing::info!(report = report.id, agency = report.subject.agency, key = key_name, "report filed");
     let receipt = messages::receipt(&report, &app.settings.reports);
     Ok((StatusCode::CREATED, logged(&app, "DiscrepancyReportResponse", &receipt)).into_response())
@@ -109,7 +108,7 @@ pub async fn resolve(
 }
 
 async fn find(app: &App, reporting_agency: &str, report_id: &str) -> Result<SameId, Problem> {
-    let reports = desk(app)?.find(reporting_agency, report_id).await?;
+    let reports = report_service(app)?.find(reporting_agency, report_id).await?;
     if reports.is_empty() {
         return Err(Problem::new(ProblemCode::UnknownReportId, "That agency has filed no report with this id."));
     }

@@ -1,5 +1,6 @@
 //! Uploading, reviewing and publishing drafts, and rolling a dataset back.
 
+mod rename;
 mod reply;
 mod rollback;
 
@@ -14,26 +15,28 @@ use axum::response::{IntoResponse, Response};
 use serde::de::DeserializeOwned;
 use serde_json::{Map, Value};
 
+pub use rename::rename_street;
 use reply::{DraftList, Heading, VersionMade, WholeDraft};
 pub use rollback::{preview_rollback, roll_back};
 
 use crate::address::text;
 use crate::drafts::{self, Corrections, Made, Publishing, Reading, Review, Terms};
 use crate::job::Job;
+use crate::server::agency::{agency_of, check_dataset_or_new, own_drafts, writer};
 use crate::server::app::App;
 use crate::server::body::{self, Submitted, media_type};
 use crate::server::jobs::{EarlyReply, LongJob, UploadLimit, cannot_keep};
 use crate::server::layers::Caller;
 use crate::server::problem::{Problem, ProblemCode};
 use crate::server::query::{Query, Segment};
-use crate::server::saving::{WAIT_FOR_RELOAD, agency_of, check_dataset, writer};
+use crate::server::saving::WAIT_FOR_RELOAD;
 use crate::store::{self, Scope, StoredDraft, from_json};
 use crate::wire::json::parse;
 
-pub(super) struct NewDraft {
-    pub dataset: String,
-    pub file_name: String,
-    pub reading: Reading,
+struct NewDraft {
+    dataset: String,
+    file_name: String,
+    reading: Reading,
 }
 
 pub async fn create(
@@ -60,7 +63,7 @@ pub async fn create(
 }
 
 /// Stores a draft that [`admit`] has allowed. Its review goes on after the reply.
-pub(super) async fn submit(
+async fn submit(
     app: Arc<App>,
     caller: Caller,
     long_job: LongJob,
@@ -76,7 +79,7 @@ pub(super) async fn submit(
 }
 
 /// Whether this key may upload one more draft of this dataset. Storing the draft counts again, under a lock.
-pub(super) async fn admit(app: &App, caller: &Caller, dataset: &str) -> Result<(), Problem> {
+async fn admit(app: &App, caller: &Caller, dataset: &str) -> Result<(), Problem> {
     store::check_name(dataset)
         .map_err(|cause| Problem::invalid_parameter(format!("The name cannot be used: {cause}.")))?;
     check_dataset_or_new(app, caller, dataset).await?;
@@ -85,15 +88,6 @@ pub(super) async fn admit(app: &App, caller: &Caller, dataset: &str) -> Result<(
         return Err(drafts::Error::TooManyDrafts(limit).into());
     }
     Ok(())
-}
-
-/// Any agency may begin a dataset. What it may put there is for its territory to say.
-pub(super) async fn check_dataset_or_new(app: &App, caller: &Caller, dataset: &str) -> Result<bool, Problem> {
-    let exists = app.store()?.data_version().await?.datasets.iter().any(|known| known.name == dataset);
-    if exists {
-        check_dataset(app, caller, dataset).await?;
-    }
-    Ok(exists)
 }
 
 fn reading_in(query: &Query) -> Result<Reading, Problem> {
@@ -141,12 +135,6 @@ fn answer_and_review(
         tracing::error!(%cause, draft = draft.id, "a draft's review could not be saved");
     }
     Ok(())
-}
-
-pub(super) async fn own_drafts(app: &App, caller: &Caller) -> Result<Vec<StoredDraft>, Problem> {
-    let (agency, mut drafts) = (agency_of(caller)?, app.store()?.drafts().await?);
-    drafts.retain(|draft| text::same(&draft.agency, agency));
-    Ok(drafts)
 }
 
 /// Whose drafts a key may see.

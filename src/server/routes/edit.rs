@@ -10,16 +10,17 @@ use chrono::Utc;
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use sha2::{Digest, Sha256};
 
-use super::records::{entity_tag, no_record, tagged};
 use crate::address::text;
 use crate::quality::is_same_but_for_time;
 use crate::record::{Layer, Record, Status};
+use crate::server::agency::agency_of;
 use crate::server::app::App;
 use crate::server::body::Submitted;
 use crate::server::layers::Caller;
 use crate::server::problem::{Problem, ProblemCode, ProblemExtension};
 use crate::server::query::{Query, Segment};
-use crate::server::saving::{self, Confirmations, Saving, agency_of};
+use crate::server::record_reply::{entity_tag, no_record, with_entity_tag};
+use crate::server::saving::{self, Confirmations, Saving};
 use crate::store::{self, StoredRecord};
 use crate::wire::json;
 
@@ -49,7 +50,7 @@ pub async fn create(
         outcome => outcome?,
     };
     let location = format!("/v1/records/{}", utf8_percent_encode(&saved.record.nguid, IN_PATH));
-    Ok((StatusCode::CREATED, [(LOCATION, location)], tagged(&caller, saved)).into_response())
+    Ok((StatusCode::CREATED, [(LOCATION, location)], with_entity_tag(&caller, saved)).into_response())
 }
 
 /// A repeated request makes the same NGUID, which the database takes only once. So keys need no table.
@@ -151,5 +152,5 @@ async fn revise(
     let confirmations = Confirmations::read(query)?;
     app.settings.editing.apply_change(&mut record, &current.record, &app.settings.validation.required, Utc::now())?;
     let saving = Saving { app, caller, dataset: &current.dataset, confirmations: &confirmations };
-    Ok(tagged(caller, saving.check(record, Some(current)).await?.save(None).await?))
+    Ok(with_entity_tag(caller, saving.check(record, Some(current)).await?.save(None).await?))
 }

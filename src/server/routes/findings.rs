@@ -5,39 +5,21 @@
 
 use std::sync::Arc;
 
-use axum::body::Body;
 use axum::extract::State;
-use axum::http::header::CONTENT_TYPE;
-use axum::response::{IntoResponse, Response};
-use bytes::Bytes;
+use axum::response::Response;
 use chrono::Utc;
-use serde_json::json;
 
 use crate::drafts::without_private;
 use crate::index::DataVersion;
 use crate::job::Job;
-use crate::quality::{Accepted, Checker, Report, Severity};
+use crate::quality::Checker;
 use crate::server::app::App;
 use crate::server::fair::Client;
+use crate::server::findings_cache::{CachedFindings, MAX_FINDINGS};
 use crate::server::jobs::LongJob;
 use crate::server::problem::{Problem, ProblemCode};
 use crate::server::query::{Query, Segment};
 use crate::{store, territory};
-
-const MAX_FINDINGS: usize = 100_000;
-
-/// The latest check, as JSON that every reply shares.
-pub struct Checked {
-    dataset: String,
-    /// The database's, and that of the snapshot in which duplicates were looked for.
-    versions: [DataVersion; 2],
-    accepted: Accepted,
-    opening: Bytes,
-    findings: Bytes,
-    /// Where each finding ends in `findings`.
-    ends: Vec<usize>,
-    closing: Bytes,
-}
 
 pub async fn findings(
     State(app): State<Arc<App>>,
@@ -52,8 +34,7 @@ pub async fn findings(
     let asking = async { Ok((app.snapshot_as_stored().await?, app.store()?.accepted_findings(&dataset).await?)) };
     let ((snapshot, stored), accepted) = app.in_time(asking).await?;
     let versions = [stored, snapshot.version().clone()];
-    let is_same = |it: &&Checked| it.dataset == dataset && it.versions == versions && it.accepted == accepted;
-    if let Some(checked) = latest.as_ref().filter(is_same) {
+    if let Some(checked) = latest.as_ref().filter(|cached| cached.is_for(&dataset, &versions, &accepted)) {
         return Ok(checked.reply(limit));
     }
     let records = check_size(&app, &versions[0], &dataset)?;
@@ -72,7 +53,9 @@ pub async fn findings(
         if !is_served {
             report.skipped.push("Other datasets were not compared, since this one is still being loaded.".into());
         }
-        Ok(latest.insert(Checked::new(dataset, versions, accepted, report)).reply(limit))
+        let cached = CachedFindings::new(dataset, versions, accepted, report)
+            .map_err(|cause| Problem::internal(format!("The reply could not be written: {cause}.")))?;
+        Ok(latest.insert(cached).reply(limit))
     };
     // Others may be waiting for the same result.
     long_job.run_to_end(check).await
@@ -90,27 +73,4 @@ fn check_size(app: &App, version: &DataVersion, name: &str) -> Result<i64, Probl
         return Err(Problem::new(ProblemCode::TooManyRecords, detail));
     }
     Ok(count)
-}
-
-impl Checked {
-    fn new(dataset: String, versions: [DataVersion; 2], accepted: Accepted, mut report: Report) -> Self {
-        let left_out = accepted.sift(&mut report.findings);
-        let (mut findings, mut ends) = (String::new(), Vec::new());
-        for finding in report.findings.iter().take(MAX_FINDINGS) {
-            findings.extend([if ends.is_empty() { "" } else { "," }, &json!(finding.identified()).to_string()]);
-            ends.push(findings.len());
-        }
-        let (critical, warnings) = (report.count(Severity::Critical), report.count(Severity::Warning));
-        let opening =
-            format!(r#"{{"critical":{critical},"warnings":{warnings},"accepted":{left_out},"findings":["#).into();
-        let closing = format!(r#"],"skipped":{}}}"#, json!(report.skipped)).into();
-        Self { dataset, versions, accepted, opening, findings: findings.into(), ends, closing }
-    }
-
-    fn reply(&self, limit: usize) -> Response {
-        let end = self.ends.get(limit - 1).map_or(self.findings.len(), |&end| end);
-        let parts = [self.opening.clone(), self.findings.slice(..end), self.closing.clone()];
-        let body = Body::from_stream(futures_util::stream::iter(parts.map(Ok::<_, std::convert::Infallible>)));
-        ([(CONTENT_TYPE, "application/json")], body).into_response()
-    }
 }

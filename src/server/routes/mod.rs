@@ -15,7 +15,6 @@ pub mod lost;
 pub mod map;
 pub mod polling;
 pub mod records;
-pub mod renames;
 pub mod reports;
 pub mod scorecard;
 pub mod search;

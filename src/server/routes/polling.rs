@@ -15,6 +15,12 @@ use crate::wire::lost::ChangeSet;
 /// A client polls with the last id it got, so a longer list simply takes more polls.
 const PAGE: u32 = 10_000;
 
+impl<'a> From<&'a PlannedChange> for ChangeSet<'a> {
+    fn from(change: &'a PlannedChange) -> Self {
+        Self::new(change.id, change.effective, &change.location)
+    }
+}
+
 pub async fn versions() -> Response {
     body::json(&crate::i3::versions())
 }

@@ -5,8 +5,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use axum::extract::State;
-use axum::http::header::ETAG;
-use axum::response::{IntoResponse, Response};
+use axum::response::Response;
 use chrono::Utc;
 use serde::Serialize;
 
@@ -17,35 +16,18 @@ use crate::server::body;
 use crate::server::layers::Caller;
 use crate::server::problem::{Problem, ProblemCode};
 use crate::server::query::{Query, Segment};
-use crate::store::{self, Checkpoint, Name, PastRecord, RecordChange, RecordFilter, Store, StoredRecord};
+use crate::server::record_reply::{no_record, visible_record, with_entity_tag};
+use crate::store::{self, Checkpoint, Name, PastRecord, RecordChange, RecordFilter, Store};
 use crate::wire::json::RecordReply;
 
 /// How long a record's attributes are waited for before the snapshot answers without them.
 const PATIENCE: Duration = Duration::from_secs(2);
 
-pub fn no_record() -> Problem {
-    Problem::new(ProblemCode::RecordNotFound, "There is no record with this NGUID.")
-}
-
-/// The time keeps it from repeating when a restore has taken the version numbers back.
-pub fn entity_tag(stored: &StoredRecord) -> String {
-    format!("\"{}-{:x}\"", stored.version, stored.written.timestamp_micros())
-}
-
-fn visible(caller: &Caller, stored: StoredRecord) -> RecordReply {
-    let shows_private = caller.may_see_private(&stored);
-    RecordReply::stored(stored, shows_private)
-}
-
-pub fn tagged(caller: &Caller, stored: StoredRecord) -> Response {
-    ([(ETAG, entity_tag(&stored))], body::json(&visible(caller, stored))).into_response()
-}
-
 pub async fn one(State(app): State<Arc<App>>, caller: Caller, Segment(nguid): Segment) -> Result<Response, Problem> {
     if app.data.freshness().has_database()
         && let Ok(Ok(stored)) = tokio::time::timeout(PATIENCE, app.store.record(&nguid)).await
     {
-        return Ok(tagged(&caller, stored.ok_or_else(no_record)?));
+        return Ok(with_entity_tag(&caller, stored.ok_or_else(no_record)?));
     }
     let snapshot = app.snapshot()?;
     Ok(versioned(&snapshot, body::json(&RecordReply::new(snapshot.record(&nguid).ok_or_else(no_record)?, false))))
@@ -77,7 +59,7 @@ pub async fn list(
     let (filter, after) = (read_filter(&query)?, query.text(&["after"]).unwrap_or_default());
     let limit = query.number(&["limit"], 1..=1_000)?.unwrap_or(100);
     let page = app.store()?.filtered_records(&dataset, &filter, after, limit, page_deadline(&app)).await?;
-    let records = page.items.into_iter().map(|stored| visible(&caller, stored)).collect();
+    let records = page.items.into_iter().map(|stored| visible_record(&caller, stored)).collect();
     Ok(body::json(&RecordPage { records, next: page.next, warnings: parameter_warnings(&query) }))
 }
 
@@ -204,7 +186,7 @@ fn describe(caller: &Caller, RecordChange { before, after }: RecordChange) -> Op
         (None, None) => return None,
     };
     let nguid = either.record.nguid.clone();
-    let [before, after] = [before, after].map(|state| state.map(|stored| visible(caller, stored)));
+    let [before, after] = [before, after].map(|state| state.map(|stored| visible_record(caller, stored)));
     Some(Change { nguid, kind, before, after })
 }
 
@@ -232,7 +214,7 @@ pub async fn history(
     let state = |(PastRecord { stored, kind, source, made, superseded_in }, author)| {
         // Who made a change is as private as the editor fields.
         let (source, author) = if caller.may_see_private(&stored) { (Some(source), author) } else { (None, None) };
-        PastState { kind, source, author, made, superseded_in, record: visible(&caller, stored) }
+        PastState { kind, source, author, made, superseded_in, record: visible_record(&caller, stored) }
     };
     let history: Vec<_> = app.store()?.history_with_authors(&nguid).await?.into_iter().map(state).collect();
     if history.is_empty() { Err(no_record()) } else { Ok(body::json(&History { history })) }

@@ -7,7 +7,6 @@ use axum::response::Response;
 use serde::Serialize;
 use serde_json::Value;
 
-use crate::discrepancy::desk::Desk;
 use crate::discrepancy::{QueueAnswer, Report, Review};
 use crate::server::app::App;
 use crate::server::body::{self, Submitted};
@@ -15,7 +14,7 @@ use crate::server::fair::Client;
 use crate::server::layers::Caller;
 use crate::server::problem::{Problem, ProblemCode};
 use crate::server::query::{Query, Segment};
-use crate::server::resolving;
+use crate::server::resolving::{self, report_service};
 use crate::server::saving::{Confirmations, already_resolved};
 use crate::store::{ApiKey, Scope};
 
@@ -36,10 +35,6 @@ struct ReportReply {
     report: Report,
 }
 
-pub fn desk(app: &App) -> Result<Desk<'_>, Problem> {
-    Ok(Desk { store: app.store()?, settings: &app.settings.reports })
-}
-
 pub async fn list(State(app): State<Arc<App>>, caller: Caller, query: Query) -> Result<Response, Problem> {
     let are_resolved = match query.text(&["status"]) {
         None | Some("open") => false,
@@ -47,7 +42,7 @@ pub async fn list(State(app): State<Arc<App>>, caller: Caller, query: Query) -> 
         Some(_) => return Err(Problem::invalid_parameter("status must be open or resolved.")),
     };
     let (agency, limit) = (key_of(&caller)?.agency.as_deref(), query.number(&["limit"], 1..=1_000)?.unwrap_or(100));
-    let reports = desk(&app)?.queue(agency, are_resolved, query.text(&["after"]), limit).await?;
+    let reports = report_service(&app)?.queue(agency, are_resolved, query.text(&["after"]), limit).await?;
     let next = reports.last().filter(|_| reports.len() == limit as usize).map(|last| last.id.clone());
     Ok(body::json(&ReportPage { reports, next }))
 }
@@ -93,7 +88,7 @@ fn key_of(caller: &Caller) -> Result<&ApiKey, Problem> {
 
 async fn visible(app: &App, caller: &Caller, id: &str) -> Result<Report, Problem> {
     let key = key_of(caller)?;
-    let report = desk(app)?.get(id).await?.filter(|report| report.is_shown_to(key));
+    let report = report_service(app)?.get(id).await?.filter(|report| report.is_shown_to(key));
     report.ok_or_else(|| Problem::new(ProblemCode::ReportNotFound, "This key's queue has no such report."))
 }
 

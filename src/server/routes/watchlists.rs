@@ -12,7 +12,6 @@ use axum::http::{HeaderMap, StatusCode};
 use axum::response::{IntoResponse, Response};
 use serde::{Deserialize, Serialize};
 
-use super::batch::{kind_sent, refusal, reserve_for_list};
 use crate::batch::{self, Column, Limits, List};
 use crate::index::Snapshot;
 use crate::record::Timestamp;
@@ -21,6 +20,7 @@ use crate::server::body::{self, Submitted};
 use crate::server::fair::Client;
 use crate::server::jobs::{LongJob, UploadLimit};
 use crate::server::layers::Caller;
+use crate::server::list_upload::{kind_sent, list_problem, reserve_for_list};
 use crate::server::problem::{Problem, ProblemCode};
 use crate::server::query::{Query, Segment};
 use crate::store::{self, Watchlist};
@@ -93,7 +93,7 @@ impl Summary {
     }
 }
 
-pub(super) fn owner(caller: &Caller) -> Result<&str, Problem> {
+fn owner(caller: &Caller) -> Result<&str, Problem> {
     let detail =
         "This needs an API key of any scope, sent as `Authorization: Bearer …`. A watch list belongs to its key.";
     caller.name().ok_or_else(|| Problem::new(ProblemCode::KeyRequired, detail))
@@ -103,7 +103,7 @@ fn no_list() -> Problem {
     Problem::new(ProblemCode::WatchlistNotFound, "This key has no watch list with that name.")
 }
 
-pub(super) async fn find(app: &App, caller: &Caller, name: &str) -> Result<Watchlist, Problem> {
+async fn find(app: &App, caller: &Caller, name: &str) -> Result<Watchlist, Problem> {
     let owner = owner(caller)?;
     app.store()?.watchlists(Some(owner)).await?.into_iter().find(|list| list.name == name).ok_or_else(no_list)
 }
@@ -233,7 +233,7 @@ pub async fn put(
         let limits = Limits { rows, row_bytes: app.settings.limits.body_bytes.get() as usize };
         let rows = List::open_or_ask(&file, kind, &assignments, limits).map_err(|error| match error {
             batch::Error::TooManyRows(_) => no_room(&app),
-            other => refusal(other),
+            other => list_problem(other),
         })??;
         let (store, validator) = (&app.store, &app.validator(&snapshot, None));
         let put = match &id_column {

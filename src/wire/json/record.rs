@@ -6,12 +6,11 @@ use serde::de::IgnoredAny;
 use serde::{Deserialize, Deserializer, Serialize};
 
 use crate::address::{Address, ElementSet};
-use crate::gis::is_public_attribute;
 use crate::record::{
     AddressPoint, Alias, Attributes, Feature, Layer, Lifetime, NumberRange, Parity, Position, Record, RoadSegment,
     RoadSide, ServiceBoundary, Status, Timestamp, parse_timestamp,
 };
-use crate::store::StoredRecord;
+use crate::table::recognise::is_public_attribute;
 use crate::wire::Error;
 
 const SHAPES: &str = "An address point has \"address\" and \"location\". \
@@ -185,13 +184,9 @@ impl RecordReply {
         }
     }
 
-    pub fn stored(StoredRecord { record, dataset, version, edited, .. }: StoredRecord, shows_private: bool) -> Self {
-        Self {
-            dataset: Some(dataset),
-            version: Some(version),
-            edited: Some(edited),
-            ..Self::new(record, shows_private)
-        }
+    /// Adds what only the database knows about the record.
+    pub(crate) fn in_dataset(self, dataset: String, version: i64, is_edited: bool) -> Self {
+        Self { dataset: Some(dataset), version: Some(version), edited: Some(is_edited), ..self }
     }
 }
 

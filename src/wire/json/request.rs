@@ -8,9 +8,9 @@ use serde::{Deserialize, Deserializer};
 use serde_json::value::RawValue;
 
 use crate::address::{Address, Element, ElementSet, rules, text};
-use crate::gis::table::cell;
 use crate::record::{Position, Timestamp, parse_timestamp};
 use crate::suggest::{Input, Request, Warning};
+use crate::table::cell;
 use crate::wire::{Error, add_element, check_length, may_be_street};
 
 /// What forms call an address's first, second and third lines, in lower case and without punctuation.

@@ -3,7 +3,8 @@
 use serde::Serialize;
 
 use super::syntax::date_time;
-use crate::store::PlannedChange;
+use crate::address::Address;
+use crate::record::Timestamp;
 
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
@@ -21,16 +22,16 @@ struct LocationElement<'a> {
     value: &'a str,
 }
 
-impl<'a> From<&'a PlannedChange> for ChangeSet<'a> {
-    fn from(change: &'a PlannedChange) -> Self {
-        let elements = change.location.iter().map(|(element, value)| LocationElement {
+impl<'a> ChangeSet<'a> {
+    pub(crate) fn new(id: i64, effective: Timestamp, location: &'a Address) -> Self {
+        let elements = location.iter().map(|(element, value)| LocationElement {
             namespace: element.namespace().uri(),
             ca_type: element.name(),
             value,
         });
         Self {
-            change_set_id: change.id.to_string(),
-            change_set_effective: date_time(change.effective),
+            change_set_id: id.to_string(),
+            change_set_effective: date_time(effective),
             partial_location_list: elements.collect(),
         }
     }

@@ -6,8 +6,9 @@ use axum::extract::{Request, State};
 use axum::response::Response;
 use serde::Deserialize;
 
-use super::{acknowledge, check_dataset_or_new, options, terms};
+use super::{acknowledge, options, terms};
 use crate::drafts::Rollback;
+use crate::server::agency::check_dataset_or_new;
 use crate::server::app::App;
 use crate::server::body::{self, Submitted};
 use crate::server::jobs::LongJob;

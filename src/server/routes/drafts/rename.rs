@@ -5,9 +5,10 @@ use std::sync::Arc;
 use axum::extract::{Request, State};
 use axum::response::Response;
 
-use super::drafts::{NewDraft, admit, check_dataset_or_new, submit};
+use super::{NewDraft, admit, submit};
 use crate::drafts::Reading;
 use crate::intake::Rename;
+use crate::server::agency::check_dataset_or_new;
 use crate::server::app::App;
 use crate::server::body::Submitted;
 use crate::server::jobs::LongJob;
@@ -17,7 +18,7 @@ use crate::server::query::{Query, Segment};
 use crate::store;
 use crate::wire::json::parse;
 
-pub async fn create(
+pub async fn rename_street(
     State(app): State<Arc<App>>,
     (caller, long_job): (Caller, LongJob),
     Segment(dataset): Segment,
