@@ -9,13 +9,13 @@ use tokio::sync::{Mutex, Notify};
 use tokio_util::sync::CancellationToken;
 
 use super::fair::{Client, Places, Searches};
+use super::findings_cache::CachedFindings;
 use super::jobs::Jobs;
 use super::key_usage::KeyMeter;
 use super::layers::{RateLimit, VisitorLimits};
 use super::live_data::{LiveData, Trouble};
 use super::metrics::Metrics;
 use super::problem::{Problem, ProblemCode};
-use super::routes::findings::Checked;
 use super::upstream::Upstreams;
 use super::{Error, Settings, background};
 use crate::concurrency::keyed_semaphore::KeyedSemaphore;
@@ -56,7 +56,7 @@ pub struct App {
     pub waiting_for_check: KeyedSemaphore<Client>,
     pub storing_lists: KeyedSemaphore<Client>,
     /// Held by the one quality check that may run.
-    pub latest_check: Arc<Mutex<Option<Checked>>>,
+    pub latest_check: Arc<Mutex<Option<CachedFindings>>>,
     /// Notified when someone asks for the scorecard while versions are waiting to be checked.
     pub scores_wanted: Notify,
     /// When a caller with a key was last refused for want of room.

@@ -3,6 +3,7 @@
 //! A handler reads the request, calls one pure function on the current snapshot, and writes the
 //! reply. Only the routes that manage data ever wait for the database.
 
+mod agency;
 mod announce;
 mod app;
 mod background;
@@ -11,15 +12,18 @@ mod cache;
 mod connection;
 mod delivery;
 mod fair;
+mod findings_cache;
 mod jobs;
 mod key_usage;
 mod layers;
+mod list_upload;
 mod listener;
 mod live_data;
 mod log_queue;
 mod metrics;
 mod problem;
 mod query;
+mod record_reply;
 mod reload;
 mod resolving;
 mod router;
