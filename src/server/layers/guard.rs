@@ -65,81 +65,105 @@ impl<H> Guarded<H> {
 impl<H: Handler<T, Arc<App>>, T: 'static> Handler<T, Arc<App>> for Guarded<H> {
     type Future = BoxFuture<'static, Response>;
 
-    fn call(self, request: Request, app: Arc<App>) -> Self::Future {
+    fn call(self, mut request: Request, app: Arc<App>) -> Self::Future {
         let Self { handler, scope, work } = self;
-        let handler: AnyHandler = Box::new(move |request, app| Box::pin(handler.call(request, app)));
-        Box::pin(answer(Guarded { handler, scope, work }, request, app))
+        Box::pin(async move {
+            let mut credential = Credential::of(&app, &request);
+            let mut response = match admit(&app, scope, work, &mut request, &mut credential).await {
+                Ok(admission) => admission.run(&app, handler.call(request, app.clone())).await.into_response(),
+                Err(problem) => problem.into_response(),
+            };
+            // The request log names the key.
+            if app.settings.log.requests || !response.status().is_success() {
+                response.extensions_mut().insert(credential);
+            }
+            response
+        })
     }
 }
 
-/// With the handler's type erased, the guard is compiled once and not for each route.
-type AnyHandler = Box<dyn FnOnce(Request, Arc<App>) -> BoxFuture<'static, Response> + Send>;
-
-async fn answer(guarded: Guarded<AnyHandler>, request: Request, app: Arc<App>) -> Response {
-    let mut credential = Credential::of(&app, &request);
-    let mut response = guard(guarded, request, &app, &mut credential).await.into_response();
-    if app.settings.log.requests || !response.status().is_success() {
-        response.extensions_mut().insert(credential);
-    }
-    response
+/// A request that has passed every check. It counts toward `limits.concurrent_requests` until it is dropped.
+struct Admission {
+    client: Client,
+    scope: Scope,
+    work: Work,
+    /// Whether the client had already used its share, which shortens the time limit.
+    is_overflow: bool,
+    _permit: Place,
 }
 
-async fn guard(
-    Guarded { handler, scope, work }: Guarded<AnyHandler>,
-    mut request: Request,
-    app: &Arc<App>,
+/// Checks the rate, the capacity, the key and its scope, and adds the caller and client to the request's extensions.
+async fn admit(
+    app: &App,
+    scope: Scope,
+    work: Work,
+    request: &mut Request,
     credential: &mut Credential,
-) -> Result<Response, Problem> {
+) -> Result<Admission, Problem> {
     // A bad key counts against its sender's address, so guessing is limited too.
-    let client = credential.client().unwrap_or_else(|| Client::at(sender(app, &request)));
+    let client = credential.client().unwrap_or_else(|| Client::at(sender(app, request)));
     app.rate_limit.check(&client)?;
-    let (_place, is_overflow) = take_place(app, &client, scope == Scope::Validate && work == Work::Ordinary)?;
+    let (permit, is_overflow) = take_place(app, &client, scope == Scope::Validate && work == Work::Ordinary)?;
     let caller = credential.verify(app).await?;
     let search_key = credential.search_terms();
     match search_key {
         Some(key) => search_keys::check(app, key, &client, request.uri().path(), request.headers())?,
-        None => caller.check(app, scope, &request)?,
+        None => caller.check(app, scope, request)?,
     }
     if let Some(name) = caller.name() {
         app.key_meter.count(name, Utc::now());
     }
     // To handlers, and in the sharing of connections, a visitor with a search key is a caller with no key.
     if caller.0.is_some() && search_key.is_none() {
-        request.extensions().get::<Arc<Link>>().inspect(|link| link.note_key());
+        if let Some(connection) = request.extensions().get::<Arc<Link>>() {
+            connection.note_key();
+        }
         request.extensions_mut().insert(caller);
     }
     request.extensions_mut().insert(client.clone());
+    Ok(Admission { client, scope, work, is_overflow, _permit: permit })
+}
 
-    let response = async {
-        match work {
-            Work::Ordinary | Work::LongJob => Ok(handler(request, app.clone()).await),
-            Work::Query => {
-                let _turn = app.queries.wait(client.has_key().then_some(client)).await;
-                Ok(handler(request, app.clone()).await)
+impl Admission {
+    /// Runs the handler where its kind of work belongs, within the time limit.
+    async fn run(
+        self,
+        app: &App,
+        handling: impl Future<Output = Response> + Send + 'static,
+    ) -> Result<Response, Problem> {
+        let mut response = pin!(async {
+            match self.work {
+                Work::Ordinary | Work::LongJob => Ok(handling.await),
+                Work::Query => {
+                    let _turn = app.queries.wait(self.client.has_key().then(|| self.client.clone())).await;
+                    Ok(handling.await)
+                }
+                Work::Search => {
+                    let response = app.searches.run(&self.client, || handling.now_or_never()).await?;
+                    response.ok_or_else(|| Problem::internal("The search did not finish."))
+                }
             }
-            Work::Search => {
-                let handling = handler(request, app.clone());
-                let response = app.searches.run(&client, || handling.now_or_never()).await?;
-                response.ok_or_else(|| Problem::internal("The search did not finish."))
-            }
-        }
-    };
-    let limit = app.settings.limits.request_seconds;
-    let too_slow = |_| match scope {
-        _ if is_overflow => at_capacity(),
-        // These routes wait for nothing else so long.
-        Scope::Validate => {
-            Problem::new(ProblemCode::RequestTimeout, format!("The request did not arrive within {limit} seconds."))
-        }
-        _ => Problem::new(ProblemCode::TimeLimitReached, format!("The request was not done within {limit} seconds.")),
-    };
-    let mut response = pin!(response);
-    match (poll_immediate(&mut response).await, work) {
+        });
         // Most requests arrive whole and are done at once, with no need of a timer.
-        (Some(done), _) => done,
-        (None, Work::LongJob) => response.await,
-        (None, _) => {
-            timeout(if is_overflow { OVERFLOW_TIME } else { seconds(limit) }, response).await.map_err(too_slow)?
+        if let Some(done) = poll_immediate(&mut response).await {
+            return done;
+        }
+        if self.work == Work::LongJob {
+            return response.await;
+        }
+        let limit = app.settings.limits.request_seconds;
+        match timeout(if self.is_overflow { OVERFLOW_TIME } else { seconds(limit) }, response).await {
+            Ok(done) => done,
+            Err(_) if self.is_overflow => Err(at_capacity()),
+            // The request's own body is the only thing that these routes wait for so long.
+            Err(_) if self.scope == Scope::Validate => Err(Problem::new(
+                ProblemCode::RequestTimeout,
+                format!("The request did not arrive within {limit} seconds."),
+            )),
+            Err(_) => Err(Problem::new(
+                ProblemCode::TimeLimitReached,
+                format!("The request was not done within {limit} seconds."),
+            )),
         }
     }
 }
