@@ -4,8 +4,8 @@ use chrono::{SecondsFormat, TimeDelta};
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use super::filing::Service;
-use super::{Outcome, Report, Settings};
+use super::incoming::ReportedService;
+use super::{Report, ResolutionOutcome, Settings};
 use crate::record::Timestamp;
 
 /// The members that every message opens with.
@@ -36,7 +36,7 @@ pub struct ResolutionMessage<'a> {
     agency: RespondingAgency<'a>,
     discrepancy_report_id: &'a str,
     reporting_agency_name: &'a str,
-    problem_service: Service,
+    problem_service: ReportedService,
     response_time: String,
     resolution: &'static str,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -97,11 +97,13 @@ pub fn resolution<'a>(report: &'a Report, settings: &Settings) -> Option<Resolut
         response_time: time(resolution.resolved),
         // LoST reports and GIS reports have different tokens for a correction.
         resolution: match (claim.service, resolution.outcome) {
-            (Service::Gis, Outcome::EntryAdded | Outcome::DiscrepancyCorrected) => "DataCorrected",
-            (_, Outcome::EntryAdded) => "EntryAdded",
-            (_, Outcome::DiscrepancyCorrected) => "DiscrepancyCorrected",
-            (_, Outcome::NoDiscrepancy) => "NoDiscrepancy",
-            (_, Outcome::OtherResponse) => "OtherResponse",
+            (ReportedService::Gis, ResolutionOutcome::EntryAdded | ResolutionOutcome::DiscrepancyCorrected) => {
+                "DataCorrected"
+            }
+            (_, ResolutionOutcome::EntryAdded) => "EntryAdded",
+            (_, ResolutionOutcome::DiscrepancyCorrected) => "DiscrepancyCorrected",
+            (_, ResolutionOutcome::NoDiscrepancy) => "NoDiscrepancy",
+            (_, ResolutionOutcome::OtherResponse) => "OtherResponse",
         },
         reporting_agent_id: claim.reporting_agent.as_deref(),
         response_comments: resolution.comments.as_deref(),

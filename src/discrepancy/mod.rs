@@ -4,26 +4,26 @@
 //! may do what with it, `settlement` holds a resolution against the data, and `messages` writes i3's replies.
 //! Those are pure; `desk` joins them to the store.
 
-pub(crate) mod desk;
-mod filing;
+mod incoming;
 pub(crate) mod messages;
 mod report;
+mod resolution_check;
 mod same_id;
+pub(crate) mod service;
 mod settings;
-mod settlement;
 mod subject;
 
-pub(crate) use filing::{Answered, Filing, QueueAnswer};
-pub(crate) use report::{Callback, Outcome, Report};
-pub(crate) use same_id::SameId;
+pub(crate) use incoming::{I3Resolution, IncomingReport, ResolutionRequest};
+pub(crate) use report::{CallbackState, Report, ResolutionOutcome};
+pub(crate) use resolution_check::ResolutionCheck;
+pub(crate) use same_id::ReportsWithSameId;
 pub use settings::Settings;
 pub(crate) use settings::web_address;
-pub(crate) use settlement::Settlement;
-pub(crate) use subject::{Review, Subject};
+pub(crate) use subject::{AddressReview, ReportedPlace};
 
 /// Why a request about a report is turned down. Each message is a sentence for the sender.
 #[derive(Debug, thiserror::Error)]
-pub(crate) enum Refusal {
+pub(crate) enum ReportError {
     #[error(transparent)]
     Unreadable(#[from] crate::wire::Error),
     #[error("This service takes a LostDiscrepancyReport or a GisDiscrepancyReport, and no other.")]

@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Subject;
-use super::filing::Claim;
+use super::ReportedPlace;
+use super::incoming::ReportClaim;
 use crate::address::text;
 use crate::record::Timestamp;
 use crate::store::{ApiKey, Scope};
@@ -17,18 +17,18 @@ pub(crate) struct Report {
     pub filed_by: Option<String>,
     pub received: Timestamp,
     #[serde(flatten)]
-    pub claim: Claim,
+    pub claim: ReportClaim,
     #[serde(flatten)]
-    pub subject: Subject,
-    pub resolution: Option<Resolution>,
-    pub callback: Option<Callback>,
+    pub subject: ReportedPlace,
+    pub resolution: Option<ReportResolution>,
+    pub callback: Option<CallbackState>,
     pub callback_attempts: i64,
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
-pub(crate) struct Resolution {
-    pub outcome: Outcome,
+pub(crate) struct ReportResolution {
+    pub outcome: ResolutionOutcome,
     pub comments: Option<String>,
     /// The record that settles it.
     pub nguid: Option<String>,
@@ -38,7 +38,7 @@ pub(crate) struct Resolution {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-pub(crate) enum Outcome {
+pub(crate) enum ResolutionOutcome {
     EntryAdded,
     DiscrepancyCorrected,
     NoDiscrepancy,
@@ -48,7 +48,7 @@ pub(crate) enum Outcome {
 /// How posting the resolution to the reporter stands.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
-pub(crate) enum Callback {
+pub(crate) enum CallbackState {
     NotAsked,
     NotAllowed,
     Waiting,
@@ -56,7 +56,7 @@ pub(crate) enum Callback {
     Failed,
 }
 
-impl Callback {
+impl CallbackState {
     /// From the reporter's HTTP status, or `None` if there was no reply. A redirect is a refusal.
     pub fn after(status: Option<u16>) -> Self {
         match status {

@@ -2,13 +2,13 @@
 //!
 //! The name is only what a sender says, so each sender has ids of its own.
 
-use super::{Refusal, Report};
+use super::{Report, ReportError};
 use crate::store::ApiKey;
 
 /// Those that came with a key are first, and then the oldest.
-pub(crate) struct SameId(Vec<Report>);
+pub(crate) struct ReportsWithSameId(Vec<Report>);
 
-impl SameId {
+impl ReportsWithSameId {
     /// `reports` are oldest first.
     pub fn new(mut reports: Vec<Report>) -> Self {
         reports.sort_by_key(|report| report.filed_by.is_none());
@@ -33,13 +33,13 @@ impl SameId {
 
     /// A report that came with no key is meant only if there is no other. Between two keys' open reports it is
     /// not for this server to guess.
-    pub fn resolvable_by(self, key: &ApiKey) -> Result<Option<Report>, Refusal> {
+    pub fn resolvable_by(self, key: &ApiKey) -> Result<Option<Report>, ReportError> {
         let mut reports: Vec<Report> = self.0.into_iter().filter(|report| report.may_be_resolved_by(key)).collect();
         if reports.iter().any(|report| report.filed_by.is_some()) {
             reports.retain(|report| report.filed_by.is_some());
         }
         if reports.iter().filter(|report| report.resolution.is_none()).count() > 1 {
-            return Err(Refusal::SeveralSenders);
+            return Err(ReportError::SeveralSenders);
         }
         Ok(reports.into_iter().min_by_key(|report| report.resolution.is_some()))
     }

@@ -41,14 +41,17 @@ pub(crate) struct Contact {
 #[serde(try_from = "String")]
 pub(crate) struct CallbackHost(Url);
 
-impl TryFrom<String> for CallbackHost {
-    type Error = String;
+#[derive(Debug, thiserror::Error)]
+#[error("{0:?} is not a host such as \"dr.carrier.example\" or \"http://10.1.0.9:8080\"")]
+pub(crate) struct InvalidCallbackHost(String);
 
-    fn try_from(text: String) -> Result<Self, String> {
+impl TryFrom<String> for CallbackHost {
+    type Error = InvalidCallbackHost;
+
+    fn try_from(text: String) -> Result<Self, InvalidCallbackHost> {
         let url = web_address(&if text.contains("://") { text.clone() } else { format!("https://{text}") });
         let is_bare = |url: &Url| url.path() == "/" && url.query().is_none() && !text.contains('*');
-        let fault = || format!("{text:?} is not a host such as \"dr.carrier.example\" or \"http://10.1.0.9:8080\"");
-        url.filter(is_bare).map(Self).ok_or_else(fault)
+        url.filter(is_bare).map(Self).ok_or(InvalidCallbackHost(text))
     }
 }
 

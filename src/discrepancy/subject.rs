@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::filing::{Filing, Service};
-use super::{Refusal, Settings};
+use super::incoming::{IncomingReport, ReportedService};
+use super::{ReportError, Settings};
 use crate::address::Element::{self, *};
 use crate::address::{Address, ElementSet, rules, text, vocabulary, words};
 use crate::index::{Entry, Town};
@@ -19,7 +19,7 @@ const TOWN_NAMES: [Element; 3] = [A3, Pcn, A4];
 
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
-pub(crate) struct Subject {
+pub(crate) struct ReportedPlace {
     pub agency: String,
     /// The address as it was sent, on one line.
     pub full_address: Option<String>,
@@ -35,7 +35,7 @@ pub(crate) struct Subject {
 /// What an agency needs in order to settle a report.
 #[derive(Debug, Serialize)]
 #[serde(rename_all = "camelCase")]
-pub(crate) struct Review {
+pub(crate) struct AddressReview {
     pub valid: bool,
     pub message: Option<String>,
     /// The address as a new point would have it: spelt out, and in its town.
@@ -46,7 +46,7 @@ pub(crate) struct Review {
     pub leads_to: Option<String>,
 }
 
-impl Review {
+impl AddressReview {
     /// Whether this point is the reported address. One that is not in force yet can be told only by its elements.
     pub fn is_about(&self, nguid: &str, address: &Address) -> bool {
         let reported = &self.proposed;
@@ -62,8 +62,8 @@ impl Review {
     }
 }
 
-impl Subject {
-    pub fn of(filing: &Filing, validator: &Validator<'_>, settings: &Settings) -> Result<Self, Refusal> {
+impl ReportedPlace {
+    pub fn of(filing: &IncomingReport, validator: &Validator<'_>, settings: &Settings) -> Result<Self, ReportError> {
         let (request, sent) =
             filing.place.as_deref().map(|it| read_place(filing.claim.service, it)).unwrap_or_default();
         let (mut subject, mut near, mut is_elsewhere) = (Self::default(), None, sent.is_some());
@@ -87,8 +87,8 @@ impl Subject {
         };
         let agency = match near {
             Some(entry) => entry.agency(),
-            None if is_elsewhere && !is_served => return Err(Refusal::PlaceNotCovered),
-            None => fallback().ok_or(Refusal::AgencyUnknown)?,
+            None if is_elsewhere && !is_served => return Err(ReportError::PlaceNotCovered),
+            None => fallback().ok_or(ReportError::AgencyUnknown)?,
         };
         let exact = sent.or(matched);
         Ok(Self {
@@ -101,7 +101,7 @@ impl Subject {
     }
 
     /// `None` if the report names no address.
-    pub fn review(&self, validator: &Validator<'_>) -> Option<Review> {
+    pub fn review(&self, validator: &Validator<'_>) -> Option<AddressReview> {
         let input = self.address.clone().map(Input::Address).or(self.full_address.clone().map(Input::Text))?;
         let request = Request::new(input);
         let (answer, reported) = (suggest::answer(validator, &request), elements(validator, &request));
@@ -111,7 +111,7 @@ impl Subject {
         let rewritten = confident.filter(|first| first.change == Change::Form);
         let known_as = answer.matched.as_ref().or(rewritten.map(|it| &it.found)).map(|found| found.address.one_line());
         let proposed = proposal(&reported, near);
-        Some(Review { valid: answer.matched.is_some(), message: answer.message, proposed, known_as, leads_to })
+        Some(AddressReview { valid: answer.matched.is_some(), message: answer.message, proposed, known_as, leads_to })
     }
 }
 
@@ -119,7 +119,7 @@ impl Subject {
 ///
 /// i3 does not define the format of a GIS report's `location`. So it may be anything that `/v1/validate` takes, a
 /// LoST query, GML, or a latitude and longitude. Unreadable text is not an error, since the report may be about it.
-fn read_place(service: Service, text: &str) -> (Option<Request>, Option<Position>) {
+fn read_place(service: ReportedService, text: &str) -> (Option<Request>, Option<Position>) {
     let civic = |request: Request| {
         let position = request.position;
         (Some(request), position)
@@ -135,7 +135,7 @@ fn read_place(service: Service, text: &str) -> (Option<Request>, Option<Position
             Err(_) => return (None, lost::read_centre(text)),
         },
         Some('{') => json::read_validation(text).ok().map(|validation| validation.request),
-        _ if service == Service::Lost || wire::check_length("location", text).is_err() => None,
+        _ if service == ReportedService::Lost || wire::check_length("location", text).is_err() => None,
         _ => match pidf::read_position(&text.replace(',', " ")).filter(|_| !text.contains(char::is_alphabetic)) {
             Some(position) => return (None, Some(position)),
             None => Some(Request::new(Input::Text(text.to_owned()))),

@@ -20,13 +20,13 @@ use crate::wire;
 const USUAL_HEADERS: usize = 6;
 
 /// A whole request, with a body no larger than `limits.body_bytes`.
-pub struct Submitted {
+pub struct BufferedRequest {
     pub uri: Uri,
     pub headers: HeaderMap,
     pub bytes: Bytes,
 }
 
-impl FromRequest<Arc<App>> for Submitted {
+impl FromRequest<Arc<App>> for BufferedRequest {
     type Rejection = Problem;
 
     async fn from_request(request: Request, app: &Arc<App>) -> Result<Self, Problem> {
@@ -45,7 +45,7 @@ impl FromRequest<Arc<App>> for Submitted {
     }
 }
 
-impl Submitted {
+impl BufferedRequest {
     /// For a route with no time limit of its own.
     pub async fn in_time(app: &Arc<App>, request: Request) -> Result<Self, Problem> {
         let reading = tokio::time::timeout(app.settings.limits.request_time(), Self::from_request(request, app)).await;

@@ -5,7 +5,7 @@ use std::fs::File;
 use axum::http::HeaderMap;
 
 use super::body::media_type;
-use super::jobs::cannot_keep;
+use super::jobs::temporary_file_problem;
 use super::problem::{Problem, ProblemCode, ProblemExtension};
 use crate::batch::{self, Kind};
 use crate::job::Job;
@@ -13,7 +13,7 @@ use crate::table::memory_to_read;
 
 /// Reserves the memory that reading a list takes.
 pub fn reserve_for_list(job: &Job, file: &File) -> Result<(), Problem> {
-    Ok(job.reserve_memory(memory_to_read(file).map_err(cannot_keep)?)?)
+    Ok(job.reserve_memory(memory_to_read(file).map_err(temporary_file_problem)?)?)
 }
 
 /// The kind of list that `Content-Type` names, or `None` if the content must show it.
@@ -33,7 +33,7 @@ pub fn kind_sent(headers: &HeaderMap) -> Result<Option<Kind>, Problem> {
 
 pub fn list_problem(error: batch::Error) -> Problem {
     match error {
-        batch::Error::Io(cause) => cannot_keep(cause),
+        batch::Error::Io(cause) => temporary_file_problem(cause),
         batch::Error::TooManyRows(_) => Problem::new(ProblemCode::TooManyRows, format!("Split the list: {error}.")),
         batch::Error::Columns { message, header } => {
             Problem::new(ProblemCode::UnclearColumns, format!("The list cannot be read: {message}."))

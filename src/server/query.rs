@@ -14,7 +14,7 @@ use crate::record::{Layer, Position};
 pub struct Query(pub Vec<(String, String)>);
 
 /// The one parameter in a route's path.
-pub struct Segment(pub String);
+pub struct PathParam(pub String);
 
 impl<S: Send + Sync> FromRequestParts<S> for Query {
     type Rejection = Problem;
@@ -24,7 +24,7 @@ impl<S: Send + Sync> FromRequestParts<S> for Query {
     }
 }
 
-impl<S: Send + Sync> FromRequestParts<S> for Segment {
+impl<S: Send + Sync> FromRequestParts<S> for PathParam {
     type Rejection = Problem;
 
     async fn from_request_parts(parts: &mut Parts, state: &S) -> Result<Self, Problem> {

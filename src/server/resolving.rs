@@ -6,14 +6,14 @@ use super::app::App;
 use super::fair::Client;
 use super::layers::Caller;
 use super::problem::{Problem, ProblemCode};
-use super::saving::{self, Confirmations, Saving};
-use crate::discrepancy::desk::Desk;
-use crate::discrepancy::{QueueAnswer, Report, Settlement};
+use super::saving::{self, Confirmations, RecordSaver};
+use crate::discrepancy::service::ReportService;
+use crate::discrepancy::{Report, ResolutionCheck, ResolutionRequest};
 use crate::index::{Snapshot, SnapshotBuilder};
 use crate::record::Record;
 
-pub fn report_service(app: &App) -> Result<Desk<'_>, Problem> {
-    Ok(Desk { store: app.store()?, settings: &app.settings.reports })
+pub fn report_service(app: &App) -> Result<ReportService<'_>, Problem> {
+    Ok(ReportService { store: app.store()?, settings: &app.settings.reports })
 }
 
 /// The dataset that a report's new point belongs in: that of the record by which its agency was chosen.
@@ -28,20 +28,20 @@ pub async fn resolve(
     client: &Client,
     caller: &Caller,
     report: Report,
-    answer: QueueAnswer,
+    answer: ResolutionRequest,
     confirmations: &Confirmations,
 ) -> Result<Option<Report>, Problem> {
     if report.resolution.is_some() {
         return Ok(None);
     }
-    let QueueAnswer { outcome, comments, nguid, point, mut dataset } = answer;
+    let ResolutionRequest { outcome, comments, nguid, point, mut dataset } = answer;
     if point.is_some() && dataset.is_none() {
         dataset = dataset_for(app, &report).await?;
     }
     let mut addition = None;
     if let Some(point) = point {
         let dataset = dataset.as_deref().ok_or_else(|| unprocessable("Name the dataset that the point belongs in."))?;
-        let saving = Saving { app, caller, dataset, confirmations };
+        let saving = RecordSaver { app, caller, dataset, confirmations };
         let record = saving.new_record(point, &saving::random_local_id()?).await?;
         addition = Some(saving.check(record, None).await?);
     }
@@ -53,18 +53,18 @@ pub async fn resolve(
 
     let nguid = record.as_ref().map(|record| record.nguid.clone());
     let (shared, subject, is_new) = (app.clone(), report.subject.clone(), addition.is_some());
-    let settle = move || {
+    let run_check = move || {
         let snapshot = match &record {
             Some(record) if is_new => Arc::new(with_record(snapshot, record)),
             _ => snapshot,
         };
-        Settlement::of(&subject, outcome, record.as_ref(), &shared.validator(&snapshot, None))
+        ResolutionCheck::of(&subject, outcome, record.as_ref(), &shared.validator(&snapshot, None))
     };
-    let settlement = app.searches.run(client, settle).await?;
-    confirmations.require(settlement.concerns())?;
+    let check = app.searches.run(client, run_check).await?;
+    confirmations.require(check.concerns())?;
 
     let (service, key) = (report_service(app)?, caller.name().unwrap_or_default());
-    let (report, row) = service.resolution(report, outcome, settlement.comments(comments), nguid, key);
+    let (report, row) = service.resolution(report, outcome, check.comments(comments), nguid, key);
     if let Some(addition) = addition {
         addition.save(Some(&row)).await?;
     } else if !service.store.resolve_report(&row).await? {

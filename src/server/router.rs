@@ -89,7 +89,7 @@ pub fn router(app: &Arc<App>) -> Result<Stack, Error> {
                 .delete(needs(Validate, watchlists::row::delete).querying()),
         ),
         ("/v1/watchlists/{name}/changes", get(needs(Validate, watchlists::pages::changes).untimed())),
-        ("/v1/watchlists/{name}/move", post(needs(Validate, watchlists::hand_over).querying())),
+        ("/v1/watchlists/{name}/move", post(needs(Validate, watchlists::move_to_key).querying())),
         (
             "/v1/watchlists/{name}/webhook",
             get(needs(Validate, webhooks::one).querying())

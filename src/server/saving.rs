@@ -1,6 +1,6 @@
 //! The one way in which a record is saved, for the editing routes and for a report's new point alike.
 //!
-//! [`Saving::check`] applies the territory rules and raises concerns, and [`CheckedEdit::save`] writes.
+//! [`RecordSaver::check`] applies the territory rules and raises concerns, and [`CheckedEdit::save`] writes.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -74,7 +74,7 @@ impl Confirmations {
 
 /// Who is saving, and to which dataset.
 #[derive(Clone, Copy)]
-pub struct Saving<'a> {
+pub struct RecordSaver<'a> {
     pub app: &'a Arc<App>,
     pub caller: &'a Caller,
     pub dataset: &'a str,
@@ -83,13 +83,13 @@ pub struct Saving<'a> {
 
 /// An edit that may be saved, as far as `snapshot` shows.
 pub struct CheckedEdit<'a> {
-    saving: Saving<'a>,
+    saving: RecordSaver<'a>,
     replaces: Option<&'a StoredRecord>,
     pub record: Record,
     pub snapshot: Arc<Snapshot>,
 }
 
-impl<'a> Saving<'a> {
+impl<'a> RecordSaver<'a> {
     /// Completes a new record. Unless it has an NGUID, it gets one with this local id.
     pub async fn new_record(self, body: RecordBody, local_id: &str) -> Result<Record, Problem> {
         let Self { app, caller, dataset, .. } = self;
@@ -141,7 +141,7 @@ impl<'a> Saving<'a> {
 impl CheckedEdit<'_> {
     /// Saves the record and resolves the report, if there is one, in one transaction.
     pub async fn save(self, report: Option<&ResolvedReport>) -> Result<StoredRecord, Problem> {
-        let Self { saving: Saving { app, caller, dataset, confirmations }, replaces, record, snapshot } = self;
+        let Self { saving: RecordSaver { app, caller, dataset, confirmations }, replaces, record, snapshot } = self;
         let author = caller.name().unwrap_or_default();
         let mut pending = app.store()?.begin_edit(Edit { dataset, record: record.clone(), replaces, author }).await?;
         if let Some(report) = report
@@ -163,7 +163,7 @@ impl CheckedEdit<'_> {
 }
 
 pub fn already_resolved() -> Problem {
-    Problem::new(ProblemCode::AlreadyResolved, crate::discrepancy::Refusal::AlreadyResolved.to_string())
+    Problem::new(ProblemCode::AlreadyResolved, crate::discrepancy::ReportError::AlreadyResolved.to_string())
 }
 
 pub fn random_local_id() -> Result<String, Problem> {

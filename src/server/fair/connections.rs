@@ -23,11 +23,11 @@ const CLOSED_AT_ONCE: usize = 64;
 
 pub struct Connections {
     limit: usize,
-    open: Mutex<HashMap<usize, Arc<Link>>>,
+    open: Mutex<HashMap<usize, Arc<Connection>>>,
 }
 
 /// What is known of one connection. Each of its requests has it among its extensions.
-pub struct Link {
+pub struct Connection {
     pub peer: SocketAddr,
     /// The key that its client certificate stands for.
     pub certified: OnceLock<Arc<ApiKey>>,
@@ -39,7 +39,7 @@ pub struct Link {
 }
 
 /// Counts as a request under way until it is dropped.
-pub struct Busy(Arc<Link>);
+pub struct ActiveRequest(Arc<Connection>);
 
 /// Microseconds.
 fn clock() -> u64 {
@@ -53,48 +53,56 @@ impl Connections {
     }
 
     /// `None` if no connection can be closed for it. Also says whether the limit had been reached.
-    pub fn admit(&self, peer: SocketAddr) -> (Option<Arc<Link>>, bool) {
+    pub fn admit(&self, peer: SocketAddr) -> (Option<Arc<Connection>>, bool) {
         let mut open = self.open();
         let was_full = open.len() >= self.limit;
         if was_full {
-            for link in least_deserving(open.values(), self.limit.div_ceil(CLOSED_AT_ONCE)) {
-                open.remove(&link.id());
-                link.evicted.notify_one();
+            for connection in choose_to_close(open.values(), self.limit.div_ceil(CLOSED_AT_ONCE)) {
+                open.remove(&connection.id());
+                connection.evicted.notify_one();
             }
         }
-        let link = (open.len() < self.limit).then(|| Arc::new(Link::new(peer)));
-        open.extend(link.iter().map(|link| (link.id(), link.clone())));
-        (link, was_full)
+        let connection = (open.len() < self.limit).then(|| Arc::new(Connection::new(peer)));
+        open.extend(connection.iter().map(|connection| (connection.id(), connection.clone())));
+        (connection, was_full)
     }
 
-    pub fn release(&self, link: &Arc<Link>) {
-        self.open().remove(&link.id());
+    pub fn release(&self, connection: &Arc<Connection>) {
+        self.open().remove(&connection.id());
     }
 
-    fn open(&self) -> MutexGuard<'_, HashMap<usize, Arc<Link>>> {
+    fn open(&self) -> MutexGuard<'_, HashMap<usize, Arc<Connection>>> {
         self.open.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
 /// Up to `count` connections of the client that has most, idle ones first. A request under way is
 /// spared if it came with a key, or on its address's only connection.
-fn least_deserving<'a>(open: impl Iterator<Item = &'a Arc<Link>>, count: usize) -> Vec<Arc<Link>> {
-    let mut by_client: HashMap<(Client, bool), Vec<&Arc<Link>>> = HashMap::default();
-    for link in open {
-        by_client.entry((Client::at(link.peer.ip()), link.has_key.load(Relaxed))).or_default().push(link);
+fn choose_to_close<'a>(open: impl Iterator<Item = &'a Arc<Connection>>, count: usize) -> Vec<Arc<Connection>> {
+    let mut by_client: HashMap<(Client, bool), Vec<&Arc<Connection>>> = HashMap::default();
+    for connection in open {
+        by_client
+            .entry((Client::at(connection.peer.ip()), connection.has_key.load(Relaxed)))
+            .or_default()
+            .push(connection);
     }
-    let candidates = by_client.into_iter().filter_map(|((_, has_key), mut links)| {
-        let held = links.len();
-        links.retain(|link| !link.is_busy() || (!has_key && held > 1));
-        links.sort_by_cached_key(|link| (link.is_busy(), link.last_used.load(Relaxed)));
-        links.truncate(count.min(held.div_ceil(2)));
+    let candidates = by_client.into_iter().filter_map(|((_, has_key), mut connections)| {
+        let held = connections.len();
+        connections.retain(|connection| !connection.is_busy() || (!has_key && held > 1));
+        connections.sort_by_cached_key(|connection| (connection.is_busy(), connection.last_used.load(Relaxed)));
+        connections.truncate(count.min(held.div_ceil(2)));
         let weight = held * if has_key { 1 } else { WEIGHT_WITHOUT_KEY };
-        Some(((weight, Reverse(links.first()?.last_used.load(Relaxed))), links))
+        Some(((weight, Reverse(connections.first()?.last_used.load(Relaxed))), connections))
     });
-    candidates.max_by_key(|(greed, _)| *greed).into_iter().flat_map(|(_, links)| links).cloned().collect()
+    candidates
+        .max_by_key(|(priority, _)| *priority)
+        .into_iter()
+        .flat_map(|(_, connections)| connections)
+        .cloned()
+        .collect()
 }
 
-impl Link {
+impl Connection {
     fn new(peer: SocketAddr) -> Self {
         Self {
             peer,
@@ -110,9 +118,9 @@ impl Link {
         Arc::as_ptr(self).addr()
     }
 
-    pub fn busy(self: &Arc<Self>) -> Busy {
+    pub fn begin_request(self: &Arc<Self>) -> ActiveRequest {
         self.requests.fetch_add(1, Relaxed);
-        Busy(self.clone())
+        ActiveRequest(self.clone())
     }
 
     fn is_busy(&self) -> bool {
@@ -134,7 +142,7 @@ impl Link {
     }
 }
 
-impl Drop for Busy {
+impl Drop for ActiveRequest {
     fn drop(&mut self) {
         self.0.last_used.store(clock(), Relaxed);
         self.0.requests.fetch_sub(1, Relaxed);
@@ -153,8 +161,9 @@ mod tests {
         let from = |last: u8| connections.admit(([192, 0, 2, last], 1).into()).0.unwrap();
         let (neighbour, keyed) = (from(1), from(2));
         keyed.note_key();
-        let flood: Vec<_> = (0..1_000).map(|_| from(2)).map(|link| (link.busy(), link)).collect();
-        let is_closed = |link: &Link| link.evicted().now_or_never().is_some();
+        let flood: Vec<_> =
+            (0..1_000).map(|_| from(2)).map(|connection| (connection.begin_request(), connection)).collect();
+        let is_closed = |connection: &Connection| connection.evicted().now_or_never().is_some();
         assert!(!is_closed(&neighbour) && !is_closed(&keyed) && connections.open().len() <= 100);
         assert!(is_closed(&flood[0].1) && !is_closed(&flood[999].1));
     }

@@ -1,11 +1,11 @@
 //! Sharing the server among its clients, so that none can shut out the rest.
 //!
-//! Whatever can run out is shared here: open [`Connections`], the [`Places`] for requests, long jobs
-//! and uploads, and the threads for [`Searches`]. Callers with a key always have room of their own.
+//! Whatever can run out is shared here: open [`Connections`], the [`FairSemaphore`] for requests, long jobs
+//! and uploads, and the threads for [`SearchPool`]. Callers with a key always have room of their own.
 
 mod connections;
-mod places;
 mod searches;
+mod semaphore;
 
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr};
 
@@ -13,9 +13,9 @@ use axum::extract::FromRequestParts;
 use axum::http::request::Parts;
 use compact_str::CompactString;
 
-pub use connections::{Busy, Connections, Link};
-pub use places::{Place, Places};
-pub use searches::Searches;
+pub use connections::{ActiveRequest, Connection, Connections};
+pub use searches::SearchPool;
+pub use semaphore::{FairPermit, FairSemaphore};
 
 /// Who a share belongs to.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]

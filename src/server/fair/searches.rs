@@ -10,24 +10,24 @@ use crate::concurrency::keyed_semaphore::KeyedSemaphore;
 use crate::server::background;
 use crate::server::problem::{Problem, ProblemCode};
 
-pub struct Searches {
+pub struct SearchPool {
     threads: ThreadPool,
     /// A client can fill the threads once over, and all with no key (`None`) together no more. So
     /// the threads' own queue takes each client in turn.
     turns: KeyedSemaphore<Option<Client>>,
-    patience: Duration,
+    queue_timeout: Duration,
 }
 
-impl Searches {
-    /// `patience` is how long a search may wait for its turn.
-    pub fn new(patience: Duration) -> std::io::Result<Self> {
+impl SearchPool {
+    /// `queue_timeout` is how long a search may wait for its turn.
+    pub fn new(queue_timeout: Duration) -> std::io::Result<Self> {
         let count = std::thread::available_parallelism().map_or(1, NonZero::get);
         let builder = ThreadPoolBuilder::new().num_threads(count).thread_name(|_| "lvf-search".into());
         let builder = builder.start_handler(|_| background::yield_a_little()).panic_handler(drop);
         Ok(Self {
             threads: builder.build().map_err(std::io::Error::other)?,
             turns: KeyedSemaphore::new(count),
-            patience,
+            queue_timeout,
         })
     }
 
@@ -40,7 +40,7 @@ impl Searches {
             let own = self.turns.wait(Some(client.clone())).await;
             (own, if client.has_key() { None } else { Some(self.turns.wait(None).await) })
         };
-        let turns = tokio::time::timeout(self.patience, waiting).await;
+        let turns = tokio::time::timeout(self.queue_timeout, waiting).await;
         let turns = turns.map_err(|_| {
             Problem::new(ProblemCode::Overloaded, "Too many long searches are waiting. Try again shortly.")
         })?;

@@ -17,10 +17,10 @@ use tokio::runtime::Handle;
 use tokio::sync::oneshot;
 use tokio_util::task::TaskTracker;
 
-pub use upload::{UploadLimit, cannot_keep};
+pub use upload::{UploadLimit, temporary_file_problem};
 
 use super::app::App;
-use super::fair::{Busy, Client, Link, Place, Places};
+use super::fair::{ActiveRequest, Client, Connection, FairPermit, FairSemaphore};
 use super::problem::{Problem, ProblemCode};
 use super::{Limits, background};
 use crate::job::{Job, MemoryBudget, RECORD_BYTES, Stopped};
@@ -33,9 +33,9 @@ const WAIT_AT_SHUTDOWN: Duration = Duration::from_secs(2);
 
 /// What all of a server's long jobs share.
 pub struct Jobs {
-    running: Places,
+    running: FairSemaphore,
     /// One for each MiB of temporary space.
-    disk: Places,
+    disk: FairSemaphore,
     memory: MemoryBudget,
     time_limit: Duration,
     in_background: TaskTracker,
@@ -44,8 +44,8 @@ pub struct Jobs {
 impl Jobs {
     pub fn new(limits: &Limits) -> Self {
         Self {
-            running: Places::new(limits.heavy_jobs),
-            disk: Places::new(limits.upload_mebibytes),
+            running: FairSemaphore::new(limits.heavy_jobs),
+            disk: FairSemaphore::new(limits.upload_mebibytes),
             // The largest job allowed is a review, which holds a dataset and its next version.
             memory: MemoryBudget::new(2 * u64::from(limits.checked_records.get()) * RECORD_BYTES),
             time_limit: limits.request_time() * REQUEST_TIMES_PER_JOB,
@@ -74,7 +74,7 @@ impl Jobs {
         &self,
         held: impl Send + 'static,
         work: impl FnOnce(&Job) -> Result<T, Problem> + Send + 'static,
-    ) -> Result<Started<T>, Problem> {
+    ) -> Result<RunningJob<T>, Problem> {
         let (job, runtime, time_limit) = (Job::new(&self.memory), Handle::current(), self.time_limit);
         let (sender, result) = oneshot::channel();
         let ending = EndOnDrop(job.clone());
@@ -97,23 +97,23 @@ impl Jobs {
                 timed.stop(Stopped::TimeLimit(time_limit));
             }
         });
-        Ok(Started { job, result })
+        Ok(RunningJob { job, result })
     }
 }
 
-struct Started<T> {
+struct RunningJob<T> {
     job: Job,
     result: oneshot::Receiver<Result<T, Problem>>,
 }
 
-impl<T> Started<T> {
+impl<T> RunningJob<T> {
     async fn result(self) -> Result<T, Problem> {
         // The sender is dropped unused only if the job panics.
         self.result.await.map_err(|_| Problem::internal("The job failed."))?
     }
 }
 
-impl Started<()> {
+impl RunningJob<()> {
     /// The reply that the job sends before it ends, or else the reason that it sent none.
     async fn early_reply(self, reply: oneshot::Receiver<Response>) -> Result<(Response, Self), Problem> {
         match reply.await {
@@ -147,10 +147,10 @@ pub struct LongJob {
     app: Arc<App>,
     client: Client,
     /// Keeps the connection from being closed as idle.
-    busy: Option<Busy>,
-    disk: Option<Place>,
+    active_request: Option<ActiveRequest>,
+    disk: Option<FairPermit>,
     /// Taken before the job starts only by an upload that is kept in memory.
-    admission: Option<Place>,
+    admission: Option<FairPermit>,
 }
 
 impl FromRequestParts<Arc<App>> for LongJob {
@@ -158,8 +158,8 @@ impl FromRequestParts<Arc<App>> for LongJob {
 
     async fn from_request_parts(parts: &mut Parts, app: &Arc<App>) -> Result<Self, Infallible> {
         let client = Client::from_request_parts(parts, app).await?;
-        let busy = parts.extensions.get::<Arc<Link>>().map(Link::busy);
-        Ok(Self { busy, ..Self::without_request(app, client) })
+        let active_request = parts.extensions.get::<Arc<Connection>>().map(Connection::begin_request);
+        Ok(Self { active_request, ..Self::without_request(app, client) })
     }
 }
 
@@ -175,7 +175,7 @@ impl EarlyReply {
 impl LongJob {
     /// For work that the server begins by itself. It counts against this client's share.
     pub fn without_request(app: &Arc<App>, client: Client) -> Self {
-        Self { app: app.clone(), client, busy: None, disk: None, admission: None }
+        Self { app: app.clone(), client, active_request: None, disk: None, admission: None }
     }
 
     /// Runs work that changes nothing. It is cancelled if the client leaves.
@@ -201,7 +201,7 @@ impl LongJob {
         mut self,
         work: impl FnOnce(&Job, EarlyReply) -> Result<(), Problem> + Send + 'static,
     ) -> Result<Response, Problem> {
-        let (_until_reply, closed) = (self.busy.take(), self.app.closed.clone());
+        let (_until_reply, closed) = (self.active_request.take(), self.app.closed.clone());
         let (tracked, (sender, reply)) = (self.app.jobs.in_background.token(), oneshot::channel());
         let started = self.start(move |job| {
             let _until_done = tracked;
@@ -217,8 +217,8 @@ impl LongJob {
     }
 
     /// There is no queue: past `limits.heavy_jobs`, the client is told to retry.
-    fn admit(&mut self) -> Result<Place, Problem> {
-        let admission = self.admission.take().or_else(|| self.app.jobs.running.take(&self.client));
+    fn admit(&mut self) -> Result<FairPermit, Problem> {
+        let admission = self.admission.take().or_else(|| self.app.jobs.running.try_acquire(&self.client));
         admission
             .ok_or_else(|| Problem::new(ProblemCode::Overloaded, "Too many long jobs are running. Try again shortly."))
     }
@@ -226,9 +226,9 @@ impl LongJob {
     fn start<T: Send + 'static>(
         mut self,
         work: impl FnOnce(&Job) -> Result<T, Problem> + Send + 'static,
-    ) -> Result<Started<T>, Problem> {
+    ) -> Result<RunningJob<T>, Problem> {
         let admission = self.admit()?;
-        self.app.jobs.start((admission, self.busy, self.disk), work)
+        self.app.jobs.start((admission, self.active_request, self.disk), work)
     }
 }
 

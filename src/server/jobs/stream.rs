@@ -15,7 +15,7 @@ use crate::server::problem::Problem;
 use crate::server::settings::seconds;
 
 const CHUNK_BYTES: usize = 64 << 10;
-const CHUNKS_IN_HAND: usize = 8;
+const CHUNKS_BUFFERED: usize = 8;
 
 /// A reply whose status and headers have yet to be sent.
 pub struct StreamedReply {
@@ -28,7 +28,7 @@ pub struct StreamedReply {
 pub struct BodyWriter {
     sender: mpsc::Sender<Bytes>,
     job: Job,
-    patience: Duration,
+    stall_timeout: Duration,
 }
 
 impl LongJob {
@@ -40,10 +40,10 @@ impl LongJob {
         self,
         work: impl FnOnce(&Job, StreamedReply) -> Result<(), Problem> + Send + 'static,
     ) -> Result<Response, Problem> {
-        let patience = seconds(self.app.settings.limits.idle_seconds);
-        let ((head_sender, head), (sender, mut chunks)) = (oneshot::channel(), mpsc::channel(CHUNKS_IN_HAND));
+        let stall_timeout = seconds(self.app.settings.limits.idle_seconds);
+        let ((head_sender, head), (sender, mut chunks)) = (oneshot::channel(), mpsc::channel(CHUNKS_BUFFERED));
         let started = self.start(move |job| {
-            let body = BodyWriter { sender, job: job.clone(), patience };
+            let body = BodyWriter { sender, job: job.clone(), stall_timeout };
             work(job, StreamedReply { head: EarlyReply(head_sender), body })
         })?;
         let cancel = CancelOnDrop(started.job.clone());
@@ -69,7 +69,7 @@ impl StreamedReply {
 impl Write for BodyWriter {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         let bytes = &bytes[..bytes.len().min(CHUNK_BYTES)];
-        match self.job.wait(self.sender.send_timeout(Bytes::copy_from_slice(bytes), self.patience)) {
+        match self.job.wait(self.sender.send_timeout(Bytes::copy_from_slice(bytes), self.stall_timeout)) {
             Ok(Ok(())) => Ok(bytes.len()),
             _ => Err(io::ErrorKind::BrokenPipe.into()),
         }

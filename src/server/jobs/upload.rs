@@ -50,7 +50,7 @@ impl LongJob {
     pub async fn receive(&mut self, body: Body, limit: UploadLimit) -> Result<File, Problem> {
         // A slow upload must not count as a running job, but nobody should send a large file in vain.
         drop(self.admit()?);
-        self.copy(body, limit, tempfile::tempfile().map_err(cannot_keep)?).await
+        self.copy(body, limit, tempfile::tempfile().map_err(temporary_file_problem)?).await
     }
 
     /// [`receive`](Self::receive) for personal data, which on Linux never reaches a disk.
@@ -63,12 +63,12 @@ impl LongJob {
         let file = file.map(File::from).map_err(io::Error::from);
         #[cfg(not(target_os = "linux"))]
         let file = tempfile::tempfile();
-        self.copy(body, limit, file.map_err(cannot_keep)?).await
+        self.copy(body, limit, file.map_err(temporary_file_problem)?).await
     }
 
     /// Raises the job's share of `limits.upload_mebibytes` to `bytes` in all. It is held until the job ends.
     pub fn reserve_disk(&mut self, bytes: u64) -> Result<(), Problem> {
-        self.disk = self.disk.take().or_else(|| self.app.jobs.disk.take(&self.client));
+        self.disk = self.disk.take().or_else(|| self.app.jobs.disk.try_acquire(&self.client));
         if self.disk.as_mut().is_some_and(|disk| disk.grow_to(bytes.div_ceil(1 << 20))) {
             return Ok(());
         }
@@ -91,18 +91,18 @@ impl LongJob {
             size += bytes.len() as u64;
             limit.check(size)?;
             self.reserve_disk(size)?;
-            file.write_all(&bytes).await.map_err(cannot_keep)?;
+            file.write_all(&bytes).await.map_err(temporary_file_problem)?;
             if size - size_at_deadline >= LEAST_PROGRESS_BYTES {
                 (size_at_deadline, deadline) = (size, Instant::now() + seconds(idle));
             }
         }
-        file.flush().await.map_err(cannot_keep)?;
-        file.rewind().await.map_err(cannot_keep)?;
+        file.flush().await.map_err(temporary_file_problem)?;
+        file.rewind().await.map_err(temporary_file_problem)?;
         Ok(file.into_std().await)
     }
 }
 
-pub fn cannot_keep(cause: io::Error) -> Problem {
+pub fn temporary_file_problem(cause: io::Error) -> Problem {
     tracing::error!(%cause, "an upload could not be kept in the temporary folder");
     Problem::new(ProblemCode::TemporaryStorageFailed, "The server could not keep the upload in its temporary folder.")
 }

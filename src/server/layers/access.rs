@@ -13,7 +13,7 @@ use super::origin;
 use crate::address::text;
 use crate::server::Openness;
 use crate::server::app::App;
-use crate::server::fair::{Client, Link};
+use crate::server::fair::{Client, Connection};
 use crate::server::live_data::KnownKey;
 use crate::server::problem::{Problem, ProblemCode};
 use crate::store::{ApiKey, Scope, SearchTerms, StoredRecord, hash_secret};
@@ -41,7 +41,8 @@ impl Credential {
             bearer.filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer")).map(|(_, secret)| secret.trim());
         let secret = bearer.or_else(|| Some(headers.get(API_KEY)?.to_str().unwrap_or_default()));
         let Some(hash) = secret.map(hash_secret) else {
-            let certified = request.extensions().get::<Arc<Link>>().and_then(|link| link.certified.get());
+            let certified =
+                request.extensions().get::<Arc<Connection>>().and_then(|connection| connection.certified.get());
             return certified.cloned().map_or(Self::Absent, |key| Self::Known(KnownKey { key, terms: None }));
         };
         app.data.key(&hash).map_or(Self::Unknown(hash), Self::Known)

@@ -16,7 +16,7 @@ use tokio::time::timeout;
 use super::access::Credential;
 use super::{origin, search_keys};
 use crate::server::app::App;
-use crate::server::fair::{Client, Link, Place};
+use crate::server::fair::{Client, Connection, FairPermit};
 use crate::server::problem::{Problem, ProblemCode};
 use crate::server::settings::seconds;
 use crate::store::Scope;
@@ -30,11 +30,11 @@ const OVERFLOW_TIME: Duration = Duration::from_millis(500);
 pub struct Guarded<H> {
     handler: H,
     scope: Scope,
-    work: Work,
+    work: WorkKind,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Work {
+enum WorkKind {
     Ordinary,
     Search,
     Query,
@@ -42,23 +42,23 @@ enum Work {
 }
 
 pub fn needs<H>(scope: Scope, handler: H) -> Guarded<H> {
-    Guarded { handler, scope, work: Work::Ordinary }
+    Guarded { handler, scope, work: WorkKind::Ordinary }
 }
 
 impl<H> Guarded<H> {
     /// For a route that `limits.heavy_jobs` bounds instead.
     pub fn untimed(self) -> Self {
-        Self { work: Work::LongJob, ..self }
+        Self { work: WorkKind::LongJob, ..self }
     }
 
     /// For a handler that computes and never waits. It runs on the threads for searches.
     pub fn searching(self) -> Self {
-        Self { work: Work::Search, ..self }
+        Self { work: WorkKind::Search, ..self }
     }
 
     /// For a handler that reads the database. A client gets only a few of the connections.
     pub fn querying(self) -> Self {
-        Self { work: Work::Query, ..self }
+        Self { work: WorkKind::Query, ..self }
     }
 }
 
@@ -86,24 +86,24 @@ impl<H: Handler<T, Arc<App>>, T: 'static> Handler<T, Arc<App>> for Guarded<H> {
 struct Admission {
     client: Client,
     scope: Scope,
-    work: Work,
+    work: WorkKind,
     /// Whether the client had already used its share, which shortens the time limit.
     is_overflow: bool,
-    _permit: Place,
+    _permit: FairPermit,
 }
 
 /// Checks the rate, the capacity, the key and its scope, and adds the caller and client to the request's extensions.
 async fn admit(
     app: &App,
     scope: Scope,
-    work: Work,
+    work: WorkKind,
     request: &mut Request,
     credential: &mut Credential,
 ) -> Result<Admission, Problem> {
     // A bad key counts against its sender's address, so guessing is limited too.
     let client = credential.client().unwrap_or_else(|| Client::at(sender(app, request)));
     app.rate_limit.check(&client)?;
-    let (permit, is_overflow) = take_place(app, &client, scope == Scope::Validate && work == Work::Ordinary)?;
+    let (permit, is_overflow) = acquire_permit(app, &client, scope == Scope::Validate && work == WorkKind::Ordinary)?;
     let caller = credential.verify(app).await?;
     let search_key = credential.search_terms();
     match search_key {
@@ -115,7 +115,7 @@ async fn admit(
     }
     // To handlers, and in the sharing of connections, a visitor with a search key is a caller with no key.
     if caller.0.is_some() && search_key.is_none() {
-        if let Some(connection) = request.extensions().get::<Arc<Link>>() {
+        if let Some(connection) = request.extensions().get::<Arc<Connection>>() {
             connection.note_key();
         }
         request.extensions_mut().insert(caller);
@@ -133,12 +133,12 @@ impl Admission {
     ) -> Result<Response, Problem> {
         let mut response = pin!(async {
             match self.work {
-                Work::Ordinary | Work::LongJob => Ok(handling.await),
-                Work::Query => {
+                WorkKind::Ordinary | WorkKind::LongJob => Ok(handling.await),
+                WorkKind::Query => {
                     let _turn = app.queries.wait(self.client.has_key().then(|| self.client.clone())).await;
                     Ok(handling.await)
                 }
-                Work::Search => {
+                WorkKind::Search => {
                     let response = app.searches.run(&self.client, || handling.now_or_never()).await?;
                     response.ok_or_else(|| Problem::internal("The search did not finish."))
                 }
@@ -148,7 +148,7 @@ impl Admission {
         if let Some(done) = poll_immediate(&mut response).await {
             return done;
         }
-        if self.work == Work::LongJob {
+        if self.work == WorkKind::LongJob {
             return response.await;
         }
         let limit = app.settings.limits.request_seconds;
@@ -169,16 +169,19 @@ impl Admission {
 }
 
 pub fn sender(app: &App, request: &Request) -> IpAddr {
-    let peer = request.extensions().get::<Arc<Link>>().map_or(Ipv4Addr::UNSPECIFIED.into(), |link| link.peer.ip());
+    let peer = request
+        .extensions()
+        .get::<Arc<Connection>>()
+        .map_or(Ipv4Addr::UNSPECIFIED.into(), |connection| connection.peer.ip());
     origin::address(peer, request.headers(), &app.settings.access.trusted_proxies)
 }
 
 /// Also says whether the place is past the client's share.
-fn take_place(app: &App, client: &Client, may_overflow: bool) -> Result<(Place, bool), Problem> {
-    match (app.requests.take(client), client) {
-        (Some(place), _) => Ok((place, false)),
+fn acquire_permit(app: &App, client: &Client, may_overflow: bool) -> Result<(FairPermit, bool), Problem> {
+    match (app.requests.try_acquire(client), client) {
+        (Some(permit), _) => Ok((permit, false)),
         (None, &Client::Address(address)) if may_overflow => {
-            Ok((app.requests.take(&Client::Overflow(address)).ok_or_else(at_capacity)?, true))
+            Ok((app.requests.try_acquire(&Client::Overflow(address)).ok_or_else(at_capacity)?, true))
         }
         (None, Client::Key(_)) => {
             app.last_overload.store(Some(Arc::new(Instant::now())));

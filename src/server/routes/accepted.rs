@@ -12,10 +12,10 @@ use crate::quality::{Acceptance, Finding, Kind, Severity};
 use crate::record::Position;
 use crate::server::agency::{agency_of, own_drafts};
 use crate::server::app::App;
-use crate::server::body::{self, Submitted};
+use crate::server::body::{self, BufferedRequest};
 use crate::server::layers::Caller;
 use crate::server::problem::{Problem, ProblemCode};
-use crate::server::query::{Query, Segment};
+use crate::server::query::{PathParam, Query};
 use crate::store::{self, Scope};
 use crate::territory;
 use crate::wire::check_length;
@@ -25,7 +25,7 @@ const MAX_ACCEPTED: usize = 50_000;
 
 /// A finding as a reply gave it, with a reason added.
 #[derive(Deserialize)]
-struct Accepting {
+struct AcceptRequest {
     id: String,
     reason: String,
     records: Option<u64>,
@@ -40,7 +40,7 @@ struct Accepting {
     location: Option<Position>,
 }
 
-impl Accepting {
+impl AcceptRequest {
     /// The finding, if what was sent of it leads to its id. That proves which record it is about.
     fn proven_finding(&self) -> Option<Finding> {
         let kind = *Kind::ALL.iter().find(|kind| Some(kind.name()) == self.kind.as_deref())?;
@@ -59,7 +59,11 @@ struct AcceptedReply {
     accepted: Vec<Acceptance>,
 }
 
-pub async fn list(State(app): State<Arc<App>>, caller: Caller, Segment(dataset): Segment) -> Result<Response, Problem> {
+pub async fn list(
+    State(app): State<Arc<App>>,
+    caller: Caller,
+    PathParam(dataset): PathParam,
+) -> Result<Response, Problem> {
     let accepted = app.store()?.accepted_findings(&dataset).await?;
     if accepted.all().len() == 0 {
         app.store()?.versions(&dataset).await?;
@@ -77,12 +81,12 @@ pub async fn list(State(app): State<Arc<App>>, caller: Caller, Segment(dataset):
 pub async fn accept(
     State(app): State<Arc<App>>,
     caller: Caller,
-    Segment(dataset): Segment,
-    submitted: Submitted,
+    PathParam(dataset): PathParam,
+    submitted: BufferedRequest,
 ) -> Result<Response, Problem> {
     let ownership = admit(&app, &caller, &dataset).await?;
-    let accepting: Accepting = parse(&submitted.text()?)?;
-    let Accepting { id, reason, records, message, .. } = &accepting;
+    let request: AcceptRequest = parse(&submitted.text()?)?;
+    let AcceptRequest { id, reason, records, message, .. } = &request;
     if id.len() != Finding::ID_LENGTH || !id.bytes().all(|byte| matches!(byte, b'0'..=b'9' | b'a'..=b'f')) {
         return Err(Problem::new(
             ProblemCode::InvalidValue,
@@ -94,7 +98,7 @@ pub async fn accept(
         return Err(Problem::new(ProblemCode::InvalidValue, "Give the reason that this finding can stay."));
     }
     if ownership == Ownership::Shared {
-        check_own_finding(&app, &caller, &accepting).await?;
+        check_own_finding(&app, &caller, &request).await?;
     }
     if app.store()?.accepted_findings(&dataset).await?.all().len() >= MAX_ACCEPTED {
         return Err(Problem::new(
@@ -119,7 +123,7 @@ pub async fn accept(
 pub async fn reopen(
     State(app): State<Arc<App>>,
     caller: Caller,
-    Segment(dataset): Segment,
+    PathParam(dataset): PathParam,
     query: Query,
 ) -> Result<Response, Problem> {
     admit(&app, &caller, &dataset).await?;
@@ -163,8 +167,8 @@ async fn admit(app: &App, caller: &Caller, dataset: &str) -> Result<Ownership, P
 }
 
 /// In a dataset that agencies share, a finding belongs to the agency of the record that it is about.
-async fn check_own_finding(app: &App, caller: &Caller, accepting: &Accepting) -> Result<(), Problem> {
-    let finding = accepting.proven_finding().ok_or_else(|| {
+async fn check_own_finding(app: &App, caller: &Caller, request: &AcceptRequest) -> Result<(), Problem> {
+    let finding = request.proven_finding().ok_or_else(|| {
         Problem::new(
             ProblemCode::InvalidValue,
             "Several agencies share this dataset, so send the whole finding as it was given.",

@@ -17,11 +17,11 @@ use crate::server::list_upload::{kind_sent, list_problem, reserve_for_list};
 use crate::server::problem::Problem;
 use crate::server::query::Query;
 use crate::suggest::{self, Input};
-use crate::wire::json::Validation;
+use crate::wire::json::ValidationRequest;
 
 const BATCH_ROWS: HeaderName = HeaderName::from_static("x-batch-rows");
 
-struct Options {
+struct BatchOptions {
     format: Option<Format>,
     /// `format=pidf`, which the next two go with.
     wants_pidf: bool,
@@ -39,7 +39,7 @@ pub async fn validate(
     headers: HeaderMap,
     body: Body,
 ) -> Result<Response, Problem> {
-    let (kind, options) = (kind_sent(&headers)?, Options::read(&query)?);
+    let (kind, options) = (kind_sent(&headers)?, BatchOptions::read(&query)?);
     let wanted = options.format.or_else(|| format_accepted(&headers));
     app.snapshot()?;
     let file = long_job.receive(body, UploadLimit::LIST).await?;
@@ -53,7 +53,7 @@ pub async fn validate(
             Kind::JsonLines => Format::Ndjson,
             Kind::Table => Format::Csv,
         });
-        let Options { wants_pidf, entity, method, as_of, max_suggestions, .. } = options;
+        let BatchOptions { wants_pidf, entity, method, as_of, max_suggestions, .. } = options;
         let documents = wants_pidf.then(|| Documents::new(&list, entity.as_deref(), method.as_deref()));
         let documents = documents.transpose().map_err(list_problem)?;
         let media_type = match format {
@@ -75,7 +75,7 @@ pub async fn validate(
     streaming.await
 }
 
-impl Options {
+impl BatchOptions {
     fn read(query: &Query) -> Result<Self, Problem> {
         query.accept(&["format", "entity", "method", "asOf", "maxSuggestions"], &["column"])?;
         let format = query.text(&["format"]);
@@ -90,7 +90,7 @@ impl Options {
             return Err(Problem::invalid_parameter("entity and method go with format=pidf."));
         }
         // The options that a single validation has too are read as it reads them.
-        let mut single = Validation { request: suggest::Request::new(Input::Text(String::new())), as_of: None };
+        let mut single = ValidationRequest { request: suggest::Request::new(Input::Text(String::new())), as_of: None };
         for (name, value) in &query.0 {
             single.set_option(name, value)?;
         }

@@ -14,14 +14,14 @@ use crate::legacy::{self, Assignment, Comparison, FailureCsv, Gis, Layout, Legac
 use crate::scorecard;
 use crate::server::app::App;
 use crate::server::body;
-use crate::server::jobs::{LongJob, UploadLimit, cannot_keep};
+use crate::server::jobs::{LongJob, UploadLimit, temporary_file_problem};
 use crate::server::layers::{Caller, MATCH_RATE_STORED};
 use crate::server::problem::{Problem, ProblemCode, ProblemExtension};
 use crate::server::query::Query;
 use crate::store::{self, Scope};
 use crate::table::memory_to_read;
 
-struct Options {
+struct CompareOptions {
     datasets: Vec<String>,
     layout: Option<Layout>,
     columns: Vec<Assignment>,
@@ -38,16 +38,18 @@ pub async fn compare(
     query: Query,
     body: Body,
 ) -> Result<Response, Problem> {
-    let Options { datasets, layout, columns, limit, wants_csv, wants_json, wants_recording } = Options::read(&query)?;
-    let (datasets, records) = chosen(&app, datasets).await?;
+    let CompareOptions { datasets, layout, columns, limit, wants_csv, wants_json, wants_recording } =
+        CompareOptions::read(&query)?;
+    let (datasets, records) = chosen_datasets(&app, datasets).await?;
     let advice = "Split the file, or run `lvf compare`. The setting is compare.upload_mebibytes.";
     // An ALI extract has telephone numbers and names, which must not reach a disk.
     let size_limit = UploadLimit::new(app.settings.compare.upload_mebibytes.get(), advice);
     let file = long_job.receive_in_memory(body, size_limit).await?;
     let comparing = long_job.run(move |job| {
-        let file_bytes = file.metadata().map_err(cannot_keep)?.len() + memory_to_read(&file).map_err(cannot_keep)?;
+        let file_bytes = file.metadata().map_err(temporary_file_problem)?.len()
+            + memory_to_read(&file).map_err(temporary_file_problem)?;
         job.reserve_memory(file_bytes + records.unsigned_abs() * RECORD_BYTES)?;
-        let file = LegacyFile::open(&file, layout, &columns).map_err(refusal)?;
+        let file = LegacyFile::open(&file, layout, &columns).map_err(file_problem)?;
         let mut gis = Gis::builder(Utc::now());
         for dataset in &datasets {
             job.wait(app.store.for_each_record(&dataset.name, |record| gis.add(record)))??;
@@ -58,7 +60,7 @@ pub async fn compare(
         }
         let (mut failures, mut csv) = (Vec::new(), None);
         if wants_csv {
-            csv = Some(FailureCsv::start(Vec::new()).map_err(|cause| refusal(cause.into()))?);
+            csv = Some(FailureCsv::start(Vec::new()).map_err(|cause| file_problem(cause.into()))?);
         }
         let compared = legacy::compare(file, &gis, most_rows, |failure| {
             job.check().map_err(std::io::Error::other)?;
@@ -70,10 +72,10 @@ pub async fn compare(
             }
             Ok(())
         });
-        let comparison = compared.map_err(refusal)?;
+        let comparison = compared.map_err(file_problem)?;
         let is_stored = wants_recording && job.wait(record_match_rate(&app, &caller, &datasets, &comparison))?;
         let stored = [(MATCH_RATE_STORED, is_stored.to_string())];
-        let csv = csv.map(FailureCsv::finish).transpose().map_err(|cause| refusal(cause.into()))?;
+        let csv = csv.map(FailureCsv::finish).transpose().map_err(|cause| file_problem(cause.into()))?;
         if !wants_json {
             return Ok((stored, [(CONTENT_TYPE, "text/csv; charset=utf-8")], csv.unwrap_or_default()).into_response());
         }
@@ -98,7 +100,7 @@ async fn record_match_rate(app: &App, caller: &Caller, datasets: &[DatasetVersio
     recorded.unwrap_or(false)
 }
 
-impl Options {
+impl CompareOptions {
     fn read(query: &Query) -> Result<Self, Problem> {
         query.accept(&["layout", "limit", "format", "scorecard"], &["dataset", "column"])?;
         let format = query.one_of("format", &["json", "csv", "both"])?.unwrap_or("json");
@@ -115,7 +117,7 @@ impl Options {
 }
 
 /// The datasets that were named, or all, if they are few enough to hold in memory. Also counts their records.
-async fn chosen(app: &App, names: Vec<String>) -> Result<(Vec<DatasetVersion>, i64), Problem> {
+async fn chosen_datasets(app: &App, names: Vec<String>) -> Result<(Vec<DatasetVersion>, i64), Problem> {
     let mut datasets = app.in_time(async { Ok(app.store()?.data_version().await?) }).await?.datasets;
     if let Some(unknown) = names.iter().find(|&name| datasets.iter().all(|dataset| dataset.name != *name)) {
         return Err(store::Error::NoDataset(unknown.clone()).into());
@@ -133,7 +135,7 @@ async fn chosen(app: &App, names: Vec<String>) -> Result<(Vec<DatasetVersion>, i
     Ok((datasets, count))
 }
 
-fn refusal(error: legacy::Error) -> Problem {
+fn file_problem(error: legacy::Error) -> Problem {
     let detail = format!("The file cannot be compared: {error}.");
     match error {
         legacy::Error::TooManyRows(_) => Problem::new(ProblemCode::TooManyRows, detail),

@@ -11,7 +11,7 @@ use serde_json::Value;
 
 use crate::server::body;
 use crate::server::problem::Problem;
-use crate::server::query::Segment;
+use crate::server::query::PathParam;
 
 /// Nothing inline, nothing from elsewhere, and no framing.
 const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; \
@@ -26,7 +26,7 @@ pub async fn page() -> Result<Response, Problem> {
     serve("index.html", "text/html; charset=utf-8")
 }
 
-pub async fn file(Segment(name): Segment) -> Result<Response, Problem> {
+pub async fn file(PathParam(name): PathParam) -> Result<Response, Problem> {
     // The folder also has type declarations and the linters' settings, which are not for browsers.
     match name.rsplit_once('.') {
         Some((_, "css")) => serve(&name, "text/css; charset=utf-8"),

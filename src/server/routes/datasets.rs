@@ -12,7 +12,7 @@ use crate::server::app::App;
 use crate::server::body;
 use crate::server::layers::Caller;
 use crate::server::problem::Problem;
-use crate::server::query::{Query, Segment};
+use crate::server::query::{PathParam, Query};
 use crate::store::Version;
 
 #[derive(Serialize)]
@@ -36,7 +36,7 @@ pub async fn list(State(app): State<Arc<App>>) -> Response {
 pub async fn versions(
     State(app): State<Arc<App>>,
     caller: Caller,
-    Segment(name): Segment,
+    PathParam(name): PathParam,
     query: Query,
 ) -> Result<Response, Problem> {
     let limit = query.number(&["limit"], 1..=1_000)?.unwrap_or(100);

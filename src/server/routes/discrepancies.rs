@@ -8,11 +8,13 @@ use axum::response::{IntoResponse, Response};
 use chrono::Utc;
 use serde::Serialize;
 
-use crate::discrepancy::{Answered, Filing, QueueAnswer, Refusal, Report, SameId, Subject, messages};
+use crate::discrepancy::{
+    I3Resolution, IncomingReport, Report, ReportError, ReportedPlace, ReportsWithSameId, ResolutionRequest, messages,
+};
 use crate::i3::{self, Direction};
 use crate::quality::ConcernKind;
 use crate::server::app::App;
-use crate::server::body::{self, Submitted};
+use crate::server::body::{self, BufferedRequest};
 use crate::server::fair::Client;
 use crate::server::layers::{Caller, is_local};
 use crate::server::problem::{Problem, ProblemCode};
@@ -20,20 +22,20 @@ use crate::server::query::Query;
 use crate::server::resolving::{self, report_service};
 use crate::server::saving::Confirmations;
 
-fn refused(refusal: impl Into<Refusal>) -> Problem {
-    let refusal = refusal.into();
-    let code = match refusal {
-        Refusal::Store(error) => return error.into(),
-        Refusal::Unreadable(_) => ProblemCode::InvalidReport,
-        Refusal::UnsupportedType => ProblemCode::UnsupportedReportType,
-        Refusal::PlaceNotCovered => ProblemCode::PlaceNotCovered,
-        Refusal::AgencyUnknown => ProblemCode::AgencyUnknown,
-        Refusal::IdTaken => ProblemCode::ReportIdTaken,
-        Refusal::SeveralSenders => ProblemCode::AmbiguousReportId,
-        Refusal::TooManyOpen(_) => ProblemCode::TooManyOpenReports,
-        Refusal::AlreadyResolved => ProblemCode::ResolutionRepeated,
+fn report_problem(error: impl Into<ReportError>) -> Problem {
+    let error = error.into();
+    let code = match error {
+        ReportError::Store(error) => return error.into(),
+        ReportError::Unreadable(_) => ProblemCode::InvalidReport,
+        ReportError::UnsupportedType => ProblemCode::UnsupportedReportType,
+        ReportError::PlaceNotCovered => ProblemCode::PlaceNotCovered,
+        ReportError::AgencyUnknown => ProblemCode::AgencyUnknown,
+        ReportError::IdTaken => ProblemCode::ReportIdTaken,
+        ReportError::SeveralSenders => ProblemCode::AmbiguousReportId,
+        ReportError::TooManyOpen(_) => ProblemCode::TooManyOpenReports,
+        ReportError::AlreadyResolved => ProblemCode::ResolutionRepeated,
     };
-    Problem::new(code, refusal.to_string())
+    Problem::new(code, error.to_string())
 }
 
 pub async fn versions() -> Response {
@@ -50,14 +52,19 @@ pub async fn file(
     if caller.0.is_none() && !app.settings.reports.without_key.unwrap_or(is_local) {
         return Err(Problem::new(ProblemCode::UnauthorizedReporter, "Filing a report needs an API key, of any scope."));
     }
-    let submitted = Submitted::from_request(request, &app).await?;
-    let text = submitted.text().map_err(refused)?;
+    let submitted = BufferedRequest::from_request(request, &app).await?;
+    let text = submitted.text().map_err(report_problem)?;
     app.logging.discrepancy_report(Direction::Incoming, "DiscrepancyReportRequest", &text);
-    let (filing, snapshot, shared) = (Filing::read(&text).map_err(refused)?, app.snapshot()?, app.clone());
-    let locate = move || (Subject::of(&filing, &shared.validator(&snapshot, None), &shared.settings.reports), filing);
+    let (filing, snapshot, shared) =
+        (IncomingReport::read(&text).map_err(report_problem)?, app.snapshot()?, app.clone());
+    let locate =
+        move || (ReportedPlace::of(&filing, &shared.validator(&snapshot, None), &shared.settings.reports), filing);
     let (subject, filing) = app.searches.run(&client, locate).await?;
     let key_name = caller.0.as_ref().map(|key| key.name.as_str());
-    let report = report_service(&app)?.receive(filing, subject.map_err(refused)?, key_name).await.map_err(refused)?;
+    let report = report_service(&app)?
+        .receive(filing, subject.map_err(report_problem)?, key_name)
+        .await
+        .map_err(report_problem)?;
     tracing::info!(report = report.id, agency = report.subject.agency, key = key_name, "report filed");
     let receipt = messages::receipt(&report, &app.settings.reports);
     Ok((StatusCode::CREATED, logged(&app, "DiscrepancyReportResponse", &receipt)).into_response())
@@ -88,26 +95,27 @@ pub async fn resolve(
     State(app): State<Arc<App>>,
     client: Client,
     caller: Caller,
-    submitted: Submitted,
+    submitted: BufferedRequest,
 ) -> Result<Response, Problem> {
     let not_theirs = || {
         Problem::new(ProblemCode::UnauthorizedResponder, "This needs a write key of the agency that has the report.")
     };
     let key = caller.0.as_deref().ok_or_else(not_theirs)?;
-    let text = submitted.text().map_err(refused)?;
-    let Answered { reporting_agency, report_id, outcome, comments } = Answered::read(&text).map_err(refused)?;
+    let text = submitted.text().map_err(report_problem)?;
+    let I3Resolution { reporting_agency, report_id, outcome, comments } =
+        I3Resolution::read(&text).map_err(report_problem)?;
     let reports = find(&app, &reporting_agency, &report_id).await?;
-    let report = reports.resolvable_by(key).map_err(refused)?.ok_or_else(not_theirs)?;
+    let report = reports.resolvable_by(key).map_err(report_problem)?.ok_or_else(not_theirs)?;
     app.logging.discrepancy_report(Direction::Incoming, "DiscrepancyResolution", &text);
     // i3 has no way to confirm, and the agency's next import may bring the address. The reporter is told how it stands.
     let confirmations = Confirmations::only(ConcernKind::StillInvalid);
-    let answer = QueueAnswer { outcome, comments, nguid: None, point: None, dataset: None };
+    let answer = ResolutionRequest { outcome, comments, nguid: None, point: None, dataset: None };
     let resolved = resolving::resolve(&app, &client, &caller, report, answer, &confirmations).await?;
-    let report = resolved.ok_or_else(|| refused(Refusal::AlreadyResolved))?;
+    let report = resolved.ok_or_else(|| report_problem(ReportError::AlreadyResolved))?;
     Ok((StatusCode::CREATED, body::json(&messages::resolution(&report, &app.settings.reports))).into_response())
 }
 
-async fn find(app: &App, reporting_agency: &str, report_id: &str) -> Result<SameId, Problem> {
+async fn find(app: &App, reporting_agency: &str, report_id: &str) -> Result<ReportsWithSameId, Problem> {
     let reports = report_service(app)?.find(reporting_agency, report_id).await?;
     if reports.is_empty() {
         return Err(Problem::new(ProblemCode::UnknownReportId, "That agency has filed no report with this id."));

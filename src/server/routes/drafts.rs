@@ -16,7 +16,7 @@ use serde::de::DeserializeOwned;
 use serde_json::{Map, Value};
 
 pub use rename::rename_street;
-use reply::{DraftList, Heading, VersionMade, WholeDraft};
+use reply::{DraftList, DraftReply, DraftSummary, NewVersionReply};
 pub use rollback::{preview_rollback, roll_back};
 
 use crate::address::text;
@@ -24,11 +24,11 @@ use crate::drafts::{self, Corrections, Made, Publishing, Reading, Review, Terms}
 use crate::job::Job;
 use crate::server::agency::{agency_of, check_dataset_or_new, own_drafts, writer};
 use crate::server::app::App;
-use crate::server::body::{self, Submitted, media_type};
-use crate::server::jobs::{EarlyReply, LongJob, UploadLimit, cannot_keep};
+use crate::server::body::{self, BufferedRequest, media_type};
+use crate::server::jobs::{EarlyReply, LongJob, UploadLimit, temporary_file_problem};
 use crate::server::layers::Caller;
 use crate::server::problem::{Problem, ProblemCode};
-use crate::server::query::{Query, Segment};
+use crate::server::query::{PathParam, Query};
 use crate::server::saving::WAIT_FOR_RELOAD;
 use crate::store::{self, Scope, StoredDraft, from_json};
 use crate::wire::json::parse;
@@ -42,7 +42,7 @@ struct NewDraft {
 pub async fn create(
     State(app): State<Arc<App>>,
     (caller, mut long_job): (Caller, LongJob),
-    Segment(dataset): Segment,
+    PathParam(dataset): PathParam,
     (query, headers): (Query, HeaderMap),
     upload: Body,
 ) -> Result<Response, Problem> {
@@ -55,7 +55,7 @@ pub async fn create(
     }
     let advice = "Zip the file, or use `lvf import`. The setting is drafts.file_mebibytes.";
     let file = long_job.receive(upload, UploadLimit::new(app.settings.drafts.file_mebibytes.get(), advice)).await?;
-    if file.metadata().map_err(cannot_keep)?.len() == 0 {
+    if file.metadata().map_err(temporary_file_problem)?.len() == 0 {
         return Err(Problem::new(ProblemCode::IncompleteBody, "The body is empty. Send the file itself as the body."));
     }
     let file_name = query.text(&["filename"]).unwrap_or_default().to_owned();
@@ -126,9 +126,9 @@ fn answer_and_review(
     reply: EarlyReply,
     draft: &StoredDraft,
 ) -> Result<(), Problem> {
-    let (terms, heading) = (terms(app, caller)?, Heading::new(draft, drafts::State::Reviewing)?);
+    let (terms, summary) = (terms(app, caller)?, DraftSummary::new(draft, drafts::State::Reviewing)?);
     let location = format!("/v1/drafts/{}", draft.id);
-    reply.send((StatusCode::ACCEPTED, [(LOCATION, location)], body::json(&heading)).into_response());
+    reply.send((StatusCode::ACCEPTED, [(LOCATION, location)], body::json(&summary)).into_response());
     // Not `job.wait`, since a review that is stopped still records why.
     let reviewing = drafts::review(&app.store, terms, job, app.data.snapshot(), draft);
     if let Err(cause) = tokio::runtime::Handle::current().block_on(reviewing) {
@@ -138,13 +138,13 @@ fn answer_and_review(
 }
 
 /// Whose drafts a key may see.
-struct Viewer<'a> {
+struct DraftViewer<'a> {
     /// `None` for a key that reads for every agency.
     agency: Option<&'a str>,
     can_write: bool,
 }
 
-impl<'a> Viewer<'a> {
+impl<'a> DraftViewer<'a> {
     /// A draft is not public, even where the published data is.
     fn of(caller: &'a Caller) -> Result<Self, Problem> {
         let detail = "This needs an API key with the read scope, sent as `Authorization: Bearer …`.";
@@ -172,22 +172,22 @@ impl<'a> Viewer<'a> {
 
 /// A draft that the caller may change.
 async fn find_own(app: &App, caller: &Caller, id: &str) -> Result<StoredDraft, Problem> {
-    Viewer { agency: Some(agency_of(caller)?), can_write: true }.find(app, id).await
+    DraftViewer { agency: Some(agency_of(caller)?), can_write: true }.find(app, id).await
 }
 
 pub async fn list(State(app): State<Arc<App>>, caller: Caller) -> Result<Response, Problem> {
-    let (viewer, store) = (Viewer::of(&caller)?, app.store()?);
+    let (viewer, store) = (DraftViewer::of(&caller)?, app.store()?);
     let (mut stored, data) = (store.drafts().await?, store.data_version().await?);
     stored.retain(|draft| viewer.may_see(draft));
-    let mut headings = Vec::new();
+    let mut summaries = Vec::new();
     for draft in &stored {
-        headings.push(Heading::new(draft, drafts::State::of(store, draft, &data).await?)?);
+        summaries.push(DraftSummary::new(draft, drafts::State::of(store, draft, &data).await?)?);
     }
-    Ok(body::json(&DraftList { drafts: headings, can_write: viewer.can_write }))
+    Ok(body::json(&DraftList { drafts: summaries, can_write: viewer.can_write }))
 }
 
-pub async fn one(State(app): State<Arc<App>>, caller: Caller, Segment(id): Segment) -> Result<Response, Problem> {
-    let (viewer, store) = (Viewer::of(&caller)?, app.store()?);
+pub async fn one(State(app): State<Arc<App>>, caller: Caller, PathParam(id): PathParam) -> Result<Response, Problem> {
+    let (viewer, store) = (DraftViewer::of(&caller)?, app.store()?);
     let draft = viewer.find(&app, &id).await?;
     let state = drafts::State::of(store, &draft, &store.data_version().await?).await?;
     let (mut review, mut barred) = (Review::stored(&draft)?, None);
@@ -195,19 +195,23 @@ pub async fn one(State(app): State<Arc<App>>, caller: Caller, Segment(id): Segme
         assessment.findings.heed(&store.accepted_findings(&draft.dataset).await?);
         barred = Some(assessment.is_barred(app.settings.drafts.bar_critical));
     }
-    let (heading, reading) = (Heading::new(&draft, state)?, from_json("a draft's reading", &draft.reading)?);
-    Ok(body::json(&WholeDraft { heading, can_write: viewer.can_write, reading, barred, review }))
+    let (summary, reading) = (DraftSummary::new(&draft, state)?, from_json("a draft's reading", &draft.reading)?);
+    Ok(body::json(&DraftReply { summary, can_write: viewer.can_write, reading, barred, review }))
 }
 
 /// Whichever server is reviewing the draft notices within a few seconds, and stops.
-pub async fn delete(State(app): State<Arc<App>>, caller: Caller, Segment(id): Segment) -> Result<Response, Problem> {
+pub async fn delete(
+    State(app): State<Arc<App>>,
+    caller: Caller,
+    PathParam(id): PathParam,
+) -> Result<Response, Problem> {
     let draft = find_own(&app, &caller, &id).await?;
     app.store()?.delete_drafts(Some(&draft.id)).await?;
     Ok(StatusCode::NO_CONTENT.into_response())
 }
 
 /// An empty body is an empty object.
-fn options<T: DeserializeOwned + Default>(submitted: &Submitted) -> Result<T, Problem> {
+fn options<T: DeserializeOwned + Default>(submitted: &BufferedRequest) -> Result<T, Problem> {
     let text = submitted.text()?;
     Ok(if text.trim().is_empty() { T::default() } else { parse(&text)? })
 }
@@ -216,8 +220,8 @@ fn options<T: DeserializeOwned + Default>(submitted: &Submitted) -> Result<T, Pr
 pub async fn review_again(
     State(app): State<Arc<App>>,
     (caller, long_job): (Caller, LongJob),
-    Segment(id): Segment,
-    submitted: Submitted,
+    PathParam(id): PathParam,
+    submitted: BufferedRequest,
 ) -> Result<Response, Problem> {
     let draft = find_own(&app, &caller, &id).await?;
     let mut asked: Map<String, Value> = options(&submitted)?;
@@ -244,13 +248,13 @@ pub async fn review_again(
 pub async fn publish(
     State(app): State<Arc<App>>,
     (caller, long_job): (Caller, LongJob),
-    Segment(id): Segment,
+    PathParam(id): PathParam,
     query: Query,
     request: Request,
 ) -> Result<Response, Problem> {
     let draft = app.in_time(find_own(&app, &caller, &id)).await?;
     query.accept(&["force"], &[])?;
-    let mut asked: Publishing = options(&Submitted::in_time(&app, request).await?)?;
+    let mut asked: Publishing = options(&BufferedRequest::in_time(&app, request).await?)?;
     asked.force |= query.flag("force")?;
     let (shared, dataset) = (app.clone(), draft.dataset.clone());
     let publishing = long_job.run_to_end(move |job| {
@@ -266,5 +270,5 @@ pub async fn publish(
 /// First gives this server a moment to serve the new version.
 async fn acknowledge(app: &App, dataset: String, made: Made) -> Response {
     tokio::time::timeout(WAIT_FOR_RELOAD, app.data.catch_up()).await.ok();
-    body::json(&VersionMade::new(dataset, made))
+    body::json(&NewVersionReply::new(dataset, made))
 }

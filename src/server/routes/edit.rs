@@ -15,12 +15,12 @@ use crate::quality::is_same_but_for_time;
 use crate::record::{Layer, Record, Status};
 use crate::server::agency::agency_of;
 use crate::server::app::App;
-use crate::server::body::Submitted;
+use crate::server::body::BufferedRequest;
 use crate::server::layers::Caller;
 use crate::server::problem::{Problem, ProblemCode, ProblemExtension};
-use crate::server::query::{Query, Segment};
+use crate::server::query::{PathParam, Query};
 use crate::server::record_reply::{entity_tag, no_record, with_entity_tag};
-use crate::server::saving::{self, Confirmations, Saving};
+use crate::server::saving::{self, Confirmations, RecordSaver};
 use crate::store::{self, StoredRecord};
 use crate::wire::json;
 
@@ -29,12 +29,12 @@ const IN_PATH: &AsciiSet = &NON_ALPHANUMERIC.remove(b':').remove(b'.').remove(b'
 pub async fn create(
     State(app): State<Arc<App>>,
     caller: Caller,
-    Segment(dataset): Segment,
+    PathParam(dataset): PathParam,
     query: Query,
-    submitted: Submitted,
+    submitted: BufferedRequest,
 ) -> Result<Response, Problem> {
     let confirmations = Confirmations::read(&query)?;
-    let saving = Saving { app: &app, caller: &caller, dataset: &dataset, confirmations: &confirmations };
+    let saving = RecordSaver { app: &app, caller: &caller, dataset: &dataset, confirmations: &confirmations };
     let idempotency_key = submitted.headers.get("Idempotency-Key").filter(|key| !key.is_empty());
     let local_id = match idempotency_key {
         Some(key) => repeatable_local_id(agency_of(&caller)?, &dataset, key.as_bytes()),
@@ -60,7 +60,7 @@ fn repeatable_local_id(agency: &str, dataset: &str, idempotency_key: &[u8]) -> S
 }
 
 /// What an earlier request with the same `Idempotency-Key` saved, if there was one.
-async fn saved_before(saving: Saving<'_>, record: &Record) -> Result<Option<StoredRecord>, Problem> {
+async fn saved_before(saving: RecordSaver<'_>, record: &Record) -> Result<Option<StoredRecord>, Problem> {
     let stored = saving.app.store()?.record(&record.nguid).await?;
     match stored.filter(|stored| stored.dataset == saving.dataset && saving.caller.owns(stored)) {
         Some(stored) if !is_same_but_for_time(&stored.record, record) => {
@@ -75,9 +75,9 @@ async fn saved_before(saving: Saving<'_>, record: &Record) -> Result<Option<Stor
 pub async fn change(
     State(app): State<Arc<App>>,
     caller: Caller,
-    Segment(nguid): Segment,
+    PathParam(nguid): PathParam,
     query: Query,
-    submitted: Submitted,
+    submitted: BufferedRequest,
 ) -> Result<Response, Problem> {
     let current = current(&app, &caller, &nguid, &submitted.headers).await?;
     let record = saving::own_record(&caller, json::parse(&submitted.text()?)?)?;
@@ -91,7 +91,7 @@ pub async fn change(
 pub async fn retire(
     State(app): State<Arc<App>>,
     caller: Caller,
-    Segment(nguid): Segment,
+    PathParam(nguid): PathParam,
     query: Query,
     headers: HeaderMap,
 ) -> Result<Response, Problem> {
@@ -151,6 +151,6 @@ async fn revise(
 ) -> Result<Response, Problem> {
     let confirmations = Confirmations::read(query)?;
     app.settings.editing.apply_change(&mut record, &current.record, &app.settings.validation.required, Utc::now())?;
-    let saving = Saving { app, caller, dataset: &current.dataset, confirmations: &confirmations };
+    let saving = RecordSaver { app, caller, dataset: &current.dataset, confirmations: &confirmations };
     Ok(with_entity_tag(caller, saving.check(record, Some(current)).await?.save(None).await?))
 }

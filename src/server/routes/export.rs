@@ -19,7 +19,7 @@ use crate::server::app::App;
 use crate::server::jobs::LongJob;
 use crate::server::layers::{CHECKPOINT, Caller, PRIVATE_FIELDS, RECORDS_LEFT_OUT};
 use crate::server::problem::{Problem, ProblemCode};
-use crate::server::query::{Query, Segment};
+use crate::server::query::{PathParam, Query};
 use crate::store::{self, Checkpoint};
 use crate::wire::json::without_private_fields;
 
@@ -39,7 +39,7 @@ const ZIP: (&str, &str) = ("zip", "application/zip");
 const DISK_BYTES_PER_RECORD: u64 = 2_000;
 
 /// How far reading the database may run ahead of writing the file.
-const RECORDS_IN_HAND: usize = 1_000;
+const RECORDS_BUFFERED: usize = 1_000;
 
 struct Export {
     dataset: String,
@@ -48,7 +48,7 @@ struct Export {
     caller: Caller,
 }
 
-struct Written {
+struct WrittenExport {
     summary: ExportSummary,
     checkpoint: Checkpoint,
     withholds_private: bool,
@@ -58,7 +58,7 @@ pub async fn export(
     State(app): State<Arc<App>>,
     caller: Caller,
     mut long_job: LongJob,
-    Segment(dataset): Segment,
+    PathParam(dataset): PathParam,
     query: Query,
 ) -> Result<Response, Problem> {
     query.accept(&["format", "schema", "layer"], &[])?;
@@ -109,8 +109,8 @@ async fn count_records(app: &App, name: &str, layer: Option<Layer>) -> Result<i6
 
 impl Export {
     /// Records pass from the database to the file one by one, so an export needs little memory.
-    fn write(&self, app: &App, job: &Job, path: &Path) -> Result<Written, Problem> {
-        let (sender, records) = mpsc::sync_channel(RECORDS_IN_HAND);
+    fn write(&self, app: &App, job: &Job, path: &Path) -> Result<WrittenExport, Problem> {
+        let (sender, records) = mpsc::sync_channel(RECORDS_BUFFERED);
         let mut withholds_private = false;
         let (read, written) = std::thread::scope(|scope| {
             let writing = scope.spawn(|| gis::export(&mut records.into_iter(), path, self.schema.as_deref()));
@@ -129,7 +129,7 @@ impl Export {
         });
         let checkpoint = read??;
         match written.map_err(|_| Problem::internal("The export failed."))? {
-            Ok(summary) => Ok(Written { summary, checkpoint, withholds_private }),
+            Ok(summary) => Ok(WrittenExport { summary, checkpoint, withholds_private }),
             Err(gis::Error::Option(cause)) => {
                 Err(Problem::invalid_parameter(format!("The export cannot be made: {cause}.")))
             }

@@ -18,13 +18,13 @@ use crate::server::fair::Client;
 use crate::server::findings_cache::{CachedFindings, MAX_FINDINGS};
 use crate::server::jobs::LongJob;
 use crate::server::problem::{Problem, ProblemCode};
-use crate::server::query::{Query, Segment};
+use crate::server::query::{PathParam, Query};
 use crate::{store, territory};
 
 pub async fn findings(
     State(app): State<Arc<App>>,
     (client, long_job): (Client, LongJob),
-    Segment(dataset): Segment,
+    PathParam(dataset): PathParam,
     query: Query,
 ) -> Result<Response, Problem> {
     let limit = query.number(&["limit"], 1..=MAX_FINDINGS)?.unwrap_or(1_000);

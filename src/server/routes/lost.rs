@@ -15,38 +15,40 @@ use crate::index::Snapshot;
 use crate::routing::{self, Audience, Catalog, Outcome, Responder, ServiceAreas};
 use crate::server::app::App;
 use crate::server::background;
-use crate::server::body::Submitted;
-use crate::server::fair::{Client, Link};
+use crate::server::body::BufferedRequest;
+use crate::server::fair::{Client, Connection};
 use crate::server::layers::Caller;
 use crate::server::problem::Problem;
 use crate::server::upstream::Onward;
 use crate::store::Scope;
 use crate::suggest::Resolution;
-use crate::wire::lost::{self, CallIds, Exception, Kind, Location, Operation, Query, Replier, ServerName, Shape};
+use crate::wire::lost::{
+    self, CallIds, Exception, ExceptionKind, Location, Operation, Query, Replier, ServerName, Shape,
+};
 
 /// Whether a long search is given up or seen through.
 #[derive(Clone, Copy)]
-enum Pace {
+enum SearchEffort {
     Quick,
     Thorough,
 }
 
 /// A query that has been read, and the data that answers it.
-struct Asked {
+struct ParsedQuery {
     query: Query,
     audience: Audience,
     snapshot: Arc<Snapshot>,
 }
 
 pub async fn query(State(app): State<Arc<App>>, client: Client, caller: Caller, request: Request) -> Response {
-    let peer = request.extensions().get::<Arc<Link>>().map(|link| link.peer);
+    let peer = request.extensions().get::<Arc<Connection>>().map(|connection| connection.peer);
     let is_inside = client.has_key() || caller.may(&app, Scope::Read, &request);
     let audience = if is_inside { Audience::Inside } else { Audience::Outside };
-    let submitted = Submitted::from_request(request, &app).await;
+    let submitted = BufferedRequest::from_request(request, &app).await;
     let snapshot = app.data.snapshot();
     let text = match &submitted {
         Ok(submitted) => submitted.text().map_err(Exception::from),
-        Err(problem) => Err(Kind::BadRequest.because(problem.detail.clone())),
+        Err(problem) => Err(ExceptionKind::BadRequest.because(problem.detail.clone())),
     };
     let query = text.as_ref().map_err(Exception::clone).and_then(|text| lost::read(text));
 
@@ -55,12 +57,12 @@ pub async fn query(State(app): State<Arc<App>>, client: Client, caller: Caller, 
         Direction::Incoming,
         || party(query.as_ref().ok(), peer),
         text.as_ref().map_or(bytes, |text| text.as_bytes()),
-        query.as_ref().is_err_and(|error| error.kind == Kind::BadRequest),
+        query.as_ref().is_err_and(|error| error.kind == ExceptionKind::BadRequest),
     );
     let reply = match query {
         Ok(query) => {
-            let asked = Asked { query, audience, snapshot: snapshot.clone() };
-            answer(&app, &client, &caller, asked, text.as_deref().unwrap_or_default()).await
+            let parsed = ParsedQuery { query, audience, snapshot: snapshot.clone() };
+            answer(&app, &client, &caller, parsed, text.as_deref().unwrap_or_default()).await
         }
         Err(error) => Err(error),
     };
@@ -85,30 +87,30 @@ async fn answer(
     app: &Arc<App>,
     client: &Client,
     caller: &Caller,
-    mut asked: Asked,
+    mut parsed: ParsedQuery,
     text: &str,
 ) -> Result<String, Exception> {
-    if let Some(CallIds { call, incident }) = &asked.query.call {
+    if let Some(CallIds { call, incident }) = &parsed.query.call {
         tracing::info!(call_id = ?call, incident_tracking_id = ?incident, "LoST query");
     }
     // Until then, this server's own addresses would look like another's.
-    if asked.snapshot.is_empty() && (!app.data.has_loaded() || !app.data.snapshot().is_empty()) {
-        return Err(Kind::InternalError.because("The data is still being loaded."));
+    if parsed.snapshot.is_empty() && (!app.data.has_loaded() || !app.data.snapshot().is_empty()) {
+        return Err(ExceptionKind::InternalError.because("The data is still being loaded."));
     }
-    routing::limit_suggestions(&mut asked.query, &app.settings.lost);
-    let mut outcome = asked.decide(app, Pace::Quick);
+    routing::limit_suggestions(&mut parsed.query, &app.settings.lost);
+    let mut outcome = parsed.decide(app, SearchEffort::Quick);
     if outcome.is_none() {
         let shared = app.clone();
-        let job = move || (asked.decide(&shared, Pace::Thorough), asked);
-        (outcome, asked) = Box::pin(app.searches.run(client, job)).await.map_err(internal)?;
+        let job = move || (parsed.decide(&shared, SearchEffort::Thorough), parsed);
+        (outcome, parsed) = Box::pin(app.searches.run(client, job)).await.map_err(internal)?;
     }
     // The rare outcomes are boxed, so that the usual request does not carry room for them.
-    match outcome.unwrap_or(Err(Kind::InternalError.because("The search was not finished.")))? {
+    match outcome.unwrap_or(Err(ExceptionKind::InternalError.because("The search was not finished.")))? {
         Outcome::Reply(reply) => Ok(reply),
-        Outcome::Recurse(name) => Box::pin(recurse(app, &asked, text, &name)).await,
+        Outcome::Recurse(name) => Box::pin(recurse(app, &parsed, text, &name)).await,
         Outcome::AdditionalData { nguid, otherwise } => {
             match Box::pin(additional_data_uri(app, caller, &nguid)).await {
-                Ok(Some(uri)) => asked.with_responder(app, |responder| responder.additional_data(&nguid, &uri)),
+                Ok(Some(uri)) => parsed.with_responder(app, |responder| responder.additional_data(&nguid, &uri)),
                 Ok(None) => otherwise,
                 Err(failure) => otherwise.or(Err(failure)),
             }
@@ -117,19 +119,23 @@ async fn answer(
 }
 
 fn internal(problem: Problem) -> Exception {
-    Kind::InternalError.because(problem.detail)
+    ExceptionKind::InternalError.because(problem.detail)
 }
 
-impl Asked {
-    /// `None` if it is too long a job for that pace.
-    fn decide(&self, app: &App, pace: Pace) -> Option<Result<Outcome, Exception>> {
+impl ParsedQuery {
+    /// `None` if it is too long a job for that effort.
+    fn decide(&self, app: &App, effort: SearchEffort) -> Option<Result<Outcome, Exception>> {
         self.with_responder(app, |responder| {
             let validator = app.validator(&self.snapshot, Some(responder.areas.at));
-            let resolution = match (self.query.located().map(|located| &located.location), pace) {
+            let resolution = match (self.query.located().map(|located| &located.location), effort) {
                 // Overlaying polygons can take milliseconds.
-                (Some(Location::Geodetic(Shape::Area(_))), Pace::Quick) => return None,
-                (Some(Location::Civic { request, .. }), Pace::Quick) => Some(app.resolve_quickly(&validator, request)?),
-                (Some(Location::Civic { request, .. }), Pace::Thorough) => Some(app.resolve(&validator, request)),
+                (Some(Location::Geodetic(Shape::Area(_))), SearchEffort::Quick) => return None,
+                (Some(Location::Civic { request, .. }), SearchEffort::Quick) => {
+                    Some(app.resolve_quickly(&validator, request)?)
+                }
+                (Some(Location::Civic { request, .. }), SearchEffort::Thorough) => {
+                    Some(app.resolve(&validator, request))
+                }
                 _ => None,
             };
             Some(responder.respond(resolution.map(Resolution::into_complete_answer).as_ref()))
@@ -143,35 +149,38 @@ impl Asked {
             app.catalog.store(fresh.clone());
         }
         let (catalog, now) = (fresh.as_ref().unwrap_or(&current), Utc::now());
-        let at = query.as_of.map_or(now, |asked| asked.max(now));
+        let at = query.as_of.map_or(now, |as_of| as_of.max(now));
         let areas = ServiceAreas { snapshot, catalog, at, run_long_job: background::in_place };
         job(Responder { settings: &app.settings.lost, areas, query, audience: *audience, now })
     }
 }
 
-async fn recurse(app: &App, asked: &Asked, text: &str, name: &ServerName) -> Result<String, Exception> {
-    let (expected, validates) = match asked.query.operation {
+async fn recurse(app: &App, parsed: &ParsedQuery, text: &str, name: &ServerName) -> Result<String, Exception> {
+    let (expected, validates) = match parsed.query.operation {
         Operation::FindService(_, options) => ("findServiceResponse", options.validates),
         _ => ("listServicesByLocationResponse", false),
     };
-    let xml = lost::onward_query(text, Replier { name: &app.settings.lost.name, path: &asked.query.path })?;
-    let onward = Onward { xml, expected, validates, party: party(Some(&asked.query), None), logging: &app.logging };
+    let xml = lost::onward_query(text, Replier { name: &app.settings.lost.name, path: &parsed.query.path })?;
+    let onward = Onward { xml, expected, validates, party: party(Some(&parsed.query), None), logging: &app.logging };
     app.upstreams.load_full().ask(name, &onward).await.or_else(|failure| {
         // Not the message, which can quote a reply that holds an address.
         tracing::warn!(server = %name, error = failure.kind.name(), "a LoST query could not be sent on");
-        asked.with_responder(app, |responder| responder.fall_back(failure))
+        parsed.with_responder(app, |responder| responder.fall_back(failure))
     })
 }
 
 /// It is a private field, so only the database has it.
 async fn additional_data_uri(app: &App, caller: &Caller, nguid: &str) -> Result<Option<String>, Exception> {
-    let forbidden = Kind::Forbidden.because("Additional data needs a key that may read this agency's private fields.");
+    let forbidden =
+        ExceptionKind::Forbidden.because("Additional data needs a key that may read this agency's private fields.");
     if caller.0.as_ref().is_none_or(|key| key.scope < Scope::Read) {
         return Err(forbidden);
     }
     let reading = app.store().map_err(internal)?.record(nguid);
     let Ok(Ok(stored)) = tokio::time::timeout(app.settings.limits.request_time() / 4, reading).await else {
-        return Err(Kind::InternalError.because("Additional data is kept in the database, which did not answer."));
+        return Err(
+            ExceptionKind::InternalError.because("Additional data is kept in the database, which did not answer.")
+        );
     };
     match stored {
         Some(stored) if !caller.may_see_private(&stored) => Err(forbidden),

@@ -25,38 +25,38 @@ const GRID: u32 = 70;
 /// Detail finer than this fraction of the box is dropped.
 const RESOLUTION: f64 = 1.0 / 3_000.0;
 
-type Path = Vec<[f64; 2]>;
+type Vertices = Vec<[f64; 2]>;
 
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
 struct MapReply<'a> {
     bounds: [f64; 4],
-    points: Vec<Point>,
-    roads: Vec<Road>,
-    boundaries: Vec<Area<'a>>,
+    points: Vec<MapPoint>,
+    roads: Vec<MapRoad>,
+    boundaries: Vec<MapBoundary<'a>>,
     /// The layers that had more than is shown.
     sampled: Vec<&'static str>,
     data_version: i64,
 }
 
 #[derive(Serialize)]
-struct Point {
+struct MapPoint {
     number: String,
     at: [f64; 2],
 }
 
 #[derive(Serialize)]
-struct Road {
+struct MapRoad {
     name: String,
-    line: Vec<Path>,
+    line: Vec<Vertices>,
 }
 
 #[derive(Serialize)]
-struct Area<'a> {
+struct MapBoundary<'a> {
     name: Option<&'a str>,
     service: &'a str,
     psap: bool,
-    rings: Vec<Path>,
+    rings: Vec<Vertices>,
 }
 
 pub async fn map(State(app): State<Arc<App>>, query: Query) -> Result<Response, Problem> {
@@ -88,16 +88,22 @@ fn draw(snapshot: &Snapshot, area: Option<Rect>) -> MapReply<'_> {
     let mut boundaries: Vec<_> = snapshot.boundaries_touching(area).filter(|it| it.lifetime.in_force(now)).collect();
     boundaries.sort_by(|a, b| b.compare_size(a));
 
-    let point = |entry: Entry<'_>| Point { number: entry.address().number_line(), at: pair(entry.position().into()) };
+    let point =
+        |entry: Entry<'_>| MapPoint { number: entry.address().number_line(), at: pair(entry.position().into()) };
     let road = |side: Entry<'_>| {
         let line = side.to_road()?.1.iter().map(|part| thinned(part, area)).collect();
-        Some(Road { name: side.street().name_view().street_line(), line })
+        Some(MapRoad { name: side.street().name_view().street_line(), line })
     };
     let areas = boundaries.iter().take(MAX_BOUNDARIES).map(|boundary| {
         let service = &boundary.service;
         let rings = service.area.iter().flat_map(|polygon| [polygon.exterior()].into_iter().chain(polygon.interiors()));
         let rings = rings.map(|ring| thinned(ring, area)).filter(|ring| ring.len() > 3).collect();
-        Area { name: service.display_name.as_deref(), service: &service.service_urn, psap: service.is_psap(), rings }
+        MapBoundary {
+            name: service.display_name.as_deref(),
+            service: &service.service_urn,
+            psap: service.is_psap(),
+            rings,
+        }
     });
     let layers =
         [("points", has_all_points), ("roads", has_all_roads), ("boundaries", boundaries.len() <= MAX_BOUNDARIES)];
@@ -126,7 +132,7 @@ fn spread<T, I: Iterator<Item = T>>(area: Rect, limit: usize, find: impl Fn(Rect
 }
 
 /// Drops the vertices that make no visible difference inside `area`.
-fn thinned(line: &LineString, area: Rect) -> Path {
+fn thinned(line: &LineString, area: Rect) -> Vertices {
     let beyond = |at: Coord| {
         let sides = [at.x < area.min().x, at.x > area.max().x, at.y < area.min().y, at.y > area.max().y];
         sides.into_iter().fold(0_u8, |bits, is_beyond| bits << 1 | u8::from(is_beyond))

@@ -15,17 +15,21 @@ use crate::server::app::App;
 use crate::server::body;
 use crate::server::layers::Caller;
 use crate::server::problem::{Problem, ProblemCode};
-use crate::server::query::{Query, Segment};
+use crate::server::query::{PathParam, Query};
 use crate::server::record_reply::{no_record, visible_record, with_entity_tag};
 use crate::store::{self, Checkpoint, Name, PastRecord, RecordChange, RecordFilter, Store};
 use crate::wire::json::RecordReply;
 
 /// How long a record's attributes are waited for before the snapshot answers without them.
-const PATIENCE: Duration = Duration::from_secs(2);
+const WAIT_FOR_DATABASE: Duration = Duration::from_secs(2);
 
-pub async fn one(State(app): State<Arc<App>>, caller: Caller, Segment(nguid): Segment) -> Result<Response, Problem> {
+pub async fn one(
+    State(app): State<Arc<App>>,
+    caller: Caller,
+    PathParam(nguid): PathParam,
+) -> Result<Response, Problem> {
     if app.data.freshness().has_database()
-        && let Ok(Ok(stored)) = tokio::time::timeout(PATIENCE, app.store.record(&nguid)).await
+        && let Ok(Ok(stored)) = tokio::time::timeout(WAIT_FOR_DATABASE, app.store.record(&nguid)).await
     {
         return Ok(with_entity_tag(&caller, stored.ok_or_else(no_record)?));
     }
@@ -53,7 +57,7 @@ const LIST_PARAMETERS: [&str; 7] = ["layer", "status", "inForce", "town", "stree
 pub async fn list(
     State(app): State<Arc<App>>,
     caller: Caller,
-    Segment(dataset): Segment,
+    PathParam(dataset): PathParam,
     query: Query,
 ) -> Result<Response, Problem> {
     let (filter, after) = (read_filter(&query)?, query.text(&["after"]).unwrap_or_default());
@@ -114,12 +118,12 @@ struct ChangePage {
     since: i64,
     until: i64,
     checkpoint: String,
-    changes: Vec<Change>,
+    changes: Vec<ChangeReply>,
     next: Option<String>,
 }
 
 #[derive(Serialize)]
-struct Change {
+struct ChangeReply {
     nguid: String,
     kind: &'static str,
     before: Option<RecordReply>,
@@ -129,7 +133,7 @@ struct Change {
 pub async fn changes(
     State(app): State<Arc<App>>,
     caller: Caller,
-    Segment(dataset): Segment,
+    PathParam(dataset): PathParam,
     query: Query,
 ) -> Result<Response, Problem> {
     query.accept(&["since", "after", "limit"], &[])?;
@@ -178,7 +182,7 @@ async fn still_there(store: &Store, dataset: &str, checkpoint: Checkpoint) -> Re
     found.filter(|found| *found == checkpoint).ok_or_else(|| Problem::new(ProblemCode::CursorExpired, detail))
 }
 
-fn describe(caller: &Caller, RecordChange { before, after }: RecordChange) -> Option<Change> {
+fn describe(caller: &Caller, RecordChange { before, after }: RecordChange) -> Option<ChangeReply> {
     let (kind, either) = match (&before, &after) {
         (None, Some(added)) => ("added", added),
         (Some(_), Some(changed)) => ("changed", changed),
@@ -187,7 +191,7 @@ fn describe(caller: &Caller, RecordChange { before, after }: RecordChange) -> Op
     };
     let nguid = either.record.nguid.clone();
     let [before, after] = [before, after].map(|state| state.map(|stored| visible_record(caller, stored)));
-    Some(Change { nguid, kind, before, after })
+    Some(ChangeReply { nguid, kind, before, after })
 }
 
 #[derive(Serialize)]
@@ -209,7 +213,7 @@ struct PastState {
 pub async fn history(
     State(app): State<Arc<App>>,
     caller: Caller,
-    Segment(nguid): Segment,
+    PathParam(nguid): PathParam,
 ) -> Result<Response, Problem> {
     let state = |(PastRecord { stored, kind, source, made, superseded_in }, author)| {
         // Who made a change is as private as the editor fields.

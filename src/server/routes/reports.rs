@@ -7,13 +7,13 @@ use axum::response::Response;
 use serde::Serialize;
 use serde_json::Value;
 
-use crate::discrepancy::{QueueAnswer, Report, Review};
+use crate::discrepancy::{AddressReview, Report, ResolutionRequest};
 use crate::server::app::App;
-use crate::server::body::{self, Submitted};
+use crate::server::body::{self, BufferedRequest};
 use crate::server::fair::Client;
 use crate::server::layers::Caller;
 use crate::server::problem::{Problem, ProblemCode};
-use crate::server::query::{Query, Segment};
+use crate::server::query::{PathParam, Query};
 use crate::server::resolving::{self, report_service};
 use crate::server::saving::{Confirmations, already_resolved};
 use crate::store::{ApiKey, Scope};
@@ -27,7 +27,7 @@ struct ReportPage {
 
 #[derive(Serialize)]
 struct ReportReply {
-    review: Option<Review>,
+    review: Option<AddressReview>,
     /// The dataset that a new point for this report would go in.
     dataset: Option<String>,
     /// The report as its sender wrote it.
@@ -51,7 +51,7 @@ pub async fn one(
     State(app): State<Arc<App>>,
     client: Client,
     caller: Caller,
-    Segment(id): Segment,
+    PathParam(id): PathParam,
 ) -> Result<Response, Problem> {
     let (report, store) = (visible(&app, &caller, &id).await?, app.store()?);
     let contents = store.report_contents(&id).await?.and_then(|json| serde_json::from_str::<Value>(&json).ok());
@@ -64,9 +64,9 @@ pub async fn resolve(
     State(app): State<Arc<App>>,
     client: Client,
     caller: Caller,
-    Segment(id): Segment,
+    PathParam(id): PathParam,
     query: Query,
-    submitted: Submitted,
+    submitted: BufferedRequest,
 ) -> Result<Response, Problem> {
     let (key, report) = (key_of(&caller)?, visible(&app, &caller, &id).await?);
     if !report.may_be_resolved_by(key) {
@@ -75,7 +75,7 @@ pub async fn resolve(
             "This needs a write key of the agency that has the report.",
         ));
     }
-    let answer = QueueAnswer::read(&submitted.text()?)?;
+    let answer = ResolutionRequest::read(&submitted.text()?)?;
     let resolved = resolving::resolve(&app, &client, &caller, report, answer, &Confirmations::read(&query)?).await?;
     Ok(body::json(&resolved.ok_or_else(already_resolved)?))
 }
@@ -93,7 +93,7 @@ async fn visible(app: &App, caller: &Caller, id: &str) -> Result<Report, Problem
 }
 
 /// The point may have been added a moment ago, through another server.
-async fn review(app: &Arc<App>, client: &Client, report: &Report) -> Result<Option<Review>, Problem> {
+async fn review(app: &Arc<App>, client: &Client, report: &Report) -> Result<Option<AddressReview>, Problem> {
     let ((snapshot, _), subject, shared) = (app.snapshot_as_stored().await?, report.subject.clone(), app.clone());
     app.searches.run(client, move || subject.review(&shared.validator(&snapshot, None))).await
 }

@@ -13,17 +13,17 @@ use super::versioned;
 use crate::address::{Address, ElementSet};
 use crate::index::Snapshot;
 use crate::server::app::App;
-use crate::server::body::{self, Submitted};
+use crate::server::body::{self, BufferedRequest};
 use crate::server::fair::Client;
 use crate::server::problem::{Problem, ProblemCode};
 use crate::server::query::Query;
 use crate::suggest::{self, Input, Request, Resolution, Warning};
-use crate::wire::json::{AnswerReply, Validation, read_validation};
+use crate::wire::json::{AnswerReply, ValidationRequest, read_validation};
 use crate::wire::pidf;
 
 /// How the caller wants the reply, if it is to be PIDF-LO.
 #[derive(Default)]
-struct PidfWishes {
+struct PidfOptions {
     /// Whether a confident correction comes as PIDF-LO too, and not only a valid address.
     resolves: bool,
     labels: pidf::Labels,
@@ -43,9 +43,13 @@ struct RequiredReply {
     ca: ElementSet,
 }
 
-pub async fn validate(State(app): State<Arc<App>>, client: Client, submitted: Submitted) -> Result<Response, Problem> {
-    let (Validation { request, as_of }, wishes) = read(&submitted)?;
-    let (snapshot, as_pidf) = (app.snapshot()?, wants_pidf(&submitted.headers).then_some(wishes));
+pub async fn validate(
+    State(app): State<Arc<App>>,
+    client: Client,
+    submitted: BufferedRequest,
+) -> Result<Response, Problem> {
+    let (ValidationRequest { request, as_of }, options) = read(&submitted)?;
+    let (snapshot, as_pidf) = (app.snapshot()?, wants_pidf(&submitted.headers).then_some(options));
     if let Some(resolution) = app.resolve_quickly(&app.validator(&snapshot, as_of), &request) {
         return Ok(write(&snapshot, &resolution, as_pidf));
     }
@@ -54,8 +58,8 @@ pub async fn validate(State(app): State<Arc<App>>, client: Client, submitted: Su
     Box::pin(app.searches.run(&client, search)).await
 }
 
-fn write(snapshot: &Snapshot, resolution: &Resolution<'_>, as_pidf: Option<PidfWishes>) -> Response {
-    let document = as_pidf.and_then(|PidfWishes { resolves, labels }| {
+fn write(snapshot: &Snapshot, resolution: &Resolution<'_>, as_pidf: Option<PidfOptions>) -> Response {
+    let document = as_pidf.and_then(|PidfOptions { resolves, labels }| {
         if resolves {
             pidf::write_resolved(resolution, &labels, Utc::now())
         } else {
@@ -70,14 +74,18 @@ fn write(snapshot: &Snapshot, resolution: &Resolution<'_>, as_pidf: Option<PidfW
 }
 
 /// Works with no data loaded too.
-pub async fn parse(State(app): State<Arc<App>>, client: Client, submitted: Submitted) -> Result<Response, Problem> {
+pub async fn parse(
+    State(app): State<Arc<App>>,
+    client: Client,
+    submitted: BufferedRequest,
+) -> Result<Response, Problem> {
     let (sent, snapshot, shared) = (submitted.text()?, app.data.snapshot(), app.clone());
     if sent.trim_start().starts_with('<')
         && let Request { input: Input::Address(address), warnings, .. } = pidf::read(&sent)?
     {
         return Ok(versioned(&snapshot, body::json(&ParseReply { address, from_data: false, warnings })));
     }
-    let Validation { request, as_of } = read_validation(&sent)?;
+    let ValidationRequest { request, as_of } = read_validation(&sent)?;
     let Request { input: Input::Text(text), warnings, .. } = request else {
         return Err(Problem::new(
             ProblemCode::InvalidValue,
@@ -98,7 +106,7 @@ pub async fn required_elements(State(app): State<Arc<App>>) -> Response {
     body::json(&RequiredReply { us: required.us, ca: required.ca })
 }
 
-fn read(submitted: &Submitted) -> Result<(Validation, PidfWishes), Problem> {
+fn read(submitted: &BufferedRequest) -> Result<(ValidationRequest, PidfOptions), Problem> {
     let media_type = body::media_type(&submitted.headers);
     let is_xml = match media_type.as_str() {
         json if json.ends_with("/json") || json.ends_with("+json") => Some(false),
@@ -114,19 +122,19 @@ fn read(submitted: &Submitted) -> Result<(Validation, PidfWishes), Problem> {
     };
     let text = submitted.text()?;
     let mut validation = match is_xml.unwrap_or_else(|| text.trim_start().starts_with('<')) {
-        true => Validation { request: pidf::read(&text)?, as_of: None },
+        true => ValidationRequest { request: pidf::read(&text)?, as_of: None },
         false => read_validation(&text)?,
     };
-    let mut wishes = PidfWishes::default();
+    let mut options = PidfOptions::default();
     for (name, value) in Query::of(&submitted.uri)?.0 {
         if name.eq_ignore_ascii_case("resolve") {
             let unclear = |_| Problem::invalid_parameter("resolve must be true or false.");
-            wishes.resolves = value.to_ascii_lowercase().parse().map_err(unclear)?;
-        } else if !validation.set_option(&name, &value)? && !wishes.labels.set_option(&name, &value)? {
+            options.resolves = value.to_ascii_lowercase().parse().map_err(unclear)?;
+        } else if !validation.set_option(&name, &value)? && !options.labels.set_option(&name, &value)? {
             Warning::push_unknown(&mut validation.request.warnings, &name);
         }
     }
-    Ok((validation, wishes))
+    Ok((validation, options))
 }
 
 /// Whether `Accept` ranks PIDF-LO above JSON.

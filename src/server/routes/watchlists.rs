@@ -16,13 +16,13 @@ use crate::batch::{self, Column, Limits, List};
 use crate::index::Snapshot;
 use crate::record::Timestamp;
 use crate::server::app::App;
-use crate::server::body::{self, Submitted};
+use crate::server::body::{self, BufferedRequest};
 use crate::server::fair::Client;
 use crate::server::jobs::{LongJob, UploadLimit};
 use crate::server::layers::Caller;
 use crate::server::list_upload::{kind_sent, list_problem, reserve_for_list};
 use crate::server::problem::{Problem, ProblemCode};
-use crate::server::query::{Query, Segment};
+use crate::server::query::{PathParam, Query};
 use crate::store::{self, Watchlist};
 use crate::watch::{self, Merged, Put};
 use crate::wire::json::parse;
@@ -32,7 +32,7 @@ const WAIT_FOR_COUNTS: Duration = Duration::from_secs(5);
 
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
-struct Summary {
+struct WatchlistSummary {
     name: String,
     made: Timestamp,
     header: Vec<String>,
@@ -51,28 +51,28 @@ struct Summary {
 }
 
 #[derive(Serialize)]
-struct Summaries {
-    watchlists: Vec<Summary>,
+struct WatchlistsReply {
+    watchlists: Vec<WatchlistSummary>,
 }
 
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
-struct Stored {
+struct UploadReply {
     #[serde(flatten)]
-    summary: Summary,
+    summary: WatchlistSummary,
     merged: Option<Merged>,
     columns: Vec<Column>,
     notes: Vec<String>,
-    first_unreadable: Vec<Unreadable>,
+    first_unreadable: Vec<UnreadableRow>,
 }
 
 #[derive(Serialize)]
-struct Unreadable {
+struct UnreadableRow {
     row: u64,
     error: String,
 }
 
-impl Summary {
+impl WatchlistSummary {
     fn new(list: Watchlist, up_to_date: Option<bool>) -> Self {
         Self {
             name: list.name,
@@ -109,7 +109,7 @@ async fn find(app: &App, caller: &Caller, name: &str) -> Result<Watchlist, Probl
 }
 
 /// How many rows the key has room for in a list of this name.
-async fn room(app: &App, owner: &str, name: &str) -> Result<u64, Problem> {
+async fn rows_allowed(app: &App, owner: &str, name: &str) -> Result<u64, Problem> {
     let (settings, mut others) = (&app.settings.watchlists, app.store()?.watchlists(Some(owner)).await?);
     others.retain(|list| list.name != name);
     if others.len() >= settings.lists_per_key as usize {
@@ -120,7 +120,7 @@ async fn room(app: &App, owner: &str, name: &str) -> Result<u64, Problem> {
     Ok(u64::from(settings.rows_per_key.get()).saturating_sub(others.iter().map(|list| list.rows as u64).sum()))
 }
 
-fn no_room(app: &App) -> Problem {
+fn watchlists_full(app: &App) -> Problem {
     let limit = app.settings.watchlists.rows_per_key;
     Problem::new(
         ProblemCode::WatchlistsFull,
@@ -173,7 +173,7 @@ async fn summaries(
     app: &Arc<App>,
     (caller, client, long_job): (Caller, Client, LongJob),
     name: Option<&str>,
-) -> Result<Vec<Summary>, Problem> {
+) -> Result<Vec<WatchlistSummary>, Problem> {
     let owner = owner(&caller)?;
     let read = || async {
         let _turn = app.queries.wait(Some(client.clone())).await;
@@ -189,19 +189,19 @@ async fn summaries(
     }
     let summary = |list: Watchlist| {
         let is_up_to_date = checked.as_ref().is_some_and(|(_, stale)| !stale.contains(&list.id));
-        Summary::new(list, Some(is_up_to_date))
+        WatchlistSummary::new(list, Some(is_up_to_date))
     };
     Ok(lists.into_iter().map(summary).collect())
 }
 
 pub async fn list(State(app): State<Arc<App>>, asker: (Caller, Client, LongJob)) -> Result<Response, Problem> {
-    Ok(body::json(&Summaries { watchlists: summaries(&app, asker, None).await? }))
+    Ok(body::json(&WatchlistsReply { watchlists: summaries(&app, asker, None).await? }))
 }
 
 pub async fn one(
     State(app): State<Arc<App>>,
     asker: (Caller, Client, LongJob),
-    Segment(name): Segment,
+    PathParam(name): PathParam,
 ) -> Result<Response, Problem> {
     Ok(body::json(&summaries(&app, asker, Some(&name)).await?.pop().ok_or_else(no_list)?))
 }
@@ -209,7 +209,7 @@ pub async fn one(
 pub async fn put(
     State(app): State<Arc<App>>,
     (caller, client, mut long_job): (Caller, Client, LongJob),
-    Segment(name): Segment,
+    PathParam(name): PathParam,
     (query, headers): (Query, HeaderMap),
     upload: Body,
 ) -> Result<Response, Problem> {
@@ -221,18 +221,18 @@ pub async fn put(
     let bad_column = |_| Problem::invalid_parameter("id must name the column that holds your own id for each row.");
     let id_column = query.text(&["id"]).map(watch::check_id).transpose().map_err(bad_column)?.map(str::to_owned);
     app.snapshot()?;
-    app.in_time(room(&app, &owner, &name)).await?;
+    app.in_time(rows_allowed(&app, &owner, &name)).await?;
     let file = long_job.receive(upload, UploadLimit::LIST).await?;
     // One at a time, or each would have all the room that is left.
     let turn = app.storing_lists.wait(client.clone()).await;
-    let rows = app.in_time(room(&app, &owner, &name)).await?;
+    let rows = app.in_time(rows_allowed(&app, &owner, &name)).await?;
     let (snapshot, _) = app.in_time(app.snapshot_as_stored()).await?;
     let job = long_job.run_to_end(move |job| {
         let _until_done = turn;
         reserve_for_list(job, &file)?;
         let limits = Limits { rows, row_bytes: app.settings.limits.body_bytes.get() as usize };
         let rows = List::open_or_ask(&file, kind, &assignments, limits).map_err(|error| match error {
-            batch::Error::TooManyRows(_) => no_room(&app),
+            batch::Error::TooManyRows(_) => watchlists_full(&app),
             other => list_problem(other),
         })??;
         let (store, validator) = (&app.store, &app.validator(&snapshot, None));
@@ -244,8 +244,9 @@ pub async fn put(
             }
         };
         let Put { list, has_replaced, merged, columns, faults, notes } = put??;
-        let first_unreadable = faults.into_iter().map(|(row, error)| Unreadable { row, error }).collect();
-        let reply = Stored { summary: Summary::new(list, Some(true)), merged, columns, notes, first_unreadable };
+        let first_unreadable = faults.into_iter().map(|(row, error)| UnreadableRow { row, error }).collect();
+        let reply =
+            UploadReply { summary: WatchlistSummary::new(list, Some(true)), merged, columns, notes, first_unreadable };
         Ok((if has_replaced { StatusCode::OK } else { StatusCode::CREATED }, body::json(&reply)).into_response())
     });
     job.await
@@ -254,7 +255,7 @@ pub async fn put(
 pub async fn delete(
     State(app): State<Arc<App>>,
     (caller, long_job): (Caller, LongJob),
-    Segment(name): Segment,
+    PathParam(name): PathParam,
 ) -> Result<Response, Problem> {
     let owner = owner(&caller)?.to_owned();
     let job = long_job.run_to_end(move |job| {
@@ -267,30 +268,30 @@ pub async fn delete(
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-struct Moving {
+struct MoveRequest {
     key: String,
 }
 
 /// The new key's secret is asked for, so that nobody can be given a list that they do not want.
-pub async fn hand_over(
+pub async fn move_to_key(
     State(app): State<Arc<App>>,
     caller: Caller,
-    Segment(name): Segment,
-    submitted: Submitted,
+    PathParam(name): PathParam,
+    submitted: BufferedRequest,
 ) -> Result<Response, Problem> {
     let list = find(&app, &caller, &name).await?;
-    let hash = store::hash_secret(parse::<Moving>(&submitted.text()?)?.key.trim());
-    let heir = app.store()?.keys().await?.into_iter().find(|key| key.hash == hash && key.revoked.is_none());
-    let heir =
-        heir.ok_or_else(|| Problem::new(ProblemCode::NewKeyInvalid, "The new key is unknown or has been revoked."))?;
-    if room(&app, &heir.name, &name).await? < list.rows as u64 {
-        return Err(no_room(&app));
+    let hash = store::hash_secret(parse::<MoveRequest>(&submitted.text()?)?.key.trim());
+    let new_key = app.store()?.keys().await?.into_iter().find(|key| key.hash == hash && key.revoked.is_none());
+    let new_key = new_key
+        .ok_or_else(|| Problem::new(ProblemCode::NewKeyInvalid, "The new key is unknown or has been revoked."))?;
+    if rows_allowed(&app, &new_key.name, &name).await? < list.rows as u64 {
+        return Err(watchlists_full(&app));
     }
-    match app.store()?.move_watchlists(owner(&caller)?, &heir.name, Some(&name)).await {
+    match app.store()?.move_watchlists(owner(&caller)?, &new_key.name, Some(&name)).await {
         Err(store::Error::Duplicate) => {
             Err(Problem::new(ProblemCode::WatchlistNameTaken, "The new key has a list with this name."))
         }
         Ok(0) => Err(no_list()),
-        moved => Ok(moved.map(|_| body::json(&Summary::new(list, None)))?),
+        moved => Ok(moved.map(|_| body::json(&WatchlistSummary::new(list, None)))?),
     }
 }

@@ -10,10 +10,10 @@ use serde::{Deserialize, Serialize};
 
 use crate::discrepancy;
 use crate::server::app::App;
-use crate::server::body::{self, Submitted};
+use crate::server::body::{self, BufferedRequest};
 use crate::server::layers::Caller;
 use crate::server::problem::{Problem, ProblemCode};
-use crate::server::query::Segment;
+use crate::server::query::PathParam;
 use crate::store::{NewWebhook, Webhook};
 use crate::webhook::{self, Secret};
 use crate::wire::json::parse;
@@ -72,8 +72,8 @@ fn allowed_url(text: &str, settings: &discrepancy::Settings) -> Result<Url, Prob
 pub async fn put(
     State(app): State<Arc<App>>,
     caller: Caller,
-    Segment(list_name): Segment,
-    submitted: Submitted,
+    PathParam(list_name): PathParam,
+    submitted: BufferedRequest,
 ) -> Result<Response, Problem> {
     let owner = owner_of(&app, &caller, &list_name).await?;
     let request: WebhookRequest = parse(&submitted.text()?)?;
@@ -98,7 +98,7 @@ pub async fn put(
 pub async fn one(
     State(app): State<Arc<App>>,
     caller: Caller,
-    Segment(list_name): Segment,
+    PathParam(list_name): PathParam,
 ) -> Result<Response, Problem> {
     let owner = owner_of(&app, &caller, &list_name).await?;
     Ok(body::json(&app.store()?.webhook(owner, &list_name).await?.ok_or_else(no_webhook)?))
@@ -107,7 +107,7 @@ pub async fn one(
 pub async fn delete(
     State(app): State<Arc<App>>,
     caller: Caller,
-    Segment(list_name): Segment,
+    PathParam(list_name): PathParam,
 ) -> Result<Response, Problem> {
     let owner = owner_of(&app, &caller, &list_name).await?;
     let was_there = app.store()?.delete_webhook(owner, &list_name).await?;

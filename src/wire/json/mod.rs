@@ -9,7 +9,10 @@ pub use record::{RecordBody, RecordReply};
 pub(crate) use reply::NearbyReply;
 pub use reply::{AnswerReply, CompletionReply, FoundReply};
 pub(crate) use request::read_as_of;
-pub use request::{Validation, read_validation};
+pub use request::{ValidationRequest, read_validation};
+
+#[deprecated(note = "renamed to `ValidationRequest`")]
+pub use request::ValidationRequest as Validation;
 
 use serde::Deserialize;
 

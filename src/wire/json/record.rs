@@ -49,8 +49,8 @@ enum FeatureReply {
     },
     Road {
         street: Address,
-        left: Box<Side>,
-        right: Box<Side>,
+        left: Box<RoadSideJson>,
+        right: Box<RoadSideJson>,
         line: Lines,
         aliases: Vec<Alias>,
     },
@@ -59,7 +59,7 @@ enum FeatureReply {
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-struct Side {
+struct RoadSideJson {
     #[serde(default)]
     place: Address,
     from: u32,
@@ -90,9 +90,9 @@ pub struct RecordBody {
     #[serde(default, deserialize_with = "not_null")]
     street: Option<Address>,
     #[serde(default, deserialize_with = "not_null")]
-    left: Option<Side>,
+    left: Option<RoadSideJson>,
     #[serde(default, deserialize_with = "not_null")]
-    right: Option<Side>,
+    right: Option<RoadSideJson>,
     #[serde(default, deserialize_with = "not_null")]
     line: Option<Lines>,
     #[serde(default)]
@@ -136,7 +136,7 @@ impl RecordReply {
         let record = if shows_private { record } else { without_private_fields(record) };
         let layer = record.layer();
         let side = |RoadSide { place, range, validates, aliases }| {
-            Box::new(Side {
+            Box::new(RoadSideJson {
                 place,
                 from: range.from,
                 to: range.to,
@@ -195,7 +195,7 @@ impl TryFrom<RecordBody> for Record {
 
     /// The NGUID is empty when none was sent. Coordinates are rounded as an import rounds them.
     fn try_from(body: RecordBody) -> Result<Self, Error> {
-        let side = |Side { place, from, to, parity, validates, aliases }| RoadSide {
+        let side = |RoadSideJson { place, from, to, parity, validates, aliases }| RoadSide {
             place,
             range: NumberRange { from, to, parity },
             validates: validates.unwrap_or(true),

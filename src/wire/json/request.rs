@@ -24,25 +24,25 @@ const LINES_NAMES: [&str; 2] = ["lines", "addresslines"];
 const MAX_LINES: usize = 10;
 
 #[derive(Debug, Clone, PartialEq)]
-pub struct Validation {
+pub struct ValidationRequest {
     pub request: Request,
     pub as_of: Option<Timestamp>,
 }
 
-pub fn read_validation(json: &str) -> Result<Validation, Error> {
-    let mut fields: Fields = super::parse(json)?;
-    let has_first_line = fields.text.is_some() || fields.lines.iter().any(|line| line.place == 0);
+pub fn read_validation(json: &str) -> Result<ValidationRequest, Error> {
+    let mut fields: RequestFields = super::parse(json)?;
+    let has_first_line = fields.text.is_some() || fields.lines.iter().any(|line| line.index == 0);
     let has_street = has_first_line || fields.address.has(Element::Rd);
     let input = fields.input()?;
-    let Fields { repeated, position, as_of, max_suggestions, mut warnings, unknown_words, .. } = fields;
+    let RequestFields { repeated, position, as_of, max_suggestions, mut warnings, unknown_words, .. } = fields;
     if !has_street && let Some(name) = unknown_words {
         warnings.push(Warning::street_ignored(&name));
     }
     let max_suggestions = max_suggestions.unwrap_or(Request::DEFAULT_SUGGESTIONS);
-    Ok(Validation { request: Request { input, repeated, position, max_suggestions, warnings }, as_of })
+    Ok(ValidationRequest { request: Request { input, repeated, position, max_suggestions, warnings }, as_of })
 }
 
-impl Fields {
+impl RequestFields {
     /// Takes the elements, or one line that has the request's lines and elements, as a list's row would.
     fn input(&mut self) -> Result<Input, Error> {
         let mut address = std::mem::take(&mut self.address);
@@ -52,11 +52,11 @@ impl Fields {
         let mut lines = std::mem::take(&mut self.lines);
         // Beside a street and number in elements, a first line only says them again.
         if rules::is_street_address(address.filled()) {
-            for Line { name, .. } in lines.extract_if(.., |line| line.place == 0) {
+            for FormLine { name, .. } in lines.extract_if(.., |line| line.index == 0) {
                 Warning::push_unknown(&mut self.warnings, &name);
             }
         }
-        lines.sort_by_key(|line| line.place);
+        lines.sort_by_key(|line| line.index);
         let Some(first) = self.text.take().or_else(|| (!lines.is_empty()).then(String::new)) else {
             if self.has_address || !address.is_empty() {
                 return Ok(Input::Address(address));
@@ -77,13 +77,13 @@ impl Fields {
         Ok(Input::Text(line))
     }
 
-    fn add_line(&mut self, name: &CompactString, place: usize, text: Option<CompactString>) -> Result<(), Error> {
+    fn add_line(&mut self, name: &CompactString, index: usize, text: Option<CompactString>) -> Result<(), Error> {
         let Some(text) = text.filter(|text| !cell::is_null(text.trim())) else { return Ok(()) };
         check_length(name, &text)?;
         if self.lines.len() == MAX_LINES {
             return Err(Error::Invalid(format!("An address has at most {MAX_LINES} lines.")));
         }
-        self.lines.push(Line { name: name.clone(), place, text });
+        self.lines.push(FormLine { name: name.clone(), index, text });
         Ok(())
     }
 
@@ -95,12 +95,12 @@ impl Fields {
     }
 }
 
-impl Validation {
+impl ValidationRequest {
     /// Applies `asOf` or `maxSuggestions` from a query string. False for any other name.
     pub fn set_option(&mut self, name: &str, value: &str) -> Result<bool, Error> {
         match option_named(name) {
-            Some(Key::AsOf) => self.as_of = Some(read_as_of(value)?),
-            Some(Key::MaxSuggestions) => self.request.max_suggestions = read_max_suggestions(value)?,
+            Some(RequestMember::AsOf) => self.as_of = Some(read_as_of(value)?),
+            Some(RequestMember::MaxSuggestions) => self.request.max_suggestions = read_max_suggestions(value)?,
             _ => return Ok(false),
         }
         Ok(true)
@@ -120,7 +120,7 @@ fn read_max_suggestions(value: &str) -> Result<usize, Error> {
     })
 }
 
-enum Key {
+enum RequestMember {
     Address,
     Text,
     Location,
@@ -128,24 +128,24 @@ enum Key {
     MaxSuggestions,
 }
 
-fn option_named(name: &str) -> Option<Key> {
+fn option_named(name: &str) -> Option<RequestMember> {
     let keys = [
-        ("address", Key::Address),
-        ("text", Key::Text),
-        ("location", Key::Location),
-        ("asOf", Key::AsOf),
-        ("maxSuggestions", Key::MaxSuggestions),
+        ("address", RequestMember::Address),
+        ("text", RequestMember::Text),
+        ("location", RequestMember::Location),
+        ("asOf", RequestMember::AsOf),
+        ("maxSuggestions", RequestMember::MaxSuggestions),
     ];
     keys.into_iter().find(|(known, _)| known.eq_ignore_ascii_case(name)).map(|(_, key)| key)
 }
 
 #[derive(Default)]
-struct Fields {
+struct RequestFields {
     address: Address,
     has_address: bool,
     repeated: ElementSet,
     text: Option<String>,
-    lines: Vec<Line>,
+    lines: Vec<FormLine>,
     /// The first unknown key whose value could be a street.
     unknown_words: Option<CompactString>,
     position: Option<Position>,
@@ -155,28 +155,28 @@ struct Fields {
 }
 
 /// One of a form's lines that is not blank.
-struct Line {
+struct FormLine {
     name: CompactString,
     /// 0 for the first line.
-    place: usize,
+    index: usize,
     text: CompactString,
 }
 
-impl<'de> Deserialize<'de> for Fields {
+impl<'de> Deserialize<'de> for RequestFields {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let mut fields = Self { address: Address::roomy(), ..Self::default() };
-        deserializer.deserialize_map(Object { fields: &mut fields, is_outer: true })?;
+        deserializer.deserialize_map(ObjectVisitor { fields: &mut fields, is_outer: true })?;
         Ok(fields)
     }
 }
 
 /// The request object, or the `address` inside it. Both may hold elements.
-struct Object<'f> {
-    fields: &'f mut Fields,
+struct ObjectVisitor<'f> {
+    fields: &'f mut RequestFields,
     is_outer: bool,
 }
 
-impl<'de> DeserializeSeed<'de> for Object<'_> {
+impl<'de> DeserializeSeed<'de> for ObjectVisitor<'_> {
     type Value = ();
 
     fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<(), D::Error> {
@@ -184,7 +184,7 @@ impl<'de> DeserializeSeed<'de> for Object<'_> {
     }
 }
 
-impl<'de> Visitor<'de> for Object<'_> {
+impl<'de> Visitor<'de> for ObjectVisitor<'_> {
     type Value = ();
 
     fn expecting(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -204,14 +204,14 @@ impl<'de> Visitor<'de> for Object<'_> {
         let refuse = |error: Error| de::Error::custom(error.to_string().trim_end_matches('.'));
         fields.has_address |= !self.is_outer;
         while let Some(name) = map.next_key::<CompactString>()? {
-            let scalar = Scalar { name: &name };
+            let scalar = ScalarVisitor { name: &name };
             match self.is_outer.then(|| option_named(&name)).flatten() {
-                Some(Key::Address) => map.next_value_seed(Object { fields, is_outer: false })?,
-                Some(Key::Text) => {
+                Some(RequestMember::Address) => map.next_value_seed(ObjectVisitor { fields, is_outer: false })?,
+                Some(RequestMember::Text) => {
                     fields.text = map.next_value_seed(scalar)?.map(String::from);
                     check_length("text", fields.text.as_deref().unwrap_or_default()).map_err(refuse)?;
                 }
-                Some(Key::Location) => {
+                Some(RequestMember::Location) => {
                     let given: Option<Position> = map.next_value()?;
                     let checked = |given: Position| {
                         Position::new(given.latitude, given.longitude)
@@ -219,11 +219,11 @@ impl<'de> Visitor<'de> for Object<'_> {
                     };
                     fields.position = given.map(checked).transpose()?;
                 }
-                Some(Key::AsOf) => {
+                Some(RequestMember::AsOf) => {
                     fields.as_of =
                         map.next_value_seed(scalar)?.map(|value| read_as_of(&value)).transpose().map_err(refuse)?
                 }
-                Some(Key::MaxSuggestions) => {
+                Some(RequestMember::MaxSuggestions) => {
                     fields.max_suggestions = map
                         .next_value_seed(scalar)?
                         .map(|value| read_max_suggestions(&value))
@@ -238,12 +238,12 @@ impl<'de> Visitor<'de> for Object<'_> {
                     }
                     None => {
                         let key = text::squash(&name);
-                        if let Some(place) = LINE_NAMES.iter().position(|names| names.contains(&key.as_str())) {
-                            fields.add_line(&name, place, map.next_value_seed(scalar)?).map_err(refuse)?;
+                        if let Some(index) = LINE_NAMES.iter().position(|names| names.contains(&key.as_str())) {
+                            fields.add_line(&name, index, map.next_value_seed(scalar)?).map_err(refuse)?;
                         } else if LINES_NAMES.contains(&key.as_str()) {
                             let lines: Option<Vec<Option<CompactString>>> = map.next_value()?;
-                            for (place, line) in lines.into_iter().flatten().enumerate() {
-                                fields.add_line(&name, place, line).map_err(refuse)?;
+                            for (index, line) in lines.into_iter().flatten().enumerate() {
+                                fields.add_line(&name, index, line).map_err(refuse)?;
                             }
                         } else {
                             fields.add_unknown(name, map.next_value()?);
@@ -257,11 +257,11 @@ impl<'de> Visitor<'de> for Object<'_> {
 }
 
 /// Text or a number, as text. `null` says nothing.
-struct Scalar<'n> {
+struct ScalarVisitor<'n> {
     name: &'n str,
 }
 
-impl<'de> DeserializeSeed<'de> for Scalar<'_> {
+impl<'de> DeserializeSeed<'de> for ScalarVisitor<'_> {
     type Value = Option<CompactString>;
 
     fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<Self::Value, D::Error> {
@@ -269,7 +269,7 @@ impl<'de> DeserializeSeed<'de> for Scalar<'_> {
     }
 }
 
-impl Visitor<'_> for Scalar<'_> {
+impl Visitor<'_> for ScalarVisitor<'_> {
     type Value = Option<CompactString>;
 
     fn expecting(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {

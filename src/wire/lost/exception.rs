@@ -6,12 +6,12 @@ use crate::wire::{self, xml::Writer};
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Exception {
-    pub kind: Kind,
+    pub kind: ExceptionKind,
     pub message: Cow<'static, str>,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub enum Kind {
+pub enum ExceptionKind {
     BadRequest,
     DefaultMappingReturned,
     Forbidden,
@@ -31,7 +31,7 @@ pub enum Kind {
     TooManyMappings,
 }
 
-impl Kind {
+impl ExceptionKind {
     pub fn because(self, message: impl Into<Cow<'static, str>>) -> Exception {
         Exception { kind: self, message: message.into() }
     }
@@ -70,7 +70,7 @@ impl Kind {
 impl Exception {
     pub(super) fn write(&self, writer: &mut Writer) {
         let mut attributes = vec![("message", &*self.message), ("xml:lang", "en")];
-        if let Kind::LocationProfileUnrecognized(profiles) = &self.kind {
+        if let ExceptionKind::LocationProfileUnrecognized(profiles) = &self.kind {
             attributes.push(("unsupportedProfiles", profiles));
         }
         attributes.extend(self.kind.extension().map(|namespace| ("xmlns", namespace)));
@@ -80,6 +80,6 @@ impl Exception {
 
 impl From<wire::Error> for Exception {
     fn from(error: wire::Error) -> Self {
-        Kind::BadRequest.because(error.to_string())
+        ExceptionKind::BadRequest.because(error.to_string())
     }
 }

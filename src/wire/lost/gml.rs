@@ -8,7 +8,7 @@ use geo::line_intersection::line_intersection;
 use geo::orient::Direction;
 use geo::{Area, Centroid, ConvexHull, Coord, Line, LineString, LinesIter, MultiPolygon, Orient, Polygon};
 
-use super::{Exception, Kind};
+use super::{Exception, ExceptionKind};
 use crate::record::Position;
 use crate::wire::xml::{Document, Node, Writer};
 
@@ -66,7 +66,7 @@ pub(crate) fn read_centre(text: &str) -> Option<Position> {
 }
 
 fn invalid(message: String) -> Exception {
-    Kind::LocationInvalid.because(message)
+    ExceptionKind::LocationInvalid.because(message)
 }
 
 pub(super) fn is_shape(node: Node<'_>) -> bool {
@@ -114,7 +114,7 @@ fn dimensions(shape: Node<'_>, unless_stated: usize) -> Result<usize, Exception>
         None => Ok(unless_stated),
         Some("4326") => Ok(2),
         Some("4979") => Ok(3),
-        Some(_) => Err(Kind::SrsInvalid.because("srsName must be urn:ogc:def:crs:EPSG::4326.")),
+        Some(_) => Err(ExceptionKind::SrsInvalid.because("srsName must be urn:ogc:def:crs:EPSG::4326.")),
     }
 }
 

@@ -9,14 +9,19 @@ mod reply;
 mod syntax;
 
 pub use changes::ChangeSet;
-pub use exception::{Exception, Kind};
+pub use exception::{Exception, ExceptionKind};
 pub use gml::Shape;
 pub(crate) use gml::read_centre;
 pub use query::{CallIds, FindOptions, Located, Location, Operation, Query, read};
 pub use relay::{onward_query, relayed_reply};
-pub use reply::{Extent, Mapping, Replier, ServiceFound, Validation};
+pub use reply::{Extent, LocationValidation, Mapping, Replier, ServiceFound};
 pub(crate) use syntax::is_token;
 pub use syntax::{ServerName, is_uri};
+
+#[deprecated(note = "renamed to `ExceptionKind`")]
+pub use exception::ExceptionKind as Kind;
+#[deprecated(note = "renamed to `LocationValidation`")]
+pub use reply::LocationValidation as Validation;
 
 pub const MEDIA_TYPE: &str = "application/lost+xml";
 

@@ -3,7 +3,7 @@
 use compact_str::{CompactString, ToCompactString};
 
 use super::syntax::{is_name, is_token};
-use super::{CIVIC, Exception, GEODETIC, GEODETIC_3D, Kind, LOST, ServerName, Shape, gml, is_uri};
+use super::{CIVIC, Exception, ExceptionKind, GEODETIC, GEODETIC_3D, LOST, ServerName, Shape, gml, is_uri};
 use crate::record::{Timestamp, parse_timestamp};
 use crate::suggest::Request;
 use crate::wire::xml::{Document, Node};
@@ -76,7 +76,7 @@ impl Query {
 }
 
 fn bad(message: &'static str) -> Exception {
-    Kind::BadRequest.because(message)
+    ExceptionKind::BadRequest.because(message)
 }
 
 pub fn read(text: &str) -> Result<Query, Exception> {
@@ -132,7 +132,7 @@ fn read_service(urn: &str) -> Result<Option<CompactString>, Exception> {
 pub(super) fn read_path(path: Node<'_>) -> Result<Vec<ServerName>, Exception> {
     let vias = path.children().filter(|via| via.is(LOST, "via"));
     if vias.clone().count() > MAX_PATH {
-        return Err(Kind::Loop.because(format!("The query has been through more than {MAX_PATH} servers.")));
+        return Err(ExceptionKind::Loop.because(format!("The query has been through more than {MAX_PATH} servers.")));
     }
     let names: Option<_> = vias.map(|via| ServerName::new(via.attribute("source")?.trim())).collect();
     names.ok_or_else(|| bad("The source of each via must be a DNS name with a dot."))
@@ -143,7 +143,7 @@ fn read_flag(root: Node<'_>, name: &str, default: bool) -> Result<bool, Exceptio
         None => Ok(default),
         Some(value) if value == "1" || value.eq_ignore_ascii_case("true") => Ok(true),
         Some(value) if value == "0" || value.eq_ignore_ascii_case("false") => Ok(false),
-        Some(_) => Err(Kind::BadRequest.because(format!("{name} must be true or false."))),
+        Some(_) => Err(ExceptionKind::BadRequest.because(format!("{name} must be true or false."))),
     }
 }
 
@@ -174,12 +174,12 @@ fn read_located(root: Node<'_>, recursive_by_default: bool) -> Result<Located, E
         let guessed = || address().map(|_| CIVIC).or_else(|| shape().map(|_| GEODETIC));
         let location = match profile.as_deref().map(str::trim).or_else(guessed) {
             Some(CIVIC) => read_civic(address().ok_or_else(|| {
-                Kind::LocationInvalid.because(
+                ExceptionKind::LocationInvalid.because(
                     "The location has no civicAddress in the namespace urn:ietf:params:xml:ns:pidf:geopriv10:civicAddr.",
                 )
             })?)?,
             Some(GEODETIC) => Location::Geodetic(gml::read(shape().ok_or_else(|| {
-                Kind::LocationInvalid.because("The location has no Point, Polygon or other shape of RFC 5491.")
+                ExceptionKind::LocationInvalid.because("The location has no Point, Polygon or other shape of RFC 5491.")
             })?)?),
             Some(GEODETIC_3D) if let Some(Ok(shape)) = shape().map(gml::read) => Location::Geodetic(shape),
             other => {
@@ -194,7 +194,8 @@ fn read_located(root: Node<'_>, recursive_by_default: bool) -> Result<Located, E
     if unrecognized.is_empty() {
         return Err(bad("The query has no location."));
     }
-    Err(Kind::LocationProfileUnrecognized(unrecognized.join(" ")).because("Send a civic or geodetic-2d location."))
+    Err(ExceptionKind::LocationProfileUnrecognized(unrecognized.join(" "))
+        .because("Send a civic or geodetic-2d location."))
 }
 
 fn read_civic(address: Node<'_>) -> Result<Location, Exception> {

@@ -24,7 +24,7 @@ pub struct ServiceFound<'a> {
     pub mapping: Mapping<'a>,
     /// Of other agencies that serve the same place.
     pub further_mappings: Vec<Mapping<'a>>,
-    pub validation: Option<Validation<'a>>,
+    pub validation: Option<LocationValidation<'a>>,
     pub warnings: Vec<Exception>,
     /// Only when it is in the future.
     pub as_of: Option<Timestamp>,
@@ -49,7 +49,7 @@ pub enum Extent<'a> {
     Value { civic: Option<Address>, area: &'a MultiPolygon },
 }
 
-pub struct Validation<'a> {
+pub struct LocationValidation<'a> {
     pub elements: ElementLists,
     /// The namespace and name of each unknown element. They are unchecked.
     pub extensions: &'a [(String, String)],
@@ -178,7 +178,7 @@ fn write_location_used(writer: &mut Writer, located: &Located) {
     }
 }
 
-fn write_validation(writer: &mut Writer, validation: &Validation<'_>) {
+fn write_validation(writer: &mut Writer, validation: &LocationValidation<'_>) {
     let mut omitted = itoa::Buffer::new();
     let mut attributes: SmallVec<[_; 2]> = SmallVec::new();
     if validation.complete.is_some() || !validation.similar.is_empty() {

@@ -20,12 +20,12 @@ const MAX_NAMESPACES: usize = 64;
 
 pub struct Document<'a> {
     /// In document order, so that an element's descendants follow it.
-    elements: Vec<Element<'a>>,
+    elements: Vec<ParsedElement<'a>>,
     attributes: Vec<Attribute<'a>>,
     namespaces: Vec<String>,
 }
 
-struct Element<'a> {
+struct ParsedElement<'a> {
     qualified_name: &'a str,
     name: &'a str,
     attributes: Range<usize>,
@@ -140,7 +140,7 @@ impl<'a> Document<'a> {
         } else if namespace == self.namespaces.len() {
             self.namespaces.push(uri.to_owned());
         }
-        self.elements.push(Element {
+        self.elements.push(ParsedElement {
             qualified_name,
             name: name.into_inner(),
             attributes: first..self.attributes.len(),
@@ -162,7 +162,7 @@ fn resolve<'a>(reference: &BytesRef<'_>) -> Result<Cow<'a, str>, Error> {
 }
 
 impl<'d> Node<'d> {
-    fn element(self) -> &'d Element<'d> {
+    fn element(self) -> &'d ParsedElement<'d> {
         &self.document.elements[self.index]
     }
 

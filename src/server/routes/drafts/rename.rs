@@ -10,18 +10,18 @@ use crate::drafts::Reading;
 use crate::intake::Rename;
 use crate::server::agency::check_dataset_or_new;
 use crate::server::app::App;
-use crate::server::body::Submitted;
+use crate::server::body::BufferedRequest;
 use crate::server::jobs::LongJob;
 use crate::server::layers::Caller;
 use crate::server::problem::{Problem, ProblemCode};
-use crate::server::query::{Query, Segment};
+use crate::server::query::{PathParam, Query};
 use crate::store;
 use crate::wire::json::parse;
 
 pub async fn rename_street(
     State(app): State<Arc<App>>,
     (caller, long_job): (Caller, LongJob),
-    Segment(dataset): Segment,
+    PathParam(dataset): PathParam,
     query: Query,
     request: Request,
 ) -> Result<Response, Problem> {
@@ -29,7 +29,7 @@ pub async fn rename_street(
         return Err(store::Error::NoDataset(dataset).into());
     }
     query.accept(&[], &[])?;
-    let rename: Rename = parse(&Submitted::in_time(&app, request).await?.text()?)?;
+    let rename: Rename = parse(&BufferedRequest::in_time(&app, request).await?.text()?)?;
     rename.check().map_err(|cause| Problem::new(ProblemCode::InvalidRename, cause.to_string()))?;
     app.in_time(admit(&app, &caller, &dataset)).await?;
     // The draft has no file, so the request stands where the file's name would, in lists of drafts and of versions.

@@ -10,7 +10,7 @@ use crate::store::StoredDraft;
 /// A draft without its reading and its review.
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
-pub struct Heading {
+pub struct DraftSummary {
     id: String,
     dataset: String,
     agency: String,
@@ -20,19 +20,19 @@ pub struct Heading {
     state: State,
     /// Counts the reviews that have been begun.
     review: i64,
-    progress: ShownProgress,
+    progress: ProgressReply,
     published_version: Option<i64>,
 }
 
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
-struct ShownProgress {
+struct ProgressReply {
     step: Step,
     percent: u8,
     waiting_for_memory: bool,
 }
 
-impl Heading {
+impl DraftSummary {
     pub fn new(draft: &StoredDraft, state: State) -> Result<Self, Problem> {
         let Progress { step, percent, is_waiting_for_memory, .. } = Progress::stored(draft)?;
         Ok(Self {
@@ -44,7 +44,7 @@ impl Heading {
             expires: draft.expires,
             state,
             review: draft.attempt,
-            progress: ShownProgress { step, percent, waiting_for_memory: is_waiting_for_memory },
+            progress: ProgressReply { step, percent, waiting_for_memory: is_waiting_for_memory },
             published_version: draft.published,
         })
     }
@@ -53,15 +53,15 @@ impl Heading {
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
 pub struct DraftList {
-    pub drafts: Vec<Heading>,
+    pub drafts: Vec<DraftSummary>,
     pub can_write: bool,
 }
 
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
-pub struct WholeDraft {
+pub struct DraftReply {
     #[serde(flatten)]
-    pub heading: Heading,
+    pub summary: DraftSummary,
     pub can_write: bool,
     pub reading: Reading,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -72,7 +72,7 @@ pub struct WholeDraft {
 
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
-pub struct VersionMade {
+pub struct NewVersionReply {
     dataset: String,
     version: i64,
     new_version: bool,
@@ -85,7 +85,7 @@ pub struct VersionMade {
     edits: Vec<Edit>,
 }
 
-impl VersionMade {
+impl NewVersionReply {
     pub fn new(dataset: String, Made { version, is_new_version, restores, difference, edits }: Made) -> Self {
         Self {
             dataset,

@@ -10,23 +10,23 @@ use super::{acknowledge, options, terms};
 use crate::drafts::Rollback;
 use crate::server::agency::check_dataset_or_new;
 use crate::server::app::App;
-use crate::server::body::{self, Submitted};
+use crate::server::body::{self, BufferedRequest};
 use crate::server::jobs::LongJob;
 use crate::server::layers::Caller;
 use crate::server::problem::Problem;
-use crate::server::query::{Query, Segment};
+use crate::server::query::{PathParam, Query};
 use crate::store::{self, Edits};
 
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields, rename_all = "camelCase")]
-struct Asked {
+struct RollbackRequest {
     to: Option<i64>,
     overwrite_edits: bool,
     /// That of a preview.
     data_version: Option<i64>,
 }
 
-impl Asked {
+impl RollbackRequest {
     async fn read(app: &Arc<App>, caller: &Caller, dataset: &str, request: Request) -> Result<Self, Problem> {
         if !app.in_time(check_dataset_or_new(app, caller, dataset)).await? {
             return Err(store::Error::NoDataset(dataset.into()).into());
@@ -37,7 +37,7 @@ impl Asked {
                 "Send {name:?} in the JSON body. This route has no parameters."
             )));
         }
-        options(&Submitted::in_time(app, request).await?)
+        options(&BufferedRequest::in_time(app, request).await?)
     }
 
     fn of<'a>(&self, dataset: &'a str) -> Rollback<'a> {
@@ -48,10 +48,10 @@ impl Asked {
 pub async fn preview_rollback(
     State(app): State<Arc<App>>,
     (caller, long_job): (Caller, LongJob),
-    Segment(dataset): Segment,
+    PathParam(dataset): PathParam,
     request: Request,
 ) -> Result<Response, Problem> {
-    let asked = Asked::read(&app, &caller, &dataset, request).await?;
+    let asked = RollbackRequest::read(&app, &caller, &dataset, request).await?;
     let previewing = long_job.run(move |job| {
         let (rollback, terms) = (asked.of(&dataset), terms(&app, &caller)?);
         Ok(body::json(&job.wait(rollback.preview(&app.store, terms, job, app.data.snapshot()))??))
@@ -62,10 +62,10 @@ pub async fn preview_rollback(
 pub async fn roll_back(
     State(app): State<Arc<App>>,
     (caller, long_job): (Caller, LongJob),
-    Segment(dataset): Segment,
+    PathParam(dataset): PathParam,
     request: Request,
 ) -> Result<Response, Problem> {
-    let asked = Asked::read(&app, &caller, &dataset, request).await?;
+    let asked = RollbackRequest::read(&app, &caller, &dataset, request).await?;
     let (shared, name) = (app.clone(), dataset.clone());
     let committing = long_job.run_to_end(move |job| {
         let (rollback, terms) = (asked.of(&name), terms(&shared, &caller)?);

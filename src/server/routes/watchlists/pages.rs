@@ -17,7 +17,7 @@ use crate::server::fair::Client;
 use crate::server::jobs::LongJob;
 use crate::server::layers::Caller;
 use crate::server::problem::{Problem, ProblemCode};
-use crate::server::query::{Query, Segment};
+use crate::server::query::{PathParam, Query};
 use crate::store::{RowFilter, Watchlist};
 use crate::suggest::Next;
 use crate::watch::{ChangeView, CsvLine, Cursor, RowView};
@@ -30,7 +30,7 @@ const LARGEST_PAGE: i64 = 10_000;
 struct PageReply<'a> {
     header: &'a [String],
     #[serde(flatten)]
-    items: Items,
+    items: PageItems,
     cursor: String,
     more: bool,
     data_version: i64,
@@ -38,13 +38,13 @@ struct PageReply<'a> {
 
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
-enum Items {
+enum PageItems {
     Rows(Vec<RowView>),
     Changes(Vec<ChangeView>),
 }
 
 struct Page {
-    items: Items,
+    items: PageItems,
     /// Where the next page starts.
     cursor: Cursor,
     has_more: bool,
@@ -56,7 +56,7 @@ enum Listing {
 }
 
 /// What reads one list's pages for one client.
-struct Pages {
+struct PageReader {
     app: Arc<App>,
     client: Client,
     list: Watchlist,
@@ -66,7 +66,7 @@ struct Pages {
 pub async fn rows(
     State(app): State<Arc<App>>,
     asker: (Caller, Client, LongJob),
-    Segment(name): Segment,
+    PathParam(name): PathParam,
     (query, headers): (Query, HeaderMap),
 ) -> Result<Response, Problem> {
     owner(&asker.0)?;
@@ -85,7 +85,7 @@ pub async fn rows(
 pub async fn changes(
     State(app): State<Arc<App>>,
     asker: (Caller, Client, LongJob),
-    Segment(name): Segment,
+    PathParam(name): PathParam,
     (query, headers): (Query, HeaderMap),
 ) -> Result<Response, Problem> {
     owner(&asker.0)?;
@@ -108,7 +108,7 @@ async fn answer(
     let client = asker.1.clone();
     let list = up_to_date(&app, asker, name).await?;
     let cursor = cursor.unwrap_or(Cursor { id: 0, time: list.made });
-    let pages = Pages { app, client, list, listing };
+    let pages = PageReader { app, client, list, listing };
     if wants_csv {
         return pages.download(cursor).await;
     }
@@ -122,7 +122,7 @@ fn gone() -> Problem {
     Problem::new(ProblemCode::CursorExpired, detail)
 }
 
-impl Pages {
+impl PageReader {
     async fn read(&self, cursor: Cursor, limit: i64) -> Result<Page, Problem> {
         let _turn = self.app.queries.wait(Some(self.client.clone())).await;
         match &self.listing {
@@ -143,7 +143,7 @@ impl Pages {
         rows.truncate(limit as usize);
         let cursor = Cursor { id: rows.last().map_or(cursor.id, |last| last.place), ..cursor };
         let rows = rows.into_iter().map(RowView::stored).collect::<Result<_, _>>()?;
-        Ok(Page { items: Items::Rows(rows), cursor, has_more })
+        Ok(Page { items: PageItems::Rows(rows), cursor, has_more })
     }
 
     async fn changes(&self, mut cursor: Cursor, limit: i64) -> Result<Page, Problem> {
@@ -166,7 +166,7 @@ impl Pages {
         if changes.is_empty() && cursor.id < list.last_change {
             return Err(gone());
         }
-        Ok(Page { items: Items::Changes(changes), cursor, has_more: cursor.id < list.last_change })
+        Ok(Page { items: PageItems::Changes(changes), cursor, has_more: cursor.id < list.last_change })
     }
 
     /// Everything after the cursor. A failure after the first page breaks the reply off.
@@ -190,8 +190,8 @@ impl Pages {
     /// The page's lines, and where the next page starts if there is one.
     fn as_csv(&self, page: Page) -> (Vec<u8>, Option<Cursor>) {
         let lines = match &page.items {
-            Items::Rows(rows) => RowView::lines(rows, self.list.header.len()),
-            Items::Changes(changes) => ChangeView::lines(changes, self.list.header.len()),
+            PageItems::Rows(rows) => RowView::lines(rows, self.list.header.len()),
+            PageItems::Changes(changes) => ChangeView::lines(changes, self.list.header.len()),
         };
         (lines, page.has_more.then_some(page.cursor))
     }

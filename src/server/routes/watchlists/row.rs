@@ -8,10 +8,10 @@ use axum::http::StatusCode;
 use axum::response::{IntoResponse, Response};
 use serde::Serialize;
 
-use super::{find, no_room, owner};
+use super::{find, owner, watchlists_full};
 use crate::index::Snapshot;
 use crate::server::app::App;
-use crate::server::body::{self, Submitted};
+use crate::server::body::{self, BufferedRequest};
 use crate::server::fair::Client;
 use crate::server::layers::Caller;
 use crate::server::problem::{Problem, ProblemCode};
@@ -20,7 +20,7 @@ use crate::server::routes::versioned;
 use crate::store::{WatchedRow, Watchlist};
 use crate::suggest::{self, Next};
 use crate::watch::{self, CheckedRow, RowView, Tracker};
-use crate::wire::json::{AnswerReply, Validation, read_validation};
+use crate::wire::json::{AnswerReply, ValidationRequest, read_validation};
 
 type NameAndId = Result<Path<(String, String)>, PathRejection>;
 
@@ -73,14 +73,14 @@ pub async fn put(
     State(app): State<Arc<App>>,
     (caller, client, query): (Caller, Client, Query),
     path: NameAndId,
-    submitted: Submitted,
+    submitted: BufferedRequest,
 ) -> Result<Response, Problem> {
     let (list, id) = list_and_id(&app, &caller, path).await?;
     if let Some((name, _)) = query.0.first() {
         return Err(Problem::invalid_parameter(format!("{name:?} is not a parameter of this route, which has none.")));
     }
     let text = submitted.text()?.into_owned();
-    let Validation { request, as_of } = read_validation(&text)?;
+    let ValidationRequest { request, as_of } = read_validation(&text)?;
     if as_of.is_some() {
         return Err(Problem::new(
             ProblemCode::InvalidValue,
@@ -90,7 +90,7 @@ pub async fn put(
     let rows: i64 = app.store()?.watchlists(Some(owner(&caller)?)).await?.iter().map(|list| list.rows).sum();
     let earlier = stored(&app, &list, &id).await?;
     if rows >= app.settings.watchlists.rows_per_key.get().into() && earlier.is_none() {
-        return Err(no_room(&app));
+        return Err(watchlists_full(&app));
     }
 
     let snapshot = latest_data(&app).await?;

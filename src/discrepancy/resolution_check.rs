@@ -1,16 +1,16 @@
 //! Holds a resolution against the data, so that a reporter is never told that an address works when it does not.
 
-use super::{Outcome, Review, Subject};
+use super::{AddressReview, ReportedPlace, ResolutionOutcome};
 use crate::address::ElementSet;
 use crate::quality::{Concern, ConcernKind};
 use crate::record::{Feature, Layer, Record, Timestamp};
 use crate::validate::Validator;
 
 /// How a reported address stands at the moment of its resolution.
-pub(crate) struct Settlement {
-    outcome: Outcome,
+pub(crate) struct ResolutionCheck {
+    outcome: ResolutionOutcome,
     /// `None` if the report names no address.
-    review: Option<Review>,
+    review: Option<AddressReview>,
     record: Option<NamedRecord>,
     /// The question to ask, if the report is said to be fixed by a point that is not the reported address.
     other_address: Option<Concern>,
@@ -25,9 +25,14 @@ struct NamedRecord {
     starts: Option<Timestamp>,
 }
 
-impl Settlement {
+impl ResolutionCheck {
     /// The validator's data must already hold `record`.
-    pub fn of(subject: &Subject, outcome: Outcome, record: Option<&Record>, validator: &Validator<'_>) -> Self {
+    pub fn of(
+        subject: &ReportedPlace,
+        outcome: ResolutionOutcome,
+        record: Option<&Record>,
+        validator: &Validator<'_>,
+    ) -> Self {
         let review = subject.review(validator);
         let fix = record.filter(|_| claims_fix(outcome));
         let other_address =
@@ -40,7 +45,7 @@ impl Settlement {
     }
 
     fn still_invalid(&self) -> Option<Concern> {
-        let review = self.review.as_ref().filter(|_| self.outcome == Outcome::EntryAdded)?;
+        let review = self.review.as_ref().filter(|_| self.outcome == ResolutionOutcome::EntryAdded)?;
         if review.known_as.is_some() || self.record.as_ref().is_some_and(|record| record.is_valid) {
             return None;
         }
@@ -76,11 +81,11 @@ impl Settlement {
     }
 }
 
-fn claims_fix(outcome: Outcome) -> bool {
-    matches!(outcome, Outcome::EntryAdded | Outcome::DiscrepancyCorrected)
+fn claims_fix(outcome: ResolutionOutcome) -> bool {
+    matches!(outcome, ResolutionOutcome::EntryAdded | ResolutionOutcome::DiscrepancyCorrected)
 }
 
-fn other_address(subject: &Subject, review: &Review, record: &Record) -> Option<Concern> {
+fn other_address(subject: &ReportedPlace, review: &AddressReview, record: &Record) -> Option<Concern> {
     let Feature::Point(point) = &record.feature else { return None };
     if review.is_about(&record.nguid, &point.address) {
         return None;

@@ -4,22 +4,27 @@ use chrono::{SubsecRound, TimeDelta, Utc};
 use serde::de::DeserializeOwned;
 use serde_json::json;
 
-use super::report::Resolution;
-use super::same_id::SameId;
-use super::{Callback, Filing, Outcome, Refusal, Report, Settings, Subject};
+use super::report::ReportResolution;
+use super::same_id::ReportsWithSameId;
+use super::{CallbackState, IncomingReport, Report, ReportError, ReportedPlace, ResolutionOutcome, Settings};
 use crate::store::{Error, Filed, NewReport, ResolvedReport, Store, StoredReport};
 use crate::validate::{Policy, Validator};
 
 #[derive(Clone, Copy)]
-pub struct Desk<'a> {
+pub struct ReportService<'a> {
     pub store: &'a Store,
     pub settings: &'a Settings,
 }
 
-impl Desk<'_> {
+impl ReportService<'_> {
     /// Sending a report twice files it once.
-    pub async fn receive(self, filing: Filing, subject: Subject, filed_by: Option<&str>) -> Result<Report, Refusal> {
-        let (Filing { claim, contents, .. }, received) = (filing, Utc::now());
+    pub async fn receive(
+        self,
+        filing: IncomingReport,
+        subject: ReportedPlace,
+        filed_by: Option<&str>,
+    ) -> Result<Report, ReportError> {
+        let (IncomingReport { claim, contents, .. }, received) = (filing, Utc::now());
         let random =
             getrandom::u32().map_err(|cause| Error::Unavailable(format!("no source of randomness: {cause}")))?;
         let report = NewReport {
@@ -35,8 +40,8 @@ impl Desk<'_> {
         let most_open = self.settings.open_per_sender.get();
         let forget_before = received - TimeDelta::days(self.settings.keep_days.get().into());
         match self.store.file_report(report, most_open, forget_before).await? {
-            Filed::IdTaken => Err(Refusal::IdTaken),
-            Filed::TooManyOpen => Err(Refusal::TooManyOpen(most_open)),
+            Filed::IdTaken => Err(ReportError::IdTaken),
+            Filed::TooManyOpen => Err(ReportError::TooManyOpen(most_open)),
             Filed::New | Filed::Again => {
                 let filed = self.find(&claim.reporting_agency, &claim.report_id).await?.filed_by(filed_by);
                 Ok(filed.ok_or_else(|| Error::Unavailable("a report that was filed cannot be read back".into()))?)
@@ -48,9 +53,9 @@ impl Desk<'_> {
         self.store.report(id).await?.map(decode).transpose()
     }
 
-    pub async fn find(self, reporting_agency: &str, report_id: &str) -> Result<SameId, Error> {
+    pub async fn find(self, reporting_agency: &str, report_id: &str) -> Result<ReportsWithSameId, Error> {
         let stored = self.store.reports_named(reporting_agency.trim(), report_id.trim()).await?;
-        Ok(SameId::new(stored.into_iter().map(decode).collect::<Result<_, _>>()?))
+        Ok(ReportsWithSameId::new(stored.into_iter().map(decode).collect::<Result<_, _>>()?))
     }
 
     pub async fn queue(
@@ -67,24 +72,24 @@ impl Desk<'_> {
     pub fn resolution(
         self,
         report: Report,
-        outcome: Outcome,
+        outcome: ResolutionOutcome,
         comments: Option<String>,
         nguid: Option<String>,
         key_name: &str,
     ) -> (Report, ResolvedReport) {
         let resolved = Utc::now().trunc_subsecs(6);
-        let resolution = Resolution { outcome, comments, nguid, resolved_by: key_name.to_owned(), resolved };
+        let resolution = ReportResolution { outcome, comments, nguid, resolved_by: key_name.to_owned(), resolved };
         let callback = match &report.claim.resolution_uri {
-            None => Callback::NotAsked,
-            Some(uri) if self.settings.allowed_callback(uri).is_some() => Callback::Waiting,
-            Some(_) => Callback::NotAllowed,
+            None => CallbackState::NotAsked,
+            Some(uri) if self.settings.allowed_callback(uri).is_some() => CallbackState::Waiting,
+            Some(_) => CallbackState::NotAllowed,
         };
         let row = ResolvedReport {
             id: report.id.clone(),
             resolution: json!(resolution).to_string(),
             at: resolved,
             callback: json!(callback).to_string(),
-            is_due: callback == Callback::Waiting,
+            is_due: callback == CallbackState::Waiting,
         };
         (Report { resolution: Some(resolution), callback: Some(callback), ..report }, row)
     }
@@ -109,7 +114,7 @@ fn decode(stored: StoredReport) -> Result<Report, Error> {
 }
 
 /// Gives the made-up town's agency a report to resolve: a house past the end of its road's range.
-pub async fn file_example(store: &Store) -> Result<(), Refusal> {
+pub async fn file_example(store: &Store) -> Result<(), ReportError> {
     let report = json!({
         "reportType": "GisDiscrepancyReport",
         "problem": "AddressRange",
@@ -122,8 +127,8 @@ pub async fn file_example(store: &Store) -> Result<(), Refusal> {
         "problemComments": "A new house, next door to number 24. Service starts on Monday.",
     });
     let (snapshot, settings, filing) =
-        (store.snapshot().await?, Settings::default(), Filing::read(&report.to_string())?);
+        (store.snapshot().await?, Settings::default(), IncomingReport::read(&report.to_string())?);
     let validator = Validator { snapshot: &snapshot, policy: Policy::default(), as_of: Utc::now() };
-    let subject = Subject::of(&filing, &validator, &settings)?;
-    Desk { store, settings: &settings }.receive(filing, subject, None).await.map(drop)
+    let subject = ReportedPlace::of(&filing, &validator, &settings)?;
+    ReportService { store, settings: &settings }.receive(filing, subject, None).await.map(drop)
 }

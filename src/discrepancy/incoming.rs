@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
-use super::{Outcome, Refusal};
+use super::{ReportError, ResolutionOutcome};
 use crate::record::{Timestamp, parse_timestamp};
 use crate::wire;
 use crate::wire::json::RecordBody;
@@ -20,7 +20,7 @@ const GIS_PROBLEMS: &str = "Gap Overlap IncorrectLost BadGeometry DuplicateAttri
 
 /// The service that a report is about, by its `problemService`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-pub(crate) enum Service {
+pub(crate) enum ReportedService {
     #[serde(rename = "LoST")]
     Lost,
     #[serde(rename = "GIS")]
@@ -30,8 +30,8 @@ pub(crate) enum Service {
 /// What a reporter has said.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
-pub(crate) struct Claim {
-    pub service: Service,
+pub(crate) struct ReportClaim {
+    pub service: ReportedService,
     pub problem: String,
     pub severity: String,
     pub reporting_agency: String,
@@ -44,8 +44,8 @@ pub(crate) struct Claim {
     pub resolution_uri: Option<String>,
 }
 
-pub(crate) struct Filing {
-    pub claim: Claim,
+pub(crate) struct IncomingReport {
+    pub claim: ReportClaim,
     /// The LoST query, or the `location` of a GIS report.
     pub place: Option<String>,
     /// The whole report, as JSON.
@@ -53,16 +53,16 @@ pub(crate) struct Filing {
 }
 
 /// A resolution as an agency's own system sends it.
-pub(crate) struct Answered {
+pub(crate) struct I3Resolution {
     pub reporting_agency: String,
     pub report_id: String,
-    pub outcome: Outcome,
+    pub outcome: ResolutionOutcome,
     pub comments: Option<String>,
 }
 
 /// A resolution in the short form that the queue takes.
-pub(crate) struct QueueAnswer {
-    pub outcome: Outcome,
+pub(crate) struct ResolutionRequest {
+    pub outcome: ResolutionOutcome,
     pub comments: Option<String>,
     /// The record that settles the report, if it exists already.
     pub nguid: Option<String>,
@@ -72,26 +72,26 @@ pub(crate) struct QueueAnswer {
     pub dataset: Option<String>,
 }
 
-struct Members(Map<String, Value>);
+struct JsonObject(Map<String, Value>);
 
-impl Filing {
-    pub fn read(json: &str) -> Result<Self, Refusal> {
-        let members = Members(wire::json::parse(json)?);
+impl IncomingReport {
+    pub fn read(json: &str) -> Result<Self, ReportError> {
+        let members = JsonObject(wire::json::parse(json)?);
         let (service, problems, place) = match members.required("reportType", MAX_NAME_LENGTH)? {
             kind if kind.eq_ignore_ascii_case("LostDiscrepancyReport") => {
                 members.token("query", QUERIES)?;
                 // It is empty when no reply came.
                 members.text("response", usize::MAX)?;
-                (Service::Lost, LOST_PROBLEMS, Some(members.required("request", usize::MAX)?))
+                (ReportedService::Lost, LOST_PROBLEMS, Some(members.required("request", usize::MAX)?))
             }
             kind if kind.eq_ignore_ascii_case("GisDiscrepancyReport") => {
-                (Service::Gis, GIS_PROBLEMS, members.text("location", usize::MAX)?)
+                (ReportedService::Gis, GIS_PROBLEMS, members.text("location", usize::MAX)?)
             }
-            _ => return Err(Refusal::UnsupportedType),
+            _ => return Err(ReportError::UnsupportedType),
         };
         let prose = ["problemComments", "discrepancyDetail", "detail"].map(|name| members.text(name, MAX_PROSE_LENGTH));
         let prose: Vec<&str> = prose.into_iter().filter_map(Result::transpose).collect::<Result<_, _>>()?;
-        let claim = Claim {
+        let claim = ReportClaim {
             service,
             problem: members.token("problem", problems)?.to_owned(),
             severity: members.token("problemSeverity", SEVERITIES)?.to_owned(),
@@ -107,9 +107,9 @@ impl Filing {
     }
 }
 
-impl Answered {
+impl I3Resolution {
     pub fn read(json: &str) -> Result<Self, wire::Error> {
-        let members = Members(wire::json::parse(json)?);
+        let members = JsonObject(wire::json::parse(json)?);
         Ok(Self {
             reporting_agency: members.name("reportingAgencyName")?,
             report_id: members.name("discrepancyReportId")?,
@@ -119,66 +119,68 @@ impl Answered {
     }
 }
 
-impl QueueAnswer {
+impl ResolutionRequest {
     pub fn read(json: &str) -> Result<Self, wire::Error> {
-        let members = Members(wire::json::parse(json)?);
+        let members = JsonObject(wire::json::parse(json)?);
         let prose = |name| members.text(name, MAX_PROSE_LENGTH).map(|text| text.map(str::to_owned));
         let point = members.0.get("point").filter(|point| !point.is_null()).map(RecordBody::deserialize);
         let answer = Self {
             outcome: members.outcome()?,
             comments: prose("comments")?,
             nguid: prose("nguid")?,
-            point: point.transpose().map_err(|cause| fault("point", format_args!("is not a record: {cause}")))?,
+            point: point
+                .transpose()
+                .map_err(|cause| invalid_member("point", format_args!("is not a record: {cause}")))?,
             dataset: prose("dataset")?,
         };
         if answer.point.is_some() && answer.nguid.is_some() {
-            return Err(fault("nguid", "names a record that exists, so it cannot be sent with a new point"));
+            return Err(invalid_member("nguid", "names a record that exists, so it cannot be sent with a new point"));
         }
         Ok(answer)
     }
 }
 
-fn fault(name: &str, what: impl std::fmt::Display) -> wire::Error {
+fn invalid_member(name: &str, what: impl std::fmt::Display) -> wire::Error {
     wire::Error::Invalid(format!("{name} {what}."))
 }
 
-impl Members {
+impl JsonObject {
     /// `None` if it is missing, null or blank.
     fn text(&self, name: &str, longest: usize) -> Result<Option<&str>, wire::Error> {
         match self.0.get(name) {
             None | Some(Value::Null) => Ok(None),
             Some(Value::String(text)) if text.chars().count() > longest => {
-                Err(fault(name, format_args!("is too long: the limit is {longest} characters")))
+                Err(invalid_member(name, format_args!("is too long: the limit is {longest} characters")))
             }
             Some(Value::String(text)) => Ok(Some(text.trim()).filter(|text| !text.is_empty())),
-            Some(_) => Err(fault(name, "must be a string")),
+            Some(_) => Err(invalid_member(name, "must be a string")),
         }
     }
 
     fn required(&self, name: &str, longest: usize) -> Result<&str, wire::Error> {
-        self.text(name, longest)?.ok_or_else(|| fault(name, "is missing"))
+        self.text(name, longest)?.ok_or_else(|| invalid_member(name, "is missing"))
     }
 
     fn name(&self, name: &str) -> Result<String, wire::Error> {
         let text = Some(self.required(name, MAX_NAME_LENGTH)?).filter(|text| !text.contains(char::is_control));
-        text.map(str::to_owned).ok_or_else(|| fault(name, "must have no control characters"))
+        text.map(str::to_owned).ok_or_else(|| invalid_member(name, "must have no control characters"))
     }
 
     fn token(&self, name: &str, tokens: &'static str) -> Result<&'static str, wire::Error> {
         let given = self.required(name, MAX_NAME_LENGTH)?;
         let found = tokens.split(' ').find(|token| token.eq_ignore_ascii_case(given));
-        found.ok_or_else(|| fault(name, format_args!("must be one of {}", tokens.replace(' ', ", "))))
+        found.ok_or_else(|| invalid_member(name, format_args!("must be one of {}", tokens.replace(' ', ", "))))
     }
 
-    fn outcome(&self) -> Result<Outcome, wire::Error> {
+    fn outcome(&self) -> Result<ResolutionOutcome, wire::Error> {
         // DiscrepancyNotFound is the standard's prose for NoDiscrepancy.
         const TOKENS: &str =
             "EntryAdded DiscrepancyCorrected DataCorrected NoDiscrepancy DiscrepancyNotFound OtherResponse";
         Ok(match self.token("resolution", TOKENS)? {
-            "EntryAdded" => Outcome::EntryAdded,
-            "DiscrepancyCorrected" | "DataCorrected" => Outcome::DiscrepancyCorrected,
-            "OtherResponse" => Outcome::OtherResponse,
-            _ => Outcome::NoDiscrepancy,
+            "EntryAdded" => ResolutionOutcome::EntryAdded,
+            "DiscrepancyCorrected" | "DataCorrected" => ResolutionOutcome::DiscrepancyCorrected,
+            "OtherResponse" => ResolutionOutcome::OtherResponse,
+            _ => ResolutionOutcome::NoDiscrepancy,
         })
     }
 
@@ -187,7 +189,7 @@ impl Members {
         const NAME: &str = "discrepancyReportSubmitTimeStamp";
         let in_prose = self.text("discrepancyReportSubmittalTimeStamp", MAX_NAME_LENGTH)?;
         let time = in_prose.map_or_else(|| self.required(NAME, MAX_NAME_LENGTH), Ok)?;
-        parse_timestamp(time).ok_or_else(|| fault(NAME, "must be a time such as 2031-07-01T10:00:00-05:00"))
+        parse_timestamp(time).ok_or_else(|| invalid_member(NAME, "must be a time such as 2031-07-01T10:00:00-05:00"))
     }
 
     /// A jCard (RFC 7095) is typed as a string, and also arrives as an array. Other text is kept as it is.

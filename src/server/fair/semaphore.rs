@@ -12,40 +12,40 @@ use foldhash::HashMap;
 use super::Client;
 
 #[derive(Clone)]
-pub struct Places(Arc<Mutex<Ledger>>);
+pub struct FairSemaphore(Arc<Mutex<PermitCounts>>);
 
 #[derive(Default)]
-struct Ledger {
+struct PermitCounts {
     free: u32,
     free_without_key: u32,
     held: HashMap<Client, u32>,
 }
 
 /// Given back when it is dropped.
-pub struct Place {
-    places: Places,
+pub struct FairPermit {
+    semaphore: FairSemaphore,
     client: Client,
     count: u32,
 }
 
-impl Places {
+impl FairSemaphore {
     pub fn new(limit: NonZeroU32) -> Self {
         let free = limit.get();
-        Self(Arc::new(Mutex::new(Ledger { free, free_without_key: free - free / 4, ..Ledger::default() })))
+        Self(Arc::new(Mutex::new(PermitCounts { free, free_without_key: free - free / 4, ..PermitCounts::default() })))
     }
 
-    pub fn take(&self, client: &Client) -> Option<Place> {
-        let is_given = self.ledger().give(client);
-        is_given.then(|| Place { places: self.clone(), client: client.clone(), count: 1 })
+    pub fn try_acquire(&self, client: &Client) -> Option<FairPermit> {
+        let is_granted = self.counts().grant(client);
+        is_granted.then(|| FairPermit { semaphore: self.clone(), client: client.clone(), count: 1 })
     }
 
-    fn ledger(&self) -> MutexGuard<'_, Ledger> {
+    fn counts(&self) -> MutexGuard<'_, PermitCounts> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
-impl Ledger {
-    fn give(&mut self, client: &Client) -> bool {
+impl PermitCounts {
+    fn grant(&mut self, client: &Client) -> bool {
         let free = if client.has_key() { self.free } else { self.free.min(self.free_without_key) };
         let held = self.held.get(client).copied().unwrap_or(0);
         if held >= free.saturating_mul(2) {
@@ -58,24 +58,24 @@ impl Ledger {
     }
 }
 
-impl Place {
-    /// Takes more places until it has `count`. False if the client may not have so many.
+impl FairPermit {
+    /// Takes more semaphore until it has `count`. False if the client may not have so many.
     pub fn grow_to(&mut self, count: u64) -> bool {
-        while u64::from(self.count) < count && self.places.ledger().give(&self.client) {
+        while u64::from(self.count) < count && self.semaphore.counts().grant(&self.client) {
             self.count += 1;
         }
         u64::from(self.count) >= count
     }
 }
 
-impl Drop for Place {
+impl Drop for FairPermit {
     fn drop(&mut self) {
-        let mut ledger = self.places.ledger();
-        ledger.free += self.count;
-        ledger.free_without_key += if self.client.has_key() { 0 } else { self.count };
-        match ledger.held.get_mut(&self.client) {
+        let mut counts = self.semaphore.counts();
+        counts.free += self.count;
+        counts.free_without_key += if self.client.has_key() { 0 } else { self.count };
+        match counts.held.get_mut(&self.client) {
             Some(held) if *held > self.count => *held -= self.count,
-            _ => drop(ledger.held.remove(&self.client)),
+            _ => drop(counts.held.remove(&self.client)),
         }
     }
 }
@@ -91,36 +91,36 @@ mod tests {
     #[test]
     fn one_client_leaves_room_for_another_and_any_number_without_keys_for_one_with() {
         for limit in [4, 5, 16, 512] {
-            let places = Places::new(NonZeroU32::new(limit).unwrap());
-            let all = |client: Client| std::iter::from_fn(|| places.take(&client)).collect::<Vec<_>>();
+            let semaphore = FairSemaphore::new(NonZeroU32::new(limit).unwrap());
+            let all = |client: Client| std::iter::from_fn(|| semaphore.try_acquire(&client)).collect::<Vec<_>>();
             for greedy in [address(1), Client::Key("greedy".into())] {
                 let held = all(greedy);
-                assert!(held.len() as u32 >= limit / 2 && places.take(&address(2)).is_some(), "{limit}");
+                assert!(held.len() as u32 >= limit / 2 && semaphore.try_acquire(&address(2)).is_some(), "{limit}");
             }
             let crowd: Vec<_> = (0..=255).flat_map(|last| all(address(last))).collect();
             assert_eq!(crowd.len() as u32, limit - limit / 4);
-            assert!(places.take(&Client::Key("carrier".into())).is_some());
+            assert!(semaphore.try_acquire(&Client::Key("carrier".into())).is_some());
         }
     }
 
     #[test]
-    fn the_limit_holds_and_every_place_comes_back() {
-        let (places, mut random, mut held) =
-            (Places::new(NonZeroU32::new(40).unwrap()), fastrand::Rng::with_seed(4), Vec::new());
+    fn the_limit_holds_and_every_permit_comes_back() {
+        let (semaphore, mut random, mut held) =
+            (FairSemaphore::new(NonZeroU32::new(40).unwrap()), fastrand::Rng::with_seed(4), Vec::new());
         for _ in 0..5_000 {
             let client =
                 if random.bool() { address(random.u8(..4)) } else { Client::Key(random.u8(..4).to_string().into()) };
-            held.extend(places.take(&client));
+            held.extend(semaphore.try_acquire(&client));
             let chosen = random.usize(..held.len());
             match random.u8(..4) {
                 0 => drop(held[chosen].grow_to(random.u64(..9))),
                 _ if held.len() > 1 && random.bool() => drop(held.swap_remove(chosen)),
                 _ => {}
             }
-            assert_eq!(held.iter().map(|place| place.count).sum::<u32>() + places.ledger().free, 40);
+            assert_eq!(held.iter().map(|permit| permit.count).sum::<u32>() + semaphore.counts().free, 40);
         }
         drop(held);
-        let ledger = places.ledger();
-        assert_eq!((ledger.free, ledger.free_without_key, ledger.held.len()), (40, 30, 0));
+        let counts = semaphore.counts();
+        assert_eq!((counts.free, counts.free_without_key, counts.held.len()), (40, 30, 0));
     }
 }
