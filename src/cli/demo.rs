@@ -34,7 +34,7 @@ pub async fn set_up(settings: &mut Settings) -> Result<(TempDir, Keys)> {
         let mut import = store.begin_import(demo::DATASET, Edits::Keep).await?;
         import.offer(demo::records().into_iter().map(Row::from).collect()).await?;
         import.commit("built in").await?;
-        crate::discrepancy::desk::file_example(store).await?;
+        crate::discrepancy::service::file_example(store).await?;
         let (snapshot, policy) = (std::sync::Arc::new(store.snapshot().await?), settings.validation);
 
         let mut file = tempfile::tempfile()?;

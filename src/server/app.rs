@@ -8,7 +8,7 @@ use chrono::Utc;
 use tokio::sync::{Mutex, Notify};
 use tokio_util::sync::CancellationToken;
 
-use super::fair::{Client, Places, Searches};
+use super::fair::{Client, FairSemaphore, SearchPool};
 use super::findings_cache::CachedFindings;
 use super::jobs::Jobs;
 use super::key_usage::KeyMeter;
@@ -48,9 +48,9 @@ pub struct App {
     pub visitor_limits: VisitorLimits,
     pub key_meter: KeyMeter,
     /// A place for each request under way, health probes aside.
-    pub requests: Places,
+    pub requests: FairSemaphore,
     pub jobs: Jobs,
-    pub searches: Searches,
+    pub searches: SearchPool,
     /// For reading the database. All callers with no key (`None`) share one queue.
     pub queries: KeyedSemaphore<Option<Client>>,
     pub waiting_for_check: KeyedSemaphore<Client>,
@@ -83,9 +83,9 @@ impl App {
             rate_limit: RateLimit::new(&settings),
             visitor_limits: VisitorLimits::default(),
             key_meter: KeyMeter::default(),
-            requests: Places::new(settings.limits.concurrent_requests),
+            requests: FairSemaphore::new(settings.limits.concurrent_requests),
             jobs: Jobs::new(&settings.limits),
-            searches: Searches::new(settings.limits.request_time() / 2).map_err(Error::Thread)?,
+            searches: SearchPool::new(settings.limits.request_time() / 2).map_err(Error::Thread)?,
             queries: KeyedSemaphore::new(QUERIES_AT_ONCE),
             waiting_for_check: KeyedSemaphore::new(1),
             storing_lists: KeyedSemaphore::new(1),

@@ -19,7 +19,7 @@ use tokio::time::{sleep, timeout};
 use tokio_rustls::TlsAcceptor;
 
 use super::app::App;
-use super::fair::Link;
+use super::fair::Connection;
 use super::layers::Stack;
 use super::self_wake::repoll;
 use super::settings::seconds;
@@ -40,7 +40,13 @@ const LAST_CALL: Duration = Duration::from_secs(1);
 /// How long a refused upload is still read, so that closing does not reset the reply away.
 const LINGER: Duration = Duration::from_secs(2);
 
-pub async fn serve(app: Arc<App>, stack: Arc<Stack>, tls: Option<TlsAcceptor>, stream: TcpStream, link: Arc<Link>) {
+pub async fn serve(
+    app: Arc<App>,
+    stack: Arc<Stack>,
+    tls: Option<TlsAcceptor>,
+    stream: TcpStream,
+    link: Arc<Connection>,
+) {
     let peer = link.peer;
     stream.set_nodelay(true).ok();
     let patience = seconds(app.settings.limits.idle_seconds);
@@ -70,11 +76,11 @@ pub async fn serve(app: Arc<App>, stack: Arc<Stack>, tls: Option<TlsAcceptor>, s
 
 fn service(
     stack: Arc<Stack>,
-    link: Arc<Link>,
+    link: Arc<Connection>,
 ) -> impl Service<hyper::Request<Incoming>, Response = Response, Error = Infallible, Future: Send + 'static> {
     service_fn(move |mut request: hyper::Request<Incoming>| {
         request.extensions_mut().insert(link.clone());
-        let (stack, busy) = (stack.clone(), link.busy());
+        let (stack, busy) = (stack.clone(), link.begin_request());
         async move {
             let _busy = busy;
             Ok(stack.respond(request.map(Body::new)).await)
@@ -94,7 +100,7 @@ async fn speak_http2(
     app: &App,
     stack: Arc<Stack>,
     stream: impl AsyncRead + AsyncWrite + Unpin,
-    link: Arc<Link>,
+    link: Arc<Connection>,
     doubted: impl Future<Output = ()>,
 ) {
     let mut builder = http2::Builder::new(TokioExecutor::new());
@@ -123,7 +129,7 @@ async fn speak_http1(
     app: &App,
     stack: Arc<Stack>,
     mut stream: impl AsyncRead + AsyncWrite + Unpin,
-    link: Arc<Link>,
+    link: Arc<Connection>,
     doubted: impl Future<Output = ()>,
 ) {
     let peer = link.peer;

@@ -3,16 +3,16 @@
 use reqwest::Url;
 
 use super::{Queue, Reply};
-use crate::discrepancy::desk::Desk;
-use crate::discrepancy::{Callback, Report, Settings, messages};
+use crate::discrepancy::service::ReportService;
+use crate::discrepancy::{CallbackState, Report, Settings, messages};
 use crate::i3::Direction;
 use crate::store::{self, Attempt, Delivery, DeliveryKind, DeliveryState, Store};
 
 /// Moves the call-backs of newly resolved reports into the queue.
 pub async fn queue_owed(store: &Store, settings: &Settings) -> Result<(), store::Error> {
-    let desk = Desk { store, settings };
+    let service = ReportService { store, settings };
     for owed in store.owed_callbacks().await? {
-        let report = match desk.get(&owed.report_id).await {
+        let report = match service.get(&owed.report_id).await {
             // One damaged report must not hold up those after it.
             Err(cause @ store::Error::Damaged(_)) => {
                 tracing::error!(%cause, "a call-back is given up");
@@ -47,9 +47,9 @@ pub async fn attempt(queue: &Queue, delivery: &Delivery, url: Option<Url>) -> At
     queue.app.logging.discrepancy_report(Direction::Outgoing, "DiscrepancyResolution", &delivery.body);
     let Reply { status, error } = queue.post(url, &[], &delivery.body).await;
     let (state, retry_after) =
-        match (Callback::after(status), queue.app.settings.reports.pause_after(delivery.attempts)) {
-            (Callback::Delivered, _) => (DeliveryState::Delivered, None),
-            (Callback::Waiting, Some(pause)) => (DeliveryState::Waiting, Some(pause)),
+        match (CallbackState::after(status), queue.app.settings.reports.pause_after(delivery.attempts)) {
+            (CallbackState::Delivered, _) => (DeliveryState::Delivered, None),
+            (CallbackState::Waiting, Some(pause)) => (DeliveryState::Waiting, Some(pause)),
             _ => (DeliveryState::Failed, None),
         };
     Attempt { state, status, error, retry_after }
