@@ -1,4 +1,4 @@
-//! Reads i3's reports and resolutions. Unknown members are ignored, and so is the letter case of tokens.
+//! Parses incoming reports and resolutions. Unknown members are ignored, and tokens may be in any letter case.
 
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
@@ -27,7 +27,7 @@ pub(crate) enum ReportedService {
     Gis,
 }
 
-/// What a reporter has said.
+/// The reporter's own statements: who they are and what is wrong. None of it has been verified.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub(crate) struct ReportClaim {
@@ -37,13 +37,14 @@ pub(crate) struct ReportClaim {
     pub reporting_agency: String,
     pub report_id: String,
     pub reporting_agent: Option<String>,
-    /// The names, mail addresses and telephone numbers of its jCard.
+    /// The names, mail addresses and telephone numbers from the reporter's contact card (jCard).
     pub contact: String,
     pub comments: Option<String>,
     pub submitted: Timestamp,
     pub resolution_uri: Option<String>,
 }
 
+/// A report that has been parsed, and not yet assigned to an agency or stored.
 pub(crate) struct IncomingReport {
     pub claim: ReportClaim,
     /// The LoST query, or the `location` of a GIS report.
@@ -52,7 +53,7 @@ pub(crate) struct IncomingReport {
     pub contents: String,
 }
 
-/// A resolution as an agency's own system sends it.
+/// A resolution in i3's format, as an agency's own system sends it.
 pub(crate) struct I3Resolution {
     pub reporting_agency: String,
     pub report_id: String,
@@ -60,7 +61,7 @@ pub(crate) struct I3Resolution {
     pub comments: Option<String>,
 }
 
-/// A resolution in the short form that the queue takes.
+/// A resolution in the shorter format of `/v1/reports/{id}/resolution`.
 pub(crate) struct ResolutionRequest {
     pub outcome: ResolutionOutcome,
     pub comments: Option<String>,
@@ -68,10 +69,11 @@ pub(crate) struct ResolutionRequest {
     pub nguid: Option<String>,
     /// The record that settles the report, if it is to be added.
     pub point: Option<RecordBody>,
-    /// Where `point` goes.
+    /// The dataset to add `point` to.
     pub dataset: Option<String>,
 }
 
+/// A JSON object, with accessors whose errors name the member.
 struct JsonObject(Map<String, Value>);
 
 impl IncomingReport {
@@ -145,7 +147,7 @@ fn invalid_member(name: &str, what: impl std::fmt::Display) -> wire::Error {
 }
 
 impl JsonObject {
-    /// `None` if it is missing, null or blank.
+    /// Reads a string member, or `None` if it is missing, null or blank.
     fn text(&self, name: &str, longest: usize) -> Result<Option<&str>, wire::Error> {
         match self.0.get(name) {
             None | Some(Value::Null) => Ok(None),
@@ -184,7 +186,7 @@ impl JsonObject {
         })
     }
 
-    /// The standard's OpenAPI file and its prose name it differently.
+    /// Reads the time of submission, which the standard's OpenAPI file and its prose name differently.
     fn submitted(&self) -> Result<Timestamp, wire::Error> {
         const NAME: &str = "discrepancyReportSubmitTimeStamp";
         let in_prose = self.text("discrepancyReportSubmittalTimeStamp", MAX_NAME_LENGTH)?;
@@ -192,7 +194,8 @@ impl JsonObject {
         parse_timestamp(time).ok_or_else(|| invalid_member(NAME, "must be a time such as 2031-07-01T10:00:00-05:00"))
     }
 
-    /// A jCard (RFC 7095) is typed as a string, and also arrives as an array. Other text is kept as it is.
+    /// Summarises the contact card. i3 types a jCard (RFC 7095) as a string, but some senders use an array. Text that
+    /// is not a jCard is kept as it is.
     fn contact(&self) -> Result<String, wire::Error> {
         const NAME: &str = "reportingContactJcard";
         let written = match self.0.get(NAME) {

@@ -1,8 +1,9 @@
-//! Discrepancy reports (NENA-STA-010.3 §3.7): a carrier disputes an answer, and the data's agency replies.
+//! Discrepancy reports, as NENA's i3 standard defines them (NENA-STA-010.3 §3.7). A carrier disputes an answer, and the
+//! agency that keeps the data replies with a resolution.
 //!
-//! `filing` reads a report, `subject` finds the place and agency that it concerns, `report` says who
-//! may do what with it, `settlement` holds a resolution against the data, and `messages` writes i3's replies.
-//! Those are pure; `desk` joins them to the store.
+//! `incoming` parses what is sent, and `subject` finds the place and the agency that a report concerns. `report` says
+//! who may do what with it, `resolution_check` checks a resolution against the data, and `messages` writes the replies.
+//! Those are pure, and `service` connects them to the store.
 
 mod incoming;
 pub(crate) mod messages;
@@ -21,7 +22,7 @@ pub use settings::Settings;
 pub(crate) use settings::web_address;
 pub(crate) use subject::{AddressReview, ReportedPlace};
 
-/// Why a request about a report is turned down. Each message is a sentence for the sender.
+/// Why a request about a report was refused. Each message is a sentence for the sender.
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum ReportError {
     #[error(transparent)]

@@ -1,4 +1,4 @@
-//! A report that has been received, and who may do what with it.
+//! A stored report, and the rules for which keys may see, poll and resolve it.
 
 use serde::{Deserialize, Serialize};
 
@@ -8,10 +8,11 @@ use crate::address::text;
 use crate::record::Timestamp;
 use crate::store::{ApiKey, Scope};
 
+/// A report as an agency's queue shows it.
 #[derive(Debug, Clone, Serialize)]
 #[serde(rename_all = "camelCase")]
 pub(crate) struct Report {
-    /// This service's own. Ids sort by the time of receipt.
+    /// The id that this server gave it. Ids sort by the time of receipt.
     pub id: String,
     /// The name of the key that it came with. The reporting agency's name is only what the sender says.
     pub filed_by: Option<String>,
@@ -25,6 +26,7 @@ pub(crate) struct Report {
     pub callback_attempts: i64,
 }
 
+/// The agency's answer to a report.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub(crate) struct ReportResolution {
@@ -32,11 +34,12 @@ pub(crate) struct ReportResolution {
     pub comments: Option<String>,
     /// The record that settles it.
     pub nguid: Option<String>,
-    /// The name of a key.
+    /// The name of the key that resolved it.
     pub resolved_by: String,
     pub resolved: Timestamp,
 }
 
+/// What the agency did about a report, in i3's terms.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum ResolutionOutcome {
     EntryAdded,
@@ -45,7 +48,7 @@ pub(crate) enum ResolutionOutcome {
     OtherResponse,
 }
 
-/// How posting the resolution to the reporter stands.
+/// The state of the call-back, which posts the resolution to the reporter's `resolutionUri`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub(crate) enum CallbackState {
@@ -57,7 +60,7 @@ pub(crate) enum CallbackState {
 }
 
 impl CallbackState {
-    /// From the reporter's HTTP status, or `None` if there was no reply. A redirect is a refusal.
+    /// The state after an attempt that got this HTTP status, or no reply. A redirect counts as a failure.
     pub fn after(status: Option<u16>) -> Self {
         match status {
             Some(200..300) => Self::Delivered,
@@ -72,7 +75,7 @@ impl Report {
         key.agency.as_deref().is_some_and(|agency| text::same(agency, &self.subject.agency))
     }
 
-    /// Whether the key has it in its queue: it reads for the owning agency, or for none in particular.
+    /// Whether the report is in this key's queue: the key may read, and is bound to the report's agency or to none.
     pub fn is_shown_to(&self, key: &ApiKey) -> bool {
         key.scope >= Scope::Read && (key.agency.is_none() || self.is_owned_by(key))
     }
@@ -81,7 +84,7 @@ impl Report {
         key.scope >= Scope::Write && self.is_owned_by(key)
     }
 
-    /// A report that came with no key is guarded by its id alone.
+    /// Whether the caller may ask for the report's status. Anyone who knows the id may, if it was filed with no key.
     pub fn may_be_polled_by(&self, key: Option<&ApiKey>) -> bool {
         let Some(filed_by) = &self.filed_by else { return true };
         key.is_some_and(|key| {

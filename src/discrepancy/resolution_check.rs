@@ -1,4 +1,4 @@
-//! Holds a resolution against the data, so that a reporter is never told that an address works when it does not.
+//! Checks a resolution against the data, so that a reporter is never told that an address works when it does not.
 
 use super::{AddressReview, ReportedPlace, ResolutionOutcome};
 use crate::address::ElementSet;
@@ -6,7 +6,7 @@ use crate::quality::{Concern, ConcernKind};
 use crate::record::{Feature, Layer, Record, Timestamp};
 use crate::validate::Validator;
 
-/// How a reported address stands at the moment of its resolution.
+/// Whether the reported address is valid at the moment of its resolution, and how it relates to the record named.
 pub(crate) struct ResolutionCheck {
     outcome: ResolutionOutcome,
     /// `None` if the report names no address.
@@ -34,9 +34,10 @@ impl ResolutionCheck {
         validator: &Validator<'_>,
     ) -> Self {
         let review = subject.review(validator);
-        let fix = record.filter(|_| claims_fix(outcome));
-        let other_address =
-            fix.zip(review.as_ref()).and_then(|(record, review)| other_address(subject, review, record));
+        let other_address = match (record, &review) {
+            (Some(record), Some(review)) if claims_fix(outcome) => other_address(subject, review, record),
+            _ => None,
+        };
         Self { outcome, review, record: record.map(|it| NamedRecord::of(it, validator)), other_address }
     }
 
@@ -45,7 +46,10 @@ impl ResolutionCheck {
     }
 
     fn still_invalid(&self) -> Option<Concern> {
-        let review = self.review.as_ref().filter(|_| self.outcome == ResolutionOutcome::EntryAdded)?;
+        if self.outcome != ResolutionOutcome::EntryAdded {
+            return None;
+        }
+        let review = self.review.as_ref()?;
         if review.known_as.is_some() || self.record.as_ref().is_some_and(|record| record.is_valid) {
             return None;
         }
@@ -54,7 +58,8 @@ impl ResolutionCheck {
         Some(Concern::new(ConcernKind::StillInvalid, message.trim_end()))
     }
 
-    /// The agency's own words, and then what the reporter needs to know of the record and the address.
+    /// The comments for the reporter: the agency's own, followed by sentences about the record and the address's
+    /// validity.
     pub fn comments(&self, own: Option<String>) -> Option<String> {
         let caveat = if self.other_address.is_some() { ", which is not the address that was reported" } else { "" };
         let named = self.record.as_ref().map(|record| format!("The record is {}{caveat}.", record.description));

@@ -1,11 +1,11 @@
-//! Choosing among the reports that different senders have filed under one reporter's name and id. Pure.
+//! Chooses between reports that different senders filed under the same agency name and report id.
 //!
-//! The name is only what a sender says, so each sender has ids of its own.
+//! Nothing verifies the agency name in a report, so ids are unique only for each sending key.
 
 use super::{Report, ReportError};
 use crate::store::ApiKey;
 
-/// Those that came with a key are first, and then the oldest.
+/// Reports that share an agency name and id. Those filed with a key come first, and each group is oldest first.
 pub(crate) struct ReportsWithSameId(Vec<Report>);
 
 impl ReportsWithSameId {
@@ -19,7 +19,7 @@ impl ReportsWithSameId {
         self.0.is_empty()
     }
 
-    /// `None` stands for the senders with no key.
+    /// The report that this key filed. `None` stands for all senders with no key.
     pub fn filed_by(self, key_name: Option<&str>) -> Option<Report> {
         self.0.into_iter().find(|report| report.filed_by.as_deref() == key_name)
     }
@@ -31,8 +31,8 @@ impl ReportsWithSameId {
         visible.min_by_key(|report| report.filed_by.as_deref() != name)
     }
 
-    /// A report that came with no key is meant only if there is no other. Between two keys' open reports it is
-    /// not for this server to guess.
+    /// The report that a resolution from this key refers to. Reports filed with a key take precedence over the rest. If
+    /// several are open, the resolution is refused as ambiguous.
     pub fn resolvable_by(self, key: &ApiKey) -> Result<Option<Report>, ReportError> {
         let mut reports: Vec<Report> = self.0.into_iter().filter(|report| report.may_be_resolved_by(key)).collect();
         if reports.iter().any(|report| report.filed_by.is_some()) {

@@ -1,4 +1,4 @@
-//! Receiving, finding and resolving reports in the store.
+//! Stores, finds and resolves reports.
 
 use chrono::{SubsecRound, TimeDelta, Utc};
 use serde::de::DeserializeOwned;
@@ -10,6 +10,7 @@ use super::{CallbackState, IncomingReport, Report, ReportError, ReportedPlace, R
 use crate::store::{Error, Filed, NewReport, ResolvedReport, Store, StoredReport};
 use crate::validate::{Policy, Validator};
 
+/// The operations on reports that need the database.
 #[derive(Clone, Copy)]
 pub struct ReportService<'a> {
     pub store: &'a Store,
@@ -17,7 +18,7 @@ pub struct ReportService<'a> {
 }
 
 impl ReportService<'_> {
-    /// Sending a report twice files it once.
+    /// Stores a new report. If the sender has sent the same one before, that one is returned.
     pub async fn receive(
         self,
         filing: IncomingReport,
@@ -68,7 +69,7 @@ impl ReportService<'_> {
         self.store.reports(agency, are_resolved, after, limit).await?.into_iter().map(decode).collect()
     }
 
-    /// The report as it is once resolved, and what the store must write to make it so.
+    /// Returns the resolved report, and the row that the caller must write to the store.
     pub fn resolution(
         self,
         report: Report,
@@ -113,7 +114,7 @@ fn decode(stored: StoredReport) -> Result<Report, Error> {
     })
 }
 
-/// Gives the made-up town's agency a report to resolve: a house past the end of its road's range.
+/// Files the demo's report, which is about a house past the end of its road's number range.
 pub async fn file_example(store: &Store) -> Result<(), ReportError> {
     let report = json!({
         "reportType": "GisDiscrepancyReport",

@@ -8,9 +8,10 @@ use chrono::TimeDelta;
 use reqwest::Url;
 use serde::Deserialize;
 
-/// With the default pause, the last comes after about a day and a half.
+/// How often a call-back is tried. With the default pause, the last attempt comes after about a day and a half.
 const CALLBACK_ATTEMPTS: i64 = 12;
 
+/// The settings for receiving reports and for posting their resolutions.
 #[derive(Debug, Clone, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Settings {
@@ -24,7 +25,7 @@ pub struct Settings {
     pub(crate) callback_ca: Option<PathBuf>,
     pub(crate) callback_identity: Option<PathBuf>,
     pub(crate) retry_seconds: NonZeroU16,
-    /// By the agency's domain name.
+    /// Each agency's contact details, by its domain name.
     pub(crate) contacts: BTreeMap<String, Contact>,
 }
 
@@ -36,7 +37,7 @@ pub(crate) struct Contact {
     pub telephone: Option<String>,
 }
 
-/// A scheme, host and port.
+/// A scheme, host and port that call-backs and webhooks may be posted to.
 #[derive(Debug, Clone, Deserialize)]
 #[serde(try_from = "String")]
 pub(crate) struct CallbackHost(Url);
@@ -55,7 +56,7 @@ impl TryFrom<String> for CallbackHost {
     }
 }
 
-/// An `http` or `https` URL with no user name or password.
+/// Parses an `http` or `https` URL that has no user name or password.
 pub(crate) fn web_address(text: &str) -> Option<Url> {
     let url = Url::parse(text).ok()?;
     (matches!(url.scheme(), "http" | "https") && url.username().is_empty() && url.password().is_none()).then_some(url)

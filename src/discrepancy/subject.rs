@@ -1,4 +1,4 @@
-//! The place that a report is about, the agency that answers for it, and how the data stands there now.
+//! Finds the place that a report is about and the agency responsible for it, and validates the reported address.
 
 use serde::{Deserialize, Serialize};
 
@@ -13,10 +13,11 @@ use crate::validate::{Reason, Validator};
 use crate::wire::lost::{self, Location};
 use crate::wire::{self, json, pidf};
 
-/// A coordinate belongs to the agency of the nearest address, if that is so close.
+/// A coordinate belongs to the agency of the nearest address, if that is within this distance.
 const NEAR_METRES: f64 = 2_000.0;
 const TOWN_NAMES: [Element; 3] = [A3, Pcn, A4];
 
+/// The place that a report is about, and the agency that it was assigned to.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub(crate) struct ReportedPlace {
@@ -28,11 +29,11 @@ pub(crate) struct ReportedPlace {
     pub location: Option<Position>,
     /// Whether `location` is only that of something on the same street or in the same town.
     pub is_approximate: bool,
-    /// The record by which the agency was chosen.
+    /// The NGUID of the record by which the agency was chosen.
     pub near: Option<String>,
 }
 
-/// What an agency needs in order to settle a report.
+/// The reported address's verdict on the present data, which helps an agency to resolve the report.
 #[derive(Debug, Serialize)]
 #[serde(rename_all = "camelCase")]
 pub(crate) struct AddressReview {
@@ -40,14 +41,15 @@ pub(crate) struct AddressReview {
     pub message: Option<String>,
     /// The address as a new point would have it: spelt out, and in its town.
     pub proposed: Address,
-    /// The valid address that the reported one is, or is only another way of writing.
+    /// The valid form of the reported address, if it matches or differs from a match only in how it is written.
     pub known_as: Option<String>,
     /// The NGUID of the record that the reported address matches, or is confidently corrected to.
     pub leads_to: Option<String>,
 }
 
 impl AddressReview {
-    /// Whether this point is the reported address. One that is not in force yet can be told only by its elements.
+    /// Whether this point is the reported address. A point that is not in force yet cannot match, so its elements are
+    /// compared too.
     pub fn is_about(&self, nguid: &str, address: &Address) -> bool {
         let reported = &self.proposed;
         let agrees = |element: Element| {
@@ -100,7 +102,7 @@ impl ReportedPlace {
         })
     }
 
-    /// `None` if the report names no address.
+    /// Validates the reported address. Returns `None` if the report names no address.
     pub fn review(&self, validator: &Validator<'_>) -> Option<AddressReview> {
         let input = self.address.clone().map(Input::Address).or(self.full_address.clone().map(Input::Text))?;
         let request = Request::new(input);
@@ -136,9 +138,9 @@ fn read_place(service: ReportedService, text: &str) -> (Option<Request>, Option<
         },
         Some('{') => json::read_validation(text).ok().map(|validation| validation.request),
         _ if service == ReportedService::Lost || wire::check_length("location", text).is_err() => None,
-        _ => match pidf::read_position(&text.replace(',', " ")).filter(|_| !text.contains(char::is_alphabetic)) {
-            Some(position) => return (None, Some(position)),
-            None => Some(Request::new(Input::Text(text.to_owned()))),
+        _ => match pidf::read_position(&text.replace(',', " ")) {
+            Some(position) if !text.contains(char::is_alphabetic) => return (None, Some(position)),
+            _ => Some(Request::new(Input::Text(text.to_owned()))),
         },
     };
     request.map(civic).unwrap_or_default()
@@ -151,7 +153,7 @@ fn elements(validator: &Validator<'_>, request: &Request) -> Address {
     }
 }
 
-/// A record of the agency that would hold the address, as near to it as can be told.
+/// Finds a record near the reported address, whose agency would therefore be responsible for it.
 fn neighbour<'a>(validator: &Validator<'a>, answer: &Answer<'a>, reported: &Address) -> Option<Entry<'a>> {
     let sure = answer.suggestions.first().filter(|first| first.confident).map(|first| &first.found);
     if let Some(found) = answer.matched.as_ref().or(sure).or(answer.duplicates.first()) {
@@ -168,8 +170,12 @@ fn neighbour<'a>(validator: &Validator<'a>, answer: &Answer<'a>, reported: &Addr
     let on_street: Vec<Entry<'a>> = on_street.map(|found| found.entry).collect();
     let in_town = towns.iter().filter_map(|town| town.points().next().or_else(|| town.sides().next()));
     // Where one town has several agencies, the likeliest address on the street decides.
-    let first = on_street.first().copied().filter(|_| towns.len() == 1);
-    first.or_else(|| the_only(on_street, |entry| entry.agency())).or_else(|| the_only(in_town, |entry| entry.agency()))
+    if towns.len() == 1
+        && let Some(&first) = on_street.first()
+    {
+        return Some(first);
+    }
+    the_only(on_street, |entry| entry.agency()).or_else(|| the_only(in_town, |entry| entry.agency()))
 }
 
 /// The towns that the address may lie in, by its place names or else its postal code or county.
@@ -199,7 +205,8 @@ fn key(name: &str) -> compact_str::CompactString {
     words::canonical_key(&words::split(name).collect::<Vec<_>>())
 }
 
-/// The number and street are always the reporter's. A neighbour lends its town, and its spelling of the same street.
+/// Builds the address for a new point. The number and street are the reporter's. The town comes from the nearby record,
+/// and so does the street's spelling if it is the same street.
 fn proposal(reported: &Address, near: Option<Address>) -> Address {
     let own = reported.select(reported.filled() - ElementSet::UNTESTED);
     let mut proposed: Address =

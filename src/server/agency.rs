@@ -20,7 +20,7 @@ pub fn writer<'a>(app: &App, caller: &'a Caller) -> Result<Writer<'a>, Problem> 
     Ok(Writer { agency, is_listed: app.settings.editing.agencies.keys().any(|listed| text::same(listed, agency)) })
 }
 
-/// Whether the key's agency has a say in a dataset that exists.
+/// Refuses the caller unless its agency has records in this dataset, or the operator has listed the agency.
 pub async fn check_dataset(app: &App, caller: &Caller, dataset: &str) -> Result<(), Problem> {
     let writer = writer(app, caller)?;
     if writer.is_listed || app.store()?.has_agency(dataset, writer.agency).await? {
@@ -32,7 +32,7 @@ pub async fn check_dataset(app: &App, caller: &Caller, dataset: &str) -> Result<
     ))
 }
 
-/// Any agency may begin a dataset. What it may put there is for its territory to say.
+/// Like [`check_dataset`], but any agency may create a dataset. Returns whether the dataset exists.
 pub async fn check_dataset_or_new(app: &App, caller: &Caller, dataset: &str) -> Result<bool, Problem> {
     let exists = app.store()?.data_version().await?.datasets.iter().any(|known| known.name == dataset);
     if exists {

@@ -1,4 +1,4 @@
-//! Reading a request's body within the limits, and writing a JSON reply.
+//! Reads a request's body within the size limit, and writes JSON replies.
 
 use std::borrow::Cow;
 use std::sync::Arc;
@@ -16,10 +16,10 @@ use super::app::App;
 use super::problem::{Problem, ProblemCode};
 use crate::wire;
 
-/// As many as a reply has once the layers have added theirs.
+/// The number of headers on a typical reply, including those that the layers add.
 const USUAL_HEADERS: usize = 6;
 
-/// A whole request, with a body no larger than `limits.body_bytes`.
+/// A request whose whole body is in memory. A body larger than `limits.body_bytes` is refused.
 pub struct BufferedRequest {
     pub uri: Uri,
     pub headers: HeaderMap,
@@ -46,7 +46,7 @@ impl FromRequest<Arc<App>> for BufferedRequest {
 }
 
 impl BufferedRequest {
-    /// For a route with no time limit of its own.
+    /// Reads the body within `limits.request_seconds`, for a route that the guard does not time.
     pub async fn in_time(app: &Arc<App>, request: Request) -> Result<Self, Problem> {
         let reading = tokio::time::timeout(app.settings.limits.request_time(), Self::from_request(request, app)).await;
         reading.map_err(|_| Problem::new(ProblemCode::RequestTimeout, "The request did not arrive in time."))?

@@ -1,4 +1,4 @@
-//! Query and path parameters, refused as problems that name the parameter.
+//! Extractors for query and path parameters. A bad value becomes a problem that names the parameter.
 
 use std::fmt::Display;
 use std::ops::RangeInclusive;
@@ -11,6 +11,7 @@ use axum::http::request::Parts;
 use super::problem::Problem;
 use crate::record::{Layer, Position};
 
+/// The query string's names and values, in order. Its methods ignore the letter case of names.
 pub struct Query(pub Vec<(String, String)>);
 
 /// The one parameter in a route's path.
@@ -43,7 +44,7 @@ impl Query {
             .map_err(|cause| Problem::invalid_parameter(cause.body_text()))
     }
 
-    /// The parameter under its name, or under any of the other names after it.
+    /// The first value given under any of these names.
     pub fn text(&self, names: &[&str]) -> Option<&str> {
         self.0
             .iter()
@@ -69,7 +70,7 @@ impl Query {
             .transpose()
     }
 
-    /// False unless it is given. With no value it is true.
+    /// Reads a boolean. It is false if absent, and true if present with no value.
     pub fn flag(&self, name: &str) -> Result<bool, Problem> {
         match self.text(&[name]).map(str::to_ascii_lowercase).as_deref() {
             None | Some("false" | "0") => Ok(false),
@@ -78,7 +79,7 @@ impl Query {
         }
     }
 
-    /// One of a few words, in any letter case.
+    /// Reads a parameter that must be one of `choices`, in any letter case.
     pub fn one_of<'a>(&self, name: &str, choices: &[&'a str]) -> Result<Option<&'a str>, Problem> {
         let Some(text) = self.text(&[name]) else { return Ok(None) };
         match choices.iter().find(|choice| choice.eq_ignore_ascii_case(text)) {
@@ -136,7 +137,7 @@ impl Query {
     }
 }
 
-/// Such as `csv, json or pidf`.
+/// Joins words for a sentence, as in `csv, json or pidf`.
 fn listed(words: &[&str], conjunction: &str) -> String {
     match words {
         [others @ .., last] if !others.is_empty() => format!("{} {conjunction} {last}", others.join(", ")),

@@ -1,4 +1,4 @@
-//! Resolving a discrepancy report, perhaps by adding its point, for the queue and for i3's web service alike.
+//! Resolves a discrepancy report, perhaps by adding an address point. The queue's route and i3's both use this.
 
 use std::sync::Arc;
 
@@ -22,7 +22,8 @@ pub async fn dataset_for(app: &App, report: &Report) -> Result<Option<String>, P
     Ok(near.map(|near| near.dataset))
 }
 
-/// The caller must be one who may resolve the report. `None` if it has been resolved already.
+/// Returns the resolved report, or `None` if it was resolved already. The route must have checked that the caller may
+/// resolve it.
 pub async fn resolve(
     app: &Arc<App>,
     client: &Client,

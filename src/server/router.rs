@@ -1,4 +1,4 @@
-//! Every route, with who may call it.
+//! The table of every route, with the scope that it needs and the kind of work that it does.
 
 use std::sync::Arc;
 
@@ -45,7 +45,7 @@ pub fn router(app: &Arc<App>) -> Result<Stack, Error> {
             "/v1/records/{nguid}",
             get(needs(Read, records::one)).put(needs(Write, edit::change)).delete(needs(Write, edit::retire)),
         ),
-        // Discrepancy reports, and the legacy files. These handlers ask more of a key than its scope.
+        // Discrepancy reports, and comparing legacy files. These handlers check more than the key's scope.
         ("/DiscrepancyReports/Versions", get(needs(Validate, discrepancies::versions))),
         ("/DiscrepancyReports/v1/Reports", post(needs(Validate, discrepancies::file).querying())),
         ("/DiscrepancyReports/v1/StatusUpdates", get(needs(Validate, discrepancies::status).querying())),
@@ -96,7 +96,7 @@ pub fn router(app: &Arc<App>) -> Result<Stack, Error> {
                 .put(needs(Validate, webhooks::put).querying())
                 .delete(needs(Validate, webhooks::delete).querying()),
         ),
-        // Always open, and never shed or limited.
+        // These need no key, and are exempt from the rate and capacity limits.
         ("/health/live", get(health::live)),
         ("/health/ready", get(health::ready)),
         ("/metrics", get(health::metrics)),

@@ -1,6 +1,7 @@
-//! The one way in which a record is saved, for the editing routes and for a report's new point alike.
+//! Checks and saves one record. The editing routes use this, and so does resolving a report with a new point.
 //!
-//! [`RecordSaver::check`] applies the territory rules and raises concerns, and [`CheckedEdit::save`] writes.
+//! [`RecordSaver::check`] applies the territory rules and raises concerns, which are questions that the caller must
+//! confirm. [`CheckedEdit::save`] then writes.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -24,7 +25,7 @@ use crate::wire::json::RecordBody;
 /// A saved edit is acknowledged after this long even if the snapshot is still catching up.
 pub const WAIT_FOR_RELOAD: Duration = Duration::from_secs(5);
 
-/// What a request's parameters say about concerns.
+/// The `confirm` and `checkImpact` parameters, which say which concerns to raise and which are already accepted.
 #[derive(Default)]
 pub struct Confirmations {
     /// Whether to ask about addresses that the edit would make invalid or reroute, and about a new name
@@ -72,7 +73,7 @@ impl Confirmations {
     }
 }
 
-/// Who is saving, and to which dataset.
+/// Saves records to one dataset on behalf of one caller.
 #[derive(Clone, Copy)]
 pub struct RecordSaver<'a> {
     pub app: &'a Arc<App>,
@@ -81,7 +82,7 @@ pub struct RecordSaver<'a> {
     pub confirmations: &'a Confirmations,
 }
 
-/// An edit that may be saved, as far as `snapshot` shows.
+/// An edit that has passed every check against `snapshot`, and has not been written yet.
 pub struct CheckedEdit<'a> {
     saving: RecordSaver<'a>,
     replaces: Option<&'a StoredRecord>,
@@ -90,7 +91,7 @@ pub struct CheckedEdit<'a> {
 }
 
 impl<'a> RecordSaver<'a> {
-    /// Completes a new record. Unless it has an NGUID, it gets one with this local id.
+    /// Fills in a new record's derived fields. If it has no NGUID, one is made from `local_id`.
     pub async fn new_record(self, body: RecordBody, local_id: &str) -> Result<Record, Problem> {
         let Self { app, caller, dataset, .. } = self;
         let mut record = own_record(caller, body)?;
@@ -102,10 +103,10 @@ impl<'a> RecordSaver<'a> {
         Ok(record)
     }
 
-    /// `record` has been completed by the save rules.
+    /// Checks a record that the save rules have already completed. `replaces` is its stored state, if it has one.
     pub async fn check(self, record: Record, replaces: Option<&'a StoredRecord>) -> Result<CheckedEdit<'a>, Problem> {
         let Self { app, caller, confirmations, .. } = self;
-        // An import that has just been made may have drawn the territory anew.
+        // A recent import may have changed the agency's territory, so the snapshot must be current.
         app.snapshot_as_stored().await?;
         let (snapshot, earlier, now) = (loaded(app)?, replaces.map(|earlier| &earlier.record), Utc::now());
         territory::check_write(&snapshot, writer(app, caller)?, &record, earlier, now)?;
@@ -121,7 +122,7 @@ impl<'a> RecordSaver<'a> {
         Ok(CheckedEdit { saving: self, replaces, record, snapshot })
     }
 
-    /// The edit is reviewed as a draft of one record is. That computes for too long to run on a request's thread.
+    /// Reviews the edit as a draft of one record. That takes too long to run on an async worker.
     async fn impact_concerns(self, snapshot: Arc<Snapshot>, delta: Delta) -> Result<Vec<Concern>, Problem> {
         let (app, dataset, runtime) = (self.app.clone(), self.dataset.to_owned(), tokio::runtime::Handle::current());
         let review = move || {
@@ -172,7 +173,7 @@ pub fn random_local_id() -> Result<String, Problem> {
     Ok(hex::encode(bytes))
 }
 
-/// The record sent, as the caller's agency's.
+/// Converts the body to a record of the caller's agency. A record that names another agency is refused.
 pub fn own_record(caller: &Caller, body: RecordBody) -> Result<Record, Problem> {
     let agency = agency_of(caller)?;
     let mut record: Record = body.try_into()?;
@@ -182,7 +183,7 @@ pub fn own_record(caller: &Caller, body: RecordBody) -> Result<Record, Problem> 
     Ok(record)
 }
 
-/// The snapshot, which may be empty. Before the first load it would show every town as free.
+/// The snapshot, even if it is empty. Fails before the first load, when every town would look unclaimed.
 fn loaded(app: &App) -> Result<Arc<Snapshot>, Problem> {
     if app.data.has_loaded() { Ok(app.data.snapshot()) } else { app.snapshot() }
 }

@@ -1,4 +1,5 @@
-//! The `civicAddress` element (RFC 5139, RFC 6848 and CLDXF), which PIDF-LO and LoST share.
+//! Reads and writes the XML `civicAddress` element, which PIDF-LO and LoST share. RFC 5139, RFC 6848 and NENA's CLDXF
+//! (Civic Location Data Exchange Format) define its children.
 
 use compact_str::{CompactString, ToCompactString};
 use smallvec::SmallVec;
@@ -28,7 +29,7 @@ fn is_civic(namespace: &str) -> bool {
     Namespace::ALL.iter().any(|civic| civic.uri() == namespace) || namespace == CIVIC_LOC || namespace.is_empty()
 }
 
-/// The element that a child of `civicAddress` is. Senders mix up the civic namespaces, so any will do.
+/// The civic element that a child of `civicAddress` stands for. Senders mix up the civic namespaces, so any is taken.
 pub fn element_of(node: Node<'_>) -> Option<Element> {
     Element::from_name(node.name()).filter(|_| is_civic(node.namespace()))
 }
@@ -53,7 +54,7 @@ pub fn read(civic_address: Node<'_>) -> Result<Request, Error> {
     Ok(Request { repeated, warnings, ..Request::new(Input::Address(address)) })
 }
 
-/// Such as `ca:RD`.
+/// The element's name with its prefix, such as `ca:RD`.
 pub fn qualified_name(element: Element) -> CompactString {
     [element.namespace().prefix(), ":", element.name()].into_iter().collect()
 }

@@ -1,6 +1,7 @@
-//! JSON, PIDF-LO and LoST, to and from the program's own types. Nothing is decided here.
+//! The formats that travel over HTTP, to and from the program's own types: JSON, PIDF-LO (an XML location document) and
+//! LoST (an XML query protocol). Nothing is decided here.
 //!
-//! Reading is lenient, since real senders break the schemas. Writing never does.
+//! Reading is lenient, since real senders break the schemas. What is written always follows them.
 
 pub mod civic;
 pub mod json;
@@ -31,7 +32,7 @@ pub enum Error {
     NoCivicAddress,
     #[error("{0} is too long: the limit is {MAX_TEXT_LENGTH} characters.")]
     TooLong(String),
-    /// Well-formed, but not what the route takes.
+    /// The document is well-formed, but is not what the route takes.
     #[error("{0}")]
     Invalid(String),
 }
@@ -42,7 +43,7 @@ pub fn check_length(name: &str, value: &str) -> Result<(), Error> {
     if is_too_long { Err(Error::TooLong(name.to_owned())) } else { Ok(()) }
 }
 
-/// Whether a value that came under an unknown name could be a street, as a number or a date could not.
+/// Whether a value under an unknown name could be a street's name, which a number or a date could not.
 fn may_be_street(value: &str) -> bool {
     value.contains(char::is_alphabetic)
 }
@@ -52,7 +53,7 @@ fn add_element(address: &mut Address, repeated: &mut ElementSet, element: Elemen
     check_length(element.name(), value)?;
     match address.present().contains(element) {
         false => address.set(element, value),
-        // A landmark has an LMKP for each of its parts, and no verdict rests on the other unchecked elements.
+        // `LMKP` rightly repeats, once for each part of a landmark's name. Other unchecked elements affect no verdict.
         true if ElementSet::UNTESTED.without(Element::Lmk).contains(element) => {}
         true => *repeated = repeated.with(element),
     }

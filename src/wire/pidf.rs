@@ -1,4 +1,4 @@
-//! PIDF-LO: presence documents that carry a location (RFC 4119 and RFC 5491).
+//! Reads and writes PIDF-LO, the XML document that carries a caller's location (RFC 4119 and RFC 5491).
 
 use super::lost::{is_token, is_uri};
 use super::xml::{Document, Node, Writer};
@@ -51,7 +51,7 @@ pub fn read_position(pos: &str) -> Option<Position> {
     Position::new(numbers.next()?.ok()?, numbers.next()?.ok()?)
 }
 
-/// Whose location a document gives, and how that was determined.
+/// The optional `entity` and `method` of a written document: whose location it is, and how that was determined.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Labels {
@@ -87,7 +87,7 @@ impl Labels {
     }
 }
 
-/// A presence document with the address and position.
+/// Writes a document with the address and its position.
 pub fn write(found: &Found<'_>, now: Timestamp) -> String {
     write_labelled(found, &Labels::default(), now)
 }
@@ -97,7 +97,8 @@ pub fn write_labelled(found: &Found<'_>, labels: &Labels, now: Timestamp) -> Str
     document(found, labels, None, now)
 }
 
-/// The resolved address, if there is one. A second note gives the next step, unless that is to accept it.
+/// Writes a document with the resolved address, if there is one. A second note gives the next step, unless that is to
+/// accept the address.
 pub fn write_resolved(resolution: &Resolution<'_>, labels: &Labels, now: Timestamp) -> Option<String> {
     let next = Some(resolution.next).filter(|&next| next != Next::Accept);
     Some(document(&resolution.resolved.as_ref()?.found, labels, next, now))

@@ -1,7 +1,7 @@
-//! The open connections. When there is no room for another, the greediest client's oldest are closed.
+//! Tracks open connections. At the limit, it closes the least recently used ones of the client that has most.
 //!
-//! A newcomer cannot be turned away instead, since nothing shows that it is a probe or has a key
-//! until it has been let in.
+//! It cannot refuse the new connection instead, because that may be a health probe or a caller with a key, and only its
+//! first request shows which.
 
 use std::cmp::Reverse;
 use std::net::SocketAddr;
@@ -18,30 +18,31 @@ use crate::store::ApiKey;
 /// A connection that has shown no key counts as this many that have.
 const WEIGHT_WITHOUT_KEY: usize = 8;
 
-/// Room is made for this part of the limit at a time, so that a flood does not cost a search each.
+/// One eviction closes up to the limit divided by this, so that a flood does not cost a scan for every connection.
 const CLOSED_AT_ONCE: usize = 64;
 
+/// The set of open connections, and the limit on their number.
 pub struct Connections {
     limit: usize,
     open: Mutex<HashMap<usize, Arc<Connection>>>,
 }
 
-/// What is known of one connection. Each of its requests has it among its extensions.
+/// The state of one open connection. Each of its requests carries it as an extension.
 pub struct Connection {
     pub peer: SocketAddr,
-    /// The key that its client certificate stands for.
+    /// The API key that its TLS client certificate stands for.
     pub certified: OnceLock<Arc<ApiKey>>,
     requests: AtomicU32,
     has_key: AtomicBool,
-    /// By [`clock`].
+    /// When its last request ended, as a value of [`clock`].
     last_used: AtomicU64,
     evicted: Notify,
 }
 
-/// Counts as a request under way until it is dropped.
+/// Marks a connection as having a request under way, until it is dropped.
 pub struct ActiveRequest(Arc<Connection>);
 
-/// Microseconds.
+/// Microseconds since this function was first called.
 fn clock() -> u64 {
     static START: LazyLock<Instant> = LazyLock::new(Instant::now);
     START.elapsed().as_micros() as u64
@@ -52,7 +53,8 @@ impl Connections {
         Self { limit, open: Mutex::default() }
     }
 
-    /// `None` if no connection can be closed for it. Also says whether the limit had been reached.
+    /// Registers a new connection, or returns `None` if the set is full and none can be closed. Also returns whether
+    /// the set was full.
     pub fn admit(&self, peer: SocketAddr) -> (Option<Arc<Connection>>, bool) {
         let mut open = self.open();
         let was_full = open.len() >= self.limit;
@@ -76,8 +78,8 @@ impl Connections {
     }
 }
 
-/// Up to `count` connections of the client that has most, idle ones first. A request under way is
-/// spared if it came with a key, or on its address's only connection.
+/// Chooses up to `count` connections of the client that has most, idle ones first. A connection with a request under
+/// way is spared if it has shown a key, or is its address's only one.
 fn choose_to_close<'a>(open: impl Iterator<Item = &'a Arc<Connection>>, count: usize) -> Vec<Arc<Connection>> {
     let mut by_client: HashMap<(Client, bool), Vec<&Arc<Connection>>> = HashMap::default();
     for connection in open {
@@ -127,7 +129,7 @@ impl Connection {
         self.requests.load(Relaxed) > 0
     }
 
-    /// Zero while a request is under way.
+    /// How long the connection has been idle, which is zero while a request is under way.
     pub fn idle_for(&self) -> Duration {
         Duration::from_micros(if self.is_busy() { 0 } else { clock().saturating_sub(self.last_used.load(Relaxed)) })
     }
@@ -136,7 +138,7 @@ impl Connection {
         self.has_key.store(true, Relaxed);
     }
 
-    /// Completes when the connection must give up its place.
+    /// Completes when the connection must close to make room for another.
     pub async fn evicted(&self) {
         self.evicted.notified().await;
     }

@@ -1,7 +1,7 @@
-//! Sharing the server among its clients, so that none can shut out the rest.
+//! Shares the server's limited resources between clients, so that no client can shut out the rest.
 //!
-//! Whatever can run out is shared here: open [`Connections`], the [`FairSemaphore`] for requests, long jobs
-//! and uploads, and the threads for [`SearchPool`]. Callers with a key always have room of their own.
+//! [`Connections`] shares open connections. A [`FairSemaphore`] shares requests under way, long jobs or upload space.
+//! [`SearchPool`] shares the threads for slow searches. Each keeps some capacity for callers with a key.
 
 mod connections;
 mod searches;
@@ -17,12 +17,12 @@ pub use connections::{ActiveRequest, Connection, Connections};
 pub use searches::SearchPool;
 pub use semaphore::{FairPermit, FairSemaphore};
 
-/// Who a share belongs to.
+/// The identity that limits are counted against: an API key by its name, or else an IP address.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub enum Client {
     Key(CompactString),
     Address(IpAddr),
-    /// The requests of an address that has used its share. Several callers may be behind it.
+    /// A second, short-lived allowance for an address that has used its share, since several callers may be behind it.
     Overflow(IpAddr),
 }
 
@@ -40,7 +40,7 @@ impl Client {
     }
 }
 
-/// `guard` has put it there.
+/// Reads the client that the guard stored in the request's extensions.
 impl<S: Send + Sync> FromRequestParts<S> for Client {
     type Rejection = std::convert::Infallible;
 

@@ -1,4 +1,4 @@
-//! Threads for the searches that would keep a request thread too long. Clients take turns on them.
+//! A thread pool for searches that are too slow for an async worker. Clients take turns on it.
 
 use std::num::NonZero;
 use std::time::Duration;
@@ -10,10 +10,11 @@ use crate::concurrency::keyed_semaphore::KeyedSemaphore;
 use crate::server::background;
 use crate::server::problem::{Problem, ProblemCode};
 
+/// One thread for each core, with a limit on how many searches each client may have queued.
 pub struct SearchPool {
     threads: ThreadPool,
-    /// A client can fill the threads once over, and all with no key (`None`) together no more. So
-    /// the threads' own queue takes each client in turn.
+    /// Each client may have one search queued or running for each thread. Callers with no key (`None`) also share one
+    /// such allowance. So the pool's first-in, first-out queue alternates between clients.
     turns: KeyedSemaphore<Option<Client>>,
     queue_timeout: Duration,
 }

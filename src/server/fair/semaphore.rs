@@ -1,8 +1,8 @@
-//! A fixed number of places, of which no client can take the last.
+//! A semaphore whose permits are shared fairly between clients.
 //!
-//! A client gets another only while it holds fewer than twice as many as are free, as a network
-//! switch shares its buffers. So one alone can have two thirds, and each share shrinks as others
-//! come. Callers with no key do not see the last quarter at all.
+//! A client gets another permit only while it holds fewer than twice as many as are free, which is how a network switch
+//! shares its buffers. So one client alone can hold two thirds, and each share shrinks as other clients arrive. A
+//! quarter of the permits are reserved for callers with a key.
 
 use std::num::NonZeroU32;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -11,9 +11,11 @@ use foldhash::HashMap;
 
 use super::Client;
 
+/// Never waits: a client that is over its share gets no permit. Clones share the same permits.
 #[derive(Clone)]
 pub struct FairSemaphore(Arc<Mutex<PermitCounts>>);
 
+/// How many permits are free, and how many each client holds.
 #[derive(Default)]
 struct PermitCounts {
     free: u32,
@@ -21,7 +23,7 @@ struct PermitCounts {
     held: HashMap<Client, u32>,
 }
 
-/// Given back when it is dropped.
+/// One or more permits of a [`FairSemaphore`], released on drop.
 pub struct FairPermit {
     semaphore: FairSemaphore,
     client: Client,
@@ -59,7 +61,7 @@ impl PermitCounts {
 }
 
 impl FairPermit {
-    /// Takes more semaphore until it has `count`. False if the client may not have so many.
+    /// Acquires more permits until this holds `count`. Returns false if the client may not have so many.
     pub fn grow_to(&mut self, count: u64) -> bool {
         while u64::from(self.count) < count && self.semaphore.counts().grant(&self.client) {
             self.count += 1;

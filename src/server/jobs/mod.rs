@@ -1,4 +1,4 @@
-//! The one runner for long jobs: batches, comparisons, quality checks, exports, and work on drafts and watch lists.
+//! Runs every long job: batches, comparisons, quality checks, exports, and work on drafts and watch lists.
 //!
 //! A handler takes a [`LongJob`], perhaps [receives](LongJob::receive) an upload with it, and hands it the work.
 //! The runner admits the job, gives it a thread at a low priority and a [`Job`] handle, and stops it at the time limit.
@@ -31,10 +31,10 @@ const REQUEST_TIMES_PER_JOB: u32 = 360;
 /// How long shutdown waits for background jobs to record that they were interrupted.
 const WAIT_AT_SHUTDOWN: Duration = Duration::from_secs(2);
 
-/// What all of a server's long jobs share.
+/// The limits that all of a server's long jobs share: how many run at once, and their disk space, memory and time.
 pub struct Jobs {
     running: FairSemaphore,
-    /// One for each MiB of temporary space.
+    /// Has one permit for each MiB of temporary space.
     disk: FairSemaphore,
     memory: MemoryBudget,
     time_limit: Duration,
@@ -101,6 +101,7 @@ impl Jobs {
     }
 }
 
+/// A job whose thread has started, and the channel that its result arrives on.
 struct RunningJob<T> {
     job: Job,
     result: oneshot::Receiver<Result<T, Problem>>,
@@ -114,7 +115,7 @@ impl<T> RunningJob<T> {
 }
 
 impl RunningJob<()> {
-    /// The reply that the job sends before it ends, or else the reason that it sent none.
+    /// Waits for the reply that the job sends before it ends. If it sends none, returns its error.
     async fn early_reply(self, reply: oneshot::Receiver<Response>) -> Result<(Response, Self), Problem> {
         match reply.await {
             Ok(response) => Ok((response, self)),
@@ -133,7 +134,7 @@ impl Drop for EndOnDrop {
     }
 }
 
-/// Cancels a job when whoever wanted its result has gone.
+/// Cancels a job when the future that awaits its result is dropped, as happens when the client disconnects.
 struct CancelOnDrop(Job);
 
 impl Drop for CancelOnDrop {
@@ -142,14 +143,14 @@ impl Drop for CancelOnDrop {
     }
 }
 
-/// One long job that has yet to be admitted. A handler gets it as an extractor.
+/// The extractor through which a handler starts one long job. Taking it reserves nothing yet.
 pub struct LongJob {
     app: Arc<App>,
     client: Client,
     /// Keeps the connection from being closed as idle.
     active_request: Option<ActiveRequest>,
     disk: Option<FairPermit>,
-    /// Taken before the job starts only by an upload that is kept in memory.
+    /// The permit to run. Only an upload that is kept in memory takes it before the job starts.
     admission: Option<FairPermit>,
 }
 
@@ -163,7 +164,7 @@ impl FromRequestParts<Arc<App>> for LongJob {
     }
 }
 
-/// Answers a request whose job then goes on.
+/// Lets a background job send the response and then keep running.
 pub struct EarlyReply(oneshot::Sender<Response>);
 
 impl EarlyReply {
@@ -173,7 +174,7 @@ impl EarlyReply {
 }
 
 impl LongJob {
-    /// For work that the server begins by itself. It counts against this client's share.
+    /// Makes a job for work that the server starts by itself. It counts against this client's share.
     pub fn without_request(app: &Arc<App>, client: Client) -> Self {
         Self { app: app.clone(), client, active_request: None, disk: None, admission: None }
     }
@@ -216,7 +217,7 @@ impl LongJob {
         Ok(started.early_reply(reply).await?.0)
     }
 
-    /// There is no queue: past `limits.heavy_jobs`, the client is told to retry.
+    /// Takes a permit to run. Jobs do not queue: past `limits.heavy_jobs`, the client is told to retry.
     fn admit(&mut self) -> Result<FairPermit, Problem> {
         let admission = self.admission.take().or_else(|| self.app.jobs.running.try_acquire(&self.client));
         admission

@@ -1,4 +1,4 @@
-//! Sending a long job's results while it makes them.
+//! Streams a long job's output to the client while the job runs.
 
 use std::io::{self, Write};
 use std::time::Duration;
@@ -23,8 +23,8 @@ pub struct StreamedReply {
     body: BodyWriter,
 }
 
-/// Hands results to the connection. It waits while the client is behind, and fails once the client has gone
-/// or stalled. Over HTTP/2 a client can stall while its socket does not.
+/// Writes the body of a streamed reply. A write blocks while the client is behind, and fails once the client has gone
+/// or stalled. It needs its own timeout, because over HTTP/2 one stream can stall while the socket does not.
 pub struct BodyWriter {
     sender: mpsc::Sender<Bytes>,
     job: Job,
@@ -34,8 +34,8 @@ pub struct BodyWriter {
 impl LongJob {
     /// Runs work that writes its reply as it goes. It is cancelled if the client leaves.
     ///
-    /// An error before [`StreamedReply::begin`] is the reply. A later one breaks the reply off, so that a part
-    /// cannot pass for the whole.
+    /// An error before [`StreamedReply::begin`] becomes the reply. A later one aborts the body, so that the client
+    /// cannot mistake partial output for complete output.
     pub async fn stream(
         self,
         work: impl FnOnce(&Job, StreamedReply) -> Result<(), Problem> + Send + 'static,

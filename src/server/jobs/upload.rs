@@ -1,4 +1,4 @@
-//! Receiving a long job's upload into a temporary file.
+//! Receives a long job's upload into a temporary file.
 //!
 //! Many clients send the whole body before they read any of the reply, and would deadlock with a server that
 //! answered as it read. So a job starts only once its upload is complete.
@@ -17,19 +17,19 @@ use crate::batch::MAX_SPOOLED_BYTES;
 use crate::server::problem::{Problem, ProblemCode};
 use crate::server::settings::seconds;
 
-/// An upload must bring this much in every `limits.idle_seconds`, or a trickle could hold its space for ever.
+/// An upload must deliver this much in every `limits.idle_seconds`, or a very slow one could hold its space for ever.
 const LEAST_PROGRESS_BYTES: u64 = 4 << 10;
 
 /// The largest upload that a route takes.
 #[derive(Clone, Copy)]
 pub struct UploadLimit {
     mebibytes: u64,
-    /// What the refusal says after the limit.
+    /// A sentence for the error message, telling the sender what to do instead.
     advice: &'static str,
 }
 
 impl UploadLimit {
-    /// For a list of addresses. No other limit can be higher.
+    /// The limit for a list of addresses. It is also the ceiling for every other upload.
     pub const LIST: Self = Self { mebibytes: MAX_SPOOLED_BYTES >> 20, advice: "Split the list." };
 
     pub fn new(mebibytes: u32, advice: &'static str) -> Self {
@@ -48,7 +48,7 @@ impl UploadLimit {
 impl LongJob {
     /// Returns the body as a file that has no name, positioned at its start.
     pub async fn receive(&mut self, body: Body, limit: UploadLimit) -> Result<File, Problem> {
-        // A slow upload must not count as a running job, but nobody should send a large file in vain.
+        // Refuse a busy server's upload before it is sent, but do not hold the permit while a slow one arrives.
         drop(self.admit()?);
         self.copy(body, limit, tempfile::tempfile().map_err(temporary_file_problem)?).await
     }
@@ -102,6 +102,7 @@ impl LongJob {
     }
 }
 
+/// Logs a failure of the temporary folder, and returns a problem that does not reveal its path.
 pub fn temporary_file_problem(cause: io::Error) -> Problem {
     tracing::error!(%cause, "an upload could not be kept in the temporary folder");
     Problem::new(ProblemCode::TemporaryStorageFailed, "The server could not keep the upload in its temporary folder.")

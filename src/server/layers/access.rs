@@ -1,4 +1,4 @@
-//! Who is calling, and what they may do and see.
+//! Authentication and authorization: which key sent a request, and what that key may do and see.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -22,18 +22,18 @@ pub const API_KEY: HeaderName = HeaderName::from_static("x-api-key");
 
 const WAIT_FOR_KEYS: Duration = Duration::from_secs(2);
 
-/// What a request offers to say who sent it.
+/// The API key or client certificate that a request came with, before it has been verified.
 #[derive(Clone)]
 pub enum Credential {
     Absent,
-    /// It may have been revoked, or have expired.
+    /// A key that exists, though it may have been revoked or have expired.
     Known(KnownKey),
     /// The hash of a secret that no key has.
     Unknown(String),
 }
 
 impl Credential {
-    /// A key in a header comes before a client certificate.
+    /// Reads the request's credential. A key in a header takes precedence over a client certificate.
     pub fn of(app: &App, request: &Request) -> Self {
         let headers = request.headers();
         let bearer = headers.get(AUTHORIZATION).and_then(|value| value.to_str().ok()?.split_once(' '));
@@ -48,7 +48,8 @@ impl Credential {
         app.data.key(&hash).map_or(Self::Unknown(hash), Self::Known)
     }
 
-    /// `None` unless it is a good key. A search key is public, so its visitors are told apart by their addresses.
+    /// The client to count limits against, if this is a usable key. A search key gives `None`: it is public, so its
+    /// visitors are told apart by their addresses.
     pub fn client(&self) -> Option<Client> {
         match self {
             Self::Known(known) if why_unusable(known).is_none() && self.search_terms().is_none() => {
@@ -64,9 +65,9 @@ impl Credential {
         Some((&key.name, terms.as_ref()?.search.as_ref()?))
     }
 
-    /// A key that is sent must be good, even on a route that needs none.
+    /// Refuses a key that is unknown, revoked or expired, even on a route that needs no key.
     pub async fn verify(&mut self, app: &App) -> Result<Caller, Problem> {
-        // It may have been made since the last poll.
+        // The key may have been created since the keys were last read from the database.
         if let Self::Unknown(hash) = self
             && app.data.freshness().has_database()
         {
@@ -85,7 +86,7 @@ impl Credential {
         }
     }
 
-    /// For the log. A little of an unknown secret's hash tells one from another, and gives nothing away.
+    /// Names the credential for the log. An unknown secret is shown by the start of its hash, which reveals nothing.
     pub fn label(&self) -> Option<String> {
         match self {
             Self::Absent => None,
@@ -167,7 +168,7 @@ impl Caller {
         self.0.as_ref().is_some_and(|key| key.scope >= Scope::Read && (key.agency.is_none() || key.name == name))
     }
 
-    /// Private fields go to a key that may read, unless it is bound to another agency.
+    /// Whether the caller may see the record's private fields: its key may read, and is not bound to another agency.
     pub fn may_see_private(&self, stored: &StoredRecord) -> bool {
         self.may_see_private_of(stored.record.agency.as_deref().unwrap_or(&stored.dataset))
     }

@@ -11,7 +11,7 @@ use super::observe::{DATA_VERSION, REQUEST_ID};
 use crate::server::Error;
 
 const IDEMPOTENCY_KEY: HeaderName = HeaderName::from_static("idempotency-key");
-/// What an export says about its file.
+/// This header and the next two describe an exported file.
 pub const CHECKPOINT: HeaderName = HeaderName::from_static("x-checkpoint");
 pub const PRIVATE_FIELDS: HeaderName = HeaderName::from_static("x-private-fields");
 pub const RECORDS_LEFT_OUT: HeaderName = HeaderName::from_static("x-records-left-out");
@@ -19,14 +19,14 @@ pub const RECORDS_LEFT_OUT: HeaderName = HeaderName::from_static("x-records-left
 /// Whether a comparison changed a scorecard.
 pub const MATCH_RATE_STORED: HeaderName = HeaderName::from_static("x-match-rate-stored");
 
-/// `None` when no origin is configured.
+/// The CORS layer for `access.cors_origins`, or `None` if that is empty.
 pub fn cors(origins: &[String]) -> Result<Option<CorsLayer>, Error> {
     let parse = |origin: &String| {
         let is_origin = origin.split_once("://").is_some_and(|(_, host)| !host.is_empty() && !host.contains('/'));
         let refuse = || {
             Error::Setting(format!("access.cors_origins: {origin:?} is not an origin such as \"https://maps.example\""))
         };
-        HeaderValue::from_str(origin).ok().filter(|_| is_origin).ok_or_else(refuse)
+        if is_origin { HeaderValue::from_str(origin).map_err(|_| refuse()) } else { Err(refuse()) }
     };
     let allowed = match origins {
         [] => return Ok(None),
@@ -50,7 +50,7 @@ pub fn cors(origins: &[String]) -> Result<Option<CorsLayer>, Error> {
     ])))
 }
 
-/// For a request whose origin has been found among those of the search keys.
+/// The CORS layer for a request whose origin is already known to be a search key's.
 pub fn cors_for_search_keys() -> CorsLayer {
     // The longest that Chromium remembers a preflight.
     const REMEMBERED: Duration = Duration::from_secs(2 * 60 * 60);

@@ -1,4 +1,4 @@
-//! Lets a request in, or not: rate, capacity, key and scope, and then a time limit.
+//! Admits or refuses a request by its rate, the server's capacity, and its key's scope. Then it applies a time limit.
 
 use std::net::{IpAddr, Ipv4Addr};
 use std::pin::pin;
@@ -21,11 +21,11 @@ use crate::server::problem::{Problem, ProblemCode};
 use crate::server::settings::seconds;
 use crate::store::Scope;
 
-/// How long a validation may take once its address has used its share. One that has arrived whole
-/// needs far less, so a client that stalls does not shut out others at its address.
+/// The time limit for a validation from an address that has used its share. A request that has fully arrived needs far
+/// less. So a stalled client cannot shut out others at the same address.
 const OVERFLOW_TIME: Duration = Duration::from_millis(500);
 
-/// A handler behind the guard. As a layer, it would be copied and boxed for every request.
+/// A handler wrapped in the guard's checks. It is not a tower layer, which would be cloned and boxed for every request.
 #[derive(Clone)]
 pub struct Guarded<H> {
     handler: H,
@@ -33,6 +33,7 @@ pub struct Guarded<H> {
     work: WorkKind,
 }
 
+/// Decides where a handler runs, and whether it has a time limit. The methods of [`Guarded`] explain each.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum WorkKind {
     Ordinary,
@@ -41,22 +42,23 @@ enum WorkKind {
     LongJob,
 }
 
+/// Wraps a handler so that only a caller with this scope reaches it.
 pub fn needs<H>(scope: Scope, handler: H) -> Guarded<H> {
     Guarded { handler, scope, work: WorkKind::Ordinary }
 }
 
 impl<H> Guarded<H> {
-    /// For a route that `limits.heavy_jobs` bounds instead.
+    /// Lifts the request time limit, for a handler that runs a long job. The job has limits of its own.
     pub fn untimed(self) -> Self {
         Self { work: WorkKind::LongJob, ..self }
     }
 
-    /// For a handler that computes and never waits. It runs on the threads for searches.
+    /// Runs the handler on the search pool. It must only compute, and never wait.
     pub fn searching(self) -> Self {
         Self { work: WorkKind::Search, ..self }
     }
 
-    /// For a handler that reads the database. A client gets only a few of the connections.
+    /// Limits each client to a few database connections, for a handler that uses the database.
     pub fn querying(self) -> Self {
         Self { work: WorkKind::Query, ..self }
     }
@@ -168,6 +170,7 @@ impl Admission {
     }
 }
 
+/// The IP address that the request came from, looking past trusted proxies.
 pub fn sender(app: &App, request: &Request) -> IpAddr {
     let peer = request
         .extensions()
@@ -176,7 +179,7 @@ pub fn sender(app: &App, request: &Request) -> IpAddr {
     origin::address(peer, request.headers(), &app.settings.access.trusted_proxies)
 }
 
-/// Also says whether the place is past the client's share.
+/// Takes a permit for one request. Also returns whether it came from the address's overflow allowance.
 fn acquire_permit(app: &App, client: &Client, may_overflow: bool) -> Result<(FairPermit, bool), Problem> {
     match (app.requests.try_acquire(client), client) {
         (Some(permit), _) => Ok((permit, false)),

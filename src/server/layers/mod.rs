@@ -1,5 +1,5 @@
-//! What happens around a handler, outermost first: `stack` applies `observe` and `cors`, and then
-//! `guard` applies `rate_limit`, `access` and `search_keys`.
+//! The middleware around every handler. From the outside in, `stack` applies `observe` and `cors`, and then `guard`
+//! applies `rate_limit`, `access` and `search_keys`.
 
 mod access;
 mod cors;

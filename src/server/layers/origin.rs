@@ -1,4 +1,4 @@
-//! Where a request really comes from, which its connection alone does not show. Pure.
+//! Works out from its headers where a request came from, which the socket's peer address alone does not show.
 
 use std::net::IpAddr;
 
@@ -23,10 +23,11 @@ pub fn is_local<B>(request: &Request<B>, allowed: &[String]) -> bool {
         }
         None => text("sec-fetch-site").is_none_or(|site| ["same-origin", "none"].contains(&site)),
     };
-    // Unless told otherwise nginx adds no header, and is known by closing what HTTP/1.0 would close anyway.
+    // By default nginx adds no forwarding header. It can be recognised by `Connection: close` over HTTP/1.0, which
+    // other clients have no reason to send.
     let is_forwarded = SET_BY_PROXIES.iter().any(|name| headers.contains_key(*name))
         || (request.version() == Version::HTTP_10 && text(CONNECTION.as_str()) == Some("close"));
-    // A foreign name that leads here is how DNS rebinding looks.
+    // A `Host` that is not this machine's is the sign of a DNS rebinding attack.
     host.is_none_or(names_this_machine) && is_own_site && !is_forwarded
 }
 
@@ -38,7 +39,8 @@ fn names_this_machine(host: &str) -> bool {
         || name.parse::<IpAddr>().is_ok_and(|address| address.to_canonical().is_loopback())
 }
 
-/// The sender's address: the peer's or, past each trusted proxy, the one that it names.
+/// The sender's address. That is the peer's or, if the peer is a trusted proxy, the last untrusted one in
+/// `X-Forwarded-For`.
 pub fn address(peer: IpAddr, headers: &HeaderMap, trusted: &[IpAddr]) -> IpAddr {
     let mut sender = peer.to_canonical();
     if !trusted.contains(&sender) {

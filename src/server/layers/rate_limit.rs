@@ -9,10 +9,12 @@ use crate::server::Settings;
 use crate::server::fair::Client;
 use crate::server::problem::{Problem, ProblemCode};
 
+/// The default limit, in requests a second, for a server that other machines can reach.
 const OFF_LOOPBACK: u32 = 5_000;
-/// Quiet clients are forgotten once in this many requests.
+/// Idle clients are dropped from the limiter once in this many requests.
 const SWEEP_EVERY: u32 = 50_000;
 
+/// The limiter for `limits.requests_per_second`. It passes everything if that is zero.
 pub struct RateLimit {
     limiter: Option<(NonZeroU32, DefaultKeyedRateLimiter<Client>)>,
     requests: AtomicU32,

@@ -1,4 +1,4 @@
-//! The checks on a search key. It is published in a web page, so anyone may have it.
+//! Checks a request that uses a search key. Such a key is published in a web page, so anyone may have it.
 
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -16,7 +16,7 @@ use crate::store::{SearchTerms, Standing};
 
 /// The only paths that a search key opens, and that its origins may call from a browser.
 const PATHS: [&str; 4] = ["/v1/validate", "/v1/parse", "/v1/autocomplete", "/v1/required-elements"];
-/// Past this many visitors, those who have gone quiet are forgotten.
+/// Idle visitors are dropped from a key's limiter each time that it grows by this many.
 const VISITORS_BEFORE_SWEEP: usize = 50_000;
 
 /// The rate limit of each search key's visitors, by the key's name.
@@ -37,7 +37,8 @@ impl VisitorLimits {
     }
 }
 
-/// A request with no `Origin` passes. A page on the server's own origin sends none, and a program could forge one.
+/// Checks the path, the origin, the visitor's rate and the key's daily quota. A request with no `Origin` passes, since
+/// a page on the server's own origin sends none and a program could forge one anyway.
 pub fn check(
     app: &App,
     (name, terms): (&str, &SearchTerms),
@@ -70,8 +71,8 @@ pub fn check(
     Ok(())
 }
 
-/// Whether a page is calling one of those paths from the origin of a search key. That includes an expired or revoked
-/// key, so that the page can read why it was refused.
+/// Whether a page at a search key's origin is calling one of [`PATHS`]. Expired and revoked keys count too, so that the
+/// page can read why it was refused.
 pub fn is_from_their_page(standing: &Standing, path: &str, headers: &HeaderMap) -> bool {
     let mut allowed = standing.key_terms.values().flat_map(|terms| &terms.search).flat_map(|search| &search.origins);
     PATHS.contains(&path) && headers.get(ORIGIN).is_some_and(|origin| allowed.any(|allowed| origin == allowed))

@@ -1,4 +1,4 @@
-//! Accepting a dataset's findings, and opening them again.
+//! Routes that accept a quality finding, so that checks stop reporting it, and that reopen an accepted one.
 
 use std::sync::Arc;
 
@@ -23,7 +23,7 @@ use crate::wire::json::parse;
 
 const MAX_ACCEPTED: usize = 50_000;
 
-/// A finding as a reply gave it, with a reason added.
+/// The body of a request to accept a finding: the finding as a reply gave it, plus a reason.
 #[derive(Deserialize)]
 struct AcceptRequest {
     id: String,
@@ -31,7 +31,7 @@ struct AcceptRequest {
     records: Option<u64>,
     #[serde(default)]
     message: String,
-    /// Only a dataset that agencies share needs the rest.
+    /// This field and those after it are needed only in a dataset that several agencies share.
     kind: Option<String>,
     #[serde(default)]
     nguid: String,
@@ -41,7 +41,7 @@ struct AcceptRequest {
 }
 
 impl AcceptRequest {
-    /// The finding, if what was sent of it leads to its id. That proves which record it is about.
+    /// Rebuilds the finding from the request, if that gives the same id. A matching id proves which record it is about.
     fn proven_finding(&self) -> Option<Finding> {
         let kind = *Kind::ALL.iter().find(|kind| Some(kind.name()) == self.kind.as_deref())?;
         let finding = Finding {
@@ -68,7 +68,7 @@ pub async fn list(
     if accepted.all().len() == 0 {
         app.store()?.versions(&dataset).await?;
     }
-    // Keys' names are for the operator and for the agency's own staff.
+    // The author's key name is shown only to the operator and to the same agency's staff.
     let shown = |acceptance: &Acceptance| {
         let is_colleague = caller.0.as_ref().is_some_and(|key| key.scope >= Scope::Read)
             && agency_of(&caller).is_ok_and(|agency| acceptance.is_by(agency));
@@ -141,14 +141,15 @@ pub async fn reopen(
     }
 }
 
-/// Whose records a dataset has, besides those of the key's agency.
+/// Whether a dataset has only the records of the key's agency, or also another's.
 #[derive(PartialEq)]
 enum Ownership {
     Sole,
     Shared,
 }
 
-/// Only an agency with records in a dataset has findings there. A first draft has them before its dataset exists.
+/// Refuses an agency that has no records in the dataset. A dataset that does not exist yet is allowed if the agency has
+/// a draft of it, since that draft has findings.
 async fn admit(app: &App, caller: &Caller, dataset: &str) -> Result<Ownership, Problem> {
     let (store, agency) = (app.store()?, agency_of(caller)?);
     match store.has_agency(dataset, agency).await {

@@ -1,4 +1,4 @@
-//! Validating a whole list.
+//! The route that validates a whole list of addresses and streams the results.
 
 use std::sync::Arc;
 
@@ -21,9 +21,10 @@ use crate::wire::json::ValidationRequest;
 
 const BATCH_ROWS: HeaderName = HeaderName::from_static("x-batch-rows");
 
+/// The route's query parameters.
 struct BatchOptions {
     format: Option<Format>,
-    /// `format=pidf`, which the next two go with.
+    /// Whether `format=pidf` was given. `entity` and `method` apply only then.
     wants_pidf: bool,
     entity: Option<String>,
     method: Option<String>,
@@ -89,7 +90,7 @@ impl BatchOptions {
         if !wants_pidf && (entity.is_some() || method.is_some()) {
             return Err(Problem::invalid_parameter("entity and method go with format=pidf."));
         }
-        // The options that a single validation has too are read as it reads them.
+        // `asOf` and `maxSuggestions` are parsed by the same code as for a single validation.
         let mut single = ValidationRequest { request: suggest::Request::new(Input::Text(String::new())), as_of: None };
         for (name, value) in &query.0 {
             single.set_option(name, value)?;

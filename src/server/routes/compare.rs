@@ -1,4 +1,5 @@
-//! Matching an uploaded ALI extract or MSAG against the GIS data.
+//! The route that compares a legacy 9-1-1 file with the GIS data. The file is an ALI extract (the address of each
+//! telephone number) or an MSAG (a table of streets and their number ranges).
 
 use std::sync::Arc;
 
@@ -21,6 +22,7 @@ use crate::server::query::Query;
 use crate::store::{self, Scope};
 use crate::table::memory_to_read;
 
+/// The route's query parameters.
 struct CompareOptions {
     datasets: Vec<String>,
     layout: Option<Layout>,
@@ -85,8 +87,8 @@ pub async fn compare(
     comparing.await
 }
 
-/// Says whether the rate was stored. A neighbour or a stranger cannot change a scorecard,
-/// and a database that cannot be written to does not spoil the comparison.
+/// Stores the match rate for the scorecard, and returns whether it did. Only the dataset's own agency or the operator
+/// may change a scorecard. A failure to write is logged, and the comparison still succeeds.
 async fn record_match_rate(app: &App, caller: &Caller, datasets: &[DatasetVersion], comparison: &Comparison) -> bool {
     let key = caller.0.as_deref().filter(|key| key.scope >= Scope::Read);
     let Some((key, dataset)) = key.zip(scorecard::only_dataset_with_addresses(datasets)) else { return false };

@@ -1,4 +1,4 @@
-//! The web console's files, which are built into the binary, and the API description that it shows.
+//! Routes that serve the web console, the address box and the API description, all of which are built into the binary.
 
 use std::sync::LazyLock;
 
@@ -13,7 +13,7 @@ use crate::server::body;
 use crate::server::problem::Problem;
 use crate::server::query::PathParam;
 
-/// Nothing inline, nothing from elsewhere, and no framing.
+/// The content security policy: no inline code, nothing from other origins, and no framing.
 const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; \
     base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
 
@@ -49,7 +49,7 @@ pub async fn openapi_json() -> Result<Response, Problem> {
     DESCRIPTION.as_ref().map(body::json).ok_or_else(unreadable)
 }
 
-/// Never from a cache, so that an upgrade cannot mix old files with new.
+/// Serves an embedded file with `no-cache`, so that an upgrade cannot mix old files with new.
 fn serve(name: &str, media_type: &'static str) -> Result<Response, Problem> {
     let file = Files::get(name).ok_or_else(no_such_file)?;
     let headers = [

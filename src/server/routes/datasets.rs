@@ -1,4 +1,4 @@
-//! The datasets and their versions.
+//! Routes that list the datasets and their versions.
 
 use std::sync::Arc;
 

@@ -1,4 +1,5 @@
-//! i3's Discrepancy Reporting web service, with i3's own statuses.
+//! The Discrepancy Reporting web service of NENA's i3 standard, through which a carrier disputes an answer. Its errors
+//! use i3's own HTTP statuses, 454 and 470 to 475.
 
 use std::sync::Arc;
 
@@ -90,7 +91,7 @@ pub async fn resolution(State(app): State<Arc<App>>, caller: Caller, query: Quer
     Ok(logged(&app, "DiscrepancyResolution", &message))
 }
 
-/// This service files no reports, so a resolution can only be the owning agency's.
+/// Takes a resolution from the agency that has the report. This server files no reports, so nobody else sends one.
 pub async fn resolve(
     State(app): State<Arc<App>>,
     client: Client,
@@ -107,7 +108,8 @@ pub async fn resolve(
     let reports = find(&app, &reporting_agency, &report_id).await?;
     let report = reports.resolvable_by(key).map_err(report_problem)?.ok_or_else(not_theirs)?;
     app.logging.discrepancy_report(Direction::Incoming, "DiscrepancyResolution", &text);
-    // i3 has no way to confirm, and the agency's next import may bring the address. The reporter is told how it stands.
+    // i3 has no way to confirm a concern, and the agency's next import may add the address. So an address that is still
+    // invalid does not block the resolution, whose comments tell the reporter about it.
     let confirmations = Confirmations::only(ConcernKind::StillInvalid);
     let answer = ResolutionRequest { outcome, comments, nguid: None, point: None, dataset: None };
     let resolved = resolving::resolve(&app, &client, &caller, report, answer, &confirmations).await?;
@@ -123,8 +125,9 @@ async fn find(app: &App, reporting_agency: &str, report_id: &str) -> Result<Repo
     Ok(reports)
 }
 
+/// The report that a poll's parameters name, if the caller may ask about it.
 async fn polled(app: &App, caller: &Caller, query: &Query) -> Result<Report, Problem> {
-    // The second name is the one in the standard's prose.
+    // `reportingAgencyName` is the parameter's name in the standard's prose.
     let asked = query.text(&["agencyName", "reportingAgencyName"]).zip(query.text(&["discrepancyReportId"]));
     let (agency, id) =
         asked.ok_or_else(|| Problem::new(ProblemCode::InvalidReport, "Give agencyName and discrepancyReportId."))?;
@@ -132,6 +135,7 @@ async fn polled(app: &App, caller: &Caller, query: &Query) -> Result<Report, Pro
     report.ok_or_else(|| Problem::new(ProblemCode::UnauthorizedReporter, "Ask with the key that filed the report."))
 }
 
+/// Writes the message as the reply, and records it as an i3 log event.
 fn logged(app: &App, kind: &'static str, message: &impl Serialize) -> Response {
     if let Ok(text) = serde_json::to_string(message) {
         app.logging.discrepancy_report(Direction::Outgoing, kind, &text);

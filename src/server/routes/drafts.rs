@@ -1,4 +1,4 @@
-//! Uploading, reviewing and publishing drafts, and rolling a dataset back.
+//! Routes that upload, review and publish drafts. A draft is a proposed next version of a dataset.
 
 mod rename;
 mod reply;
@@ -33,6 +33,7 @@ use crate::server::saving::WAIT_FOR_RELOAD;
 use crate::store::{self, Scope, StoredDraft, from_json};
 use crate::wire::json::parse;
 
+/// What is stored with a new draft's file.
 struct NewDraft {
     dataset: String,
     file_name: String,
@@ -78,7 +79,7 @@ async fn submit(
     reviewing.await
 }
 
-/// Whether this key may upload one more draft of this dataset. Storing the draft counts again, under a lock.
+/// Checks that this key may upload one more draft of this dataset. Storing the draft counts again, under a lock.
 async fn admit(app: &App, caller: &Caller, dataset: &str) -> Result<(), Problem> {
     store::check_name(dataset)
         .map_err(|cause| Problem::invalid_parameter(format!("The name cannot be used: {cause}.")))?;
@@ -90,6 +91,7 @@ async fn admit(app: &App, caller: &Caller, dataset: &str) -> Result<(), Problem>
     Ok(())
 }
 
+/// Reads the query parameters that say how to interpret the file.
 fn reading_in(query: &Query) -> Result<Reading, Problem> {
     query.accept(&["filename", "schema", "crs", "overwriteEdits", "changes"], &["set"])?;
     let mut reading = Reading {
@@ -119,6 +121,7 @@ fn terms<'a>(app: &App, caller: &'a Caller) -> Result<Terms<'a>, Problem> {
     })
 }
 
+/// Replies 202, and then reviews the draft on the job's thread.
 fn answer_and_review(
     app: &App,
     caller: &Caller,
@@ -162,7 +165,7 @@ impl<'a> DraftViewer<'a> {
         self.agency.is_none_or(|agency| text::same(agency, &draft.agency))
     }
 
-    /// Another agency's draft is not even said to exist.
+    /// Another agency's draft gets 404, so that its existence is not revealed.
     async fn find(&self, app: &App, id: &str) -> Result<StoredDraft, Problem> {
         let missing =
             || Problem::new(ProblemCode::DraftNotFound, "This agency has no such draft. It may have expired.");
@@ -210,13 +213,13 @@ pub async fn delete(
     Ok(StatusCode::NO_CONTENT.into_response())
 }
 
-/// An empty body is an empty object.
+/// Parses a JSON body of options. An empty body gives the defaults.
 fn options<T: DeserializeOwned + Default>(submitted: &BufferedRequest) -> Result<T, Problem> {
     let text = submitted.text()?;
     Ok(if text.trim().is_empty() { T::default() } else { parse(&text)? })
 }
 
-/// What the body leaves out of the reading stays as it was.
+/// Reviews a draft again with new options for reading its file. Options that the body omits keep their values.
 pub async fn review_again(
     State(app): State<Arc<App>>,
     (caller, long_job): (Caller, LongJob),
@@ -267,7 +270,7 @@ pub async fn publish(
     Ok(acknowledge(&app, dataset, publishing.await?).await)
 }
 
-/// First gives this server a moment to serve the new version.
+/// Waits briefly for this server to load the new version, and then makes the reply.
 async fn acknowledge(app: &App, dataset: String, made: Made) -> Response {
     tokio::time::timeout(WAIT_FOR_RELOAD, app.data.catch_up()).await.ok();
     body::json(&NewVersionReply::new(dataset, made))

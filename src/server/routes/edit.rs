@@ -1,4 +1,4 @@
-//! Creating, changing and retiring address points and road segments.
+//! Routes that create, change and retire address points and road segments.
 
 use std::sync::Arc;
 
@@ -53,7 +53,8 @@ pub async fn create(
     Ok((StatusCode::CREATED, [(LOCATION, location)], with_entity_tag(&caller, saved)).into_response())
 }
 
-/// A repeated request makes the same NGUID, which the database takes only once. So keys need no table.
+/// Derives the NGUID's local id from an `Idempotency-Key`. A repeated request then makes the same NGUID, which the
+/// database takes only once, so the keys need not be stored.
 fn repeatable_local_id(agency: &str, dataset: &str, idempotency_key: &[u8]) -> String {
     let scope = format!("{}\0{dataset}\0", text::fold(agency));
     hex::encode(&Sha256::new().chain_update(scope).chain_update(idempotency_key).finalize()[..16])
@@ -87,7 +88,7 @@ pub async fn change(
     revise(&app, &caller, &query, record, &current).await
 }
 
-/// The record stays, as a former address.
+/// Retires a record. It is kept, as a former address.
 pub async fn retire(
     State(app): State<Arc<App>>,
     caller: Caller,

@@ -1,4 +1,4 @@
-//! A dataset as the file that `lvf export` writes, with private fields only as the caller's key allows.
+//! The route that exports a dataset as `lvf export` does. Private fields are included only if the key may see them.
 
 use std::fs::File;
 use std::io::{self, Seek};
@@ -23,7 +23,7 @@ use crate::server::query::{PathParam, Query};
 use crate::store::{self, Checkpoint};
 use crate::wire::json::without_private_fields;
 
-/// Each is the ending of a file's name, and that file's media type. The first is the default.
+/// Each format's file extension and media type. The first is the default.
 const FORMATS: [(&str, &str); 5] = [
     ("geojson", "application/geo+json"),
     ("gpkg", "application/geopackage+sqlite3"),
@@ -41,6 +41,7 @@ const DISK_BYTES_PER_RECORD: u64 = 2_000;
 /// How far reading the database may run ahead of writing the file.
 const RECORDS_BUFFERED: usize = 1_000;
 
+/// What to export, and for whom.
 struct Export {
     dataset: String,
     schema: Option<String>,
@@ -48,6 +49,7 @@ struct Export {
     caller: Caller,
 }
 
+/// The finished files, and what the reply's headers say about them.
 struct WrittenExport {
     summary: ExportSummary,
     checkpoint: Checkpoint,
@@ -76,7 +78,7 @@ pub async fn export(
             [(path, _)] => (File::open(path).map_err(cannot_write)?, format),
             several => (zip_files(several).map_err(cannot_write)?, ZIP),
         };
-        // The open file can still be read, and has no name while a slow client takes it.
+        // Deleting the folder now leaves nothing on disk under a name while a slow client downloads the open file.
         drop(folder);
         let mut body = reply.begin([
             (CONTENT_TYPE, media_type.to_owned()),
@@ -160,7 +162,7 @@ fn zip_files(files: &[(PathBuf, String)]) -> io::Result<File> {
     Ok(file)
 }
 
-/// The cause names a path, which is the operator's business.
+/// The cause names a path, so it goes to the log and not to the caller.
 fn cannot_write(cause: impl std::fmt::Display) -> Problem {
     tracing::error!(%cause, "an export could not be written in the temporary folder");
     Problem::new(ProblemCode::TemporaryStorageFailed, "The server could not write the export in its temporary folder.")

@@ -1,4 +1,4 @@
-//! A dataset's quality findings.
+//! The route that runs the quality checks on a dataset and returns their findings.
 //!
 //! A check holds its whole dataset in memory. So one runs at a time, and all who ask about the same
 //! data share its result.
@@ -61,7 +61,7 @@ pub async fn findings(
     long_job.run_to_end(check).await
 }
 
-/// Returns the number of records.
+/// Refuses a dataset that is too large to check here. Returns its number of records.
 fn check_size(app: &App, version: &DataVersion, name: &str) -> Result<i64, Problem> {
     let dataset = version.datasets.iter().find(|dataset| dataset.name == name);
     let count = dataset.ok_or_else(|| store::Error::NoDataset(name.to_owned()))?.counts.total();

@@ -1,4 +1,4 @@
-//! What the service says about itself.
+//! Routes for health probes, metrics and the API description.
 
 use std::sync::Arc;
 
@@ -37,7 +37,7 @@ pub async fn live() -> Response {
     body::json(&LivenessReply { status: "live" })
 }
 
-/// Ready means able to validate, which does not take the database.
+/// The server is ready when it can validate, which does not need the database.
 pub async fn ready(State(app): State<Arc<App>>) -> Response {
     let (code, status) = match app.health() {
         Health::Ready | Health::Overloaded => (StatusCode::OK, "ready"),

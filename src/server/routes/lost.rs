@@ -1,4 +1,5 @@
-//! LoST over HTTP. Whatever goes wrong, the answer is HTTP 200 with a LoST message.
+//! The route for LoST (RFC 5222), the XML protocol that call-routing systems use. Every reply is HTTP 200 with a LoST
+//! message, errors included.
 
 use std::net::SocketAddr;
 use std::sync::Arc;
@@ -26,14 +27,14 @@ use crate::wire::lost::{
     self, CallIds, Exception, ExceptionKind, Location, Operation, Query, Replier, ServerName, Shape,
 };
 
-/// Whether a long search is given up or seen through.
+/// Whether a slow search is abandoned, as it must be on an async worker, or run to its end.
 #[derive(Clone, Copy)]
 enum SearchEffort {
     Quick,
     Thorough,
 }
 
-/// A query that has been read, and the data that answers it.
+/// A parsed query, with the snapshot that will answer it.
 struct ParsedQuery {
     query: Query,
     audience: Audience,
@@ -93,7 +94,7 @@ async fn answer(
     if let Some(CallIds { call, incident }) = &parsed.query.call {
         tracing::info!(call_id = ?call, incident_tracking_id = ?incident, "LoST query");
     }
-    // Until then, this server's own addresses would look like another's.
+    // Before the data has loaded, a query for this server's own area would be sent on to another server.
     if parsed.snapshot.is_empty() && (!app.data.has_loaded() || !app.data.snapshot().is_empty()) {
         return Err(ExceptionKind::InternalError.because("The data is still being loaded."));
     }
@@ -123,7 +124,7 @@ fn internal(problem: Problem) -> Exception {
 }
 
 impl ParsedQuery {
-    /// `None` if it is too long a job for that effort.
+    /// Decides the answer. Returns `None` if the effort is `Quick` and the query needs more.
     fn decide(&self, app: &App, effort: SearchEffort) -> Option<Result<Outcome, Exception>> {
         self.with_responder(app, |responder| {
             let validator = app.validator(&self.snapshot, Some(responder.areas.at));
@@ -155,6 +156,7 @@ impl ParsedQuery {
     }
 }
 
+/// Sends the query on to the server that covers its location, and returns that server's reply.
 async fn recurse(app: &App, parsed: &ParsedQuery, text: &str, name: &ServerName) -> Result<String, Exception> {
     let (expected, validates) = match parsed.query.operation {
         Operation::FindService(_, options) => ("findServiceResponse", options.validates),
@@ -163,13 +165,13 @@ async fn recurse(app: &App, parsed: &ParsedQuery, text: &str, name: &ServerName)
     let xml = lost::onward_query(text, Replier { name: &app.settings.lost.name, path: &parsed.query.path })?;
     let onward = Onward { xml, expected, validates, party: party(Some(&parsed.query), None), logging: &app.logging };
     app.upstreams.load_full().ask(name, &onward).await.or_else(|failure| {
-        // Not the message, which can quote a reply that holds an address.
+        // The message is not logged, since it can quote a reply that holds an address.
         tracing::warn!(server = %name, error = failure.kind.name(), "a LoST query could not be sent on");
         parsed.with_responder(app, |responder| responder.fall_back(failure))
     })
 }
 
-/// It is a private field, so only the database has it.
+/// Reads a record's `AddDataURI`. That is a private field, so it is in the database and not in the snapshot.
 async fn additional_data_uri(app: &App, caller: &Caller, nguid: &str) -> Result<Option<String>, Exception> {
     let forbidden =
         ExceptionKind::Forbidden.because("Additional data needs a key that may read this agency's private fields.");

@@ -1,4 +1,4 @@
-//! The roads, points and boundaries in a box, thinned to what a screen can show.
+//! The route for the console's map: the roads, points and boundaries in a box, thinned to what a screen can show.
 
 use std::sync::Arc;
 
@@ -17,7 +17,7 @@ use crate::server::problem::Problem;
 use crate::server::query::Query;
 
 const MAX_POINTS: usize = 5_000;
-/// Most segments have two.
+/// Most road segments have two sides.
 const MAX_ROAD_SIDES: usize = 16_000;
 const MAX_BOUNDARIES: usize = 300;
 /// A box with more than the limit is sampled on a grid of this many cells each way.
@@ -117,7 +117,7 @@ fn draw(snapshot: &Snapshot, area: Option<Rect>) -> MapReply<'_> {
     }
 }
 
-/// Everything in the area and true or, past the limit, an even sample and false.
+/// Returns everything in the area or, past the limit, an even sample. The flag says whether it is everything.
 fn spread<T, I: Iterator<Item = T>>(area: Rect, limit: usize, find: impl Fn(Rect) -> I) -> (Vec<T>, bool) {
     let all: Vec<T> = find(area).take(limit + 1).collect();
     if all.len() <= limit {

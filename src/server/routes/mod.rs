@@ -1,4 +1,4 @@
-//! The handlers, a file for each part of the API.
+//! The handlers, with one module for each part of the API. No route imports another: what they share is in `server`.
 
 pub mod accepted;
 pub mod batch;
@@ -27,7 +27,7 @@ use axum::response::Response;
 use super::layers::DATA_VERSION;
 use crate::index::Snapshot;
 
-/// Names the data that a reply came from.
+/// Adds the `X-Data-Version` header, which says what revision of the data the reply came from.
 fn versioned(snapshot: &Snapshot, mut response: Response) -> Response {
     response.headers_mut().insert(DATA_VERSION, snapshot.version().revision.into());
     response

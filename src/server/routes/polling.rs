@@ -1,4 +1,4 @@
-//! The planned-change polling interface, by which a carrier learns what to validate again.
+//! Routes for LoST's planned-change polling, by which a carrier learns which addresses to validate again.
 
 use std::sync::Arc;
 

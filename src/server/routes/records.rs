@@ -1,4 +1,5 @@
-//! Reading whole records, their history and their changes. Their source attributes are in the database only.
+//! Routes that read whole records, their history and their changes. They use the database, because the snapshot does
+//! not hold a record's source attributes.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -44,7 +45,7 @@ struct RecordPage {
     warnings: Vec<ParameterWarning>,
 }
 
-/// Released programs may send parameters that this route never read, so they get a warning and not a refusal.
+/// A warning about a query parameter that was ignored. Refusing it would break existing clients that send one.
 #[derive(Serialize)]
 struct ParameterWarning {
     code: &'static str,
@@ -67,7 +68,7 @@ pub async fn list(
     Ok(body::json(&RecordPage { records, next: page.next, warnings: parameter_warnings(&query) }))
 }
 
-/// When a page is sent with what it has, well before its request would time out.
+/// The time at which a partly filled page is sent, well before its request would time out.
 fn page_deadline(app: &App) -> Instant {
     Instant::now() + app.settings.limits.request_time() / 2
 }
@@ -139,7 +140,7 @@ pub async fn changes(
     query.accept(&["since", "after", "limit"], &[])?;
     let (store, limit) = (app.store()?, query.number(&["limit"], 1..=1_000)?.unwrap_or(100));
     let since = earlier_version(store, &dataset, query.text(&["since"]).unwrap_or_default()).await?;
-    // A page's `next` names the later version, so that writes made meanwhile cannot tear the listing.
+    // A page's `next` names the later version, so that every page compares the same two versions despite new writes.
     let (until, after) = match query.text(&["after"]).filter(|text| !text.is_empty()) {
         Some(next) => {
             let parts = next.split_once(':').and_then(|(until, nguid)| Some((until.parse().ok()?, nguid)));
@@ -175,6 +176,7 @@ async fn earlier_version(store: &Store, dataset: &str, since: &str) -> Result<i6
     Ok(version)
 }
 
+/// Refuses a checkpoint whose version the dataset no longer has, as after a restore.
 async fn still_there(store: &Store, dataset: &str, checkpoint: Checkpoint) -> Result<Checkpoint, Problem> {
     let found = store.checkpoint(dataset, Some(checkpoint.version)).await?;
     let detail =
@@ -199,6 +201,7 @@ struct History {
     history: Vec<PastState>,
 }
 
+/// One state in a record's history, and the change that made it.
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
 struct PastState {

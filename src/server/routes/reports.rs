@@ -1,4 +1,4 @@
-//! An agency's queue of discrepancy reports.
+//! Routes for an agency's queue of discrepancy reports.
 
 use std::sync::Arc;
 
@@ -43,7 +43,8 @@ pub async fn list(State(app): State<Arc<App>>, caller: Caller, query: Query) -> 
     };
     let (agency, limit) = (key_of(&caller)?.agency.as_deref(), query.number(&["limit"], 1..=1_000)?.unwrap_or(100));
     let reports = report_service(&app)?.queue(agency, are_resolved, query.text(&["after"]), limit).await?;
-    let next = reports.last().filter(|_| reports.len() == limit as usize).map(|last| last.id.clone());
+    let is_full = reports.len() == limit as usize;
+    let next = if is_full { reports.last().map(|last| last.id.clone()) } else { None };
     Ok(body::json(&ReportPage { reports, next }))
 }
 
@@ -80,7 +81,7 @@ pub async fn resolve(
     Ok(body::json(&resolved.ok_or_else(already_resolved)?))
 }
 
-/// Reports name people and their addresses, so open reading does not reach them.
+/// Requires a key that may read, even where reading is open, because reports name people and their addresses.
 fn key_of(caller: &Caller) -> Result<&ApiKey, Problem> {
     let key = caller.0.as_deref().filter(|key| key.scope >= Scope::Read);
     key.ok_or_else(|| Problem::new(ProblemCode::InsufficientScope, "Reports are shown only to a key that may read."))
@@ -92,7 +93,7 @@ async fn visible(app: &App, caller: &Caller, id: &str) -> Result<Report, Problem
     report.ok_or_else(|| Problem::new(ProblemCode::ReportNotFound, "This key's queue has no such report."))
 }
 
-/// The point may have been added a moment ago, through another server.
+/// Validates the reported address against the latest data, since another server may have just added its point.
 async fn review(app: &Arc<App>, client: &Client, report: &Report) -> Result<Option<AddressReview>, Problem> {
     let ((snapshot, _), subject, shared) = (app.snapshot_as_stored().await?, report.subject.clone(), app.clone());
     app.searches.run(client, move || subject.review(&shared.validator(&snapshot, None))).await

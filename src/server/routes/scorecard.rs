@@ -1,4 +1,4 @@
-//! How each dataset is doing. It reads stored figures, and checks nothing itself.
+//! The route for each dataset's quality figures over time. It reads stored figures, and runs no check itself.
 
 use std::sync::Arc;
 
@@ -23,7 +23,7 @@ pub async fn scorecard(State(app): State<Arc<App>>, caller: Caller, query: Query
     let (store, trend_length) = (app.store()?, query.number(&["versions"], 1..=100)?.unwrap_or(TREND_LENGTH));
     let (scores, queues) = (Scores::read(store, trend_length).await?, store.open_reports(None).await?);
     let schedule = scoring::schedule(&app);
-    // Someone is looking, so what is due should not wait for the next round.
+    // Start any overdue checks now, since someone is waiting for their figures.
     if !schedule.due(&scores).is_empty() {
         app.scores_wanted.notify_one();
     }

@@ -1,4 +1,4 @@
-//! Finding addresses from a position or from the first letters.
+//! Routes that find the addresses nearest to a position, and that complete a partly typed address.
 
 use std::sync::Arc;
 
@@ -57,7 +57,7 @@ pub async fn autocomplete(State(app): State<Arc<App>>, query: Query) -> Result<R
         .ok_or_else(|| Problem::invalid_parameter("Give what has been typed so far as q."))?;
     wire::check_length("q", text)?;
     let (near, limit) = (query.position()?, query.number(&["limit"], 1..=50)?.unwrap_or(10));
-    // A form sends its empty boxes too.
+    // A blank parameter counts as absent, since a form sends its empty fields too.
     let given = |names: &[&str]| query.text(names).map(str::trim).filter(|value| !value.is_empty());
     let as_of = given(&["asOf"]).map(wire::json::read_as_of).transpose()?;
     let [state, county, town, postal_code] = AREA_PARAMETERS.map(given);

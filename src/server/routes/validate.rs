@@ -1,4 +1,4 @@
-//! Validating and parsing one address.
+//! Routes that validate or parse one address.
 
 use std::sync::Arc;
 
@@ -21,7 +21,7 @@ use crate::suggest::{self, Input, Request, Resolution, Warning};
 use crate::wire::json::{AnswerReply, ValidationRequest, read_validation};
 use crate::wire::pidf;
 
-/// How the caller wants the reply, if it is to be PIDF-LO.
+/// The query parameters that apply when the reply is a PIDF-LO document.
 #[derive(Default)]
 struct PidfOptions {
     /// Whether a confident correction comes as PIDF-LO too, and not only a valid address.
@@ -73,7 +73,7 @@ fn write(snapshot: &Snapshot, resolution: &Resolution<'_>, as_pidf: Option<PidfO
     versioned(snapshot, response)
 }
 
-/// Works with no data loaded too.
+/// Splits a line of text into civic elements. It works even when no data is loaded.
 pub async fn parse(
     State(app): State<Arc<App>>,
     client: Client,
@@ -100,7 +100,7 @@ pub async fn parse(
     app.searches.run(&client, search).await
 }
 
-/// The operator can change this list, so a form cannot assume it.
+/// Lists the elements that an address must have. The operator can change them, so a form has to ask.
 pub async fn required_elements(State(app): State<Arc<App>>) -> Response {
     let required = app.settings.validation.required;
     body::json(&RequiredReply { us: required.us, ca: required.ca })

@@ -1,4 +1,5 @@
-//! A carrier's watch lists as wholes. Only the key that owns a list sees it.
+//! Routes that upload, list, move and delete watch lists. A watch list holds a carrier's addresses, which are validated
+//! again as the data changes. Only the key that owns a list sees it.
 
 pub mod pages;
 pub mod row;
@@ -30,6 +31,7 @@ use crate::wire::json::parse;
 /// A list's summary waits this long for it to be brought up to date. The work then goes on without it.
 const WAIT_FOR_COUNTS: Duration = Duration::from_secs(5);
 
+/// A list's name, columns and counts.
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
 struct WatchlistSummary {
@@ -55,6 +57,7 @@ struct WatchlistsReply {
     watchlists: Vec<WatchlistSummary>,
 }
 
+/// The reply to an upload: the list's summary, and how its file was read.
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
 struct UploadReply {
@@ -108,7 +111,7 @@ async fn find(app: &App, caller: &Caller, name: &str) -> Result<Watchlist, Probl
     app.store()?.watchlists(Some(owner)).await?.into_iter().find(|list| list.name == name).ok_or_else(no_list)
 }
 
-/// How many rows the key has room for in a list of this name.
+/// How many rows the key may put in a list of this name. Fails if the key has too many other lists.
 async fn rows_allowed(app: &App, owner: &str, name: &str) -> Result<u64, Problem> {
     let (settings, mut others) = (&app.settings.watchlists, app.store()?.watchlists(Some(owner)).await?);
     others.retain(|list| list.name != name);
@@ -140,6 +143,7 @@ async fn stale_among(app: &App, lists: &[Watchlist]) -> Result<(Arc<Snapshot>, V
     Ok((snapshot, stale))
 }
 
+/// Checks these lists against the snapshot, as a long job.
 async fn catch_up(
     app: Arc<App>,
     long_job: LongJob,
@@ -153,7 +157,7 @@ async fn catch_up(
     job.await
 }
 
-/// The list, once all its changes are known.
+/// Returns the list after checking it against the latest data, so that all its changes are known.
 async fn up_to_date(app: &Arc<App>, asker: (Caller, Client, LongJob), name: &str) -> Result<Watchlist, Problem> {
     let (caller, client, long_job) = asker;
     let looking = async {
@@ -223,7 +227,7 @@ pub async fn put(
     app.snapshot()?;
     app.in_time(rows_allowed(&app, &owner, &name)).await?;
     let file = long_job.receive(upload, UploadLimit::LIST).await?;
-    // One at a time, or each would have all the room that is left.
+    // A key's uploads are stored one at a time, or each could use the whole of the remaining row allowance.
     let turn = app.storing_lists.wait(client.clone()).await;
     let rows = app.in_time(rows_allowed(&app, &owner, &name)).await?;
     let (snapshot, _) = app.in_time(app.snapshot_as_stored()).await?;
@@ -272,7 +276,7 @@ struct MoveRequest {
     key: String,
 }
 
-/// The new key's secret is asked for, so that nobody can be given a list that they do not want.
+/// Moves a list to another key. The request must have that key's secret, so that nobody is given an unwanted list.
 pub async fn move_to_key(
     State(app): State<Arc<App>>,
     caller: Caller,

@@ -1,4 +1,4 @@
-//! Setting, reading and deleting a watch list's webhook. Only the key that owns the list sees it.
+//! Routes that set, read and delete a watch list's webhook. Only the key that owns the list sees it.
 
 use std::sync::Arc;
 

@@ -1,4 +1,4 @@
-//! A whole record, as it is read and written over REST. What `GET` returns, `PUT` takes.
+//! The JSON form of a whole record. A body that `GET` returns can be sent back with `PUT`.
 
 use compact_str::CompactString;
 use geo::{Coord, LineString, MultiLineString};
@@ -18,6 +18,7 @@ const SHAPES: &str = "An address point has \"address\" and \"location\". \
 
 type Lines = Vec<Vec<[f64; 2]>>;
 
+/// A record as the API returns it.
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
 pub struct RecordReply {
@@ -71,6 +72,7 @@ struct RoadSideJson {
     aliases: Vec<Alias>,
 }
 
+/// A record as a client sends it. `Record::try_from` checks that it is either a point or a road segment.
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
 pub struct RecordBody {

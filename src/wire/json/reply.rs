@@ -1,4 +1,4 @@
-//! The replies to validation and search.
+//! The JSON replies to validation and search.
 
 use serde::Serialize;
 
@@ -11,6 +11,7 @@ use crate::suggest::{
 };
 use crate::validate::{ElementLists, Reason};
 
+/// The reply to a validation: the verdict, with its match or suggestions.
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
 pub struct AnswerReply<'a> {
@@ -34,6 +35,7 @@ pub struct AnswerReply<'a> {
     data_version: i64,
 }
 
+/// An address that is in the data, with its record's id and its position.
 #[derive(Clone, Serialize)]
 #[serde(rename_all = "camelCase")]
 pub struct FoundReply<'a> {
@@ -48,6 +50,7 @@ pub struct FoundReply<'a> {
     point_description: Option<&'a str>,
 }
 
+/// The address that the caller should store.
 #[derive(Serialize)]
 struct ResolvedReply<'a> {
     #[serde(flatten)]
@@ -76,6 +79,7 @@ pub(crate) struct NearbyReply<'a> {
     distance_meters: f64,
 }
 
+/// An intersection or a block, with the addresses nearest to it.
 #[derive(Serialize)]
 struct PlaceReply<'a> {
     kind: PlaceKind,
@@ -85,6 +89,7 @@ struct PlaceReply<'a> {
     nearest: Vec<NearbyReply<'a>>,
 }
 
+/// The public safety answering point (PSAP): the call centre that takes 9-1-1 calls from a place.
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
 struct PsapReply<'a> {
@@ -94,7 +99,7 @@ struct PsapReply<'a> {
     service_number: Option<&'a str>,
 }
 
-/// Only a whole address has an NGUID and a layer.
+/// One autocomplete result. Only a whole address has an NGUID and a layer.
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
 pub struct CompletionReply<'a> {

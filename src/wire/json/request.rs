@@ -23,6 +23,7 @@ const LINE_NAMES: [&[&str]; 3] = [
 const LINES_NAMES: [&str; 2] = ["lines", "addresslines"];
 const MAX_LINES: usize = 10;
 
+/// One address to validate, and the time to validate it as of.
 #[derive(Debug, Clone, PartialEq)]
 pub struct ValidationRequest {
     pub request: Request,
@@ -43,14 +44,15 @@ pub fn read_validation(json: &str) -> Result<ValidationRequest, Error> {
 }
 
 impl RequestFields {
-    /// Takes the elements, or one line that has the request's lines and elements, as a list's row would.
+    /// Returns the elements if only elements were sent. Otherwise joins the lines and elements into one line of text,
+    /// as is done for a row of a list.
     fn input(&mut self) -> Result<Input, Error> {
         let mut address = std::mem::take(&mut self.address);
         if self.text.is_some() && address.filled().intersects(ElementSet::STREET | ElementSet::NUMBER) {
             return Err(Error::Invalid("Send the street either in \"text\" or as elements, not both.".into()));
         }
         let mut lines = std::mem::take(&mut self.lines);
-        // Beside a street and number in elements, a first line only says them again.
+        // If the street and number came as elements, a first line would only repeat them.
         if rules::is_street_address(address.filled()) {
             for FormLine { name, .. } in lines.extract_if(.., |line| line.index == 0) {
                 Warning::push_unknown(&mut self.warnings, &name);
@@ -96,7 +98,7 @@ impl RequestFields {
 }
 
 impl ValidationRequest {
-    /// Applies `asOf` or `maxSuggestions` from a query string. False for any other name.
+    /// Applies `asOf` or `maxSuggestions` from a query string. Returns false for any other name.
     pub fn set_option(&mut self, name: &str, value: &str) -> Result<bool, Error> {
         match option_named(name) {
             Some(RequestMember::AsOf) => self.as_of = Some(read_as_of(value)?),
@@ -120,6 +122,7 @@ fn read_max_suggestions(value: &str) -> Result<usize, Error> {
     })
 }
 
+/// The members of a request that are not parts of the address.
 enum RequestMember {
     Address,
     Text,
@@ -139,6 +142,7 @@ fn option_named(name: &str) -> Option<RequestMember> {
     keys.into_iter().find(|(known, _)| known.eq_ignore_ascii_case(name)).map(|(_, key)| key)
 }
 
+/// Everything read from a request's JSON, before it is combined into one input.
 #[derive(Default)]
 struct RequestFields {
     address: Address,
@@ -170,7 +174,7 @@ impl<'de> Deserialize<'de> for RequestFields {
     }
 }
 
-/// The request object, or the `address` inside it. Both may hold elements.
+/// Reads the request object, or the `address` object inside it. Both may hold elements.
 struct ObjectVisitor<'f> {
     fields: &'f mut RequestFields,
     is_outer: bool,
@@ -256,7 +260,7 @@ impl<'de> Visitor<'de> for ObjectVisitor<'_> {
     }
 }
 
-/// Text or a number, as text. `null` says nothing.
+/// Reads a string or a number as text, and `null` as absent.
 struct ScalarVisitor<'n> {
     name: &'n str,
 }

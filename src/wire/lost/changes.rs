@@ -6,6 +6,7 @@ use super::syntax::date_time;
 use crate::address::Address;
 use crate::record::Timestamp;
 
+/// A planned change: when it takes effect, and the civic elements that the affected addresses share.
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
 pub struct ChangeSet<'a> {

@@ -4,12 +4,14 @@ use std::borrow::Cow;
 
 use crate::wire::{self, xml::Writer};
 
+/// A LoST error or warning, with a message for a person.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Exception {
     pub kind: ExceptionKind,
     pub message: Cow<'static, str>,
 }
 
+/// Which error or warning it is. Each is the name of an XML element.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum ExceptionKind {
     BadRequest,
@@ -17,7 +19,7 @@ pub enum ExceptionKind {
     Forbidden,
     InternalError,
     LocationInvalid,
-    /// Holds the profiles, with spaces between.
+    /// Holds the names of the unrecognized profiles, separated by spaces.
     LocationProfileUnrecognized(String),
     LocationValidationUnavailable,
     Loop,
@@ -57,7 +59,7 @@ impl ExceptionKind {
         }
     }
 
-    /// The namespace of one of NENA's. The schema puts those after RFC 5222's own.
+    /// The namespace, if this is one of NENA's extensions. The schema puts those after RFC 5222's own.
     pub(super) fn extension(&self) -> Option<&'static str> {
         match self {
             Self::DegradedMatch => Some("urn:emergency:xml:ns:lostExt:degraded"),

@@ -1,4 +1,4 @@
-//! The shapes of RFC 5491 §5.2. Curved ones are read as polygons, and solid ones by their footprint.
+//! Reads and writes the GML shapes of RFC 5491 §5.2. A curved shape is read as a polygon, and a solid as its footprint.
 //!
 //! Shapes are known by local name, since senders mix up the GML and PIDF-LO namespaces.
 
@@ -21,6 +21,7 @@ const ARC_STEPS: u32 = 64;
 /// In square degrees: about a square metre. Anything smaller is a point.
 const LEAST_AREA: f64 = 1e-10;
 
+/// A location given by coordinates.
 #[derive(Debug, Clone, PartialEq)]
 pub enum Shape {
     Point(Position),
@@ -108,7 +109,7 @@ pub(super) fn read(shape: Node<'_>) -> Result<Shape, Exception> {
     Ok(enclosed_by(outline, Vec::new()))
 }
 
-/// How many numbers make a position.
+/// How many numbers make one position, going by the shape's `srsName`.
 fn dimensions(shape: Node<'_>, unless_stated: usize) -> Result<usize, Exception> {
     match shape.attribute("srsName").as_deref().map(epsg_code) {
         None => Ok(unless_stated),
@@ -157,7 +158,7 @@ fn positions_in(line: Node<'_>, dimensions: usize) -> Result<Vec<Coord>, Excepti
 fn enclosed_by(outline: Vec<Coord>, holes: Vec<LineString>) -> Shape {
     let first = outline[0];
     let polygon = Polygon::new(LineString(outline), holes);
-    // The hull, since the two halves of a ring that crosses itself can cancel out.
+    // Measure the hull, since the signed areas of a self-crossing ring can cancel out.
     let hull = polygon.convex_hull();
     if hull.unsigned_area() < LEAST_AREA {
         return Shape::Point(first.into());
@@ -171,7 +172,7 @@ fn is_tangled(polygon: &Polygon) -> bool {
     pairs.filter(|&(a, b)| line_intersection(a, b).is_some_and(|at| at.is_proper())).nth(MAX_CROSSINGS).is_some()
 }
 
-/// The steps east and north along each bearing. Angles are in degrees, clockwise from north.
+/// The unit vectors (east, north) at each step of an arc. Angles are in degrees, clockwise from north.
 fn bearings(start: f64, sweep: f64) -> impl Iterator<Item = (f64, f64)> {
     (0..=ARC_STEPS).map(move |step| (start + sweep * f64::from(step) / f64::from(ARC_STEPS)).to_radians().sin_cos())
 }
@@ -213,9 +214,12 @@ fn sexagesimal(word: &str) -> Option<f64> {
     is_good.then(|| sign * parts.iter().rev().fold(0.0, |smaller, part| part + smaller / 60.0))
 }
 
-/// Whether `gml:coordinates` gives heights shows in its commas, whatever the `srsName`.
+/// How many numbers each position of a `gml:coordinates` has. Its commas show that, whatever the `srsName` says.
 fn numbers_in_tuple(node: Node<'_>) -> Option<usize> {
-    let first = node.text().split_whitespace().next().filter(|_| node.name() == "coordinates")?;
+    if node.name() != "coordinates" {
+        return None;
+    }
+    let first = node.text().split_whitespace().next()?;
     Some(first.split(',').count()).filter(|&count| count > 1 && !first.ends_with(','))
 }
 
@@ -273,7 +277,9 @@ pub(super) fn write(writer: &mut Writer, area: &MultiPolygon) {
     for polygon in area.orient(Direction::Default) {
         writer.element("gml:Polygon", &attributes, |writer| {
             write_ring(writer, "gml:exterior", polygon.exterior());
-            polygon.interiors().iter().for_each(|hole| write_ring(writer, "gml:interior", hole));
+            for hole in polygon.interiors() {
+                write_ring(writer, "gml:interior", hole);
+            }
         });
     }
 }

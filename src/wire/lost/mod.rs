@@ -1,4 +1,5 @@
-//! LoST (RFC 5222), with similar locations (draft 19), planned changes (draft 17) and NENA's ids.
+//! Reads and writes LoST, the Location-to-Service Translation protocol (RFC 5222). The extensions are similar locations
+//! (IETF draft 19), planned changes (IETF draft 17), and NENA's call and incident ids.
 
 mod changes;
 mod exception;

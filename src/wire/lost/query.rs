@@ -9,10 +9,11 @@ use crate::suggest::Request;
 use crate::wire::xml::{Document, Node};
 use crate::wire::{check_length, civic};
 
-/// A query that has passed through more servers than this is taken to be going round in circles.
+/// A query that has passed through more servers than this is treated as a loop.
 const MAX_PATH: usize = 16;
 const MAX_EXTENSIONS: usize = 20;
 
+/// A parsed LoST query.
 #[derive(Debug)]
 pub struct Query {
     pub operation: Operation,
@@ -24,6 +25,7 @@ pub struct Query {
     pub call: Option<CallIds>,
 }
 
+/// Which of the four queries it is, with what only that query has.
 #[derive(Debug)]
 pub enum Operation {
     FindService(Located, FindOptions),
@@ -40,6 +42,7 @@ pub struct Located {
     pub is_recursive: bool,
 }
 
+/// A query's location: a street address, or coordinates.
 #[derive(Debug)]
 pub enum Location {
     Civic {
@@ -50,16 +53,17 @@ pub enum Location {
     Geodetic(Shape),
 }
 
+/// What a `findService` query asks to have in its reply.
 #[derive(Debug, Clone, Copy)]
 pub struct FindOptions {
-    /// Never for a geodetic location (RFC 5222 §8.3.5).
+    /// Whether to validate the address. It is always false for a geodetic location (RFC 5222 §8.3.5).
     pub validates: bool,
     pub wants_boundary_value: bool,
     pub wants_complete: bool,
     pub wants_similar: bool,
 }
 
-/// NENA's `emergencyCallIncidentId`.
+/// The ids of the emergency call and its incident, from NENA's `emergencyCallIncidentId`.
 #[derive(Debug)]
 pub struct CallIds {
     pub call: String,
@@ -89,7 +93,7 @@ pub fn read(text: &str) -> Result<Query, Exception> {
             Operation::FindService(located, options)
         }
         (LOST, "listServices") => Operation::ListServices,
-        // The grammar's default. The RFC's prose says false.
+        // `recursive` defaults to true in the RFC's schema, though its prose says false.
         (LOST, "listServicesByLocation") => Operation::ListServicesByLocation(read_located(root, true)?),
         (LOST, "getServiceBoundary") => {
             let key = root.attribute("key").ok_or_else(|| bad("getServiceBoundary needs a key."))?;
@@ -101,7 +105,7 @@ pub fn read(text: &str) -> Result<Query, Exception> {
         }
     };
     let mut query = Query { operation, service: None, path: Vec::new(), as_of: None, call: None };
-    // By local name, since senders put asOf in LoST's own namespace.
+    // Match on the local name, since senders put `asOf` in LoST's own namespace.
     for child in root.children() {
         match child.name() {
             "service" if child.namespace() == LOST => query.service = read_service(child.text())?,

@@ -1,4 +1,4 @@
-//! Recursion: a query on its way to another server, and that server's reply on its way back.
+//! Rewrites a query that is forwarded to another LoST server, and checks and copies that server's reply.
 //!
 //! Both are copied element by element, so that extensions pass through and the result is one line.
 
@@ -17,7 +17,9 @@ pub fn onward_query(text: &str, replier: Replier<'_>) -> Result<String, Error> {
     let mut writer = Writer::default();
     copy_with(&mut writer, root, |writer| {
         let copy_ranked = |writer: &mut Writer, wanted| {
-            root.children().filter(|&child| rank(child) == wanted).for_each(|child| copy(writer, child));
+            for child in root.children().filter(|&child| rank(child) == wanted) {
+                copy(writer, child);
+            }
         };
         copy_ranked(writer, Some(0));
         copy_ranked(writer, Some(1));
@@ -56,7 +58,7 @@ pub fn relayed_reply(text: &str, expected: &str) -> Result<String, Error> {
     Ok(writer.finish())
 }
 
-/// The parser lets odd names by, and the writer does not escape names.
+/// Refuses names that are not plain ASCII. The parser accepts them, and the writer does not escape names.
 fn check_names(root: Node<'_>) -> Result<(), Error> {
     let is_qualified = |name: &str| name.splitn(2, ':').all(is_name);
     let is_well_named =
@@ -67,13 +69,15 @@ fn check_names(root: Node<'_>) -> Result<(), Error> {
 
 fn copy(writer: &mut Writer, node: Node<'_>) {
     copy_with(writer, node, |writer| {
-        // Kamailio 5.6 crashes on a mapping without one.
+        // Kamailio 5.6, a SIP server, crashes on a mapping that has no `displayName`.
         if node.is(LOST, "mapping") && !node.children().any(|child| child.is(LOST, "displayName")) {
             let source = node.attribute("source").unwrap_or_default();
             writer.element("displayName", &[("xmlns", LOST), ("xml:lang", "en")], |writer| writer.text(&source));
         }
         writer.text(node.text());
-        node.children().for_each(|child| copy(writer, child));
+        for child in node.children() {
+            copy(writer, child);
+        }
     });
 }
 

@@ -12,7 +12,7 @@ use crate::validate::ElementLists;
 use crate::wire::civic;
 use crate::wire::xml::Writer;
 
-/// A server about to answer a query that came by `path`.
+/// Writes the replies of the server called `name`, to a query that came through the servers in `path`.
 #[derive(Clone, Copy)]
 pub struct Replier<'a> {
     pub name: &'a ServerName,
@@ -22,14 +22,15 @@ pub struct Replier<'a> {
 /// A `findServiceResponse`.
 pub struct ServiceFound<'a> {
     pub mapping: Mapping<'a>,
-    /// Of other agencies that serve the same place.
+    /// The mappings of other agencies that serve the same place.
     pub further_mappings: Vec<Mapping<'a>>,
     pub validation: Option<LocationValidation<'a>>,
     pub warnings: Vec<Exception>,
-    /// Only when it is in the future.
+    /// The time that the answer is for. It is given only if it is in the future.
     pub as_of: Option<Timestamp>,
 }
 
+/// Says which URI takes calls for a service at the queried location.
 pub struct Mapping<'a> {
     pub source_id: &'a str,
     pub last_updated: Timestamp,
@@ -43,12 +44,13 @@ pub struct Mapping<'a> {
     pub number: Option<&'a str>,
 }
 
-/// Where a mapping holds.
+/// The area in which a mapping applies, or a key by which to fetch that area.
 pub enum Extent<'a> {
     Reference { key: &'a str },
     Value { civic: Option<Address>, area: &'a MultiPolygon },
 }
 
+/// The `locationValidation` element: which civic elements are valid, invalid or unchecked, and what was found.
 pub struct LocationValidation<'a> {
     pub elements: ElementLists,
     /// The namespace and name of each unknown element. They are unchecked.
@@ -73,14 +75,18 @@ fn document(root: &str, attributes: &[(&str, &str)], content: impl FnOnce(&mut W
 impl Replier<'_> {
     pub fn service_found(self, found: &ServiceFound<'_>, located: &Located) -> String {
         document("findServiceResponse", &civic::PREFIXES, |writer| {
-            [&found.mapping].into_iter().chain(&found.further_mappings).for_each(|it| self.write_mapping(writer, it));
+            for mapping in [&found.mapping].into_iter().chain(&found.further_mappings) {
+                self.write_mapping(writer, mapping);
+            }
             if let Some(validation) = &found.validation {
                 write_validation(writer, validation);
             }
             if !found.warnings.is_empty() {
                 writer.element("warnings", &[self.source()], |writer| {
                     let (own, nena): (Vec<_>, _) = found.warnings.iter().partition(|it| it.kind.extension().is_none());
-                    own.into_iter().chain(nena).for_each(|warning| warning.write(writer));
+                    for warning in own.into_iter().chain(nena) {
+                        warning.write(writer);
+                    }
                 });
             }
             self.write_path(writer, &[]);
@@ -97,7 +103,9 @@ impl Replier<'_> {
         document(root, &[], |writer| {
             writer.leaf("serviceList", &services.into_iter().filter_map(as_uri).collect::<Vec<_>>().join(" "));
             self.write_path(writer, &[]);
-            located.inspect(|located| write_location_used(writer, located));
+            if let Some(located) = located {
+                write_location_used(writer, located);
+            }
         })
     }
 
@@ -208,7 +216,8 @@ fn write_validation(writer: &mut Writer, validation: &LocationValidation<'_>) {
     });
 }
 
-/// One of the three lists, unless it is empty. Every name has a declared prefix (RFC 6848 §6).
+/// Writes the `valid`, `invalid` or `unchecked` list, unless it is empty. Every name has a declared prefix (RFC 6848
+/// §6).
 fn write_names(writer: &mut Writer, list: &str, elements: ElementSet, extensions: &[(String, String)]) {
     if elements.is_empty() && extensions.is_empty() {
         return;

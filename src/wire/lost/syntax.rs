@@ -1,4 +1,4 @@
-//! The forms that LoST's schemas demand of names, URIs and times.
+//! Checks and formats names, URIs and times as LoST's schemas require.
 
 use std::borrow::Cow;
 use std::fmt;
@@ -10,7 +10,7 @@ use serde::Deserialize;
 
 use crate::record::{Timestamp, writable};
 
-/// What a LoST server goes by: a DNS name with a dot (RFC 5222 §4).
+/// The name of a LoST server, which is a DNS name with a dot (RFC 5222 §4).
 #[derive(Debug, Clone, Deserialize)]
 #[serde(try_from = "String")]
 pub struct ServerName(CompactString);
@@ -92,7 +92,7 @@ pub(crate) fn is_token(text: &str) -> bool {
         && text.bytes().all(|byte| byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'-' | b'.'))
 }
 
-/// In UTC, and within the years that every `dateTime` reader takes.
+/// Formats a time in UTC, clamped to the years that every reader of `dateTime` accepts.
 pub(super) fn date_time(time: Timestamp) -> String {
     // `dateTime` has no leap second.
     let time = Timestamp::from_timestamp_millis(time.timestamp_millis()).unwrap_or(time);

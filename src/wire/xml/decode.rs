@@ -1,4 +1,4 @@
-//! From the bytes of an XML document to its text.
+//! Decodes the bytes of an XML document to text.
 
 use std::borrow::Cow;
 

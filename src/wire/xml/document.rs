@@ -1,4 +1,4 @@
-//! A parsed document whose elements are known by namespace, never by prefix.
+//! Parses XML into a tree whose elements are identified by namespace, never by prefix.
 //!
 //! A DOCTYPE is refused, so no entity can expand and nothing is ever fetched.
 
@@ -14,10 +14,11 @@ use smallvec::SmallVec;
 
 use crate::wire::{Error, MAX_DEPTH};
 
-/// Checking attributes for repeats takes the square of their number.
+/// The check for repeated attributes takes quadratic time, so their number is limited.
 const MAX_ATTRIBUTES: usize = 64;
 const MAX_NAMESPACES: usize = 64;
 
+/// A parsed document, which borrows from its text.
 pub struct Document<'a> {
     /// In document order, so that an element's descendants follow it.
     elements: Vec<ParsedElement<'a>>,
@@ -31,10 +32,11 @@ struct ParsedElement<'a> {
     attributes: Range<usize>,
     namespace: usize,
     text: Cow<'a, str>,
-    /// The place of the first element that is not inside this one.
+    /// The index of the first element that is not inside this one.
     end: usize,
 }
 
+/// A reference to one element of a [`Document`].
 #[derive(Clone, Copy)]
 pub struct Node<'d> {
     document: &'d Document<'d>,

@@ -1,5 +1,6 @@
 //! Writes a document on one line. Names come from the program; all other text is escaped.
 
+/// An XML document under construction.
 pub struct Writer(String);
 
 impl Default for Writer {
@@ -31,7 +32,7 @@ impl Writer {
     /// Characters that XML cannot carry at all become U+FFFD.
     pub fn text(&mut self, text: &str) {
         let is_plain = |byte: u8| matches!(byte, b' '..=b'~') & !matches!(byte, b'<' | b'>' | b'&' | b'"');
-        // Not stopping at the first fault lets many bytes be tested at once.
+        // Unlike `all`, a fold does not stop early, so the compiler can vectorize it.
         if text.bytes().fold(true, |all, byte| all & is_plain(byte)) {
             return self.0.push_str(text);
         }

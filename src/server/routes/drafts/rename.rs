@@ -1,4 +1,4 @@
-//! Renaming a street, by way of a draft.
+//! The route that makes a draft in which a street has a new name.
 
 use std::sync::Arc;
 
@@ -32,7 +32,7 @@ pub async fn rename_street(
     let rename: Rename = parse(&BufferedRequest::in_time(&app, request).await?.text()?)?;
     rename.check().map_err(|cause| Problem::new(ProblemCode::InvalidRename, cause.to_string()))?;
     app.in_time(admit(&app, &caller, &dataset)).await?;
-    // The draft has no file, so the request stands where the file's name would, in lists of drafts and of versions.
+    // The draft has no file, so lists of drafts and versions show a description of the rename as its file name.
     let file_name = rename.to_string();
     let reading = Reading { rename: Some(Box::new(rename)), ..Reading::default() };
     submit(app, caller, long_job, NewDraft { dataset, file_name, reading }, std::io::empty()).await

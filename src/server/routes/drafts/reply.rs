@@ -1,4 +1,4 @@
-//! What the routes for drafts and rollbacks send back.
+//! The replies of the routes for drafts and rollbacks.
 
 use serde::Serialize;
 
@@ -7,7 +7,7 @@ use crate::record::Timestamp;
 use crate::server::problem::Problem;
 use crate::store::StoredDraft;
 
-/// A draft without its reading and its review.
+/// A draft as a list shows it, without its file options or its review.
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
 pub struct DraftSummary {
@@ -57,6 +57,7 @@ pub struct DraftList {
     pub can_write: bool,
 }
 
+/// One draft in full.
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
 pub struct DraftReply {
@@ -70,6 +71,7 @@ pub struct DraftReply {
     pub review: Option<Review>,
 }
 
+/// What publishing or rolling back did to the dataset.
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
 pub struct NewVersionReply {

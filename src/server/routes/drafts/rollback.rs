@@ -1,4 +1,4 @@
-//! Rolling a dataset back, and seeing first what that would do.
+//! Routes that roll a dataset back to an earlier version, and that preview the effect.
 
 use std::sync::Arc;
 
@@ -22,7 +22,7 @@ use crate::store::{self, Edits};
 struct RollbackRequest {
     to: Option<i64>,
     overwrite_edits: bool,
-    /// That of a preview.
+    /// The `dataVersion` of a preview. The rollback is refused if the data has changed since.
     data_version: Option<i64>,
 }
 

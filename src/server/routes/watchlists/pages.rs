@@ -1,4 +1,4 @@
-//! A watch list's rows and changes: a page at a time as JSON, or all at once as CSV.
+//! Routes that read a watch list's rows and changes, a page at a time as JSON or all at once as CSV.
 
 use std::sync::Arc;
 
@@ -50,12 +50,13 @@ struct Page {
     has_more: bool,
 }
 
+/// Which of a list's two listings is being read.
 enum Listing {
     Rows(RowFilter),
     Changes,
 }
 
-/// What reads one list's pages for one client.
+/// Reads the pages of one listing for one client.
 struct PageReader {
     app: Arc<App>,
     client: Client,
@@ -134,7 +135,7 @@ impl PageReader {
     /// Here a cursor holds the last row's number, and when the list was made.
     async fn rows(&self, filter: &RowFilter, cursor: Cursor, limit: i64) -> Result<Page, Problem> {
         let mut open = self.app.store()?.read_watchlist(self.list.clone()).await?;
-        // The rows of a list that is being deleted go a few at a time, and a part must not pass for the whole.
+        // A deleted list loses its rows a few at a time, and what is left must not be mistaken for the whole list.
         if cursor.time != self.list.made || !open.has_owner().await? {
             return Err(gone());
         }
@@ -148,7 +149,7 @@ impl PageReader {
 
     async fn changes(&self, mut cursor: Cursor, limit: i64) -> Result<Page, Problem> {
         let list = &self.list;
-        // From the cursor's own change, to see that it is still the same one.
+        // Read from the cursor's own change, to check that a restore has not replaced it.
         let wanted = limit + i64::from(cursor.id > 0);
         let mut notices = self.app.store()?.notices(list.id, cursor.id, wanted).await?.into_iter();
         let marked = match cursor.id {
@@ -169,7 +170,7 @@ impl PageReader {
         Ok(Page { items: PageItems::Changes(changes), cursor, has_more: cursor.id < list.last_change })
     }
 
-    /// Everything after the cursor. A failure after the first page breaks the reply off.
+    /// Streams everything after the cursor as CSV. A failure after the first page aborts the body.
     async fn download(self, cursor: Cursor) -> Result<Response, Problem> {
         let first = self.read(cursor, USUAL_PAGE).await?;
         let header = match self.listing {

@@ -1,4 +1,4 @@
-//! One row of a watch list, by the carrier's own id.
+//! Routes that read, write and delete one row of a watch list, by the carrier's own id.
 
 use std::sync::Arc;
 
@@ -112,7 +112,7 @@ pub async fn delete(State(app): State<Arc<App>>, caller: Caller, path: NameAndId
     Ok(StatusCode::NO_CONTENT.into_response())
 }
 
-/// The row's answer and standing in this snapshot, whether or not its list has been brought up to date.
+/// Validates the row against this snapshot, whether or not its list has been brought up to date.
 async fn answer(
     app: &Arc<App>,
     client: &Client,
@@ -124,8 +124,10 @@ async fn answer(
         let validator = shared.validator(&snapshot, None);
         let (watched, request) = RowView::checked(&Tracker::new(validator), row)?;
         let mut resolution = request.map(|request| suggest::resolve(&validator, &request));
-        if let Some(resolution) = resolution.as_mut().filter(|_| watched.needs_confirming()) {
-            // The address alone may be one to accept, though it has become another door's.
+        if let Some(resolution) = &mut resolution
+            && watched.needs_confirming()
+        {
+            // The address may be valid by itself, but it now matches a different place than it did.
             resolution.next = Next::Confirm;
         }
         let answer = resolution.as_ref().map(|it| AnswerReply::resolved(it, snapshot.version().revision));
