@@ -65,7 +65,63 @@ paths:
         '200':
           description: The verdict.
           content:
-            application/json: {schema: {$ref: '#/components/schemas/Answer'}}
+            application/json:
+              schema: {$ref: '#/components/schemas/Answer'}
+              example:
+                valid: false
+                reason: noMatch
+                message: 'Fernhollow has no street named "Mapel".'
+                next: confirm
+                resolved:
+                  nguid: 'urn:emergency:uid:gis:SSAP:12:demo.example'
+                  layer: addressPoint
+                  address: {country: US, A1: NH, A2: Tamarack County, A3: Fernhollow, RD: Maple, STS: Street, HNO: '12', PCN: Fernhollow, PC: '03999'}
+                  fullAddress: '12 Maple Street, Fernhollow, NH 03999'
+                  location: {latitude: 44.99391, longitude: -71.402982}
+                  unverified: []
+                  psap:
+                    nguid: 'urn:emergency:uid:gis:Psap:326:demo.example'
+                    displayName: Tamarack County 9-1-1
+                    uri: 'sip:sos@tamarack.example'
+                    serviceNumber: '911'
+                  msag: null
+                elements: {valid: [country, A1, A2, A3], invalid: [RD], unchecked: [STS, HNO]}
+                match: null
+                suggestions:
+                  - nguid: 'urn:emergency:uid:gis:SSAP:12:demo.example'
+                    layer: addressPoint
+                    address:
+                      country: US
+                      A1: NH
+                      A2: Tamarack County
+                      A3: Fernhollow
+                      RD: Maple
+                      STS: Street
+                      HNO: '12'
+                      PCN: Fernhollow
+                      PC: '03999'
+                    fullAddress: '12 Maple Street, Fernhollow, NH 03999'
+                    location: {latitude: 44.99391, longitude: -71.402982}
+                    score: 94
+                    confident: true
+                    change: slip
+                    veto: null
+                    corrections:
+                      - element: RD
+                        submitted: Mapel
+                        suggested: Maple
+                        reason: spelling
+                      - element: STS
+                        submitted: St
+                        suggested: Street
+                        reason: abbreviation
+                duplicates: []
+                places: []
+                warnings:
+                  - {code: outsideRegistry, element: STS, message: '"St" is not a standard street type (STS). It is written "Street".'}
+                psap: null
+                revalidateAfter: null
+                dataVersion: 1
             application/pidf+xml:
               schema: {type: object, description: A PIDF-LO presence document., xml: {name: presence, namespace: 'urn:ietf:params:xml:ns:pidf'}}
         4XX: {$ref: '#/components/responses/Refused'}
@@ -153,6 +209,10 @@ paths:
                   address: {$ref: '#/components/schemas/Address'}
                   fromData: {type: boolean, description: 'True if the split matches a record, and false if only the grammar was used.'}
                   warnings: {type: array, items: {$ref: '#/components/schemas/Warning'}}
+              example:
+                address: {A1: NY, A3: New York, RD: '50th', STS: Ave, HNO: '3', HNP: '194', HNS: '½', PC: '11365', HNC: '194-03½'}
+                fromData: false
+                warnings: []
         4XX: {$ref: '#/components/responses/Refused'}
         '503': {$ref: '#/components/responses/Unavailable'}
 
@@ -173,6 +233,9 @@ paths:
                 properties:
                   us: {type: array, items: {type: string}, description: 'For the United States, or when no country is given.'}
                   ca: {type: array, items: {type: string}, description: 'For Canada, and any other country.'}
+              example:
+                us: [country, A1, A2]
+                ca: [country, A1]
         4XX: {$ref: '#/components/responses/Refused'}
         '503': {$ref: '#/components/responses/Unavailable'}
 
@@ -294,6 +357,25 @@ paths:
                     type: array
                     items: {$ref: '#/components/schemas/Warning'}
                   dataVersion: {$ref: '#/components/schemas/DataVersion'}
+              example:
+                results:
+                  - kind: address
+                    nguid: 'urn:emergency:uid:gis:SSAP:12:demo.example'
+                    layer: addressPoint
+                    address:
+                      country: US
+                      A1: NH
+                      A2: Tamarack County
+                      A3: Fernhollow
+                      RD: Maple
+                      STS: Street
+                      HNO: '12'
+                      PCN: Fernhollow
+                      PC: '03999'
+                    fullAddress: '12 Maple Street, Fernhollow, NH 03999'
+                    location: {latitude: 44.99391, longitude: -71.402982}
+                warnings: []
+                dataVersion: 1
         4XX: {$ref: '#/components/responses/Refused'}
         '503': {$ref: '#/components/responses/Unavailable'}
 
@@ -318,6 +400,24 @@ paths:
                 properties:
                   results: {type: array, items: {$ref: '#/components/schemas/Nearby'}}
                   dataVersion: {$ref: '#/components/schemas/DataVersion'}
+              example:
+                results:
+                  - nguid: 'urn:emergency:uid:gis:SSAP:26:demo.example'
+                    layer: addressPoint
+                    address:
+                      country: US
+                      A1: NH
+                      A2: Tamarack County
+                      A3: Fernhollow
+                      RD: Maple
+                      STS: Street
+                      HNO: '28'
+                      PCN: Fernhollow
+                      PC: '03999'
+                    fullAddress: '28 Maple Street, Fernhollow, NH 03999'
+                    location: {latitude: 44.99391, longitude: -71.400029}
+                    distanceMeters: 10.2
+                dataVersion: 1
         4XX: {$ref: '#/components/responses/Refused'}
         '503': {$ref: '#/components/responses/Unavailable'}
 
@@ -358,6 +458,9 @@ paths:
                 properties:
                   datasets: {type: array, items: {$ref: '#/components/schemas/Dataset'}}
                   dataVersion: {$ref: '#/components/schemas/DataVersion'}
+              example:
+                datasets: [{name: demo, version: 1, updated: '2031-07-01T15:00:00Z', addressPoints: 309, roadSegments: 16, serviceBoundaries: 3}]
+                dataVersion: 1
         4XX: {$ref: '#/components/responses/Refused'}
         '503': {$ref: '#/components/responses/Unavailable'}
 
@@ -1170,17 +1273,8 @@ paths:
         '200':
           description: In the order that they were noticed.
           content:
+            application/json: {schema: {$ref: '#/components/schemas/RowChanges'}}
             text/csv: {schema: {type: string}}
-            application/json:
-              schema:
-                type: object
-                required: [header, changes, cursor, more, dataVersion]
-                properties:
-                  header: {type: array, items: {type: string}, description: The names of a change's `cells`.}
-                  changes: {type: array, items: {$ref: '#/components/schemas/RowChange'}}
-                  cursor: {type: string, description: 'Keep it for the next request, even if there were no changes.'}
-                  more: {type: boolean, description: Whether there is another page already.}
-                  dataVersion: {$ref: '#/components/schemas/DataVersion'}
         4XX: {$ref: '#/components/responses/Refused'}
         '503': {$ref: '#/components/responses/Unavailable'}
 
@@ -1326,7 +1420,7 @@ components:
 
   parameters:
     Dataset: {name: name, in: path, required: true, description: The dataset's name., schema: {type: string}, example: demo}
-    Nguid: {name: nguid, in: path, required: true, description: The record's NENA globally unique id (NGUID)., schema: {type: string}, example: 'urn:emergency:uid:gis:SSAP:2:demo.example'}
+    Nguid: {name: nguid, in: path, required: true, description: The record's NENA globally unique id (NGUID)., schema: {type: string}, example: 'urn:emergency:uid:gis:SSAP:12:demo.example'}
     Draft: {name: id, in: path, required: true, description: The draft's id., schema: {type: string}}
     Watchlist: {name: name, in: path, required: true, description: The name that you gave the watch list., schema: {type: string}, example: subscribers}
     WatchlistFormat: {name: format, in: query, description: The format of the reply. CSV has everything after the cursor and ignores `limit`., schema: {type: string, enum: [json, csv]}}
@@ -1367,7 +1461,26 @@ components:
       description: The record.
       headers:
         ETag: {description: Send it in If-Match to change the record., schema: {type: string}}
-      content: {application/json: {schema: {$ref: '#/components/schemas/Record'}}}
+      content:
+        application/json:
+          schema: {$ref: '#/components/schemas/Record'}
+          example:
+            nguid: 'urn:emergency:uid:gis:SSAP:12:demo.example'
+            layer: addressPoint
+            dataset: demo
+            version: 1
+            edited: false
+            agency: demo.example
+            status: active
+            effective: null
+            expires: null
+            address: {country: US, A1: NH, A2: Tamarack County, A3: Fernhollow, RD: Maple, STS: Street, HNO: '12', PCN: Fernhollow, PC: '03999'}
+            fullAddress: '12 Maple Street, Fernhollow, NH 03999'
+            location: {latitude: 44.99391, longitude: -71.402982}
+            elevation: null
+            aliases: []
+            replacedBy: null
+            attributes: {}
     Reviewing:
       description: The review has begun.
       headers:
@@ -1859,7 +1972,7 @@ components:
         removed: {type: integer}
     QualityReport:
       type: object
-      required: [critical, warnings, findings, skipped]
+      required: [critical, warnings, accepted, findings, skipped]
       properties:
         critical: {type: integer}
         warnings: {type: integer}
@@ -2053,7 +2166,8 @@ components:
       properties:
         summary:
           type: object
-          required: [kind, rows, matchedPoints, matchedRoads, unreadable, pointsPercent, roadsPercent, targetPercent, meetsTarget]
+          required: [kind, rows, matchedPoints, matchedRoads, failing, unreadable, pointsPercent, roadsPercent, targetPercent,
+                     meetsTarget, decidedBy, pointCauses, roadCauses]
           additionalProperties: false
           properties:
             kind: {type: string, enum: [ali, msag]}
@@ -2468,6 +2582,15 @@ components:
       additionalProperties: false
       properties:
         watched: {$ref: '#/components/schemas/WatchedRow'}
+    RowChanges:
+      type: object
+      required: [header, changes, cursor, more, dataVersion]
+      properties:
+        header: {type: array, items: {type: string}, description: The names of a change's `cells`.}
+        changes: {type: array, items: {$ref: '#/components/schemas/RowChange'}}
+        cursor: {type: string, description: 'Keep it for the next request, even if there were no changes.'}
+        more: {type: boolean, description: Whether there is another page already.}
+        dataVersion: {$ref: '#/components/schemas/DataVersion'}
     RowChange:
       type: object
       required: [row, id, cells, submitted, kind, cause, state, changed, effective, before, after, message, correction, dataVersion, noticed]

@@ -13,10 +13,12 @@ content_type_overrides:
   application/yaml: application/octet-stream
   text/csv: application/octet-stream
 
-# The first two hooks correct code that version 0.29 of the generator writes.
+# The first three hooks correct code that version 0.29 of the generator writes.
 post_hooks:
   # For a body that is a JSON array or a file, it passes `list[...]` to `isinstance`, which Python refuses.
   - find . -path '*/api/*.py' -exec perl -pi -e 's/isinstance\(body, list\[.*\]\):/isinstance(body, list):/' {} +
+  # For a body with several formats, it uses `Unset` and may not import it.
+  - find . -path '*/api/*.py' -exec perl -pi -e 's/import Response, UNSET$/$&, Unset/' {} +
   # NENA's statuses for reports, such as 475, are not members of Python's `HTTPStatus`.
   - find . -path '*/api/reports/*.py' -exec perl -pi -e 's/HTTPStatus\((response.status_code)\)/cast(HTTPStatus, $1)/' {} +
   - ruff check . --fix-only --extend-select=I

@@ -3,4 +3,4 @@ extends: [recommended-strict]
 rules:
   parameter-description: error
   no-invalid-parameter-examples: error
-  no-invalid-media-type-examples: {severity: error, allowAdditionalProperties: true}
+  no-invalid-media-type-examples: { severity: error, allowAdditionalProperties: true }
