@@ -11,19 +11,25 @@ export const key = {
   },
 };
 
-/** A refusal, with the server's own explanation. */
+/** An error reply from the server, with its problem details. */
 export class Refusal extends Error {
-  /** @param {number} status @param {ProblemDetails} body */
+  /** @param {number} status @param {Partial<ProblemDetails>} body It is empty if the reply came from a proxy. */
   constructor(status, body) {
-    const { detail, errors, columns } = body;
-    const wantsKey = status === 401 && !key.get() && detail?.startsWith("This needs");
+    const { code, detail, errors, columns } = body;
+    const wantsKey = code === "keyRequired";
     super(wantsKey ? "This needs an API key. Choose “Enter key” above." : (detail ?? `The server replied ${status}.`));
     this.status = status;
+    this.code = code;
     this.errors = errors ?? [];
     this.columns = columns ?? [];
     /** The whole reply, for the members that only some refusals have. */
     this.body = body;
   }
+}
+
+/** @param {unknown} error @param {...ProblemCode} codes */
+export function hasCode(error, ...codes) {
+  return error instanceof Refusal && codes.some((code) => code === error.code);
 }
 
 /**
@@ -40,11 +46,11 @@ export async function send(path, options = {}, secret = key.get()) {
 }
 
 /**
- * @template Reply
+ * @template Body
  * @param {string} path
  * @param {Record<string, string | number>} query
  * @param {AbortSignal} [signal]
- * @returns {Promise<Reply>}
+ * @returns {Promise<Body>}
  */
 export async function get(path, query = {}, signal = undefined) {
   const parameters = new URLSearchParams(Object.entries(query).map(([name, value]) => [name, String(value)]));
@@ -64,7 +70,7 @@ export function upload(method, path, file, signal) {
 
 /** @param {Position} position @param {AbortSignal} [signal] */
 export async function nearest(position, signal) {
-  /** @type {{results: Nearby[]}} */
+  /** @type {Reply<"nearest">} */
   const { results } = await get("v1/nearest", { ...position, limit: 1 }, signal);
   return results.at(0);
 }
@@ -79,14 +85,14 @@ export function latestOnly() {
   };
 }
 
-/** The request as a shell command. The key is left to a variable. @param {string} path @param {string} type @param {string} body */
+/** The request as a shell command. The key is left to a variable. @param {string} path @param {string} [type] @param {string} [body] */
 export function asCurl(path, type, body) {
   const quoted = (/** @type {string} */ text) => `'${text.replaceAll("'", "'\\''")}'`;
   const lines = [
     `curl ${quoted(new URL(path, location.href).href)}`,
-    `-H 'Content-Type: ${type}'`,
+    type && `-H 'Content-Type: ${type}'`,
     key.get() && '-H "Authorization: Bearer $LVF_KEY"',
-    `--data-raw ${quoted(body)}`,
+    body !== undefined && `--data-raw ${quoted(body)}`,
   ];
   return lines.filter(Boolean).join(" \\\n  ");
 }

@@ -47,7 +47,7 @@ fill(
 );
 
 export async function showCompare() {
-  /** @type {{datasets: Dataset[]}} */
+  /** @type {Reply<"listDatasets">} */
   const { datasets } = await get("v1/datasets").catch(() => ({ datasets: [] }));
   const options = datasets.map(({ name }) => new Option(name, name, false, name === dataset.value));
   fill(dataset, new Option("Every dataset", ""), ...options);
@@ -57,7 +57,7 @@ export async function showCompare() {
 /**
  * The download comes in the same reply as the figures, so that the two always agree.
  * @param {File} file @param {Choices} choices @param {AbortSignal} signal
- * @returns {Promise<Comparison>}
+ * @returns {Promise<Required<Comparison>>}
  */
 async function sendFile(file, { layout, columns }, signal) {
   const named = columns.map((column) => ["column", `${column.source}=${column.field}`]);

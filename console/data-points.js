@@ -19,7 +19,7 @@ export function pointFinder(path) {
     const enough = found.length + PAGE;
     // In a large dataset a page can be empty and still have a next one.
     while (after !== null && found.length < enough) {
-      /** @type {{records: PointRecord[], next: string | null}} */
+      /** @type {Omit<Reply<"listRecords">, "records"> & {records: PointRecord[]}} */
       const page = await get(`${path}/records`, { ...filter, layer: "addressPoint", limit: PAGE, after });
       [found, after] = [[...found, ...page.records], page.next];
     }

@@ -24,7 +24,7 @@ export async function showData() {
 async function refresh() {
   const signal = nextSignal();
   try {
-    /** @type {{datasets: Dataset[]}} */
+    /** @type {Reply<"listDatasets">} */
     const { datasets } = await get("v1/datasets", {}, signal);
     if (datasets.length === 0 || datasets.length !== cards.size || datasets.some(({ name }) => !cards.has(name))) {
       cards = new Map(datasets.map(({ name }) => [name, cards.get(name) ?? datasetCard(name)]));
@@ -99,7 +99,7 @@ function versions(name, path) {
   ];
   async function load() {
     try {
-      /** @type {{versions: Version[]}} */
+      /** @type {Reply<"listVersions">} */
       const reply = await get(`${path}/versions`, { limit: VERSIONS_LISTED });
       const earlier = key.get() ? reply.versions.slice(1) : [];
       const all = table(["No.", "Made by", "Records"], reply.versions.map(row));

@@ -1,5 +1,6 @@
 // Building the page. Strings only ever become text nodes, so data cannot turn into markup.
 
+import { hasCode } from "./api.js";
 import { withoutElementNames } from "./elements.js";
 
 /** @typedef {Node | string | false | null | undefined} Child */
@@ -71,7 +72,7 @@ export function facts(pairs) {
 export function problem(error) {
   if (error instanceof DOMException && error.name === "AbortError") return null;
   const message = error instanceof Error ? error.message : String(error);
-  if (/** @type {{body?: ProblemDetails} | undefined} */ (error)?.body?.noData) {
+  if (hasCode(error, "noData")) {
     const upload = h("a", { href: "#drafts" }, "Upload a file");
     return h("p", { className: "notice warn", role: "alert" }, "There is no data yet. ", upload, " to begin.");
   }

@@ -106,7 +106,8 @@ function section(title, open, spots, ...notes) {
 /** @param {Affected} affected @returns {Spot} */
 function affectedSpot(affected) {
   const { effect, effective, fullAddress, location, numbers, newPsap, replacement, watchedRows } = affected;
-  const through = numbers && numbers[0] < numbers[1] ? ` (to number ${numbers[1]})` : "";
+  const [lowest = 0, highest = 0] = numbers ?? [];
+  const through = lowest < highest ? ` (to number ${highest})` : "";
   const becomes = replacement ? `Becomes ${replacement.fullAddress}` : "Has no replacement";
   const goes = `Goes to ${newPsap?.displayName ?? newPsap?.uri ?? "no PSAP"}`;
   const notes = { invalid: becomes, rerouted: goes, changed: `Stays valid, but not for the same door. ${becomes}` };

@@ -5,7 +5,7 @@ import { button, h, table, when } from "./dom.js";
 import { GROUPS, POSITION } from "./editor-fields.js";
 import { isSameValue, shownValue } from "./editor-form.js";
 
-/** @typedef {{source: string | null, kind: string, made: string, record: PointRecord}} PastState */
+/** @typedef {Reply<"getHistory">["history"][number] & {record: PointRecord}} PastState */
 
 const EDITABLE = [...POSITION, ...GROUPS.flatMap(({ fields }) => fields)].filter((field) => field.write);
 

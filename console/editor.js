@@ -21,8 +21,8 @@ const nextSignal = latestOnly();
 const recordPath = (/** @type {string} */ nguid) => `v1/records/${encodeURIComponent(nguid)}`;
 
 /** The link to a point's form. Its unsaved work is kept under the same name. @param {Partial<PointRecord>} record */
-function linkTo({ nguid, dataset = "" }) {
-  return route("edit", nguid ? { nguid } : { dataset });
+function linkTo({ nguid, dataset }) {
+  return route("edit", nguid ? { nguid } : { dataset: dataset ?? "" });
 }
 
 /** @param {URLSearchParams} query */
@@ -226,8 +226,8 @@ class Editor {
 
   /** @param {Record<string, string>} changes @param {string[]} confirmed */
   async #send(changes, confirmed) {
-    const { nguid, dataset = "" } = this.record;
-    const path = nguid ? recordPath(nguid) : `v1/datasets/${encodeURIComponent(dataset)}/records`;
+    const { nguid, dataset } = this.record;
+    const path = nguid ? recordPath(nguid) : `v1/datasets/${encodeURIComponent(dataset ?? "")}/records`;
     /** @type {Record<string, string>} */
     const headers = nguid ? { "If-Match": this.loaded.etag } : { "Idempotency-Key": this.idempotencyKey };
     headers["Content-Type"] = "application/json";
@@ -254,7 +254,7 @@ class Editor {
    * @param {unknown} error @param {Record<string, string>} changes @param {Record<string, string>} unsent
    */
   async #recover(error, changes, unsent) {
-    const nguid = error instanceof Refusal && (error.status === 412 ? this.record.nguid : error.body.nguid);
+    const nguid = error instanceof Refusal && (error.code === "recordChanged" ? this.record.nguid : error.body.nguid);
     if (!nguid) throw error;
     const current = await read(await send(recordPath(nguid)));
     if (Object.keys(changes).length > 0 && hasChanges(current.record, changes)) return this.#showSaved(current, unsent);

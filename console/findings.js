@@ -101,7 +101,7 @@ function acceptedFindings(dataset, number, checkAgain) {
     ];
   }
   async function load() {
-    /** @type {{accepted: Acceptance[]}} */
+    /** @type {Reply<"listAcceptedFindings">} */
     const { accepted } = await get(acceptedPath(dataset));
     fill(body, table(["Finding and reason", "Action"], accepted.map(row)));
   }

@@ -11,7 +11,7 @@ const SHARES = /** @type {const} */ ([
   ["unreadable", "bad", "Unreadable"],
 ]);
 
-/** @param {string} name @param {Summary} summary @param {HTMLElement} download */
+/** @param {string} name @param {BatchSummary} summary @param {HTMLElement} download */
 export function listSummary(name, summary, download) {
   const { streets, firstFailures, rows, valid } = summary;
   const title = h("div", {}, h("h2", {}, name), h("p", "muted", count(rows, "row")));
@@ -37,7 +37,7 @@ export function listSummary(name, summary, download) {
   ];
 }
 
-/** @param {Summary["changes"]} changes */
+/** @param {BatchSummary["changes"]} changes */
 function kinds({ form, slip }) {
   const rewritten = `${count(form, "change")} of form only, such as St to Street`;
   return `Confident corrections: ${rewritten}, and ${count(slip, "correction")} of a misspelling or an omission.`;
@@ -48,7 +48,7 @@ function section(heading, content) {
   return h("section", "card", h("h3", {}, heading), content);
 }
 
-/** @param {Summary} summary */
+/** @param {BatchSummary} summary */
 function rate({ matchPercent, correctedPercent, targetPercent, meetsTarget, correctable }) {
   const standing = badge(meetsTarget ? "good" : "bad", `${meetsTarget ? "Meets" : "Below"} ${targetPercent}%`);
   const figure = (/** @type {number} */ percent) => h("strong", {}, `${percent.toFixed(1)}%`);
@@ -60,7 +60,7 @@ function rate({ matchPercent, correctedPercent, targetPercent, meetsTarget, corr
   );
 }
 
-/** @param {Summary} summary */
+/** @param {BatchSummary} summary */
 function shares(summary) {
   const parts = SHARES.map(([share, tone]) => {
     const part = h("span", tone);
@@ -71,9 +71,11 @@ function shares(summary) {
   return [h("div", "shares", ...parts), h("ul", "share-key", ...key)];
 }
 
-/** @param {Failure} failure */
+/** @param {BatchFailure} failure */
 function failureRow({ row, address, message, correction, confident, request }) {
-  const link = request ? h("a", { href: linkTo(request) }, address || "An empty address") : address;
+  const link = request
+    ? h("a", { href: linkTo(/** @type {Question} */ (request)) }, address || "An empty address")
+    : address;
   return [
     String(row),
     h("div", {}, link, h("p", "muted small", withoutElementNames(message))),

@@ -50,7 +50,7 @@ async function run(file, chosen, signal) {
   // A browser can keep blobs on disk, which it cannot do with strings.
   const pieces = [];
   for await (const line of lines(response)) {
-    /** @type {{done: number, csv: string} | {summary: Summary, samples: string[][]}} */
+    /** @type {{done: number, csv: string} | {summary: BatchSummary, samples: string[][]}} */
     const event = JSON.parse(line);
     if ("summary" in event) return { ...event, csv: new Blob(pieces, { type: "text/csv" }) };
     pieces.push(new Blob([event.csv]));

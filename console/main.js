@@ -45,7 +45,7 @@ function navigate() {
 let dataVersion;
 
 async function showHealth() {
-  /** @type {{status: string, counts?: Counts, dataVersion?: number}} */
+  /** @type {Partial<Omit<Reply<"ready">, "status">> & {status: Reply<"ready">["status"] | "unreachable"}} */
   const health = await fetch("health/ready")
     .then((response) => response.json())
     .catch(() => ({ status: "unreachable" }));

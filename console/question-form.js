@@ -32,7 +32,7 @@ export function writeQuestion(question) {
   setMode("text" in question ? "line" : "pidf" in question ? "pidf" : "elements");
 }
 
-/** Puts an address that the server gave into the line and the elements. @param {Omit<Found, "nguid">} found */
+/** Puts an address that the server gave into the line and the elements. @param {Pick<Match, "address" | "fullAddress">} found */
 export function writeFound({ address, fullAddress }) {
   line.value = fullAddress;
   follow(address, fullAddress);

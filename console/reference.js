@@ -1,35 +1,37 @@
-// The API view: a reference made from the server's own OpenAPI description.
+// The API view: a reference built from the server's own OpenAPI document.
 
-import { asCurl, get } from "./api.js";
+import { get } from "./api.js";
 import { badge, byId, fill, h, problem, table } from "./dom.js";
+import { runnableExample } from "./reference-examples.js";
+import { bodies, fieldName, prose, resolve, shape, typeOf, useDescription } from "./reference-schemas.js";
+
+/** @typedef {{method: string, path: string, operation: Operation, pathParameters: Parameter[]}} Route */
 
 const TONES = new Map(Object.entries({ get: "info", post: "good", put: "warn", delete: "bad" }));
 
 const page = byId("view-api");
-/** @type {Description | undefined} */
-let description;
+let isLoaded = false;
 
 export async function showReference() {
-  if (description) return;
+  if (isLoaded) return;
   try {
-    description = /** @type {Description} */ (await get("openapi.json"));
+    /** @type {ApiDescription} */
+    const description = await get("openapi.json");
+    useDescription(description);
     fill(page, ...reference(description));
+    isLoaded = true;
   } catch (error) {
     fill(page, problem(error));
   }
 }
 
-/** @param {Description} description */
-function reference({ info, tags, paths, components }) {
-  const operations = Object.entries(paths).flatMap(([path, item]) =>
-    Object.entries(item)
-      .filter(([method]) => TONES.has(method))
-      .map(([method, operation]) => ({ path, method, shared: item.parameters ?? [], operation })),
-  );
+/** @param {ApiDescription} description */
+function reference(description) {
+  const { info, tags, components } = description;
+  const routes = routesOf(description);
   const sections = tags.map(({ name, description }) => {
-    const own = operations.filter(({ operation }) => /** @type {Operation} */ (operation).tags.includes(name));
-    const entries = own.map((it) => entry(it.method, it.path, /** @type {Operation} */ (it.operation), it.shared));
-    return h("section", "reference", h("h2", {}, name), ...prose(description), ...entries);
+    const own = routes.filter(({ operation }) => operation.tags.includes(name));
+    return h("section", "reference", h("h2", {}, name), ...prose(description), ...own.map(routeCard));
   });
   const schemas = Object.entries(components.schemas).map(([name, schema]) => {
     const title = h("summary", {}, h("code", {}, name));
@@ -44,132 +46,102 @@ function reference({ info, tags, paths, components }) {
   const links = ["openapi.yaml", "openapi.json"].map((href) => h("a", { className: "button", href }, href));
   return [
     h("div", "spread", h("h1", {}, "API reference ", badge("plain", info.version)), h("div", "actions", ...links)),
-    h("div", "reference", ...prose(info.description)),
+    h("div", "reference", ...prose(info.description), browserCalls()),
     ...sections,
     h("section", "reference", h("h2", {}, "Schemas"), ...schemas),
   ];
 }
 
-/** @param {string} method @param {string} path @param {Operation} operation @param {Parameter[]} shared */
-function entry(method, path, { summary, description, parameters = [], requestBody, responses }, shared) {
-  const rows = [...shared, ...parameters]
+/** The server's operations, and then the requests that it sends to webhooks. @param {ApiDescription} description */
+function routesOf({ paths, webhooks }) {
+  /** @type {[string, ApiDescription["paths"][string]][]} */
+  const items = Object.entries(paths);
+  for (const item of Object.values(webhooks)) items.push(["your webhook’s URL", item]);
+  return items.flatMap(([path, item]) =>
+    [...TONES.keys()].flatMap((method) => {
+      const operation = item[method];
+      return operation ? { method, path, operation, pathParameters: item.parameters ?? [] } : [];
+    }),
+  );
+}
+
+function browserCalls() {
+  const call = `const response = await fetch(${JSON.stringify(new URL("v1/validate", location.href))}, {
+  method: "POST",
+  headers: { Authorization: "Bearer YOUR_SEARCH_KEY", "Content-Type": "application/json" },
+  body: JSON.stringify({ text: address }),
+});
+const reply = await response.json();
+if (!response.ok) throw new Error(reply.code);`;
+  return h(
+    "details",
+    { className: "card", id: "browser-calls" },
+    h("summary", {}, "Calling from a web page"),
+    ...prose(
+      "A browser lets a page at another origin read a reply only if this server allows that origin (CORS). " +
+        "Anyone can read a key that is in a page, so use a search key. Ask the operator to make one for your site:",
+    ),
+    codeBlock("lvf keys create web --scope search --origin https://shop.example"),
+    ...prose(
+      "Pages at that origin can then call `/v1/validate`, `/v1/parse`, `/v1/autocomplete` and " +
+        "`/v1/required-elements`. A page that is served over HTTPS can call only an HTTPS server.",
+    ),
+    codeBlock(call),
+    ...prose(
+      "For any other route, the operator must add your origin to `access.cors_origins`. " +
+        "Never put a `read` or `write` key in a public page, because it can read private notes such as gate codes.\n\n" +
+        "If `fetch` fails with a network error while curl works, your origin is probably not allowed. " +
+        "After a 429, wait for the seconds given in `Retry-After`. For a ready-made address box, load `/widget.js`.",
+    ),
+  );
+}
+
+/** @param {Route} route */
+function routeCard({ method, path, operation, pathParameters }) {
+  const { operationId, summary, description, parameters = [], requestBody, responses } = operation;
+  const rows = [...pathParameters, ...parameters]
     .map(resolve)
     .map((it) => [
       fieldName(it.name, it.required),
       h("span", {}, ...typeOf(it.schema), h("span", "muted", ` in ${it.in}`)),
-      h("div", {}, ...prose(it.description ?? resolve(it.schema).description)),
+      h("div", {}, ...prose(it.description)),
     ]);
   const body = requestBody && resolve(requestBody);
-  const example = body?.content?.["application/json"]?.example;
   const replies = Object.entries(responses)
     .sort(([a], [b]) => a.localeCompare(b))
     .flatMap(([status, response]) => {
       const reply = resolve(response);
-      return [
-        h("h3", {}, `Reply ${status}`),
-        ...prose(reply.description),
-        ...(Number(status) < 300 ? bodies(reply) : []),
-      ];
+      const content = status.startsWith("2")
+        ? [...bodies(reply), ...sample("Sample reply", reply)]
+        : problemLink(reply);
+      return [h("h3", {}, `Reply ${status}`), ...prose(reply.description), ...content];
     });
-  const canRun = example !== undefined && method === "post" && !path.includes("{");
-  const sample = canRun
-    ? asCurl(path.slice(1), "application/json", JSON.stringify(example))
-    : JSON.stringify(example, null, 2);
-  return h(
-    "details",
-    "card",
-    h(
-      "summary",
-      {},
-      badge(`method ${TONES.get(method)}`, method.toUpperCase()),
-      h("code", {}, path),
-      h("span", "muted", summary),
-    ),
-    ...prose(description),
-    rows.length > 0 && table(["Parameter", "Type", "Meaning"], rows),
-    ...(body ? [h("h3", {}, "Request"), ...bodies(body)] : []),
-    sample && h("pre", { tabIndex: 0 }, sample),
-    ...replies,
-  );
+  const methodBadge = badge(`method ${TONES.get(method)}`, method.toUpperCase());
+  const title = h("summary", {}, methodBadge, h("code", {}, path), h("span", "muted", summary));
+  const card = h("details", { className: "card", id: `operation-${operationId}` }, title, ...prose(description));
+  const example = runnableExample(operationId, card);
+  if (example) card.append(example);
+  if (rows.length > 0) card.append(table(["Parameter", "Type", "Meaning"], rows));
+  if (body) card.append(h("h3", {}, "Request"), ...bodies(body), ...sample("Sample request", body));
+  card.append(...replies);
+  return card;
 }
 
-/** @param {Content} content */
-function bodies({ content = {} }) {
-  return Object.entries(content).flatMap(([mediaType, { schema }]) => {
-    const about = schema?.description && h("span", "muted", " ", ...inline(schema.description));
-    const title = h("p", {}, h("code", {}, mediaType), " ", ...(schema ? typeOf(schema) : []), about);
-    return schema && propertiesOf(schema).length > 0 ? [title, shape(schema)] : [title];
-  });
+/** @param {Content} reply */
+function problemLink({ content }) {
+  const schema = content?.["application/problem+json"]?.schema;
+  return schema ? [h("p", {}, h("code", {}, "application/problem+json"), " ", ...typeOf(schema))] : [];
 }
 
-/** A table of an object's fields, or else its type. @param {Schema} schema */
-function shape(schema) {
-  const rows = propertiesOf(schema).map(({ name, isRequired, field }) => [
-    fieldName(name, isRequired),
-    h("span", {}, ...typeOf(field)),
-    h("div", {}, ...prose(field.description ?? resolve(field).description)),
-  ]);
-  const choices = (schema.oneOf ?? schema.anyOf)?.filter((choice) => propertiesOf(choice).length > 0) ?? [];
-  /** @type {HTMLElement[]} */
-  const alternatives = choices.flatMap((choice, index) => [h("h3", {}, index ? "Or" : "Either"), shape(choice)]);
-  if (rows.length + choices.length === 0) return h("p", {}, ...typeOf(schema));
-  return h("div", {}, rows.length > 0 && table(["Field", "Type", "Meaning"], rows), ...alternatives);
+/** The document's own example of a body, if it has one. @param {string} label @param {Content} body */
+function sample(label, { content = {} }) {
+  const example = Object.values(content).find((it) => it.example !== undefined)?.example;
+  if (example === undefined) return [];
+  const text = typeof example === "string" ? example : JSON.stringify(example, null, 2);
+  return [h("figure", "sample", h("figcaption", {}, label), codeBlock(text))];
 }
 
-/**
- * Nested fields are included, under dotted names, unless they have a schema of their own to link to.
- * @param {Schema} schema
- * @returns {{name: string, isRequired: boolean, field: Schema}[]}
- */
-function propertiesOf(schema, prefix = "") {
-  const { allOf = [], properties = {}, required = [] } = resolve(schema);
-  const own = Object.entries(properties).flatMap(([name, field]) => {
-    const inner = field.items ?? field;
-    const nested = inner.$ref ? [] : propertiesOf(inner, `${prefix}${name}${field.items ? "[]" : ""}.`);
-    return [{ name: prefix + name, isRequired: required.includes(name), field }, ...nested];
-  });
-  return [...allOf.flatMap((part) => propertiesOf(part, prefix)), ...own];
-}
-
-/** @param {Schema} schema @returns {(string | HTMLElement)[]} */
-function typeOf(schema) {
-  const name = schema.$ref?.split("/").at(-1);
-  if (name) return [h("button", { type: "button", className: "link", onclick: () => reveal(name) }, name)];
-  if (schema.items) return ["list of ", ...typeOf(schema.items)];
-  if (schema.enum ?? schema.const) return [h("code", {}, (schema.enum ?? [schema.const]).map(String).join(" | "))];
-  const choices = schema.oneOf ?? schema.anyOf;
-  if (choices && !schema.type) return choices.flatMap((choice) => [" or ", ...typeOf(choice)]).slice(1);
-  const range = schema.maximum === undefined ? "" : `, ${schema.minimum} to ${schema.maximum}`;
-  const usual = schema.default === undefined ? "" : `, default ${schema.default}`;
-  return [[schema.type ?? "object"].flat().join(" or ") + range + usual];
-}
-
-/** @param {string} name */
-function reveal(name) {
-  const target = byId(`schema-${name}`, HTMLDetailsElement);
-  target.open = true;
-  target.scrollIntoView({ block: "start" });
-  target.querySelector("summary")?.focus();
-}
-
-/** Follows a `$ref`. @template {object} Part @param {Part} part @returns {Part} */
-function resolve(part) {
-  if (!("$ref" in part)) return part;
-  const steps = String(part.$ref).split("/").slice(1);
-  return /** @type {Part} */ (steps.reduce((parent, step) => Reflect.get(parent, step), Object(description)));
-}
-
-/** @param {string} name @param {boolean | undefined} isRequired */
-function fieldName(name, isRequired) {
-  return h("span", "name", h("code", {}, name), isRequired && h("span", "muted small", " required"));
-}
-
-/** The description's Markdown has only paragraphs and code spans. */
-function prose(text = "") {
-  return text.split("\n\n").flatMap((paragraph) => (paragraph ? h("p", {}, ...inline(paragraph)) : []));
-}
-
-/** @param {string} text */
-function inline(text) {
-  return text.split("`").map((part, index) => (index % 2 ? h("code", {}, part) : part));
+/** It takes the focus so that a keyboard can scroll it. @param {string} text */
+function codeBlock(text) {
+  return h("pre", { tabIndex: 0 }, text);
 }

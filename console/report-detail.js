@@ -1,6 +1,6 @@
 // One report, and the two ways to settle it: adding its point, or answering it.
 
-import { post, Refusal } from "./api.js";
+import { hasCode, post, Refusal } from "./api.js";
 import { badge, facts, h, route, when, words } from "./dom.js";
 import { withoutElementNames } from "./elements.js";
 import { field, submitWith } from "./forms.js";
@@ -46,7 +46,7 @@ export function reportDetail({ report, review, dataset, contents }, again) {
     try {
       await post(`v1/reports/${report.id}/resolution?${parameters}`, answer);
     } catch (error) {
-      if (!(error instanceof Refusal && error.body.alreadyResolved)) throw error;
+      if (!hasCode(error, "alreadyResolved")) throw error;
       notice = "This report had been resolved already, by someone else or by an earlier try. Nothing more was saved.";
     }
     forget(pointId);

@@ -1,6 +1,6 @@
 // The reporter's side: the button under a verdict, and how the reports sent from this browser stand.
 
-import { get, key, Refusal, send } from "./api.js";
+import { get, hasCode, key, send } from "./api.js";
 import { badge, button, fill, h, problem, when } from "./dom.js";
 import { field, submitWith } from "./forms.js";
 import { forget, keepTyping, randomId, recall } from "./unsaved.js";
@@ -91,7 +91,7 @@ function reportForm(answer, request, section) {
       discrepancyReportSubmitTimeStamp,
     });
     const headers = { "Content-Type": "application/json" };
-    /** @type {{respondingAgencyName: string, responseEstimatedReturnTime: string}} */
+    /** @type {Schemas["ReportStatus"]} */
     const receipt = await (await send(`${SERVICE}/Reports`, { method: "POST", headers, body })).json();
     const sent = [{ agencyName, discrepancyReportId, address: describe(request) }, ...(remembered().sent ?? [])];
     const kept = { reporter: agencyName, contact: contact.value, sent: sent.slice(0, REMEMBERED) };
@@ -116,16 +116,14 @@ function describe(request) {
 export function sentReports() {
   const items = (remembered().sent ?? []).map(({ address, ...names }) => {
     const [standing, answer] = [h("span"), h("p", "muted small")];
-    const asking = /** @type {Promise<{resolution: string, responseComments?: string}>} */ (
-      get(`${SERVICE}/Resolutions`, names)
-    );
+    const asking = /** @type {Promise<Reply<"pollResolution">>} */ (get(`${SERVICE}/Resolutions`, names));
     asking.then(
       ({ resolution, responseComments }) => {
         fill(standing, badge("info", `Resolved: ${(OUTCOMES[resolution] ?? resolution).toLowerCase()}`));
         fill(answer, responseComments);
       },
       (error) => {
-        if (error instanceof Refusal && error.status === 475) fill(standing, badge("warn", "Waiting"));
+        if (hasCode(error, "resolutionPending")) fill(standing, badge("warn", "Waiting"));
         fill(answer, problem(error)?.textContent);
       },
     );

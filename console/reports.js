@@ -52,7 +52,7 @@ async function showOne(id, content, signal, notice) {
 /** @param {URLSearchParams} query @param {HTMLElement} content @param {AbortSignal} signal */
 async function showQueue(query, content, signal) {
   const status = query.get("status") === "resolved" ? "resolved" : "open";
-  /** @type {{reports: DiscrepancyReport[], next: string | null}} */
+  /** @type {Reply<"listReports">} */
   const { reports, next } = await get("v1/reports", { status, after: query.get("after") ?? "" }, signal);
   if (panel.hidden) return;
   const tabs = Object.entries({ open: "Open", resolved: "Resolved" }).map(([name, label]) => {

@@ -1,6 +1,6 @@
 // Rolling a dataset back: choosing a version, seeing what going back to it would do, and doing it.
 
-import { post, Refusal } from "./api.js";
+import { hasCode, post } from "./api.js";
 import { button, fill, h, problem, route, when } from "./dom.js";
 import { changeCounts, changeSections, changesNothing, editsSection, verdict } from "./draft-review.js";
 import { field, submitWith, tick } from "./forms.js";
@@ -62,7 +62,7 @@ export async function showRollback(dataset, to, content, signal) {
       try {
         showResult(await post(path, { to, overwriteEdits, dataVersion }));
       } catch (error) {
-        if (!(error instanceof Refusal && error.body.state === "stale")) throw error;
+        if (!hasCode(error, "previewOutdated")) throw error;
         const changed = "The data changed after the preview, so nothing was rolled back. This is the new preview.";
         await preview(overwriteEdits, h("p", { className: "notice warn", role: "alert" }, changed));
       }

@@ -15,7 +15,7 @@ export function sizes({ addressPoints, roadSegments, serviceBoundaries }) {
   return h("div", {}, count(addressPoints, "point"), h("p", "muted small", others.join(", ")));
 }
 
-/** @param {ScoreFindings} findings @param {"critical" | "warnings"} severity */
+/** @param {FindingCounts} findings @param {"critical" | "warnings"} severity */
 export function findingCount(findings, severity) {
   const tone = severity === "critical" ? "bad" : "warn";
   return badge(findings[severity] > 0 ? tone : "good", count(findings[severity]));
@@ -23,7 +23,7 @@ export function findingCount(findings, severity) {
 
 /**
  * A bar for each checked version, oldest first. Null until there are two.
- * @param {TrendEntry[]} trend @param {"critical" | "warnings"} severity
+ * @param {VersionScore[]} trend @param {"critical" | "warnings"} severity
  */
 export function findingsTrend(trend, severity) {
   const numbers = trend.flatMap(({ findings }) => (findings ? [findings[severity]] : [])).reverse();
@@ -38,7 +38,7 @@ export function findingsTrend(trend, severity) {
   return h("div", { className: "score-bars", role: "img", ariaLabel: label, title: label }, ...bars);
 }
 
-/** @param {ScoreReports | null} reports @param {number} at The time at which they were open. */
+/** @param {ReportCounts | null} reports @param {number} at The time at which they were open. */
 export function openReports(reports, at) {
   if (!reports) return "–";
   if (!reports.oldest) return "None";

@@ -39,7 +39,7 @@ export function showScorecard(query) {
     if (view.hidden || !content.isConnected) return;
     const signal = nextSignal();
     try {
-      /** @type {{datasets: DatasetScore[]}} */
+      /** @type {Reply<"getScorecard">} */
       const reply = await get("v1/scorecard", {}, signal);
       const datasets = reply.datasets.filter((dataset) => !name || dataset.name === name);
       const draw = () => fill(content, ...(name ? versionsOf(datasets[0]) : overview(datasets)));

@@ -1,83 +1,13 @@
-// The parts of openapi.yaml that the console reads. Only the type checker uses this file.
+// The console's own types. Those of the API are in api-types.d.ts. Only the type checker uses this file.
 
-type Address = Record<string, string>;
-type Position = { latitude: number; longitude: number };
 /** Longitude, then latitude; or x, then y. */
 type Pair = [number, number];
 /** West, south, east and north. */
 type Box = [number, number, number, number];
 
-type Found = { nguid: string; layer: string; address: Address; fullAddress: string; location: Position };
-type Msag = Record<"street" | "community" | "esn", string | null>;
-type Resolved = Found & { unverified: string[]; psap: Psap | null; msag: Msag | null; accessPoint?: Position };
-type Nearby = Found & { distanceMeters: number };
-type Completion = Omit<Found, "nguid"> & {
-  kind: "address" | "building" | "street" | "intersection" | "block";
-  units?: number;
-};
-type Psap = { displayName: string | null; uri: string };
-type Place = { kind: string; label: string; location: Position; psap: Psap | null; nearest: Nearby[] };
-type Correction = { element: string; submitted: string | null; suggested: string | null; reason: string };
-type Suggestion = Found & { score: number; confident: boolean; veto: string | null; corrections: Correction[] };
-type Answer = {
-  valid: boolean;
-  message: string;
-  elements: Record<"valid" | "invalid" | "unchecked", string[]>;
-  next: "accept" | "confirm" | "addUnit" | "fix";
-  resolved: Resolved | null;
-  match: Found | null;
-  suggestions: Suggestion[];
-  warnings: { message: string }[];
-  duplicates: Found[];
-  places: Place[];
-  psap: Psap | null;
-  revalidateAfter: string | null;
-};
-
 /** What the Validate view asks about: a line, elements or a document, as of a date or now. */
 type Question = ({ text: string } | { address: Address } | { pidf: string }) & { asOf?: string };
 
-type ProblemDetails = {
-  detail?: string;
-  errors?: { field: string; message: string }[];
-  question?: string;
-  columns?: string[];
-  samples?: string[][];
-  concerns?: Concern[];
-  nguid?: string;
-  alreadyResolved?: boolean;
-  state?: DraftHeading["state"];
-  noData?: true;
-};
-
-type Failure = {
-  row: number;
-  address: string | null;
-  message: string;
-  correction: string | null;
-  confident: boolean;
-  request: Question | null;
-};
-type Summary = Record<"rows" | "valid" | "correctable" | "needsReview" | "unreadable", number> & {
-  changes: Record<"form" | "slip" | "guess", number>;
-  matchPercent: number;
-  correctedPercent: number;
-  targetPercent: number;
-  meetsTarget: boolean;
-  failingElements: Record<string, number>;
-  streets: { street: string; failures: number; correctable: number }[];
-  firstFailures: Failure[];
-  columns: { name: string; role: string }[];
-  notes: string[];
-};
-
-type MapLayers = {
-  bounds: Box;
-  points: { number: string; at: Pair }[];
-  roads: { name: string; line: Pair[][] }[];
-  boundaries: { name: string | null; psap: boolean; rings: Pair[][] }[];
-  sampled: string[];
-};
 /** One with a label is a pin, and one without is a dot. */
 type Marker = { location: Position; tone: "good" | "info" | "warn" | "bad"; label?: string; choose?: () => void };
 
@@ -92,40 +22,33 @@ type Spot = {
   action?: () => Node | false;
 };
 
-type ListColumn = { name: string; role: string; samples?: string[] };
+type ListColumn = Schemas["ListColumn"] & { samples?: string[] };
 
-type Counts = Record<"addressPoints" | "roadSegments" | "serviceBoundaries", number>;
-type Dataset = Counts & { name: string; version: number; updated: string };
-type Version = Record<"version" | "added" | "changed" | "removed", number> &
-  Record<"kind" | "source" | "made", string> & { author: string | null };
-type Finding = Record<"id" | "kind" | "severity" | "nguid" | "message" | "advice", string> & {
-  subkind?: string;
-  location: Position | null;
-};
-type QualityReport = Record<"critical" | "warnings" | "accepted", number> & { findings: Finding[]; skipped: string[] };
-type PointRecord = {
-  nguid?: string;
-  layer?: string;
-  dataset?: string;
-  version?: number;
-  fullAddress?: string;
-  agency?: string | null;
-  status?: string;
-  effective?: string | null;
-  expires?: string | null;
-  elevation?: number | null;
-  location?: Position;
-  address: Address;
-  aliases: { kind: string; name: Address }[];
-  attributes: Record<string, string>;
+/** An address point in the editor. A new one lacks the fields that the server adds. */
+type PointRecord = Partial<Schemas["Record"]> & Required<Pick<Schemas["Record"], "address" | "aliases" | "attributes">>;
+
+/** The changes in an address point's form that have not been saved. */
+type UnsavedPoint = {
+  title: string;
+  /** The version of the record when editing began. A new point has none. */
+  version?: number | null;
+  idempotencyKey: string;
+  /** The changed values, by field name. */
+  changes: Record<string, string>;
+  /** The elements that a new point copied from its nearest neighbour. */
+  inherited: Address;
 };
 
+/** What this browser remembers of a report that it has sent. */
+type SentReport = { agencyName: string; discrepancyReportId: string; address: string };
+
+// The parts of an OpenAPI document that the API view reads.
 type Schema = {
   $ref?: string;
   type?: string | string[];
+  format?: string;
   description?: string;
   enum?: unknown[];
-  const?: unknown;
   default?: unknown;
   minimum?: number;
   maximum?: number;
@@ -147,9 +70,10 @@ type Operation = {
   requestBody?: Content;
   responses: Record<string, Content>;
 };
-type Description = {
+type ApiDescription = {
   info: { version: string; description: string };
   tags: { name: string; description: string }[];
   paths: Record<string, Record<string, Operation> & { parameters?: Parameter[] }>;
+  webhooks: Record<string, Record<string, Operation>>;
   components: { schemas: Record<string, Schema> };
 };

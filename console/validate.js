@@ -69,7 +69,7 @@ function complete(completion) {
 
 /**
  * Validates a returned address by its elements, which is the form that is sure to single it out.
- * @param {Omit<Found, "nguid">} found
+ * @param {Pick<Match, "address" | "fullAddress">} found
  */
 function apply(found) {
   entry.writeFound(found);

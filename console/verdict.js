@@ -20,7 +20,7 @@ const NEXT_STEPS = {
 /**
  * @param {Answer} answer
  * @param {{submitted: Address, asOf?: string, curl: string}} asked
- * @param {(found: Found) => void} apply
+ * @param {(found: Match) => void} apply
  */
 export function verdict(answer, { submitted, asOf, curl }, apply) {
   const { match, suggestions, duplicates, places, warnings } = answer;
@@ -63,14 +63,14 @@ export function letter(index) {
   return String.fromCharCode(65 + (index % 26));
 }
 
-/** @param {Found} record @param {number} index */
+/** @param {Match} record @param {number} index */
 function duplicateCard({ fullAddress, nguid, layer }, index) {
   const open = layer === "addressPoint" && h("a", { href: route("edit", { nguid }) }, "Open record");
   const title = [h("span", "pin", letter(index)), h("strong", {}, fullAddress)];
   return h("li", "card", ...title, open, h("div", "muted small", h("code", {}, nguid)));
 }
 
-/** @param {Place} place @param {number} index @param {(found: Found) => void} apply */
+/** @param {Place} place @param {number} index @param {(found: Match) => void} apply */
 function placeCard({ kind, label, psap, nearest }, index, apply) {
   const nearby = nearest.map((found) => {
     const link = button(found.fullAddress, () => apply(found), "link");
@@ -81,7 +81,7 @@ function placeCard({ kind, label, psap, nearest }, index, apply) {
   return h("li", "card", ...title, h("div", {}, served, h("ul", "changes", ...nearby)));
 }
 
-/** @param {Found} match @param {Answer} answer */
+/** @param {Match} match @param {Answer} answer */
 function matchFacts({ nguid, layer, location }, { next, resolved, revalidateAfter }) {
   const edit = h("a", { href: route("edit", { nguid }) }, "Open record");
   const { psap, msag, accessPoint, unverified = [] } = resolved ?? {};
@@ -104,7 +104,7 @@ function degrees({ latitude, longitude }) {
   return `${latitude.toFixed(6)}, ${longitude.toFixed(6)}`;
 }
 
-/** @param {Suggestion} suggestion @param {number} index @param {(found: Found) => void} apply */
+/** @param {Suggestion} suggestion @param {number} index @param {(found: Match) => void} apply */
 function suggestionCard(suggestion, index, apply) {
   const use = button("Apply", () => apply(suggestion), suggestion.confident ? "primary" : "");
   use.ariaLabel = `Apply ${suggestion.fullAddress}`;

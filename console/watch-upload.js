@@ -25,7 +25,7 @@ export function uploadForm(refreshLists) {
   async function take(file) {
     const name = nameBox.value.trim().normalize() || nameFor(file);
     const planned = { file, name, idColumn: idBox.value.trim() };
-    /** @type {{watchlists: Watchlist[]}} */
+    /** @type {Reply<"listWatchlists">} */
     const { watchlists } = await get("v1/watchlists");
     const existing = watchlists.find((list) => list.name === name);
     if (!existing) return store(planned, []);
@@ -99,11 +99,9 @@ function unusedName(name, lists) {
  * @param {unknown} error @param {string} idColumn
  */
 function idColumnRefusal(error, idColumn) {
-  const header = error instanceof Refusal ? (error.body.columns ?? []) : [];
-  const folded = (/** @type {string} */ name) => name.normalize().trim().replace(/\s+/g, " ").toLowerCase();
-  if (!idColumn || header.length === 0 || header.map(folded).includes(folded(idColumn))) return null;
+  if (!(error instanceof Refusal && error.code === "idColumnMissing") || error.columns.length === 0) return null;
   const message = `The list was not stored, because it has no column named ${idColumn} for the ids.`;
-  return [problem(new Error(`${message} Its columns are: ${header.join(", ")}.`))];
+  return [problem(new Error(`${message} Its columns are: ${error.columns.join(", ")}.`))];
 }
 
 /**

@@ -1,6 +1,6 @@
 // A watch list's webhook: where it posts, and how its latest message stands.
 
-import { get, Refusal, send } from "./api.js";
+import { get, hasCode, send } from "./api.js";
 import { badge, button, count, facts, fill, h, problem, when } from "./dom.js";
 import { field, submitWith } from "./forms.js";
 import { pathOf } from "./watch-parts.js";
@@ -82,7 +82,7 @@ export function webhookCard(name, signal) {
 
 /** @param {unknown} error */
 function nullIfMissing(error) {
-  if (error instanceof Refusal && error.status === 404) return null;
+  if (hasCode(error, "webhookNotFound")) return null;
   throw error;
 }
 

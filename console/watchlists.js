@@ -66,7 +66,7 @@ function overview(signal) {
   let latestLoad = 0;
   async function load() {
     const thisLoad = ++latestLoad;
-    /** @type {{watchlists: Watchlist[]}} */
+    /** @type {Reply<"listWatchlists">} */
     const { watchlists } = await get("v1/watchlists", {}, signal);
     if (thisLoad === latestLoad) fill(cards, ...watchlists.map(card));
     return watchlists;

@@ -221,7 +221,7 @@ export class LvfAddress extends HTMLElement {
       signal: AbortSignal.any([signal, AbortSignal.timeout(TIMEOUT_MS)]),
     });
     const reply = await response.json();
-    if (!response.ok) throw new Error(reply.detail);
+    if (!response.ok) throw new Error(`${reply.code ?? response.status}: ${reply.detail}`);
     return reply;
   }
 
@@ -232,7 +232,7 @@ export class LvfAddress extends HTMLElement {
       const value = this.getAttribute(attribute);
       if (value) query.set(parameter, value);
     }
-    /** @type {{results: Completion[]}} */
+    /** @type {Reply<"autocomplete">} */
     const { results } = await this.#call(`v1/autocomplete?${query}`, signal);
     // An intersection or a block can never be valid, so a form has no use for one.
     return results.filter(
@@ -261,7 +261,7 @@ export class LvfAddress extends HTMLElement {
     return this.#check?.done;
   }
 
-  /** An address that the server gave is sent back by its elements, which single it out. @param {Pick<Found, "address" | "fullAddress">} found */
+  /** An address that the server gave is sent back by its elements, which single it out. @param {Pick<Match, "address" | "fullAddress">} found */
   #checkFound({ address, fullAddress }) {
     this.#input.value = fullAddress;
     this.#startCheck({ address });
@@ -344,7 +344,7 @@ export class LvfAddress extends HTMLElement {
     this.#actions.hidden = controls.length === 0;
   }
 
-  /** @param {Status} status @param {string} message @param {Found} [found] */
+  /** @param {Status} status @param {string} message @param {Match} [found] */
   #settle(status, message, found) {
     if (found) this.#input.value = found.fullAddress;
     this.#check = { text: this.#input.value.trim(), done: Promise.resolve() };
@@ -353,7 +353,7 @@ export class LvfAddress extends HTMLElement {
     this.dispatchEvent(new CustomEvent("lvf-change", { detail: { status, resolved: found ?? null }, bubbles: true }));
   }
 
-  /** @param {Status | ""} status @param {Found} [found] */
+  /** @param {Status | ""} status @param {Match} [found] */
   #record(status, found) {
     this.dataset.status = this.#fields.status.value = status;
     this.#fields.nguid.value = found?.nguid ?? "";

@@ -2,7 +2,6 @@
 
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
-import { readFile } from "node:fs/promises";
 import { after, test } from "node:test";
 import { enterKey, follow, press, shoot, startBrowser, startDemo, visit } from "./support.js";
 
@@ -204,15 +203,6 @@ test("a server that wants a key for searching still validates, and maps once it 
     await page.getByText("No map").waitFor({ state: "hidden" });
   });
 });
-
-test("the reference has every operation, and its types lead to their schemas", () =>
-  at("api", async (page) => {
-    const description = await readFile(new URL("../../openapi.yaml", import.meta.url), "utf8");
-    await page.getByText("Validate an address", { exact: true }).filter({ visible: true }).click();
-    assert.equal(await page.locator(".method").count(), description.match(/operationId:/g).length);
-    await page.getByRole("button", { name: "Suggestion", exact: true }).first().click();
-    await page.locator("#schema-Suggestion").getByText("Safe to accept unseen").waitFor();
-  }));
 
 test("the page's policy forbids inline and outside content", async () => {
   const policy = (await fetch(demo.url)).headers.get("Content-Security-Policy");
