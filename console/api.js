@@ -22,7 +22,7 @@ export class Refusal extends Error {
     this.code = code;
     this.errors = errors ?? [];
     this.columns = columns ?? [];
-    /** The whole reply, for the members that only some refusals have. */
+    /** The whole reply, including the fields that only some problems have. */
     this.body = body;
   }
 }
@@ -63,7 +63,7 @@ export async function post(path, body) {
   return (await send(path, { method: "POST", headers, body: JSON.stringify(body) })).json();
 }
 
-/** The server tells a file's kind from its content. @param {string} method @param {string} path @param {File} file @param {AbortSignal} [signal] */
+/** Uploads a file. The server detects its format from its content. @param {string} method @param {string} path @param {File} file @param {AbortSignal} [signal] */
 export function upload(method, path, file, signal) {
   return send(path, { method, headers: { "Content-Type": "application/octet-stream" }, body: file, signal });
 }
@@ -75,7 +75,7 @@ export async function nearest(position, signal) {
   return results.at(0);
 }
 
-/** A source of signals, each of which aborts the one before, so that a late reply cannot replace a newer one. */
+/** Returns a function that makes abort signals. Each call aborts the last, so a late reply cannot replace a newer one. */
 export function latestOnly() {
   let controller = new AbortController();
   return () => {
@@ -85,7 +85,7 @@ export function latestOnly() {
   };
 }
 
-/** The request as a shell command. The key is left to a variable. @param {string} path @param {string} [type] @param {string} [body] */
+/** The request as a shell command. It reads the key from `$LVF_KEY`. @param {string} path @param {string} [type] @param {string} [body] */
 export function asCurl(path, type, body) {
   const quoted = (/** @type {string} */ text) => `'${text.replaceAll("'", "'\\''")}'`;
   const lines = [

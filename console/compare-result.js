@@ -1,4 +1,4 @@
-// How a legacy file fared, as the MSAG view shows it.
+// Shows the result of comparing an ALI extract or an MSAG with the GIS data.
 
 import { badge, button, count, fill, h, route, sentence, table } from "./dom.js";
 

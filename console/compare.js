@@ -100,14 +100,14 @@ function refusal(error) {
 
 /** @param {File} file @param {Choices} used @param {Choices} asked @param {boolean} open */
 function chooser(file, used, asked, open) {
-  const kinds = { "": "A table, or whatever fits", ali: "Fixed-width ALI", msag: "Fixed-width MSAG" };
+  const kinds = { "": "Detect automatically", ali: "Fixed-width ALI", msag: "Fixed-width MSAG" };
   const options = Object.entries(kinds).map(([name, label]) => new Option(label, name, false, name === used.layout));
   const layout = h("select", {}, ...options);
   const inputs = Object.entries(FIELDS).map(([name, label]) => {
     const before = used.columns.find((column) => column.field === name)?.source ?? "";
     return { name, label, before, input: h("input", { value: before }) };
   });
-  // Positions in one layout mean nothing in another.
+  // Field positions apply to one fixed-width layout, so they are dropped when the layout changes.
   layout.onchange = () => {
     for (const entry of inputs) entry.input.value = entry.before = "";
   };

@@ -1,4 +1,4 @@
-// Finding a dataset's address points by street, above all those that are not in use, which no map or verdict leads to.
+// Searches a dataset's address points by street. This is the only way to reach points that are not in use.
 
 import { get } from "./api.js";
 import { badge, button, fill, h, problem, route } from "./dom.js";
@@ -27,7 +27,7 @@ export function pointFinder(path) {
     const more = () => findMore(filter, found, after).catch((error) => results.append(problem(error) ?? ""));
     fill(
       results,
-      found.length > 0 ? h("ul", "point-list", ...sorted.map(pointItem)) : h("p", "muted", "No point fits."),
+      found.length > 0 ? h("ul", "point-list", ...sorted.map(pointItem)) : h("p", "muted", "No points match."),
       after !== null && button("Show more", more, "link"),
     );
   }

@@ -1,4 +1,4 @@
-// A dataset's quality check in the Data view. What it shows is always of the data as it is.
+// A dataset's quality check in the Data view. It runs again whenever the data changes.
 
 import { get, latestOnly } from "./api.js";
 import { fill, h, problem } from "./dom.js";
@@ -7,7 +7,7 @@ import { qualityReport } from "./findings.js";
 const FINDINGS_FETCHED = 5_000;
 
 export class QualityPanel {
-  /** The datasets that have been checked in this tab. Their findings come back with the view. @type {Set<string>} */
+  /** The datasets that have been checked in this tab. Their findings are shown again when the view reopens. @type {Set<string>} */
   static #checked = new Set();
 
   element = h("div", "stack");
@@ -22,7 +22,7 @@ export class QualityPanel {
     this.path = path;
   }
 
-  /** Takes the old findings off the screen, and asks again. The server keeps a check for as long as it holds. */
+  /** Clears the old findings and requests new ones. The server caches a check until the data changes. */
   async check() {
     QualityPanel.#checked.add(this.dataset);
     this.#shown = "";
@@ -31,12 +31,12 @@ export class QualityPanel {
     await this.#ask();
   }
 
-  /** For data that is known to have changed. */
+  /** Checks again, after the data is known to have changed. */
   async checkAgain() {
     if (QualityPanel.#checked.has(this.dataset)) await this.check();
   }
 
-  /** Accepting a finding makes no new version, so only asking shows it. A report that is the same stays as it is. */
+  /** Fetches the report and redraws it if it differs. Accepting a finding changes the report but not the version. */
   async confirm() {
     if (this.#shown && !this.#isWaiting) await this.#ask();
   }

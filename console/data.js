@@ -14,7 +14,7 @@ const nextSignal = latestOnly();
 let cards = new Map();
 
 export async function showData() {
-  // The last visit's findings may be of older data.
+  // The data may have changed since this view was last open.
   fill(byId("datasets"));
   cards = new Map();
   await refresh();

@@ -1,4 +1,4 @@
-// Building the page. Strings only ever become text nodes, so data cannot turn into markup.
+// Helpers that build DOM elements. Strings always become text nodes, so data cannot turn into markup.
 
 import { hasCode } from "./api.js";
 import { withoutElementNames } from "./elements.js";
@@ -63,12 +63,12 @@ export function table(headings, rows, className = "") {
   return h("div", { className: "scrolls", tabIndex: 0 }, element);
 }
 
-/** Terms and their values, without those that have none. @param {[string, Child][]} pairs */
+/** A definition list. Terms with no value are left out. @param {[string, Child][]} pairs */
 export function facts(pairs) {
   return h("dl", "facts", ...pairs.flatMap(([term, value]) => (value ? [h("dt", {}, term), h("dd", {}, value)] : [])));
 }
 
-/** What went wrong, unless the request was only given up for a newer one. @param {unknown} error */
+/** An alert that shows an error. Null if the request was only aborted in favour of a newer one. @param {unknown} error */
 export function problem(error) {
   if (error instanceof DOMException && error.name === "AbortError") return null;
   const message = error instanceof Error ? error.message : String(error);
@@ -84,12 +84,12 @@ export function count(number, one = "", several = `${one}s`) {
   return number.toLocaleString("en") + (one && ` ${number === 1 ? one : several}`);
 }
 
-/** `wrongType` as `wrong type`. @param {string} code */
+/** Splits a camel-case code into words: `wrongType` becomes `wrong type`. @param {string} code */
 export function words(code) {
   return code.replace(/[A-Z]/g, (capital) => ` ${capital.toLowerCase()}`);
 }
 
-/** A clause from the server, as a sentence of its own. @param {string} clause */
+/** Turns a clause from the server into a sentence, with a capital and a full stop. @param {string} clause */
 export function sentence(clause) {
   const text = withoutElementNames(clause);
   return text.charAt(0).toUpperCase() + text.slice(1) + (/[.?]$/.test(text) ? "" : ".");

@@ -5,7 +5,7 @@ import { keepCorrections, shownValue } from "./draft-unsaved.js";
 import { LABELS } from "./elements.js";
 import { field, submitWith, tick } from "./forms.js";
 
-/** What a column may hold, by the table of the mapping that it is in. @type {Record<string, Record<string, string>>} */
+/** The fields that a column can be mapped to, for each kind of layer. @type {Record<string, Record<string, string>>} */
 const FIELDS = {
   points: {
     full_address: "Whole address",
@@ -24,9 +24,9 @@ const FIELDS = {
     ToAddr_L: "Left, to number",
     FromAddr_R: "Right, from number",
     ToAddr_R: "Right, to number",
-    range_from: "Only range, from number",
-    range_to: "Only range, to number",
-    range_side: "Only range, side",
+    range_from: "Single range, from number",
+    range_to: "Single range, to number",
+    range_side: "Single range, side",
     ...pick("PRM PRD STP STPS RD STS POD POM A3 A2 A1"),
     A3_L: "Left municipality",
     A3_R: "Right municipality",
@@ -38,10 +38,10 @@ const FIELDS = {
 };
 /** @type {Record<string, string>} */
 const TABLES = { points: "address points", roads: "roads", boundaries: "boundaries", aliases: "other names" };
-/** The values that a file most often leaves to be understood. */
+/** The elements that files most often omit, because they are the same in every row. */
 const UNDERSTOOD = pick("country A1 A2 A3");
-const DATE_ORDERS = { "": "Work it out", "month-first": "Month first", "day-first": "Day first" };
-/** In a reading's values, what stands before the code of a street type. */
+const DATE_ORDERS = { "": "Detect automatically", "month-first": "Month first", "day-first": "Day first" };
+/** In the draft's `set` values, a key with this prefix defines a street type code. */
 const TYPE_PREFIX = "types.";
 
 const KEPT_NOTE = "The values given for the last file still apply, unless you type others in their place.";
@@ -54,7 +54,7 @@ function pick(elements) {
 }
 
 /**
- * Also returns whether the form differs from the draft's reading, and a way to have it reviewed as it stands.
+ * Also returns whether the form has unsent changes, and a function that sends it for a new review.
  * @param {Draft} draft @param {(reading: object) => Promise<void>} reviewAgain
  */
 export function readingSection({ id, read, reading, state, changes, canWrite }, reviewAgain) {
@@ -72,7 +72,7 @@ export function readingSection({ id, read, reading, state, changes, canWrite }, 
     "fieldset",
     { className: "stack reading", disabled: !canWrite },
     tick(ONLY_CHANGES, onlyChanges),
-    h("h2", {}, "Where the file does not say"),
+    h("h2", {}, "Values for records that lack them"),
     lacks.length > 0 && h("p", "notice warn", lacks.join(" ")),
     Object.keys(kept).length > 0 && h("p", "muted small", KEPT_NOTE),
     h("div", "fields", ...values.controls, field("Coordinate system", crs)),
@@ -89,7 +89,7 @@ export function readingSection({ id, read, reading, state, changes, canWrite }, 
   );
   function review() {
     const corrections = columns.corrections();
-    // After a failure the columns shown are a guess that was in doubt, and sending them confirms it.
+    // After a failed review, the columns shown are the server's unconfirmed guess. Sending them confirms it.
     const sendsColumns = Object.keys(corrections).length > 0 || (state === "failed" && mappings.length > 0);
     const ticks = { overwriteEdits: overwrite.checked, changes: onlyChanges.checked };
     const rest = { set: values.set(), crs: crs.value.trim() || null, ...ticks };
@@ -101,7 +101,7 @@ export function readingSection({ id, read, reading, state, changes, canWrite }, 
   const onScreen = () => JSON.stringify(Object.values(inputs).map(shownValue));
   const asReviewed = onScreen();
   const isChanged = () => onScreen() !== asReviewed;
-  // A key that cannot write is shown the reading as it was reviewed. The corrections wait for one that can.
+  // A read-only key sees the reviewed settings. Unsent corrections are restored only for a key that can write.
   if (canWrite) keepCorrections(id, inputs);
   const title = h("summary", {}, state === "failed" ? "Say how to read it" : "How it was read");
   const open = state === "failed" || isChanged() || missing.length + unclearTypes.length + rejections.length > 0;
@@ -122,7 +122,7 @@ function select(choices, chosen) {
   return h("select", {}, ...options);
 }
 
-/** The values that hold for the whole file. @param {Record<string, string>} given @param {UnclearType[]} unclearTypes */
+/** Inputs for the values that apply to every record in the file. @param {Record<string, string>} given @param {UnclearType[]} unclearTypes */
 function valueFields(given, unclearTypes) {
   const places = Object.entries(UNDERSTOOD).map(([name, label]) => {
     const placeholder = name === "country" ? "US or CA" : "";
@@ -165,7 +165,7 @@ function typeCodes(text) {
 
 /** A chooser for each column, grouped by the kind of layer. @param {DraftRead["mappings"]} mappings */
 function columnChoosers(mappings) {
-  // A correction holds for every layer of its kind that has the column.
+  // A correction applies to every layer of its kind that has the column.
   const distinct = Map.groupBy(
     mappings.flatMap(({ columns }) => columns),
     ({ table, name }) => `${table} ${name}`,
@@ -192,7 +192,7 @@ function columnChoosers(mappings) {
 function chooser(column) {
   const label = column.label.charAt(0).toUpperCase() + column.label.slice(1) || column.field;
   const current = column.field ? { [column.field]: label } : {};
-  const control = select({ "": "Kept, and not read", ...current, ...FIELDS[column.table] }, column.field);
+  const control = select({ "": "Kept as an attribute", ...current, ...FIELDS[column.table] }, column.field);
   control.ariaLabel = `Column ${column.name}`;
   const examples = column.examples.length > 0 ? ` · ${column.examples.slice(0, 2).join(", ")}` : "";
   return { column, control, labelled: field(column.name + examples, control) };

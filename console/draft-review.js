@@ -19,7 +19,7 @@ export function changesNothing({ added, changed, removed }) {
 }
 
 /**
- * The verdict at the top. It is green only when there is nothing at all to look into.
+ * The summary banner. It is green only when the review found nothing to check.
  * @param {Impact} impact @param {DraftChanges} changes @param {string[]} warnings Clauses, as the server gives them.
  */
 export function verdict(impact, changes, warnings) {
@@ -110,7 +110,11 @@ function affectedSpot(affected) {
   const through = lowest < highest ? ` (to number ${highest})` : "";
   const becomes = replacement ? `Becomes ${replacement.fullAddress}` : "Has no replacement";
   const goes = `Goes to ${newPsap?.displayName ?? newPsap?.uri ?? "no PSAP"}`;
-  const notes = { invalid: becomes, rerouted: goes, changed: `Stays valid, but not for the same door. ${becomes}` };
+  const notes = {
+    invalid: becomes,
+    rerouted: goes,
+    changed: `Stays valid, but now means a different place. ${becomes}`,
+  };
   return {
     location,
     tone: effect === "invalid" ? "bad" : "warn",

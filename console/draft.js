@@ -32,9 +32,9 @@ const STEPS = {
 export class DraftPage {
   #connection = h("div", "stack");
   #body = h("div", "stack");
-  /** What `#body` was drawn from. Drawing it again needlessly would close the section that is being read. */
+  /** The data last drawn in `#body`. An unchanged draft is not redrawn, because that would close the open section. */
   #drawn = "";
-  /** The form outlives a redraw, with what was typed in it. @type {ReturnType<typeof readingSection> | undefined} */
+  /** The form is kept across redraws, so that typed text is not lost. @type {ReturnType<typeof readingSection> | undefined} */
   #reading;
   #readingOfReview = 0;
   #timer = 0;
@@ -70,7 +70,7 @@ export class DraftPage {
         fill(this.content, problem(error));
         return;
       }
-      const status = "The server is not answering. This page will go on when it is back.";
+      const status = "The server is not answering. This page will update when it is back.";
       fill(this.#connection, h("p", { className: "notice warn", role: "status" }, status));
       this.#refreshIn(POLL_MS.reviewing * 2);
     }
@@ -85,7 +85,7 @@ export class DraftPage {
   /** @param {Draft} draft */
   #draw(draft) {
     const { state, review, progress, findings } = draft;
-    // A change to the data is announced, but a review that was taken for interrupted may yet end.
+    // Data changes arrive as events. Polling goes on because a review marked as interrupted may still finish.
     if (state === "reviewing") this.#refreshIn(POLL_MS.reviewing);
     if (state === "interrupted") this.#refreshIn(POLL_MS.settled);
     const drawn = JSON.stringify([state, review, progress, findings?.listed.map((it) => it.accepted)]);
@@ -105,7 +105,7 @@ export class DraftPage {
         map.mark([]);
         await this.#refresh();
       });
-      // Whoever has just corrected the reading wants to see the result.
+      // A user who has just corrected the settings should see the result.
       if (wasOpen) this.#reading.element.open = true;
       // An interrupted review has no columns yet, so its form is not kept.
       this.#readingOfReview = draft.read ? draft.review : 0;
@@ -133,13 +133,13 @@ export class DraftPage {
   #publishing({ objections = [], barred, findings, dataset, review, read }, reading) {
     if (barred) {
       const open = count(findings?.critical ?? 0, "critical finding");
-      return h("p", "notice bad", `Publishing is barred by ${open}. Mend the data, or accept each with a reason.`);
+      return h("p", "notice bad", `Publishing is blocked by ${open}. Fix the data, or accept each with a reason.`);
     }
     const consent = h("input", { required: true });
     const unread = h("p", "notice warn", "You have changed how the file is read. Choose “Read it again” first.");
-    // The server does not object to an unclear street type, since programs publish such files. A person is asked.
+    // The server allows an ambiguous street type, so that scripts can publish. The console asks the user first.
     const needsConsent = objections.length > 0 || Boolean(read?.unclearTypes.length);
-    const overruling = needsConsent && tick("Publish all the same, despite the warnings above", consent);
+    const overruling = needsConsent && tick("Publish anyway, despite the warnings above", consent);
     const form = submitWith(h("form", "stack group", unread, overruling), `Publish to ${dataset}`, async () => {
       if (reading.isChanged()) return;
       try {
@@ -147,7 +147,7 @@ export class DraftPage {
         map.reload();
         document.querySelector("#view-drafts")?.scrollTo(0, 0);
       } finally {
-        // After a refusal too, since the draft may have gone out of date.
+        // Reload after a refusal too, because the draft may have become stale.
         await this.#refresh();
       }
     });
@@ -188,9 +188,9 @@ function summary({ dataset, baseVersion, objections = [], impact, changes, findi
   if (changesNothing(changes)) {
     return [...notices, h("p", "notice info", `No record would change, so ${dataset} would get no new version.`)];
   }
-  // With no earlier version there is nothing to keep valid, and saying that it all is would mislead.
+  // A new dataset has no existing addresses, so saying that they all stay valid would mislead.
   if (baseVersion === 0 && warnings.length + impact.addresses.length === 0) {
-    return [h("p", "notice info", `This would begin ${dataset}, with ${count(changes.added, "record")}.`)];
+    return [h("p", "notice info", `This would create ${dataset}, with ${count(changes.added, "record")}.`)];
   }
   return notices;
 }

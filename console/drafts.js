@@ -70,7 +70,7 @@ function uploader(names, value = "") {
   const [onlyChanges, outcome] = [h("input"), h("div", "stack")];
   async function send(/** @type {File} */ file) {
     if (!dataset.value.trim()) {
-      // Choosing the file again after naming the dataset would be a needless step.
+      // Keep the file, so that the user need not choose it again after naming the dataset.
       const retry = button(`Send ${file.name}`, () => send(file), "primary");
       fill(outcome, h("p", { className: "notice warn", role: "alert" }, "Name the dataset first."), retry);
       dataset.focus();

@@ -1,4 +1,4 @@
-// The controls of the address point form, and the record that they stand for.
+// The controls of the address point form, and conversion between them and a record.
 
 import { key } from "./api.js";
 import { facts, h } from "./dom.js";
@@ -91,7 +91,7 @@ export class PointForm {
   }
 
   /**
-   * The record with these changes. Only they are written, so whatever the form cannot show is kept.
+   * A copy of the record with these changes applied. Fields that the form does not show are kept.
    * @param {Record<string, string>} changes
    */
   recordWith(changes) {

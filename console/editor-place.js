@@ -3,14 +3,14 @@
 import { latestOnly, nearest } from "./api.js";
 import { fill, h } from "./dom.js";
 
-/** In the order in which they are shown. */
+/** The elements that are copied, in display order. */
 const INHERITED = ["A3", "A2", "A1", "PCN", "PC", "country"];
 
 export class InheritedPlace {
   #nextSignal = latestOnly();
   /** Most of these fields are in closed groups, so this line shows what would be saved. */
   summary = h("p", { className: "small place-summary", role: "status" });
-  /** Settles once the fields belong to the latest position. */
+  /** Resolves once the fields have been filled for the latest position. */
   ready = Promise.resolve();
 
   /**
@@ -25,7 +25,7 @@ export class InheritedPlace {
   /** @param {Position} position */
   moveTo(position) {
     const signal = this.#nextSignal();
-    // The last place's values must not stay while the next are awaited, nor if they never come.
+    // Clear the previous position's values first, in case the request is slow or fails.
     this.#take({});
     this.ready = nearest(position, signal).then(
       (neighbour) => this.#take(neighbour?.address ?? {}),

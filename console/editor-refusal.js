@@ -1,4 +1,4 @@
-// Why the server did not save a point, for the editor and for a report's form alike.
+// Shows why the server did not save a point. The editor and the report form both use it.
 
 import { Refusal } from "./api.js";
 import { button, h, problem, route } from "./dom.js";
@@ -51,7 +51,7 @@ function concernsNotice(concerns, { confirm, splitStreet, cancel, useExisting })
 }
 
 /**
- * Marks the controls that the server found fault with, and moves the focus to the first.
+ * Marks the controls whose values the server rejected, and moves the focus to the first.
  * @param {unknown} error @param {[string, HTMLElement][]} controls By the name of their field.
  */
 export function markFaults(error, controls) {

@@ -30,7 +30,7 @@ export async function historyOf(path) {
  */
 export function staleNotice(record, history, { version, changes }, takeTheirs) {
   const opened = history.find((state) => state.record.version === version)?.record;
-  // A restore from backup can take away the state that was opened. Every difference from the form is then shown.
+  // A restore from backup can remove the version that was opened. Every difference from the form is then shown.
   const differing = EDITABLE.filter((field) =>
     opened ? shownValue(field, opened) !== shownValue(field, record) : field.name in changes,
   );
@@ -45,7 +45,7 @@ export function staleNotice(record, history, { version, changes }, takeTheirs) {
     if (isConflict) choice.append(Object.assign(button("Use theirs", yieldField, "link"), { title: field.label }));
     return [field.label, (opened && shownValue(field, opened)) || "–", theirs || "–", isConflict && choice];
   });
-  // The server gives no empty history.
+  // A history always has at least one entry.
   const { kind, source, made } = /** @type {PastState} */ (history[0]);
   const how = kind === "edit" ? `by ${source ?? "another editor"}` : `by the ${kind}`;
   return h(

@@ -9,7 +9,7 @@ export function hasExpired({ expires }) {
   return Boolean(expires) && new Date(expires ?? "") <= new Date();
 }
 
-/** A few words on why the point takes no part in validation, if it does not. @param {PointRecord} record */
+/** Why validation ignores this point, such as "retired". Nothing if the point is in use. @param {PointRecord} record */
 export function whyNotInUse(record) {
   const { status = "active", effective, expires } = record;
   if (status !== "active") return status;

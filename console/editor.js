@@ -69,9 +69,9 @@ function showOtherLayer({ nguid, dataset, status, attributes, layer }) {
 /** The form for one state of a point. A save or a newer state replaces it with another. */
 class Editor {
   form = h("form");
-  /** Above the fields: what became of earlier work. */
+  /** Notices above the fields, about restored changes and other people's edits. */
   preface = h("div", "stack");
-  /** Beside the buttons: what became of the last save. */
+  /** The result of the last save, shown beside the buttons. */
   outcome = h("div", "outcome");
   discard = button("Discard changes", () => this.#discard());
 
@@ -80,9 +80,9 @@ class Editor {
     this.loaded = loaded;
     this.record = loaded.record;
     this.title = this.record.fullAddress ?? `New address point in ${this.record.dataset}`;
-    /** The version on which the work began. It stays until a save, so that others' changes are shown until then. */
+    /** The record's version when editing began. Other people's changes since then are shown until the next save. */
     this.version = work?.version ?? this.record.version;
-    /** One for each new point, so that saving again after a lost reply adds nothing. */
+    /** Unique to each new point, so that a retry after a lost reply does not add a second point. */
     this.idempotencyKey = work?.idempotencyKey ?? randomId();
     this.fields = new PointForm(this.record);
     this.place = new InheritedPlace(this.fields, work?.inherited ?? {});
@@ -90,7 +90,7 @@ class Editor {
     this.fields.reveal(Object.keys(work?.changes ?? {}).filter((name) => !(name in this.place.taken)));
   }
 
-  /** An editor with unsaved work put back, which shows what others have changed since. @param {Loaded} loaded @param {UnsavedPoint} [work] */
+  /** Makes an editor with unsaved changes restored, and shows what other people have changed since. @param {Loaded} loaded @param {UnsavedPoint} [work] */
   static async resuming(loaded, work) {
     const [{ record }, editor] = [loaded, new Editor(loaded, work)];
     if (!work) return editor;
@@ -114,7 +114,7 @@ class Editor {
       this.#save([]);
     };
     form.oninput = () => {
-      // A question that the server asked was about the form as it was.
+      // The server's concerns were about the old values, so they no longer apply.
       fill(this.outcome);
       this.#keep();
       this.#refresh();
@@ -142,7 +142,7 @@ class Editor {
     return [h("button", { className: "primary" }, "Save"), record.nguid && lifetime, this.discard];
   }
 
-  /** The server has no concern where a road still answers for the number, and a stray click must not retire a point. */
+  /** Always asks before retiring. The server raises no concern if a road's range still covers the number. */
   #askToRetire() {
     const question = h("p", {}, "Retire this point? It stays on record as a former address.");
     if (Object.keys(this.fields.changes()).length > 0) question.append(" Your other changes are not saved with it.");
@@ -249,7 +249,7 @@ class Editor {
   }
 
   /**
-   * Carries the work over to the stored record, if that is newer than the form. Someone else may have changed
+   * Moves the unsaved changes onto the stored record, if that is newer than the form. Someone else may have changed
    * it, or an earlier try may have saved it and lost its reply.
    * @param {unknown} error @param {Record<string, string>} changes @param {Record<string, string>} unsent
    */
@@ -262,7 +262,7 @@ class Editor {
     const next = await Editor.resuming(current, { ...this.#work({ ...unsent, ...changes }), version });
     if (!this.record.nguid) {
       const earlier =
-        "An earlier try did add this point. What you changed after it is in the form, and is not saved yet.";
+        "An earlier attempt already added this point. What you changed after it is in the form, and is not saved yet.";
       fill(next.preface, h("p", { className: "notice warn", role: "alert", tabIndex: -1 }, earlier));
     }
     forget(linkTo(this.record));

@@ -49,7 +49,7 @@ export async function loadRequired() {
   markRequired();
 }
 
-/** An empty box says nothing, unless it stands for a blank that tells a record from its neighbour. */
+/** An empty box is left out of the request, unless the server returned that element as an explicit blank. */
 export function readElements() {
   const given = [...boxes].filter(([name, { input }]) => valueIn(name) || input.placeholder);
   return Object.fromEntries(given.map(([name]) => [name, valueIn(name)]));
@@ -57,7 +57,7 @@ export function readElements() {
 
 /** @param {Address} address */
 export function writeElements(address) {
-  // An older sender's element, such as LMK, gets a box when it first comes, so that it is not dropped.
+  // A retired element, such as LMK, gets a box when it first appears, so that it is not dropped.
   for (const name of Object.keys(address).filter((name) => !boxes.has(name))) {
     const added = box(name);
     boxes.set(name, added);

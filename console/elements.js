@@ -1,4 +1,4 @@
-// What people call the civic elements, in the order that an address is spoken.
+// Plain labels for the civic elements, in the order that an address is spoken.
 
 /** @type {Record<string, string>} */
 export const LABELS = {
@@ -59,7 +59,7 @@ const NAME_THEN_LABEL = new RegExp(`\\b(?:${NAMES}|LMK) \\(([a-z][a-z ]*)\\)`, "
 const NAME_IN_BRACKETS = new RegExp(` \\((?:${NAMES})\\)(?=\\.)`, "g");
 
 /**
- * A server's message names an element for programmers and for people, as in `FLR (floor)`. This keeps only the latter.
+ * A server's message names an element for programmers and for people, as in `FLR (floor)`. This keeps only the label.
  * @param {string} message
  */
 export function withoutElementNames(message) {

@@ -1,4 +1,4 @@
-// The results of sending a file. They outlast a failed try, and say so when the data has changed under them.
+// Holds the results of an uploaded file. They are kept if a retry fails, and get a notice when the data changes.
 
 import { Refusal } from "./api.js";
 import { button, fill, h, problem } from "./dom.js";
@@ -27,7 +27,7 @@ export class FileResults {
     });
   }
 
-  /** Old results must not pass for those of the file that is being sent. */
+  /** Hides the old results, so that they are not mistaken for those of the file being sent. */
   hide() {
     fill(this.#fault);
     this.element.hidden = true;
@@ -48,7 +48,8 @@ export class FileResults {
 
   /** @param {unknown} error @param {() => unknown} retry */
   offerRetry(error, retry) {
-    const kept = this.#content.hasChildNodes() && h("span", "muted", "What is below is from before this try.");
+    const kept =
+      this.#content.hasChildNodes() && h("span", "muted", "The results below are from the previous attempt.");
     fill(this.#fault, problem(error), h("div", "actions", button("Try again", retry, "primary"), kept));
     this.restore();
   }

@@ -25,7 +25,7 @@ const TITLES = {
 /** @type {Record<string, string>} */
 const LAYERS = { addressPoint: "address points", roadCenterline: "road segments", serviceBoundary: "boundaries" };
 
-/** A message is part of its finding's id, so its flags and layer names are reworded only here. @param {string} message */
+/** Replaces command-line flags and layer codes. The server cannot, because a finding's id depends on its message. @param {string} message */
 function inPlainWords(message) {
   return message
     .replace(/it with --set \w+=VALUE/, "one value for the whole file")
@@ -42,7 +42,7 @@ export function findingSpot({ severity, message, location }) {
 /** @param {string} dataset @param {Finding} finding @param {() => unknown} afterwards */
 export function acceptance(dataset, finding, afterwards) {
   const reason = h("input", { required: true, maxLength: 500 });
-  return submitWith(h("form", "stack accepting", field("Why it can stay", reason)), "Accept", async () => {
+  return submitWith(h("form", "stack accepting", field("Reason for accepting", reason)), "Accept", async () => {
     await post(acceptedPath(dataset), { ...finding, reason: reason.value });
     map.card();
     await afterwards();

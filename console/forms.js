@@ -14,7 +14,7 @@ export function tick(label, box) {
 }
 
 /**
- * Runs a form's action once at a time, and shows what goes wrong.
+ * Adds a submit button that is disabled while the action runs, and shows any error.
  * @param {HTMLFormElement} form @param {string} label @param {() => Promise<void>} action
  */
 export function submitWith(form, label, action) {
@@ -40,7 +40,7 @@ export function dropZone(id, invitation, hint, take) {
   const takeFirst = (/** @type {FileList | null | undefined} */ files) => files?.[0] && take(files[0]);
   picker.onchange = () => {
     takeFirst(picker.files);
-    // Or choosing the same file again, after mending it, would do nothing.
+    // Otherwise choosing the same file again, after fixing it, would fire no event.
     picker.value = "";
   };
   zone.ondragover = (event) => {

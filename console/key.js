@@ -32,7 +32,7 @@ byId("key-form").onsubmit = async (event) => {
     await send("v1/datasets", {}, secret);
     use(secret);
   } catch (error) {
-    // A key that may only validate is still a good key.
+    // A 403 means that the key is valid but cannot read, which is enough for validation.
     if (error instanceof Refusal && error.status === 403) use(secret);
     else fill(byId("key-problem"), problem(error));
   }

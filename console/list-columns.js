@@ -16,7 +16,7 @@ const MAX_NAMED = 60;
 export function columnChooser(columns, isOpen, again) {
   const roles = Object.entries({ ...ROLES, ...LABELS });
   const choosers = columns.map(({ name, role, samples }) => {
-    const known = roles.some(([other]) => other === role) ? [] : [[role, role || "Work it out"]];
+    const known = roles.some(([other]) => other === role) ? [] : [[role, role || "Detect automatically"]];
     const options = [...known, ...roles].map(([value, label]) => new Option(label, value, false, value === role));
     return { name, samples, select: h("select", { ariaLabel: `Column ${name}` }, ...options) };
   });

@@ -1,4 +1,4 @@
-// How a list fared, as the Lists view shows it.
+// Shows the summary of a validated list in the Lists view.
 
 import { badge, count, h, sentence, table } from "./dom.js";
 import { labelOf, withoutElementNames } from "./elements.js";

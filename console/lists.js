@@ -60,7 +60,7 @@ async function run(file, chosen, signal) {
   throw new Error("The connection was lost before all of the results had come.");
 }
 
-/** The whole lines of a reply, until it ends or breaks. @param {Response} response */
+/** Yields each complete line of a streamed reply, until it ends or the connection fails. @param {Response} response */
 async function* lines(response) {
   const reader = response.body?.pipeThrough(new TextDecoderStream()).getReader();
   let rest = "";

@@ -1,4 +1,4 @@
-// Shows the view that the address bar names, and the server's health.
+// The console's entry point. It shows the view that the URL names, and the server's health.
 
 import { showCompare } from "./compare.js";
 import { showData } from "./data.js";

@@ -1,4 +1,4 @@
-// Turns the mouse, fingers and keys into moves of the map's view, and picks.
+// Turns mouse, touch and keyboard input into panning, zooming and clicks on the map.
 
 import { distance } from "./map-paint.js";
 

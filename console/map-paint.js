@@ -7,7 +7,7 @@ const style = getComputedStyle(document.documentElement);
 const colour = (/** @type {string} */ name) => style.getPropertyValue(`--${name}`);
 const font = (/** @type {number} */ size, weight = 500) => `${weight} ${size}px ${style.fontFamily}`;
 
-/** Metres to a pixel, below which each of these is shown. */
+/** Each of these is drawn when the scale, in metres per pixel, is below its value. */
 const [POINTS_FROM, STREET_NAMES_FROM, NUMBERS_FROM] = [3, 6, 0.8];
 export const PIN_HEIGHT = 22;
 
@@ -61,7 +61,7 @@ function paintLayers(pen, view, { roads, points, boundaries, sampled }) {
   }
 }
 
-/** The numbers that share one spot. @param {string[]} numbers */
+/** Groups the house numbers of points at the same position. @param {string[]} numbers */
 function shortList(numbers) {
   const distinct = [...new Set(numbers)].filter(Boolean).sort((a, b) => a.localeCompare(b, "en", { numeric: true }));
   return distinct.length > 2 ? `${distinct[0]}…${distinct.at(-1)}` : distinct.join(", ");
@@ -107,7 +107,7 @@ function straightStretches(line) {
   return stretches;
 }
 
-/** Text that is drawn only where it fits in view and no other text is. */
+/** Draws labels, skipping any that would leave the view or overlap another. */
 class Labels {
   static CELL = 7;
   /** @type {Set<number>} */

@@ -6,7 +6,7 @@ import { listen } from "./map-gestures.js";
 import { distance, PIN_HEIGHT, paint } from "./map-paint.js";
 import { Viewport } from "./viewport.js";
 
-/** Close enough to read house numbers. */
+/** A zoom at which house numbers are readable. */
 const STREET_SCALE = 150_000;
 const PAUSE_MS = 150;
 
@@ -24,7 +24,7 @@ let isPlaced = false;
 let [timer, frameRequest] = [0, 0];
 let loading = load();
 
-/** Clears what the last view left. @param {boolean} isShown */
+/** Clears the previous view's markers, card and click handler. @param {boolean} isShown */
 export function reset(isShown) {
   byId("map").hidden = byId("skip").hidden = !isShown;
   onPick = showNearest;
@@ -38,7 +38,7 @@ export function mark(wanted) {
   card();
 }
 
-/** Shows something in a card over the map or, with nothing, closes it. @param {...import("./dom.js").Child} content */
+/** Shows content in a card over the map. With no content, it closes the card. @param {...import("./dom.js").Child} content */
 export function card(...content) {
   const close = Object.assign(button("×", card, "close"), { ariaLabel: "Close" });
   fill(byId("map-card"), ...content, content.length > 0 && close);
@@ -47,12 +47,12 @@ export function card(...content) {
   redraw();
 }
 
-/** Marks what the card is about, until it closes. @param {Marker} marker */
+/** Shows a marker for the card's subject until the card closes. @param {Marker} marker */
 export function pin(marker) {
   picked = [marker];
 }
 
-/** Moves the view to hold these positions. @param {Position[]} positions */
+/** Pans and zooms to show all of these positions. @param {Position[]} positions */
 export function frame(positions) {
   if (positions.length === 0) return;
   const [xs, ys] = [positions.map((at) => at.longitude), positions.map((at) => at.latitude)];
@@ -61,7 +61,7 @@ export function frame(positions) {
   moved();
 }
 
-/** Gives clicks another meaning, until the view changes. @param {(position: Position) => Promise<void>} handler */
+/** Replaces the map's click handler until the user opens another view. @param {(position: Position) => Promise<void>} handler */
 export function pickWith(handler) {
   onPick = handler;
 }

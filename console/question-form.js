@@ -1,4 +1,4 @@
-// The Validate view's form, which holds one question as a line, as elements or as a document.
+// The Validate view's form, which holds one address as a line, as elements or as a PIDF-LO document.
 
 import { post } from "./api.js";
 import { byId } from "./dom.js";
@@ -9,10 +9,10 @@ export const line = byId("line", HTMLInputElement);
 export const asOf = byId("as-of", HTMLInputElement);
 const pidf = byId("pidf", HTMLTextAreaElement);
 const modes = /** @type {RadioNodeList} */ (form.elements.namedItem("mode"));
-/** The line that the element form last followed. */
+/** The line that was last parsed into the element form. */
 let followedLine = "";
 
-/** `undefined` if nothing has been entered. @returns {Question | undefined} */
+/** Reads the form. The result is `undefined` if nothing has been entered. @returns {Question | undefined} */
 export function readQuestion() {
   const date = asOf.value.trim() || undefined;
   if (modes.value === "pidf") return pidf.value.trim() ? { pidf: pidf.value, asOf: date } : undefined;
@@ -41,7 +41,7 @@ export function writeFound({ address, fullAddress }) {
 
 /** Shows in the element form how a line or a document was read. @param {Address} address @param {string} text */
 export function follow(address, text) {
-  // What the user is typing there comes first.
+  // Do not overwrite what the user is typing in the element form.
   if (modes.value === "elements" && text !== "" && text !== line.value.trim()) return;
   followedLine = text;
   writeElements(address);

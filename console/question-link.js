@@ -1,8 +1,8 @@
-// A question for the Validate view, to and from the part of a link after the #, which a browser never sends.
+// Converts the Validate view's input to and from a URL fragment. Browsers never send a fragment to the server.
 
 import { route } from "./dom.js";
 
-/** A link that asks exactly this question: elements stay elements, and the date goes with them. @param {Question} question */
+/** A link that repeats this request exactly, with the same elements or text and the same date. @param {Question} question */
 export function linkTo(question) {
   const asked =
     "text" in question ? { q: question.text } : "pidf" in question ? { pidf: question.pidf } : question.address;

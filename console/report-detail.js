@@ -1,4 +1,4 @@
-// One report, and the two ways to settle it: adding its point, or answering it.
+// Shows one report, and the two ways to resolve it: adding its point, or answering it.
 
 import { hasCode, post, Refusal } from "./api.js";
 import { badge, facts, h, route, when, words } from "./dom.js";
@@ -22,7 +22,7 @@ export function titleOf(report) {
   return report.fullAddress ?? `Report ${report.reportId}`;
 }
 
-/** A resolved report is not green here, since only its own view checks the outcome. @param {DiscrepancyReport} report */
+/** A report's status badge. Resolved is not green, because only the report's own page verifies the outcome. @param {DiscrepancyReport} report */
 export function standing({ resolution, severity }) {
   if (resolution) return badge("info", OUTCOMES[resolution.outcome] ?? resolution.outcome);
   return badge(["Severe", "Critical"].includes(severity) ? "bad" : "warn", severity);
@@ -47,7 +47,8 @@ export function reportDetail({ report, review, dataset, contents }, again) {
       await post(`v1/reports/${report.id}/resolution?${parameters}`, answer);
     } catch (error) {
       if (!hasCode(error, "alreadyResolved")) throw error;
-      notice = "This report had been resolved already, by someone else or by an earlier try. Nothing more was saved.";
+      notice =
+        "This report had been resolved already, by someone else or by an earlier attempt. Nothing more was saved.";
     }
     forget(pointId);
     forget(answerId);
@@ -97,7 +98,7 @@ function group(title, open, content) {
   return h("details", { className: "group", open }, h("summary", {}, title), content);
 }
 
-/** Why the data does not bear out a resolution that claims a fix, if it does not. @param {DiscrepancyReport} report @param {ReportDetail["review"]} review */
+/** A warning if the resolution claims a fix that the data does not show. @param {DiscrepancyReport} report @param {ReportDetail["review"]} review */
 function doubtAbout({ resolution, problem }, review) {
   if (!(review && resolution && ["EntryAdded", "DiscrepancyCorrected"].includes(resolution.outcome))) return undefined;
   // Such a report asks for the address to stop being valid.

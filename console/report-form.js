@@ -1,4 +1,4 @@
-// The reporter's side: the button under a verdict, and how the reports sent from this browser stand.
+// The reporter's side: the button under a verdict, and the status of the reports sent from this browser.
 
 import { get, hasCode, key, send } from "./api.js";
 import { badge, button, fill, h, problem, when } from "./dom.js";
@@ -18,8 +18,8 @@ export const OUTCOMES = {
 };
 
 /**
- * Where the reports sent with the current key are remembered. Another key may be another organisation's.
- * The name outlasts the tab, so it holds only a 32-bit hash (FNV-1a), from which the key cannot be recovered.
+ * The storage name for the reports sent with the current key. Another key may belong to another organisation.
+ * Local storage outlasts the tab, so it holds only a 32-bit hash (FNV-1a), from which the key cannot be recovered.
  */
 function storageName() {
   let hash = 0x811c9dc5;
@@ -27,7 +27,7 @@ function storageName() {
   return key.get() ? `lvf-reports ${hash >>> 0}` : "lvf-reports";
 }
 
-/** The name under which a report's typing is kept until it is sent. @param {string} request */
+/** The id under which a half-written report is kept until it is sent. @param {string} request */
 function workId(request) {
   return `new report ${request}`;
 }
@@ -68,7 +68,7 @@ function reportForm(answer, request, section) {
     h("h2", {}, "Report a discrepancy"),
     h("p", "muted small", "It goes to the agency that keeps this place's addresses."),
     ...fields,
-    field("What do you know of this address?", comments),
+    field("What do you know about this address?", comments),
   );
   keepTyping(workId(request), form, { reporter, contact, comments });
   // One id and time for the form, so that sending it again after a lost reply files it once.
@@ -105,7 +105,7 @@ function reportForm(answer, request, section) {
   });
 }
 
-/** Enough of a request to know it by. @param {string} request */
+/** A short label for the address in a request. @param {string} request */
 function describe(request) {
   if (!request.startsWith("{")) return "A PIDF-LO address";
   /** @type {{text?: string, address?: Address}} */

@@ -1,4 +1,4 @@
-// The form that settles a report by adding its point. The server does both or neither.
+// The form that resolves a report by adding its point. The server does both in one transaction.
 
 import { fill, h } from "./dom.js";
 import { markFaults, refusalNotice, saveParameters } from "./editor-refusal.js";
@@ -30,7 +30,7 @@ export function pointForm(workId, { location, isApproximate }, proposed, dataset
   for (const name of [...ALWAYS_ASKED, ...Object.keys(proposed)].sort(bySpokenOrder)) inputFor(name);
 
   const [outcome, submit] = [h("div", "stack"), h("button", "primary", "Add the point and resolve")];
-  const hint = `Check the address, and click the map where it stands. It joins the dataset “${dataset}”.`;
+  const hint = `Check the address, and click its position on the map. It joins the dataset “${dataset}”.`;
   const form = h("form", "stack", h("p", "muted small", hint), grid, outcome, h("div", "actions", submit));
   const position = () => ({ latitude: latitude.valueAsNumber, longitude: longitude.valueAsNumber });
   const put = (/** @type {Position} */ at) => {
@@ -45,7 +45,7 @@ export function pointForm(workId, { location, isApproximate }, proposed, dataset
   keepTyping(workId, form, controls);
   if (isApproximate) mark();
   form.oninput = () => {
-    // A question that the server asked was about the form as it was.
+    // The server's concerns were about the old values, so they no longer apply.
     fill(outcome);
     mark();
   };

@@ -6,7 +6,7 @@ import { changeCounts, changeSections, changesNothing, editsSection, verdict } f
 import { field, submitWith, tick } from "./forms.js";
 import * as map from "./map.js";
 
-/** Leads to the preview. @param {string} dataset @param {Version[]} earlier */
+/** A form that chooses a version and opens the rollback's preview. @param {string} dataset @param {Version[]} earlier */
 export function rollbackForm(dataset, earlier) {
   const option = (/** @type {Version} */ it) =>
     new Option(`${it.version}: ${it.kind}, ${when(it.made)}`, `${it.version}`);

@@ -1,4 +1,4 @@
-// How the scorecard writes each of its figures.
+// Formats the figures in the scorecard's cells.
 
 import { badge, count, h } from "./dom.js";
 

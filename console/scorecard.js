@@ -5,11 +5,11 @@ import { byId, count, fill, h, problem, route, table, when } from "./dom.js";
 import { field } from "./forms.js";
 import { age, findingCount, findingsTrend, matchRate, openReports, sizes } from "./scorecard-cells.js";
 
-/** While figures are missing the view asks again, less and less often. */
+/** While figures are missing, the view polls with a growing delay. */
 const FIRST_PAUSE_MS = 500;
 const LONGEST_PAUSE_MS = 15_000;
 
-/** Each order puts the highest number first. @type {Record<string, (dataset: DatasetScore) => number>} */
+/** The sort orders. Each gives a dataset a number, and the highest comes first. @type {Record<string, (dataset: DatasetScore) => number>} */
 const ORDERS = {
   Name: () => 0,
   "Most critical findings": ({ findings }) => findings?.critical ?? -1,
@@ -129,7 +129,7 @@ function versionsOf(dataset) {
     "Critical findings",
     "Warnings",
     "Accepted",
-    "Reports open then",
+    "Open reports at the time",
     "Match rate",
   ];
   const hasPartial = dataset.trend.some(({ findings }) => findings && !findings.betweenDatasets);

@@ -1,4 +1,4 @@
-// A suggestion's codes, in a person's words.
+// Plain wording for the codes in a suggestion.
 
 import { words } from "./dom.js";
 
@@ -35,7 +35,7 @@ const CORRECTIONS = {
   soundAlike: "sounds alike",
   subaddress: "unit, floor or room",
   wrongRegion: "wrong state or province",
-  wrongSide: "on the wrong side of the name",
+  wrongSide: "on the wrong side of the street name",
 };
 
 /** @param {string} veto */

@@ -1,4 +1,4 @@
-// Typed work that has not been saved yet. It is kept in the tab, so it outlasts a link, a reload and a change of key.
+// Typed work that has not been saved yet. It is kept in session storage, so it survives a link, a reload and a change of key.
 
 const PREFIX = "lvf-unsaved ";
 
@@ -28,7 +28,7 @@ export function unsavedIds(start) {
 }
 
 /**
- * Puts back what was typed into these controls, and from then on remembers each change to the form.
+ * Restores what was typed into these controls, and from then on remembers each change to the form.
  * @param {string} id
  * @param {HTMLFormElement} form
  * @param {Record<string, HTMLInputElement | HTMLSelectElement | HTMLTextAreaElement>} controls
@@ -42,12 +42,12 @@ export function keepTyping(id, form, controls) {
   });
 }
 
-/** Tells a form of a change that a script has made, as typing would. @param {HTMLFormElement} form */
+/** Fires an input event for a change made by a script, so that it is remembered as typing is. @param {HTMLFormElement} form */
 export function announceInput(form) {
   form.dispatchEvent(new Event("input"));
 }
 
-/** An id for a piece of work, by which the server knows a repeat of it. `crypto.randomUUID` would need HTTPS. */
+/** A random id, by which the server recognises a repeated request. `crypto.randomUUID` would need HTTPS. */
 export function randomId() {
   const bytes = [...crypto.getRandomValues(new Uint8Array(12))];
   return bytes.map((byte) => byte.toString(16).padStart(2, "0")).join("");

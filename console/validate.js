@@ -1,4 +1,4 @@
-// The Validate view: from a question to a request, and its answer to the panel, the map and the address bar.
+// The Validate view. It sends the entered address, and shows the answer in the panel, on the map and in the URL.
 
 import { asCurl, key, latestOnly, nearest, send } from "./api.js";
 import { button, byId, fill, h, problem } from "./dom.js";
@@ -14,7 +14,7 @@ const [view, output] = [byId("view-validate"), byId("verdict")];
 const outdated = h("p", "notice warn", "The form has changed since this answer. Press Validate to check it again.");
 const nextSignal = latestOnly();
 const addressBox = byId("mode-line", LvfAddress);
-/** The question that the panel answers, or is waiting to. @type {Question | undefined} */
+/** The request whose answer the panel shows or is waiting for. @type {Question | undefined} */
 let asked;
 /** The answer that is on the screen, as text to compare with a later one. */
 let shown = "";
@@ -68,12 +68,12 @@ function complete(completion) {
 }
 
 /**
- * Validates a returned address by its elements, which is the form that is sure to single it out.
+ * Validates an address that the server returned. It is sent as elements, because a line of text can be ambiguous.
  * @param {Pick<Match, "address" | "fullAddress">} found
  */
 function apply(found) {
   entry.writeFound(found);
-  // The button that was pressed is about to go.
+  // Move the focus, because the pressed button is about to be removed.
   if (output.contains(document.activeElement)) output.focus({ preventScroll: true });
   ask({ address: found.address, asOf: entry.asOf.value || undefined });
 }

@@ -43,7 +43,7 @@ export function verdict(answer, { submitted, asOf, curl }, apply) {
   ];
 }
 
-/** The verdict in a few words, and one line more. @param {Answer} answer */
+/** The banner's colour, heading and one line of detail. @param {Answer} answer */
 export function headline({ match, resolved, places: [place], message }) {
   // The match is the record's own address, which lacks the caller's floor or room.
   if (match) return { tone: "good", heading: "Valid", detail: (resolved ?? match).fullAddress };
@@ -136,7 +136,7 @@ function change({ element, submitted, suggested, reason }) {
 
 /** @param {Answer} answer @param {Address} submitted */
 function elementTable({ elements, resolved, suggestions }, submitted) {
-  // A line's words can be put under elements in several ways, and the best suggestion's way is the verdict's.
+  // A line can be split into elements in several ways. The verdict uses the split of the best suggestion.
   const corrected = new Map(suggestions[0]?.corrections.map((change) => [change.element, change.submitted]));
   const listed = STANDINGS.flatMap(([list, tone, word]) => elements[list].map((name) => ({ name, tone, word })));
   const rows = listed
@@ -158,7 +158,7 @@ function request(curl) {
       await navigator.clipboard.writeText(curl);
       copy.textContent = "Copied";
     } catch {
-      // Plain HTTP has no clipboard off loopback, so the command is selected instead.
+      // Browsers allow the clipboard only on HTTPS or localhost, so select the command for the user to copy.
       details.open = true;
       getSelection()?.selectAllChildren(command);
       copy.textContent = "Now press Ctrl+C";

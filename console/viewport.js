@@ -2,7 +2,7 @@
 
 const RADIANS = Math.PI / 180;
 const METRES_PER_DEGREE = 111_195;
-/** Pixels to a degree of longitude. */
+/** The scale, in pixels per degree of longitude. */
 const [LEAST_SCALE, MOST_SCALE] = [4, 1_500_000];
 
 const clamp = (/** @type {number} */ value, /** @type {number} */ limit) => Math.max(-limit, Math.min(limit, value));
@@ -45,7 +45,7 @@ export class Viewport {
     return [low.longitude, low.latitude, high.longitude, high.latitude];
   }
 
-  /** Moves the view by so many pixels. @param {number} right @param {number} down */
+  /** Pans the view by a distance in pixels. @param {number} right @param {number} down */
   pan(right, down) {
     this.x = clamp(this.x + right / this.scale, 180);
     this.y = clamp(this.y - down / this.scale, 180);

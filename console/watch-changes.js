@@ -77,7 +77,7 @@ function description({ kind, cause, state, changed, effective, after, message, n
     changed.includes("psap") && badge("warn", psap ? `Goes to ${psap}` : "Goes to no PSAP"),
     STATES[state] && badge("plain", STATES[state]),
   ];
-  // Most rows are in postal style and were never valid as written. Why they are not is no part of the change.
+  // Most rows use postal abbreviations and were never valid, so show the message only if it explains the change.
   const isExplained = changed.includes("verdict") || cause === "ambiguous" || cause === "unmatched";
   const lines = [isExplained && message && sentence(message), `${KINDS[kind]} ${when(effective ?? noticed)}`];
   return h("div", {}, h("p", "watch-badges", ...badges), ...lines.map((line) => line && h("p", "muted small", line)));

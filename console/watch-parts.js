@@ -1,4 +1,4 @@
-// What the parts of the Watch view share.
+// Helpers shared by the parts of the Watch view.
 
 import { send } from "./api.js";
 import { badge, button, count, facts, fill, h, problem, when } from "./dom.js";

@@ -7,7 +7,7 @@ import { downloadButton, pathOf, rowCell } from "./watch-parts.js";
 
 const ROWS_SHOWN_AT_ONCE = 50;
 const EXPLANATION =
-  "These rows do not lead to one address in the data, so a change to their door would not be reported. " +
+  "These rows do not lead to one address in the data, so changes to them cannot be reported. " +
   "Correct them, and store the list again.";
 
 /** @type {Record<string, string>} */

@@ -1,4 +1,4 @@
-// Storing a file as a watch list. A list that exists is never replaced without a question.
+// Storing a file as a watch list. The user is always asked before an existing list is replaced.
 
 import { get, Refusal, upload } from "./api.js";
 import { button, count, fill, h, problem, route, sentence } from "./dom.js";
@@ -15,7 +15,7 @@ export function uploadForm(refreshLists) {
   const nameBox = h("input", { maxLength: MAX_NAME_LENGTH, placeholder: "The file's name" });
   const idBox = h("input", { placeholder: "None" });
   const outcome = h("div", "stack");
-  // Files take turns, or one dropped during an upload would not see the list that it is about to replace.
+  // Uploads are queued. Otherwise a file dropped during an upload could replace that list without asking.
   let previous = Promise.resolve();
   const inTurn = (/** @type {() => Promise<void>} */ step) => {
     previous = previous.then(step).catch((error) => fill(outcome, problem(error)));
@@ -56,7 +56,7 @@ export function uploadForm(refreshLists) {
     try {
       /** @type {StoredWatchlist} */
       const list = await (await upload("PUT", `${pathOf(name)}?${query}`, file)).json();
-      // What was typed was meant for this file, and not for the next.
+      // Clear the inputs, which applied only to this file.
       nameBox.value = "";
       idBox.value = "";
       fill(outcome, ...receipt(list), list.columns.length > 0 && columnChooser(list.columns, false, again));
@@ -95,7 +95,7 @@ function unusedName(name, lists) {
 }
 
 /**
- * What to say if a refused file lacks the id column. Choosing its columns' roles would not help then.
+ * The error to show if the file lacks the id column. Choosing its columns' roles would not help then.
  * @param {unknown} error @param {string} idColumn
  */
 function idColumnRefusal(error, idColumn) {

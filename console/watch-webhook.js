@@ -1,4 +1,4 @@
-// A watch list's webhook: where it posts, and how its latest message stands.
+// A watch list's webhook: where it posts, and the status of its latest message.
 
 import { get, hasCode, send } from "./api.js";
 import { badge, button, count, facts, fill, h, problem, when } from "./dom.js";
@@ -35,7 +35,7 @@ export function webhookCard(name, signal) {
 
   /** @param {Webhook | null} webhook */
   function show(webhook) {
-    // A reply that is still on its way is older than this.
+    // Abort any pending request, because its reply would be older than this one.
     latestRequest++;
     clearTimeout(timer);
     fill(errors);

@@ -11,7 +11,7 @@ import { uploadForm } from "./watch-upload.js";
 import { webhookCard } from "./watch-webhook.js";
 
 const PURPOSE =
-  "Leave your registered addresses here, and see each one that is renamed, renumbered, retired or moved to another PSAP.";
+  "Store your registered addresses here, and see each one that is renamed, renumbered, retired or moved to another PSAP.";
 const WAIT_FOR_CHECK = 3_000;
 
 /** @typedef {{content: HTMLElement[], refresh: () => Promise<void>}} WatchScreen */
@@ -80,7 +80,7 @@ function oneList(name, signal) {
   const status = h("div", "watch-status");
   const parts = [changesCard, notFollowedCard, webhookCard].map((make) => make(name, signal));
   async function load() {
-    // Asking for the list brings it up to date, so it comes before the parts.
+    // Fetching the list makes the server update it, so fetch it before its rows and changes.
     /** @type {Watchlist} */
     const list = await get(pathOf(name), {}, signal);
     fill(status, ...listStatus(list));

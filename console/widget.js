@@ -11,7 +11,7 @@ const SUGGESTIONS_SHOWN = 3;
 /** The attributes that limit completions to an area, and the parameter that each sets. */
 const AREA = { state: "state", county: "county", town: "town", "postal-code": "postalCode" };
 
-// Rules in a layer lose to every rule of the page's own.
+// These rules are in a cascade layer, so any rule of the page's own overrides them.
 const STYLES = `@layer lvf-address {
   lvf-address { position: relative; display: block; }
   .lvf-options { position: absolute; z-index: 10; box-sizing: border-box; min-width: min(100%, 24em);
@@ -24,13 +24,13 @@ const STYLES = `@layer lvf-address {
 }`;
 
 /**
- * What the form is told. `accepted` needed no question, a person agreed to `confirmed`, a person kept `unverified`
+ * The status sent with the form. `accepted` needed no question, a person agreed to `confirmed`, a person kept `unverified`
  * against the server's answer, and `unchecked` got no answer.
  * @typedef {"accepted" | "confirmed" | "unverified" | "unchecked"} Status
  */
 
 let boxesMade = 0;
-/** Settles when no pointer is pressed. @type {Promise<unknown>} */
+/** Resolves when no mouse button or finger is pressed. @type {Promise<unknown>} */
 let pointerReleased = Promise.resolve();
 
 /**
@@ -147,7 +147,7 @@ class CompletionList {
 }
 
 export class LvfAddress extends HTMLElement {
-  /** Comes before the `key` attribute, for a key that should not be in the document. */
+  /** Overrides the `key` attribute, for a key that should not appear in the document. */
   key = "";
   #input = make("input", { type: "text" });
   #message = make("div", { className: "lvf-message", role: "status" });
@@ -261,7 +261,7 @@ export class LvfAddress extends HTMLElement {
     return this.#check?.done;
   }
 
-  /** An address that the server gave is sent back by its elements, which single it out. @param {Pick<Match, "address" | "fullAddress">} found */
+  /** Validates the input. A completion is sent as elements, because a line of text can be ambiguous. @param {Pick<Match, "address" | "fullAddress">} found */
   #checkFound({ address, fullAddress }) {
     this.#input.value = fullAddress;
     this.#startCheck({ address });
@@ -336,7 +336,7 @@ export class LvfAddress extends HTMLElement {
 
   /** @param {string} message @param {...Node} controls */
   #ask(message, ...controls) {
-    // The control that has the focus is about to go.
+    // Move the focus, because the control that has it is about to be removed.
     if (this.#actions.matches(":focus-within")) this.#input.focus();
     this.#input.ariaInvalid = null;
     this.#message.textContent = message;
@@ -360,7 +360,7 @@ export class LvfAddress extends HTMLElement {
     this.#fields.elements.value = found ? JSON.stringify(found.address) : "";
   }
 
-  /** Sends the form once the address is settled, and otherwise moves to the question. @param {SubmitEvent} event */
+  /** Submits the form once the address is checked. If a question is open, it moves the focus there instead. @param {SubmitEvent} event */
   async #holdUntilSettled(event) {
     const isSettled = () => this.#check?.text === this.#input.value.trim() && this.#fields.status.value !== "";
     if (!this.isConnected || this.#input.matches(":disabled") || isSettled()) return;
@@ -372,7 +372,7 @@ export class LvfAddress extends HTMLElement {
     this.#isHoldingSubmit = true;
     this.closeCompletions();
     await this.#checkText();
-    // A form ignores a submit that is asked for while its last one is still being dispatched.
+    // A form ignores `requestSubmit` while its previous submit event is still being dispatched.
     await new Promise((resolve) => setTimeout(resolve));
     this.#isHoldingSubmit = false;
     if (isSettled()) this.#input.form?.requestSubmit(event.submitter);

@@ -2,6 +2,7 @@
 
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
+import { readFile } from "node:fs/promises";
 import { after, test } from "node:test";
 import { enterKey, follow, press, shoot, startBrowser, startDemo, visit } from "./support.js";
 

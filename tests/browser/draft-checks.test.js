@@ -109,7 +109,7 @@ test("an empty server leads to the upload, where a file with no place is complet
     await see(page, "is not a street type code");
     await page.getByLabel("Street type codes").fill("CR=Circle");
     await press(page, "Read it again");
-    await see(page, "This would begin alder, with 12 records.");
+    await see(page, "This would create alder, with 12 records.");
     await publishButton(page).click();
     await see(page, "This became version 1 of alder.");
     assert.equal(await site.isValid("3 Quince Circle, Alder, BC"), true);
@@ -146,7 +146,7 @@ async function publishOnlyWithTick(page) {
   await publishButton(page).click();
   assert.equal(await panel(page).locator("input[type=checkbox]:invalid").count(), 1);
   assert.equal(await isGreen(page), false);
-  await page.getByLabel("Publish all the same").check();
+  await page.getByLabel("Publish anyway").check();
   await publishButton(page).click();
   await see(page, "This became version 1 of alder.");
 }
@@ -177,7 +177,7 @@ test("an unanswered street type needs a tick, and next month's draft shows the k
     assert.doesNotMatch(await panel(page).textContent(), /Say below/);
     // The file has no ids, so the new street type replaces every published record, which is an objection of its own.
     await see(page, "Records: 13 added, 0 changed, 12 removed");
-    await page.getByLabel("Publish all the same").check();
+    await page.getByLabel("Publish anyway").check();
     await publishButton(page).click();
     await see(page, "This became version 2 of alder.");
     assert.equal(await site.isValid("3 Elm Circle, Alder"), true);
@@ -228,7 +228,7 @@ test("a file that moves every point is not green, and one that changes nothing c
     await upload(page, alder(8, { latitude: 44.75 }));
     await see(page, "8 records would move by up to 55.6 km");
     assert.equal(await isGreen(page), false);
-    assert.equal(await page.getByLabel("Publish all the same").isChecked(), false);
+    assert.equal(await page.getByLabel("Publish anyway").isChecked(), false);
 
     await upload(page, alder(9));
     assert.equal(await isGreen(page), true);

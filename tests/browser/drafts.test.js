@@ -68,7 +68,7 @@ function rename({ dataset, key, file, watched, from, to, andThen }) {
       await shoot(agency, `${dataset}-impact`);
       await agency.getByText(/^Records: /).click();
       await shoot(agency, `${dataset}-changes`);
-      for (const force of await agency.getByLabel("Publish all the same").all()) await force.check();
+      for (const force of await agency.getByLabel("Publish anyway").all()) await force.check();
       await press(agency, `Publish to ${dataset}`);
       await see(agency, `This became version 2 of ${dataset}.`);
 
@@ -124,7 +124,7 @@ test("a new finding is accepted with a reason, which can be taken back", () =>
     await uploadDraft(page, "alder", alder("june.csv", "Mill", houses("Quince", 44.2501)[0]));
     await page.getByText(/^Findings: 1 new critical/).click();
     await page.getByRole("button", { name: /^Critical/ }).click();
-    await page.getByLabel("Why it can stay").fill("Two doors, <b>one</b> number.");
+    await page.getByLabel("Reason for accepting").fill("Two doors, <b>one</b> number.");
     await shoot(page, "accepting");
     await press(page, "Accept");
     await see(page, /^Findings: 0 new critical/);

@@ -83,7 +83,7 @@ test("saving again after a lost reply adds one point, and keeps what was typed s
     await see(page, "The server cannot be reached.");
     await type(page, { "House number": "305" });
     await press(page, "Save");
-    await see(page, "An earlier try did add this point.");
+    await see(page, "An earlier attempt already added this point.");
     assert.equal(await box(page, "House number").inputValue(), "305");
     assert.equal(await countPoints(), before + 2);
   }));

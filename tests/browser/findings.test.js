@@ -31,7 +31,7 @@ test("an overlap with another dataset has a plain name, and its acceptance is si
     await page.getByRole("button", { name: "Check quality" }).first().click();
     await page.getByLabel("Kind of finding").selectOption({ label: "overlap with a neighbour’s PSAP area (1)" });
     await page.locator(".findings button").first().click();
-    await page.getByLabel("Why it can stay").fill("The border is being redrawn");
+    await page.getByLabel("Reason for accepting").fill("The border is being redrawn");
     await press(page, "Accept");
     await page.getByText("1 accepted").click();
     await page.getByText(/^Accepted by \S+ of demo\.example, /).waitFor();
