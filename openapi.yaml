@@ -1385,7 +1385,7 @@ paths:
       summary: This document
       security: []
       responses:
-        '200': {description: This document., content: {application/yaml: {schema: {type: string, format: binary}}}}
+        '200': {description: This document., content: {application/yaml: {}}}
         4XX: {$ref: '#/components/responses/MalformedHttp'}
 
   /openapi.json:

@@ -120,7 +120,7 @@ def service() -> None:
     assert expect(models.LiveResponse200, live.sync(client=client)).status == "live"
     assert expect(models.Readiness, ready.sync(client=client)).counts.address_points > 0
     assert "lvf_" in expect(str, metrics.sync(client=client))
-    assert bytes_of(openapi.sync(client=client)).startswith(b"openapi: 3.1")
+    assert openapi.sync_detailed(client=client).content.startswith(b"openapi: 3.1")
 
 
 def validation() -> None:
@@ -138,7 +138,7 @@ def validation() -> None:
     assert expect(models.Answer, validate.sync(client=client, body=file_of(document))).valid
 
     problem = expect(models.Problem, validate.sync(client=client, body=models.ValidationRequest(text="x" * 501)))
-    assert problem.status == 400 and problem.code == models.ProblemCode.VALUETOOLONG
+    assert problem.status == 400 and problem.code == models.ProblemCode.INVALIDVALUE
 
     rows: list[models.ValidationRequest | str] = [models.ValidationRequest(text=HOUSE), "x" * 501]
     batch = expect(models.ValidateBatchResponse200, validate_batch.sync(client=client, body=rows))
