@@ -2728,8 +2728,7 @@ components:
         | `invalidParameter` | 400 | A parameter in the query or the path is missing, unknown or has a value that cannot be used. |
         | `malformedBody` | 400 | The body is not well-formed JSON or XML, has a DOCTYPE, nests too deeply or is in an unreadable encoding. |
         | `incompleteBody` | 400 | The body is empty, or ended before its stated length. |
-        | `invalidValue` | 400 | A member of the body, or an option such as `asOf`, is missing, unknown or cannot be used. |
-        | `valueTooLong` | 400 | A value has more characters than the limit. |
+        | `invalidValue` | 400 | A member of the body, or an option such as `asOf`, is missing, unknown, too long or cannot be used. |
         | `unreadableFile` | 400 | The uploaded list or legacy file cannot be read. |
         | `unclearColumns` | 400 | The caller must say what the file's columns hold. See `question` and `columns`. |
         | `idColumnMissing` | 400 | The list has no column with the name given as `id`. See `columns`. |
@@ -2818,10 +2817,10 @@ components:
         | `databaseReadOnly` | 503 | The server's database is a read-only replica. |
         | `temporaryStorageFailed` | 503 | The server could not write to its temporary folder. |
       type: string
-      enum: [badRequest, invalidParameter, malformedBody, incompleteBody, invalidValue, valueTooLong, unreadableFile,
-             unclearColumns, idColumnMissing, idColumnRepeated, invalidRowId, keyRequired, keyInvalid, keyExpired,
-             forbidden, insufficientScope, originNotAllowed, keyHasNoAgency, otherAgency, outsideTerritory,
-             nguidNotAllowed, notFound, routeNotFound, datasetNotFound, versionNotFound, recordNotFound, draftNotFound,
+      enum: [badRequest, invalidParameter, malformedBody, incompleteBody, invalidValue, unreadableFile, unclearColumns,
+             idColumnMissing, idColumnRepeated, invalidRowId, keyRequired, keyInvalid, keyExpired, forbidden,
+             insufficientScope, originNotAllowed, keyHasNoAgency, otherAgency, outsideTerritory, nguidNotAllowed,
+             notFound, routeNotFound, datasetNotFound, versionNotFound, recordNotFound, draftNotFound,
              acceptanceNotFound, reportNotFound, watchlistNotFound, rowNotFound, webhookNotFound, changeSetNotFound,
              methodNotAllowed, requestTimeout, confirmationRequired, nguidTaken, addressTaken, idempotencyKeyReused,
              alreadyResolved, nothingToRollBack, previewOutdated, draftNotReady, criticalFindings, forceRequired,

@@ -2455,8 +2455,7 @@ export interface components {
          *     | `invalidParameter` | 400 | A parameter in the query or the path is missing, unknown or has a value that cannot be used. |
          *     | `malformedBody` | 400 | The body is not well-formed JSON or XML, has a DOCTYPE, nests too deeply or is in an unreadable encoding. |
          *     | `incompleteBody` | 400 | The body is empty, or ended before its stated length. |
-         *     | `invalidValue` | 400 | A member of the body, or an option such as `asOf`, is missing, unknown or cannot be used. |
-         *     | `valueTooLong` | 400 | A value has more characters than the limit. |
+         *     | `invalidValue` | 400 | A member of the body, or an option such as `asOf`, is missing, unknown, too long or cannot be used. |
          *     | `unreadableFile` | 400 | The uploaded list or legacy file cannot be read. |
          *     | `unclearColumns` | 400 | The caller must say what the file's columns hold. See `question` and `columns`. |
          *     | `idColumnMissing` | 400 | The list has no column with the name given as `id`. See `columns`. |
@@ -2546,7 +2545,7 @@ export interface components {
          *     | `temporaryStorageFailed` | 503 | The server could not write to its temporary folder. |
          * @enum {string}
          */
-        ProblemCode: "badRequest" | "invalidParameter" | "malformedBody" | "incompleteBody" | "invalidValue" | "valueTooLong" | "unreadableFile" | "unclearColumns" | "idColumnMissing" | "idColumnRepeated" | "invalidRowId" | "keyRequired" | "keyInvalid" | "keyExpired" | "forbidden" | "insufficientScope" | "originNotAllowed" | "keyHasNoAgency" | "otherAgency" | "outsideTerritory" | "nguidNotAllowed" | "notFound" | "routeNotFound" | "datasetNotFound" | "versionNotFound" | "recordNotFound" | "draftNotFound" | "acceptanceNotFound" | "reportNotFound" | "watchlistNotFound" | "rowNotFound" | "webhookNotFound" | "changeSetNotFound" | "methodNotAllowed" | "requestTimeout" | "confirmationRequired" | "nguidTaken" | "addressTaken" | "idempotencyKeyReused" | "alreadyResolved" | "nothingToRollBack" | "previewOutdated" | "draftNotReady" | "criticalFindings" | "forceRequired" | "publishRefused" | "tooManyDrafts" | "tooManyAcceptedFindings" | "tooManyWatchlists" | "watchlistNameTaken" | "cursorExpired" | "recordChanged" | "bodyTooLarge" | "tooManyRows" | "watchlistsFull" | "unsupportedMediaType" | "noCivicAddress" | "invalidRecord" | "notEditable" | "invalidDraft" | "invalidRename" | "tooManyRecords" | "nothingToCompare" | "invalidResolution" | "invalidWebhook" | "webhookHostNotAllowed" | "newKeyInvalid" | "ifMatchRequired" | "rateLimited" | "quotaExceeded" | "invalidReport" | "reportIdTaken" | "ambiguousReportId" | "tooManyOpenReports" | "resolutionRepeated" | "unsupportedReportType" | "placeNotCovered" | "agencyUnknown" | "unauthorizedReporter" | "unauthorizedResponder" | "unknownReportId" | "resolutionAvailable" | "resolutionPending" | "internalError" | "unavailable" | "loading" | "noData" | "overloaded" | "writeInProgress" | "timeLimitReached" | "databaseUnavailable" | "databaseReadOnly" | "temporaryStorageFailed";
+        ProblemCode: "badRequest" | "invalidParameter" | "malformedBody" | "incompleteBody" | "invalidValue" | "unreadableFile" | "unclearColumns" | "idColumnMissing" | "idColumnRepeated" | "invalidRowId" | "keyRequired" | "keyInvalid" | "keyExpired" | "forbidden" | "insufficientScope" | "originNotAllowed" | "keyHasNoAgency" | "otherAgency" | "outsideTerritory" | "nguidNotAllowed" | "notFound" | "routeNotFound" | "datasetNotFound" | "versionNotFound" | "recordNotFound" | "draftNotFound" | "acceptanceNotFound" | "reportNotFound" | "watchlistNotFound" | "rowNotFound" | "webhookNotFound" | "changeSetNotFound" | "methodNotAllowed" | "requestTimeout" | "confirmationRequired" | "nguidTaken" | "addressTaken" | "idempotencyKeyReused" | "alreadyResolved" | "nothingToRollBack" | "previewOutdated" | "draftNotReady" | "criticalFindings" | "forceRequired" | "publishRefused" | "tooManyDrafts" | "tooManyAcceptedFindings" | "tooManyWatchlists" | "watchlistNameTaken" | "cursorExpired" | "recordChanged" | "bodyTooLarge" | "tooManyRows" | "watchlistsFull" | "unsupportedMediaType" | "noCivicAddress" | "invalidRecord" | "notEditable" | "invalidDraft" | "invalidRename" | "tooManyRecords" | "nothingToCompare" | "invalidResolution" | "invalidWebhook" | "webhookHostNotAllowed" | "newKeyInvalid" | "ifMatchRequired" | "rateLimited" | "quotaExceeded" | "invalidReport" | "reportIdTaken" | "ambiguousReportId" | "tooManyOpenReports" | "resolutionRepeated" | "unsupportedReportType" | "placeNotCovered" | "agencyUnknown" | "unauthorizedReporter" | "unauthorizedResponder" | "unknownReportId" | "resolutionAvailable" | "resolutionPending" | "internalError" | "unavailable" | "loading" | "noData" | "overloaded" | "writeInProgress" | "timeLimitReached" | "databaseUnavailable" | "databaseReadOnly" | "temporaryStorageFailed";
     };
     responses: {
         /** @description The record. */
@@ -4954,7 +4953,7 @@ export interface operations {
                     [name: string]: unknown;
                 };
                 content: {
-                    "application/yaml": string;
+                    "application/yaml": unknown;
                 };
             };
             "4XX": components["responses"]["MalformedHttp"];
