@@ -1,7 +1,4 @@
-//! What every request passes on the way to its route.
-//!
-//! These are plain calls around the whole router. As layers on each route, they would be copied
-//! and boxed for every request.
+//! Puts the middleware that all routes share around each route: logging and metrics, CORS, and recovery from a panic.
 
 use std::convert::Infallible;
 use std::panic::AssertUnwindSafe;
@@ -11,7 +8,9 @@ use axum::Router;
 use axum::extract::Request;
 use axum::http::header::ORIGIN;
 use axum::response::{IntoResponse, Response};
+use axum::routing::{MethodRouter, Route};
 use futures_util::FutureExt;
+use tower::layer::layer_fn;
 use tower::{Layer, ServiceExt, service_fn};
 use tower_http::cors::CorsLayer;
 
@@ -23,61 +22,91 @@ use crate::server::app::App;
 use crate::server::metrics::RouteMetrics;
 use crate::server::problem::Problem;
 
-pub struct Stack {
-    app: Arc<App>,
-    router: Router,
-    /// Leads from a path to its route's pattern, which the router tells only to the route.
-    patterns: matchit::Router<RouteMetrics>,
-    unknown: RouteMetrics,
-    cors: Option<CorsLayer>,
-    search_cors: CorsLayer,
-}
+/// The router, with the middleware in place.
+pub struct Stack(Router);
 
 impl Stack {
-    /// `patterns` are those of the router's routes.
-    pub fn new(app: &Arc<App>, router: Router, patterns: &[&'static str]) -> Result<Self, Error> {
-        let (cors, unknown) = (cors(&app.settings.access.cors_origins)?, RouteMetrics::new("unknown"));
-        let mut stack = Self {
-            app: app.clone(),
-            router,
-            patterns: matchit::Router::new(),
-            unknown,
-            cors,
-            search_cors: cors_for_search_keys(),
+    /// Each route comes with its path pattern, which names it in logs and metrics. `fallback` answers any other path.
+    pub fn new(
+        app: &Arc<App>,
+        routes: impl IntoIterator<Item = (&'static str, MethodRouter<Arc<App>>)>,
+        fallback: MethodRouter<Arc<App>>,
+    ) -> Result<Self, Error> {
+        let (cors, search_cors) = (cors(&app.settings.access.cors_origins)?, cors_for_search_keys());
+        let wrap = |pattern: &'static str, handlers: MethodRouter<Arc<App>>| -> MethodRouter<Arc<App>> {
+            let middleware = Arc::new(Middleware {
+                app: app.clone(),
+                metrics: RouteMetrics::new(pattern),
+                cors: cors.clone(),
+                search_cors: search_cors.clone(),
+            });
+            handlers.layer(layer_fn(move |route: Route| {
+                // The router clones a service for every request, so this one is a single `Arc`.
+                let wrapped = Arc::new((middleware.clone(), route));
+                service_fn(move |request: Request| {
+                    let wrapped = wrapped.clone();
+                    async move {
+                        let (middleware, route) = &*wrapped;
+                        Ok::<_, Infallible>(middleware.respond(route, request).await)
+                    }
+                })
+            }))
         };
-        for &pattern in patterns {
-            stack.patterns.insert(pattern, RouteMetrics::new(pattern)).expect("the router has taken the same pattern");
+        let mut router = Router::new().fallback_service(wrap("unknown", fallback).with_state::<()>(app.clone()));
+        for (pattern, handlers) in routes {
+            router = router.route(pattern, wrap(pattern, handlers));
         }
-        Ok(stack)
+        Ok(Self(router.with_state(app.clone())))
     }
 
     pub async fn respond(&self, request: Request) -> Response {
-        let route = self.patterns.at(request.uri().path()).map_or(&self.unknown, |found| found.value);
-        let observation = Observation::start(&self.app, route, &request);
+        let Ok(response) = self.0.clone().oneshot(request).await;
+        response
+    }
+}
+
+/// The middleware of one path pattern.
+struct Middleware {
+    app: Arc<App>,
+    metrics: RouteMetrics,
+    /// For the origins in `access.cors_origins`, if there are any.
+    cors: Option<CorsLayer>,
+    /// For the origins of search keys.
+    search_cors: CorsLayer,
+}
+
+impl Middleware {
+    async fn respond(&self, route: &Route, request: Request) -> Response {
+        let observation = Observation::start(&self.app, &self.metrics, &request);
         let is_from_search_page = request.headers().contains_key(ORIGIN)
             && search_keys::is_from_their_page(&self.app.data.standing(), request.uri().path(), request.headers());
-        let Ok(mut response) = match if is_from_search_page { Some(&self.search_cors) } else { self.cors.as_ref() } {
-            None => observation.around(self.route(request)).await,
+        let cors = if is_from_search_page { Some(&self.search_cors) } else { self.cors.as_ref() };
+        let Ok(mut response) = match cors {
+            None => observation.around(catching_panics(route, request)).await,
             Some(cors) => {
-                let allowing = cors.layer(service_fn(|request| self.route(request)));
+                let allowing = cors.layer(service_fn(|request| catching_panics(route, request)));
                 observation.around(allowing.oneshot(request).boxed()).await
             }
         };
         observation.finish(&mut response);
         response
     }
+}
 
-    fn route(&self, request: Request) -> impl Future<Output = Result<Response, Infallible>> + Send + use<> {
-        let failed = || Problem::internal("The server failed on this request.");
-        let routing = AssertUnwindSafe(self.router.clone().oneshot(request)).catch_unwind();
-        routing.map(move |routed| routed.unwrap_or_else(|_| Ok(failed().into_response())))
-    }
+/// Calls a route, and turns a panic in it into a 500 reply.
+fn catching_panics(
+    route: &Route,
+    request: Request,
+) -> impl Future<Output = Result<Response, Infallible>> + Send + use<> {
+    let failed = || Problem::internal("The server failed on this request.");
+    let handling = AssertUnwindSafe(route.clone().oneshot(request)).catch_unwind();
+    handling.map(move |handled| handled.unwrap_or_else(|_| Ok(failed().into_response())))
 }
 
 #[cfg(test)]
 mod tests {
     use axum::http::StatusCode;
-    use axum::routing::get;
+    use axum::routing::{any, get};
 
     use super::*;
     use crate::server::Settings;
@@ -90,7 +119,7 @@ mod tests {
         let store = Store::unopened("sqlite://unused.db").unwrap();
         let app = Arc::new(App::new(settings, store).unwrap());
         let failing = async || -> Response { panic!("on purpose") };
-        let stack = Stack::new(&app, Router::new().route("/{any}", get(failing)), &["/{any}"]).unwrap();
+        let stack = Stack::new(&app, [("/{any}", get(failing))], any(StatusCode::NOT_FOUND)).unwrap();
 
         let request = Request::get("/12-elm").header("origin", "https://maps.example");
         let response = stack.respond(request.body(axum::body::Body::empty()).unwrap()).await;
