@@ -2,8 +2,7 @@
 
 use std::sync::Arc;
 
-use axum::Router;
-use axum::routing::{MethodRouter, get, post};
+use axum::routing::{MethodRouter, any, get, post};
 
 use super::Error;
 use super::app::App;
@@ -111,7 +110,6 @@ pub fn router(app: &Arc<App>) -> Result<Stack, Error> {
         Problem::new(ProblemCode::MethodNotAllowed, "This route does not take that method. See /openapi.yaml.")
     };
     let unknown = async || Problem::new(ProblemCode::RouteNotFound, "There is no such route. See /openapi.yaml.");
-    let patterns: Vec<_> = routes.iter().map(|&(pattern, _)| pattern).collect();
-    let add = |router: Router<_>, (pattern, route): (_, Route)| router.route(pattern, route.fallback(wrong_method));
-    Stack::new(app, routes.into_iter().fold(Router::new(), add).fallback(unknown).with_state(app.clone()), &patterns)
+    let routes = routes.into_iter().map(|(pattern, route)| (pattern, route.fallback(wrong_method)));
+    Stack::new(app, routes, any(unknown))
 }
