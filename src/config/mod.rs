@@ -4,6 +4,7 @@ mod postal_places;
 
 use std::path::{Path, PathBuf};
 
+use serde::Deserialize;
 use toml::{Table, Value};
 
 use crate::server::Settings;
@@ -68,7 +69,7 @@ pub fn load(file: Option<&Path>, variables: impl IntoIterator<Item = (String, St
                 target = target.and_then(|table| table.entry(part).or_insert(Table::new().into()).as_table_mut());
             }
             target.map(|table| table.insert(key.clone(), value));
-            settings_in(&table).err().filter(|cause| !cause.message().starts_with("missing field"))
+            Settings::deserialize(table.clone()).err().filter(|cause| !cause.message().starts_with("missing field"))
         };
         // Numbers, booleans and lists are written as in the file. Anything else is text, as 911 may be too.
         let as_text = || Value::from(text.as_str());
@@ -76,17 +77,9 @@ pub fn load(file: Option<&Path>, variables: impl IntoIterator<Item = (String, St
             return Err(Error::Invalid { origin: variable.clone(), cause: cause.message().to_owned() });
         }
     }
-    settings_in(&table).map_err(|cause| Error::Invalid {
+    Settings::deserialize(table).map_err(|cause| Error::Invalid {
         origin: "the settings".into(),
         cause: cause.to_string().trim().replace('\n', " "),
-    })
-}
-
-/// By way of text, as a file is read, so that the large reader of settings is compiled only once.
-fn settings_in(table: &Table) -> Result<Settings, toml::de::Error> {
-    toml::from_str(&table.to_string()).map_err(|mut cause| {
-        cause.set_input(None);
-        cause
     })
 }
 
@@ -142,6 +135,16 @@ mod tests {
             with("database = 'postgres://u:secret@h/d'\n[access]\nraed = 'key'", &[]).unwrap_err().to_string();
         assert!(in_file.contains("line 3") && in_file.contains("raed") && !in_file.contains("secret"), "{in_file}");
         assert!(with("", &[("LVF_ACCESS_READ", "closed")]).unwrap_err().to_string().starts_with("LVF_ACCESS_READ"));
+    }
+
+    #[test]
+    fn a_missing_setting_is_named_with_its_section_and_a_wrong_one_with_what_was_expected() {
+        let message = |variable| with("", &[variable]).unwrap_err().to_string();
+        assert_eq!(message(("LVF_TLS_CERTIFICATE", "chain.pem")), "the settings: missing field `key` in `tls`");
+        assert_eq!(
+            message(("LVF_ACCESS_READ", "closed")),
+            "LVF_ACCESS_READ: unknown variant `closed`, expected `open` or `key`"
+        );
     }
 
     #[test]
