@@ -86,6 +86,7 @@ impl Writer {
             if is_due || written.standing.keys != standing.keys || written.locations != self.locations {
                 let mut manifest = Manifest { locations: self.locations.clone(), ..written.clone() };
                 manifest.standing.keys.clone_from(&standing.keys);
+                manifest.standing.key_terms.clone_from(&standing.key_terms);
                 manifest.confirmed = if is_same_data { *confirmed } else { written.confirmed };
                 self.commit(&manifest)?;
                 self.written = Some(manifest);

@@ -55,6 +55,26 @@ fn after_a_power_cut_a_server_starts_with_no_database_and_then_catches_up() {
 }
 
 #[test]
+fn a_key_made_after_the_data_was_cached_keeps_its_limits_in_a_start_with_no_database() {
+    let Some(site) = Site::postgres() else { return };
+    let site = site.with_demo();
+    let first = site.serve(CACHED);
+    wait_for_cache(&first, 1);
+    let key = site.succeed(&["keys", "create", "web", "--scope", "search", "--origin", "https://shop.example"]);
+    let manifest = || std::fs::read_to_string(site.path("cache/manifest")).unwrap();
+    eventually("the key is kept", || manifest().contains(&lvf::store::hash_secret(key.trim())));
+    drop(first);
+    site.postgres.as_ref().unwrap().crash();
+
+    let second = site.serve(CACHED);
+    let status_from = |origin: &str| {
+        let call = second.call("POST", "/v1/validate").key(key.trim()).header("Origin", origin);
+        call.json(&json!({"text": "12 Maple Street"})).send().status
+    };
+    assert_eq!(["https://shop.example", "https://other.example"].map(status_from), [200, 403]);
+}
+
+#[test]
 fn the_cache_and_the_database_are_their_owners_alone_and_the_cache_has_nothing_private() {
     let site = Site::sqlite().with_demo();
     let (key, server) = (site.key("viewer", "read", None), site.serve(CACHED));
