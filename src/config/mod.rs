@@ -11,13 +11,14 @@ use crate::server::Settings;
 
 /// The settings that are not in a section, and the sections, as a variable's name gives them.
 const TOP_LEVEL: [&str; 4] = ["listen", "database", "poll_seconds", "cache_dir"];
-const SECTIONS: [&str; 15] = [
+const SECTIONS: &[&str] = &[
     "validation_required",
     "validation",
     "access",
     "tls",
     "limits",
     "log",
+    "metrics",
     "lost",
     "i3_signing",
     "i3_sip",

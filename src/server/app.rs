@@ -14,7 +14,7 @@ use super::jobs::Jobs;
 use super::key_usage::KeyMeter;
 use super::layers::{RateLimit, VisitorLimits};
 use super::live_data::{LiveData, Trouble};
-use super::metrics::Metrics;
+use super::metrics::{Metrics, Submission};
 use super::problem::{Problem, ProblemCode};
 use super::upstream::Upstreams;
 use super::{Error, Settings, background};
@@ -79,7 +79,7 @@ impl App {
             scores_wanted: Notify::new(),
             last_overload: ArcSwapOption::empty(),
             data: LiveData::default(),
-            metrics: Metrics::default(),
+            metrics: Metrics::new(&settings),
             rate_limit: RateLimit::new(&settings),
             visitor_limits: VisitorLimits::default(),
             key_meter: KeyMeter::default(),
@@ -161,17 +161,23 @@ impl App {
 
     /// Answers a request, and counts and logs the verdict.
     pub fn resolve<'a>(&self, validator: &Validator<'a>, request: &Request) -> Resolution<'a> {
-        self.noted(request, suggest::resolve(validator, request))
+        self.record(Submission::Live, request, suggest::resolve(validator, request))
+    }
+
+    /// Like [`resolve`](Self::resolve), for a row of a batch. Rows are counted apart from live calls.
+    pub fn resolve_list_row<'a>(&self, validator: &Validator<'a>, request: &Request) -> Resolution<'a> {
+        self.record(Submission::ListRow, request, suggest::resolve(validator, request))
     }
 
     /// [`resolve`](Self::resolve), unless that is too long a job for a request thread. It is then one for `searches`.
     pub fn resolve_quickly<'a>(&self, validator: &Validator<'a>, request: &Request) -> Option<Resolution<'a>> {
-        Some(self.noted(request, suggest::resolve_within(validator, request, suggest::QUICK_STEPS)?))
+        Some(self.record(Submission::Live, request, suggest::resolve_within(validator, request, suggest::QUICK_STEPS)?))
     }
 
-    fn noted<'a>(&self, request: &Request, resolution: Resolution<'a>) -> Resolution<'a> {
+    /// Counts a verdict, logs it if the operator has asked for that, and hands it back.
+    fn record<'a>(&self, submission: Submission, request: &Request, resolution: Resolution<'a>) -> Resolution<'a> {
         let answer = &resolution.answer;
-        self.metrics.count_verdict(answer.reason);
+        self.metrics.count_verdict(submission, answer.reason);
         if self.settings.log.addresses {
             let address = match &request.input {
                 Input::Address(address) => address.one_line(),

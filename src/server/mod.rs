@@ -47,7 +47,7 @@ use tokio_util::task::TaskTracker;
 
 pub use crate::routing::{Peer as LostPeer, Settings as LostSettings};
 pub(crate) use log_queue::LogQueue;
-pub use settings::{Access, Limits, Log, LogFormat, Openness, Settings, Tls};
+pub use settings::{Access, Limits, Log, LogFormat, MetricsSettings, Openness, Settings, Tls};
 pub use tls::crypto_provider;
 pub(crate) use tls::provider_for;
 

@@ -24,6 +24,7 @@ pub struct Settings {
     pub tls: Option<Tls>,
     pub limits: Limits,
     pub log: Log,
+    pub metrics: MetricsSettings,
     pub lost: routing::Settings,
     pub i3: i3::Settings,
     pub editing: SaveRules,
@@ -102,6 +103,17 @@ pub enum LogFormat {
     Json,
 }
 
+/// The `[metrics]` section: which names may appear as labels.
+#[derive(Debug, Clone, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct MetricsSettings {
+    /// Whether requests are counted by the name of their key.
+    pub key_names: bool,
+    /// How many datasets, and how many keys, get series of their own.
+    pub max_names: u32,
+}
+
 pub(super) const fn positive(number: u32) -> NonZeroU32 {
     NonZeroU32::new(number).expect("defaults are above zero")
 }
@@ -122,6 +134,7 @@ impl Default for Settings {
             tls: None,
             limits: Limits::default(),
             log: Log::default(),
+            metrics: MetricsSettings::default(),
             lost: routing::Settings::default(),
             i3: i3::Settings::default(),
             editing: SaveRules::default(),
@@ -156,6 +169,12 @@ impl Default for Limits {
 impl Default for Log {
     fn default() -> Self {
         Self { level: "info".into(), format: LogFormat::Auto, requests: false, addresses: false }
+    }
+}
+
+impl Default for MetricsSettings {
+    fn default() -> Self {
+        Self { key_names: false, max_names: 500 }
     }
 }
 

@@ -8,7 +8,7 @@ use std::time::Instant;
 
 use axum::extract::Request;
 use axum::http::header::{CONNECTION, X_CONTENT_TYPE_OPTIONS};
-use axum::http::{HeaderName, HeaderValue, Method};
+use axum::http::{HeaderMap, HeaderName, HeaderValue, Method};
 use axum::response::Response;
 use tracing::instrument::{Instrument, Instrumented};
 
@@ -19,6 +19,7 @@ use crate::server::metrics::RouteMetrics;
 
 pub const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
 pub const DATA_VERSION: HeaderName = HeaderName::from_static("x-data-version");
+const TRACEPARENT: HeaderName = HeaderName::from_static("traceparent");
 
 /// A request that is under way.
 pub struct Observation<'a> {
@@ -26,6 +27,7 @@ pub struct Observation<'a> {
     route: &'a RouteMetrics,
     started: Instant,
     id: HeaderValue,
+    traceparent: Option<Box<str>>,
     method: Method,
     peer: IpAddr,
 }
@@ -34,28 +36,32 @@ impl<'a> Observation<'a> {
     pub fn start(app: &'a App, route: &'a RouteMetrics, request: &Request) -> Self {
         let sent_id = request.headers().get(REQUEST_ID).filter(|id| is_harmless(id.as_bytes()));
         let (id, method) = (sent_id.cloned().unwrap_or_else(new_id), request.method().clone());
-        Self { app, route, started: Instant::now(), id, method, peer: sender(app, request) }
+        let traceparent = traceparent(request.headers()).map(Box::from);
+        Self { app, route, started: Instant::now(), id, traceparent, method, peer: sender(app, request) }
     }
 
     /// Whatever `handling` logs names the request.
     pub fn around<F: Future>(&self, handling: F) -> Instrumented<F> {
         let log = &self.app.settings.log;
         // A span costs as much as a validation, so there is one only when something will be logged in it.
-        handling.instrument(match log.addresses || log.requests {
-            true => tracing::info_span!("request", request_id = self.id.to_str().unwrap_or_default()),
-            false => tracing::Span::none(),
+        handling.instrument(if log.addresses || log.requests {
+            let (request_id, traceparent) = (self.id.to_str().unwrap_or_default(), self.traceparent.as_deref());
+            tracing::info_span!("request", request_id, traceparent)
+        } else {
+            tracing::Span::none()
         })
     }
 
     pub fn finish(self, response: &mut Response) {
-        let Self { app, route, started, id, method, peer } = self;
+        let Self { app, route, started, id, traceparent, method, peer } = self;
         let (status, elapsed) = (response.status().as_u16(), started.elapsed());
         app.metrics.count_request(route, status, elapsed);
         let route = route.pattern;
         if app.settings.log.requests || (status >= 400 && !route.starts_with("/health")) {
             let (request_id, microseconds) = (id.to_str().unwrap_or_default(), elapsed.as_micros() as u64);
             let key = response.extensions().get::<Credential>().and_then(Credential::label);
-            tracing::info!(request_id, %method, route, status, microseconds, %peer, key, "request");
+            let traceparent = traceparent.as_deref();
+            tracing::info!(request_id, traceparent, %method, route, status, microseconds, %peer, key, "request");
         }
         let headers = response.headers_mut();
         headers.insert(X_CONTENT_TYPE_OPTIONS, const { HeaderValue::from_static("nosniff") });
@@ -69,6 +75,26 @@ impl<'a> Observation<'a> {
 
 fn is_harmless(id: &[u8]) -> bool {
     (1..=64).contains(&id.len()) && id.iter().all(|byte| byte.is_ascii_alphanumeric() || b"-_.".contains(byte))
+}
+
+/// The request's `traceparent` header, if it has exactly one and that is valid by W3C Trace Context.
+///
+/// A version after `00` may add fields. They are cut off, so only hex digits and hyphens reach the log.
+fn traceparent(headers: &HeaderMap) -> Option<&str> {
+    const LENGTH: usize = 55;
+    let mut values = headers.get_all(TRACEPARENT).iter();
+    let (Some(value), None) = (values.next(), values.next()) else { return None };
+    let (known, rest) = value.to_str().ok()?.split_at_checked(LENGTH)?;
+    let mut fields = known.split('-');
+    let mut hex_field = |digits: usize| {
+        let field = fields.next()?;
+        let is_hex = field.bytes().all(|byte| matches!(byte, b'0'..=b'9' | b'a'..=b'f'));
+        (is_hex && field.len() == digits).then_some(field)
+    };
+    let (version, trace_id, parent_id, _flags) = (hex_field(2)?, hex_field(32)?, hex_field(16)?, hex_field(2)?);
+    let is_zero = |id: &str| id.bytes().all(|byte| byte == b'0');
+    let ends_properly = rest.is_empty() || (version != "00" && rest.starts_with('-'));
+    (version != "ff" && !is_zero(trace_id) && !is_zero(parent_id) && ends_properly).then_some(known)
 }
 
 /// Counts on from a random start, so that ids differ between processes.
