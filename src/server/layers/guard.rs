@@ -75,6 +75,9 @@ impl<H: Handler<T, Arc<App>>, T: 'static> Handler<T, Arc<App>> for Guarded<H> {
                 Ok(admission) => admission.run(&app, handler.call(request, app.clone())).await.into_response(),
                 Err(problem) => problem.into_response(),
             };
+            if let Credential::Known(known) = &credential {
+                app.metrics.count_key_request(&known.key.name, response.status().as_u16());
+            }
             // The request log names the key.
             if app.settings.log.requests || !response.status().is_success() {
                 response.extensions_mut().insert(credential);

@@ -65,7 +65,7 @@ pub async fn validate(
         };
         let head = ([(CONTENT_TYPE, media_type)], [(BATCH_ROWS, list.rows.to_string())], ()).into_response();
         let output = reply.begin(versioned(&snapshot, head));
-        let answer = |validator: &_, request: &_| app.resolve(validator, request);
+        let answer = |validator: &_, request: &_| app.resolve_list_row(validator, request);
         let batch = Batch { validator: app.validator(&snapshot, None), as_of, max_suggestions, format, answer };
         let written = match documents {
             Some(documents) => batch.run_to_pidf(list, &documents, output, |_| {}),
