@@ -4,6 +4,7 @@
 //! that is named by its SHA-256. A change writes the blocks that differ and then replaces the
 //! manifest, so a crash leaves the old state or the new one.
 
+mod scrubber;
 mod writer;
 
 use std::io;

@@ -5,15 +5,18 @@ use std::fs::{File, TryLockError};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Weak};
+use std::time::Instant;
 
 use chrono::TimeDelta;
 use tokio::sync::watch;
 
+use super::scrubber::{FILES_PER_ROUND, Scrubber};
 use super::{BLOCK_EXTENSION, MANIFEST, Manifest, block_path, hash};
 use crate::files::private_file;
 use crate::index::{Boundary, Segment, Snapshot, block};
 use crate::record::Timestamp;
 use crate::server::background;
+use crate::server::metrics::Metrics;
 use crate::store::Standing;
 
 /// With nothing else to write, the manifest's time of confirmation is renewed this often.
@@ -39,43 +42,80 @@ pub struct Writer {
     /// The parts of the written snapshot, in the manifest's order. Weak, so that old data is freed.
     segments: Vec<Weak<Segment>>,
     boundaries: Vec<Weak<Boundary>>,
+    scrubber: Scrubber,
+    /// Whether a file was found damaged and has not been written again yet.
+    needs_repair: bool,
 }
 
 impl Writer {
     pub fn new(folder: PathBuf, locations: Vec<String>) -> io::Result<Self> {
         private_file::create_folder(&folder)?;
-        Ok(Self { folder, locations, lock: None, written: None, segments: Vec::new(), boundaries: Vec::new() })
+        Ok(Self {
+            folder,
+            locations,
+            lock: None,
+            written: None,
+            segments: Vec::new(),
+            boundaries: Vec::new(),
+            scrubber: Scrubber::default(),
+            needs_repair: false,
+        })
     }
 
     pub fn folder(&self) -> &Path {
         &self.folder
     }
 
-    /// Takes note that the folder already holds this snapshot.
-    pub fn has(&mut self, manifest: Manifest, snapshot: &Snapshot) {
+    /// Records that the folder holds this snapshot.
+    pub fn mark_written(&mut self, manifest: Manifest, snapshot: &Snapshot) {
+        let blocks = manifest.towns.iter().flatten().chain([&manifest.boundaries]);
+        let blocks = blocks.map(|name| block_path(&self.folder, name));
+        self.scrubber.watch(blocks.chain([self.folder.join(MANIFEST)]).collect());
+        self.needs_repair = false;
         self.written = Some(manifest);
         self.segments = snapshot.towns().iter().flat_map(|town| town.segments()).map(Arc::downgrade).collect();
         self.boundaries = snapshot.all_areas().iter().map(Arc::downgrade).collect();
     }
 
-    /// Writes the latest of what it is sent, and tells `report` how that went, until the sender has gone.
-    pub fn run(mut self, mut served: watch::Receiver<Option<Served>>, report: impl Fn(bool)) -> io::Result<()> {
+    /// Checks and updates the cache each time it is sent the current data, until the sender is dropped.
+    pub fn run(mut self, mut served: watch::Receiver<Option<Served>>, metrics: &Metrics) -> io::Result<()> {
         background::yield_to_requests();
-        let (waiting, mut was_failing) = (tokio::runtime::Builder::new_current_thread().build()?, false);
-        while waiting.block_on(served.changed()).is_ok() {
+        let runtime = tokio::runtime::Builder::new_current_thread().build()?;
+        let (mut was_failing, mut is_stopping) = (false, false);
+        while !is_stopping {
+            is_stopping = runtime.block_on(served.changed()).is_err();
             let Some(latest) = served.borrow_and_update().clone() else { continue };
-            let written = self.write(&latest);
+            // The next start depends on every file, so the last round looks at them all.
+            let files = if is_stopping { usize::MAX } else { FILES_PER_ROUND };
+            let written = self.update(&latest, files, metrics);
             if let (Err(cause), false) = (&written, was_failing) {
                 tracing::error!(%cause, folder = %self.folder.display(), "cannot write the cache");
             }
             was_failing = written.is_err();
-            report(written.is_ok());
+            metrics.set_cache_current(written.is_ok());
         }
         Ok(())
     }
 
-    fn write(&mut self, Served { snapshot, standing, confirmed }: &Served) -> io::Result<()> {
+    /// Looks for damage in so many `files`, and writes whatever is damaged or out of date.
+    fn update(&mut self, latest: &Served, files: usize, metrics: &Metrics) -> io::Result<()> {
         self.take_lock()?;
+        let damaged = self.scrubber.find_damaged(files, Instant::now());
+        if let Some(first) = damaged.first() {
+            tracing::warn!(files = damaged.len(), first = %first.display(), "the cache is damaged, and is being rewritten");
+            metrics.count_damaged_cache_files(damaged.len());
+            self.needs_repair = true;
+        }
+        for path in damaged {
+            // A missing file is written again. If this one cannot be deleted, no file on disk is relied on.
+            if std::fs::remove_file(path).is_err_and(|cause| cause.kind() != io::ErrorKind::NotFound) {
+                self.written = None;
+            }
+        }
+        self.write(latest)
+    }
+
+    fn write(&mut self, Served { snapshot, standing, confirmed }: &Served) -> io::Result<()> {
         if !self.folder.join(MANIFEST).exists() {
             self.written = None;
         }
@@ -91,7 +131,7 @@ impl Writer {
                 self.commit(&manifest)?;
                 self.written = Some(manifest);
             }
-            if is_same_data {
+            if is_same_data && !self.needs_repair {
                 return Ok(());
             }
         }
@@ -105,7 +145,7 @@ impl Writer {
         self.commit(&manifest)?;
         tracing::info!(data_version = snapshot.version().revision, "cache written");
         let swept = self.sweep(&manifest);
-        self.has(manifest, snapshot);
+        self.mark_written(manifest, snapshot);
         swept
     }
 
@@ -122,6 +162,7 @@ impl Writer {
             Err(TryLockError::Error(cause)) => return Err(cause),
             Err(TryLockError::WouldBlock) => {
                 self.written = None;
+                self.scrubber = Scrubber::default();
                 return Err(io::Error::other("another server is writing to it"));
             }
         }

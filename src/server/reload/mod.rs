@@ -66,7 +66,10 @@ pub fn start(app: Arc<App>, start: Start) -> io::Result<TaskTracker> {
         let cached = cached.zip(writer.as_mut()).and_then(|(manifest, writer)| follower.read_cache(manifest, writer));
         if let Some(writer) = writer {
             let app = follower.app.clone();
-            let write = move || (writer.run(served, |is_current| app.metrics.note_cache(is_current)), token).0;
+            let write = move || {
+                let _running = token;
+                writer.run(served, &app.metrics)
+            };
             if let Err(cause) = std::thread::Builder::new().name("lvf-cache".into()).spawn(write) {
                 tracing::error!(%cause, "cannot write the cache");
             }
@@ -88,7 +91,7 @@ impl Follower {
             self.app.data.hold(Standing { keys: self.app.data.standing().keys.clone(), ..Standing::default() });
             return None;
         };
-        writer.has(manifest, &snapshot);
+        writer.mark_written(manifest, &snapshot);
         let (data_version, milliseconds) = (snapshot.version().revision, started.elapsed().as_millis() as u64);
         tracing::info!(data_version, milliseconds, "cache read");
         Some((Arc::new(snapshot), confirmed))

@@ -1,5 +1,6 @@
 //! Starting from the cache, and the caches that must not be started from.
 
+use std::io::Write;
 use std::os::unix::fs::PermissionsExt;
 use std::path::PathBuf;
 
@@ -152,6 +153,45 @@ fn a_damaged_or_older_cache_is_ignored_with_a_log_line_and_made_anew() {
         wait_for_cache(&server, 1);
     }
     site.serve(CACHED).wait_for_log("cache read");
+}
+
+#[test]
+fn a_cache_damaged_while_running_is_rewritten_so_that_the_next_start_needs_no_database() {
+    let Some(site) = Site::postgres() else { return };
+    let site = site.with_demo();
+    let server = site.serve(CACHED);
+    wait_for_cache(&server, 1);
+    // The repair comes from memory.
+    site.postgres.as_ref().unwrap().crash();
+    wait_for_status(&server, "degraded");
+
+    let mut by_size = blocks(&site);
+    by_size.sort_by_key(|file| file.metadata().unwrap().len());
+    let (smallest, largest, manifest) = (&by_size[0], &by_size[by_size.len() - 1], &site.path("cache/manifest"));
+    let flip_a_bit: fn(&PathBuf) = |path| {
+        let (modified, mut bytes) = (path.metadata().unwrap().modified().unwrap(), std::fs::read(path).unwrap());
+        *bytes.last_mut().unwrap() ^= 1;
+        let mut file = std::fs::File::options().write(true).open(path).unwrap();
+        file.write_all(&bytes).and_then(|()| file.set_modified(modified)).unwrap();
+    };
+    let empty: fn(&PathBuf) = |path| std::fs::write(path, "").unwrap();
+    let delete: fn(&PathBuf) = |path| std::fs::remove_file(path).unwrap();
+    let repairs = || server.log().matches("cache written").count() - 1;
+    let harms = [(flip_a_bit, largest), (empty, smallest), (delete, largest), (flip_a_bit, manifest)];
+    for (before, (harm, path)) in harms.into_iter().enumerate() {
+        harm(path);
+        eventually("the file is written again", || repairs() > before);
+    }
+    assert_eq!(server.metric("lvf_cache_damaged_files_total"), Some(4.0));
+    drop(server);
+
+    // This server does not poll again, so only its last round at shutdown can notice.
+    let mut server = site.serve(&format!("{CACHED}poll_seconds = 3600"));
+    assert!(server.readiness()["status"] == "degraded" && server.is_valid("12 Maple Street"));
+    eventually("the cache is current", || server.metric("lvf_cache_current") == Some(1.0));
+    empty(largest);
+    assert!(server.terminate().success());
+    assert!(site.serve(CACHED).is_valid("12 Maple Street"));
 }
 
 on_both_databases! {
