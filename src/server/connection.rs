@@ -49,6 +49,7 @@ pub async fn serve(
 ) {
     let peer = link.peer;
     stream.set_nodelay(true).ok();
+    let is_local = tls.is_some() && stream.local_addr().is_ok_and(|local| local.ip() == peer.ip());
     let patience = seconds(app.settings.limits.idle_seconds);
     let stream = WriteDeadline::new(stream, patience);
     let Some(tls) = tls else { return speak_http1(&app, stack, stream, link, std::future::pending()).await };
@@ -56,6 +57,10 @@ pub async fn serve(
     let trust_changed = app.trust_changed.notified();
     let stream = match timeout(patience, tls.accept(stream)).await {
         Ok(Ok(stream)) => stream,
+        // A container's health check does this every few seconds.
+        Ok(Err(cause)) if is_local && lacks_certificate(&cause) => {
+            return tracing::debug!(%peer, %cause, "TLS handshake failed");
+        }
         Ok(Err(cause)) => return tracing::info!(%peer, %cause, "TLS handshake failed"),
         Err(_) => return tracing::info!(%peer, "TLS handshake timed out"),
     };
@@ -72,6 +77,12 @@ pub async fn serve(
         Some(HTTP_2) => Box::pin(speak_http2(&app, stack, stream, link, doubted)).await,
         _ => speak_http1(&app, stack, stream, link, doubted).await,
     }
+}
+
+/// Whether a handshake failed because the client presented no certificate.
+fn lacks_certificate(failure: &io::Error) -> bool {
+    let cause = failure.get_ref().and_then(|cause| cause.downcast_ref::<rustls::Error>());
+    matches!(cause, Some(rustls::Error::NoCertificatesPresented))
 }
 
 fn service(

@@ -2,6 +2,7 @@
 
 mod cache;
 mod caught_up;
+mod health_check;
 mod monitoring;
 mod restore;
 mod soak;
