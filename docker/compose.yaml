@@ -9,11 +9,11 @@ services:
       dockerfile: docker/Dockerfile
     environment:
       LVF_DATABASE: postgres://lvf@database/lvf
-      # Apart from the URL, where it would need escaping.
+      # The password is kept out of the URL, where it would need escaping.
       PGPASSWORD: ${POSTGRES_PASSWORD:?choose a password for the database}
       LVF_CACHE_DIR: /var/cache/lvf
       LVF_LIMITS_STOPPING_SECONDS: 5
-      # Within /tmp.
+      # Less than the size of /tmp.
       LVF_LIMITS_UPLOAD_MEBIBYTES: 768
     volumes:
       - cache:/var/cache/lvf
@@ -22,7 +22,7 @@ services:
       - 127.0.0.1:8080:8080
     depends_on:
       database:
-        # Not its health: with a cache, the server can start without it.
+        # lvf does not wait for a healthy database, because it can start from its cache.
         condition: service_started
     read_only: true
     # Uploads are kept here, and zip files unpacked during an import. It counts as memory.
