@@ -1,4 +1,4 @@
-//! `lvf health`: a probe for containers, which have no curl.
+//! `lvf health`: asks a running server whether it is ready or alive. It is for containers, which have no curl.
 
 use std::io;
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr};

@@ -1,4 +1,4 @@
-//! The server's log.
+//! Sets up the server's own log: its level, its format, and what must be kept out of it.
 
 use std::io::{self, IsTerminal};
 
@@ -7,16 +7,16 @@ use tracing_subscriber::filter::{EnvFilter, LevelFilter};
 
 use crate::server::{Log, LogFormat, LogQueue};
 
-/// Writes out the last lines when it is dropped.
-pub struct Logging;
+/// Flushes the log when it is dropped.
+pub struct LogGuard;
 
-impl Drop for Logging {
+impl Drop for LogGuard {
     fn drop(&mut self) {
         LogQueue::finish();
     }
 }
 
-pub fn start(log: &Log) -> Result<Logging> {
+pub fn start(log: &Log) -> Result<LogGuard> {
     // A filter would take a misspelt level for the name of a module, and log nothing at all.
     let mut levels = log.level.split(',').filter(|directive| !directive.contains('='));
     ensure!(
@@ -39,11 +39,12 @@ pub fn start(log: &Log) -> Result<Logging> {
         (LogFormat::Text, _) | (LogFormat::Auto, true) => logger.with_ansi(is_terminal).init(),
         _ => logger.json().flatten_event(true).with_span_list(false).init(),
     }
-    // A panic's message can quote the text that it was working on.
+    // A panic's message can quote an address, so it is logged only if addresses may be.
     let may_quote = log.addresses;
     std::panic::set_hook(Box::new(move |panic| {
-        let (place, cause) = (panic.location().map(ToString::to_string), panic.payload_as_str().filter(|_| may_quote));
+        let place = panic.location().map(ToString::to_string);
+        let cause = if may_quote { panic.payload_as_str() } else { None };
         tracing::error!(place, cause, "internal error");
     }));
-    Ok(Logging)
+    Ok(LogGuard)
 }

@@ -1,4 +1,4 @@
-//! `lvf serve`.
+//! `lvf serve`: starts the server, and connects it to the signals that stop it and that reload its certificates.
 
 use std::io;
 use std::net::{SocketAddr, ToSocketAddrs};
@@ -33,7 +33,7 @@ pub async fn run(arguments: Arguments, mut settings: Settings) -> Result<ExitCod
     settings.listen = arguments.listen.unwrap_or(settings.listen);
     let _logging = logging::start(&settings.log)?;
     allow_many_connections();
-    let (stop, hangups) = (stop_signal()?, hangups()?);
+    let (stop, mut hangups) = (stop_signal()?, hangups()?);
     let demo = if arguments.demo { Some(super::demo::set_up(&mut settings).await?) } else { None };
     let mut stop = std::pin::pin!(stop);
     let files = tokio::select! {
@@ -43,13 +43,14 @@ pub async fn run(arguments: Arguments, mut settings: Settings) -> Result<ExitCod
 
     let server = Server::start(settings).await?;
     let reload = server.certificate_reloader();
-    tokio::spawn(hangups.for_each(move |()| {
-        match reload() {
-            Ok(()) => tracing::info!("certificates read again"),
-            Err(cause) => tracing::error!(%cause, "keeping the certificates in use"),
+    tokio::spawn(async move {
+        while hangups.next().await.is_some() {
+            match reload() {
+                Ok(()) => tracing::info!("certificates read again"),
+                Err(cause) => tracing::error!(%cause, "keeping the certificates in use"),
+            }
         }
-        std::future::ready(())
-    }));
+    });
     let url = server.url();
     let mut greeting = format!("Listening on {url}");
     if let Some((_, Keys { write, search })) = &demo {
@@ -75,7 +76,7 @@ pub async fn run(arguments: Arguments, mut settings: Settings) -> Result<ExitCod
     Ok(ExitCode::SUCCESS)
 }
 
-/// The usual soft limit of 1,024 open files is below `limits.connections`.
+/// Raises the soft limit on open files, since the usual 1,024 is below `limits.connections`.
 fn allow_many_connections() {
     #[cfg(target_os = "linux")]
     {
@@ -103,7 +104,7 @@ fn stop_signal() -> io::Result<impl Future<Output = ()>> {
     Ok(async { drop(tokio::signal::ctrl_c().await) })
 }
 
-/// Each SIGHUP, which would otherwise end the process.
+/// Yields an item for each SIGHUP. Without this handler, that signal would end the process.
 #[cfg(unix)]
 fn hangups() -> io::Result<impl Stream<Item = ()>> {
     let mut hangup = tokio::signal::unix::signal(tokio::signal::unix::SignalKind::hangup())?;

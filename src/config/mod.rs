@@ -9,8 +9,9 @@ use toml::{Table, Value};
 
 use crate::server::Settings;
 
-/// The settings that are not in a section, and the sections, as a variable's name gives them.
+/// The settings that are not in a section.
 const TOP_LEVEL: [&str; 4] = ["listen", "database", "poll_seconds", "cache_dir"];
+/// The sections, as spelt in a variable's name. A subsection comes before its parent, so that it matches first.
 const SECTIONS: &[&str] = &[
     "validation_required",
     "validation",
@@ -30,11 +31,12 @@ const SECTIONS: &[&str] = &[
     "watchlists",
 ];
 
+/// Why the settings could not be loaded.
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
     #[error("cannot read {path}: {cause}")]
     Unreadable { path: PathBuf, cause: std::io::Error },
-    /// The text around the fault is left out, since it may hold a password.
+    /// `origin` is a line of the file, or a variable. Its text is left out, since it may hold a password.
     #[error("{origin}: {cause}")]
     Invalid { origin: String, cause: String },
 }
@@ -53,10 +55,12 @@ pub fn load(file: Option<&Path>, variables: impl IntoIterator<Item = (String, St
             Error::Invalid { origin: format!("{}, line {line}", path.display()), cause: cause.message().to_owned() }
         };
         table = text.parse().map_err(invalid)?;
-        // A section such as [tls] may be completed by variables, so only other faults are the file's.
-        toml::from_str::<Settings>(&text)
-            .map(drop)
-            .or_else(|cause| if cause.message().starts_with("missing field") { Ok(()) } else { Err(invalid(cause)) })?;
+        // A section such as [tls] may be completed by variables, so a missing field is not an error yet.
+        if let Err(cause) = toml::from_str::<Settings>(&text)
+            && !is_missing_field(&cause)
+        {
+            return Err(invalid(cause));
+        }
     }
 
     // Sorted, so that LVF_DATABASE comes after DATABASE_URL.
@@ -64,17 +68,21 @@ pub fn load(file: Option<&Path>, variables: impl IntoIterator<Item = (String, St
     variables.sort_by(Ord::cmp);
     for (variable, text) in &variables {
         let Some((section, key)) = setting_named(variable) else { continue };
+        // Sets the value, and returns the error that the settings then have, if any.
         let mut set = |value: Value| {
             let mut target = Some(&mut table);
             for part in section.split('_').filter(|part| !part.is_empty()) {
                 target = target.and_then(|table| table.entry(part).or_insert(Table::new().into()).as_table_mut());
             }
             target.map(|table| table.insert(key.clone(), value));
-            Settings::deserialize(table.clone()).err().filter(|cause| !cause.message().starts_with("missing field"))
+            Settings::deserialize(table.clone()).err().filter(|cause| !is_missing_field(cause))
         };
-        // Numbers, booleans and lists are written as in the file. Anything else is text, as 911 may be too.
+        // Numbers, booleans and lists are written as in the file. A value that does not fit that way is tried as
+        // text, since a name such as 911 also looks like a number.
         let as_text = || Value::from(text.as_str());
-        if let Some(cause) = set(text.parse().unwrap_or_else(|_| as_text())).filter(|_| set(as_text()).is_some()) {
+        if let Some(cause) = set(text.parse().unwrap_or_else(|_| as_text()))
+            && set(as_text()).is_some()
+        {
             return Err(Error::Invalid { origin: variable.clone(), cause: cause.message().to_owned() });
         }
     }
@@ -82,6 +90,10 @@ pub fn load(file: Option<&Path>, variables: impl IntoIterator<Item = (String, St
         origin: "the settings".into(),
         cause: cause.to_string().trim().replace('\n', " "),
     })
+}
+
+fn is_missing_field(error: &toml::de::Error) -> bool {
+    error.message().starts_with("missing field")
 }
 
 /// The section and key that a variable sets.
@@ -96,7 +108,7 @@ fn setting_named(variable: &str) -> Option<(&'static str, String)> {
     in_section.or(TOP_LEVEL.contains(&name.as_str()).then_some(("", name)))
 }
 
-/// Whether a variable looks meant for lvf and sets nothing.
+/// Whether a variable begins with `LVF_` but is not a setting, which suggests a typo.
 pub fn is_stray(variable: &str) -> bool {
     // The last two are what Kubernetes defines beside a service named lvf.
     const OTHER_USES: [&str; 4] = ["CONFIG", "KEY", "SERVICE", "PORT"];

@@ -13,7 +13,7 @@ const MAX_BYTES: u64 = 400 << 20;
 
 impl<'de> Deserialize<'de> for PostalPlaces {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        // The settings are checked again after each variable, and a table is never freed.
+        // The settings are deserialized again after each variable, and a table is never freed. So each is read once.
         static ALREADY_READ: Mutex<Vec<(PathBuf, PostalPlaces)>> = Mutex::new(Vec::new());
         let path = PathBuf::deserialize(deserializer)?;
         let mut already_read = ALREADY_READ.lock().unwrap_or_else(PoisonError::into_inner);
@@ -28,7 +28,7 @@ impl<'de> Deserialize<'de> for PostalPlaces {
     }
 }
 
-/// GeoNames publishes each table in a zip file, beside a `readme.txt`.
+/// Reads a text file, or the tables in a zip file. GeoNames publishes each table zipped with a `readme.txt`.
 fn text_of(path: &Path) -> io::Result<String> {
     let too_large = || io::Error::other(format!("it is larger than {} MiB", MAX_BYTES >> 20));
     if path.metadata()?.len() > MAX_BYTES {

@@ -1,4 +1,7 @@
-//! Watches the server's health, the operator's state file and the boundaries, for i3's state events.
+//! Sends i3's state events to loggers and SIP subscribers.
+//!
+//! The state comes from the server's health, the operator's state file, and gaps between the areas of PSAPs (9-1-1
+//! call centres).
 
 use std::io::ErrorKind;
 use std::path::Path;
@@ -15,49 +18,52 @@ use crate::i3::{self, Announced, Declared, Notifier, SecureConfig};
 use crate::index::Boundary;
 use crate::record::Timestamp;
 
-const LOOK_EVERY: Duration = Duration::from_millis(250);
+const POLL_INTERVAL: Duration = Duration::from_millis(250);
 
-/// What takes the disk or much computing to find out.
+/// The parts of the state that are slow to find, and so are found on their own thread.
 #[derive(Clone, Default, PartialEq)]
-struct Survey {
+struct SlowState {
+    /// What the operator has put in the state file.
     declared: Declared,
+    /// A notice for each gap or overlap between PSAP areas.
     gaps: Arc<[String]>,
 }
 
-/// `tasks` has one more until subscribers have been told that the server has stopped.
+/// Adds a task to `tasks`. It ends once subscribers have been told that the server has stopped.
 pub async fn start(app: &Arc<App>, tls: SecureConfig, tasks: &TaskTracker) -> Result<(), Error> {
     let settings = &app.settings.i3;
     if !settings.is_on() {
         return Ok(());
     }
     let declared = settings.state_file.as_deref().map_or(Ok(Declared::default()), read_declared).unwrap_or_default();
-    let (sender, survey) = watch::channel(Survey { declared, gaps: Arc::default() });
+    let (sender, state) = watch::channel(SlowState { declared, gaps: Arc::default() });
     let (element_id, shared) = (settings.element_id(), app.clone());
-    let look = move || {
-        let (Survey { declared, gaps }, service_id) = (&*survey.borrow(), shared.settings.lost.name.to_string());
+    let current_state = move || {
+        let (SlowState { declared, gaps }, service_id) = (&*state.borrow(), shared.settings.lost.name.to_string());
         Announced::new([&element_id, &service_id], shared.health(), declared, gaps.clone())
     };
-    let mut last = look();
-    let notifier = match settings.sip.is_on() {
-        true => {
-            Some(Notifier::start(&settings.sip, tls, app.logging.clone(), last.clone()).await.map_err(Error::Setting)?)
-        }
-        false => None,
+    let mut last = current_state();
+    let notifier = if settings.sip.is_on() {
+        Some(Notifier::start(&settings.sip, tls, app.logging.clone(), last.clone()).await.map_err(Error::Setting)?)
+    } else {
+        None
     };
-    let (app, surveyed) = (app.clone(), app.clone());
+    let (app, polled) = (app.clone(), app.clone());
     std::thread::Builder::new()
         .name("lvf-state".into())
-        .spawn(move || keep_surveying(&surveyed, &sender))
+        .spawn(move || poll_slow_state(&polled, &sender))
         .map_err(Error::Thread)?;
     app.logging.state_change(None, &last);
     tasks.spawn(async move {
         let mut has_stopped = false;
         while !has_stopped {
-            has_stopped = tokio::time::timeout(LOOK_EVERY, app.stopped.cancelled()).await.is_ok();
-            let now = look();
+            has_stopped = tokio::time::timeout(POLL_INTERVAL, app.stopped.cancelled()).await.is_ok();
+            let now = current_state();
             if now != last {
                 app.logging.state_change(Some(&last), &now);
-                notifier.iter().for_each(|notifier| notifier.announce(now.clone()));
+                if let Some(notifier) = &notifier {
+                    notifier.announce(now.clone());
+                }
                 last = now;
             }
         }
@@ -69,28 +75,29 @@ pub async fn start(app: &Arc<App>, tls: SecureConfig, tasks: &TaskTracker) -> Re
     Ok(())
 }
 
-fn keep_surveying(app: &App, survey: &watch::Sender<Survey>) {
+/// Reads the state file and looks for gaps until the server stops. The same error is logged only once.
+fn poll_slow_state(app: &App, state: &watch::Sender<SlowState>) {
     background::yield_to_requests();
-    let (settings, mut complaint, mut examined) = (&app.settings.i3, None, Vec::<Weak<Boundary>>::new());
+    let (settings, mut last_error, mut examined) = (&app.settings.i3, None, Vec::<Weak<Boundary>>::new());
     while !app.stopped.is_cancelled() {
-        match settings.state_file.as_deref().map(read_declared) {
-            Some(Err(cause)) if complaint.as_ref() != Some(&cause) => {
+        match settings.state_file.as_deref().map(|path| read_declared(path).map_err(|cause| cause.to_string())) {
+            Some(Err(cause)) if last_error.as_ref() != Some(&cause) => {
                 tracing::error!(cause, "i3.state_file is ignored until it is mended");
-                complaint = Some(cause);
+                last_error = Some(cause);
             }
             Some(Ok(declared)) => {
-                complaint = None;
-                survey.send_modify(|survey| survey.declared = declared);
+                last_error = None;
+                state.send_modify(|state| state.declared = declared);
             }
             _ => {}
         }
         let areas = if settings.sip.is_on() { psap_areas(app, Utc::now()) } else { Vec::new() };
         if !areas.iter().map(Arc::as_ptr).eq(examined.iter().map(Weak::as_ptr)) {
             let gaps = i3::gap_notices(&areas, settings.gap_square_meters).into();
-            survey.send_modify(|survey| survey.gaps = gaps);
+            state.send_modify(|state| state.gaps = gaps);
             examined = areas.iter().map(Arc::downgrade).collect();
         }
-        std::thread::sleep(2 * LOOK_EVERY);
+        std::thread::sleep(2 * POLL_INTERVAL);
     }
 }
 
@@ -99,11 +106,20 @@ fn psap_areas(app: &App, now: Timestamp) -> Vec<Arc<Boundary>> {
     app.data.snapshot().boundaries().iter().filter(is_current).cloned().collect()
 }
 
-/// With no file, nothing is declared.
-fn read_declared(path: &Path) -> Result<Declared, String> {
+/// Why the operator's state file cannot be used.
+#[derive(Debug, thiserror::Error)]
+enum StateFileError {
+    #[error(transparent)]
+    Unreadable(std::io::Error),
+    #[error("{}", .0.message())]
+    Invalid(toml::de::Error),
+}
+
+/// A missing file declares nothing.
+fn read_declared(path: &Path) -> Result<Declared, StateFileError> {
     match crate::gis::table::read_text(path) {
-        Ok(text) => toml::from_str(&text).map_err(|cause| cause.message().to_owned()),
+        Ok(text) => toml::from_str(&text).map_err(StateFileError::Invalid),
         Err(cause) if cause.kind() == ErrorKind::NotFound => Ok(Declared::default()),
-        Err(cause) => Err(cause.to_string()),
+        Err(cause) => Err(StateFileError::Unreadable(cause)),
     }
 }

@@ -1,4 +1,4 @@
-//! What every handler shares.
+//! The state that all handlers and background tasks share.
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -27,45 +27,53 @@ use crate::store::Store;
 use crate::suggest::{self, Input, Request, Resolution};
 use crate::validate::Validator;
 
-/// Of the pool's connections, how many one client's reads may use.
+/// How many database connections one client's reads may use.
 const QUERIES_AT_ONCE: usize = 3;
 
+/// How long a request waits for the snapshot to catch up with the database.
 const WAIT_FOR_RELOAD: Duration = Duration::from_secs(2);
 
 /// How long the server counts as overloaded after it has refused a caller with a key.
 const OVERLOAD_LASTS: Duration = Duration::from_secs(5);
 
+/// One server's settings, data, limits and signals.
 pub struct App {
     pub settings: Settings,
     pub store: Store,
     pub data: LiveData,
-    /// Of the snapshot that LoST last answered from.
+    /// LoST's index of coverage, for the snapshot that it last answered from.
     pub catalog: ArcSwap<Catalog>,
+    /// The other LoST servers that queries are forwarded to.
     pub upstreams: ArcSwap<Upstreams>,
+    /// Sends i3 log events. The server's own log goes through `tracing`.
     pub logging: Logging,
     pub metrics: Metrics,
     pub rate_limit: RateLimit,
     pub visitor_limits: VisitorLimits,
     pub key_meter: KeyMeter,
-    /// A place for each request under way, health probes aside.
+    /// A permit for each request under way, except health probes.
     pub requests: FairSemaphore,
     pub jobs: Jobs,
     pub searches: SearchPool,
-    /// For reading the database. All callers with no key (`None`) share one queue.
+    /// Permits to read the database. All callers with no key (`None`) share one queue.
     pub queries: KeyedSemaphore<Option<Client>>,
+    /// Each client may have one request waiting for a quality check.
     pub waiting_for_check: KeyedSemaphore<Client>,
+    /// Each client may store one watch list at a time.
     pub storing_lists: KeyedSemaphore<Client>,
-    /// Held by the one quality check that may run.
+    /// The result of the latest quality check. A running check holds the lock, so only one runs at a time.
     pub latest_check: Arc<Mutex<Option<CachedFindings>>>,
     /// Notified when someone asks for the scorecard while versions are waiting to be checked.
     pub scores_wanted: Notify,
-    /// When a caller with a key was last refused for want of room.
+    /// When a caller with a key was last refused because the server was at capacity.
     pub last_overload: ArcSwapOption<Instant>,
     /// Notified when the certificates and revocation lists have been read again.
     pub trust_changed: Notify,
-    /// Cancelled when shutdown begins, when the port has been closed, and when the last request has ended.
+    /// Cancelled when shutdown begins.
     pub stopping: CancellationToken,
+    /// Cancelled when the port has been closed.
     pub closed: CancellationToken,
+    /// Cancelled when the last request has ended.
     pub stopped: CancellationToken,
 }
 
@@ -129,7 +137,7 @@ impl App {
         }
     }
 
-    /// The database, unless it is not the one whose data and keys are being served.
+    /// The database. This fails if it has been replaced by one that the data and keys being served did not come from.
     pub fn store(&self) -> Result<&Store, Problem> {
         match self.data.freshness().trouble {
             Some(trouble @ Trouble::OtherDatabase) => {
@@ -139,7 +147,7 @@ impl App {
         }
     }
 
-    /// The database's version, and a snapshot that has had a moment to catch up with it.
+    /// The snapshot and the database's version, after a short wait for the snapshot to catch up if they differ.
     pub async fn snapshot_as_stored(&self) -> Result<(Arc<Snapshot>, DataVersion), Problem> {
         let stored = self.store()?.data_version().await?;
         if stored != *self.data.snapshot().version() {
@@ -148,13 +156,13 @@ impl App {
         Ok((self.data.snapshot(), stored))
     }
 
-    /// For a route with no time limit of its own: a short wait for the database must still end.
+    /// Puts the request time limit on one database call, for a route that has no time limit as a whole.
     pub async fn in_time<T>(&self, asking: impl Future<Output = Result<T, Problem>>) -> Result<T, Problem> {
         let answered = tokio::time::timeout(self.settings.limits.request_time(), asking).await;
         answered.map_err(|_| crate::store::Error::Unavailable("it did not answer".into()))?
     }
 
-    /// `as_of` is now unless given.
+    /// A validator with this server's policy. `as_of` defaults to the present.
     pub fn validator<'a>(&self, snapshot: &'a Snapshot, as_of: Option<Timestamp>) -> Validator<'a> {
         Validator { snapshot, policy: self.settings.validation, as_of: as_of.unwrap_or_else(Utc::now) }
     }
@@ -169,7 +177,8 @@ impl App {
         self.record(Submission::ListRow, request, suggest::resolve(validator, request))
     }
 
-    /// [`resolve`](Self::resolve), unless that is too long a job for a request thread. It is then one for `searches`.
+    /// Like [`resolve`](Self::resolve), but gives up if the search is too long for a request thread. The caller
+    /// should then run `resolve` on `searches`.
     pub fn resolve_quickly<'a>(&self, validator: &Validator<'a>, request: &Request) -> Option<Resolution<'a>> {
         Some(self.record(Submission::Live, request, suggest::resolve_within(validator, request, suggest::QUICK_STEPS)?))
     }

@@ -1,8 +1,9 @@
-//! Keeping slow work from holding up validation. Long jobs get their threads from `jobs`.
+//! Keeps slow work from delaying validation, mainly by lowering the priority of its threads. Long jobs get their
+//! threads from `jobs`.
 
 use tokio::runtime::{Handle, RuntimeFlavor};
 
-/// Runs a long job that a request needs at once. A worker hands its other requests to another thread meanwhile.
+/// Runs blocking work on an async worker. Tokio moves the worker's other requests to another thread meanwhile.
 pub fn in_place(job: &mut dyn FnMut()) {
     match Handle::try_current().map(|runtime| runtime.runtime_flavor()) {
         Ok(RuntimeFlavor::MultiThread) => tokio::task::block_in_place(job),
@@ -15,7 +16,7 @@ pub fn yield_to_requests() {
     set_niceness(10);
 }
 
-/// For a thread whose work a caller is waiting on: after quick requests, and before long jobs.
+/// Gives this thread a priority below quick requests and above long jobs. It is for work that a caller waits on.
 pub fn yield_a_little() {
     set_niceness(3);
 }

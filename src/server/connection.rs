@@ -1,4 +1,4 @@
-//! One client's connection, and the limits on how slow that client may be.
+//! Serves one connection: its TLS handshake, HTTP/1.1 or HTTP/2, and the timeouts on a slow client.
 
 use std::convert::Infallible;
 use std::io;
@@ -27,7 +27,7 @@ use super::tls::HTTP_2;
 use super::write_deadline::WriteDeadline;
 use crate::i3;
 
-/// Requests at once on one HTTP/2 connection.
+/// The most concurrent requests on one HTTP/2 connection.
 const MAX_STREAMS: u32 = 32;
 
 /// The most that a request's line and headers may take.
@@ -35,9 +35,10 @@ const MAX_HEAD_BYTES: usize = 64 * 1024;
 
 /// After the port has closed, a kept-alive connection gets this long to send the request it may
 /// already have on its way. The reply tells it to close.
-const LAST_CALL: Duration = Duration::from_secs(1);
+const CLOSING_GRACE: Duration = Duration::from_secs(1);
 
-/// How long a refused upload is still read, so that closing does not reset the reply away.
+/// How long the rest of a refused upload is read and discarded. Closing a socket with unread data resets the
+/// connection, and the client would lose the reply.
 const LINGER: Duration = Duration::from_secs(2);
 
 pub async fn serve(
@@ -50,12 +51,12 @@ pub async fn serve(
     let peer = link.peer;
     stream.set_nodelay(true).ok();
     let is_local = tls.is_some() && stream.local_addr().is_ok_and(|local| local.ip() == peer.ip());
-    let patience = seconds(app.settings.limits.idle_seconds);
-    let stream = WriteDeadline::new(stream, patience);
-    let Some(tls) = tls else { return speak_http1(&app, stack, stream, link, std::future::pending()).await };
-    // A certificate is checked only as a connection opens, and may be revoked after that.
+    let idle_limit = seconds(app.settings.limits.idle_seconds);
+    let stream = WriteDeadline::new(stream, idle_limit);
+    let Some(tls) = tls else { return serve_http1(&app, stack, stream, link, std::future::pending()).await };
+    // A client certificate is checked only in the handshake, so its connection is closed when revocation lists change.
     let trust_changed = app.trust_changed.notified();
-    let stream = match timeout(patience, tls.accept(stream)).await {
+    let stream = match timeout(idle_limit, tls.accept(stream)).await {
         Ok(Ok(stream)) => stream,
         // A container's health check does this every few seconds.
         Ok(Err(cause)) if is_local && lacks_certificate(&cause) => {
@@ -72,10 +73,11 @@ pub async fn serve(
         link.certified.get_or_init(|| Arc::new(key));
     }
     let has_certificate = certificate.is_some();
-    let doubted = async { if has_certificate { trust_changed.await } else { std::future::pending().await } };
+    let must_reauthenticate =
+        async { if has_certificate { trust_changed.await } else { std::future::pending().await } };
     match session.alpn_protocol() {
-        Some(HTTP_2) => Box::pin(speak_http2(&app, stack, stream, link, doubted)).await,
-        _ => speak_http1(&app, stack, stream, link, doubted).await,
+        Some(HTTP_2) => Box::pin(serve_http2(&app, stack, stream, link, must_reauthenticate)).await,
+        _ => serve_http1(&app, stack, stream, link, must_reauthenticate).await,
     }
 }
 
@@ -100,48 +102,48 @@ fn service(
 }
 
 /// Completes when a connection should finish what it is doing and close.
-async fn last_call(app: &App, doubted: impl Future<Output = ()>) {
+async fn time_to_close(app: &App, must_reauthenticate: impl Future<Output = ()>) {
     tokio::select! {
-        () = app.closed.cancelled() => sleep(LAST_CALL).await,
-        () = doubted => {}
+        () = app.closed.cancelled() => sleep(CLOSING_GRACE).await,
+        () = must_reauthenticate => {}
     }
 }
 
-async fn speak_http2(
+async fn serve_http2(
     app: &App,
     stack: Arc<Stack>,
     stream: impl AsyncRead + AsyncWrite + Unpin,
     link: Arc<Connection>,
-    doubted: impl Future<Output = ()>,
+    must_reauthenticate: impl Future<Output = ()>,
 ) {
     let mut builder = http2::Builder::new(TokioExecutor::new());
     builder.timer(TokioTimer::new()).max_concurrent_streams(MAX_STREAMS).max_header_list_size(MAX_HEAD_BYTES as u32);
     let mut connection = pin!(builder.serve_connection(TokioIo::new(stream), service(stack, link.clone())));
-    let patience = seconds(app.settings.limits.idle_seconds);
+    let idle_limit = seconds(app.settings.limits.idle_seconds);
     let idle = async || {
-        while let Some(left) = patience.checked_sub(link.idle_for()) {
+        while let Some(left) = idle_limit.checked_sub(link.idle_for()) {
             sleep(left).await;
         }
     };
     tokio::select! {
         _ = &mut connection => return,
-        () = last_call(app, doubted) => {}
+        () = time_to_close(app, must_reauthenticate) => {}
         () = idle() => {}
     }
     connection.as_mut().graceful_shutdown();
-    // A client can leave a reply unread for ever, by not opening its window.
+    // A client can leave a reply unread for ever, by not opening its flow-control window.
     tokio::select! {
         _ = connection => {}
-        () = sleep(patience).then(|()| idle()) => {}
+        () = sleep(idle_limit).then(|()| idle()) => {}
     }
 }
 
-async fn speak_http1(
+async fn serve_http1(
     app: &App,
     stack: Arc<Stack>,
     mut stream: impl AsyncRead + AsyncWrite + Unpin,
     link: Arc<Connection>,
-    doubted: impl Future<Output = ()>,
+    must_reauthenticate: impl Future<Output = ()>,
 ) {
     let peer = link.peer;
     let mut builder = http1::Builder::new();
@@ -156,7 +158,7 @@ async fn speak_http1(
         tokio::select! {
             biased;
             ended = repoll(connection.as_mut()) => ended,
-            () = last_call(app, doubted) => {
+            () = time_to_close(app, must_reauthenticate) => {
                 connection.as_mut().graceful_shutdown();
                 connection.await
             }

@@ -1,6 +1,7 @@
-//! Counts each key's requests in memory, and shares the counts with other servers through the database.
+//! UsageCounts each key's requests in memory, and shares the counts with other servers through the database.
 //!
-//! A request never waits for the database, so a quota can be passed by what the other servers take in a few seconds.
+//! A request never waits for the database, so a quota can be exceeded by the requests that other servers have
+//! answered in the last few seconds.
 
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -16,14 +17,16 @@ const SHARE_EVERY: Duration = Duration::from_secs(5);
 /// A server that is stopping does not wait longer than this to save its last counts.
 const LAST_SAVE_LIMIT: Duration = Duration::from_secs(2);
 
+/// Each key's requests today, and when it was last used.
 #[derive(Default)]
-pub struct KeyMeter(Mutex<Counts>);
+pub struct KeyMeter(Mutex<UsageCounts>);
 
-/// Both maps are by the key's name.
+/// Usage by the name of the key.
 #[derive(Default)]
-struct Counts {
-    /// Those of all servers, as the database last gave them.
+struct UsageCounts {
+    /// The totals of all servers, as last read from the database.
     shared: BTreeMap<String, KeyUsage>,
+    /// This server's requests that are not in the database yet.
     unsaved: BTreeMap<String, KeyUsage>,
 }
 
@@ -42,14 +45,14 @@ impl KeyMeter {
         usages.map(|usage| usage.requests_on(now.date_naive())).sum()
     }
 
-    /// What cannot be saved, as on a read-only replica, goes on counting in memory.
+    /// Adds the unsaved counts to the database. If that fails, as on a read-only replica, they stay in memory.
     async fn save(&self, store: &Store) -> Result<(), store::Error> {
         let saving = self.counts().unsaved.clone();
         if saving.is_empty() {
             return Ok(());
         }
         store.add_key_usage(&saving).await?;
-        let Counts { shared, unsaved } = &mut *self.counts();
+        let UsageCounts { shared, unsaved } = &mut *self.counts();
         for (name, saved) in saving {
             let day = saved.last_used.date_naive();
             if let Some(usage) = unsaved.get_mut(&name).filter(|usage| usage.last_used.date_naive() == day) {
@@ -62,7 +65,7 @@ impl KeyMeter {
         Ok(())
     }
 
-    fn counts(&self) -> MutexGuard<'_, Counts> {
+    fn counts(&self) -> MutexGuard<'_, UsageCounts> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
@@ -72,7 +75,7 @@ pub fn start(app: &Arc<App>) {
     tokio::spawn(async move { app.closed.run_until_cancelled(keep_sharing(&app)).await });
 }
 
-/// For a server that is stopping, after its last request and before it closes the database.
+/// Saves the counts at shutdown. Call it after the last request, and before the database is closed.
 pub async fn save_last_counts(app: &App) {
     if app.data.freshness().has_database() {
         tokio::time::timeout(LAST_SAVE_LIMIT, app.key_meter.save(&app.store)).await.ok();

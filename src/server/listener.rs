@@ -15,15 +15,16 @@ use super::fair::Connections;
 use super::settings::seconds;
 use super::{Limits, Server, connection, key_usage};
 
+/// How long shutdown waits for the database to close, and for the cache and the last notifications to be written.
 const WAIT_FOR_STORE: Duration = Duration::from_secs(2);
-const WAIT_FOR_LAST_WORDS: Duration = Duration::from_secs(2);
+const WAIT_FOR_FINAL_TASKS: Duration = Duration::from_secs(2);
 
-/// Too many connections come in floods, and the log must not.
+/// The shortest time between warnings of too many connections, so that a flood of them does not flood the log.
 const WARN_EVERY: Duration = Duration::from_secs(10);
 
 pub async fn serve(server: Server, stop: impl Future<Output = ()>) {
     let Server { app, stack, listener, tls, finishing, .. } = server;
-    let (tasks, connections) = (TaskTracker::new(), Arc::new(Connections::new(most_connections(&app.settings.limits))));
+    let (tasks, connections) = (TaskTracker::new(), Arc::new(Connections::new(max_connections(&app.settings.limits))));
     let mut warned: Option<Instant> = None;
     let mut admit = |stream: TcpStream, peer: SocketAddr| {
         let (link, was_full) = connections.admit(peer);
@@ -86,11 +87,12 @@ pub async fn serve(server: Server, stop: impl Future<Output = ()>) {
     app.jobs.wait_for_background_jobs().await;
     key_usage::save_last_counts(&app).await;
     app.stopped.cancel();
-    let _ = tokio::join!(timeout(WAIT_FOR_STORE, app.store.close()), timeout(WAIT_FOR_LAST_WORDS, finishing.wait()));
+    let _ = tokio::join!(timeout(WAIT_FOR_STORE, app.store.close()), timeout(WAIT_FOR_FINAL_TASKS, finishing.wait()));
 }
 
-/// With no file descriptor left nothing could be accepted, and so no room be made either.
-fn most_connections(limits: &Limits) -> usize {
+/// The limit on connections, capped at half of the process's file descriptors. Evicting a connection starts with
+/// accepting a new one, so descriptors must never run out.
+fn max_connections(limits: &Limits) -> usize {
     let wanted = u64::from(limits.connections.get());
     #[cfg(target_os = "linux")]
     let wanted = rustix::process::getrlimit(rustix::process::Resource::Nofile)

@@ -1,4 +1,4 @@
-//! The copy of the database that requests read: the snapshot and the keys.
+//! The in-memory copy of the database that requests read: the snapshot and the API keys.
 
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Instant;
@@ -7,33 +7,37 @@ use arc_swap::ArcSwap;
 use foldhash::HashMap;
 use tokio::sync::{Notify, oneshot};
 
-use super::reload::succession;
+use super::reload::acceptance;
 use crate::index::Snapshot;
 use crate::store::{self, ApiKey, KeyTerms, Standing, Store};
 
+/// The data being served. Each part is swapped atomically, so a request never waits to read it.
 #[derive(Default)]
 pub struct LiveData {
     snapshot: ArcSwap<Snapshot>,
-    /// The latest that was believed. The snapshot may still be catching up with it.
+    /// The database's version and keys, as last accepted. The snapshot may still be catching up with that version.
     standing: ArcSwap<Standing>,
-    /// Its keys, by hash. They are held here so that they work while the database is down.
+    /// The same keys, by hash. They are held here so that they work while the database is down.
     keys: ArcSwap<HashMap<String, KnownKey>>,
     freshness: ArcSwap<Freshness>,
+    /// The callers of `catch_up` who wait for the next reload.
     waiting: Mutex<Vec<oneshot::Sender<()>>>,
+    /// Wakes the reloader before its next poll.
     wanted: Notify,
-    /// When the latest reading of the standing began. Held while it is being read, so that an older
-    /// one never replaces a newer one.
+    /// When `consult` last began to read the database. The lock is held during a read, so that an older
+    /// result never replaces a newer one.
     consulted: tokio::sync::Mutex<Option<Instant>>,
 }
 
-/// A key and its terms, which are swapped in together so that a search key is never seen without them.
+/// An API key with its expiry, origins and quota. They are swapped in together, so that a key is never seen without
+/// its limits.
 #[derive(Clone)]
 pub struct KnownKey {
     pub key: Arc<ApiKey>,
     pub terms: Option<Arc<KeyTerms>>,
 }
 
-/// How far the snapshot can be trusted to be current.
+/// How up to date the snapshot is known to be.
 #[derive(Default, Clone)]
 pub struct Freshness {
     /// When it was last known to match the database.
@@ -42,6 +46,7 @@ pub struct Freshness {
     pub trouble: Option<Trouble>,
 }
 
+/// Why the snapshot may be out of date. [`detail`](Self::detail) explains each case to the operator.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Trouble {
     DatabaseUnreachable,
@@ -49,12 +54,12 @@ pub enum Trouble {
     Restoring,
     OtherDatabase,
     ReplicaBehind,
-    /// The data is the cache's, and the database has not been heard from yet.
+    /// The data came from the cache, and has not been compared with the database yet.
     Unconfirmed,
 }
 
-/// A trouble, with what the log should say of it.
-pub struct Setback {
+/// A failed attempt to confirm or reload the snapshot. `cause` is for the log, and is never shown to callers.
+pub struct ReloadFailure {
     pub trouble: Trouble,
     pub cause: String,
 }
@@ -75,13 +80,13 @@ impl Trouble {
     }
 }
 
-impl From<Trouble> for Setback {
+impl From<Trouble> for ReloadFailure {
     fn from(trouble: Trouble) -> Self {
         Self { trouble, cause: trouble.detail().to_owned() }
     }
 }
 
-impl From<store::Error> for Setback {
+impl From<store::Error> for ReloadFailure {
     fn from(error: store::Error) -> Self {
         let is_restoring = matches!(error, store::Error::Incomplete);
         Self {
@@ -111,7 +116,7 @@ impl LiveData {
         self.freshness.load().confirmed.is_some()
     }
 
-    /// It may have been revoked.
+    /// The key with this hash. It may have been revoked.
     pub fn key(&self, hash: &str) -> Option<KnownKey> {
         self.keys.load().get(hash).cloned()
     }
@@ -120,6 +125,7 @@ impl LiveData {
         self.standing.load_full()
     }
 
+    /// Takes this as the database's state, and starts to use its keys.
     pub fn hold(&self, standing: Standing) {
         if standing.keys != self.standing.load().keys {
             let known = |key: &ApiKey| {
@@ -131,14 +137,14 @@ impl LiveData {
         self.standing.store(Arc::new(standing));
     }
 
-    /// Asks the database how it stands, and takes its keys if it is to be believed. Callers who wait
-    /// together share one reading, so wrong keys cannot flood the database.
-    pub async fn consult(&self, store: &Store) -> Result<Arc<Standing>, Setback> {
+    /// Reads the database's version and keys, and takes them unless [`acceptance`] rejects that database.
+    /// Concurrent callers share one read, so requests with wrong keys cannot flood the database.
+    pub async fn consult(&self, store: &Store) -> Result<Arc<Standing>, ReloadFailure> {
         let asked = Instant::now();
         let mut consulted = self.consulted.lock().await;
         if *consulted <= Some(asked) {
             let (began, offered) = (Instant::now(), store.standing().await?);
-            if let Some(trouble) = succession::objection(&self.standing(), &offered) {
+            if let Some(trouble) = acceptance::reason_to_reject(&self.standing(), &offered) {
                 return Err(trouble.into());
             }
             self.hold(offered);
@@ -147,7 +153,7 @@ impl LiveData {
         Ok(self.standing())
     }
 
-    /// Returns once a reload that began after this call has ended, well or badly.
+    /// Returns once a reload that began after this call has succeeded or failed.
     pub async fn catch_up(&self) {
         let (sender, done) = oneshot::channel();
         self.waiting.lock().unwrap_or_else(PoisonError::into_inner).push(sender);
@@ -163,7 +169,7 @@ impl LiveData {
         self.wanted.notified().await;
     }
 
-    /// Those waiting in [`catch_up`](Self::catch_up). Dropping the result releases them.
+    /// Takes the callers now waiting in [`catch_up`](Self::catch_up). Dropping the result releases them.
     pub fn take_waiting(&self) -> impl Sized + use<> {
         std::mem::take(&mut *self.waiting.lock().unwrap_or_else(PoisonError::into_inner))
     }

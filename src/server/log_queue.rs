@@ -1,4 +1,6 @@
-//! Log lines on their way to standard error. When its reader stalls they are dropped, and never waited for.
+//! Buffers log lines, and writes them to standard error on a separate thread.
+//!
+//! If the reader of standard error stalls, lines are dropped so that no request waits.
 
 use std::io::{self, Write};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
@@ -6,20 +8,21 @@ use std::time::Duration;
 
 const MAX_BYTES: usize = 1 << 20;
 
-static QUEUE: Mutex<Queue> = Mutex::new(Queue { lines: Vec::new(), is_writing: false, dropped: 0 });
+static QUEUE: Mutex<LineBuffer> = Mutex::new(LineBuffer { lines: Vec::new(), is_writing: false, dropped: 0 });
 static CHANGED: Condvar = Condvar::new();
 
-struct Queue {
+/// The lines that have not been written yet, and how many were dropped.
+struct LineBuffer {
     lines: Vec<u8>,
     is_writing: bool,
     dropped: u64,
 }
 
-fn queue() -> MutexGuard<'static, Queue> {
+fn queue() -> MutexGuard<'static, LineBuffer> {
     QUEUE.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// Takes one whole line in each write.
+/// A writer that adds to the buffer. Each call to `write` must be one whole line.
 pub struct LogQueue;
 
 impl LogQueue {
@@ -33,7 +36,7 @@ impl LogQueue {
 
     /// Waits a moment for what is queued to be written.
     pub fn finish() {
-        let is_behind = |queue: &mut Queue| queue.is_writing || !queue.lines.is_empty();
+        let is_behind = |queue: &mut LineBuffer| queue.is_writing || !queue.lines.is_empty();
         drop(CHANGED.wait_timeout_while(queue(), Duration::from_secs(1), is_behind));
     }
 }

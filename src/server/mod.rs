@@ -1,4 +1,4 @@
-//! The HTTP service. `router` shows every route, and `layers` what is around them.
+//! The HTTP service. `router` lists every route, and `layers` has the middleware around them.
 //!
 //! A handler reads the request, calls one pure function on the current snapshot, and writes the
 //! reply. Only the routes that manage data ever wait for the database.
@@ -57,6 +57,7 @@ pub use crate::watch::Settings as WatchlistSettings;
 use app::App;
 use upstream::Upstreams;
 
+/// Why a server could not start, or could not read its certificates again.
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
     #[error("cannot listen on {address}: {cause}")]
@@ -71,18 +72,19 @@ pub enum Error {
     Store(#[from] store::Error),
 }
 
-/// A server that has its socket and its database or cache, and is loading the data.
+/// A server that has bound its port and found its database or cache. It loads the data in the background.
 pub struct Server {
     app: Arc<App>,
     stack: Arc<layers::Stack>,
     listener: TcpListener,
     address: SocketAddr,
     tls: Arc<ArcSwapOption<ServerConfig>>,
-    /// What has last words to write or send once the server has stopped.
+    /// Tasks that shutdown waits for after the last request: writing the cache, and notifying SIP subscribers.
     finishing: TaskTracker,
 }
 
 impl Server {
+    /// Checks the settings, binds the port and starts the background tasks. [`run`](Self::run) answers requests.
     pub async fn start(settings: Settings) -> Result<Self, Error> {
         settings.i3.check().map_err(Error::Setting)?;
         settings.lost.check(settings.limits.request_seconds).map_err(Error::Setting)?;
@@ -93,7 +95,7 @@ impl Server {
         let address = listener.local_addr().map_err(cannot_listen)?;
         crate::files::scratch_folder::remove_abandoned();
         let store = Store::unopened(&settings.database)?;
-        let start = reload::Start::find(&settings, &store).await?;
+        let start = reload::StartupState::find(&settings, &store).await?;
         let app = Arc::new(App::new(settings, store)?);
         let stack = Arc::new(router::router(&app)?);
         delivery::start(&app)?;
@@ -109,12 +111,12 @@ impl Server {
         format!("{}://{}", if self.app.settings.tls.is_some() { "https" } else { "http" }, self.address)
     }
 
-    /// Waits until the database has been read, or has failed to be.
+    /// Waits until an attempt to load the data has ended, whether or not it succeeded.
     pub async fn loaded(&self) {
         self.app.data.catch_up().await;
     }
 
-    /// What reads the certificate files again, for new connections. If that fails, the old ones stay.
+    /// Returns a function that reads the certificate files again, for new connections. If it fails, the old ones stay.
     pub fn certificate_reloader(&self) -> impl Fn() -> Result<(), Error> + use<> {
         let (app, current) = (self.app.clone(), self.tls.clone());
         move || {

@@ -1,5 +1,6 @@
-//! Checks versions for the scorecard, in the background. The database says what is due and who has claimed it,
-//! so any number of servers share the work.
+//! Runs the quality checks on each version of a dataset in the background, and stores the figures for the scorecard.
+//!
+//! A server claims a version in the database before it checks it, so any number of servers can share the work.
 
 use std::ops::ControlFlow;
 use std::sync::Arc;
@@ -24,7 +25,7 @@ const RELIST_AFTER: Duration = Duration::from_secs(5);
 
 /// Why a round of checks ended early.
 #[derive(Debug, thiserror::Error)]
-enum Error {
+enum RoundError {
     #[error(transparent)]
     Store(#[from] store::Error),
     #[error("{}", .0.detail)]
@@ -45,14 +46,14 @@ pub fn start(app: &Arc<App>) {
             timeout(seconds(app.settings.scorecard.check_seconds), app.scores_wanted.notified()).await.ok();
             match check_all_due(&app).await {
                 // A read-only database leaves the work to other servers, and a busy one to the next round.
-                Ok(()) | Err(Error::Store(store::Error::ReadOnly | store::Error::Busy)) => {}
+                Ok(()) | Err(RoundError::Store(store::Error::ReadOnly | store::Error::Busy)) => {}
                 Err(cause) => tracing::warn!(%cause, "a version could not be checked for the scorecard"),
             }
         }
     }));
 }
 
-async fn check_all_due(app: &Arc<App>) -> Result<(), Error> {
+async fn check_all_due(app: &Arc<App>) -> Result<(), RoundError> {
     while app.data.freshness().has_database() {
         let (scores, listed) = (Scores::read(&app.store, TREND_LENGTH).await?, Instant::now());
         let (mut has_stored_any, all_due) = (false, schedule(app).due(&scores));
@@ -84,15 +85,15 @@ fn is_served(snapshot: &Snapshot, due: &Due) -> bool {
     served.any(|it| it.name == due.dataset && it.version == due.version.version && it.updated == due.version.made)
 }
 
-/// False if another server has the version.
-async fn claim_and_check(app: &Arc<App>, due: Due, snapshot: Arc<Snapshot>) -> Result<bool, Error> {
+/// Returns whether figures were stored. They are not when, for example, another server has claimed the version.
+async fn claim_and_check(app: &Arc<App>, due: Due, snapshot: Arc<Snapshot>) -> Result<bool, RoundError> {
     let shared = app.clone();
     let checking = app.jobs.run_for_server(move |job| {
-        // Before the claim, whose lease must not run out while the job waits for memory.
+        // Memory is reserved first, so that the claim's lease cannot run out during the wait for it.
         job.reserve_records(if due.is_too_large { 0 } else { due.records })?;
         Ok(job.wait(check_and_store(&shared, job, &due, &snapshot))?)
     });
-    match checking.await.map_err(Error::Job)? {
+    match checking.await.map_err(RoundError::Job)? {
         // Its lease keeps it from being tried again at once, and the other versions still get their turn.
         Err(cause @ store::Error::Damaged(_)) => {
             tracing::error!(%cause, "a version could not be checked for the scorecard");
@@ -102,7 +103,7 @@ async fn claim_and_check(app: &Arc<App>, due: Due, snapshot: Arc<Snapshot>) -> R
     }
 }
 
-/// It computes between its waits, so it must run on a job's own thread.
+/// This future does long computations, so it must run on a job's own thread.
 async fn check_and_store(app: &App, job: &Job, due: &Due, snapshot: &Snapshot) -> Result<bool, store::Error> {
     let (store, dataset, checked) = (&app.store, due.dataset.as_str(), Utc::now().trunc_subsecs(3));
     if !store.claim_check(dataset, due.version, due.status, checked + due.lease()).await? {

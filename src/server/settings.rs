@@ -1,4 +1,4 @@
-//! What an operator can set. `config/lvf.toml` explains each setting and shows its default.
+//! The server's settings. `config/lvf.toml` explains each setting and shows its default.
 
 use std::net::{IpAddr, Ipv4Addr, SocketAddr};
 use std::num::NonZeroU32;
@@ -12,6 +12,7 @@ use crate::routing;
 use crate::validate::Policy;
 use crate::{drafts, i3, watch};
 
+/// All settings. A field that is a struct is a section of the file.
 #[derive(Debug, Clone, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Settings {
@@ -35,17 +36,19 @@ pub struct Settings {
     pub watchlists: watch::Settings,
 }
 
+/// The `[access]` section: which routes need a key, and which web pages and proxies are trusted.
 #[derive(Debug, Clone, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Access {
-    /// Open unless set.
+    /// By default, validation is open.
     pub validate: Option<Openness>,
-    /// Unless set, open on loopback only.
+    /// By default, listing and searching are open only to local callers of a server on loopback.
     pub read: Option<Openness>,
     pub cors_origins: Vec<String>,
     pub trusted_proxies: Vec<IpAddr>,
 }
 
+/// Whether a group of routes is open to anyone, or needs an API key.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Openness {
@@ -53,6 +56,7 @@ pub enum Openness {
     Key,
 }
 
+/// The `[tls]` section: the server's certificate, and the rules for client certificates.
 #[derive(Debug, Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Tls {
@@ -67,6 +71,7 @@ pub struct Tls {
     pub identities: Vec<i3::Grant>,
 }
 
+/// The `[limits]` section: caps on sizes, times and concurrency.
 #[derive(Debug, Clone, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Limits {
@@ -74,7 +79,7 @@ pub struct Limits {
     pub batch_rows: NonZeroU32,
     pub request_seconds: NonZeroU32,
     pub idle_seconds: NonZeroU32,
-    /// Zero is no limit. Unless set, there is one only off loopback.
+    /// Zero is no limit. By default there is a limit unless the server listens on loopback.
     pub requests_per_second: Option<u32>,
     pub concurrent_requests: NonZeroU32,
     pub heavy_jobs: NonZeroU32,
@@ -85,6 +90,7 @@ pub struct Limits {
     pub shutdown_seconds: NonZeroU32,
 }
 
+/// The `[log]` section: what the server's own log holds.
 #[derive(Debug, Clone, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Log {
@@ -94,6 +100,7 @@ pub struct Log {
     pub addresses: bool,
 }
 
+/// How log lines are written.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum LogFormat {

@@ -1,4 +1,4 @@
-//! A socket that gives up on a client who stops reading.
+//! A write timeout for a socket, so that a client that stops reading cannot hold its connection for ever.
 
 use std::io::{self, IoSlice};
 use std::pin::Pin;
@@ -9,15 +9,17 @@ use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
 use tokio::net::TcpStream;
 use tokio::time::{Sleep, sleep};
 
+/// A TCP stream whose writes fail once they have made no progress for `time_limit`.
 pub struct WriteDeadline {
     stream: TcpStream,
-    patience: Duration,
+    time_limit: Duration,
+    /// Runs while a write is blocked.
     stalled: Option<Pin<Box<Sleep>>>,
 }
 
 impl WriteDeadline {
-    pub fn new(stream: TcpStream, patience: Duration) -> Self {
-        Self { stream, patience, stalled: None }
+    pub fn new(stream: TcpStream, time_limit: Duration) -> Self {
+        Self { stream, time_limit, stalled: None }
     }
 
     fn watch<T>(&mut self, context: &mut Context<'_>, written: Poll<io::Result<T>>) -> Poll<io::Result<T>> {
@@ -25,7 +27,7 @@ impl WriteDeadline {
             self.stalled = None;
             return written;
         }
-        let stalled = self.stalled.get_or_insert_with(|| Box::pin(sleep(self.patience)));
+        let stalled = self.stalled.get_or_insert_with(|| Box::pin(sleep(self.time_limit)));
         stalled.as_mut().poll(context).map(|()| Err(io::ErrorKind::TimedOut.into()))
     }
 }

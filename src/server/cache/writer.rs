@@ -1,4 +1,4 @@
-//! Keeps the cache in step with what is served, on a thread that nothing waits for.
+//! Keeps the cache up to date with the data being served. It runs on its own thread, and no request waits for it.
 
 use std::collections::{HashMap, HashSet};
 use std::fs::{File, TryLockError};
@@ -22,18 +22,21 @@ use crate::store::Standing;
 /// With nothing else to write, the manifest's time of confirmation is renewed this often.
 const RENEW_AFTER: TimeDelta = TimeDelta::seconds(60);
 
+/// Each file is written under this name, and then renamed.
 const UNFINISHED: &str = "unfinished";
 
 /// What the cache should hold.
 #[derive(Clone)]
-pub struct Served {
+pub struct CacheContents {
     pub snapshot: Arc<Snapshot>,
-    /// Of the snapshot's database. It may be of a later version, with later keys.
+    /// The state of the snapshot's database. It may be newer than the snapshot, and have newer keys.
     pub standing: Arc<Standing>,
+    /// When the snapshot was last known to match the database.
     pub confirmed: Timestamp,
 }
 
-pub struct Writer {
+/// Writes to one cache folder. It remembers what it has written, so that a change costs only the blocks that differ.
+pub struct CacheWriter {
     folder: PathBuf,
     locations: Vec<String>,
     /// Held for as long as this server is the one that writes here.
@@ -47,7 +50,7 @@ pub struct Writer {
     needs_repair: bool,
 }
 
-impl Writer {
+impl CacheWriter {
     pub fn new(folder: PathBuf, locations: Vec<String>) -> io::Result<Self> {
         private_file::create_folder(&folder)?;
         Ok(Self {
@@ -78,7 +81,7 @@ impl Writer {
     }
 
     /// Checks and updates the cache each time it is sent the current data, until the sender is dropped.
-    pub fn run(mut self, mut served: watch::Receiver<Option<Served>>, metrics: &Metrics) -> io::Result<()> {
+    pub fn run(mut self, mut served: watch::Receiver<Option<CacheContents>>, metrics: &Metrics) -> io::Result<()> {
         background::yield_to_requests();
         let runtime = tokio::runtime::Builder::new_current_thread().build()?;
         let (mut was_failing, mut is_stopping) = (false, false);
@@ -98,7 +101,7 @@ impl Writer {
     }
 
     /// Looks for damage in so many `files`, and writes whatever is damaged or out of date.
-    fn update(&mut self, latest: &Served, files: usize, metrics: &Metrics) -> io::Result<()> {
+    fn update(&mut self, latest: &CacheContents, files: usize, metrics: &Metrics) -> io::Result<()> {
         self.take_lock()?;
         let damaged = self.scrubber.find_damaged(files, Instant::now());
         if let Some(first) = damaged.first() {
@@ -115,7 +118,7 @@ impl Writer {
         self.write(latest)
     }
 
-    fn write(&mut self, Served { snapshot, standing, confirmed }: &Served) -> io::Result<()> {
+    fn write(&mut self, CacheContents { snapshot, standing, confirmed }: &CacheContents) -> io::Result<()> {
         if !self.folder.join(MANIFEST).exists() {
             self.written = None;
         }
@@ -144,9 +147,9 @@ impl Writer {
         };
         self.commit(&manifest)?;
         tracing::info!(data_version = snapshot.version().revision, "cache written");
-        let swept = self.sweep(&manifest);
+        let deleted = self.delete_unlisted_blocks(&manifest);
         self.mark_written(manifest, snapshot);
-        swept
+        deleted
     }
 
     /// Two servers that wrote to one folder would delete each other's blocks.
@@ -193,7 +196,8 @@ impl Writer {
         self.replace(&block_path(&self.folder, &name), bytes).map(|()| name)
     }
 
-    /// The blocks' names must be on disk before the manifest that lists them, and it before any is swept.
+    /// Replaces the manifest. The folder is synced before, so that the new blocks survive a crash, and after, so that
+    /// the new manifest does before old blocks are deleted.
     fn commit(&self, manifest: &Manifest) -> io::Result<()> {
         // Not every system can open a folder.
         let sync_folder = || File::open(&self.folder).and_then(|folder| folder.sync_all()).ok();
@@ -213,13 +217,15 @@ impl Writer {
     }
 
     /// Deletes the blocks that the manifest does not list, and nothing else.
-    fn sweep(&self, manifest: &Manifest) -> io::Result<()> {
+    fn delete_unlisted_blocks(&self, manifest: &Manifest) -> io::Result<()> {
         let listed: HashSet<&String> = manifest.towns.iter().flatten().chain([&manifest.boundaries]).collect();
-        let is_spent = |name: &&String| name.len() == manifest.boundaries.len() && !listed.contains(name);
-        self.blocks_on_disk()?
-            .iter()
-            .filter(is_spent)
-            .try_for_each(|name| std::fs::remove_file(block_path(&self.folder, name)))
+        for name in self.blocks_on_disk()? {
+            // A name that is not as long as a hash is not one of ours.
+            if name.len() == manifest.boundaries.len() && !listed.contains(&name) {
+                std::fs::remove_file(block_path(&self.folder, &name))?;
+            }
+        }
+        Ok(())
     }
 
     fn blocks_on_disk(&self) -> io::Result<HashSet<String>> {

@@ -1,8 +1,8 @@
-//! A report's resolution, on its way to the reporter that asked for it.
+//! Queues and posts the call-back that tells a reporter how its discrepancy report was resolved.
 
 use reqwest::Url;
 
-use super::{Queue, Reply};
+use super::{Dispatcher, PostResult};
 use crate::discrepancy::service::ReportService;
 use crate::discrepancy::{CallbackState, Report, Settings, messages};
 use crate::i3::Direction;
@@ -39,15 +39,15 @@ fn delivery_for(report: &Report, settings: &Settings) -> Option<Delivery> {
     })
 }
 
-/// `url` is `None` if the operator does not list its host.
-pub async fn attempt(queue: &Queue, delivery: &Delivery, url: Option<Url>) -> Attempt {
+/// Posts the call-back once. `url` is `None` if the operator does not list its host.
+pub async fn attempt(dispatcher: &Dispatcher, delivery: &Delivery, url: Option<Url>) -> Attempt {
     let Some(url) = url else {
         return Attempt { state: DeliveryState::NotAllowed, status: None, error: None, retry_after: None };
     };
-    queue.app.logging.discrepancy_report(Direction::Outgoing, "DiscrepancyResolution", &delivery.body);
-    let Reply { status, error } = queue.post(url, &[], &delivery.body).await;
+    dispatcher.app.logging.discrepancy_report(Direction::Outgoing, "DiscrepancyResolution", &delivery.body);
+    let PostResult { status, error } = dispatcher.post(url, &[], &delivery.body).await;
     let (state, retry_after) =
-        match (CallbackState::after(status), queue.app.settings.reports.pause_after(delivery.attempts)) {
+        match (CallbackState::after(status), dispatcher.app.settings.reports.pause_after(delivery.attempts)) {
             (CallbackState::Delivered, _) => (DeliveryState::Delivered, None),
             (CallbackState::Waiting, Some(pause)) => (DeliveryState::Waiting, Some(pause)),
             _ => (DeliveryState::Failed, None),

@@ -18,6 +18,7 @@ use crate::watch;
 /// passed, or the last check may have failed.
 const POLLS_BETWEEN_CHECKS: u32 = 10;
 
+/// When a list was last checked, and against which data.
 struct LastCheck {
     time: Instant,
     /// When the data that it used was made. A restore can reuse a revision's number, but not its time.

@@ -1,4 +1,5 @@
-//! Posts reports' call-backs and watch lists' webhooks, to the hosts that the operator has listed.
+//! Posts two kinds of message, to hosts that the operator has listed: the call-back that tells a reporter that a
+//! discrepancy report is resolved, and the webhook that tells a carrier that its watch list has changed.
 //!
 //! The queue is in the database, so any server delivers a message, and one that stops loses none. Each
 //! host has workers of its own, so a host that hangs holds up only its own messages.
@@ -30,7 +31,8 @@ const LEASE: TimeDelta = TimeDelta::seconds(3 * REPLY_TIMEOUT.as_secs().cast_sig
 /// The most requests that this server has open to one host.
 const WORKERS_PER_HOST: usize = 8;
 
-struct Queue {
+/// Takes the messages that are due from the queue in the database, and starts workers to post them.
+struct Dispatcher {
     app: Arc<App>,
     client: ArcSwap<Client>,
     /// A permit for each running worker, by the host's origin.
@@ -38,31 +40,34 @@ struct Queue {
 }
 
 /// A receiver's HTTP status, or why there was none.
-struct Reply {
+struct PostResult {
     status: Option<u16>,
     error: Option<String>,
 }
 
-/// With no hosts listed, nothing runs.
+/// Starts the delivery tasks, unless `reports.callback_hosts` is empty.
 pub fn start(app: &Arc<App>) -> Result<(), Error> {
     if app.settings.reports.callback_hosts.is_empty() {
         return Ok(());
     }
-    let client = ArcSwap::from_pointee(new_client(&app.settings.reports).map_err(Error::Setting)?);
-    let queue = Arc::new(Queue { app: app.clone(), client, workers: KeyedSemaphore::new(WORKERS_PER_HOST) });
-    let tasks = [queue.clone().renew_client().boxed(), queue.run().boxed(), list_checks::run(app.clone()).boxed()];
+    let client = ArcSwap::from_pointee(new_client(&app.settings.reports)?);
+    let dispatcher = Arc::new(Dispatcher { app: app.clone(), client, workers: KeyedSemaphore::new(WORKERS_PER_HOST) });
+    let tasks =
+        [dispatcher.clone().renew_client().boxed(), dispatcher.run().boxed(), list_checks::run(app.clone()).boxed()];
     for task in tasks {
         tokio::spawn(app.stopping.clone().run_until_cancelled_owned(task));
     }
     Ok(())
 }
 
-fn new_client(settings: &Settings) -> Result<Client, String> {
+fn new_client(settings: &Settings) -> Result<Client, Error> {
     let (ca, identity) = (settings.callback_ca.as_deref(), settings.callback_identity.as_deref());
     https_client::new(Trust { ca, identity, is_plain: !settings.calls_back_over_tls() }, REPLY_TIMEOUT)
+        .map_err(Error::Setting)
 }
 
-/// An absent database is reported elsewhere, and a read-only one leaves the work to other servers.
+/// Only damaged data is logged as an error. An unreachable database is reported elsewhere, and with a read-only one
+/// other servers do the work.
 fn log_failure(result: Result<(), store::Error>) {
     match result {
         Ok(()) => {}
@@ -71,7 +76,7 @@ fn log_failure(result: Result<(), store::Error>) {
     }
 }
 
-impl Queue {
+impl Dispatcher {
     /// Builds a new client whenever the certificate files have been read again.
     async fn renew_client(self: Arc<Self>) {
         let mut trust_changed = Box::pin(self.app.trust_changed.notified());
@@ -80,7 +85,7 @@ impl Queue {
             trust_changed.set(self.app.trust_changed.notified());
             match new_client(&self.app.settings.reports) {
                 Ok(renewed) => self.client.store(Arc::new(renewed)),
-                Err(cause) => tracing::error!(cause, "call-backs keep the certificates in use"),
+                Err(cause) => tracing::error!(%cause, "call-backs keep the certificates in use"),
             }
         }
     }
@@ -99,9 +104,9 @@ impl Queue {
         for (origin, due) in store.origins_due().await? {
             for _ in 0..due {
                 let Some(permit) = self.workers.wait(origin.clone()).now_or_never() else { break };
-                let (queue, origin) = (self.clone(), origin.clone());
+                let (dispatcher, origin) = (self.clone(), origin.clone());
                 tokio::spawn(async move {
-                    log_failure(queue.work(&origin).await);
+                    log_failure(dispatcher.work(&origin).await);
                     drop(permit);
                 });
             }
@@ -138,16 +143,16 @@ impl Queue {
         Ok(())
     }
 
-    async fn post(&self, url: Url, headers: &[(&'static str, String)], body: &str) -> Reply {
+    async fn post(&self, url: Url, headers: &[(&'static str, String)], body: &str) -> PostResult {
         let mut request = self.client.load().post(url).header(CONTENT_TYPE, "application/json").body(body.to_owned());
         for (name, value) in headers {
             request = request.header(*name, value);
         }
         let error = match request.send().await {
-            Ok(response) => return Reply { status: Some(response.status().as_u16()), error: None },
+            Ok(response) => return PostResult { status: Some(response.status().as_u16()), error: None },
             Err(failure) if failure.is_timeout() => "The host did not reply in time.".to_owned(),
             Err(failure) => format!("The host could not be reached ({}).", https_client::describe(failure)),
         };
-        Reply { status: None, error: Some(error) }
+        PostResult { status: None, error: Some(error) }
     }
 }

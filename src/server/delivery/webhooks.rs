@@ -1,9 +1,9 @@
-//! The message that tells a carrier that its watch list has new changes.
+//! Queues and posts the webhook that tells a carrier that its watch list has new changes.
 
 use chrono::Utc;
 use reqwest::Url;
 
-use super::{Queue, Reply};
+use super::{Dispatcher, PostResult};
 use crate::store::{self, Attempt, Delivery, DeliveryKind, DeliveryState, Store};
 use crate::webhook::{self, Secret};
 
@@ -23,14 +23,14 @@ pub async fn queue_owed(store: &Store) -> Result<(), store::Error> {
     Ok(())
 }
 
-/// `url` is `None` if the operator does not list its host.
+/// Signs the message and posts it once. `url` is `None` if the operator does not list its host.
 pub async fn attempt(
-    queue: &Queue,
+    dispatcher: &Dispatcher,
     store: &Store,
     delivery: &Delivery,
     url: Option<Url>,
 ) -> Result<Attempt, store::Error> {
-    let pause = webhook::pause_after(delivery.attempts, queue.app.settings.reports.retry_seconds.get());
+    let pause = webhook::pause_after(delivery.attempts, dispatcher.app.settings.reports.retry_seconds.get());
     // The message is kept, since the host may be listed again, or the list moved to a key that is in use.
     let not_allowed = |reason: &str| Attempt {
         state: DeliveryState::NotAllowed,
@@ -45,7 +45,7 @@ pub async fn attempt(
     let secret: Secret =
         secret.parse().map_err(|_| store::Error::Damaged(format!("the secret of webhook {}", delivery.subject)))?;
     let headers = secret.headers(&delivery.message_id, Utc::now(), &delivery.body);
-    let Reply { status, error } = queue.post(url, &headers, &delivery.body).await;
+    let PostResult { status, error } = dispatcher.post(url, &headers, &delivery.body).await;
     let state = webhook::state_after(status);
     Ok(Attempt { state, status, error, retry_after: (state == DeliveryState::Waiting).then_some(pause) })
 }

@@ -21,7 +21,7 @@ pub const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
 pub const DATA_VERSION: HeaderName = HeaderName::from_static("x-data-version");
 const TRACEPARENT: HeaderName = HeaderName::from_static("traceparent");
 
-/// A request that is under way.
+/// What is needed to log and count a request once it has been answered.
 pub struct Observation<'a> {
     app: &'a App,
     route: &'a RouteMetrics,
@@ -40,7 +40,7 @@ impl<'a> Observation<'a> {
         Self { app, route, started: Instant::now(), id, traceparent, method, peer: sender(app, request) }
     }
 
-    /// Whatever `handling` logs names the request.
+    /// Runs `handling` in a span, so that the lines that it logs carry the request's id and trace.
     pub fn around<F: Future>(&self, handling: F) -> Instrumented<F> {
         let log = &self.app.settings.log;
         // A span costs as much as a validation, so there is one only when something will be logged in it.
@@ -52,6 +52,7 @@ impl<'a> Observation<'a> {
         })
     }
 
+    /// Counts and logs the request, and adds the headers that every reply has.
     pub fn finish(self, response: &mut Response) {
         let Self { app, route, started, id, traceparent, method, peer } = self;
         let (status, elapsed) = (response.status().as_u16(), started.elapsed());
@@ -73,6 +74,7 @@ impl<'a> Observation<'a> {
     }
 }
 
+/// Whether a caller's request id is safe to log and to send back.
 fn is_harmless(id: &[u8]) -> bool {
     (1..=64).contains(&id.len()) && id.iter().all(|byte| byte.is_ascii_alphanumeric() || b"-_.".contains(byte))
 }
@@ -97,7 +99,7 @@ fn traceparent(headers: &HeaderMap) -> Option<&str> {
     (version != "ff" && !is_zero(trace_id) && !is_zero(parent_id) && ends_properly).then_some(known)
 }
 
-/// Counts on from a random start, so that ids differ between processes.
+/// Ids count up from a random number, so that ids differ between processes.
 fn new_id() -> HeaderValue {
     static NEXT: LazyLock<AtomicU64> =
         LazyLock::new(|| AtomicU64::new(std::hash::RandomState::new().hash_one(()) >> 1));

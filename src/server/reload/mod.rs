@@ -1,10 +1,9 @@
-//! Keeps the live data in step with the database, and the cache with the live data.
+//! Reloads the live data when the database changes, and passes it on to the cache.
 //!
-//! It has a thread, a runtime and connections of its own, so that reading a whole state never
-//! takes a turn from a request.
+//! It has a thread, a runtime and connections of its own, so that a large load never delays a request.
 
+pub mod acceptance;
 mod start;
-pub mod succession;
 
 use std::convert::Infallible;
 use std::io;
@@ -17,55 +16,64 @@ use tokio::sync::watch;
 use tokio::time::{sleep, timeout};
 use tokio_util::task::TaskTracker;
 
-pub use start::Start;
+pub use start::StartupState;
 
 use super::app::App;
 use super::background;
-use super::cache::{Fault, Manifest, Served, Writer};
-use super::live_data::{Freshness, Setback, Trouble};
+use super::cache::{CacheContents, CacheError, CacheWriter, Manifest};
+use super::live_data::{Freshness, ReloadFailure, Trouble};
 use super::settings::seconds;
 use crate::index::{DataVersion, Snapshot};
 use crate::record::Timestamp;
 use crate::store::{Error, Standing, Store, WhenEmpty};
 
-/// A database that takes longer than this to state its version counts as unreachable. It leaves
+/// A database that takes longer than this to report its version counts as unreachable. That is enough
 /// time to give up on one host and find another.
-const PATIENCE: Duration = Duration::from_secs(5);
+const DATABASE_TIMEOUT: Duration = Duration::from_secs(5);
 
-/// A server that can catch up from its cache within this time never answers from the older data.
-const HEAD_START: Duration = Duration::from_secs(2);
+/// How long a starting server tries to catch up with the database before it serves its cache's older data.
+const CATCH_UP_LIMIT: Duration = Duration::from_secs(2);
 
 /// A version that could not be loaded is tried again after this many times as long as the attempt took.
-const REST: u32 = 3;
+const RETRY_FACTOR: u32 = 3;
 
-struct Follower {
+/// The task that polls the database and swaps in new snapshots.
+struct Reloader {
     app: Arc<App>,
     store: Store,
-    /// The database that the snapshot came from.
+    /// Identifies the database that the snapshot came from, by the time of its first import.
     origin: Option<Timestamp>,
     /// Whether the tables may be of an earlier release, as after a start with no database or a restore.
     may_need_migrating: bool,
-    resting: Option<(DataVersion, Instant)>,
-    to_cache: watch::Sender<Option<Served>>,
+    /// A version that failed to load, and when to try it again.
+    retry_later: Option<(DataVersion, Instant)>,
+    to_cache: watch::Sender<Option<CacheContents>>,
 }
 
-/// The tracker is empty once the server has stopped and its cache is written.
-pub fn start(app: Arc<App>, start: Start) -> io::Result<TaskTracker> {
+/// Starts the threads that reload and write the cache. The tracker empties once the server has stopped and the cache
+/// is written.
+pub fn start(app: Arc<App>, start: StartupState) -> io::Result<TaskTracker> {
     let runtime =
         tokio::runtime::Builder::new_current_thread().enable_all().thread_keep_alive(Duration::ZERO).build()?;
-    let Start { standing, has_database, cached, mut writer } = start;
+    let StartupState { standing, has_database, cached, mut writer } = start;
     let (to_cache, served) = watch::channel(None);
     let store = app.store.with_own_connections();
-    let mut follower =
-        Follower { app, store, origin: standing.origin, may_need_migrating: !has_database, resting: None, to_cache };
-    follower.app.data.hold(standing);
+    let mut reloader = Reloader {
+        app,
+        store,
+        origin: standing.origin,
+        may_need_migrating: !has_database,
+        retry_later: None,
+        to_cache,
+    };
+    reloader.app.data.hold(standing);
     let writing = TaskTracker::new();
     let token = writer.is_some().then(|| writing.token());
     writing.close();
     std::thread::Builder::new().name("lvf-reload".into()).spawn(move || {
-        let cached = cached.zip(writer.as_mut()).and_then(|(manifest, writer)| follower.read_cache(manifest, writer));
+        let cached = cached.zip(writer.as_mut()).and_then(|(manifest, writer)| reloader.read_cache(manifest, writer));
         if let Some(writer) = writer {
-            let app = follower.app.clone();
+            let app = reloader.app.clone();
             let write = move || {
                 let _running = token;
                 writer.run(served, &app.metrics)
@@ -75,18 +83,18 @@ pub fn start(app: Arc<App>, start: Start) -> io::Result<TaskTracker> {
             }
         }
         runtime.block_on(async {
-            tokio::spawn(relay_notices(follower.app.clone(), follower.store.clone()));
-            follower.follow(cached, if has_database { HEAD_START } else { Duration::ZERO }).await;
+            tokio::spawn(relay_notices(reloader.app.clone(), reloader.store.clone()));
+            reloader.follow(cached, if has_database { CATCH_UP_LIMIT } else { Duration::ZERO }).await;
         });
     })?;
     Ok(writing)
 }
 
-impl Follower {
-    /// Also returns when the snapshot was last confirmed.
-    fn read_cache(&mut self, manifest: Manifest, writer: &mut Writer) -> Option<(Arc<Snapshot>, Timestamp)> {
+impl Reloader {
+    /// Returns the cached snapshot, and when it was last known to match the database.
+    fn read_cache(&mut self, manifest: Manifest, writer: &mut CacheWriter) -> Option<(Arc<Snapshot>, Timestamp)> {
         let (started, confirmed) = (Instant::now(), manifest.confirmed);
-        let Ok(snapshot) = manifest.snapshot(writer.folder()).inspect_err(Fault::log) else {
+        let Ok(snapshot) = manifest.snapshot(writer.folder()).inspect_err(CacheError::log) else {
             // With no data to lose, any database will do.
             self.app.data.hold(Standing { keys: self.app.data.standing().keys.clone(), ..Standing::default() });
             return None;
@@ -97,12 +105,12 @@ impl Follower {
         Some((Arc::new(snapshot), confirmed))
     }
 
-    async fn follow(mut self, mut cached: Option<(Arc<Snapshot>, Timestamp)>, head_start: Duration) {
+    async fn follow(mut self, mut cached: Option<(Arc<Snapshot>, Timestamp)>, catch_up_limit: Duration) {
         let app = self.app.clone();
         loop {
             let (waiting, started) = (app.data.take_waiting(), Instant::now());
             let refreshed = match cached.take() {
-                Some((snapshot, confirmed)) => self.refresh_cached(snapshot, confirmed, head_start).await,
+                Some((snapshot, confirmed)) => self.refresh_cached(snapshot, confirmed, catch_up_limit).await,
                 None => self.refresh(app.data.snapshot()).await,
             };
             self.report(refreshed, started);
@@ -115,7 +123,8 @@ impl Follower {
         }
     }
 
-    fn report(&self, refreshed: Result<(), Setback>, started: Instant) {
+    /// Publishes the result of a refresh to health checks and the log, and sends the data to the cache.
+    fn report(&self, refreshed: Result<(), ReloadFailure>, started: Instant) {
         let (data, before) = (&self.app.data, self.app.data.freshness());
         match refreshed {
             Ok(()) => {
@@ -124,7 +133,7 @@ impl Follower {
                     tracing::info!("the data is current again");
                 }
             }
-            Err(Setback { trouble, cause }) => {
+            Err(ReloadFailure { trouble, cause }) => {
                 data.report(Freshness { trouble: Some(trouble), ..*before });
                 if before.trouble != Some(trouble) {
                     tracing::error!(cause, "cannot reload; still serving the data already in memory");
@@ -132,13 +141,13 @@ impl Follower {
             }
         }
         let (snapshot, standing) = (data.snapshot(), data.standing());
-        // The first load takes all the processor it can get. Later ones must not.
+        // The first load runs at full priority. Later ones must give way to requests.
         if !snapshot.is_empty() {
             background::yield_to_requests();
         }
         let is_worth_keeping = self.origin.is_some() && self.origin == standing.origin;
-        if let Some(confirmed) = data.freshness().confirmed.filter(|_| is_worth_keeping) {
-            self.to_cache.send_replace(Some(Served {
+        if is_worth_keeping && let Some(confirmed) = data.freshness().confirmed {
+            self.to_cache.send_replace(Some(CacheContents {
                 snapshot,
                 standing,
                 confirmed: Utc::now() - confirmed.elapsed(),
@@ -151,11 +160,11 @@ impl Follower {
         &mut self,
         snapshot: Arc<Snapshot>,
         confirmed: Timestamp,
-        head_start: Duration,
-    ) -> Result<(), Setback> {
+        catch_up_limit: Duration,
+    ) -> Result<(), ReloadFailure> {
         let app = self.app.clone();
         let mut refreshing = pin!(self.refresh(snapshot.clone()));
-        let early = timeout(head_start, &mut refreshing).await;
+        let early = timeout(catch_up_limit, &mut refreshing).await;
         if !matches!(early, Ok(Ok(()))) {
             let (now, age) = (Instant::now(), (Utc::now() - confirmed).to_std().unwrap_or_default());
             app.data.report(Freshness {
@@ -170,19 +179,25 @@ impl Follower {
         }
     }
 
-    async fn refresh(&mut self, base: Arc<Snapshot>) -> Result<(), Setback> {
+    /// Brings `base` up to the database's version, and serves the result.
+    async fn refresh(&mut self, base: Arc<Snapshot>) -> Result<(), ReloadFailure> {
         let app = self.app.clone();
         if self.may_need_migrating {
             self.migrate().await;
         }
-        let latest = timeout(PATIENCE, app.data.consult(&self.store)).await.unwrap_or_else(|_| Err(no_answer().into()));
-        let latest = latest.inspect_err(|setback| self.may_need_migrating |= setback.trouble == Trouble::Restoring)?;
+        let latest =
+            timeout(DATABASE_TIMEOUT, app.data.consult(&self.store)).await.unwrap_or_else(|_| Err(no_answer().into()));
+        let latest = latest.inspect_err(|failure| self.may_need_migrating |= failure.trouble == Trouble::Restoring)?;
         if latest.version == *base.version() {
             self.origin = latest.origin;
             app.data.replace(base);
             return Ok(());
         }
-        if self.resting.as_ref().is_some_and(|(version, until)| *version == latest.version && Instant::now() < *until) {
+        if self
+            .retry_later
+            .as_ref()
+            .is_some_and(|(version, until)| *version == latest.version && Instant::now() < *until)
+        {
             return Err(Trouble::ReloadFailed.into());
         }
         let started = Instant::now();
@@ -193,15 +208,15 @@ impl Follower {
         app.metrics.count_reload(reloaded.is_ok(), started.elapsed());
         let snapshot = reloaded.map_err(|cause| {
             if matches!(cause, Error::Damaged(_) | Error::Miscounted { .. }) {
-                self.resting = Some((latest.version.clone(), Instant::now() + started.elapsed() * REST));
+                self.retry_later = Some((latest.version.clone(), Instant::now() + started.elapsed() * RETRY_FACTOR));
             }
-            Setback { trouble: Trouble::ReloadFailed, cause: cause.to_string() }
+            ReloadFailure { trouble: Trouble::ReloadFailed, cause: cause.to_string() }
         })?;
         let (data_version, records) = (snapshot.version().revision, snapshot.version().counts().total());
         self.origin = latest.origin;
         app.data.replace(Arc::new(snapshot));
         tracing::info!(data_version, records, milliseconds = started.elapsed().as_millis() as u64, "data loaded");
-        // Freeing the old towns falls to whoever lets go last, which should not be a request.
+        // Whoever drops the old snapshot last has to free it. Holding it a little longer spares a request that work.
         tokio::spawn(async move {
             sleep(Duration::from_millis(100)).await;
             drop(base);
@@ -210,12 +225,12 @@ impl Follower {
         Ok(())
     }
 
-    /// Not before the tables are whole, since that would get in a restore's way.
+    /// Migrates the tables, unless some are missing. That means a restore is under way, and migrating would disturb it.
     async fn migrate(&mut self) {
-        if !timeout(PATIENCE, self.store.is_whole()).await.unwrap_or(false) {
+        if !timeout(DATABASE_TIMEOUT, self.store.is_whole()).await.unwrap_or(false) {
             return;
         }
-        let prepared = timeout(PATIENCE, self.store.prepare(WhenEmpty::Leave, PATIENCE)).await;
+        let prepared = timeout(DATABASE_TIMEOUT, self.store.prepare(WhenEmpty::Leave, DATABASE_TIMEOUT)).await;
         match prepared.unwrap_or_else(|_| Err(no_answer())) {
             Ok(()) => {}
             Err(Error::Incomplete | Error::Unavailable(_)) => return,
@@ -236,14 +251,15 @@ fn no_answer() -> Error {
     Error::Unavailable("it did not answer".into())
 }
 
-/// A revoked key must not go on working for as long as a large reload takes.
+/// Polls the keys during a reload, so that a revoked key does not go on working until a large reload ends.
 async fn follow_keys(app: &App, store: &Store) -> Infallible {
     loop {
         sleep(seconds(app.settings.poll_seconds)).await;
-        timeout(PATIENCE, app.data.consult(store)).await.ok();
+        timeout(DATABASE_TIMEOUT, app.data.consult(store)).await.ok();
     }
 }
 
+/// Wakes the reloader on each of PostgreSQL's notifications, and listens again if the connection is lost.
 async fn relay_notices(app: Arc<App>, store: Store) {
     loop {
         match store.listen().await {

@@ -1,11 +1,12 @@
-//! Whether what the database holds now may take the place of what is being served. Pure.
+//! Decides whether the data and keys that the database now holds may replace those being served. It does no I/O.
 
 use crate::record::Timestamp;
 use crate::server::live_data::Trouble;
 use crate::store::Standing;
 
-/// A database that has gone back is followed, since that is what a restore is for.
-pub fn objection(held: &Standing, offered: &Standing) -> Option<Trouble> {
+/// Rejects a different database that lacks datasets or keys in use, and a replica that lags behind the data being
+/// served. The same database at an older version is accepted, since that is a restore.
+pub fn reason_to_reject(held: &Standing, offered: &Standing) -> Option<Trouble> {
     if held.origin.is_some() && held.origin != offered.origin {
         return would_lose_something(held, offered).then_some(Trouble::OtherDatabase);
     }
@@ -58,22 +59,22 @@ mod tests {
     #[test]
     fn another_database_is_followed_only_when_nothing_would_be_lost() {
         let held = database(1, 5, &["a", "b"]);
-        assert_eq!(objection(&held, &Standing::default()), Some(Trouble::OtherDatabase));
-        assert_eq!(objection(&held, &database(8, 9, &["a"])), Some(Trouble::OtherDatabase));
-        assert_eq!(objection(&held, &database(8, 9, &["a", "b"])), None);
-        assert_eq!(objection(&with_key(held, None), &database(8, 9, &["a", "b"])), Some(Trouble::OtherDatabase));
-        assert_eq!(objection(&Standing::default(), &database(8, 9, &["a"])), None);
+        assert_eq!(reason_to_reject(&held, &Standing::default()), Some(Trouble::OtherDatabase));
+        assert_eq!(reason_to_reject(&held, &database(8, 9, &["a"])), Some(Trouble::OtherDatabase));
+        assert_eq!(reason_to_reject(&held, &database(8, 9, &["a", "b"])), None);
+        assert_eq!(reason_to_reject(&with_key(held, None), &database(8, 9, &["a", "b"])), Some(Trouble::OtherDatabase));
+        assert_eq!(reason_to_reject(&Standing::default(), &database(8, 9, &["a"])), None);
     }
 
     #[test]
-    fn going_back_is_believed_of_a_restore_and_not_of_a_lagging_replica() {
+    fn going_back_is_accepted_from_a_restore_and_not_of_a_lagging_replica() {
         let replica = |standing, until| Standing { replayed_until: Some(at(until)), ..standing };
         let (held, older) = (database(1, 5, &["a", "b"]), database(1, 3, &["a"]));
-        assert_eq!(objection(&held, &older), None);
-        assert_eq!(objection(&held, &replica(older.clone(), 4)), Some(Trouble::ReplicaBehind));
-        assert_eq!(objection(&held, &replica(older, 6)), None);
-        assert_eq!(objection(&held, &replica(held.clone(), 0)), None);
+        assert_eq!(reason_to_reject(&held, &older), None);
+        assert_eq!(reason_to_reject(&held, &replica(older.clone(), 4)), Some(Trouble::ReplicaBehind));
+        assert_eq!(reason_to_reject(&held, &replica(older, 6)), None);
+        assert_eq!(reason_to_reject(&held, &replica(held.clone(), 0)), None);
         let before_revoking = replica(with_key(held.clone(), None), 6);
-        assert_eq!(objection(&with_key(held, Some(7)), &before_revoking), Some(Trouble::ReplicaBehind));
+        assert_eq!(reason_to_reject(&with_key(held, Some(7)), &before_revoking), Some(Trouble::ReplicaBehind));
     }
 }
