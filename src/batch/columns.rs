@@ -10,9 +10,10 @@ use std::str::FromStr;
 use serde::{Serialize, Serializer};
 
 pub(crate) use question::ColumnQuestion;
-pub(super) use question::{Doubt, samples};
+pub(super) use question::{ColumnDoubt, samples};
 pub(super) use roles::{Roles, recognise};
 
+use super::RowError;
 use crate::address::Element::{self, *};
 use crate::address::rules::{Profile, Required};
 use crate::address::text::squash;
@@ -40,18 +41,34 @@ pub struct Column {
 #[derive(Debug, Clone)]
 pub struct Assignment(Column);
 
-impl FromStr for Assignment {
-    type Err = String;
+/// Why text is not an [`Assignment`].
+#[derive(Debug, thiserror::Error)]
+enum AssignmentError {
+    #[error("{0:?} is not written as HEADER=ROLE")]
+    Syntax(String),
+    #[error("{0:?} is not a role; use text, ignore, or an element such as HNO, RD or city")]
+    UnknownRole(String),
+}
 
-    fn from_str(text: &str) -> Result<Self, String> {
-        let (name, role) = text.rsplit_once('=').ok_or_else(|| format!("{text:?} is not written as HEADER=ROLE"))?;
-        let unknown = || format!("{role:?} is not a role; use text, ignore, or an element such as HNO, RD or city");
+impl Assignment {
+    fn parse(text: &str) -> Result<Self, AssignmentError> {
+        let (name, role) = text.rsplit_once('=').ok_or_else(|| AssignmentError::Syntax(text.to_owned()))?;
+        let unknown = || AssignmentError::UnknownRole(role.to_owned());
         let role = match squash(role).as_str() {
             "text" | "address" => Role::Text,
             "ignore" | "" => Role::Ignore,
             _ => Role::Element(Element::from_any_name(role).ok_or_else(unknown)?),
         };
         Ok(Self(Column { name: name.trim().to_owned(), role }))
+    }
+}
+
+impl FromStr for Assignment {
+    // Changing this type would break programs that use the library.
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        Self::parse(text).map_err(|error| error.to_string())
     }
 }
 
@@ -72,12 +89,12 @@ impl Serialize for Role {
 }
 
 /// A row as elements if the table has a column for all that its country requires, and otherwise as a line.
-pub fn input(columns: &[Column], cells: &[String], required: &Required) -> Result<Input, wire::Error> {
+pub fn input(columns: &[Column], cells: &[String], required: &Required) -> Result<Input, RowError> {
     let (mut address, mut lines) = (Address::roomy(), Vec::new());
     for (Column { name, role }, written) in columns.iter().zip(cells).filter(|(column, _)| column.role != Role::Ignore)
     {
         wire::check_length(name, written)?;
-        let invalid = |problem| wire::Error::Invalid(format!("{name} {written:?} {problem}."));
+        let invalid = |problem| RowError::Cell { column: name.clone(), value: written.clone(), problem };
         match *role {
             // Null is also a surname, and so the name of some streets.
             _ if cell::is_null(written) && !(*role == Role::Element(Rd) && written == "NULL") => {}
@@ -87,12 +104,12 @@ pub fn input(columns: &[Column], cells: &[String], required: &Required) -> Resul
     }
     address.restore_zip_zeros();
     if lines.is_empty() && address.is_empty() {
-        return Err(wire::Error::Invalid("The row has no address.".into()));
+        return Err(RowError::NoAddress);
     }
     if !has_text(columns) && (required.under(Profile::of(&address)) - elements(columns)).is_empty() {
         return Ok(Input::Address(address));
     }
-    let line = line::join(&lines, address).map_err(wire::Error::Invalid)?;
+    let line = line::join(&lines, address)?;
     wire::check_length("The address", &line)?;
     Ok(Input::Text(line))
 }

@@ -6,7 +6,7 @@ use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use zip::write::{SimpleFileOptions, StreamWriter};
 use zip::{CompressionMethod, ZipWriter};
 
-use super::list::Row;
+use super::list::ListRow;
 use super::{Error, List};
 use crate::record::Timestamp;
 use crate::suggest::Resolution;
@@ -22,10 +22,10 @@ const BUFFER_BYTES: usize = 64 << 10;
 pub struct Documents {
     labels: Labels,
     /// Empty if the caller gave no entity.
-    entity: Vec<Part>,
+    entity: Vec<EntityPart>,
 }
 
-enum Part {
+enum EntityPart {
     Fixed(String),
     /// A place among a row's cells.
     Cell(usize),
@@ -44,14 +44,14 @@ impl Documents {
             rest.split_once('{').and_then(|(before, open)| Some((before, open.split_once('}')?)))
         {
             let part = match header.iter().position(|column| column.eq_ignore_ascii_case(name)) {
-                Some(place) => Part::Cell(place),
-                None if name.eq_ignore_ascii_case("row") => Part::RowNumber,
+                Some(place) => EntityPart::Cell(place),
+                None if name.eq_ignore_ascii_case("row") => EntityPart::RowNumber,
                 None => return Err(Error::Unreadable(format!("entity has {{{name}}}, but no column is so named"))),
             };
-            documents.entity.extend([Part::Fixed(before.to_owned()), part]);
+            documents.entity.extend([EntityPart::Fixed(before.to_owned()), part]);
             rest = after;
         }
-        documents.entity.extend(entity.map(|_| Part::Fixed(rest.to_owned())));
+        documents.entity.extend(entity.map(|_| EntityPart::Fixed(rest.to_owned())));
 
         // Cells are escaped, so an entity that is a URI with sample cells is one with the rows' own.
         let sample = entity.map(|_| documents.entity_of(1, |_| "1"));
@@ -64,7 +64,7 @@ impl Documents {
     }
 
     /// `None` for a row that is not resolved.
-    pub(super) fn of_row(&self, row: &Row, resolution: &Resolution<'_>, now: Timestamp) -> Option<Document> {
+    pub(super) fn of_row(&self, row: &ListRow, resolution: &Resolution<'_>, now: Timestamp) -> Option<Document> {
         let mut labels = self.labels.without_entity();
         if !self.entity.is_empty() {
             let entity = self.entity_of(row.number, |place| row.cells.get(place).map_or("", |cell| cell.trim()));
@@ -78,9 +78,9 @@ impl Documents {
         let mut entity = String::new();
         for part in &self.entity {
             match part {
-                Part::Fixed(text) => entity.push_str(text),
-                Part::Cell(place) => entity.extend(utf8_percent_encode(cell(*place), ESCAPED)),
-                Part::RowNumber => entity.push_str(itoa::Buffer::new().format(row_number)),
+                EntityPart::Fixed(text) => entity.push_str(text),
+                EntityPart::Cell(place) => entity.extend(utf8_percent_encode(cell(*place), ESCAPED)),
+                EntityPart::RowNumber => entity.push_str(itoa::Buffer::new().format(row_number)),
             }
         }
         entity

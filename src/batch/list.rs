@@ -6,22 +6,22 @@ use std::fs::File;
 use std::io::Read;
 use std::sync::Arc;
 
-use super::Error;
 use super::columns::{self, Assignment, Column, ColumnQuestion};
 use super::json_items::{self, JsonItems};
+use super::{Error, RowError};
 use crate::address::rules::Required;
 use crate::suggest::{Input, Request};
 use crate::table::rewound;
 use crate::wire;
 use crate::wire::json::{Validation, read_validation};
-use sheets::Sheets;
+use sheets::ListSheets;
 
 /// A chunk ends at whichever of these comes first.
 const CHUNK_ROWS: usize = 512;
 const CHUNK_BYTES: usize = 4 << 20;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Kind {
+pub enum ListKind {
     JsonArray,
     JsonLines,
     /// Delimited text or an .xlsx workbook.
@@ -35,24 +35,24 @@ pub struct Limits {
 }
 
 pub struct List {
-    pub kind: Kind,
+    pub kind: ListKind,
     /// How many results there will be.
     pub rows: u64,
-    source: Source,
+    source: ListSource,
     row_bytes: usize,
 }
 
-enum Source {
+enum ListSource {
     Json(JsonItems),
-    Table(Box<Sheets>),
+    Table(Box<ListSheets>),
 }
 
-pub(super) struct Row {
+pub(super) struct ListRow {
     pub number: u64,
     /// A table's cells, or a JSON item as the only cell.
     pub cells: Vec<String>,
     pub is_json: bool,
-    fault: Option<String>,
+    fault: Option<RowError>,
     /// The roles that the columns have in the row's own sheet.
     sheet_columns: Option<Arc<[Column]>>,
 }
@@ -60,31 +60,36 @@ pub(super) struct Row {
 impl List {
     /// Reads the file through once, so that a list that cannot be finished is refused before it is begun.
     /// Without a `kind`, the file's first character decides.
-    pub fn open(file: &File, kind: Option<Kind>, assignments: &[Assignment], limits: Limits) -> Result<Self, Error> {
+    pub fn open(
+        file: &File,
+        kind: Option<ListKind>,
+        assignments: &[Assignment],
+        limits: Limits,
+    ) -> Result<Self, Error> {
         Ok(Self::open_or_ask(file, kind, assignments, limits)??)
     }
 
     /// [`Self::open`], but a doubt about the columns comes back with all that a form needs to ask about it.
     pub(crate) fn open_or_ask(
         file: &File,
-        kind: Option<Kind>,
+        kind: Option<ListKind>,
         assignments: &[Assignment],
         limits: Limits,
     ) -> Result<Result<Self, ColumnQuestion>, Error> {
         let kind = kind.map_or_else(|| sniff(file), Ok)?;
-        if kind == Kind::Table {
-            let list = |sheets: Sheets| Self {
+        if kind == ListKind::Table {
+            let list = |sheets: ListSheets| Self {
                 kind,
                 rows: sheets.rows,
-                source: Source::Table(Box::new(sheets)),
+                source: ListSource::Table(Box::new(sheets)),
                 row_bytes: limits.row_bytes,
             };
-            return Ok(Sheets::open(file, assignments, limits.rows)?.map(list));
+            return Ok(ListSheets::open(file, assignments, limits.rows)?.map(list));
         }
         if !assignments.is_empty() {
             return Err(Error::Unreadable("a JSON list has no columns to map".into()));
         }
-        let open = || JsonItems::new(rewound(file)?, kind == Kind::JsonArray, limits.row_bytes);
+        let open = || JsonItems::new(rewound(file)?, kind == ListKind::JsonArray, limits.row_bytes);
         let (mut items, mut rows) = (open()?, 0);
         while items.next()?.is_some() {
             rows += 1;
@@ -92,34 +97,34 @@ impl List {
                 return Err(Error::TooManyRows(limits.rows));
             }
         }
-        Ok(Ok(Self { kind, rows, source: Source::Json(open()?), row_bytes: limits.row_bytes }))
+        Ok(Ok(Self { kind, rows, source: ListSource::Json(open()?), row_bytes: limits.row_bytes }))
     }
 
     /// Empty for JSON.
     pub fn columns(&self) -> Vec<Column> {
-        if let Source::Table(sheets) = &self.source { sheets.columns.clone() } else { Vec::new() }
+        if let ListSource::Table(sheets) = &self.source { sheets.columns.clone() } else { Vec::new() }
     }
 
     /// A few values of each of [`Self::columns`].
     pub(super) fn samples(&self) -> Vec<Vec<String>> {
-        if let Source::Table(sheets) = &self.source { sheets.samples.clone() } else { Vec::new() }
+        if let ListSource::Table(sheets) = &self.source { sheets.samples.clone() } else { Vec::new() }
     }
 
     /// The names of a row's cells.
     pub(super) fn own_columns(&self) -> Vec<&str> {
         match &self.source {
-            Source::Json(_) => vec!["request"],
-            Source::Table(sheets) => sheets.columns.iter().map(|column| column.name.as_str()).collect(),
+            ListSource::Json(_) => vec!["request"],
+            ListSource::Table(sheets) => sheets.columns.iter().map(|column| column.name.as_str()).collect(),
         }
     }
 
     /// What was assumed or left unread. It is complete once every row has been read.
     pub(crate) fn notes(&self) -> Vec<String> {
-        if let Source::Table(sheets) = &self.source { sheets.notes.clone() } else { Vec::new() }
+        if let ListSource::Table(sheets) = &self.source { sheets.notes.clone() } else { Vec::new() }
     }
 
     /// Empty at the end.
-    pub(super) fn next_chunk(&mut self) -> Result<Vec<Row>, Error> {
+    pub(super) fn next_chunk(&mut self) -> Result<Vec<ListRow>, Error> {
         let (mut rows, mut chunk_bytes) = (Vec::new(), 0);
         while rows.len() < CHUNK_ROWS
             && chunk_bytes < CHUNK_BYTES
@@ -127,7 +132,7 @@ impl List {
         {
             let bytes: usize = row.cells.iter().map(String::len).sum();
             if bytes > self.row_bytes {
-                row.fault = Some(format!("The row is too large: the limit is {} bytes.", self.row_bytes));
+                row.fault = Some(RowError::TooLarge(self.row_bytes));
             }
             chunk_bytes += bytes + size_of_val(row.cells.as_slice());
             rows.push(row);
@@ -135,43 +140,45 @@ impl List {
         Ok(rows)
     }
 
-    fn next_row(&mut self) -> Result<Option<Row>, Error> {
+    fn next_row(&mut self) -> Result<Option<ListRow>, Error> {
         Ok(match &mut self.source {
-            Source::Json(items) => items.next()?.map(|item| {
-                let fault = str::from_utf8(&item.bytes).is_err().then(|| "The row is not UTF-8.".to_owned());
+            ListSource::Json(items) => items.next()?.map(|item| {
+                let fault = str::from_utf8(&item.bytes).is_err().then_some(RowError::NotUtf8);
                 let cells = vec![String::from_utf8_lossy(&item.bytes).into_owned()];
-                Row { number: item.number, cells, is_json: true, fault, sheet_columns: None }
+                ListRow { number: item.number, cells, is_json: true, fault, sheet_columns: None }
             }),
-            Source::Table(sheets) => sheets.next_row()?,
+            ListSource::Table(sheets) => sheets.next_row()?,
         })
     }
 }
 
-fn sniff(file: &File) -> Result<Kind, Error> {
+fn sniff(file: &File) -> Result<ListKind, Error> {
     let mut opening = Vec::new();
     json_items::decoded(rewound(file)?).take(4096).read_to_end(&mut opening)?;
     opening.retain(|byte| !byte.is_ascii_whitespace());
     Ok(match opening.as_slice() {
         // A header such as `[id],[address]` opens with a bracket too.
-        [b'[', b'{' | b'"' | b']', ..] => Kind::JsonArray,
-        [b'{', ..] => Kind::JsonLines,
-        _ => Kind::Table,
+        [b'[', b'{' | b'"' | b']', ..] => ListKind::JsonArray,
+        [b'{', ..] => ListKind::JsonLines,
+        _ => ListKind::Table,
     })
 }
 
-impl Row {
+impl ListRow {
     /// What a single validation would be sent for this row, or why there is no such thing.
-    pub fn request(&self, columns: &[Column], required: &Required) -> Result<Validation, String> {
+    pub fn request(&self, columns: &[Column], required: &Required) -> Result<Validation, RowError> {
         let plain = |input| Validation { request: Request::new(input), as_of: None };
-        let read = match (&self.fault, self.cells.as_slice()) {
-            (Some(fault), _) => return Err(fault.clone()),
-            (None, [line]) if self.is_json && line.starts_with('"') => wire::json::parse(line)
-                .and_then(|text: String| wire::check_length("text", &text).map(|()| plain(Input::Text(text)))),
-            (None, [request]) if self.is_json => read_validation(request),
+        match (&self.fault, self.cells.as_slice()) {
+            (Some(fault), _) => Err(fault.clone()),
+            (None, [line]) if self.is_json && line.starts_with('"') => {
+                let text: String = wire::json::parse(line)?;
+                wire::check_length("text", &text)?;
+                Ok(plain(Input::Text(text)))
+            }
+            (None, [request]) if self.is_json => Ok(read_validation(request)?),
             (None, cells) => {
                 columns::input(self.sheet_columns.as_deref().unwrap_or(columns), cells, required).map(plain)
             }
-        };
-        read.map_err(|cause| cause.to_string())
+        }
     }
 }

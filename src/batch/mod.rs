@@ -11,6 +11,7 @@ mod list;
 mod output;
 mod requests;
 mod result_columns;
+mod row_error;
 mod summary;
 pub(crate) mod watch_columns;
 
@@ -21,18 +22,23 @@ use rayon::prelude::*;
 pub(crate) use columns::ColumnQuestion;
 pub use columns::{Assignment, Column, Role};
 pub use documents::Documents;
-pub use list::{Kind, Limits, List};
+pub use list::{Limits, List, ListKind};
 pub use output::Format;
+pub(crate) use row_error::RowError;
 pub use summary::{Summary, TARGET_PERCENT};
 
-use crate::gis::table;
 use crate::record::Timestamp;
 use crate::suggest::{Answer, Request, Resolution};
+use crate::table;
 use crate::validate::Validator;
 use documents::Archive;
-use list::Row;
+use list::ListRow;
 use output::{Output, RowResult};
-use summary::{Outcome, Tally};
+use summary::{RowOutcome, SummaryBuilder};
+
+/// The former name of [`ListKind`].
+#[deprecated(note = "renamed to `ListKind`")]
+pub use list::ListKind as Kind;
 
 /// The largest list that is copied to a temporary file, from an upload or a pipe.
 pub const MAX_SPOOLED_BYTES: u64 = 1 << 30;
@@ -87,7 +93,7 @@ impl<'a, R: RowAnswer<'a>, A: Fn(&Validator<'a>, &Request) -> R + Sync> Batch<'a
         let (format, revision) = (self.format, self.validator.snapshot.version().revision);
         let mut output = Output::start(format, &list.own_columns(), sink)?;
         let samples = list.samples();
-        let encode = |row: &Row, result: RowResult<'_, 'a>| format.row(row, result, revision);
+        let encode = |row: &ListRow, result: RowResult<'_, 'a>| format.row(row, result, revision);
         let summary = self.answer_rows(list, encode, |rows| output.rows(&rows), progress)?;
         output.finish(&summary, &samples)?;
         Ok(summary)
@@ -102,7 +108,7 @@ impl<'a, R: RowAnswer<'a>, A: Fn(&Validator<'a>, &Request) -> R + Sync> Batch<'a
         progress: impl FnMut(u64),
     ) -> Result<Summary, Error> {
         let (mut archive, now) = (Archive::new(sink), chrono::Utc::now());
-        let encode = |row: &Row, result: RowResult<'_, 'a>| {
+        let encode = |row: &ListRow, result: RowResult<'_, 'a>| {
             Ok(result.ok().and_then(|resolution| documents.of_row(row, resolution, now)))
         };
         let summary = self.answer_rows(list, encode, |rows| archive.add(rows.into_iter().flatten()), progress)?;
@@ -114,13 +120,13 @@ impl<'a, R: RowAnswer<'a>, A: Fn(&Validator<'a>, &Request) -> R + Sync> Batch<'a
     fn answer_rows<T: Send>(
         &self,
         mut list: List,
-        encode: impl Fn(&Row, RowResult<'_, 'a>) -> io::Result<T> + Sync,
+        encode: impl Fn(&ListRow, RowResult<'_, 'a>) -> io::Result<T> + Sync,
         mut write: impl FnMut(Vec<T>) -> io::Result<()>,
         mut progress: impl FnMut(u64),
     ) -> Result<Summary, Error> {
         // The pool's threads inherit this thread's priority, which those of the global pool would not.
         let pool = rayon::ThreadPoolBuilder::new().build().map_err(io::Error::other)?;
-        let (mut tally, columns) = (Tally::default(), list.columns());
+        let (mut builder, columns) = (SummaryBuilder::default(), list.columns());
         loop {
             let rows = list.next_chunk()?;
             if rows.is_empty() {
@@ -129,22 +135,25 @@ impl<'a, R: RowAnswer<'a>, A: Fn(&Validator<'a>, &Request) -> R + Sync> Batch<'a
             let answered: io::Result<Vec<_>> =
                 pool.install(|| rows.par_iter().map(|row| self.answer_row(row, &columns, &encode)).collect());
             let (written, outcomes): (Vec<_>, Vec<_>) = answered?.into_iter().unzip();
-            outcomes.into_iter().for_each(|outcome| tally.add(outcome));
+            outcomes.into_iter().for_each(|outcome| builder.add(outcome));
             write(written)?;
-            progress(tally.rows());
+            progress(builder.rows());
         }
-        Ok(tally.finish(columns, list.notes()))
+        Ok(builder.finish(columns, list.notes()))
     }
 
     fn answer_row<T>(
         &self,
-        row: &Row,
+        row: &ListRow,
         columns: &[Column],
-        encode: impl Fn(&Row, RowResult<'_, 'a>) -> io::Result<T>,
-    ) -> io::Result<(T, Outcome)> {
+        encode: impl Fn(&ListRow, RowResult<'_, 'a>) -> io::Result<T>,
+    ) -> io::Result<(T, RowOutcome)> {
         let mut asked = match row.request(columns, &self.validator.policy.required) {
             Ok(asked) => asked,
-            Err(fault) => return Ok((encode(row, Err(&fault))?, Outcome::unreadable(row, fault))),
+            Err(error) => {
+                let message = error.to_string();
+                return Ok((encode(row, Err(&message))?, RowOutcome::unreadable(row, message)));
+            }
         };
         asked.request.max_suggestions = self.max_suggestions.unwrap_or(asked.request.max_suggestions);
         let as_of = self.as_of.or(asked.as_of).unwrap_or(self.validator.as_of);
@@ -152,7 +161,7 @@ impl<'a, R: RowAnswer<'a>, A: Fn(&Validator<'a>, &Request) -> R + Sync> Batch<'a
         let resolution = (self.answer)(&validator, &asked.request).into_resolution(&validator, &asked.request);
         Ok((
             encode(row, Ok(&resolution))?,
-            Outcome::new(row, asked.request, self.as_of.or(asked.as_of), &resolution.answer),
+            RowOutcome::new(row, asked.request, self.as_of.or(asked.as_of), &resolution.answer),
         ))
     }
 }

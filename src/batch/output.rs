@@ -3,9 +3,8 @@
 use std::io::{self, Write};
 
 use serde::Serialize;
-use serde_json::json;
 
-use super::list::Row;
+use super::list::ListRow;
 use super::{Summary, result_columns};
 use crate::outbound::escape::guard_cell;
 use crate::suggest::{Next, Resolution};
@@ -49,6 +48,21 @@ struct Unresolved {
     resolved: (),
 }
 
+/// One line of [`Format::Progress`]: the count of rows so far, and the next piece of the CSV file.
+#[derive(Serialize)]
+struct ProgressLine<'a> {
+    done: usize,
+    csv: &'a str,
+}
+
+/// The last line of [`Format::Ndjson`] and [`Format::Progress`]. Only the second has samples.
+#[derive(Serialize)]
+struct SummaryLine<'a> {
+    summary: &'a Summary,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    samples: Option<&'a [Vec<String>]>,
+}
+
 pub fn is_added_column(name: &str) -> bool {
     result_columns::NAMES.iter().any(|added| added == name) || super::watch_columns::has(name)
 }
@@ -59,7 +73,7 @@ impl Format {
         all.into_iter().find(|(known, _)| known.eq_ignore_ascii_case(name)).map(|(_, format)| format)
     }
 
-    pub(super) fn row(self, row: &Row, result: RowResult<'_, '_>, revision: i64) -> io::Result<Vec<u8>> {
+    pub(super) fn row(self, row: &ListRow, result: RowResult<'_, '_>, revision: i64) -> io::Result<Vec<u8>> {
         if matches!(self, Self::Csv | Self::Progress) {
             return csv_line(row.cells.iter().chain(&result_columns::cells(result)).map(String::as_str));
         }
@@ -113,15 +127,14 @@ impl<W: Write> Output<W> {
     }
 
     pub fn finish(mut self, summary: &Summary, samples: &[Vec<String>]) -> io::Result<()> {
-        let summary = serde_json::to_string(summary)?;
         match self.format {
             Format::Csv => {}
-            Format::Json => self.sink.write_all(format!("\n],\"summary\":{summary}}}\n").as_bytes())?,
-            Format::Ndjson => self.sink.write_all(format!("{{\"summary\":{summary}}}\n").as_bytes())?,
-            Format::Progress => {
-                let samples = serde_json::to_string(samples)?;
-                self.sink.write_all(format!("{{\"summary\":{summary},\"samples\":{samples}}}\n").as_bytes())?
+            Format::Json => {
+                let summary = serde_json::to_string(summary)?;
+                self.sink.write_all(format!("\n],\"summary\":{summary}}}\n").as_bytes())?;
             }
+            Format::Ndjson => self.json_line(&SummaryLine { summary, samples: None })?,
+            Format::Progress => self.json_line(&SummaryLine { summary, samples: Some(samples) })?,
         }
         self.sink.flush()
     }
@@ -130,7 +143,12 @@ impl<W: Write> Output<W> {
         if self.format == Format::Csv {
             return self.sink.write_all(lines);
         }
-        let event = json!({"done": self.done, "csv": String::from_utf8_lossy(lines)});
-        self.sink.write_all(format!("{event}\n").as_bytes())
+        self.json_line(&ProgressLine { done: self.done, csv: &String::from_utf8_lossy(lines) })
+    }
+
+    fn json_line(&mut self, value: &impl Serialize) -> io::Result<()> {
+        let mut line = serde_json::to_vec(value)?;
+        line.push(b'\n');
+        self.sink.write_all(&line)
     }
 }

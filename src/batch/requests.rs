@@ -1,6 +1,6 @@
 //! A list's rows as requests, for a caller that keeps them rather than writing their results.
 
-use super::{Error, List};
+use super::{Error, List, RowError};
 use crate::address::rules::Required;
 use crate::suggest::Request;
 
@@ -8,7 +8,7 @@ pub(crate) struct RowRequest {
     pub number: u64,
     pub cells: Vec<String>,
     /// Or why the row makes none.
-    pub request: Result<Request, String>,
+    pub request: Result<Request, RowError>,
 }
 
 impl List {

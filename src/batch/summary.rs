@@ -8,7 +8,7 @@ use foldhash::HashMap;
 use serde::Serialize;
 
 use super::Column;
-use super::list::Row;
+use super::list::ListRow;
 use crate::address::{Address, Element, text};
 use crate::record::Timestamp;
 use crate::suggest::{self, Answer, Change, Input, Request};
@@ -72,13 +72,13 @@ pub struct Failure {
     confident: bool,
     change: Option<Change>,
     /// `None` when the row is unreadable, or gives an element twice, which this cannot express.
-    request: Option<RowRequest>,
+    request: Option<RepeatRequest>,
 }
 
 /// A validation request that gets a row's verdict again. A row that fails by its elements can be valid as a line.
 #[derive(Debug, Default, Serialize)]
 #[serde(rename_all = "camelCase")]
-struct RowRequest {
+struct RepeatRequest {
     #[serde(skip_serializing_if = "Option::is_none")]
     text: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -87,18 +87,18 @@ struct RowRequest {
     as_of: Option<Timestamp>,
 }
 
-pub enum Outcome {
+pub enum RowOutcome {
     Valid,
     Failed { failure: Box<Failure>, street: Option<String> },
 }
 
-impl Outcome {
-    pub(super) fn unreadable(row: &Row, message: String) -> Self {
+impl RowOutcome {
+    pub(super) fn unreadable(row: &ListRow, message: String) -> Self {
         let message = message.chars().take(1_000).collect();
         Self::Failed { failure: Box::new(Failure { row: row.number, message, ..Failure::default() }), street: None }
     }
 
-    pub(super) fn new(row: &Row, request: Request, as_of: Option<Timestamp>, answer: &Answer<'_>) -> Self {
+    pub(super) fn new(row: &ListRow, request: Request, as_of: Option<Timestamp>, answer: &Answer<'_>) -> Self {
         if answer.matched.is_some() {
             return Self::Valid;
         }
@@ -114,7 +114,8 @@ impl Outcome {
         // Spellings of one street count together, where it is plain which street is meant.
         let meant = best.filter(|best| best.confident || is_same_street(&submitted, &best.found.address));
         let street = street_and_town(meant.map_or(&submitted, |best| &best.found.address));
-        let again = RowRequest { text: is_text.then(|| line.clone()), address: (!is_text).then_some(submitted), as_of };
+        let again =
+            RepeatRequest { text: is_text.then(|| line.clone()), address: (!is_text).then_some(submitted), as_of };
         let failure = Failure {
             row: row.number,
             address: Some(line),
@@ -144,20 +145,20 @@ fn street_and_town(address: &Address) -> Option<String> {
 }
 
 #[derive(Default)]
-pub struct Tally {
+pub struct SummaryBuilder {
     summary: Summary,
     streets: HashMap<CompactString, Street>,
 }
 
-impl Tally {
+impl SummaryBuilder {
     pub fn rows(&self) -> u64 {
         self.summary.rows
     }
 
-    pub fn add(&mut self, outcome: Outcome) {
+    pub fn add(&mut self, outcome: RowOutcome) {
         let summary = &mut self.summary;
         summary.rows += 1;
-        let Outcome::Failed { failure, street } = outcome else {
+        let RowOutcome::Failed { failure, street } = outcome else {
             summary.valid += 1;
             return;
         };
@@ -215,28 +216,28 @@ impl Tally {
 mod tests {
     use super::*;
 
-    fn failure_on(street: String) -> Outcome {
-        Outcome::Failed { failure: Box::default(), street: Some(street) }
+    fn failure_on(street: String) -> RowOutcome {
+        RowOutcome::Failed { failure: Box::default(), street: Some(street) }
     }
 
     #[test]
     fn the_worst_street_is_found_among_more_streets_than_are_kept() {
-        let mut tally = Tally::default();
+        let mut builder = SummaryBuilder::default();
         for number in 0..5 * STREETS_KEPT {
-            tally.add(failure_on(if number % 100 == 0 { "Worst Way".into() } else { format!("Street {number}") }));
-            assert!(tally.streets.len() <= 2 * STREETS_KEPT);
+            builder.add(failure_on(if number % 100 == 0 { "Worst Way".into() } else { format!("Street {number}") }));
+            assert!(builder.streets.len() <= 2 * STREETS_KEPT);
         }
-        let worst = &tally.finish(Vec::new(), Vec::new()).streets[0];
+        let worst = &builder.finish(Vec::new(), Vec::new()).streets[0];
         assert_eq!((worst.street.as_str(), worst.failures), ("Worst Way", 500));
     }
 
     #[test]
     fn a_near_miss_is_not_rounded_up_to_the_target() {
         for (failures, expected) in [(200, (98.0, true)), (201, (97.9, false))] {
-            let mut tally = Tally::default();
+            let mut builder = SummaryBuilder::default();
             (0..10_000)
-                .for_each(|row| tally.add(if row < failures { failure_on("Elm".into()) } else { Outcome::Valid }));
-            let summary = tally.finish(Vec::new(), Vec::new());
+                .for_each(|row| builder.add(if row < failures { failure_on("Elm".into()) } else { RowOutcome::Valid }));
+            let summary = builder.finish(Vec::new(), Vec::new());
             assert_eq!((summary.match_percent, summary.meets_target), expected);
         }
     }

@@ -9,7 +9,7 @@ use std::io;
 /// Each use of the file is a system call, so a county or small state stays in memory.
 const IN_MEMORY_BYTES: usize = 16 << 20;
 const SLOTS_IN_BUCKET: usize = 64;
-const MOST_WAITING: usize = 200_000;
+const MAX_PENDING: usize = 200_000;
 
 /// A hash stands in for each key. At 95 bits no two are the same in practice, and a set bit marks a used slot.
 type KeyHash = [u8; 12];
@@ -17,17 +17,17 @@ const HASH_BYTES: usize = size_of::<KeyHash>();
 
 /// The values are `N` bytes each.
 pub struct ScratchMap<const N: usize> {
-    space: Space,
+    storage: Storage,
     /// A power of two, or 0 until something is stored.
     buckets: usize,
     /// The one that was read last.
     bucket: Vec<u8>,
     /// [Added](Self::add), and not yet in their buckets.
-    waiting: Vec<(KeyHash, [u8; N])>,
+    pending: Vec<(KeyHash, [u8; N])>,
     hasher: RandomState,
 }
 
-enum Space {
+enum Storage {
     Memory(Vec<u8>),
     File(File),
 }
@@ -40,7 +40,13 @@ pub struct Error(#[from] io::Error);
 impl<const N: usize> Default for ScratchMap<N> {
     fn default() -> Self {
         let bucket = vec![0; SLOTS_IN_BUCKET * Self::SLOT_BYTES];
-        Self { space: Space::Memory(Vec::new()), buckets: 0, bucket, waiting: Vec::new(), hasher: RandomState::new() }
+        Self {
+            storage: Storage::Memory(Vec::new()),
+            buckets: 0,
+            bucket,
+            pending: Vec::new(),
+            hasher: RandomState::new(),
+        }
     }
 }
 
@@ -58,9 +64,9 @@ impl<const N: usize> ScratchMap<N> {
 
     /// For a key that is known to be new. Many at a time take far fewer reads and writes.
     pub fn add(&mut self, key: &[u8], value: [u8; N]) -> Result<(), Error> {
-        self.waiting.push((self.hash(key), value));
-        if self.waiting.len() == MOST_WAITING {
-            self.store_waiting()?;
+        self.pending.push((self.hash(key), value));
+        if self.pending.len() == MAX_PENDING {
+            self.store_pending()?;
         }
         Ok(())
     }
@@ -71,7 +77,7 @@ impl<const N: usize> ScratchMap<N> {
         key: &[u8],
         change: impl FnOnce(Option<[u8; N]>) -> Option<[u8; N]>,
     ) -> Result<Option<[u8; N]>, Error> {
-        self.store_waiting()?;
+        self.store_pending()?;
         let hash = self.hash(key);
         let (position, old) = loop {
             match self.find_slot(hash)? {
@@ -83,15 +89,15 @@ impl<const N: usize> ScratchMap<N> {
             let slot = &mut self.bucket[..Self::SLOT_BYTES];
             slot[..HASH_BYTES].copy_from_slice(&hash);
             slot[HASH_BYTES..].copy_from_slice(&new);
-            self.space.write(position, slot)?;
+            self.storage.write(position, slot)?;
         }
         Ok(old)
     }
 
-    fn store_waiting(&mut self) -> io::Result<()> {
-        let mut waiting = std::mem::take(&mut self.waiting);
-        waiting.sort_unstable_by_key(|(hash, _)| bucket_of(hash, usize::MAX));
-        let mut rest = waiting.as_slice();
+    fn store_pending(&mut self) -> io::Result<()> {
+        let mut pending = std::mem::take(&mut self.pending);
+        pending.sort_unstable_by_key(|(hash, _)| bucket_of(hash, usize::MAX));
+        let mut rest = pending.as_slice();
         while let [(first, _), ..] = rest {
             let bucket = bucket_of(first, self.buckets);
             let count = rest.partition_point(|(hash, _)| bucket_of(hash, self.buckets) == bucket);
@@ -99,7 +105,7 @@ impl<const N: usize> ScratchMap<N> {
             match self.find_slot(*first)?.filter(|(free, _)| free + count * Self::SLOT_BYTES <= end) {
                 Some((free, _)) => {
                     let slots = rest[..count].iter().flat_map(|(hash, value)| hash.iter().chain(value));
-                    self.space.write(free, &slots.copied().collect::<Vec<_>>())?;
+                    self.storage.write(free, &slots.copied().collect::<Vec<_>>())?;
                     rest = &rest[count..];
                 }
                 None => self.split_buckets()?,
@@ -120,7 +126,7 @@ impl<const N: usize> ScratchMap<N> {
             return Ok(None);
         }
         let start = bucket_of(&hash, self.buckets) * self.bucket.len();
-        self.space.read(start, &mut self.bucket)?;
+        self.storage.read(start, &mut self.bucket)?;
         let mut slots = self.bucket.chunks_exact(Self::SLOT_BYTES).enumerate();
         Ok(slots.find(|(_, slot)| !is_used(slot) || slot[..HASH_BYTES] == hash).map(|(index, slot)| {
             let value = slot.last_chunk().copied().filter(|_| is_used(slot));
@@ -130,10 +136,10 @@ impl<const N: usize> ScratchMap<N> {
 
     fn split_buckets(&mut self) -> io::Result<()> {
         let (buckets, bucket_bytes) = ((self.buckets * 2).max(1), self.bucket.len());
-        let (mut larger, mut half) = (Space::new(buckets * bucket_bytes)?, Vec::with_capacity(bucket_bytes));
+        let (mut larger, mut half) = (Storage::new(buckets * bucket_bytes)?, Vec::with_capacity(bucket_bytes));
         for index in 0..buckets {
             if index % 2 == 0 && self.buckets > 0 {
-                self.space.read(index / 2 * bucket_bytes, &mut self.bucket)?;
+                self.storage.read(index / 2 * bucket_bytes, &mut self.bucket)?;
             }
             let slots = self.bucket.chunks_exact(Self::SLOT_BYTES).take_while(|slot| is_used(slot));
             half.clear();
@@ -141,12 +147,12 @@ impl<const N: usize> ScratchMap<N> {
             half.resize(bucket_bytes, 0);
             larger.write(index * bucket_bytes, &half)?;
         }
-        (self.space, self.buckets) = (larger, buckets);
+        (self.storage, self.buckets) = (larger, buckets);
         Ok(())
     }
 }
 
-impl Space {
+impl Storage {
     fn new(bytes: usize) -> io::Result<Self> {
         Ok(if bytes <= IN_MEMORY_BYTES { Self::Memory(vec![0; bytes]) } else { Self::File(tempfile::tempfile()?) })
     }
@@ -210,7 +216,7 @@ mod tests {
             assert_eq!(map.get(key.as_bytes()).unwrap(), expected.get(&key).copied());
             assert_eq!(map.insert(key.as_bytes(), value).unwrap(), expected.insert(key, value));
         }
-        assert!(matches!(map.space, Space::File(_)));
+        assert!(matches!(map.storage, Storage::File(_)));
         assert!(expected.iter().all(|(key, value)| map.get(key.as_bytes()).unwrap() == Some(*value)));
     }
 }

@@ -9,6 +9,23 @@ use crate::record::Position;
 const WGS_84: u32 = 4326;
 const FIRST_ESRI_CODE: u32 = 32_768;
 
+/// A definition of a coordinate reference system that cannot be used.
+#[derive(Debug, thiserror::Error)]
+#[error("the CRS {} cannot be used ({cause}); name one with --crs, as in EPSG:26915", quoted(.definition))]
+pub struct CrsError {
+    definition: String,
+    cause: CrsCause,
+}
+
+/// Why the definition in a [`CrsError`] cannot be used.
+#[derive(Debug, thiserror::Error)]
+enum CrsCause {
+    #[error("it is not a code, well-known text or a PROJ string")]
+    UnknownNotation,
+    #[error("{0}")]
+    Unsupported(Box<terrio_crs::Error>),
+}
+
 pub struct Projection {
     /// `None` when the source is WGS 84 already.
     transformer: Option<Transformer>,
@@ -18,10 +35,8 @@ pub struct Projection {
 
 impl Projection {
     /// Reads an authority code such as `EPSG:26911`, well-known text or a PROJ string.
-    pub fn new(definition: &str) -> Result<Self, String> {
-        let unknown = |cause: String| {
-            format!("the CRS {} cannot be used ({cause}); name one with --crs, as in EPSG:26915", quoted(definition))
-        };
+    pub fn new(definition: &str) -> Result<Self, CrsError> {
+        let unknown = |cause| CrsError { definition: definition.to_owned(), cause };
         let definition = definition.trim();
         let code = definition.strip_prefix("EPSG:").unwrap_or(definition);
         if code.parse() == Ok(WGS_84) || definition.ends_with("CRS84") {
@@ -29,7 +44,7 @@ impl Projection {
         }
         // The parser would take anything else for the name of a file, and a dataset must not name files to open.
         if !definition.contains([':', '[', '=']) && code.parse::<u32>().is_err() {
-            return Err(unknown("it is not a code, well-known text or a PROJ string".into()));
+            return Err(unknown(CrsCause::UnknownNotation));
         }
         terrio_crs::set_network_enabled(Some(false));
         let build = || {
@@ -43,7 +58,7 @@ impl Projection {
             let label = source.name().unwrap_or_else(|| source.label());
             Ok(Self { transformer, is_projected: !source.is_geographic(), label })
         };
-        build().map_err(|error: terrio_crs::Error| unknown(error.to_string()))
+        build().map_err(|error: terrio_crs::Error| unknown(CrsCause::Unsupported(Box::new(error))))
     }
 
     /// `None` when the coordinates lie outside the system.

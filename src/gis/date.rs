@@ -7,8 +7,14 @@ use crate::record::{Timestamp, parse_timestamp, writable};
 pub use crate::table::number::from_day_count;
 use crate::table::number::{self, MILLISECONDS_A_DAY};
 
-const NOT_A_DATE: &str = "is not a date; write it as 2030-12-31";
-const AMBIGUOUS: &str = "could be either day or month first; add --set dates=month-first or --set dates=day-first";
+/// Why text is not a usable date. The message completes a sentence that begins with the text.
+#[derive(Debug, thiserror::Error)]
+pub enum DateError {
+    #[error("is not a date; write it as 2030-12-31")]
+    NotADate,
+    #[error("could be either day or month first; add --set dates=month-first or --set dates=day-first")]
+    Ambiguous,
+}
 
 /// How to read `01/02/2030`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
@@ -19,7 +25,7 @@ pub enum DateOrder {
 }
 
 /// A time with no offset is UTC. The error completes a sentence that begins with the value.
-pub fn parse(text: &str, order: Option<DateOrder>) -> Result<Timestamp, &'static str> {
+pub fn parse(text: &str, order: Option<DateOrder>) -> Result<Timestamp, DateError> {
     if let Some(time) = parse_timestamp(text).or_else(|| Some(DateTime::parse_from_rfc2822(text).ok()?.to_utc())) {
         return Ok(writable(time));
     }
@@ -28,12 +34,14 @@ pub fn parse(text: &str, order: Option<DateOrder>) -> Result<Timestamp, &'static
     }
     let text = text.strip_suffix(".0").unwrap_or(text);
     let (date, time) = match text.find(':') {
-        Some(colon) => text[..colon].rfind([' ', 'T']).map(|at| (&text[..at], &text[at + 1..])).ok_or(NOT_A_DATE)?,
+        Some(colon) => {
+            text[..colon].rfind([' ', 'T']).map(|at| (&text[..at], &text[at + 1..])).ok_or(DateError::NotADate)?
+        }
         None => (text, "00:00"),
     };
-    let (time, offset) = time_of_day(time).ok_or(NOT_A_DATE)?;
+    let (time, offset) = time_of_day(time).ok_or(DateError::NotADate)?;
     let local = day(date.trim_end_matches([',', ' ']), order)?.and_time(time);
-    local.and_local_timezone(offset).single().map(|time| writable(time.to_utc())).ok_or(NOT_A_DATE)
+    local.and_local_timezone(offset).single().map(|time| writable(time.to_utc())).ok_or(DateError::NotADate)
 }
 
 /// Whether the text is what a database or spreadsheet writes for no date: zeros, or its own day zero.
@@ -77,7 +85,7 @@ pub fn from_milliseconds(since_1970: i64) -> Option<Timestamp> {
     DateTime::from_timestamp_millis(since_1970).map(writable)
 }
 
-fn day(text: &str, order: Option<DateOrder>) -> Result<NaiveDate, &'static str> {
+fn day(text: &str, order: Option<DateOrder>) -> Result<NaiveDate, DateError> {
     let read =
         |format: &str| NaiveDate::parse_from_str(text, format).ok().filter(|date| (1000..=9999).contains(&date.year()));
     let plain = ["%Y-%m-%d", "%Y/%m/%d", "%Y.%m.%d", "%d %B %Y", "%d-%B-%Y", "%B %d, %Y", "%B %d %Y", "%A, %B %d, %Y"];
@@ -87,10 +95,10 @@ fn day(text: &str, order: Option<DateOrder>) -> Result<NaiveDate, &'static str> 
     let month_first = ["%m/%d/%Y", "%m-%d-%Y", "%m.%d.%Y"].into_iter().find_map(read);
     let day_first = ["%d/%m/%Y", "%d-%m-%Y", "%d.%m.%Y"].into_iter().find_map(read);
     match order {
-        Some(DateOrder::MonthFirst) => month_first.ok_or(NOT_A_DATE),
-        Some(DateOrder::DayFirst) => day_first.ok_or(NOT_A_DATE),
-        None if month_first.zip(day_first).is_some_and(|(one, other)| one != other) => Err(AMBIGUOUS),
-        None => month_first.or(day_first).ok_or(NOT_A_DATE),
+        Some(DateOrder::MonthFirst) => month_first.ok_or(DateError::NotADate),
+        Some(DateOrder::DayFirst) => day_first.ok_or(DateError::NotADate),
+        None if month_first.zip(day_first).is_some_and(|(one, other)| one != other) => Err(DateError::Ambiguous),
+        None => month_first.or(day_first).ok_or(DateError::NotADate),
     }
 }
 

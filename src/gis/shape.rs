@@ -5,6 +5,8 @@ use geo::{
     Winding,
 };
 
+use super::error::quoted;
+
 #[derive(Debug, Clone, PartialEq)]
 pub enum Shape {
     /// With its Z, if it has one.
@@ -20,8 +22,29 @@ pub enum ShapeKind {
     Area,
 }
 
+/// Why a geometry cannot be read.
+#[derive(Debug, thiserror::Error)]
+pub enum GeometryError {
+    #[error("the geometry is damaged")]
+    Damaged,
+    #[error("the geometry is not a point, line or polygon")]
+    UnsupportedType,
+    #[error("the geometry is a multipatch, not a point, line or polygon")]
+    Multipatch,
+    #[error("the geometry is several points, and an address has one")]
+    SeveralPoints,
+    #[error("the geometry mixes points, lines and polygons")]
+    MixedKinds,
+    /// Holds the type that the geometry says it has.
+    #[error("the coordinates are not those of a {0}")]
+    WrongCoordinates(String),
+    /// Holds the cell's text.
+    #[error("{} is not a point, line or polygon in well-known text, JSON or \"latitude, longitude\"", quoted(.0))]
+    UnknownNotation(String),
+}
+
 /// A row's shape, its lack of one, or why it cannot be read.
-pub type MaybeShape = Result<Option<Shape>, String>;
+pub type MaybeShape = Result<Option<Shape>, GeometryError>;
 
 impl ShapeKind {
     /// From a type name such as `MULTILINESTRING` or `Point`.
@@ -56,12 +79,10 @@ impl Shape {
         for member in members {
             match (&mut whole, member) {
                 (Self::Point(first, _), Self::Point(other, _)) if *first == other => {}
-                (Self::Point(..), Self::Point(..)) => {
-                    return Err("the geometry is several points, and an address has one".into());
-                }
+                (Self::Point(..), Self::Point(..)) => return Err(GeometryError::SeveralPoints),
                 (Self::Lines(lines), Self::Lines(more)) => lines.0.extend(more),
                 (Self::Area(area), Self::Area(more)) => area.0.extend(more),
-                _ => return Err("the geometry mixes points, lines and polygons".into()),
+                _ => return Err(GeometryError::MixedKinds),
             }
         }
         Ok(Some(whole))

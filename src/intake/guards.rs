@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::repeats::Repeat;
+use super::repeats::DatasetOverlap;
 use super::wording::{count, counts};
 use crate::gis::ReadSummary;
 use crate::index::Counts;
@@ -70,7 +70,7 @@ pub(super) fn objections(
     summary: &ReadSummary,
     difference: &Difference,
     doubts: &Doubts,
-    repeat: Option<&Repeat>,
+    repeat: Option<&DatasetOverlap>,
 ) -> Vec<Objection> {
     let rejected = summary.rejected();
     let is_empty = summary.layers.iter().all(|layer| layer.read == 0);

@@ -134,7 +134,7 @@ async fn emptied_fields(store: &Store, dataset: &str, points: &ChangedPoints) ->
 }
 
 async fn rename_street(store: &Store, dataset: &str, request: &Rename) -> Result<(Vec<Record>, ReadSummary), Error> {
-    let mut search = rename::Search::new(request).map_err(ChangeError::from)?;
+    let mut search = rename::StreetSearch::new(request).map_err(ChangeError::from)?;
     store.for_each_record(dataset, |record| search.add(record)).await?;
     let Renamed { records, mut summary, old } = search.finish().map_err(ChangeError::from)?;
 

@@ -18,8 +18,8 @@ use tokio::sync::{mpsc, oneshot};
 pub(crate) use guards::Objection;
 pub(crate) use method::{Extent, Method};
 pub(crate) use rename::Rename;
-use repeats::{Repeat, Sketch};
-pub(crate) use trial::{Tried, try_out};
+use repeats::{AddressSketch, DatasetOverlap};
+pub(crate) use trial::{TrialResult, try_out};
 
 use crate::gis::{self, Event, KeptMappings, ReadOptions, ReadSummary};
 use crate::index::{DataVersion, DatasetVersion};
@@ -58,13 +58,13 @@ impl From<store::Error> for Error {
 }
 
 /// An import that has been read and compared. Dropping it changes nothing.
-pub(crate) struct Prepared<'a> {
+pub(crate) struct PreparedImport<'a> {
     pub summary: ReadSummary,
     pub difference: Difference,
     /// Where the version will say that it came from.
     pub source: String,
     doubts: Doubts,
-    repeat: Option<Repeat>,
+    repeat: Option<DatasetOverlap>,
     /// What the dataset's next import will start from.
     mappings: Option<KeptMappings>,
     replacement: Replacement,
@@ -79,7 +79,7 @@ pub(crate) async fn prepare<'a>(
     mut options: ReadOptions,
     method: impl Into<Method>,
     mut watch: impl FnMut(&Event) + Send + 'static,
-) -> Result<Prepared<'a>, Error> {
+) -> Result<PreparedImport<'a>, Error> {
     let (dataset, Method { extent, edits, keeps_polygons }) = (options.dataset.clone(), method.into());
     let names: Vec<_> = files.iter().map(|file| file.file_name().unwrap_or_default().to_string_lossy()).collect();
     let source = names.join(", ");
@@ -88,7 +88,7 @@ pub(crate) async fn prepare<'a>(
 
     let (sender, mut batches) = mpsc::channel(4);
     let (done, reading) = oneshot::channel();
-    let mut sketch = (!others.is_empty()).then(Sketch::default);
+    let mut sketch = (!others.is_empty()).then(AddressSketch::default);
     let its_extent = extent.clone();
     std::thread::spawn(move || {
         let mut rows: Vec<Row> = Vec::new();
@@ -122,7 +122,7 @@ pub(crate) async fn prepare<'a>(
     let mappings = if extent == Extent::Whole { summary.mappings.clone() } else { store.mappings(&dataset).await? };
 
     let repeat = find_repeat(store, &dataset, &others, sketch, &difference).await?;
-    Ok(Prepared { summary, difference, source, doubts, repeat, mappings, replacement, store, dataset })
+    Ok(PreparedImport { summary, difference, source, doubts, repeat, mappings, replacement, store, dataset })
 }
 
 /// Those of the dataset's last import, unless the caller has brought its own.
@@ -141,9 +141,9 @@ async fn find_repeat(
     store: &Store,
     own: &str,
     others: &[DatasetVersion],
-    sketch: Option<Sketch>,
+    sketch: Option<AddressSketch>,
     difference: &Difference,
-) -> Result<Option<Repeat>, Error> {
+) -> Result<Option<DatasetOverlap>, Error> {
     // Records that the dataset had before were looked at then.
     Ok(match sketch.filter(|_| difference.added * 2 > difference.after.total()) {
         Some(sketch) => sketch.find_repeated(store, own, others).await?,
@@ -151,7 +151,7 @@ async fn find_repeat(
     })
 }
 
-impl Prepared<'_> {
+impl PreparedImport<'_> {
     /// The reasons not to go on, in the order that they should be seen to.
     pub fn objections(&self) -> Vec<Objection> {
         guards::objections(&self.summary, &self.difference, &self.doubts, self.repeat.as_ref())

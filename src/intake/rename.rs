@@ -24,9 +24,9 @@ const MOST_CHARACTERS: usize = 254;
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
 pub(crate) struct Rename {
-    town: Name,
-    from: Name,
-    to: Name,
+    town: NameOrElements,
+    from: NameOrElements,
+    to: NameOrElements,
     /// Whether to rename a segment whose other side has addresses in another town.
     #[serde(default)]
     border_roads: bool,
@@ -35,13 +35,13 @@ pub(crate) struct Rename {
 /// A town or a street, as text or as civic elements.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[serde(untagged)]
-enum Name {
+enum NameOrElements {
     Text(String),
     Elements(Address),
 }
 
 /// Written by hand so that a wrong element is named. The derived form would only say that nothing fits.
-impl<'de> Deserialize<'de> for Name {
+impl<'de> Deserialize<'de> for NameOrElements {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         match serde_json::Value::deserialize(deserializer)? {
             serde_json::Value::String(text) => Ok(Self::Text(text)),
@@ -76,7 +76,7 @@ fn offer(similar: &[String]) -> String {
     if similar.is_empty() { String::new() } else { format!(" It has {}.", similar.join(" and ")) }
 }
 
-impl Name {
+impl NameOrElements {
     fn line(&self) -> String {
         match self {
             Self::Text(line) => text::clean(line).into_owned(),
@@ -129,8 +129,8 @@ impl Rename {
     /// With its types and directions spelled out, as an import stores them.
     fn new_name(&self, profile: Profile) -> Result<Address, Error> {
         let written = match &self.to {
-            Name::Text(line) => suggest::parse_street(&text::clean(line)),
-            Name::Elements(elements) => elements.select(elements.filled()),
+            NameOrElements::Text(line) => suggest::parse_street(&text::clean(line)),
+            NameOrElements::Elements(elements) => elements.select(elements.filled()),
         };
         if written.has(Element::Dt) {
             return Err(Error::StrayElement { member: "to", element: Element::Dt });
@@ -155,14 +155,16 @@ impl Rename {
 
     fn is_in_town(&self, place: &Address) -> bool {
         match &self.town {
-            Name::Text(town) => text::same(place.value(Element::A3), &text::clean(town)),
-            Name::Elements(town) => town.iter().all(|(element, value)| text::same(place.value(element), value)),
+            NameOrElements::Text(town) => text::same(place.value(Element::A3), &text::clean(town)),
+            NameOrElements::Elements(town) => {
+                town.iter().all(|(element, value)| text::same(place.value(element), value))
+            }
         }
     }
 }
 
 /// Looks through a dataset's records for the street.
-pub(super) struct Search<'a> {
+pub(super) struct StreetSearch<'a> {
     request: &'a Rename,
     now: Timestamp,
     /// The old name, as the request writes it.
@@ -227,7 +229,7 @@ fn street_and_places(record: &Record) -> Option<(&Address, Vec<(&Address, bool)>
     }
 }
 
-impl<'a> Search<'a> {
+impl<'a> StreetSearch<'a> {
     pub fn new(request: &'a Rename) -> Result<Self, Error> {
         request.check()?;
         let from = request.from.line();

@@ -17,7 +17,7 @@ const EXPECTED_HITS: usize = 500;
 /// Fewer say too little about a dataset that is much smaller than the import.
 const FEWEST_HITS: usize = 20;
 
-pub struct Repeat {
+pub struct DatasetOverlap {
     pub dataset: String,
     /// The share of the smaller of the two that both hold.
     pub percent: u8,
@@ -25,12 +25,12 @@ pub struct Repeat {
 
 /// The addresses whose hash ends in `zero_bits` zeros, which is a fair sample of a bounded size.
 #[derive(Default)]
-pub struct Sketch {
+pub struct AddressSketch {
     keys: HashSet<u64>,
     zero_bits: u32,
 }
 
-impl Sketch {
+impl AddressSketch {
     pub fn add(&mut self, record: &Record) {
         self.keys.extend(Some(key(record)).filter(|key| key.trailing_zeros() >= self.zero_bits));
         if self.keys.len() > MAX_KEYS {
@@ -45,7 +45,7 @@ impl Sketch {
         store: &Store,
         own: &str,
         others: &[DatasetVersion],
-    ) -> Result<Option<Repeat>, Error> {
+    ) -> Result<Option<DatasetOverlap>, Error> {
         let one_in = (self.keys.len() / EXPECTED_HITS).max(1);
         let mut hits: HashMap<String, HashSet<u64>> = HashMap::default();
         let sampling = store.sample_others(own, one_in as i64, |dataset, record| {
@@ -59,7 +59,8 @@ impl Sketch {
             let of_import = (hits * one_in) as f64 / self.keys.len() as f64;
             let of_other = ((hits * one_in) << self.zero_bits) as f64 / other.counts.total() as f64;
             let share = if hits < FEWEST_HITS { of_import } else { of_import.max(of_other) };
-            (share > 0.5).then(|| Repeat { dataset: other.name.clone(), percent: (share.min(1.0) * 100.0) as u8 })
+            (share > 0.5)
+                .then(|| DatasetOverlap { dataset: other.name.clone(), percent: (share.min(1.0) * 100.0) as u8 })
         };
         Ok(others.iter().filter_map(share).max_by_key(|repeat| repeat.percent))
     }

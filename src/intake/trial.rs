@@ -3,14 +3,14 @@
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 
-use super::repeats::Sketch;
+use super::repeats::AddressSketch;
 use super::{Error, Method, Objection, find_repeat, guards, other_datasets, recall_mappings};
 use crate::gis::{self, Event, ReadOptions, ReadSummary};
 use crate::job::Job;
 use crate::record::Record;
 use crate::store::{Delta, Difference, Store, Trial};
 
-pub(crate) struct Tried {
+pub(crate) struct TrialResult {
     pub summary: ReadSummary,
     pub difference: Difference,
     pub objections: Vec<Objection>,
@@ -28,7 +28,7 @@ pub(crate) async fn try_out(
     (method, keeps_first): (impl Into<Method>, bool),
     mut watch: impl FnMut(&Event) -> ControlFlow<()> + Send,
     mut written: impl FnMut(Record) + Send,
-) -> Result<Tried, Error> {
+) -> Result<TrialResult, Error> {
     recall_mappings(store, &mut options).await?;
     let Method { extent, edits, keeps_polygons } = method.into();
     let mut trial = store.begin_trial(&options.dataset, edits).await?;
@@ -36,7 +36,7 @@ pub(crate) async fn try_out(
     trial.comparison().keeps_polygons = keeps_polygons;
     let others = other_datasets(&trial.data, &options.dataset);
     let keeps = keeps_first || trial.data.counts().total() > 0;
-    let mut sketch = (!others.is_empty()).then(Sketch::default);
+    let mut sketch = (!others.is_empty()).then(AddressSketch::default);
     let mut failure = None;
     let read = || {
         extent.read(files, &options, &mut |event| {
@@ -62,5 +62,5 @@ pub(crate) async fn try_out(
     let (difference, delta) = trial.finish().await?;
     let repeat = find_repeat(store, &options.dataset, &others, sketch, &difference).await?;
     let objections = guards::objections(&summary, &difference, &trial.comparison().doubts, repeat.as_ref());
-    Ok(Tried { summary, difference, objections, delta, trial })
+    Ok(TrialResult { summary, difference, objections, delta, trial })
 }

@@ -2,7 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::Kind;
+use super::LegacyKind;
+use super::error::ColumnError;
 use super::layout::{self, Assignment, Field, Layout};
 use crate::address::Element::*;
 use crate::address::ElementSet;
@@ -23,8 +24,8 @@ const MEANINGS: [(Field, &[Meaning]); 11] = [
     (Field::State, &[Meaning::Element(A1, None)]),
 ];
 
-pub struct Places {
-    pub kind: Kind,
+pub struct FieldColumns {
+    pub kind: LegacyKind,
     pub fields: BTreeMap<Field, usize>,
     /// A column of full addresses. It is the place of the number or the street if they have no column of their own.
     pub full_address: Option<usize>,
@@ -32,16 +33,21 @@ pub struct Places {
 }
 
 /// Why a table cannot be read.
-pub struct Fault {
-    pub message: String,
+pub struct UnusableTable {
+    pub cause: ColumnError,
     /// Whether it has a street and numbers all the same, and so may not be passed over.
     pub has_addresses: bool,
 }
 
 /// No message quotes a value, which may be a customer's.
-pub fn find(header: &[String], sample: &Sample, layout: &Layout, assignments: &[Assignment]) -> Result<Places, Fault> {
+pub fn find(
+    header: &[String],
+    sample: &Sample,
+    layout: &Layout,
+    assignments: &[Assignment],
+) -> Result<FieldColumns, UnusableTable> {
     let (mut fields, ignored) =
-        layout.find(header, assignments).map_err(|message| Fault { message, has_addresses: true })?;
+        layout.find(header, assignments).map_err(|cause| UnusableTable { cause, has_addresses: true })?;
     let recognise = |content: Content| {
         let mut columns = Columns::new(header, sample, &[]);
         (columns.is_list, columns.content) = (true, content);
@@ -78,22 +84,19 @@ pub fn find(header: &[String], sample: &Sample, layout: &Layout, assignments: &[
     }
     let has_addresses =
         fields.contains_key(&Field::Street) && [Field::Number, Field::Low].iter().any(|it| fields.contains_key(it));
-    let fault = |message| Fault { message, has_addresses };
+    let fault = |cause| UnusableTable { cause, has_addresses };
     let kind = layout::kind_of(|field| fields.contains_key(&field)).map_err(fault)?;
     if let Some(doubt) = columns.doubts.iter().find(|doubt| doubt.concern != Concern::Detail) {
-        return Err(fault(format!("the column {:?} {}", header[doubt.column], doubt.question.trim_end_matches('?'))));
+        let (column, question) = (header[doubt.column].clone(), doubt.question.clone());
+        return Err(fault(ColumnError::InDoubt { column, question }));
     }
-    let door = (ElementSet::STREET | ElementSet::NUMBER).without(Mp).without(Dt);
+    let street_address = (ElementSet::STREET | ElementSet::NUMBER).without(Mp).without(Dt);
     for column in columns.all.iter().filter(|column| !fields.values().any(|&place| place == column.index)) {
         if let Some(Meaning::Element(element, _)) = column.field.as_ref().filter(|_| !column.values.is_empty())
-            && door.contains(*element)
+            && street_address.contains(*element)
         {
-            let (name, label) = (column.name, element.label());
-            return Err(fault(format!(
-                "the column {name:?} looks like the {label}, which a legacy record has no field for; join it to the number \
-                 or the street, or ignore it"
-            )));
+            return Err(fault(ColumnError::NoLegacyField { column: column.name.to_owned(), element: *element }));
         }
     }
-    Ok(Places { kind, fields, full_address, notes: columns.notes })
+    Ok(FieldColumns { kind, fields, full_address, notes: columns.notes })
 }

@@ -10,7 +10,7 @@ use crate::record::{Alias, AliasKind, Feature, Hand, NumberRange, Parity, Record
 
 /// The numbers that a point or a road side answers for.
 #[derive(Debug, Clone)]
-pub(super) struct Holder {
+pub(super) struct GisEntry {
     pub prefix: CompactString,
     pub numbers: NumberRange,
     pub suffix: CompactString,
@@ -20,10 +20,10 @@ pub(super) struct Holder {
 }
 
 /// By community. Holders are in order of their lowest number.
-pub(super) type Street = BTreeMap<CompactString, Vec<Holder>>;
+pub(super) type Street = BTreeMap<CompactString, Vec<GisEntry>>;
 
 #[derive(Default)]
-pub(super) struct Layer {
+pub(super) struct LegacyLayer {
     pub has_ranges: bool,
     pub streets: BTreeMap<CompactString, Street>,
     records: u64,
@@ -32,8 +32,8 @@ pub(super) struct Layer {
 }
 
 pub(crate) struct Gis {
-    pub(super) points: Layer,
-    pub(super) roads: Layer,
+    pub(super) points: LegacyLayer,
+    pub(super) roads: LegacyLayer,
 }
 
 /// A [`Gis`] that is still taking records.
@@ -47,7 +47,7 @@ impl GisBuilder {
         if !record.lifetime.in_force(self.at) {
             return;
         }
-        let holder = |place: &Address, numbers, esn_fields: &[&str]| Holder {
+        let entry = |place: &Address, numbers, esn_fields: &[&str]| GisEntry {
             prefix: spelling::capitals(place.value(Element::Hnp)),
             numbers,
             suffix: spelling::suffix(place.value(Element::Hns)),
@@ -62,18 +62,18 @@ impl GisBuilder {
         match &record.feature {
             Feature::Point(point) => {
                 let Some(number) = point.address.number() else { return };
-                let holder =
-                    holder(&point.address, NumberRange { from: number, to: number, parity: Parity::Both }, &["ESN"]);
+                let entry =
+                    entry(&point.address, NumberRange { from: number, to: number, parity: Parity::Both }, &["ESN"]);
                 let communities = spelling::communities(&point.address, &point.aliases);
-                self.gis.points.add(&point.address, &point.aliases, &communities, &holder);
+                self.gis.points.add(&point.address, &point.aliases, &communities, &entry);
             }
             Feature::Road(road) => {
                 for (hand, side) in road.sides() {
-                    let holder =
-                        holder(&side.place, side.range, &[if hand == Hand::Left { "ESN_L" } else { "ESN_R" }, "ESN"]);
+                    let entry =
+                        entry(&side.place, side.range, &[if hand == Hand::Left { "ESN_L" } else { "ESN_R" }, "ESN"]);
                     let communities =
                         spelling::communities(&side.place, &[&side.aliases[..], &road.aliases[..]].concat());
-                    self.gis.roads.add(&road.street, &road.aliases, &communities, &holder);
+                    self.gis.roads.add(&road.street, &road.aliases, &communities, &entry);
                 }
             }
             Feature::Boundary(_) => {}
@@ -82,10 +82,10 @@ impl GisBuilder {
 
     pub fn finish(mut self) -> Gis {
         let streets = self.gis.points.streets.values_mut().chain(self.gis.roads.streets.values_mut());
-        for holders in streets.flat_map(Street::values_mut) {
+        for entries in streets.flat_map(Street::values_mut) {
             // A side with no numbers has shown that its street exists, and has no more to say.
-            holders.retain(|holder| holder.numbers.parity != Parity::Zero);
-            holders.sort_by(|a, b| (a.numbers.low(), &a.suffix, &a.nguid).cmp(&(b.numbers.low(), &b.suffix, &b.nguid)));
+            entries.retain(|entry| entry.numbers.parity != Parity::Zero);
+            entries.sort_by(|a, b| (a.numbers.low(), &a.suffix, &a.nguid).cmp(&(b.numbers.low(), &b.suffix, &b.nguid)));
         }
         self.gis
     }
@@ -93,8 +93,8 @@ impl GisBuilder {
 
 impl Gis {
     pub fn builder(at: Timestamp) -> GisBuilder {
-        let roads = Layer { has_ranges: true, ..Layer::default() };
-        GisBuilder { gis: Self { points: Layer::default(), roads }, at }
+        let roads = LegacyLayer { has_ranges: true, ..LegacyLayer::default() };
+        GisBuilder { gis: Self { points: LegacyLayer::default(), roads }, at }
     }
 
     pub fn is_empty(&self) -> bool {
@@ -120,19 +120,19 @@ impl Gis {
     }
 }
 
-impl Layer {
+impl LegacyLayer {
     pub fn is_empty(&self) -> bool {
         self.streets.is_empty()
     }
 
-    fn add(&mut self, address: &Address, aliases: &[Alias], communities: &[CompactString], holder: &Holder) {
+    fn add(&mut self, address: &Address, aliases: &[Alias], communities: &[CompactString], entry: &GisEntry) {
         self.records += 1;
         self.without_legacy_street += u64::from(spelling::alias(aliases, AliasKind::Legacy).is_none());
-        self.without_esn += u64::from(holder.esn.is_empty());
+        self.without_esn += u64::from(entry.esn.is_empty());
         for street in spelling::streets(address, aliases) {
             let street = self.streets.entry(street).or_default();
             for community in communities {
-                street.entry(community.clone()).or_default().push(holder.clone());
+                street.entry(community.clone()).or_default().push(entry.clone());
             }
         }
     }

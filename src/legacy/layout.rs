@@ -7,7 +7,8 @@ use std::str::FromStr;
 use serde::de::IntoDeserializer;
 use serde::{Deserialize, Serialize};
 
-use super::Kind;
+use super::LegacyKind;
+use super::error::{AssignmentError, ColumnError, LayoutError};
 use crate::address::text::squash;
 
 const BUILT_IN: [(&str, &str); 3] = [
@@ -46,20 +47,19 @@ impl fmt::Display for Field {
 /// Positions in a line, from 1, with both ends included.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
 #[serde(try_from = "String")]
-pub(super) struct Span {
+pub(crate) struct Span {
     pub first: usize,
     pub last: usize,
 }
 
 impl TryFrom<String> for Span {
-    type Error = String;
+    type Error = LayoutError;
 
-    fn try_from(text: String) -> Result<Self, String> {
+    fn try_from(text: String) -> Result<Self, LayoutError> {
         let (first, last) = text.split_once(['-', '–']).unwrap_or((&text, &text));
         let ends = first.trim().parse().ok().zip(last.trim().parse().ok());
         let ends = ends.filter(|&(first, last)| 1 <= first && first <= last && last <= MAX_LINE_BYTES);
-        let fault = || format!("{text:?} is not a position or a span such as 12-21, from 1 to {MAX_LINE_BYTES}");
-        ends.map(|(first, last)| Self { first, last }).ok_or_else(fault)
+        ends.map(|(first, last)| Self { first, last }).ok_or(LayoutError::InvalidSpan(text))
     }
 }
 
@@ -83,26 +83,26 @@ pub(crate) struct Assignment {
 }
 
 impl FromStr for Assignment {
-    type Err = String;
+    type Err = AssignmentError;
 
-    fn from_str(text: &str) -> Result<Self, String> {
-        let (source, field) = text.rsplit_once('=').ok_or("write it as HEADER=FIELD, or as 12-21=FIELD")?;
+    fn from_str(text: &str) -> Result<Self, AssignmentError> {
+        let (source, field) = text.rsplit_once('=').ok_or(AssignmentError::Syntax)?;
         let name = squash(field);
         let read = || Field::deserialize(name.as_str().into_deserializer());
         let field = (name != "ignore").then(read).transpose();
-        let field = field.map_err(|cause: serde::de::value::Error| format!("{cause}, or `ignore`"))?;
+        let field = field.map_err(AssignmentError::UnknownField)?;
         Ok(Self { source: source.trim().to_owned(), field })
     }
 }
 
 impl Assignment {
     /// Why it cannot be used, unless one of these headers has its column.
-    pub(super) fn lacking_from(&self, headers: &[Vec<String>]) -> Option<String> {
+    pub(super) fn lacking_from(&self, headers: &[Vec<String>]) -> Option<ColumnError> {
         let is_named = headers.iter().flatten().any(|name| squash(name) == squash(&self.source));
-        (!is_named).then(|| format!("no column is named {:?}", self.source))
+        (!is_named).then(|| ColumnError::NoSuchColumn(self.source.clone()))
     }
 
-    pub(super) fn span(&self) -> Result<Span, String> {
+    pub(super) fn span(&self) -> Result<Span, LayoutError> {
         self.source.clone().try_into()
     }
 }
@@ -127,13 +127,13 @@ impl Layout {
         Self::parse(&name.to_ascii_lowercase(), Self::built_in_text(name)?).ok()
     }
 
-    pub fn parse(name: &str, toml: &str) -> Result<Self, String> {
-        let layout: Self = toml::from_str(toml).map_err(|cause| cause.message().to_owned())?;
+    pub fn parse(name: &str, toml: &str) -> Result<Self, LayoutError> {
+        let layout: Self = toml::from_str(toml).map_err(|cause| LayoutError::Toml(Box::new(cause)))?;
         if layout.positions.is_empty() == layout.headers.is_empty() {
-            return Err("a layout has either [positions] or [headers]".into());
+            return Err(LayoutError::PositionsOrHeaders);
         }
         if layout.record_length.is_some_and(|length| !(1..=MAX_LINE_BYTES).contains(&length)) {
-            return Err(format!("record_length must be from 1 to {MAX_LINE_BYTES}"));
+            return Err(LayoutError::RecordLength);
         }
         Ok(Self { name: name.to_owned(), ..layout })
     }
@@ -143,7 +143,7 @@ impl Layout {
     }
 
     /// The layout with some fields moved. No two fields may then share a position.
-    pub(super) fn moved(mut self, assignments: &[Assignment]) -> Result<Self, String> {
+    pub(super) fn moved(mut self, assignments: &[Assignment]) -> Result<Self, LayoutError> {
         for assignment in assignments {
             let span = assignment.span()?;
             // A provider's own layout may begin with another field than the function code.
@@ -154,7 +154,7 @@ impl Layout {
         let mut fields: Vec<_> = self.positions.iter().collect();
         fields.sort_by_key(|(_, span)| span.first);
         match fields.array_windows().find(|[(_, one), (_, next)]| next.first <= one.last) {
-            Some([(one, at), (other, other_at)]) => Err(format!("{one} ({at}) and {other} ({other_at}) overlap")),
+            Some(&[(one, at), (other, other_at)]) => Err(LayoutError::Overlap(*one, *at, *other, *other_at)),
             None => Ok(self),
         }
     }
@@ -164,13 +164,13 @@ impl Layout {
         &self,
         header: &[String],
         assignments: &[Assignment],
-    ) -> Result<(BTreeMap<Field, usize>, Vec<usize>), String> {
+    ) -> Result<(BTreeMap<Field, usize>, Vec<usize>), ColumnError> {
         let names: Vec<_> = header.iter().map(|name| squash(name)).collect();
         let place_of = |name: &str| {
             let key = squash(name);
             let mut places = (0..names.len()).filter(|&place| names[place] == key);
             match (places.next(), places.next()) {
-                (Some(_), Some(_)) => Err(format!("two columns are named {name:?}; rename one")),
+                (Some(_), Some(_)) => Err(ColumnError::RepeatedName(name.to_owned())),
                 (place, _) => Ok(place),
             }
         };
@@ -196,14 +196,17 @@ impl Layout {
 }
 
 /// What a file with these fields is, or what it lacks.
-pub(super) fn kind_of(has: impl Fn(Field) -> bool) -> Result<Kind, String> {
+pub(super) fn kind_of(has: impl Fn(Field) -> bool) -> Result<LegacyKind, ColumnError> {
     let is_ranged = has(Field::Low) || has(Field::High);
     if is_ranged && has(Field::Number) {
-        return Err("there are columns for both a house number and a range; set one or the other to `ignore`".into());
+        return Err(ColumnError::NumberAndRange);
     }
-    let (kind, numbers) =
-        if is_ranged { (Kind::Msag, &[Field::Low, Field::High][..]) } else { (Kind::Ali, &[Field::Number][..]) };
+    let (kind, numbers) = if is_ranged {
+        (LegacyKind::Msag, &[Field::Low, Field::High][..])
+    } else {
+        (LegacyKind::Ali, &[Field::Number][..])
+    };
     let needed = numbers.iter().chain(&[Field::Street, Field::Community]);
-    let missing: Vec<String> = needed.filter(|&&field| !has(field)).map(Field::to_string).collect();
-    if missing.is_empty() { Ok(kind) } else { Err(format!("no column was found for {}", missing.join(", "))) }
+    let missing: Vec<Field> = needed.copied().filter(|&field| !has(field)).collect();
+    if missing.is_empty() { Ok(kind) } else { Err(ColumnError::MissingFields(missing)) }
 }

@@ -6,15 +6,16 @@
 //! layout has one for a telephone number or a name.
 
 mod columns;
+mod comparison;
+mod error;
 mod gis;
-mod judge;
 mod layout;
-mod lookalikes;
+mod matcher;
 mod output;
 mod read;
 mod row;
+mod similar_streets;
 mod spelling;
-mod tally;
 #[cfg(test)]
 mod tests;
 
@@ -23,16 +24,16 @@ use std::num::NonZeroU32;
 
 use serde::Deserialize;
 
+pub(crate) use comparison::{Comparison, Failure};
+pub(crate) use error::Error;
 pub(crate) use gis::Gis;
 pub(crate) use layout::{Assignment, Layout};
 pub(crate) use output::FailureCsv;
 pub(crate) use read::LegacyFile;
-pub(crate) use row::Kind;
-pub(crate) use tally::{Comparison, Failure};
+pub(crate) use row::LegacyKind;
 
-use crate::table;
-use judge::Judge;
-use tally::Tally;
+use comparison::ComparisonBuilder;
+use matcher::Matcher;
 
 /// The `[compare]` table of the settings: limits on a file that is sent over HTTP.
 #[derive(Debug, Clone, Deserialize)]
@@ -49,25 +50,6 @@ impl Default for Settings {
     }
 }
 
-/// A fault that stops a whole file. No message quotes a row, which may hold a telephone number.
-#[derive(Debug, thiserror::Error)]
-pub(crate) enum Error {
-    #[error("{0}")]
-    Table(#[from] table::Error),
-    #[error("{0}")]
-    Unreadable(String),
-    /// The user must say where the fields are.
-    #[error(
-        "{0}. A table needs a header, and a column can be named as HEADER=FIELD. \
-         Fixed-width text needs a layout that fits it, and a field can be moved as FROM-TO=FIELD"
-    )]
-    FieldsNotFound(String),
-    #[error("the file has more than {0} rows, which is the limit")]
-    TooManyRows(u64),
-    #[error(transparent)]
-    Io(#[from] io::Error),
-}
-
 /// Judges every row, and hands each one that fails to `on_failure`. The result lists no failures.
 pub(crate) fn compare(
     mut file: LegacyFile,
@@ -75,22 +57,24 @@ pub(crate) fn compare(
     most_rows: u64,
     mut on_failure: impl FnMut(Failure) -> io::Result<()>,
 ) -> Result<Comparison, Error> {
-    let mut judges = [&gis.points, &gis.roads].map(|layer| (!layer.is_empty()).then(|| Judge::new(layer)));
-    let mut tally = Tally::new(file.kind(), judges.each_ref().map(Option::is_some));
+    let mut matchers = [&gis.points, &gis.roads].map(|layer| (!layer.is_empty()).then(|| Matcher::new(layer)));
+    let mut builder = ComparisonBuilder::new(file.kind(), matchers.each_ref().map(Option::is_some));
     while let Some((number, row)) = file.next_row()? {
-        if tally.rows() == most_rows {
+        if builder.rows() == most_rows {
             return Err(Error::TooManyRows(most_rows));
         }
         let failure = match row {
-            Ok(row) => tally.add(number, &row, judges.each_mut().map(|judge| Some(judge.as_mut()?.judge(&row)))),
-            Err(fault) => Some(tally.add_unreadable(number, fault)),
+            Ok(row) => {
+                builder.add(number, &row, matchers.each_mut().map(|matcher| Some(matcher.as_mut()?.match_row(&row))))
+            }
+            Err(fault) => Some(builder.add_unreadable(number, fault.to_string())),
         };
         failure.map(&mut on_failure).transpose()?;
     }
     let mut notes = file.notes();
     notes.extend(gis.notes());
-    if judges.iter().flatten().any(Judge::has_given_up) {
+    if matchers.iter().flatten().any(Matcher::has_given_up) {
         notes.push("so many streets are unknown that the later ones were given no nearest fit".into());
     }
-    Ok(tally.finish(file.layout_name(), file.columns(), notes))
+    Ok(builder.finish(file.layout_name(), file.columns(), notes))
 }

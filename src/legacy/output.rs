@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use super::Failure;
-use super::judge::{Cause, Miss};
+use super::matcher::{Cause, Mismatch};
 use crate::outbound::escape::guard_cell;
 
 const HEADER: &str = "\u{feff}row,address,unreadable,points_cause,points_message,points_nearest,points_nguid,\
@@ -18,8 +18,8 @@ impl<W: Write> FailureCsv<W> {
     }
 
     pub fn add(&mut self, failure: &Failure) -> io::Result<()> {
-        let cells = |miss: &Option<Miss>| {
-            let Some(Miss { cause, message, nearest, .. }) = miss else { return Default::default() };
+        let cells = |mismatch: &Option<Mismatch>| {
+            let Some(Mismatch { cause, message, nearest, .. }) = mismatch else { return Default::default() };
             let (address, nguid) =
                 nearest.as_ref().map(|it| (it.address.clone(), it.nguid.clone())).unwrap_or_default();
             [cause.to_string(), message.clone(), address, nguid]

@@ -8,26 +8,26 @@ use std::io::{BufRead, BufReader, Read};
 
 use serde::Serialize;
 
-use super::Error;
+use super::error::{ColumnError, Error, LayoutMismatch, RowError};
 use super::layout::{self, Assignment, Field, Layout, MAX_LINE_BYTES};
-use super::row::{Kind, LegacyRow};
+use super::row::{LegacyKind, LegacyRow};
 use crate::table::{self, TableFile, encoding, rewound};
-use sheets::Sheets;
+use sheets::LegacySheets;
 
 /// So many lines show whether a layout fits.
 const SAMPLE_LINES: usize = 200;
 
 /// A row's number in the file, and the row or why it cannot be read.
-type Numbered = (u64, Result<LegacyRow, String>);
+type Numbered = (u64, Result<LegacyRow, RowError>);
 
 pub(crate) struct LegacyFile {
-    kind: Kind,
-    source: Source,
+    kind: LegacyKind,
+    source: LegacySource,
     deleted: u64,
 }
 
-enum Source {
-    Table(Box<Sheets>),
+enum LegacySource {
+    Table(Box<LegacySheets>),
     FixedWidth(Box<FixedWidth>),
 }
 
@@ -41,50 +41,57 @@ pub(crate) struct Column {
 impl LegacyFile {
     /// With no layout, the file is a table if its header is known, and else in whichever built-in layout fits.
     pub fn open(file: &File, layout: Option<Layout>, assignments: &[Assignment]) -> Result<Self, Error> {
-        let tables = TableFile::open(file)?.map_err(Error::Unreadable)?;
+        let tables = TableFile::open(file)??;
         let is_workbook = tables.is_workbook();
         if let Some(layout) = layout.as_ref().filter(|layout| layout.is_fixed_width()) {
             if is_workbook {
-                return Err(Error::Unreadable("a workbook has columns, so a fixed-width layout cannot apply".into()));
+                return Err(Error::FixedWidthWorkbook);
             }
-            let (fitted, fault) = Self::fixed_width(file, layout.clone(), assignments)?;
-            return fitted
-                .ok_or_else(|| Error::Unreadable(format!("the layout {} does not fit: {fault}", layout.name)));
+            let fitted = Self::fixed_width(file, layout.clone(), assignments)?;
+            return fitted.map_err(|cause| Error::LayoutDoesNotFit { layout: layout.name.clone(), cause });
         }
         let may_be_fixed = !is_workbook && layout.is_none() && assignments.iter().all(|it| it.span().is_ok());
         let headers = layout.or_else(|| Layout::built_in("table")).unwrap_or_default();
-        let fault = match Sheets::open(tables, &headers, assignments) {
+        let fault = match LegacySheets::open(tables, &headers, assignments) {
             Ok(Ok(sheets)) => {
-                return Ok(Self { kind: sheets.kind(), source: Source::Table(Box::new(sheets)), deleted: 0 });
+                return Ok(Self { kind: sheets.kind(), source: LegacySource::Table(Box::new(sheets)), deleted: 0 });
             }
             Ok(Err(fault)) if may_be_fixed => fault,
             Ok(Err(fault)) => return Err(Error::FieldsNotFound(fault)),
             // Records with no line breaks between them look like one endless row.
-            Err(error @ (table::Error::TooWide | table::Error::Io(_))) if may_be_fixed => error.to_string(),
+            Err(error @ (table::Error::TooWide | table::Error::Io(_))) if may_be_fixed => ColumnError::NotATable(error),
             Err(error) => return Err(error.into()),
         };
         for layout in ["ali", "msag"].into_iter().filter_map(Layout::built_in) {
-            if let Ok((Some(fitted), _)) = Self::fixed_width(file, layout, assignments) {
+            if let Ok(Ok(fitted)) = Self::fixed_width(file, layout, assignments) {
                 return Ok(fitted);
             }
         }
-        Err(Error::FieldsNotFound(format!("as a table, {fault}; as fixed-width text, no built-in layout fits")))
+        Err(Error::FieldsNotFound(ColumnError::NeitherTableNorFixedWidth(Box::new(fault))))
     }
 
     /// The file, if at least half of its first rows can be read in this layout. Else the first fault.
-    fn fixed_width(file: &File, layout: Layout, assignments: &[Assignment]) -> Result<(Option<Self>, String), Error> {
-        let layout = layout.moved(assignments).map_err(Error::Unreadable)?;
-        let kind = layout::kind_of(|field| layout.positions.contains_key(&field)).map_err(Error::Unreadable)?;
+    fn fixed_width(
+        file: &File,
+        layout: Layout,
+        assignments: &[Assignment],
+    ) -> Result<Result<Self, LayoutMismatch>, Error> {
+        let layout = layout.moved(assignments)?;
+        let kind = layout::kind_of(|field| layout.positions.contains_key(&field)).map_err(Error::LayoutFields)?;
         let text = FixedWidth::open(file, layout)?;
-        let rows = text.sample.iter().map(|(number, line)| (number, text.row(kind, line)));
-        let faults: Vec<String> =
-            rows.filter_map(|(number, row)| Some(format!("in line {number}, {}", row?.err()?))).collect();
-        let fits = !text.sample.is_empty() && faults.len() * 2 <= text.sample.len();
-        let fault = faults.into_iter().next().unwrap_or("the file has no records".into());
-        Ok((fits.then(|| Self { kind, source: Source::FixedWidth(Box::new(text)), deleted: 0 }), fault))
+        if text.sample.is_empty() {
+            return Ok(Err(LayoutMismatch::NoRecords));
+        }
+        let mut faults: Vec<(u64, RowError)> =
+            text.sample.iter().filter_map(|(number, line)| Some((*number, text.row(kind, line)?.err()?))).collect();
+        if faults.len() * 2 > text.sample.len() {
+            let (line, cause) = faults.swap_remove(0);
+            return Ok(Err(LayoutMismatch::UnreadableLine { line, cause }));
+        }
+        Ok(Ok(Self { kind, source: LegacySource::FixedWidth(Box::new(text)), deleted: 0 }))
     }
 
-    pub(super) fn kind(&self) -> Kind {
+    pub(super) fn kind(&self) -> LegacyKind {
         self.kind
     }
 
@@ -92,8 +99,8 @@ impl LegacyFile {
     pub(super) fn next_row(&mut self) -> Result<Option<Numbered>, Error> {
         loop {
             let next = match &mut self.source {
-                Source::Table(sheets) => sheets.next_row()?,
-                Source::FixedWidth(text) => {
+                LegacySource::Table(sheets) => sheets.next_row()?,
+                LegacySource::FixedWidth(text) => {
                     let line = if text.sample.is_empty() { text.read_line()? } else { text.sample.pop_front() };
                     line.map(|(number, line)| (number, text.row(self.kind, &line)))
                 }
@@ -107,7 +114,7 @@ impl LegacyFile {
     }
 
     pub(super) fn layout_name(&self) -> Option<String> {
-        if let Source::FixedWidth(text) = &self.source { Some(text.layout.name.clone()) } else { None }
+        if let LegacySource::FixedWidth(text) = &self.source { Some(text.layout.name.clone()) } else { None }
     }
 
     /// Where each field that is compared was read from.
@@ -117,8 +124,8 @@ impl LegacyFile {
 
     fn sources(&self) -> Vec<Column> {
         match &self.source {
-            Source::Table(sheets) => sheets.columns.clone(),
-            Source::FixedWidth(text) => {
+            LegacySource::Table(sheets) => sheets.columns.clone(),
+            LegacySource::FixedWidth(text) => {
                 text.layout.positions.iter().map(|(&field, span)| Column { source: span.to_string(), field }).collect()
             }
         }
@@ -126,11 +133,11 @@ impl LegacyFile {
 
     pub(super) fn notes(&self) -> Vec<String> {
         let mut notes = match &self.source {
-            Source::Table(sheets) => sheets.notes.clone(),
-            Source::FixedWidth(text) if text.layout.name == "msag" => {
+            LegacySource::Table(sheets) => sheets.notes.clone(),
+            LegacySource::FixedWidth(text) if text.layout.name == "msag" => {
                 vec!["the built-in positions are unconfirmed; check them against your provider's record layout".into()]
             }
-            Source::FixedWidth(_) => Vec::new(),
+            LegacySource::FixedWidth(_) => Vec::new(),
         };
         if let Some(column) = self.sources().iter().find(|column| column.field == Field::Function && self.deleted > 0) {
             notes.push(format!(
@@ -186,8 +193,7 @@ impl FixedWidth {
             self.lines_read += 1;
             while line.pop_if(|byte| matches!(*byte, b'\n' | b'\r' | 0x1a)).is_some() {}
             if line.len() > MAX_LINE_BYTES {
-                let number = self.lines_read;
-                return Err(Error::Unreadable(format!("line {number} is longer than {MAX_LINE_BYTES} bytes")));
+                return Err(Error::LineTooLong(self.lines_read));
             }
             if !line.trim_ascii().is_empty() && !self.layout.skip.iter().any(|start| line.starts_with(start.as_bytes()))
             {
@@ -197,8 +203,8 @@ impl FixedWidth {
     }
 
     /// `None` for a deleted record.
-    fn row(&self, kind: Kind, line: &[u8]) -> Option<Result<LegacyRow, String>> {
-        let Some(text) = encoding::decode(line) else { return Some(Err(encoding::UNKNOWN_ENCODING.into())) };
+    fn row(&self, kind: LegacyKind, line: &[u8]) -> Option<Result<LegacyRow, RowError>> {
+        let Some(text) = encoding::decode(line) else { return Some(Err(RowError::UnknownEncoding)) };
         // Some programs pad UTF-8 by its bytes, and others by its characters.
         let counts_bytes = line.is_ascii() || self.line_end.is_none() || self.usual_length == Some(line.len());
         let values: BTreeMap<Field, String> = (self.layout.positions.iter())

@@ -5,6 +5,7 @@ use std::fmt;
 use compact_str::CompactString;
 use serde::Serialize;
 
+use super::error::RowError;
 use super::layout::Field;
 use super::spelling;
 use crate::address::number::HouseNumber;
@@ -16,7 +17,7 @@ const MAX_FIELD_LENGTH: usize = 100;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
-pub(crate) enum Kind {
+pub(crate) enum LegacyKind {
     /// A row is one subscriber's address.
     Ali,
     /// A row is a range of numbers on a street.
@@ -26,7 +27,7 @@ pub(crate) enum Kind {
 /// Text is in capitals, with single spaces.
 #[derive(Debug, Clone)]
 pub(super) struct LegacyRow {
-    pub kind: Kind,
+    pub kind: LegacyKind,
     pub prefix: CompactString,
     /// For an ALI record, its one number.
     pub numbers: NumberRange,
@@ -39,17 +40,17 @@ pub(super) struct LegacyRow {
 }
 
 /// Whether a function code deletes its record. The others insert, change, unlock or migrate one, which then stands.
-fn is_deletion(code: &str) -> Result<bool, String> {
+fn is_deletion(code: &str) -> Result<bool, RowError> {
     match code.to_ascii_uppercase().as_str() {
         "D" | "DELETE" => Ok(true),
         "" | "I" | "C" | "U" | "M" | "P" | "INSERT" | "CHANGE" | "UNLOCK" | "MIGRATE" => Ok(false),
-        _ => Err("its function code is not I, C, D, U, M or P".into()),
+        _ => Err(RowError::UnknownFunction),
     }
 }
 
 impl LegacyRow {
     /// `None` for a deleted record.
-    pub fn read<'a>(kind: Kind, get: impl Fn(Field) -> &'a str) -> Option<Result<Self, String>> {
+    pub fn read<'a>(kind: LegacyKind, get: impl Fn(Field) -> &'a str) -> Option<Result<Self, RowError>> {
         match is_deletion(get(Field::Function)) {
             Ok(true) => None,
             Ok(false) => Some(Self::read_address(kind, get)),
@@ -58,30 +59,30 @@ impl LegacyRow {
     }
 
     /// The error names the field and never quotes it, since a wrong layout may have put anything there.
-    fn read_address<'a>(kind: Kind, get: impl Fn(Field) -> &'a str) -> Result<Self, String> {
+    fn read_address<'a>(kind: LegacyKind, get: impl Fn(Field) -> &'a str) -> Result<Self, RowError> {
         let value = |field| match get(field) {
             text if cell::is_null(text) => Ok(""),
-            text if text.chars().count() > MAX_FIELD_LENGTH => Err(format!("its {field} is too long")),
-            text => cell::error(text).map_or(Ok(text), |fault| Err(format!("its {field} {fault}"))),
+            text if text.chars().count() > MAX_FIELD_LENGTH => Err(RowError::TooLong(field)),
+            text => cell::error(text).map_or(Ok(text), |fault| Err(RowError::Cell(field, fault))),
         };
-        let required = |field| Some(value(field)?).filter(|it| !it.is_empty()).ok_or(format!("it has no {field}"));
-        let house = |field| house_number(required(field)?).ok_or(format!("its {field} is not a house number"));
+        let required = |field| Some(value(field)?).filter(|it| !it.is_empty()).ok_or(RowError::Missing(field));
+        let house = |field| house_number(required(field)?).ok_or(RowError::NotHouseNumber(field));
 
         let (prefix, numbers, suffix) = match kind {
-            Kind::Ali => {
+            LegacyKind::Ali => {
                 let (prefix, number, joined) = house(Field::Number)?;
-                let suffix =
-                    cell::restore(Element::Hns, value(Field::Suffix)?).map_err(|it| format!("its suffix {it}"))?;
+                let suffix = cell::restore(Element::Hns, value(Field::Suffix)?)
+                    .map_err(|it| RowError::Cell(Field::Suffix, it))?;
                 let suffix = spelling::suffix(&format!("{joined} {suffix}"));
                 (prefix, NumberRange { from: number, to: number, parity: Parity::Both }, suffix)
             }
-            Kind::Msag => {
+            LegacyKind::Msag => {
                 let ((prefix, low, _), (other_prefix, high, _)) = (house(Field::Low)?, house(Field::High)?);
-                let parity = parity(value(Field::Parity)?).ok_or("its parity is not O, E or B")?;
+                let parity = parity(value(Field::Parity)?).ok_or(RowError::UnknownParity)?;
                 // A range that starts at 0 does not claim a house of that number.
                 let range = NumberRange { from: low.min(high).max(1), to: low.max(high), parity };
                 if prefix != other_prefix || range.to == 0 || range.closest(range.from).is_none() {
-                    return Err("its low, high and parity make no range".into());
+                    return Err(RowError::EmptyRange);
                 }
                 (prefix, range, CompactString::default())
             }
@@ -90,11 +91,11 @@ impl LegacyRow {
             [value(Field::Predirection)?, required(Field::Street)?, value(Field::Type)?, value(Field::Postdirection)?];
         let esn = match value(Field::Esn)? {
             "" => "".into(),
-            esn => number::digits(esn).filter(|it| it.len() <= 9).ok_or("its ESN is not a number")?,
+            esn => number::digits(esn).filter(|it| it.len() <= 9).ok_or(RowError::InvalidEsn)?,
         };
         let state = match value(Field::State)? {
             "" => "",
-            state => crate::address::vocabulary::region(state).ok_or("its state is not a state or province")?.0,
+            state => crate::address::vocabulary::region(state).ok_or(RowError::UnknownState)?.0,
         };
         Ok(Self {
             kind,

@@ -3,9 +3,9 @@
 use chrono::Utc;
 use geo::MultiLineString;
 
-use super::judge::Judge;
+use super::matcher::Matcher;
 use super::row::LegacyRow;
-use super::{Gis, Kind, Layout, spelling};
+use super::{Gis, Layout, LegacyKind, spelling};
 use crate::address::Element::*;
 use crate::address::{Address, Element};
 use crate::record::{AddressPoint, Feature, NumberRange, Parity, Position, Record, RoadSegment, RoadSide};
@@ -49,7 +49,7 @@ fn a_range_matches_exactly_when_each_of_its_numbers_does() {
         }
         let [prefix, suffix, state] = Default::default();
         let row = LegacyRow {
-            kind: Kind::Msag,
+            kind: LegacyKind::Msag,
             prefix,
             numbers: wanted,
             suffix,
@@ -61,7 +61,7 @@ fn a_range_matches_exactly_when_each_of_its_numbers_does() {
         let on_roads = numbers.iter().all(|&number| sides.iter().any(|side| side.0.holds(number) && side.1 == esn));
         let points: Vec<_> = sides.iter().filter(|side| wanted.holds(side.0.from)).collect();
         let on_points = !points.is_empty() && points.iter().all(|point| point.1 == esn);
-        let judged = [&gis.points, &gis.roads].map(|layer| Judge::new(layer).judge(&row).is_ok());
+        let judged = [&gis.points, &gis.roads].map(|layer| Matcher::new(layer).match_row(&row).is_ok());
         assert_eq!(judged, [on_points, on_roads], "{row:?} against {sides:?}");
         matches = [matches[0] + u32::from(on_points), matches[1] + u32::from(on_roads)];
     }

@@ -14,6 +14,20 @@ const MONTHS: [&str; 12] = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Au
 /// Two house numbers this close, as in `101,103`, are a list rather than one number with its thousands marked.
 const NEIGHBOURS: u32 = 10;
 
+/// Why a spreadsheet's cell cannot be used. The message completes a sentence that begins with the cell.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
+pub enum CellError {
+    #[error("is a formula with no saved result; open the workbook and save it again")]
+    NotCalculated,
+    /// An error value such as `#N/A`.
+    #[error("is a spreadsheet's error")]
+    ErrorValue,
+    #[error("is a date, as a spreadsheet makes of 1/2 or 3-4; format the column as text and type it again")]
+    BecameDate,
+    #[error("has a thousands point or an exponent; format the column as text and type it again")]
+    OtherNotation,
+}
+
 /// Whether a cell is empty, or has a database's word for that.
 pub fn is_null(text: &str) -> bool {
     matches!(text, "" | "<Null>" | "\\N" | "NULL")
@@ -34,18 +48,18 @@ pub fn is_no_number(text: &str) -> bool {
 }
 
 /// Why a cell holds no value at all. It completes a sentence that begins with the cell.
-pub fn error(text: &str) -> Option<&'static str> {
+pub fn error(text: &str) -> Option<CellError> {
     if !text.starts_with('#') {
         None
     } else if text == NOT_CALCULATED {
-        Some("is a formula with no saved result; open the workbook and save it again")
+        Some(CellError::NotCalculated)
     } else {
-        (ERRORS.contains(&text) || text.starts_with("####")).then_some("is a spreadsheet's error")
+        (ERRORS.contains(&text) || text.starts_with("####")).then_some(CellError::ErrorValue)
     }
 }
 
 /// The value as it was typed. The error completes a sentence that begins with the cell.
-pub fn restore(element: Element, text: &str) -> Result<Cow<'_, str>, &'static str> {
+pub fn restore(element: Element, text: &str) -> Result<Cow<'_, str>, CellError> {
     if let Some(problem) = error(text) {
         return Err(problem);
     }
@@ -59,14 +73,12 @@ pub fn restore(element: Element, text: &str) -> Result<Cow<'_, str>, &'static st
         return Ok(text.into());
     }
     if is_date(text) {
-        return Err("is a date, as a spreadsheet makes of 1/2 or 3-4; format the column as text and type it again");
+        return Err(CellError::BecameDate);
     }
     Ok(match element {
         Hns => FRACTIONS.iter().find(|(decimal, _)| *decimal == text).map_or(text, |(_, fraction)| fraction).into(),
         Hno if is_two_numbers(text) => text.into(),
-        Hno if number::digits(text).is_none() && is_in_other_notation(text) => {
-            return Err("has a thousands point or an exponent; format the column as text and type it again");
-        }
+        Hno if number::digits(text).is_none() && is_in_other_notation(text) => return Err(CellError::OtherNotation),
         Hno | Pc | Pce => number::digits(text).unwrap_or(text.into()),
         // Units `1,200` and `1.00` may be just that.
         _ => text.strip_suffix(".0").filter(|whole| whole.parse::<u32>().is_ok()).unwrap_or(text).into(),

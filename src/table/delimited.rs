@@ -14,7 +14,7 @@ const SEPARATORS: [u8; 4] = *b"|\t;,";
 const NO_SEPARATOR: u8 = 0x1f;
 
 pub struct Delimited<'a> {
-    reader: csv::Reader<Metered<'a>>,
+    reader: csv::Reader<RowLimiter<'a>>,
     /// The number of the row that ran into the end of the file with no line end.
     unfinished: Option<u64>,
     rows_read: u64,
@@ -22,13 +22,13 @@ pub struct Delimited<'a> {
 }
 
 /// Stops a row from growing without bound, as one does after a quote that is never closed.
-struct Metered<'a> {
+struct RowLimiter<'a> {
     source: Box<dyn Read + 'a>,
     row_bytes: u64,
     ended: bool,
 }
 
-impl Read for Metered<'_> {
+impl Read for RowLimiter<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         if self.row_bytes > MAX_ROW_BYTES {
             let limit = MAX_ROW_BYTES >> 20;
@@ -48,7 +48,7 @@ impl<'a> Delimited<'a> {
             return Err(Error::NotText);
         }
         let line_end = if sample.contains(&b'\r') && !sample.contains(&b'\n') { b'\r' } else { b'\n' };
-        let source = Metered { source: Box::new(source), row_bytes: 0, ended: false };
+        let source = RowLimiter { source: Box::new(source), row_bytes: 0, ended: false };
         let reader = dialect(separator(&sample, line_end), line_end).buffer_capacity(64 << 10).from_reader(source);
         Ok(Self { reader, unfinished: None, rows_read: 0, met_legacy_text: false })
     }

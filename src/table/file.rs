@@ -4,12 +4,22 @@ use std::fs::File;
 use std::io::{self, Read, Seek};
 use std::rc::Rc;
 
-use super::{Error, Table, Workbook, foreign};
+use super::foreign::{self, ForeignFormat};
+use super::{Error, Table, Workbook};
 
 const ZIP_SIGNATURE: &[u8] = b"PK\x03\x04";
 const GZIP_SIGNATURE: &[u8] = &[0x1f, 0x8b];
 /// Every signature lies within this many bytes.
 const OPENING_BYTES: u64 = 1024;
+
+/// A file that is recognisably not a table.
+#[derive(Debug, thiserror::Error)]
+pub enum UnsupportedFile {
+    #[error("the file {0}")]
+    Foreign(ForeignFormat),
+    #[error("the file is gzipped; unpack it first")]
+    Gzipped,
+}
 
 pub struct TableFile {
     file: File,
@@ -26,19 +36,19 @@ pub fn rewound(mut file: &File) -> io::Result<File> {
 pub fn memory_to_read(file: &File) -> io::Result<u64> {
     let mut opening = Vec::new();
     rewound(file)?.take(ZIP_SIGNATURE.len() as u64).read_to_end(&mut opening)?;
-    Ok(if opening == ZIP_SIGNATURE { super::workbook::held_limit(file.metadata()?.len()) } else { 0 })
+    Ok(if opening == ZIP_SIGNATURE { super::workbook::memory_limit(file.metadata()?.len()) } else { 0 })
 }
 
 impl TableFile {
     /// The inner error says why the file is of a kind that is not read.
-    pub fn open(file: &File) -> Result<Result<Self, String>, Error> {
+    pub fn open(file: &File) -> Result<Result<Self, UnsupportedFile>, Error> {
         let mut opening = Vec::new();
         rewound(file)?.take(OPENING_BYTES).read_to_end(&mut opening)?;
-        if let Some(refusal) = foreign::refusal(&opening) {
-            return Ok(Err(format!("the file {refusal}")));
+        if let Some(format) = foreign::detect(&opening) {
+            return Ok(Err(UnsupportedFile::Foreign(format)));
         }
         if opening.starts_with(GZIP_SIGNATURE) {
-            return Ok(Err("the file is gzipped; unpack it first".into()));
+            return Ok(Err(UnsupportedFile::Gzipped));
         }
         let workbook = if opening.starts_with(ZIP_SIGNATURE) { Some(Workbook::open(rewound(file)?)?) } else { None };
         Ok(Ok(Self { file: file.try_clone()?, workbook }))
@@ -68,12 +78,12 @@ impl TableFile {
 
 /// Numbers the rows of several sheets as if each sheet went on where the last one ended, so that no two share a number.
 #[derive(Default)]
-pub struct Numbering {
+pub struct RowNumbering {
     offset: u64,
     last: u64,
 }
 
-impl Numbering {
+impl RowNumbering {
     pub fn of(&mut self, row: u64) -> u64 {
         self.last = self.offset.saturating_add(row);
         self.last

@@ -29,12 +29,20 @@ const MARKUP: [(&str, &str, &str); 5] = [
     ("<esri:workspace", "an XML workspace document", "export a File Geodatabase"),
 ];
 
-/// Completes a sentence that begins with the file's name.
-pub fn refusal(opening: &[u8]) -> Option<String> {
+/// A known file format that is not supported. The message completes a sentence that begins with the file's name.
+#[derive(Debug, thiserror::Error)]
+#[error("is {kind}; {advice}")]
+pub struct ForeignFormat {
+    kind: &'static str,
+    advice: &'static str,
+}
+
+/// Recognises an unsupported format from a file's first bytes.
+pub fn detect(opening: &[u8]) -> Option<ForeignFormat> {
     let binary = SIGNATURES.iter().find(|(at, mark, ..)| opening.get(*at..).is_some_and(|rest| rest.starts_with(mark)));
     let text = String::from_utf8_lossy(&opening[..opening.len().min(1024)]).to_lowercase();
     let markup = MARKUP.iter().find(|(mark, ..)| text.trim_start().starts_with('<') && text.contains(mark));
     let (kind, advice) =
         binary.map(|&(.., kind, advice)| (kind, advice)).or(markup.map(|&(_, kind, advice)| (kind, advice)))?;
-    Some(format!("is {kind}; {advice}"))
+    Some(ForeignFormat { kind, advice })
 }

@@ -6,7 +6,7 @@ use super::{Row, number};
 const MADE_UP_NAME: &str = "Column ";
 
 /// Where a table begins, as a count of the rows above.
-pub enum Start {
+pub enum TableStart {
     Header(usize),
     /// The first row is already an address.
     Data(usize),
@@ -14,7 +14,7 @@ pub enum Start {
 
 /// What a cell holds, as far as that tells data from a column's name.
 #[derive(Clone, Copy, PartialEq)]
-enum Kind {
+enum CellKind {
     Number,
     Address,
     Words,
@@ -30,14 +30,14 @@ pub fn is_made_up_name(name: &str) -> bool {
 }
 
 /// `None` if there are no rows.
-pub fn find(rows: &[Row]) -> Option<Start> {
+pub fn find(rows: &[Row]) -> Option<TableStart> {
     // A title fills a cell or two, while a header fills about as many as a typical row, or more.
     let mut filled: Vec<usize> = rows.iter().map(Row::filled).filter(|&count| count > 1).collect();
     filled.sort_by(Ord::cmp);
     let typical = filled.get(filled.len() / 2).copied().unwrap_or(1);
     let first_full = rows.iter().position(|row| row.filled() * 4 >= typical * 3)?;
     if !is_data(&rows[first_full], &rows[first_full + 1..]) {
-        return Some(Start::Header(first_full));
+        return Some(TableStart::Header(first_full));
     }
     // The rows above may be sparser addresses, under a header that notes beside the rows have made look narrow.
     let mut first = first_full;
@@ -45,23 +45,23 @@ pub fn find(rows: &[Row]) -> Option<Start> {
         first -= 1;
     }
     let is_header = |above: &usize| rows[*above].filled() > 1 || rows[*above].iter().any(names_address);
-    Some(first.checked_sub(1).filter(is_header).map_or(Start::Data(first), Start::Header))
+    Some(first.checked_sub(1).filter(is_header).map_or(TableStart::Data(first), TableStart::Header))
 }
 
 /// Whether a row has an address, or has numbers where the rows below have them. A header has words there.
 fn is_data(row: &Row, below: &[Row]) -> bool {
-    if row.iter().take(super::MAX_COLUMNS).any(|cell| kind_of(cell) == Kind::Address) {
+    if row.iter().take(super::MAX_COLUMNS).any(|cell| kind_of(cell) == CellKind::Address) {
         return true;
     }
     let (mut alike, mut unlike) = (0, 0);
     for (column, cell) in row.iter().enumerate().take(super::MAX_COLUMNS).filter(|(_, cell)| !cell.is_empty()) {
-        let kinds: Vec<Kind> =
+        let kinds: Vec<CellKind> =
             below.iter().map(|row| row.get(column)).filter(|it| !it.is_empty()).map(kind_of).collect();
-        let is_usual = |kind: Kind| share::passing(&kinds, |other| *other == kind) >= share::HALF;
+        let is_usual = |kind: CellKind| share::passing(&kinds, |other| *other == kind) >= share::HALF;
         match kind_of(cell) {
             _ if kinds.is_empty() => {}
-            Kind::Number => alike += usize::from(is_usual(Kind::Number)),
-            _ if is_usual(Kind::Words) => {}
+            CellKind::Number => alike += usize::from(is_usual(CellKind::Number)),
+            _ if is_usual(CellKind::Words) => {}
             _ if names_address(cell) => return false,
             _ => unlike += 1,
         }
@@ -69,14 +69,14 @@ fn is_data(row: &Row, below: &[Row]) -> bool {
     alike > 0 && alike >= unlike
 }
 
-fn kind_of(cell: &str) -> Kind {
+fn kind_of(cell: &str) -> CellKind {
     let value = Value::new(cell);
     if number::decimal(cell).is_some() {
-        Kind::Number
+        CellKind::Number
     } else if value.is_whole_address() && value.has_street_type() {
-        Kind::Address
+        CellKind::Address
     } else {
-        Kind::Words
+        CellKind::Words
     }
 }
 

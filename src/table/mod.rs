@@ -24,8 +24,8 @@ use delimited::Delimited;
 pub use encoding::read_text;
 use workbook::Sheet;
 
-pub(crate) use file::{Numbering, TableFile, memory_to_read, rewound};
-use header::Start;
+pub(crate) use file::{RowNumbering, TableFile, UnsupportedFile, memory_to_read, rewound};
+use header::TableStart;
 pub(crate) use header::{is_made_up_name, made_up_name};
 pub(crate) use workbook::Workbook;
 
@@ -80,12 +80,12 @@ impl Row {
     }
 }
 
-enum Rows<'a> {
+enum RowSource<'a> {
     Delimited(Delimited<'a>),
     Sheet(Sheet),
 }
 
-impl Rows<'_> {
+impl RowSource<'_> {
     fn read(&mut self, row: &mut Row) -> Result<bool, Error> {
         match self {
             Self::Delimited(rows) => rows.read(row),
@@ -103,15 +103,15 @@ pub struct Table<'a> {
     /// How many rows of a sheet have had cells to the right of the header's last.
     annotated_rows: u64,
     /// The rows that were read ahead to find the header.
-    held: std::vec::IntoIter<Row>,
-    rest: Rows<'a>,
+    read_ahead: std::vec::IntoIter<Row>,
+    rest: RowSource<'a>,
     current: Row,
 }
 
 impl<'a> Table<'a> {
     /// Streams delimited text.
     pub fn from_csv(source: impl Read + 'a) -> Result<Self, Error> {
-        Self::new(Rows::Delimited(Delimited::new(source)?))
+        Self::new(RowSource::Delimited(Delimited::new(source)?))
     }
 
     /// Streams the first sheet that holds a table.
@@ -130,10 +130,10 @@ impl<'a> Table<'a> {
 
     /// Only the sheet that was opened last may be read.
     pub(crate) fn from_sheet(workbook: &Rc<Workbook>, index: usize) -> Result<Self, Error> {
-        Self::new(Rows::Sheet(Sheet::open(workbook, index)?))
+        Self::new(RowSource::Sheet(Sheet::open(workbook, index)?))
     }
 
-    fn new(mut rest: Rows<'a>) -> Result<Self, Error> {
+    fn new(mut rest: RowSource<'a>) -> Result<Self, Error> {
         let (mut rows, mut row, mut bytes) = (Vec::new(), Row::default(), 0);
         while rows.len() < OPENING_ROWS && bytes < MAX_ROW_BYTES && rest.read(&mut row)? {
             if !row.is_blank() {
@@ -142,20 +142,20 @@ impl<'a> Table<'a> {
             }
         }
         let (title_rows, has_header) = match header::find(&rows).ok_or(Error::Empty)? {
-            Start::Header(above) => (above, true),
-            Start::Data(above) => (above, false),
+            TableStart::Header(above) => (above, true),
+            TableStart::Data(above) => (above, false),
         };
-        let mut held = rows.split_off(title_rows).into_iter();
+        let mut read_ahead = rows.split_off(title_rows).into_iter();
         let header: Vec<String> = if has_header {
-            held.next().ok_or(Error::Empty)?.iter().take(MAX_COLUMNS + 1).map(str::to_owned).collect()
+            read_ahead.next().ok_or(Error::Empty)?.iter().take(MAX_COLUMNS + 1).map(str::to_owned).collect()
         } else {
-            let width = held.as_slice().iter().map(|row| row.cells.len()).max().unwrap_or(0);
+            let width = read_ahead.as_slice().iter().map(|row| row.cells.len()).max().unwrap_or(0);
             (0..width.min(MAX_COLUMNS + 1)).map(made_up_name).collect()
         };
         if header.len() > MAX_COLUMNS {
             return Err(Error::TooWide);
         }
-        Ok(Self { header, title_rows, has_header, annotated_rows: 0, held, rest, current: Row::default() })
+        Ok(Self { header, title_rows, has_header, annotated_rows: 0, read_ahead, rest, current: Row::default() })
     }
 
     /// The columns' names. In a table with no header they are `Column 1`, `Column 2` and so on.
@@ -165,24 +165,24 @@ impl<'a> Table<'a> {
 
     /// Whether any row follows the header. Ask before reading one.
     fn has_rows(&self) -> bool {
-        self.held.len() > 0
+        self.read_ahead.len() > 0
     }
 
     /// Whether the opening rows are each as wide as a header of several columns, as lines of prose are not.
     pub(crate) fn is_regular(&self) -> bool {
-        let alike = self.held.as_slice().iter().filter(|row| row.cells.len() == self.header.len()).count();
-        self.header.len() >= 3 && self.has_rows() && alike * 10 >= self.held.len() * 8
+        let alike = self.read_ahead.as_slice().iter().filter(|row| row.cells.len() == self.header.len()).count();
+        self.header.len() >= 3 && self.has_rows() && alike * 10 >= self.read_ahead.len() * 8
     }
 
     /// How much of a sheet's XML has been read.
     pub(crate) fn sheet_bytes_read(&self) -> u64 {
-        if let Rows::Sheet(sheet) = &self.rest { sheet.bytes_read() } else { 0 }
+        if let RowSource::Sheet(sheet) = &self.rest { sheet.bytes_read() } else { 0 }
     }
 
     /// The next row that is not blank, or `None` at the end. Files that were joined repeat the header, which is no row.
     pub fn next_row(&mut self) -> Result<Option<&Row>, Error> {
         loop {
-            if let Some(row) = self.held.next() {
+            if let Some(row) = self.read_ahead.next() {
                 self.current = row;
             } else if !self.rest.read(&mut self.current)? {
                 return Ok(None);
@@ -196,12 +196,12 @@ impl<'a> Table<'a> {
         let count = row.cells.len();
         let is_too_wide = count > width && row.iter().skip(width).any(|cell| !cell.is_empty());
         // In a sheet each cell says which column it is in, so a note beside a row cannot have moved the others.
-        if is_too_wide && matches!(self.rest, Rows::Sheet(_)) {
+        if is_too_wide && matches!(self.rest, RowSource::Sheet(_)) {
             self.annotated_rows += 1;
         } else if is_too_wide {
             row.fault =
                 Some(format!("has {count} cells but the header has {width}; quote values that hold the separator"));
-        } else if count < width && matches!(&self.rest, Rows::Delimited(rest) if rest.was_unfinished(row)) {
+        } else if count < width && matches!(&self.rest, RowSource::Delimited(rest) if rest.was_unfinished(row)) {
             row.fault = Some(format!("ends after {count} of {width} cells; the file is cut short or a quote is open"));
         }
         Ok(Some(row))
@@ -210,7 +210,7 @@ impl<'a> Table<'a> {
     /// What was assumed about the file so far, for a summary.
     pub fn notes(&self) -> Vec<String> {
         let titles = (self.title_rows > 0).then(|| format!("rows above the header passed over: {}", self.title_rows));
-        let is_legacy = matches!(&self.rest, Rows::Delimited(rest) if rest.met_legacy_text);
+        let is_legacy = matches!(&self.rest, RowSource::Delimited(rest) if rest.met_legacy_text);
         let headless = (!self.has_header).then(|| "the first row is no header, so it was read as data".to_owned());
         let annotated = (self.annotated_rows > 0)
             .then(|| format!("rows with cells beside the table, under no header: {}", self.annotated_rows));

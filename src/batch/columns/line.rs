@@ -2,16 +2,17 @@
 
 use crate::address::Element::{self, *};
 use crate::address::{Address, ElementSet, vocabulary};
+use crate::batch::RowError;
 use crate::suggest;
 use crate::table::recognise::Value;
 use crate::table::recognise::wording::{self, are_same, holds};
 
-const DOOR: ElementSet = ElementSet::NUMBER.union(ElementSet::STREET).without(Mp);
+const STREET_ADDRESS: ElementSet = ElementSet::NUMBER.union(ElementSet::STREET).without(Mp);
 const TOWNS: &[Element] = &[A3, A4, A5, Pcn];
 const UNITS: &[Element] = &[Unit, UnitValue];
 
 /// Fails if a text column and the other columns hold different addresses.
-pub fn join(lines: &[&str], mut address: Address) -> Result<String, String> {
+pub fn join(lines: &[&str], mut address: Address) -> Result<String, RowError> {
     let mut lines: Vec<String> = lines.iter().map(|&line| line.to_owned()).collect();
     let region = vocabulary::region(address.value(A1));
     if address.has(Sts) && !address.has(Stp) && wording::type_leads(address.value(Sts), address.value(Rd), region) {
@@ -20,44 +21,44 @@ pub fn join(lines: &[&str], mut address: Address) -> Result<String, String> {
         address.set(Stp, &street_type);
     }
     if !lines.is_empty() {
-        merge_door(&mut lines, &address.select(DOOR))?;
-        address = address.select(address.present() - DOOR - repeated(&lines.join(", "), &address));
+        merge_street_address(&mut lines, &address.select(STREET_ADDRESS))?;
+        address = address.select(address.present() - STREET_ADDRESS - repeated(&lines.join(", "), &address));
     }
     Ok(address.line_from_form(&lines.iter().map(String::as_str).collect::<Vec<_>>()))
 }
 
 /// Puts each part of the number and street that the lines lack in its place.
-fn merge_door(lines: &mut Vec<String>, door: &Address) -> Result<(), String> {
-    if door.is_empty() {
+fn merge_street_address(lines: &mut Vec<String>, parts: &Address) -> Result<(), RowError> {
+    if parts.is_empty() {
         return Ok(());
     }
-    let disagree = |line: &str| format!("The row has two addresses: {line:?}, and {:?}.", door.one_line());
-    let Some(line) = lines.iter_mut().find(|line| !door.has(Rd) || holds(line, door.value(Rd))) else {
+    let disagree = |line: &str| RowError::TwoAddresses { line: line.to_owned(), parts: parts.one_line() };
+    let Some(line) = lines.iter_mut().find(|line| !parts.has(Rd) || holds(line, parts.value(Rd))) else {
         if let Some(line) = lines.iter().find(|line| Value::new(line).is_whole_address()) {
             return Err(disagree(line));
         }
         // The lines are the house number that the parts lack, or they follow the street.
-        if !door.has(Hno) && Value::new(&lines[0]).is_bare_number() {
-            lines[0] = format!("{} {}", lines[0], door.street_line());
+        if !parts.has(Hno) && Value::new(&lines[0]).is_bare_number() {
+            lines[0] = format!("{} {}", lines[0], parts.street_line());
         } else {
-            lines.insert(0, door.one_line());
+            lines.insert(0, parts.one_line());
         }
         return Ok(());
     };
-    if door.has(Hno) && !holds(line, door.value(Hno)) {
+    if parts.has(Hno) && !holds(line, parts.value(Hno)) {
         if Value::new(line).is_whole_address() {
             return Err(disagree(line));
         }
-        *line = format!("{} {line}", door.number_line());
+        *line = format!("{} {line}", parts.number_line());
     }
     let lacking = |elements: &[Element], line: &str| -> String {
         let is_lacking = |element: &&Element| {
-            let value = door.value(**element);
+            let value = parts.value(**element);
             !value.is_empty()
                 && !holds(line, value)
                 && !holds(line, vocabulary::spell_out(**element, value).unwrap_or(value))
         };
-        elements.iter().filter(is_lacking).map(|&element| format!(" {}", door.value(element))).collect()
+        elements.iter().filter(is_lacking).map(|&element| format!(" {}", parts.value(element))).collect()
     };
     let (prefix, before, after) =
         (lacking(&[Hnp], line), lacking(&[Hns, Prm, Prd, Stp, Stps], line), lacking(&[Sts, Pod, Pom, Dt], line));
@@ -84,7 +85,7 @@ fn repeated(text: &str, address: &Address) -> ElementSet {
         let has = |value: &str| wording::find(&words, &wording::split(value), 0..words.len()).is_some();
         has(address.value(element)) || bare(element) != address.value(element) && has(bare(element))
     };
-    let candidates: ElementSet = (address.present() - DOOR).iter().filter(is_in_text).collect();
+    let candidates: ElementSet = (address.present() - STREET_ADDRESS).iter().filter(is_in_text).collect();
     if candidates.is_empty() {
         return candidates;
     }

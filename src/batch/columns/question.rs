@@ -9,7 +9,7 @@ const SAMPLES_FOR_EACH_COLUMN: usize = 3;
 
 /// A doubt about a table's columns.
 #[derive(Debug, Clone)]
-pub(crate) struct Doubt {
+pub(crate) struct ColumnDoubt {
     /// The doubt in plain words, with no full stop.
     pub question: String,
     /// How to answer on the command line or in a query string. A form has its own way, and leaves this out.
@@ -19,14 +19,14 @@ pub(crate) struct Doubt {
 /// A list that cannot be read until the user says what its columns hold.
 #[derive(Debug, Clone)]
 pub(crate) struct ColumnQuestion {
-    pub doubt: Doubt,
+    pub doubt: ColumnDoubt,
     pub header: Vec<String>,
     /// A few of the values of each column.
     pub samples: Vec<Vec<String>>,
 }
 
 impl From<ColumnQuestion> for Error {
-    fn from(ColumnQuestion { doubt: Doubt { question, advice }, header, .. }: ColumnQuestion) -> Self {
+    fn from(ColumnQuestion { doubt: ColumnDoubt { question, advice }, header, .. }: ColumnQuestion) -> Self {
         let names: Vec<_> = header.iter().take(COLUMNS_LISTED).map(|name| format!("{:?}", clipped(name))).collect();
         let stop = if question.ends_with('?') { "" } else { "." };
         let advice = advice.map(|advice| format!(" {advice}.")).unwrap_or_default();

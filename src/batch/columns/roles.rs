@@ -1,6 +1,6 @@
 //! Gives a list's columns their roles: what the user says, then elements' own names, then what is recognised.
 
-use super::question::{Doubt, clipped};
+use super::question::{ColumnDoubt, clipped};
 use super::{Assignment, Column, Role};
 use crate::address::Element::{self, *};
 use crate::address::ElementSet;
@@ -18,7 +18,7 @@ pub struct Roles {
     /// Whether the values, and not only the names, show addresses.
     pub has_addresses: bool,
     /// What the user must say before the table can be read.
-    pub question: Option<Doubt>,
+    pub question: Option<ColumnDoubt>,
 }
 
 impl Assignment {
@@ -27,8 +27,8 @@ impl Assignment {
         self.place_in(header, &[]).is_some()
     }
 
-    pub(in crate::batch) fn lacking(&self) -> Doubt {
-        Doubt { question: format!("no column is named {:?}", self.0.name), advice: None }
+    pub(in crate::batch) fn lacking(&self) -> ColumnDoubt {
+        ColumnDoubt { question: format!("no column is named {:?}", self.0.name), advice: None }
     }
 
     fn place_in(&self, header: &[String], taken: &[usize]) -> Option<usize> {
@@ -69,7 +69,10 @@ pub fn recognise(header: &[String], sample: &Sample, assignments: &[Assignment])
     let names_a_place = [Rd, Site, Bld, Pn, Lmk].iter().any(|&element| roles.contains(&Role::Element(element)));
     let question = if !names_a_place && !roles.contains(&Role::Text) {
         let advice = "Name one \"address\" in a header row, or map one, as \"HEADER=text\"";
-        Some(Doubt { question: "no column holds an address or a street name".into(), advice: Some(advice.into()) })
+        Some(ColumnDoubt {
+            question: "no column holds an address or a street name".into(),
+            advice: Some(advice.into()),
+        })
     } else {
         clash.or_else(|| questions(&columns))
     };
@@ -93,7 +96,7 @@ fn label(header: &[String], index: usize) -> String {
 }
 
 /// Returns a question if two columns were given one element.
-fn start_from(assigned: &[(usize, Role)], columns: &mut Columns<'_>) -> Option<Doubt> {
+fn start_from(assigned: &[(usize, Role)], columns: &mut Columns<'_>) -> Option<ColumnDoubt> {
     let mut clash = None;
     for &(index, role) in assigned {
         let field = match role {
@@ -111,7 +114,7 @@ fn start_from(assigned: &[(usize, Role)], columns: &mut Columns<'_>) -> Option<D
 
 /// A header that a JSON request could use for an element names that element, whatever mistakes its column holds.
 /// Returns a question if two headers name one.
-fn take_elements_names(header: &[String], columns: &mut Columns<'_>) -> Option<Doubt> {
+fn take_elements_names(header: &[String], columns: &mut Columns<'_>) -> Option<ColumnDoubt> {
     let is_standard = header.iter().any(|name| matches!(squash(name).as_str(), "rd" | "stname"));
     let element_of = |column: &recognise::Column<'_>| {
         let element = Element::from_any_name(&squash(&header[column.index])).filter(|_| !column.is_assigned)?;
@@ -185,19 +188,19 @@ fn role_of(field: Option<&Field>, columns: &Columns<'_>) -> Role {
     })
 }
 
-fn questions(columns: &Columns<'_>) -> Option<Doubt> {
+fn questions(columns: &Columns<'_>) -> Option<ColumnDoubt> {
     let name = clipped(columns.all[columns.doubts.first()?.column].name);
     let advice = format!("Answer as \"{name}=ROLE\", where the role is text, an element or ignore");
-    Some(Doubt { question: columns.questions().join("; "), advice: Some(advice) })
+    Some(ColumnDoubt { question: columns.questions().join("; "), advice: Some(advice) })
 }
 
-fn both_could_be(columns: &Columns<'_>, both: [usize; 2], role: Role) -> Doubt {
+fn both_could_be(columns: &Columns<'_>, both: [usize; 2], role: Role) -> ColumnDoubt {
     let [first, second] = both.map(|index| clipped(columns.all[index].name));
     let meaning = match role {
         Role::Element(element) => format!("{element} ({})", element.label()),
         Role::Text | Role::Ignore => "the address".to_owned(),
     };
-    Doubt {
+    ColumnDoubt {
         question: format!("both {first:?} and {second:?} could be {meaning}"),
         advice: Some(format!("Map one, as \"{first}={role}\"")),
     }

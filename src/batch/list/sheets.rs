@@ -3,16 +3,16 @@
 use std::fs::File;
 use std::sync::Arc;
 
-use super::Row;
-use crate::batch::columns::{self, Assignment, Column, ColumnQuestion, Doubt, Role, Roles};
-use crate::batch::{Error, output};
+use super::ListRow;
+use crate::batch::columns::{self, Assignment, Column, ColumnDoubt, ColumnQuestion, Role, Roles};
+use crate::batch::{Error, RowError, output};
 use crate::table::recognise::Sampler;
-use crate::table::{self, Numbering, Table, TableFile};
+use crate::table::{self, RowNumbering, Table, TableFile};
 
 /// The column that says where a row came from, in a list of several sheets.
 const ORIGIN_COLUMN: &str = "Sheet and row";
 
-pub struct Sheets {
+pub struct ListSheets {
     file: TableFile,
     /// The columns of all the sheets together. The results of an earlier run are left out, to be replaced.
     pub columns: Vec<Column>,
@@ -20,14 +20,14 @@ pub struct Sheets {
     pub samples: Vec<Vec<String>>,
     pub rows: u64,
     pub notes: Vec<String>,
-    waiting: std::vec::IntoIter<Sheet>,
-    current: Option<(Sheet, Table<'static>)>,
+    waiting: std::vec::IntoIter<ListSheet>,
+    current: Option<(ListSheet, Table<'static>)>,
     has_origin_column: bool,
-    numbering: Numbering,
+    numbering: RowNumbering,
 }
 
 /// What a first reading of one table found.
-struct Survey {
+struct SheetSurvey {
     index: usize,
     name: String,
     /// The place in the table of each of its own columns.
@@ -38,7 +38,7 @@ struct Survey {
     rows: u64,
 }
 
-struct Sheet {
+struct ListSheet {
     index: usize,
     name: String,
     /// For each of the list's columns, its place in this table.
@@ -48,17 +48,17 @@ struct Sheet {
     notes: Vec<String>,
 }
 
-impl Sheets {
+impl ListSheets {
     pub fn open(
         file: &File,
         assignments: &[Assignment],
         most_rows: u64,
     ) -> Result<Result<Self, ColumnQuestion>, Error> {
-        let file = TableFile::open(file)?.map_err(Error::Unreadable)?;
+        let file = TableFile::open(file)?.map_err(|cause| Error::Unreadable(cause.to_string()))?;
         let (mut surveys, mut rows) = (Vec::new(), 0);
         for (index, name) in file.names().into_iter().enumerate() {
             let Some(table) = file.table(index)? else { continue };
-            let survey = Survey::take(table, (index, name), assignments, most_rows - rows)?;
+            let survey = SheetSurvey::take(table, (index, name), assignments, most_rows - rows)?;
             if survey.roles.has_addresses {
                 rows = within_limit(rows + survey.rows, most_rows)?;
             }
@@ -72,10 +72,10 @@ impl Sheets {
         }
         let has_siblings = read.len() + unread.len() > 1;
         let prefix =
-            |survey: &Survey| if has_siblings { format!("in sheet {:?}, ", survey.name) } else { String::new() };
+            |survey: &SheetSurvey| if has_siblings { format!("in sheet {:?}, ", survey.name) } else { String::new() };
         for survey in &read {
             if let Some(doubt) = survey.roles.question.clone() {
-                return Ok(Err(survey.ask(Doubt { question: prefix(survey) + &doubt.question, ..doubt })));
+                return Ok(Err(survey.ask(ColumnDoubt { question: prefix(survey) + &doubt.question, ..doubt })));
             }
         }
         let rows = within_limit(read.iter().map(|survey| survey.rows).sum(), most_rows)?;
@@ -84,7 +84,7 @@ impl Sheets {
 
         let (mut columns, mut samples) = (Vec::new(), Vec::new());
         let positions: Vec<Vec<usize>> = read.iter().map(|survey| survey.join(&mut columns, &mut samples)).collect();
-        let sheet = |(survey, positions): (&Survey, Vec<usize>)| {
+        let sheet = |(survey, positions): (&SheetSurvey, Vec<usize>)| {
             let mut places = vec![None; columns.len()];
             for (position, &place) in positions.into_iter().zip(&survey.places) {
                 places[position] = Some(place);
@@ -95,19 +95,19 @@ impl Sheets {
             };
             let columns = columns.iter().zip(&places).map(own).collect();
             let notes = survey.roles.notes.iter().map(|note| format!("{}{note}", prefix(survey))).collect();
-            Sheet { index: survey.index, name: survey.name.clone(), places, columns, notes }
+            ListSheet { index: survey.index, name: survey.name.clone(), places, columns, notes }
         };
-        let sheets: Vec<Sheet> = read.iter().zip(positions).map(sheet).collect();
+        let sheets: Vec<ListSheet> = read.iter().zip(positions).map(sheet).collect();
         let has_origin_column = sheets.len() > 1;
         if has_origin_column {
             columns.push(Column { name: ORIGIN_COLUMN.into(), role: Role::Ignore });
             samples.push(Vec::new());
         }
-        let (notes, waiting, numbering) = (notes.collect(), sheets.into_iter(), Numbering::default());
+        let (notes, waiting, numbering) = (notes.collect(), sheets.into_iter(), RowNumbering::default());
         Ok(Ok(Self { file, columns, samples, rows, notes, waiting, current: None, has_origin_column, numbering }))
     }
 
-    pub fn next_row(&mut self) -> Result<Option<Row>, Error> {
+    pub fn next_row(&mut self) -> Result<Option<ListRow>, Error> {
         loop {
             if let Some((sheet, table)) = &mut self.current {
                 let width = table.header().len();
@@ -117,7 +117,7 @@ impl Sheets {
                     if self.has_origin_column {
                         cells.push(format!("{}, row {}", sheet.name, row.number));
                     }
-                    return Ok(Some(Row {
+                    return Ok(Some(ListRow {
                         number: self.numbering.of(row.number),
                         cells,
                         is_json: false,
@@ -136,7 +136,7 @@ impl Sheets {
     }
 }
 
-impl Survey {
+impl SheetSurvey {
     /// Stops one row past `most_rows`.
     fn take(
         mut table: Table<'_>,
@@ -165,7 +165,7 @@ impl Survey {
         Ok(Self { index, name, places, header, samples: columns::samples(&sample), roles, rows })
     }
 
-    fn ask(&self, doubt: Doubt) -> ColumnQuestion {
+    fn ask(&self, doubt: ColumnDoubt) -> ColumnQuestion {
         ColumnQuestion { doubt, header: self.header.clone(), samples: self.samples.clone() }
     }
 
@@ -188,17 +188,18 @@ impl Survey {
 
 /// The tables to read, of which there is at least one, and the others. If none shows addresses, it is the first whose
 /// names speak of them, or else the longest, which is then refused.
-fn choose(surveys: Vec<Survey>) -> Result<(Vec<Survey>, Vec<Survey>), Error> {
-    let rank = |it: &&Survey| (it.roles.question.is_none() && it.rows > 0, it.roles.question.is_none(), it.rows);
+fn choose(surveys: Vec<SheetSurvey>) -> Result<(Vec<SheetSurvey>, Vec<SheetSurvey>), Error> {
+    let rank = |it: &&SheetSurvey| (it.roles.question.is_none() && it.rows > 0, it.roles.question.is_none(), it.rows);
     let likeliest = surveys.iter().rev().max_by_key(rank).ok_or(table::Error::Empty)?;
     let mut headers: Vec<_> = surveys.iter().filter(|it| it.roles.has_addresses).map(|it| it.header.clone()).collect();
     if headers.is_empty() {
         headers.push(likeliest.header.clone());
     }
-    let has_names = |survey: &Survey| !survey.header.iter().all(|name| table::is_made_up_name(name));
+    let has_names = |survey: &SheetSurvey| !survey.header.iter().all(|name| table::is_made_up_name(name));
     let only = (!surveys.iter().any(|it| it.roles.has_addresses)).then_some(likeliest.index);
-    let is_read =
-        |it: &Survey| it.roles.has_addresses || only == Some(it.index) || has_names(it) && headers.contains(&it.header);
+    let is_read = |it: &SheetSurvey| {
+        it.roles.has_addresses || only == Some(it.index) || has_names(it) && headers.contains(&it.header)
+    };
     Ok(surveys.into_iter().partition(is_read))
 }
 
@@ -207,8 +208,7 @@ fn within_limit(rows: u64, most_rows: u64) -> Result<u64, Error> {
 }
 
 /// Cells past the header have no column in the output, so the message keeps them.
-fn describe_fault(row: &table::Row, width: usize, fault: &str) -> String {
-    let extra: Vec<&str> = (width..table::MAX_COLUMNS).map(|at| row.get(at)).filter(|cell| !cell.is_empty()).collect();
-    let extra = if extra.is_empty() { String::new() } else { format!(" Past the last column: {}", extra.join(", ")) };
-    format!("Row {} cannot be read: {fault}.{extra}", row.number)
+fn describe_fault(row: &table::Row, width: usize, fault: &str) -> RowError {
+    let extra = (width..table::MAX_COLUMNS).map(|at| row.get(at)).filter(|cell| !cell.is_empty());
+    RowError::Malformed { number: row.number, fault: fault.to_owned(), extra_cells: extra.map(str::to_owned).collect() }
 }

@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use csv::StringRecord;
 use foldhash::HashMap;
 
-use super::{Converter, Reading};
+use super::{ConvertError, Converter, RowConversion, ValueError};
 use crate::address::rules::Profile;
 use crate::address::{Address, Element, text};
 use crate::gis::schema::Role;
@@ -20,14 +20,19 @@ pub const ATTRIBUTE: &str = "lvf_Aliases";
 pub type AliasRow = BTreeMap<String, String>;
 
 /// The rows of every alias table, by the NGUID that they belong to.
-pub type AliasRows = HashMap<String, Linked>;
+pub type AliasRows = HashMap<String, LinkedAliases>;
 
 #[derive(Default)]
-pub struct Linked {
+pub struct LinkedAliases {
     pub rows: Vec<AliasRow>,
     /// The layer and row number of each, to report those that no record claims.
     pub origins: Vec<(usize, u64)>,
     pub is_claimed: Cell<bool>,
+}
+
+/// The value of [`ATTRIBUTE`] for these rows.
+pub fn to_json(rows: &[AliasRow]) -> String {
+    serde_json::to_string(rows).expect("maps of strings can always be written as JSON")
 }
 
 pub fn name_in(row: &AliasRow) -> Address {
@@ -43,31 +48,31 @@ fn is_landmark_name(part: &str) -> bool {
 
 impl Converter {
     /// A row of an alias table, and the NGUID that it belongs to.
-    pub fn alias_row(&self, cells: &StringRecord) -> Result<(String, AliasRow), String> {
-        let mut reading = Reading::new(self, cells);
-        let owner = reading.optional(Role::AliasOf).ok_or("names no record that it is an alias of")?;
-        let mut name = reading.address(&self.binding.elements, false)?;
+    pub fn alias_row(&self, cells: &StringRecord) -> Result<(String, AliasRow), ConvertError> {
+        let mut row = RowConversion::new(self, cells);
+        let owner = row.optional(Role::AliasOf).ok_or(ConvertError::NoAliasOwner)?;
+        let mut name = row.address(&self.binding.elements, false)?;
         let profile = Profile::of(&name);
-        reading.settle_short_type(&mut name, profile);
+        row.expand_short_type(&mut name, profile);
         // An alias table seldom names its country, and only in French is `NO` a standard abbreviation.
         let direction_profile = if name.has(Element::Country) { profile } else { Profile::Canada };
-        reading.settle_direction(&mut name, direction_profile);
+        row.expand_direction(&mut name, direction_profile);
         if ![Element::Rd, Element::Site, Element::A3].into_iter().any(|element| name.has(element)) {
-            return Err("has no street, landmark or community name".into());
+            return Err(ConvertError::NoAliasName);
         }
-        reading.keep_the_rest();
-        let others = reading.attributes.iter().filter(|(key, _)| Element::from_name(key).is_none());
+        row.keep_the_rest();
+        let others = row.attributes.iter().filter(|(key, _)| Element::from_name(key).is_none());
         let others = others.map(|(key, value)| (key.as_str(), value.as_str()));
         let values = name.iter().map(|(element, value)| (element.name(), value)).chain(others);
         Ok((owner, values.map(|(key, value)| (key.to_owned(), value.to_owned())).collect()))
     }
 }
 
-impl Reading<'_> {
-    pub(super) fn aliases(&mut self) -> Result<Vec<Alias>, String> {
+impl RowConversion<'_> {
+    pub(super) fn aliases(&mut self) -> Result<Vec<Alias>, ConvertError> {
         let mut rows: Vec<AliasRow> = match self.optional(Role::Aliases) {
             Some(json) => {
-                serde_json::from_str(json).map_err(|_| self.complain(Role::Aliases, "is not a JSON list of names"))?
+                serde_json::from_str(json).map_err(|_| self.invalid(Role::Aliases, ValueError::NotAliasList))?
             }
             None => Vec::new(),
         };
@@ -86,7 +91,7 @@ impl Reading<'_> {
             rows.sort_by(Ord::cmp);
             rows.dedup();
             aliases.extend(rows.iter().map(|row| Alias { kind: AliasKind::Alias, name: name_in(row) }));
-            self.attributes.insert(ATTRIBUTE.into(), serde_json::json!(rows).to_string().into());
+            self.attributes.insert(ATTRIBUTE.into(), to_json(&rows).into());
         }
         let parts = Role::LEGACY_STREET.map(|(role, element)| (role, element, self.text(role)));
         let parts = parts.into_iter().filter(|(.., value)| !value.is_empty());

@@ -6,14 +6,14 @@ use compact_str::CompactString;
 use csv::StringRecord;
 
 use crate::address::{Element, ElementSet};
-use crate::gis::format::{Domain, Heading};
-use crate::gis::schema::{Column, Content, Field, Mapping, Role, Section, attribute_name, has_home};
+use crate::gis::format::{Domain, LayerInfo};
+use crate::gis::schema::{Column, Content, Field, Mapping, Role, Section, attribute_name, is_storable};
 use crate::record::Hand;
 use crate::table::cell::is_null;
 
 /// Where one field's value comes from.
 #[derive(Clone, Default)]
-pub struct Input {
+pub struct FieldSource {
     column: Option<usize>,
     /// The column as the file names it.
     pub name: CompactString,
@@ -28,7 +28,7 @@ pub struct Input {
     is_street_name: bool,
 }
 
-impl Input {
+impl FieldSource {
     pub fn written<'a>(&self, cells: &'a StringRecord) -> &'a str {
         self.column.and_then(|column| cells.get(column)).map_or("", str::trim)
     }
@@ -48,23 +48,23 @@ impl Input {
 
 pub struct Binding {
     /// In the order of the elements, which is the cheapest order to fill an address in.
-    pub elements: Vec<(Element, Input)>,
-    pub left: Vec<(Element, Input)>,
-    pub right: Vec<(Element, Input)>,
-    roles: Vec<Option<Input>>,
+    pub elements: Vec<(Element, FieldSource)>,
+    pub left: Vec<(Element, FieldSource)>,
+    pub right: Vec<(Element, FieldSource)>,
+    roles: Vec<Option<FieldSource>>,
     /// Whether any column is a source of elements rather than one element itself.
     pub has_indirect: bool,
-    pub attributes: Vec<(CompactString, Input)>,
+    pub attributes: Vec<(CompactString, FieldSource)>,
     /// Columns that are read and also kept as written.
-    pub indirect: Vec<Input>,
+    pub indirect: Vec<FieldSource>,
     /// Columns whose codes are kept beside what they stand for.
-    pub coded: Vec<Input>,
+    pub coded: Vec<FieldSource>,
 }
 
 impl Binding {
     /// `defaults` are tried in order.
-    pub fn new(heading: &Heading, mapping: &Mapping, section: &Section, defaults: &[(Field, String)]) -> Self {
-        let (columns, content) = (&heading.columns, section.content);
+    pub fn new(info: &LayerInfo, mapping: &Mapping, section: &Section, defaults: &[(Field, String)]) -> Self {
+        let (columns, content) = (&info.columns, section.content);
         let mut binding = Self {
             elements: Vec::new(),
             left: Vec::new(),
@@ -79,19 +79,23 @@ impl Binding {
         let mut places: Vec<(usize, Option<usize>)> =
             columns.iter().map(|name| section.position(name)).enumerate().collect();
         places.sort_by_key(|(_, place)| place.unwrap_or(usize::MAX));
-        let mut fields: Vec<(Field, Input)> = Vec::new();
+        let mut fields: Vec<(Field, FieldSource)> = Vec::new();
         for (index, place) in places {
             let known = place.map(|place| &section.columns[place]);
             let name = if columns[index].is_empty() { format!("column_{}", index + 1) } else { columns[index].clone() };
             let kept_as = attribute_name(known.map_or(&name, |column| &column.name), content);
 
-            let mut input =
-                Input { column: Some(index), name: name.as_str().into(), kept_as: kept_as.into(), ..Input::default() };
+            let mut input = FieldSource {
+                column: Some(index),
+                name: name.as_str().into(),
+                kept_as: kept_as.into(),
+                ..FieldSource::default()
+            };
             let field = known.map_or_else(|| standard_attribute(&name), |column| column.field.clone());
-            match field.filter(|field| has_home(field, content) && fields.iter().all(|(taken, _)| taken != field)) {
+            match field.filter(|field| is_storable(field, content) && fields.iter().all(|(taken, _)| taken != field)) {
                 Some(field) => {
                     input.values = codes(known, mapping);
-                    input.domain = heading.domain(index).map(|it| Rc::new(super::domain::translations(it, &field)));
+                    input.domain = info.domain(index).map(|it| Rc::new(super::domain::translations(it, &field)));
                     input.is_street_name = field == Field::Element(Element::Rd, None);
                     if matches!(field, Field::Role(role) if role.is_indirect()) {
                         binding.indirect.push(input.clone());
@@ -121,7 +125,7 @@ impl Binding {
                 }
             });
         }
-        for (field, value) in defaults.iter().rev().filter(|(field, _)| has_home(field, content)) {
+        for (field, value) in defaults.iter().rev().filter(|(field, _)| is_storable(field, content)) {
             binding.each_input(field, content, |place| place.default = value.trim().into());
         }
         for elements in [&mut binding.elements, &mut binding.left, &mut binding.right] {
@@ -131,10 +135,10 @@ impl Binding {
     }
 
     /// Changes the inputs of a field, adding them if need be. On a road, one field may be both sides'.
-    fn each_input(&mut self, field: &Field, content: Content, mut change: impl FnMut(&mut Input)) {
-        fn entry<K: PartialEq>(inputs: &mut Vec<(K, Input)>, key: K) -> &mut Input {
+    fn each_input(&mut self, field: &Field, content: Content, mut change: impl FnMut(&mut FieldSource)) {
+        fn entry<K: PartialEq>(inputs: &mut Vec<(K, FieldSource)>, key: K) -> &mut FieldSource {
             let place = inputs.iter().position(|(other, _)| *other == key).unwrap_or_else(|| {
-                inputs.push((key, Input::default()));
+                inputs.push((key, FieldSource::default()));
                 inputs.len() - 1
             });
             &mut inputs[place].1
@@ -153,18 +157,18 @@ impl Binding {
                 self.has_indirect |= role.is_indirect() && role != Role::Id;
                 change(
                     self.roles[role as usize]
-                        .get_or_insert_with(|| Input { name: role.name().into(), ..Input::default() }),
+                        .get_or_insert_with(|| FieldSource { name: role.name().into(), ..FieldSource::default() }),
                 );
             }
         }
     }
 
-    pub fn role(&self, role: Role) -> Option<&Input> {
+    pub fn role(&self, role: Role) -> Option<&FieldSource> {
         self.roles[role as usize].as_ref()
     }
 
     /// Where the house number is, by itself or at the start of a whole address.
-    pub fn number(&self) -> Option<&Input> {
+    pub fn number(&self) -> Option<&FieldSource> {
         let plain = self.elements.iter().find(|(element, _)| *element == Element::Hno).map(|(_, input)| input);
         plain.or(self.role(Role::FullNumber)).or(self.role(Role::FullAddress))
     }

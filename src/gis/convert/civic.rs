@@ -1,16 +1,19 @@
 //! A row's civic elements, put in the form that CLDXF asks for.
 
-use super::{Input, Reading, is_no_number};
+use super::{ConvertError, FieldSource, RowConversion, ValueError, is_no_number};
 use crate::address::number::HouseNumber;
 use crate::address::rules::{self, Profile};
 use crate::address::vocabulary::ShortType;
 use crate::address::{Address, Element, text, vocabulary};
-use crate::gis::error::quoted;
 use crate::table::{cell, number};
 
-impl Reading<'_> {
+impl RowConversion<'_> {
     /// `is_whole` is false for one side of a road, which has only some elements.
-    pub(super) fn address(&mut self, inputs: &[(Element, Input)], is_whole: bool) -> Result<Address, String> {
+    pub(super) fn address(
+        &mut self,
+        inputs: &[(Element, FieldSource)],
+        is_whole: bool,
+    ) -> Result<Address, ConvertError> {
         let mut address = Address::roomy();
         let mut digits = itoa::Buffer::new();
         for (element, input) in inputs {
@@ -18,11 +21,11 @@ impl Reading<'_> {
             if written.is_empty() || *element == Element::Hno && is_no_number(written) {
                 continue;
             }
-            let complain = |problem: &str| format!("{} {} {problem}", input.name, quoted(written));
-            let restored = cell::restore(*element, written).map_err(complain)?;
+            let invalid = |problem: ValueError| ConvertError::value(&input.name, written, problem);
+            let restored = cell::restore(*element, written).map_err(|problem| invalid(problem.into()))?;
             let value = match element {
                 Element::Hno => {
-                    let number = text::whole_number(&restored).ok_or_else(|| complain("is not a whole number"))?;
+                    let number = text::whole_number(&restored).ok_or_else(|| invalid(ValueError::NotWholeNumber))?;
                     let is_led_by_zero =
                         restored.starts_with('0') && HouseNumber::parse(&restored).is_some_and(|it| it.prefix == "0");
                     let digits = digits.format(number);
@@ -49,13 +52,13 @@ impl Reading<'_> {
         }
         if Profile::of(&address) == Profile::UnitedStates {
             self.split_unit(&mut address);
-            let is_stated = |(element, input): &(Element, Input)| {
+            let is_stated = |(element, input): &(Element, FieldSource)| {
                 *element == Element::UnitPretype && !input.value(self.cells).is_empty()
             };
             if address.has(Element::UnitPretype) && !inputs.iter().any(is_stated) {
                 move_lot_to_subsite(&mut address);
             }
-            self.mend_zip_code(&mut address, is_whole);
+            self.repair_zip_code(&mut address, is_whole);
         }
         Ok(address)
     }
@@ -72,15 +75,16 @@ impl Reading<'_> {
                 None
             }
             Element::Pod if depends_on_country(value) => None,
-            _ => vocabulary::spell_out(element, value).inspect(|full| self.repairs.mend(element, value, full)),
+            _ => vocabulary::spell_out(element, value)
+                .inspect(|full| self.repairs.record_expansion(element, value, full)),
         }
         .unwrap_or(value)
     }
 
     /// Spells out `NO` and `SO` after a name: North and South in the United States, and French quadrants in Canada.
-    pub(super) fn settle_direction(&mut self, street: &mut Address, profile: Profile) {
+    pub(super) fn expand_direction(&mut self, street: &mut Address, profile: Profile) {
         if let Some(full) = vocabulary::spell_out_in(profile, Element::Pod, street.value(Element::Pod)) {
-            self.repairs.mend(Element::Pod, street.value(Element::Pod), full);
+            self.repairs.record_expansion(Element::Pod, street.value(Element::Pod), full);
             street.set(Element::Pod, full);
         }
     }
@@ -106,7 +110,7 @@ impl Reading<'_> {
     }
 
     /// Restores the zeros that a column of numbers drops, and takes ZIP+4 apart.
-    fn mend_zip_code(&mut self, address: &mut Address, is_whole: bool) {
+    fn repair_zip_code(&mut self, address: &mut Address, is_whole: bool) {
         let code = address.value(Element::Pc);
         let is_plus_four =
             ["99999-9999", "99999 9999", "999999999"].iter().any(|shape| vocabulary::has_shape(code, shape));
@@ -153,10 +157,10 @@ pub(super) fn infer_country(address: &mut Address) {
 }
 
 /// Such a value could never be matched, and XML cannot carry it.
-pub(super) fn check_characters(column: &str, value: &str) -> Result<(), String> {
+pub(super) fn check_characters(column: &str, value: &str) -> Result<(), ConvertError> {
     let is_stray = |c: &char| (c.is_control() && !c.is_whitespace()) || ('\u{fffd}'..='\u{ffff}').contains(c);
     match value.chars().find(is_stray) {
-        Some(stray) => Err(format!("{column} {} holds the stray character U+{:04X}", quoted(value), stray as u32)),
+        Some(stray) => Err(ConvertError::value(column, value, ValueError::StrayCharacter(stray))),
         None => Ok(()),
     }
 }

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 
 use csv::StringRecord;
 
-use super::{Binding, Input, Reading};
+use super::{Binding, FieldSource, RowConversion};
 use crate::address::rules::Profile;
 use crate::address::vocabulary::{self, STREET_TYPES, ShortType};
 use crate::address::{Address, Element, ElementSet, text, words};
@@ -80,7 +80,7 @@ pub(super) struct Padding {
 }
 
 impl Padding {
-    fn of(input: Option<&Input>, sample: &[StringRecord]) -> Self {
+    fn of(input: Option<&FieldSource>, sample: &[StringRecord]) -> Self {
         let digits = |cells| input?.value(cells).split(|c: char| !c.is_ascii_digit()).next();
         let mut padding = Self::default();
         for digits in sample.iter().filter_map(digits).filter(|digits| !digits.trim_start_matches('0').is_empty()) {
@@ -107,12 +107,12 @@ impl Padding {
     }
 }
 
-impl Reading<'_> {
+impl RowConversion<'_> {
     /// Spells a code for a type out as the user, the row's other cells or the country has it, or else leaves it as written.
-    pub(super) fn settle_short_type(&mut self, street: &mut Address, profile: Profile) {
+    pub(super) fn expand_short_type(&mut self, street: &mut Address, profile: Profile) {
         let conventions = &self.converter.conventions;
         if let Some(meaning) = conventions.meaning_of_type(street.value(Element::Sts)) {
-            self.repairs.mend(Element::Sts, street.value(Element::Sts), meaning);
+            self.repairs.record_expansion(Element::Sts, street.value(Element::Sts), meaning);
             return street.set(Element::Sts, meaning);
         }
         // The grammar leaves a type that it has never heard of in the name.
@@ -130,7 +130,7 @@ impl Reading<'_> {
         let spelt = self.cells.iter().find_map(|cell| spelt_after(street.value(Element::Rd), cell, short));
         match spelt.or(short.usual_meaning(profile)) {
             Some(meaning) => {
-                self.repairs.mend(Element::Sts, street.value(Element::Sts), meaning);
+                self.repairs.record_expansion(Element::Sts, street.value(Element::Sts), meaning);
                 street.set(Element::Sts, meaning);
             }
             None => self.repairs.unsettled_type = Some(short),

@@ -3,7 +3,7 @@
 //! They yield to the row's plain columns, but not to the values that were set for the whole file.
 
 use super::civic::{check_characters, infer_country};
-use super::{Reading, flag, is_no_number};
+use super::{ConvertError, RowConversion, ValueError, flag, is_no_number};
 use crate::address::number::HouseNumber;
 use crate::address::rules::{self, Profile};
 use crate::address::vocabulary::WordClass;
@@ -16,8 +16,8 @@ use crate::table::{cell, number};
 
 const UNITS: ElementSet = ElementSet::of(&[Element::Unit, Element::UnitPretype, Element::UnitValue]);
 
-impl Reading<'_> {
-    pub(super) fn fill_indirectly(&mut self, address: &mut Address, stated: ElementSet) -> Result<(), String> {
+impl RowConversion<'_> {
+    pub(super) fn fill_indirectly(&mut self, address: &mut Address, stated: ElementSet) -> Result<(), ConvertError> {
         let profile = Profile::of(address);
         let mut found = self.parsed(address, stated)?;
         self.number(&mut found, profile)?;
@@ -30,7 +30,7 @@ impl Reading<'_> {
             (Role::Direction, Role::DirectionIsPrefix, Element::Prd, Element::Pod),
         ] {
             let stated = self.optional::<&str>(is_prefix).map_or(Some(role == Role::StreetType && type_leads), flag);
-            let leads = stated.ok_or_else(|| self.complain(is_prefix, "is neither true nor false"))?;
+            let leads = stated.ok_or_else(|| self.invalid(is_prefix, ValueError::NotBoolean))?;
             found.fill(if leads { before } else { after }, self.text(role));
         }
         self.sites(&mut found);
@@ -66,7 +66,7 @@ impl Reading<'_> {
         }
         for (kind, role, identifier) in pairs {
             let identifier =
-                cell::restore(Element::UnitValue, identifier).map_err(|problem| self.complain(role, problem))?;
+                cell::restore(Element::UnitValue, identifier).map_err(|problem| self.invalid(role, problem))?;
             sort_subaddress(self.text(kind), &identifier, profile, &mut found);
         }
         for (element, value) in found.iter() {
@@ -79,9 +79,11 @@ impl Reading<'_> {
     }
 
     /// What the grammar makes of a whole address, a whole street name and a last line.
-    fn parsed(&self, address: &Address, stated: ElementSet) -> Result<Address, String> {
+    fn parsed(&self, address: &Address, stated: ElementSet) -> Result<Address, ConvertError> {
         for role in [Role::FullAddress, Role::FullStreet, Role::BeforeStreet, Role::LastLine] {
-            cell::error(self.text(role)).map_or(Ok(()), |problem| Err(self.complain(role, problem)))?;
+            if let Some(problem) = cell::error(self.text(role)) {
+                return Err(self.invalid(role, problem));
+            }
         }
         let profile = address.has(Element::Country).then(|| Profile::of(address));
         let mut found = Address::new();
@@ -98,7 +100,7 @@ impl Reading<'_> {
                 found.remove(Element::Site);
             }
             if found.filled().is_empty() && !stated.contains(Element::Rd) {
-                return Err(self.complain(Role::FullAddress, "cannot be read as an address"));
+                return Err(self.invalid(Role::FullAddress, ValueError::NotAddress));
             }
             self.converter.conventions.lines.remove_from(&mut found);
             infer_country(&mut found);
@@ -139,7 +141,7 @@ impl Reading<'_> {
 
     /// A marker on a road is a distance marker, named as its sign is or else by its distance. Any other is a location
     /// marker, such as a pole's number.
-    fn marker(&self, found: &mut Address) -> Result<(), String> {
+    fn marker(&self, found: &mut Address) -> Result<(), ConvertError> {
         let (label, unit) = (self.text(Role::MarkerLabel), self.text(Role::MarkerUnit));
         let has_words = label.contains(char::is_alphabetic);
         let is_signed = has_words && label.contains(|c: char| c.is_ascii_digit());
@@ -149,7 +151,7 @@ impl Reading<'_> {
             _ if is_signed && found.has(Element::Rd) => found.fill(Element::Mp, label),
             Some(distance) => {
                 let distance =
-                    number::decimal(distance).ok_or_else(|| self.complain(Role::MarkerValue, "is not a number"))?;
+                    number::decimal(distance).ok_or_else(|| self.invalid(Role::MarkerValue, ValueError::NotNumber))?;
                 // NENA's template stores single precision, which gives 12.1 as 12.10000038.
                 let distance = distance as f32;
                 let name = match words::plain(unit).as_str() {
@@ -175,11 +177,11 @@ impl Reading<'_> {
         street
     }
 
-    fn number(&mut self, found: &mut Address, profile: Profile) -> Result<(), String> {
+    fn number(&mut self, found: &mut Address, profile: Profile) -> Result<(), ConvertError> {
         let Some(written) = self.optional::<&str>(Role::FullNumber).filter(|it| !is_no_number(it)) else {
             return Ok(());
         };
-        let whole = cell::restore(Element::Hno, written).map_err(|problem| self.complain(Role::FullNumber, problem))?;
+        let whole = cell::restore(Element::Hno, written).map_err(|problem| self.invalid(Role::FullNumber, problem))?;
         // Canada Post writes the unit first: 71-7760 is unit 71.
         let after_unit = whole.rsplit_once('-').filter(|_| profile == Profile::Canada).and_then(|(unit, number)| {
             let number = HouseNumber::parse(number).filter(|it| !it.digits.is_empty() && it.prefix.is_empty())?;
@@ -187,7 +189,7 @@ impl Reading<'_> {
         });
         let (unit, number) = after_unit
             .or_else(|| Some(("", HouseNumber::parse(&whole)?)))
-            .ok_or_else(|| self.complain(Role::FullNumber, "holds no house number"))?;
+            .ok_or_else(|| self.invalid(Role::FullNumber, ValueError::NoHouseNumber))?;
         let mut parts = Address::new();
         number.fill(&mut parts);
         if number.suffix.starts_with('#') || vocabulary::split_unit(number.suffix).0.is_some() {

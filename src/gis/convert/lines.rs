@@ -3,7 +3,7 @@
 //! The grammar alone cannot tell `12 Alder Rd 38` from `12 County Rd 38`. Where another column has the street or its
 //! name, those words are swapped for ones that can be read in only one way, and the rest of the line falls into place.
 
-use super::Reading;
+use super::RowConversion;
 use crate::address::words::{self, Word};
 use crate::address::{Address, Element, vocabulary};
 use crate::gis::schema::Role;
@@ -15,7 +15,7 @@ const PLAIN_NAME: &str = "Hawthorne";
 /// A longer word after the street is a postal code.
 const LONGEST_BARE_UNIT: usize = 4;
 
-impl Reading<'_> {
+impl RowConversion<'_> {
     /// `street` is the street that other columns give, if any. The result then has a stand-in for it.
     pub(super) fn parse_address(&self, line: &str, street: &str, context: Context) -> Address {
         let line = self.converter.conventions.spell_out_type(line, 2);

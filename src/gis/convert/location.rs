@@ -5,7 +5,7 @@ use std::rc::Rc;
 use geo::Coord;
 use geo::orient::{Direction, Orient};
 
-use super::{Fault, Reading};
+use super::{ConvertError, RowConversion, ValueError};
 use crate::gis::crs::{Projection, as_degrees};
 use crate::gis::format::geometry;
 use crate::gis::schema::{Content, Role};
@@ -19,36 +19,36 @@ const MAX_DEGREES: f64 = 360.0;
 
 /// What a layer's coordinates are in.
 #[derive(Clone, Default)]
-pub struct Placing {
+pub struct SourceCrs {
     pub projection: Option<Rc<Projection>>,
     /// True when the CRS is only the schema's usual one, which coordinates in degrees overrule.
     pub is_presumed: bool,
 }
 
-impl Placing {
-    pub(super) fn place(&self, at: Coord, may_be_degrees: bool) -> Result<Coord, Fault> {
+impl SourceCrs {
+    pub(super) fn place(&self, at: Coord, may_be_degrees: bool) -> Result<Coord, ConvertError> {
         let Coord { x, y } = at;
         if (x == 0.0 && y == 0.0) || x.is_nan() || y.is_nan() {
-            return Err(format!("has no location: its coordinates are {x}, {y}").into());
+            return Err(ConvertError::BlankCoordinates { x, y });
         }
-        let not_degrees =
-            || Fault::NotDegrees(format!("the coordinates {x}, {y} cannot be degrees of longitude and latitude"));
         match self.projection.as_deref() {
-            None => as_degrees(at).ok_or_else(not_degrees),
-            Some(projection) if !projection.is_projected => projection.to_degrees(at).ok_or_else(not_degrees),
+            None => as_degrees(at).ok_or(ConvertError::NotDegrees { x, y }),
+            Some(projection) if !projection.is_projected => {
+                projection.to_degrees(at).ok_or(ConvertError::NotDegrees { x, y })
+            }
             Some(projection) => as_degrees(at)
                 .filter(|_| may_be_degrees || self.is_presumed)
                 .or_else(|| projection.to_degrees(at))
-                .ok_or_else(|| format!("the coordinates {x}, {y} lie outside {}", projection.label).into()),
+                .ok_or_else(|| ConvertError::OutsideCrs { x, y, crs: projection.label.clone() }),
         }
     }
 }
 
-impl Reading<'_> {
-    pub(super) fn shape(&mut self, geometry: Option<Shape>) -> Result<Shape, Fault> {
+impl RowConversion<'_> {
+    pub(super) fn shape(&mut self, geometry: Option<Shape>) -> Result<Shape, ConvertError> {
         const DEGREES: [Role; 2] = [Role::Longitude, Role::Latitude];
         const GRID: [Role; 2] = [Role::X, Role::Y];
-        let placing = &self.converter.placing;
+        let source_crs = &self.converter.source_crs;
         let is_written = geometry.is_none();
         let geometry = match (geometry, self.optional(Role::Wkt)) {
             (None, Some(text)) => geometry::from_text(text)?,
@@ -63,22 +63,25 @@ impl Reading<'_> {
             }
             other => other,
         };
-        let mut unused =
-            if placing.projection.is_some() && !placing.is_presumed { &[GRID, DEGREES][..] } else { &[DEGREES, GRID] };
+        let mut unused = if source_crs.projection.is_some() && !source_crs.is_presumed {
+            &[GRID, DEGREES][..]
+        } else {
+            &[DEGREES, GRID]
+        };
         let shape = match geometry {
-            Some(shape) => tidy(shape.try_map(|at| placing.place(at, is_written))?)?,
+            Some(shape) => tidy(shape.try_map(|at| source_crs.place(at, is_written))?)?,
             None => loop {
-                let [pair, rest @ ..] = unused else { return Err("has no location".to_owned().into()) };
+                let [pair, rest @ ..] = unused else { return Err(ConvertError::NoLocation) };
                 unused = rest;
                 if let Some(at) = self.pair(*pair)? {
-                    break Shape::Point(placing.place(at, *pair == DEGREES)?, None);
+                    break Shape::Point(source_crs.place(at, *pair == DEGREES)?, None);
                 }
             },
         };
         let Shape::Point(at, z) = shape else { return Ok(shape) };
         for &pair in unused {
             let Some(stated) = self.pair(pair).transpose() else { continue };
-            let stated = stated.ok().and_then(|stated| placing.place(stated, true).ok());
+            let stated = stated.ok().and_then(|stated| source_crs.place(stated, true).ok());
             if stated.is_none_or(|stated| Position::from(stated).metres_to(at.into()) > SAME_PLACE_METRES) {
                 pair.into_iter().for_each(|role| self.keep_role(role));
             }
@@ -90,7 +93,7 @@ impl Reading<'_> {
         Ok(Shape::Point(at, z.or(stated_z)))
     }
 
-    fn pair(&self, [x, y]: [Role; 2]) -> Result<Option<Coord>, String> {
+    fn pair(&self, [x, y]: [Role; 2]) -> Result<Option<Coord>, ConvertError> {
         match (self.coordinate(x)?, self.coordinate(y)?) {
             // In a grid, `697,271` is hundreds of thousands and not a fraction.
             (Some(east), Some(north)) if east.abs().max(north.abs()) > MAX_DEGREES => {
@@ -99,28 +102,28 @@ impl Reading<'_> {
             }
             (Some(x), Some(y)) => Ok(Some(Coord { x, y })),
             (None, None) => Ok(None),
-            _ => Err(format!("has only one of {} and {}", x.name(), y.name())),
+            _ => Err(ConvertError::OneCoordinate(x, y)),
         }
     }
 
-    fn coordinate(&self, role: Role) -> Result<Option<f64>, String> {
+    fn coordinate(&self, role: Role) -> Result<Option<f64>, ConvertError> {
         let Some(text) = self.optional::<&str>(role) else { return Ok(None) };
-        number::decimal(text).map(Some).ok_or_else(|| self.complain(role, "is not a number"))
+        number::decimal(text).map(Some).ok_or_else(|| self.invalid(role, ValueError::NotNumber))
     }
 }
 
 /// Drops empty parts, and winds rings one way whatever the container's habit.
-fn tidy(shape: Shape) -> Result<Shape, String> {
+fn tidy(shape: Shape) -> Result<Shape, ConvertError> {
     match shape {
         Shape::Point(..) => Ok(shape),
         Shape::Lines(mut lines) => {
             lines.0.retain(|line| line.0.len() >= 2);
-            if lines.0.is_empty() { Err("has no location: its line is empty".into()) } else { Ok(Shape::Lines(lines)) }
+            if lines.0.is_empty() { Err(ConvertError::EmptyLine) } else { Ok(Shape::Lines(lines)) }
         }
         Shape::Area(mut area) => {
             area.0.retain(|polygon| polygon.exterior().0.len() >= 4);
             if area.0.is_empty() {
-                Err("has no location: its polygon is empty".into())
+                Err(ConvertError::EmptyPolygon)
             } else {
                 Ok(Shape::Area(area.orient(Direction::Default)))
             }

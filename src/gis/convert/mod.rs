@@ -5,6 +5,7 @@ mod binding;
 mod civic;
 mod conventions;
 mod domain;
+mod error;
 mod indirect;
 mod lines;
 mod location;
@@ -18,22 +19,23 @@ use compact_str::CompactString;
 use csv::StringRecord;
 use smallvec::SmallVec;
 
-use binding::Input;
+use binding::FieldSource;
 pub use binding::{Binding, standard_attribute};
 use conventions::Conventions;
-pub use location::Placing;
+pub use error::ConvertError;
+use error::ValueError;
+pub use location::SourceCrs;
 pub use road::PARITIES;
 
 use super::date::{self, DateOrder};
-use super::error::quoted;
-use super::format::Heading;
+use super::format::{LayerInfo, RowShape};
 use super::schema::{Content, Field, Mapping, PROVISIONING_INDICATOR, Role, Section};
-use super::shape::{MaybeShape, Shape};
-use super::table::cell::{self, flag, is_no_number};
+use super::shape::Shape;
 use crate::address::rules::Profile;
 use crate::address::vocabulary::ShortType;
 use crate::address::{Address, Element, ElementSet};
 use crate::record::{AddressPoint, Attributes, Feature, Lifetime, Record, ServiceBoundary, Status, Timestamp, nguid};
+use crate::table::cell::{self, flag, is_no_number};
 
 /// Besides the elements, the fields whose text can reach a reply.
 const SERVED_ROLES: [Role; 7] = [
@@ -45,21 +47,6 @@ const SERVED_ROLES: [Role; 7] = [
     Role::LegacyName,
     Role::ReplacedBy,
 ];
-
-/// Why a row makes no record.
-pub enum Fault {
-    Value(String),
-    /// If every row has this fault, it is the file that lacks a CRS.
-    NotDegrees(String),
-    /// It is plainly no address, which is nothing to mend.
-    Placeholder,
-}
-
-impl From<String> for Fault {
-    fn from(cause: String) -> Self {
-        Self::Value(cause)
-    }
-}
 
 /// What was put right in a row, or could not be.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -75,7 +62,7 @@ pub struct Repairs {
 }
 
 impl Repairs {
-    fn mend(&mut self, element: Element, written: &str, stored: &str) {
+    fn record_expansion(&mut self, element: Element, written: &str, stored: &str) {
         self.mended.push((element, written.into(), stored.into()));
     }
 }
@@ -83,7 +70,7 @@ impl Repairs {
 pub struct Converter {
     pub content: Content,
     pub binding: Binding,
-    pub placing: Placing,
+    pub source_crs: SourceCrs,
     pub conventions: Conventions,
     pub dates: Option<DateOrder>,
     pub keep_spelling: bool,
@@ -91,7 +78,7 @@ pub struct Converter {
 }
 
 /// One row on its way to being a record.
-struct Reading<'a> {
+struct RowConversion<'a> {
     converter: &'a Converter,
     cells: &'a StringRecord,
     attributes: Attributes,
@@ -102,18 +89,18 @@ impl Converter {
     /// A converter for coordinates in degrees. `set` and `types` come before the mapping's own, and `sample` shows the
     /// file's conventions.
     pub fn new(
-        heading: &Heading,
+        info: &LayerInfo,
         (mapping, section): (&Mapping, &Section),
         set: &[(Field, String)],
         types: &[(String, String)],
         sample: &[StringRecord],
     ) -> Self {
-        let binding = Binding::new(heading, mapping, section, &[set, &mapping.set].concat());
+        let binding = Binding::new(info, mapping, section, &[set, &mapping.set].concat());
         Self {
             content: section.content,
             conventions: Conventions::new(&binding, sample, [types, &mapping.types].concat()),
             binding,
-            placing: Placing::default(),
+            source_crs: SourceCrs::default(),
             dates: mapping.dates,
             keep_spelling: mapping.keep_spelling,
             alias_rows: Rc::default(),
@@ -121,11 +108,11 @@ impl Converter {
     }
 
     /// The record's NGUID is empty if the row has none.
-    pub fn record(&self, cells: &StringRecord, shape: MaybeShape) -> Result<(Record, Repairs), Fault> {
-        let mut row = Reading::new(self, cells);
+    pub fn record(&self, cells: &StringRecord, shape: RowShape) -> Result<(Record, Repairs), ConvertError> {
+        let mut row = RowConversion::new(self, cells);
         let shape = shape?;
         if self.content == Content::Points && self.is_placeholder(cells) {
-            return Err(Fault::Placeholder);
+            return Err(ConvertError::Placeholder);
         }
         let shape = row.shape(shape)?;
         let nguid = row.text(Role::Nguid);
@@ -133,7 +120,7 @@ impl Converter {
             civic::check_characters(&input.name, input.value(cells))?;
         }
         if let Some(problem) = cell::error(nguid) {
-            return Err(row.complain(Role::Nguid, problem).into());
+            return Err(row.invalid(Role::Nguid, problem));
         }
         let lifetime =
             Lifetime { status: row.status()?, effective: row.date(Role::Effective)?, expires: row.date(Role::Expire)? };
@@ -141,9 +128,7 @@ impl Converter {
             (Content::Points, Shape::Point(at, z)) => Feature::Point(row.point(at, z)?),
             (Content::Roads, Shape::Lines(line)) => Feature::Road(Box::new(row.road(line)?)),
             (Content::Boundaries, Shape::Area(area)) => Feature::Boundary(Box::new(row.boundary(area)?)),
-            (content, shape) => {
-                return Err(format!("has a {} in a layer of {}", shape.kind().label(), content.label()).into());
-            }
+            (layer, shape) => return Err(ConvertError::WrongShape { shape: shape.kind(), layer }),
         };
         if self.content != Content::Boundaries {
             row.updated();
@@ -156,12 +141,12 @@ impl Converter {
 
     /// A point's address as it would be stored, or a road's street and left side, whatever else is wrong with the row.
     pub fn address_in(&self, cells: &StringRecord) -> Option<Address> {
-        let mut row = Reading::new(self, cells);
+        let mut row = RowConversion::new(self, cells);
         let mut address = row.address(&self.binding.elements, true).ok()?;
         address.overlay(&row.address(&self.binding.left, false).ok()?);
         let profile = Profile::of(&address);
-        row.settle_short_type(&mut address, profile);
-        row.settle_direction(&mut address, profile);
+        row.expand_short_type(&mut address, profile);
+        row.expand_direction(&mut address, profile);
         Some(address)
     }
 
@@ -170,7 +155,7 @@ impl Converter {
     }
 }
 
-impl<'a> Reading<'a> {
+impl<'a> RowConversion<'a> {
     fn new(converter: &'a Converter, cells: &'a StringRecord) -> Self {
         Self { converter, cells, attributes: Attributes::new(), repairs: Repairs::default() }
     }
@@ -183,13 +168,13 @@ impl<'a> Reading<'a> {
         Some(self.text(role)).filter(|text| !text.is_empty()).map(T::from)
     }
 
-    fn complain(&self, role: Role, problem: &str) -> String {
+    fn invalid(&self, role: Role, problem: impl Into<ValueError>) -> ConvertError {
         let column = self.converter.binding.role(role).map_or(role.name(), |input| &input.name);
-        format!("{column} {} {problem}", quoted(self.text(role)))
+        ConvertError::value(column, self.text(role), problem)
     }
 
     /// Keeps a column as it was written.
-    fn keep(&mut self, input: &Input) {
+    fn keep(&mut self, input: &FieldSource) {
         let written = input.written(self.cells);
         if !written.is_empty() {
             self.attributes.insert(input.kept_as.clone(), written.into());
@@ -215,20 +200,15 @@ impl<'a> Reading<'a> {
         }
     }
 
-    fn status(&self) -> Result<Status, String> {
+    fn status(&self) -> Result<Status, ConvertError> {
         let text = self.text(Role::Status);
         let known = STATUS_NAMES.iter().find(|(_, name)| text.is_empty() || name.eq_ignore_ascii_case(text));
-        known.map(|&(status, _)| status).ok_or_else(|| {
-            self.complain(
-                Role::Status,
-                "is not active, proposed, retired or unofficial; translate it in a mapping's [values]",
-            )
-        })
+        known.map(|&(status, _)| status).ok_or_else(|| self.invalid(Role::Status, ValueError::UnknownStatus))
     }
 
-    fn date(&mut self, role: Role) -> Result<Option<Timestamp>, String> {
+    fn date(&mut self, role: Role) -> Result<Option<Timestamp>, ConvertError> {
         let Some(text) = self.optional::<&str>(role).filter(|text| !date::is_blank(text)) else { return Ok(None) };
-        let time = date::parse(text, self.converter.dates).map_err(|problem| self.complain(role, problem))?;
+        let time = date::parse(text, self.converter.dates).map_err(|problem| self.invalid(role, problem))?;
         if role == Role::Expire && date::is_epoch(time) {
             return Ok(None);
         }
@@ -250,15 +230,15 @@ impl<'a> Reading<'a> {
         time
     }
 
-    fn point(&mut self, at: geo::Coord, z: Option<f64>) -> Result<AddressPoint, String> {
+    fn point(&mut self, at: geo::Coord, z: Option<f64>) -> Result<AddressPoint, ConvertError> {
         const NAMES_A_PLACE: ElementSet =
             ElementSet::of(&[Element::Rd, Element::Site, Element::Subsite, Element::Bld, Element::Pn]);
         let mut address = self.address(&self.converter.binding.elements, true)?;
         let profile = Profile::of(&address);
-        self.settle_short_type(&mut address, profile);
-        self.settle_direction(&mut address, profile);
+        self.expand_short_type(&mut address, profile);
+        self.expand_direction(&mut address, profile);
         if !address.present().intersects(NAMES_A_PLACE) {
-            return Err("has no street name, site, structure or location marker".into());
+            return Err(ConvertError::NoName);
         }
         let mut aliases = self.aliases()?;
         aliases.extend(self.msag(Role::Msag));
@@ -273,8 +253,8 @@ impl<'a> Reading<'a> {
         })
     }
 
-    fn boundary(&mut self, area: geo::MultiPolygon) -> Result<ServiceBoundary, String> {
-        let required = |role: Role| self.optional(role).ok_or_else(|| format!("has no {}", role.name()));
+    fn boundary(&mut self, area: geo::MultiPolygon) -> Result<ServiceBoundary, ConvertError> {
+        let required = |role: Role| self.optional(role).ok_or(ConvertError::MissingField(role));
         // In a file that mixes the layers, a provisioning polygon has no service, and its NGUID says what it is.
         let indicator = nguid::parts(self.text(Role::Nguid)).map_or("", |(indicator, ..)| indicator);
         let is_provisioning = match self.text(Role::ServiceUrn) {

@@ -2,7 +2,7 @@
 
 use geo::MultiLineString;
 
-use super::{Reading, flag, is_no_number};
+use super::{ConvertError, RowConversion, ValueError, flag, is_no_number};
 use crate::address::Element;
 use crate::address::number::HouseNumber;
 use crate::address::rules::Profile;
@@ -15,16 +15,16 @@ use crate::table::recognise::hand_named;
 pub const PARITIES: [(Parity, &str, &str); 4] =
     [(Parity::Odd, "O", "odd"), (Parity::Even, "E", "even"), (Parity::Both, "B", "both"), (Parity::Zero, "Z", "zero")];
 
-impl<'a> Reading<'a> {
-    pub(super) fn road(&mut self, line: MultiLineString) -> Result<RoadSegment, String> {
+impl<'a> RowConversion<'a> {
+    pub(super) fn road(&mut self, line: MultiLineString) -> Result<RoadSegment, ConvertError> {
         let mut street = self.address(&self.converter.binding.elements, true)?;
         let (left, right) = (self.side(Hand::Left)?, self.side(Hand::Right)?);
-        self.settle_short_type(&mut street, Profile::of(&left.place));
-        self.settle_direction(&mut street, Profile::of(&left.place));
+        self.expand_short_type(&mut street, Profile::of(&left.place));
+        self.expand_direction(&mut street, Profile::of(&left.place));
         Ok(RoadSegment { street, left, right, line, aliases: self.aliases()? })
     }
 
-    fn side(&mut self, hand: Hand) -> Result<RoadSide, String> {
+    fn side(&mut self, hand: Hand) -> Result<RoadSide, ConvertError> {
         let [mut from, mut to, mut parity, valid, msag] = Role::of_side(hand);
         if self.converter.binding.role(Role::RangeFrom).is_some() && self.side_of_only_range()? == hand {
             (from, to, parity) = (Role::RangeFrom, Role::RangeTo, Role::RangeParity);
@@ -36,7 +36,7 @@ impl<'a> Reading<'a> {
         let ends = first.or(last).zip(last.or(first));
         let ((prefix, first), (last_prefix, last)) = ends.unwrap_or_default();
         if !prefix.eq_ignore_ascii_case(last_prefix) {
-            return Err(self.complain(to, &format!("has another prefix than the range's start, {}", self.text(from))));
+            return Err(self.invalid(to, ValueError::OtherPrefix { start: self.text(from).to_owned() }));
         }
         if !place.has(Element::Hnp) {
             place.fill(Element::Hnp, prefix);
@@ -59,21 +59,21 @@ impl<'a> Reading<'a> {
     }
 
     /// A range that serves both sides, or whose side is not said, is kept on the left.
-    fn side_of_only_range(&self) -> Result<Hand, String> {
+    fn side_of_only_range(&self) -> Result<Hand, ConvertError> {
         let side = self.text(Role::RangeSide);
         let is_unsaid = ["", "b", "both"].iter().any(|word| word.eq_ignore_ascii_case(side));
         hand_named(side)
             .or(is_unsaid.then_some(Hand::Left))
-            .ok_or_else(|| self.complain(Role::RangeSide, "is neither left nor right"))
+            .ok_or_else(|| self.invalid(Role::RangeSide, ValueError::NotSide))
     }
 
     /// A number and its prefix, as in `194-01` or `N100`.
-    fn range_end(&self, role: Role) -> Result<Option<(&'a str, u32)>, String> {
+    fn range_end(&self, role: Role) -> Result<Option<(&'a str, u32)>, ConvertError> {
         let read = |text: &'a str| {
             let prefixed =
                 || HouseNumber::parse(text).filter(|it| it.suffix.is_empty()).map(|it| (it.prefix, it.number()));
             let end = number::whole(text).map(|number| ("", number)).or_else(prefixed);
-            end.ok_or_else(|| self.complain(role, "is not a whole number"))
+            end.ok_or_else(|| self.invalid(role, ValueError::NotWholeNumber))
         };
         self.optional(role).filter(|text: &&str| !(is_no_number(text) && text.starts_with('-'))).map(read).transpose()
     }

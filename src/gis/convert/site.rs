@@ -1,11 +1,11 @@
 //! A site's access point and footprint, which answers need in degrees.
 
-use super::Reading;
+use super::RowConversion;
 use crate::gis::format::geometry;
 use crate::gis::shape::Shape;
 use crate::record::ServedAttributes;
 
-impl Reading<'_> {
+impl RowConversion<'_> {
     /// The source's own values stay as written. Any that is in a grid or another notation gets a copy.
     pub(super) fn keep_site_in_degrees(&mut self) {
         for (source, copy) in ServedAttributes::COPIES_IN_DEGREES {
@@ -13,7 +13,8 @@ impl Reading<'_> {
                 continue;
             };
             let shape = geometry::from_text(written).ok().flatten();
-            let text = match shape.and_then(|shape| shape.try_map(|at| self.converter.placing.place(at, true)).ok()) {
+            let text = match shape.and_then(|shape| shape.try_map(|at| self.converter.source_crs.place(at, true)).ok())
+            {
                 Some(Shape::Point(at, _)) => format!("POINT ({} {})", at.x, at.y),
                 Some(Shape::Area(area)) => as_well_known_text(&area),
                 Some(Shape::Lines(_)) | None => continue,

@@ -1,14 +1,14 @@
 //! Values for the columns that a record does not hold as such: the reverse of `convert::indirect`.
 
-use super::flat::Flat;
-use super::layout::Layout;
+use super::flat::FlatRecord;
+use super::layout::ExportLayout;
 use crate::address::{Element, rules};
 use crate::gis::schema::{Field, Role};
 use crate::record::nguid;
 use crate::table::recognise::wording::subaddress_type;
 
-impl Layout {
-    pub(super) fn derive(&self, field: &Field, flat: &Flat<'_>) -> String {
+impl ExportLayout {
+    pub(super) fn derive(&self, field: &Field, flat: &FlatRecord<'_>) -> String {
         use Element::*;
         let either = |one, other| {
             Some(flat.element(one)).filter(|value| !value.is_empty()).unwrap_or(flat.element(other)).to_owned()
@@ -59,7 +59,7 @@ impl Layout {
     }
 
     /// As many types and identifiers as the schema has columns for, from the outside in.
-    fn subaddresses<'f>(&self, flat: &'f Flat<'_>) -> Vec<(&'f str, &'f str)> {
+    fn subaddresses<'f>(&self, flat: &'f FlatRecord<'_>) -> Vec<(&'f str, &'f str)> {
         let typed = |element: Element| {
             let split = flat.element(element).split_once(' ');
             split.filter(|(word, _)| subaddress_type(word).is_some_and(|(home, _)| home == element)).unwrap_or_default()

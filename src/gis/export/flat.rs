@@ -9,7 +9,7 @@ use crate::gis::schema::{Field, Role};
 use crate::record::{AddressPoint, Alias, AliasKind, Feature, Hand, Record, RoadSegment, Status};
 
 #[derive(Default)]
-pub struct Flat<'a> {
+pub struct FlatRecord<'a> {
     /// Values that are not empty.
     pub fields: Vec<(Field, String)>,
     /// The attributes that are no field of NENA's.
@@ -18,7 +18,7 @@ pub struct Flat<'a> {
     pub is_in_united_states: bool,
 }
 
-impl<'a> Flat<'a> {
+impl<'a> FlatRecord<'a> {
     pub fn of(record: &'a Record) -> Self {
         let mut flat = Self::default();
         let lifetime = record.lifetime;
@@ -123,7 +123,7 @@ impl<'a> Flat<'a> {
             }
         }
         if !rows.is_empty() {
-            self.role(Role::Aliases, serde_json::json!(rows));
+            self.role(Role::Aliases, aliases::to_json(&rows));
         }
     }
 }

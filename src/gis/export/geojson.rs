@@ -3,13 +3,32 @@
 use std::io::{self, Write};
 
 use geo::{LineString, Polygon};
-use serde_json::{Map, Value, json};
+use serde::Serialize;
+use serde_json::{Map, Value};
 
-use super::sheet::{Kind, Sheet};
+use super::sheet::{ColumnType, SpooledLayer};
 use crate::gis::format::geometry::from_text;
 use crate::gis::shape::Shape;
 
-pub fn write(sheets: &mut [Sheet], out: &mut impl Write) -> io::Result<()> {
+/// A GeoJSON feature (RFC 7946 §3.2).
+#[derive(Serialize)]
+#[serde(tag = "type")]
+struct Feature {
+    properties: Map<String, Value>,
+    geometry: Option<Geometry>,
+}
+
+/// The GeoJSON geometries that records have (RFC 7946 §3.1).
+#[derive(Serialize)]
+#[serde(tag = "type", content = "coordinates")]
+enum Geometry {
+    /// The longitude, the latitude and perhaps an elevation.
+    Point(Vec<f64>),
+    MultiLineString(Vec<Vec<[f64; 2]>>),
+    MultiPolygon(Vec<Vec<Vec<[f64; 2]>>>),
+}
+
+pub fn write(sheets: &mut [SpooledLayer], out: &mut impl Write) -> io::Result<()> {
     out.write_all(br#"{"type":"FeatureCollection","features":["#)?;
     let mut separator = "\n";
     for sheet in sheets {
@@ -19,7 +38,8 @@ pub fn write(sheets: &mut [Sheet], out: &mut impl Write) -> io::Result<()> {
             let shown = columns.iter().zip(cells).filter(|(_, cell)| is_first || !cell.is_empty());
             let properties: Map<_, _> = shown.map(|((name, kind), cell)| (name.clone(), value(*kind, cell))).collect();
             let geometry = from_text(wkt).map_err(io::Error::other)?.as_ref().map(geometry);
-            write!(out, "{separator}{}", json!({"type": "Feature", "properties": properties, "geometry": geometry}))?;
+            out.write_all(separator.as_bytes())?;
+            serde_json::to_writer(&mut *out, &Feature { properties, geometry })?;
             (separator, is_first) = (",\n", false);
             Ok(())
         })?;
@@ -27,22 +47,21 @@ pub fn write(sheets: &mut [Sheet], out: &mut impl Write) -> io::Result<()> {
     out.write_all(b"\n]}\n")
 }
 
-fn value(kind: Kind, cell: &str) -> Value {
+fn value(kind: ColumnType, cell: &str) -> Value {
     match kind {
         _ if cell.is_empty() => Value::Null,
-        Kind::Integer | Kind::Real => cell.parse().map_or_else(|_| cell.into(), Value::Number),
-        Kind::Text | Kind::Time => cell.into(),
+        ColumnType::Integer | ColumnType::Real => cell.parse().map_or_else(|_| cell.into(), Value::Number),
+        ColumnType::Text | ColumnType::Time => cell.into(),
     }
 }
 
-fn geometry(shape: &Shape) -> Value {
+fn geometry(shape: &Shape) -> Geometry {
     let path = |line: &LineString| line.coords().map(|at| [at.x, at.y]).collect::<Vec<_>>();
     let rings =
         |polygon: &Polygon| [polygon.exterior()].into_iter().chain(polygon.interiors()).map(path).collect::<Vec<_>>();
-    let (kind, coordinates) = match shape {
-        Shape::Point(at, z) => ("Point", [at.x, at.y].into_iter().chain(*z).collect::<Value>()),
-        Shape::Lines(lines) => ("MultiLineString", json!(lines.iter().map(path).collect::<Vec<_>>())),
-        Shape::Area(area) => ("MultiPolygon", json!(area.iter().map(rings).collect::<Vec<_>>())),
-    };
-    json!({"type": kind, "coordinates": coordinates})
+    match shape {
+        Shape::Point(at, z) => Geometry::Point([at.x, at.y].into_iter().chain(*z).collect()),
+        Shape::Lines(lines) => Geometry::MultiLineString(lines.iter().map(path).collect()),
+        Shape::Area(area) => Geometry::MultiPolygon(area.iter().map(rings).collect()),
+    }
 }

@@ -8,7 +8,7 @@ use sqlx::sqlite::{SqliteConnectOptions, SqliteJournalMode, SqliteSynchronous};
 use sqlx::{AssertSqlSafe, Connection, SqliteConnection};
 use tokio::runtime::Runtime;
 
-use super::sheet::{Kind, Sheet};
+use super::sheet::{ColumnType, SpooledLayer};
 use crate::gis::format::geopackage::{connect, identifier};
 use crate::gis::schema::Content;
 use crate::record::parse_timestamp;
@@ -17,7 +17,7 @@ const WGS_84: i32 = 4326;
 /// Each statement crosses to SQLite's thread and back, so rows go in batches.
 const VALUES_PER_STATEMENT: usize = 10_000;
 
-pub fn write(sheets: &mut [Sheet], path: &Path) -> io::Result<()> {
+pub fn write(sheets: &mut [SpooledLayer], path: &Path) -> io::Result<()> {
     // The file is renamed into place only when it is whole, so it needs no journal.
     let options = SqliteConnectOptions::new()
         .filename(path)
@@ -31,7 +31,7 @@ pub fn write(sheets: &mut [Sheet], path: &Path) -> io::Result<()> {
     runtime.block_on(database.close()).map_err(io::Error::other)
 }
 
-fn write_table(sheet: &mut Sheet, runtime: &Runtime, database: &mut SqliteConnection) -> io::Result<()> {
+fn write_table(sheet: &mut SpooledLayer, runtime: &Runtime, database: &mut SqliteConnection) -> io::Result<()> {
     let mut run = |sql: String, rows: &[(Vec<u8>, Vec<Option<String>>)]| {
         let mut query = sqlx::query(AssertSqlSafe(sql));
         for (shape, cells) in rows {
@@ -79,18 +79,18 @@ fn write_table(sheet: &mut Sheet, runtime: &Runtime, database: &mut SqliteConnec
     run(format!("INSERT INTO gpkg_geometry_columns VALUES ('{table}', 'Shape', '{geometry}', {WGS_84}, {z}, 0)"), &[])
 }
 
-fn sql_type(kind: Kind) -> &'static str {
+fn sql_type(kind: ColumnType) -> &'static str {
     match kind {
-        Kind::Text => "TEXT",
-        Kind::Integer => "MEDIUMINT",
-        Kind::Real => "DOUBLE",
-        Kind::Time => "DATETIME",
+        ColumnType::Text => "TEXT",
+        ColumnType::Integer => "MEDIUMINT",
+        ColumnType::Real => "DOUBLE",
+        ColumnType::Time => "DATETIME",
     }
 }
 
 /// Numbers go as text, which the column's type converts.
-fn stored(cell: &str, kind: Kind) -> Option<String> {
-    let time = (kind == Kind::Time && !cell.contains('.')).then(|| parse_timestamp(cell)).flatten();
+fn stored(cell: &str, kind: ColumnType) -> Option<String> {
+    let time = (kind == ColumnType::Time && !cell.contains('.')).then(|| parse_timestamp(cell)).flatten();
     time.map(|time| time.to_rfc3339_opts(SecondsFormat::Millis, true))
         .or_else(|| (!cell.is_empty()).then(|| cell.to_owned()))
 }

@@ -5,16 +5,16 @@
 
 use csv::StringRecord;
 
-use super::flat::Flat;
+use super::flat::FlatRecord;
 use crate::address::Element;
 use crate::address::text::squash;
 use crate::gis::convert::Converter;
-use crate::gis::format::Heading;
+use crate::gis::format::LayerInfo;
 use crate::gis::format::geometry::from_text;
 use crate::gis::schema::{self, Column, Content, Field, Mapping, Role, Section, attribute_name};
 use crate::record::Record;
 
-pub struct Layout {
+pub struct ExportLayout {
     pub content: Content,
     pub schema: &'static str,
     /// The columns that are always written, each with the attribute that may hold its source's spelling.
@@ -34,7 +34,7 @@ pub struct Cells<'a> {
     pub wkt: String,
 }
 
-impl Layout {
+impl ExportLayout {
     /// A layer that the schema does not have is laid out in the standard one.
     pub fn new(mapping: &'static Mapping, content: Content, needs_coordinates: bool) -> Self {
         let standard = schema::standard().section(content).expect("the standard schema has every layer");
@@ -51,8 +51,8 @@ impl Layout {
         };
         let names: Vec<String> = columns.clone().map(|column| column.name.clone()).collect();
         let reader = (!std::ptr::eq(section, standard)).then(|| {
-            let heading = Heading { columns: names.clone(), ..Heading::default() };
-            Converter { keep_spelling: false, ..Converter::new(&heading, (mapping, section), &[], &[], &[]) }
+            let info = LayerInfo { columns: names.clone(), ..LayerInfo::default() };
+            Converter { keep_spelling: false, ..Converter::new(&info, (mapping, section), &[], &[], &[]) }
         });
         let own = columns.map(|column| (column, kept_as(column))).collect();
         Self { content, schema: &mapping.name, own, standard, reader, needs_coordinates }
@@ -74,8 +74,8 @@ impl Layout {
     }
 
     pub fn cells<'a>(&self, record: &'a Record) -> Cells<'a> {
-        let flat = Flat::of(record);
-        let (own, survivors) = self.faithful_cells(&flat);
+        let flat = FlatRecord::of(record);
+        let (own, survivors) = self.round_trip_cells(&flat);
         let is_geometry = |field: &Field| matches!(field, Field::Role(Role::Z)) && !self.needs_coordinates;
         let lost = flat
             .fields
@@ -92,12 +92,13 @@ impl Layout {
     }
 
     /// The schema's own cells, and the fields that reading them back gives.
-    fn faithful_cells(&self, flat: &Flat<'_>) -> (Vec<String>, Vec<(Field, String)>) {
+    fn round_trip_cells(&self, flat: &FlatRecord<'_>) -> (Vec<String>, Vec<(Field, String)>) {
         let derived = self.own_cells(flat, false);
         let Some(reader) = &self.reader else { return (derived, Vec::new()) };
         let read_back = |cells: Vec<String>| {
-            let read = reader.record(&StringRecord::from(&cells[..]), from_text(&flat.wkt)).ok();
-            let back = read.as_ref().map(|(record, _)| Flat::of(record));
+            let shape = from_text(&flat.wkt).map_err(Into::into);
+            let read = reader.record(&StringRecord::from(&cells[..]), shape).ok();
+            let back = read.as_ref().map(|(record, _)| FlatRecord::of(record));
             // The country decides how a unit is read, so nothing can be relied on if it did not survive.
             let back = back.filter(|back| back.element(Element::Country) == flat.element(Element::Country));
             (cells, back.map(|back| back.fields).unwrap_or_default())
@@ -114,7 +115,7 @@ impl Layout {
         column.map_or_else(|| field.name(), |column| &column.name)
     }
 
-    fn own_cells(&self, flat: &Flat<'_>, as_written: bool) -> Vec<String> {
+    fn own_cells(&self, flat: &FlatRecord<'_>, as_written: bool) -> Vec<String> {
         let cell = |(column, kept_as): &(&Column, Option<String>)| {
             let kept = flat
                 .others
@@ -139,7 +140,7 @@ impl Layout {
         self.own.iter().map(cell).collect()
     }
 
-    fn has_kept_indirect(&self, flat: &Flat<'_>) -> bool {
+    fn has_kept_indirect(&self, flat: &FlatRecord<'_>) -> bool {
         let mut indirect =
             self.own.iter().filter(|(column, _)| matches!(column.field, Some(Field::Role(role)) if role.is_indirect()));
         indirect.any(|(_, kept_as)| flat.others.iter().any(|(name, _)| kept_as.as_deref() == Some(name)))

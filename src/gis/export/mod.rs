@@ -21,8 +21,8 @@ use tempfile::NamedTempFile;
 use super::Error;
 use super::schema::{self, Content, Mapping};
 use crate::record::{Feature, Record};
-use layout::Layout;
-use sheet::Sheet;
+use layout::ExportLayout;
+use sheet::SpooledLayer;
 
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct ExportSummary {
@@ -102,10 +102,10 @@ fn write(
     let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
     let is_csv = matches!(container, Container::Csv | Container::GzippedCsv);
     let mut summary = ExportSummary::default();
-    let mut sheets: BTreeMap<(Content, &str), Sheet> = BTreeMap::new();
+    let mut sheets: BTreeMap<(Content, &str), SpooledLayer> = BTreeMap::new();
     let new_sheet = |(content, name)| {
         let mapping = if name == schema::PROVISIONING_LAYER { schema::provisioning() } else { mapping };
-        Sheet::new(name, Layout::new(mapping, content, is_csv || container == Container::Xml), folder)
+        SpooledLayer::new(name, ExportLayout::new(mapping, content, is_csv || container == Container::Xml), folder)
     };
     // Made first, so that a folder that cannot be written is reported at once.
     let empty = new_sheet((Content::Points, POINTS_LAYER))?;
@@ -121,7 +121,7 @@ fn write(
         }
         .add(&record)?;
     }
-    let mut sheets: Vec<Sheet> = if sheets.is_empty() { vec![empty] } else { sheets.into_values().collect() };
+    let mut sheets: Vec<SpooledLayer> = if sheets.is_empty() { vec![empty] } else { sheets.into_values().collect() };
     let (per_file, mut finished) = (if is_csv { 1 } else { sheets.len() }, Vec::new());
     for group in sheets.chunks_mut(per_file) {
         let target = if finished.is_empty() { path.to_owned() } else { beside(group[0].layout.content) };
@@ -134,7 +134,7 @@ fn write(
     Ok(summary)
 }
 
-fn write_file(sheets: &mut [Sheet], container: Container, folder: &Path) -> io::Result<NamedTempFile> {
+fn write_file(sheets: &mut [SpooledLayer], container: Container, folder: &Path) -> io::Result<NamedTempFile> {
     // It holds private fields, and a temporary file is its owner's alone.
     let file = tempfile::Builder::new().prefix(".lvf-").tempfile_in(folder)?;
     let mut out = BufWriter::new(file.as_file());
@@ -167,7 +167,7 @@ fn layer_of(record: &Record, by_service: bool) -> (Content, &'static str) {
     }
 }
 
-fn describe(sheets: &[Sheet]) -> String {
+fn describe(sheets: &[SpooledLayer]) -> String {
     let same_content = sheets.chunk_by(|one, other| one.layout.content == other.layout.content);
     let counts = same_content.map(|group| {
         let (rows, layout) = (group.iter().map(|sheet| sheet.rows).sum::<u64>(), &group[0].layout);

@@ -7,20 +7,20 @@ use std::path::Path;
 use csv::{ReaderBuilder, StringRecord, WriterBuilder};
 use foldhash::HashMap;
 
-use super::layout::{Cells, Layout};
+use super::layout::{Cells, ExportLayout};
 use crate::outbound::escape::guard_cell;
 use crate::record::{Record, parse_timestamp};
 
 /// The type that NENA's template gives a column. A column with a value that does not fit becomes text.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Kind {
+pub enum ColumnType {
     Text,
     Integer,
     Real,
     Time,
 }
 
-impl Kind {
+impl ColumnType {
     fn of(column: &str) -> Self {
         match column {
             "Add_Number" | "FromAddr_L" | "ToAddr_L" | "FromAddr_R" | "ToAddr_R" | "FloorIndex" | "SpeedLimit" => {
@@ -43,10 +43,10 @@ impl Kind {
     }
 }
 
-pub struct Sheet {
+pub struct SpooledLayer {
     pub name: &'static str,
-    pub layout: Layout,
-    pub columns: Vec<(String, Kind)>,
+    pub layout: ExportLayout,
+    pub columns: Vec<(String, ColumnType)>,
     pub rows: u64,
     /// The column of each attribute that was met.
     attributes: HashMap<String, usize>,
@@ -54,9 +54,9 @@ pub struct Sheet {
     spool: csv::Writer<File>,
 }
 
-impl Sheet {
-    pub fn new(name: &'static str, layout: Layout, folder: &Path) -> io::Result<Self> {
-        let columns = layout.columns().map(|column| (column.to_owned(), Kind::of(column))).collect();
+impl SpooledLayer {
+    pub fn new(name: &'static str, layout: ExportLayout, folder: &Path) -> io::Result<Self> {
+        let columns = layout.columns().map(|column| (column.to_owned(), ColumnType::of(column))).collect();
         let spool = WriterBuilder::new().flexible(true).from_writer(tempfile::tempfile_in(folder)?);
         Ok(Self { name, layout, columns, rows: 0, attributes: HashMap::default(), spool })
     }
@@ -80,7 +80,7 @@ impl Sheet {
         placed.into_iter().for_each(|(place, value)| row[place] = value);
         for (value, (_, kind)) in row.iter().zip(&mut self.columns) {
             if !value.is_empty() && !kind.holds(value) {
-                *kind = Kind::Text;
+                *kind = ColumnType::Text;
             }
         }
         self.rows += 1;
@@ -92,7 +92,7 @@ impl Sheet {
         while self.columns.iter().any(|(taken, _)| taken.eq_ignore_ascii_case(&name)) {
             name.push('_');
         }
-        let kind = Kind::of(&name);
+        let kind = ColumnType::of(&name);
         self.columns.push((name, kind));
         self.columns.len() - 1
     }

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::sheet::Sheet;
+use super::sheet::SpooledLayer;
 use crate::gis::format::transfer::{EXTRA, PLACE_CODE, PLACE_TYPES, ROOT, TAGS};
 
 pub const SCHEMA: &str = "metrogis";
@@ -12,7 +12,7 @@ const NAMESPACES: &str = concat!(
     r#"961c3c17-f4c9-4e28-83d2-22dc57cf7c51/MetroGIS_Address_Points_Database_Specifications.pdf.aspx""#,
 );
 
-pub fn write(sheet: &mut Sheet, out: &mut impl Write) -> io::Result<()> {
+pub fn write(sheet: &mut SpooledLayer, out: &mut impl Write) -> io::Result<()> {
     let columns: Vec<String> = sheet.columns.iter().map(|(name, _)| name.clone()).collect();
     writeln!(out, "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<addr:{ROOT} version=\"0.4\" {NAMESPACES}>")?;
     sheet.each_row(|_, cells| {

@@ -14,13 +14,13 @@ use crate::table::encoding::peek;
 
 const MAX_ENTRIES: usize = 10_000;
 /// Any archive may unpack to this much.
-const FREE_BYTES: u64 = 256 << 20;
+const MIN_UNPACKED_LIMIT: u64 = 256 << 20;
 /// A larger one may grow this many times. Padded dBASE tables, the most compressible real data, reach about 100.
 const MAX_RATIO: u64 = 200;
 const MAX_UNPACKED_BYTES: u64 = 64 << 30;
 
 fn limit(path: &Path) -> u64 {
-    super::file_size(path).saturating_mul(MAX_RATIO).clamp(FREE_BYTES, MAX_UNPACKED_BYTES)
+    super::file_size(path).saturating_mul(MAX_RATIO).clamp(MIN_UNPACKED_LIMIT, MAX_UNPACKED_BYTES)
 }
 
 fn past_limit(limit: u64) -> io::Error {
@@ -43,9 +43,9 @@ pub struct Stream {
     pub done: Rc<Cell<u64>>,
 }
 
-struct Counted(File, Rc<Cell<u64>>);
+struct CountingReader(File, Rc<Cell<u64>>);
 
-impl Read for Counted {
+impl Read for CountingReader {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         self.0.read(buffer).inspect(|&length| self.1.set(self.1.get() + length as u64))
     }
@@ -54,7 +54,7 @@ impl Read for Counted {
 impl Stream {
     pub fn open(path: &Path) -> io::Result<Self> {
         let done = Rc::default();
-        let (magic, file) = peek(Counted(File::open(path)?, Rc::clone(&done)), 2)?;
+        let (magic, file) = peek(CountingReader(File::open(path)?, Rc::clone(&done)), 2)?;
         Ok(match magic[..] {
             [0x1f, 0x8b] => {
                 Self { bytes: Box::new(MultiGzDecoder::new(file)), unpacking: Some((limit(path), 0)), done }
@@ -82,20 +82,20 @@ pub fn is_zip_of_files(path: &Path) -> io::Result<bool> {
 }
 
 /// What is left of the limits on one archive, which the archives inside it draw on too.
-pub struct Allowance {
+pub struct UnpackBudget {
     limit: u64,
     bytes: u64,
     entries: usize,
 }
 
-impl Allowance {
+impl UnpackBudget {
     pub fn new(archive: &Path) -> Self {
         Self { limit: limit(archive), bytes: limit(archive), entries: MAX_ENTRIES }
     }
 }
 
 /// Unpacks into a folder, since most containers need to seek. Links become plain files.
-pub fn unzip(path: &Path, folder: &Path, left: &mut Allowance) -> io::Result<()> {
+pub fn unzip(path: &Path, folder: &Path, left: &mut UnpackBudget) -> io::Result<()> {
     let mut archive = ZipArchive::new(File::open(path)?).map_err(damaged)?;
     let too_many = || io::Error::other(format!("holds more than {MAX_ENTRIES} files"));
     left.entries = left.entries.checked_sub(archive.len()).ok_or_else(too_many)?;

@@ -28,6 +28,15 @@ pub enum CodePage {
     Unknown(String),
 }
 
+/// Why a cell's bytes cannot be decoded as text.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+pub enum DecodeError {
+    #[error("{}", encoding::UNKNOWN_ENCODING)]
+    UnknownEncoding,
+    #[error("the .cpg file or the header names the code page {}, which is not read; save it as UTF-8", quoted(.0))]
+    UnsupportedCodePage(String),
+}
+
 /// The code page that a header's language byte names. Empty for Windows-1252, and for a byte that says nothing.
 fn code_page_of(language_driver: u8) -> &'static str {
     match language_driver {
@@ -91,22 +100,19 @@ impl CodePage {
     }
 
     /// Text that fills its column may have been cut in the middle of a character.
-    pub fn decode<'a>(&self, bytes: &'a [u8], fills_column: bool) -> Result<Cow<'a, str>, String> {
+    pub fn decode<'a>(&self, bytes: &'a [u8], fills_column: bool) -> Result<Cow<'a, str>, DecodeError> {
         match (self, str::from_utf8(bytes)) {
             (Self::Other(encoding), _) => Ok(encoding.decode_without_bom_handling(bytes).0),
             (_, Ok(text)) => Ok(text.into()),
             (Self::Western { is_said_to_be_utf8: true }, Err(cut)) if fills_column && cut.error_len().is_none() => {
                 Ok(String::from_utf8_lossy(&bytes[..cut.valid_up_to()]))
             }
-            (Self::Western { .. }, _) => encoding::decode(bytes).ok_or_else(|| encoding::UNKNOWN_ENCODING.to_owned()),
+            (Self::Western { .. }, _) => encoding::decode(bytes).ok_or(DecodeError::UnknownEncoding),
             (Self::Dos(upper_half), _) => {
                 let letter = |&byte: &u8| byte.checked_sub(128).map_or(byte.into(), |at| upper_half[usize::from(at)]);
                 Ok(bytes.iter().map(letter).collect::<String>().into())
             }
-            (Self::Unknown(label), _) => Err(format!(
-                "the .cpg file or the header names the code page {}, which is not read; save it as UTF-8",
-                quoted(label)
-            )),
+            (Self::Unknown(label), _) => Err(DecodeError::UnsupportedCodePage(label.clone())),
         }
     }
 }
@@ -128,7 +134,7 @@ mod tests {
                 assert_eq!(CodePage::new("", language).decode(bytes, false).as_deref(), Ok(text), "{language:#x}");
             }
         }
-        assert!(CodePage::new("", 0x67).decode(b"\x93", false).unwrap_err().contains("861"));
+        assert_eq!(CodePage::new("", 0x67).decode(b"\x93", false), Err(DecodeError::UnsupportedCodePage("861".into())));
     }
 
     #[test]

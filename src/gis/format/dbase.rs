@@ -9,14 +9,14 @@ use std::path::Path;
 
 use csv::StringRecord;
 
-use super::code_page::CodePage;
+use super::code_page::{CodePage, DecodeError};
 use super::{file_size, opening, sibling};
 
 const DESCRIPTOR_BYTES: usize = 32;
 /// Where the header names the code page, which a .cpg file overrules.
 const LANGUAGE_DRIVER: usize = 29;
 
-pub struct Table {
+pub struct DbaseTable {
     pub columns: Vec<String>,
     pub rows: u64,
     pub met_legacy_text: bool,
@@ -31,7 +31,7 @@ fn damaged() -> io::Error {
     io::Error::other("its .dbf table is damaged or cut short")
 }
 
-impl Table {
+impl DbaseTable {
     pub fn open(path: &Path) -> io::Result<Self> {
         let mut file = BufReader::new(File::open(path)?);
         let mut header = [0; DESCRIPTOR_BYTES];
@@ -56,7 +56,7 @@ impl Table {
     }
 
     /// Reads the next row. `None` if it is marked as deleted; else whether its text could be decoded.
-    pub fn read(&mut self, cells: &mut StringRecord) -> io::Result<Option<Result<(), String>>> {
+    pub fn read(&mut self, cells: &mut StringRecord) -> io::Result<Option<Result<(), DecodeError>>> {
         self.file.read_exact(&mut self.row).map_err(|_| damaged())?;
         let (mut rest, mut outcome) = (&self.row[1..], Ok(()));
         cells.clear();

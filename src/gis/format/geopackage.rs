@@ -9,9 +9,10 @@ use sqlx::sqlite::{SqliteConnectOptions, SqliteRow};
 use sqlx::{AssertSqlSafe, Connection, Row as _, SqliteConnection, TypeInfo, ValueRef};
 use tokio::runtime::Runtime;
 
-use super::{Domain, Heading, Layer, Row, Visit, geometry};
+use super::code_page::DecodeError;
+use super::{Domain, Layer, LayerInfo, LayerRow, RowReadError, Visit, geometry};
 use crate::gis::Error;
-use crate::gis::shape::{MaybeShape, ShapeKind};
+use crate::gis::shape::{GeometryError, MaybeShape, ShapeKind};
 use crate::job::Job;
 use crate::table::encoding;
 
@@ -89,16 +90,16 @@ async fn layers(
     let mut layers = Vec::new();
     let has_geometry = has_table(database, "gpkg_geometry_columns").await?;
     for table in sqlx::query_scalar::<_, String>(TABLES).fetch_all(&mut *database).await? {
-        let mut heading = Heading { file: file.to_owned(), ..Heading::default() };
+        let mut info = LayerInfo { file: file.to_owned(), ..LayerInfo::default() };
         let mut shape_column = None;
-        heading.domains = domains(database, &table).await?;
+        info.domains = domains(database, &table).await?;
         let geometry: Option<GeometryColumn> = match has_geometry {
             true => sqlx::query_as(GEOMETRY).bind(&table).fetch_optional(&mut *database).await?,
             false => None,
         };
         if let Some((column, kind, authority, code, definition)) = geometry {
-            (heading.is_spatial, heading.shape_kind, shape_column) = (true, ShapeKind::named(&kind), Some(column));
-            heading.crs = match (authority.unwrap_or_default().to_ascii_uppercase().as_str(), code) {
+            (info.is_spatial, info.shape_kind, shape_column) = (true, ShapeKind::named(&kind), Some(column));
+            info.crs = match (authority.unwrap_or_default().to_ascii_uppercase().as_str(), code) {
                 (authority @ ("EPSG" | "ESRI"), Some(code @ 1..FIRST_PRIVATE_CODE)) => {
                     Some(format!("{authority}:{code}"))
                 }
@@ -110,17 +111,17 @@ async fn layers(
         let key = columns.iter().find(|(_, is_key)| *is_key).map(|(name, _)| name.clone());
         let is_data =
             |name: &String| ![&key, &shape_column].into_iter().flatten().any(|own| own.eq_ignore_ascii_case(name));
-        heading.columns = columns.into_iter().map(|(name, _)| name).filter(is_data).collect();
+        info.columns = columns.into_iter().map(|(name, _)| name).filter(is_data).collect();
 
         let from = identifier(&table);
         let count = sqlx::query_scalar::<_, i64>(AssertSqlSafe(format!("SELECT count(*) FROM {from}")));
-        heading.size = count.fetch_one(&mut *database).await?.unsigned_abs();
-        (heading.is_empty, heading.name) = (heading.size == 0, Some(table));
+        info.size = count.fetch_one(&mut *database).await?.unsigned_abs();
+        (info.is_empty, info.name) = (info.size == 0, Some(table));
         let leading = [key, shape_column].map(|name| name.as_deref().map_or_else(|| "NULL".to_owned(), identifier));
         let selected: Vec<String> =
-            leading.into_iter().chain(heading.columns.iter().map(|name| identifier(name))).collect();
+            leading.into_iter().chain(info.columns.iter().map(|name| identifier(name))).collect();
         let (query, options) = (format!("SELECT {} FROM {from}", selected.join(", ")), options.clone());
-        layers.push(Layer::new(heading, move |heading, visit| scan(&options, &query, heading, visit)));
+        layers.push(Layer::new(info, move |info, visit| scan(&options, &query, info, visit)));
     }
     Ok(layers)
 }
@@ -145,13 +146,8 @@ async fn domains(database: &mut SqliteConnection, table: &str) -> sqlx::Result<V
     Ok(codes.chunk_by(|one, other| one.0 == other.0).map(domain).collect())
 }
 
-fn scan(
-    options: &SqliteConnectOptions,
-    query: &str,
-    heading: &Heading,
-    visit: Visit<'_>,
-) -> Result<Vec<String>, Error> {
-    let damaged = |error| damaged(&heading.file, &error);
+fn scan(options: &SqliteConnectOptions, query: &str, info: &LayerInfo, visit: Visit<'_>) -> Result<Vec<String>, Error> {
+    let damaged = |error| damaged(&info.file, &error);
     let (runtime, mut database) = connect_to_read(options).map_err(damaged)?;
     let mut rows = sqlx::query(AssertSqlSafe(query.to_owned())).fetch(&mut database);
     let (mut cells, mut done) = (StringRecord::new(), 0);
@@ -159,16 +155,20 @@ fn scan(
     while let Some(row) = runtime.block_on(rows.try_next()).map_err(damaged)? {
         done += 1;
         cells.clear();
-        let filled = (2..row.len())
-            .try_for_each(|column| push_text(&row, column, &mut cells).map_err(|error| error.to_string()));
+        let filled = (2..row.len()).try_for_each(|column| push_text(&row, column, &mut cells));
         let blob = row.try_get_unchecked::<Option<&[u8]>, _>(1).map_err(damaged)?;
         let number = row.try_get::<Option<i64>, _>(0).ok().flatten().map_or(done, i64::unsigned_abs);
-        visit(Row { number, cells: &cells, shape: filled.and_then(|()| blob.map_or(Ok(None), shape)), done })?;
+        visit(LayerRow {
+            number,
+            cells: &cells,
+            shape: filled.and_then(|()| Ok(blob.map_or(Ok(None), shape)?)),
+            done,
+        })?;
     }
     Ok(Vec::new())
 }
 
-fn push_text(row: &SqliteRow, column: usize, cells: &mut StringRecord) -> Result<(), Box<dyn std::error::Error>> {
+fn push_text(row: &SqliteRow, column: usize, cells: &mut StringRecord) -> Result<(), RowReadError> {
     let value = row.try_get_raw(column)?;
     if value.is_null() {
         cells.push_field("");
@@ -178,7 +178,7 @@ fn push_text(row: &SqliteRow, column: usize, cells: &mut StringRecord) -> Result
         "INTEGER" => cells.push_field(itoa::Buffer::new().format(row.try_get_unchecked::<i64, _>(column)?)),
         "REAL" => cells.push_field(&row.try_get_unchecked::<f64, _>(column)?.to_string()),
         "BLOB" => cells.push_field(&hex::encode(row.try_get_unchecked::<&[u8], _>(column)?)),
-        _ => cells.push_field(&encoding::decode(row.try_get_unchecked(column)?).ok_or(encoding::UNKNOWN_ENCODING)?),
+        _ => cells.push_field(&encoding::decode(row.try_get_unchecked(column)?).ok_or(DecodeError::UnknownEncoding)?),
     }
     Ok(())
 }
@@ -186,11 +186,10 @@ fn push_text(row: &SqliteRow, column: usize, cells: &mut StringRecord) -> Result
 /// GeoPackage 1.4 §2.1.3: `GP`, a version, flags, the CRS, an envelope that the flags size, then the shape.
 fn shape(blob: &[u8]) -> MaybeShape {
     const IS_EMPTY: u8 = 0x10;
-    let damaged = || "the geometry is damaged".to_owned();
-    let &[b'G', b'P', _, flags, ..] = blob else { return Err(damaged()) };
+    let &[b'G', b'P', _, flags, ..] = blob else { return Err(GeometryError::Damaged) };
     if flags & IS_EMPTY != 0 {
         return Ok(None);
     }
-    let envelope = [0, 32, 48, 48, 64].get(usize::from(flags >> 1 & 7)).ok_or_else(damaged)?;
-    geometry::from_wkb(blob.get(8 + envelope..).ok_or_else(damaged)?)
+    let envelope = [0, 32, 48, 48, 64].get(usize::from(flags >> 1 & 7)).ok_or(GeometryError::Damaged)?;
+    geometry::from_wkb(blob.get(8 + envelope..).ok_or(GeometryError::Damaged)?)
 }

@@ -11,6 +11,7 @@ mod json;
 pub mod service;
 mod shapefile;
 mod source;
+mod sparse;
 mod tabular;
 pub mod transfer;
 
@@ -21,19 +22,22 @@ use std::rc::Rc;
 
 use csv::StringRecord;
 
+use code_page::DecodeError;
 pub use domain::Domain;
-pub use source::Source;
+pub use source::DataSource;
+use sparse::SparseColumns;
 
 use super::Error;
-use super::shape::{MaybeShape, ShapeKind};
-use super::table::{encoding, foreign};
+use super::error::quoted;
+use super::shape::{GeometryError, Shape, ShapeKind};
+use crate::table::{encoding, foreign};
 use archive::Stream;
 
 use crate::job::Job;
 
 /// What a container knows about one of its tables.
 #[derive(Default)]
-pub struct Heading {
+pub struct LayerInfo {
     /// The file as the user knows it.
     pub file: String,
     /// The table's name, in a container that can hold several.
@@ -48,11 +52,11 @@ pub struct Heading {
     /// Whether each row names its own columns, and may leave out the empty ones.
     pub is_sparse: bool,
     pub is_empty: bool,
-    /// How much work reading it is, in the units of [`Row::done`].
+    /// How much work reading it is, in the units of [`LayerRow::done`].
     pub size: u64,
 }
 
-impl Heading {
+impl LayerInfo {
     pub fn domain(&self, column: usize) -> Option<&Rc<Domain>> {
         let name = self.columns.get(column)?;
         self.domains.iter().find(|(coded, _)| coded.eq_ignore_ascii_case(name)).map(|(_, domain)| domain)
@@ -63,32 +67,52 @@ impl Heading {
     }
 }
 
-pub struct Row<'a> {
+/// A fault that a container found in one row. The rest of the layer can still be read.
+#[derive(Debug, thiserror::Error)]
+pub enum RowReadError {
+    #[error(transparent)]
+    Geometry(#[from] GeometryError),
+    #[error("the geometry cannot be read: {0}")]
+    Geodatabase(geonative_filegdb::GdbError),
+    #[error(transparent)]
+    Text(#[from] DecodeError),
+    #[error(transparent)]
+    Sqlite(#[from] sqlx::Error),
+    #[error("{} is given twice, with different values", quoted(.0))]
+    RepeatedColumn(String),
+    /// Holds the `fault` of a row of a CSV file or workbook.
+    #[error("{0}")]
+    Malformed(String),
+}
+
+/// A row's shape if it has one, or the fault that makes the whole row unusable.
+pub type RowShape = Result<Option<Shape>, RowReadError>;
+
+pub struct LayerRow<'a> {
     pub number: u64,
     pub cells: &'a StringRecord,
-    /// An error here stands for any fault that the container found in the row.
-    pub shape: MaybeShape,
+    pub shape: RowShape,
     pub done: u64,
 }
 
-pub type Visit<'a> = &'a mut dyn FnMut(Row<'_>) -> Result<(), Error>;
+pub type Visit<'a> = &'a mut dyn FnMut(LayerRow<'_>) -> Result<(), Error>;
 
 /// Visits every row, and returns notes on what was assumed. It can be called again.
-type Scan = Box<dyn Fn(&Heading, Visit<'_>) -> Result<Vec<String>, Error>>;
+type Scan = Box<dyn Fn(&LayerInfo, Visit<'_>) -> Result<Vec<String>, Error>>;
 
 pub struct Layer {
-    pub heading: Heading,
+    pub info: LayerInfo,
     scan: Scan,
 }
 
 impl Layer {
-    fn new(heading: Heading, scan: impl Fn(&Heading, Visit<'_>) -> Result<Vec<String>, Error> + 'static) -> Self {
-        Self { heading, scan: Box::new(scan) }
+    fn new(info: LayerInfo, scan: impl Fn(&LayerInfo, Visit<'_>) -> Result<Vec<String>, Error> + 'static) -> Self {
+        Self { info, scan: Box::new(scan) }
     }
 
     pub fn scan(&self, visit: Visit<'_>) -> Result<Vec<String>, Error> {
-        let Some(job) = Job::current() else { return (self.scan)(&self.heading, visit) };
-        (self.scan)(&self.heading, &mut |row| {
+        let Some(job) = Job::current() else { return (self.scan)(&self.info, visit) };
+        (self.scan)(&self.info, &mut |row| {
             job.check().map_err(|_| Error::Stopped)?;
             visit(row)
         })
@@ -133,42 +157,4 @@ fn entries(folder: &Path) -> io::Result<Vec<PathBuf>> {
 
 fn file_size(path: &Path) -> u64 {
     fs::metadata(path).map_or(0, |metadata| metadata.len())
-}
-
-/// The columns of a container whose rows each name their own, in the order they were first met.
-#[derive(Default, Clone)]
-struct Columns {
-    names: Vec<String>,
-    places: foldhash::HashMap<String, usize>,
-}
-
-impl Columns {
-    fn add(&mut self, name: &str) -> Result<(), String> {
-        if !self.places.contains_key(name) {
-            if self.names.len() == super::table::MAX_COLUMNS {
-                return Err(super::table::Error::TooWide.to_string());
-            }
-            self.places.insert(name.to_owned(), self.names.len());
-            self.names.push(name.to_owned());
-        }
-        Ok(())
-    }
-
-    /// Lays named values out as cells. Fails if a name comes twice with different values.
-    fn arrange<'a>(
-        &self,
-        values: impl Iterator<Item = (&'a str, &'a str)>,
-        cells: &mut StringRecord,
-    ) -> Result<(), String> {
-        let (mut row, mut outcome) = (vec![""; self.names.len()], Ok(()));
-        for (name, value) in values.filter(|(_, value)| !value.is_empty()) {
-            let Some(&place) = self.places.get(name) else { continue };
-            if !["", value].contains(&std::mem::replace(&mut row[place], value)) {
-                outcome = Err(format!("{} is given twice, with different values", super::error::quoted(name)));
-            }
-        }
-        cells.clear();
-        cells.extend(row);
-        outcome
-    }
 }

@@ -48,7 +48,7 @@ impl SavedService {
         for (index, saved) in self.layers.iter().enumerate() {
             // An object id is a row's number, as in a geodatabase. Publishing a service again can renumber every row.
             for mut layer in json::open_without(&layer_file(folder, index), &self.url, Some(&saved.object_id_field))? {
-                layer.heading.name = Some(saved.name.clone());
+                layer.info.name = Some(saved.name.clone());
                 layers.push(layer);
             }
         }

@@ -9,9 +9,9 @@ use geo::{Coord, LineString};
 use shapefile::record::traits::HasXY;
 use shapefile::{NO_DATA, ReadableShape, Shape as Esri, ShapeReader};
 
-use super::{Heading, Layer, Row, Visit, dbase, file_size, sibling};
+use super::{Layer, LayerInfo, LayerRow, RowReadError, Visit, dbase, file_size, sibling};
 use crate::gis::Error;
-use crate::gis::shape::{MaybeShape, Shape, ShapeKind};
+use crate::gis::shape::{GeometryError, MaybeShape, Shape, ShapeKind};
 use crate::table::encoding;
 
 /// Of the .shp and of the .shx.
@@ -25,15 +25,15 @@ fn damaged(file: &str, error: impl std::fmt::Display) -> Error {
 pub fn open(part: &Path, file: &str) -> Result<Vec<Layer>, Error> {
     let table_path = sibling(part, "dbf")
         .ok_or_else(|| Error::unreadable(file, "its .dbf file, which holds the addresses, is missing"))?;
-    let table = dbase::Table::open(&table_path).map_err(|error| Error::unreadable(file, error))?;
+    let table = dbase::DbaseTable::open(&table_path).map_err(|error| Error::unreadable(file, error))?;
     let shapes_path = sibling(part, "shp");
-    let mut heading = Heading {
+    let mut info = LayerInfo {
         file: file.to_owned(),
         columns: table.columns,
         crs: super::sidecar_crs(part),
         is_empty: table.rows == 0,
         size: table.rows,
-        ..Heading::default()
+        ..LayerInfo::default()
     };
     if let Some(path) = &shapes_path {
         let shapes = File::open(path).map_err(|error| Error::unreadable(file, error))?;
@@ -42,13 +42,13 @@ pub fn open(part: &Path, file: &str) -> Result<Vec<Layer>, Error> {
         if file_size(path) < u64::from(header.file_length.unsigned_abs()) * 2 {
             return Err(damaged(file, "the .shp is shorter than its header says"));
         }
-        (heading.is_spatial, heading.shape_kind) = (true, ShapeKind::named(&header.shape_type.to_string()));
+        (info.is_spatial, info.shape_kind) = (true, ShapeKind::named(&header.shape_type.to_string()));
     }
-    Ok(vec![Layer::new(heading, move |heading, visit| scan(shapes_path.as_deref(), &table_path, &heading.file, visit))])
+    Ok(vec![Layer::new(info, move |info, visit| scan(shapes_path.as_deref(), &table_path, &info.file, visit))])
 }
 
 fn scan(shapes: Option<&Path>, table: &Path, file: &str, visit: Visit<'_>) -> Result<Vec<String>, Error> {
-    let mut table = dbase::Table::open(table).map_err(|error| Error::unreadable(file, error))?;
+    let mut table = dbase::DbaseTable::open(table).map_err(|error| Error::unreadable(file, error))?;
     let mut shapes = shapes.map(Shapes::open).transpose().map_err(|error| damaged(file, error))?;
     let out_of_step = || damaged(file, "the .shp and the .dbf have different numbers of rows");
     let mut cells = StringRecord::new();
@@ -56,7 +56,8 @@ fn scan(shapes: Option<&Path>, table: &Path, file: &str, visit: Visit<'_>) -> Re
         let next = shapes.as_mut().map_or(Ok(Some(Esri::NullShape)), Shapes::next);
         let esri = next.map_err(|error| damaged(file, format!("row {number}: {error}")))?.ok_or_else(out_of_step)?;
         if let Some(decoded) = table.read(&mut cells).map_err(|error| Error::unreadable(file, error))? {
-            visit(Row { number, cells: &cells, shape: decoded.and_then(|()| shape(&esri)), done: number })?;
+            let shape = decoded.map_err(RowReadError::Text).and_then(|()| Ok(shape(&esri)?));
+            visit(LayerRow { number, cells: &cells, shape, done: number })?;
         }
     }
     if shapes.is_some_and(|mut shapes| !matches!(shapes.next(), Ok(None))) {
@@ -141,6 +142,6 @@ fn shape(esri: &Esri) -> MaybeShape {
         Esri::Polygon(polygon) => area(polygon.rings()),
         Esri::PolygonM(polygon) => area(polygon.rings()),
         Esri::PolygonZ(polygon) => area(polygon.rings()),
-        Esri::Multipatch(_) => return Err("the geometry is a multipatch, not a point, line or polygon".into()),
+        Esri::Multipatch(_) => return Err(GeometryError::Multipatch),
     }))
 }

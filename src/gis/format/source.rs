@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
-use super::archive::{self, Allowance, Stream};
+use super::archive::{self, Stream, UnpackBudget};
 use super::service::SavedService;
 use super::{
     Layer, entries, extension, file_size, filegdb, foreign, geopackage, json, opening, shapefile, sibling, tabular,
@@ -15,13 +15,13 @@ use crate::table::encoding;
 
 /// The layers under one path that the user gave.
 #[derive(Default)]
-pub struct Source {
+pub struct DataSource {
     pub layers: Vec<Layer>,
     /// Files in a folder or archive that are not GIS data.
     pub passed_over: Vec<String>,
     unpacked: Vec<ScratchFolder>,
     /// Set while an archive, and those inside it, are being unpacked.
-    allowance: Option<Allowance>,
+    budget: Option<UnpackBudget>,
 }
 
 const DATA_EXTENSIONS: &str = "gpkg shp geojson geojsonl geojsons json jsonl ndjson esrijson csv tsv psv xlsx xlsm gz";
@@ -35,7 +35,7 @@ fn is_among(extension: &str, list: &str) -> bool {
     list.split(' ').any(|listed| listed == extension)
 }
 
-impl Source {
+impl DataSource {
     pub fn open(path: &Path) -> Result<Self, Error> {
         let (mut source, file) = (Self::default(), path.display().to_string());
         let unreadable = |error: io::Error| Error::unreadable(&file, error);
@@ -62,12 +62,12 @@ impl Source {
         let unreadable = |error: io::Error| Error::unreadable(label, error);
         refuse_foreign(path, label)?;
         let folder = ScratchFolder::new().map_err(unreadable)?;
-        let is_outermost = self.allowance.is_none();
-        let allowance = self.allowance.get_or_insert_with(|| Allowance::new(path));
-        archive::unzip(path, folder.path(), allowance).map_err(unreadable)?;
+        let is_outermost = self.budget.is_none();
+        let budget = self.budget.get_or_insert_with(|| UnpackBudget::new(path));
+        archive::unzip(path, folder.path(), budget).map_err(unreadable)?;
         self.add_folder(folder.path(), label, depth)?;
         self.unpacked.push(folder);
-        self.allowance.take_if(|_| is_outermost);
+        self.budget.take_if(|_| is_outermost);
         Ok(())
     }
 
@@ -97,8 +97,8 @@ impl Source {
             }
         }
         // Beside data that is not zipped, an archive is likely a copy of it or last year's.
-        let has_loose_data = self.layers[layers_before..].iter().any(|layer| layer.heading.is_spatial)
-            || (self.allowance.is_none() && self.layers.len() > layers_before);
+        let has_loose_data = self.layers[layers_before..].iter().any(|layer| layer.info.is_spatial)
+            || (self.budget.is_none() && self.layers.len() > layers_before);
         for (path, file) in archives {
             if has_loose_data { self.passed_over.push(file) } else { self.add_archive(path, &file, depth + 1)? }
         }
@@ -120,7 +120,7 @@ fn is_table(path: &Path, extension: &str) -> bool {
 
 fn refuse_foreign(path: &Path, file: &str) -> Result<(), Error> {
     let bytes = Stream::open(path).and_then(|stream| Ok(encoding::peek(stream, 1024)?.0));
-    let refusal = foreign::refusal(&bytes.map_err(|error| Error::unreadable(file, error))?);
+    let refusal = foreign::detect(&bytes.map_err(|error| Error::unreadable(file, error))?);
     refusal.map_or(Ok(()), |cause| Err(Error::unreadable(file, cause)))
 }
 

@@ -5,7 +5,7 @@ use std::path::Path;
 use std::rc::Rc;
 
 use super::archive::Stream;
-use super::{Heading, Layer, Row, Visit, file_size, sidecar_crs};
+use super::{Layer, LayerInfo, LayerRow, RowReadError, Visit, file_size, sidecar_crs};
 use crate::gis::Error;
 use crate::table::{self, Table, Workbook};
 
@@ -23,11 +23,16 @@ pub fn open_csv(path: &Path, file: &str) -> Result<Vec<Layer>, Error> {
         let done = stream.done.clone();
         Ok::<_, Error>((Table::from_csv(stream).map_err(|error| Error::unreadable(file, error))?, done))
     };
-    let heading =
-        Heading { file: file.to_owned(), columns: open(file)?.0.header().to_vec(), crs, size, ..Heading::default() };
-    Ok(vec![Layer::new(heading, move |heading, visit| {
-        let (mut table, done) = open(&heading.file)?;
-        while let Some(row) = table.next_row().map_err(|error| Error::unreadable(&heading.file, error))? {
+    let info = LayerInfo {
+        file: file.to_owned(),
+        columns: open(file)?.0.header().to_vec(),
+        crs,
+        size,
+        ..LayerInfo::default()
+    };
+    Ok(vec![Layer::new(info, move |info, visit| {
+        let (mut table, done) = open(&info.file)?;
+        while let Some(row) = table.next_row().map_err(|error| Error::unreadable(&info.file, error))? {
             hand_over(row, done.get(), visit)?;
         }
         Ok(table.notes())
@@ -44,11 +49,11 @@ pub fn open_workbook(path: &Path, file: &str) -> Result<Vec<Layer>, Error> {
             table => table.map_err(unreadable)?.header().to_vec(),
         };
         let (name, size) = (Some(name.to_owned()), workbook.sheet_size(index));
-        let heading =
-            Heading { file: file.to_owned(), name, columns, crs: sidecar_crs(path), size, ..Heading::default() };
+        let info =
+            LayerInfo { file: file.to_owned(), name, columns, crs: sidecar_crs(path), size, ..LayerInfo::default() };
         let workbook = Rc::clone(&workbook);
-        layers.push(Layer::new(heading, move |heading, visit| {
-            let unreadable = |error| Error::unreadable(&heading.label(), error);
+        layers.push(Layer::new(info, move |info, visit| {
+            let unreadable = |error| Error::unreadable(&info.label(), error);
             let (mut table, mut done) = (Table::from_sheet(&workbook, index).map_err(unreadable)?, 0);
             while let Some(row) = table.next_row().map_err(unreadable)? {
                 hand_over(row, done, visit)?;
@@ -61,5 +66,6 @@ pub fn open_workbook(path: &Path, file: &str) -> Result<Vec<Layer>, Error> {
 }
 
 fn hand_over(row: &table::Row, done: u64, visit: Visit<'_>) -> Result<(), Error> {
-    visit(Row { number: row.number, cells: &row.cells, shape: row.fault.clone().map_or(Ok(None), Err), done })
+    let shape = row.fault.clone().map_or(Ok(None), |fault| Err(RowReadError::Malformed(fault)));
+    visit(LayerRow { number: row.number, cells: &row.cells, shape, done })
 }

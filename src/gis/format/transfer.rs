@@ -10,7 +10,7 @@ use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
 use super::archive::Stream;
-use super::{Columns, Heading, Layer, Row};
+use super::{Layer, LayerInfo, LayerRow, SparseColumns};
 use crate::gis::Error;
 use crate::table::encoding;
 
@@ -75,6 +75,23 @@ pub const PLACE_CODE: (&str, &str) = ("MUNI_CODE", "GNISFeatureID");
 
 const MAX_DEPTH: usize = 16;
 
+/// Why the XML cannot be read past some point.
+#[derive(Debug, thiserror::Error)]
+enum XmlError {
+    #[error(transparent)]
+    Syntax(#[from] quick_xml::Error),
+    #[error(transparent)]
+    Entity(#[from] quick_xml::escape::EscapeError),
+    #[error(transparent)]
+    Attribute(#[from] quick_xml::events::attributes::AttrError),
+    #[error("a DOCTYPE is not allowed")]
+    Doctype,
+    #[error("the file is cut short")]
+    CutShort,
+    #[error("elements nest more than {MAX_DEPTH} deep")]
+    TooDeep,
+}
+
 type Values = Vec<(String, String)>;
 
 pub fn is_transfer_file(path: &Path) -> bool {
@@ -85,23 +102,28 @@ pub fn open(path: &Path, file: &str) -> Result<Vec<Layer>, Error> {
     if !is_transfer_file(path) {
         return Err(Error::unreadable(file, format!("is XML, but not MetroGIS's {ROOT}; convert it with ogr2ogr")));
     }
-    let (mut columns, mut size) = (Columns::default(), 0);
+    let (mut columns, mut size) = (SparseColumns::default(), 0);
     let unreadable = |cause| Error::unreadable(file, cause);
     TAGS.iter().try_for_each(|(column, ..)| columns.add(column)).map_err(unreadable)?;
     each_address(path, file, &mut |values| {
         size += 1;
         values.iter().try_for_each(|(name, _)| columns.add(name)).map_err(unreadable)
     })?;
-    let heading =
-        Heading { file: file.to_owned(), columns: columns.names.clone(), is_sparse: true, size, ..Heading::default() };
+    let info = LayerInfo {
+        file: file.to_owned(),
+        columns: columns.names.clone(),
+        is_sparse: true,
+        size,
+        ..LayerInfo::default()
+    };
     let path = path.to_owned();
-    Ok(vec![Layer::new(heading, move |heading, visit| {
+    Ok(vec![Layer::new(info, move |info, visit| {
         let (mut cells, mut number) = (StringRecord::new(), 0);
-        each_address(&path, &heading.file, &mut |values| {
+        each_address(&path, &info.file, &mut |values| {
             number += 1;
             let arranged =
                 columns.arrange(values.iter().map(|(name, value)| (name.as_str(), value.trim())), &mut cells);
-            visit(Row { number, cells: &cells, shape: arranged.map(|()| None), done: number })
+            visit(LayerRow { number, cells: &cells, shape: arranged.map(|()| None), done: number })
         })?;
         Ok(Vec::new())
     })])
@@ -127,10 +149,10 @@ fn each_address(path: &Path, file: &str, take: &mut dyn FnMut(&Values) -> Result
     let mut reader =
         Reader::from_reader(BufReader::new(decoded(path).map_err(|error| Error::unreadable(file, error))?));
     reader.config_mut().expand_empty_elements = true;
-    let (mut address, mut buffer) = (Address::default(), Vec::new());
+    let (mut address, mut buffer) = (AddressParser::default(), Vec::new());
     loop {
         buffer.clear();
-        let event = reader.read_event_into(&mut buffer).map_err(|error| error.to_string());
+        let event = reader.read_event_into(&mut buffer).map_err(XmlError::from);
         if matches!(event, Ok(Event::Eof)) && address.depth == 0 {
             return Ok(());
         }
@@ -139,14 +161,14 @@ fn each_address(path: &Path, file: &str, take: &mut dyn FnMut(&Values) -> Result
         })?;
         if is_complete {
             take(&address.values)?;
-            address = Address { depth: address.depth, ..Address::default() };
+            address = AddressParser { depth: address.depth, ..AddressParser::default() };
         }
     }
 }
 
 /// The address being read: a child of the root.
 #[derive(Default)]
-struct Address {
+struct AddressParser {
     depth: usize,
     values: Values,
     subaddresses: usize,
@@ -154,21 +176,17 @@ struct Address {
     leaf: Option<(String, String)>,
 }
 
-impl Address {
+impl AddressParser {
     /// True when the event ends the address.
-    fn advance(&mut self, event: &Event<'_>) -> Result<bool, String> {
+    fn advance(&mut self, event: &Event<'_>) -> Result<bool, XmlError> {
         let mut add = |text: &str| self.leaf.iter_mut().for_each(|(_, value)| value.push_str(text));
         match event {
             Event::Text(text) => add(&text.xml10_content()),
             Event::CData(text) => add(&text.xml10_content()),
-            Event::GeneralRef(name) => {
-                add(&quick_xml::escape::unescape(&format!("&{};", &**name)).map_err(|error| error.to_string())?)
-            }
-            Event::DocType(_) => return Err("a DOCTYPE is not allowed".into()),
-            Event::Eof => return Err("the file is cut short".into()),
-            Event::Start(_) if self.depth == MAX_DEPTH => {
-                return Err(format!("elements nest more than {MAX_DEPTH} deep"));
-            }
+            Event::GeneralRef(name) => add(&quick_xml::escape::unescape(&format!("&{};", &**name))?),
+            Event::DocType(_) => return Err(XmlError::Doctype),
+            Event::Eof => return Err(XmlError::CutShort),
+            Event::Start(_) if self.depth == MAX_DEPTH => return Err(XmlError::TooDeep),
             Event::Start(element) => {
                 self.depth += 1;
                 self.leaf =
@@ -190,11 +208,11 @@ impl Address {
         Ok(false)
     }
 
-    fn column(&mut self, element: &BytesStart<'_>) -> Result<String, String> {
+    fn column(&mut self, element: &BytesStart<'_>) -> Result<String, XmlError> {
         let attribute = |name: &str| {
-            let found = element.try_get_attribute(name).map_err(|error| error.to_string())?;
+            let found = element.try_get_attribute(name)?;
             let value = found.map(|found| found.normalized_value(XmlVersion::Implicit1_0).map(String::from));
-            value.transpose().map_err(|error| error.to_string())
+            value.transpose().map_err(XmlError::from)
         };
         let tag = element.local_name().into_inner();
         Ok(match tag.to_ascii_lowercase().as_str() {

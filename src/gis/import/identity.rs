@@ -3,7 +3,7 @@
 use geo::{Coord, CoordsIter};
 use sha2::{Digest, Sha256};
 
-use super::seen::Seen;
+use super::seen::SeenNguids;
 use crate::address::{Address, Element, ElementSet, text};
 use crate::files::scratch_map::{Error, ScratchMap};
 use crate::gis::convert::Repairs;
@@ -15,15 +15,15 @@ type Fingerprint = [u8; 12];
 const SHARED: [u8; 1] = [1];
 
 #[derive(Default)]
-pub struct Identities {
-    seen: Seen,
+pub struct NguidRegistry {
+    seen: SeenNguids,
     /// For each description among the records with no id, whether it is [`SHARED`] by several.
     descriptions: ScratchMap<1>,
     /// How many records so far have had each shared description and geometry.
     twins: ScratchMap<4>,
 }
 
-impl Identities {
+impl NguidRegistry {
     /// False if the NGUID was met before.
     pub fn is_new(&mut self, nguid: &str) -> Result<bool, Error> {
         self.seen.insert(nguid)

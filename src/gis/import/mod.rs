@@ -4,15 +4,15 @@ mod emptied;
 mod identity;
 mod kept;
 mod outline;
-mod passed_over;
 mod plan;
 mod recognise;
 mod retiring;
 mod run;
 mod seen;
 mod settings;
+mod skipped;
+mod stats;
 mod supplements;
-mod tally;
 
 use std::fmt;
 use std::ops::ControlFlow;
@@ -25,10 +25,10 @@ pub(crate) use emptied::ChangedPoints;
 pub use kept::KeptMappings;
 pub(crate) use outline::{LayerOutline, outline};
 use plan::Plan;
-use run::{Run, Sink};
-use settings::Settings;
+use run::{ImportRun, Sink};
+use settings::ReadSettings;
 
-use super::format::Source;
+use super::format::DataSource;
 use super::schema::Content;
 use super::{Error, ReadSummary};
 use crate::address::Element;
@@ -129,8 +129,8 @@ fn read_files(
     changes: Option<(&mut Vec<String>, &mut ChangedPoints)>,
     sink: Sink<'_>,
 ) -> Result<ReadSummary, Error> {
-    let settings = Settings::new(options)?;
-    let mut sources = paths.iter().map(|path| Source::open(path)).collect::<Result<Vec<_>, _>>()?;
+    let settings = ReadSettings::new(options)?;
+    let mut sources = paths.iter().map(|path| DataSource::open(path)).collect::<Result<Vec<_>, _>>()?;
     let (retired, points) = changes.unzip();
     let lists = if retired.is_some() { retiring::take_lists(&mut sources, &settings)? } else { Vec::new() };
     let (mut plan, mut summary) = (Plan::default(), ReadSummary::default());
@@ -143,7 +143,7 @@ fn read_files(
     jobs.sort_by_cached_key(|job| {
         (job.converter.content == Content::Boundaries, job.supplement, job.converter.content)
     });
-    let mut run = Run::new(sink, summary, &jobs, passed_over, &options.dataset);
+    let mut run = ImportRun::new(sink, summary, &jobs, passed_over, &options.dataset);
     run.retired = retired;
     run.changed_points = points;
 

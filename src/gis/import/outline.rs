@@ -6,14 +6,14 @@ use toml::{Table, Value};
 
 use super::ReadOptions;
 use super::recognise::known;
-use super::settings::Settings;
+use super::settings::ReadSettings;
 use crate::address::Element;
 use crate::gis::Error;
 use crate::gis::convert::{Converter, standard_attribute};
 use crate::gis::date::DateOrder;
-use crate::gis::format::{Heading, Layer, Source};
+use crate::gis::format::{DataSource, Layer, LayerInfo};
 use crate::gis::infer::sample;
-use crate::gis::schema::{Content, Field, Mapping, Role, Section, has_home, is_public_attribute};
+use crate::gis::schema::{Content, Field, Mapping, Role, Section, is_public_attribute, is_storable};
 use crate::table::recognise::Sample;
 
 const EXAMPLES: usize = 3;
@@ -47,26 +47,26 @@ pub(crate) struct MappingOutline {
 /// Reads only the first rows of each layer, and guesses nothing. Pass a read's guesses as [`ReadOptions::kept`].
 pub(crate) fn outline(path: &Path, options: &ReadOptions) -> Result<Vec<LayerOutline>, Error> {
     // The columns are worth showing even when the options are at fault.
-    let settings = Settings::new(options).unwrap_or_default();
-    let source = Source::open(path)?;
-    let layers = source.layers.iter().filter(|layer| !layer.heading.is_empty);
+    let settings = ReadSettings::new(options).unwrap_or_default();
+    let source = DataSource::open(path)?;
+    let layers = source.layers.iter().filter(|layer| !layer.info.is_empty);
     layers.map(|layer| outline_layer(layer, &source, &settings)).collect()
 }
 
-fn outline_layer(layer: &Layer, source: &Source, settings: &Settings) -> Result<LayerOutline, Error> {
-    let (heading, sample) = (&layer.heading, sample::opening(layer)?);
-    let mut outline = LayerOutline { source: heading.label(), columns: Vec::new(), mapping: None, samples: Vec::new() };
-    let fit = known(heading, settings);
-    for (index, name) in heading.columns.iter().enumerate().filter(|(_, name)| !name.is_empty()) {
-        let field = fit.and_then(|(_, section, _)| field_of(name, heading, section));
+fn outline_layer(layer: &Layer, source: &DataSource, settings: &ReadSettings) -> Result<LayerOutline, Error> {
+    let (info, sample) = (&layer.info, sample::opening(layer)?);
+    let mut outline = LayerOutline { source: info.label(), columns: Vec::new(), mapping: None, samples: Vec::new() };
+    let fit = known(info, settings);
+    for (index, name) in info.columns.iter().enumerate().filter(|(_, name)| !name.is_empty()) {
+        let field = fit.and_then(|(_, section, _)| field_of(name, info, section));
         outline.columns.push(ColumnOutline { name: name.clone(), examples: examples(&sample, index, &field), field });
     }
     if let Some((mapping, section, _)) = fit {
         let is_built_in = mapping.is_builtin();
-        let toml = if is_built_in { extending(mapping, section, heading, source) } else { mapping.text.clone() };
+        let toml = if is_built_in { extending(mapping, section, info, source) } else { mapping.text.clone() };
         outline.mapping = Some(MappingOutline { toml, is_built_in, table: section.content.key() });
         if matches!(section.content, Content::Points | Content::Roads) {
-            let converter = Converter::new(heading, (mapping, section), &settings.set, &settings.types, &sample.rows);
+            let converter = Converter::new(info, (mapping, section), &settings.set, &settings.types, &sample.rows);
             let addresses = sample.rows.iter().filter_map(|cells| converter.address_in(cells));
             outline.samples = first_distinct(addresses.map(|address| address.one_line()));
         }
@@ -75,10 +75,10 @@ fn outline_layer(layer: &Layer, source: &Source, settings: &Settings) -> Result<
 }
 
 /// Of two columns for one field, the one that the mapping lists first is read.
-fn field_of(name: &str, heading: &Heading, section: &Section) -> Option<Field> {
+fn field_of(name: &str, info: &LayerInfo, section: &Section) -> Option<Field> {
     let Some(position) = section.position(name) else { return standard_attribute(name) };
-    let field = section.columns[position].field.clone().filter(|field| has_home(field, section.content))?;
-    let mut others = heading.columns.iter().filter_map(|other| section.position(other));
+    let field = section.columns[position].field.clone().filter(|field| is_storable(field, section.content))?;
+    let mut others = info.columns.iter().filter_map(|other| section.position(other));
     let is_taken = others.any(|other| other < position && section.columns[other].field.as_ref() == Some(&field));
     (!is_taken).then_some(field)
 }
@@ -109,7 +109,7 @@ fn first_distinct(values: impl Iterator<Item = String>) -> Vec<String> {
 }
 
 /// A mapping inherits only a schema's columns, so the schema's options are written out.
-fn extending(schema: &Mapping, section: &Section, heading: &Heading, source: &Source) -> String {
+fn extending(schema: &Mapping, section: &Section, info: &LayerInfo, source: &DataSource) -> String {
     let mut mapping = Table::new();
     let mut put = |name: &str, value: Value| mapping.insert(name.into(), value);
     put("extends", schema.name.as_str().into());
@@ -125,16 +125,15 @@ fn extending(schema: &Mapping, section: &Section, heading: &Heading, source: &So
     }
 
     // A mapping is used for every layer that has its own columns, so it must name one that only this layer has.
-    let others: Vec<_> =
-        source.layers.iter().map(|it| &it.heading).filter(|it| it.columns != heading.columns).collect();
+    let others: Vec<_> = source.layers.iter().map(|it| &it.info).filter(|it| it.columns != info.columns).collect();
     let mut columns = Table::new();
     if !others.is_empty() {
         let is_own = |name: &&String| others.iter().all(|other| !other.columns.contains(name));
-        let telling = heading.columns.iter().filter(is_own).find_map(|name| {
+        let telling = info.columns.iter().filter(is_own).find_map(|name| {
             let column = section.column(name).filter(|column| column.name == *name && column.values.is_empty())?;
             Some((name.clone(), column.field.as_ref().filter(|field| field.is_of_address())?.key().into()))
         });
-        match (telling, &heading.name) {
+        match (telling, &info.name) {
             (None, Some(name)) => put("layer", name.as_str().into()),
             (telling, _) => telling.and_then(|(name, field)| columns.insert(name, field)),
         };

@@ -1,17 +1,17 @@
 //! Finding the mapping for one layer: the user's, the dataset's, a built-in schema, or a guess.
 
-use super::settings::Settings;
+use super::settings::ReadSettings;
 use crate::address::{ElementSet, Group};
 use crate::gis::Error;
-use crate::gis::format::{Heading, Layer};
-use crate::gis::infer::{self, Given, Guess, sample};
+use crate::gis::format::{Layer, LayerInfo};
+use crate::gis::infer::{self, Guess, GuessInputs, sample};
 use crate::gis::schema::{self, Content, Field, Mapping, Section};
 use crate::table::recognise::Sample;
 
 const GUESS_NAME: &str = "worked out from its columns";
 
 /// A layer, and a way to read it.
-pub struct Recognised<'a> {
+pub struct RecognisedLayer<'a> {
     pub layer: &'a Layer,
     pub mapping: Mapping,
     pub content: Content,
@@ -26,18 +26,18 @@ pub struct Recognised<'a> {
     pub notes: Vec<String>,
 }
 
-impl Recognised<'_> {
+impl RecognisedLayer<'_> {
     pub fn section(&self) -> &Section {
         self.mapping.section(self.content).expect("the content is that of one of the mapping's sections")
     }
 }
 
 /// The mapping that says what a layer is, and whether it is a guess or a schema, which may be added to.
-pub fn known<'s>(heading: &Heading, settings: &'s Settings) -> Option<(&'s Mapping, &'s Section, bool)> {
-    let fitting = |mapping: &'s Mapping| schema::recognise(heading, std::slice::from_ref(mapping));
-    let is_whole = |(_, section): &(&Mapping, &Section)| section.missing_from(heading).is_empty();
+pub fn known<'s>(info: &LayerInfo, settings: &'s ReadSettings) -> Option<(&'s Mapping, &'s Section, bool)> {
+    let fitting = |mapping: &'s Mapping| schema::recognise(info, std::slice::from_ref(mapping));
+    let is_whole = |(_, section): &(&Mapping, &Section)| section.missing_from(info).is_empty();
     if settings.chosen.as_ref().is_none_or(|chosen| chosen.is_builtin() || chosen.reads_other_layers)
-        && let Some((mapping, section)) = schema::recognise_provisioning(heading)
+        && let Some((mapping, section)) = schema::recognise_provisioning(info)
     {
         return Some((mapping, section, true));
     }
@@ -49,47 +49,52 @@ pub fn known<'s>(heading: &Heading, settings: &'s Settings) -> Option<(&'s Mappi
     }
     let kept =
         settings.kept.iter().find_map(|(mapping, is_guess)| Some((fitting(mapping).filter(is_whole)?, *is_guess)));
-    let builtin = || Some((schema::recognise(heading, schema::builtin())?, true));
+    let builtin = || Some((schema::recognise(info, schema::builtin())?, true));
     kept.or_else(builtin).map(|((mapping, section), is_open)| (mapping, section, is_open))
 }
 
 /// `is_wanted` is false for a layer that will not be read, whatever it holds, so that a glance at it will do.
 pub fn recognise<'a>(
     layer: &'a Layer,
-    settings: &Settings,
+    settings: &ReadSettings,
     has_siblings: bool,
     is_wanted: bool,
-) -> Result<Recognised<'a>, Error> {
-    let heading = &layer.heading;
-    let known = known(heading, settings);
+) -> Result<RecognisedLayer<'a>, Error> {
+    let info = &layer.info;
+    let known = known(info, settings);
     let base = known.map(|(mapping, section, _)| (mapping, section));
     let is_open = known.is_none_or(|(.., is_open)| is_open);
     let is_doubtful = base.is_none_or(|(mapping, section)| match mapping.is_builtin() {
         // A file with every column of its schema has renamed none.
-        true => !section.missing_from(heading).is_empty() && infer::is_worth_a_look(heading, section),
-        false => is_open || infer::is_worth_a_look(heading, section),
+        true => !section.missing_from(info).is_empty() && infer::may_have_unread_parts(info, section),
+        false => is_open || infer::may_have_unread_parts(info, section),
     });
     let sample = if is_open && is_doubtful && is_wanted { sample::survey(layer)? } else { sample::opening(layer)? };
-    let given =
-        Given { base, set: &settings.set, types: &settings.types, crs: settings.to_keep.crs.as_deref(), has_siblings };
-    let guess = is_doubtful.then(|| infer::guess(heading, &sample, given));
+    let given = GuessInputs {
+        base,
+        set: &settings.set,
+        types: &settings.types,
+        crs: settings.to_keep.crs.as_deref(),
+        has_siblings,
+    };
+    let guess = is_doubtful.then(|| infer::guess(info, &sample, given));
 
     let (mut warnings, mut notes) = (Vec::new(), Vec::new());
     let (mapping, content, guess) = match (base, guess) {
         (Some((mapping, section)), Some(guess)) if !is_open => {
-            warnings.extend(left_out(&guess, section).map(|warning| format!("{}: {warning}", heading.label())));
+            warnings.extend(left_out(&guess, section).map(|warning| format!("{}: {warning}", info.label())));
             (mapping.clone(), section.content, None)
         }
         (Some((mapping, section)), Some(guess)) if guess.additions.is_empty() && guess.doubts.is_empty() => {
             notes = guess.notes;
             (mapping.clone(), section.content, None)
         }
-        (_, Some(guess)) => (Mapping::from_text(GUESS_NAME, &guess.mapping)?.insisted(), guess.content, Some(guess)),
+        (_, Some(guess)) => (Mapping::from_text(GUESS_NAME, &guess.mapping)?.forced(), guess.content, Some(guess)),
         (Some((mapping, section)), None) => (mapping.clone(), section.content, None),
         (None, None) => unreachable!("a layer in no schema is always guessed at"),
     };
     notes.extend(guess.iter().flat_map(|guess| guess.notes.clone()));
-    Ok(Recognised {
+    Ok(RecognisedLayer {
         layer,
         mapping,
         content,
@@ -105,9 +110,9 @@ pub fn recognise<'a>(
 /// The parts of the address that a user's mapping does not mention.
 fn left_out(guess: &Guess, section: &Section) -> impl Iterator<Item = String> {
     let is_part = |(name, field): &&(String, Field)| {
-        let is_of_door = matches!(field, Field::Element(element, _)
+        let is_address_part = matches!(field, Field::Element(element, _)
             if matches!(element.group(), Group::Street | Group::Number) || ElementSet::SUBADDRESS.contains(*element));
-        is_of_door && section.column(name).is_none()
+        is_address_part && section.column(name).is_none()
     };
     guess.additions.iter().filter(is_part).map(|(name, field)| {
         format!(

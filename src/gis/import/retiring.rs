@@ -6,13 +6,13 @@ use chrono::{Datelike, Utc};
 use csv::StringRecord;
 
 use super::recognise;
-use super::settings::Settings;
+use super::settings::ReadSettings;
 use crate::address::text::squash;
 use crate::gis::Error;
 use crate::gis::convert::Converter;
 use crate::gis::date::{self, DateOrder};
 use crate::gis::error::quoted;
-use crate::gis::format::{Heading, Layer, Source};
+use crate::gis::format::{DataSource, Layer, LayerInfo};
 use crate::gis::infer::means_retired;
 use crate::gis::schema::Role;
 
@@ -32,11 +32,11 @@ pub struct RetirementList {
 }
 
 /// Takes the lists out of the sources, which may leave one with no layer.
-pub fn take_lists(sources: &mut [Source], settings: &Settings) -> Result<Vec<RetirementList>, Error> {
+pub fn take_lists(sources: &mut [DataSource], settings: &ReadSettings) -> Result<Vec<RetirementList>, Error> {
     let mut lists = Vec::new();
     for source in sources {
         for layer in std::mem::take(&mut source.layers) {
-            match column_named(&layer.heading, &["nguid"]) {
+            match column_named(&layer.info, &["nguid"]) {
                 Some(nguid_column) if is_list(&layer, settings)? => lists.push(RetirementList { layer, nguid_column }),
                 _ => source.layers.push(layer),
             }
@@ -46,18 +46,18 @@ pub fn take_lists(sources: &mut [Source], settings: &Settings) -> Result<Vec<Ret
 }
 
 /// A wider table is a list if no schema or mapping reads it, and it does nothing but retire.
-fn is_list(layer: &Layer, settings: &Settings) -> Result<bool, Error> {
-    let heading = &layer.heading;
-    if heading.is_spatial || named_status(heading).is_none() {
+fn is_list(layer: &Layer, settings: &ReadSettings) -> Result<bool, Error> {
+    let info = &layer.info;
+    if info.is_spatial || named_status(info).is_none() {
         return Ok(false);
     }
-    if heading.columns.len() <= TOO_FEW_COLUMNS_FOR_ADDRESSES {
+    if info.columns.len() <= TOO_FEW_COLUMNS_FOR_ADDRESSES {
         return Ok(true);
     }
-    if recognise::known(heading, settings).is_some() {
+    if recognise::known(info, settings).is_some() {
         return Ok(false);
     }
-    let (status, mut all_retire) = (StatusColumn::new(heading, None), true);
+    let (status, mut all_retire) = (StatusColumn::new(info, None), true);
     layer.scan(&mut |row| {
         all_retire &= status.retires(row.cells);
         Ok(())
@@ -67,24 +67,23 @@ fn is_list(layer: &Layer, settings: &Settings) -> Result<bool, Error> {
 
 /// Where a layer says that a row is retired: in the column that its mapping names, or in one that is called `status`.
 pub struct StatusColumn<'a> {
-    heading: &'a Heading,
+    info: &'a LayerInfo,
     converter: Option<&'a Converter>,
     by_name: Option<usize>,
 }
 
 impl<'a> StatusColumn<'a> {
-    pub fn new(heading: &'a Heading, converter: Option<&'a Converter>) -> Self {
+    pub fn new(info: &'a LayerInfo, converter: Option<&'a Converter>) -> Self {
         // A mapping that translates this very column has the last word on what its values mean.
         let mapped = converter.and_then(|converter| converter.binding.role(Role::Status));
-        let by_name =
-            named_status(heading).filter(|&column| mapped.is_none_or(|it| it.name != heading.columns[column]));
-        Self { heading, converter, by_name }
+        let by_name = named_status(info).filter(|&column| mapped.is_none_or(|it| it.name != info.columns[column]));
+        Self { info, converter, by_name }
     }
 
     pub fn retires(&self, cells: &StringRecord) -> bool {
         let says_retired = |column: usize| {
             let written = cells.get(column).unwrap_or_default().trim();
-            means_retired(self.heading.domain(column).and_then(|domain| domain.name(written)).unwrap_or(written))
+            means_retired(self.info.domain(column).and_then(|domain| domain.name(written)).unwrap_or(written))
         };
         self.by_name.is_some_and(says_retired)
             || self
@@ -105,7 +104,7 @@ impl<'a> StatusColumn<'a> {
             return Some(converter.text(Role::Expire, cells)).filter(|text| is_later(text));
         }
         let is_date = |name: &str| ["expir", "effective", "date"].into_iter().any(|word| squash(name).contains(word));
-        let dates = self.heading.columns.iter().zip(cells.iter()).filter(|(name, _)| is_date(name));
+        let dates = self.info.columns.iter().zip(cells.iter()).filter(|(name, _)| is_date(name));
         dates.map(|(_, text)| text.trim()).find(|text| is_later(text))
     }
 
@@ -121,19 +120,19 @@ impl<'a> StatusColumn<'a> {
             });
         }
         let mapped = self.converter.map_or("", |converter| converter.text(Role::Status, cells));
-        let column = self.by_name.or(named_status(self.heading).filter(|_| is_guessed && mapped == "active"))?;
+        let column = self.by_name.or(named_status(self.info).filter(|_| is_guessed && mapped == "active"))?;
         let written = cells.get(column)?.trim();
-        let word = self.heading.domain(column).and_then(|domain| domain.name(written)).unwrap_or(written);
+        let word = self.info.domain(column).and_then(|domain| domain.name(written)).unwrap_or(written);
         (!IN_USE.contains(&squash(word).as_str())).then(|| {
             format!("the status {} is neither active nor retired, so the record would stay in use", quoted(word))
         })
     }
 }
 
-fn named_status(heading: &Heading) -> Option<usize> {
-    column_named(heading, &["status", "lvfstatus"])
+fn named_status(info: &LayerInfo) -> Option<usize> {
+    column_named(info, &["status", "lvfstatus"])
 }
 
-fn column_named(heading: &Heading, names: &[&str]) -> Option<usize> {
-    heading.columns.iter().position(|column| names.contains(&squash(column).as_str()))
+fn column_named(info: &LayerInfo, names: &[&str]) -> Option<usize> {
+    info.columns.iter().position(|column| names.contains(&squash(column).as_str()))
 }

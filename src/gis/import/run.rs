@@ -3,17 +3,17 @@
 use std::ops::ControlFlow;
 
 use super::emptied::ChangedPoints;
-use super::identity::{self, Identities};
-use super::passed_over::PassedOver;
-use super::plan::Job;
+use super::identity::{self, NguidRegistry};
+use super::plan::LayerJob;
 use super::retiring::{RetirementList, StatusColumn};
+use super::skipped::SkippedLayer;
+use super::stats::{ConvertedRow, LayerStats, is_numbered_zero, postal_note};
 use super::supplements::Supplements;
-use super::tally::{Converted, Tally, is_numbered_zero, postal_note};
 use super::{Event, Origin, Rejection, RejectionKind};
-use crate::gis::convert::Fault;
+use crate::gis::convert::ConvertError;
 use crate::gis::convert::aliases::AliasRows;
 use crate::gis::error::quoted;
-use crate::gis::format::{Heading, Row};
+use crate::gis::format::{LayerInfo, LayerRow};
 use crate::gis::schema::{Content, Role};
 use crate::gis::{Error, LayerSummary, ReadSummary};
 use crate::record::{Record, Status, nguid};
@@ -28,30 +28,23 @@ const MOST_ROW_OBJECTIONS: usize = 10;
 
 pub type Sink<'a> = &'a mut dyn FnMut(Event, Option<Origin<'_>>) -> ControlFlow<()>;
 
-fn rejection(job: &Job<'_>, row: u64, nguid: &str, cause: String) -> Rejection {
-    rejection_in(&job.layer.heading, row, nguid, cause)
+fn rejection(job: &LayerJob<'_>, row: u64, nguid: &str, cause: String) -> Rejection {
+    rejection_in(&job.layer.info, row, nguid, cause)
 }
 
-fn rejection_in(heading: &Heading, row: u64, nguid: &str, cause: String) -> Rejection {
+fn rejection_in(info: &LayerInfo, row: u64, nguid: &str, cause: String) -> Rejection {
     let nguid = nguid::is_usable(nguid).then(|| nguid.to_owned());
-    Rejection {
-        file: heading.file.clone(),
-        layer: heading.name.clone(),
-        row,
-        nguid,
-        kind: RejectionKind::Unreadable,
-        cause,
-    }
+    Rejection { file: info.file.clone(), layer: info.name.clone(), row, nguid, kind: RejectionKind::Unreadable, cause }
 }
 
-pub struct Run<'a> {
+pub struct ImportRun<'a> {
     sink: Sink<'a>,
     summary: ReadSummary,
-    identities: Identities,
+    nguids: NguidRegistry,
     supplements: Supplements,
     /// One for each job.
-    tallies: Vec<Tally>,
-    passed_over: Vec<PassedOver>,
+    layer_stats: Vec<LayerStats>,
+    passed_over: Vec<SkippedLayer>,
     dataset: &'a str,
     /// Present when the files are changes. It takes the NGUIDs of the rows that retire a record and make none.
     pub retired: Option<&'a mut Vec<String>>,
@@ -63,24 +56,24 @@ pub struct Run<'a> {
     rows: u64,
 }
 
-impl<'a> Run<'a> {
+impl<'a> ImportRun<'a> {
     pub fn new(
         sink: Sink<'a>,
         mut summary: ReadSummary,
-        jobs: &[Job<'_>],
-        passed_over: Vec<PassedOver>,
+        jobs: &[LayerJob<'_>],
+        passed_over: Vec<SkippedLayer>,
         dataset: &'a str,
     ) -> Self {
         summary.layers = jobs.iter().map(|job| job.summary.clone()).collect();
-        let tallies = jobs.iter().map(|_| Tally::default()).collect();
-        let work = jobs.iter().map(|job| job.layer.heading.size).sum::<u64>().max(1);
+        let layer_stats = jobs.iter().map(|_| LayerStats::default()).collect();
+        let work = jobs.iter().map(|job| job.layer.info.size).sum::<u64>().max(1);
         let supplements = Supplements::new(&jobs.iter().filter_map(|job| job.supplement).collect::<Vec<_>>());
         Self {
             sink,
             summary,
-            identities: Identities::default(),
+            nguids: NguidRegistry::default(),
             supplements,
-            tallies,
+            layer_stats,
             passed_over,
             dataset,
             retired: None,
@@ -91,15 +84,17 @@ impl<'a> Run<'a> {
         }
     }
 
-    pub fn finish(mut self, jobs: &[Job<'_>]) -> Result<ReadSummary, Error> {
+    pub fn finish(mut self, jobs: &[LayerJob<'_>]) -> Result<ReadSummary, Error> {
         self.send(Event::Progress { done: PROGRESS_TOTAL, total: PROGRESS_TOTAL })?;
         let mut summary = self.summary;
-        summary.objections.extend(self.tallies.iter().zip(jobs).filter_map(|(tally, job)| tally.objection(job)));
+        summary.objections.extend(self.layer_stats.iter().zip(jobs).filter_map(|(stats, job)| stats.objection(job)));
         if self.retired.is_some() {
-            summary.objections.extend(self.tallies.iter().zip(jobs).filter_map(|(it, job)| it.doubt_about_zeros(job)));
+            summary
+                .objections
+                .extend(self.layer_stats.iter().zip(jobs).filter_map(|(it, job)| it.doubt_about_zeros(job)));
         } else {
             // Only the whole dataset shows what none of its records has.
-            summary.notes.extend(postal_note(&self.tallies));
+            summary.notes.extend(postal_note(&self.layer_stats));
         }
         for layer in self.passed_over {
             layer.report(&mut summary);
@@ -116,17 +111,17 @@ impl<'a> Run<'a> {
         self.send(Event::Rejected(rejection))
     }
 
-    fn object(&mut self, heading: &Heading, row: u64, doubt: Option<String>) {
+    fn object(&mut self, info: &LayerInfo, row: u64, doubt: Option<String>) {
         if let Some(doubt) = doubt.filter(|_| self.summary.objections.len() < MOST_ROW_OBJECTIONS) {
-            self.summary.objections.push(format!("{}, row {row}: {doubt}", heading.label()));
+            self.summary.objections.push(format!("{}, row {row}: {doubt}", info.label()));
         }
     }
 
     /// Visits a layer's rows, reporting progress.
     fn scan(
         &mut self,
-        job: &Job<'_>,
-        mut visit: impl FnMut(&mut Self, Row<'_>) -> Result<(), Error>,
+        job: &LayerJob<'_>,
+        mut visit: impl FnMut(&mut Self, LayerRow<'_>) -> Result<(), Error>,
     ) -> Result<(), Error> {
         let notes = job.layer.scan(&mut |row| {
             if self.rows.is_multiple_of(ROWS_BETWEEN_PROGRESS) {
@@ -136,29 +131,31 @@ impl<'a> Run<'a> {
             self.rows += 1;
             visit(self, row)
         })?;
-        self.done += job.layer.heading.size;
+        self.done += job.layer.info.size;
         self.summary.notes.extend(notes.iter().map(|note| format!("{}: {note}", job.summary.source)));
         Ok(())
     }
 
-    pub fn read_aliases(&mut self, jobs: &[Job<'_>]) -> Result<AliasRows, Error> {
+    pub fn read_aliases(&mut self, jobs: &[LayerJob<'_>]) -> Result<AliasRows, Error> {
         let mut aliases = AliasRows::default();
         for (index, job) in jobs.iter().enumerate() {
-            self.scan(job, |run, row| match row.shape.and_then(|_| job.converter.alias_row(row.cells)) {
-                Ok((owner, alias)) => {
-                    let linked = aliases.entry(owner).or_default();
-                    linked.rows.push(alias);
-                    linked.origins.push((index, row.number));
-                    run.summary.layers[index].read += 1;
-                    Ok(())
+            self.scan(job, |run, row| {
+                match row.shape.map_err(ConvertError::from).and_then(|_| job.converter.alias_row(row.cells)) {
+                    Ok((owner, alias)) => {
+                        let linked = aliases.entry(owner).or_default();
+                        linked.rows.push(alias);
+                        linked.origins.push((index, row.number));
+                        run.summary.layers[index].read += 1;
+                        Ok(())
+                    }
+                    Err(cause) => run.reject(index, rejection(job, row.number, "", cause.to_string())),
                 }
-                Err(cause) => run.reject(index, rejection(job, row.number, "", cause)),
             })?;
         }
         Ok(aliases)
     }
 
-    pub fn reject_orphans(&mut self, aliases: &AliasRows, jobs: &[Job<'_>]) -> Result<(), Error> {
+    pub fn reject_orphans(&mut self, aliases: &AliasRows, jobs: &[LayerJob<'_>]) -> Result<(), Error> {
         let unclaimed = aliases.iter().filter(|(_, linked)| !linked.is_claimed.get());
         let mut orphans: Vec<_> =
             unclaimed.flat_map(|(owner, linked)| linked.origins.iter().map(move |origin| (origin, owner))).collect();
@@ -171,7 +168,7 @@ impl<'a> Run<'a> {
     }
 
     /// Sends the rows that have an id. True if others have none, and so wait for a second pass.
-    pub fn read_records(&mut self, index: usize, job: &Job<'_>) -> Result<bool, Error> {
+    pub fn read_records(&mut self, index: usize, job: &LayerJob<'_>) -> Result<bool, Error> {
         let lacks_crs = |first: &Rejection| {
             let advice = "name the file's coordinate system with --crs, as in --crs EPSG:26915";
             Error::unreadable(&job.summary.source, format!("row {}: {}; {advice}", first.row, first.cause))
@@ -187,24 +184,24 @@ impl<'a> Run<'a> {
         let status = self.status_column(job);
         self.scan(job, |run, row| {
             let nguid = job.converter.text(Role::Nguid, row.cells);
-            let reject = |cause| rejection(job, row.number, nguid, cause);
+            let reject = |cause: ConvertError| rejection(job, row.number, nguid, cause.to_string());
             let retires = status.as_ref().is_some_and(|status| status.retires(row.cells));
             let doubt = status.as_ref().and_then(|status| status.doubt(row.cells, !job.summary.columns.is_empty()));
-            run.object(&job.layer.heading, row.number, doubt);
+            run.object(&job.layer.info, row.number, doubt);
             let (mut record, repairs) = match (job.converter.record(row.cells, row.shape), &mut doubted) {
                 (Ok(converted), _) => converted,
                 (Err(_), _) if retires && !nguid.is_empty() => {
-                    return run.retire(index, &job.layer.heading, row.number, nguid);
+                    return run.retire(index, &job.layer.info, row.number, nguid);
                 }
-                (Err(Fault::Placeholder), _) => {
+                (Err(ConvertError::Placeholder), _) => {
                     run.summary.layers[index].placeholders += 1;
                     return Ok(());
                 }
-                (Err(Fault::NotDegrees(cause)), Some(doubted)) => {
+                (Err(cause @ ConvertError::NotDegrees { .. }), Some(doubted)) => {
                     doubted.push(reject(cause));
                     return if doubted.len() < ROWS_TO_DOUBT_CRS { Ok(()) } else { Err(lacks_crs(&doubted[0])) };
                 }
-                (Err(Fault::NotDegrees(cause) | Fault::Value(cause)), _) => return run.reject(index, reject(cause)),
+                (Err(cause), _) => return run.reject(index, reject(cause)),
             };
             if retires {
                 record.lifetime.status = Status::Retired;
@@ -215,7 +212,9 @@ impl<'a> Run<'a> {
                 return Ok(());
             }
             let local_id = job.converter.text(Role::Id, row.cells).into();
-            if let Some(converted) = run.tallies[index].sift(Converted { row: row.number, local_id, record, repairs }) {
+            if let Some(converted) =
+                run.layer_stats[index].hold_if_zero(ConvertedRow { row: row.number, local_id, record, repairs })
+            {
                 has_unnamed |= !run.accept_if_named(index, job, converted)?;
             }
             Ok(())
@@ -227,23 +226,23 @@ impl<'a> Run<'a> {
             let source = &job.summary.source;
             self.summary.notes.push(format!("{source}: polygons left out, since a point has their address: {repeats}"));
         }
-        self.summary.layers[index].placeholders += self.tallies[index].placeholders();
-        for converted in self.tallies[index].release_real_zeros() {
+        self.summary.layers[index].placeholders += self.layer_stats[index].placeholders();
+        for converted in self.layer_stats[index].release_real_zeros() {
             has_unnamed |= !self.accept_if_named(index, job, converted)?;
         }
         Ok(has_unnamed)
     }
 
     /// Only in a file of changes does a status count when the mapping does not name its column.
-    fn status_column<'j>(&self, job: &'j Job<'_>) -> Option<StatusColumn<'j>> {
-        self.retired.is_some().then(|| StatusColumn::new(&job.layer.heading, Some(&job.converter)))
+    fn status_column<'j>(&self, job: &'j LayerJob<'_>) -> Option<StatusColumn<'j>> {
+        self.retired.is_some().then(|| StatusColumn::new(&job.layer.info, Some(&job.converter)))
     }
 
     pub fn read_retirements(&mut self, list: &RetirementList) -> Result<(), Error> {
-        let (heading, index) = (&list.layer.heading, self.summary.layers.len());
-        let status = StatusColumn::new(heading, None);
+        let (info, index) = (&list.layer.info, self.summary.layers.len());
+        let status = StatusColumn::new(info, None);
         self.summary.layers.push(LayerSummary {
-            source: heading.label(),
+            source: info.label(),
             content: ["record to retire", "records to retire"],
             schema: "by NGUID".into(),
             ..LayerSummary::default()
@@ -251,20 +250,20 @@ impl<'a> Run<'a> {
         let scanned = list.layer.scan(&mut |row| {
             let nguid = row.cells.get(list.nguid_column).unwrap_or_default().trim();
             let cause = match row.shape {
-                Err(cause) => cause,
+                Err(cause) => cause.to_string(),
                 Ok(_) if status.retires(row.cells) => {
-                    self.object(heading, row.number, status.doubt(row.cells, false));
-                    return self.retire(index, heading, row.number, nguid);
+                    self.object(info, row.number, status.doubt(row.cells, false));
+                    return self.retire(index, info, row.number, nguid);
                 }
                 Ok(_) => "has no address, so its status must be retired".into(),
             };
-            self.reject(index, rejection_in(heading, row.number, nguid, cause))
+            self.reject(index, rejection_in(info, row.number, nguid, cause))
         });
         scanned.map(drop)
     }
 
-    fn retire(&mut self, index: usize, heading: &Heading, row: u64, nguid: &str) -> Result<(), Error> {
-        if let Some(rejection) = self.claim_nguid(heading, row, nguid)? {
+    fn retire(&mut self, index: usize, info: &LayerInfo, row: u64, nguid: &str) -> Result<(), Error> {
+        if let Some(rejection) = self.claim_nguid(info, row, nguid)? {
             return self.reject(index, rejection);
         }
         self.summary.layers[index].read += 1;
@@ -275,7 +274,7 @@ impl<'a> Run<'a> {
     }
 
     /// Gives a rejection if the NGUID cannot be stored, or an earlier row has it.
-    fn claim_nguid(&mut self, heading: &Heading, row: u64, nguid: &str) -> Result<Option<Rejection>, Error> {
+    fn claim_nguid(&mut self, info: &LayerInfo, row: u64, nguid: &str) -> Result<Option<Rejection>, Error> {
         if !nguid::is_usable(nguid) {
             let cause = match nguid {
                 "" => "has no NGUID".into(),
@@ -285,20 +284,25 @@ impl<'a> Run<'a> {
                     nguid::MAX_LENGTH
                 ),
             };
-            return Ok(Some(rejection_in(heading, row, "", cause)));
+            return Ok(Some(rejection_in(info, row, "", cause)));
         }
-        if !self.identities.is_new(nguid)? {
-            let repeated = rejection_in(heading, row, nguid, format!("an earlier row has the same NGUID, {nguid}"));
+        if !self.nguids.is_new(nguid)? {
+            let repeated = rejection_in(info, row, nguid, format!("an earlier row has the same NGUID, {nguid}"));
             return Ok(Some(Rejection { kind: RejectionKind::RepeatedNguid, ..repeated }));
         }
         Ok(None)
     }
 
     /// False if the row has no id.
-    fn accept_if_named(&mut self, index: usize, job: &Job<'_>, mut converted: Converted) -> Result<bool, Error> {
+    fn accept_if_named(
+        &mut self,
+        index: usize,
+        job: &LayerJob<'_>,
+        mut converted: ConvertedRow,
+    ) -> Result<bool, Error> {
         if converted.record.nguid.is_empty() {
             if converted.local_id.is_empty() {
-                self.identities.announce(&converted.record, &converted.repairs)?;
+                self.nguids.announce(&converted.record, &converted.repairs)?;
                 return Ok(false);
             }
             self.name(&mut converted.record, &converted.local_id);
@@ -306,9 +310,10 @@ impl<'a> Run<'a> {
         self.accept(index, job, converted).map(|()| true)
     }
 
-    pub fn read_unnamed(&mut self, index: usize, job: &Job<'_>) -> Result<(), Error> {
-        let has_id =
-            |row: &Row<'_>| [Role::Nguid, Role::Id].iter().any(|&role| !job.converter.text(role, row.cells).is_empty());
+    pub fn read_unnamed(&mut self, index: usize, job: &LayerJob<'_>) -> Result<(), Error> {
+        let has_id = |row: &LayerRow<'_>| {
+            [Role::Nguid, Role::Id].iter().any(|&role| !job.converter.text(role, row.cells).is_empty())
+        };
         let status = self.status_column(job);
         let visited = job.layer.scan(&mut |row| {
             if has_id(&row) {
@@ -322,11 +327,11 @@ impl<'a> Run<'a> {
             if job.supplement.is_some() && !self.supplements.admit(&mut record, job.supplement)? {
                 return Ok(());
             }
-            if is_numbered_zero(&record) && self.tallies[index].placeholders() > 0 {
+            if is_numbered_zero(&record) && self.layer_stats[index].placeholders() > 0 {
                 return Ok(());
             }
-            let local_id = self.identities.local_id(&record, &repairs)?;
-            self.accept_if_named(index, job, Converted { row: row.number, local_id, record, repairs }).map(drop)
+            let local_id = self.nguids.local_id(&record, &repairs)?;
+            self.accept_if_named(index, job, ConvertedRow { row: row.number, local_id, record, repairs }).map(drop)
         });
         visited.map(drop)
     }
@@ -336,14 +341,14 @@ impl<'a> Run<'a> {
         self.summary.nguids_made += 1;
     }
 
-    fn accept(&mut self, index: usize, job: &Job<'_>, converted: Converted) -> Result<(), Error> {
-        let Converted { row, record, repairs, .. } = converted;
-        if let Some(rejection) = self.claim_nguid(&job.layer.heading, row, &record.nguid)? {
+    fn accept(&mut self, index: usize, job: &LayerJob<'_>, converted: ConvertedRow) -> Result<(), Error> {
+        let ConvertedRow { row, record, repairs, .. } = converted;
+        if let Some(rejection) = self.claim_nguid(&job.layer.info, row, &record.nguid)? {
             return self.reject(index, rejection);
         }
         let layer = &mut self.summary.layers[index];
         layer.read += 1;
-        let shown = self.tallies[index].count(&record, !layer.columns.is_empty());
+        let shown = self.layer_stats[index].count(&record, !layer.columns.is_empty());
         layer.samples.extend(shown.map(|line| (row, line)));
         self.summary.count(&record, &repairs);
         if let Some(points) = &mut self.changed_points {

@@ -16,21 +16,21 @@ const BITS_FOR_EACH_KEY: u32 = 4;
 const KEYS_IN_BATCH: usize = 200_000;
 
 /// A hash stands in for each NGUID. At 128 bits no two are the same in practice.
-pub struct Seen {
+pub struct SeenNguids {
     filter: Vec<u64>,
     recent: HashSet<u128>,
     older: ScratchMap<0>,
     hasher: RandomState,
 }
 
-impl Default for Seen {
+impl Default for SeenNguids {
     fn default() -> Self {
         let (recent, older, hasher) = Default::default();
         Self { filter: vec![0; FILTER_WORDS], recent, older, hasher }
     }
 }
 
-impl Seen {
+impl SeenNguids {
     /// False if the NGUID was met before.
     pub fn insert(&mut self, nguid: &str) -> Result<bool, Error> {
         let [high, low] = [0_u8, 1].map(|half| self.hasher.hash_one((half, nguid)));
@@ -58,7 +58,8 @@ mod tests {
 
     #[test]
     fn it_agrees_with_a_plain_set_across_batches() {
-        let (mut random, mut seen, mut plain) = (fastrand::Rng::with_seed(5), Seen::default(), HashSet::default());
+        let (mut random, mut seen, mut plain) =
+            (fastrand::Rng::with_seed(5), SeenNguids::default(), HashSet::default());
         while plain.len() < KEYS_IN_BATCH + 20_000 {
             let id = random.u32(..1_000_000);
             assert_eq!(seen.insert(&id.to_string()).unwrap(), plain.insert(id));

@@ -14,7 +14,7 @@ use crate::table::read_text;
 pub const KEPT_NAME: &str = "the dataset's mapping";
 
 #[derive(Default)]
-pub struct Settings {
+pub struct ReadSettings {
     /// From `--schema` or `--mapping`.
     pub chosen: Option<Mapping>,
     /// Each with whether it was a guess.
@@ -28,24 +28,28 @@ pub struct Settings {
     pub to_keep: KeptMappings,
 }
 
-impl Settings {
+impl ReadSettings {
     pub fn new(options: &ReadOptions) -> Result<Self, Error> {
         let chosen = match (&options.schema, &options.mapping) {
             (Some(_), Some(_)) => return Err(Error::Option("give --schema or --mapping, not both".into())),
-            (Some(name), None) => Some(schema::named(name)?.insisted()),
-            (None, Some(path)) => Some(Mapping::load(path)?.insisted()),
+            (Some(name), None) => Some(schema::named(name)?.forced()),
+            (None, Some(path)) => Some(Mapping::load(path)?.forced()),
             (None, None) => None,
         };
         let earlier = options.kept.clone().filter(|_| chosen.is_none()).unwrap_or_default();
         let parse = |KeptMapping { toml, is_guess }: &KeptMapping| {
-            Ok((Mapping::from_text(KEPT_NAME, toml)?.insisted(), *is_guess))
+            Ok((Mapping::from_text(KEPT_NAME, toml)?.forced(), *is_guess))
         };
         // Unlike a dataset, the user may name a .prj file.
         let crs = options.crs.as_ref().map(|crs| read_text(crs.as_ref()).unwrap_or_else(|_| crs.clone()));
         let mut settings = Self {
             chosen,
             kept: earlier.mappings.iter().map(parse).collect::<Result<_, Error>>()?,
-            projection: crs.as_ref().map(|crs| Projection::new(crs).map(Rc::new)).transpose().map_err(Error::Option)?,
+            projection: crs
+                .as_ref()
+                .map(|crs| Projection::new(crs).map(Rc::new))
+                .transpose()
+                .map_err(|cause| Error::Option(cause.to_string()))?,
             ..Self::default()
         };
         let is_new = |(name, _): &(String, String)| options.set.iter().all(|(again, _)| again != name);
@@ -62,7 +66,9 @@ impl Settings {
             ("dates", "month-first", _) => self.dates = Some(DateOrder::MonthFirst),
             ("dates", "day-first", _) => self.dates = Some(DateOrder::DayFirst),
             ("dates", ..) => return Err(refuse("dates are month-first or day-first")),
-            (_, _, Some(code)) => self.types.push(schema::type_code(code, value).map_err(|problem| refuse(&problem))?),
+            (_, _, Some(code)) => {
+                self.types.push(schema::type_code(code, value).map_err(|problem| refuse(&problem.to_string()))?)
+            }
             (_, _, None) => {
                 let field = Field::named(name).ok_or_else(|| refuse("there is no such civic element or NENA field"))?;
                 self.set.push((field, value.to_owned()));

@@ -2,11 +2,11 @@
 
 use std::fmt::Write;
 
-use super::Given;
+use super::GuessInputs;
 use crate::address::Element;
 use crate::gis::convert::standard_attribute;
 use crate::gis::date::DateOrder;
-use crate::gis::format::Heading;
+use crate::gis::format::LayerInfo;
 use crate::gis::schema::{Content, Field, Role};
 use crate::outbound::escape::printable;
 use crate::table::recognise::{Column, Columns, Concern, Hint, Value};
@@ -19,10 +19,10 @@ pub fn is_unfinished(draft: &str) -> bool {
 }
 
 /// The draft for a refusal. A user may well take it as it is, so it never holds a number or street that is in doubt.
-pub fn offer(columns: &Columns<'_>, doubts: &[String], heading: &Heading, given: Given<'_>) -> String {
+pub fn offer(columns: &Columns<'_>, doubts: &[String], info: &LayerInfo, given: GuessInputs<'_>) -> String {
     let comments: String = doubts.iter().map(|doubt| format!("# In doubt: {}\n", printable(doubt))).collect();
     if columns.doubts.iter().all(|doubt| doubt.concern != Concern::Address) {
-        return comments + &write(columns, heading, given);
+        return comments + &write(columns, info, given);
     }
     let mut blanked = columns.clone();
     for column in &mut blanked.all {
@@ -33,12 +33,12 @@ pub fn offer(columns: &Columns<'_>, doubts: &[String], heading: &Heading, given:
     }
     format!(
         "{UNFINISHED} say which columns hold the house number and the street.\n{comments}{}",
-        write(&blanked, heading, given)
+        write(&blanked, info, given)
     )
 }
 
 /// Polygons with no addresses are most likely the areas of a service, which only the user can name.
-pub fn of_boundaries(columns: &Columns<'_>, heading: &Heading, given: Given<'_>) -> String {
+pub fn of_boundaries(columns: &Columns<'_>, info: &LayerInfo, given: GuessInputs<'_>) -> String {
     let mut areas = columns.clone();
     (areas.content, areas.set) = (Content::Boundaries, &[]);
     for column in &mut areas.all {
@@ -51,12 +51,12 @@ pub fn of_boundaries(columns: &Columns<'_>, heading: &Heading, given: Given<'_>)
     areas.give(Role::ServiceUri, |column| opens_with(column, &["sip:", "sips:", "tel:"]));
     areas.give(Role::DisplayName, |column| column.hints.has(Hint::Name) && column.values.are(Value::has_letters));
     let advice = "# These polygons have no addresses, so this draft reads them as service boundaries.\n";
-    advice.to_owned() + &write(&areas, heading, given)
+    advice.to_owned() + &write(&areas, info, given)
 }
 
-pub fn write(columns: &Columns<'_>, heading: &Heading, given: Given<'_>) -> String {
+pub fn write(columns: &Columns<'_>, info: &LayerInfo, given: GuessInputs<'_>) -> String {
     let mut text = String::new();
-    write_options(&mut text, columns, heading, given);
+    write_options(&mut text, columns, info, given);
     write_set(&mut text, columns);
 
     let _ = writeln!(
@@ -71,9 +71,7 @@ pub fn write(columns: &Columns<'_>, heading: &Heading, given: Given<'_>) -> Stri
         let known =
             given.base.filter(|(base, _)| base.is_builtin()).and_then(|(_, section)| section.column(column.name));
         let is_inherited = known.is_some_and(|known| known.field == column.field || !column.is_settled);
-        !column.name.is_empty()
-            && !heading.columns[..column.index].iter().any(|name| name == column.name)
-            && !is_inherited
+        !column.name.is_empty() && !info.columns[..column.index].iter().any(|name| name == column.name) && !is_inherited
     };
     let listed: Vec<_> = columns.all.iter().filter(is_listed).collect();
     let mut attributes: Vec<Field> = columns.all.iter().filter_map(|column| column.field.clone()).collect();
@@ -98,7 +96,7 @@ pub fn write(columns: &Columns<'_>, heading: &Heading, given: Given<'_>) -> Stri
     text.trim_start().to_owned()
 }
 
-fn write_options(text: &mut String, columns: &Columns<'_>, heading: &Heading, given: Given<'_>) {
+fn write_options(text: &mut String, columns: &Columns<'_>, info: &LayerInfo, given: GuessInputs<'_>) {
     let base = given.base.map(|(base, _)| base);
     if let Some(schema) = base.and_then(|base| if base.is_builtin() { Some(&base.name) } else { base.extends.as_ref() })
     {
@@ -106,7 +104,7 @@ fn write_options(text: &mut String, columns: &Columns<'_>, heading: &Heading, gi
     }
     match given.crs.or(base.and_then(|base| base.crs.as_deref())) {
         Some(crs) => drop(writeln!(text, "crs = {}", quoted(crs))),
-        None if heading.crs.is_none() => {
+        None if info.crs.is_none() => {
             text.push_str("# crs = \"EPSG:26915\"  # needed if the coordinates are not degrees\n")
         }
         None => {}
@@ -123,9 +121,9 @@ fn write_options(text: &mut String, columns: &Columns<'_>, heading: &Heading, gi
         text.push_str("read_other_layers = true\n");
     }
     let mapped = columns.all.iter().filter(|column| column.field.is_some() && !column.is_settled);
-    let stand_ins = mapped.flat_map(|column| columns.sample.stand_ins[column.index].iter().copied());
+    let null_words = mapped.flat_map(|column| columns.sample.null_words[column.index].iter().copied());
     let mut blanks: Vec<_> =
-        stand_ins.chain(base.iter().flat_map(|base| base.blank.iter().map(String::as_str))).map(quoted).collect();
+        null_words.chain(base.iter().flat_map(|base| base.blank.iter().map(String::as_str))).map(quoted).collect();
     blanks.sort_by(Ord::cmp);
     blanks.dedup();
     if !blanks.is_empty() {

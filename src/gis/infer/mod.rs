@@ -15,8 +15,8 @@ pub use lifetime::means_retired;
 
 use super::ColumnReading;
 use super::convert::Converter;
-use super::format::Heading;
-use super::schema::{Content, Field, Mapping, Role, Section, has_home};
+use super::format::LayerInfo;
+use super::schema::{Content, Field, Mapping, Role, Section, is_storable};
 use super::shape::ShapeKind;
 use crate::address::{Address, Element};
 use crate::record::Hand;
@@ -25,7 +25,7 @@ use crate::table::recognise::{self, Column, Columns, Concern, Hint, Hints, Sampl
 
 /// What is known of a layer before its values are looked at.
 #[derive(Clone, Copy)]
-pub struct Given<'a> {
+pub struct GuessInputs<'a> {
     /// A mapping that fits the layer, though it may not know every column.
     pub base: Option<(&'a Mapping, &'a Section)>,
     /// From `--set` and `--crs`.
@@ -55,8 +55,8 @@ pub struct Guess {
 }
 
 /// Whether a layer may hold more of its addresses than a schema that fits it would read.
-pub fn is_worth_a_look(heading: &Heading, section: &Section) -> bool {
-    let fields: Vec<_> = heading.columns.iter().filter_map(|name| section.column(name)?.field.as_ref()).collect();
+pub fn may_have_unread_parts(info: &LayerInfo, section: &Section) -> bool {
+    let fields: Vec<_> = info.columns.iter().filter_map(|name| section.column(name)?.field.as_ref()).collect();
     let has = |any_of: &[Field]| any_of.iter().any(|field| fields.iter().any(|it| it.name() == field.name()));
     let or_whole = |element: Element, role: Role| has(&[element.into(), role.into(), Role::FullStreet.into()]);
     let has_type = or_whole(Element::Sts, Role::StreetType);
@@ -66,7 +66,7 @@ pub fn is_worth_a_look(heading: &Heading, section: &Section) -> bool {
         && (section.content == Content::Roads || has(&[Element::Hns.into(), Role::FullNumber.into()]))
         && (section.content == Content::Roads
             || has(&[Element::Unit.into(), Element::UnitValue.into(), Role::SubaddressId1.into()]));
-    let mut unknown = heading.columns.iter().filter(|name| section.column(name).is_none());
+    let mut unknown = info.columns.iter().filter(|name| section.column(name).is_none());
     let is_part = |name: &String| {
         use Hint::*;
         Hints::in_name(name)
@@ -78,24 +78,24 @@ pub fn is_worth_a_look(heading: &Heading, section: &Section) -> bool {
         && (!has_type || unknown.any(|name| !has_the_rest || is_part(name)))
 }
 
-pub fn guess(heading: &Heading, sample: &Sample, given: Given<'_>) -> Guess {
+pub fn guess(info: &LayerInfo, sample: &Sample, given: GuessInputs<'_>) -> Guess {
     let set = [given.set, given.base.map_or(&[], |(mapping, _)| &mapping.set)].concat();
-    let mut columns = Columns::new(&heading.columns, sample, &set);
-    columns.content = given.base.map_or_else(|| content_of(heading, &columns), |(_, section)| section.content);
+    let mut columns = Columns::new(&info.columns, sample, &set);
+    columns.content = given.base.map_or_else(|| content_of(info, &columns), |(_, section)| section.content);
     if let Some((_, section)) = given.base {
         start_from(section, &mut columns);
     }
-    if !heading.is_spatial {
+    if !info.is_spatial {
         location::find(&mut columns);
     }
-    let mut columns = recognise::recognise(columns, &|columns| stored_addresses(columns, heading, given));
+    let mut columns = recognise::recognise(columns, &|columns| stored_addresses(columns, info, given));
     lifetime::find(&mut columns);
 
     let has_numbers = [Role::FullAddress, Role::FromLeft, Role::RangeFrom].into_iter().any(|role| columns.has(role))
         || columns.house_number().is_some();
-    let is_located = heading.is_spatial || location::is_found(&columns);
+    let is_located = info.is_spatial || location::is_found(&columns);
     let is_street_in_doubt = columns.doubts.iter().any(|doubt| doubt.concern == Concern::Address);
-    let is_areas = heading.shape_kind == Some(ShapeKind::Area)
+    let is_areas = info.shape_kind == Some(ShapeKind::Area)
         || columns.holding(Role::Wkt).is_some_and(|it| location::kind_in(&columns.all[it]) == Some(ShapeKind::Area));
     let is_boundaries =
         is_areas && given.base.is_none() && (columns.street_text().is_none() || is_street_in_doubt && !has_numbers);
@@ -110,13 +110,13 @@ pub fn guess(heading: &Heading, sample: &Sample, given: Given<'_>) -> Guess {
     };
     let addition = |column: &Column<'_>| (column.name.to_owned(), column.field.clone().unwrap_or(Field::Attribute("")));
     let draft = if is_boundaries {
-        draft::of_boundaries(&columns, heading, given)
+        draft::of_boundaries(&columns, info, given)
     } else {
-        draft::offer(&columns, &doubts, heading, given)
+        draft::offer(&columns, &doubts, info, given)
     };
     Guess {
         content: columns.content,
-        mapping: draft::write(&columns, heading, given),
+        mapping: draft::write(&columns, info, given),
         draft,
         doubts,
         columns: columns.all.iter().filter_map(reading_of).collect(),
@@ -124,23 +124,23 @@ pub fn guess(heading: &Heading, sample: &Sample, given: Given<'_>) -> Guess {
         has_street,
         has_addresses: has_street && has_numbers && is_located,
         notes: columns.notes,
-        proof: columns.proof,
+        proof: columns.agreement,
     }
 }
 
 /// What the import would store for each row of the sample, by way of the very text that it would be given.
-fn stored_addresses(columns: &Columns<'_>, heading: &Heading, given: Given<'_>) -> Vec<Option<Address>> {
+fn stored_addresses(columns: &Columns<'_>, info: &LayerInfo, given: GuessInputs<'_>) -> Vec<Option<Address>> {
     let rows = &columns.sample.rows;
-    let mapping = Mapping::from_text("", &draft::write(columns, heading, given)).ok();
+    let mapping = Mapping::from_text("", &draft::write(columns, info, given)).ok();
     let converter = mapping.as_ref().and_then(|mapping| {
-        Some(Converter::new(heading, (mapping, mapping.section(columns.content)?), given.set, given.types, rows))
+        Some(Converter::new(info, (mapping, mapping.section(columns.content)?), given.set, given.types, rows))
     });
     rows.iter().map(|cells| converter.as_ref()?.address_in(cells)).collect()
 }
 
-fn content_of(heading: &Heading, columns: &Columns<'_>) -> Content {
+fn content_of(info: &LayerInfo, columns: &Columns<'_>) -> Content {
     let is_lines = |column: &Column<'_>| location::kind_in(column) == Some(ShapeKind::Lines);
-    match heading.shape_kind {
+    match info.shape_kind {
         Some(ShapeKind::Lines) => Content::Roads,
         None if recognise::has_named_ranges(columns) || columns.free().any(is_lines) => Content::Roads,
         _ => Content::Points,
@@ -156,7 +156,7 @@ fn start_from(section: &Section, columns: &mut Columns<'_>) {
         let column = &mut columns.all[index];
         let known = section.column(column.name);
         let field = known.map_or_else(|| Field::of_plain_name(column.name), |known| known.field.clone());
-        let Some(field) = field.filter(|field| has_home(field, section.content)) else { continue };
+        let Some(field) = field.filter(|field| is_storable(field, section.content)) else { continue };
         column.is_settled = known.is_some();
         column.codes = known.map(|known| known.values.clone()).unwrap_or_default();
         let left = Field::Element(Element::from_name(field.name()).unwrap_or(Element::Nam), Some(Hand::Left));

@@ -28,6 +28,6 @@ fn take(layer: &Layer, limit: u64) -> Result<Sample, Error> {
         Ok(_) | Err(Error::Stopped) => {}
         Err(error) => return Err(error),
     }
-    let domains: Vec<_> = (0..layer.heading.columns.len()).map(|column| layer.heading.domain(column)).collect();
+    let domains: Vec<_> = (0..layer.info.columns.len()).map(|column| layer.info.domain(column)).collect();
     Ok(sampler.finish(domains.len(), |column, code| domains.get(column).copied().flatten()?.name(code)))
 }

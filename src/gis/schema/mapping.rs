@@ -10,12 +10,31 @@ use toml::Spanned;
 use super::{Content, Field, Role, SHAPEFILE_NAME_LENGTH, squash};
 use crate::gis::Error;
 use crate::gis::date::DateOrder;
-use crate::gis::format::Heading;
+use crate::gis::format::LayerInfo;
 use crate::gis::shape::ShapeKind;
 use crate::table::read_text;
 
 /// Table entries with their place in the file, since the order of columns is the order of an export.
 type Ordered<T> = BTreeMap<Spanned<String>, T>;
+
+/// Why the text of a mapping is invalid.
+#[derive(Debug, thiserror::Error)]
+pub enum MappingError {
+    #[error(transparent)]
+    Toml(#[from] toml::de::Error),
+    #[error("{0:?} is not a civic element or field; docs/reference/mappings.md lists them")]
+    UnknownField(String),
+    #[error("name the street type that {0:?} stands for")]
+    EmptyTypeCode(String),
+    #[error("there is no schema {0:?} to extend")]
+    UnknownBase(String),
+    #[error("it needs a [points], [roads], [boundaries] or [aliases] table")]
+    NoTable,
+    #[error("{0:?} has values or other names, but is not a column of any table")]
+    UnmappedColumn(String),
+    #[error("{first:?} and {second:?} are both mapped to {field}")]
+    MappedTwice { first: String, second: String, field: String },
+}
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -99,16 +118,15 @@ fn in_order(table: &Ordered<String>) -> Vec<(String, String)> {
     entries.into_iter().map(|(key, value)| (key.get_ref().clone(), value.clone())).collect()
 }
 
-fn field(name: &str) -> Result<Field, String> {
-    Field::named(name)
-        .ok_or_else(|| format!("{name:?} is not a civic element or field; docs/reference/mappings.md lists them"))
+fn field(name: &str) -> Result<Field, MappingError> {
+    Field::named(name).ok_or_else(|| MappingError::UnknownField(name.to_owned()))
 }
 
 /// A code for a street type and what it stands for, checked.
-pub fn type_code(code: &str, meaning: &str) -> Result<(String, String), String> {
+pub fn type_code(code: &str, meaning: &str) -> Result<(String, String), MappingError> {
     let (code, meaning) = (code.trim().trim_end_matches('.'), meaning.trim());
     if code.is_empty() || meaning.is_empty() {
-        return Err(format!("name the street type that {code:?} stands for"));
+        return Err(MappingError::EmptyTypeCode(code.to_owned()));
     }
     Ok((code.to_owned(), meaning.to_owned()))
 }
@@ -123,13 +141,14 @@ impl Mapping {
     }
 
     pub fn from_text(name: &str, text: &str) -> Result<Self, Error> {
-        Self::parse(name, text, super::builtin()).map_err(|cause| Error::Mapping { name: name.to_owned(), cause })
+        Self::parse(name, text, super::builtin())
+            .map_err(|cause| Error::Mapping { name: name.to_owned(), cause: cause.to_string() })
     }
 
-    pub(super) fn parse(name: &str, source: &str, known: &[Self]) -> Result<Self, String> {
-        let document: Document = toml::from_str(source).map_err(|error| error.to_string())?;
+    pub(super) fn parse(name: &str, source: &str, known: &[Self]) -> Result<Self, MappingError> {
+        let document: Document = toml::from_str(source)?;
         let find = |base: &String| {
-            known.iter().find(|other| other.name == *base).ok_or(format!("there is no schema {base:?} to extend"))
+            known.iter().find(|other| other.name == *base).ok_or_else(|| MappingError::UnknownBase(base.clone()))
         };
         let base = document.extends.as_ref().map(find).transpose()?;
         let tables = [
@@ -147,17 +166,17 @@ impl Mapping {
             }
         }
         if sections.is_empty() {
-            return Err("it needs a [points], [roads], [boundaries] or [aliases] table".into());
+            return Err(MappingError::NoTable);
         }
         let is_mapped = |name: &String| sections.iter().any(|section| section.column(name).is_some());
         if let Some(stray) = document.values.keys().chain(document.also.keys()).find(|name| !is_mapped(name)) {
-            return Err(format!("{stray:?} has values or other names, but is not a column of any table"));
+            return Err(MappingError::UnmappedColumn(stray.clone()));
         }
         let set = document
             .set
             .iter()
             .map(|(name, value)| Ok((field(name)?, value.clone())))
-            .collect::<Result<_, String>>()?;
+            .collect::<Result<_, MappingError>>()?;
         let types = document.types.iter().map(|(code, meaning)| type_code(code, meaning)).collect::<Result<_, _>>()?;
         let Document { extends, read_other_layers, crs, dates, blank, keep_spelling, .. } = document;
         Ok(Self {
@@ -188,7 +207,7 @@ impl Mapping {
     }
 
     /// The mapping for a file that the user says is in it, whatever columns the file lacks.
-    pub fn insisted(&self) -> Self {
+    pub fn forced(&self) -> Self {
         let mut mapping = self.clone();
         if let [only] = &mut mapping.sections[..] {
             only.signs.clear();
@@ -203,13 +222,13 @@ impl Document {
         content: Content,
         table: Option<&Ordered<String>>,
         base: Option<&Section>,
-    ) -> Result<Section, String> {
+    ) -> Result<Section, MappingError> {
         let mut columns: Vec<Column> = Vec::new();
         for (name, meaning) in table.map(in_order).unwrap_or_default() {
             let field = (!meaning.is_empty()).then(|| field(&meaning)).transpose()?;
             let is_optional = self.optional.contains(&name);
             if let Some(other) = columns.iter().find(|other| field.is_some() && other.field == field && !is_optional) {
-                return Err(format!("{:?} and {name:?} are both mapped to {meaning}", other.name));
+                return Err(MappingError::MappedTwice { first: other.name.clone(), second: name, field: meaning });
             }
             let spellings = [&name]
                 .into_iter()
@@ -255,18 +274,15 @@ impl Section {
 
     /// How many of a layer's columns are known, and how many of those are the mapping's own.
     /// `None` if the layer does not qualify.
-    pub(super) fn fit(&self, heading: &Heading) -> Option<(usize, usize)> {
-        let is_chosen = self
-            .layer
-            .as_ref()
-            .zip(heading.name.as_ref())
-            .is_none_or(|(wanted, name)| wanted.eq_ignore_ascii_case(name));
+    pub(super) fn fit(&self, info: &LayerInfo) -> Option<(usize, usize)> {
+        let is_chosen =
+            self.layer.as_ref().zip(info.name.as_ref()).is_none_or(|(wanted, name)| wanted.eq_ignore_ascii_case(name));
         // A parcel or a building stands for the point inside it.
-        let has_shape = heading
+        let has_shape = info
             .shape_kind
             .zip(self.content.shape_kind())
             .is_none_or(|(found, wanted)| found == wanted || (found, wanted) == (ShapeKind::Area, ShapeKind::Point));
-        let found: Vec<&Column> = heading.columns.iter().filter_map(|name| self.column(name)).collect();
+        let found: Vec<&Column> = info.columns.iter().filter_map(|name| self.column(name)).collect();
         // A schema that renames a column still has it: what counts is the field.
         let has = |name: &String| {
             let Some(sign) = self.columns.iter().find(|column| column.name == *name) else { return false };
@@ -287,8 +303,8 @@ impl Section {
     }
 
     /// The mapped columns of the mapping itself that a layer lacks.
-    pub fn missing_from(&self, heading: &Heading) -> Vec<&str> {
-        let found: Vec<usize> = heading.columns.iter().filter_map(|name| self.position(name)).collect();
+    pub fn missing_from(&self, info: &LayerInfo) -> Vec<&str> {
+        let found: Vec<usize> = info.columns.iter().filter_map(|name| self.position(name)).collect();
         let lacking =
             self.columns.iter().enumerate().filter(|(position, _)| !found.contains(position)).map(|(_, column)| column);
         lacking

@@ -6,11 +6,11 @@ mod mapping;
 use std::sync::LazyLock;
 
 use crate::address::text::squash;
-pub use crate::table::recognise::{Content, Field, Role, SHAPEFILE_NAME_LENGTH, has_home, is_public_attribute};
+pub use crate::table::recognise::{Content, Field, Role, SHAPEFILE_NAME_LENGTH, is_public_attribute, is_storable};
 pub use mapping::{Column, Mapping, Section, type_code};
 
 use super::Error;
-use super::format::Heading;
+use super::format::LayerInfo;
 use super::shape::ShapeKind;
 use crate::record::ServiceBoundary;
 
@@ -87,19 +87,19 @@ pub fn provisioning() -> &'static Mapping {
 }
 
 /// The schema for a layer of provisioning polygons. Every layer of NENA's has their columns, so only the name can tell.
-pub fn recognise_provisioning(heading: &Heading) -> Option<(&'static Mapping, &'static Section)> {
-    let file_stem = heading.file.rsplit('/').next().and_then(|file| file.split('.').next());
-    let name = squash(heading.name.as_deref().or(file_stem)?);
+pub fn recognise_provisioning(info: &LayerInfo) -> Option<(&'static Mapping, &'static Section)> {
+    let file_stem = info.file.rsplit('/').next().and_then(|file| file.split('.').next());
+    let name = squash(info.name.as_deref().or(file_stem)?);
     // The first edition of the model calls the layer ProvisioningBoundary.
     let is_named = name.ends_with("provisioning")
         || ["provisioningpoly", "provisioningboundar"].iter().any(|words| name.contains(words));
     let section = provisioning().section(Content::Boundaries)?;
     let is_geometry = |name: &String| section.column(name).is_some_and(|it| it.field == Some(Field::Role(Role::Wkt)));
-    let has_areas = match heading.shape_kind {
+    let has_areas = match info.shape_kind {
         Some(kind) => kind == ShapeKind::Area,
-        None => heading.is_spatial || heading.columns.iter().any(is_geometry),
+        None => info.is_spatial || info.columns.iter().any(is_geometry),
     };
-    (is_named && has_areas && recognise(heading, builtin()).is_none()).then_some((provisioning(), section))
+    (is_named && has_areas && recognise(info, builtin()).is_none()).then_some((provisioning(), section))
 }
 
 pub fn named(name: &str) -> Result<&'static Mapping, Error> {
@@ -119,9 +119,9 @@ fn find(name: &str, among: &'static [Mapping]) -> Result<&'static Mapping, Error
 }
 
 /// The section that knows the most of a layer's columns, among those that the layer qualifies for.
-pub fn recognise<'a>(heading: &Heading, mappings: &'a [Mapping]) -> Option<(&'a Mapping, &'a Section)> {
+pub fn recognise<'a>(info: &LayerInfo, mappings: &'a [Mapping]) -> Option<(&'a Mapping, &'a Section)> {
     let sections = mappings.iter().flat_map(|mapping| mapping.sections.iter().map(move |section| (mapping, section)));
-    let fitting = sections.filter_map(|(mapping, section)| Some((section.fit(heading)?, mapping, section)));
+    let fitting = sections.filter_map(|(mapping, section)| Some((section.fit(info)?, mapping, section)));
     fitting.rev().max_by_key(|(fit, ..)| *fit).map(|(_, mapping, section)| (mapping, section))
 }
 

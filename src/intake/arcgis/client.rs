@@ -47,14 +47,14 @@ pub(super) struct Client<'a> {
 }
 
 /// Why one try failed.
-struct Failure {
+struct AttemptFailure {
     cause: String,
     is_temporary: bool,
     /// How long the server asks to be left alone.
     retry_after: Option<Duration>,
 }
 
-impl Failure {
+impl AttemptFailure {
     fn temporary(cause: String) -> Self {
         Self { cause, is_temporary: true, retry_after: None }
     }
@@ -79,7 +79,7 @@ impl<'a> Client<'a> {
         }
         let trust = Trust { is_plain: urls.iter().all(|url| url.service.scheme() == "http"), ..Trust::default() };
         let http = https_client::new(trust, REQUEST_TIME_LIMIT)
-            .map_err(|cause| Error::Request { url: "HTTPS".into(), cause })?;
+            .map_err(|cause| Error::Request { url: "HTTPS".into(), cause: cause.to_string() })?;
         let token = token.map(|token| token.header().map(|header| (token, header))).transpose()?;
         Ok(Self { http, token, report })
     }
@@ -94,7 +94,7 @@ impl<'a> Client<'a> {
                 Ok(reply) => return Ok(reply),
                 Err(failure) => failure,
             };
-            let cause = self.fit_to_show(&failure.cause);
+            let cause = self.redact(&failure.cause);
             if !failure.is_temporary {
                 return Err(Error::Request { url: url.to_string(), cause });
             }
@@ -108,8 +108,8 @@ impl<'a> Client<'a> {
         }
     }
 
-    async fn fetch(&self, url: &Url) -> Result<Vec<u8>, Failure> {
-        let broken = |failure| Failure::temporary(https_client::describe(failure));
+    async fn fetch(&self, url: &Url) -> Result<Vec<u8>, AttemptFailure> {
+        let broken = |failure| AttemptFailure::temporary(https_client::describe(failure));
         let mut request = self.http.get(url.clone());
         if let Some((_, header)) = &self.token {
             request = request.header(TOKEN_HEADER, header.clone());
@@ -118,33 +118,35 @@ impl<'a> Client<'a> {
         let (status, header) = (response.status(), |name| response.headers().get(name)?.to_str().ok());
         if status.is_redirection() {
             let target = header(LOCATION).and_then(|target| target.split('?').next()).unwrap_or("another URL");
-            return Err(Failure::permanent(format!(
+            return Err(AttemptFailure::permanent(format!(
                 "the server redirects to {target}, and redirects are not followed"
             )));
         }
         if status != StatusCode::OK {
             let retry_after = header(RETRY_AFTER).and_then(|seconds| seconds.parse().ok()).map(Duration::from_secs);
             let failure = self.refusal(status.as_u16().into(), status.canonical_reason().unwrap_or_default());
-            return Err(Failure { retry_after, ..failure });
+            return Err(AttemptFailure { retry_after, ..failure });
         }
         let mut body = Vec::new();
         while let Some(chunk) = response.chunk().await.map_err(broken)? {
             body.extend_from_slice(&chunk);
             if body.len() > LARGEST_REPLY_MEBIBYTES << 20 {
-                return Err(Failure::permanent(format!("the reply is larger than {LARGEST_REPLY_MEBIBYTES} MiB")));
+                return Err(AttemptFailure::permanent(format!(
+                    "the reply is larger than {LARGEST_REPLY_MEBIBYTES} MiB"
+                )));
             }
         }
         Ok(body)
     }
 
-    fn decode<T: DeserializeOwned>(&self, body: &[u8]) -> Result<T, Failure> {
+    fn decode<T: DeserializeOwned>(&self, body: &[u8]) -> Result<T, AttemptFailure> {
         let unreadable = |cause: serde_json::Error| {
             if cause.is_eof() {
-                Failure::temporary("the reply was cut short".into())
+                AttemptFailure::temporary("the reply was cut short".into())
             } else if cause.is_syntax() {
-                Failure::permanent("the reply is not JSON; it may be a page that asks for a login".into())
+                AttemptFailure::permanent("the reply is not JSON; it may be a page that asks for a login".into())
             } else {
-                Failure::permanent(format!("the reply is not that of a feature service: {cause}"))
+                AttemptFailure::permanent(format!("the reply is not that of a feature service: {cause}"))
             }
         };
         if let Some(error) = serde_json::from_slice::<Envelope>(body).map_err(unreadable)?.error {
@@ -158,7 +160,7 @@ impl<'a> Client<'a> {
     }
 
     /// `code` is an HTTP status, or ArcGIS's own: 498 for a token that is not valid, and 499 for none.
-    fn refusal(&self, code: i64, message: &str) -> Failure {
+    fn refusal(&self, code: i64, message: &str) -> AttemptFailure {
         let advice = match (code, &self.token) {
             (401 | 403 | 498 | 499, Some(_)) => {
                 format!("the token in {TOKEN_VARIABLE} was refused, and may have expired: ")
@@ -167,11 +169,11 @@ impl<'a> Client<'a> {
             _ => String::new(),
         };
         let cause = format!("{advice}the server answered {code} {message}").trim_end().to_owned();
-        Failure { cause, is_temporary: matches!(code, 408 | 429 | 500 | 502..=504), retry_after: None }
+        AttemptFailure { cause, is_temporary: matches!(code, 408 | 429 | 500 | 502..=504), retry_after: None }
     }
 
     /// A server may quote the token in its error, and may go on at any length.
-    fn fit_to_show(&self, message: &str) -> String {
+    fn redact(&self, message: &str) -> String {
         let hidden = self.token.as_ref().map(|(token, _)| message.replace(&token.0, "[token]"));
         hidden.as_deref().unwrap_or(message).chars().take(LONGEST_MESSAGE).collect()
     }

@@ -24,7 +24,7 @@ pub(super) struct RemoteLayer {
     url: Url,
     /// The service and the layer's name, for messages.
     label: String,
-    description: Description,
+    description: LayerDescription,
     object_id_field: String,
     /// In order.
     ids: Vec<i64>,
@@ -33,7 +33,7 @@ pub(super) struct RemoteLayer {
 /// The parts of Esri's "Layer (Feature Service)" resource that matter here. Servers write null for what they lack.
 #[derive(Deserialize, PartialEq)]
 #[serde(rename_all = "camelCase")]
-struct Description {
+struct LayerDescription {
     name: String,
     #[serde(rename = "type")]
     kind: Option<String>,
@@ -81,13 +81,13 @@ struct Ids {
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
 struct Page {
-    features: Vec<Feature>,
+    features: Vec<EsriFeature>,
     spatial_reference: Option<Value>,
     exceeded_transfer_limit: Option<bool>,
 }
 
 #[derive(Serialize, Deserialize)]
-struct Feature {
+struct EsriFeature {
     attributes: Map<String, Value>,
     geometry: Option<Box<RawValue>>,
 }
@@ -96,7 +96,7 @@ impl RemoteLayer {
     /// `None` for a layer that holds no features, such as a group of layers or an image.
     pub async fn open(client: &Client<'_>, service: &ServiceUrl, id: u32) -> Result<Option<Self>, Error> {
         let url = below(&service.service, id);
-        let description: Description = client.get(&url, &[]).await?;
+        let description: LayerDescription = client.get(&url, &[]).await?;
         let label = format!("{service}, layer {}", description.name);
         if let Some(kind) = description.kind.as_deref().filter(|kind| !["Feature Layer", "Table"].contains(kind)) {
             (client.report)(Progress::Note(&format!("Skipped {label}: its type is {kind}")));
@@ -190,8 +190,11 @@ impl RemoteLayer {
             }
             done += ids.len();
         }
-        let (reference, fields) = (json!(reference), json!(self.description.fields_with_subtypes()));
-        write!(out, r#"],"spatialReference":{reference},"fields":{fields}}}"#)?;
+        out.write_all(br#"],"spatialReference":"#)?;
+        serde_json::to_writer(&mut *out, &reference).map_err(io::Error::from)?;
+        out.write_all(br#","fields":"#)?;
+        serde_json::to_writer(&mut *out, &self.description.fields_with_subtypes()).map_err(io::Error::from)?;
+        out.write_all(b"}")?;
         out.flush()?;
         Ok(digest.finalize().to_vec())
     }
@@ -209,7 +212,7 @@ impl RemoteLayer {
         Ok(page)
     }
 
-    fn id_of(&self, feature: &Feature) -> Option<i64> {
+    fn id_of(&self, feature: &EsriFeature) -> Option<i64> {
         let mut attributes = feature.attributes.iter();
         attributes.find(|(name, _)| name.eq_ignore_ascii_case(&self.object_id_field))?.1.as_i64()
     }
@@ -231,7 +234,7 @@ impl RemoteLayer {
 
     /// Only some services say when a layer was last edited. In the others, a changed value shows only in a second read.
     pub async fn check_unchanged(&self, client: &Client<'_>, digest: &[u8]) -> Result<(), Error> {
-        let now: Description = client.get(&self.url, &[]).await?;
+        let now: LayerDescription = client.get(&self.url, &[]).await?;
         let states_edits = now.editing_info.as_ref().is_some_and(|info| info.last_edit_date.is_some());
         let is_unchanged = now == self.description
             && self.list_ids(client).await? == self.ids
@@ -240,7 +243,7 @@ impl RemoteLayer {
     }
 }
 
-impl Description {
+impl LayerDescription {
     /// As the list of fields spells it. A map service marks it there and nowhere else.
     fn object_id_field(&self) -> Option<&str> {
         let mut fields = self.fields.iter().flatten();

@@ -48,13 +48,13 @@ pub(crate) enum Progress<'a> {
 
 /// What a service says of itself.
 #[derive(Deserialize)]
-struct Service {
-    layers: Option<Vec<Listed>>,
-    tables: Option<Vec<Listed>>,
+struct ServiceDescription {
+    layers: Option<Vec<ListedLayer>>,
+    tables: Option<Vec<ListedLayer>>,
 }
 
 #[derive(Deserialize)]
-struct Listed {
+struct ListedLayer {
     id: u32,
 }
 
@@ -88,6 +88,6 @@ async fn layer_ids(client: &Client<'_>, url: &ServiceUrl) -> Result<Vec<u32>, Er
     if let Some(id) = url.layer {
         return Ok(vec![id]);
     }
-    let Service { layers, tables } = client.get(&url.service, &[]).await?;
+    let ServiceDescription { layers, tables } = client.get(&url.service, &[]).await?;
     Ok([layers, tables].into_iter().flatten().flatten().map(|listed| listed.id).collect())
 }

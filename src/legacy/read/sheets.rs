@@ -2,36 +2,37 @@
 
 use super::Column;
 use crate::address::Element;
-use crate::legacy::columns::{self, Places};
+use crate::legacy::columns::{self, FieldColumns, UnusableTable};
+use crate::legacy::error::{ColumnError, RowError};
 use crate::legacy::layout::{Assignment, Field, Layout};
-use crate::legacy::row::{Kind, LegacyRow};
+use crate::legacy::row::{LegacyKind, LegacyRow};
 use crate::suggest::{self, Context};
 use crate::table::recognise::Sampler;
-use crate::table::{self, Numbering, Table, TableFile};
+use crate::table::{self, RowNumbering, Table, TableFile};
 
 /// The columns are recognised from this many rows, so that a file past the limit on rows is not read to its end.
 const ROWS_SAMPLED: u64 = 50_000;
 
 /// A row's number, and the row or why it cannot be read. A deleted record is `None`.
-type Numbered = (u64, Option<Result<LegacyRow, String>>);
+type Numbered = (u64, Option<Result<LegacyRow, RowError>>);
 
-pub struct Sheets {
+pub struct LegacySheets {
     file: TableFile,
-    kind: Kind,
+    kind: LegacyKind,
     pub columns: Vec<Column>,
     pub notes: Vec<String>,
-    waiting: std::vec::IntoIter<(usize, String, Places)>,
-    current: Option<(Table<'static>, Places)>,
-    numbering: Numbering,
+    waiting: std::vec::IntoIter<(usize, String, FieldColumns)>,
+    current: Option<(Table<'static>, FieldColumns)>,
+    numbering: RowNumbering,
 }
 
-impl Sheets {
+impl LegacySheets {
     /// The inner error says why the tables are no ALI extract or MSAG.
     pub fn open(
         file: TableFile,
         layout: &Layout,
         assignments: &[Assignment],
-    ) -> Result<Result<Self, String>, table::Error> {
+    ) -> Result<Result<Self, ColumnError>, table::Error> {
         let (mut read, mut faults, mut headers, mut sources) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
         for (index, name) in file.names().into_iter().enumerate() {
             let Some(mut table) = file.table(index)? else { continue };
@@ -62,27 +63,26 @@ impl Sheets {
         if let Some(lacking) = assignments.iter().find_map(|assignment| assignment.lacking_from(&headers)) {
             return Ok(Err(lacking));
         }
-        let stopping =
-            faults.iter().find(|(_, fault)| fault.has_addresses).or(faults.first().filter(|_| read.is_empty()));
-        if let Some((name, fault)) = stopping {
-            let place = if headers.len() > 1 { format!("in sheet {name:?}, ") } else { String::new() };
-            return Ok(Err(format!("{place}{}", fault.message)));
+        let stopping = faults.iter().position(|(_, fault)| fault.has_addresses).or(read.is_empty().then_some(0));
+        if let Some(index) = stopping {
+            let (sheet, UnusableTable { cause, .. }) = faults.swap_remove(index);
+            return Ok(Err(if headers.len() > 1 {
+                ColumnError::InSheet { sheet, cause: Box::new(cause) }
+            } else {
+                cause
+            }));
         }
-        let (_, first, Places { kind, .. }) = &read[0];
+        let (_, first, FieldColumns { kind, .. }) = &read[0];
         if let Some((_, other, _)) = read.iter().find(|(.., places)| places.kind != *kind) {
-            return Ok(Err(format!(
-                "of the sheets {first:?} and {other:?}, one has house numbers and one ranges; save them apart"
-            )));
+            return Ok(Err(ColumnError::MixedSheets(first.clone(), other.clone())));
         }
-        let notes = faults
-            .iter()
-            .map(|(name, fault)| format!("sheet {name:?} was not read, since {}", fault.message))
-            .collect();
-        let (kind, numbering) = (*kind, Numbering::default());
+        let notes =
+            faults.iter().map(|(name, fault)| format!("sheet {name:?} was not read, since {}", fault.cause)).collect();
+        let (kind, numbering) = (*kind, RowNumbering::default());
         Ok(Ok(Self { file, kind, columns: sources, notes, waiting: read.into_iter(), current: None, numbering }))
     }
 
-    pub fn kind(&self) -> Kind {
+    pub fn kind(&self) -> LegacyKind {
         self.kind
     }
 
@@ -94,7 +94,7 @@ impl Sheets {
                 }
                 self.notes.extend(table.notes());
                 self.notes.append(&mut places.notes);
-                if self.kind == Kind::Msag && !places.fields.contains_key(&Field::Parity) {
+                if self.kind == LegacyKind::Msag && !places.fields.contains_key(&Field::Parity) {
                     self.notes.push("no column was found for parity, so each range has both".into());
                 }
                 self.current = None;
@@ -106,9 +106,9 @@ impl Sheets {
     }
 }
 
-fn read(row: &table::Row, places: &Places) -> Option<Result<LegacyRow, String>> {
+fn read(row: &table::Row, places: &FieldColumns) -> Option<Result<LegacyRow, RowError>> {
     if let Some(fault) = &row.fault {
-        return Some(Err(fault.clone()));
+        return Some(Err(RowError::Malformed(fault.clone())));
     }
     let parse =
         |place| suggest::parse_in(row.get(place), Context { profile: None, has_place: row.get(place).contains(',') });

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use foldhash::HashMap;
 
-use super::field::{Content, Field, Role, has_home};
+use super::field::{Content, Field, Role, is_storable};
 use super::hints::{Hint, Hints};
 use super::sample::Sample;
 use super::share::{self, HALF, MANY, NEARLY_ALL, ROWS_TO_JUDGE};
@@ -64,7 +64,7 @@ pub struct Columns<'a> {
     /// What was assumed or left unread, for the summary. A note names columns, and quotes no value.
     pub notes: Vec<String>,
     /// How the addresses compare with a column that has the whole.
-    pub proof: Option<String>,
+    pub agreement: Option<String>,
 }
 
 impl Column<'_> {
@@ -118,7 +118,7 @@ impl<'a> Columns<'a> {
             set,
             doubts: Vec::new(),
             notes: Vec::new(),
-            proof: None,
+            agreement: None,
         }
     }
 
@@ -156,7 +156,7 @@ impl<'a> Columns<'a> {
     /// False if another column has the field, or if this kind of record cannot store it.
     pub fn claim(&mut self, index: usize, field: impl Into<Field>) -> bool {
         let field = field.into();
-        let is_open = has_home(&field, self.content) && !self.has(field.clone());
+        let is_open = is_storable(&field, self.content) && !self.has(field.clone());
         if is_open {
             self.all[index].field = Some(field);
         }
@@ -259,5 +259,5 @@ fn confirmed(hints: Hints, values: &Values<'_>) -> Hints {
                 && hints.any(&[Address, House])
                 && values.are(Value::is_house_number)
                 && values.distinct > FEWEST_HOUSE_NUMBERS);
-    if is_complete { hints.without(Community).with(Whole) } else { hints }
+    if is_complete { hints.without(Community).with(Full) } else { hints }
 }

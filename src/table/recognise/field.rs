@@ -308,7 +308,7 @@ impl Field {
 }
 
 /// Whether a record of this kind has a place for the field. If not, its column is kept as an attribute.
-pub fn has_home(field: &Field, content: Content) -> bool {
+pub fn is_storable(field: &Field, content: Content) -> bool {
     use Role::*;
     match (field, content) {
         (Field::Attribute(_), _) => true,

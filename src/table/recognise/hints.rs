@@ -30,7 +30,7 @@ pub enum Hint {
     Separator,
     Before,
     After,
-    Whole,
+    Full,
     Unit,
     /// A subaddress, or a subdivision.
     Sub,
@@ -111,7 +111,7 @@ const WORDS: &[(Hint, &str)] = &[
     (Separator, "separator sep lien lie article particule"),
     (Before, "prefix prefx pref pre pfx prfx leading prd prm stp hnp pd fdpre"),
     (After, "suffix suffixe sufix suff sufx suf sfx post pos trailing sts pod pom hns sd fdsuf"),
-    (Whole, "full ful complete complet compl comp cmp cplt whole concat combined comb combo label"),
+    (Full, "full ful complete complet compl comp cmp cplt whole concat combined comb combo label"),
     (Unit, "unit unite unt apartment apt appt suite ste space subaddress subaddr subadd secondary occupancy"),
     (Sub, "sub"),
     (Floor, "floor flr etage"),

@@ -10,10 +10,10 @@ use foldhash::{HashMap, HashSet};
 
 use super::columns::{Column, Columns};
 use super::field::Role;
+use super::full_address;
 use super::hints::Hint::*;
 use super::share::{self, HALF, MAJORITY, MANY, TRACE};
 use super::values::Value;
-use super::whole;
 use crate::address::text::fold;
 
 /// An owner's town, state and code stand this near to the owner's street.
@@ -59,7 +59,7 @@ fn mailing_blocks(columns: &Columns<'_>) -> Vec<Range<usize>> {
             // A carrier's customers may live anywhere.
         } else if is_mailing_state(column) {
             blocks.push(index.saturating_sub(1)..index + 3);
-        } else if column.hints.any(&[Town, Zip]) && !column.hints.has(Situs) && strays_along_streets(column, columns) {
+        } else if column.hints.any(&[Town, Zip]) && !column.hints.has(Situs) && varies_along_streets(column, columns) {
             blocks.push(index..if column.hints.has(Town) { index + 3 } else { index + 1 });
         }
     }
@@ -76,7 +76,7 @@ fn is_mailing_street(column: &Column<'_>, columns: &Columns<'_>) -> bool {
     }
     let own_address = columns.house_number().or(columns.holding(Role::FullAddress));
     let is_second_address = !column.hints.any(&[Situs, Other, Legacy])
-        && own_address.is_some_and(|own| !whole::open_alike(columns.sample, own, column.index));
+        && own_address.is_some_and(|own| !full_address::have_same_first_word(columns.sample, own, column.index));
     let (before, after) = columns.all.split_at(column.index);
     let has_states = |it: &Column<'_>| it.values.are(Value::is_region) && it.values.distinct > 1;
     let is_person =
@@ -96,7 +96,7 @@ fn is_mailing_state(column: &Column<'_>) -> bool {
 }
 
 /// The sites on a street share a town, but for the few towns next to it. Their owners live in many, each of them rare.
-fn strays_along_streets(column: &Column<'_>, columns: &Columns<'_>) -> bool {
+fn varies_along_streets(column: &Column<'_>, columns: &Columns<'_>) -> bool {
     let Some(street) = columns.street_text() else { return false };
     let has_numbers = columns.street_name().is_none();
     let mut on_street: HashMap<&str, Vec<CompactString>> = HashMap::default();

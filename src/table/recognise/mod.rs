@@ -4,40 +4,41 @@
 //!
 //! 1. [`proposal`] makes a few whole mappings, which differ in where the house number and the street come from.
 //!    Their other columns get fields by their names ([`hints`]), their [`values`], and their place in a
-//!    full address ([`proof`]).
+//!    full address ([`reference`]).
 //! 2. The caller converts the sample by each mapping, and [`check`] compares those addresses with the file's own
 //!    full address. The mapping with the fewest faults is chosen.
 //! 3. The result is in doubt if it still loses or adds words, if another mapping ties with it, if it is not
 //!    [`plausible`], or if an [`unread`] column looks like a part of the address.
 
+mod ambiguous_parts;
 mod check;
 mod columns;
 mod field;
+mod full_address;
 mod hints;
-mod loose_parts;
+mod line_matcher;
 mod mailing;
 mod parts;
 mod place;
 mod plausible;
-mod proof;
 mod proposal;
 mod ranges;
+mod reference;
 mod sample;
 pub mod share;
 mod street;
 mod subaddress;
 mod unread;
 mod values;
-mod whole;
 pub mod wording;
 
-use check::Check;
+use check::AgreementCheck;
 pub use columns::{Column, Columns, Concern};
-pub use field::{Content, Field, Role, has_home, is_public_attribute};
+pub use field::{Content, Field, Role, is_public_attribute, is_storable};
 pub use hints::{Hint, Hints, SHAPEFILE_NAME_LENGTH};
-use proof::Proof;
 use proposal::Proposal;
 pub use ranges::{are_named as has_named_ranges, hand_named};
+use reference::ReferenceColumns;
 pub use sample::{Sample, Sampler};
 pub use values::Value;
 
@@ -47,46 +48,48 @@ use crate::address::{Address, Element, ElementSet};
 pub type Convert<'c> = &'c dyn Fn(&Columns<'_>) -> Vec<Option<Address>>;
 
 /// A mapping, with the addresses that it makes of the sample and what is wrong with them.
-struct Trial<'a> {
+struct ScoredProposal<'a> {
     proposal: Proposal<'a>,
     addresses: Vec<Option<Address>>,
-    check: Option<Check>,
+    check: Option<AgreementCheck>,
     problems: Vec<(usize, String)>,
 }
 
-impl<'a> Trial<'a> {
-    fn new(proposal: Proposal<'a>, proof: Option<&Proof<'a>>, convert: Convert<'_>) -> Self {
+impl<'a> ScoredProposal<'a> {
+    fn new(proposal: Proposal<'a>, reference: Option<&ReferenceColumns<'a>>, convert: Convert<'_>) -> Self {
         let addresses = convert(&proposal.columns);
-        let check = proof.map(|proof| Check::new(&proposal, proof, &addresses));
+        let check = reference.map(|reference| AgreementCheck::new(&proposal, reference, &addresses));
         let problems = plausible::problems(&proposal.columns, &addresses);
         Self { proposal, addresses, check, problems }
     }
 
     /// The lower the better.
     fn score(&self) -> (usize, usize) {
-        (self.problems.len(), self.check.as_ref().map_or(0, Check::cost))
+        (self.problems.len(), self.check.as_ref().map_or(0, AgreementCheck::cost))
     }
 }
 
 /// Gives each column its field. The result may be used only if it has no doubts.
 pub fn recognise<'a>(mut columns: Columns<'a>, convert: Convert<'_>) -> Columns<'a> {
     admit_only_address(&mut columns);
-    let proof = proof::find(&columns);
-    let proof = proof.as_ref();
-    let mut best = Trial::new(proposal::from_parts(&columns, proof), proof, convert);
-    let ties = proposal::ties(&columns, &best.proposal.columns, proof);
+    let reference = reference::find(&columns);
+    let reference = reference.as_ref();
+    let mut best = ScoredProposal::new(proposal::from_parts(&columns, reference), reference, convert);
+    let ties = proposal::ties(&columns, &best.proposal.columns, reference);
     let tie = ties.into_iter().find(|tie| check::differ(&best.addresses, &convert(&tie.columns)));
-    for other in proof.map(|proof| proposal::from_wholes(&best.proposal.columns, proof)).unwrap_or_default() {
+    for other in
+        reference.map(|reference| proposal::from_full_columns(&best.proposal.columns, reference)).unwrap_or_default()
+    {
         if best.score() == (0, 0) {
             break;
         }
-        let trial = Trial::new(other, proof, convert);
-        if trial.score() < best.score() {
-            best = trial;
+        let scored = ScoredProposal::new(other, reference, convert);
+        if scored.score() < best.score() {
+            best = scored;
         }
     }
 
-    let Trial { mut proposal, addresses, check, problems } = best;
+    let ScoredProposal { mut proposal, addresses, check, problems } = best;
     if let Some(check) = check {
         check.report(&mut proposal);
     }
@@ -97,7 +100,7 @@ pub fn recognise<'a>(mut columns: Columns<'a>, convert: Convert<'_>) -> Columns<
     if !chosen.is_list {
         plausible::note_unknown_words(&mut chosen, &addresses);
     }
-    unread::account(&mut chosen, proof);
+    unread::report(&mut chosen, reference);
     chosen
 }
 
@@ -136,7 +139,7 @@ fn admit_only_address(columns: &mut Columns<'_>) {
     let has_street = |columns: &Columns<'_>| {
         columns.street_text().is_some()
             || columns.free().any(|column| street::name_rank(column, columns) >= street::SURE)
-            || !proof::address_columns(columns).is_empty()
+            || !reference::address_columns(columns).is_empty()
     };
     if !has_street(columns) {
         for column in columns.all.iter_mut().filter(|column| column.hints.has(Hint::Legacy) && !column.is_assigned) {

@@ -6,17 +6,17 @@
 use std::cmp::Reverse;
 
 use super::columns::{Column, Columns};
+use super::full_address::{FullAddressColumn, PartPosition};
 use super::hints::Hint::{self, *};
 use super::share::{self, FEW, HALF, MAJORITY, MOST, SOME};
 use super::values::Value;
-use super::whole::{Position, Whole};
 use super::wording::are_same;
 use crate::address::Element::{self, Hnp, Hns, Pod, Pom, Prd, Prm, Stp, Stps, Sts};
 use crate::address::number;
 
 /// From the weakest to the strongest.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Evidence {
+enum PartEvidence {
     /// The values fit, and the column stands where the part would.
     Neighbours,
     /// The values could be nothing else.
@@ -24,11 +24,11 @@ enum Evidence {
     /// The name says so, and the values fit.
     Name,
     /// A whole has the values in this part's place.
-    Whole,
+    Full,
 }
 
 /// What a column's claims depend on.
-struct Context<'c, 'a> {
+struct PartContext<'c, 'a> {
     columns: &'c Columns<'a>,
     /// The column with the street's name, or with the full address.
     text: &'c Column<'a>,
@@ -38,26 +38,27 @@ struct Context<'c, 'a> {
     has_directions: bool,
 }
 
-pub fn find(columns: &mut Columns<'_>, whole: Option<&Whole<'_>>) {
+pub fn find(columns: &mut Columns<'_>, full_column: Option<&FullAddressColumn<'_>>) {
     let Some(text) = columns.street_text() else { return };
-    let own = Whole::new(columns.sample, text);
+    let own = FullAddressColumn::new(columns.sample, text);
     let has_types = |index: usize| columns.all[index].values.share(Value::has_street_type) >= SOME;
-    let has_type = match whole {
-        Some(whole) => has_types(whole.column),
+    let has_type = match full_column {
+        Some(full_column) => has_types(full_column.column),
         None if columns.street_name().is_none() => has_types(text),
         None => columns.all[text].values.are_whole_streets(),
     };
     let has_directions = columns.street_name().is_none()
-        || whole.is_some_and(|whole| columns.all[whole.column].values.share(Value::has_short_direction) >= FEW);
-    let context = Context { columns, text: &columns.all[text], has_type, has_directions };
+        || full_column
+            .is_some_and(|full_column| columns.all[full_column.column].values.share(Value::has_short_direction) >= FEW);
+    let context = PartContext { columns, text: &columns.all[text], has_type, has_directions };
 
     let mut claims = Vec::new();
-    for column in columns.free().filter(|it| whole.is_none_or(|whole| whole.column != it.index)) {
+    for column in columns.free().filter(|it| full_column.is_none_or(|full_column| full_column.column != it.index)) {
         let is_short = column.values.are(Value::is_identifier);
-        let position = whole.filter(|_| is_short).and_then(|whole| whole.position_of(column.index));
+        let position = full_column.filter(|_| is_short).and_then(|full_column| full_column.position_of(column.index));
         let mut own_claims: Vec<_> = Vec::new();
         if let Some(position) = position {
-            own_claims.extend(context.elements_at(position, column).iter().map(|&it| (it, Evidence::Whole)));
+            own_claims.extend(context.elements_at(position, column).iter().map(|&it| (it, PartEvidence::Full)));
         }
         // What the name's own column already spells is not a further part.
         let is_spelled = is_short && own.fit(column.index).is_some();
@@ -68,7 +69,7 @@ pub fn find(columns: &mut Columns<'_>, whole: Option<&Whole<'_>>) {
         let rows = columns.sample.values(column.index).count();
         for (element, evidence) in own_claims {
             // Of two columns that a whole has in one place, the fuller is the usual part and the other a modifier.
-            let rows = if evidence == Evidence::Whole { rows } else { 0 };
+            let rows = if evidence == PartEvidence::Full { rows } else { 0 };
             claims.push((Reverse((evidence, rows, column.preference())), column.index, element));
         }
     }
@@ -120,9 +121,9 @@ pub fn may_be_of_street(column: &Column<'_>, name: usize) -> bool {
         && (!column.hints.any(&[Number, House]) || column.hints.has(Direction))
 }
 
-impl Context<'_, '_> {
+impl PartContext<'_, '_> {
     /// What a column can be, given its place in a whole, the likeliest first. Units and towns are found later.
-    fn elements_at(&self, position: Position, column: &Column<'_>) -> &'static [Element] {
+    fn elements_at(&self, position: PartPosition, column: &Column<'_>) -> &'static [Element] {
         let (hints, values) = (column.hints, &column.values);
         let is_of_number = hints.any(&[Number, House, Fraction]);
         let is_direction = values.are(Value::is_direction) && !is_of_number;
@@ -130,36 +131,38 @@ impl Context<'_, '_> {
         let is_tiny = |value: &Value<'_>| value.is_fraction() || value.text.len() <= 2;
         match position {
             _ if hints.any(&[Unit, Floor, Building, Town, State, Zip]) => &[],
-            Position::BeforeNumber if self.columns.is_canadian() && !hints.has(Before) => &[Element::Unit],
-            Position::BeforeNumber => &[Hnp],
-            Position::BeforeName if is_direction => &[Prd, Prm],
-            Position::BeforeName if is_modifier && !values.any(Value::is_fraction) => &[Prm],
-            Position::BeforeName if values.are(Value::is_particles) && hints.has(Separator) => &[Stps],
-            Position::BeforeName if values.share(Value::is_type) >= HALF || hints.has(Type) => &[Stp],
+            PartPosition::BeforeNumber if self.columns.is_canadian() && !hints.has(Before) => &[Element::Unit],
+            PartPosition::BeforeNumber => &[Hnp],
+            PartPosition::BeforeName if is_direction => &[Prd, Prm],
+            PartPosition::BeforeName if is_modifier && !values.any(Value::is_fraction) => &[Prm],
+            PartPosition::BeforeName if values.are(Value::is_particles) && hints.has(Separator) => &[Stps],
+            PartPosition::BeforeName if values.share(Value::is_type) >= HALF || hints.has(Type) => &[Stp],
             // Directions among other words are no one part, so the whole is read instead.
-            Position::BeforeName if values.share(Value::is_direction) >= HALF && !is_of_number => &[],
-            Position::BeforeName if values.are(is_tiny) || is_of_number => &[Hns],
-            Position::BeforeName if values.are(Value::is_particles) => &[Stps],
-            Position::BeforeName => &[Prm],
-            Position::AfterName if is_direction => &[Pod, Pom],
-            Position::AfterName
+            PartPosition::BeforeName if values.share(Value::is_direction) >= HALF && !is_of_number => &[],
+            PartPosition::BeforeName if values.are(is_tiny) || is_of_number => &[Hns],
+            PartPosition::BeforeName if values.are(Value::is_particles) => &[Stps],
+            PartPosition::BeforeName => &[Prm],
+            PartPosition::AfterName if is_direction => &[Pod, Pom],
+            PartPosition::AfterName
                 if is_modifier && values.are(Value::has_letters) && !values.are(|it| it.text.len() == 1) =>
             {
                 &[Pom]
             }
-            Position::AfterName if values.are(Value::is_unit_type) => &[],
-            Position::AfterName if values.share(Value::is_type) >= MAJORITY && !values.are(Value::is_region) => {
+            PartPosition::AfterName if values.are(Value::is_unit_type) => &[],
+            PartPosition::AfterName if values.share(Value::is_type) >= MAJORITY && !values.are(Value::is_region) => {
                 &[Sts, Pom]
             }
             // Some cities have codes of their own for most types.
-            Position::AfterName if hints.has(Type) && hints.any(&[Street, Road]) && values.are(Value::has_letters) => {
+            PartPosition::AfterName
+                if hints.has(Type) && hints.any(&[Street, Road]) && values.are(Value::has_letters) =>
+            {
                 &[Sts]
             }
-            Position::AfterName => &[],
+            PartPosition::AfterName => &[],
         }
     }
 
-    fn street_claims(&self, column: &Column<'_>) -> Vec<(Element, Evidence)> {
+    fn street_claims(&self, column: &Column<'_>) -> Vec<(Element, PartEvidence)> {
         let (hints, values) = (column.hints, &column.values);
         if !may_be_of_street(column, self.text.index) || !values.are(Value::has_letters) && !values.any(Value::is_zero)
         {
@@ -185,20 +188,24 @@ impl Context<'_, '_> {
             self.columns.street_name().is_none() && says(&[Street, Direction]) && values.are(Value::is_quadrant);
 
         let claims = [
-            (is_direction && says(&[Before]), Prd, Evidence::Name),
-            (is_direction && says(&[After]) || is_quadrant_of_address, Pod, Evidence::Name),
-            (is_wordy && says(&[Separator]), Stps, Evidence::Name),
-            (is_modifier && says(&[Before]), Prm, Evidence::Name),
-            (is_wordy && (says(&[Before, Type]) || says(&[Before]) && values.are(Value::is_type)), Stp, Evidence::Name),
-            (is_type, Sts, if is_named_type { Evidence::Name } else { Evidence::Values }),
-            (is_modifier && hints.any(&[After, Street, Road]) && !hints.has(Unlisted), Pom, Evidence::Values),
-            (is_second_type && column.index + 1 == self.text.index && !hints.has(After), Stp, Evidence::Neighbours),
-            (is_second_type && column.index > self.text.index && hints.has(After), Pom, Evidence::Neighbours),
+            (is_direction && says(&[Before]), Prd, PartEvidence::Name),
+            (is_direction && says(&[After]) || is_quadrant_of_address, Pod, PartEvidence::Name),
+            (is_wordy && says(&[Separator]), Stps, PartEvidence::Name),
+            (is_modifier && says(&[Before]), Prm, PartEvidence::Name),
+            (
+                is_wordy && (says(&[Before, Type]) || says(&[Before]) && values.are(Value::is_type)),
+                Stp,
+                PartEvidence::Name,
+            ),
+            (is_type, Sts, if is_named_type { PartEvidence::Name } else { PartEvidence::Values }),
+            (is_modifier && hints.any(&[After, Street, Road]) && !hints.has(Unlisted), Pom, PartEvidence::Values),
+            (is_second_type && column.index + 1 == self.text.index && !hints.has(After), Stp, PartEvidence::Neighbours),
+            (is_second_type && column.index > self.text.index && hints.has(After), Pom, PartEvidence::Neighbours),
         ];
         claims.into_iter().filter(|(holds, ..)| *holds).map(|(_, element, evidence)| (element, evidence)).collect()
     }
 
-    fn number_claims(&self, column: &Column<'_>) -> Vec<(Element, Evidence)> {
+    fn number_claims(&self, column: &Column<'_>) -> Vec<(Element, PartEvidence)> {
         let (hints, values) = (column.hints, &column.values);
         let Some(number) = self.columns.house_number().or(self.columns.holding(super::Role::FullAddress)) else {
             return Vec::new();
@@ -220,11 +227,15 @@ impl Context<'_, '_> {
         let is_two_way = |value: &Value<'_>| is_cell(value) && value.text.matches(char::is_alphabetic).count() == 2;
 
         let claims = [
-            (is_named_suffix && (is_rare || is_named_as_suffix(column) && values.used() < MOST), Hns, Evidence::Name),
-            (is_rare && values.share(Value::is_fraction) >= SOME, Hns, Evidence::Values),
-            (has_own_column && is_sparse && says(&[After, Fraction]) && are_letters, Hns, Evidence::Neighbours),
-            (says(&[Before]) && (hints.any(&[Number, House]) || leads_number), Hnp, Evidence::Name),
-            (leads_number && values.are(is_cell) && values.any(is_two_way), Hnp, Evidence::Neighbours),
+            (
+                is_named_suffix && (is_rare || is_named_as_suffix(column) && values.used() < MOST),
+                Hns,
+                PartEvidence::Name,
+            ),
+            (is_rare && values.share(Value::is_fraction) >= SOME, Hns, PartEvidence::Values),
+            (has_own_column && is_sparse && says(&[After, Fraction]) && are_letters, Hns, PartEvidence::Neighbours),
+            (says(&[Before]) && (hints.any(&[Number, House]) || leads_number), Hnp, PartEvidence::Name),
+            (leads_number && values.are(is_cell) && values.any(is_two_way), Hnp, PartEvidence::Neighbours),
         ];
         claims.into_iter().filter(|(holds, ..)| *holds).map(|(_, element, evidence)| (element, evidence)).collect()
     }

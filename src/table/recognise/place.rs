@@ -2,13 +2,13 @@
 
 use super::columns::{Column, Columns};
 use super::field::{Content, Field, Role};
+use super::full_address::{FullAddressColumn, PartPosition};
 use super::hints::Hint::{self, *};
 use super::mailing;
 use super::ranges::side_of;
 use super::share::{self, FEW, HALF, MOST, SOME};
 use super::street::MOST_COLUMNS_APART;
 use super::values::Value;
-use super::whole::{Position, Whole};
 use crate::address::{Element, vocabulary};
 use crate::record::Hand;
 
@@ -16,12 +16,12 @@ const TOWNS: [Hint; 4] = [Municipality, Town, Community, Msag];
 /// A town's column with no longer values holds codes.
 const LONGEST_TOWN_CODE: usize = 3;
 
-pub fn find(columns: &mut Columns<'_>, whole: Option<&Whole<'_>>) {
+pub fn find(columns: &mut Columns<'_>, full_column: Option<&FullAddressColumn<'_>>) {
     mailing::rule_out(columns);
     let sides: &[_] =
         if columns.content == Content::Roads { &[Some(Hand::Left), Some(Hand::Right), None] } else { &[None] };
     for &hand in sides {
-        find_for_side(columns, hand, whole);
+        find_for_side(columns, hand, full_column);
     }
     if columns.is_list && columns.has_no_header() {
         find_by_order(columns);
@@ -38,13 +38,14 @@ pub fn find(columns: &mut Columns<'_>, whole: Option<&Whole<'_>>) {
     }
 }
 
-fn find_for_side(columns: &mut Columns<'_>, hand: Option<Hand>, whole: Option<&Whole<'_>>) {
+fn find_for_side(columns: &mut Columns<'_>, hand: Option<Hand>, full_column: Option<&FullAddressColumn<'_>>) {
     let is_road = columns.content == Content::Roads;
     let is_list = columns.is_list;
     let of_side = |column: &Column<'_>| !is_road || side_of(column) == hand;
     let field = |element| Field::Element(element, hand);
-    let ends_whole =
-        |column: &Column<'_>| whole.is_some_and(|whole| whole.position_of(column.index) == Some(Position::AfterName));
+    let ends_full_address = |column: &Column<'_>| {
+        full_column.is_some_and(|full_column| full_column.position_of(column.index) == Some(PartPosition::AfterName))
+    };
     let is_name = |column: &Column<'_>| {
         of_side(column) && column.values.are(Value::is_place_name) && !column.hints.any(&[Type, Status])
     };
@@ -120,7 +121,7 @@ fn find_for_side(columns: &mut Columns<'_>, hand: Option<Hand>, whole: Option<&W
             (is_town(it)
                 && !has_postal_town
                 && it.values.filled > MOST
-                && (ends_whole(it) || leads_last_line(it) || has_few_places(it)))
+                && (ends_full_address(it) || leads_last_line(it) || has_few_places(it)))
             .then_some(())
         })
     });
@@ -149,7 +150,7 @@ fn find_for_side(columns: &mut Columns<'_>, hand: Option<Hand>, whole: Option<&W
 
 /// In a list with no header, the town, the state and the postal code follow the address in that order.
 fn find_by_order(columns: &mut Columns<'_>) {
-    let is_of_door = |column: &Column<'_>| column.field.as_ref().is_some_and(Field::is_of_address);
+    let is_address_part = |column: &Column<'_>| column.field.as_ref().is_some_and(Field::is_of_address);
     let Some(street) = columns.street_text() else { return };
     for index in street + 1..columns.all.len() {
         let column = &columns.all[index];
@@ -157,7 +158,7 @@ fn find_by_order(columns: &mut Columns<'_>) {
             continue;
         }
         let follows_address =
-            columns.all[..index].iter().rev().find(|it| !it.values.is_empty()).is_some_and(is_of_door);
+            columns.all[..index].iter().rev().find(|it| !it.values.is_empty()).is_some_and(is_address_part);
         let is_code = |value: &Value<'_>| vocabulary::is_registered(Element::Pc, value.text);
         let has_town = columns.has(Element::A3) || columns.has(Role::LastLine);
         if column.values.are(Value::is_region) && (has_town || column.values.are(|value| value.text.len() == 2)) {

@@ -73,13 +73,13 @@ fn streets_read_as_types(addresses: &[&Address]) -> Option<String> {
             && address.has(Hno)
     };
     let suspects: Vec<_> = addresses.iter().filter(is_suspect).collect();
-    let mut names_at_door: HashMap<_, HashSet<&str>> = HashMap::default();
+    let mut names_by_number: HashMap<_, HashSet<&str>> = HashMap::default();
     for address in &suspects {
-        names_at_door.entry((address.value(Hno), address.value(Stp))).or_default().insert(address.value(Rd));
+        names_by_number.entry((address.value(Hno), address.value(Stp))).or_default().insert(address.value(Rd));
     }
     let is_unit = |address: &&&&Address| {
         streets.contains(&key(address.value(Stp)))
-            || names_at_door[&(address.value(Hno), address.value(Stp))].len() >= UNITS_TO_TELL
+            || names_by_number[&(address.value(Hno), address.value(Stp))].len() >= UNITS_TO_TELL
     };
     let misread: Vec<_> = suspects.iter().filter(is_unit).collect();
     let first = misread.first()?;

@@ -2,12 +2,12 @@
 
 use super::columns::{Column, Columns};
 use super::field::{Content, Field, Role};
+use super::full_address::FullAddressColumn;
 use super::hints::Hint;
-use super::proof::{self, Proof};
+use super::reference::{self, ReferenceColumns};
 use super::share::{HALF, MANY, MOST, NEARLY_ALL};
 use super::values::Value;
-use super::whole::Whole;
-use super::{loose_parts, parts, place, ranges, street, subaddress};
+use super::{ambiguous_parts, parts, place, ranges, street, subaddress};
 use crate::address::Element;
 
 pub struct Proposal<'a> {
@@ -24,48 +24,48 @@ pub struct Tie<'a> {
 }
 
 /// The mapping that reads the address from its parts, or from a full address if the table has no parts.
-pub fn from_parts<'a>(given: &Columns<'a>, proof: Option<&Proof<'a>>) -> Proposal<'a> {
+pub fn from_parts<'a>(given: &Columns<'a>, reference: Option<&ReferenceColumns<'a>>) -> Proposal<'a> {
     let mut columns = given.clone();
-    if let Some(Proof { whole, number, name, .. }) = proof {
+    if let Some(ReferenceColumns { full_column, number, name, .. }) = reference {
         if columns.street_name().is_none() {
             columns.claim(*name, Element::Rd);
         }
         match number {
             Some(number) if columns.house_number().is_none() => street::claim_number(&mut columns, *number),
-            None if whole.has_number => drop(columns.claim(whole.column, Role::FullAddress)),
+            None if full_column.has_number => drop(columns.claim(full_column.column, Role::FullAddress)),
             _ => {}
         }
     } else if !street::has_named_parts(&columns)
-        && let Some(&address) = proof::address_columns(&columns).first()
+        && let Some(&address) = reference::address_columns(&columns).first()
     {
         columns.claim(address, Role::FullAddress);
     }
     if !columns.has(Role::FullAddress) {
         street::find_number_and_name(&mut columns);
     }
-    find_the_rest(&mut columns, proof.map(|proof| &proof.whole));
+    find_the_rest(&mut columns, reference.map(|reference| &reference.full_column));
     Proposal { columns, released: Vec::new() }
 }
 
-fn find_the_rest(columns: &mut Columns<'_>, whole: Option<&Whole<'_>>) {
-    parts::find(columns, whole);
-    loose_parts::find(columns, whole);
+fn find_the_rest(columns: &mut Columns<'_>, full_column: Option<&FullAddressColumn<'_>>) {
+    parts::find(columns, full_column);
+    ambiguous_parts::find(columns, full_column);
     street::settle(columns);
-    place::find(columns, whole);
+    place::find(columns, full_column);
     if columns.content == Content::Roads {
         ranges::find(columns);
     } else {
-        subaddress::find(columns, whole);
+        subaddress::find(columns, full_column);
     }
     blank_out_zeros(columns);
 }
 
 /// The mappings that take more and more of the address from the wholes, in case the parts lack something.
-pub fn from_wholes<'a>(parts: &Columns<'a>, proof: &Proof<'a>) -> Vec<Proposal<'a>> {
-    let Proof { whole, street, name, .. } = proof;
+pub fn from_full_columns<'a>(parts: &Columns<'a>, reference: &ReferenceColumns<'a>) -> Vec<Proposal<'a>> {
+    let ReferenceColumns { full_column, street, name, .. } = reference;
     let with_address = |proposal: &Proposal<'a>| {
         let mut columns = proposal.columns.clone();
-        let is_new = whole.has_number && columns.claim(whole.column, Role::FullAddress);
+        let is_new = full_column.has_number && columns.claim(full_column.column, Role::FullAddress);
         is_new.then(|| Proposal { columns, released: proposal.released.clone() })
     };
     let mut proposals = Vec::from_iter(with_address(&Proposal { columns: parts.clone(), released: Vec::new() }));
@@ -77,27 +77,28 @@ pub fn from_wholes<'a>(parts: &Columns<'a>, proof: &Proof<'a>) -> Vec<Proposal<'
         let beside_address = with_address(&proposal);
         proposals.extend([proposal].into_iter().chain(beside_address));
     }
-    proposals.push(with_street_from(whole, parts, *name));
+    proposals.push(with_street_from(full_column, parts, *name));
     proposals
 }
 
 /// A part that the whole lacks stays, to be read beside it.
-fn with_street_from<'a>(whole: &Whole<'a>, parts: &Columns<'a>, name: usize) -> Proposal<'a> {
+fn with_street_from<'a>(full_column: &FullAddressColumn<'a>, parts: &Columns<'a>, name: usize) -> Proposal<'a> {
     let (mut columns, mut released) = (parts.clone(), Vec::new());
     for column in columns.all.iter_mut().filter(|column| !column.is_assigned) {
-        if let Some(field) = column.field.take_if(|field| field.is_of_street() && whole.often_holds(column.index)) {
+        if let Some(field) = column.field.take_if(|field| field.is_of_street() && full_column.often_holds(column.index))
+        {
             released.push((column.index, field));
         }
     }
     if released.contains(&(name, Element::Rd.into())) {
         columns.claim(name, Role::NameInStreet);
     }
-    columns.claim(whole.column, if whole.has_number { Role::FullAddress } else { Role::FullStreet });
+    columns.claim(full_column.column, if full_column.has_number { Role::FullAddress } else { Role::FullStreet });
     Proposal { columns, released }
 }
 
 /// The mappings that nearly tie with the first. A column that a whole has proved, or a schema knows, has no rival.
-pub fn ties<'a>(given: &Columns<'a>, first: &Columns<'a>, proof: Option<&Proof<'a>>) -> Vec<Tie<'a>> {
+pub fn ties<'a>(given: &Columns<'a>, first: &Columns<'a>, reference: Option<&ReferenceColumns<'a>>) -> Vec<Tie<'a>> {
     let mut ties = Vec::new();
     let mut consider = |chosen: Option<usize>, filled: f64, fits: &dyn Fn(&Column<'a>) -> bool, question: &str| {
         let Some(chosen) = chosen.filter(|&index| given.all[index].field.is_none()).map(|index| &first.all[index])
@@ -115,8 +116,8 @@ pub fn ties<'a>(given: &Columns<'a>, first: &Columns<'a>, proof: Option<&Proof<'
             ties.push(Tie { columns, column: chosen.index, question: question.replace("{}", rival.name) });
         }
     };
-    if proof.is_none() {
-        let addresses = proof::address_columns(given);
+    if reference.is_none() {
+        let addresses = reference::address_columns(given);
         let question = "was taken for the address, but {} holds other addresses";
         consider(first.holding(Role::FullAddress), HALF, &|it| addresses.contains(&it.index), question);
 
@@ -126,7 +127,7 @@ pub fn ties<'a>(given: &Columns<'a>, first: &Columns<'a>, proof: Option<&Proof<'
         let question = "was taken for the street's name, but {} could be it too";
         consider(name, MOST, &|it| name.is_some_and(|name| rank(&given.all[name]) == rank(it)), question);
     }
-    if proof.is_none_or(|proof| !proof.whole.has_number) {
+    if reference.is_none_or(|reference| !reference.full_column.has_number) {
         let number = first.house_number();
         let is_as_likely = |column: &Column<'a>| {
             number.is_some_and(|number| street::number_rank(&given.all[number]) == street::number_rank(column))

@@ -25,7 +25,7 @@ const PAIRS_TRIED: usize = 60;
 const ROWS_COMPARED: usize = 600;
 
 /// Two columns that may be the ends of a range.
-struct Pair {
+struct RangeColumns {
     from: usize,
     to: usize,
     hand: Option<Hand>,
@@ -35,13 +35,13 @@ struct Pair {
     is_named: bool,
     /// Whether the values alone show a range.
     is_proved: bool,
-    evidence: Evidence,
+    evidence: RangeEvidence,
 }
 
 /// Orders pairs, and whole sets of ranges, by adding up. Where a file has both the numbers in use and those set aside
 /// for a block, the wider are read.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Evidence {
+struct RangeEvidence {
     /// Counts of columns or pairs: sound, not named as former or alternate, named as ends, named for a side, and
     /// named in known words only.
     names: [usize; 5],
@@ -132,7 +132,7 @@ pub fn find(columns: &mut Columns<'_>) {
 }
 
 /// Every two columns that are a range by their names or their values, the best first.
-fn pairs(columns: &Columns<'_>) -> Vec<Pair> {
+fn pairs(columns: &Columns<'_>) -> Vec<RangeColumns> {
     let is_numeric = |column: &&Column<'_>| {
         let is_nameable =
             !column.name.is_empty() && columns.all[..column.index].iter().all(|it| it.name != column.name);
@@ -151,7 +151,7 @@ fn pairs(columns: &Columns<'_>) -> Vec<Pair> {
     for (first, from) in numeric.iter().enumerate() {
         for (second, to) in numeric.iter().enumerate().filter(|(second, _)| *second != first) {
             let ends = numbers[first].iter().zip(&numbers[second]).map(|(from, to)| from.zip(*to)).collect();
-            pairs.extend(Pair::new(from, to, ends));
+            pairs.extend(RangeColumns::new(from, to, ends));
         }
     }
     pairs.sort_by_cached_key(|pair| Reverse(pair.evidence));
@@ -159,7 +159,7 @@ fn pairs(columns: &Columns<'_>) -> Vec<Pair> {
     pairs
 }
 
-impl Pair {
+impl RangeColumns {
     fn new(from: &Column<'_>, to: &Column<'_>, ends: Vec<Option<(u32, u32)>>) -> Option<Self> {
         let (hands, starts) = ([from, to].map(side_of), [from, to].map(is_start));
         let is_other = |it: &&Column<'_>| {
@@ -188,7 +188,7 @@ impl Pair {
         let hand =
             if hands[0].zip(hands[1]).is_some_and(|(one, other)| one != other) { None } else { hands[0].or(hands[1]) };
         let is_sound = is_proved || rows < ROWS_TO_JUDGE || keeps_parity >= MAJORITY;
-        let evidence = Evidence {
+        let evidence = RangeEvidence {
             names: [
                 usize::from(is_sound),
                 count(&|it| !it.is_ruled_out),
@@ -227,7 +227,7 @@ impl Pair {
 }
 
 /// Every left and right that go together, the best first. Of two with no sides in their names, the first is the left.
-fn sets(pairs: &[Pair]) -> Vec<[&Pair; 2]> {
+fn sets(pairs: &[RangeColumns]) -> Vec<[&RangeColumns; 2]> {
     let mut sets = Vec::new();
     for left in pairs {
         for right in pairs.iter().filter(|right| !right.shares_a_column(left)) {
@@ -246,16 +246,16 @@ fn sets(pairs: &[Pair]) -> Vec<[&Pair; 2]> {
     sets
 }
 
-fn evidence_of([left, right]: &[&Pair; 2]) -> Evidence {
+fn evidence_of([left, right]: &[&RangeColumns; 2]) -> RangeEvidence {
     let (left, right) = (left.evidence, right.evidence);
-    Evidence {
+    RangeEvidence {
         names: std::array::from_fn(|kind| left.names[kind] + right.names[kind]),
         tenths_filled: left.tenths_filled + right.tenths_filled,
         width: left.width + right.width,
     }
 }
 
-fn claim(columns: &mut Columns<'_>, pair: &Pair, hand: Hand) {
+fn claim(columns: &mut Columns<'_>, pair: &RangeColumns, hand: Hand) {
     let [from, to, ..] = Role::of_side(hand);
     if !columns.has(from) && columns.claim(pair.from, from) && columns.claim(pair.to, to) && !pair.is_sound() {
         let other = columns.all[pair.to].name;
@@ -267,9 +267,9 @@ fn claim(columns: &mut Columns<'_>, pair: &Pair, hand: Hand) {
 }
 
 /// Two sets of ranges that are named alike must at least be about the same numbers.
-fn doubt_second_set(columns: &mut Columns<'_>, sets: &[[&Pair; 2]]) {
+fn doubt_second_set(columns: &mut Columns<'_>, sets: &[[&RangeColumns; 2]]) {
     let [best, others @ ..] = sets else { return };
-    let is_rival = |other: &&[&Pair; 2]| {
+    let is_rival = |other: &&[&RangeColumns; 2]| {
         let (evidence, best_evidence) = (evidence_of(other), evidence_of(best));
         let overlap = |(one, other): ((u32, u32), (u32, u32))| {
             one.0.min(one.1) <= other.0.max(other.1) + 1 && other.0.min(other.1) <= one.0.max(one.1) + 1
@@ -286,7 +286,7 @@ fn doubt_second_set(columns: &mut Columns<'_>, sets: &[[&Pair; 2]]) {
 }
 
 /// Which side is the left changes no verdict, unless the two sides lie in different places.
-fn note_assumed_sides(columns: &mut Columns<'_>, left: &Pair, has_sides: bool) {
+fn note_assumed_sides(columns: &mut Columns<'_>, left: &RangeColumns, has_sides: bool) {
     let is_by_parity = columns.all[left.from].hints.any(&[Odd, Even]) && !spells_out_side(&columns.all[left.from]);
     if has_sides && !is_by_parity {
         return;
@@ -308,12 +308,12 @@ fn note_assumed_sides(columns: &mut Columns<'_>, left: &Pair, has_sides: bool) {
 }
 
 /// A row may have only one range: that of one side, or of both sides together.
-fn find_single_range(columns: &mut Columns<'_>, pairs: &[Pair]) {
+fn find_single_range(columns: &mut Columns<'_>, pairs: &[RangeColumns]) {
     let side = columns.best(|it| {
         (it.values.distinct > 1 && it.values.are(|value| hand_named(value.text).is_some()))
             .then_some(it.hints.has(Facing))
     });
-    let is_range = |pair: &&Pair| {
+    let is_range = |pair: &&RangeColumns| {
         let is_of_numbers = |index: usize| {
             let hints = columns.all[index].hints;
             hints.any(&[Address, House, Number]) || hints.within(&[From, To]) && (pair.is_proved || columns.is_list)

@@ -16,14 +16,14 @@ const ROWS_FOR_EACH_COLUMN: u64 = 30;
 const LONGEST_NUMERIC_CODE: usize = 4;
 
 /// What scripts and clerks write for no value, beyond the marks that every file is allowed.
-const STAND_INS: [&str; 7] = ["none", "nan", "n/a", "null", "unknown", "-", "--"];
+const NULL_WORDS: [&str; 7] = ["none", "nan", "n/a", "null", "unknown", "-", "--"];
 
 pub struct Sample {
     pub rows: Vec<StringRecord>,
     /// For each column, the share of the rows looked at that fill it.
     pub filled: Vec<f64>,
     /// The stand-ins for no value that each column holds.
-    pub stand_ins: Vec<Vec<&'static str>>,
+    pub null_words: Vec<Vec<&'static str>>,
 }
 
 /// Keeps rows spread evenly over all that it is given, and the first few that fill each column.
@@ -34,7 +34,7 @@ pub struct Sampler {
     spread_bytes: usize,
     rare_bytes: usize,
     counts: Vec<u64>,
-    stand_ins: Vec<Vec<&'static str>>,
+    null_words: Vec<Vec<&'static str>>,
     seen: u64,
     /// How often the spread rows have been thinned out by half.
     halvings: u32,
@@ -48,13 +48,13 @@ impl Sampler {
     pub fn add(&mut self, cells: &StringRecord) {
         self.widen(cells.len());
         let mut is_wanted = false;
-        for ((cell, count), stand_ins) in cells.iter().map(str::trim).zip(&mut self.counts).zip(&mut self.stand_ins) {
+        for ((cell, count), null_words) in cells.iter().map(str::trim).zip(&mut self.counts).zip(&mut self.null_words) {
             if is_null(cell) {
                 continue;
             }
-            match stand_in(cell) {
-                Some(word) if stand_ins.contains(&word) => {}
-                Some(word) => stand_ins.push(word),
+            match null_word(cell) {
+                Some(word) if null_words.contains(&word) => {}
+                Some(word) => null_words.push(word),
                 None => {
                     *count += 1;
                     is_wanted |= *count <= ROWS_FOR_EACH_COLUMN;
@@ -82,7 +82,7 @@ impl Sampler {
         self.spread.append(&mut self.rare);
         let understand = |(column, cell): (usize, &'_ str)| -> String {
             let cell = cell.trim();
-            if is_null(cell) || stand_in(cell).is_some() {
+            if is_null(cell) || null_word(cell).is_some() {
                 return String::new();
             }
             let meant = if !cell.bytes().all(|byte| byte.is_ascii_digit()) {
@@ -97,14 +97,14 @@ impl Sampler {
         Sample {
             rows: self.spread.values().map(|cells| cells.iter().enumerate().map(understand).collect()).collect(),
             filled: self.counts.iter().map(|&count| count as f64 / self.seen.max(1) as f64).collect(),
-            stand_ins: self.stand_ins,
+            null_words: self.null_words,
         }
     }
 
     fn widen(&mut self, width: usize) {
         if width > self.counts.len() {
             self.counts.resize(width, 0);
-            self.stand_ins.resize(width, Vec::new());
+            self.null_words.resize(width, Vec::new());
         }
     }
 }
@@ -116,7 +116,7 @@ impl Sample {
 
     /// Whether any row has something in the column, if only a word for nothing.
     pub fn has_cells(&self, column: usize) -> bool {
-        self.filled[column] > 0.0 || !self.stand_ins[column].is_empty()
+        self.filled[column] > 0.0 || !self.null_words[column].is_empty()
     }
 
     /// The sample with only these columns.
@@ -125,7 +125,7 @@ impl Sample {
         Self {
             rows: self.rows.iter().map(row).collect(),
             filled: columns.iter().map(|&at| self.filled[at]).collect(),
-            stand_ins: columns.iter().map(|&at| self.stand_ins[at].clone()).collect(),
+            null_words: columns.iter().map(|&at| self.null_words[at].clone()).collect(),
         }
     }
 
@@ -143,6 +143,6 @@ fn size_of_row(cells: &StringRecord) -> usize {
     cells.as_slice().len() + cells.len() * size_of::<usize>()
 }
 
-fn stand_in(cell: &str) -> Option<&'static str> {
-    STAND_INS.into_iter().find(|word| word.eq_ignore_ascii_case(cell))
+fn null_word(cell: &str) -> Option<&'static str> {
+    NULL_WORDS.into_iter().find(|word| word.eq_ignore_ascii_case(cell))
 }

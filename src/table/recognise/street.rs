@@ -2,10 +2,10 @@
 
 use super::columns::{Column, Columns};
 use super::field::{Content, Role};
+use super::full_address;
 use super::hints::Hint::{self, *};
 use super::share::{FEW, HALF, MANY, SOME};
 use super::values::Value;
-use super::whole;
 use super::wording::is_french_type;
 use crate::address::Element;
 use crate::address::text::whole_number;
@@ -60,7 +60,7 @@ pub fn number_rank(column: &Column<'_>) -> u8 {
     } else if hints.has(Number) && (hints.has(Building) || !hints.has(Filler)) {
         2
     } else {
-        u8::from(hints.any(&[Number, Building, Street, Whole, Situs]))
+        u8::from(hints.any(&[Number, Building, Street, Full, Situs]))
     }
 }
 
@@ -88,7 +88,7 @@ pub fn name_rank(column: &Column<'_>, columns: &Columns<'_>) -> u8 {
         && values.share(Value::has_letters) >= HALF;
     // `FNAME` is a feature's name beside a word for the site, and otherwise a person's first name.
     let is_plain_name = hints.has(Name)
-        && (hints.within(&[Name, Number, Address, Whole]) || hints.has(Situs) && hints.within(&[Name, LetterF]));
+        && (hints.within(&[Name, Number, Address, Full]) || hints.has(Situs) && hints.within(&[Name, LetterF]));
     if values.are_whole_streets()
         || is_named_so && hints.has(Name)
         || stands_before_type
@@ -124,7 +124,7 @@ pub fn has_named_parts(columns: &Columns<'_>) -> bool {
 fn best_number(columns: &Columns<'_>) -> Option<usize> {
     columns.best(|column| {
         let rank = Some(number_rank(column)).filter(|&rank| rank > 0 && column.values.are(Value::is_house_number))?;
-        Some((rank >= SURE && column.values.filled >= SOME, rank, column.hints.has(Whole)))
+        Some((rank >= SURE && column.values.filled >= SOME, rank, column.hints.has(Full)))
     })
 }
 
@@ -170,7 +170,7 @@ fn claim_first_of_range(columns: &mut Columns<'_>) {
         })
     };
     let (Some(low), high) = (end(From), end(To)) else { return };
-    if high.is_none_or(|high| !whole::open_alike(columns.sample, low, high)) {
+    if high.is_none_or(|high| !full_address::have_same_first_word(columns.sample, low, high)) {
         columns.doubt_address(low, "was taken for the house number, but may be one end of a range");
     }
     claim_number(columns, low);

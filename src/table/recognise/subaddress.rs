@@ -2,23 +2,23 @@
 
 use super::columns::{Column, Columns};
 use super::field::Role;
+use super::full_address::{FullAddressColumn, PartPosition};
 use super::hints::Hint::*;
 use super::share::{FEW, HALF, MAJORITY, MANY, MOST, NEARLY_ALL};
 use super::street::MOST_COLUMNS_APART;
 use super::values::Value;
-use super::whole::{Position, Whole};
 use super::wording::subaddress_type;
 use crate::address::Element;
 
 /// A town has fewer postal codes than a file has units of five digits.
 const MOST_POSTAL_CODES: usize = 50;
 
-pub fn find(columns: &mut Columns<'_>, whole: Option<&Whole<'_>>) {
+pub fn find(columns: &mut Columns<'_>, full_column: Option<&FullAddressColumn<'_>>) {
     if !columns.is_list {
         reconsider_plain_unit(columns);
     }
     if !columns.has_unit() {
-        find_unit(columns, whole);
+        find_unit(columns, full_column);
     }
     let is_own = |column: &Column<'_>| is_detail(column) && !column.hints.any(&[Type, Unlisted, Code]);
     // A list may well be of one building's tenants.
@@ -50,7 +50,7 @@ fn is_detail(column: &Column<'_>) -> bool {
         && !values.is_nearly_constant()
 }
 
-fn find_unit(columns: &mut Columns<'_>, whole: Option<&Whole<'_>>) {
+fn find_unit(columns: &mut Columns<'_>, full_column: Option<&FullAddressColumn<'_>>) {
     let label = columns.best(|column| {
         let (hints, values) = (column.hints, &column.values);
         let is_named_so = hints.any(&[Unit, Sub]) && values.share(Value::is_unit_type) >= MAJORITY;
@@ -73,7 +73,7 @@ fn find_unit(columns: &mut Columns<'_>, whole: Option<&Whole<'_>>) {
                 || columns.has_few_rows()
                 || columns.is_list && !hints.has(Unlisted)
                 || share_told_apart(columns, column.index) > FEW);
-        let is_proven = is_short && is_beside_address(column, whole);
+        let is_proven = is_short && is_beside_address(column, full_column);
         let is_labelled = values.share(Value::is_labelled_unit) >= MAJORITY && !hints.any(&[Building, Room]);
         let follows_street = columns
             .street_name()
@@ -90,7 +90,7 @@ fn find_unit(columns: &mut Columns<'_>, whole: Option<&Whole<'_>>) {
             && !hints.any(&[Id, Code, Type, Building, Room])
             && !values.are(Value::is_direction)
             && (is_suffix || share_told_apart(columns, column.index) > MANY);
-        let rank = (is_proven, is_named_so, !hints.has(Whole), !hints.has(Address));
+        let rank = (is_proven, is_named_so, !hints.has(Full), !hints.has(Address));
         (is_named_so && is_short || is_proven || is_labelled || is_telling).then_some(rank)
     });
     let Some(identifier) = identifier else { return };
@@ -100,11 +100,11 @@ fn find_unit(columns: &mut Columns<'_>, whole: Option<&Whole<'_>>) {
     };
 }
 
-fn is_beside_address(column: &Column<'_>, whole: Option<&Whole<'_>>) -> bool {
+fn is_beside_address(column: &Column<'_>, full_column: Option<&FullAddressColumn<'_>>) -> bool {
     let values = &column.values;
     let is_place = values.are(Value::is_region)
         || values.filled > HALF && values.are(Value::is_postal_code) && values.distinct < MOST_POSTAL_CODES;
-    let position = || whole?.position_of(column.index).filter(|&position| position != Position::BeforeName);
+    let position = || full_column?.position_of(column.index).filter(|&position| position != PartPosition::BeforeName);
     !is_place && !column.hints.has(Building) && position().is_some()
 }
 

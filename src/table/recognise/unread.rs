@@ -2,13 +2,13 @@
 
 use super::columns::{Column, Columns, Concern, Doubt};
 use super::field::{Content, Field, Role};
+use super::full_address::FullAddressColumn;
 use super::hints::Hint::*;
 use super::hints::Hints;
 use super::parts::is_named_as_suffix;
-use super::proof::{Proof, is_named_as_lines};
+use super::reference::{ReferenceColumns, is_named_as_lines};
 use super::share::{self, FEW, HALF, MANY, MOST, SOME};
 use super::values::Value;
-use super::whole::Whole;
 use crate::address::{Element, vocabulary};
 
 const UNIT: &str = "a unit";
@@ -18,11 +18,11 @@ const DETAILS: [&str; 3] = [UNIT, STATE, POSTAL_CODE];
 
 /// A list's unread part changes verdicts unseen, so it is always asked about. A GIS layer has many columns that only
 /// look like parts, so there one is asked about if it tells addresses apart, and is otherwise named in a note.
-pub fn account(columns: &mut Columns<'_>, proof: Option<&Proof<'_>>) {
+pub fn report(columns: &mut Columns<'_>, reference: Option<&ReferenceColumns<'_>>) {
     let Some(text) = columns.street_text() else { return };
     let is_checked = |index: usize| {
-        proof.is_some_and(|it| {
-            it.whole.column == index || it.street.as_ref().is_some_and(|street| street.column == index)
+        reference.is_some_and(|it| {
+            it.full_column.column == index || it.street.as_ref().is_some_and(|street| street.column == index)
         })
     };
     let address: Vec<usize> = columns
@@ -31,15 +31,15 @@ pub fn account(columns: &mut Columns<'_>, proof: Option<&Proof<'_>>) {
         .filter(|it| it.field.as_ref().is_some_and(|it| it.is_of_address()))
         .map(|it| it.index)
         .collect();
-    let read = Whole::joined(columns.sample, text, &address);
+    let read = FullAddressColumn::joined(columns.sample, text, &address);
     let has_towns =
         columns.holding(Role::FullAddress).is_some_and(|it| columns.all[it].values.are(Value::goes_on_to_town));
 
     let (mut questions, mut others, mut lookalikes) = (Vec::new(), Vec::new(), Vec::new());
     for column in columns.all.iter().filter(|it| it.field.is_none() && !it.is_assigned && !it.values.is_empty()) {
-        let kind = look_of(column)
-            .or_else(|| look_beside_number(column, columns))
-            .or_else(|| if columns.is_list { look_in_list(column, columns, has_towns) } else { None });
+        let kind = apparent_part(column)
+            .or_else(|| apparent_suffix(column, columns))
+            .or_else(|| if columns.is_list { apparent_part_in_list(column, columns, has_towns) } else { None });
         // A plain name would lead one to expect that the column is read.
         if column.is_ruled_out && column.hints.any(&[Town, Zip]) && !column.hints.are_of_something_else() {
             others.push(column.name);
@@ -57,7 +57,7 @@ pub fn account(columns: &mut Columns<'_>, proof: Option<&Proof<'_>>) {
         let may_be_part = !column.hints.any(&[Unit, Facing, Left, Right, From, To])
             && column.values.are(Value::is_identifier)
             && !column.values.are_yes_or_no()
-            && (kind.is_some() || !column.hints.has(Unlisted) && proof.is_none());
+            && (kind.is_some() || !column.hints.has(Unlisted) && reference.is_none());
         let is_asked_about = columns.doubts.iter().any(|doubt| doubt.column == column.index);
         match kind {
             _ if is_asked_about => {}
@@ -149,7 +149,7 @@ fn note_unread_status(columns: &mut Columns<'_>) {
 }
 
 /// A letter for some rows, in the column after the house number's, is its suffix whatever the column is called.
-fn look_beside_number(column: &Column<'_>, columns: &Columns<'_>) -> Option<&'static str> {
+fn apparent_suffix(column: &Column<'_>, columns: &Columns<'_>) -> Option<&'static str> {
     let is_letter = |value: &Value<'_>| value.text.len() == 1 && value.has_letters();
     let follows_number = columns.house_number().is_some_and(|number| number + 1 == column.index);
     let values = &column.values;
@@ -181,7 +181,7 @@ fn note_possible_towns(columns: &mut Columns<'_>) {
 }
 
 /// What a column's values look like, if they could hardly be anything but part of an address.
-fn look_of(column: &Column<'_>) -> Option<&'static str> {
+fn apparent_part(column: &Column<'_>) -> Option<&'static str> {
     let values = &column.values;
     let is_code = values.are(Value::is_flag) || values.are(Value::is_parity) || values.are(Value::is_region);
     // Lane and West are people's names too.
@@ -205,7 +205,7 @@ fn look_of(column: &Column<'_>) -> Option<&'static str> {
 }
 
 /// In a list, a name that speaks of an address is enough, and so is any place while none has been read.
-fn look_in_list(column: &Column<'_>, columns: &Columns<'_>, has_towns: bool) -> Option<&'static str> {
+fn apparent_part_in_list(column: &Column<'_>, columns: &Columns<'_>, has_towns: bool) -> Option<&'static str> {
     let (hints, values) = (column.hints, &column.values);
     if values.are_yes_or_no() || values.are(Value::is_zero) || hints.has(Electronic) {
         return None;

@@ -11,7 +11,7 @@ use std::fs::File;
 use std::rc::Rc;
 
 use super::Error;
-pub(super) use part::held_limit;
+pub(super) use part::memory_limit;
 use part::{Package, Token};
 pub use sheet::Sheet;
 use styles::Style;
@@ -97,7 +97,7 @@ impl Workbook {
 
 impl SharedStrings {
     fn read(package: &Package, name: &str) -> Result<Self, Error> {
-        let (mut part, mut strings) = (package.held_part(name)?, Self::default());
+        let (mut part, mut strings) = (package.in_memory_part(name)?, Self::default());
         loop {
             match part.next()? {
                 Token::Open(element) if element.name() == "si" => {

@@ -14,22 +14,22 @@ use super::damaged;
 use crate::table::{Error, MAX_ROW_BYTES};
 
 /// Any workbook may unpack to this much, and any part that is held in memory to the second figure.
-const FREE_BYTES: u64 = 512 << 20;
-const FREE_HELD_BYTES: u64 = 32 << 20;
+const MIN_UNPACKED_LIMIT: u64 = 512 << 20;
+const MIN_MEMORY_LIMIT: u64 = 32 << 20;
 /// A large workbook may grow this many times, and a held part the second figure. Real ones reach about half that.
 const MAX_RATIO: u64 = 40;
-const MAX_HELD_RATIO: u64 = 8;
-const MAX_HELD_BYTES: u64 = 512 << 20;
+const MAX_MEMORY_RATIO: u64 = 8;
+const MAX_MEMORY_LIMIT: u64 = 512 << 20;
 const MAX_DEPTH: usize = 64;
 
 pub struct Package {
     file: File,
     /// By name in lower case.
-    entries: HashMap<String, Entry>,
-    held_limit: u64,
+    entries: HashMap<String, ZipEntry>,
+    memory_limit: u64,
 }
 
-struct Entry {
+struct ZipEntry {
     start: u64,
     size: u64,
     checksum: u32,
@@ -44,21 +44,21 @@ impl Package {
     pub fn open(file: File) -> Result<Self, Error> {
         let file_size = file.metadata()?.len();
         let mut archive = ZipArchive::new(BufReader::new(&file)).map_err(damaged)?;
-        let limit = FREE_BYTES.max(file_size.saturating_mul(MAX_RATIO));
+        let limit = MIN_UNPACKED_LIMIT.max(file_size.saturating_mul(MAX_RATIO));
         let mut entries = HashMap::default();
         for index in 0..archive.len() {
             let entry = archive.by_index_raw(index).map_err(damaged)?;
             let name = entry.name().map_err(damaged)?.replace('\\', "/").to_ascii_lowercase();
             let (start, is_stored) =
                 (entry.data_start().unwrap_or(0), entry.compression() == CompressionMethod::Stored);
-            entries.insert(name, Entry { start, size: entry.size(), checksum: entry.crc32(), is_stored });
+            entries.insert(name, ZipEntry { start, size: entry.size(), checksum: entry.crc32(), is_stored });
         }
         drop(archive);
         if entries.values().fold(0, |sum: u64, entry| sum.saturating_add(entry.size)) > limit {
             return Err(too_large("it", limit));
         }
-        let held_limit = held_limit(file_size);
-        Ok(Self { file, entries, held_limit })
+        let memory_limit = memory_limit(file_size);
+        Ok(Self { file, entries, memory_limit })
     }
 
     pub fn has(&self, name: &str) -> bool {
@@ -70,25 +70,30 @@ impl Package {
     }
 
     /// The parts share the file's position, so only the one opened last may be read.
-    pub fn part(&self, name: &str) -> Result<Part, Error> {
+    pub fn part(&self, name: &str) -> Result<XmlPart, Error> {
         let entry = self.entries.get(&name.to_ascii_lowercase()).ok_or_else(|| damaged(format!("it has no {name}")))?;
         let mut file = self.file.try_clone()?;
         file.seek(SeekFrom::Start(entry.start))?;
         let bytes: Box<dyn Read> = if entry.is_stored { Box::new(file) } else { Box::new(DeflateDecoder::new(file)) };
         // The stated size may be false, so no more than that is taken.
-        let bytes = Checked { bytes: CrcReader::new(bytes.take(entry.size)), checksum: entry.checksum, row_bytes: 0 };
+        let bytes =
+            CheckedReader { bytes: CrcReader::new(bytes.take(entry.size)), checksum: entry.checksum, row_bytes: 0 };
         let mut xml = Reader::from_reader(BufReader::with_capacity(64 << 10, bytes));
         xml.config_mut().expand_empty_elements = true;
-        Ok(Part { xml, buffer: Vec::new(), depth: 0 })
+        Ok(XmlPart { xml, buffer: Vec::new(), depth: 0 })
     }
 
     /// A part whose contents will be kept in memory.
-    pub fn held_part(&self, name: &str) -> Result<Part, Error> {
-        if self.size(name) > self.held_limit { Err(too_large(name, self.held_limit)) } else { self.part(name) }
+    pub fn in_memory_part(&self, name: &str) -> Result<XmlPart, Error> {
+        if self.size(name) > self.memory_limit { Err(too_large(name, self.memory_limit)) } else { self.part(name) }
     }
 
-    pub fn each_element(&self, name: &str, mut take: impl FnMut(&Element) -> Result<(), Error>) -> Result<(), Error> {
-        let mut part = self.held_part(name)?;
+    pub fn each_element(
+        &self,
+        name: &str,
+        mut take: impl FnMut(&XmlElement) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        let mut part = self.in_memory_part(name)?;
         loop {
             match part.next()? {
                 Token::Open(element) => take(&element)?,
@@ -100,13 +105,13 @@ impl Package {
 }
 
 /// Stops one value from growing without bound, and notices damage at the end.
-struct Checked {
+struct CheckedReader {
     bytes: CrcReader<io::Take<Box<dyn Read>>>,
     checksum: u32,
     row_bytes: u64,
 }
 
-impl Read for Checked {
+impl Read for CheckedReader {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let length = self.bytes.read(buffer)?;
         self.row_bytes += length as u64;
@@ -119,21 +124,21 @@ impl Read for Checked {
     }
 }
 
-pub struct Part {
-    xml: Reader<BufReader<Checked>>,
+pub struct XmlPart {
+    xml: Reader<BufReader<CheckedReader>>,
     buffer: Vec<u8>,
     depth: usize,
 }
 
 pub enum Token {
-    Open(Element),
+    Open(XmlElement),
     Close,
     End,
 }
 
-pub struct Element(BytesStart<'static>);
+pub struct XmlElement(BytesStart<'static>);
 
-impl Element {
+impl XmlElement {
     pub fn name(&self) -> &str {
         self.0.local_name().into_inner()
     }
@@ -146,7 +151,7 @@ impl Element {
     }
 }
 
-impl Part {
+impl XmlPart {
     pub fn depth(&self) -> usize {
         self.depth
     }
@@ -196,7 +201,7 @@ impl Part {
                 Event::Start(_) if self.depth == MAX_DEPTH => return Err(damaged("its XML nests too deep")),
                 Event::Start(element) => {
                     self.depth += 1;
-                    return Ok(Token::Open(Element(element.into_owned())));
+                    return Ok(Token::Open(XmlElement(element.into_owned())));
                 }
                 Event::End(_) => {
                     self.depth = self.depth.saturating_sub(1);
@@ -228,6 +233,6 @@ fn unescape(mut escaped: &str, text: &mut String) {
 }
 
 /// The most that a workbook of this size may keep in memory.
-pub fn held_limit(file_size: u64) -> u64 {
-    file_size.saturating_mul(MAX_HELD_RATIO).clamp(FREE_HELD_BYTES, MAX_HELD_BYTES)
+pub fn memory_limit(file_size: u64) -> u64 {
+    file_size.saturating_mul(MAX_MEMORY_RATIO).clamp(MIN_MEMORY_LIMIT, MAX_MEMORY_LIMIT)
 }

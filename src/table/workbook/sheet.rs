@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::part::{Element, Part, Token};
+use super::part::{Token, XmlElement, XmlPart};
 use super::styles::Style;
 use super::{Workbook, damaged};
 use crate::table::number::from_day_count;
@@ -14,7 +14,7 @@ const FALSE_LEAP_DAY: f64 = 60.0;
 
 pub struct Sheet {
     workbook: Rc<Workbook>,
-    part: Part,
+    part: XmlPart,
     row_number: u64,
 }
 
@@ -65,7 +65,7 @@ impl Sheet {
     }
 
     /// Reads the cell just opened into `value`.
-    fn cell(&mut self, element: &Element, value: &mut String) -> Result<(), Error> {
+    fn cell(&mut self, element: &XmlElement, value: &mut String) -> Result<(), Error> {
         value.clear();
         let (inside, mut has_formula, mut has_value) = (self.part.depth(), false, false);
         while self.part.depth() >= inside {

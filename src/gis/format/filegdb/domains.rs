@@ -9,19 +9,19 @@ use geonative_filegdb::{GdbError, Result};
 use quick_xml::Reader;
 use quick_xml::events::Event;
 
-use super::{RowIndex, Table};
+use super::{GdbTable, RowIndex};
 use crate::gis::format::Domain;
 
 #[derive(Default)]
 pub struct Definitions {
     domains: HashMap<String, Domain>,
     /// By the table's name in lower case.
-    tables: HashMap<String, Item>,
+    tables: HashMap<String, ItemDefinition>,
 }
 
 /// What matters here of one definition, which is a domain's or a table's.
 #[derive(Default)]
-struct Item {
+struct ItemDefinition {
     /// The text of the root's own children.
     properties: HashMap<String, String>,
     /// A domain's values, or a table's subtypes.
@@ -32,14 +32,15 @@ struct Item {
 
 impl Definitions {
     pub fn read(path: &Path) -> Result<Self> {
-        let (mut table, mut definitions) = (Table::open(path)?, Self::default());
+        let (mut table, mut definitions) = (GdbTable::open(path)?, Self::default());
         let Some(column) = table.fields.fields.iter().position(|field| field.name == "Definition") else {
             return Ok(definitions);
         };
         for place in RowIndex::open(path)? {
             let row = table.row(place?)?;
             let Some(Value::Xml(xml) | Value::String(xml)) = row.values.get(column) else { continue };
-            let item = Item::parse(xml).map_err(|error| GdbError::malformed(format!("a definition: {error}")))?;
+            let item =
+                ItemDefinition::parse(xml).map_err(|error| GdbError::malformed(format!("a definition: {error}")))?;
             if let Some(name) = item.properties.get("DomainName") {
                 definitions.domains.insert(name.clone(), item.codes().collect());
             } else if let Some(name) = item.properties.get("Name") {
@@ -64,7 +65,7 @@ impl Definitions {
     }
 }
 
-impl Item {
+impl ItemDefinition {
     fn parse(xml: &str) -> quick_xml::Result<Self> {
         let (mut reader, mut item, mut text) = (Reader::from_str(xml), Self::default(), String::new());
         // For each element that is open, the text of its children so far.

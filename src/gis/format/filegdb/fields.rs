@@ -1,7 +1,7 @@
 //! The descriptions of a geodatabase table's fields.
 
 use geonative_filegdb::bytes::LeReader;
-use geonative_filegdb::{Field, FieldSection, FieldTypeCode as Kind, GdbError, GeomFieldMeta, LayerFlags, Result};
+use geonative_filegdb::{Field, FieldSection, FieldTypeCode, GdbError, GeomFieldMeta, LayerFlags, Result};
 
 const IS_NULLABLE: u8 = 1;
 const HAS_DEFAULT: u8 = 4;
@@ -20,16 +20,21 @@ fn name(reader: &mut LeReader<'_>) -> Result<String> {
 
 fn field(reader: &mut LeReader<'_>, layer: LayerFlags) -> Result<Field> {
     let (name, _alias) = (name(reader)?, name(reader)?);
-    let ty = Kind::from_u8(reader.read_u8()?)?;
-    reader.skip(if ty == Kind::String { 4 } else { 1 })?;
+    let ty = FieldTypeCode::from_u8(reader.read_u8()?)?;
+    reader.skip(if ty == FieldTypeCode::String { 4 } else { 1 })?;
     let flags = reader.read_u8()?;
     let mut geometry = None;
     match ty {
-        Kind::Raster => return Err(GdbError::unsupported(format!("the raster field {name}"))),
-        Kind::Geometry => geometry = Some(grid(reader, layer)?),
-        Kind::ObjectId | Kind::Binary | Kind::Guid | Kind::GlobalId | Kind::Xml => {}
+        FieldTypeCode::Raster => return Err(GdbError::unsupported(format!("the raster field {name}"))),
+        FieldTypeCode::Geometry => geometry = Some(grid(reader, layer)?),
+        FieldTypeCode::ObjectId
+        | FieldTypeCode::Binary
+        | FieldTypeCode::Guid
+        | FieldTypeCode::GlobalId
+        | FieldTypeCode::Xml => {}
         _ => {
-            let default_bytes = if ty == Kind::String { reader.read_varuint()? } else { reader.read_u8()?.into() };
+            let default_bytes =
+                if ty == FieldTypeCode::String { reader.read_varuint()? } else { reader.read_u8()?.into() };
             if flags & HAS_DEFAULT != 0 {
                 reader.skip(default_bytes.min(u32::MAX.into()) as usize)?;
             }

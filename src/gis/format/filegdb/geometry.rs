@@ -28,7 +28,8 @@ pub fn decode(blob: &[u8], grid: &Grid) -> Result<Option<Shape>> {
             let count = reader.read_varuint()?;
             skip_bounds(reader, count)?;
             let points = path(reader, grid, count, &mut (0, 0))?;
-            Shape::merged(points.into_iter().map(|at| Shape::Point(at, None))).map_err(GdbError::unsupported)
+            Shape::merged(points.into_iter().map(|at| Shape::Point(at, None)))
+                .map_err(|error| GdbError::unsupported(error.to_string()))
         }
         3 | 10 | 13 | 23 | 50 => Ok(Some(Shape::Lines(parts(reader, grid, code)?.into_iter().collect()))),
         5 | 15 | 19 | 25 | 51 => Ok(Some(Shape::from_rings(parts(reader, grid, code)?.into_iter()))),

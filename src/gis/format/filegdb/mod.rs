@@ -18,7 +18,7 @@ use geonative_core::Value;
 use geonative_filegdb::bytes::LeReader;
 use geonative_filegdb::{DecodedRow, FieldSection, FieldTypeCode, GdbError, Result as GdbResult};
 
-use super::{Heading, Layer, Row, Visit, file_size};
+use super::{Layer, LayerInfo, LayerRow, RowReadError, Visit, file_size};
 use crate::gis::shape::ShapeKind;
 use crate::gis::{Error, date};
 use domains::Definitions;
@@ -44,37 +44,34 @@ pub fn open(folder: &Path, file: &str) -> Result<Vec<Layer>, Error> {
     let path_of = |id: i64| folder.join(geonative_filegdb::physical_filename_for_fid(id));
     let items = tables.iter().find(|(_, name)| name == "GDB_Items").map(|&(id, _)| Definitions::read(&path_of(id)));
     let definitions = items.transpose().map_err(|error| unreadable(file, &error))?.unwrap_or_default();
-    for (id, name) in tables.iter().filter(|(_, name)| !is_machinery(name, &tables)) {
+    for (id, name) in tables.iter().filter(|(_, name)| !is_system_table(name, &tables)) {
         let path = path_of(*id);
         let domains = definitions.domains_of(name);
-        let mut heading = Heading { file: file.to_owned(), name: Some(name.clone()), domains, ..Heading::default() };
+        let mut info = LayerInfo { file: file.to_owned(), name: Some(name.clone()), domains, ..LayerInfo::default() };
         if path.with_extension("gdbtable.cdf").exists() {
-            return Err(Error::unreadable(
-                &heading.label(),
-                "is compressed; run Uncompress File Geodatabase Data on it",
-            ));
+            return Err(Error::unreadable(&info.label(), "is compressed; run Uncompress File Geodatabase Data on it"));
         }
-        let table = Table::open(&path).map_err(|error| unreadable(&heading.label(), &error))?;
+        let table = GdbTable::open(&path).map_err(|error| unreadable(&info.label(), &error))?;
         let fields = &table.fields.fields;
         let geometry = fields.iter().find_map(|field| field.geometry.as_ref());
-        heading.columns = fields.iter().filter(|field| is_data(field.ty)).map(|field| field.name.clone()).collect();
-        heading.crs = geometry.map(|geometry| geometry.srs_wkt.clone()).filter(|text| text.contains('['));
-        heading.is_spatial = geometry.is_some();
-        heading.shape_kind = match table.fields.flags.geometry_type_code() {
+        info.columns = fields.iter().filter(|field| is_data(field.ty)).map(|field| field.name.clone()).collect();
+        info.crs = geometry.map(|geometry| geometry.srs_wkt.clone()).filter(|text| text.contains('['));
+        info.is_spatial = geometry.is_some();
+        info.shape_kind = match table.fields.flags.geometry_type_code() {
             1 | 2 => Some(ShapeKind::Point),
             3 => Some(ShapeKind::Lines),
             4 => Some(ShapeKind::Area),
             _ => None,
         };
-        (heading.is_empty, heading.size) = (table.rows == 0, table.rows);
-        layers.push(Layer::new(heading, move |heading, visit| scan(&path, &heading.label(), visit)));
+        (info.is_empty, info.size) = (table.rows == 0, table.rows);
+        layers.push(Layer::new(info, move |info, visit| scan(&path, &info.label(), visit)));
     }
     Ok(layers)
 }
 
 fn table_names(folder: &Path) -> GdbResult<Vec<(i64, String)>> {
     let path = folder.join(CATALOGUE);
-    let (mut catalogue, mut names) = (Table::open(&path)?, Vec::new());
+    let (mut catalogue, mut names) = (GdbTable::open(&path)?, Vec::new());
     for place in RowIndex::open(&path)? {
         let row = catalogue.row(place?)?;
         let name =
@@ -85,7 +82,7 @@ fn table_names(folder: &Path) -> GdbResult<Vec<(i64, String)>> {
 }
 
 /// The geodatabase's own tables, attachments, rasters, and the workings of topologies (`T_1_…`) and networks.
-fn is_machinery(name: &str, tables: &[(i64, String)]) -> bool {
+fn is_system_table(name: &str, tables: &[(i64, String)]) -> bool {
     let numbered = name.strip_prefix("T_").or(name.strip_prefix("N_")).and_then(|rest| rest.split_once('_'));
     name.starts_with("GDB_")
         || name.starts_with("fras_")
@@ -100,7 +97,7 @@ fn is_data(kind: FieldTypeCode) -> bool {
 
 fn scan(path: &Path, label: &str, visit: Visit<'_>) -> Result<Vec<String>, Error> {
     let damaged = |error| unreadable(label, &error);
-    let mut table = Table::open(path).map_err(damaged)?;
+    let mut table = GdbTable::open(path).map_err(damaged)?;
     let (mut cells, mut done) = (StringRecord::new(), 0);
     for place in RowIndex::open(path).map_err(damaged)? {
         let row = place.and_then(|place| table.row(place)).map_err(damaged)?;
@@ -112,10 +109,10 @@ fn scan(path: &Path, label: &str, visit: Visit<'_>) -> Result<Vec<String>, Error
         let blob = row.geometry_blob.zip(fields.iter().find_map(|field| field.geometry.as_ref()));
         let shape = blob.map_or(Ok(None), |(blob, grid)| geometry::decode(&blob, grid));
         done += 1;
-        visit(Row {
+        visit(LayerRow {
             number: row.fid.unsigned_abs(),
             cells: &cells,
-            shape: shape.map_err(|error| format!("the geometry cannot be read: {error}")),
+            shape: shape.map_err(RowReadError::Geodatabase),
             done,
         })?;
     }
@@ -144,14 +141,14 @@ fn text(value: Value) -> String {
     }
 }
 
-struct Table {
+struct GdbTable {
     file: BufReader<File>,
     size: u64,
     rows: u64,
     fields: FieldSection,
 }
 
-impl Table {
+impl GdbTable {
     fn open(path: &Path) -> GdbResult<Self> {
         let (mut file, size) = (BufReader::new(File::open(path)?), file_size(path));
         let mut header = [0; HEADER_BYTES];

@@ -2,10 +2,8 @@
 
 use geo::{Coord, LineString, Polygon};
 
-use super::{Curve, MAX_DEPTH, NOT_A_SHAPE};
-use crate::gis::shape::{MaybeShape, Shape};
-
-const DAMAGED: &str = "the geometry is damaged";
+use super::{Curve, MAX_DEPTH};
+use crate::gis::shape::{GeometryError, MaybeShape, Shape};
 
 /// PostGIS's flags. ISO adds 1000 to the type for Z, 2000 for M and 3000 for both.
 const HAS_Z: u32 = 0x8000_0000;
@@ -22,21 +20,21 @@ const COMPOUND_CURVE: u32 = 9;
 const CURVE_POLYGON: u32 = 10;
 
 pub fn from_wkb(bytes: &[u8]) -> MaybeShape {
-    Reader { bytes, is_big_endian: false, has_z: false, has_m: false }.geometry(0)
+    WkbReader { bytes, is_big_endian: false, has_z: false, has_m: false }.geometry(0)
 }
 
 /// The flags are those of the geometry whose header was read last.
-struct Reader<'a> {
+struct WkbReader<'a> {
     bytes: &'a [u8],
     is_big_endian: bool,
     has_z: bool,
     has_m: bool,
 }
 
-impl Reader<'_> {
+impl WkbReader<'_> {
     fn geometry(&mut self, depth: usize) -> MaybeShape {
         if depth > MAX_DEPTH {
-            return Err(NOT_A_SHAPE.into());
+            return Err(GeometryError::UnsupportedType);
         }
         Ok(match self.header()? {
             // An empty point is written as not-a-number.
@@ -53,11 +51,11 @@ impl Reader<'_> {
             kind if COLLECTIONS.contains(&kind) => {
                 Shape::merged(self.several(|member| member.geometry(depth + 1))?.into_iter().flatten())?
             }
-            _ => return Err(NOT_A_SHAPE.into()),
+            _ => return Err(GeometryError::UnsupportedType),
         })
     }
 
-    fn header(&mut self) -> Result<u32, String> {
+    fn header(&mut self) -> Result<u32, GeometryError> {
         self.is_big_endian = self.take()? == [0];
         let code = self.count()?;
         if code & HAS_SRID != 0 {
@@ -70,39 +68,42 @@ impl Reader<'_> {
     }
 
     /// A member that must be one line, straight or not.
-    fn curve(&mut self, depth: usize) -> Result<LineString, String> {
+    fn curve(&mut self, depth: usize) -> Result<LineString, GeometryError> {
         match self.geometry(depth + 1)? {
             Some(Shape::Lines(lines)) => Ok(lines.into_iter().flatten().collect()),
-            _ => Err(DAMAGED.into()),
+            _ => Err(GeometryError::Damaged),
         }
     }
 
-    fn line(&mut self) -> Result<LineString, String> {
+    fn line(&mut self) -> Result<LineString, GeometryError> {
         self.several(|reader| Ok(reader.position()?.0)).map(LineString)
     }
 
-    fn several<T>(&mut self, mut one: impl FnMut(&mut Self) -> Result<T, String>) -> Result<Vec<T>, String> {
+    fn several<T>(
+        &mut self,
+        mut one: impl FnMut(&mut Self) -> Result<T, GeometryError>,
+    ) -> Result<Vec<T>, GeometryError> {
         (0..self.count()?).map(|_| one(self)).collect()
     }
 
-    fn position(&mut self) -> Result<(Coord, Option<f64>), String> {
+    fn position(&mut self) -> Result<(Coord, Option<f64>), GeometryError> {
         let at = Coord { x: self.number()?, y: self.number()? };
         let z = self.has_z.then(|| self.number()).transpose()?;
         self.has_m.then(|| self.number()).transpose()?;
         Ok((at, z))
     }
 
-    fn count(&mut self) -> Result<u32, String> {
+    fn count(&mut self) -> Result<u32, GeometryError> {
         self.take().map(u32::from_le_bytes)
     }
 
-    fn number(&mut self) -> Result<f64, String> {
+    fn number(&mut self) -> Result<f64, GeometryError> {
         self.take().map(f64::from_le_bytes)
     }
 
     /// The next bytes, least significant first.
-    fn take<const N: usize>(&mut self) -> Result<[u8; N], String> {
-        let (&(mut first), rest) = self.bytes.split_first_chunk::<N>().ok_or(DAMAGED)?;
+    fn take<const N: usize>(&mut self) -> Result<[u8; N], GeometryError> {
+        let (&(mut first), rest) = self.bytes.split_first_chunk::<N>().ok_or(GeometryError::Damaged)?;
         self.bytes = rest;
         if self.is_big_endian {
             first.reverse();

@@ -5,8 +5,8 @@ use serde::Deserialize;
 use serde_json::Value;
 use serde_json::value::RawValue;
 
-use super::{Curve, MAX_DEPTH, NOT_A_SHAPE};
-use crate::gis::shape::{MaybeShape, Shape, ShapeKind};
+use super::{Curve, MAX_DEPTH};
+use crate::gis::shape::{GeometryError, MaybeShape, Shape, ShapeKind};
 use crate::table::number;
 
 /// Coordinates stay unread until the shape is asked for, so that a fault in them is one row's.
@@ -33,9 +33,9 @@ pub struct JsonGeometry {
 /// Two numbers or more. Esri writes a height or measure that it lacks as null.
 #[derive(Deserialize)]
 #[serde(try_from = "Vec<Option<f64>>")]
-struct Position(Coord, Option<f64>);
+struct JsonPosition(Coord, Option<f64>);
 
-impl TryFrom<Vec<Option<f64>>> for Position {
+impl TryFrom<Vec<Option<f64>>> for JsonPosition {
     type Error = &'static str;
 
     fn try_from(numbers: Vec<Option<f64>>) -> Result<Self, Self::Error> {
@@ -48,16 +48,16 @@ impl TryFrom<Vec<Option<f64>>> for Position {
 #[derive(Deserialize)]
 #[serde(untagged)]
 enum Step {
-    Straight(Position),
+    Straight(JsonPosition),
     Through {
-        c: [Position; 2],
+        c: [JsonPosition; 2],
     },
     /// The end, the centre, whether it is the short way round, and whether it is clockwise. An ellipse has more.
     Around {
-        a: (Position, Position, u8, u8),
+        a: (JsonPosition, JsonPosition, u8, u8),
     },
     Bezier {
-        b: [Position; 3],
+        b: [JsonPosition; 3],
     },
 }
 
@@ -78,8 +78,9 @@ impl JsonGeometry {
     fn geojson(&self, depth: usize) -> MaybeShape {
         let kind = self.kind.as_deref().unwrap_or_default();
         let coordinates = self.coordinates.as_deref().map_or("[]", RawValue::get);
-        let line = |positions: Vec<Position>| positions.into_iter().map(|position| position.0).collect::<LineString>();
-        let polygon = |rings: Vec<Vec<Position>>| {
+        let line =
+            |positions: Vec<JsonPosition>| positions.into_iter().map(|position| position.0).collect::<LineString>();
+        let polygon = |rings: Vec<Vec<JsonPosition>>| {
             let mut rings = rings.into_iter().map(line);
             Some(Polygon::new(rings.next()?, rings.collect()))
         };
@@ -95,7 +96,7 @@ impl JsonGeometry {
             "multilinestring" => Shape::Lines(read::<Vec<_>>(coordinates, kind)?.into_iter().map(line).collect()),
             "polygon" => Shape::Area(polygon(read(coordinates, kind)?).into_iter().collect()),
             "multipolygon" => Shape::Area(read::<Vec<_>>(coordinates, kind)?.into_iter().filter_map(polygon).collect()),
-            _ => return Err(NOT_A_SHAPE.into()),
+            _ => return Err(GeometryError::UnsupportedType),
         }))
     }
 
@@ -119,11 +120,11 @@ impl JsonGeometry {
     }
 }
 
-fn read<'a, T: Deserialize<'a>>(coordinates: &'a str, kind: &str) -> Result<T, String> {
-    serde_json::from_str(coordinates).map_err(|_| format!("the coordinates are not those of a {kind}"))
+fn read<'a, T: Deserialize<'a>>(coordinates: &'a str, kind: &str) -> Result<T, GeometryError> {
+    serde_json::from_str(coordinates).map_err(|_| GeometryError::WrongCoordinates(kind.to_owned()))
 }
 
-fn point(Position(at, z): Position) -> Shape {
+fn point(JsonPosition(at, z): JsonPosition) -> Shape {
     Shape::Point(at, z)
 }
 

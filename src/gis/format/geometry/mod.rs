@@ -12,4 +12,3 @@ pub use text::from_text;
 
 /// Collections may nest, and a reader must not follow them to any depth.
 const MAX_DEPTH: usize = 8;
-const NOT_A_SHAPE: &str = "the geometry is not a point, line or polygon";

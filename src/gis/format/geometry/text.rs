@@ -6,9 +6,8 @@ use geo_traits::{
     MultiPolygonTrait, PointTrait, PolygonTrait,
 };
 
-use super::{JsonGeometry, NOT_A_SHAPE, from_wkb};
-use crate::gis::error::quoted;
-use crate::gis::shape::{MaybeShape, Shape, ShapeKind};
+use super::{JsonGeometry, from_wkb};
+use crate::gis::shape::{GeometryError, MaybeShape, Shape, ShapeKind};
 use crate::table::number;
 
 /// A point in well-known binary has this many hexadecimal digits.
@@ -24,12 +23,7 @@ pub fn from_text(text: &str) -> MaybeShape {
     } else {
         well_known_text(text).or_else(|| pair(text).map(|at| Ok(Some(Shape::Point(at, None)))))
     };
-    shape.unwrap_or_else(|| {
-        Err(format!(
-            "{} is not a point, line or polygon in well-known text, JSON or \"latitude, longitude\"",
-            quoted(text)
-        ))
-    })
+    shape.unwrap_or_else(|| Err(GeometryError::UnknownNotation(text.to_owned())))
 }
 
 fn well_known_text(text: &str) -> Option<MaybeShape> {
@@ -77,6 +71,6 @@ fn simple_feature(geometry: &impl GeometryTrait<T = f64>) -> MaybeShape {
         GeometryType::MultiPolygon(many) => {
             Some(Shape::Area(many.polygons().filter_map(|one| polygon(&one)).collect()))
         }
-        _ => return Err(NOT_A_SHAPE.into()),
+        _ => return Err(GeometryError::UnsupportedType),
     })
 }

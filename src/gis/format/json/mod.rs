@@ -15,12 +15,12 @@ use serde::de::IgnoredAny;
 use serde_json::Value;
 
 use super::geometry::JsonGeometry;
-use super::{Columns, Heading, Layer, Row, Visit};
+use super::{Layer, LayerInfo, LayerRow, SparseColumns, Visit};
 use crate::gis::shape::ShapeKind;
 use crate::gis::{Error, date};
 use preamble::Preamble;
 pub use walk::RECORD_SEPARATOR;
-use walk::{Feature, each_feature};
+use walk::{JsonFeature, each_feature};
 
 /// The column that a feature's own `id` goes in, when it is text. A number only counts the features.
 const ID_COLUMN: &str = "feature_id";
@@ -35,8 +35,8 @@ pub fn open(path: &Path, file: &str) -> Result<Vec<Layer>, Error> {
 /// As [`open`], but the property named `left_out` makes no column.
 pub fn open_without(path: &Path, file: &str, left_out: Option<&str>) -> Result<Vec<Layer>, Error> {
     let too_wide = |cause| Error::unreadable(file, cause);
-    let mut groups: BTreeMap<Option<ShapeKind>, (Columns, u64)> = BTreeMap::new();
-    let preamble = Rc::new(each_feature(path, file, &mut |feature: Feature<IgnoredAny>| {
+    let mut groups: BTreeMap<Option<ShapeKind>, (SparseColumns, u64)> = BTreeMap::new();
+    let preamble = Rc::new(each_feature(path, file, &mut |feature: JsonFeature<IgnoredAny>| {
         let (columns, count) = groups.entry(feature.kind()).or_default();
         *count += 1;
         let names = feature.properties.iter().map(|(name, _)| name.as_str()).filter(|name| Some(*name) != left_out);
@@ -56,7 +56,7 @@ pub fn open_without(path: &Path, file: &str, left_out: Option<&str>) -> Result<V
     }
     let is_mixed = groups.len() > 1;
     let layers = groups.into_iter().map(|(kind, (columns, size))| {
-        let heading = Heading {
+        let info = LayerInfo {
             file: file.to_owned(),
             name: is_mixed.then(|| kind.map_or_else(|| "no geometry".to_owned(), |kind| format!("{}s", kind.label()))),
             columns: columns.names.clone(),
@@ -69,8 +69,8 @@ pub fn open_without(path: &Path, file: &str, left_out: Option<&str>) -> Result<V
             size,
         };
         let (path, preamble) = (path.to_owned(), Rc::clone(&preamble));
-        Layer::new(heading, move |heading, visit| {
-            scan(&path, heading, is_mixed, &columns, &preamble, visit)?;
+        Layer::new(info, move |info, visit| {
+            scan(&path, info, is_mixed, &columns, &preamble, visit)?;
             Ok(preamble.is_one_page.then(|| ONE_PAGE.to_owned()).into_iter().collect())
         })
     });
@@ -79,16 +79,16 @@ pub fn open_without(path: &Path, file: &str, left_out: Option<&str>) -> Result<V
 
 fn scan(
     path: &Path,
-    heading: &Heading,
+    info: &LayerInfo,
     is_mixed: bool,
-    columns: &Columns,
+    columns: &SparseColumns,
     preamble: &Preamble,
     visit: Visit<'_>,
 ) -> Result<(), Error> {
     let (mut cells, mut place, mut done) = (StringRecord::new(), 0, 0);
-    let take = &mut |feature: Feature<Value>| {
+    let take = &mut |feature: JsonFeature<Value>| {
         place += 1;
-        if is_mixed && feature.kind() != heading.shape_kind {
+        if is_mixed && feature.kind() != info.shape_kind {
             return Ok(());
         }
         done += 1;
@@ -98,12 +98,12 @@ fn scan(
         let id = feature.id.as_deref().map(|id| (ID_COLUMN, id));
         let arranged =
             columns.arrange(values.iter().map(|(name, value)| (*name, value.as_ref())).chain(id), &mut cells);
-        let shape = arranged.and_then(|()| feature.geometry.as_ref().map_or(Ok(None), JsonGeometry::shape));
+        let shape = arranged.and_then(|()| Ok(feature.geometry.as_ref().map_or(Ok(None), JsonGeometry::shape)?));
         let object_id = feature.properties.iter().find(|(name, _)| Some(name) == preamble.object_id.as_ref());
         let number = object_id.and_then(|(_, id)| id.as_u64()).unwrap_or(place);
-        visit(Row { number, cells: &cells, shape, done })
+        visit(LayerRow { number, cells: &cells, shape, done })
     };
-    each_feature(path, &heading.file, take).map(drop)
+    each_feature(path, &info.file, take).map(drop)
 }
 
 fn text(value: &Value, is_date: bool) -> Cow<'_, str> {

@@ -20,27 +20,27 @@ use crate::table::encoding;
 pub const RECORD_SEPARATOR: u8 = 0x1e;
 
 /// `V` is what is made of a property's value.
-pub struct Feature<V> {
+pub struct JsonFeature<V> {
     /// Only if it is text.
     pub id: Option<String>,
     pub geometry: Option<JsonGeometry>,
     pub properties: Vec<(String, V)>,
 }
 
-impl<V> Feature<V> {
+impl<V> JsonFeature<V> {
     pub fn kind(&self) -> Option<ShapeKind> {
         self.geometry.as_ref()?.kind()
     }
 }
 
-type Take<'a, V> = &'a mut dyn FnMut(Feature<V>) -> Result<(), Error>;
+type Take<'a, V> = &'a mut dyn FnMut(JsonFeature<V>) -> Result<(), Error>;
 
 pub fn each_feature<V: DeserializeOwned>(path: &Path, file: &str, take: Take<'_, V>) -> Result<Preamble, Error> {
     let bytes = Stream::open(path).and_then(encoding::without_utf16).map_err(|error| Error::unreadable(file, error))?;
     let mut json = serde_json::Deserializer::from_reader(BufReader::new(WithoutSeparators(bytes)));
     let mut walk = Walk { take, preamble: Preamble::default(), failure: None };
     loop {
-        if let Err(error) = Part(&mut walk, Place::Outside).deserialize(&mut json) {
+        if let Err(error) = JsonVisitor(&mut walk, JsonLevel::Outside).deserialize(&mut json) {
             let cause = match error.to_string() {
                 cause if error.is_io() => cause,
                 cause if error.is_eof() => format!("the JSON is cut short: {cause}"),
@@ -75,7 +75,7 @@ struct Walk<'a, V> {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Place {
+enum JsonLevel {
     /// The whole file, or a wrapper on the way to its features.
     Outside,
     /// The `layers` of an Esri feature collection, each of which is a wrapper.
@@ -84,9 +84,9 @@ enum Place {
     Row,
 }
 
-struct Part<'w, 'a, V>(&'w mut Walk<'a, V>, Place);
+struct JsonVisitor<'w, 'a, V>(&'w mut Walk<'a, V>, JsonLevel);
 
-impl<'de, V: DeserializeOwned> DeserializeSeed<'de> for Part<'_, '_, V> {
+impl<'de, V: DeserializeOwned> DeserializeSeed<'de> for JsonVisitor<'_, '_, V> {
     type Value = ();
 
     fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<(), D::Error> {
@@ -94,7 +94,7 @@ impl<'de, V: DeserializeOwned> DeserializeSeed<'de> for Part<'_, '_, V> {
     }
 }
 
-impl<'de, V: DeserializeOwned> Visitor<'de> for Part<'_, '_, V> {
+impl<'de, V: DeserializeOwned> Visitor<'de> for JsonVisitor<'_, '_, V> {
     type Value = ();
 
     fn expecting(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -102,35 +102,37 @@ impl<'de, V: DeserializeOwned> Visitor<'de> for Part<'_, '_, V> {
     }
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut elements: A) -> Result<(), A::Error> {
-        let place = if self.1 == Place::Layers { Place::Outside } else { Place::Row };
-        while elements.next_element_seed(Part(self.0, place))?.is_some() {}
+        let level = if self.1 == JsonLevel::Layers { JsonLevel::Outside } else { JsonLevel::Row };
+        while elements.next_element_seed(JsonVisitor(self.0, level))?.is_some() {}
         Ok(())
     }
 
     fn visit_map<A: MapAccess<'de>>(self, mut members: A) -> Result<(), A::Error> {
-        let Self(walk, place) = self;
-        let mut feature = Feature { id: None, geometry: None, properties: Vec::new() };
+        let Self(walk, level) = self;
+        let mut feature = JsonFeature { id: None, geometry: None, properties: Vec::new() };
         let (mut plain, mut is_feature, mut is_wrapper) = (Vec::new(), false, false);
         while let Some(key) = members.next_key::<String>()? {
             match key.as_str() {
                 "features" | "featureSet" | "layerDefinition" | "layers" => {
                     is_wrapper = true;
-                    members
-                        .next_value_seed(Part(walk, if key == "layers" { Place::Layers } else { Place::Outside }))?;
+                    members.next_value_seed(JsonVisitor(
+                        walk,
+                        if key == "layers" { JsonLevel::Layers } else { JsonLevel::Outside },
+                    ))?;
                 }
                 "id" => feature.id = members.next_value::<Value>()?.as_str().map(str::to_owned),
                 "geometry" => (feature.geometry, is_feature) = (members.next_value()?, true),
                 "properties" | "attributes" => {
                     feature.properties.extend(members.next_value::<Properties<V>>()?.0);
-                    is_feature |= place == Place::Row || key == "attributes";
+                    is_feature |= level == JsonLevel::Row || key == "attributes";
                 }
-                _ if place == Place::Row => plain.push((key, members.next_value()?)),
+                _ if level == JsonLevel::Row => plain.push((key, members.next_value()?)),
                 "type" => is_feature |= members.next_value::<Value>()? == "Feature",
                 member if Preamble::MEMBERS.contains(&member) => walk.preamble.note(member, &members.next_value()?),
                 _ => members.next_value().map(|IgnoredAny| ())?,
             }
         }
-        if is_wrapper || !(is_feature || place == Place::Row) {
+        if is_wrapper || !(is_feature || level == JsonLevel::Row) {
             // ArcGIS's GeoJSON says this among the collection's properties.
             walk.preamble.is_one_page |= feature.properties.iter().any(|(name, _)| name == "exceededTransferLimit");
             return Ok(());

@@ -4,7 +4,7 @@ use compact_str::CompactString;
 use foldhash::HashMap;
 use rapidfuzz::distance::osa;
 
-use super::gis::Layer;
+use super::gis::LegacyLayer;
 use crate::address::words::{self, Word};
 
 /// How many pairs of names one comparison may measure. The wrong county's file would otherwise take hours.
@@ -12,13 +12,13 @@ const MOST_PAIRS: usize = 100_000_000;
 const MOST_KEPT: usize = 20;
 
 /// Both keys are shared by abbreviations and numerals.
-struct Name {
+struct StreetKey {
     whole: CompactString,
     /// Without its directions and last type.
     core: CompactString,
 }
 
-impl Name {
+impl StreetKey {
     fn of(street: &str) -> Self {
         let all: Vec<Word> = words::split(street).collect();
         let mut core = &all[..];
@@ -47,21 +47,21 @@ impl Name {
     }
 }
 
-pub(super) struct Lookalikes<'a> {
-    names: Vec<(&'a str, Name)>,
+pub(super) struct SimilarStreets<'a> {
+    names: Vec<(&'a str, StreetKey)>,
     /// Places in `names`.
     by_community: HashMap<&'a str, Vec<usize>>,
     found: HashMap<(CompactString, CompactString), Vec<&'a str>>,
     pairs: usize,
 }
 
-impl<'a> Lookalikes<'a> {
-    pub fn new(layer: &'a Layer) -> Self {
+impl<'a> SimilarStreets<'a> {
+    pub fn new(layer: &'a LegacyLayer) -> Self {
         let mut by_community: HashMap<&str, Vec<usize>> = HashMap::default();
         for (place, street) in layer.streets.values().enumerate() {
             street.keys().for_each(|community| by_community.entry(community).or_default().push(place));
         }
-        let names = layer.streets.keys().map(|street| (street.as_str(), Name::of(street))).collect();
+        let names = layer.streets.keys().map(|street| (street.as_str(), StreetKey::of(street))).collect();
         Self { names, by_community, found: HashMap::default(), pairs: 0 }
     }
 
@@ -84,7 +84,7 @@ impl<'a> Lookalikes<'a> {
         }
         let places = self.by_community.get(community).cloned().unwrap_or_else(|| (0..self.names.len()).collect());
         self.pairs += places.len();
-        let wanted = Name::of(street);
+        let wanted = StreetKey::of(street);
         let measure = |place: usize| Some((wanted.distance(&self.names[place].1)?, self.names[place].0));
         let mut near: Vec<(usize, &str)> = places.into_iter().filter_map(measure).collect();
         near.sort_by(Ord::cmp);

@@ -2,43 +2,47 @@
 
 use super::columns::{Column, Columns};
 use super::field::Role;
+use super::full_address::FullAddressColumn;
 use super::hints::Hint::*;
 use super::parts::{is_copy_of_part, may_be_of_street, may_be_part};
 use super::share::{FEW, NEARLY_ALL, SOME};
 use super::street::MOST_COLUMNS_APART;
 use super::values::Value;
-use super::whole::Whole;
 use crate::address::Element;
 use crate::address::text::squash;
 
 /// With fewer columns, alphabetical order may be chance.
 const COLUMNS_TO_BE_SORTED: usize = 5;
 
-pub fn find(columns: &mut Columns<'_>, whole: Option<&Whole<'_>>) {
+pub fn find(columns: &mut Columns<'_>, full_column: Option<&FullAddressColumn<'_>>) {
     let Some(name) = columns.street_name() else { return };
-    let own = Whole::new(columns.sample, name);
-    let is_loose = |column: &&Column<'_>| {
+    let own = FullAddressColumn::new(columns.sample, name);
+    let is_ambiguous = |column: &&Column<'_>| {
         may_be_of_street(column, name) && !(column.values.are(Value::is_identifier) && own.fit(column.index).is_some())
     };
-    let loose: Vec<usize> = columns.free().filter(is_loose).map(|column| column.index).collect();
-    let is_loose = |column: &Column<'_>| loose.contains(&column.index);
-    match whole {
-        Some(whole) => place_quadrant(columns, whole, &is_loose),
+    let ambiguous: Vec<usize> = columns.free().filter(is_ambiguous).map(|column| column.index).collect();
+    let is_ambiguous = |column: &Column<'_>| ambiguous.contains(&column.index);
+    match full_column {
+        Some(full_column) => place_quadrant(columns, full_column, &is_ambiguous),
         None => {
-            place_bare_directions(columns, name, &is_loose);
-            place_mixed_words(columns, name, &is_loose);
-            doubt_unread_parts(columns, name, &is_loose);
+            place_bare_directions(columns, name, &is_ambiguous);
+            place_mixed_words(columns, name, &is_ambiguous);
+            doubt_unread_parts(columns, name, &is_ambiguous);
         }
     }
 }
 
 /// A label such as `Half St` may leave the quadrant to a column of its own.
-fn place_quadrant(columns: &mut Columns<'_>, whole: &Whole<'_>, is_loose: &impl Fn(&Column<'_>) -> bool) {
-    if columns.all[whole.column].values.share(Value::has_direction_after_name) >= FEW {
+fn place_quadrant(
+    columns: &mut Columns<'_>,
+    full_column: &FullAddressColumn<'_>,
+    is_ambiguous: &impl Fn(&Column<'_>) -> bool,
+) {
+    if columns.all[full_column.column].values.share(Value::has_direction_after_name) >= FEW {
         return;
     }
     columns.give(Element::Pod, |column| {
-        is_loose(column)
+        is_ambiguous(column)
             && may_be_part(column)
             && column.hints.has(Direction)
             && column.hints.within(&[Direction, Street, Road, Address])
@@ -48,12 +52,12 @@ fn place_quadrant(columns: &mut Columns<'_>, whole: &Whole<'_>, is_loose: &impl 
 }
 
 /// A column of `N`, `SW` and `E` is a direction whatever its name, but the name may not say on which side.
-fn place_bare_directions(columns: &mut Columns<'_>, name: usize, is_loose: &impl Fn(&Column<'_>) -> bool) {
+fn place_bare_directions(columns: &mut Columns<'_>, name: usize, is_ambiguous: &impl Fn(&Column<'_>) -> bool) {
     let is_direction = |column: &Column<'_>| {
         let (hints, values) = (column.hints, &column.values);
         let is_named_so = hints.has(Direction) || hints.any(&[Street, Road]) && !hints.has(Unlisted);
         let is_code = values.are(Value::is_flag) || values.are(Value::is_parity) || values.distinct < 2;
-        is_loose(column) && may_be_part(column) && values.are(Value::is_direction) && (is_named_so || !is_code)
+        is_ambiguous(column) && may_be_part(column) && values.are(Value::is_direction) && (is_named_so || !is_code)
     };
     let is_sorted =
         columns.all.len() >= COLUMNS_TO_BE_SORTED && columns.all.is_sorted_by_key(|it| it.name.to_lowercase());
@@ -99,9 +103,9 @@ fn place_bare_directions(columns: &mut Columns<'_>, name: usize, is_loose: &impl
 }
 
 /// One column may have whatever comes before the name: `N` in some rows, and `HWY` or `OLD` in others.
-fn place_mixed_words(columns: &mut Columns<'_>, name: usize, is_loose: &impl Fn(&Column<'_>) -> bool) {
+fn place_mixed_words(columns: &mut Columns<'_>, name: usize, is_ambiguous: &impl Fn(&Column<'_>) -> bool) {
     let is_mixed = |column: &Column<'_>| {
-        is_loose(column)
+        is_ambiguous(column)
             && may_be_part(column)
             && column.hints.any(&[Before, After, Direction])
             && !column.hints.has(Unlisted)
@@ -120,7 +124,7 @@ fn place_mixed_words(columns: &mut Columns<'_>, name: usize, is_loose: &impl Fn(
 }
 
 /// A column that is named as a part of the street but holds something else, such as codes.
-fn doubt_unread_parts(columns: &mut Columns<'_>, name: usize, is_loose: &impl Fn(&Column<'_>) -> bool) {
+fn doubt_unread_parts(columns: &mut Columns<'_>, name: usize, is_ambiguous: &impl Fn(&Column<'_>) -> bool) {
     if columns.all[name].values.are_whole_streets() {
         return;
     }
@@ -130,7 +134,7 @@ fn doubt_unread_parts(columns: &mut Columns<'_>, name: usize, is_loose: &impl Fn
         let is_type = hints.has(Type) && hints.any(&[Street, After]) && !columns.has_type();
         let is_direction = hints.has(Direction) && hints.any(&[Before, After]) && !has_direction;
         let is_harmless = values.are(Value::is_zero) || values.are_yes_or_no() || hints.has(Unlisted);
-        (is_loose(column) && (is_type || is_direction) && !is_harmless).then_some(())
+        (is_ambiguous(column) && (is_type || is_direction) && !is_harmless).then_some(())
     });
     match unread {
         Some(index) if columns.all[index].values.are(Value::is_flag) => {

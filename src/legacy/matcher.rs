@@ -2,9 +2,9 @@
 
 use serde::Serialize;
 
-use super::gis::{Holder, Layer};
-use super::lookalikes::Lookalikes;
-use super::row::{Kind, LegacyRow, numbers_line};
+use super::gis::{GisEntry, LegacyLayer};
+use super::row::{LegacyKind, LegacyRow, numbers_line};
+use super::similar_streets::SimilarStreets;
 use crate::address::number::same_prefix;
 use crate::record::{NumberRange, Parity};
 
@@ -20,7 +20,7 @@ pub(crate) enum Cause {
 }
 
 #[derive(Debug, Serialize)]
-pub(crate) struct Miss {
+pub(crate) struct Mismatch {
     pub cause: Cause,
     pub message: String,
     pub nearest: Option<Nearest>,
@@ -39,82 +39,82 @@ pub(crate) struct Nearest {
 }
 
 /// How a row's numbers stand against one street in one community.
-struct Fit<'a> {
+struct StreetMatch<'a> {
     street: &'a str,
     community: &'a str,
     /// `None` for a match.
     fault: Option<Cause>,
     /// The first number that is at fault.
     number: u32,
-    nearest: Option<&'a Holder>,
+    nearest: Option<&'a GisEntry>,
     /// Whether the row would match once that fault is mended.
     is_only_fault: bool,
 }
 
-pub(super) struct Judge<'a> {
-    layer: &'a Layer,
-    lookalikes: Lookalikes<'a>,
+pub(super) struct Matcher<'a> {
+    layer: &'a LegacyLayer,
+    similar_streets: SimilarStreets<'a>,
 }
 
-impl<'a> Judge<'a> {
-    pub fn new(layer: &'a Layer) -> Self {
-        Self { layer, lookalikes: Lookalikes::new(layer) }
+impl<'a> Matcher<'a> {
+    pub fn new(layer: &'a LegacyLayer) -> Self {
+        Self { layer, similar_streets: SimilarStreets::new(layer) }
     }
 
     pub fn has_given_up(&self) -> bool {
-        self.lookalikes.has_given_up()
+        self.similar_streets.has_given_up()
     }
 
-    pub fn judge(&mut self, row: &LegacyRow) -> Result<(), Miss> {
+    pub fn match_row(&mut self, row: &LegacyRow) -> Result<(), Mismatch> {
         match self.fit_at(row, &row.street, &row.community) {
-            Some(Fit { fault: None, .. }) => Ok(()),
-            Some(fit @ Fit { fault: Some(cause), .. }) => Err(self.misnumbered(row, cause, &fit)),
-            None => Err(self.misnamed(row)),
+            Some(StreetMatch { fault: None, .. }) => Ok(()),
+            Some(fit @ StreetMatch { fault: Some(cause), .. }) => Err(self.number_mismatch(row, cause, &fit)),
+            None => Err(self.name_mismatch(row)),
         }
     }
 
-    fn fit_at(&self, row: &LegacyRow, street: &str, community: &str) -> Option<Fit<'a>> {
+    fn fit_at(&self, row: &LegacyRow, street: &str, community: &str) -> Option<StreetMatch<'a>> {
         let (street, communities) = self.layer.streets.get_key_value(street)?;
-        let (community, holders) = communities.get_key_value(community)?;
-        let is_in_state = |it: &&Holder| row.state.is_empty() || it.state.is_empty() || it.state == row.state;
-        if !holders.is_empty() && !holders.iter().any(|holder| is_in_state(&holder)) {
+        let (community, entries) = communities.get_key_value(community)?;
+        let is_in_state = |it: &&GisEntry| row.state.is_empty() || it.state.is_empty() || it.state == row.state;
+        if !entries.is_empty() && !entries.iter().any(|entry| is_in_state(&entry)) {
             return None;
         }
-        let own = |holders: &'a [Holder]| {
-            holders.iter().filter(is_in_state).filter(|it| same_prefix(&it.prefix, &row.prefix)).collect::<Vec<_>>()
+        let own = |entries: &'a [GisEntry]| {
+            entries.iter().filter(is_in_state).filter(|it| same_prefix(&it.prefix, &row.prefix)).collect::<Vec<_>>()
         };
         let ((fault, number, nearest), is_only_fault) = if self.layer.has_ranges {
-            against_sides(row, &own(holders))
+            against_sides(row, &own(entries))
         } else {
-            let start = holders.partition_point(|it| it.numbers.low() < row.numbers.low());
-            let end = holders.partition_point(|it| it.numbers.low() <= row.numbers.high());
-            let around = &holders[start.saturating_sub(1)..holders.len().min(end + 1)];
+            let start = entries.partition_point(|it| it.numbers.low() < row.numbers.low());
+            let end = entries.partition_point(|it| it.numbers.low() <= row.numbers.high());
+            let around = &entries[start.saturating_sub(1)..entries.len().min(end + 1)];
             against_points(row, &own(around))
         };
-        Some(Fit { street, community, fault, number, nearest, is_only_fault })
+        Some(StreetMatch { street, community, fault, number, nearest, is_only_fault })
     }
 
     /// The best fit on a street in any community.
-    fn fit_anywhere(&self, row: &LegacyRow, street: &str) -> Option<Fit<'a>> {
+    fn fit_anywhere(&self, row: &LegacyRow, street: &str) -> Option<StreetMatch<'a>> {
         best(self.layer.streets.get(street)?.keys().filter_map(|community| self.fit_at(row, street, community)))
     }
 
     /// The layer lacks the street in the row's community.
-    fn misnamed(&mut self, row: &LegacyRow) -> Miss {
+    fn name_mismatch(&mut self, row: &LegacyRow) -> Mismatch {
         let LegacyRow { street, community, .. } = row;
-        let (lookalikes, is_known) =
-            (self.lookalikes.of(street, community), self.lookalikes.knows_community(community));
+        let (similar_streets, is_known) =
+            (self.similar_streets.of(street, community), self.similar_streets.knows_community(community));
         let fit =
             |other: &&str| if is_known { self.fit_at(row, other, community) } else { self.fit_anywhere(row, other) };
-        let respelt = best(lookalikes.iter().filter_map(fit));
-        let holds_number = |fit: &Fit<'_>| matches!(fit.fault, None | Some(Cause::Esn));
+        let respelt = best(similar_streets.iter().filter_map(fit));
+        let holds_number = |fit: &StreetMatch<'_>| matches!(fit.fault, None | Some(Cause::Esn));
         // A namesake in another town is a lead only if it has the number, and no street in this one has.
         let moved = self.fit_anywhere(row, street);
         let moved = moved.filter(|fit| !is_known || (holds_number(fit) && !respelt.as_ref().is_some_and(holds_number)));
-        let miss = |cause, message, action, fit: Option<&Fit<'_>>, is_enough| Miss {
+        let mismatch = |cause, message, action, fit: Option<&StreetMatch<'_>>, is_enough| Mismatch {
             cause,
             message,
-            nearest: fit.and_then(Fit::nearest),
+            nearest: fit.and_then(StreetMatch::nearest),
             action,
             is_enough,
         };
@@ -123,7 +123,7 @@ impl<'a> Judge<'a> {
             let action =
                 format!("Make the community agree{scope}: {community} in the file, {} in the GIS", fit.community);
             let message = format!("{street} is in {}, not {community}.", fit.community);
-            return miss(Cause::Community, message, action, Some(&fit), fit.fault.is_none());
+            return mismatch(Cause::Community, message, action, Some(&fit), fit.fault.is_none());
         }
         let place = [community.as_str(), row.state.as_str()].join(" ");
         let message = format!("There is no {street} in {}.", place.trim_end());
@@ -131,9 +131,9 @@ impl<'a> Judge<'a> {
             Some(fit) => {
                 let action =
                     format!("Make the street agree in {community}: {street} in the file, {} in the GIS", fit.street);
-                miss(Cause::Street, message, action, Some(&fit), fit.fault.is_none() && is_known)
+                mismatch(Cause::Street, message, action, Some(&fit), fit.fault.is_none() && is_known)
             }
-            None => miss(
+            None => mismatch(
                 Cause::Street,
                 message,
                 format!("Add {street} to {community}, or take it out of the file"),
@@ -143,7 +143,7 @@ impl<'a> Judge<'a> {
         }
     }
 
-    fn misnumbered(&self, row: &LegacyRow, cause: Cause, fit: &Fit<'_>) -> Miss {
+    fn number_mismatch(&self, row: &LegacyRow, cause: Cause, fit: &StreetMatch<'_>) -> Mismatch {
         let (place, number) = (format!("{}, {}", row.street, row.community), format!("{}{}", row.prefix, fit.number));
         let numbers = numbers_line(&row.prefix, row.numbers, &row.suffix);
         let (message, action) = match (cause, self.layer.has_ranges) {
@@ -161,13 +161,13 @@ impl<'a> Judge<'a> {
             (_, true) => (format!("No range holds {number}."), format!("Extend the ranges of {place}")),
             (_, false) => (format!("No point is numbered {numbers}."), format!("Add the missing points on {place}")),
         };
-        Miss { cause, message, nearest: fit.nearest(), action, is_enough: fit.is_only_fault }
+        Mismatch { cause, message, nearest: fit.nearest(), action, is_enough: fit.is_only_fault }
     }
 }
 
-impl Fit<'_> {
+impl StreetMatch<'_> {
     fn nearest(&self) -> Option<Nearest> {
-        let Holder { prefix, numbers, suffix, esn, nguid, .. } = self.nearest?;
+        let GisEntry { prefix, numbers, suffix, esn, nguid, .. } = self.nearest?;
         let esn = if esn.is_empty() { String::new() } else { format!(", ESN {esn}") };
         let address = format!("{} {}, {}{esn}", numbers_line(prefix, *numbers, suffix), self.street, self.community);
         Some(Nearest { address, nguid: nguid.to_string() })
@@ -175,12 +175,12 @@ impl Fit<'_> {
 }
 
 /// The first of those that get furthest through the tests.
-fn best<'a>(fits: impl Iterator<Item = Fit<'a>>) -> Option<Fit<'a>> {
+fn best<'a>(fits: impl Iterator<Item = StreetMatch<'a>>) -> Option<StreetMatch<'a>> {
     fits.min_by_key(|fit| fit.fault.map(std::cmp::Reverse))
 }
 
-fn agrees(row: &LegacyRow, holder: &Holder) -> bool {
-    row.esn.is_empty() || holder.esn.is_empty() || row.esn == holder.esn
+fn agrees(row: &LegacyRow, entry: &GisEntry) -> bool {
+    row.esn.is_empty() || entry.esn.is_empty() || row.esn == entry.esn
 }
 
 fn first_shared(one: NumberRange, other: NumberRange) -> Option<u32> {
@@ -189,17 +189,17 @@ fn first_shared(one: NumberRange, other: NumberRange) -> Option<u32> {
 }
 
 /// The fault if any, the number that it is at, and the nearest holder.
-type Finding<'a> = (Option<Cause>, u32, Option<&'a Holder>);
+type Finding<'a> = (Option<Cause>, u32, Option<&'a GisEntry>);
 
-fn closest<'a>(holders: &[&'a Holder], number: u32) -> Option<&'a Holder> {
-    holders.iter().copied().min_by_key(|it| it.numbers.closest(number).map_or(u32::MAX, |near| near.abs_diff(number)))
+fn closest<'a>(entries: &[&'a GisEntry], number: u32) -> Option<&'a GisEntry> {
+    entries.iter().copied().min_by_key(|it| it.numbers.closest(number).map_or(u32::MAX, |near| near.abs_diff(number)))
 }
 
 /// Every number of the row must be on some side that has its ESN. Also says whether the fault found is the only one.
-fn against_sides<'a>(row: &LegacyRow, sides: &[&'a Holder]) -> (Finding<'a>, bool) {
+fn against_sides<'a>(row: &LegacyRow, sides: &[&'a GisEntry]) -> (Finding<'a>, bool) {
     let as_they_are = || sides.iter().map(|side| side.numbers);
     let Some(first_lacking) = first_uncovered(row.numbers, as_they_are()) else {
-        let agreeing: Vec<&Holder> = sides.iter().copied().filter(|side| agrees(row, side)).collect();
+        let agreeing: Vec<&GisEntry> = sides.iter().copied().filter(|side| agrees(row, side)).collect();
         return match first_uncovered(row.numbers, agreeing.iter().map(|side| side.numbers)) {
             Some(number) => ((Some(Cause::Esn), number, closest(sides, number)), true),
             None => ((None, row.numbers.low(), closest(&agreeing, row.numbers.closest(0).unwrap_or_default())), true),
@@ -207,20 +207,20 @@ fn against_sides<'a>(row: &LegacyRow, sides: &[&'a Holder]) -> (Finding<'a>, boo
     };
     // What each side would hold with its parity corrected. A segment that has odd and even numbers already has
     // nothing to correct, so a number that it lacks is a gap.
-    let corrected = |side: &&Holder| {
+    let corrected = |side: &&GisEntry| {
         let is_other_parity =
-            |other: &&Holder| other.numbers.parity != side.numbers.parity && other.nguid == side.nguid;
+            |other: &&GisEntry| other.numbers.parity != side.numbers.parity && other.nguid == side.nguid;
         if sides.iter().any(is_other_parity) {
             side.numbers
         } else {
             NumberRange { parity: Parity::Both, ..side.numbers }
         }
     };
-    let corrected: Vec<(NumberRange, &Holder)> = sides.iter().map(|side| (corrected(side), *side)).collect();
+    let corrected: Vec<(NumberRange, &GisEntry)> = sides.iter().map(|side| (corrected(side), *side)).collect();
     let agreeing = || corrected.iter().filter(|(_, side)| agrees(row, side)).map(|(numbers, _)| *numbers);
     match first_uncovered(row.numbers, corrected.iter().map(|(numbers, _)| *numbers)) {
         Some(number) => {
-            let has_other_fault = |(numbers, side): &(NumberRange, &Holder)| {
+            let has_other_fault = |(numbers, side): &(NumberRange, &GisEntry)| {
                 let (low, high) = (numbers.low().max(row.numbers.low()), numbers.high().min(row.numbers.high()));
                 let shared = NumberRange { from: low, to: high, parity: row.numbers.parity };
                 let is_shared = first_shared(row.numbers, *numbers).is_some();
@@ -252,17 +252,18 @@ fn first_uncovered(wanted: NumberRange, ranges: impl Iterator<Item = NumberRange
 }
 
 /// An ALI record needs a point with its number, suffix and ESN. An MSAG range needs a point, and none with another ESN.
-fn against_points<'a>(row: &LegacyRow, points: &[&'a Holder]) -> (Finding<'a>, bool) {
+fn against_points<'a>(row: &LegacyRow, points: &[&'a GisEntry]) -> (Finding<'a>, bool) {
     let (low, high) = (row.numbers.low(), row.numbers.high());
-    let is_held =
-        |it: &&Holder| row.numbers.holds(it.numbers.low()) && (row.kind == Kind::Msag || it.suffix == row.suffix);
-    let (agreeing, others): (Vec<&Holder>, Vec<&Holder>) =
+    let is_held = |it: &&GisEntry| {
+        row.numbers.holds(it.numbers.low()) && (row.kind == LegacyKind::Msag || it.suffix == row.suffix)
+    };
+    let (agreeing, others): (Vec<&GisEntry>, Vec<&GisEntry>) =
         points.iter().copied().filter(is_held).partition(|it| agrees(row, it));
     let mut inside = points.iter().copied().filter(|it| (low..=high).contains(&it.numbers.low()));
     let finding: Finding<'a> = match (agreeing.first(), others.first(), inside.clone().next()) {
-        (Some(point), other, _) if other.is_none() || row.kind == Kind::Ali => (None, low, Some(point)),
+        (Some(point), other, _) if other.is_none() || row.kind == LegacyKind::Ali => (None, low, Some(point)),
         (_, Some(point), _) => (Some(Cause::Esn), point.numbers.low(), Some(point)),
-        (_, _, Some(point)) if row.kind == Kind::Msag => (Some(Cause::Parity), low, Some(point)),
+        (_, _, Some(point)) if row.kind == LegacyKind::Msag => (Some(Cause::Parity), low, Some(point)),
         _ => (Some(Cause::Range), low, closest(points, low)),
     };
     (finding, finding.0 != Some(Cause::Parity) || inside.all(|point| agrees(row, point)))

@@ -1,6 +1,6 @@
 //! What a layer's records have in common, which no one row can show.
 
-use super::plan::Job;
+use super::plan::LayerJob;
 use crate::address::{Address, Element, ElementSet, rules};
 use crate::gis::convert::Repairs;
 use crate::gis::schema::{Content, Role};
@@ -14,7 +14,7 @@ const ROWS_TO_EXPECT_NUMBERS: u64 = 10;
 const SAMPLE_ROWS: usize = 3;
 
 /// A converted row that has not been sent on yet.
-pub struct Converted {
+pub struct ConvertedRow {
     pub row: u64,
     pub local_id: String,
     pub record: Record,
@@ -22,11 +22,11 @@ pub struct Converted {
 }
 
 #[derive(Default)]
-pub struct Tally {
+pub struct LayerStats {
     rows: u64,
     zeros: usize,
     /// Held back until the layer's end shows whether they are placeholders.
-    held: Vec<Converted>,
+    held: Vec<ConvertedRow>,
     accepted: u64,
     numbered: u64,
     /// The sets of elements that the sample rows have.
@@ -41,11 +41,11 @@ pub fn is_numbered_zero(record: &Record) -> bool {
 }
 
 /// Says so if the points and roads have no postal town or no postal code at all, which callers' addresses often name.
-pub fn postal_note(tallies: &[Tally]) -> Option<String> {
-    if tallies.iter().all(|tally| tally.accepted == 0) {
+pub fn postal_note(layer_stats: &[LayerStats]) -> Option<String> {
+    if layer_stats.iter().all(|stats| stats.accepted == 0) {
         return None;
     }
-    let lacks = |element| !tallies.iter().any(|tally| tally.postal.contains(element));
+    let lacks = |element| !layer_stats.iter().any(|stats| stats.postal.contains(element));
     let (lacking, named) = match (lacks(Element::Pcn), lacks(Element::Pc)) {
         (true, true) => ("a postal town (PCN) or a postal code (PC)", "its post office or postal code"),
         (true, false) => ("a postal town (PCN)", "its post office"),
@@ -58,9 +58,9 @@ pub fn postal_note(tallies: &[Tally]) -> Option<String> {
     ))
 }
 
-impl Tally {
+impl LayerStats {
     /// Gives the row back unless it is numbered 0.
-    pub fn sift(&mut self, converted: Converted) -> Option<Converted> {
+    pub fn hold_if_zero(&mut self, converted: ConvertedRow) -> Option<ConvertedRow> {
         self.rows += 1;
         if !is_numbered_zero(&converted.record) {
             return Some(converted);
@@ -78,13 +78,13 @@ impl Tally {
     }
 
     /// A few changed rows cannot show whether 0 stands for no number, as it does in many a whole file.
-    pub fn doubt_about_zeros(&self, job: &Job<'_>) -> Option<String> {
+    pub fn doubt_about_zeros(&self, job: &LayerJob<'_>) -> Option<String> {
         let (source, zeros) = (&job.summary.source, self.zeros);
         (zeros > 0 && self.placeholders() == 0)
             .then(|| format!("{source}: the house number is 0 in {zeros} of the rows, which may stand for no number"))
     }
 
-    pub fn release_real_zeros(&mut self) -> Vec<Converted> {
+    pub fn release_real_zeros(&mut self) -> Vec<ConvertedRow> {
         let held = std::mem::take(&mut self.held);
         if self.placeholders() == 0 { held } else { Vec::new() }
     }
@@ -119,7 +119,7 @@ impl Tally {
     }
 
     /// Why the layer cannot be what was meant, though each of its rows could be read.
-    pub fn objection(&self, job: &Job<'_>) -> Option<String> {
+    pub fn objection(&self, job: &LayerJob<'_>) -> Option<String> {
         let (source, binding) = (&job.summary.source, &job.converter.binding);
         let (lacking, all) = (self.accepted - self.numbered, self.accepted);
         let (is_lacking, has_column, problem) = match job.converter.content {

@@ -4,11 +4,11 @@ use std::cmp::Reverse;
 
 use super::columns::{Column, Columns};
 use super::field::{Content, Role};
+use super::full_address::FullAddressColumn;
 use super::hints::Hint::*;
 use super::share::{HALF, MANY, TRACE};
 use super::street::{SURE, name_rank, number_rank};
 use super::values::Value;
-use super::whole::Whole;
 use crate::address::text::squash;
 
 /// Each costs a pass over the sample for every other column.
@@ -17,11 +17,11 @@ const WHOLES_TRIED: usize = 5;
 const LATEST_NUMBER: f64 = 1.0;
 const LATEST_NAME: f64 = 1.5;
 
-pub struct Proof<'a> {
+pub struct ReferenceColumns<'a> {
     /// With the number and the name marked in it.
-    pub whole: Whole<'a>,
+    pub full_column: FullAddressColumn<'a>,
     /// A column of full street names, if `whole` is an address and the table has both.
-    pub street: Option<Whole<'a>>,
+    pub street: Option<FullAddressColumn<'a>>,
     pub number: Option<usize>,
     pub name: usize,
 }
@@ -32,7 +32,7 @@ pub fn address_columns(columns: &Columns<'_>) -> Vec<usize> {
         return vec![known];
     }
     let is_address = |column: &&Column<'_>| {
-        let is_named_so = column.hints.any(&[Address, Situs, Whole, Street]) && !column.hints.has(Id);
+        let is_named_so = column.hints.any(&[Address, Situs, Full, Street]) && !column.hints.has(Id);
         let has_addresses =
             column.values.are_whole_addresses() && (is_named_so || column.values.share(Value::has_street_type) >= MANY);
         if columns.is_list {
@@ -47,21 +47,21 @@ pub fn address_columns(columns: &Columns<'_>) -> Vec<usize> {
         let (hints, values) = (column.hints, &column.values);
         let fifths_filled = (values.filled * 5.0).round() as u8;
         let is_named_so = columns.is_list && is_named_as_lines(column);
-        Reverse((!values.is_empty(), hints.has(Situs), is_named_so, fifths_filled, hints.has(Whole), values.distinct))
+        Reverse((!values.is_empty(), hints.has(Situs), is_named_so, fifths_filled, hints.has(Full), values.distinct))
     });
     found.iter().map(|column| column.index).take(WHOLES_TRIED).collect()
 }
 
 /// A list's addresses may be landmarks, boxes or mistakes, so there a column's name is enough.
 pub fn is_named_as_lines(column: &Column<'_>) -> bool {
-    let is_named_so = column.hints.has(Address) && column.hints.within(&[Address, Street, Whole])
+    let is_named_so = column.hints.has(Address) && column.hints.within(&[Address, Street, Full])
         || squash(column.name).ends_with("address")
         || matches!(squash(column.name).as_str(), "text" | "query");
     is_named_so && !column.values.are(Value::is_bare_number)
 }
 
 /// The first full address, or else full street name, that holds another column's street names.
-pub fn find<'a>(columns: &Columns<'a>) -> Option<Proof<'a>> {
+pub fn find<'a>(columns: &Columns<'a>) -> Option<ReferenceColumns<'a>> {
     if columns.has(Role::FullAddress) && columns.street_name().is_none() {
         return None;
     }
@@ -74,28 +74,29 @@ pub fn find<'a>(columns: &Columns<'a>) -> Option<Proof<'a>> {
     let addresses = address_columns(columns).into_iter().filter(|&it| columns.all[it].values.are_whole_addresses());
     let candidates = addresses.map(|index| (index, true)).chain(streets.iter().map(|&index| (index, false)));
     for (index, has_number) in candidates {
-        let mut whole = Whole::new(columns.sample, index);
+        let mut full_column = FullAddressColumn::new(columns.sample, index);
         let mut number = None;
         if has_number {
-            number = columns.house_number().or_else(|| number_in(&whole, columns));
-            whole.mark_number(number);
+            number = columns.house_number().or_else(|| number_in(&full_column, columns));
+            full_column.mark_number(number);
         }
-        let name = columns.street_name().or_else(|| name_in(&whole, columns, number));
-        let Some(name) = name.filter(|&name| whole.fit(name).is_some()) else { continue };
-        whole.mark_name(name);
+        let name = columns.street_name().or_else(|| name_in(&full_column, columns, number));
+        let Some(name) = name.filter(|&name| full_column.fit(name).is_some()) else { continue };
+        full_column.mark_name(name);
         let others = streets.iter().filter(|&&street| has_number && street != name && street != index);
-        let street = others.map(|&street| Whole::new(columns.sample, street)).find(|it| it.fit(name).is_some());
-        return Some(Proof { whole, street, number, name });
+        let street =
+            others.map(|&street| FullAddressColumn::new(columns.sample, street)).find(|it| it.fit(name).is_some());
+        return Some(ReferenceColumns { full_column, street, number, name });
     }
     None
 }
 
-fn number_in(whole: &Whole<'_>, columns: &Columns<'_>) -> Option<usize> {
+fn number_in(full_column: &FullAddressColumn<'_>, columns: &Columns<'_>) -> Option<usize> {
     columns.best(|column| {
-        if !column.values.are(Value::is_house_number) || !whole.is_matched_in_fill(column.index) {
+        if !column.values.are(Value::is_house_number) || !full_column.is_filled_in_same_rows(column.index) {
             return None;
         }
-        let fit = whole.fit(column.index).filter(|fit| fit.start < LATEST_NUMBER)?;
+        let fit = full_column.fit(column.index).filter(|fit| fit.start < LATEST_NUMBER)?;
         // Of 318 and 0318, or 12 and 12A, the one that loses nothing.
         let is_fuller =
             column.values.any(|value| !value.is_digits() || value.text.starts_with('0') && !value.is_zero());
@@ -105,18 +106,18 @@ fn number_in(whole: &Whole<'_>, columns: &Columns<'_>) -> Option<usize> {
 }
 
 /// The name is the first thing after the number that is no direction or type. Of `Elm` and `Elm St`, it is `Elm`.
-fn name_in(whole: &Whole<'_>, columns: &Columns<'_>, number: Option<usize>) -> Option<usize> {
+fn name_in(full_column: &FullAddressColumn<'_>, columns: &Columns<'_>, number: Option<usize>) -> Option<usize> {
     columns.best(|column| {
         let values = &column.values;
-        let is_candidate = ![Some(whole.column), number].contains(&Some(column.index))
+        let is_candidate = ![Some(full_column.column), number].contains(&Some(column.index))
             && (values.share(Value::has_letters) >= HALF || name_rank(column, columns) > 0)
             && !(values.share(Value::is_direction) >= HALF || values.are_usual_types())
             && !column.hints.any(&[Town, Municipality, Community, Msag, County, State])
-            && whole.is_matched_in_fill(column.index);
+            && full_column.is_filled_in_same_rows(column.index);
         if !is_candidate {
             return None;
         }
-        let fit = whole.fit(column.index).filter(|fit| fit.start < LATEST_NAME)?;
+        let fit = full_column.fit(column.index).filter(|fit| fit.start < LATEST_NAME)?;
         Some(Reverse((fit.end * 10.0).round() as u32))
     })
 }

@@ -6,9 +6,9 @@ use std::collections::BTreeMap;
 use foldhash::HashMap;
 use serde::Serialize;
 
-use super::judge::{Cause, Miss};
+use super::matcher::{Cause, Mismatch};
 use super::read::Column;
-use super::row::{Kind, LegacyRow};
+use super::row::{LegacyKind, LegacyRow};
 use crate::record::Layer;
 
 /// The share of rows that a county's GIS is commonly required to match.
@@ -36,7 +36,7 @@ pub(crate) struct Comparison {
 #[derive(Debug, Serialize)]
 #[serde(rename_all = "camelCase")]
 pub(crate) struct Summary {
-    pub kind: Kind,
+    pub kind: LegacyKind,
     pub rows: u64,
     pub matched_points: u64,
     pub matched_roads: u64,
@@ -72,13 +72,13 @@ pub(crate) struct Failure {
     pub row: u64,
     pub address: Option<String>,
     pub unreadable: Option<String>,
-    pub points: Option<Miss>,
-    pub roads: Option<Miss>,
+    pub points: Option<Mismatch>,
+    pub roads: Option<Mismatch>,
 }
 
 /// Each pair is for points, and then roads.
-pub(super) struct Tally {
-    kind: Kind,
+pub(super) struct ComparisonBuilder {
+    kind: LegacyKind,
     has_layer: [bool; 2],
     rows: u64,
     failing: u64,
@@ -90,8 +90,8 @@ pub(super) struct Tally {
     without_esn: u64,
 }
 
-impl Tally {
-    pub fn new(kind: Kind, has_layer: [bool; 2]) -> Self {
+impl ComparisonBuilder {
+    pub fn new(kind: LegacyKind, has_layer: [bool; 2]) -> Self {
         let (causes, fixes) = Default::default();
         Self { kind, has_layer, rows: 0, failing: 0, unreadable: 0, matched: [0; 2], causes, fixes, without_esn: 0 }
     }
@@ -108,13 +108,18 @@ impl Tally {
     }
 
     /// A verdict is `None` where the data lacks the layer.
-    pub fn add(&mut self, number: u64, row: &LegacyRow, verdicts: [Option<Result<(), Miss>>; 2]) -> Option<Failure> {
+    pub fn add(
+        &mut self,
+        number: u64,
+        row: &LegacyRow,
+        verdicts: [Option<Result<(), Mismatch>>; 2],
+    ) -> Option<Failure> {
         self.rows += 1;
         self.without_esn += u64::from(row.esn.is_empty());
         for (layer, verdict) in verdicts.iter().enumerate() {
             match verdict {
                 Some(Ok(())) => self.matched[layer] += 1,
-                Some(Err(miss)) => *self.causes[layer].entry(miss.cause).or_default() += 1,
+                Some(Err(mismatch)) => *self.causes[layer].entry(mismatch.cause).or_default() += 1,
                 None => {}
             }
         }
@@ -125,17 +130,17 @@ impl Tally {
                 self.credit(number, one, [one.is_enough, other.is_enough])
             }
             _ => {
-                points.iter().for_each(|miss| self.credit(number, miss, [miss.is_enough, false]));
-                roads.iter().for_each(|miss| self.credit(number, miss, [false, miss.is_enough]));
+                points.iter().for_each(|mismatch| self.credit(number, mismatch, [mismatch.is_enough, false]));
+                roads.iter().for_each(|mismatch| self.credit(number, mismatch, [false, mismatch.is_enough]));
             }
         }
         self.failing += 1;
         Some(Failure { row: number, address: Some(row.to_string()), unreadable: None, points, roads })
     }
 
-    fn credit(&mut self, number: u64, miss: &Miss, [points, roads]: [bool; 2]) {
+    fn credit(&mut self, number: u64, mismatch: &Mismatch, [points, roads]: [bool; 2]) {
         let new = Fix {
-            cause: miss.cause,
+            cause: mismatch.cause,
             action: String::new(),
             rows: 0,
             points: 0,
@@ -143,7 +148,7 @@ impl Tally {
             still_failing: 0,
             first_row: number,
         };
-        let fix = self.fixes.entry(miss.action.clone()).or_insert(new);
+        let fix = self.fixes.entry(mismatch.action.clone()).or_insert(new);
         fix.points += u64::from(points);
         fix.roads += u64::from(roads);
         *(if points || roads { &mut fix.rows } else { &mut fix.still_failing }) += 1;
@@ -156,7 +161,7 @@ impl Tally {
             has_layer[layer].then(|| (matched[layer] * 1_000).checked_div(rows).unwrap_or(0) as f64 / 10.0)
         };
         // An MSAG range may rightly have no house in it, so roads alone decide where there are any.
-        let decides = [has_layer[0] && (kind == Kind::Ali || !has_layer[1]), has_layer[1]];
+        let decides = [has_layer[0] && (kind == LegacyKind::Ali || !has_layer[1]), has_layer[1]];
         let reaches = |layer: usize| !decides[layer] || matched[layer] * 100 >= rows * TARGET_PERCENT;
         let summary = Summary {
             kind,

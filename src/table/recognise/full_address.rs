@@ -12,24 +12,24 @@ const ROWS_COMPARED: usize = 300;
 
 /// Where a part stands in the whole.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Position {
+pub enum PartPosition {
     BeforeNumber,
     BeforeName,
     AfterName,
 }
 
 /// A column of whole addresses or whole street names, cut into words.
-pub struct Whole<'a> {
+pub struct FullAddressColumn<'a> {
     pub column: usize,
     /// False for whole street names.
     pub has_number: bool,
     sample: &'a Sample,
     /// For each row of the sample. Empty where the row has none.
-    lines: Vec<Line>,
+    lines: Vec<SplitLine>,
 }
 
 #[derive(Default)]
-struct Line {
+struct SplitLine {
     words: Vec<Word>,
     number: Range<usize>,
     /// `None` until the street's name has been found in it.
@@ -37,74 +37,74 @@ struct Line {
 }
 
 /// How a column's values lie in the whole.
-pub struct Fit {
+pub struct ValueFit {
     pub share: f64,
     /// The mean place of its first and last words, counted from the house number.
     pub start: f64,
     pub end: f64,
 }
 
-impl Line {
+impl SplitLine {
     fn find(&self, part: &[Word], within: Range<usize>) -> Option<Range<usize>> {
         wording::find(&self.words, part, within)
     }
 
-    fn span_of(&self, position: Position) -> Option<Range<usize>> {
+    fn span_of(&self, position: PartPosition) -> Option<Range<usize>> {
         let name = self.name.as_ref()?;
         Some(match position {
-            Position::BeforeNumber => 0..self.number.start,
-            Position::BeforeName => self.number.end..name.start,
-            Position::AfterName => name.end..self.words.len(),
+            PartPosition::BeforeNumber => 0..self.number.start,
+            PartPosition::BeforeName => self.number.end..name.start,
+            PartPosition::AfterName => name.end..self.words.len(),
         })
     }
 }
 
-impl<'a> Whole<'a> {
+impl<'a> FullAddressColumn<'a> {
     pub fn new(sample: &'a Sample, column: usize) -> Self {
-        let line = |row| Line { words: split(sample.cell(row, column)), ..Line::default() };
+        let line = |row| SplitLine { words: split(sample.cell(row, column)), ..SplitLine::default() };
         Self { column, has_number: false, sample, lines: (0..sample.rows.len()).map(line).collect() }
     }
 
     /// The words of several columns, as if they were one. `column` stands for them.
     pub fn joined(sample: &'a Sample, column: usize, all: &[usize]) -> Self {
         let words = |row: usize| all.iter().flat_map(|&column| split(sample.cell(row, column))).collect();
-        let line = |row| Line { words: words(row), ..Line::default() };
+        let line = |row| SplitLine { words: words(row), ..SplitLine::default() };
         Self { column, has_number: false, sample, lines: (0..sample.rows.len()).map(line).collect() }
     }
 
     /// Whether nearly every row has all the words of a column's value, in any order.
     pub fn has_words_of(&self, column: usize) -> bool {
-        let has_all = |(line, part): (&Line, Vec<Word>)| {
+        let has_all = |(line, part): (&SplitLine, Vec<Word>)| {
             part.iter().all(|word| wording::labels_a_unit(word) || line.words.iter().any(|other| is_same(word, other)))
         };
         share::passing(self.beside(column), has_all) >= AGREEMENT
     }
 
     /// An even choice among the rows that fill both this column and another, with the other's words.
-    fn beside(&self, column: usize) -> Vec<(&Line, Vec<Word>)> {
+    fn beside(&self, column: usize) -> Vec<(&SplitLine, Vec<Word>)> {
         let rows = self.sample.values(column).filter(|&(row, _)| !self.lines[row].words.is_empty());
         let step = rows.clone().count().div_ceil(ROWS_COMPARED).max(1);
         rows.step_by(step).map(|(row, value)| (&self.lines[row], split(value))).collect()
     }
 
     /// Whether the column has a value in most rows that the whole has, as a number or a name does.
-    pub fn is_matched_in_fill(&self, column: usize) -> bool {
-        let is_whole = |line: &Line| line.words.len() > 1 && !(self.has_number && line.number.is_empty());
+    pub fn is_filled_in_same_rows(&self, column: usize) -> bool {
+        let is_whole = |line: &SplitLine| line.words.len() > 1 && !(self.has_number && line.number.is_empty());
         let rows = (0..self.lines.len()).filter(|&row| is_whole(&self.lines[row]));
         share::passing(rows, |row| self.sample.cell(row, column).is_empty()) <= 1.0 - MAJORITY
     }
 
     /// `None` unless the whole holds the column's value in nearly every row, after any number that is marked.
-    pub fn fit(&self, column: usize) -> Option<Fit> {
+    pub fn fit(&self, column: usize) -> Option<ValueFit> {
         let rows = self.beside(column);
-        let span = |(line, part): &(&Line, Vec<Word>)| {
+        let span = |(line, part): &(&SplitLine, Vec<Word>)| {
             let found = line.find(part, line.number.end..line.words.len())?;
             Some((found.start - line.number.end, found.end - line.number.end))
         };
         let spans: Vec<_> = rows.iter().filter_map(span).collect();
         let mean = |sum: usize| sum as f64 / spans.len() as f64;
         let share = share::of(spans.len(), rows.len());
-        (share >= AGREEMENT).then(|| Fit {
+        (share >= AGREEMENT).then(|| ValueFit {
             share,
             start: mean(spans.iter().map(|(start, _)| start).sum()),
             end: mean(spans.iter().map(|(_, end)| end).sum()),
@@ -132,15 +132,15 @@ impl<'a> Whole<'a> {
     }
 
     /// Where the column's value stands, if that is one place in nearly every row.
-    pub fn position_of(&self, column: usize) -> Option<Position> {
+    pub fn position_of(&self, column: usize) -> Option<PartPosition> {
         let rows: Vec<_> = self.beside(column).into_iter().filter(|(line, _)| line.name.is_some()).collect();
         let count = |position| {
-            let is_there = |(line, part): &&(&Line, Vec<Word>)| {
+            let is_there = |(line, part): &&(&SplitLine, Vec<Word>)| {
                 line.span_of(position).and_then(|span| line.find(part, span)).is_some()
             };
             (rows.iter().filter(is_there).count(), position)
         };
-        let counts = [Position::AfterName, Position::BeforeNumber, Position::BeforeName].map(count);
+        let counts = [PartPosition::AfterName, PartPosition::BeforeNumber, PartPosition::BeforeName].map(count);
         let (count, position) = counts.into_iter().max_by_key(|(count, _)| *count)?;
         (count > 0 && count as f64 >= rows.len() as f64 * AGREEMENT).then_some(position)
     }
@@ -156,7 +156,7 @@ impl<'a> Whole<'a> {
 }
 
 /// Whether two columns begin with the same word in nearly every row that fills both.
-pub fn open_alike(sample: &Sample, one: usize, other: usize) -> bool {
+pub fn have_same_first_word(sample: &Sample, one: usize, other: usize) -> bool {
     let first_words =
         |(row, value)| split(value).into_iter().next().zip(split(sample.cell(row, other)).into_iter().next());
     let pairs = sample.values(one).filter_map(first_words).take(ROWS_COMPARED);

@@ -3,7 +3,7 @@
 use compact_str::CompactString;
 use foldhash::HashSet;
 
-use super::recognise::Recognised;
+use super::recognise::RecognisedLayer;
 use crate::address::words::plain;
 use crate::address::{Address, Element};
 use crate::gis::ReadSummary;
@@ -14,7 +14,7 @@ use crate::record::{Feature, Record};
 /// The share that may be in no other layer. Parcels and buildings lag behind the points.
 const TOLERATED: f64 = 0.2;
 
-pub struct PassedOver {
+pub struct SkippedLayer {
     label: String,
     content: Content,
     doubts: String,
@@ -27,20 +27,14 @@ fn key(address: &Address) -> (Option<u32>, CompactString) {
     (address.number(), plain(address.value(Element::Rd)))
 }
 
-impl PassedOver {
-    pub fn new(recognised: &Recognised<'_>, converter: &Converter) -> Self {
+impl SkippedLayer {
+    pub fn new(recognised: &RecognisedLayer<'_>, converter: &Converter) -> Self {
         let addresses = recognised.sample.rows.iter().filter_map(|cells| converter.address_in(cells));
         let is_whole = |address: &Address| address.number() > Some(0) || recognised.content == Content::Roads;
         let unmet: HashSet<_> = addresses.filter(is_whole).map(|address| key(&address)).collect();
         let doubts =
             recognised.guess.iter().flat_map(|guess| &guess.doubts).map(|doubt| format!("; {doubt}")).collect();
-        Self {
-            label: recognised.layer.heading.label(),
-            content: recognised.content,
-            doubts,
-            sampled: unmet.len(),
-            unmet,
-        }
+        Self { label: recognised.layer.info.label(), content: recognised.content, doubts, sampled: unmet.len(), unmet }
     }
 
     pub fn note(&mut self, record: &Record) {
