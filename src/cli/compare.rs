@@ -13,7 +13,7 @@ use super::terminal::{count, say, table, unless_unread};
 use super::{is_same_file, status, with_existing_store};
 use crate::files::private_file;
 use crate::index::DatasetVersion;
-use crate::legacy::{self, Assignment, Comparison, Failure, FailureCsv, Gis, Kind, Layout, LegacyFile};
+use crate::legacy::{self, Assignment, Comparison, Failure, FailureCsv, Gis, Layout, LegacyFile, LegacyKind};
 use crate::server::Settings;
 use crate::store::Store;
 use crate::table::read_text;
@@ -142,7 +142,7 @@ async fn load(arguments: &Arguments, settings: &Settings) -> Result<(Gis, Vec<Da
 }
 
 fn describe(Comparison { summary, fixes, failures, columns, notes, .. }: &Comparison) -> io::Result<()> {
-    let kind = if summary.kind == Kind::Ali { "An ALI extract" } else { "An MSAG" };
+    let kind = if summary.kind == LegacyKind::Ali { "An ALI extract" } else { "An MSAG" };
     say(format_args!(
         "{kind} of {}, {} unreadable",
         count(summary.rows, "row", "rows"),

@@ -13,7 +13,7 @@ use super::terminal::{self, count, note, say};
 use super::{with_existing_store, with_store};
 use crate::drafts::{self, Impact};
 use crate::gis::Event;
-use crate::intake::{self, Extent, Method, Objection, Prepared};
+use crate::intake::{self, Extent, Method, Objection, PreparedImport};
 use crate::server::Settings;
 use crate::store::{Difference, Edits, Store};
 
@@ -122,7 +122,7 @@ pub async fn prepare<'a>(
     source: SourceArguments,
     dataset: &str,
     method: impl Into<Method>,
-) -> Result<Prepared<'a>> {
+) -> Result<PreparedImport<'a>> {
     intake::prepare(store, files, source.options(dataset), method, show_progress()).await.map_err(advise)
 }
 

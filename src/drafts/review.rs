@@ -20,7 +20,7 @@ use super::state::{self, Step};
 use super::{Error, Progress, Reading, State, Terms, authority, impact};
 use crate::gis::{self, Event, LayerOutline, ReadOptions};
 use crate::index::Snapshot;
-use crate::intake::{self, Tried};
+use crate::intake::{self, TrialResult};
 use crate::job::{Job, Stopped};
 use crate::quality::{Checker, Report};
 use crate::record::Timestamp;
@@ -149,7 +149,7 @@ impl Reviewer<'_> {
     async fn assess(&self, served: Arc<Snapshot>, read: &mut Read) -> Result<(Assessment, Footprint), Error> {
         let (Terms { writer, policy, .. }, dataset) = (self.terms, &self.draft.dataset);
         let [mut as_it_is, mut as_drafted] = [(); 2].map(|()| Checker::new(&policy.required));
-        let Tried { difference, mut objections, delta, mut trial, .. } = self.read(&mut as_drafted, read).await?;
+        let TrialResult { difference, mut objections, delta, mut trial, .. } = self.read(&mut as_drafted, read).await?;
         objections.extend(doubts(&difference, &delta, &policy.required));
 
         self.begin(Step::Comparing)?;
@@ -192,7 +192,7 @@ impl Reviewer<'_> {
 
     /// Reads the file, and passes `checker` the records that would be written. `read` is filled in even if reading
     /// fails.
-    async fn read(&self, checker: &mut Checker, read: &mut Read) -> Result<Tried, Error> {
+    async fn read(&self, checker: &mut Checker, read: &mut Read) -> Result<TrialResult, Error> {
         let Self { store, terms, job, draft, reading, file } = self;
         let dataset_size = state::size_of(&store.data_version().await?, &draft.dataset);
         let mut memory = ReviewMemory::reserve(job, dataset_size, terms.most_records)?;
@@ -223,7 +223,7 @@ impl Reviewer<'_> {
             return Err(refusal);
         }
         match &tried {
-            Ok(Tried { summary, .. }) => {
+            Ok(TrialResult { summary, .. }) => {
                 options.kept = summary.mappings.clone().or(options.kept);
                 read.describe(summary, &self.outline(&options), without_town, file);
             }

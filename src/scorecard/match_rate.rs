@@ -5,7 +5,7 @@ use chrono::{SubsecRound, Utc};
 use serde::{Deserialize, Serialize};
 
 use crate::index::DatasetVersion;
-use crate::legacy::{Comparison, Kind};
+use crate::legacy::{Comparison, LegacyKind};
 use crate::record::Timestamp;
 use crate::store::{Checkpoint, Error, Store, to_json};
 
@@ -43,7 +43,7 @@ pub(crate) async fn record_match_rate(
         return Ok(false);
     }
     let rate = MatchRate {
-        kind: if summary.kind == Kind::Ali { "ali" } else { "msag" }.to_owned(),
+        kind: if summary.kind == LegacyKind::Ali { "ali" } else { "msag" }.to_owned(),
         version: dataset.version,
         compared: Utc::now().trunc_subsecs(3),
         rows: summary.rows,

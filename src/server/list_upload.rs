@@ -7,7 +7,7 @@ use axum::http::HeaderMap;
 use super::body::media_type;
 use super::jobs::temporary_file_problem;
 use super::problem::{Problem, ProblemCode, ProblemExtension};
-use crate::batch::{self, Kind};
+use crate::batch::{self, ListKind};
 use crate::job::Job;
 use crate::table::memory_to_read;
 
@@ -17,12 +17,12 @@ pub fn reserve_for_list(job: &Job, file: &File) -> Result<(), Problem> {
 }
 
 /// The kind of list that `Content-Type` names, or `None` if the content must show it.
-pub fn kind_sent(headers: &HeaderMap) -> Result<Option<Kind>, Problem> {
+pub fn kind_sent(headers: &HeaderMap) -> Result<Option<ListKind>, Problem> {
     match media_type(headers).as_str() {
-        "application/json" => Ok(Some(Kind::JsonArray)),
-        "application/x-ndjson" | "application/ndjson" | "application/jsonl" => Ok(Some(Kind::JsonLines)),
-        "text/csv" | "text/tab-separated-values" | "application/vnd.ms-excel" => Ok(Some(Kind::Table)),
-        "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet" => Ok(Some(Kind::Table)),
+        "application/json" => Ok(Some(ListKind::JsonArray)),
+        "application/x-ndjson" | "application/ndjson" | "application/jsonl" => Ok(Some(ListKind::JsonLines)),
+        "text/csv" | "text/tab-separated-values" | "application/vnd.ms-excel" => Ok(Some(ListKind::Table)),
+        "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet" => Ok(Some(ListKind::Table)),
         "" | "text/plain" | "application/x-www-form-urlencoded" | "application/octet-stream" => Ok(None),
         _ => Err(Problem::new(
             ProblemCode::UnsupportedMediaType,

@@ -7,7 +7,7 @@ use foldhash::HashMap;
 use serde_json::Value;
 
 use crate::address::text;
-use crate::batch::{Kind, List};
+use crate::batch::{List, ListKind};
 
 const MAX_ID_LENGTH: usize = 200;
 
@@ -49,7 +49,7 @@ pub(super) struct Ids {
 impl Ids {
     pub fn new(list: &List, column: &str) -> Result<Self, IdError> {
         let (column, header, seen) = (text::clean(column).into_owned(), list.header(), HashMap::default());
-        if list.kind != Kind::Table {
+        if list.kind != ListKind::Table {
             return Ok(Self { column, place: None, seen });
         }
         let places = (0..header.len()).filter(|&place| text::same(&text::clean(&header[place]), &column));

@@ -93,7 +93,7 @@ impl Upload {
             for row in rows {
                 bytes += row.cells.iter().map(String::len).sum::<usize>();
                 let id = self.ids.as_mut().map(|ids| ids.read(row.number, &row.cells)).transpose()?;
-                let asked = row.request.map_or_else(Asked::Unreadable, Asked::from);
+                let asked = row.request.map_or_else(|error| Asked::Unreadable(error.to_string()), Asked::from);
                 if let Asked::Unreadable(fault) = &asked
                     && self.faults.len() < MAX_FAULTS
                 {

@@ -9,7 +9,7 @@ use axum::http::{HeaderMap, HeaderName};
 use axum::response::{IntoResponse, Response};
 
 use super::versioned;
-use crate::batch::{Assignment, Batch, Documents, Format, Kind, Limits, List};
+use crate::batch::{Assignment, Batch, Documents, Format, Limits, List, ListKind};
 use crate::record::Timestamp;
 use crate::server::app::App;
 use crate::server::jobs::{LongJob, UploadLimit};
@@ -50,9 +50,9 @@ pub async fn validate(
         let limits = Limits { rows: limits.batch_rows.get().into(), row_bytes: limits.body_bytes.get() as usize };
         let list = List::open_or_ask(&file, kind, &options.assignments, limits).map_err(list_problem)??;
         let format = wanted.unwrap_or(match list.kind {
-            Kind::JsonArray => Format::Json,
-            Kind::JsonLines => Format::Ndjson,
-            Kind::Table => Format::Csv,
+            ListKind::JsonArray => Format::Json,
+            ListKind::JsonLines => Format::Ndjson,
+            ListKind::Table => Format::Csv,
         });
         let BatchOptions { wants_pidf, entity, method, as_of, max_suggestions, .. } = options;
         let documents = wants_pidf.then(|| Documents::new(&list, entity.as_deref(), method.as_deref()));

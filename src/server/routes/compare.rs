@@ -141,9 +141,8 @@ fn file_problem(error: legacy::Error) -> Problem {
     let detail = format!("The file cannot be compared: {error}.");
     match error {
         legacy::Error::TooManyRows(_) => Problem::new(ProblemCode::TooManyRows, detail),
-        legacy::Error::FieldsNotFound(question) => {
-            Problem::new(ProblemCode::UnclearColumns, detail).with(ProblemExtension::Question { question })
-        }
+        legacy::Error::FieldsNotFound(question) => Problem::new(ProblemCode::UnclearColumns, detail)
+            .with(ProblemExtension::Question { question: question.to_string() }),
         _ => Problem::new(ProblemCode::UnreadableFile, detail),
     }
 }
