@@ -135,7 +135,9 @@ impl<'a, R: RowAnswer<'a>, A: Fn(&Validator<'a>, &Request) -> R + Sync> Batch<'a
             let answered: io::Result<Vec<_>> =
                 pool.install(|| rows.par_iter().map(|row| self.answer_row(row, &columns, &encode)).collect());
             let (written, outcomes): (Vec<_>, Vec<_>) = answered?.into_iter().unzip();
-            outcomes.into_iter().for_each(|outcome| builder.add(outcome));
+            for outcome in outcomes {
+                builder.add(outcome);
+            }
             write(written)?;
             progress(builder.rows());
         }

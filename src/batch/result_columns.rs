@@ -65,7 +65,7 @@ pub fn cells(result: RowResult<'_, '_>) -> Vec<String> {
 }
 
 fn of_answer(answer: &Answer<'_>) -> [String; OF_ANSWER.len()] {
-    let best = answer.suggestions.first().filter(|_| answer.matched.is_none());
+    let best = if answer.matched.is_none() { answer.suggestions.first() } else { None };
     let warnings: Vec<&str> = answer.warnings.iter().map(|warning| warning.message.as_str()).collect();
     [
         Some(answer.matched.is_some().to_string()),

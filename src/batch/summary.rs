@@ -235,8 +235,9 @@ mod tests {
     fn a_near_miss_is_not_rounded_up_to_the_target() {
         for (failures, expected) in [(200, (98.0, true)), (201, (97.9, false))] {
             let mut builder = SummaryBuilder::default();
-            (0..10_000)
-                .for_each(|row| builder.add(if row < failures { failure_on("Elm".into()) } else { RowOutcome::Valid }));
+            for row in 0..10_000 {
+                builder.add(if row < failures { failure_on("Elm".into()) } else { RowOutcome::Valid });
+            }
             let summary = builder.finish(Vec::new(), Vec::new());
             assert_eq!((summary.match_percent, summary.meets_target), expected);
         }

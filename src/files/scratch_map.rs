@@ -129,7 +129,7 @@ impl<const N: usize> ScratchMap<N> {
         self.storage.read(start, &mut self.bucket)?;
         let mut slots = self.bucket.chunks_exact(Self::SLOT_BYTES).enumerate();
         Ok(slots.find(|(_, slot)| !is_used(slot) || slot[..HASH_BYTES] == hash).map(|(index, slot)| {
-            let value = slot.last_chunk().copied().filter(|_| is_used(slot));
+            let value = if is_used(slot) { slot.last_chunk().copied() } else { None };
             (start + index * Self::SLOT_BYTES, value)
         }))
     }
@@ -143,7 +143,9 @@ impl<const N: usize> ScratchMap<N> {
             }
             let slots = self.bucket.chunks_exact(Self::SLOT_BYTES).take_while(|slot| is_used(slot));
             half.clear();
-            slots.filter(|slot| bucket_of(slot, buckets) == index).for_each(|slot| half.extend_from_slice(slot));
+            for slot in slots.filter(|slot| bucket_of(slot, buckets) == index) {
+                half.extend_from_slice(slot);
+            }
             half.resize(bucket_bytes, 0);
             larger.write(index * bucket_bytes, &half)?;
         }

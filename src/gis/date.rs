@@ -76,9 +76,10 @@ fn from_number(text: &str) -> Option<Timestamp> {
         _ => "",
     };
     let written = NaiveDateTime::parse_from_str(digits.trim_end_matches('Z'), format).ok();
-    written.filter(|time| matches!(time.year(), 1899..=2200 | 2999 | 9999)).map(|time| time.and_utc()).or_else(|| {
-        milliseconds.filter(|_| matches!(digits.trim_start_matches('-').len(), 12 | 13)).and_then(from_milliseconds)
-    })
+    if let Some(time) = written.filter(|time| matches!(time.year(), 1899..=2200 | 2999 | 9999)) {
+        return Some(time.and_utc());
+    }
+    if matches!(digits.trim_start_matches('-').len(), 12 | 13) { from_milliseconds(milliseconds?) } else { None }
 }
 
 pub fn from_milliseconds(since_1970: i64) -> Option<Timestamp> {

@@ -108,8 +108,10 @@ impl LayerSummary {
             [column.name.clone(), format!("{} ({})", column.meaning, column.field), column.examples.join(" | ")]
         };
         let header = ["COLUMN", "READ AS", "EXAMPLES"].map(str::to_owned);
-        let table: Vec<_> =
-            [header].into_iter().filter(|_| !columns.is_empty()).chain(columns.iter().map(row)).collect();
+        let mut table: Vec<_> = columns.iter().map(row).collect();
+        if !table.is_empty() {
+            table.insert(0, header);
+        }
         let [first, second] = [0, 1].map(|cell| table.iter().map(|row| row[cell].chars().count()).max().unwrap_or(0));
         lines.extend(table.iter().map(|[name, field, examples]| {
             format!("  {name:first$}  {field:second$}  {examples}").trim_end().to_owned()
@@ -122,7 +124,9 @@ impl LayerSummary {
 impl fmt::Display for ReadSummary {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut lines = Vec::new();
-        self.layers.iter().for_each(|layer| layer.describe(&mut lines));
+        for layer in &self.layers {
+            layer.describe(&mut lines);
+        }
         lines.extend(self.skipped.iter().map(|skipped| format!("Skipped {skipped}")));
         let counts = [
             ("Abbreviations spelled out", self.abbreviations_spelled_out),

@@ -95,7 +95,9 @@ pub(crate) async fn prepare<'a>(
         let read = its_extent.read(&files, &options, &mut |event| {
             watch(&event);
             if let Event::Record(record) = event {
-                sketch.iter_mut().for_each(|sketch| sketch.add(&record));
+                if let Some(sketch) = &mut sketch {
+                    sketch.add(&record);
+                }
                 rows.push(record.into());
             }
             let is_refused =
@@ -145,9 +147,11 @@ async fn find_repeat(
     difference: &Difference,
 ) -> Result<Option<DatasetOverlap>, Error> {
     // Records that the dataset had before were looked at then.
-    Ok(match sketch.filter(|_| difference.added * 2 > difference.after.total()) {
-        Some(sketch) => sketch.find_repeated(store, own, others).await?,
-        None => None,
+    Ok(match sketch {
+        Some(sketch) if difference.added * 2 > difference.after.total() => {
+            sketch.find_repeated(store, own, others).await?
+        }
+        _ => None,
     })
 }
 

@@ -32,7 +32,10 @@ pub struct AddressSketch {
 
 impl AddressSketch {
     pub fn add(&mut self, record: &Record) {
-        self.keys.extend(Some(key(record)).filter(|key| key.trailing_zeros() >= self.zero_bits));
+        let key = key(record);
+        if key.trailing_zeros() >= self.zero_bits {
+            self.keys.insert(key);
+        }
         if self.keys.len() > MAX_KEYS {
             self.zero_bits += 1;
             self.keys.retain(|key| key.trailing_zeros() >= self.zero_bits);
@@ -71,12 +74,15 @@ fn key(record: &Record) -> u64 {
     let mut add = |address: &Address| {
         let telling =
             address.iter().filter(|(element, _)| !(ElementSet::POSTAL | ElementSet::UNTESTED).contains(*element));
-        telling.for_each(|(_, value)| words::plain(value).hash(&mut hasher));
+        for (_, value) in telling {
+            words::plain(value).hash(&mut hasher);
+        }
     };
     match &record.feature {
         Feature::Point(point) => add(&point.address),
         Feature::Road(road) => {
-            [&road.street, &road.left.place].into_iter().for_each(add);
+            add(&road.street);
+            add(&road.left.place);
             road.sides().map(|(_, side)| (side.range.from, side.range.to)).hash(&mut hasher);
         }
         Feature::Boundary(boundary) => {

@@ -42,7 +42,9 @@ pub(crate) async fn try_out(
         extent.read(files, &options, &mut |event| {
             watch(&event)?;
             if let Event::Record(record) = event {
-                sketch.iter_mut().for_each(|sketch| sketch.add(&record));
+                if let Some(sketch) = &mut sketch {
+                    sketch.add(&record);
+                }
                 failure = trial.offer(record, keeps).map(|kept| kept.map(&mut written)).err();
             }
             if failure.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }

@@ -92,7 +92,8 @@ pub fn find(
     }
     let street_address = (ElementSet::STREET | ElementSet::NUMBER).without(Mp).without(Dt);
     for column in columns.all.iter().filter(|column| !fields.values().any(|&place| place == column.index)) {
-        if let Some(Meaning::Element(element, _)) = column.field.as_ref().filter(|_| !column.values.is_empty())
+        if !column.values.is_empty()
+            && let Some(Meaning::Element(element, _)) = &column.field
             && street_address.contains(*element)
         {
             return Err(fault(ColumnError::NoLegacyField { column: column.name.to_owned(), element: *element }));

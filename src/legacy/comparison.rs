@@ -130,8 +130,12 @@ impl ComparisonBuilder {
                 self.credit(number, one, [one.is_enough, other.is_enough])
             }
             _ => {
-                points.iter().for_each(|mismatch| self.credit(number, mismatch, [mismatch.is_enough, false]));
-                roads.iter().for_each(|mismatch| self.credit(number, mismatch, [false, mismatch.is_enough]));
+                if let Some(mismatch) = &points {
+                    self.credit(number, mismatch, [mismatch.is_enough, false]);
+                }
+                if let Some(mismatch) = &roads {
+                    self.credit(number, mismatch, [false, mismatch.is_enough]);
+                }
             }
         }
         self.failing += 1;

@@ -183,7 +183,9 @@ impl Layout {
         }
         for (field, known) in &self.headers {
             let mut names = known.iter();
-            while let Some(name) = names.next().filter(|_| !found.contains_key(field)) {
+            while !found.contains_key(field)
+                && let Some(name) = names.next()
+            {
                 if let Some(place) = place_of(name)?.filter(|place| !taken.contains(place)) {
                     found.insert(*field, place);
                     taken.push(place);

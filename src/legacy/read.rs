@@ -211,9 +211,10 @@ impl FixedWidth {
             .map(|(&field, span)| {
                 let (skipped, width) = (span.first - 1, span.last + 1 - span.first);
                 let bytes = &line[skipped.min(line.len())..span.last.min(line.len())];
-                let value = match counts_bytes {
-                    true => encoding::decode(bytes).unwrap_or_default().into_owned(),
-                    false => text.chars().skip(skipped).take(width).collect(),
+                let value = if counts_bytes {
+                    encoding::decode(bytes).unwrap_or_default().into_owned()
+                } else {
+                    text.chars().skip(skipped).take(width).collect()
                 };
                 (field, value)
             })

@@ -117,7 +117,10 @@ fn house_number(written: &str) -> Option<(CompactString, u32, CompactString)> {
     let has_more_digits = restored[zeros..].starts_with(|c: char| c.is_ascii_digit());
     let bare = &restored[if has_more_digits { zeros } else { zeros.saturating_sub(1) }..];
     // So long a run of digits is no house number, and may be a telephone's.
-    let parsed = HouseNumber::parse(bare).filter(|_| bare.bytes().filter(u8::is_ascii_digit).count() < 10)?;
+    if bare.bytes().filter(u8::is_ascii_digit).count() >= 10 {
+        return None;
+    }
+    let parsed = HouseNumber::parse(bare)?;
     Some((spelling::capitals(parsed.prefix), parsed.number(), parsed.suffix.into()))
 }
 

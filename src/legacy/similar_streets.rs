@@ -59,7 +59,9 @@ impl<'a> SimilarStreets<'a> {
     pub fn new(layer: &'a LegacyLayer) -> Self {
         let mut by_community: HashMap<&str, Vec<usize>> = HashMap::default();
         for (place, street) in layer.streets.values().enumerate() {
-            street.keys().for_each(|community| by_community.entry(community).or_default().push(place));
+            for community in street.keys() {
+                by_community.entry(community).or_default().push(place);
+            }
         }
         let names = layer.streets.keys().map(|street| (street.as_str(), StreetKey::of(street))).collect();
         Self { names, by_community, found: HashMap::default(), pairs: 0 }

@@ -117,7 +117,10 @@ fn start_from(assigned: &[(usize, Role)], columns: &mut Columns<'_>) -> Option<C
 fn take_elements_names(header: &[String], columns: &mut Columns<'_>) -> Option<ColumnDoubt> {
     let is_standard = header.iter().any(|name| matches!(squash(name).as_str(), "rd" | "stname"));
     let element_of = |column: &recognise::Column<'_>| {
-        let element = Element::from_any_name(&squash(&header[column.index])).filter(|_| !column.is_assigned)?;
+        if column.is_assigned {
+            return None;
+        }
+        let element = Element::from_any_name(&squash(&header[column.index]))?;
         let is_tested = !ElementSet::UNTESTED.contains(element) && (is_standard || !COMMON_WORDS.contains(element));
         let is_given = columns.holding(element).is_some();
         // Beside `Service City`, a plain `City` may be the one that bills go to.
@@ -150,7 +153,7 @@ fn set_later_lines_aside(columns: &mut Columns<'_>) -> Vec<usize> {
         let kinds = [Hint::Address, Hint::Street, Hint::Owner, Hint::Mail];
         let is_line =
             column.hints.within(&kinds) && column.hints.any(&kinds[..2]) || squash(column.name).starts_with("line");
-        squash(column.name).chars().last().filter(|_| is_line && column.field.is_none() && !column.is_assigned)
+        if is_line && column.field.is_none() && !column.is_assigned { squash(column.name).chars().last() } else { None }
     };
     let line = |number: char| columns.all.iter().position(|column| line_number(column) == Some(number));
     // Some licensing systems call the house number and the street's name "lines".

@@ -96,7 +96,9 @@ impl RowConversion<'_> {
         let (kind, value) = vocabulary::split_unit(&unit);
         if !address.has(Element::UnitValue) {
             address.fill(Element::UnitValue, value);
-            if let Some(kind) = kind.filter(|_| !address.has(Element::UnitPretype)) {
+            if !address.has(Element::UnitPretype)
+                && let Some(kind) = kind
+            {
                 address.fill(Element::UnitPretype, self.in_full(Element::UnitPretype, kind));
             }
         } else if !text::same(value, address.value(Element::UnitValue))

@@ -58,7 +58,10 @@ impl Conventions {
             let is_in_name =
                 words.get(at + 1).is_some_and(|next| next.term.is_type || self.meaning_of_type(&next.text).is_some());
             let is_open = ShortType::of(&word.text).is_none() && !is_in_name;
-            Some((word.source.clone(), self.meaning_of_type(&word.text).filter(|_| is_open)?))
+            if !is_open {
+                return None;
+            }
+            Some((word.source.clone(), self.meaning_of_type(&word.text)?))
         });
         coded.map_or(line.into(), |(span, meaning)| {
             format!("{}{meaning}{}", &line[..span.start], &line[span.end..]).into()
@@ -144,8 +147,9 @@ fn spelt_after(name: &str, cell: &str, short: &ShortType) -> Option<&'static str
     let rest = cell
         .split_once(&format!("{name} "))
         .map_or(&cell[..], |(_, rest)| rest.split([' ', ',']).next().unwrap_or_default());
-    let is_name_itself = rest == name;
-    let full =
-        STREET_TYPES.full_form(rest.trim()).filter(|_| ShortType::of(rest.trim()).is_none() && !is_name_itself)?;
+    if rest == name || ShortType::of(rest.trim()).is_some() {
+        return None;
+    }
+    let full = STREET_TYPES.full_form(rest.trim())?;
     short.meanings.iter().copied().find(|&meaning| meaning == full)
 }

@@ -61,7 +61,9 @@ impl RowConversion<'_> {
         {
             let (kind, identifier) =
                 (found.value(Element::UnitPretype).to_owned(), found.value(Element::UnitValue).to_owned());
-            UNITS.iter().for_each(|element| found.remove(element));
+            for element in UNITS.iter() {
+                found.remove(element);
+            }
             sort_subaddress(&kind, &identifier, Profile::Canada, &mut found);
         }
         for (kind, role, identifier) in pairs {
@@ -116,9 +118,13 @@ impl RowConversion<'_> {
         }
         // The parts of one street name never come from two places.
         if street.is_some() || stated.contains(Element::Rd) {
-            ElementSet::STREET.iter().for_each(|element| found.remove(element));
+            for element in ElementSet::STREET.iter() {
+                found.remove(element);
+            }
         }
-        if let Some(street) = street.filter(|_| !stated.contains(Element::Rd)) {
+        if !stated.contains(Element::Rd)
+            && let Some(street) = street
+        {
             found.overlay(&street);
         }
         keep_overruled_words(&mut found, &address.select(stated));
@@ -147,9 +153,10 @@ impl RowConversion<'_> {
         let is_signed = has_words && label.contains(|c: char| c.is_ascii_digit());
         let distance =
             self.optional::<&str>(Role::MarkerValue).or(Some(label).filter(|it| !it.is_empty() && !has_words));
-        match distance.filter(|_| found.has(Element::Rd)) {
-            _ if is_signed && found.has(Element::Rd) => found.fill(Element::Mp, label),
-            Some(distance) => {
+        let is_on_road = found.has(Element::Rd);
+        match distance {
+            _ if is_signed && is_on_road => found.fill(Element::Mp, label),
+            Some(distance) if is_on_road => {
                 let distance =
                     number::decimal(distance).ok_or_else(|| self.invalid(Role::MarkerValue, ValueError::NotNumber))?;
                 // NENA's template stores single precision, which gives 12.1 as 12.10000038.
@@ -161,7 +168,7 @@ impl RowConversion<'_> {
                 };
                 found.fill(Element::Mp, &name);
             }
-            None => found.fill(Element::Pn, label),
+            _ => found.fill(Element::Pn, label),
         }
         Ok(())
     }
@@ -183,7 +190,8 @@ impl RowConversion<'_> {
         };
         let whole = cell::restore(Element::Hno, written).map_err(|problem| self.invalid(Role::FullNumber, problem))?;
         // Canada Post writes the unit first: 71-7760 is unit 71.
-        let after_unit = whole.rsplit_once('-').filter(|_| profile == Profile::Canada).and_then(|(unit, number)| {
+        let before_hyphen = if profile == Profile::Canada { whole.rsplit_once('-') } else { None };
+        let after_unit = before_hyphen.and_then(|(unit, number)| {
             let number = HouseNumber::parse(number).filter(|it| !it.digits.is_empty() && it.prefix.is_empty())?;
             Some((unit.trim_start_matches('#'), number)).filter(|(unit, _)| !unit.is_empty())
         });
@@ -193,13 +201,15 @@ impl RowConversion<'_> {
         let mut parts = Address::new();
         number.fill(&mut parts);
         if number.suffix.starts_with('#') || vocabulary::split_unit(number.suffix).0.is_some() {
-            [Element::Hns, Element::Hnc].into_iter().for_each(|element| parts.remove(element));
+            parts.remove(Element::Hns);
+            parts.remove(Element::Hnc);
             fill_unit(&mut parts, number.suffix);
         }
         self.converter.conventions.numbers.remove_from(&mut parts);
         // A whole address may have read this very number as another's prefix.
         if found.number() != parts.number() {
-            [Element::Hnp, Element::Hnc].into_iter().for_each(|element| found.remove(element));
+            found.remove(Element::Hnp);
+            found.remove(Element::Hnc);
         }
         found.overlay(&parts);
         found.fill(Element::UnitValue, unit);
@@ -241,9 +251,10 @@ fn cut_off_unit(street: &str) -> (&str, &str) {
     let [_, .., last, label, identifier] = &words[..] else { return (street, "") };
     let is_label = WordClass::UnitTypeAfterStreet.includes(label) || label.text == "#" && !identifier.is_digits();
     let ends_street = last.term.is_usual_type || last.term.is_direction;
-    match ends_street && is_label && (identifier.has_digit() || identifier.text.len() == 1) {
-        true => (&street[..last.source.end], &street[label.source.start..]),
-        false => (street, ""),
+    if ends_street && is_label && (identifier.has_digit() || identifier.text.len() == 1) {
+        (&street[..last.source.end], &street[label.source.start..])
+    } else {
+        (street, "")
     }
 }
 
@@ -268,7 +279,9 @@ fn keep_overruled_words(found: &mut Address, stated: &Address) {
     if start < end {
         let joined: ElementSet = Element::SPOKEN_STREET[start..=end].iter().copied().collect();
         let words = found.select(joined).street_line();
-        joined.iter().for_each(|element| found.remove(element));
+        for element in joined.iter() {
+            found.remove(element);
+        }
         found.set(Element::Rd, &words);
     }
 }

@@ -36,10 +36,14 @@ impl SourceCrs {
             Some(projection) if !projection.is_projected => {
                 projection.to_degrees(at).ok_or(ConvertError::NotDegrees { x, y })
             }
-            Some(projection) => as_degrees(at)
-                .filter(|_| may_be_degrees || self.is_presumed)
-                .or_else(|| projection.to_degrees(at))
-                .ok_or_else(|| ConvertError::OutsideCrs { x, y, crs: projection.label.clone() }),
+            Some(projection) => {
+                let unprojected = if may_be_degrees || self.is_presumed { as_degrees(at) } else { None };
+                unprojected.or_else(|| projection.to_degrees(at)).ok_or_else(|| ConvertError::OutsideCrs {
+                    x,
+                    y,
+                    crs: projection.label.clone(),
+                })
+            }
         }
     }
 }
@@ -83,7 +87,9 @@ impl RowConversion<'_> {
             let Some(stated) = self.pair(pair).transpose() else { continue };
             let stated = stated.ok().and_then(|stated| source_crs.place(stated, true).ok());
             if stated.is_none_or(|stated| Position::from(stated).metres_to(at.into()) > SAME_PLACE_METRES) {
-                pair.into_iter().for_each(|role| self.keep_role(role));
+                for role in pair {
+                    self.keep_role(role);
+                }
             }
         }
         let stated_z = self.coordinate(Role::Z)?;

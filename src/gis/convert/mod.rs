@@ -191,7 +191,9 @@ impl<'a> RowConversion<'a> {
         let binding = &self.converter.binding;
         let cells = self.cells;
         let translated = binding.coded.iter().filter(|input| input.value(cells) != input.written(cells));
-        binding.indirect.iter().chain(translated).for_each(|input| self.keep(input));
+        for input in binding.indirect.iter().chain(translated) {
+            self.keep(input);
+        }
         for (name, input) in &binding.attributes {
             let value = input.value(self.cells);
             if !value.is_empty() {

@@ -52,7 +52,10 @@ impl<'a> RowConversion<'a> {
             }
         }
         // A side with no range holds no number, whatever parity it was given.
-        let parity = known.filter(|_| ends.is_some()).map_or_else(|| parity_of(first, last), |&(parity, ..)| parity);
+        let parity = match known {
+            Some(&(parity, ..)) if ends.is_some() => parity,
+            _ => parity_of(first, last),
+        };
         let range = NumberRange { from: first, to: last, parity };
         let aliases = self.msag(msag).or_else(|| self.msag(Role::Msag)).into_iter().collect();
         Ok(RoadSide { place, range, validates: validates != Some(false), aliases })

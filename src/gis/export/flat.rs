@@ -63,7 +63,10 @@ impl<'a> FlatRecord<'a> {
     }
 
     fn add(&mut self, field: Field, value: impl ToString) {
-        self.fields.extend(Some((field, value.to_string())).filter(|(_, value)| !value.is_empty()));
+        let value = value.to_string();
+        if !value.is_empty() {
+            self.fields.push((field, value));
+        }
     }
 
     fn role(&mut self, role: Role, value: impl ToString) {
@@ -71,7 +74,9 @@ impl<'a> FlatRecord<'a> {
     }
 
     fn address(&mut self, address: &Address, hand: Option<Hand>) {
-        address.iter().for_each(|(element, value)| self.add(Field::Element(element, hand), value));
+        for (element, value) in address.iter() {
+            self.add(Field::Element(element, hand), value);
+        }
     }
 
     fn point(&mut self, point: &AddressPoint, record: &Record) {
@@ -82,7 +87,9 @@ impl<'a> FlatRecord<'a> {
         self.role(Role::Latitude, y);
         self.role(Role::ReplacedBy, point.replaced_by.as_deref().unwrap_or_default());
         self.wkt = point.elevation.map_or_else(|| format!("POINT({x} {y})"), |z| format!("POINT Z({x} {y} {z})"));
-        point.elevation.into_iter().for_each(|z| self.role(Role::Z, z));
+        if let Some(z) = point.elevation {
+            self.role(Role::Z, z);
+        }
         self.aliases(point.aliases.iter().map(|alias| (alias, Role::Msag)), record);
     }
 
@@ -114,7 +121,9 @@ impl<'a> FlatRecord<'a> {
             match kind {
                 AliasKind::Msag if self.get(&Field::Role(msag)).is_empty() => self.role(msag, name.value(Element::A3)),
                 AliasKind::Legacy if self.get(&Field::Role(Role::LegacyName)).is_empty() => {
-                    Role::LEGACY_STREET.into_iter().for_each(|(role, element)| self.role(role, name.value(element)));
+                    for (role, element) in Role::LEGACY_STREET {
+                        self.role(role, name.value(element));
+                    }
                 }
                 _ => rows.push(match kept.iter().position(|row| aliases::name_in(row) == *name) {
                     Some(place) => kept.remove(place),

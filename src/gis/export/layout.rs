@@ -131,10 +131,11 @@ impl ExportLayout {
                 {
                     kept.unwrap_or_default()
                 }
-                Some(field) => kept.filter(|_| as_written).unwrap_or_else(|| {
+                Some(_) if as_written && kept.is_some() => kept.unwrap_or_default(),
+                Some(field) => {
                     let value = self.derive(field, flat);
                     column.values.iter().find(|(_, meaning)| *meaning == value).map_or(value, |(code, _)| code.clone())
-                }),
+                }
             }
         };
         self.own.iter().map(cell).collect()

@@ -77,7 +77,9 @@ impl SpooledLayer {
         }
         let mut row: Vec<&str> = own.iter().map(String::as_str).collect();
         row.resize(self.columns.len(), "");
-        placed.into_iter().for_each(|(place, value)| row[place] = value);
+        for (place, value) in placed {
+            row[place] = value;
+        }
         for (value, (_, kind)) in row.iter().zip(&mut self.columns) {
             if !value.is_empty() && !kind.holds(value) {
                 *kind = ColumnType::Text;
@@ -117,7 +119,9 @@ impl SpooledLayer {
             csv: &mut csv::Writer<impl Write>,
             cells: impl IntoIterator<Item = &'a str>,
         ) -> io::Result<()> {
-            cells.into_iter().try_for_each(|cell| csv.write_field(guard_cell(cell).as_bytes()))?;
+            for cell in cells {
+                csv.write_field(guard_cell(cell).as_bytes())?;
+            }
             Ok(csv.write_record(None::<&[u8]>)?)
         }
         let mut csv = csv::Writer::from_writer(out);

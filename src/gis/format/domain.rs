@@ -22,7 +22,10 @@ impl<'a> FromIterator<(&'a str, &'a str)> for Domain {
         let mut names: HashMap<&str, Option<&str>> = HashMap::default();
         for (code, name) in codes {
             let name = Some(name.trim());
-            names.entry(code.trim()).and_modify(|known| *known = name.filter(|_| name == *known)).or_insert(name);
+            let known = names.entry(code.trim()).or_insert(name);
+            if *known != name {
+                *known = None;
+            }
         }
         Self(names.into_iter().filter_map(|(code, name)| Some((code.to_owned(), name?.to_owned()))).collect())
     }

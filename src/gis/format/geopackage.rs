@@ -93,9 +93,10 @@ async fn layers(
         let mut info = LayerInfo { file: file.to_owned(), ..LayerInfo::default() };
         let mut shape_column = None;
         info.domains = domains(database, &table).await?;
-        let geometry: Option<GeometryColumn> = match has_geometry {
-            true => sqlx::query_as(GEOMETRY).bind(&table).fetch_optional(&mut *database).await?,
-            false => None,
+        let geometry: Option<GeometryColumn> = if has_geometry {
+            sqlx::query_as(GEOMETRY).bind(&table).fetch_optional(&mut *database).await?
+        } else {
+            None
         };
         if let Some((column, kind, authority, code, definition)) = geometry {
             (info.is_spatial, info.shape_kind, shape_column) = (true, ShapeKind::named(&kind), Some(column));

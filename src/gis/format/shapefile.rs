@@ -82,7 +82,9 @@ impl Shapes {
         let mut file = BufReader::new(File::open(path)?);
         let size = u64::from(ShapeReader::new(&mut file)?.header().file_length.unsigned_abs()) * 2;
         let mut index = sibling(path, "shx").map(File::open).transpose()?.map(BufReader::new);
-        index.iter_mut().try_for_each(|index| index.seek_relative(HEADER_BYTES as i64))?;
+        if let Some(index) = &mut index {
+            index.seek_relative(HEADER_BYTES as i64)?;
+        }
         Ok(Self { file, index, position: HEADER_BYTES, size, record: Vec::new() })
     }
 

@@ -67,7 +67,9 @@ impl DataSource {
         archive::unzip(path, folder.path(), budget).map_err(unreadable)?;
         self.add_folder(folder.path(), label, depth)?;
         self.unpacked.push(folder);
-        self.budget.take_if(|_| is_outermost);
+        if is_outermost {
+            self.budget = None;
+        }
         Ok(())
     }
 

@@ -104,7 +104,9 @@ pub fn open(path: &Path, file: &str) -> Result<Vec<Layer>, Error> {
     }
     let (mut columns, mut size) = (SparseColumns::default(), 0);
     let unreadable = |cause| Error::unreadable(file, cause);
-    TAGS.iter().try_for_each(|(column, ..)| columns.add(column)).map_err(unreadable)?;
+    for (column, ..) in TAGS {
+        columns.add(column).map_err(unreadable)?;
+    }
     each_address(path, file, &mut |values| {
         size += 1;
         values.iter().try_for_each(|(name, _)| columns.add(name)).map_err(unreadable)
@@ -179,7 +181,11 @@ struct AddressParser {
 impl AddressParser {
     /// True when the event ends the address.
     fn advance(&mut self, event: &Event<'_>) -> Result<bool, XmlError> {
-        let mut add = |text: &str| self.leaf.iter_mut().for_each(|(_, value)| value.push_str(text));
+        let mut add = |text: &str| {
+            if let Some((_, value)) = &mut self.leaf {
+                value.push_str(text);
+            }
+        };
         match event {
             Event::Text(text) => add(&text.xml10_content()),
             Event::CData(text) => add(&text.xml10_content()),

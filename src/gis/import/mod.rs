@@ -134,10 +134,9 @@ fn read_files(
     let (retired, points) = changes.unzip();
     let lists = if retired.is_some() { retiring::take_lists(&mut sources, &settings)? } else { Vec::new() };
     let (mut plan, mut summary) = (Plan::default(), ReadSummary::default());
-    sources
-        .iter()
-        .filter(|source| !source.layers.is_empty())
-        .try_for_each(|source| plan.add(source, &settings, &mut summary))?;
+    for source in sources.iter().filter(|source| !source.layers.is_empty()) {
+        plan.add(source, &settings, &mut summary)?;
+    }
     let Plan { mut jobs, passed_over, mappings } = plan;
     summary.mappings = (!mappings.is_empty()).then_some(KeptMappings { mappings, ..settings.to_keep });
     jobs.sort_by_cached_key(|job| {
@@ -149,15 +148,21 @@ fn read_files(
 
     let first_records = jobs.partition_point(|job| job.converter.content == Content::Aliases);
     let aliases = Rc::new(run.read_aliases(&jobs[..first_records])?);
-    jobs.iter_mut().for_each(|job| job.converter.alias_rows = Rc::clone(&aliases));
+    for job in &mut jobs {
+        job.converter.alias_rows = Rc::clone(&aliases);
+    }
     let mut unnamed = Vec::new();
     for (index, job) in jobs.iter().enumerate().skip(first_records) {
         if run.read_records(index, job)? {
             unnamed.push((index, job));
         }
     }
-    unnamed.into_iter().try_for_each(|(index, job)| run.read_unnamed(index, job))?;
-    lists.iter().try_for_each(|list| run.read_retirements(list))?;
+    for (index, job) in unnamed {
+        run.read_unnamed(index, job)?;
+    }
+    for list in &lists {
+        run.read_retirements(list)?;
+    }
     run.reject_orphans(&aliases, &jobs)?;
     run.finish(&jobs)
 }

@@ -7,13 +7,12 @@ use toml::{Table, Value};
 use super::ReadOptions;
 use super::recognise::known;
 use super::settings::ReadSettings;
-use crate::address::Element;
 use crate::gis::Error;
 use crate::gis::convert::{Converter, standard_attribute};
 use crate::gis::date::DateOrder;
 use crate::gis::format::{DataSource, Layer, LayerInfo};
 use crate::gis::infer::sample;
-use crate::gis::schema::{Content, Field, Mapping, Role, Section, is_public_attribute, is_storable};
+use crate::gis::schema::{Content, Field, Mapping, Section, is_public_attribute, is_storable};
 use crate::table::recognise::Sample;
 
 const EXAMPLES: usize = 3;
@@ -84,10 +83,9 @@ fn field_of(name: &str, info: &LayerInfo, section: &Section) -> Option<Field> {
 }
 
 fn examples(sample: &Sample, column: usize, field: &Option<Field>) -> Vec<String> {
-    // Notes on how to get in are private, and geometry is long.
     let is_hidden = match field {
         Some(Field::Attribute(name)) => !is_public_attribute(name),
-        Some(field) => [Element::Loc.into(), Role::Wkt.into(), Role::Aliases.into()].contains(field),
+        Some(field) => !field.may_show_examples(),
         None => false,
     };
     if is_hidden {

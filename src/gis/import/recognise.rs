@@ -64,10 +64,13 @@ pub fn recognise<'a>(
     let known = known(info, settings);
     let base = known.map(|(mapping, section, _)| (mapping, section));
     let is_open = known.is_none_or(|(.., is_open)| is_open);
-    let is_doubtful = base.is_none_or(|(mapping, section)| match mapping.is_builtin() {
-        // A file with every column of its schema has renamed none.
-        true => !section.missing_from(info).is_empty() && infer::may_have_unread_parts(info, section),
-        false => is_open || infer::may_have_unread_parts(info, section),
+    let is_doubtful = base.is_none_or(|(mapping, section)| {
+        if mapping.is_builtin() {
+            // A file that has every column of its schema cannot have renamed one.
+            !section.missing_from(info).is_empty() && infer::may_have_unread_parts(info, section)
+        } else {
+            is_open || infer::may_have_unread_parts(info, section)
+        }
     });
     let sample = if is_open && is_doubtful && is_wanted { sample::survey(layer)? } else { sample::opening(layer)? };
     let given = GuessInputs {

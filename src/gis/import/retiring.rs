@@ -120,7 +120,8 @@ impl<'a> StatusColumn<'a> {
             });
         }
         let mapped = self.converter.map_or("", |converter| converter.text(Role::Status, cells));
-        let column = self.by_name.or(named_status(self.info).filter(|_| is_guessed && mapped == "active"))?;
+        let is_assumed_active = is_guessed && mapped == "active";
+        let column = if is_assumed_active { named_status(self.info) } else { self.by_name }?;
         let written = cells.get(column)?.trim();
         let word = self.info.domain(column).and_then(|domain| domain.name(written)).unwrap_or(written);
         (!IN_USE.contains(&squash(word).as_str())).then(|| {

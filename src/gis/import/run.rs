@@ -112,7 +112,9 @@ impl<'a> ImportRun<'a> {
     }
 
     fn object(&mut self, info: &LayerInfo, row: u64, doubt: Option<String>) {
-        if let Some(doubt) = doubt.filter(|_| self.summary.objections.len() < MOST_ROW_OBJECTIONS) {
+        if self.summary.objections.len() < MOST_ROW_OBJECTIONS
+            && let Some(doubt) = doubt
+        {
             self.summary.objections.push(format!("{}, row {row}: {doubt}", info.label()));
         }
     }
@@ -160,11 +162,12 @@ impl<'a> ImportRun<'a> {
         let mut orphans: Vec<_> =
             unclaimed.flat_map(|(owner, linked)| linked.origins.iter().map(move |origin| (origin, owner))).collect();
         orphans.sort_by(Ord::cmp);
-        orphans.into_iter().try_for_each(|(&(index, row), owner)| {
+        for (&(index, row), owner) in orphans {
             self.summary.layers[index].read -= 1;
             let cause = format!("is an alias of {owner:?}, which is not among the records");
-            self.reject(index, rejection(&jobs[index], row, "", cause))
-        })
+            self.reject(index, rejection(&jobs[index], row, "", cause))?;
+        }
+        Ok(())
     }
 
     /// Sends the rows that have an id. True if others have none, and so wait for a second pass.
@@ -206,7 +209,9 @@ impl<'a> ImportRun<'a> {
             if retires {
                 record.lifetime.status = Status::Retired;
             }
-            doubted.take().into_iter().flatten().try_for_each(|held| run.reject(index, held))?;
+            for held in doubted.take().unwrap_or_default() {
+                run.reject(index, held)?;
+            }
             if !run.supplements.admit(&mut record, job.supplement)? {
                 repeats += 1;
                 return Ok(());
@@ -354,7 +359,9 @@ impl<'a> ImportRun<'a> {
         if let Some(points) = &mut self.changed_points {
             points.add(&record);
         }
-        self.passed_over.iter_mut().for_each(|layer| layer.note(&record));
+        for layer in &mut self.passed_over {
+            layer.note(&record);
+        }
         let origin = Origin { source: &job.summary.source, row, mended: &repairs.mended };
         (self.sink)(Event::Record(record), Some(origin)).continue_value().ok_or(Error::Stopped)
     }

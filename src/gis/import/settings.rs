@@ -36,7 +36,7 @@ impl ReadSettings {
             (None, Some(path)) => Some(Mapping::load(path)?.forced()),
             (None, None) => None,
         };
-        let earlier = options.kept.clone().filter(|_| chosen.is_none()).unwrap_or_default();
+        let earlier = if chosen.is_none() { options.kept.clone().unwrap_or_default() } else { KeptMappings::default() };
         let parse = |KeptMapping { toml, is_guess }: &KeptMapping| {
             Ok((Mapping::from_text(KEPT_NAME, toml)?.forced(), *is_guess))
         };
@@ -55,7 +55,9 @@ impl ReadSettings {
         let is_new = |(name, _): &(String, String)| options.set.iter().all(|(again, _)| again != name);
         let set = options.set.iter().cloned().chain(earlier.set.into_iter().filter(is_new)).collect();
         let to_keep = KeptMappings { mappings: Vec::new(), set, crs: crs.or(earlier.crs) };
-        to_keep.set.iter().try_for_each(|(name, value)| settings.take(name, value))?;
+        for (name, value) in &to_keep.set {
+            settings.take(name, value)?;
+        }
         Ok(Self { to_keep, ..settings })
     }
 

@@ -66,7 +66,9 @@ impl LayerStats {
             return Some(converted);
         }
         self.zeros += 1;
-        self.held.extend(Some(converted).filter(|_| self.zeros <= MAX_ZEROS_HELD));
+        if self.zeros <= MAX_ZEROS_HELD {
+            self.held.push(converted);
+        }
         None
     }
 

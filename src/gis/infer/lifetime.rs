@@ -65,7 +65,7 @@ fn find_status(columns: &mut Columns<'_>) {
     let sample = columns.sample;
     let status = |column: &Column<'_>, value: &str| match flag(value) {
         Some(is_so) if column.hints.any(&[Active, Retired]) => {
-            Some("retired").filter(|_| is_so == column.hints.has(Retired))
+            (is_so == column.hints.has(Retired)).then_some("retired")
         }
         _ => STATUSES.iter().find(|(_, words)| words.contains(&&*squash(value))).map(|&(status, _)| status),
     };

@@ -177,9 +177,10 @@ fn start_from(section: &Section, columns: &mut Columns<'_>) {
 fn reading_of(column: &Column<'_>) -> Option<ColumnReading> {
     let field =
         column.field.as_ref().filter(|field| !matches!(field, Field::Attribute(_)) && !column.values.is_empty())?;
-    // Notes on how to get in are private, and geometry is long.
-    let is_shown = ![Element::Loc.into(), Role::Wkt.into(), Role::Aliases.into()].contains(field);
-    let examples =
-        if is_shown { column.values.examples().into_iter().map(str::to_owned).collect() } else { Vec::new() };
+    let examples = if field.may_show_examples() {
+        column.values.examples().into_iter().map(str::to_owned).collect()
+    } else {
+        Vec::new()
+    };
     Some(ColumnReading { name: column.name.to_owned(), field: field.key(), meaning: field.label(), examples })
 }

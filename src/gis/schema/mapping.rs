@@ -268,7 +268,10 @@ impl Section {
                 column.name.get(..SHAPEFILE_NAME_LENGTH).is_some_and(|cut| cut.eq_ignore_ascii_case(name))
             };
             let mut cut = self.columns.iter().enumerate().filter(|(_, column)| is_cut(column));
-            cut.next().filter(|_| cut.next().is_none()).map(|(position, _)| position)
+            match (cut.next(), cut.next()) {
+                (Some((position, _)), None) => Some(position),
+                _ => None,
+            }
         })
     }
 

@@ -91,7 +91,7 @@ impl AgreementCheck {
         // Two wholes may disagree with each other, and then no mapping can agree with both.
         let closest = self.comparisons.iter().min_by_key(|it| it.faulty + it.conflicting);
         let Some(ColumnComparison { column, compared, conflicting, faulty, example, .. }) = closest else { return };
-        let example = example.as_ref().filter(|_| !columns.is_list);
+        let example = if columns.is_list { None } else { example.as_ref() };
         let example =
             example.map(|(written, stored)| format!(", as where {written:?} became {stored:?}")).unwrap_or_default();
         let is_users_choice = columns.street_name().is_some_and(|name| columns.all[name].is_assigned);
@@ -111,12 +111,14 @@ impl AgreementCheck {
         } else {
             None
         };
-        if let Some(problem) = problem.filter(|_| !is_users_choice) {
+        if !is_users_choice && let Some(problem) = problem {
             columns.doubt_address(*column, format!("{problem}{example}"));
         }
         let name = columns.all[*column].name;
         let mut agreement = String::new();
-        if let Some(source) = columns.street_text().filter(|_| !proposal.released.is_empty()) {
+        if !proposal.released.is_empty()
+            && let Some(source) = columns.street_text()
+        {
             agreement = format!(
                 "The other columns lack words that {} has, so the street is read from it. ",
                 columns.all[source].name

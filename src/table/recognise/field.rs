@@ -238,6 +238,11 @@ impl Field {
         }
     }
 
+    /// Whether a summary may show the column's values. Notes on how to get in are private, and geometry is too long.
+    pub fn may_show_examples(&self) -> bool {
+        !matches!(self, Self::Element(Element::Loc, None) | Self::Role(Role::Wkt | Role::Aliases))
+    }
+
     /// Without its side.
     pub fn name(&self) -> &'static str {
         match self {

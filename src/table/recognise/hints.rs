@@ -258,7 +258,10 @@ impl Hints {
         if let Some(side) = french_side(name, all) {
             return own.with(side);
         }
-        let twin = all.iter().filter(|_| !own.any(&[Left, Right])).find(is_left_twin).map(|it| Self::in_name(it));
+        if own.any(&[Left, Right]) {
+            return own;
+        }
+        let twin = all.iter().find(is_left_twin).map(|it| Self::in_name(it));
         twin.filter(|twin| twin.has(Left) && twin.any(&[From, To, LetterF, LetterT]))
             .map_or(own, |twin| twin.without(Left).with(Right))
     }

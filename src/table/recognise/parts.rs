@@ -55,7 +55,8 @@ pub fn find(columns: &mut Columns<'_>, full_column: Option<&FullAddressColumn<'_
     let mut claims = Vec::new();
     for column in columns.free().filter(|it| full_column.is_none_or(|full_column| full_column.column != it.index)) {
         let is_short = column.values.are(Value::is_identifier);
-        let position = full_column.filter(|_| is_short).and_then(|full_column| full_column.position_of(column.index));
+        let position =
+            if is_short { full_column.and_then(|full_column| full_column.position_of(column.index)) } else { None };
         let mut own_claims: Vec<_> = Vec::new();
         if let Some(position) = position {
             own_claims.extend(context.elements_at(position, column).iter().map(|&it| (it, PartEvidence::Full)));

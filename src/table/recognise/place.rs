@@ -97,7 +97,10 @@ fn find_for_side(columns: &mut Columns<'_>, hand: Option<Hand>, full_column: Opt
     });
     columns.give(field(Element::A4), |it| is_town(it) && it.hints.has(Unincorporated));
     let rank = |it: &Column<'_>| {
-        let kind = TOWNS.iter().rposition(|&hint| it.hints.has(hint)).filter(|_| is_town(it) && !is_postal(it))?;
+        if !is_town(it) || is_postal(it) {
+            return None;
+        }
+        let kind = TOWNS.iter().rposition(|&hint| it.hints.has(hint))?;
         let is_code = it.values.are(|value| value.text.len() <= LONGEST_TOWN_CODE);
         Some((!is_code, it.values.filled >= SOME, std::cmp::Reverse(kind)))
     };

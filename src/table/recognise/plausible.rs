@@ -21,7 +21,10 @@ const CODES_SHOWN: usize = 12;
 /// Each reason not to believe the addresses, with the column that it lies in.
 pub fn problems(columns: &Columns<'_>, addresses: &[Option<Address>]) -> Vec<(usize, String)> {
     // A list is judged row by row, so odd addresses in it fail for everyone to see.
-    let Some(street) = columns.street_text().filter(|_| !columns.is_list) else { return Vec::new() };
+    if columns.is_list {
+        return Vec::new();
+    }
+    let Some(street) = columns.street_text() else { return Vec::new() };
     let addresses: Vec<&Address> = addresses.iter().flatten().collect();
     let mut problems = Vec::new();
     if columns.holding(Hnp).is_none_or(|prefix| !columns.all[prefix].is_settled) {

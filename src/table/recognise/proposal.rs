@@ -32,7 +32,9 @@ pub fn from_parts<'a>(given: &Columns<'a>, reference: Option<&ReferenceColumns<'
         }
         match number {
             Some(number) if columns.house_number().is_none() => street::claim_number(&mut columns, *number),
-            None if full_column.has_number => drop(columns.claim(full_column.column, Role::FullAddress)),
+            None if full_column.has_number => {
+                columns.claim(full_column.column, Role::FullAddress);
+            }
             _ => {}
         }
     } else if !street::has_named_parts(&columns)

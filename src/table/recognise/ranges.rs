@@ -122,11 +122,13 @@ pub fn find(columns: &mut Columns<'_>) {
             return find_single_range(columns, &pairs);
         }
     }
-    for hand in [Hand::Left, Hand::Right].into_iter().filter(|_| has_sides) {
+    if has_sides {
         let is_named_so = |it: &Column<'_>| it.hints.has(Parity) || it.hints.has(Odd) && it.hints.has(Even);
-        columns.give(Role::of_side(hand)[2], |it| {
-            side_of(it) == Some(hand) && is_named_so(it) && it.values.are(Value::is_parity)
-        });
+        for hand in [Hand::Left, Hand::Right] {
+            columns.give(Role::of_side(hand)[2], |it| {
+                side_of(it) == Some(hand) && is_named_so(it) && it.values.are(Value::is_parity)
+            });
+        }
     }
     doubt_lone_side(columns);
 }

@@ -94,9 +94,12 @@ fn find_unit(columns: &mut Columns<'_>, full_column: Option<&FullAddressColumn<'
         (is_named_so && is_short || is_proven || is_labelled || is_telling).then_some(rank)
     });
     let Some(identifier) = identifier else { return };
-    match label.filter(|_| columns.all[identifier].values.share(Value::is_labelled_unit) < HALF) {
-        Some(label) => columns.claim(label, Role::SubaddressType1) && columns.claim(identifier, Role::SubaddressId1),
-        None => columns.claim(identifier, Element::Unit),
+    let has_own_labels = columns.all[identifier].values.share(Value::is_labelled_unit) >= HALF;
+    match label {
+        Some(label) if !has_own_labels => {
+            columns.claim(label, Role::SubaddressType1) && columns.claim(identifier, Role::SubaddressId1)
+        }
+        _ => columns.claim(identifier, Element::Unit),
     };
 }
 
@@ -122,7 +125,8 @@ fn reconsider_plain_unit(columns: &mut Columns<'_>) {
     let is_more = columns.is_canadian()
         || label.is_some_and(|label| is_other_type(label) || value.is_none() && !columns.has(Element::Unit))
         || value.is_some_and(|value| columns.all[value].values.share(Value::is_labelled_unit) >= HALF);
-    let held = [label, value, columns.holding(Element::Unit).filter(|_| label.is_some())].into_iter().flatten();
+    let unit = if label.is_some() { columns.holding(Element::Unit) } else { None };
+    let held = [label, value, unit].into_iter().flatten();
     let is_nenas = |name: &str| ["UnitPreTyp", "UnitValue"].contains(&name);
     if is_more && [label, value].into_iter().flatten().all(|index| !is_nenas(columns.all[index].name)) {
         for index in held {

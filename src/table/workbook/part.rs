@@ -194,7 +194,11 @@ impl XmlPart {
     }
 
     fn advance(&mut self, mut text: Option<&mut String>) -> Result<Token, Error> {
-        let mut add = |part: &str| text.iter_mut().for_each(|text| text.push_str(part));
+        let mut add = |part: &str| {
+            if let Some(text) = &mut text {
+                text.push_str(part);
+            }
+        };
         loop {
             self.buffer.clear();
             match self.xml.read_event_into(&mut self.buffer).map_err(damaged)? {

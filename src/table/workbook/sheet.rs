@@ -58,7 +58,9 @@ impl Sheet {
             } else if (row.cells.as_slice().len() + value.len()) as u64 > MAX_ROW_BYTES {
                 return Err(damaged(format!("row {} is longer than {} MiB", row.number, MAX_ROW_BYTES >> 20)));
             }
-            (row.cells.len()..column).for_each(|_| row.cells.push_field(""));
+            for _ in row.cells.len()..column {
+                row.cells.push_field("");
+            }
             row.cells.push_field(&value);
         }
         Ok(true)

@@ -89,7 +89,9 @@ impl ItemDefinition {
                         _ => {}
                     }
                     match open.last_mut() {
-                        Some(parent) => drop(parent.insert(name, std::mem::take(&mut text))),
+                        Some(parent) => {
+                            parent.insert(name, std::mem::take(&mut text));
+                        }
                         None => return Ok(Self { properties: children, ..item }),
                     }
                 }

@@ -51,7 +51,12 @@ fn point(reader: &mut LeReader<'_>, grid: &Grid, has_z: bool) -> Result<Option<S
 }
 
 fn skip_bounds(reader: &mut LeReader<'_>, points: u64) -> Result<()> {
-    (0..if points == 0 { 0 } else { 4 }).try_for_each(|_| reader.read_varuint().map(drop))
+    if points > 0 {
+        for _ in 0..4 {
+            reader.read_varuint()?;
+        }
+    }
+    Ok(())
 }
 
 fn parts(reader: &mut LeReader<'_>, grid: &Grid, code: u64) -> Result<Vec<LineString>> {
@@ -72,11 +77,15 @@ fn parts(reader: &mut LeReader<'_>, grid: &Grid, code: u64) -> Result<Vec<LineSt
         return Ok(lines);
     }
     if code & HAS_Z != 0 {
-        (0..points).try_for_each(|_| reader.read_varint().map(drop))?;
+        for _ in 0..points {
+            reader.read_varint()?;
+        }
     }
     if code & HAS_M != 0 {
         let measures = if reader.peek_u8()? == NO_MEASURES { 1 } else { points };
-        (0..measures).try_for_each(|_| reader.read_varint().map(drop))?;
+        for _ in 0..measures {
+            reader.read_varint()?;
+        }
     }
     let curves = (0..curves).map(|_| Ok((reader.read_varuint()?, curve(reader)?))).collect::<Result<_>>()?;
     Ok(bend(lines, &curves))

@@ -134,7 +134,9 @@ fn text(value: Value) -> String {
         Value::Binary(bytes) => hex::encode(bytes),
         Value::Guid(mut bytes) => {
             // The first three groups are stored little-endian.
-            [0..4, 4..6, 6..8].into_iter().for_each(|group| bytes[group].reverse());
+            for group in [0..4, 4..6, 6..8] {
+                bytes[group].reverse();
+            }
             format!("{{{}}}", [0..4, 4..6, 6..8, 8..10, 10..16].map(|group| hex::encode_upper(&bytes[group])).join("-"))
         }
         _ => String::new(),

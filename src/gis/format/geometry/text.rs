@@ -42,7 +42,7 @@ fn pair(text: &str) -> Option<Coord> {
     let numbers = |(first, second): (&str, &str)| {
         // Whole numbers are more likely two house numbers, or the halves of `44,25`.
         let is_exact = |text: &str| text.contains(['.', ',', '°']);
-        number::decimal(first).zip(number::decimal(second)).filter(|_| is_exact(first) && is_exact(second))
+        if is_exact(first) && is_exact(second) { number::decimal(first).zip(number::decimal(second)) } else { None }
     };
     let (first, second) = [";", ", ", ",", " "].into_iter().find_map(|gap| numbers(inner.trim().split_once(gap)?))?;
     // Latitude comes first by custom. But North America lies north and west, and a grid gives its easting first.
@@ -54,7 +54,7 @@ fn simple_feature(geometry: &impl GeometryTrait<T = f64>) -> MaybeShape {
     fn point(point: &impl PointTrait<T = f64>) -> Option<Shape> {
         let has_z = matches!(point.dim(), Dimensions::Xyz | Dimensions::Xyzm);
         let at = point.coord()?;
-        Some(Shape::Point(Coord { x: at.x(), y: at.y() }, at.nth(2).filter(|_| has_z)))
+        Some(Shape::Point(Coord { x: at.x(), y: at.y() }, if has_z { at.nth(2) } else { None }))
     }
     fn line(line: &impl LineStringTrait<T = f64>) -> LineString {
         line.coords().map(|at| Coord { x: at.x(), y: at.y() }).collect()

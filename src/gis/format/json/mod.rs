@@ -50,7 +50,9 @@ pub fn open_without(path: &Path, file: &str, left_out: Option<&str>) -> Result<V
         && let Some((unplaced, count)) = groups.remove(&None)
     {
         for (columns, size) in groups.values_mut() {
-            unplaced.names.iter().try_for_each(|name| columns.add(name)).map_err(too_wide)?;
+            for name in &unplaced.names {
+                columns.add(name).map_err(too_wide)?;
+            }
             *size += count;
         }
     }

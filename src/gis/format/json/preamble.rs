@@ -30,7 +30,11 @@ impl Preamble {
                 self.crs = crs["name"].as_str().map(str::to_owned).or_else(|| Some(crs["code"].as_u64()?.to_string()));
             }
             "spatialReference" => self.note_spatial_reference(value),
-            "fields" => value.as_array().into_iter().flatten().for_each(|field| self.note_field(field)),
+            "fields" => {
+                for field in value.as_array().into_iter().flatten() {
+                    self.note_field(field);
+                }
+            }
             "exceededTransferLimit" => self.is_one_page |= *value == true,
             "transform" if value["scale"].is_array() => {
                 self.refusal =

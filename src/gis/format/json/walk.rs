@@ -61,7 +61,9 @@ impl<R: Read> Read for WithoutSeparators<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let length = self.0.read(buffer)?;
         if buffer[..length].contains(&RECORD_SEPARATOR) {
-            buffer[..length].iter_mut().filter(|byte| **byte == RECORD_SEPARATOR).for_each(|byte| *byte = b' ');
+            for byte in buffer[..length].iter_mut().filter(|byte| **byte == RECORD_SEPARATOR) {
+                *byte = b' ';
+            }
         }
         Ok(length)
     }
@@ -141,7 +143,9 @@ impl<'de, V: DeserializeOwned> Visitor<'de> for JsonVisitor<'_, '_, V> {
             feature.properties = plain;
         }
         let reference = feature.geometry.as_ref().and_then(|geometry| geometry.spatial_reference.as_ref());
-        reference.into_iter().for_each(|reference| walk.preamble.note("spatialReference", reference));
+        if let Some(reference) = reference {
+            walk.preamble.note("spatialReference", reference);
+        }
         walk.failure = (walk.take)(feature).err();
         if walk.failure.is_some() { Err(de::Error::custom("stopped")) } else { Ok(()) }
     }
