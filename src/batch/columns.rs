@@ -1,4 +1,5 @@
-//! What a table's columns mean, and the request that a row of it makes. `docs/reference/batch.md` states the rules.
+//! Assigns a role to each column of an address list, and turns a row into a request. `docs/reference/batch.md` states
+//! the rules.
 
 mod line;
 mod question;
@@ -22,6 +23,7 @@ use crate::suggest::Input;
 use crate::table::cell;
 use crate::wire;
 
+/// How a list's column is used.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Role {
     /// A whole address, or a line of one.
@@ -31,6 +33,7 @@ pub enum Role {
     Ignore,
 }
 
+/// A list's column and its role.
 #[derive(Debug, Clone, Serialize)]
 pub struct Column {
     pub name: String,
@@ -88,7 +91,8 @@ impl Serialize for Role {
     }
 }
 
-/// A row as elements if the table has a column for all that its country requires, and otherwise as a line.
+/// Builds a row's input. It is a structured address if the table has a column for every required element, and otherwise
+/// one line of text.
 pub fn input(columns: &[Column], cells: &[String], required: &Required) -> Result<Input, RowError> {
     let (mut address, mut lines) = (Address::roomy(), Vec::new());
     for (Column { name, role }, written) in columns.iter().zip(cells).filter(|(column, _)| column.role != Role::Ignore)

@@ -1,4 +1,4 @@
-//! A list's resolved rows as PIDF-LO documents, in a zip file that is written as they come.
+//! Streams a zip file with a PIDF-LO document (the standard XML for a location) for each resolved row of a list.
 
 use std::io::{self, BufWriter, Write};
 
@@ -18,16 +18,17 @@ const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'+').remove(b'-').remove(b'
 /// The zip writer makes many small writes, and each would be a chunk of an HTTP reply.
 const BUFFER_BYTES: usize = 64 << 10;
 
-/// How the documents of one list are labelled.
+/// The options for a list's PIDF-LO documents: their `entity` template and location method.
 pub struct Documents {
     labels: Labels,
     /// Empty if the caller gave no entity.
     entity: Vec<EntityPart>,
 }
 
+/// One piece of the `entity` template.
 enum EntityPart {
     Fixed(String),
-    /// A place among a row's cells.
+    /// The index of a cell in the row.
     Cell(usize),
     RowNumber,
 }
@@ -87,6 +88,7 @@ impl Documents {
     }
 }
 
+/// A streaming writer of the zip file.
 pub(super) struct Archive<W: Write>(ZipWriter<StreamWriter<BufWriter<FailOnce<W>>>>);
 
 impl<W: Write> Archive<W> {
@@ -109,8 +111,8 @@ impl<W: Write> Archive<W> {
     }
 }
 
-/// Reports its sink's first failure, and then discards. A zip writer that is dropped tries to finish its
-/// file, and if a client has gone it would print that second failure in the middle of the server's log.
+/// A writer that reports its sink's first error, and then discards its input. A dropped zip writer tries to finish its
+/// file. If the client has gone, it would print that second error into the server's log.
 struct FailOnce<W>(Option<W>);
 
 impl<W: Write> Write for FailOnce<W> {

@@ -1,4 +1,4 @@
-//! Cuts a JSON array or NDJSON into its items without parsing them, so that a bad one spoils only itself.
+//! Splits a JSON array or NDJSON into items without parsing them, so that a malformed item fails alone.
 
 use std::io::{BufReader, Bytes, Read};
 
@@ -6,6 +6,7 @@ use encoding_rs_io::DecodeReaderBytesBuilder;
 
 use super::Error;
 
+/// A streaming reader of the items.
 pub struct JsonItems {
     bytes: Bytes<BufReader<Box<dyn Read>>>,
     is_array: bool,
@@ -14,10 +15,11 @@ pub struct JsonItems {
     number: u64,
 }
 
+/// The raw text of one item.
 pub struct Item {
     /// The place in the array, or the line, from 1.
     pub number: u64,
-    /// At most one byte more than the limit.
+    /// Truncated to one byte more than the limit, which shows that the item is too large.
     pub bytes: Vec<u8>,
 }
 

@@ -1,4 +1,4 @@
-//! A file of addresses, read a chunk of rows at a time.
+//! Reads a file of addresses, a chunk of rows at a time.
 
 mod sheets;
 
@@ -20,6 +20,7 @@ use sheets::ListSheets;
 const CHUNK_ROWS: usize = 512;
 const CHUNK_BYTES: usize = 4 << 20;
 
+/// The file format of a list.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum ListKind {
     JsonArray,
@@ -28,12 +29,14 @@ pub enum ListKind {
     Table,
 }
 
+/// The most rows that a list may have, and the most bytes in one row.
 #[derive(Debug, Clone, Copy)]
 pub struct Limits {
     pub rows: u64,
     pub row_bytes: usize,
 }
 
+/// An open list of addresses whose format and columns are known.
 pub struct List {
     pub kind: ListKind,
     /// How many results there will be.
@@ -42,11 +45,13 @@ pub struct List {
     row_bytes: usize,
 }
 
+/// The reader behind a [`List`].
 enum ListSource {
     Json(JsonItems),
     Table(Box<ListSheets>),
 }
 
+/// One row of a list, not yet parsed.
 pub(super) struct ListRow {
     pub number: u64,
     /// A table's cells, or a JSON item as the only cell.
@@ -165,7 +170,7 @@ fn sniff(file: &File) -> Result<ListKind, Error> {
 }
 
 impl ListRow {
-    /// What a single validation would be sent for this row, or why there is no such thing.
+    /// Builds the validation request for this row.
     pub fn request(&self, columns: &[Column], required: &Required) -> Result<Validation, RowError> {
         let plain = |input| Validation { request: Request::new(input), as_of: None };
         match (&self.fault, self.cells.as_slice()) {

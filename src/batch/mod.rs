@@ -1,4 +1,4 @@
-//! Whole lists of addresses, validated in order with memory that does not grow with the list.
+//! Validates whole lists of addresses in order, in memory that does not grow with the list.
 //!
 //! A [`List`] yields rows, each of which becomes the request that a single validation would take.
 //! [`Batch::run`] answers them a chunk at a time on all cores, writes them in a [`Format`], and
@@ -43,7 +43,7 @@ pub use list::ListKind as Kind;
 /// The largest list that is copied to a temporary file, from an upload or a pipe.
 pub const MAX_SPOOLED_BYTES: u64 = 1 << 30;
 
-/// A fault that stops a whole list. A fault in one row is that row's result.
+/// An error that stops a whole list. An error in one row becomes that row's result.
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
     #[error("{0}")]
@@ -59,14 +59,15 @@ pub enum Error {
     Io(#[from] io::Error),
 }
 
-/// What every row of a list is answered with.
+/// The settings for validating one list.
 pub struct Batch<'a, A> {
-    /// The one snapshot and the one clock.
+    /// Every row is validated against this snapshot, at this time.
     pub validator: Validator<'a>,
     /// These two override what a row asks for, as a single request's query string does.
     pub as_of: Option<Timestamp>,
     pub max_suggestions: Option<usize>,
     pub format: Format,
+    /// The function that answers one request.
     pub answer: A,
 }
 

@@ -1,4 +1,4 @@
-//! Writing a list's results.
+//! Writes a list's results as CSV, JSON or NDJSON.
 
 use std::io::{self, Write};
 
@@ -16,6 +16,7 @@ pub type RowResult<'r, 'a> = Result<&'r Resolution<'a>, &'r str>;
 /// Without it, Excel reads UTF-8 as Windows-1252.
 const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 
+/// The output format for a list's results.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Format {
     /// The list's own columns, and then the results.
@@ -28,6 +29,7 @@ pub enum Format {
     Progress,
 }
 
+/// One row's result in JSON.
 #[derive(Serialize)]
 struct RowReply<'a> {
     row: u64,
@@ -42,6 +44,7 @@ struct RowReply<'a> {
     answer: Option<AnswerReply<'a>>,
 }
 
+/// The `next` and `resolved` members of an unreadable row. `resolved` is always null.
 #[derive(Serialize)]
 struct Unresolved {
     next: Next,
@@ -63,6 +66,7 @@ struct SummaryLine<'a> {
     samples: Option<&'a [Vec<String>]>,
 }
 
+/// Whether lvf adds a column of this name to its output, so that an uploaded list has it only from an earlier run.
 pub fn is_added_column(name: &str) -> bool {
     result_columns::NAMES.iter().any(|added| added == name) || super::watch_columns::has(name)
 }
@@ -94,7 +98,7 @@ fn csv_line<'a>(cells: impl Iterator<Item = &'a str>) -> io::Result<Vec<u8>> {
     line.into_inner().map_err(csv::IntoInnerError::into_error)
 }
 
-/// What goes before, between and after the rows. Each call makes one write.
+/// Writes the header, the rows and the summary in one format. Each call makes a single write to the sink.
 pub struct Output<W> {
     format: Format,
     sink: W,

@@ -1,13 +1,14 @@
-//! A list's rows as requests, for a caller that keeps them rather than writing their results.
+//! Reads a list's rows as requests, for watch lists, which store them.
 
 use super::{Error, List, RowError};
 use crate::address::rules::Required;
 use crate::suggest::Request;
 
+/// One row of a list, and its request.
 pub(crate) struct RowRequest {
     pub number: u64,
     pub cells: Vec<String>,
-    /// Or why the row makes none.
+    /// The error if the row is unreadable.
     pub request: Result<Request, RowError>,
 }
 

@@ -1,4 +1,4 @@
-//! The columns that a list's CSV gains. Programs read them by position, so new ones go at the end.
+//! The result columns that are appended to a list's CSV. Programs read them by position, so new ones go at the end.
 
 use std::sync::LazyLock;
 

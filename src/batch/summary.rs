@@ -1,4 +1,4 @@
-//! How a list fared: its match rate, and where its failures gather.
+//! Summarises a list's results: its match rate, and the elements and streets that fail most.
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
@@ -18,9 +18,11 @@ pub const TARGET_PERCENT: u64 = 98;
 
 const STREETS_SHOWN: usize = 10;
 const FAILURES_SHOWN: usize = 100;
-/// Past twice this many streets the rarer half is forgotten, so that memory stays bounded.
+/// When twice this many streets are being counted, the half with fewer failures is dropped, so that memory stays
+/// bounded.
 const STREETS_KEPT: usize = 10_000;
 
+/// The totals for a validated list.
 #[derive(Debug, Default, Serialize)]
 #[serde(rename_all = "camelCase")]
 pub struct Summary {
@@ -46,7 +48,8 @@ pub struct Summary {
     pub notes: Vec<String>,
 }
 
-/// `form` and `slip` add up to `correctable`.
+/// Counts of failing rows by their first suggestion's kind of change. `form` and `slip` add up to
+/// [`Summary::correctable`].
 #[derive(Debug, Default, Serialize)]
 pub struct Changes {
     pub form: u64,
@@ -54,6 +57,7 @@ pub struct Changes {
     pub guess: u64,
 }
 
+/// The failures on one street.
 #[derive(Debug, Serialize)]
 pub struct Street {
     pub street: String,
@@ -61,6 +65,7 @@ pub struct Street {
     pub correctable: u64,
 }
 
+/// One failing row, as the summary lists it.
 #[derive(Debug, Default, Serialize)]
 pub struct Failure {
     row: u64,
@@ -75,7 +80,8 @@ pub struct Failure {
     request: Option<RepeatRequest>,
 }
 
-/// A validation request that gets a row's verdict again. A row that fails by its elements can be valid as a line.
+/// A request that reproduces a row's verdict. It keeps the row's form, because an address that fails as elements can be
+/// valid as text.
 #[derive(Debug, Default, Serialize)]
 #[serde(rename_all = "camelCase")]
 struct RepeatRequest {
@@ -87,6 +93,7 @@ struct RepeatRequest {
     as_of: Option<Timestamp>,
 }
 
+/// What the summary needs to know about one row's result.
 pub enum RowOutcome {
     Valid,
     Failed { failure: Box<Failure>, street: Option<String> },
@@ -144,6 +151,7 @@ fn street_and_town(address: &Address) -> Option<String> {
     Some(towns(address).next().map(|town| format!("{street}, {town}")).unwrap_or(street))
 }
 
+/// Accumulates row outcomes into a [`Summary`].
 #[derive(Default)]
 pub struct SummaryBuilder {
     summary: Summary,

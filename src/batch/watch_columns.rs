@@ -1,4 +1,5 @@
-//! The columns that a watch list's downloads add, each without its `lvf_`. An uploaded list is read without them.
+//! The names of the columns that a watch list's downloads add, without their `lvf_` prefix. They are dropped from an
+//! uploaded list.
 
 pub(crate) const OF_ROWS: &[&str] = &[
     "row",

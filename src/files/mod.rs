@@ -1,4 +1,4 @@
-//! Files that the program keeps for itself: private files, temporary folders and a map that spills to disk.
+//! Files that the program creates for its own use: private files, temporary folders and a hash map that spills to disk.
 
 pub(crate) mod private_file;
 pub(crate) mod scratch_folder;

@@ -1,10 +1,10 @@
-//! Files and folders for their owner alone, whatever the umask.
+//! Creates files and folders that only their owner can read, whatever the umask is.
 
 use std::fs::{DirBuilder, File, OpenOptions};
 use std::io;
 use std::path::Path;
 
-/// Fails if the file exists.
+/// Creates a private file. Fails if the file exists.
 pub fn create_new(path: &Path) -> io::Result<File> {
     let mut options = OpenOptions::new();
     #[cfg(unix)]
@@ -12,7 +12,7 @@ pub fn create_new(path: &Path) -> io::Result<File> {
     options.write(true).create_new(true).open(path)
 }
 
-/// Empties the file if it exists. A device or pipe is written to as it is.
+/// Creates a private file, or truncates an existing one and makes it private. A device or pipe keeps its permissions.
 pub fn replace(path: &Path) -> io::Result<File> {
     let file = match create_new(path) {
         Err(error) if error.kind() == io::ErrorKind::AlreadyExists => File::create(path)?,
@@ -25,7 +25,7 @@ pub fn replace(path: &Path) -> io::Result<File> {
     Ok(file)
 }
 
-/// A folder that exists is left as it is.
+/// Creates a private folder and its parents. An existing folder keeps its permissions.
 pub fn create_folder(path: &Path) -> io::Result<()> {
     let mut builder = DirBuilder::new();
     #[cfg(unix)]

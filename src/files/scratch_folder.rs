@@ -11,10 +11,10 @@ use tempfile::TempDir;
 
 const PREFIX: &str = "lvf-scratch-";
 
-/// It is removed when dropped.
+/// A private temporary folder, removed on drop.
 pub struct ScratchFolder {
     folder: TempDir,
-    /// `None` on a system that cannot lock a folder. Nothing is taken for abandoned there.
+    /// `None` on a system that cannot lock a folder. No folder is ever treated as abandoned there.
     _lock: Option<File>,
 }
 
@@ -39,7 +39,7 @@ pub fn remove_abandoned() {
     for entry in fs::read_dir(std::env::temp_dir()).into_iter().flatten().flatten() {
         let is_scratch = entry.file_name().to_string_lossy().starts_with(PREFIX);
         if is_scratch && entry.file_type().is_ok_and(|kind| kind.is_dir()) {
-            // It may be in use, or another account's.
+            // A failure is expected: the folder may be in use, or belong to another account.
             remove_if_abandoned(&entry.path()).ok();
         }
     }

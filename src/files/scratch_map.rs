@@ -1,38 +1,43 @@
 //! A hash map that moves to a temporary file once it is large, so that an import's memory does not grow with its rows.
 //!
-//! It is a row of buckets of one size. When one is full, every bucket is split in two, in one pass over the file.
+//! The table is an array of fixed-size buckets. When one bucket is full, every bucket is split in two, in one pass over
+//! the file.
 
 use std::fs::File;
 use std::hash::{BuildHasher, RandomState};
 use std::io;
 
-/// Each use of the file is a system call, so a county or small state stays in memory.
+/// The table stays in memory up to this size, which covers a county or small state. Past it, each access is a system
+/// call.
 const IN_MEMORY_BYTES: usize = 16 << 20;
 const SLOTS_IN_BUCKET: usize = 64;
+/// How many added entries are buffered before they are written to their buckets.
 const MAX_PENDING: usize = 200_000;
 
-/// A hash stands in for each key. At 95 bits no two are the same in practice, and a set bit marks a used slot.
+/// The map stores this hash in place of the key. With 95 bits, collisions do not occur in practice. The last bit is
+/// always set, to mark the slot as used.
 type KeyHash = [u8; 12];
 const HASH_BYTES: usize = size_of::<KeyHash>();
 
-/// The values are `N` bytes each.
+/// A map from byte strings to values of `N` bytes. Keys cannot be listed or removed.
 pub struct ScratchMap<const N: usize> {
     storage: Storage,
     /// A power of two, or 0 until something is stored.
     buckets: usize,
-    /// The one that was read last.
+    /// A buffer with the bucket that was read last.
     bucket: Vec<u8>,
-    /// [Added](Self::add), and not yet in their buckets.
+    /// Entries from [`Self::add`] that have not been written to their buckets yet.
     pending: Vec<(KeyHash, [u8; N])>,
     hasher: RandomState,
 }
 
+/// Where the buckets are kept.
 enum Storage {
     Memory(Vec<u8>),
     File(File),
 }
 
-/// Names the folder, which the user may have to choose or clear.
+/// An I/O error in the map's file. The message names the temporary folder, which the user may have to change or clear.
 #[derive(Debug, thiserror::Error)]
 #[error("cannot use the temporary folder, {folder}: {0}; TMPDIR can name another", folder = std::env::temp_dir().display())]
 pub struct Error(#[from] io::Error);
@@ -57,12 +62,13 @@ impl<const N: usize> ScratchMap<N> {
         self.update(key, |_| None)
     }
 
-    /// Returns the value that the key had.
+    /// Stores a value, and returns the key's previous value.
     pub fn insert(&mut self, key: &[u8], value: [u8; N]) -> Result<Option<[u8; N]>, Error> {
         self.update(key, |_| Some(value))
     }
 
-    /// For a key that is known to be new. Many at a time take far fewer reads and writes.
+    /// Stores a value under a key that the caller knows to be new. These writes are batched, so they cost much less
+    /// than inserts.
     pub fn add(&mut self, key: &[u8], value: [u8; N]) -> Result<(), Error> {
         self.pending.push((self.hash(key), value));
         if self.pending.len() == MAX_PENDING {
@@ -71,7 +77,7 @@ impl<const N: usize> ScratchMap<N> {
         Ok(())
     }
 
-    /// Stores what `change` makes of the key's value, unless that is `None`. Returns the value that it had.
+    /// Passes the key's value to `change`, and stores the result unless it is `None`. Returns the previous value.
     pub fn update(
         &mut self,
         key: &[u8],
@@ -120,7 +126,8 @@ impl<const N: usize> ScratchMap<N> {
         std::array::from_fn(|index| bytes[index])
     }
 
-    /// The position of the hash's slot with its value, or else of a free slot. `None` if its bucket is full.
+    /// Returns the offset and value of the slot with this hash, or else the offset of a free slot. `None` if the bucket
+    /// is full.
     fn find_slot(&mut self, hash: KeyHash) -> io::Result<Option<(usize, Option<[u8; N]>)>> {
         if self.buckets == 0 {
             return Ok(None);
@@ -192,7 +199,7 @@ fn is_used(slot: &[u8]) -> bool {
     slot[HASH_BYTES - 1] & 1 == 1
 }
 
-/// By the hash's first bits, so that the two halves of a bucket stay side by side.
+/// Chooses a bucket by the hash's leading bits, so that the two halves of a split bucket are adjacent.
 fn bucket_of(hash: &[u8], buckets: usize) -> usize {
     let first = hash.first_chunk().map_or(0, |bytes| u64::from_be_bytes(*bytes));
     ((u128::from(first) * buckets as u128) >> 64) as usize

@@ -1,4 +1,4 @@
-//! From a file's coordinate reference system to WGS 84 degrees.
+//! Reprojects coordinates from a file's coordinate reference system (CRS) to WGS 84 degrees.
 
 use geo::Coord;
 use terrio_crs::{SpatialRef, Transformer};
@@ -26,6 +26,7 @@ enum CrsCause {
     Unsupported(Box<terrio_crs::Error>),
 }
 
+/// A conversion from one CRS to WGS 84.
 pub struct Projection {
     /// `None` when the source is WGS 84 already.
     transformer: Option<Transformer>,
@@ -69,7 +70,7 @@ impl Projection {
     }
 }
 
-/// The coordinates rounded as records hold them, if they can be degrees.
+/// Rounds coordinates to a record's precision. Returns `None` if they are not a valid longitude and latitude.
 pub fn as_degrees(at: Coord) -> Option<Coord> {
     Position::new(at.y, at.x).map(|position| position.rounded().into())
 }

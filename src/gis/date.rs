@@ -1,4 +1,4 @@
-//! Dates as databases, spreadsheets and people spell them.
+//! Parses dates in the formats that databases, spreadsheets and people use.
 
 use chrono::{DateTime, Datelike, FixedOffset, NaiveDate, NaiveDateTime, NaiveTime, SecondsFormat};
 use serde::Deserialize;
@@ -16,7 +16,7 @@ pub enum DateError {
     Ambiguous,
 }
 
-/// How to read `01/02/2030`.
+/// Whether the month or the day comes first in a date such as `01/02/2030`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum DateOrder {
@@ -24,7 +24,7 @@ pub enum DateOrder {
     DayFirst,
 }
 
-/// A time with no offset is UTC. The error completes a sentence that begins with the value.
+/// Parses a date with an optional time. A time with no offset is UTC.
 pub fn parse(text: &str, order: Option<DateOrder>) -> Result<Timestamp, DateError> {
     if let Some(time) = parse_timestamp(text).or_else(|| Some(DateTime::parse_from_rfc2822(text).ok()?.to_utc())) {
         return Ok(writable(time));
@@ -52,12 +52,12 @@ pub fn is_blank(text: &str) -> bool {
         || ((text.contains("1899") || text.starts_with('-')) && parse(text, None).is_ok_and(is_day_zero))
 }
 
-/// Whether a time is on the first day of SQL Server's or Unix's count, which as an expiry date means none.
+/// Whether a time falls on the epoch day of SQL Server or Unix. As an expiry date, that means "none".
 pub fn is_epoch(time: Timestamp) -> bool {
     matches!((time.year(), time.ordinal()), (1900 | 1970, 1))
 }
 
-/// A spreadsheet's count of days, a date and time with no punctuation, or ArcGIS's milliseconds since 1970.
+/// Parses a spreadsheet's count of days, a date and time with no punctuation, or ArcGIS's milliseconds since 1970.
 fn from_number(text: &str) -> Option<Timestamp> {
     /// From 1927 to 2173, and Excel's last day. A smaller number could be a year, and a larger one a year and month.
     fn is_day_count(days: &f64) -> bool {

@@ -1,9 +1,10 @@
-//! Faults that stop a whole read or export. A fault in one row is a [`Rejection`](super::Rejection).
+//! Errors that stop a whole import or export. An error in one row is a [`Rejection`](super::Rejection).
 
 use std::fmt::Display;
 
 use crate::outbound::escape::printable;
 
+/// Why files cannot be read or written.
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
     #[error("{file}: {cause}")]
@@ -16,6 +17,7 @@ pub enum Error {
     InDoubt { file: String, doubts: String, draft: String },
     #[error("mapping {name}: {cause}")]
     Mapping { name: String, cause: String },
+    /// An option, such as a schema's name or a `--set` value, is invalid.
     #[error("{0}")]
     Option(String),
     #[error("cannot write {file}: {cause}")]
@@ -27,7 +29,7 @@ pub enum Error {
     TemporaryFolder(String),
 }
 
-/// An unfinished draft is a form for the console, and is not offered as if it would work.
+/// Tells the user how to resolve a doubt. An unfinished draft is not shown, because it would not work as it is.
 fn advice_on(draft: &str) -> String {
     if super::infer::is_unfinished(draft) {
         "No draft is offered, since it could be wrong. docs/reference/mappings.md says how to write a mapping for --mapping."

@@ -1,8 +1,9 @@
-//! GIS files in and out.
+//! Imports and exports GIS files.
 //!
-//! A container (`format`) yields layers of text rows with a shape. A mapping (`schema`) says what
-//! each column means, and `infer` works one out where there is none. `convert` turns rows into
-//! records by it, and `export` goes the other way.
+//! `format` opens a file as layers of text rows with shapes. A mapping, from `schema`, says what each column means, and
+//! `infer` guesses one if there is none. `convert` turns a row into a record, `import` runs the whole process, and
+//! `export` reverses it.
+//!
 //! Everything here blocks, so call it from outside any async runtime.
 
 mod convert;

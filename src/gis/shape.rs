@@ -1,4 +1,4 @@
-//! The geometry of one row, whatever container it came in.
+//! The geometry of one row, independent of the file format.
 
 use geo::{
     Area, Centroid, Contains, Coord, LineString, LinesIter, MapCoords, MultiLineString, MultiPolygon, Point, Polygon,
@@ -7,6 +7,7 @@ use geo::{
 
 use super::error::quoted;
 
+/// A point, a set of lines or a set of polygons.
 #[derive(Debug, Clone, PartialEq)]
 pub enum Shape {
     /// With its Z, if it has one.
@@ -15,6 +16,7 @@ pub enum Shape {
     Area(MultiPolygon),
 }
 
+/// The variant of a [`Shape`], without its coordinates.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum ShapeKind {
     Point,
@@ -43,7 +45,7 @@ pub enum GeometryError {
     UnknownNotation(String),
 }
 
-/// A row's shape, its lack of one, or why it cannot be read.
+/// A parsed geometry. It is `Ok(None)` for an empty one.
 pub type MaybeShape = Result<Option<Shape>, GeometryError>;
 
 impl ShapeKind {
@@ -73,7 +75,7 @@ impl Shape {
         }
     }
 
-    /// The members of a collection as one shape. They must be of one kind, and points must coincide.
+    /// Merges the members of a collection into one shape. They must be of one kind, and points must coincide.
     pub fn merged(mut members: impl Iterator<Item = Self>) -> MaybeShape {
         let Some(mut whole) = members.next() else { return Ok(None) };
         for member in members {

@@ -1,4 +1,4 @@
-//! What a read found and assumed, as the lines printed under an import's summary.
+//! The summary of an import: what was read, what was assumed, and what needs the user's attention.
 
 use std::collections::BTreeMap;
 use std::fmt;
@@ -10,6 +10,7 @@ use crate::address::{Element, rules::Profile};
 use crate::outbound::escape::printable;
 use crate::record::{Feature, Record};
 
+/// The result of reading a set of files. It displays as the lines that the command line prints.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct ReadSummary {
     pub layers: Vec<LayerSummary>,
@@ -19,11 +20,12 @@ pub struct ReadSummary {
     pub postal_codes_mended: u64,
     pub nguids_made: u64,
     pub unread_update_dates: u64,
-    /// Records that lack the country, the state or province, or a US county.
+    /// Counts of the records that lack a country, a state or province, and a US county, in that order.
     pub lacking: [u64; 3],
     pub notes: Vec<String>,
     pub warnings: Vec<String>,
-    /// Why the files cannot be what was meant, though their rows could be read. An import stops at these unless forced.
+    /// Signs that the files were misread or are the wrong ones, although their rows converted. They stop an import
+    /// unless it is forced.
     pub objections: Vec<String>,
     /// For each short street type that was left as written, the records that have it.
     pub unsettled_types: BTreeMap<&'static str, u64>,
@@ -31,11 +33,12 @@ pub struct ReadSummary {
     pub mappings: Option<KeptMappings>,
 }
 
+/// The result of reading one layer.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct LayerSummary {
     /// The file, and the layer if it can hold several.
     pub source: String,
-    /// What its rows are, one and several: `address point`, `address points`.
+    /// The singular and plural noun for its rows, such as `address point` and `address points`.
     pub content: [&'static str; 2],
     pub schema: String,
     /// The CRS that it was projected in, if any.
@@ -46,17 +49,19 @@ pub struct LayerSummary {
     pub placeholders: u64,
     /// How each column was read, if that was worked out.
     pub columns: Vec<ColumnReading>,
-    /// How those columns compare with one that has the whole address.
+    /// A sentence on how well those columns agree with the layer's full-address column.
     pub proof: Option<String>,
     /// A few rows by number, each as the address that it became.
     pub samples: Vec<(u64, String)>,
 }
 
+/// How one column was read under a guessed mapping.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct ColumnReading {
     pub name: String,
-    /// As a mapping names it, and in plain words.
+    /// The field's name in a mapping file.
     pub field: String,
+    /// The field's name in plain words.
     pub meaning: String,
     pub examples: Vec<String>,
 }

@@ -1,4 +1,5 @@
-//! The signs that an import is a mistake. Pure.
+//! Decides whether an import looks like a mistake, such as a partial file that would remove many records. It does no
+//! I/O.
 
 use std::fmt;
 
@@ -9,6 +10,7 @@ use crate::index::Counts;
 use crate::record::Layer;
 use crate::store::{Difference, Doubts};
 
+/// A reason to stop an import before it is committed.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) enum Objection {
     /// The files have rows, and none made a record. Nothing overrides this.
@@ -17,6 +19,7 @@ pub(crate) enum Objection {
     /// As [`ReadSummary::objections`] has it.
     Misread(String),
     Rejected(u64),
+    /// Another dataset already has many of these addresses.
     Repeats {
         dataset: String,
         percent: u8,
@@ -34,7 +37,7 @@ impl Objection {
     }
 }
 
-/// A clause, with no advice that depends on how the import was asked for.
+/// Writes a clause with no advice, because the advice differs between the command line and the console.
 impl fmt::Display for Objection {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
@@ -97,7 +100,7 @@ pub(super) fn objections(
     objections
 }
 
-/// More than a fifth of a layer, or for a handful of records more than half, is likely a partial file.
+/// Detects a likely partial file: it removes more than a fifth of a layer or, if under five records go, more than half.
 fn removes_much(difference: &Difference) -> bool {
     let Difference { mut before, mut removed, .. } = *difference;
     Layer::ALL.into_iter().any(|layer| {

@@ -14,14 +14,17 @@ use crate::store::{Comparison, Edits, Store};
 const MATCHED_BY_ADDRESS: &str = "a row with no NGUID is matched by its own id or, if it has none, by its address. To change such \
     an address, send the old one with the status retired, and the new one beside it";
 
+/// How an import is applied to the stored dataset.
 #[derive(Debug, Clone)]
 pub(crate) struct Method {
     pub extent: Extent,
     pub edits: Edits,
-    /// Whether provisioning polygons that the files lack stay. They do in a draft, since they are the operator's.
+    /// Whether to keep provisioning polygons that the files lack. A draft keeps them, because they belong to the
+    /// operator.
     pub keeps_polygons: bool,
 }
 
+/// How much of the dataset an import covers.
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) enum Extent {
     /// The files are the whole dataset, so a record that they lack is removed.
@@ -38,7 +41,7 @@ impl From<Edits> for Method {
     }
 }
 
-/// What reading the files leaves to be done.
+/// The result of reading the files, including the work that still needs the store.
 #[derive(Default)]
 pub(super) struct FilesRead {
     pub summary: ReadSummary,
@@ -60,7 +63,7 @@ impl Extent {
         Ok(())
     }
 
-    /// Blocks its thread.
+    /// Reads the files, blocking the thread.
     pub(super) fn read(
         &self,
         files: &[PathBuf],
@@ -80,7 +83,8 @@ impl Extent {
         }
     }
 
-    /// The stored records that are retired or renamed, in their new state. They are to be offered after the files' rows.
+    /// Returns the stored records that are retired or renamed, in their new state. The caller offers them after the
+    /// files' rows.
     pub(super) async fn amendments(
         &self,
         store: &Store,
@@ -110,7 +114,8 @@ impl Extent {
         Ok(records)
     }
 
-    /// Whether the amendments did not come from the agency's GIS, so that its next file must not undo them.
+    /// Whether the amendments count as edits. They do if they did not come from the agency's GIS, so that its next file
+    /// does not undo them.
     pub(super) fn makes_edits(&self) -> bool {
         matches!(self, Self::Rename(_))
     }

@@ -1,4 +1,4 @@
-//! From files to a dataset's next version, and the guards that stand between the two.
+//! Turns files into a dataset's next version, with guards that stop a mistaken import.
 //!
 //! Files are read on one thread while the rows that differ are written on another.
 
@@ -25,6 +25,7 @@ use crate::gis::{self, Event, KeptMappings, ReadOptions, ReadSummary};
 use crate::index::{DataVersion, DatasetVersion};
 use crate::store::{self, Delta, Difference, Doubts, Replacement, Row, Store};
 
+/// Why an import failed.
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum Error {
     #[error(transparent)]
@@ -57,11 +58,11 @@ impl From<store::Error> for Error {
     }
 }
 
-/// An import that has been read and compared. Dropping it changes nothing.
+/// An import that has been read and compared with the stored dataset, but not committed. Dropping it changes nothing.
 pub(crate) struct PreparedImport<'a> {
     pub summary: ReadSummary,
     pub difference: Difference,
-    /// Where the version will say that it came from.
+    /// The source that the new version will record, such as the files' names.
     pub source: String,
     doubts: Doubts,
     repeat: Option<DatasetOverlap>,
@@ -127,7 +128,7 @@ pub(crate) async fn prepare<'a>(
     Ok(PreparedImport { summary, difference, source, doubts, repeat, mappings, replacement, store, dataset })
 }
 
-/// Those of the dataset's last import, unless the caller has brought its own.
+/// Loads the mappings of the dataset's last import, unless the caller has supplied some.
 async fn recall_mappings(store: &Store, options: &mut ReadOptions) -> Result<(), Error> {
     if options.kept.is_none() {
         options.kept = store.mappings(&options.dataset).await?;
@@ -146,7 +147,7 @@ async fn find_repeat(
     sketch: Option<AddressSketch>,
     difference: &Difference,
 ) -> Result<Option<DatasetOverlap>, Error> {
-    // Records that the dataset had before were looked at then.
+    // Check only if most records are new. The others were checked when they were first imported.
     Ok(match sketch {
         Some(sketch) if difference.added * 2 > difference.after.total() => {
             sketch.find_repeated(store, own, others).await?
@@ -156,7 +157,7 @@ async fn find_repeat(
 }
 
 impl PreparedImport<'_> {
-    /// The reasons not to go on, in the order that they should be seen to.
+    /// The reasons not to commit, in the order in which the user should address them.
     pub fn objections(&self) -> Vec<Objection> {
         guards::objections(&self.summary, &self.difference, &self.doubts, self.repeat.as_ref())
     }

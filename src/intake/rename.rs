@@ -1,4 +1,4 @@
-//! Renaming a street in one town: its address points and road segments together. The old name becomes an alias.
+//! Renames a street in one town, in its address points and road segments together. The old name becomes an alias.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
@@ -21,6 +21,7 @@ const PLACE: ElementSet = ElementSet::TOWN.union(ElementSet::LOCALITY);
 /// NENA's limit for the name alone.
 const MOST_CHARACTERS: usize = 254;
 
+/// A request to rename a street.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
 pub(crate) struct Rename {
@@ -40,7 +41,8 @@ enum NameOrElements {
     Elements(Address),
 }
 
-/// Written by hand so that a wrong element is named. The derived form would only say that nothing fits.
+/// Implemented by hand so that the error names a wrong element. The derived version would only say that no variant
+/// fits.
 impl<'de> Deserialize<'de> for NameOrElements {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         match serde_json::Value::deserialize(deserializer)? {
@@ -50,6 +52,7 @@ impl<'de> Deserialize<'de> for NameOrElements {
     }
 }
 
+/// Why a street cannot be renamed.
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum Error {
     #[error("`{0}` must have 1 to {MOST_CHARACTERS} characters, and no control character.")]
@@ -117,7 +120,7 @@ impl fmt::Display for Rename {
 }
 
 impl Rename {
-    /// All that can be checked without the dataset.
+    /// Validates everything that can be checked without the dataset.
     pub fn check(&self) -> Result<(), Error> {
         self.town.check("town", PLACE)?;
         self.from.check("from", NAME)?;
@@ -126,7 +129,7 @@ impl Rename {
         self.new_name(Profile::Canada).map(drop)
     }
 
-    /// With its types and directions spelled out, as an import stores them.
+    /// The new name with its types and directions spelled out, as an import would store them.
     fn new_name(&self, profile: Profile) -> Result<Address, Error> {
         let written = match &self.to {
             NameOrElements::Text(line) => suggest::parse_street(&text::clean(line)),
@@ -163,7 +166,7 @@ impl Rename {
     }
 }
 
-/// Looks through a dataset's records for the street.
+/// Scans a dataset's records for the street that a request names.
 pub(super) struct StreetSearch<'a> {
     request: &'a Rename,
     now: Timestamp,
@@ -175,13 +178,15 @@ pub(super) struct StreetSearch<'a> {
     streets: BTreeSet<(String, String)>,
 }
 
+/// The renamed records, and the street that they were on.
 pub(super) struct Renamed {
     pub records: Vec<Record>,
-    /// An account of them, in the form that a file's has.
+    /// A summary of them, in the same form as an imported file's.
     pub summary: ReadSummary,
     pub old: StreetInTown,
 }
 
+/// A street's name together with its town.
 pub(super) struct StreetInTown {
     street: Address,
     town: Address,
@@ -203,7 +208,7 @@ impl StreetInTown {
     }
 }
 
-/// A former address keeps its name, since it never had the new one.
+/// Whether a record is retired or expired. Such an address keeps its name, since it never had the new one.
 fn is_former(record: &Record, now: Timestamp) -> bool {
     record.lifetime.status == Status::Retired || record.lifetime.expires.is_some_and(|end| end <= now)
 }
@@ -293,7 +298,8 @@ impl<'a> StreetSearch<'a> {
         Ok(Renamed { records, summary, old })
     }
 
-    /// A name that is written exactly as in the data comes before others that abbreviate alike.
+    /// Takes the records of the one street that is meant. An exact spelling wins over names that only match by
+    /// abbreviation.
     fn take_street(&mut self) -> Result<Vec<Record>, Error> {
         let written = text::fold(&self.request.from.line());
         if self.found.keys().any(|(line, _)| *line == written) {
@@ -320,7 +326,7 @@ impl<'a> StreetSearch<'a> {
     }
 }
 
-/// False if the record has that name already.
+/// Renames one record's street. Returns false if it has that name already.
 fn rename(record: &mut Record, new_name: &Address, now: Timestamp) -> bool {
     let (street, aliases) = match &mut record.feature {
         Feature::Point(point) => (&mut point.address, &mut point.aliases),

@@ -1,5 +1,5 @@
-//! Noticing that an import is another dataset over again, as next month's file under a new name is.
-//! Every address that two datasets both hold is ambiguous.
+//! Detects an import that duplicates another dataset, as when next month's file is given a new dataset name. Every
+//! address that both datasets held would become ambiguous.
 
 use std::hash::{BuildHasher, Hash, Hasher};
 
@@ -17,13 +17,14 @@ const EXPECTED_HITS: usize = 500;
 /// Fewer say too little about a dataset that is much smaller than the import.
 const FEWEST_HITS: usize = 20;
 
+/// Another dataset that has many of an import's addresses.
 pub struct DatasetOverlap {
     pub dataset: String,
-    /// The share of the smaller of the two that both hold.
+    /// The shared addresses, as a percentage of the smaller of the two.
     pub percent: u8,
 }
 
-/// The addresses whose hash ends in `zero_bits` zeros, which is a fair sample of a bounded size.
+/// A uniform sample of an import's addresses, of bounded size. It keeps the hashes that end in `zero_bits` zero bits.
 #[derive(Default)]
 pub struct AddressSketch {
     keys: HashSet<u64>,
@@ -42,7 +43,8 @@ impl AddressSketch {
         }
     }
 
-    /// The dataset of which more than half is in the import, or that has more than half of it.
+    /// Finds a dataset that has more than half of the import's addresses, or more than half of whose addresses are in
+    /// the import.
     pub async fn find_repeated(
         &self,
         store: &Store,

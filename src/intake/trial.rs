@@ -1,4 +1,4 @@
-//! Reading files as an import would, to see what it would do.
+//! A dry run of an import: it reads the files and reports what would change, and commits nothing.
 
 use std::ops::ControlFlow;
 use std::path::PathBuf;
@@ -10,6 +10,7 @@ use crate::job::Job;
 use crate::record::Record;
 use crate::store::{Delta, Difference, Store, Trial};
 
+/// What an import would do.
 pub(crate) struct TrialResult {
     pub summary: ReadSummary,
     pub difference: Difference,
@@ -18,9 +19,11 @@ pub(crate) struct TrialResult {
     pub trial: Trial,
 }
 
-/// `watch` sees every event and may stop the reading, and `written` gets each record that would be written.
-/// With `keeps_first`, the delta has the records of a database's very first import too, which can harm nothing.
-/// It blocks its thread while the files are read.
+/// Tries an import, blocking the thread while the files are read.
+///
+/// `watch` sees every event and may stop the reading. `written` gets each record that would be written. The first
+/// import into an empty database can harm nothing, so its records are left out of the delta unless `keeps_first` is
+/// set.
 pub(crate) async fn try_out(
     store: &Store,
     files: &[PathBuf],

@@ -1,4 +1,4 @@
-//! Numbers of things, as messages give them.
+//! Formats counts with their nouns, for messages.
 
 use crate::index::Counts;
 

@@ -1,4 +1,5 @@
-//! Where a table keeps each field: where the user or the layout says, and otherwise where it is recognised.
+//! Finds the column for each field of a legacy table: from the user's assignments, then the layout, then the
+//! recogniser.
 
 use std::collections::BTreeMap;
 
@@ -9,7 +10,7 @@ use crate::address::Element::*;
 use crate::address::ElementSet;
 use crate::table::recognise::{self, Columns, Concern, Content, Field as Meaning, Role, Sample};
 
-/// Each field with what the recogniser calls it, the best first.
+/// Each legacy field with the recogniser's equivalent fields, the best first.
 const MEANINGS: [(Field, &[Meaning]); 11] = [
     (Field::Number, &[Meaning::Role(Role::FullNumber), Meaning::Element(Hno, None)]),
     (Field::Suffix, &[Meaning::Element(Hns, None)]),
@@ -24,10 +25,11 @@ const MEANINGS: [(Field, &[Meaning]); 11] = [
     (Field::State, &[Meaning::Element(A1, None)]),
 ];
 
+/// The index of each field's column in one table.
 pub struct FieldColumns {
     pub kind: LegacyKind,
     pub fields: BTreeMap<Field, usize>,
-    /// A column of full addresses. It is the place of the number or the street if they have no column of their own.
+    /// A column of full addresses. The number and street are parsed from it if they have no columns of their own.
     pub full_address: Option<usize>,
     pub notes: Vec<String>,
 }
@@ -35,11 +37,11 @@ pub struct FieldColumns {
 /// Why a table cannot be read.
 pub struct UnusableTable {
     pub cause: ColumnError,
-    /// Whether it has a street and numbers all the same, and so may not be passed over.
+    /// Whether the table does have a street and numbers. If so, it cannot simply be skipped.
     pub has_addresses: bool,
 }
 
-/// No message quotes a value, which may be a customer's.
+/// Finds a table's columns. No error quotes a value, which may be a customer's.
 pub fn find(
     header: &[String],
     sample: &Sample,

@@ -1,4 +1,4 @@
-//! How a file fared, and the fixes in order of the rows that each would gain.
+//! Totals a comparison's results, and ranks the fixes by how many rows each would make match.
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
@@ -16,15 +16,16 @@ const TARGET_PERCENT: u64 = 98;
 const FIXES_LISTED: usize = 1_000;
 const LAYERS: [Layer; 2] = [Layer::AddressPoint, Layer::RoadCenterline];
 
+/// The result of comparing a legacy file with the GIS data.
 #[derive(Debug, Serialize)]
 #[serde(rename_all = "camelCase")]
 pub(crate) struct Comparison {
     pub summary: Summary,
     pub fixes: Vec<Fix>,
-    /// How many fixes there are, of which only so many are listed.
+    /// The total number of fixes. `fixes` lists only the first [`FIXES_LISTED`].
     pub fix_count: usize,
     pub failures: Vec<Failure>,
-    /// For fixed-width text.
+    /// The layout's name, if the file is fixed-width text.
     pub layout: Option<String>,
     pub columns: Vec<Column>,
     pub notes: Vec<String>,
@@ -33,6 +34,7 @@ pub(crate) struct Comparison {
     pub csv: Option<String>,
 }
 
+/// A comparison's counts and match rates.
 #[derive(Debug, Serialize)]
 #[serde(rename_all = "camelCase")]
 pub(crate) struct Summary {
@@ -53,12 +55,14 @@ pub(crate) struct Summary {
     pub road_causes: BTreeMap<Cause, u64>,
 }
 
+/// One change to the file or the GIS data, and the rows that need it.
 #[derive(Debug, Serialize)]
 #[serde(rename_all = "camelCase")]
 pub(crate) struct Fix {
     pub cause: Cause,
     pub action: String,
-    /// The rows that this alone would make match on a layer, and then on each.
+    /// How many rows this fix alone would make match on at least one layer. `points` and `roads` count each layer
+    /// separately.
     pub rows: u64,
     pub points: u64,
     pub roads: u64,
@@ -67,6 +71,7 @@ pub(crate) struct Fix {
     pub first_row: u64,
 }
 
+/// A row that is unreadable, or fails to match at least one layer.
 #[derive(Debug, Serialize)]
 pub(crate) struct Failure {
     pub row: u64,
@@ -76,7 +81,7 @@ pub(crate) struct Failure {
     pub roads: Option<Mismatch>,
 }
 
-/// Each pair is for points, and then roads.
+/// Accumulates row results into a [`Comparison`]. Each array has the value for points, and then for roads.
 pub(super) struct ComparisonBuilder {
     kind: LegacyKind,
     has_layer: [bool; 2],

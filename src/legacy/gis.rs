@@ -1,4 +1,4 @@
-//! The points and road sides in force, by their legacy street and community.
+//! Indexes the current address points and road sides by their legacy street name and community.
 
 use std::collections::BTreeMap;
 
@@ -8,7 +8,7 @@ use super::spelling;
 use crate::address::{Address, Element};
 use crate::record::{Alias, AliasKind, Feature, Hand, NumberRange, Parity, Record, Timestamp};
 
-/// The numbers that a point or a road side answers for.
+/// One address point or road side, with the house numbers that it covers.
 #[derive(Debug, Clone)]
 pub(super) struct GisEntry {
     pub prefix: CompactString,
@@ -19,9 +19,10 @@ pub(super) struct GisEntry {
     pub nguid: Box<str>,
 }
 
-/// By community. Holders are in order of their lowest number.
+/// One street's entries by community, sorted by their lowest number.
 pub(super) type Street = BTreeMap<CompactString, Vec<GisEntry>>;
 
+/// The points or the road sides, by street.
 #[derive(Default)]
 pub(super) struct LegacyLayer {
     pub has_ranges: bool,
@@ -31,6 +32,7 @@ pub(super) struct LegacyLayer {
     without_esn: u64,
 }
 
+/// The GIS data in the form in which legacy rows are matched against it.
 pub(crate) struct Gis {
     pub(super) points: LegacyLayer,
     pub(super) roads: LegacyLayer,
@@ -101,7 +103,7 @@ impl Gis {
         self.points.is_empty() && self.roads.is_empty()
     }
 
-    /// What the data lacks, and how the comparison made do.
+    /// Notes on what the data lacks, and how that affected the comparison.
     pub(super) fn notes(&self) -> Vec<String> {
         let mut notes = Vec::new();
         for (layer, name) in [(&self.points, "address points"), (&self.roads, "road sides")] {

@@ -1,4 +1,5 @@
-//! Where a file keeps each field: under which header, or at which positions of a fixed-width line.
+//! Layouts, which say where a legacy file keeps each field: under which header, or at which positions of a fixed-width
+//! line.
 
 use std::collections::BTreeMap;
 use std::fmt;
@@ -19,6 +20,7 @@ const BUILT_IN: [(&str, &str); 3] = [
 
 pub(super) const MAX_LINE_BYTES: usize = 4_096;
 
+/// A field of an ALI record or MSAG range.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum Field {
@@ -75,7 +77,8 @@ impl fmt::Display for Span {
     }
 }
 
-/// `HEADER=FIELD` or `FROM-TO=FIELD`. The field `ignore` leaves a column unread.
+/// A user's choice of column or positions for a field, written `HEADER=FIELD` or `FROM-TO=FIELD`. The field `ignore`
+/// leaves a column unread.
 #[derive(Debug, Clone)]
 pub(crate) struct Assignment {
     source: String,
@@ -96,7 +99,7 @@ impl FromStr for Assignment {
 }
 
 impl Assignment {
-    /// Why it cannot be used, unless one of these headers has its column.
+    /// Returns an error if none of these headers has the assigned column.
     pub(super) fn lacking_from(&self, headers: &[Vec<String>]) -> Option<ColumnError> {
         let is_named = headers.iter().flatten().any(|name| squash(name) == squash(&self.source));
         (!is_named).then(|| ColumnError::NoSuchColumn(self.source.clone()))
@@ -107,11 +110,13 @@ impl Assignment {
     }
 }
 
+/// A layout, as read from TOML. It has either positions or headers.
 #[derive(Debug, Clone, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct Layout {
     #[serde(skip)]
     pub(super) name: String,
+    /// Fixed-width lines that start with one of these are not records, and are skipped.
     pub(super) skip: Vec<String>,
     pub(super) record_length: Option<usize>,
     pub(super) positions: BTreeMap<Field, Span>,
@@ -142,7 +147,7 @@ impl Layout {
         !self.positions.is_empty()
     }
 
-    /// The layout with some fields moved. No two fields may then share a position.
+    /// Applies the user's positions to the layout. Fails if two fields then overlap.
     pub(super) fn moved(mut self, assignments: &[Assignment]) -> Result<Self, LayoutError> {
         for assignment in assignments {
             let span = assignment.span()?;
@@ -159,7 +164,8 @@ impl Layout {
         }
     }
 
-    /// The place of each field that the user or the layout names in a table's header, and the places to ignore.
+    /// Returns the column index of each field that the user or the layout names, and the indexes of the columns to
+    /// ignore.
     pub(super) fn find(
         &self,
         header: &[String],
@@ -197,7 +203,7 @@ impl Layout {
     }
 }
 
-/// What a file with these fields is, or what it lacks.
+/// Decides from its fields whether a file is an ALI extract or an MSAG.
 pub(super) fn kind_of(has: impl Fn(Field) -> bool) -> Result<LegacyKind, ColumnError> {
     let is_ranged = has(Field::Low) || has(Field::High);
     if is_ranged && has(Field::Number) {

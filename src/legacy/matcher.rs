@@ -1,4 +1,5 @@
-//! Whether a row matches one layer and, if not, why, what comes nearest, and what would mend it. Pure.
+//! Matches a legacy row against one GIS layer. For a mismatch it finds the cause, the nearest record and a fix. It does
+//! no I/O.
 
 use serde::Serialize;
 
@@ -8,7 +9,7 @@ use super::similar_streets::SimilarStreets;
 use crate::address::number::same_prefix;
 use crate::record::{NumberRange, Parity};
 
-/// In the order that they are tested.
+/// The field on which a row fails to match. The variants are in the order in which they are tested.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum Cause {
@@ -19,12 +20,13 @@ pub(crate) enum Cause {
     Esn,
 }
 
+/// Why a row does not match a layer.
 #[derive(Debug, Serialize)]
 pub(crate) struct Mismatch {
     pub cause: Cause,
     pub message: String,
     pub nearest: Option<Nearest>,
-    /// What to do. Rows that need the same thing have the same words.
+    /// The fix, in words. Rows that need the same fix have identical text, which is how they are grouped.
     #[serde(skip)]
     pub(super) action: String,
     /// Whether the row would match once that is done.
@@ -32,13 +34,14 @@ pub(crate) struct Mismatch {
     pub(super) is_enough: bool,
 }
 
+/// The GIS record that comes closest to matching a row.
 #[derive(Debug, Serialize)]
 pub(crate) struct Nearest {
     pub address: String,
     pub nguid: String,
 }
 
-/// How a row's numbers stand against one street in one community.
+/// The result of matching a row's numbers against one street in one community.
 struct StreetMatch<'a> {
     street: &'a str,
     community: &'a str,
@@ -51,6 +54,7 @@ struct StreetMatch<'a> {
     is_only_fault: bool,
 }
 
+/// Matches rows against one layer.
 pub(super) struct Matcher<'a> {
     layer: &'a LegacyLayer,
     similar_streets: SimilarStreets<'a>,
@@ -99,7 +103,7 @@ impl<'a> Matcher<'a> {
         best(self.layer.streets.get(street)?.keys().filter_map(|community| self.fit_at(row, street, community)))
     }
 
-    /// The layer lacks the street in the row's community.
+    /// Explains a row whose street the layer does not have in that community.
     fn name_mismatch(&mut self, row: &LegacyRow) -> Mismatch {
         let LegacyRow { street, community, .. } = row;
         let (similar_streets, is_known) =
@@ -108,7 +112,7 @@ impl<'a> Matcher<'a> {
             |other: &&str| if is_known { self.fit_at(row, other, community) } else { self.fit_anywhere(row, other) };
         let respelt = best(similar_streets.iter().filter_map(fit));
         let holds_number = |fit: &StreetMatch<'_>| matches!(fit.fault, None | Some(Cause::Esn));
-        // A namesake in another town is a lead only if it has the number, and no street in this one has.
+        // Suggest the same street in another town only if it has the number, and no similar street in this town does.
         let moved = self.fit_anywhere(row, street);
         let moved = moved.filter(|fit| !is_known || (holds_number(fit) && !respelt.as_ref().is_some_and(holds_number)));
         let mismatch = |cause, message, action, fit: Option<&StreetMatch<'_>>, is_enough| Mismatch {
@@ -143,6 +147,7 @@ impl<'a> Matcher<'a> {
         }
     }
 
+    /// Explains a row whose street and community match, but whose numbers or ESN do not.
     fn number_mismatch(&self, row: &LegacyRow, cause: Cause, fit: &StreetMatch<'_>) -> Mismatch {
         let (place, number) = (format!("{}, {}", row.street, row.community), format!("{}{}", row.prefix, fit.number));
         let numbers = numbers_line(&row.prefix, row.numbers, &row.suffix);
@@ -195,7 +200,8 @@ fn closest<'a>(entries: &[&'a GisEntry], number: u32) -> Option<&'a GisEntry> {
     entries.iter().copied().min_by_key(|it| it.numbers.closest(number).map_or(u32::MAX, |near| near.abs_diff(number)))
 }
 
-/// Every number of the row must be on some side that has its ESN. Also says whether the fault found is the only one.
+/// Matches a row against road sides. Every number of the row must be on some side with its ESN. The flag says whether
+/// the fault found is the only one.
 fn against_sides<'a>(row: &LegacyRow, sides: &[&'a GisEntry]) -> (Finding<'a>, bool) {
     let as_they_are = || sides.iter().map(|side| side.numbers);
     let Some(first_lacking) = first_uncovered(row.numbers, as_they_are()) else {
@@ -237,7 +243,7 @@ fn against_sides<'a>(row: &LegacyRow, sides: &[&'a GisEntry]) -> (Finding<'a>, b
     }
 }
 
-/// `ranges` come in order of their lowest numbers.
+/// Returns the lowest number of `wanted` that no range covers. `ranges` must be sorted by their lowest numbers.
 fn first_uncovered(wanted: NumberRange, ranges: impl Iterator<Item = NumberRange> + Clone) -> Option<u32> {
     let of_parity = |parity: Parity| {
         let mut next = [wanted.low(), wanted.low() + 1].into_iter().find(|&it| parity.fits(it) && wanted.holds(it))?;

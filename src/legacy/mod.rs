@@ -1,9 +1,11 @@
-//! Matching the legacy system's files, an ALI extract or an MSAG, against the GIS data.
+//! Compares files from the legacy 9-1-1 system with the GIS data. An ALI (Automatic Location Identification) extract
+//! has subscribers' addresses. An MSAG (Master Street Address Guide) has ranges of house numbers. Each row may have an
+//! ESN (Emergency Service Number), which identifies its responders.
 //!
-//! A `layout` says where a file keeps each field, and `read` yields its rows. `gis` holds the records
-//! in their legacy `spelling`, `judge` decides each row against points and against roads, and `tally`
-//! counts and ranks the fixes. Only the fields of a layout are ever taken from a file, and no
-//! layout has one for a telephone number or a name.
+//! A `layout` says where a file keeps each field, and `read` yields its rows. `gis` indexes the records by their legacy
+//! `spelling`. `matcher` tests each row against points and against roads, and `comparison` counts the results and ranks
+//! the fixes. Only a layout's fields are ever read from a file, and no layout has a field for a telephone number or a
+//! name.
 
 mod columns;
 mod comparison;
@@ -50,7 +52,7 @@ impl Default for Settings {
     }
 }
 
-/// Judges every row, and hands each one that fails to `on_failure`. The result lists no failures.
+/// Matches every row, and passes each failure to `on_failure`. The result's own list of failures is left empty.
 pub(crate) fn compare(
     mut file: LegacyFile,
     gis: &Gis,

@@ -1,4 +1,4 @@
-//! The failing rows as CSV, for a spreadsheet.
+//! Writes the failing rows as CSV, for a spreadsheet.
 
 use std::io::{self, Write};
 
@@ -9,6 +9,7 @@ use crate::outbound::escape::guard_cell;
 const HEADER: &str = "\u{feff}row,address,unreadable,points_cause,points_message,points_nearest,points_nguid,\
     roads_cause,roads_message,roads_nearest,roads_nguid\r\n";
 
+/// A streaming writer of that CSV file.
 pub(crate) struct FailureCsv<W: Write>(csv::Writer<W>);
 
 impl<W: Write> FailureCsv<W> {

@@ -1,4 +1,4 @@
-//! The rows of a legacy file: CSV, a workbook, or fixed-width text.
+//! Reads the rows of a legacy file, which may be CSV, a workbook or fixed-width text.
 
 mod sheets;
 
@@ -14,18 +14,20 @@ use super::row::{LegacyKind, LegacyRow};
 use crate::table::{self, TableFile, encoding, rewound};
 use sheets::LegacySheets;
 
-/// So many lines show whether a layout fits.
+/// How many lines are tested to decide whether a layout fits.
 const SAMPLE_LINES: usize = 200;
 
 /// A row's number in the file, and the row or why it cannot be read.
 type Numbered = (u64, Result<LegacyRow, RowError>);
 
+/// An open ALI extract or MSAG whose fields have been located.
 pub(crate) struct LegacyFile {
     kind: LegacyKind,
     source: LegacySource,
     deleted: u64,
 }
 
+/// The reader behind a [`LegacyFile`].
 enum LegacySource {
     Table(Box<LegacySheets>),
     FixedWidth(Box<FixedWidth>),
@@ -39,7 +41,8 @@ pub(crate) struct Column {
 }
 
 impl LegacyFile {
-    /// With no layout, the file is a table if its header is known, and else in whichever built-in layout fits.
+    /// Opens a file. With no layout, it is read as a table if its header is recognised, and otherwise with the first
+    /// built-in fixed-width layout that fits.
     pub fn open(file: &File, layout: Option<Layout>, assignments: &[Assignment]) -> Result<Self, Error> {
         let tables = TableFile::open(file)??;
         let is_workbook = tables.is_workbook();
@@ -70,7 +73,7 @@ impl LegacyFile {
         Err(Error::FieldsNotFound(ColumnError::NeitherTableNorFixedWidth(Box::new(fault))))
     }
 
-    /// The file, if at least half of its first rows can be read in this layout. Else the first fault.
+    /// Opens the file as fixed-width text. The layout fits if at least half of the first rows can be read.
     fn fixed_width(
         file: &File,
         layout: Layout,
@@ -149,6 +152,7 @@ impl LegacyFile {
     }
 }
 
+/// A streaming reader of fixed-width records.
 struct FixedWidth {
     layout: Layout,
     reader: BufReader<Box<dyn Read>>,
@@ -157,7 +161,7 @@ struct FixedWidth {
     lines_read: u64,
     /// The first records, which have been read ahead.
     sample: VecDeque<(u64, Vec<u8>)>,
-    /// The length that every plain record of the sample has, if they agree.
+    /// The length of the sample's ASCII records, if they all have the same one.
     usual_length: Option<usize>,
 }
 

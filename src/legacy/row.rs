@@ -1,4 +1,4 @@
-//! One row of a legacy file, from the text of its fields.
+//! Parses one row of a legacy file from the text of its fields.
 
 use std::fmt;
 
@@ -15,6 +15,7 @@ use crate::table::{cell, number};
 
 const MAX_FIELD_LENGTH: usize = 100;
 
+/// Whether a legacy file is an ALI extract or an MSAG.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum LegacyKind {
@@ -24,7 +25,7 @@ pub(crate) enum LegacyKind {
     Msag,
 }
 
-/// Text is in capitals, with single spaces.
+/// One ALI record or MSAG range. Its text is in capitals, with single spaces.
 #[derive(Debug, Clone)]
 pub(super) struct LegacyRow {
     pub kind: LegacyKind,
@@ -39,7 +40,8 @@ pub(super) struct LegacyRow {
     pub esn: CompactString,
 }
 
-/// Whether a function code deletes its record. The others insert, change, unlock or migrate one, which then stands.
+/// Whether a function code deletes its record. The other codes insert, change, unlock or migrate a record, which
+/// remains valid.
 fn is_deletion(code: &str) -> Result<bool, RowError> {
     match code.to_ascii_uppercase().as_str() {
         "D" | "DELETE" => Ok(true),
@@ -116,7 +118,7 @@ fn house_number(written: &str) -> Option<(CompactString, u32, CompactString)> {
     let zeros = restored.bytes().take_while(|&byte| byte == b'0').count();
     let has_more_digits = restored[zeros..].starts_with(|c: char| c.is_ascii_digit());
     let bare = &restored[if has_more_digits { zeros } else { zeros.saturating_sub(1) }..];
-    // So long a run of digits is no house number, and may be a telephone's.
+    // Ten digits or more cannot be a house number, and may be a telephone number.
     if bare.bytes().filter(u8::is_ascii_digit).count() >= 10 {
         return None;
     }

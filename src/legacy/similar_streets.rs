@@ -1,4 +1,4 @@
-//! The streets of a layer that an unknown spelling may stand for.
+//! Finds the streets in a layer whose names resemble an unknown street's.
 
 use compact_str::CompactString;
 use foldhash::HashMap;
@@ -11,7 +11,7 @@ use crate::address::words::{self, Word};
 const MOST_PAIRS: usize = 100_000_000;
 const MOST_KEPT: usize = 20;
 
-/// Both keys are shared by abbreviations and numerals.
+/// A street's name as two keys, which are the same for abbreviated and full spellings.
 struct StreetKey {
     whole: CompactString,
     /// Without its directions and last type.
@@ -33,7 +33,8 @@ impl StreetKey {
         Self { whole: words::canonical_key(&all), core: words::canonical_key(core) }
     }
 
-    /// Lower is closer. Numbers get no edits: Road 1560 is not Road 1570.
+    /// How far apart two names are, or `None` if they are not similar. Digits must match exactly: Road 1560 is not Road
+    /// 1570.
     fn distance(&self, other: &Self) -> Option<usize> {
         if self.whole == other.whole {
             return Some(0);
@@ -47,9 +48,10 @@ impl StreetKey {
     }
 }
 
+/// A search for similar street names, which caches its results.
 pub(super) struct SimilarStreets<'a> {
     names: Vec<(&'a str, StreetKey)>,
-    /// Places in `names`.
+    /// The indexes in `names` of each community's streets.
     by_community: HashMap<&'a str, Vec<usize>>,
     found: HashMap<(CompactString, CompactString), Vec<&'a str>>,
     pairs: usize,
@@ -75,7 +77,8 @@ impl<'a> SimilarStreets<'a> {
         self.pairs > MOST_PAIRS
     }
 
-    /// Closest first: those in the community or, if the layer lacks it, those anywhere.
+    /// Returns similar streets, closest first. It searches the community, or the whole layer if the community is
+    /// unknown.
     pub fn of(&mut self, street: &str, community: &str) -> Vec<&'a str> {
         let key = (street.into(), community.into());
         if let Some(found) = self.found.get(&key) {

@@ -1,4 +1,4 @@
-//! How a GIS record is written in the legacy system.
+//! Spells a GIS record's street, community and ESN as the legacy system would.
 
 use compact_str::CompactString;
 use unicode_normalization::UnicodeNormalization;
@@ -16,7 +16,7 @@ pub fn capitals(value: &str) -> CompactString {
     text::clean(value).chars().flat_map(char::to_uppercase).collect()
 }
 
-/// Without its padding. All zeros stands for none.
+/// An ESN without its leading zeros. One that is all zeros becomes empty, which means none.
 pub fn esn(value: &str) -> CompactString {
     value.trim().trim_start_matches('0').into()
 }
@@ -30,8 +30,9 @@ pub fn alias(aliases: &[Alias], kind: AliasKind) -> Option<&Address> {
     aliases.iter().find(|alias| alias.kind == kind).map(|alias| &alias.name)
 }
 
-/// The `LSt_` fields, exactly. Where they are empty, the postal form: with and without its
-/// punctuation, and with a leading type long and short, since MSAGs differ on those.
+/// Returns the spellings that match a record's street. If it has legacy (`LSt_`) fields, only they match. Otherwise its
+/// postal abbreviation does, with or without punctuation, and with a leading type long or short, since MSAGs differ on
+/// those.
 pub fn streets(address: &Address, aliases: &[Alias]) -> Vec<CompactString> {
     if let Some(legacy) = alias(aliases, AliasKind::Legacy) {
         return vec![capitals(&[Prd, Rd, Sts, Pod].map(|element| legacy.value(element)).join(" "))];
@@ -52,7 +53,8 @@ pub fn streets(address: &Address, aliases: &[Alias]) -> Vec<CompactString> {
     distinct(forms.iter().flat_map(|form| [unpunctuated(form), capitals(form)]))
 }
 
-/// `MSAGComm`, exactly. Where it is empty, the postal community, or else the narrowest place that is named.
+/// Returns the spellings that match a record's community: its `MSAGComm` field, or else its postal community,
+/// municipality, unincorporated community or county.
 pub fn communities(place: &Address, aliases: &[Alias]) -> Vec<CompactString> {
     if let Some(msag) = alias(aliases, AliasKind::Msag) {
         return vec![capitals(msag.value(A3))];
@@ -76,7 +78,7 @@ fn unpunctuated(value: &str) -> CompactString {
     capitals(&value.nfd().filter(|&c| !is_combining_mark(c) && !matches!(c, '.' | '\'' | '’')).collect::<String>())
 }
 
-/// A table lists the postal abbreviation first.
+/// Returns a word's postal abbreviation, which the table lists first.
 fn short<'a>(table: &'a Table, word: &'a str) -> &'a str {
     let entry =
         table.entries().iter().find(|entry| text::same(entry.full, word) && !NEVER_SHORTENED.contains(&entry.full));

@@ -1,4 +1,4 @@
-//! The judge against brute force, and the postal form.
+//! Tests the matcher against brute force, and the postal spelling of streets.
 
 use chrono::Utc;
 use geo::MultiLineString;

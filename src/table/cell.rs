@@ -1,4 +1,5 @@
-//! Undoes what a spreadsheet does to the parts of an address, or says that it cannot be undone.
+//! Undoes the changes that a spreadsheet program makes to address values, such as turning `1/2` into `0.5`. Reports an
+//! error where the original cannot be recovered.
 
 use std::borrow::Cow;
 
@@ -6,12 +7,13 @@ use super::number;
 use crate::address::Element::{self, *};
 use crate::address::vocabulary::has_shape;
 
-/// Stands in a workbook's cell whose formula was saved without its result.
+/// The text that the workbook reader gives a cell whose formula was saved without its result.
 pub(crate) const NOT_CALCULATED: &str = "#NOT CALCULATED!";
 const ERRORS: [&str; 9] = ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!"];
 const FRACTIONS: [(&str, &str); 3] = [("0.5", "1/2"), ("0.25", "1/4"), ("0.75", "3/4")];
 const MONTHS: [&str; 12] = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"];
-/// Two house numbers this close, as in `101,103`, are a list rather than one number with its thousands marked.
+/// Two numbers that differ by no more than this, as in `101,103`, are two house numbers and not one with a thousands
+/// separator.
 const NEIGHBOURS: u32 = 10;
 
 /// Why a spreadsheet's cell cannot be used. The message completes a sentence that begins with the cell.
@@ -28,12 +30,12 @@ pub enum CellError {
     OtherNotation,
 }
 
-/// Whether a cell is empty, or has a database's word for that.
+/// Whether a cell is empty, or holds a database's marker for null.
 pub fn is_null(text: &str) -> bool {
     matches!(text, "" | "<Null>" | "\\N" | "NULL")
 }
 
-/// What a cell that says yes or no says.
+/// Parses a yes-or-no cell.
 pub fn flag(text: &str) -> Option<bool> {
     let is_among = |words: [&str; 5]| words.iter().any(|word| word.eq_ignore_ascii_case(text));
     [(true, ["y", "yes", "t", "true", "1"]), (false, ["n", "no", "f", "false", "0"])]
@@ -41,13 +43,13 @@ pub fn flag(text: &str) -> Option<bool> {
         .find_map(|(value, words)| is_among(words).then_some(value))
 }
 
-/// Whether a house number or a range's end is a mark for none: `-9`, `-1` or `0000`.
+/// Whether a house number or the end of a range is a placeholder for "no number", such as `-9`, `-1` or `0000`.
 pub fn is_no_number(text: &str) -> bool {
     let is_negative = text.strip_prefix(['-', '\u{2212}']).is_some_and(|rest| number::whole(rest).is_some());
     is_negative || text.len() > 1 && text.bytes().all(|byte| byte == b'0')
 }
 
-/// Why a cell holds no value at all. It completes a sentence that begins with the cell.
+/// Detects a cell that holds a spreadsheet error in place of a value.
 pub fn error(text: &str) -> Option<CellError> {
     if !text.starts_with('#') {
         None
@@ -58,12 +60,12 @@ pub fn error(text: &str) -> Option<CellError> {
     }
 }
 
-/// The value as it was typed. The error completes a sentence that begins with the cell.
+/// Recovers an element's value as it was typed, before a spreadsheet reformatted it.
 pub fn restore(element: Element, text: &str) -> Result<Cow<'_, str>, CellError> {
     if let Some(problem) = error(text) {
         return Err(problem);
     }
-    // A ZIP+4 code that was taken for a number has lost its leading zeros.
+    // A ZIP+4 code that was stored as a number has lost its leading zeros.
     if element == Pc && (has_shape(text, "9999999") || has_shape(text, "99999999")) {
         let (code, extension) = text.split_at(text.len() - 4);
         return Ok(format!("{code:0>5}-{extension}").into());
@@ -80,18 +82,19 @@ pub fn restore(element: Element, text: &str) -> Result<Cow<'_, str>, CellError> 
         Hno if is_two_numbers(text) => text.into(),
         Hno if number::digits(text).is_none() && is_in_other_notation(text) => return Err(CellError::OtherNotation),
         Hno | Pc | Pce => number::digits(text).unwrap_or(text.into()),
-        // Units `1,200` and `1.00` may be just that.
+        // `1,200` and `1.00` may be real unit names, so they are left alone.
         _ => text.strip_suffix(".0").filter(|whole| whole.parse::<u32>().is_ok()).unwrap_or(text).into(),
     })
 }
 
-/// `1.200` or `1.2E+03`, which would otherwise be house 1 with a suffix. `12.5` and `12.25` are real.
+/// Detects `1.200` and `1.2E+03`, which would otherwise parse as house 1 with a suffix. `12.5` and `12.25` are real
+/// house numbers.
 fn is_in_other_notation(text: &str) -> bool {
     let has_thousands_point = ["9.999", "99.999", "999.999"].iter().any(|shape| has_shape(text, shape));
     has_thousands_point || (text.contains('+') && text.parse::<f64>().is_ok())
 }
 
-/// As a workbook holds it, or as Excel writes it to CSV: `2-Jan`, `Mar-04`, `1/2/2030`.
+/// Detects a date as a workbook stores it, or as Excel writes it to CSV: `2-Jan`, `Mar-04`, `1/2/2030`.
 fn is_date(text: &str) -> bool {
     let is_day = |part: &str| has_shape(part, "9") || has_shape(part, "99");
     let is_day_and_month = |(day, month): (&str, &str)| is_day(day) && MONTHS.contains(&month);

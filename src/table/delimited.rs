@@ -1,4 +1,4 @@
-//! Rows of delimited text, with the separator found from the first lines.
+//! Reads rows of CSV and other delimited text. The separator is detected from the first lines.
 
 use std::borrow::Cow;
 use std::io::{self, Read};
@@ -10,18 +10,20 @@ use crate::outbound::escape::unguard_cell;
 
 const SAMPLE_BYTES: u64 = 64 << 10;
 const SEPARATORS: [u8; 4] = *b"|\t;,";
-/// ASCII's unit separator, which no line of text holds.
+/// ASCII's unit separator. It never occurs in text, so each line is read as one cell.
 const NO_SEPARATOR: u8 = 0x1f;
 
+/// A streaming reader of delimited text.
 pub struct Delimited<'a> {
     reader: csv::Reader<RowLimiter<'a>>,
-    /// The number of the row that ran into the end of the file with no line end.
+    /// The number of the last row, if the file ended in it with no line terminator.
     unfinished: Option<u64>,
     rows_read: u64,
+    /// Whether any cell was not valid UTF-8.
     pub met_legacy_text: bool,
 }
 
-/// Stops a row from growing without bound, as one does after a quote that is never closed.
+/// A reader that fails once a single row is too long, as happens after a quote that is never closed.
 struct RowLimiter<'a> {
     source: Box<dyn Read + 'a>,
     row_bytes: u64,
@@ -53,7 +55,7 @@ impl<'a> Delimited<'a> {
         Ok(Self { reader, unfinished: None, rows_read: 0, met_legacy_text: false })
     }
 
-    /// Fills `row`, reusing its buffers. False at the end of the file.
+    /// Reads the next row into `row`, reusing its buffers. Returns false at the end of the file.
     pub fn read(&mut self, row: &mut Row) -> Result<bool, Error> {
         let mut bytes = std::mem::take(&mut row.cells).into_byte_record();
         self.reader.get_mut().row_bytes = 0;
@@ -61,7 +63,8 @@ impl<'a> Delimited<'a> {
         if !self.reader.read_byte_record(&mut bytes).map_err(io::Error::other)? {
             return Ok(false);
         }
-        // The reader passes over empty lines in silence, so the row's line is counted back from its end.
+        // The CSV reader skips empty lines without reporting them, so the row's first line is counted back from its
+        // last.
         let ended = self.reader.get_ref().ended;
         let last_line = self.reader.position().line() - u64::from(!ended);
         let inner_lines = || bytes.as_slice().iter().filter(|&&byte| byte == b'\n').count() as u64;
@@ -101,13 +104,14 @@ fn dialect(separator: u8, line_end: u8) -> ReaderBuilder {
     builder
 }
 
-/// The separator that splits the most lines alike, and then into the most cells.
+/// Chooses the separator that gives the most lines the same number of cells. A tie goes to the one that gives more
+/// cells.
 fn separator(sample: &[u8], line_end: u8) -> u8 {
     let first_line = sample.trim_ascii_start().split(|&byte| byte == line_end).next().unwrap_or_default();
     match first_line.trim_ascii().to_ascii_lowercase().as_slice() {
-        // Excel's own way of naming it.
+        // Excel's `sep=;` line names the separator.
         [b's', b'e', b'p', b'=', separator] => return *separator,
-        // One address a line: its commas are part of it.
+        // The file has one address on each line, so commas are part of the address.
         b"address" | b"full address" | b"full_address" | b"fulladdress" | b"text" => return NO_SEPARATOR,
         _ => {}
     }

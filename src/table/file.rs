@@ -1,4 +1,4 @@
-//! A list's file as its tables: one for delimited text, and one for each sheet of a workbook.
+//! Opens an uploaded file as a set of tables: one for delimited text, or one for each sheet of a workbook.
 
 use std::fs::File;
 use std::io::{self, Read, Seek};
@@ -9,7 +9,7 @@ use super::{Error, Table, Workbook};
 
 const ZIP_SIGNATURE: &[u8] = b"PK\x03\x04";
 const GZIP_SIGNATURE: &[u8] = &[0x1f, 0x8b];
-/// Every signature lies within this many bytes.
+/// Every format's signature lies within this many bytes of the start.
 const OPENING_BYTES: u64 = 1024;
 
 /// A file that is recognisably not a table.
@@ -21,18 +21,19 @@ pub enum UnsupportedFile {
     Gzipped,
 }
 
+/// A CSV file or workbook, whose tables can be opened by index.
 pub struct TableFile {
     file: File,
     workbook: Option<Rc<Workbook>>,
 }
 
-/// A handle on the file's start. It shares its position with every other handle.
+/// Rewinds the file and returns a second handle to it. All the handles share one position.
 pub fn rewound(mut file: &File) -> io::Result<File> {
     file.rewind()?;
     file.try_clone()
 }
 
-/// The most memory that reading the file can take, apart from its rows. Only a workbook takes any.
+/// An upper bound on the memory needed to read the file, apart from its rows. It is zero unless the file is a workbook.
 pub fn memory_to_read(file: &File) -> io::Result<u64> {
     let mut opening = Vec::new();
     rewound(file)?.take(ZIP_SIGNATURE.len() as u64).read_to_end(&mut opening)?;
@@ -40,7 +41,7 @@ pub fn memory_to_read(file: &File) -> io::Result<u64> {
 }
 
 impl TableFile {
-    /// The inner error says why the file is of a kind that is not read.
+    /// Opens the file. The inner error is for a format that is recognised but not supported.
     pub fn open(file: &File) -> Result<Result<Self, UnsupportedFile>, Error> {
         let mut opening = Vec::new();
         rewound(file)?.take(OPENING_BYTES).read_to_end(&mut opening)?;
@@ -58,12 +59,13 @@ impl TableFile {
         self.workbook.is_some()
     }
 
-    /// The name of each table. That of delimited text is empty.
+    /// The name of each table. Delimited text has one table, with an empty name.
     pub fn names(&self) -> Vec<String> {
         self.workbook.as_ref().map_or(vec![String::new()], |it| it.sheet_names().map(str::to_owned).collect())
     }
 
-    /// `None` if it is empty. Only the table that was opened last may be read.
+    /// Opens a table, or returns `None` if it is empty. The tables share a file position, so only the one opened last
+    /// may be read.
     pub fn table(&self, index: usize) -> Result<Option<Table<'static>>, Error> {
         let table = match &self.workbook {
             Some(workbook) => Table::from_sheet(workbook, index),
@@ -76,7 +78,7 @@ impl TableFile {
     }
 }
 
-/// Numbers the rows of several sheets as if each sheet went on where the last one ended, so that no two share a number.
+/// Numbers rows continuously across the sheets of a workbook, so that no two rows share a number.
 #[derive(Default)]
 pub struct RowNumbering {
     offset: u64,
@@ -84,12 +86,13 @@ pub struct RowNumbering {
 }
 
 impl RowNumbering {
+    /// Converts a row's number in the current sheet to its number in the whole file.
     pub fn of(&mut self, row: u64) -> u64 {
         self.last = self.offset.saturating_add(row);
         self.last
     }
 
-    /// Returns a note on how the sheet's rows are numbered, unless it is the first.
+    /// Starts the next sheet. For any sheet but the first, returns a note that explains its row numbers.
     pub fn begin_sheet(&mut self, name: &str) -> Option<String> {
         self.offset = self.last;
         (self.offset > 0).then(|| format!("sheet {name:?} was read too, and its row 1 is numbered {}", self.offset + 1))

@@ -1,11 +1,11 @@
-//! Kinds of file that agencies hand over and that are not read, each with what to do about it.
+//! Recognises file formats that agencies send but that are not supported, and tells the user what to do with each.
 
 const CONVERT: &str = "convert it, as with ogr2ogr county.gpkg FILE";
 const UNPACK: &str = "unpack it and name the folder";
 const SAVE: &str = "save it as .xlsx or CSV";
 const FETCH: &str = "download the data itself";
 
-/// Where a signature lies, the signature, what it marks, and the advice.
+/// Binary formats: the signature's offset, the signature, the format's name, and the advice.
 const SIGNATURES: [(usize, &[u8], &str, &str); 11] = [
     (0, b"\xd0\xcf\x11\xe0", "an old or encrypted Excel workbook", SAVE),
     (30, b"mimetypeapplication/vnd.oasis", "an OpenDocument file", SAVE),
@@ -20,7 +20,7 @@ const SIGNATURES: [(usize, &[u8], &str, &str); 11] = [
     (0, b"version https://git-lfs", "a Git LFS pointer", FETCH),
 ];
 
-/// Text near the start of a markup file, in lower case.
+/// Markup formats: lower-case text that occurs near the start, the format's name, and the advice.
 const MARKUP: [(&str, &str, &str); 5] = [
     ("<html", "a web page", FETCH),
     ("<kml", "KML", CONVERT),

@@ -5,14 +5,14 @@ use super::{Row, number};
 
 const MADE_UP_NAME: &str = "Column ";
 
-/// Where a table begins, as a count of the rows above.
+/// A table's first row. Each variant holds the number of rows above it, such as titles.
 pub enum TableStart {
     Header(usize),
-    /// The first row is already an address.
+    /// The table has no header, and starts with data.
     Data(usize),
 }
 
-/// What a cell holds, as far as that tells data from a column's name.
+/// A rough class of a cell's content, which is enough to tell data from a column's name.
 #[derive(Clone, Copy, PartialEq)]
 enum CellKind {
     Number,
@@ -20,7 +20,7 @@ enum CellKind {
     Words,
 }
 
-/// What a column with no name is called, such as `Column 3`.
+/// The name given to a column that has none, such as `Column 3`.
 pub fn made_up_name(index: usize) -> String {
     format!("{MADE_UP_NAME}{}", index + 1)
 }
@@ -29,7 +29,7 @@ pub fn is_made_up_name(name: &str) -> bool {
     name.strip_prefix(MADE_UP_NAME).is_some_and(|number| number.parse::<usize>().is_ok())
 }
 
-/// `None` if there are no rows.
+/// Finds where the table starts. Returns `None` if there are no rows.
 pub fn find(rows: &[Row]) -> Option<TableStart> {
     // A title fills a cell or two, while a header fills about as many as a typical row, or more.
     let mut filled: Vec<usize> = rows.iter().map(Row::filled).filter(|&count| count > 1).collect();
@@ -39,7 +39,7 @@ pub fn find(rows: &[Row]) -> Option<TableStart> {
     if !is_data(&rows[first_full], &rows[first_full + 1..]) {
         return Some(TableStart::Header(first_full));
     }
-    // The rows above may be sparser addresses, under a header that notes beside the rows have made look narrow.
+    // Notes beside the table can make the header and the first rows look too short. So go back over any rows of data.
     let mut first = first_full;
     while first > 0 && is_data(&rows[first - 1], &rows[first..]) {
         first -= 1;
@@ -48,7 +48,7 @@ pub fn find(rows: &[Row]) -> Option<TableStart> {
     Some(first.checked_sub(1).filter(is_header).map_or(TableStart::Data(first), TableStart::Header))
 }
 
-/// Whether a row has an address, or has numbers where the rows below have them. A header has words there.
+/// Whether a row is data and not a header: it holds an address, or it has numbers where the rows below have numbers.
 fn is_data(row: &Row, below: &[Row]) -> bool {
     if row.iter().take(super::MAX_COLUMNS).any(|cell| kind_of(cell) == CellKind::Address) {
         return true;

@@ -1,7 +1,7 @@
-//! Tables as people save them: a header and rows of text, from CSV or from an Excel workbook.
+//! Reads tables from CSV files and Excel workbooks, as a header and rows of text.
 //!
-//! The encoding and separator are detected, and titles above the header and blank rows are passed over.
-//! What the columns mean is worked out here too, in one way for imports, lists and legacy files.
+//! The encoding and the separator are detected. Blank rows, and titles above the header, are skipped. This module also
+//! works out what each column means, in the same way for GIS imports, address lists and legacy files.
 
 pub(crate) mod cell;
 mod delimited;
@@ -29,14 +29,16 @@ use header::TableStart;
 pub(crate) use header::{is_made_up_name, made_up_name};
 pub(crate) use workbook::Workbook;
 
-/// Enough for a county's boundary as well-known text.
+/// The size limit for one row. It is large enough for a county's boundary as well-known text (WKT).
 pub const MAX_ROW_BYTES: u64 = 16 << 20;
+/// The limit on a table's columns.
 pub const MAX_COLUMNS: usize = 1_000;
 
-/// The header is looked for in this many rows.
+/// How many rows are searched for the header.
 const OPENING_ROWS: usize = 30;
 const DOS_END_OF_FILE: &str = "\u{1a}";
 
+/// Why a table cannot be read at all. A problem in a single row is that row's [`Row::fault`].
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
     #[error("{0}")]
@@ -56,13 +58,13 @@ pub enum Error {
 pub struct Row {
     /// The line of the file or the row of the sheet, from 1.
     pub number: u64,
-    /// Why the cells cannot be trusted, if they cannot.
+    /// Set if the row is malformed or wrongly encoded, so that its cells cannot be trusted.
     pub fault: Option<String>,
     pub(crate) cells: StringRecord,
 }
 
 impl Row {
-    /// A cell, trimmed. `""` past the end of a short row.
+    /// Returns a cell's trimmed text, or `""` if the row is too short to have that column.
     pub fn get(&self, column: usize) -> &str {
         self.cells.get(column).unwrap_or_default().trim()
     }
@@ -80,6 +82,7 @@ impl Row {
     }
 }
 
+/// The reader behind a [`Table`].
 enum RowSource<'a> {
     Delimited(Delimited<'a>),
     Sheet(Sheet),
@@ -94,13 +97,13 @@ impl RowSource<'_> {
     }
 }
 
-/// Holds only a few rows at a time.
+/// A streaming reader of one table. It holds only a few rows in memory at a time.
 pub struct Table<'a> {
     header: Vec<String>,
     title_rows: usize,
-    /// False if the names in `header` are made up.
+    /// False if the file has no header, so that the names in `header` are generated.
     has_header: bool,
-    /// How many rows of a sheet have had cells to the right of the header's last.
+    /// How many rows of a sheet so far had cells to the right of the last named column.
     annotated_rows: u64,
     /// The rows that were read ahead to find the header.
     read_ahead: std::vec::IntoIter<Row>,
@@ -128,7 +131,7 @@ impl<'a> Table<'a> {
         Self::from_sheet(&workbook, first_filled.ok_or(Error::Empty)?)
     }
 
-    /// Only the sheet that was opened last may be read.
+    /// Streams one sheet. The sheets share a file position, so only the one opened last may be read.
     pub(crate) fn from_sheet(workbook: &Rc<Workbook>, index: usize) -> Result<Self, Error> {
         Self::new(RowSource::Sheet(Sheet::open(workbook, index)?))
     }
@@ -163,12 +166,13 @@ impl<'a> Table<'a> {
         &self.header
     }
 
-    /// Whether any row follows the header. Ask before reading one.
+    /// Whether any row follows the header. Valid only before the first row is read.
     fn has_rows(&self) -> bool {
         self.read_ahead.len() > 0
     }
 
-    /// Whether the opening rows are each as wide as a header of several columns, as lines of prose are not.
+    /// Whether the text looks like a table and not prose: there are several columns, and most opening rows match the
+    /// header's width.
     pub(crate) fn is_regular(&self) -> bool {
         let alike = self.read_ahead.as_slice().iter().filter(|row| row.cells.len() == self.header.len()).count();
         self.header.len() >= 3 && self.has_rows() && alike * 10 >= self.read_ahead.len() * 8
@@ -179,7 +183,8 @@ impl<'a> Table<'a> {
         if let RowSource::Sheet(sheet) = &self.rest { sheet.bytes_read() } else { 0 }
     }
 
-    /// The next row that is not blank, or `None` at the end. Files that were joined repeat the header, which is no row.
+    /// Returns the next row that is not blank, or `None` at the end. A repeat of the header, as in concatenated files,
+    /// is skipped.
     pub fn next_row(&mut self) -> Result<Option<&Row>, Error> {
         loop {
             if let Some(row) = self.read_ahead.next() {
@@ -207,7 +212,7 @@ impl<'a> Table<'a> {
         Ok(Some(row))
     }
 
-    /// What was assumed about the file so far, for a summary.
+    /// Notes for the user on what has been assumed about the file so far.
     pub fn notes(&self) -> Vec<String> {
         let titles = (self.title_rows > 0).then(|| format!("rows above the header passed over: {}", self.title_rows));
         let is_legacy = matches!(&self.rest, RowSource::Delimited(rest) if rest.met_legacy_text);

@@ -1,4 +1,4 @@
-//! Numbers as spreadsheets, databases and people write them.
+//! Parses numbers in the notations that spreadsheets, databases and people use.
 
 use std::borrow::Cow;
 
@@ -9,7 +9,7 @@ use crate::record::{Timestamp, writable};
 
 pub const MILLISECONDS_A_DAY: i64 = 86_400_000;
 
-/// What sets thousands apart, other than a plain space: `1 400` may be unit 1 at number 400.
+/// Thousands separators. A plain space is not one, because `1 400` may be unit 1 at house number 400.
 const GROUP_MARKS: [char; 3] = [',', '\u{a0}', '\u{202f}'];
 
 /// Reads `1400`, `1,400`, and the `1400.0` of a column of real numbers.
@@ -17,11 +17,11 @@ pub fn whole(text: &str) -> Option<u32> {
     whole_number(text).or_else(|| whole_number(&digits(text)?))
 }
 
-/// The digits of a whole number, without its grouping or a fraction of zeros. Leading zeros stay.
+/// Returns the digits of a whole number, without thousands separators or a fraction of zeros. Leading zeros are kept.
 pub fn digits(text: &str) -> Option<Cow<'_, str>> {
     let is_zeros = |fraction: &str| !fraction.is_empty() && fraction.bytes().all(|digit| digit == b'0');
     let whole = match text.rsplit_once(['.', ',']) {
-        // Three zeros are left alone, since 1.000 is a thousand to some.
+        // A fraction of exactly three zeros is not dropped, because 1.000 means a thousand in some locales.
         Some((whole, fraction)) if is_zeros(fraction) && fraction.len() != 3 => whole,
         _ => text.strip_suffix(".000").filter(|whole| whole.len() > 3).unwrap_or(text),
     };
@@ -64,7 +64,7 @@ fn unsigned(text: &str) -> Option<f64> {
     is_digits(fraction).then(|| format!("{whole}.{fraction}").parse().ok())?
 }
 
-/// Degrees, and perhaps minutes and seconds.
+/// Parses degrees with optional minutes and seconds.
 fn sexagesimal(text: &str) -> Option<f64> {
     let parts = text.split(['°', 'º', '\'', '′', '’', '"', '″', '”']).map(str::trim).filter(|part| !part.is_empty());
     match parts.map(unsigned).collect::<Option<Vec<_>>>()?[..] {
@@ -75,7 +75,7 @@ fn sexagesimal(text: &str) -> Option<f64> {
     }
 }
 
-/// From days since 30 December 1899, as a File Geodatabase and a spreadsheet count them.
+/// Converts a count of days since 30 December 1899, which is how spreadsheets and File Geodatabases store dates.
 pub fn from_day_count(days: f64) -> Option<Timestamp> {
     let epoch = NaiveDate::from_ymd_opt(1899, 12, 30)?.and_time(NaiveTime::MIN).and_utc();
     epoch

@@ -1,4 +1,4 @@
-//! A row's text columns and elements as one line, with nothing said twice.
+//! Joins a row's text columns and element columns into one line, without repeating anything that both hold.
 
 use crate::address::Element::{self, *};
 use crate::address::{Address, ElementSet, vocabulary};
@@ -11,7 +11,7 @@ const STREET_ADDRESS: ElementSet = ElementSet::NUMBER.union(ElementSet::STREET).
 const TOWNS: &[Element] = &[A3, A4, A5, Pcn];
 const UNITS: &[Element] = &[Unit, UnitValue];
 
-/// Fails if a text column and the other columns hold different addresses.
+/// Builds the line. Fails if a text column and the element columns hold different addresses.
 pub fn join(lines: &[&str], mut address: Address) -> Result<String, RowError> {
     let mut lines: Vec<String> = lines.iter().map(|&line| line.to_owned()).collect();
     let region = vocabulary::region(address.value(A1));
@@ -27,7 +27,7 @@ pub fn join(lines: &[&str], mut address: Address) -> Result<String, RowError> {
     Ok(address.line_from_form(&lines.iter().map(String::as_str).collect::<Vec<_>>()))
 }
 
-/// Puts each part of the number and street that the lines lack in its place.
+/// Inserts into the lines each part of the house number and street that they lack.
 fn merge_street_address(lines: &mut Vec<String>, parts: &Address) -> Result<(), RowError> {
     if parts.is_empty() {
         return Ok(());
@@ -73,7 +73,8 @@ fn merge_street_address(lines: &mut Vec<String>, parts: &Address) -> Result<(), 
     Ok(())
 }
 
-/// The elements that the text has already. `12 Boston Road` has the word Boston, but not the town.
+/// Returns the elements that the text already includes. `12 Boston Road` has the word Boston, but does not include the
+/// town.
 fn repeated(text: &str, address: &Address) -> ElementSet {
     let words = wording::split(text);
     let bare = |element: Element| match element {

@@ -1,4 +1,4 @@
-//! What a user is asked when a list's columns are in doubt, and the sample values that help to answer.
+//! Builds the question that a user is asked when a list's columns are unclear, with sample values to help.
 
 use crate::batch::Error;
 use crate::table::recognise::Sample;

@@ -1,4 +1,5 @@
-//! Gives a list's columns their roles: what the user says, then elements' own names, then what is recognised.
+//! Assigns roles to a list's columns. The user's choices come first, then headers that name an element, then the
+//! recogniser.
 
 use super::question::{ColumnDoubt, clipped};
 use super::{Assignment, Column, Role};
@@ -11,7 +12,7 @@ use crate::table::recognise::{self, Columns, Field, Hint, Hints, Role as Part, S
 /// A column named `Row` or `Site` is seldom part of an address, unless the list uses the standard's names.
 const COMMON_WORDS: ElementSet = ElementSet::of(&[Site, Subsite, Section, Row, Seat, Pn]);
 
-/// What one table's columns hold.
+/// The roles found for one table's columns.
 pub struct Roles {
     pub columns: Vec<Column>,
     pub notes: Vec<String>,
@@ -22,7 +23,7 @@ pub struct Roles {
 }
 
 impl Assignment {
-    /// Whether a header has the column. One with no name is called `Column 3`.
+    /// Whether a header has the assigned column. An unnamed column is matched by a name such as `Column 3`.
     pub(in crate::batch) fn fits(&self, header: &[String]) -> bool {
         self.place_in(header, &[]).is_some()
     }
@@ -86,7 +87,7 @@ pub fn recognise(header: &[String], sample: &Sample, assignments: &[Assignment])
     }
 }
 
-/// A name that tells the column from every other.
+/// A unique name for a column, even if its header is empty or repeated.
 fn label(header: &[String], index: usize) -> String {
     match header[index].as_str() {
         "" => made_up_name(index),
@@ -95,7 +96,7 @@ fn label(header: &[String], index: usize) -> String {
     }
 }
 
-/// Returns a question if two columns were given one element.
+/// Applies the user's assignments. Returns a question if two columns were given the same element.
 fn start_from(assigned: &[(usize, Role)], columns: &mut Columns<'_>) -> Option<ColumnDoubt> {
     let mut clash = None;
     for &(index, role) in assigned {
@@ -112,8 +113,8 @@ fn start_from(assigned: &[(usize, Role)], columns: &mut Columns<'_>) -> Option<C
     clash
 }
 
-/// A header that a JSON request could use for an element names that element, whatever mistakes its column holds.
-/// Returns a question if two headers name one.
+/// Assigns each column whose header is an element's name in the JSON API, even if some of its values are wrong. Returns
+/// a question if two headers name the same element.
 fn take_elements_names(header: &[String], columns: &mut Columns<'_>) -> Option<ColumnDoubt> {
     let is_standard = header.iter().any(|name| matches!(squash(name).as_str(), "rd" | "stname"));
     let element_of = |column: &recognise::Column<'_>| {
@@ -147,7 +148,7 @@ fn take_elements_names(header: &[String], columns: &mut Columns<'_>) -> Option<C
     None
 }
 
-/// Returns the columns such as `Address 2`, which go on from the first line and are no addresses of their own.
+/// Hides continuation columns such as `Address 2` from the recogniser, and returns their indexes.
 fn set_later_lines_aside(columns: &mut Columns<'_>) -> Vec<usize> {
     let line_number = |column: &recognise::Column<'_>| {
         let kinds = [Hint::Address, Hint::Street, Hint::Owner, Hint::Mail];

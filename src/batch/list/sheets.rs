@@ -1,4 +1,4 @@
-//! The tables of a list's file, read one after another as one list. Each has columns and roles of its own.
+//! Reads the sheets of a workbook, or a single CSV table, as one list. Each sheet has its own columns and roles.
 
 use std::fs::File;
 use std::sync::Arc;
@@ -12,6 +12,7 @@ use crate::table::{self, RowNumbering, Table, TableFile};
 /// The column that says where a row came from, in a list of several sheets.
 const ORIGIN_COLUMN: &str = "Sheet and row";
 
+/// A reader of all the sheets that hold addresses.
 pub struct ListSheets {
     file: TableFile,
     /// The columns of all the sheets together. The results of an earlier run are left out, to be replaced.
@@ -26,7 +27,7 @@ pub struct ListSheets {
     numbering: RowNumbering,
 }
 
-/// What a first reading of one table found.
+/// What the first pass over one sheet found.
 struct SheetSurvey {
     index: usize,
     name: String,
@@ -38,6 +39,7 @@ struct SheetSurvey {
     rows: u64,
 }
 
+/// A sheet that will be read, with its columns matched to the list's.
 struct ListSheet {
     index: usize,
     name: String,
@@ -137,7 +139,7 @@ impl ListSheets {
 }
 
 impl SheetSurvey {
-    /// Stops one row past `most_rows`.
+    /// Samples a sheet and recognises its columns. It stops reading one row past `most_rows`.
     fn take(
         mut table: Table<'_>,
         (index, name): (usize, String),
@@ -186,8 +188,9 @@ impl SheetSurvey {
     }
 }
 
-/// The tables to read, of which there is at least one, and the others. If none shows addresses, it is the first whose
-/// names speak of them, or else the longest, which is then refused.
+/// Splits the sheets into those to read, of which there is at least one, and the rest. If no sheet's values look like
+/// addresses, the longest with usable column names is read. Failing that it is the longest of all, which the caller
+/// then refuses.
 fn choose(surveys: Vec<SheetSurvey>) -> Result<(Vec<SheetSurvey>, Vec<SheetSurvey>), Error> {
     let rank = |it: &&SheetSurvey| (it.roles.question.is_none() && it.rows > 0, it.roles.question.is_none(), it.rows);
     let likeliest = surveys.iter().rev().max_by_key(rank).ok_or(table::Error::Empty)?;
@@ -207,7 +210,7 @@ fn within_limit(rows: u64, most_rows: u64) -> Result<u64, Error> {
     if rows > most_rows { Err(Error::TooManyRows(most_rows)) } else { Ok(rows) }
 }
 
-/// Cells past the header have no column in the output, so the message keeps them.
+/// Builds the error for a malformed row. Cells past the header have no column in the output, so the error keeps them.
 fn describe_fault(row: &table::Row, width: usize, fault: &str) -> RowError {
     let extra = (width..table::MAX_COLUMNS).map(|at| row.get(at)).filter(|cell| !cell.is_empty());
     RowError::Malformed { number: row.number, fault: fault.to_owned(), extra_cells: extra.map(str::to_owned).collect() }

@@ -1,4 +1,4 @@
-//! Other names for a record: legacy street fields, the MSAG community, and rows of alias tables.
+//! Reads a record's other names: its legacy street fields, its MSAG community, and the rows of alias tables.
 //!
 //! A record keeps its alias rows whole, as JSON in one attribute, so that a single table can carry them.
 
@@ -16,17 +16,19 @@ use crate::record::{Alias, AliasKind};
 
 pub const ATTRIBUTE: &str = "lvf_Aliases";
 
-/// Elements by their PIDF-LO names, and the table's other columns by their own.
+/// One alias. Civic elements are keyed by their PIDF-LO names, and other columns by their own names.
 pub type AliasRow = BTreeMap<String, String>;
 
 /// The rows of every alias table, by the NGUID that they belong to.
 pub type AliasRows = HashMap<String, LinkedAliases>;
 
+/// The alias rows that name one record.
 #[derive(Default)]
 pub struct LinkedAliases {
     pub rows: Vec<AliasRow>,
-    /// The layer and row number of each, to report those that no record claims.
+    /// The layer index and row number of each row, for rejecting them if the record is never found.
     pub origins: Vec<(usize, u64)>,
+    /// Set once a record with this NGUID has been read.
     pub is_claimed: Cell<bool>,
 }
 
@@ -35,11 +37,13 @@ pub fn to_json(rows: &[AliasRow]) -> String {
     serde_json::to_string(rows).expect("maps of strings can always be written as JSON")
 }
 
+/// Extracts the civic elements of an alias row.
 pub fn name_in(row: &AliasRow) -> Address {
     row.iter().filter_map(|(key, value)| Some((Element::from_name(key)?, value))).collect()
 }
 
-/// False for what follows a separator within one name, as in `Alder Mills, Inc.` and `Open 24/7`.
+/// Whether a piece of a landmark field is a name by itself. The last pieces of `Alder Mills, Inc.` and `Open 24/7` are
+/// not.
 fn is_landmark_name(part: &str) -> bool {
     const ENDINGS: [&str; 6] = ["inc", "llc", "llp", "ltd", "corp", "the"];
     let word = text::squash(part);
@@ -47,7 +51,7 @@ fn is_landmark_name(part: &str) -> bool {
 }
 
 impl Converter {
-    /// A row of an alias table, and the NGUID that it belongs to.
+    /// Converts a row of an alias table. Returns the NGUID of its record, and the alias.
     pub fn alias_row(&self, cells: &StringRecord) -> Result<(String, AliasRow), ConvertError> {
         let mut row = RowConversion::new(self, cells);
         let owner = row.optional(Role::AliasOf).ok_or(ConvertError::NoAliasOwner)?;
@@ -106,7 +110,7 @@ impl RowConversion<'_> {
         Ok(aliases)
     }
 
-    /// The several landmarks that one field names. Empty if it names only one.
+    /// Splits a site field that names several landmarks. Returns nothing if it names only one.
     fn landmarks(&self) -> Vec<&str> {
         let site = self.converter.binding.elements.iter().find(|(element, _)| *element == Element::Site);
         let Some((_, input)) = site else { return Vec::new() };

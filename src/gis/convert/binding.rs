@@ -1,4 +1,4 @@
-//! A mapping resolved against one layer's columns, so that reading a row looks nothing up by name.
+//! Resolves a mapping against one layer's columns once, so that converting a row needs no look-up by name.
 
 use std::rc::Rc;
 
@@ -11,28 +11,30 @@ use crate::gis::schema::{Column, Content, Field, Mapping, Role, Section, attribu
 use crate::record::Hand;
 use crate::table::cell::is_null;
 
-/// Where one field's value comes from.
+/// Where one field's value comes from: a column, a default, or both.
 #[derive(Clone, Default)]
 pub struct FieldSource {
     column: Option<usize>,
     /// The column as the file names it.
     pub name: CompactString,
-    /// The attribute that the column is kept under when the record cannot hold it as written.
+    /// The attribute name under which the column's original text is kept, when that is needed.
     pub kept_as: CompactString,
     /// From `--set` or the mapping, for rows that leave the field empty.
     default: CompactString,
-    /// What the source's codes stand for, the mapping's blanks among them.
+    /// The mapping's translations of codes. Its words for "no value" translate to empty text.
     values: Vec<(String, String)>,
-    /// What the container says that they stand for.
+    /// The translations that the GIS file itself provides.
     domain: Option<Rc<Domain>>,
     is_street_name: bool,
 }
 
 impl FieldSource {
+    /// The cell's trimmed text, before any translation.
     pub fn written<'a>(&self, cells: &'a StringRecord) -> &'a str {
         self.column.and_then(|column| cells.get(column)).map_or("", str::trim)
     }
 
+    /// The field's value: the cell with its code translated, or the default if the cell is null.
     pub fn value<'a>(&'a self, cells: &'a StringRecord) -> &'a str {
         let written = self.written(cells);
         let mapped = |text| self.values.iter().find(|(code, _)| code.eq_ignore_ascii_case(text)).map(|(_, it)| &it[..]);
@@ -46,13 +48,14 @@ impl FieldSource {
     }
 }
 
+/// The source of every field, for one layer.
 pub struct Binding {
-    /// In the order of the elements, which is the cheapest order to fill an address in.
+    /// Sorted by element, which is the fastest order in which to fill an address.
     pub elements: Vec<(Element, FieldSource)>,
     pub left: Vec<(Element, FieldSource)>,
     pub right: Vec<(Element, FieldSource)>,
     roles: Vec<Option<FieldSource>>,
-    /// Whether any column is a source of elements rather than one element itself.
+    /// Whether any column must be parsed or combined with others, as opposed to holding one element.
     pub has_indirect: bool,
     pub attributes: Vec<(CompactString, FieldSource)>,
     /// Columns that are read and also kept as written.
@@ -62,7 +65,7 @@ pub struct Binding {
 }
 
 impl Binding {
-    /// `defaults` are tried in order.
+    /// Binds a mapping to a layer. If `defaults` has a field twice, the first value wins.
     pub fn new(info: &LayerInfo, mapping: &Mapping, section: &Section, defaults: &[(Field, String)]) -> Self {
         let (columns, content) = (&info.columns, section.content);
         let mut binding = Self {
@@ -116,7 +119,7 @@ impl Binding {
                 }
             }
         }
-        // A side's own column goes before one that serves both sides.
+        // A column for one side of a road takes priority over a column for both sides.
         fields.sort_by_key(|(field, _)| matches!(field, Field::Element(_, None)));
         for (field, input) in fields {
             binding.each_input(&field, content, |place| {
@@ -134,7 +137,8 @@ impl Binding {
         binding
     }
 
-    /// Changes the inputs of a field, adding them if need be. On a road, one field may be both sides'.
+    /// Applies `change` to a field's source, creating it if needed. On a road, a field with no side has a source on
+    /// each side.
     fn each_input(&mut self, field: &Field, content: Content, mut change: impl FnMut(&mut FieldSource)) {
         fn entry<K: PartialEq>(inputs: &mut Vec<(K, FieldSource)>, key: K) -> &mut FieldSource {
             let place = inputs.iter().position(|(other, _)| *other == key).unwrap_or_else(|| {
@@ -167,13 +171,13 @@ impl Binding {
         self.roles[role as usize].as_ref()
     }
 
-    /// Where the house number is, by itself or at the start of a whole address.
+    /// The source of the house number: its own column, or else the full address.
     pub fn number(&self) -> Option<&FieldSource> {
         let plain = self.elements.iter().find(|(element, _)| *element == Element::Hno).map(|(_, input)| input);
         plain.or(self.role(Role::FullNumber)).or(self.role(Role::FullAddress))
     }
 
-    /// Every name that a point's fields with a column or a default go by. An element goes by its label.
+    /// Every name for the point fields that have a column or a default. Elements are named by their labels.
     pub fn field_names(&self) -> Vec<String> {
         let mut names = Vec::new();
         for (element, input) in &self.elements {
@@ -199,7 +203,7 @@ fn codes(column: Option<&Column>, mapping: &Mapping) -> Vec<(String, String)> {
     column.iter().flat_map(|column| column.values.iter().cloned()).chain(blanks).collect()
 }
 
-/// A column that no mapping mentions is still NENA's `ESN` if that is its name.
+/// Recognises one of NENA's attributes, such as `ESN`, by its name, for a column that the mapping does not mention.
 pub fn standard_attribute(name: &str) -> Option<Field> {
     Field::named(name).filter(|field| matches!(field, Field::Attribute(_)))
 }

@@ -1,4 +1,4 @@
-//! A row's civic elements, put in the form that CLDXF asks for.
+//! Reads a row's civic elements and normalises them to CLDXF, NENA's civic address standard.
 
 use super::{ConvertError, FieldSource, RowConversion, ValueError, is_no_number};
 use crate::address::number::HouseNumber;
@@ -8,7 +8,8 @@ use crate::address::{Address, Element, text, vocabulary};
 use crate::table::{cell, number};
 
 impl RowConversion<'_> {
-    /// `is_whole` is false for one side of a road, which has only some elements.
+    /// Builds an address from these sources. `is_whole` is false for a road side or an alias, which has only some
+    /// elements.
     pub(super) fn address(
         &mut self,
         inputs: &[(Element, FieldSource)],
@@ -63,12 +64,12 @@ impl RowConversion<'_> {
         Ok(address)
     }
 
-    /// Types and directions spelled out, and countries and states as their codes.
+    /// Normalises a value: street types and directions are spelled out, and countries and states become their codes.
     pub(super) fn in_full<'v>(&mut self, element: Element, value: &'v str) -> &'v str {
         match element {
             Element::Country if value.len() > 2 => vocabulary::COUNTRIES.full_form(value),
             Element::A1 if value.len() > 2 => vocabulary::region(value).map(|(code, _)| code),
-            // These are settled once the whole address is known.
+            // These are expanded later, once the whole address is known.
             Element::Sts
                 if ShortType::of(value).is_some() || self.converter.conventions.meaning_of_type(value).is_some() =>
             {
@@ -89,7 +90,7 @@ impl RowConversion<'_> {
         }
     }
 
-    /// CLDXF-US has no single unit element: it has a type and a value.
+    /// Splits a unit into its type and value, because CLDXF-US has no single unit element.
     fn split_unit(&mut self, address: &mut Address) {
         let Some(unit) = address.get(Element::Unit).map(str::to_owned) else { return };
         address.remove(Element::Unit);
@@ -111,7 +112,7 @@ impl RowConversion<'_> {
         }
     }
 
-    /// Restores the zeros that a column of numbers drops, and takes ZIP+4 apart.
+    /// Restores the leading zeros that a numeric column drops, and splits ZIP+4 into its two elements.
     fn repair_zip_code(&mut self, address: &mut Address, is_whole: bool) {
         let code = address.value(Element::Pc);
         let is_plus_four =
@@ -140,7 +141,8 @@ fn depends_on_country(direction: &str) -> bool {
     in_full(Profile::UnitedStates) != in_full(Profile::Canada)
 }
 
-/// CLDXF-US puts a lot in `SUBSITE` (§3.4.7). A source that has it in a column of unit types has the last word.
+/// Moves a lot from the unit to `SUBSITE`, where CLDXF-US §3.4.7 puts it. The caller skips this if the file has the
+/// type in a column of its own.
 fn move_lot_to_subsite(address: &mut Address) {
     let whole = format!("{} {}", address.value(Element::UnitPretype), address.value(Element::UnitValue));
     if address.has(Element::UnitValue) && !address.has(Element::Subsite) && rules::is_outdoor_unit(&whole) {
@@ -158,7 +160,7 @@ pub(super) fn infer_country(address: &mut Address) {
     }
 }
 
-/// Such a value could never be matched, and XML cannot carry it.
+/// Rejects a value with a control or replacement character. It could never be matched, and XML cannot carry it.
 pub(super) fn check_characters(column: &str, value: &str) -> Result<(), ConvertError> {
     let is_stray = |c: &char| (c.is_control() && !c.is_whitespace()) || ('\u{fffd}'..='\u{ffff}').contains(c);
     match value.chars().find(is_stray) {

@@ -1,5 +1,5 @@
-//! What a value means that depends on the file that it is in: a leading zero, the last words of a
-//! line, and a code for a street type.
+//! Detects a file's conventions, on which the meaning of some values depends: whether house numbers are padded with
+//! zeros, whether full addresses include the town, and what its street type codes stand for.
 
 use std::borrow::Cow;
 
@@ -13,18 +13,21 @@ use crate::gis::schema::Role;
 use crate::suggest;
 
 const LINES_JUDGED: usize = 100;
-/// A padded column may have one number in this many that someone typed without its zeros.
+/// A column still counts as padded if one number in this many was typed without its zeros.
 const PADDED_FOR_EACH_STRAY: usize = 10;
-/// No house number has more.
+/// No house number has more digits than this.
 const MOST_DIGITS: usize = 9;
 
+/// The conventions of one layer, from a sample of its rows and from the user's settings.
 #[derive(Default)]
 pub struct Conventions {
+    /// The padding of the house number column.
     pub(super) numbers: Padding,
+    /// The padding of the house numbers in the full-address column.
     pub(super) lines: Padding,
-    /// Whether whole addresses here usually go on to the town.
+    /// Whether the full addresses usually include the town.
     lines_have_place: bool,
-    /// What the user said that codes for types stand for.
+    /// The user's street type codes, each with its meaning.
     types: Vec<(String, String)>,
 }
 
@@ -46,8 +49,8 @@ impl Conventions {
         self.types.iter().find(|(other, _)| other.eq_ignore_ascii_case(code)).map(|(_, meaning)| meaning.as_str())
     }
 
-    /// The line with the user's meaning for a code that ends its street, so that the grammar finds the type. The
-    /// first `skipped` words are the number and the name. The grammar knows the short types itself.
+    /// Replaces the user's street type code in a line with its meaning, so that the parser finds the type. The first
+    /// `skipped` words are the number and the name. Standard short types are left for the parser.
     pub(super) fn spell_out_type<'l>(&self, line: &'l str, skipped: usize) -> Cow<'l, str> {
         if self.types.is_empty() {
             return line.into();
@@ -68,7 +71,8 @@ impl Conventions {
         })
     }
 
-    /// If not, every word of the line is of the street or the unit, however much like a town it looks.
+    /// Whether a line may include a town. If not, all its words belong to the street or unit, even those that look like
+    /// a town.
     pub(super) fn may_have_place(&self, line: &str) -> bool {
         let last_word = line.rsplit(' ').next().unwrap_or_default();
         self.lines_have_place || line.contains(',') || vocabulary::is_registered(Element::Pc, last_word)
@@ -96,8 +100,8 @@ impl Padding {
         padding
     }
 
-    /// Whether the zero in front of this number only fills the column's width. It does unless numbers that are as short
-    /// often go without one.
+    /// Whether a leading zero on this number is only padding. It is, unless numbers this short often appear without
+    /// one.
     pub fn explains_zero(self, number: &str) -> bool {
         let bare: usize = self.bare[..=number.len().min(MOST_DIGITS)].iter().sum();
         bare * PADDED_FOR_EACH_STRAY <= self.padded
@@ -111,14 +115,15 @@ impl Padding {
 }
 
 impl RowConversion<'_> {
-    /// Spells a code for a type out as the user, the row's other cells or the country has it, or else leaves it as written.
+    /// Expands an ambiguous street type code. The meaning comes from the user's settings, another cell of the row, or
+    /// the country's usual one. With none of those, the code stays as written.
     pub(super) fn expand_short_type(&mut self, street: &mut Address, profile: Profile) {
         let conventions = &self.converter.conventions;
         if let Some(meaning) = conventions.meaning_of_type(street.value(Element::Sts)) {
             self.repairs.record_expansion(Element::Sts, street.value(Element::Sts), meaning);
             return street.set(Element::Sts, meaning);
         }
-        // The grammar leaves a type that it has never heard of in the name.
+        // The parser leaves an unknown type at the end of the name.
         if !conventions.types.is_empty()
             && !street.has(Element::Sts)
             && let Some((name, last)) = street.value(Element::Rd).rsplit_once(' ')
@@ -141,7 +146,8 @@ impl RowConversion<'_> {
     }
 }
 
-/// The meaning of the short type that a cell spells less briefly, after the street's name or by itself.
+/// Looks in a cell for a longer spelling of a short type, either after the street's name or alone, and returns its
+/// meaning.
 fn spelt_after(name: &str, cell: &str, short: &ShortType) -> Option<&'static str> {
     let (name, cell) = (text::fold(name), text::fold(cell));
     let rest = cell

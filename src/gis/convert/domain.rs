@@ -1,7 +1,8 @@
-//! Which codes of a coded domain stand for their names.
+//! Decides which codes of a GIS file's coded domain should be replaced by their names.
 //!
-//! A domain's name is the value when the code is opaque (`2` for `Avenue`, `ALD` for `Alder`). Just as often the
-//! code is the value and the name only describes it (`05001`, `Alder`), so it depends on the field.
+//! The name is the real value when the code is opaque, as in `2` for `Avenue` or `ALD` for `Alder`. But just as often
+//! the code is the value and the name only describes it, as in `05001` for `Alder`. So the decision depends on the
+//! field.
 
 use super::{PARITIES, STATUS_NAMES, flag};
 use crate::address::Element::{self, *};
@@ -14,13 +15,13 @@ use crate::gis::schema::{Field, Role};
 const LONGEST_OPAQUE_CODE: usize = 5;
 const LONGEST_IDENTIFIER: usize = 4;
 
-/// The codes that a column of this field is to be translated by.
+/// Returns the entries of a domain that should be applied to a column of this field.
 pub fn translations(domain: &Domain, field: &Field) -> Domain {
     let names = domain.iter().map(|(code, name)| (code, without_code(code, name)));
     names.filter(|&(code, name)| !text::same(code, name) && !name.is_empty() && stands_for(field, code, name)).collect()
 }
 
-/// Names are often written `2 - Avenue` or `Avenue (2)`, so that editors see both.
+/// Removes the code from a name such as `2 - Avenue` or `Avenue (2)`.
 fn without_code<'a>(code: &str, name: &'a str) -> &'a str {
     let after = name.strip_prefix(code).and_then(|rest| rest.trim_start().strip_prefix(['-', ':', '=']));
     let before = || name.strip_suffix(')')?.strip_suffix(code)?.strip_suffix('(');
@@ -56,7 +57,7 @@ fn names_element(element: Element, code: &str, name: &str) -> bool {
         Pc | Pce => !vocabulary::is_registered(element, code) && vocabulary::is_registered(element, name),
         Hno | Mp | AddCode => false,
         Sts | Stp | Prd | Pod | Dt | UnitPretype if is_number(code) => true,
-        // The domain settles a short type such as `CR`, and explains one that is the agency's own.
+        // The domain resolves an ambiguous type such as `CR`, and explains the agency's own codes.
         Sts | Stp | Prd | Pod | Dt if vocabulary::is_registered(element, in_full(name)) => {
             ShortType::of(code).is_some() || !text::same(in_full(code), in_full(name))
         }
@@ -72,7 +73,8 @@ fn is_number(code: &str) -> bool {
     code.parse::<i64>().is_ok()
 }
 
-/// Whether the code is neither a name itself, nor a word of the one that it is given, as `RYE` is of `Town of Rye`.
+/// Whether a code is meaningless by itself. It is not if it is a name, or a word of its name, as `RYE` is of `Town of
+/// Rye`.
 fn is_opaque(code: &str, name: &str) -> bool {
     let is_short = code.len() <= LONGEST_OPAQUE_CODE || code.contains(|c: char| c.is_ascii_digit());
     is_short && !code.contains(' ') && !name.split([' ', ',']).any(|word| text::same(word, code))

@@ -1,6 +1,6 @@
-//! Columns that hold several elements, or whose element depends on another column.
+//! Reads indirect columns: those that hold several elements, or whose element depends on another column.
 //!
-//! They yield to the row's plain columns, but not to the values that were set for the whole file.
+//! A column for a single element takes priority over them. They take priority over defaults set for the whole file.
 
 use super::civic::{check_characters, infer_country};
 use super::{ConvertError, RowConversion, ValueError, flag, is_no_number};
@@ -17,6 +17,7 @@ use crate::table::{cell, number};
 const UNITS: ElementSet = ElementSet::of(&[Element::Unit, Element::UnitPretype, Element::UnitValue]);
 
 impl RowConversion<'_> {
+    /// Adds the elements from indirect columns. `stated` has the elements that the row's direct columns gave.
     pub(super) fn fill_indirectly(&mut self, address: &mut Address, stated: ElementSet) -> Result<(), ConvertError> {
         let profile = Profile::of(address);
         let mut found = self.parsed(address, stated)?;
@@ -42,7 +43,7 @@ impl RowConversion<'_> {
         ];
         let has_own_unit = stated.intersects(UNITS) || pairs.iter().any(|(.., identifier)| !identifier.is_empty());
         if has_own_unit {
-            // A whole address has the same unit again, but it may be alone in having a building or a floor.
+            // The full address repeats the unit, but it may be the only source of a building or floor.
             let own = [
                 &first,
                 self.text(Role::SubaddressId2),
@@ -80,7 +81,7 @@ impl RowConversion<'_> {
         Ok(())
     }
 
-    /// What the grammar makes of a whole address, a whole street name and a last line.
+    /// Parses the row's full address, full street name and last line (town, state and postal code).
     fn parsed(&self, address: &Address, stated: ElementSet) -> Result<Address, ConvertError> {
         for role in [Role::FullAddress, Role::FullStreet, Role::BeforeStreet, Role::LastLine] {
             if let Some(problem) = cell::error(self.text(role)) {
@@ -97,7 +98,7 @@ impl RowConversion<'_> {
             };
             let context = Context { profile, has_place: self.converter.conventions.may_have_place(line) };
             found = self.parse_address(line, &street, context);
-            // A number with no street is a fault, and no site's name.
+            // A number with no street is an error. It must not become a site's name.
             if found.has(Element::Site) && !found.value(Element::Site).contains(char::is_alphabetic) {
                 found.remove(Element::Site);
             }
@@ -116,7 +117,7 @@ impl RowConversion<'_> {
         if !found.has(Element::Rd) && street.is_none() {
             found.fill(Element::Rd, self.text(Role::NameInStreet));
         }
-        // The parts of one street name never come from two places.
+        // Never combine parts of a street name from two sources.
         if street.is_some() || stated.contains(Element::Rd) {
             for element in ElementSet::STREET.iter() {
                 found.remove(element);
@@ -131,22 +132,22 @@ impl RowConversion<'_> {
         Ok(found)
     }
 
-    /// The words of the street that the row's plain columns give, around `full_street` if that stands for the name.
+    /// The street as the row's direct columns give it, with `full_street` as the name if that is not empty.
     fn stated_street(&self, address: &Address, full_street: &str) -> String {
         let mut street = address.select(ElementSet::STREET);
         street.fill(Element::Rd, full_street);
         street.street_line()
     }
 
-    /// The state or province and its country. A road has them on its sides, and not in its street.
+    /// The state or province, and its country. For a road they come from its sides.
     fn region(&self, address: &Address) -> Option<(&'static str, &'static str)> {
         let sides = self.converter.binding.left.iter().chain(&self.converter.binding.right);
         let of_sides = sides.filter(|(element, _)| *element == Element::A1).map(|(_, input)| input.value(self.cells));
         [address.value(Element::A1)].into_iter().chain(of_sides).find_map(vocabulary::region)
     }
 
-    /// A marker on a road is a distance marker, named as its sign is or else by its distance. Any other is a location
-    /// marker, such as a pole's number.
+    /// Reads a marker. One on a road is a distance marker, named by its sign or else by its distance. Any other is a
+    /// location marker, such as a pole's number.
     fn marker(&self, found: &mut Address) -> Result<(), ConvertError> {
         let (label, unit) = (self.text(Role::MarkerLabel), self.text(Role::MarkerUnit));
         let has_words = label.contains(char::is_alphabetic);
@@ -206,7 +207,7 @@ impl RowConversion<'_> {
             fill_unit(&mut parts, number.suffix);
         }
         self.converter.conventions.numbers.remove_from(&mut parts);
-        // A whole address may have read this very number as another's prefix.
+        // The parser may have read this number as a prefix in the full address.
         if found.number() != parts.number() {
             found.remove(Element::Hnp);
             found.remove(Element::Hnc);
@@ -218,7 +219,8 @@ impl RowConversion<'_> {
         Ok(())
     }
 
-    /// A hierarchy runs from the inside out: the outermost name is the site, and the row's own a structure in it.
+    /// Reads a site hierarchy, which lists names from the inside out. The outermost is the site, and the row's own name
+    /// is a structure in it.
     fn sites(&self, found: &mut Address) {
         let own = self.text(Role::SiteName);
         let hierarchy = self.text(Role::SiteHierarchy);
@@ -242,7 +244,8 @@ impl RowConversion<'_> {
     }
 }
 
-/// `Elm St` and `Apt 2` from `Elm St Apt 2`. A number after `#` may be the road's own, as in `Camp Rd #2`.
+/// Splits `Elm St Apt 2` into `Elm St` and `Apt 2`. A number after `#` is not split off, since it may be the road's
+/// own, as in `Camp Rd #2`.
 fn cut_off_unit(street: &str) -> (&str, &str) {
     if street.split([' ', '#']).nth(3).is_none() {
         return (street, "");
@@ -264,8 +267,8 @@ fn fill_unit(address: &mut Address, unit: &str) {
     address.fill(Element::UnitValue, identifier);
 }
 
-/// Where the row's own column has another type or direction than the grammar found, the grammar's
-/// was a word of the name: `Cedar Hill` beside a type of `Road`.
+/// Moves a parsed type or direction back into the street's name if the row's own column has a different one. With a
+/// type column of `Road`, `Hill` in `Cedar Hill` is part of the name.
 fn keep_overruled_words(found: &mut Address, stated: &Address) {
     let is_overruled = |&element: &Element| {
         let (parsed, stated) = (found.value(element), stated.value(element));
@@ -286,7 +289,7 @@ fn keep_overruled_words(found: &mut Address, stated: &Address) {
     }
 }
 
-/// Puts one FGDC type and identifier in the element that CLDXF has for it.
+/// Stores a subaddress type and identifier, as the FGDC address standard pairs them, in the matching CLDXF element.
 fn sort_subaddress(kind: &str, identifier: &str, profile: Profile, found: &mut Address) {
     let (home, written) = (subaddress_type(kind), kind);
     let kind = vocabulary::UNIT_TYPES.full_form(kind).unwrap_or(kind);

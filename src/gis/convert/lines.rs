@@ -1,7 +1,7 @@
 //! Parses a full address or street with the help of the row's other columns.
 //!
-//! The grammar alone cannot tell `12 Alder Rd 38` from `12 County Rd 38`. Where another column has the street or its
-//! name, those words are swapped for ones that can be read in only one way, and the rest of the line falls into place.
+//! The parser alone cannot tell `12 Alder Rd 38` from `12 County Rd 38`. If another column has the street or its name,
+//! those words are replaced by an unambiguous stand-in, so that the rest of the line parses correctly.
 
 use super::RowConversion;
 use crate::address::words::{self, Word};
@@ -16,7 +16,8 @@ const PLAIN_NAME: &str = "Hawthorne";
 const LONGEST_BARE_UNIT: usize = 4;
 
 impl RowConversion<'_> {
-    /// `street` is the street that other columns give, if any. The result then has a stand-in for it.
+    /// Parses a full address. If other columns give the `street`, the result has a stand-in street, which the caller
+    /// discards.
     pub(super) fn parse_address(&self, line: &str, street: &str, context: Context) -> Address {
         let line = self.converter.conventions.spell_out_type(line, 2);
         // A row with no house number has nothing before its street.
@@ -57,7 +58,7 @@ impl RowConversion<'_> {
     }
 }
 
-/// Parts the words after a street into a unit that has no label, such as `38`, `8C` or `B3 9`, and the rest.
+/// Splits the text after a street into an unlabelled unit, such as `38`, `8C` or `B3 9`, and the rest.
 fn cut_off_bare_unit<'l>(after: &'l str, street: &str) -> (&'l str, &'l str) {
     let words: Vec<Word> = words::split(after.split([',', '(', ';']).next().unwrap_or_default()).collect();
     let is_number = |word: &Word| {
@@ -66,7 +67,7 @@ fn cut_off_bare_unit<'l>(after: &'l str, street: &str) -> (&'l str, &'l str) {
             && !word.text.contains('/')
             && !vocabulary::has_shape(&word.text, "A9A")
     };
-    // A direction or type that the street lacks belongs to the street, and must be seen to be lost.
+    // A direction or type that the street lacks is not a unit. Leaving it out lets the column check notice the loss.
     let has_direction = words::split(street).last().is_some_and(|last| last.term.is_direction);
     let has_type = words::split(street).any(|word| word.term.is_usual_type);
     let is_of_unit = |&at: &usize| {

@@ -1,4 +1,4 @@
-//! Where a row is: its geometry, or failing that its coordinate columns, in WGS 84.
+//! Reads a row's location from its geometry or its coordinate columns, and converts it to WGS 84.
 
 use std::rc::Rc;
 
@@ -13,19 +13,20 @@ use crate::gis::shape::{Shape, point_inside};
 use crate::record::Position;
 use crate::table::number;
 
-/// Coordinate columns this close to the geometry say nothing more than it does.
+/// Coordinate columns within this distance of the geometry are redundant, and are not kept as attributes.
 const SAME_PLACE_METRES: f64 = 1.0;
 const MAX_DEGREES: f64 = 360.0;
 
-/// What a layer's coordinates are in.
+/// The coordinate reference system (CRS) of a layer. With no projection, the coordinates must be degrees.
 #[derive(Clone, Default)]
 pub struct SourceCrs {
     pub projection: Option<Rc<Projection>>,
-    /// True when the CRS is only the schema's usual one, which coordinates in degrees overrule.
+    /// True if the CRS is only the schema's default. Coordinates that are valid degrees are then read as degrees.
     pub is_presumed: bool,
 }
 
 impl SourceCrs {
+    /// Converts a coordinate to WGS 84. With `may_be_degrees`, one that is already valid as degrees is not reprojected.
     pub(super) fn place(&self, at: Coord, may_be_degrees: bool) -> Result<Coord, ConvertError> {
         let Coord { x, y } = at;
         if (x == 0.0 && y == 0.0) || x.is_nan() || y.is_nan() {
@@ -101,7 +102,7 @@ impl RowConversion<'_> {
 
     fn pair(&self, [x, y]: [Role; 2]) -> Result<Option<Coord>, ConvertError> {
         match (self.coordinate(x)?, self.coordinate(y)?) {
-            // In a grid, `697,271` is hundreds of thousands and not a fraction.
+            // In projected coordinates, the comma in `697,271` separates thousands.
             (Some(east), Some(north)) if east.abs().max(north.abs()) > MAX_DEGREES => {
                 let grouped = |role| number::whole(self.text(role)).map(f64::from);
                 Ok(Some(Coord { x: grouped(x).unwrap_or(east), y: grouped(y).unwrap_or(north) }))
@@ -118,7 +119,7 @@ impl RowConversion<'_> {
     }
 }
 
-/// Drops empty parts, and winds rings one way whatever the container's habit.
+/// Drops empty parts, and gives polygon rings the standard winding order.
 fn tidy(shape: Shape) -> Result<Shape, ConvertError> {
     match shape {
         Shape::Point(..) => Ok(shape),

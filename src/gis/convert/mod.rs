@@ -1,4 +1,4 @@
-//! From a row of text to a record, by a mapping.
+//! Converts a row of text cells into a record, using a mapping.
 
 pub mod aliases;
 mod binding;
@@ -37,7 +37,7 @@ use crate::address::{Address, Element, ElementSet};
 use crate::record::{AddressPoint, Attributes, Feature, Lifetime, Record, ServiceBoundary, Status, Timestamp, nguid};
 use crate::table::cell::{self, flag, is_no_number};
 
-/// Besides the elements, the fields whose text can reach a reply.
+/// The fields, other than civic elements, whose text can appear in a reply. They are checked for stray characters.
 const SERVED_ROLES: [Role; 7] = [
     Role::Agency,
     Role::ServiceUrn,
@@ -48,14 +48,16 @@ const SERVED_ROLES: [Role; 7] = [
     Role::ReplacedBy,
 ];
 
-/// What was put right in a row, or could not be.
+/// The corrections that were made to one row, and those that could not be made.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Repairs {
     /// Each abbreviation that was spelled out: as written, and as stored.
     pub mended: SmallVec<[(Element, CompactString, CompactString); 2]>,
+    /// How many ZIP codes had their leading zeros restored.
     pub postal_codes: u64,
-    /// Dates of change that were left as they are.
+    /// How many update dates could not be parsed, and were kept as text.
     pub unread_dates: u64,
+    /// An ambiguous street type that was left as written.
     pub unsettled_type: Option<&'static ShortType>,
     /// Whether a hyphen followed the prefix in a column of whole house numbers.
     pub had_hyphen: bool,
@@ -67,6 +69,7 @@ impl Repairs {
     }
 }
 
+/// Converts the rows of one layer.
 pub struct Converter {
     pub content: Content,
     pub binding: Binding,
@@ -77,7 +80,7 @@ pub struct Converter {
     pub alias_rows: Rc<aliases::AliasRows>,
 }
 
-/// One row on its way to being a record.
+/// The state of converting one row.
 struct RowConversion<'a> {
     converter: &'a Converter,
     cells: &'a StringRecord,
@@ -86,8 +89,8 @@ struct RowConversion<'a> {
 }
 
 impl Converter {
-    /// A converter for coordinates in degrees. `set` and `types` come before the mapping's own, and `sample` shows the
-    /// file's conventions.
+    /// Creates a converter for coordinates in degrees. `set` and `types` take priority over the mapping's own. `sample`
+    /// is used to detect the file's conventions.
     pub fn new(
         info: &LayerInfo,
         (mapping, section): (&Mapping, &Section),
@@ -107,7 +110,7 @@ impl Converter {
         }
     }
 
-    /// The record's NGUID is empty if the row has none.
+    /// Converts a row. The record's NGUID is empty if the row has none.
     pub fn record(&self, cells: &StringRecord, shape: RowShape) -> Result<(Record, Repairs), ConvertError> {
         let mut row = RowConversion::new(self, cells);
         let shape = shape?;
@@ -139,7 +142,8 @@ impl Converter {
         Ok((Record { nguid: nguid.to_owned(), agency, lifetime, feature, attributes: row.attributes }, row.repairs))
     }
 
-    /// A point's address as it would be stored, or a road's street and left side, whatever else is wrong with the row.
+    /// Converts only the address: a point's, or a road's street and left side. Errors in the row's other fields are
+    /// ignored.
     pub fn address_in(&self, cells: &StringRecord) -> Option<Address> {
         let mut row = RowConversion::new(self, cells);
         let mut address = row.address(&self.binding.elements, true).ok()?;
@@ -168,12 +172,13 @@ impl<'a> RowConversion<'a> {
         Some(self.text(role)).filter(|text| !text.is_empty()).map(T::from)
     }
 
+    /// Builds the error for a role's value, naming its column.
     fn invalid(&self, role: Role, problem: impl Into<ValueError>) -> ConvertError {
         let column = self.converter.binding.role(role).map_or(role.name(), |input| &input.name);
         ConvertError::value(column, self.text(role), problem)
     }
 
-    /// Keeps a column as it was written.
+    /// Keeps a column's original text as an attribute.
     fn keep(&mut self, input: &FieldSource) {
         let written = input.written(self.cells);
         if !written.is_empty() {
@@ -220,7 +225,8 @@ impl<'a> RowConversion<'a> {
         Ok(Some(time))
     }
 
-    /// The date of the last change decides no verdict, so one that cannot be read is kept as it is.
+    /// Reads the date of the last update. It affects no verdict, so an unreadable one is kept as text and is not an
+    /// error.
     fn updated(&mut self) -> Option<Timestamp> {
         let text = self.optional::<&str>(Role::Updated).filter(|text| !date::is_blank(text))?;
         let time = self.date(Role::Updated).ok().flatten();
@@ -279,7 +285,7 @@ impl<'a> RowConversion<'a> {
     }
 }
 
-/// The first is what a row with no status has.
+/// The name of each status. The first is the default.
 pub const STATUS_NAMES: [(Status, &str); 4] = [
     (Status::Active, "active"),
     (Status::Proposed, "proposed"),

@@ -1,4 +1,4 @@
-//! Rows that are plainly no address, as a parcel file has for land with nothing on it.
+//! Detects placeholder rows, which were never meant as addresses. A parcel file has them for vacant land.
 
 use csv::StringRecord;
 
@@ -11,7 +11,7 @@ impl Converter {
     pub(super) fn is_placeholder(&self, cells: &StringRecord) -> bool {
         let number = self.binding.number().map_or("", |input| input.value(cells));
         let line = self.text(Role::FullAddress, cells);
-        // What a script joins from empty parts: `, Alder, VT`.
+        // A script that joins empty parts produces `, Alder, VT`.
         let is_line_blank = line.is_empty() || line.starts_with(',') || line == "0";
         let has = |wanted: &dyn Fn(Element) -> bool| {
             self.binding.elements.iter().any(|(element, input)| wanted(*element) && !input.value(cells).is_empty())

@@ -1,4 +1,4 @@
-//! A row as a road segment with two sides.
+//! Converts a row into a road segment with a left and a right side.
 
 use geo::MultiLineString;
 
@@ -61,7 +61,7 @@ impl<'a> RowConversion<'a> {
         Ok(RoadSide { place, range, validates: validates != Some(false), aliases })
     }
 
-    /// A range that serves both sides, or whose side is not said, is kept on the left.
+    /// The side of a row's only range. A range for both sides, or for an unstated side, is stored on the left.
     fn side_of_only_range(&self) -> Result<Hand, ConvertError> {
         let side = self.text(Role::RangeSide);
         let is_unsaid = ["", "b", "both"].iter().any(|word| word.eq_ignore_ascii_case(side));
@@ -70,7 +70,7 @@ impl<'a> RowConversion<'a> {
             .ok_or_else(|| self.invalid(Role::RangeSide, ValueError::NotSide))
     }
 
-    /// A number and its prefix, as in `194-01` or `N100`.
+    /// Reads one end of a range as a prefix and a number, as in `194-01` or `N100`.
     fn range_end(&self, role: Role) -> Result<Option<(&'a str, u32)>, ConvertError> {
         let read = |text: &'a str| {
             let prefixed =

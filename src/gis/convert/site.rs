@@ -1,4 +1,4 @@
-//! A site's access point and footprint, which answers need in degrees.
+//! Converts a site's access point and footprint to WGS 84 degrees, as replies need them.
 
 use super::RowConversion;
 use crate::gis::format::geometry;
@@ -6,7 +6,8 @@ use crate::gis::shape::Shape;
 use crate::record::ServedAttributes;
 
 impl RowConversion<'_> {
-    /// The source's own values stay as written. Any that is in a grid or another notation gets a copy.
+    /// Adds a copy in degrees of each such attribute that is projected or in another notation. The original stays as
+    /// written.
     pub(super) fn keep_site_in_degrees(&mut self) {
         for (source, copy) in ServedAttributes::COPIES_IN_DEGREES {
             let Some(written) = self.attributes.get(source).filter(|it| !ServedAttributes::is_in_degrees(it)) else {

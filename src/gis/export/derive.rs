@@ -1,4 +1,4 @@
-//! Values for the columns that a record does not hold as such: the reverse of `convert::indirect`.
+//! Derives the values of an export's indirect columns, which a record does not store. It reverses `convert::indirect`.
 
 use super::flat::FlatRecord;
 use super::layout::ExportLayout;
@@ -58,7 +58,8 @@ impl ExportLayout {
         }
     }
 
-    /// As many types and identifiers as the schema has columns for, from the outside in.
+    /// Returns the subaddress as pairs of type and identifier, outermost first. There are as many as the schema has
+    /// columns for.
     fn subaddresses<'f>(&self, flat: &'f FlatRecord<'_>) -> Vec<(&'f str, &'f str)> {
         let typed = |element: Element| {
             let split = flat.element(element).split_once(' ');
@@ -73,7 +74,7 @@ impl ExportLayout {
         let structure = if has_structure_column { Default::default() } else { typed(Element::Bld) };
         let lot =
             Some(flat.element(Element::Subsite)).filter(|it| flat.is_in_united_states && rules::is_outdoor_unit(it));
-        // With their depth, in the order that they get a column.
+        // Listed by their priority for a column. The number is the nesting depth, which orders the result.
         let pairs = [
             (3, unit),
             (0, lot.and_then(|lot| lot.split_once(' ')).unwrap_or_default()),

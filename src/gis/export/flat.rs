@@ -1,4 +1,4 @@
-//! A record taken apart into fields again: the reverse of `convert`.
+//! Flattens a record into fields and text values for an export. It reverses `convert`.
 
 use crate::address::rules::Profile;
 use crate::address::{Address, Element};
@@ -8,11 +8,12 @@ use crate::gis::date;
 use crate::gis::schema::{Field, Role};
 use crate::record::{AddressPoint, Alias, AliasKind, Feature, Hand, Record, RoadSegment, Status};
 
+/// A record as a list of fields with text values.
 #[derive(Default)]
 pub struct FlatRecord<'a> {
     /// Values that are not empty.
     pub fields: Vec<(Field, String)>,
-    /// The attributes that are no field of NENA's.
+    /// The attributes that are not NENA fields.
     pub others: Vec<(&'a str, &'a str)>,
     pub wkt: String,
     pub is_in_united_states: bool,
@@ -112,7 +113,7 @@ impl<'a> FlatRecord<'a> {
         self.wkt = well_known_text(&road.line);
     }
 
-    /// Each alias comes with the field that holds it if it is an MSAG community.
+    /// Adds the aliases. Each is paired with the field to use if it is an MSAG community.
     fn aliases<'r>(&mut self, aliases: impl Iterator<Item = (&'r Alias, Role)>, record: &Record) {
         let kept = record.attributes.get(aliases::ATTRIBUTE).and_then(|json| serde_json::from_str(json).ok());
         let mut kept: Vec<AliasRow> = kept.unwrap_or_default();

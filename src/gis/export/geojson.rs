@@ -1,4 +1,4 @@
-//! Writing every layer as one GeoJSON feature collection, a feature on each line.
+//! Writes all layers as one GeoJSON feature collection, with one feature on each line.
 
 use std::io::{self, Write};
 

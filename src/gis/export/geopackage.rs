@@ -1,4 +1,4 @@
-//! Writing layers as the tables of a GeoPackage, in WGS 84.
+//! Writes layers as the tables of a GeoPackage, in WGS 84.
 
 use std::io;
 use std::path::Path;
@@ -88,14 +88,14 @@ fn sql_type(kind: ColumnType) -> &'static str {
     }
 }
 
-/// Numbers go as text, which the column's type converts.
+/// Prepares a cell for SQLite. Numbers are bound as text, and the column's type converts them.
 fn stored(cell: &str, kind: ColumnType) -> Option<String> {
     let time = (kind == ColumnType::Time && !cell.contains('.')).then(|| parse_timestamp(cell)).flatten();
     time.map(|time| time.to_rfc3339_opts(SecondsFormat::Millis, true))
         .or_else(|| (!cell.is_empty()).then(|| cell.to_owned()))
 }
 
-/// The header says: version 1, little-endian, no envelope.
+/// Encodes a geometry for a GeoPackage. The header means version 1, little-endian, no envelope.
 fn blob(wkt: &str) -> io::Result<Vec<u8>> {
     let mut blob = [*b"GP\x00\x01", WGS_84.to_le_bytes()].concat();
     let shape: wkt::Wkt<f64> = wkt.parse().map_err(io::Error::other)?;

@@ -1,7 +1,7 @@
-//! A record as the named cells of one schema.
+//! Arranges a record into the columns of an export's schema.
 //!
-//! In a schema other than NENA's third edition each row is read back, and whatever did not survive
-//! is added in a column of that edition. So no schema loses anything, and none needs code of its own.
+//! For any schema but NENA's third edition, each row is imported again as a test. Fields that do not survive are added
+//! in extra columns with NENA's names. So no schema loses data, and none needs its own export code.
 
 use csv::StringRecord;
 
@@ -14,19 +14,20 @@ use crate::gis::format::geometry::from_text;
 use crate::gis::schema::{self, Column, Content, Field, Mapping, Role, Section, attribute_name};
 use crate::record::Record;
 
+/// The columns of one kind of layer in one schema.
 pub struct ExportLayout {
     pub content: Content,
     pub schema: &'static str,
-    /// The columns that are always written, each with the attribute that may hold its source's spelling.
+    /// The columns that are always written, each with the name of the attribute that may hold its original text.
     own: Vec<(&'static Column, Option<String>)>,
     standard: &'static Section,
-    /// `None` for the standard schema, which has a column for everything.
+    /// Imports a row again, to test it. `None` for the standard schema, which has a column for everything.
     reader: Option<Converter>,
     /// Whether the container has no geometry of its own.
     needs_coordinates: bool,
 }
 
-/// The cells under the schema's own columns, those under the standard's, and the source's own.
+/// One exported row: the schema's own cells, the extra NENA fields, the source's other attributes, and the geometry.
 pub struct Cells<'a> {
     pub own: Vec<String>,
     pub extra: Vec<(&'static str, String)>,
@@ -91,7 +92,7 @@ impl ExportLayout {
         Cells { own, extra, attributes, wkt: flat.wkt }
     }
 
-    /// The schema's own cells, and the fields that reading them back gives.
+    /// Returns the schema's own cells, and the fields that importing those cells would give.
     fn round_trip_cells(&self, flat: &FlatRecord<'_>) -> (Vec<String>, Vec<(Field, String)>) {
         let derived = self.own_cells(flat, false);
         let Some(reader) = &self.reader else { return (derived, Vec::new()) };

@@ -1,4 +1,4 @@
-//! Writing records out, in a schema and a container that `read` takes back.
+//! Exports records to a GIS file, in a schema and file format that can be imported again.
 //!
 //! Which columns a table needs is known only after its last record, so rows wait in a temporary file.
 
@@ -24,11 +24,12 @@ use crate::record::{Feature, Record};
 use layout::ExportLayout;
 use sheet::SpooledLayer;
 
+/// What an export wrote.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct ExportSummary {
     /// Each file with what it holds. A CSV export of several layers makes several.
     pub files: Vec<(PathBuf, String)>,
-    /// Records that the container has no place for.
+    /// How many records were omitted because the file format cannot hold their kind.
     pub left_out: u64,
 }
 
@@ -46,6 +47,7 @@ impl fmt::Display for ExportSummary {
     }
 }
 
+/// A file format that can be written.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Container {
     GeoPackage,
@@ -64,7 +66,8 @@ const ENDINGS: [(&str, Container); 6] = [
     (".xml", Container::Xml),
 ];
 
-/// Writes the container that the path's ending names, in NENA's third edition unless `schema` names another.
+/// Writes records to a file whose extension chooses the format. The schema is NENA's third edition, unless `schema`
+/// names another.
 ///
 /// A CSV file holds one layer, so further layers go beside it as `NAME.roads.csv` and
 /// `NAME.boundaries.csv`. No file is replaced until all are complete.

@@ -1,4 +1,4 @@
-//! The rows of one layer, held in a temporary file while its columns are gathered.
+//! Spools the rows of one exported layer to a temporary file, until all its columns are known.
 
 use std::fs::File;
 use std::io::{self, Seek, Write};
@@ -43,6 +43,7 @@ impl ColumnType {
     }
 }
 
+/// One layer of an export, with the rows added so far.
 pub struct SpooledLayer {
     pub name: &'static str,
     pub layout: ExportLayout,
@@ -50,7 +51,7 @@ pub struct SpooledLayer {
     pub rows: u64,
     /// The column of each attribute that was met.
     attributes: HashMap<String, usize>,
-    /// Each row is its shape as well-known text, then its cells so far.
+    /// Each spooled row has its geometry as well-known text, and then a cell for each column known at the time.
     spool: csv::Writer<File>,
 }
 

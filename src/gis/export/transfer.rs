@@ -1,4 +1,4 @@
-//! Writing address points in MetroGIS's XML transfer form.
+//! Writes address points in the XML transfer format of MetroGIS, the Twin Cities' GIS collaborative.
 
 use std::io::{self, Write};
 
@@ -37,7 +37,7 @@ pub fn write(sheet: &mut SpooledLayer, out: &mut impl Write) -> io::Result<()> {
     writeln!(out, "</addr:{ROOT}>")
 }
 
-/// Empty if the column is.
+/// Returns the XML element for a column, or nothing if its cell is empty.
 fn element<'a>(column: &str, tag: &str, cell: &impl Fn(&str) -> &'a str) -> String {
     let code = if column == "MUNI_NAME" { cell(PLACE_CODE.0) } else { "" };
     if cell(column).is_empty() && code.is_empty() {
@@ -60,7 +60,7 @@ fn subaddresses(elements: &[String]) -> String {
     pairs.map(wrap).collect()
 }
 
-/// XML 1.0 has no way to write most control characters.
+/// Escapes text for XML. Most control characters are replaced, because XML 1.0 cannot represent them.
 fn escape(text: &str) -> String {
     let is_forbidden = |c: char| (c < ' ' && !matches!(c, '\t' | '\n' | '\r')) || matches!(c, '\u{fffe}' | '\u{ffff}');
     quick_xml::escape::escape(text).replace(is_forbidden, "\u{fffd}").replace('\r', "&#13;")

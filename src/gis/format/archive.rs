@@ -1,4 +1,4 @@
-//! Zip and gzip, each held to a limit on what it unpacks to.
+//! Unpacks zip and gzip files, with limits that stop a decompression bomb.
 
 use std::cell::Cell;
 use std::fs::{self, File};
@@ -13,9 +13,10 @@ use zip::result::ZipError;
 use crate::table::encoding::peek;
 
 const MAX_ENTRIES: usize = 10_000;
-/// Any archive may unpack to this much.
+/// Every archive may unpack to this size, however small it is.
 const MIN_UNPACKED_LIMIT: u64 = 256 << 20;
-/// A larger one may grow this many times. Padded dBASE tables, the most compressible real data, reach about 100.
+/// Beyond that, an archive may unpack to this multiple of its size. Padded dBASE tables, the most compressible real
+/// data, reach about 100.
 const MAX_RATIO: u64 = 200;
 const MAX_UNPACKED_BYTES: u64 = 64 << 30;
 
@@ -34,7 +35,7 @@ fn damaged(error: impl std::fmt::Display) -> io::Error {
     io::Error::other(format!("the archive is damaged or cut short ({error})"))
 }
 
-/// A file's bytes, gunzipped if need be.
+/// A reader of a file's bytes, which decompresses the file if it is gzipped.
 pub struct Stream {
     bytes: Box<dyn Read>,
     /// For a gzipped file, the limit and how much has come out.
@@ -43,6 +44,7 @@ pub struct Stream {
     pub done: Rc<Cell<u64>>,
 }
 
+/// A reader that counts the bytes read from a file.
 struct CountingReader(File, Rc<Cell<u64>>);
 
 impl Read for CountingReader {
@@ -81,7 +83,7 @@ pub fn is_zip_of_files(path: &Path) -> io::Result<bool> {
     Ok(ZipArchive::new(File::open(path)?).map_err(damaged)?.by_name("xl/workbook.xml").is_err())
 }
 
-/// What is left of the limits on one archive, which the archives inside it draw on too.
+/// The bytes and entries that an archive may still unpack. Nested archives share the outermost one's budget.
 pub struct UnpackBudget {
     limit: u64,
     bytes: u64,
@@ -94,7 +96,7 @@ impl UnpackBudget {
     }
 }
 
-/// Unpacks into a folder, since most containers need to seek. Links become plain files.
+/// Unpacks a zip file into a folder, because most GIS formats need to seek. Symbolic links become plain files.
 pub fn unzip(path: &Path, folder: &Path, left: &mut UnpackBudget) -> io::Result<()> {
     let mut archive = ZipArchive::new(File::open(path)?).map_err(damaged)?;
     let too_many = || io::Error::other(format!("holds more than {MAX_ENTRIES} files"));

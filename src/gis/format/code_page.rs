@@ -1,4 +1,4 @@
-//! The encoding of a dBASE table's text, from its .cpg file or its header.
+//! Decodes the text of a dBASE table, using the code page that its .cpg file or its header names.
 
 use std::borrow::Cow;
 
@@ -18,6 +18,7 @@ const DOS_852: &str = "ÇüéâäůćçłëŐőîŹÄĆÉĹĺôöĽľŚśÖÜŤ�
 const DOS_863: &str = "ÇüéâÂà¶çêëèïî‗À§ÉÈÊôËÏûù¤ÔÜ¢£ÙÛƒ¦´óú¨¸³¯Î⌐¬½¼¾«»░▒▓│┤╡╢╖╕╣║╗╝╜╛┐\
     └┴┬├─┼╞╟╚╔╩╦╠═╬╧╨╤╥╙╘╒╓╫╪┘┌█▄▌▐▀αßΓπΣσµτΦΘΩδ∞φε∩≡±≥≤⌠⌡÷≈°∙·√ⁿ²■\u{a0}";
 
+/// The text encoding of a dBASE table.
 pub enum CodePage {
     /// UTF-8 and Windows-1252 are told apart by the text itself, since files often name the wrong one.
     Western {
@@ -66,7 +67,8 @@ fn code_page_of(language_driver: u8) -> &'static str {
 }
 
 impl CodePage {
-    /// Reads Esri's spellings too: `1251`, `ANSI 1251`, `OEM 850`, `88592`.
+    /// Chooses by the .cpg file's label, or else by the header's language byte. Esri's labels are understood: `1251`,
+    /// `ANSI 1251`, `OEM 850`, `88592`.
     pub fn new(label: &str, language_driver: u8) -> Self {
         let name = label.split_whitespace().last().unwrap_or_default().to_ascii_lowercase();
         let number = ["cp", "ibm", "oem"].iter().fold(name.as_str(), |name, prefix| name.trim_start_matches(prefix));
@@ -99,7 +101,7 @@ impl CodePage {
         matches!(self, Self::Western { .. })
     }
 
-    /// Text that fills its column may have been cut in the middle of a character.
+    /// Decodes a cell. If it `fills_column`, it may have been truncated in the middle of a character.
     pub fn decode<'a>(&self, bytes: &'a [u8], fills_column: bool) -> Result<Cow<'a, str>, DecodeError> {
         match (self, str::from_utf8(bytes)) {
             (Self::Other(encoding), _) => Ok(encoding.decode_without_bom_handling(bytes).0),

@@ -1,7 +1,7 @@
-//! The attribute table of a Shapefile: fixed-width text in dBASE's layout.
+//! Reads a Shapefile's attribute table, which is fixed-width text in the dBASE format.
 //!
-//! It is read here rather than by the `dbase` crate, which picks the encoding itself and drops
-//! deleted rows in silence, so that they no longer line up with the shapes.
+//! The `dbase` crate is not used. It chooses the encoding itself, and it silently drops deleted rows, so that the rows
+//! no longer line up with the shapes.
 
 use std::fs::File;
 use std::io::{self, BufReader, Read};
@@ -16,6 +16,7 @@ const DESCRIPTOR_BYTES: usize = 32;
 /// Where the header names the code page, which a .cpg file overrules.
 const LANGUAGE_DRIVER: usize = 29;
 
+/// A streaming reader of a .dbf file.
 pub struct DbaseTable {
     pub columns: Vec<String>,
     pub rows: u64,
@@ -55,7 +56,8 @@ impl DbaseTable {
         Ok(Self { columns, rows, met_legacy_text: false, layout, code_page, file, row: vec![0; row_bytes] })
     }
 
-    /// Reads the next row. `None` if it is marked as deleted; else whether its text could be decoded.
+    /// Reads the next row into `cells`. Returns `None` for a deleted row. The inner error is for text that cannot be
+    /// decoded.
     pub fn read(&mut self, cells: &mut StringRecord) -> io::Result<Option<Result<(), DecodeError>>> {
         self.file.read_exact(&mut self.row).map_err(|_| damaged())?;
         let (mut rest, mut outcome) = (&self.row[1..], Ok(()));
@@ -77,7 +79,7 @@ impl DbaseTable {
                     outcome = Err(cause.clone());
                     cells.push_field("");
                 }
-                // How a number, a date and a flag say that they are null.
+                // These are dBASE's null values for a number, a date and a flag.
                 (b'N' | b'F', Ok(text)) if text.starts_with('*') => cells.push_field(""),
                 (b'D', Ok("00000000")) | (b'L', Ok("?")) => cells.push_field(""),
                 (b'N' | b'F', Ok(text)) if text.contains(['.', 'e']) => {

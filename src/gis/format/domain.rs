@@ -1,7 +1,8 @@
-//! A coded domain: the list, kept with a table, of what each code in a column stands for.
+//! Coded domains: the look-up tables in which a GIS file says what the codes in a column stand for.
 
 use foldhash::HashMap;
 
+/// A map from each code to its name.
 #[derive(Debug, Default, Clone)]
 pub struct Domain(HashMap<String, String>);
 

@@ -1,4 +1,4 @@
-//! Reading a GeoPackage: an SQLite file whose geometry is well-known binary behind a short header.
+//! Reads a GeoPackage, which is an SQLite file whose geometry is well-known binary after a short header.
 
 use std::path::Path;
 use std::rc::Rc;
@@ -19,21 +19,22 @@ use crate::table::encoding;
 /// ArcGIS numbers the coordinate systems that users define from here on.
 const FIRST_PRIVATE_CODE: i64 = 200_000;
 
-/// A view is a program, and may never end. An uploaded file gets this many of SQLite's steps for each of its bytes.
-/// Reading a plain table takes less than one.
+/// A view can run for ever, so an uploaded file is allowed this many SQLite instructions for each of its bytes. Reading
+/// a plain table takes less than one.
 const STEPS_PER_BYTE: u64 = 500;
 const STEPS_BETWEEN_CHECKS: i32 = 10_000;
 /// SQLite's result code for a query that its progress handler has ended.
 const INTERRUPTED: &str = "9";
 
-/// sqlx is async, so a GeoPackage brings a small runtime to wait on.
+/// Opens the database, with a small runtime on which to block, because sqlx is async.
 pub fn connect(options: &SqliteConnectOptions) -> sqlx::Result<(Runtime, SqliteConnection)> {
     let runtime = tokio::runtime::Builder::new_current_thread().enable_time().build()?;
     let connection = runtime.block_on(SqliteConnection::connect_with(options))?;
     Ok((runtime, connection))
 }
 
-/// In a server's job, the connection's queries end when the job is stopped or the file's steps are used up.
+/// Opens the database for reading. Within a server job, queries are interrupted when the job stops or the instruction
+/// budget runs out.
 fn connect_to_read(options: &SqliteConnectOptions) -> sqlx::Result<(Runtime, SqliteConnection)> {
     let (runtime, mut connection) = connect(options)?;
     if let Some(job) = Job::current() {
@@ -65,7 +66,7 @@ pub fn open(path: &Path, file: &str) -> Result<Vec<Layer>, Error> {
         log.push(ending);
         super::file_size(log.as_ref()) > 0
     };
-    // Immutable leaves no files beside it, but would miss what an open editor has yet to merge or undo.
+    // Immutable mode creates no side files. But it ignores the log, so it is unsafe while an editor has the file open.
     let is_being_edited = has_log("-wal") || has_log("-journal");
     let options =
         SqliteConnectOptions::new().filename(&path).read_only(true).immutable(!is_being_edited).row_buffer_size(1024);

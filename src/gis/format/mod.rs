@@ -1,4 +1,5 @@
-//! Containers. Each opens as layers: named columns, and rows of text with a shape.
+//! Reads GIS file formats, called containers here. Each one opens as a list of layers. A layer has named columns, and
+//! rows of text cells with an optional shape.
 
 mod archive;
 mod code_page;
@@ -22,6 +23,7 @@ use std::rc::Rc;
 
 use csv::StringRecord;
 
+use archive::Stream;
 use code_page::DecodeError;
 pub use domain::Domain;
 pub use source::DataSource;
@@ -30,12 +32,10 @@ use sparse::SparseColumns;
 use super::Error;
 use super::error::quoted;
 use super::shape::{GeometryError, Shape, ShapeKind};
-use crate::table::{encoding, foreign};
-use archive::Stream;
-
 use crate::job::Job;
+use crate::table::{encoding, foreign};
 
-/// What a container knows about one of its tables.
+/// A layer's metadata, which is known before its rows are read.
 #[derive(Default)]
 pub struct LayerInfo {
     /// The file as the user knows it.
@@ -52,7 +52,7 @@ pub struct LayerInfo {
     /// Whether each row names its own columns, and may leave out the empty ones.
     pub is_sparse: bool,
     pub is_empty: bool,
-    /// How much work reading it is, in the units of [`LayerRow::done`].
+    /// The layer's size for progress reports, in the same unit as [`LayerRow::done`].
     pub size: u64,
 }
 
@@ -88,18 +88,23 @@ pub enum RowReadError {
 /// A row's shape if it has one, or the fault that makes the whole row unusable.
 pub type RowShape = Result<Option<Shape>, RowReadError>;
 
+/// One row, as a container yields it.
 pub struct LayerRow<'a> {
     pub number: u64,
     pub cells: &'a StringRecord,
     pub shape: RowShape,
+    /// How much of the layer has been read, in rows or bytes.
     pub done: u64,
 }
 
+/// The callback that receives each row. An error from it stops the scan.
 pub type Visit<'a> = &'a mut dyn FnMut(LayerRow<'_>) -> Result<(), Error>;
 
-/// Visits every row, and returns notes on what was assumed. It can be called again.
+/// A container's function that visits every row of a layer, and returns notes on what it assumed. It can be called
+/// repeatedly.
 type Scan = Box<dyn Fn(&LayerInfo, Visit<'_>) -> Result<Vec<String>, Error>>;
 
+/// One table of a GIS file.
 pub struct Layer {
     pub info: LayerInfo,
     scan: Scan,
@@ -124,7 +129,7 @@ fn opening(path: &Path) -> io::Result<Vec<u8>> {
     Ok(encoding::peek(encoding::without_utf16(Stream::open(path)?)?, 16 << 10)?.0)
 }
 
-/// What the .prj beside a file says.
+/// Reads the CRS from the .prj file next to a data file.
 fn sidecar_crs(path: &Path) -> Option<String> {
     let text = opening(&sibling(path, "prj")?).ok()?;
     Some(String::from_utf8_lossy(&text).trim().to_owned()).filter(|text| !text.is_empty())

@@ -1,4 +1,4 @@
-//! An ArcGIS service that has been downloaded into a folder: a file of Esri JSON for each layer, and a list of them.
+//! The on-disk form of a downloaded ArcGIS service: a folder with an Esri JSON file for each layer, and a manifest.
 //!
 //! It is read as one container, as a geodatabase is, and messages name the service and layer rather than the files.
 
@@ -12,6 +12,7 @@ use crate::gis::Error;
 
 const LIST_FILE: &str = ".lvf-service.json";
 
+/// The manifest of a downloaded service.
 #[derive(Serialize, Deserialize)]
 pub struct SavedService {
     url: String,

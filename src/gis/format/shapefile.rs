@@ -1,4 +1,4 @@
-//! Reading a Shapefile: shapes in the .shp, attributes in the .dbf and the CRS in the .prj.
+//! Reads a Shapefile, which has its shapes in the .shp file, its attributes in the .dbf and its CRS in the .prj.
 
 use std::fs::File;
 use std::io::{self, BufReader, Cursor, Read};
@@ -14,7 +14,7 @@ use crate::gis::Error;
 use crate::gis::shape::{GeometryError, MaybeShape, Shape, ShapeKind};
 use crate::table::encoding;
 
-/// Of the .shp and of the .shx.
+/// The header size of both the .shp and the .shx file.
 const HEADER_BYTES: u64 = 100;
 
 fn damaged(file: &str, error: impl std::fmt::Display) -> Error {
@@ -66,8 +66,8 @@ fn scan(shapes: Option<&Path>, table: &Path, file: &str, visit: Visit<'_>) -> Re
     Ok(table.met_legacy_text.then(|| encoding::LEGACY_NOTE.to_owned()).into_iter().collect())
 }
 
-/// The shapes in the order of the .shx. An editor moves a shape that has grown to the end of the .shp and
-/// leaves the old one behind, and the `shapefile` crate's own iterator stops when it has been there.
+/// Reads shapes in the order of the .shx index. An editor moves a shape that has grown to the end of the .shp and
+/// leaves the old copy behind. The `shapefile` crate's own iterator stops early in such a file.
 struct Shapes {
     file: BufReader<File>,
     index: Option<BufReader<File>>,
@@ -107,7 +107,7 @@ impl Shapes {
     }
 }
 
-/// The two numbers of an index entry or a record's header, from 16-bit words to bytes.
+/// Reads the two numbers of an index entry or record header, and converts them from 16-bit words to bytes.
 fn lengths(file: &mut BufReader<File>) -> io::Result<[u64; 2]> {
     let mut words = [[0; 4]; 2];
     file.read_exact(words.as_flattened_mut())?;

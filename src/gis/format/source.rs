@@ -13,19 +13,20 @@ use crate::files::scratch_folder::ScratchFolder;
 use crate::gis::Error;
 use crate::table::encoding;
 
-/// The layers under one path that the user gave.
+/// The layers found in one file, folder or archive that the user named.
 #[derive(Default)]
 pub struct DataSource {
     pub layers: Vec<Layer>,
     /// Files in a folder or archive that are not GIS data.
     pub passed_over: Vec<String>,
+    /// The folders that archives were unpacked into. They must outlive the layers.
     unpacked: Vec<ScratchFolder>,
     /// Set while an archive, and those inside it, are being unpacked.
     budget: Option<UnpackBudget>,
 }
 
 const DATA_EXTENSIONS: &str = "gpkg shp geojson geojsonl geojsons json jsonl ndjson esrijson csv tsv psv xlsx xlsm gz";
-/// These are as likely to be a licence or notes, so what they hold decides.
+/// A file with one of these extensions may be a licence or notes, so its content decides whether it is read.
 const TEXT_EXTENSIONS: &str = "txt dat tab";
 const SIDECAR_EXTENSIONS: &str = "shx dbf prj cpg sbn sbx qix qpj qmd xml csvt lock gpkg-wal gpkg-shm gpkg-journal";
 /// An archive inside another counts as a folder.
@@ -98,7 +99,7 @@ impl DataSource {
                 self.passed_over.push(file);
             }
         }
-        // Beside data that is not zipped, an archive is likely a copy of it or last year's.
+        // If a folder also has unzipped data, its archives are probably copies or older versions, and are skipped.
         let has_loose_data = self.layers[layers_before..].iter().any(|layer| layer.info.is_spatial)
             || (self.budget.is_none() && self.layers.len() > layers_before);
         for (path, file) in archives {
@@ -126,7 +127,7 @@ fn refuse_foreign(path: &Path, file: &str) -> Result<(), Error> {
     refusal.map_or(Ok(()), |cause| Err(Error::unreadable(file, cause)))
 }
 
-/// Goes by what a file holds rather than by its name.
+/// Opens a file as layers. Except for Shapefiles, the format is detected from the content and not the name.
 fn open_file(path: &Path, file: &str) -> Result<Vec<Layer>, Error> {
     let unreadable = |error: io::Error| Error::unreadable(file, error);
     let (magic, _) = encoding::peek(fs::File::open(path).map_err(unreadable)?, 16).map_err(unreadable)?;

@@ -1,4 +1,4 @@
-//! CSV files and Excel sheets as layers. Their coordinates are in columns.
+//! Opens CSV files and Excel sheets as layers. They have no geometry, so their coordinates must be in columns.
 
 use std::fs::File;
 use std::path::Path;

@@ -1,4 +1,4 @@
-//! MetroGIS's XML transfer form, read as a table with the columns of the MetroGIS schema.
+//! Reads the XML transfer format of MetroGIS, the Twin Cities' GIS collaborative, as a table in the MetroGIS schema.
 
 use std::io::{BufReader, Read};
 use std::path::Path;
@@ -15,7 +15,7 @@ use crate::gis::Error;
 use crate::table::encoding;
 
 pub const ROOT: &str = "AddressCollection";
-/// The element that carries a column for which the form has none.
+/// The extension element for a column that the format has no element for.
 pub const EXTRA: &str = "Field";
 
 /// Each column's enclosing element and its own, in the order of the form. `MN` names are MetroGIS's own.
@@ -92,6 +92,7 @@ enum XmlError {
     TooDeep,
 }
 
+/// One address, as pairs of column name and value.
 type Values = Vec<(String, String)>;
 
 pub fn is_transfer_file(path: &Path) -> bool {
@@ -168,7 +169,7 @@ fn each_address(path: &Path, file: &str, take: &mut dyn FnMut(&Values) -> Result
     }
 }
 
-/// The address being read: a child of the root.
+/// Collects the values of one address, which is a child of the root element, from XML events.
 #[derive(Default)]
 struct AddressParser {
     depth: usize,
@@ -179,7 +180,7 @@ struct AddressParser {
 }
 
 impl AddressParser {
-    /// True when the event ends the address.
+    /// Handles one event. Returns true if it ends the address.
     fn advance(&mut self, event: &Event<'_>) -> Result<bool, XmlError> {
         let mut add = |text: &str| {
             if let Some((_, value)) = &mut self.leaf {

@@ -1,4 +1,4 @@
-//! Finding the values that changed points would lose because their file has no column for them.
+//! Finds the stored values that a file of changes would erase because it has no column for them.
 
 use std::collections::BTreeSet;
 

@@ -1,4 +1,4 @@
-//! NGUIDs: noticing one that repeats, and making those that a file lacks.
+//! Detects repeated NGUIDs (NENA's globally unique record ids), and generates stable ones for rows that have none.
 
 use geo::{Coord, CoordsIter};
 use sha2::{Digest, Sha256};
@@ -10,33 +10,36 @@ use crate::gis::convert::Repairs;
 use crate::gis::schema::boundary_layer;
 use crate::record::{Feature, Record, nguid};
 
+/// A truncated SHA-256 hash.
 type Fingerprint = [u8; 12];
 
 const SHARED: [u8; 1] = [1];
 
+/// The NGUIDs seen in one import, and the state needed to generate unique ones.
 #[derive(Default)]
 pub struct NguidRegistry {
     seen: SeenNguids,
-    /// For each description among the records with no id, whether it is [`SHARED`] by several.
+    /// For each [`description`] of a record with no id, whether several records have it ([`SHARED`]).
     descriptions: ScratchMap<1>,
     /// How many records so far have had each shared description and geometry.
     twins: ScratchMap<4>,
 }
 
 impl NguidRegistry {
-    /// False if the NGUID was met before.
+    /// Records an NGUID. Returns false if it was seen before.
     pub fn is_new(&mut self, nguid: &str) -> Result<bool, Error> {
         self.seen.insert(nguid)
     }
 
-    /// Every record with no id is announced before any is [named](Self::local_id), so that row order cannot matter.
+    /// Registers a record that has no id. All are registered before [`Self::local_id`] is first called, so that ids do
+    /// not depend on row order.
     pub fn announce(&mut self, record: &Record, repairs: &Repairs) -> Result<(), Error> {
         let description = description(record, repairs);
         self.descriptions.update(description.as_bytes(), |earlier| Some(earlier.map_or([0], |_| SHARED))).map(drop)
     }
 
-    /// An id drawn from the address, so that it outlives a move of the point. Where several records
-    /// have one address their geometry is drawn on too, and exact twins are numbered.
+    /// Generates an id by hashing the address, so that the id survives a move of the point. If several records share an
+    /// address, their geometry is hashed too. Exact duplicates are numbered.
     pub fn local_id(&mut self, record: &Record, repairs: &Repairs) -> Result<String, Error> {
         let description = description(record, repairs);
         if self.descriptions.get(description.as_bytes())? != Some(SHARED) {
@@ -58,7 +61,7 @@ impl NguidRegistry {
     }
 }
 
-/// An NGUID in NENA's form. `dataset` stands in for an agency that the record does not name.
+/// Builds an NGUID in NENA's format. `dataset` is used as the agency if the record names none.
 pub fn compose(record: &Record, local_id: &str, dataset: &str) -> String {
     let indicator = match &record.feature {
         Feature::Point(_) => "SSAP",
@@ -70,7 +73,7 @@ pub fn compose(record: &Record, local_id: &str, dataset: &str) -> String {
     nguid::compose(indicator, &local_id.trim_matches(['{', '}']).replace(' ', "%20"), &agency)
 }
 
-/// What identifies a record. Changing this changes every NGUID that was ever made from it.
+/// The text that identifies a record. Changing its format would change every NGUID that was generated from it.
 fn description(record: &Record, repairs: &Repairs) -> String {
     let words = |address: &Address| identifying_words(address, repairs.had_hyphen);
     match &record.feature {
@@ -84,7 +87,7 @@ fn description(record: &Record, repairs: &Repairs) -> String {
     }
 }
 
-/// The same for two addresses that no verdict could tell apart.
+/// A key that is equal for two addresses that validation cannot tell apart.
 pub fn address_key(address: &Address) -> String {
     identifying_words(address, false)
 }

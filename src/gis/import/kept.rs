@@ -1,10 +1,13 @@
-//! How a dataset's files were read, kept so that next month's need no flags and are read alike.
+//! Saves the mappings and flags of a dataset's import, so that the next import reads its files the same way without
+//! flags.
 
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-/// The store holds this as JSON, so a field may be added, with a default, but never renamed.
+/// The mappings and flags of a dataset's last import.
+///
+/// The store holds this as JSON. A field may be added with a default, but never renamed.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct KeptMappings {
     pub(super) mappings: Vec<KeptMapping>,
@@ -13,11 +16,12 @@ pub struct KeptMappings {
     pub(super) crs: Option<String>,
 }
 
+/// One saved mapping.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub(super) struct KeptMapping {
     pub toml: String,
-    /// A guess is added to when a file has more columns. What a user wrote is not.
+    /// A guessed mapping is extended when a later file has more columns. A user's own mapping is not.
     pub is_guess: bool,
 }
 

@@ -1,4 +1,4 @@
-//! Reading files into records: every row ends as a record or as a rejection that names its cause.
+//! Imports GIS files. Each row becomes a record or a rejection that names its cause, unless it is only a placeholder.
 
 mod emptied;
 mod identity;
@@ -35,6 +35,7 @@ use crate::address::Element;
 use crate::outbound::escape::printable;
 use crate::record::Record;
 
+/// The user's options for reading files.
 #[derive(Debug, Default, Clone)]
 pub struct ReadOptions {
     /// A built-in schema to use instead of the one that the columns suggest.
@@ -59,6 +60,7 @@ pub struct Origin<'a> {
     pub mended: &'a [(Element, CompactString, CompactString)],
 }
 
+/// What [`read`] passes to its sink.
 #[derive(Debug)]
 pub enum Event {
     Record(Record),
@@ -78,6 +80,7 @@ pub struct Rejection {
     pub cause: String,
 }
 
+/// The class of a [`Rejection`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum RejectionKind {
     Unreadable,
@@ -122,7 +125,7 @@ pub fn read_changes(
     Ok((summary, retired, points))
 }
 
-/// `changes` is given when the files are changes.
+/// Does the work of the functions above. `changes` collects the extra results for files that hold only changes.
 fn read_files(
     paths: &[PathBuf],
     options: &ReadOptions,

@@ -1,4 +1,5 @@
-//! Every column of a file, with example values and how it is read, for a form that corrects the reading.
+//! Describes every column of a file, with example values and its field, for the form in which a user corrects a
+//! mapping.
 
 use std::path::Path;
 
@@ -18,6 +19,7 @@ use crate::table::recognise::Sample;
 const EXAMPLES: usize = 3;
 const LONGEST_EXAMPLE: usize = 40;
 
+/// One layer's columns and how they are read.
 pub(crate) struct LayerOutline {
     /// As in [`LayerSummary::source`](crate::gis::LayerSummary::source).
     pub source: String,
@@ -28,6 +30,7 @@ pub(crate) struct LayerOutline {
     pub samples: Vec<String>,
 }
 
+/// One column, with its field and a few of its values.
 pub(crate) struct ColumnOutline {
     pub name: String,
     /// `None` for a column that is only kept.
@@ -35,6 +38,7 @@ pub(crate) struct ColumnOutline {
     pub examples: Vec<String>,
 }
 
+/// The mapping that reads a layer, as text that the user can edit.
 pub(crate) struct MappingOutline {
     /// For a built-in schema, a mapping that reads the layer just as the schema does.
     pub toml: String,
@@ -43,7 +47,8 @@ pub(crate) struct MappingOutline {
     pub table: &'static str,
 }
 
-/// Reads only the first rows of each layer, and guesses nothing. Pass a read's guesses as [`ReadOptions::kept`].
+/// Outlines each layer from its first rows. It guesses no mapping, so pass an earlier read's guesses as
+/// [`ReadOptions::kept`].
 pub(crate) fn outline(path: &Path, options: &ReadOptions) -> Result<Vec<LayerOutline>, Error> {
     // The columns are worth showing even when the options are at fault.
     let settings = ReadSettings::new(options).unwrap_or_default();
@@ -73,7 +78,8 @@ fn outline_layer(layer: &Layer, source: &DataSource, settings: &ReadSettings) ->
     Ok(outline)
 }
 
-/// Of two columns for one field, the one that the mapping lists first is read.
+/// The field that a column is read as. If two columns have one field, only the one that the mapping lists first is
+/// read.
 fn field_of(name: &str, info: &LayerInfo, section: &Section) -> Option<Field> {
     let Some(position) = section.position(name) else { return standard_attribute(name) };
     let field = section.columns[position].field.clone().filter(|field| is_storable(field, section.content))?;
@@ -106,7 +112,8 @@ fn first_distinct(values: impl Iterator<Item = String>) -> Vec<String> {
     distinct
 }
 
-/// A mapping inherits only a schema's columns, so the schema's options are written out.
+/// Writes a mapping that extends a built-in schema and reads the layer identically. Options are not inherited, so they
+/// are copied.
 fn extending(schema: &Mapping, section: &Section, info: &LayerInfo, source: &DataSource) -> String {
     let mut mapping = Table::new();
     let mut put = |name: &str, value: Value| mapping.insert(name.into(), value);

@@ -1,4 +1,4 @@
-//! Deciding which layers are read, and how, before any row is.
+//! Decides which layers to import, and with which mapping, before any row is converted.
 
 use std::rc::Rc;
 
@@ -15,9 +15,10 @@ use crate::gis::shape::ShapeKind;
 use crate::gis::{Error, LayerSummary, ReadSummary};
 use crate::outbound::escape::printable;
 
-/// A layer with one of these in its name is not the one in use, if there is another.
+/// A layer with one of these words in its name holds old data. Any other layer is preferred to it.
 const DISUSED: [&str; 4] = ["retired", "histor", "archive", "delete"];
 
+/// A layer to import, with its converter.
 pub struct LayerJob<'a> {
     pub layer: &'a Layer,
     pub converter: Converter,
@@ -25,6 +26,7 @@ pub struct LayerJob<'a> {
     pub supplement: Option<Supplement>,
 }
 
+/// The layers that an import will read, and those that it will skip.
 #[derive(Default)]
 pub struct Plan<'a> {
     pub jobs: Vec<LayerJob<'a>>,
@@ -125,7 +127,7 @@ impl RecognisedLayer<'_> {
             .any(|word| word == "old" || DISUSED.iter().any(|it| word.contains(it)))
     }
 
-    /// Of several layers with the same kind of address, such as points, parcels and buildings, the highest is read.
+    /// Ranks layers that hold the same kind of address, such as points, parcels and buildings. The highest is imported.
     fn rank(&self) -> impl Ord + use<> {
         let info = &self.layer.info;
         (self.has_addresses(), !is_areas(info), self.is_known, self.is_in_use(), info.is_spatial, info.size)
@@ -153,7 +155,7 @@ fn is_read(layer: &RecognisedLayer<'_>, all: &[RecognisedLayer<'_>]) -> bool {
     };
     let (info, best_info) = (&layer.layer.info, &best.layer.info);
     let stem = |info| file_name(info).split('.').next();
-    // One table cut into sheets or counties, rather than the same one saved twice.
+    // Detects one table split over sheets or counties, as opposed to the same table saved twice.
     let is_continuation = info.columns == best_info.columns
         && info.shape_kind == best_info.shape_kind
         && (info.file == best_info.file || stem(info) != stem(best_info))
@@ -164,6 +166,7 @@ fn is_read(layer: &RecognisedLayer<'_>, all: &[RecognisedLayer<'_>]) -> bool {
     layer.is_sure() && is_wanted && (std::ptr::eq(layer, best) || is_continuation || layer.is_known && !is_areas(info))
 }
 
+/// Builds the error for a source in which no layer can be read, from its likeliest layer.
 fn refusal(source: &DataSource, found: Vec<RecognisedLayer<'_>>, settings: &ReadSettings) -> Error {
     let likeliest =
         found.into_iter().max_by_key(|it| (it.guess.as_ref().is_some_and(|guess| guess.has_street), it.rank()));
@@ -194,7 +197,7 @@ fn job<'a>(
     let missing = recognised.section().missing_from(info);
     if !mapping.is_builtin() && !missing.is_empty() {
         let note = format!("has no column {}, which the mapping names", missing.join(", "));
-        // A feature leaves out the properties that it has no value for; a table has no such excuse.
+        // JSON and XML omit empty fields, so a missing column there is only a note. In a table it is an error.
         if !info.is_sparse {
             return Err(Error::unreadable(&source, note));
         }
@@ -237,7 +240,7 @@ fn converter(recognised: &RecognisedLayer<'_>, settings: &ReadSettings, source_c
     let RecognisedLayer { layer, mapping, sample, .. } = recognised;
     let mut set = settings.set.clone();
     if recognised.is_provisioning() {
-        // A service that is given for the file's boundaries must not turn a territory into one of them.
+        // A `--set ServiceURN` for the service boundaries must not turn a provisioning polygon into one of them.
         set.retain(|(field, _)| *field != Field::Role(Role::ServiceUrn));
     }
     let converter = Converter::new(&layer.info, (mapping, recognised.section()), &set, &settings.types, &sample.rows);

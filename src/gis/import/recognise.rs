@@ -1,4 +1,5 @@
-//! Finding the mapping for one layer: the user's, the dataset's, a built-in schema, or a guess.
+//! Finds the mapping for one layer. In order of priority, it is the user's, the dataset's saved one, a built-in schema,
+//! or a guess.
 
 use super::settings::ReadSettings;
 use crate::address::{ElementSet, Group};
@@ -10,7 +11,7 @@ use crate::table::recognise::Sample;
 
 const GUESS_NAME: &str = "worked out from its columns";
 
-/// A layer, and a way to read it.
+/// A layer with the mapping that was chosen for it.
 pub struct RecognisedLayer<'a> {
     pub layer: &'a Layer,
     pub mapping: Mapping,
@@ -32,7 +33,8 @@ impl RecognisedLayer<'_> {
     }
 }
 
-/// The mapping that says what a layer is, and whether it is a guess or a schema, which may be added to.
+/// Finds an existing mapping that fits a layer. The flag is true for a built-in schema or a saved guess, which may be
+/// extended.
 pub fn known<'s>(info: &LayerInfo, settings: &'s ReadSettings) -> Option<(&'s Mapping, &'s Section, bool)> {
     let fitting = |mapping: &'s Mapping| schema::recognise(info, std::slice::from_ref(mapping));
     let is_whole = |(_, section): &(&Mapping, &Section)| section.missing_from(info).is_empty();
@@ -53,7 +55,8 @@ pub fn known<'s>(info: &LayerInfo, settings: &'s ReadSettings) -> Option<(&'s Ma
     kept.or_else(builtin).map(|((mapping, section), is_open)| (mapping, section, is_open))
 }
 
-/// `is_wanted` is false for a layer that will not be read, whatever it holds, so that a glance at it will do.
+/// Chooses a layer's mapping, and guesses one if needed. If `is_wanted` is false the layer will be skipped anyway, so
+/// only its first rows are sampled.
 pub fn recognise<'a>(
     layer: &'a Layer,
     settings: &ReadSettings,
@@ -110,7 +113,7 @@ pub fn recognise<'a>(
     })
 }
 
-/// The parts of the address that a user's mapping does not mention.
+/// Warns of each column that looks like part of the address and that the user's mapping omits.
 fn left_out(guess: &Guess, section: &Section) -> impl Iterator<Item = String> {
     let is_part = |(name, field): &&(String, Field)| {
         let is_address_part = matches!(field, Field::Element(element, _)

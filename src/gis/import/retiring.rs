@@ -1,4 +1,4 @@
-//! Finding the rows that retire a record, in a file that holds only changes.
+//! Finds the rows that retire a record, in a file that holds only changes.
 //!
 //! Such a file is often put together by hand, with a `status` column that the dataset's usual files do not have.
 
@@ -31,7 +31,7 @@ pub struct RetirementList {
     pub nguid_column: usize,
 }
 
-/// Takes the lists out of the sources, which may leave one with no layer.
+/// Removes the retirement lists from the sources, and returns them. A source may be left with no layers.
 pub fn take_lists(sources: &mut [DataSource], settings: &ReadSettings) -> Result<Vec<RetirementList>, Error> {
     let mut lists = Vec::new();
     for source in sources {
@@ -45,7 +45,8 @@ pub fn take_lists(sources: &mut [DataSource], settings: &ReadSettings) -> Result
     Ok(lists)
 }
 
-/// A wider table is a list if no schema or mapping reads it, and it does nothing but retire.
+/// Whether a table with NGUIDs is a retirement list. A wide table is one only if no mapping fits it and all its rows
+/// retire records.
 fn is_list(layer: &Layer, settings: &ReadSettings) -> Result<bool, Error> {
     let info = &layer.info;
     if info.is_spatial || named_status(info).is_none() {
@@ -65,7 +66,7 @@ fn is_list(layer: &Layer, settings: &ReadSettings) -> Result<bool, Error> {
     Ok(all_retire)
 }
 
-/// Where a layer says that a row is retired: in the column that its mapping names, or in one that is called `status`.
+/// Reads whether a row is retired, from the mapped status column or from a column named `status`.
 pub struct StatusColumn<'a> {
     info: &'a LayerInfo,
     converter: Option<&'a Converter>,
@@ -74,7 +75,7 @@ pub struct StatusColumn<'a> {
 
 impl<'a> StatusColumn<'a> {
     pub fn new(info: &'a LayerInfo, converter: Option<&'a Converter>) -> Self {
-        // A mapping that translates this very column has the last word on what its values mean.
+        // If the mapping reads this same column, its translation of the values takes priority.
         let mapped = converter.and_then(|converter| converter.binding.role(Role::Status));
         let by_name = named_status(info).filter(|&column| mapped.is_none_or(|it| it.name != info.columns[column]));
         Self { info, converter, by_name }
@@ -91,7 +92,7 @@ impl<'a> StatusColumn<'a> {
                 .is_some_and(|converter| converter.text(Role::Status, cells).eq_ignore_ascii_case("retired"))
     }
 
-    /// A date to come on which the row may mean its record to end. In a list, that is any of its dates.
+    /// Finds a future date on which the row may intend its record to end. In a retirement list, any date column counts.
     fn later_date<'c>(&'c self, cells: &'c StringRecord) -> Option<&'c str> {
         /// From this year on, a date is a database's way to say never.
         const NEVER: i32 = 2999;
@@ -108,7 +109,8 @@ impl<'a> StatusColumn<'a> {
         dates.map(|(_, text)| text.trim()).find(|text| is_later(text))
     }
 
-    /// Why the row's status may not do what was meant. A mapping that `is_guessed` takes any unknown word for active.
+    /// Explains why a row's status may not have the intended effect. `is_guessed` is for a guessed mapping, which reads
+    /// any unknown status as active.
     pub fn doubt(&self, cells: &StringRecord, is_guessed: bool) -> Option<String> {
         if self.retires(cells) {
             return self.later_date(cells).map(|text| {

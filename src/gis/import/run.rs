@@ -1,4 +1,4 @@
-//! Taking each layer's rows through conversion, naming and counting.
+//! Runs an import's plan: converts each layer's rows, gives them NGUIDs, counts them and sends them to the sink.
 
 use std::ops::ControlFlow;
 
@@ -26,6 +26,7 @@ const ROWS_TO_DOUBT_CRS: usize = 100;
 /// One objection stops an import, so a few rows are enough to show what is wrong.
 const MOST_ROW_OBJECTIONS: usize = 10;
 
+/// The callback that receives an import's events. A record comes with its origin.
 pub type Sink<'a> = &'a mut dyn FnMut(Event, Option<Origin<'_>>) -> ControlFlow<()>;
 
 fn rejection(job: &LayerJob<'_>, row: u64, nguid: &str, cause: String) -> Rejection {
@@ -37,6 +38,7 @@ fn rejection_in(info: &LayerInfo, row: u64, nguid: &str, cause: String) -> Rejec
     Rejection { file: info.file.clone(), layer: info.name.clone(), row, nguid, kind: RejectionKind::Unreadable, cause }
 }
 
+/// The state of one import while its rows are read.
 pub struct ImportRun<'a> {
     sink: Sink<'a>,
     summary: ReadSummary,
@@ -46,7 +48,8 @@ pub struct ImportRun<'a> {
     layer_stats: Vec<LayerStats>,
     passed_over: Vec<SkippedLayer>,
     dataset: &'a str,
-    /// Present when the files are changes. It takes the NGUIDs of the rows that retire a record and make none.
+    /// Present when the files hold only changes. It collects the NGUIDs of rows that retire a record without giving its
+    /// address.
     pub retired: Option<&'a mut Vec<String>>,
     /// Present when the files are changes.
     pub changed_points: Option<&'a mut ChangedPoints>,
@@ -170,13 +173,14 @@ impl<'a> ImportRun<'a> {
         Ok(())
     }
 
-    /// Sends the rows that have an id. True if others have none, and so wait for a second pass.
+    /// The first pass over a layer, which sends the rows that have an id. Returns true if other rows need
+    /// [`Self::read_unnamed`].
     pub fn read_records(&mut self, index: usize, job: &LayerJob<'_>) -> Result<bool, Error> {
         let lacks_crs = |first: &Rejection| {
             let advice = "name the file's coordinate system with --crs, as in --crs EPSG:26915";
             Error::unreadable(&job.summary.source, format!("row {}: {}; {advice}", first.row, first.cause))
         };
-        // Held back until some row shows that the layer is in degrees.
+        // Coordinate errors are held back until one row converts. If none does, the layer lacks a CRS.
         let (mut doubted, mut has_unnamed) = (Some(Vec::new()), false);
         let mut repeats = 0_u64;
         if job.converter.content == Content::Points
@@ -238,7 +242,7 @@ impl<'a> ImportRun<'a> {
         Ok(has_unnamed)
     }
 
-    /// Only in a file of changes does a status count when the mapping does not name its column.
+    /// For a file of changes, returns a reader of the status column. Only there does an unmapped `status` column count.
     fn status_column<'j>(&self, job: &'j LayerJob<'_>) -> Option<StatusColumn<'j>> {
         self.retired.is_some().then(|| StatusColumn::new(&job.layer.info, Some(&job.converter)))
     }
@@ -278,7 +282,7 @@ impl<'a> ImportRun<'a> {
         Ok(())
     }
 
-    /// Gives a rejection if the NGUID cannot be stored, or an earlier row has it.
+    /// Records an NGUID as used. Returns a rejection if it cannot be stored, or if an earlier row has it.
     fn claim_nguid(&mut self, info: &LayerInfo, row: u64, nguid: &str) -> Result<Option<Rejection>, Error> {
         if !nguid::is_usable(nguid) {
             let cause = match nguid {
@@ -298,7 +302,7 @@ impl<'a> ImportRun<'a> {
         Ok(None)
     }
 
-    /// False if the row has no id.
+    /// Sends a row that has an NGUID or a local id. Otherwise registers it for the second pass, and returns false.
     fn accept_if_named(
         &mut self,
         index: usize,
@@ -315,6 +319,7 @@ impl<'a> ImportRun<'a> {
         self.accept(index, job, converted).map(|()| true)
     }
 
+    /// The second pass over a layer, which generates ids for the rows that have none and sends them.
     pub fn read_unnamed(&mut self, index: usize, job: &LayerJob<'_>) -> Result<(), Error> {
         let has_id = |row: &LayerRow<'_>| {
             [Role::Nguid, Role::Id].iter().any(|&role| !job.converter.text(role, row.cells).is_empty())

@@ -1,8 +1,7 @@
-//! The NGUIDs that an import has met, at about the same cost for each however many there are.
+//! A set of the NGUIDs that an import has seen, whose cost for each insert stays about constant as it grows.
 //!
-//! A large set lives in a temporary file, where a look-up and a write for every row would make a large import slower
-//! row for row than a small one. Nearly every NGUID is new, so a Bloom filter answers for the file, and new ones are
-//! written to it many at a time.
+//! A large set lives in a temporary file, and a read and write for every row would be slow. Nearly every NGUID is new,
+//! so a Bloom filter avoids most reads, and new entries are written in batches.
 
 use std::hash::{BuildHasher, RandomState};
 
@@ -10,12 +9,13 @@ use foldhash::HashSet;
 
 use crate::files::scratch_map::{Error, ScratchMap};
 
-/// 4 MiB. At three million NGUIDs it sends one look-up in fifty to the file. A fuller filter only sends more.
+/// The filter takes 4 MiB. At three million NGUIDs, one look-up in fifty reads the file. A fuller filter is slower but
+/// still correct.
 const FILTER_WORDS: usize = 1 << 19;
 const BITS_FOR_EACH_KEY: u32 = 4;
 const KEYS_IN_BATCH: usize = 200_000;
 
-/// A hash stands in for each NGUID. At 128 bits no two are the same in practice.
+/// The set. It stores a 128-bit hash of each NGUID, so collisions do not occur in practice.
 pub struct SeenNguids {
     filter: Vec<u64>,
     recent: HashSet<u128>,
@@ -31,7 +31,7 @@ impl Default for SeenNguids {
 }
 
 impl SeenNguids {
-    /// False if the NGUID was met before.
+    /// Adds an NGUID. Returns false if it was already there.
     pub fn insert(&mut self, nguid: &str) -> Result<bool, Error> {
         let [high, low] = [0_u8, 1].map(|half| self.hasher.hash_one((half, nguid)));
         let key = u128::from(high) << u64::BITS | u128::from(low);

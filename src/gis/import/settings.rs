@@ -1,4 +1,4 @@
-//! The options of a read, checked.
+//! Validates an import's options, and merges them with those saved from the dataset's last import.
 
 use std::rc::Rc;
 
@@ -13,18 +13,20 @@ use crate::table::read_text;
 
 pub const KEPT_NAME: &str = "the dataset's mapping";
 
+/// [`ReadOptions`] with the mappings loaded and the values parsed.
 #[derive(Default)]
 pub struct ReadSettings {
     /// From `--schema` or `--mapping`.
     pub chosen: Option<Mapping>,
-    /// Each with whether it was a guess.
+    /// The dataset's saved mappings, each with whether it was a guess.
     pub kept: Vec<(Mapping, bool)>,
-    /// Overrules the files' own.
+    /// From `--crs`. It overrides the CRS that the files name.
     pub projection: Option<Rc<Projection>>,
     pub set: Vec<(Field, String)>,
     pub dates: Option<DateOrder>,
     pub types: Vec<(String, String)>,
-    /// The flags, this time's before last time's, and no mapping yet.
+    /// The flags to save for the next import: the current ones, and earlier ones that were not given again. It has no
+    /// mappings yet.
     pub to_keep: KeptMappings,
 }
 
@@ -40,7 +42,7 @@ impl ReadSettings {
         let parse = |KeptMapping { toml, is_guess }: &KeptMapping| {
             Ok((Mapping::from_text(KEPT_NAME, toml)?.forced(), *is_guess))
         };
-        // Unlike a dataset, the user may name a .prj file.
+        // `--crs` may name a .prj file. A CRS within the data may not.
         let crs = options.crs.as_ref().map(|crs| read_text(crs.as_ref()).unwrap_or_else(|_| crs.clone()));
         let mut settings = Self {
             chosen,

@@ -1,4 +1,5 @@
-//! A layer that looks like addresses and is not read. That is harmless only if another layer has them.
+//! Checks layers that look like addresses but are not imported. Skipping one is safe only if the imported layers have
+//! its addresses.
 
 use compact_str::CompactString;
 use foldhash::HashSet;
@@ -11,15 +12,17 @@ use crate::gis::convert::Converter;
 use crate::gis::schema::Content;
 use crate::record::{Feature, Record};
 
-/// The share that may be in no other layer. Parcels and buildings lag behind the points.
+/// The share of a skipped layer's addresses that may be missing from the import. Parcel and building layers lag behind
+/// the points.
 const TOLERATED: f64 = 0.2;
 
+/// A layer that is not imported, with a sample of its addresses.
 pub struct SkippedLayer {
     label: String,
     content: Content,
     doubts: String,
     sampled: usize,
-    /// The sampled addresses that no record has had so far.
+    /// The sampled addresses that no imported record has matched so far.
     unmet: HashSet<(Option<u32>, CompactString)>,
 }
 
@@ -45,6 +48,8 @@ impl SkippedLayer {
         };
     }
 
+    /// Adds an objection to the summary if too many addresses were never imported, and otherwise lists the layer as
+    /// skipped.
     pub fn report(self, summary: &mut ReadSummary) {
         let Self { label, sampled, unmet, doubts, content } = self;
         let (unmet, what) = (unmet.len(), content.label());

@@ -1,4 +1,4 @@
-//! What a layer's records have in common, which no one row can show.
+//! Gathers statistics over a layer, to find problems that no single row shows, such as 0 used for "no house number".
 
 use super::plan::LayerJob;
 use crate::address::{Address, Element, ElementSet, rules};
@@ -6,7 +6,7 @@ use crate::gis::convert::Repairs;
 use crate::gis::schema::{Content, Role};
 use crate::record::{Feature, Parity, Record};
 
-/// A few real houses are number 0. From this many rows, and this share of a layer, 0 stands for no number.
+/// A few real houses are number 0. But from this many rows, and this share of a layer, 0 means "no number".
 const RUN_OF_ZEROS: (usize, f64) = (3, 0.01);
 const MAX_ZEROS_HELD: usize = 5_000;
 /// Fewer rows may all lack a number by chance, if the layer has a column for one.
@@ -21,11 +21,12 @@ pub struct ConvertedRow {
     pub repairs: Repairs,
 }
 
+/// The running counts for one layer.
 #[derive(Default)]
 pub struct LayerStats {
     rows: u64,
     zeros: usize,
-    /// Held back until the layer's end shows whether they are placeholders.
+    /// The rows numbered 0, held back until the end of the layer shows whether they are placeholders.
     held: Vec<ConvertedRow>,
     accepted: u64,
     numbered: u64,
@@ -40,7 +41,7 @@ pub fn is_numbered_zero(record: &Record) -> bool {
     matches!(&record.feature, Feature::Point(point) if point.address.value(Element::Hno) == "0" && !point.address.present().intersects(tells_more))
 }
 
-/// Says so if the points and roads have no postal town or no postal code at all, which callers' addresses often name.
+/// Returns a note if no record has a postal town, or none has a postal code. Submitted addresses often rely on those.
 pub fn postal_note(layer_stats: &[LayerStats]) -> Option<String> {
     if layer_stats.iter().all(|stats| stats.accepted == 0) {
         return None;
@@ -59,7 +60,7 @@ pub fn postal_note(layer_stats: &[LayerStats]) -> Option<String> {
 }
 
 impl LayerStats {
-    /// Gives the row back unless it is numbered 0.
+    /// Counts a row, and returns it unless its house number is 0.
     pub fn hold_if_zero(&mut self, converted: ConvertedRow) -> Option<ConvertedRow> {
         self.rows += 1;
         if !is_numbered_zero(&converted.record) {
@@ -79,7 +80,8 @@ impl LayerStats {
         if is_run || self.zeros > MAX_ZEROS_HELD { self.zeros as u64 } else { 0 }
     }
 
-    /// A few changed rows cannot show whether 0 stands for no number, as it does in many a whole file.
+    /// Returns an objection if a file of changes has house number 0. It has too few rows to show whether that means "no
+    /// number".
     pub fn doubt_about_zeros(&self, job: &LayerJob<'_>) -> Option<String> {
         let (source, zeros) = (&job.summary.source, self.zeros);
         (zeros > 0 && self.placeholders() == 0)
@@ -91,7 +93,8 @@ impl LayerStats {
         if self.placeholders() == 0 { held } else { Vec::new() }
     }
 
-    /// Returns the record on one line if it is worth showing, being unlike those shown before.
+    /// Counts an accepted record. Returns its address as an example for the summary, if it has other elements than
+    /// earlier examples.
     pub fn count(&mut self, record: &Record, is_shown: bool) -> Option<String> {
         let (address, is_numbered): (&Address, _) = match &record.feature {
             Feature::Point(point) => {
@@ -120,7 +123,8 @@ impl LayerStats {
         Some(format!("{}, left {left}, right {right}", address.street_line()))
     }
 
-    /// Why the layer cannot be what was meant, though each of its rows could be read.
+    /// Returns an objection if most points lack a house number or all roads lack a range, which suggests a wrong
+    /// mapping.
     pub fn objection(&self, job: &LayerJob<'_>) -> Option<String> {
         let (source, binding) = (&job.summary.source, &job.converter.binding);
         let (lacking, all) = (self.accepted - self.numbered, self.accepted);

@@ -1,4 +1,4 @@
-//! NENA's layers that add to the address points: markers, and the polygons of sites and structures.
+//! Handles the NENA layers that supplement the address points: markers, and the polygons of sites and structures.
 
 use super::identity::address_key;
 use crate::address::{Address, Element, ElementSet, text};
@@ -12,11 +12,11 @@ const REGION: ElementSet = ElementSet::of(&[Element::Country, Element::A1, Eleme
 pub enum Supplement {
     /// A polygon that has the address of a point is the same place, and a second record would make it ambiguous.
     Polygons,
-    /// The model gives a marker no country, state or county, without which it could never validate.
+    /// NENA's model gives a marker no country, state or county, so it inherits those that all other records share.
     Markers,
 }
 
-/// What the other layers' records have shown so far.
+/// What the supplementary layers need to know about the records read so far.
 #[derive(Default)]
 pub struct Supplements {
     /// Kept only if there are polygons to compare with them.
@@ -32,7 +32,8 @@ impl Supplements {
         Self { addresses, has_markers: wanted.contains(&Supplement::Markers), region: None }
     }
 
-    /// Takes note of a record, or completes one of a supplement. False if the record repeats a point.
+    /// Remembers an ordinary record, or completes a supplementary one. Returns false for a polygon that duplicates a
+    /// point.
     pub fn admit(&mut self, record: &mut Record, supplement: Option<Supplement>) -> Result<bool, Error> {
         match (supplement, &mut record.feature, &mut self.addresses) {
             (Some(Supplement::Markers), Feature::Point(point), _) => {
@@ -54,7 +55,8 @@ impl Supplements {
                 }
                 self.narrow_region(&point.address);
             }
-            // A road on the county line has one side in the next county, so only one that lies within says anything.
+            // A road on the county line has one side in the next county, so only roads with both sides in one county
+            // count.
             (_, Feature::Road(road), _)
                 if self.has_markers && road.left.place.select(REGION) == road.right.place.select(REGION) =>
             {

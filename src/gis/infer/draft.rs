@@ -1,4 +1,4 @@
-//! Writing a guess out as a mapping.
+//! Writes guessed columns as the TOML text of a mapping.
 
 use std::fmt::Write;
 
@@ -11,14 +11,15 @@ use crate::gis::schema::{Content, Field, Role};
 use crate::outbound::escape::printable;
 use crate::table::recognise::{Column, Columns, Concern, Hint, Value};
 
-/// Opens a draft that reads no address until the user has filled it in.
+/// The first line of a draft that cannot read addresses until the user completes it.
 const UNFINISHED: &str = "# Unfinished:";
 
 pub fn is_unfinished(draft: &str) -> bool {
     draft.starts_with(UNFINISHED)
 }
 
-/// The draft for a refusal. A user may well take it as it is, so it never holds a number or street that is in doubt.
+/// Writes the draft that is offered when an import is refused. A user may accept it unread, so a doubtful number or
+/// street is left unmapped.
 pub fn offer(columns: &Columns<'_>, doubts: &[String], info: &LayerInfo, given: GuessInputs<'_>) -> String {
     let comments: String = doubts.iter().map(|doubt| format!("# In doubt: {}\n", printable(doubt))).collect();
     if columns.doubts.iter().all(|doubt| doubt.concern != Concern::Address) {
@@ -37,7 +38,8 @@ pub fn offer(columns: &Columns<'_>, doubts: &[String], info: &LayerInfo, given: 
     )
 }
 
-/// Polygons with no addresses are most likely the areas of a service, which only the user can name.
+/// Writes a draft for polygons with no addresses. They are probably service boundaries, and only the user can name the
+/// service.
 pub fn of_boundaries(columns: &Columns<'_>, info: &LayerInfo, given: GuessInputs<'_>) -> String {
     let mut areas = columns.clone();
     (areas.content, areas.set) = (Content::Boundaries, &[]);
@@ -158,7 +160,7 @@ fn key(name: &str) -> String {
     if is_bare { name.to_owned() } else { quoted(name) }
 }
 
-/// Every control character is escaped, so that the draft is the same after a terminal has shown it.
+/// Quotes a TOML string. Every control character is escaped, so that the draft survives being copied from a terminal.
 fn quoted(text: &str) -> String {
     let escape = |c: char| match c {
         '"' | '\\' => format!("\\{c}"),

@@ -1,4 +1,4 @@
-//! Finding what identifies a record, and whether it is in use.
+//! Finds the columns that hold a record's id, dates and status.
 
 use crate::address::text::squash;
 use crate::gis::schema::{self, Field, Role};
@@ -7,12 +7,12 @@ use crate::table::recognise::Hint::*;
 use crate::table::recognise::share::HALF;
 use crate::table::recognise::{Column, Columns, Value};
 
-/// A status, and what agencies call it. A word that is in no list leaves its address in use.
+/// Each status, with the words that agencies use for it. Any other word means that the address is active.
 const STATUSES: [(&str, &[&str]); 2] = [
     ("retired", &["retired", "inactive", "historic", "historical", "deleted", "obsolete", "expired", "former"]),
     ("proposed", &["proposed", "planned", "future"]),
 ];
-/// Past this many, the sample may not have met every status.
+/// A column with more distinct values than this is not used, because the sample may have missed some.
 const MAX_STATUSES: usize = 20;
 
 pub fn means_retired(word: &str) -> bool {
@@ -31,7 +31,7 @@ pub fn find(columns: &mut Columns<'_>) {
     find_status(columns);
 }
 
-/// NENA's own names for fields that are no part of the address mean what NENA says.
+/// Assigns the non-address columns that have NENA's standard names.
 fn find_standard_fields(columns: &mut Columns<'_>) {
     use Role::*;
     let Some(standard) = schema::standard().section(columns.content) else { return };

@@ -1,4 +1,4 @@
-//! Finding coordinates or geometry in the columns of a table that has none of its own.
+//! Finds the coordinate or geometry columns of a table that has no geometry of its own.
 
 use crate::gis::format::geometry;
 use crate::gis::schema::Role;

@@ -1,9 +1,9 @@
-//! Works out a mapping for a layer. Pure, given a sample.
+//! Guesses a mapping for a layer, from a sample of its rows.
 //!
-//! The address's columns are [recognised](crate::table::recognise) as a list's are, and checked by converting the
-//! sample exactly as the import will. This module adds what only a layer has: a schema to start from, a [`location`]
-//! and a [`lifetime`]. The result is the text of a mapping, so a guess is read, shown and kept exactly as one that a
-//! user wrote.
+//! The address columns are [recognised](crate::table::recognise) in the same way as a list's, and checked by converting
+//! the sample exactly as the import will. This module adds what only a layer has: a schema to start from, a
+//! [`location`] and a [`lifetime`]. The result is the text of a mapping, so a guess is used, shown and saved just like
+//! a user's mapping.
 
 mod draft;
 mod lifetime;
@@ -36,25 +36,26 @@ pub struct GuessInputs<'a> {
     pub has_siblings: bool,
 }
 
+/// A guessed mapping, with the doubts and notes about it.
 pub struct Guess {
     pub content: Content,
     /// In TOML.
     pub mapping: String,
-    /// What a refusal offers. It leaves out a number and street that are in doubt.
+    /// The mapping to offer if the import is refused. It omits a number and street that are in doubt.
     pub draft: String,
     pub doubts: Vec<String>,
     pub notes: Vec<String>,
     pub columns: Vec<ColumnReading>,
-    /// How the addresses compare with a column that has the whole.
+    /// A sentence on how well the mapped addresses agree with the layer's full-address column.
     pub proof: Option<String>,
-    /// The columns that it reads otherwise than the base does, and as what.
+    /// The columns that the guess reads differently from the base mapping, each with its field.
     pub additions: Vec<(String, Field)>,
     pub has_street: bool,
     /// Whether it has streets, numbers and locations.
     pub has_addresses: bool,
 }
 
-/// Whether a layer may hold more of its addresses than a schema that fits it would read.
+/// Whether a layer may have address columns that the schema which fits it would not read.
 pub fn may_have_unread_parts(info: &LayerInfo, section: &Section) -> bool {
     let fields: Vec<_> = info.columns.iter().filter_map(|name| section.column(name)?.field.as_ref()).collect();
     let has = |any_of: &[Field]| any_of.iter().any(|field| fields.iter().any(|it| it.name() == field.name()));
@@ -128,7 +129,7 @@ pub fn guess(info: &LayerInfo, sample: &Sample, given: GuessInputs<'_>) -> Guess
     }
 }
 
-/// What the import would store for each row of the sample, by way of the very text that it would be given.
+/// Converts the sample exactly as the import would, by writing the mapping as text and parsing it again.
 fn stored_addresses(columns: &Columns<'_>, info: &LayerInfo, given: GuessInputs<'_>) -> Vec<Option<Address>> {
     let rows = &columns.sample.rows;
     let mapping = Mapping::from_text("", &draft::write(columns, info, given)).ok();
@@ -147,8 +148,8 @@ fn content_of(info: &LayerInfo, columns: &Columns<'_>) -> Content {
     }
 }
 
-/// Takes a schema's word for the columns that it knows, and an element's plain name at its word,
-/// unless the values say otherwise.
+/// Assigns the columns that a schema knows, and those named exactly as an element, unless their values contradict the
+/// field.
 fn start_from(section: &Section, columns: &mut Columns<'_>) {
     let mut order: Vec<_> = (0..columns.all.len()).collect();
     order.sort_by_cached_key(|&index| section.position(columns.all[index].name).unwrap_or(usize::MAX));

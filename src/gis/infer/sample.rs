@@ -6,12 +6,12 @@ use crate::table::recognise::{Sample, Sampler};
 
 const OPENING_ROWS: u64 = 500;
 
-/// Rows spread evenly over the whole layer.
+/// Samples rows evenly over the whole layer, which means reading all of it.
 pub fn survey(layer: &Layer) -> Result<Sample, Error> {
     take(layer, u64::MAX)
 }
 
-/// The first rows, which cost next to nothing to read.
+/// Samples only the first rows, which is cheap.
 pub fn opening(layer: &Layer) -> Result<Sample, Error> {
     take(layer, OPENING_ROWS)
 }

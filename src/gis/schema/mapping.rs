@@ -1,4 +1,4 @@
-//! The mapping language, read from TOML and checked.
+//! Parses and validates mappings, the TOML files that say which field each column holds.
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -36,6 +36,7 @@ pub enum MappingError {
     MappedTwice { first: String, second: String, field: String },
 }
 
+/// A mapping file as it is written, before validation.
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 struct Document {
@@ -67,6 +68,7 @@ struct Document {
     aliases: Option<Ordered<String>>,
 }
 
+/// A validated mapping: a built-in schema, a user's file, or a guess.
 #[derive(Debug, Clone)]
 pub struct Mapping {
     pub name: String,
@@ -88,17 +90,19 @@ pub struct Mapping {
     pub sections: Vec<Section>,
 }
 
-/// The columns of one kind of table.
+/// The part of a mapping that describes one kind of layer, such as `[points]`.
 #[derive(Debug, Clone)]
 pub struct Section {
     pub content: Content,
     /// The mapping's own columns in order, then those of the schema it extends.
     pub columns: Vec<Column>,
-    /// A table qualifies if it has every column of one of these sets. With none, it needs any one column.
+    /// The sets of columns that identify the schema. A layer fits if it has all of any one set. If there are no sets,
+    /// any mapped column is enough.
     signs: Vec<Vec<String>>,
     layer: Option<String>,
 }
 
+/// One column that a mapping names.
 #[derive(Debug, Clone)]
 pub struct Column {
     pub name: String,
@@ -122,7 +126,7 @@ fn field(name: &str) -> Result<Field, MappingError> {
     Field::named(name).ok_or_else(|| MappingError::UnknownField(name.to_owned()))
 }
 
-/// A code for a street type and what it stands for, checked.
+/// Validates and trims a street type code and its meaning.
 pub fn type_code(code: &str, meaning: &str) -> Result<(String, String), MappingError> {
     let (code, meaning) = (code.trim().trim_end_matches('.'), meaning.trim());
     if code.is_empty() || meaning.is_empty() {
@@ -206,7 +210,8 @@ impl Mapping {
         self.sections.iter().find(|section| section.content == content)
     }
 
-    /// The mapping for a file that the user says is in it, whatever columns the file lacks.
+    /// Returns a copy for a mapping that the user chose explicitly. If it has one section, that no longer needs its
+    /// identifying columns.
     pub fn forced(&self) -> Self {
         let mut mapping = self.clone();
         if let [only] = &mut mapping.sections[..] {
@@ -254,7 +259,7 @@ impl Section {
         self.columns.iter().any(|it| matches!(it.field, Some(Field::Role(Role::MarkerLabel | Role::MarkerValue))))
     }
 
-    /// The column that a file's name for it stands for.
+    /// Finds the mapping's column for a name in a file, allowing for other spellings and Shapefile truncation.
     pub fn column(&self, name: &str) -> Option<&Column> {
         self.position(name).map(|position| &self.columns[position])
     }
@@ -275,8 +280,8 @@ impl Section {
         })
     }
 
-    /// How many of a layer's columns are known, and how many of those are the mapping's own.
-    /// `None` if the layer does not qualify.
+    /// Scores how well a layer fits: how many of its columns are known, and how many of those are not inherited.
+    /// Returns `None` if the layer does not qualify.
     pub(super) fn fit(&self, info: &LayerInfo) -> Option<(usize, usize)> {
         let is_chosen =
             self.layer.as_ref().zip(info.name.as_ref()).is_none_or(|(wanted, name)| wanted.eq_ignore_ascii_case(name));

@@ -1,5 +1,6 @@
-//! Schemas: what each column of a file means. Every one is a mapping in TOML, whether it is built
-//! in or written by a user, and `docs/reference/mappings.md` describes the language.
+//! The built-in schemas, and the choice of one for a layer.
+//!
+//! A schema is a mapping in TOML, just like a user's. `docs/reference/mappings.md` describes the language.
 
 mod mapping;
 
@@ -18,10 +19,11 @@ macro_rules! builtin {
     ($($name:literal),*) => { [$(($name, include_str!(concat!("builtin/", $name, ".toml")))),*] };
 }
 
-/// A schema comes after the one it extends, and the earlier of two that fit alike is chosen.
+/// The schemas that can be read and written. Each comes after the one that it extends. If two fit equally, the earlier
+/// wins.
 const WRITABLE: [(&str, &str); 7] =
     builtin!("nena-v3", "nena-v2", "nena-v1", "csrd", "metrogis", "bc-schema", "bc-elements");
-/// Single layers of NENA's model, and collections that nobody submits data to in this form.
+/// The schemas that can only be read: single NENA layers, and public collections that take no submissions in this form.
 const READ_ONLY: [(&str, &str); 7] =
     builtin!("nena-markers", "nena-provisioning", "nad", "tiger", "openaddresses", "statcan-oda", "statcan-nar");
 
@@ -86,7 +88,8 @@ pub fn provisioning() -> &'static Mapping {
     named("nena-provisioning").expect("the schema is built in")
 }
 
-/// The schema for a layer of provisioning polygons. Every layer of NENA's has their columns, so only the name can tell.
+/// Recognises a layer of provisioning polygons, which mark the area that an agency maintains. Every NENA layer has the
+/// same columns, so only the layer's name identifies it.
 pub fn recognise_provisioning(info: &LayerInfo) -> Option<(&'static Mapping, &'static Section)> {
     let file_stem = info.file.rsplit('/').next().and_then(|file| file.split('.').next());
     let name = squash(info.name.as_deref().or(file_stem)?);
@@ -118,7 +121,7 @@ fn find(name: &str, among: &'static [Mapping]) -> Result<&'static Mapping, Error
     })
 }
 
-/// The section that knows the most of a layer's columns, among those that the layer qualifies for.
+/// Among the sections that a layer qualifies for, finds the one that knows the most of its columns.
 pub fn recognise<'a>(info: &LayerInfo, mappings: &'a [Mapping]) -> Option<(&'a Mapping, &'a Section)> {
     let sections = mappings.iter().flat_map(|mapping| mapping.sections.iter().map(move |section| (mapping, section)));
     let fitting = sections.filter_map(|(mapping, section)| Some((section.fit(info)?, mapping, section)));

@@ -1,4 +1,5 @@
-//! Requests to an ArcGIS server: the token, retries, and errors, which it mostly sends with status 200.
+//! An HTTP client for ArcGIS servers. It sends the token, retries, and detects errors, which ArcGIS mostly sends with
+//! status 200.
 
 use std::time::Duration;
 
@@ -16,14 +17,14 @@ pub(crate) const TOKEN_VARIABLE: &str = "ARCGIS_TOKEN";
 /// Esri's own header. Unlike a parameter it stays out of logs, and unlike `Authorization` it passes a web tier's login.
 const TOKEN_HEADER: &str = "X-Esri-Authorization";
 const TRIES: u32 = 5;
-/// It doubles after each try.
+/// The pause before the first retry. It doubles after each try.
 const FIRST_PAUSE: Duration = Duration::from_millis(500);
 const LONGEST_PAUSE: Duration = Duration::from_secs(60);
 const REQUEST_TIME_LIMIT: Duration = Duration::from_secs(120);
 const LARGEST_REPLY_MEBIBYTES: usize = 256;
 const LONGEST_MESSAGE: usize = 400;
 
-/// It has no `Debug` or `Display`, so that it cannot be printed by mistake.
+/// An ArcGIS access token. It has no `Debug` or `Display`, so that it cannot be printed by mistake.
 pub(crate) struct Token(String);
 
 impl Token {
@@ -40,6 +41,7 @@ impl Token {
     }
 }
 
+/// The client for one download.
 pub(super) struct Client<'a> {
     http: reqwest::Client,
     token: Option<(&'a Token, HeaderValue)>,
@@ -64,6 +66,7 @@ impl AttemptFailure {
     }
 }
 
+/// The `error` member that any ArcGIS reply may have.
 #[derive(Deserialize)]
 struct Envelope {
     error: Option<Value>,
@@ -84,7 +87,7 @@ impl<'a> Client<'a> {
         Ok(Self { http, token, report })
     }
 
-    /// Asks for JSON, and tries again while the failure may pass.
+    /// Requests JSON, and retries after temporary failures.
     pub async fn get<T: DeserializeOwned>(&self, url: &Url, parameters: &[(&str, &str)]) -> Result<T, Error> {
         let mut request = url.clone();
         request.query_pairs_mut().extend_pairs(parameters).append_pair("f", "json");
@@ -172,7 +175,7 @@ impl<'a> Client<'a> {
         AttemptFailure { cause, is_temporary: matches!(code, 408 | 429 | 500 | 502..=504), retry_after: None }
     }
 
-    /// A server may quote the token in its error, and may go on at any length.
+    /// Removes the token from a server's message, and truncates the message.
     fn redact(&self, message: &str) -> String {
         let hidden = self.token.as_ref().map(|(token, _)| message.replace(&token.0, "[token]"));
         hidden.as_deref().unwrap_or(message).chars().take(LONGEST_MESSAGE).collect()

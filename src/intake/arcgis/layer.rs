@@ -1,4 +1,4 @@
-//! Reading one layer or table of a service, whole and unchanged.
+//! Downloads one layer or table of a service, and verifies that the copy is complete and consistent.
 //!
 //! Pages are ranges of object ids. Every version of ArcGIS can serve those, and unlike offsets they do not slip when a
 //! row is deleted.
@@ -20,6 +20,7 @@ const DEFAULT_PAGE: usize = 1_000;
 /// Whatever the service allows, since a page is held in memory.
 const LARGEST_PAGE: usize = 10_000;
 
+/// A layer on the server, with the object ids that it had when it was opened.
 pub(super) struct RemoteLayer {
     url: Url,
     /// The service and the layer's name, for messages.
@@ -48,12 +49,14 @@ struct LayerDescription {
     subtypes: Option<Vec<Subtype>>,
 }
 
+/// When the layer was last edited, if the service tracks that.
 #[derive(Deserialize, PartialEq)]
 #[serde(rename_all = "camelCase")]
 struct EditingInfo {
     last_edit_date: Option<i64>,
 }
 
+/// A class of features within a layer, which can have its own coded domains.
 #[derive(Deserialize, PartialEq)]
 struct Subtype {
     #[serde(default)]
@@ -67,17 +70,20 @@ struct Subtype {
     domains: Value,
 }
 
+/// The reply to a `returnCountOnly` query.
 #[derive(Deserialize)]
 struct Count {
     count: usize,
 }
 
+/// The reply to a `returnIdsOnly` query.
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
 struct Ids {
     object_ids: Option<Vec<i64>>,
 }
 
+/// The reply to a query for features.
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
 struct Page {
@@ -217,7 +223,8 @@ impl RemoteLayer {
         attributes.find(|(name, _)| name.eq_ignore_ascii_case(&self.object_id_field))?.1.as_i64()
     }
 
-    /// Either the layer has been edited, or the service does not send what it lists.
+    /// Finds out why a page has the wrong features: either the layer was edited, or the service does not send what it
+    /// lists.
     async fn explain_wrong_page(&self, client: &Client<'_>, ids: &[i64], page: &Page) -> Error {
         match self.list_ids(client).await {
             Err(error) => error,
@@ -232,7 +239,8 @@ impl RemoteLayer {
         }
     }
 
-    /// Only some services say when a layer was last edited. In the others, a changed value shows only in a second read.
+    /// Fails if the layer has changed since it was copied. A service that gives no edit date must be read a second time
+    /// and compared by digest.
     pub async fn check_unchanged(&self, client: &Client<'_>, digest: &[u8]) -> Result<(), Error> {
         let now: LayerDescription = client.get(&self.url, &[]).await?;
         let states_edits = now.editing_info.as_ref().is_some_and(|info| info.last_edit_date.is_some());
@@ -244,7 +252,7 @@ impl RemoteLayer {
 }
 
 impl LayerDescription {
-    /// As the list of fields spells it. A map service marks it there and nowhere else.
+    /// The name of the object id field, preferably from the list of fields. A map service marks it only there.
     fn object_id_field(&self) -> Option<&str> {
         let mut fields = self.fields.iter().flatten();
         let marked = fields.find(|field| field.get("type").is_some_and(|kind| kind == "esriFieldTypeOID"));

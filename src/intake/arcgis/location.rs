@@ -1,4 +1,4 @@
-//! The URL of a feature service, or of one of its layers.
+//! Parses and validates the URL of an ArcGIS feature service, or of one of its layers.
 
 use std::fmt;
 use std::net::IpAddr;
@@ -11,7 +11,7 @@ use super::Error;
 /// A map service's layers take the same queries.
 const KINDS: [&str; 2] = ["FeatureServer", "MapServer"];
 
-/// It holds no secret, so it may be printed and stored.
+/// A validated service URL. It holds no secret, so it may be printed and stored.
 #[derive(Debug, Clone)]
 pub(crate) struct ServiceUrl {
     /// Up to and including `FeatureServer`.

@@ -1,5 +1,5 @@
-//! Downloading an ArcGIS feature service, so that it can be imported as a file is. For the command line only: a
-//! server must not fetch a URL that a caller names.
+//! Downloads an ArcGIS feature service, so that it can be imported like a file. Only the command line may use this,
+//! because a server must not fetch a URL that a caller names.
 //!
 //! A service is read in many requests, and may be edited between them. So each layer's object ids are listed first,
 //! every one must arrive, and once all layers are read each must prove to be unchanged.
@@ -21,6 +21,7 @@ pub(crate) use location::ServiceUrl;
 use crate::files::scratch_folder::ScratchFolder;
 use crate::gis::SavedService;
 
+/// Why a service could not be downloaded.
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum Error {
     #[error("the URL {0}")]
@@ -37,6 +38,7 @@ pub(crate) enum Error {
     Io(#[from] io::Error),
 }
 
+/// What a download reports while it runs.
 pub(crate) enum Progress<'a> {
     /// Counted in features of the layer that is being read.
     Read {
@@ -46,7 +48,7 @@ pub(crate) enum Progress<'a> {
     Note(&'a str),
 }
 
-/// What a service says of itself.
+/// The part of a service's description that lists its layers and tables.
 #[derive(Deserialize)]
 struct ServiceDescription {
     layers: Option<Vec<ListedLayer>>,

@@ -1,4 +1,4 @@
-//! The tables of a legacy file, read one after another. Each has columns of its own.
+//! Reads the sheets of a legacy workbook, or a single CSV table, one after another. Each has its own columns.
 
 use super::Column;
 use crate::address::Element;
@@ -16,6 +16,7 @@ const ROWS_SAMPLED: u64 = 50_000;
 /// A row's number, and the row or why it cannot be read. A deleted record is `None`.
 type Numbered = (u64, Option<Result<LegacyRow, RowError>>);
 
+/// A reader of all the sheets that hold legacy rows.
 pub struct LegacySheets {
     file: TableFile,
     kind: LegacyKind,
@@ -27,7 +28,7 @@ pub struct LegacySheets {
 }
 
 impl LegacySheets {
-    /// The inner error says why the tables are no ALI extract or MSAG.
+    /// Finds each sheet's columns. The inner error says why the tables are not an ALI extract or an MSAG.
     pub fn open(
         file: TableFile,
         layout: &Layout,

@@ -1,4 +1,5 @@
-//! Columns that hold a street's directions or types, where their names and values leave it open which part they are.
+//! Assigns columns of street directions or types whose names do not say whether they go before or after the street's
+//! name.
 
 use super::columns::{Column, Columns};
 use super::field::Role;
@@ -11,9 +12,10 @@ use super::values::Value;
 use crate::address::Element;
 use crate::address::text::squash;
 
-/// With fewer columns, alphabetical order may be chance.
+/// With fewer columns than this, their names may be in alphabetical order by chance.
 const COLUMNS_TO_BE_SORTED: usize = 5;
 
+/// Assigns the leftover columns that could be part of the street, or records a doubt about them.
 pub fn find(columns: &mut Columns<'_>, full_column: Option<&FullAddressColumn<'_>>) {
     let Some(name) = columns.street_name() else { return };
     let own = FullAddressColumn::new(columns.sample, name);
@@ -32,7 +34,7 @@ pub fn find(columns: &mut Columns<'_>, full_column: Option<&FullAddressColumn<'_
     }
 }
 
-/// A label such as `Half St` may leave the quadrant to a column of its own.
+/// Finds a quadrant column, in a file whose full addresses omit the quadrant: `Half St` for `Half St SW`.
 fn place_quadrant(
     columns: &mut Columns<'_>,
     full_column: &FullAddressColumn<'_>,
@@ -65,7 +67,7 @@ fn place_bare_directions(columns: &mut Columns<'_>, name: usize, is_ambiguous: &
         if is_copy_of_part(columns, index) {
             continue;
         }
-        // An empty column that is named for one side still says that this one is the other.
+        // If an empty column is named as the direction on one side, this column must be the other side's.
         let is_open = |element, side| {
             let is_named = |it: &Column<'_>| it.hints.has(side) && it.hints.has(Direction) && !it.is_ruled_out;
             !columns.has(element) && !columns.all.iter().any(is_named)
@@ -73,7 +75,7 @@ fn place_bare_directions(columns: &mut Columns<'_>, name: usize, is_ambiguous: &
         let column = &columns.all[index];
         let (stands_before, is_named) = (index < name, column.hints.has(Direction));
         let is_everywhere = column.values.filled > NEARLY_ALL;
-        // Only a column beside the name is placed by where it stands.
+        // A column's position counts as evidence only if it is near the street name's column.
         let is_near = index.abs_diff(name) <= MOST_COLUMNS_APART;
         let are_quadrants = column.values.are(Value::is_quadrant);
         let (element, is_sure) = match (is_open(Element::Prd, Before), is_open(Element::Pod, After)) {
@@ -102,7 +104,7 @@ fn place_bare_directions(columns: &mut Columns<'_>, name: usize, is_ambiguous: &
     }
 }
 
-/// One column may have whatever comes before the name: `N` in some rows, and `HWY` or `OLD` in others.
+/// Handles a column that mixes everything before the name: `N` in some rows, and `HWY` or `OLD` in others.
 fn place_mixed_words(columns: &mut Columns<'_>, name: usize, is_ambiguous: &impl Fn(&Column<'_>) -> bool) {
     let is_mixed = |column: &Column<'_>| {
         is_ambiguous(column)
@@ -123,7 +125,7 @@ fn place_mixed_words(columns: &mut Columns<'_>, name: usize, is_ambiguous: &impl
     }
 }
 
-/// A column that is named as a part of the street but holds something else, such as codes.
+/// Records a doubt about a column that is named as a street part but holds something else, such as codes.
 fn doubt_unread_parts(columns: &mut Columns<'_>, name: usize, is_ambiguous: &impl Fn(&Column<'_>) -> bool) {
     if columns.all[name].values.are_whole_streets() {
         return;

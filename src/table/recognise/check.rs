@@ -1,5 +1,7 @@
-//! Checks a mapping by its result: the stored addresses are written out again, and compared with the file's own
-//! full address or street in both directions.
+//! Checks a proposed mapping against the file's own full-address or full-street column.
+//!
+//! The addresses that the mapping produces are compared with that column word by word. A word that is lost counts
+//! against the mapping, and so does a word that is added.
 
 use std::ops::Range;
 
@@ -15,40 +17,42 @@ use crate::address::Element::{self, *};
 use crate::address::words::Word;
 use crate::address::{Address, ElementSet, vocabulary};
 
-/// The parts split a street better than the grammar does, so a whole is read only if it mends more than one row in
-/// this many. Those few rows are counted in the summary.
+/// Separate columns split a street more reliably than the parser does. So the street is parsed from the full column
+/// only if that fixes more than one row in this many. The summary counts the rows that still differ.
 const ROWS_FOR_EACH_STRAY: usize = 500;
-/// How the addresses that a mapping makes compare with the wholes.
+
+/// The result of comparing one mapping's addresses with the file's full-address and full-street columns.
 pub struct AgreementCheck {
-    /// One for each whole, the full address first.
+    /// One for each full column, the full address first.
     comparisons: Vec<ColumnComparison>,
-    /// The rows whose street lacks what a part that is no longer read has.
+    /// The number of rows whose street lacks the value of a part column that this mapping stopped reading.
     released_rows: usize,
     cost: usize,
 }
 
-/// Counts of rows, against one whole.
+/// Counts of rows from the comparison with one full column.
 #[derive(Default)]
 struct ColumnComparison {
     column: usize,
     compared: usize,
-    /// The two have different numbers or names, so one of them is out of date. No mapping can mend that.
+    /// The number or street name differs, so one of the columns is out of date. No mapping can fix that.
     conflicting: usize,
     /// A word of the number, street or unit is lost or added.
     faulty: usize,
     /// The row is rejected, has lost a leading zero, or has its type on the other side of its name.
     flawed: usize,
-    /// The whole goes on to a town, and the address has none.
+    /// The full column includes a town, and the mapped address has none.
     townless: usize,
-    /// The whole and the address of the first faulty row, or else of the first conflicting one.
+    /// The full column's text and the mapped address, for the first faulty row or else the first conflicting one.
     example: Option<(String, String)>,
 }
 
-/// How one address compares with its row's whole.
+/// How one mapped address compares with the full address in the same row.
 #[derive(Default)]
 struct RowComparison {
+    /// The number and street elements that were compared.
     has: ElementSet,
-    /// The elements with a word that the whole lacks.
+    /// The elements that have a word which the full address lacks.
     added: ElementSet,
     has_lost_word: bool,
     has_lost_town: bool,
@@ -85,10 +89,10 @@ impl AgreementCheck {
         self.cost
     }
 
-    /// Says how the addresses compare, and puts the mapping in doubt if more than a few rows lose or gain a word.
+    /// Records the result for the summary. Adds a doubt if more than a few rows lose or gain a word.
     pub fn report(self, proposal: &mut Proposal<'_>) {
         let columns = &mut proposal.columns;
-        // Two wholes may disagree with each other, and then no mapping can agree with both.
+        // The two full columns may disagree with each other, so report on the one that agrees better.
         let closest = self.comparisons.iter().min_by_key(|it| it.faulty + it.conflicting);
         let Some(ColumnComparison { column, compared, conflicting, faulty, example, .. }) = closest else { return };
         let example = if columns.is_list { None } else { example.as_ref() };
@@ -134,7 +138,7 @@ impl AgreementCheck {
     }
 }
 
-/// Whether two mappings give other numbers or names, in more rows than typing slips explain.
+/// Whether two mappings give different house numbers or street names in more rows than typing errors would explain.
 pub fn differ(one: &[Option<Address>], other: &[Option<Address>]) -> bool {
     let pairs = one.iter().zip(other).filter_map(|(one, other)| one.as_ref().zip(other.as_ref()));
     let is_other = |(one, other): (&Address, &Address)| {
@@ -147,6 +151,7 @@ pub fn differ(one: &[Option<Address>], other: &[Option<Address>]) -> bool {
     share::passing(pairs, is_other) > 1.0 - AGREEMENT
 }
 
+/// Whether a street includes the value that a part column has.
 fn has_part(street: &str, field: &Field, written: &str) -> bool {
     let element = match field {
         Field::Element(element, _) => *element,
@@ -191,7 +196,7 @@ fn compare(
             outcomes.push((row, address, outcome));
         }
     }
-    // A whole may leave a part out by design, as a label does the quadrant. That part rests on its own evidence.
+    // A full column may omit a part in every row, as map labels omit the quadrant. That is not the mapping's fault.
     let is_left_out = |&element: &Element| {
         let having = outcomes.iter().map(|(.., outcome)| outcome).filter(|outcome| outcome.has.contains(element));
         element != Rd && share::passing(having, |outcome| outcome.added.contains(element)) >= MOST
@@ -243,7 +248,7 @@ impl RowComparison {
         for element in (ElementSet::SUBADDRESS & address.present()).iter() {
             matcher.take(element, address.value(element));
         }
-        // From the first word of a town or postal code on, the line says nothing of the door.
+        // The street address ends at the first word of a town or postal code.
         let places = (ElementSet::TOWN | ElementSet::LOCALITY | ElementSet::POSTAL) & address.present();
         let mut street_address_end = line.len();
         for element in places.iter() {

@@ -1,4 +1,4 @@
-//! A table's columns, with what is known of each and the field that it has been given so far.
+//! The recogniser's working state: each column of a table, what is known about it, and the field assigned to it so far.
 
 use std::rc::Rc;
 
@@ -14,20 +14,22 @@ use crate::address::{Element, ElementSet, vocabulary};
 /// A column of house numbers has more different values than any column of towns' codes.
 const FEWEST_HOUSE_NUMBERS: usize = 50;
 
+/// One column, with the evidence from its name and values.
 #[derive(Clone)]
 pub struct Column<'a> {
     pub index: usize,
     pub name: &'a str,
     pub hints: Hints,
     pub values: Rc<Values<'a>>,
+    /// What the column is read as. `None` while that is undecided, or if it is not read.
     pub field: Option<Field>,
-    /// What its codes stand for.
+    /// Codes in the column, each with the value that it stands for.
     pub codes: Vec<(String, String)>,
-    /// It is about some other address than the row's own, or another column has what it holds.
+    /// The column must get no field: it belongs to another address, such as the owner's, or it repeats another column.
     pub is_ruled_out: bool,
-    /// A schema or an earlier mapping knows it.
+    /// A built-in schema or a saved mapping names this column.
     pub is_settled: bool,
-    /// The user said what it holds, which nothing overrules.
+    /// The user chose this column's field, so the recogniser may not change it.
     pub is_assigned: bool,
 }
 
@@ -35,7 +37,7 @@ pub struct Column<'a> {
 #[derive(Clone)]
 pub struct Doubt {
     pub column: usize,
-    /// Completes a sentence that begins with the column.
+    /// The rest of a sentence that begins with the column's name.
     pub question: String,
     pub concern: Concern,
 }
@@ -43,27 +45,29 @@ pub struct Doubt {
 /// What a doubt is about.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Concern {
-    /// The house number or the street itself, so that the mapping is no use even as a draft.
+    /// The house number or the street name. The mapping is then unusable, even as a draft.
     Address,
     /// Some other part of the number or street, or the town.
     Part,
-    /// A unit, a state or a postal code, which not every reader needs.
+    /// A unit, a state or a postal code. Some callers do not need these.
     Detail,
 }
 
+/// All the columns of a table. Once the fields are assigned, this is a candidate mapping.
 #[derive(Clone)]
 pub struct Columns<'a> {
     pub all: Vec<Column<'a>>,
     pub sample: &'a Sample,
     pub content: Content,
-    /// A list's rows are addresses to be judged, so they may be wrong, far apart, or no addresses at all.
+    /// True for a list of addresses to validate, as opposed to GIS data. Its rows may be wrong, far apart, or not
+    /// addresses.
     pub is_list: bool,
-    /// The values that were set for the whole file.
+    /// Default values that the user gave for the whole file.
     pub set: &'a [(Field, String)],
     pub doubts: Vec<Doubt>,
     /// What was assumed or left unread, for the summary. A note names columns, and quotes no value.
     pub notes: Vec<String>,
-    /// How the addresses compare with a column that has the whole.
+    /// A sentence on how well the mapped addresses agree with the file's full-address column.
     pub agreement: Option<String>,
 }
 
@@ -79,7 +83,7 @@ impl Column<'_> {
             Hnp | Hns => values.are_yes_or_no() && values.filled > HALF && values.distinct > 1,
             A1 | A2 | A3 => values.are(Value::is_digits),
             Hno | Rd => values.are_whole_addresses() && values.share(Value::has_street_type) >= MANY,
-            // In a parcel file it is a square mile of the land survey.
+            // In a parcel file, "section" is a square mile of the land survey.
             Section => values.filled > NEARLY_ALL && values.distinct > 1 && values.are(Value::is_digits),
             _ => ElementSet::SUBADDRESS.contains(*element) && values.are(Value::is_flag) && values.filled > HALF,
         }
@@ -96,7 +100,7 @@ impl<'a> Columns<'a> {
         let column = |(index, name): (usize, &'a String)| {
             let values = Rc::new(Values::of(sample, index));
             let hints = confirmed(Hints::among(name, names), &values);
-            // A mapping tells columns apart by their names.
+            // A mapping refers to columns by name, so it cannot use one whose name is empty or repeated.
             let is_nameless = name.is_empty() || names[..index].contains(name);
             Column {
                 index,
@@ -129,13 +133,12 @@ impl<'a> Columns<'a> {
         column.field = field;
     }
 
-    /// The columns that have values, and no field yet.
+    /// The columns that have values and can still be given a field.
     pub fn free(&self) -> impl Iterator<Item = &Column<'a>> {
         self.all.iter().filter(|column| column.is_open() && !column.values.is_empty())
     }
 
-    /// The free columns that have a rank, the highest first. Of equals, one named as the site's comes first, then one
-    /// whose name is fully understood, then the fuller.
+    /// The indexes of the free columns to which `rank` gives a rank, highest first. [`Column::preference`] breaks ties.
     pub fn ranked<Rank: Ord>(&self, rank: impl Fn(&Column<'a>) -> Option<Rank>) -> Vec<usize> {
         let key = |column: &Column<'a>| Some(((rank(column)?, column.preference()), column.index));
         let mut ranked: Vec<_> = self.free().filter_map(key).collect();
@@ -147,13 +150,14 @@ impl<'a> Columns<'a> {
         self.ranked(rank).first().copied()
     }
 
-    /// Gives a field, if no column has it, to the best column that passes the test.
+    /// Assigns a field to the best free column that passes the test, unless some column has that field already.
     pub fn give(&mut self, field: impl Into<Field>, test: impl Fn(&Column<'a>) -> bool) -> Option<usize> {
         let index = self.best(|column| test(column).then_some(()))?;
         self.claim(index, field).then_some(index)
     }
 
-    /// False if another column has the field, or if this kind of record cannot store it.
+    /// Assigns a field to a column. Returns false if another column has the field, or if this kind of record cannot
+    /// store it.
     pub fn claim(&mut self, index: usize, field: impl Into<Field>) -> bool {
         let field = field.into();
         let is_open = is_storable(&field, self.content) && !self.has(field.clone());
@@ -163,6 +167,7 @@ impl<'a> Columns<'a> {
         is_open
     }
 
+    /// The index of the column that has this field.
     pub fn holding(&self, field: impl Into<Field>) -> Option<usize> {
         let field = Some(field.into());
         self.all.iter().position(|column| column.field == field)
@@ -216,7 +221,8 @@ impl<'a> Columns<'a> {
             || self.all.iter().any(shows_it)
     }
 
-    /// The share of a column's values that differ from an earlier one in a row that is alike in the `keys` columns.
+    /// Measures how often a column distinguishes rows that are equal in the `keys` columns. Returns the share of its
+    /// values that differ from the first value in such a group.
     pub fn share_told_apart(&self, index: usize, keys: &[usize]) -> f64 {
         let mut firsts = HashMap::default();
         share::passing(self.sample.values(index), |(row, value)| {
@@ -244,13 +250,15 @@ impl<'a> Columns<'a> {
 }
 
 impl Column<'_> {
-    /// Decides between columns with the same evidence. Fullness counts in tenths, so that a few rows change nothing.
+    /// Breaks ties between columns. It prefers a name that refers to the site, then a name with no unknown word, then
+    /// the fuller column. Fullness is rounded to tenths, so that a few rows change nothing.
     pub(super) fn preference(&self) -> (bool, bool, u8) {
         (self.hints.has(Hint::Situs), !self.hints.has(Hint::Unlisted), (self.values.filled * 10.0).round() as u8)
     }
 }
 
-/// In `STNAMECOM` and `ADDRNOCOM`, the last letters say "complete" and not "community".
+/// Corrects a name's hints by the column's values. In `STNAMECOM` and `ADDRNOCOM`, `COM` means "complete" and not
+/// "community".
 fn confirmed(hints: Hints, values: &Values<'_>) -> Hints {
     use Hint::*;
     let is_complete = hints.has(Community)

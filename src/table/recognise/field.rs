@@ -1,9 +1,10 @@
-//! What a column can mean: the right-hand side of a line in a mapping.
+//! The fields that a column can be mapped to, and their names in a mapping file.
 
 use crate::address::text::squash;
 use crate::address::{Element, ElementSet};
 use crate::record::Hand;
 
+/// What a column holds: the right-hand side of a line in a mapping.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub enum Field {
     /// A civic element, of one side of a road if a side is given.
@@ -13,11 +14,11 @@ pub enum Field {
     Attribute(&'static str),
 }
 
-/// What a table's rows are.
+/// The kind of record that a table's rows describe.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, serde::Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Content {
-    /// First, since the records that follow take their aliases from it.
+    /// Sorts first, because alias tables must be read before the records that they belong to.
     Aliases,
     Points,
     Roads,
@@ -35,7 +36,7 @@ impl Content {
         }
     }
 
-    /// What one row is called, and several.
+    /// The singular and plural noun for a row.
     pub fn nouns(self) -> [&'static str; 2] {
         match self {
             Self::Aliases => ["alias", "aliases"],
@@ -52,7 +53,7 @@ impl Content {
 
 macro_rules! roles {
     ($($(#[$doc:meta])* $variant:ident $name:literal,)*) => {
-        /// A meaning other than a civic element. NENA's name is used where there is one.
+        /// A field that is not a single civic element. It has NENA's name if NENA defines one.
         #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
         pub enum Role { $($(#[$doc])* $variant,)* }
 
@@ -104,7 +105,7 @@ roles! {
     ServiceUri "ServiceURI",
     ServiceNumber "ServiceNum",
     DisplayName "DsplayName",
-    /// The local part of the NGUID to make. From here on, a record also keeps the column as written.
+    /// The local part of a generated NGUID. This role and all later ones are [indirect](Role::is_indirect).
     Id "id",
     FullAddress "full_address",
     FullStreet "full_street",
@@ -123,11 +124,11 @@ roles! {
     UnitSuffix "unit_suffix",
     SiteName "site_name",
     SiteHierarchy "site_hierarchy",
-    /// Reading needs only the lack of a number, but an export fills it.
+    /// Ignored on import, where a missing house number says the same. An export fills it in.
     IsNonCivic "is_non_civic",
     /// Words of any kind that come before `full_street`.
     BeforeStreet "before_street",
-    /// The street's own name, which shows where it lies in `full_street` or `full_address`.
+    /// The bare street name, used to locate the name within `full_street` or `full_address`.
     NameInStreet "name_in_street",
     /// What a marker's sign says, and the distance along its road that it marks.
     MarkerLabel "marker_label",
@@ -143,7 +144,7 @@ impl Role {
         (Self::LegacyPostDirection, Element::Pod),
     ];
 
-    /// A side's from, to, parity, validation flag and MSAG community.
+    /// The roles of one side of a road: range start, range end, parity, validation flag and MSAG community.
     pub const fn of_side(hand: Hand) -> [Self; 5] {
         match hand {
             Hand::Left => [Self::FromLeft, Self::ToLeft, Self::ParityLeft, Self::ValidLeft, Self::MsagLeft],
@@ -155,7 +156,8 @@ impl Role {
         Self::ALL[self as usize].1
     }
 
-    /// Whether the column is only a source of elements, so that the record does not hold its value as such.
+    /// Whether other values are derived from the column. The record then keeps the column's own text only as an
+    /// attribute.
     pub fn is_indirect(self) -> bool {
         self as usize >= Self::Id as usize
     }
@@ -243,7 +245,7 @@ impl Field {
         !matches!(self, Self::Element(Element::Loc, None) | Self::Role(Role::Wkt | Role::Aliases))
     }
 
-    /// Without its side.
+    /// The field's name, without `_L` or `_R`.
     pub fn name(&self) -> &'static str {
         match self {
             Self::Element(element, _) => element.name(),
@@ -252,7 +254,7 @@ impl Field {
         }
     }
 
-    /// What a mapping calls it.
+    /// The field's name in a mapping file.
     pub fn key(&self) -> String {
         match self {
             Self::Element(element, Some(Hand::Left)) => format!("{element}_L"),
@@ -261,7 +263,7 @@ impl Field {
         }
     }
 
-    /// What a message calls it.
+    /// The field's name in plain words, for messages.
     pub fn label(&self) -> String {
         use Role::*;
         match self {
@@ -312,7 +314,7 @@ impl Field {
     }
 }
 
-/// Whether a record of this kind has a place for the field. If not, its column is kept as an attribute.
+/// Whether this kind of record can store the field. If not, its column is kept as an attribute.
 pub fn is_storable(field: &Field, content: Content) -> bool {
     use Role::*;
     match (field, content) {

@@ -1,4 +1,4 @@
-//! A column of full addresses or full street names, and where other columns' values stand in it.
+//! Locates other columns' values within a column of full addresses or full street names.
 
 use std::ops::Range;
 
@@ -7,10 +7,10 @@ use super::share::{self, AGREEMENT, MAJORITY, MANY};
 use super::wording::{self, is_same, split};
 use crate::address::words::Word;
 
-/// Enough to tell a share to within a few in a hundred.
+/// How many rows are compared. This gives a share to within a few percent.
 const ROWS_COMPARED: usize = 300;
 
-/// Where a part stands in the whole.
+/// Where a part lies in a full address.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum PartPosition {
     BeforeNumber,
@@ -18,16 +18,17 @@ pub enum PartPosition {
     AfterName,
 }
 
-/// A column of whole addresses or whole street names, cut into words.
+/// A column of full addresses or full street names, split into words.
 pub struct FullAddressColumn<'a> {
     pub column: usize,
-    /// False for whole street names.
+    /// False if the column holds only street names.
     pub has_number: bool,
     sample: &'a Sample,
-    /// For each row of the sample. Empty where the row has none.
+    /// One for each row of the sample. It has no words if the cell is empty.
     lines: Vec<SplitLine>,
 }
 
+/// One cell's words, with the positions of the house number and the street's name among them.
 #[derive(Default)]
 struct SplitLine {
     words: Vec<Word>,
@@ -36,10 +37,11 @@ struct SplitLine {
     name: Option<Range<usize>>,
 }
 
-/// How a column's values lie in the whole.
+/// How well, and where, another column's values are found in the full column.
 pub struct ValueFit {
+    /// The share of rows in which the value was found.
     pub share: f64,
-    /// The mean place of its first and last words, counted from the house number.
+    /// The mean start and end of the value, counted in words after the house number.
     pub start: f64,
     pub end: f64,
 }
@@ -65,7 +67,7 @@ impl<'a> FullAddressColumn<'a> {
         Self { column, has_number: false, sample, lines: (0..sample.rows.len()).map(line).collect() }
     }
 
-    /// The words of several columns, as if they were one. `column` stands for them.
+    /// Joins several columns into one full column. `column` is the index under which it is reported.
     pub fn joined(sample: &'a Sample, column: usize, all: &[usize]) -> Self {
         let words = |row: usize| all.iter().flat_map(|&column| split(sample.cell(row, column))).collect();
         let line = |row| SplitLine { words: words(row), ..SplitLine::default() };
@@ -80,21 +82,21 @@ impl<'a> FullAddressColumn<'a> {
         share::passing(self.beside(column), has_all) >= AGREEMENT
     }
 
-    /// An even choice among the rows that fill both this column and another, with the other's words.
+    /// Pairs this column's words with another column's, for an even sample of the rows that fill both.
     fn beside(&self, column: usize) -> Vec<(&SplitLine, Vec<Word>)> {
         let rows = self.sample.values(column).filter(|&(row, _)| !self.lines[row].words.is_empty());
         let step = rows.clone().count().div_ceil(ROWS_COMPARED).max(1);
         rows.step_by(step).map(|(row, value)| (&self.lines[row], split(value))).collect()
     }
 
-    /// Whether the column has a value in most rows that the whole has, as a number or a name does.
+    /// Whether a column is filled in most of the rows that have a full address, as the number and the name must be.
     pub fn is_filled_in_same_rows(&self, column: usize) -> bool {
         let is_whole = |line: &SplitLine| line.words.len() > 1 && !(self.has_number && line.number.is_empty());
         let rows = (0..self.lines.len()).filter(|&row| is_whole(&self.lines[row]));
         share::passing(rows, |row| self.sample.cell(row, column).is_empty()) <= 1.0 - MAJORITY
     }
 
-    /// `None` unless the whole holds the column's value in nearly every row, after any number that is marked.
+    /// Looks for a column's values after the house number. Returns `None` unless they are found in nearly every row.
     pub fn fit(&self, column: usize) -> Option<ValueFit> {
         let rows = self.beside(column);
         let span = |(line, part): &(&SplitLine, Vec<Word>)| {
@@ -111,7 +113,7 @@ impl<'a> FullAddressColumn<'a> {
         })
     }
 
-    /// With no column for it, the number is taken to be the first word.
+    /// Marks the house number in each row. Without a column for it, the number is the first word.
     pub fn mark_number(&mut self, column: Option<usize>) {
         self.has_number = true;
         for (row, line) in self.lines.iter_mut().enumerate() {
@@ -125,13 +127,13 @@ impl<'a> FullAddressColumn<'a> {
         for (row, line) in self.lines.iter_mut().enumerate() {
             let (name, end) = (split(self.sample.cell(row, column)), line.words.len());
             let first = line.find(&name, line.number.end..end);
-            // In `N North St` the direction would be taken for the name.
+            // In `N North St`, the first match for the name is really the direction.
             let again = first.as_ref().and_then(|first| line.find(&name, first.end..end.min(first.end + 1)));
             line.name = again.filter(|again| line.words[again.start].term.is_direction).or(first);
         }
     }
 
-    /// Where the column's value stands, if that is one place in nearly every row.
+    /// Returns the position of a column's values, if it is the same in nearly every row.
     pub fn position_of(&self, column: usize) -> Option<PartPosition> {
         let rows: Vec<_> = self.beside(column).into_iter().filter(|(line, _)| line.name.is_some()).collect();
         let count = |position| {
@@ -149,7 +151,7 @@ impl<'a> FullAddressColumn<'a> {
         &self.lines[row].words
     }
 
-    /// Whether the whole has the column's value anywhere, in a fair share of rows.
+    /// Whether a column's value occurs anywhere in the full column, in a fair share of rows.
     pub fn often_holds(&self, column: usize) -> bool {
         share::passing(self.beside(column), |(line, part)| line.find(&part, 0..line.words.len()).is_some()) > MANY
     }

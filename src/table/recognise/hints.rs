@@ -1,7 +1,7 @@
-//! What a column's name says of it.
+//! Extracts hints about a column's meaning from its name.
 //!
-//! Agencies build names from a small stock of words, run together and cut short: `ADDRNUMSUF`,
-//! `St_PreDir`, `STREET_NAM`. So a name is cut into those words, and no whole name is listed.
+//! Agencies build names from a small set of words, abbreviated and run together: `ADDRNUMSUF`, `St_PreDir`,
+//! `STREET_NAM`. So this module splits a name into known words, and needs no list of complete names.
 
 use std::sync::LazyLock;
 
@@ -12,6 +12,7 @@ use crate::address::words::plain;
 /// A Shapefile cuts column names to this length.
 pub const SHAPEFILE_NAME_LENGTH: usize = 10;
 
+/// The meaning of one word in a column's name.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Hint {
     Address,
@@ -19,17 +20,18 @@ pub enum Hint {
     Number,
     Fraction,
     Street,
-    /// Apart from `Street`, since a road's number is a route's and a street's number is a house's.
+    /// Distinct from `Street`, because a "road number" is a route number while a "street number" is a house number.
     Road,
     Name,
     Direction,
     Type,
     Modifier,
-    /// A qualifier beside a street, and a quality anywhere else.
+    /// `qual`, which means "qualifier" in a street's column and "quality" in any other.
     Qualifier,
     Separator,
     Before,
     After,
+    /// "Full" or "complete": the column combines several parts.
     Full,
     Unit,
     /// A subaddress, or a subdivision.
@@ -55,7 +57,7 @@ pub enum Hint {
     Right,
     From,
     To,
-    /// A lone letter yields to a word: `RT_FROM` is no `To`.
+    /// `F` and `T` may mean "from" and "to", but a whole word takes priority. `RT_FROM` is a range's start.
     LetterF,
     LetterT,
     Parity,
@@ -69,23 +71,26 @@ pub enum Hint {
     Nguid,
     Id,
     Code,
-    /// The address of the property itself, as against its owner's.
+    /// The address of the property itself, as opposed to its owner's mailing address.
     Situs,
-    /// As `Situs` beside a word for an address, and otherwise no hint: a service number is a telephone's.
+    /// Becomes `Situs` next to an address word, as in "service address". Otherwise it means nothing, as in "service
+    /// number".
     Service,
     Owner,
     Mail,
     /// A former address, or another street than the row's own.
     Other,
-    /// As the MSAG spells it.
+    /// The spelling in the MSAG, the legacy system's street guide.
     Legacy,
     /// Which way something faces or runs, or a quarter of the land survey, which is no part of a street's name.
     Facing,
+    /// A count, size, date or price.
     Measure,
-    /// An address on a network.
+    /// An email, web or network address.
     Electronic,
     /// A name, a note or an account, whose values may look like anything.
     Harmless,
+    /// A word that adds no meaning, such as "of" or "text".
     Filler,
     /// The name has a word that is not listed here.
     Unlisted,
@@ -168,9 +173,10 @@ const WORDS: &[(Hint, &str)] = &[
     ),
 ];
 
-/// These count only as a whole word of a name, since they are too short or too common to be cut out of one.
+/// Words that count only when they stand alone in a name. They are too short or too common to match inside a longer
+/// word.
 const WHOLE_WORDS: &[(Hint, &str)] = &[
-    // In a parcel file these are no units, so they count only in a list.
+    // These are units only in an address list. In a parcel file they mean something else.
     (Unit, "lot office trailer cubicle desk"),
     (Electronic, "ip mac web internet url"),
     (
@@ -189,7 +195,7 @@ static BY_WORD: LazyLock<HashMap<&str, Hints>> = LazyLock::new(|| {
     by_word
 });
 
-/// Shorter words turn up inside others by chance.
+/// A shorter word would match inside other words by chance.
 const SHORTEST_EMBEDDED_WORD: usize = 4;
 const LONGEST_NAME: usize = 80;
 
@@ -197,6 +203,7 @@ fn listed_words() -> impl Iterator<Item = (&'static str, Hint)> {
     WORDS.iter().flat_map(|&(hint, words)| words.split_whitespace().map(move |word| (word, hint)))
 }
 
+/// A set of [`Hint`]s, stored as bits.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub struct Hints(u64);
 
@@ -206,14 +213,14 @@ impl Hints {
     }
 
     pub fn in_name(name: &str) -> Self {
-        // A join puts the table's name first: `GIS.DBO.Parcels.ZIP`.
+        // A database join puts the table's name first, as in `GIS.DBO.Parcels.ZIP`.
         let own = name.rsplit('.').find(|part| part.contains(char::is_alphabetic)).unwrap_or(name);
         let runs = runs(own);
         let is_cut = |place: usize| {
             let is_last = runs[place + 1..].iter().all(|run| run.starts_with(|c: char| c.is_ascii_digit()));
             is_last && name.len() == SHAPEFILE_NAME_LENGTH
         };
-        // Capitals can mislead, as in `GlobalID` and `PosTyp`, so the name is first tried as one run.
+        // Splitting at capitals can mislead, as in `GlobalID` and `PosTyp`, so first look the name up as one word.
         let letters: String = runs.concat();
         let as_one = BY_WORD.get(letters.as_str()).copied();
         let parts = runs.iter().enumerate().map(|(place, run)| Self::in_run(run, is_cut(place)));
@@ -241,7 +248,8 @@ impl Hints {
         self.any(&[Owner, Mail, Other, Legacy, Measure, Electronic])
     }
 
-    /// As [`in_name`](Self::in_name), but `FRADDR` beside `FRADDL` is the right side's, and no plain "addr".
+    /// Like [`in_name`](Self::in_name), but uses the other columns' names too. Next to `FRADDL`, the last letter of
+    /// `FRADDR` means "right".
     pub fn among(name: &str, all: &[String]) -> Self {
         let is_left_twin = |other: &&String| {
             let mut differences = other.bytes().zip(name.bytes()).filter(|(left, right)| left != right);
@@ -270,7 +278,7 @@ impl Hints {
         if run.starts_with(|c: char| c.is_ascii_digit()) {
             return BY_WORD.get(run).copied().unwrap_or_default();
         }
-        // One stray letter may lead, as in `ANUMBER` and `PCITY`.
+        // Allow one unknown letter at the start, as in `ANUMBER` and `PCITY`.
         let after_stray = || cut_up(run.get(1..).filter(|rest| rest.len() > 2)?, is_cut, 0);
         cut_up(run, is_cut, 2).or_else(after_stray).map_or_else(|| Self::embedded_in(run), |(_, hints)| hints)
     }
@@ -297,13 +305,13 @@ impl Hints {
         self.0 & Self::of(hints).0 != 0
     }
 
-    /// Whether the name says nothing beyond these hints, apart from words that add no meaning.
+    /// Whether the name has no hints but these. `Filler`, `Situs` and `Legacy` are always allowed.
     pub fn within(self, hints: &[Hint]) -> bool {
         self.0 & !(Self::of(hints).0 | Self::of(&[Filler, Situs, Legacy]).0) == 0
     }
 }
 
-/// `G` and `D` stand for gauche and droite where two names differ in nothing else: `MUN_G` and `MUN_D`.
+/// Reads `G` and `D` as French for left and right, if two names differ only in that letter: `MUN_G` and `MUN_D`.
 fn french_side(name: &str, all: &[String]) -> Option<Hint> {
     let own = runs(name);
     let (at, side, other_letter) = own.iter().enumerate().find_map(|(at, run)| match run.as_str() {
@@ -316,7 +324,7 @@ fn french_side(name: &str, all: &[String]) -> Option<Hint> {
     all.iter().any(|other| runs(other) == twin).then_some(side)
 }
 
-/// The runs of letters and of digits in a name, in lower case, also parted where a capital follows a small letter.
+/// Splits a name into lower-case runs of letters or of digits. A capital after a small letter also starts a new run.
 fn runs(name: &str) -> Vec<String> {
     let mut runs: Vec<String> = Vec::new();
     let mut previous = ' ';
@@ -334,7 +342,8 @@ fn runs(name: &str) -> Vec<String> {
     runs.iter().map(|run| plain(run).into()).collect()
 }
 
-/// Cuts a run into the fewest listed words, of which at most `lone_letters` are one letter long.
+/// Splits a run into the fewest known words, with at most `lone_letters` one-letter words. Returns the cost and the
+/// hints. `is_cut` says that the last word may be truncated.
 fn cut_up(run: &str, is_cut: bool, lone_letters: usize) -> Option<(usize, Hints)> {
     // For each place in the run: the cost of reaching it, the lone letters used, and the hints so far.
     let mut best: Vec<Option<(usize, usize, Hints)>> = vec![None; run.len() + 1];

@@ -7,16 +7,16 @@ use crate::address::Element::{self, *};
 use crate::address::words::{self, Gap, Word};
 use crate::address::{Address, vocabulary};
 
-/// A unit without its label, such as `1204` or `12B`, is no longer. A postal code is.
+/// The longest unit that is written without a label, such as `1204` or `12B`. A postal code is longer.
 const LONGEST_BARE_UNIT: usize = 4;
-/// `FM` is one word for three, and `MC DONALD` two for one.
+/// How many more words a line may use for a value than the value has. `MC DONALD` is two words for one.
 const MOST_EXTRA_WORDS: usize = 2;
 
-/// A line of words, and which of them have been found in an address.
+/// The words of a full address, with a mark on each one that has been matched to a value.
 pub struct LineMatcher<'l> {
     line: &'l [Word],
     pub is_taken: Vec<bool>,
-    /// Where the last value ended. The next is looked for from here first.
+    /// Where the last match ended. The search for the next value starts here.
     cursor: usize,
 }
 
@@ -25,7 +25,7 @@ impl<'l> LineMatcher<'l> {
         Self { line, is_taken: vec![false; line.len()], cursor: 0 }
     }
 
-    /// Takes a value's words out of the line, together or one by one. `None` if some word is not there.
+    /// Marks a value's words as matched, preferring a consecutive run. Returns `None` if the line lacks one of them.
     pub fn take(&mut self, element: Element, value: &str) -> Option<Range<usize>> {
         let words = split(value);
         if words.is_empty() {
@@ -53,7 +53,7 @@ impl<'l> LineMatcher<'l> {
         Some(span)
     }
 
-    /// Whether an untaken word says nothing that the address lacks.
+    /// Whether an unmatched word adds nothing to the address, as a unit's label does not.
     pub fn is_harmless(&self, at: usize, name_start: usize) -> bool {
         let word = &self.line[at];
         let labels_stored_unit = labels_a_unit(word) && self.is_taken.get(at + 1) == Some(&true);
@@ -63,7 +63,7 @@ impl<'l> LineMatcher<'l> {
         labels_stored_unit || ends_range || word.numeral == Some(0)
     }
 
-    /// Whether an untaken word after the street's name begins a town, a state, a postal code or a remark.
+    /// Whether an unmatched word after the street's name begins a town, a state, a postal code or a remark.
     pub fn begins_place(&self, at: usize, address: &Address) -> bool {
         let (word, next) = (&self.line[at], self.line.get(at + 1));
         let is_street_word = |word: &Word| word.term.is_direction || is_type(word);
@@ -71,7 +71,7 @@ impl<'l> LineMatcher<'l> {
         if is_unit_word(word) {
             return false;
         }
-        // A word such as `N2L` was parted into letters and digits, which share its source.
+        // A word such as `N2L` was split into letters and digits. The pieces have the same source range.
         let pieces = self.line[at..].iter().take_while(|piece| piece.source == word.source);
         let written = words::literal_key(pieces);
         if word.has_digit() || written != word.text {
@@ -109,7 +109,7 @@ fn spells(written: &[Word], element: Element, value: &[Word]) -> bool {
     if written.len() == value.len() && written.iter().zip(value).all(is_match) {
         return true;
     }
-    // Every other spelling opens with the same letter, which saves building most keys.
+    // Every other spelling starts with the same letter. Testing that first avoids building most keys.
     if written[0].text.chars().next() != value.first().and_then(|word| word.text.chars().next()) {
         return false;
     }
@@ -122,7 +122,7 @@ fn spells(written: &[Word], element: Element, value: &[Word]) -> bool {
         || spells_out(&joined)
 }
 
-/// Whether one word is the other with letters left out, as an agency's own code `GV` is of `Grove`.
+/// Whether `short` is `long` with letters left out, as in an agency's code `GV` for `Grove`.
 fn is_short_for(short: &Word, long: &Word) -> bool {
     let mut letters = long.text.chars();
     short.text.len() > 1

@@ -1,4 +1,4 @@
-//! Tells an owner's town, state and postal code from the site's.
+//! Rules out the columns of an owner's mailing address, so that they are not mistaken for the site's.
 //!
 //! A tax roll or a customer list has both addresses, often with the owner's under the plainest names: `ADDRESS`,
 //! `CITY`, `STATE`.
@@ -16,14 +16,16 @@ use super::share::{self, HALF, MAJORITY, MANY, TRACE};
 use super::values::Value;
 use crate::address::text::fold;
 
-/// An owner's town, state and code stand this near to the owner's street.
+/// An owner's town, state and postal code come within this many columns of the owner's street.
 const MAILING_BLOCK: usize = 5;
-/// No county's sites lie in more states, and no street strays into more towns or postal codes.
+/// One county's sites lie in no more states than this.
 const MOST_STATES: usize = 3;
+/// One street's sites lie in no more other towns or postal codes than this.
 const MOST_NEIGHBOURING_PLACES: usize = 4;
 /// A street needs this many rows to have a usual town.
 const ROWS_ON_STREET: usize = 3;
 
+/// Marks the town, state and postal code columns of a mailing address as ruled out.
 pub fn rule_out(columns: &mut Columns<'_>) {
     let blocks = mailing_blocks(columns);
     let has_owners = !blocks.is_empty() || columns.all.iter().any(|column| column.hints.has(Owner));
@@ -48,7 +50,7 @@ pub fn rule_out(columns: &mut Columns<'_>) {
     }
 }
 
-/// The runs of columns that hold an owner's place.
+/// Finds the ranges of columns that hold an owner's town, state and postal code.
 fn mailing_blocks(columns: &Columns<'_>) -> Vec<Range<usize>> {
     let mut blocks = Vec::new();
     for column in &columns.all {
@@ -87,7 +89,7 @@ fn is_mailing_street(column: &Column<'_>, columns: &Columns<'_>) -> bool {
     has_boxes && (is_second_address || !columns.is_list) || is_second_address && stands_as_owners
 }
 
-/// Owners live anywhere, though mostly nearby.
+/// Detects a column of owners' states: one state dominates, but many others occur.
 fn is_mailing_state(column: &Column<'_>) -> bool {
     let is_usual = |state: &str| column.values.share(|value| value.text == state) > MAJORITY;
     column.values.are(Value::is_region)
@@ -95,7 +97,8 @@ fn is_mailing_state(column: &Column<'_>) -> bool {
         && column.values.examples().into_iter().any(is_usual)
 }
 
-/// The sites on a street share a town, but for the few towns next to it. Their owners live in many, each of them rare.
+/// Detects a column of owners' towns or ZIP codes. Sites on one street share a town, apart from a few neighbouring
+/// ones. Their owners live in many towns, each of them rare.
 fn varies_along_streets(column: &Column<'_>, columns: &Columns<'_>) -> bool {
     let Some(street) = columns.street_text() else { return false };
     let has_numbers = columns.street_name().is_none();
@@ -121,7 +124,7 @@ fn varies_along_streets(column: &Column<'_>, columns: &Columns<'_>) -> bool {
             judged += places.len();
         }
     }
-    // A town in which some street lies, or which is met mostly on streets too short to judge, is a site's.
+    // A town that is the usual one on some other street is a site's town, so it is no sign of an owner.
     strays.retain(|place| !usual_places.contains(place));
     let distinct = strays.iter().collect::<HashSet<_>>().len();
     let all = columns.sample.values(column.index).count();

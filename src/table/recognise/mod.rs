@@ -1,14 +1,16 @@
-//! Works out what a table's columns mean, for imports, lists, watch lists and legacy files alike. Pure, given a sample.
+//! Works out what a table's columns mean, from their names and a sample of rows. Imports, lists, watch lists and legacy
+//! files all use it. It does no I/O.
 //!
-//! The caller first fills in what a schema or the user says of the [`Columns`]. Then:
+//! A *full column* holds a complete address or street name, and a *part* holds one element, such as the street type.
+//! The caller first records in [`Columns`] what a schema or the user has said. Then:
 //!
-//! 1. [`proposal`] makes a few whole mappings, which differ in where the house number and the street come from.
-//!    Their other columns get fields by their names ([`hints`]), their [`values`], and their place in a
-//!    full address ([`reference`]).
-//! 2. The caller converts the sample by each mapping, and [`check`] compares those addresses with the file's own
-//!    full address. The mapping with the fewest faults is chosen.
-//! 3. The result is in doubt if it still loses or adds words, if another mapping ties with it, if it is not
-//!    [`plausible`], or if an [`unread`] column looks like a part of the address.
+//! 1. [`proposal`] builds a few candidate mappings, which differ in where the house number and street come from.
+//!    The other columns get fields by their names ([`hints`]), their [`values`], and their position in a full
+//!    column ([`mod@reference`]).
+//! 2. The caller converts the sample with each mapping, and [`check`] compares the resulting addresses with the
+//!    full column. The mapping with the fewest faults wins.
+//! 3. The result carries doubts if it still loses or adds words, if another mapping is as likely, if it is not
+//!    [`plausible`], or if an [`unread`] column looks like part of the address.
 
 mod ambiguous_parts;
 mod check;
@@ -44,10 +46,11 @@ pub use values::Value;
 
 use crate::address::{Address, Element, ElementSet};
 
-/// The address that a mapping makes of each row of the sample, or `None` where the row is rejected.
+/// The caller's function that applies a mapping to the sample. It returns each row's address, or `None` for a rejected
+/// row.
 pub type Convert<'c> = &'c dyn Fn(&Columns<'_>) -> Vec<Option<Address>>;
 
-/// A mapping, with the addresses that it makes of the sample and what is wrong with them.
+/// A candidate mapping, with the addresses that it produces from the sample and the problems found in them.
 struct ScoredProposal<'a> {
     proposal: Proposal<'a>,
     addresses: Vec<Option<Address>>,
@@ -104,7 +107,7 @@ pub fn recognise<'a>(mut columns: Columns<'a>, convert: Convert<'_>) -> Columns<
     chosen
 }
 
-/// The [`Convert`] of a caller that passes every word of the mapped columns on, as a list does.
+/// A [`Convert`] function that copies each mapped cell into the address unchanged. Lists and legacy files use it.
 pub fn as_written(columns: &Columns<'_>) -> Vec<Option<Address>> {
     let read = |row: usize| {
         let mut address = Address::new();
@@ -133,8 +136,8 @@ pub fn as_written(columns: &Columns<'_>) -> Vec<Option<Address>> {
     (0..columns.sample.rows.len()).map(|row| Some(read(row))).collect()
 }
 
-/// Columns that are usually about some other address are the row's own if the table has no other: a street as the
-/// MSAG spells it, or in a list the address that bills go to.
+/// Allows columns that are normally ruled out, if the table has no other street: first the legacy (MSAG) spelling, and
+/// then, in a list, the billing address.
 fn admit_only_address(columns: &mut Columns<'_>) {
     let has_street = |columns: &Columns<'_>| {
         columns.street_text().is_some()

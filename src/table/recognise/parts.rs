@@ -1,7 +1,8 @@
-//! The optional parts of a house number and a street: prefixes, suffixes, directions, types and modifiers.
+//! Finds the columns with the optional parts of a house number and street: prefixes, suffixes, directions, types and
+//! modifiers.
 //!
-//! Each column makes its claims by itself, and the best evidence wins each field. A part needs evidence: either a
-//! whole has its values in one place, or its name and its values agree and it is no flag or constant.
+//! Each column lists the fields that it could be, and the strongest evidence wins each field. Either a full column must
+//! show its values in a consistent position, or its name and values must agree. Flags and constants do not qualify.
 
 use std::cmp::Reverse;
 
@@ -14,7 +15,7 @@ use super::wording::are_same;
 use crate::address::Element::{self, Hnp, Hns, Pod, Pom, Prd, Prm, Stp, Stps, Sts};
 use crate::address::number;
 
-/// From the weakest to the strongest.
+/// The evidence that a column is a certain part, from the weakest to the strongest.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum PartEvidence {
     /// The values fit, and the column stands where the part would.
@@ -23,21 +24,22 @@ enum PartEvidence {
     Values,
     /// The name says so, and the values fit.
     Name,
-    /// A whole has the values in this part's place.
+    /// The full column has the values in this part's position.
     Full,
 }
 
-/// What a column's claims depend on.
+/// The facts about the table that decide which parts a column could be.
 struct PartContext<'c, 'a> {
     columns: &'c Columns<'a>,
     /// The column with the street's name, or with the full address.
     text: &'c Column<'a>,
-    /// Whether the street's type is in that column already, or the whole would have shown where it is.
+    /// Whether that column or the full column already includes the street's type.
     has_type: bool,
-    /// Whether a whole gives the street's directions, so that a column named only `SUFFIX` is about something else.
+    /// Whether a full column includes the street's directions. If so, a column named only `SUFFIX` is something else.
     has_directions: bool,
 }
 
+/// Assigns each optional part to the column with the strongest evidence for it.
 pub fn find(columns: &mut Columns<'_>, full_column: Option<&FullAddressColumn<'_>>) {
     let Some(text) = columns.street_text() else { return };
     let own = FullAddressColumn::new(columns.sample, text);
@@ -61,7 +63,7 @@ pub fn find(columns: &mut Columns<'_>, full_column: Option<&FullAddressColumn<'_
         if let Some(position) = position {
             own_claims.extend(context.elements_at(position, column).iter().map(|&it| (it, PartEvidence::Full)));
         }
-        // What the name's own column already spells is not a further part.
+        // A value that the street name's column already includes is not a separate part.
         let is_spelled = is_short && own.fit(column.index).is_some();
         if own_claims.is_empty() && !is_spelled && may_be_part(column) {
             own_claims.extend(context.street_claims(column));
@@ -69,7 +71,7 @@ pub fn find(columns: &mut Columns<'_>, full_column: Option<&FullAddressColumn<'_
         }
         let rows = columns.sample.values(column.index).count();
         for (element, evidence) in own_claims {
-            // Of two columns that a whole has in one place, the fuller is the usual part and the other a modifier.
+            // If two columns fit the same position, the fuller one is the usual part and the other is a modifier.
             let rows = if evidence == PartEvidence::Full { rows } else { 0 };
             claims.push((Reverse((evidence, rows, column.preference())), column.index, element));
         }
@@ -82,7 +84,7 @@ pub fn find(columns: &mut Columns<'_>, full_column: Option<&FullAddressColumn<'_
     }
 }
 
-/// Whether a column can be a part of an address without a whole to prove it.
+/// Whether a column can be accepted as a part when no full column confirms it.
 pub fn may_be_part(column: &Column<'_>) -> bool {
     let (hints, values) = (column.hints, &column.values);
     if values.are_yes_or_no() {
@@ -101,7 +103,7 @@ pub fn is_named_as_suffix(column: &Column<'_>) -> bool {
         && hints.within(&[After, Fraction, Number, House, Address, Street])
 }
 
-/// Whether a column says what a part of the number or street says already, as `Rd` does beside `Road`.
+/// Whether a column repeats a street part that is already mapped, as one with `Rd` repeats one with `Road`.
 pub fn is_copy_of_part(columns: &Columns<'_>, index: usize) -> bool {
     let sample = columns.sample;
     let is_part = |column: &&Column<'_>| column.field.as_ref().is_some_and(|field| field.is_of_street());
@@ -111,9 +113,9 @@ pub fn is_copy_of_part(columns: &Columns<'_>, index: usize) -> bool {
     columns.all.iter().filter(is_part).any(is_copy)
 }
 
-/// Whether a column's name leaves it free to be a part of the street. `name` is the street name's column.
+/// Whether a column's name allows it to be a street part. `name` is the index of the street name's column.
 pub fn may_be_of_street(column: &Column<'_>, name: usize) -> bool {
-    // A short name may be cut into words by chance, as `LOCD` is into "low" and "code".
+    // A short name may split into known words by chance. `LOCD` gives "low" and "code".
     let leads_name = column.index + 1 == name && column.values.are(Value::is_direction);
     let is_elsewhere =
         column.hints.any(&[State, From, To, Left, Right]) && (!leads_name || column.hints.any(&[Left, Right]));
@@ -123,7 +125,8 @@ pub fn may_be_of_street(column: &Column<'_>, name: usize) -> bool {
 }
 
 impl PartContext<'_, '_> {
-    /// What a column can be, given its place in a whole, the likeliest first. Units and towns are found later.
+    /// The elements that a column could be, given its position in the full column, the likeliest first. Units and towns
+    /// are found later.
     fn elements_at(&self, position: PartPosition, column: &Column<'_>) -> &'static [Element] {
         let (hints, values) = (column.hints, &column.values);
         let is_of_number = hints.any(&[Number, House, Fraction]);
@@ -138,7 +141,7 @@ impl PartContext<'_, '_> {
             PartPosition::BeforeName if is_modifier && !values.any(Value::is_fraction) => &[Prm],
             PartPosition::BeforeName if values.are(Value::is_particles) && hints.has(Separator) => &[Stps],
             PartPosition::BeforeName if values.share(Value::is_type) >= HALF || hints.has(Type) => &[Stp],
-            // Directions among other words are no one part, so the whole is read instead.
+            // A mix of directions and other words is not a single part, so the full column is parsed instead.
             PartPosition::BeforeName if values.share(Value::is_direction) >= HALF && !is_of_number => &[],
             PartPosition::BeforeName if values.are(is_tiny) || is_of_number => &[Hns],
             PartPosition::BeforeName if values.are(Value::is_particles) => &[Stps],

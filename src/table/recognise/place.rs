@@ -1,4 +1,4 @@
-//! Finding the town, county, state and postal code, for a point or for each side of a road.
+//! Finds the columns with the town, county, state and postal code, for a point or for each side of a road.
 
 use super::columns::{Column, Columns};
 use super::field::{Content, Field, Role};
@@ -13,7 +13,7 @@ use crate::address::{Element, vocabulary};
 use crate::record::Hand;
 
 const TOWNS: [Hint; 4] = [Municipality, Town, Community, Msag];
-/// A town's column with no longer values holds codes.
+/// A town column whose values are all this short holds codes and not names.
 const LONGEST_TOWN_CODE: usize = 3;
 
 pub fn find(columns: &mut Columns<'_>, full_column: Option<&FullAddressColumn<'_>>) {
@@ -26,7 +26,7 @@ pub fn find(columns: &mut Columns<'_>, full_column: Option<&FullAddressColumn<'_
     if columns.is_list && columns.has_no_header() {
         find_by_order(columns);
     }
-    // What the user set says more than a column with one value, which may be a code or lack the word "County".
+    // A value that the user set overrides a constant column, which may hold a code or lack the word "County".
     for index in 0..columns.all.len() {
         if let Some(Field::Element(element @ (Element::A1 | Element::A2 | Element::A3), _)) = columns.all[index].field
             && columns.all[index].values.distinct == 1
@@ -131,7 +131,7 @@ fn find_for_side(columns: &mut Columns<'_>, hand: Option<Hand>, full_column: Opt
     if let Some(index) = town {
         columns.claim(index, field(Element::A3));
     }
-    // Beside a municipality, a "city" is the one that mail is sent to.
+    // If there is also a municipality column, a "city" column is the postal town.
     columns.give(field(Element::Pcn), |it| {
         is_town(it) && it.hints.any(&[Town, Community]) && !it.hints.any(&[Msag, Municipality, Unlisted])
     });

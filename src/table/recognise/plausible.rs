@@ -1,4 +1,4 @@
-//! Signs that a mapping's addresses cannot be what the file means, though no word is lost.
+//! Detects mappings that lose no words but still give unbelievable addresses, such as a prefix on most house numbers.
 
 use foldhash::{HashMap, HashSet};
 
@@ -11,16 +11,16 @@ use crate::address::{Address, number, vocabulary};
 
 /// The states in which whole towns number their houses as `194-03`.
 const HYPHENATING_STATES: [&str; 3] = ["NY", "NJ", "HI"];
-/// Names such as Broadway have no type, but no town has this many of them.
+/// Some names, such as Broadway, have no street type. But no town has this share of them.
 const MOST_STREETS_WITHOUT_TYPE: f64 = 0.25;
 const STREETS_TO_JUDGE: usize = 8;
-/// One house number is not on this many numbered roads of one kind.
+/// One house number does not occur on this many numbered roads of the same type, so those numbers must be units.
 const UNITS_TO_TELL: usize = 3;
 const CODES_SHOWN: usize = 12;
 
-/// Each reason not to believe the addresses, with the column that it lies in.
+/// Returns each reason to distrust the addresses, with the index of the column at fault.
 pub fn problems(columns: &Columns<'_>, addresses: &[Option<Address>]) -> Vec<(usize, String)> {
-    // A list is judged row by row, so odd addresses in it fail for everyone to see.
+    // A list's rows are validated one by one, so a misread address there fails visibly.
     if columns.is_list {
         return Vec::new();
     }
@@ -38,7 +38,7 @@ pub fn problems(columns: &Columns<'_>, addresses: &[Option<Address>]) -> Vec<(us
     problems
 }
 
-/// Most numbers have a prefix only in a grid, or where they are hyphenated by custom.
+/// Objects if most house numbers have a prefix. That is normal only in a grid system, or where numbers are hyphenated.
 fn prefixes(addresses: &[&Address], has_column: bool) -> Option<String> {
     let numbered: Vec<_> = addresses.iter().filter(|address| address.has(Hno)).collect();
     // A column that has only ever one letter is a flag. A county's grid has both `N1200` and `W340`.
@@ -65,8 +65,8 @@ fn prefixes(addresses: &[&Address], has_column: bool) -> Option<String> {
     })
 }
 
-/// `12 Alder Rd 38` may be on a road numbered 38. It is unit 38 if Alder Road is a street, or if number 12 has
-/// several such "roads".
+/// Objects if units were parsed as road numbers. `12 Alder Rd 38` may be on a road numbered 38. But 38 is a unit if
+/// Alder Road is itself a street, or if number 12 occurs on several such "roads".
 fn streets_read_as_types(addresses: &[&Address]) -> Option<String> {
     let key = |street: &str| words::canonical_key(&split(street));
     let streets: HashSet<_> = addresses.iter().map(|address| key(&address.street_line())).collect();
@@ -97,7 +97,8 @@ fn streets_read_as_types(addresses: &[&Address]) -> Option<String> {
     })
 }
 
-/// An agency's own codes for types, such as `GV`, are taken for the end of the name.
+/// Objects if many street names end in an unknown code, such as `GV`. That is probably the agency's own code for a
+/// type.
 fn type_codes(addresses: &[&Address]) -> Option<String> {
     let streets: HashMap<String, &Address> =
         addresses.iter().filter(|it| it.has(Rd)).map(|&address| (address.street_line(), address)).collect();
@@ -125,7 +126,8 @@ fn type_codes(addresses: &[&Address]) -> Option<String> {
     })
 }
 
-/// A type or direction that no table lists is stored as written, so only that spelling will validate.
+/// Adds a note about unknown street types and directions. They are stored as written, so only that spelling will
+/// validate.
 pub fn note_unknown_words(columns: &mut Columns<'_>, addresses: &[Option<Address>]) {
     for element in [Prd, Sts, Pod] {
         let Some(index) = columns.holding(element) else { continue };

@@ -1,4 +1,5 @@
-//! The few whole mappings that are worth trying. They differ in where the house number and the street come from.
+//! Builds the few candidate mappings that are worth checking. They differ in where the house number and street come
+//! from.
 
 use super::columns::{Column, Columns};
 use super::field::{Content, Field, Role};
@@ -10,13 +11,15 @@ use super::values::Value;
 use super::{ambiguous_parts, parts, place, ranges, street, subaddress};
 use crate::address::Element;
 
+/// A candidate mapping.
 pub struct Proposal<'a> {
     pub columns: Columns<'a>,
-    /// The parts of the street that are left unread because a whole is read instead, with the field that each had.
+    /// The street-part columns that this mapping leaves unread because it parses a full column, each with its former
+    /// field.
     pub released: Vec<(usize, Field)>,
 }
 
-/// A mapping with as much evidence as the first, which reads another column in place of one of the first's.
+/// A mapping that is as well supported as the first, but reads one field from a different column.
 pub struct Tie<'a> {
     pub columns: Columns<'a>,
     pub column: usize,
@@ -62,7 +65,7 @@ fn find_the_rest(columns: &mut Columns<'_>, full_column: Option<&FullAddressColu
     blank_out_zeros(columns);
 }
 
-/// The mappings that take more and more of the address from the wholes, in case the parts lack something.
+/// Builds mappings that take more and more of the address from the full columns, in case the parts are incomplete.
 pub fn from_full_columns<'a>(parts: &Columns<'a>, reference: &ReferenceColumns<'a>) -> Vec<Proposal<'a>> {
     let ReferenceColumns { full_column, street, name, .. } = reference;
     let with_address = |proposal: &Proposal<'a>| {
@@ -83,7 +86,8 @@ pub fn from_full_columns<'a>(parts: &Columns<'a>, reference: &ReferenceColumns<'
     proposals
 }
 
-/// A part that the whole lacks stays, to be read beside it.
+/// Builds a mapping that parses the street from a full column. A part that the full column lacks is still read
+/// separately.
 fn with_street_from<'a>(full_column: &FullAddressColumn<'a>, parts: &Columns<'a>, name: usize) -> Proposal<'a> {
     let (mut columns, mut released) = (parts.clone(), Vec::new());
     for column in columns.all.iter_mut().filter(|column| !column.is_assigned) {
@@ -99,7 +103,8 @@ fn with_street_from<'a>(full_column: &FullAddressColumn<'a>, parts: &Columns<'a>
     Proposal { columns, released }
 }
 
-/// The mappings that nearly tie with the first. A column that a whole has proved, or a schema knows, has no rival.
+/// Finds the mappings that are about as likely as `first`. A column that a full column or a schema confirms has no
+/// rival.
 pub fn ties<'a>(given: &Columns<'a>, first: &Columns<'a>, reference: Option<&ReferenceColumns<'a>>) -> Vec<Tie<'a>> {
     let mut ties = Vec::new();
     let mut consider = |chosen: Option<usize>, filled: f64, fits: &dyn Fn(&Column<'a>) -> bool, question: &str| {
@@ -141,10 +146,11 @@ pub fn ties<'a>(given: &Columns<'a>, first: &Columns<'a>, reference: Option<&Ref
     ties
 }
 
-/// Each costs a conversion of the sample.
+/// The limit on rival columns for one field. Each costs a conversion of the sample.
 const RIVALS_TRIED: usize = 2;
 
-/// A column of numbers has no way to be empty, so it has 0 where there is no unit or postal code.
+/// Maps 0 to an empty value where it means "none". A numeric column cannot be blank, so it has 0 for no unit or postal
+/// code.
 fn blank_out_zeros(columns: &mut Columns<'_>) {
     use Element::*;
     for column in columns.all.iter_mut().filter(|column| !column.is_settled && column.codes.is_empty()) {

@@ -13,18 +13,18 @@ use super::values::Value;
 use crate::address::number::HouseNumber;
 use crate::record::Hand;
 
-/// Fewer rows may keep to one parity by chance.
+/// With fewer rows than this, two columns may have the same parity by chance.
 const ROWS_TO_PROVE: usize = 10;
 /// A rural segment may span a few miles, at a thousand numbers each.
 const WIDEST_RANGE: u32 = 5_000;
-/// A lane count or a speed limit has fewer different values.
+/// A range's column has at least this many distinct values. A lane count or speed limit has fewer.
 const FEWEST_NUMBERS: usize = 5;
 /// These bound the search, which tries every two columns and then every two pairs.
 const COLUMNS_TRIED: usize = 60;
 const PAIRS_TRIED: usize = 60;
 const ROWS_COMPARED: usize = 600;
 
-/// Two columns that may be the ends of a range.
+/// Two columns that may be the start and end of an address range.
 struct RangeColumns {
     from: usize,
     to: usize,
@@ -38,18 +38,22 @@ struct RangeColumns {
     evidence: RangeEvidence,
 }
 
-/// Orders pairs, and whole sets of ranges, by adding up. Where a file has both the numbers in use and those set aside
-/// for a block, the wider are read.
+/// The evidence for a range, ordered from weaker to stronger. The evidence for a left and right range is the sum of
+/// both.
+///
+/// Width is the last criterion. So if a file has both the numbers in use and those reserved for each block, the
+/// reserved ranges are read.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct RangeEvidence {
-    /// Counts of columns or pairs: sound, not named as former or alternate, named as ends, named for a side, and
-    /// named in known words only.
+    /// In order of importance, counts of: pairs that keep their parity, columns not named as former or alternate,
+    /// columns named as a start or end, columns named for a side, and columns whose names have only known words.
     names: [usize; 5],
     tenths_filled: usize,
     width: u64,
 }
 
-/// The side that a column's name gives. A file with odd and even columns has no sides, so odd stands for left.
+/// The side that a column's name indicates. If a file has odd and even columns in place of sides, odd is treated as
+/// left.
 pub fn side_of(column: &Column<'_>) -> Option<Hand> {
     let hints = column.hints;
     let (is_left, is_right) =
@@ -80,7 +84,7 @@ pub fn hand_named(text: &str) -> Option<Hand> {
     }
 }
 
-/// Whether a column is named as the start of a range, or as its end.
+/// `Some(true)` if a column is named as a range's start, `Some(false)` if as its end, and otherwise `None`.
 fn is_start(column: &Column<'_>) -> Option<bool> {
     let ends = [(From, true), (To, false), (LetterF, true), (LetterT, false)];
     let by_word = ends.into_iter().find(|&(hint, _)| column.hints.has(hint)).map(|(_, is_start)| is_start);
@@ -91,6 +95,7 @@ fn is_start(column: &Column<'_>) -> Option<bool> {
     by_word.or_else(by_digit)
 }
 
+/// Whether the table has columns named as the start and end of a range on both sides.
 pub fn are_named(columns: &Columns<'_>) -> bool {
     let is_end = |column: &&Column<'_>| {
         side_of(column).is_some() && is_start(column).is_some() && column.values.are(Value::is_house_number)
@@ -133,7 +138,7 @@ pub fn find(columns: &mut Columns<'_>) {
     doubt_lone_side(columns);
 }
 
-/// Every two columns that are a range by their names or their values, the best first.
+/// Returns every pair of columns whose names or values indicate a range, the best first.
 fn pairs(columns: &Columns<'_>) -> Vec<RangeColumns> {
     let is_numeric = |column: &&Column<'_>| {
         let is_nameable =
@@ -228,7 +233,8 @@ impl RangeColumns {
     }
 }
 
-/// Every left and right that go together, the best first. Of two with no sides in their names, the first is the left.
+/// Returns every left and right range that fit together, the best first. If the names give no sides, the earlier
+/// columns are the left.
 fn sets(pairs: &[RangeColumns]) -> Vec<[&RangeColumns; 2]> {
     let mut sets = Vec::new();
     for left in pairs {
@@ -268,7 +274,7 @@ fn claim(columns: &mut Columns<'_>, pair: &RangeColumns, hand: Hand) {
     }
 }
 
-/// Two sets of ranges that are named alike must at least be about the same numbers.
+/// Records a doubt if a second set of ranges is named equally well and covers different numbers.
 fn doubt_second_set(columns: &mut Columns<'_>, sets: &[[&RangeColumns; 2]]) {
     let [best, others @ ..] = sets else { return };
     let is_rival = |other: &&[&RangeColumns; 2]| {
@@ -287,7 +293,8 @@ fn doubt_second_set(columns: &mut Columns<'_>, sets: &[[&RangeColumns; 2]]) {
     }
 }
 
-/// Which side is the left changes no verdict, unless the two sides lie in different places.
+/// Reports that the sides were guessed. That is only a note, unless the two sides lie in different places, when it can
+/// change verdicts.
 fn note_assumed_sides(columns: &mut Columns<'_>, left: &RangeColumns, has_sides: bool) {
     let is_by_parity = columns.all[left.from].hints.any(&[Odd, Even]) && !spells_out_side(&columns.all[left.from]);
     if has_sides && !is_by_parity {
@@ -309,7 +316,7 @@ fn note_assumed_sides(columns: &mut Columns<'_>, left: &RangeColumns, has_sides:
     }
 }
 
-/// A row may have only one range: that of one side, or of both sides together.
+/// Handles a table with one range in each row, which covers either one side or both.
 fn find_single_range(columns: &mut Columns<'_>, pairs: &[RangeColumns]) {
     let side = columns.best(|it| {
         (it.values.distinct > 1 && it.values.are(|value| hand_named(value.text).is_some()))
@@ -349,7 +356,7 @@ fn find_single_range(columns: &mut Columns<'_>, pairs: &[RangeColumns]) {
     }
 }
 
-/// Half of every road's addresses would be lost without a word.
+/// Records a doubt if only one side has a range, since half of every road's addresses would be lost silently.
 fn doubt_lone_side(columns: &mut Columns<'_>) {
     for (hand, other) in [(Hand::Left, Hand::Right), (Hand::Right, Hand::Left)] {
         let is_blank_start =

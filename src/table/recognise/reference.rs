@@ -1,4 +1,5 @@
-//! Finds a column with the full address or street, and the house number and street name that it holds.
+//! Finds the columns against which a mapping can be checked: a full address or street, and the house number and street
+//! name columns whose values it contains.
 
 use std::cmp::Reverse;
 
@@ -11,22 +12,23 @@ use super::street::{SURE, name_rank, number_rank};
 use super::values::Value;
 use crate::address::text::squash;
 
-/// Each costs a pass over the sample for every other column.
+/// The limit on candidate full columns. Each one costs a pass over the sample for every other column.
 const WHOLES_TRIED: usize = 5;
 /// On average, a number is the first word of an address, and a name is the first or second word after it.
 const LATEST_NUMBER: f64 = 1.0;
 const LATEST_NAME: f64 = 1.5;
 
+/// A full column, with the indexes of the house number and street name columns that it confirms.
 pub struct ReferenceColumns<'a> {
-    /// With the number and the name marked in it.
+    /// The positions of the number and the name are marked in each row.
     pub full_column: FullAddressColumn<'a>,
-    /// A column of full street names, if `whole` is an address and the table has both.
+    /// A column of full street names, if the table has one as well as a full address.
     pub street: Option<FullAddressColumn<'a>>,
     pub number: Option<usize>,
     pub name: usize,
 }
 
-/// The columns of full addresses, the likeliest to be the row's own first.
+/// Returns the columns that hold full addresses. The one most likely to be the row's own address comes first.
 pub fn address_columns(columns: &Columns<'_>) -> Vec<usize> {
     if let Some(known) = columns.holding(Role::FullAddress) {
         return vec![known];
@@ -52,7 +54,8 @@ pub fn address_columns(columns: &Columns<'_>) -> Vec<usize> {
     found.iter().map(|column| column.index).take(WHOLES_TRIED).collect()
 }
 
-/// A list's addresses may be landmarks, boxes or mistakes, so there a column's name is enough.
+/// Whether a column is named as an address line. In a list the name is enough, because the values may be landmarks,
+/// post office boxes or mistakes.
 pub fn is_named_as_lines(column: &Column<'_>) -> bool {
     let is_named_so = column.hints.has(Address) && column.hints.within(&[Address, Street, Full])
         || squash(column.name).ends_with("address")
@@ -60,7 +63,7 @@ pub fn is_named_as_lines(column: &Column<'_>) -> bool {
     is_named_so && !column.values.are(Value::is_bare_number)
 }
 
-/// The first full address, or else full street name, that holds another column's street names.
+/// Finds the first full-address column, or else full-street column, that contains another column's street names.
 pub fn find<'a>(columns: &Columns<'a>) -> Option<ReferenceColumns<'a>> {
     if columns.has(Role::FullAddress) && columns.street_name().is_none() {
         return None;
@@ -97,7 +100,7 @@ fn number_in(full_column: &FullAddressColumn<'_>, columns: &Columns<'_>) -> Opti
             return None;
         }
         let fit = full_column.fit(column.index).filter(|fit| fit.start < LATEST_NUMBER)?;
-        // Of 318 and 0318, or 12 and 12A, the one that loses nothing.
+        // Prefer the column that loses nothing: 0318 over 318, and 12A over 12.
         let is_fuller =
             column.values.any(|value| !value.is_digits() || value.text.starts_with('0') && !value.is_zero());
         let twentieths_agreeing = (fit.share * 20.0).round() as u8;
@@ -105,7 +108,8 @@ fn number_in(full_column: &FullAddressColumn<'_>, columns: &Columns<'_>) -> Opti
     })
 }
 
-/// The name is the first thing after the number that is no direction or type. Of `Elm` and `Elm St`, it is `Elm`.
+/// Finds the street name's column: the first values after the number that are not directions or types. A column with
+/// `Elm` is preferred to one with `Elm St`.
 fn name_in(full_column: &FullAddressColumn<'_>, columns: &Columns<'_>, number: Option<usize>) -> Option<usize> {
     columns.best(|column| {
         let values = &column.values;

@@ -1,4 +1,4 @@
-//! A bounded sample of a table's rows, with the cells as a reader would understand them.
+//! Takes a bounded sample of a table's rows. Nulls become empty, and numbers and coded values are normalised.
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
@@ -10,23 +10,25 @@ use crate::table::number;
 
 const MAX_ROWS: usize = 3_000;
 const MAX_BYTES: usize = 16 << 20;
-/// So that a column which few rows fill, such as a house number's suffix, has values to be judged by.
+/// The first rows that fill each column are always kept, so that a rarely used column, such as a number's suffix, has
+/// values in the sample.
 const ROWS_FOR_EACH_COLUMN: u64 = 30;
-/// A longer run of digits is a value, such as a postal code, even if a domain has a name for it.
+/// A longer run of digits is treated as a value, such as a postal code, even if a coded domain has a name for it.
 const LONGEST_NUMERIC_CODE: usize = 4;
 
-/// What scripts and clerks write for no value, beyond the marks that every file is allowed.
+/// Words that scripts and clerks write for "no value", in addition to those that [`is_null`] accepts in every file.
 const NULL_WORDS: [&str; 7] = ["none", "nan", "n/a", "null", "unknown", "-", "--"];
 
+/// The sampled rows of a table, and statistics on all the rows that were offered.
 pub struct Sample {
     pub rows: Vec<StringRecord>,
-    /// For each column, the share of the rows looked at that fill it.
+    /// For each column, the share of all offered rows that have a value in it.
     pub filled: Vec<f64>,
-    /// The stand-ins for no value that each column holds.
+    /// For each column, the words for "no value" that occur in it.
     pub null_words: Vec<Vec<&'static str>>,
 }
 
-/// Keeps rows spread evenly over all that it is given, and the first few that fill each column.
+/// Builds a [`Sample`]. It keeps rows spread evenly over its input, and the first few rows that fill each column.
 #[derive(Default)]
 pub struct Sampler {
     spread: BTreeMap<u64, StringRecord>,
@@ -36,7 +38,7 @@ pub struct Sampler {
     counts: Vec<u64>,
     null_words: Vec<Vec<&'static str>>,
     seen: u64,
-    /// How often the spread rows have been thinned out by half.
+    /// How many times the evenly spread rows have been halved to stay within the limits.
     halvings: u32,
 }
 
@@ -114,7 +116,7 @@ impl Sample {
         self.filled.len()
     }
 
-    /// Whether any row has something in the column, if only a word for nothing.
+    /// Whether any row has text in the column, even if that is only a word for "no value".
     pub fn has_cells(&self, column: usize) -> bool {
         self.filled[column] > 0.0 || !self.null_words[column].is_empty()
     }

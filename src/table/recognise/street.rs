@@ -1,4 +1,5 @@
-//! Finds the house number and the street's name where no whole proves them: a column's name and its values must agree.
+//! Finds the house number and street name columns when no full column confirms them. A column's name and its values
+//! must then agree.
 
 use super::columns::{Column, Columns};
 use super::field::{Content, Role};
@@ -10,7 +11,7 @@ use super::wording::is_french_type;
 use crate::address::Element;
 use crate::address::text::whole_number;
 
-/// A name with one of these is about something else than the house number or the street's name.
+/// A column with one of these hints is neither the house number nor the street's name.
 const ELSEWHERE: &[Hint] = &[
     Unit,
     Floor,
@@ -34,15 +35,15 @@ const ELSEWHERE: &[Hint] = &[
     Sub,
 ];
 
-/// The parts of a street stand this near to its name.
+/// A street's parts lie within this many columns of its name.
 pub const MOST_COLUMNS_APART: usize = 4;
 /// A column with fewer different numbers may be a ward or a class.
 const FEWEST_NUMBERS: usize = 10;
 
-/// A rank from here up needs no other support.
+/// A column with at least this rank is accepted without other evidence.
 pub const SURE: u8 = 2;
 
-/// How surely a column's name says "house number".
+/// Ranks from 0 to 4 how clearly a column's name says "house number".
 pub fn number_rank(column: &Column<'_>) -> u8 {
     let hints = column.hints;
     if hints.has(Number) && hints.has(Municipality) && hints.within(&[Number, Municipality]) {
@@ -64,7 +65,7 @@ pub fn number_rank(column: &Column<'_>) -> u8 {
     }
 }
 
-/// How surely a column is the street's name, bare or whole.
+/// Ranks from 0 to 4 how clearly a column is the street's name, with or without its type.
 pub fn name_rank(column: &Column<'_>, columns: &Columns<'_>) -> u8 {
     let (hints, values) = (column.hints, &column.values);
     let is_named_so = hints.any(&[Street, Road]);
@@ -99,7 +100,7 @@ pub fn name_rank(column: &Column<'_>, columns: &Columns<'_>) -> u8 {
     u8::from(is_named_so || hints.any(&[Name, Address, Unlisted]) && has_type_column())
 }
 
-/// Orders the columns that could be the street's name. Two with the same evidence tie.
+/// A sort key for the columns that could be the street's name. Equal keys are a tie.
 pub fn name_evidence(column: &Column<'_>, columns: &Columns<'_>) -> Option<(bool, bool, u8, bool)> {
     let rank = Some(name_rank(column, columns)).filter(|&rank| rank > 0)?;
     let is_first = !column.name.ends_with(|c| matches!(c, '2'..='9'));
@@ -132,7 +133,7 @@ fn best_name(columns: &Columns<'_>) -> Option<usize> {
     columns.best(|column| name_evidence(column, columns))
 }
 
-/// Claims whichever of the two is still lacking.
+/// Assigns the house number and the street's name, if they have no column yet.
 pub fn find_number_and_name(columns: &mut Columns<'_>) {
     if columns.street_name().is_none()
         && let Some(index) = best_name(columns)
@@ -160,7 +161,8 @@ pub fn find_number_and_name(columns: &mut Columns<'_>) {
     claim_number(columns, index);
 }
 
-/// A roll may give each parcel a lowest and a highest number, which are nearly always the same.
+/// Uses the start of a range as the house number. A tax roll may give each parcel a lowest and a highest number, which
+/// are nearly always equal.
 fn claim_first_of_range(columns: &mut Columns<'_>) {
     let end = |hint| {
         columns.best(|column| {
@@ -176,8 +178,8 @@ fn claim_first_of_range(columns: &mut Columns<'_>) {
     claim_number(columns, low);
 }
 
-/// A name that only leans that way is enough if the column stands just before the street, and has
-/// numbers of several lengths that do not count the rows.
+/// Whether a weakly named column can still be accepted as the house number. It must come just before the street, and
+/// hold numbers of several lengths that are not a row count.
 fn is_plainly_number(columns: &Columns<'_>, index: usize, name: usize) -> bool {
     let column = &columns.all[index];
     let numbers: Vec<_> = columns.sample.values(index).filter_map(|(_, value)| whole_number(value)).collect();
@@ -191,7 +193,8 @@ fn is_plainly_number(columns: &Columns<'_>, index: usize, name: usize) -> bool {
         && !counts_rows
 }
 
-/// Lets the language place a French type, and the grammar split a name that holds its own type or direction.
+/// Switches two columns to fields that the converter interprets row by row: a French street type, which may precede the
+/// name, and a street name that includes its own type or direction.
 pub fn settle(columns: &mut Columns<'_>) {
     let is_french = |&index: &usize| columns.all[index].values.share(|value| is_french_type(value.text)) > FEW;
     let only_type = columns.holding(Element::Sts).xor(columns.holding(Element::Stp));

@@ -1,4 +1,5 @@
-//! Finds what tells one door from the next at one house number: the unit, the floor and the building.
+//! Finds the subaddress columns, which distinguish addresses with the same house number: unit, floor, room, building
+//! and site.
 
 use super::columns::{Column, Columns};
 use super::field::Role;
@@ -10,7 +11,7 @@ use super::values::Value;
 use super::wording::subaddress_type;
 use crate::address::Element;
 
-/// A town has fewer postal codes than a file has units of five digits.
+/// A column of five-digit values with fewer distinct values than this holds postal codes and not units.
 const MOST_POSTAL_CODES: usize = 50;
 
 pub fn find(columns: &mut Columns<'_>, full_column: Option<&FullAddressColumn<'_>>) {
@@ -25,7 +26,7 @@ pub fn find(columns: &mut Columns<'_>, full_column: Option<&FullAddressColumn<'_
     let is_list = columns.is_list;
     columns.give(Element::Flr, |it| is_own(it) && it.hints.has(Floor) && (is_list || it.values.filled < NEARLY_ALL));
     columns.give(Element::Room, |it| is_own(it) && it.hints.has(Room) && (is_list || it.values.filled < HALF));
-    // Where most rows have one, it counts or classes the buildings, unless it tells those at one address apart.
+    // A building column that most rows fill is a count or a class, unless it distinguishes rows with the same address.
     let building = columns.best(|it| {
         let names_one = || it.values.filled < HALF || share_told_apart(columns, it.index) > MANY;
         (is_own(it) && it.hints.has(Building) && !it.hints.has(Id) && names_one()).then_some(())
@@ -42,6 +43,7 @@ pub fn find(columns: &mut Columns<'_>, full_column: Option<&FullAddressColumn<'_
     });
 }
 
+/// Whether the values could identify subaddresses: they are short, they vary, and they are not flags.
 fn is_detail(column: &Column<'_>) -> bool {
     let values = &column.values;
     values.are(Value::is_identifier)
@@ -117,8 +119,8 @@ fn share_told_apart(columns: &Columns<'_>, index: usize) -> f64 {
     columns.share_told_apart(index, &address.into_iter().flatten().collect::<Vec<_>>())
 }
 
-/// A type and a value under their plain names are more than those elements if the type may be a
-/// floor, the value has its own label, or the country has one element for both.
+/// Unassigns plainly named unit type and value columns, so that they are found again as a general subaddress. That is
+/// needed if the type may be a floor, if the value has its own label, or in Canada, which has one element for both.
 fn reconsider_plain_unit(columns: &mut Columns<'_>) {
     let (label, value) = (columns.holding(Element::UnitPretype), columns.holding(Element::UnitValue));
     let is_other_type = |label: usize| columns.all[label].values.any(|it| subaddress_type(it.text).is_some());

@@ -1,4 +1,4 @@
-//! Accounts for the columns that have no field, so that no part of an address is dropped in silence.
+//! Reports unmapped columns that look like part of the address, so that nothing is dropped silently.
 
 use super::columns::{Column, Columns, Concern, Doubt};
 use super::field::{Content, Field, Role};
@@ -16,8 +16,10 @@ const STATE: &str = "a state or province";
 const POSTAL_CODE: &str = "a postal code";
 const DETAILS: [&str; 3] = [UNIT, STATE, POSTAL_CODE];
 
-/// A list's unread part changes verdicts unseen, so it is always asked about. A GIS layer has many columns that only
-/// look like parts, so there one is asked about if it tells addresses apart, and is otherwise named in a note.
+/// Adds a doubt or a note for each unmapped column that looks like an address part.
+///
+/// In a list it is always a doubt, because the missing part would change verdicts. A GIS layer has many columns that
+/// only resemble parts, so there it is a doubt only if the column distinguishes addresses.
 pub fn report(columns: &mut Columns<'_>, reference: Option<&ReferenceColumns<'_>>) {
     let Some(text) = columns.street_text() else { return };
     let is_checked = |index: usize| {
@@ -40,7 +42,7 @@ pub fn report(columns: &mut Columns<'_>, reference: Option<&ReferenceColumns<'_>
         let kind = apparent_part(column)
             .or_else(|| apparent_suffix(column, columns))
             .or_else(|| if columns.is_list { apparent_part_in_list(column, columns, has_towns) } else { None });
-        // A plain name would lead one to expect that the column is read.
+        // The user would expect a column with such a name to be read, so say that it is not.
         if column.is_ruled_out && column.hints.any(&[Town, Zip]) && !column.hints.are_of_something_else() {
             others.push(column.name);
             continue;
@@ -107,7 +109,7 @@ pub fn report(columns: &mut Columns<'_>, reference: Option<&ReferenceColumns<'_>
     }
 }
 
-/// `CITY1` is not both sides' town if `CITY2` says another, and nothing tells which side is which.
+/// Records a doubt if a column such as `CITY1` was used for both sides of a road while `CITY2` has other values.
 fn doubt_place_for_both_sides(columns: &mut Columns<'_>) {
     let (sample, mut doubts) = (columns.sample, Vec::new());
     for column in columns.all.iter().filter(|it| !it.is_settled) {
@@ -136,7 +138,7 @@ fn doubt_place_for_both_sides(columns: &mut Columns<'_>) {
     columns.doubts.append(&mut doubts);
 }
 
-/// Codes that are not understood may mark addresses that are retired, or only proposed.
+/// Notes any unread status column, since its codes may mark addresses as retired or proposed.
 fn note_unread_status(columns: &mut Columns<'_>) {
     let is_status =
         |it: &&Column<'_>| it.hints.has(Status) && it.hints.within(&[Status, Address, Code]) && it.values.distinct > 1;
@@ -148,7 +150,7 @@ fn note_unread_status(columns: &mut Columns<'_>) {
     }
 }
 
-/// A letter for some rows, in the column after the house number's, is its suffix whatever the column is called.
+/// Detects a house number's suffix under any name: single letters in some rows, in the column after the house number.
 fn apparent_suffix(column: &Column<'_>, columns: &Columns<'_>) -> Option<&'static str> {
     let is_letter = |value: &Value<'_>| value.text.len() == 1 && value.has_letters();
     let follows_number = columns.house_number().is_some_and(|number| number + 1 == column.index);
@@ -157,7 +159,8 @@ fn apparent_suffix(column: &Column<'_>, columns: &Columns<'_>) -> Option<&'stati
         .then_some("a house number's suffix")
 }
 
-/// Nothing in a layer tells a column of towns with an unknown name from one of districts or land uses.
+/// If no town was found, notes the columns that might be it. Values alone cannot tell towns from districts or land
+/// uses.
 fn note_possible_towns(columns: &mut Columns<'_>) {
     let towns = [Element::A3, Element::A4, Element::Pcn];
     let is_town =
@@ -180,7 +183,7 @@ fn note_possible_towns(columns: &mut Columns<'_>) {
     }
 }
 
-/// What a column's values look like, if they could hardly be anything but part of an address.
+/// Names the address part that a column's values clearly resemble, if any.
 fn apparent_part(column: &Column<'_>) -> Option<&'static str> {
     let values = &column.values;
     let is_code = values.are(Value::is_flag) || values.are(Value::is_parity) || values.are(Value::is_region);
@@ -204,7 +207,8 @@ fn apparent_part(column: &Column<'_>) -> Option<&'static str> {
     }
 }
 
-/// In a list, a name that speaks of an address is enough, and so is any place while none has been read.
+/// Names the address part that a list's column may be. Here a suggestive name is enough, and so are values that look
+/// like a town, state or postal code that has not been found.
 fn apparent_part_in_list(column: &Column<'_>, columns: &Columns<'_>, has_towns: bool) -> Option<&'static str> {
     let (hints, values) = (column.hints, &column.values);
     if values.are_yes_or_no() || values.are(Value::is_zero) || hints.has(Electronic) {
@@ -247,7 +251,7 @@ fn apparent_part_in_list(column: &Column<'_>, columns: &Columns<'_>, has_towns: 
         return None;
     }
     let follows_address = columns.street_text().is_some_and(|text| column.index > text);
-    // A postal code places an address too, so beside one only the column where a town would stand is asked about.
+    // A postal code locates an address without a town. So if there is one, ask only about the columns next to it.
     let is_beside_code = |code: usize| code.abs_diff(column.index) <= 2;
     let lacks_town =
         !has_town && !has_last_line && values.filled >= HALF && columns.holding(Element::Pc).is_none_or(is_beside_code);
@@ -269,13 +273,13 @@ fn apparent_part_in_list(column: &Column<'_>, columns: &Columns<'_>, has_towns: 
     }
 }
 
-/// A person's name has a prefix and a suffix too.
+/// Whether a prefix or suffix column belongs to the address. It could belong to a person's name.
 fn is_beside_address(column: &Column<'_>, columns: &Columns<'_>) -> bool {
     let first = columns.all.iter().position(|it| it.field.as_ref().is_some_and(|field| field.is_of_address()));
     column.hints.any(&[Number, House, Street, Address, Fraction]) || first.is_some_and(|first| column.index > first)
 }
 
-/// Whether rows that would have one address differ in this column, where one of them may be empty.
+/// Whether this column distinguishes rows whose mapped addresses are equal. An empty cell counts as a value.
 fn tells_addresses_apart(columns: &Columns<'_>, index: usize, address: &[usize]) -> bool {
     let (sample, mut firsts) = (columns.sample, foldhash::HashMap::default());
     let differs = |&row: &usize| {

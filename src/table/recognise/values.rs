@@ -1,4 +1,4 @@
-//! What a column's values look like.
+//! Classifies a column's values: whether they look like house numbers, directions, towns and so on.
 
 use foldhash::{HashMap, HashSet};
 
@@ -11,9 +11,9 @@ use crate::address::words::{self, Word};
 use crate::address::{Element, ElementSet, text};
 use crate::table::cell::{flag, is_no_number};
 
-/// Enough to tell a share to within a few in a hundred.
+/// How many values of a column are classified. This gives a share to within a few percent.
 const VALUES_JUDGED: usize = 250;
-/// No part of an address, nor the whole of one, is longer.
+/// A longer value cannot be an address or part of one.
 const LONGEST_VALUE: usize = 200;
 /// Fewer rows may all have one value by chance.
 const ROWS_TO_BE_CONSTANT: usize = 6;
@@ -25,7 +25,7 @@ const MOST_WORDS_IN_TOWN: usize = 4;
 /// The highest house numbers have six digits. Anything longer is a key or a telephone number.
 const HOUSE_NUMBER_LIMIT: u32 = 1_000_000;
 
-/// An even choice among the values of one column.
+/// Statistics on one column, and an evenly spaced sample of its values.
 pub struct Values<'a> {
     /// The share of the layer's rows that have a value.
     pub filled: f64,
@@ -33,10 +33,11 @@ pub struct Values<'a> {
     /// The share of the values that are the commonest one.
     commonest: f64,
     judged: Vec<Value<'a>>,
-    /// Worked out once, since it is asked of every column for every other.
+    /// Cached, because it is needed for every pair of columns.
     are_usual_types: bool,
 }
 
+/// One cell's text, split into words.
 pub struct Value<'a> {
     pub text: &'a str,
     words: Vec<Word>,
@@ -69,7 +70,7 @@ impl<'a> Values<'a> {
         self.filled * self.commonest > NEARLY_ALL && self.judged.len() >= ROWS_TO_BE_CONSTANT
     }
 
-    /// The share of the layer's rows that have a value other than 0, which is all that a numeric column has for none.
+    /// The share of rows with a value other than 0. A numeric column uses 0 for "none".
     pub fn used(&self) -> f64 {
         self.filled * (1.0 - self.share(Value::is_zero))
     }
@@ -78,6 +79,7 @@ impl<'a> Values<'a> {
         share::passing(&self.judged, test)
     }
 
+    /// Whether [most](MOST) of the values pass a test.
     pub fn are(&self, test: impl Fn(&Value<'a>) -> bool) -> bool {
         self.share(test) >= MOST
     }
@@ -105,7 +107,7 @@ impl<'a> Values<'a> {
         self.share(Value::is_whole_address) >= MAJORITY
     }
 
-    /// A few different values, to show.
+    /// Up to three distinct values, for messages.
     pub fn examples(&self) -> Vec<&'a str> {
         let mut seen = HashSet::default();
         self.judged.iter().map(|value| value.text).filter(|&text| seen.insert(text)).take(3).collect()
@@ -163,7 +165,7 @@ impl<'a> Value<'a> {
         self.words.len() <= 3 && self.words.last().is_some_and(is_type) && !self.is_direction()
     }
 
-    /// `Rd` is only ever a type, while `Park` is as often a name.
+    /// Whether this word is nearly always a street type. `Rd` is, but `Park` is just as often a name.
     pub fn is_usual_type(&self) -> bool {
         matches!(&self.words[..], [only] if is_usual_type(only))
     }
@@ -181,6 +183,7 @@ impl<'a> Value<'a> {
         matches!(&self.words[..], [label, id] if labels_a_unit(label) && label.text != "lot" && id.text.len() <= LONGEST_AFFIX)
     }
 
+    /// Whether the value is short enough to be a unit, a direction or a street type.
     pub fn is_identifier(&self) -> bool {
         self.text.len() <= LONGEST_IDENTIFIER.0 && self.words.len() <= LONGEST_IDENTIFIER.1
     }
@@ -201,7 +204,7 @@ impl<'a> Value<'a> {
         vocabulary::COUNTRIES.full_form(self.text).is_some()
     }
 
-    /// Also a ZIP code that lost its leading zeros, or has its extension.
+    /// Whether this is a postal code. A ZIP code may have lost its leading zeros, or have its extension.
     pub fn is_postal_code(&self) -> bool {
         let shapes = ["999", "9999", "99999", "99999999", "999999999", "99999-9999", "99999 9999", "A9A9A9", "A9A 9A9"];
         shapes.iter().any(|shape| vocabulary::has_shape(self.text.trim_end_matches('-'), shape))
@@ -215,7 +218,7 @@ impl<'a> Value<'a> {
         self.words.iter().any(|word| word.text.contains(char::is_alphabetic))
     }
 
-    /// Words alone, as a town's or a county's name is.
+    /// Whether the value has only words, as a town's or county's name does.
     pub fn is_place_name(&self) -> bool {
         self.text.len() > 2
             && self.has_letters()
@@ -237,7 +240,8 @@ impl<'a> Value<'a> {
         self.words.iter().take(3).any(|word| word.text == "box") && !self.words[0].has_digit()
     }
 
-    /// A house number and then a name. `50 Ave NW` and `400 N` are streets, with nothing left for a name.
+    /// Whether this is a house number followed by a street name. `50 Ave NW` and `400 N` are not: they are only
+    /// streets.
     pub fn is_whole_address(&self) -> bool {
         let [first, rest @ ..] = &self.words[..] else { return false };
         let is_name = |word: &Word| !(word.term.is_usual_type || word.term.is_direction);

@@ -1,4 +1,5 @@
-//! Compares the ways in which two cells word one address, and knows the words that decide where a part belongs.
+//! Compares address text word by word, allowing for abbreviations. It also classifies the words that decide which
+//! element a value belongs in, such as French street types and subaddress types.
 
 use std::ops::Range;
 
@@ -6,10 +7,11 @@ use crate::address::Element;
 use crate::address::vocabulary::{ShortType, WordClass};
 use crate::address::words::{self, Gap, Word};
 
-/// No address has more.
+/// No address has more words than this.
 const MAX_WORDS: usize = 30;
 
-/// Subaddress types that CLDXF gives an element of their own. Any other names a unit.
+/// The subaddress types for which CLDXF, NENA's civic address standard, has a separate element. Any other type is a
+/// unit.
 const SUBADDRESS_TYPES: [(Element, &str, &[&str]); 12] = [
     (Element::Bld, "Building", &["bldg", "bld"]),
     (Element::Bld, "Tower", &["twr"]),
@@ -64,7 +66,8 @@ pub fn is_type(word: &Word) -> bool {
     word.term.is_type || ShortType::of(&word.text).is_some()
 }
 
-/// Letters are parted from digits, since one column's `12A` is another two's `12` and `A`.
+/// Splits text into words, and also between letters and digits, so that `12A` matches separate columns with `12` and
+/// `A`.
 pub fn split(text: &str) -> Vec<Word> {
     let mut parted = Vec::new();
     for word in words::split(text).filter(|word| word.text != "#").take(MAX_WORDS) {
@@ -82,7 +85,7 @@ pub fn split(text: &str) -> Vec<Word> {
     parted
 }
 
-/// Whether two words are one, abbreviated or not.
+/// Whether two words are the same, allowing for abbreviations and numerals.
 pub fn is_same(one: &Word, other: &Word) -> bool {
     let is_short_for = |short: &Word, long: &Word| {
         let meanings = ShortType::of(&short.text).map_or(&[][..], |short| short.meanings);
@@ -95,7 +98,7 @@ pub fn is_same(one: &Word, other: &Word) -> bool {
         || is_short_for(other, one)
 }
 
-/// Where the words of `part` stand together in `line`, among the places `within`.
+/// Finds the words of `part` as a consecutive run in `line`, within the given range of word indexes.
 pub fn find(line: &[Word], part: &[Word], within: Range<usize>) -> Option<Range<usize>> {
     let spans = within.clone().map(|start| start..start + part.len());
     spans
@@ -103,7 +106,7 @@ pub fn find(line: &[Word], part: &[Word], within: Range<usize>) -> Option<Range<
         .find(|span| line[span.clone()].iter().zip(part).all(|(one, other)| is_same(one, other)))
 }
 
-/// The bytes of `line` that spell `part`, after its first `skipped` words.
+/// Returns the byte range of `part` in `line`, ignoring the line's first `skipped` words.
 pub fn locate(line: &str, part: &str, skipped: usize) -> Option<Range<usize>> {
     let words: Vec<Word> = words::split(line).take(MAX_WORDS).collect();
     let part: Vec<Word> = words::split(part).take(MAX_WORDS).collect();

@@ -1,7 +1,7 @@
-//! An .xlsx workbook, a row at a time. Only its shared strings and number formats are held in memory.
+//! Streams an .xlsx workbook one row at a time. Only its shared strings and number formats are held in memory.
 //!
-//! It is read here rather than by `calamine`, whose memory a small file can drive without bound, and
-//! whose streaming reader cannot outlive one call.
+//! The `calamine` crate is not used, because a small file can make it allocate without limit, and its streaming reader
+//! cannot outlive one call.
 
 mod part;
 mod sheet;
@@ -22,6 +22,7 @@ fn damaged(error: impl ToString) -> Error {
     Error::Workbook(error.to_string())
 }
 
+/// An open workbook: its list of sheets, and the data that all sheets share.
 pub struct Workbook {
     package: Package,
     /// Each sheet's name and the part that holds it.
@@ -32,7 +33,7 @@ pub struct Workbook {
     is_from_1904: bool,
 }
 
-/// All the strings end to end, and where each ends.
+/// The workbook's table of strings: all of them concatenated, and the offset at which each one ends.
 #[derive(Default)]
 struct SharedStrings(String, Vec<u32>);
 

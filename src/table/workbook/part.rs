@@ -1,4 +1,4 @@
-//! The XML parts in a workbook's zip file, streamed within limits.
+//! Streams the XML files ("parts") in a workbook's zip archive, with limits on their size and depth.
 
 use std::fs::File;
 use std::io::{self, BufReader, Read, Seek, SeekFrom};
@@ -13,22 +13,26 @@ use zip::{CompressionMethod, ZipArchive};
 use super::damaged;
 use crate::table::{Error, MAX_ROW_BYTES};
 
-/// Any workbook may unpack to this much, and any part that is held in memory to the second figure.
+/// Every workbook may unpack to this size, however small it is.
 const MIN_UNPACKED_LIMIT: u64 = 512 << 20;
+/// Every part that is kept in memory may unpack to this size.
 const MIN_MEMORY_LIMIT: u64 = 32 << 20;
-/// A large workbook may grow this many times, and a held part the second figure. Real ones reach about half that.
+/// Beyond that, a workbook may unpack to this multiple of its size. Real ones reach about half of it.
 const MAX_RATIO: u64 = 40;
+/// The same ratio for a part that is kept in memory.
 const MAX_MEMORY_RATIO: u64 = 8;
 const MAX_MEMORY_LIMIT: u64 = 512 << 20;
 const MAX_DEPTH: usize = 64;
 
+/// A workbook's zip archive.
 pub struct Package {
     file: File,
-    /// By name in lower case.
+    /// Keyed by the part's name in lower case.
     entries: HashMap<String, ZipEntry>,
     memory_limit: u64,
 }
 
+/// Where one part lies in the archive, and how it is stored.
 struct ZipEntry {
     start: u64,
     size: u64,
@@ -83,7 +87,7 @@ impl Package {
         Ok(XmlPart { xml, buffer: Vec::new(), depth: 0 })
     }
 
-    /// A part whose contents will be kept in memory.
+    /// Opens a part whose contents will be kept in memory, so the lower size limit applies.
     pub fn in_memory_part(&self, name: &str) -> Result<XmlPart, Error> {
         if self.size(name) > self.memory_limit { Err(too_large(name, self.memory_limit)) } else { self.part(name) }
     }
@@ -104,7 +108,7 @@ impl Package {
     }
 }
 
-/// Stops one value from growing without bound, and notices damage at the end.
+/// A reader that limits the size of one XML value, and verifies the part's checksum at the end.
 struct CheckedReader {
     bytes: CrcReader<io::Take<Box<dyn Read>>>,
     checksum: u32,
@@ -124,18 +128,21 @@ impl Read for CheckedReader {
     }
 }
 
+/// A streaming reader of one XML part.
 pub struct XmlPart {
     xml: Reader<BufReader<CheckedReader>>,
     buffer: Vec<u8>,
     depth: usize,
 }
 
+/// An opening tag, a closing tag, or the end of the part.
 pub enum Token {
     Open(XmlElement),
     Close,
     End,
 }
 
+/// An opening tag with its attributes.
 pub struct XmlElement(BytesStart<'static>);
 
 impl XmlElement {
@@ -160,13 +167,13 @@ impl XmlPart {
         self.xml.buffer_position()
     }
 
-    /// The next tag, passing over text.
+    /// Returns the next tag, skipping text.
     pub fn next(&mut self) -> Result<Token, Error> {
         self.xml.get_mut().get_mut().row_bytes = 0;
         self.advance(None)
     }
 
-    /// Adds the text of the element just opened.
+    /// Appends the text of the element that was just opened.
     pub fn text(&mut self, text: &mut String) -> Result<(), Error> {
         let start = text.len();
         let inside = self.depth;
@@ -180,7 +187,8 @@ impl XmlPart {
         Ok(())
     }
 
-    /// Adds the text of the string just opened, which may be in runs and have a phonetic guide.
+    /// Appends the text of the rich string that was just opened. Its runs are joined, and any phonetic guide is
+    /// skipped.
     pub fn rich_text(&mut self, text: &mut String) -> Result<(), Error> {
         let inside = self.depth;
         while self.depth >= inside {
@@ -224,7 +232,8 @@ impl XmlPart {
     }
 }
 
-/// Excel writes a control character, and an underscore that could be taken for one, as `_x000D_`.
+/// Decodes escapes such as `_x000D_`, which Excel writes for control characters and for an underscore that looks like
+/// an escape.
 fn unescape(mut escaped: &str, text: &mut String) {
     while let Some((before, after)) = escaped.split_once("_x") {
         text.push_str(before);

@@ -1,4 +1,4 @@
-//! The cells of one sheet, as the text that they show.
+//! Reads the cells of one sheet as the text that Excel would display.
 
 use std::rc::Rc;
 
@@ -9,9 +9,10 @@ use crate::table::number::from_day_count;
 use crate::table::{Error, MAX_COLUMNS, MAX_ROW_BYTES, Row, cell};
 
 const DAYS_FROM_1900_TO_1904: f64 = 1462.0;
-/// Excel counts a 29 February 1900, so the days before it are one out.
+/// Excel counts a 29 February 1900 that never was, so earlier day numbers are off by one.
 const FALSE_LEAP_DAY: f64 = 60.0;
 
+/// A streaming reader of one sheet.
 pub struct Sheet {
     workbook: Rc<Workbook>,
     part: XmlPart,
@@ -28,7 +29,7 @@ impl Sheet {
         self.part.bytes_read()
     }
 
-    /// Fills `row`, reusing its buffers. False at the end of the sheet.
+    /// Reads the next row into `row`, reusing its buffers. Returns false at the end of the sheet.
     pub fn read(&mut self, row: &mut Row) -> Result<bool, Error> {
         let stated = loop {
             match self.part.next()? {
@@ -121,7 +122,7 @@ impl Sheet {
     }
 }
 
-/// `02138-1234`, or `02138` for a number too small to have an extension.
+/// Formats a number as `02138-1234`, or as `02138` if it is too small to have an extension.
 fn zip_plus_four(number: f64) -> Option<String> {
     let digits = Some(number as u64).filter(|&digits| digits as f64 == number && digits < 1_000_000_000)?;
     Some(if digits < 100_000 {
@@ -131,7 +132,7 @@ fn zip_plus_four(number: f64) -> Option<String> {
     })
 }
 
-/// `1/2`, or `14 1/2`.
+/// Formats a number as a fraction, such as `1/2` or `14 1/2`.
 fn fraction(number: f64) -> Option<String> {
     let is_exact = |parts: &f64| ((number * parts).round() - number * parts).abs() < 1e-9;
     let parts = (1..=8).map(f64::from).find(is_exact).filter(|&parts| parts > 1.0 && number > 0.0)?;
@@ -139,7 +140,7 @@ fn fraction(number: f64) -> Option<String> {
     Some(if number < 1.0 { fraction } else { format!("{} {fraction}", number.trunc()) })
 }
 
-/// From 0, for a cell's name such as `AB12`.
+/// Returns the zero-based column of a cell reference such as `AB12`.
 fn column_number(name: &str) -> Option<usize> {
     let letters = name.bytes().take(4).take_while(u8::is_ascii_alphabetic);
     letters.fold(0, |number, letter| number * 26 + usize::from(letter.to_ascii_uppercase() - b'A') + 1).checked_sub(1)

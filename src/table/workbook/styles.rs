@@ -1,4 +1,5 @@
-//! Number formats, as far as they change what a cell says.
+//! Reads a workbook's number formats. Only those that change a cell's meaning are kept: dates, fractions and leading
+//! zeros.
 
 use foldhash::HashMap;
 
@@ -8,6 +9,7 @@ use crate::table::Error;
 /// The widest run of zeros that is taken for padding, as of a ZIP+4 code.
 const MAX_PADDING: usize = 9;
 
+/// How a numeric cell is displayed.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub enum Style {
     #[default]
@@ -21,7 +23,7 @@ pub enum Style {
     Fraction,
 }
 
-/// The style that each of a cell's `s` numbers stands for.
+/// Reads the styles part. A cell's `s` attribute is an index into the result.
 pub fn read(package: &Package, name: &str) -> Result<Vec<Style>, Error> {
     let (mut custom, mut styles, mut is_in_cell_formats) = (HashMap::default(), Vec::new(), false);
     package.each_element(name, |element| {

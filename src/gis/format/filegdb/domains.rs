@@ -1,4 +1,4 @@
-//! Coded domains and subtypes, from the XML that a geodatabase keeps about each item in `GDB_Items`.
+//! Reads coded domains and subtypes from the XML definitions in a geodatabase's `GDB_Items` table.
 
 use std::path::Path;
 use std::rc::Rc;
@@ -12,6 +12,7 @@ use quick_xml::events::Event;
 use super::{GdbTable, RowIndex};
 use crate::gis::format::Domain;
 
+/// All the coded domains of a geodatabase, and the tables that use them.
 #[derive(Default)]
 pub struct Definitions {
     domains: HashMap<String, Domain>,
@@ -19,7 +20,7 @@ pub struct Definitions {
     tables: HashMap<String, ItemDefinition>,
 }
 
-/// What matters here of one definition, which is a domain's or a table's.
+/// The parts that are needed from the XML definition of one domain or table.
 #[derive(Default)]
 struct ItemDefinition {
     /// The text of the root's own children.

@@ -1,4 +1,4 @@
-//! The descriptions of a geodatabase table's fields.
+//! Parses the field descriptions in the header of a geodatabase table.
 
 use geonative_filegdb::bytes::LeReader;
 use geonative_filegdb::{Field, FieldSection, FieldTypeCode, GdbError, GeomFieldMeta, LayerFlags, Result};
@@ -51,7 +51,7 @@ fn field(reader: &mut LeReader<'_>, layer: LayerFlags) -> Result<Field> {
     })
 }
 
-/// The CRS, and the origin and scale of the integer grid that coordinates are stored on.
+/// Parses a geometry field's CRS, and the origin and scale of the integer grid on which coordinates are stored.
 fn grid(reader: &mut LeReader<'_>, layer: LayerFlags) -> Result<GeomFieldMeta> {
     let crs_bytes = reader.read_u16()?;
     let srs_wkt = reader.read_utf16_le(usize::from(crs_bytes / 2))?;

@@ -1,4 +1,5 @@
-//! A geodatabase's shapes: variable-length integers on a grid. X and Y come before any Z or M.
+//! Decodes a geodatabase's shapes. Coordinates are variable-length integers on a grid, and all X and Y values precede
+//! any Z or M.
 
 use foldhash::HashMap;
 use geo::{Coord, LineString};
@@ -108,7 +109,8 @@ fn curve(reader: &mut LeReader<'_>) -> Result<Curve> {
     }
 }
 
-/// `curves` are keyed by the point that they start at, counting through all the parts.
+/// Replaces straight segments with their curves. `curves` is keyed by the index of the starting point, counted across
+/// all parts.
 fn bend(lines: Vec<LineString>, curves: &HashMap<u64, Curve>) -> Vec<LineString> {
     let mut numbers = 0..;
     let bent = |line: LineString| {
@@ -124,7 +126,7 @@ fn bend(lines: Vec<LineString>, curves: &HashMap<u64, Curve>) -> Vec<LineString>
     lines.into_iter().map(bent).collect()
 }
 
-/// Each point is a step from the one before, across parts too.
+/// Reads a run of points. Each is an offset from the previous point, even across parts.
 fn path(reader: &mut LeReader<'_>, grid: &Grid, length: u64, (x, y): &mut (i64, i64)) -> Result<LineString> {
     let mut next = |_| {
         (*x, *y) = (x.wrapping_add(reader.read_varint()?), y.wrapping_add(reader.read_varint()?));

@@ -1,4 +1,4 @@
-//! Reading an Esri File Geodatabase: a folder with a catalogue and two files for each table.
+//! Reads an Esri File Geodatabase, which is a folder with a catalogue and two files for each table.
 //!
 //! `geonative-filegdb` decodes the row index and the rows. Its own reading of field descriptions
 //! loses its place after a GlobalID, and it refuses shapes with Z, so those two are done here.
@@ -81,7 +81,8 @@ fn table_names(folder: &Path) -> GdbResult<Vec<(i64, String)>> {
     Ok(names)
 }
 
-/// The geodatabase's own tables, attachments, rasters, and the workings of topologies (`T_1_…`) and networks.
+/// Whether a table is internal: the geodatabase's own, an attachment, a raster, or part of a topology (`T_1_…`) or
+/// network.
 fn is_system_table(name: &str, tables: &[(i64, String)]) -> bool {
     let numbered = name.strip_prefix("T_").or(name.strip_prefix("N_")).and_then(|rest| rest.split_once('_'));
     name.starts_with("GDB_")
@@ -143,6 +144,7 @@ fn text(value: Value) -> String {
     }
 }
 
+/// An open .gdbtable file.
 struct GdbTable {
     file: BufReader<File>,
     size: u64,

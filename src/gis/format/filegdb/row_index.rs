@@ -1,4 +1,4 @@
-//! A table's .gdbtablx file, which says where each row starts, read as it is needed.
+//! Streams a table's .gdbtablx file, which holds the offset of each row.
 
 use std::fs::File;
 use std::io::{BufReader, Read, Seek, SeekFrom};
@@ -10,7 +10,7 @@ use geonative_filegdb::{GdbError, Result};
 const HEADER_BYTES: u64 = 16;
 const BLOCK_ROWS: u64 = 1024;
 
-/// Yields the place, from 0, and the offset of each row that has not been deleted.
+/// An iterator over the zero-based index and the file offset of each row that has not been deleted.
 pub struct RowIndex {
     file: BufReader<File>,
     offset_bytes: usize,
@@ -40,7 +40,7 @@ impl RowIndex {
     }
 }
 
-/// The trailer has a bit for each block, unless all are stored.
+/// Lists the stored blocks. The trailer has a bitmap of them, unless all blocks are stored.
 fn blocks(trailer: &[u8], stored: u64, is_64_bit: bool) -> Result<Vec<u64>> {
     let reader = &mut LeReader::new(trailer);
     if is_64_bit {

@@ -1,4 +1,5 @@
-//! Well-known binary, in ISO's form and PostGIS's. The `wkb` crate reads no curves, which GeoPackages hold.
+//! Parses well-known binary (WKB) geometry, in its ISO and PostGIS forms. The `wkb` crate is not used, because it
+//! cannot read the curves that GeoPackages hold.
 
 use geo::{Coord, LineString, Polygon};
 
@@ -23,7 +24,7 @@ pub fn from_wkb(bytes: &[u8]) -> MaybeShape {
     WkbReader { bytes, is_big_endian: false, has_z: false, has_m: false }.geometry(0)
 }
 
-/// The flags are those of the geometry whose header was read last.
+/// A cursor over WKB bytes. Its flags come from the geometry header that was read last.
 struct WkbReader<'a> {
     bytes: &'a [u8],
     is_big_endian: bool,
@@ -67,7 +68,7 @@ impl WkbReader<'_> {
         Ok(kind)
     }
 
-    /// A member that must be one line, straight or not.
+    /// Reads a member geometry that must be a single line, straight or curved.
     fn curve(&mut self, depth: usize) -> Result<LineString, GeometryError> {
         match self.geometry(depth + 1)? {
             Some(Shape::Lines(lines)) => Ok(lines.into_iter().flatten().collect()),
@@ -112,7 +113,8 @@ impl WkbReader<'_> {
     }
 }
 
-/// Each arc starts where the last ended, and has a point on it and then its end.
+/// Converts a circular string to a line. Each arc starts where the last one ended, and is given by a point on it and
+/// its end.
 fn arcs(points: &[Coord]) -> LineString {
     let Some((&start, rest)) = points.split_first() else { return LineString(Vec::new()) };
     let mut line = vec![start];

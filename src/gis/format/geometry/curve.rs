@@ -1,12 +1,13 @@
-//! Circular arcs and Bézier curves between two points of a line, as short steps.
+//! Approximates circular arcs and Bézier curves with short straight segments.
 
 use std::f64::consts::TAU;
 
 use geo::{Coord, Vector2DOps};
 
-/// Steps in a whole circle or a Bézier curve. On a bend of 100 m radius they stray by 6 cm.
+/// The number of segments in a full circle or a Bézier curve. On a bend of 100 m radius, the error is 6 cm.
 const STEPS: u32 = 90;
 
+/// The path between two consecutive points of a line.
 pub enum Curve {
     Straight,
     Around {

@@ -1,4 +1,5 @@
-//! A geometry in JSON: GeoJSON's, Esri's, or the `latitude` and `longitude` of an open-data portal.
+//! Parses a geometry in JSON: GeoJSON, Esri JSON, or the `latitude` and `longitude` members that open-data portals
+//! write.
 
 use geo::{Coord, LineString, Polygon};
 use serde::Deserialize;
@@ -9,7 +10,8 @@ use super::{Curve, MAX_DEPTH};
 use crate::gis::shape::{GeometryError, MaybeShape, Shape, ShapeKind};
 use crate::table::number;
 
-/// Coordinates stay unread until the shape is asked for, so that a fault in them is one row's.
+/// A geometry in any of these forms. Its coordinates are parsed only on demand, so that an error in them affects only
+/// its own row.
 #[derive(Default, Deserialize)]
 #[serde(default, rename_all = "camelCase", expecting = "a geometry")]
 pub struct JsonGeometry {
@@ -30,7 +32,7 @@ pub struct JsonGeometry {
     pub spatial_reference: Option<Value>,
 }
 
-/// Two numbers or more. Esri writes a height or measure that it lacks as null.
+/// A coordinate with an optional height. Esri writes null for a missing height or measure.
 #[derive(Deserialize)]
 #[serde(try_from = "Vec<Option<f64>>")]
 struct JsonPosition(Coord, Option<f64>);

@@ -1,4 +1,4 @@
-//! The forms that a shape is written in, whatever container holds them.
+//! Parses the geometry encodings that several file formats share: well-known binary, JSON and text.
 
 mod binary;
 mod curve;
@@ -10,5 +10,5 @@ pub use curve::Curve;
 pub use json::JsonGeometry;
 pub use text::from_text;
 
-/// Collections may nest, and a reader must not follow them to any depth.
+/// The limit on nested geometry collections, which protects the stack.
 const MAX_DEPTH: usize = 8;

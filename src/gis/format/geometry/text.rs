@@ -1,4 +1,4 @@
-//! A geometry in one cell of a table: well-known text, JSON, hexadecimal well-known binary, or a pair of numbers.
+//! Parses a geometry in a table's cell: well-known text, JSON, hexadecimal well-known binary, or a pair of numbers.
 
 use geo::{Coord, LineString, Polygon};
 use geo_traits::{
@@ -36,7 +36,7 @@ fn well_known_text(text: &str) -> Option<MaybeShape> {
     Some(simple_feature(&text.parse::<wkt::Wkt<f64>>().ok()?))
 }
 
-/// `44.25, -72.5`, perhaps in brackets, and perhaps after the address as Socrata's portals write it.
+/// Parses a pair such as `44.25, -72.5`. It may be in brackets, and may follow an address, as in Socrata's exports.
 fn pair(text: &str) -> Option<Coord> {
     let inner = text.strip_suffix([')', ']']).map_or(Some(text), |text| Some(text.rsplit_once(['(', '['])?.1))?;
     let numbers = |(first, second): (&str, &str)| {

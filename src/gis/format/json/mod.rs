@@ -1,4 +1,4 @@
-//! Reading GeoJSON and Esri JSON, one feature at a time: a collection, a bare array, or a feature on each line.
+//! Streams GeoJSON and Esri JSON. The features may be in a collection, in a bare array, or one on each line.
 //!
 //! A first pass finds the CRS and the properties. Each kind of geometry then makes a layer of its own.
 
@@ -22,12 +22,12 @@ use preamble::Preamble;
 pub use walk::RECORD_SEPARATOR;
 use walk::{JsonFeature, each_feature};
 
-/// The column that a feature's own `id` goes in, when it is text. A number only counts the features.
+/// The column for a feature's own `id`, if that is text. A numeric `id` is only a sequence number, and is dropped.
 const ID_COLUMN: &str = "feature_id";
 const ONE_PAGE: &str =
     "the server sent only one page of the layer (exceededTransferLimit); import all its pages together";
 
-/// JSON that holds no features has no layers.
+/// Returns the file's layers. JSON with no features has none.
 pub fn open(path: &Path, file: &str) -> Result<Vec<Layer>, Error> {
     open_without(path, file, None)
 }
@@ -45,7 +45,8 @@ pub fn open_without(path: &Path, file: &str, left_out: Option<&str>) -> Result<V
     if let Some(refusal) = &preamble.refusal {
         return Err(Error::unreadable(file, refusal));
     }
-    // Beside one kind of geometry, features with none are faulty rows of that layer rather than another table.
+    // If there is only one kind of geometry, features with no geometry are bad rows of that layer, and not a separate
+    // table.
     if groups.len() == 2
         && let Some((unplaced, count)) = groups.remove(&None)
     {

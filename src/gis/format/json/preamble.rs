@@ -1,4 +1,4 @@
-//! What a JSON file says beside its features: the CRS, and in Esri's form the fields and the state of the query.
+//! Collects a JSON file's metadata: its CRS and, in Esri JSON, its field definitions and the status of the query.
 
 use std::rc::Rc;
 
@@ -7,6 +7,7 @@ use serde_json::Value;
 use super::text;
 use crate::gis::format::Domain;
 
+/// The members of a JSON file other than its features.
 #[derive(Default)]
 pub struct Preamble {
     pub crs: Option<String>,
@@ -14,6 +15,7 @@ pub struct Preamble {
     /// The fields that count milliseconds since 1970.
     pub dates: Vec<String>,
     pub object_id: Option<String>,
+    /// Whether the server cut the result short, so that the file has only one page of the layer.
     pub is_one_page: bool,
     /// Why the features, if there are any, must not be read.
     pub refusal: Option<String>,

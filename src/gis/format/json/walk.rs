@@ -1,4 +1,4 @@
-//! Goes through a JSON file once, holding one feature at a time.
+//! Streams the features of a JSON file through serde, holding only one in memory at a time.
 
 use std::fmt;
 use std::io::{self, BufReader, Read};
@@ -19,9 +19,9 @@ use crate::table::encoding;
 /// It comes before each feature of a GeoJSON text sequence (RFC 8142).
 pub const RECORD_SEPARATOR: u8 = 0x1e;
 
-/// `V` is what is made of a property's value.
+/// One feature. `V` is the type of its property values, which lets the first pass skip them.
 pub struct JsonFeature<V> {
-    /// Only if it is text.
+    /// The feature's `id`, if that is text.
     pub id: Option<String>,
     pub geometry: Option<JsonGeometry>,
     pub properties: Vec<(String, V)>,
@@ -33,6 +33,7 @@ impl<V> JsonFeature<V> {
     }
 }
 
+/// The callback that receives each feature.
 type Take<'a, V> = &'a mut dyn FnMut(JsonFeature<V>) -> Result<(), Error>;
 
 pub fn each_feature<V: DeserializeOwned>(path: &Path, file: &str, take: Take<'_, V>) -> Result<Preamble, Error> {
@@ -55,6 +56,7 @@ pub fn each_feature<V: DeserializeOwned>(path: &Path, file: &str, take: Take<'_,
     }
 }
 
+/// A reader that replaces each [`RECORD_SEPARATOR`] with a space.
 struct WithoutSeparators<R>(R);
 
 impl<R: Read> Read for WithoutSeparators<R> {
@@ -69,6 +71,7 @@ impl<R: Read> Read for WithoutSeparators<R> {
     }
 }
 
+/// The state of one pass over a file.
 struct Walk<'a, V> {
     take: Take<'a, V>,
     preamble: Preamble,
@@ -76,6 +79,7 @@ struct Walk<'a, V> {
     failure: Option<Error>,
 }
 
+/// Where in the document the visitor is, which decides how it reads an object.
 #[derive(Clone, Copy, PartialEq)]
 enum JsonLevel {
     /// The whole file, or a wrapper on the way to its features.
@@ -86,6 +90,7 @@ enum JsonLevel {
     Row,
 }
 
+/// A serde visitor for one array or object, which passes on the features within it.
 struct JsonVisitor<'w, 'a, V>(&'w mut Walk<'a, V>, JsonLevel);
 
 impl<'de, V: DeserializeOwned> DeserializeSeed<'de> for JsonVisitor<'_, '_, V> {
