@@ -2699,7 +2699,7 @@ components:
     Problem:
       description: Why a request failed, as RFC 9457 problem details.
       type: object
-      required: [type, title, status, detail]
+      required: [type, title, status, detail, code]
       properties:
         type: {type: string}
         title: {type: string}

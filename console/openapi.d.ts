@@ -2415,7 +2415,7 @@ export interface components {
             title: string;
             status: number;
             /** @description Why the request failed. Programs should test this and not `detail`. */
-            code?: components["schemas"]["ProblemCode"];
+            code: components["schemas"]["ProblemCode"];
             /** @description The header of a list whose columns are in doubt. */
             columns?: string[];
             /** @description A few values of each of `columns`. */
