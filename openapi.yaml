@@ -63,7 +63,7 @@ paths:
             schema: {type: string, format: binary, description: 'A presence document or a bare civicAddress, in UTF-8 or UTF-16.'}
       responses:
         '200':
-          description: The verdict.
+          description: The verdict. It is JSON unless the `Accept` header asks for PIDF-LO.
           content:
             application/json:
               schema: {$ref: '#/components/schemas/Answer'}
@@ -122,8 +122,10 @@ paths:
                 psap: null
                 revalidateAfter: null
                 dataVersion: 1
+          # Under `content`, this would make a generated TypeScript reply a union with a string, on which `reply.valid` does not compile.
+          x-content-on-request:
             application/pidf+xml:
-              schema: {type: object, description: A PIDF-LO presence document., xml: {name: presence, namespace: 'urn:ietf:params:xml:ns:pidf'}}
+              schema: {type: string, description: 'A PIDF-LO presence document, only if the `Accept` header asks for it.'}
         4XX: {$ref: '#/components/responses/Refused'}
         '503': {$ref: '#/components/responses/Unavailable'}
 

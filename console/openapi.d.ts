@@ -2780,7 +2780,7 @@ export interface operations {
             };
         };
         responses: {
-            /** @description The verdict. */
+            /** @description The verdict. It is JSON unless the `Accept` header asks for PIDF-LO. */
             200: {
                 headers: {
                     [name: string]: unknown;
@@ -2891,7 +2891,6 @@ export interface operations {
                      *     }
                      */
                     "application/json": components["schemas"]["Answer"];
-                    "application/pidf+xml": Record<string, never>;
                 };
             };
             503: components["responses"]["Unavailable"];

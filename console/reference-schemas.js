@@ -11,8 +11,8 @@ export function useDescription(loaded) {
 }
 
 /** Each media type of a request or a reply, with its fields. @param {Content} content */
-export function bodies({ content = {} }) {
-  return Object.entries(content).flatMap(([mediaType, { schema }]) => {
+export function bodies({ content, "x-content-on-request": onRequest }) {
+  return Object.entries({ ...content, ...onRequest }).flatMap(([mediaType, { schema }]) => {
     const about = schema?.description && h("span", "muted", " ", ...inline(schema.description));
     const title = h("p", {}, h("code", {}, mediaType), " ", ...(schema ? typeOf(schema) : []), about);
     return schema && propertiesOf(schema).length > 0 ? [title, shape(schema)] : [title];

@@ -60,7 +60,8 @@ type Schema = {
   oneOf?: Schema[];
 };
 type Parameter = { name: string; in: string; required?: boolean; description?: string; schema: Schema };
-type Content = { description?: string; content?: Record<string, { schema?: Schema; example?: unknown }> };
+type MediaTypes = Record<string, { schema?: Schema; example?: unknown }>;
+type Content = { description?: string; content?: MediaTypes; "x-content-on-request"?: MediaTypes };
 type Operation = {
   operationId: string;
   tags: string[];

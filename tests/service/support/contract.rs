@@ -31,9 +31,8 @@ pub fn check(method: &str, path: &str, reply: &Reply) {
     if reply.status == 204 {
         return;
     }
-    let Some(content) = response["content"].get(reply.media_type()) else {
-        panic!("{method} {path}: {} is not documented", reply.media_type())
-    };
+    let documented = ["content", "x-content-on-request"].iter().find_map(|key| response[key].get(reply.media_type()));
+    let Some(content) = documented else { panic!("{method} {path}: {} is not documented", reply.media_type()) };
     if !reply.json.is_null() {
         let errors: Vec<String> =
             validator(&content["schema"]).iter_errors(&reply.json).map(|error| error.to_string()).collect();
