@@ -5,12 +5,10 @@ use std::time::Duration;
 
 use futures_util::TryStreamExt;
 use rayon::ThreadPool;
-use sqlx::postgres::PgListener;
 use sqlx::{ColumnIndex, Decode, FromRow};
 use tokio::sync::{mpsc, oneshot};
 
-use super::change::CHANNEL;
-use super::database::{Backend, Transaction};
+use super::database::Transaction;
 use super::{Error, Standing, Store, read_time, row};
 use crate::concurrency::all_cores;
 use crate::index::{Counts, DatasetVersion, Snapshot, SnapshotBuilder};
@@ -89,30 +87,7 @@ struct Behind {
     latest: DatasetVersion,
 }
 
-/// PostgreSQL's notices that something has changed.
-pub struct Notices(PgListener);
-
-impl Notices {
-    /// Waits for a notice. False when the connection is lost, and with it perhaps a notice.
-    pub async fn next(&mut self) -> bool {
-        matches!(self.0.try_recv().await, Ok(Some(_)))
-    }
-}
-
 impl Store {
-    /// `None` on SQLite, which can only be polled.
-    pub async fn listen(&self) -> Result<Option<Notices>, Error> {
-        let Backend::Postgres(hosts) = &self.pool.backend else { return Ok(None) };
-        // Notices do not reach a replica, which would log each attempt as an error.
-        if self.pool.read().await?.replayed_until().await?.is_some() {
-            return Err(Error::ReadOnly);
-        }
-        let mut listener = PgListener::connect_with(hosts.current()).await?;
-        listener.eager_reconnect(false);
-        listener.listen(CHANNEL).await?;
-        Ok(Some(Notices(listener)))
-    }
-
     pub async fn snapshot(&self) -> Result<Snapshot, Error> {
         self.catch_up(Arc::default()).await
     }

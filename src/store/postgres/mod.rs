@@ -4,6 +4,7 @@
 //! so a pooler or a server's own defaults change nothing.
 
 mod refusal;
+mod unsupported;
 mod url;
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -74,8 +75,18 @@ impl Hosts {
         self.pools.iter().map(|pool| url::location(&pool.connect_options())).collect()
     }
 
-    pub fn current(&self) -> &PgPool {
-        &self.pools[self.choice().host]
+    fn current(&self) -> &PgPool {
+        &self.pools[self.current_index()]
+    }
+
+    /// The position in the URL of the host that is in use.
+    pub fn current_index(&self) -> usize {
+        self.choice().host
+    }
+
+    /// A new pool for the host at this position, which shares no connection with the usual one.
+    pub fn separate_pool(&self, index: usize) -> PgPool {
+        pool((*self.pools[index].connect_options()).clone())
     }
 
     pub async fn close(&self) {

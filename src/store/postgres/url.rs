@@ -4,9 +4,11 @@
 use std::path::PathBuf;
 use std::str::FromStr;
 
+use percent_encoding::percent_decode_str;
 use sqlx::ConnectOptions;
 use sqlx::postgres::{PgConnectOptions, PgSslMode};
 
+use super::unsupported::refuse_unenforceable;
 use crate::store::Error;
 
 pub struct Target {
@@ -31,6 +33,7 @@ impl Target {
         let (user, hosts) = authority.split_at(authority.rfind('@').map_or(0, |at| at + 1));
         let mut parameters = Parameters(query.split('&').filter(|parameter| !parameter.is_empty()).collect());
 
+        refuse_unenforceable(|name| parameters.take(name).map(decoded))?;
         let wanted = Wanted::parse(parameters.take("target_session_attrs").unwrap_or("any"))?;
         let is_system_trust = parameters.0.contains(&"sslrootcert=system");
         parameters.0.retain(|&parameter| parameter != "sslrootcert=system");
@@ -44,10 +47,11 @@ impl Target {
         }
 
         let host = |index: usize| {
-            let mut query: Vec<String> = parameters.0.iter().map(ToString::to_string).collect();
+            let (authority, mut query) = authority_for_driver(user, hosts.get(index).unwrap_or(&hosts[0]));
+            query.extend(parameters.0.iter().map(ToString::to_string));
             query.extend(named.get(index).map(|host| format!("host={host}")));
             query.extend(ports.get(index).or(ports.first()).map(|port| format!("port={port}")));
-            let url = format!("{scheme}://{user}{}{path}?{}", hosts.get(index).unwrap_or(&hosts[0]), query.join("&"));
+            let url = format!("{scheme}://{authority}{path}?{}", query.join("&"));
             let options = PgConnectOptions::from_str(&url).map_err(|cause| Error::BadUrl(cause.to_string()))?;
             // PgBouncer refuses the first, and in transaction mode may lose a prepared statement.
             let options = options.extra_float_digits(None).statement_cache_capacity(0);
@@ -56,6 +60,25 @@ impl Target {
         };
         Ok(Self { hosts: (0..count).map(host).collect::<Result<_, Error>>()?, wanted })
     }
+}
+
+/// The driver refuses a user, password or port that has no host beside it, as in `user@/db?host=/run/postgresql`.
+/// It reads the same values as parameters, so they are then returned in that form. `user` is empty or ends in `@`.
+fn authority_for_driver(user: &str, host_and_port: &str) -> (String, Vec<String>) {
+    if !host_and_port.is_empty() && !host_and_port.starts_with(':') {
+        return (format!("{user}{host_and_port}"), Vec::new());
+    }
+    let user = user.strip_suffix('@').unwrap_or(user);
+    let (name, password) = user.split_once(':').unwrap_or((user, ""));
+    let port = host_and_port.strip_prefix(':').unwrap_or_default();
+    let given = [("user", name), ("password", password), ("port", port)].into_iter().filter(|(_, it)| !it.is_empty());
+    // These characters are plain text before the `@`, and would not be in a query.
+    let escaped = |value: &str| value.replace('&', "%26").replace('+', "%2B").replace('#', "%23");
+    (String::new(), given.map(|(name, value)| format!("{name}={}", escaped(value))).collect())
+}
+
+fn decoded(text: &str) -> String {
+    percent_decode_str(text).decode_utf8_lossy().into_owned()
 }
 
 /// `require` verifies the certificate when there are roots to verify it by.
@@ -97,7 +120,10 @@ impl<'a> Parameters<'a> {
     }
 
     fn take(&mut self, name: &str) -> Option<&'a str> {
-        let value = |parameter: &'a str| parameter.strip_prefix(name)?.strip_prefix('=');
+        let value = |parameter: &'a str| {
+            let (given, value) = parameter.split_once('=')?;
+            (decoded(given) == name).then_some(value)
+        };
         self.0.extract_if(.., |parameter| value(parameter).is_some()).last().and_then(value)
     }
 
@@ -117,6 +143,9 @@ mod tests {
             ("postgresql://u@x/db?host=one,two&port=1,2", "one:1/db two:2/db"),
             ("postgres:///db?port=7&host=one,two", "one:7/db two:7/db"),
             ("postgres://u@localhost:9?host=/run/pg", "/run/pg:9/u"),
+            ("postgresql://u@/db?host=/run/pg&port=9", "/run/pg:9/db"),
+            ("postgresql://u:p@:9?host=one,two", "one:9/u two:9/u"),
+            ("postgresql://u@:9?host=one&user=v&port=8", "one:8/v"),
         ];
         for (url, expected) in cases {
             let found: Vec<_> = Target::parse(url).unwrap().hosts.iter().map(location).collect();

@@ -1,7 +1,9 @@
 //! PostgreSQL as it is really run: with few rights, other defaults, a pooler, replicas and TLS.
 
+mod frozen;
 mod pooler;
 mod tls;
+mod url;
 
 use crate::support::town::house;
 use crate::support::{Server, Site, eventually};
