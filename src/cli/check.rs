@@ -9,6 +9,7 @@ use std::sync::Arc;
 use anyhow::{Context, Result, ensure};
 use chrono::Utc;
 
+use super::audit::record_private_reads;
 use super::source::{self, SourceArguments};
 use super::terminal::{note, unless_unread};
 use super::{status, with_existing_store};
@@ -16,6 +17,7 @@ use crate::files::private_file;
 use crate::gis::{self, Event, Rejection, RejectionKind};
 use crate::quality::{Checker, Finding, Kind, Report, Source};
 use crate::server::Settings;
+use crate::store::PrivateReads;
 use crate::territory;
 
 #[derive(clap::Args)]
@@ -97,7 +99,14 @@ pub async fn run(arguments: Arguments, settings: &Settings) -> Result<ExitCode> 
 
 async fn check_dataset(name: &str, mut checker: Checker, settings: &Settings) -> Result<Report> {
     let accepted = with_existing_store(settings, async |store| {
-        store.for_each_record(name, |record| checker.add(record, None)).await?;
+        // Unlike the server's check, this one looks at private fields, and a finding may quote them.
+        let mut reads = PrivateReads::default();
+        let check = |record| {
+            reads.add(name, &record);
+            checker.add(record, None);
+        };
+        store.for_each_record(name, check).await?;
+        record_private_reads(store, "lvf check", reads).await;
         if store.data_version().await?.datasets.len() > 1 {
             let snapshot = store.snapshot().await?;
             checker.add_findings(territory::clashes_with_other_datasets(checker.records(), &snapshot, Utc::now()));

@@ -56,9 +56,12 @@ pub async fn set_up(settings: &mut Settings) -> Result<(TempDir, Keys)> {
         drafts::review(store, terms, &Job::unlimited(), snapshot, &draft).await?;
         let (visitor_rate, daily_quota) = (SearchTerms::VISITOR_RATE, SearchTerms::DAILY_QUOTA);
         let search = Some(SearchTerms { origins: vec![PAGE_ORIGIN.into()], visitor_rate, daily_quota });
+        let auditing = KeyTerms { reads_audit: true, ..KeyTerms::default() };
         Ok(Keys {
-            write: store.create_key(KEY, Scope::Write, Some(demo::AGENCY)).await?,
-            search: store.create_key_with("web", Scope::Validate, None, &KeyTerms { expires: None, search }).await?,
+            write: store.create_key_with(KEY, Scope::Write, Some(demo::AGENCY), &auditing).await?,
+            search: store
+                .create_key_with("web", Scope::Validate, None, &KeyTerms { search, ..KeyTerms::default() })
+                .await?,
         })
     });
     Ok((folder, keys.await?))

@@ -5,10 +5,12 @@ use std::process::ExitCode;
 
 use anyhow::{Result, anyhow};
 
+use super::audit::record_private_reads;
 use super::terminal::say;
 use super::with_existing_store;
 use crate::gis;
 use crate::server::Settings;
+use crate::store::PrivateReads;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -24,7 +26,14 @@ pub async fn run(Arguments { dataset, file, schema }: Arguments, settings: &Sett
     // Read whole before any is written, so that a lost connection cannot leave half an export.
     let mut records = Vec::new();
     with_existing_store(settings, async |store| {
-        Ok(store.for_each_record(&dataset, |record| records.push(record)).await?)
+        let mut reads = PrivateReads::default();
+        let collect = |record| {
+            reads.add(&dataset, &record);
+            records.push(record);
+        };
+        store.for_each_record(&dataset, collect).await?;
+        record_private_reads(store, "lvf export", reads).await;
+        Ok(())
     })
     .await?;
     let writing = std::thread::spawn(move || gis::export(&mut records.into_iter(), &file, schema.as_deref()));

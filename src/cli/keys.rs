@@ -35,6 +35,9 @@ pub struct NewKey {
     /// The agency whose records the key is for: their DiscrpAgID or, if they have none, their dataset
     #[arg(long, required_if_eq("scope", "write"))]
     agency: Option<String>,
+    /// Let a read or write key read the audit trail: its agency's entries or, with no agency, all of them
+    #[arg(long)]
+    audit: bool,
     /// When the key stops working: a date or time in UTC, or a number of days such as 90d
     #[arg(long, value_name = "WHEN", value_parser = read_expiry)]
     expires: Option<Timestamp>,
@@ -78,7 +81,7 @@ pub async fn run(command: Command, settings: &Settings) -> Result<ExitCode> {
 }
 
 async fn create(store: &Store, new: NewKey) -> Result<()> {
-    let NewKey { name, scope, agency, expires, origin: origins, visitor_rate, daily_quota } = new;
+    let NewKey { name, scope, agency, audit: reads_audit, expires, origin: origins, visitor_rate, daily_quota } = new;
     let agency = agency.as_deref().map(str::trim);
     ensure!(agency != Some(""), "--agency is blank");
     let (scope, search) = if scope == "search" {
@@ -91,11 +94,12 @@ async fn create(store: &Store, new: NewKey) -> Result<()> {
         ensure!(!has_search_terms, "--origin, --visitor-rate and --daily-quota are only for --scope search");
         (scope.parse().map_err(anyhow::Error::msg)?, None)
     };
+    ensure!(!reads_audit || scope >= Scope::Read, "--audit needs --scope read or --scope write");
     let advice = match search {
         Some(_) => "Put it in your page, as <lvf-address key=\"KEY\">.",
         None => "Send it as `Authorization: Bearer KEY`.",
     };
-    say(store.create_key_with(&name, scope, agency, &KeyTerms { expires, search }).await?)?;
+    say(store.create_key_with(&name, scope, agency, &KeyTerms { expires, search, reads_audit }).await?)?;
     note(format_args!("Keep this key: only its hash is stored. {advice}"));
     Ok(())
 }
@@ -104,7 +108,7 @@ async fn list(store: &Store) -> Result<()> {
     let (mut standing, usages, today) = (store.standing().await?, store.key_usage().await?, Utc::now().date_naive());
     let time = |time: Option<Timestamp>| time.map(terminal::time).unwrap_or_default();
     let rows = standing.keys.into_iter().map(|key| {
-        let KeyTerms { expires, search } = standing.key_terms.remove(&key.hash).unwrap_or_default();
+        let KeyTerms { expires, search, reads_audit } = standing.key_terms.remove(&key.hash).unwrap_or_default();
         let usage = usages.get(&key.name);
         let requests = usage.map_or(0, |usage| usage.requests_on(today));
         let (scope, requests, origins) = match search {
@@ -114,7 +118,8 @@ async fn list(store: &Store) -> Result<()> {
         let last_used = usage.map_or("never".to_owned(), |usage| terminal::time(usage.last_used));
         let (agency, created, revoked) =
             (key.agency.unwrap_or_default(), terminal::time(key.created), time(key.revoked));
-        [key.name, scope.to_owned(), agency, created, revoked, time(expires), last_used, requests, origins]
+        let scope = if reads_audit { format!("{scope}+audit") } else { scope.to_owned() };
+        [key.name, scope, agency, created, revoked, time(expires), last_used, requests, origins]
     });
     let headings =
         ["NAME", "SCOPE", "AGENCY", "CREATED", "REVOKED", "EXPIRES", "LAST USED", "REQUESTS TODAY", "ORIGINS"];

@@ -3,6 +3,7 @@
 //! The exit status is 0 for success, 1 for a negative answer (an invalid address, critical
 //! findings, a server that is not ready) and 2 for an error.
 
+mod audit;
 mod check;
 mod compare;
 mod datasets;
@@ -23,10 +24,11 @@ mod validate;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use clap::{Parser, Subcommand};
 
 use crate::config;
+use crate::record::{Timestamp, parse_timestamp};
 use crate::server::Settings;
 use crate::store::Store;
 
@@ -67,6 +69,8 @@ enum Command {
     /// Make, list and revoke API keys
     #[command(subcommand)]
     Keys(keys::Command),
+    /// List who changed what, and who read private fields
+    Audit(audit::Arguments),
     /// Ask a running server whether it is ready
     Health(health::Arguments),
 }
@@ -124,6 +128,7 @@ fn run(cli: Cli) -> Result<ExitCode> {
             Command::Remove(arguments) => datasets::remove(arguments, &settings).await,
             Command::Rollback(arguments) => datasets::roll_back(arguments, &settings).await,
             Command::Keys(command) => keys::run(command, &settings).await,
+            Command::Audit(arguments) => audit::run(arguments, &settings).await,
             Command::Health(arguments) => health::run(arguments, &settings).await,
         }
     });
@@ -150,6 +155,11 @@ async fn with_existing_store<T>(settings: &Settings, work: impl AsyncFnOnce(&Sto
 /// Whether writing to `output` would replace `input`.
 fn is_same_file(output: Option<&Path>, input: &Path) -> bool {
     output.and_then(|output| output.canonicalize().ok()).zip(input.canonicalize().ok()).is_some_and(|(a, b)| a == b)
+}
+
+/// Reads an argument that is a date or a time.
+fn parse_time(text: &str) -> Result<Timestamp> {
+    parse_timestamp(text).context("write it as 2031-07-01 or 2031-07-01T12:00:00Z")
 }
 
 fn status(is_positive: bool) -> ExitCode {

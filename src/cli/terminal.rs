@@ -15,6 +15,20 @@ pub fn say(text: impl Display) -> io::Result<()> {
     unless_unread(writeln!(io::stdout(), "{}", harmless(text)))
 }
 
+/// One line of compact JSON on standard output. Characters that could drive a terminal become JSON's own escapes.
+pub fn say_json(json: &str) -> io::Result<()> {
+    let mut line = String::with_capacity(json.len());
+    for character in json.chars() {
+        let text = character.to_string();
+        if printable(&text) == text {
+            line.push(character);
+        } else {
+            line.push_str(&format!("\\u{:04x}", u32::from(character)));
+        }
+    }
+    say(line)
+}
+
 /// A reader such as `head` that has seen enough must not stop an import or change an exit status.
 pub fn unless_unread(written: io::Result<()>) -> io::Result<()> {
     written.or_else(|cause| if cause.kind() == io::ErrorKind::BrokenPipe { Ok(()) } else { Err(cause) })

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::{Error, Store, error, row};
+use super::{AuditAction, AuditEntry, Error, Store, error, row};
 use crate::quality::{Acceptance, Accepted};
 
 impl Store {
@@ -41,6 +41,9 @@ impl Store {
         let (mut transaction, json) = (self.pool.write().await?, row::to_json(acceptance));
         transaction.execute(ACCEPT, &[dataset.into(), (&acceptance.id).into(), (&json).into()]).await?;
         transaction.outdate_score(dataset).await?;
+        transaction
+            .audit(AuditEntry::new(AuditAction::FindingAccepted).dataset(dataset).subject(&acceptance.id))
+            .await?;
         transaction.commit().await
     }
 
@@ -49,6 +52,9 @@ impl Store {
         const REOPEN: &str = "DELETE FROM accepted_findings WHERE dataset = $1 AND id = $2";
         let mut transaction = self.pool.write().await?;
         let was_accepted = transaction.execute(REOPEN, &[dataset.into(), id.into()]).await? > 0;
+        if was_accepted {
+            transaction.audit(AuditEntry::new(AuditAction::FindingReopened).dataset(dataset).subject(id)).await?;
+        }
         transaction.outdate_score(dataset).await?;
         transaction.commit().await?;
         Ok(was_accepted)

@@ -7,7 +7,7 @@ use tokio::time::{Instant, sleep, timeout_at};
 
 use super::database::{Pool, Transaction, Value};
 use super::planned::Planner;
-use super::{Difference, Error, Row, error, write_time};
+use super::{AuditAction, AuditEntry, Difference, Error, Row, error, write_time};
 use crate::concurrency::keyed_semaphore::KeyedPermit;
 use crate::index::Counts;
 use crate::record::{Layer, Timestamp};
@@ -24,6 +24,7 @@ const PAUSE: Duration = Duration::from_millis(500);
 pub(super) struct Change {
     pool: Pool,
     pub transaction: Transaction,
+    dataset: String,
     pub dataset_id: i64,
     /// The version being made.
     pub version: i64,
@@ -35,8 +36,22 @@ pub(super) struct Change {
 /// Why a version was made.
 pub(super) enum Cause {
     Import,
-    Edit,
+    Edit { action: AuditAction, nguid: String },
     Rollback { to: i64 },
+}
+
+impl Cause {
+    fn audit_entry(&self, source: &str, difference: &Difference) -> AuditEntry {
+        let action = match self {
+            Self::Edit { action, nguid } => return AuditEntry::new(*action).subject(nguid),
+            Self::Import => AuditAction::DatasetImported,
+            Self::Rollback { to: 0 } => AuditAction::DatasetRemoved,
+            Self::Rollback { .. } => AuditAction::DatasetRolledBack,
+        };
+        let (added, changed, removed) = (difference.added, difference.changed, difference.removed.total());
+        let detail = format!("{source}: {added} added, {changed} changed, {removed} removed");
+        AuditEntry::new(action).count(added + changed + removed).detail(detail)
+    }
 }
 
 impl Change {
@@ -56,7 +71,16 @@ impl Change {
         let (address_points, road_segments, service_boundaries) = before.unwrap_or_default();
         let counts = Counts { address_points, road_segments, service_boundaries };
         let planner = Planner::new(Utc::now());
-        Ok(Self { pool: pool.clone(), transaction, dataset_id, version, counts, planner, _turn: turn })
+        Ok(Self {
+            pool: pool.clone(),
+            transaction,
+            dataset: dataset.to_owned(),
+            dataset_id,
+            version,
+            counts,
+            planner,
+            _turn: turn,
+        })
     }
 
     pub async fn insert(&mut self, rows: &[Row]) -> Result<(), Error> {
@@ -103,6 +127,9 @@ impl Change {
         }
         self.planner.note_streets_under_boundaries(&mut self.transaction).await?;
         let planned = self.planner.to_json();
+        self.transaction
+            .audit(cause.audit_entry(source, difference).dataset(&self.dataset).version(self.version))
+            .await?;
         // From here to the commit, writers to every dataset take turns. So all that is left is a few
         // short statements, and a writer that freezes among them is cut off before another gives up.
         self.transaction.set_patience("3s", "7s").await?;
@@ -111,7 +138,7 @@ impl Change {
         self.transaction.insert_planned_changes(&planned).await?;
         let (kind, restores) = match cause {
             Cause::Import => ("import", None),
-            Cause::Edit => ("edit", None),
+            Cause::Edit { .. } => ("edit", None),
             Cause::Rollback { to } => ("rollback", Some(to)),
         };
         let made = Utc::now().trunc_subsecs(6);

@@ -3,7 +3,7 @@
 use chrono::{SubsecRound, Utc};
 
 use super::database::{Backend, Transaction, Value};
-use super::{Error, Store, error, read_time, write_time};
+use super::{AuditAction, AuditEntry, Error, Store, error, read_time, write_time};
 use crate::address::text;
 use crate::concurrency::keyed_semaphore::KeyedPermit;
 use crate::record::Timestamp;
@@ -72,6 +72,9 @@ impl Store {
         values.push(draft.attempt.into());
         let mut transaction = self.pool.write().await?;
         transaction.execute(INSERT, &values).await?;
+        transaction
+            .audit(AuditEntry::new(AuditAction::DraftCreated).dataset(dataset).subject(id).detail(file_name))
+            .await?;
         Ok(Upload { transaction, id: id.clone(), agency: agency.clone(), parts: 0 })
     }
 
@@ -98,12 +101,14 @@ impl Store {
     /// Throws the review away. Returns the next attempt, unless the draft is published or gone.
     pub(crate) async fn restart_draft(&self, id: &str, reading: &str, progress: &str) -> Result<Option<i64>, Error> {
         const RESTART: &str = "UPDATE drafts SET reading = $2, progress = $3, touched_at = $4, review = NULL,
-            attempt = attempt + 1 WHERE id = $1 AND published IS NULL RETURNING attempt";
+            attempt = attempt + 1 WHERE id = $1 AND published IS NULL RETURNING attempt, dataset";
         let mut transaction = self.pool.write().await?;
-        let found =
+        let found: Option<(i64, String)> =
             transaction.optional(RESTART, &[id.into(), reading.into(), progress.into(), (&now()).into()]).await?;
+        let Some((attempt, dataset)) = found else { return Ok(None) };
+        transaction.audit(AuditEntry::new(AuditAction::DraftReviewRequested).dataset(&dataset).subject(id)).await?;
         transaction.commit().await?;
-        Ok(found.map(|(attempt,)| attempt))
+        Ok(Some(attempt))
     }
 
     /// False if the attempt has ended or been overtaken, or the draft is gone.
@@ -123,8 +128,12 @@ impl Store {
     }
 
     pub(crate) async fn mark_published(&self, id: &str, version: i64) -> Result<(), Error> {
+        const MARK: &str = "UPDATE drafts SET published = $2 WHERE id = $1 RETURNING dataset";
         let mut transaction = self.pool.write().await?;
-        transaction.execute("UPDATE drafts SET published = $2 WHERE id = $1", &[id.into(), version.into()]).await?;
+        if let Some((dataset,)) = transaction.optional::<(String,)>(MARK, &[id.into(), version.into()]).await? {
+            let entry = AuditEntry::new(AuditAction::DraftPublished);
+            transaction.audit(entry.dataset(&dataset).subject(id).version(version)).await?;
+        }
         transaction.execute("DELETE FROM draft_parts WHERE draft_id = $1", &[id.into()]).await?;
         transaction.commit().await
     }
@@ -133,9 +142,16 @@ impl Store {
     pub(crate) async fn delete_drafts(&self, id: Option<&str>) -> Result<(), Error> {
         const PARTS: &str =
             "DELETE FROM draft_parts WHERE draft_id IN (SELECT id FROM drafts WHERE id = $1 OR expires_at <= $2)";
+        const DRAFTS: &str = "DELETE FROM drafts WHERE id = $1 OR expires_at <= $2 RETURNING id, dataset";
         let (mut transaction, now) = (self.pool.write().await?, now());
-        for sql in [PARTS, "DELETE FROM drafts WHERE id = $1 OR expires_at <= $2"] {
-            transaction.execute(sql, &[Value::Text(id), (&now).into()]).await?;
+        let values = [Value::Text(id), (&now).into()];
+        transaction.execute(PARTS, &values).await?;
+        for (deleted, dataset) in transaction.all::<(String, String)>(DRAFTS, &values).await? {
+            if id == Some(deleted.as_str()) {
+                transaction
+                    .audit(AuditEntry::new(AuditAction::DraftDeleted).dataset(&dataset).subject(&deleted))
+                    .await?;
+            }
         }
         transaction.commit().await
     }

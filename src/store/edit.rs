@@ -3,9 +3,9 @@
 use futures_util::TryStreamExt;
 
 use super::change::{Cause, Change};
-use super::{Difference, Error, ResolvedReport, Row, Store, StoredRecord, row, write_time};
+use super::{AuditAction, Difference, Error, ResolvedReport, Row, Store, StoredRecord, row, write_time};
 use crate::quality::filled_in_on_save;
-use crate::record::{Layer, Record};
+use crate::record::{Layer, Record, Status};
 
 pub struct Edit<'a> {
     pub dataset: &'a str,
@@ -84,7 +84,14 @@ impl PendingEdit<'_> {
             (difference.added, difference.changed) = (0, 1);
         }
         change.insert(&[Row { edited: true, ..edit.record.clone().into() }]).await?;
-        let (version, written) = change.commit(Cause::Edit, edit.author, edit.author, &difference).await?;
+        let is_retired = |record: &Record| record.lifetime.status == Status::Retired;
+        let action = match edit.replaces {
+            None => AuditAction::RecordCreated,
+            Some(earlier) if is_retired(&edit.record) && !is_retired(&earlier.record) => AuditAction::RecordRetired,
+            Some(_) => AuditAction::RecordChanged,
+        };
+        let cause = Cause::Edit { action, nguid: edit.record.nguid.clone() };
+        let (version, written) = change.commit(cause, edit.author, edit.author, &difference).await?;
         Ok(StoredRecord { record: edit.record, dataset: edit.dataset.to_owned(), version, written, edited: true })
     }
 }

@@ -7,13 +7,16 @@ use chrono::NaiveDate;
 use serde::{Deserialize, Serialize};
 
 use super::database::Transaction;
-use super::{Error, Store, read_time, write_time};
+use super::{Error, Scope, Store, read_time, write_time};
 use crate::record::Timestamp;
 
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct KeyTerms {
     pub expires: Option<Timestamp>,
     pub search: Option<SearchTerms>,
+    /// Whether the key may read the audit trail.
+    #[serde(default)]
+    pub reads_audit: bool,
 }
 
 /// What makes a key safe to publish in a web page. It may only validate one address, parse and complete.
@@ -34,6 +37,19 @@ pub(crate) struct KeyUsage {
 }
 
 impl KeyTerms {
+    /// What a key with these terms may do, in words for the audit trail.
+    pub(super) fn describe(&self, scope: Scope) -> String {
+        let mut parts = vec![match &self.search {
+            Some(search) => format!("scope search from {}", search.origins.join(" ")),
+            None => format!("scope {}", scope.name()),
+        }];
+        if self.reads_audit {
+            parts.push("reads the audit trail".to_owned());
+        }
+        parts.extend(self.expires.map(|expires| format!("expires {}", write_time(expires))));
+        parts.join(", ")
+    }
+
     pub fn has_expired(&self, now: Timestamp) -> bool {
         self.expires.is_some_and(|expires| expires <= now)
     }
@@ -86,11 +102,19 @@ impl Store {
 impl Transaction {
     /// By the key's hash. A key with no terms is absent.
     pub(super) async fn key_terms(&mut self) -> Result<BTreeMap<String, KeyTerms>, Error> {
-        const TERMS: &str = "SELECT hash, expires_at, search_terms FROM api_keys WHERE expires_at IS NOT NULL OR search_terms IS NOT NULL";
-        let decode = |(hash, expires, search): (String, Option<String>, Option<String>)| {
+        const TERMS: &str = "SELECT hash, expires_at, search_terms, reads_audit FROM api_keys
+            WHERE expires_at IS NOT NULL OR search_terms IS NOT NULL OR reads_audit = 1";
+        let decode = |(hash, expires, search, reads_audit): (String, Option<String>, Option<String>, i64)| {
             let search = search.as_deref().map(serde_json::from_str).transpose();
             let search = search.map_err(|cause| Error::Damaged(format!("a key's terms cannot be read: {cause}")))?;
-            Ok((hash, KeyTerms { expires: expires.as_deref().map(read_time).transpose()?, search }))
+            Ok((
+                hash,
+                KeyTerms {
+                    expires: expires.as_deref().map(read_time).transpose()?,
+                    search,
+                    reads_audit: reads_audit == 1,
+                },
+            ))
         };
         self.all(TERMS, &[]).await?.into_iter().map(decode).collect()
     }

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 use super::database::{Transaction, Value};
-use super::{Error, KeyTerms, Store, error, read_time, to_json, write_time};
+use super::{AuditAction, AuditEntry, Error, KeyTerms, Store, error, read_time, to_json, write_time};
 use crate::record::Timestamp;
 
 /// What a key may do. Each scope includes those before it.
@@ -78,26 +78,31 @@ impl Store {
         let secret = format!("lvf_{}", BASE64_URL_SAFE_NO_PAD.encode(random));
         let (hash, now) = (hash_secret(&secret), write_time(Utc::now()));
 
-        const INSERT: &str = "INSERT INTO api_keys (name, hash, scope, agency, created_at, expires_at, search_terms)
-            VALUES ($1, $2, $3, $4, $5, $6, $7)";
+        const INSERT: &str = "INSERT INTO api_keys (name, hash, scope, agency, created_at, expires_at, search_terms,
+            reads_audit) VALUES ($1, $2, $3, $4, $5, $6, $7, $8)";
         let (expires, search) = (terms.expires.map(write_time), terms.search.as_ref().map(to_json));
-        let values =
+        let texts =
             [Some(name), Some(&hash), Some(scope.name()), agency, Some(&now), expires.as_deref(), search.as_deref()];
+        let mut values = Vec::from(texts.map(Value::Text));
+        values.push(i64::from(terms.reads_audit).into());
         let mut transaction = self.pool.write().await?;
-        match transaction.execute(INSERT, &values.map(Value::Text)).await {
+        match transaction.execute(INSERT, &values).await {
             Err(Error::Duplicate) => return Err(Error::KeyExists(name.to_owned())),
             inserted => inserted?,
         };
+        let entry = AuditEntry::new(AuditAction::KeyCreated).subject(name).agency(agency);
+        transaction.audit(entry.detail(terms.describe(scope))).await?;
         transaction.announce_and_commit().await?;
         Ok(secret)
     }
 
     pub async fn revoke_key(&self, name: &str) -> Result<(), Error> {
-        const REVOKE: &str = "UPDATE api_keys SET revoked_at = $2 WHERE name = $1 AND revoked_at IS NULL";
+        const REVOKE: &str =
+            "UPDATE api_keys SET revoked_at = $2 WHERE name = $1 AND revoked_at IS NULL RETURNING agency";
         let mut transaction = self.pool.write().await?;
-        if transaction.execute(REVOKE, &[name.into(), (&write_time(Utc::now())).into()]).await? == 0 {
-            return Err(Error::NoKey(name.to_owned()));
-        }
+        let revoked = transaction.optional(REVOKE, &[name.into(), (&write_time(Utc::now())).into()]).await?;
+        let (agency,): (Option<String>,) = revoked.ok_or_else(|| Error::NoKey(name.to_owned()))?;
+        transaction.audit(AuditEntry::new(AuditAction::KeyRevoked).subject(name).agency(agency.as_deref())).await?;
         transaction.announce_and_commit().await
     }
 

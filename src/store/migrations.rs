@@ -35,6 +35,7 @@ const FILES: &[(&str, [&str; 2])] = &[
     both!("0009_report_senders.sql"),
     both!("0010_scorecard.sql"),
     both!("0011_key_terms.sql"),
+    both!("0012_audit.sql"),
 ];
 
 /// What to do with a PostgreSQL database that has no tables.

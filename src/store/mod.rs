@@ -6,6 +6,7 @@
 
 mod accepted;
 mod address_key;
+mod audit;
 mod author;
 mod boundary_shift;
 mod bulk;
@@ -44,6 +45,7 @@ mod watched_rows;
 mod watchlists;
 mod webhooks;
 
+pub(crate) use audit::{AuditAction, AuditEntry, AuditFilter, PrivateReads, RequestContext, StoredAuditEntry};
 pub(crate) use author::this_account;
 pub(crate) use comparison::{Comparison, Doubts};
 pub(crate) use deliveries::{Attempt, Delivery, DeliveryKind, DeliveryState};

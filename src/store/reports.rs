@@ -1,7 +1,7 @@
 //! Discrepancy reports, their resolutions, and the call-backs that are owed. What they say is JSON to the store.
 
 use super::database::{Transaction, Value};
-use super::{Error, Store, read_time, write_time};
+use super::{AuditAction, AuditEntry, Error, Store, read_time, write_time};
 use crate::address::text;
 use crate::record::Timestamp;
 
@@ -78,6 +78,7 @@ impl Store {
         transaction.execute(FORGET, &[(&write_time(forget_before)).into()]).await?;
         let (open,): (i64,) = transaction.one(OPEN, &[filed_by.into()]).await?;
         if open < most_open.into() && transaction.execute(INSERT, &values).await? == 1 {
+            transaction.audit(AuditEntry::new(AuditAction::ReportFiled).subject(id)).await?;
             return transaction.commit().await.map(|()| Filed::New);
         }
         Ok(match transaction.optional::<(String,)>(EARLIER, &values[..3]).await? {
@@ -148,6 +149,11 @@ impl Transaction {
         let ResolvedReport { id, resolution, at, callback, is_due } = report;
         let at = write_time(*at);
         let due = Value::Text(is_due.then_some(at.as_str()));
-        Ok(self.execute(RESOLVE, &[id.into(), resolution.into(), (&at).into(), callback.into(), due]).await? == 1)
+        let was_open =
+            self.execute(RESOLVE, &[id.into(), resolution.into(), (&at).into(), callback.into(), due]).await? == 1;
+        if was_open {
+            self.audit(AuditEntry::new(AuditAction::ReportResolved).subject(id)).await?;
+        }
+        Ok(was_open)
     }
 }

@@ -1,7 +1,7 @@
 //! The scorecard's figures, kept with the versions that they describe. What they say is JSON to the store.
 
 use super::database::{Transaction, Value};
-use super::{Checkpoint, Error, Store, read_time, write_time};
+use super::{AuditAction, AuditEntry, Checkpoint, Error, Store, read_time, write_time};
 use crate::index::Counts;
 use crate::record::Timestamp;
 
@@ -92,7 +92,15 @@ impl Store {
             SELECT dataset_id, versions.version, $4, $5 FROM versions JOIN datasets ON id = dataset_id
                 WHERE name = $1 AND versions.version = $2 AND made_at = $3
             ON CONFLICT (dataset_id, version, kind) DO UPDATE SET rate = $5";
-        self.write_about_version(STORE, dataset, version, &[kind.into(), rate.into()]).await
+        let made = write_time(version.made);
+        let values = [dataset.into(), version.version.into(), (&made).into(), kind.into(), rate.into()];
+        let mut transaction = self.pool.write().await?;
+        if transaction.execute(STORE, &values).await? == 0 {
+            return Ok(false);
+        }
+        let entry = AuditEntry::new(AuditAction::MatchRateStored);
+        transaction.audit(entry.dataset(dataset).version(version.version).detail(kind)).await?;
+        transaction.commit().await.map(|()| true)
     }
 
     /// Each agency's open reports, at present or as they stood at an earlier time.

@@ -9,7 +9,7 @@ use chrono::{SubsecRound, TimeDelta, Utc};
 use serde::Serialize;
 
 use super::database::{Backend, Transaction, Value};
-use super::{Error, Store, error, read_time, row, write_time};
+use super::{AuditAction, AuditEntry, Error, Store, error, read_time, row, write_time};
 use crate::concurrency::keyed_semaphore::KeyedPermit;
 use crate::record::Timestamp;
 
@@ -127,6 +127,7 @@ impl Store {
         let mut transaction = self.pool.write().await?;
         let replaced = transaction.disown_watchlist(owner, &list.name).await?;
         transaction.execute("UPDATE watchlists SET owner = $2 WHERE id = $1", &[list.id.into(), owner.into()]).await?;
+        transaction.audit(AuditEntry::new(AuditAction::WatchlistStored).subject(&list.name).count(list.rows)).await?;
         transaction.commit().await?;
         Ok(replaced)
     }
@@ -136,18 +137,26 @@ impl Store {
         let mut transaction = self.pool.write().await?;
         let id = transaction.disown_watchlist(owner, name).await?;
         transaction.delete_webhook(owner, name).await?;
+        if id.is_some() {
+            transaction.audit(AuditEntry::new(AuditAction::WatchlistDeleted).subject(name)).await?;
+        }
         transaction.commit().await?;
         Ok(id)
     }
 
     /// Moves one list or all, and says how many. [`Error::Duplicate`] if the new owner has one of the names.
     pub(crate) async fn move_watchlists(&self, from: &str, to: &str, name: Option<&str>) -> Result<u64, Error> {
-        const MOVE: &str = "UPDATE watchlists SET owner = $2 WHERE owner = $1 AND name = COALESCE($3, name)";
+        const MOVE: &str =
+            "UPDATE watchlists SET owner = $2 WHERE owner = $1 AND name = COALESCE($3, name) RETURNING name";
         let mut transaction = self.pool.write().await?;
         transaction.move_webhooks(from, to, name).await?;
-        let moved = transaction.execute(MOVE, &[from.into(), to.into(), Value::Text(name)]).await?;
+        let moved = transaction.all::<(String,)>(MOVE, &[from.into(), to.into(), Value::Text(name)]).await?;
+        for (name,) in &moved {
+            let entry = AuditEntry::new(AuditAction::WatchlistMoved).subject(name);
+            transaction.audit(entry.detail(format!("from key {from} to key {to}"))).await?;
+        }
         transaction.commit().await?;
-        Ok(moved)
+        Ok(moved.len() as u64)
     }
 
     /// Deletes this list, which has no owner, and any that were abandoned.
@@ -221,6 +230,11 @@ impl OpenList {
     pub async fn has_owner(&mut self) -> Result<bool, Error> {
         const OWNED: &str = "SELECT id FROM watchlists WHERE id = $1 AND owner IS NOT NULL";
         Ok(self.transaction.optional::<(i64,)>(OWNED, &[self.list.id.into()]).await?.is_some())
+    }
+
+    /// Records the owner's change to the list. A row's id may be a telephone number, so only the list is named.
+    pub async fn audit(&mut self, action: AuditAction) -> Result<(), Error> {
+        self.transaction.audit(AuditEntry::new(action).subject(&self.list.name)).await
     }
 
     pub async fn commit(mut self) -> Result<Watchlist, Error> {

@@ -4,7 +4,7 @@ use chrono::Utc;
 use serde::Serialize;
 
 use super::database::{Transaction, Value};
-use super::{Delivery, DeliveryState, Error, Store, read_time, row, write_time};
+use super::{AuditAction, AuditEntry, Delivery, DeliveryState, Error, Store, read_time, row, write_time};
 use crate::record::Timestamp;
 
 /// The condition that the key which owns a webhook has not been revoked.
@@ -126,6 +126,7 @@ impl Store {
             (secret,) = transaction.optional(UPDATE, &values).await?.ok_or(Error::Busy)?;
             transaction.delete_orphaned_messages().await?;
         }
+        transaction.audit(AuditEntry::new(AuditAction::WebhookSet).subject(new.list_name)).await?;
         transaction.commit().await?;
         let webhook = Webhook { url: new.url.to_owned(), updated: read_time(&now)?, last_delivery: None };
         Ok(SavedWebhook { webhook, secret, is_new })
@@ -135,6 +136,9 @@ impl Store {
     pub(crate) async fn delete_webhook(&self, owner: &str, list_name: &str) -> Result<bool, Error> {
         let mut transaction = self.pool.write().await?;
         let was_there = transaction.delete_webhook(owner, list_name).await?;
+        if was_there {
+            transaction.audit(AuditEntry::new(AuditAction::WebhookDeleted).subject(list_name)).await?;
+        }
         transaction.commit().await.map(|()| was_there)
     }
 

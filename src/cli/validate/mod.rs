@@ -8,9 +8,9 @@ use anyhow::{Result, ensure};
 use chrono::Utc;
 
 use super::terminal::{note, say};
-use super::{status, with_existing_store};
+use super::{parse_time, status, with_existing_store};
 use crate::index::Snapshot;
-use crate::record::{Timestamp, parse_timestamp};
+use crate::record::Timestamp;
 use crate::server::Settings;
 use crate::suggest::{self, Answer, Input, Next, Request, Resolution};
 use crate::validate::Validator;
@@ -26,7 +26,7 @@ pub struct Arguments {
     #[command(flatten)]
     list: list::Arguments,
     /// Validate as of this date or time, and not now
-    #[arg(long, value_name = "DATE", value_parser = timestamp)]
+    #[arg(long, value_name = "DATE", value_parser = parse_time)]
     as_of: Option<Timestamp>,
     /// Print the reply of the REST API; for a list, one a line
     #[arg(long)]
@@ -43,10 +43,6 @@ pub struct Arguments {
     /// Use the made-up town, and not the database
     #[arg(long)]
     pub demo: bool,
-}
-
-fn timestamp(text: &str) -> Result<Timestamp, &'static str> {
-    parse_timestamp(text).ok_or("write it as 2031-07-01 or 2031-07-01T12:00:00Z")
 }
 
 pub async fn run(arguments: Arguments, settings: &Settings) -> Result<ExitCode> {
