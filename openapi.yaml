@@ -702,6 +702,30 @@ paths:
         4XX: {$ref: '#/components/responses/Refused'}
         '503': {$ref: '#/components/responses/Unavailable'}
 
+  /v1/audit:
+    get:
+      operationId: listAuditEntries
+      tags: [Data]
+      summary: See who changed what, and who read private fields
+      description: It needs a key made with `lvf keys create --audit`. An agency's key sees only its own agency's entries.
+      parameters:
+        - {name: action, in: query, description: Only this action., schema: {$ref: '#/components/schemas/AuditAction'}}
+        - {name: actor, in: query, description: Only what the key or account of this name did., schema: {type: string}}
+        - {name: dataset, in: query, description: Only entries about this dataset., schema: {type: string}}
+        - {name: subject, in: query, description: 'Only entries about this NGUID, key, watch list, draft, finding or report.', schema: {type: string}}
+        - {name: requestId, in: query, description: Only the request with this `X-Request-Id`., schema: {type: string}}
+        - {name: since, in: query, description: Only entries from this date or time on., schema: {$ref: '#/components/schemas/Moment'}}
+        - {name: until, in: query, description: Only entries before this date or time., schema: {$ref: '#/components/schemas/Moment'}}
+        - {name: after, in: query, description: The `next` of the page before., schema: {type: string, pattern: '^[0-9]{0,18}$'}}
+        - {name: limit, in: query, description: The most entries in a page., schema: {type: integer, minimum: 1, maximum: 1000, default: 100}}
+      responses:
+        '200':
+          description: A page of entries, newest first.
+          content:
+            application/json: {schema: {$ref: '#/components/schemas/AuditPage'}}
+        4XX: {$ref: '#/components/responses/Refused'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+
   /v1/compare:
     post:
       operationId: compare
@@ -2099,6 +2123,42 @@ components:
         proposed: {$ref: '#/components/schemas/Address', description: The address as a new point would have it.}
         knownAs: {type: [string, 'null'], description: 'The valid address, if the reported one is valid or is only a different way of writing it.'}
         leadsTo: {type: [string, 'null'], description: 'The NGUID of the record that the reported address matches, or is confidently corrected to.'}
+    AuditPage:
+      type: object
+      required: [entries, next]
+      properties:
+        entries: {type: array, items: {$ref: '#/components/schemas/AuditEntry'}}
+        next: {type: [string, 'null'], description: Send it as `after` for the next page. Null on the last.}
+    AuditEntry:
+      type: object
+      required: [id, time, action, actorKind, actor, agency, dataset, subject, version, count, detail, requestId, route, address]
+      additionalProperties: false
+      properties:
+        id: {type: integer}
+        time: {type: string, format: date-time}
+        action: {$ref: '#/components/schemas/AuditAction'}
+        actorKind: {$ref: '#/components/schemas/AuditActorKind'}
+        actor: {type: [string, 'null'], description: 'The name of the key, or an account such as `pat@gis1`.'}
+        agency: {type: [string, 'null'], description: 'The agency whose audit keys see the entry, in lower case.'}
+        dataset: {type: [string, 'null']}
+        subject: {type: [string, 'null'], description: 'An NGUID, the name of a key or a watch list, or the id of a draft, finding or report.'}
+        version: {type: [integer, 'null'], description: The dataset's version that the action made or is about.}
+        count: {type: [integer, 'null'], description: 'How many records, rows or entries the action concerns.'}
+        detail: {type: [string, 'null'], description: A few words for a person to read.}
+        requestId: {type: [string, 'null'], description: The request's `X-Request-Id`. Null for the command line.}
+        route: {type: [string, 'null'], description: 'The method and the path''s pattern, such as `GET /v1/records/{nguid}`.'}
+        address: {type: [string, 'null'], description: The client's IP address.}
+    AuditActorKind:
+      type: string
+      description: An API key or client certificate, the account that ran a command, a request with no key, or the server itself.
+      enum: [key, account, anonymous, server]
+    AuditAction:
+      type: string
+      enum: [datasetImported, datasetRolledBack, datasetRemoved, recordCreated, recordChanged, recordRetired, draftCreated,
+        draftReviewRequested, draftPublished, draftDeleted, findingAccepted, findingReopened, matchRateStored,
+        reportFiled, reportResolved, watchlistStored, watchlistMoved, watchlistDeleted, watchedRowStored,
+        watchedRowDeleted, webhookSet, webhookDeleted, keyCreated, keyRevoked, privateFieldsRead, entriesLost,
+        entriesPruned]
     Scorecard:
       type: object
       required: [datasets]

@@ -465,6 +465,26 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/v1/audit": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * See who changed what, and who read private fields
+         * @description It needs a key made with `lvf keys create --audit`. An agency's key sees only its own agency's entries.
+         */
+        get: operations["listAuditEntries"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/v1/compare": {
         parameters: {
             query?: never;
@@ -1800,6 +1820,44 @@ export interface components {
             /** @description The NGUID of the record that the reported address matches, or is confidently corrected to. */
             leadsTo: string | null;
         };
+        AuditPage: {
+            entries: components["schemas"]["AuditEntry"][];
+            /** @description Send it as `after` for the next page. Null on the last. */
+            next: string | null;
+        };
+        AuditEntry: {
+            id: number;
+            /** Format: date-time */
+            time: string;
+            action: components["schemas"]["AuditAction"];
+            actorKind: components["schemas"]["AuditActorKind"];
+            /** @description The name of the key, or an account such as `pat@gis1`. */
+            actor: string | null;
+            /** @description The agency whose audit keys see the entry, in lower case. */
+            agency: string | null;
+            dataset: string | null;
+            /** @description An NGUID, the name of a key or a watch list, or the id of a draft, finding or report. */
+            subject: string | null;
+            /** @description The dataset's version that the action made or is about. */
+            version: number | null;
+            /** @description How many records, rows or entries the action concerns. */
+            count: number | null;
+            /** @description A few words for a person to read. */
+            detail: string | null;
+            /** @description The request's `X-Request-Id`. Null for the command line. */
+            requestId: string | null;
+            /** @description The method and the path's pattern, such as `GET /v1/records/{nguid}`. */
+            route: string | null;
+            /** @description The client's IP address. */
+            address: string | null;
+        };
+        /**
+         * @description An API key or client certificate, the account that ran a command, a request with no key, or the server itself.
+         * @enum {string}
+         */
+        AuditActorKind: "key" | "account" | "anonymous" | "server";
+        /** @enum {string} */
+        AuditAction: "datasetImported" | "datasetRolledBack" | "datasetRemoved" | "recordCreated" | "recordChanged" | "recordRetired" | "draftCreated" | "draftReviewRequested" | "draftPublished" | "draftDeleted" | "findingAccepted" | "findingReopened" | "matchRateStored" | "reportFiled" | "reportResolved" | "watchlistStored" | "watchlistMoved" | "watchlistDeleted" | "watchedRowStored" | "watchedRowDeleted" | "webhookSet" | "webhookDeleted" | "keyCreated" | "keyRevoked" | "privateFieldsRead" | "entriesLost" | "entriesPruned";
         Scorecard: {
             datasets: components["schemas"]["DatasetScore"][];
         };
@@ -3766,6 +3824,47 @@ export interface operations {
                 };
                 content: {
                     "application/json": components["schemas"]["Scorecard"];
+                };
+            };
+            503: components["responses"]["Unavailable"];
+            "4XX": components["responses"]["Refused"];
+        };
+    };
+    listAuditEntries: {
+        parameters: {
+            query?: {
+                /** @description Only this action. */
+                action?: components["schemas"]["AuditAction"];
+                /** @description Only what the key or account of this name did. */
+                actor?: string;
+                /** @description Only entries about this dataset. */
+                dataset?: string;
+                /** @description Only entries about this NGUID, key, watch list, draft, finding or report. */
+                subject?: string;
+                /** @description Only the request with this `X-Request-Id`. */
+                requestId?: string;
+                /** @description Only entries from this date or time on. */
+                since?: components["schemas"]["Moment"];
+                /** @description Only entries before this date or time. */
+                until?: components["schemas"]["Moment"];
+                /** @description The `next` of the page before. */
+                after?: string;
+                /** @description The most entries in a page. */
+                limit?: number;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description A page of entries, newest first. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["AuditPage"];
                 };
             };
             503: components["responses"]["Unavailable"];

@@ -8,6 +8,7 @@ use chrono::Utc;
 use tokio::sync::{Mutex, Notify};
 use tokio_util::sync::CancellationToken;
 
+use super::audit_queue::AuditQueue;
 use super::fair::{Client, FairSemaphore, SearchPool};
 use super::findings_cache::CachedFindings;
 use super::jobs::Jobs;
@@ -51,6 +52,7 @@ pub struct App {
     pub rate_limit: RateLimit,
     pub visitor_limits: VisitorLimits,
     pub key_meter: KeyMeter,
+    pub audit_queue: AuditQueue,
     /// A permit for each request under way, except health probes.
     pub requests: FairSemaphore,
     pub jobs: Jobs,
@@ -91,6 +93,7 @@ impl App {
             rate_limit: RateLimit::new(&settings),
             visitor_limits: VisitorLimits::default(),
             key_meter: KeyMeter::default(),
+            audit_queue: AuditQueue::default(),
             requests: FairSemaphore::new(settings.limits.concurrent_requests),
             jobs: Jobs::new(&settings.limits),
             searches: SearchPool::new(settings.limits.request_time() / 2).map_err(Error::Thread)?,

@@ -13,7 +13,7 @@ use tokio_util::task::TaskTracker;
 
 use super::fair::Connections;
 use super::settings::seconds;
-use super::{Limits, Server, connection, key_usage};
+use super::{Limits, Server, audit_queue, connection, key_usage};
 
 /// How long shutdown waits for the database to close, and for the cache and the last notifications to be written.
 const WAIT_FOR_STORE: Duration = Duration::from_secs(2);
@@ -85,7 +85,7 @@ pub async fn serve(server: Server, stop: impl Future<Output = ()>) {
         tracing::warn!(connections = tasks.len(), "gave up waiting for requests to finish");
     }
     app.jobs.wait_for_background_jobs().await;
-    key_usage::save_last_counts(&app).await;
+    tokio::join!(key_usage::save_last_counts(&app), audit_queue::save_last_entries(&app));
     app.stopped.cancel();
     let _ = tokio::join!(timeout(WAIT_FOR_STORE, app.store.close()), timeout(WAIT_FOR_FINAL_TASKS, finishing.wait()));
 }

@@ -14,6 +14,7 @@ use prometheus_client::metrics::gauge::Gauge;
 use prometheus_client::metrics::histogram::{Histogram, exponential_buckets};
 use prometheus_client::registry::{Metric, Registry};
 
+use super::audit_queue::AuditQueue;
 use super::live_data::{LiveData, Trouble};
 use super::{LogQueue, Settings};
 use crate::i3::Logging;
@@ -78,6 +79,8 @@ pub struct Metrics {
     cache_current: Gauge,
     cache_damaged_files: Counter,
     log_lines_dropped: Counter,
+    audit_entries_waiting: Gauge,
+    audit_entries_lost: Counter,
 }
 
 /// Handles on the series that nearly every request to one route adds to, which save looking them up each time.
@@ -124,6 +127,8 @@ impl Metrics {
             cache_current: add(to, "cache_current", "1 if the cache was brought up to date when last tried"),
             cache_damaged_files: add(to, "cache_damaged_files", "Cache files found damaged or missing while running"),
             log_lines_dropped: add(to, "log_lines_dropped", "Log lines that nothing read in time"),
+            audit_entries_waiting: add(to, "audit_entries_waiting", "Audit entries that are not stored yet"),
+            audit_entries_lost: add(to, "audit_entries_lost", "Audit entries that a full queue dropped"),
             log_events: add(to, "log_events", "i3 log events, by logger and what became of them"),
             log_events_waiting: add(to, "log_events_waiting", "i3 log events in each logger's queue"),
             registry: Mutex::new(registry),
@@ -171,6 +176,11 @@ impl Metrics {
 
     pub fn count_damaged_cache_files(&self, count: usize) {
         self.cache_damaged_files.inc_by(count as u64);
+    }
+
+    pub fn note_audit_queue(&self, queue: &AuditQueue) {
+        self.audit_entries_waiting.set(queue.waiting() as i64);
+        self.audit_entries_lost.inner().store(queue.lost(), Ordering::Relaxed);
     }
 
     /// The reply to a scrape, in the OpenMetrics text format.

@@ -6,6 +6,7 @@
 mod agency;
 mod announce;
 mod app;
+mod audit_queue;
 mod background;
 mod body;
 mod cache;
@@ -102,6 +103,7 @@ impl Server {
         scoring::start(&app);
         let finishing = reload::start(app.clone(), start).map_err(Error::Thread)?;
         key_usage::start(&app);
+        audit_queue::start(&app);
         announce::start(&app, tls.clone(), &finishing).await?;
         Ok(Self { app, stack, listener, address, tls, finishing })
     }

@@ -6,7 +6,7 @@ use axum::response::{IntoResponse, Response};
 use super::body;
 use super::layers::Caller;
 use super::problem::{Problem, ProblemCode};
-use crate::store::StoredRecord;
+use crate::store::{RequestContext, StoredRecord};
 use crate::wire::json::RecordReply;
 
 // This constructor is here because `wire` does not know the store's types.
@@ -26,9 +26,12 @@ pub fn entity_tag(stored: &StoredRecord) -> String {
     format!("\"{}-{:x}\"", stored.version, stored.written.timestamp_micros())
 }
 
-/// The record with only the fields that this caller may see.
+/// The record with only the fields that this caller may see. Showing private fields is noted for the audit trail.
 pub fn visible_record(caller: &Caller, stored: StoredRecord) -> RecordReply {
     let shows_private = caller.may_see_private(&stored);
+    if shows_private {
+        RequestContext::note_private_read(&stored.dataset, &stored.record);
+    }
     RecordReply::stored(stored, shows_private)
 }
 

@@ -9,8 +9,8 @@ use super::app::App;
 use super::layers::{Stack, needs};
 use super::problem::{Problem, ProblemCode};
 use super::routes::{
-    accepted, batch, compare, console, datasets, discrepancies, drafts, edit, export, findings, health, lost, map,
-    polling, records, reports, scorecard, search, validate, watchlists, webhooks,
+    accepted, audit, batch, compare, console, datasets, discrepancies, drafts, edit, export, findings, health, lost,
+    map, polling, records, reports, scorecard, search, validate, watchlists, webhooks,
 };
 use crate::store::Scope::{Read, Validate, Write};
 
@@ -38,6 +38,7 @@ pub fn router(app: &Arc<App>) -> Result<Stack, Error> {
         ("/v1/datasets/{name}/findings", get(needs(Read, findings::findings).untimed())),
         ("/v1/records/{nguid}/history", get(needs(Read, records::history).querying())),
         ("/v1/scorecard", get(needs(Read, scorecard::scorecard).querying())),
+        ("/v1/audit", get(needs(Read, audit::list).querying())),
         // Editing.
         ("/v1/datasets/{name}/records", get(needs(Read, records::list).querying()).post(needs(Write, edit::create))),
         (

@@ -8,7 +8,7 @@ use super::upkeep::lock;
 use super::upload::{Merged, UploadedRow};
 use super::{Asked, Error, search};
 use crate::record::Timestamp;
-use crate::store::{self, OpenList, Store, WatchedRow, Watchlist};
+use crate::store::{self, AuditAction, OpenList, Store, WatchedRow, Watchlist};
 use crate::validate::Validator;
 
 pub(super) async fn by_id(open: &mut OpenList, ids: &[&str]) -> Result<HashMap<String, WatchedRow>, store::Error> {
@@ -101,6 +101,7 @@ impl CheckedRow {
     pub async fn save(self, store: &Store, list: i64) -> Result<bool, Error> {
         let (mut open, mut merged) = (lock(store, list).await?, Merged::default());
         write_by_id(&mut open, vec![self.update], &self.basis, &mut merged).await?;
+        open.audit(AuditAction::WatchedRowStored).await?;
         open.commit().await?;
         Ok(merged.added > 0)
     }
@@ -111,6 +112,9 @@ pub(crate) async fn delete_row(store: &Store, list: i64, id: &str) -> Result<boo
     let mut open = lock(store, list).await?;
     let rows = open.rows_with_ids(&[id]).await?;
     update::delete(&mut open, &rows).await?;
+    if !rows.is_empty() {
+        open.audit(AuditAction::WatchedRowDeleted).await?;
+    }
     open.commit().await?;
     Ok(!rows.is_empty())
 }

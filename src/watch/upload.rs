@@ -13,7 +13,7 @@ use super::update::{self, Rows, StoredStatus, Update, Workers};
 use super::upkeep::{catch_up, is_current, lock};
 use super::{Asked, Error};
 use crate::batch::{self, Column, List};
-use crate::store::{self, Store, WatchedRow, Watchlist, to_json};
+use crate::store::{self, AuditAction, Store, WatchedRow, Watchlist, to_json};
 use crate::validate::Validator;
 
 /// The most unreadable rows that are named.
@@ -210,6 +210,7 @@ async fn merge(store: &Store, validator: &Validator<'_>, list: Watchlist, mut up
         }
     }
     open.list.id_column = upload.ids.as_ref().map(|ids| ids.column.clone());
+    open.audit(AuditAction::WatchlistStored).await?;
     let mut list = open.commit().await?;
 
     let (tracker, mut workers, mut merged) = (Tracker::new(*validator), Workers::default(), Merged::default());

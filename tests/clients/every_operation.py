@@ -23,6 +23,7 @@ from lvf_client.api.data import (
     get_record,
     get_scorecard,
     list_accepted_findings,
+    list_audit_entries,
     list_changes,
     list_datasets,
     list_findings,
@@ -180,6 +181,8 @@ def reading_data() -> None:
     assert {record.layer for record in records} == set(models.Layer)
     assert expect(models.ChangePage, list_changes.sync("demo", client=client, since="0")).changes
     assert expect(models.Scorecard, get_scorecard.sync(client=client)).datasets[0].name == "demo"
+    trail = expect(models.AuditPage, list_audit_entries.sync(client=client, action=models.AuditAction.KEYCREATED))
+    assert [entry.subject for entry in trail.entries] == ["demo"]
     geopackage = export_dataset.sync("demo", client=client, format_=models.ExportDatasetFormat.GPKG)
     assert bytes_of(geopackage).startswith(b"SQLite format 3")
     msag = file_of("Low,High,Parity,Street,Community\n1,59,O,MAPLE ST,FERNHOLLOW\n1,9,O,QUINCE ST,FERNHOLLOW\n")

@@ -46,6 +46,7 @@ enum Need {
     Validate,
     Read,
     Write,
+    Audit,
 }
 
 /// Each method and path pattern.
@@ -64,6 +65,7 @@ fn need(method: &str, pattern: &str) -> Need {
         _ if pattern.starts_with("/DiscrepancyReports/") => Need::Validate,
         _ if pattern.starts_with("/v1/watchlists") => Need::Validate,
         _ if pattern == "/v1/compare" => Need::Read,
+        _ if pattern == "/v1/audit" => Need::Audit,
         "GET" => Need::Read,
         _ => Need::Write,
     }
@@ -137,7 +139,7 @@ on_both_databases! {
                 assert_eq!(refusal(Some(key)), (need > *scope).then_some(403), "{method} {pattern} with {scope:?}");
             }
             // Another agency's report or draft is not found at all.
-            let is_refused = need == Need::Write && !pattern.starts_with("/v1/reports/") && !pattern.starts_with("/v1/drafts");
+            let is_refused = need >= Need::Write && !pattern.starts_with("/v1/reports/") && !pattern.starts_with("/v1/drafts");
             assert_eq!(refusal(Some(&foreign)), is_refused.then_some(403), "{method} {pattern}, foreign");
         }
     }

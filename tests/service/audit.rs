@@ -298,7 +298,10 @@ fn a_files_name_cannot_forge_an_entry_or_drive_a_terminal() {
     site.succeed(&["import", name, "--dataset", "alder"]);
     for (arguments, line_count) in [(&["audit"][..], 2), (&["audit", "--json"][..], 1)] {
         let printed = site.succeed(arguments);
-        assert!(printed.lines().count() == line_count && printed.is_ascii() && !printed.contains('\u{1b}'), "{printed}");
+        assert!(
+            printed.lines().count() == line_count && printed.is_ascii() && !printed.contains('\u{1b}'),
+            "{printed}"
+        );
     }
     assert!(trail(&site, &[])[0]["detail"].as_str().unwrap().starts_with(name));
 }

@@ -5,6 +5,7 @@ mod support;
 mod access;
 mod agencies;
 mod arcgis;
+mod audit;
 mod batch;
 mod changes;
 mod check;

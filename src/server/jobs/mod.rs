@@ -24,6 +24,7 @@ use super::fair::{ActiveRequest, Client, Connection, FairPermit, FairSemaphore};
 use super::problem::{Problem, ProblemCode};
 use super::{Limits, background};
 use crate::job::{Job, MemoryBudget, RECORD_BYTES, Stopped};
+use crate::store::RequestContext;
 
 /// A job may take this many times as long as an ordinary request, which makes an hour by default.
 const REQUEST_TIMES_PER_JOB: u32 = 360;
@@ -88,7 +89,7 @@ impl Jobs {
             drop((ending, held));
             sender.send(output).ok();
         };
-        let thread = std::thread::Builder::new().name("lvf-heavy".into()).spawn(on_thread);
+        let thread = std::thread::Builder::new().name("lvf-heavy".into()).spawn(RequestContext::carry(on_thread));
         thread.map_err(|cause| Problem::unavailable(format!("A thread could not be started: {cause}.")))?;
         let timed = job.clone();
         tokio::spawn(async move {

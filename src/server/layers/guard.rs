@@ -19,7 +19,7 @@ use crate::server::app::App;
 use crate::server::fair::{Client, Connection, FairPermit};
 use crate::server::problem::{Problem, ProblemCode};
 use crate::server::settings::seconds;
-use crate::store::Scope;
+use crate::store::{RequestContext, Scope};
 
 /// The time limit for a validation from an address that has used its share. A request that has fully arrived needs far
 /// less. So a stalled client cannot shut out others at the same address.
@@ -110,6 +110,9 @@ async fn admit(
     app.rate_limit.check(&client)?;
     let (permit, is_overflow) = acquire_permit(app, &client, scope == Scope::Validate && work == WorkKind::Ordinary)?;
     let caller = credential.verify(app).await?;
+    if let Some(key) = &caller.0 {
+        RequestContext::identify(key);
+    }
     let search_key = credential.search_terms();
     match search_key {
         Some(key) => search_keys::check(app, key, &client, request.uri().path(), request.headers())?,

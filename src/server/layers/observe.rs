@@ -2,20 +2,21 @@
 
 use std::hash::BuildHasher;
 use std::net::IpAddr;
-use std::sync::LazyLock;
 use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, LazyLock};
 use std::time::Instant;
 
 use axum::extract::Request;
 use axum::http::header::{CONNECTION, X_CONTENT_TYPE_OPTIONS};
 use axum::http::{HeaderMap, HeaderName, HeaderValue, Method};
 use axum::response::Response;
-use tracing::instrument::{Instrument, Instrumented};
+use tracing::instrument::Instrument;
 
 use super::access::Credential;
 use super::guard::sender;
 use crate::server::app::App;
 use crate::server::metrics::RouteMetrics;
+use crate::store::RequestContext;
 
 pub const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
 pub const DATA_VERSION: HeaderName = HeaderName::from_static("x-data-version");
@@ -30,6 +31,7 @@ pub struct Observation<'a> {
     traceparent: Option<Box<str>>,
     method: Method,
     peer: IpAddr,
+    audit: Arc<RequestContext>,
 }
 
 impl<'a> Observation<'a> {
@@ -37,14 +39,16 @@ impl<'a> Observation<'a> {
         let sent_id = request.headers().get(REQUEST_ID).filter(|id| is_harmless(id.as_bytes()));
         let (id, method) = (sent_id.cloned().unwrap_or_else(new_id), request.method().clone());
         let traceparent = traceparent(request.headers()).map(Box::from);
-        Self { app, route, started: Instant::now(), id, traceparent, method, peer: sender(app, request) }
+        let peer = sender(app, request);
+        let audit = RequestContext::new(id.to_str().unwrap_or_default(), method.as_str(), route.pattern, peer);
+        Self { app, route, started: Instant::now(), id, traceparent, method, peer, audit }
     }
 
-    /// Runs `handling` in a span, so that the lines that it logs carry the request's id and trace.
-    pub fn around<F: Future>(&self, handling: F) -> Instrumented<F> {
+    /// Runs `handling` so that its log lines and audit entries carry the request's id, and its log lines the trace.
+    pub fn around<F: Future>(&self, handling: F) -> impl Future<Output = F::Output> + use<F> {
         let log = &self.app.settings.log;
         // A span costs as much as a validation, so there is one only when something will be logged in it.
-        handling.instrument(if log.addresses || log.requests {
+        self.audit.clone().scope(handling).instrument(if log.addresses || log.requests {
             let (request_id, traceparent) = (self.id.to_str().unwrap_or_default(), self.traceparent.as_deref());
             tracing::info_span!("request", request_id, traceparent)
         } else {
@@ -54,7 +58,8 @@ impl<'a> Observation<'a> {
 
     /// Counts and logs the request, and adds the headers that every reply has.
     pub fn finish(self, response: &mut Response) {
-        let Self { app, route, started, id, traceparent, method, peer } = self;
+        let Self { app, route, started, id, traceparent, method, peer, audit } = self;
+        app.audit_queue.push(audit.take_private_reads());
         let (status, elapsed) = (response.status().as_u16(), started.elapsed());
         app.metrics.count_request(route, status, elapsed);
         let route = route.pattern;

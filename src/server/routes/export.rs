@@ -20,7 +20,7 @@ use crate::server::jobs::LongJob;
 use crate::server::layers::{CHECKPOINT, Caller, PRIVATE_FIELDS, RECORDS_LEFT_OUT};
 use crate::server::problem::{Problem, ProblemCode};
 use crate::server::query::{PathParam, Query};
-use crate::store::{self, Checkpoint};
+use crate::store::{self, Checkpoint, RequestContext};
 use crate::wire::json::without_private_fields;
 
 /// Each format's file extension and media type. The first is the default.
@@ -122,6 +122,8 @@ impl Export {
                 }
                 if !self.caller.may_see_private_of(record.agency.as_deref().unwrap_or(&self.dataset)) {
                     (record, withholds_private) = (without_private_fields(record), true);
+                } else {
+                    RequestContext::note_private_read(&self.dataset, &record);
                 }
                 // The writer stops listening only when it has failed, and it says why.
                 sender.send(record).map_or(ControlFlow::Break(()), ControlFlow::Continue)

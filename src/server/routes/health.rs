@@ -61,6 +61,7 @@ pub async fn ready(State(app): State<Arc<App>>) -> Response {
 }
 
 pub async fn metrics(State(app): State<Arc<App>>) -> Result<Response, Problem> {
+    app.metrics.note_audit_queue(&app.audit_queue);
     let text = app
         .metrics
         .render(&app.data, &app.logging)

@@ -21,7 +21,7 @@ use crate::server::fair::{Client, Connection};
 use crate::server::layers::Caller;
 use crate::server::problem::Problem;
 use crate::server::upstream::Onward;
-use crate::store::Scope;
+use crate::store::{RequestContext, Scope};
 use crate::suggest::Resolution;
 use crate::wire::lost::{
     self, CallIds, Exception, ExceptionKind, Location, Operation, Query, Replier, ServerName, Shape,
@@ -186,6 +186,10 @@ async fn additional_data_uri(app: &App, caller: &Caller, nguid: &str) -> Result<
     };
     match stored {
         Some(stored) if !caller.may_see_private(&stored) => Err(forbidden),
-        stored => Ok(stored.and_then(|stored| Some(stored.record.attributes.get("AddDataURI")?.to_string()))),
+        stored => Ok(stored.and_then(|stored| {
+            let uri = stored.record.attributes.get("AddDataURI")?;
+            RequestContext::note_private_read(&stored.dataset, &stored.record);
+            Some(uri.to_string())
+        })),
     }
 }

@@ -1,6 +1,7 @@
 //! The handlers, with one module for each part of the API. No route imports another: what they share is in `server`.
 
 pub mod accepted;
+pub mod audit;
 pub mod batch;
 pub mod compare;
 pub mod console;
