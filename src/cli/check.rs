@@ -1,4 +1,4 @@
-//! `lvf check`.
+//! `lvf check`: lists the quality findings of GIS files or of a stored dataset.
 
 use std::io::{self, Write};
 use std::ops::ControlFlow;
@@ -11,7 +11,7 @@ use chrono::Utc;
 
 use super::audit::record_private_reads;
 use super::source::{self, SourceArguments};
-use super::terminal::{note, unless_unread};
+use super::terminal::{ignore_closed_pipe, note};
 use super::{status, with_existing_store};
 use crate::files::private_file;
 use crate::gis::{self, Event, Rejection, RejectionKind};
@@ -29,7 +29,7 @@ pub struct Arguments {
     source: SourceArguments,
     /// [default: by the output's extension, or text]
     #[arg(long)]
-    format: Option<Format>,
+    format: Option<FindingsFormat>,
     /// Write the findings here, and not to standard output
     #[arg(long, short, value_name = "FILE")]
     output: Option<PathBuf>,
@@ -44,14 +44,14 @@ pub struct Arguments {
     kind: Vec<Kind>,
 }
 
-fn kind_named(name: &str) -> Result<Kind, String> {
+fn kind_named(name: &str) -> Result<Kind> {
     let names = || Kind::ALL.iter().map(|kind| kind.name()).collect::<Vec<_>>().join(", ");
     let kind = Kind::ALL.iter().find(|kind| kind.name().eq_ignore_ascii_case(name));
-    kind.copied().ok_or_else(|| format!("choose from {}", names()))
+    kind.copied().with_context(|| format!("choose from {}", names()))
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
-enum Format {
+enum FindingsFormat {
     Text,
     Csv,
     Geojson,
@@ -77,22 +77,24 @@ pub async fn run(arguments: Arguments, settings: &Settings) -> Result<ExitCode> 
 
     let by_extension =
         output.as_ref().and_then(|path| clap::ValueEnum::from_str(path.extension()?.to_str()?, true).ok());
-    let format = format.or(by_extension).unwrap_or(Format::Text);
-    if matches!(format, Format::Csv) {
-        report.skipped.iter().for_each(note);
+    let format = format.or(by_extension).unwrap_or(FindingsFormat::Text);
+    if matches!(format, FindingsFormat::Csv) {
+        for skipped in &report.skipped {
+            note(skipped);
+        }
     }
     let is_whole = all || each_record || !kinds.is_empty() || output.is_some();
     let write = |sink: &mut dyn Write| match format {
-        Format::Text if is_whole => report.write_text(sink),
-        Format::Text => report.write_overview(sink),
-        Format::Csv => report.write_csv(sink),
-        Format::Geojson => report.write_geojson(sink),
+        FindingsFormat::Text if is_whole => report.write_text(sink),
+        FindingsFormat::Text => report.write_overview(sink),
+        FindingsFormat::Csv => report.write_csv(sink),
+        FindingsFormat::Geojson => report.write_geojson(sink),
     };
     match &output {
         Some(path) => private_file::replace(path)
             .and_then(|mut file| write(&mut file))
             .with_context(|| format!("cannot write {}", path.display()))?,
-        None => unless_unread(write(&mut io::stdout().lock()))?,
+        None => ignore_closed_pipe(write(&mut io::stdout().lock()))?,
     }
     Ok(status(is_fit))
 }

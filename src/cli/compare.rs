@@ -1,4 +1,5 @@
-//! `lvf compare`.
+//! `lvf compare`: matches a legacy 9-1-1 file against the GIS data. The file is an ALI extract (telephone customers'
+//! addresses) or an MSAG (the street and number ranges that were valid).
 
 use std::fs::File;
 use std::io::{self, Write};
@@ -9,7 +10,7 @@ use anyhow::{Context, Result, anyhow, ensure};
 use chrono::Utc;
 use indicatif::HumanCount;
 
-use super::terminal::{count, say, table, unless_unread};
+use super::terminal::{count, ignore_closed_pipe, say, table};
 use super::{is_same_file, status, with_existing_store};
 use crate::files::private_file;
 use crate::index::DatasetVersion;
@@ -91,7 +92,7 @@ pub async fn run(arguments: Arguments, settings: &Settings) -> Result<ExitCode> 
     if arguments.json {
         let mut stdout = io::BufWriter::new(io::stdout().lock());
         let written = serde_json::to_writer_pretty(&mut stdout, &comparison).map_err(io::Error::from);
-        unless_unread(written.and_then(|()| writeln!(stdout)).and_then(|()| stdout.flush()))?;
+        ignore_closed_pipe(written.and_then(|()| writeln!(stdout)).and_then(|()| stdout.flush()))?;
     } else {
         describe(&comparison)?;
         if let Some(dataset) = stored_for {
@@ -102,7 +103,7 @@ pub async fn run(arguments: Arguments, settings: &Settings) -> Result<ExitCode> 
 }
 
 fn open(path: &Path, layout: Option<Layout>, columns: &[Assignment]) -> Result<LegacyFile> {
-    // A pipe would have to be copied, with its telephone numbers.
+    // A pipe would have to be copied to a temporary file, and the data holds telephone numbers.
     ensure!(std::fs::metadata(path)?.is_file(), "it is a folder or a pipe; name a file");
     Ok(LegacyFile::open(&File::open(path)?, layout, columns)?)
 }
@@ -116,11 +117,13 @@ fn read_layout(name: &str) -> Result<Layout> {
     Layout::parse(name, &text).map_err(|cause| anyhow!("{name}: {cause}"))
 }
 
-/// Also returns the datasets that were read.
+/// Reads the GIS data to compare with. Also returns the datasets that it came from.
 async fn load(arguments: &Arguments, settings: &Settings) -> Result<(Gis, Vec<DatasetVersion>)> {
     let (mut gis, mut datasets) = (Gis::builder(Utc::now()), Vec::new());
     if arguments.demo {
-        demo::records().into_iter().for_each(|record| gis.add(record));
+        for record in demo::records() {
+            gis.add(record);
+        }
     } else {
         with_existing_store(settings, async |store| {
             datasets = store.data_version().await?.datasets;
@@ -150,7 +153,9 @@ fn describe(Comparison { summary, fixes, failures, columns, notes, .. }: &Compar
     ))?;
     let columns: Vec<String> = columns.iter().map(|column| format!("{}={}", column.source, column.field)).collect();
     say(format_args!("Columns: {}", columns.join(", ")))?;
-    notes.iter().try_for_each(|note| say(format_args!("Note: {note}")))?;
+    for note in notes {
+        say(format_args!("Note: {note}"))?;
+    }
     say("")?;
     for (layer, matched, percent, causes) in [
         ("Address points", summary.matched_points, summary.points_percent, &summary.point_causes),
@@ -162,8 +167,8 @@ fn describe(Comparison { summary, fixes, failures, columns, notes, .. }: &Compar
             if causes.is_empty() { String::new() } else { format!(" Failing by cause: {}.", causes.join(", ")) };
         say(format_args!("{layer}: {percent:.1}%, {} matched.{causes}", HumanCount(matched)))?;
     }
-    let standing = if summary.meets_target { "meets" } else { "is below" };
-    say(format_args!("That {standing} the {}% target.", summary.target_percent))?;
+    let verb = if summary.meets_target { "meets" } else { "is below" };
+    say(format_args!("That {verb} the {}% target.", summary.target_percent))?;
     if !fixes.is_empty() {
         say("\nFixes, by the rows that each would gain:")?;
         let rows = fixes.iter().take(FIXES_SHOWN).map(|fix| {

@@ -1,4 +1,4 @@
-//! `lvf datasets` and `lvf rollback`.
+//! `lvf datasets`, `lvf remove` and `lvf rollback`: lists datasets and their versions, and undoes imports.
 
 use std::process::ExitCode;
 
@@ -82,9 +82,10 @@ async fn list_datasets(store: &Store) -> Result<()> {
                 .map(|number| number.to_string());
         rows.push([dataset.name, version, points, roads, boundaries, terminal::time(dataset.updated)]);
     }
-    match rows.is_empty() {
-        true => say("There are no datasets. `lvf import FILE` makes one.")?,
-        false => terminal::table(["DATASET", "VERSION", "POINTS", "ROADS", "BOUNDARIES", "UPDATED"], rows)?,
+    if rows.is_empty() {
+        say("There are no datasets. `lvf import FILE` makes one.")?;
+    } else {
+        terminal::table(["DATASET", "VERSION", "POINTS", "ROADS", "BOUNDARIES", "UPDATED"], rows)?;
     }
     if !removed.is_empty() {
         say(format_args!("Removed, until `lvf rollback NAME`: {}", removed.join(", ")))?;

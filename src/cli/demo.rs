@@ -1,4 +1,5 @@
-//! What `lvf serve --demo` starts with: the made-up town, two keys, a watch list, a draft and a report.
+//! Fills the temporary database of `lvf serve --demo` with a made-up town, two keys, a watch list, a draft and a
+//! report.
 
 use std::fs::File;
 use std::io::Write;
@@ -20,12 +21,13 @@ const KEY: &str = "demo";
 /// Where `docs/reference/web.md` says to serve the example page.
 pub const PAGE_ORIGIN: &str = "http://127.0.0.1:8000";
 
+/// The secrets of the demo's two keys.
 pub struct Keys {
     pub write: String,
     pub search: String,
 }
 
-/// Returns the folder of the demo's database, which goes when it is dropped, and its keys.
+/// Returns the database's folder, which is deleted on drop, and the demo's keys.
 pub async fn set_up(settings: &mut Settings) -> Result<(TempDir, Keys)> {
     let folder = preview::use_temporary_database(settings)?;
     let path = folder.path().join(demo::DRAFT_FILE);

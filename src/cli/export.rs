@@ -1,4 +1,4 @@
-//! `lvf export`.
+//! `lvf export`: writes a dataset, with its private fields, to a GIS file.
 
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -23,7 +23,7 @@ pub struct Arguments {
 }
 
 pub async fn run(Arguments { dataset, file, schema }: Arguments, settings: &Settings) -> Result<ExitCode> {
-    // Read whole before any is written, so that a lost connection cannot leave half an export.
+    // All records are read before any is written, so that a lost connection cannot leave half an export.
     let mut records = Vec::new();
     with_existing_store(settings, async |store| {
         let mut reads = PrivateReads::default();

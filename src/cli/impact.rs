@@ -1,4 +1,4 @@
-//! The impact of an import, as a dry run prints it.
+//! Prints which addresses an import would invalidate or reroute, for `lvf import --dry-run`.
 
 use std::io;
 
@@ -15,9 +15,9 @@ pub fn print(impact: &Impact) -> io::Result<()> {
         (impact.invalid, impact.invalid_ranges, "would stop being valid"),
         (impact.rerouted, impact.rerouted_ranges, "would go to another PSAP"),
     ];
-    for (addresses, ranges, fate) in totals.into_iter().filter(|(addresses, ranges, _)| addresses + ranges > 0) {
+    for (addresses, ranges, effect) in totals.into_iter().filter(|(addresses, ranges, _)| addresses + ranges > 0) {
         let (addresses, ranges) = (count(addresses, "address", "addresses"), count(ranges, "road side", "road sides"));
-        say(format_args!("{addresses}, and numbers on {ranges}, {fate}."))?;
+        say(format_args!("{addresses}, and numbers on {ranges}, {effect}."))?;
     }
     if impact.changed > 0 {
         let addresses = count(impact.changed, "watched address", "watched addresses");
@@ -30,7 +30,7 @@ pub fn print(impact: &Impact) -> io::Result<()> {
     }
     let rows = impact.addresses.iter().take(MAX_PRINTED).map(|it| {
         let through = it.numbers.filter(|[low, high]| low < high).map(|[_, high]| format!(" (to number {high})"));
-        let fate = match (it.effect, &it.replacement, &it.new_psap) {
+        let effect = match (it.effect, &it.replacement, &it.new_psap) {
             (Effect::Invalid | Effect::Changed, Some(replacement), _) => {
                 format!("becomes {}", replacement.full_address)
             }
@@ -39,7 +39,7 @@ pub fn print(impact: &Impact) -> io::Result<()> {
             (Effect::Rerouted, _, None) => "goes to no PSAP".to_owned(),
         };
         let from = it.effective.map(|date| format!(", from {}", terminal::time(date))).unwrap_or_default();
-        [format!("{}{}", it.full_address, through.unwrap_or_default()), it.watched_rows.to_string(), fate + &from]
+        [format!("{}{}", it.full_address, through.unwrap_or_default()), it.watched_rows.to_string(), effect + &from]
     });
     terminal::table(["ADDRESS", "WATCHED", "AFTERWARDS"], rows)?;
     let all = impact.changed + totals.iter().map(|(addresses, ranges, _)| addresses + ranges).sum::<usize>();

@@ -1,4 +1,4 @@
-//! `lvf import`.
+//! `lvf import`: loads GIS files as the next version of a dataset.
 
 use std::ops::ControlFlow;
 use std::path::PathBuf;
@@ -40,6 +40,7 @@ pub struct Arguments {
     edits: EditArguments,
 }
 
+/// The flag that `import` and `rollback` share, about records that were edited through the API.
 #[derive(clap::Args)]
 pub struct EditArguments {
     /// Also replace records that were edited through the API
@@ -50,12 +51,11 @@ pub struct EditArguments {
 pub async fn run(arguments: Arguments, settings: &Settings) -> Result<ExitCode> {
     let inputs = Inputs::gather(&arguments.files).await?;
     let dataset = arguments.dataset.as_ref().unwrap_or(&inputs.dataset_name).clone();
-    match arguments.dry_run {
-        true => {
-            with_existing_store(settings, async |store| dry_run(arguments, &inputs, &dataset, store, settings).await)
-                .await?
-        }
-        false => with_store(settings, async |store| import(arguments, &inputs, &dataset, store).await).await?,
+    if arguments.dry_run {
+        with_existing_store(settings, async |store| dry_run(arguments, &inputs, &dataset, store, settings).await)
+            .await?;
+    } else {
+        with_store(settings, async |store| import(arguments, &inputs, &dataset, store).await).await?;
     }
     Ok(ExitCode::SUCCESS)
 }
@@ -82,7 +82,7 @@ async fn dry_run(
     };
     let tried = intake::try_out(store, &inputs.paths, source.options(dataset), (method, false), watch, drop)
         .await
-        .map_err(advise)?;
+        .map_err(with_flag_advice)?;
     say(tried.summary.to_string().trim_end())?;
     edits.report(&tried.difference)?;
     // With no change to what validation uses, the data need not be loaded.
@@ -94,7 +94,7 @@ async fn dry_run(
         None => Impact::default(),
     };
     super::impact::print(&impact)?;
-    heed_objections(tried.objections, force)?;
+    check_objections(tried.objections, force)?;
     Ok(say("This was a dry run: nothing was changed.")?)
 }
 
@@ -105,7 +105,7 @@ async fn import(arguments: Arguments, inputs: &Inputs, dataset: &str, store: &St
     prepared.source.clone_from(&inputs.description);
     say(prepared.summary.to_string().trim_end())?;
     edits.report(&prepared.difference)?;
-    heed_objections(prepared.objections(), force)?;
+    check_objections(prepared.objections(), force)?;
     let counts = terminal::counts(prepared.difference.after);
     let has_conflicts = !prepared.difference.conflicting_edits.is_empty();
     match prepared.commit(&crate::store::this_account()).await? {
@@ -123,11 +123,11 @@ pub async fn prepare<'a>(
     dataset: &str,
     method: impl Into<Method>,
 ) -> Result<PreparedImport<'a>> {
-    intake::prepare(store, files, source.options(dataset), method, show_progress()).await.map_err(advise)
+    intake::prepare(store, files, source.options(dataset), method, show_progress()).await.map_err(with_flag_advice)
 }
 
-/// Adds the flag that mends the error, which only the command line has.
-fn advise(error: intake::Error) -> anyhow::Error {
+/// Rewords an error to name the command-line flag that fixes it.
+fn with_flag_advice(error: intake::Error) -> anyhow::Error {
     match error {
         intake::Error::Change(intake::ChangeError::NoDataset(name)) => {
             anyhow!(
@@ -151,7 +151,8 @@ fn show_progress() -> impl FnMut(&Event) + Send + 'static {
     }
 }
 
-pub fn heed_objections(objections: Vec<Objection>, force: bool) -> Result<()> {
+/// Fails if the import's safety checks object, unless `force` overrides them.
+pub fn check_objections(objections: Vec<Objection>, force: bool) -> Result<()> {
     let mut reasons = Vec::new();
     for objection in objections {
         reasons.push(match &objection {

@@ -1,4 +1,5 @@
-//! What `lvf import` is given to read: files, and ArcGIS services, which are downloaded first.
+//! Turns the arguments of `lvf import` into local paths. An ArcGIS service's URL is downloaded to a temporary folder
+//! first.
 
 use std::path::PathBuf;
 
@@ -9,18 +10,19 @@ use super::terminal::note;
 use crate::files::scratch_folder::ScratchFolder;
 use crate::intake::arcgis::{self, Progress, ServiceUrl, Token};
 
+/// The files to import. Downloads are deleted when this is dropped.
 pub struct Inputs {
     /// One for each argument.
     pub paths: Vec<PathBuf>,
     /// The files' names and the services' URLs, which the version keeps as its source.
     pub description: String,
-    /// For when none is given.
+    /// The default name of the dataset.
     pub dataset_name: String,
     _downloads: Vec<ScratchFolder>,
 }
 
 impl Inputs {
-    /// `arguments` is not empty.
+    /// `arguments` must not be empty.
     pub async fn gather(arguments: &[PathBuf]) -> Result<Self> {
         let parse = |argument: &PathBuf| ServiceUrl::parse(&argument.to_string_lossy()).transpose();
         let urls: Vec<Option<ServiceUrl>> = arguments.iter().map(parse).collect::<Result<_, _>>()?;

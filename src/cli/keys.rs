@@ -1,4 +1,4 @@
-//! `lvf keys`.
+//! `lvf keys`: creates, lists and revokes API keys, and moves watch lists between them.
 
 use std::num::NonZeroU32;
 use std::process::ExitCode;

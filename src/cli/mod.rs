@@ -78,7 +78,7 @@ enum Command {
 pub fn main() -> ExitCode {
     match run(Cli::parse()) {
         Ok(status) => status,
-        // The reader of a pipe has seen enough.
+        // A reader such as `head` has closed the pipe, which is not a failure.
         Err(error)
             if error
                 .downcast_ref::<std::io::Error>()
@@ -144,7 +144,7 @@ async fn with_store<T>(settings: &Settings, work: impl AsyncFnOnce(&Store) -> Re
     result
 }
 
-/// Like [`with_store`], but a SQLite file that does not exist is taken for an empty one, and is not made.
+/// Like [`with_store`], but it never creates a SQLite file. A missing file is treated as an empty database.
 async fn with_existing_store<T>(settings: &Settings, work: impl AsyncFnOnce(&Store) -> Result<T>) -> Result<T> {
     let mut settings = settings.clone();
     let is_missing = Store::is_missing_file(&settings.database);
@@ -162,6 +162,7 @@ fn parse_time(text: &str) -> Result<Timestamp> {
     parse_timestamp(text).context("write it as 2031-07-01 or 2031-07-01T12:00:00Z")
 }
 
+/// Exit status 0 for a positive answer, and 1 for a negative one.
 fn status(is_positive: bool) -> ExitCode {
     if is_positive { ExitCode::SUCCESS } else { ExitCode::FAILURE }
 }

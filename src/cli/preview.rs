@@ -1,11 +1,12 @@
-//! `lvf serve FILE...`: files straight to a server, by way of a database that goes when it stops.
+//! `lvf serve FILE...`: imports files into a temporary database and serves them. The database is deleted when the
+//! server stops.
 
 use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 use tempfile::TempDir;
 
-use super::import::{heed_objections, prepare};
+use super::import::{check_objections, prepare};
 use super::source::{self, SourceArguments};
 use super::terminal::note;
 use super::with_store;
@@ -25,7 +26,7 @@ pub struct Arguments {
     force: bool,
 }
 
-/// Points the settings at an empty database, whose folder goes when it is dropped.
+/// Points the settings at a new, empty database. Returns its folder, which is deleted on drop.
 pub fn use_temporary_database(settings: &mut Settings) -> Result<TempDir> {
     let folder = tempfile::Builder::new().prefix("lvf-").tempdir().context("cannot make a temporary folder")?;
     settings.database = format!("sqlite://{}", folder.path().join("lvf.db").display());
@@ -34,7 +35,7 @@ pub fn use_temporary_database(settings: &mut Settings) -> Result<TempDir> {
     Ok(folder)
 }
 
-/// `None` if no file was named.
+/// Imports the files, and returns the temporary database's folder. Returns `None` if no file was named.
 pub async fn load(Arguments { files, source, force }: Arguments, settings: &mut Settings) -> Result<Option<TempDir>> {
     let Some(dataset) = files.first().map(|first| source::dataset_name(first)) else {
         anyhow::ensure!(source.is_empty(), "--schema, --mapping, --crs and --set say how to read files, so name some");
@@ -44,12 +45,12 @@ pub async fn load(Arguments { files, source, force }: Arguments, settings: &mut 
     let loading = with_store(settings, async |store| {
         let prepared = prepare(store, files, source, &dataset, Edits::Keep).await?;
         note(prepared.summary.to_string().trim_end());
-        heed_objections(prepared.objections(), force)?;
+        check_objections(prepared.objections(), force)?;
         let lacking: Vec<_> = prepared.summary.lacking_elements().collect();
         prepared.commit(&crate::store::this_account()).await?;
         Ok(lacking)
     });
-    // Many files leave out their own county, and a first look at one should not have to wait for that.
+    // Many files have no column for their own county. A preview does not require what the file lacks.
     for element in loading.await? {
         let required = &mut settings.validation.required;
         (required.us, required.ca) = (required.us.without(element), required.ca.without(element));

@@ -1,8 +1,8 @@
-//! How to read GIS files, which `import` and `check` share.
+//! The flags that say how to read GIS files, which `import`, `check` and `serve` share.
 
 use std::path::{Path, PathBuf};
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::gis::ReadOptions;
@@ -23,23 +23,23 @@ pub struct SourceArguments {
     set: Vec<(String, String)>,
 }
 
-fn assignment(text: &str) -> Result<(String, String), &'static str> {
-    text.split_once('=').map(|(name, value)| (name.to_owned(), value.to_owned())).ok_or("write it as ELEMENT=VALUE")
+fn assignment(text: &str) -> Result<(String, String)> {
+    text.split_once('=').map(|(name, value)| (name.to_owned(), value.to_owned())).context("write it as ELEMENT=VALUE")
 }
 
-/// A dataset's name unless one is given: the file's, up to its first full stop.
+/// The default name of a dataset: its file's name, up to the first full stop.
 pub fn dataset_name(file: &Path) -> String {
     // `.` and `..` stand for folders that have names.
-    let whole = file.canonicalize().ok().filter(|_| file.file_name().is_none());
+    let whole = if file.file_name().is_none() { file.canonicalize().ok() } else { None };
     usable_name(&whole.as_deref().unwrap_or(file).file_prefix().unwrap_or_default().to_string_lossy())
 }
 
-/// The name without the characters that a dataset's cannot have.
+/// Replaces the characters that a dataset's name cannot have.
 pub fn usable_name(name: &str) -> String {
     name.chars().take(100).map(|c| if c.is_alphanumeric() || matches!(c, ' ' | '_') { c } else { '-' }).collect()
 }
 
-/// It is cleared when it is dropped.
+/// A progress bar for reading files. It is cleared when it is dropped.
 pub fn progress_bar() -> ProgressBar {
     let style = ProgressStyle::with_template("Reading {wide_bar} {percent}%  {elapsed}");
     ProgressBar::new(1).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))

@@ -1,4 +1,4 @@
-//! Writing for people. Users' text never reaches a terminal with its control characters.
+//! Prints text and tables for people to read. Control characters are escaped, so that data cannot drive the terminal.
 
 use std::fmt::Display;
 use std::io::{self, Write};
@@ -6,13 +6,13 @@ use std::io::{self, Write};
 pub(crate) use crate::intake::wording::{count, counts};
 use crate::outbound::escape::printable;
 
-fn harmless(text: impl Display) -> String {
+fn escaped(text: impl Display) -> String {
     text.to_string().split('\n').map(printable).collect::<Vec<_>>().join("\n")
 }
 
-/// A line on standard output.
+/// Prints a line on standard output.
 pub fn say(text: impl Display) -> io::Result<()> {
-    unless_unread(writeln!(io::stdout(), "{}", harmless(text)))
+    ignore_closed_pipe(writeln!(io::stdout(), "{}", escaped(text)))
 }
 
 /// One line of compact JSON on standard output. Characters that could drive a terminal become JSON's own escapes.
@@ -29,16 +29,17 @@ pub fn say_json(json: &str) -> io::Result<()> {
     say(line)
 }
 
-/// A reader such as `head` that has seen enough must not stop an import or change an exit status.
-pub fn unless_unread(written: io::Result<()>) -> io::Result<()> {
+/// Ignores a closed pipe. A reader such as `head` that stops early must not stop an import or change an exit status.
+pub fn ignore_closed_pipe(written: io::Result<()>) -> io::Result<()> {
     written.or_else(|cause| if cause.kind() == io::ErrorKind::BrokenPipe { Ok(()) } else { Err(cause) })
 }
 
-/// A line on standard error, where a failure to write has nowhere to be reported.
+/// Prints a line on standard error. A failure to write is ignored, since there is nowhere to report it.
 pub fn note(text: impl Display) {
-    writeln!(io::stderr(), "{}", harmless(text)).ok();
+    writeln!(io::stderr(), "{}", escaped(text)).ok();
 }
 
+/// Prints rows in aligned columns.
 pub fn table<const COLUMNS: usize>(
     header: [&str; COLUMNS],
     rows: impl IntoIterator<Item = [String; COLUMNS]>,

@@ -1,4 +1,5 @@
-//! The findings that a dataset's agency has accepted. No import touches them.
+//! Stores the quality findings that an agency has accepted, meaning that it has reviewed them and will leave them as
+//! they are. Imports do not change this list.
 
 use std::collections::BTreeSet;
 
@@ -6,8 +7,8 @@ use super::{AuditAction, AuditEntry, Error, Store, error, row};
 use crate::quality::{Acceptance, Accepted};
 
 impl Store {
-    /// An agency can accept a first draft's findings before the dataset exists. If another agency then takes the
-    /// name, those acceptances do not count.
+    /// The dataset's accepted findings. An agency can accept a draft's findings before the dataset exists. If another
+    /// agency then creates a dataset of that name, those acceptances are left out.
     pub(crate) async fn accepted_findings(&self, dataset: &str) -> Result<Accepted, Error> {
         const ALL: &str = "SELECT acceptance FROM accepted_findings WHERE dataset = $1";
         let rows = self.pool.read().await?.all::<(String,)>(ALL, &[dataset.into()]).await?;
@@ -26,7 +27,7 @@ impl Store {
 
     /// Whether any of the dataset's records names an agency other than this one.
     pub(crate) async fn has_other_agency(&self, dataset: &str, agency: &str) -> Result<bool, Error> {
-        // A body opens with its agency, so no JSON needs parsing.
+        // The agency is the first member of the JSON body, so a prefix match finds it.
         const FIND: &str = r#"SELECT added_in FROM records WHERE dataset_id = $1 AND body LIKE '{"agency":%'
             AND lower(substr(body, 1, length($2))) <> lower($2) LIMIT 1"#;
         let mut transaction = self.pool.read().await?;
@@ -47,7 +48,7 @@ impl Store {
         transaction.commit().await
     }
 
-    /// False if no such finding was accepted.
+    /// Withdraws an acceptance. Returns false if the finding was not accepted.
     pub(crate) async fn reopen_finding(&self, dataset: &str, id: &str) -> Result<bool, Error> {
         const REOPEN: &str = "DELETE FROM accepted_findings WHERE dataset = $1 AND id = $2";
         let mut transaction = self.pool.write().await?;

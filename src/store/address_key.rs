@@ -1,20 +1,22 @@
-//! Telling that two records with different NGUIDs stand for the same address.
+//! Detects that two records with different NGUIDs (their globally unique ids) describe the same address.
 
 use compact_str::{CompactString, format_compact};
 
 use crate::address::{Address, Element, ElementSet, text};
 use crate::record::{Feature, Parity, Record, Status};
 
-/// Saving an edit may fill in the country and the additional code, which a file need not have.
+/// The elements that are not compared. Saving an edit may fill in the country and the additional code, which a source
+/// file may lack.
 const IGNORED: ElementSet =
     ElementSet::POSTAL.union(ElementSet::UNTESTED).with(Element::Country).with(Element::AddCode);
 
-/// Equal for two points with one address, and for two road segments with the same street, towns and ranges.
+/// A hash key that is equal for two points with the same address, and for two road segments with the same street, towns
+/// and number ranges.
 #[derive(Debug, PartialEq, Eq, Hash)]
 pub(super) struct AddressKey(Status, Vec<CompactString>);
 
 impl AddressKey {
-    /// A boundary has no address.
+    /// Returns `None` for a boundary, which has no address.
     pub fn of(record: &Record) -> Option<Self> {
         let mut parts = Vec::new();
         match &record.feature {
@@ -25,7 +27,7 @@ impl AddressKey {
                     parts.push(format_compact!("{}-{}", side.range.from, side.range.to));
                     parts.extend(values(&side.place));
                 }
-                // A street can have many segments with no numbers, and only their places tell them apart.
+                // A street can have many segments with no numbers, and only their geometry tells them apart.
                 if road.sides().iter().all(|(_, side)| side.range.parity == Parity::Zero) {
                     let points = road.line.iter().flat_map(|line| line.coords());
                     parts.extend(points.map(|at| format_compact!("{} {}", at.x, at.y)));
@@ -38,11 +40,12 @@ impl AddressKey {
 }
 
 fn values(address: &Address) -> impl Iterator<Item = CompactString> {
-    let telling = address.iter().filter(|(element, value)| !IGNORED.contains(*element) && !value.is_empty());
-    telling.map(|(element, value)| format_compact!("{element}={}", text::fold(value)))
+    let compared = address.iter().filter(|(element, value)| !IGNORED.contains(*element) && !value.is_empty());
+    compared.map(|(element, value)| format_compact!("{element}={}", text::fold(value)))
 }
 
-/// Whether there is a time, from now on, within both records' dates. One that ends as the other begins is no duplicate.
+/// Whether both records are in force at some time from now on. A record that expires just as the other takes effect is
+/// its successor, not a duplicate.
 pub(super) fn are_concurrent(one: &Record, other: &Record) -> bool {
     let start = one.lifetime.effective.max(other.lifetime.effective).max(Some(chrono::Utc::now()));
     [one, other].iter().all(|record| record.lifetime.expires.is_none() || record.lifetime.expires > start)

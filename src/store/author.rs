@@ -1,6 +1,6 @@
-//! Who a version is recorded under when no key made it.
+//! Names the operating-system account that is recorded as the author of a change made from the command line.
 
-/// Such as `pat@gis1`. Under `sudo` it is the person who ran that, and not the service's account.
+/// The account and host, such as `pat@gis1`. Under `sudo` it names the person who ran `sudo`, not the target account.
 pub(crate) fn this_account() -> String {
     let person = std::env::var("SUDO_USER").ok().filter(|name| !name.is_empty());
     let unknown = |_| "unknown".to_owned();

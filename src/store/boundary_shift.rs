@@ -1,20 +1,23 @@
-//! Where, and from when, a change to a boundary changes who serves. Pure.
+//! Works out where, and from what date, a change to a service boundary sends calls somewhere else. It does no I/O.
 
 use geo::CoordsIter;
 
 use crate::index::Snapshot;
 use crate::record::{Feature, Hand, Position, Record, ServiceBoundary, Timestamp};
 
-pub(super) struct Shift {
+/// The effect that one changed boundary has on a given date.
+pub(super) struct BoundaryShift {
     pub date: Timestamp,
-    /// The boundary as it would have been on that date, and as it will be. Each may hold none.
+    /// The old and the new boundary on that date, each as a snapshot for point-in-polygon tests. A snapshot is empty if
+    /// its boundary is not in force then.
     states: [Snapshot; 2],
-    /// Whether calls go the same way in the part that both hold.
+    /// Whether both versions route calls the same way, so that their overlap is unaffected.
     is_same_service: bool,
 }
 
-impl Shift {
-    /// `states` are one record before and after a change, in either order. Other layers give nothing.
+impl BoundaryShift {
+    /// One shift for each date on which the two `states` differ. They are one record before and after a change, in
+    /// either order. Records that are not boundaries give no shifts.
     pub fn between(states: [Option<&Record>; 2], now: Timestamp) -> Vec<Self> {
         let states = states.map(|state| state.filter(|record| service(record).is_some()));
         let lifetimes = states.iter().flatten().map(|record| record.lifetime);
@@ -37,6 +40,7 @@ impl Shift {
         dates.into_iter().filter_map(on).collect()
     }
 
+    /// Whether calls from any of these positions would be routed differently.
     pub fn touches(&self, positions: &[Position]) -> bool {
         positions.iter().any(|&position| {
             let [one, other] = self.states.each_ref().map(|state| state.boundaries_at(position).next().is_some());
@@ -49,7 +53,7 @@ fn service(record: &Record) -> Option<&ServiceBoundary> {
     if let Feature::Boundary(service) = &record.feature { Some(service) } else { None }
 }
 
-/// Where a record's addresses are. For a road: its corners, and places along both its sides.
+/// The positions at which to test a record. For a road these are its vertices, and sample points along both sides.
 pub(super) fn positions(record: &Record) -> Vec<Position> {
     match &record.feature {
         Feature::Point(point) => vec![point.position],

@@ -1,8 +1,9 @@
-//! The few statements that differ by database, all for moving many rows at once.
+//! Statements that read or write many records at once. They need different SQL on PostgreSQL and on SQLite.
 
 use sqlx::QueryBuilder;
 
-use super::database::Transaction;
+use super::database::{Transaction, Value};
+use super::postgres::BinaryCopy;
 use super::row::to_json;
 use super::{Error, Row};
 
@@ -60,7 +61,8 @@ impl Transaction {
         Ok(())
     }
 
-    /// The caller holds the revision lock, which keeps ids in commit order.
+    /// `changes` is a JSON array of date and location pairs. The caller must hold the revision lock, so that ids follow
+    /// commit order.
     pub(super) async fn insert_planned_changes(&mut self, changes: &str) -> Result<(), Error> {
         let insert = match self {
             Self::Postgres(_) => {
@@ -77,39 +79,31 @@ impl Transaction {
         self.execute(insert, &[changes.into()]).await.map(drop)
     }
 
-    /// The current records with these NGUIDs.
+    /// The NGUID and JSON body of each current record that has one of these NGUIDs.
     pub(super) async fn bodies(&mut self, nguids: &[String]) -> Result<Vec<(String, String)>, Error> {
         self.all(for_nguids!(self, "SELECT nguid, body FROM records WHERE"), &[(&to_json(&nguids)).into()]).await
     }
 
-    /// One of these NGUIDs that a dataset already has, and that dataset's name.
+    /// Finds one of these NGUIDs that is already stored, and returns it with its dataset's name.
     pub(super) async fn owner_of_any(&mut self, nguids: &[&str]) -> Result<Option<(String, String)>, Error> {
         let find = for_nguids!(self, "SELECT nguid, name FROM records JOIN datasets ON id = dataset_id WHERE");
         self.optional(find, &[(&to_json(&nguids)).into()]).await
     }
 }
 
-/// PostgreSQL's binary COPY format, which needs no escaping: each field follows its length.
 fn binary_copy(dataset_id: i64, version: i64, rows: &[Row]) -> Vec<u8> {
-    let mut data = Vec::with_capacity(rows.len() * 400);
-    data.extend(b"PGCOPY\n\xff\r\n\0\0\0\0\0\0\0\0\0");
+    let mut data = BinaryCopy::with_capacity(rows.len() * 400);
     for row in rows {
-        let fields: [&[u8]; 8] = [
-            &dataset_id.to_be_bytes(),
-            &version.to_be_bytes(),
-            &row.digest.to_be_bytes(),
-            &[row.edited.into()],
-            row.nguid.as_bytes(),
-            row.layer.name().as_bytes(),
-            row.body.as_bytes(),
-            row.attributes.as_bytes(),
-        ];
-        data.extend((fields.len() as i16).to_be_bytes());
-        for field in fields {
-            data.extend((field.len() as i32).to_be_bytes());
-            data.extend(field);
-        }
+        data.push(&[
+            dataset_id.into(),
+            version.into(),
+            row.digest.into(),
+            Value::Bytes(&[row.edited.into()]),
+            Value::Text(Some(&row.nguid)),
+            Value::Text(Some(row.layer.name())),
+            Value::Text(Some(&row.body)),
+            Value::Text(Some(&row.attributes)),
+        ]);
     }
-    data.extend((-1_i16).to_be_bytes());
-    data
+    data.finish()
 }

@@ -1,4 +1,4 @@
-//! What imports, edits and rollbacks share: one transaction that makes a dataset's next version.
+//! Writes a dataset's next version in one transaction. Imports, edits and rollbacks all go through here.
 
 use std::time::Duration;
 
@@ -15,13 +15,14 @@ use crate::record::{Layer, Timestamp};
 /// The PostgreSQL channel on which changes are announced.
 pub(super) const CHANNEL: &str = "lvf_changes";
 
-/// How long a writer waits for its dataset.
+/// How long a writer waits for the lock on its dataset.
 const WAIT_FOR_DATASET: Duration = Duration::from_secs(5);
 
-/// Between attempts, it leaves its connection to others for this long.
+/// The pause between attempts to take that lock. The writer holds no connection meanwhile.
 const PAUSE: Duration = Duration::from_millis(500);
 
-pub(super) struct Change {
+/// An open transaction that holds one dataset's lock and builds its next version. Dropping it rolls back.
+pub(super) struct VersionWriter {
     pool: Pool,
     pub transaction: Transaction,
     dataset: String,
@@ -34,13 +35,13 @@ pub(super) struct Change {
 }
 
 /// Why a version was made.
-pub(super) enum Cause {
+pub(super) enum VersionCause {
     Import,
     Edit { action: AuditAction, nguid: String },
     Rollback { to: i64 },
 }
 
-impl Cause {
+impl VersionCause {
     fn audit_entry(&self, source: &str, difference: &Difference) -> AuditEntry {
         let action = match self {
             Self::Edit { action, nguid } => return AuditEntry::new(*action).subject(nguid),
@@ -54,8 +55,8 @@ impl Cause {
     }
 }
 
-impl Change {
-    /// Creates the dataset if it is new, and keeps other writers off it until the end.
+impl VersionWriter {
+    /// Locks the dataset against other writers until the transaction ends. A new dataset is created.
     pub async fn begin(pool: &Pool, dataset: &str) -> Result<Self, Error> {
         error::check_name(dataset)?;
         let deadline = Instant::now() + WAIT_FOR_DATASET;
@@ -104,7 +105,9 @@ impl Change {
     /// Takes current records out of the dataset, keeping them as history.
     pub async fn supersede(&mut self, records: &[(&str, Layer)]) -> Result<(), Error> {
         for records in records.chunks(10_000) {
-            records.iter().for_each(|&(_, layer)| *self.counts.of(layer) -= 1);
+            for &(_, layer) in records {
+                *self.counts.of(layer) -= 1;
+            }
             let nguids: Vec<&str> = records.iter().map(|&(nguid, _)| nguid).collect();
             self.transaction.supersede_records(self.version, &nguids).await?;
         }
@@ -114,7 +117,7 @@ impl Change {
     /// Returns the new version, and when it was made.
     pub async fn commit(
         mut self,
-        cause: Cause,
+        cause: VersionCause,
         source: &str,
         author: &str,
         difference: &Difference,
@@ -130,16 +133,16 @@ impl Change {
         self.transaction
             .audit(cause.audit_entry(source, difference).dataset(&self.dataset).version(self.version))
             .await?;
-        // From here to the commit, writers to every dataset take turns. So all that is left is a few
-        // short statements, and a writer that freezes among them is cut off before another gives up.
-        self.transaction.set_patience("3s", "7s").await?;
+        // From here to the commit, the revision lock blocks the writers of every dataset, so only short statements
+        // remain. If this process freezes, PostgreSQL ends its transaction (3 s) before those writers time out (7 s).
+        self.transaction.set_timeouts("3s", "7s").await?;
         let (revision,): (i64,) =
             self.transaction.one("UPDATE revision SET number = number + 1 RETURNING number", &[]).await?;
         self.transaction.insert_planned_changes(&planned).await?;
         let (kind, restores) = match cause {
-            Cause::Import => ("import", None),
-            Cause::Edit { .. } => ("edit", None),
-            Cause::Rollback { to } => ("rollback", Some(to)),
+            VersionCause::Import => ("import", None),
+            VersionCause::Edit { .. } => ("edit", None),
+            VersionCause::Rollback { to } => ("rollback", Some(to)),
         };
         let made = Utc::now().trunc_subsecs(6);
         let made_at = write_time(made);
@@ -158,14 +161,14 @@ impl Change {
     }
 }
 
-/// Returns the dataset's id and its next version.
+/// Makes one attempt to lock the dataset. Returns the transaction, the dataset's id and its next version.
 async fn lock_dataset(pool: &Pool, dataset: &str) -> Result<(Transaction, i64, i64), Error> {
     const NEXT_VERSION: &str = "INSERT INTO datasets (name, version) VALUES ($1, 1)
         ON CONFLICT (name) DO UPDATE SET version = datasets.version + 1 RETURNING id, version";
     let mut transaction = pool.write().await?;
-    transaction.set_patience("10s", "250ms").await?;
+    transaction.set_timeouts("10s", "250ms").await?;
     let (id, version) = transaction.one(NEXT_VERSION, &[dataset.into()]).await?;
-    transaction.set_patience("10s", "5s").await?;
+    transaction.set_timeouts("10s", "5s").await?;
     Ok((transaction, id, version))
 }
 

@@ -1,4 +1,5 @@
-//! What a dataset's next contents would change, and which edits they leave alone. It writes nothing.
+//! Compares a dataset's new contents with what is stored. It decides which records are added, changed or removed, and
+//! which records edited through the API are kept. It writes nothing.
 
 use std::io::{self, BufReader, Seek, Write};
 
@@ -17,23 +18,25 @@ use crate::record::{Layer, Record, ServiceBoundary, Status};
 /// A longer list of removed NGUIDs goes to a temporary file.
 const REMOVED_BYTES_IN_MEMORY: usize = 4 << 20;
 
+/// A comparison in progress. Pass each new row to `offer`, then call `finish`.
 pub(crate) struct Comparison {
     dataset_id: i64,
     edits: Edits,
-    /// A [`Current`] for each NGUID that the dataset had at the start.
+    /// An [`ExistingRecord`] for each NGUID that the dataset had at the start.
     current: ScratchMap<9>,
     /// How many of them no offered row has matched yet.
     unmatched: usize,
     edited: EditedRecords,
-    /// Present when the offered rows are only changes, so that the other records stay.
+    /// The records added so far, by address. It is `Some` only for a file of changes, which leaves unnamed records
+    /// alone.
     additions: Option<HashMap<AddressKey, Record>>,
-    /// Whether provisioning polygons stay though no row is offered for them.
+    /// Whether to keep the provisioning polygons, which outline an agency's territory, even if the new data lacks them.
     pub keeps_polygons: bool,
     pub difference: Difference,
     pub doubts: Doubts,
 }
 
-/// Rows among a set of changes that were probably meant for a record that they did not match.
+/// The rows in a file of changes that probably do not do what their author meant.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Doubts {
     /// The NGUIDs of rows that retire a record which the dataset does not have.
@@ -44,19 +47,21 @@ pub(crate) struct Doubts {
     pub unapplied: Vec<String>,
 }
 
+/// What a comparison remembers about one stored record. It packs into nine bytes.
 #[derive(Clone, Copy)]
-struct Current {
+struct ExistingRecord {
     layer: Layer,
     digest: i64,
     edited: bool,
     is_matched: bool,
 }
 
-pub(super) enum Fate {
+/// What importing one row would do.
+pub(super) enum RowEffect {
     Added,
     /// It replaces a record of this layer.
     Replaces(Layer),
-    /// The dataset has it already, or keeps an edit in its place.
+    /// Nothing is written, because the dataset already has this row or keeps an edited record in its place.
     Unwritten,
 }
 
@@ -72,7 +77,7 @@ impl Comparison {
         let mut rows = transaction.stream::<(String, String, i64, bool)>(CURRENT, &[dataset_id.into()]);
         while let Some((nguid, layer, digest, edited)) = rows.try_next().await? {
             let layer = Layer::from_name(&layer).ok_or_else(|| Error::Damaged(format!("{layer:?} is not a layer")))?;
-            current.add(nguid.as_bytes(), Current { layer, digest, edited, is_matched: false }.to_bytes())?;
+            current.add(nguid.as_bytes(), ExistingRecord { layer, digest, edited, is_matched: false }.to_bytes())?;
             unmatched += 1;
             has_edits |= edited;
         }
@@ -92,12 +97,12 @@ impl Comparison {
         })
     }
 
-    /// Takes the rows that will be offered as changes: a record that none of them names stays as it is.
+    /// Treats the rows as a file of changes: a stored record that no row names is kept.
     pub fn expect_only_changes(&mut self) {
         self.additions = Some(HashMap::default());
     }
 
-    /// The row for this NGUID was made from the stored record, so it replaces that even if it is an edit.
+    /// Lets the row with this NGUID replace an edited record. The row was derived from that record, so no edit is lost.
     pub fn expect_amendment(&mut self, nguid: &str) {
         self.edited.release(nguid);
     }
@@ -121,28 +126,28 @@ impl Comparison {
         Ok(())
     }
 
-    /// No NGUID may be offered twice.
-    pub(super) fn offer(&mut self, row: &Row) -> Result<Fate, Error> {
+    /// Compares one row with the stored data. No NGUID may be offered twice.
+    pub(super) fn offer(&mut self, row: &Row) -> Result<RowEffect, Error> {
         let Some(current) = self.take_unmatched(&row.nguid)? else { return self.offer_new(row) };
         let is_same = current.digest == row.digest && current.edited == row.edited;
         // An edit that the new data agrees with is rewritten as an ordinary record, so that
         // later imports can change it again.
-        if is_same || (!self.agrees_with_edit(row)? && self.spares(&row.nguid)) {
-            return Ok(Fate::Unwritten);
+        if is_same || (!self.agrees_with_edit(row)? && self.keeps_conflicting_edit(&row.nguid)) {
+            return Ok(RowEffect::Unwritten);
         }
         self.difference.changed += 1;
         *self.difference.after.of(current.layer) -= 1;
         *self.difference.after.of(row.layer) += 1;
-        Ok(Fate::Replaces(current.layer))
+        Ok(RowEffect::Replaces(current.layer))
     }
 
-    /// A row whose NGUID the dataset does not have.
-    fn offer_new(&mut self, row: &Row) -> Result<Fate, Error> {
-        // Most imports have no edits to look for, and are spared decoding each row again.
+    /// Handles a row whose NGUID the dataset does not have.
+    fn offer_new(&mut self, row: &Row) -> Result<RowEffect, Error> {
+        // Most imports have no edits to look for, and so need not decode each row again.
         if self.additions.is_some() || !self.edited.is_empty() {
             let record = row::decode(row.nguid.clone(), &row.body, &row.attributes)?;
             if !row.edited && self.is_held_by_edit(&record) {
-                return Ok(Fate::Unwritten);
+                return Ok(RowEffect::Unwritten);
             }
             if let Some(additions) = &mut self.additions {
                 if record.lifetime.status == Status::Retired {
@@ -154,20 +159,21 @@ impl Comparison {
         }
         self.difference.added += 1;
         *self.difference.after.of(row.layer) += 1;
-        Ok(Fate::Added)
+        Ok(RowEffect::Added)
     }
 
-    /// Whether an edit that stays is this record under another NGUID. An edit that gives way to it is marked to go.
+    /// Whether an edited record with another NGUID has this record's address and is kept in its place. If the new
+    /// record wins instead, the edited one is marked for removal.
     fn is_held_by_edit(&mut self, record: &Record) -> bool {
-        let Some(twin) = self.edited.take_twin(record) else { return false };
-        let stays = twin.is_kept || (!twin.agrees && self.spares(&twin.nguid));
+        let Some(twin) = self.edited.take_same_address(record) else { return false };
+        let stays = twin.is_kept || (!twin.agrees && self.keeps_conflicting_edit(&twin.nguid));
         if !stays {
             self.edited.supersede(&twin.nguid);
         }
         stays
     }
 
-    /// The records that go, in batches.
+    /// Ends the comparison, and returns the records to remove, in batches.
     pub(super) async fn finish(
         &mut self,
         transaction: &mut Transaction,
@@ -190,11 +196,11 @@ impl Comparison {
             let mut rows = transaction.stream::<(String, String)>(sql, &[self.dataset_id.into()]);
             while let Some((nguid, body)) = rows.try_next().await? {
                 let Some(current) = self.take_unmatched(&nguid)? else { continue };
-                let goes = match &self.additions {
+                let is_removed = match &self.additions {
                     Some(_) => self.edited.is_superseded(&nguid),
-                    None => !self.spares(&nguid),
+                    None => !self.keeps_conflicting_edit(&nguid),
                 };
-                if !goes {
+                if !is_removed {
                     self.note_if_duplicated(nguid, &body)?;
                 } else {
                     *self.difference.removed.of(current.layer) += 1;
@@ -220,14 +226,19 @@ impl Comparison {
         }))
     }
 
-    /// The record that had this NGUID at the start, the first time that it is asked for.
-    fn take_unmatched(&mut self, nguid: &str) -> Result<Option<Current>, Error> {
+    /// Marks the stored record with this NGUID as matched, and returns it. Returns `None` if there is none, or if it
+    /// was matched before.
+    fn take_unmatched(&mut self, nguid: &str) -> Result<Option<ExistingRecord>, Error> {
         if self.unmatched == 0 {
             return Ok(None);
         }
-        let matched = |bytes| Current { is_matched: true, ..Current::from_bytes(bytes) }.to_bytes();
+        let matched = |bytes| ExistingRecord { is_matched: true, ..ExistingRecord::from_bytes(bytes) }.to_bytes();
         let found = self.current.update(nguid.as_bytes(), |found| found.map(matched))?;
-        Ok(found.map(Current::from_bytes).filter(|current| !current.is_matched).inspect(|_| self.unmatched -= 1))
+        let unmatched = found.map(ExistingRecord::from_bytes).filter(|current| !current.is_matched);
+        if unmatched.is_some() {
+            self.unmatched -= 1;
+        }
+        Ok(unmatched)
     }
 
     fn agrees_with_edit(&mut self, row: &Row) -> Result<bool, Error> {
@@ -250,8 +261,9 @@ impl Comparison {
         Ok(())
     }
 
-    /// Notes an edited record that the new data would undo, and says whether it stays.
-    fn spares(&mut self, nguid: &str) -> bool {
+    /// Records a conflict if this NGUID is an edited record that the new data would undo. Returns whether the edit is
+    /// kept.
+    fn keeps_conflicting_edit(&mut self, nguid: &str) -> bool {
         if self.edited.get(nguid).is_none() {
             return false;
         }
@@ -264,7 +276,7 @@ impl Comparison {
     }
 }
 
-impl Current {
+impl ExistingRecord {
     fn to_bytes(self) -> [u8; 9] {
         let mut bytes = [(self.layer as u8) << 2 | u8::from(self.edited) << 1 | u8::from(self.is_matched); 9];
         bytes[1..].copy_from_slice(&self.digest.to_le_bytes());

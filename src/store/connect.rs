@@ -1,4 +1,4 @@
-//! Opening a database.
+//! Opens and closes a database, given its URL.
 
 use std::str::FromStr;
 use std::sync::Arc;
@@ -23,7 +23,7 @@ impl Store {
         Ok(store)
     }
 
-    /// Only reads the URL. [`prepare`](Self::prepare) comes next.
+    /// Parses the URL without connecting. Call [`prepare`](Self::prepare) before using the store.
     pub(crate) fn unopened(url: &str) -> Result<Self, Error> {
         let backend = match url.split_once(':') {
             Some(("postgres" | "postgresql", _)) => Backend::Postgres(Hosts::new(url)?),
@@ -33,11 +33,11 @@ impl Store {
         Ok(Self { pool: Pool { backend, writers: Arc::new(KeyedSemaphore::new(1)) } })
     }
 
-    /// Reaches the database, and brings its tables up to date if they are not.
-    pub(crate) async fn prepare(&self, when_empty: WhenEmpty, patience: Duration) -> Result<(), Error> {
+    /// Connects, and runs any migrations that the database lacks.
+    pub(crate) async fn prepare(&self, when_empty: WhenEmpty, time_limit: Duration) -> Result<(), Error> {
         match &self.pool.backend {
             Backend::Postgres(hosts) => {
-                let mut connection = hosts.choose(patience).await.map_err(Error::Open)?;
+                let mut connection = hosts.choose(time_limit).await.map_err(|cause| Error::Open(cause.to_string()))?;
                 migrations::run_on_postgres(&mut connection, when_empty).await?;
                 Ok(connection.close().await?)
             }
@@ -66,7 +66,8 @@ impl Store {
         is_file && SqliteConnectOptions::from_str(url).is_ok_and(|options| !options.get_filename().exists())
     }
 
-    /// The same database through a new pool. A connection belongs to the runtime that opened it.
+    /// A store for the same database with a new connection pool. Use it on another Tokio runtime, since a connection
+    /// belongs to the runtime that opened it.
     pub fn with_own_connections(&self) -> Self {
         let backend = match &self.pool.backend {
             Backend::Postgres(hosts) => Backend::Postgres(hosts.with_own_connections()),
@@ -77,8 +78,8 @@ impl Store {
         Self { pool: Pool { backend, ..self.pool.clone() } }
     }
 
-    /// Waits for connections to close. SQLite's log is folded into its file first, so that a copy
-    /// of that one file is whole.
+    /// Waits for the connections to close. SQLite's write-ahead log is checkpointed first, so that the database file
+    /// can be copied by itself.
     pub async fn close(&self) {
         match &self.pool.backend {
             Backend::Postgres(hosts) => hosts.close().await,

@@ -1,5 +1,5 @@
-//! Runs the same SQL on either database. Both read `$1` as a parameter, and values only ever
-//! travel as parameters.
+//! Runs the same SQL on PostgreSQL or SQLite. Both read `$1` as a parameter. Values are always bound as parameters, and
+//! never put in the SQL text.
 
 use std::sync::Arc;
 
@@ -10,12 +10,13 @@ use sqlx::sqlite::SqliteRow;
 use sqlx::{FromRow, Postgres, Sqlite, SqlitePool};
 
 use super::Error;
-use super::postgres::{Hosts, Purpose};
+use super::postgres::{AccessMode, Hosts};
 use crate::concurrency::keyed_semaphore::{KeyedPermit, KeyedSemaphore};
 
-/// In each pool.
+/// The most connections in one pool.
 pub const CONNECTIONS: u32 = 8;
 
+/// The connections to one database, and the queues in which writers wait for them.
 #[derive(Clone)]
 pub struct Pool {
     pub backend: Backend,
@@ -29,12 +30,13 @@ pub enum Backend {
     Sqlite(SqlitePool),
 }
 
-/// Rolls back when dropped.
+/// A transaction on either database. It rolls back when dropped.
 pub enum Transaction {
     Postgres(sqlx::Transaction<'static, Postgres>),
     Sqlite(sqlx::Transaction<'static, Sqlite>),
 }
 
+/// A statement's parameter. `None` is SQL's `NULL`.
 #[derive(Clone, Copy)]
 pub enum Value<'a> {
     Integer(Option<i64>),
@@ -80,23 +82,24 @@ macro_rules! on_either {
 }
 
 impl Pool {
-    /// Every query of the transaction sees the same state of the database.
+    /// Begins a read-only transaction, all of whose queries see the same state of the database.
     pub async fn read(&self) -> Result<Transaction, Error> {
         Ok(match &self.backend {
-            Backend::Postgres(hosts) => Transaction::Postgres(Box::pin(hosts.begin(Purpose::Read)).await?),
+            Backend::Postgres(hosts) => Transaction::Postgres(Box::pin(hosts.begin(AccessMode::Read)).await?),
             Backend::Sqlite(pool) => Transaction::Sqlite(pool.begin().await?),
         })
     }
 
-    /// Waits five seconds at most for other writers, then gives [`Error::Busy`].
+    /// Begins a transaction that may write. It waits up to five seconds for a lock, then fails with [`Error::Busy`].
     pub async fn write(&self) -> Result<Transaction, Error> {
         Ok(match &self.backend {
-            Backend::Postgres(hosts) => Transaction::Postgres(Box::pin(hosts.begin(Purpose::Write)).await?),
+            Backend::Postgres(hosts) => Transaction::Postgres(Box::pin(hosts.begin(AccessMode::Write)).await?),
             Backend::Sqlite(pool) => Transaction::Sqlite(pool.begin_with("BEGIN IMMEDIATE").await?),
         })
     }
 
-    /// SQLite has one writer at a time, so there all datasets share a queue.
+    /// Waits for this process's other writers of the dataset. SQLite allows one writer at a time, so there all datasets
+    /// share one queue.
     pub async fn turn_to_write(&self, dataset: &str) -> KeyedPermit {
         let queue = if matches!(self.backend, Backend::Postgres(_)) { dataset } else { "" };
         self.writers.wait(queue.to_owned()).await
@@ -104,8 +107,8 @@ impl Pool {
 }
 
 impl Transaction {
-    /// How long the transaction may sit idle before PostgreSQL ends it, and may wait for a lock.
-    pub async fn set_patience(&mut self, idle: &str, lock: &str) -> Result<(), Error> {
+    /// Sets PostgreSQL's timeouts for this transaction: how long it may sit idle, and how long it may wait for a lock.
+    pub async fn set_timeouts(&mut self, idle: &str, lock: &str) -> Result<(), Error> {
         const SET: &str =
             "SELECT set_config('idle_in_transaction_session_timeout', $1, true), set_config('lock_timeout', $2, true)";
         if matches!(self, Self::Postgres(_)) {

@@ -1,7 +1,7 @@
-//! The queue of messages to post to other servers: reports' call-backs and watch lists' webhooks.
+//! The queue of HTTP messages for other servers: call-backs about discrepancy reports, and watch lists' webhooks.
 //!
-//! A server claims a message by putting off its due time. If that server stops before it records the
-//! result, the message becomes due again and any server sends it.
+//! A server claims a message by moving its due time into the future, like a lease. If that server stops before it
+//! records the result, the message becomes due again and any server may send it.
 
 use chrono::{TimeDelta, Utc};
 use serde::{Deserialize, Serialize};
@@ -11,15 +11,17 @@ use super::{Error, Store, read_time, row, write_time};
 use crate::concurrency::keyed_semaphore::KeyedPermit;
 use crate::record::Timestamp;
 
-/// The queue's own key among the pool's writers. No dataset can have this name.
+/// The key under which the queue's writers wait in `Pool::writers`. No dataset can have this name.
 const WRITERS_KEY: &str = "/deliveries";
 
+/// What a message is for: a resolved report, or a watch list that has changes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum DeliveryKind {
     Callback,
     Webhook,
 }
 
+/// How far a message has got. `NotAllowed` means that the operator's settings forbid its URL.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub(crate) enum DeliveryState {
@@ -73,13 +75,15 @@ impl DeliveryKind {
 }
 
 impl Store {
-    /// The queue's writers go one at a time, so that they hold one connection however many are waiting for a lock.
+    /// Begins a transaction on the queue. One runs at a time in this process, so waiting writers do not use up the
+    /// pool.
     pub(super) async fn write_to_queue(&self) -> Result<(Transaction, KeyedPermit), Error> {
         let turn = self.pool.writers.wait(WRITERS_KEY.to_owned()).await;
         Ok((self.pool.write().await?, turn))
     }
 
-    /// Resolving a report sets its `callback_due` in the same transaction, so none can be missed.
+    /// The call-backs that have yet to be queued. Resolving a report sets its `callback_due` in the same transaction,
+    /// so none can be missed.
     pub(crate) async fn owed_callbacks(&self) -> Result<Vec<OwedCallback>, Error> {
         const OWED: &str = "SELECT id, callback_due FROM reports WHERE callback_due IS NOT NULL ORDER BY callback_due";
         let owed = self.pool.read().await?.all::<(String, String)>(OWED, &[]).await?;
@@ -110,7 +114,8 @@ impl Store {
         self.pool.read().await?.all(DUE, &[(&write_time(Utc::now())).into()]).await
     }
 
-    /// Takes the origin's message that has been due the longest, and keeps other servers off it for `lease`.
+    /// Claims the most overdue message for this origin (scheme, host and port). Other servers leave it alone for
+    /// `lease`.
     pub(crate) async fn claim_delivery(&self, origin: &str, lease: TimeDelta) -> Result<Option<Delivery>, Error> {
         macro_rules! claim {
             ($locking:literal) => {
@@ -137,7 +142,8 @@ impl Store {
         claimed.map(decode).transpose()
     }
 
-    /// Does nothing if the message has been replaced, or claimed again, since `delivery` was claimed.
+    /// Stores an attempt's result. It does nothing if the message has been replaced, or claimed again, since `delivery`
+    /// was claimed.
     pub(crate) async fn record_attempt(&self, delivery: &Delivery, attempt: &Attempt) -> Result<(), Error> {
         const RECORD: &str = "UPDATE deliveries SET state = $5, attempted_at = $6, status = $7, error = $8, due_at = $9
             WHERE kind = $1 AND subject = $2 AND message_id = $3 AND attempts = $4";

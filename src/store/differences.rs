@@ -1,4 +1,4 @@
-//! The records that differ between two versions of a dataset, a page at a time.
+//! Lists the records that differ between two versions of a dataset, a page at a time.
 
 use std::collections::BTreeMap;
 use std::fmt;
@@ -10,7 +10,8 @@ use super::read::{Page, RecordColumns, stored};
 use super::{Error, Store, StoredRecord, read_time};
 use crate::record::Timestamp;
 
-/// A version, and when it was made. A restore from backup can make the number repeat, but not the time.
+/// Identifies a version by its number and the time it was made. After a restore from backup a number can be used again,
+/// so the number alone is not enough.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Checkpoint {
     pub version: i64,
@@ -62,15 +63,16 @@ macro_rules! select_states {
     };
 }
 
-/// The states that the earlier version had and the later one lacks.
+/// Selects the record states that the earlier version had and the later one lacks.
 const REPLACED: &str = select_states!("past_records", "added_in <= $2 AND removed_in > $2 AND removed_in <= $3");
-/// The states that only the later version has. Some are current, and some have been replaced since.
+/// Selects the record states that only the later version has. Some are current, and some have been replaced since.
 const WRITTEN: [&str; 2] = [
     select_states!("records", "added_in > $2 AND added_in <= $3"),
     select_states!("past_records", "added_in > $2 AND added_in <= $3 AND removed_in > $3"),
 ];
 
-/// The fewest rows that are read at once, so that a small page gets past undone changes quickly.
+/// The fewest rows read at once. Records that were changed and changed back are skipped, and a small batch would be
+/// slow to get past many of them.
 const SMALLEST_BATCH: usize = 200;
 
 impl Store {

@@ -1,13 +1,15 @@
-//! Drafts and their files. What a reading, a progress or a review holds is for `drafts` to say.
+//! Stores drafts: files that an agency has uploaded for review and has yet to publish. A draft's options, progress and
+//! review are JSON text here, which the `drafts` module defines.
 
 use chrono::{SubsecRound, Utc};
 
-use super::database::{Backend, Transaction, Value};
+use super::database::{Transaction, Value};
+use super::locks::AdvisoryLock;
 use super::{AuditAction, AuditEntry, Error, Store, error, read_time, write_time};
 use crate::address::text;
-use crate::concurrency::keyed_semaphore::KeyedPermit;
 use crate::record::Timestamp;
 
+/// A draft, without its file.
 #[derive(Debug, Clone)]
 pub(crate) struct StoredDraft {
     pub id: String,
@@ -16,26 +18,30 @@ pub(crate) struct StoredDraft {
     pub file_name: String,
     pub made: Timestamp,
     pub expires: Timestamp,
+    /// The options for reading the file, as JSON.
     pub reading: String,
+    /// Counts the reviews that were begun, from 1.
     pub attempt: i64,
     pub progress: String,
+    /// When the reviewing server last reported progress.
     pub touched: Timestamp,
     pub review: Option<String>,
+    /// The version that publishing the draft made.
     pub published: Option<i64>,
 }
 
-/// A draft whose file is being stored. Dropping it leaves nothing.
-pub(crate) struct Upload {
+/// An open transaction that is storing a draft's file. Dropping it stores nothing.
+pub(crate) struct DraftUpload {
     transaction: Transaction,
     id: String,
     agency: String,
     parts: i64,
 }
 
-type Columns =
+type DraftColumns =
     (String, String, String, String, String, String, String, i64, String, String, Option<String>, Option<i64>);
 
-fn decode(columns: Columns) -> Result<StoredDraft, Error> {
+fn decode(columns: DraftColumns) -> Result<StoredDraft, Error> {
     let (id, dataset, agency, file_name, made, expires, reading, attempt, progress, touched, review, published) =
         columns;
     let (made, expires, touched) = (read_time(&made)?, read_time(&expires)?, read_time(&touched)?);
@@ -60,7 +66,7 @@ fn now() -> String {
 }
 
 impl Store {
-    pub(crate) async fn begin_upload(&self, draft: &StoredDraft) -> Result<Upload, Error> {
+    pub(crate) async fn begin_upload(&self, draft: &StoredDraft) -> Result<DraftUpload, Error> {
         const INSERT: &str =
             "INSERT INTO drafts (id, dataset, agency, file_name, reading, progress, made_at, touched_at,
             expires_at, attempt) VALUES ($1, $2, $3, $4, $5, $6, $7, $7, $8, $9)";
@@ -75,17 +81,18 @@ impl Store {
         transaction
             .audit(AuditEntry::new(AuditAction::DraftCreated).dataset(dataset).subject(id).detail(file_name))
             .await?;
-        Ok(Upload { transaction, id: id.clone(), agency: agency.clone(), parts: 0 })
+        Ok(DraftUpload { transaction, id: id.clone(), agency: agency.clone(), parts: 0 })
     }
 
-    /// `None` also once it has expired.
+    /// Returns `None` if there is no such draft, or if it has expired.
     pub(crate) async fn draft(&self, id: &str) -> Result<Option<StoredDraft>, Error> {
         const FIND: &str = "SELECT id, dataset, agency, file_name, made_at, expires_at, reading, attempt, progress,
             touched_at, review, published FROM drafts WHERE id = $1 AND expires_at > $2";
         self.pool.read().await?.optional(FIND, &[id.into(), (&now()).into()]).await?.map(decode).transpose()
     }
 
-    /// Every draft that has not expired, newest first. A review is cut down to whether there is one.
+    /// Every draft that has not expired, newest first. To keep the list small, `reading` is empty, and so is any
+    /// `review`.
     pub(crate) async fn drafts(&self) -> Result<Vec<StoredDraft>, Error> {
         const ALL: &str = "SELECT id, dataset, agency, file_name, made_at, expires_at, '', attempt, progress,
             touched_at, substr(review, 1, 0), published FROM drafts WHERE expires_at > $1 ORDER BY made_at DESC";
@@ -98,7 +105,8 @@ impl Store {
         Ok(self.pool.read().await?.optional(PART, &[id.into(), part.into()]).await?.map(|(bytes,)| bytes))
     }
 
-    /// Throws the review away. Returns the next attempt, unless the draft is published or gone.
+    /// Discards the draft's review so that another can begin. Returns the new attempt's number, or `None` if the draft
+    /// is published or gone.
     pub(crate) async fn restart_draft(&self, id: &str, reading: &str, progress: &str) -> Result<Option<i64>, Error> {
         const RESTART: &str = "UPDATE drafts SET reading = $2, progress = $3, touched_at = $4, review = NULL,
             attempt = attempt + 1 WHERE id = $1 AND published IS NULL RETURNING attempt, dataset";
@@ -111,7 +119,8 @@ impl Store {
         Ok(Some(attempt))
     }
 
-    /// False if the attempt has ended or been overtaken, or the draft is gone.
+    /// Stores a review's progress, and its result once there is one. Returns false if this attempt has ended or been
+    /// replaced by a later one, or if the draft is gone.
     pub(crate) async fn report_on_draft(
         &self,
         (id, attempt): (&str, i64),
@@ -157,7 +166,7 @@ impl Store {
     }
 }
 
-impl Upload {
+impl DraftUpload {
     pub async fn append(&mut self, bytes: &[u8]) -> Result<(), Error> {
         const APPEND: &str = "INSERT INTO draft_parts (draft_id, part, bytes) VALUES ($1, $2, $3)";
         self.transaction.execute(APPEND, &[(&self.id).into(), self.parts.into(), Value::Bytes(bytes)]).await?;
@@ -165,55 +174,17 @@ impl Upload {
         Ok(())
     }
 
-    /// False if the agency would have more than `most_open` drafts that are not published. Nothing is stored then.
+    /// Stores the draft, unless the agency would then have more than `most_open` unpublished drafts. Returns whether it
+    /// was stored.
     pub async fn commit(mut self, most_open: u32) -> Result<bool, Error> {
         const OPEN: &str = "SELECT agency FROM drafts WHERE published IS NULL AND expires_at > $1";
-        // Uploads to every server count one at a time, so that each sees the others.
-        self.transaction.take_turn(Queue::Uploads).await?;
+        // The lock makes concurrent uploads, on any server, count each other.
+        self.transaction.take_lock(AdvisoryLock::Uploads).await?;
         let agencies = self.transaction.all::<(String,)>(OPEN, &[(&now()).into()]).await?;
         if agencies.iter().filter(|(agency,)| text::same(agency, &self.agency)).count() > most_open as usize {
             return Ok(false);
         }
         self.transaction.commit().await?;
         Ok(true)
-    }
-}
-
-/// The keys of PostgreSQL's advisory locks. Each begins with "lvf" in ASCII.
-#[derive(Clone, Copy)]
-#[repr(i64)]
-enum Queue {
-    Uploads = 0x6c76_6644_0001,
-    Publishing = 0x6c76_6644_0002,
-}
-
-impl Transaction {
-    /// The turn lasts until the transaction ends. SQLite has one writer at a time anyway.
-    async fn take_turn(&mut self, queue: Queue) -> Result<(), Error> {
-        if matches!(self, Self::Postgres(_)) {
-            self.set_patience("5min", "5s").await?;
-            self.execute("SELECT pg_advisory_xact_lock($1)", &[(queue as i64).into()]).await?;
-        }
-        Ok(())
-    }
-}
-
-/// Ends when it is dropped.
-pub(crate) struct PublishingTurn {
-    _lock: Option<Transaction>,
-    _in_process: KeyedPermit,
-}
-
-impl Store {
-    /// For a writer that holds its dataset, from its last look at the other datasets until it commits.
-    /// Otherwise two changes could each be harmless alone, and be committed at the same moment.
-    pub(crate) async fn turn_to_publish(&self) -> Result<PublishingTurn, Error> {
-        // No dataset can have this name. Waiting here first takes no connection.
-        let in_process = self.pool.writers.wait("/publishing".into()).await;
-        let mut lock = None;
-        if matches!(self.pool.backend, Backend::Postgres(_)) {
-            lock.insert(self.pool.write().await?).take_turn(Queue::Publishing).await?;
-        }
-        Ok(PublishingTurn { _lock: lock, _in_process: in_process })
     }
 }

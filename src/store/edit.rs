@@ -1,12 +1,13 @@
-//! Saving one record.
+//! Saves one edited record as its dataset's next version.
 
 use futures_util::TryStreamExt;
 
-use super::change::{Cause, Change};
+use super::change::{VersionCause, VersionWriter};
 use super::{AuditAction, Difference, Error, ResolvedReport, Row, Store, StoredRecord, row, write_time};
 use crate::quality::filled_in_on_save;
 use crate::record::{Layer, Record, Status};
 
+/// A request to add one record, or to replace one.
 pub struct Edit<'a> {
     pub dataset: &'a str,
     pub record: Record,
@@ -18,7 +19,7 @@ pub struct Edit<'a> {
 
 /// An edit that holds its dataset's lock. Dropping it saves nothing.
 pub(crate) struct PendingEdit<'a> {
-    change: Change,
+    change: VersionWriter,
     edit: Edit<'a>,
 }
 
@@ -28,9 +29,10 @@ impl Store {
         self.begin_edit(edit).await?.commit().await
     }
 
-    /// Fails if the record that the edit replaces has changed since it was read.
+    /// Locks the dataset for an edit. It fails with [`Error::Stale`] if the record to be replaced has changed since it
+    /// was read.
     pub(crate) async fn begin_edit<'a>(&self, edit: Edit<'a>) -> Result<PendingEdit<'a>, Error> {
-        let mut change = Change::begin(&self.pool, edit.dataset).await?;
+        let mut change = VersionWriter::begin(&self.pool, edit.dataset).await?;
         if change.version == 1 {
             return Err(Error::NoDataset(edit.dataset.to_owned()));
         }
@@ -71,7 +73,8 @@ impl PendingEdit<'_> {
         Ok(None)
     }
 
-    /// Resolves a report if, and only if, the edit is committed. False if it has been resolved already.
+    /// Resolves a report in the edit's transaction, so that both happen or neither does. Returns false if it was
+    /// already resolved.
     pub async fn resolve_report(&mut self, report: &ResolvedReport) -> Result<bool, Error> {
         self.change.transaction.resolve_report(report).await
     }
@@ -90,14 +93,14 @@ impl PendingEdit<'_> {
             Some(earlier) if is_retired(&edit.record) && !is_retired(&earlier.record) => AuditAction::RecordRetired,
             Some(_) => AuditAction::RecordChanged,
         };
-        let cause = Cause::Edit { action, nguid: edit.record.nguid.clone() };
+        let cause = VersionCause::Edit { action, nguid: edit.record.nguid.clone() };
         let (version, written) = change.commit(cause, edit.author, edit.author, &difference).await?;
         Ok(StoredRecord { record: edit.record, dataset: edit.dataset.to_owned(), version, written, edited: true })
     }
 }
 
-/// Whether `offered` has all that an editor put in `edited`, and no more. What saving fills in by
-/// itself does not count, since an agency's own GIS would never arrive at the same values.
+/// Whether the imported record `offered` equals the `edited` one. Fields that saving fills in automatically are
+/// ignored, since the agency's own GIS would never produce the same values.
 pub(super) fn is_kept_by(edited: &Record, offered: &Record) -> bool {
     let [edited, offered] = [edited, offered].map(|record| {
         let mut record = record.clone();
@@ -105,7 +108,9 @@ pub(super) fn is_kept_by(edited: &Record, offered: &Record) -> bool {
             record.attributes.remove(name);
         }
         // Saving gives an agency to a record that had none.
-        record.agency = record.agency.filter(|_| offered.agency.is_some());
+        if offered.agency.is_none() {
+            record.agency = None;
+        }
         record
     });
     edited == offered

@@ -1,8 +1,9 @@
-//! A dataset's edited records during an import, and whether a row from the source has caught up with one.
+//! Tracks the records that were edited through the API, during an import. An edit is kept until the imported data
+//! agrees with it.
 //!
-//! A row usually finds its edit by NGUID. But the NGUID of a row with no id is made from its address, so it changes
-//! when the address is corrected. And an address that was added by an edit gets another NGUID in the agency's GIS.
-//! So a row with an unknown NGUID is also looked up by its address.
+//! An imported row is usually matched to an edit by NGUID, but that can fail in two ways. A row with no id gets an
+//! NGUID made from its address, which changes when the address is corrected. And an address that an edit added gets a
+//! different NGUID in the agency's GIS. So a row with an unknown NGUID is also looked up by its address.
 
 use foldhash::{HashMap, HashSet};
 
@@ -12,12 +13,13 @@ use super::{Error, edit, row};
 use crate::address::{Address, ElementSet};
 use crate::record::{Alias, Feature, Record};
 
+/// One dataset's edited records, indexed by NGUID and by address.
 #[derive(Default)]
 pub(super) struct EditedRecords {
     /// The edits that the import has not replaced so far.
     by_nguid: HashMap<String, EditedRecord>,
     by_address: HashMap<AddressKey, Vec<String>>,
-    /// Edits that go, since a row with another NGUID takes their place.
+    /// The edits to remove, because a row with another NGUID replaces them.
     superseded: HashSet<String>,
 }
 
@@ -28,8 +30,8 @@ pub(super) struct EditedRecord {
     is_kept: bool,
 }
 
-/// An edit that stands for the same thing as a row with another NGUID.
-pub(super) struct Twin {
+/// An edited record that has the same address as an imported row, but another NGUID.
+pub(super) struct SameAddressEdit {
     pub nguid: String,
     /// Whether the row has all that the editor changed.
     pub agrees: bool,
@@ -72,7 +74,7 @@ impl EditedRecords {
         self.by_nguid.get(nguid)
     }
 
-    /// From here on the record is treated as any imported one.
+    /// Stops protecting an edited record, so that the import may replace it.
     pub fn release(&mut self, nguid: &str) {
         self.by_nguid.remove(nguid);
     }
@@ -92,20 +94,20 @@ impl EditedRecords {
         self.superseded.contains(nguid)
     }
 
-    /// The edit that this record would duplicate. Each edit is the twin of one record at most.
-    pub fn take_twin(&mut self, offered: &Record) -> Option<Twin> {
+    /// Finds the edit that this record would duplicate. Each edit is matched to one record at most.
+    pub fn take_same_address(&mut self, offered: &Record) -> Option<SameAddressEdit> {
         let key = AddressKey::of(offered)?;
         let nguids = self.by_address.get_mut(&key)?;
         let twins = nguids.iter().enumerate().filter_map(|(place, nguid)| {
             let edit = self.by_nguid.get(nguid)?;
             let agrees = edit.is_matched_by(offered);
-            // If the address was imported as it is, a second record with it is the source's own doing, and is added.
+            // If the edit left the address as imported, the source itself has two such records, and both are kept.
             let is_new_address = edit.imported.as_ref().and_then(AddressKey::of).is_none_or(|earlier| earlier != key);
             let is_twin = agrees || (is_new_address && are_concurrent(&edit.record, offered));
             is_twin.then_some((place, agrees, edit.is_kept))
         });
         let (place, agrees, is_kept) = twins.min_by_key(|&(_, agrees, _)| !agrees)?;
-        Some(Twin { nguid: nguids.remove(place), agrees, is_kept })
+        Some(SameAddressEdit { nguid: nguids.remove(place), agrees, is_kept })
     }
 }
 
@@ -113,7 +115,7 @@ impl EditedRecord {
     /// Whether the source's record has all that the editor changed, so that nothing is lost when it replaces the edit.
     pub fn is_matched_by(&self, offered: &Record) -> bool {
         let mut edited = Record { nguid: offered.nguid.clone(), ..self.record.clone() };
-        // An attribute that the editor left alone follows the source. It may well be the address as one line of text.
+        // An attribute that the editor left alone takes the source's value. It may be the full address as text.
         let imported = |name: &str| self.imported.as_ref().and_then(|record| record.attributes.get(name));
         for name in self.record.attributes.keys().chain(offered.attributes.keys()) {
             if self.record.attributes.get(name) == imported(name) {
@@ -123,7 +125,7 @@ impl EditedRecord {
                 };
             }
         }
-        // A rename keeps the old name as an alias, which few sources have a place for.
+        // A rename keeps the old name as an alias, which few sources have a column for.
         let is_renamed = self.imported.as_ref().is_some_and(|imported| street(imported) != street(&self.record));
         if is_renamed && let Some(aliases) = aliases_of(&mut edited.feature) {
             let mut source = offered.feature.clone();

@@ -1,5 +1,6 @@
-//! What can go wrong in the store. No message holds a database URL, which may hold a password.
+//! The store's errors. No message includes the database URL, which may hold a password.
 
+/// Why a store operation failed.
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
     #[error("the database URL must start with postgres:// or sqlite://")]
@@ -64,6 +65,7 @@ impl From<sqlx::Error> for Error {
     }
 }
 
+/// Checks the name of a dataset, key or watch list.
 pub(crate) fn check_name(name: &str) -> Result<(), Error> {
     let is_fine = (1..=100).contains(&name.chars().count())
         && name.chars().all(|c| c.is_alphanumeric() || matches!(c, ' ' | '.' | '_' | '-'))

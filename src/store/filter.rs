@@ -1,4 +1,4 @@
-//! Which records a listing asks for. Pure.
+//! Decides which records match the filters of a listing. It does no I/O.
 
 use compact_str::CompactString;
 
@@ -6,7 +6,7 @@ use crate::address::words::{self, Word};
 use crate::address::{Address, Element};
 use crate::record::{Feature, Layer, Record, Status, Timestamp};
 
-/// A record must meet every condition that is given.
+/// The filters of a record listing. A record must meet every one that is given.
 pub(crate) struct RecordFilter {
     pub layer: Option<Layer>,
     /// Empty for any status.
@@ -17,7 +17,7 @@ pub(crate) struct RecordFilter {
     pub street: Option<Name>,
 }
 
-/// A name as someone typed it. Letter case, accents, punctuation and abbreviations make no difference.
+/// A town or street name to search for. Letter case, accents, punctuation and abbreviations make no difference.
 pub(crate) struct Name {
     words: Vec<Word>,
     key: CompactString,
@@ -47,7 +47,7 @@ fn is_same_word(one: &Word, other: &Word) -> bool {
 }
 
 impl RecordFilter {
-    /// Whether the layer alone decides, so that no record needs to be looked at.
+    /// Whether the layer is the only filter. SQL can apply that one, so no record has to be decoded to test it.
     pub(super) fn is_only_by_layer(&self) -> bool {
         self.statuses.is_empty() && self.in_force.is_none() && self.town.is_none() && self.street.is_none()
     }

@@ -1,4 +1,4 @@
-//! The limits that a key can have beyond its scope, and how much each key has been used.
+//! Stores the options that an API key can have besides its scope, and counts each key's use.
 
 use std::collections::BTreeMap;
 use std::num::NonZeroU32;
@@ -10,6 +10,7 @@ use super::database::Transaction;
 use super::{Error, Scope, Store, read_time, write_time};
 use crate::record::Timestamp;
 
+/// A key's options besides its scope.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct KeyTerms {
     pub expires: Option<Timestamp>,
@@ -19,16 +20,18 @@ pub(crate) struct KeyTerms {
     pub reads_audit: bool,
 }
 
-/// What makes a key safe to publish in a web page. It may only validate one address, parse and complete.
+/// The limits of a search key, which make it safe to publish in a web page. Such a key may only validate one address,
+/// parse and complete.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct SearchTerms {
-    /// As browsers send them, such as `https://shop.example`.
+    /// The sites whose pages may use the key, as browsers send them: `https://shop.example`.
     pub origins: Vec<String>,
     /// Requests a minute from one visitor's address.
     pub visitor_rate: NonZeroU32,
     pub daily_quota: NonZeroU32,
 }
 
+/// When a key was last used, and how much on that day.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct KeyUsage {
     pub last_used: Timestamp,
@@ -69,7 +72,7 @@ impl KeyUsage {
 }
 
 impl Store {
-    /// By the key's name. A key that was never used is absent.
+    /// Each key's use, by the key's name. A key that was never used is absent.
     pub(crate) async fn key_usage(&self) -> Result<BTreeMap<String, KeyUsage>, Error> {
         let mut transaction = self.pool.read().await?;
         let rows = transaction.all("SELECT name, last_used_at, requests FROM key_usage", &[]).await?;
@@ -79,7 +82,8 @@ impl Store {
         rows.into_iter().map(decode).collect()
     }
 
-    /// Adds one server's new requests to the counts of all servers. The map's order keeps two servers from a deadlock.
+    /// Adds one server's new requests to the counts of all servers. Rows are updated in order of name, so two servers
+    /// cannot deadlock.
     pub(crate) async fn add_key_usage(&self, new: &BTreeMap<String, KeyUsage>) -> Result<(), Error> {
         // A client certificate's name has no row among the keys, and is left out.
         const ADD: &str = "INSERT INTO key_usage (name, last_used_at, day, requests)
@@ -100,7 +104,7 @@ impl Store {
 }
 
 impl Transaction {
-    /// By the key's hash. A key with no terms is absent.
+    /// Each key's options, by the key's hash. A key with none is absent.
     pub(super) async fn key_terms(&mut self) -> Result<BTreeMap<String, KeyTerms>, Error> {
         const TERMS: &str = "SELECT hash, expires_at, search_terms, reads_audit FROM api_keys
             WHERE expires_at IS NOT NULL OR search_terms IS NOT NULL OR reads_audit = 1";

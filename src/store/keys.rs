@@ -1,4 +1,4 @@
-//! API keys. Only a hash of each secret is stored.
+//! Creates, revokes and lists API keys. Only a hash of each secret is stored.
 
 use std::str::FromStr;
 
@@ -20,6 +20,7 @@ pub enum Scope {
     Write,
 }
 
+/// A stored API key. It holds the hash of the secret, never the secret.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct ApiKey {
     pub name: String,
@@ -53,13 +54,13 @@ impl FromStr for Scope {
     }
 }
 
-/// Secrets are 256 random bits, so a fast hash protects them as well as a slow one would.
+/// The SHA-256 hash of a key's secret, in hexadecimal. Secrets are 256 random bits, so they need no slow password hash.
 pub fn hash_secret(secret: &str) -> String {
     hex::encode(Sha256::digest(secret))
 }
 
 impl Store {
-    /// Returns the secret, which cannot be had again.
+    /// Creates a key and returns its secret. The secret is not stored, so it cannot be shown again.
     pub async fn create_key(&self, name: &str, scope: Scope, agency: Option<&str>) -> Result<String, Error> {
         self.create_key_with(name, scope, agency, &KeyTerms::default()).await
     }
@@ -96,6 +97,7 @@ impl Store {
         Ok(secret)
     }
 
+    /// Revokes a key. Running servers refuse it within seconds.
     pub async fn revoke_key(&self, name: &str) -> Result<(), Error> {
         const REVOKE: &str =
             "UPDATE api_keys SET revoked_at = $2 WHERE name = $1 AND revoked_at IS NULL RETURNING agency";

@@ -1,4 +1,5 @@
-//! Brings a snapshot up to date with the database, reading only what has changed.
+//! Builds the in-memory snapshot from the database. Given an earlier snapshot, it reads only the records that have
+//! changed since.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -14,32 +15,35 @@ use crate::concurrency::all_cores;
 use crate::index::{Counts, DatasetVersion, Snapshot, SnapshotBuilder};
 use crate::record::{Layer, Record, ServedAttributes};
 
-/// A fraction of a millisecond's work. A low priority alone leaves a thread the rest of its time
-/// slice while a request waits, so both threads give way after each batch.
+/// The rows in one batch, which take a fraction of a millisecond. The reading and the building thread both yield after
+/// each. A low priority alone would let them finish their time slice while a request waits.
 const BATCH: usize = 100;
-const BATCHES_IN_HAND: usize = 160;
+/// How many batches the reader may get ahead of the builder.
+const BUFFERED_BATCHES: usize = 160;
 
 /// How long the database may go quiet in the middle of a load.
 const STALL: Duration = Duration::from_secs(60);
 
-/// Rows on their way to the thread that builds the snapshot.
-struct Batch {
-    /// A place in the list of those that are behind.
+/// BatchRows on their way to the thread that builds the snapshot.
+struct LoadBatch {
+    /// An index into the list of stale datasets.
     dataset: usize,
     are_removed: bool,
-    rows: Rows,
+    rows: BatchRows,
 }
 
-enum Rows {
-    Encoded(Vec<Body>),
+/// A batch's rows, either still as JSON or being decoded on another core.
+enum BatchRows {
+    Encoded(Vec<StoredJson>),
     Decoding(oneshot::Receiver<Result<Vec<Decoded>, Error>>),
 }
 
 type Decoded = (Record, ServedAttributes);
 
-impl Rows {
-    /// Reading the JSON is most of a load's work, and the only part that other cores can share.
-    fn new(bodies: Vec<Body>, cores: Option<&ThreadPool>) -> Self {
+impl BatchRows {
+    /// Starts decoding on `cores`, if there are any. Parsing JSON is most of the work of a load, and the only part that
+    /// can run in parallel.
+    fn new(bodies: Vec<StoredJson>, cores: Option<&ThreadPool>) -> Self {
         let Some(cores) = cores else { return Self::Encoded(bodies) };
         let (sender, records) = oneshot::channel();
         cores.spawn_fifo(move || drop(sender.send(Self::Encoded(bodies).into_records())));
@@ -48,16 +52,17 @@ impl Rows {
 
     fn into_records(self) -> Result<Vec<Decoded>, Error> {
         match self {
-            Self::Encoded(rows) => rows.into_iter().map(Body::decode).collect(),
+            Self::Encoded(rows) => rows.into_iter().map(StoredJson::decode).collect(),
             Self::Decoding(records) => records.blocking_recv().map_err(|cause| Error::Damaged(cause.to_string()))?,
         }
     }
 }
 
-/// An NGUID, its body and its attributes. Checking the columns' types anew for each row would add a tenth to a load.
-struct Body(String, String, String);
+/// A record's NGUID, body and attributes, as stored. Its `FromRow` skips sqlx's type check on each row, which would add
+/// a tenth to the time of a load.
+struct StoredJson(String, String, String);
 
-impl Body {
+impl StoredJson {
     fn decode(self) -> Result<Decoded, Error> {
         let Self(nguid, body, attributes) = self;
         let served = ServedAttributes::from_json(&attributes)
@@ -66,7 +71,7 @@ impl Body {
     }
 }
 
-impl<'r, R: sqlx::Row> FromRow<'r, R> for Body
+impl<'r, R: sqlx::Row> FromRow<'r, R> for StoredJson
 where
     usize: ColumnIndex<R>,
     String: Decode<'r, R::Database>,
@@ -78,16 +83,17 @@ where
 
 /// A dataset that has changed since the base snapshot.
 #[derive(Clone)]
-struct Behind {
+struct StaleDataset {
     id: i64,
-    /// The version in the base, or 0.
+    /// The dataset's version in the base snapshot, or 0 if it is new.
     held: i64,
-    /// The base's counts, and then those of the snapshot being built.
+    /// Starts at the base's record counts, and is updated as records are added and removed.
     counts: Counts,
     latest: DatasetVersion,
 }
 
 impl Store {
+    /// Loads all the current data.
     pub async fn snapshot(&self) -> Result<Snapshot, Error> {
         self.catch_up(Arc::default()).await
     }
@@ -97,7 +103,8 @@ impl Store {
         self.pool.read().await?.catch_up(base).await
     }
 
-    /// [`catch_up`](Self::catch_up), unless the database has been replaced or has gone back since `seen`.
+    /// Like [`catch_up`](Self::catch_up), but fails if the database has been replaced, or restored to an earlier state,
+    /// since `seen` was read.
     pub(crate) async fn catch_up_to(&self, seen: &Standing, base: Arc<Snapshot>) -> Result<Snapshot, Error> {
         let mut transaction = self.pool.read().await?;
         let revision = transaction.data_version().await?.0.revision;
@@ -120,7 +127,7 @@ impl Transaction {
         let base = if is_ancestor { base } else { Arc::default() };
         let is_partial = !base.version().datasets.is_empty();
         let builder = match self.read_changes(base, &ids, &version.datasets).await {
-            // Only the history may be at fault.
+            // The damage may be only in `past_records`, which a full load does not read.
             Err(Error::Miscounted { .. }) if is_partial => {
                 self.read_changes(Arc::default(), &ids, &version.datasets).await
             }
@@ -139,25 +146,28 @@ impl Transaction {
         let behind = |(&id, latest): (&i64, &DatasetVersion)| {
             let held = base.version().datasets.iter().find(|held| held.name == latest.name);
             let (held, counts) = held.map(|held| (held.version, held.counts)).unwrap_or_default();
-            (held < latest.version).then(|| Behind { id, held, counts, latest: latest.clone() })
+            (held < latest.version).then(|| StaleDataset { id, held, counts, latest: latest.clone() })
         };
-        let behind: Vec<Behind> = ids.iter().zip(datasets).filter_map(behind).collect();
+        let behind: Vec<StaleDataset> = ids.iter().zip(datasets).filter_map(behind).collect();
 
-        let (sender, receiver) = mpsc::channel(BATCHES_IN_HAND);
-        let tallies = behind.clone();
+        let (sender, receiver) = mpsc::channel(BUFFERED_BATCHES);
+        let to_count = behind.clone();
         let cores = base.is_empty().then(all_cores::borrow).flatten();
-        let building = tokio::task::spawn_blocking(move || build(base, tallies, receiver));
+        let building = tokio::task::spawn_blocking(move || build(base, to_count, receiver));
         const REMOVED: &str =
             "SELECT nguid, body, '{}' FROM past_records WHERE dataset_id = $1 AND removed_in > $2 AND added_in <= $2";
         const ADDED: &str = "SELECT nguid, body, attributes FROM records WHERE dataset_id = $1 AND added_in > $2";
         // All removals come first, because an NGUID may have moved between datasets.
         'reading: for (sql, are_removed) in [(REMOVED, true), (ADDED, false)] {
-            for (dataset, &Behind { id, held, .. }) in behind.iter().enumerate() {
+            for (dataset, &StaleDataset { id, held, .. }) in behind.iter().enumerate() {
                 let rows = self.stream(sql, &[id.into(), held.into()]);
                 let mut batches = rows.try_chunks(BATCH).map_err(|failure| failure.1);
                 let stalled = |_| Error::Unavailable("it stopped answering".into());
                 while let Some(rows) = tokio::time::timeout(STALL, batches.try_next()).await.map_err(stalled)?? {
-                    if sender.send(Batch { dataset, are_removed, rows: Rows::new(rows, cores.as_ref()) }).await.is_err()
+                    if sender
+                        .send(LoadBatch { dataset, are_removed, rows: BatchRows::new(rows, cores.as_ref()) })
+                        .await
+                        .is_err()
                     {
                         break 'reading;
                     }
@@ -176,12 +186,12 @@ fn failed(cause: tokio::task::JoinError) -> Error {
 
 fn build(
     base: Arc<Snapshot>,
-    mut datasets: Vec<Behind>,
-    mut batches: mpsc::Receiver<Batch>,
+    mut datasets: Vec<StaleDataset>,
+    mut batches: mpsc::Receiver<LoadBatch>,
 ) -> Result<SnapshotBuilder, Error> {
     let mut builder = SnapshotBuilder::revising(base);
-    while let Some(Batch { dataset, are_removed, rows }) = batches.blocking_recv() {
-        let Behind { counts, latest, .. } = &mut datasets[dataset];
+    while let Some(LoadBatch { dataset, are_removed, rows }) = batches.blocking_recv() {
+        let StaleDataset { counts, latest, .. } = &mut datasets[dataset];
         for (mut record, served) in rows.into_records()? {
             *counts.of(record.layer()) += if are_removed { -1 } else { 1 };
             // A record with no agency belongs to its dataset's name.
@@ -190,12 +200,13 @@ fn build(
         }
         std::thread::yield_now();
     }
-    datasets.into_iter().try_for_each(Behind::check_counts)?;
+    datasets.into_iter().try_for_each(StaleDataset::check_counts)?;
     Ok(builder)
 }
 
-impl Behind {
-    /// A version states how many records it has, so a load that has lost some cannot pass for it.
+impl StaleDataset {
+    /// Checks the records loaded against the counts that the version states, so that an incomplete load is never
+    /// served.
     fn check_counts(mut self) -> Result<(), Error> {
         for layer in Layer::ALL {
             let (expected, found) = (*self.latest.counts.of(layer), *self.counts.of(layer));

@@ -1,9 +1,10 @@
-//! The mappings that a dataset was imported with.
+//! Stores the column mappings that each import used, so that the dataset's next import can start from them.
 
 use super::{Error, Store, Version, row, write_time};
 use crate::gis::KeptMappings;
 
-/// The import whose records a dataset has, looking past edits and through rollbacks. Versions come newest first.
+/// Finds the import that the dataset's current records came from, skipping edits and following rollbacks. `versions`
+/// must be newest first.
 pub(super) fn import_in_effect(versions: &[Version]) -> Option<&Version> {
     let mut in_effect = i64::MAX;
     versions.iter().find(|made| {
@@ -16,7 +17,7 @@ pub(super) fn import_in_effect(versions: &[Version]) -> Option<&Version> {
 }
 
 impl Store {
-    /// `None` also if there is no such dataset.
+    /// The mappings of the import in effect. Returns `None` if it has none, or if there is no such dataset.
     pub(crate) async fn mappings(&self, dataset: &str) -> Result<Option<KeptMappings>, Error> {
         const FIND: &str = "SELECT mappings FROM mappings WHERE dataset = $1 AND made_at = $2";
         let Some(made_at) = self.time_of_import(dataset).await? else { return Ok(None) };
@@ -25,7 +26,7 @@ impl Store {
         found.map(|(json,)| serde_json::from_str(&json).map_err(damaged)).transpose()
     }
 
-    /// Notes how the import now in effect was read.
+    /// Stores the mappings for the import in effect.
     pub(crate) async fn keep_mappings(&self, dataset: &str, mappings: &KeptMappings) -> Result<(), Error> {
         const KEEP: &str = "INSERT INTO mappings (dataset, made_at, mappings) VALUES ($1, $2, $3)
             ON CONFLICT (dataset, made_at) DO UPDATE SET mappings = $3";

@@ -1,6 +1,6 @@
-//! The migrations, compiled into the binary.
+//! Applies the schema migrations, which are compiled into the binary.
 //!
-//! sqlx's macro would list them too, but it builds both database drivers a second time.
+//! They are listed here by name, so that a migration cannot be added for one database and forgotten for the other.
 
 use std::time::Duration;
 
@@ -42,11 +42,12 @@ const FILES: &[(&str, [&str; 2])] = &[
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum WhenEmpty {
     Create,
-    /// It may be about to be restored, and new tables would be in the way.
+    /// Create nothing. The database may be about to be restored, and new tables would make that fail.
     Leave,
 }
 
-/// Only reads when there is nothing to do, so a replica or a role without `CREATE` is enough then.
+/// Applies the missing migrations. If none is missing it only reads, so it works on a replica or for a role without
+/// `CREATE`.
 pub async fn run_on_postgres(connection: &mut PgConnection, when_empty: WhenEmpty) -> Result<(), Error> {
     let mut migrator = migrator(|[postgres, _]| postgres);
     let mut transaction = connection.begin_with(postgres::BEGIN).await?;
@@ -73,17 +74,18 @@ async fn applied(connection: &mut PgConnection) -> Result<Vec<(i64, Vec<u8>)>, E
     sqlx::raw_sql("SET LOCAL lock_timeout = '2s'").execute(&mut *connection).await?;
     let has_table = sqlx::query_scalar("SELECT to_regclass('_sqlx_migrations') IS NOT NULL");
     let list = sqlx::query_as("SELECT version, checksum FROM _sqlx_migrations WHERE success ORDER BY version");
-    let applied = match has_table.fetch_one(&mut *connection).await? {
-        true => list.fetch_all(&mut *connection).await.map_err(Error::from),
-        false => Ok(Vec::new()),
+    let applied = if has_table.fetch_one(&mut *connection).await? {
+        list.fetch_all(&mut *connection).await.map_err(Error::from)
+    } else {
+        Ok(Vec::new())
     };
     let applied = applied.map_err(|error| if matches!(error, Error::Busy) { Error::Incomplete } else { error })?;
     sqlx::raw_sql("SET LOCAL lock_timeout = 0").execute(connection).await?;
     Ok(applied)
 }
 
-/// SQLite has no lock for migrations. Of two processes that start together one fails, and then
-/// finds the work done.
+/// Applies the missing migrations. SQLite has no lock for this, so when two processes start together one fails,
+/// retries, and finds the work done.
 pub async fn run_on_sqlite(pool: &SqlitePool) -> Result<(), Error> {
     let mut attempts_left = 10;
     loop {

@@ -1,8 +1,9 @@
-//! The record of all data, in PostgreSQL or SQLite: datasets, their versions, edits and keys.
+//! The database layer, for PostgreSQL or SQLite. It stores datasets and their versions, API keys, drafts, watch lists,
+//! reports and the audit trail.
 //!
-//! Every import, edit and rollback is one transaction that makes the dataset's next version. A
-//! record it replaces moves to `past_records`, which gives history, rollback, and the exact
-//! difference that a running server needs to catch up.
+//! Every import, edit and rollback is one transaction that makes the dataset's next version. A record that it replaces
+//! moves to the `past_records` table. That table gives history and rollback, and lets a running server load only what
+//! has changed.
 
 mod accepted;
 mod address_key;
@@ -24,6 +25,7 @@ mod filter;
 mod key_terms;
 mod keys;
 mod load;
+mod locks;
 mod mappings;
 mod migrations;
 mod notices;
@@ -81,6 +83,7 @@ pub struct Store {
     pool: database::Pool,
 }
 
+/// Times are stored as RFC 3339 text of a fixed width, so that SQL can compare them as text.
 fn write_time(time: Timestamp) -> String {
     time.to_rfc3339_opts(chrono::SecondsFormat::Micros, true)
 }

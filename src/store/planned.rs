@@ -1,11 +1,12 @@
-//! Planned changes: which streets and landmarks carriers should validate again, and from when.
+//! Computes and stores planned changes: the streets and landmarks whose addresses carriers should validate again, and
+//! from what date. Carriers poll for them through LoST.
 //!
-//! They are worked out as each version is written, so that every server gives the same ids.
+//! They are computed as each version is written, so every server gives the same ids.
 
 use foldhash::HashSet;
 use futures_util::TryStreamExt;
 
-use super::boundary_shift::{self, Shift};
+use super::boundary_shift::{self, BoundaryShift};
 use super::database::Transaction;
 use super::{Error, Row, Store, read_time, row, write_time};
 use crate::address::{Address, Element, ElementSet, rules};
@@ -20,10 +21,11 @@ pub struct PlannedChange {
     pub location: Address,
 }
 
+/// Collects the planned changes of the version that is being written.
 pub(super) struct Planner {
     now: Timestamp,
     changes: HashSet<(Timestamp, Address)>,
-    shifts: Vec<Shift>,
+    shifts: Vec<BoundaryShift>,
 }
 
 impl Planner {
@@ -39,7 +41,8 @@ impl Planner {
         Ok(())
     }
 
-    /// Notes both sides of what `version` changes, leaving out changes to attributes alone.
+    /// Notes the old and the new location of each record that `version` changes. A change to attributes alone is
+    /// skipped.
     pub async fn note_differences(
         &mut self,
         transaction: &mut Transaction,
@@ -67,13 +70,16 @@ impl Planner {
             let [one, other] = states.each_ref().map(|state| {
                 state.as_ref().filter(|record| record.lifetime.in_force(self.now)).map(|record| &record.feature)
             });
-            states.iter().flatten().for_each(|record| self.note(record, one != other));
-            self.shifts.extend(Shift::between(states.each_ref().map(Option::as_ref), self.now));
+            for record in states.iter().flatten() {
+                self.note(record, one != other);
+            }
+            self.shifts.extend(BoundaryShift::between(states.each_ref().map(Option::as_ref), self.now));
         }
         Ok(())
     }
 
-    /// Notes a new dataset's boundaries. Those that come with addresses change nothing today: nobody has asked yet.
+    /// Notes the boundaries of a new dataset. If they arrive with its addresses, only their future dates count, since
+    /// nobody can have validated those addresses yet.
     pub async fn note_first_boundaries(
         &mut self,
         transaction: &mut Transaction,
@@ -83,13 +89,13 @@ impl Planner {
         const BOUNDARIES: &str = "SELECT nguid, body FROM records WHERE dataset_id = $1 AND layer = $2";
         let values = [dataset_id.into(), Layer::ServiceBoundary.name().into()];
         for (nguid, body) in transaction.all::<(String, String)>(BOUNDARIES, &values).await? {
-            let shifts = Shift::between([None, Some(&row::decode_body(nguid, &body)?)], self.now);
+            let shifts = BoundaryShift::between([None, Some(&row::decode_body(nguid, &body)?)], self.now);
             self.shifts.extend(shifts.into_iter().filter(|shift| are_alone || shift.date > self.now));
         }
         Ok(())
     }
 
-    /// Notes the streets, of any dataset, where a boundary that was noted changes who serves.
+    /// Notes the streets, in any dataset, whose calls the noted boundary changes would reroute.
     pub async fn note_streets_under_boundaries(&mut self, transaction: &mut Transaction) -> Result<(), Error> {
         if self.shifts.is_empty() {
             return Ok(());
@@ -108,9 +114,12 @@ impl Planner {
 
     fn note(&mut self, record: &Record, changes_today: bool) {
         let lifetime = &record.lifetime;
+        if lifetime.status != Status::Active {
+            return;
+        }
         let future = [lifetime.effective, lifetime.expires].into_iter().flatten().filter(|&date| date > self.now);
         let today = Some(self.now).filter(|&now| changes_today && lifetime.in_force(now));
-        for date in future.chain(today).filter(|_| lifetime.status == Status::Active) {
+        for date in future.chain(today) {
             self.changes.extend(locations(record).into_iter().map(|location| (date, location)));
         }
     }

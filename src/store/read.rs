@@ -1,4 +1,4 @@
-//! Reading records, their history, and the versions of a dataset.
+//! Reads records, their history, and the versions of a dataset.
 
 use std::ops::ControlFlow;
 use std::time::Instant;
@@ -13,14 +13,16 @@ use crate::record::{Layer, Record, Status, Timestamp};
 /// How many rows a filtered listing reads at once.
 const SCAN_BATCH: usize = 2_000;
 
+/// A record, with the dataset and version that it is stored under.
 #[derive(Debug, Clone, PartialEq)]
 pub struct StoredRecord {
     pub record: Record,
     pub dataset: String,
     /// The version of the dataset that wrote this state of the record.
     pub version: i64,
-    /// When that version was made. A restore can make a version's number repeat, but not this.
+    /// When that version was made. Unlike the version's number, this never repeats after a restore from backup.
     pub written: Timestamp,
+    /// Whether it was written through the API. Imports leave such a record alone until they agree with it.
     pub edited: bool,
 }
 
@@ -43,7 +45,8 @@ pub struct Version {
     pub kind: String,
     /// The files imported, or the name of the key that made the edit.
     pub source: String,
-    /// A key's name, or an account such as `pat@gis1`. `None` for an import or rollback in format 1.
+    /// A key's name, or an account such as `pat@gis1`. It is `None` for an import or rollback made before authors were
+    /// stored.
     pub author: Option<String>,
     pub made: Timestamp,
     /// The version that a rollback went back to.
@@ -59,10 +62,10 @@ impl Version {
     }
 }
 
-/// A part of a listing that is in order of NGUID.
+/// One page of a listing that is sorted by NGUID.
 pub(crate) struct Page<T> {
     pub items: Vec<T>,
-    /// The NGUID to go on after. `None` at the end of the listing.
+    /// The NGUID after which the next page starts. `None` at the end of the listing.
     pub next: Option<String>,
 }
 
@@ -71,7 +74,7 @@ impl<T> Page<T> {
         Self { items: Vec::new(), next: Some(nguid.to_owned()) }
     }
 
-    /// Adds items, each with its NGUID, and says whether the page has come to hold `limit`.
+    /// Adds items, each with its NGUID, until the page holds `limit`. Returns whether it is full.
     pub(super) fn fill(&mut self, items: impl IntoIterator<Item = (String, T)>, limit: usize) -> bool {
         for (nguid, item) in items {
             self.items.push(item);
@@ -108,6 +111,7 @@ macro_rules! select_page {
 }
 
 impl Store {
+    /// The current record with this NGUID, in any dataset.
     pub async fn record(&self, nguid: &str) -> Result<Option<StoredRecord>, Error> {
         const FIND: &str = "SELECT nguid, body, attributes, name, added_in, edited, made_at FROM records
             JOIN datasets ON id = records.dataset_id JOIN versions ON versions.dataset_id = id AND versions.version = added_in
@@ -152,7 +156,7 @@ impl Store {
                 if filter.is_only_by_layer() || filter.matches(&row::decode_body(String::new(), &row.1)?) {
                     matching.push((row.0.clone(), stored(row)?));
                 }
-                // Validations share this thread.
+                // Yield now and then, because validation requests share this thread.
                 tokio::task::consume_budget().await;
             }
             if page.fill(matching, limit) || Instant::now() >= deadline {
@@ -162,9 +166,9 @@ impl Store {
         Ok(page)
     }
 
-    /// Whether the dataset is named for the agency, or has any record of its.
+    /// Whether the dataset has the agency's name, or has any of the agency's records.
     pub async fn has_agency(&self, dataset: &str, agency: &str) -> Result<bool, Error> {
-        // A body opens with its agency, so no JSON needs parsing.
+        // The agency is the first member of the JSON body, so a prefix match finds it.
         const FIND: &str = "SELECT added_in FROM records WHERE dataset_id = $1 AND lower(substr(body, 1, length($2))) = lower($2) LIMIT 1";
         let mut transaction = self.pool.read().await?;
         let (id, opening) = (transaction.dataset_id(dataset).await?, format!("{{\"agency\":{}", row::to_json(&agency)));

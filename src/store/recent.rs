@@ -1,4 +1,4 @@
-//! What a review or a preview asks about the store: what has changed since, and which records are edits.
+//! Small queries for draft reviews and rollback previews, chiefly whether the data has changed since a given revision.
 
 use futures_util::TryStreamExt;
 

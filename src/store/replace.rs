@@ -1,9 +1,9 @@
-//! Making a dataset's next version, by import or rollback. Only what differs is written.
+//! Replaces a dataset's contents, for an import or a rollback. Only the records that differ are written.
 
 use futures_util::TryStreamExt;
 
-use super::change::{Cause, Change};
-use super::comparison::{Comparison, Fate};
+use super::change::{VersionCause, VersionWriter};
+use super::comparison::{Comparison, RowEffect};
 use super::mappings::import_in_effect;
 use super::{Delta, Error, Row, Store, row};
 use crate::index::Counts;
@@ -16,6 +16,7 @@ pub enum Edits {
     Overwrite,
 }
 
+/// What an import or a rollback changes.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Difference {
     pub before: Counts,
@@ -27,10 +28,11 @@ pub struct Difference {
     pub conflicting_edits: Vec<String>,
 }
 
-/// A dataset's next contents, taking shape. Dropping it changes nothing.
+/// An import or rollback in progress. [`offer`](Self::offer) it the new contents, then [`commit`](Self::commit).
+/// Dropping it changes nothing.
 pub struct Replacement {
-    change: Change,
-    cause: Cause,
+    change: VersionWriter,
+    cause: VersionCause,
     comparison: Comparison,
 }
 
@@ -41,25 +43,26 @@ impl Difference {
 }
 
 impl Store {
+    /// Locks the dataset for an import, and creates it if it is new.
     pub async fn begin_import(&self, dataset: &str, edits: Edits) -> Result<Replacement, Error> {
-        let mut change = Change::begin(&self.pool, dataset).await?;
+        let mut change = VersionWriter::begin(&self.pool, dataset).await?;
         // Reading a large file can keep an import silent for minutes.
-        change.transaction.set_patience("15min", "5s").await?;
+        change.transaction.set_timeouts("15min", "5s").await?;
         let comparison = Comparison::begin(&mut change.transaction, change.dataset_id, change.counts, edits).await?;
-        Ok(Replacement { change, cause: Cause::Import, comparison })
+        Ok(Replacement { change, cause: VersionCause::Import, comparison })
     }
 
-    /// A removal is a rollback to before the first version, so that another rollback undoes it.
+    /// Begins removing a dataset. A removal is stored as a rollback to version 0, so another rollback undoes it.
     pub(crate) async fn begin_removal(&self, dataset: &str) -> Result<Replacement, Error> {
         let replacement = self.begin_import(dataset, Edits::Overwrite).await?;
         match self.versions(dataset).await?.first() {
             Some(latest) if latest.is_removal() => Err(Error::NoDataset(dataset.to_owned())),
-            _ => Ok(Replacement { cause: Cause::Rollback { to: 0 }, ..replacement }),
+            _ => Ok(Replacement { cause: VersionCause::Rollback { to: 0 }, ..replacement }),
         }
     }
 
-    /// Offers the records of version `to`, or by default of the version before the import now in
-    /// effect, so that each rollback goes one import further back. Also returns that version.
+    /// Begins a rollback to version `to`. The default is the version before the import in effect, so each rollback goes
+    /// one import further back. Returns the rollback, ready to commit, and the version that it restores.
     pub async fn begin_rollback(
         &self,
         dataset: &str,
@@ -80,7 +83,7 @@ impl Store {
                     .ok_or_else(|| Error::NothingToRollBack(dataset.to_owned()))?
             }
         };
-        replacement.cause = Cause::Rollback { to };
+        replacement.cause = VersionCause::Rollback { to };
         replacement.comparison.undo_renames_after(&mut replacement.change.transaction, to).await?;
 
         const AT_VERSION: &str = "SELECT nguid, body, attributes, edited FROM records WHERE dataset_id = $1 AND added_in <= $2
@@ -112,9 +115,9 @@ impl Replacement {
         let (mut written, mut replaced) = (Vec::with_capacity(rows.len()), Vec::new());
         for row in rows {
             match self.comparison.offer(&row)? {
-                Fate::Unwritten => continue,
-                Fate::Replaces(layer) => replaced.push((row.nguid.clone(), layer)),
-                Fate::Added => {}
+                RowEffect::Unwritten => continue,
+                RowEffect::Replaces(layer) => replaced.push((row.nguid.clone(), layer)),
+                RowEffect::Added => {}
             }
             written.push(row);
         }
@@ -135,7 +138,7 @@ impl Replacement {
         self.change.version - 1
     }
 
-    /// What has been written so far.
+    /// The old and new states of the records written so far.
     pub(crate) async fn delta(&mut self) -> Result<Delta, Error> {
         const OLD: &str = "SELECT nguid, body FROM past_records WHERE dataset_id = $1 AND removed_in = $2";
         const NEW: &str = "SELECT nguid, body FROM records WHERE dataset_id = $1 AND added_in = $2";

@@ -1,10 +1,12 @@
-//! Discrepancy reports, their resolutions, and the call-backs that are owed. What they say is JSON to the store.
+//! Stores discrepancy reports, in which a carrier or another agency says that the data is wrong, and their resolutions.
+//! A report's contents are JSON text here, which the `discrepancy` module defines.
 
 use super::database::{Transaction, Value};
 use super::{AuditAction, AuditEntry, Error, Store, read_time, write_time};
 use crate::address::text;
 use crate::record::Timestamp;
 
+/// A report to be filed.
 pub(crate) struct NewReport<'a> {
     pub id: &'a str,
     pub reporting_agency: &'a str,
@@ -16,6 +18,7 @@ pub(crate) struct NewReport<'a> {
     pub contents: &'a str,
 }
 
+/// A filed report, with its resolution if it has one.
 pub(crate) struct StoredReport {
     pub id: String,
     /// The name of a key, or empty.
@@ -37,11 +40,14 @@ pub(crate) struct ResolvedReport {
     pub is_due: bool,
 }
 
+/// The result of filing a report.
 pub(crate) enum Filed {
     New,
     /// The same sender has filed the very same report before.
     Again,
+    /// The same sender has filed a different report with this id.
     IdTaken,
+    /// The sender has reached its limit of unresolved reports.
     TooManyOpen,
 }
 
@@ -54,7 +60,7 @@ macro_rules! select_reports {
 }
 
 impl Store {
-    /// Also deletes the reports that were resolved before `forget_before`.
+    /// Stores a report. It also deletes the reports that were resolved before `forget_before`.
     pub(crate) async fn file_report(
         &self,
         report: NewReport<'_>,
@@ -92,7 +98,7 @@ impl Store {
         Ok(self.select_reports(select_reports!("WHERE id = $1"), &[id.into()]).await?.pop())
     }
 
-    /// By the names that their senders gave, oldest first. Each sender has one at most.
+    /// The reports with this reporting agency and sender's id, oldest first. Each key has filed one at most.
     pub(crate) async fn reports_named(&self, reporter: &str, report_id: &str) -> Result<Vec<StoredReport>, Error> {
         const FIND: &str = select_reports!("WHERE reporting_agency = $1 AND report_id = $2 ORDER BY id");
         self.select_reports(FIND, &[text::fold(reporter).as_str().into(), report_id.into()]).await
@@ -104,7 +110,8 @@ impl Store {
         Ok(self.pool.read().await?.optional(FIND, &[id.into()]).await?.map(|(contents,)| contents))
     }
 
-    /// Open reports come oldest first, and resolved ones newest first. With no agency, those of all.
+    /// A page of one agency's reports, or of every agency's. Open reports come oldest first, and resolved ones newest
+    /// first.
     pub(crate) async fn reports(
         &self,
         agency: Option<&str>,
@@ -124,7 +131,7 @@ impl Store {
         self.select_reports(if are_resolved { RESOLVED } else { OPEN }, &values).await
     }
 
-    /// False if it has been resolved already.
+    /// Returns false if the report was already resolved.
     pub(crate) async fn resolve_report(&self, report: &ResolvedReport) -> Result<bool, Error> {
         let mut transaction = self.pool.write().await?;
         let was_open = transaction.resolve_report(report).await?;
@@ -141,8 +148,8 @@ impl Store {
 }
 
 impl Transaction {
-    /// False if it has been resolved already. The call-back is owed in the same transaction, so a server
-    /// that stops cannot lose it.
+    /// Returns false if the report was already resolved. The call-back is marked as due in the same transaction,
+    /// so a server that stops cannot lose it.
     pub(super) async fn resolve_report(&mut self, report: &ResolvedReport) -> Result<bool, Error> {
         const RESOLVE: &str = "UPDATE reports SET resolution = $2, resolved_at = $3, callback = $4, callback_due = $5
             WHERE id = $1 AND resolved_at IS NULL";

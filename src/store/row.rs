@@ -1,11 +1,11 @@
-//! A record as the database holds it.
+//! Encodes a record as the JSON text that the database holds, and decodes it again.
 
 use sha2::{Digest, Sha256};
 
 use super::Error;
 use crate::record::{Layer, Record, Status, Timestamp};
 
-/// An encoded record. Encoding is apart from writing so that it can run on another core.
+/// A record encoded for the database. Encoding is separate from writing so that it can run on another core.
 pub struct Row {
     pub(super) nguid: String,
     pub(super) layer: Layer,
@@ -22,20 +22,20 @@ impl From<Record> for Row {
         let (body, attributes) = (to_json(&record), to_json(&record.attributes));
         let hash = Sha256::new().chain_update(&body).chain_update(&attributes).finalize();
         let digest = hash.iter().take(8).fold(0, |digest, &byte| digest << 8 | i64::from(byte));
-        let last_date =
-            record.lifetime.effective.max(record.lifetime.expires).filter(|_| record.lifetime.status == Status::Active);
+        let lifetime = record.lifetime;
+        let last_date = if lifetime.status == Status::Active { lifetime.effective.max(lifetime.expires) } else { None };
         Self { layer: record.layer(), nguid: record.nguid, body, attributes, digest, edited: false, last_date }
     }
 }
 
 impl Row {
-    /// A record that later imports leave alone until they agree with it.
+    /// Encodes a record as an edit, which later imports leave alone until they agree with it.
     pub(crate) fn of_edit(record: Record) -> Self {
         Self { edited: true, ..record.into() }
     }
 }
 
-/// `what` names the value if it cannot be read.
+/// Parses stored JSON. `what` names the value in the error.
 pub(crate) fn from_json<T: serde::de::DeserializeOwned>(what: &str, json: &str) -> Result<T, Error> {
     serde_json::from_str(json).map_err(|cause| Error::Damaged(format!("{what}: {cause}")))
 }

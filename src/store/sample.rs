@@ -1,4 +1,4 @@
-//! A fair sample of the records, without reading the rest.
+//! Reads a pseudo-random sample of the records, which an import uses to notice that it repeats another dataset.
 
 use futures_util::TryStreamExt;
 

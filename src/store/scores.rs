@@ -1,4 +1,5 @@
-//! The scorecard's figures, kept with the versions that they describe. What they say is JSON to the store.
+//! Stores the scorecard's figures for each version of a dataset. The figures are JSON text here, which the `scorecard`
+//! module defines.
 
 use super::database::{Transaction, Value};
 use super::{AuditAction, AuditEntry, Checkpoint, Error, Store, read_time, write_time};
@@ -18,6 +19,7 @@ pub(crate) struct ScoredVersion {
     pub match_rates: Vec<String>,
 }
 
+/// The state of the background quality check of one version.
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct CheckStatus {
     pub attempts: i64,
@@ -27,7 +29,7 @@ pub(crate) struct CheckStatus {
     pub is_outdated: bool,
 }
 
-/// The reports in one agency's queue. Its name is in lower case.
+/// A count of one agency's unresolved reports. The agency's name is in lower case.
 pub(crate) struct OpenReports {
     pub agency: String,
     pub count: i64,
@@ -49,7 +51,8 @@ impl Store {
         Ok(datasets)
     }
 
-    /// Keeps other servers from checking a version before `until`. False if one has begun since `seen` was read.
+    /// Claims the check of a version, so that other servers leave it alone before `until`. Returns false if another has
+    /// claimed it since `seen` was read.
     pub(crate) async fn claim_check(
         &self,
         dataset: &str,
@@ -136,7 +139,7 @@ impl Store {
 }
 
 impl Transaction {
-    /// Has the dataset's latest version checked again.
+    /// Marks the dataset's latest version as needing another check.
     pub(super) async fn outdate_score(&mut self, dataset: &str) -> Result<(), Error> {
         const OUTDATE: &str = "UPDATE scores SET outdated = 1 WHERE (dataset_id, version) IN (SELECT id, version FROM datasets WHERE name = $1)";
         self.execute(OUTDATE, &[dataset.into()]).await.map(drop)

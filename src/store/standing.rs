@@ -1,4 +1,4 @@
-//! Which database this is, and how far it has got: all that a server asks at each poll.
+//! Reads what a server asks for at each poll: which database this is, its data version, and its keys.
 
 use std::collections::BTreeMap;
 
@@ -9,15 +9,16 @@ use super::{ApiKey, Error, KeyTerms, Store, read_time};
 use crate::index::{Counts, DataVersion, DatasetVersion};
 use crate::record::Timestamp;
 
+/// A database's identity, data version and keys, as one transaction saw them.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Standing {
     /// When the first revision was made. That tells one database from another, and is the same in
     /// its replicas and backups. `None` while nothing has been imported.
     pub origin: Option<Timestamp>,
     pub version: DataVersion,
-    /// Revoked ones too.
+    /// Every key, including revoked ones.
     pub keys: Vec<ApiKey>,
-    /// By the key's hash.
+    /// Each key's options, by the key's hash.
     #[serde(default)]
     pub key_terms: BTreeMap<String, KeyTerms>,
     /// On a replica, the time up to which it is known to have the primary's changes.
@@ -26,6 +27,7 @@ pub(crate) struct Standing {
 }
 
 impl Store {
+    /// The latest revision, and each dataset's current version.
     pub async fn data_version(&self) -> Result<DataVersion, Error> {
         Ok(self.pool.read().await?.data_version().await?.0)
     }
@@ -65,7 +67,7 @@ impl Transaction {
         }
     }
 
-    /// Also returns each dataset's id.
+    /// The data version, and the id of each dataset in it.
     pub(super) async fn data_version(&mut self) -> Result<(DataVersion, Vec<i64>), Error> {
         const NEWEST: &str = "SELECT revision, made_at, (SELECT version FROM datasets WHERE id = dataset_id)
             FROM versions ORDER BY revision DESC LIMIT 1";

@@ -1,4 +1,4 @@
-//! Finding a street's records in the database, without decoding every record.
+//! Finds a street's records with an SQL pattern, so that not every record has to be decoded.
 
 use futures_util::TryStreamExt;
 

@@ -1,16 +1,16 @@
-//! An import that is only tried. It takes no lock, so edits go on, and a replica will do.
+//! A dry run of an import. It takes no lock, so edits can go on meanwhile, and it works on a read-only replica.
 
 use std::sync::Arc;
 
 use futures_util::TryStreamExt;
 
-use super::comparison::{Comparison, Fate};
+use super::comparison::{Comparison, RowEffect};
 use super::database::Transaction;
 use super::{Difference, Edits, Error, Replacement, Row, Store, error, row};
 use crate::index::{DataVersion, Snapshot};
 use crate::record::Record;
 
-/// Sees one state of the database throughout.
+/// A dry run in progress. It sees one state of the database throughout.
 pub(crate) struct Trial {
     transaction: Transaction,
     comparison: Comparison,
@@ -21,7 +21,7 @@ pub(crate) struct Trial {
     delta: Delta,
 }
 
-/// Both sides of a change to a dataset, without attributes. Each is in order of NGUID.
+/// The records that a change touches, before and after it, without their attributes. Both lists are sorted by NGUID.
 #[derive(Default)]
 pub(crate) struct Delta {
     /// Records that are replaced or removed.
@@ -47,20 +47,21 @@ impl Trial {
         &mut self.comparison
     }
 
-    /// Adds a record to the new contents. Returns it if it would be written, and then `keeps` it for the [`Delta`].
+    /// Adds a record to the new contents, and returns it if an import would write it. If `keeps` is true, such a record
+    /// also goes in the [`Delta`].
     pub fn offer(&mut self, record: Record, keeps: bool) -> Result<Option<Record>, Error> {
         let row = Row::from(record.clone());
         match self.comparison.offer(&row)? {
-            Fate::Unwritten => return Ok(None),
-            Fate::Replaces(_) => self.superseded.push(record.nguid.clone()),
-            Fate::Added => {}
+            RowEffect::Unwritten => return Ok(None),
+            RowEffect::Replaces(_) => self.superseded.push(record.nguid.clone()),
+            RowEffect::Added => {}
         }
-        // As it would be read back, so that it equals a stored record that it does not differ from.
+        // Decode the encoded form, so that the record compares equal to an identical stored one.
         self.delta.new.extend(keeps.then(|| row::decode_body(row.nguid, &row.body).unwrap_or_else(|_| record.clone())));
         Ok(Some(record))
     }
 
-    /// Fails as an import would if another dataset has one of the NGUIDs kept.
+    /// Returns what the import would change. Like an import, it fails if an added NGUID belongs to another dataset.
     pub async fn finish(&mut self) -> Result<(Difference, Delta), Error> {
         for removed in self.comparison.finish(&mut self.transaction).await? {
             self.superseded.extend(removed?.into_iter().map(|(nguid, _)| nguid));
@@ -93,7 +94,7 @@ impl Trial {
         Ok(())
     }
 
-    /// All the data that the trial saw, sharing with `base` every town that is the same.
+    /// A snapshot of all the data that the dry run saw. It shares unchanged towns with `base`.
     pub async fn into_snapshot(self, base: Arc<Snapshot>) -> Result<Arc<Snapshot>, Error> {
         if *base.version() == self.data { Ok(base) } else { self.transaction.catch_up(base).await.map(Arc::new) }
     }
@@ -112,21 +113,21 @@ impl Delta {
 
     /// The record that a new one replaces.
     pub fn earlier(&self, record: &Record) -> Option<&Record> {
-        namesake(&self.old, record)
+        with_same_nguid(&self.old, record)
     }
 
     /// Each record's two states, the old one first. One of them may be missing.
     pub fn pairs(&self) -> impl Iterator<Item = [Option<&Record>; 2]> {
-        let removed = self.old.iter().filter(|old| namesake(&self.new, old).is_none());
+        let removed = self.old.iter().filter(|old| with_same_nguid(&self.new, old).is_none());
         self.new.iter().map(|new| [self.earlier(new), Some(new)]).chain(removed.map(|old| [Some(old), None]))
     }
 
-    /// The states that can bear on an answer, which those of a change to attributes alone cannot.
+    /// The old and new states of the records whose change can affect validation. A change to attributes alone cannot.
     pub fn telling(&self) -> impl Iterator<Item = &Record> {
         self.pairs().filter(|[old, new]| old != new).flatten().flatten()
     }
 }
 
-fn namesake<'a>(sorted: &'a [Record], record: &Record) -> Option<&'a Record> {
+fn with_same_nguid<'a>(sorted: &'a [Record], record: &Record) -> Option<&'a Record> {
     sorted.binary_search_by(|other| other.nguid.cmp(&record.nguid)).ok().map(|place| &sorted[place])
 }

@@ -1,4 +1,4 @@
-//! A watch list's changes, numbered from 1, and which of them still hold.
+//! Stores the changes that a watch list reports to its carrier, numbered from 1, and whether each still applies.
 
 use chrono::{SubsecRound, Utc};
 use serde::Serialize;
@@ -8,6 +8,7 @@ use super::watched_rows::from_items;
 use super::{Error, OpenList, Store, read_time, row, write_time};
 use crate::record::Timestamp;
 
+/// Whether a reported change still applies.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "camelCase")]
 pub(crate) enum ChangeState {
@@ -34,18 +35,21 @@ impl ChangeState {
     }
 }
 
+/// A change to add to a list. `is_plan` is true for a change that takes effect on a future date.
 pub(crate) struct NewNotice {
     pub is_plan: bool,
     pub json: String,
 }
 
-/// The new state of a row's current changes: either of those about plans, or of the others.
+/// A new state for a row's current changes. It applies to the planned ones if `is_plan` is true, and otherwise to the
+/// rest.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Settled {
     pub is_plan: bool,
     pub state: ChangeState,
 }
 
+/// A reported change. `place` is its row's position in the list.
 pub(crate) struct StoredNotice {
     pub id: i64,
     pub place: i64,
@@ -70,7 +74,7 @@ impl Store {
 }
 
 impl OpenList {
-    /// Adds to the list's changes. Each notice comes after its row's place.
+    /// Appends changes to the list. Each is paired with its row's place.
     pub async fn notify(&mut self, notices: &[(i64, NewNotice)]) -> Result<(), Error> {
         let noticed = write_time(Utc::now().trunc_subsecs(6));
         let numbered: Vec<_> = (self.list.last_change + 1..)

@@ -1,4 +1,5 @@
-//! What has happened to the data since a watch list was last checked against it.
+//! Reads the records that have changed since a watch list was last checked, so that only the affected rows are checked
+//! again.
 
 use futures_util::TryStreamExt;
 
@@ -8,7 +9,7 @@ use crate::index::{DataVersion, Snapshot, SnapshotBuilder};
 use crate::record::{Record, Timestamp};
 
 /// One state of a record that began or ended between two versions of its dataset.
-struct State {
+struct RecordState {
     nguid: String,
     body: String,
     added_in: i64,
@@ -16,7 +17,7 @@ struct State {
     removed_in: i64,
 }
 
-impl State {
+impl RecordState {
     fn is_in(&self, version: i64) -> bool {
         (self.added_in..self.removed_in).contains(&version)
     }
@@ -56,8 +57,9 @@ impl OpenList {
     /// The states in between count too, since a row may have been checked against one of them.
     pub async fn for_each_changed(&mut self, revision: i64, mut visit: impl FnMut(&Record)) -> Result<(), Error> {
         self.for_each_history(revision, |states, [held, reached]| {
-            // A change to attributes alone bears on no answer.
-            let is_unbroken = |pair: &[State]| pair[0].removed_in == pair[1].added_in && pair[0].body == pair[1].body;
+            // A change to attributes alone cannot affect validation.
+            let is_unbroken =
+                |pair: &[RecordState]| pair[0].removed_in == pair[1].added_in && pair[0].body == pair[1].body;
             let is_unchanged = states.first().is_some_and(|first| first.is_in(held))
                 && states.last().is_some_and(|last| last.is_in(reached))
                 && states.windows(2).all(is_unbroken);
@@ -92,11 +94,12 @@ impl OpenList {
         Ok(builder.finish(DataVersion { revision: self.list.revision, made: self.list.revised, datasets: Vec::new() }))
     }
 
-    /// Calls `visit` with each changed record's states in order, and its dataset's versions then and at `revision`.
+    /// Calls `visit` once for each changed record, with its states in order. The second argument is its dataset's
+    /// version at the list's revision, and at `revision`.
     async fn for_each_history(
         &mut self,
         revision: i64,
-        mut visit: impl FnMut(&[State], [i64; 2]) -> Result<(), Error>,
+        mut visit: impl FnMut(&[RecordState], [i64; 2]) -> Result<(), Error>,
     ) -> Result<(), Error> {
         const SPANS: &str = "SELECT dataset_id, MIN(version) - 1, MAX(version) FROM versions
             WHERE revision > $1 AND revision <= $2 GROUP BY dataset_id";
@@ -110,9 +113,9 @@ impl OpenList {
             self.transaction.all::<(i64, i64, i64)>(SPANS, &[self.list.revision.into(), revision.into()]).await?;
         for (dataset, held, reached) in spans {
             let mut rows = self.transaction.stream(STATES, &[dataset, held, reached, i64::MAX].map(Value::from));
-            let mut states: Vec<State> = Vec::new();
+            let mut states: Vec<RecordState> = Vec::new();
             while let Some((nguid, body, added_in, removed_in)) = rows.try_next().await? {
-                let state = State { nguid, body, added_in, removed_in };
+                let state = RecordState { nguid, body, added_in, removed_in };
                 if states.last().is_some_and(|last| last.nguid != state.nguid) {
                     visit(&states, [held, reached])?;
                     states.clear();

@@ -1,10 +1,13 @@
-//! A watch list's rows, and the indexes that lead from a change in the data to the few that it can touch.
+//! Stores a watch list's rows, and the indexes that find the few rows which a changed record can affect.
+//!
+//! A row's *place* is its position in the list, which never changes and serves as its key.
 
 use compact_str::CompactString;
 use futures_util::TryStreamExt;
 use geo::Rect;
 
 use super::database::{Transaction, Value};
+use super::postgres::BinaryCopy;
 use super::{Error, OpenList, read_time, row, write_time};
 use crate::record::{Position, Timestamp};
 
@@ -19,7 +22,7 @@ macro_rules! from_items {
 }
 pub(super) use from_items;
 
-/// The cells, request and status are JSON, whose shape is for `watch` to say.
+/// One address in a watch list. `cells`, `request` and `status` are JSON text, which the `watch` module defines.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) struct WatchedRow {
     pub place: i64,
@@ -28,11 +31,11 @@ pub(crate) struct WatchedRow {
     pub cells: String,
     pub request: String,
     pub status: String,
-    /// When the passing of time alone may change its answer.
+    /// When its answer may change with no change to the data, because a record takes effect or expires.
     pub due: Option<Timestamp>,
 }
 
-/// A row, and all that leads to it.
+/// A row to write, with the values under which it is indexed.
 pub(crate) struct IndexedRow {
     pub row: WatchedRow,
     pub position: Option<Position>,
@@ -42,12 +45,13 @@ pub(crate) struct IndexedRow {
     pub dropped_terms: Vec<Term>,
 }
 
-/// A word and a house number, under which a row is filed.
+/// A key in the index of rows: a word and a house number.
 pub(crate) type Term = (CompactString, i64);
 
-/// A word, and the lowest and highest house numbers wanted.
+/// A range of index keys to look up: a word, and the lowest and highest house number.
 pub(crate) type Probe<'a> = (&'a str, i64, i64);
 
+/// The filters of a listing of a watch list's rows.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct RowFilter {
     /// The next steps that are wanted. Empty for any.
@@ -55,8 +59,9 @@ pub(crate) struct RowFilter {
     pub is_followed: Option<bool>,
 }
 
-type Columns = (i64, Option<String>, String, String, String, Option<String>);
+type WatchedRowColumns = (i64, Option<String>, String, String, String, Option<String>);
 
+/// Coordinates are stored as integers, in ten-millionths of a degree.
 fn scaled(degrees: f64) -> i64 {
     (degrees * 1e7).round() as i64
 }
@@ -89,7 +94,7 @@ impl OpenList {
         self.places(FIND, &edges.map(Value::from)).await
     }
 
-    /// The places of up to `limit` rows whose answer time alone may have changed.
+    /// The places of up to `limit` rows whose `due` time has come.
     pub async fn places_due(&mut self, now: Timestamp, limit: i64) -> Result<Vec<i64>, Error> {
         const FIND: &str =
             "SELECT place FROM watched_rows WHERE list_id = $1 AND due_at <= $2 ORDER BY due_at LIMIT $3";
@@ -162,7 +167,7 @@ impl OpenList {
 
     async fn read_rows(&mut self, sql: &'static str, values: &[Value<'_>]) -> Result<Vec<WatchedRow>, Error> {
         let values = [&[self.list.id.into()], values].concat();
-        let decode = |(place, id, cells, request, status, due): Columns| {
+        let decode = |(place, id, cells, request, status, due): WatchedRowColumns| {
             Ok(WatchedRow { place, id, cells, request, status, due: due.as_deref().map(read_time).transpose()? })
         };
         self.transaction.all(sql, &values).await?.into_iter().map(decode).collect()
@@ -178,7 +183,7 @@ impl OpenList {
         const TERMS: &str = "COPY watched_terms (list_id, word, number, place) FROM STDIN (FORMAT binary)";
         let list = Value::from(self.list.id);
         let Transaction::Postgres(connection) = &mut self.transaction else { return self.write(rows).await };
-        let mut row_data = BinaryCopy::new();
+        let mut row_data = BinaryCopy::with_capacity(0);
         for IndexedRow { row, position, next, is_followed, .. } in rows {
             let due = row.due.map(write_time);
             row_data.push(&[
@@ -195,7 +200,7 @@ impl OpenList {
                 i64::from(*is_followed).into(),
             ]);
         }
-        let mut term_data = BinaryCopy::new();
+        let mut term_data = BinaryCopy::with_capacity(0);
         for (word, number, place) in in_index_order(rows, |row| &row.new_terms) {
             term_data.push(&[list, word.into(), number.into(), place.into()]);
         }
@@ -295,35 +300,4 @@ fn in_index_order(rows: &[IndexedRow], terms: fn(&IndexedRow) -> &Vec<Term>) -> 
     }
     all.sort_unstable();
     all
-}
-
-/// PostgreSQL's binary COPY format: each field follows its length, which is -1 for a null.
-struct BinaryCopy(Vec<u8>);
-
-impl BinaryCopy {
-    fn new() -> Self {
-        Self(b"PGCOPY\n\xff\r\n\0\0\0\0\0\0\0\0\0".to_vec())
-    }
-
-    fn push(&mut self, fields: &[Value<'_>]) {
-        self.0.extend_from_slice(&(fields.len() as i16).to_be_bytes());
-        for field in fields {
-            match *field {
-                Value::Integer(Some(integer)) => self.push_field(&integer.to_be_bytes()),
-                Value::Text(Some(text)) => self.push_field(text.as_bytes()),
-                Value::Bytes(bytes) => self.push_field(bytes),
-                Value::Integer(None) | Value::Text(None) => self.0.extend_from_slice(&(-1_i32).to_be_bytes()),
-            }
-        }
-    }
-
-    fn push_field(&mut self, bytes: &[u8]) {
-        self.0.extend_from_slice(&(bytes.len() as i32).to_be_bytes());
-        self.0.extend_from_slice(bytes);
-    }
-
-    fn finish(mut self) -> Vec<u8> {
-        self.0.extend_from_slice(&(-1_i16).to_be_bytes());
-        self.0
-    }
 }

@@ -1,7 +1,8 @@
-//! Watch lists as wholes: whose they are, how far they have been checked, and what has changed.
+//! Creates, moves and deletes watch lists. A watch list is a carrier's set of addresses, which is checked again
+//! whenever the data changes.
 //!
-//! A list is written and deleted a piece at a time while it has no owner, so that a million rows
-//! hold up no other writer. One short transaction gives it to its owner.
+//! A list has no owner while it is being written or deleted. That work is done in many small transactions, so that a
+//! million rows do not block other writers. One last short transaction gives a new list to its owner.
 
 use std::time::Duration;
 
@@ -21,23 +22,24 @@ const WAIT_FOR_TURN: Duration = Duration::from_secs(5);
 /// SQLite's other processes poll for its lock, so a long run of deletions leaves them this gap after each.
 const PAUSE_FOR_OTHER_WRITERS: Duration = Duration::from_millis(30);
 
+/// A watch list's name, columns and counts, and how far it has been checked. It holds no rows.
 #[derive(Debug, Clone)]
 pub(crate) struct Watchlist {
     pub id: i64,
     pub name: String,
     pub made: Timestamp,
     pub header: Vec<String>,
-    /// Oldest first, each with the number of the last change that was written under it.
+    /// The headers of earlier uploads, oldest first, each with the number of the last change that was written under it.
     pub earlier_headers: Vec<(i64, Vec<String>)>,
     pub id_column: Option<String>,
     pub rows: i64,
     pub valid: i64,
     pub followed: i64,
     pub unreadable: i64,
-    /// The data that all its rows have been checked against.
+    /// The revision of the data that all its rows have been checked against.
     pub revision: i64,
     pub revised: Option<Timestamp>,
-    /// The newest data that any of its rows has been checked against.
+    /// The newest revision that any of its rows has been checked against.
     pub reached: i64,
     /// A digest of the validation settings that all its rows were checked with, or else empty.
     pub settings: String,
@@ -47,15 +49,15 @@ pub(crate) struct Watchlist {
     pub waiting: i64,
 }
 
-/// One list, in one transaction.
+/// A transaction on one watch list.
 pub(crate) struct OpenList {
     pub(super) transaction: Transaction,
-    /// [`commit`](Self::commit) writes it back.
+    /// Changes to this are saved by [`commit`](Self::commit).
     pub list: Watchlist,
     _turn: Option<KeyedPermit>,
 }
 
-type Columns =
+type WatchlistColumns =
     (i64, String, String, String, String, Option<String>, i64, i64, i64, i64, i64, Option<String>, i64, i64, i64, i64);
 
 /// A row of sqlx has at most 16 columns, so the two headers come as one JSON array.
@@ -70,7 +72,7 @@ macro_rules! with_columns {
     };
 }
 
-fn decode(columns: Columns) -> Result<Watchlist, Error> {
+fn decode(columns: WatchlistColumns) -> Result<Watchlist, Error> {
     let (id, name, made, headers, settings, id_column, rows, valid, followed, unreadable, ..) = columns;
     let (.., revision, revised, reached, last_place, last_change, waiting) = columns;
     let (header, earlier_headers) = row::from_json("a watch list's header", &headers)?;
@@ -108,7 +110,7 @@ impl Store {
         lists.into_iter().map(decode).collect()
     }
 
-    /// An empty list that has no owner yet.
+    /// Creates an empty list that has no owner yet.
     pub(crate) async fn begin_watchlist(&self, name: &str, header: &[String]) -> Result<Watchlist, Error> {
         const BEGIN: &str = with_columns!(
             "INSERT INTO watchlists (name, header, made_at, touched_at) VALUES ($1, $2, $3, $3) RETURNING",
@@ -132,7 +134,8 @@ impl Store {
         Ok(replaced)
     }
 
-    /// Returns its id, for it to be purged.
+    /// Takes a list from its owner, which deletes it as far as the owner can see. Returns its id, for
+    /// [`purge_watchlists`](Self::purge_watchlists).
     pub(crate) async fn disown_watchlist(&self, owner: &str, name: &str) -> Result<Option<i64>, Error> {
         let mut transaction = self.pool.write().await?;
         let id = transaction.disown_watchlist(owner, name).await?;
@@ -161,7 +164,7 @@ impl Store {
 
     /// Deletes this list, which has no owner, and any that were abandoned.
     pub(crate) async fn purge_watchlists(&self, id: Option<i64>) -> Result<(), Error> {
-        const DOOMED: &str = "SELECT id FROM watchlists WHERE owner IS NULL AND (id = $1 OR touched_at < $2)";
+        const TO_DELETE: &str = "SELECT id FROM watchlists WHERE owner IS NULL AND (id = $1 OR touched_at < $2)";
         const PIECES: [&str; 3] = [
             "DELETE FROM watched_rows WHERE list_id = $1 AND place <= (SELECT MAX(place) FROM (
                 SELECT place FROM watched_rows WHERE list_id = $1 ORDER BY place LIMIT $2) AS piece)",
@@ -171,8 +174,8 @@ impl Store {
                 SELECT id FROM watched_changes WHERE list_id = $1 ORDER BY id LIMIT $2) AS piece)",
         ];
         let long_ago = write_time(Utc::now() - ABANDONED_AFTER);
-        let doomed = self.pool.read().await?.all(DOOMED, &[id.unwrap_or(0).into(), (&long_ago).into()]).await?;
-        for (id,) in doomed {
+        let to_delete = self.pool.read().await?.all(TO_DELETE, &[id.unwrap_or(0).into(), (&long_ago).into()]).await?;
+        for (id,) in to_delete {
             let id: i64 = id;
             loop {
                 let turn = self.turn_to_write_list(id).await?;
@@ -205,14 +208,14 @@ impl Store {
         Ok(OpenList { transaction: self.pool.read().await?, list, _turn: None })
     }
 
-    /// Keeps other writers off the list, and gives it as it then stands. `None` if it is gone.
+    /// Locks a list against other writers, and reads its current state. Returns `None` if it is gone.
     ///
-    /// On SQLite this keeps agencies' edits out too, so validate nothing until it is committed.
+    /// On SQLite this also blocks agencies' edits, so do no validation until it is committed.
     pub(crate) async fn lock_watchlist(&self, id: i64) -> Result<Option<OpenList>, Error> {
         const LOCK: &str = with_columns!("UPDATE watchlists SET touched_at = $2 WHERE id = $1 RETURNING", "");
         let turn = self.turn_to_write_list(id).await?;
         let mut transaction = self.pool.write().await?;
-        transaction.set_patience("1min", "5s").await?;
+        transaction.set_timeouts("1min", "5s").await?;
         let columns = transaction.optional(LOCK, &[id.into(), (&write_time(Utc::now())).into()]).await?;
         Ok(columns.map(decode).transpose()?.map(|list| OpenList { transaction, list, _turn: Some(turn) }))
     }

@@ -1,4 +1,4 @@
-//! Watch lists' webhooks, and which of them are owed a message.
+//! Stores watch lists' webhooks, and finds those whose list has changes that have not been announced yet.
 
 use chrono::Utc;
 use serde::Serialize;
@@ -36,6 +36,7 @@ pub(crate) struct Webhook {
     pub last_delivery: Option<LastDelivery>,
 }
 
+/// The latest message to a webhook, and the result of the last attempt to send it.
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
 pub(crate) struct LastDelivery {
@@ -49,6 +50,7 @@ pub(crate) struct LastDelivery {
     next_attempt: Option<Timestamp>,
 }
 
+/// A webhook to create or replace.
 pub(crate) struct NewWebhook<'a> {
     pub owner: &'a str,
     pub list_name: &'a str,
@@ -59,6 +61,7 @@ pub(crate) struct NewWebhook<'a> {
     pub keeps_secret: bool,
 }
 
+/// A webhook that has just been saved, with its signing secret.
 pub(crate) struct SavedWebhook {
     pub webhook: Webhook,
     pub secret: String,
@@ -72,7 +75,7 @@ pub(crate) struct OwedWebhook {
     pub list_name: String,
     pub changes: i64,
     pub revision: i64,
-    /// How far the list's changes went at the last message, and how far they go now.
+    /// Markers for the list's last change when the previous message was queued, and for its last change now.
     announced: String,
     reached: String,
 }
@@ -154,7 +157,7 @@ impl Store {
         self.pool.read().await?.all(LISTS, &[(&row::to_json(&DeliveryState::Failed)).into()]).await
     }
 
-    /// A webhook that has a message waiting is owed no other until that one has been delivered.
+    /// The webhooks that need a message. One that already has a message waiting gets no other until that is delivered.
     pub(crate) async fn owed_webhooks(&self) -> Result<Vec<OwedWebhook>, Error> {
         // While a list is being checked, its newest changes come from the revision that the check has reached.
         const OWED: &str = concat!(

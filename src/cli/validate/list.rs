@@ -1,4 +1,4 @@
-//! `lvf validate --file`.
+//! `lvf validate --file`: validates a list of addresses, writes a result for each, and prints a summary.
 
 use std::fs::File;
 use std::io::{self, Read};
@@ -27,8 +27,8 @@ pub struct Arguments {
     column: Vec<Assignment>,
 }
 
-/// A list that has been found readable, and where its results go.
-pub struct Job<'a> {
+/// A list that has been opened, and where its results go.
+pub struct ListValidation<'a> {
     list: List,
     format: Format,
     /// For a zip of PIDF-LO documents, which takes the place of `format`.
@@ -36,17 +36,17 @@ pub struct Job<'a> {
     output: Option<&'a Path>,
 }
 
-impl<'a> Job<'a> {
+impl<'a> ListValidation<'a> {
     pub fn open(path: &Path, arguments: &'a super::Arguments, settings: &Settings) -> Result<Self> {
         let output = arguments.list.output.as_deref();
         let extension = output.and_then(Path::extension).and_then(|extension| extension.to_str());
         let is_zip = extension.is_some_and(|extension| extension.eq_ignore_ascii_case("zip"));
-        let format = match extension.filter(|_| !is_zip) {
-            Some(extension) => Format::from_name(extension)
+        let format = match extension {
+            Some(extension) if !is_zip => Format::from_name(extension)
                 .filter(|format| !matches!(format, Format::Progress))
                 .context("--output must end in .csv, .json, .ndjson or .zip")?,
-            None if arguments.json => Format::Ndjson,
-            None => Format::Csv,
+            _ if arguments.json => Format::Ndjson,
+            _ => Format::Csv,
         };
         let (entity, method) = (arguments.entity.as_deref(), arguments.method.as_deref());
         let wants_pidf = arguments.pidf || entity.is_some() || method.is_some();
@@ -59,7 +59,8 @@ impl<'a> Job<'a> {
         Ok(Self { list, format, documents, output })
     }
 
-    /// Whether the list meets the target match rate. `is_dated` is true when the user chose the validator's time.
+    /// Validates the list, and returns whether it meets the target match rate. `is_dated` is true if the user gave
+    /// `--as-of`.
     pub fn run(self, validator: Validator<'_>, is_dated: bool) -> Result<bool> {
         let style = ProgressStyle::with_template("{wide_bar} {human_pos} of {human_len} rows, {eta} left")?;
         let bar = ProgressBar::new(self.list.rows).with_style(style);
@@ -68,7 +69,7 @@ impl<'a> Job<'a> {
         let progress = |done| bar.set_position(done);
         let summary = match self.output {
             None => batch.run(self.list, io::stdout().lock(), progress).map_err(|error| match error {
-                // As itself, so that a closed pipe is recognised.
+                // Keep the I/O error's own type, so that `main` recognises a closed pipe.
                 crate::batch::Error::Io(cause) => anyhow::Error::from(cause),
                 other => other.into(),
             }),
@@ -87,7 +88,7 @@ impl<'a> Job<'a> {
     }
 }
 
-/// A list is read twice, which a pipe cannot be.
+/// Opens the list. It is read twice, so a pipe is first copied to a temporary file.
 fn seekable(path: &Path) -> Result<File> {
     let source: Box<dyn Read> = match path.to_str() {
         Some("-") => Box::new(io::stdin()),
@@ -106,7 +107,9 @@ fn describe(summary: &Summary) {
     if !used.is_empty() {
         note(format_args!("Columns: {}", used.join(", ")));
     }
-    summary.notes.iter().for_each(|text| note(format_args!("Note: {text}")));
+    for text in &summary.notes {
+        note(format_args!("Note: {text}"));
+    }
     note(count(summary.rows, "row", "rows"));
     for (number, label) in [
         (summary.valid, "valid"),
@@ -116,13 +119,15 @@ fn describe(summary: &Summary) {
     ] {
         note(format_args!("{:>11}  {label}", HumanCount(number).to_string()));
     }
-    let standing = if summary.meets_target { "meets" } else { "is below" };
+    let verb = if summary.meets_target { "meets" } else { "is below" };
     let Summary { match_percent, target_percent, corrected_percent, .. } = summary;
-    note(format_args!("Match rate: {match_percent:.1}%, which {standing} the {target_percent}% target."));
+    note(format_args!("Match rate: {match_percent:.1}%, which {verb} the {target_percent}% target."));
     if summary.correctable > 0 {
         note(format_args!("With the confident corrections: {corrected_percent:.1}%."));
         let [form, slip] = [summary.changes.form, summary.changes.slip].map(HumanCount);
-        note(format_args!("Of those corrections, {form} change only the form, and {slip} mend a slip."));
+        note(format_args!(
+            "Of those corrections, {form} only change how the address is written, and {slip} fix a mistake."
+        ));
     }
     if !summary.streets.is_empty() {
         note("Streets with the most failures:");

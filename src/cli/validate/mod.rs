@@ -1,4 +1,4 @@
-//! `lvf validate`.
+//! `lvf validate`: validates one address, or a list, with no server.
 
 mod list;
 
@@ -53,7 +53,7 @@ pub async fn run(arguments: Arguments, settings: &Settings) -> Result<ExitCode> 
     };
     let snapshot;
     if let Some(path) = &arguments.list.file {
-        let job = list::Job::open(path, &arguments, settings)?;
+        let job = list::ListValidation::open(path, &arguments, settings)?;
         snapshot = load(arguments.demo, settings).await?;
         return Ok(status(job.run(validator(&snapshot, None), arguments.as_of.is_some())?));
     }
@@ -84,9 +84,10 @@ pub async fn run(arguments: Arguments, settings: &Settings) -> Result<ExitCode> 
 }
 
 async fn load(is_demo: bool, settings: &Settings) -> Result<Snapshot> {
-    let snapshot: Snapshot = match is_demo {
-        true => demo::records().into_iter().collect(),
-        false => with_existing_store(settings, async |store| Ok(store.snapshot().await?)).await?,
+    let snapshot: Snapshot = if is_demo {
+        demo::records().into_iter().collect()
+    } else {
+        with_existing_store(settings, async |store| Ok(store.snapshot().await?)).await?
     };
     ensure!(!snapshot.is_empty(), "the database has no data; run `lvf import FILE` first, or add --demo");
     Ok(snapshot)
@@ -124,7 +125,9 @@ fn describe(answer: &Answer<'_>) -> std::io::Result<()> {
             say(format_args!("  {}: {submitted} -> {suggested} ({})", change.element, change.reason))?;
         }
     }
-    if let Some(veto) = answer.suggestions.first().and_then(|first| first.veto).filter(|_| answer.matched.is_none()) {
+    if answer.matched.is_none()
+        && let Some(veto) = answer.suggestions.first().and_then(|first| first.veto)
+    {
         say(format_args!("No correction is confident. {}", veto.rule()))?;
     }
     answer.warnings.iter().try_for_each(|warning| say(format_args!("Warning: {}", warning.message)))

@@ -1,8 +1,9 @@
-//! Reaching PostgreSQL: the choice among its hosts, and how every transaction begins.
+//! Connects to PostgreSQL: chooses among the hosts in the URL, and begins transactions.
 //!
-//! Nothing is set for a session and no statement runs outside a transaction of a stated isolation,
-//! so a pooler or a server's own defaults change nothing.
+//! No setting is made for a session, and every transaction states its isolation level. So lvf behaves the same behind a
+//! connection pooler, and whatever the server's defaults are.
 
+mod binary_copy;
 mod refusal;
 mod unsupported;
 mod url;
@@ -17,53 +18,66 @@ use sqlx::{ConnectOptions, Connection, PgConnection, PgPool, Postgres, Row};
 
 use super::Error;
 use super::database::CONNECTIONS;
-use url::{Target, Wanted};
+pub use binary_copy::BinaryCopy;
+use url::{DatabaseUrl, HostPreference};
 
 pub const BEGIN: &str = "BEGIN ISOLATION LEVEL READ COMMITTED";
 
 const WAIT_FOR_HOST: Duration = Duration::from_secs(2);
 
-/// While a replica stands in for the primary, or the reverse, the hosts are asked again this often.
+/// While the host in use is not of the preferred kind, such as a replica in place of the primary, all hosts are probed
+/// again this often.
 const RECONSIDER_AFTER: Duration = Duration::from_secs(3);
 
-/// Behind a pooler in session mode, an idle connection is one that another server cannot have.
+/// Idle connections are closed after this long. Behind a pooler in session mode, each one takes a slot from other
+/// servers.
 const IDLE: Duration = Duration::from_secs(30);
 
-/// Locks the tables before the snapshot is taken, since one taken earlier would see a table that a
-/// restore has just replaced as empty. It gives up sooner than a deadlock could end the restore.
-/// A restore makes a table's primary key after its rows, so all six are there only once it is done.
+/// Checks that no restore is under way, and whether the host is read-only.
+///
+/// It locks the tables before the transaction takes its snapshot, since an earlier snapshot would see a freshly
+/// restored table as empty. Its lock timeout is shorter than PostgreSQL's deadlock check, which could otherwise abort
+/// the restore. A restore creates primary keys after the rows, so all six keys exist only once it is done.
 const CHECK_TABLES: &str = "SET LOCAL lock_timeout = '300ms';
     LOCK api_keys, datasets, past_records, planned_changes, records, versions IN ACCESS SHARE MODE;
     SET LOCAL lock_timeout = '5s';
     SELECT count(*) = 6, current_setting('transaction_read_only') = 'on' FROM pg_index WHERE indisprimary
         AND indrelid = ANY ('{api_keys, datasets, past_records, planned_changes, records, versions}'::regclass[])";
 
+/// The hosts that a database URL names, and which of them is in use. Clones share that choice.
 #[derive(Clone)]
 pub struct Hosts {
     url: Arc<str>,
-    wanted: Wanted,
+    wanted: HostPreference,
     /// One for each host.
     pools: Arc<[PgPool]>,
-    choice: Arc<Mutex<Choice>>,
+    choice: Arc<Mutex<ChosenHost>>,
 }
 
+/// The host in use, as an index into the pools.
 #[derive(Default)]
-struct Choice {
+struct ChosenHost {
     host: usize,
     /// When it was chosen, if it is not of the kind wanted.
     stands_in_since: Option<Instant>,
 }
 
+/// Whether a transaction may write.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Purpose {
+pub enum AccessMode {
     Read,
     Write,
 }
 
+/// No host could be used. The message says why, for each one.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct NoUsableHost(String);
+
 impl Hosts {
-    /// Connects to nothing yet.
+    /// Parses the URL without connecting.
     pub fn new(url: &str) -> Result<Self, Error> {
-        let Target { hosts, wanted } = Target::parse(url)?;
+        let DatabaseUrl { hosts, wanted } = DatabaseUrl::parse(url)?;
         Ok(Self { url: url.into(), wanted, pools: hosts.into_iter().map(pool).collect(), choice: Arc::default() })
     }
 
@@ -93,28 +107,30 @@ impl Hosts {
         futures_util::future::join_all(self.pools.iter().map(PgPool::close)).await;
     }
 
-    /// Moves to another host if this one has failed or cannot be written to.
-    pub async fn begin(&self, purpose: Purpose) -> Result<sqlx::Transaction<'static, Postgres>, Error> {
+    /// Begins a transaction. It moves to another host if the current one has failed, or is read-only and a write is
+    /// wanted.
+    pub async fn begin(&self, mode: AccessMode) -> Result<sqlx::Transaction<'static, Postgres>, Error> {
         if self.is_time_to_reconsider() {
             let hosts = self.clone();
             tokio::spawn(async move { hosts.choose(WAIT_FOR_HOST).await.map(drop) });
         }
-        match self.begin_on_current(purpose).await {
+        match self.begin_on_current(mode).await {
             Err(Error::Unavailable(_) | Error::ReadOnly) => {
-                self.choose(WAIT_FOR_HOST).await.map_err(Error::Unavailable)?.close().await.ok();
-                self.begin_on_current(purpose).await
+                let chosen = self.choose(WAIT_FOR_HOST).await;
+                chosen.map_err(|cause| Error::Unavailable(cause.to_string()))?.close().await.ok();
+                self.begin_on_current(mode).await
             }
             begun => begun,
         }
     }
 
-    async fn begin_on_current(&self, purpose: Purpose) -> Result<sqlx::Transaction<'static, Postgres>, Error> {
+    async fn begin_on_current(&self, mode: AccessMode) -> Result<sqlx::Transaction<'static, Postgres>, Error> {
         // The time-outs end the transaction of a process that has frozen, and so free its locks.
-        let begin = match purpose {
-            Purpose::Read => {
+        let begin = match mode {
+            AccessMode::Read => {
                 "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY; SET LOCAL idle_in_transaction_session_timeout = '15min'"
             }
-            Purpose::Write => {
+            AccessMode::Write => {
                 "BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL idle_in_transaction_session_timeout = '10s'"
             }
         };
@@ -125,18 +141,18 @@ impl Hosts {
         };
         match (checked.try_get(0)?, checked.try_get(1)?) {
             (false, _) => Err(Error::Incomplete),
-            (true, true) if purpose == Purpose::Write => Err(Error::ReadOnly),
+            (true, true) if mode == AccessMode::Write => Err(Error::ReadOnly),
             _ => Ok(transaction),
         }
     }
 
-    /// Asks all the hosts at once, and takes the first of the kind wanted. Returns a connection to
-    /// it, or what each host said: a pool would hide that behind its own time-out.
-    pub async fn choose(&self, patience: Duration) -> Result<PgConnection, String> {
+    /// Probes all the hosts at once, and takes the first that is of the preferred kind. Returns a connection to it. The
+    /// error gives each host's reason, which a pool would hide behind its own timeout.
+    pub async fn choose(&self, time_limit: Duration) -> Result<PgConnection, NoUsableHost> {
         // Read again, so that renewed certificates and password files are.
-        let hosts = Target::parse(&self.url).map_err(|cause| cause.to_string())?.hosts;
+        let hosts = DatabaseUrl::parse(&self.url).map_err(|cause| NoUsableHost(cause.to_string()))?.hosts;
         let mut answers: FuturesOrdered<_> =
-            hosts.iter().map(|host| tokio::time::timeout(patience, ask_if_writable(host))).collect();
+            hosts.iter().map(|host| tokio::time::timeout(time_limit, ask_if_writable(host))).collect();
         let (mut other_kind, mut causes) = (None, Vec::new());
         for (index, host) in hosts.iter().enumerate() {
             let cause = match answers.next().await {
@@ -153,14 +169,16 @@ impl Hosts {
             };
             causes.push(if hosts.len() == 1 { cause } else { format!("{}: {cause}", url::location(host)) });
         }
-        let (index, connection) = other_kind.filter(|_| self.wanted.takes_other).ok_or_else(|| causes.join("; "))?;
+        let (Some((index, connection)), true) = (other_kind, self.wanted.takes_other) else {
+            return Err(NoUsableHost(causes.join("; ")));
+        };
         self.take(index, &hosts[index], (hosts.len() > 1).then(Instant::now));
         Ok(connection)
     }
 
     fn take(&self, index: usize, host: &PgConnectOptions, stands_in_since: Option<Instant>) {
         self.pools[index].set_connect_options(host.clone());
-        if std::mem::replace(&mut *self.choice(), Choice { host: index, stands_in_since }).host != index {
+        if std::mem::replace(&mut *self.choice(), ChosenHost { host: index, stands_in_since }).host != index {
             tracing::warn!(host = url::location(host), "using another database host");
         }
     }
@@ -171,7 +189,7 @@ impl Hosts {
         due.map(|since| *since = Instant::now()).is_some()
     }
 
-    fn choice(&self) -> MutexGuard<'_, Choice> {
+    fn choice(&self) -> MutexGuard<'_, ChosenHost> {
         self.choice.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

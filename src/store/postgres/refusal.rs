@@ -1,4 +1,5 @@
-//! Why a connection was refused, with advice where `psql` would have taken the certificate.
+//! Explains why a connection failed. For a certificate that `psql` would accept and lvf does not, it says how to fix
+//! it.
 
 use rustls::CertificateError;
 

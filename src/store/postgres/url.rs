@@ -1,5 +1,5 @@
-//! What `psql` reads in a URL and the driver does not: several hosts, which of them is wanted, and
-//! when to verify a certificate.
+//! Parses the parts of a database URL that `psql` understands and the driver does not: several hosts,
+//! `target_session_attrs`, and when `sslmode=require` verifies the certificate.
 
 use std::path::PathBuf;
 use std::str::FromStr;
@@ -11,21 +11,22 @@ use sqlx::postgres::{PgConnectOptions, PgSslMode};
 use super::unsupported::refuse_unenforceable;
 use crate::store::Error;
 
-pub struct Target {
+/// A parsed database URL.
+pub struct DatabaseUrl {
     /// In order of preference. There is at least one.
     pub hosts: Vec<PgConnectOptions>,
-    pub wanted: Wanted,
+    pub wanted: HostPreference,
 }
 
-/// The kind of host to use: `target_session_attrs`.
+/// The kind of host to use, from `target_session_attrs`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Wanted {
+pub struct HostPreference {
     pub is_writable: bool,
     /// Whether the other kind will do while there is none of this one.
     pub takes_other: bool,
 }
 
-impl Target {
+impl DatabaseUrl {
     pub fn parse(url: &str) -> Result<Self, Error> {
         let (address, query) = url.split_once('?').unwrap_or((url, ""));
         let (scheme, rest) = address.split_once("://").ok_or(Error::UnknownScheme)?;
@@ -34,7 +35,7 @@ impl Target {
         let mut parameters = Parameters(query.split('&').filter(|parameter| !parameter.is_empty()).collect());
 
         refuse_unenforceable(|name| parameters.take(name).map(decoded))?;
-        let wanted = Wanted::parse(parameters.take("target_session_attrs").unwrap_or("any"))?;
+        let wanted = HostPreference::parse(parameters.take("target_session_attrs").unwrap_or("any"))?;
         let is_system_trust = parameters.0.contains(&"sslrootcert=system");
         parameters.0.retain(|&parameter| parameter != "sslrootcert=system");
         let names_roots = ["sslrootcert=", "ssl-root-cert=", "ssl-ca="].iter().any(|name| parameters.has(name))
@@ -81,7 +82,7 @@ fn decoded(text: &str) -> String {
     percent_decode_str(text).decode_utf8_lossy().into_owned()
 }
 
-/// `require` verifies the certificate when there are roots to verify it by.
+/// As in `psql`, `sslmode=require` verifies the certificate if root certificates are configured.
 fn verifying(options: PgConnectOptions, names_roots: bool) -> PgConnectOptions {
     let usual = || Some(std::env::home_dir()?.join(".postgresql/root.crt")).filter(|file: &PathBuf| file.exists());
     let options = match (names_roots, usual()) {
@@ -98,7 +99,7 @@ pub fn location(host: &PgConnectOptions) -> String {
     format!("{machine}:{}/{}", host.get_port(), host.get_database().unwrap_or(host.get_username()))
 }
 
-impl Wanted {
+impl HostPreference {
     fn parse(name: &str) -> Result<Self, Error> {
         let (is_writable, takes_other) = match name {
             "any" => (true, true),
@@ -111,7 +112,7 @@ impl Wanted {
     }
 }
 
-/// `name=value`, still percent-encoded.
+/// The URL's query, as `name=value` items that are still percent-encoded.
 struct Parameters<'a>(Vec<&'a str>);
 
 impl<'a> Parameters<'a> {
@@ -148,7 +149,7 @@ mod tests {
             ("postgresql://u@:9?host=one&user=v&port=8", "one:8/v"),
         ];
         for (url, expected) in cases {
-            let found: Vec<_> = Target::parse(url).unwrap().hosts.iter().map(location).collect();
+            let found: Vec<_> = DatabaseUrl::parse(url).unwrap().hosts.iter().map(location).collect();
             assert_eq!(found.join(" ").replace(['[', ']'], ""), expected.replace(['[', ']'], ""));
         }
     }
@@ -156,7 +157,7 @@ mod tests {
     #[test]
     fn a_bad_url_is_refused_without_its_password() {
         for end in ["a:x/db", "a,b/db?port=1,2,3", "a/db?target_session_attrs=best", "a/db?sslmode=maybe"] {
-            let error = Target::parse(&format!("postgres://u:hunter2@{end}")).err().unwrap().to_string();
+            let error = DatabaseUrl::parse(&format!("postgres://u:hunter2@{end}")).err().unwrap().to_string();
             assert!(error.contains("URL") && !error.contains("hunter2"), "{error}");
         }
     }
