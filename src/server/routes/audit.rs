@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use axum::extract::State;
-use axum::http::StatusCode;
 use axum::response::Response;
 use serde::Serialize;
 
@@ -11,7 +10,7 @@ use crate::record::{Timestamp, parse_timestamp};
 use crate::server::app::App;
 use crate::server::body;
 use crate::server::layers::Caller;
-use crate::server::problem::Problem;
+use crate::server::problem::{Problem, ProblemCode};
 use crate::server::query::Query;
 use crate::store::{ApiKey, AuditAction, AuditFilter, StoredAuditEntry};
 
@@ -38,7 +37,7 @@ pub async fn list(State(app): State<Arc<App>>, caller: Caller, query: Query) -> 
         until: time(&query, "until")?,
     };
     let after = query.text(&["after"]).filter(|text| !text.is_empty()).map(str::parse::<i64>).transpose();
-    let after = after.map_err(|_| Problem::bad_request("after must be the next that the page before gave."))?;
+    let after = after.map_err(|_| Problem::invalid_parameter("after must be the next that the page before gave."))?;
     let limit: u32 = query.number(&["limit"], 1..=1_000)?.unwrap_or(100);
 
     // One entry more than the page holds shows whether there is another page.
@@ -52,12 +51,17 @@ pub async fn list(State(app): State<Arc<App>>, caller: Caller, query: Query) -> 
 /// The trail names people and their IP addresses, so it needs its own key even where reading is open.
 fn audit_key<'a>(app: &App, caller: &'a Caller) -> Result<&'a ApiKey, Problem> {
     let detail = "This needs an API key that was made with `lvf keys create NAME --scope read --audit`.";
-    let key = caller.0.as_deref().ok_or_else(|| Problem::new(StatusCode::UNAUTHORIZED, detail))?;
+    let key = caller.0.as_deref().ok_or_else(|| Problem::new(ProblemCode::KeyRequired, detail))?;
     let terms = app.data.key(&key.hash).and_then(|known| known.terms);
-    if terms.is_some_and(|terms| terms.reads_audit) { Ok(key) } else { Err(Problem::forbidden(detail)) }
+    if terms.is_some_and(|terms| terms.reads_audit) {
+        Ok(key)
+    } else {
+        Err(Problem::new(ProblemCode::InsufficientScope, detail))
+    }
 }
 
 fn time(query: &Query, name: &str) -> Result<Option<Timestamp>, Problem> {
-    let refusal = || Problem::bad_request(format!("{name} must be a date or a time, such as 2031-07-01T12:00:00Z."));
+    let refusal =
+        || Problem::invalid_parameter(format!("{name} must be a date or a time, such as 2031-07-01T12:00:00Z."));
     query.text(&[name]).map(|text| parse_timestamp(text).ok_or_else(refusal)).transpose()
 }
