@@ -102,6 +102,27 @@ impl Word {
     }
 }
 
+/// Some words of a line, with the text that their positions refer to.
+#[derive(Clone, Copy)]
+pub(crate) struct Typed<'t> {
+    pub source: &'t str,
+    pub words: &'t [Word],
+}
+
+impl<'t> Typed<'t> {
+    /// The words as they were typed.
+    pub fn text(self) -> &'t str {
+        self.words
+            .first()
+            .zip(self.words.last())
+            .map_or("", |(first, last)| &self.source[first.source.start..last.source.end])
+    }
+
+    pub fn part(self, words: Range<usize>) -> Self {
+        Self { words: &self.words[words], ..self }
+    }
+}
+
 /// The words run together, so that `Fresh Pond` and `Freshpond` have one key.
 pub fn literal_key<'a>(words: impl IntoIterator<Item = &'a Word>) -> CompactString {
     words.into_iter().map(|word| word.text.as_str()).collect()

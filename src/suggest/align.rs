@@ -4,13 +4,13 @@ use std::ops::Range;
 
 use smallvec::SmallVec;
 
-use super::fault::{Cost, Fault, Faults, PLAUSIBLE_NAME};
 use super::likeness::{self, Language, Likeness, Slot};
 use super::route;
 use crate::address::Element::{self, *};
 use crate::address::vocabulary::WordClass;
 use crate::address::words::{self, Word};
 use crate::address::{Address, AddressView, text};
+use crate::scoring::{Cost, Fault, Faults, PLAUSIBLE_NAME};
 
 /// Longer names are compared by their first words only, which bounds the work.
 const MAX_WORDS: usize = 12;
@@ -20,27 +20,6 @@ const MOVES: [(u8, u8); 8] = [(1, 1), (0, 1), (1, 0), (1, 2), (2, 1), (2, 2), (1
 
 const STEPS_TO_TRY_MOVES: usize = 5;
 const STEPS_TO_FINISH_WORD: usize = 3;
-
-/// Some words of a line, with the text that their positions refer to.
-#[derive(Clone, Copy)]
-pub struct Typed<'t> {
-    pub source: &'t str,
-    pub words: &'t [Word],
-}
-
-impl<'t> Typed<'t> {
-    /// The words as they were typed.
-    pub fn text(self) -> &'t str {
-        self.words
-            .first()
-            .zip(self.words.last())
-            .map_or("", |(first, last)| &self.source[first.source.start..last.source.end])
-    }
-
-    pub fn part(self, words: Range<usize>) -> Self {
-        Self { words: &self.words[words], ..self }
-    }
-}
 
 #[derive(Debug, Clone, Default)]
 pub struct Alignment {

@@ -1,17 +1,16 @@
 //! The whole answer to a request, from which every wire format is written.
 
 use super::correction::{Comparison, Correction};
-use super::fault::{Cost, Fault};
 use super::rank::{Ranked, Ranking};
 use super::search::{Candidate, Findings, WORK_LIMIT};
 use super::{
-    Change, Input, Place, Request, Veto, Warning, WarningCode, compare, explain, next_change, own_line, structured,
-    typed,
+    Change, Input, Place, Request, Warning, WarningCode, compare, explain, next_change, own_line, structured, typed,
 };
 use crate::address::vocabulary::split_unit;
 use crate::address::{Address, Element, ElementSet, text};
 use crate::index::{Boundary, Entry};
 use crate::record::{Position, Timestamp};
+use crate::scoring::{Cost, Fault, Veto};
 use crate::validate::{self, ElementLists, Reason, Validator};
 
 /// The most records that are listed in [`Answer::duplicates`].

@@ -1,6 +1,5 @@
 //! What was sent with an address and no record can check, such as the caller's floor and room.
 
-use super::fault::Fault;
 use super::search::Candidate;
 use super::{Input, Request};
 use crate::address::Element::{self, *};
@@ -8,6 +7,7 @@ use crate::address::vocabulary::{self, WordClass};
 use crate::address::words::{self, Word};
 use crate::address::{Address, ElementSet, rules, text};
 use crate::index::Entry;
+use crate::scoring::Fault;
 
 /// The verdict passes these where the record has none.
 const POSTAL_AND_TRAVEL: ElementSet = ElementSet::POSTAL.with(Dt);

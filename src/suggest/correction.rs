@@ -2,11 +2,11 @@
 
 use serde::Serialize;
 
-use super::fault::{Fault, Faults, Weight};
 use crate::address::Element::{self, *};
 use crate::address::{Address, ElementSet, text};
 use crate::index::Entry;
 use crate::record::Timestamp;
+use crate::scoring::{Fault, Faults, Weight};
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]
 pub struct Correction {

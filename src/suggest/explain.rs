@@ -2,13 +2,12 @@
 
 use std::rc::Rc;
 
-use super::fault::{Fault, Weight};
 use super::search::{Attempt, Findings, places_named};
-use super::veto::Veto;
 use super::{Correction, Found};
 use crate::address::words::{self, Word};
 use crate::address::{Address, Element, ElementSet, vocabulary};
 use crate::index::{PlaceKind, designators_conflict};
+use crate::scoring::{Fault, Veto, Weight};
 use crate::validate::Validator;
 
 /// A nation has many towns of one name, nearly all spelt alike.

@@ -5,11 +5,11 @@ use std::cell::OnceCell;
 use compact_str::CompactString;
 use rapidfuzz::distance::osa;
 
-use super::fault::{Cost, Fault};
 use crate::address::Element;
 use crate::address::vocabulary::{self, ShortType, Term, WordClass};
 use crate::address::words::{self, Word};
 use crate::index::{Item, Lexicon, Outline, sound_key};
+use crate::scoring::{Cost, Fault};
 
 /// A way in which typed words stand for stored ones: a fault, so many times over.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -1,9 +1,9 @@
 //! Whether a new name is so like a known one that it is probably a mistake for it.
 
-use super::align::{self, Stored, Typed};
-use super::fault::{Cost, Fault, Faults, PLAUSIBLE_NAME};
-use crate::address::words::{self, Word};
+use super::align::{self, Stored};
+use crate::address::words::{self, Typed, Word};
 use crate::address::{AddressView, Element, text};
+use crate::scoring::{Cost, Fault, Faults, PLAUSIBLE_NAME};
 
 /// How far a street, written on one line, is from a known one. `None` if they are plainly two streets.
 pub(crate) fn street_distance(line: &str, known: AddressView<'_>) -> Option<Cost> {

@@ -1,11 +1,12 @@
 //! When the passing of time next changes an answer: its verdict, its match, or its PSAP's boundary.
 
 use super::answer::answer_line;
-use super::fault::Fault;
-use super::{Answer, Found, Input, Request, WarningCode, read};
+use super::{Answer, Found, Input, Request, WarningCode};
 use crate::address::{Address, Element, ElementSet};
+use crate::grammar;
 use crate::index::{Boundary, Entry};
 use crate::record::{Position, Timestamp};
+use crate::scoring::Fault;
 use crate::validate::{Reason, Validator};
 
 /// The verdict is worked out for this many dates. A later date is taken for a change unseen.
@@ -71,7 +72,7 @@ fn named_by(line: &str, answer: &Answer<'_>) -> Option<Address> {
     if answer.warnings.iter().any(|warning| warning.code == WarningCode::FutureAddress)
         || corrections.any(|correction| correction.fault == Fault::FutureAddress)
     {
-        return Some(without(&read::parse(line), ElementSet::TOWN));
+        return Some(without(&grammar::parse(line), ElementSet::TOWN));
     }
     // One of several records that fit may be due to go.
     let several = answer.duplicates.first().or(answer.suggestions.first().map(|first| &first.found));

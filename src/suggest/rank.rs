@@ -2,13 +2,13 @@
 
 use foldhash::HashSet;
 
-use super::fault::{CLEAR_LEAD, Fault, WINDOW, Weight};
+use super::confidence::Evidence;
 use super::search::{Attempt, Candidate, Findings};
-use super::veto::{Evidence, Veto};
 use super::{Request, Warning, callers_detail};
 use crate::address::{Address, AddressView, Element, ElementSet, text};
 use crate::index::Entry;
 use crate::record::Layer;
+use crate::scoring::{CLEAR_LEAD, Fault, Veto, WINDOW, Weight};
 use crate::validate::{Validator, are_duplicates};
 
 /// The most candidates that are checked for an address of their own, beyond those wanted.

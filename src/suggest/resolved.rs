@@ -3,12 +3,12 @@
 use serde::Serialize;
 
 use super::answer::{untrimmed, untrimmed_within};
-use super::fault::Weight;
-use super::{Answer, Change, Correction, Found, Input, Request, Suggestion, Veto, WORK_LIMIT, Warning, next_change};
+use super::{Answer, Change, Correction, Found, Input, Request, Suggestion, WORK_LIMIT, Warning, next_change};
 use crate::address::Element::{self, *};
 use crate::address::{Address, ElementSet, rules, text};
 use crate::index::{Boundary, Entry};
 use crate::record::AliasKind;
+use crate::scoring::{Veto, Weight};
 use crate::validate::{self, Validator};
 
 const UNITS: ElementSet = ElementSet::of(&[Unit, UnitValue]);

@@ -2,9 +2,9 @@
 
 use compact_str::CompactString;
 
-use super::fault::Fault;
 use crate::address::vocabulary::{self, WordClass};
 use crate::address::words::{self, Word};
+use crate::scoring::Fault;
 
 /// The most words that a route's type is typed as: `F M Rd`.
 pub const MOST_TYPED_WORDS: u8 = 3;

@@ -1,12 +1,12 @@
 //! Answers an address that came as elements.
 
 use super::correction::Comparison;
-use super::fault::{Fault, Faults, Weight};
-use super::read::Line;
-use super::{Answer, Found, Request, Suggestion, Veto, Warning, explain, place, rank, search};
+use super::{Answer, Found, Request, Suggestion, Warning, explain, place, rank, search};
 use crate::address::rules::Profile;
 use crate::address::{Address, Element, ElementSet, vocabulary};
+use crate::grammar::Line;
 use crate::index::Entry;
+use crate::scoring::{Fault, Faults, Veto, Weight};
 use crate::validate::{Reason, Validator, are_duplicates, telling_apart};
 
 pub fn answer<'a>(validator: &Validator<'a>, address: &Address, request: &Request, steps: usize) -> Answer<'a> {

@@ -3,13 +3,14 @@
 use std::cell::{Cell, LazyCell};
 
 use super::answer::corrections;
-use super::fault::{Fault, Weight};
-use super::read::{self, Line};
 use super::search::{self, Bounds, Candidate};
-use super::{Answer, Found, Request, Veto, Warning, callers_detail, explain, place, rank};
+use super::{Answer, Found, Request, Warning, callers_detail, explain, place, rank};
 use crate::address::rules::Required;
 use crate::address::{Address, Element, ElementSet};
+use crate::grammar;
+use crate::grammar::Line;
 use crate::record::Layer;
+use crate::scoring::{Fault, Veto, Weight};
 use crate::validate::{ElementLists, Policy, Reason, Validator, Verdict, telling_apart};
 
 /// A line that names no town is not explained by a verdict in more towns than these.
@@ -53,7 +54,7 @@ pub fn parse_with_data(validator: &Validator<'_>, text: &str) -> Parsed {
     let mut parsed =
         match findings.candidates.iter().filter(fits).min_by_key(|candidate| (!candidate.is_spelt(), candidate.cost)) {
             Some(best) => Parsed { address: best.as_typed(), is_from_data: true },
-            None => Parsed { address: read::parse(text), is_from_data: false },
+            None => Parsed { address: grammar::parse(text), is_from_data: false },
         };
     callers_detail::move_lot_to_subsite(&mut parsed.address);
     parsed
@@ -106,7 +107,7 @@ pub fn answer<'a>(validator: &Validator<'a>, text: &str, request: &Request, step
     answer.suggest(validator, &findings, ranking, None);
     let shape_steps = Cell::new(0);
     let by_shape = LazyCell::new(|| {
-        let (address, taken) = read::parse_within(text, steps.saturating_sub(findings.work).max(STEPS_FOR_SHAPE));
+        let (address, taken) = grammar::parse_within(text, steps.saturating_sub(findings.work).max(STEPS_FOR_SHAPE));
         shape_steps.set(taken);
         address
     });

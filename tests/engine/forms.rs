@@ -1,6 +1,7 @@
 //! The forms of CLDXF-US Appendix A: parsed with no data, and found in data that has them.
 
 use lvf::address::{Address, ElementSet};
+use lvf::grammar;
 use lvf::index::Snapshot;
 use lvf::suggest::{self, Input};
 
@@ -99,7 +100,7 @@ fn each_form_parses_with_no_data() {
         (format!("{line}, Ashby, NH 03001-1234"), format!("{elements}|A3=Ashby|A1=NH|PC=03001|PCE=1234"))
     };
     let cases = PLAIN.iter().flat_map(|case| [(case.0.to_owned(), case.1.to_owned()), with_town(case)]);
-    assert_no_faults(cases.map(|(line, elements)| differs(&line, suggest::parse(&line), &elements)));
+    assert_no_faults(cases.map(|(line, elements)| differs(&line, grammar::parse(&line), &elements)));
 }
 
 #[test]
@@ -127,7 +128,7 @@ fn other_layouts_parse_with_no_data() {
         ("56 Elm St, Ashby, Washington, USA", "HNO=56|RD=Elm|STS=St|A3=Ashby|A1=Washington|country=USA"),
         ("", ""),
     ];
-    assert_no_faults(cases.map(|(line, elements)| differs(line, suggest::parse(line), elements)));
+    assert_no_faults(cases.map(|(line, elements)| differs(line, grammar::parse(line), elements)));
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! Hard lines, parsed with no data.
 
 use lvf::address::rules::Profile;
-use lvf::suggest::{self, Context};
+use lvf::grammar::{self, ParseContext};
 
 use crate::fixture::*;
 
@@ -15,7 +15,7 @@ fn check(parse: impl Fn(&str) -> lvf::address::Address, cases: &[(&str, &str)]) 
 #[test]
 fn street_unit_and_town_keep_their_boundaries() {
     check(
-        suggest::parse,
+        grammar::parse,
         &[
             ("14 Heron Ave, Gullport, FL 33602", "HNO=14|RD=Heron|STS=Ave|A3=Gullport|A1=FL|PC=33602"),
             ("14 Heron Ave Fl 3 Gullport FL 33602", "HNO=14|RD=Heron|STS=Ave|FLR=3|A3=Gullport|A1=FL|PC=33602"),
@@ -47,7 +47,7 @@ fn street_unit_and_town_keep_their_boundaries() {
 #[test]
 fn a_line_with_no_town_keeps_every_word_at_the_door() {
     let within =
-        |profile| move |line: &str| suggest::parse_in(line, Context { profile: Some(profile), has_place: false });
+        |profile| move |line: &str| grammar::parse_in(line, ParseContext { profile: Some(profile), has_place: false });
     check(
         within(Profile::UnitedStates),
         &[
@@ -76,7 +76,7 @@ fn a_line_with_no_town_keeps_every_word_at_the_door() {
 #[test]
 fn a_street_alone_is_split_without_loss() {
     check(
-        suggest::parse_street,
+        grammar::parse_street,
         &[
             ("E ST", "RD=E|STS=ST"),
             ("N 5TH ST", "PRD=N|RD=5TH|STS=ST"),
@@ -96,7 +96,7 @@ fn a_street_alone_is_split_without_loss() {
 #[test]
 fn st_opens_the_town_only_before_a_saint_or_after_a_whole_street() {
     check(
-        suggest::parse,
+        grammar::parse,
         &[
             ("12 Broadway St Louis MO", "HNO=12|RD=Broadway|A3=St Louis|A1=MO"),
             ("12 Broadway St Charles MO", "HNO=12|RD=Broadway|A3=St Charles|A1=MO"),
@@ -117,7 +117,7 @@ fn st_opens_the_town_only_before_a_saint_or_after_a_whole_street() {
 #[test]
 fn two_types_are_one_only_in_the_registry_or_after_a_number() {
     check(
-        suggest::parse_street,
+        grammar::parse_street,
         &[
             ("OLD COURT RD", "RD=OLD COURT|STS=RD"),
             ("Birch Lane Close", "RD=Birch Lane|STS=Close"),
@@ -128,7 +128,7 @@ fn two_types_are_one_only_in_the_registry_or_after_a_number() {
         ],
     );
     check(
-        suggest::parse,
+        grammar::parse,
         &[
             ("12 Old Court Rd Alder MO", "HNO=12|RD=Old Court|STS=Rd|A3=Alder|A1=MO"),
             ("12 Birch Street Front, Alder", "HNO=12|RD=Birch|STS=Street|UNIT_VALUE=Front|A3=Alder"),
@@ -139,7 +139,7 @@ fn two_types_are_one_only_in_the_registry_or_after_a_number() {
 #[test]
 fn a_second_direction_opens_the_name_unless_a_number_follows() {
     check(
-        suggest::parse_street,
+        grammar::parse_street,
         &[
             ("W NORTH FORK RD", "PRD=W|RD=NORTH FORK|STS=RD"),
             ("NW East 14th St", "PRM=NW|PRD=East|RD=14th|STS=St"),
@@ -152,7 +152,7 @@ fn a_second_direction_opens_the_name_unless_a_number_follows() {
 #[test]
 fn rural_and_spanish_types_come_before_the_name() {
     check(
-        suggest::parse_street,
+        grammar::parse_street,
         &[
             ("STH 33", "STP=STH|RD=33"),
             ("USH 12", "STP=USH|RD=12"),
@@ -178,7 +178,7 @@ fn rural_and_spanish_types_come_before_the_name() {
 #[test]
 fn a_number_sign_marks_a_route_only_after_a_route_type_alone() {
     check(
-        suggest::parse,
+        grammar::parse,
         &[
             ("12 County Rd #64, Alder, OH", "HNO=12|STP=County Rd|RD=64|A3=Alder|A1=OH"),
             ("12 County Road No. 64 Alder OH", "HNO=12|STP=County Road|RD=64|A3=Alder|A1=OH"),
@@ -194,7 +194,7 @@ fn a_number_sign_marks_a_route_only_after_a_route_type_alone() {
 #[test]
 fn a_country_or_a_repeated_zip_code_does_not_hide_the_state() {
     check(
-        suggest::parse,
+        grammar::parse,
         &[
             ("12 Elm St Alder Indiana USA", "HNO=12|RD=Elm|STS=St|A3=Alder|A1=Indiana|country=USA"),
             ("12 Elm Ln Grove VT 05999 05999", "HNO=12|RD=Elm|STS=Ln|A3=Grove|A1=VT|PC=05999"),

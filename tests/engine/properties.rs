@@ -3,6 +3,7 @@
 use std::sync::LazyLock;
 
 use fastrand::Rng;
+use lvf::grammar;
 use lvf::index::Snapshot;
 use lvf::suggest::{self, Answer, Input, MAX_TEXT_LENGTH, WORK_LIMIT};
 use lvf::wire::{json, pidf};
@@ -156,7 +157,7 @@ proptest! {
         let answer = ask_text(&DEMO, &text);
         assert_valid_when_sent_back(&DEMO, &answer);
         prop_assert!(answer.work < 2 * WORK_LIMIT);
-        suggest::parse(&text);
+        grammar::parse(&text);
         prop_assert!(suggest::autocomplete(&validator(&DEMO), &text, None, 5).len() <= 5);
     }
 

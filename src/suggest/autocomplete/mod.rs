@@ -10,20 +10,20 @@ mod search;
 
 use foldhash::HashSet;
 
-pub(crate) use area::{Area, AreaNames};
-
 use super::place::{self, Place, Work};
-use super::read::Line;
 use super::resolved::unit_element;
 use super::search::places_named;
 use super::{Found, Input, Request, resolve};
 use crate::address::words::Word;
 use crate::address::{Address, Element, ElementSet};
+use crate::grammar::Line;
 use crate::index::{Entry, Street, Town};
 use crate::record::Position;
 use crate::validate::Validator;
 use fit::{SLIP, StoredWords};
 use search::{Choice, MOST_STEPS, Search, is_generic};
+
+pub(crate) use area::{Area, AreaNames};
 
 const MAX_WORDS: usize = 20;
 /// How many records are tried for each result, since some repeat another or cannot be singled out.

@@ -2,12 +2,10 @@
 
 use super::fit::is_label;
 use super::search::Reading;
-use crate::address::words::Word;
+use crate::address::words::{Typed, Word};
 use crate::address::{Address, Element, ElementSet, vocabulary};
-use crate::suggest::align::Typed;
-use crate::suggest::fault::Fault;
-use crate::suggest::parse;
-use crate::suggest::read::{Line, number_forms};
+use crate::grammar::{Line, number_forms, parse};
+use crate::scoring::Fault;
 
 /// A house number may open the line, or follow a comma as in `Town Hall, 12 Elm Street`.
 pub fn of(line: &Line) -> Vec<Reading> {

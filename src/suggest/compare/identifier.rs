@@ -7,7 +7,7 @@ use crate::address::Element::{self, *};
 use crate::address::vocabulary::{Term, WordClass};
 use crate::address::words::{self, Word};
 use crate::address::{Address, AddressView, text, vocabulary};
-use crate::suggest::fault::{Fault, Faults};
+use crate::scoring::{Fault, Faults};
 
 /// `2-B` and `2b` give `2` and `b`. `1-12` and `11-2` stay apart.
 type Runs = SmallVec<[CompactString; 3]>;

@@ -7,12 +7,12 @@ mod identifier;
 pub use identifier::{is_lot, is_name, same_identifier, unit, unit_in};
 
 use super::align;
-use super::fault::{Fault, Faults, Weight};
-use super::read::{distance_of, split_marker};
 use crate::address::Element::{self, *};
 use crate::address::words::{self, Word, plain};
 use crate::address::{number, text, vocabulary};
+use crate::grammar::{distance_of, split_marker};
 use crate::index::{designators_conflict, without_designator};
+use crate::scoring::{Fault, Faults, Weight};
 
 enum Kind {
     /// A house number's prefix or suffix: the same characters, or another door.

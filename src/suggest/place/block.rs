@@ -4,9 +4,10 @@ use std::ops::RangeInclusive;
 
 use super::wording::Block;
 use super::{Place, PlaceKind, Work, best_of};
+use crate::grammar::Line;
 use crate::index::{Entry, Street};
 use crate::record::{Position, Timestamp};
-use crate::suggest::read::Line;
+use crate::scoring::Weight;
 use crate::validate::Validator;
 
 /// The most buildings of a block that its middle is worked out from.
@@ -27,7 +28,7 @@ pub fn find<'a>(
         return Err(format!("No street was found for the {title} of \"{}\".", line.typed(block.rest.clone()).text()));
     };
     // The block of another direction or type is not this street's, if this street exists as written.
-    let is_as_written = best.attempt.name.faults.weight() <= crate::suggest::fault::Weight::Form;
+    let is_as_written = best.attempt.name.faults.weight() <= Weight::Form;
     let fitting = streets
         .iter()
         .filter(|street| !is_as_written || street.attempt.name.faults.cost() <= best.attempt.name.faults.cost());

@@ -9,10 +9,10 @@ use geo::{BoundingRect, Coord, CoordsIter, Intersects, MultiLineString, Rect};
 use super::wording::{Joint, joints};
 use super::{NEAREST_ADDRESSES, NEAREST_METRES, Place, Work, best_of};
 use crate::address::text;
+use crate::grammar::Line;
 use crate::index::{Entry, Street};
 use crate::record::Position;
-use crate::suggest::fault::{Cost, Weight};
-use crate::suggest::read::Line;
+use crate::scoring::{Cost, Weight};
 use crate::suggest::search::Candidate;
 use crate::validate::Validator;
 

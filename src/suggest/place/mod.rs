@@ -8,15 +8,16 @@ mod wording;
 use foldhash::HashSet;
 use serde::Serialize;
 
-use super::fault::{Cost, Fault};
-use super::read::Line;
 use super::search::{self, Bounds, Candidate};
-use super::{Answer, Found, Suggestion, Veto};
+use super::{Answer, Found, Suggestion};
 use crate::address::{Address, Element, ElementSet, words};
+use crate::grammar::Line;
 use crate::index::{Boundary, Entry};
 use crate::record::Position;
+use crate::scoring::{CLEAR_LEAD, Cost, Fault, Veto};
 use crate::validate::Validator;
 use crossing::Crossing;
+
 pub(super) use crossing::{Others, crossings};
 pub(super) use wording::joints;
 
@@ -194,6 +195,6 @@ pub(super) fn blocks<'a>(validator: &Validator<'a>, line: &Line, work: &mut Work
 fn best_of<T>(mut found: Vec<(Cost, T)>) -> impl Iterator<Item = T> {
     found.sort_by_key(|&(cost, _)| cost);
     let least = found.first().map_or(0, |&(cost, _)| cost);
-    let is_close = move |(cost, _): &(Cost, T)| *cost < least + super::fault::CLEAR_LEAD;
+    let is_close = move |(cost, _): &(Cost, T)| *cost < least + CLEAR_LEAD;
     found.into_iter().take_while(is_close).take(MAX_PLACES).map(|(_, place)| place)
 }

@@ -5,7 +5,7 @@ use std::ops::{Range, RangeInclusive};
 use crate::address::text;
 use crate::address::vocabulary::WordClass;
 use crate::address::words::{Gap, Word};
-use crate::suggest::read::Line;
+use crate::grammar::Line;
 
 const JOINING_MARKS: [char; 4] = ['/', '\\', '@', '+'];
 /// A name may have a joining word of its own, but no line needs more tries than this.

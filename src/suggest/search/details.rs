@@ -5,9 +5,9 @@ use std::rc::Rc;
 use super::{Attempt, Candidate};
 use crate::address::Element::{self, *};
 use crate::address::{Address, ElementSet};
+use crate::grammar::Line;
 use crate::index::Entry;
-use crate::suggest::fault::{Fault, Faults, Weight};
-use crate::suggest::read::Line;
+use crate::scoring::{Fault, Faults, Weight};
 
 pub fn compare<'a>(line: &Line, attempt: &Rc<Attempt<'a>>, entry: Entry<'a>) -> Candidate<'a> {
     let mut candidate = compare_setting(line, attempt, entry);

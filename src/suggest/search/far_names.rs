@@ -12,12 +12,11 @@ use super::names::{self, Visit};
 use super::{Findings, READING_STEPS, Search, WORK_LIMIT};
 use crate::address::Element;
 use crate::address::words::{self, Word};
+use crate::grammar::{Reading, parse_street};
 use crate::index::Street;
-use crate::suggest::Veto;
+use crate::scoring::{Fault, Faults, Veto, Weight};
 use crate::suggest::align::Alignment;
-use crate::suggest::fault::{Fault, Faults, Weight};
 use crate::suggest::likeness;
-use crate::suggest::read::{Reading, parse_street};
 
 /// Every street of a town is asked for the number, so only the likeliest readings are tried, in a few towns.
 const MOST_READINGS: usize = 3;

@@ -11,7 +11,7 @@ use super::Search;
 use crate::address::vocabulary;
 use crate::address::words::{self, Word};
 use crate::index::{Item, Lexicon, NameKey, Town};
-use crate::suggest::fault::{Cost, Fault};
+use crate::scoring::{Cost, Fault};
 use crate::suggest::likeness::{self, Language, Misspelling};
 
 /// A word that more of a town's names have than this, such as Hill, says little about which is meant.

@@ -7,10 +7,10 @@ use std::ops::Range;
 use crate::address::Element;
 use crate::address::vocabulary::{self, WordClass};
 use crate::address::words::{self, Word};
+use crate::grammar::{Line, Reading};
 use crate::index::{NameKey, Town};
-use crate::suggest::fault::{Cost, Fault};
+use crate::scoring::{Cost, Fault};
 use crate::suggest::likeness::{MOST_EDITS, Misspelling};
-use crate::suggest::read::{Line, Reading};
 
 /// One of a reading's unsettled phrases.
 #[derive(Clone, Copy)]

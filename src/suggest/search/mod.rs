@@ -30,19 +30,19 @@ use std::rc::Rc;
 use compact_str::CompactString;
 use foldhash::HashMap;
 
-pub use places::places_named;
-
 use super::align::Alignment;
-use super::fault::{CLEAR_LEAD, Cost, Fault, Faults, PLAUSIBLE_TOTAL, WINDOW, Weight};
-use super::read::{Line, Reading, Readings, Scope};
 use crate::address::words::{self, Word};
 use crate::address::{Address, Element, ElementSet};
+use crate::grammar::{Line, Reading, Readings, Scope};
 use crate::index::{Entry, Street, Town};
+use crate::scoring::{CLEAR_LEAD, Cost, Fault, Faults, PLAUSIBLE_TOTAL, WINDOW, Weight};
 use crate::validate::Validator;
 use keys::{Key, Lookup, Owners, Slips};
 use names::{KnownName, Name};
 use places::{Places, Setting};
 use statewide::{Query, Sighting};
+
+pub use places::places_named;
 
 /// The most steps that one request may take, besides enough to compare each point of the largest
 /// building that it names. A step is about one look-up in a table.

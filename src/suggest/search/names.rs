@@ -11,11 +11,11 @@ use super::places::Setting;
 use super::records::NAME_COST_FOR_OTHER_NUMBERS;
 use super::{Attempt, Search};
 use crate::address::{AddressView, Element, words};
+use crate::grammar::{Reading, Scope};
 use crate::index::{Landmark, NameKey, Street, Town};
 use crate::record::AliasKind;
+use crate::scoring::{Cost, Fault, PLAUSIBLE_NAME};
 use crate::suggest::align::{self, Alignment, Stored};
-use crate::suggest::fault::{Cost, Fault, PLAUSIBLE_NAME};
-use crate::suggest::read::{Reading, Scope};
 use crate::validate::Validator;
 
 const STEPS_TO_READ_STREET: usize = 2;

@@ -10,8 +10,8 @@ use crate::address::words::plain;
 use crate::address::{Address, text};
 use crate::index::Entry;
 use crate::record::Layer;
+use crate::scoring::{Fault, Faults};
 use crate::suggest::compare;
-use crate::suggest::fault::{Fault, Faults};
 
 /// How many of a street's points are looked at to learn how it is numbered.
 const POINTS_SAMPLED: usize = 500;

@@ -11,11 +11,11 @@ use super::post_offices::Reach;
 use crate::address::Element::{self, *};
 use crate::address::words::Word;
 use crate::address::{Address, ElementSet, is_placeholder_town, text};
+use crate::grammar::{Line, Role};
 use crate::index::{Entry, PlaceKind, PlaceName, Street};
+use crate::scoring::{Fault, Faults, PLAUSIBLE_NAME, Weight};
 use crate::suggest::align::{self, Stored};
 use crate::suggest::compare;
-use crate::suggest::fault::{Fault, Faults, PLAUSIBLE_NAME, Weight};
-use crate::suggest::read::{Line, Role};
 
 impl Candidate<'_> {
     /// Settles what each place name or run of loose words is. Returns whether one named the record's town.

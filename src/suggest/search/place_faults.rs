@@ -8,11 +8,11 @@ use crate::address::Element::{self, *};
 use crate::address::vocabulary::WordClass;
 use crate::address::words::{self, Word};
 use crate::address::{Address, text};
+use crate::grammar::Line;
 use crate::index::PlaceKind;
 use crate::record::Layer;
+use crate::scoring::{Cost, Fault};
 use crate::suggest::compare;
-use crate::suggest::fault::{Cost, Fault};
-use crate::suggest::read::Line;
 
 /// A record this near a town may well have that town in its mailing address.
 const NEIGHBORING_METRES: f64 = 20_000.0;

@@ -6,19 +6,18 @@ use std::rc::Rc;
 
 use smallvec::SmallVec;
 
-use super::Search;
 use super::keys::Matching;
 use super::loose_words::{Aside, LooseWords};
-use super::post_offices;
+use super::{Search, post_offices};
 use crate::address::Element::{self, *};
 use crate::address::text;
-use crate::address::words::{self, Word};
+use crate::address::words::{self, Typed, Word};
+use crate::grammar::{Reading, Role};
 use crate::index::{PlaceKind, PlaceName, PostOffice, Snapshot, designators_conflict, without_designator};
 use crate::record::AliasKind;
-use crate::suggest::align::{self, Typed};
-use crate::suggest::fault::{Cost, Fault, Faults, PLAUSIBLE_TOTAL, Weight};
+use crate::scoring::{Cost, Fault, Faults, PLAUSIBLE_TOTAL, Weight};
+use crate::suggest::align;
 use crate::suggest::likeness::Misspelling;
-use crate::suggest::read::{Reading, Role};
 use crate::suggest::{compare, likeness};
 
 const STEPS_TO_COMPARE_PLACE: usize = 10;

@@ -12,7 +12,7 @@ use crate::address::vocabulary::{self, WordClass};
 use crate::address::words::{self, Word};
 use crate::index::{Entry, PostOffice, Town};
 use crate::record::Position;
-use crate::suggest::fault::{Fault, Weight};
+use crate::scoring::{Fault, Weight};
 use crate::validate::Validator;
 
 /// Rural routes run this far, past the smaller offices that have only boxes.

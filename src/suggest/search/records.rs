@@ -11,10 +11,10 @@ use super::units::Sieve;
 use super::{Attempt, Candidate, Search, details};
 use crate::address::Element::*;
 use crate::address::{ElementSet, rules, text};
+use crate::grammar::{Reading, Scope, distance_of};
 use crate::index::{Entry, Street};
 use crate::record::{Layer, Status};
-use crate::suggest::fault::{Cost, Fault, Weight};
-use crate::suggest::read::{Reading, Scope, distance_of};
+use crate::scoring::{Cost, Fault, Weight};
 
 /// A name that costs more than this is too unsure to offer other numbers on.
 pub const NAME_COST_FOR_OTHER_NUMBERS: Cost = 10;

@@ -16,9 +16,9 @@ use crate::address::Element::{A1, Rd};
 use crate::address::text;
 use crate::address::vocabulary::{self, WordClass};
 use crate::address::words::{self, Word};
+use crate::grammar::{Reading, Role};
 use crate::index::{Lexicon, NameKey, Snapshot, StateIndex, Town};
-use crate::suggest::fault::{Fault, Weight};
-use crate::suggest::read::{Reading, Role};
+use crate::scoring::{Fault, Weight};
 
 /// A word that is only a part of names in more towns than this, such as Hill, leads to none of them at first.
 const MOST_TOWNS_WITH_PART: usize = 8;

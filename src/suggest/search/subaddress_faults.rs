@@ -6,10 +6,10 @@ use crate::address::number::starts_with_fraction;
 use crate::address::vocabulary::WordClass;
 use crate::address::words::{self, Word};
 use crate::address::{Address, AddressView, ElementSet, rules, text};
+use crate::grammar::{Line, UnitPosition, is_route_type};
 use crate::index::Entry;
+use crate::scoring::{Fault, Faults};
 use crate::suggest::compare;
-use crate::suggest::fault::{Fault, Faults};
-use crate::suggest::read::{Line, UnitPosition, is_route_type};
 
 const UNITS: ElementSet = ElementSet::of(&[Unit, UnitPretype, UnitValue]);
 /// Parts of an address that a line may leave out and still mean the record.

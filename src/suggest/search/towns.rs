@@ -8,8 +8,8 @@ use std::rc::Rc;
 use super::keys::{Matching, Owners};
 use super::names::Visit;
 use super::{Candidate, Search};
-use crate::suggest::fault::{Cost, Fault, Weight};
-use crate::suggest::read::Reading;
+use crate::grammar::Reading;
+use crate::scoring::{Cost, Fault, Weight};
 
 /// Most of more towns than these have no such name, and then how they fit does not matter.
 const FEW_TOWNS: usize = 4;

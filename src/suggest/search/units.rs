@@ -9,9 +9,9 @@ use foldhash::HashMap;
 use super::Attempt;
 use crate::address::words::{self, Word};
 use crate::address::{AddressView, Element, ElementSet};
+use crate::grammar::Line;
 use crate::index::{Entry, Street};
 use crate::record::Timestamp;
-use crate::suggest::read::Line;
 
 /// Points that differ only in what was not typed fit equally well. Beyond those that an answer lists,
 /// this many are kept, since no address may single some of them out.

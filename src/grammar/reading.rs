@@ -9,9 +9,9 @@ use smallvec::SmallVec;
 
 use super::{Line, Phrase, Role, Scope, UnitPosition, phrase};
 use crate::address::Element::*;
+use crate::address::words::Typed;
 use crate::address::{Address, ElementSet, vocabulary};
-use crate::suggest::align::Typed;
-use crate::suggest::fault::{Cost, Fault, Faults, PLAUSIBLE_TOTAL, Weight};
+use crate::scoring::{Cost, Fault, Faults, PLAUSIBLE_TOTAL, Weight};
 
 /// The most partial readings that one line may have. It bounds the work, whatever the text.
 const MAX_PARTIALS: usize = 4_000;

@@ -5,10 +5,9 @@ use std::ops::Range;
 use super::{Line, Scope, number, subaddress};
 use crate::address::Element::*;
 use crate::address::vocabulary::{self, has_shape};
-use crate::address::words::{Gap, Word};
+use crate::address::words::{Gap, Typed, Word};
 use crate::address::{Address, Group};
-use crate::suggest::align::Typed;
-use crate::suggest::fault::{Cost, Fault, Faults};
+use crate::scoring::{Cost, Fault, Faults};
 
 const MAX_NAME_WORDS: usize = 12;
 const MAX_PLACE_WORDS: usize = 5;

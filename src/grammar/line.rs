@@ -4,9 +4,8 @@ use std::ops::Range;
 
 use super::run_together;
 use crate::address::Element::{self, *};
-use crate::address::words::{self, Gap, Word};
+use crate::address::words::{self, Gap, Typed, Word};
 use crate::address::{Address, ElementSet, Group, LocalWords, is_placeholder_town, text};
-use crate::suggest::align::Typed;
 
 /// No real address is longer. A longer line has no readings.
 const MAX_WORDS: usize = 40;

@@ -4,9 +4,8 @@ use std::ops::Range;
 
 use crate::address::Element::{self, *};
 use crate::address::vocabulary::{self, STREET_TYPES, ShortType, WordClass};
-use crate::address::words::{Gap, Word};
+use crate::address::words::{Gap, Typed, Word};
 use crate::address::{Address, number};
-use crate::suggest::align::Typed;
 
 /// Whether a name ends with a type that a route's number would follow.
 pub fn is_route_type(name: &[Word]) -> bool {

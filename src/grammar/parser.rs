@@ -2,14 +2,12 @@
 
 use super::penalty::{Penalty, STEPS_PER_COST};
 use super::shape::Shape;
-use super::street;
-use super::{Line, Readings, Scope};
+use super::{Line, Readings, Scope, street};
 use crate::address::Address;
 use crate::address::Element::*;
 use crate::address::rules::Profile;
-use crate::address::words::{self, Word};
-use crate::suggest::align::Typed;
-use crate::suggest::fault::Cost;
+use crate::address::words::{self, Typed, Word};
+use crate::scoring::Cost;
 
 /// Only a jumble of words has more readings than this that are as likely as its best.
 const MOST_READINGS: usize = 150;
@@ -17,13 +15,13 @@ const STEPS_TO_WEIGH_WORD: usize = 6;
 
 /// What is known of a line before it is read.
 #[derive(Debug, Clone, Copy)]
-pub struct Context {
+pub struct ParseContext {
     pub profile: Option<Profile>,
     /// False when the line is known to end before any town, state or postal code.
     pub has_place: bool,
 }
 
-pub(super) const ANY_LINE: Context = Context { profile: None, has_place: true };
+pub(super) const ANY_LINE: ParseContext = ParseContext { profile: None, has_place: true };
 
 /// The elements of a line, with their values as typed. Empty if no address can be made of it.
 pub fn parse(text: &str) -> Address {
@@ -31,7 +29,7 @@ pub fn parse(text: &str) -> Address {
 }
 
 /// As [`parse`], with what is known of the line.
-pub fn parse_in(text: &str, context: Context) -> Address {
+pub fn parse_in(text: &str, context: ParseContext) -> Address {
     parse_with(text, context, Penalty::cost, &mut { usize::MAX })
 }
 
@@ -44,7 +42,7 @@ pub fn parse_within(text: &str, steps: usize) -> (Address, usize) {
 /// `cost_of` prices each penalty, so that a test can show what one of them decides.
 pub(super) fn parse_with(
     text: &str,
-    context: Context,
+    context: ParseContext,
     cost_of: impl Fn(Penalty) -> Cost + Copy,
     steps_left: &mut usize,
 ) -> Address {
@@ -91,7 +89,7 @@ pub fn parse_street(name: &str) -> Address {
 
 fn likeliest(
     line: &Line,
-    context: Context,
+    context: ParseContext,
     cost_of: impl Fn(Penalty) -> Cost + Copy,
     steps_left: &mut usize,
 ) -> Address {

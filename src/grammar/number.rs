@@ -6,7 +6,7 @@ use crate::address::number::{HouseNumber, is_grid, starts_with_fraction};
 use crate::address::vocabulary::WordClass;
 use crate::address::words::{self, Gap, Word};
 use crate::address::{Address, text};
-use crate::suggest::fault::{Cost, Fault};
+use crate::scoring::{Cost, Fault};
 
 /// A longer ending is the street's name run into the number.
 const MAX_ATTACHED_SUFFIX: usize = 4;

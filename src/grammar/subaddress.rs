@@ -7,7 +7,7 @@ use super::{Line, Phrase, Role, Scope, UnitPosition};
 use crate::address::Element::{self, *};
 use crate::address::vocabulary::{self, Term, WordClass};
 use crate::address::words::{self, Gap, Word};
-use crate::suggest::fault::{Cost, Fault};
+use crate::scoring::{Cost, Fault};
 
 /// No building has a floor with more digits, so `FL 33602` is in Florida.
 const FLOOR_DIGITS: usize = 3;

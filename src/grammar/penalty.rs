@@ -3,7 +3,7 @@
 //! [`Shape`](super::shape::Shape) finds the penalties that a reading earns, and the cheapest reading is the parse.
 //! Each row has an example that the penalty decides: the line parses as stated, and parses otherwise without it.
 
-use crate::suggest::fault::Cost;
+use crate::scoring::Cost;
 
 /// Penalties are finer than the costs of readings. This many steps weigh as much as one of those.
 pub const STEPS_PER_COST: Cost = 4;
@@ -147,7 +147,7 @@ penalties! {
 
 #[cfg(test)]
 mod tests {
-    use super::super::grammar::{ANY_LINE, parse_with};
+    use super::super::parser::{ANY_LINE, parse_with};
     use super::*;
 
     /// The elements of a line in the table's notation, with one penalty or none switched off.

@@ -3,15 +3,14 @@
 use std::ops::Range;
 
 use super::penalty::Penalty::{self, *};
-use super::street;
-use super::{Context, Line, Reading, UnitPosition};
+use super::{Line, ParseContext, Reading, UnitPosition, street};
 use crate::address::Element::*;
 use crate::address::number::HouseNumber;
 use crate::address::rules::Profile;
 use crate::address::vocabulary::WordClass;
 use crate::address::words::{self, Word};
 use crate::address::{Address, text, vocabulary};
-use crate::suggest::fault::Fault;
+use crate::scoring::Fault;
 
 /// A penalty, and whether the reading earns it.
 type Check = (Penalty, bool);
@@ -20,7 +19,7 @@ pub struct Shape<'s> {
     pub address: Address,
     line: &'s Line,
     reading: &'s Reading,
-    context: Context,
+    context: ParseContext,
     name: &'s [Word],
     street: Address,
     /// The words of the street's `RD`, and how many of the last are usual types that run on into its `STS`.
@@ -33,7 +32,7 @@ pub struct Shape<'s> {
 }
 
 impl<'s> Shape<'s> {
-    pub fn new(line: &'s Line, reading: &'s Reading, context: Context) -> Self {
+    pub fn new(line: &'s Line, reading: &'s Reading, context: ParseContext) -> Self {
         let name = line.typed(reading.name.clone());
         let loose = reading.unsettled.iter().map(|(_, words)| words.clone());
         let (before, after): (Vec<_>, Vec<_>) = loose.partition(|words| words.start < reading.name.start);
