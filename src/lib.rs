@@ -50,6 +50,10 @@ pub mod index;
 
 pub mod validate;
 
+mod scoring;
+
+pub mod grammar;
+
 pub mod suggest;
 
 pub mod quality;

@@ -10,8 +10,9 @@ use serde::Serialize;
 use super::Column;
 use super::list::ListRow;
 use crate::address::{Address, Element, text};
+use crate::grammar;
 use crate::record::Timestamp;
-use crate::suggest::{self, Answer, Change, Input, Request};
+use crate::suggest::{Answer, Change, Input, Request};
 
 /// The share of valid rows at which a list passes. Matching ALI records is another test: see `legacy`.
 pub const TARGET_PERCENT: u64 = 98;
@@ -113,7 +114,7 @@ impl RowOutcome {
         let (line, submitted) = match request.input {
             Input::Address(address) => (address.one_line(), address),
             Input::Text(line) => {
-                let address = suggest::parse(&line);
+                let address = grammar::parse(&line);
                 (line, address)
             }
         };

@@ -13,7 +13,7 @@ use crate::address::vocabulary::{self, ShortType};
 use crate::address::{Address, Element, ElementSet, text, words};
 use crate::gis::{LayerSummary, ReadSummary};
 use crate::record::{Alias, AliasKind, Feature, Layer, Parity, Record, Status, Timestamp};
-use crate::{quality, suggest};
+use crate::{grammar, quality};
 
 /// The direction of travel belongs to one carriageway, and stays as it is.
 const NAME: ElementSet = ElementSet::STREET.without(Element::Dt);
@@ -132,7 +132,7 @@ impl Rename {
     /// The new name with its types and directions spelled out, as an import would store them.
     fn new_name(&self, profile: Profile) -> Result<Address, Error> {
         let written = match &self.to {
-            NameOrElements::Text(line) => suggest::parse_street(&text::clean(line)),
+            NameOrElements::Text(line) => grammar::parse_street(&text::clean(line)),
             NameOrElements::Elements(elements) => elements.select(elements.filled()),
         };
         if written.has(Element::Dt) {
@@ -320,7 +320,7 @@ impl<'a> StreetSearch<'a> {
         if self.streets.is_empty() {
             return Error::NoTown(town);
         }
-        let name = suggest::parse_street(&street).value(Element::Rd).to_owned();
+        let name = grammar::parse_street(&street).value(Element::Rd).to_owned();
         let similar = self.streets.iter().filter(|(_, other)| are_alike(other, &name)).map(|(line, _)| line.clone());
         Error::NoStreet { street, town, similar: similar.collect() }
     }

@@ -9,9 +9,10 @@ use super::edited_position::new_placement;
 use super::likeness::disagree;
 use crate::address::Element::*;
 use crate::address::{Address, ElementSet, rules, text, vocabulary};
+use crate::grammar::parse_street;
 use crate::index::{Entry, Snapshot, Town};
 use crate::record::{AddressPoint, Feature, Lifetime, Record, Timestamp};
-use crate::suggest::{parse_street, street_distance, town_distance};
+use crate::suggest::{street_distance, town_distance};
 
 /// A new subdivision or a ranch lies within this distance of its town's other records. A position with
 /// one wrong digit in its whole degrees does not.

@@ -3,7 +3,7 @@
 use crate::address::Element::{self, *};
 use crate::address::{Address, ElementSet, vocabulary};
 use crate::batch::RowError;
-use crate::suggest;
+use crate::grammar;
 use crate::table::recognise::Value;
 use crate::table::recognise::wording::{self, are_same, holds};
 
@@ -90,7 +90,7 @@ fn repeated(text: &str, address: &Address) -> ElementSet {
     if candidates.is_empty() {
         return candidates;
     }
-    let parsed = suggest::parse(text);
+    let parsed = grammar::parse(text);
     let is_parsed = |&element: &Element| {
         let kin =
             [TOWNS, UNITS].into_iter().find(|kin| kin.contains(&element)).unwrap_or(std::slice::from_ref(&element));

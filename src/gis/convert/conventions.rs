@@ -10,7 +10,7 @@ use crate::address::rules::Profile;
 use crate::address::vocabulary::{self, STREET_TYPES, ShortType};
 use crate::address::{Address, Element, ElementSet, text, words};
 use crate::gis::schema::Role;
-use crate::suggest;
+use crate::grammar;
 
 const LINES_JUDGED: usize = 100;
 /// A column still counts as padded if one number in this many was typed without its zeros.
@@ -36,7 +36,7 @@ impl Conventions {
         let lines = sample.iter().filter_map(|cells| Some(binding.role(Role::FullAddress)?.value(cells)));
         let lines: Vec<_> =
             lines.filter(|line| !line.is_empty()).step_by(sample.len().div_ceil(LINES_JUDGED).max(1)).collect();
-        let with_place = lines.iter().filter(|line| suggest::parse(line).present().intersects(ElementSet::TOWN));
+        let with_place = lines.iter().filter(|line| grammar::parse(line).present().intersects(ElementSet::TOWN));
         let lines_have_place = with_place.count() * 2 >= lines.len();
         let [numbers, lines] =
             [binding.number(), binding.role(Role::FullAddress)].map(|input| Padding::of(input, sample));

@@ -10,7 +10,7 @@ use crate::address::vocabulary::WordClass;
 use crate::address::words::{self, Word};
 use crate::address::{Address, Element, ElementSet, text, vocabulary};
 use crate::gis::schema::{Content, Role};
-use crate::suggest::{self, Context};
+use crate::grammar::{self, ParseContext};
 use crate::table::recognise::wording::{self, subaddress_type};
 use crate::table::{cell, number};
 
@@ -96,7 +96,7 @@ impl RowConversion<'_> {
             } else {
                 self.optional(Role::FullStreet).map_or(String::new(), |street| self.stated_street(address, street))
             };
-            let context = Context { profile, has_place: self.converter.conventions.may_have_place(line) };
+            let context = ParseContext { profile, has_place: self.converter.conventions.may_have_place(line) };
             found = self.parse_address(line, &street, context);
             // A number with no street is an error. It must not become a site's name.
             if found.has(Element::Site) && !found.value(Element::Site).contains(char::is_alphabetic) {
@@ -110,7 +110,7 @@ impl RowConversion<'_> {
         }
         if let Some(last_line) = self.optional::<&str>(Role::LastLine) {
             let parsed =
-                suggest::parse_in(&format!("1 Main Street, {last_line}"), Context { profile, has_place: true });
+                grammar::parse_in(&format!("1 Main Street, {last_line}"), ParseContext { profile, has_place: true });
             found.overlay(&parsed.select(ElementSet::TOWN | ElementSet::POSTAL));
         }
         let street = self.optional(Role::FullStreet).map(|name| self.street(name));

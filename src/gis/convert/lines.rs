@@ -7,7 +7,7 @@ use super::RowConversion;
 use crate::address::words::{self, Word};
 use crate::address::{Address, Element, vocabulary};
 use crate::gis::schema::Role;
-use crate::suggest::{self, Context};
+use crate::grammar::{self, ParseContext};
 use crate::table::recognise::wording::{self, holds, locate};
 
 const PLAIN_STREET: &str = "Main Street";
@@ -18,14 +18,14 @@ const LONGEST_BARE_UNIT: usize = 4;
 impl RowConversion<'_> {
     /// Parses a full address. If other columns give the `street`, the result has a stand-in street, which the caller
     /// discards.
-    pub(super) fn parse_address(&self, line: &str, street: &str, context: Context) -> Address {
+    pub(super) fn parse_address(&self, line: &str, street: &str, context: ParseContext) -> Address {
         let line = self.converter.conventions.spell_out_type(line, 2);
         // A row with no house number has nothing before its street.
         let Some(span) = locate(&line, street, 1).or_else(|| locate(&line, street, 0)) else {
-            return self.keeping_name(&line, 1, |line| suggest::parse_in(line, context));
+            return self.keeping_name(&line, 1, |line| grammar::parse_in(line, context));
         };
         let (unit, rest) = cut_off_bare_unit(&line[span.end..], street);
-        let mut parsed = suggest::parse_in(&format!("{}{PLAIN_STREET}{rest}", &line[..span.start]), context);
+        let mut parsed = grammar::parse_in(&format!("{}{PLAIN_STREET}{rest}", &line[..span.start]), context);
         if !unit.is_empty() {
             if parsed.has(Element::UnitValue) || parsed.has(Element::Unit) {
                 // With a labelled unit beside it, the bare one is the building.
@@ -38,7 +38,7 @@ impl RowConversion<'_> {
     }
 
     pub(super) fn parse_street(&self, street: &str) -> Address {
-        self.keeping_name(&self.converter.conventions.spell_out_type(street, 1), 0, suggest::parse_street)
+        self.keeping_name(&self.converter.conventions.spell_out_type(street, 1), 0, grammar::parse_street)
     }
 
     /// Parses a line so that the words of the `name_in_street` column, after `skipped` words, stay in the name.

@@ -2,11 +2,11 @@
 
 use super::Column;
 use crate::address::Element;
+use crate::grammar::{self, ParseContext};
 use crate::legacy::columns::{self, FieldColumns, UnusableTable};
 use crate::legacy::error::{ColumnError, RowError};
 use crate::legacy::layout::{Assignment, Field, Layout};
 use crate::legacy::row::{LegacyKind, LegacyRow};
-use crate::suggest::{self, Context};
 use crate::table::recognise::Sampler;
 use crate::table::{self, RowNumbering, Table, TableFile};
 
@@ -111,8 +111,9 @@ fn read(row: &table::Row, places: &FieldColumns) -> Option<Result<LegacyRow, Row
     if let Some(fault) = &row.fault {
         return Some(Err(RowError::Malformed(fault.clone())));
     }
-    let parse =
-        |place| suggest::parse_in(row.get(place), Context { profile: None, has_place: row.get(place).contains(',') });
+    let parse = |place| {
+        grammar::parse_in(row.get(place), ParseContext { profile: None, has_place: row.get(place).contains(',') })
+    };
     let parsed = places.full_address.map(parse).unwrap_or_default();
     let (number, street) = (parsed.number_line(), parsed.street_line());
     LegacyRow::read(places.kind, |field| match (field, places.fields.get(&field).copied()) {

@@ -126,7 +126,7 @@ pub fn as_written(columns: &Columns<'_>) -> Vec<Option<Address>> {
             address.fill(element, columns.sample.cell(row, column.index));
         }
         let Some(line) = columns.holding(Role::FullAddress) else { return address };
-        let mut parsed = crate::suggest::parse(columns.sample.cell(row, line));
+        let mut parsed = crate::grammar::parse(columns.sample.cell(row, line));
         if address.has(Element::Rd) {
             parsed = parsed.select(parsed.present() - ElementSet::STREET);
         }

@@ -288,7 +288,7 @@ impl<'a> Value<'a> {
     /// Such as `12 Elm St, Alder` or `12 Elm St Alder VT`.
     pub fn goes_on_to_town(&self) -> bool {
         !self.words.is_empty()
-            && crate::suggest::parse(self.text).present().intersects(ElementSet::TOWN | ElementSet::POSTAL)
+            && crate::grammar::parse(self.text).present().intersects(ElementSet::TOWN | ElementSet::POSTAL)
     }
 
     pub fn ends_with_short_direction(&self) -> bool {
