@@ -22,6 +22,9 @@ impl ElementSet {
     /// The elements that a road holds once for each side.
     pub const ROAD_SIDE: Self =
         Self::TOWN.union(Self::LOCALITY).union(Self::of(&[Element::Hnp, Element::Pcn, Element::Pc]));
+    /// The elements that an address may give although its record has no value for them. The record then passes the
+    /// test of that element, which is reported as unchecked (NENA-INF-027.1 §2.5).
+    pub(crate) const PASS_WHEN_BLANK: Self = Self::POSTAL.with(Element::Dt);
     /// Elements that can hold gate codes or people's names. Only a caller with a key sees them.
     pub const PRIVATE: Self = Self::of(&[Element::Loc, Element::Nam]);
 

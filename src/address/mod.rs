@@ -3,6 +3,7 @@
 
 mod bracketed;
 mod civic;
+pub(crate) mod edits;
 mod element;
 mod element_set;
 mod form;

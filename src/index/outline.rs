@@ -1,6 +1,7 @@
 //! A quick filter that rejects most keys, sixteen at a time, before edit distance is measured.
 
 use super::sound_key;
+use crate::address::edits::{MOST_EDITS, letters_of};
 
 const BLOCK: usize = 16;
 
@@ -29,7 +30,7 @@ struct Block {
 impl Outline {
     pub fn of(key: &str) -> Self {
         Self {
-            letters: key.bytes().fold(0, |letters, byte| letters | 1 << (byte % 32)),
+            letters: letters_of(key),
             sound: sound_key(key).bytes().fold(0_u16, |hash, byte| hash.wrapping_mul(31).wrapping_add(byte.into())),
             length: key.len().try_into().unwrap_or(i16::MAX),
         }
@@ -51,7 +52,7 @@ impl Outlines {
 
     /// The places of the keys that may be within `edits`, which is three at most, or may sound alike.
     pub fn near(&self, wanted: Outline, edits: u32) -> Vec<usize> {
-        let edits = edits.min(3) as i16;
+        let edits = edits.min(MOST_EDITS) as i16;
         self.scan(|key| {
             // Each edit can bring one new letter and take one away, unless it goes to changing the length.
             let longer_by = key.length - wanted.length;
@@ -94,6 +95,6 @@ impl Outlines {
 
 /// `count` is three at most. Clearing the lowest bit so many times is quicker than counting them all.
 fn has_at_most(bits: u32, count: i16) -> bool {
-    let rest = (0..3).fold(bits, |bits, round| bits & bits.wrapping_sub((round < count).into()));
+    let rest = (0..MOST_EDITS as i16).fold(bits, |bits, round| bits & bits.wrapping_sub((round < count).into()));
     (count >= 0) & (rest == 0)
 }

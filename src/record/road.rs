@@ -66,6 +66,18 @@ pub enum Parity {
 }
 
 impl Parity {
+    /// Each parity, with NENA's code for it and the word that the code stands for.
+    pub(crate) const NAMES: [(Self, &str, &str); 4] =
+        [(Self::Odd, "O", "odd"), (Self::Even, "E", "even"), (Self::Both, "B", "both"), (Self::Zero, "Z", "zero")];
+
+    /// Reads a code or a word from [`NAMES`](Self::NAMES), in any letter case.
+    pub(crate) fn from_name(name: &str) -> Option<Self> {
+        let mut names = Self::NAMES.into_iter();
+        names
+            .find(|(_, code, word)| code.eq_ignore_ascii_case(name) || word.eq_ignore_ascii_case(name))
+            .map(|(parity, ..)| parity)
+    }
+
     pub fn fits(self, number: u32) -> bool {
         match self {
             Self::Odd => !number.is_multiple_of(2),

@@ -7,6 +7,7 @@ use smallvec::SmallVec;
 use super::likeness::{self, Language, Likeness, Slot};
 use super::route;
 use crate::address::Element::{self, *};
+use crate::address::edits::most_within_one_name;
 use crate::address::vocabulary::WordClass;
 use crate::address::words::{self, Word};
 use crate::address::{Address, AddressView, text};
@@ -101,7 +102,7 @@ pub fn align(typed: Typed<'_>, stored: &Stored<'_>, most: Cost, work: &mut usize
         }
     }
     crossed.into_iter().for_each(|element| alignment.faults.add(element, Fault::WrongSide));
-    // One letter in three makes another name (Bay and Day), where one in eight is a slip.
+
     let letters: usize = stored
         .words
         .iter()
@@ -109,7 +110,7 @@ pub fn align(typed: Typed<'_>, stored: &Stored<'_>, most: Cost, work: &mut usize
         .filter(|(_, element)| **element == core)
         .map(|(word, _)| word.text.len())
         .sum();
-    if edits * 4 > letters {
+    if edits > most_within_one_name(letters) {
         alignment.faults.add(core, Fault::LooseSpelling);
     }
     // Names that differ by a whole word need more in common than Park or North.

@@ -9,8 +9,6 @@ use crate::address::{Address, ElementSet, rules, text};
 use crate::index::Entry;
 use crate::scoring::Fault;
 
-/// The verdict passes these where the record has none.
-const POSTAL_AND_TRAVEL: ElementSet = ElementSet::POSTAL.with(Dt);
 /// These are never tested, and are not read as words of the address either.
 const NOTES: ElementSet = ElementSet::UNTESTED.without(Lmk).without(A6);
 
@@ -27,7 +25,8 @@ pub fn of(candidate: &Candidate<'_>, request: &Request, is_sure: bool) -> Addres
         kept = kept.with(Loc);
     }
     if is_sure {
-        kept |= (values.filled() & POSTAL_AND_TRAVEL).iter().filter(|&it| entry.value(it).is_empty()).collect();
+        kept |=
+            (values.filled() & ElementSet::PASS_WHEN_BLANK).iter().filter(|&it| entry.value(it).is_empty()).collect();
     }
     let mut detail = Address::new();
     if let Input::Address(sent) = &request.input {

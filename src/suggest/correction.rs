@@ -77,7 +77,7 @@ impl Comparison<'_> {
         };
         let is_in_name =
             (ElementSet::STREET | ElementSet::NUMBER).without(Dt).without(Mp).contains(element) && !self.is_landmark;
-        let passes_blank = suggested.is_none() && matches!(element, Pcn | Pc | Pce | Dt | Mp);
+        let passes_blank = suggested.is_none() && ElementSet::PASS_WHEN_BLANK.with(Mp).contains(element);
         let may_differ = match submitted {
             None => !is_in_name && !self.expected.contains(element),
             Some(_) => passes_blank || (self.is_text && !is_in_name && self.stands_for.is_none()),

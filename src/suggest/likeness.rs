@@ -6,6 +6,7 @@ use compact_str::CompactString;
 use rapidfuzz::distance::osa;
 
 use crate::address::Element;
+use crate::address::edits::{allowance, edits_between, edits_for_length, fewest_edits, has_digit, letters_of};
 use crate::address::vocabulary::{self, ShortType, Term, WordClass};
 use crate::address::words::{self, Word};
 use crate::index::{Item, Lexicon, Outline, sound_key};
@@ -67,55 +68,10 @@ impl Slot {
     }
 }
 
-/// Longer words can take more slips and still be recognised. Numbers take none.
-fn allowed_edits(word: &str) -> u32 {
-    if has_digit(word) { 0 } else { edits_for_length(word.len()) }
-}
-
-fn has_digit(word: &str) -> bool {
-    word.bytes().any(|byte| byte.is_ascii_digit())
-}
-
-pub const MOST_EDITS: u32 = 3;
 const MOST_EDITS_IN_GROUP: u32 = 2;
 
 /// How many keys a lexicon rules out by their outlines in one step of a search.
 const KEYS_IN_STEP: usize = 64;
-
-fn edits_for_length(length: usize) -> u32 {
-    match length {
-        0..=2 => 0,
-        3..=4 => 1,
-        5..=8 => 2,
-        _ => MOST_EDITS,
-    }
-}
-
-/// The most edits that may part two words. `None` if no slip could.
-fn allowance(typed: &str, stored: &str) -> Option<u32> {
-    let (shorter, longer) = if typed.len() < stored.len() { (typed, stored) } else { (stored, typed) };
-    let allowed = allowed_edits(longer);
-    (longer.len() - shorter.len() <= allowed as usize && shorter.len() >= 2 && !has_digit(shorter)).then_some(allowed)
-}
-
-/// The insertions, deletions, substitutions and swaps between two words, if they are few enough.
-pub fn edits_between(typed: &str, stored: &str) -> Option<u32> {
-    let allowed = allowance(typed, stored)?;
-    if fewest_edits(letters_of(typed), letters_of(stored)) > allowed {
-        return None;
-    }
-    Some(osa::distance(typed.chars(), stored.chars()) as u32).filter(|&edits| edits <= allowed)
-}
-
-/// A bit for each letter that the word has.
-fn letters_of(word: &str) -> u32 {
-    word.bytes().fold(0, |letters, byte| letters | 1 << (byte % 32))
-}
-
-/// Each letter that only one word has takes an edit.
-fn fewest_edits(typed_letters: u32, stored_letters: u32) -> u32 {
-    (typed_letters & !stored_letters).count_ones().max((stored_letters & !typed_letters).count_ones())
-}
 
 /// A typed key, made ready to be measured against many stored ones.
 pub struct Misspelling {

@@ -8,7 +8,7 @@ use crate::index::Entry;
 
 /// The elements that a valid address may have although its record does not.
 pub(crate) const DETAIL: ElementSet =
-    ElementSet::SUBADDRESS.union(ElementSet::POSTAL).union(ElementSet::UNTESTED).union(ElementSet::of(&[Dt, Hns, Mp]));
+    ElementSet::SUBADDRESS.union(ElementSet::PASS_WHEN_BLANK).union(ElementSet::UNTESTED).with(Hns).with(Mp);
 
 impl<'a> Validator<'a> {
     /// Adds `detail` to `address`, which is valid with `entry` as its match, so that the result is too.

@@ -43,7 +43,7 @@ impl Tier {
 
 /// The submitted elements that a record passes by having no value.
 fn optional(address: &Address) -> ElementSet {
-    let always = ElementSet::of(&[Pcn, Pc, Pce, Dt]);
+    let always = ElementSet::PASS_WHEN_BLANK;
     (if address.has(Hno) { always.with(Mp) } else { always }) & address.filled()
 }
 

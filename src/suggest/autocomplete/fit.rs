@@ -5,7 +5,7 @@ use std::ops::Range;
 use smallvec::SmallVec;
 
 use crate::address::words::{self, Gap, Word};
-use crate::address::{Element, ElementSet, text, vocabulary};
+use crate::address::{Element, ElementSet, edits, text, vocabulary};
 use crate::index::Entry;
 use crate::suggest::likeness;
 
@@ -146,5 +146,5 @@ pub fn nearly_starts_with(word: &str, prefix: &str) -> bool {
         && lengths
             .into_iter()
             .filter_map(|length| word.get(..length))
-            .any(|start| start.len() >= 3 && likeness::edits_between(prefix, start) == Some(1))
+            .any(|start| start.len() >= 3 && edits::edits_between(prefix, start) == Some(1))
 }

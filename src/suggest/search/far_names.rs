@@ -10,8 +10,8 @@ use rapidfuzz::distance::osa;
 
 use super::names::{self, Visit};
 use super::{Findings, READING_STEPS, Search, WORK_LIMIT};
-use crate::address::Element;
 use crate::address::words::{self, Word};
+use crate::address::{Element, edits};
 use crate::grammar::{Reading, parse_street};
 use crate::index::Street;
 use crate::scoring::{Fault, Faults, Veto, Weight};
@@ -116,8 +116,7 @@ impl<'w> Name<'w> {
     fn shares_word_with(&self, stored: &[Word]) -> bool {
         let is_telling = |word: &&Word| word.text.len() >= 4 && word.term.is_unlisted();
         self.words.iter().filter(is_telling).any(|typed| {
-            let is_alike =
-                |word: &Word| likeness::edits_between(&typed.text, &word.text).is_some_and(|edits| edits <= 1);
+            let is_alike = |word: &Word| edits::edits_between(&typed.text, &word.text).is_some_and(|edits| edits <= 1);
             stored.iter().filter(is_telling).any(is_alike)
         })
     }

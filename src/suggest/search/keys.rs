@@ -8,8 +8,8 @@ use foldhash::HashMap;
 use smallvec::SmallVec;
 
 use super::Search;
-use crate::address::vocabulary;
 use crate::address::words::{self, Word};
+use crate::address::{edits, vocabulary};
 use crate::index::{Item, Lexicon, NameKey, Town};
 use crate::scoring::{Cost, Fault};
 use crate::suggest::likeness::{self, Language, Misspelling};
@@ -227,7 +227,7 @@ pub struct Slips<'a> {
 
 impl Slips<'_> {
     fn of(text: &str) -> Self {
-        Self { misspelling: Misspelling::new(text, likeness::MOST_EDITS), found: HashMap::default() }
+        Self { misspelling: Misspelling::new(text, edits::MOST_EDITS), found: HashMap::default() }
     }
 }
 

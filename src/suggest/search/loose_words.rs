@@ -5,12 +5,13 @@
 use std::ops::Range;
 
 use crate::address::Element;
+use crate::address::edits::MOST_EDITS;
 use crate::address::vocabulary::{self, WordClass};
 use crate::address::words::{self, Word};
 use crate::grammar::{Line, Reading};
 use crate::index::{NameKey, Town};
 use crate::scoring::{Cost, Fault};
-use crate::suggest::likeness::{MOST_EDITS, Misspelling};
+use crate::suggest::likeness::Misspelling;
 
 /// One of a reading's unsettled phrases.
 #[derive(Clone, Copy)]

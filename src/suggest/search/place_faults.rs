@@ -7,7 +7,7 @@ use super::post_offices::{self, Reach};
 use crate::address::Element::{self, *};
 use crate::address::vocabulary::WordClass;
 use crate::address::words::{self, Word};
-use crate::address::{Address, text};
+use crate::address::{Address, ElementSet, text};
 use crate::grammar::Line;
 use crate::index::PlaceKind;
 use crate::record::Layer;
@@ -35,7 +35,7 @@ impl Candidate<'_> {
                     self.weigh_community_that_record_lacks(given);
                     continue;
                 }
-                Pcn | Pce | Dt if stored.is_empty() => continue,
+                _ if stored.is_empty() && ElementSet::PASS_WHEN_BLANK.contains(element) => continue,
                 A4 | A5 if stored.is_empty() && self.names_other_place(given) => Fault::OtherCounty,
                 A2 | A4 | A5 | AddCode if stored.is_empty() => Fault::NotOnRecord,
                 Country | A1 => Fault::OtherRegion,
