@@ -8,8 +8,8 @@ use serde::Serialize;
 use super::error::RowError;
 use super::layout::Field;
 use super::spelling;
+use crate::address::Element;
 use crate::address::number::HouseNumber;
-use crate::address::{Element, text};
 use crate::record::{NumberRange, Parity};
 use crate::table::{cell, number};
 
@@ -127,11 +127,10 @@ fn house_number(written: &str) -> Option<(CompactString, u32, CompactString)> {
 }
 
 fn parity(written: &str) -> Option<Parity> {
-    match text::fold(written).as_str() {
-        "o" | "odd" => Some(Parity::Odd),
-        "e" | "even" => Some(Parity::Even),
-        "" | "b" | "both" => Some(Parity::Both),
-        _ => None,
+    if written.is_empty() {
+        Some(Parity::Both)
+    } else {
+        Parity::from_name(written).filter(|&parity| parity != Parity::Zero)
     }
 }
 

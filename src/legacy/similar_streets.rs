@@ -5,6 +5,7 @@ use foldhash::HashMap;
 use rapidfuzz::distance::osa;
 
 use super::gis::LegacyLayer;
+use crate::address::edits::most_within_one_name;
 use crate::address::words::{self, Word};
 
 /// How many pairs of names one comparison may measure. The wrong county's file would otherwise take hours.
@@ -39,7 +40,7 @@ impl StreetKey {
         if self.whole == other.whole {
             return Some(0);
         }
-        let allowed = (self.core.len() / 4).min(2);
+        let allowed = most_within_one_name(self.core.len()).min(2);
         let is_near = self.core.len().abs_diff(other.core.len()) <= allowed
             && self.core.bytes().filter(u8::is_ascii_digit).eq(other.core.bytes().filter(u8::is_ascii_digit));
         let edits = |one: &str, other: &str| osa::distance(one.chars(), other.chars());

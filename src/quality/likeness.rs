@@ -7,14 +7,11 @@ use foldhash::quality::FixedState;
 use crate::address::{Address, Element, ElementSet, text};
 use crate::record::{Record, Timestamp};
 
-/// A record that lacks one of these passes any value of it, so a blank tells nothing apart.
-const PASS_WHEN_BLANK: ElementSet = ElementSet::POSTAL.with(Element::Dt);
-
 /// A key that is equal when two addresses have the same `elements`, apart from those that
 /// [`told_apart`] looks at.
 pub fn key(address: &Address, elements: ElementSet) -> String {
     let mut key = String::new();
-    for element in ((address.filled() & elements) - PASS_WHEN_BLANK).iter() {
+    for element in ((address.filled() & elements) - ElementSet::PASS_WHEN_BLANK).iter() {
         let value = address.value(element);
         key.push_str(element.name());
         // Values are cleaned, so none holds a tab.
@@ -36,7 +33,7 @@ pub fn digest(address: &Address, elements: ElementSet) -> u64 {
 
 /// Whether the postal elements or the direction of travel separate two addresses.
 pub fn told_apart(left: &Address, right: &Address) -> bool {
-    disagree(left, right, PASS_WHEN_BLANK)
+    disagree(left, right, ElementSet::PASS_WHEN_BLANK)
 }
 
 /// Whether any of `elements` is filled in both addresses, with different values.

@@ -45,7 +45,7 @@ impl Claim {
             let is_blank = |element| entry.value(element).is_empty() || !address.has(element);
             told.without(Element::Hno)
                 .iter()
-                .all(|it| same(it) || (ElementSet::POSTAL.with(Element::Dt).contains(it) && is_blank(it)))
+                .all(|it| same(it) || (ElementSet::PASS_WHEN_BLANK.contains(it) && is_blank(it)))
         };
         candidates.into_iter().filter(is_same)
     }

@@ -4,12 +4,13 @@
 //! the code is the value and the name only describes it, as in `05001` for `Alder`. So the decision depends on the
 //! field.
 
-use super::{PARITIES, STATUS_NAMES, flag};
+use super::{STATUS_NAMES, flag};
 use crate::address::Element::{self, *};
 use crate::address::vocabulary::{self, ShortType};
 use crate::address::{ElementSet, text};
 use crate::gis::format::Domain;
 use crate::gis::schema::{Field, Role};
+use crate::record::Parity;
 
 /// A longer code with no digit in it is a word.
 const LONGEST_OPAQUE_CODE: usize = 5;
@@ -42,9 +43,7 @@ fn stands_for(field: &Field, code: &str, name: &str) -> bool {
         Field::Role(ValidLeft | ValidRight | TypeIsPrefix | DirectionIsPrefix) => {
             flag(name).is_some_and(|meant| flag(code) != Some(meant))
         }
-        Field::Role(ParityLeft | ParityRight) => {
-            !PARITIES.iter().any(|(_, letter, word)| text::same(letter, code) || text::same(word, code))
-        }
+        Field::Role(ParityLeft | ParityRight) => Parity::from_name(code).is_none(),
         Field::Role(Status) => !STATUS_NAMES.iter().any(|(_, status)| text::same(status, code)),
         _ => false,
     }

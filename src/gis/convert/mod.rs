@@ -25,7 +25,6 @@ use conventions::Conventions;
 pub use error::ConvertError;
 use error::ValueError;
 pub use location::SourceCrs;
-pub use road::PARITIES;
 
 use super::date::{self, DateOrder};
 use super::format::{LayerInfo, RowShape};

@@ -11,10 +11,6 @@ use crate::record::{Hand, NumberRange, Parity, RoadSegment, RoadSide};
 use crate::table::number;
 use crate::table::recognise::hand_named;
 
-/// NENA's code for each parity, and the word that it stands for.
-pub const PARITIES: [(Parity, &str, &str); 4] =
-    [(Parity::Odd, "O", "odd"), (Parity::Even, "E", "even"), (Parity::Both, "B", "both"), (Parity::Zero, "Z", "zero")];
-
 impl<'a> RowConversion<'a> {
     pub(super) fn road(&mut self, line: MultiLineString) -> Result<RoadSegment, ConvertError> {
         let mut street = self.address(&self.converter.binding.elements, true)?;
@@ -42,9 +38,7 @@ impl<'a> RowConversion<'a> {
             place.fill(Element::Hnp, prefix);
         }
         let stated = self.text(parity);
-        let known = PARITIES
-            .iter()
-            .find(|(_, code, word)| code.eq_ignore_ascii_case(stated) || word.eq_ignore_ascii_case(stated));
+        let known = Parity::from_name(stated);
         let validates = flag(self.text(valid));
         for (role, is_understood) in [(parity, known.is_some()), (valid, validates.is_some())] {
             if !is_understood {
@@ -53,7 +47,7 @@ impl<'a> RowConversion<'a> {
         }
         // A side with no range holds no number, whatever parity it was given.
         let parity = match known {
-            Some(&(parity, ..)) if ends.is_some() => parity,
+            Some(parity) if ends.is_some() => parity,
             _ => parity_of(first, last),
         };
         let range = NumberRange { from: first, to: last, parity };

@@ -2,11 +2,11 @@
 
 use crate::address::rules::Profile;
 use crate::address::{Address, Element};
+use crate::gis::convert::STATUS_NAMES;
 use crate::gis::convert::aliases::{self, AliasRow};
-use crate::gis::convert::{PARITIES, STATUS_NAMES};
 use crate::gis::date;
 use crate::gis::schema::{Field, Role};
-use crate::record::{AddressPoint, Alias, AliasKind, Feature, Hand, Record, RoadSegment, Status};
+use crate::record::{AddressPoint, Alias, AliasKind, Feature, Hand, Parity, Record, RoadSegment, Status};
 
 /// A record as a list of fields with text values.
 #[derive(Default)]
@@ -104,7 +104,7 @@ impl<'a> FlatRecord<'a> {
             self.role(to, side.range.to);
             self.role(
                 parity,
-                PARITIES.iter().find(|(parity, ..)| *parity == side.range.parity).map_or("", |(_, code, _)| code),
+                Parity::NAMES.iter().find(|(parity, ..)| *parity == side.range.parity).map_or("", |(_, code, _)| code),
             );
             self.role(valid, if side.validates { "Y" } else { "N" });
             aliases.extend(side.aliases.iter().map(|alias| (alias, msag)));

@@ -9,6 +9,7 @@ use crate::address::number::{HouseNumber, starts_with_fraction};
 use crate::address::vocabulary::{self, ShortType};
 use crate::address::words::{self, Word};
 use crate::address::{Element, ElementSet, text};
+use crate::record::Parity;
 use crate::table::cell::{flag, is_no_number};
 
 /// How many values of a column are classified. This gives a share to within a few percent.
@@ -193,7 +194,7 @@ impl<'a> Value<'a> {
     }
 
     pub fn is_parity(&self) -> bool {
-        ["o", "e", "b", "z", "odd", "even", "both"].iter().any(|code| code.eq_ignore_ascii_case(self.text))
+        Parity::from_name(self.text).is_some()
     }
 
     pub fn is_region(&self) -> bool {
@@ -227,7 +228,7 @@ impl<'a> Value<'a> {
     }
 
     pub fn is_county_name(&self) -> bool {
-        self.words.last().is_some_and(|last| matches!(last.text.as_str(), "county" | "parish"))
+        self.words.last().is_some_and(|last| vocabulary::is_county_word(&last.text))
     }
 
     /// Such as `Alder, VT 05001`.
