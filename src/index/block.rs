@@ -8,7 +8,8 @@ use std::sync::Arc;
 
 use super::boundaries::Boundaries;
 use super::directory::Directory;
-use super::segment::partition::{Partition, hash_of_name};
+use super::segment::hash::hash_of_name;
+use super::segment::partition::Partition;
 use super::{Boundary, DataVersion, Segment, Snapshot, Town};
 use crate::address::Element;
 use crate::record::{Lifetime, ServiceBoundary};

@@ -4,70 +4,18 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use geo::Rect;
-use serde::{Deserialize, Serialize};
 
 use super::boundaries::Boundaries;
 use super::directory::Directory;
 use super::segment::nguid::NguidParts;
-use super::{Boundary, Entry, Lexicon, PlaceKind, PlaceName, SnapshotBuilder, StateIndex, Town, extents};
+use super::{Boundary, DataVersion, Entry, Lexicon, PlaceKind, PlaceName, SnapshotBuilder, StateIndex, Town, extents};
 use crate::address::{Address, Element, ElementSet, words};
-use crate::record::{Feature, Hand, Layer, NumberRange, Position, Record, RoadSegment, RoadSide, Timestamp};
+use crate::record::{Feature, Hand, NumberRange, Position, Record, RoadSegment, RoadSide, Timestamp};
 
 pub struct Snapshot {
     pub(super) directory: Directory,
     pub(super) boundaries: Arc<Boundaries>,
     pub(super) version: DataVersion,
-}
-
-/// Which state of the database a snapshot shows.
-#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub struct DataVersion {
-    /// Goes up by one with every import, edit and rollback, in any dataset.
-    pub revision: i64,
-    /// When that revision was made.
-    pub made: Option<Timestamp>,
-    pub datasets: Vec<DatasetVersion>,
-}
-
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
-pub struct DatasetVersion {
-    pub name: String,
-    pub version: i64,
-    pub updated: Timestamp,
-    #[serde(flatten)]
-    pub counts: Counts,
-}
-
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "camelCase")]
-pub struct Counts {
-    pub address_points: i64,
-    pub road_segments: i64,
-    pub service_boundaries: i64,
-}
-
-impl Counts {
-    pub fn of(&mut self, layer: Layer) -> &mut i64 {
-        match layer {
-            Layer::AddressPoint => &mut self.address_points,
-            Layer::RoadCenterline => &mut self.road_segments,
-            Layer::ServiceBoundary => &mut self.service_boundaries,
-        }
-    }
-
-    pub fn total(self) -> i64 {
-        self.address_points + self.road_segments + self.service_boundaries
-    }
-}
-
-impl DataVersion {
-    pub fn counts(&self) -> Counts {
-        self.datasets.iter().fold(Counts::default(), |sum, dataset| Counts {
-            address_points: sum.address_points + dataset.counts.address_points,
-            road_segments: sum.road_segments + dataset.counts.road_segments,
-            service_boundaries: sum.service_boundaries + dataset.counts.service_boundaries,
-        })
-    }
 }
 
 impl Default for Snapshot {

@@ -7,8 +7,9 @@ use smallvec::SmallVec;
 
 use super::landmarks::Landmarks;
 use super::prefetch::prefetch;
+use super::segment::hash::hash_of_name;
 use super::segment::nguid::NguidParts;
-use super::segment::partition::{Partition, hash_of_name};
+use super::segment::partition::Partition;
 use super::segment::rows::StreetRow;
 use super::segment::{self, PLACE_KINDS, PlaceNames, Segment};
 use super::street_list::StreetList;

@@ -5,8 +5,9 @@ use std::sync::Arc;
 use foldhash::HashMap;
 
 use super::Town;
+use super::segment::hash::hash_of_name;
 use super::segment::nguid::NguidParts;
-use super::segment::partition::{Partition, hash_of_name};
+use super::segment::partition::Partition;
 use super::town_builder::TownBuilder;
 
 pub struct TownChange {

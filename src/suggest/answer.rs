@@ -4,14 +4,13 @@ use super::correction::{Comparison, Correction};
 use super::rank::{Ranked, Ranking};
 use super::search::{Candidate, Findings, WORK_LIMIT};
 use super::{
-    Change, Input, Place, Request, Warning, WarningCode, compare, explain, next_change, own_line, structured, typed,
+    Change, Found, Input, Place, Request, Warning, WarningCode, explain, next_change, own_line, structured, typed,
 };
-use crate::address::vocabulary::split_unit;
-use crate::address::{Address, Element, ElementSet, text};
+use crate::address::{Address, ElementSet, text};
 use crate::index::{Boundary, Entry};
-use crate::record::{Position, Timestamp};
+use crate::record::Timestamp;
 use crate::scoring::{Cost, Fault, Veto};
-use crate::validate::{self, ElementLists, Reason, Validator};
+use crate::validate::{ElementLists, Reason, Validator};
 
 /// The most records that are listed in [`Answer::duplicates`].
 const MAX_DUPLICATES: usize = 50;
@@ -36,14 +35,6 @@ pub struct Answer<'a> {
     pub revalidate_after: Option<Timestamp>,
     /// The steps that the search for suggestions took.
     pub work: usize,
-}
-
-/// A record, and an address that is valid with its NGUID.
-#[derive(Debug, Clone)]
-pub struct Found<'a> {
-    pub entry: Entry<'a>,
-    pub address: Address,
-    pub position: Position,
 }
 
 #[derive(Debug, Clone)]
@@ -158,38 +149,6 @@ fn answer_words<'a>(validator: &Validator<'a>, line: &str, request: &Request, st
     (answer, detail)
 }
 
-impl<'a> Found<'a> {
-    pub fn new(entry: Entry<'a>, address: Address) -> Self {
-        Self { entry, address, position: entry.position() }
-    }
-
-    /// The elements of the address that come from the caller, and not from the record.
-    pub fn unverified(&self) -> ElementSet {
-        let is_callers = |&element: &Element| !text::same(self.address.value(element), self.entry.value(element));
-        (self.address.filled() & validate::DETAIL).iter().filter(is_callers).collect()
-    }
-
-    /// Where the site's driveway or path meets the road, if the record says.
-    pub fn access_point(&self) -> Option<Position> {
-        self.entry.facts().access_point()
-    }
-
-    /// What the record's point was placed on, such as `frontDoor`, in the words of its source.
-    pub fn point_description(&self) -> Option<&'a str> {
-        self.entry.facts().point_description()
-    }
-
-    /// The address on one line, with the caller's detail. Sent back as text, it is valid.
-    pub fn full_address(&self) -> String {
-        let detail = self.unverified();
-        let inside = (detail & ElementSet::SUBADDRESS).without(Element::UnitPretype);
-        let has_some = |point: Entry<'_>| inside.iter().any(|it| has_identifier(point, it, self.address.value(it)));
-        let number = self.entry.number().filter(|_| !inside.is_empty());
-        let is_contested = number.is_some_and(|number| self.entry.street().points_numbered(number).any(has_some));
-        self.address.line_with_detail(detail, is_contested)
-    }
-}
-
 impl<'a> Suggestion<'a> {
     /// A suggestion that is not confident.
     pub(super) fn guess(found: Found<'a>, cost: Cost, veto: Veto, corrections: Vec<Correction>) -> Self {
@@ -248,14 +207,6 @@ impl<'a> Answer<'a> {
             (self.reason, self.message) = (Some(Reason::Ambiguous), Some(message));
         }
     }
-}
-
-/// Whether the point has this value in this element, or, for a unit or lot, its identifier as either.
-fn has_identifier(point: Entry<'_>, element: Element, value: &str) -> bool {
-    const UNITS: ElementSet = ElementSet::of(&[Element::Subsite, Element::Unit, Element::UnitValue]);
-    let homes = if UNITS.contains(element) { UNITS } else { ElementSet::of(&[element]) };
-    let is_same = |home| compare::same_identifier(split_unit(point.value(home)).1, split_unit(value).1);
-    (homes & point.detail_elements()).iter().any(is_same)
 }
 
 fn score(cost: Cost) -> u32 {

@@ -2,7 +2,7 @@
 
 use zerocopy::{FromBytes, IntoBytes};
 
-use super::partition::{finish, stir};
+use super::hash::{finish, stir};
 use super::rows::*;
 use super::{Segment, line};
 use crate::address::Element;

@@ -5,6 +5,7 @@
 
 mod bytes;
 pub(super) mod digits;
+pub(super) mod hash;
 mod layout;
 pub(super) mod line;
 pub(super) mod nguid;
@@ -85,7 +86,7 @@ impl Segment {
         prefetch(&self.tables);
     }
 
-    /// The streets whose `RD` is the same as `name`, which has this [hash](partition::hash_of_name).
+    /// The streets whose `RD` is the same as `name`, which has this [hash](hash::hash_of_name).
     pub(super) fn streets_named(&self, name: &str, hash: u64) -> &[rows::StreetRow] {
         self.prefetch();
         self.street_table.find(&self.tables, name, hash)

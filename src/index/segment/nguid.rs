@@ -1,6 +1,6 @@
 //! An NGUID in three parts. Neighbours share all but the local id, which takes sixteen bytes.
 
-use super::partition::{finish, stir};
+use super::hash::{finish, stir};
 use super::rows::Span;
 
 /// The forms of a local id. A GUID's is [`GUID`] and any of the two after it.

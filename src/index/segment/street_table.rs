@@ -4,7 +4,7 @@
 //! street's name and numbers lie, and they are fetched together with its row instead of after it.
 
 use super::Tables;
-use super::partition::hash_of_name;
+use super::hash::hash_of_name;
 use super::rows::{Span, StreetRow};
 use super::slots::{probes, room_for};
 use crate::address::{Element, text};

@@ -7,7 +7,7 @@ use std::sync::OnceLock;
 
 use geo::MultiLineString;
 
-use super::partition::hash_of_name;
+use super::hash::hash_of_name;
 use super::rows::{LifetimeRow, Span, StreetRow};
 use super::{Segment, line};
 use crate::address::{Address, ElementSet};

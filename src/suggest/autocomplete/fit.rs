@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 use crate::address::words::{self, Gap, Word};
 use crate::address::{Element, ElementSet, edits, text, vocabulary};
 use crate::index::Entry;
-use crate::suggest::likeness;
+use crate::suggest::word_match;
 
 /// A finished word that is only the start of the stored one, or another way to write it: `S` for `South`.
 const INEXACT: u32 = 1;
@@ -84,10 +84,10 @@ impl StoredWords {
             };
             let reach = &self.words[next..end];
             let begins = |stored: &Word| {
-                stored.text.starts_with(word.text.as_str()) || likeness::same_word(word, stored).is_some()
+                stored.text.starts_with(word.text.as_str()) || word_match::same_word(word, stored).is_some()
             };
             let stands_for = |&count: &usize| {
-                reach.get(..count).is_some_and(|run| likeness::of_group(&typed[index..=index], run, false).is_some())
+                reach.get(..count).is_some_and(|run| word_match::of_group(&typed[index..=index], run, false).is_some())
             };
             follows_label = false;
             let skipped = if let Some(skipped) = reach.iter().position(begins) {
@@ -124,7 +124,7 @@ impl StoredWords {
 /// Whether each word that came before the house number is one of the record's site, building or marker.
 pub fn is_named_by(entry: Entry<'_>, typed: &[Word]) -> bool {
     let stored: Vec<Word> = words::split(&interior_line(entry)).chain(words::split(entry.value(Element::Mp))).collect();
-    typed.iter().all(|word| stored.iter().any(|it| it.text == word.text || likeness::same_word(word, it).is_some()))
+    typed.iter().all(|word| stored.iter().any(|it| it.text == word.text || word_match::same_word(word, it).is_some()))
 }
 
 fn interior_line(entry: Entry<'_>) -> String {

@@ -3,6 +3,7 @@
 
 mod block;
 mod crossing;
+mod geometry;
 mod wording;
 
 use foldhash::HashSet;

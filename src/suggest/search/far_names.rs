@@ -16,7 +16,7 @@ use crate::grammar::{Reading, parse_street};
 use crate::index::Street;
 use crate::scoring::{Fault, Faults, Veto, Weight};
 use crate::suggest::align::Alignment;
-use crate::suggest::likeness;
+use crate::suggest::word_match;
 
 /// Every street of a town is asked for the number, so only the likeliest readings are tried, in a few towns.
 const MOST_READINGS: usize = 3;
@@ -106,7 +106,7 @@ impl<'w> Name<'w> {
     fn distance_to(&self, stored: &[Word]) -> Option<f64> {
         // A numbered street is no guess for another number.
         let mut numbers = self.words.iter().filter(|word| word.has_digit());
-        let has_numbers = numbers.all(|number| stored.iter().any(|word| likeness::same_word(number, word).is_some()));
+        let has_numbers = numbers.all(|number| stored.iter().any(|word| word_match::same_word(number, word).is_some()));
         (has_numbers && (self.shares_word_with(stored) || self.is_short_for(stored))).then(|| {
             let (typed, stored) = (words::canonical_key(self.words), words::canonical_key(stored));
             osa::distance(typed.chars(), stored.chars()) as f64 / typed.len().max(stored.len()) as f64

@@ -8,11 +8,11 @@ use foldhash::HashMap;
 use smallvec::SmallVec;
 
 use super::Search;
-use crate::address::words::{self, Word};
-use crate::address::{edits, vocabulary};
+use super::name_keys::{Key, keys};
+use crate::address::edits;
 use crate::index::{Item, Lexicon, NameKey, Town};
 use crate::scoring::{Cost, Fault};
-use crate::suggest::likeness::{self, Language, Misspelling};
+use crate::suggest::word_match::Misspelling;
 
 /// A word that more of a town's names have than this, such as Hill, says little about which is meant.
 const COMMON_WORD: usize = 8;
@@ -48,96 +48,6 @@ impl Matching {
             Self::MissingWord => Fault::MissingWord.cost(),
         }
     }
-}
-
-pub struct Key {
-    pub text: CompactString,
-    /// A bit for each of the name's words that it was made from.
-    words: u16,
-    /// It is spelt as typed, and does not end in a type or direction, so it may hold a slip.
-    pub may_slip: bool,
-    /// It is one word that no table lists, so a name that fits must have that word or one like it.
-    is_proper_word: bool,
-    /// It has the longest such word in it, if there is one.
-    has_main_word: bool,
-}
-
-impl Key {
-    /// Whether it was made from the name's word at `at`.
-    pub fn covers(&self, at: usize) -> bool {
-        self.words & (1 << at) != 0
-    }
-}
-
-/// Adds a key, or its words to an earlier one with the same text.
-fn push_key(keys: &mut Vec<Key>, key: Key) {
-    match keys.iter_mut().find(|earlier| earlier.text == key.text) {
-        Some(earlier) => earlier.words |= key.words,
-        None => keys.push(key),
-    }
-}
-
-/// Any run of the words may be the name proper, with types and directions around it.
-fn keys(name: &[Word]) -> Vec<Key> {
-    let is_proper = |word: &Word| word.text.len() >= 4 && word.term.is_unlisted() && !word.has_digit();
-    let main_word = name.iter().filter(|word| is_proper(word)).max_by_key(|word| word.text.len());
-    let mut keys: Vec<Key> = Vec::with_capacity(3 * name.len());
-    for span in (0..name.len()).flat_map(|start| (start + 1..=name.len()).map(move |end| start..end)) {
-        let (run, words) = (&name[span.clone()], (1 << span.end) - (1 << span.start));
-        if run.len() > 4 && run.len() < name.len() {
-            continue;
-        }
-        let is_frame = |word: &Word| word.term.is_usual_type || word.term.is_direction;
-        let may_slip =
-            name.len() == 1 || !(is_frame(&run[run.len() - 1]) || (run[0].term.is_direction && run.len() > 2));
-        let initials = Some(run)
-            .filter(|run| run.len() == 3)
-            .map(|run| run.iter().filter_map(|word| word.text.chars().next()).collect());
-        let is_proper_word = matches!(run, [word] if is_proper(word));
-        let has_main_word = main_word.is_none_or(|main| run.iter().any(|word| word.text == main.text));
-        for (text, may_slip) in
-            [(Some(words::literal_key(run)), may_slip), (Some(words::canonical_key(run)), false), (initials, false)]
-        {
-            if let Some(text) = text {
-                push_key(&mut keys, Key { text, words, may_slip, is_proper_word, has_main_word });
-            }
-        }
-    }
-    let language = Language::of(name);
-    for (at, word) in name.iter().enumerate() {
-        for text in other_spellings(word, language) {
-            push_key(
-                &mut keys,
-                Key { text, words: 1 << at, may_slip: false, is_proper_word: false, has_main_word: false },
-            );
-        }
-    }
-    keys
-}
-
-/// The keys of the names that a word may be another way to write: `Eye` and `I`, `92d`, `17/601`.
-fn other_spellings(word: &Word, language: Language) -> SmallVec<[CompactString; 2]> {
-    let (text, letters) = (word.text.as_str(), &vocabulary::LETTERS);
-    let mut spellings = SmallVec::new();
-    if language == Language::Spanish {
-        let numerals = &vocabulary::SPANISH_NUMERALS;
-        let number = word.numeral.or_else(|| numerals.full_form(text)?.parse().ok());
-        let entry = number.and_then(|number| numerals.entries().iter().find(|entry| entry.full.parse() == Ok(number)));
-        spellings.extend(
-            entry.iter().flat_map(|entry| entry.abbreviations.iter().chain([&entry.full])).map(|&it| it.into()),
-        );
-    }
-    if word.has_digit() {
-        spellings.extend(likeness::with_letters_for_digits(word));
-        spellings.extend(text.strip_suffix('d').map(CompactString::from));
-        spellings.extend(text.contains('/').then(|| text.replace('/', "").into()));
-    } else if text.len() == 1 {
-        let entry = letters.entries().iter().find(|entry| entry.full.eq_ignore_ascii_case(text));
-        spellings.extend(entry.iter().flat_map(|entry| &entry.abbreviations).map(|spelling| words::plain(spelling)));
-    } else {
-        spellings.extend(letters.full_form(text).map(words::plain));
-    }
-    spellings
 }
 
 impl<'a> Search<'a, '_> {

@@ -11,7 +11,7 @@ use crate::address::words::{self, Word};
 use crate::grammar::{Line, Reading};
 use crate::index::{NameKey, Town};
 use crate::scoring::{Cost, Fault};
-use crate::suggest::likeness::Misspelling;
+use crate::suggest::word_match::Misspelling;
 
 /// One of a reading's unsettled phrases.
 #[derive(Clone, Copy)]

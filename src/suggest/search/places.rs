@@ -17,8 +17,8 @@ use crate::index::{PlaceKind, PlaceName, PostOffice, Snapshot, designators_confl
 use crate::record::AliasKind;
 use crate::scoring::{Cost, Fault, Faults, PLAUSIBLE_TOTAL, Weight};
 use crate::suggest::align;
-use crate::suggest::likeness::Misspelling;
-use crate::suggest::{compare, likeness};
+use crate::suggest::word_match::Misspelling;
+use crate::suggest::{compare, word_match};
 
 const STEPS_TO_COMPARE_PLACE: usize = 10;
 const STEPS_TO_PLACE_PHRASE: usize = 2;
@@ -157,7 +157,7 @@ impl<'a> Search<'a, '_> {
                     return;
                 }
                 // Two letters are all that part many real towns, such as Weston and Easton.
-                let is_sure = edits == Some(1) && name.key.len() > 3 && !likeness::look_alike(&key, name.key);
+                let is_sure = edits == Some(1) && name.key.len() > 3 && !word_match::look_alike(&key, name.key);
                 let faults: &[Fault] = if is_sure { &[Fault::Spelling] } else { &[Fault::Spelling, Fault::LooseTown] };
                 hits.extend(name.values.iter().map(|place| hit(typed, place, faults)));
             });

@@ -9,7 +9,8 @@ use compact_str::CompactString;
 use smallvec::SmallVec;
 
 use super::Search;
-use super::keys::{self, Key, Matching, Owners};
+use super::keys::{self, Matching, Owners};
+use super::name_keys::Key;
 use super::names::{Visit, may_have};
 use super::towns::Pass;
 use crate::address::Element::{A1, Rd};

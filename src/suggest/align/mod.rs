@@ -4,14 +4,12 @@ use std::ops::Range;
 
 use smallvec::SmallVec;
 
-use super::likeness::{self, Language, Likeness, Slot};
-use super::route;
 use crate::address::Element::{self, *};
 use crate::address::edits::most_within_one_name;
-use crate::address::vocabulary::WordClass;
 use crate::address::words::{self, Word};
-use crate::address::{Address, AddressView, text};
+use crate::address::{Address, text};
 use crate::scoring::{Cost, Fault, Faults, PLAUSIBLE_NAME};
+use crate::suggest::word_match::{self, Likeness};
 
 /// Longer names are compared by their first words only, which bounds the work.
 const MAX_WORDS: usize = 12;
@@ -37,16 +35,6 @@ struct Step {
 }
 
 type Steps = SmallVec<[Step; 6]>;
-
-/// A stored name: its parts, their words, and the element that each word belongs to.
-pub struct Stored<'s> {
-    parts: SmallVec<[(Element, &'s str); 4]>,
-    words: SmallVec<[Word; 4]>,
-    elements: SmallVec<[Element; 8]>,
-    /// The element that holds the name proper.
-    core: Element,
-    language: Language,
-}
 
 /// Aligns with a name that is all in one element, such as a town's or a building's.
 pub fn with_name(typed: Typed<'_>, name: &str, element: Element) -> Option<Alignment> {
@@ -162,8 +150,8 @@ fn word_for_word(typed: &[Word], stored: &Stored<'_>) -> Option<Steps> {
         return None;
     }
     let step = |(at, (typed, word))| {
-        let likeness = likeness::same_word(typed, word)?;
-        let is_other = likeness.times > 0 && likeness::is_letter_for_direction(typed, word, stored.slot(at));
+        let likeness = word_match::same_word(typed, word)?;
+        let is_other = likeness.times > 0 && word_match::is_letter_for_direction(typed, word, stored.slot(at));
         (!is_other).then_some(Step { typed: at..at + 1, stored: at..at + 1, likeness })
     };
     typed.iter().zip(&stored.words).enumerate().map(step).collect()
@@ -195,10 +183,10 @@ fn cheapest_steps(typed: &[Word], stored: &Stored<'_>, most: Cost, work: &mut us
                 let likeness = match counts {
                     _ if so_far >= cell.0 => None,
                     _ if is_route_type => route::fault_of_type(left, right).map(Likeness::once),
-                    (1, 1) => likeness::of_word(&left[0], &right[0], stored.slot(s)),
+                    (1, 1) => word_match::of_word(&left[0], &right[0], stored.slot(s)),
                     (0, 1) => Some(Likeness::once(stored.fault_of_missing(s))),
                     (1, 0) => Some(Likeness::once(stored.fault_of_extra(typed, t))),
-                    _ => likeness::of_group(left, right, stored.slot(s).is_in_long_name()),
+                    _ => word_match::of_group(left, right, stored.slot(s).is_in_long_name()),
                 };
                 if let Some(likeness) = likeness.filter(|likeness| so_far + likeness.cost() < cell.0) {
                     *cell = (so_far + likeness.cost(), counts, likeness);
@@ -229,7 +217,7 @@ fn cross_sides(steps: &mut Steps, typed: &[Word], stored: &Stored<'_>) -> SmallV
         let is_its_twin = |step: &Step| {
             step.stored.is_empty()
                 && step.likeness.times > 0
-                && likeness::same_word(&typed[step.typed.start], &stored.words[at]).is_some()
+                && word_match::same_word(&typed[step.typed.start], &stored.words[at]).is_some()
         };
         if let Some(extra) = steps.iter().position(is_its_twin) {
             steps[missing].likeness = Likeness::SAME;
@@ -238,142 +226,4 @@ fn cross_sides(steps: &mut Steps, typed: &[Word], stored: &Stored<'_>) -> SmallV
         }
     }
     crossed
-}
-
-impl<'s> Stored<'s> {
-    pub fn of_street(street: AddressView<'s>) -> Self {
-        // An address says its direction of travel apart from the name, if at all.
-        let spoken = Element::SPOKEN_STREET.into_iter().filter(|&element| element != Dt);
-        Self::new(spoken.filter_map(|element| Some((element, street.get(element)?))).collect(), Rd)
-    }
-
-    pub fn of_name(name: &'s str, element: Element) -> Self {
-        Self::new(smallvec::smallvec![(element, name)], element)
-    }
-
-    fn new(parts: SmallVec<[(Element, &'s str); 4]>, core: Element) -> Self {
-        let (mut words, mut elements) = (SmallVec::new(), SmallVec::new());
-        for &(element, value) in &parts {
-            for word in words::split(value).take(MAX_WORDS - words.len()) {
-                words.push(word);
-                elements.push(element);
-            }
-        }
-        Self { language: Language::of(&words), parts, words, elements, core }
-    }
-
-    /// Whether a word from before the name proper is typed after it, or the other way round.
-    fn may_cross_sides(&self, typed: &[Word]) -> bool {
-        let is_listed = |word: &&Word| !word.term.is_unlisted();
-        let inner = typed.len().saturating_sub(1);
-        let leading = &typed[..typed.iter().take_while(is_listed).count().min(inner)];
-        let trailing = &typed[typed.len() - typed.iter().rev().take_while(is_listed).count().min(inner)..];
-        let mut is_past_core = false;
-        self.words.iter().zip(&self.elements).any(|(stored, &element)| {
-            is_past_core |= element == self.core;
-            let other_side = if is_past_core { leading } else { trailing };
-            element != self.core && other_side.iter().any(|word| likeness::same_word(word, stored).is_some())
-        })
-    }
-
-    pub fn words(&self) -> &[Word] {
-        &self.words
-    }
-
-    fn slot(&self, at: usize) -> Slot {
-        let element = self.elements[at];
-        let words = self.elements.iter().filter(|&&other| other == element).count();
-        Slot { element, words, language: self.language }
-    }
-
-    /// The words before the number, if the street is a numbered route.
-    fn route_type(&self) -> Option<Range<usize>> {
-        let start = self.elements.iter().position(|&element| element == Stp)?;
-        let end = self.elements.iter().position(|&element| element == Rd)?;
-        route::is_number(&self.words[end]).then_some(start..end)
-    }
-
-    /// Whether the name is long enough to lose or gain a title or initial and stay the same name.
-    fn is_personal(&self, least_words: usize) -> bool {
-        let core = self.words.iter().zip(&self.elements).filter(|(_, element)| **element == self.core);
-        core.clone().count() >= least_words && !core.into_iter().any(|(word, _)| word.has_digit())
-    }
-
-    /// Whether it is the kind of name in which small words link the others: Avenue of the Larches.
-    fn has_particles(&self) -> bool {
-        let opens_with_type =
-            self.words.first().is_some_and(|word| word.term.is_type) && self.language != Language::Other;
-        self.elements.contains(&Stp) && self.route_type().is_none()
-            || opens_with_type
-            || (0..self.words.len()).any(|at| is_particle(&self.words, at))
-    }
-
-    fn fault_of_missing(&self, at: usize) -> Fault {
-        let word = &self.words[at];
-        match self.elements[at] {
-            _ if is_number_mark(&self.words, at) => Fault::Punctuation,
-            Stps => Fault::Particle,
-            Prd | Pod => Fault::MissingDirection,
-            // Canal Street Extension is another street, whichever element holds its last word.
-            _ if word.term.means("extension") => Fault::MissingModifier,
-            Sts | Stp => Fault::MissingType,
-            Prm | Pom => Fault::MissingModifier,
-            _ if is_particle(&self.words, at) => Fault::Particle,
-            _ if word.term.is_title && self.is_personal(3) => Fault::Title,
-            Rd if word.term.is_direction => Fault::MissingDirection,
-            Rd if word.term.is_usual_type => Fault::MissingType,
-            // A letter at the end is no initial: it tells Park Drive A from Park Drive B.
-            Rd if word.text.len() == 1 && self.is_personal(3) && self.elements.get(at + 1) == Some(&Rd) => {
-                Fault::MissingInitial
-            }
-            _ => Fault::MissingWord,
-        }
-    }
-
-    fn fault_of_extra(&self, typed: &[Word], at: usize) -> Fault {
-        let word = &typed[at];
-        let has_type = self.elements.iter().any(|element| matches!(element, Sts));
-        match at.checked_sub(1).map(|previous| &typed[previous]) {
-            Some(previous)
-                if !word.has_digit() && (word.text == previous.text || word.term.shares_meaning(previous.term)) =>
-            {
-                Fault::Repetition
-            }
-            _ if is_number_mark(typed, at) && self.elements.contains(&Stp) => Fault::Punctuation,
-            // La Grange Road is not Grange Road. Only where the type comes first do such words come and go.
-            _ if is_particle(typed, at) && (self.has_particles() || word.text == "the") => Fault::Particle,
-            _ if word.term.is_title && at + 1 < typed.len() && self.is_personal(3) => Fault::Title,
-            _ if self.core != Rd => Fault::ExtraWord,
-            _ if word.term.is_direction => Fault::ExtraDirection,
-            _ if word.term.is_modifier || WordClass::PreModifier.includes(word) => Fault::ExtraModifier,
-            // "Elm Hill Road" for Elm Hill has a type too many; for Elm Road it names another street.
-            _ if word.term.is_usual_type || (word.term.is_type && !has_type && at + 1 == typed.len()) => {
-                Fault::ExtraType
-            }
-            // A word after a finished street is likelier a town that is not loaded.
-            Some(previous) if previous.term.is_usual_type && at > 1 && at + 1 == typed.len() => Fault::WordAfterType,
-            _ => Fault::ExtraWord,
-        }
-    }
-
-    fn home_of_extra(&self, word: &Word, is_past_core: bool) -> Element {
-        match (self.core, is_past_core) {
-            (Rd, false) if word.term.is_direction => Prd,
-            (Rd, true) if word.term.is_direction => Pod,
-            (Rd, false) if word.term.is_usual_type => Stp,
-            (Rd, true) if word.term.is_type => Sts,
-            (core, _) => core,
-        }
-    }
-}
-
-/// `#` or `No.` before a route's number.
-fn is_number_mark(words: &[Word], at: usize) -> bool {
-    at > 0 && words.get(at + 1).is_some_and(Word::has_digit) && WordClass::NumberMark.has(&words[at].text)
-}
-
-/// At either end of a name, `A` is a letter and not the French `à`.
-fn is_particle(words: &[Word], at: usize) -> bool {
-    let is_inside = at > 0 && words.get(at + 1).is_some_and(|next| !next.term.is_usual_type);
-    words[at].term.is_particle && (words[at].text.len() > 1 || is_inside)
 }

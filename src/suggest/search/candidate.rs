@@ -1,0 +1,124 @@
+//! A record that the input could mean, and the attempt (one reading, one street or landmark) that found it.
+
+use std::cell::{Cell, RefCell};
+use std::rc::Rc;
+
+use foldhash::HashMap;
+
+use super::places::Setting;
+use super::statewide;
+use crate::address::words::{self, Word};
+use crate::address::{Address, Element, ElementSet};
+use crate::grammar::Reading;
+use crate::index::{Entry, Street, Town};
+use crate::scoring::{CLEAR_LEAD, Cost, Fault, Faults, Weight};
+use crate::suggest::align::Alignment;
+use crate::validate::Validator;
+
+/// A street in a town this near a record may run on to it, or be known to whoever lives there.
+const NEARBY_METRES: f64 = 5_000.0;
+
+/// A record that the input could mean.
+#[derive(Clone)]
+pub struct Candidate<'a> {
+    pub entry: Entry<'a>,
+    pub cost: Cost,
+    pub faults: Faults,
+    pub attempt: Rc<Attempt<'a>>,
+    /// Words that turned out to be part of the record's subaddress, or noise.
+    pub loose_words: Address,
+    /// The former or future record that the input named, if it led to this one.
+    pub stands_for: Option<Entry<'a>>,
+}
+
+/// One reading tried against one street or landmark.
+pub struct Attempt<'a> {
+    pub(super) validator: Validator<'a>,
+    pub reading: Rc<Reading>,
+    pub setting: Rc<Setting<'a>>,
+    pub name: Rc<Alignment>,
+    /// `None` for a landmark.
+    pub street: Option<Street<'a>>,
+    /// A site's points share most of their values.
+    pub(super) compared: RefCell<Comparisons<'a>>,
+    /// A site's points share a few streets too. This is how each unsettled phrase lines up with each.
+    pub(super) compared_streets: RefCell<HashMap<(usize, Street<'a>), Option<Alignment>>>,
+    /// What those have taken, and the search has not counted yet.
+    pub(super) steps_of_comparing: Cell<usize>,
+}
+
+/// How an unsettled phrase, by its place in the reading, compares with a value of a subaddress.
+pub(super) type Comparisons<'a> = HashMap<(usize, Element, &'a str), Option<Faults>>;
+
+impl Attempt<'_> {
+    /// No record can fit for less. One whose subaddress `may_be_named` by the loose words can be cheaper than others.
+    pub(super) fn least_cost(&self, may_be_named: bool) -> Cost {
+        let Setting { least_with_loose_words, least_without_subaddress, .. } = *self.setting;
+        self.reading.cost
+            + self.name.faults.cost()
+            + if may_be_named { least_with_loose_words } else { least_without_subaddress }
+    }
+}
+
+impl Candidate<'_> {
+    /// Whether the words are the record's own as they stand, with none left that it cannot confirm.
+    pub fn is_spelt(&self) -> bool {
+        self.faults.weight() == Weight::Exact && self.unconfirmed().is_empty()
+    }
+
+    /// Whether the street's name is taken for a misspelling, though a street nearby is written just so.
+    pub fn overlooks_name_as_typed(&self) -> bool {
+        let is_respelt = |found| matches!(found, (Element::Rd, Fault::Spelling | Fault::SoundAlike));
+        if !self.attempt.name.faults.iter().any(is_respelt) {
+            return false;
+        }
+        let name: Vec<Word> = words::split(self.attempt.name.as_typed.value(Element::Rd)).collect();
+        let is_nearby = |town: &&Town| town.metres_from(self.entry.position()).is_some_and(|it| it <= NEARBY_METRES);
+        let towns = statewide::towns_with_name(self.attempt.validator.snapshot, self.entry.town(), &name);
+        towns.filter(is_nearby).any(|town| statewide::has_street_named(town, &name))
+    }
+
+    /// The cost from which other candidates no longer matter beside this one.
+    pub(super) fn reach(&self) -> Cost {
+        // Beside a doubtful candidate, others are worth offering even if they cost rather more.
+        // So they are where the words that this record lacks may be, read in another way, a deeper one's.
+        let may_be_deeper = || self.faults.has(Fault::Unverified) && self.has_deeper_neighbour();
+        // Beside another type of the same name, little else is likelier.
+        let is_doubt =
+            |fault: Fault| fault.weight() == Weight::Doubt && !matches!(fault, Fault::WrongType | Fault::ExtraType);
+        self.cost
+            + if self.faults.iter().any(|(_, fault)| is_doubt(fault)) || may_be_deeper() {
+                2 * CLEAR_LEAD
+            } else {
+                CLEAR_LEAD
+            }
+    }
+
+    /// Whether a point with the record's number may have a kind of detail that the record lacks.
+    fn has_deeper_neighbour(&self) -> bool {
+        let lacking = ElementSet::SUBADDRESS.with(Element::Hns) - self.entry.detail_elements();
+        let has_more = |point: Entry<'_>| point.detail_elements().intersects(lacking);
+        self.entry.town().has_subaddresses()
+            && self.entry.number().is_none_or(|number| self.entry.street().points_numbered(number).any(has_more))
+    }
+
+    /// As [`as_typed`](Self::as_typed), but with the very words where those were not a value as they stood.
+    pub fn as_written(&self) -> Address {
+        let (mut address, reading) = (self.as_typed(), &self.attempt.reading);
+        for (half, whole) in &reading.run_together {
+            let holder = address.iter().find(|(_, value)| value == half).map(|(element, _)| element);
+            holder.into_iter().for_each(|element| address.set(element, whole));
+        }
+        address.overlay(&reading.written);
+        address
+    }
+
+    /// The input as this candidate understands it: each value as typed, under its element.
+    pub fn as_typed(&self) -> Address {
+        let mut address = self.attempt.reading.values.clone();
+        for part in [&self.attempt.name.as_typed, &self.loose_words] {
+            address.overlay(part);
+        }
+        address
+    }
+}

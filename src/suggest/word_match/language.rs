@@ -1,0 +1,54 @@
+//! Matches words that have a meaning in French or Spanish, such as ordinals and directions.
+
+use super::Slot;
+use crate::address::Element;
+use crate::address::vocabulary::{self, WordClass};
+use crate::address::words::Word;
+use crate::scoring::Fault;
+
+/// The language of a street's name, as far as its type shows it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Language {
+    French,
+    Spanish,
+    Other,
+}
+
+impl Language {
+    pub fn of(name: &[Word]) -> Self {
+        let types = || name.iter().filter(|word| word.term.is_type);
+        if types().any(|word| WordClass::SpanishType.includes(word)) {
+            Self::Spanish
+        } else if types().any(|word| WordClass::FrenchType.includes(word)) {
+            Self::French
+        } else {
+            Self::Other
+        }
+    }
+}
+
+/// The way that a word points, in English, French or Spanish.
+fn bearing(word: &Word) -> Option<&'static str> {
+    word.term.bearing.or_else(|| vocabulary::SPANISH_DIRECTIONS.full_form(&word.text))
+}
+
+/// How two words compare where the name's language gives them a meaning. `None` if it does not.
+pub fn in_language(typed: &Word, stored: &Word, slot: Slot) -> Option<Fault> {
+    let number = |word: &Word| match slot.language {
+        Language::Spanish => word.numeral.or_else(|| vocabulary::SPANISH_NUMERALS.full_form(&word.text)?.parse().ok()),
+        Language::French => word.numeral,
+        Language::Other => None,
+    };
+    if let Some((typed, stored)) = number(typed).zip(number(stored)) {
+        return Some(if typed == stored { Fault::Ordinal } else { Fault::Resemblance });
+    }
+    if slot.element == Element::Stp && stored.term.means("avenida") && typed.term.means("avenue") {
+        return Some(Fault::Translation);
+    }
+    let is_spanish_pair = slot.language == Language::Spanish || matches!(slot.element, Element::Prd | Element::Pod);
+    if !is_spanish_pair || (typed.term.is_direction && stored.term.is_direction) {
+        return None;
+    }
+    let (typed, stored) = bearing(typed).zip(bearing(stored))?;
+    Some(if typed == stored { Fault::Translation } else { Fault::WrongDirection })
+}

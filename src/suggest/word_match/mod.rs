@@ -1,0 +1,145 @@
+//! Decides whether a typed word can stand for a stored word, and with which fault.
+//!
+//! [`same_word`] accepts only the usual forms of one word, such as `St` and `Street`. [`of_word`] also accepts
+//! misspellings and unlisted abbreviations, and [`of_group`] compares several words at once.
+
+mod fuzzy_search;
+mod group;
+mod language;
+mod misspelling;
+mod short_form;
+mod sound_alike;
+
+pub use fuzzy_search::Misspelling;
+pub use group::of_group;
+pub use language::Language;
+pub use misspelling::{look_alike, with_letters_for_digits};
+
+use crate::address::Element;
+use crate::address::edits::has_digit;
+use crate::address::words::Word;
+use crate::scoring::{Cost, Fault};
+use language::in_language;
+use misspelling::misspelt;
+use short_form::{is_near_abbreviation, short_form, shortened};
+
+/// A way in which typed words stand for stored ones: a fault, so many times over.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Likeness {
+    pub fault: Fault,
+    pub times: u32,
+}
+
+impl Likeness {
+    pub const SAME: Self = Self { fault: Fault::Spelling, times: 0 };
+
+    pub const fn once(fault: Fault) -> Self {
+        Self { fault, times: 1 }
+    }
+
+    pub const fn cost(self) -> Cost {
+        self.fault.cost() * self.times
+    }
+}
+
+/// Where in a stored name a word stands.
+#[derive(Clone, Copy)]
+pub struct Slot {
+    pub element: Element,
+    /// How many words that element has.
+    pub words: usize,
+    pub language: Language,
+}
+
+impl Slot {
+    /// A street name of three words or more is most likely a person's, and has initials and titles.
+    pub fn is_in_long_name(self) -> bool {
+        self.words >= 3 && self.element == Element::Rd
+    }
+}
+
+/// The two are one word, in one of its usual forms.
+pub fn same_word(typed: &Word, stored: &Word) -> Option<Likeness> {
+    if typed.text == stored.text {
+        return Some(if typed.is_local { Likeness::once(Fault::LocalWord) } else { Likeness::SAME });
+    }
+    // "Route 2E" is not Route 2, though "2e" is French for second.
+    let is_lettered =
+        |word: &Word| word.text.strip_suffix('e').is_some_and(|rest| rest.bytes().all(|byte| byte.is_ascii_digit()));
+    let is_lettered_route = (is_lettered(typed) && stored.is_digits()) || (is_lettered(stored) && typed.is_digits());
+    if typed.numeral.is_some() && typed.numeral == stored.numeral && !is_lettered_route {
+        return Some(Likeness::once(Fault::Ordinal));
+    }
+    let is_either_way =
+        |is_pair: fn(&str, &str) -> bool| is_pair(&typed.text, &stored.text) || is_pair(&stored.text, &typed.text);
+    // "92d" is an old way to write 92nd.
+    let is_short_ordinal = |short: &str, long: &str| {
+        short
+            .strip_suffix('d')
+            .is_some_and(|digits| matches!(long.strip_prefix(digits), Some("nd" | "rd")) && has_digit(digits))
+    };
+    let fault = match () {
+        () if typed.term.shares_meaning(stored.term) => Fault::Abbreviation,
+        () if is_either_way(|short, long| matches!((short, long), ("no", "north") | ("so", "south"))) => {
+            Fault::Abbreviation
+        }
+        // In English, "No" and "So" are never the French quadrants.
+        () if typed.term.translates(stored.term) && !matches!(typed.text.as_str(), "no" | "so") => Fault::Translation,
+        () if is_either_way(is_short_ordinal) => Fault::Ordinal,
+        () if is_either_way(|word, fraction| matches!((word, fraction), ("half", "1/2") | ("quarter", "1/4"))) => {
+            Fault::Ordinal
+        }
+        () => return None,
+    };
+    Some(Likeness::once(fault))
+}
+
+/// Whether one is the letter `E` and the other the word `East`. As a whole name, they are two streets.
+pub fn is_letter_for_direction(typed: &Word, stored: &Word, slot: Slot) -> bool {
+    let is_whole_name = slot.element == Element::Rd && slot.words == 1;
+    is_whole_name
+        && typed.term.is_direction
+        && stored.term.is_direction
+        && (typed.text.len() == 1) != (stored.text.len() == 1)
+}
+
+/// One typed word for one stored word.
+pub fn of_word(typed: &Word, stored: &Word, slot: Slot) -> Option<Likeness> {
+    let element = slot.element;
+    if let Some(same) = same_word(typed, stored) {
+        return Some(if is_letter_for_direction(typed, stored, slot) {
+            Likeness::once(Fault::LooseSpelling)
+        } else {
+            same
+        });
+    }
+    if let Some(fault) = short_form(typed, stored, slot).or_else(|| in_language(typed, stored, slot)) {
+        return Some(Likeness::once(fault));
+    }
+    let is_type = matches!(element, Element::Sts | Element::Stp);
+    if typed.term.is_direction && stored.term.is_direction {
+        return (element != Element::Rd).then_some(Likeness::once(Fault::WrongDirection));
+    }
+    // In "Bypass 82" the first word is the modifier of Highway 82 Bypass, and no type.
+    if element == Element::Stp && typed.term.is_modifier {
+        return None;
+    }
+    if typed.term.is_type && (is_type || (typed.term.is_usual_type && stored.term.is_usual_type)) {
+        return Some(Likeness::once(Fault::WrongType));
+    }
+    if typed.numeral.is_some() && stored.numeral.is_some() {
+        return None;
+    }
+    if typed.has_digit() && with_letters_for_digits(typed).is_some_and(|word| word == stored.text) {
+        return Some(Likeness::once(Fault::Spelling));
+    }
+    // A word that means something as it stands was not mistyped: Lake is not Lane, nor Rear Road.
+    let is_meaningful = |word: &Word| word.term.means(&word.text) || word.numeral.is_some();
+    if is_meaningful(typed) && (is_type || is_meaningful(stored)) {
+        return misspelt(&typed.text, &stored.text, is_type).map(|_| Likeness::once(Fault::LookAlike));
+    }
+    let misspelling = misspelt(&typed.text, &stored.text, is_type)
+        .or_else(|| (is_type && is_near_abbreviation(typed, stored)).then_some(Likeness::once(Fault::Spelling)));
+    let shortening = shortened(typed, stored, is_type, slot).map(Likeness::once);
+    misspelling.into_iter().chain(shortening).min_by_key(|likeness| likeness.cost())
+}

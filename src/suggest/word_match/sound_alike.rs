@@ -1,0 +1,41 @@
+//! Whether two words that are spelt differently are pronounced alike.
+
+use crate::address::edits::letters_of;
+use crate::index::{Item, sound_key};
+
+/// Those of its letters that always keep their sound, which no other letter has.
+fn steady_letters(word: &str) -> u32 {
+    letters_of(word) & letters_of("blmnrv")
+}
+
+pub fn sounds_alike(typed: &str, stored: &str) -> bool {
+    let is_name = |word: &str| word.len() >= 4 && word.bytes().all(|byte| byte.is_ascii_alphabetic());
+    // No other letter opens a word with the sound of one of these, which rules most pairs out cheaply.
+    let unmistakable = |word: &str| word.bytes().next().filter(|first| b"bhlmtv".contains(first));
+    typed.len().abs_diff(stored.len()) <= 3
+        && unmistakable(typed) == unmistakable(stored)
+        && steady_letters(typed) == steady_letters(stored)
+        && is_name(typed)
+        && is_name(stored)
+        && sound_key(typed) == sound_key(stored)
+}
+
+/// The first letter of each run of vowels, but for a silent `e` at the end.
+pub fn vowels(word: &str) -> impl Iterator<Item = u8> {
+    let runs = word.strip_suffix('e').unwrap_or(word).split(|letter| !"aeiouy".contains(letter));
+    runs.filter_map(|run| run.bytes().next()).map(|vowel| if vowel == b'y' { b'i' } else { vowel })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn no_letter_that_rules_a_pair_out_is_one_whose_sound_can_change() {
+        let mut random = fastrand::Rng::with_seed(6);
+        for _ in 0..20_000 {
+            let word: String = (0..random.usize(1..8)).map(|_| random.lowercase()).collect();
+            assert_eq!(steady_letters(&word), steady_letters(&sound_key(&word)), "{word}");
+        }
+    }
+}
