@@ -199,9 +199,9 @@ impl Serialize for Address {
 /// The strict form, for what this program wrote. Requests are read leniently in `wire`.
 impl<'de> Deserialize<'de> for Address {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        struct Elements;
+        struct AddressVisitor;
 
-        impl<'de> Visitor<'de> for Elements {
+        impl<'de> Visitor<'de> for AddressVisitor {
             type Value = Address;
 
             fn expecting(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -211,20 +211,20 @@ impl<'de> Deserialize<'de> for Address {
             fn visit_map<M: MapAccess<'de>>(self, mut map: M) -> Result<Address, M::Error> {
                 let mut address = Address::roomy();
                 while let Some(element) = map.next_key()? {
-                    map.next_value_seed(ValueOf(element, &mut address))?;
+                    map.next_value_seed(ValueSeed(element, &mut address))?;
                 }
                 Ok(address)
             }
         }
 
-        deserializer.deserialize_map(Elements)
+        deserializer.deserialize_map(AddressVisitor)
     }
 }
 
 /// Reads a value straight into its address. A start from the database reads some fifteen for each record.
-struct ValueOf<'a>(Element, &'a mut Address);
+struct ValueSeed<'a>(Element, &'a mut Address);
 
-impl<'de> DeserializeSeed<'de> for ValueOf<'_> {
+impl<'de> DeserializeSeed<'de> for ValueSeed<'_> {
     type Value = ();
 
     fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<(), D::Error> {
@@ -232,7 +232,7 @@ impl<'de> DeserializeSeed<'de> for ValueOf<'_> {
     }
 }
 
-impl Visitor<'_> for ValueOf<'_> {
+impl Visitor<'_> for ValueSeed<'_> {
     type Value = ();
 
     fn expecting(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {

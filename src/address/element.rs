@@ -59,7 +59,7 @@ pub enum Group {
     Untested,
 }
 
-struct Row {
+struct ElementRow {
     name: &'static str,
     namespace: Namespace,
     xml_order: u8,
@@ -84,7 +84,7 @@ macro_rules! elements {
                 match name { $($name => Some(Self::$variant),)* _ => None }
             }
 
-            const ROWS: &[Row] = &[$(Row {
+            const ROWS: &[ElementRow] = &[$(ElementRow {
                 name: $name,
                 namespace: Namespace::$namespace,
                 xml_order: $xml_order,
@@ -154,7 +154,7 @@ impl Element {
     pub const SPOKEN_STREET: [Self; 9] =
         [Self::Prm, Self::Prd, Self::Stp, Self::Stps, Self::Rd, Self::Sts, Self::Pod, Self::Pom, Self::Dt];
 
-    const fn row(self) -> &'static Row {
+    const fn row(self) -> &'static ElementRow {
         &Self::ROWS[self as usize]
     }
 
@@ -214,9 +214,9 @@ impl Serialize for Element {
 
 impl<'de> Deserialize<'de> for Element {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        struct Name;
+        struct NameVisitor;
 
-        impl de::Visitor<'_> for Name {
+        impl de::Visitor<'_> for NameVisitor {
             type Value = Element;
 
             fn expecting(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -229,7 +229,7 @@ impl<'de> Deserialize<'de> for Element {
             }
         }
 
-        deserializer.deserialize_str(Name)
+        deserializer.deserialize_str(NameVisitor)
     }
 }
 

@@ -6,7 +6,7 @@ use super::{Address, text, vocabulary};
 impl Address {
     /// For example `100 Maple Street, Apartment 2, Fernhollow, NH 03999`.
     pub fn one_line(&self) -> String {
-        let mut line = Line(String::with_capacity(96));
+        let mut line = LineWriter(String::with_capacity(96));
         for element in [Site, Subsite] {
             line.push(", ", self.value(element));
         }
@@ -61,14 +61,14 @@ impl Address {
 
     /// The complete street name, such as `North Avenue of the Americas`.
     pub fn street_line(&self) -> String {
-        let mut line = Line(String::new());
+        let mut line = LineWriter(String::new());
         line.push_street("", self);
         line.0
     }
 
     /// The complete house number, such as `194-03½`.
     pub fn number_line(&self) -> String {
-        let mut line = Line(String::new());
+        let mut line = LineWriter(String::new());
         line.push_number(self);
         line.0
     }
@@ -78,9 +78,9 @@ pub(crate) fn is_placeholder_town(name: &str) -> bool {
     text::same(name, "Unincorporated")
 }
 
-struct Line(String);
+struct LineWriter(String);
 
-impl Line {
+impl LineWriter {
     fn push(&mut self, separator: &str, value: &str) {
         if !value.is_empty() {
             if !self.0.is_empty() {

@@ -27,7 +27,7 @@ fn is_invisible(c: char) -> bool {
 }
 
 /// The Latin letter that a Cyrillic or Greek one cannot be told from.
-fn latin_twin(c: char) -> Option<char> {
+fn latin_lookalike(c: char) -> Option<char> {
     const FOREIGN: &str = "АВЕКМНОРСТХУІЈЅаеорсхуіјѕΑΒΕΖΗΙΚΜΝΟΡΤΥΧο";
     const LATIN: &str = "abekmhopctxyijsaeopcxyijsabezhikmnoptyxo";
     FOREIGN.chars().zip(LATIN.chars()).find(|&(foreign, _)| foreign == c).map(|(_, latin)| latin)
@@ -104,12 +104,12 @@ impl Word {
 
 /// Some words of a line, with the text that their positions refer to.
 #[derive(Clone, Copy)]
-pub(crate) struct Typed<'t> {
+pub(crate) struct WordSpan<'t> {
     pub source: &'t str,
     pub words: &'t [Word],
 }
 
-impl<'t> Typed<'t> {
+impl<'t> WordSpan<'t> {
     /// The words as they were typed.
     pub fn text(self) -> &'t str {
         self.words
@@ -155,7 +155,7 @@ fn push_plain(plain: &mut CompactString, c: char) {
         'ß' => plain.push_str("ss"),
         '⁄' => plain.push('/'),
         _ if is_combining_mark(part) => {}
-        _ => match latin_twin(part) {
+        _ => match latin_lookalike(part) {
             Some(latin) => plain.push(latin),
             None => plain.extend(part.to_lowercase()),
         },
@@ -164,7 +164,7 @@ fn push_plain(plain: &mut CompactString, c: char) {
 
 /// The words of `text`, in order.
 pub fn split(text: &str) -> impl Iterator<Item = Word> {
-    let mut words = Splitter { text, position: 0 }.peekable();
+    let mut words = WordSplitter { text, position: 0 }.peekable();
     std::iter::from_fn(move || {
         let mut word = words.next()?;
         // "Twenty-First" is one number.
@@ -180,7 +180,7 @@ pub fn split(text: &str) -> impl Iterator<Item = Word> {
     })
 }
 
-struct Splitter<'a> {
+struct WordSplitter<'a> {
     text: &'a str,
     position: usize,
 }
@@ -189,7 +189,7 @@ fn is_fraction(c: char) -> bool {
     matches!(c, '¼'..='¾' | '⅐'..='⅞')
 }
 
-impl Splitter<'_> {
+impl WordSplitter<'_> {
     fn peek(&self, ahead: usize) -> Option<char> {
         self.text[self.position..].chars().nth(ahead)
     }
@@ -249,7 +249,7 @@ impl Splitter<'_> {
     }
 }
 
-impl Iterator for Splitter<'_> {
+impl Iterator for WordSplitter<'_> {
     type Item = Word;
 
     fn next(&mut self) -> Option<Word> {

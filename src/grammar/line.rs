@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::run_together;
 use crate::address::Element::{self, *};
-use crate::address::words::{self, Gap, Typed, Word};
+use crate::address::words::{self, Gap, Word, WordSpan};
 use crate::address::{Address, ElementSet, Group, LocalWords, is_placeholder_town, text};
 
 /// No real address is longer. A longer line has no readings.
@@ -12,32 +12,32 @@ const MAX_WORDS: usize = 40;
 
 /// What a line is expected to hold.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Scope {
+pub enum LineScope {
     Address,
     /// An address, or a post office box in its place.
     AddressOrBox,
     /// A number, street and unit, with no town after them.
-    Doorstep,
+    WithoutTown,
     /// A street and its town, with no number.
     Street,
 }
 
 #[derive(Clone)]
-pub struct Line {
+pub struct InputLine {
     source: String,
     pub words: Vec<Word>,
     /// For structured input: where in `source` each element's value ends.
     origins: Vec<(usize, Element)>,
     /// For structured input: the elements that are taken as they are, not read as words.
     pub given: Address,
-    pub scope: Scope,
+    pub scope: LineScope,
     /// Whether a name may run across commas and brackets, as a few in the data do.
     pub spans_breaks: bool,
     /// The words that were typed as one with the word after them.
     pub run_together: Vec<usize>,
 }
 
-impl Line {
+impl InputLine {
     pub fn from_text(text: &str) -> Self {
         let one_line = if text.contains('\n') { &text.replace('\n', ", ") } else { text };
         Self::new(text::clean(one_line).into_owned(), Vec::new(), Address::new())
@@ -93,7 +93,7 @@ impl Line {
         if words.len() > MAX_WORDS {
             words.clear();
         }
-        Self { source, words, origins, given, scope: Scope::Address, spans_breaks: false, run_together: Vec::new() }
+        Self { source, words, origins, given, scope: LineScope::Address, spans_breaks: false, run_together: Vec::new() }
     }
 
     /// The line with the operator's short forms spelt out. `None` if it has none.
@@ -103,14 +103,14 @@ impl Line {
     }
 
     /// The line with words that were run together parted. `None` if it has none.
-    pub fn parted(&self) -> Option<Self> {
-        let (words, run_together) = run_together::parted(&self.words).filter(|_| self.run_together.is_empty())?;
+    pub fn separated(&self) -> Option<Self> {
+        let (words, run_together) = run_together::separated(&self.words).filter(|_| self.run_together.is_empty())?;
         Some(Self { words, run_together, ..self.clone() })
     }
 
-    /// As [`parted`](Self::parted), but only if the words make no sense as they stand.
-    pub fn surely_parted(&self) -> Option<Self> {
-        run_together::has_type_for_ordinal(&self.words).then(|| self.parted()).flatten()
+    /// As [`separated`](Self::parted), but only if the words make no sense as they stand.
+    pub fn surely_separated(&self) -> Option<Self> {
+        run_together::has_type_for_ordinal(&self.words).then(|| self.separated()).flatten()
     }
 
     /// A line of one street's name, and then the words that say where it is.
@@ -120,7 +120,7 @@ impl Line {
             words.push(Word { gap: Gap::Break, ..self.words[run.start].clone() });
             words.extend_from_slice(&self.words[run.start + 1..run.end]);
         }
-        Self { words, scope: Scope::Street, run_together: Vec::new(), ..self.clone() }
+        Self { words, scope: LineScope::Street, run_together: Vec::new(), ..self.clone() }
     }
 
     /// What stands between the word at `at` and the one before it.
@@ -146,8 +146,8 @@ impl Line {
         words::is_negative_at(&self.source, self.words[at].source.start)
     }
 
-    pub fn typed(&self, words: Range<usize>) -> Typed<'_> {
-        Typed { source: &self.source, words: &self.words[words] }
+    pub fn typed(&self, words: Range<usize>) -> WordSpan<'_> {
+        WordSpan { source: &self.source, words: &self.words[words] }
     }
 
     /// Whether a comma, or either end of the line, comes before the word at `at`.

@@ -18,11 +18,11 @@ mod shape;
 mod street;
 mod subaddress;
 
-pub(crate) use line::{Line, Scope};
+pub(crate) use line::{InputLine, LineScope};
 pub(crate) use number::forms as number_forms;
 pub(crate) use parser::parse_within;
 pub use parser::{ParseContext, parse, parse_in, parse_street};
-pub(crate) use phrase::{Phrase, Role, UnitPosition};
-pub(crate) use reading::{Reading, Readings};
+pub(crate) use phrase::{Phrase, PhraseRole, UnitPosition};
+pub(crate) use reading::{LineReading, LineReadings};
 pub(crate) use street::is_route_type;
 pub(crate) use subaddress::{distance_of, split_marker};

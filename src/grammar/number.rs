@@ -1,6 +1,6 @@
 //! The ways to read a house number (CLDXF-US §3.3), with whatever unit or second number is joined to it.
 
-use super::{Line, Phrase, Role, UnitPosition};
+use super::{InputLine, Phrase, PhraseRole, UnitPosition};
 use crate::address::Element::*;
 use crate::address::number::{HouseNumber, is_grid, starts_with_fraction};
 use crate::address::vocabulary::WordClass;
@@ -14,15 +14,15 @@ const MAX_ATTACHED_SUFFIX: usize = 4;
 const WIDEST_BUILDING: u32 = 40;
 
 /// Prefix, digits and suffix.
-type Parts<'p> = [&'p str; 3];
+type NumberParts<'p> = [&'p str; 3];
 
-fn parts(word: &Word) -> Option<Parts<'_>> {
+fn parts(word: &Word) -> Option<NumberParts<'_>> {
     let HouseNumber { prefix, digits, suffix, .. } = HouseNumber::parse(&word.text).filter(|_| word.has_digit())?;
     (suffix.len() <= MAX_ATTACHED_SUFFIX).then_some([prefix, digits, suffix])
 }
 
 /// After a hyphen a leading zero is only padding: 194-03.
-fn parts_after_hyphen(word: &Word) -> Option<Parts<'_>> {
+fn parts_after_hyphen(word: &Word) -> Option<NumberParts<'_>> {
     parts(word)
         .filter(|[_, digits, _]| !digits.is_empty())
         .map(|[prefix, digits, suffix]| [if prefix == "0" { "" } else { prefix }, digits, suffix])
@@ -33,8 +33,8 @@ pub fn is_letter(word: &Word) -> bool {
 }
 
 /// Every way to read a house number that starts at word `at`.
-pub fn forms(line: &Line, at: usize) -> Vec<Phrase> {
-    let mut forms = Forms { line, at, found: Vec::new() };
+pub fn forms(line: &InputLine, at: usize) -> Vec<Phrase> {
+    let mut forms = NumberPhrases { line, at, found: Vec::new() };
     if line.words[at].has_digit() || is_letter(&line.words[at]) {
         forms.one_word();
         forms.two_words();
@@ -48,13 +48,13 @@ pub fn forms(line: &Line, at: usize) -> Vec<Phrase> {
     forms.found
 }
 
-struct Forms<'l> {
-    line: &'l Line,
+struct NumberPhrases<'l> {
+    line: &'l InputLine,
     at: usize,
     found: Vec<Phrase>,
 }
 
-impl<'l> Forms<'l> {
+impl<'l> NumberPhrases<'l> {
     fn word(&self, ahead: usize) -> Option<&'l Word> {
         self.line.words.get(self.at + ahead).filter(|word| ahead == 0 || word.gap != Gap::Break)
     }
@@ -202,7 +202,7 @@ impl<'l> Forms<'l> {
     }
 
     /// Adds the number as it stands, and with whatever after it could be its suffix.
-    fn with_endings(&mut self, end: usize, cost: Cost, [prefix, digits, suffix]: Parts<'_>, unit: &str) {
+    fn with_endings(&mut self, end: usize, cost: Cost, [prefix, digits, suffix]: NumberParts<'_>, unit: &str) {
         let next = self.line.words.get(end).filter(|next| next.gap != Gap::Break);
         let is_fraction = next.is_some_and(|next| starts_with_fraction(&next.text));
         let is_hyphenated = next.is_some_and(|next| next.gap == Gap::Hyphen && (next.has_digit() || is_letter(next)));
@@ -240,7 +240,7 @@ impl<'l> Forms<'l> {
         self.line.words.get(at).is_some_and(|word| word.gap == Gap::Space && !word.term.is_usual_type)
     }
 
-    fn push(&mut self, end: usize, cost: Cost, [prefix, digits, suffix]: Parts<'_>, unit: &str) {
+    fn push(&mut self, end: usize, cost: Cost, [prefix, digits, suffix]: NumberParts<'_>, unit: &str) {
         let mut values = Address::new();
         values.set(Hno, itoa::Buffer::new().format(text::whole_number(digits).unwrap_or(0)));
         // A fraction that stands alone keeps its own character.
@@ -249,7 +249,7 @@ impl<'l> Forms<'l> {
             values.fill(element, &value.to_uppercase());
         }
         values.fill(UnitValue, unit);
-        let phrase = Phrase::new(self.at..end, Role::Number, cost, values);
+        let phrase = Phrase::new(self.at..end, PhraseRole::Number, cost, values);
         self.found.push(Phrase { unit_position: UnitPosition::AfterNumber, ..phrase });
     }
 }

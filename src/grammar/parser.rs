@@ -1,12 +1,12 @@
 //! Parses a line with no data to go by, from the shape of its words alone.
 
 use super::penalty::{Penalty, STEPS_PER_COST};
-use super::shape::Shape;
-use super::{Line, Readings, Scope, street};
+use super::shape::ReadingShape;
+use super::{InputLine, LineReadings, LineScope, street};
 use crate::address::Address;
 use crate::address::Element::*;
 use crate::address::rules::Profile;
-use crate::address::words::{self, Typed, Word};
+use crate::address::words::{self, Word, WordSpan};
 use crate::scoring::Cost;
 
 /// Only a jumble of words has more readings than this that are as likely as its best.
@@ -46,19 +46,21 @@ pub(super) fn parse_with(
     cost_of: impl Fn(Penalty) -> Cost + Copy,
     steps_left: &mut usize,
 ) -> Address {
-    let mut line = Line::from_text(text);
-    line.scope = if context.has_place { Scope::AddressOrBox } else { Scope::Doorstep };
+    let mut line = InputLine::from_text(text);
+    line.scope = if context.has_place { LineScope::AddressOrBox } else { LineScope::WithoutTown };
     let mut best = likeliest(&line, context, cost_of, steps_left);
     // `108ST` and `CR712` are parted only where that gives the street a type.
     let has_type = |address: &Address| address.has(Sts) || address.has(Stp);
     // With no data to confirm it, Hubbard is not Hubba Road.
-    let is_plain_cut = |line: &Line| {
+    let is_plain_cut = |line: &InputLine| {
         line.run_together
             .iter()
             .all(|&at| line.words[at].term.is_type || line.words[at..=at + 1].iter().any(Word::has_digit))
     };
-    if let Some(parted) = line.parted().filter(|parted| !has_type(&best) && *steps_left > 0 && is_plain_cut(parted)) {
-        best = Some(likeliest(&parted, context, cost_of, steps_left)).filter(has_type).unwrap_or(best);
+    if let Some(separated) =
+        line.separated().filter(|separated| !has_type(&best) && *steps_left > 0 && is_plain_cut(separated))
+    {
+        best = Some(likeliest(&separated, context, cost_of, steps_left)).filter(has_type).unwrap_or(best);
     }
     if best.is_empty() && !context.has_place {
         line.spans_breaks = true;
@@ -75,7 +77,7 @@ pub fn parse_street(name: &str) -> Address {
         Some((last, rest)) if last.term.is_travel_direction && !rest.is_empty() => (&name[last.source.clone()], rest),
         _ => ("", &words[..]),
     };
-    let mut street = street::split(Typed { source: name, words: named });
+    let mut street = street::split(WordSpan { source: name, words: named });
     // Brackets would be lost between elements, and unknown words after the type are no modifier.
     let is_modifier =
         |word: Word| word.term.is_direction || word.term.is_modifier || word.term.is_type || word.has_digit();
@@ -88,12 +90,12 @@ pub fn parse_street(name: &str) -> Address {
 }
 
 fn likeliest(
-    line: &Line,
+    line: &InputLine,
     context: ParseContext,
     cost_of: impl Fn(Penalty) -> Cost + Copy,
     steps_left: &mut usize,
 ) -> Address {
-    let mut readings = Readings::new(line, *steps_left, |_| false);
+    let mut readings = LineReadings::new(line, *steps_left, |_| false);
     let (mut best, mut least, mut weighing) = (Address::new(), Cost::MAX, 0);
     for _ in 0..MOST_READINGS {
         if weighing > 0 && weighing + readings.count() >= *steps_left {
@@ -101,7 +103,7 @@ fn likeliest(
         }
         let Some(reading) = readings.next_below(least.div_ceil(STEPS_PER_COST)) else { break };
         weighing += STEPS_TO_WEIGH_WORD * line.words.len();
-        let shape = Shape::new(line, &reading, context);
+        let shape = ReadingShape::new(line, &reading, context);
         let cost = reading.cost * STEPS_PER_COST + shape.penalties().map(cost_of).sum::<Cost>();
         if cost < least {
             (best, least) = (shape.address, cost);

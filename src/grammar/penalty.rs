@@ -1,6 +1,6 @@
 //! The one table of what makes a reading unlikely when no data is loaded, and what each thing costs.
 //!
-//! [`Shape`](super::shape::Shape) finds the penalties that a reading earns, and the cheapest reading is the parse.
+//! [`ReadingShape`](super::shape::Shape) finds the penalties that a reading earns, and the cheapest reading is the parse.
 //! Each row has an example that the penalty decides: the line parses as stated, and parses otherwise without it.
 
 use crate::scoring::Cost;

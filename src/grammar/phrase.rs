@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use super::{Line, Scope, number, subaddress};
+use super::{InputLine, LineScope, number, subaddress};
 use crate::address::Element::*;
 use crate::address::vocabulary::{self, has_shape};
-use crate::address::words::{Gap, Typed, Word};
+use crate::address::words::{Gap, Word, WordSpan};
 use crate::address::{Address, Group};
 use crate::scoring::{Cost, Fault, Faults};
 
@@ -17,7 +17,7 @@ const LABEL_IN_LOOSE_WORDS: Cost = Fault::Unverified.cost() + 1;
 const MAX_BREAKS: usize = 2;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Role {
+pub enum PhraseRole {
     Number,
     /// The street or landmark.
     Name,
@@ -56,7 +56,7 @@ pub enum UnitPosition {
 #[derive(Debug, Clone)]
 pub struct Phrase {
     pub words: Range<usize>,
-    pub role: Role,
+    pub role: PhraseRole,
     /// How unlikely the guess is before any data is seen. It ranks, but is not a fault.
     pub cost: Cost,
     /// The elements that the words state, as typed. Empty where only the data can tell.
@@ -68,20 +68,20 @@ pub struct Phrase {
 }
 
 impl Phrase {
-    pub fn new(words: Range<usize>, role: Role, cost: Cost, values: Address) -> Self {
+    pub fn new(words: Range<usize>, role: PhraseRole, cost: Cost, values: Address) -> Self {
         Self { words, role, cost, values, faults: Faults::default(), unit_position: UnitPosition::Apart }
     }
 }
 
 /// Every phrase of the line. Of those with one first word, numbers come first.
-pub fn list(line: &Line, mut is_place: impl FnMut(Typed<'_>) -> bool) -> Vec<Phrase> {
+pub fn list(line: &InputLine, mut is_place: impl FnMut(WordSpan<'_>) -> bool) -> Vec<Phrase> {
     let mut phrases = Vec::with_capacity(8 * line.words.len());
     for at in 0..line.words.len() {
-        if line.scope != Scope::Street {
+        if line.scope != LineScope::Street {
             phrases.extend(number::forms(line, at));
             subaddress::push_phrases(&mut phrases, line, at);
         }
-        if line.scope == Scope::Doorstep {
+        if line.scope == LineScope::WithoutTown {
             continue;
         }
         phrases.extend(postal_code(line, at));
@@ -91,7 +91,7 @@ pub fn list(line: &Line, mut is_place: impl FnMut(Typed<'_>) -> bool) -> Vec<Phr
                 phrases.extend(regions(line, at..end));
             }
             if !(is_number && end == at + 1) && is_place(line.typed(at..end)) {
-                phrases.push(Phrase::new(at..end, Role::Place, 0, Address::new()));
+                phrases.push(Phrase::new(at..end, PhraseRole::Place, 0, Address::new()));
             }
         }
     }
@@ -116,28 +116,28 @@ pub fn list(line: &Line, mut is_place: impl FnMut(Typed<'_>) -> bool) -> Vec<Phr
             if !may_span && !is_set_apart && !is_long_type(end - 2) {
                 if is_long_type(end - 1) { continue } else { break }
             }
-            phrases.push(Phrase::new(at..end, Role::Name, 0, Address::new()));
+            phrases.push(Phrase::new(at..end, PhraseRole::Name, 0, Address::new()));
             // In "Washington, DC" the first name of a state is a town's.
             let state_follows = phrases[..known]
                 .iter()
-                .any(|next| next.words.start == end && next.role == Role::Region && next.values.has(A1));
+                .any(|next| next.words.start == end && next.role == PhraseRole::Region && next.values.has(A1));
             let is_explained = |phrase: &Phrase| match phrase.role {
-                Role::Place => phrase.words == (at..end),
-                Role::PostalCode => phrase.cost == 0 && phrase.words.end == end && phrase.words.start >= at,
-                Role::Region => {
+                PhraseRole::Place => phrase.words == (at..end),
+                PhraseRole::PostalCode => phrase.cost == 0 && phrase.words.end == end && phrase.words.start >= at,
+                PhraseRole::Region => {
                     phrase.words.end == end
                         && ((phrase.words.start == at && !state_follows) || (last.text.len() == 2 && at > 0))
                 }
                 _ => false,
             };
-            if may_span && line.scope != Scope::Doorstep && !phrases[..known].iter().any(is_explained) {
+            if may_span && line.scope != LineScope::WithoutTown && !phrases[..known].iter().any(is_explained) {
                 let cost = if line.breaks_at(at) && line.breaks_at(end) { 3 } else { 5 };
                 // A label and its number are likelier a unit than a part of some other name. With no data,
                 // the line's shape weighs that.
                 let labels = (at..end - 1).filter(|&at| line.holds_detail(at..at + 2)).count() as Cost;
-                let cost =
-                    cost + if line.scope == Scope::Address && end > at + 2 { labels * LABEL_IN_LOOSE_WORDS } else { 0 };
-                phrases.push(Phrase::new(at..end, Role::Loose, cost, Address::new()));
+                let cost = cost
+                    + if line.scope == LineScope::Address && end > at + 2 { labels * LABEL_IN_LOOSE_WORDS } else { 0 };
+                phrases.push(Phrase::new(at..end, PhraseRole::Loose, cost, Address::new()));
             }
         }
     }
@@ -150,33 +150,34 @@ pub fn list(line: &Line, mut is_place: impl FnMut(Typed<'_>) -> bool) -> Vec<Phr
 }
 
 /// Whether structured input had these words in an element that says they are something else.
-fn is_misplaced(line: &Line, phrase: &Phrase) -> bool {
+fn is_misplaced(line: &InputLine, phrase: &Phrase) -> bool {
     line.strays_from(phrase.words.clone(), |element, group| match phrase.role {
-        Role::Number => group == Group::Number || element == Hnc,
-        Role::Name => matches!(group, Group::Street | Group::Subaddress | Group::Untested),
-        Role::Detail | Role::BareUnit => matches!(element, Mp | Dt),
-        Role::Place => element == A3,
-        Role::Region => element == A1,
-        Role::PostalCode => element == Pc,
-        Role::Loose => !matches!(group, Group::Street | Group::Number),
+        PhraseRole::Number => group == Group::Number || element == Hnc,
+        PhraseRole::Name => matches!(group, Group::Street | Group::Subaddress | Group::Untested),
+        PhraseRole::Detail | PhraseRole::BareUnit => matches!(element, Mp | Dt),
+        PhraseRole::Place => element == A3,
+        PhraseRole::Region => element == A1,
+        PhraseRole::PostalCode => element == Pc,
+        PhraseRole::Loose => !matches!(group, Group::Street | Group::Number),
     })
 }
 
-fn regions(line: &Line, words: Range<usize>) -> impl Iterator<Item = Phrase> {
+fn regions(line: &InputLine, words: Range<usize>) -> impl Iterator<Item = Phrase> {
     let text = line.typed(words.clone()).text().trim_end_matches('.');
     let state = vocabulary::region(text).map(|_| A1);
     let country = vocabulary::COUNTRIES.full_form(text).map(|_| Country);
-    let phrase = move |element| Phrase::new(words.clone(), Role::Region, 0, [(element, text)].into_iter().collect());
+    let phrase =
+        move |element| Phrase::new(words.clone(), PhraseRole::Region, 0, [(element, text)].into_iter().collect());
     state.into_iter().chain(country).map(phrase)
 }
 
-fn postal_code(line: &Line, at: usize) -> Option<Phrase> {
+fn postal_code(line: &InputLine, at: usize) -> Option<Phrase> {
     let word = line.words[at].text.as_str();
     let next = line.words.get(at + 1).filter(|next| next.gap != Gap::Break).map_or("", |next| next.text.as_str());
     let phrase = |length: usize, cost: Cost, code: &str, extension: &str| {
         let mut values: Address = [(Pc, code)].into_iter().collect();
         values.fill(Pce, extension);
-        Some(Phrase::new(at..at + length, Role::PostalCode, cost, values))
+        Some(Phrase::new(at..at + length, PhraseRole::PostalCode, cost, values))
     };
     match word.len() {
         5 if has_shape(word, "99999") && has_shape(next, "9999") => phrase(2, 0, word, next),

@@ -7,11 +7,11 @@ use std::ops::Range;
 use compact_str::CompactString;
 use smallvec::SmallVec;
 
-use super::{Line, Phrase, Role, Scope, UnitPosition, phrase};
+use super::{InputLine, LineScope, Phrase, PhraseRole, UnitPosition, phrase};
 use crate::address::Element::*;
-use crate::address::words::Typed;
+use crate::address::words::WordSpan;
 use crate::address::{Address, ElementSet, vocabulary};
-use crate::scoring::{Cost, Fault, Faults, PLAUSIBLE_TOTAL, Weight};
+use crate::scoring::{Cost, Fault, Faults, PLAUSIBLE_TOTAL, Severity};
 
 /// The most partial readings that one line may have. It bounds the work, whatever the text.
 const MAX_PARTIALS: usize = 4_000;
@@ -34,14 +34,14 @@ const REGION_BEFORE_NAME: Cost = 6;
 const NO_PLACE: Cost = 2;
 
 #[derive(Debug, Clone)]
-pub struct Reading {
+pub struct LineReading {
     /// How unusual this order of phrases is.
     pub cost: Cost,
     pub name: Range<usize>,
     /// The same in bytes, which holds however the line is cut into words.
     pub name_in_source: Range<usize>,
     /// The `Place` and `Loose` phrases, which only the data can tell the meaning of.
-    pub unsettled: SmallVec<[(Role, Range<usize>); 3]>,
+    pub unresolved: SmallVec<[(PhraseRole, Range<usize>); 3]>,
     /// What the other phrases state, over the line's given elements.
     pub values: Address,
     /// How the words differ from those values, before any record is seen. `cost` counts them.
@@ -61,26 +61,26 @@ pub struct Reading {
     pub overlooks_place: bool,
 }
 
-pub struct Readings<'l> {
-    line: &'l Line,
+pub struct LineReadings<'l> {
+    line: &'l InputLine,
     phrases: Vec<Phrase>,
     /// For each word, the phrases that start with it.
     starting: Vec<SmallVec<[u16; 16]>>,
     /// For each word, the least that it and the rest of the line can cost: with the name still to come, and without.
     least_rest: Vec<[Cost; 2]>,
-    partials: Vec<Partial>,
+    partials: Vec<PartialReading>,
     /// How many times a phrase has been tried after a partial.
     tries: usize,
     most_steps: usize,
-    queue: BinaryHeap<Reverse<Waiting>>,
+    queue: BinaryHeap<Reverse<QueueKey>>,
 }
 
 /// The least that a partial's whole reading can cost, its words left to read and its place in the list, which is the order to take them in.
 /// As one number they compare quickly.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Waiting(u64);
+struct QueueKey(u64);
 
-impl Waiting {
+impl QueueKey {
     fn new(cost: Cost, words_left: usize, index: usize) -> Self {
         Self(u64::from(cost) << 48 | (words_left as u64) << 16 | index as u64)
     }
@@ -92,7 +92,7 @@ impl Waiting {
 
 /// The first phrases of a reading, as a chain back to the start of the line.
 #[derive(Clone, Copy, Default)]
-struct Partial {
+struct PartialReading {
     /// The partial before this one, and the phrase that was added to it.
     link: Option<(usize, usize)>,
     cost: Cost,
@@ -103,36 +103,37 @@ struct Partial {
 }
 
 /// With this, a start that can only lead to a costly reading waits, and a long line has far fewer to list.
-fn least_rest(line: &Line, phrases: &[Phrase], starting: &[SmallVec<[u16; 16]>]) -> Vec<[Cost; 2]> {
+fn least_rest(line: &InputLine, phrases: &[Phrase], starting: &[SmallVec<[u16; 16]>]) -> Vec<[Cost; 2]> {
     const IMPOSSIBLE: Cost = PLAUSIBLE_TOTAL + 1;
     let mut least = vec![[IMPOSSIBLE; 2]; starting.len()];
     // A post office box needs no name.
-    least[line.words.len()] = [if line.scope == Scope::AddressOrBox { 0 } else { IMPOSSIBLE }, 0];
+    least[line.words.len()] = [if line.scope == LineScope::AddressOrBox { 0 } else { IMPOSSIBLE }, 0];
     for at in (0..line.words.len()).rev() {
         for phrase in starting[at].iter().map(|&index| &phrases[usize::from(index)]) {
             let [before_name, after_name] = least[phrase.words.end];
-            let rest = if phrase.role == Role::Name { [after_name, IMPOSSIBLE] } else { [before_name, after_name] };
+            let rest =
+                if phrase.role == PhraseRole::Name { [after_name, IMPOSSIBLE] } else { [before_name, after_name] };
             least[at] = [0, 1].map(|state| least[at][state].min(phrase.cost + rest[state]));
         }
     }
     least
 }
 
-impl<'l> Readings<'l> {
+impl<'l> LineReadings<'l> {
     /// `is_place` says whether the data knows some words as a place.
-    pub fn new(line: &'l Line, most_steps: usize, is_place: impl FnMut(Typed<'_>) -> bool) -> Self {
+    pub fn new(line: &'l InputLine, most_steps: usize, is_place: impl FnMut(WordSpan<'_>) -> bool) -> Self {
         let (phrases, mut starting) = (phrase::list(line, is_place), vec![SmallVec::new(); line.words.len() + 1]);
         (0..).zip(&phrases).for_each(|(index, phrase)| starting[phrase.words.start].push(index));
         let (mut partials, mut queue) = (Vec::with_capacity(USUAL_PARTIALS), BinaryHeap::with_capacity(USUAL_PARTIALS));
         let first_cost = if line.run_together.is_empty() { 0 } else { Fault::RunTogether.cost() };
-        partials.push(Partial { cost: first_cost, ..Partial::default() });
+        partials.push(PartialReading { cost: first_cost, ..PartialReading::default() });
         let least_rest = least_rest(line, &phrases, &starting);
-        queue.push(Reverse(Waiting::new(first_cost, line.words.len(), 0)));
+        queue.push(Reverse(QueueKey::new(first_cost, line.words.len(), 0)));
         Self { line, phrases, starting, least_rest, partials, tries: 0, most_steps, queue }
     }
 
     /// The next reading, if it costs less than `limit`, which must not rise from one call to the next.
-    pub fn next_below(&mut self, limit: Cost) -> Option<Reading> {
+    pub fn next_below(&mut self, limit: Cost) -> Option<LineReading> {
         while self.queue.peek().is_some_and(|next| next.0.parts().0 < limit) {
             let (cost, words_left, index) = self.queue.pop()?.0.parts();
             if words_left == 0 && self.is_whole(self.partials[index]) {
@@ -155,13 +156,13 @@ impl<'l> Readings<'l> {
         self.phrases.len() + self.partials.len() + self.tries / 4
     }
 
-    fn is_whole(&self, partial: Partial) -> bool {
-        let is_box = self.line.scope == Scope::AddressOrBox && partial.stated.contains(PoBox);
+    fn is_whole(&self, partial: PartialReading) -> bool {
+        let is_box = self.line.scope == LineScope::AddressOrBox && partial.stated.contains(PoBox);
         partial.has_name || (is_box && !partial.stated.contains(Hno))
     }
 
     /// Whether the phrase says again the state or postal code that an earlier one said.
-    fn repeats(&self, partial: Partial, phrase: &Phrase) -> bool {
+    fn repeats(&self, partial: PartialReading, phrase: &Phrase) -> bool {
         let is_alike = |other: &Address| {
             let [state, other_state] = [&phrase.values, other].map(|values| values.get(A1));
             other.get(Pc) == phrase.values.get(Pc)
@@ -181,7 +182,7 @@ impl<'l> Readings<'l> {
         let has_marker = partial.stated.contains(Mp) || self.line.given.has(Mp);
         let opens_with_number = !partial.stated.contains(Hno)
             && self.starting[at].first().map(|&first| &self.phrases[usize::from(first)]).is_some_and(|first| {
-                first.role == Role::Number
+                first.role == PhraseRole::Number
                     && !first.faults.has(Fault::NumberInWords)
                     && (!has_marker || self.line.words[at].has_digit())
             });
@@ -189,13 +190,13 @@ impl<'l> Readings<'l> {
             let phrase = &self.phrases[choice];
             self.tries += 1;
             let Some(penalty) = self.penalty(partial, phrase, opens_with_number) else { continue };
-            let mut next = Partial {
+            let mut next = PartialReading {
                 link: Some((index, choice)),
                 cost: partial.cost + phrase.cost + penalty,
                 stated: partial.stated | phrase.values.present(),
-                has_name: partial.has_name || phrase.role == Role::Name,
-                places: partial.places + u8::from(phrase.role == Role::Place),
-                loose: partial.loose + u8::from(phrase.role == Role::Loose),
+                has_name: partial.has_name || phrase.role == PhraseRole::Name,
+                places: partial.places + u8::from(phrase.role == PhraseRole::Place),
+                loose: partial.loose + u8::from(phrase.role == PhraseRole::Loose),
             };
             let words_left = self.line.words.len() - phrase.words.end;
             let is_last = words_left == 0;
@@ -203,7 +204,7 @@ impl<'l> Readings<'l> {
             let least = next.cost + self.least_rest[phrase.words.end][usize::from(next.has_name)];
             let is_worth_keeping = least < limit.min(PLAUSIBLE_TOTAL + 1) && (self.is_whole(next) || !is_last);
             if is_worth_keeping && self.partials.len() < MAX_PARTIALS {
-                self.queue.push(Reverse(Waiting::new(least, words_left, self.partials.len())));
+                self.queue.push(Reverse(QueueKey::new(least, words_left, self.partials.len())));
                 self.partials.push(next);
             }
         }
@@ -211,7 +212,7 @@ impl<'l> Readings<'l> {
 
     /// What it costs for `phrase` to come next. `None` if it cannot.
     /// With `opens_with_number`, its first word could be the house number that is still wanted.
-    fn penalty(&self, partial: Partial, phrase: &Phrase, opens_with_number: bool) -> Option<Cost> {
+    fn penalty(&self, partial: PartialReading, phrase: &Phrase, opens_with_number: bool) -> Option<Cost> {
         let previous = partial.link.map(|(_, phrase)| self.phrases[phrase].role);
         let has_number = partial.stated.contains(Hno);
         let awaits_street = has_number && !partial.has_name;
@@ -220,33 +221,39 @@ impl<'l> Readings<'l> {
             _ if partial.stated.intersects(phrase.values.present()) => {
                 self.repeats(partial, phrase).then_some(Fault::Repetition.cost())
             }
-            Role::Name if partial.has_name => None,
+            PhraseRole::Name if partial.has_name => None,
             // Leading digits are the house number, or else they start the name.
-            Role::Loose if previous.is_none() && opens_with_number && !self.line.breaks_at(phrase.words.end) => None,
-            Role::Name if previous == Some(Role::Loose) && !self.line.breaks_at(phrase.words.start) => None,
-            Role::Name if opens_with_number => Some(UNUSED_NUMBER),
-            Role::Name | Role::Detail => Some(0),
-            Role::Number if !partial.has_name => Some(0),
-            Role::Number => Some(if previous == Some(Role::Name) { NUMBER_AFTER_NAME } else { NUMBER_FAR_AFTER_NAME }),
-            Role::BareUnit => (previous == Some(Role::Name) && has_number).then_some(0),
+            PhraseRole::Loose if previous.is_none() && opens_with_number && !self.line.breaks_at(phrase.words.end) => {
+                None
+            }
+            PhraseRole::Name if previous == Some(PhraseRole::Loose) && !self.line.breaks_at(phrase.words.start) => None,
+            PhraseRole::Name if opens_with_number => Some(UNUSED_NUMBER),
+            PhraseRole::Name | PhraseRole::Detail => Some(0),
+            PhraseRole::Number if !partial.has_name => Some(0),
+            PhraseRole::Number => {
+                Some(if previous == Some(PhraseRole::Name) { NUMBER_AFTER_NAME } else { NUMBER_FAR_AFTER_NAME })
+            }
+            PhraseRole::BareUnit => (previous == Some(PhraseRole::Name) && has_number).then_some(0),
             _ if awaits_street => None,
-            Role::Place if partial.places >= 4 => None,
-            Role::Loose
-                if partial.loose >= if self.line.scope == Scope::AddressOrBox { 5 } else { 3 }
-                    || (previous == Some(Role::Loose) && !self.line.breaks_at(phrase.words.start)) =>
+            PhraseRole::Place if partial.places >= 4 => None,
+            PhraseRole::Loose
+                if partial.loose >= if self.line.scope == LineScope::AddressOrBox { 5 } else { 3 }
+                    || (previous == Some(PhraseRole::Loose) && !self.line.breaks_at(phrase.words.start)) =>
             {
                 None
             }
-            Role::Loose => Some(if opens_with_number && !partial.has_name { UNUSED_NUMBER } else { 0 }),
-            Role::Place if partial.has_name => Some(if partial.stated.contains(A1) { PLACE_AFTER_STATE } else { 0 }),
-            Role::Place => Some(PLACE_BEFORE_NAME),
-            Role::Region | Role::PostalCode => Some(if has_subject { 0 } else { REGION_BEFORE_NAME }),
+            PhraseRole::Loose => Some(if opens_with_number && !partial.has_name { UNUSED_NUMBER } else { 0 }),
+            PhraseRole::Place if partial.has_name => {
+                Some(if partial.stated.contains(A1) { PLACE_AFTER_STATE } else { 0 })
+            }
+            PhraseRole::Place => Some(PLACE_BEFORE_NAME),
+            PhraseRole::Region | PhraseRole::PostalCode => Some(if has_subject { 0 } else { REGION_BEFORE_NAME }),
         }
     }
 
     /// What it costs for a reading to end here.
-    fn final_penalty(&self, whole: Partial) -> Cost {
-        if whole.places + whole.loose == 0 && !whole.stated.contains(Pc) && self.line.scope != Scope::Doorstep {
+    fn final_penalty(&self, whole: PartialReading) -> Cost {
+        if whole.places + whole.loose == 0 && !whole.stated.contains(Pc) && self.line.scope != LineScope::WithoutTown {
             NO_PLACE
         } else {
             0
@@ -255,30 +262,30 @@ impl<'l> Readings<'l> {
 
     fn is_part_of_longer_place(&self, place: &Phrase) -> bool {
         let holds_it = |other: &Phrase| {
-            other.role == Role::Place
+            other.role == PhraseRole::Place
                 && other.words != place.words
                 && other.words.start <= place.words.start
                 && other.words.end >= place.words.end
         };
-        place.role == Role::Place && self.phrases.iter().any(holds_it)
+        place.role == PhraseRole::Place && self.phrases.iter().any(holds_it)
     }
 
-    fn assemble(&self, index: usize, cost: Cost) -> Reading {
+    fn assemble(&self, index: usize, cost: Cost) -> LineReading {
         let line = self.line;
         let links = std::iter::successors(self.partials[index].link, |&(earlier, _)| self.partials[earlier].link);
         let mut chosen: SmallVec<[&Phrase; 8]> = links.map(|(_, phrase)| &self.phrases[phrase]).collect();
         chosen.reverse();
-        let name = chosen.iter().find(|phrase| phrase.role == Role::Name).map_or(0..0, |name| name.words.clone());
+        let name = chosen.iter().find(|phrase| phrase.role == PhraseRole::Name).map_or(0..0, |name| name.words.clone());
         let ends = line.words[name.clone()].first().zip(line.words[name.clone()].last());
         let halves = |&at: &usize| (line.typed(at..at + 1).text().into(), line.typed(at..at + 2).text().into());
-        let has_place = chosen.iter().any(|phrase| phrase.role == Role::Place);
-        let is_later_place = |phrase: &Phrase| phrase.role == Role::Place && phrase.words.start > name.start;
+        let has_place = chosen.iter().any(|phrase| phrase.role == PhraseRole::Place);
+        let is_later_place = |phrase: &Phrase| phrase.role == PhraseRole::Place && phrase.words.start > name.start;
         let overlooks_place = !has_place && self.phrases.iter().any(is_later_place);
-        let mut reading = Reading {
+        let mut reading = LineReading {
             cost,
             name_in_source: ends.map_or(0..0, |(first, last)| first.source.start..last.source.end),
             name,
-            unsettled: SmallVec::new(),
+            unresolved: SmallVec::new(),
             values: Address::roomy(),
             faults: Faults::default(),
             written: Address::new(),
@@ -299,27 +306,27 @@ impl<'l> Readings<'l> {
     }
 }
 
-impl Reading {
+impl LineReading {
     /// Whether its name or any of its unsettled phrases runs across a comma or bracket.
-    pub fn spans_break(&self, line: &Line) -> bool {
-        self.unsettled.iter().map(|(_, words)| words).chain([&self.name]).any(|words| !line.is_unbroken(words.clone()))
+    pub fn spans_break(&self, line: &InputLine) -> bool {
+        self.unresolved.iter().map(|(_, words)| words).chain([&self.name]).any(|words| !line.is_unbroken(words.clone()))
     }
 
-    fn take(&mut self, line: &Line, phrase: &Phrase) {
+    fn take(&mut self, line: &InputLine, phrase: &Phrase) {
         let Phrase { words, role, values, faults, .. } = phrase;
         let (text, first) = (line.typed(words.clone()).text(), &line.words[words.start]);
-        let is_region = matches!(role, Role::Region | Role::PostalCode);
+        let is_region = matches!(role, PhraseRole::Region | PhraseRole::PostalCode);
         self.ends_with_region = is_region && (self.ends_with_region || values.has(A1));
         match role {
-            Role::Name => return,
-            Role::Place | Role::Loose => return self.unsettled.push((*role, words.clone())),
+            PhraseRole::Name => return,
+            PhraseRole::Place | PhraseRole::Loose => return self.unresolved.push((*role, words.clone())),
             _ if is_region && self.values.present().intersects(values.present()) => {
                 self.written.append(Loc, text);
                 return self.faults.add(Loc, Fault::Repetition);
             }
-            Role::Number => {
+            PhraseRole::Number => {
                 (self.number_as_written, self.number_follows_name) = (text.into(), words.start > self.name.start);
-                if faults.weight() > Weight::Exact {
+                if faults.severity() > Severity::Exact {
                     self.written.set(Hno, text);
                 }
             }
@@ -330,10 +337,12 @@ impl Reading {
         if values.has(UnitValue) {
             let could_open_name = first.term.is_unit_position || first.term.is_type;
             self.unit_position = match role {
-                Role::BareUnit if !line.breaks_at(words.start) && phrase.unit_position != UnitPosition::BeforeTown => {
+                PhraseRole::BareUnit
+                    if !line.breaks_at(words.start) && phrase.unit_position != UnitPosition::BeforeTown =>
+                {
                     UnitPosition::AfterName
                 }
-                Role::Detail if words.end == self.name.start && !line.breaks_at(words.end) && could_open_name => {
+                PhraseRole::Detail if words.end == self.name.start && !line.breaks_at(words.end) && could_open_name => {
                     UnitPosition::BeforeName
                 }
                 _ => phrase.unit_position,

@@ -10,21 +10,21 @@ fn cut(words: &[Word], at: usize) -> Option<usize> {
     if !word.term.is_unlisted() || !text.is_ascii() || word.is_local {
         return None;
     }
-    let is_frame = |part: &str| Term::of(part).is_direction || Term::of(part).is_type;
+    let is_type_or_direction = |part: &str| Term::of(part).is_direction || Term::of(part).is_type;
     let digits = text.bytes().take_while(u8::is_ascii_digit).count();
     let letters = text.bytes().take_while(u8::is_ascii_alphabetic).count();
     if digits > 0 {
         let after = &text[digits..];
         let ordinal = ordinal_ending(&text[..digits]);
         return match after.strip_prefix(ordinal) {
-            Some(rest) => is_frame(rest).then_some(digits + ordinal.len()),
+            Some(rest) => is_type_or_direction(rest).then_some(digits + ordinal.len()),
             None if at == 0 && after.len() > 3 && after.bytes().all(|byte| byte.is_ascii_alphabetic()) => Some(digits),
-            None => is_frame(after).then_some(digits),
+            None => is_type_or_direction(after).then_some(digits),
         };
     }
     if letters < text.len() {
         let label = &text[..letters];
-        let is_route = is_frame(label) || WordClass::RouteCode.has(label);
+        let is_route = is_type_or_direction(label) || WordClass::RouteCode.has(label);
         return (at > 0 && (is_route || vocabulary::region(label).is_some()) || label.len() > 1 && is_route)
             .then_some(letters);
     }
@@ -59,20 +59,20 @@ fn ordinal_ending(digits: &str) -> &'static str {
 }
 
 /// The words with each such word in two, and the place of each first half. `None` if there is none.
-pub fn parted(words: &[Word]) -> Option<(Vec<Word>, Vec<usize>)> {
-    let (mut parted, mut firsts) = (Vec::with_capacity(words.len() + 2), Vec::new());
+pub fn separated(words: &[Word]) -> Option<(Vec<Word>, Vec<usize>)> {
+    let (mut separated, mut firsts) = (Vec::with_capacity(words.len() + 2), Vec::new());
     for (at, word) in words.iter().enumerate() {
         // An apostrophe or accent would put the cut elsewhere in the source.
         let is_plain = word.source.len() == word.text.len();
         let is_unit = at > 0 && words[at - 1].term.introduces.is_some();
         let Some(cut) = cut(words, at).filter(|_| is_plain && !is_unit) else {
-            parted.push(word.clone());
+            separated.push(word.clone());
             continue;
         };
         let middle = word.source.start + cut;
-        firsts.push(parted.len());
-        parted.push(Word::new(word.text[..cut].into(), word.source.start..middle, word.gap));
-        parted.push(Word::new(word.text[cut..].into(), middle..word.source.end, Gap::Space));
+        firsts.push(separated.len());
+        separated.push(Word::new(word.text[..cut].into(), word.source.start..middle, word.gap));
+        separated.push(Word::new(word.text[cut..].into(), middle..word.source.end, Gap::Space));
     }
-    (!firsts.is_empty()).then_some((parted, firsts))
+    (!firsts.is_empty()).then_some((separated, firsts))
 }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::penalty::Penalty::{self, *};
-use super::{Line, ParseContext, Reading, UnitPosition, street};
+use super::{InputLine, LineReading, ParseContext, UnitPosition, street};
 use crate::address::Element::*;
 use crate::address::number::HouseNumber;
 use crate::address::rules::Profile;
@@ -13,12 +13,12 @@ use crate::address::{Address, text, vocabulary};
 use crate::scoring::Fault;
 
 /// A penalty, and whether the reading earns it.
-type Check = (Penalty, bool);
+type PenaltyCheck = (Penalty, bool);
 
-pub struct Shape<'s> {
+pub struct ReadingShape<'s> {
     pub address: Address,
-    line: &'s Line,
-    reading: &'s Reading,
+    line: &'s InputLine,
+    reading: &'s LineReading,
     context: ParseContext,
     name: &'s [Word],
     street: Address,
@@ -31,10 +31,10 @@ pub struct Shape<'s> {
     after: Vec<Range<usize>>,
 }
 
-impl<'s> Shape<'s> {
-    pub fn new(line: &'s Line, reading: &'s Reading, context: ParseContext) -> Self {
+impl<'s> ReadingShape<'s> {
+    pub fn new(line: &'s InputLine, reading: &'s LineReading, context: ParseContext) -> Self {
         let name = line.typed(reading.name.clone());
-        let loose = reading.unsettled.iter().map(|(_, words)| words.clone());
+        let loose = reading.unresolved.iter().map(|(_, words)| words.clone());
         let (before, after): (Vec<_>, Vec<_>) = loose.partition(|words| words.start < reading.name.start);
         let (mut address, street) = (with_whole_number(reading), street::split(name));
         let has_usual_type = street.has(Stp) || name.words.iter().skip(1).any(|word| word.term.is_usual_type);
@@ -120,7 +120,7 @@ impl<'s> Shape<'s> {
         self.after.first().filter(joins).map_or(&[], |words| self.words_of(words))
     }
 
-    fn of_number(&self) -> [Check; 8] {
+    fn of_number(&self) -> [PenaltyCheck; 8] {
         let (address, reading, name) = (&self.address, self.reading, self.name);
         let is_canadian = self.is_canadian();
         let is_unit_first = reading.unit_position == UnitPosition::BeforeNumber;
@@ -149,7 +149,7 @@ impl<'s> Shape<'s> {
         ]
     }
 
-    fn of_name(&self) -> [Check; 11] {
+    fn of_name(&self) -> [PenaltyCheck; 11] {
         let (name, street, core) = (self.name, &self.street, &self.core);
         let modifiers: Vec<Word> = words::split(street.value(Pom)).collect();
         let is_modifying = |word: &Word| word.term.is_direction || word.term.is_modifier || word.has_digit();
@@ -186,7 +186,7 @@ impl<'s> Shape<'s> {
         ]
     }
 
-    fn of_types(&self) -> [Check; 8] {
+    fn of_types(&self) -> [PenaltyCheck; 8] {
         let (name, address) = (self.name, &self.address);
         let first_type = words::split(self.street.value(Sts)).next().filter(|_| self.types_in_core == 0);
         let is_type_alone = matches!(name, [kind, rest @ ..] if kind.term.is_usual_type && rest.iter().all(|word| word.term.is_direction || word.term.is_modifier));
@@ -205,7 +205,7 @@ impl<'s> Shape<'s> {
     }
 
     /// Whether a `St` that ends the name belongs to the town after it.
-    fn of_saint(&self) -> [Check; 2] {
+    fn of_saint(&self) -> [PenaltyCheck; 2] {
         let (before, is_st) = match self.name {
             [before @ .., last] => (before, last.term.means("saint") && !self.run_on().is_empty()),
             [] => (self.name, false),
@@ -222,7 +222,7 @@ impl<'s> Shape<'s> {
         [(SaintAsStreet, is_st && is_saint), (SaintAfterType, is_st && is_whole_without)]
     }
 
-    fn of_loose_words(&self) -> [Check; 7] {
+    fn of_loose_words(&self) -> [PenaltyCheck; 7] {
         let line = self.line;
         let before = || self.before.iter().map(|words| self.words_of(words));
         let after = || self.after.iter().map(|words| self.words_of(words));
@@ -237,7 +237,7 @@ impl<'s> Shape<'s> {
         ]
     }
 
-    fn of_town(&self) -> [Check; 8] {
+    fn of_town(&self) -> [PenaltyCheck; 8] {
         let (address, name, street) = (&self.address, self.name, &self.street);
         let town = self.after.last().map_or(&[][..], |words| self.words_of(words));
         // Between street and town, "W" is likelier the street's and "West" the town's.
@@ -262,7 +262,7 @@ impl<'s> Shape<'s> {
         ]
     }
 
-    fn of_region(&self) -> [Check; 5] {
+    fn of_region(&self) -> [PenaltyCheck; 5] {
         let (line, address) = (self.line, &self.address);
         let last_words = self.after.last().unwrap_or(&self.reading.name).clone();
         // A country may follow the state.
@@ -274,8 +274,8 @@ impl<'s> Shape<'s> {
         let holds_state = |start: usize| {
             let (previous, word) = (&line.words[start - 1], &line.words[start]);
             let is_one_name = start == last_words.start + 1 && (previous.term.is_type || previous.term.is_direction);
-            let is_frame = self.after.is_empty() && (word.term.is_type || word.term.is_direction);
-            !is_one_name && !is_frame && vocabulary::region(line.typed(start..end).text()).is_some()
+            let is_type_or_direction = self.after.is_empty() && (word.term.is_type || word.term.is_direction);
+            !is_one_name && !is_type_or_direction && vocabulary::region(line.typed(start..end).text()).is_some()
         };
         let first_possible = last_words.start + if self.after.is_empty() && self.is_on_street { 2 } else { 1 };
         let ends_with_state = self.context.has_place && (first_possible..end).any(holds_state);
@@ -299,7 +299,7 @@ impl<'s> Shape<'s> {
 }
 
 /// Where its parts alone would lose a zero, as in 194-03, the whole number is kept too.
-fn with_whole_number(reading: &Reading) -> Address {
+fn with_whole_number(reading: &LineReading) -> Address {
     let mut address = reading.values.clone();
     let is_read_alike = |whole: &HouseNumber<'_>| {
         text::same(whole.prefix, address.value(Hnp)) && Some(whole.number()) == address.number()

@@ -4,14 +4,14 @@ use std::ops::Range;
 
 use crate::address::Element::{self, *};
 use crate::address::vocabulary::{self, STREET_TYPES, ShortType, WordClass};
-use crate::address::words::{Gap, Typed, Word};
+use crate::address::words::{Gap, Word, WordSpan};
 use crate::address::{Address, number};
 
 /// Whether a name ends with a type that a route's number would follow.
 pub fn is_route_type(name: &[Word]) -> bool {
     match name {
-        [.., keeper, last] if last.term.means("road") => {
-            WordClass::RouteKeeper.includes(keeper) || WordClass::SurveyType.includes(keeper)
+        [.., authority, last] if last.term.means("road") => {
+            WordClass::RouteAuthority.includes(authority) || WordClass::SurveyType.includes(authority)
         }
         [only] if WordClass::SurveyType.includes(only) => true,
         [.., last] => WordClass::RouteType.includes(last) || WordClass::RouteCode.has(&last.text),
@@ -28,7 +28,7 @@ pub(super) fn marks_route_number(words: &[Word], at: usize) -> bool {
         return false;
     }
     let is_part_of_type = |word: &Word| {
-        let classes = [WordClass::RouteKeeper, WordClass::RouteType, WordClass::SurveyType, WordClass::RouteCode];
+        let classes = [WordClass::RouteAuthority, WordClass::RouteType, WordClass::SurveyType, WordClass::RouteCode];
         classes.iter().any(|class| class.includes(word)) || is_state_code(word)
     };
     let is_leading = |word: &&Word| word.term.is_direction || WordClass::PreModifier.has(&word.text);
@@ -42,8 +42,8 @@ pub(super) fn marks_route_number(words: &[Word], at: usize) -> bool {
     is_route_type(kind) && kind.iter().all(is_part_of_type) && !is_named
 }
 
-pub fn split(name: Typed<'_>) -> Address {
-    let mut splitter = Splitter { name, words: name.words, start: 0, street: Address::new() };
+pub fn split(name: WordSpan<'_>) -> Address {
+    let mut splitter = StreetSplitter { name, words: name.words, start: 0, street: Address::new() };
     if !name.words.is_empty() {
         splitter.leading_words();
         if !splitter.route() {
@@ -55,15 +55,15 @@ pub fn split(name: Typed<'_>) -> Address {
     splitter.street
 }
 
-struct Splitter<'s> {
-    name: Typed<'s>,
+struct StreetSplitter<'s> {
+    name: WordSpan<'s>,
     words: &'s [Word],
     /// The first word that has no element yet.
     start: usize,
     street: Address,
 }
 
-impl Splitter<'_> {
+impl StreetSplitter<'_> {
     /// Gives the words up to `end` to an element.
     fn take(&mut self, element: Element, end: usize) {
         self.set(element, self.start..end);
@@ -104,7 +104,7 @@ impl Splitter<'_> {
     /// A route's number or letters.
     fn is_designator(&self, at: usize) -> bool {
         let Some(word) = self.words.get(at) else { return false };
-        let is_kept = (at >= 2 && WordClass::RouteKeeper.includes(&self.words[at - 2]))
+        let is_kept = (at >= 2 && WordClass::RouteAuthority.includes(&self.words[at - 2]))
             || (at >= 1 && WordClass::CountyRouteCode.has(&self.words[at - 1].text));
         let is_doubled = word.text.len() == 2 && word.text.as_bytes()[0] == word.text.as_bytes()[1];
         let is_letters = match word.text.len() {

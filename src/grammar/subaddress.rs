@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::number::is_letter;
-use super::{Line, Phrase, Role, Scope, UnitPosition};
+use super::{InputLine, LineScope, Phrase, PhraseRole, UnitPosition};
 use crate::address::Element::{self, *};
 use crate::address::vocabulary::{self, Term, WordClass};
 use crate::address::words::{self, Gap, Word};
@@ -46,7 +46,7 @@ fn long_label(words: &[Word]) -> Option<(Element, usize)> {
     })
 }
 
-impl Line {
+impl InputLine {
     /// Whether some words hold a label and its identifier, such as `Apt 3`, or are just `Rear`.
     pub fn holds_detail(&self, words: Range<usize>) -> bool {
         let words = &self.words[words];
@@ -67,8 +67,8 @@ fn fits(element: Element, identifier: &Word) -> bool {
 }
 
 /// Adds every such piece that starts at word `at`.
-pub fn push_phrases(phrases: &mut Vec<Phrase>, line: &Line, at: usize) {
-    let mut pieces = Pieces { line, at, phrases };
+pub fn push_phrases(phrases: &mut Vec<Phrase>, line: &InputLine, at: usize) {
+    let mut pieces = SubaddressPhrases { line, at, phrases };
     pieces.after_label();
     pieces.run_into_label();
     pieces.before_label();
@@ -78,13 +78,13 @@ pub fn push_phrases(phrases: &mut Vec<Phrase>, line: &Line, at: usize) {
     pieces.room_before_landmark();
 }
 
-struct Pieces<'p> {
-    line: &'p Line,
+struct SubaddressPhrases<'p> {
+    line: &'p InputLine,
     at: usize,
     phrases: &'p mut Vec<Phrase>,
 }
 
-impl<'p> Pieces<'p> {
+impl<'p> SubaddressPhrases<'p> {
     /// The word at `at`, unless a comma comes first.
     fn following(&self, at: usize) -> Option<&'p Word> {
         self.line.words.get(at).filter(|word| word.gap != Gap::Break)
@@ -94,15 +94,15 @@ impl<'p> Pieces<'p> {
         self.line.typed(words).text().trim_end_matches('.')
     }
 
-    fn push(&mut self, end: usize, role: Role, cost: Cost, values: &[(Element, &str)]) {
+    fn push(&mut self, end: usize, role: PhraseRole, cost: Cost, values: &[(Element, &str)]) {
         self.phrases.push(Phrase::new(self.at..end, role, cost, values.iter().copied().collect()));
     }
 
     fn push_labelled(&mut self, element: Element, label: &str, value: &str, end: usize, cost: Cost) {
         match element {
-            UnitPretype => self.push(end, Role::Detail, cost, &[(UnitPretype, label), (UnitValue, value)]),
-            Mp | PoBox | Bld => self.push(end, Role::Detail, cost, &[(element, self.text(self.at..end))]),
-            _ => self.push(end, Role::Detail, cost, &[(element, value)]),
+            UnitPretype => self.push(end, PhraseRole::Detail, cost, &[(UnitPretype, label), (UnitValue, value)]),
+            Mp | PoBox | Bld => self.push(end, PhraseRole::Detail, cost, &[(element, self.text(self.at..end))]),
+            _ => self.push(end, PhraseRole::Detail, cost, &[(element, value)]),
         }
     }
 
@@ -143,7 +143,7 @@ impl<'p> Pieces<'p> {
         let Some(identifier) = self.following(start) else { return };
         let label = self.text(first..after);
         let offer = |pieces: &mut Self, end, cost| match element {
-            Mp | PoBox | Bld => pieces.push(end, Role::Detail, cost, &[(element, pieces.text(at..end))]),
+            Mp | PoBox | Bld => pieces.push(end, PhraseRole::Detail, cost, &[(element, pieces.text(at..end))]),
             _ => pieces.push_labelled(element, label, pieces.text(start..end), end, cost),
         };
         if !fits(element, identifier) {
@@ -218,18 +218,20 @@ impl<'p> Pieces<'p> {
         let is_followed_by_identifier = self.following(at + 2).is_some_and(|next| fits(element, next));
         match element {
             Flr if is_position && is_followed_by_identifier && self.line.words[at + 2].has_digit() => {
-                self.push(at + 3, Role::Detail, 0, &[(Flr, self.text(at..at + 3))]);
+                self.push(at + 3, PhraseRole::Detail, 0, &[(Flr, self.text(at..at + 3))]);
                 // The number may be the house's: "Lower Level 12 Elm Street".
                 if self.following(at + 3).is_some() && at == 0 {
-                    self.push(at + 2, Role::Detail, 0, &[(Flr, self.text(at..at + 1))]);
+                    self.push(at + 2, PhraseRole::Detail, 0, &[(Flr, self.text(at..at + 1))]);
                 }
             }
             Flr | Wing if is_count || is_named || (word.term.is_direction && element == Wing) => {
                 let sign = if self.line.is_negative_at(at) { "-" } else { "" };
                 let value = format!("{sign}{}", self.text(at..at + 1));
-                self.push(at + 2, Role::Detail, Cost::from(word.is_digits()), &[(element, &value)]);
+                self.push(at + 2, PhraseRole::Detail, Cost::from(word.is_digits()), &[(element, &value)]);
             }
-            UnitPretype if is_position => self.push(at + 2, Role::Detail, 0, &[(UnitValue, self.text(at..at + 1))]),
+            UnitPretype if is_position => {
+                self.push(at + 2, PhraseRole::Detail, 0, &[(UnitValue, self.text(at..at + 1))])
+            }
             _ => {}
         }
     }
@@ -243,7 +245,7 @@ impl<'p> Pieces<'p> {
             && name.all(|word| !word.term.is_usual_type)
         {
             for element in [Room, UnitValue] {
-                self.push(1, Role::Detail, 0, &[(element, self.text(0..1))]);
+                self.push(1, PhraseRole::Detail, 0, &[(element, self.text(0..1))]);
                 self.add_fault(element, Fault::RoomFirst);
             }
         }
@@ -259,7 +261,7 @@ impl<'p> Pieces<'p> {
             && self.line.is_unbroken(at..at + 4)
             && self.line.breaks_at(at + 4)
         {
-            self.push(at + 4, Role::Detail, 1, &[(Mp, self.text(at..at + 4))]);
+            self.push(at + 4, PhraseRole::Detail, 1, &[(Mp, self.text(at..at + 4))]);
         }
     }
 
@@ -276,7 +278,7 @@ impl<'p> Pieces<'p> {
             let has_box =
                 matches!(&self.line.words[number + 1..], [label, id, ..] if label.text == "box" && id.has_digit());
             let end = if has_box { self.end_of(number + 2) } else { number + 1 };
-            self.push(end, Role::Detail, 0, &[(PoBox, self.text(at..end))]);
+            self.push(end, PhraseRole::Detail, 0, &[(PoBox, self.text(at..end))]);
         }
     }
 
@@ -290,28 +292,28 @@ impl<'p> Pieces<'p> {
             && self.following(at + 1).is_some_and(Word::is_digits)
             && self.line.breaks_at(at + 2)
         {
-            self.push(at + 2, Role::Detail, 0, &[(Flr, self.text(at..at + 2))]);
+            self.push(at + 2, PhraseRole::Detail, 0, &[(Flr, self.text(at..at + 2))]);
         }
         let count = self.phrases.len();
         let is_long_position =
             |next: &Word| next.gap == Gap::Hyphen && Term::of(&words::literal_key([word, next])).is_unit_position;
         if self.following(at + 1).is_some_and(is_long_position) {
-            self.push(at + 2, Role::Detail, 1, &[(UnitValue, self.text(at..at + 2))]);
+            self.push(at + 2, PhraseRole::Detail, 1, &[(UnitValue, self.text(at..at + 2))]);
         } else if word.term.is_unit_position {
             // In "Basement Level 2" it says which level 2 is meant.
             if self.following(at + 1).is_none_or(|next| next.term.introduces != Some(Flr)) {
-                self.push(at + 1, Role::Detail, 1, &[(UnitValue, self.text(at..at + 1))]);
+                self.push(at + 1, PhraseRole::Detail, 1, &[(UnitValue, self.text(at..at + 1))]);
             }
         } else if (word.has_digit() || is_letter(word)) && is_short && !is_postal_code {
             let cost = if stands_alone && !word.term.is_direction { 2 } else { 5 };
-            self.push(end, Role::BareUnit, cost, &[(UnitValue, self.text(at..end))]);
+            self.push(end, PhraseRole::BareUnit, cost, &[(UnitValue, self.text(at..end))]);
             // Between commas a letter may stand apart from its number: ", 5 H,".
             if self.line.breaks_at(at)
                 && word.is_digits()
                 && self.following(end).is_some_and(is_letter)
                 && self.line.breaks_at(end + 1)
             {
-                self.push(end + 1, Role::BareUnit, 2, &[(UnitValue, self.text(at..end + 1))]);
+                self.push(end + 1, PhraseRole::BareUnit, 2, &[(UnitValue, self.text(at..end + 1))]);
             }
         }
         for unit in &mut self.phrases[count..] {
@@ -322,15 +324,15 @@ impl<'p> Pieces<'p> {
                 if may_open_name && runs_on { UnitPosition::BeforeTown } else { UnitPosition::Unlabelled };
         }
         if word.term.is_travel_direction {
-            self.push(at + 1, Role::Detail, 0, &[(Dt, self.text(at..at + 1))]);
+            self.push(at + 1, PhraseRole::Detail, 0, &[(Dt, self.text(at..at + 1))]);
         }
         // Beside a marker, "I-75 South" may be the southbound side.
-        let follows_number = at > 0 && self.line.words[at - 1].has_digit() && self.line.scope == Scope::Address;
+        let follows_number = at > 0 && self.line.words[at - 1].has_digit() && self.line.scope == LineScope::Address;
         let has_marker = || self.line.words.iter().any(|word| word.term.introduces == Some(Mp));
         let travel =
             word.term.bearing.filter(|_| follows_number && has_marker()).map(|bearing| format!("{bearing}bound"));
         if let Some(travel) = travel.filter(|travel| vocabulary::TRAVEL_DIRECTIONS.lists(travel)) {
-            self.push(at + 1, Role::Detail, 3, &[(Dt, &travel)]);
+            self.push(at + 1, PhraseRole::Detail, 3, &[(Dt, &travel)]);
             self.add_fault(Dt, Fault::Abbreviation);
         }
     }

@@ -9,12 +9,12 @@ use rayon::prelude::*;
 
 use super::boundaries::Boundaries;
 use super::directory;
-use super::town_builder::Source;
+use super::town_builder::SourceRecord;
 use super::town_change::TownChange;
 use super::{Boundary, DataVersion, Snapshot};
 use crate::address::{Address, Element};
 use crate::concurrency::all_cores;
-use crate::record::{Facts, Feature, Record, ServedAttributes};
+use crate::record::{Feature, PackedAttributes, Record, ServedAttributes};
 
 pub struct SnapshotBuilder {
     base: Arc<Snapshot>,
@@ -39,11 +39,13 @@ impl SnapshotBuilder {
     pub(crate) fn add_with(&mut self, record: Record, served: &ServedAttributes) {
         let Record { nguid, lifetime, agency, .. } = record;
         let agency = agency.as_deref().unwrap_or_default();
-        let source = Source { nguid: &nguid, agency, lifetime: &lifetime, facts: Facts::default() };
+        let source = SourceRecord { nguid: &nguid, agency, lifetime: &lifetime, facts: PackedAttributes::default() };
         match record.feature {
             Feature::Point(point) => {
                 let facts = served.of_point();
-                self.town(&point.address).added.add_point(Source { facts: Facts::new(&facts), ..source }, point);
+                self.town(&point.address)
+                    .added
+                    .add_point(SourceRecord { facts: PackedAttributes::new(&facts), ..source }, point);
             }
             Feature::Road(road) if road.line.coords_count() == 0 => {}
             Feature::Road(road) => {
@@ -52,7 +54,7 @@ impl SnapshotBuilder {
                     side.place.overlay(&road.street);
                     side.aliases.extend_from_slice(&road.aliases);
                     let facts = served.of_side(hand);
-                    let source = Source { facts: Facts::new(&facts), ..source };
+                    let source = SourceRecord { facts: PackedAttributes::new(&facts), ..source };
                     self.town(&side.place).added.add_side(source, hand, side, &road.line);
                 }
             }

@@ -9,14 +9,14 @@ use foldhash::HashMap;
 
 use super::extents::Extents;
 use super::regions::Regions;
-use super::state_index::Earlier;
+use super::state_index::PreviousStates;
 use super::{Lexicon, StateIndex, Town, without_designator};
 use crate::address::words::{self, Word};
 use crate::address::{Address, Element, ElementSet, text};
 use crate::record::AliasKind;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum PlaceKind {
+pub enum PlaceNameKind {
     /// `A2` to `A5`, or `PCN`.
     Element(Element),
     Alias(AliasKind),
@@ -26,7 +26,7 @@ pub enum PlaceKind {
 #[derive(Debug, Clone)]
 pub struct PlaceName {
     pub name: CompactString,
-    pub kind: PlaceKind,
+    pub kind: PlaceNameKind,
     /// Places in [`Snapshot::towns`](super::Snapshot::towns). Only a county has more than one.
     pub towns: Range<usize>,
 }
@@ -46,7 +46,7 @@ pub(super) struct TownNames {
     pub by_postal_code: HashMap<CompactString, Vec<usize>>,
 }
 
-const POSTAL_CODE: PlaceKind = PlaceKind::Element(Element::Pc);
+const POSTAL_CODE: PlaceNameKind = PlaceNameKind::Element(Element::Pc);
 
 /// The folded values from `country` to `A3`, a line each. Cleaned values hold no line breaks.
 pub(super) fn town_key(key: &mut String, address: &Address) {
@@ -69,7 +69,7 @@ impl Directory {
         Self::succeeding(towns, (&[], &[]))
     }
 
-    fn succeeding(towns: Vec<Arc<Town>>, earlier: Earlier<'_>) -> Self {
+    fn succeeding(towns: Vec<Arc<Town>>, earlier: PreviousStates<'_>) -> Self {
         let names = Arc::new(TownNames::new(&towns));
         let states = StateIndex::for_each(&towns, names.regions.states(), earlier);
         Self { names, extents: extents_of(&towns), states, towns }
@@ -126,7 +126,7 @@ impl TownNames {
 
 fn names(towns: &[Arc<Town>], regions: &Regions) -> Lexicon<PlaceName> {
     let mut entries = Vec::new();
-    let mut add = |kind: PlaceKind, name: &str, towns: Range<usize>| {
+    let mut add = |kind: PlaceNameKind, name: &str, towns: Range<usize>| {
         let words: Vec<Word> = words::split(name).collect();
         let mut keys = vec![
             words::literal_key(&words),
@@ -139,13 +139,13 @@ fn names(towns: &[Arc<Town>], regions: &Regions) -> Lexicon<PlaceName> {
         entries.extend(keys.into_iter().filter(|key| !key.is_empty()).map(|key| (key, place.clone())));
     };
     for (index, town) in towns.iter().enumerate() {
-        add(PlaceKind::Element(Element::A3), town.place.value(Element::A3), index..index + 1);
+        add(PlaceNameKind::Element(Element::A3), town.place.value(Element::A3), index..index + 1);
         for (kind, name) in town.other_names().filter(|(kind, _)| *kind != POSTAL_CODE) {
             add(kind, name, index..index + 1);
         }
         let county = regions.find(towns, &town.place, ElementSet::TOWN.without(Element::A3));
         if let Some(county) = county.filter(|county| county.start == index) {
-            add(PlaceKind::Element(Element::A2), town.place.value(Element::A2), county);
+            add(PlaceNameKind::Element(Element::A2), town.place.value(Element::A2), county);
         }
     }
     Lexicon::new(entries)

@@ -4,26 +4,26 @@ use std::fmt;
 
 use geo::MultiLineString;
 
-use super::segment::digits::Digits;
+use super::segment::digits::PackedDigits;
 use super::segment::nguid::NguidParts;
-use super::segment::rows::{ContextRow, Link, NO_NUMBER, OtherNamesRow, PointRow, Row, SideRow, UNLIMITED};
+use super::segment::rows::{ContextRow, NO_NUMBER, OtherNamesRow, PointRow, RecordRow, SideRow, TableIndex, UNLIMITED};
 use super::segment::{Tables, line};
 use super::town_builder::IN_CONTEXT;
 use super::{Street, Town};
 use crate::address::{Address, AddressView, Element, ElementSet, Group};
 use crate::record::{
-    AddressPoint, Alias, AliasKind, Facts, Hand, Layer, Lifetime, NumberRange, Position, RoadSide, Timestamp,
+    AddressPoint, Alias, AliasKind, Hand, Layer, Lifetime, NumberRange, PackedAttributes, Position, RoadSide, Timestamp,
 };
 
 /// An address point, or one side of a road segment. Cheap to copy.
 #[derive(Clone, Copy)]
 pub struct Entry<'a> {
     street: Street<'a>,
-    kind: Kind<'a>,
+    kind: EntryRow<'a>,
 }
 
 #[derive(Clone, Copy)]
-enum Kind<'a> {
+enum EntryRow<'a> {
     /// With its number, or [`NO_NUMBER`].
     Point(&'a PointRow, u32),
     /// With the number that the side is standing for, if any.
@@ -35,11 +35,11 @@ impl<'a> Entry<'a> {
     #[inline]
     pub(super) fn point(street: Street<'a>, index: usize) -> Self {
         let tables = &street.segment.tables;
-        Self { street, kind: Kind::Point(&tables.points[index], tables.numbers[index]) }
+        Self { street, kind: EntryRow::Point(&tables.points[index], tables.numbers[index]) }
     }
 
     pub(super) fn side(street: Street<'a>, side: &'a SideRow) -> Self {
-        Self { street, kind: Kind::Side(side, None) }
+        Self { street, kind: EntryRow::Side(side, None) }
     }
 
     pub fn town(self) -> &'a Town {
@@ -52,8 +52,8 @@ impl<'a> Entry<'a> {
 
     pub fn layer(self) -> Layer {
         match self.kind {
-            Kind::Point(..) => Layer::AddressPoint,
-            Kind::Side(..) => Layer::RoadCenterline,
+            EntryRow::Point(..) => Layer::AddressPoint,
+            EntryRow::Side(..) => Layer::RoadCenterline,
         }
     }
 
@@ -66,8 +66,8 @@ impl<'a> Entry<'a> {
         self.tables().text(self.context().agency)
     }
 
-    pub(crate) fn facts(self) -> Facts<'a> {
-        Facts::new(self.tables().text(self.context().facts))
+    pub(crate) fn facts(self) -> PackedAttributes<'a> {
+        PackedAttributes::new(self.tables().text(self.context().facts))
     }
 
     /// Whether both are the same record. The two sides of a segment are.
@@ -80,8 +80,8 @@ impl<'a> Entry<'a> {
     #[inline]
     pub(crate) fn is_twin_of(self, other: Self) -> bool {
         let traits = |entry: Self| {
-            let Row { detail, lifetime, other_names, .. } = *entry.row();
-            (entry.street, entry.number(), entry.digits(), [detail, lifetime, other_names].map(Link::get))
+            let RecordRow { detail, lifetime, other_names, .. } = *entry.row();
+            (entry.street, entry.number(), entry.digits(), [detail, lifetime, other_names].map(TableIndex::get))
         };
         let has_same_postal =
             || self.row().context.get() == other.row().context.get() || self.postal_view() == other.postal_view();
@@ -129,23 +129,23 @@ impl<'a> Entry<'a> {
     #[inline]
     pub fn number(self) -> Option<u32> {
         match self.kind {
-            Kind::Point(_, number) => Some(number).filter(|&number| number != NO_NUMBER),
-            Kind::Side(_, number) => number,
+            EntryRow::Point(_, number) => Some(number).filter(|&number| number != NO_NUMBER),
+            EntryRow::Side(_, number) => number,
         }
     }
 
     /// The numbers that validate on a road side.
     pub fn range(self) -> Option<NumberRange> {
         match self.kind {
-            Kind::Side(side, _) if side.validates() => Some(side.range()),
+            EntryRow::Side(side, _) if side.validates() => Some(side.range()),
             _ => None,
         }
     }
 
     /// A road side standing for the address with this number, if the number validates on it.
     pub fn numbered(self, number: u32) -> Option<Self> {
-        let Kind::Side(side, _) = self.kind else { return None };
-        self.range()?.holds(number).then_some(Self { kind: Kind::Side(side, Some(number)), ..self })
+        let EntryRow::Side(side, _) = self.kind else { return None };
+        self.range()?.holds(number).then_some(Self { kind: EntryRow::Side(side, Some(number)), ..self })
     }
 
     /// The value of any element but `HNO`, for which there is [`number`](Self::number).
@@ -224,8 +224,8 @@ impl<'a> Entry<'a> {
     /// On a road, the position is interpolated and lies on the entry's side.
     pub fn position(self) -> Position {
         match self.kind {
-            Kind::Point(point, _) => point.position(),
-            Kind::Side(side, number) => {
+            EntryRow::Point(point, _) => point.position(),
+            EntryRow::Side(side, number) => {
                 let fraction = number.map_or(0.5, |number| side.range().fraction(number));
                 // A segment with no coordinates is never indexed.
                 side.hand().beside(&self.line_of(side), fraction).unwrap_or(Position { latitude: 0.0, longitude: 0.0 })
@@ -235,13 +235,13 @@ impl<'a> Entry<'a> {
 
     /// For a road side: which side it is, and the segment's line.
     pub fn to_road(self) -> Option<(Hand, MultiLineString)> {
-        let Kind::Side(side, _) = self.kind else { return None };
+        let EntryRow::Side(side, _) = self.kind else { return None };
         Some((side.hand(), self.line_of(side)))
     }
 
     /// As [`to_road`](Self::to_road). The first call unpacks some hundred lines, which then stay in memory.
     pub fn road(self) -> Option<(Hand, &'a MultiLineString)> {
-        let Kind::Side(side, _) = self.kind else { return None };
+        let EntryRow::Side(side, _) = self.kind else { return None };
         Some((side.hand(), self.street.segment.unpacked_line(self.slot() - self.tables().points.len())))
     }
 
@@ -252,7 +252,7 @@ impl<'a> Entry<'a> {
 
     /// The side as it was provided, except that its aliases include the street's.
     pub(super) fn to_side(self) -> Option<RoadSide> {
-        let Kind::Side(side, _) = self.kind else { return None };
+        let EntryRow::Side(side, _) = self.kind else { return None };
         let address = self.address();
         let place = address.select(address.present() - ElementSet::STREET.with(Element::Hno));
         Some(RoadSide { place, range: side.range(), validates: side.validates(), aliases: self.to_aliases() })
@@ -269,23 +269,23 @@ impl<'a> Entry<'a> {
     fn slot(self) -> usize {
         let Tables { points, sides, .. } = self.tables();
         let slot = match self.kind {
-            Kind::Point(point, _) => points.element_offset(point),
-            Kind::Side(side, _) => sides.element_offset(side).map(|index| points.len() + index),
+            EntryRow::Point(point, _) => points.element_offset(point),
+            EntryRow::Side(side, _) => sides.element_offset(side).map(|index| points.len() + index),
         };
         slot.expect("an entry is in its street's segment")
     }
 
-    fn row(self) -> &'a Row {
+    fn row(self) -> &'a RecordRow {
         match self.kind {
-            Kind::Point(point, _) => &point.row,
-            Kind::Side(side, _) => &side.row,
+            EntryRow::Point(point, _) => &point.row,
+            EntryRow::Side(side, _) => &side.row,
         }
     }
 
-    fn digits(self) -> Digits {
+    fn digits(self) -> PackedDigits {
         match self.kind {
-            Kind::Point(point, _) => point.digits,
-            Kind::Side(..) => Digits::default(),
+            EntryRow::Point(point, _) => point.digits,
+            EntryRow::Side(..) => PackedDigits::default(),
         }
     }
 

@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 
 use super::segment::Segment;
 use super::street_keys::push_keys;
-use super::street_list::RowPlace;
+use super::street_list::RowLocation;
 use super::{Lexicon, NameKey};
 use crate::address::{Element, text};
 
@@ -18,7 +18,7 @@ pub struct Landmark {
     pub element: Element,
     /// True when `name` is an alias for the points' own.
     pub is_alias: bool,
-    pub(super) places: SmallVec<[RowPlace; 2]>,
+    pub(super) places: SmallVec<[RowLocation; 2]>,
 }
 
 #[derive(Default)]

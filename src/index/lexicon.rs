@@ -8,7 +8,7 @@ use hashbrown::HashTable;
 
 use super::NameKey;
 use super::interner::table_of;
-use super::outline::{Outline, Outlines};
+use super::key_signature::{KeySignature, KeySignatures};
 
 pub struct Lexicon<T> {
     /// Each distinct key, back to back, in order.
@@ -17,38 +17,38 @@ pub struct Lexicon<T> {
     values: Box<[T]>,
     /// Where each key's text and values start, and then where the last one's end.
     starts: Box<[[u32; 2]]>,
-    outlines: Outlines,
+    signatures: KeySignatures,
     by_text: HashTable<u32>,
     hasher: RandomState,
 }
 
 /// A key and what it leads to.
-pub struct Item<'a, T> {
+pub struct LexiconItem<'a, T> {
     pub key: &'a str,
     pub values: &'a [T],
 }
 
 /// A lexicon that is being written, in order of key.
-struct Draft<T> {
+struct LexiconBuilder<T> {
     text: String,
     values: Vec<T>,
     starts: Vec<[u32; 2]>,
-    outlines: Vec<Outline>,
+    signatures: Vec<KeySignature>,
 }
 
-impl<T> Draft<T> {
+impl<T> LexiconBuilder<T> {
     fn new() -> Self {
-        Self { text: String::new(), values: Vec::new(), starts: vec![[0, 0]], outlines: Vec::new() }
+        Self { text: String::new(), values: Vec::new(), starts: vec![[0, 0]], signatures: Vec::new() }
     }
 
     /// A key with no values is left out.
-    fn push(&mut self, key: &str, outline: Outline, values: impl Iterator<Item = T>) {
+    fn push(&mut self, key: &str, signature: KeySignature, values: impl Iterator<Item = T>) {
         let before = self.values.len();
         self.values.extend(values);
         if self.values.len() > before {
             self.text.push_str(key);
             self.starts.push([self.text.len() as u32, self.values.len() as u32]);
-            self.outlines.push(outline);
+            self.signatures.push(signature);
         }
     }
 
@@ -60,7 +60,7 @@ impl<T> Draft<T> {
             text: self.text.as_str().into(),
             values: values.into(),
             starts: self.starts.as_slice().into(),
-            outlines: Outlines::new(&self.outlines),
+            signatures: KeySignatures::new(&self.signatures),
             by_text: HashTable::new(),
             hasher: RandomState::default(),
         };
@@ -72,7 +72,7 @@ impl<T> Draft<T> {
 
 impl<T> Default for Lexicon<T> {
     fn default() -> Self {
-        Draft::new().finish()
+        LexiconBuilder::new().finish()
     }
 }
 
@@ -86,18 +86,18 @@ impl Lexicon<NameKey> {
             let names = self.item(index).values.iter();
             names.filter_map(|name| Some(NameKey { owner: moved[name.owner as usize]?, ..*name }))
         };
-        let (mut draft, mut next, mut names) = (Draft::new(), 0, Vec::new());
+        let (mut builder, mut next, mut names) = (LexiconBuilder::new(), 0, Vec::new());
         for run in added.chunk_by(|a, b| a.0 == b.0).map(Some).chain([None]) {
             let end = run.map_or(self.key_count(), |run| self.first_from(&run[0].0));
-            (next..end).for_each(|index| draft.push(self.item(index).key, self.outlines.get(index), kept(index)));
+            (next..end).for_each(|index| builder.push(self.item(index).key, self.signatures.get(index), kept(index)));
             let Some(run @ [(key, _), ..]) = run else { break };
             let is_known = end < self.key_count() && self.item(end).key == key;
             names.extend(run.iter().map(|(_, name)| *name).chain(is_known.then(|| kept(end)).into_iter().flatten()));
             names.sort_unstable();
-            draft.push(key, Outline::of(key), names.drain(..));
+            builder.push(key, KeySignature::of(key), names.drain(..));
             next = end + usize::from(is_known);
         }
-        draft.finish()
+        builder.finish()
     }
 }
 
@@ -105,11 +105,11 @@ impl<T> Lexicon<T> {
     pub fn new(mut entries: Vec<(CompactString, T)>) -> Self {
         entries.sort_by(|a, b| a.0.cmp(&b.0));
         let (keys, values): (Vec<_>, Vec<_>) = entries.into_iter().unzip();
-        let (mut draft, mut values) = (Draft::new(), values.into_iter());
+        let (mut builder, mut values) = (LexiconBuilder::new(), values.into_iter());
         for run in keys.chunk_by(|a, b| a == b) {
-            draft.push(&run[0], Outline::of(&run[0]), values.by_ref().take(run.len()));
+            builder.push(&run[0], KeySignature::of(&run[0]), values.by_ref().take(run.len()));
         }
-        draft.finish()
+        builder.finish()
     }
 
     pub fn key_count(&self) -> usize {
@@ -117,7 +117,7 @@ impl<T> Lexicon<T> {
     }
 
     /// Every key, in order.
-    pub(super) fn items(&self) -> impl Iterator<Item = Item<'_, T>> {
+    pub(super) fn items(&self) -> impl Iterator<Item = LexiconItem<'_, T>> {
         (0..self.key_count()).map(|index| self.item(index))
     }
 
@@ -126,26 +126,30 @@ impl<T> Lexicon<T> {
         items.find(|item| item.key == key).map_or(&[], |item| item.values)
     }
 
-    pub fn starting_with<'a>(&'a self, prefix: &str) -> impl Iterator<Item = Item<'a, T>> {
+    pub fn starting_with<'a>(&'a self, prefix: &str) -> impl Iterator<Item = LexiconItem<'a, T>> {
         let items = (self.first_from(prefix)..self.key_count()).map(|index| self.item(index));
         items.take_while(move |item| item.key.starts_with(prefix))
     }
 
     /// The keys that may be within `edits` of `key`, or sound like it. The caller measures them, and
     /// is told with each whether its sound is worth comparing.
-    pub fn near<'a>(&'a self, key: &str, edits: u32) -> impl Iterator<Item = (Item<'a, T>, bool)> + use<'a, T> {
-        self.near_outline(Outline::of(key), edits)
+    pub fn near<'a>(&'a self, key: &str, edits: u32) -> impl Iterator<Item = (LexiconItem<'a, T>, bool)> + use<'a, T> {
+        self.near_signature(KeySignature::of(key), edits)
     }
 
     /// As [`near`](Self::near), for a key that is looked for in many lexicons.
-    pub(crate) fn near_outline(&self, wanted: Outline, edits: u32) -> impl Iterator<Item = (Item<'_, T>, bool)> {
-        let places = self.outlines.near(wanted, edits).into_iter();
-        places.map(move |index| (self.item(index), self.outlines.may_sound_alike(index, wanted)))
+    pub(crate) fn near_signature(
+        &self,
+        wanted: KeySignature,
+        edits: u32,
+    ) -> impl Iterator<Item = (LexiconItem<'_, T>, bool)> {
+        let places = self.signatures.near(wanted, edits).into_iter();
+        places.map(move |index| (self.item(index), self.signatures.may_sound_alike(index, wanted)))
     }
 
     /// The keys that may start with `prefix`, give or take one slip. The caller measures them.
-    pub fn nearly_starting_with<'a>(&'a self, prefix: &str) -> impl Iterator<Item = Item<'a, T>> + use<'a, T> {
-        self.outlines.nearly_holding(Outline::of(prefix)).into_iter().map(|index| self.item(index))
+    pub fn nearly_starting_with<'a>(&'a self, prefix: &str) -> impl Iterator<Item = LexiconItem<'a, T>> + use<'a, T> {
+        self.signatures.nearly_holding(KeySignature::of(prefix)).into_iter().map(|index| self.item(index))
     }
 
     /// The place of the first key that does not come before `key`.
@@ -158,9 +162,9 @@ impl<T> Lexicon<T> {
         low
     }
 
-    fn item(&self, index: usize) -> Item<'_, T> {
+    fn item(&self, index: usize) -> LexiconItem<'_, T> {
         let ([text, values], [text_end, values_end]) = (self.starts[index], self.starts[index + 1]);
-        Item {
+        LexiconItem {
             key: &self.text[text as usize..text_end as usize],
             values: &self.values[values as usize..values_end as usize],
         }

@@ -13,10 +13,10 @@ mod directory;
 mod entry;
 mod extents;
 mod interner;
+mod key_signature;
 mod landmarks;
 mod lexicon;
 mod nearest;
-mod outline;
 mod postal_places;
 mod prefetch;
 mod regions;
@@ -37,13 +37,13 @@ pub use boundaries::Boundary;
 pub use builder::SnapshotBuilder;
 pub(crate) use designator::designators_conflict;
 pub use designator::without_designator;
-pub use directory::{PlaceKind, PlaceName};
+pub use directory::{PlaceName, PlaceNameKind};
 pub use entry::Entry;
 pub(crate) use extents::{enclosing, widened};
+pub(crate) use key_signature::KeySignature;
 pub use landmarks::Landmark;
-pub use lexicon::{Item, Lexicon};
+pub use lexicon::{Lexicon, LexiconItem};
 pub use nearest::Nearby;
-pub(crate) use outline::Outline;
 pub(crate) use postal_places::PostOffice;
 pub use postal_places::{PostalPlaces, PostalPlacesError};
 pub(crate) use segment::Segment;
@@ -54,3 +54,9 @@ pub use street::Street;
 pub use street_keys::NameKey;
 pub use town::Town;
 pub use version::{Counts, DataVersion, DatasetVersion};
+
+#[deprecated(note = "renamed to `PlaceNameKind`")]
+pub use directory::PlaceNameKind as PlaceKind;
+
+#[deprecated(note = "renamed to `LexiconItem`")]
+pub type Item<'a, T> = LexiconItem<'a, T>;

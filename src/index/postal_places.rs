@@ -28,7 +28,7 @@ const SOUTHERNMOST_DEGREES: f64 = -15.0;
 ///
 /// Settings last as long as the process, so the table is never freed, and a request copies it for nothing.
 #[derive(Clone, Copy, Default)]
-pub struct PostalPlaces(Option<&'static Table>);
+pub struct PostalPlaces(Option<&'static PostOfficeTable>);
 
 /// Why a table of postal places cannot be read.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
@@ -51,7 +51,7 @@ pub(crate) struct PostOffice {
 }
 
 #[derive(Default)]
-struct Table {
+struct PostOfficeTable {
     by_code: HashMap<CompactString, PostOffice>,
     by_name: HashMap<CompactString, Vec<PostOffice>>,
     /// Each office as a point on the unit sphere, where straight lines order distances as the ground does.
@@ -107,7 +107,7 @@ fn read_row(line: &str, number: usize) -> Result<Option<(CompactString, PostOffi
 impl PostalPlaces {
     /// Reads the text of a table. Several countries' tables may follow one another.
     pub fn parse(text: &str) -> Result<Self, PostalPlacesError> {
-        let (mut table, mut cells, mut positions) = (Table::default(), HashSet::default(), Vec::new());
+        let (mut table, mut cells, mut positions) = (PostOfficeTable::default(), HashSet::default(), Vec::new());
         for (number, line) in (1..).zip(text.lines()) {
             let Some((code, office)) = read_row(line, number)? else { continue };
             let key = name_key(&office.name);

@@ -21,11 +21,11 @@ fn leading_parts() -> impl Iterator<Item = ElementSet> {
 
 pub struct Regions {
     /// One level for each of the [`leading_parts`].
-    levels: Vec<Level>,
+    levels: Vec<RegionLevel>,
     hasher: RandomState,
 }
 
-struct Level {
+struct RegionLevel {
     /// Where each region's towns start, and then where the last one's end.
     starts: Vec<u32>,
     /// Places in `starts`.
@@ -51,7 +51,7 @@ impl Regions {
             let starts: Vec<u32> =
                 (0..towns.len()).filter(opens_region).chain([towns.len()]).map(|at| at as u32).collect();
             let hash = |region: u32| hash(&hasher, towns[starts[region as usize] as usize].place(), elements);
-            Level { by_name: table_of(0..starts.len() as u32 - 1, hash), starts }
+            RegionLevel { by_name: table_of(0..starts.len() as u32 - 1, hash), starts }
         };
         Self { levels: leading_parts().map(level).collect(), hasher }
     }
@@ -64,7 +64,7 @@ impl Regions {
 
     /// `towns` have the names that the table was made from. `elements` are one of the [`leading_parts`].
     pub fn find(&self, towns: &[Arc<Town>], address: &Address, elements: ElementSet) -> Option<Range<usize>> {
-        let Level { starts, by_name } = self.levels.get(elements.len())?;
+        let RegionLevel { starts, by_name } = self.levels.get(elements.len())?;
         let regions = by_name.iter_hash(hash(&self.hasher, address, elements));
         regions.map(|&region| starts[region as usize] as usize..starts[region as usize + 1] as usize).find(|region| {
             let first = &towns[region.start];

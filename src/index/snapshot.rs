@@ -8,7 +8,9 @@ use geo::Rect;
 use super::boundaries::Boundaries;
 use super::directory::Directory;
 use super::segment::nguid::NguidParts;
-use super::{Boundary, DataVersion, Entry, Lexicon, PlaceKind, PlaceName, SnapshotBuilder, StateIndex, Town, extents};
+use super::{
+    Boundary, DataVersion, Entry, Lexicon, PlaceName, PlaceNameKind, SnapshotBuilder, StateIndex, Town, extents,
+};
 use crate::address::{Address, Element, ElementSet, words};
 use crate::record::{Feature, Hand, NumberRange, Position, Record, RoadSegment, RoadSide, Timestamp};
 
@@ -61,7 +63,8 @@ impl Snapshot {
     /// The towns whose `A3` is `name`, and perhaps a few spelt much like it. `None` if it has no words.
     pub fn towns_called(&self, name: &str) -> Option<impl Iterator<Item = &Town> + use<'_>> {
         let key = words::literal_key(&words::split(name).collect::<Vec<_>>());
-        let named = self.place_names().exact(&key).iter().filter(|place| place.kind == PlaceKind::Element(Element::A3));
+        let named =
+            self.place_names().exact(&key).iter().filter(|place| place.kind == PlaceNameKind::Element(Element::A3));
         let towns: Vec<&Town> = named.map(|place| &*self.towns()[place.towns.start]).collect();
         (!key.is_empty()).then(|| towns.into_iter())
     }

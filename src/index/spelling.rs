@@ -12,11 +12,11 @@ pub struct Spellings {
     /// As they are written in answers, and in order of name.
     pub streets: Vec<Address>,
     /// One for each spelling that was given.
-    pub given: Vec<Given>,
+    pub given: Vec<GivenSpelling>,
 }
 
 #[derive(Clone, Default)]
-pub struct Given {
+pub struct GivenSpelling {
     /// Places in those lists.
     pub town: u32,
     pub street: u32,
@@ -33,7 +33,7 @@ impl Spellings {
         let (mut given, mut by_street) = (Vec::new(), Vec::new());
         for (index, spelling) in spellings.iter().enumerate() {
             town.copy_from(spelling, ElementSet::TOWN);
-            given.push(Given { town: towns.intern(&town), ..Given::default() });
+            given.push(GivenSpelling { town: towns.intern(&town), ..GivenSpelling::default() });
             let street = spelling.select(spelling.present() - ElementSet::TOWN);
             by_street.push((sort_key(&street), street, index));
         }

@@ -17,7 +17,7 @@ pub(crate) struct StateIndex {
 }
 
 /// The towns and the indexes of an earlier snapshot.
-pub(super) type Earlier<'e> = (&'e [Arc<Town>], &'e [StateIndex]);
+pub(super) type PreviousStates<'e> = (&'e [Arc<Town>], &'e [StateIndex]);
 
 fn in_one_state(a: &Town, b: &Town) -> bool {
     [Element::Country, Element::A1].into_iter().all(|it| text::same(a.place().value(it), b.place().value(it)))
@@ -28,7 +28,7 @@ impl StateIndex {
     pub(super) fn for_each(
         towns: &[Arc<Town>],
         states: impl Iterator<Item = Range<usize>>,
-        (earlier_towns, earlier): Earlier<'_>,
+        (earlier_towns, earlier): PreviousStates<'_>,
     ) -> Vec<Self> {
         let index_of = |state: Range<usize>| {
             let own = &towns[state.clone()];

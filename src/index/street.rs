@@ -6,7 +6,7 @@ use std::ops::Range;
 use geo::{Intersects, Rect};
 
 use super::segment::rows::StreetRow;
-use super::segment::{Run, Segment, line};
+use super::segment::{RowRun, Segment, line};
 use super::{Entry, Town, extents};
 use crate::address::{Address, AddressView};
 use crate::record::{Alias, AliasKind};
@@ -109,11 +109,11 @@ impl<'a> Street<'a> {
         self.sides().filter_map(move |side| side.numbered(number))
     }
 
-    pub(super) fn points_in(self, run: Run<'_>, area: Rect) -> impl Iterator<Item = Entry<'a>> + use<'a> {
+    pub(super) fn points_in(self, run: RowRun<'_>, area: Rect) -> impl Iterator<Item = Entry<'a>> + use<'a> {
         self.entries(run.points).filter(move |point| area.intersects(&geo::Coord::from(point.position())))
     }
 
-    pub(super) fn sides_touching(self, run: Run<'_>, area: Rect) -> impl Iterator<Item = Entry<'a>> + use<'a> {
+    pub(super) fn sides_touching(self, run: RowRun<'_>, area: Rect) -> impl Iterator<Item = Entry<'a>> + use<'a> {
         let tables = &self.segment.tables;
         let touching = tables.sides[run.sides].iter().filter(move |side| {
             let bounds = extents::around(line::corners(&tables.lines[side.line.range()]));

@@ -33,9 +33,10 @@ pub fn push_keys(keys: &mut Vec<(CompactString, NameKey)>, name: &str, owner: us
         push(words::plain(short), false);
     }
     if words.len() > 1 {
-        let is_telling = |word: &&Word| !(word.term.is_particle || word.term.is_usual_type || word.term.is_direction);
-        push(words::canonical_key(words.iter().filter(is_telling)), true);
-        for word in words.iter().filter(is_telling) {
+        let is_distinctive =
+            |word: &&Word| !(word.term.is_particle || word.term.is_usual_type || word.term.is_direction);
+        push(words::canonical_key(words.iter().filter(is_distinctive)), true);
+        for word in words.iter().filter(is_distinctive) {
             push(words::canonical_key([word]), false);
         }
     }

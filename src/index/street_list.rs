@@ -9,11 +9,11 @@ use super::{Lexicon, NameKey};
 use crate::address::{Element, text};
 
 /// A segment, and a row of one of its tables.
-pub type RowPlace = (u32, u32);
+pub type RowLocation = (u32, u32);
 
 #[derive(Default)]
 pub struct StreetList {
-    pub places: Box<[RowPlace]>,
+    pub places: Box<[RowLocation]>,
     pub keys: Lexicon<NameKey>,
 }
 
@@ -38,18 +38,18 @@ impl StreetList {
             let both = segments.get(segment as usize).zip(earlier_segments.get(segment as usize));
             both.is_some_and(|(a, b)| Arc::ptr_eq(a, b))
         };
-        let names_at = |(segment, row): RowPlace| {
+        let names_at = |(segment, row): RowLocation| {
             let segment = &segments[segment as usize];
             names(segment, &segment.tables.streets[row as usize])
         };
         // Namesakes are in one segment, and in order there.
-        let sort_key = |place: RowPlace| (names_at(place).next().map(text::fold), place);
+        let sort_key = |place: RowLocation| (names_at(place).next().map(text::fold), place);
         let rows_of =
             |segment: u32| (0..segments[segment as usize].tables.streets.len() as u32).map(move |row| (segment, row));
         let mut added: Vec<_> =
             (0..segments.len() as u32).filter(|&segment| !is_shared(segment)).flat_map(rows_of).map(sort_key).collect();
         added.sort_unstable();
-        let kept: Vec<(usize, RowPlace)> =
+        let kept: Vec<(usize, RowLocation)> =
             earlier.places.iter().copied().enumerate().filter(|&(_, (segment, _))| is_shared(segment)).collect();
 
         let (mut places, mut keys) = (Vec::with_capacity(kept.len() + added.len()), Vec::new());

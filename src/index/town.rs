@@ -13,7 +13,7 @@ use super::segment::partition::Partition;
 use super::segment::rows::StreetRow;
 use super::segment::{self, PLACE_KINDS, PlaceNames, Segment};
 use super::street_list::StreetList;
-use super::{Entry, Landmark, Lexicon, NameKey, PlaceKind, Street, extents, spelling};
+use super::{Entry, Landmark, Lexicon, NameKey, PlaceNameKind, Street, extents, spelling};
 use crate::address::{Address, Element, ElementSet};
 use crate::record::{Position, Timestamp};
 
@@ -212,7 +212,7 @@ impl Town {
         Arc::ptr_eq(&self.streets, &other.streets) && Arc::ptr_eq(&self.landmarks, &other.landmarks)
     }
 
-    pub(super) fn other_names(&self) -> impl Iterator<Item = (PlaceKind, &str)> {
+    pub(super) fn other_names(&self) -> impl Iterator<Item = (PlaceNameKind, &str)> {
         self.place_names.iter().map(|(kind, name)| (PLACE_KINDS[*kind], name.as_str()))
     }
 

@@ -10,7 +10,7 @@ use geo::MultiLineString;
 
 use super::Entry;
 use super::interner::Interner;
-use super::segment::digits::Digits;
+use super::segment::digits::PackedDigits;
 use super::segment::hash::hash_of_name;
 use super::segment::nguid::{self, NguidParts};
 use super::segment::partition::Partition;
@@ -18,7 +18,7 @@ use super::segment::rows::NO_NUMBER;
 use super::segment::{Segment, lay_out, line};
 use super::spelling::Spellings;
 use crate::address::{Address, Element, ElementSet};
-use crate::record::{AddressPoint, Alias, Facts, Hand, Lifetime, NumberRange, RoadSide};
+use crate::record::{AddressPoint, Alias, Hand, Lifetime, NumberRange, PackedAttributes, RoadSide};
 
 const TOWN_AND_STREET: ElementSet = ElementSet::TOWN.union(ElementSet::LOCALITY).union(ElementSet::STREET);
 
@@ -37,11 +37,11 @@ const IN_DETAIL: ElementSet = ElementSet::SUBADDRESS.union(ElementSet::of(&[
 
 /// The record that a point or road side comes from.
 #[derive(Clone, Copy)]
-pub struct Source<'a> {
+pub struct SourceRecord<'a> {
     pub nguid: &'a str,
     pub agency: &'a str,
     pub lifetime: &'a Lifetime,
-    pub facts: Facts<'a>,
+    pub facts: PackedAttributes<'a>,
 }
 
 #[derive(Default)]
@@ -51,20 +51,20 @@ pub struct TownBuilder {
     /// Each way that the town and a street are written.
     spellings: Interner<Address>,
     details: Interner<Address>,
-    contexts: Interner<Context>,
+    contexts: Interner<GatheredContext>,
     lifetimes: Interner<Lifetime>,
     other_names: Interner<OtherNames>,
     lines: Interner<Vec<i32>>,
     long_ids: String,
     /// Reused for every record, to save allocating.
-    scratch: (Address, Context),
+    scratch: (Address, GatheredContext),
 }
 
 /// The values that gathered rows refer to by their places.
-pub struct Gathered {
+pub struct GatheredValues {
     pub spellings: Spellings,
     pub details: Vec<Address>,
-    pub contexts: Vec<Context>,
+    pub contexts: Vec<GatheredContext>,
     pub lifetimes: Vec<Lifetime>,
     pub other_names: Vec<OtherNames>,
     pub lines: Vec<Vec<i32>>,
@@ -72,7 +72,7 @@ pub struct Gathered {
 }
 
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
-pub struct Context {
+pub struct GatheredContext {
     pub postal: Address,
     pub before_local_id: String,
     pub after_local_id: String,
@@ -100,7 +100,7 @@ pub struct GatheredPoint {
     pub row: GatheredRow,
     pub number: u32,
     pub position: [i32; 2],
-    pub digits: Digits,
+    pub digits: PackedDigits,
 }
 
 pub struct GatheredSide {
@@ -112,15 +112,15 @@ pub struct GatheredSide {
 }
 
 impl TownBuilder {
-    pub fn add_point(&mut self, source: Source<'_>, point: AddressPoint) {
-        let (digits, number) = (Digits::of(&point.address), point.address.number().unwrap_or(NO_NUMBER));
+    pub fn add_point(&mut self, source: SourceRecord<'_>, point: AddressPoint) {
+        let (digits, number) = (PackedDigits::of(&point.address), point.address.number().unwrap_or(NO_NUMBER));
         let other_names = OtherNames { aliases: point.aliases, replaced_by: point.replaced_by };
         let row = self.row(source, &point.address, IN_DETAIL - digits.elements(), &other_names);
         self.points.push(GatheredPoint { row, number, position: line::to_fixed(point.position.into()), digits });
     }
 
     /// `side.place` holds the street's elements as well as the side's own.
-    pub fn add_side(&mut self, source: Source<'_>, hand: Hand, side: RoadSide, line: &MultiLineString) {
+    pub fn add_side(&mut self, source: SourceRecord<'_>, hand: Hand, side: RoadSide, line: &MultiLineString) {
         let row = self.row(source, &side.place, IN_DETAIL, &OtherNames { aliases: side.aliases, replaced_by: None });
         let line = self.lines.intern(&line::pack(line));
         self.sides.push(GatheredSide { row, range: side.range, validates: side.validates, hand, line });
@@ -128,7 +128,7 @@ impl TownBuilder {
 
     /// Carries an entry over from an earlier snapshot.
     pub fn keep(&mut self, entry: Entry<'_>) {
-        let source = Source {
+        let source = SourceRecord {
             nguid: &entry.nguid(),
             agency: entry.agency(),
             lifetime: &entry.to_lifetime(),
@@ -150,8 +150,14 @@ impl TownBuilder {
         self.spellings.values().iter().map(|spelling| hash_of_name(spelling.value(Element::Rd)))
     }
 
-    fn row(&mut self, source: Source<'_>, address: &Address, in_detail: ElementSet, names: &OtherNames) -> GatheredRow {
-        let Source { nguid, agency, lifetime, facts } = source;
+    fn row(
+        &mut self,
+        source: SourceRecord<'_>,
+        address: &Address,
+        in_detail: ElementSet,
+        names: &OtherNames,
+    ) -> GatheredRow {
+        let SourceRecord { nguid, agency, lifetime, facts } = source;
         let (part, context) = &mut self.scratch;
         part.copy_from(address, TOWN_AND_STREET);
         let spelling = self.spellings.intern(part);
@@ -183,7 +189,7 @@ impl TownBuilder {
         let mut records = vec![0; self.spellings.values().len()];
         let rows = points.iter().map(|point| &point.row).chain(sides.iter().map(|side| &side.row));
         rows.for_each(|row| records[row.spelling as usize] += 1);
-        let gathered = Gathered {
+        let gathered = GatheredValues {
             spellings: Spellings::settle(&self.spellings.into_values(), &records),
             details: self.details.into_values(),
             contexts: self.contexts.into_values(),
@@ -201,7 +207,8 @@ impl TownBuilder {
             key(a).cmp(&key(b)).then_with(|| gathered.break_tie((&a.row, a.digits), (&b.row, b.digits)))
         });
         sides.sort_unstable_by(|a, b| {
-            let (key, none) = (|side: &GatheredSide| (home(&side.row), side.range.low(), side.hand), Digits::default());
+            let (key, none) =
+                (|side: &GatheredSide| (home(&side.row), side.range.low(), side.hand), PackedDigits::default());
             key(a).cmp(&key(b)).then_with(|| gathered.break_tie((&a.row, none), (&b.row, none)))
         });
 
@@ -216,17 +223,18 @@ impl TownBuilder {
     }
 }
 
-impl Gathered {
+impl GatheredValues {
     pub fn nguid(&self, row: &GatheredRow) -> NguidParts<'_> {
-        let Context { before_local_id, after_local_id, id_form, .. } = &self.contexts[row.context as usize];
+        let GatheredContext { before_local_id, after_local_id, id_form, .. } = &self.contexts[row.context as usize];
         NguidParts::stored([before_local_id, after_local_id], *id_form, row.local_id, &self.long_ids)
     }
 
     /// Orders records with one street and number: those that say least first.
-    fn break_tie(&self, a: (&GatheredRow, Digits), b: (&GatheredRow, Digits)) -> Ordering {
+    fn break_tie(&self, a: (&GatheredRow, PackedDigits), b: (&GatheredRow, PackedDigits)) -> Ordering {
         let detail = |row: &GatheredRow| &self.details[row.detail as usize];
-        let tested =
-            |(row, digits): (_, Digits)| ((detail(row).present() | digits.elements()) - ElementSet::UNTESTED).len();
+        let tested = |(row, digits): (_, PackedDigits)| {
+            ((detail(row).present() | digits.elements()) - ElementSet::UNTESTED).len()
+        };
         let by_id = || {
             let nguids = [a.0, b.0].map(|row| self.nguid(row).to_text());
             let [a, b] =

@@ -61,9 +61,9 @@ impl From<Coord> for Position {
     }
 }
 
-type Path = Vec<[f64; 2]>;
+type CoordinateList = Vec<[f64; 2]>;
 
-fn path(line: &LineString) -> Path {
+fn path(line: &LineString) -> CoordinateList {
     line.coords().map(|coord| [coord.x, coord.y]).collect()
 }
 
@@ -87,7 +87,7 @@ pub(super) mod lines {
     }
 
     pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<MultiLineString, D::Error> {
-        Ok(Vec::<Path>::deserialize(deserializer)?.into_iter().map(LineString::from).collect())
+        Ok(Vec::<CoordinateList>::deserialize(deserializer)?.into_iter().map(LineString::from).collect())
     }
 }
 
@@ -102,10 +102,10 @@ pub(super) mod polygons {
     }
 
     pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<MultiPolygon, D::Error> {
-        let polygon = |rings: Vec<Path>| {
+        let polygon = |rings: Vec<CoordinateList>| {
             let mut rings = rings.into_iter().map(LineString::from);
             Some(Polygon::new(rings.next()?, rings.collect()))
         };
-        Ok(Vec::<Vec<Path>>::deserialize(deserializer)?.into_iter().filter_map(polygon).collect())
+        Ok(Vec::<Vec<CoordinateList>>::deserialize(deserializer)?.into_iter().filter_map(polygon).collect())
     }
 }

@@ -3,11 +3,11 @@
 //! The serde form of these types is what the database holds, so a field may be added (with a
 //! default) but never renamed or removed without a migration.
 
-mod facts;
 mod geometry;
 mod lifetime;
 pub mod nguid;
 mod road;
+mod served_attributes;
 
 use std::collections::BTreeMap;
 
@@ -15,10 +15,10 @@ use compact_str::CompactString;
 use geo::MultiPolygon;
 use serde::{Deserialize, Serialize};
 
-pub(crate) use facts::{Facts, ServedAttributes};
 pub use geometry::Position;
 pub use lifetime::{Lifetime, Status, Timestamp, parse_timestamp, writable};
 pub use road::{Hand, NumberRange, Parity, RoadSegment, RoadSide, fraction_abreast};
+pub(crate) use served_attributes::{PackedAttributes, ServedAttributes};
 
 use crate::address::Address;
 

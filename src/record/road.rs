@@ -130,7 +130,7 @@ impl Hand {
         let mut remaining = (fraction * whole).max(inset).min(whole - inset);
         let leftward = if self == Self::Left { SETBACK_METRES } else { -SETBACK_METRES };
         let mut position = line.iter().flat_map(|part| part.coords()).next().map(|&coord| Position::from(coord));
-        for Step { start, east, north, length } in steps(line) {
+        for LinePiece { start, east, north, length } in steps(line) {
             let along = remaining.min(length);
             position = Some(start.moved(east * along - north * leftward, north * along + east * leftward));
             remaining -= length;
@@ -145,7 +145,7 @@ impl Hand {
 /// How far along a line, from 0 to 1, it comes closest to `position`.
 pub fn fraction_abreast(line: &MultiLineString, position: Position) -> f64 {
     let (mut travelled, mut closest) = (0.0, (f64::INFINITY, 0.0));
-    for Step { start, east, north, length } in steps(line) {
+    for LinePiece { start, east, north, length } in steps(line) {
         let (x, y) = start.offset_to(position);
         let along = (x * east + y * north).clamp(0.0, length);
         let distance = (x - east * along).hypot(y - north * along);
@@ -158,19 +158,19 @@ pub fn fraction_abreast(line: &MultiLineString, position: Position) -> f64 {
 }
 
 /// A straight piece of a line: its start, its heading as a unit vector, and its length in metres.
-struct Step {
+struct LinePiece {
     start: Position,
     east: f64,
     north: f64,
     length: f64,
 }
 
-fn steps(line: &MultiLineString) -> impl Iterator<Item = Step> {
+fn steps(line: &MultiLineString) -> impl Iterator<Item = LinePiece> {
     line.iter().flat_map(|part| part.lines()).filter_map(|piece| {
         let start = Position::from(piece.start);
         let (east, north) = start.offset_to(piece.end.into());
         let length = east.hypot(north);
-        (length > 0.0).then(|| Step { start, east: east / length, north: north / length, length })
+        (length > 0.0).then(|| LinePiece { start, east: east / length, north: north / length, length })
     })
 }
 

@@ -20,7 +20,7 @@ pub const PLAUSIBLE_TOTAL: Cost = 34;
 
 /// What a fault does besides costing.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Weight {
+pub enum Severity {
     /// The words still spell the record's values. It only ranks.
     Exact,
     /// Another way to write the same thing.
@@ -32,7 +32,7 @@ pub enum Weight {
 }
 
 macro_rules! faults {
-    ($($variant:ident $cost:literal $weight:ident $(($veto:ident))? $reason:literal;)*) => {
+    ($($variant:ident $cost:literal $severity:ident $(($veto:ident))? $reason:literal;)*) => {
         #[derive(Debug, Clone, Copy, PartialEq, Eq)]
         pub enum Fault { $($variant,)* }
 
@@ -44,8 +44,8 @@ macro_rules! faults {
                 match self { $(Self::$variant => $cost,)* }
             }
 
-            pub const fn weight(self) -> Weight {
-                match self { $(Self::$variant => Weight::$weight,)* }
+            pub const fn severity(self) -> Severity {
+                match self { $(Self::$variant => Severity::$severity,)* }
             }
 
             pub fn veto(self) -> Option<Veto> {
@@ -195,8 +195,8 @@ impl Faults {
     }
 
     /// The heaviest fault's weight.
-    pub fn weight(&self) -> Weight {
-        self.iter().map(|(_, fault)| fault.weight()).max().unwrap_or(Weight::Exact)
+    pub fn severity(&self) -> Severity {
+        self.iter().map(|(_, fault)| fault.severity()).max().unwrap_or(Severity::Exact)
     }
 
     pub fn has(&self, wanted: Fault) -> bool {
@@ -220,7 +220,7 @@ mod tests {
             let row = manual.lines().find(|line| line.starts_with(&format!("| `{}` |", fault.reason())));
             let costs = row.and_then(|row| row.split('|').nth(2)).unwrap_or_default();
             let mut costs = costs.split(|c: char| !c.is_ascii_digit());
-            assert_eq!(fault.veto().is_some(), fault.weight() == Weight::Doubt, "{fault:?}");
+            assert_eq!(fault.veto().is_some(), fault.severity() == Severity::Doubt, "{fault:?}");
             assert!(costs.any(|cost| cost == fault.cost().to_string()), "{fault:?}");
         }
     }

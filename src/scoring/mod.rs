@@ -5,5 +5,5 @@
 mod fault;
 mod veto;
 
-pub use fault::{CLEAR_LEAD, Cost, Fault, Faults, PLAUSIBLE_NAME, PLAUSIBLE_TOTAL, WINDOW, Weight};
+pub use fault::{CLEAR_LEAD, Cost, Fault, Faults, PLAUSIBLE_NAME, PLAUSIBLE_TOTAL, Severity, WINDOW};
 pub use veto::Veto;

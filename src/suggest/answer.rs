@@ -1,10 +1,11 @@
 //! The whole answer to a request, from which every wire format is written.
 
-use super::correction::{Comparison, Correction};
+use super::correction::{AddressComparison, Correction};
 use super::rank::{Ranked, Ranking};
-use super::search::{Candidate, Findings, WORK_LIMIT};
+use super::search::{Candidate, SearchFindings, WORK_LIMIT};
 use super::{
-    Change, Found, Input, Place, Request, Warning, WarningCode, explain, next_change, own_line, structured, typed,
+    Change, Found, Input, Place, Request, Warning, WarningCode, explain, formatted_line, next_change, structured_input,
+    text_input,
 };
 use crate::address::{Address, ElementSet, text};
 use crate::index::{Boundary, Entry};
@@ -77,7 +78,7 @@ pub(super) fn untrimmed_within<'a>(
 pub(super) fn untrimmed<'a>(validator: &Validator<'a>, request: &Request, steps: usize) -> (Answer<'a>, Address) {
     let (mut answer, detail) = match &request.input {
         Input::Address(address) => {
-            let answer = structured::answer(validator, address, request, steps);
+            let answer = structured_input::answer(validator, address, request, steps);
             let detail = address.select(answer.elements.unchecked);
             (answer, detail)
         }
@@ -132,7 +133,7 @@ pub(super) fn answer_line<'a>(
 }
 
 fn answer_words<'a>(validator: &Validator<'a>, line: &str, request: &Request, steps: usize) -> (Answer<'a>, Address) {
-    let (answer, detail) = typed::answer(validator, line, request, steps);
+    let (answer, detail) = text_input::answer(validator, line, request, steps);
     // The search may have missed a record that the line spells if it gave up, or if it offers that very line.
     let may_have_missed = || {
         answer.warnings.iter().any(|warning| warning.code == WarningCode::SearchIncomplete)
@@ -142,7 +143,7 @@ fn answer_words<'a>(validator: &Validator<'a>, line: &str, request: &Request, st
     if answer.matched.is_none()
         && answer.reason != Some(Reason::Ambiguous)
         && may_have_missed()
-        && let Some((valid, detail)) = own_line::answer(validator, line)
+        && let Some((valid, detail)) = formatted_line::answer(validator, line)
     {
         return (Answer { work: answer.work, ..valid }, detail);
     }
@@ -166,7 +167,7 @@ impl<'a> Answer<'a> {
     pub(super) fn suggest(
         &mut self,
         validator: &Validator<'a>,
-        findings: &Findings<'a>,
+        findings: &SearchFindings<'a>,
         ranking: Ranking<'a>,
         submitted: Option<(&Address, ElementSet)>,
     ) {
@@ -221,7 +222,7 @@ pub(super) fn corrections(
 ) -> Vec<Correction> {
     let as_written = candidate.as_written();
     let (given, expected) = submitted.unwrap_or((&as_written, ElementSet::EMPTY));
-    let comparison = Comparison {
+    let comparison = AddressComparison {
         submitted: given,
         suggested: address,
         faults: &candidate.faults,

@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use crate::address::{Element, ElementSet};
-use crate::scoring::{Fault, Faults, Veto, Weight};
+use crate::scoring::{Fault, Faults, Severity, Veto};
 
 const MOST_SLIPS_IN_NAME: usize = 2;
 const MOST_SLIPS: usize = 4;
@@ -45,7 +45,7 @@ impl Evidence<'_> {
     }
 
     fn slips(&self) -> impl Iterator<Item = (Element, Fault)> {
-        self.faults.iter().filter(|(_, fault)| fault.weight() == Weight::Slip)
+        self.faults.iter().filter(|(_, fault)| fault.severity() == Severity::Slip)
     }
 
     /// One wrong value is a slip. Two that both disagree with the record describe somewhere else.
@@ -70,7 +70,7 @@ impl Change {
     pub(super) fn of(faults: &Faults, veto: Option<Veto>) -> Self {
         match veto {
             Some(_) => Self::Guess,
-            None if faults.weight() <= Weight::Form => Self::Form,
+            None if faults.severity() <= Severity::Form => Self::Form,
             None => Self::Slip,
         }
     }

@@ -6,7 +6,7 @@ use crate::address::Element::{self, *};
 use crate::address::{Address, ElementSet, text};
 use crate::index::Entry;
 use crate::record::Timestamp;
-use crate::scoring::{Fault, Faults, Weight};
+use crate::scoring::{Fault, Faults, Severity};
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]
 pub struct Correction {
@@ -28,7 +28,7 @@ pub struct Correction {
 }
 
 /// The two sides of a suggestion, and what is known of why they differ.
-pub struct Comparison<'c> {
+pub struct AddressComparison<'c> {
     pub submitted: &'c Address,
     pub suggested: &'c Address,
     pub faults: &'c Faults,
@@ -43,12 +43,12 @@ pub struct Comparison<'c> {
     pub stands_for: Option<Entry<'c>>,
 }
 
-impl Comparison<'_> {
+impl AddressComparison<'_> {
     pub fn corrections(&self) -> Vec<Correction> {
         let with_faults: ElementSet = self
             .faults
             .iter()
-            .filter(|(_, fault)| fault.weight() > Weight::Exact)
+            .filter(|(_, fault)| fault.severity() > Severity::Exact)
             .map(|(element, _)| element)
             .collect();
         let elements = ((self.submitted.present() | self.suggested.filled()) - ElementSet::UNTESTED)

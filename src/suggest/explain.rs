@@ -2,12 +2,12 @@
 
 use std::rc::Rc;
 
-use super::search::{Attempt, Findings, places_named};
+use super::search::{Attempt, SearchFindings, places_named};
 use super::{Correction, Found};
 use crate::address::words::{self, Word};
 use crate::address::{Address, Element, ElementSet, vocabulary};
-use crate::index::{PlaceKind, designators_conflict};
-use crate::scoring::{Fault, Veto, Weight};
+use crate::index::{PlaceNameKind, designators_conflict};
+use crate::scoring::{Fault, Severity, Veto};
 use crate::validate::Validator;
 
 /// A nation has many towns of one name, nearly all spelt alike.
@@ -50,7 +50,7 @@ pub fn with_places_respelt(validator: &Validator<'_>, mut address: Address) -> A
             Element::Country => vocabulary::COUNTRIES.full_form(value).into_iter().collect(),
             Element::A1 => vocabulary::region(value).map(|(code, _)| code).into_iter().collect(),
             _ => places_named(validator.snapshot, &name)
-                .filter(|place| place.kind == PlaceKind::Element(element))
+                .filter(|place| place.kind == PlaceNameKind::Element(element))
                 .map(|place| place.name.as_str())
                 .filter(|other| !designators_conflict(&name, &words::split(other).collect::<Vec<_>>()))
                 .collect(),
@@ -71,7 +71,7 @@ pub fn with_places_respelt(validator: &Validator<'_>, mut address: Address) -> A
 /// Whether a correction only writes the same value another way.
 pub fn is_spelling_only(change: &Correction) -> bool {
     let is_moved = matches!(change.fault, Fault::Misplaced | Fault::Compound | Fault::Hyphen | Fault::Locality);
-    change.fault.weight() <= Weight::Form && !is_moved
+    change.fault.severity() <= Severity::Form && !is_moved
 }
 
 pub fn duplicates(records: &[Found<'_>], count: usize) -> Option<String> {
@@ -80,15 +80,15 @@ pub fn duplicates(records: &[Found<'_>], count: usize) -> Option<String> {
 }
 
 /// The street was written well enough, and it is the number that it lacks.
-pub fn missing_number(findings: &Findings<'_>) -> Option<String> {
-    let cost = |attempt: &Attempt<'_>| attempt.reading.cost + attempt.setting.least_cost + attempt.name.faults.cost();
+pub fn missing_number(findings: &SearchFindings<'_>) -> Option<String> {
+    let cost = |attempt: &Attempt<'_>| attempt.reading.cost + attempt.town_fit.least_cost + attempt.name.faults.cost();
     let street = findings.streets.iter().min_by_key(|attempt| cost(attempt))?;
     let has_number = findings.candidates.iter().any(|candidate| {
         (Rc::ptr_eq(&candidate.attempt, street) || cost(&candidate.attempt) <= cost(street))
             && candidate.faults.iter().all(|(_, fault)| fault.veto() != Some(Veto::OtherNumber))
     });
     let typed = &street.reading.values;
-    if has_number || street.name.faults.weight() > Weight::Form || !findings.is_complete {
+    if has_number || street.name.faults.severity() > Severity::Form || !findings.is_complete {
         return None;
     }
     let name = street.street?.name_view().street_line();
@@ -102,8 +102,8 @@ pub fn missing_number(findings: &Findings<'_>) -> Option<String> {
 }
 
 /// No street is written as this one is, even allowing for abbreviations.
-pub fn missing_street(findings: &Findings<'_>, written: &Address, town: &str) -> Option<String> {
-    let is_found = findings.streets.iter().any(|street| street.name.faults.weight() <= Weight::Form);
+pub fn missing_street(findings: &SearchFindings<'_>, written: &Address, town: &str) -> Option<String> {
+    let is_found = findings.streets.iter().any(|street| street.name.faults.severity() <= Severity::Form);
     let town = if town.is_empty() { "The loaded data" } else { town };
     (!is_found && written.has(Element::Rd))
         .then(|| format!("{town} has no street named \"{}\".", written.street_line()))

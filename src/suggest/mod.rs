@@ -13,17 +13,17 @@ mod compare;
 mod confidence;
 mod correction;
 mod explain;
+mod formatted_line;
 mod found;
 mod near_name;
 mod next_change;
-mod own_line;
 mod place;
 mod rank;
 mod request;
 mod resolved;
 mod search;
-mod structured;
-mod typed;
+mod structured_input;
+mod text_input;
 mod warning;
 mod word_match;
 
@@ -38,7 +38,7 @@ pub use place::{Place, PlaceKind};
 pub use request::{Input, MAX_TEXT_LENGTH, Request};
 pub use resolved::{Msag, Next, Resolution, Resolved, resolve, resolve_within};
 pub use search::WORK_LIMIT;
-pub use typed::{Parsed, parse_with_data};
+pub use text_input::{Parsed, parse_with_data};
 pub use warning::{Warning, WarningCode};
 
 #[deprecated(note = "moved to `lvf::grammar`")]

@@ -1,7 +1,7 @@
 //! Whether a new name is so like a known one that it is probably a mistake for it.
 
-use super::align::{self, Stored};
-use crate::address::words::{self, Typed, Word};
+use super::align::{self, StoredName};
+use crate::address::words::{self, Word, WordSpan};
 use crate::address::{AddressView, Element, text};
 use crate::scoring::{Cost, Fault, Faults, PLAUSIBLE_NAME};
 
@@ -11,8 +11,8 @@ pub(crate) fn street_distance(line: &str, known: AddressView<'_>) -> Option<Cost
     if words.is_empty() || known.value(Element::Rd).is_empty() {
         return None;
     }
-    let typed = Typed { source: line, words: &words };
-    cost_if_near(&align::align(typed, &Stored::of_street(known), PLAUSIBLE_NAME, &mut 0)?.faults)
+    let typed = WordSpan { source: line, words: &words };
+    cost_if_near(&align::align(typed, &StoredName::of_street(known), PLAUSIBLE_NAME, &mut 0)?.faults)
 }
 
 /// How far a municipality's name is from a known one. `None` if they are plainly two names.

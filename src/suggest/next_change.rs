@@ -24,8 +24,10 @@ pub(super) fn of(
     let of_boundary = answer.matched.as_ref().and_then(|found| of_psap(validator, answer.psap, found.position));
     let certain = of_record.into_iter().chain(of_boundary).min();
     let dates = match &request.input {
-        Input::Address(address) => validator.dates_of_namesakes(address),
-        Input::Text(line) => named_by(line, answer).map(|it| validator.dates_of_namesakes(&it)).unwrap_or_default(),
+        Input::Address(address) => validator.dates_of_related_records(address),
+        Input::Text(line) => {
+            named_by(line, answer).map(|it| validator.dates_of_related_records(&it)).unwrap_or_default()
+        }
     };
     for (tried, as_of) in dates.into_iter().take_while(|&date| certain.is_none_or(|it| date < it)).enumerate() {
         let then = Validator { as_of, ..*validator };

@@ -3,12 +3,12 @@
 use foldhash::HashSet;
 
 use super::confidence::Evidence;
-use super::search::{Attempt, Candidate, Findings};
+use super::search::{Attempt, Candidate, SearchFindings};
 use super::{Request, Warning, callers_detail};
 use crate::address::{Address, AddressView, Element, ElementSet, text};
 use crate::index::Entry;
 use crate::record::Layer;
-use crate::scoring::{CLEAR_LEAD, Fault, Veto, WINDOW, Weight};
+use crate::scoring::{CLEAR_LEAD, Fault, Severity, Veto, WINDOW};
 use crate::validate::{Validator, are_duplicates};
 
 /// The most candidates that are checked for an address of their own, beyond those wanted.
@@ -46,7 +46,7 @@ struct Contender<'f, 'a> {
 }
 
 /// Keeps at least as many candidates as the request wants if there are that many, and two in any case.
-pub fn rank<'a>(validator: &Validator<'a>, findings: &Findings<'a>, request: &Request) -> Ranking<'a> {
+pub fn rank<'a>(validator: &Validator<'a>, findings: &SearchFindings<'a>, request: &Request) -> Ranking<'a> {
     let mut ranking = Ranking::default();
     let mut contenders = contenders(validator, findings, request.max_suggestions, &mut ranking.twins);
     let Some(&Contender { candidate: best, is_displaced, .. }) = contenders.first() else { return ranking };
@@ -72,7 +72,7 @@ pub fn rank<'a>(validator: &Validator<'a>, findings: &Findings<'a>, request: &Re
     let is_single = group.len() == 1 && contenders[0].address.is_some();
     ranking.is_exact = is_single
         && findings.is_complete
-        && best.faults.weight() == Weight::Exact
+        && best.faults.severity() == Severity::Exact
         && (best.is_spelt() || !is_displaced)
         && rivals.clone().all(|rival| best.is_spelt() && !rival.candidate.is_spelt());
     let is_far = |given| Warning::if_far(given, best.entry).is_some();
@@ -104,7 +104,7 @@ pub fn rank<'a>(validator: &Validator<'a>, findings: &Findings<'a>, request: &Re
 /// Whether the line, cut into other parts, names another record word for word: Elm Court in West
 /// Ashby, and Elm Court West in Ashby.
 fn reads_as_well(other: &Candidate<'_>, best: &Candidate<'_>) -> bool {
-    let is_word_for_word = |it: &Candidate<'_>| it.faults.weight() <= Weight::Form && it.unconfirmed().is_empty();
+    let is_word_for_word = |it: &Candidate<'_>| it.faults.severity() <= Severity::Form && it.unconfirmed().is_empty();
     let (words, best_words) = (&other.attempt.reading.name_in_source, &best.attempt.reading.name_in_source);
     let is_as_good = if best.is_spelt() { other.is_spelt() } else { other.faults.cost() <= best.faults.cost() + 1 };
     // Where elements were sent, they say which reading was meant.
@@ -115,7 +115,7 @@ fn reads_as_well(other: &Candidate<'_>, best: &Candidate<'_>) -> bool {
 /// Best first, and each record once.
 fn contenders<'f, 'a>(
     validator: &Validator<'a>,
-    findings: &'f Findings<'a>,
+    findings: &'f SearchFindings<'a>,
     wanted: usize,
     twins: &mut Vec<Entry<'a>>,
 ) -> Vec<Contender<'f, 'a>> {
@@ -162,7 +162,7 @@ fn contenders<'f, 'a>(
 }
 
 /// The road that twin points stand on is the same address, and the verdict falls to it.
-fn is_covered_by_road<'a>(validator: &Validator<'a>, findings: &Findings<'a>, twin: Entry<'a>) -> bool {
+fn is_covered_by_road<'a>(validator: &Validator<'a>, findings: &SearchFindings<'a>, twin: Entry<'a>) -> bool {
     let mut roads = findings.candidates.iter().map(|other| other.entry);
     let road = roads.find(|&other| other.layer() == Layer::RoadCenterline && is_same_building(other, twin));
     twin.layer() == Layer::AddressPoint && road.is_some_and(|road| validator.single_out(road).is_some())
@@ -189,7 +189,7 @@ fn displaces<'a>(other: &Attempt<'a>, candidate: &Candidate<'a>) -> bool {
     let (Some(other_street), Some(own_street)) = (other.street, own.street) else { return false };
     let (words, own_words) = (&other.reading.name_in_source, &own.reading.name_in_source);
     let is_in_named_town =
-        other.setting.least_cost <= own.setting.least_cost && other.reading.cost <= own.reading.cost + 1;
+        other.town_fit.least_cost <= own.town_fit.least_cost && other.reading.cost <= own.reading.cost + 1;
     if !is_in_named_town || words.start > own_words.start || words.end < own_words.end {
         return false;
     }
@@ -201,10 +201,11 @@ fn displaces<'a>(other: &Attempt<'a>, candidate: &Candidate<'a>) -> bool {
     if is_same_name(current) || (is_same_name(own_street.name_view()) && candidate.stands_for.is_none()) {
         // The town that was named has this street, so the same street in another town is a guess.
         return !std::ptr::eq(other_street.town(), own_street.town())
-            && other.setting.is_named
-            && !own.setting.is_named;
+            && other.town_fit.is_named
+            && !own.town_fit.is_named;
     }
-    let [is_as_typed, is_own_as_typed] = [other, &**own].map(|attempt| attempt.name.faults.weight() <= Weight::Form);
+    let [is_as_typed, is_own_as_typed] =
+        [other, &**own].map(|attempt| attempt.name.faults.severity() <= Severity::Form);
     let (cost, own_cost) = (other.name.faults.cost(), own.name.faults.cost());
     let is_indirect = candidate.stands_for.is_some()
         || (candidate.faults.has(Fault::RunTogether) && !other.reading.faults.has(Fault::RunTogether));

@@ -8,7 +8,7 @@ use crate::address::Element::{self, *};
 use crate::address::{Address, ElementSet, rules, text};
 use crate::index::{Boundary, Entry};
 use crate::record::AliasKind;
-use crate::scoring::{Veto, Weight};
+use crate::scoring::{Severity, Veto};
 use crate::validate::{self, Validator};
 
 const UNITS: ElementSet = ElementSet::of(&[Unit, UnitValue]);
@@ -212,7 +212,7 @@ fn lacks_only_unit<'a>(validator: &Validator<'a>, answer: &Answer<'a>) -> bool {
     let Some(first) = answer.suggestions.first().filter(|_| answer.duplicates.is_empty()) else { return false };
     let is_harmless = |change: &Correction| match change.submitted {
         None if validate::DETAIL.without(Hns).contains(change.element) => true,
-        _ => change.fault.weight() <= Weight::Form,
+        _ => change.fault.severity() <= Severity::Form,
     };
     let is_beside_first = |other: &Suggestion<'a>| {
         let (own, first) = (other.found.entry, first.found.entry);

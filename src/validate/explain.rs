@@ -1,6 +1,6 @@
 //! Says in one sentence why an address is not valid.
 
-use super::{Outcome, Verdict, telling_apart};
+use super::{Verdict, VerdictOutcome, telling_apart};
 use crate::address::Element::*;
 use crate::address::{Address, ElementSet, Group};
 
@@ -14,14 +14,14 @@ impl Verdict<'_> {
         let town = town.unwrap_or("The loaded data");
         let count = self.several.len();
         Some(match (self.outcome, element.group()) {
-            (Outcome::Breach(breach), _) => breach.to_string(),
-            (Outcome::Ambiguous, _) if telling_apart(&self.several, ElementSet::EMPTY).is_none() => {
+            (VerdictOutcome::Breach(breach), _) => breach.to_string(),
+            (VerdictOutcome::Ambiguous, _) if telling_apart(&self.several, ElementSet::EMPTY).is_none() => {
                 format!("{count} records have this address, and nothing tells them apart.")
             }
-            (Outcome::Ambiguous, _) if telling_apart(&self.several, address.present()).is_none() => {
+            (VerdictOutcome::Ambiguous, _) if telling_apart(&self.several, address.present()).is_none() => {
                 format!("{count} records each have a part of this address, and none has more of it than the others.")
             }
-            (Outcome::Ambiguous, _) => {
+            (VerdictOutcome::Ambiguous, _) => {
                 format!("{count} records fit this address. {element} ({label}) tells them apart.")
             }
             _ if value.is_empty() => {

@@ -20,7 +20,7 @@ pub enum Tier {
 }
 
 #[derive(Default)]
-pub struct Filtered<'a> {
+pub struct TierResult<'a> {
     pub survivors: SmallVec<[Entry<'a>; 2]>,
     /// The element that the last records failed. `None` if some survived, or the tier has none.
     pub emptied_by: Option<Element>,
@@ -53,10 +53,10 @@ pub fn unconfirmed(address: &Address, entry: Entry<'_>) -> ElementSet {
 }
 
 /// A tier that fails no later than an `earlier` one decides nothing, so how early is not looked into.
-pub fn run<'a>(validator: &Validator<'a>, address: &Address, tier: Tier, earlier: &[Filtered<'a>]) -> Filtered<'a> {
+pub fn run<'a>(validator: &Validator<'a>, address: &Address, tier: Tier, earlier: &[TierResult<'a>]) -> TierResult<'a> {
     let progress =
-        |filtered: &Filtered<'_>| if filtered.survivors.is_empty() { filtered.emptied_by } else { Some(Pce) };
-    let mut filter = Filter {
+        |filtered: &TierResult<'_>| if filtered.survivors.is_empty() { filtered.emptied_by } else { Some(Pce) };
+    let mut filter = TierFilter {
         address,
         number: address.number(),
         tier,
@@ -64,7 +64,7 @@ pub fn run<'a>(validator: &Validator<'a>, address: &Address, tier: Tier, earlier
         optional: optional(address),
         as_of: validator.as_of,
         to_beat: earlier.iter().filter_map(progress).max(),
-        result: Filtered::default(),
+        result: TierResult::default(),
     };
     let snapshot = validator.snapshot;
     let first_omitted = (ElementSet::TOWN - address.present()).first();
@@ -75,7 +75,7 @@ pub fn run<'a>(validator: &Validator<'a>, address: &Address, tier: Tier, earlier
             known = known.with(A3);
         }
         None => {
-            let visit = if first_omitted.is_none() { Filter::visit_matching_town } else { Filter::visit_town };
+            let visit = if first_omitted.is_none() { TierFilter::visit_matching_town } else { TierFilter::visit_town };
             snapshot.towns()[snapshot.towns_matching(address, known)].iter().for_each(|town| visit(&mut filter, town))
         }
     }
@@ -95,7 +95,7 @@ pub fn run<'a>(validator: &Validator<'a>, address: &Address, tier: Tier, earlier
     filter.result
 }
 
-struct Filter<'a, 'q> {
+struct TierFilter<'a, 'q> {
     address: &'q Address,
     number: Option<u32>,
     tier: Tier,
@@ -104,10 +104,10 @@ struct Filter<'a, 'q> {
     as_of: Timestamp,
     /// How far an earlier tier got.
     to_beat: Option<Element>,
-    result: Filtered<'a>,
+    result: TierResult<'a>,
 }
 
-impl<'a> Filter<'a, '_> {
+impl<'a> TierFilter<'a, '_> {
     fn visit_town(&mut self, town: &'a Town) {
         let Some(failed) = self.first_failure(ElementSet::TOWN, |element| town.place().value(element)) else {
             return self.visit_matching_town(town);
@@ -241,7 +241,7 @@ impl<'a> Filter<'a, '_> {
     }
 
     fn keep_deepest(&mut self) {
-        let (address, Filtered { survivors, passed, .. }) = (self.address, &mut self.result);
+        let (address, TierResult { survivors, passed, .. }) = (self.address, &mut self.result);
         let Some(deepest) = survivors.iter().map(|&point| holders::depth(address, point)).max() else { return };
         survivors.retain(|point| holders::depth(address, *point) == deepest);
         *passed = ElementSet::EMPTY;

@@ -6,8 +6,8 @@ mod duplicates;
 mod explain;
 mod filter;
 mod holders;
-mod namesakes;
 mod older_elements;
+mod related_records;
 mod single_out;
 mod verdict;
 
@@ -16,13 +16,16 @@ use smallvec::SmallVec;
 
 pub(crate) use detail::DETAIL;
 pub(crate) use duplicates::are_duplicates;
-pub use verdict::{ElementLists, Outcome, Reason, Verdict};
+pub use verdict::{ElementLists, Reason, Verdict, VerdictOutcome};
 
 use crate::address::rules::{self, Required};
 use crate::address::{Address, Element, ElementSet, LocalWords, text};
 use crate::index::{Entry, PostalPlaces, Snapshot};
 use crate::record::{Layer, Timestamp};
-use filter::{Filtered, Tier};
+use filter::{Tier, TierResult};
+
+#[deprecated(note = "renamed to `VerdictOutcome`")]
+pub use verdict::VerdictOutcome as Outcome;
 
 /// The choices that the standards leave to an operator.
 #[derive(Debug, Clone, Copy, Default, Deserialize)]
@@ -66,13 +69,13 @@ impl<'a> Validator<'a> {
         let points = filter::run(self, &before, Tier::Points, &[]);
         let passed = points.passed | filter::run(self, &before, Tier::Roads, &[points]).passed;
         let elements = ElementLists::failing(address, passed, breach.element());
-        Verdict { outcome: Outcome::Breach(breach), elements, several: Vec::new() }
+        Verdict { outcome: VerdictOutcome::Breach(breach), elements, several: Vec::new() }
     }
 
     fn look_up(&self, address: &Address) -> Verdict<'a> {
         let filled = address.filled();
         let on_street = rules::is_street_address(filled);
-        let mut tried: SmallVec<[Filtered<'a>; 3]> = SmallVec::new();
+        let mut tried: SmallVec<[TierResult<'a>; 3]> = SmallVec::new();
         for tier in [Tier::Points, Tier::Holders, Tier::Roads] {
             let applies = match tier {
                 Tier::Points => true,
@@ -99,7 +102,7 @@ impl<'a> Validator<'a> {
                 let elements = ElementLists { valid, invalid: ElementSet::EMPTY, unchecked: address.present() - valid };
                 let several = tried.iter().find(|earlier| !earlier.survivors.is_empty());
                 let several = several.map(|earlier| earlier.survivors.to_vec()).unwrap_or_default();
-                return Verdict { outcome: Outcome::Match(entry), elements, several };
+                return Verdict { outcome: VerdictOutcome::Match(entry), elements, several };
             }
             tried.push(filtered);
         }
@@ -107,13 +110,13 @@ impl<'a> Validator<'a> {
         if let Some(first) = tried.iter().find(|filtered| !filtered.survivors.is_empty()) {
             let invalid = telling_apart(&first.survivors, address.present()).unwrap_or(Element::Hno);
             let elements = ElementLists::failing(address, first.passed, invalid);
-            return Verdict { outcome: Outcome::Ambiguous, elements, several: first.survivors.to_vec() };
+            return Verdict { outcome: VerdictOutcome::Ambiguous, elements, several: first.survivors.to_vec() };
         }
         // `max_by_key` keeps the last of equals, and a tie goes to the earlier tier.
         let furthest = tried.iter().rev().max_by_key(|filtered| filtered.emptied_by).unwrap_or(&tried[0]);
         let invalid = furthest.emptied_by.or(address.present().first()).unwrap_or(Element::Country);
         Verdict {
-            outcome: Outcome::NoMatch,
+            outcome: VerdictOutcome::NoMatch,
             elements: ElementLists::failing(address, furthest.passed, invalid),
             several: Vec::new(),
         }

@@ -35,11 +35,11 @@ pub fn read_as_successors<'a>(address: &Address, judge: impl Fn(&Address) -> Ver
 
 /// The first, unless the second gets further.
 fn best_of<'a>(first: Verdict<'a>, second: Verdict<'a>) -> Verdict<'a> {
-    let merit = |verdict: &Verdict<'_>| {
+    let progress = |verdict: &Verdict<'_>| {
         let on_point = verdict.matched().map(|entry| entry.layer() == Layer::AddressPoint);
         (on_point, !verdict.several.is_empty(), verdict.elements.valid.len())
     };
-    if merit(&second) > merit(&first) { second } else { first }
+    if progress(&second) > progress(&first) { second } else { first }
 }
 
 fn with_unit_in_parts(address: &Address) -> Address {

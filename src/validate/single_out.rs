@@ -1,6 +1,6 @@
 //! Writes a record's address so that, sent back unchanged, it is valid with the same NGUID.
 
-use super::{Outcome, Validator, Verdict};
+use super::{Validator, Verdict, VerdictOutcome};
 use crate::address::rules::{self, Profile};
 use crate::address::{Address, Element, ElementSet};
 use crate::index::Entry;
@@ -30,7 +30,7 @@ impl<'a> Validator<'a> {
 
     /// The address to return for a valid verdict on `submitted`.
     pub fn matched_address(&self, submitted: &Address, verdict: &Verdict<'a>) -> Option<Address> {
-        let Outcome::Match(entry) = verdict.outcome else { return None };
+        let VerdictOutcome::Match(entry) = verdict.outcome else { return None };
         // The whole record filters at least as hard as a part of it that left only this record.
         let tested = submitted.present() - ElementSet::UNTESTED.without(Element::Lmk);
         if entry.layer() == Layer::AddressPoint

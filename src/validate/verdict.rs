@@ -8,14 +8,14 @@ use crate::index::Entry;
 
 #[derive(Debug, Clone)]
 pub struct Verdict<'a> {
-    pub outcome: Outcome<'a>,
+    pub outcome: VerdictOutcome<'a>,
     pub elements: ElementLists,
     /// The survivors of the first tier that left several records, even if a later tier matched.
     pub several: Vec<Entry<'a>>,
 }
 
 #[derive(Debug, Clone, Copy)]
-pub enum Outcome<'a> {
+pub enum VerdictOutcome<'a> {
     Match(Entry<'a>),
     Breach(Breach),
     Ambiguous,
@@ -64,7 +64,7 @@ impl Reason {
 impl<'a> Verdict<'a> {
     pub fn matched(&self) -> Option<Entry<'a>> {
         match self.outcome {
-            Outcome::Match(entry) => Some(entry),
+            VerdictOutcome::Match(entry) => Some(entry),
             _ => None,
         }
     }
@@ -73,12 +73,12 @@ impl<'a> Verdict<'a> {
     pub fn reason(&self) -> Option<Reason> {
         let is_elsewhere = self.elements.invalid.intersects(ElementSet::TOWN.without(Element::A3));
         match self.outcome {
-            Outcome::Match(_) => None,
-            Outcome::Breach(breach) if breach.is_omission() => Some(Reason::MissingElement),
-            Outcome::Breach(_) => Some(Reason::MalformedElement),
-            Outcome::Ambiguous => Some(Reason::Ambiguous),
-            Outcome::NoMatch if is_elsewhere => Some(Reason::OutsideCoverage),
-            Outcome::NoMatch => Some(Reason::NoMatch),
+            VerdictOutcome::Match(_) => None,
+            VerdictOutcome::Breach(breach) if breach.is_omission() => Some(Reason::MissingElement),
+            VerdictOutcome::Breach(_) => Some(Reason::MalformedElement),
+            VerdictOutcome::Ambiguous => Some(Reason::Ambiguous),
+            VerdictOutcome::NoMatch if is_elsewhere => Some(Reason::OutsideCoverage),
+            VerdictOutcome::NoMatch => Some(Reason::NoMatch),
         }
     }
 }

@@ -35,7 +35,7 @@ word_classes! {
     /// Types that are followed by a number or letter wherever they stand in the name.
     RouteType "route highway road interstate";
     /// Who keeps a route. After one of these, letters can name it too: `County Road KK`.
-    RouteKeeper "county state township town trunk";
+    RouteAuthority "county state township town trunk";
     /// Words that are a route's whole type when its number follows: `CR 12`, `FM 544`, `US 50`.
     RouteCode "spur loop cr sr sh fm rm pr us i ih cth sth ush";
     /// The codes of county routes, which letters can name too: `CTH M`.

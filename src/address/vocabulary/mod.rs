@@ -17,13 +17,16 @@ pub use term::Term;
 use super::rules::Profile;
 use super::{Element, text};
 
+#[deprecated(note = "renamed to `VocabularyEntry`")]
+pub type Entry = VocabularyEntry;
+
 /// One list of full forms and their abbreviations.
 pub struct Table {
-    entries: Vec<Entry>,
+    entries: Vec<VocabularyEntry>,
     by_spelling: HashMap<CompactString, usize>,
 }
 
-pub struct Entry {
+pub struct VocabularyEntry {
     pub full: &'static str,
     pub abbreviations: Vec<&'static str>,
 }
@@ -50,19 +53,19 @@ table!(pub PROVINCES, "provinces.txt");
 table!(pub(crate) KINDS_OF_PLACE, "kinds_of_place.txt");
 table!(pub(crate) LONG_LABELS, "long_labels.txt");
 table!(pub(crate) OPPOSITES, "opposites.txt");
-table!(pub(crate) ROUTE_KEEPERS, "route_keepers.txt");
+table!(pub(crate) ROUTE_AUTHORITIES, "route_authorities.txt");
 table!(pub(crate) SPANISH_DIRECTIONS, "spanish_directions.txt");
 table!(pub(crate) SPANISH_NUMERALS, "spanish_numerals.txt");
 
 impl Table {
     fn parse(source: &'static str) -> Self {
         let lines = source.lines().filter(|line| !line.is_empty() && !line.starts_with('#'));
-        let entries: Vec<Entry> = lines
+        let entries: Vec<VocabularyEntry> = lines
             .flat_map(|line| line.split(';'))
             .map(|entry| {
                 let (full, short) = entry.split_once(':').unwrap_or((entry, ""));
                 let abbreviations = short.split(',').map(str::trim).filter(|word| !word.is_empty()).collect();
-                Entry { full: full.trim(), abbreviations }
+                VocabularyEntry { full: full.trim(), abbreviations }
             })
             .collect();
         // A full form wins over an abbreviation spelt the same, and an earlier entry over a later one.
@@ -78,7 +81,7 @@ impl Table {
         Self { entries, by_spelling }
     }
 
-    pub fn entries(&self) -> &[Entry] {
+    pub fn entries(&self) -> &[VocabularyEntry] {
         &self.entries
     }
 

@@ -2,7 +2,7 @@
 
 use zerocopy::{FromBytes, IntoBytes};
 
-use super::hash::{finish, stir};
+use super::hash::{finish, mix_in};
 use super::rows::*;
 use super::{Segment, line};
 use crate::address::Element;
@@ -20,12 +20,12 @@ macro_rules! tables {
 
         /// The same while they grow.
         #[derive(Default)]
-        pub struct Draft {
+        pub struct TablesBuilder {
             pub text: String,
             $(pub $name: Vec<$row>,)*
         }
 
-        impl Draft {
+        impl TablesBuilder {
             /// Copies, because an allocator may keep the spare room of a list that is only shrunk.
             pub fn finish(&self) -> Tables {
                 Tables { text: self.text.as_str().into(), $($name: self.$name.as_slice().into(),)* }
@@ -54,7 +54,7 @@ tables! {
     /// In order of street and number, a building's own point before its units.
     points: PointRow,
     /// Number prefix and suffix, distance marker, subaddress and the like.
-    details: Packed,
+    details: PackedAddress,
     contexts: ContextRow,
     lifetimes: LifetimeRow,
     /// In order of street and lowest number.
@@ -91,7 +91,7 @@ fn read_rows<T: FromBytes + IntoBytes + Clone>(bytes: &[u8]) -> Option<Box<[T]>>
 /// Opens every block. It differs for another byte order, and for another table of elements, whose
 /// places the rows use.
 fn signature() -> [u8; 8] {
-    let describe = |hash, element: &Element| stir(stir(hash, element.name().as_bytes()), &[element.group() as u8]);
+    let describe = |hash, element: &Element| mix_in(mix_in(hash, element.name().as_bytes()), &[element.group() as u8]);
     finish(Element::ALL.iter().fold(0, describe)).to_ne_bytes()
 }
 
@@ -127,7 +127,7 @@ impl Tables {
     /// After this, the tables can be indexed by each other without a check.
     fn are_sound(&self) -> bool {
         let is_text = |span: Span| self.text.get(span.range()).is_some();
-        let is_row = |row: &Row| {
+        let is_row = |row: &RecordRow| {
             has(&self.details, row.detail.get())
                 && has(&self.contexts, row.context.get())
                 && has(&self.lifetimes, row.lifetime.get())

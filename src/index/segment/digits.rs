@@ -19,14 +19,14 @@ static NUMERALS: LazyLock<String> = LazyLock::new(|| {
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, FromBytes, IntoBytes, Immutable)]
 #[repr(C)]
-pub struct Digits {
+pub struct PackedDigits {
     /// One more than a `PCE` of four digits, or 0.
     extension: u16,
     /// Not 0 when `HNC` only repeats the house number.
     repeats_number: u16,
 }
 
-impl Digits {
+impl PackedDigits {
     pub fn of(address: &Address) -> Self {
         let extension = Some(address.value(Element::Pce)).filter(|digits| digits.len() == EXTENSION_WIDTH);
         let is_repeated =

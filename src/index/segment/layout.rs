@@ -7,36 +7,36 @@ use std::hash::Hash;
 use compact_str::CompactString;
 use foldhash::HashMap;
 
-use super::bytes::Draft;
+use super::bytes::TablesBuilder;
 use super::rows::*;
 use super::{Segment, slots};
 use crate::address::{Address, AddressView, Element, rules, text};
-use crate::index::town_builder::{Gathered, GatheredPoint, GatheredRow, GatheredSide, OtherNames};
+use crate::index::town_builder::{GatheredPoint, GatheredRow, GatheredSide, GatheredValues, OtherNames};
 use crate::record::{Alias, Lifetime};
 
-struct Layout<'g> {
-    gathered: &'g Gathered,
-    draft: Draft,
+struct SegmentWriter<'g> {
+    gathered: &'g GatheredValues,
+    builder: TablesBuilder,
     /// Where the values that are in the draft already have gone.
     texts: HashMap<&'g str, Span>,
-    addresses: HashMap<&'g Address, Packed>,
-    details: Places<u32>,
-    contexts: Places<(u32, u32, Option<u32>)>,
-    lifetimes: Places<u32>,
-    other_names: Places<u32>,
-    aliases: Places<&'g Alias>,
-    spellings: Places<u32>,
+    addresses: HashMap<&'g Address, PackedAddress>,
+    details: Renumbering<u32>,
+    contexts: Renumbering<(u32, u32, Option<u32>)>,
+    lifetimes: Renumbering<u32>,
+    other_names: Renumbering<u32>,
+    aliases: Renumbering<&'g Alias>,
+    spellings: Renumbering<u32>,
     lines: HashMap<u32, Span>,
     landmarks: BTreeMap<(CompactString, Element, bool), (&'g str, Vec<u32>)>,
 }
 
 /// Numbers keys in the order that they are first met.
-struct Places<K> {
+struct Renumbering<K> {
     known: HashMap<K, u32>,
     latest: Option<(K, u32)>,
 }
 
-impl<K: Copy + Hash + Eq> Places<K> {
+impl<K: Copy + Hash + Eq> Renumbering<K> {
     fn new() -> Self {
         Self { known: HashMap::default(), latest: None }
     }
@@ -55,23 +55,23 @@ impl<K: Copy + Hash + Eq> Places<K> {
 }
 
 /// `points` and `sides` are all the records of some street names, in order.
-pub fn lay_out(gathered: &Gathered, mut points: &[GatheredPoint], mut sides: &[GatheredSide]) -> Segment {
-    let mut layout = Layout {
+pub fn lay_out(gathered: &GatheredValues, mut points: &[GatheredPoint], mut sides: &[GatheredSide]) -> Segment {
+    let mut layout = SegmentWriter {
         gathered,
-        draft: Draft::default(),
+        builder: TablesBuilder::default(),
         texts: HashMap::default(),
         addresses: HashMap::default(),
-        details: Places::new(),
-        contexts: Places::new(),
-        lifetimes: Places::new(),
-        other_names: Places::new(),
-        aliases: Places::new(),
-        spellings: Places::new(),
+        details: Renumbering::new(),
+        contexts: Renumbering::new(),
+        lifetimes: Renumbering::new(),
+        other_names: Renumbering::new(),
+        aliases: Renumbering::new(),
+        spellings: Renumbering::new(),
         lines: HashMap::default(),
         landmarks: BTreeMap::new(),
     };
-    layout.draft.lifetimes.push(LifetimeRow::new(&Lifetime::default()));
-    layout.draft.points.reserve(points.len());
+    layout.builder.lifetimes.push(LifetimeRow::new(&Lifetime::default()));
+    layout.builder.points.reserve(points.len());
     let street_of = |row: &GatheredRow| gathered.spellings.given[row.spelling as usize].street;
     let next = |points: &[GatheredPoint], sides: &[GatheredSide]| {
         let firsts = [points.first().map(|point| &point.row), sides.first().map(|side| &side.row)];
@@ -92,23 +92,23 @@ fn append<T>(table: &mut Vec<T>, rows: impl IntoIterator<Item = T>) -> Span {
     Span::new(start..table.len())
 }
 
-impl<'g> Layout<'g> {
+impl<'g> SegmentWriter<'g> {
     fn add_street(&mut self, name: &'g Address, points: &[GatheredPoint], sides: &[GatheredSide]) {
-        let (name, first_point, first_side) = (self.pack(name), self.draft.points.len(), self.draft.sides.len());
+        let (name, first_point, first_side) = (self.pack(name), self.builder.points.len(), self.builder.sides.len());
         for point in points {
             self.note_landmarks(&point.row);
             let row = self.row(&point.row);
-            self.draft.points.push(PointRow { row, position: point.position, digits: point.digits });
-            self.draft.numbers.push(point.number);
+            self.builder.points.push(PointRow { row, position: point.position, digits: point.digits });
+            self.builder.numbers.push(point.number);
         }
         for side in sides {
             let mut row = SideRow::new(self.row(&side.row), side.range, side.hand, side.validates);
             let words = &self.gathered.lines[side.line as usize];
             row.line =
-                *self.lines.entry(side.line).or_insert_with(|| append(&mut self.draft.lines, words.iter().copied()));
-            self.draft.sides.push(row);
+                *self.lines.entry(side.line).or_insert_with(|| append(&mut self.builder.lines, words.iter().copied()));
+            self.builder.sides.push(row);
         }
-        let Draft { streets, points, sides, other_names, alias_lists, aliases, text, .. } = &mut self.draft;
+        let TablesBuilder { streets, points, sides, other_names, alias_lists, aliases, text, .. } = &mut self.builder;
         let rows = points[first_point..].iter().map(|it| &it.row).chain(sides[first_side..].iter().map(|it| &it.row));
         let mut street_aliases = Vec::new();
         for &alias in rows.flat_map(|row| &alias_lists[other_names[row.other_names.get() as usize].aliases.range()]) {
@@ -126,34 +126,34 @@ impl<'g> Layout<'g> {
         });
     }
 
-    fn row(&mut self, row: &GatheredRow) -> Row {
-        Row {
-            local_id: self.gathered.nguid(row).store(&mut self.draft.text),
-            detail: Link::new(self.detail(row.detail)),
-            context: Link::new(self.context(row)),
-            lifetime: Link::new(self.lifetime(row.lifetime)),
-            other_names: Link::new(self.other_names(row.other_names)),
+    fn row(&mut self, row: &GatheredRow) -> RecordRow {
+        RecordRow {
+            local_id: self.gathered.nguid(row).store(&mut self.builder.text),
+            detail: TableIndex::new(self.detail(row.detail)),
+            context: TableIndex::new(self.context(row)),
+            lifetime: TableIndex::new(self.lifetime(row.lifetime)),
+            other_names: TableIndex::new(self.other_names(row.other_names)),
         }
     }
 
     fn text(&mut self, text: &'g str) -> Span {
         *self.texts.entry(text).or_insert_with(|| {
-            self.draft.text.push_str(text);
-            Span::new(self.draft.text.len() - text.len()..self.draft.text.len())
+            self.builder.text.push_str(text);
+            Span::new(self.builder.text.len() - text.len()..self.builder.text.len())
         })
     }
 
-    fn pack(&mut self, address: &Address) -> Packed {
-        let start = self.draft.text.len();
-        address.write_lines(&mut self.draft.text);
-        Packed::new(address.present(), Span::new(start..self.draft.text.len()))
+    fn pack(&mut self, address: &Address) -> PackedAddress {
+        let start = self.builder.text.len();
+        address.write_lines(&mut self.builder.text);
+        PackedAddress::new(address.present(), Span::new(start..self.builder.text.len()))
     }
 
     fn detail(&mut self, id: u32) -> u32 {
         let (place, is_new) = self.details.of(id);
         if is_new {
             let detail = self.pack(&self.gathered.details[id as usize]);
-            self.draft.details.push(detail);
+            self.builder.details.push(detail);
         }
         place
     }
@@ -164,9 +164,9 @@ impl<'g> Layout<'g> {
         let (town, is_new) = self.spellings.of(given.town);
         if is_new {
             let town = self.pack(&gathered.spellings.towns[given.town as usize]);
-            self.draft.spellings.push(SpellingRow { town, records: 0 });
+            self.builder.spellings.push(SpellingRow { town, records: 0 });
         }
-        self.draft.spellings[town as usize].records += 1;
+        self.builder.spellings[town as usize].records += 1;
 
         let (place, is_new) = self.contexts.of((row.context, town, given.own_street.as_ref().map(|_| row.spelling)));
         if is_new {
@@ -183,7 +183,7 @@ impl<'g> Layout<'g> {
                 town,
                 own_street: given.own_street.as_deref().map(|street| self.pack(street)).unwrap_or_default(),
             };
-            self.draft.contexts.push(row);
+            self.builder.contexts.push(row);
         }
         place
     }
@@ -194,7 +194,7 @@ impl<'g> Layout<'g> {
             return UNLIMITED;
         }
         let (place, is_new) = self.lifetimes.of(id);
-        self.draft.lifetimes.extend(is_new.then(|| LifetimeRow::new(lifetime)));
+        self.builder.lifetimes.extend(is_new.then(|| LifetimeRow::new(lifetime)));
         UNLIMITED + 1 + place
     }
 
@@ -204,11 +204,11 @@ impl<'g> Layout<'g> {
             let OtherNames { aliases, replaced_by } = &self.gathered.other_names[id as usize];
             let aliases: Vec<u32> = aliases.iter().map(|alias| self.alias(alias)).collect();
             let row = OtherNamesRow {
-                aliases: append(&mut self.draft.alias_lists, aliases),
+                aliases: append(&mut self.builder.alias_lists, aliases),
                 replaced_by: replaced_by.as_deref().map(|nguid| self.text(nguid)).unwrap_or_default(),
                 is_replaced: replaced_by.is_some().into(),
             };
-            self.draft.other_names.push(row);
+            self.builder.other_names.push(row);
         }
         place
     }
@@ -217,7 +217,7 @@ impl<'g> Layout<'g> {
         let (place, is_new) = self.aliases.of(alias);
         if is_new {
             let name = self.pack(&alias.name);
-            self.draft.aliases.push(AliasRow::new(alias.kind, name));
+            self.builder.aliases.push(AliasRow::new(alias.kind, name));
         }
         place
     }
@@ -232,17 +232,17 @@ impl<'g> Layout<'g> {
                 let name = names.value(element);
                 let (_, points) =
                     self.landmarks.entry((text::fold(name), element, is_alias)).or_insert((name, Vec::new()));
-                points.push(self.draft.points.len() as u32);
+                points.push(self.builder.points.len() as u32);
             }
         }
     }
 
     fn finish(mut self) -> Segment {
         for ((_, element, is_alias), (name, points)) in std::mem::take(&mut self.landmarks) {
-            let (name, points) = (self.text(name), append(&mut self.draft.landmark_points, points));
-            self.draft.landmarks.push(LandmarkRow::new(name, element, is_alias, points));
+            let (name, points) = (self.text(name), append(&mut self.builder.landmark_points, points));
+            self.builder.landmarks.push(LandmarkRow::new(name, element, is_alias, points));
         }
-        let mut tables = self.draft.finish();
+        let mut tables = self.builder.finish();
         let nguids: Vec<_> =
             (0..tables.slot_count()).map(|slot| (tables.nguid(tables.row(slot)).hash(), slot)).collect();
         tables.slots_by_nguid = slots::table(&nguids, nguids.len()).into();

@@ -23,15 +23,15 @@ use geo::Rect;
 
 pub(super) use bytes::Tables;
 pub(super) use layout::lay_out;
-pub(super) use runs::Run;
+pub(super) use runs::RowRun;
 
-use super::PlaceKind;
+use super::PlaceNameKind;
 use super::prefetch::prefetch;
 use crate::address::{AddressView, Element, ElementSet};
 use crate::record::{AliasKind, Timestamp};
 use nguid::NguidParts;
-use rows::{Packed, Row, Span};
-use runs::Runs;
+use rows::{PackedAddress, RecordRow, Span};
+use runs::RunTree;
 use street_table::StreetTable;
 use unpacked::Unpacked;
 
@@ -39,7 +39,7 @@ pub(crate) struct Segment {
     pub(super) tables: Tables,
     /// The rest is worked out from the tables whenever they are made or read.
     street_table: StreetTable,
-    runs: Runs,
+    runs: RunTree,
     pub(super) place_names: PlaceNames,
     /// How many of its streets have a direction.
     pub(super) directed_streets: usize,
@@ -53,13 +53,13 @@ pub(crate) struct Segment {
 /// is listed once, in order, after its place in [`PLACE_KINDS`].
 pub(super) type PlaceNames = Box<[(usize, CompactString)]>;
 
-pub(super) const PLACE_KINDS: [PlaceKind; 6] = [
-    PlaceKind::Element(Element::A4),
-    PlaceKind::Element(Element::A5),
-    PlaceKind::Element(Element::Pcn),
-    PlaceKind::Alias(AliasKind::Msag),
-    PlaceKind::Alias(AliasKind::Alias),
-    PlaceKind::Element(Element::Pc),
+pub(super) const PLACE_KINDS: [PlaceNameKind; 6] = [
+    PlaceNameKind::Element(Element::A4),
+    PlaceNameKind::Element(Element::A5),
+    PlaceNameKind::Element(Element::Pcn),
+    PlaceNameKind::Alias(AliasKind::Msag),
+    PlaceNameKind::Alias(AliasKind::Alias),
+    PlaceNameKind::Element(Element::Pc),
 ];
 
 impl Segment {
@@ -73,7 +73,7 @@ impl Segment {
             directed_streets: tables.streets.iter().filter(is_directed).count(),
             has_subaddresses: tables.details.iter().any(|detail| detail.present().intersects(ElementSet::SUBADDRESS)),
             street_table: StreetTable::new(&tables),
-            runs: Runs::new(&tables),
+            runs: RunTree::new(&tables),
             place_names: tables.place_names(),
             unpacked: Unpacked::default(),
             tables,
@@ -96,7 +96,7 @@ impl Segment {
         self.runs.bounds
     }
 
-    pub(super) fn runs_near(&self, area: Rect) -> impl Iterator<Item = Run<'_>> {
+    pub(super) fn runs_near(&self, area: Rect) -> impl Iterator<Item = RowRun<'_>> {
         self.runs.near(&self.tables, area)
     }
 }
@@ -113,7 +113,7 @@ impl Tables {
     }
 
     #[inline]
-    pub fn view(&self, packed: &Packed) -> AddressView<'_> {
+    pub fn view(&self, packed: &PackedAddress) -> AddressView<'_> {
         AddressView::new(packed.present(), self.text(packed.lines))
     }
 
@@ -122,7 +122,7 @@ impl Tables {
         rows.map(|alias| (alias.kind(), self.view(&alias.name)))
     }
 
-    pub fn nguid(&self, row: &Row) -> NguidParts<'_> {
+    pub fn nguid(&self, row: &RecordRow) -> NguidParts<'_> {
         let context = &self.contexts[row.context.get() as usize];
         let around = [context.before_local_id, context.after_local_id].map(|span| self.text(span));
         NguidParts::stored(around, context.id_form, row.local_id, &self.text)
@@ -134,7 +134,7 @@ impl Tables {
         candidates.filter(move |&slot| self.nguid(self.row(slot)) == nguid)
     }
 
-    pub fn row(&self, slot: usize) -> &Row {
+    pub fn row(&self, slot: usize) -> &RecordRow {
         self.points.get(slot).map_or_else(|| &self.sides[slot - self.points.len()].row, |point| &point.row)
     }
 
@@ -148,12 +148,13 @@ impl Tables {
     fn place_names(&self) -> PlaceNames {
         let with_locality = self.streets.iter().filter(|street| street.name.present().intersects(ElementSet::LOCALITY));
         let parts = with_locality.map(|street| &street.name).chain(self.contexts.iter().map(|context| &context.postal));
-        let own =
-            parts.flat_map(|part| self.view(part).iter()).map(|(element, name)| (PlaceKind::Element(element), name));
+        let own = parts
+            .flat_map(|part| self.view(part).iter())
+            .map(|(element, name)| (PlaceNameKind::Element(element), name));
         let aliases = self
             .aliases
             .iter()
-            .map(|alias| (PlaceKind::Alias(alias.kind()), self.view(&alias.name).value(Element::A3)));
+            .map(|alias| (PlaceNameKind::Alias(alias.kind()), self.view(&alias.name).value(Element::A3)));
         let names = own.chain(aliases).filter(|(_, name)| !name.is_empty());
         distinct(names.filter_map(|(kind, name)| Some((PLACE_KINDS.iter().position(|&known| known == kind)?, name))))
     }

@@ -1,6 +1,6 @@
 //! An NGUID in three parts. Neighbours share all but the local id, which takes sixteen bytes.
 
-use super::hash::{finish, stir};
+use super::hash::{finish, mix_in};
 use super::rows::Span;
 
 /// The forms of a local id. A GUID's is [`GUID`] and any of the two after it.
@@ -69,7 +69,7 @@ impl<'a> NguidParts<'a> {
 
     pub fn hash(&self) -> u64 {
         let texts = [self.before, self.long.unwrap_or_default(), self.after].map(str::as_bytes);
-        finish(texts.into_iter().fold(stir(0, &self.packed), stir))
+        finish(texts.into_iter().fold(mix_in(0, &self.packed), mix_in))
     }
 
     pub fn to_text(self) -> String {

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use zerocopy::{FromBytes, Immutable, IntoBytes};
 
-use super::digits::Digits;
+use super::digits::PackedDigits;
 use crate::address::{Element, ElementSet};
 use crate::record::{AliasKind, Hand, Lifetime, NumberRange, Parity, Position, Status, Timestamp};
 
@@ -21,13 +21,13 @@ rows! {
     }
 
     /// Some elements of an address.
-    pub struct Packed {
+    pub struct PackedAddress {
         present: [u32; 2],
         pub lines: Span,
     }
 
     pub struct StreetRow {
-        pub name: Packed,
+        pub name: PackedAddress,
         pub points: Span,
         pub sides: Span,
         /// The other street names that its records have, in `alias_lists`.
@@ -35,26 +35,26 @@ rows! {
     }
 
     /// A place in another table, in three bytes.
-    pub struct Link([u8; 3]);
+    pub struct TableIndex([u8; 3]);
 
     /// What points and sides both have.
-    pub struct Row {
+    pub struct RecordRow {
         pub local_id: [u8; 16],
-        pub detail: Link,
-        pub context: Link,
-        pub lifetime: Link,
-        pub other_names: Link,
+        pub detail: TableIndex,
+        pub context: TableIndex,
+        pub lifetime: TableIndex,
+        pub other_names: TableIndex,
     }
 
     pub struct PointRow {
-        pub row: Row,
+        pub row: RecordRow,
         /// Longitude and latitude in ten-millionths of a degree.
         pub position: [i32; 2],
-        pub digits: Digits,
+        pub digits: PackedDigits,
     }
 
     pub struct SideRow {
-        pub row: Row,
+        pub row: RecordRow,
         /// In `lines`.
         pub line: Span,
         numbers: [u32; 2],
@@ -65,17 +65,17 @@ rows! {
 
     /// What long runs of records have in common.
     pub struct ContextRow {
-        pub postal: Packed,
+        pub postal: PackedAddress,
         pub before_local_id: Span,
         pub after_local_id: Span,
         pub id_form: u32,
         pub agency: Span,
-        /// The text of [`Facts`](crate::record::Facts).
+        /// The text of [`PackedAttributes`](crate::record::PackedAttributes).
         pub facts: Span,
         /// In `spellings`.
         pub town: u32,
         /// The street as the records write it, if most others use other letter case.
-        pub own_street: Packed,
+        pub own_street: PackedAddress,
     }
 
     pub struct LifetimeRow {
@@ -92,7 +92,7 @@ rows! {
     }
 
     pub struct AliasRow {
-        pub name: Packed,
+        pub name: PackedAddress,
         kind: u32,
     }
 
@@ -106,7 +106,7 @@ rows! {
 
     /// One way that the records write their town.
     pub struct SpellingRow {
-        pub town: Packed,
+        pub town: PackedAddress,
         pub records: u32,
     }
 }
@@ -142,7 +142,7 @@ impl Span {
     }
 }
 
-impl Link {
+impl TableIndex {
     pub fn new(place: u32) -> Self {
         let [low, middle, high, rest] = place.to_le_bytes();
         assert_eq!(rest, 0, "no street name has sixteen million records");
@@ -155,7 +155,7 @@ impl Link {
     }
 }
 
-impl Packed {
+impl PackedAddress {
     pub fn new(present: ElementSet, lines: Span) -> Self {
         Self { present: zerocopy::transmute!(present.bits()), lines }
     }
@@ -174,7 +174,7 @@ impl PointRow {
 
 impl SideRow {
     /// With no line yet.
-    pub fn new(row: Row, range: NumberRange, hand: Hand, validates: bool) -> Self {
+    pub fn new(row: RecordRow, range: NumberRange, hand: Hand, validates: bool) -> Self {
         Self {
             row,
             line: Span::default(),
@@ -216,7 +216,7 @@ impl LifetimeRow {
 }
 
 impl AliasRow {
-    pub fn new(kind: AliasKind, name: Packed) -> Self {
+    pub fn new(kind: AliasKind, name: PackedAddress) -> Self {
         Self { name, kind: code(&ALIAS_KINDS, kind).into() }
     }
 

@@ -14,14 +14,14 @@ use crate::index::extents::{around, enclosing};
 const POINTS_IN_RUN: usize = 32;
 const SIDES_IN_RUN: usize = 8;
 
-pub struct Runs {
+pub struct RunTree {
     /// Each box has its street, and its place among that street's runs.
     tree: RTree<GeomWithData<Rectangle<[f32; 2]>, [u32; 2]>, WideNodes>,
     pub bounds: Option<Rect>,
 }
 
 /// Some rows of one street.
-pub struct Run<'t> {
+pub struct RowRun<'t> {
     pub street: &'t StreetRow,
     pub points: Range<usize>,
     pub sides: Range<usize>,
@@ -38,7 +38,7 @@ impl RTreeParams for WideNodes {
     type DefaultInsertionStrategy = RStarInsertionStrategy;
 }
 
-impl<'t> Run<'t> {
+impl<'t> RowRun<'t> {
     fn count_on(street: &StreetRow) -> usize {
         street.points.range().len().div_ceil(POINTS_IN_RUN).max(street.sides.range().len().div_ceil(SIDES_IN_RUN))
     }
@@ -60,12 +60,12 @@ impl<'t> Run<'t> {
     }
 }
 
-impl Runs {
+impl RunTree {
     pub(super) fn new(tables: &Tables) -> Self {
         let (mut leaves, mut bounds) = (Vec::new(), None);
         for (index, street) in (0..).zip(&tables.streets) {
-            for place in 0..Run::count_on(street) {
-                let Some(of_run) = Run::new(street, place).bounds(tables) else { continue };
+            for place in 0..RowRun::count_on(street) {
+                let Some(of_run) = RowRun::new(street, place).bounds(tables) else { continue };
                 bounds = enclosing(bounds.into_iter().chain([of_run]));
                 leaves.push(GeomWithData::new(Rectangle::from_aabb(envelope(of_run)), [index, place as u32]));
             }
@@ -75,9 +75,9 @@ impl Runs {
     }
 
     /// The runs that may touch `area`.
-    pub fn near<'t>(&'t self, tables: &'t Tables, area: Rect) -> impl Iterator<Item = Run<'t>> {
+    pub fn near<'t>(&'t self, tables: &'t Tables, area: Rect) -> impl Iterator<Item = RowRun<'t>> {
         let leaves = self.tree.locate_in_envelope_intersecting(envelope(area));
-        leaves.map(|leaf| Run::new(&tables.streets[leaf.data[0] as usize], leaf.data[1] as usize))
+        leaves.map(|leaf| RowRun::new(&tables.streets[leaf.data[0] as usize], leaf.data[1] as usize))
     }
 }
 

@@ -13,11 +13,11 @@ use crate::index::prefetch::prefetch;
 /// About as much as a postal community and code, and the fixed parts of an NGUID, take.
 const SHARED_TEXT_BYTES: usize = 128;
 
-pub struct StreetTable(Box<[Slot]>);
+pub struct StreetTable(Box<[StreetSlot]>);
 
 /// The streets that have one `RD`. A free slot has none.
 #[derive(Clone, Copy, Default)]
-struct Slot {
+struct StreetSlot {
     /// Part of the name's hash, so that few names are read in vain.
     check: u32,
     streets: Span,
@@ -33,14 +33,18 @@ fn name_of<'t>(tables: &'t Tables, street: &StreetRow) -> &'t str {
 impl StreetTable {
     pub fn new(tables: &Tables) -> Self {
         let namesakes = tables.streets.chunk_by(|a, b| text::same(name_of(tables, a), name_of(tables, b)));
-        let (mut slots, mut next) = (vec![Slot::default(); room_for(namesakes.clone().count())], 0);
+        let (mut slots, mut next) = (vec![StreetSlot::default(); room_for(namesakes.clone().count())], 0);
         for streets in namesakes {
             let (first, places) = (&streets[0], next..next + streets.len());
             let hash = hash_of_name(name_of(tables, first));
             let free = probes(slots.len(), hash).find(|&at| slots[at].is_free()).expect("the table has room to spare");
             next = places.end;
-            slots[free] =
-                Slot { check: hash as u32, streets: Span::new(places), name: first.name.lines, points: first.points };
+            slots[free] = StreetSlot {
+                check: hash as u32,
+                streets: Span::new(places),
+                name: first.name.lines,
+                points: first.points,
+            };
         }
         Self(slots.into())
     }
@@ -66,7 +70,7 @@ impl StreetTable {
     }
 }
 
-impl Slot {
+impl StreetSlot {
     fn is_free(&self) -> bool {
         self.streets.range().is_empty()
     }

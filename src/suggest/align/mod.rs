@@ -1,15 +1,20 @@
 //! Lines typed words up with the words of a stored name, at the least cost.
 
+mod route;
+mod stored_name;
+
 use std::ops::Range;
 
 use smallvec::SmallVec;
 
 use crate::address::Element::{self, *};
 use crate::address::edits::most_within_one_name;
-use crate::address::words::{self, Word};
+use crate::address::words::{self, Word, WordSpan};
 use crate::address::{Address, text};
 use crate::scoring::{Cost, Fault, Faults, PLAUSIBLE_NAME};
-use crate::suggest::word_match::{self, Likeness};
+use crate::suggest::word_match::{self, WordMatch};
+
+pub use stored_name::StoredName;
 
 /// Longer names are compared by their first words only, which bounds the work.
 const MAX_WORDS: usize = 12;
@@ -28,17 +33,17 @@ pub struct Alignment {
 }
 
 #[derive(Clone)]
-struct Step {
+struct AlignmentStep {
     typed: Range<usize>,
     stored: Range<usize>,
-    likeness: Likeness,
+    word_match: WordMatch,
 }
 
-type Steps = SmallVec<[Step; 6]>;
+type AlignmentSteps = SmallVec<[AlignmentStep; 6]>;
 
 /// Aligns with a name that is all in one element, such as a town's or a building's.
-pub fn with_name(typed: Typed<'_>, name: &str, element: Element) -> Option<Alignment> {
-    align(typed, &Stored::of_name(name, element), PLAUSIBLE_NAME, &mut 0)
+pub fn with_name(typed: WordSpan<'_>, name: &str, element: Element) -> Option<Alignment> {
+    align(typed, &StoredName::of_name(name, element), PLAUSIBLE_NAME, &mut 0)
 }
 
 /// The faults that turn one whole value into another.
@@ -47,11 +52,11 @@ pub fn between(typed: &str, stored: &str, element: Element) -> Option<Faults> {
         return Some(Faults::default());
     }
     let words: SmallVec<[Word; 6]> = words::split(typed).take(MAX_WORDS).collect();
-    Some(with_name(Typed { source: typed, words: &words }, stored, element)?.faults)
+    Some(with_name(WordSpan { source: typed, words: &words }, stored, element)?.faults)
 }
 
 /// `None` if they are too different, and perhaps as soon as they cost over `most`. Adds its steps to `work`.
-pub fn align(typed: Typed<'_>, stored: &Stored<'_>, most: Cost, work: &mut usize) -> Option<Alignment> {
+pub fn align(typed: WordSpan<'_>, stored: &StoredName<'_>, most: Cost, work: &mut usize) -> Option<Alignment> {
     if typed.words.len() > MAX_WORDS {
         return None;
     }
@@ -64,7 +69,7 @@ pub fn align(typed: Typed<'_>, stored: &Stored<'_>, most: Cost, work: &mut usize
     let crossed = cross_sides(&mut steps, typed.words, stored);
 
     let mut alignment = Alignment::default();
-    let (mut is_past_core, mut has_telling_word, mut shared_words, mut edits) = (false, false, 0, 0);
+    let (mut is_past_core, mut has_distinctive_word, mut shared_words, mut edits) = (false, false, 0, 0);
     let mut spans: SmallVec<[(Element, Range<usize>); 6]> = SmallVec::new();
     for step in &steps {
         let elements = &stored.elements[step.stored.clone()];
@@ -74,14 +79,14 @@ pub fn align(typed: Typed<'_>, stored: &Stored<'_>, most: Cost, work: &mut usize
             None => stored.home_of_extra(&typed.words[step.typed.start], is_past_core),
         };
         is_past_core |= elements.contains(&core) && !step.typed.is_empty();
-        has_telling_word |= elements.contains(&core)
+        has_distinctive_word |= elements.contains(&core)
             && typed.words[step.typed.clone()].iter().any(|word| !word.term.is_type && !word.term.is_direction);
         shared_words += if elements.contains(&core) { step.typed.len() } else { 0 };
-        for _ in 0..step.likeness.times {
-            alignment.faults.add(element, step.likeness.fault);
+        for _ in 0..step.word_match.times {
+            alignment.faults.add(element, step.word_match.fault);
         }
-        if step.likeness.fault == Fault::Spelling && element == core {
-            edits += step.likeness.times as usize;
+        if step.word_match.fault == Fault::Spelling && element == core {
+            edits += step.word_match.times as usize;
         }
         match spans.last_mut() {
             _ if step.typed.is_empty() => {}
@@ -102,7 +107,7 @@ pub fn align(typed: Typed<'_>, stored: &Stored<'_>, most: Cost, work: &mut usize
         alignment.faults.add(core, Fault::LooseSpelling);
     }
     // Names that differ by a whole word need more in common than Park or North.
-    let is_other_name = !has_telling_word
+    let is_other_name = !has_distinctive_word
         && shared_words < 2
         && (alignment.faults.has(Fault::ExtraWord) || alignment.faults.has(Fault::MissingWord));
     if !is_past_core || is_other_name || alignment.faults.cost() > PLAUSIBLE_NAME {
@@ -117,7 +122,7 @@ pub fn align(typed: Typed<'_>, stored: &Stored<'_>, most: Cost, work: &mut usize
 /// Adds the differences that words do not show: accents and punctuation.
 fn with_finer_faults<'s>(
     mut alignment: Alignment,
-    typed: Typed<'_>,
+    typed: WordSpan<'_>,
     parts: impl Iterator<Item = (Element, &'s str)> + Clone,
 ) -> Alignment {
     if parts.clone().any(|(_, value)| {
@@ -145,21 +150,21 @@ fn with_finer_faults<'s>(
 }
 
 /// The usual case, which needs no search: every word is its counterpart.
-fn word_for_word(typed: &[Word], stored: &Stored<'_>) -> Option<Steps> {
+fn word_for_word(typed: &[Word], stored: &StoredName<'_>) -> Option<AlignmentSteps> {
     if typed.len() != stored.words.len() {
         return None;
     }
     let step = |(at, (typed, word))| {
-        let likeness = word_match::same_word(typed, word)?;
-        let is_other = likeness.times > 0 && word_match::is_letter_for_direction(typed, word, stored.slot(at));
-        (!is_other).then_some(Step { typed: at..at + 1, stored: at..at + 1, likeness })
+        let word_match = word_match::same_word(typed, word)?;
+        let is_other = word_match.times > 0 && word_match::is_letter_for_direction(typed, word, stored.position(at));
+        (!is_other).then_some(AlignmentStep { typed: at..at + 1, stored: at..at + 1, word_match })
     };
     typed.iter().zip(&stored.words).enumerate().map(step).collect()
 }
 
-fn cheapest_steps(typed: &[Word], stored: &Stored<'_>, most: Cost, work: &mut usize) -> Option<Steps> {
+fn cheapest_steps(typed: &[Word], stored: &StoredName<'_>, most: Cost, work: &mut usize) -> Option<AlignmentSteps> {
     // For each count of typed and stored words used: the least cost, and the move that gave it.
-    let unreached: (Cost, (u8, u8), Likeness) = (most + 1, (0, 0), Likeness::SAME);
+    let unreached: (Cost, (u8, u8), WordMatch) = (most + 1, (0, 0), WordMatch::SAME);
     let width = stored.words.len() + 1;
     let mut best = SmallVec::<[_; 36]>::from_elem(unreached, (typed.len() + 1) * width);
     let best = best.as_mut_slice();
@@ -180,24 +185,24 @@ fn cheapest_steps(typed: &[Word], stored: &Stored<'_>, most: Cost, work: &mut us
                 let (next_t, next_s) = (t + usize::from(takes), s + usize::from(gives));
                 let (Some(left), Some(right)) = (typed.get(t..next_t), stored.words.get(s..next_s)) else { continue };
                 let cell = &mut best[next_t * width + next_s];
-                let likeness = match counts {
+                let word_match = match counts {
                     _ if so_far >= cell.0 => None,
-                    _ if is_route_type => route::fault_of_type(left, right).map(Likeness::once),
-                    (1, 1) => word_match::of_word(&left[0], &right[0], stored.slot(s)),
-                    (0, 1) => Some(Likeness::once(stored.fault_of_missing(s))),
-                    (1, 0) => Some(Likeness::once(stored.fault_of_extra(typed, t))),
-                    _ => word_match::of_group(left, right, stored.slot(s).is_in_long_name()),
+                    _ if is_route_type => route::fault_of_type(left, right).map(WordMatch::once),
+                    (1, 1) => word_match::of_word(&left[0], &right[0], stored.position(s)),
+                    (0, 1) => Some(WordMatch::once(stored.fault_of_missing(s))),
+                    (1, 0) => Some(WordMatch::once(stored.fault_of_extra(typed, t))),
+                    _ => word_match::of_group(left, right, stored.position(s).is_in_long_name()),
                 };
-                if let Some(likeness) = likeness.filter(|likeness| so_far + likeness.cost() < cell.0) {
-                    *cell = (so_far + likeness.cost(), counts, likeness);
+                if let Some(word_match) = word_match.filter(|word_match| so_far + word_match.cost() < cell.0) {
+                    *cell = (so_far + word_match.cost(), counts, word_match);
                 }
             }
         }
     }
-    let (mut steps, mut t, mut s) = (Steps::new(), typed.len(), width - 1);
+    let (mut steps, mut t, mut s) = (AlignmentSteps::new(), typed.len(), width - 1);
     while t + s > 0 {
-        let (_, (takes, gives), likeness) = Some(best[t * width + s]).filter(|cell| cell.0 <= most)?;
-        let step = Step { typed: t - usize::from(takes)..t, stored: s - usize::from(gives)..s, likeness };
+        let (_, (takes, gives), word_match) = Some(best[t * width + s]).filter(|cell| cell.0 <= most)?;
+        let step = AlignmentStep { typed: t - usize::from(takes)..t, stored: s - usize::from(gives)..s, word_match };
         (t, s) = (step.typed.start, step.stored.start);
         steps.push(step);
     }
@@ -207,21 +212,21 @@ fn cheapest_steps(typed: &[Word], stored: &Stored<'_>, most: Cost, work: &mut us
 
 /// A direction or type that is missing on one side and extra on the other is one fault, not two.
 /// Returns the elements that it happened to.
-fn cross_sides(steps: &mut Steps, typed: &[Word], stored: &Stored<'_>) -> SmallVec<[Element; 2]> {
+fn cross_sides(steps: &mut AlignmentSteps, typed: &[Word], stored: &StoredName<'_>) -> SmallVec<[Element; 2]> {
     let mut crossed = SmallVec::new();
     for missing in 0..steps.len() {
         let at = steps[missing].stored.start;
         if !steps[missing].typed.is_empty() || stored.elements[at] == stored.core {
             continue;
         }
-        let is_its_twin = |step: &Step| {
+        let is_its_twin = |step: &AlignmentStep| {
             step.stored.is_empty()
-                && step.likeness.times > 0
+                && step.word_match.times > 0
                 && word_match::same_word(&typed[step.typed.start], &stored.words[at]).is_some()
         };
         if let Some(extra) = steps.iter().position(is_its_twin) {
-            steps[missing].likeness = Likeness::SAME;
-            steps[extra].likeness = Likeness::SAME;
+            steps[missing].word_match = WordMatch::SAME;
+            steps[extra].word_match = WordMatch::SAME;
             crossed.push(stored.elements[at]);
         }
     }

@@ -16,23 +16,22 @@ pub fn is_number(name: &Word) -> bool {
 
 /// How typed words stand for the whole of a route's type, if not word for word.
 pub fn fault_of_type(typed: &[Word], stored: &[Word]) -> Option<Fault> {
-    let ((typed_keeper, typed_kind), (keeper, kind)) = (split(typed), split(stored));
+    let ((typed_authority, typed_kind), (authority, kind)) = (split(typed), split(stored));
     let is_same_kind = typed_kind.zip(kind).is_none_or(|(typed, stored)| typed.term.shares_meaning(stored.term));
-    if typed_keeper.is_empty() {
-        return (is_same_kind && kind.is_some() && !keeper.is_empty()).then_some(Fault::MissingType);
+    if typed_authority.is_empty() {
+        return (is_same_kind && kind.is_some() && !authority.is_empty()).then_some(Fault::MissingType);
     }
-    let short = words::literal_key(typed_keeper);
-    if let Some(name) = vocabulary::ROUTE_KEEPERS.full_form(&short).filter(|name| words::plain(name) != short) {
+    let short = words::literal_key(typed_authority);
+    if let Some(name) = vocabulary::ROUTE_AUTHORITIES.full_form(&short).filter(|name| words::plain(name) != short) {
         let name: Vec<Word> = words::split(name).collect();
-        let own: Vec<Word> = keeper.iter().filter(|word| word.text != "trunk").cloned().collect();
-        let is_its_keeper =
+        let own: Vec<Word> = authority.iter().filter(|word| word.text != "trunk").cloned().collect();
+        let is_same_authority =
             words::canonical_key(&own) == words::canonical_key(&name) || words::literal_key(&own) == initials(&name);
-        return is_its_keeper.then_some(Fault::Initials);
+        return is_same_authority.then_some(Fault::Initials);
     }
-    let is_initials = short == initials(keeper) || (typed_kind.is_none() && short == initials(stored));
-    let is_spelt_out =
-        matches!(stored, [only] if typed.len() > 1 && [typed, typed_keeper].iter().any(|it| initials(it) == only.text));
-    let is_states = keeper.iter().all(|word| word.text == "state");
+    let is_initials = short == initials(authority) || (typed_kind.is_none() && short == initials(stored));
+    let is_spelt_out = matches!(stored, [only] if typed.len() > 1 && [typed, typed_authority].iter().any(|it| initials(it) == only.text));
+    let is_states = authority.iter().all(|word| word.text == "state");
     if is_spelt_out || (is_initials && short.len() > 1 && is_same_kind) {
         return Some(Fault::Initials);
     }
@@ -50,8 +49,8 @@ pub fn fault_of_type(typed: &[Word], stored: &[Word]) -> Option<Fault> {
 /// Who keeps the route, and the word for its kind: `Farm to Market` and `Road`.
 fn split(name: &[Word]) -> (&[Word], Option<&Word>) {
     match name {
-        [keeper @ .., kind] if WordClass::RouteType.includes(kind) && !kind.term.means("interstate") => {
-            (keeper, Some(kind))
+        [authority @ .., kind] if WordClass::RouteType.includes(kind) && !kind.term.means("interstate") => {
+            (authority, Some(kind))
         }
         _ => (name, None),
     }

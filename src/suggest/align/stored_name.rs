@@ -1,21 +1,19 @@
 //! A stored name, split into words, and the fault for each word that a typed name lacks or adds.
 
+use std::ops::Range;
 
-use std::ops::{Range};
+use smallvec::SmallVec;
 
-use smallvec::{SmallVec};
-
-use crate::suggest::word_match::{self, Language, Slot};
-use crate::address::Element::{self, *};
-use crate::address::vocabulary::{WordClass};
-use crate::address::words::{self, Word};
-use crate::address::{AddressView};
-use crate::scoring::{Fault};
 use super::{MAX_WORDS, route};
-
+use crate::address::AddressView;
+use crate::address::Element::{self, *};
+use crate::address::vocabulary::WordClass;
+use crate::address::words::{self, Word};
+use crate::scoring::Fault;
+use crate::suggest::word_match::{self, Language, WordPosition};
 
 /// A stored name: its parts, their words, and the element that each word belongs to.
-pub struct Stored<'s> {
+pub struct StoredName<'s> {
     pub(super) parts: SmallVec<[(Element, &'s str); 4]>,
     pub(super) words: SmallVec<[Word; 4]>,
     pub(super) elements: SmallVec<[Element; 8]>,
@@ -24,7 +22,7 @@ pub struct Stored<'s> {
     language: Language,
 }
 
-impl<'s> Stored<'s> {
+impl<'s> StoredName<'s> {
     pub fn of_street(street: AddressView<'s>) -> Self {
         // An address says its direction of travel apart from the name, if at all.
         let spoken = Element::SPOKEN_STREET.into_iter().filter(|&element| element != Dt);
@@ -64,10 +62,10 @@ impl<'s> Stored<'s> {
         &self.words
     }
 
-    pub(super) fn slot(&self, at: usize) -> Slot {
+    pub(super) fn position(&self, at: usize) -> WordPosition {
         let element = self.elements[at];
         let words = self.elements.iter().filter(|&&other| other == element).count();
-        Slot { element, words, language: self.language }
+        WordPosition { element, words, language: self.language }
     }
 
     /// The words before the number, if the street is a numbered route.
@@ -161,4 +159,3 @@ fn is_particle(words: &[Word], at: usize) -> bool {
     let is_inside = at > 0 && words.get(at + 1).is_some_and(|next| !next.term.is_usual_type);
     words[at].term.is_particle && (words[at].text.len() > 1 || is_inside)
 }
-

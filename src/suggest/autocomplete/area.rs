@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::address::words::{self, Word};
 use crate::address::{Element, text, vocabulary};
-use crate::index::{Entry, PlaceKind, Snapshot, Town};
+use crate::index::{Entry, PlaceNameKind, Snapshot, Town};
 use crate::suggest::search::places_named;
 
 /// The places that a caller names. A record must be in every one that is given.
@@ -38,7 +38,7 @@ impl<'a> Area<'a> {
         let stored = |name: &str, elements: &[Element]| {
             let name: Vec<Word> = words::split(name).collect();
             let places = places_named(snapshot, &name).filter_map(|place| match place.kind {
-                PlaceKind::Element(element) if elements.contains(&element) => {
+                PlaceNameKind::Element(element) if elements.contains(&element) => {
                     Some(StoredPlace { element, name: &place.name, towns: place.towns.clone() })
                 }
                 _ => None,

@@ -30,7 +30,7 @@ pub struct StoredWords {
     interior: Range<usize>,
 }
 
-pub struct Fit {
+pub struct PrefixFit {
     pub cost: u32,
     /// Whether the typing has gone on from the building to something inside it.
     pub reaches_interior: bool,
@@ -71,8 +71,8 @@ impl StoredWords {
     }
 
     /// Reads each typed word as the start of a later stored word. The first must fall in the name.
-    pub fn fit(&self, typed: &[Word], mut allows_slip: bool) -> Option<Fit> {
-        let (mut fit, mut next) = (Fit { cost: 0, reaches_interior: false }, 0);
+    pub fn fit(&self, typed: &[Word], mut allows_slip: bool) -> Option<PrefixFit> {
+        let (mut fit, mut next) = (PrefixFit { cost: 0, reaches_interior: false }, 0);
         let mut follows_label = false;
         for (index, word) in typed.iter().enumerate() {
             let is_last = index + 1 == typed.len();

@@ -5,23 +5,23 @@
 
 mod area;
 mod fit;
-mod readings;
+mod partial_line;
 mod search;
 
 use foldhash::HashSet;
 
-use super::place::{self, Place, Work};
+use super::place::{self, Place, StepBudget};
 use super::resolved::unit_element;
 use super::search::places_named;
 use super::{Found, Input, Request, resolve};
 use crate::address::words::Word;
 use crate::address::{Address, Element, ElementSet};
-use crate::grammar::Line;
+use crate::grammar::InputLine;
 use crate::index::{Entry, Street, Town};
 use crate::record::Position;
 use crate::validate::Validator;
 use fit::{SLIP, StoredWords};
-use search::{Choice, MOST_STEPS, Search, is_generic};
+use search::{CompletionCandidate, CompletionSearch, MOST_STEPS, is_generic};
 
 pub(crate) use area::{Area, AreaNames};
 
@@ -75,15 +75,15 @@ pub fn autocomplete<'a>(
 /// [`autocomplete`], within an area, and perhaps with one entry for each building.
 pub(crate) fn complete<'a>(validator: &Validator<'a>, request: &CompletionRequest<'_>) -> Vec<Offer<'a>> {
     let &CompletionRequest { text, near, limit, area, groups_units } = request;
-    let line = Line::from_text(text);
+    let line = InputLine::from_text(text);
     if line.words.is_empty() || line.words.len() > MAX_WORDS {
         return Vec::new();
     }
     let towns = towns_in_order(validator, &line.words, request);
-    let mut search = Search { validator: *validator, area, towns, limit, choices: Vec::new(), work: 0 };
+    let mut search = CompletionSearch { validator: *validator, area, towns, limit, choices: Vec::new(), work: 0 };
     find_records(&mut search, &line);
 
-    let mut work = Work { done: search.work, limit: MOST_STEPS };
+    let mut work = StepBudget { done: search.work, limit: MOST_STEPS };
     let mut places = place::blocks(validator, &line, &mut work);
     places.retain(|block| block.nearest.iter().all(|(found, _)| area.contains(found.entry)));
     places.extend(intersections(validator, &line, request, &mut work));
@@ -91,40 +91,41 @@ pub(crate) fn complete<'a>(validator: &Validator<'a>, request: &CompletionReques
     let mut choices = search.choices;
     choices.sort_by_cached_key(|choice| (choice.cost, near.map(|near| near.metres_to(choice.entry.position()) as u64)));
     let mut seen = HashSet::default();
-    let offer = |Choice { entry, is_street, reaches_interior, callers_detail, .. }: Choice<'a>| {
-        let address = entry.address();
-        if is_street {
-            let address = address.select(ElementSet::TOWN | ElementSet::STREET);
-            let street = Completion::Street { address: address.clone(), position: entry.position() };
-            return seen.insert(address).then_some(Offer::Single(street));
-        }
-        let door = address.select(address.present() - ElementSet::SUBADDRESS);
-        // Units of one building can differ in their postal extension.
-        let door_key = door.select(ElementSet::TOWN | ElementSet::STREET | ElementSet::NUMBER);
-        if !callers_detail.is_empty() {
-            let found = seen.insert(door_key).then(|| with_callers_detail(validator, door, &callers_detail))??;
-            return Some(Offer::Single(Completion::Address(found)));
-        }
-        if groups_units && !reaches_interior {
-            if seen.contains(&door_key) {
-                return None;
+    let offer =
+        |CompletionCandidate { entry, is_street, reaches_interior, callers_detail, .. }: CompletionCandidate<'a>| {
+            let address = entry.address();
+            if is_street {
+                let address = address.select(ElementSet::TOWN | ElementSet::STREET);
+                let street = Completion::Street { address: address.clone(), position: entry.position() };
+                return seen.insert(address).then_some(Offer::Single(street));
             }
-            if let Some(building) = building(validator, entry, door) {
-                seen.insert(door_key);
-                return Some(Offer::Building(building));
+            let door = address.select(address.present() - ElementSet::SUBADDRESS);
+            // Units of one building can differ in their postal extension.
+            let door_key = door.select(ElementSet::TOWN | ElementSet::STREET | ElementSet::NUMBER);
+            if !callers_detail.is_empty() {
+                let found = seen.insert(door_key).then(|| with_callers_detail(validator, door, &callers_detail))??;
+                return Some(Offer::Single(Completion::Address(found)));
             }
-        }
-        let address = validator.single_out(entry)?;
-        seen.insert(address.clone()).then(|| Offer::Single(Completion::Address(Found::new(entry, address))))
-    };
+            if groups_units && !reaches_interior {
+                if seen.contains(&door_key) {
+                    return None;
+                }
+                if let Some(building) = building(validator, entry, door) {
+                    seen.insert(door_key);
+                    return Some(Offer::Building(building));
+                }
+            }
+            let address = validator.single_out(entry)?;
+            seen.insert(address.clone()).then(|| Offer::Single(Completion::Address(Found::new(entry, address))))
+        };
     let addresses = choices.into_iter().take(TRIES_FOR_EACH_RESULT * limit).filter_map(offer);
     addresses.chain(places.into_iter().map(|place| Offer::Single(Completion::Place(place)))).take(limit).collect()
 }
 
 /// Each search is looser than the one before, and runs only if nothing has been found.
-fn find_records(search: &mut Search<'_, '_>, line: &Line) {
-    let as_typed = readings::of(line);
-    let without_detail: Vec<_> = as_typed.iter().filter_map(|it| readings::without_detail(line, it)).collect();
+fn find_records(search: &mut CompletionSearch<'_, '_>, line: &InputLine) {
+    let as_typed = partial_line::of(line);
+    let without_detail: Vec<_> = as_typed.iter().filter_map(|it| partial_line::without_detail(line, it)).collect();
     let (generic, distinctive): (Vec<_>, Vec<_>) =
         as_typed.iter().chain(&without_detail).cloned().partition(|it| it.words.iter().all(is_generic));
     search.by_name(&as_typed, false);
@@ -168,21 +169,21 @@ fn building<'a>(validator: &Validator<'a>, entry: Entry<'a>, door: Address) -> O
 /// After `Elm St &`, the streets that meet Elm Street and begin as the rest of the line does.
 fn intersections<'a>(
     validator: &Validator<'a>,
-    line: &Line,
+    line: &InputLine,
     &CompletionRequest { near, limit, area, .. }: &CompletionRequest<'_>,
-    work: &mut Work,
+    work: &mut StepBudget,
 ) -> Vec<Place<'a>> {
     let mut found = Vec::new();
-    for joint in place::joints(line) {
-        let firsts = work.streets(validator, &line.of_street(joint.first, 0..0));
+    for pair in place::street_pairs(line) {
+        let firsts = work.streets(validator, &line.of_street(pair.first, 0..0));
         let cost_of = |street: Street<'a>| {
             let mut stored = StoredWords::named(&street.name_view().street_line());
             for element in [Element::A3, Element::A1] {
                 stored.add(street.town().place().value(element));
             }
-            Some(stored.fit(&line.words[joint.rest.clone()], true)?.cost)
+            Some(stored.fit(&line.words[pair.rest.clone()], true)?.cost)
         };
-        found.extend(place::crossings(validator, &firsts, &place::Others::Any, cost_of, work));
+        found.extend(place::crossings(validator, &firsts, &place::CrossStreets::Any, cost_of, work));
     }
     found.retain(|(_, crossing)| crossing.sides.iter().any(|&side| area.contains(side)));
     // A slip is allowed for only where nothing fits without one.

@@ -14,7 +14,7 @@ const STEPS_TO_COMPARE_NAME: usize = 3;
 
 /// One way to divide what has been typed.
 #[derive(Clone)]
-pub struct Reading {
+pub struct PartialLine {
     /// Words before the house number, which name a site or building.
     pub lead: Vec<Word>,
     pub number: Option<Address>,
@@ -23,7 +23,7 @@ pub struct Reading {
     pub callers_detail: Address,
 }
 
-pub struct Choice<'a> {
+pub struct CompletionCandidate<'a> {
     pub cost: u32,
     pub entry: Entry<'a>,
     pub is_street: bool,
@@ -32,19 +32,19 @@ pub struct Choice<'a> {
     pub callers_detail: Address,
 }
 
-pub struct Search<'a, 's> {
+pub struct CompletionSearch<'a, 's> {
     pub validator: Validator<'a>,
     pub area: &'s Area<'s>,
     /// Those most likely meant come first, since the search may not reach them all.
     pub towns: Vec<&'a Town>,
     pub limit: usize,
-    pub choices: Vec<Choice<'a>>,
+    pub choices: Vec<CompletionCandidate<'a>>,
     pub work: usize,
 }
 
-impl<'a> Search<'a, '_> {
+impl<'a> CompletionSearch<'a, '_> {
     /// Looks streets and landmarks up by the first word that can tell them apart.
-    pub fn by_name(&mut self, readings: &[Reading], allows_slip: bool) {
+    pub fn by_name(&mut self, readings: &[PartialLine], allows_slip: bool) {
         for reading in readings {
             for index in 0..self.towns.len() {
                 if self.work < MOST_STEPS {
@@ -55,7 +55,7 @@ impl<'a> Search<'a, '_> {
     }
 
     /// Tries every street that has the number. Words such as `North` and `Rue des` are in no index of names.
-    pub fn by_number(&mut self, readings: &[Reading]) {
+    pub fn by_number(&mut self, readings: &[PartialLine]) {
         // Half of what is left is kept for the searches that follow.
         let (budget, enough) = (self.work.midpoint(MOST_STEPS), self.choices.len() + 3 * self.limit);
         for reading in readings {
@@ -76,7 +76,7 @@ impl<'a> Search<'a, '_> {
         }
     }
 
-    fn visit_town(&mut self, town: &'a Town, reading: &Reading, allows_slip: bool) {
+    fn visit_town(&mut self, town: &'a Town, reading: &PartialLine, allows_slip: bool) {
         for owner in self.owners(town.street_keys(), &reading.words, allows_slip) {
             self.visit_street(town.street(owner), reading, allows_slip);
         }
@@ -92,7 +92,7 @@ impl<'a> Search<'a, '_> {
         }
     }
 
-    fn visit_street(&mut self, street: Street<'a>, reading: &Reading, allows_slip: bool) {
+    fn visit_street(&mut self, street: Street<'a>, reading: &PartialLine, allows_slip: bool) {
         let Some(number) = reading.number.as_ref().and_then(Address::number) else {
             if let Some(first) = street.points().chain(street.sides()).find(|&entry| self.is_wanted(entry)) {
                 self.offer(first, reading, None, allows_slip);
@@ -138,7 +138,7 @@ impl<'a> Search<'a, '_> {
         owners
     }
 
-    fn offer(&mut self, entry: Entry<'a>, reading: &Reading, landmark: Option<&str>, allows_slip: bool) {
+    fn offer(&mut self, entry: Entry<'a>, reading: &PartialLine, landmark: Option<&str>, allows_slip: bool) {
         self.work += STEPS_TO_COMPARE_RECORD;
         let is_street = reading.number.is_none() && landmark.is_none();
         let Some(number_cost) = reading.number.as_ref().map_or(Some(0), |number| fit_number(number, entry)) else {
@@ -150,7 +150,7 @@ impl<'a> Search<'a, '_> {
         if let Some(fit) = StoredWords::of(entry, landmark, !is_street).fit(&reading.words, allows_slip) {
             let has_leading_unit = reading.number.as_ref().is_some_and(|number| number.has(Element::UnitValue));
             let is_named = landmark.is_some() || !reading.lead.is_empty();
-            self.choices.push(Choice {
+            self.choices.push(CompletionCandidate {
                 cost: number_cost + fit.cost,
                 entry,
                 is_street,

@@ -10,10 +10,10 @@ use crate::address::{Address, AddressView, text, vocabulary};
 use crate::scoring::{Fault, Faults};
 
 /// `2-B` and `2b` give `2` and `b`. `1-12` and `11-2` stay apart.
-type Runs = SmallVec<[CompactString; 3]>;
+type IdentifierRuns = SmallVec<[CompactString; 3]>;
 
-fn runs(element: Element, value: &str) -> Runs {
-    let mut runs = Runs::new();
+fn runs(element: Element, value: &str) -> IdentifierRuns {
+    let mut runs = IdentifierRuns::new();
     for word in words::split(value) {
         let (first_run, is_negative) = (runs.len(), words::is_negative_at(value, word.source.start));
         match word.numeral {
@@ -41,13 +41,13 @@ fn runs(element: Element, value: &str) -> Runs {
 }
 
 /// Whether one is a position and the other its initial or another word for it, as `Rear`, `R` and `Back` are.
-fn is_initial_of_position(a: &Runs, b: &Runs) -> bool {
+fn is_initial_of_position(a: &IdentifierRuns, b: &IdentifierRuns) -> bool {
     let stands_for = |letter: &str, word: &str| matches!((letter, word), ("r" | "back", "rear") | ("f", "front"));
     matches!((&a[..], &b[..]), ([a], [b]) if stands_for(a, b) || stands_for(b, a))
 }
 
 /// The runs that are left without a label such as `Floor` or `#`, and that label.
-fn without_label(element: Element, value: &str) -> (Runs, Option<CompactString>) {
+fn without_label(element: Element, value: &str) -> (IdentifierRuns, Option<CompactString>) {
     let mut runs = runs(element, value);
     let mut label = None;
     while runs.len() > 1
@@ -96,7 +96,7 @@ pub fn labelled(element: Element, given: &str, stored: &str) -> Option<Faults> {
 struct WrittenUnit<'u> {
     kind: &'u str,
     value: &'u str,
-    runs: Runs,
+    runs: IdentifierRuns,
     full_kind: Option<&'static str>,
 }
 

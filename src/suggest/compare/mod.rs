@@ -12,9 +12,9 @@ use crate::address::words::{self, Word, plain};
 use crate::address::{number, text, vocabulary};
 use crate::grammar::{distance_of, split_marker};
 use crate::index::{designators_conflict, without_designator};
-use crate::scoring::{Fault, Faults, Weight};
+use crate::scoring::{Fault, Faults, Severity};
 
-enum Kind {
+enum ValueKind {
     /// A house number's prefix or suffix: the same characters, or another door.
     Affix,
     /// A distance marker: the same distance.
@@ -33,16 +33,16 @@ enum Kind {
     Name,
 }
 
-fn kind_of(element: Element, stored: &str) -> Kind {
+fn kind_of(element: Element, stored: &str) -> ValueKind {
     match element {
-        Hnp | Hns => Kind::Affix,
-        Mp => Kind::Distance,
-        Dt => Kind::Travel,
-        Country | A1 => Kind::Region,
-        Pc | Pce | AddCode => Kind::Code,
-        A2 | A3 | A4 | A5 | Pcn => Kind::Area,
-        _ if identifier::is_name(stored) => Kind::Name,
-        _ => Kind::Identifier,
+        Hnp | Hns => ValueKind::Affix,
+        Mp => ValueKind::Distance,
+        Dt => ValueKind::Travel,
+        Country | A1 => ValueKind::Region,
+        Pc | Pce | AddCode => ValueKind::Code,
+        A2 | A3 | A4 | A5 | Pcn => ValueKind::Area,
+        _ if identifier::is_name(stored) => ValueKind::Name,
+        _ => ValueKind::Identifier,
     }
 }
 
@@ -54,18 +54,18 @@ pub fn values(element: Element, given: &str, stored: &str) -> Option<Faults> {
         return Some(Faults::default());
     }
     let only_if = |is_same: bool, fault: Fault| is_same.then(|| Faults::of(element, fault));
-    let as_name = || align::between(given, stored, element).filter(|faults| faults.weight() < Weight::Doubt);
+    let as_name = || align::between(given, stored, element).filter(|faults| faults.severity() < Severity::Doubt);
     match kind_of(element, stored) {
-        Kind::Affix => affix(given, stored).map(|fault| Faults::of(element, fault)),
-        Kind::Distance => {
+        ValueKind::Affix => affix(given, stored).map(|fault| Faults::of(element, fault)),
+        ValueKind::Distance => {
             let [route, stored_route] =
                 [given, stored].map(|marker| words::canonical_key(&split(split_marker(marker).0)));
             let is_same_distance = distance_of(given).is_some() && distance_of(given) == distance_of(stored);
             only_if(is_same_distance && (route.is_empty() || route == stored_route), Fault::Abbreviation)
         }
-        Kind::Identifier => identifier::labelled(element, given, stored),
-        Kind::Travel => only_if(travel(given).is_some() && travel(given) == travel(stored), Fault::Abbreviation),
-        Kind::Region => {
+        ValueKind::Identifier => identifier::labelled(element, given, stored),
+        ValueKind::Travel => only_if(travel(given).is_some() && travel(given) == travel(stored), Fault::Abbreviation),
+        ValueKind::Region => {
             let code = |name| match element {
                 A1 => vocabulary::region(name).map(|(code, _)| code),
                 _ => vocabulary::COUNTRIES.full_form(name),
@@ -73,11 +73,11 @@ pub fn values(element: Element, given: &str, stored: &str) -> Option<Faults> {
             only_if(code(given).is_some() && code(given) == code(stored), Fault::Abbreviation)
         }
         // A spreadsheet drops the leading zeros of a code.
-        Kind::Code => {
+        ValueKind::Code => {
             only_if(plain(given).trim_start_matches('0') == plain(stored).trim_start_matches('0'), Fault::PostalFormat)
         }
-        Kind::Area => as_name().or_else(|| only_if(differ_by_designator(given, stored), Fault::Designator)),
-        Kind::Name => identifier::labelled(element, given, stored).or_else(as_name),
+        ValueKind::Area => as_name().or_else(|| only_if(differ_by_designator(given, stored), Fault::Designator)),
+        ValueKind::Name => identifier::labelled(element, given, stored).or_else(as_name),
     }
 }
 

@@ -2,12 +2,12 @@
 
 use std::ops::RangeInclusive;
 
-use super::wording::Block;
-use super::{Place, PlaceKind, Work, best_of};
-use crate::grammar::Line;
+use super::wording::BlockPhrase;
+use super::{Place, PlaceKind, StepBudget, best_of};
+use crate::grammar::InputLine;
 use crate::index::{Entry, Street};
 use crate::record::{Position, Timestamp};
-use crate::scoring::Weight;
+use crate::scoring::Severity;
 use crate::validate::Validator;
 
 /// The most buildings of a block that its middle is worked out from.
@@ -16,9 +16,9 @@ const MAX_BUILDINGS: usize = 200;
 /// The blocks that fit, or a sentence on why there is none.
 pub fn find<'a>(
     validator: &Validator<'a>,
-    line: &Line,
-    block: &Block,
-    work: &mut Work,
+    line: &InputLine,
+    block: &BlockPhrase,
+    work: &mut StepBudget,
 ) -> Result<Vec<Place<'a>>, String> {
     let street_line = line.of_street(block.rest.clone(), 0..0);
     let streets = work.streets(validator, &street_line);
@@ -28,7 +28,7 @@ pub fn find<'a>(
         return Err(format!("No street was found for the {title} of \"{}\".", line.typed(block.rest.clone()).text()));
     };
     // The block of another direction or type is not this street's, if this street exists as written.
-    let is_as_written = best.attempt.name.faults.weight() <= Weight::Form;
+    let is_as_written = best.attempt.name.faults.severity() <= Severity::Form;
     let fitting = streets
         .iter()
         .filter(|street| !is_as_written || street.attempt.name.faults.cost() <= best.attempt.name.faults.cost());

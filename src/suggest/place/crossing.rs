@@ -6,13 +6,13 @@ use foldhash::HashMap;
 use geo::{BoundingRect, CoordsIter, Intersects, Rect};
 
 use super::geometry::{meetings, widened};
-use super::wording::{Joint, joints};
-use super::{NEAREST_ADDRESSES, NEAREST_METRES, Place, Work, best_of};
+use super::wording::{StreetPair, street_pairs};
+use super::{NEAREST_ADDRESSES, NEAREST_METRES, Place, StepBudget, best_of};
 use crate::address::text;
-use crate::grammar::Line;
+use crate::grammar::InputLine;
 use crate::index::{Entry, Street};
 use crate::record::Position;
-use crate::scoring::{Cost, Weight};
+use crate::scoring::{Cost, Severity};
 use crate::suggest::search::Candidate;
 use crate::validate::Validator;
 
@@ -29,14 +29,14 @@ pub struct Crossing<'a> {
 }
 
 /// The road sides that a street may meet.
-pub enum Others<'a> {
+pub enum CrossStreets<'a> {
     Any,
     /// Those of some streets, with their bounds. Testing them all is quicker than asking a city's R-trees.
     Listed(Vec<(Rect, Entry<'a>)>),
 }
 
-impl<'a> Others<'a> {
-    fn of(streets: &[Candidate<'a>], work: &mut Work) -> Self {
+impl<'a> CrossStreets<'a> {
+    fn of(streets: &[Candidate<'a>], work: &mut StepBudget) -> Self {
         let sides = streets.iter().flat_map(|street| street.entry.street().sides());
         let sides = sides.take(work.limit.saturating_sub(work.done) / STEPS_TO_READ_LINE);
         let listed: Vec<_> = sides.filter_map(|side| Some((side.to_road()?.1.bounding_rect()?, side))).collect();
@@ -44,7 +44,7 @@ impl<'a> Others<'a> {
         Self::Listed(listed)
     }
 
-    fn touching(&self, validator: &Validator<'a>, area: Rect, work: &mut Work) -> Vec<Entry<'a>> {
+    fn touching(&self, validator: &Validator<'a>, area: Rect, work: &mut StepBudget) -> Vec<Entry<'a>> {
         work.done += STEPS_TO_READ_LINE;
         let Self::Listed(sides) = self else { return validator.snapshot.sides_touching(area).collect() };
         work.done += sides.len() / BOXES_IN_STEP;
@@ -54,12 +54,16 @@ impl<'a> Others<'a> {
 
 /// The intersections that a line names, or a sentence on why there is none. `None` if its words
 /// are not two streets.
-pub fn find<'a>(validator: &Validator<'a>, line: &Line, work: &mut Work) -> Option<Result<Vec<Place<'a>>, String>> {
+pub fn find<'a>(
+    validator: &Validator<'a>,
+    line: &InputLine,
+    work: &mut StepBudget,
+) -> Option<Result<Vec<Place<'a>>, String>> {
     let (mut found, mut apart) = (Vec::new(), None);
-    for joint in joints(line).filter(|joint| !joint.rest.is_empty()) {
-        let Some((firsts, seconds)) = two_streets(validator, line, &joint, work) else { continue };
+    for pair in street_pairs(line).filter(|pair| !pair.rest.is_empty()) {
+        let Some((firsts, seconds)) = two_streets(validator, line, &pair, work) else { continue };
         let costs: HashMap<Street<'a>, Cost> = seconds.iter().map(|it| (it.entry.street(), it.cost)).collect();
-        let others = Others::of(&seconds, work);
+        let others = CrossStreets::of(&seconds, work);
         found.extend(crossings(validator, &firsts, &others, |street| costs.get(&street).copied(), work));
         apart = apart.or(Some([firsts[0].clone(), seconds[0].clone()]));
     }
@@ -71,7 +75,7 @@ pub fn find<'a>(validator: &Validator<'a>, line: &Line, work: &mut Work) -> Opti
     let places: Vec<_> = best_of(found).map(place).collect();
     let streets = apart?;
     // Where a name fits several streets, no one of them was what the caller said.
-    let name = |street: &Candidate<'_>| match street.attempt.name.faults.weight() <= Weight::Form {
+    let name = |street: &Candidate<'_>| match street.attempt.name.faults.severity() <= Severity::Form {
         true => street.entry.street().name_view().street_line(),
         false => street.attempt.name.as_typed.street_line(),
     };
@@ -87,8 +91,8 @@ pub fn find<'a>(validator: &Validator<'a>, line: &Line, work: &mut Work) -> Opti
 }
 
 /// A sentence that names the unknown street, if a line joins one to a street that is on record.
-pub fn unknown_street(validator: &Validator<'_>, line: &Line, work: &mut Work) -> Option<String> {
-    let Joint { first, rest } = joints(line).find(|joint| !joint.rest.is_empty())?;
+pub fn unknown_street(validator: &Validator<'_>, line: &InputLine, work: &mut StepBudget) -> Option<String> {
+    let StreetPair { first, rest } = street_pairs(line).find(|pair| !pair.rest.is_empty())?;
     // A line that opens with a house number is an address, whatever follows it.
     if text::whole_number(&line.words[first.start].text).is_some() {
         return None;
@@ -115,9 +119,9 @@ pub fn unknown_street(validator: &Validator<'_>, line: &Line, work: &mut Work) -
 /// What each side of a joint could mean. The town comes after the second street, and holds for both.
 fn two_streets<'a>(
     validator: &Validator<'a>,
-    line: &Line,
-    Joint { first, rest }: &Joint,
-    work: &mut Work,
+    line: &InputLine,
+    StreetPair { first, rest }: &StreetPair,
+    work: &mut StepBudget,
 ) -> Option<(Vec<Candidate<'a>>, Vec<Candidate<'a>>)> {
     let seconds = work.streets(validator, &line.of_street(rest.clone(), 0..0));
     let name_end = seconds.first()?.attempt.reading.name_in_source.end;
@@ -130,9 +134,9 @@ fn two_streets<'a>(
 pub fn crossings<'a>(
     validator: &Validator<'a>,
     streets: &[Candidate<'a>],
-    others: &Others<'a>,
+    others: &CrossStreets<'a>,
     mut cost_of: impl FnMut(Street<'a>) -> Option<Cost>,
-    work: &mut Work,
+    work: &mut StepBudget,
 ) -> Vec<(Cost, Crossing<'a>)> {
     let mut found: Vec<(Cost, Crossing<'a>)> = Vec::new();
     let mut known_costs: HashMap<Street<'a>, Option<(Cost, String)>> = HashMap::default();

@@ -9,18 +9,18 @@ mod wording;
 use foldhash::HashSet;
 use serde::Serialize;
 
-use super::search::{self, Bounds, Candidate};
+use super::search::{self, Candidate, SearchLimits};
 use super::{Answer, Found, Suggestion};
 use crate::address::{Address, Element, ElementSet, words};
-use crate::grammar::Line;
+use crate::grammar::InputLine;
 use crate::index::{Boundary, Entry};
 use crate::record::Position;
 use crate::scoring::{CLEAR_LEAD, Cost, Fault, Veto};
 use crate::validate::Validator;
 use crossing::Crossing;
 
-pub(super) use crossing::{Others, crossings};
-pub(super) use wording::joints;
+pub(super) use crossing::{CrossStreets, crossings};
+pub(super) use wording::street_pairs;
 
 /// The most places in one answer.
 const MAX_PLACES: usize = 10;
@@ -110,24 +110,24 @@ impl<'a> Place<'a> {
 }
 
 /// Counts the steps of several searches against one limit.
-pub(super) struct Work {
+pub(super) struct StepBudget {
     pub done: usize,
     pub limit: usize,
 }
 
-impl Work {
+impl StepBudget {
     /// The streets that a line of one street's name could mean, likeliest first and each once.
-    pub(super) fn streets<'a>(&mut self, validator: &Validator<'a>, line: &Line) -> Vec<Candidate<'a>> {
-        let bounds = Bounds { steps: self.limit.saturating_sub(self.done), suggestions: MAX_PLACES };
+    pub(super) fn streets<'a>(&mut self, validator: &Validator<'a>, line: &InputLine) -> Vec<Candidate<'a>> {
+        let bounds = SearchLimits { steps: self.limit.saturating_sub(self.done), suggestions: MAX_PLACES };
         let findings = search::search(validator, line, bounds);
         self.done += findings.work;
         let mut streets = findings.candidates;
         // A place in the wrong town, or on a street with other words in its name, is worse than none.
-        let is_astray = |fault: Fault| {
+        let is_elsewhere = |fault: Fault| {
             matches!(fault.veto(), Some(Veto::OtherPlace | Veto::OtherStreet))
                 && !matches!(fault, Fault::WrongType | Fault::ExtraType)
         };
-        streets.retain(|street| !street.faults.iter().any(|(_, fault)| is_astray(fault)));
+        streets.retain(|street| !street.faults.iter().any(|(_, fault)| is_elsewhere(fault)));
         streets.sort_by_key(|street| street.cost);
         let mut seen = HashSet::default();
         streets.retain(|street| seen.insert(street.entry.street()));
@@ -145,10 +145,10 @@ impl Work {
 
 /// Adds the places that a line names, unless it is surely an address. Returns whether it names one,
 /// found or not.
-pub(super) fn add_to<'a>(answer: &mut Answer<'a>, validator: &Validator<'a>, line: &Line, steps: usize) -> bool {
+pub(super) fn add_to<'a>(answer: &mut Answer<'a>, validator: &Validator<'a>, line: &InputLine, steps: usize) -> bool {
     // A search for landmarks may have used up a line that turns out to be an intersection.
     let reserve = if steps >= search::WORK_LIMIT { RESERVED_STEPS } else { 0 };
-    let mut work = Work { done: answer.work, limit: steps.max(answer.work + reserve) };
+    let mut work = StepBudget { done: answer.work, limit: steps.max(answer.work + reserve) };
     // A cross street after a whole address keeps it from being confident, but makes no intersection of it.
     let is_address = |first: &&Suggestion<'_>| {
         first.confident
@@ -182,13 +182,13 @@ pub(super) fn add_to<'a>(answer: &mut Answer<'a>, validator: &Validator<'a>, lin
 }
 
 /// Whether the line has the record's house number or may name its building. Its other words may then be a firm's name.
-fn is_partly_named(found: &Found<'_>, line: &Line) -> bool {
+fn is_partly_named(found: &Found<'_>, line: &InputLine) -> bool {
     let has_word = |value: &str| words::split(value).any(|own| line.words.iter().any(|word| word.text == own.text));
     [Element::Hno, Element::Site, Element::Bld].into_iter().any(|element| has_word(found.address.value(element)))
 }
 
 /// The blocks that a line names, for completing it.
-pub(super) fn blocks<'a>(validator: &Validator<'a>, line: &Line, work: &mut Work) -> Vec<Place<'a>> {
+pub(super) fn blocks<'a>(validator: &Validator<'a>, line: &InputLine, work: &mut StepBudget) -> Vec<Place<'a>> {
     wording::block(line).and_then(|block| block::find(validator, line, &block, work).ok()).unwrap_or_default()
 }
 

@@ -5,21 +5,21 @@ use std::ops::{Range, RangeInclusive};
 use crate::address::text;
 use crate::address::vocabulary::WordClass;
 use crate::address::words::{Gap, Word};
-use crate::grammar::Line;
+use crate::grammar::InputLine;
 
 const JOINING_MARKS: [char; 4] = ['/', '\\', '@', '+'];
 /// A name may have a joining word of its own, but no line needs more tries than this.
-const MAX_JOINTS: usize = 3;
+const MAX_STREET_PAIRS: usize = 3;
 const BLOCK_SIZE: u32 = 100;
 
 /// Where a line may part into two streets.
-pub struct Joint {
+pub struct StreetPair {
     pub first: Range<usize>,
     /// The second street, and whatever follows it.
     pub rest: Range<usize>,
 }
 
-pub struct Block {
+pub struct BlockPhrase {
     pub numbers: RangeInclusive<u32>,
     /// The street, and whatever follows it.
     pub rest: Range<usize>,
@@ -36,18 +36,18 @@ fn lead_in(words: &[Word]) -> usize {
     words[..leading].iter().rposition(is_preposition).map_or(0, |last| last + 1)
 }
 
-pub fn joints(line: &Line) -> impl Iterator<Item = Joint> {
+pub fn street_pairs(line: &InputLine) -> impl Iterator<Item = StreetPair> {
     let (start, end) = (lead_in(&line.words), line.words.len());
-    let joint = move |at: usize| {
+    let pair = move |at: usize| {
         let is_word = WordClass::StreetJoiner.has(&line.words[at].text);
         let is_joined = is_word || line.gap_before(at).contains(JOINING_MARKS);
-        is_joined.then(|| Joint { first: start..at, rest: at + usize::from(is_word)..end })
+        is_joined.then(|| StreetPair { first: start..at, rest: at + usize::from(is_word)..end })
     };
-    (start + 1..end).filter_map(joint).take(MAX_JOINTS)
+    (start + 1..end).filter_map(pair).take(MAX_STREET_PAIRS)
 }
 
 /// `500 block of`, `3400-BLK`, `1200 - 1299 BLOCK OF`, `500BLK`, `unit block of`, `block 500` or `5XX`.
-pub fn block(line: &Line) -> Option<Block> {
+pub fn block(line: &InputLine) -> Option<BlockPhrase> {
     let start = line.words.iter().take_while(|word| may_lead_in(word)).count();
     let is_block = |text: &str| WordClass::Block.has(text);
     let number = |word: &Word| text::whole_number(&word.text);
@@ -75,5 +75,5 @@ pub fn block(line: &Line) -> Option<Block> {
     let rest = after + usize::from(line.words.get(after).is_some_and(|word| word.text == "of"))..line.words.len();
     // In "100 Block Road" the word is the street's name.
     let is_type_alone = line.words.get(after).is_some_and(|word| word.term.is_usual_type) && line.breaks_at(after + 1);
-    (!rest.is_empty() && !is_type_alone).then_some(Block { numbers, rest })
+    (!rest.is_empty() && !is_type_alone).then_some(BlockPhrase { numbers, rest })
 }

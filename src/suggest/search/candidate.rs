@@ -5,13 +5,13 @@ use std::rc::Rc;
 
 use foldhash::HashMap;
 
-use super::places::Setting;
+use super::places::TownFit;
 use super::statewide;
 use crate::address::words::{self, Word};
 use crate::address::{Address, Element, ElementSet};
-use crate::grammar::Reading;
+use crate::grammar::LineReading;
 use crate::index::{Entry, Street, Town};
-use crate::scoring::{CLEAR_LEAD, Cost, Fault, Faults, Weight};
+use crate::scoring::{CLEAR_LEAD, Cost, Fault, Faults, Severity};
 use crate::suggest::align::Alignment;
 use crate::validate::Validator;
 
@@ -34,8 +34,8 @@ pub struct Candidate<'a> {
 /// One reading tried against one street or landmark.
 pub struct Attempt<'a> {
     pub(super) validator: Validator<'a>,
-    pub reading: Rc<Reading>,
-    pub setting: Rc<Setting<'a>>,
+    pub reading: Rc<LineReading>,
+    pub town_fit: Rc<TownFit<'a>>,
     pub name: Rc<Alignment>,
     /// `None` for a landmark.
     pub street: Option<Street<'a>>,
@@ -53,7 +53,7 @@ pub(super) type Comparisons<'a> = HashMap<(usize, Element, &'a str), Option<Faul
 impl Attempt<'_> {
     /// No record can fit for less. One whose subaddress `may_be_named` by the loose words can be cheaper than others.
     pub(super) fn least_cost(&self, may_be_named: bool) -> Cost {
-        let Setting { least_with_loose_words, least_without_subaddress, .. } = *self.setting;
+        let TownFit { least_with_loose_words, least_without_subaddress, .. } = *self.town_fit;
         self.reading.cost
             + self.name.faults.cost()
             + if may_be_named { least_with_loose_words } else { least_without_subaddress }
@@ -63,7 +63,7 @@ impl Attempt<'_> {
 impl Candidate<'_> {
     /// Whether the words are the record's own as they stand, with none left that it cannot confirm.
     pub fn is_spelt(&self) -> bool {
-        self.faults.weight() == Weight::Exact && self.unconfirmed().is_empty()
+        self.faults.severity() == Severity::Exact && self.unconfirmed().is_empty()
     }
 
     /// Whether the street's name is taken for a misspelling, though a street nearby is written just so.
@@ -85,7 +85,7 @@ impl Candidate<'_> {
         let may_be_deeper = || self.faults.has(Fault::Unverified) && self.has_deeper_neighbour();
         // Beside another type of the same name, little else is likelier.
         let is_doubt =
-            |fault: Fault| fault.weight() == Weight::Doubt && !matches!(fault, Fault::WrongType | Fault::ExtraType);
+            |fault: Fault| fault.severity() == Severity::Doubt && !matches!(fault, Fault::WrongType | Fault::ExtraType);
         self.cost
             + if self.faults.iter().any(|(_, fault)| is_doubt(fault)) || may_be_deeper() {
                 2 * CLEAR_LEAD

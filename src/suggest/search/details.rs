@@ -5,12 +5,12 @@ use std::rc::Rc;
 use super::{Attempt, Candidate};
 use crate::address::Element::{self, *};
 use crate::address::{Address, ElementSet};
-use crate::grammar::Line;
+use crate::grammar::InputLine;
 use crate::index::Entry;
-use crate::scoring::{Fault, Faults, Weight};
+use crate::scoring::{Fault, Faults, Severity};
 
-pub fn compare<'a>(line: &Line, attempt: &Rc<Attempt<'a>>, entry: Entry<'a>) -> Candidate<'a> {
-    let mut candidate = compare_setting(line, attempt, entry);
+pub fn compare<'a>(line: &InputLine, attempt: &Rc<Attempt<'a>>, entry: Entry<'a>) -> Candidate<'a> {
+    let mut candidate = compare_location(line, attempt, entry);
     let typed = &attempt.reading.values;
     candidate.compare_number(typed);
     candidate.compare_subaddress(line, typed);
@@ -18,15 +18,15 @@ pub fn compare<'a>(line: &Line, attempt: &Rc<Attempt<'a>>, entry: Entry<'a>) -> 
         candidate.add(PoBox, Fault::PostOfficeBox);
     }
     // Words that complete another town's name go to the street or unit only if the record has them as they stand.
-    let takes_liberties = attempt.name.faults.weight() > Weight::Form || !candidate.unconfirmed().is_empty();
-    if attempt.reading.splits_place && takes_liberties {
+    let is_inexact = attempt.name.faults.severity() > Severity::Form || !candidate.unconfirmed().is_empty();
+    if attempt.reading.splits_place && is_inexact {
         candidate.add(A3, Fault::PartOfTown);
     }
     candidate
 }
 
 /// Compares only what says where the street is.
-pub fn compare_setting<'a>(line: &Line, attempt: &Rc<Attempt<'a>>, entry: Entry<'a>) -> Candidate<'a> {
+pub fn compare_location<'a>(line: &InputLine, attempt: &Rc<Attempt<'a>>, entry: Entry<'a>) -> Candidate<'a> {
     let mut faults = attempt.name.faults.clone();
     let cost = attempt.reading.cost + faults.cost();
     // A reading's cost already counts its own faults.
@@ -45,11 +45,11 @@ pub fn compare_setting<'a>(line: &Line, attempt: &Rc<Attempt<'a>>, entry: Entry<
 
 impl Candidate<'_> {
     /// Vetoes where a word at the end of the street's name has a second meaning that the record leaves open.
-    fn doubt_end_of_name(&mut self, line: &Line) {
+    fn doubt_end_of_name(&mut self, line: &InputLine) {
         let (reading, name) = (self.attempt.reading.clone(), self.attempt.name.clone());
         let Some(next) = line.words.get(reading.name.end).filter(|_| !line.breaks_at(reading.name.end)) else { return };
         // In "12 Elm Ct" the last word is a type before it is Connecticut.
-        let opens_place = reading.unsettled.iter().any(|(_, words)| words.start == reading.name.end);
+        let opens_place = reading.unresolved.iter().any(|(_, words)| words.start == reading.name.end);
         if name.faults.has(Fault::MissingType) && next.term.is_usual_type && !opens_place {
             self.add(Sts, Fault::WrongType);
         }

@@ -8,9 +8,9 @@ use foldhash::HashMap;
 use smallvec::SmallVec;
 
 use super::Search;
-use super::name_keys::{Key, keys};
+use super::name_keys::{SearchKey, keys};
 use crate::address::edits;
-use crate::index::{Item, Lexicon, NameKey, Town};
+use crate::index::{Lexicon, LexiconItem, NameKey, Town};
 use crate::scoring::{Cost, Fault};
 use crate::suggest::word_match::Misspelling;
 
@@ -27,10 +27,10 @@ pub type Owners = SmallVec<[NameKey; 8]>;
 
 /// Some words of the line, looked for in one lexicon.
 #[derive(PartialEq, Eq, Hash)]
-pub struct Lookup(*const Lexicon<NameKey>, Range<usize>, Matching);
+pub struct LexiconLookup(*const Lexicon<NameKey>, Range<usize>, NameMatching);
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Matching {
+pub enum NameMatching {
     Exact,
     AnySlip,
     /// For a search of many towns. It misses only names that lack the main word altogether, which are guesses.
@@ -39,7 +39,7 @@ pub enum Matching {
     MissingWord,
 }
 
-impl Matching {
+impl NameMatching {
     /// What a name costs at the least, if it is found in this way and in no cheaper one.
     pub fn least_cost(self) -> Cost {
         match self {
@@ -51,7 +51,7 @@ impl Matching {
 }
 
 impl<'a> Search<'a, '_> {
-    pub(super) fn keys_of(&mut self, words: &Range<usize>) -> Rc<[Key]> {
+    pub(super) fn keys_of(&mut self, words: &Range<usize>) -> Rc<[SearchKey]> {
         let (typed, work) = (self.line.typed(words.clone()), &mut self.findings.work);
         let make = || {
             let keys = keys(typed.words);
@@ -61,11 +61,11 @@ impl<'a> Search<'a, '_> {
         self.known_keys.entry(words.clone()).or_insert_with(make).clone()
     }
 
-    pub(super) fn streets_for(&mut self, town: &'a Town, words: &Range<usize>, matching: Matching) -> Owners {
+    pub(super) fn streets_for(&mut self, town: &'a Town, words: &Range<usize>, matching: NameMatching) -> Owners {
         self.owners(town.street_keys(), usize::MAX, words, matching)
     }
 
-    pub(super) fn landmarks_for(&mut self, town: &'a Town, words: &Range<usize>, matching: Matching) -> Owners {
+    pub(super) fn landmarks_for(&mut self, town: &'a Town, words: &Range<usize>, matching: NameMatching) -> Owners {
         self.owners(town.landmark_keys(), MOST_LANDMARKS_WITH_WORD, words, matching)
     }
 
@@ -76,12 +76,12 @@ impl<'a> Search<'a, '_> {
         lexicon: &'a Lexicon<NameKey>,
         most_with_word: usize,
         words: &Range<usize>,
-        matching: Matching,
+        matching: NameMatching,
     ) -> Owners {
         if lexicon.key_count() == 0 {
             return Owners::new();
         }
-        let lookup = Lookup(lexicon, words.clone(), matching);
+        let lookup = LexiconLookup(lexicon, words.clone(), matching);
         if let Some(known) = self.known_owners.get(&lookup) {
             self.findings.work += 1 + known.len();
             return Owners::from_slice(known);
@@ -90,13 +90,13 @@ impl<'a> Search<'a, '_> {
         let found: Vec<_> = keys.iter().map(|key| (key, lexicon.exact(&key.text))).collect();
         let rarest = found.iter().filter(|(key, _)| key.is_proper_word).min_by_key(|(_, names)| names.len());
         // The rarest proper word leads to every name of several words that could fit, so common ones need not.
-        let worth_trying = |key: &Key, names: &'a [NameKey]| {
+        let worth_trying = |key: &SearchKey, names: &'a [NameKey]| {
             let is_rarest = || rarest.is_none_or(|(rarest, _)| rarest.text == key.text);
             let wants_parts = names.len() <= COMMON_WORD || (names.len() <= most_with_word && is_rarest());
             names.iter().copied().filter(move |name| name.is_whole || wants_parts)
         };
         let mut owners: Owners = found.iter().flat_map(|(key, names)| worth_trying(key, names)).collect();
-        if matching != Matching::Exact {
+        if matching != NameMatching::Exact {
             let mut exact = std::mem::take(&mut owners);
             keep_each_once(&mut exact);
             let is_new = |key: &NameKey| {
@@ -104,7 +104,7 @@ impl<'a> Search<'a, '_> {
                     .binary_search_by_key(&key.owner, |seen| seen.owner)
                     .is_ok_and(|at| exact[at].is_whole >= key.is_whole)
             };
-            let is_wanted = |key: &&Key| key.has_main_word || matching == Matching::AnySlip;
+            let is_wanted = |key: &&SearchKey| key.has_main_word || matching == NameMatching::AnySlip;
             for key in keys.iter().filter(|key| key.may_slip && key.text.len() > 1).filter(is_wanted) {
                 let similar = self.keys_like(&key.text, lexicon);
                 owners.extend(similar.iter().flat_map(|item| worth_trying(key, item.values)).filter(is_new));
@@ -117,8 +117,12 @@ impl<'a> Search<'a, '_> {
     }
 
     /// The keys that `text` may be a misspelling or the beginning of.
-    pub(super) fn keys_like(&mut self, text: &CompactString, lexicon: &'a Lexicon<NameKey>) -> &[Item<'a, NameKey>] {
-        let slips = self.known_slips.entry(text.clone()).or_insert_with(|| Slips::of(text));
+    pub(super) fn keys_like(
+        &mut self,
+        text: &CompactString,
+        lexicon: &'a Lexicon<NameKey>,
+    ) -> &[LexiconItem<'a, NameKey>] {
+        let slips = self.known_similar_keys.entry(text.clone()).or_insert_with(|| SimilarKeys::of(text));
         self.findings.work += 1;
         slips.found.entry(std::ptr::from_ref(lexicon)).or_insert_with(|| {
             let (mut found, work) = (Vec::new(), &mut self.findings.work);
@@ -130,12 +134,12 @@ impl<'a> Search<'a, '_> {
 }
 
 /// What one typed key leads to in each lexicon that it has been looked for in. Many readings share a key.
-pub struct Slips<'a> {
+pub struct SimilarKeys<'a> {
     misspelling: Misspelling,
-    found: HashMap<*const Lexicon<NameKey>, Vec<Item<'a, NameKey>>>,
+    found: HashMap<*const Lexicon<NameKey>, Vec<LexiconItem<'a, NameKey>>>,
 }
 
-impl Slips<'_> {
+impl SimilarKeys<'_> {
     fn of(text: &str) -> Self {
         Self { misspelling: Misspelling::new(text, edits::MOST_EDITS), found: HashMap::default() }
     }

@@ -8,7 +8,7 @@ use crate::address::Element;
 use crate::address::edits::MOST_EDITS;
 use crate::address::vocabulary::{self, WordClass};
 use crate::address::words::{self, Word};
-use crate::grammar::{Line, Reading};
+use crate::grammar::{InputLine, LineReading};
 use crate::index::{NameKey, Town};
 use crate::scoring::{Cost, Fault};
 use crate::suggest::word_match::Misspelling;
@@ -16,14 +16,14 @@ use crate::suggest::word_match::Misspelling;
 /// One of a reading's unsettled phrases.
 #[derive(Clone, Copy)]
 pub struct LooseWords<'r> {
-    pub line: &'r Line,
-    pub reading: &'r Reading,
+    pub line: &'r InputLine,
+    pub reading: &'r LineReading,
     pub words: &'r Range<usize>,
 }
 
 /// What words beside an address are, going by the words alone.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Aside {
+pub enum LooseWordsKind {
     /// `side door`, `c/o Acme Tools`, `buzzer 12`. It is kept as the caller's own detail.
     Note,
     /// A firm's or person's name, which says nothing of where the door is.
@@ -38,7 +38,7 @@ fn is_address_word(word: &Word) -> bool {
         WordClass::Premises,
         WordClass::Relation,
         WordClass::PreModifier,
-        WordClass::RouteKeeper,
+        WordClass::RouteAuthority,
         WordClass::RuralRoute,
         WordClass::LeadingDesignator,
         WordClass::FloorName,
@@ -117,7 +117,7 @@ impl<'r> LooseWords<'r> {
         self.words.end <= self.reading.name.start
     }
 
-    pub fn aside(self) -> Aside {
+    pub fn kind(self) -> LooseWordsKind {
         let Self { line, reading, words } = self;
         let is_set_off = if self.precede_name() {
             // A word or two straight before a number may be its label, whether or not a table lists it: Gas Well 24.
@@ -130,13 +130,13 @@ impl<'r> LooseWords<'r> {
             (line.breaks_at(words.start) || follows_detail) && line.breaks_at(words.end)
         };
         if !is_set_off {
-            Aside::Unknown
+            LooseWordsKind::Unknown
         } else if is_note(self.run()) && !line.holds_detail(words.clone()) {
-            Aside::Note
+            LooseWordsKind::Note
         } else if is_plain_name(self.run()) {
-            Aside::Name
+            LooseWordsKind::Name
         } else {
-            Aside::Unknown
+            LooseWordsKind::Unknown
         }
     }
 
@@ -163,7 +163,7 @@ impl<'r> LooseWords<'r> {
             return line.breaks_at(words.start);
         }
         let (last, first) = (&line.words[words.start - 1], &line.words[words.start]);
-        let is_next = reading.unsettled.iter().all(|(_, other)| other.end != words.start);
+        let is_next = reading.unresolved.iter().all(|(_, other)| other.end != words.start);
         let ends_street = last.term.is_type || last.has_digit() || (last.term.is_direction && reading.name.len() > 1);
         is_next && ends_street && !(first.term.is_usual_type && self.run().len() == 1) && !first.has_digit()
     }
@@ -182,11 +182,11 @@ impl<'r> LooseWords<'r> {
 
     /// The least that they cost if they are neither a known place nor a part of the record.
     pub fn least_unexplained(self) -> Cost {
-        let fault = match self.aside() {
+        let fault = match self.kind() {
             _ if self.is_county() => Fault::NotOnRecord,
-            Aside::Note => Fault::Note,
-            Aside::Name => Fault::Noise,
-            Aside::Unknown => Fault::OtherNameInCode,
+            LooseWordsKind::Note => Fault::Note,
+            LooseWordsKind::Name => Fault::Noise,
+            LooseWordsKind::Unknown => Fault::OtherNameInCode,
         };
         fault.cost()
     }

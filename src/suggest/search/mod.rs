@@ -9,12 +9,12 @@
 
 mod candidate;
 mod details;
-mod far_names;
 mod keys;
 mod loose_words;
 mod name_keys;
 mod names;
 mod number_faults;
+mod partial_names;
 mod phrase_faults;
 mod place_faults;
 mod places;
@@ -23,7 +23,7 @@ mod records;
 mod statewide;
 mod subaddress_faults;
 mod towns;
-mod units;
+mod unit_filter;
 
 use std::ops::Range;
 use std::rc::Rc;
@@ -31,15 +31,15 @@ use std::rc::Rc;
 use compact_str::CompactString;
 use foldhash::HashMap;
 
-use crate::grammar::{Line, Readings, Scope};
+use crate::grammar::{InputLine, LineReadings, LineScope};
 use crate::index::Entry;
-use crate::scoring::{Cost, Fault, PLAUSIBLE_TOTAL, WINDOW, Weight};
+use crate::scoring::{Cost, Fault, PLAUSIBLE_TOTAL, Severity, WINDOW};
 use crate::validate::Validator;
-use keys::{Lookup, Owners, Slips};
-use name_keys::Key;
-use names::{KnownName, Name};
-use places::Places;
-use statewide::{Query, Sighting};
+use keys::{LexiconLookup, Owners, SimilarKeys};
+use name_keys::SearchKey;
+use names::{CachedName, NameId};
+use places::PlaceMatches;
+use statewide::{StateQuery, TownMatches};
 
 pub use candidate::{Attempt, Candidate};
 pub use places::places_named;
@@ -57,14 +57,14 @@ const READING_STEPS: usize = 10;
 
 /// How far a search may go.
 #[derive(Clone, Copy)]
-pub struct Bounds {
+pub struct SearchLimits {
     pub steps: usize,
     /// The most that will be shown.
     pub suggestions: usize,
 }
 
 #[derive(Default)]
-pub struct Findings<'a> {
+pub struct SearchFindings<'a> {
     pub candidates: Vec<Candidate<'a>>,
     /// Every street in force that the words fit, whether or not it has the number.
     pub streets: Vec<Rc<Attempt<'a>>>,
@@ -81,56 +81,62 @@ pub struct Findings<'a> {
 
 struct Search<'a, 'l> {
     validator: Validator<'a>,
-    line: &'l Line,
-    findings: Findings<'a>,
-    bounds: Bounds,
+    line: &'l InputLine,
+    findings: SearchFindings<'a>,
+    bounds: SearchLimits,
     /// Nothing that costs this much could change the result.
     limit: Cost,
     /// Nothing that costs more than this would even be shown.
     ceiling: Cost,
     /// Searches of many towns, which wait for the cheaper readings.
-    put_off: Vec<towns::Pass>,
-    known_places: HashMap<Range<usize>, Rc<Places<'a>>>,
-    known_sightings: HashMap<Query, Rc<[Sighting]>>,
-    known_keys: HashMap<Range<usize>, Rc<[Key]>>,
-    known_owners: HashMap<Lookup, Owners>,
-    known_slips: HashMap<CompactString, Slips<'a>>,
+    deferred: Vec<towns::SearchPass>,
+    known_places: HashMap<Range<usize>, Rc<PlaceMatches<'a>>>,
+    known_town_matches: HashMap<StateQuery, Rc<[TownMatches]>>,
+    known_keys: HashMap<Range<usize>, Rc<[SearchKey]>>,
+    known_owners: HashMap<LexiconLookup, Owners>,
+    known_similar_keys: HashMap<CompactString, SimilarKeys<'a>>,
     /// Many readings share their name's words, and many towns a street's name.
-    known_names: HashMap<Name<'a>, Box<KnownName<'a>>>,
+    known_names: HashMap<NameId<'a>, Box<CachedName<'a>>>,
 }
 
-/// For a line of [`Scope::Street`], each candidate stands for its street.
-pub fn search<'a>(validator: &Validator<'a>, line: &Line, bounds: Bounds) -> Findings<'a> {
-    let parted = line.surely_parted();
-    let line = parted.as_ref().unwrap_or(line);
-    let mut findings = search_once(validator, line, bounds, Findings { is_complete: true, ..Findings::default() });
-    let best = |findings: &Findings<'_>| findings.candidates.iter().map(|found| found.faults.weight()).min();
+/// For a line of [`LineScope::Street`], each candidate stands for its street.
+pub fn search<'a>(validator: &Validator<'a>, line: &InputLine, bounds: SearchLimits) -> SearchFindings<'a> {
+    let separated = line.surely_separated();
+    let line = separated.as_ref().unwrap_or(line);
+    let mut findings =
+        search_once(validator, line, bounds, SearchFindings { is_complete: true, ..SearchFindings::default() });
+    let best = |findings: &SearchFindings<'_>| findings.candidates.iter().map(|found| found.faults.severity()).min();
     // Other ways to cut the line into words are tried only while its own words fit nothing well.
     let local = line.with_local_words(validator.policy.words);
-    if let Some(local) = local.as_ref().filter(|_| best(&findings) != Some(Weight::Exact)) {
+    if let Some(local) = local.as_ref().filter(|_| best(&findings) != Some(Severity::Exact)) {
         findings = search_once(validator, local, bounds, findings);
     }
     let line = local.as_ref().unwrap_or(line);
-    if findings.has_broken_name && best(&findings).is_none_or(|weight| weight > Weight::Form) {
+    if findings.has_broken_name && best(&findings).is_none_or(|severity| severity > Severity::Form) {
         let mut spanning = line.clone();
         spanning.spans_breaks = true;
         findings = search_once(validator, &spanning, bounds, findings);
     }
-    if best(&findings).is_none_or(|weight| weight > Weight::Form)
-        && let Some(parted) = line.parted()
+    if best(&findings).is_none_or(|severity| severity > Severity::Form)
+        && let Some(separated) = line.separated()
     {
-        findings = search_once(validator, &parted, bounds, findings);
+        findings = search_once(validator, &separated, bounds, findings);
     }
-    if line.scope != Scope::Street && far_names::are_wanted(&findings) {
+    if line.scope != LineScope::Street && partial_names::are_wanted(&findings) {
         let mut search = Search::new(validator, line, bounds, findings);
-        search.try_far_names();
+        search.try_partial_names();
         findings = search.findings;
     }
     findings
 }
 
 /// Adds to `earlier`.
-fn search_once<'a>(validator: &Validator<'a>, line: &Line, bounds: Bounds, earlier: Findings<'a>) -> Findings<'a> {
+fn search_once<'a>(
+    validator: &Validator<'a>,
+    line: &InputLine,
+    bounds: SearchLimits,
+    earlier: SearchFindings<'a>,
+) -> SearchFindings<'a> {
     let mut search = Search::new(validator, line, bounds, earlier);
     if !search.spend(0) {
         return search.findings;
@@ -154,7 +160,7 @@ fn search_once<'a>(validator: &Validator<'a>, line: &Line, bounds: Bounds, earli
 }
 
 impl<'a, 'l> Search<'a, 'l> {
-    fn new(validator: &Validator<'a>, line: &'l Line, bounds: Bounds, earlier: Findings<'a>) -> Self {
+    fn new(validator: &Validator<'a>, line: &'l InputLine, bounds: SearchLimits, earlier: SearchFindings<'a>) -> Self {
         Self {
             validator: *validator,
             line,
@@ -162,19 +168,19 @@ impl<'a, 'l> Search<'a, 'l> {
             ceiling: earlier.candidates.iter().map(|found| found.cost + WINDOW).fold(PLAUSIBLE_TOTAL, Cost::min),
             findings: earlier,
             bounds,
-            put_off: Vec::new(),
+            deferred: Vec::new(),
             known_places: HashMap::default(),
-            known_sightings: HashMap::default(),
+            known_town_matches: HashMap::default(),
             known_names: HashMap::default(),
             known_keys: HashMap::default(),
             known_owners: HashMap::default(),
-            known_slips: HashMap::default(),
+            known_similar_keys: HashMap::default(),
         }
     }
 
-    fn readings(&self) -> Readings<'l> {
+    fn readings(&self) -> LineReadings<'l> {
         let steps = self.most_steps().saturating_sub(self.findings.work);
-        Readings::new(self.line, steps, |typed| {
+        LineReadings::new(self.line, steps, |typed| {
             places_named(self.validator.snapshot, typed.words).next().is_some()
                 || post_offices::named(&self.validator, typed.words).next().is_some()
         })
@@ -196,12 +202,12 @@ impl<'a, 'l> Search<'a, 'l> {
 
     fn keep(&mut self, candidate: Candidate<'a>) {
         // Nothing is gained by parting a letter from 812E only to drop it.
-        let is_idle = candidate.faults.has(Fault::RunTogether) && candidate.faults.has(Fault::ExtraDirection);
-        if candidate.cost > PLAUSIBLE_TOTAL || is_idle {
+        let is_pointless = candidate.faults.has(Fault::RunTogether) && candidate.faults.has(Fault::ExtraDirection);
+        if candidate.cost > PLAUSIBLE_TOTAL || is_pointless {
             return;
         }
         // A street that is named well may still not be the one that meets the other, or has the block.
-        let further = if self.line.scope == Scope::Street { Fault::MissingDirection.cost() } else { 0 };
+        let further = if self.line.scope == LineScope::Street { Fault::MissingDirection.cost() } else { 0 };
         self.limit = self.limit.min(candidate.reach() + further);
         self.ceiling = self.ceiling.min(candidate.cost + WINDOW);
         self.findings.candidates.push(candidate);

@@ -7,7 +7,7 @@ use crate::address::vocabulary;
 use crate::address::words::{self, Word};
 use crate::suggest::word_match::{self, Language};
 
-pub struct Key {
+pub struct SearchKey {
     pub text: CompactString,
     /// A bit for each of the name's words that it was made from.
     words: u16,
@@ -19,7 +19,7 @@ pub struct Key {
     pub has_main_word: bool,
 }
 
-impl Key {
+impl SearchKey {
     /// Whether it was made from the name's word at `at`.
     pub fn covers(&self, at: usize) -> bool {
         self.words & (1 << at) != 0
@@ -27,7 +27,7 @@ impl Key {
 }
 
 /// Adds a key, or its words to an earlier one with the same text.
-fn push_key(keys: &mut Vec<Key>, key: Key) {
+fn push_key(keys: &mut Vec<SearchKey>, key: SearchKey) {
     match keys.iter_mut().find(|earlier| earlier.text == key.text) {
         Some(earlier) => earlier.words |= key.words,
         None => keys.push(key),
@@ -35,18 +35,18 @@ fn push_key(keys: &mut Vec<Key>, key: Key) {
 }
 
 /// Any run of the words may be the name proper, with types and directions around it.
-pub fn keys(name: &[Word]) -> Vec<Key> {
+pub fn keys(name: &[Word]) -> Vec<SearchKey> {
     let is_proper = |word: &Word| word.text.len() >= 4 && word.term.is_unlisted() && !word.has_digit();
     let main_word = name.iter().filter(|word| is_proper(word)).max_by_key(|word| word.text.len());
-    let mut keys: Vec<Key> = Vec::with_capacity(3 * name.len());
+    let mut keys: Vec<SearchKey> = Vec::with_capacity(3 * name.len());
     for span in (0..name.len()).flat_map(|start| (start + 1..=name.len()).map(move |end| start..end)) {
         let (run, words) = (&name[span.clone()], (1 << span.end) - (1 << span.start));
         if run.len() > 4 && run.len() < name.len() {
             continue;
         }
-        let is_frame = |word: &Word| word.term.is_usual_type || word.term.is_direction;
-        let may_slip =
-            name.len() == 1 || !(is_frame(&run[run.len() - 1]) || (run[0].term.is_direction && run.len() > 2));
+        let is_type_or_direction = |word: &Word| word.term.is_usual_type || word.term.is_direction;
+        let may_slip = name.len() == 1
+            || !(is_type_or_direction(&run[run.len() - 1]) || (run[0].term.is_direction && run.len() > 2));
         let initials = Some(run)
             .filter(|run| run.len() == 3)
             .map(|run| run.iter().filter_map(|word| word.text.chars().next()).collect());
@@ -56,7 +56,7 @@ pub fn keys(name: &[Word]) -> Vec<Key> {
             [(Some(words::literal_key(run)), may_slip), (Some(words::canonical_key(run)), false), (initials, false)]
         {
             if let Some(text) = text {
-                push_key(&mut keys, Key { text, words, may_slip, is_proper_word, has_main_word });
+                push_key(&mut keys, SearchKey { text, words, may_slip, is_proper_word, has_main_word });
             }
         }
     }
@@ -65,7 +65,7 @@ pub fn keys(name: &[Word]) -> Vec<Key> {
         for text in other_spellings(word, language) {
             push_key(
                 &mut keys,
-                Key { text, words: 1 << at, may_slip: false, is_proper_word: false, has_main_word: false },
+                SearchKey { text, words: 1 << at, may_slip: false, is_proper_word: false, has_main_word: false },
             );
         }
     }

@@ -7,58 +7,58 @@ use std::rc::Rc;
 use smallvec::SmallVec;
 
 use super::number_faults::numeric_prefix;
-use super::places::Setting;
+use super::places::TownFit;
 use super::records::NAME_COST_FOR_OTHER_NUMBERS;
 use super::{Attempt, Search};
 use crate::address::{AddressView, Element, words};
-use crate::grammar::{Reading, Scope};
+use crate::grammar::{LineReading, LineScope};
 use crate::index::{Landmark, NameKey, Street, Town};
 use crate::record::AliasKind;
 use crate::scoring::{Cost, Fault, PLAUSIBLE_NAME};
-use crate::suggest::align::{self, Alignment, Stored};
+use crate::suggest::align::{self, Alignment, StoredName};
 use crate::validate::Validator;
 
 const STEPS_TO_READ_STREET: usize = 2;
 const STEPS_TO_SPLIT_NAME: usize = 8;
 
 /// One pass of one reading over one town.
-pub struct Visit<'a, 'r> {
+pub struct TownVisit<'a, 'r> {
     pub town: &'a Town,
-    pub reading: &'r Rc<Reading>,
-    pub setting: Rc<Setting<'a>>,
+    pub reading: &'r Rc<LineReading>,
+    pub town_fit: Rc<TownFit<'a>>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Name<'a> {
+pub enum NameId<'a> {
     Street(AddressView<'a>),
     Landmark(Element, &'a str),
 }
 
 /// A stored name's words, and how each run of typed words has lined up with them so far.
-pub struct KnownName<'a> {
-    pub stored: Stored<'a>,
-    tried: SmallVec<[Tried; 2]>,
+pub struct CachedName<'a> {
+    pub stored: StoredName<'a>,
+    tried: SmallVec<[CachedAlignment; 2]>,
 }
 
-struct Tried {
+struct CachedAlignment {
     words: Range<usize>,
     /// The most that the alignment was allowed to cost.
     most: Cost,
     found: Option<Rc<Alignment>>,
 }
 
-impl<'a> Visit<'a, '_> {
+impl<'a> TownVisit<'a, '_> {
     pub fn attempt(
         &self,
         validator: Validator<'a>,
         name: Rc<Alignment>,
         street: Option<Street<'a>>,
     ) -> Rc<Attempt<'a>> {
-        let (reading, setting) = (self.reading.clone(), self.setting.clone());
+        let (reading, town_fit) = (self.reading.clone(), self.town_fit.clone());
         Rc::new(Attempt {
             validator,
             reading,
-            setting,
+            town_fit,
             name,
             street,
             compared: RefCell::default(),
@@ -69,7 +69,7 @@ impl<'a> Visit<'a, '_> {
 
     /// No record can fit for less, even if its name is typed exactly.
     pub fn least_cost(&self) -> Cost {
-        self.reading.cost + self.setting.least_with_loose_words
+        self.reading.cost + self.town_fit.least_with_loose_words
     }
 
     /// The most that a name costs if it is only written another way.
@@ -93,11 +93,11 @@ pub fn may_have(street: Street<'_>, number: u32) -> bool {
 
 impl<'a> Search<'a, '_> {
     /// Whether the reading has neither a house number nor a distance marker, in a line that needs one.
-    pub(super) fn lacks_number(&self, reading: &Reading) -> bool {
-        !reading.values.has(Element::Hno) && !reading.values.has(Element::Mp) && self.line.scope != Scope::Street
+    pub(super) fn lacks_number(&self, reading: &LineReading) -> bool {
+        !reading.values.has(Element::Hno) && !reading.values.has(Element::Mp) && self.line.scope != LineScope::Street
     }
 
-    pub(super) fn try_streets(&mut self, visit: &Visit<'a, '_>, owners: &[NameKey]) {
+    pub(super) fn try_streets(&mut self, visit: &TownVisit<'a, '_>, owners: &[NameKey]) {
         let number = visit.reading.values.number();
         let mut without_number: SmallVec<[Street<'a>; 8]> = SmallVec::new();
         // Those with the number come first, since what they find bounds the cost of the rest.
@@ -120,7 +120,7 @@ impl<'a> Search<'a, '_> {
     }
 
     /// A street that is written as typed is tried even if it costs more than `most`, since it vetoes others.
-    fn try_street_name(&mut self, visit: &Visit<'a, '_>, street: Street<'a>, most: Cost) {
+    fn try_street_name(&mut self, visit: &TownVisit<'a, '_>, street: Street<'a>, most: Cost) {
         self.findings.has_broken_name |= has_break(street.name_view());
         let most = most.max(visit.most_for_form()).min(PLAUSIBLE_NAME);
         let name = self.best_name_of(&visit.reading.name, street, most);
@@ -129,7 +129,7 @@ impl<'a> Search<'a, '_> {
         }
     }
 
-    pub(super) fn try_landmarks(&mut self, visit: &Visit<'a, '_>, owners: &[NameKey]) {
+    pub(super) fn try_landmarks(&mut self, visit: &TownVisit<'a, '_>, owners: &[NameKey]) {
         for key in owners {
             if !self.spend(STEPS_TO_READ_STREET) {
                 return;
@@ -138,10 +138,10 @@ impl<'a> Search<'a, '_> {
         }
     }
 
-    fn try_landmark(&mut self, visit: &Visit<'a, '_>, landmark: &'a Landmark) {
+    fn try_landmark(&mut self, visit: &TownVisit<'a, '_>, landmark: &'a Landmark) {
         self.findings.has_broken_name |= words::has_break(&landmark.name);
         let most = self.ceiling.saturating_sub(visit.least_cost());
-        let name = self.aligned(&visit.reading.name, Name::Landmark(landmark.element, &landmark.name), most);
+        let name = self.aligned(&visit.reading.name, NameId::Landmark(landmark.element, &landmark.name), most);
         let Some(mut name) = name else { return };
         if landmark.is_alias {
             Rc::make_mut(&mut name).faults.add(landmark.element, Fault::Alias);
@@ -151,12 +151,12 @@ impl<'a> Search<'a, '_> {
 
     /// The street's own name or one of its aliases, whichever fits the words best, if it costs `most` or less.
     fn best_name_of(&mut self, words: &Range<usize>, street: Street<'a>, most: Cost) -> Option<Rc<Alignment>> {
-        let mut best = self.aligned(words, Name::Street(street.name_view()), most);
+        let mut best = self.aligned(words, NameId::Street(street.name_view()), most);
         for (kind, name) in street.alias_views() {
             let fault = if kind == AliasKind::Legacy { Fault::LegacyStreet } else { Fault::Alias };
             let to_beat = best.as_ref().map_or(most + 1 + fault.cost(), |best| best.faults.cost());
             let most = to_beat.checked_sub(1 + fault.cost());
-            if let Some(mut alias) = most.and_then(|most| self.aligned(words, Name::Street(name), most)) {
+            if let Some(mut alias) = most.and_then(|most| self.aligned(words, NameId::Street(name), most)) {
                 Rc::make_mut(&mut alias).faults.add(Element::Rd, fault);
                 best = Some(alias);
             }
@@ -164,24 +164,24 @@ impl<'a> Search<'a, '_> {
         best
     }
 
-    pub(super) fn known_name(&mut self, name: Name<'a>) -> &mut KnownName<'a> {
+    pub(super) fn known_name(&mut self, name: NameId<'a>) -> &mut CachedName<'a> {
         self.known_names.entry(name).or_insert_with(|| {
             self.findings.work += STEPS_TO_SPLIT_NAME;
             let stored = match name {
-                Name::Street(street) => Stored::of_street(street),
-                Name::Landmark(element, name) => Stored::of_name(name, element),
+                NameId::Street(street) => StoredName::of_street(street),
+                NameId::Landmark(element, name) => StoredName::of_name(name, element),
             };
-            Box::new(KnownName { stored, tried: SmallVec::new() })
+            Box::new(CachedName { stored, tried: SmallVec::new() })
         })
     }
 
-    fn aligned(&mut self, words: &Range<usize>, name: Name<'a>, most: Cost) -> Option<Rc<Alignment>> {
+    fn aligned(&mut self, words: &Range<usize>, name: NameId<'a>, most: Cost) -> Option<Rc<Alignment>> {
         let (typed, mut steps) = (self.line.typed(words.clone()), 0);
         let known = self.known_name(name);
-        let settles = |tried: &&Tried| tried.words == *words && (tried.found.is_some() || tried.most >= most);
+        let settles = |tried: &&CachedAlignment| tried.words == *words && (tried.found.is_some() || tried.most >= most);
         let found = known.tried.iter().find(settles).map(|tried| tried.found.clone()).unwrap_or_else(|| {
             let found = align::align(typed, &known.stored, most, &mut steps).map(Rc::new);
-            known.tried.push(Tried { words: words.clone(), most, found: found.clone() });
+            known.tried.push(CachedAlignment { words: words.clone(), most, found: found.clone() });
             found
         });
         self.findings.work += steps;

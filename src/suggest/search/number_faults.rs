@@ -17,19 +17,19 @@ use crate::suggest::compare;
 const POINTS_SAMPLED: usize = 500;
 
 /// A house number as a numeric prefix, if it has one, and the number proper.
-pub type Hyphenated = (Option<u32>, u32);
+pub type HyphenatedNumber = (Option<u32>, u32);
 
 /// The digits before a hyphen, however the record keeps them: `66`, `66-` or `66-0`.
 pub fn numeric_prefix(prefix: &str) -> Option<u32> {
     text::whole_number(prefix.split('-').next()?)
 }
 
-pub fn hyphenated(entry: Entry<'_>) -> Option<Hyphenated> {
+pub fn hyphenated(entry: Entry<'_>) -> Option<HyphenatedNumber> {
     Some((numeric_prefix(entry.value(Hnp)), entry.number()?))
 }
 
 /// The other numbers that have the same digits: 66-36 and 6-636 for 6636, and 6636 for 66-36.
-pub fn with_hyphen_moved(typed: &Address) -> SmallVec<[Hyphenated; 3]> {
+pub fn with_hyphen_moved(typed: &Address) -> SmallVec<[HyphenatedNumber; 3]> {
     let Some(number) = typed.number() else { return SmallVec::new() };
     let cuts = [100, 1_000, 10_000].into_iter();
     match numeric_prefix(typed.value(Hnp)) {

@@ -5,25 +5,25 @@
 use smallvec::SmallVec;
 
 use super::Candidate;
-use super::loose_words::{self, Aside, LooseWords};
-use super::places::{PlaceHit, places_named};
-use super::post_offices::Reach;
+use super::loose_words::{self, LooseWords, LooseWordsKind};
+use super::places::{PlaceMatch, places_named};
+use super::post_offices::OfficeReach;
 use crate::address::Element::{self, *};
 use crate::address::words::Word;
 use crate::address::{Address, ElementSet, is_placeholder_town, text};
-use crate::grammar::{Line, Role};
-use crate::index::{Entry, PlaceKind, PlaceName, Street};
-use crate::scoring::{Fault, Faults, PLAUSIBLE_NAME, Weight};
-use crate::suggest::align::{self, Stored};
+use crate::grammar::{InputLine, PhraseRole};
+use crate::index::{Entry, PlaceName, PlaceNameKind, Street};
+use crate::scoring::{Fault, Faults, PLAUSIBLE_NAME, Severity};
+use crate::suggest::align::{self, StoredName};
 use crate::suggest::compare;
 
 impl Candidate<'_> {
     /// Settles what each place name or run of loose words is. Returns whether one named the record's town.
-    pub(super) fn compare_phrases(&mut self, line: &Line) -> bool {
+    pub(super) fn compare_phrases(&mut self, line: &InputLine) -> bool {
         let attempt = self.attempt.clone();
         let (mut has_town, mut unexplained) = (false, SmallVec::<[usize; 2]>::new());
         let mut bare_county = None;
-        for index in 0..attempt.reading.unsettled.len() {
+        for index in 0..attempt.reading.unresolved.len() {
             let Some((element, mut faults)) = self.match_phrase(line, index) else {
                 if !self.match_street(line, index) {
                     unexplained.push(index);
@@ -31,7 +31,7 @@ impl Candidate<'_> {
                 continue;
             };
             // Where one town is called just Ash, the name is no other's own, but may be its post office.
-            if faults.weight() == Weight::Doubt && self.is_served_by(index) {
+            if faults.severity() == Severity::Doubt && self.is_served_by(index) {
                 unexplained.push(index);
                 continue;
             }
@@ -50,10 +50,10 @@ impl Candidate<'_> {
 
         // The last words that could be the town are taken for it.
         let could_be_town = |&&index: &&usize| {
-            let ((role, words), loose) = (&attempt.reading.unsettled[index], self.loose(line, index));
-            (*role == Role::Place || words.start > attempt.reading.name.start)
+            let ((role, words), loose) = (&attempt.reading.unresolved[index], self.loose(line, index));
+            (*role == PhraseRole::Place || words.start > attempt.reading.name.start)
                 && !loose.is_county()
-                && loose.aside() != Aside::Note
+                && loose.kind() != LooseWordsKind::Note
                 && !line.holds_detail(words.clone())
         };
         let mut town = unexplained.iter().rev().find(could_be_town).copied().filter(|_| !has_town);
@@ -73,7 +73,7 @@ impl Candidate<'_> {
             has_town = self.weigh_town(line, index);
         }
         for index in unexplained.into_iter().filter(|&index| Some(index) != town) {
-            let (element, fault) = self.fault_of_aside(line, index, has_town || town.is_some());
+            let (element, fault) = self.fault_of_unmatched(line, index, has_town || town.is_some());
             self.append_phrase(element, line, index);
             self.add(element, fault);
         }
@@ -81,20 +81,20 @@ impl Candidate<'_> {
     }
 
     /// The place or part of the subaddress that the phrase names in this record, and how it differs.
-    fn match_phrase(&self, line: &Line, index: usize) -> Option<(Element, Faults)> {
+    fn match_phrase(&self, line: &InputLine, index: usize) -> Option<(Element, Faults)> {
         let (attempt, entry) = (&self.attempt, self.entry);
-        let words = &attempt.reading.unsettled[index].1;
+        let words = &attempt.reading.unresolved[index].1;
         let as_place =
-            attempt.setting.phrases[index].here.iter().filter_map(|hit| place_faults(hit, entry, &self.loose_words));
+            attempt.town_fit.phrases[index].here.iter().filter_map(|hit| place_faults(hit, entry, &self.loose_words));
         let as_place = as_place.min_by_key(|(element, faults)| (faults.cost(), *element == A2));
         // Nothing can beat a place that is spelt exactly, and the other comparisons are slow.
         if as_place.as_ref().is_some_and(|(_, faults)| faults.cost() == 0) {
             return as_place;
         }
         let typed = line.typed(words.clone());
-        let unsaid =
+        let omitted =
             (entry.detail_elements() & ElementSet::SUBADDRESS.without(UnitPretype)) - self.loose_words.present();
-        let as_subaddress = unsaid.iter().filter_map(|element| {
+        let as_subaddress = omitted.iter().filter_map(|element| {
             let stored = entry.value(element);
             let kind = Some(entry.value(UnitPretype)).filter(|kind| element == UnitValue && !kind.is_empty());
             let is_spelt_with = |kind| line.spells(words.clone(), &[kind, stored].join(" "));
@@ -116,17 +116,17 @@ impl Candidate<'_> {
     }
 
     /// Beside a landmark's name, the phrase may be the street that it stands on: Heron Cabins, Highway 20.
-    fn match_street(&mut self, line: &Line, index: usize) -> bool {
+    fn match_street(&mut self, line: &InputLine, index: usize) -> bool {
         if self.attempt.street.is_some() || self.loose_words.has(Rd) || self.entry.value(Rd).is_empty() {
             return false;
         }
-        let typed = line.typed(self.attempt.reading.unsettled[index].1.clone());
+        let typed = line.typed(self.attempt.reading.unresolved[index].1.clone());
         let (attempt, stored) = (self.attempt.clone(), self.entry.street());
         let compare = || {
             let mut steps = attempt.steps_of_comparing.get();
-            let found = align::align(typed, &Stored::of_street(stored.name_view()), PLAUSIBLE_NAME, &mut steps);
+            let found = align::align(typed, &StoredName::of_street(stored.name_view()), PLAUSIBLE_NAME, &mut steps);
             attempt.steps_of_comparing.set(steps);
-            found.filter(|street| street.faults.weight() < Weight::Doubt)
+            found.filter(|street| street.faults.severity() < Severity::Doubt)
         };
         let mut compared = attempt.compared_streets.borrow_mut();
         let Some(street) = compared.entry((index, stored)).or_insert_with(compare) else { return false };
@@ -136,8 +136,8 @@ impl Candidate<'_> {
     }
 
     /// What a phrase is that names neither the town nor anything in the record.
-    fn fault_of_aside(&self, line: &Line, index: usize, has_town: bool) -> (Element, Fault) {
-        let (loose, fit) = (self.loose(line, index), &self.attempt.setting.phrases[index]);
+    fn fault_of_unmatched(&self, line: &InputLine, index: usize, has_town: bool) -> (Element, Fault) {
+        let (loose, fit) = (self.loose(line, index), &self.attempt.town_fit.phrases[index]);
         if loose.is_county() {
             return (A2, if self.entry.value(A2).is_empty() { Fault::NotOnRecord } else { Fault::OtherCounty });
         }
@@ -149,14 +149,14 @@ impl Candidate<'_> {
         }
         let names_record =
             || *fit.names_record.get_or_init(|| loose_words::name_a_record(self.entry.town(), loose.run()));
-        let fault = match loose.aside() {
-            Aside::Note if !names_record() => Fault::Note,
+        let fault = match loose.kind() {
+            LooseWordsKind::Note if !names_record() => Fault::Note,
             // With nothing else to place the address, a name may be that of a town that is not loaded.
-            Aside::Name
+            LooseWordsKind::Name
                 if (has_town || self.has_own_code())
                     && !names_record()
                     && !self.holds_other_town(loose.run())
-                    && !self.has_unsaid_name() =>
+                    && !self.has_omitted_name() =>
             {
                 Fault::Noise
             }
@@ -177,7 +177,7 @@ impl Candidate<'_> {
 
     /// Whether the record has a building's name, unit or community that the line leaves out. Words that are not
     /// understood may then be another one.
-    fn has_unsaid_name(&self) -> bool {
+    fn has_omitted_name(&self) -> bool {
         let (entry, said) = (self.entry, self.as_typed().present());
         let units = ElementSet::of(&[Unit, UnitPretype, UnitValue]);
         let said = if said.intersects(units) { said | units } else { said };
@@ -194,17 +194,17 @@ impl Candidate<'_> {
     }
 
     fn is_served_by(&self, index: usize) -> bool {
-        let offices = &self.attempt.setting.phrases[index].anywhere.post_offices;
-        self.reach_of_nearest(offices) == Some(Reach::Serves)
+        let offices = &self.attempt.town_fit.phrases[index].anywhere.post_offices;
+        self.reach_of_nearest(offices) == Some(OfficeReach::Serves)
     }
 
-    pub(super) fn append_phrase(&mut self, element: Element, line: &Line, index: usize) {
-        let text = line.typed(self.attempt.reading.unsettled[index].1.clone()).text();
+    pub(super) fn append_phrase(&mut self, element: Element, line: &InputLine, index: usize) {
+        let text = line.typed(self.attempt.reading.unresolved[index].1.clone()).text();
         self.loose_words.append(element, text);
     }
 
-    pub(super) fn loose<'r>(&'r self, line: &'r Line, index: usize) -> LooseWords<'r> {
-        LooseWords { line, reading: &self.attempt.reading, words: &self.attempt.reading.unsettled[index].1 }
+    pub(super) fn loose<'r>(&'r self, line: &'r InputLine, index: usize) -> LooseWords<'r> {
+        LooseWords { line, reading: &self.attempt.reading, words: &self.attempt.reading.unresolved[index].1 }
     }
 }
 
@@ -213,15 +213,15 @@ fn has_municipality(entry: Entry<'_>) -> bool {
 }
 
 /// What it costs for typed words to be this name of the record's. `None` if it is not the record's.
-fn place_faults(hit: &PlaceHit<'_>, entry: Entry<'_>, already: &Address) -> Option<(Element, Faults)> {
+fn place_faults(hit: &PlaceMatch<'_>, entry: Entry<'_>, already: &Address) -> Option<(Element, Faults)> {
     let is_records = match hit.place.kind {
-        PlaceKind::Element(element) => text::same(entry.value(element), &hit.place.name),
-        PlaceKind::Alias(kind) => {
+        PlaceNameKind::Element(element) => text::same(entry.value(element), &hit.place.name),
+        PlaceNameKind::Alias(kind) => {
             entry.alias_views().any(|(of_kind, name)| of_kind == kind && text::same(name.value(A3), &hit.place.name))
         }
     };
     let (element, mut faults) = (hit.element(), hit.faults.clone());
-    let is_postal = hit.place.kind == PlaceKind::Element(Pcn);
+    let is_postal = hit.place.kind == PlaceNameKind::Element(Pcn);
     if !is_records || (is_postal && text::same(entry.value(A3), &hit.place.name)) {
         return None;
     }

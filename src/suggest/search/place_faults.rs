@@ -3,13 +3,13 @@
 use super::Candidate;
 use super::loose_words::LooseWords;
 use super::places::{places_named, towns_with_code};
-use super::post_offices::{self, Reach};
+use super::post_offices::{self, OfficeReach};
 use crate::address::Element::{self, *};
 use crate::address::vocabulary::WordClass;
 use crate::address::words::{self, Word};
 use crate::address::{Address, ElementSet, text};
-use crate::grammar::Line;
-use crate::index::PlaceKind;
+use crate::grammar::InputLine;
+use crate::index::PlaceNameKind;
 use crate::record::Layer;
 use crate::scoring::{Cost, Fault};
 use crate::suggest::compare;
@@ -20,11 +20,11 @@ const NEIGHBORING_METRES: f64 = 20_000.0;
 const METRES_FOR_ONE_POINT: f64 = 7_000.0;
 
 impl Candidate<'_> {
-    pub(super) fn compare_place(&mut self, line: &Line, typed: &Address) {
+    pub(super) fn compare_place(&mut self, line: &InputLine, typed: &Address) {
         let has_town = self.compare_phrases(line);
         for (element, given) in typed.iter().filter(|(_, given)| !given.is_empty()) {
             let stored = self.entry.value(element);
-            let has_likelier_namesake = self.attempt.setting.has_likelier_namesake;
+            let has_likelier_namesake = self.attempt.town_fit.has_likelier_namesake;
             let otherwise = match element {
                 Pce if self.entry.layer() == Layer::RoadCenterline => continue,
                 Pc if stored.is_empty() => {
@@ -56,9 +56,9 @@ impl Candidate<'_> {
 
     /// Weighs the words that stand as the town, and are no name that the record has. Returns whether they
     /// are its post office after all.
-    pub(super) fn weigh_town(&mut self, line: &Line, index: usize) -> bool {
+    pub(super) fn weigh_town(&mut self, line: &InputLine, index: usize) -> bool {
         let attempt = self.attempt.clone();
-        let (validator, fit) = (&attempt.validator, &attempt.setting.phrases[index]);
+        let (validator, fit) = (&attempt.validator, &attempt.town_fit.phrases[index]);
         let stands_as_town = self.loose(line, index).stand_as_town();
         let by_name = self.reach_of_nearest(&fit.anywhere.post_offices);
         let code = attempt.reading.values.value(Pc);
@@ -66,7 +66,7 @@ impl Candidate<'_> {
         let by_code = office.map(|office| self.reach_of(office));
         let to_loaded_town = self.metres_to(fit.anywhere.towns().flat_map(|hit| hit.place.towns.clone()));
 
-        let (fault, metres) = if by_name == Some(Reach::Serves) {
+        let (fault, metres) = if by_name == Some(OfficeReach::Serves) {
             (Fault::PostalCommunity, 0.0)
         } else if !stands_as_town && !fit.anywhere.is_known() {
             (Fault::OtherTown, 0.0)
@@ -76,12 +76,12 @@ impl Candidate<'_> {
             let may_be_other_town =
                 is_shared || fit.anywhere.is_known() || !self.is_whole_other_name(self.loose(line, index));
             (if may_be_other_town { Fault::TownByPostalCode } else { Fault::OtherNameInCode }, 0.0)
-        } else if by_code == Some(Reach::Serves) {
+        } else if by_code == Some(OfficeReach::Serves) {
             (Fault::TownByPostalCode, 0.0)
         } else {
             let to_office = |reach| match reach {
-                Reach::Near(metres) => f64::from(metres),
-                Reach::Serves | Reach::Far => f64::INFINITY,
+                OfficeReach::Near(metres) => f64::from(metres),
+                OfficeReach::Serves | OfficeReach::Far => f64::INFINITY,
             };
             match to_loaded_town.into_iter().chain(by_name.or(by_code).map(to_office)).min_by(f64::total_cmp) {
                 Some(metres) if metres <= NEIGHBORING_METRES => (Fault::NeighboringTown, metres),
@@ -106,17 +106,17 @@ impl Candidate<'_> {
         }
         let by_table = validator.policy.postal_places.with_code(code);
         let is_against = match by_table.map(|office| self.reach_of(office)) {
-            Some(Reach::Serves) => false,
+            Some(OfficeReach::Serves) => false,
             // The code's own town may be missing from the data. A town that was named is weighed by itself.
-            Some(Reach::Near(metres)) => {
+            Some(OfficeReach::Near(metres)) => {
                 let is_other_office = self.faults.has(Fault::PostalCommunity) && f64::from(metres) > NEIGHBORING_METRES;
                 is_other_office || (!has_town && !self.loose_words.has(A3))
             }
-            Some(Reach::Far) => true,
+            Some(OfficeReach::Far) => true,
             None => {
                 let with_code = towns_with_code(validator.snapshot, code).iter().copied();
                 let is_far = |metres| metres > if has_town { NEIGHBORING_METRES } else { 0.0 };
-                (!has_town || self.attempt.setting.has_likelier_namesake)
+                (!has_town || self.attempt.town_fit.has_likelier_namesake)
                     && self.metres_to(with_code).is_some_and(is_far)
             }
         };
@@ -129,8 +129,8 @@ impl Candidate<'_> {
     fn weigh_community_that_record_lacks(&mut self, name: &str) {
         let (validator, name): (_, Vec<Word>) = (self.attempt.validator, words::split(name).collect());
         let offices: Vec<_> = post_offices::named(&validator, &name).collect();
-        let is_served = self.reach_of_nearest(&offices) == Some(Reach::Serves);
-        let places = places_named(validator.snapshot, &name).filter(|place| place.kind != PlaceKind::Element(A2));
+        let is_served = self.reach_of_nearest(&offices) == Some(OfficeReach::Serves);
+        let places = places_named(validator.snapshot, &name).filter(|place| place.kind != PlaceNameKind::Element(A2));
         let is_own = places
             .flat_map(|place| &validator.snapshot.towns()[place.towns.clone()])
             .any(|town| std::ptr::eq(&**town, self.entry.town()));

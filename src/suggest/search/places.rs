@@ -6,16 +6,16 @@ use std::rc::Rc;
 
 use smallvec::SmallVec;
 
-use super::keys::Matching;
-use super::loose_words::{Aside, LooseWords};
+use super::keys::NameMatching;
+use super::loose_words::{LooseWords, LooseWordsKind};
 use super::{Search, post_offices};
 use crate::address::Element::{self, *};
 use crate::address::text;
-use crate::address::words::{self, Typed, Word};
-use crate::grammar::{Reading, Role};
-use crate::index::{PlaceKind, PlaceName, PostOffice, Snapshot, designators_conflict, without_designator};
+use crate::address::words::{self, Word, WordSpan};
+use crate::grammar::{LineReading, PhraseRole};
+use crate::index::{PlaceName, PlaceNameKind, PostOffice, Snapshot, designators_conflict, without_designator};
 use crate::record::AliasKind;
-use crate::scoring::{Cost, Fault, Faults, PLAUSIBLE_TOTAL, Weight};
+use crate::scoring::{Cost, Fault, Faults, PLAUSIBLE_TOTAL, Severity};
 use crate::suggest::align;
 use crate::suggest::word_match::Misspelling;
 use crate::suggest::{compare, word_match};
@@ -25,30 +25,30 @@ const STEPS_TO_PLACE_PHRASE: usize = 2;
 
 /// A place that some words could name.
 #[derive(Clone)]
-pub struct PlaceHit<'a> {
+pub struct PlaceMatch<'a> {
     pub place: &'a PlaceName,
     /// How the words differ from the name.
     pub faults: Faults,
 }
 
 /// Everything that one run of words could name, in any town.
-pub struct Places<'a> {
-    pub hits: Vec<PlaceHit<'a>>,
+pub struct PlaceMatches<'a> {
+    pub hits: Vec<PlaceMatch<'a>>,
     pub post_offices: SmallVec<[&'static PostOffice; 2]>,
 }
 
 /// How one of a reading's unsettled phrases fits one town.
 pub struct PhraseFit<'a> {
-    pub anywhere: Rc<Places<'a>>,
+    pub anywhere: Rc<PlaceMatches<'a>>,
     /// The names of this town that it could be.
-    pub here: SmallVec<[PlaceHit<'a>; 2]>,
+    pub here: SmallVec<[PlaceMatch<'a>; 2]>,
     /// Whether it names one of the town's streets or landmarks. Few searches need to ask.
     pub names_record: OnceCell<bool>,
 }
 
 /// How a reading's place names and loose words fit one town.
 #[derive(Default)]
-pub struct Setting<'a> {
+pub struct TownFit<'a> {
     /// One for each unsettled phrase of the reading.
     pub phrases: SmallVec<[PhraseFit<'a>; 2]>,
     /// What the names of places cost at the least.
@@ -75,11 +75,11 @@ pub fn places_named<'a>(snapshot: &'a Snapshot, name: &[Word]) -> impl Iterator<
     found.into_iter()
 }
 
-impl PlaceHit<'_> {
+impl PlaceMatch<'_> {
     /// The element that typed words are taken for. Any name given as the town is taken for `A3`.
     pub fn element(&self) -> Element {
         match self.place.kind {
-            PlaceKind::Element(element @ (A2 | A4 | A5)) => element,
+            PlaceNameKind::Element(element @ (A2 | A4 | A5)) => element,
             _ => A3,
         }
     }
@@ -89,9 +89,9 @@ impl PlaceHit<'_> {
     }
 }
 
-impl<'a> Places<'a> {
+impl<'a> PlaceMatches<'a> {
     /// The loaded towns and communities that the words surely name, apart from counties.
-    pub fn towns(&self) -> impl Iterator<Item = &PlaceHit<'a>> {
+    pub fn towns(&self) -> impl Iterator<Item = &PlaceMatch<'a>> {
         self.hits.iter().filter(|hit| !hit.is_county() && !hit.faults.has(Fault::LooseTown))
     }
 
@@ -101,22 +101,22 @@ impl<'a> Places<'a> {
     }
 }
 
-fn hit<'a>(typed: Typed<'_>, place: &'a PlaceName, otherwise: &[Fault]) -> PlaceHit<'a> {
-    let mut hit = PlaceHit { place, faults: Faults::default() };
+fn hit<'a>(typed: WordSpan<'_>, place: &'a PlaceName, otherwise: &[Fault]) -> PlaceMatch<'a> {
+    let mut hit = PlaceMatch { place, faults: Faults::default() };
     let element = hit.element();
     if !text::same(typed.text(), &place.name) {
         match align::with_name(typed, &place.name, element)
-            .filter(|alignment| alignment.faults.weight() <= Weight::Form)
+            .filter(|alignment| alignment.faults.severity() <= Severity::Form)
         {
             Some(alignment) => hit.faults = alignment.faults,
             None => otherwise.iter().for_each(|&fault| hit.faults.add(element, fault)),
         }
     }
     match place.kind {
-        PlaceKind::Alias(AliasKind::Msag) => hit.faults.add(A3, Fault::MsagCommunity),
-        PlaceKind::Alias(_) => hit.faults.add(A3, Fault::Alias),
-        PlaceKind::Element(A4 | A5) => hit.faults.add(A3, Fault::Locality),
-        PlaceKind::Element(_) => {}
+        PlaceNameKind::Alias(AliasKind::Msag) => hit.faults.add(A3, Fault::MsagCommunity),
+        PlaceNameKind::Alias(_) => hit.faults.add(A3, Fault::Alias),
+        PlaceNameKind::Element(A4 | A5) => hit.faults.add(A3, Fault::Locality),
+        PlaceNameKind::Element(_) => {}
     }
     hit
 }
@@ -131,15 +131,15 @@ pub fn towns_with_code<'a>(snapshot: &'a Snapshot, code: &str) -> &'a [usize] {
 }
 
 impl<'a> Search<'a, '_> {
-    fn places(&mut self, role: Role, words: &Range<usize>) -> Rc<Places<'a>> {
+    fn places(&mut self, role: PhraseRole, words: &Range<usize>) -> Rc<PlaceMatches<'a>> {
         if let Some(known) = self.known_places.get(words) {
             return known.clone();
         }
         let (snapshot, line) = (self.validator.snapshot, self.line);
         let typed = line.typed(words.clone());
-        let hits = if role == Role::Place {
+        let hits = if role == PhraseRole::Place {
             let places: SmallVec<[&PlaceName; 4]> = places_named(snapshot, typed.words).collect();
-            let is_town = |place: &PlaceName| place.kind == PlaceKind::Element(A3);
+            let is_town = |place: &PlaceName| place.kind == PlaceNameKind::Element(A3);
             let is_spelt = places.iter().any(|place| is_town(place) && text::same(typed.text(), &place.name));
             let with_designator = |place: &'a PlaceName| {
                 // Ash City is not Ash Town. Nor is Ash the same as Ash City where both are towns.
@@ -165,22 +165,22 @@ impl<'a> Search<'a, '_> {
             hits
         };
         let places =
-            Rc::new(Places { hits, post_offices: post_offices::named(&self.validator, typed.words).collect() });
+            Rc::new(PlaceMatches { hits, post_offices: post_offices::named(&self.validator, typed.words).collect() });
         self.known_places.insert(words.clone(), places.clone());
         places
     }
 
     /// The towns that the reading names, by a place name or a postal code. They are searched first and most fully.
-    pub(super) fn named_towns(&mut self, reading: &Reading) -> SmallVec<[usize; 4]> {
+    pub(super) fn named_towns(&mut self, reading: &LineReading) -> SmallVec<[usize; 4]> {
         let snapshot = self.validator.snapshot;
         let mut towns = SmallVec::new();
-        for (role, words) in &reading.unsettled {
+        for (role, words) in &reading.unresolved {
             let places = self.places(*role, words);
             towns.extend(places.hits.iter().filter(|hit| !hit.is_county()).flat_map(|hit| hit.place.towns.clone()));
         }
         for element in [A4, A5, Pcn].into_iter().filter(|&element| reading.values.has(element)) {
             let name: Vec<Word> = words::split(reading.values.value(element)).collect();
-            let places = places_named(snapshot, &name).filter(|place| place.kind != PlaceKind::Element(A2));
+            let places = places_named(snapshot, &name).filter(|place| place.kind != PlaceNameKind::Element(A2));
             towns.extend(places.flat_map(|place| place.towns.clone()));
         }
         towns.extend_from_slice(towns_with_code(snapshot, reading.values.value(Pc)));
@@ -190,22 +190,22 @@ impl<'a> Search<'a, '_> {
     }
 
     /// What the reading's unsettled words cost at the least, whatever the town.
-    pub(super) fn least_in_any_town(&mut self, reading: &Reading) -> Cost {
+    pub(super) fn least_in_any_town(&mut self, reading: &LineReading) -> Cost {
         let line = self.line;
-        let least = |(role, words): &(Role, Range<usize>)| {
+        let least = |(role, words): &(PhraseRole, Range<usize>)| {
             let loose = LooseWords { line, reading, words };
             let is_lost = loose.belong_to_street() && self.places(*role, words).hits.is_empty();
             if is_lost { loose.least_unexplained() } else { 0 }
         };
-        reading.unsettled.iter().map(least).sum()
+        reading.unresolved.iter().map(least).sum()
     }
 
     /// What the reading's places and postal code should be expected to cost in a town that it does not name.
-    pub(super) fn least_in_other_towns(&mut self, reading: &Reading, matching: Matching) -> Cost {
+    pub(super) fn least_in_other_towns(&mut self, reading: &LineReading, matching: NameMatching) -> Cost {
         let has_loaded_code = !towns_with_code(self.validator.snapshot, reading.values.value(Pc)).is_empty();
         let (line, mut has_loaded_town) = (self.line, false);
         let mut least = if has_loaded_code { Fault::OtherPostalCode.cost() } else { 0 };
-        for (role, words) in &reading.unsettled {
+        for (role, words) in &reading.unresolved {
             let (places, loose) = (self.places(*role, words), LooseWords { line, reading, words });
             let as_county = places.hits.iter().filter(|hit| hit.is_county()).map(|hit| hit.faults.cost()).min();
             least += if !places.post_offices.is_empty() {
@@ -217,7 +217,7 @@ impl<'a> Search<'a, '_> {
                 cost
             } else if loose.may_name_site() {
                 0
-            } else if reading.unsettled.len() == 1 && !loose.is_county() && loose.aside() != Aside::Note {
+            } else if reading.unresolved.len() == 1 && !loose.is_county() && loose.kind() != LooseWordsKind::Note {
                 Fault::UnknownTown.cost()
             } else {
                 loose.least_unexplained()
@@ -226,25 +226,25 @@ impl<'a> Search<'a, '_> {
         // A misspelt street in another town than the one that the line names is a last resort, for when
         // nothing else is found.
         let is_last_resort =
-            matching != Matching::Exact && (has_loaded_town || has_loaded_code || reading.overlooks_place);
+            matching != NameMatching::Exact && (has_loaded_town || has_loaded_code || reading.overlooks_place);
         if is_last_resort { PLAUSIBLE_TOTAL - matching.least_cost() } else { least }
     }
 
-    pub(super) fn setting(&mut self, reading: &Reading, index: usize) -> Setting<'a> {
-        self.spend(STEPS_TO_PLACE_PHRASE * (1 + reading.unsettled.len()));
+    pub(super) fn town_fit(&mut self, reading: &LineReading, index: usize) -> TownFit<'a> {
+        self.spend(STEPS_TO_PLACE_PHRASE * (1 + reading.unresolved.len()));
         let town = &self.validator.snapshot.towns()[index];
         let has_likelier_namesake = has_likelier_namesake(self.validator.snapshot, reading, index);
-        let mut setting = Setting { has_likelier_namesake, ..Setting::default() };
-        for (role, words) in &reading.unsettled {
+        let mut town_fit = TownFit { has_likelier_namesake, ..TownFit::default() };
+        for (role, words) in &reading.unresolved {
             let anywhere = self.places(*role, words);
-            let here: SmallVec<[PlaceHit<'a>; 2]> =
+            let here: SmallVec<[PlaceMatch<'a>; 2]> =
                 anywhere.hits.iter().filter(|hit| hit.place.towns.contains(&index)).cloned().collect();
             let has_office_near = anywhere.post_offices.iter().any(|office| post_offices::may_serve(office, town));
             let as_office = has_office_near.then_some(Fault::PostalCommunity.cost());
             let as_place = here.iter().map(|hit| hit.faults.cost()).chain(as_office).min();
-            let otherwise = if *role == Role::Place { Fault::Noise.cost() } else { 0 };
-            setting.least_cost += as_place.unwrap_or(otherwise);
-            setting.is_named |= here.iter().any(|hit| hit.place.kind == PlaceKind::Element(A3));
+            let otherwise = if *role == PhraseRole::Place { Fault::Noise.cost() } else { 0 };
+            town_fit.least_cost += as_place.unwrap_or(otherwise);
+            town_fit.is_named |= here.iter().any(|hit| hit.place.kind == PlaceNameKind::Element(A3));
 
             let loose = LooseWords { line: self.line, reading, words };
             let unexplained = || match anywhere.is_known() && !loose.is_county() {
@@ -253,15 +253,15 @@ impl<'a> Search<'a, '_> {
             };
             let least = as_place.unwrap_or_else(unexplained);
             let may_be_subaddress = town.has_subaddresses() && !loose.belong_to_street();
-            setting.least_with_loose_words += if may_be_subaddress { as_place.unwrap_or(otherwise) } else { least };
-            setting.least_without_subaddress += least;
-            setting.phrases.push(PhraseFit { anywhere, here, names_record: OnceCell::new() });
+            town_fit.least_with_loose_words += if may_be_subaddress { as_place.unwrap_or(otherwise) } else { least };
+            town_fit.least_without_subaddress += least;
+            town_fit.phrases.push(PhraseFit { anywhere, here, names_record: OnceCell::new() });
         }
-        setting
+        town_fit
     }
 }
 
-fn has_likelier_namesake(snapshot: &Snapshot, reading: &Reading, town: usize) -> bool {
+fn has_likelier_namesake(snapshot: &Snapshot, reading: &LineReading, town: usize) -> bool {
     let (place, county) = (snapshot.towns()[town].place(), reading.values.value(A2));
     let with_code = towns_with_code(snapshot, reading.values.value(Pc));
     let by_county = || {

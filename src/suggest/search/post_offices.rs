@@ -12,7 +12,7 @@ use crate::address::vocabulary::{self, WordClass};
 use crate::address::words::{self, Word};
 use crate::index::{Entry, PostOffice, Town};
 use crate::record::Position;
-use crate::scoring::{Fault, Weight};
+use crate::scoring::{Fault, Severity};
 use crate::validate::Validator;
 
 /// Rural routes run this far, past the smaller offices that have only boxes.
@@ -37,7 +37,7 @@ const COUNTY_WIDE_NUMBER: u32 = 1_000;
 
 /// How a post office stands to a record.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Reach {
+pub enum OfficeReach {
     /// It may well deliver there, and no town that is missing from the data is likelier.
     Serves,
     /// It is so many metres away, and may deliver there.
@@ -62,16 +62,20 @@ pub fn may_serve(office: &PostOffice, town: &Town) -> bool {
 
 impl Candidate<'_> {
     /// How a post office stands to the record.
-    pub(super) fn reach_of(&self, office: &PostOffice) -> Reach {
+    pub(super) fn reach_of(&self, office: &PostOffice) -> OfficeReach {
         let (validator, position) = (&self.attempt.validator, self.entry.position());
         let metres = position.metres_to(office.position);
         let nearest = validator.policy.postal_places.metres_to_nearest(position).unwrap_or(0.0);
         if metres > FURTHEST_METRES {
-            return if metres > FAR_BEYOND_NEAREST * nearest { Reach::Far } else { Reach::Near(metres as u32) };
+            return if metres > FAR_BEYOND_NEAREST * nearest {
+                OfficeReach::Far
+            } else {
+                OfficeReach::Near(metres as u32)
+            };
         }
         let is_within = |times: f64| metres <= times * nearest + CENTRE_ERROR_METRES;
         let is_low = self.entry.number().is_none_or(|number| number < COUNTY_WIDE_NUMBER);
-        let is_respelt = |(_, fault): (_, Fault)| fault.weight() > Weight::Form && fault != Fault::MissingType;
+        let is_respelt = |(_, fault): (_, Fault)| fault.severity() > Severity::Form && fault != Fault::MissingType;
         // The office's own town may well have such an address, whether or not it is loaded.
         let is_easily_mistaken = self.attempt.name.faults.iter().any(is_respelt)
             || (is_low && (!is_within(IN_ANOTHER_POST_TOWN) || has_common_name(validator, self.entry)));
@@ -81,21 +85,21 @@ impl Candidate<'_> {
         } else {
             (metres <= ROUTE_METRES || is_within(ABOUT_AS_NEAR)) && is_loaded_within(LOADED_WITHIN_METRES)
         };
-        if serves { Reach::Serves } else { Reach::Near(metres as u32) }
+        if serves { OfficeReach::Serves } else { OfficeReach::Near(metres as u32) }
     }
 
     /// How the nearest of the offices of one name stands to the record. `None` if there are none.
-    pub(super) fn reach_of_nearest(&self, offices: &[&'static PostOffice]) -> Option<Reach> {
+    pub(super) fn reach_of_nearest(&self, offices: &[&'static PostOffice]) -> Option<OfficeReach> {
         let metres = |office: &&&PostOffice| self.entry.position().metres_to(office.position) as u32;
         let office = offices.iter().min_by_key(metres)?;
         // The record's own postal code or community says more than any distance.
         let own = self.attempt.validator.policy.postal_places.with_code(self.entry.value(Pc));
         let has_community = !self.entry.value(Pcn).is_empty();
         if own.is_some_and(|own| text::same(&own.name, &office.name)) && !has_community {
-            return Some(Reach::Serves);
+            return Some(OfficeReach::Serves);
         }
         let reach = self.reach_of(office);
-        Some(if own.is_some() || has_community { reach.max(Reach::Near(metres(&office))) } else { reach })
+        Some(if own.is_some() || has_community { reach.max(OfficeReach::Near(metres(&office))) } else { reach })
     }
 }
 

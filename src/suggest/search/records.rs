@@ -6,15 +6,15 @@ use geo::{Coord, Rect};
 use smallvec::SmallVec;
 
 use super::names::has_break;
-use super::number_faults::{Hyphenated, hyphenated, numeric_prefix, with_hyphen_moved};
-use super::units::Sieve;
+use super::number_faults::{HyphenatedNumber, hyphenated, numeric_prefix, with_hyphen_moved};
+use super::unit_filter::UnitFilter;
 use super::{Attempt, Candidate, Search, details};
 use crate::address::Element::*;
 use crate::address::{ElementSet, rules, text};
-use crate::grammar::{Reading, Scope, distance_of};
+use crate::grammar::{LineReading, LineScope, distance_of};
 use crate::index::{Entry, Street};
 use crate::record::{Layer, Status};
-use crate::scoring::{Cost, Fault, Weight};
+use crate::scoring::{Cost, Fault, Severity};
 
 /// A name that costs more than this is too unsure to offer other numbers on.
 pub const NAME_COST_FOR_OTHER_NUMBERS: Cost = 10;
@@ -40,7 +40,7 @@ fn demote_all_but_deepest(candidates: &mut [Candidate<'_>]) {
     let unconfirmed = |candidate: &Candidate<'_>| candidate.unconfirmed() & ElementSet::SUBADDRESS;
     // A point whose suffix is the unit that was sent is only a guess, but a better one than the bare number.
     let could_hold_it = |candidate: &&Candidate<'_>| {
-        candidate.faults.iter().all(|(_, fault)| fault.weight() < Weight::Doubt || fault == Fault::UnitForSuffix)
+        candidate.faults.iter().all(|(_, fault)| fault.severity() < Severity::Doubt || fault == Fault::UnitForSuffix)
     };
     let Some(fewest) = candidates.iter().filter(could_hold_it).map(|it| unconfirmed(it).len()).min() else { return };
     for candidate in candidates {
@@ -59,15 +59,15 @@ impl<'a> Search<'a, '_> {
         if has_points || street.sides().any(|side| side.in_force(as_of)) {
             self.findings.streets.push(attempt.clone());
         }
-        if self.line.scope == Scope::Street {
+        if self.line.scope == LineScope::Street {
             return self.try_whole_street(attempt, street);
         }
         if attempt.least_cost(true) > self.ceiling {
             return;
         }
-        let may_stray = name.faults.cost() <= NAME_COST_FOR_OTHER_NUMBERS;
+        let may_offer_other_numbers = name.faults.cost() <= NAME_COST_FOR_OTHER_NUMBERS;
         match (reading.values.number(), distance_of(reading.values.value(Mp))) {
-            (Some(number), _) => self.try_number(attempt, street, number, has_points, may_stray),
+            (Some(number), _) => self.try_number(attempt, street, number, has_points, may_offer_other_numbers),
             (None, Some((distance, _))) => {
                 let gap = |point: &Entry<'_>| distance_of(point.value(Mp)).map(|(marked, _)| (marked - distance).abs());
                 let mut marked: Vec<_> = street.points().filter_map(|point| Some((gap(&point)?, point))).collect();
@@ -75,12 +75,12 @@ impl<'a> Search<'a, '_> {
                 marked.sort_by(|a, b| a.0.total_cmp(&b.0));
                 let exact = marked.partition_point(|(gap, _)| *gap == 0.0);
                 self.try_points(attempt, marked[..exact].iter().map(|&(_, point)| point));
-                if may_stray && exact == 0 {
+                if may_offer_other_numbers && exact == 0 {
                     self.try_in_turn(attempt, marked.iter().take(NUMBERS_EACH_WAY).map(|&(_, point)| point).collect());
                 }
             }
             // With no number to go by, only a street that is named in full and has hardly any is worth listing.
-            (None, None) if name.faults.weight() <= Weight::Form && street.points().nth(3).is_none() => {
+            (None, None) if name.faults.severity() <= Severity::Form && street.points().nth(3).is_none() => {
                 self.try_in_turn(attempt, street.points().collect())
             }
             (None, None) => {}
@@ -93,7 +93,7 @@ impl<'a> Search<'a, '_> {
         street: Street<'a>,
         number: u32,
         has_points: bool,
-        may_stray: bool,
+        may_offer_other_numbers: bool,
     ) {
         let (as_of, typed) = (self.validator.as_of, &attempt.reading.values);
         let (own, moved) = ((numeric_prefix(typed.value(Hnp)), number), with_hyphen_moved(typed));
@@ -127,7 +127,7 @@ impl<'a> Search<'a, '_> {
                 }
             }
         }
-        if may_stray
+        if may_offer_other_numbers
             && !is_on_record
             && !is_in_range
             && self.has_room_for(attempt.least_cost(false) + Fault::OtherNumber.cost())
@@ -154,17 +154,17 @@ impl<'a> Search<'a, '_> {
         let records = || street.sides().chain(street.points()).filter(|entry| entry.in_force(as_of));
         let with_code = records().take(MOST_PASSED).find(|entry| code.is_empty() || entry.value(Pc) == code);
         if let Some(entry) = with_code.or_else(|| records().next()).filter(|_| self.spend(POINT_STEPS)) {
-            self.keep(details::compare_setting(self.line, attempt, entry));
+            self.keep(details::compare_location(self.line, attempt, entry));
         }
     }
 
     /// Returns how many of the points fit as well as a point can: none, one, or several alike.
     pub(super) fn try_points(&mut self, attempt: &Rc<Attempt<'a>>, points: impl Iterator<Item = Entry<'a>>) -> usize {
         let mut candidates: SmallVec<[Candidate<'a>; 2]> = SmallVec::new();
-        let Reading { unsettled, values, .. } = &*attempt.reading;
+        let LineReading { unresolved, values, .. } = &*attempt.reading;
         let subaddress_parts = (values.filled() & ElementSet::SUBADDRESS).len();
-        let to_compare = POINT_STEPS * (1 + subaddress_parts) + STEPS_TO_SETTLE_PHRASE * unsettled.len();
-        let (mut sieve, line, wanted) = (None, self.line, self.bounds.suggestions);
+        let to_compare = POINT_STEPS * (1 + subaddress_parts) + STEPS_TO_SETTLE_PHRASE * unresolved.len();
+        let (mut unit_filter, line, wanted) = (None, self.line, self.bounds.suggestions);
         for (point, count) in points.zip(1..) {
             self.findings.largest_building = self.findings.largest_building.max(count);
             // A reading that can give no rival is not worth a walk through a whole tower.
@@ -177,10 +177,12 @@ impl<'a> Search<'a, '_> {
                 if self.spend(STEPS_TO_COPY) { continue } else { break }
             }
             self.findings.has_broken_name |= has_break(point.detail_view());
-            let sieve = point.has_subaddress().then(|| sieve.get_or_insert_with(|| Sieve::new(line, attempt, wanted)));
-            let may_be_named = sieve.as_ref().is_some_and(|sieve| sieve.may_name(point));
+            let unit_filter = point
+                .has_subaddress()
+                .then(|| unit_filter.get_or_insert_with(|| UnitFilter::new(line, attempt, wanted)));
+            let may_be_named = unit_filter.as_ref().is_some_and(|unit_filter| unit_filter.may_name(point));
             let is_compared = attempt.least_cost(may_be_named) <= self.ceiling
-                && sieve.is_none_or(|sieve| sieve.passes(point, self.validator.as_of));
+                && unit_filter.is_none_or(|unit_filter| unit_filter.passes(point, self.validator.as_of));
             if !self.spend(if is_compared { to_compare } else { 1 }) {
                 break;
             }
@@ -194,7 +196,7 @@ impl<'a> Search<'a, '_> {
         let of_record = ElementSet::NUMBER | ElementSet::SUBADDRESS;
         let fits = |candidate: &Candidate<'_>| {
             !candidate.faults.iter().any(|(element, fault)| {
-                fault == Fault::OnlyPoint || (of_record.contains(element) && fault.weight() == Weight::Doubt)
+                fault == Fault::OnlyPoint || (of_record.contains(element) && fault.severity() == Severity::Doubt)
             })
         };
         let least = candidates.iter().filter(|candidate| fits(candidate)).map(|candidate| candidate.cost).min();
@@ -202,11 +204,11 @@ impl<'a> Search<'a, '_> {
         let best = candidates.iter().filter(|candidate| is_best(candidate)).count();
         let mut fitting = 0;
         for mut candidate in candidates {
-            let unsaid = (best > 1).then(|| {
+            let omitted = (best > 1).then(|| {
                 (candidate.entry.detail_elements() & rules::LANDMARKS.with(Subsite).with(Mp))
                     - candidate.as_typed().present()
             });
-            match unsaid.and_then(ElementSet::first) {
+            match omitted.and_then(ElementSet::first) {
                 Some(element) if is_best(&candidate) => candidate.add(element, Fault::OneOfSeveral),
                 _ => fitting += usize::from(is_best(&candidate)),
             }
@@ -227,7 +229,7 @@ impl<'a> Search<'a, '_> {
     }
 
     /// The real numbers closest to one that the street lacks, those on the same side first.
-    fn nearest_numbers(&self, street: Street<'a>, (prefix, number): Hyphenated) -> Entries<'a> {
+    fn nearest_numbers(&self, street: Street<'a>, (prefix, number): HyphenatedNumber) -> Entries<'a> {
         let as_of = self.validator.as_of;
         let counts = |entry: &Entry<'_>| entry.in_force(as_of) && numeric_prefix(entry.value(Hnp)) == prefix;
         let mut nearest = Entries::new();
@@ -263,7 +265,7 @@ impl<'a> Search<'a, '_> {
         if entry.in_force(as_of) {
             return smallvec::smallvec![candidate];
         }
-        if candidate.faults.weight() == Weight::Doubt {
+        if candidate.faults.severity() == Severity::Doubt {
             return SmallVec::new();
         }
         self.findings.out_of_force.push(entry);

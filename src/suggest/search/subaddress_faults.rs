@@ -6,7 +6,7 @@ use crate::address::number::starts_with_fraction;
 use crate::address::vocabulary::WordClass;
 use crate::address::words::{self, Word};
 use crate::address::{Address, AddressView, ElementSet, rules, text};
-use crate::grammar::{Line, UnitPosition, is_route_type};
+use crate::grammar::{InputLine, UnitPosition, is_route_type};
 use crate::index::Entry;
 use crate::scoring::{Fault, Faults};
 use crate::suggest::compare;
@@ -18,7 +18,7 @@ const NAMES: ElementSet = rules::LANDMARKS.with(Subsite);
 const COMPOUND: [Element; 5] = [Bld, Flr, Unit, UnitValue, Room];
 
 impl Candidate<'_> {
-    pub(super) fn compare_subaddress(&mut self, line: &Line, typed: &Address) {
+    pub(super) fn compare_subaddress(&mut self, line: &InputLine, typed: &Address) {
         let detail = self.entry.detail_view();
         let mut unmatched = (detail.present() & ElementSet::SUBADDRESS)
             - self.loose_words.present()
@@ -89,7 +89,7 @@ impl Candidate<'_> {
     }
 
     /// Returns the record's elements that the typed unit accounts for.
-    fn compare_unit(&mut self, line: &Line, typed: &Address) -> ElementSet {
+    fn compare_unit(&mut self, line: &InputLine, typed: &Address) -> ElementSet {
         let detail = self.entry.detail_view();
         let element = if detail.has(Unit) { Unit } else { UnitValue };
         if detail.has(element) {
@@ -122,7 +122,7 @@ impl Candidate<'_> {
     }
 
     /// A unit that no record confirms is the caller's own only if it cannot be part of the number, street or town.
-    fn fault_of_unknown_unit(&self, line: &Line, unit: &str) -> Option<(Element, Fault)> {
+    fn fault_of_unknown_unit(&self, line: &InputLine, unit: &str) -> Option<(Element, Fault)> {
         let reading = &self.attempt.reading;
         let is_canadian = text::same(self.entry.value(Country), "CA");
         let last = &line.words[reading.name.end - 1];

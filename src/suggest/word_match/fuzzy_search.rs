@@ -7,7 +7,7 @@ use rapidfuzz::distance::osa;
 
 use super::sound_alike::sounds_alike;
 use crate::address::edits::{allowance, edits_for_length, has_digit};
-use crate::index::{Item, Lexicon, Outline};
+use crate::index::{KeySignature, Lexicon, LexiconItem};
 
 /// How many keys a lexicon rules out by their outlines in one step of a search.
 const KEYS_IN_STEP: usize = 64;
@@ -16,18 +16,22 @@ const KEYS_IN_STEP: usize = 64;
 pub struct Misspelling {
     typed: CompactString,
     most_edits: u32,
-    outline: Outline,
+    signature: KeySignature,
     pattern: OnceCell<Box<osa::BatchComparator<char>>>,
 }
 
 impl Misspelling {
     pub fn new(typed: &str, most_edits: u32) -> Self {
-        Self { typed: typed.into(), most_edits, outline: Outline::of(typed), pattern: OnceCell::new() }
+        Self { typed: typed.into(), most_edits, signature: KeySignature::of(typed), pattern: OnceCell::new() }
     }
 
     /// Visits each key that it could be a misspelling of, with its [edits](edits_between), or with
     /// `None` if it only sounds alike. Returns the steps that this took.
-    pub fn scan<'a, T>(&self, lexicon: &'a Lexicon<T>, mut visit: impl FnMut(Item<'a, T>, Option<u32>)) -> usize {
+    pub fn scan<'a, T>(
+        &self,
+        lexicon: &'a Lexicon<T>,
+        mut visit: impl FnMut(LexiconItem<'a, T>, Option<u32>),
+    ) -> usize {
         let typed = self.typed.as_str();
         if has_digit(typed) {
             return 0;
@@ -35,7 +39,7 @@ impl Misspelling {
         // The stored word may be the longer, and so be allowed more.
         let reach = edits_for_length(typed.len() + 1).min(self.most_edits);
         let mut steps = lexicon.key_count() / KEYS_IN_STEP;
-        for (item, may_sound_alike) in lexicon.near_outline(self.outline, reach) {
+        for (item, may_sound_alike) in lexicon.near_signature(self.signature, reach) {
             let within = |allowed: u32| {
                 let pattern = self.pattern.get_or_init(|| Box::new(osa::BatchComparator::new(typed.chars())));
                 Some(pattern.distance(item.key.chars()) as u32).filter(|&edits| edits <= allowed)

@@ -1,6 +1,6 @@
 //! Matches several words at once: words that were split or joined, and initials.
 
-use super::{Likeness, look_alike, same_word};
+use super::{WordMatch, look_alike, same_word};
 use crate::address::edits::{edits_between, fewest_edits, letters_of};
 use crate::address::vocabulary::{self, WordClass};
 use crate::address::words::{self, Word};
@@ -9,7 +9,7 @@ use crate::scoring::Fault;
 const MOST_EDITS_IN_GROUP: u32 = 2;
 
 /// Several words for one, one for several, or two for two: words split or joined, or initials.
-pub fn of_group(typed: &[Word], stored: &[Word], is_in_long_name: bool) -> Option<Likeness> {
+pub fn of_group(typed: &[Word], stored: &[Word], is_in_long_name: bool) -> Option<WordMatch> {
     let are_initials = |short: &[Word], long: &[Word]| match short {
         [word] if word.text.as_bytes().first() == long[0].text.as_bytes().first() => {
             word.text.chars().eq(long.iter().filter_map(|word| word.text.chars().next())) && !word.has_digit()
@@ -21,7 +21,7 @@ pub fn of_group(typed: &[Word], stored: &[Word], is_in_long_name: bool) -> Optio
         long.len() > 2 || is_in_long_name || long.iter().all(|word| word.term.is_direction) || is_listed_pair(long)
     };
     if (are_initials(typed, stored) && is_known(stored)) || (are_initials(stored, typed) && is_known(typed)) {
-        return Some(Likeness::once(Fault::Initials));
+        return Some(WordMatch::once(Fault::Initials));
     }
     let is_slashed = |one: &[Word], two: &[Word]| match (one, two) {
         ([one], [first, second]) if one.text.len() == first.text.len() + 1 + second.text.len() => {
@@ -30,14 +30,14 @@ pub fn of_group(typed: &[Word], stored: &[Word], is_in_long_name: bool) -> Optio
         _ => false,
     };
     if is_slashed(typed, stored) || is_slashed(stored, typed) {
-        return Some(Likeness::once(Fault::Punctuation));
+        return Some(WordMatch::once(Fault::Punctuation));
     }
     if let ([digits, ending], [ordinal]) = (typed, stored)
         && digits.is_digits()
         && WordClass::DetachedOrdinalEnding.has(&ending.text)
     {
         return (digits.numeral.is_some() && digits.numeral == ordinal.numeral)
-            .then_some(Likeness::once(Fault::Spacing));
+            .then_some(WordMatch::once(Fault::Spacing));
     }
     if typed.len() == stored.len() && same_word(&typed[0], &stored[0]).is_some() {
         return None;
@@ -54,12 +54,12 @@ pub fn of_group(typed: &[Word], stored: &[Word], is_in_long_name: bool) -> Optio
         return None;
     }
     if may_mean_the_same && words::canonical_key(typed) == words::canonical_key(stored) {
-        return Some(Likeness::once(Fault::Spacing));
+        return Some(WordMatch::once(Fault::Spacing));
     }
     let (typed_key, stored_key) =
         may_be_spelt_alike.then(|| (words::literal_key(typed), words::literal_key(stored)))?;
     if typed_key == stored_key {
-        return Some(Likeness::once(Fault::Spacing));
+        return Some(WordMatch::once(Fault::Spacing));
     }
     // A direction, type or letter that one side lacks must cost as such, not pass as a slip or two.
     let is_loose_end = |word: &Word| word.text.len() <= 2 && !word.term.is_unlisted();
@@ -75,8 +75,8 @@ pub fn of_group(typed: &[Word], stored: &[Word], is_in_long_name: bool) -> Optio
     let most = if typed.len() != stored.len() { MOST_EDITS_IN_GROUP } else { u32::from(is_moved_space) };
     edits_between(&typed_key, &stored_key).filter(|&edits| edits <= most).map(|times| {
         match look_alike(&typed_key, &stored_key) {
-            true => Likeness::once(Fault::LookAlike),
-            false => Likeness { fault: Fault::Spelling, times },
+            true => WordMatch::once(Fault::LookAlike),
+            false => WordMatch { fault: Fault::Spelling, times },
         }
     })
 }

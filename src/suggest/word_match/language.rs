@@ -1,6 +1,6 @@
 //! Matches words that have a meaning in French or Spanish, such as ordinals and directions.
 
-use super::Slot;
+use super::WordPosition;
 use crate::address::Element;
 use crate::address::vocabulary::{self, WordClass};
 use crate::address::words::Word;
@@ -33,8 +33,8 @@ fn bearing(word: &Word) -> Option<&'static str> {
 }
 
 /// How two words compare where the name's language gives them a meaning. `None` if it does not.
-pub fn in_language(typed: &Word, stored: &Word, slot: Slot) -> Option<Fault> {
-    let number = |word: &Word| match slot.language {
+pub fn in_language(typed: &Word, stored: &Word, position: WordPosition) -> Option<Fault> {
+    let number = |word: &Word| match position.language {
         Language::Spanish => word.numeral.or_else(|| vocabulary::SPANISH_NUMERALS.full_form(&word.text)?.parse().ok()),
         Language::French => word.numeral,
         Language::Other => None,
@@ -42,10 +42,11 @@ pub fn in_language(typed: &Word, stored: &Word, slot: Slot) -> Option<Fault> {
     if let Some((typed, stored)) = number(typed).zip(number(stored)) {
         return Some(if typed == stored { Fault::Ordinal } else { Fault::Resemblance });
     }
-    if slot.element == Element::Stp && stored.term.means("avenida") && typed.term.means("avenue") {
+    if position.element == Element::Stp && stored.term.means("avenida") && typed.term.means("avenue") {
         return Some(Fault::Translation);
     }
-    let is_spanish_pair = slot.language == Language::Spanish || matches!(slot.element, Element::Prd | Element::Pod);
+    let is_spanish_pair =
+        position.language == Language::Spanish || matches!(position.element, Element::Prd | Element::Pod);
     if !is_spanish_pair || (typed.term.is_direction && stored.term.is_direction) {
         return None;
     }

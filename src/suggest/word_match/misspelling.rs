@@ -2,7 +2,7 @@
 
 use compact_str::CompactString;
 
-use super::Likeness;
+use super::WordMatch;
 use super::sound_alike::{sounds_alike, vowels};
 use crate::address::edits::edits_between;
 use crate::address::vocabulary::{self, Term};
@@ -24,7 +24,7 @@ pub fn with_letters_for_digits(word: &Word) -> Option<CompactString> {
 
 /// Whether two spellings that are close are likelier two names than one name and a slip.
 pub fn look_alike(typed: &str, stored: &str) -> bool {
-    let contrast = |set: &vocabulary::Entry| {
+    let contrast = |set: &vocabulary::VocabularyEntry| {
         let part =
             |word: &str| set.abbreviations.iter().position(|part| word.starts_with(part) || word.ends_with(part));
         part(typed).zip(part(stored)).is_some_and(|(typed, stored)| typed != stored)
@@ -44,20 +44,20 @@ fn ends_in_other_word(typed: &str, stored: &str, edits: u32) -> bool {
     endings.any(|(typed, stored)| is_word(typed) && (edits > 1 || (is_word(stored) && typed.len() == stored.len())))
 }
 
-pub fn misspelt(typed: &str, stored: &str, is_type: bool) -> Option<Likeness> {
+pub fn misspelt(typed: &str, stored: &str, is_type: bool) -> Option<WordMatch> {
     match edits_between(typed, stored) {
-        Some(_) if !is_type && look_alike(typed, stored) => Some(Likeness::once(Fault::LookAlike)),
-        Some(edits) if !is_type && ends_in_other_word(typed, stored, edits) => Some(Likeness::once(Fault::LookAlike)),
-        Some(1) => Some(Likeness::once(Fault::Spelling)),
+        Some(_) if !is_type && look_alike(typed, stored) => Some(WordMatch::once(Fault::LookAlike)),
+        Some(edits) if !is_type && ends_in_other_word(typed, stored, edits) => Some(WordMatch::once(Fault::LookAlike)),
+        Some(1) => Some(WordMatch::once(Fault::Spelling)),
         // Far apart in spelling and with other vowels too, they are two names: Tolley and Tuly.
         None if sounds_alike(typed, stored) && !vowels(typed).eq(vowels(stored)) => {
-            Some(Likeness::once(Fault::LookAlike))
+            Some(WordMatch::once(Fault::LookAlike))
         }
         // So are short ones whose vowels alone differ: Cedar and Cider.
         _ if typed.len() <= 5 && sounds_alike(typed, stored) && !vowels(typed).eq(vowels(stored)) => {
-            Some(Likeness::once(Fault::LookAlike))
+            Some(WordMatch::once(Fault::LookAlike))
         }
-        _ if sounds_alike(typed, stored) => Some(Likeness::once(Fault::SoundAlike)),
-        edits => edits.map(|times| Likeness { fault: Fault::Spelling, times }),
+        _ if sounds_alike(typed, stored) => Some(WordMatch::once(Fault::SoundAlike)),
+        edits => edits.map(|times| WordMatch { fault: Fault::Spelling, times }),
     }
 }

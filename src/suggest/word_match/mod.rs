@@ -25,12 +25,12 @@ use short_form::{is_near_abbreviation, short_form, shortened};
 
 /// A way in which typed words stand for stored ones: a fault, so many times over.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Likeness {
+pub struct WordMatch {
     pub fault: Fault,
     pub times: u32,
 }
 
-impl Likeness {
+impl WordMatch {
     pub const SAME: Self = Self { fault: Fault::Spelling, times: 0 };
 
     pub const fn once(fault: Fault) -> Self {
@@ -44,14 +44,14 @@ impl Likeness {
 
 /// Where in a stored name a word stands.
 #[derive(Clone, Copy)]
-pub struct Slot {
+pub struct WordPosition {
     pub element: Element,
     /// How many words that element has.
     pub words: usize,
     pub language: Language,
 }
 
-impl Slot {
+impl WordPosition {
     /// A street name of three words or more is most likely a person's, and has initials and titles.
     pub fn is_in_long_name(self) -> bool {
         self.words >= 3 && self.element == Element::Rd
@@ -59,16 +59,16 @@ impl Slot {
 }
 
 /// The two are one word, in one of its usual forms.
-pub fn same_word(typed: &Word, stored: &Word) -> Option<Likeness> {
+pub fn same_word(typed: &Word, stored: &Word) -> Option<WordMatch> {
     if typed.text == stored.text {
-        return Some(if typed.is_local { Likeness::once(Fault::LocalWord) } else { Likeness::SAME });
+        return Some(if typed.is_local { WordMatch::once(Fault::LocalWord) } else { WordMatch::SAME });
     }
     // "Route 2E" is not Route 2, though "2e" is French for second.
     let is_lettered =
         |word: &Word| word.text.strip_suffix('e').is_some_and(|rest| rest.bytes().all(|byte| byte.is_ascii_digit()));
     let is_lettered_route = (is_lettered(typed) && stored.is_digits()) || (is_lettered(stored) && typed.is_digits());
     if typed.numeral.is_some() && typed.numeral == stored.numeral && !is_lettered_route {
-        return Some(Likeness::once(Fault::Ordinal));
+        return Some(WordMatch::once(Fault::Ordinal));
     }
     let is_either_way =
         |is_pair: fn(&str, &str) -> bool| is_pair(&typed.text, &stored.text) || is_pair(&stored.text, &typed.text);
@@ -91,12 +91,12 @@ pub fn same_word(typed: &Word, stored: &Word) -> Option<Likeness> {
         }
         () => return None,
     };
-    Some(Likeness::once(fault))
+    Some(WordMatch::once(fault))
 }
 
 /// Whether one is the letter `E` and the other the word `East`. As a whole name, they are two streets.
-pub fn is_letter_for_direction(typed: &Word, stored: &Word, slot: Slot) -> bool {
-    let is_whole_name = slot.element == Element::Rd && slot.words == 1;
+pub fn is_letter_for_direction(typed: &Word, stored: &Word, position: WordPosition) -> bool {
+    let is_whole_name = position.element == Element::Rd && position.words == 1;
     is_whole_name
         && typed.term.is_direction
         && stored.term.is_direction
@@ -104,42 +104,42 @@ pub fn is_letter_for_direction(typed: &Word, stored: &Word, slot: Slot) -> bool 
 }
 
 /// One typed word for one stored word.
-pub fn of_word(typed: &Word, stored: &Word, slot: Slot) -> Option<Likeness> {
-    let element = slot.element;
+pub fn of_word(typed: &Word, stored: &Word, position: WordPosition) -> Option<WordMatch> {
+    let element = position.element;
     if let Some(same) = same_word(typed, stored) {
-        return Some(if is_letter_for_direction(typed, stored, slot) {
-            Likeness::once(Fault::LooseSpelling)
+        return Some(if is_letter_for_direction(typed, stored, position) {
+            WordMatch::once(Fault::LooseSpelling)
         } else {
             same
         });
     }
-    if let Some(fault) = short_form(typed, stored, slot).or_else(|| in_language(typed, stored, slot)) {
-        return Some(Likeness::once(fault));
+    if let Some(fault) = short_form(typed, stored, position).or_else(|| in_language(typed, stored, position)) {
+        return Some(WordMatch::once(fault));
     }
     let is_type = matches!(element, Element::Sts | Element::Stp);
     if typed.term.is_direction && stored.term.is_direction {
-        return (element != Element::Rd).then_some(Likeness::once(Fault::WrongDirection));
+        return (element != Element::Rd).then_some(WordMatch::once(Fault::WrongDirection));
     }
     // In "Bypass 82" the first word is the modifier of Highway 82 Bypass, and no type.
     if element == Element::Stp && typed.term.is_modifier {
         return None;
     }
     if typed.term.is_type && (is_type || (typed.term.is_usual_type && stored.term.is_usual_type)) {
-        return Some(Likeness::once(Fault::WrongType));
+        return Some(WordMatch::once(Fault::WrongType));
     }
     if typed.numeral.is_some() && stored.numeral.is_some() {
         return None;
     }
     if typed.has_digit() && with_letters_for_digits(typed).is_some_and(|word| word == stored.text) {
-        return Some(Likeness::once(Fault::Spelling));
+        return Some(WordMatch::once(Fault::Spelling));
     }
     // A word that means something as it stands was not mistyped: Lake is not Lane, nor Rear Road.
     let is_meaningful = |word: &Word| word.term.means(&word.text) || word.numeral.is_some();
     if is_meaningful(typed) && (is_type || is_meaningful(stored)) {
-        return misspelt(&typed.text, &stored.text, is_type).map(|_| Likeness::once(Fault::LookAlike));
+        return misspelt(&typed.text, &stored.text, is_type).map(|_| WordMatch::once(Fault::LookAlike));
     }
     let misspelling = misspelt(&typed.text, &stored.text, is_type)
-        .or_else(|| (is_type && is_near_abbreviation(typed, stored)).then_some(Likeness::once(Fault::Spelling)));
-    let shortening = shortened(typed, stored, is_type, slot).map(Likeness::once);
+        .or_else(|| (is_type && is_near_abbreviation(typed, stored)).then_some(WordMatch::once(Fault::Spelling)));
+    let shortening = shortened(typed, stored, is_type, position).map(WordMatch::once);
     misspelling.into_iter().chain(shortening).min_by_key(|likeness| likeness.cost())
 }

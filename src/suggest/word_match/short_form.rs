@@ -1,6 +1,6 @@
 //! Matches abbreviations that the vocabulary does not list, or that are clear only from their position in a name.
 
-use super::Slot;
+use super::WordPosition;
 use crate::address::Element;
 use crate::address::edits::edits_between;
 use crate::address::vocabulary::{self, ShortType};
@@ -8,17 +8,17 @@ use crate::address::words::{self, Word};
 use crate::scoring::Fault;
 
 /// A short form that only its place in the name makes sense of.
-pub fn short_form(typed: &Word, stored: &Word, slot: Slot) -> Option<Fault> {
+pub fn short_form(typed: &Word, stored: &Word, position: WordPosition) -> Option<Fault> {
     let (short, long) = if typed.text.len() <= stored.text.len() { (typed, stored) } else { (stored, typed) };
     let is_same_region =
         || vocabulary::region(&typed.text).is_some_and(|region| Some(region) == vocabulary::region(&stored.text));
     let may_mean = |kind: &ShortType| kind.meanings.iter().any(|full| stored.term.means(&words::plain(full)));
-    match slot.element {
+    match position.element {
         Element::Sts if ShortType::of(&typed.text).is_some_and(may_mean) => Some(Fault::ShortType),
         Element::Stp if is_same_region() => Some(Fault::Abbreviation),
-        Element::Rd if slot.words == 1 && short.text.len() == 1 => spelt_letter(&short.text, &long.text),
-        Element::Rd if slot.words == 1 && is_same_region() => Some(Fault::Shortening),
-        _ if slot.is_in_long_name() && short.text.len() == 1 && !short.has_digit() && !long.term.is_direction => {
+        Element::Rd if position.words == 1 && short.text.len() == 1 => spelt_letter(&short.text, &long.text),
+        Element::Rd if position.words == 1 && is_same_region() => Some(Fault::Shortening),
+        _ if position.is_in_long_name() && short.text.len() == 1 && !short.has_digit() && !long.term.is_direction => {
             (long.text.starts_with(short.text.as_str()) && long.text.len() > 2).then_some(Fault::Initials)
         }
         _ => None,
@@ -43,10 +43,11 @@ pub fn is_near_abbreviation(typed: &Word, stored: &Word) -> bool {
 }
 
 /// An abbreviation that no table lists: `Comm` for Commonwealth, or `Trnpke` for Turnpike.
-pub fn shortened(typed: &Word, stored: &Word, is_type: bool, slot: Slot) -> Option<Fault> {
+pub fn shortened(typed: &Word, stored: &Word, is_type: bool, position: WordPosition) -> Option<Fault> {
     let (short, long) = (typed.text.as_str(), stored.text.as_str());
     // Some cities give every type two letters: `GV` for Grove, `MR` for Manor.
-    let may_be_two = if is_type { slot.element == Element::Sts && typed.term.is_unlisted() } else { slot.words > 1 };
+    let may_be_two =
+        if is_type { position.element == Element::Sts && typed.term.is_unlisted() } else { position.words > 1 };
     if short.len() < if may_be_two { 2 } else { 3 } || short.len() >= long.len() || typed.has_digit() {
         return None;
     }

@@ -1,10 +1,10 @@
 //! Whether two words that are spelt differently are pronounced alike.
 
 use crate::address::edits::letters_of;
-use crate::index::{Item, sound_key};
+use crate::index::sound_key;
 
 /// Those of its letters that always keep their sound, which no other letter has.
-fn steady_letters(word: &str) -> u32 {
+fn stable_letters(word: &str) -> u32 {
     letters_of(word) & letters_of("blmnrv")
 }
 
@@ -14,7 +14,7 @@ pub fn sounds_alike(typed: &str, stored: &str) -> bool {
     let unmistakable = |word: &str| word.bytes().next().filter(|first| b"bhlmtv".contains(first));
     typed.len().abs_diff(stored.len()) <= 3
         && unmistakable(typed) == unmistakable(stored)
-        && steady_letters(typed) == steady_letters(stored)
+        && stable_letters(typed) == stable_letters(stored)
         && is_name(typed)
         && is_name(stored)
         && sound_key(typed) == sound_key(stored)
@@ -35,7 +35,7 @@ mod tests {
         let mut random = fastrand::Rng::with_seed(6);
         for _ in 0..20_000 {
             let word: String = (0..random.usize(1..8)).map(|_| random.lowercase()).collect();
-            assert_eq!(steady_letters(&word), steady_letters(&sound_key(&word)), "{word}");
+            assert_eq!(stable_letters(&word), stable_letters(&sound_key(&word)), "{word}");
         }
     }
 }

@@ -1,12 +1,12 @@
 //! Answers an address that came as elements.
 
-use super::correction::Comparison;
+use super::correction::AddressComparison;
 use super::{Answer, Found, Request, Suggestion, Warning, explain, place, rank, search};
 use crate::address::rules::Profile;
 use crate::address::{Address, Element, ElementSet, vocabulary};
-use crate::grammar::Line;
+use crate::grammar::InputLine;
 use crate::index::Entry;
-use crate::scoring::{Fault, Faults, Veto, Weight};
+use crate::scoring::{Fault, Faults, Severity, Veto};
 use crate::validate::{Reason, Validator, are_duplicates, telling_apart};
 
 pub fn answer<'a>(validator: &Validator<'a>, address: &Address, request: &Request, steps: usize) -> Answer<'a> {
@@ -30,15 +30,15 @@ pub fn answer<'a>(validator: &Validator<'a>, address: &Address, request: &Reques
     };
     answer.warnings.extend(Warning::unchecked_subaddress(unconfirmed));
 
-    let bounds = search::Bounds { steps, suggestions: request.max_suggestions };
+    let bounds = search::SearchLimits { steps, suggestions: request.max_suggestions };
     let expected = || validator.policy.required.under(Profile::of(address)) | verdict.elements.invalid;
     let Some(holder) = verdict.several.first().copied().or(verdict.matched()) else {
-        let line = Line::from_elements(address);
+        let line = InputLine::from_elements(address);
         let findings = search::search(validator, &line, bounds);
         let mut ranking = rank::rank(validator, &findings, request);
         let duplicates = std::mem::take(&mut ranking.duplicates);
         answer.suggest(validator, &findings, ranking, Some((address, expected())));
-        answer.message = truer_message(validator, &answer, &findings, address).or(answer.message);
+        answer.message = better_message(validator, &answer, &findings, address).or(answer.message);
         answer.list_duplicates(&duplicates);
         place::add_to(&mut answer, validator, &line, steps);
         return answer;
@@ -52,8 +52,8 @@ pub fn answer<'a>(validator: &Validator<'a>, address: &Address, request: &Reques
         point.detail_elements().intersects(homes) && (confirmed - point.detail_elements()).is_empty()
     };
     if !homes.is_empty() && validator.points_at(holder, &holder.address()).any(is_deeper) {
-        let mut findings = search::search(validator, &Line::from_elements(address), bounds);
-        findings.candidates.retain(|found| is_deeper(found.entry) && found.faults.weight() < Weight::Doubt);
+        let mut findings = search::search(validator, &InputLine::from_elements(address), bounds);
+        findings.candidates.retain(|found| is_deeper(found.entry) && found.faults.severity() < Severity::Doubt);
         findings.out_of_force.clear();
         let ranking = rank::rank(validator, &findings, request);
         answer.work = findings.work;
@@ -80,10 +80,10 @@ fn homes_of(sent: ElementSet) -> ElementSet {
 }
 
 /// The strict verdict takes `St` for a street that does not exist. The search knows better.
-fn truer_message(
+fn better_message(
     validator: &Validator<'_>,
     answer: &Answer<'_>,
-    findings: &search::Findings<'_>,
+    findings: &search::SearchFindings<'_>,
     sent: &Address,
 ) -> Option<String> {
     let invalid = answer.elements.invalid.first()?;
@@ -157,7 +157,7 @@ fn offer_several<'a>(
             continue;
         };
         let address = validator.with_detail(entry, &address, &detail);
-        let mut corrections = Comparison {
+        let mut corrections = AddressComparison {
             submitted,
             suggested: &address,
             faults: &no_faults,

@@ -9,7 +9,7 @@ use foldhash::HashMap;
 use super::Attempt;
 use crate::address::words::{self, Word};
 use crate::address::{AddressView, Element, ElementSet};
-use crate::grammar::Line;
+use crate::grammar::InputLine;
 use crate::index::{Entry, Street};
 use crate::record::Timestamp;
 
@@ -19,9 +19,9 @@ const SPARE_POINTS: usize = 5;
 
 /// How often each digit but zero, which may be mere padding, comes in some words.
 #[derive(Clone, Copy, Default)]
-struct Digits([u8; 9]);
+struct DigitCounts([u8; 9]);
 
-impl Digits {
+impl DigitCounts {
     fn places(text: &str) -> impl Iterator<Item = usize> {
         text.bytes().filter(|byte| matches!(byte, b'1'..=b'9')).map(|digit| usize::from(digit - b'1'))
     }
@@ -38,22 +38,22 @@ impl Digits {
     }
 }
 
-type Door<'a> = (Street<'a>, Option<u32>, AddressView<'a>, bool);
+type PointIdentity<'a> = (Street<'a>, Option<u32>, AddressView<'a>, bool);
 
-pub struct Sieve<'a> {
-    typed: Digits,
+pub struct UnitFilter<'a> {
+    typed: DigitCounts,
     has_extension: bool,
     /// How many points have passed, by a hash of all that could set them apart.
     alike: HashMap<u64, usize>,
     most_alike: usize,
-    latest: Option<(Door<'a>, bool)>,
+    latest: Option<(PointIdentity<'a>, bool)>,
 }
 
-impl<'a> Sieve<'a> {
-    pub fn new(line: &Line, attempt: &Attempt<'_>, wanted: usize) -> Self {
-        let (reading, mut typed) = (&attempt.reading, Digits::default());
+impl<'a> UnitFilter<'a> {
+    pub fn new(line: &InputLine, attempt: &Attempt<'_>, wanted: usize) -> Self {
+        let (reading, mut typed) = (&attempt.reading, DigitCounts::default());
         let name = Some(&reading.name).filter(|_| attempt.street.is_none());
-        for words in reading.unsettled.iter().map(|(_, words)| words).chain(name) {
+        for words in reading.unresolved.iter().map(|(_, words)| words).chain(name) {
             line.words[words.clone()].iter().for_each(|word| typed.add(word));
         }
         for element in (reading.values.present() & ElementSet::SUBADDRESS).iter() {

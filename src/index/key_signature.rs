@@ -7,27 +7,27 @@ const BLOCK: usize = 16;
 
 /// What a slip can change only a little of.
 #[derive(Clone, Copy)]
-pub struct Outline {
+pub struct KeySignature {
     /// A bit for each letter that the key has.
     letters: u32,
     sound: u16,
     length: i16,
 }
 
-pub struct Outlines {
-    blocks: Box<[Block]>,
+pub struct KeySignatures {
+    blocks: Box<[SignatureBlock]>,
     count: usize,
 }
 
 /// Like fields side by side, tested without branches, are what the compiler turns into vector instructions.
 #[derive(Default)]
-struct Block {
+struct SignatureBlock {
     letters: [u32; BLOCK],
     sounds: [u16; BLOCK],
     lengths: [i16; BLOCK],
 }
 
-impl Outline {
+impl KeySignature {
     pub fn of(key: &str) -> Self {
         Self {
             letters: letters_of(key),
@@ -37,21 +37,21 @@ impl Outline {
     }
 }
 
-impl Outlines {
-    pub fn new(outlines: &[Outline]) -> Self {
-        let block = |outlines: &[Outline]| {
-            let mut block = Block::default();
-            for (at, outline) in outlines.iter().enumerate() {
+impl KeySignatures {
+    pub fn new(signatures: &[KeySignature]) -> Self {
+        let block = |signatures: &[KeySignature]| {
+            let mut block = SignatureBlock::default();
+            for (at, signature) in signatures.iter().enumerate() {
                 (block.letters[at], block.sounds[at], block.lengths[at]) =
-                    (outline.letters, outline.sound, outline.length);
+                    (signature.letters, signature.sound, signature.length);
             }
             block
         };
-        Self { blocks: outlines.chunks(BLOCK).map(block).collect(), count: outlines.len() }
+        Self { blocks: signatures.chunks(BLOCK).map(block).collect(), count: signatures.len() }
     }
 
     /// The places of the keys that may be within `edits`, which is three at most, or may sound alike.
-    pub fn near(&self, wanted: Outline, edits: u32) -> Vec<usize> {
+    pub fn near(&self, wanted: KeySignature, edits: u32) -> Vec<usize> {
         let edits = edits.min(MOST_EDITS) as i16;
         self.scan(|key| {
             // Each edit can bring one new letter and take one away, unless it goes to changing the length.
@@ -62,26 +62,26 @@ impl Outlines {
         })
     }
 
-    pub fn get(&self, index: usize) -> Outline {
-        let (Block { letters, sounds, lengths }, at) = (&self.blocks[index / BLOCK], index % BLOCK);
-        Outline { letters: letters[at], sound: sounds[at], length: lengths[at] }
+    pub fn get(&self, index: usize) -> KeySignature {
+        let (SignatureBlock { letters, sounds, lengths }, at) = (&self.blocks[index / BLOCK], index % BLOCK);
+        KeySignature { letters: letters[at], sound: sounds[at], length: lengths[at] }
     }
 
-    pub fn may_sound_alike(&self, index: usize, wanted: Outline) -> bool {
+    pub fn may_sound_alike(&self, index: usize, wanted: KeySignature) -> bool {
         self.blocks[index / BLOCK].sounds[index % BLOCK] == wanted.sound
     }
 
     /// The places of the keys that may hold all of `wanted`, give or take one slip.
-    pub fn nearly_holding(&self, wanted: Outline) -> Vec<usize> {
+    pub fn nearly_holding(&self, wanted: KeySignature) -> Vec<usize> {
         self.scan(|key| (key.length >= wanted.length - 1) & has_at_most(wanted.letters & !key.letters, 1))
     }
 
-    fn scan(&self, keep: impl Fn(Outline) -> bool) -> Vec<usize> {
+    fn scan(&self, keep: impl Fn(KeySignature) -> bool) -> Vec<usize> {
         let mut kept = Vec::new();
-        for (index, Block { letters, sounds, lengths }) in self.blocks.iter().enumerate() {
+        for (index, SignatureBlock { letters, sounds, lengths }) in self.blocks.iter().enumerate() {
             let mut flags = [0_u8; BLOCK];
             for (at, flag) in flags.iter_mut().enumerate() {
-                *flag = keep(Outline { letters: letters[at], sound: sounds[at], length: lengths[at] }).into();
+                *flag = keep(KeySignature { letters: letters[at], sound: sounds[at], length: lengths[at] }).into();
             }
             if flags != [0; BLOCK] {
                 kept.extend(

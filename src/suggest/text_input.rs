@@ -3,14 +3,14 @@
 use std::cell::{Cell, LazyCell};
 
 use super::answer::corrections;
-use super::search::{self, Bounds, Candidate};
+use super::search::{self, Candidate, SearchLimits};
 use super::{Answer, Found, Request, Warning, callers_detail, explain, place, rank};
 use crate::address::rules::Required;
 use crate::address::{Address, Element, ElementSet};
 use crate::grammar;
-use crate::grammar::Line;
+use crate::grammar::InputLine;
 use crate::record::Layer;
-use crate::scoring::{Fault, Veto, Weight};
+use crate::scoring::{Fault, Severity, Veto};
 use crate::validate::{ElementLists, Policy, Reason, Validator, Verdict, telling_apart};
 
 /// A line that names no town is not explained by a verdict in more towns than these.
@@ -34,11 +34,14 @@ pub fn parse_with_data(validator: &Validator<'_>, text: &str) -> Parsed {
         }
         return parsed;
     }
-    let findings =
-        search::search(validator, &Line::from_text(text), Bounds { steps: search::WORK_LIMIT, suggestions: 1 });
+    let findings = search::search(
+        validator,
+        &InputLine::from_text(text),
+        SearchLimits { steps: search::WORK_LIMIT, suggestions: 1 },
+    );
     // A record in another town, or with other words, would only bend the line to its own shape.
     let fits = |candidate: &&Candidate<'_>| {
-        let is_bent = |fault| {
+        let distorts = |fault| {
             matches!(
                 fault,
                 Fault::DoubtfulNoise
@@ -49,7 +52,7 @@ pub fn parse_with_data(validator: &Validator<'_>, text: &str) -> Parsed {
             )
         };
         candidate.attempt.name.faults.cost() < Fault::MissingWord.cost()
-            && !candidate.faults.iter().any(|(_, fault)| is_bent(fault))
+            && !candidate.faults.iter().any(|(_, fault)| distorts(fault))
     };
     let mut parsed =
         match findings.candidates.iter().filter(fits).min_by_key(|candidate| (!candidate.is_spelt(), candidate.cost)) {
@@ -62,8 +65,8 @@ pub fn parse_with_data(validator: &Validator<'_>, text: &str) -> Parsed {
 
 /// Also returns a valid line's unchecked elements, with their values as typed.
 pub fn answer<'a>(validator: &Validator<'a>, text: &str, request: &Request, steps: usize) -> (Answer<'a>, Address) {
-    let line = Line::from_text(text);
-    let findings = search::search(validator, &line, Bounds { steps, suggestions: request.max_suggestions });
+    let line = InputLine::from_text(text);
+    let findings = search::search(validator, &line, SearchLimits { steps, suggestions: request.max_suggestions });
     let mut ranking = rank::rank(validator, &findings, request);
     let mut answer = Answer { work: findings.work, ..Answer::default() };
     let as_typed = ranking.best.as_ref().map(Candidate::as_typed);
@@ -143,8 +146,8 @@ pub fn answer<'a>(validator: &Validator<'a>, text: &str, request: &Request, step
                 || explain::is_spelling_only(change) =>
         {
             // What would keep the line from being accepted says more than a mere abbreviation does.
-            let weightiest = changes.iter().rev().max_by_key(|change| change.fault.weight()).unwrap_or(change);
-            let message = explain::correction(weightiest);
+            let most_severe = changes.iter().rev().max_by_key(|change| change.fault.severity()).unwrap_or(change);
+            let message = explain::correction(most_severe);
             let reason = if change.submitted.is_some() { Reason::NoMatch } else { Reason::MissingElement };
             (Some(reason), ElementLists::failing(&as_typed, as_typed.present(), change.element), Some(message))
         }
@@ -178,5 +181,5 @@ pub fn answer<'a>(validator: &Validator<'a>, text: &str, request: &Request, step
 
 /// Whether the words are all the record's own, even if they do not say enough to single it out.
 fn is_spelt_out(candidate: &Candidate<'_>) -> bool {
-    candidate.faults.iter().all(|(_, fault)| fault.weight() == Weight::Exact || fault == Fault::OneOfSeveral)
+    candidate.faults.iter().all(|(_, fault)| fault.severity() == Severity::Exact || fault == Fault::OneOfSeveral)
 }

@@ -1,19 +1,19 @@
 //! The ways to divide an unfinished line into a house number and the words that follow it.
 
 use super::fit::is_label;
-use super::search::Reading;
-use crate::address::words::{Typed, Word};
+use super::search::PartialLine;
+use crate::address::words::{Word, WordSpan};
 use crate::address::{Address, Element, ElementSet, vocabulary};
-use crate::grammar::{Line, number_forms, parse};
+use crate::grammar::{InputLine, number_forms, parse};
 use crate::scoring::Fault;
 
 /// A house number may open the line, or follow a comma as in `Town Hall, 12 Elm Street`.
-pub fn of(line: &Line) -> Vec<Reading> {
+pub fn of(line: &InputLine) -> Vec<PartialLine> {
     let mut readings = Vec::new();
     let mut add = |start: usize, number: Option<Address>, end: usize| {
         let (lead, words) = (line.words[..start].to_vec(), line.words[end..].to_vec());
         if !words.is_empty() {
-            readings.push(Reading { lead, number, words, callers_detail: Address::new() });
+            readings.push(PartialLine { lead, number, words, callers_detail: Address::new() });
         }
     };
     for start in (0..line.words.len()).filter(|&at| line.breaks_at(at)) {
@@ -26,7 +26,7 @@ pub fn of(line: &Line) -> Vec<Reading> {
 }
 
 /// The reading with its suffix, unit, floor and room set aside as the caller's own. `None` if it has none.
-pub fn without_detail(line: &Line, reading: &Reading) -> Option<Reading> {
+pub fn without_detail(line: &InputLine, reading: &PartialLine) -> Option<PartialLine> {
     const IN_NUMBER: ElementSet = ElementSet::of(&[Element::Hns, Element::UnitValue]);
     let number = reading.number.as_ref()?;
     let mut labelled = Vec::new();
@@ -35,7 +35,7 @@ pub fn without_detail(line: &Line, reading: &Reading) -> Option<Reading> {
     let mut detail = number.select(IN_NUMBER);
     for pair in labelled {
         // The grammar knows which element a label stands for, but reads only whole addresses.
-        let text = Typed { words: pair, ..line.typed(0..0) }.text();
+        let text = WordSpan { words: pair, ..line.typed(0..0) }.text();
         let inside = parse(&format!("1 Main Street, {text}")).select(ElementSet::SUBADDRESS);
         if inside.is_empty() || inside.present().intersects(detail.present()) {
             return None;
@@ -45,7 +45,7 @@ pub fn without_detail(line: &Line, reading: &Reading) -> Option<Reading> {
         }
     }
     let number = Some(number.select(number.present() - IN_NUMBER));
-    (!detail.is_empty()).then_some(Reading { lead, number, words, callers_detail: detail })
+    (!detail.is_empty()).then_some(PartialLine { lead, number, words, callers_detail: detail })
 }
 
 /// Moves each label and its identifier, such as `Apt 3`, to `labelled`, and returns the other words.

@@ -11,11 +11,13 @@ use crate::record::Timestamp;
 impl<'a> Validator<'a> {
     /// The dates to come on which a record with the address's street name and number, or with its landmark, comes
     /// into force or leaves it. Unless the address names its town, every town with that name is asked.
-    pub(crate) fn dates_of_namesakes(&self, address: &Address) -> BTreeSet<Timestamp> {
+    pub(crate) fn dates_of_related_records(&self, address: &Address) -> BTreeSet<Timestamp> {
         let (snapshot, mut dates) = (self.snapshot, BTreeSet::new());
         let mut visit = |town: &Town| {
             if town.has_dates_after(self.as_of) {
-                dates.extend(namesakes(town, address).filter_map(|entry| entry.to_lifetime().next_change(self.as_of)));
+                dates.extend(
+                    related_records(town, address).filter_map(|entry| entry.to_lifetime().next_change(self.as_of)),
+                );
             }
         };
         if (ElementSet::TOWN - address.present()).is_empty() {
@@ -47,7 +49,8 @@ impl<'a> Validator<'a> {
         }
         let named = self.snapshot.towns_called(address.value(A3)).map(Vec::from_iter);
         let towns = named.unwrap_or_else(|| self.towns_open_to(address).collect());
-        towns.len() > records || towns.into_iter().flat_map(|town| namesakes(town, address)).nth(records).is_some()
+        towns.len() > records
+            || towns.into_iter().flat_map(|town| related_records(town, address)).nth(records).is_some()
     }
 
     /// How many towns the verdict looks for the street in, if the address names none.
@@ -62,7 +65,7 @@ impl<'a> Validator<'a> {
 }
 
 /// The records, in force or not, that have the address's street name and number, or its landmark.
-fn namesakes<'t>(town: &'t Town, address: &'t Address) -> impl Iterator<Item = Entry<'t>> {
+fn related_records<'t>(town: &'t Town, address: &'t Address) -> impl Iterator<Item = Entry<'t>> {
     let number = address.number();
     let on_street = town.streets_named(address.value(Rd)).filter(|_| address.has(Rd)).flat_map(move |street| {
         let numbered = number.map(|number| street.points_numbered(number).chain(street.sides_holding(number)));

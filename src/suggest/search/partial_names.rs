@@ -8,13 +8,13 @@ use compact_str::CompactString;
 use foldhash::HashMap;
 use rapidfuzz::distance::osa;
 
-use super::names::{self, Visit};
-use super::{Findings, READING_STEPS, Search, WORK_LIMIT};
+use super::names::{self, TownVisit};
+use super::{READING_STEPS, Search, SearchFindings, WORK_LIMIT};
 use crate::address::words::{self, Word};
 use crate::address::{Element, edits};
-use crate::grammar::{Reading, parse_street};
+use crate::grammar::{LineReading, parse_street};
 use crate::index::Street;
-use crate::scoring::{Fault, Faults, Veto, Weight};
+use crate::scoring::{Fault, Faults, Severity, Veto};
 use crate::suggest::align::Alignment;
 use crate::suggest::word_match;
 
@@ -28,10 +28,10 @@ const STEPS_TO_COMPARE: usize = 4;
 const MOST_STEPS: usize = WORK_LIMIT / 2;
 
 /// Whether nothing so far has the street that was written, nor could be confident but for its town.
-pub fn are_wanted(findings: &Findings<'_>) -> bool {
+pub fn are_wanted(findings: &SearchFindings<'_>) -> bool {
     findings.is_complete
         && findings.work < MOST_STEPS
-        && findings.streets.iter().all(|street| street.name.faults.weight() > Weight::Form)
+        && findings.streets.iter().all(|street| street.name.faults.severity() > Severity::Form)
         && findings.candidates.iter().all(|candidate| {
             let is_of_door = |fault: Fault| fault.veto().is_some_and(|veto| veto != Veto::OtherPlace);
             candidate.faults.iter().any(|(_, fault)| is_of_door(fault))
@@ -39,7 +39,7 @@ pub fn are_wanted(findings: &Findings<'_>) -> bool {
 }
 
 impl<'a> Search<'a, '_> {
-    pub(super) fn try_far_names(&mut self) {
+    pub(super) fn try_partial_names(&mut self) {
         let (mut readings, mut known) = (self.readings(), HashMap::default());
         for _ in 0..MOST_READINGS {
             let Some(reading) = readings.next_below(self.limit.saturating_sub(Fault::Resemblance.cost())) else {
@@ -51,7 +51,7 @@ impl<'a> Search<'a, '_> {
             let towns = if towns.is_empty() && all <= MOST_TOWNS { (0..all).collect() } else { towns };
             for &town in towns.iter().filter(|_| towns.len() <= MOST_TOWNS) {
                 let streets = known.entry((town, number)).or_insert_with(|| self.streets_with(town, number));
-                self.try_far_names_among(streets, town, &reading);
+                self.try_partial_names_among(streets, town, &reading);
             }
         }
         self.spend(readings.count());
@@ -66,14 +66,14 @@ impl<'a> Search<'a, '_> {
         town.streets().filter(|street| street.has_number(number)).collect()
     }
 
-    fn try_far_names_among(&mut self, streets: &[Street<'a>], town: usize, reading: &Rc<Reading>) {
+    fn try_partial_names_among(&mut self, streets: &[Street<'a>], town: usize, reading: &Rc<LineReading>) {
         let typed = self.line.typed(reading.name.clone());
-        let (mut alike, wanted) = (Vec::new(), Name::new(typed.words));
+        let (mut alike, wanted) = (Vec::new(), TypedName::new(typed.words));
         for &street in streets {
             if self.findings.work > MOST_STEPS || !self.spend(STEPS_TO_COMPARE) {
                 break;
             }
-            let stored = self.known_name(names::Name::Street(street.name_view())).stored.words();
+            let stored = self.known_name(names::NameId::Street(street.name_view())).stored.words();
             alike.extend(wanted.distance_to(stored).map(|distance| (distance, street)));
         }
         if alike.is_empty() {
@@ -82,21 +82,21 @@ impl<'a> Search<'a, '_> {
         alike.sort_by(|a, b| a.0.total_cmp(&b.0));
         let faults = Faults::of(Element::Rd, Fault::Resemblance);
         let alignment = Rc::new(Alignment { faults, as_typed: parse_street(typed.text()) });
-        let setting = Rc::new(self.setting(reading, town));
-        let visit = Visit { town: &self.validator.snapshot.towns()[town], reading, setting };
+        let town_fit = Rc::new(self.town_fit(reading, town));
+        let visit = TownVisit { town: &self.validator.snapshot.towns()[town], reading, town_fit };
         for (_, street) in alike.into_iter().take(MOST_STREETS) {
             self.try_street(&visit.attempt(self.validator, alignment.clone(), Some(street)), street);
         }
     }
 }
 
-struct Name<'w> {
+struct TypedName<'w> {
     words: &'w [Word],
     /// Its words but for directions and usual types, run together.
     proper: CompactString,
 }
 
-impl<'w> Name<'w> {
+impl<'w> TypedName<'w> {
     fn new(words: &'w [Word]) -> Self {
         let proper = words.iter().filter(|word| !word.term.is_direction && !word.term.is_usual_type);
         Self { words, proper: words::literal_key(proper) }
@@ -114,10 +114,10 @@ impl<'w> Name<'w> {
     }
 
     fn shares_word_with(&self, stored: &[Word]) -> bool {
-        let is_telling = |word: &&Word| word.text.len() >= 4 && word.term.is_unlisted();
-        self.words.iter().filter(is_telling).any(|typed| {
+        let is_distinctive = |word: &&Word| word.text.len() >= 4 && word.term.is_unlisted();
+        self.words.iter().filter(is_distinctive).any(|typed| {
             let is_alike = |word: &Word| edits::edits_between(&typed.text, &word.text).is_some_and(|edits| edits <= 1);
-            stored.iter().filter(is_telling).any(is_alike)
+            stored.iter().filter(is_distinctive).any(is_alike)
         })
     }
 

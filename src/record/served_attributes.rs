@@ -74,14 +74,14 @@ impl ServedAttributes {
         [&*self.footprint, &*self.footprint_in_degrees].into_iter().find(|written| in_degrees(written).is_some())
     }
 
-    /// The text of a point's [`Facts`].
+    /// The text of a point's [`PackedAttributes`].
     pub fn of_point(&self) -> CompactString {
         let description = if self.point_descriptor.is_empty() { &self.placement } else { &self.point_descriptor };
         let access = self.access_point().map(|at| format_compact!("{} {}", at.latitude, at.longitude));
         lines(&[&self.esn, description, &access.unwrap_or_default(), self.footprint().unwrap_or_default()])
     }
 
-    /// The text of a road side's [`Facts`].
+    /// The text of a road side's [`PackedAttributes`].
     pub fn of_side(&self, hand: Hand) -> CompactString {
         let own = if hand == Hand::Left { &self.esn_left } else { &self.esn_right };
         lines(&[if own.is_empty() { &self.esn } else { own }])
@@ -125,9 +125,9 @@ fn in_degrees(written: &str) -> Option<Geometry> {
 /// What a snapshot keeps of those attributes: the ESN, the point's description, the access point and the
 /// footprint, a line each. Records that agree share the text, and it is empty for those that have none.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Facts<'a>(&'a str);
+pub(crate) struct PackedAttributes<'a>(&'a str);
 
-impl<'a> Facts<'a> {
+impl<'a> PackedAttributes<'a> {
     pub fn new(text: &'a str) -> Self {
         Self(text)
     }
