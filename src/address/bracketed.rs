@@ -1,6 +1,6 @@
-//! A caller's free text on one line, as in `12 Elm Street, Ashby, NH (Note: use the side door)`.
+//! Writes and reads a caller's free text in brackets, as in `12 Elm Street, Ashby, NH (Note: use the side door)`.
 //!
-//! Words that no record has cannot be told from a mistake. In brackets and after a label, they read back
+//! In a plain line, words that no record has look like a mistake. Written in brackets after a label, they are read back
 //! as the element that they came from.
 
 use super::Element::{self, *};
@@ -13,19 +13,21 @@ const BRACKETED: ElementSet = ElementSet::SUBADDRESS.union(ElementSet::UNTESTED)
 const LONGEST_IDENTIFIER: usize = 8;
 
 impl Address {
-    /// [`one_line`](Self::one_line), for an address whose `detail` is the caller's own, so that its note may be shown.
-    /// `is_contested` says that another record at the address has some of that detail.
+    /// Like [`one_line`](Self::one_line), for an address in which the `detail` elements came from the caller and not
+    /// from a record. Those that the grammar could not read back are written in brackets.
+    ///
+    /// `is_contested` means that another record at the same address has some of that detail.
     pub(crate) fn line_with_detail(&self, detail: ElementSet, is_contested: bool) -> String {
         if detail.is_empty() {
             return self.one_line();
         }
         let shown = detail & ElementSet::SUBADDRESS.with(Loc).with(Mp);
         let mut bracketed: ElementSet = shown.iter().filter(|&element| !self.reads_plainly(element)).collect();
-        // The rest of a subaddress, read without the part in brackets, might be that of another record.
+        // If only a part of a subaddress were bracketed, the rest might match a different record.
         if is_contested || bracketed.intersects(ElementSet::SUBADDRESS) {
             bracketed = shown;
         }
-        // A post office that no record has, or a malformed code, would be taken for a wrong town.
+        // Leave out a postal community that no record has, or a malformed code. Either would be read as a wrong town.
         let unread = detail & (rules::outside_registry(self) & ElementSet::POSTAL).with(Pcn);
         let mut line = self.select(self.present() - bracketed - unread).one_line();
         self.push_bracketed(&mut line, bracketed);
@@ -43,7 +45,7 @@ impl Address {
         }
     }
 
-    /// The line without its bracketed elements, and those elements. `None` if it has none.
+    /// Separates a line into its plain text and its bracketed elements. `None` if nothing is bracketed.
     pub(crate) fn split_bracketed(text: &str) -> Option<(String, Self)> {
         if !text.contains(':') {
             return None;
@@ -77,7 +79,7 @@ impl Address {
         Some(Self::from_iter([pair]))
     }
 
-    /// Whether a line's grammar finds this element again with no record to go by.
+    /// Whether the grammar can read this element back from a line without help from a record.
     fn reads_plainly(&self, element: Element) -> bool {
         let value = self.value(element);
         let after = |word: &str| value.split_once(' ').filter(|(first, _)| text::same(first, word));
@@ -88,7 +90,7 @@ impl Address {
             Flr => is_labelled("Floor"),
             Room => is_labelled("Room"),
             Section | Row | Seat => is_identifier(value),
-            // A line has room for one unit, and a lot reads as one.
+            // A line can hold only one unit, and a lot is read as a unit.
             Subsite if self.has(Unit) || self.has(UnitValue) => false,
             Unit | UnitValue if rules::is_outdoor_unit(self.value(Subsite)) => false,
             Unit => is_identifier(vocabulary::split_unit(value).1),
@@ -100,7 +102,7 @@ impl Address {
     }
 }
 
-/// Such as `5`, `B`, `2B` or `3-104`.
+/// Whether the value is a short identifier, such as `5`, `B`, `2B` or `3-104`.
 fn is_identifier(value: &str) -> bool {
     let is_part = |part: &str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_alphanumeric());
     value.len() <= LONGEST_IDENTIFIER
@@ -108,7 +110,7 @@ fn is_identifier(value: &str) -> bool {
         && (value.len() == 1 || value.contains(|c: char| c.is_ascii_digit()))
 }
 
-/// Each is a name that a JSON request may give the element, except for `Note`.
+/// The label written inside the brackets. Every label but `Note` is also a name that JSON requests accept.
 fn label(element: Element) -> &'static str {
     match element {
         Mp => "Distance marker",

@@ -1,4 +1,4 @@
-//! The address value itself.
+//! [`Address`]: the values of a civic address's elements, stored compactly.
 
 use std::fmt;
 use std::ops::Range;
@@ -16,7 +16,7 @@ use super::{Element, ElementSet, text};
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
 pub struct Address {
     present: ElementSet,
-    /// Those that are not blank.
+    /// The present elements whose values are not blank.
     filled: ElementSet,
     text: String,
     /// Where each present element's value ends in `text`.
@@ -28,7 +28,7 @@ impl Address {
         Self::default()
     }
 
-    /// An empty address with room for a typical whole one.
+    /// An empty address whose buffer is large enough for a typical complete address.
     pub fn roomy() -> Self {
         Self { text: String::with_capacity(96), ..Self::default() }
     }
@@ -77,7 +77,7 @@ impl Address {
         self.set_clean(element, &text::clean(value));
     }
 
-    /// Sets the element unless `value` is blank, as records do: they have no use for asserted blanks.
+    /// Sets the element unless `value` is blank. Records are built this way, since they never hold blanks.
     pub fn fill(&mut self, element: Element, value: &str) {
         let value = text::clean(value);
         if !value.is_empty() {
@@ -95,7 +95,7 @@ impl Address {
 
     /// Copies every present element of `other` over this address.
     pub fn overlay(&mut self, other: &Self) {
-        // A whole address is put together from its parts in order, which takes only appending.
+        // Addresses are usually assembled in element order, and then appending is enough.
         if other.present.first().is_some_and(|first| self.present.before(first) == self.present) {
             let offset = self.text.len() as u32;
             self.text.push_str(&other.text);
@@ -135,7 +135,7 @@ impl Address {
         }
     }
 
-    /// For a value that has been in an address already.
+    /// Sets a value that is already [clean](text::clean), such as one taken from another address.
     pub(crate) fn set_clean(&mut self, element: Element, value: &str) {
         let rank = self.rank(element);
         if rank == self.ends.len() {
@@ -157,7 +157,7 @@ impl Address {
         self.filled = if value.is_empty() { self.filled.without(element) } else { self.filled.with(element) };
     }
 
-    /// Apart from [`get`](Self::get), so that asking for an omitted element, as most callers do, costs no call.
+    /// Kept out of [`get`](Self::get), so that the common case, an omitted element, is inlined without a call.
     fn present_value(&self, element: Element) -> &str {
         &self.text[self.span(self.rank(element))]
     }
@@ -196,7 +196,7 @@ impl Serialize for Address {
     }
 }
 
-/// The strict form, for what this program wrote. Requests are read leniently in `wire`.
+/// Strict deserialisation, for JSON that this program wrote. `wire` reads requests more leniently.
 impl<'de> Deserialize<'de> for Address {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         struct AddressVisitor;
@@ -221,7 +221,8 @@ impl<'de> Deserialize<'de> for Address {
     }
 }
 
-/// Reads a value straight into its address. A start from the database reads some fifteen for each record.
+/// Deserialises a value directly into an address, without a temporary string. Loading from the database reads about
+/// fifteen values for each record.
 struct ValueSeed<'a>(Element, &'a mut Address);
 
 impl<'de> DeserializeSeed<'de> for ValueSeed<'_> {

@@ -21,19 +21,19 @@ pub fn has_digit(word: &str) -> bool {
     word.bytes().any(|byte| byte.is_ascii_digit())
 }
 
-/// Longer words can take more slips and still be recognised. Numbers take none.
+/// Longer words can have more edits and still be recognised. A word with a digit may have none.
 fn allowed_edits(word: &str) -> u32 {
     if has_digit(word) { 0 } else { edits_for_length(word.len()) }
 }
 
-/// The most edits that may part two words. `None` if no slip could.
+/// The most edits allowed between two words. `None` if their lengths or digits rule out a misspelling.
 pub fn allowance(typed: &str, stored: &str) -> Option<u32> {
     let (shorter, longer) = if typed.len() < stored.len() { (typed, stored) } else { (stored, typed) };
     let allowed = allowed_edits(longer);
     (longer.len() - shorter.len() <= allowed as usize && shorter.len() >= 2 && !has_digit(shorter)).then_some(allowed)
 }
 
-/// The insertions, deletions, substitutions and swaps between two words, if they are few enough.
+/// The edit distance between two words. `None` if it exceeds their [`allowance`].
 pub fn edits_between(typed: &str, stored: &str) -> Option<u32> {
     let allowed = allowance(typed, stored)?;
     if fewest_edits(letters_of(typed), letters_of(stored)) > allowed {
@@ -47,7 +47,8 @@ pub fn letters_of(word: &str) -> u32 {
     word.bytes().fold(0, |letters, byte| letters | 1 << (byte % 32))
 }
 
-/// Each letter that only one word has takes an edit.
+/// A lower bound on the edit distance, from two results of [`letters_of`]: each letter that only one word has needs an
+/// edit.
 pub fn fewest_edits(typed_letters: u32, stored_letters: u32) -> u32 {
     (typed_letters & !stored_letters).count_ones().max((stored_letters & !typed_letters).count_ones())
 }

@@ -1,4 +1,7 @@
-//! The one table of civic elements. Adding an element is adding a row.
+//! The table of civic elements: the named parts of an address, such as `HNO` (house number) and `RD` (street).
+//!
+//! The names are those of PIDF-LO, the XML location format (RFC 5139), and of CLDXF, its profile for North American
+//! 9-1-1. To add an element, add a row to the table.
 
 use std::fmt;
 use std::sync::LazyLock;
@@ -47,7 +50,7 @@ impl Namespace {
 /// The part of an address that an element belongs to.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Group {
-    /// Country down to municipality.
+    /// The elements from the country down to the municipality.
     Town,
     /// Named areas inside a municipality or county.
     Locality,
@@ -55,10 +58,11 @@ pub enum Group {
     Number,
     Subaddress,
     Postal,
-    /// Carried along, but never tested against the data.
+    /// Elements that are returned to the caller but never tested against the data.
     Untested,
 }
 
+/// One row of the table of elements.
 struct ElementRow {
     name: &'static str,
     namespace: Namespace,
@@ -167,7 +171,7 @@ impl Element {
         self.row().namespace
     }
 
-    /// Sorting by this gives the order that the XML schemas demand.
+    /// The element's position in the order that the XML schemas require.
     pub const fn xml_order(self) -> u8 {
         self.row().xml_order
     }
@@ -181,7 +185,7 @@ impl Element {
         Some(self.row().gis_field).filter(|field| !field.is_empty())
     }
 
-    /// What a message calls the element.
+    /// The element's name in messages, such as "house number".
     pub const fn label(self) -> &'static str {
         self.row().label
     }

@@ -1,4 +1,4 @@
-//! A set of elements in one machine word, iterated in testing order.
+//! [`ElementSet`]: a set of civic elements, stored as the bits of one integer.
 
 use std::fmt;
 use std::ops::{BitAnd, BitOr, BitOrAssign, Sub};
@@ -7,6 +7,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::{Element, Group};
 
+/// A set of [`Element`]s. It iterates in the order in which elements are tested.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub struct ElementSet(u64);
 

@@ -1,4 +1,5 @@
-//! An address as a form or a list's row has it: some lines of text, beside some elements.
+//! Builds one line from an address that came as a web form or a spreadsheet row: some lines of text, and some separate
+//! elements.
 
 use super::Element::*;
 use super::{Address, ElementSet, vocabulary};
@@ -6,11 +7,13 @@ use super::{Address, ElementSet, vocabulary};
 const PLACE: ElementSet = ElementSet::TOWN.union(ElementSet::LOCALITY).union(ElementSet::POSTAL);
 
 impl Address {
-    /// The `lines` and these elements as one line. Unlike [`Address::one_line`], it keeps the county and
-    /// country, so that a wrong one is noticed, and what is never tested, so that it is not lost.
+    /// Joins `lines` and this address's elements into one line.
+    ///
+    /// Unlike [`Address::one_line`], it keeps the county and country, so that a wrong one is noticed. It also keeps the
+    /// untested elements, so that they are not lost.
     pub(crate) fn line_from_form(&self, lines: &[&str]) -> String {
         let mut within_town = self.select(self.present() - PLACE);
-        // `#` claims no type, whereas a bare identifier would be written as a `Unit` and miss an `Apartment`.
+        // `#` states no unit type. A bare identifier would be written as `Unit 3`, which would not match `Apartment 3`.
         let unit = [Unit, UnitValue].into_iter().find(|&unit| self.has(unit) && !self.has(UnitPretype));
         if let Some(unit) = unit.filter(|&unit| vocabulary::is_bare_identifier(self.value(unit))) {
             within_town.remove(unit);
@@ -28,7 +31,7 @@ impl Address {
         line
     }
 
-    /// Spreadsheets and JSON take a ZIP code for a number, and drop its leading zeros.
+    /// Restores the leading zeros that a ZIP code loses when a spreadsheet or JSON treats it as a number.
     pub(crate) fn restore_zip_zeros(&mut self) {
         let code = self.value(Pc);
         if (3..5).contains(&code.len()) && code.bytes().all(|byte| byte.is_ascii_digit()) {

@@ -1,4 +1,4 @@
-//! Writing an address on one line, the way people say it.
+//! Formats an address as one line, in the order in which people say it.
 
 use super::Element::{self, *};
 use super::{Address, text, vocabulary};
@@ -44,12 +44,12 @@ impl Address {
         line.0
     }
 
-    /// `A3`, unless it only says that there is none, as it does in CLDXF-US's own examples.
+    /// The value of `A3`, or `""` if it is the placeholder "Unincorporated", which CLDXF-US's own examples use.
     pub(crate) fn municipality(&self) -> &str {
         Some(self.value(A3)).filter(|name| !is_placeholder_town(name)).unwrap_or_default()
     }
 
-    /// In Canada a plain unit goes before the number: `12-431 Main Road`.
+    /// The unit to write before the house number, as Canada does with a plain unit: `12-431 Main Road`.
     fn leading_unit(&self) -> Option<&str> {
         let unit = self.value(if self.has(Unit) { Unit } else { UnitValue });
         let is_plain = unit.bytes().all(|byte| byte.is_ascii_alphanumeric())
@@ -74,10 +74,12 @@ impl Address {
     }
 }
 
+/// Whether a municipality's name only says that the address is in no municipality.
 pub(crate) fn is_placeholder_town(name: &str) -> bool {
     text::same(name, "Unincorporated")
 }
 
+/// A line being written. It skips empty values, and puts no separator at the start.
 struct LineWriter(String);
 
 impl LineWriter {
@@ -90,7 +92,7 @@ impl LineWriter {
         }
     }
 
-    /// Returns the separator that the street needs after it.
+    /// Writes the house number, and returns the separator to put between it and the street.
     fn push_number(&mut self, address: &Address) -> &'static str {
         let (prefix, number, suffix) = (address.value(Hnp), address.value(Hno), address.value(Hns));
         if number.is_empty() {

@@ -1,4 +1,4 @@
-//! An operator's own short forms, such as an airport's code for its city.
+//! Abbreviations that an operator configures, such as an airport's code for its city.
 
 use std::collections::BTreeMap;
 
@@ -6,15 +6,16 @@ use serde::{Deserialize, Deserializer, de};
 
 use super::words::{self, Word};
 
-/// Short forms, and what each stands for.
+/// The operator's abbreviations, and the words that each stands for.
 ///
-/// Settings are read at start-up and last as long as the process, so the table is never freed.
-/// That lets every request copy its settings for nothing.
+/// Settings are read at start-up and last as long as the process, so the table is deliberately leaked. That makes this
+/// type `Copy`, and every request can copy its settings at no cost.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct LocalWords(&'static [(Vec<Word>, Vec<Word>)]);
 
 impl LocalWords {
-    /// Fails with the first short form that has no words, or stands for none.
+    /// Takes pairs of an abbreviation and its meaning. The error is the first abbreviation for which either has no
+    /// words.
     pub fn new<'w>(pairs: impl IntoIterator<Item = (&'w str, &'w str)>) -> Result<Self, &'w str> {
         let mut table = Vec::new();
         for (short, full) in pairs {
@@ -28,7 +29,7 @@ impl LocalWords {
         Ok(Self(table.leak()))
     }
 
-    /// The words with each short form replaced. `None` if they have none.
+    /// The words with each abbreviation expanded. `None` if they contain no abbreviation.
     pub(crate) fn expand(self, mut typed: &[Word]) -> Option<Vec<Word>> {
         let opening = |typed: &[Word]| {
             let opens =

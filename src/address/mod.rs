@@ -1,5 +1,7 @@
-//! Civic addresses: the elements, how their values compare, the rules an address must meet
-//! before any data is consulted, the words addresses are made of, and one-line formatting.
+//! Civic (street) addresses, apart from any data.
+//!
+//! This module defines the elements of an address, how their values compare, the rules that an address must meet before
+//! it is looked up, the vocabulary of address words, and one-line formatting.
 
 mod bracketed;
 mod civic;

@@ -1,4 +1,4 @@
-//! How a written house number splits into its prefix, number and suffix (CLDXF-US §3.3).
+//! Splits a written house number into its prefix, number and suffix (CLDXF-US §3.3).
 
 use super::Element::{Hnc, Hno, Hnp, Hns};
 use super::{Address, text};
@@ -11,7 +11,7 @@ const MAX_SUFFIX_LENGTH: usize = 15;
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct HouseNumber<'a> {
     pub prefix: &'a str,
-    /// With any leading zeros that are not the prefix.
+    /// The digits of the number, including any leading zeros that were not taken as the prefix.
     pub digits: &'a str,
     pub suffix: &'a str,
     written: &'a str,
@@ -28,7 +28,7 @@ impl<'a> HouseNumber<'a> {
         let rest = if prefix.is_empty() { rest } else { rest.trim_start_matches(is_separator) };
         let (digits, suffix) = rest.split_at(count_digits(rest));
         let suffix = suffix.trim_start_matches(is_separator);
-        // One zero can set a house apart, as 0318 is from 318 in Portland. More are padding.
+        // One leading zero is significant: in Portland, 0318 and 318 are different houses. More zeros are padding.
         let (prefix, digits) = match digits.strip_prefix('0') {
             Some(after) if prefix.is_empty() && !after.is_empty() && !after.starts_with('0') => ("0", after),
             _ => (prefix, digits),
@@ -36,12 +36,12 @@ impl<'a> HouseNumber<'a> {
         (text::whole_number(digits).is_some() && is_suffix(suffix)).then_some(Self { prefix, digits, suffix, written })
     }
 
-    /// A fraction that stands alone belongs to number 0 (§3.3.3.8).
+    /// The number as an integer. A fraction on its own, such as `½`, has the number 0 (§3.3.3.8).
     pub fn number(&self) -> u32 {
         text::whole_number(self.digits).unwrap_or(0)
     }
 
-    /// Sets the parts, and the complete number where they alone would not spell it.
+    /// Sets `HNP`, `HNO` and `HNS`. Also sets `HNC`, the complete number, if those parts would lose how it is written.
     pub fn fill(&self, address: &mut Address) {
         address.fill(Hnp, self.prefix);
         address.set(Hno, itoa::Buffer::new().format(self.number()));
@@ -53,8 +53,8 @@ impl<'a> HouseNumber<'a> {
     }
 }
 
-/// Whether two prefixes are one. Some data keeps the hyphen, as in `61-`, and Appendix A of
-/// CLDXF-US keeps the number's leading zero too, as in `194-0`.
+/// Whether two house number prefixes are equivalent. Some data keeps the hyphen, as in `61-`. Appendix A of CLDXF-US
+/// also keeps the number's leading zero, as in `194-0`.
 pub(crate) fn same_prefix(left: &str, right: &str) -> bool {
     fn bare(prefix: &str) -> &str {
         prefix.trim_end_matches('0').strip_suffix('-').filter(|bare| !bare.is_empty()).unwrap_or(prefix)
@@ -92,7 +92,7 @@ fn is_suffix(suffix: &str) -> bool {
         && suffix.split_whitespace().count() <= MAX_SUFFIX_WORDS
 }
 
-/// Whether text opens with `½` or `1/2`. In `121/2` the fraction cannot be told from the number.
+/// Whether the text starts with a fraction such as `½` or `1/2`. `121/2` does not, since it cannot be split safely.
 pub(crate) fn starts_with_fraction(text: &str) -> bool {
     match text.as_bytes() {
         [above @ b'1'..=b'7', b'/', below @ b'2'..=b'8', rest @ ..] => {

@@ -1,16 +1,16 @@
-//! What an address must meet before any data is consulted: the elements its country requires, and
-//! the business rules of CLDXF-US (NENA-STA-004.2 §3).
+//! The rules that an address must meet before it is looked up: the elements that its country requires, and the business
+//! rules of CLDXF-US (NENA-STA-004.2 §3).
 
 use serde::Deserialize;
 
 use super::Element::{self, *};
 use super::{Address, ElementSet, text, vocabulary};
 
-/// The national profile that an address is read under.
+/// The national variant of the address rules.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Profile {
     UnitedStates,
-    /// Also serves any other country, since it asks for less.
+    /// Canada's rules are also used for any other country, since they require less.
     Canada,
 }
 
@@ -57,7 +57,7 @@ impl Default for Required {
     }
 }
 
-/// A broken rule.
+/// A rule that an address breaks.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
 pub enum Breach {
     #[error("{0} ({label}) is required.", label = .0.label())]
@@ -78,7 +78,7 @@ pub enum Breach {
 }
 
 impl Breach {
-    /// The element that the sender must add or mend.
+    /// The element that the sender must add or correct.
     pub fn element(self) -> Element {
         match self {
             Self::Required(element) | Self::NothingToFind(element) | Self::Repeated(element) => element,
@@ -92,7 +92,7 @@ impl Breach {
     }
 }
 
-/// Any element on the left needs the one on the right.
+/// In each pair, an address with any element of the set must also have the single element.
 const NEEDS: [(ElementSet, Element); 5] = [
     (ElementSet::STREET.with(Hno).with(Hnc).with(Mp), Rd),
     (ElementSet::of(&[Stps]), Stp),
@@ -101,7 +101,7 @@ const NEEDS: [(ElementSet, Element); 5] = [
     (ElementSet::of(&[Pce]), Pc),
 ];
 
-/// With no street address, any element on the left needs one of those on the right (§3.4).
+/// The rules for an address with no street. In each pair, any element of the set needs one of the list (§3.4).
 fn needs_without_street(profile: Profile) -> [(ElementSet, &'static [Element]); 3] {
     // In British Columbia's schema a site's name may be a building's, and so may have units.
     let around_interior: &[Element] = if profile == Profile::Canada { &[Bld, Site] } else { &[Bld] };
@@ -118,7 +118,7 @@ pub(crate) fn is_outdoor_unit(identifier: &str) -> bool {
     matches!(kind.and_then(|kind| vocabulary::UNIT_TYPES.full_form(kind)), Some("Lot" | "Slip" | "Berth"))
 }
 
-/// The elements that can stand for a whole address.
+/// The elements that can identify a location without a street address.
 pub const LANDMARKS: ElementSet = ElementSet::of(&[Site, Bld, Pn]);
 
 /// Whether these filled elements make a street with a number or distance marker.
@@ -148,7 +148,7 @@ pub fn first_breach(address: &Address, repeated: ElementSet, required: &Required
     always.chain(off_street).chain(not_a_number).chain(twice).min_by_key(|breach| breach.element())
 }
 
-/// The filled elements whose values lie outside their registry or format.
+/// The filled elements whose values are not in the standard's list of values (its registry), or are malformed.
 pub fn outside_registry(address: &Address) -> ElementSet {
     const REGISTERED: ElementSet = ElementSet::of(&[Country, A1, Prd, Stp, Stps, Sts, Pod, Dt, Pc, Pce, Plc]);
     let is_outside =

@@ -1,4 +1,7 @@
-//! How values compare: trimmed, spaces collapsed, Unicode NFC, letter case ignored. Nothing else.
+//! Normalises and compares element values, as the strict verdict does.
+//!
+//! Values are trimmed, their spaces are collapsed, they are converted to Unicode NFC, and letter case is ignored. No
+//! other difference is ignored.
 
 use std::borrow::Cow;
 

@@ -1,4 +1,4 @@
-//! Part of an address, read where it lies in the index.
+//! [`AddressView`]: part of an address, borrowed from the index without copying.
 
 use std::fmt;
 
@@ -8,7 +8,7 @@ use super::{Address, Element, ElementSet};
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub struct AddressView<'a> {
     present: ElementSet,
-    /// Each present element's value, and a line break. Cleaned values hold none of their own.
+    /// The value of each present element, followed by a line break. Cleaned values contain no line breaks.
     lines: &'a str,
 }
 

@@ -1,5 +1,6 @@
-//! Text as a list of words, with case, accents and punctuation taken out. Verdicts never look at
-//! text this loosely; it is how suggestions find what was meant.
+//! Splits text into words, ignoring case, accents and punctuation.
+//!
+//! The grammar and the search for suggestions work on these words. The strict verdict never compares text this loosely.
 
 use std::ops::Range;
 
@@ -9,7 +10,7 @@ use unicode_normalization::char::{decompose_compatible, is_combining_mark};
 use super::text;
 use super::vocabulary::{Term, WordClass};
 
-/// The marks that end one part of a line.
+/// Whether a punctuation mark ends one part of a line, as a comma does.
 fn is_break(mark: char) -> bool {
     matches!(mark, ',' | ';' | '(' | ')' | '\n' | '|')
 }
@@ -21,12 +22,12 @@ pub(crate) fn has_break(text: &str) -> bool {
 /// British Columbia writes this between a site or unit and its street address. It counts as a comma.
 const DOUBLE_DASH: &str = "--";
 
-/// Characters that come along when text is copied from a web page, and that nobody can see.
+/// Whether a character is invisible. Such characters are often copied from a web page along with the text.
 fn is_invisible(c: char) -> bool {
     matches!(c, '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2060}'..='\u{2069}' | '\u{feff}')
 }
 
-/// The Latin letter that a Cyrillic or Greek one cannot be told from.
+/// The Latin letter that looks the same as a Cyrillic or Greek one.
 fn latin_lookalike(c: char) -> Option<char> {
     const FOREIGN: &str = "АВЕКМНОРСТХУІЈЅаеорсхуіјѕΑΒΕΖΗΙΚΜΝΟΡΤΥΧο";
     const LATIN: &str = "abekmhopctxyijsaeopcxyijsabezhikmnoptyxo";
@@ -53,17 +54,18 @@ pub enum Gap {
     Break,
 }
 
+/// One word of a text, with its position and what the vocabulary says about it.
 #[derive(Debug, Clone)]
 pub struct Word {
     /// The word made [`plain`].
     pub text: CompactString,
-    /// Where it stands in the source, with any full stop after it.
+    /// The word's byte range in the source text, including any full stop after it.
     pub source: Range<usize>,
     pub gap: Gap,
     pub term: &'static Term,
     /// The value of `3`, `03rd` or `Third`.
     pub numeral: Option<u32>,
-    /// The source has a [local short form](super::LocalWords) here, and this is what it stands for.
+    /// Whether this word is the expansion of a [local abbreviation](super::LocalWords) in the source text.
     pub is_local: bool,
 }
 
@@ -92,7 +94,7 @@ impl Word {
         }
     }
 
-    /// Appends the spelling that the word shares with its abbreviations and numerals.
+    /// Appends the word's canonical spelling, which its abbreviations and numerals share.
     pub fn push_canonical(&self, key: &mut CompactString) {
         match (self.numeral, self.term.meanings.first()) {
             (Some(number), _) => key.push_str(itoa::Buffer::new().format(number)),
@@ -102,7 +104,7 @@ impl Word {
     }
 }
 
-/// Some words of a line, with the text that their positions refer to.
+/// A run of words, together with the source text that their positions refer to.
 #[derive(Clone, Copy)]
 pub(crate) struct WordSpan<'t> {
     pub source: &'t str,
@@ -123,7 +125,7 @@ impl<'t> WordSpan<'t> {
     }
 }
 
-/// The words run together, so that `Fresh Pond` and `Freshpond` have one key.
+/// Concatenates the words without spaces, so that `Fresh Pond` and `Freshpond` have the same key.
 pub fn literal_key<'a>(words: impl IntoIterator<Item = &'a Word>) -> CompactString {
     words.into_iter().map(|word| word.text.as_str()).collect()
 }
@@ -180,6 +182,7 @@ pub fn split(text: &str) -> impl Iterator<Item = Word> {
     })
 }
 
+/// An iterator over the words of a text, before number words such as `Twenty First` are joined.
 struct WordSplitter<'a> {
     text: &'a str,
     position: usize,

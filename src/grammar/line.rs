@@ -1,4 +1,4 @@
-//! The input as one line of words, whether it came as text or as elements.
+//! [`InputLine`]: the input as one list of words, whether it came as text or as elements.
 
 use std::ops::Range;
 
@@ -22,18 +22,19 @@ pub enum LineScope {
     Street,
 }
 
+/// The words of one request's address, and what is known about where they came from.
 #[derive(Clone)]
 pub struct InputLine {
     source: String,
     pub words: Vec<Word>,
     /// For structured input: where in `source` each element's value ends.
     origins: Vec<(usize, Element)>,
-    /// For structured input: the elements that are taken as they are, not read as words.
+    /// For structured input: the elements that are taken as they are, and not parsed as words.
     pub given: Address,
     pub scope: LineScope,
     /// Whether a name may run across commas and brackets, as a few in the data do.
     pub spans_breaks: bool,
-    /// The words that were typed as one with the word after them.
+    /// The index of each word that was typed joined to the next one, and has been separated from it.
     pub run_together: Vec<usize>,
 }
 
@@ -43,7 +44,7 @@ impl InputLine {
         Self::new(text::clean(one_line).into_owned(), Vec::new(), Address::new())
     }
 
-    /// Writes out the elements that senders mix up, so that they are read like text.
+    /// Builds a line from the elements that senders often mix up, so that they are parsed like text.
     pub fn from_elements(address: &Address) -> Self {
         let (mut source, mut origins) = (String::new(), Vec::new());
         let mut push = |separator: &str, element: Element| {
@@ -102,18 +103,18 @@ impl InputLine {
         Some(Self { words, run_together: Vec::new(), ..self.clone() })
     }
 
-    /// The line with words that were run together parted. `None` if it has none.
+    /// The line with run-together words separated. `None` if it has none.
     pub fn separated(&self) -> Option<Self> {
         let (words, run_together) = run_together::separated(&self.words).filter(|_| self.run_together.is_empty())?;
         Some(Self { words, run_together, ..self.clone() })
     }
 
-    /// As [`separated`](Self::parted), but only if the words make no sense as they stand.
+    /// Like [`separated`](Self::separated), but only if the words make no sense as they stand.
     pub fn surely_separated(&self) -> Option<Self> {
         run_together::has_type_for_ordinal(&self.words).then(|| self.separated()).flatten()
     }
 
-    /// A line of one street's name, and then the words that say where it is.
+    /// A line for searching one street: the words of its `name`, followed by those of its `place`.
     pub fn of_street(&self, name: Range<usize>, place: Range<usize>) -> Self {
         let mut words = Vec::new();
         for run in [name, place].into_iter().filter(|run| !run.is_empty()) {
@@ -133,7 +134,7 @@ impl InputLine {
         self.gap_before(at).contains(' ')
     }
 
-    /// Whether some words are a value as it is stored, but for any marks at its ends.
+    /// Whether some words are exactly a stored value, ignoring case and any punctuation at either end.
     pub fn spells(&self, words: Range<usize>, value: &str) -> bool {
         let is_mark = |c: char| !c.is_alphanumeric();
         let is_negative = value.find(|c| !is_mark(c)).is_some_and(|start| words::is_negative_at(value, start));
@@ -164,7 +165,7 @@ impl InputLine {
         !self.origins.is_empty()
     }
 
-    /// Whether any of these words came in an element that is not one of `fitting`.
+    /// Whether any of these words came from an element that `fitting` rejects.
     pub fn strays_from(&self, words: Range<usize>, fitting: impl Fn(Element, Group) -> bool) -> bool {
         let origin =
             |word: &Word| self.origins.iter().find(|(end, _)| word.source.start < *end).map(|&(_, element)| element);

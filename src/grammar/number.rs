@@ -1,4 +1,4 @@
-//! The ways to read a house number (CLDXF-US §3.3), with whatever unit or second number is joined to it.
+//! Lists the ways to read a house number (CLDXF-US §3.3), including any unit or second number that is joined to it.
 
 use super::{InputLine, Phrase, PhraseRole, UnitPosition};
 use crate::address::Element::*;
@@ -8,12 +8,12 @@ use crate::address::words::{self, Gap, Word};
 use crate::address::{Address, text};
 use crate::scoring::{Cost, Fault};
 
-/// A longer ending is the street's name run into the number.
+/// The longest suffix that may be joined to the digits. A longer one is the street's name, run into the number.
 const MAX_ATTACHED_SUFFIX: usize = 4;
 /// Two numbers further apart than this are not the ends of one building.
 const WIDEST_BUILDING: u32 = 40;
 
-/// Prefix, digits and suffix.
+/// A house number's prefix, digits and suffix.
 type NumberParts<'p> = [&'p str; 3];
 
 fn parts(word: &Word) -> Option<NumberParts<'_>> {
@@ -21,7 +21,7 @@ fn parts(word: &Word) -> Option<NumberParts<'_>> {
     (suffix.len() <= MAX_ATTACHED_SUFFIX).then_some([prefix, digits, suffix])
 }
 
-/// After a hyphen a leading zero is only padding: 194-03.
+/// Splits the word after a hyphen, where a leading zero is only padding: 194-03.
 fn parts_after_hyphen(word: &Word) -> Option<NumberParts<'_>> {
     parts(word)
         .filter(|[_, digits, _]| !digits.is_empty())
@@ -48,6 +48,7 @@ pub fn forms(line: &InputLine, at: usize) -> Vec<Phrase> {
     forms.found
 }
 
+/// Collects the house number phrases that start at one word.
 struct NumberPhrases<'l> {
     line: &'l InputLine,
     at: usize,
@@ -74,7 +75,7 @@ impl<'l> NumberPhrases<'l> {
         }
     }
 
-    /// `No. 12 Elm Street`, and `Calle Sol #12`. Beside an English name `#` marks a unit.
+    /// Reads a number after a mark: `No. 12 Elm Street`, or `Calle Sol #12`. Beside an English name, `#` marks a unit.
     fn after_mark(&mut self) {
         let (Some(mark), Some(number)) = (self.word(0), self.word(1).and_then(parts)) else { return };
         let is_spanish = || self.line.words.iter().any(|word| WordClass::SpanishType.includes(word));
@@ -84,7 +85,7 @@ impl<'l> NumberPhrases<'l> {
         }
     }
 
-    /// `1O5` or `l25`. At the end of a number, an L is its suffix.
+    /// Reads a letter that was typed for a digit: `1O5` or `l25`. At the end of a number, an L is its suffix.
     fn with_letter_for_digit(&mut self) {
         let text = &self.line.words[self.at].text;
         let digits = text.replace('o', "0").replace('l', "1");
@@ -94,7 +95,7 @@ impl<'l> NumberPhrases<'l> {
         }
     }
 
-    /// A prefix or unit, and then the number.
+    /// Reads a prefix or unit that is followed by the number.
     fn two_words(&mut self) {
         let (Some(first), Some(second)) = (self.word(0), self.word(1)) else { return };
         let cell = words::literal_key([first, second]);
@@ -124,7 +125,7 @@ impl<'l> NumberPhrases<'l> {
         }
     }
 
-    /// As Alberta writes it: 1200, 800 - 6 Avenue.
+    /// Reads a unit and a comma before the number, as Alberta writes it: `1200, 800 - 6 Avenue`.
     fn after_unit_and_comma(&mut self) {
         let [unit, number, _, ..] = &self.line.words[..] else { return };
         if self.at == 0 && unit.has_digit() && number.gap == Gap::Break && parts(number) == Some(["", &number.text, ""])
@@ -135,7 +136,7 @@ impl<'l> NumberPhrases<'l> {
         }
     }
 
-    /// Either end of `604-610`, `8938-40`, `12 & 14` or `20-53 to 20-65`.
+    /// Reads each end of a range: `604-610`, `8938-40`, `12 & 14` or `20-53 to 20-65`.
     fn ranges(&mut self) {
         let words = &self.line.words[self.at..];
         let end_at = |start: usize, has_prefix: bool| {
@@ -174,7 +175,7 @@ impl<'l> NumberPhrases<'l> {
         }
     }
 
-    /// `One`, `Twenty-Five` or `Two Hundred Ten`.
+    /// Reads a number in words: `One`, `Twenty-Five` or `Two Hundred Ten`.
     fn in_words(&mut self) {
         let is_ordinal = |word: &Word| WordClass::SpeltOrdinalEnding.words().any(|end| word.text.ends_with(end));
         let (mut thousands, mut rest, mut ahead) = (0, 0, 0);
@@ -219,7 +220,7 @@ impl<'l> NumberPhrases<'l> {
         let Some(next) = next.filter(|_| suffix.is_empty()) else { return };
         let as_typed = self.line.typed(end..end + 1).text();
         if is_fraction || is_hyphenated || is_letter(next) || next.text == "rear" {
-            // Standing apart, "S" is likelier a direction than a suffix, and "-32" than either.
+            // After a space, "S" is more likely a direction than a suffix. "-32" is unlikely to be a suffix too.
             let doubt = Cost::from(next.term.is_direction && next.gap == Gap::Space || next.is_digits());
             self.push(end + 1, cost + doubt, [prefix, digits, as_typed], unit);
             if unit.is_empty() && !is_fraction && !next.term.is_direction && next.text != "rear" {

@@ -1,4 +1,4 @@
-//! Parses a line with no data to go by, from the shape of its words alone.
+//! Parses a line without any address data, by choosing the reading whose wording is likeliest.
 
 use super::penalty::{Penalty, STEPS_PER_COST};
 use super::shape::ReadingShape;
@@ -9,11 +9,11 @@ use crate::address::rules::Profile;
 use crate::address::words::{self, Word, WordSpan};
 use crate::scoring::Cost;
 
-/// Only a jumble of words has more readings than this that are as likely as its best.
+/// The most readings to score. Only nonsense has more readings that are as likely as its best.
 const MOST_READINGS: usize = 150;
 const STEPS_TO_WEIGH_WORD: usize = 6;
 
-/// What is known of a line before it is read.
+/// What the caller knows about a line before it is parsed.
 #[derive(Debug, Clone, Copy)]
 pub struct ParseContext {
     pub profile: Option<Profile>,
@@ -23,23 +23,23 @@ pub struct ParseContext {
 
 pub(super) const ANY_LINE: ParseContext = ParseContext { profile: None, has_place: true };
 
-/// The elements of a line, with their values as typed. Empty if no address can be made of it.
+/// Parses a line into elements, with their values as typed. The result is empty if the line has no reading.
 pub fn parse(text: &str) -> Address {
     parse_in(text, ANY_LINE)
 }
 
-/// As [`parse`], with what is known of the line.
+/// Like [`parse`], using what is known about the line.
 pub fn parse_in(text: &str, context: ParseContext) -> Address {
     parse_with(text, context, Penalty::cost, &mut { usize::MAX })
 }
 
-/// As [`parse`], but the best reading so far once `steps` are used up. Also returns how many it took.
+/// Like [`parse`], but stops after `steps` with the best reading so far. Also returns the number of steps taken.
 pub fn parse_within(text: &str, steps: usize) -> (Address, usize) {
     let mut left = steps;
     (parse_with(text, ANY_LINE, Penalty::cost, &mut left), steps - left)
 }
 
-/// `cost_of` prices each penalty, so that a test can show what one of them decides.
+/// Parses with a given cost for each penalty, so that a test can turn one off and see what it decides.
 pub(super) fn parse_with(
     text: &str,
     context: ParseContext,
@@ -49,9 +49,9 @@ pub(super) fn parse_with(
     let mut line = InputLine::from_text(text);
     line.scope = if context.has_place { LineScope::AddressOrBox } else { LineScope::WithoutTown };
     let mut best = likeliest(&line, context, cost_of, steps_left);
-    // `108ST` and `CR712` are parted only where that gives the street a type.
+    // Words such as `108ST` and `CR712` are separated only if that gives the street a type.
     let has_type = |address: &Address| address.has(Sts) || address.has(Stp);
-    // With no data to confirm it, Hubbard is not Hubba Road.
+    // Without data to confirm it, do not split Hubbard into Hubba Road.
     let is_plain_cut = |line: &InputLine| {
         line.run_together
             .iter()
@@ -69,8 +69,8 @@ pub(super) fn parse_with(
     best
 }
 
-/// The elements of a complete street name, with their values as typed. Every word stays in the street,
-/// but for the `#` or `No.` before a route's number.
+/// Parses a complete street name into elements, with their values as typed. Every word is kept, except the `#` or `No.`
+/// before a route's number.
 pub fn parse_street(name: &str) -> Address {
     let words: Vec<Word> = words::split(name).collect();
     let (travel, named) = match words.split_last() {
@@ -78,7 +78,7 @@ pub fn parse_street(name: &str) -> Address {
         _ => ("", &words[..]),
     };
     let mut street = street::split(WordSpan { source: name, words: named });
-    // Brackets would be lost between elements, and unknown words after the type are no modifier.
+    // Keep the name whole if it has brackets, which splitting would lose, or unknown words after its type.
     let is_modifier =
         |word: Word| word.term.is_direction || word.term.is_modifier || word.term.is_type || word.has_digit();
     let has_odd_ending = words::split(street.value(Pom)).next().is_some_and(|word| !is_modifier(word));

@@ -1,15 +1,17 @@
-//! The one table of what makes a reading unlikely when no data is loaded, and what each thing costs.
+//! The table of penalties for parsing without data: what makes a reading unlikely, and what each thing costs.
 //!
-//! [`ReadingShape`](super::shape::Shape) finds the penalties that a reading earns, and the cheapest reading is the parse.
-//! Each row has an example that the penalty decides: the line parses as stated, and parses otherwise without it.
+//! [`ReadingShape`](super::shape::ReadingShape) finds a reading's penalties, and the cheapest reading is the parse.
+//! Each row has an example line that parses as stated only because of that penalty.
 
 use crate::scoring::Cost;
 
-/// Penalties are finer than the costs of readings. This many steps weigh as much as one of those.
+/// Penalties use a finer unit than the costs of readings. One unit of a reading's cost equals this many units of
+/// penalty.
 pub const STEPS_PER_COST: Cost = 4;
 
 macro_rules! penalties {
     ($($(#[$doc:meta])+ $penalty:ident $cost:literal $line:literal => $parsed:literal;)*) => {
+        /// One feature that makes a reading unlikely.
         #[derive(Debug, Clone, Copy, PartialEq, Eq)]
         pub(super) enum Penalty { $($(#[$doc])+ $penalty,)* }
 
@@ -60,7 +62,8 @@ penalties! {
     RouteNumberAsUnit 8 "12 County Rd #64 VT" => "HNO=12|STP=County Rd|RD=64|A1=VT";
     /// A direction alone is seldom the whole street.
     DirectionAsName 24 "12 K West" => "HNO=12|RD=K|POD=West";
-    /// With no type to end it, a name is likelier one word than the town is. Each of its words is charged.
+    /// A name with no type is more likely to be short, leaving the other words to the town. This is charged for each
+    /// word.
     WordOfUntypedName 1 "12 Elm 2nd Floor Alder VT" => "HNO=12|RD=Elm|FLR=2nd|A3=Alder|A1=VT";
     /// A name with no type goes on with a word that looks like a unit.
     UnitInUntypedName 22 "12 Elm 4B" => "UNIT_VALUE=4B|HNO=12|RD=Elm";
@@ -127,7 +130,7 @@ penalties! {
     ShortWordAsTown 16 "12 Birch Tower, VT" => "HNO=12|RD=Birch Tower|A1=VT";
     /// The town is only a street type, with no comma before it.
     TypeAsTown 16 "12 Elm Rd Ext VT" => "HNO=12|RD=Elm|STS=Rd|POM=Ext|A1=VT";
-    /// `New` opens the names of towns, and ends none of streets.
+    /// The street's name ends with `New`, which more likely starts the town's name.
     NewEndsName 8 "12 Avenue B New Alder VT" => "HNO=12|STP=Avenue|RD=B|A3=New Alder|A1=VT";
 
     // The state, country and postal code.

@@ -1,4 +1,4 @@
-//! Guesses at what some words of a line are.
+//! Lists the *phrases* of a line: guesses at what each run of its words could be.
 
 use std::ops::Range;
 
@@ -11,11 +11,13 @@ use crate::scoring::{Cost, Fault, Faults};
 
 const MAX_NAME_WORDS: usize = 12;
 const MAX_PLACE_WORDS: usize = 5;
-/// More than it costs to keep the label and its number as the caller's detail.
+/// The cost of a label and its number inside loose words. It is more than the cost of reading them as the caller's
+/// detail.
 const LABEL_IN_LOOSE_WORDS: Cost = Fault::Unverified.cost() + 1;
 /// The most commas and brackets inside one name.
 const MAX_BREAKS: usize = 2;
 
+/// What a phrase is taken to be.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum PhraseRole {
     Number,
@@ -30,11 +32,12 @@ pub enum PhraseRole {
     /// A state, province or country.
     Region,
     PostalCode,
-    /// Words that could be anything: a misspelt town, a building's name, noise.
+    /// Words that could be anything: a misspelt town, a building's name, or noise. The grammar calls them *loose
+    /// words*.
     Loose,
 }
 
-/// Where a unit stands, which says what else its words could be.
+/// Where a unit is written in the line, which decides what else its words could be.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum UnitPosition {
     /// With a label.
@@ -53,17 +56,18 @@ pub enum UnitPosition {
     AfterName,
 }
 
+/// One guess at what a run of words is. The phrases of a line overlap.
 #[derive(Debug, Clone)]
 pub struct Phrase {
     pub words: Range<usize>,
     pub role: PhraseRole,
-    /// How unlikely the guess is before any data is seen. It ranks, but is not a fault.
+    /// How unlikely the guess is, before any data is seen. The cost orders readings, and need not come from a fault.
     pub cost: Cost,
     /// The elements that the words state, as typed. Empty where only the data can tell.
     pub values: Address,
-    /// How the words differ from those values. `cost` counts them.
+    /// How the words differ from `values`. These faults are included in `cost`.
     pub faults: Faults,
-    /// For a house number that has a unit in it.
+    /// Where the unit is written, if the phrase has one.
     pub unit_position: UnitPosition,
 }
 
@@ -73,7 +77,7 @@ impl Phrase {
     }
 }
 
-/// Every phrase of the line. Of those with one first word, numbers come first.
+/// Every phrase of the line. Among phrases with the same first word, house numbers come first.
 pub fn list(line: &InputLine, mut is_place: impl FnMut(WordSpan<'_>) -> bool) -> Vec<Phrase> {
     let mut phrases = Vec::with_capacity(8 * line.words.len());
     for at in 0..line.words.len() {
@@ -117,7 +121,7 @@ pub fn list(line: &InputLine, mut is_place: impl FnMut(WordSpan<'_>) -> bool) ->
                 if is_long_type(end - 1) { continue } else { break }
             }
             phrases.push(Phrase::new(at..end, PhraseRole::Name, 0, Address::new()));
-            // In "Washington, DC" the first name of a state is a town's.
+            // In "Washington, DC", the first of the two state names is a town.
             let state_follows = phrases[..known]
                 .iter()
                 .any(|next| next.words.start == end && next.role == PhraseRole::Region && next.values.has(A1));
@@ -132,8 +136,8 @@ pub fn list(line: &InputLine, mut is_place: impl FnMut(WordSpan<'_>) -> bool) ->
             };
             if may_span && line.scope != LineScope::WithoutTown && !phrases[..known].iter().any(is_explained) {
                 let cost = if line.breaks_at(at) && line.breaks_at(end) { 3 } else { 5 };
-                // A label and its number are likelier a unit than a part of some other name. With no data,
-                // the line's shape weighs that.
+                // A label and its number are more likely a unit than part of some other name. When parsing without
+                // data, a penalty covers this instead.
                 let labels = (at..end - 1).filter(|&at| line.holds_detail(at..at + 2)).count() as Cost;
                 let cost = cost
                     + if line.scope == LineScope::Address && end > at + 2 { labels * LABEL_IN_LOOSE_WORDS } else { 0 };

@@ -1,4 +1,6 @@
-//! Choices of phrases that cover a line, likeliest first.
+//! Lists the *readings* of a line, cheapest first. A reading is a choice of phrases that covers every word once.
+//!
+//! This is an A* search over partial readings, so a caller that stops early never pays for the unlikely ones.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -33,23 +35,24 @@ const REGION_BEFORE_NAME: Cost = 6;
 /// A reading that names no place sends the search through every town, so it comes later.
 const NO_PLACE: Cost = 2;
 
+/// One way to understand a whole line: which words are the name, and what the others state.
 #[derive(Debug, Clone)]
 pub struct LineReading {
-    /// How unusual this order of phrases is.
+    /// The sum of the phrases' costs and of the penalties for an unusual order.
     pub cost: Cost,
     pub name: Range<usize>,
-    /// The same in bytes, which holds however the line is cut into words.
+    /// The name's range in bytes, which can be compared between lines that are split into words differently.
     pub name_in_source: Range<usize>,
-    /// The `Place` and `Loose` phrases, which only the data can tell the meaning of.
+    /// The `Place` and `Loose` phrases. They are unresolved, because only the data can tell what they mean.
     pub unresolved: SmallVec<[(PhraseRole, Range<usize>); 3]>,
-    /// What the other phrases state, over the line's given elements.
+    /// The elements that the other phrases state, together with the line's given elements.
     pub values: Address,
-    /// How the words differ from those values, before any record is seen. `cost` counts them.
+    /// How the words differ from `values`, before any record is seen. These faults are included in `cost`.
     pub faults: Faults,
     /// The words as they were written, where `values` has something else.
     pub written: Address,
     pub number_as_written: CompactString,
-    /// The first half of each word that was parted, and the whole word.
+    /// For each run-together word that was separated, its first half and the whole word.
     pub run_together: Vec<(CompactString, CompactString)>,
     pub unit_position: UnitPosition,
     pub number_follows_name: bool,
@@ -61,12 +64,14 @@ pub struct LineReading {
     pub overlooks_place: bool,
 }
 
+/// Produces the readings of a line on demand, cheapest first.
 pub struct LineReadings<'l> {
     line: &'l InputLine,
     phrases: Vec<Phrase>,
     /// For each word, the phrases that start with it.
     starting: Vec<SmallVec<[u16; 16]>>,
-    /// For each word, the least that it and the rest of the line can cost: with the name still to come, and without.
+    /// The A* heuristic. For each word, the least that the rest of the line can cost: if the name is still to come, and
+    /// if it has been read.
     least_rest: Vec<[Cost; 2]>,
     partials: Vec<PartialReading>,
     /// How many times a phrase has been tried after a partial.
@@ -75,8 +80,8 @@ pub struct LineReadings<'l> {
     queue: BinaryHeap<Reverse<QueueKey>>,
 }
 
-/// The least that a partial's whole reading can cost, its words left to read and its place in the list, which is the order to take them in.
-/// As one number they compare quickly.
+/// The priority of a partial reading: its least possible total cost, then the words left to read, then its index. They
+/// are packed into one integer, so that they compare quickly.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct QueueKey(u64);
 
@@ -90,7 +95,7 @@ impl QueueKey {
     }
 }
 
-/// The first phrases of a reading, as a chain back to the start of the line.
+/// The first phrases of a reading, as a linked list back to the start of the line.
 #[derive(Clone, Copy, Default)]
 struct PartialReading {
     /// The partial before this one, and the phrase that was added to it.
@@ -102,7 +107,8 @@ struct PartialReading {
     loose: u8,
 }
 
-/// With this, a start that can only lead to a costly reading waits, and a long line has far fewer to list.
+/// Computes the heuristic. It delays any start that can only lead to a costly reading, so a long line has far fewer
+/// partial readings.
 fn least_rest(line: &InputLine, phrases: &[Phrase], starting: &[SmallVec<[u16; 16]>]) -> Vec<[Cost; 2]> {
     const IMPOSSIBLE: Cost = PLAUSIBLE_TOTAL + 1;
     let mut least = vec![[IMPOSSIBLE; 2]; starting.len()];
@@ -161,7 +167,7 @@ impl<'l> LineReadings<'l> {
         partial.has_name || (is_box && !partial.stated.contains(Hno))
     }
 
-    /// Whether the phrase says again the state or postal code that an earlier one said.
+    /// Whether the phrase repeats the state or postal code of an earlier phrase.
     fn repeats(&self, partial: PartialReading, phrase: &Phrase) -> bool {
         let is_alike = |other: &Address| {
             let [state, other_state] = [&phrase.values, other].map(|values| values.get(A1));
@@ -210,8 +216,8 @@ impl<'l> LineReadings<'l> {
         }
     }
 
-    /// What it costs for `phrase` to come next. `None` if it cannot.
-    /// With `opens_with_number`, its first word could be the house number that is still wanted.
+    /// The penalty for `phrase` coming next, or `None` if it cannot. `opens_with_number` means that its first word
+    /// could be the house number, which the reading still lacks.
     fn penalty(&self, partial: PartialReading, phrase: &Phrase, opens_with_number: bool) -> Option<Cost> {
         let previous = partial.link.map(|(_, phrase)| self.phrases[phrase].role);
         let has_number = partial.stated.contains(Hno);
@@ -307,7 +313,7 @@ impl<'l> LineReadings<'l> {
 }
 
 impl LineReading {
-    /// Whether its name or any of its unsettled phrases runs across a comma or bracket.
+    /// Whether its name or any of its unresolved phrases runs across a comma or bracket.
     pub fn spans_break(&self, line: &InputLine) -> bool {
         self.unresolved.iter().map(|(_, words)| words).chain([&self.name]).any(|words| !line.is_unbroken(words.clone()))
     }

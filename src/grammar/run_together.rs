@@ -1,9 +1,9 @@
-//! Parts words that were typed with no space between: `265N`, `CR712`, `108ST`, `AVENW`.
+//! Separates words that were typed with no space between them: `265N`, `CR712`, `108ST`, `AVENW`.
 
 use crate::address::vocabulary::{self, Term, WordClass};
 use crate::address::words::{Gap, Word};
 
-/// Where the word at `at` would be cut in two.
+/// The byte offset at which to split the word at `at`, if it looks like two words.
 fn cut(words: &[Word], at: usize) -> Option<usize> {
     let word = &words[at];
     let text = word.text.as_str();
@@ -37,7 +37,8 @@ fn cut(words: &[Word], at: usize) -> Option<usize> {
         .or_else(|| type_at_end().filter(|&length| length >= 3 && !has_type && at <= 2))
 }
 
-/// Whether a line has an ending that cannot be its number's own, and no other type: `108ST`.
+/// Whether a number has an ending that cannot be its ordinal, in a line with no other street type. `108ST` must be 108
+/// Street.
 pub fn has_type_for_ordinal(words: &[Word]) -> bool {
     let is_type = |word: &Word| {
         let digits = word.text.strip_suffix("st").or(word.text.strip_suffix("rd"));
@@ -58,7 +59,7 @@ fn ordinal_ending(digits: &str) -> &'static str {
     }
 }
 
-/// The words with each such word in two, and the place of each first half. `None` if there is none.
+/// The words with each run-together word split in two, and the index of each first half. `None` if none is split.
 pub fn separated(words: &[Word]) -> Option<(Vec<Word>, Vec<usize>)> {
     let (mut separated, mut firsts) = (Vec::with_capacity(words.len() + 2), Vec::new());
     for (at, word) in words.iter().enumerate() {

@@ -1,4 +1,4 @@
-//! Turns a reading into an address when no data is loaded, and finds the [penalties](Penalty) that it earns.
+//! Turns a reading into an address without any data, and finds the [penalties](Penalty) that apply to it.
 
 use std::ops::Range;
 
@@ -12,9 +12,10 @@ use crate::address::words::{self, Word};
 use crate::address::{Address, text, vocabulary};
 use crate::scoring::Fault;
 
-/// A penalty, and whether the reading earns it.
+/// A penalty, and whether it applies to the reading.
 type PenaltyCheck = (Penalty, bool);
 
+/// A reading turned into an address, with the facts about its wording that the penalties test.
 pub struct ReadingShape<'s> {
     pub address: Address,
     line: &'s InputLine,
@@ -22,7 +23,7 @@ pub struct ReadingShape<'s> {
     context: ParseContext,
     name: &'s [Word],
     street: Address,
-    /// The words of the street's `RD`, and how many of the last are usual types that run on into its `STS`.
+    /// The words of the street's `RD`. `types_in_core` counts the usual types at their end, just before its `STS`.
     core: Vec<Word>,
     types_in_core: usize,
     is_on_street: bool,
@@ -48,7 +49,8 @@ impl<'s> ReadingShape<'s> {
         for words in &before {
             address.append(Site, line.typed(words.clone()).text());
         }
-        // The town comes last. Words that a unit parts from it, or that run on from the street, are a remark.
+        // The town comes last. Words that a unit separates from the town, or that directly follow the street, are a
+        // remark.
         let (mut towns, mut next_start) = ([A3, A4, A5].into_iter(), None);
         for words in after.iter().rev() {
             let typed = line.typed(words.clone());
@@ -80,7 +82,7 @@ impl<'s> ReadingShape<'s> {
         }
     }
 
-    /// Every penalty that the reading earns. One that is charged by the word comes once for each.
+    /// Every penalty that applies to the reading. A penalty that is charged by the word is repeated for each word.
     pub fn penalties(&self) -> impl Iterator<Item = Penalty> {
         let checks = self.of_number().into_iter().chain(self.of_name()).chain(self.of_types()).chain(self.of_saint());
         let checks = checks.chain(self.of_loose_words()).chain(self.of_town()).chain(self.of_region());
@@ -217,7 +219,7 @@ impl<'s> ReadingShape<'s> {
         };
         let needs_no_type = before.last().is_some_and(|last| WordClass::NameWithoutType.has(&last.text));
         let is_saint = opens_with(WordClass::SaintName) || (needs_no_type && opens_with(WordClass::SaintOrTownName));
-        // "Park St" has no other name, but "Elm Ave" and "Highway 5" are whole without a `St`.
+        // "Park St" needs its `St` as a type, but "Elm Ave" and "Highway 5" are complete without one.
         let is_whole_without = self.street.has(Stp) || self.has_two_types();
         [(SaintAsStreet, is_st && is_saint), (SaintAfterType, is_st && is_whole_without)]
     }
@@ -298,7 +300,7 @@ impl<'s> ReadingShape<'s> {
     }
 }
 
-/// Where its parts alone would lose a zero, as in 194-03, the whole number is kept too.
+/// The reading's values, plus the complete number `HNC` if its parts would lose a zero, as in 194-03.
 fn with_whole_number(reading: &LineReading) -> Address {
     let mut address = reading.values.clone();
     let is_read_alike = |whole: &HouseNumber<'_>| {

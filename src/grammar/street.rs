@@ -1,4 +1,4 @@
-//! Splits a complete street name into its elements, by the shape of its words alone (CLDXF-US §3.2).
+//! Splits a complete street name into its elements, without any address data (CLDXF-US §3.2).
 
 use std::ops::Range;
 
@@ -55,6 +55,7 @@ pub fn split(name: WordSpan<'_>) -> Address {
     splitter.street
 }
 
+/// Assigns the words of a street's name to elements, from left to right.
 struct StreetSplitter<'s> {
     name: WordSpan<'s>,
     words: &'s [Word],
@@ -101,7 +102,7 @@ impl StreetSplitter<'_> {
         self.words.get(at).is_some_and(|word| word.term.is_usual_type)
     }
 
-    /// A route's number or letters.
+    /// Whether the word at `at` can be a route's number or letters.
     fn is_designator(&self, at: usize) -> bool {
         let Some(word) = self.words.get(at) else { return false };
         let is_kept = (at >= 2 && WordClass::RouteAuthority.includes(&self.words[at - 2]))
@@ -115,7 +116,7 @@ impl StreetSplitter<'_> {
         word.has_digit() || (is_letters && word.text != "#")
     }
 
-    /// A direction is only a direction if a name is left without it.
+    /// Whether a name starts at `at`. A leading word is a direction only if a name remains after it.
     fn name_follows(&self, at: usize) -> bool {
         let is_lettered_avenue =
             self.words.len() == at + 2 && self.words[at + 1].text.len() == 1 && self.words[0].text.len() > 1;
@@ -157,7 +158,7 @@ impl StreetSplitter<'_> {
         WordClass::RouteType.includes(&self.words[at]) && self.is_designator(self.number_after(at))
     }
 
-    /// `County Road 18 North`. False if the name is not of that kind.
+    /// Splits a numbered route, such as `County Road 18 North`. Returns false if the name is not one.
     fn route(&mut self) -> bool {
         let (words, start) = (self.words, self.start);
         let is_code = WordClass::RouteCode.has(&words[start].text) || is_state_code(&words[start]);
@@ -185,7 +186,7 @@ impl StreetSplitter<'_> {
         true
     }
 
-    /// `Avenue A`, `Boulevard of the Allies`, `Concession 6`, `Avenida Rosa`.
+    /// Takes a type that comes before the name: `Avenue A`, `Boulevard of the Allies`, `Concession 6`, `Avenida Rosa`.
     fn leading_type(&mut self) {
         let (words, start) = (self.words, self.start);
         let after = &words[start + 1..];
@@ -212,7 +213,8 @@ impl StreetSplitter<'_> {
         }
     }
 
-    /// The type is in the last run of types before any route number, or else a last word that can be one.
+    /// Takes the name, its type and the words after it. The type is in the last run of types before any route number,
+    /// or else is a last word that can be a type.
     fn name_and_rest(&mut self) {
         let (words, start) = (self.words, self.start);
         let ends_name = |at: usize| {
@@ -273,7 +275,7 @@ impl StreetSplitter<'_> {
         self.take(Pom, self.words.len());
     }
 
-    /// `Rue d'Armour`.
+    /// Moves an elided particle from the name to the separator, as in `Rue d'Armour`.
     fn elided_particle(&mut self) {
         let elided = self.street.value(Rd).split_once(['\'', '’']);
         let elided = elided.filter(|(particle, rest)| particle.eq_ignore_ascii_case("d") && !rest.is_empty());
@@ -304,7 +306,7 @@ fn is_number(word: &Word) -> bool {
     word.numeral.is_some() || word.has_digit()
 }
 
-/// As in `VT 100`. A code that is also a type, such as `CT`, is read as the type.
+/// Whether the word is a state's code, as in `VT 100`. A code that is also a type, such as `CT`, is read as the type.
 fn is_state_code(word: &Word) -> bool {
     word.text.len() == 2 && !word.term.is_type && vocabulary::region(&word.text).is_some()
 }

@@ -1,4 +1,4 @@
-//! Labelled pieces that can stand anywhere in a line: units, floors, distance markers, PO boxes.
+//! Lists the phrases that can appear anywhere in a line: units, floors, distance markers and post office boxes.
 
 use std::ops::Range;
 
@@ -26,7 +26,7 @@ pub fn distance_of(marker: &str) -> Option<(f64, bool)> {
     Some((number.trim_end_matches('.').parse().ok()?, words::split(marker).any(|word| word.text.starts_with('k'))))
 }
 
-/// The route that a marker's text opens with, if any, and the marker proper: `Hwy 1` and `MP 23`.
+/// Splits a marker's text into any route that it starts with and the marker itself: `Hwy 1` and `MP 23`.
 pub fn split_marker(marker: &str) -> (&str, &str) {
     let label = words::split(marker).find(|word| word.term.introduces == Some(Mp));
     let start =
@@ -66,7 +66,7 @@ fn fits(element: Element, identifier: &Word) -> bool {
     }
 }
 
-/// Adds every such piece that starts at word `at`.
+/// Adds every subaddress phrase that starts at word `at`.
 pub fn push_phrases(phrases: &mut Vec<Phrase>, line: &InputLine, at: usize) {
     let mut pieces = SubaddressPhrases { line, at, phrases };
     pieces.after_label();
@@ -78,6 +78,7 @@ pub fn push_phrases(phrases: &mut Vec<Phrase>, line: &InputLine, at: usize) {
     pieces.room_before_landmark();
 }
 
+/// Collects the subaddress phrases that start at one word.
 struct SubaddressPhrases<'p> {
     line: &'p InputLine,
     at: usize,
@@ -106,7 +107,7 @@ impl<'p> SubaddressPhrases<'p> {
         }
     }
 
-    /// Gives a fault to the piece that was added last.
+    /// Adds a fault to the latest phrase.
     fn add_fault(&mut self, element: Element, fault: Fault) {
         if let Some(phrase) = self.phrases.last_mut() {
             phrase.faults.add(element, fault);
@@ -114,14 +115,14 @@ impl<'p> SubaddressPhrases<'p> {
         }
     }
 
-    /// An identifier may go on after hyphens: 2-B-1.
+    /// The end of the identifier at `start`, which may continue after hyphens: 2-B-1.
     fn end_of(&self, start: usize) -> usize {
         let goes_on =
             |&at: &usize| self.following(at).is_some_and(|next| next.gap == Gap::Hyphen && is_identifier(next));
         start + 1 + (start + 1..start + 4).take_while(goes_on).count()
     }
 
-    /// `Apt 3`, `Suite # 100`, `# Apt 2`, `PO Box 12`.
+    /// Reads an identifier after its label: `Apt 3`, `Suite # 100`, `# Apt 2`, `PO Box 12`.
     fn after_label(&mut self) {
         // "At" belongs to the marker in "Route 9 at mile 12".
         let is_at_marker = self.line.words[self.at].text == "at"
@@ -157,7 +158,7 @@ impl<'p> SubaddressPhrases<'p> {
         let end = self.end_of(start);
         if self.line.is_negative_at(start) && !matches!(element, Mp | PoBox | Bld) {
             self.push_labelled(element, label, &format!("-{}", self.text(start..end)), end, 0);
-            // A floor can be below ground. Before a unit the mark is as likely a stray one.
+            // A floor can be below ground. Before a unit, the minus sign is as likely to be a stray hyphen.
             if element != Flr {
                 offer(self, end, 0);
                 self.add_fault(if element == UnitPretype { UnitValue } else { element }, Fault::LooseIdentifier);
@@ -195,7 +196,7 @@ impl<'p> SubaddressPhrases<'p> {
         }
     }
 
-    /// `unit201`, `PH2`, `MM12`.
+    /// Reads an identifier that is joined to its label: `unit201`, `PH2`, `MM12`.
     fn run_into_label(&mut self) {
         let word = &self.line.words[self.at];
         let letters = word.text.bytes().take_while(u8::is_ascii_alphabetic).count();
@@ -208,7 +209,8 @@ impl<'p> SubaddressPhrases<'p> {
         }
     }
 
-    /// `2nd floor`, `E wing`, `lower level`, `basement level 2`, `rear apartment`.
+    /// Reads an identifier before its label: `2nd floor`, `E wing`, `lower level`, `basement level 2`,
+    /// `rear apartment`.
     fn before_label(&mut self) {
         let (at, word) = (self.at, &self.line.words[self.at]);
         let Some(element) = self.following(at + 1).and_then(|next| next.term.introduces) else { return };
@@ -236,7 +238,7 @@ impl<'p> SubaddressPhrases<'p> {
         }
     }
 
-    /// `12 Alder Hall`, as a campus writes it.
+    /// Reads a room's number before a building's name, as a campus writes it: `12 Alder Hall`.
     fn room_before_landmark(&mut self) {
         let mut name = (1..).map_while(|at| self.following(at));
         if self.at == 0
@@ -251,7 +253,7 @@ impl<'p> SubaddressPhrases<'p> {
         }
     }
 
-    /// `Hwy 1 MP 23`, which some data keeps whole as the marker, beside the street's own name.
+    /// Reads a marker that includes its route, such as `Hwy 1 MP 23`. Some data stores the whole text as the marker.
     fn marker_with_route(&mut self) {
         let at = self.at;
         if let [kind, _, label, distance, ..] = &self.line.words[at..]
@@ -265,7 +267,7 @@ impl<'p> SubaddressPhrases<'p> {
         }
     }
 
-    /// `RR 2 Box 54`, which is delivered like a post office box.
+    /// Reads a rural route, such as `RR 2 Box 54`, which is treated as a post office box.
     fn rural_route(&mut self) {
         let at = self.at;
         let label = match (self.line.words[at].text.as_str(), self.following(at + 1).map(|next| next.text.as_str())) {

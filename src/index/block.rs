@@ -1,8 +1,8 @@
-//! A snapshot as blocks of bytes, for keeping on disk: one for each segment of each town, and one
-//! for the boundaries.
+//! Serialises a snapshot into blocks of bytes for the cache on disk: one for each segment of each town, and one for the
+//! boundaries.
 //!
-//! A segment's block is its tables as they lie in memory, so it holds no private field. The same
-//! records always give the same bytes.
+//! A segment's block is a copy of its tables in memory, so it contains no private element. The same records always give
+//! the same bytes.
 
 use std::sync::Arc;
 
@@ -14,20 +14,23 @@ use super::{Boundary, DataVersion, Segment, Snapshot, Town};
 use crate::address::Element;
 use crate::record::{Lifetime, ServiceBoundary};
 
-/// Raise it with every change to what a block holds. A block of another format must not be read.
+/// The version of the block format. Increase it whenever a block's contents change. A block of another version must not
+/// be read.
 pub const FORMAT: u32 = 6;
 
 pub fn of_town(town: &Town) -> Vec<Vec<u8>> {
     town.segments().iter().map(|segment| segment.to_block()).collect()
 }
 
-/// `None` if the blocks are not such as [`of_town`] writes. Whatever they hold, a town that is
-/// returned is safe to ask, but only a hash of each block can show that it is the right one.
+/// Reads back the blocks that [`of_town`] wrote. `None` if they are malformed.
+///
+/// A returned town is safe to query whatever the bytes were. Only a checksum of each block can show that it is
+/// undamaged.
 pub fn town(blocks: &[Vec<u8>]) -> Option<Town> {
     town_of(blocks.iter().map(|block| Segment::from_block(block)).collect::<Option<_>>()?)
 }
 
-/// `None` unless each street is in the segment where it will be looked for.
+/// Assembles a town. `None` unless every street is in the segment that its name hashes to.
 pub(crate) fn town_of(segments: Vec<Segment>) -> Option<Town> {
     let partition = Partition::of(segments.iter().map(|segment| segment.tables.slot_count()).sum());
     let is_in_place = |(index, Segment { tables, .. }): (usize, &Segment)| {
@@ -44,7 +47,7 @@ pub fn of_boundaries(boundaries: &[Arc<Boundary>]) -> Vec<u8> {
     serde_json::to_vec(&parts).expect("records have text keys, so they always serialise")
 }
 
-/// Puts a snapshot together again. `towns` are in the order that it had them in.
+/// Reassembles a snapshot. `towns` must be in their original order.
 pub fn snapshot(towns: Vec<Arc<Town>>, boundaries: &[u8], version: DataVersion) -> Option<Snapshot> {
     let boundaries: Vec<(String, String, Lifetime, ServiceBoundary)> = serde_json::from_slice(boundaries).ok()?;
     let boundary = |(nguid, agency, lifetime, service): (_, String, _, _)| {

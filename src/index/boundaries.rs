@@ -13,11 +13,12 @@ use crate::record::{Feature, Lifetime, Position, Record, ServiceBoundary};
 /// About a millimetre, in degrees.
 const NUDGE: Coord = Coord { x: 1.0e-8, y: 0.7e-8 };
 
+/// A service boundary or provisioning polygon, with an index of its edges.
 pub struct Boundary {
     pub nguid: String,
     pub lifetime: Lifetime,
     pub service: ServiceBoundary,
-    /// Empty if the record names none.
+    /// The agency that maintains the record. Empty if the record names none.
     pub(crate) agency: CompactString,
     edges: IntervalTreeMultiPolygon<f64>,
     size: f64,
@@ -25,12 +26,13 @@ pub struct Boundary {
     edge_index: OnceLock<(Vec<Line>, Extents)>,
 }
 
+/// All the boundaries of a snapshot, with their spatial indexes.
 #[derive(Default)]
 pub(super) struct Boundaries {
     /// The service boundaries, which `extents` indexes.
     pub all: Vec<Arc<Boundary>>,
     pub extents: Extents,
-    /// Kept apart, so that nothing that routes a call can find one.
+    /// The provisioning polygons. They are kept separately, so that call routing can never find one.
     pub provisioning: Vec<Arc<Boundary>>,
     pub provisioning_extents: Extents,
 }
@@ -75,7 +77,8 @@ impl Boundary {
         })
     }
 
-    /// A position on the edge is held too, or one on a shared edge would be served by nobody.
+    /// Whether the area contains the position. Edges count as inside, or else nobody would serve a position on a shared
+    /// edge.
     pub fn holds(&self, position: Position) -> bool {
         let coord = Coord::from(position);
         [coord, coord + NUDGE, coord - NUDGE].iter().any(|coord| self.edges.contains(coord))

@@ -1,4 +1,4 @@
-//! Makes the next snapshot from the one before it and the records that changed.
+//! Builds the next snapshot from the previous one and the records that changed.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -16,10 +16,11 @@ use crate::address::{Address, Element};
 use crate::concurrency::all_cores;
 use crate::record::{Feature, PackedAttributes, Record, ServedAttributes};
 
+/// Collects added and removed records, and then builds a [`Snapshot`] that shares every unchanged town with its base.
 pub struct SnapshotBuilder {
     base: Arc<Snapshot>,
     touched: HashMap<String, TownChange>,
-    /// Those that change, by NGUID. `None` for one that is dropped.
+    /// The boundaries that change, by NGUID. The value is `None` for one that is removed.
     boundaries: BTreeMap<String, Option<Arc<Boundary>>>,
     key: String,
 }
@@ -35,7 +36,7 @@ impl SnapshotBuilder {
         self.add_with(record, &served);
     }
 
-    /// For a record that was read without its attributes.
+    /// Adds a record whose attributes were read separately.
     pub(crate) fn add_with(&mut self, record: Record, served: &ServedAttributes) {
         let Record { nguid, lifetime, agency, .. } = record;
         let agency = agency.as_deref().unwrap_or_default();

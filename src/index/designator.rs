@@ -3,7 +3,7 @@
 use crate::address::vocabulary::{self, WordClass};
 use crate::address::words::Word;
 
-/// `Ash` for `Town of Ash`, `Ash County` or `Barrio Ash`.
+/// The name without its designator: `Ash` for `Town of Ash`, `Ash County` or `Barrio Ash`.
 pub fn without_designator(mut name: &[Word]) -> &[Word] {
     let is_designator = |word: &Word| WordClass::Designator.has(&word.text);
     while let [rest @ .., last] = name

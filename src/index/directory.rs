@@ -1,4 +1,5 @@
-//! Finding towns: exactly by their elements, or loosely by any name or postal code they have.
+//! The snapshot's list of towns, with the indexes that find a town by its elements, by any of its names, or by a postal
+//! code.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -15,6 +16,7 @@ use crate::address::words::{self, Word};
 use crate::address::{Address, Element, ElementSet, text};
 use crate::record::AliasKind;
 
+/// The source of a [`PlaceName`]: an element of the records, or an alias.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum PlaceNameKind {
     /// `A2` to `A5`, or `PCN`.
@@ -22,15 +24,16 @@ pub enum PlaceNameKind {
     Alias(AliasKind),
 }
 
-/// A name that leads to some towns.
+/// The name of a county, town, community or post office, and the towns that it refers to.
 #[derive(Debug, Clone)]
 pub struct PlaceName {
     pub name: CompactString,
     pub kind: PlaceNameKind,
-    /// Places in [`Snapshot::towns`](super::Snapshot::towns). Only a county has more than one.
+    /// Indexes into [`Snapshot::towns`](super::Snapshot::towns). Only a county has more than one.
     pub towns: Range<usize>,
 }
 
+/// A snapshot's towns, and the indexes over them.
 pub(super) struct Directory {
     /// Ordered by [`town_key`], so that a county's or state's towns are next to each other.
     pub towns: Vec<Arc<Town>>,
@@ -40,6 +43,7 @@ pub(super) struct Directory {
     pub states: Vec<StateIndex>,
 }
 
+/// The indexes from names and postal codes to towns.
 pub(super) struct TownNames {
     pub regions: Regions,
     pub by_name: Lexicon<PlaceName>,
@@ -48,7 +52,7 @@ pub(super) struct TownNames {
 
 const POSTAL_CODE: PlaceNameKind = PlaceNameKind::Element(Element::Pc);
 
-/// The folded values from `country` to `A3`, a line each. Cleaned values hold no line breaks.
+/// Writes a town's sort key: the case-folded values from `country` to `A3`, one on each line.
 pub(super) fn town_key(key: &mut String, address: &Address) {
     key.clear();
     for element in ElementSet::TOWN.iter() {
@@ -79,7 +83,7 @@ impl Directory {
         self.names.regions.find(&self.towns, place, ElementSet::TOWN).map(|towns| towns.start)
     }
 
-    /// With the towns of these keys replaced, added or, for `None`, dropped.
+    /// A copy in which the town with each key is replaced or added, or removed if the new town is `None`.
     pub fn revised(&self, changes: Vec<(String, Option<Arc<Town>>)>) -> Self {
         let replacing = |(_, town): &(String, Option<Arc<Town>>)| self.town(&town.as_ref()?.place).zip(town.clone());
         let Some(replaced) = changes.iter().map(replacing).collect::<Option<Vec<_>>>() else {

@@ -1,4 +1,4 @@
-//! A view of one indexed address point or road side.
+//! [`Entry`]: a borrowed view of one address point or road side in the index.
 
 use std::fmt;
 
@@ -22,16 +22,17 @@ pub struct Entry<'a> {
     kind: EntryRow<'a>,
 }
 
+/// The table row that an [`Entry`] refers to.
 #[derive(Clone, Copy)]
 enum EntryRow<'a> {
-    /// With its number, or [`NO_NUMBER`].
+    /// An address point and its house number, which may be [`NO_NUMBER`].
     Point(&'a PointRow, u32),
-    /// With the number that the side is standing for, if any.
+    /// A road side, and the house number in its range that the entry represents, if one was chosen.
     Side(&'a SideRow, Option<u32>),
 }
 
 impl<'a> Entry<'a> {
-    /// `index` is a place in the street's segment.
+    /// `index` is the point's row in the street's segment.
     #[inline]
     pub(super) fn point(street: Street<'a>, index: usize) -> Self {
         let tables = &street.segment.tables;
@@ -70,13 +71,13 @@ impl<'a> Entry<'a> {
         PackedAttributes::new(self.tables().text(self.context().facts))
     }
 
-    /// Whether both are the same record. The two sides of a segment are.
+    /// Whether both entries come from the same record. The two sides of a road segment do.
     pub fn is_same_record(self, other: Self) -> bool {
         std::ptr::eq(self.row(), other.row()) || self.nguid_parts() == other.nguid_parts()
     }
 
-    /// Whether both are points that have the same address, other names and dates. It is quick, and
-    /// may be false for some that do.
+    /// Whether both are points with the same address, aliases and dates. This is a fast check, and may return false for
+    /// some points that are in fact alike.
     #[inline]
     pub(crate) fn is_twin_of(self, other: Self) -> bool {
         let traits = |entry: Self| {
@@ -99,8 +100,8 @@ impl<'a> Entry<'a> {
         }
     }
 
-    /// As [`to_lifetime`](Self::to_lifetime). The first call unpacks those of some thousand records, which
-    /// then stay in memory.
+    /// Like [`to_lifetime`](Self::to_lifetime), but returns a reference. The first call unpacks the lifetimes of the
+    /// whole segment, about two thousand records, and they stay in memory.
     pub fn lifetime(self) -> &'a Lifetime {
         self.street.segment.unpacked_lifetime(self.row().lifetime.get())
     }
@@ -114,8 +115,8 @@ impl<'a> Entry<'a> {
         self.tables().aliases(self.other_names().aliases)
     }
 
-    /// As [`alias_views`](Self::alias_views). The first call unpacks those of some thousand records, which
-    /// then stay in memory.
+    /// Like [`alias_views`](Self::alias_views), but returns a slice. The first call unpacks the aliases of the whole
+    /// segment, about two thousand records, and they stay in memory.
     pub fn aliases(self) -> &'a [Alias] {
         self.street.segment.unpacked_aliases(self.row().other_names.get())
     }
@@ -142,7 +143,7 @@ impl<'a> Entry<'a> {
         }
     }
 
-    /// A road side standing for the address with this number, if the number validates on it.
+    /// This road side as the address with the given house number. `None` unless the number validates on it.
     pub fn numbered(self, number: u32) -> Option<Self> {
         let EntryRow::Side(side, _) = self.kind else { return None };
         self.range()?.holds(number).then_some(Self { kind: EntryRow::Side(side, Some(number)), ..self })
@@ -165,7 +166,7 @@ impl<'a> Entry<'a> {
         self.stored_detail_elements() | self.digits().elements()
     }
 
-    /// Those elements, except for a `PCE` or `HNC` that is plain digits.
+    /// The [detail elements](Self::detail_elements), except a `PCE` or `HNC` that is stored as [`PackedDigits`].
     #[inline]
     pub(crate) fn detail_view(self) -> AddressView<'a> {
         self.tables().view(&self.tables().details[self.row().detail.get() as usize])
@@ -239,7 +240,8 @@ impl<'a> Entry<'a> {
         Some((side.hand(), self.line_of(side)))
     }
 
-    /// As [`to_road`](Self::to_road). The first call unpacks some hundred lines, which then stay in memory.
+    /// Like [`to_road`](Self::to_road), but borrows the line. The first call unpacks all the lines of the segment, and
+    /// they stay in memory.
     pub fn road(self) -> Option<(Hand, &'a MultiLineString)> {
         let EntryRow::Side(side, _) = self.kind else { return None };
         Some((side.hand(), self.street.segment.unpacked_line(self.slot() - self.tables().points.len())))

@@ -1,4 +1,4 @@
-//! An R-tree over the bounding boxes of numbered things, in degrees.
+//! An R-tree of bounding boxes, and helpers for boxes in degrees.
 
 use geo::{Coord, Rect};
 use rstar::primitives::{GeomWithData, Rectangle};
@@ -6,11 +6,12 @@ use rstar::{AABB, RTree};
 
 use crate::record::Position;
 
+/// An R-tree that finds the items of a list by their bounding boxes.
 #[derive(Default)]
 pub struct Extents(RTree<GeomWithData<Rectangle<[f64; 2]>, u32>>);
 
 impl Extents {
-    /// Things with no bounds keep their number and are never found.
+    /// Indexes each item by its position in the iterator. An item with no bounds is never found.
     pub fn new(bounds: impl Iterator<Item = Option<Rect>>) -> Self {
         let leaf = |(index, bounds): (usize, Option<Rect>)| {
             Some(GeomWithData::new(Rectangle::from_aabb(envelope(bounds?)), index as u32))

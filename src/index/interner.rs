@@ -1,10 +1,11 @@
-//! Values that are kept once, and known by their place in a list.
+//! Interning: each distinct value is stored once, and is identified by its index in a list.
 
 use std::hash::{BuildHasher, Hash};
 
 use foldhash::fast::RandomState;
 use hashbrown::HashTable;
 
+/// Stores each distinct value once, and numbers the values in order of arrival.
 #[derive(Default)]
 pub struct Interner<T> {
     values: Vec<T>,
@@ -28,7 +29,7 @@ impl<T: Hash + Eq + Clone> Interner<T> {
         self.latest
     }
 
-    /// Each is at the index that [`intern`](Self::intern) returned for it.
+    /// The distinct values, each at the index that [`intern`](Self::intern) returned for it.
     pub fn values(&self) -> &[T] {
         &self.values
     }
@@ -38,7 +39,8 @@ impl<T: Hash + Eq + Clone> Interner<T> {
     }
 }
 
-/// A hash table of places in some list, which keeps the keys. It is a few bytes an entry, so it stays in cache.
+/// Builds a hash table of indexes into a list that holds the keys. At a few bytes an entry, it stays in the processor's
+/// cache.
 pub fn table_of(places: impl ExactSizeIterator<Item = u32>, hash: impl Fn(u32) -> u64) -> HashTable<u32> {
     let mut table = HashTable::with_capacity(places.len());
     for place in places {

@@ -1,11 +1,11 @@
-//! A quick filter that rejects most keys, sixteen at a time, before edit distance is measured.
+//! A fast filter for approximate search. It rejects most keys, sixteen at a time, before any edit distance is computed.
 
 use super::sound_key;
 use crate::address::edits::{MOST_EDITS, letters_of};
 
 const BLOCK: usize = 16;
 
-/// What a slip can change only a little of.
+/// A summary of a key that one edit can change only slightly: its set of letters, its sound and its length.
 #[derive(Clone, Copy)]
 pub struct KeySignature {
     /// A bit for each letter that the key has.
@@ -14,12 +14,13 @@ pub struct KeySignature {
     length: i16,
 }
 
+/// The signatures of all the keys of a lexicon, in the keys' order.
 pub struct KeySignatures {
     blocks: Box<[SignatureBlock]>,
     count: usize,
 }
 
-/// Like fields side by side, tested without branches, are what the compiler turns into vector instructions.
+/// Sixteen signatures as a structure of arrays, so that the compiler can test them with vector instructions.
 #[derive(Default)]
 struct SignatureBlock {
     letters: [u32; BLOCK],
@@ -50,7 +51,7 @@ impl KeySignatures {
         Self { blocks: signatures.chunks(BLOCK).map(block).collect(), count: signatures.len() }
     }
 
-    /// The places of the keys that may be within `edits`, which is three at most, or may sound alike.
+    /// The indexes of the keys that may be within `edits` (at most [`MOST_EDITS`]) of `wanted`, or may sound like it.
     pub fn near(&self, wanted: KeySignature, edits: u32) -> Vec<usize> {
         let edits = edits.min(MOST_EDITS) as i16;
         self.scan(|key| {
@@ -71,7 +72,7 @@ impl KeySignatures {
         self.blocks[index / BLOCK].sounds[index % BLOCK] == wanted.sound
     }
 
-    /// The places of the keys that may hold all of `wanted`, give or take one slip.
+    /// The indexes of the keys that may contain all of `wanted`, allowing one edit.
     pub fn nearly_holding(&self, wanted: KeySignature) -> Vec<usize> {
         self.scan(|key| (key.length >= wanted.length - 1) & has_at_most(wanted.letters & !key.letters, 1))
     }
@@ -93,7 +94,8 @@ impl KeySignatures {
     }
 }
 
-/// `count` is three at most. Clearing the lowest bit so many times is quicker than counting them all.
+/// Whether at most `count` bits are set, for a `count` up to [`MOST_EDITS`]. Clearing the lowest bit that many times is
+/// faster than counting all the bits.
 fn has_at_most(bits: u32, count: i16) -> bool {
     let rest = (0..MOST_EDITS as i16).fold(bits, |bits, round| bits & bits.wrapping_sub((round < count).into()));
     (count >= 0) & (rest == 0)

@@ -1,4 +1,4 @@
-//! A town's sites, structures and location markers, whichever segments their points are in.
+//! The index of a town's landmarks (sites, structures and location markers), across all of its segments.
 
 use std::sync::Arc;
 
@@ -16,11 +16,12 @@ use crate::address::{Element, text};
 pub struct Landmark {
     pub name: CompactString,
     pub element: Element,
-    /// True when `name` is an alias for the points' own.
+    /// True when `name` is an alias, and not the name that the points themselves have.
     pub is_alias: bool,
     pub(super) places: SmallVec<[RowLocation; 2]>,
 }
 
+/// A town's landmarks, and the lexicon of their names.
 #[derive(Default)]
 pub struct Landmarks {
     /// In order of name.
@@ -33,12 +34,12 @@ fn names(segment: &Segment) -> impl Iterator<Item = (&str, Element, bool)> {
 }
 
 impl Landmarks {
-    /// Whether one segment can take the other's place and leave the landmarks as they are.
+    /// Whether two segments have the same landmark names, so that replacing one with the other needs no new index.
     pub fn are_alike_for(a: &Segment, b: &Segment) -> bool {
         names(a).eq(names(b))
     }
 
-    /// Only the names that `earlier` lacks are split into words.
+    /// Builds the index. Keys are reused from `earlier`, so only new names are split into words.
     pub fn new(segments: &[Arc<Segment>], earlier: Option<&Self>) -> Self {
         let mut rows = Vec::new();
         for (index, segment) in (0..).zip(segments) {

@@ -1,4 +1,4 @@
-//! A sorted list of short keys that can be searched exactly, by prefix, or with slips.
+//! A term dictionary: sorted keys that can be searched exactly, by prefix, or by approximate spelling.
 
 use std::hash::BuildHasher;
 
@@ -10,25 +10,26 @@ use super::NameKey;
 use super::interner::table_of;
 use super::key_signature::{KeySignature, KeySignatures};
 
+/// An immutable, sorted map from short text keys to lists of values.
 pub struct Lexicon<T> {
-    /// Each distinct key, back to back, in order.
+    /// The distinct keys, concatenated in sorted order.
     text: Box<str>,
     /// In order of key.
     values: Box<[T]>,
-    /// Where each key's text and values start, and then where the last one's end.
+    /// The offsets at which each key's text and values start. A final entry marks the end of the last key.
     starts: Box<[[u32; 2]]>,
     signatures: KeySignatures,
     by_text: HashTable<u32>,
     hasher: RandomState,
 }
 
-/// A key and what it leads to.
+/// One key of a [`Lexicon`] and its values.
 pub struct LexiconItem<'a, T> {
     pub key: &'a str,
     pub values: &'a [T],
 }
 
-/// A lexicon that is being written, in order of key.
+/// Builds a [`Lexicon`] from keys that are pushed in sorted order.
 struct LexiconBuilder<T> {
     text: String,
     values: Vec<T>,
@@ -52,7 +53,7 @@ impl<T> LexiconBuilder<T> {
         }
     }
 
-    /// Copies, because an allocator may keep the spare room of a list that is only shrunk.
+    /// Copies the lists, because an allocator may not release the spare capacity of a list that is only shrunk.
     fn finish(mut self) -> Lexicon<T> {
         let mut values = Vec::with_capacity(self.values.len());
         values.append(&mut self.values);
@@ -77,8 +78,10 @@ impl<T> Default for Lexicon<T> {
 }
 
 impl Lexicon<NameKey> {
-    /// With each owner as `moved` has it or else dropped, and with the keys of new owners. Owners
-    /// must keep their order. A key leads to an owner once, by its whole name if it is that.
+    /// A copy with its owners renumbered and the `added` keys merged in.
+    ///
+    /// `moved` gives each old owner's new number, or `None` to drop it, and must preserve their order. Each key lists
+    /// an owner once, preferring the entry for its whole name.
     pub(super) fn revised(&self, moved: &[Option<u32>], mut added: Vec<(CompactString, NameKey)>) -> Self {
         added.sort_unstable_by(|(a, x), (b, y)| (a, x.owner, !x.is_whole).cmp(&(b, y.owner, !y.is_whole)));
         added.dedup_by(|(a, x), (b, y)| x.owner == y.owner && a == b);
@@ -131,13 +134,13 @@ impl<T> Lexicon<T> {
         items.take_while(move |item| item.key.starts_with(prefix))
     }
 
-    /// The keys that may be within `edits` of `key`, or sound like it. The caller measures them, and
-    /// is told with each whether its sound is worth comparing.
+    /// The keys that may be within `edits` of `key`, or may sound like it. This is only a filter, and the caller must
+    /// check each key. The flag says whether the sounds are worth comparing.
     pub fn near<'a>(&'a self, key: &str, edits: u32) -> impl Iterator<Item = (LexiconItem<'a, T>, bool)> + use<'a, T> {
         self.near_signature(KeySignature::of(key), edits)
     }
 
-    /// As [`near`](Self::near), for a key that is looked for in many lexicons.
+    /// Like [`near`](Self::near), with a signature that is computed once for many lexicons.
     pub(crate) fn near_signature(
         &self,
         wanted: KeySignature,
@@ -147,12 +150,13 @@ impl<T> Lexicon<T> {
         places.map(move |index| (self.item(index), self.signatures.may_sound_alike(index, wanted)))
     }
 
-    /// The keys that may start with `prefix`, give or take one slip. The caller measures them.
+    /// The keys that may start with `prefix`, allowing one edit. This is only a filter, and the caller must check each
+    /// key.
     pub fn nearly_starting_with<'a>(&'a self, prefix: &str) -> impl Iterator<Item = LexiconItem<'a, T>> + use<'a, T> {
         self.signatures.nearly_holding(KeySignature::of(prefix)).into_iter().map(|index| self.item(index))
     }
 
-    /// The place of the first key that does not come before `key`.
+    /// The index of the first key that is not less than `key`.
     fn first_from(&self, key: &str) -> usize {
         let (mut low, mut high) = (0, self.key_count());
         while low < high {

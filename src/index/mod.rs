@@ -1,9 +1,8 @@
-//! The in-memory snapshot that every request reads.
+//! The in-memory index of all address data, which every request reads.
 //!
-//! A [`Snapshot`] is a directory of towns plus the service boundaries. Each [`Town`] is a
-//! self-contained, immutable index, so look-ups stay local however many towns there are. A town's
-//! records lie in flat segments, and a change rebuilds only the segments that it touches while the
-//! next snapshot shares the rest.
+//! A [`Snapshot`] is a directory of towns plus the service boundaries. Each [`Town`] is a self-contained, immutable
+//! index, so a look-up reads only its own town however many there are. A town's records are stored in *segments* of
+//! flat tables. A change rebuilds only the segments that it touches, and the next snapshot shares the rest.
 
 pub mod block;
 mod boundaries;

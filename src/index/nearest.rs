@@ -1,4 +1,4 @@
-//! From a position to the addresses around it.
+//! Reverse geocoding: finds the addresses nearest to a position.
 
 use geo::{Coord, Rect};
 
@@ -7,6 +7,7 @@ use crate::record::{Position, Timestamp, fraction_abreast};
 
 const FIRST_RADIUS_METRES: f64 = 50.0;
 
+/// An address, and its distance from the position that was asked about.
 #[derive(Debug, Clone, Copy)]
 pub struct Nearby<'a> {
     pub entry: Entry<'a>,
@@ -16,7 +17,7 @@ pub struct Nearby<'a> {
 impl Snapshot {
     /// Up to `limit` addresses within `max_metres`, nearest first.
     ///
-    /// A street that has ranges but no address points offers the number abreast of `position`.
+    /// For a street that has number ranges but no address points, the number closest to `position` is interpolated.
     pub fn nearest(&self, position: Position, limit: usize, max_metres: f64, at: Timestamp) -> Vec<Nearby<'_>> {
         let mut radius = FIRST_RADIUS_METRES.min(max_metres);
         loop {
@@ -41,7 +42,7 @@ impl Snapshot {
     }
 }
 
-/// The address on a road side that is level with `position`.
+/// The interpolated address on a road side that is closest to `position`.
 fn abreast(side: Entry<'_>, position: Position) -> Option<Entry<'_>> {
     let (range, (_, line)) = (side.range()?, side.to_road()?);
     let span = f64::from(range.to) - f64::from(range.from);

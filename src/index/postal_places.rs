@@ -1,4 +1,5 @@
-//! Where post offices and postal codes are, from a file in the form of GeoNames' postal tables.
+//! The operator's optional table of postal codes, with each one's post office and position. The file has the format of
+//! GeoNames' postal tables.
 
 use std::fmt;
 
@@ -10,7 +11,7 @@ use crate::address::vocabulary::{self, has_shape};
 use crate::address::words::{self, Word};
 use crate::record::Position;
 
-/// The columns that are read, counted from 0. GeoNames has twelve, parted by tabs.
+/// The columns that are read, counted from 0. GeoNames has twelve, separated by tabs.
 const CODE: usize = 1;
 const PLACE_NAME: usize = 2;
 const STATE_NAME: usize = 3;
@@ -24,9 +25,10 @@ const CELL_DEGREES: f64 = 0.02;
 /// American Samoa lies just north of this.
 const SOUTHERNMOST_DEGREES: f64 = -15.0;
 
-/// The setting `validation.postal_places`. The default has no places.
+/// The table that the setting `validation.postal_places` names. The default is empty.
 ///
-/// Settings last as long as the process, so the table is never freed, and a request copies it for nothing.
+/// Settings last as long as the process, so the table is deliberately leaked, and a request can copy this handle at no
+/// cost.
 #[derive(Clone, Copy, Default)]
 pub struct PostalPlaces(Option<&'static PostOfficeTable>);
 
@@ -50,13 +52,15 @@ pub(crate) struct PostOffice {
     pub position: Position,
 }
 
+/// The post offices, indexed by code, by name and by position.
 #[derive(Default)]
 struct PostOfficeTable {
     by_code: HashMap<CompactString, PostOffice>,
     by_name: HashMap<CompactString, Vec<PostOffice>>,
-    /// Each office as a point on the unit sphere, where straight lines order distances as the ground does.
+    /// Each office as a point on the unit sphere, where the nearest in a straight line is also the nearest on the
+    /// ground.
     positions: RTree<[f64; 3]>,
-    /// Of the file's text. Watch lists tell by it that the setting has changed.
+    /// A checksum of the file. Watch lists use it to detect that the setting has changed.
     checksum: u32,
 }
 
@@ -69,7 +73,7 @@ fn name_key(name: &str) -> CompactString {
     words::canonical_key(&words::split(name).collect::<Vec<_>>())
 }
 
-/// `None` for a row that says nothing of use: a header, another country, or a code with no one place.
+/// Reads one row. `None` for a row to skip: a header, another country, or a code that covers no single place.
 fn read_row(line: &str, number: usize) -> Result<Option<(CompactString, PostOffice)>, PostalPlacesError> {
     let cells: Vec<&str> = line.split('\t').map(|cell| cell.trim().trim_matches('"')).collect();
     if cells.iter().all(|cell| cell.is_empty()) {

@@ -1,14 +1,14 @@
-//! Asks the processor for memory that is about to be read.
+//! Prefetches memory into the processor's cache.
 //!
-//! A look-up is a chain of small reads, and in a large snapshot nearly each one waits for main
-//! memory. Those that are asked for together wait together.
+//! A look-up is a chain of small reads, and in a large snapshot nearly every one is a cache miss. Prefetching lets
+//! several misses overlap.
 
 const CACHE_LINE: usize = 64;
 
-/// A processor fetches only about so many lines at once.
+/// A processor can fetch only about this many cache lines at once.
 const MOST_BYTES: usize = 8 * CACHE_LINE;
 
-/// Of a long value, only the beginning. It changes no result.
+/// Prefetches a value, or the beginning of a long one. This affects speed only.
 #[inline]
 pub fn prefetch<T: ?Sized>(value: &T) {
     let start = std::ptr::from_ref(value).cast::<u8>();

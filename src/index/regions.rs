@@ -1,7 +1,7 @@
-//! Leads from a country, state, county or town to its stretch of the list of towns.
+//! Maps a country, state, county or town to its range in the sorted list of towns.
 //!
-//! The table keeps no names. It checks them against the towns' own, which a look-up reads anyway,
-//! and so it is small enough to stay in the processor's cache.
+//! The hash tables store no names. They compare against each town's own names, which a look-up reads anyway, so they
+//! are small enough to stay in the processor's cache.
 
 use std::hash::{BuildHasher, Hash, Hasher};
 use std::ops::Range;
@@ -14,21 +14,23 @@ use super::Town;
 use super::interner::table_of;
 use crate::address::{Address, Element, ElementSet, text};
 
-/// Of the elements from `country` to `A3`, none, the first, the first two, and so on.
+/// The prefixes of the element list `country`, `A1`, `A2`, `A3`, from the empty one to the complete one.
 fn leading_parts() -> impl Iterator<Item = ElementSet> {
     ElementSet::TOWN.iter().map(|element| ElementSet::TOWN.before(element)).chain([ElementSet::TOWN])
 }
 
+/// The hash tables from countries, states, counties and towns to ranges of towns.
 pub struct Regions {
     /// One level for each of the [`leading_parts`].
     levels: Vec<RegionLevel>,
     hasher: RandomState,
 }
 
+/// The table for one level of region, such as the counties.
 struct RegionLevel {
-    /// Where each region's towns start, and then where the last one's end.
+    /// The index of each region's first town. A final entry marks the end of the last region.
     starts: Vec<u32>,
-    /// Places in `starts`.
+    /// Indexes into `starts`.
     by_name: HashTable<u32>,
 }
 
@@ -43,7 +45,7 @@ fn hash(hasher: &RandomState, address: &Address, elements: ElementSet) -> u64 {
 }
 
 impl Regions {
-    /// The towns of each region are next to each other.
+    /// `towns` must be sorted, so that the towns of each region are adjacent.
     pub fn new(towns: &[Arc<Town>]) -> Self {
         let hasher = RandomState::default();
         let level = |elements| {
@@ -56,13 +58,14 @@ impl Regions {
         Self { levels: leading_parts().map(level).collect(), hasher }
     }
 
-    /// Each state's stretch of the list of towns.
+    /// Each state's range in the list of towns.
     pub fn states(&self) -> impl Iterator<Item = Range<usize>> {
         let starts = &self.levels[ElementSet::TOWN.before(Element::A2).len()].starts;
         starts.windows(2).map(|pair| pair[0] as usize..pair[1] as usize)
     }
 
-    /// `towns` have the names that the table was made from. `elements` are one of the [`leading_parts`].
+    /// The range of towns that agree with `address` on `elements`, which must be one of the [`leading_parts`]. `towns`
+    /// must have the names that this table was built from.
     pub fn find(&self, towns: &[Arc<Town>], address: &Address, elements: ElementSet) -> Option<Range<usize>> {
         let RegionLevel { starts, by_name } = self.levels.get(elements.len())?;
         let regions = by_name.iter_hash(hash(&self.hasher, address, elements));

@@ -1,4 +1,4 @@
-//! One immutable version of all the data.
+//! [`Snapshot`]: one immutable version of all the address data, and the queries that span towns.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -14,6 +14,7 @@ use super::{
 use crate::address::{Address, Element, ElementSet, words};
 use crate::record::{Feature, Hand, NumberRange, Position, Record, RoadSegment, RoadSide, Timestamp};
 
+/// An immutable index of all records. A request reads one snapshot from start to finish.
 pub struct Snapshot {
     pub(super) directory: Directory,
     pub(super) boundaries: Arc<Boundaries>,
@@ -54,8 +55,8 @@ impl Snapshot {
         &self.directory.towns
     }
 
-    /// Where in [`towns`](Self::towns) are those that agree with `address` on `elements`, which
-    /// are the first few of `country`, `A1`, `A2` and `A3`.
+    /// The range of [`towns`](Self::towns) that agree with `address` on `elements`, which must be a prefix of the list
+    /// `country`, `A1`, `A2`, `A3`.
     pub fn towns_matching(&self, address: &Address, elements: ElementSet) -> Range<usize> {
         self.directory.names.regions.find(self.towns(), address, elements).unwrap_or_default()
     }
@@ -71,7 +72,7 @@ impl Snapshot {
 
     pub fn towns_with_postal_code(&self, code: &str) -> &[usize] {
         let by_code = &self.directory.names.by_postal_code;
-        // A ZIP code is plain as it is typed.
+        // A ZIP code needs no normalising, so try it as it is first.
         by_code.get(code).or_else(|| by_code.get(&words::plain(code))).map_or(&[], Vec::as_slice)
     }
 
@@ -80,12 +81,12 @@ impl Snapshot {
         self.directory.extents.touching(extents::widened(area, metres))
     }
 
-    /// In the order of their towns.
+    /// The index of each state, in the same order as the towns.
     pub(crate) fn states(&self) -> &[StateIndex] {
         &self.directory.states
     }
 
-    /// Leads from loosely typed words to towns.
+    /// The lexicon of town, county and community names.
     pub fn place_names(&self) -> &Lexicon<PlaceName> {
         &self.directory.names.by_name
     }
@@ -144,14 +145,14 @@ impl Snapshot {
         serving.min_by(|a, b| a.compare_size(b))
     }
 
-    /// The address point, or the two road sides, with this NGUID. It asks every town.
+    /// The address point, or the two road sides, with this NGUID. This searches every town.
     pub fn find<'a>(&'a self, nguid: &str) -> impl Iterator<Item = Entry<'a>> {
         let nguid = NguidParts::of(nguid);
         let hash = nguid.hash();
         self.towns().iter().flat_map(move |town| town.find_parts(nguid, hash))
     }
 
-    /// A record as far as the index knows it: without its agency, attributes or private elements.
+    /// Reconstructs a record from the index, which lacks its agency, attributes and private elements.
     pub fn record(&self, nguid: &str) -> Option<Record> {
         for areas in [self.boundaries(), self.provisioning_polygons()] {
             if let Ok(index) = areas.binary_search_by(|area| area.nguid.as_str().cmp(nguid)) {

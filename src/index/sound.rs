@@ -1,4 +1,4 @@
-//! Names that are spelt differently and said alike.
+//! A phonetic key, for matching names that are spelt differently but pronounced alike.
 
 use compact_str::CompactString;
 

@@ -1,4 +1,4 @@
-//! Where records differ only in letter case, the spelling that most of them have stands for all.
+//! Chooses one spelling for a town or street whose records differ only in letter case. The most common spelling wins.
 
 use compact_str::CompactString;
 use foldhash::HashMap;
@@ -6,28 +6,31 @@ use foldhash::HashMap;
 use super::interner::Interner;
 use crate::address::{Address, AddressView, Element, ElementSet, text};
 
-/// The ways that some records write their town and streets.
+/// The spellings that a set of records use for their town and streets.
 pub struct Spellings {
     pub towns: Vec<Address>,
-    /// As they are written in answers, and in order of name.
+    /// The chosen spelling of each street, sorted by name.
     pub streets: Vec<Address>,
-    /// One for each spelling that was given.
+    /// One entry for each spelling in the input.
     pub given: Vec<GivenSpelling>,
 }
 
+/// One spelling from the input, and the town and street that it was resolved to.
 #[derive(Clone, Default)]
 pub struct GivenSpelling {
-    /// Places in those lists.
+    /// Indexes into [`Spellings::towns`] and [`Spellings::streets`].
     pub town: u32,
     pub street: u32,
-    /// Kept where it is not the usual one, so that the next rebuild counts the same votes as a fresh start would.
+    /// The street's spelling, if it is not the chosen one. It is kept so that a later rebuild counts the same votes as
+    /// a fresh load would.
     pub own_street: Option<Box<Address>>,
 }
 
 type Votes = HashMap<Address, usize>;
 
 impl Spellings {
-    /// `spellings` holds each way that the town and a street were written, and `records` how often.
+    /// `spellings` holds each distinct spelling of the town and a street, and `records` the number of records with
+    /// each.
     pub fn settle(spellings: &[Address], records: &[usize]) -> Self {
         let (mut towns, mut town) = (Interner::default(), Address::new());
         let (mut given, mut by_street) = (Vec::new(), Vec::new());
@@ -66,7 +69,7 @@ pub fn usual<'s>(votes: impl Iterator<Item = (AddressView<'s>, usize)>) -> Addre
     winner(runs.into_iter().map(|(spelling, records)| (spelling.to_address(), records)))
 }
 
-/// A tie goes to `Elm` before `ELM`, and to `ELM` before `elm`.
+/// The spelling with the most records. In a tie, `Elm` wins over `ELM`, and `ELM` over `elm`.
 fn winner(cast: impl Iterator<Item = (Address, usize)>) -> Address {
     let mut votes = Votes::default();
     cast.for_each(|(spelling, records)| *votes.entry(spelling).or_default() += records);
@@ -80,10 +83,10 @@ fn winner(cast: impl Iterator<Item = (Address, usize)>) -> Address {
     best.map(|(spelling, _)| spelling).unwrap_or_default()
 }
 
-/// Equal for streets that differ only in case, and in order of `RD`.
+/// A key that sorts streets by `RD`, and is equal for streets that differ only in letter case.
 fn sort_key(street: &Address) -> CompactString {
     let mut key = text::fold(street.value(Element::Rd));
-    // A blank name is another street than an omitted one, as with any other element.
+    // A blank name and an omitted name make different streets, as with any other element.
     for (element, value) in street.iter().filter(|(element, value)| *element != Element::Rd || value.is_empty()) {
         let comparable = if element == Element::AddCode { value.into() } else { text::fold(value) };
         key.extend(["\n", element.name(), " ", &comparable]);

@@ -1,7 +1,7 @@
-//! For each state, which of its towns have a street or landmark of a given name.
+//! For each state, an index from a street's or landmark's name to the towns that have it.
 //!
-//! A town is a complete index of its own, but people in the country write their post office, or no
-//! town at all. This index lets a search start from the street instead.
+//! Each town has a complete index of its own, but rural callers often give their post office, or no town at all. This
+//! index lets a search start from the street instead.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -9,14 +9,15 @@ use std::sync::Arc;
 use super::{Lexicon, NameKey, Town};
 use crate::address::{Element, text};
 
+/// The street and landmark names of all the towns of one state.
 pub(crate) struct StateIndex {
-    /// Places in [`Snapshot::towns`](super::Snapshot::towns).
+    /// The state's range in [`Snapshot::towns`](super::Snapshot::towns).
     pub towns: Range<usize>,
-    /// The keys of the towns' own lexicons. Each owner is a town, counted from the state's first.
+    /// Every key of the towns' own lexicons. Here a key's owner is a town, numbered from the state's first town.
     pub keys: Arc<Lexicon<NameKey>>,
 }
 
-/// The towns and the indexes of an earlier snapshot.
+/// The towns and state indexes of the previous snapshot.
 pub(super) type PreviousStates<'e> = (&'e [Arc<Town>], &'e [StateIndex]);
 
 fn in_one_state(a: &Town, b: &Town) -> bool {
@@ -24,7 +25,7 @@ fn in_one_state(a: &Town, b: &Town) -> bool {
 }
 
 impl StateIndex {
-    /// One index for each of `states`, which are stretches of `towns`. `earlier` only saves work.
+    /// Builds one index for each of `states`, which are ranges of `towns`. The previous indexes only save work.
     pub(super) fn for_each(
         towns: &[Arc<Town>],
         states: impl Iterator<Item = Range<usize>>,
@@ -41,13 +42,13 @@ impl StateIndex {
         states.map(index_of).collect()
     }
 
-    /// The town that a key of this index leads to, as a place in the snapshot's list.
+    /// The index, in the snapshot's list, of the town that a key refers to.
     pub fn town_of(&self, key: NameKey) -> usize {
         self.towns.start + key.owner as usize
     }
 }
 
-/// Only the towns whose names have changed are read again, and if there is none the keys are shared.
+/// Updates a state's keys. Only the towns whose names changed are read again. If none did, the lexicon is shared.
 fn revised_keys(towns: &[Arc<Town>], earlier: &[Arc<Town>], keys: &Arc<Lexicon<NameKey>>) -> Arc<Lexicon<NameKey>> {
     let is_alike = |a: &Arc<Town>, b: &Arc<Town>| Arc::ptr_eq(a, b) || a.shares_names_with(b);
     if towns.len() == earlier.len() && towns.iter().zip(earlier).all(|(a, b)| is_alike(a, b)) {

@@ -1,4 +1,4 @@
-//! A view of one street of a town.
+//! [`Street`]: a borrowed view of one street of a town.
 
 use std::hash::{Hash, Hasher};
 use std::ops::Range;
@@ -11,7 +11,8 @@ use super::{Entry, Town, extents};
 use crate::address::{Address, AddressView};
 use crate::record::{Alias, AliasKind};
 
-/// A larger building has its units looked up in an index, which costs memory.
+/// The units of a building up to this size are scanned. A larger building's are looked up in an index, which costs
+/// memory.
 const MOST_UNITS_READ_IN_TURN: usize = 64;
 
 /// The records of a town that agree on every element from `A4` to `DT`. Two are equal when they are
@@ -39,17 +40,19 @@ impl<'a> Street<'a> {
         self.segment.tables.aliases(self.row.aliases)
     }
 
-    /// As [`name_view`](Self::name_view). The first call unpacks some hundred streets, which then stay in memory.
+    /// Like [`name_view`](Self::name_view), but returns an [`Address`]. The first call unpacks all the streets of the
+    /// segment, and they stay in memory.
     pub fn name(self) -> &'a Address {
         &self.segment.unpacked_street(self.row).0
     }
 
-    /// As [`alias_views`](Self::alias_views), at the cost of [`name`](Self::name).
+    /// Like [`alias_views`](Self::alias_views), but returns a slice. It has the same memory cost as
+    /// [`name`](Self::name).
     pub fn aliases(self) -> &'a [Alias] {
         &self.segment.unpacked_street(self.row).1
     }
 
-    /// Its points and road sides.
+    /// The number of its points and road sides.
     pub(crate) fn record_count(self) -> usize {
         self.row.points.range().len() + self.row.sides.range().len()
     }
@@ -104,7 +107,7 @@ impl<'a> Street<'a> {
         self.segment.tables.sides[self.row.sides.range()].iter().map(move |side| Entry::side(self, side))
     }
 
-    /// The sides on which `number` validates, each standing for the address with that number.
+    /// The road sides on which `number` validates, each as the address with that number.
     pub fn sides_holding(self, number: u32) -> impl Iterator<Item = Entry<'a>> {
         self.sides().filter_map(move |side| side.numbered(number))
     }
@@ -122,7 +125,7 @@ impl<'a> Street<'a> {
         touching.map(move |side| Entry::side(self, side))
     }
 
-    /// The place in the segment of the street's first point with at least this number.
+    /// The index in the segment of the street's first point with at least this number.
     fn first_from(self, number: u32) -> usize {
         let points = self.row.points.range();
         points.start + self.segment.tables.numbers[points].partition_point(|&other| other < number)

@@ -1,4 +1,4 @@
-//! The keys under which a street or landmark can be found from loosely typed words.
+//! Makes the lexicon keys under which a street or landmark is indexed.
 
 use compact_str::CompactString;
 use smallvec::SmallVec;
@@ -6,17 +6,17 @@ use smallvec::SmallVec;
 use crate::address::vocabulary;
 use crate::address::words::{self, Word};
 
-/// What a key of a town's lexicon leads to.
+/// A value in a lexicon of names: what has the name, and whether the key is the whole name.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct NameKey {
-    /// The street's or landmark's place in its town.
+    /// The index of the street or landmark in its town. In a state's lexicon, it is the index of a town.
     pub owner: u32,
     /// False when the key is only one word of a longer name.
     pub is_whole: bool,
 }
 
-/// Adds the keys for one name: its words run together, each word that tells it from other names,
-/// the initials of a long one, and the short forms of a state's.
+/// Adds the keys for one name: its words concatenated, each distinctive word alone, the initials of a long name, and
+/// the abbreviations of a state's name.
 pub fn push_keys(keys: &mut Vec<(CompactString, NameKey)>, name: &str, owner: usize) {
     let words: SmallVec<[Word; 4]> = words::split(name).collect();
     let first = keys.len();

@@ -1,4 +1,4 @@
-//! A town's streets in order of name, whichever segments they are in, and the keys that lead to them.
+//! The sorted list of a town's streets across all of its segments, and the lexicon of their names.
 
 use std::sync::Arc;
 
@@ -8,9 +8,10 @@ use super::street_keys::push_keys;
 use super::{Lexicon, NameKey};
 use crate::address::{Element, text};
 
-/// A segment, and a row of one of its tables.
+/// The index of a segment, and of a row in one of its tables.
 pub type RowLocation = (u32, u32);
 
+/// The locations of a town's streets in order of name, and the lexicon that refers to them.
 #[derive(Default)]
 pub struct StreetList {
     pub places: Box<[RowLocation]>,
@@ -24,13 +25,14 @@ fn names<'s>(segment: &'s Segment, street: &StreetRow) -> impl Iterator<Item = &
 }
 
 impl StreetList {
-    /// Whether one segment can take the other's place and leave the list as it is.
+    /// Whether two segments have the same street names, so that replacing one with the other needs no new list.
     pub fn is_alike_for(a: &Segment, b: &Segment) -> bool {
         let mut pairs = a.tables.streets.iter().zip(&b.tables.streets);
         a.tables.streets.len() == b.tables.streets.len() && pairs.all(|(x, y)| names(a, x).eq(names(b, y)))
     }
 
-    /// Only the streets of segments that the earlier town lacks are sorted and split into words.
+    /// Builds the list. Streets of segments that are shared with the earlier town are not sorted or split into words
+    /// again.
     pub fn new(segments: &[Arc<Segment>], earlier: Option<(&[Arc<Segment>], &Self)>) -> Self {
         let none = Self::default();
         let (earlier_segments, earlier) = earlier.unwrap_or((&[], &none));
@@ -42,7 +44,7 @@ impl StreetList {
             let segment = &segments[segment as usize];
             names(segment, &segment.tables.streets[row as usize])
         };
-        // Namesakes are in one segment, and in order there.
+        // Streets with the same name are in the same segment, and are already sorted there.
         let sort_key = |place: RowLocation| (names_at(place).next().map(text::fold), place);
         let rows_of =
             |segment: u32| (0..segments[segment as usize].tables.streets.len() as u32).map(move |row| (segment, row));

@@ -17,6 +17,7 @@ use super::{Entry, Landmark, Lexicon, NameKey, PlaceNameKind, Street, extents, s
 use crate::address::{Address, Element, ElementSet};
 use crate::record::{Position, Timestamp};
 
+/// An immutable index of one municipality's address points and road sides.
 pub struct Town {
     pub(super) place: Address,
     /// In the order of their [`Partition`].
@@ -27,7 +28,7 @@ pub struct Town {
     has_subaddresses: bool,
     last_date: Option<Timestamp>,
     bounds: Option<Rect>,
-    /// These three span the segments. An edit seldom changes them, and then the next town shares them.
+    /// These three cover all the segments. An edit seldom changes them, so the town's next version usually shares them.
     streets: Arc<StreetList>,
     landmarks: Arc<Landmarks>,
     pub(super) place_names: Arc<PlaceNames>,
@@ -120,7 +121,7 @@ impl Town {
         self.last_date > Some(time)
     }
 
-    /// Whether under a tenth of its streets have a direction, and it has enough streets to tell.
+    /// Whether under a tenth of the town's streets have a direction. False if it has too few streets to judge.
     pub(crate) fn seldom_has_directions(&self) -> bool {
         let streets = self.street_count();
         streets >= 40 && self.directed_streets * 10 < streets
@@ -146,12 +147,12 @@ impl Town {
         })
     }
 
-    /// Leads from loosely typed words to [streets](Self::street).
+    /// The lexicon of street names. Each owner is an index for [`street`](Self::street).
     pub fn street_keys(&self) -> &Lexicon<NameKey> {
         &self.streets.keys
     }
 
-    /// Leads from loosely typed words to [landmarks](Self::landmark).
+    /// The lexicon of landmark names. Each owner is an index for [`landmark`](Self::landmark).
     pub fn landmark_keys(&self) -> &Lexicon<NameKey> {
         &self.landmarks.keys
     }
@@ -195,7 +196,7 @@ impl Town {
         &self.segments
     }
 
-    /// The point or road sides with this NGUID. It asks every segment.
+    /// The point or road sides with this NGUID. This searches every segment.
     pub(crate) fn find<'a>(&'a self, nguid: &str) -> impl Iterator<Item = Entry<'a>> {
         let nguid = NguidParts::of(nguid);
         self.find_parts(nguid, nguid.hash())
@@ -207,7 +208,7 @@ impl Town {
             .flat_map(move |segment| segment.tables.slots_with(nguid, hash).map(move |slot| self.entry(segment, slot)))
     }
 
-    /// Whether both have the very same lists of streets and landmarks, as a town mostly has after an edit.
+    /// Whether both towns share the same lists of streets and landmarks, as two versions of a town usually do.
     pub(super) fn shares_names_with(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.streets, &other.streets) && Arc::ptr_eq(&self.landmarks, &other.landmarks)
     }
@@ -228,7 +229,8 @@ impl Town {
         })
     }
 
-    /// Asks for what a look-up reads first. A larger town is asked for often enough to be at hand.
+    /// Prefetches what a look-up reads first. A town with several segments is queried often enough to be cached
+    /// already.
     pub(super) fn prefetch(&self) {
         prefetch(self);
         if let [only] = self.segments.as_slice() {

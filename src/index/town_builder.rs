@@ -1,7 +1,7 @@
-//! Gathers records of one town, and sorts them into [segments](Segment).
+//! Collects the records of one town, and sorts them into [segments](Segment).
 //!
-//! The result depends only on the records, never on the order they came in, so every process that
-//! holds the same data gives the same answers in the same order.
+//! The result depends only on the records, never on the order in which they arrived. So every process with the same
+//! data gives the same answers in the same order.
 
 use std::cmp::Ordering;
 
@@ -22,10 +22,11 @@ use crate::record::{AddressPoint, Alias, Hand, Lifetime, NumberRange, PackedAttr
 
 const TOWN_AND_STREET: ElementSet = ElementSet::TOWN.union(ElementSet::LOCALITY).union(ElementSet::STREET);
 
-/// The elements kept in a row's context rather than its detail.
+/// The elements that are stored in a record's context row, which many records share.
 pub(super) const IN_CONTEXT: ElementSet = ElementSet::of(&[Element::Pcn, Element::Pc]);
 
-/// Private elements are left out, so that no reply built from the index can leak them.
+/// The elements that are stored in a record's detail row. Private elements are left out, so that no reply built from
+/// the index can leak them.
 const IN_DETAIL: ElementSet = ElementSet::SUBADDRESS.union(ElementSet::of(&[
     Element::Hnp,
     Element::Hns,
@@ -35,7 +36,7 @@ const IN_DETAIL: ElementSet = ElementSet::SUBADDRESS.union(ElementSet::of(&[
     Element::Plc,
 ]));
 
-/// The record that a point or road side comes from.
+/// The fields of a record that its point or both of its road sides need.
 #[derive(Clone, Copy)]
 pub struct SourceRecord<'a> {
     pub nguid: &'a str,
@@ -44,11 +45,12 @@ pub struct SourceRecord<'a> {
     pub facts: PackedAttributes<'a>,
 }
 
+/// Collects a town's records in compact form, until they are written into segments.
 #[derive(Default)]
 pub struct TownBuilder {
     points: Vec<GatheredPoint>,
     sides: Vec<GatheredSide>,
-    /// Each way that the town and a street are written.
+    /// Each distinct spelling of the town together with a street.
     spellings: Interner<Address>,
     details: Interner<Address>,
     contexts: Interner<GatheredContext>,
@@ -60,7 +62,7 @@ pub struct TownBuilder {
     scratch: (Address, GatheredContext),
 }
 
-/// The values that gathered rows refer to by their places.
+/// The interned values, which the gathered rows refer to by index.
 pub struct GatheredValues {
     pub spellings: Spellings,
     pub details: Vec<Address>,
@@ -71,6 +73,7 @@ pub struct GatheredValues {
     long_ids: String,
 }
 
+/// The values that many records share. It becomes a segment's context row.
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
 pub struct GatheredContext {
     pub postal: Address,
@@ -81,12 +84,14 @@ pub struct GatheredContext {
     pub facts: String,
 }
 
+/// A record's aliases, and the NGUID of the record that replaces it.
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
 pub struct OtherNames {
     pub aliases: Vec<Alias>,
     pub replaced_by: Option<String>,
 }
 
+/// What collected points and road sides have in common: a local id, and indexes into [`GatheredValues`].
 pub struct GatheredRow {
     local_id: [u8; 16],
     pub spelling: u32,
@@ -183,7 +188,7 @@ impl TownBuilder {
         }
     }
 
-    /// Lays out the `wanted` segments, which are in order. The builder has all their records and no others.
+    /// Builds the `wanted` segments, which must be sorted. The builder must hold all of their records and no others.
     pub fn finish(self, partition: Partition, wanted: &[usize]) -> Vec<Segment> {
         let Self { mut points, mut sides, .. } = self;
         let mut records = vec![0; self.spellings.values().len()];
@@ -229,7 +234,7 @@ impl GatheredValues {
         NguidParts::stored([before_local_id, after_local_id], *id_form, row.local_id, &self.long_ids)
     }
 
-    /// Orders records with one street and number: those that say least first.
+    /// Orders records that have the same street and number. Those with the fewest elements come first.
     fn break_tie(&self, a: (&GatheredRow, PackedDigits), b: (&GatheredRow, PackedDigits)) -> Ordering {
         let detail = |row: &GatheredRow| &self.details[row.detail as usize];
         let tested = |(row, digits): (_, PackedDigits)| {

@@ -1,4 +1,4 @@
-//! Makes a town's next version, laying out again only the segments that a change reaches.
+//! Builds a town's next version, rebuilding only the segments that a change affects.
 
 use std::sync::Arc;
 
@@ -10,9 +10,10 @@ use super::segment::nguid::NguidParts;
 use super::segment::partition::Partition;
 use super::town_builder::TownBuilder;
 
+/// The records to remove from one town and to add to it.
 pub struct TownChange {
     earlier: Option<Arc<Town>>,
-    /// For each earlier segment that loses records, which of its slots it loses.
+    /// For each existing segment that loses records, a flag for each of its slots that is removed.
     removed: HashMap<usize, Vec<bool>>,
     pub added: TownBuilder,
 }
@@ -22,7 +23,7 @@ impl TownChange {
         Self { earlier, removed: HashMap::default(), added: TownBuilder::default() }
     }
 
-    /// The record is looked for under `street_name`, and failing that in the whole town.
+    /// Marks a record as removed. It is looked for in the segment of `street_name` first, and then in the whole town.
     pub fn remove(&mut self, nguid: &str, street_name: &str) {
         let Some(town) = &self.earlier else { return };
         let (nguid, home) = (NguidParts::of(nguid), town.partition().segment_of(hash_of_name(street_name)));

@@ -14,6 +14,7 @@ pub struct DataVersion {
     pub datasets: Vec<DatasetVersion>,
 }
 
+/// The version and size of one dataset in a snapshot.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct DatasetVersion {
     pub name: String,
@@ -23,6 +24,7 @@ pub struct DatasetVersion {
     pub counts: Counts,
 }
 
+/// The number of records in each layer.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub struct Counts {

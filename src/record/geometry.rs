@@ -3,7 +3,7 @@
 use geo::{Coord, Distance, Haversine, LineString, MultiLineString, MultiPolygon, Point, Polygon};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-/// A place in WGS 84 degrees.
+/// A latitude and longitude, in WGS 84 degrees.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub struct Position {
     pub latitude: f64,
@@ -14,7 +14,7 @@ impl Position {
     /// The length of a degree of latitude, on the sphere that distances are measured on.
     pub const METRES_PER_DEGREE: f64 = 111_195.08;
 
-    /// `None` unless both values can be degrees.
+    /// `None` if either value is out of range.
     pub fn new(latitude: f64, longitude: f64) -> Option<Self> {
         (latitude.abs() <= 90.0 && longitude.abs() <= 180.0).then_some(Self { latitude, longitude })
     }
@@ -30,7 +30,7 @@ impl Position {
         Self { latitude: round(self.latitude), longitude: round(self.longitude) }
     }
 
-    /// The position so many metres east and north. Meant for short distances.
+    /// The position that lies the given numbers of metres to the east and north. Accurate only over short distances.
     pub fn moved(self, east: f64, north: f64) -> Self {
         Self {
             latitude: self.latitude + north / Self::METRES_PER_DEGREE,

@@ -1,10 +1,11 @@
-//! When a record is in force.
+//! The status and dates that decide when a record is *in force*, which means that it takes part in validation.
 
 use chrono::{DateTime, NaiveDate, NaiveDateTime, NaiveTime, Utc};
 use serde::{Deserialize, Serialize};
 
 pub type Timestamp = DateTime<Utc>;
 
+/// A record's status. Only an active record can be in force.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub enum Status {
@@ -15,6 +16,7 @@ pub enum Status {
     Unofficial,
 }
 
+/// A record's status, and the period in which it is in force.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Lifetime {
@@ -82,7 +84,8 @@ pub fn parse_timestamp(text: &str) -> Option<Timestamp> {
         .map(writable)
 }
 
-/// The nearest time that RFC 3339 can write. An offset carries "never", 31 December 9999, past it.
+/// Clamps a time to the years 1 to 9999, which RFC 3339 can write. Sources use 31 December 9999 for "never", and a time
+/// zone offset can push that into the next year.
 pub fn writable(time: Timestamp) -> Timestamp {
     const FIRST: Timestamp = Timestamp::from_timestamp(-62_135_596_800, 0).expect("the start of year 1 is a time");
     const LAST: Timestamp = Timestamp::from_timestamp(253_402_300_799, 0).expect("the end of 9999 is a time");

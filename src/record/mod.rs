@@ -1,7 +1,7 @@
-//! What a 9-1-1 authority provides: address points, road segments and service boundaries.
+//! The records that a 9-1-1 authority provides: address points, road segments and service boundaries.
 //!
-//! The serde form of these types is what the database holds, so a field may be added (with a
-//! default) but never renamed or removed without a migration.
+//! The database stores the serde form of these types. A field may be added with a default, but renaming or removing one
+//! needs a migration.
 
 mod geometry;
 mod lifetime;
@@ -22,11 +22,11 @@ pub(crate) use served_attributes::{PackedAttributes, ServedAttributes};
 
 use crate::address::Address;
 
-/// Source values that have no typed home in a [`Record`], by field name. A field that NENA's data
-/// model knows goes by its NENA-STA-006.3 name, whatever the source called it.
+/// Source values that no typed field of a [`Record`] holds, by field name. A field that is in NENA's data model has its
+/// NENA-STA-006.3 name, whatever the source called it.
 pub type Attributes = BTreeMap<CompactString, CompactString>;
 
-/// One feature of a dataset.
+/// One feature of a GIS dataset, with its globally unique id (NGUID) and its dates.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Record {
     #[serde(skip)]
@@ -37,11 +37,12 @@ pub struct Record {
     #[serde(default, skip_serializing_if = "Lifetime::is_unlimited")]
     pub lifetime: Lifetime,
     pub feature: Feature,
-    /// Stored apart from the rest, since no verdict rests on them.
+    /// The database stores these separately, since no verdict depends on them.
     #[serde(skip)]
     pub attributes: Attributes,
 }
 
+/// The geometry and values of a record, by its kind.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub enum Feature {
@@ -50,6 +51,7 @@ pub enum Feature {
     Boundary(Box<ServiceBoundary>),
 }
 
+/// The kind of a record, named after its GIS layer.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub enum Layer {
@@ -58,9 +60,10 @@ pub enum Layer {
     ServiceBoundary,
 }
 
+/// One address at one position: NENA's site/structure address point.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct AddressPoint {
-    /// Filled elements only. `HNO`, if there is one, is a whole number.
+    /// The address has no blank elements. Its `HNO`, if it has one, is a whole number.
     pub address: Address,
     #[serde(with = "geometry::pair")]
     pub position: Position,
@@ -83,18 +86,20 @@ pub struct Alias {
     pub name: Address,
 }
 
+/// The source of an [`Alias`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub enum AliasKind {
     /// From an alias table.
     Alias,
-    /// The street as the MSAG spells it: NENA's `LSt_` fields.
+    /// The street as it is spelt in the legacy Master Street Address Guide (MSAG): NENA's `LSt_` fields.
     Legacy,
-    /// NENA's `MSAGComm`.
+    /// The community's name in the MSAG: NENA's `MSAGComm` field.
     Msag,
 }
 
-/// The area that a PSAP or responder serves, or else an agency's [provisioning polygon](Self::is_provisioning).
+/// The area served by a 9-1-1 call centre (a public safety answering point, or PSAP) or by a responder. An agency's
+/// [provisioning polygon](Self::is_provisioning) is stored in the same way.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub struct ServiceBoundary {
@@ -122,7 +127,7 @@ impl ServiceBoundary {
         self.service_urn.eq_ignore_ascii_case(Self::PROVISIONING_URN)
     }
 
-    /// Whether emergency calls from this area go to its service, rather than responders being sent by it.
+    /// Whether the service answers emergency calls, as opposed to being a responder such as a fire department.
     pub fn is_psap(&self) -> bool {
         is_psap_service(&self.service_urn)
     }

@@ -1,11 +1,13 @@
-//! NENA globally unique ids: `urn:emergency:uid:gis:<layer>:<local id>:<agency>` (NENA-STA-006.3).
+//! Builds and splits NGUIDs, the globally unique ids of NENA-STA-006.3.
+//!
+//! Their form is `urn:emergency:uid:gis:<layer>:<local id>:<agency>`.
 
 const PREFIX: &str = "urn:emergency:uid:gis:";
 
 /// The most bytes that NENA allows.
 pub const MAX_LENGTH: usize = 254;
 
-/// `indicator` names the layer: `SSAP`, `RCL`, `Psap` and so on.
+/// Builds an NGUID. `indicator` names the layer: `SSAP`, `RCL`, `Psap` and so on.
 pub fn compose(indicator: &str, local_id: &str, agency: &str) -> String {
     format!("{PREFIX}{indicator}:{local_id}:{agency}")
 }
@@ -17,7 +19,7 @@ pub fn parts(nguid: &str) -> Option<(&str, &str, &str)> {
     [indicator, local_id, agency].iter().all(|part| !part.is_empty()).then_some((indicator, local_id, agency))
 }
 
-/// Whether an id can be stored and served. Older data models had other forms, so this asks little.
+/// Whether an id can be stored and served. The check is lenient, because older data models used other forms.
 pub fn is_usable(nguid: &str) -> bool {
     (1..=MAX_LENGTH).contains(&nguid.len()) && !nguid.chars().any(char::is_control)
 }

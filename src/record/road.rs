@@ -12,6 +12,7 @@ const SETBACK_METRES: f64 = 10.0;
 /// Roads are split at borders, so a house placed at the very end of one could fall in the neighbour's PSAP area.
 const END_INSET_METRES: f64 = 2.0;
 
+/// A stretch of road centreline, with a range of house numbers on each side.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct RoadSegment {
     /// The street elements, `RD` to `DT`.
@@ -25,6 +26,7 @@ pub struct RoadSegment {
     pub aliases: Vec<Alias>,
 }
 
+/// One side of a [`RoadSegment`].
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct RoadSide {
     /// The elements that can differ by side: `country` to `ADDCODE`, `HNP`, `PCN` and `PC`.
@@ -43,7 +45,7 @@ pub enum Hand {
     Right,
 }
 
-/// The numbers along one side. `from` may be the higher one.
+/// The range of house numbers along one side of a road. `from` may be higher than `to`.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct NumberRange {
     pub from: u32,
@@ -51,6 +53,7 @@ pub struct NumberRange {
     pub parity: Parity,
 }
 
+/// Which house numbers of a range are on this side of the road.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Parity {
     #[serde(rename = "O")]
@@ -142,7 +145,7 @@ impl Hand {
     }
 }
 
-/// How far along a line, from 0 to 1, it comes closest to `position`.
+/// The fraction of a line's length, from 0 to 1, at which it comes closest to `position`.
 pub fn fraction_abreast(line: &MultiLineString, position: Position) -> f64 {
     let (mut travelled, mut closest) = (0.0, (f64::INFINITY, 0.0));
     for LinePiece { start, east, north, length } in steps(line) {

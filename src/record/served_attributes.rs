@@ -1,4 +1,4 @@
-//! The few attributes that an answer passes on: the ESN, and how responders reach a site.
+//! The few source attributes that answers include: the emergency service number (ESN), and how responders reach a site.
 
 use compact_str::{CompactString, format_compact};
 use geo::{Geometry, Intersects};
@@ -10,7 +10,7 @@ use crate::address::text;
 
 macro_rules! served_attributes {
     ($($(#[$doc:meta])* $field:ident $name:literal,)*) => {
-        /// Those attributes of one record. Reading them from JSON skips the others.
+        /// The attributes of one record that answers include. Deserialising skips all the others.
         #[derive(Default, Deserialize)]
         #[serde(default)]
         pub(crate) struct ServedAttributes { $($(#[$doc])* #[serde(rename = $name)] $field: CompactString,)* }
@@ -33,7 +33,7 @@ served_attributes! {
     access_longitude "ACCESS_POINT_LON",
     access_location "ACCESS_LOCATION",
     footprint "FOOTPRINT",
-    /// An import adds these two when the source's own are not in degrees.
+    /// An import adds these two copies when the source's geometry is not in degrees.
     access_in_degrees "lvf_AccessPoint",
     footprint_in_degrees "lvf_Footprint",
 }
@@ -69,19 +69,19 @@ impl ServedAttributes {
         found.filter(|at| at.latitude != 0.0 || at.longitude != 0.0)
     }
 
-    /// As well-known text, in degrees.
+    /// The outline of the site as well-known text (WKT), in degrees.
     pub fn footprint(&self) -> Option<&str> {
         [&*self.footprint, &*self.footprint_in_degrees].into_iter().find(|written| in_degrees(written).is_some())
     }
 
-    /// The text of a point's [`PackedAttributes`].
+    /// Packs an address point's attributes into the text of a [`PackedAttributes`].
     pub fn of_point(&self) -> CompactString {
         let description = if self.point_descriptor.is_empty() { &self.placement } else { &self.point_descriptor };
         let access = self.access_point().map(|at| format_compact!("{} {}", at.latitude, at.longitude));
         lines(&[&self.esn, description, &access.unwrap_or_default(), self.footprint().unwrap_or_default()])
     }
 
-    /// The text of a road side's [`PackedAttributes`].
+    /// Packs a road side's attributes into the text of a [`PackedAttributes`].
     pub fn of_side(&self, hand: Hand) -> CompactString {
         let own = if hand == Hand::Left { &self.esn_left } else { &self.esn_right };
         lines(&[if own.is_empty() { &self.esn } else { own }])
@@ -122,8 +122,10 @@ fn in_degrees(written: &str) -> Option<Geometry> {
     }
 }
 
-/// What a snapshot keeps of those attributes: the ESN, the point's description, the access point and the
-/// footprint, a line each. Records that agree share the text, and it is empty for those that have none.
+/// The served attributes as a snapshot stores them, one on each line: the ESN, the point's description, the access
+/// point and the footprint.
+///
+/// Records with equal attributes share one text, which is empty if they have none.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct PackedAttributes<'a>(&'a str);
 

@@ -1,38 +1,40 @@
-//! The one table of what can differ between an address as given and a record, and what each costs.
+//! The table of *faults*: the ways in which an address as given can differ from a record, and what each costs.
 //!
-//! A suggestion's score is 100 less its costs. Costs only rank: confidence is for `veto` to decide.
-//! `docs/reference/suggestions.md` explains the table.
+//! A suggestion's score is 100 minus its costs. Costs only order the suggestions. Whether one is confident depends on
+//! vetoes. `docs/reference/suggestions.md` explains the table.
 
 use smallvec::SmallVec;
 
 use super::veto::Veto;
 use crate::address::Element;
 
+/// The cost of a fault or a reading. A lower cost is a likelier match.
 pub type Cost = u32;
 
-/// A record that is not this far behind the best is its rival.
+/// The lead that the best candidate needs. A record that costs less than this much more is a *rival*.
 pub const CLEAR_LEAD: Cost = 4;
 /// Candidates that cost this much more than the best are not worth showing beside it.
 pub const WINDOW: Cost = 12;
-/// Past these, a name or a whole suggestion is too far-fetched to offer.
+/// The highest costs at which a name, and a whole suggestion, are still worth offering.
 pub const PLAUSIBLE_NAME: Cost = 20;
 pub const PLAUSIBLE_TOTAL: Cost = 34;
 
-/// What a fault does besides costing.
+/// How serious a fault is, which decides its effect on validity and confidence.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Severity {
-    /// The words still spell the record's values. It only ranks.
+    /// The words are still an exact match for the record. The fault affects only the ranking.
     Exact,
-    /// Another way to write the same thing.
+    /// The same value, written in another form, such as an abbreviation.
     Form,
-    /// Something else was written, and a correction may still be confident.
+    /// A small mistake, such as a misspelling. Its correction may still be confident.
     Slip,
-    /// It brings a veto.
+    /// The caller may mean another address, so the fault has a veto.
     Doubt,
 }
 
 macro_rules! faults {
     ($($variant:ident $cost:literal $severity:ident $(($veto:ident))? $reason:literal;)*) => {
+        /// One way in which the input can differ from a record.
         #[derive(Debug, Clone, Copy, PartialEq, Eq)]
         pub enum Fault { $($variant,)* }
 
@@ -52,7 +54,7 @@ macro_rules! faults {
                 match self { $(Self::$variant => None$(.or(Some(Veto::$veto)))?,)* }
             }
 
-            /// The `reason` of the correction that mends it.
+            /// The `reason` of the correction for this fault.
             pub const fn reason(self) -> &'static str {
                 match self { $(Self::$variant => $reason,)* }
             }
@@ -194,7 +196,7 @@ impl Faults {
         self.iter().map(|(_, fault)| fault.cost()).sum()
     }
 
-    /// The heaviest fault's weight.
+    /// The severity of the most severe fault.
     pub fn severity(&self) -> Severity {
         self.iter().map(|(_, fault)| fault.severity()).max().unwrap_or(Severity::Exact)
     }

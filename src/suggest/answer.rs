@@ -1,4 +1,4 @@
-//! The whole answer to a request, from which every wire format is written.
+//! Builds the [`Answer`] to a request: the verdict, suggestions and warnings. Every wire format is written from it.
 
 use super::correction::{AddressComparison, Correction};
 use super::rank::{Ranked, Ranking};
@@ -16,6 +16,7 @@ use crate::validate::{ElementLists, Reason, Validator};
 /// The most records that are listed in [`Answer::duplicates`].
 const MAX_DUPLICATES: usize = 50;
 
+/// Everything that is known about one request: the verdict, suggestions and warnings.
 #[derive(Default)]
 pub struct Answer<'a> {
     /// `Some` exactly when the address is valid.
@@ -25,7 +26,7 @@ pub struct Answer<'a> {
     pub elements: ElementLists,
     /// Best first. Only the first can be confident.
     pub suggestions: Vec<Suggestion<'a>>,
-    /// The records that share the address which was surely meant. No address singles one out.
+    /// The duplicate records of the address that was clearly meant. No address can match just one of them.
     pub duplicates: Vec<Found<'a>>,
     /// The intersections or blocks that the words name, best first.
     pub places: Vec<Place<'a>>,
@@ -34,10 +35,11 @@ pub struct Answer<'a> {
     pub psap: Option<&'a Boundary>,
     /// The next known change to the verdict, or to the PSAP's boundary.
     pub revalidate_after: Option<Timestamp>,
-    /// The steps that the search for suggestions took.
+    /// The number of steps that the search for suggestions took. See [`WORK_LIMIT`].
     pub work: usize,
 }
 
+/// A valid address that the caller may have meant, with the corrections that lead to it.
 #[derive(Debug, Clone)]
 pub struct Suggestion<'a> {
     pub found: Found<'a>,
@@ -50,7 +52,7 @@ pub struct Suggestion<'a> {
     pub corrections: Vec<Correction>,
 }
 
-/// Enough steps for nearly every valid or ordinarily misspelt address.
+/// A step budget that is enough for nearly every valid or ordinarily misspelt address.
 pub const QUICK_STEPS: usize = 1_500;
 
 /// The verdict and the suggestions. [`resolve`](super::resolve) adds the address to store.
@@ -58,7 +60,7 @@ pub fn answer<'a>(validator: &Validator<'a>, request: &Request) -> Answer<'a> {
     untrimmed(validator, request, WORK_LIMIT).0.trimmed(request)
 }
 
-/// Exactly what [`answer`] gives, or `None` as soon as that has taken `steps`.
+/// The same as [`answer`], but gives up with `None` if the work reaches `steps`.
 pub fn answer_within<'a>(validator: &Validator<'a>, request: &Request, steps: usize) -> Option<Answer<'a>> {
     Some(untrimmed_within(validator, request, steps)?.0.trimmed(request))
 }
@@ -74,7 +76,8 @@ pub(super) fn untrimmed_within<'a>(
     Some(untrimmed(validator, request, steps.min(WORK_LIMIT))).filter(|(answer, _)| answer.work < steps)
 }
 
-/// The answer, perhaps with more suggestions than were asked for, and a valid address's unchecked elements.
+/// The answer before its suggestions are cut to the requested number, and the values of a valid address's unchecked
+/// elements.
 pub(super) fn untrimmed<'a>(validator: &Validator<'a>, request: &Request, steps: usize) -> (Answer<'a>, Address) {
     let (mut answer, detail) = match &request.input {
         Input::Address(address) => {
@@ -98,7 +101,7 @@ pub(super) fn untrimmed<'a>(validator: &Validator<'a>, request: &Request, steps:
     let best = answer.matched.as_ref().or(doubted.map(|first| &first.found));
     let far = request.position.zip(best).and_then(|(at, best)| Warning::if_far(at, best.entry));
     answer.warnings.extend(far);
-    // A county or state that a confident correction mends was mistyped, not out of coverage.
+    // If a confident correction fixes the county or state, it was mistyped and the address is not outside coverage.
     if answer.reason == Some(Reason::OutsideCoverage) && answer.suggestions.first().is_some_and(|first| first.confident)
     {
         answer.reason = Some(Reason::NoMatch);
@@ -106,7 +109,8 @@ pub(super) fn untrimmed<'a>(validator: &Validator<'a>, request: &Request, steps:
     (answer, detail)
 }
 
-/// Detail in brackets, as [`Found::full_address`] writes it, names its own element and needs no search.
+/// Answers a line of text. Detail in brackets, as [`Found::full_address`] writes it, names its own element, so it is
+/// set aside before the search.
 pub(super) fn answer_line<'a>(
     validator: &Validator<'a>,
     text: &str,
@@ -134,7 +138,7 @@ pub(super) fn answer_line<'a>(
 
 fn answer_words<'a>(validator: &Validator<'a>, line: &str, request: &Request, steps: usize) -> (Answer<'a>, Address) {
     let (answer, detail) = text_input::answer(validator, line, request, steps);
-    // The search may have missed a record that the line spells if it gave up, or if it offers that very line.
+    // The search may have missed an exact match if it was cut short, or if it suggests the very line that was sent.
     let may_have_missed = || {
         answer.warnings.iter().any(|warning| warning.code == WarningCode::SearchIncomplete)
             || line.contains('(')
@@ -214,7 +218,7 @@ fn score(cost: Cost) -> u32 {
     100_u32.saturating_sub(cost)
 }
 
-/// What would change if the input became `address`. `submitted` is `None` for text.
+/// The corrections that turn the input into `address`. `submitted` is `None` for text.
 pub(super) fn corrections(
     candidate: &Candidate<'_>,
     address: &Address,

@@ -1,4 +1,5 @@
-//! What was sent with an address and no record can check, such as the caller's floor and room.
+//! Collects the *caller's detail* for a suggestion: what was sent with the address and no record can check, such as a
+//! floor or a room.
 
 use super::search::Candidate;
 use super::{Input, Request};
@@ -9,12 +10,12 @@ use crate::address::{Address, ElementSet, rules, text};
 use crate::index::Entry;
 use crate::scoring::Fault;
 
-/// These are never tested, and are not read as words of the address either.
+/// The elements that are neither tested against the data nor searched as words of the address.
 const NOTES: ElementSet = ElementSet::UNTESTED.without(Lmk).without(A6);
 
-/// The detail to add to the candidate's address, each part in its proper element.
+/// The detail to add to the candidate's address, with each part in its proper element.
 ///
-/// A postal code or community is kept only beside a record that `is_sure`, since a guess may lie elsewhere.
+/// A postal code or community is kept only if the candidate `is_sure`, since a guess may lie in another postal area.
 pub fn of(candidate: &Candidate<'_>, request: &Request, is_sure: bool) -> Address {
     let (entry, values) = (candidate.entry, &candidate.attempt.reading.values);
     let mut kept = candidate.unconfirmed();
@@ -55,7 +56,7 @@ pub fn move_lot_to_subsite(address: &mut Address) {
     }
 }
 
-/// Writes a typed value as the record's country would: `Fifth` is floor 5, and `Apt` is Apartment.
+/// Sets a typed value in the form that the record's country uses: `Fifth` becomes floor 5, and `Apt` becomes Apartment.
 fn set_from_text(address: &mut Address, element: Element, typed: &Address, entry: Entry<'_>) {
     let value = typed.value(element);
     let parts: Vec<Word> = words::split(value).collect();
@@ -71,7 +72,7 @@ fn set_from_text(address: &mut Address, element: Element, typed: &Address, entry
             address
                 .set(if is_floor { Flr } else { unit }, vocabulary::UNIT_POSITIONS.full_form(value).unwrap_or(value));
         }
-        // Canada keeps the whole unit in one element, with its type only where that tells it from others.
+        // Canada keeps the whole unit in one element, and includes its type only if the type is significant.
         (UnitPretype, _) if is_canadian => {}
         (UnitValue, _) if is_canadian => {
             let kind = vocabulary::UNIT_TYPES.full_form(typed.value(UnitPretype));

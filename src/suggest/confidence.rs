@@ -8,19 +8,19 @@ use crate::scoring::{Fault, Faults, Severity, Veto};
 const MOST_SLIPS_IN_NAME: usize = 2;
 const MOST_SLIPS: usize = 4;
 
-/// How far a suggestion departs from what was sent.
+/// How much a suggestion changes what was sent.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "camelCase")]
 pub enum Change {
-    /// The same address, written otherwise.
+    /// The same address, written in another form.
     Form,
     /// Something was wrong or left out, and only this record can have been meant.
     Slip,
-    /// It may be another door.
+    /// The suggestion may be a different address from the one that was meant.
     Guess,
 }
 
-/// What is known of a candidate when it is judged.
+/// The facts about a candidate that the vetoes depend on.
 #[derive(Clone, Copy)]
 pub struct Evidence<'e> {
     pub faults: &'e Faults,
@@ -48,7 +48,7 @@ impl Evidence<'_> {
         self.faults.iter().filter(|(_, fault)| fault.severity() == Severity::Slip)
     }
 
-    /// One wrong value is a slip. Two that both disagree with the record describe somewhere else.
+    /// One wrong value may be a mistake. Two values that both disagree with the record probably describe another place.
     fn has_two_conflicts(self) -> bool {
         let of_area = |fault| matches!(fault, Fault::OtherPostalCode | Fault::OtherArea | Fault::OtherNameInCode);
         let of_name =

@@ -1,4 +1,4 @@
-//! What a suggestion changes, element by element.
+//! Lists the corrections that a suggestion makes, element by element.
 
 use serde::Serialize;
 
@@ -8,6 +8,7 @@ use crate::index::Entry;
 use crate::record::Timestamp;
 use crate::scoring::{Fault, Faults, Severity};
 
+/// One element that a suggestion changes, and why.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]
 pub struct Correction {
     pub element: Element,
@@ -22,19 +23,19 @@ pub struct Correction {
     /// For a future address: when it comes into force.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub from: Option<Timestamp>,
-    /// What decisions go by. `reason` is its name for readers.
+    /// The fault that the code acts on. `reason` is its name in replies.
     #[serde(skip)]
     pub(crate) fault: Fault,
 }
 
-/// The two sides of a suggestion, and what is known of why they differ.
+/// A submitted address and a suggested one, with what the search found out about their differences.
 pub struct AddressComparison<'c> {
     pub submitted: &'c Address,
     pub suggested: &'c Address,
     pub faults: &'c Faults,
-    /// The elements that the submitted words were read as, whichever they came in.
+    /// The elements that the submitted words were read as, which may differ from those that they were sent in.
     pub read_as: ElementSet,
-    /// Omitted elements that count as corrections even with no fault against them.
+    /// Omitted elements to report as corrections even if they have no fault, such as required ones.
     pub expected: ElementSet,
     /// True for text, whose words were put under elements by this program, not by the sender.
     pub is_text: bool,
@@ -59,7 +60,7 @@ impl AddressComparison<'_> {
             .collect()
     }
 
-    /// The caller's own detail, which may move to its proper element and is no correction.
+    /// The elements of the caller's own detail. Moving one to its proper element does not count as a correction.
     fn kept(&self) -> ElementSet {
         let kept: ElementSet =
             self.faults.iter().filter(|&(_, fault)| fault == Fault::Unverified).map(|(it, _)| it).collect();
@@ -82,9 +83,9 @@ impl AddressComparison<'_> {
             None => !is_in_name && !self.expected.contains(element),
             Some(_) => passes_blank || (self.is_text && !is_in_name && self.stands_for.is_none()),
         };
-        // A line has no place for the hyphen that a record keeps in its prefix.
+        // A line of text cannot show the hyphen that some records keep in the prefix.
         let is_spelt = self.is_text && submitted.is_some() && self.faults.worst_in(element) == Some(Fault::Separator);
-        // The unit is kept, but the sender should know that its words were taken for one.
+        // The unit is unchanged, but the sender should be told that unlabelled words were read as a unit.
         let is_same = is_same && self.faults.worst_in(element) != Some(Fault::UnlabelledUnit);
         if is_same || is_spelt || (may_differ && !has_fault) {
             return None;

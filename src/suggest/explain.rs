@@ -1,4 +1,4 @@
-//! Says why an address is not valid, where the search knows more than the strict verdict does.
+//! Explains why an address is not valid, using what the search found. The strict verdict alone often knows less.
 
 use std::rc::Rc;
 
@@ -10,7 +10,7 @@ use crate::index::{PlaceNameKind, designators_conflict};
 use crate::scoring::{Fault, Severity, Veto};
 use crate::validate::Validator;
 
-/// A nation has many towns of one name, nearly all spelt alike.
+/// The most spellings of a place's name to try. A country has many towns of one name, but nearly all are spelt alike.
 const MOST_SPELLINGS: usize = 4;
 
 /// One sentence about one correction.
@@ -39,8 +39,8 @@ pub fn spelling(element: Element, value: &str, stored: &str) -> String {
     format!("The {} \"{value}\" is written \"{stored}\".", element.label())
 }
 
-/// The address with its country, state, county and town as the data writes them, where it has them.
-/// `Montreal` and `New York` are not places that are not loaded.
+/// The address with its country, state, county and town respelt as the data has them. This keeps `Montreal` or
+/// `New York` from being reported as a place that is not loaded.
 pub fn with_places_respelt(validator: &Validator<'_>, mut address: Address) -> Address {
     let failing = |address: &Address| validator.verdict(address).elements.invalid.first();
     while let Some(element) = failing(&address).filter(|&element| ElementSet::TOWN.contains(element)) {
@@ -79,7 +79,7 @@ pub fn duplicates(records: &[Found<'_>], count: usize) -> Option<String> {
     Some(format!("The data holds {address} as {count} duplicate records, so no one of them is the match."))
 }
 
-/// The street was written well enough, and it is the number that it lacks.
+/// A message for an address whose street was found, but which lacks that house number or marker.
 pub fn missing_number(findings: &SearchFindings<'_>) -> Option<String> {
     let cost = |attempt: &Attempt<'_>| attempt.reading.cost + attempt.town_fit.least_cost + attempt.name.faults.cost();
     let street = findings.streets.iter().min_by_key(|attempt| cost(attempt))?;
@@ -101,7 +101,7 @@ pub fn missing_number(findings: &SearchFindings<'_>) -> Option<String> {
     })
 }
 
-/// No street is written as this one is, even allowing for abbreviations.
+/// A message for an address whose street does not exist, even allowing for abbreviations.
 pub fn missing_street(findings: &SearchFindings<'_>, written: &Address, town: &str) -> Option<String> {
     let is_found = findings.streets.iter().any(|street| street.name.faults.severity() <= Severity::Form);
     let town = if town.is_empty() { "The loaded data" } else { town };

@@ -1,7 +1,7 @@
-//! Recognises a line that is exactly as this program writes it, perhaps with the caller's floor or room.
+//! Recognises a line that is exactly as this program formats it, perhaps with the caller's floor or room added.
 //!
-//! A long line with a building's name has more readings than a search may try, and a name may itself look
-//! like an address. Comparing the line with the few records that could print as it needs no readings at all.
+//! A long line with a building's name has more readings than a search can try, and the name may itself look like an
+//! address. So this fallback formats the few records that could produce the line, and compares the text.
 
 use super::{Answer, Found, Warning};
 use crate::address::{Address, Element, ElementSet, text};
@@ -12,10 +12,10 @@ use crate::validate::{ElementLists, Validator};
 const PARTS_OF_PLACE: usize = 2;
 /// The most words of a street's name, or parts of a landmark's, that are looked up together.
 const LONGEST_NAME: usize = 5;
-/// Past this many points that the line mentions in full, it does not single one out.
+/// If the line mentions more points than this in full, it is treated as matching none.
 const MOST_POINTS: usize = 50;
 
-/// The valid answer and the caller's detail, if the line is that of exactly one address point.
+/// The valid answer and the caller's detail, if the line is the formatted address of exactly one point.
 pub fn answer<'a>(validator: &Validator<'a>, line: &str) -> Option<(Answer<'a>, Address)> {
     let (line, folded) = (text::clean(line), text::fold(&text::clean(line)));
     let parts: Vec<&str> = line.split(", ").collect();
@@ -76,7 +76,7 @@ fn points_named_in<'t>(town: &'t Town, parts: &[&str]) -> Vec<Entry<'t>> {
     points
 }
 
-/// Each run of neighbouring pieces, joined.
+/// Every run of up to [`LONGEST_NAME`] adjacent pieces, joined with the separator.
 fn runs(pieces: &[&str], separator: &str) -> Vec<String> {
     (1..=LONGEST_NAME).flat_map(|length| pieces.windows(length)).map(|run| run.join(separator)).collect()
 }

@@ -7,7 +7,7 @@ use crate::index::Entry;
 use crate::record::Position;
 use crate::validate;
 
-/// A record, and an address that is valid with its NGUID.
+/// A record, with an address that is valid and matches that record.
 #[derive(Debug, Clone)]
 pub struct Found<'a> {
     pub entry: Entry<'a>,
@@ -47,7 +47,7 @@ impl<'a> Found<'a> {
     }
 }
 
-/// Whether the point has this value in this element, or, for a unit or lot, its identifier as either.
+/// Whether the point has this value in this element. A unit's or lot's identifier also matches in the other's element.
 fn has_identifier(point: Entry<'_>, element: Element, value: &str) -> bool {
     const UNITS: ElementSet = ElementSet::of(&[Element::Subsite, Element::Unit, Element::UnitValue]);
     let homes = if UNITS.contains(element) { UNITS } else { ElementSet::of(&[element]) };

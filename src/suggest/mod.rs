@@ -1,9 +1,11 @@
-//! From a request to its whole answer: the strict verdict, plus corrections. Pure.
+//! Answers a request: the strict verdict, plus suggested corrections. This module is pure.
 //!
-//! Text and structured input take one path. [`read`] lists the ways the words can be understood,
-//! [`search`] lets the data choose among them, each slip costing what [`fault`] says, [`rank`] puts
-//! the records in order, and [`veto`] decides whether the first is confident. Intersections and
-//! blocks are no addresses, and are found by [`place`].
+//! Text and structured input take the same path. The [`grammar`](crate::grammar) lists the possible *readings* of the
+//! words. `search` tries them against the data and collects *candidates*, records that could be meant. Each difference
+//! between the input and a candidate is a *fault* with a cost. `rank` sorts the candidates by cost, and `confidence`
+//! decides whether the first can be trusted or has a [`Veto`].
+//!
+//! Intersections and blocks are not civic addresses, and `place` finds them separately.
 
 mod align;
 mod answer;

@@ -1,4 +1,4 @@
-//! Whether a new name is so like a known one that it is probably a mistake for it.
+//! Measures whether a new street or town name is so close to a known one that it is probably a mistake.
 
 use super::align::{self, StoredName};
 use crate::address::words::{self, Word, WordSpan};
@@ -23,7 +23,8 @@ pub(crate) fn town_distance(name: &str, known: &str) -> Option<Cost> {
     cost_if_near(&align::between(name, known, Element::A3)?)
 }
 
-/// Faults that cost more than a look-alike, such as a whole word more, make a name of its own.
+/// The total cost, or `None` if any fault is larger than a look-alike. A whole extra word, for example, makes a
+/// different name.
 fn cost_if_near(faults: &Faults) -> Option<Cost> {
     faults.iter().all(|(_, fault)| fault.cost() <= Fault::LookAlike.cost()).then(|| faults.cost())
 }

@@ -1,4 +1,4 @@
-//! When the passing of time next changes an answer: its verdict, its match, or its PSAP's boundary.
+//! Works out `revalidateAfter`: the next date on which an answer's verdict, match or PSAP boundary will change.
 
 use super::answer::answer_line;
 use super::{Answer, Found, Input, Request, WarningCode};
@@ -9,10 +9,11 @@ use crate::record::{Position, Timestamp};
 use crate::scoring::Fault;
 use crate::validate::{Reason, Validator};
 
-/// The verdict is worked out for this many dates. A later date is taken for a change unseen.
+/// The most future dates on which the verdict is recomputed. Any later date is assumed to bring a change.
 const DATES_TRIED: usize = 8;
 
-/// Adds to the answer's `work` what it takes to read a line again, of which `steps` is the limit.
+/// The next date on which the answer changes. Answering a line again for a later date adds to the answer's `work`, up
+/// to `steps`.
 pub(super) fn of(
     validator: &Validator<'_>,
     request: &Request,
@@ -60,7 +61,7 @@ fn is_same_match(one: Option<Entry<'_>>, other: Option<Entry<'_>>) -> bool {
     }
 }
 
-/// The street and number, or the landmark, that a line names. It has a town only if the line surely does.
+/// The street and number, or the landmark, that a line names. The town is included only if the line certainly names it.
 fn named_by(line: &str, answer: &Answer<'_>) -> Option<Address> {
     let without = |address: &Address, elements| address.select(address.present() - elements);
     if let Some(found) = &answer.matched {
@@ -76,7 +77,7 @@ fn named_by(line: &str, answer: &Answer<'_>) -> Option<Address> {
     {
         return Some(without(&grammar::parse(line), ElementSet::TOWN));
     }
-    // One of several records that fit may be due to go.
+    // One of the several records that fit may be about to expire.
     let several = answer.duplicates.first().or(answer.suggestions.first().map(|first| &first.found));
     several.filter(|_| answer.reason == Some(Reason::Ambiguous)).map(|found| without(&found.address, ElementSet::TOWN))
 }

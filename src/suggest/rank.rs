@@ -1,4 +1,4 @@
-//! Orders the candidates, and gathers the evidence on which each is confident or vetoed.
+//! Ranks the candidates of a search, and collects the evidence that decides whether the first is confident.
 
 use foldhash::HashSet;
 
@@ -11,19 +11,21 @@ use crate::record::Layer;
 use crate::scoring::{CLEAR_LEAD, Fault, Severity, Veto, WINDOW};
 use crate::validate::{Validator, are_duplicates};
 
-/// The most candidates that are checked for an address of their own, beyond those wanted.
+/// The most candidates, beyond the number requested, for which an address that singles them out is computed.
 const MAX_PASSED_OVER: usize = 50;
 
+/// A candidate that will be offered, with its address and veto.
 pub struct Ranked<'a> {
     pub candidate: Candidate<'a>,
-    /// The address that, sent back, is valid with this record's NGUID.
+    /// An address that is valid and matches this record.
     pub address: Address,
-    /// The same with the caller's own detail, which is valid with that NGUID too.
+    /// The same address with the caller's detail added. It is also valid and matches this record.
     pub with_detail: Address,
-    /// `None` only for a confident first one.
+    /// `None` only for a first candidate that is confident.
     pub veto: Option<Veto>,
 }
 
+/// The result of ranking a search's candidates.
 #[derive(Default)]
 pub struct Ranking<'a> {
     pub ranked: Vec<Ranked<'a>>,
@@ -31,21 +33,21 @@ pub struct Ranking<'a> {
     pub best: Option<Candidate<'a>>,
     /// Good candidates that no address can single out.
     pub twins: Vec<Entry<'a>>,
-    /// The records that share the address which was surely meant.
+    /// The duplicate records of the address that was clearly meant.
     pub duplicates: Vec<Entry<'a>>,
-    /// The words, as typed, spell the first candidate and no other.
+    /// Whether the words are an exact match for the first candidate and no other, which makes a line valid.
     pub is_exact: bool,
 }
 
-/// A candidate that is in the running.
+/// A candidate that is cheap enough to be offered, or to be a rival of the best.
 struct Contender<'f, 'a> {
     candidate: &'f Candidate<'a>,
     address: Option<Address>,
-    /// The street as typed exists, or a likelier one does, and this candidate is on another.
+    /// Whether another street fits the typed name better than this candidate's street does.
     is_displaced: bool,
 }
 
-/// Keeps at least as many candidates as the request wants if there are that many, and two in any case.
+/// Ranks the candidates. If there are enough, it keeps at least the number requested, and never fewer than two.
 pub fn rank<'a>(validator: &Validator<'a>, findings: &SearchFindings<'a>, request: &Request) -> Ranking<'a> {
     let mut ranking = Ranking::default();
     let mut contenders = contenders(validator, findings, request.max_suggestions, &mut ranking.twins);
@@ -101,18 +103,19 @@ pub fn rank<'a>(validator: &Validator<'a>, findings: &SearchFindings<'a>, reques
     ranking
 }
 
-/// Whether the line, cut into other parts, names another record word for word: Elm Court in West
-/// Ashby, and Elm Court West in Ashby.
+/// Whether a different division of the line names another record word for word, as with Elm Court in West Ashby and Elm
+/// Court West in Ashby.
 fn reads_as_well(other: &Candidate<'_>, best: &Candidate<'_>) -> bool {
     let is_word_for_word = |it: &Candidate<'_>| it.faults.severity() <= Severity::Form && it.unconfirmed().is_empty();
     let (words, best_words) = (&other.attempt.reading.name_in_source, &best.attempt.reading.name_in_source);
     let is_as_good = if best.is_spelt() { other.is_spelt() } else { other.faults.cost() <= best.faults.cost() + 1 };
-    // Where elements were sent, they say which reading was meant.
+    // In structured input, the elements say which reading was meant.
     let is_as_likely = other.attempt.reading.cost < best.attempt.reading.cost + Fault::Misplaced.cost();
     words != best_words && is_as_likely && is_word_for_word(other) && is_as_good
 }
 
-/// Best first, and each record once.
+/// The contenders, best first and with each record once. Good candidates that cannot be singled out are added to
+/// `twins`.
 fn contenders<'f, 'a>(
     validator: &Validator<'a>,
     findings: &'f SearchFindings<'a>,
@@ -139,12 +142,12 @@ fn contenders<'f, 'a>(
         if (is_past_limit && is_duplicate) || !seen.insert((candidate.entry.nguid(), candidate.entry.number())) {
             continue;
         }
-        // A condominium may have a thousand points with one address, and a verdict reads them all.
+        // A condominium may have a thousand identical points, and each verdict reads them all, so try only one.
         let is_hopeless =
             |other: &Contender<'_, '_>| other.address.is_none() && other.candidate.entry.is_twin_of(candidate.entry);
         let address =
             (!contenders.last().is_some_and(is_hopeless)).then(|| validator.single_out(candidate.entry)).flatten();
-        // A road gives way to the point with its number, which is no fault in the data.
+        // A road cannot be singled out when a point has its number, but that is not an error in the data.
         if address.is_none() && is_close && !candidate.faults.has(Fault::SuffixOnRoad) {
             twins.push(candidate.entry);
         }
@@ -161,14 +164,14 @@ fn contenders<'f, 'a>(
     contenders
 }
 
-/// The road that twin points stand on is the same address, and the verdict falls to it.
+/// Whether a point that cannot be singled out has a road with the same address, which the verdict matches instead.
 fn is_covered_by_road<'a>(validator: &Validator<'a>, findings: &SearchFindings<'a>, twin: Entry<'a>) -> bool {
     let mut roads = findings.candidates.iter().map(|other| other.entry);
     let road = roads.find(|&other| other.layer() == Layer::RoadCenterline && is_same_building(other, twin));
     twin.layer() == Layer::AddressPoint && road.is_some_and(|road| validator.single_out(road).is_some())
 }
 
-/// Whether a road's range holds the very address of a point, whose street is split into elements otherwise.
+/// Whether a road's range holds the same address as a point, with the street's name split into elements differently.
 fn is_road_under(road: Entry<'_>, point: Entry<'_>) -> bool {
     road.layer() == Layer::RoadCenterline
         && point.layer() == Layer::AddressPoint
@@ -183,7 +186,7 @@ fn is_same_building(a: Entry<'_>, b: Entry<'_>) -> bool {
     a.street() == b.street() && a.number() == b.number()
 }
 
-/// Whether `other` is a street that the words name better than they name the candidate's.
+/// Whether the typed words fit the street of `other` better than the candidate's street.
 fn displaces<'a>(other: &Attempt<'a>, candidate: &Candidate<'a>) -> bool {
     let own = &candidate.attempt;
     let (Some(other_street), Some(own_street)) = (other.street, own.street) else { return false };

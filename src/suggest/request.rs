@@ -1,4 +1,4 @@
-//! What a caller asks, in any wire format.
+//! [`Request`]: what a caller asks, independent of the wire format.
 
 use super::Warning;
 use crate::address::{Address, ElementSet};
@@ -7,12 +7,14 @@ use crate::record::Position;
 /// The most characters in a line of text, or in one element's value.
 pub const MAX_TEXT_LENGTH: usize = 500;
 
+/// The address of a request, as separate elements or as one line of text.
 #[derive(Debug, Clone, PartialEq)]
 pub enum Input {
     Address(Address),
     Text(String),
 }
 
+/// An address to validate, and the options that came with it.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Request {
     pub input: Input,
@@ -21,7 +23,7 @@ pub struct Request {
     /// A coordinate that came with the address.
     pub position: Option<Position>,
     pub max_suggestions: usize,
-    /// What was noticed while reading the request.
+    /// Warnings that arose while the request was being read.
     pub warnings: Vec<Warning>,
 }
 

@@ -1,4 +1,6 @@
-//! The one address to store from an answer, and what the caller should do next. `docs/reference/api.md` states the rules.
+//! Chooses the one address that a caller should store, and what the caller should do next.
+//!
+//! `docs/reference/api.md` states the rules.
 
 use serde::Serialize;
 
@@ -20,11 +22,13 @@ pub struct Resolution<'a> {
     /// `None` unless the address is valid or the first suggestion is confident.
     pub resolved: Option<Resolved<'a>>,
     pub next: Next,
-    /// The match with the caller's detail, when `resolved` is a unit of it that was written otherwise.
+    /// The match with the caller's detail, if `resolved` is instead a unit of that match which the caller wrote in
+    /// another form.
     shallower: Option<Found<'a>>,
 }
 
-/// A record, and its address with the caller's detail. Sent back, that address is valid with the same NGUID.
+/// A record, and its address with the caller's detail. That address is valid, and matches the same record if it is sent
+/// back.
 #[derive(Clone)]
 #[non_exhaustive]
 pub struct Resolved<'a> {
@@ -34,7 +38,7 @@ pub struct Resolved<'a> {
     pub psap: Option<&'a Boundary>,
 }
 
-/// What a legacy Master Street Address Guide calls a record.
+/// A record's street, community and emergency service number in the legacy Master Street Address Guide.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct Msag<'a> {
@@ -43,6 +47,7 @@ pub struct Msag<'a> {
     pub esn: Option<&'a str>,
 }
 
+/// What the caller should do with an answer.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "camelCase")]
 #[non_exhaustive]
@@ -57,13 +62,13 @@ pub enum Next {
     Fix,
 }
 
-/// [`answer`](super::answer), and what follows from it.
+/// Answers a request as [`answer`](super::answer) does, and adds the address to store and the next step.
 pub fn resolve<'a>(validator: &Validator<'a>, request: &Request) -> Resolution<'a> {
     let (answer, detail) = untrimmed(validator, request, WORK_LIMIT);
     Resolution::new(validator, request, answer, &detail)
 }
 
-/// Exactly what [`resolve`] gives, or `None` as soon as that has taken `steps`.
+/// The same as [`resolve`], but gives up with `None` if the work reaches `steps`.
 pub fn resolve_within<'a>(validator: &Validator<'a>, request: &Request, steps: usize) -> Option<Resolution<'a>> {
     let (answer, detail) = untrimmed_within(validator, request, steps)?;
     Some(Resolution::new(validator, request, answer, &detail))
@@ -113,7 +118,7 @@ impl<'a> Resolution<'a> {
         Self { answer: answer.trimmed(request), resolved, next, shallower }
     }
 
-    /// For a caller that has only the [`Answer`] to `request`.
+    /// Builds the resolution from an [`Answer`] that was already computed for `request`.
     pub(crate) fn from_answer(validator: &Validator<'a>, request: &Request, answer: Answer<'a>) -> Self {
         let unchecked = answer.elements.unchecked;
         match &request.input {

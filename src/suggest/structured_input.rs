@@ -1,4 +1,4 @@
-//! Answers an address that came as elements.
+//! Answers a request whose address came as separate elements.
 
 use super::correction::AddressComparison;
 use super::{Answer, Found, Request, Suggestion, Warning, explain, place, rank, search};
@@ -44,7 +44,7 @@ pub fn answer<'a>(validator: &Validator<'a>, address: &Address, request: &Reques
         return answer;
     };
 
-    // The building is found. All that is left to look for is a part of it that was written otherwise.
+    // The building has been found. Search only for a unit or other part of it that was written in another form.
     let own = holder.detail_elements();
     let homes = homes_of((verdict.elements.unchecked & address.filled()) - own) - own;
     let confirmed = own & address.filled() & ElementSet::SUBADDRESS;
@@ -79,7 +79,8 @@ fn homes_of(sent: ElementSet) -> ElementSet {
     kinds.fold(sent, ElementSet::union) & ElementSet::SUBADDRESS
 }
 
-/// The strict verdict takes `St` for a street that does not exist. The search knows better.
+/// A more helpful message than the verdict's, if the search found one. The strict verdict reports `Elm St` as a street
+/// that does not exist, while the search knows that it is an abbreviation.
 fn better_message(
     validator: &Validator<'_>,
     answer: &Answer<'_>,
@@ -130,7 +131,7 @@ fn duplicates_among<'a>(several: &[Entry<'a>], submitted: &Address) -> Vec<Entry
     if is_one_address { named } else { Vec::new() }
 }
 
-/// The records that all fit become suggestions, each with what would single it out.
+/// Suggests each of the records that fit, with the corrections that would single it out.
 fn offer_several<'a>(
     answer: &mut Answer<'a>,
     validator: &Validator<'a>,

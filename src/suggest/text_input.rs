@@ -1,4 +1,4 @@
-//! Answers an address that came as a line of text.
+//! Answers a request whose address came as a line of text, and parses a line with the help of the data.
 
 use std::cell::{Cell, LazyCell};
 
@@ -13,19 +13,21 @@ use crate::record::Layer;
 use crate::scoring::{Fault, Severity, Veto};
 use crate::validate::{ElementLists, Policy, Reason, Validator, Verdict, telling_apart};
 
-/// A line that names no town is not explained by a verdict in more towns than these.
+/// The most towns in which the strict verdict is run to explain a line that names no town.
 const MOST_TOWNS_ASKED: usize = 400;
-/// Even after a search that took all its steps, a line is explained by its shape.
+/// The steps reserved for parsing a line without data, in order to explain it, even after the search has used its
+/// budget.
 const STEPS_FOR_SHAPE: usize = 1_000;
 
 /// The elements of a line, with their values as typed.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Parsed {
     pub address: Address,
-    /// False when no record fitted, and the words were split by their shape alone.
+    /// False when no record fitted, so that the line was parsed by its wording alone.
     pub is_from_data: bool,
 }
 
+/// Parses a line as the best-fitting record suggests, or by its wording alone if no record fits.
 pub fn parse_with_data(validator: &Validator<'_>, text: &str) -> Parsed {
     if let Some((line, bracketed)) = Address::split_bracketed(text) {
         let mut parsed = parse_with_data(validator, &line);
@@ -39,7 +41,7 @@ pub fn parse_with_data(validator: &Validator<'_>, text: &str) -> Parsed {
         &InputLine::from_text(text),
         SearchLimits { steps: search::WORK_LIMIT, suggestions: 1 },
     );
-    // A record in another town, or with other words, would only bend the line to its own shape.
+    // Ignore a record in another state, or with other words, since it would distort the parse.
     let fits = |candidate: &&Candidate<'_>| {
         let distorts = |fault| {
             matches!(
@@ -63,7 +65,7 @@ pub fn parse_with_data(validator: &Validator<'_>, text: &str) -> Parsed {
     parsed
 }
 
-/// Also returns a valid line's unchecked elements, with their values as typed.
+/// Answers a line. For a valid line, it also returns the unchecked elements with their values as typed.
 pub fn answer<'a>(validator: &Validator<'a>, text: &str, request: &Request, steps: usize) -> (Answer<'a>, Address) {
     let line = InputLine::from_text(text);
     let findings = search::search(validator, &line, SearchLimits { steps, suggestions: request.max_suggestions });
@@ -119,7 +121,7 @@ pub fn answer<'a>(validator: &Validator<'a>, text: &str, request: &Request, step
 
     // The strict verdict on the words as typed explains most failures, as it would for elements.
     let lenient = Validator { policy: Policy { required: Required::NOTHING, ..validator.policy }, ..*validator };
-    // It is asked in the best suggestion's town, and not in every town that the line leaves open.
+    // Run the verdict in the best suggestion's town, and not in every town that the line could mean.
     let mut placed = best.map(|(address, _)| address.select(ElementSet::TOWN)).unwrap_or_default();
     placed.overlay(&as_typed);
     let mut verdict = (lenient.towns_to_ask(&placed) <= MOST_TOWNS_ASKED).then(|| lenient.verdict(&placed));
@@ -145,7 +147,7 @@ pub fn answer<'a>(validator: &Validator<'a>, text: &str, request: &Request, step
                 || change.fault == Fault::PostalCommunity
                 || explain::is_spelling_only(change) =>
         {
-            // What would keep the line from being accepted says more than a mere abbreviation does.
+            // Explain the most severe correction, since it matters more than an abbreviation does.
             let most_severe = changes.iter().rev().max_by_key(|change| change.fault.severity()).unwrap_or(change);
             let message = explain::correction(most_severe);
             let reason = if change.submitted.is_some() { Reason::NoMatch } else { Reason::MissingElement };
@@ -166,7 +168,7 @@ pub fn answer<'a>(validator: &Validator<'a>, text: &str, request: &Request, step
     } else if as_typed.has(Element::PoBox) && answer.suggestions.is_empty() && !as_typed.has(Element::Rd) {
         answer.message = Some("Help cannot be sent to a post office box. Give the street address.".to_owned());
     } else if !is_settled && is_about_street {
-        // A far-fetched record may have split the line oddly, so its shape says what the street was.
+        // An unlikely candidate may have split the line oddly, so take the street from the parse without data.
         let is_lost = answer.suggestions.first().is_none_or(|first| first.veto == Some(Veto::OtherStreet));
         let of_street = || is_lost.then(|| explain::missing_street(&findings, &by_shape, placed.value(Element::A3)));
         answer.message = explain::missing_number(&findings).or_else(|| of_street().flatten()).or(answer.message);

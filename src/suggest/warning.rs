@@ -1,4 +1,4 @@
-//! Things worth telling a caller that do not change the verdict.
+//! Warnings: things that a caller should know, and that do not change the verdict.
 
 use serde::Serialize;
 
@@ -12,6 +12,7 @@ const FAR_FROM_POINT_METRES: f64 = 250.0;
 /// An interpolated position can itself be off by the length of a rural segment.
 const FAR_FROM_ROAD_METRES: f64 = 1_000.0;
 
+/// Something that a caller should know about a request, which does not change its verdict.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]
 pub struct Warning {
     pub code: WarningCode,
@@ -20,6 +21,7 @@ pub struct Warning {
     pub message: String,
 }
 
+/// The kind of a [`Warning`], for programs to act on.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "camelCase")]
 pub enum WarningCode {
@@ -40,7 +42,8 @@ impl Warning {
         Self { code, element: None, message }
     }
 
-    /// Notes a key or XML element that was ignored. Only the first few are, and only their beginnings.
+    /// Adds a warning that a key or XML element was ignored. The number of warnings and the length of the name are
+    /// limited.
     pub fn push_unknown(warnings: &mut Vec<Self>, name: &str) {
         if warnings.len() < 20 {
             let name: String = name.chars().take(100).collect();
@@ -63,7 +66,7 @@ impl Warning {
         Self { code, element: Some(element), message }
     }
 
-    /// Values outside their registries, and elements that the address's profile does not use.
+    /// Warnings about non-standard values, and about elements that the address's country does not use.
     pub(super) fn about_elements(address: &Address) -> impl Iterator<Item = Self> {
         let outside = rules::outside_registry(address).iter().map(|element| {
             let value = address.value(element);

@@ -1,4 +1,5 @@
-//! The caller's detail: what was sent with an address and no record can check, such as a floor or a note.
+//! Adds the *caller's detail* to a matched address. Detail is anything that was sent with the address and that no
+//! record can check, such as a floor or a note.
 
 use super::{Validator, older_elements, same_value};
 use crate::address::Element::{self, *};
@@ -11,9 +12,10 @@ pub(crate) const DETAIL: ElementSet =
     ElementSet::SUBADDRESS.union(ElementSet::PASS_WHEN_BLANK).union(ElementSet::UNTESTED).with(Hns).with(Mp);
 
 impl<'a> Validator<'a> {
-    /// Adds `detail` to `address`, which is valid with `entry` as its match, so that the result is too.
+    /// Adds `detail` to `address`, which must be valid and match `entry`. The result is still valid and matches
+    /// `entry`.
     ///
-    /// A part of a subaddress that would lead to another record, or break a rule, is kept as words in `LOC`.
+    /// A part of the subaddress that would match another record, or break a rule, is kept as text in `LOC` instead.
     pub(crate) fn with_detail(&self, entry: Entry<'a>, address: &Address, detail: &Address) -> Address {
         if !detail.filled().intersects(DETAIL) {
             return address.clone();
@@ -48,7 +50,7 @@ impl<'a> Validator<'a> {
         for (element, value) in detail.select(new & ElementSet::UNTESTED).iter() {
             match element {
                 Loc => whole.append(Loc, value),
-                // The complete number is what a line shows, so it must not say another number.
+                // A formatted line shows the complete number, so it must agree with the number's parts.
                 Hnc if whole.has(Hnc) || !spells_number(value, &whole) => {}
                 _ => whole.set(element, value),
             }

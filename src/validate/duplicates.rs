@@ -1,12 +1,12 @@
-//! Records that have the same address, and when they may count as one.
+//! Finds records that have the same address, and decides when they may count as one.
 
 use super::{Validator, telling_apart};
 use crate::address::{Element, ElementSet, text};
 use crate::index::Entry;
 use crate::record::{Layer, Position};
 
-/// Whether two records of one layer name the same door. Only two postal codes can part them,
-/// since a city may use a street's name twice.
+/// Whether two records of one layer have the same address. Among the postal elements, only different postal codes
+/// distinguish them, since a city may have two streets with one name.
 pub fn are_duplicates(a: Entry<'_>, b: Entry<'_>) -> bool {
     if a.is_twin_of(b) {
         return true;
@@ -23,7 +23,8 @@ pub fn are_duplicates(a: Entry<'_>, b: Entry<'_>) -> bool {
 }
 
 impl<'a> Validator<'a> {
-    /// Whether the operator counts these records as one: duplicate points, close together, with one PSAP.
+    /// Whether the operator's policy counts these records as one: duplicate points that are close together and have the
+    /// same PSAP.
     pub(crate) fn count_as_one(&self, entries: &[Entry<'a>]) -> bool {
         let Some(&first) = entries.first().filter(|_| self.policy.merge_duplicates_meters > 0) else { return false };
         let psap = |entry: Entry<'_>| self.snapshot.psap_at(entry.position(), self.as_of).map(std::ptr::from_ref);

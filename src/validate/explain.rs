@@ -1,4 +1,4 @@
-//! Says in one sentence why an address is not valid.
+//! Explains in one sentence why an address is not valid.
 
 use super::{Verdict, VerdictOutcome, telling_apart};
 use crate::address::Element::*;

@@ -1,7 +1,7 @@
-//! Filters one tier's records by the submitted elements, in order.
+//! Filters one tier of records by the submitted elements, in testing order.
 //!
-//! The result is what testing every record would give. The index narrows the search to the town,
-//! street and number asked for, and widens it only to learn how far a failing address gets.
+//! The result is the same as testing every record. The index narrows the search to the requested town, street and
+//! number. The search widens only to learn at which element a failing address fails.
 
 use smallvec::SmallVec;
 
@@ -11,20 +11,22 @@ use crate::address::{Address, ElementSet, rules};
 use crate::index::{Entry, Street, Town};
 use crate::record::Timestamp;
 
+/// A set of records that an address is tested against. Tiers are tried in this order.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Tier {
     Points,
-    /// The deepest points that could [hold](holders) a subaddress that is not on record.
+    /// The most specific points that could [hold](holders) a subaddress that is not on record.
     Holders,
     Roads,
 }
 
+/// What is left after one tier's records have been filtered.
 #[derive(Default)]
 pub struct TierResult<'a> {
     pub survivors: SmallVec<[Entry<'a>; 2]>,
-    /// The element that the last records failed. `None` if some survived, or the tier has none.
+    /// The element at which the last remaining records failed. `None` if some survived, or if the tier has no records.
     pub emptied_by: Option<Element>,
-    /// The elements that the records which got furthest were found to have.
+    /// The elements that were confirmed by the records that got furthest.
     pub passed: ElementSet,
 }
 
@@ -52,7 +54,8 @@ pub fn unconfirmed(address: &Address, entry: Entry<'_>) -> ElementSet {
     optional(address).iter().filter(|&element| entry.value(element).is_empty()).collect()
 }
 
-/// A tier that fails no later than an `earlier` one decides nothing, so how early is not looked into.
+/// Filters one tier. If it fails no later than an `earlier` tier did, it cannot affect the verdict, so the exact
+/// element at which it fails is not worked out.
 pub fn run<'a>(validator: &Validator<'a>, address: &Address, tier: Tier, earlier: &[TierResult<'a>]) -> TierResult<'a> {
     let progress =
         |filtered: &TierResult<'_>| if filtered.survivors.is_empty() { filtered.emptied_by } else { Some(Pce) };
@@ -79,7 +82,7 @@ pub fn run<'a>(validator: &Validator<'a>, address: &Address, tier: Tier, earlier
             snapshot.towns()[snapshot.towns_matching(address, known)].iter().for_each(|town| visit(&mut filter, town))
         }
     }
-    // Each wider circle of towns fails no later than the element that was dropped to reach it.
+    // Widen the search one element at a time. The towns that this adds fail no later than the element that was dropped.
     while let Some(dropped) = known.iter().last().filter(|&dropped| !filter.has_reached(dropped)) {
         known = known.without(dropped);
         for town in &snapshot.towns()[snapshot.towns_matching(address, known)] {
@@ -95,6 +98,7 @@ pub fn run<'a>(validator: &Validator<'a>, address: &Address, tier: Tier, earlier
     filter.result
 }
 
+/// The state of filtering one tier by one address.
 struct TierFilter<'a, 'q> {
     address: &'q Address,
     number: Option<u32>,
@@ -102,7 +106,7 @@ struct TierFilter<'a, 'q> {
     tested: ElementSet,
     optional: ElementSet,
     as_of: Timestamp,
-    /// How far an earlier tier got.
+    /// The furthest element that an earlier tier reached.
     to_beat: Option<Element>,
     result: TierResult<'a>,
 }
@@ -133,7 +137,7 @@ impl<'a> TierFilter<'a, '_> {
         let narrowed_by = match (self.address.has(Rd), landmark) {
             (false, _) if self.tier == Tier::Holders => return self.visit_landmarks(town, landmarks),
             (true, _) => {
-                // How far the streets of another type get matters only if the right one has no match.
+                // Streets with another type or direction matter only if the requested street has no match.
                 let mut others: SmallVec<[_; 8]> = SmallVec::new();
                 for street in town.streets_named(self.address.value(Rd)) {
                     match self.first_failure(ON_STREET.without(Rd), |element| street.name_view().value(element)) {
@@ -153,9 +157,10 @@ impl<'a> TierFilter<'a, '_> {
             }
             (false, None) => None,
         };
-        // Even counting the streets waits for memory, and after a match they are not wanted.
+        // This iterator is lazy, because even counting the streets is a cache miss, and after a match they are not
+        // needed.
         let mut streets = std::iter::once(town).flat_map(Town::streets);
-        // With nothing to narrow by, the address broke a rule, and only its valid elements are wanted.
+        // An address with no street or landmark has broken a rule, so this only needs to find its valid elements.
         while narrowed_by.map_or(self.result.survivors.is_empty(), |element| !self.has_reached(element))
             && let Some(street) = streets.next()
         {
@@ -189,7 +194,7 @@ impl<'a> TierFilter<'a, '_> {
                 self.visit_building(street, number, seen);
                 Hno
             }
-            // A range cannot vouch for a distance marker.
+            // A number range cannot confirm a distance marker.
             (None, None, Tier::Roads) if self.address.has(Mp) => Mp,
             (None, None, Tier::Roads) => return street.sides().for_each(|side| self.visit_record(side, seen)),
             (None, None, _) => return street.points().for_each(|point| self.visit_record(point, seen)),
@@ -199,7 +204,8 @@ impl<'a> TierFilter<'a, '_> {
         }
     }
 
-    /// Of a building's many units, those with other names matter only if none has the right one.
+    /// Visits the points with this number. The units that were not asked for are visited only if the requested one
+    /// fails.
     fn visit_building(&mut self, street: Street<'a>, number: u32, seen: ElementSet) {
         if let Some(element) = (self.tested & ElementSet::SUBADDRESS).iter().last() {
             let wanted = self.address.value(element);

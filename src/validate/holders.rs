@@ -1,11 +1,14 @@
-//! Tier 2: which points could hold a subaddress that is not on record, and which of them is deepest.
+//! The second tier of the verdict, for a subaddress (such as a unit or floor) that is not on record.
+//!
+//! A point could *hold* the subaddress if nothing in its own subaddress contradicts it, as a building holds its rooms.
+//! The *deepest* such point confirms the most elements.
 
 use super::same_value;
 use crate::address::Element::*;
 use crate::address::{Address, ElementSet, rules};
 use crate::index::Entry;
 
-/// A caller may leave these out and still mean the record.
+/// The subaddress elements that a caller may omit and still match the record.
 const NAMES: ElementSet = ElementSet::of(&[Site, Subsite, Bld, UnitPretype]);
 
 /// Whether each subaddress element of the point was sent with the same value, or is a name that was omitted.
@@ -15,7 +18,7 @@ pub fn could_hold(point: Entry<'_>, sent: &Address) -> bool {
         Some(given) => same_value(element, given, value),
         None => NAMES.contains(element),
     };
-    // With no street address, only a landmark says that the caller is at this point and not at any other.
+    // Without a street address, only a matching landmark places the caller at this point.
     let is_located = rules::is_street_address(sent.filled()) || confirmed(sent, point).intersects(rules::LANDMARKS);
     is_located && point.detail_view().iter().all(agrees)
 }

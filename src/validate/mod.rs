@@ -1,5 +1,10 @@
-//! The strict verdict, by NENA-INF-027.1 §2.5. Pure: the same address, snapshot and time always
-//! give the same answer. `docs/reference/rules.md` states the rules in words.
+//! The strict verdict: whether an address is valid, according to NENA-INF-027.1 §2.5.
+//!
+//! The address is tested against up to three *tiers* of records: address points, points that could hold its subaddress,
+//! and road segments. The first tier to leave exactly one record gives the match.
+//!
+//! This module is pure: the same address, snapshot and time always give the same verdict. `docs/reference/rules.md`
+//! states the rules.
 
 mod detail;
 mod duplicates;
@@ -34,11 +39,11 @@ pub struct Policy {
     pub required: Required,
     /// Makes a building's own point the match when no unit is given, rather than one of several.
     pub prefer_base_point: bool,
-    /// Duplicate points this close together, and in one PSAP's area, count as one record. 0 is off.
+    /// Duplicate points within this distance, and in one PSAP's area, count as one record. 0 turns this off.
     pub merge_duplicates_meters: u32,
-    /// Short forms that lead to corrections, never to a valid verdict.
+    /// The operator's abbreviations. They lead to corrections, never to a valid verdict.
     pub words: LocalWords,
-    /// Where the post offices and postal codes are that the records lack. They too lead only to corrections.
+    /// The positions of post offices and postal codes, for records that lack them. They also lead only to corrections.
     pub postal_places: PostalPlaces,
 }
 
@@ -64,7 +69,7 @@ impl<'a> Validator<'a> {
         let Some(breach) = rules::first_breach(address, repeated, &self.policy.required) else {
             return self.look_up(address);
         };
-        // The elements before the faulty one are still tested, so that `valid` tells the truth.
+        // The elements before the faulty one are still tested, so that the `valid` list is accurate.
         let before = address.select(address.present().before(breach.element()));
         let points = filter::run(self, &before, Tier::Points, &[]);
         let passed = points.passed | filter::run(self, &before, Tier::Roads, &[points]).passed;
@@ -122,7 +127,7 @@ impl<'a> Validator<'a> {
         }
     }
 
-    /// The match among a tier's survivors, if they come to one record.
+    /// The match among a tier's survivors, if they count as one record.
     fn sole(&self, survivors: &[Entry<'a>]) -> Option<Entry<'a>> {
         let &first = survivors.first()?;
         if survivors.iter().all(|other| other.is_same_record(first)) || self.count_as_one(survivors) {

@@ -1,5 +1,5 @@
-//! Reads an older sender's `UNIT` and `LMK` as the elements that replaced them, and reports the
-//! result under the names that the sender used.
+//! Supports the older elements `UNIT` and `LMK`. They are validated as the elements that replaced them, and the result
+//! is reported under the names that the sender used.
 
 use super::{ElementLists, Verdict};
 use crate::address::Element::{self, *};
@@ -22,7 +22,7 @@ pub fn read_as_successors<'a>(address: &Address, judge: impl Fn(&Address) -> Ver
             _ => as_unit,
         }
     };
-    // CLDXF-US gives a landmark's name to a site or to a structure; the data knows which.
+    // CLDXF-US puts a landmark's name in either `SITE` or `BLD`, so try both.
     let homes = [Site, Bld].into_iter().filter(|&home| address.has(Lmk) && !address.present().contains(home));
     let verdicts = homes.map(|home| {
         let mut modern = address.clone();
@@ -33,7 +33,7 @@ pub fn read_as_successors<'a>(address: &Address, judge: impl Fn(&Address) -> Ver
     verdicts.reduce(best_of).unwrap_or_else(|| with_unit_split(address))
 }
 
-/// The first, unless the second gets further.
+/// The verdict that got further. A tie goes to the first.
 fn best_of<'a>(first: Verdict<'a>, second: Verdict<'a>) -> Verdict<'a> {
     let progress = |verdict: &Verdict<'_>| {
         let on_point = verdict.matched().map(|entry| entry.layer() == Layer::AddressPoint);
@@ -63,7 +63,8 @@ fn with_unit_as_subsite(address: &Address) -> Option<Address> {
     Some(modern)
 }
 
-/// A caller's `detail` for the record at `own`, with `UNIT` and `LMK` moved to their successors where those are free.
+/// The caller's `detail` with `UNIT` and `LMK` moved to the elements that replaced them, where neither `detail` nor the
+/// record's `own` address already uses those.
 pub(super) fn in_current_elements(detail: &Address, own: &Address) -> Address {
     let mut detail = detail.clone();
     if detail.has(Unit) && Profile::of(own) == Profile::UnitedStates && !detail.filled().intersects(UNIT_PARTS) {

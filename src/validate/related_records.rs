@@ -1,4 +1,4 @@
-//! The records that could bear on a verdict: how many there are, and their dates.
+//! Finds the records that could affect an address's verdict, in order to count them or to list their future dates.
 
 use std::collections::BTreeSet;
 
@@ -9,8 +9,8 @@ use crate::index::{Entry, Street, Town};
 use crate::record::Timestamp;
 
 impl<'a> Validator<'a> {
-    /// The dates to come on which a record with the address's street name and number, or with its landmark, comes
-    /// into force or leaves it. Unless the address names its town, every town with that name is asked.
+    /// The future dates on which a record with the address's street name and number, or its landmark, comes into force
+    /// or leaves it. If the address names no town, every town that has such a street or landmark is searched.
     pub(crate) fn dates_of_related_records(&self, address: &Address) -> BTreeSet<Timestamp> {
         let (snapshot, mut dates) = (self.snapshot, BTreeSet::new());
         let mut visit = |town: &Town| {
@@ -38,7 +38,7 @@ impl<'a> Validator<'a> {
         dates
     }
 
-    /// Whether the verdict on an address would read more than so many records, as that on a large site does.
+    /// Whether the verdict on an address would read more than this many records, as it may for a large site.
     pub(crate) fn touches_more_than(&self, address: &Address, records: usize) -> bool {
         // Nearly every address names its town in full, and a street too short to matter.
         if (ElementSet::TOWN - address.present()).is_empty() && address.has(Rd) {
@@ -53,7 +53,7 @@ impl<'a> Validator<'a> {
             || towns.into_iter().flat_map(|town| related_records(town, address)).nth(records).is_some()
     }
 
-    /// How many towns the verdict looks for the street in, if the address names none.
+    /// The number of towns in which the verdict would look for the street.
     pub(crate) fn towns_to_ask(&self, address: &Address) -> usize {
         if address.has(A3) { 1 } else { self.towns_open_to(address).len() }
     }

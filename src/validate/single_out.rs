@@ -1,4 +1,4 @@
-//! Writes a record's address so that, sent back unchanged, it is valid with the same NGUID.
+//! *Singles out* a record: writes an address that, if it is sent back unchanged, is valid and matches that record.
 
 use super::{Validator, Verdict, VerdictOutcome};
 use crate::address::rules::{self, Profile};
@@ -7,13 +7,13 @@ use crate::index::Entry;
 use crate::record::Layer;
 
 impl<'a> Validator<'a> {
-    /// The entry's address, with `""` for each element where only a blank tells it from a
-    /// neighbour. `None` when no address can single it out, as with identical twins.
+    /// The entry's address, with `""` for each element in which only a blank distinguishes it from a neighbour. `None`
+    /// if no address matches it alone, as with identical records.
     pub fn single_out(&self, entry: Entry<'a>) -> Option<Address> {
         self.single_out_from(entry, entry.address())
     }
 
-    /// The same, starting from an address that the record fits.
+    /// Like [`single_out`](Self::single_out), but starts from a given address that the record fits.
     pub(super) fn single_out_from(&self, entry: Entry<'a>, mut address: Address) -> Option<Address> {
         loop {
             let verdict = self.verdict(&address);
@@ -31,7 +31,7 @@ impl<'a> Validator<'a> {
     /// The address to return for a valid verdict on `submitted`.
     pub fn matched_address(&self, submitted: &Address, verdict: &Verdict<'a>) -> Option<Address> {
         let VerdictOutcome::Match(entry) = verdict.outcome else { return None };
-        // The whole record filters at least as hard as a part of it that left only this record.
+        // If a part of the record's address matched only this record, so does the whole address.
         let tested = submitted.present() - ElementSet::UNTESTED.without(Element::Lmk);
         if entry.layer() == Layer::AddressPoint
             && verdict.elements.valid == tested
@@ -43,8 +43,8 @@ impl<'a> Validator<'a> {
                 return Some(whole);
             }
         }
-        // The record's other values may break a rule, or lead to a point instead of this road.
-        // What was submitted does neither.
+        // The record's other values may break a rule, or match a point instead of this road. The submitted values do
+        // neither, so fall back on them.
         self.single_out(entry).or_else(|| {
             let mut address = submitted.select(tested);
             address.overlay(&entry.address().select(verdict.elements.valid));

@@ -1,4 +1,4 @@
-//! What a validation concludes.
+//! The types that describe a verdict.
 
 use serde::Serialize;
 
@@ -6,6 +6,7 @@ use crate::address::rules::Breach;
 use crate::address::{Address, Element, ElementSet};
 use crate::index::Entry;
 
+/// The result of validating one address.
 #[derive(Debug, Clone)]
 pub struct Verdict<'a> {
     pub outcome: VerdictOutcome<'a>,
@@ -14,6 +15,7 @@ pub struct Verdict<'a> {
     pub several: Vec<Entry<'a>>,
 }
 
+/// Whether an address matched one record, broke a rule, fitted several records, or fitted none.
 #[derive(Debug, Clone, Copy)]
 pub enum VerdictOutcome<'a> {
     Match(Entry<'a>),
@@ -33,7 +35,8 @@ pub enum Reason {
     OutsideCoverage,
 }
 
-/// Every submitted element is in exactly one list. `invalid` holds at most one, perhaps an omitted one.
+/// The submitted elements, sorted by the result of their test. Each is in exactly one list. `invalid` holds at most one
+/// element, which may be one that was omitted.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize)]
 pub struct ElementLists {
     pub valid: ElementSet,
@@ -42,7 +45,7 @@ pub struct ElementLists {
 }
 
 impl ElementLists {
-    /// Only what `passed` before the invalid element is valid.
+    /// The lists for an address that fails at `invalid`. Only the earlier elements that `passed` are valid.
     pub fn failing(address: &Address, passed: ElementSet, invalid: Element) -> Self {
         let valid = passed.before(invalid) & address.present();
         Self { valid, invalid: ElementSet::of(&[invalid]), unchecked: address.present().without(invalid) - valid }

@@ -1,4 +1,4 @@
-//! Classes of words that the grammar and the search treat alike. Each list is written here and nowhere else.
+//! Named lists of words that the grammar and the search treat alike. No list is repeated elsewhere.
 
 use std::sync::LazyLock;
 
@@ -8,13 +8,14 @@ use crate::address::words::Word;
 
 macro_rules! word_classes {
     ($($(#[$doc:meta])+ $class:ident $words:literal;)*) => {
+        /// A named list of words.
         #[derive(Debug, Clone, Copy, PartialEq, Eq)]
         pub(crate) enum WordClass { $($(#[$doc])+ $class,)* }
 
         impl WordClass {
             const ALL: &[Self] = &[$(Self::$class,)*];
 
-            /// Its words, in [plain](crate::address::words::plain) form.
+            /// The words of the class, in [plain](crate::address::words::plain) form.
             pub fn words(self) -> impl Iterator<Item = &'static str> {
                 match self { $(Self::$class => $words,)* }.split_whitespace()
             }
@@ -34,13 +35,13 @@ word_classes! {
     SpanishType "autopista avenida calle callejon camino carretera expreso paseo vereda";
     /// Types that are followed by a number or letter wherever they stand in the name.
     RouteType "route highway road interstate";
-    /// Who keeps a route. After one of these, letters can name it too: `County Road KK`.
+    /// The authorities that maintain a route. After one of these, the route's name may be letters: `County Road KK`.
     RouteAuthority "county state township town trunk";
     /// Words that are a route's whole type when its number follows: `CR 12`, `FM 544`, `US 50`.
     RouteCode "spur loop cr sr sh fm rm pr us i ih cth sth ush";
     /// The codes of county routes, which letters can name too: `CTH M`.
     CountyRouteCode "cr cth";
-    /// Before a name these mark a route, as in `PR 4410` and `KY 80`. They are no Prairie or Key there.
+    /// Before a name, these are route codes, as in `PR 4410` and `KY 80`. They do not mean Prairie or Key there.
     AmbiguousRouteCode "pr tr al ky wy";
     /// Types of the roads along a land survey's lines, which come before their number: `Concession 6`, `Rang 5`.
     SurveyType "concession line rang range sideroad";
@@ -50,7 +51,8 @@ word_classes! {
     SpanishNoun "alameda corte lugar placita plaza rancho via villa villas vista";
     /// Titles that are abbreviated as a street type is: `St` and `Dr`.
     TitleLikeType "saint doctor";
-    /// The endings that are split from a name, as in `MainSt`. Longer types are found as spacing slips.
+    /// The street types that are split from the end of a word, as in `MainSt`. The search finds longer types as spacing
+    /// faults.
     AttachedType "blvd ave st rd dr ln ct";
     /// Street names that have their type built in.
     NameWithoutType "broadway kingsway queensway esplanade embarcadero";
@@ -64,11 +66,11 @@ word_classes! {
     /// Saints' given names that are as often a town's whole name.
     SaintOrTownName "ambrose andrews anthony augusta benedict clara elizabeth helena henry lambert lawrence leon
         leonard marie marks martin matthews pierre rose stephens victor vincent";
-    /// Words that may follow a saint's name in a town's. Before any other, the name is not a saint's.
+    /// Words that may follow a saint's name in a town's name. Any other word means that the name is not a saint's.
     SaintTownEnding "beach island park shores";
-    /// Types that open a town's name far more often than they end a street's.
+    /// Street types that start a town's name far more often than they end a street's.
     TownOpener "fort mount port lake glen";
-    /// Words that open a remark, and never a town's name. `c` and `co` are how `c/o` is read.
+    /// Words that start a remark, and never a town's name. `c` and `co` come from splitting `c/o` into words.
     RemarkOpener "attn attention c co near behind opposite between aka";
     /// The words that join the two streets of an intersection. `&` is read as `and`.
     StreetJoiner "and at et x near";
@@ -80,7 +82,7 @@ word_classes! {
     Block "block blk blck";
     /// Small words that people drop from names, or add to them, besides the type separators.
     Particle "the and le les et el las";
-    /// Words before or after a person's name, which a street named for them may have or lack.
+    /// Titles before or after a person's name, which are optional in a street named after that person.
     Title "doctor reverend president junior senior";
     /// Street types that mark a name as French, in which `5e` is the fifth.
     FrenchType "rang rue chemin montee";
@@ -88,11 +90,12 @@ word_classes! {
     CommonStreetName "main church school high front water market center centre park maple oak pine elm walnut chestnut
         spring mill railroad river lake hill ridge broad broadway state union washington north south east west
         principale eglise";
-    /// Words that stand for "number" before one.
+    /// Words that mean "number" when a number follows.
     NumberMark "# no number num numero nr";
     /// Endings that make a number an ordinal: `3rd`, `3e`, `3ra`.
     OrdinalEnding "st nd rd th e er re eme ieme iere ra ro da do ta to ma mo va vo na";
-    /// Ordinal endings that may stand apart, as in `125 TH`. Others are then likelier a type or direction.
+    /// Ordinal endings that may be written after a space, as in `125 TH`. `ST` and `RD` are more likely street types
+    /// there.
     DetachedOrdinalEnding "th nd eme ieme iere";
     /// The endings of an ordinal that is spelt out, such as `third`.
     SpeltOrdinalEnding "st nd rd th ieme ier iere";
@@ -113,7 +116,7 @@ word_classes! {
     GeneralUnitType "unit unite apartment appartement apartamento suite condominium bureau local";
     /// Unit types for a place to park a home, which people also use for one another.
     LotType "lot trailer space site pad stall solar";
-    /// Unit types that are numbered apart from a building's other units: PH 1 is not unit 1.
+    /// Unit types that are numbered separately from a building's other units: PH 1 and unit 1 are different doors.
     OwnSeriesUnitType "penthouse townhouse";
     /// Words that name a floor, besides numbers and the positions of units.
     FloorName "ground top main";
@@ -130,7 +133,7 @@ word_classes! {
         moved moving until till instead aka via also pres face derriere devant entre sous ou frente detras cerca junto
         lado esquina esq antes previous prior nearest closest adjoining abutting neighbor neighbors neighbour neighbours
         neighboring wrong incorrect other another different vacant";
-    /// Words for a property or a structure on it, which say which door is meant and name no firm.
+    /// Words for a property or a structure on it. They may identify the door, so they are not taken for a firm's name.
     Premises "address location property premises parcel plot house cottage barn garage shed annex guesthouse hall
         dorm dormitory apartments attic cellar pole meter hydrant stop";
     /// Words that open a note for whoever comes to the door or gets the mail.
@@ -139,25 +142,26 @@ word_classes! {
     CodeOpener "buzzer buzz intercom code bell cubicle cube desk workstation";
     /// Words that end a note on how to get in: `side door`.
     WayIn "door doorway entrance entry stairs stairway elevator";
-    /// Rooms that need no number. They are kept as a note, and are no firm's name.
+    /// Rooms that need no number. They are kept as a note, and are not taken for a firm's name.
     NamedRoom "gym gymnasium cafeteria auditorium kitchen reception mailroom boardroom laboratory lounge chapel";
     /// Words that end a firm's name, whatever else they may mean.
     FirmEnding "co company corp inc llc llp ltd ltee pc pa";
-    /// Street types, in full and short, that only French writes so. They come before the name.
+    /// Street types, in full and abbreviated, that are spelt this way only in French. They come before the name.
     LeadingFrenchType "allee aut autoroute boul carre cercle ch chemin cote crois croissant imp impasse montee rang rle
         rue ruelle sentier terrasse tsse";
     /// French types that come before a bare number, as in `Route 132`. Any other follows it, as in `12e Rue`.
     FrenchRouteType "aut autoroute ch chemin rang route rte";
-    /// Street types that only English writes so. They follow the name, in Quebec too.
+    /// Street types that are spelt this way only in English. They follow the name, even in Quebec.
     EnglishType "street road drive lane court circle crescent terrace way trail";
-    /// In Canada these only say that a unit's number follows. Any other type tells doors apart: `PH 1` is not `APT 1`.
+    /// In Canada these only announce a unit's number. Any other type is significant: `PH 1` and `APT 1` are different
+    /// doors.
     PlainUnitType "apartment appartement bureau suite unit unite";
-    /// Unit types that no street's own name goes on with.
+    /// Unit types that never continue a street's name.
     UnitTypeAfterStreet "apartment suite unit lot trailer space";
 }
 
 impl WordClass {
-    /// Whether the class lists this very spelling, which must be [plain](crate::address::words::plain).
+    /// Whether the class lists exactly this spelling, which must be [plain](crate::address::words::plain).
     pub fn has(self, word: &str) -> bool {
         static CLASSES: LazyLock<HashMap<&'static str, u64>> = LazyLock::new(|| {
             let mut classes: HashMap<&'static str, u64> = HashMap::default();

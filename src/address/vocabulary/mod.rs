@@ -1,5 +1,6 @@
-//! The words that addresses are made of, in English and French, read from the tables beside this
-//! file. Each line of a table is a full form, then `:` and its abbreviations.
+//! The vocabulary of addresses in English, French and Spanish: street types, directions, unit types and more.
+//!
+//! The tables are the text files beside this one. Each entry is a full form, then `:` and its abbreviations.
 
 mod classes;
 mod short_types;
@@ -26,6 +27,7 @@ pub struct Table {
     by_spelling: HashMap<CompactString, usize>,
 }
 
+/// One entry of a [`Table`]: a full form and its abbreviations.
 pub struct VocabularyEntry {
     pub full: &'static str,
     pub abbreviations: Vec<&'static str>,
@@ -68,7 +70,8 @@ impl Table {
                 VocabularyEntry { full: full.trim(), abbreviations }
             })
             .collect();
-        // A full form wins over an abbreviation spelt the same, and an earlier entry over a later one.
+        // When spellings collide, a full form takes priority over an abbreviation, and an earlier entry over a later
+        // one.
         let mut by_spelling = HashMap::default();
         let full_forms = entries.iter().enumerate().map(|(index, entry)| (entry.full, index));
         let short_forms = entries

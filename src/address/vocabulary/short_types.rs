@@ -1,14 +1,14 @@
-//! Two-letter street types that no postal service lists, and that agencies use for different things.
+//! Two-letter street types that no postal service lists. Agencies use the same code for different types.
 
 use crate::address::rules::Profile;
 
-/// A short type that follows a street's name.
+/// A two-letter code for a street type that follows the name, and its possible meanings.
 #[derive(Debug, PartialEq, Eq)]
 pub(crate) struct ShortType {
     pub code: &'static str,
     /// Everything that it may stand for.
     pub meanings: &'static [&'static str],
-    /// What it stands for in each country unless the file says otherwise. `None` where nothing is safe to assume.
+    /// The default meaning in each country, unless the imported file shows another. `None` if no default is safe.
     united_states: Option<&'static str>,
     canada: Option<&'static str>,
 }
@@ -39,7 +39,7 @@ const SHORT_TYPES: [ShortType; 13] = [
 ];
 
 impl ShortType {
-    /// In any letter case, and with or without a full stop.
+    /// Looks up a code, in any letter case and with or without a full stop.
     pub fn of(word: &str) -> Option<&'static Self> {
         let word = Some(word.trim_end_matches('.')).filter(|word| word.len() == 2)?;
         SHORT_TYPES.iter().find(|short| short.code.eq_ignore_ascii_case(word))
@@ -52,7 +52,7 @@ impl ShortType {
         }
     }
 
-    /// What it stands for wherever it is written.
+    /// The code's meaning, if it is the same in both countries.
     pub fn sure_meaning(&self) -> Option<&'static str> {
         self.united_states.filter(|_| self.united_states == self.canada)
     }

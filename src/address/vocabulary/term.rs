@@ -1,4 +1,4 @@
-//! Everything the tables say about one word, gathered so that a word is looked up once.
+//! Merges the vocabulary tables into one map, so that a word needs only one look-up.
 
 use std::sync::LazyLock;
 
@@ -26,7 +26,7 @@ const TRANSLATIONS: [(&str, &str); 10] = [
     ("chemin", "road"),
 ];
 
-/// The words that introduce each element, other than the unit types of the vocabulary.
+/// The labels that introduce each element, such as `fl` for the floor. Unit types have a table of their own.
 const LABELS: [(Element, &[&str]); 10] = [
     (UnitValue, &["#", "no", "number", "units", "suites", "apts"]),
     (Flr, &["floor", "fl", "flr", "level", "lvl", "etage", "piso"]),
@@ -40,10 +40,11 @@ const LABELS: [(Element, &[&str]); 10] = [
     (Mp, &["milepost", "milemarker", "mile", "mp", "mm", "km", "kilometer", "kilometre", "kilometro", "milla"]),
 ];
 
+/// Everything that the vocabulary says about one word.
 #[derive(Debug, Default)]
 pub struct Term {
-    /// The full forms that the word stands for, itself included if it is one. The likeliest inside
-    /// a name comes first: `st` gives `saint`, then `street`.
+    /// The full forms that the word stands for, including itself if it is one. The meaning that is likeliest inside a
+    /// name comes first: `st` gives `saint`, then `street`.
     pub meanings: Vec<CompactString>,
     pub is_type: bool,
     pub is_usual_type: bool,
@@ -57,11 +58,12 @@ pub struct Term {
     pub is_title: bool,
     /// For a direction: its English name, whatever its language or form.
     pub bearing: Option<&'static str>,
-    /// It may follow a street's type and still be part of its name.
+    /// Whether the word may follow a street's type and still be part of its name, as `Extension` may.
     pub is_modifier: bool,
     /// The element that the word is a label of. A unit's type gives `UNIT_PRETYPE`.
     pub introduces: Option<Element>,
-    /// A bit for each of the [`TRANSLATIONS`] whose French word it means, and likewise for the English.
+    /// Two bit sets over [`TRANSLATIONS`]: the pairs whose French word this means, and those whose English word it
+    /// means.
     #[doc(hidden)]
     pub translations: [u16; 2],
 }
@@ -86,7 +88,7 @@ impl Term {
         self.meanings.iter().any(|meaning| meaning == full)
     }
 
-    /// Whether one is French and the other its English.
+    /// Whether one word is French and the other is its English translation.
     pub(crate) fn translates(&self, other: &Self) -> bool {
         let ([french, english], [other_french, other_english]) = (self.translations, other.translations);
         let is_alike = (self.is_direction && other.is_direction) || (self.is_usual_type && other.is_usual_type);

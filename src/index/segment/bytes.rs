@@ -1,4 +1,4 @@
-//! A segment's tables, and the block of bytes that is nothing but those tables end to end.
+//! A segment's tables, and their serialised form: a block of bytes that holds the tables one after another.
 
 use zerocopy::{FromBytes, IntoBytes};
 
@@ -7,18 +7,19 @@ use super::rows::*;
 use super::{Segment, line};
 use crate::address::Element;
 
-/// No position is further from zero, in degrees. R-trees cannot hold infinities.
+/// No valid coordinate has a larger magnitude, in degrees. It is checked because R-trees cannot hold infinities.
 const FURTHEST: f64 = 360.0;
 
 macro_rules! tables {
     ($($(#[$doc:meta])* $name:ident: $row:ty,)*) => {
+        /// The flat tables that hold a segment's records.
         pub struct Tables {
-            /// Every name and value, each once.
+            /// The text of all names and values, which the rows refer to by [`Span`].
             pub text: Box<str>,
             $($(#[$doc])* pub $name: Box<[$row]>,)*
         }
 
-        /// The same while they grow.
+        /// The same tables as growable lists, while a segment is being written.
         #[derive(Default)]
         pub struct TablesBuilder {
             pub text: String,
@@ -26,7 +27,7 @@ macro_rules! tables {
         }
 
         impl TablesBuilder {
-            /// Copies, because an allocator may keep the spare room of a list that is only shrunk.
+            /// Copies the lists, because an allocator may not release the spare capacity of a list that is only shrunk.
             pub fn finish(&self) -> Tables {
                 Tables { text: self.text.as_str().into(), $($name: self.$name.as_slice().into(),)* }
             }
@@ -49,7 +50,7 @@ macro_rules! tables {
 tables! {
     /// In order of name.
     streets: StreetRow,
-    /// Each point's number, packed close, so that searching a street reads little memory.
+    /// Each point's house number. They are in a table of their own, so that searching a street reads little memory.
     numbers: u32,
     /// In order of street and number, a building's own point before its units.
     points: PointRow,
@@ -61,11 +62,11 @@ tables! {
     sides: SideRow,
     lines: i32,
     other_names: OtherNamesRow,
-    /// Places in `aliases`.
+    /// Indexes into `aliases`.
     alias_lists: u32,
     aliases: AliasRow,
     landmarks: LandmarkRow,
-    /// Places in `points`.
+    /// Indexes into `points`.
     landmark_points: u32,
     spellings: SpellingRow,
     slots_by_nguid: u32,
@@ -88,8 +89,8 @@ fn read_rows<T: FromBytes + IntoBytes + Clone>(bytes: &[u8]) -> Option<Box<[T]>>
     Some(rows)
 }
 
-/// Opens every block. It differs for another byte order, and for another table of elements, whose
-/// places the rows use.
+/// The first bytes of every block. They change with the byte order and with the table of elements, because the rows
+/// depend on both.
 fn signature() -> [u8; 8] {
     let describe = |hash, element: &Element| mix_in(mix_in(hash, element.name().as_bytes()), &[element.group() as u8]);
     finish(Element::ALL.iter().fold(0, describe)).to_ne_bytes()
@@ -102,7 +103,7 @@ impl Segment {
         block
     }
 
-    /// `None` unless every offset in the block leads somewhere.
+    /// Reads a block. `None` unless every offset in it is in bounds.
     pub(crate) fn from_block(block: &[u8]) -> Option<Self> {
         let mut rest = block.strip_prefix(&signature())?;
         Tables::read(&mut rest).filter(|tables| rest.is_empty() && tables.are_sound()).map(Self::new)
@@ -124,7 +125,7 @@ fn cover(mut spans: impl Iterator<Item = Span>, length: usize) -> bool {
 }
 
 impl Tables {
-    /// After this, the tables can be indexed by each other without a check.
+    /// Checks every offset and index, so that later look-ups cannot go out of bounds.
     fn are_sound(&self) -> bool {
         let is_text = |span: Span| self.text.get(span.range()).is_some();
         let is_row = |row: &RecordRow| {

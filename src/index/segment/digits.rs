@@ -1,5 +1,7 @@
-//! The two values that differ from door to door and are nearly always plain digits. Kept as text,
-//! each would give every point a detail of its own.
+//! Stores a point's ZIP+4 extension and complete house number as integers.
+//!
+//! These two values differ for every point and are nearly always plain digits. Stored as text, they would stop points
+//! from sharing rows in the table of details.
 
 use std::sync::LazyLock;
 
@@ -11,16 +13,17 @@ const WIDTH: usize = 5;
 const NUMBERS: u32 = 10_u32.pow(WIDTH as u32);
 const EXTENSION_WIDTH: usize = 4;
 
-/// `00000`, `00001` and so on, back to back, so that a value can be lent as text.
+/// `00000`, `00001` and so on, concatenated, so that any such number can be returned as a `&'static str`.
 static NUMERALS: LazyLock<String> = LazyLock::new(|| {
     let digits = |number: u32| (0..WIDTH as u32).rev().map(move |place| number / 10_u32.pow(place) % 10);
     (0..NUMBERS).flat_map(digits).map(|digit| char::from(b'0' + digit as u8)).collect()
 });
 
+/// A point's `PCE` and `HNC`, where they can be stored as integers.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, FromBytes, IntoBytes, Immutable)]
 #[repr(C)]
 pub struct PackedDigits {
-    /// One more than a `PCE` of four digits, or 0.
+    /// A four-digit `PCE` plus one, or 0 if there is none.
     extension: u16,
     /// Not 0 when `HNC` only repeats the house number.
     repeats_number: u16,
@@ -37,7 +40,7 @@ impl PackedDigits {
         }
     }
 
-    /// The elements that these stand for.
+    /// The elements whose values are stored here.
     #[inline]
     pub fn elements(self) -> ElementSet {
         let only = |element, is_held: bool| if is_held { ElementSet::of(&[element]) } else { ElementSet::EMPTY };

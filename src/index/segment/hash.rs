@@ -4,13 +4,13 @@
 
 use crate::address::text;
 
-/// Equal for names that are the [same](text::same).
+/// Hashes a name. Names that are the [same](text::same) have equal hashes.
 #[inline]
 pub fn hash_of_name(name: &str) -> u64 {
     finish(mix_in(0, text::fold(name).as_bytes()))
 }
 
-/// Hashes are kept in the cache, so they cannot come from a crate that may change them.
+/// Mixes bytes into a running hash.
 #[inline]
 pub fn mix_in(hash: u64, bytes: &[u8]) -> u64 {
     let step = |hash: u64, word: u64| (hash.rotate_left(29) ^ word).wrapping_mul(0x9E37_79B9_7F4A_7C15);
@@ -19,7 +19,7 @@ pub fn mix_in(hash: u64, bytes: &[u8]) -> u64 {
     step(words.iter().fold(hash, |hash, &word| step(hash, u64::from_le_bytes(word))), last)
 }
 
-/// Spreads what was [stirred](mix_in) in over all the bits.
+/// Finishes a hash by spreading the input of [`mix_in`] over all its bits.
 #[inline]
 pub fn finish(hash: u64) -> u64 {
     let hash = (hash ^ hash >> 32).wrapping_mul(0xD6E8_FEB8_6659_FD93);

@@ -1,5 +1,6 @@
-//! Writes sorted records into a segment's tables. Each shared value goes in where it is first
-//! used, so the same records always give the same bytes.
+//! Writes sorted records into a segment's tables.
+//!
+//! Each shared value is written where it is first used, so the same records always give the same bytes.
 
 use std::collections::BTreeMap;
 use std::hash::Hash;
@@ -14,10 +15,11 @@ use crate::address::{Address, AddressView, Element, rules, text};
 use crate::index::town_builder::{GatheredPoint, GatheredRow, GatheredSide, GatheredValues, OtherNames};
 use crate::record::{Alias, Lifetime};
 
+/// The state of a segment while it is being written.
 struct SegmentWriter<'g> {
     gathered: &'g GatheredValues,
     builder: TablesBuilder,
-    /// Where the values that are in the draft already have gone.
+    /// The locations of the values that have already been written.
     texts: HashMap<&'g str, Span>,
     addresses: HashMap<&'g Address, PackedAddress>,
     details: Renumbering<u32>,
@@ -30,7 +32,7 @@ struct SegmentWriter<'g> {
     landmarks: BTreeMap<(CompactString, Element, bool), (&'g str, Vec<u32>)>,
 }
 
-/// Numbers keys in the order that they are first met.
+/// Assigns consecutive numbers to keys, in the order in which they are first seen.
 struct Renumbering<K> {
     known: HashMap<K, u32>,
     latest: Option<(K, u32)>,
@@ -41,7 +43,7 @@ impl<K: Copy + Hash + Eq> Renumbering<K> {
         Self { known: HashMap::default(), latest: None }
     }
 
-    /// Also says whether the key is new.
+    /// The key's number, and whether the key is new.
     fn of(&mut self, key: K) -> (u32, bool) {
         // Neighbours on a street mostly repeat each other.
         if let Some((_, place)) = self.latest.filter(|(latest, _)| *latest == key) {
@@ -54,7 +56,7 @@ impl<K: Copy + Hash + Eq> Renumbering<K> {
     }
 }
 
-/// `points` and `sides` are all the records of some street names, in order.
+/// Builds one segment. `points` and `sides` are sorted, and hold every record of the segment's street names.
 pub fn lay_out(gathered: &GatheredValues, mut points: &[GatheredPoint], mut sides: &[GatheredSide]) -> Segment {
     let mut layout = SegmentWriter {
         gathered,
@@ -222,7 +224,7 @@ impl<'g> SegmentWriter<'g> {
         place
     }
 
-    /// For the point that is added next.
+    /// Records the landmark names of the point that is added next.
     fn note_landmarks(&mut self, row: &GatheredRow) {
         let own = (&self.gathered.details[row.detail as usize], false);
         let aliases =

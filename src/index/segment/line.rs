@@ -1,11 +1,13 @@
-//! A road's line as a run of whole numbers: the words for each corner, and then for each part its
-//! count of corners and those corners.
+//! Packs a road's line into a list of `i32`.
+//!
+//! The first value is the number of integers in each vertex. Then each part of the line has its count of vertices,
+//! followed by those vertices.
 
 use geo::{Coord, CoordsIter, LineString, MultiLineString};
 
-/// A corner in ten-millionths of a degree, as imports round them.
+/// The width of a vertex in fixed point: ten-millionths of a degree, the precision that imports round to.
 const NARROW: usize = 2;
-/// A corner as two `f64`, for a line that rounding would change.
+/// The width of a vertex stored as two `f64`, for a line that rounding would change.
 const WIDE: usize = 4;
 
 pub fn to_fixed(coord: Coord) -> [i32; 2] {
@@ -37,7 +39,7 @@ pub fn corners(words: &[i32]) -> impl Iterator<Item = Coord> {
     parts(words).flatten()
 }
 
-/// Stops at the first word that makes no sense.
+/// The parts of a packed line. Iteration stops at the first malformed part.
 fn parts(words: &[i32]) -> impl Iterator<Item = impl Iterator<Item = Coord>> {
     let width = if words.first() == Some(&(WIDE as i32)) { WIDE } else { NARROW };
     let mut rest = words.get(1..).unwrap_or_default();

@@ -1,7 +1,7 @@
-//! An immutable part of a town: all the records of some of its street names, in flat tables.
+//! A segment: an immutable part of a town's index, which holds every record of some street names in flat tables.
 //!
-//! The tables hold numbers and offsets and no pointers, so the cache keeps them byte for byte. An
-//! edit lays out one segment again, and the next snapshot shares the others.
+//! The tables hold numbers and offsets but no pointers, so the cache on disk stores them byte for byte. An edit
+//! rebuilds one segment, and the next snapshot shares the others. A segment is unrelated to a road segment.
 
 mod bytes;
 pub(super) mod digits;
@@ -35,9 +35,10 @@ use runs::RunTree;
 use street_table::StreetTable;
 use unpacked::Unpacked;
 
+/// A segment's tables, and the indexes that are derived from them.
 pub(crate) struct Segment {
     pub(super) tables: Tables,
-    /// The rest is worked out from the tables whenever they are made or read.
+    /// This and the following fields are derived from the tables whenever they are built or read.
     street_table: StreetTable,
     runs: RunTree,
     pub(super) place_names: PlaceNames,
@@ -49,8 +50,8 @@ pub(crate) struct Segment {
     unpacked: Unpacked,
 }
 
-/// The names and codes, besides its own name, by which people may call a town or part of it. Each
-/// is listed once, in order, after its place in [`PLACE_KINDS`].
+/// The other names and postal codes of a town or its parts, sorted and distinct. Each is paired with the index of its
+/// kind in [`PLACE_KINDS`].
 pub(super) type PlaceNames = Box<[(usize, CompactString)]>;
 
 pub(super) const PLACE_KINDS: [PlaceNameKind; 6] = [
@@ -80,7 +81,7 @@ impl Segment {
         }
     }
 
-    /// Asks for the part that says where the tables lie.
+    /// Prefetches the pointers to the tables.
     pub(super) fn prefetch(&self) {
         prefetch(&self.street_table);
         prefetch(&self.tables);
@@ -102,7 +103,7 @@ impl Segment {
 }
 
 impl Tables {
-    /// A point's slot is its place among the points. The sides' slots come after those.
+    /// The number of *slots*, which number the points first and then the road sides.
     pub fn slot_count(&self) -> usize {
         self.points.len() + self.sides.len()
     }

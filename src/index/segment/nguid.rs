@@ -1,21 +1,23 @@
-//! An NGUID in three parts. Neighbours share all but the local id, which takes sixteen bytes.
+//! Stores an NGUID in three parts: a prefix, the local id and a suffix. Neighbouring records share the prefix and
+//! suffix, and the local id takes sixteen bytes.
 
 use super::hash::{finish, mix_in};
 use super::rows::Span;
 
-/// The forms of a local id. A GUID's is [`GUID`] and any of the two after it.
+/// The codes for the forms of a local id. A GUID has [`GUID`], combined with the flags [`UPPER_CASE`] and
+/// [`HYPHENATED`].
 const SHORT: u32 = 0;
 const LONG: u32 = 1;
 const GUID: u32 = 4;
 const UPPER_CASE: u32 = 1;
 const HYPHENATED: u32 = 2;
 
-/// Fills the rest of a short id. No text has this byte.
+/// Pads a short id to sixteen bytes. This byte never occurs in UTF-8.
 const FILLER: u8 = 0xFF;
 /// The bytes of a GUID that a hyphen comes before.
 const GROUP_STARTS: [usize; 4] = [4, 6, 8, 10];
 
-/// Equal for exactly the NGUIDs that are.
+/// An NGUID, split into its parts. Two values are equal exactly when their NGUIDs are.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct NguidParts<'a> {
     packed: [u8; 16],
@@ -30,7 +32,7 @@ pub struct NguidParts<'a> {
 pub fn split(nguid: &str) -> [&str; 3] {
     let end = nguid.bytes().rposition(|byte| byte == b':' || byte == b'@').unwrap_or(nguid.len());
     let start = nguid[..end].bytes().rposition(|byte| byte == b':').map_or(0, |colon| colon + 1);
-    // Ids of other forms may end with what differs, and must not each become a context.
+    // An id of another form may differ at its end. Splitting it would give every record a context row of its own.
     if nguid[end..].contains('.') { [&nguid[..start], &nguid[start..end], &nguid[end..]] } else { ["", nguid, ""] }
 }
 
@@ -60,7 +62,8 @@ impl<'a> NguidParts<'a> {
         Self { packed: if form == LONG { [FILLER; 16] } else { local_id }, form, long, before, after }
     }
 
-    /// What a row holds: the local id, or where in `text` it was added.
+    /// The sixteen bytes to store in a row: the local id itself or, if it is too long, its span after it is appended to
+    /// `text`.
     pub fn store(&self, text: &mut String) -> [u8; 16] {
         let Some(long) = self.long else { return self.packed };
         text.push_str(long);
@@ -100,7 +103,7 @@ impl<'a> NguidParts<'a> {
 const UPPER: u8 = 16;
 const LOWER: u8 = 32;
 
-/// Each byte's value as a digit, and a letter's case. What is no digit has both cases.
+/// For each byte, its value as a hexadecimal digit and a flag for its letter case. A non-digit has both case flags.
 const HEX_DIGITS: [u8; 256] = {
     let (mut table, mut value) = ([UPPER | LOWER; 256], 0);
     while value < 16 {
@@ -115,7 +118,7 @@ const HEX_DIGITS: [u8; 256] = {
     table
 };
 
-/// The bytes, and [`UPPER_CASE`] or 0. `None` unless writing them would give these very digits.
+/// A GUID's bytes, and [`UPPER_CASE`] or 0. `None` unless formatting them would reproduce the text exactly.
 fn read_guid(mut written: &[u8]) -> Option<([u8; 16], u32)> {
     let (has_hyphens, mut seen) = (written.len() > 32, 0);
     let mut packed = [0; 16];

@@ -1,9 +1,11 @@
-//! Which of a town's segments holds a street name, by linear hashing: as a town grows, one segment
-//! at a time splits in two. The count follows from the records alone, never from their history.
+//! Assigns street names to a town's segments by linear hashing: as a town grows, one segment at a time splits in two.
+//!
+//! The number of segments depends only on the number of records, never on the history of edits.
 
-/// On average. Laying out so many takes a few milliseconds.
+/// The average size of a segment. Rebuilding one of this size takes a few milliseconds.
 const RECORDS_IN_SEGMENT: usize = 2_048;
 
+/// The division of a town's street names among a number of segments.
 #[derive(Clone, Copy)]
 pub struct Partition {
     pub segments: usize,
@@ -14,7 +16,7 @@ impl Partition {
         Self { segments: records.div_ceil(RECORDS_IN_SEGMENT) }
     }
 
-    /// There must be a segment.
+    /// The segment for a name's hash. The partition must have at least one segment.
     #[inline]
     pub fn segment_of(self, hash: u64) -> usize {
         let all = self.segments.next_power_of_two();
@@ -22,7 +24,7 @@ impl Partition {
         if segment < self.segments { segment } else { segment - all / 2 }
     }
 
-    /// Whether a segment holds the same names in both.
+    /// Whether a segment holds the same street names in both partitions.
     pub fn agrees_on(self, segment: usize, other: Self) -> bool {
         let modulus = |Self { segments }| {
             let all = usize::next_power_of_two(segments);

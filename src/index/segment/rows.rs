@@ -1,4 +1,4 @@
-//! The rows of a segment's tables. Any change here is a change of [format](crate::index::block::FORMAT).
+//! The row types of a segment's tables. Any change here needs a new [format version](crate::index::block::FORMAT).
 
 use std::ops::Range;
 
@@ -8,24 +8,25 @@ use super::digits::PackedDigits;
 use crate::address::{Element, ElementSet};
 use crate::record::{AliasKind, Hand, Lifetime, NumberRange, Parity, Position, Status, Timestamp};
 
-/// Rows have no padding, and any bytes make one.
+/// Declares row types. They have no padding, and every bit pattern is a valid row.
 macro_rules! rows {
     ($($row:item)*) => { $(#[derive(Clone, Copy, Default, FromBytes, IntoBytes, Immutable)] #[repr(C)] $row)* };
 }
 
 rows! {
-    /// A stretch of the text, or of another table.
+    /// A range in the segment's text, or in another table.
     pub struct Span {
         start: u32,
         end: u32,
     }
 
-    /// Some elements of an address.
+    /// Some elements of an address: which are present, and the span of their values in the text.
     pub struct PackedAddress {
         present: [u32; 2],
         pub lines: Span,
     }
 
+    /// A street's name, and the ranges of its points and road sides.
     pub struct StreetRow {
         pub name: PackedAddress,
         pub points: Span,
@@ -34,10 +35,10 @@ rows! {
         pub aliases: Span,
     }
 
-    /// A place in another table, in three bytes.
+    /// An index into another table, stored in three bytes.
     pub struct TableIndex([u8; 3]);
 
-    /// What points and sides both have.
+    /// The fields that address points and road sides have in common.
     pub struct RecordRow {
         pub local_id: [u8; 16],
         pub detail: TableIndex,
@@ -63,7 +64,7 @@ rows! {
         validates: u8,
     }
 
-    /// What long runs of records have in common.
+    /// The values that many records share, such as their postal code and agency.
     pub struct ContextRow {
         pub postal: PackedAddress,
         pub before_local_id: Span,
@@ -74,7 +75,7 @@ rows! {
         pub facts: Span,
         /// In `spellings`.
         pub town: u32,
-        /// The street as the records write it, if most others use other letter case.
+        /// The street as these records spell it, if its letter case differs from that of most records.
         pub own_street: PackedAddress,
     }
 
@@ -84,6 +85,7 @@ rows! {
         status: u64,
     }
 
+    /// A record's aliases, and the NGUID of the record that replaces it.
     pub struct OtherNamesRow {
         /// In `alias_lists`.
         pub aliases: Span,
@@ -104,17 +106,18 @@ rows! {
         is_alias: u16,
     }
 
-    /// One way that the records write their town.
+    /// One spelling of the town's names, and how many records use it.
     pub struct SpellingRow {
         pub town: PackedAddress,
         pub records: u32,
     }
 }
 
-/// In `numbers`, for a point that has none.
+/// The value in `numbers` for a point that has no house number.
 pub const NO_NUMBER: u32 = u32::MAX;
 
-/// The first row of `lifetimes`, which most records need not read.
+/// The index of the first row of `lifetimes`, which has no dates. Most records have it, so they need not read the
+/// table.
 pub const UNLIMITED: u32 = 0;
 
 const PARITIES: [Parity; 4] = [Parity::Odd, Parity::Even, Parity::Both, Parity::Zero];
@@ -125,7 +128,7 @@ fn code<T: PartialEq>(all: &[T], value: T) -> u8 {
     all.iter().position(|known| *known == value).expect("every value is listed") as u8
 }
 
-/// Any code means something, so codes need no checking.
+/// Every code decodes to some value, so codes that are read from disk need no validation.
 fn decode<T: Copy>(all: &[T], code: impl Into<u64>) -> T {
     all[code.into() as usize % all.len()]
 }
@@ -173,7 +176,7 @@ impl PointRow {
 }
 
 impl SideRow {
-    /// With no line yet.
+    /// The row's `line` is left empty, for the caller to set.
     pub fn new(row: RecordRow, range: NumberRange, hand: Hand, validates: bool) -> Self {
         Self {
             row,
@@ -202,7 +205,7 @@ impl LifetimeRow {
     pub fn new(lifetime: &Lifetime) -> Self {
         let times = [lifetime.effective, lifetime.expires];
         Self {
-            // No time has so few seconds.
+            // `i64::MIN` stands for no date, since it is out of range for a time.
             seconds: times.map(|time| time.map_or(i64::MIN, |time| time.timestamp())),
             nanoseconds: times.map(|time| time.map_or(0, |time| time.timestamp_subsec_nanos())),
             status: code(&STATUSES, lifetime.status).into(),

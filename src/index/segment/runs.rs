@@ -1,5 +1,7 @@
-//! An R-tree over a segment's records. Those that follow each other along a street lie close
-//! together, so it holds one box for each run of them, points and road sides alike.
+//! The spatial index of a segment.
+//!
+//! Consecutive records of a street lie close together, so the R-tree holds one box for each run of them, and not one
+//! for each record.
 
 use std::ops::Range;
 
@@ -14,20 +16,21 @@ use crate::index::extents::{around, enclosing};
 const POINTS_IN_RUN: usize = 32;
 const SIDES_IN_RUN: usize = 8;
 
+/// An R-tree with one box for each [`RowRun`] of a segment.
 pub struct RunTree {
-    /// Each box has its street, and its place among that street's runs.
+    /// Each box holds the index of its street, and the index of the run within that street.
     tree: RTree<GeomWithData<Rectangle<[f32; 2]>, [u32; 2]>, WideNodes>,
     pub bounds: Option<Rect>,
 }
 
-/// Some rows of one street.
+/// Consecutive points and road sides of one street.
 pub struct RowRun<'t> {
     pub street: &'t StreetRow,
     pub points: Range<usize>,
     pub sides: Range<usize>,
 }
 
-/// Wider than rstar's own, for fewer of them.
+/// R-tree parameters with wider nodes than rstar's default, so that there are fewer nodes.
 #[derive(Clone)]
 struct WideNodes;
 
@@ -43,7 +46,7 @@ impl<'t> RowRun<'t> {
         street.points.range().len().div_ceil(POINTS_IN_RUN).max(street.sides.range().len().div_ceil(SIDES_IN_RUN))
     }
 
-    /// Points and sides are both in order of number, so equal shares of them lie side by side.
+    /// Points and sides are both sorted by number, so the same fraction of each list covers the same stretch of street.
     fn new(street: &'t StreetRow, place: usize) -> Self {
         let count = Self::count_on(street);
         let share = |rows: Span| {
@@ -70,7 +73,7 @@ impl RunTree {
                 leaves.push(GeomWithData::new(Rectangle::from_aabb(envelope(of_run)), [index, place as u32]));
             }
         }
-        // A copy has no spare room in its nodes.
+        // Cloning drops the spare capacity of the tree's nodes.
         Self { tree: RTree::bulk_load_with_params(leaves).clone(), bounds }
     }
 
@@ -81,7 +84,7 @@ impl RunTree {
     }
 }
 
-/// Rounding keeps the order of numbers, so boxes that touch still do.
+/// Converts a box to `f32`. Rounding preserves order, so boxes that touched before still touch.
 fn envelope(bounds: Rect) -> AABB<[f32; 2]> {
     let narrow = |corner: Coord| [corner.x as f32, corner.y as f32];
     AABB::from_corners(narrow(bounds.min()), narrow(bounds.max()))

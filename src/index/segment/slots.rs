@@ -1,9 +1,9 @@
-//! A hash table that is one flat list. It leads to places in some other list, which keeps the keys.
+//! An open-addressing hash table stored as one list of `u32`. It holds indexes into another list, which has the keys.
 //!
-//! An entry is 0, or one more than a place. Its spare high bits hold part of the hash, so that few
-//! keys are read in vain.
+//! An entry is 0 if it is free, and otherwise an index plus one. Its spare high bits hold part of the hash, so that few
+//! keys are compared needlessly.
 
-/// `places` is the length of the other list.
+/// Builds a table from pairs of a hash and an index. `places` is the length of the list that they index.
 pub fn table(entries: &[(u64, usize)], places: usize) -> Vec<u32> {
     let (mut table, mask) = (vec![0; room_for(entries.len())], place_mask(places));
     for &(hash, place) in entries {
@@ -13,7 +13,7 @@ pub fn table(entries: &[(u64, usize)], places: usize) -> Vec<u32> {
     table
 }
 
-/// The places that may have a key with this hash. Each is below `places`, whatever the table holds.
+/// The indexes whose keys may have this hash. Each is below `places`, even if the table is corrupt.
 #[inline]
 pub fn candidates(table: &[u32], places: usize, hash: u64) -> impl Iterator<Item = usize> {
     let mask = place_mask(places);
@@ -26,7 +26,7 @@ fn place_mask(places: usize) -> u32 {
     ((places + 1).next_power_of_two() - 1) as u32
 }
 
-/// How long a table is made for so many entries. Some stay free, which ends every search.
+/// The length of a table for this many entries. Some entries stay free, so that every search ends.
 pub fn room_for(entries: usize) -> usize {
     entries + entries / 2 + 1
 }

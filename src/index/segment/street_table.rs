@@ -1,7 +1,7 @@
-//! Leads from a street's name to its rows.
+//! A hash table from a street's name to its rows in a segment.
 //!
-//! In a large snapshot each step of a look-up waits for main memory. So a slot also says where the
-//! street's name and numbers lie, and they are fetched together with its row instead of after it.
+//! In a large snapshot each step of a look-up is a cache miss. So a slot also records where the street's name and
+//! numbers are, and they are prefetched together with its row.
 
 use super::Tables;
 use super::hash::hash_of_name;
@@ -10,18 +10,19 @@ use super::slots::{probes, room_for};
 use crate::address::{Element, text};
 use crate::index::prefetch::prefetch;
 
-/// About as much as a postal community and code, and the fixed parts of an NGUID, take.
+/// The approximate size of the text that most records share: a postal community and code, and the fixed parts of an
+/// NGUID.
 const SHARED_TEXT_BYTES: usize = 128;
 
 pub struct StreetTable(Box<[StreetSlot]>);
 
-/// The streets that have one `RD`. A free slot has none.
+/// One slot of the table: the streets that share a value of `RD`. A free slot has no streets.
 #[derive(Clone, Copy, Default)]
 struct StreetSlot {
-    /// Part of the name's hash, so that few names are read in vain.
+    /// Part of the name's hash, so that few names are compared needlessly.
     check: u32,
     streets: Span,
-    /// These two are the first street's.
+    /// The name and points of the first of those streets, for prefetching.
     name: Span,
     points: Span,
 }

@@ -1,6 +1,7 @@
-//! Heap copies of a segment's values, for the methods that lend them. Each kind is made when it is
-//! first asked for and kept with the segment, so the server's own requests use views instead. The index
-//! of subaddresses is made in the same way, for a segment with a large building.
+//! Values that are unpacked from a segment's tables on first use, and then kept with the segment.
+//!
+//! Most serve the methods that return references. They cost memory, so the server uses views instead. The index of
+//! subaddresses is built in the same lazy way, for a segment with a large building.
 
 use std::ops::Range;
 use std::sync::OnceLock;
@@ -15,6 +16,7 @@ use crate::record::{Alias, Lifetime};
 
 type Copies<T> = OnceLock<Box<[T]>>;
 
+/// The lazily built values of one segment.
 #[derive(Default)]
 pub struct Unpacked {
     streets: Copies<(Address, Vec<Alias>)>,
@@ -22,7 +24,7 @@ pub struct Unpacked {
     lifetimes: Copies<Lifetime>,
     aliases: Copies<Vec<Alias>>,
     lines: Copies<MultiLineString>,
-    /// The hash of each value in a subaddress, with its point's place. In order.
+    /// The hash of each subaddress value with the index of its point, sorted.
     subaddresses: Copies<(u64, u32)>,
 }
 
@@ -54,7 +56,7 @@ impl Segment {
         &self.unpacked.lines.get_or_init(all)[side]
     }
 
-    /// The places, among `points` and in order, of those that may have `value` in their subaddress.
+    /// The entries of the subaddress index, within `points`, whose point may have `value`. They are in order of point.
     pub(in crate::index) fn points_with_subaddress(&self, points: Range<usize>, value: &str) -> &[(u64, u32)] {
         let all = self.unpacked.subaddresses.get_or_init(|| {
             let mut all = Vec::new();

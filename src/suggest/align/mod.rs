@@ -1,4 +1,6 @@
-//! Lines typed words up with the words of a stored name, at the least cost.
+//! Aligns the words of a typed name with those of a stored name, to find the cheapest set of faults between them.
+//!
+//! This is a weighted edit distance over words. A move may match, drop or add a word, or match a group of words.
 
 mod route;
 mod stored_name;
@@ -19,19 +21,21 @@ pub use stored_name::StoredName;
 /// Longer names are compared by their first words only, which bounds the work.
 const MAX_WORDS: usize = 12;
 
-/// How many typed words may stand for how many stored ones.
+/// The allowed moves. Each consumes a number of typed words and a number of stored words.
 const MOVES: [(u8, u8); 8] = [(1, 1), (0, 1), (1, 0), (1, 2), (2, 1), (2, 2), (1, 3), (3, 1)];
 
 const STEPS_TO_TRY_MOVES: usize = 5;
 const STEPS_TO_FINISH_WORD: usize = 3;
 
+/// The result of aligning a typed name with a stored one.
 #[derive(Debug, Clone, Default)]
 pub struct Alignment {
     pub faults: Faults,
-    /// The typed words, each under the element it stands for.
+    /// The typed words, each assigned to the element that it stands for.
     pub as_typed: Address,
 }
 
+/// One move of an alignment: a range of typed words, the stored words that they stand for, and how they match.
 #[derive(Clone)]
 struct AlignmentStep {
     typed: Range<usize>,
@@ -55,12 +59,14 @@ pub fn between(typed: &str, stored: &str, element: Element) -> Option<Faults> {
     Some(with_name(WordSpan { source: typed, words: &words }, stored, element)?.faults)
 }
 
-/// `None` if they are too different, and perhaps as soon as they cost over `most`. Adds its steps to `work`.
+/// Aligns typed words with a stored name, and adds the steps that this took to `work`.
+///
+/// `None` if the names are too different. It may also give up with `None` once the cost exceeds `most`.
 pub fn align(typed: WordSpan<'_>, stored: &StoredName<'_>, most: Cost, work: &mut usize) -> Option<Alignment> {
     if typed.words.len() > MAX_WORDS {
         return None;
     }
-    // A word on the wrong side costs as two faults until the end.
+    // A word on the wrong side of the name counts as two faults until `cross_sides` merges them, so allow for more.
     let most = || if stored.may_cross_sides(typed.words) { PLAUSIBLE_NAME } else { most.min(PLAUSIBLE_NAME) };
     *work += typed.words.len();
     let mut steps = word_for_word(typed.words, stored).or_else(|| cheapest_steps(typed.words, stored, most(), work))?;
@@ -106,7 +112,7 @@ pub fn align(typed: WordSpan<'_>, stored: &StoredName<'_>, most: Cost, work: &mu
     if edits > most_within_one_name(letters) {
         alignment.faults.add(core, Fault::LooseSpelling);
     }
-    // Names that differ by a whole word need more in common than Park or North.
+    // Names that differ by a whole word must share more than a generic word such as Park or North.
     let is_other_name = !has_distinctive_word
         && shared_words < 2
         && (alignment.faults.has(Fault::ExtraWord) || alignment.faults.has(Fault::MissingWord));
@@ -119,7 +125,7 @@ pub fn align(typed: WordSpan<'_>, stored: &StoredName<'_>, most: Cost, work: &mu
     Some(with_finer_faults(alignment, typed, parts))
 }
 
-/// Adds the differences that words do not show: accents and punctuation.
+/// Adds faults for the differences that splitting into words hides: accents and punctuation.
 fn with_finer_faults<'s>(
     mut alignment: Alignment,
     typed: WordSpan<'_>,
@@ -128,7 +134,7 @@ fn with_finer_faults<'s>(
     if parts.clone().any(|(_, value)| {
         value.ends_with(|c: char| !c.is_alphanumeric()) || value.starts_with(|c: char| !c.is_alphanumeric())
     }) {
-        // Such a value does not end where a word does, so only the whole can be compared.
+        // A value that starts or ends with punctuation extends beyond its words, so compare the whole text.
         let whole: Address = parts.clone().collect();
         let line = if whole.has(Rd) { whole.street_line() } else { parts.clone().map(|(_, value)| value).collect() };
         let start = typed.words[0].source.start.saturating_sub(line.find(char::is_alphanumeric).unwrap_or(0));
@@ -149,7 +155,7 @@ fn with_finer_faults<'s>(
     alignment
 }
 
-/// The usual case, which needs no search: every word is its counterpart.
+/// The fast path for the usual case, in which each typed word is a form of the stored word at the same position.
 fn word_for_word(typed: &[Word], stored: &StoredName<'_>) -> Option<AlignmentSteps> {
     if typed.len() != stored.words.len() {
         return None;
@@ -210,8 +216,8 @@ fn cheapest_steps(typed: &[Word], stored: &StoredName<'_>, most: Cost, work: &mu
     Some(steps)
 }
 
-/// A direction or type that is missing on one side and extra on the other is one fault, not two.
-/// Returns the elements that it happened to.
+/// Merges the two faults of a direction or type that is missing on one side of the name and extra on the other. Returns
+/// the elements that were merged.
 fn cross_sides(steps: &mut AlignmentSteps, typed: &[Word], stored: &StoredName<'_>) -> SmallVec<[Element; 2]> {
     let mut crossed = SmallVec::new();
     for missing in 0..steps.len() {

@@ -1,4 +1,5 @@
-//! The words before a route's number, which people shorten in more ways than any table lists.
+//! Matches the words before a route's number, such as `County Road`. People abbreviate them in more ways than a table
+//! could list.
 
 use compact_str::CompactString;
 
@@ -14,7 +15,7 @@ pub fn is_number(name: &Word) -> bool {
     name.text.starts_with(|c: char| c.is_ascii_digit()) || name.text.len() <= 2
 }
 
-/// How typed words stand for the whole of a route's type, if not word for word.
+/// The fault by which typed words stand for a route's whole type, when they do not match word for word.
 pub fn fault_of_type(typed: &[Word], stored: &[Word]) -> Option<Fault> {
     let ((typed_authority, typed_kind), (authority, kind)) = (split(typed), split(stored));
     let is_same_kind = typed_kind.zip(kind).is_none_or(|(typed, stored)| typed.term.shares_meaning(stored.term));
@@ -46,7 +47,7 @@ pub fn fault_of_type(typed: &[Word], stored: &[Word]) -> Option<Fault> {
     (is_states && is_state_code && kind.is_some()).then_some(Fault::Shortening)
 }
 
-/// Who keeps the route, and the word for its kind: `Farm to Market` and `Road`.
+/// Splits a route's type into the authority that maintains it and its kind: `Farm to Market` and `Road`.
 fn split(name: &[Word]) -> (&[Word], Option<&Word>) {
     match name {
         [authority @ .., kind] if WordClass::RouteType.includes(kind) && !kind.term.means("interstate") => {

@@ -12,19 +12,19 @@ use crate::address::words::{self, Word};
 use crate::scoring::Fault;
 use crate::suggest::word_match::{self, Language, WordPosition};
 
-/// A stored name: its parts, their words, and the element that each word belongs to.
+/// A name from the data, split into words, with the element that each word belongs to.
 pub struct StoredName<'s> {
     pub(super) parts: SmallVec<[(Element, &'s str); 4]>,
     pub(super) words: SmallVec<[Word; 4]>,
     pub(super) elements: SmallVec<[Element; 8]>,
-    /// The element that holds the name proper.
+    /// The element that holds the main part of the name, such as `RD` for a street.
     pub(super) core: Element,
     language: Language,
 }
 
 impl<'s> StoredName<'s> {
     pub fn of_street(street: AddressView<'s>) -> Self {
-        // An address says its direction of travel apart from the name, if at all.
+        // An address gives its direction of travel separately from the street's name, if at all.
         let spoken = Element::SPOKEN_STREET.into_iter().filter(|&element| element != Dt);
         Self::new(spoken.filter_map(|element| Some((element, street.get(element)?))).collect(), Rd)
     }
@@ -44,7 +44,7 @@ impl<'s> StoredName<'s> {
         Self { language: Language::of(&words), parts, words, elements, core }
     }
 
-    /// Whether a word from before the name proper is typed after it, or the other way round.
+    /// Whether a word that belongs before the main name is typed after it, or the other way round.
     pub(super) fn may_cross_sides(&self, typed: &[Word]) -> bool {
         let is_listed = |word: &&Word| !word.term.is_unlisted();
         let inner = typed.len().saturating_sub(1);
@@ -75,13 +75,13 @@ impl<'s> StoredName<'s> {
         route::is_number(&self.words[end]).then_some(start..end)
     }
 
-    /// Whether the name is long enough to lose or gain a title or initial and stay the same name.
+    /// Whether the name is long enough to be a person's, so that a title or initial is optional.
     fn is_personal(&self, least_words: usize) -> bool {
         let core = self.words.iter().zip(&self.elements).filter(|(_, element)| **element == self.core);
         core.clone().count() >= least_words && !core.into_iter().any(|(word, _)| word.has_digit())
     }
 
-    /// Whether it is the kind of name in which small words link the others: Avenue of the Larches.
+    /// Whether the name is of the kind that has particles, the small linking words of `Avenue of the Larches`.
     fn has_particles(&self) -> bool {
         let opens_with_type =
             self.words.first().is_some_and(|word| word.term.is_type) && self.language != Language::Other;
@@ -96,7 +96,7 @@ impl<'s> StoredName<'s> {
             _ if is_number_mark(&self.words, at) => Fault::Punctuation,
             Stps => Fault::Particle,
             Prd | Pod => Fault::MissingDirection,
-            // Canal Street Extension is another street, whichever element holds its last word.
+            // Canal Street Extension is a different street from Canal Street, whichever element holds its last word.
             _ if word.term.means("extension") => Fault::MissingModifier,
             Sts | Stp => Fault::MissingType,
             Prm | Pom => Fault::MissingModifier,
@@ -104,7 +104,7 @@ impl<'s> StoredName<'s> {
             _ if word.term.is_title && self.is_personal(3) => Fault::Title,
             Rd if word.term.is_direction => Fault::MissingDirection,
             Rd if word.term.is_usual_type => Fault::MissingType,
-            // A letter at the end is no initial: it tells Park Drive A from Park Drive B.
+            // A letter at the end is not an initial. It distinguishes Park Drive A from Park Drive B.
             Rd if word.text.len() == 1 && self.is_personal(3) && self.elements.get(at + 1) == Some(&Rd) => {
                 Fault::MissingInitial
             }
@@ -122,17 +122,18 @@ impl<'s> StoredName<'s> {
                 Fault::Repetition
             }
             _ if is_number_mark(typed, at) && self.elements.contains(&Stp) => Fault::Punctuation,
-            // La Grange Road is not Grange Road. Only where the type comes first do such words come and go.
+            // La Grange Road and Grange Road are different streets. Particles are optional only where the type comes
+            // first.
             _ if is_particle(typed, at) && (self.has_particles() || word.text == "the") => Fault::Particle,
             _ if word.term.is_title && at + 1 < typed.len() && self.is_personal(3) => Fault::Title,
             _ if self.core != Rd => Fault::ExtraWord,
             _ if word.term.is_direction => Fault::ExtraDirection,
             _ if word.term.is_modifier || WordClass::PreModifier.includes(word) => Fault::ExtraModifier,
-            // "Elm Hill Road" for Elm Hill has a type too many; for Elm Road it names another street.
+            // Typed for Elm Hill, "Elm Hill Road" has an extra type. Typed for Elm Road, it names a different street.
             _ if word.term.is_usual_type || (word.term.is_type && !has_type && at + 1 == typed.len()) => {
                 Fault::ExtraType
             }
-            // A word after a finished street is likelier a town that is not loaded.
+            // A word after a complete street name is more likely a town that is not loaded.
             Some(previous) if previous.term.is_usual_type && at > 1 && at + 1 == typed.len() => Fault::WordAfterType,
             _ => Fault::ExtraWord,
         }
@@ -149,12 +150,12 @@ impl<'s> StoredName<'s> {
     }
 }
 
-/// `#` or `No.` before a route's number.
+/// Whether the word at `at` is the `#` or `No.` before a route's number.
 fn is_number_mark(words: &[Word], at: usize) -> bool {
     at > 0 && words.get(at + 1).is_some_and(Word::has_digit) && WordClass::NumberMark.has(&words[at].text)
 }
 
-/// At either end of a name, `A` is a letter and not the French `à`.
+/// Whether the word at `at` is a particle. At either end of a name, `A` is a letter and not the French `à`.
 fn is_particle(words: &[Word], at: usize) -> bool {
     let is_inside = at > 0 && words.get(at + 1).is_some_and(|next| !next.term.is_usual_type);
     words[at].term.is_particle && (words[at].text.len() > 1 || is_inside)

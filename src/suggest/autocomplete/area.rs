@@ -1,4 +1,4 @@
-//! Limits completions to a state, county, town or postal code.
+//! Restricts completions to a state, county, town or postal code.
 
 use std::ops::Range;
 
@@ -7,7 +7,7 @@ use crate::address::{Element, text, vocabulary};
 use crate::index::{Entry, PlaceNameKind, Snapshot, Town};
 use crate::suggest::search::places_named;
 
-/// The places that a caller names. A record must be in every one that is given.
+/// The names of the area, as the caller gave them. A record must match every name that is given.
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct AreaNames<'n> {
     pub state: Option<&'n str>,
@@ -17,7 +17,7 @@ pub(crate) struct AreaNames<'n> {
     pub postal_code: Option<&'n str>,
 }
 
-/// Those names, as the data writes them.
+/// The area to complete within: [`AreaNames`] resolved to the places in the data.
 #[derive(Default)]
 pub(crate) struct Area<'a> {
     state: Option<&'a str>,
@@ -26,6 +26,7 @@ pub(crate) struct Area<'a> {
     postal_code: Option<&'a str>,
 }
 
+/// A county, town or community as the data names it.
 struct StoredPlace<'a> {
     element: Element,
     name: &'a str,

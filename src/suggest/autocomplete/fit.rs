@@ -1,4 +1,4 @@
-//! Whether typed words are the beginnings of a record's words, and how closely.
+//! Tests whether typed words are prefixes of a record's words, and scores how closely they fit.
 
 use std::ops::Range;
 
@@ -9,12 +9,13 @@ use crate::address::{Element, ElementSet, edits, text, vocabulary};
 use crate::index::Entry;
 use crate::suggest::word_match;
 
-/// A finished word that is only the start of the stored one, or another way to write it: `S` for `South`.
+/// The cost of a finished word that is only a prefix or another form of the stored word, such as `S` for `South`.
 const INEXACT: u32 = 1;
-/// Passing over a word of the street's name, such as a leading direction, or a suffix that was not typed.
+/// The cost of skipping a word of the street's name, such as a leading direction, or a suffix that was not typed.
 pub const SKIP: u32 = 2;
-/// The start of a label such as `Floor`, which says nothing yet.
+/// The cost of an unfinished label, such as `Flo` for `Floor`, which does not narrow the search yet.
 const UNFINISHED_LABEL: u32 = 8;
+/// The cost of a typing mistake.
 pub const SLIP: u32 = 20;
 
 /// The labels that [`Address::one_line`](crate::address::Address::one_line) and most callers write.
@@ -24,15 +25,16 @@ const COMMON_LABELS: [&str; 7] = ["apartment", "building", "floor", "room", "sui
 #[derive(Default)]
 pub struct StoredWords {
     words: SmallVec<[Word; 20]>,
-    /// The name of the street or landmark comes first.
+    /// The number of words in the street's or landmark's name, which comes first.
     name_length: usize,
     /// The words of the unit, floor and the like.
     interior: Range<usize>,
 }
 
+/// How well typed words fit the beginning of a record's words.
 pub struct PrefixFit {
     pub cost: u32,
-    /// Whether the typing has gone on from the building to something inside it.
+    /// Whether the typed words reach a unit, floor or other part inside the building.
     pub reaches_interior: bool,
 }
 
@@ -70,7 +72,7 @@ impl StoredWords {
         self.words.extend(words::split(text));
     }
 
-    /// Reads each typed word as the start of a later stored word. The first must fall in the name.
+    /// Matches each typed word as a prefix of a later stored word. The first typed word must be in the name.
     pub fn fit(&self, typed: &[Word], mut allows_slip: bool) -> Option<PrefixFit> {
         let (mut fit, mut next) = (PrefixFit { cost: 0, reaches_interior: false }, 0);
         let mut follows_label = false;

@@ -1,7 +1,7 @@
-//! Completes an address as it is being typed.
+//! Completes an address while it is being typed.
 //!
-//! What has been typed is an optional house number, then the beginnings of the words that follow
-//! it in an address: street, unit, town, state, postal code and country. One word may hold one slip.
+//! The input is an optional house number, followed by prefixes of the words that come next in an address: street, unit,
+//! town, state, postal code and country. One word may have one typing mistake.
 
 mod area;
 mod fit;
@@ -37,12 +37,13 @@ pub enum Completion<'a> {
     Place(Place<'a>),
 }
 
-/// A completion, where one entry can stand for all of a building's units.
+/// One result of [`complete`]: a single completion, or a building that stands for all of its units.
 pub(crate) enum Offer<'a> {
     Single(Completion<'a>),
     Building(Building<'a>),
 }
 
+/// A street address that has several units, offered as one completion.
 pub(crate) struct Building<'a> {
     /// The street address, with no unit.
     pub address: Address,
@@ -52,6 +53,7 @@ pub(crate) struct Building<'a> {
     pub units: usize,
 }
 
+/// The text typed so far, and the options for completing it.
 pub(crate) struct CompletionRequest<'r> {
     pub text: &'r str,
     pub near: Option<Position>,
@@ -122,14 +124,14 @@ pub(crate) fn complete<'a>(validator: &Validator<'a>, request: &CompletionReques
     addresses.chain(places.into_iter().map(|place| Offer::Single(Completion::Place(place)))).take(limit).collect()
 }
 
-/// Each search is looser than the one before, and runs only if nothing has been found.
+/// Runs searches from the strictest to the loosest. The looser ones run only while nothing has been found.
 fn find_records(search: &mut CompletionSearch<'_, '_>, line: &InputLine) {
     let as_typed = partial_line::of(line);
     let without_detail: Vec<_> = as_typed.iter().filter_map(|it| partial_line::without_detail(line, it)).collect();
     let (generic, distinctive): (Vec<_>, Vec<_>) =
         as_typed.iter().chain(&without_detail).cloned().partition(|it| it.words.iter().all(is_generic));
     search.by_name(&as_typed, false);
-    // `4 North` may be Northgate Road, and may as well be the start of North Elm Street.
+    // `4 North` may be the start of Northgate Road, and equally of North Elm Street.
     search.by_number(&generic);
     if search.choices.is_empty() {
         search.by_name(&without_detail, false);
@@ -144,7 +146,7 @@ fn find_records(search: &mut CompletionSearch<'_, '_>, line: &InputLine) {
     }
 }
 
-/// The address with a floor or unit that no record has, if it is valid so.
+/// The address with a floor or unit added that no record has. `None` if the result does not resolve.
 fn with_callers_detail<'a>(validator: &Validator<'a>, mut door: Address, detail: &Address) -> Option<Found<'a>> {
     for (element, value) in detail.iter() {
         door.set(element, value);
@@ -153,7 +155,7 @@ fn with_callers_detail<'a>(validator: &Validator<'a>, mut door: Address, detail:
     Some(resolve(validator, &Request::new(Input::Address(door))).resolved?.found)
 }
 
-/// `None` if no unit is on record at the entry's door, or if one unit is all that there is.
+/// Groups the units at the entry's street address. `None` if it has no units, or if its only record is one unit.
 fn building<'a>(validator: &Validator<'a>, entry: Entry<'a>, door: Address) -> Option<Building<'a>> {
     let (units, others): (Vec<_>, Vec<_>) =
         validator.points_at(entry, &door).partition(|point| unit_element(|element| point.value(element)).is_some());
@@ -166,7 +168,8 @@ fn building<'a>(validator: &Validator<'a>, entry: Entry<'a>, door: Address) -> O
     Some(Building { address, own, position: entry.position(), units: units.len() })
 }
 
-/// After `Elm St &`, the streets that meet Elm Street and begin as the rest of the line does.
+/// Completes an intersection. After `Elm St &`, these are the streets that meet Elm Street and start with the rest of
+/// the line.
 fn intersections<'a>(
     validator: &Validator<'a>,
     line: &InputLine,
@@ -186,7 +189,7 @@ fn intersections<'a>(
         found.extend(place::crossings(validator, &firsts, &place::CrossStreets::Any, cost_of, work));
     }
     found.retain(|(_, crossing)| crossing.sides.iter().any(|&side| area.contains(side)));
-    // A slip is allowed for only where nothing fits without one.
+    // Keep misspelt names only if nothing fits as typed.
     let least = found.iter().map(|&(cost, _)| cost).min().unwrap_or(0);
     found.retain(|&(cost, _)| cost < least + SLIP / 2);
     found.sort_by_cached_key(|(cost, crossing)| {
@@ -196,7 +199,7 @@ fn intersections<'a>(
     found.iter().take(limit).map(|(_, crossing)| Place::at_crossing(validator, crossing)).collect()
 }
 
-/// The area's towns: those that the line names, and then the nearest.
+/// The area's towns in search order: first those that the line names, then the nearest.
 fn towns_in_order<'a>(
     validator: &Validator<'a>,
     words: &[Word],

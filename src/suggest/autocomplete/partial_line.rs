@@ -1,4 +1,4 @@
-//! The ways to divide an unfinished line into a house number and the words that follow it.
+//! Lists the ways to divide an unfinished line into a house number and the words that follow it.
 
 use super::fit::is_label;
 use super::search::PartialLine;
@@ -7,7 +7,7 @@ use crate::address::{Address, Element, ElementSet, vocabulary};
 use crate::grammar::{InputLine, number_forms, parse};
 use crate::scoring::Fault;
 
-/// A house number may open the line, or follow a comma as in `Town Hall, 12 Elm Street`.
+/// Every division of the line. A house number may start the line, or follow a comma as in `Town Hall, 12 Elm Street`.
 pub fn of(line: &InputLine) -> Vec<PartialLine> {
     let mut readings = Vec::new();
     let mut add = |start: usize, number: Option<Address>, end: usize| {
@@ -25,7 +25,7 @@ pub fn of(line: &InputLine) -> Vec<PartialLine> {
     readings
 }
 
-/// The reading with its suffix, unit, floor and room set aside as the caller's own. `None` if it has none.
+/// The same division, with its suffix, unit, floor and room set aside as the caller's detail. `None` if it has none.
 pub fn without_detail(line: &InputLine, reading: &PartialLine) -> Option<PartialLine> {
     const IN_NUMBER: ElementSet = ElementSet::of(&[Element::Hns, Element::UnitValue]);
     let number = reading.number.as_ref()?;

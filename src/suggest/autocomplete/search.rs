@@ -1,4 +1,4 @@
-//! Finds the records whose text begins as a line does, within a limit on the work.
+//! Finds the records whose address starts with the typed words, within a limit on the work.
 
 use super::area::Area;
 use super::fit::{self, SKIP, StoredWords};
@@ -7,12 +7,12 @@ use crate::address::{Address, Element};
 use crate::index::{Entry, Lexicon, NameKey, Street, Town};
 use crate::validate::Validator;
 
-/// More than a validation may take, since the first letters of a line name no town.
+/// The step budget. It is larger than a validation's, since an unfinished line seldom names its town.
 pub const MOST_STEPS: usize = 40_000;
 const STEPS_TO_COMPARE_RECORD: usize = 20;
 const STEPS_TO_COMPARE_NAME: usize = 3;
 
-/// One way to divide what has been typed.
+/// One way to divide an unfinished line into a house number and the words around it.
 #[derive(Clone)]
 pub struct PartialLine {
     /// Words before the house number, which name a site or building.
@@ -23,6 +23,7 @@ pub struct PartialLine {
     pub callers_detail: Address,
 }
 
+/// A record that fits what has been typed, before it is ranked.
 pub struct CompletionCandidate<'a> {
     pub cost: u32,
     pub entry: Entry<'a>,
@@ -32,10 +33,11 @@ pub struct CompletionCandidate<'a> {
     pub callers_detail: Address,
 }
 
+/// The state of one search for completions.
 pub struct CompletionSearch<'a, 's> {
     pub validator: Validator<'a>,
     pub area: &'s Area<'s>,
-    /// Those most likely meant come first, since the search may not reach them all.
+    /// The towns to search, likeliest first, since the budget may run out before the last.
     pub towns: Vec<&'a Town>,
     pub limit: usize,
     pub choices: Vec<CompletionCandidate<'a>>,
@@ -43,7 +45,7 @@ pub struct CompletionSearch<'a, 's> {
 }
 
 impl<'a> CompletionSearch<'a, '_> {
-    /// Looks streets and landmarks up by the first word that can tell them apart.
+    /// Looks up streets and landmarks by the first distinctive word that was typed.
     pub fn by_name(&mut self, readings: &[PartialLine], allows_slip: bool) {
         for reading in readings {
             for index in 0..self.towns.len() {
@@ -54,9 +56,10 @@ impl<'a> CompletionSearch<'a, '_> {
         }
     }
 
-    /// Tries every street that has the number. Words such as `North` and `Rue des` are in no index of names.
+    /// Tries every street that has the house number. This finds words such as `North` and `Rue des`, which are not
+    /// indexed.
     pub fn by_number(&mut self, readings: &[PartialLine]) {
-        // Half of what is left is kept for the searches that follow.
+        // Half of the remaining budget is kept for the searches that follow.
         let (budget, enough) = (self.work.midpoint(MOST_STEPS), self.choices.len() + 3 * self.limit);
         for reading in readings {
             let Some(number) = reading.number.as_ref().and_then(Address::number) else { continue };

@@ -1,4 +1,5 @@
-//! Units, floors and rooms, which are the same only if every run of letters or digits is.
+//! Compares the identifiers of units, floors and rooms. Two are the same only if all their runs of letters and digits
+//! are.
 
 use compact_str::{CompactString, ToCompactString};
 use smallvec::SmallVec;
@@ -9,7 +10,8 @@ use crate::address::words::{self, Word};
 use crate::address::{Address, AddressView, text, vocabulary};
 use crate::scoring::{Fault, Faults};
 
-/// `2-B` and `2b` give `2` and `b`. `1-12` and `11-2` stay apart.
+/// An identifier split into runs of letters and of digits. `2-B` and `2b` both give `2` and `b`, while `1-12` and
+/// `11-2` differ.
 type IdentifierRuns = SmallVec<[CompactString; 3]>;
 
 fn runs(element: Element, value: &str) -> IdentifierRuns {
@@ -31,7 +33,7 @@ fn runs(element: Element, value: &str) -> IdentifierRuns {
                 }
             }
         }
-        // In "A -1" the mark parts two runs. After a label, or alone, it is a sign.
+        // In "A -1" the hyphen separates two runs. After a label, or at the start, it is a minus sign.
         let follows_label = runs[..first_run].iter().all(|run| Term::of(run).introduces.is_some());
         if let Some(run) = runs.get_mut(first_run).filter(|_| is_negative && follows_label) {
             run.insert(0, '-');
@@ -46,7 +48,7 @@ fn is_initial_of_position(a: &IdentifierRuns, b: &IdentifierRuns) -> bool {
     matches!((&a[..], &b[..]), ([a], [b]) if stands_for(a, b) || stands_for(b, a))
 }
 
-/// The runs that are left without a label such as `Floor` or `#`, and that label.
+/// Splits a value into its runs and its label, such as `Floor` or `#`.
 fn without_label(element: Element, value: &str) -> (IdentifierRuns, Option<CompactString>) {
     let mut runs = runs(element, value);
     let mut label = None;
@@ -85,7 +87,7 @@ pub fn labelled(element: Element, given: &str, stored: &str) -> Option<Faults> {
     if given_runs != stored_runs || !is_labelled_alike {
         return None;
     }
-    // In a line, `Floor 2` spells both the value `2` and the value `Floor 2`.
+    // In a line of text, `Floor 2` is an exact match for both the value `2` and the value `Floor 2`.
     let has_word = |longer: &str, word: &str| longer.split(' ').any(|part| text::same(part, word));
     let is_spelt =
         has_word(stored, given) || (has_word(given, stored) && given.to_lowercase().starts_with("building "));
@@ -106,7 +108,7 @@ impl<'u> WrittenUnit<'u> {
             Some((kind, value)) => (kind.unwrap_or_default(), value),
             None => (value_of(UnitPretype), value_of(UnitValue)),
         };
-        // The type may be run into the value: PH4, unit402.
+        // The type may be joined to the value: PH4, unit402.
         let (runs, label) = without_label(UnitValue, value);
         let full_kind = vocabulary::UNIT_TYPES.full_form(label.as_deref().unwrap_or(kind));
         Self { kind, value, runs, full_kind }
@@ -155,7 +157,7 @@ fn units(given: WrittenUnit<'_>, stored: WrittenUnit<'_>, element: Element) -> O
     } else if !text::same(given.value, stored.value) {
         faults.add(element, Fault::Punctuation);
     }
-    // "Unit" labels any value that has no type of its own.
+    // "Unit" is only a label for a value that has no type of its own.
     let is_mere_label = stored.kind.is_empty() && text::same(given.kind, "Unit");
     if !given.kind.is_empty() && !is_mere_label && !text::same(given.kind, stored.kind) {
         faults

@@ -1,6 +1,6 @@
-//! How a given value compares with a record's. Each kind of element has its own way.
+//! Compares a given value with a record's value, by the rule for that kind of element.
 //!
-//! Only a name can be misspelt. Unit 2E is not a slip for unit 2, nor southbound for northbound.
+//! Only names can be misspelt. Unit 2E is never a typing mistake for unit 2, nor southbound for northbound.
 
 mod identifier;
 
@@ -14,18 +14,19 @@ use crate::grammar::{distance_of, split_marker};
 use crate::index::{designators_conflict, without_designator};
 use crate::scoring::{Fault, Faults, Severity};
 
+/// The kinds of element value, each of which has its own rule for comparison.
 enum ValueKind {
-    /// A house number's prefix or suffix: the same characters, or another door.
+    /// A house number's prefix or suffix. It must have the same characters.
     Affix,
-    /// A distance marker: the same distance.
+    /// A distance marker. It must state the same distance.
     Distance,
-    /// A unit, floor or room: the same runs of letters and digits.
+    /// A unit, floor or room. It must have the same runs of letters and digits.
     Identifier,
-    /// A direction of travel: the same one, spelt out or not.
+    /// A direction of travel. It may be abbreviated.
     Travel,
-    /// A country or state: the same code.
+    /// A country or state. It may be a name or a code.
     Region,
-    /// A postal or other code: the same characters.
+    /// A postal or other code. It must have the same characters.
     Code,
     /// The name of a county or community, which may be misspelt or lack its "County".
     Area,
@@ -82,7 +83,7 @@ pub fn values(element: Element, given: &str, stored: &str) -> Option<Faults> {
 }
 
 fn affix(given: &str, stored: &str) -> Option<Fault> {
-    // In a line, `61-43` spells both the prefix `61` and the prefix `61-`.
+    // In a line of text, `61-43` is an exact match for both the prefix `61` and the prefix `61-`.
     let tight = |value: &str| value.trim_start_matches('-').replace(' ', "");
     let key = |value: &str| words::literal_key(&split(value));
     match () {

@@ -1,4 +1,4 @@
-//! Finds a block: the stretch of a street that has some hundred of its numbers.
+//! Finds a block, such as `500 block of Elm Street`: the stretch of a street with a range of a hundred numbers.
 
 use std::ops::RangeInclusive;
 
@@ -13,7 +13,7 @@ use crate::validate::Validator;
 /// The most buildings of a block that its middle is worked out from.
 const MAX_BUILDINGS: usize = 200;
 
-/// The blocks that fit, or a sentence on why there is none.
+/// The blocks that the line names, or the reason why there is none.
 pub fn find<'a>(
     validator: &Validator<'a>,
     line: &InputLine,
@@ -27,7 +27,7 @@ pub fn find<'a>(
     let Some(best) = streets.first() else {
         return Err(format!("No street was found for the {title} of \"{}\".", line.typed(block.rest.clone()).text()));
     };
-    // The block of another direction or type is not this street's, if this street exists as written.
+    // If the street exists as written, do not fall back on a street with another direction or type.
     let is_as_written = best.attempt.name.faults.severity() <= Severity::Form;
     let fitting = streets
         .iter()

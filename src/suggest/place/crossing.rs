@@ -1,4 +1,5 @@
-//! Finds where two streets meet, from their centrelines, at the time of asking.
+//! Finds the intersections of two streets. They are computed from the centrelines for each request, and are not
+//! indexed.
 
 use std::ops::Range;
 
@@ -16,22 +17,23 @@ use crate::scoring::{Cost, Severity};
 use crate::suggest::search::Candidate;
 use crate::validate::Validator;
 
-/// Meetings this close are one intersection, as those with the two halves of a divided road are.
+/// Crossings within this distance count as one intersection, such as those with the two halves of a divided road.
 const SAME_CROSSING_METRES: f64 = 30.0;
 
 const STEPS_TO_READ_LINE: usize = 2;
 const BOXES_IN_STEP: usize = 128;
 
+/// A position where two streets meet.
 pub struct Crossing<'a> {
     /// A road side of each street.
     pub sides: [Entry<'a>; 2],
     pub position: Position,
 }
 
-/// The road sides that a street may meet.
+/// The road sides that are tested for an intersection with the first street.
 pub enum CrossStreets<'a> {
     Any,
-    /// Those of some streets, with their bounds. Testing them all is quicker than asking a city's R-trees.
+    /// The sides of particular streets, with their bounds. Testing them all is faster than querying a city's R-trees.
     Listed(Vec<(Rect, Entry<'a>)>),
 }
 
@@ -52,8 +54,7 @@ impl<'a> CrossStreets<'a> {
     }
 }
 
-/// The intersections that a line names, or a sentence on why there is none. `None` if its words
-/// are not two streets.
+/// The intersections that a line names, or the reason why there is none. `None` if the line does not name two streets.
 pub fn find<'a>(
     validator: &Validator<'a>,
     line: &InputLine,
@@ -74,7 +75,7 @@ pub fn find<'a>(
     };
     let places: Vec<_> = best_of(found).map(place).collect();
     let streets = apart?;
-    // Where a name fits several streets, no one of them was what the caller said.
+    // If the name was not exact, report it as typed, since it may fit several streets.
     let name = |street: &Candidate<'_>| match street.attempt.name.faults.severity() <= Severity::Form {
         true => street.entry.street().name_view().street_line(),
         false => street.attempt.name.as_typed.street_line(),
@@ -90,7 +91,7 @@ pub fn find<'a>(
     })
 }
 
-/// A sentence that names the unknown street, if a line joins one to a street that is on record.
+/// The error for a line that joins a known street to an unknown one. `None` for any other line.
 pub fn unknown_street(validator: &Validator<'_>, line: &InputLine, work: &mut StepBudget) -> Option<String> {
     let StreetPair { first, rest } = street_pairs(line).find(|pair| !pair.rest.is_empty())?;
     // A line that opens with a house number is an address, whatever follows it.
@@ -116,7 +117,7 @@ pub fn unknown_street(validator: &Validator<'_>, line: &InputLine, work: &mut St
     Some(format!("{known} is on record, but the cross street \"{unknown}\" was not found."))
 }
 
-/// What each side of a joint could mean. The town comes after the second street, and holds for both.
+/// The candidates for each street of a pair. The town follows the second street, and applies to both.
 fn two_streets<'a>(
     validator: &Validator<'a>,
     line: &InputLine,
@@ -176,7 +177,8 @@ pub fn crossings<'a>(
     found
 }
 
-/// One spot, and streets of the same names, whichever way round and on whichever side of a town line.
+/// Whether two crossings are one intersection: close together, with the same street names in either order and in any
+/// town.
 fn is_same(a: &Crossing<'_>, b: &Crossing<'_>) -> bool {
     let names = |crossing: &Crossing<'_>| {
         let mut names = crossing.sides.map(|side| side.street().name_view().street_line());

@@ -19,7 +19,7 @@ pub fn meetings(a: &MultiLineString, b: &MultiLineString) -> Vec<Position> {
     let Some(bounds) = b.bounding_rect() else { return meetings };
     for piece in a.iter().flat_map(|part| part.lines()).filter(|piece| bounds.intersects(&piece.bounding_rect())) {
         for other in b.iter().flat_map(|part| part.lines()) {
-            // Lines that run together touch at every corner. Only where they cross, or part, is a meeting.
+            // Overlapping lines touch at every vertex. Count only where they cross or separate.
             if let Some(LineIntersection::SinglePoint { intersection, is_proper }) = line_intersection(piece, other)
                 && (is_proper || meetings.is_empty())
             {

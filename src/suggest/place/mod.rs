@@ -1,5 +1,6 @@
-//! Intersections and blocks. CLDXF has no form for them, so they are never valid, but they say
-//! where a caller is.
+//! Finds intersections and blocks, which replies call *places*.
+//!
+//! The civic address standard has no form for them, so they are never valid, but they still locate a caller.
 
 mod block;
 mod crossing;
@@ -29,6 +30,7 @@ const NEAREST_ADDRESSES: usize = 5;
 /// An address further from an intersection than this is no help in finding it.
 const NEAREST_METRES: f64 = 500.0;
 
+/// Whether a [`Place`] is an intersection or a block.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "camelCase")]
 pub enum PlaceKind {
@@ -46,6 +48,7 @@ impl PlaceKind {
     }
 }
 
+/// An intersection or block that a line names, with the valid addresses nearest to it.
 #[derive(Clone)]
 pub struct Place<'a> {
     pub kind: PlaceKind,
@@ -66,7 +69,7 @@ impl std::fmt::Debug for Place<'_> {
 }
 
 impl<'a> Place<'a> {
-    /// With no nearest addresses yet.
+    /// A place whose list of nearest addresses is still empty.
     fn new(validator: &Validator<'a>, kind: PlaceKind, name: String, on: Entry<'a>, position: Position) -> Self {
         let area = on.address().select(ElementSet::TOWN | ElementSet::LOCALITY).one_line();
         let position = position.rounded();
@@ -109,7 +112,7 @@ impl<'a> Place<'a> {
     }
 }
 
-/// Counts the steps of several searches against one limit.
+/// A limit on work that several searches share, and the steps that they have taken.
 pub(super) struct StepBudget {
     pub done: usize,
     pub limit: usize,
@@ -131,7 +134,7 @@ impl StepBudget {
         streets.sort_by_key(|street| street.cost);
         let mut seen = HashSet::default();
         streets.retain(|street| seen.insert(street.entry.street()));
-        // Beside a street that is spelt as typed, those that are only spelt like it were not meant.
+        // If a street is spelt as typed, drop those that are only spelt similarly.
         let is_respelt = |street: &Candidate<'_>| {
             let mut faults = street.attempt.name.faults.iter();
             faults.any(|(_, fault)| matches!(fault, Fault::Spelling | Fault::SoundAlike | Fault::Shortening))
@@ -143,13 +146,13 @@ impl StepBudget {
     }
 }
 
-/// Adds the places that a line names, unless it is surely an address. Returns whether it names one,
-/// found or not.
+/// Adds the places that a line names to the answer, unless the line is clearly an address. Returns whether the line is
+/// worded as a place, even one that was not found.
 pub(super) fn add_to<'a>(answer: &mut Answer<'a>, validator: &Validator<'a>, line: &InputLine, steps: usize) -> bool {
-    // A search for landmarks may have used up a line that turns out to be an intersection.
+    // The search for landmarks may have used the whole budget on a line that turns out to be an intersection.
     let reserve = if steps >= search::WORK_LIMIT { RESERVED_STEPS } else { 0 };
     let mut work = StepBudget { done: answer.work, limit: steps.max(answer.work + reserve) };
-    // A cross street after a whole address keeps it from being confident, but makes no intersection of it.
+    // A cross street after a complete address vetoes its confidence, but the line is still an address.
     let is_address = |first: &&Suggestion<'_>| {
         first.confident
             || (first.veto == Some(Veto::UnreadWords) && line.words[0].text == first.found.address.value(Element::Hno))
@@ -187,12 +190,12 @@ fn is_partly_named(found: &Found<'_>, line: &InputLine) -> bool {
     [Element::Hno, Element::Site, Element::Bld].into_iter().any(|element| has_word(found.address.value(element)))
 }
 
-/// The blocks that a line names, for completing it.
+/// The blocks that a line names, for autocompletion.
 pub(super) fn blocks<'a>(validator: &Validator<'a>, line: &InputLine, work: &mut StepBudget) -> Vec<Place<'a>> {
     wording::block(line).and_then(|block| block::find(validator, line, &block, work).ok()).unwrap_or_default()
 }
 
-/// The cheapest, and those about as cheap.
+/// The cheapest results, and those within [`CLEAR_LEAD`] of them.
 fn best_of<T>(mut found: Vec<(Cost, T)>) -> impl Iterator<Item = T> {
     found.sort_by_key(|&(cost, _)| cost);
     let least = found.first().map_or(0, |&(cost, _)| cost);

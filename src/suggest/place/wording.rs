@@ -1,4 +1,4 @@
-//! The words that make a line an intersection or a block.
+//! Recognises the wording of an intersection (`Elm & Oak`) or a block (`500 block of Elm`).
 
 use std::ops::{Range, RangeInclusive};
 
@@ -8,17 +8,18 @@ use crate::address::words::{Gap, Word};
 use crate::grammar::InputLine;
 
 const JOINING_MARKS: [char; 4] = ['/', '\\', '@', '+'];
-/// A name may have a joining word of its own, but no line needs more tries than this.
+/// The most ways to split a line into two streets. There can be several, since a name may contain a word such as "and".
 const MAX_STREET_PAIRS: usize = 3;
 const BLOCK_SIZE: u32 = 100;
 
-/// Where a line may part into two streets.
+/// One way to split a line into two streets, as ranges of its words.
 pub struct StreetPair {
     pub first: Range<usize>,
     /// The second street, and whatever follows it.
     pub rest: Range<usize>,
 }
 
+/// The range of house numbers that a line names as a block, and the words that follow.
 pub struct BlockPhrase {
     pub numbers: RangeInclusive<u32>,
     /// The street, and whatever follows it.
@@ -29,7 +30,7 @@ fn may_lead_in(word: &Word) -> bool {
     WordClass::LeadIn.has(&word.text) || WordClass::LeadInPreposition.has(&word.text)
 }
 
-/// How many words lead in. `Corner Road` keeps its first word.
+/// The number of introductory words, as in `at the corner of`. `Corner Road` has none.
 fn lead_in(words: &[Word]) -> usize {
     let leading = words.iter().take_while(|word| may_lead_in(word)).count();
     let is_preposition = |word: &Word| WordClass::LeadInPreposition.has(&word.text);
@@ -46,7 +47,7 @@ pub fn street_pairs(line: &InputLine) -> impl Iterator<Item = StreetPair> {
     (start + 1..end).filter_map(pair).take(MAX_STREET_PAIRS)
 }
 
-/// `500 block of`, `3400-BLK`, `1200 - 1299 BLOCK OF`, `500BLK`, `unit block of`, `block 500` or `5XX`.
+/// Reads a block: `500 block of`, `3400-BLK`, `1200 - 1299 BLOCK OF`, `500BLK`, `unit block of`, `block 500` or `5XX`.
 pub fn block(line: &InputLine) -> Option<BlockPhrase> {
     let start = line.words.iter().take_while(|word| may_lead_in(word)).count();
     let is_block = |text: &str| WordClass::Block.has(text);

@@ -15,10 +15,10 @@ use crate::scoring::{CLEAR_LEAD, Cost, Fault, Faults, Severity};
 use crate::suggest::align::Alignment;
 use crate::validate::Validator;
 
-/// A street in a town this near a record may run on to it, or be known to whoever lives there.
+/// A street in a town within this distance of a record may continue to it, or be known to whoever lives there.
 const NEARBY_METRES: f64 = 5_000.0;
 
-/// A record that the input could mean.
+/// A record that the input could mean, with the faults and total cost of meaning it.
 #[derive(Clone)]
 pub struct Candidate<'a> {
     pub entry: Entry<'a>,
@@ -39,19 +39,20 @@ pub struct Attempt<'a> {
     pub name: Rc<Alignment>,
     /// `None` for a landmark.
     pub street: Option<Street<'a>>,
-    /// A site's points share most of their values.
+    /// A cache of subaddress comparisons, since a site's points share most of their values.
     pub(super) compared: RefCell<Comparisons<'a>>,
-    /// A site's points share a few streets too. This is how each unsettled phrase lines up with each.
+    /// A cache of how each unresolved phrase aligns with each street, since a site's points share a few streets.
     pub(super) compared_streets: RefCell<HashMap<(usize, Street<'a>), Option<Alignment>>>,
-    /// What those have taken, and the search has not counted yet.
+    /// The steps that those comparisons took, which the search has not counted yet.
     pub(super) steps_of_comparing: Cell<usize>,
 }
 
-/// How an unsettled phrase, by its place in the reading, compares with a value of a subaddress.
+/// The faults between an unresolved phrase, identified by its index in the reading, and a subaddress value.
 pub(super) type Comparisons<'a> = HashMap<(usize, Element, &'a str), Option<Faults>>;
 
 impl Attempt<'_> {
-    /// No record can fit for less. One whose subaddress `may_be_named` by the loose words can be cheaper than others.
+    /// A lower bound on the cost of any record of this attempt. It can be lower if the loose words may name the
+    /// record's subaddress, which `may_be_named` says.
     pub(super) fn least_cost(&self, may_be_named: bool) -> Cost {
         let TownFit { least_with_loose_words, least_without_subaddress, .. } = *self.town_fit;
         self.reading.cost
@@ -61,12 +62,12 @@ impl Attempt<'_> {
 }
 
 impl Candidate<'_> {
-    /// Whether the words are the record's own as they stand, with none left that it cannot confirm.
+    /// Whether the typed words are exactly the record's values, with none left that it cannot confirm.
     pub fn is_spelt(&self) -> bool {
         self.faults.severity() == Severity::Exact && self.unconfirmed().is_empty()
     }
 
-    /// Whether the street's name is taken for a misspelling, though a street nearby is written just so.
+    /// Whether the street's name was read as a misspelling, although a nearby street is spelt exactly as typed.
     pub fn overlooks_name_as_typed(&self) -> bool {
         let is_respelt = |found| matches!(found, (Element::Rd, Fault::Spelling | Fault::SoundAlike));
         if !self.attempt.name.faults.iter().any(is_respelt) {
@@ -78,12 +79,12 @@ impl Candidate<'_> {
         towns.filter(is_nearby).any(|town| statewide::has_street_named(town, &name))
     }
 
-    /// The cost from which other candidates no longer matter beside this one.
+    /// The cost at and above which other candidates cannot compete with this one.
     pub(super) fn reach(&self) -> Cost {
-        // Beside a doubtful candidate, others are worth offering even if they cost rather more.
-        // So they are where the words that this record lacks may be, read in another way, a deeper one's.
+        // Beside a doubtful candidate, others are worth offering even if they cost rather more. The same holds if words
+        // that this record lacks could, read another way, match a more specific record.
         let may_be_deeper = || self.faults.has(Fault::Unverified) && self.has_deeper_neighbour();
-        // Beside another type of the same name, little else is likelier.
+        // A wrong or extra street type is an exception, because little else is likelier than the same name.
         let is_doubt =
             |fault: Fault| fault.severity() == Severity::Doubt && !matches!(fault, Fault::WrongType | Fault::ExtraType);
         self.cost
@@ -102,7 +103,7 @@ impl Candidate<'_> {
             && self.entry.number().is_none_or(|number| self.entry.street().points_numbered(number).any(has_more))
     }
 
-    /// As [`as_typed`](Self::as_typed), but with the very words where those were not a value as they stood.
+    /// Like [`as_typed`](Self::as_typed), but with the original words wherever the reading converted them to a value.
     pub fn as_written(&self) -> Address {
         let (mut address, reading) = (self.as_typed(), &self.attempt.reading);
         for (half, whole) in &reading.run_together {

@@ -1,4 +1,4 @@
-//! Compares everything in a reading except the name with one record.
+//! Turns an attempt and a record into a candidate, by comparing every part of the reading other than the name.
 
 use std::rc::Rc;
 
@@ -17,7 +17,8 @@ pub fn compare<'a>(line: &InputLine, attempt: &Rc<Attempt<'a>>, entry: Entry<'a>
     if typed.has(PoBox) {
         candidate.add(PoBox, Fault::PostOfficeBox);
     }
-    // Words that complete another town's name go to the street or unit only if the record has them as they stand.
+    // Words that could be part of another town's name count for the street or unit only if they match the record as
+    // typed.
     let is_inexact = attempt.name.faults.severity() > Severity::Form || !candidate.unconfirmed().is_empty();
     if attempt.reading.splits_place && is_inexact {
         candidate.add(A3, Fault::PartOfTown);
@@ -25,7 +26,7 @@ pub fn compare<'a>(line: &InputLine, attempt: &Rc<Attempt<'a>>, entry: Entry<'a>
     candidate
 }
 
-/// Compares only what says where the street is.
+/// Compares only the parts that locate the street, such as its town and postal code.
 pub fn compare_location<'a>(line: &InputLine, attempt: &Rc<Attempt<'a>>, entry: Entry<'a>) -> Candidate<'a> {
     let mut faults = attempt.name.faults.clone();
     let cost = attempt.reading.cost + faults.cost();
@@ -33,7 +34,7 @@ pub fn compare_location<'a>(line: &InputLine, attempt: &Rc<Attempt<'a>>, entry: 
     faults.extend(&attempt.reading.faults);
     let mut candidate =
         Candidate { entry, cost, faults, attempt: attempt.clone(), loose_words: Address::new(), stands_for: None };
-    // Where directions are rare, South Elm Street is so called because there is an Elm Street.
+    // In a town where directions are rare, South Elm Street probably has its name because there is an Elm Street too.
     let lacks_direction = candidate.faults.iter().find(|&(_, fault)| fault == Fault::MissingDirection);
     if let Some((element, _)) = lacks_direction.filter(|_| entry.town().seldom_has_directions()) {
         candidate.add(element, Fault::TellingDirection);
@@ -44,16 +45,17 @@ pub fn compare_location<'a>(line: &InputLine, attempt: &Rc<Attempt<'a>>, entry: 
 }
 
 impl Candidate<'_> {
-    /// Vetoes where a word at the end of the street's name has a second meaning that the record leaves open.
+    /// Adds a fault with a veto if a word at the end of the street's name has a second meaning that the record does not
+    /// rule out.
     fn doubt_end_of_name(&mut self, line: &InputLine) {
         let (reading, name) = (self.attempt.reading.clone(), self.attempt.name.clone());
         let Some(next) = line.words.get(reading.name.end).filter(|_| !line.breaks_at(reading.name.end)) else { return };
-        // In "12 Elm Ct" the last word is a type before it is Connecticut.
+        // In "12 Elm Ct" the last word is more likely a street type than Connecticut.
         let opens_place = reading.unresolved.iter().any(|(_, words)| words.start == reading.name.end);
         if name.faults.has(Fault::MissingType) && next.term.is_usual_type && !opens_place {
             self.add(Sts, Fault::WrongType);
         }
-        // In "Mill St St Alder" the second St is the town's saint before it is a repetition.
+        // In "Mill St St Alder" the second St is more likely the town's Saint than a repetition.
         if name.faults.has(Fault::Repetition) && line.words[reading.name.end - 1].term.means("saint") {
             self.add(A3, Fault::PartOfTown);
         }

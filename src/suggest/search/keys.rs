@@ -1,4 +1,4 @@
-//! From typed words to the streets and landmarks of one town that have a key in common with them.
+//! Looks up a typed name's keys in a town's lexicon, to find the streets and landmarks that may match it.
 
 use std::ops::Range;
 use std::rc::Rc;
@@ -14,33 +14,37 @@ use crate::index::{Lexicon, LexiconItem, NameKey, Town};
 use crate::scoring::{Cost, Fault};
 use crate::suggest::word_match::Misspelling;
 
-/// A word that more of a town's names have than this, such as Hill, says little about which is meant.
+/// A word that is in more of a town's names than this, such as Hill, says little about which is meant.
 const COMMON_WORD: usize = 8;
 
-/// A campus has hundreds of landmarks with one word in common. Such a word leads to none of them.
+/// A campus has hundreds of landmarks with a word in common. A word that more landmarks share than this is not
+/// followed.
 const MOST_LANDMARKS_WITH_WORD: usize = 32;
 
 const STEPS_TO_MAKE_KEY: usize = 2;
 const STEPS_TO_START_SCAN: usize = 4;
 
+/// The streets or landmarks that some keys lead to.
 pub type Owners = SmallVec<[NameKey; 8]>;
 
-/// Some words of the line, looked for in one lexicon.
+/// The cache key of one look-up: a lexicon, a range of the line's words, and how they are matched.
 #[derive(PartialEq, Eq, Hash)]
 pub struct LexiconLookup(*const Lexicon<NameKey>, Range<usize>, NameMatching);
 
+/// How loosely a typed name is matched with the keys of a lexicon.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum NameMatching {
     Exact,
     AnySlip,
-    /// For a search of many towns. It misses only names that lack the main word altogether, which are guesses.
+    /// Allows a misspelling only in the name's main word, to keep a search of many towns fast. It misses only names
+    /// that lack the main word altogether, which would not be confident anyway.
     SlipInMainWord,
-    /// For a search of a state: names that have only some of the typed words, or others besides.
+    /// Allows whole words to be missing or extra. This is used in the search of a state.
     MissingWord,
 }
 
 impl NameMatching {
-    /// What a name costs at the least, if it is found in this way and in no cheaper one.
+    /// The least that a name can cost if this kind of matching finds it and no cheaper kind does.
     pub fn least_cost(self) -> Cost {
         match self {
             Self::Exact => 0,
@@ -69,8 +73,8 @@ impl<'a> Search<'a, '_> {
         self.owners(town.landmark_keys(), MOST_LANDMARKS_WITH_WORD, words, matching)
     }
 
-    /// Each owner once, by its whole name if any key was that. With slips, only those that are not
-    /// found without them.
+    /// The streets or landmarks that have a key of these words. Each is listed once, as a whole-name match if any key
+    /// was one. Inexact matching leaves out those that exact matching finds.
     fn owners(
         &mut self,
         lexicon: &'a Lexicon<NameKey>,
@@ -89,7 +93,7 @@ impl<'a> Search<'a, '_> {
         let keys = self.keys_of(words);
         let found: Vec<_> = keys.iter().map(|key| (key, lexicon.exact(&key.text))).collect();
         let rarest = found.iter().filter(|(key, _)| key.is_proper_word).min_by_key(|(_, names)| names.len());
-        // The rarest proper word leads to every name of several words that could fit, so common ones need not.
+        // The rarest distinctive word finds every longer name that could fit, so common words need not be followed.
         let worth_trying = |key: &SearchKey, names: &'a [NameKey]| {
             let is_rarest = || rarest.is_none_or(|(rarest, _)| rarest.text == key.text);
             let wants_parts = names.len() <= COMMON_WORD || (names.len() <= most_with_word && is_rarest());
@@ -133,7 +137,7 @@ impl<'a> Search<'a, '_> {
     }
 }
 
-/// What one typed key leads to in each lexicon that it has been looked for in. Many readings share a key.
+/// A cache of the keys that resemble one typed key, for each lexicon that was searched. Many readings share a key.
 pub struct SimilarKeys<'a> {
     misspelling: Misspelling,
     found: HashMap<*const Lexicon<NameKey>, Vec<LexiconItem<'a, NameKey>>>,

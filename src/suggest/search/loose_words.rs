@@ -1,6 +1,6 @@
-//! The words of a line that are no part of a record: which are a note, which are harmless, and which veto.
+//! Classifies *loose words*, which match no part of a record, as a note, a harmless name, or a reason for a veto.
 //!
-//! Only what is known to be harmless may be dropped, since a list of dangerous words is never complete.
+//! Only words that are known to be harmless may be dropped, since a list of dangerous words is never complete.
 
 use std::ops::Range;
 
@@ -13,7 +13,7 @@ use crate::index::{NameKey, Town};
 use crate::scoring::{Cost, Fault};
 use crate::suggest::word_match::Misspelling;
 
-/// One of a reading's unsettled phrases.
+/// One of a reading's unresolved phrases, with its context.
 #[derive(Clone, Copy)]
 pub struct LooseWords<'r> {
     pub line: &'r InputLine,
@@ -21,12 +21,12 @@ pub struct LooseWords<'r> {
     pub words: &'r Range<usize>,
 }
 
-/// What words beside an address are, going by the words alone.
+/// What loose words appear to be, judged without any data.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum LooseWordsKind {
     /// `side door`, `c/o Acme Tools`, `buzzer 12`. It is kept as the caller's own detail.
     Note,
-    /// A firm's or person's name, which says nothing of where the door is.
+    /// A firm's or person's name, which says nothing about the location.
     Name,
     /// Anything else.
     Unknown,
@@ -97,7 +97,7 @@ pub fn name_a_record(town: &Town, words: &[Word]) -> bool {
 pub fn name_a_landmark(town: &Town, words: &[Word]) -> bool {
     let mut runs = (0..words.len()).flat_map(|start| (start + 1..=words.len()).map(move |end| &words[start..end]));
     let mut is_found = runs.any(|run| has_whole_name(town.landmark_keys().exact(&words::canonical_key(run))));
-    // One telling word of the name is enough: Larkin for Larkin Hall.
+    // One distinctive word of the name is enough: Larkin for Larkin Hall.
     is_found |= words.iter().any(|word| word.term.is_unlisted() && !town.landmark_keys().exact(&word.text).is_empty());
     let misspelling = Misspelling::new(&words::literal_key(words), MOST_EDITS);
     misspelling.scan(town.landmark_keys(), |name, _| is_found |= has_whole_name(name.values));
@@ -140,12 +140,12 @@ impl<'r> LooseWords<'r> {
         }
     }
 
-    /// Whether they stand where a site's or building's name would, or a landmark's street.
+    /// Whether the words are positioned where a site's or building's name would be, or a landmark's street.
     pub fn may_name_site(self) -> bool {
         self.precede_name() || (self.line.breaks_at(self.words.start) && !self.reading.values.has(Element::Hno))
     }
 
-    /// Whether they have nothing in them that belongs to a street address rather than a town's name.
+    /// Whether the words could be a town's name: none of them belongs to a street address.
     pub fn could_be_name_of_town(self) -> bool {
         let is_misfit = |word: &Word| {
             let is_unit = word.term.introduces.is_some()
@@ -156,7 +156,8 @@ impl<'r> LooseWords<'r> {
         !self.run().iter().any(is_misfit) && !matches!(self.run(), [only] if is_address_word(only))
     }
 
-    /// Whether they stand where a town would: after a comma, or after a street that is plainly finished.
+    /// Whether the words are positioned where a town would be: after a comma, or after a street that is clearly
+    /// complete.
     pub fn stand_as_town(self) -> bool {
         let Self { line, reading, words } = self;
         if self.precede_name() || line.breaks_at(words.start) {
@@ -168,8 +169,8 @@ impl<'r> LooseWords<'r> {
         is_next && ends_street && !(first.term.is_usual_type && self.run().len() == 1) && !first.has_digit()
     }
 
-    /// Whether they look like the rest of a street whose name was cut short, or like the number and street that the
-    /// reading lacks, and so like no building or unit.
+    /// Whether the words look like part of a street address, and so cannot be a building or unit. They may be the rest
+    /// of a name that was cut short, or the number and street that the reading lacks.
     pub fn belong_to_street(self) -> bool {
         let follow_name = self.words.start == self.reading.name.end
             && !self.line.breaks_at(self.words.start)
@@ -180,7 +181,7 @@ impl<'r> LooseWords<'r> {
             || (follow_name && self.run().iter().any(|word| word.term.is_usual_type))
     }
 
-    /// The least that they cost if they are neither a known place nor a part of the record.
+    /// The least that the words cost if they are neither a known place nor a part of the record.
     pub fn least_unexplained(self) -> Cost {
         let fault = match self.kind() {
             _ if self.is_county() => Fault::NotOnRecord,

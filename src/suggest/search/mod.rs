@@ -1,11 +1,12 @@
 //! Tries the readings of a line against the data, and collects the records that they could mean.
 //!
-//! Readings come cheapest first, and each good candidate lowers the cost worth exploring, so an
-//! ordinary address is settled by one exact look-up. The slower searches (misspelt names, other
+//! This is a branch-and-bound search. Readings come cheapest first, and each good candidate lowers the cost that is
+//! still worth exploring, so an ordinary address needs one exact look-up. The slower searches (misspelt names, other
 //! towns) run only while they could still find a rival.
 //!
-//! A reading goes through the [`towns`] that it names, and then [`statewide`]. Its [`keys`] lead to
-//! [`names`], and those to [`records`]. Each stage knows the least that the rest can cost, and drops what could not be shown.
+//! A reading is tried in the [`towns`] that it names, and then [`statewide`]. In each town, its [`keys`] find stored
+//! [`names`], and those lead to [`records`]. Every stage has a lower bound on the final cost, and skips whatever could
+//! not be shown.
 
 mod candidate;
 mod details;
@@ -52,17 +53,18 @@ pub const WORK_LIMIT: usize = 20_000;
 const STEPS_FOR_EACH_POINT: usize = 4 * records::POINT_STEPS;
 const MOST_STEPS_FOR_BUILDING: usize = 300_000;
 
-/// What it takes to put one reading together and find its towns.
+/// The steps that it takes to assemble one reading and find its towns.
 const READING_STEPS: usize = 10;
 
-/// How far a search may go.
+/// The limits of one search.
 #[derive(Clone, Copy)]
 pub struct SearchLimits {
     pub steps: usize,
-    /// The most that will be shown.
+    /// The most suggestions that will be shown.
     pub suggestions: usize,
 }
 
+/// What a search has found, before it is ranked.
 #[derive(Default)]
 pub struct SearchFindings<'a> {
     pub candidates: Vec<Candidate<'a>>,
@@ -73,12 +75,13 @@ pub struct SearchFindings<'a> {
     /// False if the search stopped at a limit, so that a rival may have been missed.
     pub is_complete: bool,
     pub work: usize,
-    /// A name that was met has a comma or bracket in it.
+    /// Whether the search has seen a stored name that contains a comma or bracket.
     has_broken_name: bool,
-    /// The most points that one number or landmark has had.
+    /// The most points seen at one house number or landmark.
     largest_building: usize,
 }
 
+/// The state of one search: its findings, its cost bounds and its caches.
 struct Search<'a, 'l> {
     validator: Validator<'a>,
     line: &'l InputLine,
@@ -88,7 +91,7 @@ struct Search<'a, 'l> {
     limit: Cost,
     /// Nothing that costs more than this would even be shown.
     ceiling: Cost,
-    /// Searches of many towns, which wait for the cheaper readings.
+    /// Passes over many towns, which are deferred until the cheaper readings have been tried.
     deferred: Vec<towns::SearchPass>,
     known_places: HashMap<Range<usize>, Rc<PlaceMatches<'a>>>,
     known_town_matches: HashMap<StateQuery, Rc<[TownMatches]>>,
@@ -99,14 +102,15 @@ struct Search<'a, 'l> {
     known_names: HashMap<NameId<'a>, Box<CachedName<'a>>>,
 }
 
-/// For a line of [`LineScope::Street`], each candidate stands for its street.
+/// Searches for the records that a line could mean. With [`LineScope::Street`], each candidate represents its whole
+/// street.
 pub fn search<'a>(validator: &Validator<'a>, line: &InputLine, bounds: SearchLimits) -> SearchFindings<'a> {
     let separated = line.surely_separated();
     let line = separated.as_ref().unwrap_or(line);
     let mut findings =
         search_once(validator, line, bounds, SearchFindings { is_complete: true, ..SearchFindings::default() });
     let best = |findings: &SearchFindings<'_>| findings.candidates.iter().map(|found| found.faults.severity()).min();
-    // Other ways to cut the line into words are tried only while its own words fit nothing well.
+    // Other ways to split the line into words are tried only while its own words fit nothing well.
     let local = line.with_local_words(validator.policy.words);
     if let Some(local) = local.as_ref().filter(|_| best(&findings) != Some(Severity::Exact)) {
         findings = search_once(validator, local, bounds, findings);
@@ -130,7 +134,7 @@ pub fn search<'a>(validator: &Validator<'a>, line: &InputLine, bounds: SearchLim
     findings
 }
 
-/// Adds to `earlier`.
+/// Searches one way of splitting the line into words, and adds the results to `earlier`.
 fn search_once<'a>(
     validator: &Validator<'a>,
     line: &InputLine,
@@ -187,13 +191,13 @@ impl<'a, 'l> Search<'a, 'l> {
     }
 
     fn most_steps(&self) -> usize {
-        // A search with a smaller budget is only a try, to be given up early.
+        // A search with a smaller budget is only a quick first try, so it gets no extra steps.
         let is_full = self.bounds.steps >= WORK_LIMIT;
         let for_building = MOST_STEPS_FOR_BUILDING.min(STEPS_FOR_EACH_POINT * self.findings.largest_building);
         self.bounds.steps + if is_full { for_building } else { 0 }
     }
 
-    /// Counts work. False once there has been too much.
+    /// Counts steps of work. Returns false once the budget is used up.
     fn spend(&mut self, steps: usize) -> bool {
         self.findings.work += steps;
         self.findings.is_complete &= self.findings.work < self.most_steps();
@@ -201,12 +205,12 @@ impl<'a, 'l> Search<'a, 'l> {
     }
 
     fn keep(&mut self, candidate: Candidate<'a>) {
-        // Nothing is gained by parting a letter from 812E only to drop it.
+        // Do not separate the letter from 812E only to drop it as an extra direction.
         let is_pointless = candidate.faults.has(Fault::RunTogether) && candidate.faults.has(Fault::ExtraDirection);
         if candidate.cost > PLAUSIBLE_TOTAL || is_pointless {
             return;
         }
-        // A street that is named well may still not be the one that meets the other, or has the block.
+        // The street with the best name may not be the one that has the intersection or block, so look further.
         let further = if self.line.scope == LineScope::Street { Fault::MissingDirection.cost() } else { 0 };
         self.limit = self.limit.min(candidate.reach() + further);
         self.ceiling = self.ceiling.min(candidate.cost + WINDOW);

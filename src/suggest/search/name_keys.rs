@@ -7,15 +7,17 @@ use crate::address::vocabulary;
 use crate::address::words::{self, Word};
 use crate::suggest::word_match::{self, Language};
 
+/// One key to look up, made from some of the words of a typed name.
 pub struct SearchKey {
     pub text: CompactString,
     /// A bit for each of the name's words that it was made from.
     words: u16,
-    /// It is spelt as typed, and does not end in a type or direction, so it may hold a slip.
+    /// Whether to search for misspellings of the key. It is spelt as typed, and does not end in a type or direction.
     pub may_slip: bool,
-    /// It is one word that no table lists, so a name that fits must have that word or one like it.
+    /// Whether the key is one word that is not in the vocabulary. A matching name must have that word or one like it.
     pub is_proper_word: bool,
-    /// It has the longest such word in it, if there is one.
+    /// Whether the key includes the name's *main word*, the longest that is not in the vocabulary. True if there is
+    /// none.
     pub has_main_word: bool,
 }
 
@@ -34,7 +36,7 @@ fn push_key(keys: &mut Vec<SearchKey>, key: SearchKey) {
     }
 }
 
-/// Any run of the words may be the name proper, with types and directions around it.
+/// The keys of a typed name. Any run of its words may be the main name, with types and directions around it.
 pub fn keys(name: &[Word]) -> Vec<SearchKey> {
     let is_proper = |word: &Word| word.text.len() >= 4 && word.term.is_unlisted() && !word.has_digit();
     let main_word = name.iter().filter(|word| is_proper(word)).max_by_key(|word| word.text.len());
@@ -72,7 +74,7 @@ pub fn keys(name: &[Word]) -> Vec<SearchKey> {
     keys
 }
 
-/// The keys of the names that a word may be another way to write: `Eye` and `I`, `92d`, `17/601`.
+/// The keys of other ways to write a word: `I` for `Eye`, `92` for `92d`, `17601` for `17/601`.
 fn other_spellings(word: &Word, language: Language) -> SmallVec<[CompactString; 2]> {
     let (text, letters) = (word.text.as_str(), &vocabulary::LETTERS);
     let mut spellings = SmallVec::new();

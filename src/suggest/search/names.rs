@@ -1,4 +1,4 @@
-//! Tries a reading's name against the streets and landmarks of one town.
+//! Aligns a reading's name with the streets and landmarks that its keys found in one town.
 
 use std::cell::{Cell, RefCell};
 use std::ops::Range;
@@ -21,25 +21,27 @@ use crate::validate::Validator;
 const STEPS_TO_READ_STREET: usize = 2;
 const STEPS_TO_SPLIT_NAME: usize = 8;
 
-/// One pass of one reading over one town.
+/// One reading, being tried in one town.
 pub struct TownVisit<'a, 'r> {
     pub town: &'a Town,
     pub reading: &'r Rc<LineReading>,
     pub town_fit: Rc<TownFit<'a>>,
 }
 
+/// A stored street or landmark name, as the key of the cache of alignments.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum NameId<'a> {
     Street(AddressView<'a>),
     Landmark(Element, &'a str),
 }
 
-/// A stored name's words, and how each run of typed words has lined up with them so far.
+/// A stored name split into words, with a cache of its alignments with runs of typed words.
 pub struct CachedName<'a> {
     pub stored: StoredName<'a>,
     tried: SmallVec<[CachedAlignment; 2]>,
 }
 
+/// The result of aligning one run of typed words with a stored name.
 struct CachedAlignment {
     words: Range<usize>,
     /// The most that the alignment was allowed to cost.
@@ -67,18 +69,18 @@ impl<'a> TownVisit<'a, '_> {
         })
     }
 
-    /// No record can fit for less, even if its name is typed exactly.
+    /// A lower bound on the cost of any record in this town, even with an exact name.
     pub fn least_cost(&self) -> Cost {
         self.reading.cost + self.town_fit.least_with_loose_words
     }
 
-    /// The most that a name costs if it is only written another way.
+    /// The most that a name can cost if it differs only in form, such as by abbreviations.
     fn most_for_form(&self) -> Cost {
         Fault::Initials.cost() * (1 + self.reading.name.len() as Cost)
     }
 }
 
-/// Whether any value has a comma or bracket, where a line would be taken to go on to its next part.
+/// Whether any value contains a comma or bracket, which would normally end that part of a line.
 pub fn has_break(values: AddressView<'_>) -> bool {
     values.iter().any(|(_, value)| words::has_break(value))
 }
@@ -100,7 +102,7 @@ impl<'a> Search<'a, '_> {
     pub(super) fn try_streets(&mut self, visit: &TownVisit<'a, '_>, owners: &[NameKey]) {
         let number = visit.reading.values.number();
         let mut without_number: SmallVec<[Street<'a>; 8]> = SmallVec::new();
-        // Those with the number come first, since what they find bounds the cost of the rest.
+        // Streets that have the number come first, since their candidates bound the cost of the rest.
         for &NameKey { owner, is_whole } in owners {
             let street = visit.town.street(owner);
             match number {
@@ -112,14 +114,16 @@ impl<'a> Search<'a, '_> {
             }
         }
         for street in without_number {
-            // Such a street counts if it can offer other numbers, or fits better than one that may come first.
+            // A street without the number matters if it can offer other numbers, or if it fits better than the leading
+            // candidate's.
             let for_others = self.ceiling.saturating_sub(Fault::OtherNumber.cost()).max(self.limit);
             let most = for_others.saturating_sub(visit.least_cost()).min(NAME_COST_FOR_OTHER_NUMBERS + 1);
             self.try_street_name(visit, street, most);
         }
     }
 
-    /// A street that is written as typed is tried even if it costs more than `most`, since it vetoes others.
+    /// Tries one street. A street that is written as typed is tried even if it costs more than `most`, since it vetoes
+    /// others.
     fn try_street_name(&mut self, visit: &TownVisit<'a, '_>, street: Street<'a>, most: Cost) {
         self.findings.has_broken_name |= has_break(street.name_view());
         let most = most.max(visit.most_for_form()).min(PLAUSIBLE_NAME);

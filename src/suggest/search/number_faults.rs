@@ -1,4 +1,4 @@
-//! Compares a reading's house number and distance marker with one record.
+//! Finds the faults between a reading's house number or distance marker and one record's.
 
 use smallvec::SmallVec;
 
@@ -53,7 +53,7 @@ impl Candidate<'_> {
             self.compare_prefix(typed);
             self.compare_suffix(typed);
         } else if hyphenated(entry).is_some_and(|stored| with_hyphen_moved(typed).contains(&stored)) {
-            // Where numbers have no hyphen, 12-14 is likelier two of them than 1214.
+            // Where numbers have no hyphen, 12-14 is more likely two numbers than 1214.
             let fault = if typed.has(Hnp) { Fault::NumberAffix } else { Fault::Hyphen };
             self.add(Hno, fault);
             self.faults.add(Hnp, Fault::Separator);
@@ -78,7 +78,7 @@ impl Candidate<'_> {
         let is_other_block = numeric_prefix(given).is_some() && numeric_prefix(stored).is_some();
         let otherwise = if is_other_block { Fault::OtherBlock } else { Fault::NumberAffix };
         self.add_or(compare::values(Hnp, given, stored), Hnp, otherwise);
-        // A leading zero is mere padding, except on a street where it marks numbers of their own.
+        // A leading zero is only padding, except on a street where some numbers have it as a prefix.
         let has_zero = |point: Entry<'_>| point.value(Hnp) == "0";
         if self.faults.has(Fault::Padding) && self.entry.street().points().take(POINTS_SAMPLED).any(has_zero) {
             self.add(Hnp, Fault::NumberAffix);
@@ -90,7 +90,8 @@ impl Candidate<'_> {
         let is_given_as_unit = given.is_empty() && compare::same_identifier(typed.value(UnitValue), stored);
         let faults = compare::values(Hns, given, stored)
             .or_else(|| is_given_as_unit.then(|| Faults::of(Hns, Fault::UnitForSuffix)));
-        // A road's range cannot check a suffix. One that stands apart, or is a direction, may be the street's word.
+        // A road's range cannot confirm a suffix. One that follows a space, or is a direction, may be part of the
+        // street's name.
         let is_joined = !self.attempt.reading.number_as_written.contains([' ', '-']) && given.len() == 1;
         let is_plain = starts_with_fraction(given) || (is_joined && !Term::of(&plain(given)).is_direction);
         let is_on_road = self.entry.layer() == Layer::RoadCenterline && is_plain;

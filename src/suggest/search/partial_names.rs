@@ -1,6 +1,7 @@
-//! The last resort: streets that have the number, and a name with something of the typed one in it.
+//! The last stage of a search: streets that have the house number, and whose name partly matches the typed one.
 //!
-//! People call a long name by a part or by its initials: King Drive, `PCH`, `B'way`. These are only ever guesses.
+//! People call a long name by a part of it or by its initials: King Drive, `PCH`, `B'way`. These suggestions are never
+//! confident.
 
 use std::rc::Rc;
 
@@ -18,16 +19,17 @@ use crate::scoring::{Fault, Faults, Severity, Veto};
 use crate::suggest::align::Alignment;
 use crate::suggest::word_match;
 
-/// Every street of a town is asked for the number, so only the likeliest readings are tried, in a few towns.
+/// This stage checks every street of a town for the number, so it tries only the likeliest readings, in a few towns.
 const MOST_READINGS: usize = 3;
 const MOST_TOWNS: usize = 4;
 const MOST_STREETS: usize = 3;
 const STREETS_IN_STEP: usize = 2;
 const STEPS_TO_COMPARE: usize = 4;
-/// Guesses are not worth cutting a search short for.
+/// The budget for this stage. A guess is not worth making the search incomplete.
 const MOST_STEPS: usize = WORK_LIMIT / 2;
 
-/// Whether nothing so far has the street that was written, nor could be confident but for its town.
+/// Whether this stage should run: no street was found as written, and every candidate has a veto about more than its
+/// town.
 pub fn are_wanted(findings: &SearchFindings<'_>) -> bool {
     findings.is_complete
         && findings.work < MOST_STEPS
@@ -90,9 +92,10 @@ impl<'a> Search<'a, '_> {
     }
 }
 
+/// A typed street name, prepared for partial comparison with stored names.
 struct TypedName<'w> {
     words: &'w [Word],
-    /// Its words but for directions and usual types, run together.
+    /// The words without directions and usual types, concatenated.
     proper: CompactString,
 }
 
@@ -102,9 +105,9 @@ impl<'w> TypedName<'w> {
         Self { words, proper: words::literal_key(proper) }
     }
 
-    /// From 0 to 1. `None` if the street has nothing of this name.
+    /// The edit distance to a stored name, scaled from 0 to 1. `None` if the names have nothing in common.
     fn distance_to(&self, stored: &[Word]) -> Option<f64> {
-        // A numbered street is no guess for another number.
+        // Never guess one numbered street for another.
         let mut numbers = self.words.iter().filter(|word| word.has_digit());
         let has_numbers = numbers.all(|number| stored.iter().any(|word| word_match::same_word(number, word).is_some()));
         (has_numbers && (self.shares_word_with(stored) || self.is_short_for(stored))).then(|| {

@@ -1,6 +1,7 @@
-//! Accounts for each of a reading's place names and loose words against one record.
+//! Accounts for each of a reading's place names and loose words, by comparing them with one record.
 //!
-//! A phrase is matched to the record, kept as the caller's note, or dropped as harmless. Anything else vetoes.
+//! Each phrase is matched to the record, kept as the caller's note, or dropped as harmless. Any other phrase causes a
+//! veto.
 
 use smallvec::SmallVec;
 
@@ -18,7 +19,7 @@ use crate::suggest::align::{self, StoredName};
 use crate::suggest::compare;
 
 impl Candidate<'_> {
-    /// Settles what each place name or run of loose words is. Returns whether one named the record's town.
+    /// Resolves each place name and each run of loose words. Returns whether one of them named the record's town.
     pub(super) fn compare_phrases(&mut self, line: &InputLine) -> bool {
         let attempt = self.attempt.clone();
         let (mut has_town, mut unexplained) = (false, SmallVec::<[usize; 2]>::new());
@@ -30,12 +31,13 @@ impl Candidate<'_> {
                 }
                 continue;
             };
-            // Where one town is called just Ash, the name is no other's own, but may be its post office.
+            // If one town is called just Ash, that is not the name of Ash City, but it may be the post office that
+            // serves it.
             if faults.severity() == Severity::Doubt && self.is_served_by(index) {
                 unexplained.push(index);
                 continue;
             }
-            // The postal code settles which of two like names was meant.
+            // The postal code settles which of two similar town names was meant.
             if faults.has(Fault::LooseTown) && element != A2 && !has_town && self.has_own_code() {
                 faults = Faults::of(element, Fault::Spelling);
             }
@@ -58,7 +60,7 @@ impl Candidate<'_> {
         };
         let mut town = unexplained.iter().rev().find(could_be_town).copied().filter(|_| !has_town);
         if let Some((index, faults)) = bare_county {
-            // With no town beside it, Ash is a town, and not Ash County. It may be one that is not loaded.
+            // With no other town in the line, Ash means a town and not Ash County. That town may not be loaded.
             let has_own_town = [A4, Pcn].into_iter().any(|element| !self.entry.value(element).is_empty())
                 || has_municipality(self.entry);
             if has_town || town.is_some() || !has_own_town {
@@ -115,7 +117,7 @@ impl Candidate<'_> {
             .min_by_key(|(_, faults)| faults.cost())
     }
 
-    /// Beside a landmark's name, the phrase may be the street that it stands on: Heron Cabins, Highway 20.
+    /// Matches the phrase with the street of a landmark, as in `Heron Cabins, Highway 20`. Returns whether it matched.
     fn match_street(&mut self, line: &InputLine, index: usize) -> bool {
         if self.attempt.street.is_some() || self.loose_words.has(Rd) || self.entry.value(Rd).is_empty() {
             return false;
@@ -135,7 +137,7 @@ impl Candidate<'_> {
         true
     }
 
-    /// What a phrase is that names neither the town nor anything in the record.
+    /// The element and fault for a phrase that names neither the town nor anything in the record.
     fn fault_of_unmatched(&self, line: &InputLine, index: usize, has_town: bool) -> (Element, Fault) {
         let (loose, fit) = (self.loose(line, index), &self.attempt.town_fit.phrases[index]);
         if loose.is_county() {
@@ -175,13 +177,13 @@ impl Candidate<'_> {
         words.chunks(1).any(|word| places_named(snapshot, word).any(is_other))
     }
 
-    /// Whether the record has a building's name, unit or community that the line leaves out. Words that are not
-    /// understood may then be another one.
+    /// Whether the record has a building's name, unit or community that the line omits. Unmatched words might then name
+    /// a different one.
     fn has_omitted_name(&self) -> bool {
         let (entry, said) = (self.entry, self.as_typed().present());
         let units = ElementSet::of(&[Unit, UnitPretype, UnitValue]);
         let said = if said.intersects(units) { said | units } else { said };
-        // Puerto Rico's communities repeat one another's streets as a rule, and those elsewhere seldom do.
+        // In Puerto Rico, communities commonly repeat one another's street names. Elsewhere they seldom do.
         let is_needed = || {
             let mut namesakes = entry.town().streets_named(entry.value(Rd));
             let is_elsewhere =
@@ -212,7 +214,7 @@ fn has_municipality(entry: Entry<'_>) -> bool {
     !entry.value(A3).is_empty() && !is_placeholder_town(entry.value(A3))
 }
 
-/// What it costs for typed words to be this name of the record's. `None` if it is not the record's.
+/// The element and faults with which typed words match this place name. `None` if the record does not have the name.
 fn place_faults(hit: &PlaceMatch<'_>, entry: Entry<'_>, already: &Address) -> Option<(Element, Faults)> {
     let is_records = match hit.place.kind {
         PlaceNameKind::Element(element) => text::same(entry.value(element), &hit.place.name),

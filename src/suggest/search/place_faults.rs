@@ -1,4 +1,4 @@
-//! Weighs a reading's town, county, state and postal code as evidence for or against one record.
+//! Finds the faults between a reading's town, county, state and postal code and one record's.
 
 use super::Candidate;
 use super::loose_words::LooseWords;
@@ -16,7 +16,7 @@ use crate::suggest::compare;
 
 /// A record this near a town may well have that town in its mailing address.
 const NEIGHBORING_METRES: f64 = 20_000.0;
-/// Among neighbours the nearer comes first: each stretch of this length costs one more.
+/// The cost of a neighbouring town rises by one for each multiple of this distance, so that the nearer comes first.
 const METRES_FOR_ONE_POINT: f64 = 7_000.0;
 
 impl Candidate<'_> {
@@ -54,8 +54,8 @@ impl Candidate<'_> {
         }
     }
 
-    /// Weighs the words that stand as the town, and are no name that the record has. Returns whether they
-    /// are its post office after all.
+    /// Adds the fault for words that are written as the town but match none of the record's names. Returns true if they
+    /// name the post office that serves the record.
     pub(super) fn weigh_town(&mut self, line: &InputLine, index: usize) -> bool {
         let attempt = self.attempt.clone();
         let (validator, fit) = (&attempt.validator, &attempt.town_fit.phrases[index]);
@@ -97,7 +97,8 @@ impl Candidate<'_> {
         fault == Fault::PostalCommunity
     }
 
-    /// A blank passes the verdict, but the code may be known to lie elsewhere.
+    /// Checks a postal code against a record that has none. The verdict lets that pass, but the code may be known to
+    /// lie elsewhere.
     fn weigh_code_that_record_lacks(&mut self, code: &str, has_town: bool) {
         let validator = self.attempt.validator;
         let is_short = code.len() < 5 && text::whole_number(code).is_some();
@@ -125,7 +126,7 @@ impl Candidate<'_> {
         }
     }
 
-    /// With no town beside it, the postal community is all that places the address.
+    /// Checks a postal community against a record that has none. With no town in the address, nothing else locates it.
     fn weigh_community_that_record_lacks(&mut self, name: &str) {
         let (validator, name): (_, Vec<Word>) = (self.attempt.validator, words::split(name).collect());
         let offices: Vec<_> = post_offices::named(&validator, &name).collect();
@@ -148,7 +149,8 @@ impl Candidate<'_> {
             && !places.iter().any(|place| [A2, A3, A4, A5, Pcn].into_iter().any(|it| is_own(it, &place.name)))
     }
 
-    /// Whether the words look like a town's name and nothing more. `West Ashby` is no other name for Ashby.
+    /// Whether the words look like an unrelated town's name and nothing more. `West Ashby` is not an unrelated name for
+    /// Ashby.
     fn is_whole_other_name(&self, loose: LooseWords<'_>) -> bool {
         let own: Vec<Word> = [A3, A4, A5, Pcn].into_iter().flat_map(|it| words::split(self.entry.value(it))).collect();
         let is_own = |word: &Word| !WordClass::Designator.has(&word.text) && own.iter().any(|it| it.text == word.text);

@@ -1,4 +1,4 @@
-//! What the data knows of a reading's place names, and how well they fit each town.
+//! Looks up a reading's place names in the data, and works out how well they fit each town.
 
 use std::cell::OnceCell;
 use std::ops::Range;
@@ -23,7 +23,7 @@ use crate::suggest::{compare, word_match};
 const STEPS_TO_COMPARE_PLACE: usize = 10;
 const STEPS_TO_PLACE_PHRASE: usize = 2;
 
-/// A place that some words could name.
+/// A place name in the data that some typed words could mean.
 #[derive(Clone)]
 pub struct PlaceMatch<'a> {
     pub place: &'a PlaceName,
@@ -31,35 +31,36 @@ pub struct PlaceMatch<'a> {
     pub faults: Faults,
 }
 
-/// Everything that one run of words could name, in any town.
+/// Every place and post office that one run of words could name, in any town.
 pub struct PlaceMatches<'a> {
     pub hits: Vec<PlaceMatch<'a>>,
     pub post_offices: SmallVec<[&'static PostOffice; 2]>,
 }
 
-/// How one of a reading's unsettled phrases fits one town.
+/// How one of a reading's unresolved phrases fits one town.
 pub struct PhraseFit<'a> {
     pub anywhere: Rc<PlaceMatches<'a>>,
-    /// The names of this town that it could be.
+    /// The matches that are names of this town.
     pub here: SmallVec<[PlaceMatch<'a>; 2]>,
-    /// Whether it names one of the town's streets or landmarks. Few searches need to ask.
+    /// Whether the phrase names one of the town's streets or landmarks. It is computed lazily, since few searches need
+    /// it.
     pub names_record: OnceCell<bool>,
 }
 
-/// How a reading's place names and loose words fit one town.
+/// How a reading's place names and loose words fit one town, with lower bounds on their cost.
 #[derive(Default)]
 pub struct TownFit<'a> {
-    /// One for each unsettled phrase of the reading.
+    /// One entry for each unresolved phrase of the reading.
     pub phrases: SmallVec<[PhraseFit<'a>; 2]>,
-    /// What the names of places cost at the least.
+    /// The least that the place names cost.
     pub least_cost: Cost,
-    /// With the words that can hardly be part of a subaddress. No record of the town can fit for less.
+    /// The same, plus the loose words that cannot be part of a subaddress. No record of the town can cost less.
     pub least_with_loose_words: Cost,
-    /// With all the other words too, for a record whose subaddress they do not name.
+    /// The same, plus all the other loose words. This bounds a record whose subaddress they do not name.
     pub least_without_subaddress: Cost,
-    /// The town was called by its own name.
+    /// Whether the line has the town's own name.
     pub is_named: bool,
-    /// The county or postal code given is that of another town of the same name.
+    /// Whether the given county or postal code belongs to another town of the same name.
     pub has_likelier_namesake: bool,
 }
 
@@ -142,7 +143,7 @@ impl<'a> Search<'a, '_> {
             let is_town = |place: &PlaceName| place.kind == PlaceNameKind::Element(A3);
             let is_spelt = places.iter().any(|place| is_town(place) && text::same(typed.text(), &place.name));
             let with_designator = |place: &'a PlaceName| {
-                // Ash City is not Ash Town. Nor is Ash the same as Ash City where both are towns.
+                // Ash City and Ash Town are different places. So are Ash and Ash City, if both are towns.
                 let name: Vec<Word> = words::split(&place.name).collect();
                 let is_other = designators_conflict(typed.words, &name) || (is_spelt && is_town(place));
                 hit(typed, place, &[if is_other { Fault::OtherDesignator } else { Fault::Designator }])
@@ -151,12 +152,12 @@ impl<'a> Search<'a, '_> {
         } else {
             let (key, mut hits) = (words::literal_key(typed.words), Vec::new());
             let steps = Misspelling::new(&key, 2).scan(snapshot.place_names(), |name, edits| {
-                // A short word of its own is no slip: "W Ashby" is another town than Ashby.
+                // A short separate word is not a misspelling: "W Ashby" and Ashby are different towns.
                 let without = |at: usize| words::literal_key(typed.words[..at].iter().chain(&typed.words[at + 1..]));
                 if typed.words.len() > 1 && (0..typed.words.len()).any(|at| without(at) == name.key) {
                     return;
                 }
-                // Two letters are all that part many real towns, such as Weston and Easton.
+                // Many real towns differ by only two letters, such as Weston and Easton.
                 let is_sure = edits == Some(1) && name.key.len() > 3 && !word_match::look_alike(&key, name.key);
                 let faults: &[Fault] = if is_sure { &[Fault::Spelling] } else { &[Fault::Spelling, Fault::LooseTown] };
                 hits.extend(name.values.iter().map(|place| hit(typed, place, faults)));
@@ -189,7 +190,7 @@ impl<'a> Search<'a, '_> {
         towns
     }
 
-    /// What the reading's unsettled words cost at the least, whatever the town.
+    /// The least that the reading's unresolved phrases cost, in any town.
     pub(super) fn least_in_any_town(&mut self, reading: &LineReading) -> Cost {
         let line = self.line;
         let least = |(role, words): &(PhraseRole, Range<usize>)| {

@@ -1,7 +1,7 @@
-//! What a post office's name or a postal code says about a record that has neither.
+//! Decides whether a post office could serve a record that has no postal community or code of its own.
 //!
-//! The operator's table gives only each office's centre, and not the ground that it delivers to. So an
-//! office vouches for a record only if it is near, and if the office's own town cannot be missing from the data.
+//! The operator's table gives only each office's centre, and not its delivery area. So an office counts as serving a
+//! record only if it is near, and if the office's own town appears to be in the data.
 
 use geo::{Coord, Rect};
 
@@ -15,11 +15,12 @@ use crate::record::Position;
 use crate::scoring::{Fault, Severity};
 use crate::validate::Validator;
 
-/// Rural routes run this far, past the smaller offices that have only boxes.
+/// Rural delivery routes reach this far, passing smaller offices that have only boxes.
 const ROUTE_METRES: f64 = 20_000.0;
 /// No office delivers further than this, even where there is no other.
 const FURTHEST_METRES: f64 = 60_000.0;
-/// An office is about as near as the nearest if it is within this many times its distance, plus the error of a centre.
+/// An office counts as about as near as the nearest if its distance is within this multiple, plus the error of a
+/// centre.
 const ABOUT_AS_NEAR: f64 = 1.5;
 const CENTRE_ERROR_METRES: f64 = 1_000.0;
 /// A record that is this many times nearer to another office lies in that one's town.
@@ -28,19 +29,20 @@ const IN_ANOTHER_POST_TOWN: f64 = 4.0;
 const FAR_BEYOND_NEAREST: f64 = 3.0;
 /// An office's own town is taken to be loaded if some record lies this near its centre.
 const LOADED_WITHIN_METRES: f64 = 3_000.0;
-/// The same for a street like Main Street, which a borough that is not loaded may have just beside its neighbour's.
+/// The stricter distance for a common name such as Main Street. A borough that is not loaded may have its own, just
+/// beside its neighbour's.
 const SURELY_LOADED_WITHIN_METRES: f64 = 500.0;
 /// A name that more of a state's towns have than this is likely in the post office's own town too.
 const MOST_TOWNS_WITH_RARE_NAME: usize = 5;
 /// Towns that number their own streets seldom reach this. Higher numbers run through a whole county.
 const COUNTY_WIDE_NUMBER: u32 = 1_000;
 
-/// How a post office stands to a record.
+/// Whether a post office could deliver to a record.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum OfficeReach {
     /// It may well deliver there, and no town that is missing from the data is likelier.
     Serves,
-    /// It is so many metres away, and may deliver there.
+    /// The office is this many metres away, and might deliver there.
     Near(u32),
     Far,
 }
@@ -61,7 +63,7 @@ pub fn may_serve(office: &PostOffice, town: &Town) -> bool {
 }
 
 impl Candidate<'_> {
-    /// How a post office stands to the record.
+    /// Whether this post office could deliver to the record.
     pub(super) fn reach_of(&self, office: &PostOffice) -> OfficeReach {
         let (validator, position) = (&self.attempt.validator, self.entry.position());
         let metres = position.metres_to(office.position);
@@ -88,7 +90,7 @@ impl Candidate<'_> {
         if serves { OfficeReach::Serves } else { OfficeReach::Near(metres as u32) }
     }
 
-    /// How the nearest of the offices of one name stands to the record. `None` if there are none.
+    /// Whether the nearest of these post offices could deliver to the record. `None` if there are none.
     pub(super) fn reach_of_nearest(&self, offices: &[&'static PostOffice]) -> Option<OfficeReach> {
         let metres = |office: &&&PostOffice| self.entry.position().metres_to(office.position) as u32;
         let office = offices.iter().min_by_key(metres)?;

@@ -1,4 +1,5 @@
-//! From a street or landmark that fits to the records on it that are worth offering.
+//! Chooses the records to compare on a street or landmark whose name fits: those with the house number, nearby numbers,
+//! and the replacements of former addresses.
 
 use std::rc::Rc;
 
@@ -16,10 +17,10 @@ use crate::index::{Entry, Street};
 use crate::record::{Layer, Status};
 use crate::scoring::{Cost, Fault, Severity};
 
-/// A name that costs more than this is too unsure to offer other numbers on.
+/// If a street's name costs more than this, it is too uncertain for other house numbers on it to be offered.
 pub const NAME_COST_FOR_OTHER_NUMBERS: Cost = 10;
 const NUMBERS_EACH_WAY: usize = 2;
-/// One record is seldom a candidate by more readings than these.
+/// The most readings by which one record is usually a candidate.
 const READINGS_OF_RECORD: usize = 3;
 /// The most points that are passed over on the way to a nearby number.
 const MOST_PASSED: usize = 2_000;
@@ -27,7 +28,7 @@ const MOST_POINTS_FOR_RUNNER_UP: usize = 20;
 /// Records this close are at the same spot: one may be the other under an earlier or later name.
 const SAME_SPOT_METRES: f64 = 1.0;
 
-/// What it takes to compare a reading with one record.
+/// The steps that it takes to compare a reading with one record.
 pub const POINT_STEPS: usize = 12;
 const STEPS_TO_SETTLE_PHRASE: usize = 5;
 const STEPS_TO_COPY: usize = 2;
@@ -35,7 +36,7 @@ const STEPS_TO_TRY_STREET: usize = 4;
 
 type Entries<'a> = SmallVec<[Entry<'a>; 4]>;
 
-/// Beside a point that confirms more of what was sent, those that confirm less are the wrong door.
+/// Adds a fault with a veto to each point that confirms less of the subaddress than another point does.
 fn demote_all_but_deepest(candidates: &mut [Candidate<'_>]) {
     let unconfirmed = |candidate: &Candidate<'_>| candidate.unconfirmed() & ElementSet::SUBADDRESS;
     // A point whose suffix is the unit that was sent is only a guess, but a better one than the bare number.
@@ -79,7 +80,7 @@ impl<'a> Search<'a, '_> {
                     self.try_in_turn(attempt, marked.iter().take(NUMBERS_EACH_WAY).map(|&(_, point)| point).collect());
                 }
             }
-            // With no number to go by, only a street that is named in full and has hardly any is worth listing.
+            // With no house number, list a street's points only if it is named in full and has very few.
             (None, None) if name.faults.severity() <= Severity::Form && street.points().nth(3).is_none() => {
                 self.try_in_turn(attempt, street.points().collect())
             }
@@ -99,7 +100,7 @@ impl<'a> Search<'a, '_> {
         let (own, moved) = ((numeric_prefix(typed.value(Hnp)), number), with_hyphen_moved(typed));
         let is_moved = |entry: &Entry<'_>| hyphenated(*entry).is_some_and(|stored| moved.contains(&stored));
         let is_meant = |entry: Entry<'_>| entry.in_force(as_of) && (hyphenated(entry) == Some(own) || is_moved(&entry));
-        // Two cuts of a number may leave the same digits, as 10-05 and 1-005 do.
+        // Two ways of hyphenating a number may give the same value after the hyphen, as 10-05 and 1-005 do.
         let mut others: SmallVec<[u32; 3]> = moved.iter().map(|&(_, other)| other).collect();
         others.dedup();
         let points = || {
@@ -135,7 +136,7 @@ impl<'a> Search<'a, '_> {
             let mut spellings = [own].into_iter().chain(moved.first().copied().filter(|_| own.0.is_none()));
             let nearest =
                 spellings.find_map(|near| Some(self.nearest_numbers(street, near)).filter(|found| !found.is_empty()));
-            // On a block with no records, any number at least shows the street.
+            // If the block has no records, offer any number, which at least shows the street.
             let any =
                 || street.points().filter(|point| point.in_force(as_of) && point.number().is_some()).take(1).collect();
             self.try_in_turn(attempt, nearest.unwrap_or_else(any));
@@ -148,7 +149,7 @@ impl<'a> Search<'a, '_> {
         cost <= self.ceiling && cheaper.nth(READINGS_OF_RECORD * (1 + self.bounds.suggestions)).is_none()
     }
 
-    /// One record stands for the whole street: one with the postal code that was given, if any has it.
+    /// Adds one candidate to represent the whole street, preferring a record with the given postal code.
     fn try_whole_street(&mut self, attempt: &Rc<Attempt<'a>>, street: Street<'a>) {
         let (as_of, code) = (self.validator.as_of, attempt.reading.values.value(Pc));
         let records = || street.sides().chain(street.points()).filter(|entry| entry.in_force(as_of));
@@ -158,7 +159,8 @@ impl<'a> Search<'a, '_> {
         }
     }
 
-    /// Returns how many of the points fit as well as a point can: none, one, or several alike.
+    /// Compares the points with the reading and keeps the candidates. Returns how many fit equally well and without
+    /// doubt.
     pub(super) fn try_points(&mut self, attempt: &Rc<Attempt<'a>>, points: impl Iterator<Item = Entry<'a>>) -> usize {
         let mut candidates: SmallVec<[Candidate<'a>; 2]> = SmallVec::new();
         let LineReading { unresolved, values, .. } = &*attempt.reading;
@@ -167,7 +169,7 @@ impl<'a> Search<'a, '_> {
         let (mut unit_filter, line, wanted) = (None, self.line, self.bounds.suggestions);
         for (point, count) in points.zip(1..) {
             self.findings.largest_building = self.findings.largest_building.max(count);
-            // A reading that can give no rival is not worth a walk through a whole tower.
+            // If the reading cannot produce a rival, do not compare it with every unit of a large building.
             if count > MOST_POINTS_FOR_RUNNER_UP && attempt.least_cost(true) >= self.limit {
                 break;
             }
@@ -217,7 +219,7 @@ impl<'a> Search<'a, '_> {
         fitting
     }
 
-    /// Each costs a little more than the one before, which keeps them in order.
+    /// Adds the entries as candidates. Each costs one more than the one before, which preserves their order.
     fn try_in_turn(&mut self, attempt: &Rc<Attempt<'a>>, entries: Entries<'a>) {
         for (rank, entry) in (0..).zip(entries) {
             if entry.in_force(self.validator.as_of) && self.spend(POINT_STEPS) {
@@ -228,7 +230,7 @@ impl<'a> Search<'a, '_> {
         }
     }
 
-    /// The real numbers closest to one that the street lacks, those on the same side first.
+    /// The existing house numbers closest to one that the street lacks, preferring those on the same side.
     fn nearest_numbers(&self, street: Street<'a>, (prefix, number): HyphenatedNumber) -> Entries<'a> {
         let as_of = self.validator.as_of;
         let counts = |entry: &Entry<'_>| entry.in_force(as_of) && numeric_prefix(entry.value(Hnp)) == prefix;
@@ -258,7 +260,7 @@ impl<'a> Search<'a, '_> {
         nearest
     }
 
-    /// The entry itself if it is in force, or else whatever stands in its place.
+    /// A candidate for the entry if it is in force. Otherwise, candidates for the records that replace it.
     fn candidates_for(&mut self, attempt: &Rc<Attempt<'a>>, entry: Entry<'a>) -> SmallVec<[Candidate<'a>; 1]> {
         let as_of = self.validator.as_of;
         let candidate = details::compare(self.line, attempt, entry);
@@ -283,7 +285,7 @@ impl<'a> Search<'a, '_> {
     fn in_place_of(&self, entry: Entry<'a>) -> Entries<'a> {
         let snapshot = self.validator.snapshot;
         if let Some(nguid) = entry.replaced_by() {
-            // A point's successor is nearly always in its own town, which spares asking all the others.
+            // A point's successor is nearly always in the same town, so look there before searching every town.
             let nearby = entry.town().find(nguid).find(|found| found.layer() == Layer::AddressPoint);
             return nearby.map_or_else(|| snapshot.find(nguid).collect(), |point| smallvec::smallvec![point]);
         }

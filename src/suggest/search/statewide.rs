@@ -1,6 +1,6 @@
-//! Finds candidates by street and number across a state, wherever the line says that they are.
+//! Finds candidates by street and house number across a state, whichever town the line names.
 //!
-//! The town, county and postal code then count for or against each candidate, in `place_faults`.
+//! `place_faults` then counts the town, county and postal code for or against each candidate.
 
 use std::ops::Range;
 use std::rc::Rc;
@@ -21,16 +21,16 @@ use crate::grammar::{LineReading, PhraseRole};
 use crate::index::{Lexicon, NameKey, Snapshot, StateIndex, Town};
 use crate::scoring::{Fault, Severity};
 
-/// A word that is only a part of names in more towns than this, such as Hill, leads to none of them at first.
+/// A word that is part of a name in more towns than this, such as Hill, is followed only in the loosest pass.
 const MOST_TOWNS_WITH_PART: usize = 8;
-/// A street that lacks the number can only offer others, and a few towns' are enough.
+/// A street that lacks the house number can only offer other numbers, so this many towns are enough.
 const MOST_TOWNS_WITHOUT_NUMBER: usize = 8;
 
-/// One name and number, looked for in one state.
+/// The cache key of one look-up in a state: the state, the name's words, the house number, and how they are matched.
 #[derive(PartialEq, Eq, Hash)]
 pub struct StateQuery(usize, Range<usize>, Option<u32>, NameMatching);
 
-/// What one town has under the keys of a name.
+/// The streets and landmarks of one town that have a key of the typed name.
 pub struct TownMatches {
     town: usize,
     /// The streets that have the number, or all of them if there is none.
@@ -53,7 +53,7 @@ pub fn towns_with_name<'a>(snapshot: &'a Snapshot, town: &Town, name: &[Word]) -
     })
 }
 
-/// Whether the town has a street whose name proper is these words.
+/// Whether the town has a street whose `RD` is these words.
 pub fn has_street_named(town: &Town, name: &[Word]) -> bool {
     let key = words::canonical_key(name);
     town.street_keys().exact(&key).iter().any(|found| {
@@ -62,7 +62,8 @@ pub fn has_street_named(town: &Town, name: &[Word]) -> bool {
     })
 }
 
-/// The words that a name which fits must have, as places in `name`. Types, directions and the like lie outside the keys.
+/// The indexes of the *distinctive* words of a name, which any matching name must have. Types, directions and the like
+/// are not distinctive, since the keys omit them.
 fn distinctive_words(name: &[Word]) -> SmallVec<[usize; 4]> {
     let is_type_or_direction = |word: &Word| word.term.is_usual_type || word.term.is_direction;
     let is_distinctive = |word: &Word| {
@@ -93,7 +94,7 @@ impl<'a> Search<'a, '_> {
         (0..snapshot.states().len()).filter(|&state| is_wanted(&snapshot.states()[state])).collect()
     }
 
-    /// Tries the pass in every town of a state but for those that it names.
+    /// Runs the pass in every town of a state, except those that the reading names.
     pub(super) fn try_state(&mut self, pass: &SearchPass, state: usize) {
         let (reading, snapshot) = (&pass.reading, self.validator.snapshot);
         let (wants_streets, wants_landmarks) = self.what_is_wanted(reading, pass.least());
@@ -146,7 +147,8 @@ impl<'a> Search<'a, '_> {
         }
     }
 
-    /// In order of town. Many readings share a name and number, and differ only in the words after them.
+    /// The matches in each town of a state, in order of town. They are cached, since many readings share a name and
+    /// number.
     fn town_matches(&mut self, state: usize, reading: &LineReading, matching: NameMatching) -> Rc<[TownMatches]> {
         let (snapshot, number) = (self.validator.snapshot, reading.values.number());
         let query = StateQuery(state, reading.name.clone(), number, matching);
@@ -187,7 +189,8 @@ impl<'a> Search<'a, '_> {
         self.known_town_matches.entry(query).or_insert(town_matches.into()).clone()
     }
 
-    /// The keys worth following. A name that fits has every telling word, so the rarest of them finds it.
+    /// The state's keys that are worth following. A matching name has every distinctive word, so the rarest of them is
+    /// enough to find it.
     fn state_keys(&mut self, index: &'a StateIndex, words: &Range<usize>, matching: NameMatching) -> Vec<StateKey<'a>> {
         let (name, keys) = (&self.line.words[words.clone()], self.keys_of(words));
         self.spend(keys.len());
@@ -196,14 +199,14 @@ impl<'a> Search<'a, '_> {
         let towns_with =
             |&at: &usize| found.iter().filter(|(key, _)| key.covers(at)).map(|(_, towns)| towns.len()).sum::<usize>();
         let mut distinctive = distinctive_words(name);
-        // In "Alder Stree" the word that no town has is the type.
+        // In "Alder Stree" the last word, which no town has, is a misspelt type.
         let may_end_in_type =
             matching == NameMatching::SlipInMainWord && !name.iter().any(|word| word.term.is_usual_type);
         if may_end_in_type && distinctive.len() > 1 && distinctive.last() == Some(&(name.len() - 1)) {
             distinctive.pop();
         }
         let rarest = distinctive.iter().copied().min_by_key(towns_with);
-        // A name such as Park Hill Road or E Street has no telling word, and any but a usual type may be the one.
+        // A name such as Park Hill Road or E Street has no distinctive word, so every key is followed.
         let is_wanted = |key: &SearchKey| match rarest {
             Some(rarest) if matching != NameMatching::MissingWord => key.covers(rarest),
             Some(_) => distinctive.iter().any(|&at| key.covers(at)),
@@ -213,7 +216,7 @@ impl<'a> Search<'a, '_> {
         let mut state_keys: Vec<StateKey<'a>> = wanted.clone().map(|(key, towns)| (key.text.clone(), *towns)).collect();
         if matching == NameMatching::SlipInMainWord {
             if !may_end_in_type && rarest.is_some() {
-                // These were followed without a slip already.
+                // The exact pass has already followed the keys that this drops.
                 state_keys.retain(|(_, towns)| towns.len() <= MOST_TOWNS_WITH_PART);
             }
             for (key, _) in wanted.filter(|(key, _)| key.may_slip && key.text.len() > 2) {

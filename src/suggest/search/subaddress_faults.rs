@@ -1,4 +1,4 @@
-//! Compares a reading's unit, floor, building and the like with one record.
+//! Finds the faults between a reading's subaddress (its unit, floor, building and the like) and one record's.
 
 use super::{Candidate, loose_words};
 use crate::address::Element::{self, *};
@@ -14,7 +14,7 @@ use crate::suggest::compare;
 const UNITS: ElementSet = ElementSet::of(&[Unit, UnitPretype, UnitValue]);
 /// Parts of an address that a line may leave out and still mean the record.
 const NAMES: ElementSet = rules::LANDMARKS.with(Subsite);
-/// The parts that may be run into one identifier, in the order they are: A-2-101.
+/// The elements that may be joined into one identifier, in the order in which they are joined: A-2-101.
 const COMPOUND: [Element; 5] = [Bld, Flr, Unit, UnitValue, Room];
 
 impl Candidate<'_> {
@@ -53,17 +53,17 @@ impl Candidate<'_> {
                 self.add(element, Fault::Unverified);
             }
         }
-        // A number that the landmark has no room for is likelier a house number.
+        // If the landmark has no such room, the leading number is more likely a house number.
         if self.faults.has(Fault::RoomFirst) && !self.unconfirmed().is_empty() {
             self.add(Hno, Fault::OtherNumber);
         }
-        // Naming the unit or room is enough. Naming nothing means the point that has nothing.
+        // Naming the unit or room is enough. A line with no subaddress means the point that has none.
         let names = |door: ElementSet| detail.present().intersects(door) && !unmatched.intersects(door);
         let names_unit = names(UNITS) || names(ElementSet::of(&[Room]));
         if let Some(element) = (unmatched - NAMES).first().filter(|_| !names_unit) {
             let is_alone =
                 self.entry.number().is_some_and(|number| self.entry.street().points_numbered(number).nth(1).is_none());
-            // A record with a unit of its own is no stand-in for a floor or room that it lacks.
+            // A record with a unit of its own cannot stand in for a floor or room that it lacks.
             let is_sure = is_alone && self.unconfirmed().is_empty();
             self.add(element, if is_sure { Fault::OnlyPoint } else { Fault::OneOfSeveral });
         }
@@ -88,7 +88,7 @@ impl Candidate<'_> {
             && !entry.town().points_named(name).any(is_here)
     }
 
-    /// Returns the record's elements that the typed unit accounts for.
+    /// Compares the typed unit with the record, and returns the record's elements that it accounts for.
     fn compare_unit(&mut self, line: &InputLine, typed: &Address) -> ElementSet {
         let detail = self.entry.detail_view();
         let element = if detail.has(Unit) { Unit } else { UnitValue };
@@ -121,7 +121,8 @@ impl Candidate<'_> {
         UNITS
     }
 
-    /// A unit that no record confirms is the caller's own only if it cannot be part of the number, street or town.
+    /// The fault for a unit that no record confirms, if it could instead be part of the number, street or town. `None`
+    /// if it is simply the caller's detail.
     fn fault_of_unknown_unit(&self, line: &InputLine, unit: &str) -> Option<(Element, Fault)> {
         let reading = &self.attempt.reading;
         let is_canadian = text::same(self.entry.value(Country), "CA");

@@ -1,6 +1,6 @@
-//! Takes a reading through the towns that it names, and then through the rest of the state.
+//! Schedules the passes of a reading: first through the towns that it names, and then through the rest of the state.
 //!
-//! Each pass knows the least that its finds can cost. A slow one waits until the cheaper readings have
+//! Each pass has a lower bound on the cost of what it can find. A slow pass is deferred until the cheaper readings have
 //! been tried, and is dropped once it could no longer find a rival.
 
 use std::rc::Rc;
@@ -11,10 +11,10 @@ use super::{Candidate, Search};
 use crate::grammar::LineReading;
 use crate::scoring::{Cost, Fault, Severity};
 
-/// Most of more towns than these have no such name, and then how they fit does not matter.
+/// With more named towns than this, most lack the street, so a town's fit is computed only after its street is found.
 const FEW_TOWNS: usize = 4;
 
-/// One reading, to be looked for in one way.
+/// One reading, to be searched with one kind of matching, either in its named towns or across the state.
 #[derive(Clone)]
 pub struct SearchPass {
     pub reading: Rc<LineReading>,
@@ -23,7 +23,7 @@ pub struct SearchPass {
     pub matching: NameMatching,
     /// Whether it searches the state's other towns, and not the named ones.
     is_statewide: bool,
-    /// What the reading and its places cost at the least.
+    /// The least that the reading and its places cost, without the name.
     least_without_name: Cost,
 }
 
@@ -72,7 +72,8 @@ impl Search<'_, '_> {
         }
     }
 
-    /// Makes the waiting pass that could find the cheapest record, if that costs less than `cost`. False if there is none.
+    /// Runs the deferred pass with the lowest bound, if that is below `cost`. Returns false if there is none, or if the
+    /// budget is used up.
     pub(super) fn make_pass_below(&mut self, cost: Cost) -> bool {
         let cheapest = self.deferred.iter().map(SearchPass::least).enumerate().min_by_key(|&(_, least)| least);
         let Some((at, _)) = cheapest.filter(|&(_, least)| least < cost.min(self.limit)) else { return false };
@@ -96,11 +97,12 @@ impl Search<'_, '_> {
         }
     }
 
-    /// Whether streets, and whether landmarks, could still be of use to a reading that costs `least`.
+    /// Whether streets, and whether landmarks, are still worth searching for a reading that costs at least `least`.
     pub(super) fn what_is_wanted(&self, reading: &LineReading, least: Cost) -> (bool, bool) {
         let (lacks_number, has_room_first) = (self.lacks_number(reading), reading.faults.has(Fault::RoomFirst));
         let for_number = if lacks_number { Fault::OtherNumber.cost() } else { 0 };
-        // A line that opens with a house number and street is no landmark's, whatever its town is called.
+        // A line that starts with a house number and street does not name a landmark, even if its town has a landmark's
+        // name.
         let follows_number = reading.name.start > 0 && self.line.words[0].is_digits() && !has_room_first;
         (!has_room_first && least + for_number < self.limit, lacks_number && !follows_number && least < self.limit)
     }

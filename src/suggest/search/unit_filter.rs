@@ -1,6 +1,6 @@
-//! Sifts the points of a large building, to compare a line only with those that it could single out.
+//! Filters the points of a large building, so that a line is compared only with those that it could name.
 //!
-//! Numbers take no slips. So a unit, floor or room can have been typed only if the line has its digits.
+//! Numbers are never treated as misspelt. So a line can name a unit, floor or room only if it has all its digits.
 
 use std::hash::{BuildHasher, Hash, Hasher};
 
@@ -17,7 +17,7 @@ use crate::record::Timestamp;
 /// this many are kept, since no address may single some of them out.
 const SPARE_POINTS: usize = 5;
 
-/// How often each digit but zero, which may be mere padding, comes in some words.
+/// How often each digit from 1 to 9 occurs in some words. Zero is ignored, since it may be padding.
 #[derive(Clone, Copy, Default)]
 struct DigitCounts([u8; 9]);
 
@@ -38,12 +38,14 @@ impl DigitCounts {
     }
 }
 
+/// A point's street, number and detail, and whether it is in force. Duplicate points have equal values.
 type PointIdentity<'a> = (Street<'a>, Option<u32>, AddressView<'a>, bool);
 
+/// Decides which points of a building are worth comparing with one reading.
 pub struct UnitFilter<'a> {
     typed: DigitCounts,
     has_extension: bool,
-    /// How many points have passed, by a hash of all that could set them apart.
+    /// How many points have passed, keyed by a hash of everything in them that the line could distinguish.
     alike: HashMap<u64, usize>,
     most_alike: usize,
     latest: Option<(PointIdentity<'a>, bool)>,

@@ -9,10 +9,10 @@ use super::sound_alike::sounds_alike;
 use crate::address::edits::{allowance, edits_for_length, has_digit};
 use crate::index::{KeySignature, Lexicon, LexiconItem};
 
-/// How many keys a lexicon rules out by their outlines in one step of a search.
+/// How many keys a lexicon filters by their signatures in one step of a search.
 const KEYS_IN_STEP: usize = 64;
 
-/// A typed key, made ready to be measured against many stored ones.
+/// A typed key that may be misspelt, prepared for comparison with many stored keys.
 pub struct Misspelling {
     typed: CompactString,
     most_edits: u32,
@@ -25,8 +25,8 @@ impl Misspelling {
         Self { typed: typed.into(), most_edits, signature: KeySignature::of(typed), pattern: OnceCell::new() }
     }
 
-    /// Visits each key that it could be a misspelling of, with its [edits](edits_between), or with
-    /// `None` if it only sounds alike. Returns the steps that this took.
+    /// Visits each key that the typed key could be a misspelling of. `visit` receives the edit distance, or `None` if
+    /// the key only sounds alike. Returns the number of steps that this took.
     pub fn scan<'a, T>(
         &self,
         lexicon: &'a Lexicon<T>,
@@ -36,7 +36,7 @@ impl Misspelling {
         if has_digit(typed) {
             return 0;
         }
-        // The stored word may be the longer, and so be allowed more.
+        // The stored word may be the longer of the two, and so have a larger allowance.
         let reach = edits_for_length(typed.len() + 1).min(self.most_edits);
         let mut steps = lexicon.key_count() / KEYS_IN_STEP;
         for (item, may_sound_alike) in lexicon.near_signature(self.signature, reach) {

@@ -8,7 +8,7 @@ use crate::scoring::Fault;
 
 const MOST_EDITS_IN_GROUP: u32 = 2;
 
-/// Several words for one, one for several, or two for two: words split or joined, or initials.
+/// Matches several words with one, one with several, or two with two.
 pub fn of_group(typed: &[Word], stored: &[Word], is_in_long_name: bool) -> Option<WordMatch> {
     let are_initials = |short: &[Word], long: &[Word]| match short {
         [word] if word.text.as_bytes().first() == long[0].text.as_bytes().first() => {
@@ -61,15 +61,15 @@ pub fn of_group(typed: &[Word], stored: &[Word], is_in_long_name: bool) -> Optio
     if typed_key == stored_key {
         return Some(WordMatch::once(Fault::Spacing));
     }
-    // A direction, type or letter that one side lacks must cost as such, not pass as a slip or two.
+    // A direction, type or letter that one side lacks has its own fault, and must not pass as a misspelling.
     let is_loose_end = |word: &Word| word.text.len() <= 2 && !word.term.is_unlisted();
     let is_word_apart =
         typed.iter().any(|word| word.text == stored_key) || stored.iter().any(|word| word.text == typed_key);
     if (typed.len() != stored.len() && typed.iter().chain(stored).any(is_loose_end)) || is_word_apart {
         return None;
     }
-    // The lost or stray space is a slip too, but often the same slip as a wrong letter.
-    // Two words for two get no more, or "Elm Hill" would be a misspelling of "Elm Mall".
+    // A missing or extra space counts as an edit too, but is often the same mistake as a wrong letter. Two words for
+    // two get no extra allowance, or "Elm Hill" would be a misspelling of "Elm Mall".
     let is_moved_space = typed[0].text.len() != stored[0].text.len()
         && typed.last().map(|word| word.text.len()) != stored.last().map(|word| word.text.len());
     let most = if typed.len() != stored.len() { MOST_EDITS_IN_GROUP } else { u32::from(is_moved_space) };

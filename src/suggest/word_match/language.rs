@@ -27,12 +27,12 @@ impl Language {
     }
 }
 
-/// The way that a word points, in English, French or Spanish.
+/// The English compass direction that a word names in English, French or Spanish.
 fn bearing(word: &Word) -> Option<&'static str> {
     word.term.bearing.or_else(|| vocabulary::SPANISH_DIRECTIONS.full_form(&word.text))
 }
 
-/// How two words compare where the name's language gives them a meaning. `None` if it does not.
+/// The fault between two words that have a meaning in the name's language. `None` if they have none.
 pub fn in_language(typed: &Word, stored: &Word, position: WordPosition) -> Option<Fault> {
     let number = |word: &Word| match position.language {
         Language::Spanish => word.numeral.or_else(|| vocabulary::SPANISH_NUMERALS.full_form(&word.text)?.parse().ok()),

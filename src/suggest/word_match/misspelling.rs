@@ -22,7 +22,7 @@ pub fn with_letters_for_digits(word: &Word) -> Option<CompactString> {
     has_one_digit.then(|| word.text.chars().map(as_letter).collect()).flatten()
 }
 
-/// Whether two spellings that are close are likelier two names than one name and a slip.
+/// Whether two similar spellings are more likely two different names than one name and its misspelling.
 pub fn look_alike(typed: &str, stored: &str) -> bool {
     let contrast = |set: &vocabulary::VocabularyEntry| {
         let part =
@@ -49,7 +49,7 @@ pub fn misspelt(typed: &str, stored: &str, is_type: bool) -> Option<WordMatch> {
         Some(_) if !is_type && look_alike(typed, stored) => Some(WordMatch::once(Fault::LookAlike)),
         Some(edits) if !is_type && ends_in_other_word(typed, stored, edits) => Some(WordMatch::once(Fault::LookAlike)),
         Some(1) => Some(WordMatch::once(Fault::Spelling)),
-        // Far apart in spelling and with other vowels too, they are two names: Tolley and Tuly.
+        // Words that are far apart in spelling and have different vowels are different names: Tolley and Tuly.
         None if sounds_alike(typed, stored) && !vowels(typed).eq(vowels(stored)) => {
             Some(WordMatch::once(Fault::LookAlike))
         }

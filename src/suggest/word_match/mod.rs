@@ -23,7 +23,7 @@ use language::in_language;
 use misspelling::misspelt;
 use short_form::{is_near_abbreviation, short_form, shortened};
 
-/// A way in which typed words stand for stored ones: a fault, so many times over.
+/// How typed words match stored words: a fault, and how many times it occurs. An exact match has it zero times.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct WordMatch {
     pub fault: Fault,
@@ -42,7 +42,7 @@ impl WordMatch {
     }
 }
 
-/// Where in a stored name a word stands.
+/// The position of a word in a stored name, which affects what may stand for it.
 #[derive(Clone, Copy)]
 pub struct WordPosition {
     pub element: Element,
@@ -58,12 +58,12 @@ impl WordPosition {
     }
 }
 
-/// The two are one word, in one of its usual forms.
+/// Matches two forms of one word, such as an abbreviation, ordinal or translation. `None` if they are different words.
 pub fn same_word(typed: &Word, stored: &Word) -> Option<WordMatch> {
     if typed.text == stored.text {
         return Some(if typed.is_local { WordMatch::once(Fault::LocalWord) } else { WordMatch::SAME });
     }
-    // "Route 2E" is not Route 2, though "2e" is French for second.
+    // Route 2E and Route 2 are different roads, although "2e" is French for "second".
     let is_lettered =
         |word: &Word| word.text.strip_suffix('e').is_some_and(|rest| rest.bytes().all(|byte| byte.is_ascii_digit()));
     let is_lettered_route = (is_lettered(typed) && stored.is_digits()) || (is_lettered(stored) && typed.is_digits());
@@ -94,7 +94,8 @@ pub fn same_word(typed: &Word, stored: &Word) -> Option<WordMatch> {
     Some(WordMatch::once(fault))
 }
 
-/// Whether one is the letter `E` and the other the word `East`. As a whole name, they are two streets.
+/// Whether one word is a letter such as `E` and the other its direction, `East`. E Street and East Street are different
+/// streets.
 pub fn is_letter_for_direction(typed: &Word, stored: &Word, position: WordPosition) -> bool {
     let is_whole_name = position.element == Element::Rd && position.words == 1;
     is_whole_name
@@ -103,7 +104,7 @@ pub fn is_letter_for_direction(typed: &Word, stored: &Word, position: WordPositi
         && (typed.text.len() == 1) != (stored.text.len() == 1)
 }
 
-/// One typed word for one stored word.
+/// Matches one typed word with one stored word, allowing for mistakes. `None` if they are unrelated.
 pub fn of_word(typed: &Word, stored: &Word, position: WordPosition) -> Option<WordMatch> {
     let element = position.element;
     if let Some(same) = same_word(typed, stored) {
@@ -120,7 +121,7 @@ pub fn of_word(typed: &Word, stored: &Word, position: WordPosition) -> Option<Wo
     if typed.term.is_direction && stored.term.is_direction {
         return (element != Element::Rd).then_some(WordMatch::once(Fault::WrongDirection));
     }
-    // In "Bypass 82" the first word is the modifier of Highway 82 Bypass, and no type.
+    // In "Bypass 82" the first word is the modifier of Highway 82 Bypass, and not a street type.
     if element == Element::Stp && typed.term.is_modifier {
         return None;
     }
@@ -133,7 +134,7 @@ pub fn of_word(typed: &Word, stored: &Word, position: WordPosition) -> Option<Wo
     if typed.has_digit() && with_letters_for_digits(typed).is_some_and(|word| word == stored.text) {
         return Some(WordMatch::once(Fault::Spelling));
     }
-    // A word that means something as it stands was not mistyped: Lake is not Lane, nor Rear Road.
+    // A word that is in the vocabulary was probably not mistyped: Lake is not a mistake for Lane, nor Rear for Road.
     let is_meaningful = |word: &Word| word.term.means(&word.text) || word.numeral.is_some();
     if is_meaningful(typed) && (is_type || is_meaningful(stored)) {
         return misspelt(&typed.text, &stored.text, is_type).map(|_| WordMatch::once(Fault::LookAlike));

@@ -7,7 +7,7 @@ use crate::address::vocabulary::{self, ShortType};
 use crate::address::words::{self, Word};
 use crate::scoring::Fault;
 
-/// A short form that only its place in the name makes sense of.
+/// Matches a short form that has a meaning only at this position in a name, such as an initial.
 pub fn short_form(typed: &Word, stored: &Word, position: WordPosition) -> Option<Fault> {
     let (short, long) = if typed.text.len() <= stored.text.len() { (typed, stored) } else { (stored, typed) };
     let is_same_region =
@@ -25,14 +25,15 @@ pub fn short_form(typed: &Word, stored: &Word, position: WordPosition) -> Option
     }
 }
 
-/// `Eye` for I. `Jay` is a name of its own as well.
+/// Matches a letter with its spelt-out name, such as `Eye` for I. One that is also a real name, such as `Jay`, is only
+/// a look-alike.
 fn spelt_letter(letter: &str, word: &str) -> Option<Fault> {
     let entry = vocabulary::LETTERS.entries().iter().find(|entry| entry.full.eq_ignore_ascii_case(letter))?;
     let spelling = entry.abbreviations.iter().find(|spelling| spelling.eq_ignore_ascii_case(word))?;
     Some(if spelling.starts_with(char::is_uppercase) { Fault::LookAlike } else { Fault::SpeltLetter })
 }
 
-/// A slip in a type's abbreviation: `ABVE` or `BKVD`.
+/// Whether the typed word is a misspelt abbreviation of the stored street type, such as `ABVE` or `BKVD`.
 pub fn is_near_abbreviation(typed: &Word, stored: &Word) -> bool {
     let types = &vocabulary::STREET_TYPES;
     let full = types.full_form(&stored.text).filter(|_| typed.text.len() >= 3);
@@ -42,7 +43,7 @@ pub fn is_near_abbreviation(typed: &Word, stored: &Word) -> bool {
         .is_some_and(|short| short.len() >= 3 && edits_between(&typed.text, short) == Some(1))
 }
 
-/// An abbreviation that no table lists: `Comm` for Commonwealth, or `Trnpke` for Turnpike.
+/// Matches an abbreviation that no table lists: `Comm` for Commonwealth, or `Trnpke` for Turnpike.
 pub fn shortened(typed: &Word, stored: &Word, is_type: bool, position: WordPosition) -> Option<Fault> {
     let (short, long) = (typed.text.as_str(), stored.text.as_str());
     // Some cities give every type two letters: `GV` for Grove, `MR` for Manor.

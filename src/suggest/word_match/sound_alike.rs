@@ -3,14 +3,14 @@
 use crate::address::edits::letters_of;
 use crate::index::sound_key;
 
-/// Those of its letters that always keep their sound, which no other letter has.
+/// The set of a word's letters that [`sound_key`] never changes. Words that sound alike have equal sets.
 fn stable_letters(word: &str) -> u32 {
     letters_of(word) & letters_of("blmnrv")
 }
 
 pub fn sounds_alike(typed: &str, stored: &str) -> bool {
     let is_name = |word: &str| word.len() >= 4 && word.bytes().all(|byte| byte.is_ascii_alphabetic());
-    // No other letter opens a word with the sound of one of these, which rules most pairs out cheaply.
+    // No other first letter sounds like one of these, which rules out most pairs cheaply.
     let unmistakable = |word: &str| word.bytes().next().filter(|first| b"bhlmtv".contains(first));
     typed.len().abs_diff(stored.len()) <= 3
         && unmistakable(typed) == unmistakable(stored)
