@@ -145,7 +145,9 @@ impl Address {
             let start = self.span(rank).start;
             self.text.insert_str(start, value);
             self.ends.insert(rank, start as u32);
-            self.ends[rank..].iter_mut().for_each(|end| *end += value.len() as u32);
+            for end in &mut self.ends[rank..] {
+                *end += value.len() as u32;
+            }
         } else {
             let old = self.span(rank);
             for end in &mut self.ends[rank..] {

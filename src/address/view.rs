@@ -64,7 +64,9 @@ impl<'a> AddressView<'a> {
     }
 
     pub(crate) fn copy_to(self, address: &mut Address) {
-        self.iter().for_each(|(element, value)| address.set_clean(element, value));
+        for (element, value) in self.iter() {
+            address.set_clean(element, value);
+        }
     }
 
     fn present_value(mut self, element: Element) -> &'a str {

@@ -133,7 +133,9 @@ pub fn literal_key<'a>(words: impl IntoIterator<Item = &'a Word>) -> CompactStri
 /// Like [`literal_key`], but also shared by `Mt` and `Mount`, or `3rd` and `Third`.
 pub fn canonical_key<'a>(words: impl IntoIterator<Item = &'a Word>) -> CompactString {
     let mut key = CompactString::default();
-    words.into_iter().for_each(|word| word.push_canonical(&mut key));
+    for word in words {
+        word.push_canonical(&mut key);
+    }
     key
 }
 
@@ -143,7 +145,9 @@ pub fn plain(text: &str) -> CompactString {
         return text::fold(text);
     }
     let mut plain = CompactString::default();
-    text.chars().filter(|c| c.is_alphanumeric()).for_each(|c| push_plain(&mut plain, c));
+    for c in text.chars().filter(|c| c.is_alphanumeric()) {
+        push_plain(&mut plain, c);
+    }
     plain
 }
 

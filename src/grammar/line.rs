@@ -73,11 +73,15 @@ impl InputLine {
             if address.has(Hno) { Hno } else { Hnc },
         );
         push(" ", Hns);
-        Element::SPOKEN_STREET.into_iter().for_each(|element| push(" ", element));
+        for element in Element::SPOKEN_STREET {
+            push(" ", element);
+        }
         let has_street = address.filled().intersects(ElementSet::STREET.with(Hno));
         let stand_in = if has_street { &[A6][..] } else { &[A6, Bld, Site, Lmk, Pn] };
         let name = stand_in.iter().copied().find(|&element| address.has(element) && !address.has(Rd));
-        name.into_iter().for_each(|element| push(" ", element));
+        if let Some(element) = name {
+            push(" ", element);
+        }
         if name != Some(Lmk) {
             push(", ", Lmk);
         }
@@ -105,7 +109,10 @@ impl InputLine {
 
     /// The line with run-together words separated. `None` if it has none.
     pub fn separated(&self) -> Option<Self> {
-        let (words, run_together) = run_together::separated(&self.words).filter(|_| self.run_together.is_empty())?;
+        if !self.run_together.is_empty() {
+            return None;
+        }
+        let (words, run_together) = run_together::separated(&self.words)?;
         Some(Self { words, run_together, ..self.clone() })
     }
 

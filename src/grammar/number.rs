@@ -17,7 +17,10 @@ const WIDEST_BUILDING: u32 = 40;
 type NumberParts<'p> = [&'p str; 3];
 
 fn parts(word: &Word) -> Option<NumberParts<'_>> {
-    let HouseNumber { prefix, digits, suffix, .. } = HouseNumber::parse(&word.text).filter(|_| word.has_digit())?;
+    if !word.has_digit() {
+        return None;
+    }
+    let HouseNumber { prefix, digits, suffix, .. } = HouseNumber::parse(&word.text)?;
     (suffix.len() <= MAX_ATTACHED_SUFFIX).then_some([prefix, digits, suffix])
 }
 
@@ -121,7 +124,9 @@ impl<'l> NumberPhrases<'l> {
             let before = self.found.len();
             let unit = self.line.typed(self.at..self.at + 1).text();
             self.with_endings(end, if is_hyphenated { 0 } else { 3 }, [prefix, digits, suffix], unit);
-            self.found[before..].iter_mut().for_each(|phrase| phrase.unit_position = UnitPosition::BeforeNumber);
+            for phrase in &mut self.found[before..] {
+                phrase.unit_position = UnitPosition::BeforeNumber;
+            }
         }
     }
 
@@ -132,7 +137,9 @@ impl<'l> NumberPhrases<'l> {
         {
             let before = self.found.len();
             self.with_endings(2, 1, ["", &number.text, ""], self.line.typed(0..1).text());
-            self.found[before..].iter_mut().for_each(|phrase| phrase.unit_position = UnitPosition::BeforeNumber);
+            for phrase in &mut self.found[before..] {
+                phrase.unit_position = UnitPosition::BeforeNumber;
+            }
         }
     }
 
@@ -142,7 +149,10 @@ impl<'l> NumberPhrases<'l> {
         let end_at = |start: usize, has_prefix: bool| {
             let (first, length) = (words.get(start)?, 1 + usize::from(has_prefix));
             let last = words.get(start + length - 1).filter(|last| !has_prefix || last.gap == Gap::Hyphen)?;
-            let [prefix, digits, suffix] = parts_after_hyphen(last).filter(|_| !has_prefix || first.is_digits())?;
+            if has_prefix && !first.is_digits() {
+                return None;
+            }
+            let [prefix, digits, suffix] = parts_after_hyphen(last)?;
             Some(([if has_prefix { first.text.as_str() } else { prefix }, digits, suffix], start + length))
         };
         for has_prefix in [false, true] {
@@ -171,7 +181,9 @@ impl<'l> NumberPhrases<'l> {
             // A building with several numbers is filed under its first. The last alone may be a neighbour.
             let is_one_building = is_one_side && from.abs_diff(to) <= WIDEST_BUILDING;
             let loose = self.found.iter_mut().skip(before + usize::from(is_one_building));
-            loose.for_each(|phrase| phrase.faults.add(Hno, Fault::LooseRange));
+            for phrase in loose {
+                phrase.faults.add(Hno, Fault::LooseRange);
+            }
         }
     }
 
@@ -217,7 +229,10 @@ impl<'l> NumberPhrases<'l> {
             let is_dash = is_hyphenated && self.line.is_spaced_at(end);
             self.push(end, cost + if is_dash { 1 } else { 3 }, [prefix, digits, suffix], unit);
         }
-        let Some(next) = next.filter(|_| suffix.is_empty()) else { return };
+        if !suffix.is_empty() {
+            return;
+        }
+        let Some(next) = next else { return };
         let as_typed = self.line.typed(end..end + 1).text();
         if is_fraction || is_hyphenated || is_letter(next) || next.text == "rear" {
             // After a space, "S" is more likely a direction than a suffix. "-32" is unlikely to be a suffix too.
@@ -227,7 +242,9 @@ impl<'l> NumberPhrases<'l> {
                 self.push(end + 1, cost + 2, [prefix, digits, ""], as_typed);
             }
             let letter = self.line.words.get(end + 1).filter(|word| word.gap != Gap::Break && is_letter(word));
-            if let Some(letter) = letter.filter(|_| is_fraction) {
+            if let Some(letter) = letter
+                && is_fraction
+            {
                 self.push(end + 2, cost + 1, [prefix, digits, &format!("{as_typed} {}", letter.text)], unit);
             }
         } else if unit.is_empty() && parts(next).is_some() && self.opens_name(end + 1) {

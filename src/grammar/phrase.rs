@@ -145,9 +145,11 @@ pub fn list(line: &InputLine, mut is_place: impl FnMut(WordSpan<'_>) -> bool) ->
             }
         }
     }
-    for phrase in phrases.iter_mut().filter(|_| line.is_structured()) {
-        if is_misplaced(line, phrase) {
-            phrase.cost += Fault::Misplaced.cost();
+    if line.is_structured() {
+        for phrase in &mut phrases {
+            if is_misplaced(line, phrase) {
+                phrase.cost += Fault::Misplaced.cost();
+            }
         }
     }
     phrases

@@ -129,7 +129,9 @@ impl<'l> LineReadings<'l> {
     /// `is_place` says whether the data knows some words as a place.
     pub fn new(line: &'l InputLine, most_steps: usize, is_place: impl FnMut(WordSpan<'_>) -> bool) -> Self {
         let (phrases, mut starting) = (phrase::list(line, is_place), vec![SmallVec::new(); line.words.len() + 1]);
-        (0..).zip(&phrases).for_each(|(index, phrase)| starting[phrase.words.start].push(index));
+        for (index, phrase) in (0..).zip(&phrases) {
+            starting[phrase.words.start].push(index);
+        }
         let (mut partials, mut queue) = (Vec::with_capacity(USUAL_PARTIALS), BinaryHeap::with_capacity(USUAL_PARTIALS));
         let first_cost = if line.run_together.is_empty() { 0 } else { Fault::RunTogether.cost() };
         partials.push(PartialReading { cost: first_cost, ..PartialReading::default() });
@@ -307,7 +309,9 @@ impl<'l> LineReadings<'l> {
         if !line.run_together.is_empty() {
             reading.faults.add(Rd, Fault::RunTogether);
         }
-        chosen.into_iter().for_each(|phrase| reading.take(line, phrase));
+        for phrase in chosen {
+            reading.take(line, phrase);
+        }
         reading
     }
 }

@@ -66,7 +66,8 @@ pub fn separated(words: &[Word]) -> Option<(Vec<Word>, Vec<usize>)> {
         // An apostrophe or accent would put the cut elsewhere in the source.
         let is_plain = word.source.len() == word.text.len();
         let is_unit = at > 0 && words[at - 1].term.introduces.is_some();
-        let Some(cut) = cut(words, at).filter(|_| is_plain && !is_unit) else {
+        let cut = if is_plain && !is_unit { cut(words, at) } else { None };
+        let Some(cut) = cut else {
             separated.push(word.clone());
             continue;
         };

@@ -190,7 +190,7 @@ impl<'s> ReadingShape<'s> {
 
     fn of_types(&self) -> [PenaltyCheck; 8] {
         let (name, address) = (self.name, &self.address);
-        let first_type = words::split(self.street.value(Sts)).next().filter(|_| self.types_in_core == 0);
+        let first_type = if self.types_in_core == 0 { words::split(self.street.value(Sts)).next() } else { None };
         let is_type_alone = matches!(name, [kind, rest @ ..] if kind.term.is_usual_type && rest.iter().all(|word| word.term.is_direction || word.term.is_modifier));
         let before_types = &self.core[..self.core.len() - self.types_in_core];
         let (has_two_types, runs_on) = (self.has_two_types(), !self.run_on().is_empty());

@@ -279,7 +279,9 @@ impl StreetSplitter<'_> {
     fn elided_particle(&mut self) {
         let elided = self.street.value(Rd).split_once(['\'', '’']);
         let elided = elided.filter(|(particle, rest)| particle.eq_ignore_ascii_case("d") && !rest.is_empty());
-        if let Some((particle, rest)) = elided.filter(|_| self.street.has(Stp)) {
+        if let Some((particle, rest)) = elided
+            && self.street.has(Stp)
+        {
             let (particle, rest) = (format!("{particle}'"), rest.to_owned());
             self.street.append(Stps, &particle);
             self.street.set(Rd, &rest);

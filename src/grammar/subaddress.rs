@@ -331,9 +331,12 @@ impl<'p> SubaddressPhrases<'p> {
         // Beside a marker, "I-75 South" may be the southbound side.
         let follows_number = at > 0 && self.line.words[at - 1].has_digit() && self.line.scope == LineScope::Address;
         let has_marker = || self.line.words.iter().any(|word| word.term.introduces == Some(Mp));
-        let travel =
-            word.term.bearing.filter(|_| follows_number && has_marker()).map(|bearing| format!("{bearing}bound"));
-        if let Some(travel) = travel.filter(|travel| vocabulary::TRAVEL_DIRECTIONS.lists(travel)) {
+        if let Some(bearing) = word.term.bearing
+            && follows_number
+            && has_marker()
+            && let travel = format!("{bearing}bound")
+            && vocabulary::TRAVEL_DIRECTIONS.lists(&travel)
+        {
             self.push(at + 1, PhraseRole::Detail, 3, &[(Dt, &travel)]);
             self.add_fault(Dt, Fault::Abbreviation);
         }

@@ -75,7 +75,7 @@ impl Directory {
 
     fn succeeding(towns: Vec<Arc<Town>>, earlier: PreviousStates<'_>) -> Self {
         let names = Arc::new(TownNames::new(&towns));
-        let states = StateIndex::for_each(&towns, names.regions.states(), earlier);
+        let states = StateIndex::for_states(&towns, names.regions.states(), earlier);
         Self { names, extents: extents_of(&towns), states, towns }
     }
 
@@ -105,7 +105,7 @@ impl Directory {
         Self {
             names: if has_same_names { self.names.clone() } else { Arc::new(TownNames::new(&towns)) },
             extents: if has_same_bounds { self.extents.clone() } else { extents_of(&towns) },
-            states: StateIndex::for_each(&towns, self.names.regions.states(), (&self.towns, &self.states)),
+            states: StateIndex::for_states(&towns, self.names.regions.states(), (&self.towns, &self.states)),
             towns,
         }
     }
@@ -137,7 +137,7 @@ fn names(towns: &[Arc<Town>], regions: &Regions) -> Lexicon<PlaceName> {
             words::canonical_key(&words),
             words::canonical_key(without_designator(&words)),
         ];
-        keys.sort_by(Ord::cmp);
+        keys.sort();
         keys.dedup();
         let place = PlaceName { name: name.into(), kind, towns };
         entries.extend(keys.into_iter().filter(|key| !key.is_empty()).map(|key| (key, place.clone())));

@@ -198,11 +198,13 @@ impl<'a> Entry<'a> {
         self.street.name_view().copy_to(&mut address);
         let mut numeral = itoa::Buffer::new();
         let number = self.number().map(|number| numeral.format(number));
-        number.into_iter().for_each(|number| address.set_clean(Element::Hno, number));
+        if let Some(number) = number {
+            address.set_clean(Element::Hno, number);
+        }
         self.detail_view().copy_to(&mut address);
         self.postal_view().copy_to(&mut address);
         for element in self.digits().elements().iter() {
-            let repeated = number.filter(|_| element == Element::Hnc);
+            let repeated = if element == Element::Hnc { number } else { None };
             address.set_clean(element, repeated.unwrap_or_else(|| self.value(element)));
         }
         address
@@ -218,7 +220,9 @@ impl<'a> Entry<'a> {
             }
         }
         // Records of one town may differ in whether an element is omitted or blank.
-        (self.town().place.present() - own[0].present()).iter().for_each(|element| address.remove(element));
+        for element in (self.town().place.present() - own[0].present()).iter() {
+            address.remove(element);
+        }
         address
     }
 

@@ -47,7 +47,7 @@ impl Landmarks {
                 rows.push(((text::fold(name), element, is_alias), (index, row), name));
             }
         }
-        rows.sort_by(Ord::cmp);
+        rows.sort();
         let mut all = Vec::with_capacity(rows.chunk_by(|a, b| a.0 == b.0).count());
         for same in rows.chunk_by(|a, b| a.0 == b.0) {
             let ((_, element, is_alias), _, name) = same[0];

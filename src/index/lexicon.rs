@@ -92,7 +92,9 @@ impl Lexicon<NameKey> {
         let (mut builder, mut next, mut names) = (LexiconBuilder::new(), 0, Vec::new());
         for run in added.chunk_by(|a, b| a.0 == b.0).map(Some).chain([None]) {
             let end = run.map_or(self.key_count(), |run| self.first_from(&run[0].0));
-            (next..end).for_each(|index| builder.push(self.item(index).key, self.signatures.get(index), kept(index)));
+            for index in next..end {
+                builder.push(self.item(index).key, self.signatures.get(index), kept(index));
+            }
             let Some(run @ [(key, _), ..]) = run else { break };
             let is_known = end < self.key_count() && self.item(end).key == key;
             names.extend(run.iter().map(|(_, name)| *name).chain(is_known.then(|| kept(end)).into_iter().flatten()));

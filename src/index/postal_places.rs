@@ -95,7 +95,10 @@ fn read_row(line: &str, number: usize) -> Result<Option<(CompactString, PostOffi
     let territory = Some(cells[0]).filter(|country| !country.eq_ignore_ascii_case("CA"));
     let state = [cells[STATE_CODE], cells[STATE_NAME]].into_iter().chain(territory).find_map(vocabulary::region);
     let has_no_position = cells[LATITUDE].is_empty() && cells[LONGITUDE].is_empty();
-    let Some((state, _)) = state.filter(|_| is_one_place && !has_no_position) else { return Ok(None) };
+    if !is_one_place || has_no_position {
+        return Ok(None);
+    }
+    let Some((state, _)) = state else { return Ok(None) };
     let degrees = |column: usize| cells[column].replace(',', ".").parse::<f64>().ok();
     let position = degrees(LATITUDE).zip(degrees(LONGITUDE)).and_then(|(north, east)| Position::new(north, east));
     let position = position.ok_or(PostalPlacesError::NotACoordinate(number))?;

@@ -40,7 +40,9 @@ fn agree(a: &Address, b: &Address, elements: ElementSet) -> bool {
 
 fn hash(hasher: &RandomState, address: &Address, elements: ElementSet) -> u64 {
     let mut state = hasher.build_hasher();
-    elements.iter().for_each(|element| text::fold(address.value(element)).hash(&mut state));
+    for element in elements.iter() {
+        text::fold(address.value(element)).hash(&mut state);
+    }
     state.finish()
 }
 

@@ -30,7 +30,9 @@ impl Default for Snapshot {
 impl FromIterator<Record> for Snapshot {
     fn from_iter<I: IntoIterator<Item = Record>>(records: I) -> Self {
         let mut builder = SnapshotBuilder::revising(Arc::default());
-        records.into_iter().for_each(|record| builder.add(record));
+        for record in records {
+            builder.add(record);
+        }
         builder.finish(DataVersion::default())
     }
 }

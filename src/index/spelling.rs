@@ -72,7 +72,9 @@ pub fn usual<'s>(votes: impl Iterator<Item = (AddressView<'s>, usize)>) -> Addre
 /// The spelling with the most records. In a tie, `Elm` wins over `ELM`, and `ELM` over `elm`.
 fn winner(cast: impl Iterator<Item = (Address, usize)>) -> Address {
     let mut votes = Votes::default();
-    cast.for_each(|(spelling, records)| *votes.entry(spelling).or_default() += records);
+    for (spelling, records) in cast {
+        *votes.entry(spelling).or_default() += records;
+    }
     let standing = |(spelling, records): &(Address, usize)| {
         let values_with = |cases: &[fn(char) -> bool]| {
             spelling.iter().filter(|(_, value)| cases.iter().all(|&case| value.contains(case))).count()

@@ -26,7 +26,7 @@ fn in_one_state(a: &Town, b: &Town) -> bool {
 
 impl StateIndex {
     /// Builds one index for each of `states`, which are ranges of `towns`. The previous indexes only save work.
-    pub(super) fn for_each(
+    pub(super) fn for_states(
         towns: &[Arc<Town>],
         states: impl Iterator<Item = Range<usize>>,
         (earlier_towns, earlier): PreviousStates<'_>,

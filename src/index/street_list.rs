@@ -68,10 +68,9 @@ impl StreetList {
                 // A legacy name is mostly the street's own in capitals, which has the same keys.
                 let is_new =
                     |&(at, name): &(usize, &str)| at == 0 || own.as_deref().is_none_or(|own| !text::same(own, name));
-                names_at(*place)
-                    .enumerate()
-                    .filter(is_new)
-                    .for_each(|(_, name)| push_keys(&mut keys, name, places.len()));
+                for (_, name) in names_at(*place).enumerate().filter(is_new) {
+                    push_keys(&mut keys, name, places.len());
+                }
                 places.push(*place);
             }
         }

@@ -193,7 +193,9 @@ impl TownBuilder {
         let Self { mut points, mut sides, .. } = self;
         let mut records = vec![0; self.spellings.values().len()];
         let rows = points.iter().map(|point| &point.row).chain(sides.iter().map(|side| &side.row));
-        rows.for_each(|row| records[row.spelling as usize] += 1);
+        for row in rows {
+            records[row.spelling as usize] += 1;
+        }
         let gathered = GatheredValues {
             spellings: Spellings::settle(&self.spellings.into_values(), &records),
             details: self.details.into_values(),

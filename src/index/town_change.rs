@@ -54,12 +54,16 @@ impl TownChange {
         };
         let mut segments: Vec<_> = (0..partition.segments).map(shared).collect();
         if let Some(town) = earlier {
-            added.name_hashes().for_each(|hash| segments[partition.segment_of(hash)] = None);
+            for hash in added.name_hashes() {
+                segments[partition.segment_of(hash)] = None;
+            }
             for (index, segment) in town.segments.iter().enumerate() {
                 if segments.get(index).is_none_or(Option::is_none) {
                     let is_removed = removed.get(&index);
                     let kept = (0..segment.tables.slot_count()).filter(|&slot| !is_removed.is_some_and(|it| it[slot]));
-                    kept.for_each(|slot| added.keep(town.entry(segment, slot)));
+                    for slot in kept {
+                        added.keep(town.entry(segment, slot));
+                    }
                 }
             }
         }

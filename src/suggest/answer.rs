@@ -190,13 +190,9 @@ impl<'a> Answer<'a> {
         let is_dated = |change: &Correction| matches!(change.fault, Fault::FormerAddress | Fault::FutureAddress);
         let is_settled =
             self.suggestions.first().is_some_and(|first| first.confident && !first.corrections.iter().any(is_dated));
-        self.warnings.extend(
-            findings
-                .out_of_force
-                .first()
-                .filter(|_| !is_settled)
-                .map(|&entry| Warning::out_of_force(entry, validator.as_of)),
-        );
+        if !is_settled && let Some(&entry) = findings.out_of_force.first() {
+            self.warnings.push(Warning::out_of_force(entry, validator.as_of));
+        }
         if !findings.is_complete {
             let message = "The search was cut short, so better suggestions may exist. Give the town or postal code.";
             self.warnings.push(Warning::new(WarningCode::SearchIncomplete, message.to_owned()));

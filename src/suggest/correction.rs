@@ -101,8 +101,8 @@ impl AddressComparison<'_> {
         });
         let is_omission = submitted.is_none_or(str::is_empty) && !self.read_as.contains(element);
         let crossed = Some(Fault::WrongSide).filter(|&fault| is_in_name && self.faults.has(fault));
+        let renaming = if is_in_name || !is_omission { renaming } else { None };
         let fault = renaming
-            .filter(|_| is_in_name || !is_omission)
             .or(self.faults.worst_in(element))
             .or(crossed)
             .or(Some(Fault::RunTogether).filter(|&fault| is_in_name && self.faults.has(fault)))
@@ -114,8 +114,8 @@ impl AddressComparison<'_> {
             suggested: suggested.map(str::to_owned),
             reason: fault.reason(),
             fault,
-            since: lifetime.and_then(|lifetime| lifetime.expires).filter(|_| fault == Fault::FormerAddress),
-            from: lifetime.and_then(|lifetime| lifetime.effective).filter(|_| fault == Fault::FutureAddress),
+            since: if fault == Fault::FormerAddress { lifetime.and_then(|it| it.expires) } else { None },
+            from: if fault == Fault::FutureAddress { lifetime.and_then(|it| it.effective) } else { None },
         })
     }
 }

@@ -95,9 +95,10 @@ pub fn missing_number(findings: &SearchFindings<'_>) -> Option<String> {
     if typed.has(Element::Mp) && !typed.has(Element::Hno) {
         return Some(format!("{name} has no distance marker \"{}\".", typed.value(Element::Mp)));
     }
-    Some(match typed.has(Element::Hno) {
-        true => format!("{name} has no number {}.", street.reading.number_as_written),
-        false => format!("An address on {name} needs a house number."),
+    Some(if typed.has(Element::Hno) {
+        format!("{name} has no number {}.", street.reading.number_as_written)
+    } else {
+        format!("An address on {name} needs a house number.")
     })
 }
 

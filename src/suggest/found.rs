@@ -41,7 +41,7 @@ impl<'a> Found<'a> {
         let detail = self.unverified();
         let inside = (detail & ElementSet::SUBADDRESS).without(Element::UnitPretype);
         let has_some = |point: Entry<'_>| inside.iter().any(|it| has_identifier(point, it, self.address.value(it)));
-        let number = self.entry.number().filter(|_| !inside.is_empty());
+        let number = if inside.is_empty() { None } else { self.entry.number() };
         let is_contested = number.is_some_and(|number| self.entry.street().points_numbered(number).any(has_some));
         self.address.line_with_detail(detail, is_contested)
     }

@@ -77,9 +77,12 @@ fn named_by(line: &str, answer: &Answer<'_>) -> Option<Address> {
     {
         return Some(without(&grammar::parse(line), ElementSet::TOWN));
     }
+    if answer.reason != Some(Reason::Ambiguous) {
+        return None;
+    }
     // One of the several records that fit may be about to expire.
     let several = answer.duplicates.first().or(answer.suggestions.first().map(|first| &first.found));
-    several.filter(|_| answer.reason == Some(Reason::Ambiguous)).map(|found| without(&found.address, ElementSet::TOWN))
+    several.map(|found| without(&found.address, ElementSet::TOWN))
 }
 
 /// The first date on which the PSAP's boundary ends, or another takes the position from it.

@@ -111,7 +111,9 @@ impl<'a> Resolution<'a> {
             }
             (None, None) => (None, if lacks_only_unit(validator, &answer) { Next::AddUnit } else { Next::Fix }, None),
         };
-        if let Some(resolved) = resolved.as_ref().filter(|_| is_corrected) {
+        if let Some(resolved) = resolved.as_ref()
+            && is_corrected
+        {
             let date = next_change::of_resolved(validator, &resolved.found, resolved.psap);
             answer.revalidate_after = answer.revalidate_after.into_iter().chain(date).min();
         }
@@ -165,7 +167,7 @@ impl<'a> Resolved<'a> {
     /// `is_callers` says whether the caller gave it, and not only the record.
     fn next_for_unit(&self, validator: &Validator<'a>, is_callers: bool) -> Next {
         let address = &self.found.address;
-        let given = unit_element(|element| address.value(element)).filter(|_| is_callers);
+        let given = if is_callers { unit_element(|element| address.value(element)) } else { None };
         match given {
             Some(unit) if !self.unverified.contains(unit) => Next::Accept,
             _ if !has_units(validator, &self.found) => Next::Accept,
@@ -214,7 +216,10 @@ fn adds_unit(suggestion: &Suggestion<'_>) -> bool {
 /// Whether the best suggestions are all in one building with units, and differ from what was sent only in
 /// their form and in what was left out.
 fn lacks_only_unit<'a>(validator: &Validator<'a>, answer: &Answer<'a>) -> bool {
-    let Some(first) = answer.suggestions.first().filter(|_| answer.duplicates.is_empty()) else { return false };
+    if !answer.duplicates.is_empty() {
+        return false;
+    }
+    let Some(first) = answer.suggestions.first() else { return false };
     let is_harmless = |change: &Correction| match change.submitted {
         None if validate::DETAIL.without(Hns).contains(change.element) => true,
         _ => change.fault.severity() <= Severity::Form,

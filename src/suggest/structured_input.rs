@@ -94,7 +94,7 @@ fn better_message(
     let first = answer.suggestions.first();
     let is_settled = first.is_some_and(|first| first.confident);
     let of_number =
-        || explain::missing_number(findings).filter(|_| ElementSet::STREET.contains(invalid) && !is_settled);
+        || if ElementSet::STREET.contains(invalid) && !is_settled { explain::missing_number(findings) } else { None };
     let of_form = || {
         let change = first?.corrections.iter().find(|change| change.element == invalid)?;
         (explain::is_spelling_only(change) && change.suggested.is_some()).then(|| explain::correction(change))
@@ -107,7 +107,8 @@ fn better_message(
     };
     let is_abbreviated =
         ElementSet::STREET.contains(invalid) && vocabulary::spell_out(invalid, sent.value(invalid)).is_some();
-    let of_street = || explain::missing_street(findings, sent, sent.value(Element::A3)).filter(|_| is_abbreviated);
+    let of_street =
+        || if is_abbreviated { explain::missing_street(findings, sent, sent.value(Element::A3)) } else { None };
     let of_place = || {
         let respelt =
             ElementSet::TOWN.contains(invalid).then(|| explain::with_places_respelt(validator, sent.clone()))?;

@@ -73,7 +73,9 @@ pub fn answer<'a>(validator: &Validator<'a>, text: &str, request: &Request, step
     let mut answer = Answer { work: findings.work, ..Answer::default() };
     let as_typed = ranking.best.as_ref().map(Candidate::as_typed);
 
-    if let Some(as_typed) = as_typed.as_ref().filter(|_| ranking.is_exact) {
+    if let Some(as_typed) = as_typed.as_ref()
+        && ranking.is_exact
+    {
         let best = ranking.ranked.swap_remove(0);
         let is_road = best.candidate.entry.layer() == Layer::RoadCenterline;
         let unconfirmed = best.candidate.unconfirmed();

@@ -26,7 +26,10 @@ impl<'a> Validator<'a> {
     /// Whether the operator's policy counts these records as one: duplicate points that are close together and have the
     /// same PSAP.
     pub(crate) fn count_as_one(&self, entries: &[Entry<'a>]) -> bool {
-        let Some(&first) = entries.first().filter(|_| self.policy.merge_duplicates_meters > 0) else { return false };
+        if self.policy.merge_duplicates_meters == 0 {
+            return false;
+        }
+        let Some(&first) = entries.first() else { return false };
         let psap = |entry: Entry<'_>| self.snapshot.psap_at(entry.position(), self.as_of).map(std::ptr::from_ref);
         let corner = |pick: fn(f64, f64) -> f64| {
             entries.iter().map(|entry| entry.position()).fold(first.position(), |corner, next| Position {

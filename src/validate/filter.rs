@@ -74,12 +74,16 @@ pub fn run<'a>(validator: &Validator<'a>, address: &Address, tier: Tier, earlier
     let mut known = first_omitted.map_or(ElementSet::TOWN, |omitted| ElementSet::TOWN.before(omitted));
     match first_omitted.and_then(|_| snapshot.towns_called(address.value(A3))) {
         Some(towns) => {
-            towns.for_each(|town| filter.visit_town(town));
+            for town in towns {
+                filter.visit_town(town);
+            }
             known = known.with(A3);
         }
         None => {
             let visit = if first_omitted.is_none() { TierFilter::visit_matching_town } else { TierFilter::visit_town };
-            snapshot.towns()[snapshot.towns_matching(address, known)].iter().for_each(|town| visit(&mut filter, town))
+            for town in &snapshot.towns()[snapshot.towns_matching(address, known)] {
+                visit(&mut filter, town);
+            }
         }
     }
     // Widen the search one element at a time. The towns that this adds fail no later than the element that was dropped.
@@ -146,13 +150,14 @@ impl<'a> TierFilter<'a, '_> {
                     }
                 }
                 if self.result.survivors.is_empty() {
-                    others.into_iter().for_each(|(street, failed)| self.visit_street(street, failed));
+                    for (street, failed) in others {
+                        self.visit_street(street, failed);
+                    }
                 }
                 Some(Rd)
             }
             (false, Some(landmark)) => {
-                town.points_with(landmark, self.address.value(landmark))
-                    .for_each(|point| self.visit_record(point, ElementSet::TOWN));
+                self.visit_records(town.points_with(landmark, self.address.value(landmark)), ElementSet::TOWN);
                 Some(landmark)
             }
             (false, None) => None,
@@ -187,7 +192,7 @@ impl<'a> TierFilter<'a, '_> {
         let others_fail = match (failed, self.number, self.tier) {
             (Some(failed), ..) => failed,
             (None, Some(number), Tier::Roads) => {
-                street.sides_holding(number).for_each(|side| self.visit_record(side, seen));
+                self.visit_records(street.sides_holding(number), seen);
                 Hno
             }
             (None, Some(number), _) => {
@@ -196,8 +201,8 @@ impl<'a> TierFilter<'a, '_> {
             }
             // A number range cannot confirm a distance marker.
             (None, None, Tier::Roads) if self.address.has(Mp) => Mp,
-            (None, None, Tier::Roads) => return street.sides().for_each(|side| self.visit_record(side, seen)),
-            (None, None, _) => return street.points().for_each(|point| self.visit_record(point, seen)),
+            (None, None, Tier::Roads) => return self.visit_records(street.sides(), seen),
+            (None, None, _) => return self.visit_records(street.points(), seen),
         };
         if !self.has_passed(others_fail) && self.first_record(street).is_some() {
             self.note_failure(others_fail, lacking);
@@ -212,12 +217,18 @@ impl<'a> TierFilter<'a, '_> {
             let named = street
                 .points_that_may_have(number, wanted)
                 .filter(|point| same_value(element, point.detail_view().value(element), wanted));
-            named.for_each(|point| self.visit_record(point, seen));
+            self.visit_records(named, seen);
             if !self.result.survivors.is_empty() {
                 return;
             }
         }
-        street.points_numbered(number).for_each(|point| self.visit_record(point, seen));
+        self.visit_records(street.points_numbered(number), seen);
+    }
+
+    fn visit_records(&mut self, entries: impl Iterator<Item = Entry<'a>>, seen: ElementSet) {
+        for entry in entries {
+            self.visit_record(entry, seen);
+        }
     }
 
     /// `seen` holds the elements that the record is known to pass.
@@ -226,7 +237,7 @@ impl<'a> TierFilter<'a, '_> {
             return;
         }
         let remaining = self.tested - seen;
-        let wrong_number = Some(Hno).filter(|_| remaining.contains(Hno) && entry.number() != self.number);
+        let wrong_number = (remaining.contains(Hno) && entry.number() != self.number).then_some(Hno);
         let wrong_value = self.first_failure(remaining.without(Hno), |element| entry.value(element));
         let lacking = self.optional.iter().filter(|&element| entry.value(element).is_empty()).collect();
         match wrong_number.into_iter().chain(wrong_value).min() {

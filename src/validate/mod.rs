@@ -138,7 +138,8 @@ impl<'a> Validator<'a> {
         }
         let buildings: Vec<_> = survivors.iter().copied().filter(|point| !point.has_subaddress()).collect();
         let is_one_address = telling_apart(survivors, ElementSet::SUBADDRESS | ElementSet::POSTAL).is_none();
-        buildings.first().copied().filter(|_| is_one_address && (buildings.len() == 1 || self.count_as_one(&buildings)))
+        let is_one_building = is_one_address && (buildings.len() == 1 || self.count_as_one(&buildings));
+        if is_one_building { buildings.first().copied() } else { None }
     }
 }
 

@@ -69,10 +69,13 @@ pub(super) fn in_current_elements(detail: &Address, own: &Address) -> Address {
     let mut detail = detail.clone();
     if detail.has(Unit) && Profile::of(own) == Profile::UnitedStates && !detail.filled().intersects(UNIT_PARTS) {
         let is_free = !own.has(Subsite) && !own.has(UnitValue);
-        detail = with_unit_as_subsite(&detail).filter(|_| is_free).unwrap_or_else(|| with_unit_in_parts(&detail));
+        let as_subsite = if is_free { with_unit_as_subsite(&detail) } else { None };
+        detail = as_subsite.unwrap_or_else(|| with_unit_in_parts(&detail));
     }
     let home = [Bld, Site].into_iter().find(|&home| !own.has(home) && !detail.has(home));
-    if let Some(home) = home.filter(|_| detail.has(Lmk)) {
+    if let Some(home) = home
+        && detail.has(Lmk)
+    {
         let name = detail.value(Lmk).to_owned();
         detail.remove(Lmk);
         detail.set(home, &name);

@@ -21,9 +21,13 @@ impl<'a> Validator<'a> {
             }
         };
         if (ElementSet::TOWN - address.present()).is_empty() {
-            self.towns_open_to(address).for_each(visit);
+            for town in self.towns_open_to(address) {
+                visit(town);
+            }
         } else if let Some(towns) = snapshot.towns_called(address.value(A3)) {
-            towns.for_each(visit);
+            for town in towns {
+                visit(town);
+            }
         } else {
             let names = if address.has(Rd) { ElementSet::of(&[Rd]) } else { rules::LANDMARKS.with(Lmk) };
             for element in (names & address.filled()).iter() {
@@ -67,10 +71,11 @@ impl<'a> Validator<'a> {
 /// The records, in force or not, that have the address's street name and number, or its landmark.
 fn related_records<'t>(town: &'t Town, address: &'t Address) -> impl Iterator<Item = Entry<'t>> {
     let number = address.number();
-    let on_street = town.streets_named(address.value(Rd)).filter(|_| address.has(Rd)).flat_map(move |street| {
+    let streets = address.has(Rd).then(|| town.streets_named(address.value(Rd)));
+    let on_street = streets.into_iter().flatten().flat_map(move |street| {
         let numbered = number.map(|number| street.points_numbered(number).chain(street.sides_holding(number)));
         numbered.into_iter().flatten().chain(number.is_none().then(|| street.points()).into_iter().flatten())
     });
-    let names = (address.filled() & rules::LANDMARKS.with(Lmk)).iter().filter(|_| !address.has(Rd));
-    on_street.chain(names.flat_map(|element| town.points_named(address.value(element))))
+    let names = if address.has(Rd) { ElementSet::EMPTY } else { address.filled() & rules::LANDMARKS.with(Lmk) };
+    on_street.chain(names.iter().flat_map(|element| town.points_named(address.value(element))))
 }

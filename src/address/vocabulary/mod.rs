@@ -137,7 +137,9 @@ pub fn spell_out(element: Element, value: &str) -> Option<&'static str> {
 
 /// As [`spell_out`], where the country is known. In the United States, `NO` and `SO` are always North and South.
 pub(crate) fn spell_out_in(profile: Profile, element: Element, value: &str) -> Option<&'static str> {
-    if let Some(short) = ShortType::of(value).filter(|_| element == Element::Sts) {
+    if element == Element::Sts
+        && let Some(short) = ShortType::of(value)
+    {
         return short.sure_meaning();
     }
     let word = text::fold(value.trim_end_matches('.'));

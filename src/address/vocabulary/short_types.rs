@@ -54,6 +54,6 @@ impl ShortType {
 
     /// The code's meaning, if it is the same in both countries.
     pub fn sure_meaning(&self) -> Option<&'static str> {
-        self.united_states.filter(|_| self.united_states == self.canada)
+        if self.united_states == self.canada { self.united_states } else { None }
     }
 }

@@ -133,7 +133,9 @@ fn gather() -> HashMap<CompactString, Term> {
         terms.entry(word.into()).or_default().is_modifier = true;
     }
     for (element, labels) in LABELS {
-        labels.iter().for_each(|&label| terms.entry(label.into()).or_default().introduces = Some(element));
+        for &label in labels {
+            terms.entry(label.into()).or_default().introduces = Some(element);
+        }
     }
     for term in terms.values_mut() {
         term.is_modifier |= WordClass::PostModifier.words().any(|modifier| term.means(modifier));
@@ -144,7 +146,9 @@ fn gather() -> HashMap<CompactString, Term> {
             term.translations[1] |= u16::from(term.means(english)) << at;
         }
         let translated = TRANSLATIONS.iter().find(|(french, english)| term.means(french) || term.means(english));
-        term.bearing = translated.filter(|_| term.is_direction).map(|&(_, english)| english);
+        if term.is_direction {
+            term.bearing = translated.map(|&(_, english)| english);
+        }
     }
     terms
 }

@@ -48,7 +48,10 @@ impl<'a> NguidParts<'a> {
         let end = local.strip_suffix('}').unwrap_or(local).len();
         let guid = [(36, HYPHENATED), (32, 0)].into_iter().find_map(|(length, hyphens)| {
             let (lead, digits) = local[..end].split_at_checked(end.checked_sub(length)?)?;
-            let (packed, case) = read_guid(digits.as_bytes()).filter(|_| !lead.contains(char::is_numeric))?;
+            let (packed, case) = read_guid(digits.as_bytes())?;
+            if lead.contains(char::is_numeric) {
+                return None;
+            }
             let (before, after) = (&nguid[..before.len() + lead.len()], &nguid[before.len() + end..]);
             Some(Self { packed, form: GUID | hyphens | case, long: None, before, after })
         });

@@ -100,7 +100,9 @@ pub fn align(typed: WordSpan<'_>, stored: &StoredName<'_>, most: Cost, work: &mu
             _ => spans.push((element, step.typed.clone())),
         }
     }
-    crossed.into_iter().for_each(|element| alignment.faults.add(element, Fault::WrongSide));
+    for element in crossed {
+        alignment.faults.add(element, Fault::WrongSide);
+    }
 
     let letters: usize = stored
         .words

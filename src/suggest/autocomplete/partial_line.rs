@@ -55,9 +55,9 @@ fn take_labelled<'w>(words: &'w [Word], start: usize, labelled: &mut Vec<&'w [Wo
     while at < words.len() {
         // `Apt #3` has two labels.
         let labels = words[at..].iter().take_while(|word| at >= start && is_label(word)).count();
-        match words.get(at..=at + labels).filter(|_| labels > 0) {
-            Some(phrase) => labelled.push(phrase),
-            None => others.extend_from_slice(&words[at..at + labels.max(1)]),
+        match words.get(at..=at + labels) {
+            Some(phrase) if labels > 0 => labelled.push(phrase),
+            _ => others.extend_from_slice(&words[at..at + labels.max(1)]),
         }
         at += labels + 1;
     }

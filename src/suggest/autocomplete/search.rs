@@ -136,7 +136,7 @@ impl<'a> CompletionSearch<'a, '_> {
             }
         }
         self.work += 2 + owners.len();
-        owners.sort_by(Ord::cmp);
+        owners.sort();
         owners.dedup();
         owners
     }

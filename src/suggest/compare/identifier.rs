@@ -35,7 +35,10 @@ fn runs(element: Element, value: &str) -> IdentifierRuns {
         }
         // In "A -1" the hyphen separates two runs. After a label, or at the start, it is a minus sign.
         let follows_label = runs[..first_run].iter().all(|run| Term::of(run).introduces.is_some());
-        if let Some(run) = runs.get_mut(first_run).filter(|_| is_negative && follows_label) {
+        if let Some(run) = runs.get_mut(first_run)
+            && is_negative
+            && follows_label
+        {
             run.insert(0, '-');
         }
     }

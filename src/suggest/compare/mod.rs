@@ -86,10 +86,12 @@ fn affix(given: &str, stored: &str) -> Option<Fault> {
     // In a line of text, `61-43` is an exact match for both the prefix `61` and the prefix `61-`.
     let tight = |value: &str| value.trim_start_matches('-').replace(' ', "");
     let key = |value: &str| words::literal_key(&split(value));
-    match () {
-        () if number::same_prefix(&tight(given), &tight(stored)) => Some(Fault::Separator),
-        () if key(given) == key(stored) => Some(Fault::Punctuation),
-        () => None,
+    if number::same_prefix(&tight(given), &tight(stored)) {
+        Some(Fault::Separator)
+    } else if key(given) == key(stored) {
+        Some(Fault::Punctuation)
+    } else {
+        None
     }
 }
 

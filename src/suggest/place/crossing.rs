@@ -76,9 +76,12 @@ pub fn find<'a>(
     let places: Vec<_> = best_of(found).map(place).collect();
     let streets = apart?;
     // If the name was not exact, report it as typed, since it may fit several streets.
-    let name = |street: &Candidate<'_>| match street.attempt.name.faults.severity() <= Severity::Form {
-        true => street.entry.street().name_view().street_line(),
-        false => street.attempt.name.as_typed.street_line(),
+    let name = |street: &Candidate<'_>| {
+        if street.attempt.name.faults.severity() <= Severity::Form {
+            street.entry.street().name_view().street_line()
+        } else {
+            street.attempt.name.as_typed.street_line()
+        }
     };
     let [first, second] = streets.each_ref().map(name);
     Some(match streets.iter().find(|street| street.entry.street().sides().next().is_none()) {
@@ -160,7 +163,10 @@ pub fn crossings<'a>(
                 let Some((cost, other_name)) = known_costs.entry(other.street()).or_insert_with(named) else {
                     continue;
                 };
-                let Some((_, other_line)) = other.to_road().filter(|_| *other_name != name) else { continue };
+                if *other_name == name {
+                    continue;
+                }
+                let Some((_, other_line)) = other.to_road() else { continue };
                 work.done += line.coords_count() * other_line.coords_count() / 32;
                 for position in meetings(&line, &other_line) {
                     let (cost, crossing) = (street.cost + *cost, Crossing { sides: [side, other], position });
@@ -182,7 +188,7 @@ pub fn crossings<'a>(
 fn is_same(a: &Crossing<'_>, b: &Crossing<'_>) -> bool {
     let names = |crossing: &Crossing<'_>| {
         let mut names = crossing.sides.map(|side| side.street().name_view().street_line());
-        names.sort_by(Ord::cmp);
+        names.sort();
         names
     };
     a.position.metres_to(b.position) <= SAME_CROSSING_METRES && names(a) == names(b)

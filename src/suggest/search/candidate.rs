@@ -108,7 +108,9 @@ impl Candidate<'_> {
         let (mut address, reading) = (self.as_typed(), &self.attempt.reading);
         for (half, whole) in &reading.run_together {
             let holder = address.iter().find(|(_, value)| value == half).map(|(element, _)| element);
-            holder.into_iter().for_each(|element| address.set(element, whole));
+            if let Some(element) = holder {
+                address.set(element, whole);
+            }
         }
         address.overlay(&reading.written);
         address

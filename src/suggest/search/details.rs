@@ -36,7 +36,9 @@ pub fn compare_location<'a>(line: &InputLine, attempt: &Rc<Attempt<'a>>, entry: 
         Candidate { entry, cost, faults, attempt: attempt.clone(), loose_words: Address::new(), stands_for: None };
     // In a town where directions are rare, South Elm Street probably has its name because there is an Elm Street too.
     let lacks_direction = candidate.faults.iter().find(|&(_, fault)| fault == Fault::MissingDirection);
-    if let Some((element, _)) = lacks_direction.filter(|_| entry.town().seldom_has_directions()) {
+    if let Some((element, _)) = lacks_direction
+        && entry.town().seldom_has_directions()
+    {
         candidate.add(element, Fault::TellingDirection);
     }
     candidate.doubt_end_of_name(line);
@@ -49,7 +51,10 @@ impl Candidate<'_> {
     /// rule out.
     fn doubt_end_of_name(&mut self, line: &InputLine) {
         let (reading, name) = (self.attempt.reading.clone(), self.attempt.name.clone());
-        let Some(next) = line.words.get(reading.name.end).filter(|_| !line.breaks_at(reading.name.end)) else { return };
+        if line.breaks_at(reading.name.end) {
+            return;
+        }
+        let Some(next) = line.words.get(reading.name.end) else { return };
         // In "12 Elm Ct" the last word is more likely a street type than Connecticut.
         let opens_place = reading.unresolved.iter().any(|(_, words)| words.start == reading.name.end);
         if name.faults.has(Fault::MissingType) && next.term.is_usual_type && !opens_place {

@@ -112,7 +112,9 @@ pub fn search<'a>(validator: &Validator<'a>, line: &InputLine, bounds: SearchLim
     let best = |findings: &SearchFindings<'_>| findings.candidates.iter().map(|found| found.faults.severity()).min();
     // Other ways to split the line into words are tried only while its own words fit nothing well.
     let local = line.with_local_words(validator.policy.words);
-    if let Some(local) = local.as_ref().filter(|_| best(&findings) != Some(Severity::Exact)) {
+    if let Some(local) = local.as_ref()
+        && best(&findings) != Some(Severity::Exact)
+    {
         findings = search_once(validator, local, bounds, findings);
     }
     let line = local.as_ref().unwrap_or(line);

@@ -47,11 +47,17 @@ impl<'a> Search<'a, '_> {
             let Some(reading) = readings.next_below(self.limit.saturating_sub(Fault::Resemblance.cost())) else {
                 break;
             };
-            let Some(number) = reading.values.number().filter(|_| self.spend(READING_STEPS)) else { continue };
+            let Some(number) = reading.values.number() else { continue };
+            if !self.spend(READING_STEPS) {
+                continue;
+            }
             let (towns, reading) = (self.named_towns(&reading), Rc::new(reading));
             let all = self.validator.snapshot.towns().len();
             let towns = if towns.is_empty() && all <= MOST_TOWNS { (0..all).collect() } else { towns };
-            for &town in towns.iter().filter(|_| towns.len() <= MOST_TOWNS) {
+            if towns.len() > MOST_TOWNS {
+                continue;
+            }
+            for town in towns {
                 let streets = known.entry((town, number)).or_insert_with(|| self.streets_with(town, number));
                 self.try_partial_names_among(streets, town, &reading);
             }

@@ -58,7 +58,7 @@ impl Candidate<'_> {
                 && loose.kind() != LooseWordsKind::Note
                 && !line.holds_detail(words.clone())
         };
-        let mut town = unexplained.iter().rev().find(could_be_town).copied().filter(|_| !has_town);
+        let mut town = if has_town { None } else { unexplained.iter().rev().find(could_be_town).copied() };
         if let Some((index, faults)) = bare_county {
             // With no other town in the line, Ash means a town and not Ash County. That town may not be loaded.
             let has_own_town = [A4, Pcn].into_iter().any(|element| !self.entry.value(element).is_empty())
@@ -105,7 +105,7 @@ impl Candidate<'_> {
             }
             let compare = || {
                 attempt.steps_of_comparing.update(|steps| steps + typed.text().len() / 2 + stored.len());
-                compare::values(element, typed.text(), stored).filter(|_| !line.is_negative_at(words.start))
+                if line.is_negative_at(words.start) { None } else { compare::values(element, typed.text(), stored) }
             };
             let mut compared = attempt.compared.borrow_mut();
             Some((element, compared.entry((index, element, stored)).or_insert_with(compare).clone()?))

@@ -62,7 +62,8 @@ impl Candidate<'_> {
         let stands_as_town = self.loose(line, index).stand_as_town();
         let by_name = self.reach_of_nearest(&fit.anywhere.post_offices);
         let code = attempt.reading.values.value(Pc);
-        let office = validator.policy.postal_places.with_code(code).filter(|_| self.entry.value(Pc).is_empty());
+        let office =
+            if self.entry.value(Pc).is_empty() { validator.policy.postal_places.with_code(code) } else { None };
         let by_code = office.map(|office| self.reach_of(office));
         let to_loaded_town = self.metres_to(fit.anywhere.towns().flat_map(|hit| hit.place.towns.clone()));
 

@@ -110,7 +110,11 @@ fn hit<'a>(typed: WordSpan<'_>, place: &'a PlaceName, otherwise: &[Fault]) -> Pl
             .filter(|alignment| alignment.faults.severity() <= Severity::Form)
         {
             Some(alignment) => hit.faults = alignment.faults,
-            None => otherwise.iter().for_each(|&fault| hit.faults.add(element, fault)),
+            None => {
+                for &fault in otherwise {
+                    hit.faults.add(element, fault);
+                }
+            }
         }
     }
     match place.kind {
@@ -248,9 +252,12 @@ impl<'a> Search<'a, '_> {
             town_fit.is_named |= here.iter().any(|hit| hit.place.kind == PlaceNameKind::Element(A3));
 
             let loose = LooseWords { line: self.line, reading, words };
-            let unexplained = || match anywhere.is_known() && !loose.is_county() {
-                true => Fault::OtherCounty.cost(),
-                false => loose.least_unexplained(),
+            let unexplained = || {
+                if anywhere.is_known() && !loose.is_county() {
+                    Fault::OtherCounty.cost()
+                } else {
+                    loose.least_unexplained()
+                }
             };
             let least = as_place.unwrap_or_else(unexplained);
             let may_be_subaddress = town.has_subaddresses() && !loose.belong_to_street();

@@ -46,7 +46,9 @@ fn demote_all_but_deepest(candidates: &mut [Candidate<'_>]) {
     let Some(fewest) = candidates.iter().filter(could_hold_it).map(|it| unconfirmed(it).len()).min() else { return };
     for candidate in candidates {
         let lacking = unconfirmed(candidate);
-        if let Some(element) = lacking.first().filter(|_| lacking.len() > fewest) {
+        if let Some(element) = lacking.first()
+            && lacking.len() > fewest
+        {
             candidate.add(element, Fault::OtherSubaddress);
         }
     }
@@ -133,7 +135,8 @@ impl<'a> Search<'a, '_> {
             && !is_in_range
             && self.has_room_for(attempt.least_cost(false) + Fault::OtherNumber.cost())
         {
-            let mut spellings = [own].into_iter().chain(moved.first().copied().filter(|_| own.0.is_none()));
+            let with_hyphen = if own.0.is_none() { moved.first().copied() } else { None };
+            let mut spellings = [own].into_iter().chain(with_hyphen);
             let nearest =
                 spellings.find_map(|near| Some(self.nearest_numbers(street, near)).filter(|found| !found.is_empty()));
             // If the block has no records, offer any number, which at least shows the street.
@@ -154,7 +157,9 @@ impl<'a> Search<'a, '_> {
         let (as_of, code) = (self.validator.as_of, attempt.reading.values.value(Pc));
         let records = || street.sides().chain(street.points()).filter(|entry| entry.in_force(as_of));
         let with_code = records().take(MOST_PASSED).find(|entry| code.is_empty() || entry.value(Pc) == code);
-        if let Some(entry) = with_code.or_else(|| records().next()).filter(|_| self.spend(POINT_STEPS)) {
+        if let Some(entry) = with_code.or_else(|| records().next())
+            && self.spend(POINT_STEPS)
+        {
             self.keep(details::compare_location(self.line, attempt, entry));
         }
     }

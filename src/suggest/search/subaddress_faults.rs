@@ -40,7 +40,8 @@ impl Candidate<'_> {
             unmatched = unmatched.without(element);
             // A site's name may have been given as the structure's, or the other way round.
             let is_in = |other: Element| NAMES.contains(element) && text::same(given, detail.value(other));
-            let as_alias = || self.as_other_name(given).filter(|_| NAMES.contains(element)).map(|(_, faults)| faults);
+            let as_alias =
+                || if NAMES.contains(element) { self.as_other_name(given).map(|(_, faults)| faults) } else { None };
             if !stored.is_empty() {
                 self.add_or(compare::values(element, given, stored).or_else(as_alias), element, Fault::OtherSubaddress);
             } else if let Some(faults) = as_alias() {
@@ -60,7 +61,9 @@ impl Candidate<'_> {
         // Naming the unit or room is enough. A line with no subaddress means the point that has none.
         let names = |door: ElementSet| detail.present().intersects(door) && !unmatched.intersects(door);
         let names_unit = names(UNITS) || names(ElementSet::of(&[Room]));
-        if let Some(element) = (unmatched - NAMES).first().filter(|_| !names_unit) {
+        if let Some(element) = (unmatched - NAMES).first()
+            && !names_unit
+        {
             let is_alone =
                 self.entry.number().is_some_and(|number| self.entry.street().points_numbered(number).nth(1).is_none());
             // A record with a unit of its own cannot stand in for a floor or room that it lacks.
@@ -111,7 +114,9 @@ impl Candidate<'_> {
         let sent_as = if typed.has(Unit) { Unit } else { UnitValue };
         let given = typed.value(sent_as);
         let is_position = |&home: &Element| !typed.has(home) && compare::same_identifier(given, detail.value(home));
-        if let Some(home) = [Flr, Room].into_iter().find(is_position).filter(|_| !given.contains(char::is_numeric)) {
+        if let Some(home) = [Flr, Room].into_iter().find(is_position)
+            && !given.contains(char::is_numeric)
+        {
             return UNITS.with(home);
         }
         if !self.faults.has(Fault::UnitForSuffix) {

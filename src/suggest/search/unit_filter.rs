@@ -28,9 +28,13 @@ impl DigitCounts {
 
     fn add(&mut self, word: &Word) {
         let mut buffer = itoa::Buffer::new();
-        let digits =
-            word.numeral.filter(|_| !word.has_digit()).map_or(word.text.as_str(), |value| buffer.format(value));
-        Self::places(digits).for_each(|place| self.0[place] = self.0[place].saturating_add(1));
+        let digits = match word.numeral {
+            Some(value) if !word.has_digit() => buffer.format(value),
+            _ => word.text.as_str(),
+        };
+        for place in Self::places(digits) {
+            self.0[place] = self.0[place].saturating_add(1);
+        }
     }
 
     fn cover(mut self, value: &str) -> bool {
@@ -54,12 +58,16 @@ pub struct UnitFilter<'a> {
 impl<'a> UnitFilter<'a> {
     pub fn new(line: &InputLine, attempt: &Attempt<'_>, wanted: usize) -> Self {
         let (reading, mut typed) = (&attempt.reading, DigitCounts::default());
-        let name = Some(&reading.name).filter(|_| attempt.street.is_none());
+        let name = attempt.street.is_none().then_some(&reading.name);
         for words in reading.unresolved.iter().map(|(_, words)| words).chain(name) {
-            line.words[words.clone()].iter().for_each(|word| typed.add(word));
+            for word in &line.words[words.clone()] {
+                typed.add(word);
+            }
         }
         for element in (reading.values.present() & ElementSet::SUBADDRESS).iter() {
-            words::split(reading.values.value(element)).for_each(|word| typed.add(&word));
+            for word in words::split(reading.values.value(element)) {
+                typed.add(&word);
+            }
         }
         let (has_extension, most_alike) = (reading.values.has(Element::Pce), wanted + SPARE_POINTS);
         Self { typed, has_extension, alike: HashMap::default(), most_alike, latest: None }

@@ -74,9 +74,10 @@ pub fn of_group(typed: &[Word], stored: &[Word], is_in_long_name: bool) -> Optio
         && typed.last().map(|word| word.text.len()) != stored.last().map(|word| word.text.len());
     let most = if typed.len() != stored.len() { MOST_EDITS_IN_GROUP } else { u32::from(is_moved_space) };
     edits_between(&typed_key, &stored_key).filter(|&edits| edits <= most).map(|times| {
-        match look_alike(&typed_key, &stored_key) {
-            true => WordMatch::once(Fault::LookAlike),
-            false => WordMatch { fault: Fault::Spelling, times },
+        if look_alike(&typed_key, &stored_key) {
+            WordMatch::once(Fault::LookAlike)
+        } else {
+            WordMatch { fault: Fault::Spelling, times }
         }
     })
 }

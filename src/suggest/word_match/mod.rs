@@ -78,18 +78,18 @@ pub fn same_word(typed: &Word, stored: &Word) -> Option<WordMatch> {
             .strip_suffix('d')
             .is_some_and(|digits| matches!(long.strip_prefix(digits), Some("nd" | "rd")) && has_digit(digits))
     };
-    let fault = match () {
-        () if typed.term.shares_meaning(stored.term) => Fault::Abbreviation,
-        () if is_either_way(|short, long| matches!((short, long), ("no", "north") | ("so", "south"))) => {
-            Fault::Abbreviation
-        }
-        // In English, "No" and "So" are never the French quadrants.
-        () if typed.term.translates(stored.term) && !matches!(typed.text.as_str(), "no" | "so") => Fault::Translation,
-        () if is_either_way(is_short_ordinal) => Fault::Ordinal,
-        () if is_either_way(|word, fraction| matches!((word, fraction), ("half", "1/2") | ("quarter", "1/4"))) => {
-            Fault::Ordinal
-        }
-        () => return None,
+    let is_short_direction = |short: &str, long: &str| matches!((short, long), ("no", "north") | ("so", "south"));
+    let is_fraction = |word: &str, fraction: &str| matches!((word, fraction), ("half", "1/2") | ("quarter", "1/4"));
+    // In English, "No" and "So" are never the French quadrants.
+    let is_translation = || typed.term.translates(stored.term) && !matches!(typed.text.as_str(), "no" | "so");
+    let fault = if typed.term.shares_meaning(stored.term) || is_either_way(is_short_direction) {
+        Fault::Abbreviation
+    } else if is_translation() {
+        Fault::Translation
+    } else if is_either_way(is_short_ordinal) || is_either_way(is_fraction) {
+        Fault::Ordinal
+    } else {
+        return None;
     };
     Some(WordMatch::once(fault))
 }

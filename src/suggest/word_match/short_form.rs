@@ -35,8 +35,11 @@ fn spelt_letter(letter: &str, word: &str) -> Option<Fault> {
 
 /// Whether the typed word is a misspelt abbreviation of the stored street type, such as `ABVE` or `BKVD`.
 pub fn is_near_abbreviation(typed: &Word, stored: &Word) -> bool {
+    if typed.text.len() < 3 {
+        return false;
+    }
     let types = &vocabulary::STREET_TYPES;
-    let full = types.full_form(&stored.text).filter(|_| typed.text.len() >= 3);
+    let full = types.full_form(&stored.text);
     let entry = full.and_then(|full| types.entries().iter().find(|entry| entry.full == full));
     entry
         .and_then(|entry| entry.abbreviations.first())
