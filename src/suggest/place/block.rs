@@ -2,6 +2,7 @@
 
 use std::ops::RangeInclusive;
 
+use super::not_found::PlaceNotFound;
 use super::wording::BlockPhrase;
 use super::{Place, PlaceKind, StepBudget, best_of};
 use crate::grammar::InputLine;
@@ -19,13 +20,14 @@ pub fn find<'a>(
     line: &InputLine,
     block: &BlockPhrase,
     work: &mut StepBudget,
-) -> Result<Vec<Place<'a>>, String> {
+) -> Result<Vec<Place<'a>>, PlaceNotFound> {
     let street_line = line.of_street(block.rest.clone(), 0..0);
     let streets = work.streets(validator, &street_line);
     let (low, high) = (*block.numbers.start(), *block.numbers.end());
     let title = if high - low == 99 { format!("{low} block") } else { format!("{low}-{high} block") };
     let Some(best) = streets.first() else {
-        return Err(format!("No street was found for the {title} of \"{}\".", line.typed(block.rest.clone()).text()));
+        let typed = line.typed(block.rest.clone()).text().to_owned();
+        return Err(PlaceNotFound::UnknownBlockStreet { block: title, typed });
     };
     // If the street exists as written, do not fall back on a street with another direction or type.
     let is_as_written = best.attempt.name.faults.severity() <= Severity::Form;
@@ -45,10 +47,10 @@ pub fn find<'a>(
         Place::new(validator, PlaceKind::Block, name, entries[0], middle).with_nearest(validator, entries.into_iter())
     };
     let places: Vec<_> = best_of(found).map(place).collect();
-    match places.is_empty() {
-        true => Err(format!("{} has no numbers from {low} to {high}.", best.entry.street().name_view().street_line())),
-        false => Ok(places),
+    if places.is_empty() {
+        return Err(PlaceNotFound::EmptyBlock { street: best.entry.street().name_view().street_line(), low, high });
     }
+    Ok(places)
 }
 
 /// A point for each of the block's numbers or, if it has none, the ends and middle of its road sides.

@@ -7,6 +7,7 @@ use foldhash::HashMap;
 use geo::{BoundingRect, CoordsIter, Intersects, Rect};
 
 use super::geometry::{meetings, widened};
+use super::not_found::PlaceNotFound;
 use super::wording::{StreetPair, street_pairs};
 use super::{NEAREST_ADDRESSES, NEAREST_METRES, Place, StepBudget, best_of};
 use crate::address::text;
@@ -59,7 +60,7 @@ pub fn find<'a>(
     validator: &Validator<'a>,
     line: &InputLine,
     work: &mut StepBudget,
-) -> Option<Result<Vec<Place<'a>>, String>> {
+) -> Option<Result<Vec<Place<'a>>, PlaceNotFound>> {
     let (mut found, mut apart) = (Vec::new(), None);
     for pair in street_pairs(line).filter(|pair| !pair.rest.is_empty()) {
         let Some((firsts, seconds)) = two_streets(validator, line, &pair, work) else { continue };
@@ -86,16 +87,14 @@ pub fn find<'a>(
     let [first, second] = streets.each_ref().map(name);
     Some(match streets.iter().find(|street| street.entry.street().sides().next().is_none()) {
         _ if !places.is_empty() => Ok(places),
-        _ if work.done >= work.limit => Err(format!("The search for {first} & {second} was cut short. Give the town.")),
-        Some(street) => {
-            Err(format!("{first} & {second} cannot be placed, because no centerline is loaded for {}.", name(street)))
-        }
-        None => Err(format!("The centerlines of {first} and {second} do not meet.")),
+        _ if work.done >= work.limit => Err(PlaceNotFound::SearchCutShort { first, second }),
+        Some(street) => Err(PlaceNotFound::NoCentreline { first, second, lacking: name(street) }),
+        None => Err(PlaceNotFound::StreetsDoNotMeet { first, second }),
     })
 }
 
 /// The error for a line that joins a known street to an unknown one. `None` for any other line.
-pub fn unknown_street(validator: &Validator<'_>, line: &InputLine, work: &mut StepBudget) -> Option<String> {
+pub fn unknown_street(validator: &Validator<'_>, line: &InputLine, work: &mut StepBudget) -> Option<PlaceNotFound> {
     let StreetPair { first, rest } = street_pairs(line).find(|pair| !pair.rest.is_empty())?;
     // A line that opens with a house number is an address, whatever follows it.
     if text::whole_number(&line.words[first.start].text).is_some() {
@@ -116,8 +115,7 @@ pub fn unknown_street(validator: &Validator<'_>, line: &InputLine, work: &mut St
     if street_in(first.start..second.end).is_some_and(|whole| whole != known) || work.done >= work.limit {
         return None;
     }
-    let unknown = line.typed(unknown).text();
-    Some(format!("{known} is on record, but the cross street \"{unknown}\" was not found."))
+    Some(PlaceNotFound::UnknownCrossStreet { known, unknown: line.typed(unknown).text().to_owned() })
 }
 
 /// The candidates for each street of a pair. The town follows the second street, and applies to both.

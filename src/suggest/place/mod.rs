@@ -5,6 +5,7 @@
 mod block;
 mod crossing;
 mod geometry;
+mod not_found;
 mod wording;
 
 use foldhash::HashSet;
@@ -179,7 +180,7 @@ pub(super) fn add_to<'a>(answer: &mut Answer<'a>, validator: &Validator<'a>, lin
             let kind = if answer.places[0].kind == PlaceKind::Block { "A block" } else { "An intersection" };
             format!("{kind} is not a civic address, so it cannot be valid. This is {}.", answer.places[0].label)
         }
-        Err(why) => why,
+        Err(why) => why.to_string(),
     });
     true
 }
