@@ -26,6 +26,8 @@ impl ElementSet {
     /// The elements that an address may give although its record has no value for them. The record then passes the
     /// test of that element, which is reported as unchecked (NENA-INF-027.1 §2.5).
     pub(crate) const PASS_WHEN_BLANK: Self = Self::POSTAL.with(Element::Dt);
+    /// The elements that can hold a unit: the older `UNIT`, and the type and value that replaced it.
+    pub(crate) const UNIT: Self = Self::of(&[Element::Unit, Element::UnitPretype, Element::UnitValue]);
     /// Elements that can hold gate codes or people's names. Only a caller with a key sees them.
     pub const PRIVATE: Self = Self::of(&[Element::Loc, Element::Nam]);
 

@@ -2,7 +2,7 @@
 //! elements.
 
 use super::Element::*;
-use super::{Address, ElementSet, vocabulary};
+use super::{Address, ElementSet, text, vocabulary};
 
 const PLACE: ElementSet = ElementSet::TOWN.union(ElementSet::LOCALITY).union(ElementSet::POSTAL);
 
@@ -34,8 +34,8 @@ impl Address {
     /// Restores the leading zeros that a ZIP code loses when a spreadsheet or JSON treats it as a number.
     pub(crate) fn restore_zip_zeros(&mut self) {
         let code = self.value(Pc);
-        if (3..5).contains(&code.len()) && code.bytes().all(|byte| byte.is_ascii_digit()) {
-            self.set(Pc, &format!("{code:0>5}"));
+        if text::is_short_zip(code) {
+            self.set(Pc, &text::padded_zip(code));
         }
     }
 }

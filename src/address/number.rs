@@ -98,8 +98,13 @@ pub(crate) fn starts_with_fraction(text: &str) -> bool {
         [above @ b'1'..=b'7', b'/', below @ b'2'..=b'8', rest @ ..] => {
             above < below && !rest.first().is_some_and(|next| next.is_ascii_digit() || *next == b'/')
         }
-        _ => text.starts_with(|c| matches!(c, '¼'..='¾' | '⅐'..='⅞')),
+        _ => text.starts_with(is_fraction),
     }
+}
+
+/// Whether a character is a fraction on its own, such as `½`.
+pub(super) fn is_fraction(c: char) -> bool {
+    matches!(c, '¼'..='¾' | '⅐'..='⅞')
 }
 
 fn count_digits(text: &str) -> usize {

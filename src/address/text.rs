@@ -53,6 +53,16 @@ pub fn whole_number(value: &str) -> Option<u32> {
     is_digits.then(|| value.bytes().fold(0, |number, digit| number * 10 + u32::from(digit - b'0')))
 }
 
+/// A ZIP code with the leading zeros that it loses when it is stored as a number.
+pub(crate) fn padded_zip(code: &str) -> String {
+    format!("{code:0>5}")
+}
+
+/// Whether a value is three or four digits, as a ZIP code is after losing its leading zeros.
+pub(crate) fn is_short_zip(code: &str) -> bool {
+    (3..5).contains(&code.len()) && code.bytes().all(|byte| byte.is_ascii_digit())
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -7,6 +7,7 @@ use std::ops::Range;
 use compact_str::CompactString;
 use unicode_normalization::char::{decompose_compatible, is_combining_mark};
 
+use super::number::is_fraction;
 use super::text;
 use super::vocabulary::{Term, WordClass};
 
@@ -190,10 +191,6 @@ pub fn split(text: &str) -> impl Iterator<Item = Word> {
 struct WordSplitter<'a> {
     text: &'a str,
     position: usize,
-}
-
-fn is_fraction(c: char) -> bool {
-    matches!(c, '¼'..='¾' | '⅐'..='⅞')
 }
 
 impl WordSplitter<'_> {

@@ -7,6 +7,7 @@ use compact_str::CompactString;
 use foldhash::{HashMap, HashSet};
 use rstar::RTree;
 
+use crate::address::text;
 use crate::address::vocabulary::{self, has_shape};
 use crate::address::words::{self, Word};
 use crate::record::Position;
@@ -83,9 +84,9 @@ fn read_row(line: &str, number: usize) -> Result<Option<(CompactString, PostOffi
         return Err(PostalPlacesError::TooFewColumns(number));
     }
     let mut code = words::plain(cells[CODE]);
-    if (3..5).contains(&code.len()) && code.bytes().all(|byte| byte.is_ascii_digit()) {
+    if text::is_short_zip(&code) {
         // A spreadsheet drops the leading zeros of a ZIP code.
-        code = format!("{code:0>5}").into();
+        code = text::padded_zip(&code).into();
     }
     // The first half of a rural Canadian code, such as K0A, covers hundreds of kilometres.
     let is_one_place = has_shape(&code, "99999")
@@ -144,7 +145,7 @@ impl PostalPlaces {
     /// The post office of a code. A Canadian table may have only the first three characters of each.
     pub(crate) fn with_code(self, code: &str) -> Option<&'static PostOffice> {
         let (table, code) = (self.0?, words::plain(code));
-        let shorter = if has_shape(&code, "A9A9A9") { code[..3].to_owned() } else { format!("{code:0>5}") };
+        let shorter = if has_shape(&code, "A9A9A9") { code[..3].to_owned() } else { text::padded_zip(&code) };
         table.by_code.get(&code).or_else(|| table.by_code.get(shorter.as_str()))
     }
 

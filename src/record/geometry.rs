@@ -1,6 +1,6 @@
 //! Positions on the earth, and the GeoJSON-style coordinate arrays that geometry is stored as.
 
-use geo::{Coord, Distance, Haversine, LineString, MultiLineString, MultiPolygon, Point, Polygon};
+use geo::{Coord, Distance, Haversine, LineString, MultiLineString, MultiPolygon, Point, Polygon, Rect};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 /// A latitude and longitude, in WGS 84 degrees.
@@ -42,6 +42,11 @@ impl Position {
     pub fn offset_to(self, other: Self) -> (f64, f64) {
         let east = (other.longitude - self.longitude) * self.metres_per_degree_east();
         (east, (other.latitude - self.latitude) * Self::METRES_PER_DEGREE)
+    }
+
+    /// The square that reaches `metres` from this position in each direction. Accurate only over short distances.
+    pub(crate) fn surroundings(self, metres: f64) -> Rect {
+        Rect::new::<Coord>(self.moved(-metres, -metres).into(), self.moved(metres, metres).into())
     }
 
     fn metres_per_degree_east(self) -> f64 {

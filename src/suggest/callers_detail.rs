@@ -83,7 +83,7 @@ fn set_from_text(address: &mut Address, element: Element, typed: &Address, entry
         }
         (UnitPretype, _) => address.set(element, vocabulary::UNIT_TYPES.full_form(value).unwrap_or(value)),
         (Dt, _) => address.set(element, vocabulary::spell_out(element, value).unwrap_or(value)),
-        (Pc, _) if text::whole_number(value).is_some() => address.set(Pc, &format!("{value:0>5}")),
+        (Pc, _) if text::whole_number(value).is_some() => address.set(Pc, &text::padded_zip(value)),
         (Pc, _) if vocabulary::has_shape(&words::plain(value), "A9A9A9") => {
             let code = words::plain(value).to_uppercase();
             address.set(Pc, &format!("{} {}", &code[..3], &code[3..]));

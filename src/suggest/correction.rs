@@ -64,8 +64,7 @@ impl AddressComparison<'_> {
     fn kept(&self) -> ElementSet {
         let kept: ElementSet =
             self.faults.iter().filter(|&(_, fault)| fault == Fault::Unverified).map(|(it, _)| it).collect();
-        let units = ElementSet::of(&[Unit, UnitPretype, UnitValue]);
-        if kept.intersects(units) { kept | units } else { kept }
+        if kept.intersects(ElementSet::UNIT) { kept | ElementSet::UNIT } else { kept }
     }
 
     fn correction(&self, element: Element, has_fault: bool) -> Option<Correction> {

@@ -181,8 +181,7 @@ impl Candidate<'_> {
     /// a different one.
     fn has_omitted_name(&self) -> bool {
         let (entry, said) = (self.entry, self.as_typed().present());
-        let units = ElementSet::of(&[Unit, UnitPretype, UnitValue]);
-        let said = if said.intersects(units) { said | units } else { said };
+        let said = if said.intersects(ElementSet::UNIT) { said | ElementSet::UNIT } else { said };
         // In Puerto Rico, communities commonly repeat one another's street names. Elsewhere they seldom do.
         let is_needed = || {
             let mut namesakes = entry.town().streets_named(entry.value(Rd));

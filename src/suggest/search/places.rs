@@ -130,7 +130,7 @@ fn hit<'a>(typed: WordSpan<'_>, place: &'a PlaceName, otherwise: &[Fault]) -> Pl
 pub fn towns_with_code<'a>(snapshot: &'a Snapshot, code: &str) -> &'a [usize] {
     match code.len() {
         0 => &[],
-        1..5 => snapshot.towns_with_postal_code(&format!("{code:0>5}")),
+        1..5 => snapshot.towns_with_postal_code(&text::padded_zip(code)),
         _ => snapshot.towns_with_postal_code(code),
     }
 }

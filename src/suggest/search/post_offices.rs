@@ -3,8 +3,6 @@
 //! The operator's table gives only each office's centre, and not its delivery area. So an office counts as serving a
 //! record only if it is near, and if the office's own town appears to be in the data.
 
-use geo::{Coord, Rect};
-
 use super::{Candidate, statewide};
 use crate::address::Element::*;
 use crate::address::text;
@@ -116,6 +114,6 @@ fn has_common_name(validator: &Validator<'_>, entry: Entry<'_>) -> bool {
 }
 
 fn has_records_within(validator: &Validator<'_>, centre: Position, metres: f64) -> bool {
-    let area = Rect::new::<Coord>(centre.moved(-metres, -metres).into(), centre.moved(metres, metres).into());
+    let area = centre.surroundings(metres);
     validator.snapshot.points_in(area).next().is_some() || validator.snapshot.sides_touching(area).next().is_some()
 }

@@ -3,7 +3,6 @@
 
 use std::rc::Rc;
 
-use geo::{Coord, Rect};
 use smallvec::SmallVec;
 
 use super::names::has_break;
@@ -295,13 +294,11 @@ impl<'a> Search<'a, '_> {
             return nearby.map_or_else(|| snapshot.find(nguid).collect(), |point| smallvec::smallvec![point]);
         }
         let position = entry.position();
-        let around = |metres: f64| {
-            Rect::new::<Coord>(position.moved(-metres, -metres).into(), position.moved(metres, metres).into())
-        };
+
         match entry.to_road().zip(entry.number()) {
-            None => snapshot.points_in(around(SAME_SPOT_METRES)).collect(),
+            None => snapshot.points_in(position.surroundings(SAME_SPOT_METRES)).collect(),
             Some((road, number)) => snapshot
-                .sides_touching(around(50.0))
+                .sides_touching(position.surroundings(50.0))
                 .filter(|side| side.to_road().as_ref() == Some(&road))
                 .filter_map(|side| side.numbered(number))
                 .collect(),

@@ -11,7 +11,6 @@ use crate::index::Entry;
 use crate::scoring::{Fault, Faults};
 use crate::suggest::compare;
 
-const UNITS: ElementSet = ElementSet::of(&[Unit, UnitPretype, UnitValue]);
 /// Parts of an address that a line may leave out and still mean the record.
 const NAMES: ElementSet = rules::LANDMARKS.with(Subsite);
 /// The elements that may be joined into one identifier, in the order in which they are joined: A-2-101.
@@ -24,18 +23,18 @@ impl Candidate<'_> {
             - self.loose_words.present()
             - self.attempt.name.as_typed.present();
         if self.loose_words.has(UnitValue) {
-            unmatched = unmatched - UNITS;
+            unmatched = unmatched - ElementSet::UNIT;
         }
         let mut given = typed.filled() & ElementSet::SUBADDRESS;
         if is_same_compound(typed, detail) {
-            let compound = ElementSet::of(&COMPOUND) | UNITS;
+            let compound = ElementSet::of(&COMPOUND) | ElementSet::UNIT;
             self.add((given & compound).first().unwrap_or(UnitValue), Fault::Compound);
             (given, unmatched) = (given - compound, unmatched - compound);
         }
-        if given.intersects(UNITS) {
+        if given.intersects(ElementSet::UNIT) {
             unmatched = unmatched - self.compare_unit(line, typed);
         }
-        for element in (given - UNITS).iter() {
+        for element in (given - ElementSet::UNIT).iter() {
             let (given, stored) = (typed.value(element), detail.value(element));
             unmatched = unmatched.without(element);
             // A site's name may have been given as the structure's, or the other way round.
@@ -60,7 +59,7 @@ impl Candidate<'_> {
         }
         // Naming the unit or room is enough. A line with no subaddress means the point that has none.
         let names = |door: ElementSet| detail.present().intersects(door) && !unmatched.intersects(door);
-        let names_unit = names(UNITS) || names(ElementSet::of(&[Room]));
+        let names_unit = names(ElementSet::UNIT) || names(ElementSet::of(&[Room]));
         if let Some(element) = (unmatched - NAMES).first()
             && !names_unit
         {
@@ -97,7 +96,7 @@ impl Candidate<'_> {
         let element = if detail.has(Unit) { Unit } else { UnitValue };
         if detail.has(element) {
             self.add_or(compare::unit(typed, detail), element, Fault::OtherSubaddress);
-            return UNITS;
+            return ElementSet::UNIT;
         }
         // A record may have `Lot 44` as its subsite, or `Suite 100` as its room.
         for (home, stored) in
@@ -107,7 +106,7 @@ impl Candidate<'_> {
             if faults.is_some() || (rules::is_outdoor_unit(stored) && compare::is_lot(typed)) {
                 self.add_or(faults, home, Fault::OtherSubaddress);
                 self.loose_words.set(home, stored);
-                return UNITS.with(home);
+                return ElementSet::UNIT.with(home);
             }
         }
         // `Basement` and `Lobby` come with no label, and a record may have them as its floor or room.
@@ -117,13 +116,13 @@ impl Candidate<'_> {
         if let Some(home) = [Flr, Room].into_iter().find(is_position)
             && !given.contains(char::is_numeric)
         {
-            return UNITS.with(home);
+            return ElementSet::UNIT.with(home);
         }
         if !self.faults.has(Fault::UnitForSuffix) {
             let (element, fault) = self.fault_of_unknown_unit(line, given).unwrap_or((sent_as, Fault::Unverified));
             self.add(element, fault);
         }
-        UNITS
+        ElementSet::UNIT
     }
 
     /// The fault for a unit that no record confirms, if it could instead be part of the number, street or town. `None`
