@@ -14,10 +14,19 @@ pub use identity::Grant;
 pub(crate) use identity::key_for;
 pub use logging::{Direction, Logging, Party};
 pub use settings::{Settings, Signing, Sip};
-pub(crate) use sip::{Notifier, SecureConfig};
+pub(crate) use sip::{Notifier, SecureConfig, TlsClientSource};
 pub(crate) use state::{Announced, Declared, Health};
 
+use std::time::Duration;
+
 use crate::record::Timestamp;
+
+/// How long to wait before sending a log event or a NOTIFY again, after so many failures in a row.
+/// It doubles from 0.2 to 30 seconds.
+fn retry_pause(failures: u32) -> Duration {
+    let doubled = Duration::from_millis(200).saturating_mul(2_u32.saturating_pow(failures.saturating_sub(1)));
+    doubled.min(Duration::from_secs(30))
+}
 
 /// With `+00:00`, since some peers refuse `Z`.
 fn timestamp(time: Timestamp) -> String {

@@ -1,16 +1,19 @@
 //! TLS for the listener, with client certificates if the operator wants them.
 
 use std::fmt::Display;
+use std::io;
 use std::path::Path;
 use std::sync::Arc;
 
+use rustls::client::WebPkiServerVerifier;
 use rustls::crypto::CryptoProvider;
 use rustls::pki_types::pem::PemObject;
 use rustls::pki_types::{CertificateDer, CertificateRevocationListDer, PrivateKeyDer};
 use rustls::server::WebPkiClientVerifier;
-use rustls::{RootCertStore, ServerConfig, SupportedCipherSuite};
+use rustls::{ClientConfig, RootCertStore, ServerConfig, SupportedCipherSuite};
 
 use super::{Error, Settings, Tls};
+use crate::i3::TlsClientSource;
 
 /// Its name in the TLS handshake.
 pub const HTTP_2: &[u8] = b"h2";
@@ -38,9 +41,7 @@ pub fn read(settings: &Settings) -> Result<Option<Arc<ServerConfig>>, Error> {
     let verifier = match &tls.client_ca {
         None => WebPkiClientVerifier::no_client_auth(),
         Some(path) => {
-            let mut roots = RootCertStore::empty();
-            roots.add_parsable_certificates(certificates(path)?);
-            let builder = WebPkiClientVerifier::builder_with_provider(roots.into(), provider.clone());
+            let builder = WebPkiClientVerifier::builder_with_provider(authorities(path)?, provider.clone());
             let builder = if tls.client_certificate_optional { builder.allow_unauthenticated() } else { builder };
             // An authority with no list here has revoked nothing, so lists can be added one at a time.
             let mut builder = builder.allow_unknown_revocation_status();
@@ -59,6 +60,37 @@ pub fn read(settings: &Settings) -> Result<Option<Arc<ServerConfig>>, Error> {
     let mut config = config.map_err(|cause| in_file(&tls.certificate, cause))?;
     config.alpn_protocols = [HTTP_2, b"http/1.1", b"http/1.0"].map(Vec::from).into();
     Ok(Some(Arc::new(config)))
+}
+
+/// The TLS settings for connections that this server opens to SIP subscribers.
+pub(crate) fn subscriber_client(settings: &Settings) -> TlsClientSource {
+    let (tls, provider) = (settings.tls.clone(), Arc::new(provider_for(settings)));
+    Arc::new(move || read_client(tls.as_ref(), provider.clone()).map_err(|cause| io::Error::other(cause.to_string())))
+}
+
+/// A subscriber is trusted by the same authorities and revocation lists as when it connects to this server.
+fn read_client(tls: Option<&Tls>, provider: Arc<CryptoProvider>) -> Result<ClientConfig, Error> {
+    let Some(tls @ Tls { client_ca: Some(path), .. }) = tls else {
+        return Err(Error::Tls("a subscriber's certificate cannot be checked without tls.client_ca".into()));
+    };
+    let mut verifier = WebPkiServerVerifier::builder_with_provider(authorities(path)?, provider.clone())
+        .allow_unknown_revocation_status();
+    for file in &tls.revocation_lists {
+        verifier = verifier.with_crls(revocation_lists(file)?);
+    }
+    let key = PrivateKeyDer::from_pem_file(&tls.key).map_err(|cause| in_file(&tls.key, cause))?;
+    ClientConfig::builder_with_provider(provider)
+        .with_safe_default_protocol_versions()
+        .map_err(|cause| Error::Tls(cause.to_string()))?
+        .with_webpki_verifier(verifier.build().map_err(|cause| in_file(path, cause))?)
+        .with_client_auth_cert(certificates(&tls.certificate)?, key)
+        .map_err(|cause| in_file(&tls.certificate, cause))
+}
+
+fn authorities(path: &Path) -> Result<Arc<RootCertStore>, Error> {
+    let mut roots = RootCertStore::empty();
+    roots.add_parsable_certificates(certificates(path)?);
+    Ok(Arc::new(roots))
 }
 
 fn check(tls: &Tls) -> Result<(), Error> {

@@ -4,6 +4,8 @@
 //! is announced.
 
 mod dialog;
+mod notify;
+mod outgoing;
 mod subscription;
 mod terms;
 mod transport;
@@ -22,23 +24,31 @@ use tokio::time::Instant;
 use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
 
+pub use outgoing::TlsClientSource;
 pub use transport::SecureConfig;
 
 use super::logging::{Event, Parameter};
 use super::{Announced, Direction, Logging, Party, Sip};
 use dialog::{Dialog, DialogId};
+use outgoing::Connector;
 use subscription::{Grant, Subscription};
 use terms::{Refusal, Terms, Topic};
 use transport::Gate;
 
 const MAX_SUBSCRIPTIONS: usize = 1_000;
 const DECLINE: Refusal = 603;
+const UNSUPPORTED_URI_SCHEME: Refusal = 416;
+const BAD_EXTENSION: Refusal = 420;
+const BAD_EVENT: Refusal = 489;
+/// The status for a request whose CSeq is not above the last one's (RFC 3261 §12.2.2).
+const OUT_OF_ORDER: Refusal = 500;
 
 pub struct Notifier(Arc<Shared>);
 
 struct Shared {
     settings: Sip,
     endpoint: EndpointInnerRef,
+    connector: Connector,
     logging: Logging,
     announced: watch::Sender<Announced>,
     subscribers: watch::Sender<BTreeMap<DialogId, watch::Sender<Grant>>>,
@@ -47,7 +57,13 @@ struct Shared {
 }
 
 impl Notifier {
-    pub async fn start(settings: &Sip, tls: SecureConfig, logging: Logging, first: Announced) -> Result<Self, String> {
+    pub async fn start(
+        settings: &Sip,
+        tls: SecureConfig,
+        tls_client: TlsClientSource,
+        logging: Logging,
+        first: Announced,
+    ) -> Result<Self, String> {
         if settings.tls_listen.is_some() && tls.load().is_none() {
             return Err("i3.sip.tls_listen needs the certificate and key of [tls]".into());
         }
@@ -62,6 +78,7 @@ impl Notifier {
         let shared = Arc::new(Shared {
             settings: settings.clone(),
             endpoint: endpoint.inner.clone(),
+            connector: Connector::new(settings, endpoint.inner.clone(), tls_client),
             logging,
             announced: watch::Sender::new(first),
             subscribers: watch::Sender::default(),
@@ -97,7 +114,8 @@ impl Shared {
         let status = match transaction.original.method {
             Method::Subscribe => return self.subscribe(transaction, peer).await,
             _ if !self.settings.allows(peer.ip()) => DECLINE,
-            Method::Options => 200,
+            Method::Options if required_extensions(&transaction.original).is_empty() => 200,
+            Method::Options => return refuse(transaction, BAD_EXTENSION).await,
             _ => 405,
         };
         let headers =
@@ -110,21 +128,19 @@ impl Shared {
         self.log_subscribe(&transaction.original, peer, &granted);
         let grant = match granted {
             Ok(grant) => grant,
-            Err(status) => {
-                let events = (status == 489).then(|| Header::Other("Allow-Events".into(), Topic::names()));
-                return transaction.reply_with(status.into(), events.into_iter().collect(), None).await.ok();
-            }
+            Err(status) => return refuse(transaction, status).await,
         };
         let (request, id) = (&mut transaction.original, grant.dialog.id.clone());
         let to = request.to_header().ok()?.clone();
         if to.tag().ok()?.is_none() {
             request.headers.unique_push(to.with_tag(id[2].as_str().into()).into());
         }
-        let mut headers =
-            vec![Header::Expires(grant.terms.seconds.into()), Header::Contact(grant.dialog.contact.as_str().into())];
+        let mut headers = vec![Header::Expires(grant.terms.seconds.into()), grant.dialog.contact()];
         headers.extend(request.record_route_headers().into_iter().cloned().map(Header::RecordRoute));
         transaction.reply_with(200.into(), headers, None).await.ok()?;
         self.subscribers.send_modify(|all| match all.get(&id) {
+            // Two refreshes can be answered at the same time, and the later one must win.
+            Some(later) if later.borrow().dialog.remote_sequence > grant.dialog.remote_sequence => {}
             Some(earlier) => drop(earlier.send_replace(grant)),
             None => {
                 let (sender, grants) = watch::channel(grant);
@@ -140,16 +156,22 @@ impl Shared {
         if !self.settings.allows(peer.ip()) {
             return Err(DECLINE);
         }
-        let accept = request.headers.iter().filter(|header| header.name().eq_ignore_ascii_case("Accept"));
-        let accept: Vec<_> = accept.map(|header| header.value().to_string()).collect();
+        if !required_extensions(request).is_empty() {
+            return Err(BAD_EXTENSION);
+        }
         let [event, expires] = ["Event", "Expires"].map(|name| request.header_value(name));
-        let terms = Terms::read(&event.unwrap_or_default(), expires.as_deref(), &accept.join(","))?;
+        let terms =
+            Terms::read(&event.unwrap_or_default(), expires.as_deref(), &list_header(request, "Accept").join(","))?;
         let tag = format!("{:016x}", getrandom::u64().map_err(|_| 500_u16)?);
         let dialog = transaction.connection.as_ref().and_then(|connection| Dialog::of(request, connection, peer, &tag));
         let (dialog, until) = (dialog.ok_or(400_u16)?, Instant::now() + Duration::from_secs(terms.seconds.into()));
 
         let subscribers = self.subscribers.borrow();
-        match subscribers.get(&dialog.id).map(|earlier| earlier.borrow().clone()) {
+        let earlier = subscribers.get(&dialog.id).map(|earlier| earlier.borrow().clone());
+        let needs_tls = dialog.is_sips || earlier.as_ref().is_some_and(|earlier| earlier.dialog.is_sips);
+        match earlier {
+            _ if needs_tls && !dialog.is_over_tls() => Err(UNSUPPORTED_URI_SCHEME),
+            Some(earlier) if dialog.remote_sequence <= earlier.dialog.remote_sequence => Err(OUT_OF_ORDER),
             Some(mut earlier) if earlier.terms.topic == terms.topic => {
                 earlier.dialog.follow(dialog);
                 Ok(Grant { terms, until, ..earlier })
@@ -200,4 +222,30 @@ impl Shared {
             (party(), event)
         });
     }
+}
+
+/// Answers a request with an error, and with the header that the status calls for.
+async fn refuse(mut transaction: Transaction, status: Refusal) -> Option<()> {
+    let headers = match status {
+        BAD_EXTENSION => {
+            vec![Header::Other("Unsupported".into(), required_extensions(&transaction.original).join(", "))]
+        }
+        BAD_EVENT => vec![Header::Other("Allow-Events".into(), Topic::names())],
+        _ => Vec::new(),
+    };
+    transaction.reply_with(status.into(), headers, None).await.ok()
+}
+
+/// The option tags in a request's Require headers. This notifier supports none (RFC 3261 §8.2.2.3).
+fn required_extensions(request: &Request) -> Vec<String> {
+    list_header(request, "Require")
+}
+
+/// The comma-separated values of every header with this name.
+fn list_header(request: &Request, name: &str) -> Vec<String> {
+    let mut values = Vec::new();
+    for header in request.headers.iter().filter(|header| header.name().eq_ignore_ascii_case(name)) {
+        values.extend(header.value().split(',').map(str::trim).filter(|value| !value.is_empty()).map(str::to_owned));
+    }
+    values
 }

@@ -1,6 +1,8 @@
 //! One subscription's life: the first notification, changes, heartbeats and the last.
 
+use std::collections::HashSet;
 use std::sync::Arc;
+use std::time::Duration;
 
 use quick_xml::escape::escape;
 use rsipstack::sip::Header;
@@ -9,7 +11,9 @@ use tokio::time::{Instant, sleep_until};
 
 use super::Shared;
 use super::dialog::Dialog;
+use super::notify::{NotifyResult, NotifySender};
 use super::terms::{Package, Terms};
+use crate::i3::retry_pause;
 
 /// What the latest SUBSCRIBE of a dialog settled.
 #[derive(Clone)]
@@ -21,66 +25,121 @@ pub struct Grant {
     pub id: String,
 }
 
+/// The task that keeps one subscriber up to date.
 pub struct Subscription {
     shared: Arc<Shared>,
     grant: Grant,
-    notified: u32,
+    sender: NotifySender,
     last_notified: Instant,
-    /// The bodies that the subscriber has been given.
-    known: Vec<String>,
+    /// The bodies that the subscriber has answered with a 2xx, and that are still true.
+    acknowledged: HashSet<String>,
+    /// Whether a NOTIFY must go even if there is no body to send: after a SUBSCRIBE, or as a heartbeat.
+    is_notify_owed: bool,
+    /// How many NOTIFYs in a row have failed.
+    failures: u32,
+}
+
+/// What a subscription does after a round of NOTIFYs.
+enum NextStep {
+    WaitForChange,
+    RetryAfter(Duration),
+    End,
 }
 
 impl Subscription {
     pub async fn run(shared: Arc<Shared>, mut grants: watch::Receiver<Grant>) {
         let grant = grants.borrow_and_update().clone();
         let (mut announced, mut subscribers) = (shared.announced.subscribe(), shared.subscribers.subscribe());
-        let mut this = Self { shared, grant, notified: 0, last_notified: Instant::now(), known: Vec::new() };
-        let mut is_whole = true;
-        while this.tell(is_whole, &grants).await {
-            let (terms, last) = (&this.grant.terms, this.last_notified);
-            let changed = async {
-                if terms.topic.is_watchers { subscribers.changed().await } else { announced.changed().await }.ok();
+        let mut this = Self {
+            shared,
+            grant,
+            sender: NotifySender::default(),
+            last_notified: Instant::now(),
+            acknowledged: HashSet::new(),
+            is_notify_owed: true,
+            failures: 0,
+        };
+        loop {
+            let retry_at = match this.send_missing(&grants).await {
+                NextStep::WaitForChange => None,
+                NextStep::RetryAfter(pause) => Some(Instant::now() + pause),
+                NextStep::End => break,
+            };
+            let (terms, last, until) = (&this.grant.terms, this.last_notified, this.grant.until);
+            let heartbeat_or_expiry = if retry_at.is_some() { until } else { until.min(last + terms.heartbeat()) };
+            let change_or_retry = async {
+                match retry_at {
+                    Some(retry_at) => sleep_until(retry_at).await,
+                    None if terms.topic.is_watchers => subscribers.changed().await.unwrap_or_default(),
+                    None => announced.changed().await.unwrap_or_default(),
+                }
                 sleep_until(last + terms.pause()).await;
             };
-            is_whole = tokio::select! {
+            let (is_refreshed, needs_full_state) = tokio::select! {
                 biased;
-                _ = grants.changed() => true,
-                () = this.shared.stopping.cancelled() => true,
-                () = sleep_until(this.grant.until.min(last + terms.heartbeat())) => true,
-                () = changed => false,
+                _ = grants.changed() => (true, true),
+                () = this.shared.stopping.cancelled() => (false, true),
+                () = sleep_until(heartbeat_or_expiry) => (false, true),
+                () = change_or_retry => (false, false),
             };
-            if is_whole {
+            if is_refreshed {
                 this.grant = grants.borrow_and_update().clone();
+            }
+            if needs_full_state {
+                this.acknowledged.clear();
+                this.is_notify_owed = true;
             }
         }
         this.shared.subscribers.send_modify(|all| drop(all.remove(&this.grant.dialog.id)));
     }
 
-    /// Sends the whole state, or what is new in it. Returns whether the subscription goes on.
-    async fn tell(&mut self, is_whole: bool, grants: &watch::Receiver<Grant>) -> bool {
-        let bodies = self.bodies();
-        let mut due: Vec<String> =
-            bodies.iter().filter(|body| is_whole || !self.known.contains(body)).cloned().collect();
-        if is_whole && due.is_empty() {
-            due.push(String::new());
-        }
-        self.known = bodies;
-        let mut due = due.into_iter().peekable();
-        while let Some(body) = due.next() {
+    /// Sends one NOTIFY for each body that the subscriber has not acknowledged, and stops at a failure.
+    async fn send_missing(&mut self, grants: &watch::Receiver<Grant>) -> NextStep {
+        let mut missing = self.missing_bodies().into_iter().peekable();
+        while let Some(body) = missing.next() {
             let left = self.grant.until.saturating_duration_since(Instant::now());
-            let ending = match () {
-                // It tells the subscriber to try again at once, which another server can answer.
-                () if self.shared.stopping.is_cancelled() => Some("terminated;reason=deactivated"),
-                () if left.is_zero() && due.peek().is_none() => Some("terminated;reason=timeout"),
-                () => None,
+            let ending = if self.shared.stopping.is_cancelled() {
+                // This reason tells the subscriber to subscribe again at once, which another server can answer.
+                Some("terminated;reason=deactivated")
+            } else if left.is_zero() && missing.peek().is_none() {
+                Some("terminated;reason=timeout")
+            } else {
+                None
             };
             let state = ending.map_or_else(|| self.grant.terms.active(left), str::to_owned);
-            if !self.notify(state, body).await || ending.is_some() {
-                return false;
+            let result = self.notify(state, &body).await;
+            let subscriber = &self.grant.dialog.subscriber;
+            match result {
+                _ if ending.is_some() => return NextStep::End,
+                NotifyResult::Accepted { event } => {
+                    self.acknowledged.insert(body);
+                    (self.is_notify_owed, self.failures) = (false, 0);
+                    if let Some(event) = event {
+                        self.grant.terms.update_rates(&event);
+                    }
+                }
+                NotifyResult::Failed { .. } if left.is_zero() => return NextStep::End,
+                NotifyResult::Failed { cause, retry_after } => {
+                    if self.failures == 0 {
+                        tracing::warn!(?subscriber, cause, "a NOTIFY failed, and will be sent again");
+                    }
+                    self.failures = self.failures.saturating_add(1);
+                    return NextStep::RetryAfter(retry_pause(self.failures).max(retry_after.unwrap_or_default()));
+                }
+                // A refresh came meanwhile, so the subscriber is alive and may have moved.
+                NotifyResult::TimedOut if grants.has_changed().unwrap_or(false) => break,
+                NotifyResult::TimedOut => {
+                    tracing::warn!(?subscriber, "a subscription ended, because a NOTIFY got no response");
+                    return NextStep::End;
+                }
+                NotifyResult::Rejected(status) => {
+                    tracing::info!(?subscriber, status, "a subscription ended, because a NOTIFY was rejected");
+                    return NextStep::End;
+                }
             }
-            // A refresh begins the list again.
+            // A refresh starts the list again from the top.
             let mut refreshed = grants.clone();
-            if due.peek().is_some() && !left.is_zero() {
+            if missing.peek().is_some() && !left.is_zero() {
                 tokio::select! {
                     _ = refreshed.changed() => break,
                     () = self.shared.stopping.cancelled() => break,
@@ -88,25 +147,37 @@ impl Subscription {
                 }
             }
         }
-        true
+        NextStep::WaitForChange
     }
 
-    /// Returns whether the subscriber is still there (RFC 6665 §4.2.2).
-    async fn notify(&mut self, state: String, mut body: String) -> bool {
+    fn missing_bodies(&mut self) -> Vec<String> {
+        let (acknowledged, mut missing): (Vec<_>, Vec<_>) =
+            self.bodies().into_iter().partition(|body| self.acknowledged.contains(body));
+        self.acknowledged = acknowledged.into_iter().collect();
+        if missing.is_empty() && self.is_notify_owed {
+            missing.push(String::new());
+        }
+        // A body that the subscriber always refuses must not keep the others from it.
+        let skipped = self.failures.saturating_sub(1) as usize % missing.len().max(1);
+        missing.rotate_left(skipped);
+        missing
+    }
+
+    async fn notify(&mut self, state: String, body: &str) -> NotifyResult {
         let Grant { dialog, terms, .. } = &self.grant;
-        if terms.topic.is_watchers {
-            let (version, resource, package) = (self.notified, escape(&dialog.resource), terms.topic.package.name());
-            body = format!(
+        let body = if terms.topic.is_watchers {
+            let (version, resource, package) = (self.sender.sent, escape(&dialog.resource), terms.topic.package.name());
+            format!(
                 "<?xml version=\"1.0\"?><watcherinfo xmlns=\"urn:ietf:params:xml:ns:watcherinfo\" version=\"{version}\" \
                  state=\"full\"><watcher-list resource=\"{resource}\" package=\"{package}\">{body}</watcher-list></watcherinfo>"
-            );
-        }
+            )
+        } else {
+            body.to_owned()
+        };
         let mut headers = vec![Header::Event(terms.event.as_str().into()), Header::SubscriptionState(state.into())];
         headers.extend((!body.is_empty()).then(|| Header::ContentType(terms.topic.media_type().into())));
-        self.notified += 1;
         self.last_notified = Instant::now();
-        let status = dialog.notify(&self.shared.endpoint, self.notified, headers, body).await;
-        !matches!(status, None | Some(404 | 405 | 408 | 410 | 416 | 480..=485 | 489 | 501 | 503 | 604))
+        self.sender.send(&self.shared, dialog, &headers, &body).await
     }
 
     fn bodies(&self) -> Vec<String> {

@@ -76,6 +76,21 @@ pub fn split_event(header: &str) -> (&str, Vec<(&str, &str)>) {
     (package, pairs.map(|(name, value)| (name.trim(), value.trim())).collect())
 }
 
+fn parameter<'a>(parameters: &[(&str, &'a str)], wanted: &str) -> Option<&'a str> {
+    parameters.iter().find(|(name, _)| name.eq_ignore_ascii_case(wanted)).map(|&(_, value)| value)
+}
+
+/// The `min-rate` and `max-rate` parameters, brought within what this server offers.
+fn read_rates(parameters: &[(&str, &str)]) -> Result<(Option<f64>, Option<f64>), Refusal> {
+    let rate = |name: &str| {
+        let read = |text: &str| text.parse().ok().filter(|rate: &f64| rate.is_finite() && *rate > 0.0).ok_or(400_u16);
+        parameter(parameters, name).map(|text| read(text).map(|rate| rate.max(SLOWEST_RATE))).transpose()
+    };
+    let max_rate = rate("max-rate")?.map(|rate| rate.min(99.0));
+    let min_rate = rate("min-rate")?.map(|rate| rate.min(FASTEST_RATE).min(max_rate.unwrap_or(FASTEST_RATE)));
+    Ok((min_rate, max_rate))
+}
+
 impl Terms {
     /// From the values of these headers. `accept` is empty if there was none.
     pub fn read(event: &str, expires: Option<&str>, accept: &str) -> Result<Self, Refusal> {
@@ -89,17 +104,20 @@ impl Terms {
         let usual = if topic.package == Package::GapOverlap && !topic.is_watchers { DAY } else { HOUR };
         let seconds = expires.map_or(Ok(usual.into()), str::parse::<u64>).map_err(|_| 400_u16)?.min(DAY.into()) as u32;
 
-        let parameter =
-            |wanted: &str| parameters.iter().find(|(name, _)| name.eq_ignore_ascii_case(wanted)).map(|it| it.1);
-        let rate = |name: &str| {
-            let read =
-                |text: &str| text.parse().ok().filter(|rate: &f64| rate.is_finite() && *rate > 0.0).ok_or(400_u16);
-            parameter(name).map(|text| read(text).map(|rate| rate.max(SLOWEST_RATE))).transpose()
-        };
-        let max_rate = rate("max-rate")?.map(|rate| rate.min(99.0));
-        let min_rate = rate("min-rate")?.map(|rate| rate.min(FASTEST_RATE).min(max_rate.unwrap_or(FASTEST_RATE)));
-        let event = name.to_owned() + &parameter("id").map(|id| format!(";id={id}")).unwrap_or_default();
+        let (min_rate, max_rate) = read_rates(&parameters)?;
+        let event = name.to_owned() + &parameter(&parameters, "id").map(|id| format!(";id={id}")).unwrap_or_default();
         Ok(Self { topic, event, seconds, min_rate, max_rate })
+    }
+
+    /// Takes new rates from the Event header of a 2xx response to a NOTIFY (RFC 6446 §9.3). A rate that the
+    /// header leaves out is removed. A header for another package, or with an unreadable rate, changes nothing.
+    pub fn update_rates(&mut self, event: &str) {
+        let (name, parameters) = split_event(event);
+        if self.topic.name().eq_ignore_ascii_case(name)
+            && let Ok(rates) = read_rates(&parameters)
+        {
+            (self.min_rate, self.max_rate) = rates;
+        }
     }
 
     /// The longest silence. Gaps are repeated daily whatever is asked.

@@ -13,7 +13,7 @@ use rsipstack::transaction::endpoint::EndpointInnerRef;
 use rsipstack::transport::tcp::TcpConnection;
 use rsipstack::transport::tls::TlsConnection;
 use rsipstack::transport::udp::UdpConnection;
-use rsipstack::transport::{SipAddr, SipConnection, TransportLayer};
+use rsipstack::transport::{SipAddr, SipConnection, TransportEvent, TransportLayer};
 use rustls::ServerConfig;
 use tokio::net::{TcpListener, TcpStream};
 use tokio::time::{sleep, timeout};
@@ -28,8 +28,11 @@ pub type SecureConfig = Arc<ArcSwapOption<ServerConfig>>;
 /// Datagrams and connections a second, from all strangers together.
 const STRANGERS_RATE: NonZeroU32 = NonZeroU32::new(10).expect("it is above zero");
 
-/// How long a stranger's connection stays open, and a TLS handshake may take.
+/// How long a stranger's connection stays open.
 const BRIEFLY: Duration = Duration::from_secs(5);
+
+/// The time allowed for opening a connection with its TLS handshake, or for closing one.
+pub const CONNECT_TIMEOUT: Duration = Duration::from_secs(5);
 
 /// Notifications go back over the connection, so it must outlast the longest subscription.
 const IDLE: Duration = Duration::from_secs(25 * 3_600);
@@ -58,7 +61,6 @@ impl Gate {
     /// With the UDP socket in it, if there is one.
     pub async fn layer(self: &Arc<Self>) -> Result<TransportLayer, String> {
         let (layer, gate) = (TransportLayer::new(CancellationToken::new()), self.clone());
-        layer.set_stream_idle_timeout(IDLE);
         layer.set_whitelist(move |address| std::future::ready(gate.admits(address)));
         if let Some(address) = self.settings.listen {
             let socket = UdpConnection::create_connection(address, self.as_seen(address), None).await;
@@ -103,13 +105,13 @@ impl Gate {
             Err(cause) => return tracing::info!(%peer, %cause, "a SIP connection failed"),
         };
         if self.settings.allows(peer.ip()) {
-            return endpoint.transport_layer.add_connection(connection);
+            return serve(endpoint, connection).await;
         }
         // Served here, so that it ends when this does.
         let (sender, mut events) = tokio::sync::mpsc::unbounded_channel();
         let first_message = async {
             while let Some(event) = events.recv().await {
-                if let rsipstack::transport::TransportEvent::Incoming(message, connection, from) = event {
+                if let TransportEvent::Incoming(message, connection, from) = event {
                     endpoint.on_received_message(message, connection, &from).await.ok();
                     return;
                 }
@@ -127,17 +129,41 @@ impl Gate {
         let local = stream.local_addr()?;
         let over = |transport, address: SocketAddr| SipAddr { r#type: Some(transport), addr: address.into() };
         let (local, token) = (self.as_seen(local).unwrap_or(local), Some(CancellationToken::new()));
-        let failed = |cause: rsipstack::Error| io::Error::other(cause.to_string());
         let Some(tls) = tls else {
             return TcpConnection::from_stream(stream, over(Transport::Tcp, local), token)
                 .map(Into::into)
-                .map_err(failed);
+                .map_err(io_error);
         };
         let mut config = ServerConfig::clone(&*tls.load_full().ok_or(io::ErrorKind::NotFound)?);
         config.alpn_protocols.clear();
-        let stream = timeout(BRIEFLY, TlsAcceptor::from(Arc::new(config)).accept(stream)).await??;
+        let stream = timeout(CONNECT_TIMEOUT, TlsAcceptor::from(Arc::new(config)).accept(stream)).await??;
         let opening =
             TlsConnection::from_server_stream(stream, over(Transport::Tls, local), over(Transport::Tls, peer), token);
-        opening.await.map(Into::into).map_err(failed)
+        opening.await.map(Into::into).map_err(io_error)
     }
+}
+
+/// Passes a connection's messages to the endpoint, until the peer closes it or its token is cancelled.
+/// When the peer closes it, the token is cancelled only after the last message has been passed on.
+pub async fn serve(endpoint: EndpointInnerRef, connection: SipConnection) {
+    let closed = connection.cancel_token().unwrap_or_default();
+    let (sender, mut events) = tokio::sync::mpsc::unbounded_channel();
+    let pass_on = async {
+        while let Some(event) = events.recv().await {
+            if let TransportEvent::Incoming(message, connection, from) = event {
+                endpoint.on_received_message(message, connection, &from).await.ok();
+            }
+        }
+    };
+    closed.run_until_cancelled(futures_util::future::join(connection.serve_loop(sender, IDLE), pass_on)).await;
+    closed.cancel();
+    timeout(CONNECT_TIMEOUT, connection.close()).await.ok();
+}
+
+pub fn is_open(connection: &SipConnection) -> bool {
+    connection.cancel_token().is_none_or(|closed| !closed.is_cancelled())
+}
+
+pub fn io_error(cause: rsipstack::Error) -> io::Error {
+    io::Error::other(cause.to_string())
 }
