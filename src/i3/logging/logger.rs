@@ -1,6 +1,6 @@
 //! One Logging Service: its queue, and delivering what is in it.
 
-use std::collections::VecDeque;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
@@ -10,11 +10,12 @@ use reqwest::header::{CONTENT_TYPE, HeaderValue};
 use reqwest::{Client, Url};
 use serde_json::Value;
 use tokio::sync::Notify;
-use tokio::time::sleep;
+use tokio::time::{Instant, sleep, timeout_at};
 
 use super::jws::{self, Signer};
+use super::queue::{Queue, Tally};
 use super::{Entry, Event, Party, Shared};
-use crate::i3::Settings;
+use crate::i3::{Settings, retry_pause};
 use crate::outbound::https_client::{self, Trust, describe};
 
 /// Events on their way to one logger at a time, so that its distance does not set the rate.
@@ -22,41 +23,28 @@ const IN_FLIGHT: usize = 8;
 /// Waking the sender costs a request more than queueing does, so once woken it lets events gather.
 const GATHERING: Duration = Duration::from_millis(20);
 const PATIENCE: Duration = Duration::from_secs(10);
-const FIRST_PAUSE: Duration = Duration::from_millis(200);
-const LONGEST_PAUSE: Duration = Duration::from_secs(30);
-
-/// An event that the logger itself fails on may be the cause, and must not hold up the rest for ever.
-const ATTEMPTS_WHEN_FAILED: u32 = 4;
+/// A sender rests this long after the logger fails on an event, so that a failing logger is not flooded.
+const REST_AFTER_FAILURE: Duration = Duration::from_millis(200);
 const MAX_REPLY_BYTES: usize = 64 << 10;
 
 pub struct Logger {
     /// Up to `/Logging`.
     url: Url,
     events_url: Url,
-    room: usize,
+    is_failing: AtomicBool,
     queue: Mutex<Queue>,
     arrived: Notify,
     /// Its latest answer at `Versions`.
     versions: Mutex<Value>,
 }
 
-#[derive(Default)]
-struct Queue {
-    entries: VecDeque<Arc<Entry>>,
-    /// Of those in flight too.
-    bytes: usize,
-    tally: Tally,
-    is_failing: bool,
-}
-
-#[derive(Debug, Clone, Copy, Default)]
-pub struct Tally {
-    pub stored: u64,
-    /// The logger would not take them.
-    pub refused: u64,
-    /// The queue was full.
-    pub dropped: u64,
-    pub waiting: u64,
+/// What a logger's status means for an event.
+#[derive(PartialEq)]
+enum PostResult {
+    Stored,
+    /// The logger is up but failed on this event, and may take it later.
+    Failed,
+    Refused,
 }
 
 /// What comes from certificate files, and is replaced when they are read again.
@@ -80,19 +68,18 @@ impl Logger {
         let url = Url::parse(url.trim_end_matches('/')).ok().filter(|url| matches!(url.scheme(), "http" | "https"));
         let url = url.ok_or("each of i3.loggers must be a URL such as \"https://log.example/Logging\"")?;
         let events_url = entry_point(&url, "v1/LogEvents");
-        Ok(Self { url, events_url, room, queue: Mutex::default(), arrived: Notify::new(), versions: Mutex::default() })
+        Ok(Self {
+            url,
+            events_url,
+            is_failing: AtomicBool::new(false),
+            queue: Mutex::new(Queue::new(room)),
+            arrived: Notify::new(),
+            versions: Mutex::default(),
+        })
     }
 
     pub fn offer(&self, entry: &Arc<Entry>) {
-        let (bytes, mut queue) = (entry.bytes(), self.queue());
-        if queue.bytes + bytes > self.room {
-            queue.tally.dropped += 1;
-            return;
-        }
-        queue.entries.push_back(entry.clone());
-        queue.bytes += bytes;
-        queue.tally.waiting += 1;
-        drop(queue);
+        self.queue().push(entry);
         self.arrived.notify_one();
     }
 
@@ -107,39 +94,49 @@ impl Logger {
 
     async fn keep_delivering(&self, shared: &Shared) {
         loop {
-            let Some(entry) = self.queue().entries.pop_front() else {
-                self.arrived.notified().await;
-                sleep(GATHERING).await;
+            let next = self.queue().take(Instant::now());
+            let Some(delivery) = next else {
+                self.wait_for_work().await;
                 continue;
             };
-            let is_stored = self.deliver(shared, &shared.payload(&entry)).await;
-            let mut queue = self.queue();
-            queue.bytes -= entry.bytes();
-            queue.tally.waiting -= 1;
-            *(if is_stored { &mut queue.tally.stored } else { &mut queue.tally.refused }) += 1;
+            let result = self.deliver(shared, &shared.payload(&delivery.entry)).await;
+            if result == PostResult::Failed {
+                self.queue().postpone(delivery, Instant::now());
+                sleep(REST_AFTER_FAILURE).await;
+            } else {
+                self.queue().finish(&delivery, result == PostResult::Stored);
+            }
         }
     }
 
-    /// Keeps trying for as long as the logger is away. Returns whether it stored the event.
-    async fn deliver(&self, shared: &Shared, payload: &[u8]) -> bool {
-        let (mut pause, mut failures) = (FIRST_PAUSE, 0);
+    async fn wait_for_work(&self) {
+        let next_retry = self.queue().next_retry();
+        match next_retry {
+            Some(due) => timeout_at(due, self.arrived.notified()).await.unwrap_or_default(),
+            None => self.arrived.notified().await,
+        }
+        sleep(GATHERING).await;
+    }
+
+    /// Posts an event, again and again for as long as the logger is unreachable or too busy.
+    async fn deliver(&self, shared: &Shared, payload: &[u8]) -> PostResult {
+        let mut failures = 0_u32;
         loop {
             let answer = self.post(&shared.credentials.load_full(), payload).await.map_err(describe);
             self.note(&answer);
             match answer {
-                // 434 is a warning: the signature is bad, and the event is stored.
-                Ok(200..300 | 434) => return true,
-                Err(_) | Ok(408 | 429 | 502..=504) => {}
-                Ok(status @ (438 | 454 | 500..)) if failures + 1 < ATTEMPTS_WHEN_FAILED => {
-                    failures += 1;
-                    if status == 438 {
-                        self.read_versions(shared).await;
-                    }
+                // 434 is only a warning: the signature is bad, but the event is stored.
+                Ok(200..300 | 434) => return PostResult::Stored,
+                Err(_) | Ok(408 | 429 | 502..=504) => failures = failures.saturating_add(1),
+                // The logger does not accept the signing algorithm, so ask which ones it does.
+                Ok(438) => {
+                    self.read_versions(shared).await;
+                    return PostResult::Failed;
                 }
-                Ok(_) => return false,
+                Ok(454 | 500..) => return PostResult::Failed,
+                Ok(_) => return PostResult::Refused,
             }
-            sleep(pause).await;
-            pause = LONGEST_PAUSE.min(pause * 2);
+            sleep(retry_pause(failures)).await;
         }
     }
 
@@ -170,14 +167,14 @@ impl Logger {
         let earlier =
             std::mem::replace(&mut *self.versions.lock().unwrap_or_else(PoisonError::into_inner), latest.clone());
         if earlier != latest {
-            shared.log(Party::default(), Event::Versions { source: self.name(), response: latest.to_string() });
+            shared.log(None, Party::default(), Event::Versions { source: self.name(), response: latest.to_string() });
         }
     }
 
     /// Says when the logger begins to fail and when it recovers, and not each time.
     fn note(&self, answer: &Result<u16, String>) {
         let is_failing = !matches!(answer, Ok(200..300));
-        match (std::mem::replace(&mut self.queue().is_failing, is_failing), answer) {
+        match (self.is_failing.swap(is_failing, Relaxed), answer) {
             (true, Ok(200..300)) => tracing::info!(logger = self.name(), "a logger takes events again"),
             (true, _) | (_, Ok(200..300)) => {}
             (false, Ok(status)) => tracing::warn!(logger = self.name(), status, "a logger objects to events"),

@@ -6,6 +6,7 @@
 mod event;
 mod jws;
 mod logger;
+mod queue;
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
@@ -18,14 +19,23 @@ pub use event::{Direction, Event, Parameter, Party};
 
 use super::{Announced, Settings};
 use crate::record::Timestamp;
-use logger::{Credentials, Logger, Tally};
+use logger::{Credentials, Logger};
+use queue::Tally;
 
 /// The status for a reply that never came or could not be used.
 const UNSPECIFIED_ERROR: &str = "454";
 
+/// The kind of id that a LoST query and its reply share. i3 requires the two ids to be equal, and only
+/// suggests the kind `queryid`. Texas A&M's conformance test 009 requires this kind.
+const LOST_ID_KIND: &str = "responseid";
+
 /// Cheap to clone. With no loggers set, every method returns at once.
 #[derive(Clone, Default)]
-pub struct Logging(Option<Arc<Shared>>);
+pub struct Logging {
+    shared: Option<Arc<Shared>>,
+    /// Set in a handle from [`Exchange::logging`]: the query that this handle's events belong to.
+    query: Option<u64>,
+}
 
 struct Shared {
     element_id: String,
@@ -39,6 +49,8 @@ struct Shared {
 /// An event in the queues.
 struct Entry {
     at: Timestamp,
+    /// The serial number of the LoST query that it belongs to. One query's events are sent in order.
+    query: Option<u64>,
     party: Party,
     event: Event,
 }
@@ -72,13 +84,14 @@ impl Logging {
             runtime.block_on(futures_util::future::join_all(sending.loggers.iter().map(|it| it.run(&sending))));
         };
         std::thread::Builder::new().name("lvf-events".into()).spawn(send).map_err(|cause| cause.to_string())?;
-        Ok(Self(Some(shared)))
+        Ok(Self { shared: Some(shared), query: None })
     }
 
     pub(crate) fn reload_certificates(&self, settings: &Settings) -> Result<(), String> {
-        self.0
-            .iter()
-            .try_for_each(|shared| Credentials::read(settings).map(|it| shared.credentials.store(Arc::new(it))))
+        if let Some(shared) = &self.shared {
+            shared.credentials.store(Arc::new(Credentials::read(settings)?));
+        }
+        Ok(())
     }
 
     /// `party` is asked only if there are loggers. A query that could not be read `is_malformed`.
@@ -89,16 +102,14 @@ impl Logging {
         xml: &[u8],
         is_malformed: bool,
     ) -> Exchange {
-        let awaited = self.0.as_ref().map(|shared| {
-            let (party, id, text) = (party(), shared.new_id("queryid"), String::from_utf8_lossy(xml).into_owned());
-            let malformed_query = is_malformed.then(|| text.clone());
-            shared.log(
-                party.clone(),
-                Event::LostQuery { query_adapter: text, direction, query_id: id.clone(), malformed_query },
-            );
-            (party, direction.reversed(), id)
-        });
-        Exchange { logging: self.clone(), awaited }
+        let Some(shared) = &self.shared else { return Exchange { logging: Self::default(), awaited: None } };
+        let query = self.query.unwrap_or_else(|| shared.next_id.fetch_add(1, Relaxed));
+        let logging = Self { shared: Some(shared.clone()), query: Some(query) };
+        let (party, id, text) = (party(), shared.new_id(LOST_ID_KIND), String::from_utf8_lossy(xml).into_owned());
+        let malformed_query = is_malformed.then(|| text.clone());
+        let event = Event::LostQuery { query_adapter: text, direction, query_id: id.clone(), malformed_query };
+        logging.log(|| (party.clone(), event));
+        Exchange { logging, awaited: Some((party, direction.reversed(), id)) }
     }
 
     /// `kind` is such as `DiscrepancyReportRequest`.
@@ -127,20 +138,20 @@ impl Logging {
     }
 
     pub(super) fn log(&self, make: impl FnOnce() -> (Party, Event)) {
-        if let Some(shared) = &self.0 {
+        if let Some(shared) = &self.shared {
             let (party, event) = make();
-            shared.log(party, event);
+            shared.log(self.query, party, event);
         }
     }
 
-    /// A globally unique id of a kind such as `queryid`. Empty if there are no loggers.
+    /// A globally unique id of a kind such as `subid`. Empty if there are no loggers.
     pub(super) fn new_id(&self, kind: &str) -> String {
-        self.0.as_ref().map(|shared| shared.new_id(kind)).unwrap_or_default()
+        self.shared.as_ref().map(|shared| shared.new_id(kind)).unwrap_or_default()
     }
 
     /// One for each logger, in the order of the settings.
     pub(crate) fn tallies(&self) -> impl Iterator<Item = Tally> {
-        self.0.iter().flat_map(|shared| &shared.loggers).map(Logger::tally)
+        self.shared.iter().flat_map(|shared| &shared.loggers).map(Logger::tally)
     }
 
     /// Completes once every queue is empty.
@@ -152,16 +163,18 @@ impl Logging {
 }
 
 impl Shared {
-    fn log(&self, party: Party, event: Event) {
-        let entry = Arc::new(Entry { at: Utc::now(), party, event });
-        self.loggers.iter().for_each(|logger| logger.offer(&entry));
+    fn log(&self, query: Option<u64>, party: Party, event: Event) {
+        let entry = Arc::new(Entry { at: Utc::now(), query, party, event });
+        for logger in &self.loggers {
+            logger.offer(&entry);
+        }
     }
 
     fn new_id(&self, kind: &str) -> String {
         format!("urn:emergency:uid:{kind}:{:016x}:{}", self.next_id.fetch_add(1, Relaxed), self.element_id)
     }
 
-    fn payload(&self, Entry { at, party, event }: &Entry) -> Vec<u8> {
+    fn payload(&self, Entry { at, party, event, .. }: &Entry) -> Vec<u8> {
         let (element_id, agency_id) = (&self.element_id, &self.agency_id);
         let payload = event::Payload { timestamp: super::timestamp(*at), element_id, agency_id, party, event };
         serde_json::to_vec(&payload).expect("an event has text keys, so it always serialises")
@@ -177,18 +190,23 @@ impl Entry {
 }
 
 impl Exchange {
+    /// A handle for logging what is done to answer this query. Its events are sent in order with the query's own.
+    pub fn logging(&self) -> Logging {
+        self.logging.clone()
+    }
+
     pub fn replied(mut self, xml: &str) {
-        self.end(xml, None, None);
+        self.end(xml, None, false);
     }
 
     /// What came back is not a LoST reply.
     pub fn garbled(mut self, body: &[u8]) {
-        self.end("", Some(UNSPECIFIED_ERROR), Some(body));
+        self.end(&String::from_utf8_lossy(body), Some(UNSPECIFIED_ERROR), true);
     }
 
-    fn end(&mut self, xml: &str, response_status: Option<&'static str>, malformed: Option<&[u8]>) {
+    fn end(&mut self, xml: &str, response_status: Option<&'static str>, is_malformed: bool) {
         let Some((party, direction, response_id)) = self.awaited.take() else { return };
-        let malformed_response = malformed.map(|body| String::from_utf8_lossy(body).into_owned());
+        let malformed_response = is_malformed.then(|| xml.to_owned());
         let response_adapter = xml.to_owned();
         let event =
             Event::LostResponse { response_adapter, direction, response_id, response_status, malformed_response };
@@ -198,6 +216,6 @@ impl Exchange {
 
 impl Drop for Exchange {
     fn drop(&mut self) {
-        self.end("", Some(UNSPECIFIED_ERROR), None);
+        self.end("", Some(UNSPECIFIED_ERROR), false);
     }
 }
