@@ -18,6 +18,13 @@ def is_listening(port: int) -> bool:
 
 
 def check_discovery(site: Site) -> None:
+    # The kernel accepts connections and datagrams for these, and they never answer.
+    with socket.create_server(("127.0.0.1", 0)) as server, socket.socket(type=socket.SOCK_DGRAM) as name_server:
+        name_server.bind(("127.0.0.1", 0))
+        check_records(site, hanging=server.getsockname()[1], hanging_dns=name_server.getsockname()[1])
+
+
+def check_records(site: Site, hanging: int, hanging_dns: int) -> None:
     router, validator = (Secured(site, f"[lost]\nname = '{name}.example'").port for name in ["router", "validator"])
 
     def url(port: int, scheme: str = "https") -> str:
@@ -33,16 +40,24 @@ def check_discovery(site: Site) -> None:
         f"me.example,10,10,u,LoST:https,{url(router)}",
         "vt.example,10,10,,LoST:https,,vt.example",
         f"ma.example,10,10,u,LoST:http,{url(router, 'http')}",
+        # Three URLs hang, and the fourth works.
+        *(f"ct.example,{order},10,u,LoST:https,{url(hanging)}" for order in [1, 2, 3]),
+        f"ct.example,4,10,u,LoST:https,{url(router)}",
+        # The lookups of two names hang, and the third name works.
+        *(f"ri.example,{order},10,,LoST:https,,{order}.hanging.test" for order in [1, 2]),
+        "ri.example,3,10,,LoST:https,,hosting.example",
+        *(f"nj.example,{order},10,u,LoST:https,{url(hanging)}" for order in [1, 2]),
     ]
     dns = free_port()
     options = ["--no-daemon", "--conf-file=/dev/null", "--no-resolv", "--no-hosts", "--local=/example/"]
     options += ["--listen-address=127.0.0.1", "--bind-interfaces", f"--port={dns}"]
+    options += [f"--server=/hanging.test/127.0.0.1#{hanging_dns}"]
     site.start("dnsmasq", ["dnsmasq", *options, *(f"--naptr-record={record}" for record in records)])
     wait_until("dnsmasq answers", lambda: is_listening(dns))
 
     peers = "".join(
         f"[[lost.peers]]\nname = '{state}.example'\nca = 'pca.crt'\ncivic = [{{ A1 = '{state}' }}]\n"
-        for state in ["NH", "ME", "VT", "MA", "NY"]
+        for state in ["NH", "ME", "VT", "MA", "NY", "CT", "RI", "NJ"]
     )
 
     def start_guide(discovery: str) -> int:
@@ -59,8 +74,10 @@ def check_discovery(site: Site) -> None:
         (finding, "NH", "true", 'source="validator.example"'),
         (finding, "ME", "true", 'source="router.example"'),
         *((finding, state, "false", "The DNS gave no URL") for state in ["VT", "MA", "NY"]),
+        *((finding, state, "false", 'source="router.example"') for state in ["CT", "RI"]),
+        (finding, "NJ", "false", "No answer came from"),
         (plain, "NH", "false", "<redirect"),
     ]:
         reply = call(guide, "/lost", QUERY.format(state=state, validates=validates))[1]
         require(expected in reply, f"a query for {state} lacks {expected}: {reply}")
-    print("Other servers are found through dnsmasq's NAPTR records, in their order.")
+    print("Other servers are found through dnsmasq's NAPTR records, in their order, and past those that hang.")

@@ -1,14 +1,15 @@
 //! Finds a LoST server's URLs in the DNS. The resolver keeps each record for as long as its TTL allows.
 
-use std::collections::VecDeque;
 use std::net::SocketAddr;
 use std::time::Duration;
 
+use futures_util::future::join_all;
 use hickory_resolver::TokioResolver;
 use hickory_resolver::config::{NameServerConfig, ResolverConfig};
 use hickory_resolver::net::runtime::TokioRuntimeProvider;
 use hickory_resolver::proto::rr::{RData, RecordType};
 use reqwest::Url;
+use tokio::time::timeout;
 
 use crate::routing::naptr::{self, Lead, Rule};
 use crate::wire::lost::ServerName;
@@ -17,7 +18,10 @@ use crate::wire::lost::ServerName;
 const MAX_LOOKUPS: usize = 5;
 const MAX_URLS: usize = 4;
 
-pub struct Discovery(TokioResolver);
+pub struct Discovery {
+    resolver: TokioResolver,
+    lookup_timeout: Duration,
+}
 
 impl Discovery {
     /// With no `servers`, those of the system are asked.
@@ -32,35 +36,55 @@ impl Discovery {
             [] => TokioResolver::builder_tokio().map_err(|cause| cause.to_string())?,
             _ => TokioResolver::builder_with_config(named, TokioRuntimeProvider::default()),
         };
-        builder.options_mut().timeout = patience / 3;
-        builder.build().map(Self).map_err(|cause| cause.to_string())
+        let lookup_timeout = patience / 3;
+        builder.options_mut().timeout = lookup_timeout;
+        Ok(Self { resolver: builder.build().map_err(|cause| cause.to_string())?, lookup_timeout })
     }
 
     /// Best first.
     pub async fn urls(&self, name: &ServerName, validates: bool) -> Vec<Url> {
-        let mut urls = Vec::new();
         for tag in naptr::tags(validates) {
-            let (mut leads, mut lookups) = (VecDeque::from([Lead::Name(format!("{name}."))]), 0..MAX_LOOKUPS);
-            while let Some(lead) = leads.pop_front() {
-                match lead {
-                    Lead::Url(url) => urls.extend(Url::parse(&url)),
-                    Lead::Name(name) if lookups.next().is_some() => {
-                        let further = naptr::leads(self.rules(&name).await, tag);
-                        further.into_iter().rev().for_each(|lead| leads.push_front(lead));
-                    }
-                    Lead::Name(_) => {}
-                }
-            }
+            let urls = self.urls_for_tag(name, tag).await;
             if !urls.is_empty() {
-                break;
+                return urls;
             }
         }
-        urls.truncate(MAX_URLS);
-        urls
+        Vec::new()
+    }
+
+    /// Replaces each name by what its records lead to, until only URLs are left. The names of one round are
+    /// looked up at the same time, so that those whose DNS servers hang do not hide the rest.
+    async fn urls_for_tag(&self, name: &ServerName, tag: &str) -> Vec<Url> {
+        let (mut leads, mut lookups_left) = (vec![Lead::Name(format!("{name}."))], MAX_LOOKUPS);
+        while leads.iter().any(|lead| matches!(lead, Lead::Name(_))) {
+            let (has_alternatives, mut round) = (leads.len() > 1, Vec::new());
+            for lead in leads {
+                match lead {
+                    Lead::Name(_) if lookups_left == 0 => continue,
+                    Lead::Name(_) => lookups_left -= 1,
+                    Lead::Url(_) => {}
+                }
+                round.push(self.follow(lead, tag, has_alternatives));
+            }
+            leads = join_all(round).await.concat();
+        }
+        let url = |lead: Lead| if let Lead::Url(url) = lead { Url::parse(&url).ok() } else { None };
+        leads.into_iter().filter_map(url).take(MAX_URLS).collect()
+    }
+
+    /// The resolver's retries are waited for only when there is no alternative to this lead.
+    async fn follow(&self, lead: Lead, tag: &str, has_alternatives: bool) -> Vec<Lead> {
+        let Lead::Name(name) = &lead else { return vec![lead] };
+        let rules = if has_alternatives {
+            timeout(self.lookup_timeout, self.rules(name)).await.unwrap_or_default()
+        } else {
+            self.rules(name).await
+        };
+        naptr::leads(rules, tag)
     }
 
     async fn rules(&self, name: &str) -> Vec<Rule> {
-        let found = self.0.lookup(name, RecordType::NAPTR).await;
+        let found = self.resolver.lookup(name, RecordType::NAPTR).await;
         let Ok(found) = found.inspect_err(|cause| tracing::warn!(name, %cause, "no NAPTR record was found")) else {
             return Vec::new();
         };

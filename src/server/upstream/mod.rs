@@ -4,8 +4,11 @@ mod discovery;
 
 use std::time::Duration;
 
+use futures_util::StreamExt;
+use futures_util::stream::FuturesUnordered;
 use reqwest::header::{AUTHORIZATION, CACHE_CONTROL, CONTENT_TYPE, HeaderMap, HeaderValue};
 use reqwest::{Client, StatusCode, Url};
+use tokio::time::{Instant, timeout, timeout_at};
 
 use crate::i3::{Direction, Logging, Party};
 use crate::outbound::https_client::{self, Trust};
@@ -55,27 +58,35 @@ impl Upstreams {
         })
     }
 
-    /// The server's reply, checked and on one line. Its URLs are tried in turn until one gives a reply.
+    /// Returns the server's reply, checked and on one line.
+    ///
+    /// Its URLs are tried in order. The next one is tried when one fails, or has used its equal share of the
+    /// time that is left. A slow one is not abandoned then: the first good reply from any of them wins.
     pub async fn ask(&self, name: &ServerName, query: &Onward<'_>) -> Result<String, Exception> {
         let server = self.servers.iter().find(|server| server.name == *name);
         let server = server.ok_or(Kind::InternalError.because("The server for this location has no URL."))?;
-        let in_turn = async {
-            let urls = match (&server.url, &self.discovery) {
-                (None, Some(discovery)) => discovery.urls(name, query.validates).await,
-                (url, _) => url.iter().cloned().collect(),
-            };
-            let mut reply = Err(Kind::ServerTimeout.because(format!("The DNS gave no URL for {name}.")));
-            // One that hangs must leave time for the next.
-            let share = self.patience / urls.len().clamp(1, 2) as u32;
-            for url in urls {
-                reply = tokio::time::timeout(share, server.ask(url, query)).await.unwrap_or(Err(silence(name)));
-                if reply.is_ok() {
-                    break;
-                }
+        let deadline = Instant::now() + self.patience;
+        let urls = match (&server.url, &self.discovery) {
+            (None, Some(discovery)) => {
+                timeout_at(deadline, discovery.urls(name, query.validates)).await.map_err(|_| silence(name))?
             }
-            reply
+            (url, _) => url.iter().cloned().collect(),
         };
-        tokio::time::timeout(self.patience, in_turn).await.unwrap_or(Err(silence(name)))
+        let mut failure = Kind::ServerTimeout.because(format!("The DNS gave no URL for {name}."));
+        let (mut untried, mut attempts) = (urls.into_iter(), FuturesUnordered::new());
+        loop {
+            if let Some(url) = untried.next() {
+                attempts.push(server.ask(url, query));
+            }
+            let share = deadline.saturating_duration_since(Instant::now()) / (untried.len() as u32 + 1);
+            match timeout(share, attempts.next()).await {
+                Ok(Some(Ok(reply))) => return Ok(reply),
+                Ok(Some(Err(cause))) => failure = cause,
+                Ok(None) => return Err(failure),
+                Err(_) if untried.as_slice().is_empty() => return Err(silence(name)),
+                Err(_) => {}
+            }
+        }
     }
 }
 
