@@ -14,10 +14,16 @@ use crate::support::{Server, Site, eventually, free_port};
 
 const CALL: &str = "<emergencyCallIncidentId xmlns='urn:emergency:xml:ns:lostExt:Ids' callId='call:7' incidentTrackingId='incident:8'/>";
 
+const CUT_OFF_REPLY: &str = "<findServiceResponse><mapping";
+
 #[derive(Default)]
 struct Heard {
     /// Every attempt, stored or not.
     events: Vec<Value>,
+    /// The events that got a 201, in the order that they arrived.
+    stored: Vec<Value>,
+    /// The status for every event that holds this text, while it is set.
+    failing: Option<(&'static str, u16)>,
     versions_asked: usize,
     /// For the next LoST queries' events, and then 201.
     statuses: VecDeque<u16>,
@@ -46,12 +52,18 @@ impl Logger {
             assert_eq!((part("protected"), &jws["signature"]), (json!({"alg": "none"}), &json!("")));
             let (event, mut heard) = (part("payload"), logger.1.lock().unwrap());
             let status = (event["logEventType"] == "LostQueryLogEvent").then(|| heard.statuses.pop_front()).flatten();
+            let failure = heard.failing.filter(|(text, _)| event.to_string().contains(text));
+            let status = status.or(failure.map(|(_, status)| status));
+            if status.is_none() {
+                heard.stored.push(event.clone());
+            }
             heard.events.push(event);
             StatusCode::from_u16(status.unwrap_or(201)).unwrap()
         };
         let routes =
             axum::Router::new().route("/Logging/Versions", get(versions)).route("/Logging/v1/LogEvents", post(store));
-        let routes = routes.with_state(logger.clone());
+        // It also stands in for a LoST server whose replies are cut off.
+        let routes = routes.route("/lost", post(async || CUT_OFF_REPLY)).with_state(logger.clone());
         listener.set_nonblocking(true).unwrap();
         std::thread::spawn(|| {
             let serving = async { axum::serve(tokio::net::TcpListener::from_std(listener).unwrap(), routes).await };
@@ -67,6 +79,12 @@ impl Logger {
     fn heard(&self, kind: &str) -> Vec<Value> {
         let kind = format!("{kind}LogEvent");
         self.1.lock().unwrap().events.iter().filter(|event| event["logEventType"] == kind).cloned().collect()
+    }
+
+    /// The LoST events that it has stored, in the order that they arrived.
+    fn stored(&self) -> Vec<Value> {
+        let is_lost = |event: &&Value| event["logEventType"].as_str().unwrap().starts_with("Lost");
+        self.1.lock().unwrap().stored.iter().filter(is_lost).cloned().collect()
     }
 
     /// The events of a kind such as `LostQuery`, in the order that they happened, once there are so many.
@@ -117,6 +135,7 @@ fn every_logger_gets_each_query_and_its_reply_whole() {
             );
             assert_eq!((&query["queryId"], query["malformedQuery"].is_string()), (&response["responseId"], index == 1));
         }
+        assert!(responses[0]["responseId"].as_str().unwrap().starts_with("urn:emergency:uid:responseid:"));
         assert_ne!(queries[0]["queryId"], queries[1]["queryId"]);
         for event in [&queries[0], &responses[0]] {
             let named = ["agencyId", "elementId", "callId", "incidentId"].map(|name| event[name].as_str().unwrap());
@@ -173,7 +192,7 @@ fn each_status_is_retried_or_not_as_i3_says() {
         (&[503, 429, 454], 4, false),
         (&[460], 1, true),
         (&[307], 1, true),
-        (&[500; 4], 4, true),
+        (&[500; 4], 5, false),
     ];
     for (statuses, attempts, is_refused) in cases {
         let before = (logger.heard("LostQuery").len(), tally(&server, 1, "refused"));
@@ -185,6 +204,66 @@ fn each_status_is_retried_or_not_as_i3_says() {
     }
     let versions_asked = logger.1.lock().unwrap().versions_asked;
     assert_eq!((versions_asked, logger.heard("Versions").len()), (2, 1));
+}
+
+#[test]
+fn a_logger_that_fails_for_some_seconds_loses_no_event() {
+    let (site, loggers) = (Site::sqlite().with_demo(), [(); 2].map(|()| Logger::start()));
+    for (logger, status) in loggers.iter().zip([500, 454]) {
+        logger.1.lock().unwrap().failing = Some(("Lost", status));
+    }
+    let server = site.serve(&logging_to(&loggers.each_ref().map(Logger::port)));
+    for _ in 0..4 {
+        ask(&server, &find_service("US", ""));
+    }
+    for logger in &loggers {
+        // Five attempts at each query span three seconds.
+        logger.wait_for(4 * 5, "LostQuery");
+        assert!(logger.heard("LostResponse").is_empty(), "a reply was sent before its query was stored");
+        logger.1.lock().unwrap().failing = None;
+    }
+    eventually("all eight events are stored", || loggers.iter().all(|logger| logger.stored().len() == 8));
+    assert_eq!([1, 2].map(|logger| tally(&server, logger, "refused") + tally(&server, logger, "dropped")), [0.0; 2]);
+}
+
+#[test]
+fn a_forwarded_querys_events_arrive_in_order_and_a_malformed_reply_is_logged_whole() {
+    let (site, logger) = (Site::sqlite(), Logger::start());
+    let parent = format!("{{ name = 'state.example', url = 'http://127.0.0.1:{}/lost' }}", logger.port());
+    let server =
+        site.serve(&format!("[lost]\nname = 'county.example'\nparent = {parent}\n{}", logging_to(&[logger.port()])));
+    // The first event is held up, and the other three must wait for it.
+    logger.1.lock().unwrap().statuses.extend([500, 503]);
+    assert!(ask(&server, &find_service("US", "")).contains("serverError"));
+    eventually("four events are stored", || logger.stored().len() == 4);
+    let events = logger.stored();
+    let order: Value = events.iter().map(|event| json!([event["logEventType"], event["direction"]])).collect();
+    let (query, reply) = ("LostQueryLogEvent", "LostResponseLogEvent");
+    assert_eq!(order, json!([[query, "incoming"], [query, "outgoing"], [reply, "incoming"], [reply, "outgoing"]]));
+    let members = ["responseAdapter", "malformedResponse", "responseStatus"].map(|name| events[2][name].as_str());
+    assert_eq!(members, [CUT_OFF_REPLY, CUT_OFF_REPLY, "454"].map(Some));
+}
+
+#[test]
+fn events_that_a_logger_always_fails_on_hold_up_no_others_and_give_way_when_the_queue_is_full() {
+    let (site, logger) = (Site::sqlite().with_demo(), Logger::start());
+    logger.1.lock().unwrap().failing = Some(("indigestible", 500));
+    let server = site.serve(&(logging_to(&[logger.port()]) + "queue_mebibytes = 1"));
+    let query = |comment: &str, bytes: usize| find_service("US", &format!("<!--{comment}{}-->", "x".repeat(bytes)));
+    let has_stored = |text: &str| logger.stored().iter().any(|event| event.to_string().contains(text));
+    // More of them than can be in flight at once.
+    for _ in 0..10 {
+        ask(&server, &query("indigestible", 95_000));
+    }
+    ask(&server, &query("small", 0));
+    eventually("a later query is stored", || has_stored("small"));
+    assert_eq!(tally(&server, 1, "refused"), 0.0);
+
+    eventually("a query that needs their room is stored", || {
+        ask(&server, &query("large", 100_000));
+        has_stored("large")
+    });
+    assert!(tally(&server, 1, "refused") > 0.0);
 }
 
 #[test]

@@ -2,6 +2,7 @@
 
 pub mod logging;
 mod sip;
+mod sip_connections;
 
 use crate::support::Site;
 

@@ -9,28 +9,46 @@ use serde_json::{Value, json};
 use super::logging::{Logger, logging_to};
 use crate::support::{Server, Site, free_port};
 
-struct Subscriber {
-    socket: UdpSocket,
+pub struct Subscriber {
+    pub socket: UdpSocket,
+    scheme: &'static str,
     sent: u32,
+    /// The CSeq number of the last request.
+    sequence: u32,
+    last_reply: String,
     /// With the notifier's tag, once there is one.
     to: String,
     last_notified: String,
 }
 
-fn header<'a>(message: &'a str, name: &str) -> &'a str {
+pub fn header<'a>(message: &'a str, name: &str) -> &'a str {
     message.lines().find_map(|line| line.strip_prefix(name)?.strip_prefix(": ")).unwrap_or_default()
 }
 
-fn body(message: &str) -> &str {
+pub fn body(message: &str) -> &str {
     message.split_once("\r\n\r\n").unwrap().1
 }
 
+/// The response to a request. More headers may follow `status`, each after a `|`.
+pub fn response(request: &str, status: &str) -> String {
+    let copied = ["Via", "From", "To", "Call-ID", "CSeq"].map(|name| format!("{name}: {}\r\n", header(request, name)));
+    format!("SIP/2.0 {}\r\n{}Content-Length: 0\r\n\r\n", status.replace('|', "\r\n"), copied.concat())
+}
+
 impl Subscriber {
-    fn at(address: &str, port: u16) -> Self {
+    pub fn at(address: &str, port: u16) -> Self {
         let socket = UdpSocket::bind((address, 0)).unwrap();
         socket.connect(("127.0.0.1", port)).unwrap();
         socket.set_read_timeout(Some(Duration::from_secs(60))).unwrap();
-        Self { socket, sent: 0, to: "<sip:lvf@county.example>".into(), last_notified: String::new() }
+        Self {
+            socket,
+            scheme: "sip",
+            sent: 0,
+            sequence: 0,
+            last_reply: String::new(),
+            to: "<sip:lvf@county.example>".into(),
+            last_notified: String::new(),
+        }
     }
 
     fn to(port: u16, event: &str) -> Self {
@@ -40,14 +58,15 @@ impl Subscriber {
     }
 
     /// Returns the status. `headers` are parted by `|`.
-    fn subscribe(&mut self, headers: &str) -> u16 {
+    pub fn subscribe(&mut self, headers: &str) -> u16 {
         self.sent += 1;
+        self.sequence += 1;
         let (own, to, sent, headers) =
             (self.socket.local_addr().unwrap(), &self.to, self.sent, headers.replace('|', "\r\n"));
-        let port = own.port();
+        let (port, scheme, sequence) = (own.port(), self.scheme, self.sequence);
         let request = format!(
-            "SUBSCRIBE sip:lvf@county.example SIP/2.0\r\nVia: SIP/2.0/UDP {own};branch=z9hG4bK{port}x{sent}\r\n\
-             From: <sip:esrp@state.example>;tag={port}\r\nTo: {to}\r\nCall-ID: call{port}\r\nCSeq: {sent} SUBSCRIBE\r\n\
+            "SUBSCRIBE {scheme}:lvf@county.example SIP/2.0\r\nVia: SIP/2.0/UDP {own};branch=z9hG4bK{port}x{sent}\r\n\
+             From: <sip:esrp@state.example>;tag={port}\r\nTo: {to}\r\nCall-ID: call{port}\r\nCSeq: {sequence} SUBSCRIBE\r\n\
              Contact: <sip:esrp@{own}>\r\n{headers}\r\nContent-Length: 0\r\n\r\n"
         );
         self.socket.send(request.as_bytes()).unwrap();
@@ -55,7 +74,8 @@ impl Subscriber {
         if reply.starts_with("SIP/2.0 200") {
             self.to = header(&reply, "To").to_owned();
         }
-        reply[8..11].parse().unwrap()
+        self.last_reply = reply;
+        self.last_reply[8..11].parse().unwrap()
     }
 
     #[track_caller]
@@ -70,11 +90,7 @@ impl Subscriber {
     fn answer(&mut self, status: &str) -> String {
         loop {
             let notify = self.receive();
-            let copied =
-                ["Via", "From", "To", "Call-ID", "CSeq"].map(|name| format!("{name}: {}\r\n", header(&notify, name)));
-            self.socket
-                .send(format!("SIP/2.0 {status}\r\n{}Content-Length: 0\r\n\r\n", copied.concat()).as_bytes())
-                .ok();
+            self.socket.send(response(&notify, status).as_bytes()).ok();
             if std::mem::replace(&mut self.last_notified, notify.clone()) != notify {
                 assert_eq!(header(&notify, "From"), self.to);
                 return notify;
@@ -83,7 +99,7 @@ impl Subscriber {
     }
 
     #[track_caller]
-    fn next(&mut self) -> String {
+    pub fn next(&mut self) -> String {
         self.answer("200 OK")
     }
 
@@ -95,7 +111,7 @@ impl Subscriber {
     }
 }
 
-fn notifier(site: &Site, loggers: &[u16], more: &str) -> (Server, u16) {
+pub fn notifier(site: &Site, loggers: &[u16], more: &str) -> (Server, u16) {
     let port = free_port();
     let sip =
         format!("[i3.sip]\nlisten = '127.0.0.1:{port}'\npeers = ['127.0.0.0/31']\n[lost]\nname = 'lvf.county.example'");
@@ -177,6 +193,66 @@ fn heartbeats_come_until_the_subscription_expires_and_watchers_see_who_comes_and
     let mut brief = Subscriber::at("127.0.0.1", port);
     brief.subscribe("Event: emergency-ElementState|Expires: 1");
     assert!((0..3).any(|_| header(&brief.next(), "Subscription-State") == "terminated;reason=timeout"));
+}
+
+#[test]
+fn a_state_whose_notify_fails_is_sent_again_and_the_subscription_goes_on() {
+    let site = Site::sqlite().with_demo();
+    let (server, port) = notifier(&site, &[], "state_file = 'state.toml'");
+    let mut subscriber = Subscriber::to(port, "emergency-ElementState");
+    subscriber.wait_for("Normal");
+    site.write("state.toml", "element = 'ScheduledMaintenance'");
+    let mut sequences = Vec::new();
+    for status in ["500 Server Internal Error", "503 Service Unavailable|Retry-After: 2 (busy)", "200 OK"] {
+        let notify = subscriber.answer(status);
+        assert!(body(&notify).contains("ScheduledMaintenance"), "{notify}");
+        let left: u32 = header(&notify, "Subscription-State").strip_prefix("active;expires=").unwrap().parse().unwrap();
+        sequences.push((header(&notify, "CSeq").to_owned(), left));
+    }
+    assert!(sequences[0].0 != sequences[1].0 && sequences[1].1 - sequences[2].1 >= 2, "{sequences:?}");
+    assert!(server.wait_for_log("a NOTIFY failed").contains("500"));
+    assert_eq!(subscriber.subscribe("Event: emergency-ElementState"), 200);
+}
+
+#[test]
+fn an_old_cseq_an_unknown_extension_and_sips_without_tls_are_refused_and_change_nothing() {
+    let site = Site::sqlite().with_demo();
+    let (_server, port) = notifier(&site, &[], "");
+    const END: &str = "Event: emergency-ElementState|Expires: 0";
+    let mut subscriber = Subscriber::at("127.0.0.1", port);
+    subscriber.sequence = 10;
+    assert_eq!(subscriber.subscribe("Event: emergency-ElementState"), 200);
+    subscriber.wait_for("Normal");
+    subscriber.sequence = 9;
+    assert_eq!([(); 2].map(|()| subscriber.subscribe(END)), [500, 500]);
+    assert_eq!(subscriber.subscribe(&format!("{END}|Require: eventlist, 100rel|Require: other")), 420);
+    assert_eq!(header(&subscriber.last_reply, "Unsupported"), "eventlist, 100rel, other");
+    subscriber.scheme = "sips";
+    assert_eq!(subscriber.subscribe(END), 416);
+    subscriber.scheme = "sip";
+    assert_eq!(subscriber.subscribe("Event: emergency-ElementState|Expires: 60"), 200);
+    assert!(header(&subscriber.next(), "Subscription-State").starts_with("active"));
+}
+
+#[test]
+fn rates_change_with_the_event_header_of_a_200() {
+    let site = Site::sqlite().with_demo();
+    let (_server, port) = notifier(&site, &[], "state_file = 'state.toml'");
+    let mut subscriber = Subscriber::to(port, "emergency-ElementState;max-rate=5");
+    // Only the new heartbeat can cause the NOTIFYs after this one.
+    subscriber.answer("200 OK|Event: emergency-ElementState;min-rate=1;max-rate=2");
+    for status in [
+        "200 OK",
+        "200 OK|Event: emergency-ServiceState;min-rate=0.001",
+        "200 OK|Event: emergency-ElementState;min-rate=never",
+        "200 OK|Event: emergency-ElementState;max-rate=3",
+    ] {
+        let notify = subscriber.answer(status);
+        assert!(header(&notify, "Subscription-State").ends_with(";min-rate=1;max-rate=2"), "{notify}");
+    }
+    site.write("state.toml", "element = 'ScheduledMaintenance'");
+    let notify = subscriber.next();
+    assert!(header(&notify, "Subscription-State").ends_with(";max-rate=3") && !notify.contains("min-rate"), "{notify}");
 }
 
 /// A PSAP area a kilometre tall, between so many metres east.
