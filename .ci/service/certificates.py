@@ -9,14 +9,15 @@ EC_KEY = ["-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256"]
 class Authority:
     """Its certificate is NAME.crt. One that it issues is in NAME.pem, with its key."""
 
-    def __init__(self, site: Site, name: str) -> None:
+    def __init__(self, site: Site, name: str, key: list[str] = EC_KEY, digest: str = "") -> None:
         self.site, self.name = site, name
+        self.digest = [f"-{digest}"] if digest else []
         (site.folder / f"{name}.index").touch()
         settings = f"[ca]\ndefault_ca = own\n[own]\ndatabase = {name}.index\ncrlnumber = {name}.number\n"
         (site.folder / f"{name}.cnf").write_text(settings + "default_md = sha256\ndefault_crl_days = 1\n")
         (site.folder / f"{name}.number").write_text("01\n")
         files = ["-keyout", f"{name}.key", "-out", f"{name}.crt"]
-        site.run("openssl", "req", "-x509", "-nodes", *EC_KEY, "-subj", f"/CN={name}", *files)
+        site.run("openssl", "req", "-x509", "-nodes", *key, *self.digest, "-subj", f"/CN={name}", *files)
 
     def issue(self, name: str, *alternative_names: str, key: list[str] = EC_KEY) -> None:
         folder = self.site.folder
@@ -24,7 +25,7 @@ class Authority:
         names = "".join(f"{it.replace(':', f'.{index} = ', 1)}\n" for index, it in enumerate(alternative_names))
         (folder / "extensions").write_text(f"subjectAltName = @names\n[names]\n{names}")
         self.site.run("openssl", "req", "-nodes", *key, "-subj", f"/CN={name}", "-keyout", "key", "-out", "request")
-        issuer = ["-CA", f"{self.name}.crt", "-CAkey", f"{self.name}.key", "-CAcreateserial"]
+        issuer = ["-CA", f"{self.name}.crt", "-CAkey", f"{self.name}.key", "-CAcreateserial", *self.digest]
         issued = self.site.run("openssl", "x509", "-req", "-in", "request", *issuer, "-extfile", "extensions")
         (folder / f"{name}.pem").write_text(f"{issued}\n{(folder / 'key').read_text()}")
 

@@ -3,6 +3,7 @@
 import http.client
 import json
 import signal
+import socket
 import ssl
 import subprocess
 
@@ -121,8 +122,95 @@ def check_revocation(site: Site, pca: Authority) -> None:
     print("A revoked certificate is refused after SIGHUP, and loses its open connection.")
 
 
+def curve(name: str) -> list[str]:
+    return ["-newkey", "ec", "-pkeyopt", f"ec_paramgen_curve:{name}"]
+
+
+def openssl_context(site: Site, purpose: ssl.Purpose, kind: str, version: ssl.TLSVersion) -> ssl.SSLContext:
+    """It shows a certificate of this kind, and demands one."""
+    context = ssl.create_default_context(purpose, cafile=site.folder / f"{kind}-ca.crt")
+    context.verify_mode = ssl.CERT_REQUIRED
+    context.load_cert_chain(site.folder / f"{kind}.pem")
+    context.minimum_version = context.maximum_version = version
+    return context
+
+
+def is_served(context: ssl.SSLContext, port: int) -> bool:
+    connection = http.client.HTTPSConnection("127.0.0.1", port, context=context, timeout=20)
+    try:
+        connection.request("GET", "/health/live")
+        return connection.getresponse().status == 200
+    except OSError:
+        return False
+    finally:
+        connection.close()
+
+
+def is_called(context: ssl.SSLContext, listener: socket.socket) -> bool:
+    """Whether lvf's first request to this logger arrives."""
+    listener.settimeout(60)
+    with listener.accept()[0] as connection:
+        connection.settimeout(20)
+        try:
+            with context.wrap_socket(connection, server_side=True) as secured:
+                return secured.recv(4) == b"GET "
+        except OSError:
+            return False
+
+
+def exchanges(site: Site, kind: str, own: str) -> list[bool]:
+    """Whether lvf, with the certificate `own`, can talk to OpenSSL with one of `kind`.
+
+    The four results are: as the server over TLS 1.3 and 1.2, and then as the client over each.
+    """
+    versions, port = [ssl.TLSVersion.TLSv1_3, ssl.TLSVersion.TLSv1_2], free_port()
+    with socket.create_server(("127.0.0.1", 0)) as newer, socket.create_server(("127.0.0.1", 0)) as older:
+        loggers = [f"https://127.0.0.1:{listener.getsockname()[1]}/Logging" for listener in [newer, older]]
+        (site.folder / "kind.toml").write_text(f"""
+            listen = '127.0.0.1:{port}'
+            tls = {{ certificate = '{own}.pem', key = '{own}.pem', client_ca = '{kind}-ca.crt' }}
+            [i3]
+            agency_id = 'county.example'
+            only_256_bit_ciphers = true
+            loggers = {json.dumps(loggers)}
+            logger_ca = '{kind}-ca.crt'
+            logger_identity = '{own}.pem'
+        """)
+        server = site.start("lvf", [LVF, "serve", "--config", "kind.toml", "--database", "sqlite://kind.db"])
+        as_client = [
+            is_called(openssl_context(site, ssl.Purpose.CLIENT_AUTH, kind, version), listener)
+            for version, listener in zip(versions, [newer, older], strict=True)
+        ]
+        as_server = [is_served(openssl_context(site, ssl.Purpose.SERVER_AUTH, kind, it), port) for it in versions]
+        server.kill()
+    return as_server + as_client
+
+
+def check_certificate_kinds(site: Site) -> None:
+    """Each kind of key signs the authority's certificate, lvf's and the peer's."""
+    for kind, key, digest, expected in [
+        ("p256", curve("P-256"), "sha256", [True] * 4),
+        ("p384", curve("P-384"), "sha512", [True] * 4),
+        # Under TLS 1.2 a server may use only a curve that the client offers for key exchange, and rustls lacks P-521.
+        ("p521", curve("P-521"), "sha512", [True, True, True, False]),
+        ("rsa", ["-newkey", "rsa:3072"], "sha512", [True] * 4),
+        ("ed25519", ["-newkey", "ed25519"], "", [True] * 4),
+    ]:
+        Authority(site, f"{kind}-ca", key, digest).issue(kind, "IP:127.0.0.1", key=key)
+        results = exchanges(site, kind, own=kind)
+        require(results == expected, f"with {kind} certificates: {results}")
+
+    # The authority and lvf have keys that work, so only the peer's key can be the cause.
+    authority = Authority(site, "ed448-ca")
+    authority.issue("ed448", "IP:127.0.0.1", key=["-newkey", "ed448"])
+    authority.issue("usual", "IP:127.0.0.1")
+    require(not any(exchanges(site, "ed448", own="usual")), "Ed448 works now, and the manual says that it does not")
+    print("P-256, P-384, P-521, RSA, Ed25519 and Ed448 certificates are taken or refused as the manual says.")
+
+
 def check(site: Site, pca: Authority) -> None:
     check_ciphers(site)
+    check_certificate_kinds(site)
     check_http2(site)
     check_identities(site, pca)
     check_revocation(site, pca)
