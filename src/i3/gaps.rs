@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use geo::{BoundingRect, LineString, Simplify};
-use serde_json::json;
+use serde::Serialize;
 
 use crate::index::Boundary;
 use crate::quality::{self, Seam};
@@ -21,6 +21,17 @@ pub fn gap_notices(areas: &[Arc<Boundary>], square_metres: f64) -> Vec<String> {
     seams.iter().map(notice).collect()
 }
 
+/// The body of a GapOverlap notification.
+#[derive(Serialize)]
+struct GapOverlap<'a> {
+    agency: Vec<&'a str>,
+    layer: &'static str,
+    /// False for an overlap.
+    gap: bool,
+    /// A GML polygon.
+    area: String,
+}
+
 fn notice(seam: &Seam) -> String {
     // Both of NENA's forms of NGUID end with the agency.
     let agencies: Vec<_> = seam.nguids.iter().filter_map(|nguid| nguid.rsplit([':', '@']).next()).collect();
@@ -30,7 +41,7 @@ fn notice(seam: &Seam) -> String {
          <gml:LinearRing><gml:posList>{}</gml:posList></gml:LinearRing></gml:exterior></gml:Polygon>",
         corners.join(" ")
     );
-    json!({"agency": agencies, "layer": "PsapPolygon", "gap": seam.is_gap, "area": area}).to_string()
+    super::to_json(&GapOverlap { agency: agencies, layer: "PsapPolygon", gap: seam.is_gap, area })
 }
 
 fn thinned(ring: &LineString) -> LineString {

@@ -27,6 +27,15 @@ pub struct Grant {
     pub own_agency: bool,
 }
 
+/// Why a [`Grant`] cannot be used.
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum GrantError {
+    #[error("give `agency` or `own_agency`, not both")]
+    TwoAgencies,
+    #[error("the write scope needs `agency` or `own_agency`")]
+    WriteWithoutAgency,
+}
+
 #[derive(Debug, PartialEq)]
 struct Identity<'a> {
     id_type: &'a str,
@@ -70,10 +79,10 @@ impl<'a> Identity<'a> {
 }
 
 impl Grant {
-    pub(crate) fn check(&self) -> Result<(), &'static str> {
+    pub(crate) fn check(&self) -> Result<(), GrantError> {
         match (self.agency.is_some(), self.own_agency) {
-            (true, true) => Err("give `agency` or `own_agency`, not both"),
-            (false, false) if self.scope == Scope::Write => Err("the write scope needs `agency` or `own_agency`"),
+            (true, true) => Err(GrantError::TwoAgencies),
+            (false, false) if self.scope == Scope::Write => Err(GrantError::WriteWithoutAgency),
             _ => Ok(()),
         }
     }

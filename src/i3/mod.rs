@@ -2,6 +2,7 @@
 //!
 //! Each is off unless the settings turn it on, and then has no thread, socket or queue.
 
+mod error;
 mod gaps;
 mod identity;
 mod logging;
@@ -9,6 +10,7 @@ mod settings;
 mod sip;
 mod state;
 
+pub(crate) use error::SetupError;
 pub(crate) use gaps::gap_notices;
 pub use identity::Grant;
 pub(crate) use identity::key_for;
@@ -18,6 +20,8 @@ pub(crate) use sip::{Notifier, SecureConfig, TlsClientSource};
 pub(crate) use state::{Announced, Declared, Health};
 
 use std::time::Duration;
+
+use serde::Serialize;
 
 use crate::record::Timestamp;
 
@@ -33,11 +37,24 @@ fn timestamp(time: Timestamp) -> String {
     time.to_rfc3339_opts(chrono::SecondsFormat::Micros, false)
 }
 
-fn read_file(path: &std::path::Path) -> Result<Vec<u8>, String> {
-    std::fs::read(path).map_err(|cause| format!("cannot read {}: {cause}", path.display()))
+fn to_json(value: &impl Serialize) -> String {
+    serde_json::to_string(value).expect("these types have only text keys, so they always serialise")
 }
 
-/// What each web service answers at `Versions` (i3 §2.8.3).
-pub(crate) fn versions() -> serde_json::Value {
-    serde_json::json!({"fingerprint": concat!("lvf-", env!("CARGO_PKG_VERSION")), "versions": [{"major": 1, "minor": 0}]})
+/// The reply of each web service's `Versions` entry point (i3 §2.8.3).
+#[derive(Serialize)]
+pub(crate) struct Versions {
+    fingerprint: &'static str,
+    versions: [InterfaceVersion; 1],
+}
+
+#[derive(Serialize)]
+struct InterfaceVersion {
+    major: u8,
+    minor: u8,
+}
+
+pub(crate) fn versions() -> Versions {
+    let fingerprint = concat!("lvf-", env!("CARGO_PKG_VERSION"));
+    Versions { fingerprint, versions: [InterfaceVersion { major: 1, minor: 0 }] }
 }

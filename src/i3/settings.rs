@@ -7,6 +7,8 @@ use std::path::PathBuf;
 use ipnet::IpNet;
 use serde::Deserialize;
 
+use super::SetupError;
+
 #[derive(Debug, Clone, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Settings {
@@ -90,19 +92,22 @@ impl Settings {
         })
     }
 
-    pub(crate) fn check(&self) -> Result<(), String> {
-        for (name, value) in [("agency_id", &self.agency_id), ("element_id", &self.element_id)] {
+    pub(crate) fn check(&self) -> Result<(), SetupError> {
+        for (setting, value) in [("agency_id", &self.agency_id), ("element_id", &self.element_id)] {
             if let Some(value) = value.as_ref().filter(|value| !is_dns_name(value)) {
-                return Err(format!("i3.{name}: {value:?} is not a DNS name such as \"county.example\""));
+                return Err(SetupError::NotDnsName { setting, value: value.clone() });
             }
         }
-        let fault = match () {
-            () if self.is_on() && self.agency_id.is_none() => "i3.agency_id must be set for log events or SIP",
-            () if self.sip.is_on() && self.sip.peers.is_empty() => "i3.sip.peers must list who may subscribe",
-            () if !(0.0..).contains(&self.gap_square_meters) => "i3.gap_square_meters must be 0 or more",
-            () => return Ok(()),
-        };
-        Err(fault.to_owned())
+        if self.is_on() && self.agency_id.is_none() {
+            return Err(SetupError::NoAgencyId);
+        }
+        if self.sip.is_on() && self.sip.peers.is_empty() {
+            return Err(SetupError::NoSipPeers);
+        }
+        if !(0.0..).contains(&self.gap_square_meters) {
+            return Err(SetupError::GapThreshold);
+        }
+        Ok(())
     }
 }
 

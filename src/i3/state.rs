@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
-use serde_json::json;
+
+use super::to_json;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Health {
@@ -71,6 +72,44 @@ pub struct Announced {
     pub gaps: Arc<[String]>,
 }
 
+/// The body of an ElementState notification.
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+struct ElementBody<'a> {
+    element_id: &'a str,
+    state: ElementState,
+    reason: &'a str,
+}
+
+/// The body of a ServiceState notification.
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+struct ServiceBody<'a> {
+    service: ServiceName<'a>,
+    service_state: StateWithReason<'a>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    security_posture: Option<PostureBody>,
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+struct ServiceName<'a> {
+    name: &'static str,
+    domain: &'a str,
+    service_id: &'a str,
+}
+
+#[derive(Serialize)]
+struct StateWithReason<'a> {
+    state: ServiceState,
+    reason: &'a str,
+}
+
+#[derive(Serialize)]
+struct PostureBody {
+    posture: Posture,
+}
+
 impl Health {
     /// Other servers share the database and the load, but not this one's start or stop.
     fn states(self) -> ((ElementState, &'static str), (ServiceState, &'static str)) {
@@ -109,18 +148,15 @@ impl Announced {
     }
 
     pub fn element_body(&self) -> String {
-        json!({"elementId": self.element_id, "state": self.element.0, "reason": self.element.1}).to_string()
+        to_json(&ElementBody { element_id: &self.element_id, state: self.element.0, reason: &self.element.1 })
     }
 
     pub fn service_body(&self) -> String {
-        let mut body = json!({
-            "service": {"name": "LVF", "domain": self.service_id, "serviceId": self.service_id},
-            "serviceState": {"state": self.service.0, "reason": self.service.1},
-        });
-        if let Some(posture) = self.posture {
-            body["securityPosture"] = json!({"posture": posture});
-        }
-        body.to_string()
+        to_json(&ServiceBody {
+            service: ServiceName { name: "LVF", domain: &self.service_id, service_id: &self.service_id },
+            service_state: StateWithReason { state: self.service.0, reason: &self.service.1 },
+            security_posture: self.posture.map(|posture| PostureBody { posture }),
+        })
     }
 }
 

@@ -1,10 +1,22 @@
 //! The HTTP client for whatever this server sends out. What it sends holds addresses, so it goes to
 //! the URL that is given and nowhere else: no proxy, and no redirect.
 
-use std::path::Path;
+use std::io;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use reqwest::{Certificate, Client, Identity, redirect};
+
+/// Why a client could not be built.
+#[derive(Debug, thiserror::Error)]
+pub enum ClientError {
+    #[error("cannot read {}: {cause}", path.display())]
+    Read { path: PathBuf, cause: io::Error },
+    #[error("{} is not the PEM file that is needed", .0.display())]
+    NotPem(PathBuf),
+    #[error("{0:#}")]
+    Build(anyhow::Error),
+}
 
 #[derive(Default)]
 pub struct Trust<'a> {
@@ -18,7 +30,7 @@ pub struct Trust<'a> {
 
 /// A provider of ciphers must have been installed. Half of `patience` is for connecting, so that a
 /// name's next address can be tried.
-pub fn new(trust: Trust<'_>, patience: Duration) -> Result<Client, String> {
+pub fn new(trust: Trust<'_>, patience: Duration) -> Result<Client, ClientError> {
     let mut builder = Client::builder().no_proxy().redirect(redirect::Policy::none());
     builder = builder.timeout(patience).connect_timeout(patience / 2);
     if let Some(path) = trust.ca {
@@ -30,7 +42,7 @@ pub fn new(trust: Trust<'_>, patience: Duration) -> Result<Client, String> {
     if let Some(path) = trust.identity {
         builder = builder.identity(read_pem(path, |pem| Identity::from_pem(pem).ok())?);
     }
-    builder.build().map_err(describe)
+    builder.build().map_err(|cause| ClientError::Build(cause.into()))
 }
 
 /// With its causes, and without the URL, which may hold a password.
@@ -38,7 +50,7 @@ pub fn describe(failure: reqwest::Error) -> String {
     format!("{:#}", anyhow::Error::from(failure.without_url()))
 }
 
-fn read_pem<T>(path: &Path, parse: impl FnOnce(&[u8]) -> Option<T>) -> Result<T, String> {
-    let pem = std::fs::read(path).map_err(|cause| format!("cannot read {}: {cause}", path.display()))?;
-    parse(&pem).ok_or_else(|| format!("{} is not the PEM file that is needed", path.display()))
+fn read_pem<T>(path: &Path, parse: impl FnOnce(&[u8]) -> Option<T>) -> Result<T, ClientError> {
+    let pem = std::fs::read(path).map_err(|cause| ClientError::Read { path: path.to_owned(), cause })?;
+    parse(&pem).ok_or_else(|| ClientError::NotPem(path.to_owned()))
 }

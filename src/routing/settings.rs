@@ -45,6 +45,27 @@ pub struct Peer {
     pub area: Vec<[f64; 2]>,
 }
 
+/// A fault in the `[lost]` settings.
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum SettingsError {
+    #[error("lost.default_uri must be a URI such as sip:sos@psap.example")]
+    DefaultUri,
+    #[error("lost.name must be set when there are other servers, since loops are found by name")]
+    NoName,
+    #[error("lost.forward_seconds must be less than limits.request_seconds")]
+    ForwardSeconds,
+    #[error("lost.parent takes no civic or area: it gets whatever no peer serves")]
+    ParentWithRegion,
+    #[error("the LoST server {0} needs civic or area, to say what it serves")]
+    PeerWithoutRegion(ServerName),
+    #[error("the LoST server {0} is named twice")]
+    DuplicateName(ServerName),
+    #[error("the LoST server {0} has a civic entry that is empty, or has more than country, A1, A2 and A3")]
+    CivicRegion(ServerName),
+    #[error("the LoST server {0} has an area that is not three or more pairs of latitude and longitude")]
+    Area(ServerName),
+}
+
 impl Default for Settings {
     fn default() -> Self {
         Self {
@@ -73,39 +94,36 @@ impl Settings {
     }
 
     /// Finds what would otherwise show only when a call is being routed.
-    pub(crate) fn check(&self, request_seconds: NonZeroU32) -> Result<(), String> {
+    pub(crate) fn check(&self, request_seconds: NonZeroU32) -> Result<(), SettingsError> {
         if self.default_uri.as_deref().is_some_and(|uri| !is_uri(uri)) {
-            return Err("lost.default_uri must be a URI such as sip:sos@psap.example".into());
+            return Err(SettingsError::DefaultUri);
         }
         if self.others().next().is_some() && self.name == ServerName::default() {
-            return Err("lost.name must be set when there are other servers, since loops are found by name".into());
+            return Err(SettingsError::NoName);
         }
         if self.others().any(|peer| self.can_ask(peer)) && self.forward_seconds >= request_seconds {
-            return Err("lost.forward_seconds must be less than limits.request_seconds".into());
+            return Err(SettingsError::ForwardSeconds);
         }
         if self.parent.as_ref().is_some_and(Peer::has_region) {
-            return Err("lost.parent takes no civic or area: it gets whatever no peer serves".into());
+            return Err(SettingsError::ParentWithRegion);
         }
         if let Some(peer) = self.peers.iter().find(|peer| !peer.has_region()) {
-            return Err(format!("the LoST server {} needs civic or area, to say what it serves", peer.name));
+            return Err(SettingsError::PeerWithoutRegion(peer.name.clone()));
         }
-        self.others().try_for_each(|peer| match self.fault_of(peer) {
-            Some(fault) => Err(format!("the LoST server {} {fault}", peer.name)),
-            None => Ok(()),
-        })
+        self.others().try_for_each(|peer| self.check_peer(peer))
     }
 
-    fn fault_of(&self, peer: &Peer) -> Option<&'static str> {
+    fn check_peer(&self, peer: &Peer) -> Result<(), SettingsError> {
         let is_place = |place: &Address| !place.is_empty() && place.present() == place.filled() & ElementSet::TOWN;
         let is_corner = |&[latitude, longitude]: &[f64; 2]| Position::new(latitude, longitude).is_some();
         if peer.name == self.name || self.others().filter(|other| other.name == peer.name).count() > 1 {
-            Some("is named twice")
+            Err(SettingsError::DuplicateName(peer.name.clone()))
         } else if !peer.civic.iter().all(is_place) {
-            Some("has a civic entry that is empty, or has more than country, A1, A2 and A3")
+            Err(SettingsError::CivicRegion(peer.name.clone()))
         } else if (1..3).contains(&peer.area.len()) || !peer.area.iter().all(is_corner) {
-            Some("has an area that is not three or more pairs of latitude and longitude")
+            Err(SettingsError::Area(peer.name.clone()))
         } else {
-            None
+            Ok(())
         }
     }
 }

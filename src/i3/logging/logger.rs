@@ -15,7 +15,7 @@ use tokio::time::{Instant, sleep, timeout_at};
 use super::jws::{self, Signer};
 use super::queue::{Queue, Tally};
 use super::{Entry, Event, Party, Shared};
-use crate::i3::{Settings, retry_pause};
+use crate::i3::{Settings, SetupError, retry_pause};
 use crate::outbound::https_client::{self, Trust, describe};
 
 /// Events on their way to one logger at a time, so that its distance does not set the rate.
@@ -54,7 +54,7 @@ pub struct Credentials {
 }
 
 impl Credentials {
-    pub fn read(settings: &Settings) -> Result<Self, String> {
+    pub fn read(settings: &Settings) -> Result<Self, SetupError> {
         let is_plain = settings.loggers.iter().all(|url| url.starts_with("http:"));
         let trust =
             Trust { ca: settings.logger_ca.as_deref(), identity: settings.logger_identity.as_deref(), is_plain };
@@ -64,9 +64,9 @@ impl Credentials {
 }
 
 impl Logger {
-    pub fn new(url: &str, room: usize) -> Result<Self, String> {
+    pub fn new(url: &str, room: usize) -> Result<Self, SetupError> {
         let url = Url::parse(url.trim_end_matches('/')).ok().filter(|url| matches!(url.scheme(), "http" | "https"));
-        let url = url.ok_or("each of i3.loggers must be a URL such as \"https://log.example/Logging\"")?;
+        let url = url.ok_or(SetupError::LoggerUrl)?;
         let events_url = entry_point(&url, "v1/LogEvents");
         Ok(Self {
             url,
@@ -122,19 +122,20 @@ impl Logger {
     async fn deliver(&self, shared: &Shared, payload: &[u8]) -> PostResult {
         let mut failures = 0_u32;
         loop {
-            let answer = self.post(&shared.credentials.load_full(), payload).await.map_err(describe);
-            self.note(&answer);
-            match answer {
+            let answer = self.post(&shared.credentials.load_full(), payload).await;
+            let status = answer.as_ref().ok().copied();
+            self.note(answer);
+            match status {
                 // 434 is only a warning: the signature is bad, but the event is stored.
-                Ok(200..300 | 434) => return PostResult::Stored,
-                Err(_) | Ok(408 | 429 | 502..=504) => failures = failures.saturating_add(1),
+                Some(200..300 | 434) => return PostResult::Stored,
+                None | Some(408 | 429 | 502..=504) => failures = failures.saturating_add(1),
                 // The logger does not accept the signing algorithm, so ask which ones it does.
-                Ok(438) => {
+                Some(438) => {
                     self.read_versions(shared).await;
                     return PostResult::Failed;
                 }
-                Ok(454 | 500..) => return PostResult::Failed,
-                Ok(_) => return PostResult::Refused,
+                Some(454 | 500..) => return PostResult::Failed,
+                Some(_) => return PostResult::Refused,
             }
             sleep(retry_pause(failures)).await;
         }
@@ -172,13 +173,15 @@ impl Logger {
     }
 
     /// Says when the logger begins to fail and when it recovers, and not each time.
-    fn note(&self, answer: &Result<u16, String>) {
+    fn note(&self, answer: reqwest::Result<u16>) {
         let is_failing = !matches!(answer, Ok(200..300));
         match (self.is_failing.swap(is_failing, Relaxed), answer) {
             (true, Ok(200..300)) => tracing::info!(logger = self.name(), "a logger takes events again"),
             (true, _) | (_, Ok(200..300)) => {}
             (false, Ok(status)) => tracing::warn!(logger = self.name(), status, "a logger objects to events"),
-            (false, Err(cause)) => tracing::warn!(logger = self.name(), cause, "a logger cannot be reached"),
+            (false, Err(cause)) => {
+                tracing::warn!(logger = self.name(), cause = describe(cause), "a logger cannot be reached")
+            }
         }
     }
 

@@ -17,7 +17,7 @@ use chrono::Utc;
 
 pub use event::{Direction, Event, Parameter, Party};
 
-use super::{Announced, Settings};
+use super::{Announced, Settings, SetupError};
 use crate::record::Timestamp;
 use logger::{Credentials, Logger};
 use queue::Tally;
@@ -64,7 +64,7 @@ pub struct Exchange {
 
 impl Logging {
     /// `on_thread` runs first on the thread that sends.
-    pub fn start(settings: &Settings, on_thread: fn()) -> Result<Self, String> {
+    pub fn start(settings: &Settings, on_thread: fn()) -> Result<Self, SetupError> {
         if settings.loggers.is_empty() {
             return Ok(Self::default());
         }
@@ -74,20 +74,19 @@ impl Logging {
             agency_id: settings.agency_id.clone().unwrap_or_default(),
             loggers: settings.loggers.iter().map(|url| Logger::new(url, room)).collect::<Result<_, _>>()?,
             credentials: ArcSwap::from_pointee(Credentials::read(settings)?),
-            next_id: getrandom::u64().map_err(|cause| cause.to_string())?.into(),
+            next_id: getrandom::u64().map_err(|cause| SetupError::System(std::io::Error::other(cause)))?.into(),
         });
-        let runtime =
-            tokio::runtime::Builder::new_current_thread().enable_all().build().map_err(|it| it.to_string())?;
+        let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build().map_err(SetupError::System)?;
         let sending = shared.clone();
         let send = move || {
             on_thread();
             runtime.block_on(futures_util::future::join_all(sending.loggers.iter().map(|it| it.run(&sending))));
         };
-        std::thread::Builder::new().name("lvf-events".into()).spawn(send).map_err(|cause| cause.to_string())?;
+        std::thread::Builder::new().name("lvf-events".into()).spawn(send).map_err(SetupError::System)?;
         Ok(Self { shared: Some(shared), query: None })
     }
 
-    pub(crate) fn reload_certificates(&self, settings: &Settings) -> Result<(), String> {
+    pub(crate) fn reload_certificates(&self, settings: &Settings) -> Result<(), SetupError> {
         if let Some(shared) = &self.shared {
             shared.credentials.store(Arc::new(Credentials::read(settings)?));
         }
@@ -177,7 +176,7 @@ impl Shared {
     fn payload(&self, Entry { at, party, event, .. }: &Entry) -> Vec<u8> {
         let (element_id, agency_id) = (&self.element_id, &self.agency_id);
         let payload = event::Payload { timestamp: super::timestamp(*at), element_id, agency_id, party, event };
-        serde_json::to_vec(&payload).expect("an event has text keys, so it always serialises")
+        super::to_json(&payload).into_bytes()
     }
 }
 

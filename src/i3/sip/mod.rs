@@ -28,7 +28,7 @@ pub use outgoing::TlsClientSource;
 pub use transport::SecureConfig;
 
 use super::logging::{Event, Parameter};
-use super::{Announced, Direction, Logging, Party, Sip};
+use super::{Announced, Direction, Logging, Party, SetupError, Sip};
 use dialog::{Dialog, DialogId};
 use outgoing::Connector;
 use subscription::{Grant, Subscription};
@@ -63,13 +63,14 @@ impl Notifier {
         tls_client: TlsClientSource,
         logging: Logging,
         first: Announced,
-    ) -> Result<Self, String> {
+    ) -> Result<Self, SetupError> {
         if settings.tls_listen.is_some() && tls.load().is_none() {
-            return Err("i3.sip.tls_listen needs the certificate and key of [tls]".into());
+            return Err(SetupError::NoTlsCertificate);
         }
         let gate = Gate::new(settings);
         let endpoint = EndpointBuilder::new().with_user_agent("lvf").with_transport_layer(gate.layer().await?).build();
-        let mut incoming = endpoint.incoming_transactions().map_err(|cause| cause.to_string())?;
+        let mut incoming =
+            endpoint.incoming_transactions().map_err(|cause| SetupError::System(transport::io_error(cause)))?;
         for (address, tls) in [(settings.listen, None), (settings.tls_listen, Some(tls))] {
             if let Some(address) = address {
                 gate.listen(address, endpoint.inner.clone(), tls).await?;

@@ -20,7 +20,7 @@ use tokio::time::{sleep, timeout};
 use tokio_rustls::TlsAcceptor;
 use tokio_util::sync::CancellationToken;
 
-use crate::i3::Sip;
+use crate::i3::{SetupError, Sip};
 
 /// The server's own TLS settings, as they are now.
 pub type SecureConfig = Arc<ArcSwapOption<ServerConfig>>;
@@ -59,12 +59,12 @@ impl Gate {
     }
 
     /// With the UDP socket in it, if there is one.
-    pub async fn layer(self: &Arc<Self>) -> Result<TransportLayer, String> {
+    pub async fn layer(self: &Arc<Self>) -> Result<TransportLayer, SetupError> {
         let (layer, gate) = (TransportLayer::new(CancellationToken::new()), self.clone());
         layer.set_whitelist(move |address| std::future::ready(gate.admits(address)));
         if let Some(address) = self.settings.listen {
             let socket = UdpConnection::create_connection(address, self.as_seen(address), None).await;
-            layer.add_transport(socket.map_err(|cause| format!("cannot listen on {address}: {cause}"))?.into());
+            layer.add_transport(socket.map_err(|cause| SetupError::Listen { address, cause: io_error(cause) })?.into());
         }
         Ok(layer)
     }
@@ -75,9 +75,8 @@ impl Gate {
         address: SocketAddr,
         endpoint: EndpointInnerRef,
         tls: Option<SecureConfig>,
-    ) -> Result<(), String> {
-        let listener =
-            TcpListener::bind(address).await.map_err(|cause| format!("cannot listen on {address}: {cause}"))?;
+    ) -> Result<(), SetupError> {
+        let listener = TcpListener::bind(address).await.map_err(|cause| SetupError::Listen { address, cause })?;
         let gate = self.clone();
         tokio::spawn(async move {
             loop {

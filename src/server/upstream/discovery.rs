@@ -6,6 +6,7 @@ use std::time::Duration;
 use futures_util::future::join_all;
 use hickory_resolver::TokioResolver;
 use hickory_resolver::config::{NameServerConfig, ResolverConfig};
+use hickory_resolver::net::NetError;
 use hickory_resolver::net::runtime::TokioRuntimeProvider;
 use hickory_resolver::proto::rr::{RData, RecordType};
 use reqwest::Url;
@@ -25,20 +26,22 @@ pub struct Discovery {
 
 impl Discovery {
     /// With no `servers`, those of the system are asked.
-    pub fn new(servers: &[SocketAddr], patience: Duration) -> Result<Self, String> {
+    pub fn new(servers: &[SocketAddr], patience: Duration) -> Result<Self, NetError> {
         let server = |address: &SocketAddr| {
             let mut server = NameServerConfig::udp_and_tcp(address.ip());
-            server.connections.iter_mut().for_each(|connection| connection.port = address.port());
+            for connection in &mut server.connections {
+                connection.port = address.port();
+            }
             server
         };
         let named = ResolverConfig::from_name_servers(servers.iter().map(server).collect());
         let mut builder = match servers {
-            [] => TokioResolver::builder_tokio().map_err(|cause| cause.to_string())?,
+            [] => TokioResolver::builder_tokio()?,
             _ => TokioResolver::builder_with_config(named, TokioRuntimeProvider::default()),
         };
         let lookup_timeout = patience / 3;
         builder.options_mut().timeout = lookup_timeout;
-        Ok(Self { resolver: builder.build().map_err(|cause| cause.to_string())?, lookup_timeout })
+        Ok(Self { resolver: builder.build()?, lookup_timeout })
     }
 
     /// Best first.

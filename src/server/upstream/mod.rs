@@ -6,12 +6,13 @@ use std::time::Duration;
 
 use futures_util::StreamExt;
 use futures_util::stream::FuturesUnordered;
+use hickory_resolver::net::NetError;
 use reqwest::header::{AUTHORIZATION, CACHE_CONTROL, CONTENT_TYPE, HeaderMap, HeaderValue};
 use reqwest::{Client, StatusCode, Url};
 use tokio::time::{Instant, timeout, timeout_at};
 
 use crate::i3::{Direction, Logging, Party};
-use crate::outbound::https_client::{self, Trust};
+use crate::outbound::https_client::{self, ClientError, Trust};
 use crate::routing::{Peer, Settings};
 use crate::wire::lost::{self, Exception, Kind, ServerName};
 use crate::wire::xml;
@@ -44,16 +45,28 @@ pub struct Onward<'a> {
     pub logging: &'a Logging,
 }
 
+/// Why the clients for other LoST servers could not be set up.
+#[derive(Debug, thiserror::Error)]
+pub enum UpstreamError {
+    #[error("the LoST server {0}: its url must start with http:// or https://")]
+    Url(ServerName),
+    #[error("the LoST server {0}: its key is not plain text")]
+    Key(ServerName),
+    #[error("the LoST server {0}: {1}")]
+    Client(ServerName, ClientError),
+    #[error("lost.discovery: {0}")]
+    Discovery(NetError),
+}
+
 impl Upstreams {
     /// Reads the certificate files.
-    pub fn new(settings: &Settings) -> Result<Self, String> {
+    pub fn new(settings: &Settings) -> Result<Self, UpstreamError> {
         let patience = Duration::from_secs(settings.forward_seconds.get().into());
-        let server =
-            |peer: &Peer| Upstream::new(peer, patience).map_err(|it| format!("the LoST server {}: {it}", peer.name));
+        let server = |peer: &Peer| Upstream::new(peer, patience);
         let discovery = settings.discovery.then(|| Discovery::new(&settings.dns_servers, patience));
         Ok(Self {
             servers: settings.others().filter(|peer| settings.can_ask(peer)).map(server).collect::<Result<_, _>>()?,
-            discovery: discovery.transpose().map_err(|cause| format!("lost.discovery: {cause}"))?,
+            discovery: discovery.transpose().map_err(UpstreamError::Discovery)?,
             patience,
         })
     }
@@ -95,21 +108,24 @@ fn silence(name: &ServerName) -> Exception {
 }
 
 impl Upstream {
-    fn new(peer: &Peer, patience: Duration) -> Result<Self, String> {
+    fn new(peer: &Peer, patience: Duration) -> Result<Self, UpstreamError> {
         let parse = |url: &str| Url::parse(url).ok().filter(|url| matches!(url.scheme(), "http" | "https"));
-        let url = peer.url.as_deref().map(|url| parse(url).ok_or("its url must start with http:// or https://"));
+        let url = peer.url.as_deref().map(|url| parse(url).ok_or_else(|| UpstreamError::Url(peer.name.clone())));
         let url = url.transpose()?;
         let mut headers = HeaderMap::new();
         headers.insert(CONTENT_TYPE, HeaderValue::from_static("application/lost+xml;charset=utf-8"));
         headers.insert(CACHE_CONTROL, HeaderValue::from_static("no-cache"));
         if let Some(key) = &peer.key {
-            let mut value = HeaderValue::try_from(format!("Bearer {key}")).map_err(|_| "its key is not plain text")?;
+            let mut value =
+                HeaderValue::try_from(format!("Bearer {key}")).map_err(|_| UpstreamError::Key(peer.name.clone()))?;
             value.set_sensitive(true);
             headers.insert(AUTHORIZATION, value);
         }
         let is_plain = url.as_ref().is_some_and(|url| url.scheme() == "http");
         let trust = Trust { ca: peer.ca.as_deref(), identity: peer.identity.as_deref(), is_plain };
-        Ok(Self { name: peer.name.clone(), url, headers, client: https_client::new(trust, patience)? })
+        let client =
+            https_client::new(trust, patience).map_err(|cause| UpstreamError::Client(peer.name.clone(), cause))?;
+        Ok(Self { name: peer.name.clone(), url, headers, client })
     }
 
     async fn ask(&self, url: Url, query: &Onward<'_>) -> Result<String, Exception> {
