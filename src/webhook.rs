@@ -1,5 +1,5 @@
-//! What a watch list's webhook is sent, and when it is sent again. Secrets, signatures and the form of a
-//! message follow the Standard Webhooks specification.
+//! Builds and signs the messages for a watch list's webhook, and decides when to retry them. Secrets,
+//! signatures and the form of a message follow the Standard Webhooks specification.
 
 use std::fmt;
 use std::ops::RangeInclusive;
@@ -23,6 +23,7 @@ const MAX_DOUBLINGS: i64 = 6;
 /// The key that signs a webhook's messages. As text it is `whsec_` and then base64.
 pub(crate) struct Secret(Vec<u8>);
 
+/// The text is not a webhook secret.
 #[derive(Debug, thiserror::Error)]
 #[error("A secret is {SECRET_PREFIX} followed by {} to {} bytes in base64.", KEY_BYTES.start(), KEY_BYTES.end())]
 pub(crate) struct BadSecret;
@@ -89,7 +90,7 @@ pub(crate) fn message(owed: &OwedWebhook, now: Timestamp) -> String {
     store::to_json(&Message { r#type: "watchlist.changed", timestamp: now, data })
 }
 
-/// How a message stands after the receiver's HTTP status, or after no reply. Only 410 Gone stops the attempts.
+/// A message's state after the receiver's HTTP status, or after no reply. Only 410 Gone stops the attempts.
 pub(crate) fn state_after(status: Option<u16>) -> DeliveryState {
     match status {
         Some(200..300) => DeliveryState::Delivered,

@@ -1,4 +1,5 @@
-//! GapOverlap (i3 §4.3.4): where the PSAP areas of all datasets fail to meet, or overlap. Pure.
+//! Builds GapOverlap notifications (i3 §4.3.4). They report where the areas of PSAPs (9-1-1 call centres)
+//! leave a gap or overlap, across all datasets. Pure.
 
 use std::sync::Arc;
 
@@ -9,10 +10,10 @@ use crate::index::Boundary;
 use crate::quality::{self, Seam};
 use crate::record::{Feature, Record};
 
-/// A notification should fit in a datagram.
+/// Outlines are simplified to this many corners, so that a notification still fits in a UDP datagram.
 const MAX_CORNERS: usize = 40;
 
-/// The body of a notification for each one of more than `square_metres`, largest first.
+/// The body of a notification for each gap or overlap larger than `square_metres`, largest first.
 pub fn gap_notices(areas: &[Arc<Boundary>], square_metres: f64) -> Vec<String> {
     let record = |it: &Arc<Boundary>| Record::new(&it.nguid, Feature::Boundary(Box::new(it.service.clone())));
     let mut seams = quality::seams(&areas.iter().map(record).collect::<Vec<_>>());
@@ -33,9 +34,9 @@ struct GapOverlap<'a> {
 }
 
 fn notice(seam: &Seam) -> String {
-    // Both of NENA's forms of NGUID end with the agency.
+    // Both forms of NGUID (a record's globally unique id) end with the agency's domain.
     let agencies: Vec<_> = seam.nguids.iter().filter_map(|nguid| nguid.rsplit([':', '@']).next()).collect();
-    let corners: Vec<_> = thinned(&seam.outline).coords().map(|at| format!("{:.7} {:.7}", at.y, at.x)).collect();
+    let corners: Vec<_> = simplified(&seam.outline).coords().map(|at| format!("{:.7} {:.7}", at.y, at.x)).collect();
     let area = format!(
         "<gml:Polygon xmlns:gml=\"http://www.opengis.net/gml\" srsName=\"urn:ogc:def:crs:EPSG::4326\"><gml:exterior>\
          <gml:LinearRing><gml:posList>{}</gml:posList></gml:LinearRing></gml:exterior></gml:Polygon>",
@@ -44,10 +45,10 @@ fn notice(seam: &Seam) -> String {
     super::to_json(&GapOverlap { agency: agencies, layer: "PsapPolygon", gap: seam.is_gap, area })
 }
 
-fn thinned(ring: &LineString) -> LineString {
+fn simplified(ring: &LineString) -> LineString {
     let tolerances = std::iter::successors(Some(1e-6), |degrees| Some(degrees * 2.0)).take(30);
     let thin = tolerances.map(|degrees| ring.simplify(degrees)).find(|thin| thin.0.len() <= MAX_CORNERS);
-    // A strip can be thinned to a line.
+    // A narrow strip can collapse to a line, and its bounding box is used then.
     let around = || Some(ring.bounding_rect()?.to_polygon().into_inner().0);
     thin.filter(|thin| thin.0.len() > 3).or_else(around).unwrap_or_else(|| ring.clone())
 }

@@ -1,5 +1,7 @@
-//! The identity and roles that the PSAP Credentialing Agency (PCA) writes into a certificate, and
-//! what the operator lets them do. Pure.
+//! Turns a client certificate into an API key. Pure.
+//!
+//! The PSAP Credentialing Agency (PCA), which is 9-1-1's certificate authority, writes the holder's identity
+//! and roles into each certificate. The operator's grants say what each identity may do.
 
 use chrono::DateTime;
 use serde::Deserialize;
@@ -8,10 +10,10 @@ use x509_parser::prelude::{GeneralName, X509Certificate};
 
 use crate::store::{ApiKey, Scope};
 
-/// The kind of `otherName` that holds `idType/id/role,role[/owner]`.
+/// The type of the subjectAltName `otherName` that holds `idType/id/role,role[/owner]`.
 const PCA_NAME: Oid<'static> = oid!(1.3.6.1.4.1.55670.1.1);
 
-/// One of `[[tls.identities]]`. It applies to an identity that has all that it names.
+/// One `[[tls.identities]]` entry. It gives a scope to each identity that matches every field that is set.
 #[derive(Debug, Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Grant {
@@ -36,6 +38,7 @@ pub(crate) enum GrantError {
     WriteWithoutAgency,
 }
 
+/// The holder of a certificate, as the PCA names it.
 #[derive(Debug, PartialEq)]
 struct Identity<'a> {
     id_type: &'a str,
@@ -44,7 +47,7 @@ struct Identity<'a> {
     owner: Option<&'a str>,
 }
 
-/// The key that a verified certificate stands for, by the first grant that applies.
+/// Returns the API key that a verified certificate is equivalent to, from the first grant that matches.
 pub fn key_for(certificate: &[u8], grants: &[Grant]) -> Option<ApiKey> {
     let (_, certificate) = X509Certificate::from_der(certificate).ok()?;
     let names = &certificate.subject_alternative_name().ok()??.value.general_names;
@@ -55,7 +58,10 @@ pub fn key_for(certificate: &[u8], grants: &[Grant]) -> Option<ApiKey> {
 
 fn pca_text(name: &GeneralName<'_>) -> Option<String> {
     let GeneralName::OtherName(kind, value) = name else { return None };
-    let (_, text) = TaggedExplicit::<Utf8String<'_>, _, 0>::from_der(value).ok().filter(|_| *kind == PCA_NAME)?;
+    if *kind != PCA_NAME {
+        return None;
+    }
+    let (_, text) = TaggedExplicit::<Utf8String<'_>, _, 0>::from_der(value).ok()?;
     Some(text.into_inner().string())
 }
 
@@ -68,7 +74,7 @@ impl<'a> Identity<'a> {
         (is_whole && !text.contains(char::is_control)).then_some(Self { id_type, id, roles, owner })
     }
 
-    /// An agent's id is `name@agency`.
+    /// The agency that the holder belongs to. The id of an agent (a person) is `name@agency`.
     fn agency(&self) -> Option<&'a str> {
         match self.id_type.to_ascii_lowercase().as_str() {
             "agencyid" => Some(self.id),
@@ -96,7 +102,7 @@ impl Grant {
             && identity.roles.split(',').any(|role| fits(&self.role, role.trim()));
         // A key with no agency would see every agency's private fields.
         let agency = if self.own_agency { Some(identity.agency()?.to_owned()) } else { self.agency.clone() };
-        // No key's name can have a slash.
+        // A stored key's name cannot contain a slash, so this name never collides with one.
         let name = format!("{}/{}", identity.id_type, identity.id);
         let (hash, created) = (String::new(), DateTime::UNIX_EPOCH);
         applies.then_some(ApiKey { name, hash, scope: self.scope, agency, created, revoked: None })

@@ -1,6 +1,8 @@
-//! What NENA i3 (NENA-STA-010.3) asks of an LVF beside LoST: log events, state events and identities.
+//! The parts of NENA i3 (NENA-STA-010.3, the Next Generation 9-1-1 standard) that an LVF needs besides LoST.
 //!
-//! Each is off unless the settings turn it on, and then has no thread, socket or queue.
+//! `logging` posts log events to a Logging Service. `sip` tells subscribers about the states that `state` and
+//! `gaps` work out. `identity` reads who a caller is from its TLS certificate. Each part is off unless the
+//! settings turn it on, and a part that is off has no thread, socket or queue.
 
 mod error;
 mod gaps;
@@ -14,10 +16,10 @@ pub(crate) use error::SetupError;
 pub(crate) use gaps::gap_notices;
 pub use identity::Grant;
 pub(crate) use identity::key_for;
-pub use logging::{Direction, Logging, Party};
+pub use logging::{Direction, EventContext, Logging};
 pub use settings::{Settings, Signing, Sip};
-pub(crate) use sip::{Notifier, SecureConfig, TlsClientSource};
-pub(crate) use state::{Announced, Declared, Health};
+pub(crate) use sip::{Notifier, SharedTlsConfig, TlsClientSource};
+pub(crate) use state::{AnnouncedState, DeclaredState, Health};
 
 use std::time::Duration;
 
@@ -32,7 +34,7 @@ fn retry_pause(failures: u32) -> Duration {
     doubled.min(Duration::from_secs(30))
 }
 
-/// With `+00:00`, since some peers refuse `Z`.
+/// Formats a time as RFC 3339. It ends in `+00:00`, because some peers refuse `Z`.
 fn timestamp(time: Timestamp) -> String {
     time.to_rfc3339_opts(chrono::SecondsFormat::Micros, false)
 }

@@ -9,6 +9,7 @@ use serde::Deserialize;
 
 use super::SetupError;
 
+/// The settings for log events, state events and ciphers.
 #[derive(Debug, Clone, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Settings {
@@ -25,6 +26,7 @@ pub struct Settings {
     pub gap_square_meters: f64,
 }
 
+/// The PEM files of the Ed448 certificate and key that sign log events.
 #[derive(Debug, Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Signing {
@@ -32,10 +34,11 @@ pub struct Signing {
     pub key: PathBuf,
 }
 
+/// Where the SIP notifier listens, and who may subscribe.
 #[derive(Debug, Clone, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Sip {
-    /// UDP and TCP.
+    /// The address for both UDP and TCP.
     pub listen: Option<SocketAddr>,
     pub tls_listen: Option<SocketAddr>,
     /// The address that peers reach this server at, if it is not the one listened on.
@@ -43,7 +46,7 @@ pub struct Sip {
     pub peers: Vec<Network>,
 }
 
-/// An address, or a block such as `10.1.0.0/16`.
+/// An IP address, or a block such as `10.1.0.0/16`.
 #[derive(Debug, Clone, Copy, Deserialize)]
 #[serde(try_from = "String")]
 pub struct Network(IpNet);
@@ -76,12 +79,12 @@ impl Default for Settings {
 }
 
 impl Settings {
-    /// Whether anything is sent that names this server.
+    /// Whether log events or SIP notifications are turned on.
     pub(crate) fn is_on(&self) -> bool {
         !self.loggers.is_empty() || self.sip.is_on()
     }
 
-    /// Unless it is set, this machine's name in the agency's domain.
+    /// This server's DNS name in events. The default is the machine's name in the agency's domain.
     pub(crate) fn element_id(&self) -> String {
         self.element_id.clone().unwrap_or_else(|| {
             let machine = whoami::hostname().ok().filter(|name| is_dns_name(&format!("{name}.example")));

@@ -1,4 +1,6 @@
-//! ElementState and ServiceState (i3 §2.4), from the server's health and the operator's word. Pure.
+//! Works out i3's two states (§2.4) from the server's health and the operator's state file. Pure.
+//!
+//! ElementState describes this one server. ServiceState describes the whole service, across its replicas.
 
 use std::sync::Arc;
 
@@ -6,17 +8,20 @@ use serde::{Deserialize, Serialize};
 
 use super::to_json;
 
+/// How the server is doing, by its own account.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Health {
     Ready,
     Overloaded,
-    /// With the reason.
+    /// It is serving, but something is wrong. The text says what.
     Degraded(&'static str),
     Loading,
+    /// No data has been imported.
     Empty,
     Stopping,
 }
 
+/// The state of one server, in i3's terms.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub enum ElementState {
     Normal,
@@ -28,6 +33,7 @@ pub enum ElementState {
     Unreachable,
 }
 
+/// The state of the whole service, in i3's terms.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub enum ServiceState {
     Normal,
@@ -42,6 +48,7 @@ pub enum ServiceState {
     Unreachable,
 }
 
+/// i3's security posture: how far the service is under attack, from `Green` (not at all) to `Red`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Posture {
     Green,
@@ -53,16 +60,16 @@ pub enum Posture {
 /// What the operator has written in `i3.state_file`.
 #[derive(Debug, Clone, Default, PartialEq, Deserialize)]
 #[serde(default, deny_unknown_fields)]
-pub struct Declared {
+pub struct DeclaredState {
     element: Option<ElementState>,
     service: Option<ServiceState>,
     security_posture: Option<Posture>,
     reason: Option<String>,
 }
 
-/// All that subscribers are told.
+/// Everything that SIP subscribers are told. Each of the two states comes with its reason.
 #[derive(Debug, Clone, PartialEq)]
-pub struct Announced {
+pub struct AnnouncedState {
     pub element_id: String,
     pub service_id: String,
     pub element: (ElementState, String),
@@ -111,7 +118,8 @@ struct PostureBody {
 }
 
 impl Health {
-    /// Other servers share the database and the load, but not this one's start or stop.
+    /// Replicas share the database and the traffic, so trouble with those is the whole service's. When this
+    /// server starts or stops, the service is only `Partial`.
     fn states(self) -> ((ElementState, &'static str), (ServiceState, &'static str)) {
         const SERVING: &str = "Serving.";
         let both = |element, service, reason| ((element, reason), (service, reason));
@@ -126,9 +134,10 @@ impl Health {
     }
 }
 
-impl Announced {
-    /// The operator can make a state worse than it is, and never better.
-    pub fn new(ids: [&str; 2], health: Health, declared: &Declared, gaps: Arc<[String]>) -> Self {
+impl AnnouncedState {
+    /// `ids` are the element's and the service's. A declared state replaces the real one, except that a
+    /// declared `Normal` is ignored and nothing hides that the server is down.
+    pub fn new(ids: [&str; 2], health: Health, declared: &DeclaredState, gaps: Arc<[String]>) -> Self {
         let (element, service) = health.states();
         let reason = declared.reason.as_deref().unwrap_or("Set by the operator.");
         let is_serving = !matches!(element.0, ElementState::Down | ElementState::GoingDown);
@@ -167,7 +176,7 @@ mod tests {
     #[test]
     fn the_operator_can_declare_maintenance_and_cannot_hide_a_fault() {
         let states = |health, file: &str| {
-            let announced = Announced::new(["a", "b"], health, &toml::from_str(file).unwrap(), Arc::default());
+            let announced = AnnouncedState::new(["a", "b"], health, &toml::from_str(file).unwrap(), Arc::default());
             format!("{:?} {:?}", announced.element.0, announced.service.0)
         };
         let maintenance = "element = 'ScheduledMaintenance'\nservice = 'ScheduledMaintenanceAvailable'";

@@ -1,8 +1,8 @@
-//! Keeps users' text as text where it could act: in a terminal, and in a spreadsheet.
+//! Escapes users' text, so that a terminal cannot take it for control codes, nor a spreadsheet for a formula.
 
 use std::borrow::Cow;
 
-/// One line, with the characters that would drive a terminal or reorder the line spelt out.
+/// Returns the text as one line, with control and bidirectional characters written as escapes.
 pub fn printable(text: &str) -> Cow<'_, str> {
     let is_hidden = |c: char| c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
     if !text.contains(is_hidden) {
@@ -27,7 +27,7 @@ pub fn unguard_cell(cell: &str) -> &str {
 }
 
 fn needs_guard(cell: &str) -> bool {
-    // Text that already looks guarded gets one more mark, so that taking one off is always right.
+    // A formula that already starts with `'` gets another, so that `unguard_cell` can always remove one.
     let bare = cell.trim_start_matches(['\'', ' ']);
     let is_number = || bare[1..].bytes().all(|byte| byte.is_ascii_digit() || byte == b'.');
     bare.starts_with(['=', '@', '\t', '\r']) || (bare.starts_with(['+', '-']) && !is_number())

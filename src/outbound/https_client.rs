@@ -1,5 +1,5 @@
-//! The HTTP client for whatever this server sends out. What it sends holds addresses, so it goes to
-//! the URL that is given and nowhere else: no proxy, and no redirect.
+//! Builds the HTTP client for every request that this program makes. Requests can hold callers' addresses,
+//! so they go only to the given URL: the client uses no proxy and follows no redirect.
 
 use std::io;
 use std::path::{Path, PathBuf};
@@ -18,21 +18,22 @@ pub enum ClientError {
     Build(anyhow::Error),
 }
 
+/// Which servers a client trusts, and how it identifies itself.
 #[derive(Default)]
 pub struct Trust<'a> {
     /// The only authorities to trust, in place of the system's.
     pub ca: Option<&'a Path>,
-    /// A client certificate with its key.
+    /// A PEM file with a client certificate and its key.
     pub identity: Option<&'a Path>,
-    /// Whether every URL is `http:`. A machine with no system certificates can still speak that.
+    /// Whether every URL is `http:`. The client then works on a machine with no system certificates.
     pub is_plain: bool,
 }
 
-/// A provider of ciphers must have been installed. Half of `patience` is for connecting, so that a
-/// name's next address can be tried.
-pub fn new(trust: Trust<'_>, patience: Duration) -> Result<Client, ClientError> {
+/// A rustls `CryptoProvider` must be installed first. Connecting may take half of `timeout`, which leaves
+/// time to try a host's next address.
+pub fn new(trust: Trust<'_>, timeout: Duration) -> Result<Client, ClientError> {
     let mut builder = Client::builder().no_proxy().redirect(redirect::Policy::none());
-    builder = builder.timeout(patience).connect_timeout(patience / 2);
+    builder = builder.timeout(timeout).connect_timeout(timeout / 2);
     if let Some(path) = trust.ca {
         let is_some = |found: &Vec<Certificate>| !found.is_empty();
         builder = builder.tls_certs_only(read_pem(path, |pem| Certificate::from_pem_bundle(pem).ok().filter(is_some))?);
@@ -45,7 +46,7 @@ pub fn new(trust: Trust<'_>, patience: Duration) -> Result<Client, ClientError> 
     builder.build().map_err(|cause| ClientError::Build(cause.into()))
 }
 
-/// With its causes, and without the URL, which may hold a password.
+/// Describes an error with its causes. The URL is left out, because it may hold a password.
 pub fn describe(failure: reqwest::Error) -> String {
     format!("{:#}", anyhow::Error::from(failure.without_url()))
 }

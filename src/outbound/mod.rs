@@ -1,4 +1,4 @@
-//! Guards for what leaves the program: text that people will open elsewhere, and requests to other servers.
+//! Safeguards for what leaves the program: escaping for terminals and spreadsheets, and the HTTP client.
 
 pub mod escape;
 pub(crate) mod https_client;

@@ -16,19 +16,19 @@ use crate::wire::lost::Shape;
 
 /// The most boundaries that one shape is overlaid with (RFC 5222 §12.2 allows a limit).
 const MAX_OVERLAYS: usize = 64;
-/// Overlaps that come this close to the greatest are equal to it.
+/// An overlap of at least this fraction of the greatest one counts as a tie.
 const TIE: f64 = 0.999;
-/// Outlines are not exact, so one record in this many may lie in no boundary without raising doubt.
-const STRAY_RATIO: usize = 100;
+/// Outlines are not exact, so a boundary still holds a town if one record in this many lies in no boundary.
+const OUTLIER_RATIO: usize = 100;
 
-/// A location, with what the data says about it.
+/// The location in a query: a street address with its validation result, or a point or shape.
 #[derive(Clone, Copy)]
-pub enum Place<'p, 'a> {
+pub enum QueryLocation<'p, 'a> {
     Civic(&'p Address, &'p Answer<'a>),
     Geodetic(&'p Shape),
 }
 
-/// The boundaries of one snapshot, at one moment.
+/// Searches the service boundaries of one snapshot that are in force at the time `at`.
 #[derive(Clone, Copy)]
 pub struct ServiceAreas<'a> {
     pub snapshot: &'a Snapshot,
@@ -42,8 +42,8 @@ impl<'a> ServiceAreas<'a> {
         self.snapshot.boundaries().iter().map(|boundary| &**boundary).filter(move |it| it.lifetime.in_force(self.at))
     }
 
-    /// The boundary for the service or, failing that, for a narrower or broader one, and which service that is.
-    pub fn choose<'s>(self, place: Place<'_, 'a>, urn: &'s str) -> Option<(&'a Boundary, &'s str)>
+    /// Returns the boundary for the service, or else for a narrower or broader service, with that service's URN.
+    pub fn choose<'s>(self, place: QueryLocation<'_, 'a>, urn: &'s str) -> Option<(&'a Boundary, &'s str)>
     where
         'a: 's,
     {
@@ -55,11 +55,11 @@ impl<'a> ServiceAreas<'a> {
         by(urn).or_else(narrower).or_else(|| service::with_parents(urn).skip(1).find_map(by))
     }
 
-    /// The other agencies that give the service, or a kind of it, where `chosen` does. Smallest first.
-    pub fn beside(self, chosen: &Boundary, place: Place<'_, 'a>, urn: &str) -> Vec<&'a Boundary> {
+    /// The boundaries of other agencies that give the service or a sub-service at the same place, smallest first.
+    pub fn also_serving(self, chosen: &Boundary, place: QueryLocation<'_, 'a>, urn: &str) -> Vec<&'a Boundary> {
         let is_wanted = |it: &&Boundary| {
             let gives_it =
-                service::is_offered_by(&it.service, urn) || service::is_kind_of(&it.service.service_urn, urn);
+                service::is_offered_by(&it.service, urn) || service::is_sub_service(&it.service.service_urn, urn);
             gives_it && service::is_implemented(&it.service) && it.lifetime.in_force(self.at)
         };
         let holding_all = |positions: &[Position]| -> Vec<&'a Boundary> {
@@ -67,17 +67,17 @@ impl<'a> ServiceAreas<'a> {
             at_first.filter(is_wanted).filter(|it| positions.iter().all(|&position| it.holds(position))).collect()
         };
         let mut found = match place {
-            Place::Geodetic(Shape::Point(position)) => holding_all(&[*position]),
-            // A neighbour that the shape merely reaches into has none of the chosen boundary's part.
-            Place::Geodetic(Shape::Area(area)) => {
+            QueryLocation::Geodetic(Shape::Point(position)) => holding_all(&[*position]),
+            // Only the part of the shape inside `chosen` counts, which leaves out neighbours that it reaches into.
+            QueryLocation::Geodetic(Shape::Area(area)) => {
                 let part = area.intersection(&chosen.service.area);
                 let shares_it = |it: &&Boundary| 2.0 * overlap(&part, &it.service.area) > part.unsigned_area();
                 let near =
                     part.bounding_rect().into_iter().flat_map(|bounds| self.snapshot.boundaries_touching(bounds));
                 near.filter(is_wanted).take(MAX_OVERLAYS).filter(shares_it).collect()
             }
-            Place::Civic(_, answer) => {
-                let records = answer.matched.iter().chain(records_meant(answer));
+            QueryLocation::Civic(_, answer) => {
+                let records = answer.matched.iter().chain(intended_records(answer));
                 holding_all(&records.map(|found| found.position).collect::<Vec<_>>())
             }
         };
@@ -88,21 +88,22 @@ impl<'a> ServiceAreas<'a> {
         found
     }
 
-    /// The loaded kinds of a service, such as the sheriff for the police. `listServices` names the
-    /// service because of them, so they answer for it.
+    /// The loaded sub-services of a service, such as the sheriff under the police. `listServices` lists the
+    /// parent when only these exist, so they must also answer queries for it.
     pub fn sub_services(self, urn: &str) -> BTreeSet<&'a str> {
         let offered = self.in_force().map(|boundary| boundary.service.service_urn.as_str());
-        offered.filter(|offered| service::is_kind_of(offered, urn)).collect()
+        offered.filter(|offered| service::is_sub_service(offered, urn)).collect()
     }
 
-    pub fn serving(self, place: Place<'_, 'a>, urn: &str) -> Option<&'a Boundary> {
+    /// The boundary that gives exactly this service at the location.
+    pub fn serving(self, place: QueryLocation<'_, 'a>, urn: &str) -> Option<&'a Boundary> {
         match place {
-            Place::Geodetic(Shape::Point(position)) => self.holding(*position, urn),
+            QueryLocation::Geodetic(Shape::Point(position)) => self.holding(*position, urn),
             // A ring that doubles back on itself encloses nothing, but its corners are still somewhere.
-            Place::Geodetic(Shape::Area(area)) => {
+            QueryLocation::Geodetic(Shape::Area(area)) => {
                 self.overlapping(area, urn).or_else(|| self.holding((*area.exterior().0.first()?).into(), urn))
             }
-            Place::Civic(address, answer) => match (&answer.matched, records_meant(answer).as_slice()) {
+            QueryLocation::Civic(address, answer) => match (&answer.matched, intended_records(answer).as_slice()) {
                 (Some(_), _) if answer.psap.is_some_and(|psap| service::is_named_by(&psap.service, urn)) => answer.psap,
                 (Some(matched), _) => self.holding(matched.position, urn),
                 (None, []) => {
@@ -113,8 +114,8 @@ impl<'a> ServiceAreas<'a> {
         }
     }
 
-    /// The boundary that holds the whole of the address's town. A county or state settles nothing,
-    /// since the data may be only part of it.
+    /// The boundary that holds the whole of the address's town. A county or state alone is not enough,
+    /// because the data may cover only part of it.
     pub fn over_town(self, address: &Address, urn: &str) -> Option<&'a Boundary> {
         if !address.has(Element::A3) || !self.in_force().any(|it| service::is_offered_by(&it.service, urn)) {
             return None;
@@ -132,7 +133,7 @@ impl<'a> ServiceAreas<'a> {
         let named = valid & (ElementSet::LOCALITY | ElementSet::STREET).without(Element::Dt);
         let fits =
             |street: &Street<'_>| named.iter().all(|it| text::same(street.name_view().value(it), address.value(it)));
-        let number = address.number().filter(|_| valid.contains(Element::Hno));
+        let number = if valid.contains(Element::Hno) { address.number() } else { None };
         let in_force = |record: &Entry<'_>| record.in_force(self.at);
         let spots = |street: Street<'a>| -> Vec<Position> {
             match number {
@@ -148,16 +149,17 @@ impl<'a> ServiceAreas<'a> {
         self.holding_all(streets.flat_map(spots).map(|position| (position, 1)), urn)
     }
 
+    /// The one boundary that holds all the samples, apart from a few that lie in no boundary.
     fn holding_all(self, samples: impl Iterator<Item = Sample>, urn: &str) -> Option<&'a Boundary> {
-        let (mut sole, mut held, mut strays) = (None, 0, 0);
+        let (mut sole, mut held, mut outliers) = (None, 0, 0);
         for (position, count) in samples {
             match self.holding(position, urn) {
                 Some(boundary) if !std::ptr::eq(*sole.get_or_insert(boundary), boundary) => return None,
                 Some(_) => held += count,
-                None => strays += count,
+                None => outliers += count,
             }
         }
-        sole.filter(|_| strays * STRAY_RATIO <= held + strays)
+        sole.filter(|_| outliers * OUTLIER_RATIO <= held + outliers)
     }
 
     fn near(self, bounds: Rect, urn: &str) -> impl Iterator<Item = &'a Boundary> {
@@ -198,19 +200,19 @@ impl<'a> ServiceAreas<'a> {
     }
 }
 
-/// Of two boundaries that serve a place, the one with the very URN that was asked for, and then the smaller.
+/// Orders boundaries that serve the same place: first those with exactly the requested URN, then by size.
 fn precedence(a: &Boundary, b: &Boundary, urn: &str) -> Ordering {
     let is_exact = |it: &Boundary| service::is_named_by(&it.service, urn);
     is_exact(b).cmp(&is_exact(a)).then_with(|| a.compare_size(b))
 }
 
-/// What an address that is not valid surely means: its confident correction, or the duplicates that share it.
-pub fn records_meant<'r, 'a>(answer: &'r Answer<'a>) -> Vec<&'r Found<'a>> {
+/// The records that an invalid address certainly refers to: its confident correction, or its duplicate records.
+pub fn intended_records<'r, 'a>(answer: &'r Answer<'a>) -> Vec<&'r Found<'a>> {
     let corrected = answer.suggestions.first().filter(|first| first.confident && answer.matched.is_none());
     corrected.map(|first| &first.found).into_iter().chain(&answer.duplicates).collect()
 }
 
-/// In square degrees, which is good enough to compare neighbours by.
+/// The area of the intersection, in square degrees. That unit is good enough for comparing neighbours.
 pub fn overlap(shape: &impl BooleanOps<Scalar = f64>, area: &MultiPolygon) -> f64 {
     shape.intersection(area).unsigned_area()
 }

@@ -1,4 +1,4 @@
-//! What LoST works out about one snapshot, once, when it is first needed. Pure.
+//! Caches what LoST derives from a snapshot. Each value is computed when it is first needed. Pure.
 
 use std::sync::{Arc, OnceLock, Weak};
 
@@ -10,6 +10,7 @@ use smallvec::SmallVec;
 use crate::index::{Boundary, Entry, Snapshot, Town};
 use crate::record::Position;
 
+/// The cache for one snapshot: each boundary's key, and each town's sample positions.
 #[derive(Default)]
 pub struct Catalog {
     /// Weak, so that an idle catalog does not keep old data in memory.
@@ -20,13 +21,13 @@ pub struct Catalog {
     samples: Box<[Memo<Town, Vec<Sample>>]>,
 }
 
-/// A part of a snapshot, and a fact about it that later snapshots with the same part can share.
+/// A boundary or town, and a value computed from it. Later snapshots that keep the part share the value.
 type Memo<P, F> = (Weak<P>, Arc<OnceLock<F>>);
 
-/// A position, and how many records' positions lie in the very same boundaries.
+/// A position that represents a group, and the group's size. A group's positions all lie in the same boundaries.
 pub type Sample = (Position, usize);
 
-/// Runs its argument, and may first make way for other work.
+/// Runs a slow closure. The server passes a function that first moves other requests off the thread.
 pub type RunLongJob = fn(&mut dyn FnMut());
 
 fn carry_over<P, F>(parts: &[Arc<P>], earlier: &[Memo<P, F>]) -> Box<[Memo<P, F>]> {
@@ -36,7 +37,7 @@ fn carry_over<P, F>(parts: &[Arc<P>], earlier: &[Memo<P, F>]) -> Box<[Memo<P, F>
 }
 
 impl Catalog {
-    /// Keeps what still holds of `earlier`, so that an edit costs only its own town's samples.
+    /// Reuses the values in `earlier` that are still right, so that an edit recomputes only its own town.
     pub fn new(snapshot: &Arc<Snapshot>, earlier: &Self) -> Self {
         let before = earlier.keys.iter().map(|(boundary, _)| boundary.as_ptr());
         let has_same_boundaries = before.eq(snapshot.boundaries().iter().map(Arc::as_ptr));
@@ -47,12 +48,13 @@ impl Catalog {
         }
     }
 
-    /// The other methods must be given the snapshot for which this is true.
+    /// Whether this is the cache for `snapshot`. The other methods must be given that snapshot.
     pub fn is_of(&self, snapshot: &Arc<Snapshot>) -> bool {
         self.snapshot.as_ptr() == Arc::as_ptr(snapshot)
     }
 
-    /// 128 bits of a hash of the outline: the same on every server, and new when it changes (RFC 5222 §5.6).
+    /// The key by which clients cache a boundary (RFC 5222 §5.6). It is 128 bits of a hash of the outline, so it
+    /// is the same on every server and changes with the outline.
     pub fn key(&self, snapshot: &Snapshot, boundary: &Boundary) -> &str {
         let index = snapshot.boundaries().partition_point(|other| other.nguid < boundary.nguid);
         self.keys[index].1.get_or_init(|| {

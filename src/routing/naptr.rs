@@ -1,8 +1,8 @@
-//! U-NAPTR (RFC 4848): from a name's DNS records to the places to try, in order. Pure.
+//! Interprets U-NAPTR records (RFC 4848), the DNS records that lead from a LoST server's name to its URLs. Pure.
 
-/// A NAPTR record.
+/// The fields of one NAPTR record.
 #[derive(Debug, Clone)]
-pub struct Rule {
+pub struct NaptrRecord {
     pub order: u16,
     pub preference: u16,
     pub flags: String,
@@ -11,32 +11,34 @@ pub struct Rule {
     pub replacement: String,
 }
 
+/// What a record points to.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub enum Lead {
+pub enum NaptrTarget {
     Url(String),
-    /// A name whose records say more.
+    /// Another DNS name, whose records must be looked up in turn.
     Name(String),
 }
 
-/// The tags to look for, best first. A domain may keep its validators apart from its routers (RFC 8917).
+/// The service tags to look for, best first. A domain may have separate servers for validation (RFC 8917).
 pub fn tags(validates: bool) -> &'static [&'static str] {
     if validates { &["LoST-Validation", "LoST"] } else { &["LoST"] }
 }
 
-/// Only HTTPS: a forged record must not send callers' addresses out in the clear.
-pub fn leads(mut rules: Vec<Rule>, tag: &str) -> Vec<Lead> {
-    rules.sort_by_key(|rule| (rule.order, rule.preference));
-    let offers = |rule: &Rule| {
-        let mut parts = rule.services.split(':');
+/// The targets of the records with this service tag, most preferred first. Only HTTPS is taken, so that a
+/// forged record cannot have callers' addresses sent unencrypted.
+pub fn targets(mut records: Vec<NaptrRecord>, tag: &str) -> Vec<NaptrTarget> {
+    records.sort_by_key(|record| (record.order, record.preference));
+    let offers = |record: &NaptrRecord| {
+        let mut parts = record.services.split(':');
         parts.next().is_some_and(|service| service.eq_ignore_ascii_case(tag))
             && parts.any(|protocol| protocol.eq_ignore_ascii_case("https"))
     };
-    let lead = |rule: Rule| match rule.flags.as_str() {
-        "u" | "U" => whole_url(&rule.regexp).map(|url| Lead::Url(url.to_owned())),
-        "" if rule.replacement.len() > 1 => Some(Lead::Name(rule.replacement)),
+    let target = |record: NaptrRecord| match record.flags.as_str() {
+        "u" | "U" => whole_url(&record.regexp).map(|url| NaptrTarget::Url(url.to_owned())),
+        "" if record.replacement.len() > 1 => Some(NaptrTarget::Name(record.replacement)),
         _ => None,
     };
-    rules.into_iter().filter(offers).filter_map(lead).collect()
+    records.into_iter().filter(offers).filter_map(target).collect()
 }
 
 /// U-NAPTR allows no expression but `!.*!URL!`. Zone files often anchor it.
@@ -51,7 +53,7 @@ mod tests {
 
     #[test]
     fn rules_are_taken_by_order_then_preference_and_only_for_https() {
-        let rules = [
+        let records = [
             (20, 1, "u", "LoST:https", "!.*!https://third.example/!", "."),
             (10, 2, "", "lost:http:https", "", "second.example."),
             (10, 1, "U", "LoST:https", "!^.*$!https://first.example/!", "."),
@@ -61,7 +63,7 @@ mod tests {
             (1, 1, "s", "LoST:https", "", "_lost._tcp.example."),
             (1, 1, "u", "LoST-Validation:https", "!.*!https://validator.example/!", "."),
         ];
-        let rules = rules.map(|(order, preference, flags, services, regexp, replacement)| Rule {
+        let records = records.map(|(order, preference, flags, services, regexp, replacement)| NaptrRecord {
             order,
             preference,
             flags: flags.into(),
@@ -69,8 +71,11 @@ mod tests {
             regexp: regexp.into(),
             replacement: replacement.into(),
         });
-        let url = |host: &str| Lead::Url(format!("https://{host}.example/"));
-        assert_eq!(leads(rules.to_vec(), "LoST"), [url("first"), Lead::Name("second.example.".into()), url("third")]);
-        assert_eq!(leads(rules.to_vec(), "LoST-Validation"), [url("validator")]);
+        let url = |host: &str| NaptrTarget::Url(format!("https://{host}.example/"));
+        assert_eq!(
+            targets(records.to_vec(), "LoST"),
+            [url("first"), NaptrTarget::Name("second.example.".into()), url("third")]
+        );
+        assert_eq!(targets(records.to_vec(), "LoST-Validation"), [url("validator")]);
     }
 }

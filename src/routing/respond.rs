@@ -1,10 +1,10 @@
-//! From a query to its reply, or to the server that should give one.
+//! Builds the reply to a LoST query, or names the server that the query should be forwarded to. Pure.
 
 use std::collections::BTreeSet;
 
 use chrono::TimeDelta;
 
-use super::areas::{Place, ServiceAreas, records_meant};
+use super::areas::{QueryLocation, ServiceAreas, intended_records};
 use super::settings::Settings;
 use super::{coverage, service};
 use crate::address::{Element, ElementSet};
@@ -19,27 +19,28 @@ use crate::wire::lost::{
 /// The most mappings in one reply.
 const MAX_MAPPINGS: usize = 8;
 
-pub enum Outcome {
+/// What the request handler should do with a query.
+pub enum Decision {
+    /// Send this XML.
     Reply(String),
-    /// Ask this server, and relay its reply.
+    /// Forward the query to this server, and relay its reply.
     Recurse(ServerName),
     /// If this address point has an `AddDataURI`, reply with [`Responder::additional_data`].
-    AdditionalData {
-        nguid: String,
-        otherwise: Result<String, Exception>,
-    },
+    AdditionalData { nguid: String, otherwise: Result<String, Exception> },
 }
 
-/// Which side of the ESInet's edge a caller is on. One from outside gets a single mapping (i3 §4.3.2.1).
+/// Whether a caller is inside the ESInet, the private network of 9-1-1 services. A caller outside it gets
+/// only one mapping (i3 §4.3.2.1).
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Audience {
     Inside,
     Outside,
 }
 
+/// Answers one query from one snapshot.
 pub struct Responder<'a> {
     pub settings: &'a Settings,
-    /// At the time that the query asks about.
+    /// The boundaries in force at the time that the query asks about.
     pub areas: ServiceAreas<'a>,
     pub query: &'a Query,
     pub audience: Audience,
@@ -54,14 +55,14 @@ pub fn limit_suggestions(query: &mut Query, settings: &Settings) {
         Operation::ListServices | Operation::GetServiceBoundary { .. } => return,
     };
     if let Location::Civic { request, .. } = &mut located.location {
-        // One more than is shown: a confident correction to map by, or one to count as omitted.
+        // One more than is shown is needed, to route by a confident correction or to report that some are omitted.
         request.max_suggestions = 1 + if shows_similar { settings.similar_locations.get().into() } else { 0 };
     }
 }
 
 impl<'a> Responder<'a> {
     /// `answer` is the one for the query's civic address, if it has one.
-    pub fn respond(&self, answer: Option<&Answer<'a>>) -> Result<Outcome, Exception> {
+    pub fn respond(&self, answer: Option<&Answer<'a>>) -> Result<Decision, Exception> {
         let ServiceAreas { snapshot, catalog, .. } = self.areas;
         match &self.query.operation {
             Operation::FindService(located, options) => {
@@ -70,12 +71,12 @@ impl<'a> Responder<'a> {
                 let point =
                     answer.and_then(|it| it.matched.as_ref()).filter(|it| it.entry.layer() == Layer::AddressPoint);
                 let otherwise = match (outcome, point) {
-                    (Ok(Outcome::Reply(reply)), Some(_)) if self.asks_for_additional_data() => Ok(reply),
+                    (Ok(Decision::Reply(reply)), Some(_)) if self.asks_for_additional_data() => Ok(reply),
                     (Err(error), Some(_)) if self.asks_for_additional_data() => Err(error),
                     (outcome, _) => return outcome,
                 };
                 let nguid = point.map(|point| point.entry.nguid().to_string()).unwrap_or_default();
-                Ok(Outcome::AdditionalData { nguid, otherwise })
+                Ok(Decision::AdditionalData { nguid, otherwise })
             }
             Operation::ListServicesByLocation(located) => self.list_at(located, place_of(located, answer)?),
             Operation::ListServices => {
@@ -84,18 +85,18 @@ impl<'a> Responder<'a> {
                     None => self.services(),
                     parent => service::children(self.services(), parent),
                 };
-                Ok(Outcome::Reply(self.replier().service_list(services, None)))
+                Ok(Decision::Reply(self.replier().service_list(services, None)))
             }
             Operation::GetServiceBoundary { key } => {
                 self.require_data()?;
                 let found = snapshot.boundaries().iter().find(|it| catalog.key(snapshot, it).eq_ignore_ascii_case(key));
                 let found = found.ok_or(Kind::NotFound.because("No boundary has this key. It may have changed."))?;
-                Ok(Outcome::Reply(self.replier().service_boundary(&found.service.area)))
+                Ok(Decision::Reply(self.replier().service_boundary(&found.service.area)))
             }
         }
     }
 
-    /// When another server has failed, a call is better sent to the default PSAP than nowhere.
+    /// The reply after forwarding has failed. It names the default PSAP if there is one, so that the call goes somewhere.
     pub fn fall_back(&self, failure: Exception) -> Result<String, Exception> {
         let Operation::FindService(located, options) = &self.query.operation else { return Err(failure) };
         let mut found = self.by_default("The server for this location did not answer.");
@@ -115,7 +116,7 @@ impl<'a> Responder<'a> {
         let found = self.found(Mapping {
             source_id: nguid,
             last_updated: self.data_time(),
-            // With no boundary, a client could not tell which locations a kept copy is good for.
+            // With no boundary, a client could not tell which locations a cached copy applies to.
             expires: None,
             display_name: "Additional data",
             service: self.service(),
@@ -146,55 +147,60 @@ impl<'a> Responder<'a> {
         Some(self.areas.at).filter(|&at| at > self.now)
     }
 
-    /// A server with no data can still send queries on, so this is asked only once that is ruled out.
+    /// A server with no data can still forward queries, so this check comes after that decision.
     fn require_data(&self) -> Result<(), Exception> {
-        match self.areas.snapshot.is_empty() {
-            true => Err(Kind::InternalError.because("No data has been imported yet.")),
-            false => Ok(()),
+        if self.areas.snapshot.is_empty() {
+            return Err(Kind::InternalError.because("No data has been imported yet."));
         }
+        Ok(())
     }
 
-    /// `None` when the place is this server's to answer for.
-    fn send_on(&self, located: &Located, place: Place<'_, 'a>, is_mapped: bool) -> Result<Option<Outcome>, Exception> {
+    /// Redirects or forwards the query. Returns `None` if this server should answer it.
+    fn forward(
+        &self,
+        located: &Located,
+        place: QueryLocation<'_, 'a>,
+        is_mapped: bool,
+    ) -> Result<Option<Decision>, Exception> {
         let Some(peer) = coverage::responsible(self.settings, self.areas.snapshot, place, is_mapped) else {
             return self.require_data().map(|()| None);
         };
         if let Some(again) = self.query.path.iter().find(|&seen| *seen == peer.name || *seen == self.settings.name) {
             return Err(Kind::Loop.because(format!("The query has already been to {again}.")));
         }
-        Ok(Some(match located.is_recursive && self.settings.can_ask(peer) {
-            true => Outcome::Recurse(peer.name.clone()),
-            false => Outcome::Reply(self.replier().redirect(&peer.name)),
+        Ok(Some(if located.is_recursive && self.settings.can_ask(peer) {
+            Decision::Recurse(peer.name.clone())
+        } else {
+            Decision::Reply(self.replier().redirect(&peer.name))
         }))
     }
 
-    fn list_at(&self, located: &Located, place: Place<'_, 'a>) -> Result<Outcome, Exception> {
+    fn list_at(&self, located: &Located, place: QueryLocation<'_, 'a>) -> Result<Decision, Exception> {
         let mut services = self.services();
         let mut is_mapped = false;
         services.retain(|urn| {
-            self.areas
-                .serving(place, urn)
-                .inspect(|_| is_mapped = true)
-                .is_some_and(|it| service::is_implemented(&it.service))
+            let boundary = self.areas.serving(place, urn);
+            is_mapped |= boundary.is_some();
+            boundary.is_some_and(|it| service::is_implemented(&it.service))
         });
-        if let Some(outcome) = self.send_on(located, place, is_mapped)? {
+        if let Some(outcome) = self.forward(located, place, is_mapped)? {
             return Ok(outcome);
         }
         if !is_mapped {
             return Err(Kind::NotFound.because(why_unmapped(place)));
         }
         let listed = service::children(services, self.query.service.as_deref());
-        Ok(Outcome::Reply(self.replier().service_list(listed, Some(located))))
+        Ok(Decision::Reply(self.replier().service_list(listed, Some(located))))
     }
 
     fn find_service(
         &self,
         located: &Located,
-        place: Place<'_, 'a>,
+        place: QueryLocation<'_, 'a>,
         options: FindOptions,
-    ) -> Result<Outcome, Exception> {
+    ) -> Result<Decision, Exception> {
         let chosen = self.areas.choose(place, self.service());
-        if let Some(outcome) = self.send_on(located, place, chosen.is_some())? {
+        if let Some(outcome) = self.forward(located, place, chosen.is_some())? {
             return Ok(outcome);
         }
         let mut found = match chosen {
@@ -204,7 +210,7 @@ impl<'a> Responder<'a> {
             Some((boundary, urn)) => self.by_boundary(boundary, urn, place, options),
             None => self.without_boundary(place, options)?,
         };
-        if let (true, Place::Civic(_, answer), Location::Civic { extensions, .. }) =
+        if let (true, QueryLocation::Civic(_, answer), Location::Civic { extensions, .. }) =
             (options.validates, place, &located.location)
         {
             if self.areas.snapshot.towns().is_empty() {
@@ -214,28 +220,29 @@ impl<'a> Responder<'a> {
                 found.validation = Some(self.validation(answer, extensions, boundary, options));
             }
         }
-        if let Place::Civic(_, answer) = place
+        if let QueryLocation::Civic(_, answer) = place
             && self.is_degraded(answer)
         {
             found
                 .warnings
                 .push(Kind::DegradedMatch.because("The address has no point. It was matched to a road's range."));
         }
-        Ok(Outcome::Reply(self.replier().service_found(&found, located)))
+        Ok(Decision::Reply(self.replier().service_found(&found, located)))
     }
 
     fn by_boundary(
         &self,
         boundary: &'a Boundary,
         urn: &'a str,
-        place: Place<'_, 'a>,
+        place: QueryLocation<'_, 'a>,
         options: FindOptions,
     ) -> ServiceFound<'a> {
         let mut found = self.found(self.mapping(boundary, urn, place, options));
         if self.audience == Audience::Inside && service::can_be_shared(urn) {
-            // Where a kind stands in for the service, so do its fellows. A parent's other kinds do not.
-            let wanted = if service::is_kind_of(urn, self.service()) { self.service() } else { urn };
-            let mut others = self.areas.beside(boundary, place, wanted);
+            // If a sub-service substitutes for the requested service, the other sub-services are listed too.
+            // If a parent service substitutes, its other sub-services are not.
+            let wanted = if service::is_sub_service(urn, self.service()) { self.service() } else { urn };
+            let mut others = self.areas.also_serving(boundary, place, wanted);
             if wanted != self.service() {
                 others.retain(|other| service::is_offered_by(&other.service, wanted));
             }
@@ -249,8 +256,8 @@ impl<'a> Responder<'a> {
             };
             found.further_mappings.extend(others.into_iter().take(MAX_MAPPINGS - 1).map(mapping));
         }
-        if let Place::Civic(_, answer) = place
-            && let Some(meant) = records_meant(answer).first()
+        if let QueryLocation::Civic(_, answer) = place
+            && let Some(meant) = intended_records(answer).first()
         {
             let message = format!("The address is not valid. It was mapped as {}.", meant.full_address());
             found.warnings.push(Kind::LocationInvalid.because(message));
@@ -258,7 +265,7 @@ impl<'a> Responder<'a> {
         found
     }
 
-    /// A match to a road is second best only in a town that has points (i3 §3.4.10.2).
+    /// A match to a road counts as degraded only in a town that has address points (i3 §3.4.10.2).
     fn is_degraded(&self, answer: &Answer<'_>) -> bool {
         let snapshot = self.areas.snapshot;
         answer.matched.as_ref().filter(|matched| matched.entry.layer() == Layer::RoadCenterline).is_some_and(|road| {
@@ -266,15 +273,21 @@ impl<'a> Responder<'a> {
         })
     }
 
-    fn mapping(&self, boundary: &'a Boundary, urn: &'a str, place: Place<'_, 'a>, options: FindOptions) -> Mapping<'a> {
+    fn mapping(
+        &self,
+        boundary: &'a Boundary,
+        urn: &'a str,
+        place: QueryLocation<'_, 'a>,
+        options: FindOptions,
+    ) -> Mapping<'a> {
         let area = &boundary.service.area;
         let extent = match place {
             _ if !options.wants_boundary_value => {
                 Extent::Reference { key: self.areas.catalog.key(self.areas.snapshot, boundary) }
             }
-            Place::Geodetic(_) => Extent::Value { civic: None, area },
-            // The query's own profile must be among them (RFC 5222 §5.5): the town, or else just this address.
-            Place::Civic(address, _) => {
+            QueryLocation::Geodetic(_) => Extent::Value { civic: None, area },
+            // A civic query must get a civic boundary (RFC 5222 §5.5). That is the town, or else only this address.
+            QueryLocation::Civic(address, _) => {
                 let has_town = self.areas.over_town(address, urn).is_some_and(|it| std::ptr::eq(it, boundary));
                 // Without its landmark or older street element, an address would claim the whole town.
                 let locating = address.present()
@@ -283,7 +296,7 @@ impl<'a> Responder<'a> {
                 Extent::Value { civic: Some(address.select(elements)), area }
             }
         };
-        let answer = if let Place::Civic(_, answer) = place { Some(answer) } else { None };
+        let answer = if let QueryLocation::Civic(_, answer) = place { Some(answer) } else { None };
         let lifetime = self.settings.cache_seconds;
         let stale = Timestamp::from_timestamp(self.now.timestamp(), 0).unwrap_or(self.now)
             + TimeDelta::seconds(lifetime.into());
@@ -291,7 +304,7 @@ impl<'a> Responder<'a> {
         Mapping {
             source_id: &boundary.nguid,
             last_updated: boundary.service.updated.unwrap_or_else(|| self.data_time()),
-            expires: Some(expires).filter(|_| lifetime > 0 && self.future().is_none()),
+            expires: (lifetime > 0 && self.future().is_none()).then_some(expires),
             display_name: boundary.service.display_name.as_deref().filter(|name| !name.is_empty()).unwrap_or(urn),
             service: urn,
             extent: Some(extent),
@@ -300,8 +313,13 @@ impl<'a> Responder<'a> {
         }
     }
 
-    /// A verdict can travel only beside a mapping, so a query for one always gets a mapping, if need be with no URI.
-    fn without_boundary(&self, place: Place<'_, 'a>, options: FindOptions) -> Result<ServiceFound<'a>, Exception> {
+    /// LoST can return a validation result only with a mapping. So a validating query always gets one, even
+    /// if it has no URI.
+    fn without_boundary(
+        &self,
+        place: QueryLocation<'_, 'a>,
+        options: FindOptions,
+    ) -> Result<ServiceFound<'a>, Exception> {
         if self.asks_for_additional_data() {
             return Err(Kind::NotFound.because("No additional data is known for the location."));
         }
@@ -318,7 +336,7 @@ impl<'a> Responder<'a> {
         Ok(found)
     }
 
-    /// The default URI is a PSAP's, so it does not stand in for a responder's.
+    /// The default mapping. Its URI is a PSAP's, so a query for a responder such as the police gets no URI.
     fn by_default(&self, why: &'static str) -> ServiceFound<'a> {
         let psap = service::with_parents(self.service()).find(|urn| service::asks_for_psap(urn));
         let default = psap.zip(self.settings.default_uri.as_deref());
@@ -358,7 +376,7 @@ impl<'a> Responder<'a> {
         Validation {
             elements: answer.elements,
             extensions,
-            complete: matched.filter(|_| options.wants_complete).map(|matched| &matched.address),
+            complete: if options.wants_complete { matched.map(|matched| &matched.address) } else { None },
             similar,
             omitted: omitted.len(),
             matched_layer: matched.map(|matched| matched.entry.layer()),
@@ -376,19 +394,19 @@ impl<'a> Responder<'a> {
     }
 }
 
-fn place_of<'p, 'a>(located: &'p Located, answer: Option<&'p Answer<'a>>) -> Result<Place<'p, 'a>, Exception> {
+fn place_of<'p, 'a>(located: &'p Located, answer: Option<&'p Answer<'a>>) -> Result<QueryLocation<'p, 'a>, Exception> {
     match (&located.location, answer) {
-        (Location::Geodetic(shape), _) => Ok(Place::Geodetic(shape)),
+        (Location::Geodetic(shape), _) => Ok(QueryLocation::Geodetic(shape)),
         (Location::Civic { request: Request { input: Input::Address(address), .. }, .. }, Some(answer)) => {
-            Ok(Place::Civic(address, answer))
+            Ok(QueryLocation::Civic(address, answer))
         }
         _ => Err(Kind::InternalError.because("The address was not looked up.")),
     }
 }
 
-fn why_unmapped(place: Place<'_, '_>) -> &'static str {
+fn why_unmapped(place: QueryLocation<'_, '_>) -> &'static str {
     match place {
-        Place::Civic(_, answer) if answer.matched.is_none() => {
+        QueryLocation::Civic(_, answer) if answer.matched.is_none() => {
             "The address is not valid, and what is known of it does not settle a service boundary."
         }
         _ => "No service boundary holds the location.",

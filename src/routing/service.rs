@@ -1,4 +1,5 @@
-//! Service URNs (RFC 5031 and NENA's): which mean the same, and which stands in for which. Pure.
+//! Compares service URNs such as `urn:service:sos.fire` (RFC 5031, and NENA's own). It knows which are
+//! equivalent, and which can substitute for another. Pure.
 
 use std::collections::BTreeSet;
 
@@ -17,14 +18,14 @@ const NOT_IMPLEMENTED: &str = "urn:emergency:servicenotimplemented";
 /// What is dialled for an emergency call (i3 §3.4.4).
 const EMERGENCY_NUMBER: &str = "911";
 
-/// What follows NENA's prefix, in its present or its older form.
+/// The rest of a URN that starts with NENA's prefix, in its present or its older form.
 fn nena_part(urn: &str) -> Option<&str> {
     ["urn:emergency:service:", "urn:nena:service:"].into_iter().find_map(|prefix| {
         urn.split_at_checked(prefix.len()).filter(|(start, _)| start.eq_ignore_ascii_case(prefix)).map(|(_, rest)| rest)
     })
 }
 
-/// A test call goes to a PSAP too. The reverse is not so: a boundary for tests takes no real call.
+/// Whether the URN asks for a PSAP. A test call does too, though a boundary for tests never takes a real call.
 pub fn asks_for_psap(urn: &str) -> bool {
     is_psap_service(urn) || urn.eq_ignore_ascii_case(TEST_SOS)
 }
@@ -33,12 +34,13 @@ pub fn asks_for_additional_data(urn: &str) -> bool {
     nena_part(urn).is_some_and(|part| part.eq_ignore_ascii_case("additionalData"))
 }
 
-/// Whether the URN is for use inside an ESInet, and of a service that several agencies can give in one place.
+/// Whether several agencies can give this service in one place. That is so for NENA's URNs other than the
+/// PSAP's. They are used only inside an ESInet, the private network of 9-1-1 services.
 pub fn can_be_shared(urn: &str) -> bool {
     nena_part(urn).is_some() && !asks_for_psap(urn)
 }
 
-/// Under this very URN, or one that means the same.
+/// Whether the boundary gives the service, under this URN or an equivalent one.
 pub fn is_offered_by(boundary: &ServiceBoundary, urn: &str) -> bool {
     let same_in_nena =
         nena_part(urn).zip(nena_part(&boundary.service_urn)).is_some_and(|(a, b)| a.eq_ignore_ascii_case(b));
@@ -53,14 +55,14 @@ pub fn is_implemented(boundary: &ServiceBoundary) -> bool {
     !boundary.service_uri.trim().eq_ignore_ascii_case(NOT_IMPLEMENTED)
 }
 
-/// What to dial for the service, given what its boundary states.
+/// The number to dial: 911 for an emergency call, and otherwise the one that the boundary states.
 pub fn number<'a>(urn: &str, stated: Option<&'a str>) -> Option<&'a str> {
     if with_parents(urn).any(asks_for_psap) { Some(EMERGENCY_NUMBER) } else { stated }
 }
 
-/// Whether `offered` is a kind of the service. A top level such as `responder` has none, since its
-/// children are different services, and nor does a PSAP.
-pub fn is_kind_of(offered: &str, urn: &str) -> bool {
+/// Whether `offered` is a sub-service of `urn`. A PSAP has none. Nor has a top level such as `responder`,
+/// whose children are unrelated services.
+pub fn is_sub_service(offered: &str, urn: &str) -> bool {
     let (offered, wanted) = nena_part(offered).zip(nena_part(urn)).unwrap_or((offered, urn));
     let is_under = |(head, rest): (&str, &str)| head.eq_ignore_ascii_case(wanted) && rest.starts_with('.');
     wanted.contains('.') && !asks_for_psap(urn) && offered.split_at_checked(wanted.len()).is_some_and(is_under)
@@ -71,7 +73,7 @@ pub fn with_parents(urn: &str) -> impl Iterator<Item = &str> {
     // No registered service is deeper, and each level costs a search.
     const MAX_LEVELS: usize = 6;
     std::iter::successors(Some(urn), |urn| {
-        urn.rsplit_once('.').filter(|_| !asks_for_psap(urn)).map(|(parent, _)| parent)
+        if asks_for_psap(urn) { None } else { urn.rsplit_once('.').map(|(parent, _)| parent) }
     })
     .take(MAX_LEVELS)
 }

@@ -10,6 +10,7 @@ use crate::address::{Address, ElementSet};
 use crate::record::Position;
 use crate::wire::lost::{ServerName, is_uri};
 
+/// This server's LoST name and defaults, and the other LoST servers that it knows.
 #[derive(Debug, Clone, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Settings {
@@ -32,7 +33,7 @@ pub struct Settings {
 #[serde(deny_unknown_fields)]
 pub struct Peer {
     pub name: ServerName,
-    /// Without one, clients are redirected, unless `discovery` is on.
+    /// Where to forward queries. If it is not set and `discovery` is off, clients are redirected instead.
     pub url: Option<String>,
     pub key: Option<String>,
     pub ca: Option<PathBuf>,
@@ -88,12 +89,12 @@ impl Settings {
         self.peers.iter().chain(&self.parent)
     }
 
-    /// Whether a recursive query can be sent on to it.
+    /// Whether a recursive query can be forwarded to this peer.
     pub(crate) fn can_ask(&self, peer: &Peer) -> bool {
         peer.url.is_some() || self.discovery
     }
 
-    /// Finds what would otherwise show only when a call is being routed.
+    /// Finds mistakes at start-up that would otherwise show only when a call is routed.
     pub(crate) fn check(&self, request_seconds: NonZeroU32) -> Result<(), SettingsError> {
         if self.default_uri.as_deref().is_some_and(|uri| !is_uri(uri)) {
             return Err(SettingsError::DefaultUri);

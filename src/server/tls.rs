@@ -1,4 +1,4 @@
-//! TLS for the listener, with client certificates if the operator wants them.
+//! Builds rustls configurations from the `[tls]` settings: for the listeners, and for calling SIP subscribers.
 
 use std::fmt::Display;
 use std::io;
@@ -15,14 +15,16 @@ use rustls::{ClientConfig, RootCertStore, ServerConfig, SupportedCipherSuite};
 use super::{Error, Settings, Tls};
 use crate::i3::TlsClientSource;
 
-/// Its name in the TLS handshake.
+/// HTTP/2's name in the TLS handshake (ALPN).
 pub const HTTP_2: &[u8] = b"h2";
 
+/// The rustls provider that this program uses: aws-lc-rs. A dependency links `ring` too, so rustls cannot
+/// choose a default, and one must be installed or passed explicitly.
 pub fn crypto_provider() -> CryptoProvider {
     rustls::crypto::aws_lc_rs::default_provider()
 }
 
-/// With only the ciphers that the settings allow.
+/// The provider, with only the ciphers that the settings allow.
 pub(crate) fn provider_for(settings: &Settings) -> CryptoProvider {
     let mut provider = crypto_provider();
     let key_bytes = |suite: &SupportedCipherSuite| match suite {
@@ -33,7 +35,7 @@ pub(crate) fn provider_for(settings: &Settings) -> CryptoProvider {
     provider
 }
 
-/// `None` if the server speaks plain HTTP.
+/// Reads the listener's certificate files. Returns `None` if the server speaks plain HTTP.
 pub fn read(settings: &Settings) -> Result<Option<Arc<ServerConfig>>, Error> {
     let Some(tls) = &settings.tls else { return Ok(None) };
     check(tls)?;
@@ -102,7 +104,7 @@ fn check(tls: &Tls) -> Result<(), Error> {
         .try_for_each(|grant| grant.check().map_err(|cause| Error::Tls(format!("identities: {cause}"))))
 }
 
-/// Authorities publish them as DER, and OpenSSL writes PEM.
+/// Reads either form, because authorities publish revocation lists as DER and OpenSSL writes them as PEM.
 fn revocation_lists(path: &Path) -> Result<Vec<CertificateRevocationListDer<'static>>, Error> {
     let bytes = std::fs::read(path).map_err(|cause| in_file(path, cause))?;
     let lists = CertificateRevocationListDer::pem_slice_iter(&bytes).collect::<Result<Vec<_>, _>>();

@@ -6,6 +6,7 @@ use serde::Serialize;
 
 use crate::i3::state::{Posture, ServiceState};
 
+/// Whether this server received the logged message or sent it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Direction {
@@ -13,10 +14,10 @@ pub enum Direction {
     Outgoing,
 }
 
-/// Who and what an event concerns, as far as that is known.
+/// The call, the incident and the peer's address that an event concerns, where they are known.
 #[derive(Debug, Clone, Default, Serialize)]
 #[serde(rename_all = "camelCase")]
-pub struct Party {
+pub struct EventContext {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub call_id: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -25,6 +26,7 @@ pub struct Party {
     pub ip_address_port: Option<SocketAddr>,
 }
 
+/// The members that are particular to each type of log event.
 #[derive(Serialize)]
 #[serde(tag = "logEventType", rename_all_fields = "camelCase")]
 pub enum Event {
@@ -80,6 +82,7 @@ pub enum Event {
     MalformedMessage { text: String, ip_address: String, explanation_text: &'static str },
 }
 
+/// A parameter of a SUBSCRIBE's Event header.
 #[derive(Serialize)]
 pub struct Parameter {
     #[serde(rename = "type")]
@@ -87,6 +90,7 @@ pub struct Parameter {
     pub value: String,
 }
 
+/// A whole log event, which becomes the payload of a JSON Web Signature.
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
 pub struct Payload<'a> {
@@ -94,7 +98,7 @@ pub struct Payload<'a> {
     pub element_id: &'a str,
     pub agency_id: &'a str,
     #[serde(flatten)]
-    pub party: &'a Party,
+    pub context: &'a EventContext,
     #[serde(flatten)]
     pub event: &'a Event,
 }
@@ -106,7 +110,7 @@ impl Direction {
 }
 
 impl Event {
-    /// The bytes of whatever a sender could have made long.
+    /// The size of the members whose length a peer controls, for the queue's memory limit.
     pub fn text_bytes(&self) -> usize {
         let both = |text: &String, other: &Option<String>| text.len() + other.as_ref().map_or(0, String::len);
         match self {

@@ -1,4 +1,4 @@
-//! JSON Web Signatures in the flattened form (RFC 7515 §7.2.2), unsigned or with Ed448 (RFC 8037).
+//! Wraps a log event in a flattened JSON Web Signature (RFC 7515 §7.2.2), unsigned or signed with Ed448 (RFC 8037).
 
 use std::path::Path;
 
@@ -20,9 +20,10 @@ struct ProtectedHeader {
     x5c: Vec<String>,
 }
 
+/// Signs log events with the operator's Ed448 key.
 pub struct Signer {
     key: SigningKey,
-    /// The protected header, encoded.
+    /// The protected header, in base64url.
     header: String,
 }
 
@@ -60,7 +61,7 @@ pub fn unsigned(payload: &[u8]) -> String {
     flattened(&BASE64_URL_SAFE_NO_PAD.encode(r#"{"alg":"none"}"#), &BASE64_URL_SAFE_NO_PAD.encode(payload), "")
 }
 
-/// Base64url needs no escaping.
+/// Writes the JSON directly, since the three parts are base64url and need no escaping.
 fn flattened(header: &str, payload: &str, signature: &str) -> String {
     format!(r#"{{"protected":"{header}","payload":"{payload}","signature":"{signature}"}}"#)
 }

@@ -1,4 +1,4 @@
-//! One Logging Service: its queue, and delivering what is in it.
+//! Posts queued events to one Logging Service, and retries those that it does not store.
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -13,28 +13,30 @@ use tokio::sync::Notify;
 use tokio::time::{Instant, sleep, timeout_at};
 
 use super::jws::{self, Signer};
-use super::queue::{Queue, Tally};
-use super::{Entry, Event, Party, Shared};
+use super::queue::{DeliveryCounts, Queue};
+use super::{Event, EventContext, LoggingState, QueuedEvent};
 use crate::i3::{Settings, SetupError, retry_pause};
 use crate::outbound::https_client::{self, Trust, describe};
 
-/// Events on their way to one logger at a time, so that its distance does not set the rate.
+/// How many events are posted to one logger at once, so that its round-trip time does not limit the rate.
 const IN_FLIGHT: usize = 8;
-/// Waking the sender costs a request more than queueing does, so once woken it lets events gather.
-const GATHERING: Duration = Duration::from_millis(20);
-const PATIENCE: Duration = Duration::from_secs(10);
+/// Waking the sending thread costs a request more than queueing an event does. So after it wakes, it waits
+/// this long for more events.
+const BATCH_DELAY: Duration = Duration::from_millis(20);
+const REQUEST_TIMEOUT: Duration = Duration::from_secs(10);
 /// A sender rests this long after the logger fails on an event, so that a failing logger is not flooded.
 const REST_AFTER_FAILURE: Duration = Duration::from_millis(200);
 const MAX_REPLY_BYTES: usize = 64 << 10;
 
+/// The client of one Logging Service, with its queue.
 pub struct Logger {
-    /// Up to `/Logging`.
+    /// The service's base URL, which usually ends in `/Logging`.
     url: Url,
     events_url: Url,
     is_failing: AtomicBool,
     queue: Mutex<Queue>,
     arrived: Notify,
-    /// Its latest answer at `Versions`.
+    /// The logger's latest `Versions` reply, which lists the signing algorithms that it accepts.
     versions: Mutex<Value>,
 }
 
@@ -47,7 +49,7 @@ enum PostResult {
     Refused,
 }
 
-/// What comes from certificate files, and is replaced when they are read again.
+/// The HTTP client and the signer. Both come from certificate files, and are replaced on SIGHUP.
 pub struct Credentials {
     client: Client,
     signer: Option<Signer>,
@@ -58,13 +60,13 @@ impl Credentials {
         let is_plain = settings.loggers.iter().all(|url| url.starts_with("http:"));
         let trust =
             Trust { ca: settings.logger_ca.as_deref(), identity: settings.logger_identity.as_deref(), is_plain };
-        let client = https_client::new(trust, PATIENCE)?;
+        let client = https_client::new(trust, REQUEST_TIMEOUT)?;
         Ok(Self { client, signer: settings.signing.as_ref().map(Signer::read).transpose()? })
     }
 }
 
 impl Logger {
-    pub fn new(url: &str, room: usize) -> Result<Self, SetupError> {
+    pub fn new(url: &str, capacity_bytes: usize) -> Result<Self, SetupError> {
         let url = Url::parse(url.trim_end_matches('/')).ok().filter(|url| matches!(url.scheme(), "http" | "https"));
         let url = url.ok_or(SetupError::LoggerUrl)?;
         let events_url = entry_point(&url, "v1/LogEvents");
@@ -72,27 +74,27 @@ impl Logger {
             url,
             events_url,
             is_failing: AtomicBool::new(false),
-            queue: Mutex::new(Queue::new(room)),
+            queue: Mutex::new(Queue::new(capacity_bytes)),
             arrived: Notify::new(),
             versions: Mutex::default(),
         })
     }
 
-    pub fn offer(&self, entry: &Arc<Entry>) {
+    pub fn offer(&self, entry: &Arc<QueuedEvent>) {
         self.queue().push(entry);
         self.arrived.notify_one();
     }
 
-    pub fn tally(&self) -> Tally {
-        self.queue().tally
+    pub fn counts(&self) -> DeliveryCounts {
+        self.queue().counts
     }
 
-    pub async fn run(&self, shared: &Shared) {
+    pub async fn run(&self, shared: &LoggingState) {
         self.read_versions(shared).await;
         (0..IN_FLIGHT).map(|_| self.keep_delivering(shared)).collect::<FuturesUnordered<_>>().count().await;
     }
 
-    async fn keep_delivering(&self, shared: &Shared) {
+    async fn keep_delivering(&self, shared: &LoggingState) {
         loop {
             let next = self.queue().take(Instant::now());
             let Some(delivery) = next else {
@@ -115,16 +117,16 @@ impl Logger {
             Some(due) => timeout_at(due, self.arrived.notified()).await.unwrap_or_default(),
             None => self.arrived.notified().await,
         }
-        sleep(GATHERING).await;
+        sleep(BATCH_DELAY).await;
     }
 
     /// Posts an event, again and again for as long as the logger is unreachable or too busy.
-    async fn deliver(&self, shared: &Shared, payload: &[u8]) -> PostResult {
+    async fn deliver(&self, shared: &LoggingState, payload: &[u8]) -> PostResult {
         let mut failures = 0_u32;
         loop {
             let answer = self.post(&shared.credentials.load_full(), payload).await;
             let status = answer.as_ref().ok().copied();
-            self.note(answer);
+            self.report_health(answer);
             match status {
                 // 434 is only a warning: the signature is bad, but the event is stored.
                 Some(200..300 | 434) => return PostResult::Stored,
@@ -142,17 +144,19 @@ impl Logger {
     }
 
     async fn post(&self, credentials: &Credentials, payload: &[u8]) -> reqwest::Result<u16> {
-        let signer = credentials.signer.as_ref().filter(|_| self.takes_signatures());
-        let body = signer.map_or_else(|| jws::unsigned(payload), |signer| signer.sign(payload));
+        let body = match &credentials.signer {
+            Some(signer) if self.takes_signatures() => signer.sign(payload),
+            _ => jws::unsigned(payload),
+        };
         let request = credentials.client.post(self.events_url.clone()).body(body);
         let response = request.header(CONTENT_TYPE, HeaderValue::from_static("application/json")).send().await?;
         let status = response.status().as_u16();
-        // Reading it lets the connection be used again.
+        // Reading the body lets the connection be used again.
         read_reply(response).await.ok();
         Ok(status)
     }
 
-    /// Unless the logger lists its algorithms and leaves EdDSA out.
+    /// True unless the logger lists its algorithms and leaves EdDSA out.
     fn takes_signatures(&self) -> bool {
         let versions = self.versions.lock().unwrap_or_else(PoisonError::into_inner);
         let listed = versions["versions"].as_array().map_or(&[][..], Vec::as_slice);
@@ -161,19 +165,23 @@ impl Logger {
         algorithms.is_none_or(|names| names.is_empty() || names.iter().any(|name| name == "EdDSA"))
     }
 
-    async fn read_versions(&self, shared: &Shared) {
+    async fn read_versions(&self, shared: &LoggingState) {
         let asking = shared.credentials.load().client.get(entry_point(&self.url, "Versions")).send();
         let read = async { read_reply(asking.await?.error_for_status()?).await }.await;
         let Some(latest) = read.ok().and_then(|bytes| serde_json::from_slice::<Value>(&bytes).ok()) else { return };
         let earlier =
             std::mem::replace(&mut *self.versions.lock().unwrap_or_else(PoisonError::into_inner), latest.clone());
         if earlier != latest {
-            shared.log(None, Party::default(), Event::Versions { source: self.name(), response: latest.to_string() });
+            shared.log(
+                None,
+                EventContext::default(),
+                Event::Versions { source: self.name(), response: latest.to_string() },
+            );
         }
     }
 
-    /// Says when the logger begins to fail and when it recovers, and not each time.
-    fn note(&self, answer: reqwest::Result<u16>) {
+    /// Writes to the server's log when the logger starts to fail and when it recovers, but not on every failure.
+    fn report_health(&self, answer: reqwest::Result<u16>) {
         let is_failing = !matches!(answer, Ok(200..300));
         match (self.is_failing.swap(is_failing, Relaxed), answer) {
             (true, Ok(200..300)) => tracing::info!(logger = self.name(), "a logger takes events again"),
@@ -185,7 +193,7 @@ impl Logger {
         }
     }
 
-    /// Its URL, without any password.
+    /// The logger's URL, without any password.
     fn name(&self) -> String {
         self.url.origin().ascii_serialization() + self.url.path()
     }

@@ -8,12 +8,12 @@ use std::sync::Arc;
 
 use tokio::time::Instant;
 
-use super::Entry;
+use super::QueuedEvent;
 use crate::i3::retry_pause;
 
 /// What has become of the events for one logger, for the metrics.
 #[derive(Debug, Clone, Copy, Default)]
-pub struct Tally {
+pub struct DeliveryCounts {
     pub stored: u64,
     /// The logger rejected them, or was still failing on them when the queue filled up.
     pub refused: u64,
@@ -24,7 +24,7 @@ pub struct Tally {
 
 /// An event whose turn has come.
 pub struct Delivery {
-    pub entry: Arc<Entry>,
+    pub entry: Arc<QueuedEvent>,
     /// How often the logger has failed on it.
     failures: u32,
 }
@@ -40,8 +40,8 @@ pub struct Queue {
     postponed: BTreeMap<(Instant, u64), Delivery>,
     postponements: u64,
     /// For each query that has an event ready, postponed or in flight: its later events.
-    later_events: HashMap<u64, VecDeque<Arc<Entry>>>,
-    pub tally: Tally,
+    later_events: HashMap<u64, VecDeque<Arc<QueuedEvent>>>,
+    pub counts: DeliveryCounts,
 }
 
 impl Queue {
@@ -50,18 +50,18 @@ impl Queue {
     }
 
     /// Adds an event, or drops it if it does not fit. Postponed events are given up to make room for it.
-    pub fn push(&mut self, entry: &Arc<Entry>) {
+    pub fn push(&mut self, entry: &Arc<QueuedEvent>) {
         let bytes = entry.bytes();
         while self.used_bytes + bytes > self.capacity_bytes {
             let given_up = if bytes <= self.capacity_bytes { self.postponed.pop_last() } else { None };
             let Some((_, delivery)) = given_up else {
-                self.tally.dropped += 1;
+                self.counts.dropped += 1;
                 return;
             };
             self.finish(&delivery, false);
         }
         self.used_bytes += bytes;
-        self.tally.waiting += 1;
+        self.counts.waiting += 1;
         if let Some(query) = entry.query {
             if let Some(later) = self.later_events.get_mut(&query) {
                 later.push_back(entry.clone());
@@ -94,11 +94,11 @@ impl Queue {
     /// Removes an event for good, and lets the next event of its query go.
     pub fn finish(&mut self, delivery: &Delivery, is_stored: bool) {
         self.used_bytes -= delivery.entry.bytes();
-        self.tally.waiting -= 1;
+        self.counts.waiting -= 1;
         if is_stored {
-            self.tally.stored += 1;
+            self.counts.stored += 1;
         } else {
-            self.tally.refused += 1;
+            self.counts.refused += 1;
         }
         let Some(query) = delivery.entry.query else { return };
         if let Some(entry) = self.later_events.get_mut(&query).and_then(VecDeque::pop_front) {

@@ -1,7 +1,8 @@
-//! A SIP notifier (RFC 6665) for ElementState, ServiceState and GapOverlap, and for who watches them.
+//! A SIP event notifier (RFC 6665). Other 9-1-1 systems send it SUBSCRIBE, and it sends them a NOTIFY whenever
+//! ElementState, ServiceState, GapOverlap or the list of subscribers changes.
 //!
-//! `rsipstack` has the transports and transactions. Each subscription is a task that watches what
-//! is announced.
+//! This file answers requests. Each accepted subscription is then a task of its own, in `subscription`.
+//! The `rsipstack` crate provides SIP's parser and transactions.
 
 mod dialog;
 mod notify;
@@ -25,15 +26,15 @@ use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
 
 pub use outgoing::TlsClientSource;
-pub use transport::SecureConfig;
+pub use transport::SharedTlsConfig;
 
 use super::logging::{Event, Parameter};
-use super::{Announced, Direction, Logging, Party, SetupError, Sip};
+use super::{AnnouncedState, Direction, EventContext, Logging, SetupError, Sip};
 use dialog::{Dialog, DialogId};
 use outgoing::Connector;
-use subscription::{Grant, Subscription};
+use subscription::{Agreement, Subscription};
 use terms::{Refusal, Terms, Topic};
-use transport::Gate;
+use transport::Listeners;
 
 const MAX_SUBSCRIPTIONS: usize = 1_000;
 const DECLINE: Refusal = 603;
@@ -43,15 +44,17 @@ const BAD_EVENT: Refusal = 489;
 /// The status for a request whose CSeq is not above the last one's (RFC 3261 §12.2.2).
 const OUT_OF_ORDER: Refusal = 500;
 
-pub struct Notifier(Arc<Shared>);
+/// The server's handle on the running notifier.
+pub struct Notifier(Arc<NotifierState>);
 
-struct Shared {
+/// What the request handlers and the subscriptions' tasks share.
+struct NotifierState {
     settings: Sip,
     endpoint: EndpointInnerRef,
     connector: Connector,
     logging: Logging,
-    announced: watch::Sender<Announced>,
-    subscribers: watch::Sender<BTreeMap<DialogId, watch::Sender<Grant>>>,
+    announced: watch::Sender<AnnouncedState>,
+    subscribers: watch::Sender<BTreeMap<DialogId, watch::Sender<Agreement>>>,
     subscriptions: TaskTracker,
     stopping: CancellationToken,
 }
@@ -59,24 +62,25 @@ struct Shared {
 impl Notifier {
     pub async fn start(
         settings: &Sip,
-        tls: SecureConfig,
+        tls: SharedTlsConfig,
         tls_client: TlsClientSource,
         logging: Logging,
-        first: Announced,
+        first: AnnouncedState,
     ) -> Result<Self, SetupError> {
         if settings.tls_listen.is_some() && tls.load().is_none() {
             return Err(SetupError::NoTlsCertificate);
         }
-        let gate = Gate::new(settings);
-        let endpoint = EndpointBuilder::new().with_user_agent("lvf").with_transport_layer(gate.layer().await?).build();
+        let listeners = Listeners::new(settings);
+        let endpoint =
+            EndpointBuilder::new().with_user_agent("lvf").with_transport_layer(listeners.layer().await?).build();
         let mut incoming =
             endpoint.incoming_transactions().map_err(|cause| SetupError::System(transport::io_error(cause)))?;
         for (address, tls) in [(settings.listen, None), (settings.tls_listen, Some(tls))] {
             if let Some(address) = address {
-                gate.listen(address, endpoint.inner.clone(), tls).await?;
+                listeners.listen(address, endpoint.inner.clone(), tls).await?;
             }
         }
-        let shared = Arc::new(Shared {
+        let shared = Arc::new(NotifierState {
             settings: settings.clone(),
             endpoint: endpoint.inner.clone(),
             connector: Connector::new(settings, endpoint.inner.clone(), tls_client),
@@ -97,7 +101,7 @@ impl Notifier {
         Ok(Self(shared))
     }
 
-    pub fn announce(&self, now: Announced) {
+    pub fn announce(&self, now: AnnouncedState) {
         self.0.announced.send_replace(now);
     }
 
@@ -109,7 +113,7 @@ impl Notifier {
     }
 }
 
-impl Shared {
+impl NotifierState {
     async fn answer(self: Arc<Self>, mut transaction: Transaction) -> Option<()> {
         let peer = transaction.connection.as_ref()?.get_remote_addr()?.get_socketaddr().ok()?;
         let status = match transaction.original.method {
@@ -127,32 +131,33 @@ impl Shared {
     async fn subscribe(self: Arc<Self>, mut transaction: Transaction, peer: SocketAddr) -> Option<()> {
         let granted = self.consider(&transaction, peer);
         self.log_subscribe(&transaction.original, peer, &granted);
-        let grant = match granted {
-            Ok(grant) => grant,
+        let agreement = match granted {
+            Ok(agreement) => agreement,
             Err(status) => return refuse(transaction, status).await,
         };
-        let (request, id) = (&mut transaction.original, grant.dialog.id.clone());
+        let (request, id) = (&mut transaction.original, agreement.dialog.id.clone());
         let to = request.to_header().ok()?.clone();
         if to.tag().ok()?.is_none() {
             request.headers.unique_push(to.with_tag(id[2].as_str().into()).into());
         }
-        let mut headers = vec![Header::Expires(grant.terms.seconds.into()), grant.dialog.contact()];
+        let mut headers = vec![Header::Expires(agreement.terms.seconds.into()), agreement.dialog.contact()];
         headers.extend(request.record_route_headers().into_iter().cloned().map(Header::RecordRoute));
         transaction.reply_with(200.into(), headers, None).await.ok()?;
         self.subscribers.send_modify(|all| match all.get(&id) {
             // Two refreshes can be answered at the same time, and the later one must win.
-            Some(later) if later.borrow().dialog.remote_sequence > grant.dialog.remote_sequence => {}
-            Some(earlier) => drop(earlier.send_replace(grant)),
+            Some(later) if later.borrow().dialog.remote_sequence > agreement.dialog.remote_sequence => {}
+            Some(earlier) => drop(earlier.send_replace(agreement)),
             None => {
-                let (sender, grants) = watch::channel(grant);
+                let (sender, agreements) = watch::channel(agreement);
                 all.insert(id, sender);
-                self.subscriptions.spawn(Subscription::run(self.clone(), grants));
+                self.subscriptions.spawn(Subscription::run(self.clone(), agreements));
             }
         });
         Some(())
     }
 
-    fn consider(&self, transaction: &Transaction, peer: SocketAddr) -> Result<Grant, Refusal> {
+    /// Decides whether to accept a SUBSCRIBE, and on what terms.
+    fn consider(&self, transaction: &Transaction, peer: SocketAddr) -> Result<Agreement, Refusal> {
         let request = &transaction.original;
         if !self.settings.allows(peer.ip()) {
             return Err(DECLINE);
@@ -175,23 +180,23 @@ impl Shared {
             Some(earlier) if dialog.remote_sequence <= earlier.dialog.remote_sequence => Err(OUT_OF_ORDER),
             Some(mut earlier) if earlier.terms.topic == terms.topic => {
                 earlier.dialog.follow(dialog);
-                Ok(Grant { terms, until, ..earlier })
+                Ok(Agreement { terms, until, ..earlier })
             }
             _ if dialog.id[2] != tag => Err(481),
             _ if subscribers.len() >= MAX_SUBSCRIPTIONS || self.stopping.is_cancelled() => Err(503),
-            _ => Ok(Grant { dialog, terms, until, id: self.logging.new_id("subid") }),
+            _ => Ok(Agreement { dialog, terms, until, id: self.logging.new_id("subid") }),
         }
     }
 
-    fn log_subscribe(&self, request: &Request, peer: SocketAddr, granted: &Result<Grant, Refusal>) {
-        let party = || Party { ip_address_port: Some(peer), ..Party::default() };
+    fn log_subscribe(&self, request: &Request, peer: SocketAddr, granted: &Result<Agreement, Refusal>) {
+        let context = || EventContext { ip_address_port: Some(peer), ..EventContext::default() };
         if let Err(status) = *granted {
             tracing::info!(%peer, status, "a subscription was refused");
         }
         if matches!(granted, Err(400)) {
             let (text, explanation_text) = (request.to_string(), "A header is missing or cannot be read.");
             self.logging.log(|| {
-                (party(), Event::MalformedMessage { text, ip_address: peer.ip().to_string(), explanation_text })
+                (context(), Event::MalformedMessage { text, ip_address: peer.ip().to_string(), explanation_text })
             });
         }
         self.logging.log(|| {
@@ -208,7 +213,7 @@ impl Shared {
                     .iter()
                     .map(|&(name, value)| Parameter { name: name.into(), value: value.into() })
                     .collect(),
-                expiration: granted.as_ref().map_or(0, |grant| grant.terms.seconds),
+                expiration: granted.as_ref().map_or(0, |agreement| agreement.terms.seconds),
                 response: granted.as_ref().err().unwrap_or(&200).to_string(),
                 purpose: match (is_in_dialog, request.header_value("Expires").as_deref()) {
                     (false, _) => "initial",
@@ -218,9 +223,9 @@ impl Shared {
                 direction: Direction::Incoming,
                 subscription_id: granted
                     .as_ref()
-                    .map_or_else(|_| self.logging.new_id("subid"), |grant| grant.id.clone()),
+                    .map_or_else(|_| self.logging.new_id("subid"), |agreement| agreement.id.clone()),
             };
-            (party(), event)
+            (context(), event)
         });
     }
 }

@@ -12,7 +12,7 @@ use tokio::time::{Instant, timeout};
 
 use super::dialog::Dialog;
 use super::outgoing::SharedConnection;
-use super::{Shared, transport};
+use super::{NotifierState, transport};
 
 /// A larger request must go over TCP (RFC 3261 §18.1.1).
 const MAX_UDP_BYTES: usize = 1_300;
@@ -45,7 +45,13 @@ pub struct NotifySender {
 }
 
 impl NotifySender {
-    pub async fn send(&mut self, shared: &Shared, dialog: &Dialog, headers: &[Header], body: &str) -> NotifyResult {
+    pub async fn send(
+        &mut self,
+        shared: &NotifierState,
+        dialog: &Dialog,
+        headers: &[Header],
+        body: &str,
+    ) -> NotifyResult {
         match timeout(RESPONSE_TIMEOUT, self.exchange(shared, dialog, headers, body)).await {
             Ok(Ok(response)) => NotifyResult::of(&response),
             Ok(Err(cause)) => NotifyResult::Failed { cause: cause.to_string(), retry_after: None },
@@ -55,7 +61,7 @@ impl NotifySender {
 
     async fn exchange(
         &mut self,
-        shared: &Shared,
+        shared: &NotifierState,
         dialog: &Dialog,
         headers: &[Header],
         body: &str,
@@ -95,7 +101,12 @@ impl NotifySender {
         }
     }
 
-    async fn choose_connection(&mut self, shared: &Shared, dialog: &Dialog, size: usize) -> io::Result<SipConnection> {
+    async fn choose_connection(
+        &mut self,
+        shared: &NotifierState,
+        dialog: &Dialog,
+        size: usize,
+    ) -> io::Result<SipConnection> {
         let is_udp = !dialog.connection.is_reliable();
         let is_usable = if is_udp {
             size <= MAX_UDP_BYTES || self.udp_only_until.is_some_and(|until| Instant::now() < until)

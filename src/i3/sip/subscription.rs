@@ -1,4 +1,4 @@
-//! One subscription's life: the first notification, changes, heartbeats and the last.
+//! Runs one subscription: sends its first NOTIFY, then changes, heartbeats and retries, and finally its last.
 
 use std::collections::HashSet;
 use std::sync::Arc;
@@ -9,26 +9,26 @@ use rsipstack::sip::Header;
 use tokio::sync::watch;
 use tokio::time::{Instant, sleep_until};
 
-use super::Shared;
+use super::NotifierState;
 use super::dialog::Dialog;
 use super::notify::{NotifyResult, NotifySender};
 use super::terms::{Package, Terms};
 use crate::i3::retry_pause;
 
-/// What the latest SUBSCRIBE of a dialog settled.
+/// The dialog, terms and expiry that the latest accepted SUBSCRIBE set.
 #[derive(Clone)]
-pub struct Grant {
+pub struct Agreement {
     pub dialog: Dialog,
     pub terms: Terms,
     pub until: Instant,
-    /// Its id in log events.
+    /// The subscription's id in log events.
     pub id: String,
 }
 
 /// The task that keeps one subscriber up to date.
 pub struct Subscription {
-    shared: Arc<Shared>,
-    grant: Grant,
+    shared: Arc<NotifierState>,
+    agreement: Agreement,
     sender: NotifySender,
     last_notified: Instant,
     /// The bodies that the subscriber has answered with a 2xx, and that are still true.
@@ -47,12 +47,12 @@ enum NextStep {
 }
 
 impl Subscription {
-    pub async fn run(shared: Arc<Shared>, mut grants: watch::Receiver<Grant>) {
-        let grant = grants.borrow_and_update().clone();
+    pub async fn run(shared: Arc<NotifierState>, mut agreements: watch::Receiver<Agreement>) {
+        let agreement = agreements.borrow_and_update().clone();
         let (mut announced, mut subscribers) = (shared.announced.subscribe(), shared.subscribers.subscribe());
         let mut this = Self {
             shared,
-            grant,
+            agreement,
             sender: NotifySender::default(),
             last_notified: Instant::now(),
             acknowledged: HashSet::new(),
@@ -60,12 +60,12 @@ impl Subscription {
             failures: 0,
         };
         loop {
-            let retry_at = match this.send_missing(&grants).await {
+            let retry_at = match this.send_missing(&agreements).await {
                 NextStep::WaitForChange => None,
                 NextStep::RetryAfter(pause) => Some(Instant::now() + pause),
                 NextStep::End => break,
             };
-            let (terms, last, until) = (&this.grant.terms, this.last_notified, this.grant.until);
+            let (terms, last, until) = (&this.agreement.terms, this.last_notified, this.agreement.until);
             let heartbeat_or_expiry = if retry_at.is_some() { until } else { until.min(last + terms.heartbeat()) };
             let change_or_retry = async {
                 match retry_at {
@@ -77,27 +77,27 @@ impl Subscription {
             };
             let (is_refreshed, needs_full_state) = tokio::select! {
                 biased;
-                _ = grants.changed() => (true, true),
+                _ = agreements.changed() => (true, true),
                 () = this.shared.stopping.cancelled() => (false, true),
                 () = sleep_until(heartbeat_or_expiry) => (false, true),
                 () = change_or_retry => (false, false),
             };
             if is_refreshed {
-                this.grant = grants.borrow_and_update().clone();
+                this.agreement = agreements.borrow_and_update().clone();
             }
             if needs_full_state {
                 this.acknowledged.clear();
                 this.is_notify_owed = true;
             }
         }
-        this.shared.subscribers.send_modify(|all| drop(all.remove(&this.grant.dialog.id)));
+        this.shared.subscribers.send_modify(|all| drop(all.remove(&this.agreement.dialog.id)));
     }
 
     /// Sends one NOTIFY for each body that the subscriber has not acknowledged, and stops at a failure.
-    async fn send_missing(&mut self, grants: &watch::Receiver<Grant>) -> NextStep {
+    async fn send_missing(&mut self, agreements: &watch::Receiver<Agreement>) -> NextStep {
         let mut missing = self.missing_bodies().into_iter().peekable();
         while let Some(body) = missing.next() {
-            let left = self.grant.until.saturating_duration_since(Instant::now());
+            let left = self.agreement.until.saturating_duration_since(Instant::now());
             let ending = if self.shared.stopping.is_cancelled() {
                 // This reason tells the subscriber to subscribe again at once, which another server can answer.
                 Some("terminated;reason=deactivated")
@@ -106,16 +106,16 @@ impl Subscription {
             } else {
                 None
             };
-            let state = ending.map_or_else(|| self.grant.terms.active(left), str::to_owned);
+            let state = ending.map_or_else(|| self.agreement.terms.active(left), str::to_owned);
             let result = self.notify(state, &body).await;
-            let subscriber = &self.grant.dialog.subscriber;
+            let subscriber = &self.agreement.dialog.subscriber;
             match result {
                 _ if ending.is_some() => return NextStep::End,
                 NotifyResult::Accepted { event } => {
                     self.acknowledged.insert(body);
                     (self.is_notify_owed, self.failures) = (false, 0);
                     if let Some(event) = event {
-                        self.grant.terms.update_rates(&event);
+                        self.agreement.terms.update_rates(&event);
                     }
                 }
                 NotifyResult::Failed { .. } if left.is_zero() => return NextStep::End,
@@ -127,7 +127,7 @@ impl Subscription {
                     return NextStep::RetryAfter(retry_pause(self.failures).max(retry_after.unwrap_or_default()));
                 }
                 // A refresh came meanwhile, so the subscriber is alive and may have moved.
-                NotifyResult::TimedOut if grants.has_changed().unwrap_or(false) => break,
+                NotifyResult::TimedOut if agreements.has_changed().unwrap_or(false) => break,
                 NotifyResult::TimedOut => {
                     tracing::warn!(?subscriber, "a subscription ended, because a NOTIFY got no response");
                     return NextStep::End;
@@ -138,12 +138,12 @@ impl Subscription {
                 }
             }
             // A refresh starts the list again from the top.
-            let mut refreshed = grants.clone();
+            let mut refreshed = agreements.clone();
             if missing.peek().is_some() && !left.is_zero() {
                 tokio::select! {
                     _ = refreshed.changed() => break,
                     () = self.shared.stopping.cancelled() => break,
-                    () = sleep_until(self.grant.until.min(self.last_notified + self.grant.terms.pause())) => {}
+                    () = sleep_until(self.agreement.until.min(self.last_notified + self.agreement.terms.pause())) => {}
                 }
             }
         }
@@ -164,7 +164,7 @@ impl Subscription {
     }
 
     async fn notify(&mut self, state: String, body: &str) -> NotifyResult {
-        let Grant { dialog, terms, .. } = &self.grant;
+        let Agreement { dialog, terms, .. } = &self.agreement;
         let body = if terms.topic.is_watchers {
             let (version, resource, package) = (self.sender.sent, escape(&dialog.resource), terms.topic.package.name());
             format!(
@@ -181,7 +181,7 @@ impl Subscription {
     }
 
     fn bodies(&self) -> Vec<String> {
-        let (topic, announced) = (self.grant.terms.topic, self.shared.announced.borrow());
+        let (topic, announced) = (self.agreement.terms.topic, self.shared.announced.borrow());
         match topic.package {
             package if topic.is_watchers => vec![self.watchers(package)],
             Package::ElementState => vec![announced.element_body()],
@@ -190,11 +190,11 @@ impl Subscription {
         }
     }
 
-    /// The `watcher` elements of RFC 3858.
+    /// Lists a package's subscribers, as the `watcher` elements of RFC 3858.
     fn watchers(&self, package: Package) -> String {
-        let watcher = |grant: &watch::Sender<Grant>| {
-            let Grant { dialog, terms, .. } = &*grant.borrow();
-            // Not the tag itself, with which another could end the subscription.
+        let watcher = |agreement: &watch::Sender<Agreement>| {
+            let Agreement { dialog, terms, .. } = &*agreement.borrow();
+            // The id is a hash, because anyone who knew the tag could end the subscription.
             let (id, uri) = (&crate::store::hash_secret(&dialog.id[2])[..16], escape(&dialog.subscriber));
             let is_listed = terms.topic.package == package && !terms.topic.is_watchers;
             is_listed.then(|| format!("<watcher id=\"{id}\" status=\"active\" event=\"subscribe\">{uri}</watcher>"))

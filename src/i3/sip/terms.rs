@@ -1,14 +1,15 @@
-//! What a SUBSCRIBE asks for: its package, how long, and how often (RFC 6665, RFC 6446). Pure.
+//! Reads what a SUBSCRIBE asks for: which events, for how long, and how often (RFC 6665, RFC 6446). Pure.
 
 use std::time::Duration;
 
 const HOUR: u32 = 3_600;
 const DAY: u32 = 24 * HOUR;
 
-/// No heartbeat is faster than this.
+/// The highest `min-rate` that is granted, in notifications a second.
 const FASTEST_RATE: f64 = 1.0;
 const SLOWEST_RATE: f64 = 1.0 / DAY as f64;
 
+/// A SIP event package: a kind of state that can be subscribed to.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Package {
     ElementState,
@@ -16,13 +17,15 @@ pub enum Package {
     GapOverlap,
 }
 
+/// What a subscription is about: a package, or the list of that package's subscribers.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Topic {
     pub package: Package,
-    /// Whether it is about who subscribes to the package (RFC 3857).
+    /// True for the list of subscribers, which RFC 3857 calls watcher information.
     pub is_watchers: bool,
 }
 
+/// The topic, duration and rates that a subscription has been granted.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Terms {
     pub topic: Topic,
@@ -30,12 +33,12 @@ pub struct Terms {
     pub event: String,
     /// Zero ends the subscription after one notification.
     pub seconds: u32,
-    /// Notifications a second.
+    /// Both rates are in notifications a second.
     pub min_rate: Option<f64>,
     pub max_rate: Option<f64>,
 }
 
-/// A SIP status.
+/// The SIP status code with which a request is refused.
 pub type Refusal = u16;
 
 impl Package {
@@ -51,7 +54,7 @@ impl Topic {
         [false, true].into_iter().flat_map(|is_watchers| Package::ALL.map(|package| Self { package, is_watchers }))
     }
 
-    /// For `Allow-Events`.
+    /// The value of the `Allow-Events` header.
     pub fn names() -> String {
         Self::all().map(Self::name).collect::<Vec<_>>().join(", ")
     }
@@ -61,9 +64,10 @@ impl Topic {
     }
 
     pub fn media_type(self) -> String {
-        match self.is_watchers {
-            true => "application/watcherinfo+xml".to_owned(),
-            false => format!("Application/EmergencyCallData.{:?}+json", self.package),
+        if self.is_watchers {
+            "application/watcherinfo+xml".to_owned()
+        } else {
+            format!("Application/EmergencyCallData.{:?}+json", self.package)
         }
     }
 }
@@ -92,7 +96,7 @@ fn read_rates(parameters: &[(&str, &str)]) -> Result<(Option<f64>, Option<f64>),
 }
 
 impl Terms {
-    /// From the values of these headers. `accept` is empty if there was none.
+    /// Reads the values of a request's Event, Expires and Accept headers. `accept` is empty if there was none.
     pub fn read(event: &str, expires: Option<&str>, accept: &str) -> Result<Self, Refusal> {
         let (name, parameters) = split_event(event);
         let topic = Topic::all().find(|topic| topic.name().eq_ignore_ascii_case(name)).ok_or(489_u16)?;
@@ -120,7 +124,7 @@ impl Terms {
         }
     }
 
-    /// The longest silence. Gaps are repeated daily whatever is asked.
+    /// The longest time between notifications. It is at most a day, since i3 has gaps repeated daily.
     pub fn heartbeat(&self) -> Duration {
         Duration::from_secs_f64(1.0 / self.min_rate.unwrap_or(SLOWEST_RATE))
     }
@@ -130,7 +134,7 @@ impl Terms {
         self.max_rate.map_or(Duration::ZERO, |rate| Duration::from_secs_f64(1.0 / rate))
     }
 
-    /// `Subscription-State` for one that goes on, with the rates that were granted.
+    /// The `Subscription-State` header of an active subscription, with the rates that were granted.
     pub fn active(&self, left: Duration) -> String {
         let rates = [("min-rate", self.min_rate), ("max-rate", self.max_rate)].into_iter();
         // RFC 6446 allows ten decimals.

@@ -1,4 +1,6 @@
-//! The notifier's sockets. Strangers get only enough of them to be told 603.
+//! The notifier's listening sockets, for UDP, TCP and TLS.
+//!
+//! A peer that is not in `i3.sip.peers` is rate-limited, and may send one request, which gets 603 Decline.
 
 use std::io;
 use std::net::{IpAddr, SocketAddr};
@@ -22,48 +24,49 @@ use tokio_util::sync::CancellationToken;
 
 use crate::i3::{SetupError, Sip};
 
-/// The server's own TLS settings, as they are now.
-pub type SecureConfig = Arc<ArcSwapOption<ServerConfig>>;
+/// The server's current TLS configuration, which SIGHUP replaces.
+pub type SharedTlsConfig = Arc<ArcSwapOption<ServerConfig>>;
 
-/// Datagrams and connections a second, from all strangers together.
-const STRANGERS_RATE: NonZeroU32 = NonZeroU32::new(10).expect("it is above zero");
+/// How many datagrams and connections a second are taken from all unknown peers together.
+const UNKNOWN_PEER_RATE: NonZeroU32 = NonZeroU32::new(10).expect("it is above zero");
 
-/// How long a stranger's connection stays open.
-const BRIEFLY: Duration = Duration::from_secs(5);
+/// How long an unknown peer's connection stays open.
+const UNKNOWN_PEER_TIMEOUT: Duration = Duration::from_secs(5);
 
 /// The time allowed for opening a connection with its TLS handshake, or for closing one.
 pub const CONNECT_TIMEOUT: Duration = Duration::from_secs(5);
 
-/// Notifications go back over the connection, so it must outlast the longest subscription.
-const IDLE: Duration = Duration::from_secs(25 * 3_600);
+/// NOTIFYs go back over a subscriber's connection, so an idle one is kept for longer than a subscription lasts.
+const IDLE_TIMEOUT: Duration = Duration::from_secs(25 * 3_600);
 
-pub struct Gate {
+/// Opens the listening sockets, and decides whose datagrams and connections to take.
+pub struct Listeners {
     settings: Sip,
-    strangers: DefaultDirectRateLimiter,
+    unknown_peers: DefaultDirectRateLimiter,
 }
 
-impl Gate {
+impl Listeners {
     pub fn new(settings: &Sip) -> Arc<Self> {
         Arc::new(Self {
             settings: settings.clone(),
-            strangers: DefaultDirectRateLimiter::direct(Quota::per_second(STRANGERS_RATE)),
+            unknown_peers: DefaultDirectRateLimiter::direct(Quota::per_second(UNKNOWN_PEER_RATE)),
         })
     }
 
     fn admits(&self, address: IpAddr) -> bool {
-        self.settings.allows(address) || self.strangers.check().is_ok()
+        self.settings.allows(address) || self.unknown_peers.check().is_ok()
     }
 
-    fn as_seen(&self, local: SocketAddr) -> Option<SocketAddr> {
+    fn public_address(&self, local: SocketAddr) -> Option<SocketAddr> {
         self.settings.public_address.map(|address| SocketAddr::new(address, local.port()))
     }
 
-    /// With the UDP socket in it, if there is one.
+    /// Builds `rsipstack`'s transport layer, with the UDP socket if one is configured.
     pub async fn layer(self: &Arc<Self>) -> Result<TransportLayer, SetupError> {
-        let (layer, gate) = (TransportLayer::new(CancellationToken::new()), self.clone());
-        layer.set_whitelist(move |address| std::future::ready(gate.admits(address)));
+        let (layer, listeners) = (TransportLayer::new(CancellationToken::new()), self.clone());
+        layer.set_whitelist(move |address| std::future::ready(listeners.admits(address)));
         if let Some(address) = self.settings.listen {
-            let socket = UdpConnection::create_connection(address, self.as_seen(address), None).await;
+            let socket = UdpConnection::create_connection(address, self.public_address(address), None).await;
             layer.add_transport(socket.map_err(|cause| SetupError::Listen { address, cause: io_error(cause) })?.into());
         }
         Ok(layer)
@@ -74,15 +77,15 @@ impl Gate {
         self: &Arc<Self>,
         address: SocketAddr,
         endpoint: EndpointInnerRef,
-        tls: Option<SecureConfig>,
+        tls: Option<SharedTlsConfig>,
     ) -> Result<(), SetupError> {
         let listener = TcpListener::bind(address).await.map_err(|cause| SetupError::Listen { address, cause })?;
-        let gate = self.clone();
+        let listeners = self.clone();
         tokio::spawn(async move {
             loop {
                 match listener.accept().await {
-                    Ok((stream, peer)) if gate.admits(peer.ip()) => {
-                        tokio::spawn(gate.clone().take(stream, peer, endpoint.clone(), tls.clone()));
+                    Ok((stream, peer)) if listeners.admits(peer.ip()) => {
+                        tokio::spawn(listeners.clone().take(stream, peer, endpoint.clone(), tls.clone()));
                     }
                     Ok(_) => {}
                     Err(_) => sleep(Duration::from_millis(100)).await,
@@ -97,7 +100,7 @@ impl Gate {
         stream: TcpStream,
         peer: SocketAddr,
         endpoint: EndpointInnerRef,
-        tls: Option<SecureConfig>,
+        tls: Option<SharedTlsConfig>,
     ) {
         let connection = match self.open(stream, peer, tls).await {
             Ok(connection) => connection,
@@ -106,7 +109,7 @@ impl Gate {
         if self.settings.allows(peer.ip()) {
             return serve(endpoint, connection).await;
         }
-        // Served here, so that it ends when this does.
+        // An unknown peer's connection is closed after its first request.
         let (sender, mut events) = tokio::sync::mpsc::unbounded_channel();
         let first_message = async {
             while let Some(event) = events.recv().await {
@@ -119,15 +122,20 @@ impl Gate {
         tokio::select! {
             biased;
             () = first_message => sleep(Duration::from_secs(1)).await,
-            _ = timeout(BRIEFLY, connection.serve_loop(sender, BRIEFLY)) => {}
+            _ = timeout(UNKNOWN_PEER_TIMEOUT, connection.serve_loop(sender, UNKNOWN_PEER_TIMEOUT)) => {}
         }
         connection.close().await.ok();
     }
 
-    async fn open(&self, stream: TcpStream, peer: SocketAddr, tls: Option<SecureConfig>) -> io::Result<SipConnection> {
+    async fn open(
+        &self,
+        stream: TcpStream,
+        peer: SocketAddr,
+        tls: Option<SharedTlsConfig>,
+    ) -> io::Result<SipConnection> {
         let local = stream.local_addr()?;
         let over = |transport, address: SocketAddr| SipAddr { r#type: Some(transport), addr: address.into() };
-        let (local, token) = (self.as_seen(local).unwrap_or(local), Some(CancellationToken::new()));
+        let (local, token) = (self.public_address(local).unwrap_or(local), Some(CancellationToken::new()));
         let Some(tls) = tls else {
             return TcpConnection::from_stream(stream, over(Transport::Tcp, local), token)
                 .map(Into::into)
@@ -154,7 +162,7 @@ pub async fn serve(endpoint: EndpointInnerRef, connection: SipConnection) {
             }
         }
     };
-    closed.run_until_cancelled(futures_util::future::join(connection.serve_loop(sender, IDLE), pass_on)).await;
+    closed.run_until_cancelled(futures_util::future::join(connection.serve_loop(sender, IDLE_TIMEOUT), pass_on)).await;
     closed.cancel();
     timeout(CONNECT_TIMEOUT, connection.close()).await.ok();
 }

@@ -12,21 +12,22 @@ use hickory_resolver::proto::rr::{RData, RecordType};
 use reqwest::Url;
 use tokio::time::timeout;
 
-use crate::routing::naptr::{self, Lead, Rule};
+use crate::routing::naptr::{self, NaptrRecord, NaptrTarget};
 use crate::wire::lost::ServerName;
 
-/// For one tag. It also ends a circle of names.
+/// The most DNS lookups for one service tag. The limit also stops names that refer to each other.
 const MAX_LOOKUPS: usize = 5;
 const MAX_URLS: usize = 4;
 
+/// A DNS resolver for LoST servers' NAPTR records.
 pub struct Discovery {
     resolver: TokioResolver,
     lookup_timeout: Duration,
 }
 
 impl Discovery {
-    /// With no `servers`, those of the system are asked.
-    pub fn new(servers: &[SocketAddr], patience: Duration) -> Result<Self, NetError> {
+    /// If `servers` is empty, the system's DNS servers are used.
+    pub fn new(servers: &[SocketAddr], time_limit: Duration) -> Result<Self, NetError> {
         let server = |address: &SocketAddr| {
             let mut server = NameServerConfig::udp_and_tcp(address.ip());
             for connection in &mut server.connections {
@@ -39,12 +40,12 @@ impl Discovery {
             [] => TokioResolver::builder_tokio()?,
             _ => TokioResolver::builder_with_config(named, TokioRuntimeProvider::default()),
         };
-        let lookup_timeout = patience / 3;
+        let lookup_timeout = time_limit / 3;
         builder.options_mut().timeout = lookup_timeout;
         Ok(Self { resolver: builder.build()?, lookup_timeout })
     }
 
-    /// Best first.
+    /// Returns the server's URLs, most preferred first.
     pub async fn urls(&self, name: &ServerName, validates: bool) -> Vec<Url> {
         for tag in naptr::tags(validates) {
             let urls = self.urls_for_tag(name, tag).await;
@@ -55,54 +56,54 @@ impl Discovery {
         Vec::new()
     }
 
-    /// Replaces each name by what its records lead to, until only URLs are left. The names of one round are
+    /// Replaces each name by what its records point to, until only URLs are left. The names of one round are
     /// looked up at the same time, so that those whose DNS servers hang do not hide the rest.
     async fn urls_for_tag(&self, name: &ServerName, tag: &str) -> Vec<Url> {
-        let (mut leads, mut lookups_left) = (vec![Lead::Name(format!("{name}."))], MAX_LOOKUPS);
-        while leads.iter().any(|lead| matches!(lead, Lead::Name(_))) {
-            let (has_alternatives, mut round) = (leads.len() > 1, Vec::new());
-            for lead in leads {
-                match lead {
-                    Lead::Name(_) if lookups_left == 0 => continue,
-                    Lead::Name(_) => lookups_left -= 1,
-                    Lead::Url(_) => {}
+        let (mut targets, mut lookups_left) = (vec![NaptrTarget::Name(format!("{name}."))], MAX_LOOKUPS);
+        while targets.iter().any(|target| matches!(target, NaptrTarget::Name(_))) {
+            let (has_alternatives, mut round) = (targets.len() > 1, Vec::new());
+            for target in targets {
+                match target {
+                    NaptrTarget::Name(_) if lookups_left == 0 => continue,
+                    NaptrTarget::Name(_) => lookups_left -= 1,
+                    NaptrTarget::Url(_) => {}
                 }
-                round.push(self.follow(lead, tag, has_alternatives));
+                round.push(self.follow(target, tag, has_alternatives));
             }
-            leads = join_all(round).await.concat();
+            targets = join_all(round).await.concat();
         }
-        let url = |lead: Lead| if let Lead::Url(url) = lead { Url::parse(&url).ok() } else { None };
-        leads.into_iter().filter_map(url).take(MAX_URLS).collect()
+        let url = |target: NaptrTarget| if let NaptrTarget::Url(url) = target { Url::parse(&url).ok() } else { None };
+        targets.into_iter().filter_map(url).take(MAX_URLS).collect()
     }
 
-    /// The resolver's retries are waited for only when there is no alternative to this lead.
-    async fn follow(&self, lead: Lead, tag: &str, has_alternatives: bool) -> Vec<Lead> {
-        let Lead::Name(name) = &lead else { return vec![lead] };
-        let rules = if has_alternatives {
-            timeout(self.lookup_timeout, self.rules(name)).await.unwrap_or_default()
+    /// The resolver's retries are waited for only when there is no alternative to this target.
+    async fn follow(&self, target: NaptrTarget, tag: &str, has_alternatives: bool) -> Vec<NaptrTarget> {
+        let NaptrTarget::Name(name) = &target else { return vec![target] };
+        let records = if has_alternatives {
+            timeout(self.lookup_timeout, self.records(name)).await.unwrap_or_default()
         } else {
-            self.rules(name).await
+            self.records(name).await
         };
-        naptr::leads(rules, tag)
+        naptr::targets(records, tag)
     }
 
-    async fn rules(&self, name: &str) -> Vec<Rule> {
+    async fn records(&self, name: &str) -> Vec<NaptrRecord> {
         let found = self.resolver.lookup(name, RecordType::NAPTR).await;
         let Ok(found) = found.inspect_err(|cause| tracing::warn!(name, %cause, "no NAPTR record was found")) else {
             return Vec::new();
         };
         let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
-        let rules = found.answers().iter().filter_map(|record| match &record.data {
-            RData::NAPTR(rule) => Some(Rule {
-                order: rule.order,
-                preference: rule.preference,
-                flags: text(&rule.flags),
-                services: text(&rule.services),
-                regexp: text(&rule.regexp),
-                replacement: rule.replacement.to_ascii(),
+        let records = found.answers().iter().filter_map(|record| match &record.data {
+            RData::NAPTR(data) => Some(NaptrRecord {
+                order: data.order,
+                preference: data.preference,
+                flags: text(&data.flags),
+                services: text(&data.services),
+                regexp: text(&data.regexp),
+                replacement: data.replacement.to_ascii(),
             }),
             _ => None,
         });
-        rules.collect()
+        records.collect()
     }
 }

@@ -1,4 +1,4 @@
-//! Asks other LoST servers. Only one that the settings name is ever contacted.
+//! Forwards a query to another LoST server. Only servers that the settings name are ever contacted.
 
 mod discovery;
 
@@ -11,7 +11,7 @@ use reqwest::header::{AUTHORIZATION, CACHE_CONTROL, CONTENT_TYPE, HeaderMap, Hea
 use reqwest::{Client, StatusCode, Url};
 use tokio::time::{Instant, timeout, timeout_at};
 
-use crate::i3::{Direction, Logging, Party};
+use crate::i3::{Direction, EventContext, Logging};
 use crate::outbound::https_client::{self, ClientError, Trust};
 use crate::routing::{Peer, Settings};
 use crate::wire::lost::{self, Exception, Kind, ServerName};
@@ -21,27 +21,30 @@ use discovery::Discovery;
 /// Room for a boundary of some 150,000 corners.
 const MAX_REPLY_BYTES: usize = 4 << 20;
 
+/// The clients for all the LoST servers that queries can be forwarded to.
 pub struct Upstreams {
     servers: Vec<Upstream>,
     discovery: Option<Discovery>,
-    patience: Duration,
+    time_limit: Duration,
 }
 
+/// The client for one LoST server.
 struct Upstream {
     name: ServerName,
-    /// `None` if it is to be discovered.
+    /// `None` if the URL is looked up in the DNS.
     url: Option<Url>,
     headers: HeaderMap,
     client: Client,
 }
 
-/// A query on its way to another server.
-pub struct Onward<'a> {
+/// A query to forward, with what is needed to log it and to check its reply.
+pub struct ForwardedQuery<'a> {
     pub xml: String,
     /// The root element of a good answer.
     pub expected: &'a str,
+    /// Whether the query asks for validation, which a domain may give to a different server.
     pub validates: bool,
-    pub party: Party,
+    pub party: EventContext,
     pub logging: &'a Logging,
 }
 
@@ -61,13 +64,13 @@ pub enum UpstreamError {
 impl Upstreams {
     /// Reads the certificate files.
     pub fn new(settings: &Settings) -> Result<Self, UpstreamError> {
-        let patience = Duration::from_secs(settings.forward_seconds.get().into());
-        let server = |peer: &Peer| Upstream::new(peer, patience);
-        let discovery = settings.discovery.then(|| Discovery::new(&settings.dns_servers, patience));
+        let time_limit = Duration::from_secs(settings.forward_seconds.get().into());
+        let server = |peer: &Peer| Upstream::new(peer, time_limit);
+        let discovery = settings.discovery.then(|| Discovery::new(&settings.dns_servers, time_limit));
         Ok(Self {
             servers: settings.others().filter(|peer| settings.can_ask(peer)).map(server).collect::<Result<_, _>>()?,
             discovery: discovery.transpose().map_err(UpstreamError::Discovery)?,
-            patience,
+            time_limit,
         })
     }
 
@@ -75,13 +78,13 @@ impl Upstreams {
     ///
     /// Its URLs are tried in order. The next one is tried when one fails, or has used its equal share of the
     /// time that is left. A slow one is not abandoned then: the first good reply from any of them wins.
-    pub async fn ask(&self, name: &ServerName, query: &Onward<'_>) -> Result<String, Exception> {
+    pub async fn ask(&self, name: &ServerName, query: &ForwardedQuery<'_>) -> Result<String, Exception> {
         let server = self.servers.iter().find(|server| server.name == *name);
         let server = server.ok_or(Kind::InternalError.because("The server for this location has no URL."))?;
-        let deadline = Instant::now() + self.patience;
+        let deadline = Instant::now() + self.time_limit;
         let urls = match (&server.url, &self.discovery) {
             (None, Some(discovery)) => {
-                timeout_at(deadline, discovery.urls(name, query.validates)).await.map_err(|_| silence(name))?
+                timeout_at(deadline, discovery.urls(name, query.validates)).await.map_err(|_| no_answer(name))?
             }
             (url, _) => url.iter().cloned().collect(),
         };
@@ -96,19 +99,19 @@ impl Upstreams {
                 Ok(Some(Ok(reply))) => return Ok(reply),
                 Ok(Some(Err(cause))) => failure = cause,
                 Ok(None) => return Err(failure),
-                Err(_) if untried.as_slice().is_empty() => return Err(silence(name)),
+                Err(_) if untried.as_slice().is_empty() => return Err(no_answer(name)),
                 Err(_) => {}
             }
         }
     }
 }
 
-fn silence(name: &ServerName) -> Exception {
+fn no_answer(name: &ServerName) -> Exception {
     Kind::ServerTimeout.because(format!("No answer came from {name}."))
 }
 
 impl Upstream {
-    fn new(peer: &Peer, patience: Duration) -> Result<Self, UpstreamError> {
+    fn new(peer: &Peer, time_limit: Duration) -> Result<Self, UpstreamError> {
         let parse = |url: &str| Url::parse(url).ok().filter(|url| matches!(url.scheme(), "http" | "https"));
         let url = peer.url.as_deref().map(|url| parse(url).ok_or_else(|| UpstreamError::Url(peer.name.clone())));
         let url = url.transpose()?;
@@ -124,11 +127,11 @@ impl Upstream {
         let is_plain = url.as_ref().is_some_and(|url| url.scheme() == "http");
         let trust = Trust { ca: peer.ca.as_deref(), identity: peer.identity.as_deref(), is_plain };
         let client =
-            https_client::new(trust, patience).map_err(|cause| UpstreamError::Client(peer.name.clone(), cause))?;
+            https_client::new(trust, time_limit).map_err(|cause| UpstreamError::Client(peer.name.clone(), cause))?;
         Ok(Self { name: peer.name.clone(), url, headers, client })
     }
 
-    async fn ask(&self, url: Url, query: &Onward<'_>) -> Result<String, Exception> {
+    async fn ask(&self, url: Url, query: &ForwardedQuery<'_>) -> Result<String, Exception> {
         let exchange =
             query.logging.lost_query(Direction::Outgoing, || query.party.clone(), query.xml.as_bytes(), false);
         let bytes = self.post(url, query.xml.clone()).await?;
@@ -140,7 +143,7 @@ impl Upstream {
                 Ok(reply)
             }
             Err(cause) => {
-                exchange.garbled(&bytes);
+                exchange.malformed(&bytes);
                 Err(self.unusable(&cause.to_string()))
             }
         }
@@ -150,7 +153,7 @@ impl Upstream {
         let name = &self.name;
         let silent = |cause| {
             tracing::warn!(server = %name, cause = https_client::describe(cause), "a LoST server cannot be reached");
-            silence(name)
+            no_answer(name)
         };
         let request = self.client.post(url).headers(self.headers.clone()).body(query);
         let mut response = request.send().await.map_err(silent)?;
