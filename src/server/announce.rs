@@ -14,7 +14,7 @@ use tokio_util::task::TaskTracker;
 
 use super::app::App;
 use super::{Error, background};
-use crate::i3::{self, Announced, Declared, Notifier, SecureConfig};
+use crate::i3::{self, AnnouncedState, DeclaredState, Notifier, SharedTlsConfig};
 use crate::index::Boundary;
 use crate::record::Timestamp;
 
@@ -24,27 +24,30 @@ const POLL_INTERVAL: Duration = Duration::from_millis(250);
 #[derive(Clone, Default, PartialEq)]
 struct SlowState {
     /// What the operator has put in the state file.
-    declared: Declared,
+    declared: DeclaredState,
     /// A notice for each gap or overlap between PSAP areas.
     gaps: Arc<[String]>,
 }
 
 /// Adds a task to `tasks`. It ends once subscribers have been told that the server has stopped.
-pub async fn start(app: &Arc<App>, tls: SecureConfig, tasks: &TaskTracker) -> Result<(), Error> {
+pub async fn start(app: &Arc<App>, tls: SharedTlsConfig, tasks: &TaskTracker) -> Result<(), Error> {
     let settings = &app.settings.i3;
     if !settings.is_on() {
         return Ok(());
     }
-    let declared = settings.state_file.as_deref().map_or(Ok(Declared::default()), read_declared).unwrap_or_default();
+    let declared =
+        settings.state_file.as_deref().map_or(Ok(DeclaredState::default()), read_declared).unwrap_or_default();
     let (sender, state) = watch::channel(SlowState { declared, gaps: Arc::default() });
     let (element_id, shared) = (settings.element_id(), app.clone());
     let current_state = move || {
         let (SlowState { declared, gaps }, service_id) = (&*state.borrow(), shared.settings.lost.name.to_string());
-        Announced::new([&element_id, &service_id], shared.health(), declared, gaps.clone())
+        AnnouncedState::new([&element_id, &service_id], shared.health(), declared, gaps.clone())
     };
     let mut last = current_state();
     let notifier = if settings.sip.is_on() {
-        Some(Notifier::start(&settings.sip, tls, app.logging.clone(), last.clone()).await.map_err(Error::Setting)?)
+        let tls_client = super::tls::subscriber_client(&app.settings);
+        let started = Notifier::start(&settings.sip, tls, tls_client, app.logging.clone(), last.clone()).await;
+        Some(started.map_err(|cause| Error::Setting(cause.to_string()))?)
     } else {
         None
     };
@@ -116,10 +119,10 @@ enum StateFileError {
 }
 
 /// A missing file declares nothing.
-fn read_declared(path: &Path) -> Result<Declared, StateFileError> {
+fn read_declared(path: &Path) -> Result<DeclaredState, StateFileError> {
     match crate::gis::table::read_text(path) {
         Ok(text) => toml::from_str(&text).map_err(StateFileError::Invalid),
-        Err(cause) if cause.kind() == ErrorKind::NotFound => Ok(Declared::default()),
+        Err(cause) if cause.kind() == ErrorKind::NotFound => Ok(DeclaredState::default()),
         Err(cause) => Err(StateFileError::Unreadable(cause)),
     }
 }

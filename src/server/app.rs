@@ -83,8 +83,11 @@ impl App {
     pub fn new(settings: Settings, store: Store) -> Result<Self, Error> {
         Ok(Self {
             catalog: ArcSwap::default(),
-            upstreams: ArcSwap::from_pointee(Upstreams::new(&settings.lost).map_err(Error::Setting)?),
-            logging: Logging::start(&settings.i3, background::yield_to_requests).map_err(Error::Setting)?,
+            upstreams: ArcSwap::from_pointee(
+                Upstreams::new(&settings.lost).map_err(|cause| Error::Setting(cause.to_string()))?,
+            ),
+            logging: Logging::start(&settings.i3, background::yield_to_requests)
+                .map_err(|cause| Error::Setting(cause.to_string()))?,
             trust_changed: Notify::new(),
             scores_wanted: Notify::new(),
             last_overload: ArcSwapOption::empty(),

@@ -87,8 +87,8 @@ pub struct Server {
 impl Server {
     /// Checks the settings, binds the port and starts the background tasks. [`run`](Self::run) answers requests.
     pub async fn start(settings: Settings) -> Result<Self, Error> {
-        settings.i3.check().map_err(Error::Setting)?;
-        settings.lost.check(settings.limits.request_seconds).map_err(Error::Setting)?;
+        settings.i3.check().map_err(|cause| Error::Setting(cause.to_string()))?;
+        settings.lost.check(settings.limits.request_seconds).map_err(|cause| Error::Setting(cause.to_string()))?;
         provider_for(&settings).install_default().ok();
         let tls = Arc::new(ArcSwapOption::new(tls::read(&settings)?));
         let cannot_listen = |cause| Error::Listen { address: settings.listen, cause };
@@ -124,8 +124,10 @@ impl Server {
         move || {
             current.store(tls::read(&app.settings)?);
             app.trust_changed.notify_waiters();
-            app.upstreams.store(Arc::new(Upstreams::new(&app.settings.lost).map_err(Error::Setting)?));
-            app.logging.reload_certificates(&app.settings.i3).map_err(Error::Tls)
+            app.upstreams.store(Arc::new(
+                Upstreams::new(&app.settings.lost).map_err(|cause| Error::Setting(cause.to_string()))?,
+            ));
+            app.logging.reload_certificates(&app.settings.i3).map_err(|cause| Error::Tls(cause.to_string()))
         }
     }
 

@@ -63,7 +63,7 @@ pub fn start(app: &Arc<App>) -> Result<(), Error> {
 fn new_client(settings: &Settings) -> Result<Client, Error> {
     let (ca, identity) = (settings.callback_ca.as_deref(), settings.callback_identity.as_deref());
     https_client::new(Trust { ca, identity, is_plain: !settings.calls_back_over_tls() }, REPLY_TIMEOUT)
-        .map_err(Error::Setting)
+        .map_err(|cause| Error::Setting(cause.to_string()))
 }
 
 /// Only damaged data is logged as an error. An unreachable database is reported elsewhere, and with a read-only one

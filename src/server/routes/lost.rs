@@ -11,16 +11,16 @@ use axum::response::Response;
 use chrono::Utc;
 
 use super::versioned;
-use crate::i3::{Direction, Party};
+use crate::i3::{Direction, EventContext, Logging};
 use crate::index::Snapshot;
-use crate::routing::{self, Audience, Catalog, Outcome, Responder, ServiceAreas};
+use crate::routing::{self, Audience, Catalog, Decision, Responder, ServiceAreas};
 use crate::server::app::App;
 use crate::server::background;
 use crate::server::body::BufferedRequest;
 use crate::server::fair::{Client, Connection};
 use crate::server::layers::Caller;
 use crate::server::problem::Problem;
-use crate::server::upstream::Onward;
+use crate::server::upstream::ForwardedQuery;
 use crate::store::{RequestContext, Scope};
 use crate::suggest::Resolution;
 use crate::wire::lost::{
@@ -39,6 +39,8 @@ struct ParsedQuery {
     query: Query,
     audience: Audience,
     snapshot: Arc<Snapshot>,
+    /// Keeps the events of a forwarded query in order with this query's.
+    logging: Logging,
 }
 
 pub async fn query(State(app): State<Arc<App>>, client: Client, caller: Caller, request: Request) -> Response {
@@ -62,7 +64,7 @@ pub async fn query(State(app): State<Arc<App>>, client: Client, caller: Caller, 
     );
     let reply = match query {
         Ok(query) => {
-            let parsed = ParsedQuery { query, audience, snapshot: snapshot.clone() };
+            let parsed = ParsedQuery { query, audience, snapshot: snapshot.clone(), logging: exchange.logging() };
             answer(&app, &client, &caller, parsed, text.as_deref().unwrap_or_default()).await
         }
         Err(error) => Err(error),
@@ -74,10 +76,10 @@ pub async fn query(State(app): State<Arc<App>>, client: Client, caller: Caller, 
     versioned(&snapshot, response)
 }
 
-fn party(query: Option<&Query>, ip_address_port: Option<SocketAddr>) -> Party {
+fn party(query: Option<&Query>, ip_address_port: Option<SocketAddr>) -> EventContext {
     let known = |id: &String| Some(id.clone()).filter(|id| !id.is_empty());
     let ids = query.and_then(|query| query.call.as_ref());
-    Party {
+    EventContext {
         call_id: ids.and_then(|ids| known(&ids.call)),
         incident_id: ids.and_then(|ids| known(&ids.incident)),
         ip_address_port,
@@ -107,9 +109,9 @@ async fn answer(
     }
     // The rare outcomes are boxed, so that the usual request does not carry room for them.
     match outcome.unwrap_or(Err(ExceptionKind::InternalError.because("The search was not finished.")))? {
-        Outcome::Reply(reply) => Ok(reply),
-        Outcome::Recurse(name) => Box::pin(recurse(app, &parsed, text, &name)).await,
-        Outcome::AdditionalData { nguid, otherwise } => {
+        Decision::Reply(reply) => Ok(reply),
+        Decision::Recurse(name) => Box::pin(recurse(app, &parsed, text, &name)).await,
+        Decision::AdditionalData { nguid, otherwise } => {
             match Box::pin(additional_data_uri(app, caller, &nguid)).await {
                 Ok(Some(uri)) => parsed.with_responder(app, |responder| responder.additional_data(&nguid, &uri)),
                 Ok(None) => otherwise,
@@ -125,7 +127,7 @@ fn internal(problem: Problem) -> Exception {
 
 impl ParsedQuery {
     /// Decides the answer. Returns `None` if the effort is `Quick` and the query needs more.
-    fn decide(&self, app: &App, effort: SearchEffort) -> Option<Result<Outcome, Exception>> {
+    fn decide(&self, app: &App, effort: SearchEffort) -> Option<Result<Decision, Exception>> {
         self.with_responder(app, |responder| {
             let validator = app.validator(&self.snapshot, Some(responder.areas.at));
             let resolution = match (self.query.located().map(|located| &located.location), effort) {
@@ -144,7 +146,7 @@ impl ParsedQuery {
     }
 
     fn with_responder<T>(&self, app: &App, job: impl FnOnce(Responder<'_>) -> T) -> T {
-        let (Self { query, audience, snapshot }, current) = (self, app.catalog.load());
+        let (Self { query, audience, snapshot, .. }, current) = (self, app.catalog.load());
         let fresh = (!current.is_of(snapshot)).then(|| Arc::new(Catalog::new(snapshot, &current)));
         if let Some(fresh) = &fresh {
             app.catalog.store(fresh.clone());
@@ -163,7 +165,8 @@ async fn recurse(app: &App, parsed: &ParsedQuery, text: &str, name: &ServerName)
         _ => ("listServicesByLocationResponse", false),
     };
     let xml = lost::onward_query(text, Replier { name: &app.settings.lost.name, path: &parsed.query.path })?;
-    let onward = Onward { xml, expected, validates, party: party(Some(&parsed.query), None), logging: &app.logging };
+    let onward =
+        ForwardedQuery { xml, expected, validates, party: party(Some(&parsed.query), None), logging: &parsed.logging };
     app.upstreams.load_full().ask(name, &onward).await.or_else(|failure| {
         // The message is not logged, since it can quote a reply that holds an address.
         tracing::warn!(server = %name, error = failure.kind.name(), "a LoST query could not be sent on");
