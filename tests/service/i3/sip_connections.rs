@@ -5,6 +5,7 @@ use std::net::{TcpListener, TcpStream};
 use std::sync::Arc;
 use std::time::Duration;
 
+use lvf::server::crypto_provider;
 use rustls::pki_types::pem::PemObject;
 use rustls::pki_types::{CertificateDer, PrivateKeyDer};
 use rustls::server::WebPkiClientVerifier;
@@ -202,7 +203,8 @@ fn trusting_the_server(site: &Site) -> Arc<RootCertStore> {
 
 fn connect_with_tls(site: &Site, port: u16) -> Connection<StreamOwned<ClientConnection, TcpStream>> {
     let (chain, key) = identity(site, "subscriber.pem");
-    let builder = ClientConfig::builder().with_root_certificates(trusting_the_server(site));
+    let builder = ClientConfig::builder_with_provider(crypto_provider().into()).with_safe_default_protocol_versions();
+    let builder = builder.unwrap().with_root_certificates(trusting_the_server(site));
     let config = Arc::new(builder.with_client_auth_cert(chain, key).unwrap());
     Connection(StreamOwned::new(ClientConnection::new(config, "127.0.0.1".try_into().unwrap()).unwrap(), connect(port)))
 }
@@ -220,8 +222,12 @@ fn a_sips_subscriber_gets_a_sips_contact_and_is_reached_again_only_with_a_truste
     site.write("state.toml", MAINTENANCE);
     let accept_as = |name: &str| {
         let (chain, key) = identity(&site, name);
-        let verifier = WebPkiClientVerifier::builder(trusting_the_server(&site)).build().unwrap();
-        let config = ServerConfig::builder().with_client_cert_verifier(verifier).with_single_cert(chain, key).unwrap();
+        let verifier =
+            WebPkiClientVerifier::builder_with_provider(trusting_the_server(&site), crypto_provider().into());
+        let builder =
+            ServerConfig::builder_with_provider(crypto_provider().into()).with_safe_default_protocol_versions();
+        let config =
+            builder.unwrap().with_client_cert_verifier(verifier.build().unwrap()).with_single_cert(chain, key).unwrap();
         StreamOwned::new(ServerConnection::new(Arc::new(config)).unwrap(), accept(&listener))
     };
     let refusal = accept_as("stranger.pem").read(&mut [0]).unwrap_err();
