@@ -717,7 +717,7 @@ paths:
         - {name: since, in: query, description: Only entries from this date or time on., schema: {$ref: '#/components/schemas/Moment'}}
         - {name: until, in: query, description: Only entries before this date or time., schema: {$ref: '#/components/schemas/Moment'}}
         - {name: after, in: query, description: The `next` of the page before., schema: {type: string, pattern: '^[0-9]{0,18}$'}}
-        - {name: limit, in: query, description: The most entries in a page., schema: {type: integer, minimum: 1, maximum: 1000, default: 100}}
+        - {name: limit, in: query, description: The maximum number of entries on a page., schema: {type: integer, minimum: 1, maximum: 1000, default: 100}}
       responses:
         '200':
           description: A page of entries, newest first.

@@ -3849,7 +3849,7 @@ export interface operations {
                 until?: components["schemas"]["Moment"];
                 /** @description The `next` of the page before. */
                 after?: string;
-                /** @description The most entries in a page. */
+                /** @description The maximum number of entries on a page. */
                 limit?: number;
             };
             header?: never;

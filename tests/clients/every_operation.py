@@ -24,6 +24,7 @@ from lvf_client.api.data import (
     get_scorecard,
     list_accepted_findings,
     list_audit_entries,
+    list_audit_entries,
     list_changes,
     list_datasets,
     list_findings,
@@ -76,6 +77,7 @@ from lvf_client.api.watch_lists import (
 from lvf_client.types import File, Response
 
 URL, KEY, WEBHOOK_URL = sys.argv[1:]
+STARTED = datetime.now(UTC).replace(microsecond=0)
 HOUSE = "12 Maple Street, Fernhollow"
 TOWN = {"country": "US", "A1": "NH", "A2": "Tamarack County", "A3": "Fernhollow"}
 
@@ -297,6 +299,13 @@ def watch_lists() -> None:
     expect_no_content(delete_watchlist.sync_detailed(name, client=client))
 
 
+def audit_trail() -> None:
+    """Runs after `editing`, which retires one record."""
+    reply = list_audit_entries.sync(client=client, action=models.AuditAction.RECORDRETIRED, since=STARTED)
+    assert [entry.dataset for entry in expect(models.AuditPage, reply).entries] == ["demo"]
+    assert len(expect(models.AuditPage, list_audit_entries.sync(client=client, limit=1000)).entries) > 10
+
+
 def require_every_operation() -> None:
     document = expect(models.OpenapiJsonResponse200, openapi_json.sync(client=client))
     was_called = {
@@ -323,4 +332,5 @@ if __name__ == "__main__":
     reports()
     drafts()
     watch_lists()
+    audit_trail()
     require_every_operation()
