@@ -24,7 +24,6 @@ from lvf_client.api.data import (
     get_scorecard,
     list_accepted_findings,
     list_audit_entries,
-    list_audit_entries,
     list_changes,
     list_datasets,
     list_findings,
