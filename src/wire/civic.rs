@@ -31,7 +31,7 @@ fn is_civic(namespace: &str) -> bool {
 
 /// The civic element that a child of `civicAddress` stands for. Senders mix up the civic namespaces, so any is taken.
 pub fn element_of(node: Node<'_>) -> Option<Element> {
-    Element::from_name(node.name()).filter(|_| is_civic(node.namespace()))
+    if is_civic(node.namespace()) { Element::from_name(node.name()) } else { None }
 }
 
 pub fn read(civic_address: Node<'_>) -> Result<Request, Error> {
