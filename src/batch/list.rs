@@ -13,7 +13,7 @@ use crate::address::rules::Required;
 use crate::suggest::{Input, Request};
 use crate::table::rewound;
 use crate::wire;
-use crate::wire::json::{Validation, read_validation};
+use crate::wire::json::{ValidationRequest, read_validation};
 use sheets::ListSheets;
 
 /// A chunk ends at whichever of these comes first.
@@ -171,8 +171,8 @@ fn sniff(file: &File) -> Result<ListKind, Error> {
 
 impl ListRow {
     /// Builds the validation request for this row.
-    pub fn request(&self, columns: &[Column], required: &Required) -> Result<Validation, RowError> {
-        let plain = |input| Validation { request: Request::new(input), as_of: None };
+    pub fn request(&self, columns: &[Column], required: &Required) -> Result<ValidationRequest, RowError> {
+        let plain = |input| ValidationRequest { request: Request::new(input), as_of: None };
         match (&self.fault, self.cells.as_slice()) {
             (Some(fault), _) => Err(fault.clone()),
             (None, [line]) if self.is_json && line.starts_with('"') => {

@@ -12,8 +12,8 @@ use crate::index::Boundary;
 use crate::record::{Layer, Timestamp};
 use crate::suggest::{Answer, Input, Request};
 use crate::wire::lost::{
-    Exception, Extent, FindOptions, Kind, Located, Location, Mapping, Operation, Query, Replier, ServerName,
-    ServiceFound, Validation,
+    Exception, ExceptionKind, Extent, FindOptions, Located, Location, LocationValidation, Mapping, Operation, Query,
+    Replier, ServerName, ServiceFound,
 };
 
 /// The most mappings in one reply.
@@ -90,7 +90,8 @@ impl<'a> Responder<'a> {
             Operation::GetServiceBoundary { key } => {
                 self.require_data()?;
                 let found = snapshot.boundaries().iter().find(|it| catalog.key(snapshot, it).eq_ignore_ascii_case(key));
-                let found = found.ok_or(Kind::NotFound.because("No boundary has this key. It may have changed."))?;
+                let found =
+                    found.ok_or(ExceptionKind::NotFound.because("No boundary has this key. It may have changed."))?;
                 Ok(Decision::Reply(self.replier().service_boundary(&found.service.area)))
             }
         }
@@ -105,14 +106,14 @@ impl<'a> Responder<'a> {
         }
         found.warnings.push(failure);
         if options.validates {
-            found.warnings.push(Kind::LocationValidationUnavailable.because("Only that server has the data."));
+            found.warnings.push(ExceptionKind::LocationValidationUnavailable.because("Only that server has the data."));
         }
         Ok(self.replier().service_found(&found, located))
     }
 
     /// The reply that maps an address point to its own additional data.
     pub fn additional_data(&self, nguid: &str, uri: &str) -> Result<String, Exception> {
-        let located = self.query.located().ok_or(Kind::BadRequest.because("The query has no location."))?;
+        let located = self.query.located().ok_or(ExceptionKind::BadRequest.because("The query has no location."))?;
         let found = self.found(Mapping {
             source_id: nguid,
             last_updated: self.data_time(),
@@ -150,7 +151,7 @@ impl<'a> Responder<'a> {
     /// A server with no data can still forward queries, so this check comes after that decision.
     fn require_data(&self) -> Result<(), Exception> {
         if self.areas.snapshot.is_empty() {
-            return Err(Kind::InternalError.because("No data has been imported yet."));
+            return Err(ExceptionKind::InternalError.because("No data has been imported yet."));
         }
         Ok(())
     }
@@ -166,7 +167,7 @@ impl<'a> Responder<'a> {
             return self.require_data().map(|()| None);
         };
         if let Some(again) = self.query.path.iter().find(|&seen| *seen == peer.name || *seen == self.settings.name) {
-            return Err(Kind::Loop.because(format!("The query has already been to {again}.")));
+            return Err(ExceptionKind::Loop.because(format!("The query has already been to {again}.")));
         }
         Ok(Some(if located.is_recursive && self.settings.can_ask(peer) {
             Decision::Recurse(peer.name.clone())
@@ -187,7 +188,7 @@ impl<'a> Responder<'a> {
             return Ok(outcome);
         }
         if !is_mapped {
-            return Err(Kind::NotFound.because(why_unmapped(place)));
+            return Err(ExceptionKind::NotFound.because(why_unmapped(place)));
         }
         let listed = service::children(services, self.query.service.as_deref());
         Ok(Decision::Reply(self.replier().service_list(listed, Some(located))))
@@ -205,7 +206,9 @@ impl<'a> Responder<'a> {
         }
         let mut found = match chosen {
             Some((boundary, _)) if !service::is_implemented(&boundary.service) => {
-                return Err(Kind::ServiceNotImplemented.because("This service is not available at the location."));
+                return Err(
+                    ExceptionKind::ServiceNotImplemented.because("This service is not available at the location.")
+                );
             }
             Some((boundary, urn)) => self.by_boundary(boundary, urn, place, options),
             None => self.without_boundary(place, options)?,
@@ -214,7 +217,9 @@ impl<'a> Responder<'a> {
             (options.validates, place, &located.location)
         {
             if self.areas.snapshot.towns().is_empty() {
-                found.warnings.push(Kind::LocationValidationUnavailable.because("No addresses have been imported."));
+                found
+                    .warnings
+                    .push(ExceptionKind::LocationValidationUnavailable.because("No addresses have been imported."));
             } else {
                 let boundary = chosen.map(|(boundary, _)| boundary);
                 found.validation = Some(self.validation(answer, extensions, boundary, options));
@@ -223,9 +228,9 @@ impl<'a> Responder<'a> {
         if let QueryLocation::Civic(_, answer) = place
             && self.is_degraded(answer)
         {
-            found
-                .warnings
-                .push(Kind::DegradedMatch.because("The address has no point. It was matched to a road's range."));
+            found.warnings.push(
+                ExceptionKind::DegradedMatch.because("The address has no point. It was matched to a road's range."),
+            );
         }
         Ok(Decision::Reply(self.replier().service_found(&found, located)))
     }
@@ -248,7 +253,7 @@ impl<'a> Responder<'a> {
             }
             if others.len() >= MAX_MAPPINGS {
                 let message = format!("{} agencies give this service here. These are the smallest.", others.len() + 1);
-                found.warnings.push(Kind::TooManyMappings.because(message));
+                found.warnings.push(ExceptionKind::TooManyMappings.because(message));
             }
             let mapping = |other: &'a Boundary| {
                 let is_same = service::is_offered_by(&other.service, wanted);
@@ -260,7 +265,7 @@ impl<'a> Responder<'a> {
             && let Some(meant) = intended_records(answer).first()
         {
             let message = format!("The address is not valid. It was mapped as {}.", meant.full_address());
-            found.warnings.push(Kind::LocationInvalid.because(message));
+            found.warnings.push(ExceptionKind::LocationInvalid.because(message));
         }
         found
     }
@@ -321,17 +326,17 @@ impl<'a> Responder<'a> {
         options: FindOptions,
     ) -> Result<ServiceFound<'a>, Exception> {
         if self.asks_for_additional_data() {
-            return Err(Kind::NotFound.because("No additional data is known for the location."));
+            return Err(ExceptionKind::NotFound.because("No additional data is known for the location."));
         }
         let is_offered = |urn| self.areas.in_force().any(|boundary| service::is_offered_by(&boundary.service, urn));
         if !service::with_parents(self.service()).any(|urn| service::asks_for_psap(urn) || is_offered(urn))
             && self.areas.sub_services(self.service()).is_empty()
         {
-            return Err(Kind::ServiceNotImplemented.because("No boundary is loaded for this service."));
+            return Err(ExceptionKind::ServiceNotImplemented.because("No boundary is loaded for this service."));
         }
         let found = self.by_default(why_unmapped(place));
         if found.mapping.uri.is_none() && !options.validates {
-            return Err(Kind::NotFound.because(why_unmapped(place)));
+            return Err(ExceptionKind::NotFound.because(why_unmapped(place)));
         }
         Ok(found)
     }
@@ -350,7 +355,7 @@ impl<'a> Responder<'a> {
             uri: default.map(|(_, uri)| uri),
             number: default.and_then(|(urn, _)| service::number(urn, None)),
         });
-        found.warnings.push(Kind::DefaultMappingReturned.because(why));
+        found.warnings.push(ExceptionKind::DefaultMappingReturned.because(why));
         found
     }
 
@@ -358,7 +363,7 @@ impl<'a> Responder<'a> {
         let mut warnings = Vec::new();
         if mapping.service != self.service() {
             let message = format!("{} stands in for {} here.", mapping.service, self.service());
-            warnings.push(Kind::ServiceSubstitution.because(message));
+            warnings.push(ExceptionKind::ServiceSubstitution.because(message));
         }
         ServiceFound { mapping, further_mappings: Vec::new(), validation: None, warnings, as_of: self.future() }
     }
@@ -369,11 +374,11 @@ impl<'a> Responder<'a> {
         extensions: &'v [(String, String)],
         boundary: Option<&Boundary>,
         options: FindOptions,
-    ) -> Validation<'v> {
+    ) -> LocationValidation<'v> {
         let matched = answer.matched.as_ref();
         let similar = if options.wants_similar && matched.is_none() { &answer.suggestions[..] } else { &[] };
         let (similar, omitted) = similar.split_at(similar.len().min(self.settings.similar_locations.get().into()));
-        Validation {
+        LocationValidation {
             elements: answer.elements,
             extensions,
             complete: if options.wants_complete { matched.map(|matched| &matched.address) } else { None },
@@ -400,7 +405,7 @@ fn place_of<'p, 'a>(located: &'p Located, answer: Option<&'p Answer<'a>>) -> Res
         (Location::Civic { request: Request { input: Input::Address(address), .. }, .. }, Some(answer)) => {
             Ok(QueryLocation::Civic(address, answer))
         }
-        _ => Err(Kind::InternalError.because("The address was not looked up.")),
+        _ => Err(ExceptionKind::InternalError.because("The address was not looked up.")),
     }
 }
 

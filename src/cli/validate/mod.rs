@@ -14,7 +14,7 @@ use crate::record::Timestamp;
 use crate::server::Settings;
 use crate::suggest::{self, Answer, Input, Next, Request, Resolution};
 use crate::validate::Validator;
-use crate::wire::json::{AnswerReply, Validation, read_validation};
+use crate::wire::json::{AnswerReply, ValidationRequest, read_validation};
 use crate::wire::pidf;
 use crate::{demo, wire};
 
@@ -57,7 +57,7 @@ pub async fn run(arguments: Arguments, settings: &Settings) -> Result<ExitCode> 
         snapshot = load(arguments.demo, settings).await?;
         return Ok(status(job.run(validator(&snapshot, None), arguments.as_of.is_some())?));
     }
-    let Validation { request, as_of } = read(&arguments.text.join(" "))?;
+    let ValidationRequest { request, as_of } = read(&arguments.text.join(" "))?;
     let mut labels = pidf::Labels::default();
     for (name, value) in [("entity", &arguments.entity), ("method", &arguments.method)] {
         if let Some(value) = value {
@@ -93,13 +93,13 @@ async fn load(is_demo: bool, settings: &Settings) -> Result<Snapshot> {
     Ok(snapshot)
 }
 
-fn read(text: &str) -> Result<Validation, wire::Error> {
+fn read(text: &str) -> Result<ValidationRequest, wire::Error> {
     let request = match text.trim_start().chars().next() {
         Some('{') => return read_validation(text),
         Some('<') => pidf::read(text)?,
         _ => wire::check_length("The address", text).map(|()| Request::new(Input::Text(text.to_owned())))?,
     };
-    Ok(Validation { request, as_of: None })
+    Ok(ValidationRequest { request, as_of: None })
 }
 
 fn describe(answer: &Answer<'_>) -> std::io::Result<()> {

@@ -14,7 +14,7 @@ use tokio::time::{Instant, timeout, timeout_at};
 use crate::i3::{Direction, EventContext, Logging};
 use crate::outbound::https_client::{self, ClientError, Trust};
 use crate::routing::{Peer, Settings};
-use crate::wire::lost::{self, Exception, Kind, ServerName};
+use crate::wire::lost::{self, Exception, ExceptionKind, ServerName};
 use crate::wire::xml;
 use discovery::Discovery;
 
@@ -80,7 +80,7 @@ impl Upstreams {
     /// time that is left. A slow one is not abandoned then: the first good reply from any of them wins.
     pub async fn ask(&self, name: &ServerName, query: &ForwardedQuery<'_>) -> Result<String, Exception> {
         let server = self.servers.iter().find(|server| server.name == *name);
-        let server = server.ok_or(Kind::InternalError.because("The server for this location has no URL."))?;
+        let server = server.ok_or(ExceptionKind::InternalError.because("The server for this location has no URL."))?;
         let deadline = Instant::now() + self.time_limit;
         let urls = match (&server.url, &self.discovery) {
             (None, Some(discovery)) => {
@@ -88,7 +88,7 @@ impl Upstreams {
             }
             (url, _) => url.iter().cloned().collect(),
         };
-        let mut failure = Kind::ServerTimeout.because(format!("The DNS gave no URL for {name}."));
+        let mut failure = ExceptionKind::ServerTimeout.because(format!("The DNS gave no URL for {name}."));
         let (mut untried, mut attempts) = (urls.into_iter(), FuturesUnordered::new());
         loop {
             if let Some(url) = untried.next() {
@@ -107,7 +107,7 @@ impl Upstreams {
 }
 
 fn no_answer(name: &ServerName) -> Exception {
-    Kind::ServerTimeout.because(format!("No answer came from {name}."))
+    ExceptionKind::ServerTimeout.because(format!("No answer came from {name}."))
 }
 
 impl Upstream {
@@ -160,7 +160,7 @@ impl Upstream {
         match response.status() {
             status if status.is_success() => {}
             StatusCode::UNAUTHORIZED | StatusCode::FORBIDDEN => {
-                return Err(Kind::Forbidden.because(format!("{name} refused the query.")));
+                return Err(ExceptionKind::Forbidden.because(format!("{name} refused the query.")));
             }
             status => return Err(self.unusable(&format!("Its HTTP status is {}.", status.as_u16()))),
         }
@@ -175,6 +175,6 @@ impl Upstream {
     }
 
     fn unusable(&self, why: &str) -> Exception {
-        Kind::ServerError.because(format!("The reply from {} cannot be used. {why}", self.name))
+        ExceptionKind::ServerError.because(format!("The reply from {} cannot be used. {why}", self.name))
     }
 }
