@@ -9,7 +9,7 @@ use tempfile::TempDir;
 
 use super::{preview, with_store};
 use crate::batch::{Limits, List};
-use crate::drafts::{self, Reading, Terms};
+use crate::drafts::{self, DraftOptions, DraftRules};
 use crate::job::Job;
 use crate::server::Settings;
 use crate::store::{Edits, KeyTerms, Row, Scope, SearchTerms};
@@ -52,10 +52,11 @@ pub async fn set_up(settings: &mut Settings) -> Result<(TempDir, Keys)> {
         .await?;
 
         let names = [demo::DATASET, demo::AGENCY, demo::DRAFT_FILE];
-        let draft = drafts::create(store, &settings.drafts, names, &Reading::default(), File::open(&path)?).await?;
+        let draft =
+            drafts::create(store, &settings.drafts, names, &DraftOptions::default(), File::open(&path)?).await?;
         let writer = Writer { agency: demo::AGENCY, is_listed: false };
-        let terms = Terms { writer, key_name: KEY, policy, bar_critical: false, most_records: u32::MAX };
-        drafts::review(store, terms, &Job::unlimited(), snapshot, &draft).await?;
+        let rules = DraftRules { writer, key_name: KEY, policy, bar_critical: false, most_records: u32::MAX };
+        drafts::review(store, rules, &Job::unlimited(), snapshot, &draft).await?;
         let (visitor_rate, daily_quota) = (SearchTerms::VISITOR_RATE, SearchTerms::DAILY_QUOTA);
         let search = Some(SearchTerms { origins: vec![PAGE_ORIGIN.into()], visitor_rate, daily_quota });
         let auditing = KeyTerms { reads_audit: true, ..KeyTerms::default() };

@@ -3,7 +3,7 @@
 use crate::index::Snapshot;
 use crate::record::Timestamp;
 use crate::store::Delta;
-pub(crate) use crate::territory::Violation as Overreach;
+use crate::territory::RecordViolation;
 use crate::territory::{self, Writer};
 
 /// `snapshot` is the data before the change.
@@ -13,14 +13,14 @@ pub(super) fn check(
     dataset: &str,
     delta: &Delta,
     now: Timestamp,
-) -> Result<(), Overreach> {
+) -> Result<(), RecordViolation> {
     territory::check_change(snapshot, writer, dataset, &delta.pairs().collect::<Vec<_>>(), now)
 }
 
 /// For records that the dataset has never had. A rollback brings back only those that it has.
-pub(super) fn check_new_nguids(snapshot: &Snapshot, writer: Writer<'_>, delta: &Delta) -> Result<(), Overreach> {
+pub(super) fn check_new_nguids(snapshot: &Snapshot, writer: Writer<'_>, delta: &Delta) -> Result<(), RecordViolation> {
     delta.added().try_for_each(|record| {
         territory::check_nguid(snapshot, writer.agency, &record.nguid)
-            .map_err(|cause| Overreach::new(&record.nguid, cause))
+            .map_err(|cause| RecordViolation::new(&record.nguid, cause))
     })
 }

@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use chrono::{SubsecRound, TimeDelta, Utc};
 
 use super::wording::without_flags;
-use super::{Error, Progress, Reading, Settings};
+use super::{DraftOptions, Error, Progress, Settings};
 use crate::files::scratch_folder::ScratchFolder;
 use crate::store::{self, Store, StoredDraft, to_json};
 
@@ -19,7 +19,7 @@ pub(crate) async fn create(
     store: &Store,
     settings: &Settings,
     [dataset, agency, file_name]: [&str; 3],
-    reading: &Reading,
+    reading: &DraftOptions,
     mut file: impl Read,
 ) -> Result<StoredDraft, Error> {
     let mut id = [0; 12];

@@ -71,7 +71,7 @@ impl Findings {
     }
 
     /// Updates the findings and counts for what has been accepted or reopened since the review.
-    pub(crate) fn heed(&mut self, accepted: &Accepted) {
+    pub(crate) fn apply_acceptances(&mut self, accepted: &Accepted) {
         let mut listed = std::mem::take(&mut self.listed);
         for finding in &mut listed {
             let reason = accepted.reason(&finding.id, finding.records).map(str::to_owned);

@@ -26,14 +26,13 @@ use std::num::NonZeroU32;
 
 use serde::Deserialize;
 
-pub(crate) use authority::Overreach;
 pub(crate) use changes::Edit;
 pub(crate) use concerns::concerns;
 pub(crate) use file::create;
 pub(crate) use findings::without_private;
 pub(crate) use impact::{Effect, Impact, impact};
-pub(crate) use publish::{Made, Publishing, publish};
-pub(crate) use reading::{Corrections, Reading};
+pub(crate) use publish::{NewVersion, PublishRequest, publish};
+pub(crate) use reading::{Corrections, DraftOptions};
 pub(crate) use review::{Review, restart, review};
 pub(crate) use rollback::Rollback;
 pub(crate) use state::{Progress, State, Step};
@@ -63,7 +62,7 @@ impl Default for Settings {
 
 /// The agency that is asking, and the operator's rules and limits for its drafts.
 #[derive(Clone, Copy)]
-pub(crate) struct Terms<'a> {
+pub(crate) struct DraftRules<'a> {
     pub writer: Writer<'a>,
     pub key_name: &'a str,
     pub policy: Policy,
@@ -81,7 +80,7 @@ pub(crate) enum Error {
     #[error("The server's temporary folder could not hold the file: {0}.")]
     Io(#[from] std::io::Error),
     #[error(transparent)]
-    Overreach(#[from] Overreach),
+    Territory(#[from] crate::territory::RecordViolation),
     #[error(transparent)]
     Change(intake::ChangeError),
     #[error("NGUID {nguid:?} already belongs to dataset {dataset:?}. If this is its next version, upload it there.")]

@@ -8,7 +8,7 @@ use serde::Deserialize;
 use super::changes::{Edit, edits_in};
 use super::doubts::doubts;
 use super::file::FetchedFile;
-use super::{Error, Reading, Review, State, Terms, authority, state};
+use super::{DraftOptions, DraftRules, Error, Review, State, authority, state};
 use crate::index::Snapshot;
 use crate::intake::{self, Objection};
 use crate::job::Job;
@@ -17,7 +17,7 @@ use crate::store::{Difference, Store, StoredDraft, from_json};
 /// The body of a request to publish a draft.
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
-pub(crate) struct Publishing {
+pub(crate) struct PublishRequest {
     /// Overrides the objections that can be overridden.
     pub force: bool,
     /// The number of the review that the sender has seen. Another may have read the file differently.
@@ -25,7 +25,7 @@ pub(crate) struct Publishing {
 }
 
 /// The result of publishing or rolling back.
-pub(crate) struct Made {
+pub(crate) struct NewVersion {
     /// The dataset's version afterwards.
     pub version: i64,
     pub is_new_version: bool,
@@ -39,12 +39,12 @@ pub(crate) struct Made {
 /// again.
 pub(crate) async fn publish(
     store: &Store,
-    terms: Terms<'_>,
+    rules: DraftRules<'_>,
     job: &Job,
     served: Arc<Snapshot>,
     draft: &StoredDraft,
-    asked: Publishing,
-) -> Result<Made, Error> {
+    asked: PublishRequest,
+) -> Result<NewVersion, Error> {
     let StoredDraft { dataset, agency, .. } = draft;
     let data = store.data_version().await?;
     let state = State::of(store, draft, &data).await?;
@@ -52,14 +52,14 @@ pub(crate) async fn publish(
         return Err(Error::NotReady(state));
     }
     let mut reviewed = Review::stored(draft)?.and_then(|it| it.assessment).ok_or(Error::NotReady(State::Failed))?;
-    reviewed.findings.heed(&store.accepted_findings(dataset).await?);
-    if reviewed.is_barred(terms.bar_critical) {
+    reviewed.findings.apply_acceptances(&store.accepted_findings(dataset).await?);
+    if reviewed.is_barred(rules.bar_critical) {
         return Err(Error::Barred(reviewed.findings.critical));
     }
 
     job.reserve_records(2 * state::size_of(&data, dataset) + reviewed.changes.added)?;
     let (file, reading) =
-        (FetchedFile::new(store, draft).await?, from_json::<Reading>("a draft's reading", &draft.reading)?);
+        (FetchedFile::new(store, draft).await?, from_json::<DraftOptions>("a draft's reading", &draft.reading)?);
     let options = reading.options(dataset, agency, store.mappings(dataset).await?);
     let prepared = intake::prepare(store, vec![file.path.clone()], options, reading.method(), |_| {}).await;
     let mut prepared = prepared.map_err(|error| match error.into() {
@@ -71,7 +71,7 @@ pub(crate) async fn publish(
         return Err(Error::NotReady(State::Stale));
     }
     let (delta, mut objections) = (prepared.delta().await?, prepared.objections());
-    objections.extend(doubts(&prepared.difference, &delta, &terms.policy.required));
+    objections.extend(doubts(&prepared.difference, &delta, &rules.policy.required));
     let standing = objections.into_iter().filter(|it| !(asked.force && it.can_be_overruled()));
     let for_uploader = |objection| match objection {
         Objection::Misread(problem) => Objection::Misread(file.for_uploader(problem)),
@@ -89,13 +89,13 @@ pub(crate) async fn publish(
     if State::of(store, draft, before.version()).await? != State::Ready {
         return Err(Error::NotReady(State::Stale));
     }
-    authority::check(&before, terms.writer, dataset, &delta, Utc::now())?;
-    authority::check_new_nguids(&before, terms.writer, &delta)?;
+    authority::check(&before, rules.writer, dataset, &delta, Utc::now())?;
+    authority::check_new_nguids(&before, rules.writer, &delta)?;
 
     let difference = prepared.difference.clone();
-    let version = prepared.commit(terms.key_name).await?.unwrap_or(reviewed.base_version);
+    let version = prepared.commit(rules.key_name).await?.unwrap_or(reviewed.base_version);
     if let Err(cause) = store.mark_published(&draft.id, version).await {
         tracing::warn!(%cause, draft = draft.id, "a draft that was published will show as stale");
     }
-    Ok(Made { version, is_new_version: version != reviewed.base_version, restores: None, difference, edits })
+    Ok(NewVersion { version, is_new_version: version != reviewed.base_version, restores: None, difference, edits })
 }

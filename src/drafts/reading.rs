@@ -17,7 +17,7 @@ const AGENCY_FIELD: &str = "DiscrpAgID";
 /// The options that `lvf import` takes as flags. They are stored as JSON.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, rename_all = "camelCase", deny_unknown_fields)]
-pub(crate) struct Reading {
+pub(crate) struct DraftOptions {
     pub schema: Option<String>,
     pub crs: Option<String>,
     pub set: BTreeMap<String, String>,
@@ -45,13 +45,7 @@ pub(crate) enum OptionError {
     UnknownColumn { table: String, column: String },
 }
 
-impl From<OptionError> for String {
-    fn from(error: OptionError) -> Self {
-        error.to_string()
-    }
-}
-
-impl Reading {
+impl DraftOptions {
     pub fn check(&self) -> Result<(), OptionError> {
         // The command line's `--crs` may name a file, which a caller must not be able to.
         let is_code = |crs: &str| {

@@ -15,9 +15,9 @@ use super::footprint::Footprint;
 use super::heartbeat::Heartbeat;
 use super::memory::ReviewMemory;
 use super::reading::kept_values;
-use super::shown::Read;
+use super::shown::ReadReport;
 use super::state::{self, Step};
-use super::{Error, Progress, Reading, State, Terms, authority, impact};
+use super::{DraftOptions, DraftRules, Error, Progress, State, authority, impact};
 use crate::gis::{self, Event, LayerOutline, ReadOptions};
 use crate::index::Snapshot;
 use crate::intake::{self, TrialResult};
@@ -37,7 +37,7 @@ const TRIES_TO_SAVE: usize = 12;
 pub(crate) struct Review {
     /// Why the review failed.
     pub error: Option<String>,
-    pub read: Read,
+    pub read: ReadReport,
     #[serde(flatten)]
     pub assessment: Option<Assessment>,
 }
@@ -68,7 +68,7 @@ impl Assessment {
 }
 
 /// Resets a draft, so that it is reviewed again with other reading options.
-pub(crate) async fn restart(store: &Store, draft: StoredDraft, reading: &Reading) -> Result<StoredDraft, Error> {
+pub(crate) async fn restart(store: &Store, draft: StoredDraft, reading: &DraftOptions) -> Result<StoredDraft, Error> {
     let (reading, progress) = (to_json(reading), to_json(&Progress::default()));
     let attempt =
         store.restart_draft(&draft.id, &reading, &progress).await?.ok_or(Error::NotReady(State::Published))?;
@@ -79,7 +79,7 @@ pub(crate) async fn restart(store: &Store, draft: StoredDraft, reading: &Reading
 /// is caught up instead of loading all the data again.
 pub(crate) async fn review(
     store: &Store,
-    terms: Terms<'_>,
+    rules: DraftRules<'_>,
     job: &Job,
     served: Arc<Snapshot>,
     draft: &StoredDraft,
@@ -89,7 +89,7 @@ pub(crate) async fn review(
     let outcome = job.until_stopped(async {
         let file = FetchedFile::new(store, draft).await.map_err(explain)?;
         let reading = from_json("a draft's reading", &draft.reading).map_err(|cause| explain(cause.into()))?;
-        let reviewer = Reviewer { store, terms, job, draft, reading, file };
+        let reviewer = Reviewer { store, rules, job, draft, reading, file };
         reviewer.assess(served, &mut review.read).await.map_err(|cause| reviewer.file.for_uploader(explain(cause)))
     });
     let outcome = outcome.await;
@@ -138,16 +138,16 @@ fn explain(error: Error) -> String {
 /// One review in progress.
 struct Reviewer<'a> {
     store: &'a Store,
-    terms: Terms<'a>,
+    rules: DraftRules<'a>,
     job: &'a Job,
     draft: &'a StoredDraft,
-    reading: Reading,
+    reading: DraftOptions,
     file: FetchedFile,
 }
 
 impl Reviewer<'_> {
-    async fn assess(&self, served: Arc<Snapshot>, read: &mut Read) -> Result<(Assessment, Footprint), Error> {
-        let (Terms { writer, policy, .. }, dataset) = (self.terms, &self.draft.dataset);
+    async fn assess(&self, served: Arc<Snapshot>, read: &mut ReadReport) -> Result<(Assessment, Footprint), Error> {
+        let (DraftRules { writer, policy, .. }, dataset) = (self.rules, &self.draft.dataset);
         let [mut as_it_is, mut as_drafted] = [(); 2].map(|()| Checker::new(&policy.required));
         let TrialResult { difference, mut objections, delta, mut trial, .. } = self.read(&mut as_drafted, read).await?;
         objections.extend(doubts(&difference, &delta, &policy.required));
@@ -192,10 +192,10 @@ impl Reviewer<'_> {
 
     /// Reads the file, and passes `checker` the records that would be written. `read` is filled in even if reading
     /// fails.
-    async fn read(&self, checker: &mut Checker, read: &mut Read) -> Result<TrialResult, Error> {
-        let Self { store, terms, job, draft, reading, file } = self;
+    async fn read(&self, checker: &mut Checker, read: &mut ReadReport) -> Result<TrialResult, Error> {
+        let Self { store, rules, job, draft, reading, file } = self;
         let dataset_size = state::size_of(&store.data_version().await?, &draft.dataset);
-        let mut memory = ReviewMemory::reserve(job, dataset_size, terms.most_records)?;
+        let mut memory = ReviewMemory::reserve(job, dataset_size, rules.most_records)?;
         let mut options = reading.options(&draft.dataset, &draft.agency, store.mappings(&draft.dataset).await?);
         read.kept_values = kept_values(&options);
         let (mut refusal, mut without_town) = (None, 0);

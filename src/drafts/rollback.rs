@@ -8,8 +8,8 @@ use serde::Serialize;
 use super::changes::{Changes, Edit, edits_in};
 use super::doubts::doubts;
 use super::footprint::Footprint;
-use super::publish::Made;
-use super::{Error, Impact, Terms, authority, impact, state};
+use super::publish::NewVersion;
+use super::{DraftRules, Error, Impact, authority, impact, state};
 use crate::index::Snapshot;
 use crate::job::Job;
 use crate::store::{Delta, Difference, Edits, Replacement, Store};
@@ -47,20 +47,20 @@ impl Rollback<'_> {
     pub async fn preview(
         &self,
         store: &Store,
-        terms: Terms<'_>,
+        rules: DraftRules<'_>,
         job: &Job,
         served: Arc<Snapshot>,
     ) -> Result<RollbackPreview, Error> {
         let Prepared { replacement, to, difference, delta, edits } = self.prepare(store, job).await?;
         let before = Arc::new(store.catch_up(served).await?);
         drop(replacement);
-        authority::check(&before, terms.writer, self.dataset, &delta, Utc::now())?;
+        authority::check(&before, rules.writer, self.dataset, &delta, Utc::now())?;
         Ok(RollbackPreview {
             dataset: self.dataset.into(),
             restores: to,
             data_version: before.version().revision,
-            warnings: doubts(&difference, &delta, &terms.policy.required).iter().map(ToString::to_string).collect(),
-            impact: impact(store, terms.policy, &before, self.dataset, &delta).await?,
+            warnings: doubts(&difference, &delta, &rules.policy.required).iter().map(ToString::to_string).collect(),
+            impact: impact(store, rules.policy, &before, self.dataset, &delta).await?,
             changes: Changes::new(&difference, &delta, edits),
         })
     }
@@ -70,11 +70,11 @@ impl Rollback<'_> {
     pub async fn commit(
         &self,
         store: &Store,
-        terms: Terms<'_>,
+        rules: DraftRules<'_>,
         job: &Job,
         served: Arc<Snapshot>,
         previewed: Option<i64>,
-    ) -> Result<Made, Error> {
+    ) -> Result<NewVersion, Error> {
         let Prepared { replacement, to, difference, delta, edits } = self.prepare(store, job).await?;
         let _turn = store.turn_to_publish().await?;
         if let Some(revision) = previewed
@@ -83,15 +83,15 @@ impl Rollback<'_> {
         {
             return Err(Error::PreviewOutdated);
         }
-        authority::check(&store.catch_up(served).await?, terms.writer, self.dataset, &delta, Utc::now())?;
+        authority::check(&store.catch_up(served).await?, rules.writer, self.dataset, &delta, Utc::now())?;
         // With no version named, each rollback goes one import further back, so even an empty one must be recorded.
         let is_new_version = !difference.is_empty() || self.to.is_none();
         let version = if is_new_version {
-            replacement.commit_as(terms.key_name, &format!("version {to}")).await?
+            replacement.commit_as(rules.key_name, &format!("version {to}")).await?
         } else {
             replacement.replaces()
         };
-        Ok(Made { version, is_new_version, restores: Some(to), difference, edits })
+        Ok(NewVersion { version, is_new_version, restores: Some(to), difference, edits })
     }
 
     async fn prepare(&self, store: &Store, job: &Job) -> Result<Prepared, Error> {

@@ -16,7 +16,7 @@ const TABLES: [&str; 4] = ["points", "roads", "boundaries", "aliases"];
 /// The part of a review that lets the uploader check how the file was read.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 #[serde(default, rename_all = "camelCase")]
-pub(crate) struct Read {
+pub(crate) struct ReadReport {
     layers: Vec<ShownLayer>,
     pub mappings: Vec<ShownMapping>,
     notes: Vec<String>,
@@ -74,7 +74,7 @@ struct ShownColumn {
     examples: Vec<String>,
 }
 
-impl Read {
+impl ReadReport {
     /// For a file that was read to its end. `without_town` counts the records that name no town.
     pub(super) fn describe(
         &mut self,

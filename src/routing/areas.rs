@@ -159,7 +159,7 @@ impl<'a> ServiceAreas<'a> {
                 None => outliers += count,
             }
         }
-        sole.filter(|_| outliers * OUTLIER_RATIO <= held + outliers)
+        if outliers * OUTLIER_RATIO <= held + outliers { sole } else { None }
     }
 
     fn near(self, bounds: Rect, urn: &str) -> impl Iterator<Item = &'a Boundary> {

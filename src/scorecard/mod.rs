@@ -16,7 +16,7 @@ use serde::Deserialize;
 pub(crate) use card::{Card, cards};
 pub(crate) use figures::{Agencies, Figures, FindingCounts, ReportCounts};
 pub(crate) use match_rate::{only_dataset_with_addresses, record_match_rate};
-pub(crate) use schedule::{Due, Schedule};
+pub(crate) use schedule::{DueCheck, Schedule};
 
 use crate::index::DataVersion;
 use crate::store::{Error, ScoredVersion, Store, from_json};

@@ -19,7 +19,7 @@ pub(crate) struct Schedule {
 
 /// A version to check.
 #[derive(Debug, Clone)]
-pub(crate) struct Due {
+pub(crate) struct DueCheck {
     pub dataset: String,
     pub version: Checkpoint,
     pub status: CheckStatus,
@@ -29,7 +29,7 @@ pub(crate) struct Due {
     pub is_too_large: bool,
 }
 
-impl Due {
+impl DueCheck {
     /// How long the server that starts this check keeps others from starting it. That is many times what a check takes,
     /// and a crash delays the check by no more.
     pub(crate) fn lease(&self) -> TimeDelta {
@@ -39,14 +39,14 @@ impl Due {
 
 impl Schedule {
     /// The latest version of every dataset comes first, and then the earlier ones, newest first.
-    pub(crate) fn due(self, scores: &Scores) -> Vec<Due> {
+    pub(crate) fn due(self, scores: &Scores) -> Vec<DueCheck> {
         let mut due = Vec::new();
         for dataset in &scores.datasets {
             for (place, version) in dataset.versions.iter().enumerate() {
                 let stored = &version.stored;
                 let is_claimed = stored.check.claimed_until.is_some_and(|until| until > self.now);
                 if !is_claimed && self.needs_check(scores, dataset, place) {
-                    let check = Due {
+                    let check = DueCheck {
                         dataset: dataset.name.clone(),
                         version: stored.checkpoint,
                         status: stored.check,

@@ -13,7 +13,7 @@ use serde::Serialize;
 pub use code::ProblemCode;
 
 use crate::quality::{Concern, SaveError};
-use crate::territory::Trespass;
+use crate::territory::TerritoryViolation;
 use crate::{batch, drafts, store, watch, wire};
 
 /// The error type of every handler. It becomes an `application/problem+json` reply.
@@ -158,18 +158,18 @@ impl From<batch::ColumnQuestion> for Problem {
     }
 }
 
-impl From<Trespass> for Problem {
-    fn from(violation: Trespass) -> Self {
-        let is_taken = matches!(violation, Trespass::Address { .. });
+impl From<TerritoryViolation> for Problem {
+    fn from(violation: TerritoryViolation) -> Self {
+        let is_taken = matches!(violation, TerritoryViolation::Address { .. });
         Self::new(if is_taken { ProblemCode::AddressTaken } else { territory_code(&violation) }, violation.to_string())
     }
 }
 
 /// The code for a write that the territory rule forbids. Each has status 403.
-fn territory_code(violation: &Trespass) -> ProblemCode {
+fn territory_code(violation: &TerritoryViolation) -> ProblemCode {
     match violation {
-        Trespass::ForeignRecord(_) => ProblemCode::OtherAgency,
-        Trespass::ForeignNguid(_) | Trespass::BareNguid => ProblemCode::NguidNotAllowed,
+        TerritoryViolation::ForeignRecord(_) => ProblemCode::OtherAgency,
+        TerritoryViolation::ForeignNguid(_) | TerritoryViolation::BareNguid => ProblemCode::NguidNotAllowed,
         _ => ProblemCode::OutsideTerritory,
     }
 }
@@ -188,7 +188,7 @@ impl From<drafts::Error> for Problem {
             Store(cause) => cause.into(),
             Stopped(reason) => reason.into(),
             Io(_) => Self::new(ProblemCode::TemporaryStorageFailed, detail),
-            Overreach(violation) => Self::new(territory_code(&violation.cause), detail),
+            Territory(violation) => Self::new(territory_code(&violation.cause), detail),
             Files(_) | Change(_) => Self::new(ProblemCode::InvalidDraft, detail),
             TooManyRecords(_) | TooLarge(_) => Self::new(ProblemCode::TooManyRecords, detail),
             Objections(all) if all.iter().all(|it| it.can_be_overruled()) => {

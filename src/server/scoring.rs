@@ -16,7 +16,7 @@ use crate::drafts::without_private;
 use crate::index::Snapshot;
 use crate::job::Job;
 use crate::quality::Checker;
-use crate::scorecard::{Agencies, Due, Figures, FindingCounts, ReportCounts, Schedule, Scores, TREND_LENGTH};
+use crate::scorecard::{Agencies, DueCheck, Figures, FindingCounts, ReportCounts, Schedule, Scores, TREND_LENGTH};
 use crate::store::{self, to_json};
 use crate::territory;
 
@@ -80,13 +80,13 @@ async fn check_all_due(app: &Arc<App>) -> Result<(), RoundError> {
     Ok(())
 }
 
-fn is_served(snapshot: &Snapshot, due: &Due) -> bool {
+fn is_served(snapshot: &Snapshot, due: &DueCheck) -> bool {
     let mut served = snapshot.version().datasets.iter();
     served.any(|it| it.name == due.dataset && it.version == due.version.version && it.updated == due.version.made)
 }
 
 /// Returns whether figures were stored. They are not when, for example, another server has claimed the version.
-async fn claim_and_check(app: &Arc<App>, due: Due, snapshot: Arc<Snapshot>) -> Result<bool, RoundError> {
+async fn claim_and_check(app: &Arc<App>, due: DueCheck, snapshot: Arc<Snapshot>) -> Result<bool, RoundError> {
     let shared = app.clone();
     let checking = app.jobs.run_for_server(move |job| {
         // Memory is reserved first, so that the claim's lease cannot run out during the wait for it.
@@ -104,7 +104,7 @@ async fn claim_and_check(app: &Arc<App>, due: Due, snapshot: Arc<Snapshot>) -> R
 }
 
 /// This future does long computations, so it must run on a job's own thread.
-async fn check_and_store(app: &App, job: &Job, due: &Due, snapshot: &Snapshot) -> Result<bool, store::Error> {
+async fn check_and_store(app: &App, job: &Job, due: &DueCheck, snapshot: &Snapshot) -> Result<bool, store::Error> {
     let (store, dataset, checked) = (&app.store, due.dataset.as_str(), Utc::now().trunc_subsecs(3));
     if !store.claim_check(dataset, due.version, due.status, checked + due.lease()).await? {
         return Ok(false);

@@ -9,7 +9,7 @@ use foldhash::HashMap;
 use geo::{BooleanOps, BoundingRect, Buffer, Intersects, Length, MultiPolygon, Rect};
 
 use super::ground::{PositionCheck, outranks, polygon_at};
-use super::{RuleContext, ServiceChange, States, Trespass, Violation};
+use super::{RecordViolation, RuleContext, ServiceChange, States, TerritoryViolation};
 use crate::address::text;
 use crate::index::{self, Boundary, Entry, Town};
 use crate::quality::provisioning::{self, ROAD_TOLERANCE_METRES, TOLERANCE_METRES, joined};
@@ -30,7 +30,7 @@ struct Service {
     after: Vec<Boundary>,
 }
 
-pub(super) fn check(context: RuleContext<'_>, changes: &[States<'_>]) -> Result<(), Violation> {
+pub(super) fn check(context: RuleContext<'_>, changes: &[States<'_>]) -> Result<(), RecordViolation> {
     let mut services: BTreeMap<RoutingAnswer<'_>, Service> = BTreeMap::new();
     for &states in changes {
         let [before, after] = states.map(|state| state.and_then(|record| serving(record, context.now)));
@@ -120,15 +120,15 @@ impl<'a> ServiceComparison<'a> {
     }
 
     /// A violation that names the changed boundary at the position, or else the first one.
-    fn violation(&self, position: Position, cause: Trespass) -> Violation {
+    fn violation(&self, position: Position, cause: TerritoryViolation) -> RecordViolation {
         let all = || self.after.iter().chain(&self.before);
         let blamed = all().find(|boundary| boundary.holds(position)).or_else(|| all().next());
-        Violation::new(blamed.map_or("", |boundary| &boundary.nguid), cause)
+        RecordViolation::new(blamed.map_or("", |boundary| &boundary.nguid), cause)
     }
 
     /// Checks that no address of another agency is rerouted. No tolerance applies, unless the address lies in the
     /// writer's own polygon.
-    fn check_addresses(&self) -> Result<(), Violation> {
+    fn check_addresses(&self) -> Result<(), RecordViolation> {
         let RuleContext { snapshot, now, .. } = self.context;
         let is_foreign = |entry: &Entry<'_>| {
             !self.context.is_writer(entry.agency()) && self.lifetime.overlaps(&entry.to_lifetime(), now)
@@ -151,7 +151,7 @@ impl<'a> ServiceComparison<'a> {
         Ok(())
     }
 
-    fn check_side(&self, side: Entry<'_>) -> Result<(), Violation> {
+    fn check_side(&self, side: Entry<'_>) -> Result<(), RecordViolation> {
         let Some((range, (hand, line))) = side.range().zip(side.to_road()) else { return Ok(()) };
         let ends: Vec<Position> =
             line.iter().flat_map(|part| [part.0.first(), part.0.last()]).flatten().map(|&end| end.into()).collect();
@@ -178,7 +178,7 @@ impl<'a> ServiceComparison<'a> {
         Ok(())
     }
 
-    fn check_address(&self, entry: Entry<'_>, position: Position) -> Result<(), Violation> {
+    fn check_address(&self, entry: Entry<'_>, position: Position) -> Result<(), RecordViolation> {
         let Some(change) = self.change_at(position) else { return Ok(()) };
         let polygon = polygon_at(self.context.snapshot, position, self.start);
         if polygon.is_some_and(|polygon| self.context.is_writer(&polygon.agency)) {
@@ -188,7 +188,7 @@ impl<'a> ServiceComparison<'a> {
             return Ok(());
         }
         let (address, agency) = (entry.address().one_line(), entry.agency().to_owned());
-        Err(self.violation(position, Trespass::ServedAddress { change, address, agency }))
+        Err(self.violation(position, TerritoryViolation::ServedAddress { change, address, agency }))
     }
 
     /// Whether a neighbour's address lies where the writer already gives this service, although the neighbour gives it
@@ -214,7 +214,7 @@ impl<'a> ServiceComparison<'a> {
     }
 
     /// Checks the area that gains or loses the service, because a call that comes with coordinates needs no address.
-    fn check_ground(&self) -> Result<(), Violation> {
+    fn check_ground(&self) -> Result<(), RecordViolation> {
         let own_polygons = PositionCheck::new(self.context).own_polygons(self.start);
         if own_polygons.is_empty() && self.foreign.is_empty() {
             return Ok(());
@@ -233,7 +233,7 @@ impl<'a> ServiceComparison<'a> {
             && let Some(spot) = provisioning::ground_outside(&gained, &joined(&own_polygons, plane))
         {
             let position = plane.position(spot);
-            return Err(self.violation(position, Trespass::OutsidePolygon(position)));
+            return Err(self.violation(position, TerritoryViolation::OutsidePolygon(position)));
         }
         Ok(())
     }
@@ -258,7 +258,7 @@ impl<'a> ServiceComparison<'a> {
         theirs: &MultiPolygon,
         changed: &MultiPolygon,
         change: ServiceChange,
-    ) -> Result<(), Violation> {
+    ) -> Result<(), RecordViolation> {
         let shared = changed.intersection(theirs);
         if spot_in(&shared).is_none() {
             return Ok(());
@@ -271,7 +271,7 @@ impl<'a> ServiceComparison<'a> {
         // The tolerance is measured from the other's own edge, so that many small steps cannot add up.
         let Some(spot) = spot_in(&contested.intersection(&theirs.buffer(-TOLERANCE_METRES))) else { return Ok(()) };
         let at = self.plane.position(spot);
-        Err(self.violation(at, Trespass::ServedGround { change, at, agency: other.agency.to_string() }))
+        Err(self.violation(at, TerritoryViolation::ServedGround { change, at, agency: other.agency.to_string() }))
     }
 }
 

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use geo::{Coord, Rect};
 
-use super::{RuleContext, Trespass};
+use super::{RuleContext, TerritoryViolation};
 use crate::address::text;
 use crate::index::{Boundary, Snapshot};
 use crate::quality::provisioning;
@@ -47,7 +47,7 @@ impl<'a> PositionCheck<'a> {
 
     /// A point or road must lie inside the writer's polygons, if it has any, and outside everyone else's.
     /// One that an import put elsewhere may stay there.
-    pub fn check(&self, record: &Record, earlier: Option<&Record>) -> Result<(), Trespass> {
+    pub fn check(&self, record: &Record, earlier: Option<&Record>) -> Result<(), TerritoryViolation> {
         let RuleContext { snapshot, now, .. } = self.context;
         let stays = earlier.is_some_and(|earlier| {
             has_same_geometry(&earlier.feature, &record.feature) && !record.lifetime.exceeds(&earlier.lifetime, now)
@@ -61,14 +61,14 @@ impl<'a> PositionCheck<'a> {
         if !own.is_empty()
             && let Some(position) = provisioning::position_outside(&record.feature, &own)
         {
-            return Err(Trespass::OutsidePolygon(position));
+            return Err(TerritoryViolation::OutsidePolygon(position));
         }
         let tolerance = provisioning::tolerance(&record.feature);
         for position in provisioning::samples(&record.feature) {
             let Some(polygon) = polygon_at(snapshot, position, at) else { continue };
             let is_on_border = || own.iter().chain([&polygon]).any(|area| area.has_edge_near(position, tolerance));
             if !self.context.is_writer(&polygon.agency) && !is_on_border() {
-                return Err(Trespass::InsideOthers { at: position, agency: polygon.agency.to_string() });
+                return Err(TerritoryViolation::InsideOthers { at: position, agency: polygon.agency.to_string() });
             }
         }
         Ok(())

@@ -29,7 +29,7 @@ use crate::record::{Position, Record, Timestamp};
 
 /// Why an agency may not write a record.
 #[derive(Debug, PartialEq, thiserror::Error)]
-pub enum Trespass {
+pub enum TerritoryViolation {
     #[error("This would add, change or remove a record of {0:?}. A key writes only its own agency's.")]
     ForeignRecord(String),
     #[error(
@@ -75,16 +75,16 @@ fn degrees(at: &Position) -> String {
     format!("{:.6}, {:.6}", at.latitude, at.longitude)
 }
 
-/// A [`Trespass`], and the record that it is about.
+/// A [`TerritoryViolation`], and the record that it is about.
 #[derive(Debug, PartialEq, thiserror::Error)]
 #[error("{nguid}: {cause}")]
-pub struct Violation {
+pub struct RecordViolation {
     pub nguid: String,
-    pub cause: Trespass,
+    pub cause: TerritoryViolation,
 }
 
-impl Violation {
-    pub fn new(nguid: &str, cause: Trespass) -> Self {
+impl RecordViolation {
+    pub fn new(nguid: &str, cause: TerritoryViolation) -> Self {
         Self { nguid: nguid.to_owned(), cause }
     }
 }
@@ -122,7 +122,7 @@ pub fn check_write(
     record: &Record,
     earlier: Option<&Record>,
     now: Timestamp,
-) -> Result<(), Trespass> {
+) -> Result<(), TerritoryViolation> {
     check_change(snapshot, writer, writer.agency, &[[earlier, Some(record)]], now).map_err(|violation| violation.cause)
 }
 
@@ -133,17 +133,17 @@ pub fn check_change(
     dataset: &str,
     changes: &[States<'_>],
     now: Timestamp,
-) -> Result<(), Violation> {
+) -> Result<(), RecordViolation> {
     let context = RuleContext { snapshot, writer, now };
     for &states in changes {
         for record in states.into_iter().flatten() {
             // A record with no agency belongs to its dataset's name.
             let agency = record.agency.as_deref().unwrap_or(dataset);
             if !context.is_writer(agency) {
-                return Err(Violation::new(&record.nguid, Trespass::ForeignRecord(agency.to_owned())));
+                return Err(RecordViolation::new(&record.nguid, TerritoryViolation::ForeignRecord(agency.to_owned())));
             }
             if record.is_provisioning_polygon() && !is_same_polygon(states) {
-                return Err(Violation::new(&record.nguid, Trespass::ProvisioningPolygon));
+                return Err(RecordViolation::new(&record.nguid, TerritoryViolation::ProvisioningPolygon));
             }
         }
     }
@@ -151,7 +151,7 @@ pub fn check_change(
     for &[earlier, record] in changes {
         let Some(record) = record else { continue };
         let checked = ground.check(record, earlier).and_then(|()| towns.check(record, earlier));
-        checked.map_err(|cause| Violation::new(&record.nguid, cause))?;
+        checked.map_err(|cause| RecordViolation::new(&record.nguid, cause))?;
     }
     boundaries::check(context, changes)
 }

@@ -6,7 +6,7 @@
 use foldhash::HashMap;
 
 use super::claims::{Claim, claims, town_of};
-use super::{RuleContext, Trespass, ground};
+use super::{RuleContext, TerritoryViolation, ground};
 use crate::address::{Address, Element, ElementSet, text};
 use crate::index::{Boundary, Entry, Town};
 use crate::record::{Feature, Layer, Position, Record};
@@ -25,7 +25,7 @@ impl<'a> TownCheck<'a> {
 
     /// Checks one record. A record that an operator imported into another's town may stay as it is or be retired. It
     /// may not gain addresses, be revived, or move an address to a different PSAP.
-    pub fn check(&mut self, record: &Record, earlier: Option<&Record>) -> Result<(), Trespass> {
+    pub fn check(&mut self, record: &Record, earlier: Option<&Record>) -> Result<(), TerritoryViolation> {
         let now = self.context.now;
         let is_live = record.lifetime.is_live(now);
         let lasts_longer = earlier.is_some_and(|earlier| record.lifetime.exceeds(&earlier.lifetime, now));
@@ -48,7 +48,7 @@ impl<'a> TownCheck<'a> {
                 is_live && before.is_some_and(|before| self.context.is_rerouted(before, (record, &claim)))
             };
             if (is_new || is_rerouted()) && !self.may_add_to(&place, record.layer()) {
-                return Err(Trespass::Place(place.one_line()));
+                return Err(TerritoryViolation::Place(place.one_line()));
             }
             let Some(town) = town_of(self.context.snapshot, &place).filter(|town| self.context.has_others(town)) else {
                 continue;
@@ -145,10 +145,10 @@ impl RuleContext<'_> {
         !self.is_writer(entry.agency()) && record.lifetime.overlaps(&entry.to_lifetime(), self.now)
     }
 
-    fn check_competitors(&self, claim: &Claim, town: &Town, record: &Record) -> Result<(), Trespass> {
+    fn check_competitors(&self, claim: &Claim, town: &Town, record: &Record) -> Result<(), TerritoryViolation> {
         let Some(other) = claim.competitors(town).find(|other| self.competes(other, record)) else { return Ok(()) };
         let (address, agency) = (claim.address.one_line(), other.agency().to_owned());
-        Err(Trespass::Address { address, agency, nguid: other.nguid() })
+        Err(TerritoryViolation::Address { address, agency, nguid: other.nguid() })
     }
 
     /// A point is matched before a range. So in a shared town, it could draw away an address that another agency's
@@ -160,7 +160,7 @@ impl RuleContext<'_> {
         record: &Record,
         position: Position,
         moved_from: Option<Position>,
-    ) -> Result<(), Trespass> {
+    ) -> Result<(), TerritoryViolation> {
         let at = record.lifetime.start_from(self.now);
         let psap = |position| self.snapshot.psap_at(position, at).map(|psap| &psap.nguid);
         if moved_from.is_some_and(|earlier| psap(earlier) == psap(position)) {
@@ -180,6 +180,6 @@ impl RuleContext<'_> {
             claim.ranges_holding(town).filter(|side| self.competes(side, record) && town.has_both_sides(*side));
         let Some(side) = sides.find(is_taken) else { return Ok(()) };
         let (address, agency) = (claim.address.one_line(), side.agency().to_owned());
-        Err(Trespass::RoadAddress { address, agency, nguid: side.nguid() })
+        Err(TerritoryViolation::RoadAddress { address, agency, nguid: side.nguid() })
     }
 }

@@ -41,7 +41,7 @@ pub(crate) use preview::{RowHarm, for_each_harmed};
 pub(crate) use status::Tracker;
 pub(crate) use terms::Reach;
 pub(crate) use upkeep::{catch_up, is_current};
-pub(crate) use upload::{Merged, Put, put, put_with_ids};
+pub(crate) use upload::{Merged, StoredUpload, put, put_with_ids};
 pub(crate) use view::{ChangeView, CsvLine, RowView};
 
 use crate::{batch, store};

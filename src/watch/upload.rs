@@ -23,7 +23,7 @@ const LARGE_CHUNK: usize = 16 * CHUNK;
 const CHUNK_BYTES: usize = 8 << 20;
 
 /// The result of storing a list.
-pub(crate) struct Put {
+pub(crate) struct StoredUpload {
     pub list: Watchlist,
     /// The key had a list of this name.
     pub has_replaced: bool,
@@ -105,8 +105,15 @@ impl Upload {
         Ok(chunk)
     }
 
-    fn finish(self, list: Watchlist, has_replaced: bool, merged: Option<Merged>) -> Put {
-        Put { list, has_replaced, merged, columns: self.rows.columns(), faults: self.faults, notes: self.rows.notes() }
+    fn finish(self, list: Watchlist, has_replaced: bool, merged: Option<Merged>) -> StoredUpload {
+        StoredUpload {
+            list,
+            has_replaced,
+            merged,
+            columns: self.rows.columns(),
+            faults: self.faults,
+            notes: self.rows.notes(),
+        }
     }
 }
 
@@ -117,7 +124,7 @@ pub(crate) async fn put(
     owner: &str,
     name: &str,
     rows: List,
-) -> Result<Put, Error> {
+) -> Result<StoredUpload, Error> {
     replace(store, validator, owner, name, Upload::new(rows, None)).await
 }
 
@@ -130,7 +137,7 @@ pub(crate) async fn put_with_ids(
     column: &str,
     rows: List,
     reopen: impl FnOnce() -> Result<List, batch::Error>,
-) -> Result<Put, Error> {
+) -> Result<StoredUpload, Error> {
     let ids = Ids::new(&rows, column)?;
     let mut upload = Upload::new(rows, Some(ids));
     let mut stored = store.watchlists(Some(owner)).await?.into_iter();
@@ -148,7 +155,7 @@ async fn replace(
     owner: &str,
     name: &str,
     mut upload: Upload,
-) -> Result<Put, Error> {
+) -> Result<StoredUpload, Error> {
     let id = store.begin_watchlist(name, &upload.rows.header()).await?.id;
     let filling = async {
         let list = fill(store, validator, id, &mut upload).await?;
@@ -200,7 +207,12 @@ async fn append(store: Store, list: i64, updates: Vec<Update>) -> Result<(), Err
 }
 
 /// Writes only the rows that differ. If it fails part of the way, sending the upload again finishes it.
-async fn merge(store: &Store, validator: &Validator<'_>, list: Watchlist, mut upload: Upload) -> Result<Put, Error> {
+async fn merge(
+    store: &Store,
+    validator: &Validator<'_>,
+    list: Watchlist,
+    mut upload: Upload,
+) -> Result<StoredUpload, Error> {
     let (mut open, header) = (lock(store, list.id).await?, upload.rows.header());
     if open.list.header != header {
         let earlier = std::mem::replace(&mut open.list.header, header);

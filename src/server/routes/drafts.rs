@@ -20,7 +20,7 @@ use reply::{DraftList, DraftReply, DraftSummary, NewVersionReply};
 pub use rollback::{preview_rollback, roll_back};
 
 use crate::address::text;
-use crate::drafts::{self, Corrections, Made, Publishing, Reading, Review, Terms};
+use crate::drafts::{self, Corrections, DraftOptions, DraftRules, NewVersion, PublishRequest, Review};
 use crate::job::Job;
 use crate::server::agency::{agency_of, check_dataset_or_new, own_drafts, writer};
 use crate::server::app::App;
@@ -37,7 +37,7 @@ use crate::wire::json::parse;
 struct NewDraft {
     dataset: String,
     file_name: String,
-    reading: Reading,
+    reading: DraftOptions,
 }
 
 pub async fn create(
@@ -92,14 +92,14 @@ async fn admit(app: &App, caller: &Caller, dataset: &str) -> Result<(), Problem>
 }
 
 /// Reads the query parameters that say how to interpret the file.
-fn reading_in(query: &Query) -> Result<Reading, Problem> {
+fn reading_in(query: &Query) -> Result<DraftOptions, Problem> {
     query.accept(&["filename", "schema", "crs", "overwriteEdits", "changes"], &["set"])?;
-    let mut reading = Reading {
+    let mut reading = DraftOptions {
         schema: query.text(&["schema"]).map(str::to_owned),
         crs: query.text(&["crs"]).map(str::to_owned),
         overwrite_edits: query.flag("overwriteEdits")?,
         changes: query.flag("changes")?,
-        ..Reading::default()
+        ..DraftOptions::default()
     };
     for pair in query.each::<String>("set")? {
         let (field, value) =
@@ -110,9 +110,9 @@ fn reading_in(query: &Query) -> Result<Reading, Problem> {
     Ok(reading)
 }
 
-fn terms<'a>(app: &App, caller: &'a Caller) -> Result<Terms<'a>, Problem> {
+fn rules<'a>(app: &App, caller: &'a Caller) -> Result<DraftRules<'a>, Problem> {
     let settings = &app.settings;
-    Ok(Terms {
+    Ok(DraftRules {
         writer: writer(app, caller)?,
         key_name: caller.name().unwrap_or_default(),
         policy: settings.validation,
@@ -129,11 +129,11 @@ fn answer_and_review(
     reply: EarlyReply,
     draft: &StoredDraft,
 ) -> Result<(), Problem> {
-    let (terms, summary) = (terms(app, caller)?, DraftSummary::new(draft, drafts::State::Reviewing)?);
+    let (rules, summary) = (rules(app, caller)?, DraftSummary::new(draft, drafts::State::Reviewing)?);
     let location = format!("/v1/drafts/{}", draft.id);
     reply.send((StatusCode::ACCEPTED, [(LOCATION, location)], body::json(&summary)).into_response());
     // Not `job.wait`, since a review that is stopped still records why.
-    let reviewing = drafts::review(&app.store, terms, job, app.data.snapshot(), draft);
+    let reviewing = drafts::review(&app.store, rules, job, app.data.snapshot(), draft);
     if let Err(cause) = tokio::runtime::Handle::current().block_on(reviewing) {
         tracing::error!(%cause, draft = draft.id, "a draft's review could not be saved");
     }
@@ -195,7 +195,7 @@ pub async fn one(State(app): State<Arc<App>>, caller: Caller, PathParam(id): Pat
     let state = drafts::State::of(store, &draft, &store.data_version().await?).await?;
     let (mut review, mut barred) = (Review::stored(&draft)?, None);
     if let Some(assessment) = review.as_mut().and_then(|review| review.assessment.as_mut()) {
-        assessment.findings.heed(&store.accepted_findings(&draft.dataset).await?);
+        assessment.findings.apply_acceptances(&store.accepted_findings(&draft.dataset).await?);
         barred = Some(assessment.is_barred(app.settings.drafts.bar_critical));
     }
     let (summary, reading) = (DraftSummary::new(&draft, state)?, from_json("a draft's reading", &draft.reading)?);
@@ -232,7 +232,7 @@ pub async fn review_again(
     let has_new_mappings = asked.contains_key("mappings");
     let mut merged: Map<String, Value> = from_json("a draft's reading", &draft.reading)?;
     merged.extend(asked);
-    let mut reading: Reading = parse(&Value::Object(merged).to_string())?;
+    let mut reading: DraftOptions = parse(&Value::Object(merged).to_string())?;
     if let Some(corrections) = corrections {
         let shown = if has_new_mappings { None } else { Review::stored(&draft)?.map(|review| review.read.mappings) };
         let earlier = from_json("a draft's reading", &draft.reading)?;
@@ -257,12 +257,12 @@ pub async fn publish(
 ) -> Result<Response, Problem> {
     let draft = app.in_time(find_own(&app, &caller, &id)).await?;
     query.accept(&["force"], &[])?;
-    let mut asked: Publishing = options(&BufferedRequest::in_time(&app, request).await?)?;
+    let mut asked: PublishRequest = options(&BufferedRequest::in_time(&app, request).await?)?;
     asked.force |= query.flag("force")?;
     let (shared, dataset) = (app.clone(), draft.dataset.clone());
     let publishing = long_job.run_to_end(move |job| {
-        let (terms, served) = (terms(&shared, &caller)?, shared.data.snapshot());
-        let made = job.wait(drafts::publish(&shared.store, terms, job, served, &draft, asked))??;
+        let (rules, served) = (rules(&shared, &caller)?, shared.data.snapshot());
+        let made = job.wait(drafts::publish(&shared.store, rules, job, served, &draft, asked))??;
         let (version, key) = (made.version, caller.name());
         tracing::info!(dataset = draft.dataset, version, key, draft = draft.id, "draft published");
         Ok(made)
@@ -271,7 +271,7 @@ pub async fn publish(
 }
 
 /// Waits briefly for this server to load the new version, and then makes the reply.
-async fn acknowledge(app: &App, dataset: String, made: Made) -> Response {
+async fn acknowledge(app: &App, dataset: String, made: NewVersion) -> Response {
     tokio::time::timeout(WAIT_FOR_RELOAD, app.data.catch_up()).await.ok();
     body::json(&NewVersionReply::new(dataset, made))
 }

@@ -25,7 +25,7 @@ use crate::server::list_upload::{kind_sent, list_problem, reserve_for_list};
 use crate::server::problem::{Problem, ProblemCode};
 use crate::server::query::{PathParam, Query};
 use crate::store::{self, Watchlist};
-use crate::watch::{self, Merged, Put};
+use crate::watch::{self, Merged, StoredUpload};
 use crate::wire::json::parse;
 
 /// A list's summary waits this long for it to be brought up to date. The work then goes on without it.
@@ -247,7 +247,7 @@ pub async fn put(
                 job.wait(watch::put_with_ids(store, validator, [&owner, &name], column, rows, reopen))
             }
         };
-        let Put { list, has_replaced, merged, columns, faults, notes } = put??;
+        let StoredUpload { list, has_replaced, merged, columns, faults, notes } = put??;
         let first_unreadable = faults.into_iter().map(|(row, error)| UnreadableRow { row, error }).collect();
         let reply =
             UploadReply { summary: WatchlistSummary::new(list, Some(true)), merged, columns, notes, first_unreadable };

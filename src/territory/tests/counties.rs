@@ -8,7 +8,7 @@ use super::{NOW, address, record};
 use crate::address::ElementSet;
 use crate::index::{Counts, DataVersion, DatasetVersion, Snapshot, SnapshotBuilder};
 use crate::record::*;
-use crate::territory::{States, Trespass, Writer, check_change};
+use crate::territory::{States, TerritoryViolation, Writer, check_change};
 
 /// Each agency, and the place that its addresses name.
 pub const COUNTIES: [(&str, &str); 3] =
@@ -113,7 +113,7 @@ impl State {
     }
 
     /// Whether the agency may save these records and remove those.
-    pub fn check(&self, agency: &str, saved: &[Record], removed: &[&str]) -> Result<(), Trespass> {
+    pub fn check(&self, agency: &str, saved: &[Record], removed: &[&str]) -> Result<(), TerritoryViolation> {
         let saving = saved.iter().map(|record| [self.get(&record.nguid), Some(record)]);
         let changes: Vec<States<'_>> = saving.chain(removed.iter().map(|nguid| [self.get(nguid), None])).collect();
         let writer = Writer { agency, is_listed: false };

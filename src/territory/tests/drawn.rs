@@ -4,7 +4,7 @@ use super::NOW;
 use super::counties::*;
 use crate::index::block;
 use crate::record::Record;
-use crate::territory::{ServiceChange, Trespass};
+use crate::territory::{ServiceChange, TerritoryViolation};
 
 const BIRCH: &str = COUNTIES[1].1;
 
@@ -12,14 +12,14 @@ fn outcome(state: &State, saved: &[Record], removed: &[&str]) -> &'static str {
     let agency = saved.first().and_then(|record| record.agency.as_deref()).unwrap_or("b");
     match state.check(agency, saved, removed) {
         Ok(()) => "saved",
-        Err(Trespass::ProvisioningPolygon) => "operator's",
-        Err(Trespass::OutsidePolygon(_)) => "outside own",
-        Err(Trespass::InsideOthers { .. }) => "inside another's",
-        Err(Trespass::Place(_)) => "another's town",
-        Err(Trespass::RoadAddress { .. }) => "takes a range's address",
-        Err(Trespass::ServedAddress { change: ServiceChange::Begins, .. }) => "takes an address",
-        Err(Trespass::ServedGround { change: ServiceChange::Begins, .. }) => "takes ground",
-        Err(Trespass::ServedAddress { .. } | Trespass::ServedGround { .. }) => "abandons",
+        Err(TerritoryViolation::ProvisioningPolygon) => "operator's",
+        Err(TerritoryViolation::OutsidePolygon(_)) => "outside own",
+        Err(TerritoryViolation::InsideOthers { .. }) => "inside another's",
+        Err(TerritoryViolation::Place(_)) => "another's town",
+        Err(TerritoryViolation::RoadAddress { .. }) => "takes a range's address",
+        Err(TerritoryViolation::ServedAddress { change: ServiceChange::Begins, .. }) => "takes an address",
+        Err(TerritoryViolation::ServedGround { change: ServiceChange::Begins, .. }) => "takes ground",
+        Err(TerritoryViolation::ServedAddress { .. } | TerritoryViolation::ServedGround { .. }) => "abandons",
         Err(other) => panic!("{other}"),
     }
 }

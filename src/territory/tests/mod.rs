@@ -54,7 +54,7 @@ fn outcome(record: &Record, earlier: Option<&Record>, is_listed: bool) -> &'stat
     let writer = Writer { agency: record.agency.as_deref().unwrap(), is_listed };
     match check_write(&county(), writer, record, earlier, NOW) {
         Ok(()) => "saved",
-        Err(Trespass::Place(_)) => "outside",
+        Err(TerritoryViolation::Place(_)) => "outside",
         Err(_) => "taken",
     }
 }

@@ -6,7 +6,7 @@ use axum::extract::{Request, State};
 use axum::response::Response;
 
 use super::{NewDraft, admit, submit};
-use crate::drafts::Reading;
+use crate::drafts::DraftOptions;
 use crate::intake::Rename;
 use crate::server::agency::check_dataset_or_new;
 use crate::server::app::App;
@@ -34,6 +34,6 @@ pub async fn rename_street(
     app.in_time(admit(&app, &caller, &dataset)).await?;
     // The draft has no file, so lists of drafts and versions show a description of the rename as its file name.
     let file_name = rename.to_string();
-    let reading = Reading { rename: Some(Box::new(rename)), ..Reading::default() };
+    let reading = DraftOptions { rename: Some(Box::new(rename)), ..DraftOptions::default() };
     submit(app, caller, long_job, NewDraft { dataset, file_name, reading }, std::io::empty()).await
 }

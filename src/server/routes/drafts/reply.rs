@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use crate::drafts::{Edit, Made, Progress, Reading, Review, State, Step};
+use crate::drafts::{DraftOptions, Edit, NewVersion, Progress, Review, State, Step};
 use crate::record::Timestamp;
 use crate::server::problem::Problem;
 use crate::store::StoredDraft;
@@ -64,7 +64,7 @@ pub struct DraftReply {
     #[serde(flatten)]
     pub summary: DraftSummary,
     pub can_write: bool,
-    pub reading: Reading,
+    pub reading: DraftOptions,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub barred: Option<bool>,
     #[serde(flatten)]
@@ -88,7 +88,10 @@ pub struct NewVersionReply {
 }
 
 impl NewVersionReply {
-    pub fn new(dataset: String, Made { version, is_new_version, restores, difference, edits }: Made) -> Self {
+    pub fn new(
+        dataset: String,
+        NewVersion { version, is_new_version, restores, difference, edits }: NewVersion,
+    ) -> Self {
         Self {
             dataset,
             version,
