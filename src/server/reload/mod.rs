@@ -84,7 +84,10 @@ pub fn start(app: Arc<App>, start: StartupState) -> io::Result<TaskTracker> {
         }
         runtime.block_on(async {
             tokio::spawn(relay_notices(reloader.app.clone(), reloader.store.clone()));
-            reloader.follow(cached, if has_database { CATCH_UP_LIMIT } else { Duration::ZERO }).await;
+            let stopped = reloader.app.stopped.clone();
+            let following = reloader.follow(cached, if has_database { CATCH_UP_LIMIT } else { Duration::ZERO });
+            // Dropping the reloader starts the cache's last round, which must not wait for a database that is down.
+            stopped.run_until_cancelled(following).await;
         });
     })?;
     Ok(writing)
@@ -116,10 +119,7 @@ impl Reloader {
             self.report(refreshed, started);
             drop(waiting);
             // Polling covers SQLite, replicas, and any notice that was lost.
-            tokio::select! {
-                () = app.stopped.cancelled() => return,
-                _ = timeout(seconds(app.settings.poll_seconds), app.data.woken()) => {}
-            }
+            timeout(seconds(app.settings.poll_seconds), app.data.woken()).await.ok();
         }
     }
 

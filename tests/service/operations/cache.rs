@@ -185,7 +185,7 @@ fn a_cache_damaged_while_running_is_rewritten_so_that_the_next_start_needs_no_da
     assert_eq!(server.metric("lvf_cache_damaged_files_total"), Some(4.0));
     drop(server);
 
-    // This server does not poll again, so only its last round at shutdown can notice.
+    // Damage just before a shutdown is repaired by the last round, even while the database is being waited for.
     let mut server = site.serve(&format!("{CACHED}poll_seconds = 3600"));
     assert!(server.readiness()["status"] == "degraded" && server.is_valid("12 Maple Street"));
     eventually("the cache is current", || server.metric("lvf_cache_current") == Some(1.0));
