@@ -219,14 +219,15 @@ impl Metrics {
     }
 
     fn describe_datasets(&self, datasets: &[DatasetVersion]) {
-        // A dataset that has been removed must lose its series.
+        // A restore can take datasets away, and a new one can push another past the limit.
         self.dataset_records.clear();
         self.dataset_version.clear();
         self.dataset_updated.clear();
         for (index, dataset) in datasets.iter().enumerate() {
             let has_own_series = index < self.max_names;
             let label: NameLabel = [("dataset", if has_own_series { dataset.name.as_str() } else { OTHER }.into())];
-            if has_own_series {
+            // A removed dataset keeps its record counts, at zero, so that an alert can see them fall.
+            if has_own_series && dataset.counts.total() > 0 {
                 self.dataset_version.get_or_create(&label).set(dataset.version);
                 self.dataset_updated.get_or_create(&label).set(dataset.updated.timestamp());
             }

@@ -31,7 +31,7 @@ fn list_rows_are_counted_apart_from_live_calls_and_both_count_as_verdicts() {
 }
 
 #[test]
-fn each_dataset_has_series_until_it_is_removed_and_those_past_the_limit_share_one() {
+fn each_dataset_has_its_own_series_and_those_past_the_limit_share_one() {
     let site = Site::sqlite().with_demo();
     site.import_alder("Quince", 1..=3);
     site.import_alder("Quince", 1..=4);
@@ -49,7 +49,8 @@ fn each_dataset_has_series_until_it_is_removed_and_those_past_the_limit_share_on
 
     site.succeed(&["remove", "alder"]);
     server.wait_for_version(4);
-    assert!(points(&server, "demo").is_some() && !server.get("/metrics").text.contains("alder"));
+    assert_eq!(points(&server, "alder"), Some(0.0));
+    assert_eq!(series(&server, "lvf_dataset_version"), [r#"lvf_dataset_version{dataset="demo"} 1"#]);
 }
 
 #[test]
