@@ -313,3 +313,35 @@ tests:
           - exp_labels: {severity: warning, job: lvf, instance: a}
             exp_annotations:
               summary: a dropped lines of its own log.
+
+  - name: entries that wait for a moment are on their way
+    interval: 1m
+    input_series:
+      - series: 'lvf_audit_entries_waiting{job="lvf", instance="a"}'
+        values: 1+5x15
+      - series: 'lvf_audit_entries_waiting{job="lvf", instance="b"}'
+        values: 2x4 0 3x10
+    alert_rule_test:
+      - {eval_time: 9m, alertname: LvfAuditEntriesWaiting, exp_alerts: []}
+      - eval_time: 11m
+        alertname: LvfAuditEntriesWaiting
+        exp_alerts:
+          - exp_labels: {severity: warning, job: lvf, instance: a}
+            exp_annotations:
+              summary: a cannot store its audit entries.
+
+  - name: entries lost long ago raise no alert
+    interval: 1m
+    input_series:
+      - series: 'lvf_audit_entries_lost_total{job="lvf", instance="a"}'
+        values: 0x4 1x10
+      - series: 'lvf_audit_entries_lost_total{job="lvf", instance="b"}'
+        values: 70x15
+    alert_rule_test:
+      - {eval_time: 4m, alertname: LvfAuditEntriesLost, exp_alerts: []}
+      - eval_time: 6m
+        alertname: LvfAuditEntriesLost
+        exp_alerts:
+          - exp_labels: {severity: warning, job: lvf, instance: a}
+            exp_annotations:
+              summary: a lost audit entries.

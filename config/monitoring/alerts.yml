@@ -127,3 +127,16 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: "{{ $labels.instance }} dropped lines of its own log."
+
+      - alert: LvfAuditEntriesWaiting
+        expr: lvf_audit_entries_waiting > 0
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} cannot store its audit entries."
+
+      - alert: LvfAuditEntriesLost
+        expr: increase(lvf_audit_entries_lost_total[15m]) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} lost audit entries."
