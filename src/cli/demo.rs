@@ -12,7 +12,7 @@ use crate::batch::{Limits, List};
 use crate::drafts::{self, DraftOptions, DraftRules};
 use crate::job::Job;
 use crate::server::Settings;
-use crate::store::{Edits, KeyTerms, Row, Scope, SearchTerms};
+use crate::store::{Edits, EncodedRecord, KeyTerms, Scope, SearchTerms};
 use crate::territory::Writer;
 use crate::validate::Validator;
 use crate::{demo, gis, watch};
@@ -34,7 +34,7 @@ pub async fn set_up(settings: &mut Settings) -> Result<(TempDir, Keys)> {
     gis::export(&mut demo::next_records().into_iter(), &path, None)?;
     let keys = with_store(settings, async |store| {
         let mut import = store.begin_import(demo::DATASET, Edits::Keep).await?;
-        import.offer(demo::records().into_iter().map(Row::from).collect()).await?;
+        import.offer(demo::records().into_iter().map(EncodedRecord::from).collect()).await?;
         import.commit("built in").await?;
         crate::discrepancy::service::file_example(store).await?;
         let (snapshot, policy) = (std::sync::Arc::new(store.snapshot().await?), settings.validation);

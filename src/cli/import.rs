@@ -86,7 +86,7 @@ async fn dry_run(
     say(tried.summary.to_string().trim_end())?;
     edits.report(&tried.difference)?;
     // With no change to what validation uses, the data need not be loaded.
-    let impact = match tried.delta.telling().next() {
+    let impact = match tried.delta.significant_states().next() {
         Some(_) => {
             let before = tried.trial.into_snapshot(Arc::default()).await?;
             drafts::impact(store, settings.validation, &before, dataset, &tried.delta).await?

@@ -105,10 +105,10 @@ async fn create(store: &Store, new: NewKey) -> Result<()> {
 }
 
 async fn list(store: &Store) -> Result<()> {
-    let (mut standing, usages, today) = (store.standing().await?, store.key_usage().await?, Utc::now().date_naive());
+    let (mut state, usages, today) = (store.database_state().await?, store.key_usage().await?, Utc::now().date_naive());
     let time = |time: Option<Timestamp>| time.map(terminal::time).unwrap_or_default();
-    let rows = standing.keys.into_iter().map(|key| {
-        let KeyTerms { expires, search, reads_audit } = standing.key_terms.remove(&key.hash).unwrap_or_default();
+    let rows = state.keys.into_iter().map(|key| {
+        let KeyTerms { expires, search, reads_audit } = state.key_terms.remove(&key.hash).unwrap_or_default();
         let usage = usages.get(&key.name);
         let requests = usage.map_or(0, |usage| usage.requests_on(today));
         let (scope, requests, origins) = match search {

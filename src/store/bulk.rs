@@ -5,7 +5,7 @@ use sqlx::QueryBuilder;
 use super::database::{Transaction, Value};
 use super::postgres::BinaryCopy;
 use super::row::to_json;
-use super::{Error, Row};
+use super::{EncodedRecord, Error};
 
 /// Writes one statement for each database. `$1` is a JSON array of the NGUIDs that it applies to.
 macro_rules! for_nguids {
@@ -20,7 +20,12 @@ macro_rules! for_nguids {
 }
 
 impl Transaction {
-    pub(super) async fn insert_records(&mut self, dataset_id: i64, version: i64, rows: &[Row]) -> Result<(), Error> {
+    pub(super) async fn insert_records(
+        &mut self,
+        dataset_id: i64,
+        version: i64,
+        rows: &[EncodedRecord],
+    ) -> Result<(), Error> {
         match self {
             Self::Postgres(connection) => {
                 const COPY: &str = "COPY records (dataset_id, added_in, digest, edited, nguid, layer, body, attributes) FROM STDIN (FORMAT binary)";
@@ -91,7 +96,7 @@ impl Transaction {
     }
 }
 
-fn binary_copy(dataset_id: i64, version: i64, rows: &[Row]) -> Vec<u8> {
+fn binary_copy(dataset_id: i64, version: i64, rows: &[EncodedRecord]) -> Vec<u8> {
     let mut data = BinaryCopy::with_capacity(rows.len() * 400);
     for row in rows {
         data.push(&[

@@ -7,7 +7,7 @@ use tokio::time::{Instant, sleep, timeout_at};
 
 use super::database::{Pool, Transaction, Value};
 use super::planned::Planner;
-use super::{AuditAction, AuditEntry, Difference, Error, Row, error, write_time};
+use super::{AuditAction, AuditEntry, Difference, EncodedRecord, Error, error, write_time};
 use crate::concurrency::keyed_semaphore::KeyedPermit;
 use crate::index::Counts;
 use crate::record::{Layer, Timestamp};
@@ -84,7 +84,7 @@ impl VersionWriter {
         })
     }
 
-    pub async fn insert(&mut self, rows: &[Row]) -> Result<(), Error> {
+    pub async fn insert(&mut self, rows: &[EncodedRecord]) -> Result<(), Error> {
         if rows.is_empty() {
             return Ok(());
         }

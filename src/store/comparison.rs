@@ -10,7 +10,7 @@ use tempfile::SpooledTempFile;
 use super::address_key::{AddressKey, are_concurrent};
 use super::database::Transaction;
 use super::edited::EditedRecords;
-use super::{Difference, Edits, Error, Replacement, Row, row};
+use super::{Difference, Edits, EncodedRecord, Error, Replacement, row};
 use crate::files::scratch_map::{self, ScratchMap};
 use crate::index::Counts;
 use crate::record::{Layer, Record, ServiceBoundary, Status};
@@ -33,12 +33,12 @@ pub(crate) struct Comparison {
     /// Whether to keep the provisioning polygons, which outline an agency's territory, even if the new data lacks them.
     pub keeps_polygons: bool,
     pub difference: Difference,
-    pub doubts: Doubts,
+    pub doubts: SuspectChanges,
 }
 
 /// The rows in a file of changes that probably do not do what their author meant.
 #[derive(Debug, Clone, Default)]
-pub(crate) struct Doubts {
+pub(crate) struct SuspectChanges {
     /// The NGUIDs of rows that retire a record which the dataset does not have.
     pub unknown_retired: Vec<String>,
     /// The NGUIDs of records that stay, though a new record has their address.
@@ -93,7 +93,7 @@ impl Comparison {
             additions: None,
             keeps_polygons: false,
             difference,
-            doubts: Doubts::default(),
+            doubts: SuspectChanges::default(),
         })
     }
 
@@ -127,7 +127,7 @@ impl Comparison {
     }
 
     /// Compares one row with the stored data. No NGUID may be offered twice.
-    pub(super) fn offer(&mut self, row: &Row) -> Result<RowEffect, Error> {
+    pub(super) fn offer(&mut self, row: &EncodedRecord) -> Result<RowEffect, Error> {
         let Some(current) = self.take_unmatched(&row.nguid)? else { return self.offer_new(row) };
         let is_same = current.digest == row.digest && current.edited == row.edited;
         // An edit that the new data agrees with is rewritten as an ordinary record, so that
@@ -142,7 +142,7 @@ impl Comparison {
     }
 
     /// Handles a row whose NGUID the dataset does not have.
-    fn offer_new(&mut self, row: &Row) -> Result<RowEffect, Error> {
+    fn offer_new(&mut self, row: &EncodedRecord) -> Result<RowEffect, Error> {
         // Most imports have no edits to look for, and so need not decode each row again.
         if self.additions.is_some() || !self.edited.is_empty() {
             let record = row::decode(row.nguid.clone(), &row.body, &row.attributes)?;
@@ -241,7 +241,7 @@ impl Comparison {
         Ok(unmatched)
     }
 
-    fn agrees_with_edit(&mut self, row: &Row) -> Result<bool, Error> {
+    fn agrees_with_edit(&mut self, row: &EncodedRecord) -> Result<bool, Error> {
         let Some(edit) = self.edited.get(&row.nguid) else { return Ok(false) };
         let agrees = edit.is_matched_by(&row::decode(row.nguid.clone(), &row.body, &row.attributes)?);
         if agrees {

@@ -45,7 +45,7 @@ pub(crate) struct Delivery {
 }
 
 /// The result of one attempt to post a message.
-pub(crate) struct Attempt {
+pub(crate) struct DeliveryAttempt {
     pub state: DeliveryState,
     pub status: Option<u16>,
     /// Why there was no HTTP status.
@@ -144,7 +144,7 @@ impl Store {
 
     /// Stores an attempt's result. It does nothing if the message has been replaced, or claimed again, since `delivery`
     /// was claimed.
-    pub(crate) async fn record_attempt(&self, delivery: &Delivery, attempt: &Attempt) -> Result<(), Error> {
+    pub(crate) async fn record_attempt(&self, delivery: &Delivery, attempt: &DeliveryAttempt) -> Result<(), Error> {
         const RECORD: &str = "UPDATE deliveries SET state = $5, attempted_at = $6, status = $7, error = $8, due_at = $9
             WHERE kind = $1 AND subject = $2 AND message_id = $3 AND attempts = $4";
         const SHOW_IN_REPORT: &str = "UPDATE reports SET callback = $2, callback_attempts = $3 WHERE id = $1";

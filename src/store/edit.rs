@@ -3,7 +3,7 @@
 use futures_util::TryStreamExt;
 
 use super::change::{VersionCause, VersionWriter};
-use super::{AuditAction, Difference, Error, ResolvedReport, Row, Store, StoredRecord, row, write_time};
+use super::{AuditAction, Difference, EncodedRecord, Error, ResolvedReport, Store, StoredRecord, row, write_time};
 use crate::quality::filled_in_on_save;
 use crate::record::{Layer, Record, Status};
 
@@ -86,7 +86,7 @@ impl PendingEdit<'_> {
             change.supersede(&[(&earlier.record.nguid, earlier.record.layer())]).await?;
             (difference.added, difference.changed) = (0, 1);
         }
-        change.insert(&[Row { edited: true, ..edit.record.clone().into() }]).await?;
+        change.insert(&[EncodedRecord { edited: true, ..edit.record.clone().into() }]).await?;
         let is_retired = |record: &Record| record.lifetime.status == Status::Retired;
         let action = match edit.replaces {
             None => AuditAction::RecordCreated,

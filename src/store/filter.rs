@@ -13,17 +13,17 @@ pub(crate) struct RecordFilter {
     pub statuses: Vec<Status>,
     /// Whether the record is to be in force or out of it, and at what time.
     pub in_force: Option<(bool, Timestamp)>,
-    pub town: Option<Name>,
-    pub street: Option<Name>,
+    pub town: Option<NameFilter>,
+    pub street: Option<NameFilter>,
 }
 
 /// A town or street name to search for. Letter case, accents, punctuation and abbreviations make no difference.
-pub(crate) struct Name {
+pub(crate) struct NameFilter {
     words: Vec<Word>,
     key: CompactString,
 }
 
-impl Name {
+impl NameFilter {
     pub fn new(text: &str) -> Self {
         let words: Vec<Word> = words::split(text).collect();
         Self { key: words::canonical_key(&words), words }
@@ -62,7 +62,7 @@ impl RecordFilter {
 }
 
 /// A road along a border is in the towns on both of its sides.
-fn is_in_town(record: &Record, town: &Name) -> bool {
+fn is_in_town(record: &Record, town: &NameFilter) -> bool {
     let has_town = |place: &Address| match place.municipality() {
         "" => town.matches(place.value(Element::A4)) || town.matches(place.value(Element::Pcn)),
         municipality => town.matches(municipality),
@@ -75,7 +75,7 @@ fn is_in_town(record: &Record, town: &Name) -> bool {
 }
 
 /// `North Elm Street` is found by all three words, by `North Elm`, or by `Elm` alone.
-fn is_on_street(record: &Record, street: &Name) -> bool {
+fn is_on_street(record: &Record, street: &NameFilter) -> bool {
     let address = match &record.feature {
         Feature::Point(point) => &point.address,
         Feature::Road(road) => &road.street,
@@ -100,10 +100,10 @@ mod tests {
             ("cote rd", "Côte Road"),
             ("Mount Ashby", "Mt Ashby"),
         ] {
-            assert!(Name::new(typed).matches(stored), "{typed}");
+            assert!(NameFilter::new(typed).matches(stored), "{typed}");
         }
         for (typed, stored) in [("Elm St", "Elm Avenue"), ("Elm", "Elmwood"), ("Alder", "East Alder"), ("?", "")] {
-            assert!(!Name::new(typed).matches(stored), "{typed}");
+            assert!(!NameFilter::new(typed).matches(stored), "{typed}");
         }
     }
 }

@@ -10,7 +10,7 @@ use sqlx::{ColumnIndex, Decode, FromRow};
 use tokio::sync::{mpsc, oneshot};
 
 use super::database::Transaction;
-use super::{Error, Standing, Store, read_time, row};
+use super::{DatabaseState, Error, Store, read_time, row};
 use crate::concurrency::all_cores;
 use crate::index::{Counts, DatasetVersion, Snapshot, SnapshotBuilder};
 use crate::record::{Layer, Record, ServedAttributes};
@@ -105,7 +105,7 @@ impl Store {
 
     /// Like [`catch_up`](Self::catch_up), but fails if the database has been replaced, or restored to an earlier state,
     /// since `seen` was read.
-    pub(crate) async fn catch_up_to(&self, seen: &Standing, base: Arc<Snapshot>) -> Result<Snapshot, Error> {
+    pub(crate) async fn catch_up_to(&self, seen: &DatabaseState, base: Arc<Snapshot>) -> Result<Snapshot, Error> {
         let mut transaction = self.pool.read().await?;
         let revision = transaction.data_version().await?.0.revision;
         if transaction.origin().await? != seen.origin || revision < seen.version.revision {

@@ -15,9 +15,11 @@ mod change;
 mod comparison;
 mod connect;
 mod database;
+mod database_state;
 mod deliveries;
 mod differences;
 mod drafts;
+mod dry_run;
 mod edit;
 mod edited;
 mod error;
@@ -38,9 +40,7 @@ mod reports;
 mod row;
 mod sample;
 mod scores;
-mod standing;
 mod street;
-mod trial;
 mod watched_changes;
 mod watched_history;
 mod watched_rows;
@@ -49,14 +49,16 @@ mod webhooks;
 
 pub(crate) use audit::{AuditAction, AuditEntry, AuditFilter, PrivateReads, RequestContext, StoredAuditEntry};
 pub(crate) use author::this_account;
-pub(crate) use comparison::{Comparison, Doubts};
-pub(crate) use deliveries::{Attempt, Delivery, DeliveryKind, DeliveryState};
+pub(crate) use comparison::{Comparison, SuspectChanges};
+pub(crate) use database_state::DatabaseState;
+pub(crate) use deliveries::{Delivery, DeliveryAttempt, DeliveryKind, DeliveryState};
 pub(crate) use differences::{Checkpoint, RecordChange};
 pub(crate) use drafts::StoredDraft;
+pub(crate) use dry_run::{Delta, DryRun};
 pub use edit::Edit;
 pub use error::Error;
 pub(crate) use error::check_name;
-pub(crate) use filter::{Name, RecordFilter};
+pub(crate) use filter::{NameFilter, RecordFilter};
 pub(crate) use key_terms::{KeyTerms, KeyUsage, SearchTerms};
 pub use keys::{ApiKey, Scope, hash_secret};
 pub(crate) use migrations::WhenEmpty;
@@ -64,18 +66,19 @@ pub use notices::Notices;
 pub use planned::PlannedChange;
 pub use read::{PastRecord, StoredRecord, Version};
 pub use replace::{Difference, Edits, Replacement};
-pub(crate) use reports::{Filed, NewReport, ResolvedReport, StoredReport};
-pub use row::Row;
+pub(crate) use reports::{FilingResult, NewReport, ResolvedReport, StoredReport};
+pub use row::EncodedRecord;
 pub(crate) use row::{from_json, to_json};
 pub(crate) use scores::{CheckStatus, OpenReports, ScoredVersion};
-pub(crate) use standing::Standing;
-pub(crate) use trial::{Delta, Trial};
-pub(crate) use watched_changes::{ChangeState, NewNotice, Settled, StoredNotice};
-pub(crate) use watched_rows::{IndexedRow, Probe, RowFilter, Term, WatchedRow};
+pub(crate) use watched_changes::{ChangeState, ChangeStateUpdate, NewNotice, StoredNotice};
+pub(crate) use watched_rows::{IndexTerm, IndexedRow, RowFilter, TermRange, WatchedRow};
 pub(crate) use watchlists::{OpenList, Watchlist};
 pub(crate) use webhooks::{NewWebhook, OwedWebhook, Webhook};
 
 use crate::record::Timestamp;
+
+#[deprecated(note = "renamed to `EncodedRecord`")]
+pub type Row = EncodedRecord;
 
 /// A pool of connections to one database. Cheap to clone.
 #[derive(Clone)]

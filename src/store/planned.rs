@@ -8,7 +8,7 @@ use futures_util::TryStreamExt;
 
 use super::boundary_shift::{self, BoundaryShift};
 use super::database::Transaction;
-use super::{Error, Row, Store, read_time, row, write_time};
+use super::{EncodedRecord, Error, Store, read_time, row, write_time};
 use crate::address::{Address, Element, ElementSet, rules};
 use crate::record::{Feature, Layer, Record, Status, Timestamp};
 
@@ -34,7 +34,7 @@ impl Planner {
     }
 
     /// Notes the future dates of a record that is being written.
-    pub fn note_dates(&mut self, row: &Row) -> Result<(), Error> {
+    pub fn note_dates(&mut self, row: &EncodedRecord) -> Result<(), Error> {
         if row.last_date > Some(self.now) {
             self.note(&row::decode_body(row.nguid.clone(), &row.body)?, false);
         }

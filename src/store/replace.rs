@@ -5,7 +5,7 @@ use futures_util::TryStreamExt;
 use super::change::{VersionCause, VersionWriter};
 use super::comparison::{Comparison, RowEffect};
 use super::mappings::import_in_effect;
-use super::{Delta, Error, Row, Store, row};
+use super::{Delta, EncodedRecord, Error, Store, row};
 use crate::index::Counts;
 use crate::record::Layer;
 
@@ -94,7 +94,7 @@ impl Store {
         let mut batches = rows.try_chunks(Replacement::BATCH).map_err(|failure| failure.1);
         while let Some(batch) = batches.try_next().await? {
             let restore = |(nguid, body, attributes, edited): (_, String, String, _)| {
-                Ok(Row { edited, ..row::decode(nguid, &body, &attributes)?.into() })
+                Ok(EncodedRecord { edited, ..row::decode(nguid, &body, &attributes)?.into() })
             };
             replacement.offer(batch.into_iter().map(restore).collect::<Result<_, Error>>()?).await?;
         }
@@ -111,7 +111,7 @@ impl Replacement {
     }
 
     /// Adds rows to the new contents. No NGUID may be offered twice.
-    pub async fn offer(&mut self, rows: Vec<Row>) -> Result<(), Error> {
+    pub async fn offer(&mut self, rows: Vec<EncodedRecord>) -> Result<(), Error> {
         let (mut written, mut replaced) = (Vec::with_capacity(rows.len()), Vec::new());
         for row in rows {
             match self.comparison.offer(&row)? {

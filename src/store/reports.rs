@@ -41,7 +41,7 @@ pub(crate) struct ResolvedReport {
 }
 
 /// The result of filing a report.
-pub(crate) enum Filed {
+pub(crate) enum FilingResult {
     New,
     /// The same sender has filed the very same report before.
     Again,
@@ -66,7 +66,7 @@ impl Store {
         report: NewReport<'_>,
         most_open: u32,
         forget_before: Timestamp,
-    ) -> Result<Filed, Error> {
+    ) -> Result<FilingResult, Error> {
         const FORGET: &str = "DELETE FROM reports WHERE resolved_at < $1 AND callback_due IS NULL";
         const EARLIER: &str =
             "SELECT contents FROM reports WHERE reporting_agency = $1 AND report_id = $2 AND filed_by = $3";
@@ -85,12 +85,12 @@ impl Store {
         let (open,): (i64,) = transaction.one(OPEN, &[filed_by.into()]).await?;
         if open < most_open.into() && transaction.execute(INSERT, &values).await? == 1 {
             transaction.audit(AuditEntry::new(AuditAction::ReportFiled).subject(id)).await?;
-            return transaction.commit().await.map(|()| Filed::New);
+            return transaction.commit().await.map(|()| FilingResult::New);
         }
         Ok(match transaction.optional::<(String,)>(EARLIER, &values[..3]).await? {
-            Some((earlier,)) if earlier == contents => Filed::Again,
-            Some(_) => Filed::IdTaken,
-            None => Filed::TooManyOpen,
+            Some((earlier,)) if earlier == contents => FilingResult::Again,
+            Some(_) => FilingResult::IdTaken,
+            None => FilingResult::TooManyOpen,
         })
     }
 

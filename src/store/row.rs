@@ -6,7 +6,7 @@ use super::Error;
 use crate::record::{Layer, Record, Status, Timestamp};
 
 /// A record encoded for the database. Encoding is separate from writing so that it can run on another core.
-pub struct Row {
+pub struct EncodedRecord {
     pub(super) nguid: String,
     pub(super) layer: Layer,
     pub(super) body: String,
@@ -17,7 +17,7 @@ pub struct Row {
     pub(super) last_date: Option<Timestamp>,
 }
 
-impl From<Record> for Row {
+impl From<Record> for EncodedRecord {
     fn from(record: Record) -> Self {
         let (body, attributes) = (to_json(&record), to_json(&record.attributes));
         let hash = Sha256::new().chain_update(&body).chain_update(&attributes).finalize();
@@ -28,7 +28,7 @@ impl From<Record> for Row {
     }
 }
 
-impl Row {
+impl EncodedRecord {
     /// Encodes a record as an edit, which later imports leave alone until they agree with it.
     pub(crate) fn of_edit(record: Record) -> Self {
         Self { edited: true, ..record.into() }

@@ -44,7 +44,7 @@ pub(crate) struct NewNotice {
 /// A new state for a row's current changes. It applies to the planned ones if `is_plan` is true, and otherwise to the
 /// rest.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) struct Settled {
+pub(crate) struct ChangeStateUpdate {
     pub is_plan: bool,
     pub state: ChangeState,
 }
@@ -94,7 +94,7 @@ impl OpenList {
     }
 
     /// Marks earlier changes of the rows in these places as no longer current.
-    pub async fn settle(&mut self, rows: &[(i64, Settled)]) -> Result<(), Error> {
+    pub async fn settle(&mut self, rows: &[(i64, ChangeStateUpdate)]) -> Result<(), Error> {
         let mark = match self.transaction {
             Transaction::Postgres(_) => {
                 "UPDATE watched_changes SET state = $4 WHERE list_id = $1 AND state = 'current' AND is_plan = $3
@@ -107,7 +107,7 @@ impl OpenList {
         };
         for state in ChangeState::ALL {
             for is_plan in [false, true] {
-                let alike = rows.iter().filter(|(_, settled)| *settled == Settled { is_plan, state });
+                let alike = rows.iter().filter(|(_, settled)| *settled == ChangeStateUpdate { is_plan, state });
                 let places: Vec<i64> = alike.map(|&(place, _)| place).collect();
                 if !places.is_empty() && self.list.waiting > 0 {
                     let places = row::to_json(&places);

@@ -41,15 +41,15 @@ pub(crate) struct IndexedRow {
     pub position: Option<Position>,
     pub next: CompactString,
     pub is_followed: bool,
-    pub new_terms: Vec<Term>,
-    pub dropped_terms: Vec<Term>,
+    pub new_terms: Vec<IndexTerm>,
+    pub dropped_terms: Vec<IndexTerm>,
 }
 
 /// A key in the index of rows: a word and a house number.
-pub(crate) type Term = (CompactString, i64);
+pub(crate) type IndexTerm = (CompactString, i64);
 
 /// A range of index keys to look up: a word, and the lowest and highest house number.
-pub(crate) type Probe<'a> = (&'a str, i64, i64);
+pub(crate) type TermRange<'a> = (&'a str, i64, i64);
 
 /// The filters of a listing of a watch list's rows.
 #[derive(Debug, Clone, Default)]
@@ -69,7 +69,7 @@ fn scaled(degrees: f64) -> i64 {
 /// Finding rows.
 impl OpenList {
     /// The places of the rows that have one of these terms. A place may come twice.
-    pub async fn places_with(&mut self, probes: &[Probe<'_>]) -> Result<Vec<i64>, Error> {
+    pub async fn places_with(&mut self, probes: &[TermRange<'_>]) -> Result<Vec<i64>, Error> {
         // Each is written so that the index is read once for each probe, whatever the statistics say.
         let find = match self.transaction {
             Transaction::Postgres(_) => {
@@ -255,7 +255,7 @@ impl OpenList {
     }
 
     /// Deletes the rows in these places, each with its terms.
-    pub async fn delete(&mut self, rows: &[(i64, Vec<Term>)]) -> Result<(), Error> {
+    pub async fn delete(&mut self, rows: &[(i64, Vec<IndexTerm>)]) -> Result<(), Error> {
         let delete = match self.transaction {
             Transaction::Postgres(_) => {
                 "DELETE FROM watched_rows
@@ -293,7 +293,7 @@ impl OpenList {
 }
 
 /// Each term with its row's place. Sorted, they touch each page of the index once.
-fn in_index_order(rows: &[IndexedRow], terms: fn(&IndexedRow) -> &Vec<Term>) -> Vec<(&str, i64, i64)> {
+fn in_index_order(rows: &[IndexedRow], terms: fn(&IndexedRow) -> &Vec<IndexTerm>) -> Vec<(&str, i64, i64)> {
     let mut all = Vec::with_capacity(rows.len());
     for row in rows {
         all.extend(terms(row).iter().map(|(word, number)| (word.as_str(), *number, row.row.place)));

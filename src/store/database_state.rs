@@ -11,7 +11,7 @@ use crate::record::Timestamp;
 
 /// A database's identity, data version and keys, as one transaction saw them.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub(crate) struct Standing {
+pub(crate) struct DatabaseState {
     /// When the first revision was made. That tells one database from another, and is the same in
     /// its replicas and backups. `None` while nothing has been imported.
     pub origin: Option<Timestamp>,
@@ -33,13 +33,13 @@ impl Store {
     }
 
     /// Whether the database answers, and no restore is under way.
-    pub(crate) async fn is_whole(&self) -> bool {
+    pub(crate) async fn has_complete_tables(&self) -> bool {
         self.pool.read().await.is_ok()
     }
 
-    pub(crate) async fn standing(&self) -> Result<Standing, Error> {
+    pub(crate) async fn database_state(&self) -> Result<DatabaseState, Error> {
         let mut transaction = self.pool.read().await?;
-        Ok(Standing {
+        Ok(DatabaseState {
             origin: transaction.origin().await?,
             version: transaction.data_version().await?.0,
             keys: transaction.keys().await?,

@@ -6,12 +6,12 @@ use futures_util::TryStreamExt;
 
 use super::comparison::{Comparison, RowEffect};
 use super::database::Transaction;
-use super::{Difference, Edits, Error, Replacement, Row, Store, error, row};
+use super::{Difference, Edits, EncodedRecord, Error, Replacement, Store, error, row};
 use crate::index::{DataVersion, Snapshot};
 use crate::record::Record;
 
 /// A dry run in progress. It sees one state of the database throughout.
-pub(crate) struct Trial {
+pub(crate) struct DryRun {
     transaction: Transaction,
     comparison: Comparison,
     /// 0 for a dataset that does not exist yet.
@@ -31,18 +31,18 @@ pub(crate) struct Delta {
 }
 
 impl Store {
-    pub(crate) async fn begin_trial(&self, dataset: &str, edits: Edits) -> Result<Trial, Error> {
+    pub(crate) async fn begin_dry_run(&self, dataset: &str, edits: Edits) -> Result<DryRun, Error> {
         error::check_name(dataset)?;
         let mut transaction = self.pool.read().await?;
         let (data, ids) = transaction.data_version().await?;
         let found = data.datasets.iter().zip(ids).find(|(known, _)| known.name == dataset);
         let (counts, dataset_id) = found.map(|(known, id)| (known.counts, id)).unwrap_or_default();
         let comparison = Comparison::begin(&mut transaction, dataset_id, counts, edits).await?;
-        Ok(Trial { transaction, comparison, dataset_id, data, superseded: Vec::new(), delta: Delta::default() })
+        Ok(DryRun { transaction, comparison, dataset_id, data, superseded: Vec::new(), delta: Delta::default() })
     }
 }
 
-impl Trial {
+impl DryRun {
     pub fn comparison(&mut self) -> &mut Comparison {
         &mut self.comparison
     }
@@ -50,7 +50,7 @@ impl Trial {
     /// Adds a record to the new contents, and returns it if an import would write it. If `keeps` is true, such a record
     /// also goes in the [`Delta`].
     pub fn offer(&mut self, record: Record, keeps: bool) -> Result<Option<Record>, Error> {
-        let row = Row::from(record.clone());
+        let row = EncodedRecord::from(record.clone());
         match self.comparison.offer(&row)? {
             RowEffect::Unwritten => return Ok(None),
             RowEffect::Replaces(_) => self.superseded.push(record.nguid.clone()),
@@ -123,7 +123,7 @@ impl Delta {
     }
 
     /// The old and new states of the records whose change can affect validation. A change to attributes alone cannot.
-    pub fn telling(&self) -> impl Iterator<Item = &Record> {
+    pub fn significant_states(&self) -> impl Iterator<Item = &Record> {
         self.pairs().filter(|[old, new]| old != new).flatten().flatten()
     }
 }
