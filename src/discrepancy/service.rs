@@ -7,7 +7,7 @@ use serde_json::json;
 use super::report::ReportResolution;
 use super::same_id::ReportsWithSameId;
 use super::{CallbackState, IncomingReport, Report, ReportError, ReportedPlace, ResolutionOutcome, Settings};
-use crate::store::{Error, Filed, NewReport, ResolvedReport, Store, StoredReport};
+use crate::store::{Error, FilingResult, NewReport, ResolvedReport, Store, StoredReport};
 use crate::validate::{Policy, Validator};
 
 /// The operations on reports that need the database.
@@ -41,9 +41,9 @@ impl ReportService<'_> {
         let most_open = self.settings.open_per_sender.get();
         let forget_before = received - TimeDelta::days(self.settings.keep_days.get().into());
         match self.store.file_report(report, most_open, forget_before).await? {
-            Filed::IdTaken => Err(ReportError::IdTaken),
-            Filed::TooManyOpen => Err(ReportError::TooManyOpen(most_open)),
-            Filed::New | Filed::Again => {
+            FilingResult::IdTaken => Err(ReportError::IdTaken),
+            FilingResult::TooManyOpen => Err(ReportError::TooManyOpen(most_open)),
+            FilingResult::New | FilingResult::Again => {
                 let filed = self.find(&claim.reporting_agency, &claim.report_id).await?.filed_by(filed_by);
                 Ok(filed.ok_or_else(|| Error::Unavailable("a report that was filed cannot be read back".into()))?)
             }

@@ -35,7 +35,7 @@ impl Footprint {
     pub(super) fn new(delta: &Delta, revision: i64) -> Self {
         let mut footprint = Self { revision, ..Self::default() };
         let mut town_count = 0;
-        for record in delta.telling() {
+        for record in delta.significant_states() {
             for (county, town) in towns_of(record) {
                 town_count += usize::from(footprint.towns.entry(county).or_default().insert(town));
             }

@@ -144,7 +144,7 @@ pub(super) async fn between(
     let (seen, addresses, ranges, lists) = Default::default();
     let (mut collector, mut reach) =
         (ImpactCollector { before, after, seen, addresses, ranges, lists }, Reach::default());
-    for record in delta.telling() {
+    for record in delta.significant_states() {
         reach.add(record);
     }
     collector.visit_same_names(delta);
@@ -179,7 +179,7 @@ impl<'a> ImpactCollector<'_, 'a> {
     /// Visits the records that share a street and number, or a landmark, with one that changes.
     fn visit_same_names(&mut self, delta: &Delta) {
         let mut names: HashMap<(Address, Element), RangeInclusive<u32>> = HashMap::default();
-        for (address, numbers) in delta.telling().flat_map(claims) {
+        for (address, numbers) in delta.significant_states().flat_map(claims) {
             for element in (rules::LANDMARKS.with(Element::Rd) & address.filled()).iter() {
                 let span =
                     names.entry((address.select(ElementSet::TOWN.with(element)), element)).or_insert(numbers.clone());

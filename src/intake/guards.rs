@@ -8,7 +8,7 @@ use super::wording::{count, counts};
 use crate::gis::ReadSummary;
 use crate::index::Counts;
 use crate::record::Layer;
-use crate::store::{Difference, Doubts};
+use crate::store::{Difference, SuspectChanges};
 
 /// A reason to stop an import before it is committed.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -25,7 +25,7 @@ pub(crate) enum Objection {
         percent: u8,
     },
     RemovesMuch(Counts),
-    /// These two hold NGUIDs, as [`Doubts`] has them.
+    /// These two hold NGUIDs, as [`SuspectChanges`] has them.
     RetiresUnknown(Vec<String>),
     Duplicates(Vec<String>),
 }
@@ -72,7 +72,7 @@ fn first_few(nguids: &[String]) -> String {
 pub(super) fn objections(
     summary: &ReadSummary,
     difference: &Difference,
-    doubts: &Doubts,
+    doubts: &SuspectChanges,
     repeat: Option<&DatasetOverlap>,
 ) -> Vec<Objection> {
     let rejected = summary.rejected();

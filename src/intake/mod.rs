@@ -23,7 +23,7 @@ pub(crate) use trial::{TrialResult, try_out};
 
 use crate::gis::{self, Event, KeptMappings, ReadOptions, ReadSummary};
 use crate::index::{DataVersion, DatasetVersion};
-use crate::store::{self, Delta, Difference, Doubts, Replacement, Row, Store};
+use crate::store::{self, Delta, Difference, EncodedRecord, Replacement, Store, SuspectChanges};
 
 /// Why an import failed.
 #[derive(Debug, thiserror::Error)]
@@ -64,7 +64,7 @@ pub(crate) struct PreparedImport<'a> {
     pub difference: Difference,
     /// The source that the new version will record, such as the files' names.
     pub source: String,
-    doubts: Doubts,
+    doubts: SuspectChanges,
     repeat: Option<DatasetOverlap>,
     /// What the dataset's next import will start from.
     mappings: Option<KeptMappings>,
@@ -92,7 +92,7 @@ pub(crate) async fn prepare<'a>(
     let mut sketch = (!others.is_empty()).then(AddressSketch::default);
     let its_extent = extent.clone();
     std::thread::spawn(move || {
-        let mut rows: Vec<Row> = Vec::new();
+        let mut rows: Vec<EncodedRecord> = Vec::new();
         let read = its_extent.read(&files, &options, &mut |event| {
             watch(&event);
             if let Event::Record(record) = event {
@@ -117,7 +117,7 @@ pub(crate) async fn prepare<'a>(
     }
     let (mut read, sketch) = reading.await.map_err(|_| gis::Error::Stopped)??;
     let amendments = extent.amendments(store, &dataset, replacement.comparison(), &mut read).await?;
-    let to_row = if extent.makes_edits() { Row::of_edit } else { Row::from };
+    let to_row = if extent.makes_edits() { EncodedRecord::of_edit } else { EncodedRecord::from };
     replacement.offer(amendments.into_iter().map(to_row).collect()).await?;
     let difference = replacement.finish().await?;
     let (summary, doubts) = (read.summary, replacement.comparison().doubts.clone());

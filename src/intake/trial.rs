@@ -8,7 +8,7 @@ use super::{Error, Method, Objection, find_repeat, guards, other_datasets, recal
 use crate::gis::{self, Event, ReadOptions, ReadSummary};
 use crate::job::Job;
 use crate::record::Record;
-use crate::store::{Delta, Difference, Store, Trial};
+use crate::store::{Delta, Difference, DryRun, Store};
 
 /// What an import would do.
 pub(crate) struct TrialResult {
@@ -16,7 +16,7 @@ pub(crate) struct TrialResult {
     pub difference: Difference,
     pub objections: Vec<Objection>,
     pub delta: Delta,
-    pub trial: Trial,
+    pub trial: DryRun,
 }
 
 /// Tries an import, blocking the thread while the files are read.
@@ -34,7 +34,7 @@ pub(crate) async fn try_out(
 ) -> Result<TrialResult, Error> {
     recall_mappings(store, &mut options).await?;
     let Method { extent, edits, keeps_polygons } = method.into();
-    let mut trial = store.begin_trial(&options.dataset, edits).await?;
+    let mut trial = store.begin_dry_run(&options.dataset, edits).await?;
     extent.announce(trial.comparison(), &options.dataset)?;
     trial.comparison().keeps_polygons = keeps_polygons;
     let others = other_datasets(&trial.data, &options.dataset);

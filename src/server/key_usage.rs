@@ -89,7 +89,7 @@ async fn keep_sharing(app: &App) {
             if let Err(cause) = app.key_meter.save(&app.store).await {
                 tracing::debug!(%cause, "the use of keys was not saved");
             }
-            let has_quotas = app.data.standing().key_terms.values().any(|terms| terms.search.is_some());
+            let has_quotas = app.data.database_state().key_terms.values().any(|terms| terms.search.is_some());
             if has_quotas && let Ok(shared) = app.store.key_usage().await {
                 app.key_meter.counts().shared = shared;
             }

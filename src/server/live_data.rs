@@ -9,14 +9,14 @@ use tokio::sync::{Notify, oneshot};
 
 use super::reload::acceptance;
 use crate::index::Snapshot;
-use crate::store::{self, ApiKey, KeyTerms, Standing, Store};
+use crate::store::{self, ApiKey, DatabaseState, KeyTerms, Store};
 
 /// The data being served. Each part is swapped atomically, so a request never waits to read it.
 #[derive(Default)]
 pub struct LiveData {
     snapshot: ArcSwap<Snapshot>,
     /// The database's version and keys, as last accepted. The snapshot may still be catching up with that version.
-    standing: ArcSwap<Standing>,
+    database_state: ArcSwap<DatabaseState>,
     /// The same keys, by hash. They are held here so that they work while the database is down.
     keys: ArcSwap<HashMap<String, KnownKey>>,
     freshness: ArcSwap<Freshness>,
@@ -121,36 +121,36 @@ impl LiveData {
         self.keys.load().get(hash).cloned()
     }
 
-    pub fn standing(&self) -> Arc<Standing> {
-        self.standing.load_full()
+    pub fn database_state(&self) -> Arc<DatabaseState> {
+        self.database_state.load_full()
     }
 
     /// Takes this as the database's state, and starts to use its keys.
-    pub fn hold(&self, standing: Standing) {
-        if standing.keys != self.standing.load().keys {
+    pub fn hold(&self, database_state: DatabaseState) {
+        if database_state.keys != self.database_state.load().keys {
             let known = |key: &ApiKey| {
-                let terms = standing.key_terms.get(&key.hash).cloned().map(Arc::new);
+                let terms = database_state.key_terms.get(&key.hash).cloned().map(Arc::new);
                 (key.hash.clone(), KnownKey { key: Arc::new(key.clone()), terms })
             };
-            self.keys.store(Arc::new(standing.keys.iter().map(known).collect()));
+            self.keys.store(Arc::new(database_state.keys.iter().map(known).collect()));
         }
-        self.standing.store(Arc::new(standing));
+        self.database_state.store(Arc::new(database_state));
     }
 
     /// Reads the database's version and keys, and takes them unless [`acceptance`] rejects that database.
     /// Concurrent callers share one read, so requests with wrong keys cannot flood the database.
-    pub async fn consult(&self, store: &Store) -> Result<Arc<Standing>, ReloadFailure> {
+    pub async fn consult(&self, store: &Store) -> Result<Arc<DatabaseState>, ReloadFailure> {
         let asked = Instant::now();
         let mut consulted = self.consulted.lock().await;
         if *consulted <= Some(asked) {
-            let (began, offered) = (Instant::now(), store.standing().await?);
-            if let Some(trouble) = acceptance::reason_to_reject(&self.standing(), &offered) {
+            let (began, offered) = (Instant::now(), store.database_state().await?);
+            if let Some(trouble) = acceptance::reason_to_reject(&self.database_state(), &offered) {
                 return Err(trouble.into());
             }
             self.hold(offered);
             *consulted = Some(began);
         }
-        Ok(self.standing())
+        Ok(self.database_state())
     }
 
     /// Returns once a reload that began after this call has succeeded or failed.

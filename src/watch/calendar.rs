@@ -11,7 +11,7 @@ use super::terms::{self, ANY_NUMBER, EVERY_NUMBER, NamePattern, Numbers};
 use crate::address::Element;
 use crate::index::{Boundary, Entry, Snapshot, Town};
 use crate::record::{Position, Timestamp};
-use crate::store::Term;
+use crate::store::IndexTerm;
 
 /// For one word: each date, and the ranges of house numbers that change on it, in order.
 type Dates = Vec<(Timestamp, Vec<(i64, i64)>)>;
@@ -38,7 +38,7 @@ impl<'a> Calendar<'a> {
         self.boundaries.iter().filter(|(boundary, _)| boundary.holds(position)).map(|&(_, date)| date).collect()
     }
 
-    pub fn dates_of(&self, terms: &[Term]) -> BTreeSet<Timestamp> {
+    pub fn dates_of(&self, terms: &[IndexTerm]) -> BTreeSet<Timestamp> {
         let mut dates = BTreeSet::new();
         if self.towns.is_empty() {
             return dates;

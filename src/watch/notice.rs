@@ -8,7 +8,7 @@ use super::door::{Door, Psap, Readdressed, Replacement};
 use super::outcome::{Destination, DoorRelation, RowOutcome};
 use super::status::Status;
 use crate::record::Timestamp;
-use crate::store::{ChangeState, Settled};
+use crate::store::{ChangeState, ChangeStateUpdate};
 
 /// What differs between two outcomes of a row.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -148,7 +148,7 @@ pub(super) fn cause(first: &RowOutcome, before: &RowOutcome, after: &RowOutcome)
 pub(super) struct RowNotices {
     pub notices: Vec<Notice>,
     /// What becomes of the row's earlier notices.
-    pub settled: Vec<Settled>,
+    pub settled: Vec<ChangeStateUpdate>,
 }
 
 /// The notices for a row whose status was `earlier`. A new row has no earlier status.
@@ -171,7 +171,7 @@ pub(super) fn news(earlier: Option<&Status>, status: &Status, as_of: Timestamp, 
     if let Some(earlier) = earlier.filter(|earlier| !are_alike(&earlier.current, now)) {
         let changed = notice(NoticeKind::Changed, None, earlier.first(), &earlier.current, now);
         let state = if changed.cause == Some(Cause::Undone) { ChangeState::Undone } else { ChangeState::Superseded };
-        news.settled.push(Settled { is_plan: false, state });
+        news.settled.push(ChangeStateUpdate { is_plan: false, state });
         news.notices.push(changed);
     }
     let has_changed = !news.notices.is_empty();
@@ -190,6 +190,6 @@ pub(super) fn news(earlier: Option<&Status>, status: &Status, as_of: Timestamp, 
             ChangeState::Undone
         }
     };
-    news.settled.push(Settled { is_plan: true, state: state_of_plan });
+    news.settled.push(ChangeStateUpdate { is_plan: true, state: state_of_plan });
     news
 }

@@ -10,7 +10,7 @@ use super::released::ReleasedStatus;
 use super::status::{Status, Tracker};
 use super::update::{self, RowCounts, StoredStatus};
 use crate::index::Snapshot;
-use crate::store::{Error, OpenList, Probe, WatchedRow};
+use crate::store::{Error, OpenList, TermRange, WatchedRow};
 use crate::validate::{Policy, Validator};
 
 /// How many rows are read, and then written, at a time. On SQLite an agency's edit may have to wait for one write.
@@ -37,7 +37,11 @@ pub(super) async fn every_row(list: &mut OpenList) -> Result<RowsToRecheck, Erro
 }
 
 /// `probes` are those of `reach`.
-pub(super) async fn within(list: &mut OpenList, reach: &Reach, probes: &[Probe<'_>]) -> Result<RowsToRecheck, Error> {
+pub(super) async fn within(
+    list: &mut OpenList,
+    reach: &Reach,
+    probes: &[TermRange<'_>],
+) -> Result<RowsToRecheck, Error> {
     let mut leads = RowsToRecheck::new();
     for &area in &reach.areas {
         leads.extend(list.places_in(area).await?.into_iter().map(|place| (place, RecheckReason::Boundary)));

@@ -12,7 +12,7 @@ use super::{Asked, terms};
 use crate::address::Address;
 use crate::index::Entry;
 use crate::record::{Position, Timestamp};
-use crate::store::Term;
+use crate::store::IndexTerm;
 use crate::suggest::{self, Input, Next, Request};
 use crate::validate::Validator;
 
@@ -30,7 +30,7 @@ pub(super) struct Status {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub planned: Option<Box<(Timestamp, RowOutcome)>>,
     /// The search terms that the row is indexed by, in order.
-    pub terms: Vec<Term>,
+    pub terms: Vec<IndexTerm>,
 }
 
 impl Status {
@@ -110,7 +110,7 @@ impl<'a> Tracker<'a> {
         as_of: Timestamp,
         request: &Request,
         past: Option<PastOutcomes<'_>>,
-        terms: &mut Vec<Term>,
+        terms: &mut Vec<IndexTerm>,
     ) -> (RowOutcome, Option<Entry<'a>>) {
         let validator = self.at(as_of);
         let resolution = suggest::resolve(&validator, request);

@@ -20,7 +20,7 @@ use crate::address::Element::{self, *};
 use crate::address::words::{self, Word};
 use crate::address::{Address, ElementSet, rules, text};
 use crate::record::{Alias, Feature, Record};
-use crate::store::{Probe, Term};
+use crate::store::{IndexTerm, TermRange};
 use crate::suggest::{Input, Request, Resolution};
 
 /// The number in the term of a row that has no house number, or that a change at any number can affect.
@@ -67,21 +67,21 @@ pub(super) fn numbers_of(number: Option<u32>) -> (i64, i64) {
     number.map_or(EVERY_NUMBER, |number| (number.into(), number.into()))
 }
 
-pub(super) fn add_names(terms: &mut Vec<Term>, address: &Address) {
+pub(super) fn add_names(terms: &mut Vec<IndexTerm>, address: &Address) {
     terms.extend(keys_of(address, NAMES).map(|key| (key, number_of(address))));
 }
 
-pub(super) fn add_any_successor(terms: &mut Vec<Term>, lost: &Address) {
+pub(super) fn add_any_successor(terms: &mut Vec<IndexTerm>, lost: &Address) {
     terms.push((ANY_NAME.into(), number_of(lost)));
 }
 
 /// Makes any boundary change find the row. A row is otherwise indexed only by its door's position.
-pub(super) fn add_any_boundary(terms: &mut Vec<Term>) {
+pub(super) fn add_any_boundary(terms: &mut Vec<IndexTerm>) {
     terms.push((ANY_BOUNDARY.into(), ANY_NUMBER));
 }
 
 /// Adds the terms of each record that could change what the request resolves to.
-pub(super) fn add_request(terms: &mut Vec<Term>, request: &Request, resolution: &Resolution<'_>) {
+pub(super) fn add_request(terms: &mut Vec<IndexTerm>, request: &Request, resolution: &Resolution<'_>) {
     let (answer, resolved) = (&resolution.answer, resolution.resolved.as_ref().map(|it| &it.found));
     if let Some(found) = resolved {
         add_names(terms, &found.address);
@@ -250,7 +250,7 @@ impl Reach {
     }
 
     /// The index look-ups that find the affected rows. No two of them overlap.
-    pub(super) fn probes(&self) -> Vec<Probe<'_>> {
+    pub(super) fn probes(&self) -> Vec<TermRange<'_>> {
         let mut probes = Vec::new();
         for (word, numbers) in &self.numbers {
             probes.extend(numbers.merged().into_iter().map(|(low, high)| (word.as_str(), low, high)));

@@ -10,11 +10,15 @@ use super::notice::{self, Notice};
 use super::released::ReleasedStatus;
 use super::status::{Checked, Status, Tracker};
 use crate::record::Timestamp;
-use crate::store::{self, ChangeState, IndexedRow, NewNotice, OpenList, Settled, Term, WatchedRow, from_json, to_json};
+use crate::store::{
+    self, ChangeState, ChangeStateUpdate, IndexTerm, IndexedRow, NewNotice, OpenList, WatchedRow, from_json, to_json,
+};
 
 /// What becomes of the changes of a row that the carrier replaces or drops.
-const CLOSED: [Settled; 2] =
-    [Settled { is_plan: false, state: ChangeState::Closed }, Settled { is_plan: true, state: ChangeState::Closed }];
+const CLOSED: [ChangeStateUpdate; 2] = [
+    ChangeStateUpdate { is_plan: false, state: ChangeState::Closed },
+    ChangeStateUpdate { is_plan: true, state: ChangeState::Closed },
+];
 
 /// A row's status as it was read from the database, in today's form or in an earlier release's.
 pub(super) enum StoredStatus {
@@ -41,7 +45,7 @@ impl StoredStatus {
         }
     }
 
-    fn into_terms(self) -> Vec<Term> {
+    fn into_terms(self) -> Vec<IndexTerm> {
         match self {
             Self::Current(status) => status.terms,
             Self::Released(_) => Vec::new(),
@@ -110,7 +114,7 @@ pub(super) struct Update {
     pub respells: Option<String>,
     gain: RowCounts,
     notices: Vec<NewNotice>,
-    settled: Vec<Settled>,
+    settled: Vec<ChangeStateUpdate>,
 }
 
 impl Update {

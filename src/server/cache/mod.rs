@@ -19,7 +19,7 @@ pub use writer::{CacheContents, CacheWriter};
 
 use crate::index::{Segment, Snapshot, block};
 use crate::record::Timestamp;
-use crate::store::Standing;
+use crate::store::DatabaseState;
 
 const MANIFEST: &str = "manifest";
 const BLOCK_EXTENSION: &str = "block";
@@ -33,7 +33,8 @@ pub struct Manifest {
     /// The database's hosts and name, or its file. They identify it while it cannot be reached.
     pub locations: Vec<String>,
     /// The database's keys, and the version that the blocks hold.
-    pub standing: Standing,
+    #[serde(rename = "standing")]
+    pub database_state: DatabaseState,
     /// When the blocks were last known to match the database.
     pub confirmed: Timestamp,
     /// The names of each town's blocks.
@@ -111,7 +112,7 @@ impl Manifest {
             town.map(Arc::new).ok_or_else(|| CacheError::Damaged(folder.join(MANIFEST)))
         };
         let towns = self.towns.par_iter().map(town).collect::<Result<_, _>>()?;
-        block::snapshot(towns, &read(&self.boundaries)?, self.standing.version.clone())
+        block::snapshot(towns, &read(&self.boundaries)?, self.database_state.version.clone())
             .ok_or_else(|| damaged(&self.boundaries))
     }
 }

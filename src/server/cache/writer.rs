@@ -17,7 +17,7 @@ use crate::index::{Boundary, Segment, Snapshot, block};
 use crate::record::Timestamp;
 use crate::server::background;
 use crate::server::metrics::Metrics;
-use crate::store::Standing;
+use crate::store::DatabaseState;
 
 /// With nothing else to write, the manifest's time of confirmation is renewed this often.
 const RENEW_AFTER: TimeDelta = TimeDelta::seconds(60);
@@ -30,7 +30,7 @@ const UNFINISHED: &str = "unfinished";
 pub struct CacheContents {
     pub snapshot: Arc<Snapshot>,
     /// The state of the snapshot's database. It may be newer than the snapshot, and have newer keys.
-    pub standing: Arc<Standing>,
+    pub database_state: Arc<DatabaseState>,
     /// When the snapshot was last known to match the database.
     pub confirmed: Timestamp,
 }
@@ -118,18 +118,20 @@ impl CacheWriter {
         self.write(latest)
     }
 
-    fn write(&mut self, CacheContents { snapshot, standing, confirmed }: &CacheContents) -> io::Result<()> {
+    fn write(&mut self, CacheContents { snapshot, database_state, confirmed }: &CacheContents) -> io::Result<()> {
         if !self.folder.join(MANIFEST).exists() {
             self.written = None;
         }
-        if let Some(written) = self.written.as_ref().filter(|written| written.standing.origin == standing.origin) {
-            let is_same_data = written.standing.version == *snapshot.version();
+        if let Some(written) =
+            self.written.as_ref().filter(|written| written.database_state.origin == database_state.origin)
+        {
+            let is_same_data = written.database_state.version == *snapshot.version();
             let is_due = is_same_data && (*confirmed - written.confirmed).abs() > RENEW_AFTER;
             // Keys come first, so that a revocation neither waits for a large change nor fails with it.
-            if is_due || written.standing.keys != standing.keys || written.locations != self.locations {
+            if is_due || written.database_state.keys != database_state.keys || written.locations != self.locations {
                 let mut manifest = Manifest { locations: self.locations.clone(), ..written.clone() };
-                manifest.standing.keys.clone_from(&standing.keys);
-                manifest.standing.key_terms.clone_from(&standing.key_terms);
+                manifest.database_state.keys.clone_from(&database_state.keys);
+                manifest.database_state.key_terms.clone_from(&database_state.key_terms);
                 manifest.confirmed = if is_same_data { *confirmed } else { written.confirmed };
                 self.commit(&manifest)?;
                 self.written = Some(manifest);
@@ -140,7 +142,7 @@ impl CacheWriter {
         }
         let manifest = Manifest {
             locations: self.locations.clone(),
-            standing: Standing { version: snapshot.version().clone(), ..(**standing).clone() },
+            database_state: DatabaseState { version: snapshot.version().clone(), ..(**database_state).clone() },
             confirmed: *confirmed,
             towns: self.write_towns(snapshot)?,
             boundaries: self.write_boundaries(snapshot)?,

@@ -6,7 +6,7 @@ use super::{Dispatcher, PostResult};
 use crate::discrepancy::service::ReportService;
 use crate::discrepancy::{CallbackState, Report, Settings, messages};
 use crate::i3::Direction;
-use crate::store::{self, Attempt, Delivery, DeliveryKind, DeliveryState, Store};
+use crate::store::{self, Delivery, DeliveryAttempt, DeliveryKind, DeliveryState, Store};
 
 /// Moves the call-backs of newly resolved reports into the queue.
 pub async fn queue_owed(store: &Store, settings: &Settings) -> Result<(), store::Error> {
@@ -40,9 +40,9 @@ fn delivery_for(report: &Report, settings: &Settings) -> Option<Delivery> {
 }
 
 /// Posts the call-back once. `url` is `None` if the operator does not list its host.
-pub async fn attempt(dispatcher: &Dispatcher, delivery: &Delivery, url: Option<Url>) -> Attempt {
+pub async fn attempt(dispatcher: &Dispatcher, delivery: &Delivery, url: Option<Url>) -> DeliveryAttempt {
     let Some(url) = url else {
-        return Attempt { state: DeliveryState::NotAllowed, status: None, error: None, retry_after: None };
+        return DeliveryAttempt { state: DeliveryState::NotAllowed, status: None, error: None, retry_after: None };
     };
     dispatcher.app.logging.discrepancy_report(Direction::Outgoing, "DiscrepancyResolution", &delivery.body);
     let PostResult { status, error } = dispatcher.post(url, &[], &delivery.body).await;
@@ -52,5 +52,5 @@ pub async fn attempt(dispatcher: &Dispatcher, delivery: &Delivery, url: Option<U
             (CallbackState::Waiting, Some(pause)) => (DeliveryState::Waiting, Some(pause)),
             _ => (DeliveryState::Failed, None),
         };
-    Attempt { state, status, error, retry_after }
+    DeliveryAttempt { state, status, error, retry_after }
 }

@@ -23,7 +23,7 @@ use super::settings::seconds;
 use crate::concurrency::keyed_semaphore::KeyedSemaphore;
 use crate::discrepancy::Settings;
 use crate::outbound::https_client::{self, Trust};
-use crate::store::{self, Attempt, Delivery, DeliveryKind, DeliveryState, Store};
+use crate::store::{self, Delivery, DeliveryAttempt, DeliveryKind, DeliveryState, Store};
 
 const REPLY_TIMEOUT: Duration = Duration::from_secs(10);
 /// How long other servers leave a claimed message alone. It covers the reply and recording the result.
@@ -128,7 +128,8 @@ impl Dispatcher {
             };
             store.record_attempt(&delivery, &attempt).await?;
             if attempt.state != DeliveryState::Delivered {
-                let (Delivery { kind, subject, .. }, Attempt { state, status, error, .. }) = (delivery, attempt);
+                let (Delivery { kind, subject, .. }, DeliveryAttempt { state, status, error, .. }) =
+                    (delivery, attempt);
                 tracing::warn!(
                     ?kind,
                     id = subject,

@@ -4,7 +4,7 @@ use chrono::Utc;
 use reqwest::Url;
 
 use super::{Dispatcher, PostResult};
-use crate::store::{self, Attempt, Delivery, DeliveryKind, DeliveryState, Store};
+use crate::store::{self, Delivery, DeliveryAttempt, DeliveryKind, DeliveryState, Store};
 use crate::webhook::{self, Secret};
 
 /// Queues a message for each webhook whose list has changes that it has not been told of.
@@ -29,10 +29,10 @@ pub async fn attempt(
     store: &Store,
     delivery: &Delivery,
     url: Option<Url>,
-) -> Result<Attempt, store::Error> {
+) -> Result<DeliveryAttempt, store::Error> {
     let pause = webhook::pause_after(delivery.attempts, dispatcher.app.settings.reports.retry_seconds.get());
     // The message is kept, since the host may be listed again, or the list moved to a key that is in use.
-    let not_allowed = |reason: &str| Attempt {
+    let not_allowed = |reason: &str| DeliveryAttempt {
         state: DeliveryState::NotAllowed,
         status: None,
         error: Some(reason.to_owned()),
@@ -47,5 +47,5 @@ pub async fn attempt(
     let headers = secret.headers(&delivery.message_id, Utc::now(), &delivery.body);
     let PostResult { status, error } = dispatcher.post(url, &headers, &delivery.body).await;
     let state = webhook::state_after(status);
-    Ok(Attempt { state, status, error, retry_after: (state == DeliveryState::Waiting).then_some(pause) })
+    Ok(DeliveryAttempt { state, status, error, retry_after: (state == DeliveryState::Waiting).then_some(pause) })
 }

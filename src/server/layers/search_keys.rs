@@ -12,7 +12,7 @@ use crate::server::app::App;
 use crate::server::fair::Client;
 use crate::server::key_usage::seconds_left_today;
 use crate::server::problem::{Problem, ProblemCode};
-use crate::store::{SearchTerms, Standing};
+use crate::store::{DatabaseState, SearchTerms};
 
 /// The only paths that a search key opens, and that its origins may call from a browser.
 const PATHS: [&str; 4] = ["/v1/validate", "/v1/parse", "/v1/autocomplete", "/v1/required-elements"];
@@ -73,7 +73,8 @@ pub fn check(
 
 /// Whether a page at a search key's origin is calling one of [`PATHS`]. Expired and revoked keys count too, so that the
 /// page can read why it was refused.
-pub fn is_from_their_page(standing: &Standing, path: &str, headers: &HeaderMap) -> bool {
-    let mut allowed = standing.key_terms.values().flat_map(|terms| &terms.search).flat_map(|search| &search.origins);
+pub fn is_from_their_page(database_state: &DatabaseState, path: &str, headers: &HeaderMap) -> bool {
+    let mut allowed =
+        database_state.key_terms.values().flat_map(|terms| &terms.search).flat_map(|search| &search.origins);
     PATHS.contains(&path) && headers.get(ORIGIN).is_some_and(|origin| allowed.any(|allowed| origin == allowed))
 }

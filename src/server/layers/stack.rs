@@ -79,7 +79,11 @@ impl Middleware {
     async fn respond(&self, route: &Route, request: Request) -> Response {
         let observation = Observation::start(&self.app, &self.metrics, &request);
         let is_from_search_page = request.headers().contains_key(ORIGIN)
-            && search_keys::is_from_their_page(&self.app.data.standing(), request.uri().path(), request.headers());
+            && search_keys::is_from_their_page(
+                &self.app.data.database_state(),
+                request.uri().path(),
+                request.headers(),
+            );
         let cors = if is_from_search_page { Some(&self.search_cors) } else { self.cors.as_ref() };
         let Ok(mut response) = match cors {
             None => observation.around(catching_panics(route, request)).await,

@@ -25,7 +25,7 @@ use super::live_data::{Freshness, ReloadFailure, Trouble};
 use super::settings::seconds;
 use crate::index::{DataVersion, Snapshot};
 use crate::record::Timestamp;
-use crate::store::{Error, Standing, Store, WhenEmpty};
+use crate::store::{DatabaseState, Error, Store, WhenEmpty};
 
 /// A database that takes longer than this to report its version counts as unreachable. That is enough
 /// time to give up on one host and find another.
@@ -55,18 +55,18 @@ struct Reloader {
 pub fn start(app: Arc<App>, start: StartupState) -> io::Result<TaskTracker> {
     let runtime =
         tokio::runtime::Builder::new_current_thread().enable_all().thread_keep_alive(Duration::ZERO).build()?;
-    let StartupState { standing, has_database, cached, mut writer } = start;
+    let StartupState { database_state, has_database, cached, mut writer } = start;
     let (to_cache, served) = watch::channel(None);
     let store = app.store.with_own_connections();
     let mut reloader = Reloader {
         app,
         store,
-        origin: standing.origin,
+        origin: database_state.origin,
         may_need_migrating: !has_database,
         retry_later: None,
         to_cache,
     };
-    reloader.app.data.hold(standing);
+    reloader.app.data.hold(database_state);
     let writing = TaskTracker::new();
     let token = writer.is_some().then(|| writing.token());
     writing.close();
@@ -99,7 +99,9 @@ impl Reloader {
         let (started, confirmed) = (Instant::now(), manifest.confirmed);
         let Ok(snapshot) = manifest.snapshot(writer.folder()).inspect_err(CacheError::log) else {
             // With no data to lose, any database will do.
-            self.app.data.hold(Standing { keys: self.app.data.standing().keys.clone(), ..Standing::default() });
+            self.app
+                .data
+                .hold(DatabaseState { keys: self.app.data.database_state().keys.clone(), ..DatabaseState::default() });
             return None;
         };
         writer.mark_written(manifest, &snapshot);
@@ -140,16 +142,16 @@ impl Reloader {
                 }
             }
         }
-        let (snapshot, standing) = (data.snapshot(), data.standing());
+        let (snapshot, database_state) = (data.snapshot(), data.database_state());
         // The first load runs at full priority. Later ones must give way to requests.
         if !snapshot.is_empty() {
             background::yield_to_requests();
         }
-        let is_worth_keeping = self.origin.is_some() && self.origin == standing.origin;
+        let is_worth_keeping = self.origin.is_some() && self.origin == database_state.origin;
         if is_worth_keeping && let Some(confirmed) = data.freshness().confirmed {
             self.to_cache.send_replace(Some(CacheContents {
                 snapshot,
-                standing,
+                database_state,
                 confirmed: Utc::now() - confirmed.elapsed(),
             }));
         }
@@ -227,7 +229,7 @@ impl Reloader {
 
     /// Migrates the tables, unless some are missing. That means a restore is under way, and migrating would disturb it.
     async fn migrate(&mut self) {
-        if !timeout(DATABASE_TIMEOUT, self.store.is_whole()).await.unwrap_or(false) {
+        if !timeout(DATABASE_TIMEOUT, self.store.has_complete_tables()).await.unwrap_or(false) {
             return;
         }
         let prepared = timeout(DATABASE_TIMEOUT, self.store.prepare(WhenEmpty::Leave, DATABASE_TIMEOUT)).await;

@@ -6,7 +6,7 @@ use tokio::time::timeout;
 
 use crate::server::cache::{CacheError, CacheWriter, Manifest};
 use crate::server::{Error, Settings};
-use crate::store::{self, Standing, Store, WhenEmpty};
+use crate::store::{self, DatabaseState, Store, WhenEmpty};
 
 /// How long the database is waited for when there is a cache to start from, and when there is none.
 const DATABASE_TIMEOUT_WITH_CACHE: Duration = Duration::from_secs(2);
@@ -15,7 +15,7 @@ const DATABASE_TIMEOUT: Duration = Duration::from_secs(10);
 /// What was found at start, for the reloader to carry on from.
 pub struct StartupState {
     /// The keys to begin with, and the database that is to be followed.
-    pub standing: Standing,
+    pub database_state: DatabaseState,
     /// Whether the database answered.
     pub has_database: bool,
     /// The cache's manifest, if there is one and it is of this database.
@@ -42,32 +42,32 @@ impl StartupState {
         };
         // A database that answers is identified by its first import, since it may have moved to another host.
         // Otherwise its host and name must do.
-        let fits = |kept: &Manifest| match reached.as_ref().ok().and_then(|standing| standing.origin) {
-            Some(origin) => kept.standing.origin == Some(origin),
+        let fits = |kept: &Manifest| match reached.as_ref().ok().and_then(|database_state| database_state.origin) {
+            Some(origin) => kept.database_state.origin == Some(origin),
             None => is_from_here,
         };
         let cached = kept
             .and_then(|kept| fits(&kept).then_some(kept).ok_or(CacheError::Foreign).inspect_err(CacheError::log).ok());
         let has_database = reached.is_ok();
-        let standing = match (reached, &cached) {
-            (Ok(standing), None) => standing,
+        let database_state = match (reached, &cached) {
+            (Ok(database_state), None) => database_state,
             (Err(cause @ store::Error::Newer(_)), _) | (Err(cause), None) => return Err(cause.into()),
-            (Ok(standing), Some(cached))
-                if super::acceptance::reason_to_reject(&cached.standing, &standing).is_none() =>
+            (Ok(database_state), Some(cached))
+                if super::acceptance::reason_to_reject(&cached.database_state, &database_state).is_none() =>
             {
-                standing
+                database_state
             }
-            (Ok(_), Some(cached)) => cached.standing.clone(),
+            (Ok(_), Some(cached)) => cached.database_state.clone(),
             (Err(cause), Some(cached)) => {
                 tracing::warn!(%cause, "starting from the cache");
-                cached.standing.clone()
+                cached.database_state.clone()
             }
         };
-        Ok(Self { standing, has_database, cached, writer })
+        Ok(Self { database_state, has_database, cached, writer })
     }
 }
 
-async fn reach(store: &Store, when_empty: WhenEmpty, time_limit: Duration) -> Result<Standing, store::Error> {
+async fn reach(store: &Store, when_empty: WhenEmpty, time_limit: Duration) -> Result<DatabaseState, store::Error> {
     store.prepare(when_empty, time_limit).await?;
-    timeout(time_limit, store.standing()).await.unwrap_or_else(|_| Err(super::no_answer()))
+    timeout(time_limit, store.database_state()).await.unwrap_or_else(|_| Err(super::no_answer()))
 }

@@ -18,7 +18,7 @@ use crate::server::layers::Caller;
 use crate::server::problem::{Problem, ProblemCode};
 use crate::server::query::{PathParam, Query};
 use crate::server::record_reply::{no_record, visible_record, with_entity_tag};
-use crate::store::{self, Checkpoint, Name, PastRecord, RecordChange, RecordFilter, Store};
+use crate::store::{self, Checkpoint, NameFilter, PastRecord, RecordChange, RecordFilter, Store};
 use crate::wire::json::RecordReply;
 
 /// How long a record's attributes are waited for before the snapshot answers without them.
@@ -86,8 +86,8 @@ fn read_filter(query: &Query) -> Result<RecordFilter, Problem> {
         layer: query.layer()?,
         in_force: query.text(&["inForce"]).is_some().then_some((query.flag("inForce")?, Utc::now())),
         statuses: given("status").into_iter().flat_map(|list| list.split(',')).map(status).collect::<Result<_, _>>()?,
-        town: given("town").map(Name::new),
-        street: given("street").map(Name::new),
+        town: given("town").map(NameFilter::new),
+        street: given("street").map(NameFilter::new),
     })
 }
 
