@@ -6,7 +6,7 @@ use axum::extract::{Request, State};
 use axum::response::Response;
 use serde::Deserialize;
 
-use super::{acknowledge, options, terms};
+use super::{acknowledge, options, rules};
 use crate::drafts::Rollback;
 use crate::server::agency::check_dataset_or_new;
 use crate::server::app::App;
@@ -53,8 +53,8 @@ pub async fn preview_rollback(
 ) -> Result<Response, Problem> {
     let asked = RollbackRequest::read(&app, &caller, &dataset, request).await?;
     let previewing = long_job.run(move |job| {
-        let (rollback, terms) = (asked.of(&dataset), terms(&app, &caller)?);
-        Ok(body::json(&job.wait(rollback.preview(&app.store, terms, job, app.data.snapshot()))??))
+        let (rollback, rules) = (asked.of(&dataset), rules(&app, &caller)?);
+        Ok(body::json(&job.wait(rollback.preview(&app.store, rules, job, app.data.snapshot()))??))
     });
     previewing.await
 }
@@ -68,9 +68,9 @@ pub async fn roll_back(
     let asked = RollbackRequest::read(&app, &caller, &dataset, request).await?;
     let (shared, name) = (app.clone(), dataset.clone());
     let committing = long_job.run_to_end(move |job| {
-        let (rollback, terms) = (asked.of(&name), terms(&shared, &caller)?);
+        let (rollback, rules) = (asked.of(&name), rules(&shared, &caller)?);
         let made =
-            job.wait(rollback.commit(&shared.store, terms, job, shared.data.snapshot(), asked.data_version))??;
+            job.wait(rollback.commit(&shared.store, rules, job, shared.data.snapshot(), asked.data_version))??;
         let (version, to, key) = (made.version, made.restores, caller.name());
         tracing::info!(dataset = name, version, to, key, "dataset rolled back");
         Ok(made)
