@@ -173,3 +173,17 @@ fn the_end_numbers_of_a_range_lie_short_of_a_border_that_the_road_ends_on() {
         assert!(44.00001 < latitude && latitude < 44.00999, "{sent} is at {latitude}");
     }
 }
+
+#[test]
+fn a_street_named_after_the_town_never_replaces_one_that_was_typed() {
+    let town = Snapshot::from_iter([
+        street("RD=Ashby|STS=Street", (1, 99), &[(0.0, 0.0), (400.0, 0.0)]),
+        street("RD=Elm|STS=Street", (1, 99), &[(200.0, 0.0), (200.0, 300.0)]),
+        street("RD=Birch|STS=Street", (1, 99), &[(900.0, 500.0), (900.0, 800.0)]),
+    ]);
+    for sent in ["Birch St & Elm St, Ashby", "Elm St & Birch St, Ashby", "Zanzibar St & Elm St, Ashby"] {
+        let answer = ask_text(&town, sent);
+        assert!(answer.places.is_empty(), "{sent} => {:?}", answer.places);
+    }
+    assert_eq!(places(&town, "Ashby St & Elm St, Ashby"), "Ashby Street & Elm Street 200,0");
+}

@@ -132,6 +132,11 @@ impl StepBudget {
                 && !matches!(fault, Fault::WrongType | Fault::ExtraType)
         };
         streets.retain(|street| !street.faults.iter().any(|(_, fault)| is_elsewhere(fault)));
+        // The words after the first comma are the town, even if a street has the town's name.
+        if let Some(town) = (1..line.words.len()).find(|&at| line.breaks_at(at)) {
+            let town_start = line.words[town].source.start;
+            streets.retain(|street| street.attempt.reading.name_in_source.start < town_start);
+        }
         streets.sort_by_key(|street| street.cost);
         let mut seen = HashSet::default();
         streets.retain(|street| seen.insert(street.entry.street()));
