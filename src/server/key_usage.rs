@@ -1,4 +1,4 @@
-//! UsageCounts each key's requests in memory, and shares the counts with other servers through the database.
+//! Counts each key's requests in memory, and shares the counts with other servers through the database.
 //!
 //! A request never waits for the database, so a quota can be exceeded by the requests that other servers have
 //! answered in the last few seconds.

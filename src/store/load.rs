@@ -24,7 +24,7 @@ const BUFFERED_BATCHES: usize = 160;
 /// How long the database may go quiet in the middle of a load.
 const STALL: Duration = Duration::from_secs(60);
 
-/// BatchRows on their way to the thread that builds the snapshot.
+/// Rows on their way to the thread that builds the snapshot.
 struct LoadBatch {
     /// An index into the list of stale datasets.
     dataset: usize,
