@@ -1,4 +1,4 @@
-//! Civic (street) addresses, apart from any data.
+//! Civic (street) addresses. Nothing here depends on an agency's data.
 //!
 //! This module defines the elements of an address, how their values compare, the rules that an address must meet before
 //! it is looked up, the vocabulary of address words, and one-line formatting.

@@ -1,4 +1,4 @@
-//! `lvf audit`: lists and prunes the audit trail. Other commands record their readings of private fields here too.
+//! `lvf audit`: lists and prunes the audit trail. Other commands use it to record that they read private fields.
 
 use std::process::ExitCode;
 

@@ -1,7 +1,7 @@
-//! Records where a change lies, to tell whether a later change to another dataset makes its review out of date.
+//! Records the towns and the area that a change touches, to tell whether its review has gone out of date.
 //!
-//! One town's points, roads and boundaries may be three datasets. A change in another town alters nothing, so a busy
-//! neighbour does not put a review out of date.
+//! One town's points, roads and boundaries may be three datasets, so a later change to another dataset can affect the
+//! review. A change in another town cannot, so a neighbour's frequent edits do not force a new review.
 
 use std::collections::{BTreeMap, BTreeSet};
 

@@ -1,5 +1,6 @@
-//! Rewrites the file readers' messages for someone who uploads a draft. They name command-line flags and manual pages,
-//! and that person has only a form.
+//! Rewrites the file readers' messages for someone who uploads a draft.
+//!
+//! The original messages name command-line flags and manual pages, which do not help a person who is using a web form.
 
 /// Tried in order, so a longer phrase comes before a shorter one that it contains.
 const PHRASES: [(&str, &str); 13] = [

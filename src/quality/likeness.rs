@@ -1,4 +1,4 @@
-//! When two records answer to the same address at the same time, as the verdict compares them.
+//! Decides whether two records have the same address, as the verdict compares them, and are in force at the same time.
 
 use std::hash::BuildHasher;
 

@@ -1,6 +1,7 @@
-//! The findings about borders. Each is a narrower case of a [`Kind`], with a name and advice of its own.
+//! The findings about borders between datasets. Each is a narrower case of a [`Kind`], with its own name and advice.
 //!
-//! Programs match on `Kind` exhaustively, so its list is closed. These findings keep the nearest kind.
+//! Other programs match on `Kind` exhaustively, so no variant can be added to it. Each of these findings is therefore
+//! reported under the closest existing kind.
 
 use super::{Finding, Kind, Severity};
 

@@ -11,7 +11,7 @@ use crate::address::Element;
 /// The cost of a fault or a reading. A lower cost is a likelier match.
 pub type Cost = u32;
 
-/// The lead that the best candidate needs. A record that costs less than this much more is a *rival*.
+/// The margin by which the best candidate must be cheaper than the others. One within this margin is a *rival*.
 pub const CLEAR_LEAD: Cost = 4;
 /// Candidates that cost this much more than the best are not worth showing beside it.
 pub const WINDOW: Cost = 12;

@@ -1,7 +1,7 @@
-//! Stores the audit entries for readings of private fields, in the background.
+//! Stores, in the background, the audit entries that record who read private fields.
 //!
-//! Such a reading can be part of a 9-1-1 call, so it must not wait for a write or fail with one. Its entry waits here
-//! until the database takes it. An entry that cannot be stored promptly is also written to the log.
+//! Such a request can be part of a 9-1-1 call, so it must not wait for a database write, or fail because one does. Its
+//! entry waits here until the database takes it. An entry that cannot be stored promptly is also written to the log.
 
 use std::collections::VecDeque;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};

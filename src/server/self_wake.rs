@@ -1,8 +1,8 @@
-//! Polls a future again at once when it wakes itself.
+//! Avoids a trip through Tokio's scheduler when a future wakes its own task, by polling it again immediately.
 //!
 //! hyper passes a request's body through a channel whose two ends are in one task, so each `POST`
-//! wakes the task that is running it. Tokio takes that for a yield: it queues the task again and
-//! rouses another worker, which costs more than a validation does.
+//! wakes the task that is running it. Tokio treats that as a yield: it queues the task again and
+//! wakes another worker, which costs more than a validation does.
 
 use std::future::poll_fn;
 use std::pin::Pin;

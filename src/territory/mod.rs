@@ -4,8 +4,8 @@
 //!
 //! | module | what it decides |
 //! |---|---|
-//! | `towns` | Which towns an agency's addresses may name, and that they hide nobody else's. |
-//! | `ground` | Whose territory a position is, and so where points and roads may lie. |
+//! | `towns` | Which towns an agency's addresses may name, and that they do not clash with another agency's. |
+//! | `ground` | Whose territory a position is in, and so where points and roads may lie. |
 //! | `boundaries` | Where a service boundary may begin or stop serving. |
 //! | `nguids` | Which NGUIDs an agency may choose. |
 //!

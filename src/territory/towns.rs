@@ -1,4 +1,5 @@
-//! Decides which towns an agency's addresses may name, and checks that they hide no address of another agency.
+//! Decides which towns an agency's addresses may name. It also checks that a request for another agency's address would
+//! not match one of them too, or instead.
 //!
 //! Validation compares names and never geometry, so this check applies whether or not the agency has a provisioning
 //! polygon.

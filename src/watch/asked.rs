@@ -8,6 +8,8 @@ use crate::suggest::{Input, Request, Warning};
 
 /// The parts of a request that decide which record it resolves to.
 ///
+/// The address that a row asks to have validated.
+///
 /// The store holds this as JSON, so a variant may be added but never renamed.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]

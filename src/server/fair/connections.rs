@@ -1,7 +1,8 @@
-//! Tracks open connections. At the limit, it closes the least recently used ones of the client that has most.
+//! Tracks open connections. At the limit, it picks the client with the most connections, and closes those that it used
+//! least recently.
 //!
-//! It cannot refuse the new connection instead, because that may be a health probe or a caller with a key, and only its
-//! first request shows which.
+//! Refusing the new connection instead would be unsafe. It may be a health probe or a caller with a key, and the server
+//! cannot tell until its first request arrives.
 
 use std::cmp::Reverse;
 use std::net::SocketAddr;

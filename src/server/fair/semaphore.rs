@@ -1,8 +1,8 @@
 //! A semaphore whose permits are shared fairly between clients.
 //!
-//! A client gets another permit only while it holds fewer than twice as many as are free, which is how a network switch
-//! shares its buffers. So one client alone can hold two thirds, and each share shrinks as other clients arrive. A
-//! quarter of the permits are reserved for callers with a key.
+//! A client gets another permit only while the number that it holds is less than twice the number still free. (A
+//! network switch shares its buffers by the same rule.) So one client alone can hold two thirds of the permits, and
+//! each share shrinks as other clients arrive. A quarter of the permits are reserved for callers with a key.
 
 use std::num::NonZeroU32;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
