@@ -1,4 +1,4 @@
-//! Breeds the line that takes longest to answer, from the data's own words and the grammar's.
+//! Searches for the line that takes longest to answer, by mutating lines made of words from the data and the grammar.
 
 use std::hint::black_box;
 use std::time::{Duration, Instant};

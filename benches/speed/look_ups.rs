@@ -1,4 +1,4 @@
-//! Answers in process, on one core.
+//! Times look-ups in this process, on one core.
 
 use std::path::Path;
 

@@ -1,4 +1,4 @@
-//! The terms, against answering every row again.
+//! Tests the search terms against brute force, which validates every row again.
 
 use chrono::Utc;
 

@@ -1,4 +1,4 @@
-//! The index against the rules applied to every record, on seeded random towns.
+//! Compares the index's answers with those from testing every record, on seeded random towns.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;

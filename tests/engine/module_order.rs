@@ -1,4 +1,4 @@
-//! Holds the crate's imports to the order of the table in `docs/architecture.md`.
+//! Checks that the crate's imports follow the order of the table in `docs/architecture.md`.
 
 use std::collections::BTreeSet;
 use std::fs;

@@ -1,4 +1,4 @@
-//! What holds for every address and every text.
+//! Properties that must be true of every address and every line of text.
 
 use std::sync::LazyLock;
 

@@ -1,4 +1,5 @@
-//! A town of many segments: what goes in comes out, however it was reached, and no block does harm.
+//! Tests a town with many index segments: it returns the records put into it, however it was built, and a damaged cache
+//! block does no harm.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;

@@ -1,4 +1,4 @@
-//! A confident answer never names another door.
+//! Tests that a confident suggestion is never a different address from the one that was meant.
 
 use fastrand::Rng;
 use lvf::index::Snapshot;

@@ -1,4 +1,4 @@
-//! A mapping that was worked out is judged by the addresses that it stores.
+//! Tests guessed column mappings by checking the addresses that they produce.
 
 use super::inference::{assert_doubts, assert_reads, lines, located};
 use super::mappings::mapped;

@@ -1,4 +1,4 @@
-//! What is written comes back whole.
+//! Tests that exported records can be imported again with nothing lost.
 
 use std::collections::BTreeMap;
 

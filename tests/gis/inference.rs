@@ -1,4 +1,4 @@
-//! Files in an agency's own schema: the mapping is worked out, or the doubt is named.
+//! Files in an agency's own schema: the importer guesses the mapping, or says what it is unsure of.
 
 use super::mappings::mapped;
 use super::*;

@@ -1,4 +1,4 @@
-//! What keeps a draft or a rollback from passing for harmless when it is not.
+//! Tests the checks that stop a harmful draft or rollback from being reported as harmless.
 
 use serde_json::{Value, json};
 

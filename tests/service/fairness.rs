@@ -1,4 +1,4 @@
-//! One client takes all that it can, and the others are still served.
+//! Tests that other clients are still served while one client uses all the capacity that it can get.
 
 use std::io::{BufRead, BufReader, Read, Write};
 use std::process::Stdio;

@@ -1,4 +1,4 @@
-//! The resolved address by every way out, and a form's lines as a way in.
+//! Tests the resolved address in every reply format, and requests made of a form's address lines.
 
 use std::collections::BTreeMap;
 use std::io::{Cursor, Read};

@@ -1,4 +1,4 @@
-//! One cause is one finding, and each finding says where its record is.
+//! Tests that records with the same cause share one finding, and that each finding says where its record is.
 
 use super::*;
 use crate::address::rules::Required;

@@ -1,4 +1,4 @@
-//! Findings about a record among its neighbours: strays, towns and zones, and numbers that do not run on.
+//! Tests the findings that compare a record with its neighbours: outliers, towns and zones, and out-of-order numbers.
 
 use super::*;
 use crate::record::Parity::*;

@@ -1,3 +1,5 @@
+//! Tests the territory rules for town names, clashing addresses and NGUIDs.
+
 mod counties;
 mod drawn;
 mod findings;

@@ -1,4 +1,4 @@
-//! Log events and state events. `.ci/check-i3.sh` holds them against NENA's schema and other people's peers.
+//! Log events and state events. `.ci/check-i3.sh` tests them against NENA's schema and other people's peers.
 
 pub mod logging;
 mod sip;

@@ -1,4 +1,4 @@
-//! LoST, mostly on the made-up town. `.ci/check-lost.sh` holds the replies against the schemas.
+//! LoST, mostly on the made-up town. `.ci/check-lost.sh` checks the replies against the schemas.
 
 mod faults;
 mod find;

@@ -1,4 +1,4 @@
-//! Holds a real reply against `openapi.yaml`.
+//! Checks a real reply against `openapi.yaml`.
 
 use std::collections::HashMap;
 use std::sync::{Arc, LazyLock, Mutex};

@@ -1,4 +1,4 @@
-//! Starts and drives `lvf` processes. Every JSON reply that a test gets is held against `openapi.yaml`.
+//! Starts and drives `lvf` processes. Every JSON reply that a test gets is checked against `openapi.yaml`.
 
 pub mod contract;
 pub mod county;

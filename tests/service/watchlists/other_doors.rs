@@ -1,4 +1,4 @@
-//! A row is never accepted as another door, nor corrected to one.
+//! Tests that a watched row is never accepted as, or corrected to, the address of a different place.
 
 use lvf::address::Element::*;
 use lvf::record::{Alias, AliasKind, Feature, Record};

@@ -1,4 +1,4 @@
-//! Seeded changes to the data. A list's changes and a draft's impact are held against validating every row twice.
+//! Seeded changes to the data. A list's changes and a draft's impact are compared with validating every row twice.
 
 use std::collections::{BTreeMap, BTreeSet};
 
