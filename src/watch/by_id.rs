@@ -6,7 +6,7 @@ use super::status::Tracker;
 use super::update::{self, Rows, Update};
 use super::upkeep::lock;
 use super::upload::{Merged, UploadedRow};
-use super::{Asked, Error, search};
+use super::{Error, WatchedRequest, search};
 use crate::record::Timestamp;
 use crate::store::{self, AuditAction, OpenList, Store, WatchedRow, Watchlist};
 use crate::validate::Validator;
@@ -84,7 +84,7 @@ impl CheckedRow {
         list: &Watchlist,
         id: &str,
         body: &str,
-        asked: Asked,
+        asked: WatchedRequest,
         stored: Option<&WatchedRow>,
     ) -> Result<Self, Error> {
         let cell = |name: &String| match list.header.as_slice() {

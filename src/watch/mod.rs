@@ -7,7 +7,6 @@
 //!
 //! `search`, `update`, `upkeep`, `upload`, `by_id` and `preview` use the store. The rest is pure.
 
-mod asked;
 mod by_id;
 mod calendar;
 mod cursor;
@@ -17,6 +16,7 @@ mod notice;
 mod outcome;
 mod preview;
 mod released;
+mod request;
 mod search;
 mod status;
 mod terms;
@@ -31,13 +31,13 @@ use std::num::NonZeroU32;
 
 use serde::Deserialize;
 
-pub(crate) use asked::Asked;
 pub(crate) use by_id::{CheckedRow, delete_row};
 pub(crate) use cursor::Cursor;
 pub(crate) use door::{Door, Psap, Replacement};
 pub(crate) use ids::{IdError, check_id};
 pub(crate) use notice::Cause;
 pub(crate) use preview::{RowHarm, for_each_harmed};
+pub(crate) use request::WatchedRequest;
 pub(crate) use status::Tracker;
 pub(crate) use terms::Reach;
 pub(crate) use upkeep::{catch_up, is_current};

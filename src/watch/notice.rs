@@ -60,8 +60,8 @@ pub(super) struct Notice {
     pub changed: Vec<Aspect>,
     /// The date of the change, if it is or was planned.
     pub effective: Option<Timestamp>,
-    pub before: Shown,
-    pub after: Shown,
+    pub before: RowAnswer,
+    pub after: RowAnswer,
     /// Why it is not valid afterwards.
     pub message: Option<String>,
     pub correction: Option<Replacement>,
@@ -70,13 +70,13 @@ pub(super) struct Notice {
 
 /// The answer to the row as it was sent.
 #[derive(Debug, Serialize, Deserialize)]
-pub(super) struct Shown {
+pub(super) struct RowAnswer {
     pub valid: bool,
     pub nguid: Option<String>,
     pub psap: Option<Psap>,
 }
 
-impl Shown {
+impl RowAnswer {
     fn new(outcome: &RowOutcome) -> Self {
         let (nguid, psap) = outcome.resolved().unzip();
         Self { valid: outcome.valid, nguid: nguid.map(str::to_owned), psap: psap.flatten().cloned() }
@@ -160,8 +160,8 @@ pub(super) fn news(earlier: Option<&Status>, status: &Status, as_of: Timestamp, 
             cause: Some(cause(first, before, after)),
             changed: differences(before, after),
             effective,
-            before: Shown::new(before),
-            after: Shown::new(after),
+            before: RowAnswer::new(before),
+            after: RowAnswer::new(after),
             message: if holds { after.message.clone() } else { None },
             correction: if holds { after.correction.as_deref().cloned() } else { None },
             data_version,

@@ -6,7 +6,7 @@
 use serde::Deserialize;
 use serde::de::IgnoredAny;
 
-use super::Asked;
+use super::WatchedRequest;
 use super::door::{Door, Psap};
 use super::outcome::{Destination, RowOutcome};
 use super::status::{Status, Tracker};
@@ -39,7 +39,7 @@ impl ReleasedStatus {
     }
 
     /// `then` has the data that the row was last checked against, as of a time when its stored answer held.
-    pub fn upgraded(self, then: &Tracker<'_>, asked: &Asked) -> Status {
+    pub fn upgraded(self, then: &Tracker<'_>, asked: &WatchedRequest) -> Status {
         let mut status = then.check(asked, None).status;
         let matched = asked.request().ok().and_then(|request| suggest::answer(&then.validator, &request).matched);
         // The carrier knows the stored answer. Where today's engine answers differently, the difference must become a

@@ -8,7 +8,7 @@ use super::calendar::Calendar;
 use super::door::{Door, DoorFinder, Psap, Replacement};
 use super::notice::are_alike;
 use super::outcome::{Destination, DoorRelation, PastOutcomes, RowOutcome};
-use super::{Asked, terms};
+use super::{WatchedRequest, terms};
 use crate::address::Address;
 use crate::index::Entry;
 use crate::record::{Position, Timestamp};
@@ -62,7 +62,7 @@ impl<'a> Tracker<'a> {
         Validator { as_of, ..self.validator }
     }
 
-    pub(super) fn check(&self, asked: &Asked, earlier: Option<&Status>) -> Checked {
+    pub(super) fn check(&self, asked: &WatchedRequest, earlier: Option<&Status>) -> Checked {
         let request = match asked.request() {
             Ok(request) => request,
             Err(fault) => {
@@ -130,8 +130,8 @@ impl<'a> Tracker<'a> {
     }
 
     /// Whether a row's address may have become another door's, and `new` is that same address written another way.
-    pub(super) fn repeats_doubtful_address(&self, old: &Asked, status: &Status, new: &Asked) -> bool {
-        let resolved = |asked: &Asked| {
+    pub(super) fn repeats_doubtful_address(&self, old: &WatchedRequest, status: &Status, new: &WatchedRequest) -> bool {
+        let resolved = |asked: &WatchedRequest| {
             let found = suggest::resolve(&self.validator, &asked.request().ok()?).resolved?.found;
             Some((found.entry.nguid(), found.address))
         };

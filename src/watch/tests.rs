@@ -10,7 +10,7 @@ use crate::index::Snapshot;
 use crate::record::{Feature, Record, Status};
 use crate::validate::{Policy, Validator};
 
-fn rows(records: &[Record]) -> Vec<Asked> {
+fn rows(records: &[Record]) -> Vec<WatchedRequest> {
     let addresses = records.iter().filter_map(|record| match &record.feature {
         Feature::Point(point) => Some(point.address.clone()),
         Feature::Road(road) => Some(road.left.place.iter().chain(road.street.iter()).chain([(Hno, "9")]).collect()),
@@ -19,10 +19,12 @@ fn rows(records: &[Record]) -> Vec<Asked> {
     let ways = |address: Address| {
         let (line, landmark) = (address.one_line(), address.select(ElementSet::TOWN | rules::LANDMARKS));
         [
-            Asked::Text(line.replace(" Street", " St").replace(" Avenue", " Ave").replace(',', "").to_uppercase()),
-            Asked::Text(line.replace("Maple", "Mapel").replace("Third", "3rd").replace("Pleasant", "Plesant")),
-            Asked::Address(address, ElementSet::EMPTY),
-            Asked::Address(landmark, ElementSet::EMPTY),
+            WatchedRequest::Text(
+                line.replace(" Street", " St").replace(" Avenue", " Ave").replace(',', "").to_uppercase(),
+            ),
+            WatchedRequest::Text(line.replace("Maple", "Mapel").replace("Third", "3rd").replace("Pleasant", "Plesant")),
+            WatchedRequest::Address(address, ElementSet::EMPTY),
+            WatchedRequest::Address(landmark, ElementSet::EMPTY),
         ]
     };
     addresses.flat_map(ways).collect()

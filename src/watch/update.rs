@@ -5,7 +5,7 @@ use std::ops::Sub;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::Asked;
+use super::WatchedRequest;
 use super::notice::{self, Notice};
 use super::released::ReleasedStatus;
 use super::status::{Checked, Status, Tracker};
@@ -53,7 +53,7 @@ impl StoredStatus {
     }
 }
 
-pub(super) fn asked(row: &WatchedRow) -> Result<Asked, store::Error> {
+pub(super) fn asked(row: &WatchedRow) -> Result<WatchedRequest, store::Error> {
     from_json("a watched row", &row.request)
 }
 
@@ -122,7 +122,7 @@ impl Update {
     pub fn new(
         tracker: &Tracker<'_>,
         mut row: WatchedRow,
-        asked: &Asked,
+        asked: &WatchedRequest,
         earlier: Option<(&Status, RowCounts)>,
     ) -> Result<Self, store::Error> {
         let (earlier, counted) = earlier.unzip();

@@ -11,7 +11,7 @@ use super::search::{self, CHUNK};
 use super::status::Tracker;
 use super::update::{self, Rows, StoredStatus, Update, Workers};
 use super::upkeep::{catch_up, is_current, lock};
-use super::{Asked, Error};
+use super::{Error, WatchedRequest};
 use crate::batch::{self, Column, List};
 use crate::store::{self, AuditAction, Store, WatchedRow, Watchlist, to_json};
 use crate::validate::Validator;
@@ -50,7 +50,7 @@ pub(super) struct UploadedRow {
     pub number: u64,
     pub id: Option<String>,
     pub cells: Vec<String>,
-    pub asked: Asked,
+    pub asked: WatchedRequest,
 }
 
 impl UploadedRow {
@@ -93,8 +93,10 @@ impl Upload {
             for row in rows {
                 bytes += row.cells.iter().map(String::len).sum::<usize>();
                 let id = self.ids.as_mut().map(|ids| ids.read(row.number, &row.cells)).transpose()?;
-                let asked = row.request.map_or_else(|error| Asked::Unreadable(error.to_string()), Asked::from);
-                if let Asked::Unreadable(fault) = &asked
+                let asked = row
+                    .request
+                    .map_or_else(|error| WatchedRequest::Unreadable(error.to_string()), WatchedRequest::from);
+                if let WatchedRequest::Unreadable(fault) = &asked
                     && self.faults.len() < MAX_FAULTS
                 {
                     self.faults.push((row.number, fault.clone()));

@@ -6,14 +6,12 @@ use crate::address::{Address, ElementSet};
 use crate::record::Position;
 use crate::suggest::{Input, Request, Warning};
 
-/// The parts of a request that decide which record it resolves to.
-///
-/// The address that a row asks to have validated.
+/// The parts of a row's request that decide which record it resolves to.
 ///
 /// The store holds this as JSON, so a variant may be added but never renamed.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
-pub(crate) enum Asked {
+pub(crate) enum WatchedRequest {
     Text(String),
     /// A structured address, and the elements that were given more than once.
     Address(Address, ElementSet),
@@ -27,7 +25,7 @@ pub(crate) enum Asked {
     Unreadable(String),
 }
 
-impl From<Request> for Asked {
+impl From<Request> for WatchedRequest {
     fn from(request: Request) -> Self {
         let address = match request.input {
             Input::Text(text) => Self::Text(text),
@@ -42,7 +40,7 @@ impl From<Request> for Asked {
     }
 }
 
-impl Asked {
+impl WatchedRequest {
     /// The request, or why the row makes none.
     pub fn request(&self) -> Result<Request, &str> {
         match self {
