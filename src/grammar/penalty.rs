@@ -128,6 +128,8 @@ penalties! {
     TownsDirectionInStreet 2 "12 Elm Rd West Alder VT" => "HNO=12|RD=Elm|STS=Rd|A3=West Alder|A1=VT";
     /// The town is only a direction, a label, or one or two letters.
     ShortWordAsTown 16 "12 Birch Tower, VT" => "HNO=12|RD=Birch Tower|A1=VT";
+    /// A lone letter follows the last word of the town. It is more likely a unit after the street's type.
+    LetterEndsTown 24 "12 Elm St A" => "UNIT_VALUE=A|HNO=12|RD=Elm|STS=St";
     /// The town is only a street type, with no comma before it.
     TypeAsTown 16 "12 Elm Rd Ext VT" => "HNO=12|RD=Elm|STS=Rd|POM=Ext|A1=VT";
     /// The street's name ends with `New`, which more likely starts the town's name.

@@ -239,7 +239,7 @@ impl<'s> ReadingShape<'s> {
         ]
     }
 
-    fn of_town(&self) -> [PenaltyCheck; 8] {
+    fn of_town(&self) -> [PenaltyCheck; 9] {
         let (address, name, street) = (&self.address, self.name, &self.street);
         let town = self.after.last().map_or(&[][..], |words| self.words_of(words));
         // Between street and town, "W" is likelier the street's and "West" the town's.
@@ -259,6 +259,7 @@ impl<'s> ReadingShape<'s> {
             (StreetsDirectionInTown, town.first().is_some_and(is_streets)),
             (TownsDirectionInStreet, runs_on && ends_with_towns && street.has(Pod)),
             (ShortWordAsTown, matches!(town, [only] if is_no_town(only))),
+            (LetterEndsTown, matches!(town, [.., word, last] if word.text.len() > 1 && last.text.len() == 1)),
             (TypeAsTown, matches!(self.run_on(), [only] if only.term.is_type)),
             (NewEndsName, runs_on && name.last().is_some_and(|last| last.text == "new")),
         ]

@@ -111,6 +111,26 @@ fn a_street_column_shows_where_the_unit_begins() {
 }
 
 #[test]
+fn a_lone_e_after_the_street_is_a_unit_where_other_letters_are() {
+    assert_reads(
+        "CIVIC_ADDR,STREET_NM
+         695 Alder St A,Alder St
+         695 Alder St B,Alder St
+         695 Alder St E,Alder St
+         7 Birch St E,Birch St E",
+        &["695 Alder Street, Unit A", "695 Alder Street, Unit B", "695 Alder Street, Unit E", "7 Birch Street East"],
+    );
+}
+
+#[test]
+fn a_direction_that_only_the_full_address_has_is_reported_under_any_mapping() {
+    let text = located("Line,Street\n1 Alder St,Alder St\n2 N Birch St,N Birch St\n3 Cedar St W,Cedar St");
+    let outcome = mapped("[points]\nLine='full_address'\nStreet='full_street'\nlon='x'\nlat='y'", &text).unwrap();
+    let notes = outcome.summary.notes.join("\n");
+    assert!(notes.contains("in 1 of the rows, the full address has a direction") && notes.contains("row 4"), "{notes}");
+}
+
+#[test]
 fn with_no_street_column_a_unit_is_never_taken_for_a_roads_number() {
     let text = table("Address", 12, |row| {
         if row < 6 { format!("12 Benjamin Rd {}", row + 30) } else { format!("{row} Benjamin Rd") }

@@ -1,5 +1,5 @@
 //! Detects a file's conventions, on which the meaning of some values depends: whether house numbers are padded with
-//! zeros, whether full addresses include the town, and what its street type codes stand for.
+//! zeros, whether full addresses include the town or end in a unit's letter, and what its street type codes stand for.
 
 use std::borrow::Cow;
 
@@ -11,6 +11,7 @@ use crate::address::vocabulary::{self, STREET_TYPES, ShortType};
 use crate::address::{Address, Element, ElementSet, text, words};
 use crate::gis::schema::Role;
 use crate::grammar;
+use crate::table::recognise::wording;
 
 const LINES_JUDGED: usize = 100;
 /// A column still counts as padded if one number in this many was typed without its zeros.
@@ -27,6 +28,8 @@ pub struct Conventions {
     pub(super) lines: Padding,
     /// Whether the full addresses usually include the town.
     lines_have_place: bool,
+    /// Whether a lone `E` after the street is a unit, as `A` and `B` are, and not a direction.
+    pub(super) letters_are_units: bool,
     /// The user's street type codes, each with its meaning.
     types: Vec<(String, String)>,
 }
@@ -40,7 +43,7 @@ impl Conventions {
         let lines_have_place = with_place.count() * 2 >= lines.len();
         let [numbers, lines] =
             [binding.number(), binding.role(Role::FullAddress)].map(|input| Padding::of(input, sample));
-        Self { numbers, lines, lines_have_place, types }
+        Self { numbers, lines, lines_have_place, letters_are_units: letters_are_units(binding, sample), types }
     }
 
     /// What the user said that a code for a street type stands for.
@@ -77,6 +80,23 @@ impl Conventions {
         let last_word = line.rsplit(' ').next().unwrap_or_default();
         self.lines_have_place || line.contains(',') || vocabulary::is_registered(Element::Pc, last_word)
     }
+}
+
+/// Looks at the lone letters that end a full address and are in none of the row's street columns. They are units if
+/// most of them cannot be directions.
+fn letters_are_units(binding: &Binding, sample: &[StringRecord]) -> bool {
+    let Some(lines) = binding.role(Role::FullAddress) else { return false };
+    let parts = binding.elements.iter().filter(|(element, _)| ElementSet::STREET.contains(*element));
+    let wholes = [Role::FullStreet, Role::Direction].into_iter().filter_map(|role| binding.role(role));
+    let street: Vec<&FieldSource> = parts.map(|(_, input)| input).chain(wholes).collect();
+    let letters = sample.iter().filter_map(|cells| {
+        let last = lines.value(cells).split(',').next()?.rsplit(' ').next()?;
+        let is_letter = last.len() == 1 && last.starts_with(char::is_alphabetic);
+        (is_letter && !street.iter().any(|input| wording::holds(input.value(cells), last))).then_some(last)
+    });
+    let (directions, others): (Vec<_>, Vec<_>) =
+        letters.partition(|letter| vocabulary::DIRECTIONS.full_form(letter).is_some());
+    others.len() > directions.len()
 }
 
 /// How many of a column's sampled house numbers have leading zeros, and how many of each length have none.

@@ -20,7 +20,7 @@ impl RowConversion<'_> {
     /// Adds the elements from indirect columns. `stated` has the elements that the row's direct columns gave.
     pub(super) fn fill_indirectly(&mut self, address: &mut Address, stated: ElementSet) -> Result<(), ConvertError> {
         let profile = Profile::of(address);
-        let mut found = self.parsed(address, stated)?;
+        let (mut found, directions_in_line) = self.parsed(address, stated)?;
         self.number(&mut found, profile)?;
         let parsed = found.present();
         let name = if stated.contains(Element::Rd) { address.value(Element::Rd) } else { found.value(Element::Rd) };
@@ -78,11 +78,16 @@ impl RowConversion<'_> {
                 address.fill(element, self.in_full(element, value));
             }
         }
+        self.repairs.has_lost_direction |= directions_in_line.iter().any(|(_, direction)| {
+            let door = address.select(ElementSet::NUMBER | ElementSet::STREET | ElementSet::SUBADDRESS);
+            !wording::holds(&door.one_line(), direction)
+        });
         Ok(())
     }
 
-    /// Parses the row's full address, full street name and last line (town, state and postal code).
-    fn parsed(&self, address: &Address, stated: ElementSet) -> Result<Address, ConvertError> {
+    /// Parses the row's full address, full street name and last line (town, state and postal code). It also
+    /// returns the full address's directions if they were set aside, because other columns give the street.
+    fn parsed(&self, address: &Address, stated: ElementSet) -> Result<(Address, Address), ConvertError> {
         for role in [Role::FullAddress, Role::FullStreet, Role::BeforeStreet, Role::LastLine] {
             if let Some(problem) = cell::error(self.text(role)) {
                 return Err(self.invalid(role, problem));
@@ -118,7 +123,9 @@ impl RowConversion<'_> {
             found.fill(Element::Rd, self.text(Role::NameInStreet));
         }
         // Never combine parts of a street name from two sources.
+        let mut directions = Address::new();
         if street.is_some() || stated.contains(Element::Rd) {
+            directions = found.select(ElementSet::of(&[Element::Prd, Element::Pod]));
             for element in ElementSet::STREET.iter() {
                 found.remove(element);
             }
@@ -129,7 +136,7 @@ impl RowConversion<'_> {
             found.overlay(&street);
         }
         keep_overruled_words(&mut found, &address.select(stated));
-        Ok(found)
+        Ok((found, directions))
     }
 
     /// The street as the row's direct columns give it, with `full_street` as the name if that is not empty.

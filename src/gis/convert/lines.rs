@@ -24,7 +24,7 @@ impl RowConversion<'_> {
         let Some(span) = locate(&line, street, 1).or_else(|| locate(&line, street, 0)) else {
             return self.keeping_name(&line, 1, |line| grammar::parse_in(line, context));
         };
-        let (unit, rest) = cut_off_bare_unit(&line[span.end..], street);
+        let (unit, rest) = cut_off_bare_unit(&line[span.end..], street, self.converter.conventions.letters_are_units);
         let mut parsed = grammar::parse_in(&format!("{}{PLAIN_STREET}{rest}", &line[..span.start]), context);
         if !unit.is_empty() {
             if parsed.has(Element::UnitValue) || parsed.has(Element::Unit) {
@@ -59,7 +59,7 @@ impl RowConversion<'_> {
 }
 
 /// Splits the text after a street into an unlabelled unit, such as `38`, `8C` or `B3 9`, and the rest.
-fn cut_off_bare_unit<'l>(after: &'l str, street: &str) -> (&'l str, &'l str) {
+fn cut_off_bare_unit<'l>(after: &'l str, street: &str, letters_are_units: bool) -> (&'l str, &'l str) {
     let words: Vec<Word> = words::split(after.split([',', '(', ';']).next().unwrap_or_default()).collect();
     let is_number = |word: &Word| {
         word.has_digit()
@@ -77,7 +77,8 @@ fn cut_off_bare_unit<'l>(after: &'l str, street: &str) -> (&'l str, &'l str) {
             let is_ordinal = word.numeral.is_some() && !word.is_digits();
             return !(is_ordinal && next.is_some_and(|next| next.term.introduces.is_some()));
         }
-        let is_of_street = word.term.is_direction && !has_direction || wording::is_type(word) && !has_type;
+        let is_direction = word.term.is_direction && !(letters_are_units && word.text.len() == 1);
+        let is_of_street = is_direction && !has_direction || wording::is_type(word) && !has_type;
         let is_letters = word.text.len() == 1 || word.text.len() == 2 && next.is_some_and(is_number);
         is_letters && !is_of_street && word.term.introduces.is_none() && !word.has_digit()
     };

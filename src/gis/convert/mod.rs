@@ -60,6 +60,8 @@ pub struct Repairs {
     pub unsettled_type: Option<&'static ShortType>,
     /// Whether a hyphen followed the prefix in a column of whole house numbers.
     pub had_hyphen: bool,
+    /// Whether the full address has a direction that the street's own columns lack, and so the record lacks too.
+    pub has_lost_direction: bool,
 }
 
 impl Repairs {

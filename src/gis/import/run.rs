@@ -91,11 +91,13 @@ impl<'a> ImportRun<'a> {
         self.send(Event::Progress { done: PROGRESS_TOTAL, total: PROGRESS_TOTAL })?;
         let mut summary = self.summary;
         summary.objections.extend(self.layer_stats.iter().zip(jobs).filter_map(|(stats, job)| stats.objection(job)));
+        let layers = || self.layer_stats.iter().zip(jobs);
+        summary.notes.extend(layers().filter_map(|(stats, job)| stats.note_about_directions(job)));
+        let zeros = layers().filter_map(|(stats, job)| stats.doubt_about_zeros(job));
         if self.retired.is_some() {
-            summary
-                .objections
-                .extend(self.layer_stats.iter().zip(jobs).filter_map(|(it, job)| it.doubt_about_zeros(job)));
+            summary.objections.extend(zeros);
         } else {
+            summary.notes.extend(zeros);
             // Only the whole dataset shows what none of its records has.
             summary.notes.extend(postal_note(&self.layer_stats));
         }

@@ -34,6 +34,8 @@ pub struct LayerStats {
     shown: Vec<ElementSet>,
     /// The postal elements that some record has.
     postal: ElementSet,
+    /// The rows that lost a direction of their full address: how many, and the first one's number.
+    lost_directions: Option<(u64, u64)>,
 }
 
 pub fn is_numbered_zero(record: &Record) -> bool {
@@ -63,6 +65,9 @@ impl LayerStats {
     /// Counts a row, and returns it unless its house number is 0.
     pub fn hold_if_zero(&mut self, converted: ConvertedRow) -> Option<ConvertedRow> {
         self.rows += 1;
+        if converted.repairs.has_lost_direction {
+            self.lost_directions.get_or_insert((0, converted.row)).0 += 1;
+        }
         if !is_numbered_zero(&converted.record) {
             return Some(converted);
         }
@@ -80,8 +85,17 @@ impl LayerStats {
         if is_run || self.zeros > MAX_ZEROS_HELD { self.zeros as u64 } else { 0 }
     }
 
-    /// Returns an objection if a file of changes has house number 0. It has too few rows to show whether that means "no
-    /// number".
+    /// Returns a note if some rows lost a direction. The check of the columns sees only a sample, and may miss them.
+    pub fn note_about_directions(&self, job: &LayerJob<'_>) -> Option<String> {
+        let ((count, first), source) = (self.lost_directions?, &job.summary.source);
+        Some(format!(
+            "{source}: in {count} of the rows, the full address has a direction that the street's columns lack, so it \
+             was left out. The first is row {first}"
+        ))
+    }
+
+    /// Returns a message if rows with house number 0 are kept. For a file of changes it is an objection, since that has
+    /// too few rows to show whether 0 means "no number".
     pub fn doubt_about_zeros(&self, job: &LayerJob<'_>) -> Option<String> {
         let (source, zeros) = (&job.summary.source, self.zeros);
         (zeros > 0 && self.placeholders() == 0)
