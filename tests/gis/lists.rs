@@ -61,6 +61,9 @@ fn every_part_of_the_address_reaches_the_line() {
         ("Civic,Type,Name,Province\n12,rue,Principale,QC", "12 rue Principale, QC"),
         ("Address,Zip,Since,Lines,Director,Link\n12 Elm St,05001,2020,2,Finance,https://a.example", "12 Elm St, 05001"),
         ("Last Name,Street Address,City\nLane,12 Elm St,Alder", "12 Elm St, Alder"),
+        ("Acct,Address,Zip+4\n1,12 Elm St,05001-1234", "12 Elm St, 05001-1234"),
+        ("Address,Zip,Zip+4\n12 Elm St,05001,1234", "12 Elm St, 05001-1234"),
+        ("Address,Bldg,Apt,City\n12 Elm St,B,1,Alder", "12 Elm St, Building B, # 1, Alder"),
         ("1001,12 Elm St,Alder,VT,05001", "12 Elm St, Alder, VT 05001"),
     ] {
         assert_eq!(of_text(text, &[]).map(|checked| checked.lines), Ok(vec![line.to_owned()]), "{text}");
@@ -77,6 +80,8 @@ fn an_unread_column_that_looks_like_part_of_the_address_stops_the_list_until_it_
             "12 Elm St, Boston",
         ),
         ("Address,Lot\n12 Elm St,4", "Lot (4) looks like a unit", "Lot=ignore", "12 Elm St"),
+        ("Address,Bldg Nbr\n12 Elm St,4", "Bldg Nbr (4) looks like a unit", "Bldg Nbr=ignore", "12 Elm St"),
+        ("Address,ELEV_TYP,ELEV_NBR\n12 Elm St,FLR,2", "ELEV_NBR (2) looks like", "ELEV_NBR=FLR", "12 Elm St, Floor 2"),
         ("Address,K\n12 Elm St,NW", "looks like a street's direction", "K=ignore", "12 Elm St"),
         ("Address,Where\n12 Elm St,9 Bay Rd", "other addresses", "where=ignore", "12 Elm St"),
         ("Address,Site\nPO Box 9,12 Elm St", "Address (PO Box 9) looks like an address", "Address=ignore", "12 Elm St"),

@@ -81,6 +81,8 @@ impl Column<'_> {
             Sts => values.are(Value::is_direction) || values.are_yes_or_no(),
             Prd | Pod => values.are_usual_types() || values.are_yes_or_no(),
             Hnp | Hns => values.are_yes_or_no() && values.filled > HALF && values.distinct > 1,
+            // A column named `ZIP+4` often holds the whole code.
+            Pce => values.share(|value| value.is_postal_code() && value.text.len() > "9999".len()) >= HALF,
             A1 | A2 | A3 => values.are(Value::is_digits),
             Hno | Rd => values.are_whole_addresses() && values.share(Value::has_street_type) >= MANY,
             // In a parcel file, "section" is a square mile of the land survey.

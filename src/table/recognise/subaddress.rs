@@ -28,7 +28,11 @@ pub fn find(columns: &mut Columns<'_>, full_column: Option<&FullAddressColumn<'_
     columns.give(Element::Room, |it| is_own(it) && it.hints.has(Room) && (is_list || it.values.filled < HALF));
     // A building column that most rows fill is a count or a class, unless it distinguishes rows with the same address.
     let building = columns.best(|it| {
-        let names_one = || it.values.filled < HALF || share_told_apart(columns, it.index) > MANY;
+        let names_one = || {
+            is_list && it.hints.within(&[Building])
+                || it.values.filled < HALF
+                || share_told_apart(columns, it.index) > MANY
+        };
         (is_own(it) && it.hints.has(Building) && !it.hints.has(Id) && names_one()).then_some(())
     });
     if let Some(index) = building {

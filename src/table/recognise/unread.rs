@@ -235,7 +235,7 @@ fn apparent_part_in_list(column: &Column<'_>, columns: &Columns<'_>, has_towns: 
         return Some("a town");
     } else if says(&[Zip]) && lacks_code {
         return Some(POSTAL_CODE);
-    } else if (says(&[Unit, Floor, Room]) || is_named_as_unit)
+    } else if (says(&[Unit, Floor, Room, Building]) || is_named_as_unit || follows_labels(column, columns))
         && !hints.any(&[Type, Code])
         && values.are(Value::is_identifier)
     {
@@ -271,6 +271,17 @@ fn apparent_part_in_list(column: &Column<'_>, columns: &Columns<'_>, has_towns: 
     } else {
         None
     }
+}
+
+/// Whether the column before this one is unread and holds labels such as `BLDG` or `FLR`, each beside a value of this
+/// one.
+fn follows_labels(column: &Column<'_>, columns: &Columns<'_>) -> bool {
+    let Some(labels) = columns.all[..column.index].last() else { return false };
+    labels.field.is_none()
+        && !labels.is_assigned
+        && labels.values.are(Value::is_unit_type)
+        && labels.values.filled == column.values.filled
+        && column.values.are(Value::is_affix)
 }
 
 /// Whether a prefix or suffix column belongs to the address. It could belong to a person's name.
