@@ -83,9 +83,14 @@ pub fn duplicates(records: &[Found<'_>], count: usize) -> Option<String> {
 pub fn missing_number(findings: &SearchFindings<'_>) -> Option<String> {
     let cost = |attempt: &Attempt<'_>| attempt.reading.cost + attempt.town_fit.least_cost + attempt.name.faults.cost();
     let street = findings.streets.iter().min_by_key(|attempt| cost(attempt))?;
-    let has_number = findings.candidates.iter().any(|candidate| {
-        (Rc::ptr_eq(&candidate.attempt, street) || cost(&candidate.attempt) <= cost(street))
-            && candidate.faults.iter().all(|(_, fault)| fault.veto() != Some(Veto::OtherNumber))
+    let on_street =
+        || findings.candidates.iter().filter(|it| Rc::ptr_eq(&it.attempt, street) || cost(&it.attempt) <= cost(street));
+    // A road's range does not vouch for `12 1/2` if a point has that number with another suffix, or with none.
+    let has_other_suffix = on_street().any(|candidate| candidate.faults.has(Fault::NumberAffix));
+    let has_number = on_street().any(|candidate| {
+        candidate.faults.iter().all(|(_, fault)| {
+            fault.veto() != Some(Veto::OtherNumber) && !(has_other_suffix && fault == Fault::SuffixOnRoad)
+        })
     });
     let typed = &street.reading.values;
     if has_number || street.name.faults.severity() > Severity::Form || !findings.is_complete {

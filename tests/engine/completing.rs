@@ -44,6 +44,7 @@ fn what_people_type_completes_to_the_address_they_mean() {
         ("795 Mass Ave, Floor 2, Room 5, Ash", "795 Massachusetts Avenue, Floor 2, Room 5, Ashby, NH 30001"),
         ("8 Chestnut Street, Alder, Ohio", "8 Chestnut Street, Alder, OH 43001"),
         ("8 Chestnut Street, Alder, OH 43001, USA", "8 Chestnut Street, Alder, OH 43001"),
+        ("8 Chestnut Street, Alder, OH 43001-3201", "8 Chestnut Street, Alder, OH 43001"),
         ("12½ Oak", "12 1/2 Oak Street, Ashby, NH"),
         ("14 1/2 Oak", "14½ Oak Street, Ashby, NH"),
         ("51½ Quar", "51½ Quarry Road, Ashby, NH"),

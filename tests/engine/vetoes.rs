@@ -158,6 +158,12 @@ fn messages_blame_only_what_is_wrong() {
     }));
 }
 
+#[test]
+fn an_unknown_suffix_is_blamed_before_an_abbreviation() {
+    let town: Snapshot = [point("HNO=12|RD=Elm|STS=Street"), road("RD=Elm|STS=Street", 1, 99)].into_iter().collect();
+    assert_eq!(ask_text(&town, "12 1/2 Elm St, Ashby").message.unwrap(), "Elm Street has no number 12 1/2.");
+}
+
 /// Doors that differ in one way from each other are split between the data and the questions.
 #[test]
 fn a_door_that_the_data_lacks_is_never_given_another_doors_record() {

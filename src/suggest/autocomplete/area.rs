@@ -50,7 +50,10 @@ impl<'a> Area<'a> {
             state: names.state.map(|name| vocabulary::region(name).map_or(name, |(code, _)| code)),
             county: names.county.map(|name| stored(name, &[Element::A2])),
             town: names.town.map(|name| stored(name, &[Element::A3, Element::A4, Element::Pcn])),
-            postal_code: names.postal_code,
+            // Few records have a ZIP code's extension, so it does not narrow the area.
+            postal_code: names
+                .postal_code
+                .map(|code| if vocabulary::has_shape(code, "99999-9999") { &code[..5] } else { code }),
         }
     }
 

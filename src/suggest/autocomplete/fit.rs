@@ -29,6 +29,8 @@ pub struct StoredWords {
     name_length: usize,
     /// The words of the unit, floor and the like.
     interior: Range<usize>,
+    /// The index of the word after the postal code, if the record has a code with no extension.
+    after_plain_zip: Option<usize>,
 }
 
 /// How well typed words fit the beginning of a record's words.
@@ -55,7 +57,10 @@ impl StoredWords {
             stored.add(entry.value(element));
         }
         stored.add(vocabulary::region_name(entry.value(Element::A1)).unwrap_or_default());
-        for element in [Element::Pc, Element::Pce, Element::Country] {
+        stored.add(entry.value(Element::Pc));
+        let is_plain = !entry.value(Element::Pc).is_empty() && entry.value(Element::Pce).is_empty();
+        stored.after_plain_zip = is_plain.then_some(stored.words.len());
+        for element in [Element::Pce, Element::Country] {
             stored.add(entry.value(element));
         }
         let is_in_us = text::same(entry.value(Element::Country), "US");
@@ -65,11 +70,16 @@ impl StoredWords {
 
     pub fn named(name: &str) -> Self {
         let words: SmallVec<_> = words::split(name).collect();
-        Self { name_length: words.len(), words, interior: 0..0 }
+        Self { name_length: words.len(), words, interior: 0..0, after_plain_zip: None }
     }
 
     pub fn add(&mut self, text: &str) {
         self.words.extend(words::split(text));
+    }
+
+    /// Whether a typed word extends the ZIP code that was just matched, and the record has no extension of its own.
+    fn is_unknown_extension(&self, word: &Word, next: usize) -> bool {
+        Some(next) == self.after_plain_zip && word.is_digits() && word.text.len() <= "9999".len()
     }
 
     /// Matches each typed word as a prefix of a later stored word. The first typed word must be in the name.
@@ -92,6 +102,9 @@ impl StoredWords {
                 reach.get(..count).is_some_and(|run| word_match::of_group(&typed[index..=index], run, false).is_some())
             };
             follows_label = false;
+            if self.is_unknown_extension(word, next) {
+                continue;
+            }
             let skipped = if let Some(skipped) = reach.iter().position(begins) {
                 let stored = &reach[skipped].text;
                 let is_exact = *stored == word.text || is_last && stored.starts_with(word.text.as_str());
