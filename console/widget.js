@@ -151,7 +151,7 @@ export class LvfAddress extends HTMLElement {
   key = "";
   #input = make("input", { type: "text" });
   #message = make("div", { className: "lvf-message", role: "status" });
-  #actions = make("div", { className: "lvf-actions", role: "group" });
+  #actions = make("div", { className: "lvf-actions", role: "group", tabIndex: -1 });
   #fields = {
     status: make("input", { type: "hidden" }),
     nguid: make("input", { type: "hidden" }),
@@ -261,20 +261,23 @@ export class LvfAddress extends HTMLElement {
     return this.#check?.done;
   }
 
-  /** Validates the input. A completion is sent as elements, because a line of text can be ambiguous. @param {Pick<Match, "address" | "fullAddress">} found */
-  #checkFound({ address, fullAddress }) {
+  /**
+   * Validates a completion or a suggestion. It is sent as elements, because a line of text can be ambiguous.
+   * @param {Pick<Match, "address" | "fullAddress">} found @param {Status} [statusIfAccepted]
+   */
+  #checkFound({ address, fullAddress }, statusIfAccepted) {
     this.#input.value = fullAddress;
-    this.#startCheck({ address });
+    this.#startCheck({ address }, statusIfAccepted);
   }
 
-  /** @param {object} request */
-  #startCheck(request) {
+  /** @param {object} request @param {Status} [statusIfAccepted] */
+  #startCheck(request, statusIfAccepted = "accepted") {
     this.#forget();
     this.#checking = new AbortController();
     const { signal } = this.#checking;
     this.#ask("Checking the address…");
     const done = this.#call("v1/validate", signal, { ...request, asOf: this.getAttribute("as-of") }).then(
-      (answer) => this.#follow(answer),
+      (answer) => this.#follow(answer, statusIfAccepted),
       (error) => {
         if (signal.aborted) return;
         console.warn("lvf-address could not check the address:", error);
@@ -284,15 +287,16 @@ export class LvfAddress extends HTMLElement {
     this.#check = { text: this.#input.value.trim(), done };
   }
 
-  /** Does what the answer's `next` says. @param {Answer} answer */
-  #follow({ next, resolved, valid, message, suggestions }) {
+  /** Does what the answer's `next` says. @param {Answer} answer @param {Status} statusIfAccepted */
+  #follow({ next, resolved, valid, message, suggestions }, statusIfAccepted) {
     const keep = this.#button("Keep what I typed", () =>
       this.#settle("unverified", "Kept as typed, and not verified."),
     );
     if (next === "accept" && resolved) {
-      this.#settle("accepted", "Address verified.", resolved);
+      this.#settle(statusIfAccepted, "Address verified.", resolved);
     } else if (next === "confirm" && resolved) {
-      const isUnitInDoubt = valid && resolved.unverified.length > 0;
+      const isStreetSure = valid || suggestions[0]?.confident;
+      const isUnitInDoubt = isStreetSure && resolved.unverified.length > 0;
       const question = isUnitInDoubt
         ? `The building is on record, but not that unit. Is ${resolved.fullAddress} right?`
         : `Did you mean ${resolved.fullAddress}?`;
@@ -305,7 +309,8 @@ export class LvfAddress extends HTMLElement {
       const none = resolved && this.#button("No unit", () => this.#settle("confirmed", "Address confirmed.", resolved));
       this.#ask("This building has apartments or suites. Which is yours?", ...this.#unitControls(), none ?? keep);
     } else {
-      const offer = (/** @type {Suggestion} */ found) => this.#button(found.fullAddress, () => this.#checkFound(found));
+      const offer = (/** @type {Suggestion} */ found) =>
+        this.#button(found.fullAddress, () => this.#checkFound(found, "confirmed"));
       const offers = suggestions.slice(0, SUGGESTIONS_SHOWN).map(offer);
       this.#ask(offers.length > 0 ? `${message} Is it one of these?` : message, ...offers, keep);
       this.#input.ariaInvalid = "true";
@@ -316,10 +321,8 @@ export class LvfAddress extends HTMLElement {
     // It has no name, so the form does not send it.
     const unit = make("input", { type: "text", size: 8, maxLength: 40, autocomplete: "off" });
     const add = this.#button("Add unit", () => {
-      const value = unit.value.trim();
-      if (!value) return unit.focus();
-      this.#input.value = `${this.#input.value.trim()}, ${/^[^\s#]+$/.test(value) ? "#" : ""}${value}`;
-      this.#checkText();
+      if (this.#takeTypedUnit()) this.#checkText();
+      else unit.focus();
     });
     unit.onkeydown = (event) => {
       if (event.key !== "Enter") return;
@@ -327,6 +330,13 @@ export class LvfAddress extends HTMLElement {
       add.click();
     };
     return [make("label", {}, "Unit ", unit), add];
+  }
+
+  /** Adds what is in the unit's field to the address, and returns whether there was anything. */
+  #takeTypedUnit() {
+    const unit = this.#actions.querySelector("input")?.value.trim();
+    if (unit) this.#input.value = `${this.#input.value.trim()}, ${/^[^\s#]+$/.test(unit) ? "#" : ""}${unit}`;
+    return Boolean(unit);
   }
 
   /** @param {string} label @param {() => void} action */
@@ -371,11 +381,14 @@ export class LvfAddress extends HTMLElement {
     if (this.#isHoldingSubmit) return;
     this.#isHoldingSubmit = true;
     this.closeCompletions();
+    this.#takeTypedUnit();
     await this.#checkText();
     // A form ignores `requestSubmit` while its previous submit event is still being dispatched.
     await new Promise((resolve) => setTimeout(resolve));
     this.#isHoldingSubmit = false;
     if (isSettled()) this.#input.form?.requestSubmit(event.submitter);
+    // The offers for a wrong address are other people's doors, so one more Enter must not choose the first.
+    else if (this.#input.ariaInvalid) this.#actions.focus();
     else this.#actions.querySelector(/** @type {"button"} */ ("input, button"))?.focus();
   }
 }

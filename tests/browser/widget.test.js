@@ -156,3 +156,26 @@ test("an empty element makes its own labelled input, which takes the page's styl
     },
     { path: "/bare" },
   ));
+
+test("pressing Enter again and again chooses no other door, and a chosen offer counts as confirmed", () =>
+  onPage(async (page, input) => {
+    await input.fill("999 Maple Street");
+    await page.keyboard.press("Enter");
+    await page.waitForFunction(() => document.activeElement.role === "group");
+    await page.keyboard.press("Enter");
+    await page.keyboard.press("Enter");
+    assert.deepEqual([await input.inputValue(), site.forms], ["999 Maple Street", []]);
+    await press(page, "14 Maple Street, Fernhollow, NH 03999");
+    await page.getByText("Address verified.").waitFor();
+    await press(page, "Sign up");
+    assert.equal((await sent(page)).address_status, "confirmed");
+  }));
+
+test("sending the form takes the unit that was typed, and says so if it is not on record", () =>
+  onPage(async (page, input) => {
+    await input.fill("100 Maple St");
+    await page.keyboard.press("Enter");
+    await page.getByLabel("Unit", { exact: true }).fill("9Z");
+    await press(page, "Sign up");
+    await page.getByText("The building is on record, but not that unit. Is 100 Maple Street, Unit 9Z").waitFor();
+  }));
