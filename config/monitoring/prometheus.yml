@@ -12,3 +12,6 @@ scrape_configs:
     # List each server, and not their load balancer.
     static_configs:
       - targets: [lvf1:8080, lvf2:8080]
+    # In Kubernetes, use this instead. From another namespace, add lvf's to the name.
+    # dns_sd_configs:
+    #   - {names: [lvf-servers], type: A, port: 8080}

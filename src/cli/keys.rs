@@ -119,7 +119,8 @@ async fn list(store: &Store) -> Result<()> {
         let (agency, created, revoked) =
             (key.agency.unwrap_or_default(), terminal::time(key.created), time(key.revoked));
         let scope = if reads_audit { format!("{scope}+audit") } else { scope.to_owned() };
-        [key.name, scope, agency, created, revoked, time(expires), last_used, requests, origins]
+        let expires = time(expires) + if expires.is_some_and(|at| at <= Utc::now()) { " (expired)" } else { "" };
+        [key.name, scope, agency, created, revoked, expires, last_used, requests, origins]
     });
     let headings =
         ["NAME", "SCOPE", "AGENCY", "CREATED", "REVOKED", "EXPIRES", "LAST USED", "REQUESTS TODAY", "ORIGINS"];

@@ -128,6 +128,10 @@ on_both_databases! {
         clerk.send(upload(), &["watchlistStored"]);
         clerk.send(on_list("DELETE", ""), &["watchlistDeleted"]);
 
+        for message in ["record saved", "dataset rolled back"] {
+            assert!(server.wait_for_log(message).contains(r#""request_id":"call-"#), "{message}");
+        }
+
         // A refused write leaves no entry.
         assert_eq!(on_record("PUT").key(&heir).json(&house).send().status, 403);
         assert_eq!(on_list("DELETE", "").key(&key).send().status, 404);

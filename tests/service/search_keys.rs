@@ -69,6 +69,7 @@ on_both_databases! {
         assert_eq!(ask(&site.serve(CLOSED)).status, 200);
         site.sql("UPDATE api_keys SET expires_at = '2020-01-01T00:00:00.000000Z'");
         ask(&site.serve(CLOSED)).assert_problem(401, "has expired");
+        assert!(site.succeed(&["keys", "list"]).contains("(expired)"));
     }
 }
 
@@ -94,7 +95,14 @@ fn completions_keep_to_an_area_and_a_date_and_give_a_building_once() {
     let server = Server::demo(&[]);
     let ask = |query: &str| server.get(&format!("/v1/autocomplete?{query}")).json;
     let count = |query: &str| ask(query)["results"].as_array().unwrap().len();
-    for area in ["state=new+hampshire", "county=Tamarack", "town=FERNHOLLOW", "postalCode=03999", "town="] {
+    for area in [
+        "state=new+hampshire",
+        "county=Tamarack",
+        "town=FERNHOLLOW",
+        "postalCode=03999",
+        "postalCode=03999-1234",
+        "town=",
+    ] {
         assert_eq!(count(&format!("q=12+maple&{area}")), 1, "{area}");
     }
     for area in ["state=VT", "county=Birch", "town=East+Larkin", "postalCode=03001"] {

@@ -12,6 +12,7 @@ use chrono::Utc;
 use futures_util::FutureExt;
 use futures_util::future::{BoxFuture, poll_immediate};
 use tokio::time::timeout;
+use tracing::{Instrument, Span};
 
 use super::access::Credential;
 use super::{origin, search_keys};
@@ -72,7 +73,11 @@ impl<H: Handler<T, Arc<App>>, T: 'static> Handler<T, Arc<App>> for Guarded<H> {
         Box::pin(async move {
             let mut credential = Credential::of(&app, &request);
             let mut response = match admit(&app, scope, work, &mut request, &mut credential).await {
-                Ok(admission) => admission.run(&app, handler.call(request, app.clone())).await.into_response(),
+                Ok(admission) => {
+                    // A write is always logged, so its log lines always name the request.
+                    let span = if scope == Scope::Write { RequestContext::span_if_missing() } else { Span::none() };
+                    admission.run(&app, handler.call(request, app.clone())).instrument(span).await.into_response()
+                }
                 Err(problem) => problem.into_response(),
             };
             if let Credential::Known(known) = &credential {

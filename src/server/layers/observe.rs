@@ -28,7 +28,6 @@ pub struct Observation<'a> {
     route: &'a RouteMetrics,
     started: Instant,
     id: HeaderValue,
-    traceparent: Option<Box<str>>,
     method: Method,
     peer: IpAddr,
     audit: Arc<RequestContext>,
@@ -38,27 +37,23 @@ impl<'a> Observation<'a> {
     pub fn start(app: &'a App, route: &'a RouteMetrics, request: &Request) -> Self {
         let sent_id = request.headers().get(REQUEST_ID).filter(|id| is_harmless(id.as_bytes()));
         let (id, method) = (sent_id.cloned().unwrap_or_else(new_id), request.method().clone());
-        let traceparent = traceparent(request.headers()).map(Box::from);
-        let peer = sender(app, request);
-        let audit = RequestContext::new(id.to_str().unwrap_or_default(), method.as_str(), route.pattern, peer);
-        Self { app, route, started: Instant::now(), id, traceparent, method, peer, audit }
+        let (traceparent, peer) = (traceparent(request.headers()), sender(app, request));
+        let audit =
+            RequestContext::new(id.to_str().unwrap_or_default(), traceparent, method.as_str(), route.pattern, peer);
+        Self { app, route, started: Instant::now(), id, method, peer, audit }
     }
 
     /// Runs `handling` so that its log lines and audit entries carry the request's id, and its log lines the trace.
     pub fn around<F: Future>(&self, handling: F) -> impl Future<Output = F::Output> + use<F> {
         let log = &self.app.settings.log;
         // A span costs as much as a validation, so there is one only when something will be logged in it.
-        self.audit.clone().scope(handling).instrument(if log.addresses || log.requests {
-            let (request_id, traceparent) = (self.id.to_str().unwrap_or_default(), self.traceparent.as_deref());
-            tracing::info_span!("request", request_id, traceparent)
-        } else {
-            tracing::Span::none()
-        })
+        let span = if log.addresses || log.requests { self.audit.span() } else { tracing::Span::none() };
+        self.audit.clone().scope(handling).instrument(span)
     }
 
     /// Counts and logs the request, and adds the headers that every reply has.
     pub fn finish(self, response: &mut Response) {
-        let Self { app, route, started, id, traceparent, method, peer, audit } = self;
+        let Self { app, route, started, id, method, peer, audit } = self;
         app.audit_queue.push(audit.take_private_reads());
         let (status, elapsed) = (response.status().as_u16(), started.elapsed());
         app.metrics.count_request(route, status, elapsed);
@@ -66,7 +61,7 @@ impl<'a> Observation<'a> {
         if app.settings.log.requests || (status >= 400 && !route.starts_with("/health")) {
             let (request_id, microseconds) = (id.to_str().unwrap_or_default(), elapsed.as_micros() as u64);
             let key = response.extensions().get::<Credential>().and_then(Credential::label);
-            let traceparent = traceparent.as_deref();
+            let traceparent = audit.traceparent.as_deref();
             tracing::info!(request_id, traceparent, %method, route, status, microseconds, %peer, key, "request");
         }
         let headers = response.headers_mut();

@@ -7,6 +7,7 @@ use std::net::IpAddr;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use compact_str::CompactString;
+use tracing::Span;
 
 use super::{AuditAction, AuditEntry, PrivateReads};
 use crate::record::Record;
@@ -16,9 +17,11 @@ tokio::task_local! {
     static CURRENT: Arc<RequestContext>;
 }
 
-/// What the audit trail needs to know about one request.
+/// What the audit trail and the log need to know about one request.
 pub(crate) struct RequestContext {
     pub(super) id: CompactString,
+    /// The caller's W3C Trace Context header, for the log.
+    pub traceparent: Option<Box<str>>,
     pub(super) method: CompactString,
     /// The route's pattern. The path and the query can hold an address, so they are not kept.
     pub(super) route: &'static str,
@@ -28,9 +31,17 @@ pub(crate) struct RequestContext {
 }
 
 impl RequestContext {
-    pub fn new(id: &str, method: &str, route: &'static str, address: IpAddr) -> Arc<Self> {
-        let (id, method) = (id.into(), method.into());
-        Arc::new(Self { id, method, route, address, key: OnceLock::new(), private_reads: Mutex::default() })
+    pub fn new(id: &str, traceparent: Option<&str>, method: &str, route: &'static str, address: IpAddr) -> Arc<Self> {
+        let (id, traceparent, method) = (id.into(), traceparent.map(Box::from), method.into());
+        Arc::new(Self {
+            id,
+            traceparent,
+            method,
+            route,
+            address,
+            key: OnceLock::new(),
+            private_reads: Mutex::default(),
+        })
     }
 
     /// Makes this the current request while `handling` runs.
@@ -40,11 +51,21 @@ impl RequestContext {
 
     /// Wraps work for another thread, so that the current request, if there is one, is current there too.
     pub fn carry<T>(work: impl FnOnce() -> T) -> impl FnOnce() -> T {
-        let request = Self::current();
+        let (request, span) = (Self::current(), Span::current());
         move || match request {
-            Some(request) => CURRENT.sync_scope(request, work),
+            Some(request) => span.in_scope(|| CURRENT.sync_scope(request, work)),
             None => work(),
         }
+    }
+
+    /// A span that adds the request's id and trace to log lines.
+    pub fn span(&self) -> Span {
+        tracing::info_span!("request", request_id = self.id.as_str(), traceparent = self.traceparent.as_deref())
+    }
+
+    /// The current request's span, or none if the task is already in a span.
+    pub fn span_if_missing() -> Span {
+        Self::current().filter(|_| Span::current().is_none()).map_or(Span::none(), |request| request.span())
     }
 
     pub(super) fn current() -> Option<Arc<Self>> {
