@@ -21,7 +21,6 @@ use tokio_rustls::TlsAcceptor;
 use super::app::App;
 use super::fair::Connection;
 use super::layers::Stack;
-use super::self_wake::repoll;
 use super::settings::seconds;
 use super::tls::HTTP_2;
 use super::write_deadline::WriteDeadline;
@@ -157,7 +156,7 @@ async fn serve_http1(
         let mut connection = pin!(builder.serve_connection(TokioIo::new(&mut stream), service(stack, link)));
         tokio::select! {
             biased;
-            ended = repoll(connection.as_mut()) => ended,
+            ended = connection.as_mut() => ended,
             () = time_to_close(app, must_reauthenticate) => {
                 connection.as_mut().graceful_shutdown();
                 connection.await

@@ -31,7 +31,6 @@ mod router;
 mod routes;
 mod saving;
 mod scoring;
-mod self_wake;
 mod settings;
 mod tls;
 mod upstream;
