@@ -91,7 +91,8 @@ impl Lexicon<NameKey> {
         };
         let (mut builder, mut next, mut names) = (LexiconBuilder::new(), 0, Vec::new());
         for run in added.chunk_by(|a, b| a.0 == b.0).map(Some).chain([None]) {
-            let end = run.map_or(self.key_count(), |run| self.first_from(&run[0].0));
+            let is_reached = |&index: &usize| run.is_some_and(|run| self.item(index).key >= run[0].0.as_str());
+            let end = (next..self.key_count()).find(is_reached).unwrap_or(self.key_count());
             for index in next..end {
                 builder.push(self.item(index).key, self.signatures.get(index), kept(index));
             }
@@ -99,7 +100,9 @@ impl Lexicon<NameKey> {
             let is_known = end < self.key_count() && self.item(end).key == key;
             names.extend(run.iter().map(|(_, name)| *name).chain(is_known.then(|| kept(end)).into_iter().flatten()));
             names.sort_unstable();
-            builder.push(key, KeySignature::of(key), names.drain(..));
+            // A changed town adds all of its keys to its state again, and a signature is costly to compute.
+            let signature = if is_known { self.signatures.get(end) } else { KeySignature::of(key) };
+            builder.push(key, signature, names.drain(..));
             next = end + usize::from(is_known);
         }
         builder.finish()
@@ -201,6 +204,25 @@ mod tests {
             for at in those(&|key| rapidfuzz::distance::osa::distance(key.chars(), probe.chars()) <= 2) {
                 assert!(near.contains(&&at), "{probe} should find {}", keys[at]);
             }
+        }
+    }
+
+    #[test]
+    fn a_revised_lexicon_answers_like_one_built_from_nothing() {
+        let mut random = fastrand::Rng::with_seed(3);
+        let mut word = || (0..random.usize(1..5)).map(|_| random.char('a'..='f')).collect::<CompactString>();
+        let mut keys_of = |owner| (0..100).map(|_| (word(), NameKey { owner, is_whole: true })).collect::<Vec<_>>();
+        let (dropped, kept, added) = (keys_of(0), keys_of(1), keys_of(0));
+        let built = |keys| Lexicon::default().revised(&[], keys);
+        let revised = built([dropped, kept.clone()].concat()).revised(&[None, Some(1)], added.clone());
+        let fresh = built([added, kept].concat());
+        let near = |lexicon: &Lexicon<NameKey>, probe: &str| -> Vec<(String, Vec<u32>, bool)> {
+            let owners = |names: &[NameKey]| names.iter().map(|name| name.owner).collect();
+            lexicon.near(probe, 1).map(|(item, by_sound)| (item.key.into(), owners(item.values), by_sound)).collect()
+        };
+        assert_eq!(revised.key_count(), fresh.key_count());
+        for item in fresh.items() {
+            assert_eq!(near(&revised, item.key), near(&fresh, item.key));
         }
     }
 }
